@@ -1,0 +1,1 @@
+"""Emergency bulletins: plain data in, plain data out."""

@@ -1,0 +1,1 @@
+"""Reference systems, distances, and Japan's boundaries and place names."""

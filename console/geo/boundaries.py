@@ -1,0 +1,211 @@
+"""Japan's municipalities and prefectures."""
+
+import contextlib
+import functools
+import json
+import re
+import threading
+import uuid
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from console import paths
+from console.geo import packaged
+from console.i18n import language
+from console.text import fold
+
+_CACHE_FILE = "boundaries-1.json"  # renumber when `_build` changes
+_DISTRICT = re.compile(r"^.+?郡(?=.+[町村]$)")
+_ENGLISH_SUFFIX = re.compile(r"^\S+-gun |-(shi|machi|cho|mura|son)\b")
+_SLIVER_DEGREES = 0.002
+_lock = threading.Lock()
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    code: str  # JIS: two digits for a prefecture, five for a municipality or ward
+    name: str
+    english: str
+    outline: BaseGeometry
+    prominence: int = 0  # its number of towns, which decides whose label is kept
+
+    @property
+    def label(self) -> str:
+        return self.english if language() == "en" and self.english else self.name
+
+    @cached_property
+    def centre(self) -> shapely.Point:
+        mainland = max(shapely.get_parts(self.outline), key=lambda part: part.area)
+        centroid: shapely.Point = mainland.centroid
+        return centroid if mainland.contains(centroid) else mainland.point_on_surface()
+
+
+class Boundaries:
+    def __init__(self, prefectures: Sequence[Region], municipalities: Sequence[Region]) -> None:
+        self.prefectures = tuple(prefectures)
+        self.municipalities = tuple(municipalities)
+        self._by_code = {each.code: each for each in (*prefectures, *municipalities)}
+
+    def by_code(self, code: str) -> Region | None:
+        """Takes 2, 5, 6 or 7 digits. A ward with no outline gives its city, and the reverse."""
+        code = code[:5]
+        if found := self._by_code.get(code) or self._by_code.get(city_of_ward(code)):
+            return found
+        wards = [each for each in self.municipalities if code and city_of_ward(each.code) == code]
+        if not wards:
+            return None
+        outline = shapely.union_all([ward.outline for ward in wards])
+        return Region(code, *_city_names().get(code, (code, "")), outline)
+
+    def by_name(self, name: str) -> Region | None:
+        """Only where the name, with or without its prefecture, fits one municipality."""
+        codes = _codes_by_name().get(fold(name), set())
+        return self.by_code(next(iter(codes))) if len(codes) == 1 else None
+
+    def at(self, point: shapely.Point) -> Region | None:
+        found = self._tree.query(point, predicate="intersects")
+        return self.municipalities[found[-1]] if len(found) else None
+
+    def replaced_by(self, imported: Sequence[Region]) -> "Boundaries":
+        """These boundaries, with imported outlines in place of the same places' own."""
+        if not imported:
+            return self
+        codes = {each.code for each in imported}
+        # Some of a city's wards must not erase the rest of the city.
+        wards = Counter(city_of_ward(code) for code in codes)
+        covered = {city for city, count in wards.items() if city and count >= _ward_counts()[city]}
+        kept = [
+            each
+            for each in self.municipalities
+            if each.code not in codes | covered and city_of_ward(each.code) not in codes
+        ]
+        for each in imported:
+            known = self._by_code.get(each.code) or self._by_code.get(city_of_ward(each.code))
+            name, english = _city_names().get(each.code, (each.name, ""))
+            prominence = known.prominence if known else 0
+            kept.append(Region(each.code, each.name or name, english, each.outline, prominence))
+        changed = {code[:2] for code in codes}
+        prefectures = [
+            replace(each, outline=_merged(m.outline for m in kept if m.code[:2] == each.code))
+            if each.code in changed
+            else each
+            for each in self.prefectures
+        ]
+        return Boundaries(prefectures, kept)
+
+    @cached_property
+    def _tree(self) -> shapely.STRtree:
+        return shapely.STRtree([each.outline for each in self.municipalities])
+
+
+def japan() -> Boundaries:
+    """The boundaries that come with the product."""
+    with _lock:
+        return _japan()
+
+
+def city_of_ward(code: str) -> str:
+    """The designated city that a ward belongs to, or ""."""
+    cities = _designated_cities()
+    if code[2:3] != "1" or code in cities:
+        return ""
+    return max((city for city in cities if city[:2] == code[:2] and city < code), default="")
+
+
+def full_name(code: str) -> str:
+    """As in 神奈川県横浜市西区."""
+    return _prefecture_names().get(code[:2], "") + _city_names().get(code, ("", ""))[0]
+
+
+@functools.cache
+def _japan() -> Boundaries:
+    cached = paths.cache() / _CACHE_FILE
+    with contextlib.suppress(OSError, ValueError, TypeError, shapely.errors.ShapelyError):
+        return _from_rows(json.loads(cached.read_bytes()))
+    rows = _build()
+    with contextlib.suppress(OSError):  # without a cache every start is slower, and no more
+        cached.parent.mkdir(parents=True, exist_ok=True)
+        draft = cached.with_suffix(f".{uuid.uuid4().hex}")
+        draft.write_text(json.dumps(rows), encoding="utf-8")
+        draft.replace(cached)
+    return _from_rows(rows)
+
+
+def _from_rows(rows: list[Any]) -> Boundaries:
+    regions = [
+        Region(code, name, english, shapely.from_wkb(bytes.fromhex(wkb)), prominence)
+        for code, name, english, wkb, prominence in rows
+    ]
+    return Boundaries([r for r in regions if len(r.code) == 2], [r for r in regions if len(r.code) > 2])
+
+
+def _build() -> list[tuple[str, str, str, str, int]]:
+    parts, names = defaultdict(list), {}
+    for feature in packaged.outline_features():
+        properties = feature["properties"]
+        # The Northern Territories come as one shape, without a code.
+        code = properties["code"][:5] if properties["code"].isdigit() else "01000"
+        outline = shapely.geometry.shape(feature["geometry"])
+        parts[code].append(shapely.make_valid(outline, method="structure", keep_collapsed=False))
+        names[code] = _city_names().get(code, (properties["name"], properties["enName"]))
+    towns = Counter(row["cityCode"] for row in packaged.town_rows())
+    for code, count in list(towns.items()):
+        towns[city_of_ward(code)] += count
+    outlines = {code: _merged(each) if len(each) > 1 else each[0] for code, each in parts.items()}
+    rows = [(code, *names[code], outline.wkb_hex, towns[code]) for code, outline in outlines.items()]
+    for row in packaged.prefecture_rows():
+        merged = _merged(outline for code, outline in outlines.items() if code[:2] == row["code"])
+        rows.append((row["code"], row["name"], row["english"], merged.wkb_hex, 0))
+    return rows
+
+
+def _merged(outlines: Iterable[BaseGeometry]) -> BaseGeometry:
+    """Simplified neighbours do not quite meet, so close the slivers between them."""
+    union = shapely.union_all(list(outlines))
+    grown = union.buffer(_SLIVER_DEGREES, join_style="mitre")
+    return grown.buffer(-_SLIVER_DEGREES, join_style="mitre")
+
+
+@functools.cache
+def _cities() -> list[dict[str, str]]:
+    return list(packaged.city_rows())
+
+
+@functools.cache
+def _city_names() -> dict[str, tuple[str, str]]:
+    return {
+        row["cityCode"]: (_DISTRICT.sub("", row["cityName"]), _ENGLISH_SUFFIX.sub("", row["cityAlphabet"]))
+        for row in _cities()
+    }
+
+
+@functools.cache
+def _prefecture_names() -> dict[str, str]:
+    return {row["code"]: row["name"] for row in packaged.prefecture_rows()}
+
+
+@functools.cache
+def _designated_cities() -> frozenset[str]:
+    return frozenset(row["cityCode"] for row in _cities() if row["bigCityFlag"] == "2")
+
+
+@functools.cache
+def _ward_counts() -> Counter[str]:
+    return Counter(city_of_ward(row["cityCode"]) for row in _cities())
+
+
+@functools.cache
+def _codes_by_name() -> dict[str, set[str]]:
+    codes = defaultdict(set)
+    for row in _cities():
+        code = row["cityCode"]
+        for name in (row["cityName"], _city_names()[code][0]):
+            codes[fold(name)].add(code)
+            codes[fold(_prefecture_names()[code[:2]] + name)].add(code)
+    return dict(codes)

@@ -1,0 +1,40 @@
+"""Finds the encoding of text."""
+
+import codecs
+import contextlib
+import re
+
+from console.i18n import _
+from console.importers.outcome import FileError
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+# What EUC-JP looks like when read as CP932: half-width kana and private-use characters.
+_GARBLED = re.compile("[\uff61-\uff9f\ue000-\uf8ff]")
+
+
+def decode(data: bytes) -> str:
+    return data.decode(encoding_of(data))
+
+
+def encoding_of(data: bytes) -> str:
+    marked = [name for mark, name in _MARKS.items() if data.startswith(mark)][:1]
+    if not marked and b"\0" in data[:4096]:
+        is_big_endian = data[0:4096:2].count(0) > data[1:4096:2].count(0)
+        marked = ["utf-16-be" if is_big_endian else "utf-16-le"]
+    garble = {}
+    for name in marked or ("utf-8", "cp932", "euc_jis_2004"):
+        with contextlib.suppress(UnicodeDecodeError):
+            text = data.decode(name)
+            if name.startswith("utf") and "\0" not in text:
+                return name
+            if "\0" not in text:
+                garble[name] = len(_GARBLED.findall(text))
+    if not garble:
+        raise FileError(_("it is not text in UTF-8, UTF-16, CP932 or EUC-JP"))
+    return min(garble, key=garble.__getitem__)

@@ -1,0 +1,153 @@
+"""What each kind's rows mean, beyond what a column mapping can say."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from console import times
+from console.geo.boundaries import japan
+from console.i18n import _
+from console.importers import cells
+from console.importers.outcome import Entry, RowError
+from console.misp.feature import Values
+from console.text import fold
+
+
+@dataclass
+class Draft:
+    place: str
+    values: Values
+    geometry: BaseGeometry | None
+    others: dict[str, str]  # columns that the mapping does not know
+    rows: int = 1
+
+
+@dataclass(frozen=True)
+class Rules:
+    finish: Callable[[Draft], list[Values]] = lambda draft: [draft.values]
+    identity: tuple[str, ...] = ()  # with its geometry, these name a row that has no id
+    named_by_words: bool = False  # the identity after its first part is enough, without geometry
+    fallback_time: Callable[[Values], datetime | None] = lambda values: None
+
+
+def _hospital_status(draft: Draft) -> list[Values]:
+    values = draft.values
+    stages = [values[path] for path in ("urgent/observedAt", "detail/observedAt") if path in values]
+    if when := max(stages, default=values.get("observedAt") or values.get("enteredAt")):
+        values["observedAt"] = when
+    if "status" not in values:
+        if when:
+            raise RowError(_("the hospital has reported, but whether it needs support is empty"))
+        values["status"] = "not-reported"
+    # EMIS fills a stage that nobody entered with zeros. They are not counts.
+    detail = [path for path in values if path.startswith("detail/")]
+    if values["status"] == "not-reported" or not any(values[path] for path in detail):
+        values = {path: value for path, value in values.items() if path not in detail}
+    return [values]
+
+
+def _road(draft: Draft) -> list[Values]:
+    if draft.geometry is None or shapely.get_dimensions(draft.geometry) != 1:
+        raise RowError(_("a road needs a line"))
+    name = draft.values.get("roadName", "")
+    for pattern, classification in _ROAD_NAMES:
+        if re.search(pattern, name):
+            draft.values.setdefault("roadClassification", classification)
+    return [draft.values]
+
+
+_ROAD_NAMES = (("高速|自動車道", "高速道路"), ("^(一般)?国道", "国道"), ("[都府県]道", "都道・県道"))
+_NOT_YET = re.compile("未復旧|復旧(中|作業|工事|予定|見込|済み?で(は)?な)|復旧完了(予定|見込)")
+_REPAIRED = re.compile("復旧済|復旧完了")
+_IN_PART = re.compile("片側|一部|応急|緊急|仮復旧")
+
+
+def _road_damage(draft: Draft) -> list[Values]:
+    words = " ".join(draft.values.get(path, "") for path in ("name", "note", "damageClassification"))
+    if _REPAIRED.search(words) and not _NOT_YET.search(words):
+        draft.values.setdefault("repair", "partly-repaired" if _IN_PART.search(words) else "repaired")
+    return [draft.values]
+
+
+def _road_regulation(draft: Draft) -> list[Values]:
+    """Wording that is not understood stays 不明, which is drawn as a possible closure."""
+    text = fold(draft.values.get("regulationText", ""))
+    found = next((name for pattern, name in _REGULATIONS if re.fullmatch(pattern, text)), "不明")
+    draft.values.setdefault("regulationClassification", found)
+    return [draft.values]
+
+
+_REGULATIONS = (
+    ("規制なし|(規制|(全面)?通行止め?)?解除(済み?)?", "規制なし"),
+    ("緊急車両(等)?(のみ(通行可)?|以外(は)?通行止め?)|一般車両?(は)?(通行止め?|通行不可)", "緊急車両のみ通行可"),
+    ("歩行者のみ(通行可)?|車両通行止め?", "歩行者のみ通行可"),
+    ("片側(交互)?(通行|規制)(止め?|規制)?|[1-9]?車線規制", "片側通行止め"),
+    ("(全面|終日|上下線)?通行(止め?|不可|不能)|closed", "全面通行止め"),
+)
+
+
+def _began(values: Values) -> datetime | None:
+    """A regulation that has begun was at least true at its start."""
+    start: datetime | None = values.get("start", {}).get("determinate")
+    return start if start and start <= times.now() else None
+
+
+def _outage(draft: Draft) -> list[Values]:
+    values = draft.values
+    if fold(values.get("name", "")) in ("計", "合計", "総計", "小計", "total"):
+        raise RowError(_("it is a total, and would count its places twice"))
+    if match := re.fullmatch(r"(\d{5})/(.+)", values.get("name", "")):
+        values |= {"areaCode": match[1], "name": match[2].replace("/", "")}
+    if "areaCode" in values:
+        values["areaCode"] = cells.code(values["areaCode"], 5)
+    elif draft.geometry is None and (region := japan().by_name(values.get("name", ""))):
+        values["areaCode"] = region.code
+    # With a column for each time, the table is a history, and any other count sums it up.
+    counts = {
+        when: cells.whole_number(draft.others.pop(heading))
+        for heading in list(draft.others)
+        if (when := cells.instant_or_none(heading))
+    }
+    if not counts:
+        return [values]
+    # The summary changes with each new column, and would make every earlier report a new one.
+    values.pop("peakHouseholds", None)
+    return [values | {"observedAt": when, "households": count} for when, count in counts.items()]
+
+
+def _area(draft: Draft) -> list[Values]:
+    if draft.geometry is None or shapely.get_dimensions(draft.geometry) != 2:
+        raise RowError(_("a boundary needs a polygon"))
+    if not re.fullmatch(r"\d{5}(\d|00)?", code := draft.values["areaCode"]):
+        raise RowError(_("“{text}” is not a municipality's code").format(text=code))
+    return [draft.values | {"areaCode": code[:5]}]
+
+
+def dissolve_areas(drafts: Iterable[Draft | Entry]) -> Iterator[Draft | Entry]:
+    """National boundary files give each island a row of its own."""
+    by_code: dict[Any, list[Draft]] = {}
+    for draft in drafts:
+        if isinstance(draft, Entry) or draft.geometry is None:
+            yield draft
+        else:
+            by_code.setdefault(draft.values["areaCode"], []).append(draft)
+    for first, *rest in by_code.values():
+        if rest:
+            first.geometry = shapely.union_all(shapely.make_valid([d.geometry for d in (first, *rest)]))
+            first.rows += len(rest)
+        yield first
+
+
+RULES = {
+    "hospital-status": Rules(_hospital_status),
+    "road": Rules(_road, ("roadName",)),
+    "road-damage": Rules(_road_damage, ("roadName",)),
+    "road-regulation": Rules(_road_regulation, ("roadName", "direction"), fallback_time=_began),
+    "outage": Rules(_outage, ("utility", "areaCode", "name"), named_by_words=True),
+    "area": Rules(_area),
+}

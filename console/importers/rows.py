@@ -1,0 +1,127 @@
+"""Applies a mapping to rows."""
+
+import hashlib
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from console.errors import HonbuError
+from console.geo.crs import ReferenceSystem
+from console.i18n import _
+from console.importers import cells
+from console.importers.kinds import RULES, Draft, Rules, dissolve_areas
+from console.importers.mappings import POSITION, Mapping
+from console.importers.outcome import Entry, ImportOptions, RowError
+from console.importers.source import Row, Source
+from console.importers.vectors import in_lon_lat
+from console.misp.catalogue import built_in
+from console.misp.compose import compose
+from console.misp.feature import Feature
+from console.misp.values import ValueKind
+from console.text import fold
+
+_STYLING = "^_"  # GSI's web maps keep _color, _iconUrl and the like among the properties
+
+
+class RowReader:
+    def __init__(self, mapping: Mapping, source: Source, options: ImportOptions) -> None:
+        self._mapping = mapping
+        self._source = source
+        self._options = options
+        self._type = built_in(mapping.kind)
+        self._rules = RULES.get(mapping.kind, Rules())
+        self._properties = {each.path: each for each in self._type.root.descendants()}
+        self._columns = mapping.match(source.headings)
+        self._system = ReferenceSystem(ReferenceSystem.named(options.crs or "CRS84").definition)
+        ignored = re.compile("|".join(filter(None, [_STYLING, mapping.ignore])))
+        used = set(self._columns.values())
+        self._unmapped = [h for h in source.headings if h not in used and not ignored.search(h)]
+
+    def entries(self) -> Iterator[Entry]:
+        drafts: Iterator[Draft | Entry] = map(self._draft, self._source.rows)
+        if self._mapping.kind == "area":
+            drafts = dissolve_areas(drafts)
+        for draft in drafts:
+            yield draft if isinstance(draft, Entry) else self._entry(draft)
+
+    def _draft(self, row: Row) -> Draft | Entry:
+        try:
+            if row.problem:
+                raise RowError(row.problem)
+            values = dict(self._mapping.constants or {})
+            for path, heading in self._columns.items():
+                if (value := self._value(path, heading, row)) is not None:
+                    values[path] = value
+            for path in self._mapping.required:
+                if path not in values:
+                    raise RowError(_("{heading} is empty").format(heading=self._columns[path]))
+            geometry = self._geometry(row, *(values.pop(axis, None) for axis in POSITION))
+        except HonbuError as error:
+            return Entry(row.place, problem=str(error))
+        others = {heading: cells.text_of(row.cells.get(heading)) for heading in self._unmapped}
+        others = {heading: text for heading, text in others.items() if not cells.is_unknown(text)}
+        return Draft(row.place, values, geometry, others)
+
+    def _value(self, path: str, heading: str, row: Row) -> Any:
+        text = cells.text_of(row.cells.get(heading))
+        spellings = self._mapping.spellings.get(path)
+        if spellings and (key := fold(text).removesuffix(".0")) in spellings:
+            return None if spellings[key] == "" else spellings[key]
+        if cells.is_unknown(text):
+            return None
+        try:
+            return self._typed(path, text)
+        except RowError as error:
+            raise RowError(f"{heading}: {error}") from error
+
+    def _typed(self, path: str, text: str) -> Any:
+        if path in POSITION:
+            return cells.coordinate(text)
+        prop = self._properties[path]
+        if prop is self._type.subject:
+            return cells.code(text, self._mapping.code_width)
+        if prop.kind is ValueKind.GROUP:
+            return cells.vague_time(text)
+        if prop.choices and text not in prop.choices:
+            known = ", ".join(self._mapping.spellings.get(path) or sorted(prop.choices))
+            raise RowError(_("“{text}” is none of {known}").format(text=text, known=known))
+        return cells.read_value(prop.kind, text)
+
+    def _geometry(self, row: Row, x: float | None, y: float | None) -> BaseGeometry | None:
+        if row.geometry is not None:
+            return row.geometry
+        return in_lon_lat(shapely.Point(x, y), self._system) if x and y else None
+
+    def _entry(self, draft: Draft) -> Entry:
+        try:
+            features = tuple(self._feature(draft, values) for values in self._rules.finish(draft))
+        except HonbuError as error:
+            return Entry(draft.place, problem=str(error), rows=draft.rows)
+        return Entry(draft.place, features, rows=draft.rows)
+
+    def _feature(self, draft: Draft, values: dict[str, Any]) -> Feature:
+        subject, observed = self._type.subject, self._type.observed
+        if subject and subject.path not in values:
+            values[subject.path] = self._made_id(draft, values)
+        if observed and observed.path not in values:
+            values[observed.path] = self._options.observed_at or self._rules.fallback_time(values)
+        if self._type.geometries:
+            values[self._type.geometries[0].path] = draft.geometry
+        # Sorted, so that a file with its columns moved gives the same reports.
+        values["sourceColumn"] = [{"heading": h, "value": v} for h, v in sorted(draft.others.items())]
+        return compose(self._type, values)
+
+    def _made_id(self, draft: Draft, values: dict[str, Any]) -> str:
+        """From what stays the same from one edition of a file to the next."""
+        words = [str(values.get(path, "")) for path in self._rules.identity]
+        is_placed_by_words = self._rules.named_by_words and any(words[1:])
+        if draft.geometry is not None and not is_placed_by_words:
+            words.append(shapely.to_wkt(draft.geometry, rounding_precision=6))
+        elif not is_placed_by_words:
+            if len(values) <= len(self._mapping.constants or {}):
+                raise RowError(_("it has no position, and nothing that names it"))
+            words.append(repr(sorted(values.items())))
+        return hashlib.blake2b("\0".join(words).encode(), digest_size=6).hexdigest()

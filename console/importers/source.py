@@ -1,0 +1,24 @@
+"""What every table and GIS format is read into."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from shapely.geometry.base import BaseGeometry
+
+MAX_FILE_BYTES = 2**30
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    place: str
+    cells: dict[str, Any]
+    geometry: BaseGeometry | None = None
+    problem: str = ""
+
+
+@dataclass(frozen=True)
+class Source:
+    headings: list[str]
+    rows: list[Row]
+    is_spatial: bool = False  # its rows carry geometry of their own
+    warnings: list[str] = field(default_factory=list)

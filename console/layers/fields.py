@@ -1,0 +1,52 @@
+"""A subject's values, as tables, the inspector and exports name and show them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from console import times
+from console.i18n import _
+from console.layers.subject import Subject
+from console.layers.vague_time import any_form
+
+
+@dataclass(frozen=True)
+class Field:
+    path: str
+    label: str
+    column: bool = False  # in the table, and shown as unknown where it is missing
+    plotted: bool = False
+    words: Mapping[Any, str] | None = None  # for a coded value
+    key: str = ""
+
+    @property
+    def name(self) -> str:
+        """In GeoJSON and CSV: detail/acceptable/severe is detailAcceptableSevere."""
+        first, *rest = self.path.split("/")
+        return self.key or first + "".join(step[0].upper() + step[1:] for step in rest)
+
+    def value(self, subject: Subject) -> Any:
+        found = subject.values.get(self.path)
+        return any_form(subject.values, self.path) if found is None else found
+
+    def text(self, subject: Subject) -> str:
+        value = self.value(subject)
+        return _(self.words[value]) if self.words and value in self.words else value_text(value)
+
+
+def value_text(value: Any) -> str:
+    match value:
+        case None:
+            return _("unknown")
+        case bool():
+            return _("yes") if value else _("no")
+        case int():
+            return f"{value:,}"
+        case float():
+            return f"{value:,.10g}"
+        case datetime():
+            return times.clock_text(value)
+        case list():
+            return ", ".join(map(value_text, value))
+    return str(value)

@@ -1,0 +1,171 @@
+"""Hospitals: the register, joined with each one's EMIS status."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+from console.i18n import N_, _
+from console.layers.fields import Field
+from console.layers.layer import Layer, Moment, latest_by_subject
+from console.layers.subject import GREEN, GREY, RED, Doubt, State, Subject
+from console.store import Report
+
+NEEDS_SUPPORT = State("needs-support", N_("Needs support"), RED, "triangle", "exclamation-thick", 3)
+NOT_REPORTED = State("not-reported", N_("Not reported"), GREY, "square", "help", 2)
+OPERATING = State("operating", N_("Operating"), GREEN, "circle", "plus-thick", 1)
+
+# Each problem, and the values in either EMIS stage that report it.
+_PROBLEMS = {
+    N_("ward collapsed or at risk"): {"urgent/collapse": True, "detail/wardUnsafe": True},
+    N_("emergency room unsafe"): {"detail/emergencyRoomUnsafe": True},
+    N_("no mains power"): {"urgent/noPower": True, "detail/power": "out"},
+    N_("on generator"): {"detail/power": "generator"},
+    N_("no water"): {"urgent/noWater": True, "detail/water": "out"},
+    N_("short of medical gas"): {"urgent/noMedicalGas": True, "detail/medicalGas": "out"},
+    N_("short of medicines"): {"urgent/noSupplies": True, "detail/medicine": "out"},
+    N_("no food"): {"detail/food": "out"},
+    N_("many patients"): {"urgent/manyPatients": True},
+    N_("short of staff"): {"urgent/staffShort": True},
+}
+_OUT, _NORMAL = {"out": N_("none left")}, {"normal": N_("normal")}
+_STOCK = {**_OUT, "on-stock": N_("on stock"), **_NORMAL}
+_ABLE = {True: N_("not possible"), False: N_("possible")}
+
+_STATUS_FIELDS = (
+    Field("problems", N_("Problems"), column=True),
+    Field("detail/acceptable/severe", N_("Can take: severe"), column=True, plotted=True),
+    Field("detail/acceptable/moderate", N_("Can take: moderate"), column=True, plotted=True),
+    Field("detail/acceptable/ventilator", N_("Can take: ventilated")),
+    Field("detail/acceptable/oxygen", N_("Can take: on oxygen")),
+    Field("detail/acceptable/stretcher", N_("Can take: stretcher")),
+    Field("detail/acceptable/escorted", N_("Can take: escorted")),
+    Field("detail/toSend/severe", N_("To send: severe"), column=True, plotted=True),
+    Field("detail/toSend/moderate", N_("To send: moderate")),
+    Field("detail/toSend/ventilator", N_("To send: ventilated")),
+    Field("detail/toSend/oxygen", N_("To send: on oxygen")),
+    Field("detail/toSend/stretcher", N_("To send: stretcher")),
+    Field("detail/toSend/escorted", N_("To send: escorted")),
+    Field("detail/noSurgery", N_("Surgery"), words=_ABLE),
+    Field("detail/noDialysis", N_("Dialysis"), words=_ABLE),
+    Field("detail/power", N_("Power"), words={"out": N_("cut off"), "generator": N_("on generator"), **_NORMAL}),
+    Field("detail/water", N_("Water"), words={**_OUT, "stored": N_("stored or trucked"), "well": N_("from a well"), **_NORMAL}),
+    Field("detail/medicalGas", N_("Medical gas"), words={**_OUT, "no-supply-expected": N_("no supply expected"), "supply-expected": N_("supply expected")}),
+    Field("detail/food", N_("Food"), words=_STOCK),
+    Field("detail/medicine", N_("Medicines"), words=_STOCK),
+    Field("detail/outpatients", N_("Outpatients"), words={"closed": N_("not accepted"), "emergencies-only": N_("emergencies only"), "open": N_("accepted")}),
+    Field("detail/workingBeds", N_("Working beds")),
+    Field("detail/admitted/severe", N_("Admitted: severe")),
+    Field("detail/admitted/moderate", N_("Admitted: moderate")),
+    Field("detail/inpatients/severe", N_("Inpatients: severe")),
+    Field("detail/inpatients/moderate", N_("Inpatients: moderate")),
+    Field("detail/doctors", N_("Doctors on duty")),
+    Field("detail/nurses", N_("Nurses on duty")),
+    Field("detail/observedAt", N_("Details as of")),
+    Field("urgent/other", N_("Urgent remarks")),
+    Field("detail/other", N_("Other remarks")),
+    Field("urgent/telephone", N_("Emergency telephone")),
+    Field("urgent/email", N_("Emergency e-mail")),
+    Field("dispatchStatus", N_("Team dispatch")),
+    Field("teams", N_("Teams")),
+    Field("medicalRegion", N_("Medical region")),
+    Field("headquarters", N_("Headquarters")),
+    Field("note", N_("Note")),
+)
+
+
+def problems_of(subject: Subject) -> list[str]:
+    """Untranslated, so that they can be compared."""
+    return [
+        problem
+        for problem, signs in _PROBLEMS.items()
+        if any(subject.values.get(path) == value for path, value in signs.items())
+    ]
+
+
+class HospitalStatusLayer(Layer):
+    kind = "hospital-status"
+    title = N_("Hospital status")
+    states = (NEEDS_SUPPORT, NOT_REPORTED, OPERATING)
+    fields: tuple[Field, ...] = _STATUS_FIELDS
+    stale_after = timedelta(hours=6)
+    listed = False
+    clerical = frozenset({"name", "enteredAt", "dispatchStatus", "teams", "headquarters"})
+
+    def state_of(self, report: Report, time: datetime) -> State:
+        return next((s for s in self.states if s.key == report.values.get("status")), NOT_REPORTED)
+
+    def decide(self, reports: Sequence[Report], moment: Moment) -> Subject:
+        subject = super().decide(_without_corrected(reports), moment)
+        if subject.state is NOT_REPORTED:  # silence does not age
+            return replace(subject, doubts=tuple(d for d in subject.doubts if d is not Doubt.UNDATED))
+        problems = _(", ").join(map(_, problems_of(subject)))
+        if not problems and subject.state is NEEDS_SUPPORT:
+            return subject
+        return replace(subject, values={**subject.values, "problems": problems or _("none reported")})
+
+
+def _without_corrected(reports: Sequence[Report]) -> Sequence[Report]:
+    """Of two entries for the same observation, the one entered later is a correction."""
+    entered = [each.values["enteredAt"] for each in reports if "enteredAt" in each.values]
+    if len(entered) < len(reports) or len({each.observed for each in reports}) > 1:
+        return reports
+    return [each for each in reports if each.values["enteredAt"] == max(entered)]
+
+
+class _RegisterLayer(Layer):
+    kind = "hospital"
+    states = (NOT_REPORTED,)
+
+
+class HospitalLayer(HospitalStatusLayer):
+    kind = "hospital"
+    title = N_("Hospitals")
+    listed = True
+    fields = (
+        *_STATUS_FIELDS,
+        Field("place/address", N_("Address"), column=True, key="address"),
+        Field("place/postalCode", N_("Postal code"), key="postalCode"),
+        Field("place/telephone", N_("Telephone"), key="telephone"),
+        Field("disasterBase", N_("Disaster base hospital")),
+        Field("criticalCareCentre", N_("Critical care centre")),
+        Field("radiationCare", N_("Radiation care")),
+        Field("dmatDesignated", N_("DMAT hospital")),
+        Field("beds", N_("Licensed beds")),
+        Field("officialName", N_("Official name")),
+        Field("nameKana", N_("Reading")),
+        Field("nameEnglish", N_("English name")),
+    )
+
+    @property
+    def sources(self) -> tuple[str, ...]:
+        return "hospital", "hospital-status"
+
+    def load(self, moment: Moment) -> list[Subject]:
+        statuses = {each.id: each for each in super().load(moment)}
+        register = _RegisterLayer()
+        hospitals = []
+        for reports in latest_by_subject(moment, "hospital").values():
+            # An entry that says where the hospital is beats one that does not.
+            entry = register.decide([r for r in reports if r.geometry] or reports, moment)
+            hospitals.append(_joined(entry, statuses.pop(entry.id, None)))
+        return hospitals + list(statuses.values())  # reporting, but in no register: unlocated
+
+    def history(self, moment: Moment, subject: Subject) -> list[Subject]:
+        past = super().history(moment, subject)
+        return [replace(each, name=subject.name, geometry=subject.geometry) for each in past]
+
+
+def _joined(entry: Subject, status: Subject | None) -> Subject:
+    # Two editions of a register may differ in trifles. Only two positions put the picture in doubt.
+    moved = len({each.geometry for each in entry.reports}) > 1
+    doubts = (Doubt.APPROXIMATE,) if moved else ()
+    if status is None:
+        return replace(entry, observed=None, doubts=doubts)
+    return replace(
+        status,
+        name=entry.name,
+        geometry=entry.geometry,
+        values={**entry.values, **status.values},
+        reports=status.reports + entry.reports,
+        doubts=status.doubts + doubts,
+    )

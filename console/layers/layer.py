@@ -1,0 +1,116 @@
+"""What every layer has in common: from each subject's latest reports to its state."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+
+from shapely.geometry.base import BaseGeometry
+
+from console.geo.boundaries import Boundaries
+from console.layers.fields import Field
+from console.layers.subject import Doubt, State, Subject
+from console.store import Report, Store
+
+CLOCK_TOLERANCE = timedelta(minutes=5)
+
+
+@dataclass(frozen=True)
+class Moment:
+    """A store, seen at one time."""
+
+    store: Store
+    time: datetime
+    is_live: bool
+    boundaries: Boundaries
+
+
+class Layer:
+    kind: str
+    title: str
+    states: tuple[State, ...]  # in the legend's order
+    fields: tuple[Field, ...] = ()
+    stale_after: timedelta | None = None  # None for what does not age, such as roads
+    listed = True  # whether the window offers it
+    area_legend: tuple[State, ...] = ()
+    clerical: frozenset[str] = frozenset()  # reports that differ only in these do not conflict
+
+    @property
+    def sources(self) -> tuple[str, ...]:
+        """The types that it reads. The last is the one that its history is made of."""
+        return (self.kind,)
+
+    def state_of(self, report: Report, time: datetime) -> State:
+        return self.states[0]
+
+    def name_of(self, report: Report) -> str:
+        prop = report.type.with_role("name")
+        return str(report.values.get(prop.path, report.subject)) if prop else report.subject
+
+    def place_of(self, report: Report, moment: Moment) -> tuple[BaseGeometry | None, bool]:
+        """Its geometry, and whether that is approximate."""
+        return report.geometry, False
+
+    def load(self, moment: Moment) -> list[Subject]:
+        return [self.decide(each, moment) for each in latest_by_subject(moment, self.sources[-1]).values()]
+
+    def history(self, moment: Moment, subject: Subject) -> list[Subject]:
+        """The subject as each report had it, oldest first."""
+        reports = moment.store.history(self.sources[-1], subject.id, None if moment.is_live else moment.time)
+        return [self.decide([each], replace(moment, time=each.observed or moment.time)) for each in reports]
+
+    def decide(self, reports: Sequence[Report], moment: Moment) -> Subject:
+        """Where reports cannot be put in order, the worst speaks, the same on every console."""
+        if len(reports) > 1:
+            reports = sorted(
+                reports, key=lambda each: (self.state_of(each, moment.time).severity, each.id), reverse=True
+            )
+        report = reports[0]
+        geometry, is_approximate = self.place_of(report, moment)
+        doubts = self._doubts(reports, moment.time) + (Doubt.APPROXIMATE,) * is_approximate
+        return Subject(
+            self.kind,
+            report.subject,
+            self.name_of(report),
+            self.state_of(report, moment.time),
+            geometry,
+            report.observed,
+            report.values,
+            tuple(reports),
+            doubts,
+        )
+
+    def _doubts(self, reports: Sequence[Report], time: datetime) -> tuple[Doubt, ...]:
+        first, doubts = reports[0], []
+        if self.stale_after and first.observed is None:
+            doubts.append(Doubt.UNDATED)
+        elif self.stale_after and first.observed and time - first.observed > self.stale_after:
+            doubts.append(Doubt.STALE)
+        if any(_is_future(each, time) for each in reports):
+            doubts.append(Doubt.FUTURE)
+        elif any(self._substance(each) != self._substance(first) for each in reports[1:]):
+            doubts.append(Doubt.CONFLICT)
+        return tuple(doubts)
+
+    def _substance(self, report: Report) -> dict[str, object]:
+        return {
+            path: value
+            for path, value in report.values.items()
+            if path not in self.clerical and not path.startswith(("sourceColumn/", "message/"))
+        }
+
+
+def latest_by_subject(moment: Moment, type_name: str) -> dict[str, list[Report]]:
+    """A report from the future stands beside the latest real one, and so cannot hide it."""
+    reports = moment.store.latest(type_name, None if moment.is_live else moment.time)
+    if pinned := {each.subject for each in reports if _is_future(each, moment.time)}:
+        present = moment.store.latest(type_name, moment.time + CLOCK_TOLERANCE)
+        reports += [each for each in present if each.subject in pinned and each.observed]
+    grouped = defaultdict(list)
+    for report in reports:
+        grouped[report.subject].append(report)
+    return grouped
+
+
+def _is_future(report: Report, time: datetime) -> bool:
+    return report.observed is not None and report.observed > time + CLOCK_TOLERANCE

@@ -1,0 +1,54 @@
+"""Outages of power, water, gas and telecoms."""
+
+from datetime import datetime, timedelta
+
+from shapely.geometry.base import BaseGeometry
+
+from console.i18n import N_, _
+from console.layers.fields import Field
+from console.layers.layer import Layer, Moment
+from console.layers.subject import BLUE, GREEN, GREY, ORANGE, PURPLE, State
+from console.layers.vague_time import has_passed
+from console.store import Report
+
+POWER = State("power-out", N_("Power out"), PURPLE, "hexagon", "flash", 5)
+WATER = State("water-out", N_("Water out"), BLUE, "hexagon", "water", 4)
+GAS = State("gas-out", N_("Gas out"), ORANGE, "hexagon", "fire", 3)
+TELECOMS = State("telecoms-out", N_("Telecoms out"), GREY, "hexagon", "phone", 2)
+UNSPECIFIED = State("out", N_("Outage, kind unknown"), GREY, "hexagon", "help", 1)
+RESTORED = State("restored", N_("Restored"), GREEN, "hexagon", "check-bold")
+
+_BY_UTILITY = {"power": POWER, "water": WATER, "gas": GAS, "telecoms": TELECOMS}
+_UTILITIES = {"power": N_("Power"), "water": N_("Water"), "gas": N_("Gas"), "telecoms": N_("Telecoms")}
+
+
+class OutageLayer(Layer):
+    kind = "outage"
+    title = N_("Outages")
+    states = (POWER, WATER, GAS, TELECOMS, UNSPECIFIED, RESTORED)
+    stale_after = timedelta(hours=12)
+    fields = (
+        Field("utility", N_("Utility"), column=True, words=_UTILITIES),
+        Field("households", N_("Households"), column=True, plotted=True),
+        Field("peakHouseholds", N_("Households at the peak")),
+        Field("durationHours", N_("Duration (hours)")),
+        Field("began", N_("From")),
+        Field("restored", N_("Restored at")),
+        Field("restorationOutlook", N_("Outlook"), column=True),
+        Field("note", N_("Note")),
+    )
+
+    def state_of(self, report: Report, time: datetime) -> State:
+        if report.values.get("households") == 0 or has_passed(report, "restored", time):
+            return RESTORED
+        return _BY_UTILITY.get(report.values.get("utility", ""), UNSPECIFIED)
+
+    def name_of(self, report: Report) -> str:
+        return report.values.get("name") or report.values.get("areaCode") or _("Outage")
+
+    def place_of(self, report: Report, moment: Moment) -> tuple[BaseGeometry | None, bool]:
+        if report.geometry is not None:
+            return report.geometry, False
+        # A point, because shading the whole municipality would claim that all of it is out.
+        region = moment.boundaries.by_code(report.values.get("areaCode", ""))
+        return (region.centre, True) if region else (None, False)

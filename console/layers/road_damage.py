@@ -1,0 +1,39 @@
+"""Damage to roads."""
+
+from datetime import datetime, timedelta
+
+from console.i18n import N_, _
+from console.layers.fields import Field
+from console.layers.layer import Layer
+from console.layers.subject import AMBER, GREEN, GREY, ORANGE, State
+from console.store import Report
+
+DAMAGED = State("damaged", N_("Damaged"), ORANGE, "diamond", "close-thick", 3)
+UNCONFIRMED = State("unconfirmed", N_("Unconfirmed damage"), GREY, "diamond", "help", 2)
+PARTLY_REPAIRED = State("partly-repaired", N_("Partly repaired"), AMBER, "diamond", "wrench", 1)
+REPAIRED = State("repaired", N_("Repaired"), GREEN, "diamond", "check-bold")
+
+
+class RoadDamageLayer(Layer):
+    kind = "road-damage"
+    title = N_("Road damage")
+    states = (DAMAGED, UNCONFIRMED, PARTLY_REPAIRED, REPAIRED)
+    stale_after = timedelta(hours=24)
+    fields = (
+        Field("roadName", N_("Road"), column=True),
+        Field("damageClassification", N_("Damage"), column=True),
+        Field("damageLevel", N_("Extent"), column=True),
+        Field("bridgeName", N_("Bridge")),
+        Field("damagePointAddress", N_("Address"), key="address"),
+        Field("roadId", N_("Road ID")),
+        Field("note", N_("Note")),
+    )
+
+    def state_of(self, report: Report, time: datetime) -> State:
+        for state in (REPAIRED, PARTLY_REPAIRED):
+            if report.values.get("repair") == state.key:
+                return state
+        return UNCONFIRMED if report.values.get("confirmed") is False else DAMAGED
+
+    def name_of(self, report: Report) -> str:
+        return report.values.get("name") or report.values.get("roadName") or _("Road damage")

@@ -1,0 +1,55 @@
+"""Closures and other traffic regulation."""
+
+from datetime import datetime, timedelta
+
+from console.i18n import N_, _
+from console.layers.fields import Field
+from console.layers.layer import Layer
+from console.layers.subject import AMBER, BLUE, GREEN, GREY, RED, State
+from console.layers.vague_time import has_passed, is_ahead
+from console.store import Report
+
+CLOSED = State("closed", N_("Closed"), RED, "circle", "minus-thick", 6)
+PEDESTRIANS = State("pedestrians-only", N_("Pedestrians only"), RED, "square", "walk", 5)
+UNCLEAR = State("unclear", N_("Regulated, details unclear"), GREY, "circle", "help", 4)
+EMERGENCY_ONLY = State("emergency-only", N_("Emergency vehicles only"), BLUE, "square", "ambulance", 3)
+ONE_LANE = State("one-lane", N_("One lane"), AMBER, "circle", "swap-vertical-bold", 2)
+PLANNED = State("planned", N_("Not yet begun"), GREY, "square", "calendar-clock", 1)
+LIFTED = State("lifted", N_("Lifted or expired"), GREEN, "square", "check-bold")
+
+_BY_CLASSIFICATION = {
+    "全面通行止め": CLOSED,
+    "歩行者のみ通行可": PEDESTRIANS,
+    "緊急車両のみ通行可": EMERGENCY_ONLY,
+    "片側通行止め": ONE_LANE,
+    "規制なし": LIFTED,
+}
+
+
+class RoadRegulationLayer(Layer):
+    kind = "road-regulation"
+    title = N_("Road regulation")
+    states = (CLOSED, PEDESTRIANS, UNCLEAR, EMERGENCY_ONLY, ONE_LANE, PLANNED, LIFTED)
+    stale_after = timedelta(hours=24)
+    fields = (
+        Field("regulationText", N_("As reported")),
+        Field("reason", N_("Reason"), column=True),
+        Field("start", N_("From"), column=True),
+        Field("end", N_("Until"), column=True),
+        Field("direction", N_("Direction")),
+        Field("roadPath/startPointName", N_("Start point"), key="startPoint"),
+        Field("roadPath/endPointName", N_("End point"), key="endPoint"),
+        Field("detour", N_("Detour")),
+        Field("address", N_("Address")),
+        Field("roadId", N_("Road ID")),
+        Field("note", N_("Note")),
+    )
+
+    def state_of(self, report: Report, time: datetime) -> State:
+        if has_passed(report, "end", time):
+            return LIFTED
+        state = _BY_CLASSIFICATION.get(report.values.get("regulationClassification", ""), UNCLEAR)
+        return PLANNED if state is not LIFTED and is_ahead(report, "start", time) else state
+
+    def name_of(self, report: Report) -> str:
+        return report.values.get("roadName") or _("Unnamed road")

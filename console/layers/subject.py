@@ -1,0 +1,73 @@
+"""What a layer shows: subjects, their states, and how far each can be trusted."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from enum import Enum
+from typing import Any, Literal
+
+from shapely.geometry.base import BaseGeometry
+
+from console.i18n import N_
+from console.store import Report
+
+RED, ORANGE, AMBER, GREEN = "#d7263d", "#e8590c", "#c98a00", "#0f8a5f"
+BLUE, PURPLE, GREY = "#1c6dd0", "#7048b6", "#6b7684"
+
+Shape = Literal["circle", "triangle", "square", "diamond", "hexagon", "cross", "line", "patch"]
+
+
+@dataclass(frozen=True)
+class State:
+    """Shown by shape and colour together, so that it reads on a washed-out projector."""
+
+    key: str
+    label: str
+    colour: str
+    shape: Shape
+    glyph: str = ""  # a Material Design icon's name
+    severity: int = 0  # the highest stands for a cluster, or for reports that disagree
+    width: float = 0  # of a line, in pixels
+
+
+class Doubt(Enum):
+    STALE = N_("Old information")
+    UNDATED = N_("Age unknown")
+    FUTURE = N_("A report is dated in the future")
+    CONFLICT = N_("Reports disagree")
+    APPROXIMATE = N_("Position is approximate")
+
+
+@dataclass(frozen=True, slots=True)
+class Patch:
+    """An area that a subject says something about."""
+
+    name: str
+    state: State
+    outline: BaseGeometry | None
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Subject:
+    kind: str
+    id: str
+    name: str
+    state: State
+    geometry: BaseGeometry | None  # None is unlocated
+    observed: datetime | None
+    values: Mapping[str, Any]
+    reports: tuple[Report, ...]  # what it rests on, the deciding one first
+    doubts: tuple[Doubt, ...] = ()
+    patches: tuple[Patch, ...] = ()
+
+    @property
+    def key(self) -> tuple[str, str]:
+        return self.kind, self.id
+
+    @property
+    def is_old(self) -> bool:
+        return Doubt.STALE in self.doubts or Doubt.UNDATED in self.doubts
+
+    @property
+    def is_disputed(self) -> bool:
+        return Doubt.CONFLICT in self.doubts or Doubt.FUTURE in self.doubts

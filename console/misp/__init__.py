@@ -1,0 +1,1 @@
+"""The Mitigation Information Sharing Protocol: filters, GML, schemas, messages and a client."""

@@ -1,0 +1,99 @@
+"""Making and changing feature elements."""
+
+import copy
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from lxml import etree
+from shapely.geometry.base import BaseGeometry
+
+from console.geo.crs import ReferenceSystem
+from console.misp.catalogue import built_in
+from console.misp.feature import Feature, geometry_element, read_feature
+from console.misp.feature_type import FeatureType, Property
+from console.misp.gml import read_geometry, write_geometry
+from console.misp.protocol import GML, MispError
+from console.misp.values import format_scalar
+from console.safe_xml import Element, tag
+
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def compose(kind: str | FeatureType, values: Mapping[str, Any]) -> Feature:
+    """A checked feature from values by path. None is absent; a repeated group is a list of dicts."""
+    feature_type = built_in(kind) if isinstance(kind, str) else kind
+    namespace = etree.QName(feature_type.name).namespace
+    root = etree.Element(feature_type.name, nsmap={"gml": GML} | ({None: namespace} if namespace else {}))  # type: ignore[arg-type]
+    _fill(feature_type.root, root, values)
+    return read_feature(feature_type, root)
+
+
+def _fill(parent: Property, element: Element, values: Mapping[str, Any]) -> None:
+    by_child: dict[str, Any] = {}
+    for path, value in values.items():
+        name, _slash, rest = path.partition("/")
+        if name not in parent.children:
+            raise MispError(f"unknown property {path}")
+        if value is not None and rest:
+            by_child.setdefault(name, {})[rest] = value
+        elif value is not None:
+            by_child[name] = value
+    for name, prop in parent.children.items():
+        given = by_child.get(name, [])
+        for value in given if isinstance(given, list) else [given]:
+            if name.startswith("@"):
+                element.set(name[1:], format_scalar(value))
+                continue
+            child = etree.SubElement(element, prop.tag)
+            if isinstance(value, dict):
+                _fill(prop, child, value)
+            elif isinstance(value, BaseGeometry):
+                child.append(write_geometry(value))
+            else:
+                child.text = _NOT_IN_XML.sub(" ", format_scalar(value))
+
+
+def assign(feature_type: FeatureType, feature: Element, name: str, value: Element | None) -> None:
+    """Give a property the content of an Update's Value element. No Value removes the property."""
+    target = feature_type.find(name)
+    if target.many:
+        raise MispError(f"{target.path} occurs many times, so Update cannot tell which to change")
+    element, prop = feature, feature_type.root
+    for step in target.path.split("/"):
+        if step.startswith("@"):
+            element.attrib.pop(step[1:], "")
+            if value is not None:
+                element.set(step[1:], value.text or "")
+            return
+        parent = element
+        element, prop = _child(prop, element, step), prop.children[step]
+    if value is None:
+        parent.remove(element)
+        return
+    element.text = value.text
+    if len(value) or not prop.children:
+        element[:] = [copy.deepcopy(child) for child in value]
+
+
+def _child(parent: Property, element: Element, name: str) -> Element:
+    """The named child, made in its schema position if it is missing."""
+    wanted, order = parent.children[name], list(parent.children.values())
+    position = 0
+    for index, child in enumerate(element):
+        prop = parent.children_by_tag.get(tag(child))
+        if prop is wanted:
+            return child
+        if prop and order.index(prop) < order.index(wanted):
+            position = index + 1
+    element.insert(position, made := etree.Element(wanted.tag))
+    return made
+
+
+def reproject(feature_type: FeatureType, feature: Element, system: ReferenceSystem) -> None:
+    """Read every geometry in `system`, whatever it claims, and write it as longitude, latitude."""
+    for prop in feature_type.geometries:
+        for holder in feature.findall("/".join(f"{{*}}{step}" for step in prop.path.split("/"))):
+            shape = geometry_element(holder)
+            if shape is not None and (parent := shape.getparent()) is not None:
+                parent.replace(shape, write_geometry(read_geometry(shape, system)))

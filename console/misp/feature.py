@@ -1,0 +1,159 @@
+"""Reading one feature: its identity and its typed values."""
+
+import contextlib
+import hashlib
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import shapely
+from lxml import etree
+from shapely.geometry.base import BaseGeometry
+
+from console import times
+from console.geo.crs import is_on_earth
+from console.misp.feature_type import FeatureType, Property
+from console.misp.gml import GEOMETRY_NAMES, read_geometry
+from console.misp.protocol import GML, MispError, qualified
+from console.misp.values import TEXTUAL, Scalar, ValueKind, parse_scalar
+from console.safe_xml import Element, local_name
+
+Values = dict[str, Any]
+"""By property path. A property that may occur many times has a list."""
+
+GML_ID = qualified(GML, "id")
+_OUR_ID = re.compile(r"honbu\.[0-9a-f]{32}")
+_INSTANT = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)")
+
+
+@dataclass(frozen=True, slots=True)
+class Feature:
+    type: FeatureType
+    id: str  # a digest of the content, so the same on every console
+    public_id: str  # what id filters match: the sender's gml:id or fid, or else ours
+    values: Values
+    xml: bytes
+
+
+def read_feature(feature_type: FeatureType, element: Element) -> Feature:
+    """Check an element against its type. It gains a gml:id if it has no id of its own."""
+    if _OUR_ID.fullmatch(element.get(GML_ID, "")):
+        del element.attrib[GML_ID]
+    values: Values = {}
+    try:
+        _collect(feature_type.root, element, values)
+        _finish(feature_type, values)
+    except MispError as error:
+        line = f" at line {element.sourceline}" if element.sourceline else ""
+        raise MispError(f"{feature_type.local_name}{line}: {error}") from error
+    identity = _digest(element)
+    public_id = element.get(GML_ID) or element.get("fid")
+    if not public_id:
+        public_id = f"honbu.{identity}"
+        element.set(GML_ID, public_id)
+    xml = etree.tostring(element, encoding="utf-8", with_tail=False)
+    return Feature(feature_type, identity, public_id, values, xml)
+
+
+def read_scalar(prop: Property, text: str) -> Scalar | None:
+    text = text.strip()
+    if not text or (text == "NaN" and prop.kind is ValueKind.NUMBER):
+        return None
+    try:
+        value = parse_scalar(prop.kind, text)
+    except ValueError:
+        raise MispError(f"{prop.path} must be {prop.kind.value}, not {text[:80]!r}") from None
+    if prop.choices and text not in prop.choices:
+        allowed = ", ".join(sorted(prop.choices))
+        raise MispError(f"{prop.path} must be one of {allowed}, not {text[:80]!r}")
+    if prop.minimum is not None and isinstance(value, int) and value < prop.minimum:
+        raise MispError(f"{prop.path} must be at least {prop.minimum}, not {text}")
+    return value
+
+
+def geometry_element(holder: Element) -> Element | None:
+    if local_name(holder) in GEOMETRY_NAMES:
+        return holder
+    if len(holder) > 1 or (not len(holder) and (holder.text or "").strip()):
+        raise MispError(f"{local_name(holder)} must hold one GML geometry")
+    return holder[0] if len(holder) else None
+
+
+def _collect(parent: Property, element: Element, values: Values) -> None:
+    for name, prop in parent.attributes:
+        _keep(prop, read_scalar(prop, element.get(name, "")), values)
+    known = parent.children_by_tag
+    seen = set()
+    for child in element:
+        prop = known.get(child.tag)  # type: ignore[arg-type, assignment]
+        if prop is None:
+            continue  # kept in the XML, for whoever knows it
+        if prop.repeats:
+            _collect_occurrence(prop, child, values)
+        elif prop in seen:
+            raise MispError(f"{prop.path} may appear only once")
+        else:
+            seen.add(prop)
+            _collect_one(prop, child, values)
+
+
+def _collect_occurrence(prop: Property, element: Element, values: Values) -> None:
+    """Pad with None what this occurrence lacks, so that a group's lists stay in step."""
+    before = [(each := values.setdefault(path, []), len(each)) for path in prop.once_within]
+    _collect_one(prop, element, values)
+    for each, length in before:
+        if len(each) == length:
+            each.append(None)
+
+
+def _collect_one(prop: Property, element: Element, values: Values) -> None:
+    if prop.kind is ValueKind.GEOMETRY:
+        if (shape := geometry_element(element)) is not None:
+            _keep(prop, read_geometry(shape), values)
+    elif prop.kind is ValueKind.UNRESOLVED:
+        _keep(prop, read_scalar(prop, "".join(element.itertext())), values)
+    elif prop.has_value:
+        if len(element) and prop.kind not in TEXTUAL:
+            raise MispError(f"{prop.path} must be {prop.kind.value}, not further elements")
+        _keep(prop, read_scalar(prop, element.text or ""), values)
+    if prop.children:
+        _collect(prop, element, values)
+
+
+def _keep(prop: Property, value: Scalar | BaseGeometry | None, values: Values) -> None:
+    if value is None:
+        return
+    if prop.many:
+        values.setdefault(prop.path, []).append(value)
+    else:
+        values[prop.path] = value
+
+
+def _finish(feature_type: FeatureType, values: Values) -> None:
+    for path, value in list(values.items()):
+        if isinstance(value, list) and all(each is None for each in value):
+            del values[path]
+    if feature_type.subject and feature_type.subject.path not in values:
+        raise MispError(f"{feature_type.subject.path} is required")
+    for prop in feature_type.geometries:
+        geometry = values.get(prop.path)
+        if isinstance(geometry, list):
+            values[prop.path] = geometry = shapely.GeometryCollection([g for g in geometry if g])
+        # Other people's types may use a local grid without naming it. Ours are acted on.
+        if feature_type.kind and geometry is not None and not is_on_earth(geometry):
+            raise MispError(f"{prop.path} is not longitude,latitude: check the order and srsName")
+
+
+def _digest(feature: Element) -> str:
+    """Blind to prefixes, indentation and time zones. Part of the store's format: never change it."""
+    parts: list[str] = []
+    for element in feature.iter():
+        text = (element.text or "").strip()
+        if text[10:11] == "T" and _INSTANT.fullmatch(text):
+            with contextlib.suppress(ValueError):
+                text = times.to_iso(times.parse_iso(text))
+        tail = "" if element is feature else (element.tail or "").strip()
+        parts.append(f"{element.tag!s}\1{len(element)}\1{text}\1{tail}")
+        if element.attrib:
+            parts.extend(f"\2{name}\1{value}" for name, value in sorted(element.items()))
+    return hashlib.blake2b("\0".join(parts).encode(), digest_size=16).hexdigest()

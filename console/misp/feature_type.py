@@ -1,0 +1,107 @@
+"""A feature type: the tree of typed properties that a schema declares."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from console.misp.protocol import MISP, MispError, qualified, unprefixed
+from console.misp.values import ValueKind
+
+
+@dataclass(frozen=True, eq=False)
+class Property:
+    path: str  # local names joined by "/"; an attribute's name starts with "@"
+    tag: str
+    kind: ValueKind
+    children: dict[str, "Property"] = field(default_factory=dict)
+    repeats: bool = False  # by its own maxOccurs
+    many: bool = False  # by its own maxOccurs or an ancestor's
+    indexed: bool = False
+    role: str = ""  # "subject", "observed" or "name"
+    choices: frozenset[str] = frozenset()
+    minimum: float | None = None
+
+    @property
+    def has_value(self) -> bool:
+        return self.kind not in (ValueKind.GROUP, ValueKind.OPAQUE)
+
+    def descendants(self) -> Iterator["Property"]:
+        for child in self.children.values():
+            yield child
+            yield from child.descendants()
+
+    @cached_property
+    def once_within(self) -> tuple[str, ...]:
+        """The values that one occurrence of this element holds at most once."""
+        own = (self.path,) if self.has_value else ()
+        singles = (child for child in self.children.values() if not child.repeats)
+        return own + tuple(path for child in singles for path in child.once_within)
+
+    @cached_property
+    def children_by_tag(self) -> dict[str, "Property"]:
+        """Clients are loose about namespaces, so a child may be in its parent's, MISP's or none."""
+        namespace = self.tag.rpartition("}")[0][1:]
+        return {
+            spelling: child
+            for name, child in self.children.items()
+            for spelling in (child.tag, name, qualified(MISP, name), qualified(namespace, name))
+        }
+
+    @cached_property
+    def attributes(self) -> tuple[tuple[str, "Property"], ...]:
+        return tuple((name[1:], child) for name, child in self.children.items() if name[0] == "@")
+
+
+@dataclass(frozen=True, eq=False)
+class FeatureType:
+    root: Property
+    schemas: tuple[bytes, ...]  # the documents that define it, its own last
+    kind: str = ""  # the public KIND of a built-in type
+
+    @property
+    def name(self) -> str:
+        """As {namespace}local."""
+        return self.root.tag
+
+    @property
+    def local_name(self) -> str:
+        return unprefixed(self.name)
+
+    @cached_property
+    def properties(self) -> dict[str, Property]:
+        """Those that have a value, in schema order."""
+        return {each.path: each for each in self.root.descendants() if each.has_value}
+
+    @cached_property
+    def geometries(self) -> tuple[Property, ...]:
+        return tuple(each for each in self.properties.values() if each.kind is ValueKind.GEOMETRY)
+
+    @cached_property
+    def subject(self) -> Property | None:
+        """What a report is about. Without one, each report stands alone."""
+        return self.with_role("subject")
+
+    @cached_property
+    def observed(self) -> Property | None:
+        """When a report was true: the property so marked, or else the type's only time."""
+        clocks = [p for p in self.properties.values() if p.kind is ValueKind.TIME and not p.many]
+        marked = [each for each in clocks if each.role == "observed"]
+        return marked[0] if marked else clocks[0] if len(clocks) == 1 else None
+
+    def with_role(self, role: str) -> Property | None:
+        return next((p for p in self.properties.values() if p.role == role and not p.many), None)
+
+    def find(self, name: str) -> Property:
+        """The property at a path, with or without prefixes and a leading type name."""
+        steps = [
+            "@" + unprefixed(step[1:]) if step.startswith("@") else unprefixed(step)
+            for step in name.strip().split("/")
+            if step not in ("", ".")
+        ]
+        for path in (steps, steps[1:]) if steps[:1] == [self.local_name] else (steps,):
+            if found := self.properties.get("/".join(path)):
+                return found
+        for each in self.root.descendants():
+            if each.path == "/".join(steps):
+                raise MispError(f"property {name} of {self.local_name} is {each.kind.value}")
+        raise MispError(f"unknown property {name} of {self.local_name}")

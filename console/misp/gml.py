@@ -1,0 +1,145 @@
+"""Geometry in GML. Reads versions 2 and 3.1, and writes version 2."""
+
+import numpy as np
+import shapely
+from lxml import etree
+from numpy.typing import NDArray
+from shapely.geometry.base import BaseGeometry, BaseMultipartGeometry
+
+from console.geo.crs import CrsError, ReferenceSystem
+from console.misp.protocol import GML, MispError, qualified
+from console.safe_xml import Element, all_at, first_at, local_name, text_at
+
+Coordinates = NDArray[np.float64]
+
+_BOXES = {"Box", "Envelope"}
+_COLLECTIONS = {
+    "MultiPoint": shapely.multipoints,
+    "MultiLineString": shapely.multilinestrings,
+    "MultiCurve": shapely.multilinestrings,
+    "MultiPolygon": shapely.multipolygons,
+    "MultiSurface": shapely.multipolygons,
+    "MultiGeometry": shapely.geometrycollections,
+}
+_MEMBERS = {
+    "MultiPoint": "pointMember",
+    "MultiLineString": "lineStringMember",
+    "MultiPolygon": "polygonMember",
+    "MultiGeometry": "geometryMember",
+}
+GEOMETRY_NAMES = frozenset(
+    {"Point", "LineString", "LinearRing", "Curve", "Polygon", "Surface", *_BOXES, *_COLLECTIONS}
+)
+_DECIMALS = 7  # about a centimetre
+
+
+def read_geometry(element: Element, override: ReferenceSystem | None = None) -> BaseGeometry:
+    """A valid geometry in longitude, latitude. `override` wins over any srsName."""
+    try:
+        geometry = _read(element, override, ReferenceSystem())
+    except (ValueError, TypeError, IndexError, CrsError, shapely.errors.ShapelyError) as error:
+        raise MispError(f"bad gml:{local_name(element)}: {str(error).strip()}") from error
+    if local_name(element) == "Point" or geometry.is_valid:
+        return geometry
+    return shapely.make_valid(geometry)
+
+
+def _read(element: Element, override: ReferenceSystem | None, outer: ReferenceSystem) -> BaseGeometry:
+    name, srs_name = local_name(element), element.get("srsName")
+    system = override or (ReferenceSystem.named(srs_name) if srs_name else outer)
+    if name in _COLLECTIONS:
+        members = [member for member in element if "Member" in local_name(member)]
+        parts = [_read(part, override, system) for member in members for part in member]
+        if not parts:
+            raise ValueError("it has no members")
+        collection: BaseGeometry = _COLLECTIONS[name](shapely.get_parts(parts))  # type: ignore[operator]
+        return collection
+    return system.to_lon_lat(_simple(element, name))
+
+
+def _simple(element: Element, name: str) -> BaseGeometry:
+    if name == "Point":
+        if len(xy := _coordinates(element)) != 1:
+            raise ValueError(f"a point has one position, not {len(xy)}")
+        return shapely.Point(xy[0])
+    if name in ("LineString", "LinearRing"):
+        return shapely.LineString(_coordinates(element))
+    if name == "Curve":
+        segments = all_at(element, "segments/LineStringSegment")
+        if len(segments) != len(all_at(element, "segments/*")):
+            raise ValueError("only straight segments are supported")
+        return shapely.LineString(np.concatenate([_coordinates(each) for each in segments]))
+    if name == "Polygon":
+        return _polygon(element)
+    if name == "Surface" and (patches := all_at(element, "patches/PolygonPatch")):
+        return shapely.MultiPolygon([_polygon(patch) for patch in patches])
+    if name in _BOXES:
+        if len(corners := _coordinates(element)) != 2:
+            raise ValueError(f"a box has two corners, not {len(corners)}")
+        (west, south), (east, north) = corners.min(axis=0), corners.max(axis=0)
+        return shapely.box(west, south, east, north)
+    raise ValueError("this is not a supported geometry")
+
+
+def _polygon(element: Element) -> shapely.Polygon:
+    shells = all_at(element, "outerBoundaryIs/LinearRing") + all_at(element, "exterior/LinearRing")
+    holes = all_at(element, "innerBoundaryIs/LinearRing") + all_at(element, "interior/LinearRing")
+    if len(shells) != 1:
+        raise ValueError("a polygon has one outer LinearRing")
+    return shapely.Polygon(_coordinates(shells[0]), [_coordinates(hole) for hole in holes])
+
+
+def _coordinates(element: Element) -> Coordinates:
+    if (listed := first_at(element, "coordinates")) is not None:
+        rows = _coordinate_tuples(listed)
+    elif (listed := first_at(element, "posList")) is not None:
+        size = int(next(iter(listed.xpath("ancestor-or-self::*[@srsDimension][1]/@srsDimension")), 2))
+        numbers = (listed.text or "").split()
+        rows = [numbers[start : start + size] for start in range(0, len(numbers), size)]
+    else:
+        rows = [
+            [text_at(child, "X"), text_at(child, "Y")]
+            if local_name(child) == "coord"
+            else (child.text or "").split()
+            for child in element
+            if local_name(child) in ("coord", "pos", "lowerCorner", "upperCorner")
+        ]
+    if not rows or any(len(row) not in (2, 3) for row in rows):
+        raise ValueError("each position needs two or three numbers")
+    xy = np.array([row[:2] for row in rows], dtype=np.float64)
+    if not np.isfinite(xy).all():
+        raise ValueError("a coordinate is not a finite number")
+    return xy
+
+
+def _coordinate_tuples(element: Element) -> list[list[str]]:
+    decimal, comma, gap = element.get("decimal", "."), element.get("cs", ","), element.get("ts", " ")
+    text = (element.text or "").strip()
+    if gap.isspace():
+        tuples = comma.join(part.strip() for part in text.split(comma)).split()
+    else:
+        tuples = [part.strip() for part in text.split(gap) if part.strip()]
+    return [[number.replace(decimal, ".") for number in each.split(comma)] for each in tuples]
+
+
+def write_geometry(geometry: BaseGeometry) -> Element:
+    element = _write(geometry)
+    element.set("srsName", "EPSG:4326")
+    return element
+
+
+def _write(geometry: BaseGeometry) -> Element:
+    name = geometry.geom_type.replace("GeometryCollection", "MultiGeometry")
+    element = etree.Element(qualified(GML, name))
+    if isinstance(geometry, BaseMultipartGeometry):
+        for part in geometry.geoms:
+            etree.SubElement(element, qualified(GML, _MEMBERS[name])).append(_write(part))
+    elif isinstance(geometry, shapely.Polygon):
+        for index, ring in enumerate([geometry.exterior, *geometry.interiors]):
+            side = "innerBoundaryIs" if index else "outerBoundaryIs"
+            etree.SubElement(element, qualified(GML, side)).append(_write(ring))
+    else:
+        positions = shapely.get_coordinates(geometry).round(_DECIMALS).tolist()
+        listed = etree.SubElement(element, qualified(GML, "coordinates"))
+        listed.text = " ".join(f"{x},{y}" for x, y in positions)
+    return element

@@ -1,0 +1,1 @@
+"""What staff do, shared by the command line and the window."""

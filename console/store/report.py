@@ -1,0 +1,47 @@
+"""A report, as read back from the store."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from shapely.geometry.base import BaseGeometry
+
+from console.misp.feature import Values
+from console.misp.feature_type import FeatureType
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Report:
+    type: FeatureType
+    id: str
+    subject: str
+    observed: datetime | None  # None is a report of unknown age
+    received: datetime
+    source: str
+    stands: bool  # false once a Delete or Update has withdrawn it
+    values: Values
+
+    @property
+    def geometry(self) -> BaseGeometry | None:
+        for prop in self.type.geometries:
+            if prop.path in self.values:
+                geometry: BaseGeometry = self.values[prop.path]
+                return geometry
+        return None
+
+    def group(self, path: str) -> list[dict[str, Any]]:
+        """Each occurrence of a repeated group, by the names of its members."""
+        members = {
+            name.removeprefix(f"{path}/"): each
+            for name, each in self.values.items()
+            if name.startswith(f"{path}/")
+        }
+        return [dict(zip(members, row, strict=True)) for row in zip(*members.values(), strict=True)]
+
+
+@dataclass(frozen=True)
+class LogEntry:
+    at: datetime
+    author: str
+    stands: bool
+    replaced_by: str | None

@@ -1,0 +1,1 @@
+"""Links: filling the local store from MISP servers."""
