@@ -7,7 +7,9 @@ import platformdirs
 
 _PACKAGE = Path(__file__).parent
 # The wheel carries the checkout's resources/ folder inside the package.
-RESOURCES = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent / "resources"
+RESOURCES = (
+    _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent / "resources"
+)
 
 
 def home() -> Path:

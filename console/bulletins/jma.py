@@ -16,7 +16,12 @@ from console.safe_xml import Element, all_at, first_at, tag, text_at
 
 PRESUMED_SEVERE = "5-?"  # 震度５弱以上未入電: no data came, and 5- or more is presumed
 
-_TITLES = ("震度速報", "震源に関する情報", "震源・震度に関する情報", "顕著な地震の震源要素更新のお知らせ")
+_TITLES = (
+    "震度速報",
+    "震源に関する情報",
+    "震源・震度に関する情報",
+    "顕著な地震の震源要素更新のお知らせ",
+)
 _STATUSES = {"通常": "actual", "訓練": "drill", "試験": "test"}
 _ACTIONS = {"発表": "issue", "遅延": "issue", "訂正": "correct", "取消": "cancel"}
 _POSITION = re.compile(r"([+-][\d.]+)([+-][\d.]+)([+-][\d.]+)?/")
@@ -54,11 +59,15 @@ def read_telegram(root: Element) -> dict[str, Any]:
             "original": etree.tostring(root, encoding="unicode"),
         }
     except (ValueError, KeyError) as error:
-        raise HonbuError(_("the telegram has a missing or bad value: {cause}").format(cause=error)) from error
+        raise HonbuError(
+            _("the telegram has a missing or bad value: {cause}").format(cause=error)
+        ) from error
 
 
 def _hypocentre(root: Element) -> dict[str, Any]:
-    values: dict[str, Any] = {"epicentreName": text_at(root, "Body/Earthquake/Hypocenter/Area/Name") or None}
+    values: dict[str, Any] = {
+        "epicentreName": text_at(root, "Body/Earthquake/Hypocenter/Area/Name") or None
+    }
     # Where there are two, the last is the finer one, in degrees and minutes.
     for coordinate in all_at(root, "Body/Earthquake/Hypocenter/Area/Coordinate")[-1:]:
         if match := _POSITION.fullmatch((coordinate.text or "").strip()):

@@ -142,7 +142,9 @@ def _from_rows(rows: list[Any]) -> Boundaries:
         Region(code, name, english, shapely.from_wkb(bytes.fromhex(wkb)), prominence)
         for code, name, english, wkb, prominence in rows
     ]
-    return Boundaries([r for r in regions if len(r.code) == 2], [r for r in regions if len(r.code) > 2])
+    return Boundaries(
+        [r for r in regions if len(r.code) == 2], [r for r in regions if len(r.code) > 2]
+    )
 
 
 def _build() -> list[tuple[str, str, str, str, int]]:
@@ -158,7 +160,9 @@ def _build() -> list[tuple[str, str, str, str, int]]:
     for code, count in list(towns.items()):
         towns[city_of_ward(code)] += count
     outlines = {code: _merged(each) if len(each) > 1 else each[0] for code, each in parts.items()}
-    rows = [(code, *names[code], outline.wkb_hex, towns[code]) for code, outline in outlines.items()]
+    rows = [
+        (code, *names[code], outline.wkb_hex, towns[code]) for code, outline in outlines.items()
+    ]
     for row in packaged.prefecture_rows():
         merged = _merged(outline for code, outline in outlines.items() if code[:2] == row["code"])
         rows.append((row["code"], row["name"], row["english"], merged.wkb_hex, 0))
@@ -180,7 +184,10 @@ def _cities() -> list[dict[str, str]]:
 @functools.cache
 def _city_names() -> dict[str, tuple[str, str]]:
     return {
-        row["cityCode"]: (_DISTRICT.sub("", row["cityName"]), _ENGLISH_SUFFIX.sub("", row["cityAlphabet"]))
+        row["cityCode"]: (
+            _DISTRICT.sub("", row["cityName"]),
+            _ENGLISH_SUFFIX.sub("", row["cityAlphabet"]),
+        )
         for row in _cities()
     }
 

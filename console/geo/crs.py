@@ -19,7 +19,9 @@ if TYPE_CHECKING:
 # WGS 84, JGD2000 and JGD2011 differ by less than any position in a report is worth.
 _LON_LAT_CODES = {4326, 4612, 6668}
 _SHORT_NAME = re.compile(r"(?:EPSG:|.*/epsg\.xml#)(\d+)", re.I)
-_AUTHORITY_NAME = re.compile(r"(?:urn:.*:EPSG:(?:[\d.]*:)?|https?://.*/def/crs/EPSG/[\d.]+/)(\d+)", re.I)
+_AUTHORITY_NAME = re.compile(
+    r"(?:urn:.*:EPSG:(?:[\d.]*:)?|https?://.*/def/crs/EPSG/[\d.]+/)(\d+)", re.I
+)
 
 
 class CrsError(HonbuError):

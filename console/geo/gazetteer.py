@@ -42,7 +42,13 @@ class Towns:
 @functools.cache
 def towns() -> Towns:
     rows = [
-        (row["cityCode"], row["town"], row["townAlphabet"].strip(), row["longitude"], row["latitude"])
+        (
+            row["cityCode"],
+            row["town"],
+            row["townAlphabet"].strip(),
+            row["longitude"],
+            row["latitude"],
+        )
         for row in packaged.town_rows()
     ]
     codes, names, english, lon, lat = map(list, zip(*rows, strict=True))
@@ -99,7 +105,9 @@ def _coordinates(first: float, second: float) -> list[Place]:
     # Japan's longitudes are never valid latitudes, so either order is unambiguous.
     swapped = shapely.Point(second, first)
     point = swapped if is_near_japan(swapped) else shapely.Point(first, second)
-    return [Place(f"{point.x:g}, {point.y:g}", point, N_("Coordinates"))] if is_on_earth(point) else []
+    return (
+        [Place(f"{point.x:g}, {point.y:g}", point, N_("Coordinates"))] if is_on_earth(point) else []
+    )
 
 
 def _address_of(postal_code: str) -> str:
@@ -153,7 +161,11 @@ def _spelled_out(address: str) -> str:
 
     def in_kanji(match: re.Match[str]) -> str:
         tens, ones = divmod(int(match[1]), 10)
-        number = (_DIGITS[tens] if tens > 1 else "") + "十" * bool(tens) + (_DIGITS[ones] if ones else "")
+        number = (
+            (_DIGITS[tens] if tens > 1 else "")
+            + "十" * bool(tens)
+            + (_DIGITS[ones] if ones else "")
+        )
         return number + ("条" if match[2] == "条" else "丁目")
 
     return _BLOCK.sub(in_kanji, _key(address), count=2)

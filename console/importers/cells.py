@@ -13,13 +13,35 @@ from console.importers.outcome import RowError
 from console.misp.values import Scalar, ValueKind
 from console.text import fold
 
-_UNKNOWN = {fold(each) for each in ("", "-", "‐", "−", "―", "—", "ー", "設定しない", "--:--", "null", "nan", "n/a", "na", "#n/a", "none", "不明")}
+_UNKNOWN = {
+    fold(each)
+    for each in (
+        "",
+        "-",
+        "‐",
+        "−",
+        "―",
+        "—",
+        "ー",
+        "設定しない",
+        "--:--",
+        "null",
+        "nan",
+        "n/a",
+        "na",
+        "#n/a",
+        "none",
+        "不明",
+    )
+}
 _YES = {"1", "1.0", "true", "yes", "y", "○", "◯", "〇", "有", "あり", "有り", "はい"}
 _NO = {"0", "0.0", "false", "no", "n", "×", "無", "なし", "無し", "いいえ"}
 _MARKUP = re.compile(r"</?(?:a|b|br|div|font|i|img|p|span|table|tbody|td|th|tr)\b[^<>]*>", re.I)
 _GROUPED = re.compile(r"[+-]?\d{1,3}(,\d{3})+(\.\d+)?")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,2})?")
-_DEGREES = re.compile(r"(?:北緯|東経|[ne])?(\d+)[°度:](\d+(?:\.\d+)?)[′'分:]?(?:(\d+(?:\.\d+)?)(?:′′|\"|秒)?)?[ne]?")
+_DEGREES = re.compile(
+    r"(?:北緯|東経|[ne])?(\d+)[°度:](\d+(?:\.\d+)?)[′'分:]?(?:(\d+(?:\.\d+)?)(?:′′|\"|秒)?)?[ne]?"
+)
 _ERAS = {"令和": 2018, "r": 2018, "平成": 1988, "h": 1988, "昭和": 1925, "s": 1925}
 _TIME = re.compile(
     r"(?:(?P<era>令和|平成|昭和|[rhs])(?P<era_year>\d\d?|元)|(?P<year>\d{4}))[年/.-]\s*"
@@ -92,7 +114,9 @@ def code(text: str, width: int = 0) -> str:
     """An identifier, with the leading zeros that a spreadsheet dropped."""
     plain = unicodedata.normalize("NFKC", text).strip().removeprefix("'")
     if re.fullmatch(r"\d[.,]\d+E\+?\d+", plain, re.I):
-        message = _("the code “{text}” was rounded by a spreadsheet; export the file again, and import it unopened")
+        message = _(
+            "the code “{text}” was rounded by a spreadsheet; export the file again, and import it unopened"
+        )
         raise RowError(message.format(text=text))
     if re.fullmatch(r"\d+[.,]0|\d{1,3}(,\d{3})+", plain):
         plain = re.sub(r"[.,]0$|,", "", plain)
@@ -101,7 +125,9 @@ def code(text: str, width: int = 0) -> str:
 
 def instant(text: str) -> datetime:
     if (found := instant_or_none(text)) is None:
-        raise RowError(_("“{text}” is not a time with the year first, as in 2024/1/9 18:00").format(text=text))
+        raise RowError(
+            _("“{text}” is not a time with the year first, as in 2024/1/9 18:00").format(text=text)
+        )
     return found
 
 

@@ -21,7 +21,9 @@ def read_document(root: Element, catalogue: Catalogue) -> list[Entry]:
         message = _("it is XML ({root}), but neither a bulletin nor MISP features")
         raise FileError(message.format(root=safe_xml.local_name(root)))
     if safe_xml.all_at(root, "Update") or safe_xml.all_at(root, "Delete"):
-        raise FileError(_("it is a MISP transaction that changes reports; send it with honbu request"))
+        raise FileError(
+            _("it is a MISP transaction that changes reports; send it with honbu request")
+        )
     return list(_misp_features(features, catalogue))
 
 

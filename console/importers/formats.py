@@ -15,10 +15,25 @@ from console.importers.outcome import FileError
 from console.importers.source import MAX_FILE_BYTES, Source
 from console.safe_xml import Element
 
-_GDAL_SIGNATURES = (b"fgb\x03", b"SQLite format 3\0", b"\0\0\x27\x0a")  # FlatGeobuf, GeoPackage, Shapefile
+_GDAL_SIGNATURES = (
+    b"fgb\x03",
+    b"SQLite format 3\0",
+    b"\0\0\x27\x0a",
+)  # FlatGeobuf, GeoPackage, Shapefile
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
-_IN_ARCHIVES = (".shp", ".gpkg", ".fgb", ".geojson", ".csv", ".tsv", ".xlsx", ".kml", ".json", ".xml")
+_IN_ARCHIVES = (
+    ".shp",
+    ".gpkg",
+    ".fgb",
+    ".geojson",
+    ".csv",
+    ".tsv",
+    ".xlsx",
+    ".kml",
+    ".json",
+    ".xml",
+)
 _HTML = re.compile(r"(<[^>]*>\s*){0,3}<(!doctype\s+html|html)", re.I)
 _DECLARATION = re.compile(r"<\?xml[^>]*\?>")
 
@@ -29,7 +44,9 @@ def read_file(path: Path, is_known: tables.IsKnown, crs: str | None) -> Source |
         _check_size(path.stat().st_size)
         data = path.read_bytes()
     except OSError as error:
-        raise FileError(_("the file cannot be read: {cause}").format(cause=error.strerror)) from error
+        raise FileError(
+            _("the file cannot be read: {cause}").format(cause=error.strerror)
+        ) from error
     if data.startswith(b"PK\x03\x04"):
         return _read_archive(data, is_known, crs)
     if data.startswith(_OLD_WORKBOOK):
@@ -52,12 +69,16 @@ def read_file(path: Path, is_known: tables.IsKnown, crs: str | None) -> Source |
 
 def _check_size(size: int) -> None:
     if size > MAX_FILE_BYTES:
-        raise FileError(_("it is larger than the limit of {limit:,} bytes").format(limit=MAX_FILE_BYTES))
+        raise FileError(
+            _("it is larger than the limit of {limit:,} bytes").format(limit=MAX_FILE_BYTES)
+        )
 
 
 def _read_xml(text: str, crs: str | None) -> Source | Element:
     # The text is decoded by now, whatever its declaration says.
-    data = _DECLARATION.sub("", text, count=1).encode() if text.startswith("<?xml") else text.encode()
+    data = (
+        _DECLARATION.sub("", text, count=1).encode() if text.startswith("<?xml") else text.encode()
+    )
     root = safe_xml.parse(data)
     return vectors.read_with_gdal(data, crs) if safe_xml.local_name(root) == "kml" else root
 
@@ -65,7 +86,9 @@ def _read_xml(text: str, crs: str | None) -> Source | Element:
 def _read_archive(data: bytes, is_known: tables.IsKnown, crs: str | None) -> Source | Element:
     try:
         with zipfile.ZipFile(io.BytesIO(data), metadata_encoding="cp437") as archive:
-            members = [m for m in archive.infolist() if not m.is_dir() and "__MACOSX" not in m.filename]
+            members = [
+                m for m in archive.infolist() if not m.is_dir() and "__MACOSX" not in m.filename
+            ]
             _check_size(sum(member.file_size for member in members))
             if {"xl/workbook.xml", "content.xml"} & set(archive.namelist()):
                 return tables.read_workbook(data, is_known)
@@ -73,7 +96,10 @@ def _read_archive(data: bytes, is_known: tables.IsKnown, crs: str | None) -> Sou
             with tempfile.TemporaryDirectory() as folder:
                 for member in members:
                     name = PurePosixPath(member.filename)
-                    is_part = name.with_suffix("") == chosen.with_suffix("") and name.suffix.lower() in _SHAPEFILE_PARTS
+                    is_part = (
+                        name.with_suffix("") == chosen.with_suffix("")
+                        and name.suffix.lower() in _SHAPEFILE_PARTS
+                    )
                     if name == chosen or is_part:
                         Path(folder, f"data{name.suffix.lower()}").write_bytes(archive.read(member))
                 inner = Path(folder, f"data{chosen.suffix.lower()}")

@@ -9,7 +9,13 @@ from console.i18n import _
 from console.importers.documents import read_document
 from console.importers.formats import read_file
 from console.importers.mappings import choose, heading_key, load_mappings
-from console.importers.outcome import Entry, FileError, ImportOptions, ImportResult, UnknownKindError
+from console.importers.outcome import (
+    Entry,
+    FileError,
+    ImportOptions,
+    ImportResult,
+    UnknownKindError,
+)
 from console.importers.rows import RowReader
 from console.importers.source import Source
 from console.misp.feature import Feature
@@ -21,7 +27,9 @@ def importable_kinds() -> list[str]:
     return sorted({mapping.kind for mapping in load_mappings()} | {"bulletin"})
 
 
-def import_file(store: Store, path: str | os.PathLike[str], options: ImportOptions | None = None) -> ImportResult:
+def import_file(
+    store: Store, path: str | os.PathLike[str], options: ImportOptions | None = None
+) -> ImportResult:
     """Raises FileError, naming the file and the cause, if none of it can be imported."""
     try:
         return _import(store, Path(path), options or ImportOptions())
@@ -34,7 +42,9 @@ def import_file(store: Store, path: str | os.PathLike[str], options: ImportOptio
 
 def _import(store: Store, path: Path, options: ImportOptions) -> ImportResult:
     mappings = load_mappings()
-    known = {heading_key(name) for each in mappings for names in each.columns.values() for name in names}
+    known = {
+        heading_key(name) for each in mappings for names in each.columns.values() for name in names
+    }
     content = read_file(path, lambda heading: heading_key(heading) in known, options.crs)
     entries: Iterable[Entry]
     if isinstance(content, Source):
@@ -46,7 +56,9 @@ def _import(store: Store, path: Path, options: ImportOptions) -> ImportResult:
         kinds = {each.type.kind or each.type.local_name for e in entries for each in e.features}
         result, total = ImportResult(str(path), "+".join(sorted(kinds))), len(entries)
         if options.kind and kinds - {options.kind}:
-            raise FileError(_("it holds {found}, not {kind}").format(found=result.kind, kind=options.kind))
+            raise FileError(
+                _("it holds {found}, not {kind}").format(found=result.kind, kind=options.kind)
+            )
     # Rows are read before the write begins, so that a slow file does not hold up links and staff.
     read = []
     for entry in entries:
@@ -82,4 +94,6 @@ def _count(entry: Entry, writer: Writer, result: ImportResult) -> None:
 
 def _has_no_place(feature: Feature) -> bool:
     places = [each.path for each in feature.type.geometries]
-    return bool(places) and not any(path in feature.values for path in (*places, "areaCode", "area/code", "eventId"))
+    return bool(places) and not any(
+        path in feature.values for path in (*places, "areaCode", "area/code", "eventId")
+    )

@@ -61,16 +61,24 @@ def _road(draft: Draft) -> list[Values]:
     return [draft.values]
 
 
-_ROAD_NAMES = (("高速|自動車道", "高速道路"), ("^(一般)?国道", "国道"), ("[都府県]道", "都道・県道"))
+_ROAD_NAMES = (
+    ("高速|自動車道", "高速道路"),
+    ("^(一般)?国道", "国道"),
+    ("[都府県]道", "都道・県道"),
+)
 _NOT_YET = re.compile("未復旧|復旧(中|作業|工事|予定|見込|済み?で(は)?な)|復旧完了(予定|見込)")
 _REPAIRED = re.compile("復旧済|復旧完了")
 _IN_PART = re.compile("片側|一部|応急|緊急|仮復旧")
 
 
 def _road_damage(draft: Draft) -> list[Values]:
-    words = " ".join(draft.values.get(path, "") for path in ("name", "note", "damageClassification"))
+    words = " ".join(
+        draft.values.get(path, "") for path in ("name", "note", "damageClassification")
+    )
     if _REPAIRED.search(words) and not _NOT_YET.search(words):
-        draft.values.setdefault("repair", "partly-repaired" if _IN_PART.search(words) else "repaired")
+        draft.values.setdefault(
+            "repair", "partly-repaired" if _IN_PART.search(words) else "repaired"
+        )
     return [draft.values]
 
 
@@ -84,7 +92,10 @@ def _road_regulation(draft: Draft) -> list[Values]:
 
 _REGULATIONS = (
     ("規制なし|(規制|(全面)?通行止め?)?解除(済み?)?", "規制なし"),
-    ("緊急車両(等)?(のみ(通行可)?|以外(は)?通行止め?)|一般車両?(は)?(通行止め?|通行不可)", "緊急車両のみ通行可"),
+    (
+        "緊急車両(等)?(のみ(通行可)?|以外(は)?通行止め?)|一般車両?(は)?(通行止め?|通行不可)",
+        "緊急車両のみ通行可",
+    ),
     ("歩行者のみ(通行可)?|車両通行止め?", "歩行者のみ通行可"),
     ("片側(交互)?(通行|規制)(止め?|規制)?|[1-9]?車線規制", "片側通行止め"),
     ("(全面|終日|上下線)?通行(止め?|不可|不能)|closed", "全面通行止め"),
@@ -138,7 +149,9 @@ def dissolve_areas(drafts: Iterable[Draft | Entry]) -> Iterator[Draft | Entry]:
             by_code.setdefault(draft.values["areaCode"], []).append(draft)
     for first, *rest in by_code.values():
         if rest:
-            first.geometry = shapely.union_all(shapely.make_valid([d.geometry for d in (first, *rest)]))
+            first.geometry = shapely.union_all(
+                shapely.make_valid([d.geometry for d in (first, *rest)])
+            )
             first.rows += len(rest)
         yield first
 

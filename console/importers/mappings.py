@@ -44,7 +44,9 @@ class Mapping:
         """By property path, the heading that holds it."""
         present = {heading_key(each): each for each in reversed(headings)}
         found = {
-            path: next((present[key] for name in names if (key := heading_key(name)) in present), "")
+            path: next(
+                (present[key] for name in names if (key := heading_key(name)) in present), ""
+            )
             for path, names in self.columns.items()
         }
         return {path: heading for path, heading in found.items() if heading}
@@ -75,7 +77,9 @@ def load_mappings() -> list[Mapping]:
         for path in sorted(folder.glob("*.toml")):
             try:
                 documents[path.stem] = _merged(documents.get(path.stem, {}), _read(path))
-                mappings[path.stem] = _checked(Mapping(path.stem, **documents[path.stem]), catalogue)
+                mappings[path.stem] = _checked(
+                    Mapping(path.stem, **documents[path.stem]), catalogue
+                )
             except (OSError, ValueError, TypeError, re.error, HonbuError) as error:
                 message = _("the column mapping {path} is faulty: {cause}")
                 raise FileError(message.format(path=path, cause=error)) from error
@@ -90,7 +94,9 @@ def choose(mappings: Sequence[Mapping], source: Source, kind: str | None) -> Map
         message = _("cannot tell what it lists from its columns ({headings})")
         raise UnknownKindError(message.format(headings=shown))
     if not fitting:
-        raise FileError(_("{kind} reports cannot be imported from a table or GIS file").format(kind=kind))
+        raise FileError(
+            _("{kind} reports cannot be imported from a table or GIS file").format(kind=kind)
+        )
     mapping = max(fitting, key=lambda each: (each in recognised, len(each.match(source.headings))))
     for path in mapping.required:
         if path not in mapping.match(source.headings):

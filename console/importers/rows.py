@@ -111,7 +111,9 @@ class RowReader:
         if self._type.geometries:
             values[self._type.geometries[0].path] = draft.geometry
         # Sorted, so that a file with its columns moved gives the same reports.
-        values["sourceColumn"] = [{"heading": h, "value": v} for h, v in sorted(draft.others.items())]
+        values["sourceColumn"] = [
+            {"heading": h, "value": v} for h, v in sorted(draft.others.items())
+        ]
         return compose(self._type, values)
 
     def _made_id(self, draft: Draft, values: dict[str, Any]) -> str:

@@ -41,7 +41,9 @@ def read_workbook(data: bytes, is_known: IsKnown) -> Source:
         raise FileError(_("the workbook cannot be read: {cause}").format(cause=error)) from error
     if not sheets:
         raise FileError(_("the file is empty"))
-    best = max(sheets, key=lambda n: max(_header_score(r, is_known) for r in sheets[n][:_HEADER_WITHIN]))
+    best = max(
+        sheets, key=lambda n: max(_header_score(r, is_known) for r in sheets[n][:_HEADER_WITHIN])
+    )
     source = _below_header(list(enumerate(sheets[best], 1)), is_known, may_be_cut=False)
     if len(sheets) > 1:
         source.warnings.append(_("Only the sheet “{name}” was read.").format(name=best))
@@ -49,7 +51,9 @@ def read_workbook(data: bytes, is_known: IsKnown) -> Source:
 
 
 def _lines(text: str, delimiter: str) -> Iterator[_Line]:
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True)
+    reader = csv.reader(
+        io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True
+    )
     number = 1
     try:
         for cells in reader:

@@ -34,9 +34,13 @@ def read_geojson(document: dict[str, Any], crs: str | None) -> Source:
     if not isinstance(features, list):
         raise FileError(_("it is JSON, but not GeoJSON"))
     try:
-        named = crs or (str(document["crs"]["properties"]["name"]) if document.get("crs") else "CRS84")
+        named = crs or (
+            str(document["crs"]["properties"]["name"]) if document.get("crs") else "CRS84"
+        )
     except (KeyError, TypeError):
-        raise FileError(_("unknown reference system “{name}”").format(name=document["crs"])) from None
+        raise FileError(
+            _("unknown reference system “{name}”").format(name=document["crs"])
+        ) from None
     return _source(map(_geojson_feature, features), named)
 
 
@@ -47,7 +51,13 @@ def _geojson_feature(feature: Any) -> _Feature:
             cells.setdefault("id", feature["id"])
         geometry = feature.get("geometry")
         return cells, shapely.geometry.shape(geometry) if geometry else None
-    except (AttributeError, LookupError, TypeError, ValueError, shapely.errors.ShapelyError) as error:
+    except (
+        AttributeError,
+        LookupError,
+        TypeError,
+        ValueError,
+        shapely.errors.ShapelyError,
+    ) as error:
         return {}, error
 
 
@@ -60,17 +70,26 @@ def read_with_gdal(source: Path | bytes, crs: str | None) -> Source:
             warnings.simplefilter("ignore")
             layers = [name for name, shape in pyogrio.list_layers(source) if shape]
             if len(layers) != 1:
-                message = _("it has {count} layers ({names}); save the one to import as a file of its own")
+                message = _(
+                    "it has {count} layers ({names}); save the one to import as a file of its own"
+                )
                 raise FileError(message.format(count=len(layers), names=", ".join(layers)))
             meta, _ids, wkb, columns = pyogrio.raw.read(
-                source, layer=layers[0], force_2d=True, datetime_as_string=True, encoding=_dbf_encoding(source)
+                source,
+                layer=layers[0],
+                force_2d=True,
+                datetime_as_string=True,
+                encoding=_dbf_encoding(source),
             )
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, UnicodeError) as error:
         raise FileError(_("the GIS file cannot be read: {cause}").format(cause=error)) from error
     geometries = shapely.from_wkb(wkb, on_invalid="fix")
     lists = [column.tolist() for column in columns]
     features = (
-        ({str(name): values[index] for name, values in zip(meta["fields"], lists, strict=True)}, geometry)
+        (
+            {str(name): values[index] for name, values in zip(meta["fields"], lists, strict=True)},
+            geometry,
+        )
         for index, geometry in enumerate(geometries)
     )
     read = _source(features, crs or meta["crs"] or "CRS84")
@@ -83,7 +102,9 @@ def _dbf_encoding(source: Path | bytes) -> str | None:
     """Japanese Shapefiles seldom say that they are CP932."""
     if not isinstance(source, Path) or source.suffix.lower() != ".shp":
         return None
-    beside = {each.suffix.lower(): each for each in source.parent.iterdir() if each.stem == source.stem}
+    beside = {
+        each.suffix.lower(): each for each in source.parent.iterdir() if each.stem == source.stem
+    }
     if ".dbf" not in beside:
         raise FileError(_("the Shapefile's .dbf file is missing"))
     table = beside[".dbf"].read_bytes()

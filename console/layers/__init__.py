@@ -33,4 +33,8 @@ def find_layer(catalogue: Catalogue, kind: str) -> Layer:
         if layer.kind == kind:
             return layer
     feature_type = catalogue.find(kind)
-    return find_layer(catalogue, feature_type.kind) if feature_type.kind else RegisteredLayer(feature_type)
+    return (
+        find_layer(catalogue, feature_type.kind)
+        if feature_type.kind
+        else RegisteredLayer(feature_type)
+    )

@@ -20,5 +20,7 @@ def boundaries_of(store: Store) -> Boundaries:
     """Among editions that cannot be put in order, the most detailed outline is used."""
     outlines = [(r, r.geometry) for r in store.latest("area") if r.geometry and r.geometry.area]
     outlines.sort(key=lambda each: (len(each[1].wkb), each[0].id))
-    regions = {r.subject: Region(r.subject, r.values.get("name", ""), "", shape) for r, shape in outlines}
+    regions = {
+        r.subject: Region(r.subject, r.values.get("name", ""), "", shape) for r, shape in outlines
+    }
     return japan().replaced_by(list(regions.values()))

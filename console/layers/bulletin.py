@@ -44,7 +44,12 @@ class BulletinLayer(Layer):
     area_legend = tuple(reversed(INTENSITIES.values()))
     stale_after = timedelta(hours=72)
     fields = (
-        Field("maxIntensity", N_("Strongest shaking"), column=True, words={k: s.label for k, s in INTENSITIES.items()}),
+        Field(
+            "maxIntensity",
+            N_("Strongest shaking"),
+            column=True,
+            words={k: s.label for k, s in INTENSITIES.items()},
+        ),
         Field("magnitudeText", N_("Magnitude"), column=True),
         Field("originTime", N_("Occurred"), column=True),
         Field("depthKm", N_("Depth (km)"), words={0: N_("very shallow")}),
@@ -58,7 +63,9 @@ class BulletinLayer(Layer):
         return EARTHQUAKE if report.values.get("status", "actual") == "actual" else EXERCISE
 
     def name_of(self, report: Report) -> str:
-        return str(report.values.get("epicentreName") or report.values.get("title") or report.subject)
+        return str(
+            report.values.get("epicentreName") or report.values.get("title") or report.subject
+        )
 
     def load(self, moment: Moment) -> list[Subject]:
         events = defaultdict(list)
@@ -69,9 +76,17 @@ class BulletinLayer(Layer):
 
     def history(self, moment: Moment, subject: Subject) -> list[Subject]:
         event = filters.Literal(subject.values.get("eventId", ""))
-        query = filters.Query(self.kind, filters.Comparison("=", filters.PropertyName("eventId"), event), (filters.SortKey("issuedAt"),))
+        query = filters.Query(
+            self.kind,
+            filters.Comparison("=", filters.PropertyName("eventId"), event),
+            (filters.SortKey("issuedAt"),),
+        )
         reports = [r for r in moment.store.select(query) if _event_id(r) == subject.id]
-        return [self.decide([r], moment) for r in reports if moment.is_live or not r.observed or r.observed <= moment.time]
+        return [
+            self.decide([r], moment)
+            for r in reports
+            if moment.is_live or not r.observed or r.observed <= moment.time
+        ]
 
     def _event(self, event: str, series: Sequence[Subject], moment: Moment) -> Subject:
         """One telegram has only the hypocentre and another only the shaking, so they add up."""
@@ -98,7 +113,10 @@ class BulletinLayer(Layer):
 
 def _event_id(report: Report) -> str:
     """An exercise may reuse a real event's id, and must not merge with it."""
-    event, status = report.values.get("eventId", report.subject), report.values.get("status", "actual")
+    event, status = (
+        report.values.get("eventId", report.subject),
+        report.values.get("status", "actual"),
+    )
     return str(event) if status == "actual" else f"{event}/{status}"
 
 

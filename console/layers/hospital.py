@@ -47,12 +47,36 @@ _STATUS_FIELDS = (
     Field("detail/toSend/escorted", N_("To send: escorted")),
     Field("detail/noSurgery", N_("Surgery"), words=_ABLE),
     Field("detail/noDialysis", N_("Dialysis"), words=_ABLE),
-    Field("detail/power", N_("Power"), words={"out": N_("cut off"), "generator": N_("on generator"), **_NORMAL}),
-    Field("detail/water", N_("Water"), words={**_OUT, "stored": N_("stored or trucked"), "well": N_("from a well"), **_NORMAL}),
-    Field("detail/medicalGas", N_("Medical gas"), words={**_OUT, "no-supply-expected": N_("no supply expected"), "supply-expected": N_("supply expected")}),
+    Field(
+        "detail/power",
+        N_("Power"),
+        words={"out": N_("cut off"), "generator": N_("on generator"), **_NORMAL},
+    ),
+    Field(
+        "detail/water",
+        N_("Water"),
+        words={**_OUT, "stored": N_("stored or trucked"), "well": N_("from a well"), **_NORMAL},
+    ),
+    Field(
+        "detail/medicalGas",
+        N_("Medical gas"),
+        words={
+            **_OUT,
+            "no-supply-expected": N_("no supply expected"),
+            "supply-expected": N_("supply expected"),
+        },
+    ),
     Field("detail/food", N_("Food"), words=_STOCK),
     Field("detail/medicine", N_("Medicines"), words=_STOCK),
-    Field("detail/outpatients", N_("Outpatients"), words={"closed": N_("not accepted"), "emergencies-only": N_("emergencies only"), "open": N_("accepted")}),
+    Field(
+        "detail/outpatients",
+        N_("Outpatients"),
+        words={
+            "closed": N_("not accepted"),
+            "emergencies-only": N_("emergencies only"),
+            "open": N_("accepted"),
+        },
+    ),
     Field("detail/workingBeds", N_("Working beds")),
     Field("detail/admitted/severe", N_("Admitted: severe")),
     Field("detail/admitted/moderate", N_("Admitted: moderate")),
@@ -97,11 +121,15 @@ class HospitalStatusLayer(Layer):
     def decide(self, reports: Sequence[Report], moment: Moment) -> Subject:
         subject = super().decide(_without_corrected(reports), moment)
         if subject.state is NOT_REPORTED:  # silence does not age
-            return replace(subject, doubts=tuple(d for d in subject.doubts if d is not Doubt.UNDATED))
+            return replace(
+                subject, doubts=tuple(d for d in subject.doubts if d is not Doubt.UNDATED)
+            )
         problems = _(", ").join(map(_, problems_of(subject)))
         if not problems and subject.state is NEEDS_SUPPORT:
             return subject
-        return replace(subject, values={**subject.values, "problems": problems or _("none reported")})
+        return replace(
+            subject, values={**subject.values, "problems": problems or _("none reported")}
+        )
 
 
 def _without_corrected(reports: Sequence[Report]) -> Sequence[Report]:

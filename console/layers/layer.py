@@ -52,18 +52,28 @@ class Layer:
         return report.geometry, False
 
     def load(self, moment: Moment) -> list[Subject]:
-        return [self.decide(each, moment) for each in latest_by_subject(moment, self.sources[-1]).values()]
+        return [
+            self.decide(each, moment)
+            for each in latest_by_subject(moment, self.sources[-1]).values()
+        ]
 
     def history(self, moment: Moment, subject: Subject) -> list[Subject]:
         """The subject as each report had it, oldest first."""
-        reports = moment.store.history(self.sources[-1], subject.id, None if moment.is_live else moment.time)
-        return [self.decide([each], replace(moment, time=each.observed or moment.time)) for each in reports]
+        reports = moment.store.history(
+            self.sources[-1], subject.id, None if moment.is_live else moment.time
+        )
+        return [
+            self.decide([each], replace(moment, time=each.observed or moment.time))
+            for each in reports
+        ]
 
     def decide(self, reports: Sequence[Report], moment: Moment) -> Subject:
         """Where reports cannot be put in order, the worst speaks, the same on every console."""
         if len(reports) > 1:
             reports = sorted(
-                reports, key=lambda each: (self.state_of(each, moment.time).severity, each.id), reverse=True
+                reports,
+                key=lambda each: (self.state_of(each, moment.time).severity, each.id),
+                reverse=True,
             )
         report = reports[0]
         geometry, is_approximate = self.place_of(report, moment)

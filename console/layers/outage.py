@@ -19,7 +19,12 @@ UNSPECIFIED = State("out", N_("Outage, kind unknown"), GREY, "hexagon", "help", 
 RESTORED = State("restored", N_("Restored"), GREEN, "hexagon", "check-bold")
 
 _BY_UTILITY = {"power": POWER, "water": WATER, "gas": GAS, "telecoms": TELECOMS}
-_UTILITIES = {"power": N_("Power"), "water": N_("Water"), "gas": N_("Gas"), "telecoms": N_("Telecoms")}
+_UTILITIES = {
+    "power": N_("Power"),
+    "water": N_("Water"),
+    "gas": N_("Gas"),
+    "telecoms": N_("Telecoms"),
+}
 
 
 class OutageLayer(Layer):

@@ -74,7 +74,9 @@ class PictureLoader:
             layers = [each for each in all_layers(store.catalogue) if each.listed]
             views = {layer.kind: self._view(layer, moment, revisions) for layer in layers}
             now = store.now()
-            spans = [span for each in layers if (span := store.observed_span(each.sources[-1], now))]
+            spans = [
+                span for each in layers if (span := store.observed_span(each.sources[-1], now))
+            ]
         span = (min(s[0] for s in spans), max(s[1] for s in spans)) if spans else None
         return Picture(moment, views, span, not any(revisions.values()))
 
@@ -106,11 +108,18 @@ class PictureLoader:
         return *stored, when, moment.boundaries, store.schema_version, language()
 
 
-def load_subjects(store: Store, kind: str, at: datetime | None = None, *, history: bool = False) -> list[Subject]:
+def load_subjects(
+    store: Store, kind: str, at: datetime | None = None, *, history: bool = False
+) -> list[Subject]:
     """One layer's latest state, or with `history` every report that stands."""
     with store.snapshot():
         layer, moment = find_layer(store.catalogue, kind), PictureLoader(store).moment(at)
         subjects = sorted(layer.load(moment), key=lambda each: each.id)
         if not history:
             return subjects
-        return [past for each in subjects for past in layer.history(moment, each) if past.reports[0].stands]
+        return [
+            past
+            for each in subjects
+            for past in layer.history(moment, each)
+            if past.reports[0].stands
+        ]

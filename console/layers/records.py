@@ -29,7 +29,9 @@ def record(layer: Layer, subject: Subject) -> dict[str, Any]:
 def source_columns(subject: Subject) -> list[tuple[str, str]]:
     """The columns of imported files that no mapping knows."""
     columns = (each for report in subject.reports for each in report.group("sourceColumn"))
-    return list(dict.fromkeys((each.get("heading") or "", each.get("value") or "") for each in columns))
+    return list(
+        dict.fromkeys((each.get("heading") or "", each.get("value") or "") for each in columns)
+    )
 
 
 def feature_collection(layer: Layer, subjects: Sequence[Subject]) -> dict[str, Any]:

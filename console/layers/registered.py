@@ -22,7 +22,13 @@ class RegisteredLayer(Layer):
         self.title = feature_type.local_name
         shown = [p for p in feature_type.properties.values() if p.kind is not ValueKind.GEOMETRY]
         self.fields = tuple(
-            Field(p.path, p.path, column=index < _COLUMNS, plotted=p.kind in NUMERIC and not p.many, key=p.path)
+            Field(
+                p.path,
+                p.path,
+                column=index < _COLUMNS,
+                plotted=p.kind in NUMERIC and not p.many,
+                key=p.path,
+            )
             for index, p in enumerate(shown)
         )
         named = feature_type.with_role("name")

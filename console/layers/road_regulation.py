@@ -12,7 +12,9 @@ from console.store import Report
 CLOSED = State("closed", N_("Closed"), RED, "circle", "minus-thick", 6)
 PEDESTRIANS = State("pedestrians-only", N_("Pedestrians only"), RED, "square", "walk", 5)
 UNCLEAR = State("unclear", N_("Regulated, details unclear"), GREY, "circle", "help", 4)
-EMERGENCY_ONLY = State("emergency-only", N_("Emergency vehicles only"), BLUE, "square", "ambulance", 3)
+EMERGENCY_ONLY = State(
+    "emergency-only", N_("Emergency vehicles only"), BLUE, "square", "ambulance", 3
+)
 ONE_LANE = State("one-lane", N_("One lane"), AMBER, "circle", "swap-vertical-bold", 2)
 PLANNED = State("planned", N_("Not yet begun"), GREY, "square", "calendar-clock", 1)
 LIFTED = State("lifted", N_("Lifted or expired"), GREEN, "square", "check-bold")

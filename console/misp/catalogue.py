@@ -67,7 +67,9 @@ def _extended(known: Property, declared: Property) -> Property:
         )
     children = dict(known.children)
     for name, child in declared.children.items():
-        children[name] = _extended(children[name], child) if name in children else replace(child, role="")
+        children[name] = (
+            _extended(children[name], child) if name in children else replace(child, role="")
+        )
     return replace(known, children=children)
 
 

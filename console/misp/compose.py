@@ -24,7 +24,9 @@ def compose(kind: str | FeatureType, values: Mapping[str, Any]) -> Feature:
     """A checked feature from values by path. None is absent; a repeated group is a list of dicts."""
     feature_type = built_in(kind) if isinstance(kind, str) else kind
     namespace = etree.QName(feature_type.name).namespace
-    root = etree.Element(feature_type.name, nsmap={"gml": GML} | ({None: namespace} if namespace else {}))  # type: ignore[arg-type]
+    root = etree.Element(
+        feature_type.name, nsmap={"gml": GML} | ({None: namespace} if namespace else {})
+    )  # type: ignore[arg-type]
     _fill(feature_type.root, root, values)
     return read_feature(feature_type, root)
 

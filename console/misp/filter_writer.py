@@ -74,7 +74,9 @@ def _condition(node: f.Filter) -> Element:
 
 def _spatial(node: f.Spatial) -> Element:
     west, south, east, north = node.geometry.bounds
-    is_box = isinstance(node.geometry, shapely.Polygon) and node.geometry.equals(node.geometry.envelope)
+    is_box = isinstance(node.geometry, shapely.Polygon) and node.geometry.equals(
+        node.geometry.envelope
+    )
     if node.relation == "Intersects" and is_box:
         corners = E(qualified(GML, "coordinates"), f"{west},{south} {east},{north}")
         return E.BBOX(*_names(node.path), E(qualified(GML, "Box"), corners))

@@ -113,7 +113,18 @@ class Not:
 
 
 Filter: TypeAlias = (
-    Constant | Comparison | Between | Like | IsNull | Ids | Spatial | Distance | Extreme | And | Or | Not
+    Constant
+    | Comparison
+    | Between
+    | Like
+    | IsNull
+    | Ids
+    | Spatial
+    | Distance
+    | Extreme
+    | And
+    | Or
+    | Not
 )
 
 EVERYTHING = Constant(True)

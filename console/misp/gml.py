@@ -44,7 +44,9 @@ def read_geometry(element: Element, override: ReferenceSystem | None = None) -> 
     return shapely.make_valid(geometry)
 
 
-def _read(element: Element, override: ReferenceSystem | None, outer: ReferenceSystem) -> BaseGeometry:
+def _read(
+    element: Element, override: ReferenceSystem | None, outer: ReferenceSystem
+) -> BaseGeometry:
     name, srs_name = local_name(element), element.get("srsName")
     system = override or (ReferenceSystem.named(srs_name) if srs_name else outer)
     if name in _COLLECTIONS:
@@ -93,7 +95,9 @@ def _coordinates(element: Element) -> Coordinates:
     if (listed := first_at(element, "coordinates")) is not None:
         rows = _coordinate_tuples(listed)
     elif (listed := first_at(element, "posList")) is not None:
-        size = int(next(iter(listed.xpath("ancestor-or-self::*[@srsDimension][1]/@srsDimension")), 2))
+        size = int(
+            next(iter(listed.xpath("ancestor-or-self::*[@srsDimension][1]/@srsDimension")), 2)
+        )
         numbers = (listed.text or "").split()
         rows = [numbers[start : start + size] for start in range(0, len(numbers), size)]
     else:
@@ -113,7 +117,11 @@ def _coordinates(element: Element) -> Coordinates:
 
 
 def _coordinate_tuples(element: Element) -> list[list[str]]:
-    decimal, comma, gap = element.get("decimal", "."), element.get("cs", ","), element.get("ts", " ")
+    decimal, comma, gap = (
+        element.get("decimal", "."),
+        element.get("cs", ","),
+        element.get("ts", " "),
+    )
     text = (element.text or "").strip()
     if gap.isspace():
         tuples = comma.join(part.strip() for part in text.split(comma)).split()

@@ -15,7 +15,13 @@ from console.safe_xml import Element, all_at, first_at, local_name, tag, text_at
 _DECLARATION = b'<?xml version="1.0" encoding="UTF-8"?>\n'
 _NAMESPACES = f'xmlns:misp="{MISP}" xmlns:gml="{GML}" xmlns:honbu="{HONBU}"'
 _SUCCESS = "<misp:Status>SUCCESS</misp:Status>"
-_REQUESTS = ("GetCapabilities", "RegisterFeatureType", "DescribeFeatureType", "GetFeature", "Transaction")
+_REQUESTS = (
+    "GetCapabilities",
+    "RegisterFeatureType",
+    "DescribeFeatureType",
+    "GetFeature",
+    "Transaction",
+)
 
 
 class RefusedError(MispError):
@@ -59,7 +65,9 @@ def document(reply: bytes, *, soap: bool = False) -> bytes:
 
 
 def success(request: str, content: bytes = b"") -> bytes:
-    return _reply(request, f"<misp:ResponseStatus>{_SUCCESS}</misp:ResponseStatus>".encode() + content)
+    return _reply(
+        request, f"<misp:ResponseStatus>{_SUCCESS}</misp:ResponseStatus>".encode() + content
+    )
 
 
 def failure(request: str, cause: str) -> bytes:
@@ -145,7 +153,9 @@ def read_capabilities(reply: Element) -> Capabilities:
     store = reply.find(f"{{{HONBU}}}Store")
     if store is None:
         return Capabilities(names)
-    return Capabilities(names, store.get("id", ""), store.get("drill") == "true", store.get("schemas", ""))
+    return Capabilities(
+        names, store.get("id", ""), store.get("drill") == "true", store.get("schemas", "")
+    )
 
 
 def read_changes(reply: Element) -> ChangePage:

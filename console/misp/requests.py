@@ -74,7 +74,12 @@ class GetChanges:
 
 
 Request: TypeAlias = (
-    GetCapabilities | RegisterFeatureType | DescribeFeatureType | GetFeature | Transaction | GetChanges
+    GetCapabilities
+    | RegisterFeatureType
+    | DescribeFeatureType
+    | GetFeature
+    | Transaction
+    | GetChanges
 )
 
 

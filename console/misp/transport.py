@@ -35,7 +35,9 @@ class Address:
         except ValueError:
             host = ""
         if not host or " " in host or parts.scheme not in ("http", "https", "misp"):
-            message = _("“{url}” is not a server address, such as http://host:8050/misp or misp://host:5050")
+            message = _(
+                "“{url}” is not a server address, such as http://host:8050/misp or misp://host:5050"
+            )
             raise HonbuError(message.format(url=url))
         if parts.scheme != "misp" and not parts.path:
             parts = parts._replace(path="/misp")
@@ -92,7 +94,12 @@ def _over_http(address: Address, request: bytes, timeout: float) -> bytes:
     with requests.Session() as session:
         session.trust_env = not is_loopback(address.host)  # no office proxy for this computer
         reply = session.post(
-            address.url, request, headers=headers, timeout=timeout, stream=True, allow_redirects=False
+            address.url,
+            request,
+            headers=headers,
+            timeout=timeout,
+            stream=True,
+            allow_redirects=False,
         )
         try:
             while piece := reply.raw.read1(_PIECE_BYTES, decode_content=True):

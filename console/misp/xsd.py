@@ -54,7 +54,10 @@ class SchemaDocument:
         self.xml = etree.tostring(root, encoding="utf-8", with_tail=False)
         self.namespace = root.get("targetNamespace", "")
         self.definitions = {
-            (local_name(child).replace("complexType", "type").replace("simpleType", "type"), name): child
+            (
+                local_name(child).replace("complexType", "type").replace("simpleType", "type"),
+                name,
+            ): child
             for child in root
             if (name := child.get("name"))
         }
@@ -166,7 +169,9 @@ class _TypeReader:
             return _Content(_KINDS[local], minimum=_MINIMUMS.get(local))
         if local.casefold() in _GML_GEOMETRY:
             return _Content(ValueKind.GEOMETRY)
-        return _Content(ValueKind.TEXT if _namespace_of(node, name) == XSD else ValueKind.UNRESOLVED)
+        return _Content(
+            ValueKind.TEXT if _namespace_of(node, name) == XSD else ValueKind.UNRESOLVED
+        )
 
     def _definition(self, place: _Place, definition: Element) -> _Content:
         derived = definition.xpath(

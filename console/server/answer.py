@@ -26,7 +26,9 @@ def answer(store: Store, request: bytes, author: str) -> bytes:
         reply = replies.failure(name, str(error))
     except Exception as error:
         log.exception("a %s request failed unexpectedly", name)
-        reply = replies.failure(name, f"internal error ({type(error).__name__}); see the server's log")
+        reply = replies.failure(
+            name, f"internal error ({type(error).__name__}); see the server's log"
+        )
     return replies.document(reply, soap=soap)
 
 
@@ -50,7 +52,9 @@ def _perform(store: Store, request: requests.Request, author: str) -> bytes:
         case requests.Transaction():
             return replies.transaction_result(_transact(store, request, author))
         case requests.GetChanges(cursor, limit):
-            return replies.write_changes(store.changes(cursor, min(limit or _MAX_CHANGES, _MAX_CHANGES)))
+            return replies.write_changes(
+                store.changes(cursor, min(limit or _MAX_CHANGES, _MAX_CHANGES))
+            )
     assert_never(request)
 
 
@@ -78,7 +82,9 @@ def _transact(store: Store, request: requests.Transaction, author: str) -> dict[
             match operation:
                 case requests.Insert(elements):
                     for element in elements:
-                        counts["Insert" if writer.insert(writer.read(element)) else "Unchanged"] += 1
+                        counts[
+                            "Insert" if writer.insert(writer.read(element)) else "Unchanged"
+                        ] += 1
                 case requests.Update(type_name, where, assignments):
                     counts["Update"] += writer.update(type_name, where, assignments)
                 case requests.Delete(type_name, where):

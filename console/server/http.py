@@ -23,14 +23,19 @@ class Application:
         self._store = store
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
-        headers = [("Content-Type", "text/xml; charset=utf-8"), ("X-Content-Type-Options", "nosniff")]
+        headers = [
+            ("Content-Type", "text/xml; charset=utf-8"),
+            ("X-Content-Type-Options", "nosniff"),
+        ]
         try:
             author = f"HTTP {environ.get('REMOTE_ADDR')}"
             status, body = HTTPStatus.OK, answer(self._store, _request(environ), author)
         except _RefusalError as refusal:
             status, body = refusal.status, replies.document(replies.failure("", str(refusal)))
             headers.append(("Allow", "POST"))
-        start_response(f"{status.value} {status.phrase}", [*headers, ("Content-Length", str(len(body)))])
+        start_response(
+            f"{status.value} {status.phrase}", [*headers, ("Content-Length", str(len(body)))]
+        )
         return [body]
 
 

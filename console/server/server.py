@@ -27,14 +27,20 @@ class Server:
         patience: float = 10,
     ) -> None:
         if not is_loopback(host):
-            message = _("{host} is not a loopback address. This version has no access control, so it serves this computer only.")
+            message = _(
+                "{host} is not a loopback address. This version has no access control, so it serves this computer only."
+            )
             raise HonbuError(message.format(host=host))
         try:
             self._tcp = TcpServer(store, host, tcp_port, patience)
         except OSError as error:
             raise _cannot_listen(tcp_port, error) from error
         self._http = wsgi.Server(
-            (host, port), Application(store), numthreads=16, request_queue_size=128, timeout=patience
+            (host, port),
+            Application(store),
+            numthreads=16,
+            request_queue_size=128,
+            timeout=patience,
         )
         self._http.max_request_body_size = MAX_REQUEST_BYTES
         self._http.max_request_header_size = 2**16

@@ -130,7 +130,9 @@ class _Compiler:
                     raise MispError(f"{beside} needs {kind.value}, not {text[:80]!r}") from None
             case f.PropertyName(path):
                 if (actual := self._kind(node)) is not kind:
-                    raise MispError(f"arithmetic needs a number, and {path} is {actual and actual.value}")
+                    raise MispError(
+                        f"arithmetic needs a number, and {path} is {actual and actual.value}"
+                    )
                 prop = self._table.type.find(path)
                 column = f"t.{self._table.column(prop)}"
                 if not is_list(prop):
@@ -175,7 +177,9 @@ class _Compiler:
             return sql(f"{{}} AND x.{column} IS NOT NULL", table.latest_keys())
         window = f"PARTITION BY {', '.join(groups)}" if groups else ""
         extreme = f"{'max' if node.largest else 'min'}({column}) OVER ({window})"
-        ranked = f"SELECT key, {column}, {extreme} AS extreme FROM {table.name} WHERE stands <> FALSE"
+        ranked = (
+            f"SELECT key, {column}, {extreme} AS extreme FROM {table.name} WHERE stands <> FALSE"
+        )
         return Sql(f"SELECT key FROM ({ranked}) AS ranked WHERE {column} = extreme")
 
 

@@ -90,5 +90,7 @@ class Links:
 
     def refusals(self, name: str) -> list[str]:
         """The cause for each report that was set aside."""
-        rows = self._database.rows("SELECT cause FROM refusal WHERE link = ? ORDER BY cause", [name])
+        rows = self._database.rows(
+            "SELECT cause FROM refusal WHERE link = ? ORDER BY cause", [name]
+        )
         return [cause for (cause,) in rows]

@@ -27,7 +27,9 @@ def combined(operator: str, parts: Sequence[Sql]) -> Sql:
     if not parts:
         return Sql("TRUE" if operator == "AND" else "FALSE")
     if len(parts) > 20:
-        return combined(operator, [combined(operator, parts[i : i + 20]) for i in range(0, len(parts), 20)])
+        return combined(
+            operator, [combined(operator, parts[i : i + 20]) for i in range(0, len(parts), 20)]
+        )
     return Sql("(" + f" {operator} ".join(part.text for part in parts) + ")", _parameters(parts))
 
 

@@ -28,7 +28,9 @@ _CAUSES = {
 
 class StoreError(HonbuError):
     def __init__(self, location: object, cause: object) -> None:
-        super().__init__(_("The store {path} cannot be used: {cause}").format(path=location, cause=cause))
+        super().__init__(
+            _("The store {path} cannot be used: {cause}").format(path=location, cause=cause)
+        )
 
 
 class SqliteDatabase:
@@ -154,6 +156,8 @@ class SqliteDatabase:
         if not is_ours and not (is_blank and may_be_new):
             raise StoreError(self.path, _(_NOT_A_STORE))
         if version > FORMAT_VERSION:
-            cause = _("its format is version {found}, and this Honbu reads up to {known}; upgrade Honbu")
+            cause = _(
+                "its format is version {found}, and this Honbu reads up to {known}; upgrade Honbu"
+            )
             raise StoreError(self.path, cause.format(found=version, known=FORMAT_VERSION))
         return version

@@ -46,7 +46,9 @@ class Store:
         self.id: str = meta["store_id"]
         self.is_drill: bool = meta["purpose"] == "drill"
         self.links = Links(self._database)
-        self._clock = (times.parse_iso(meta["clock"]), time.monotonic()) if "clock" in meta else None
+        self._clock = (
+            (times.parse_iso(meta["clock"]), time.monotonic()) if "clock" in meta else None
+        )
 
     def close(self) -> None:
         self._database.close()
@@ -66,7 +68,9 @@ class Store:
 
     def set_drill_clock(self, present: datetime) -> None:
         if not self.is_drill:
-            raise StoreError(self.path, _("it is not a drill store, and drill data stays out of real ones"))
+            raise StoreError(
+                self.path, _("it is not a drill store, and drill data stays out of real ones")
+            )
         with self._database.transaction(write=True):
             self._save_clock(present)
         self._clock = (present, time.monotonic())
@@ -148,7 +152,9 @@ class Store:
         """By type name, a number that grows with every change. 0 is a type never written."""
         return dict(self._database.rows("SELECT name, last_change FROM feature_type"))
 
-    def observed_span(self, type_name: str, until: datetime | None) -> tuple[datetime, datetime] | None:
+    def observed_span(
+        self, type_name: str, until: datetime | None
+    ) -> tuple[datetime, datetime] | None:
         """The first and last times of observation up to `until`."""
         with self._table(type_name) as table:
             if table.type.observed is None:
@@ -160,7 +166,11 @@ class Store:
                 self._database.value(f"SELECT {column} {source} {order} LIMIT 1", [limit])
                 for order in ("ASC", "DESC")
             )
-        return None if first is None else (times.from_microseconds(first), times.from_microseconds(last))
+        return (
+            None
+            if first is None
+            else (times.from_microseconds(first), times.from_microseconds(last))
+        )
 
     def changes(self, cursor: str, limit: int) -> ChangePage:
         """The log after `cursor`. A cursor from another store, or a lost future, starts it over."""
@@ -181,7 +191,9 @@ class Store:
                 for seq, batch, xml, generation, at, author, replaced_by in rows:
                     if len(changes) == limit or size > _PAGE_BYTES:
                         return ChangePage(tuple(changes), cursor, more=True)
-                    changes.append(Change(xml, generation, times.from_microseconds(at), author, replaced_by))
+                    changes.append(
+                        Change(xml, generation, times.from_microseconds(at), author, replaced_by)
+                    )
                     cursor, size = f"{seq}.{batch}", size + len(xml)
         return ChangePage(tuple(changes), cursor, more=False)
 

@@ -21,7 +21,10 @@ from console.store.sqlite import SqliteDatabase
 UNDATED = -(2**62)  # sorts before every real time, so any dated report is later
 
 _instant = functools.lru_cache(maxsize=4096)(times.from_microseconds)
-_READERS: dict[ValueKind, Callable[[Any], Any]] = {ValueKind.TIME: _instant, ValueKind.BOOLEAN: bool}
+_READERS: dict[ValueKind, Callable[[Any], Any]] = {
+    ValueKind.TIME: _instant,
+    ValueKind.BOOLEAN: bool,
+}
 
 
 def to_column(value: Any) -> Any:
@@ -36,7 +39,9 @@ def to_column(value: Any) -> Any:
 
 def layout_of(feature_type: FeatureType) -> str:
     """Changes whenever the table would have to."""
-    columns = [(p.path, p.kind.name, p.many, p.indexed, p.role) for p in feature_type.properties.values()]
+    columns = [
+        (p.path, p.kind.name, p.many, p.indexed, p.role) for p in feature_type.properties.values()
+    ]
     return hashlib.blake2b(repr(columns).encode(), digest_size=8).hexdigest()
 
 
@@ -49,7 +54,9 @@ class TypeTable:
         self.type = feature_type
         self.name = f"type_{number}"
         self._positions = {path: index for index, path in enumerate(feature_type.properties)}
-        self._insert = f"INSERT INTO {self.name} VALUES ({', '.join('?' * (5 + len(self._positions)))})"
+        self._insert = (
+            f"INSERT INTO {self.name} VALUES ({', '.join('?' * (5 + len(self._positions)))})"
+        )
 
     def column(self, prop: Property) -> str:
         return f"p{self._positions[prop.path]}"
@@ -122,7 +129,9 @@ class TypeTable:
 
     def select(self, columns: str, where: Sql, tail: Sql) -> list[Any]:
         source = f"{self.name} AS t CROSS JOIN report AS r WHERE r.key = t.key"
-        return self.database.rows(*sql(f"SELECT {columns} FROM {source} AND {{}} {{}}", where, tail))
+        return self.database.rows(
+            *sql(f"SELECT {columns} FROM {source} AND {{}} {{}}", where, tail)
+        )
 
     def _decoded(self, rows: Sequence[Sequence[Any]]) -> list[Report]:
         if not rows:

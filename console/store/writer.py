@@ -37,7 +37,12 @@ class Writer:
     """One transaction. Get it from `Store.writing`."""
 
     def __init__(
-        self, database: SqliteDatabase, registry: Registry, author: str, via: str | None, now: datetime
+        self,
+        database: SqliteDatabase,
+        registry: Registry,
+        author: str,
+        via: str | None,
+        now: datetime,
     ) -> None:
         self._database = database
         self._registry = registry
@@ -155,7 +160,13 @@ class Writer:
         self._database.execute(f"UPDATE {table.name} SET stands = ? WHERE key = ?", (stands, key))
 
     def _log(
-        self, table: TypeTable, key: int, generation: int, at: int, author: str, replaced_by: str | None
+        self,
+        table: TypeTable,
+        key: int,
+        generation: int,
+        at: int,
+        author: str,
+        replaced_by: str | None,
     ) -> None:
         logged = self._database.execute(
             "INSERT INTO log (report, generation, at, author, replaced_by, via, batch)"

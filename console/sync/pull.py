@@ -110,7 +110,10 @@ class Puller:
                     if server.type_names or feature_type.name in self._answered_types:
                         self.problems.append(f"{feature_type.local_name}: {error}")
         if not self._answered_types:
-            raise HonbuError("; ".join(self.problems) or _("the server offers no kind of report that Honbu knows"))
+            raise HonbuError(
+                "; ".join(self.problems)
+                or _("the server offers no kind of report that Honbu knows")
+            )
         if sweep:
             self._next_sweep = time.monotonic() + SWEEP_SECONDS
 
@@ -143,7 +146,9 @@ class Puller:
     def _take(self, writer: Writer, element: Element, change: Change | None) -> None:
         try:
             if self._override:
-                reproject(self._store.catalogue.find(safe_xml.tag(element)), element, self._override)
+                reproject(
+                    self._store.catalogue.find(safe_xml.tag(element)), element, self._override
+                )
             self._added += writer.merge(writer.read(element), change)
         except MispError as error:
             xml = etree.tostring(element, method="c14n", exclusive=True)
