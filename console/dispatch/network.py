@@ -1,0 +1,204 @@
+"""The time-expanded network that ambulances flow through, as an integer programme.
+
+Nodes are (class, station, minute) and (class, hospital, minute). A loaded arc takes one bed and
+one deadline slot from a queue of patients who differ only in their deadlines. Slots pass down to
+earlier minutes, so the size depends on places and minutes, not on patients.
+
+Every real plan is a flow in it, which is what makes its optimum a bound.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from console.dispatch.instance import Floats, Instance, Ints, Job, Routes
+
+NONE = -1
+
+# `takes` and `gives` are the rows that an arc draws on and adds to: nodes, or a queue's slots.
+_ARC = np.dtype(
+    [(name, np.intp) for name in ("takes", "gives", "slot", "bed", "queue", "hospital", "arrive")]
+    + [("saves", np.bool_)]
+)
+
+
+@dataclass(frozen=True)
+class _Queue:
+    station: int
+    ready: float
+    wards: Ints  # [hospital]
+    patients: list[int]  # most urgent first
+
+
+class Network:
+    """Arcs are columns. Every row says: what is taken, less what is given, is within supply.
+
+    Minutes count from the first at which an ambulance is free. Arrivals after `horizon` need
+    a bed but no ambulance, which keeps the bound true and leaves those trips to the caller.
+    """
+
+    def __init__(self, instance: Instance, horizon: int) -> None:
+        self._instance, self._horizon = instance, horizon
+        self._start = instance.free.min()
+        self._queues = _queues(instance)
+        self._supply: list[Floats] = []
+        self._blocks: list[NDArray[np.void]] = []
+
+        classes, stations, hospitals = instance.carry.shape
+        self._at_station = self._add_rows(np.zeros((classes, stations, horizon + 1)))
+        self._at_hospital = self._add_rows(np.zeros((classes, hospitals, horizon + 1)))
+        self._bed = self._add_rows(instance.beds)
+        self._first_pickup = instance.first_pickup - self._start
+        self._shortcuts = _shortcuts(instance)
+        for number, queue in enumerate(self._queues):
+            self._add_loaded_arcs(number, queue)
+        self._source = self._add_empty_arcs()
+
+        self.arcs = np.concatenate(self._blocks)
+        self.supply = np.concatenate(self._supply)
+
+    def _add_rows(self, supply: ArrayLike) -> Ints:
+        amounts, first = np.asarray(supply, float), sum(map(len, self._supply))
+        self._supply.append(amounts.ravel())
+        return first + np.arange(amounts.size).reshape(amounts.shape)
+
+    def _add_arcs(self, count: int, **fields: ArrayLike) -> None:
+        arcs = np.full(count, NONE, _ARC)
+        arcs["saves"] = False
+        for name, values in fields.items():
+            arcs[name] = values
+        self._blocks.append(arcs)
+
+    def _add_loaded_arcs(self, number: int, queue: _Queue) -> None:
+        instance, horizon = self._instance, self._horizon
+        due = np.clip(instance.due[queue.patients] - self._start, -1, horizon + 1)
+        deadlines, counts = np.unique(due, return_counts=True)
+        slots = self._add_rows(counts)
+        self._add_arcs(len(slots) - 1, takes=slots[1:], gives=slots[:-1])
+
+        minutes = np.arange(horizon + 1)
+        rides = np.where(instance.beds[queue.wards] > 0, instance.carry[:, queue.station], np.inf)
+        first = np.maximum(self._first_pickup[:, queue.station], queue.ready - self._start)
+        arrive = np.where(minutes >= first[:, None, None], minutes + rides[:, :, None], np.inf)
+        in_time = arrive <= min(deadlines[-1], horizon)
+        worth_it_late = (arrive <= horizon) & self._shortcuts[:, queue.station, :, None]
+        for saves, wanted in ((True, in_time), (False, worth_it_late)):
+            vehicle, hospital, pickup = wanted.nonzero()
+            arrival = arrive[wanted].astype(np.intp)
+            self._add_arcs(
+                len(arrival),
+                takes=self._at_station[vehicle, queue.station, pickup],
+                gives=self._at_hospital[vehicle, hospital, arrival],
+                slot=slots[deadlines.searchsorted(arrival) if saves else 0],
+                bed=self._bed[queue.wards[hospital]],
+                queue=number,
+                hospital=hospital,
+                arrive=arrival,
+                saves=saves,
+            )
+
+        if deadlines[-1] > horizon:
+            wards = queue.wards[np.isfinite(first[:, None] + rides).any(axis=0)]
+            self._add_arcs(
+                len(wards), slot=slots[-1], bed=self._bed[wards], arrive=horizon + 1, saves=True
+            )
+
+    def _add_empty_arcs(self) -> Ints:
+        """Join the loaded arcs by waiting and driving empty. Returns each ambulance's own node."""
+        instance, minutes = self._instance, np.arange(self._horizon + 1)
+        loaded = np.concatenate(self._blocks)
+        is_pickup = np.isin(self._at_station, loaded["takes"])
+        last = np.where(is_pickup, minutes, NONE).max(axis=2)  # [class, station]
+
+        waits = (minutes >= self._first_pickup[:, :, None]) & (minutes < last[:, :, None])
+        self._add_arcs(
+            int(waits.sum()), takes=self._at_station[waits], gives=self._at_station[waits] + 1
+        )
+
+        def drive_from(nodes: Ints, vehicle: Ints, reach: Floats) -> None:
+            node, station = (reach <= last[vehicle]).nonzero()
+            heads = self._at_station[vehicle[node], station, reach[node, station].astype(np.intp)]
+            self._add_arcs(len(node), takes=nodes[node], gives=heads)
+
+        is_arrival = np.isin(self._at_hospital, loaded["gives"])
+        vehicle, hospital, minute = is_arrival.nonzero()
+        reach = minute[:, None] + instance.back[vehicle, hospital]
+        drive_from(self._at_hospital[is_arrival], vehicle, reach)
+
+        reach = instance.free[:, None] - self._start + instance.approach[instance.origin]
+        _, example, kind, counts = np.unique(
+            np.column_stack([instance.vehicle, reach]),
+            axis=0,
+            return_index=True,
+            return_inverse=True,
+            return_counts=True,
+        )
+        sources = self._add_rows(counts)
+        drive_from(sources, instance.vehicle[example], reach[example])
+        return sources[kind.ravel()]
+
+    def routes(self, flow: Floats) -> Routes:
+        """Follow each ambulance along the heaviest flow left. A fractional flow is rounded so."""
+        instance, left = self._instance, flow.copy()
+        leaving = defaultdict(list)
+        for arc in np.flatnonzero(flow > 1e-6).tolist():
+            leaving[self.arcs["takes"][arc]].append(arc)
+
+        rides = []
+        for ambulance, node in enumerate(self._source):
+            while onward := [arc for arc in leaving[node] if left[arc] > 1e-6]:
+                arc = max(onward, key=left.__getitem__)
+                left[arc] -= 1
+                node = self.arcs["gives"][arc]
+                if self.arcs["queue"][arc] != NONE:
+                    rides.append((ambulance, self.arcs[arc]))
+
+        # The earliest ride goes to the most urgent patient whom it saves; late rides go last.
+        unserved = [list(queue.patients) for queue in self._queues]
+        beds, jobs = instance.beds.copy(), {}
+        for number, (_, arc) in sorted(
+            enumerate(rides), key=lambda ride: (not ride[1][1]["saves"], ride[1][1]["arrive"])
+        ):
+            needs = self._start + arc["arrive"] if arc["saves"] else -np.inf
+            waiting, ward = unserved[arc["queue"]], arc["bed"] - self._bed[0]
+            patient = next((each for each in waiting if instance.due[each] >= needs), None)
+            if patient is not None and beds[ward] > 0:
+                waiting.remove(patient)
+                beds[ward] -= 1
+                jobs[number] = Job(patient, int(arc["hospital"]))
+
+        routes = instance.no_routes()
+        for number in sorted(jobs):
+            routes[rides[number][0]].append(jobs[number])
+        return routes
+
+
+def _queues(instance: Instance) -> list[_Queue]:
+    queues: dict[tuple[int, float, bytes], _Queue] = {}
+    first_pickup = instance.first_pickup.min(axis=0)
+    for patient in instance.waiting:
+        station, wards = instance.station[patient], instance.ward[patient]
+        ready = max(instance.ready[patient], first_pickup[station])
+        queue = queues.setdefault(
+            (station, ready, wards.tobytes()), _Queue(station, ready, wards, [])
+        )
+        queue.patients.append(patient)
+    return list(queues.values())
+
+
+def _shortcuts(instance: Instance) -> NDArray[np.bool_]:
+    """[class, station, hospital]: rides that get a vehicle somewhere sooner than driving there.
+
+    Only on these can carrying a late patient save someone else. Shortest paths have none.
+    """
+    found = np.zeros(instance.carry.shape, bool)
+    for vehicle, (carry, back) in enumerate(zip(instance.carry, instance.back, strict=True)):
+        origins = np.unique(instance.origin[instance.vehicle == vehicle])
+        direct = np.concatenate([back, instance.approach[origins]])
+        for station, rides in enumerate(carry):
+            reaching = direct[np.isfinite(direct[:, station])]
+            to_beat = (reaching - reaching[:, [station]]).max(axis=0, initial=-np.inf)
+            found[vehicle, station] = (rides[:, None] + back < to_beat).any(axis=1)
+    return found

@@ -1,0 +1,77 @@
+"""What a solver proposes. Every patient is in a timely trip, or late, or unassigned."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+
+from console.dispatch.problem import Pin
+from console.i18n import N_, _
+
+
+class Method(StrEnum):
+    BASE = "base"
+    DKBFS = "dkbfs"
+    BEST = "best"
+
+
+class Reason(StrEnum):
+    """Why a patient is not saved, or a pin is not honoured."""
+
+    NO_AMBULANCE = "no_ambulance"
+    NO_ABLE_HOSPITAL = "no_able_hospital"
+    NO_BED = "no_bed"
+    NO_ROUTE = "no_route"
+    DEADLINE_PASSED = "deadline_passed"
+    DEADLINE_TOO_CLOSE = "deadline_too_close"
+    BEDS_TAKEN = "beds_taken"
+    AMBULANCES_BUSY = "ambulances_busy"
+    PINNED = "pinned"
+    NOT_WAITING = "not_waiting"
+
+    @property
+    def text(self) -> str:
+        return _(_TEXTS[self])
+
+
+_TEXTS = {
+    Reason.NO_AMBULANCE: N_("No ambulance is available"),
+    Reason.NO_ABLE_HOSPITAL: N_("No hospital can give the care needed"),
+    Reason.NO_BED: N_("No suitable hospital has a free bed"),
+    Reason.NO_ROUTE: N_("There is no route"),
+    Reason.DEADLINE_PASSED: N_("The estimated deadline has passed"),
+    Reason.DEADLINE_TOO_CLOSE: N_("The deadline is too close, even for a free ambulance"),
+    Reason.BEDS_TAKEN: N_("The beds within reach go to other patients"),
+    Reason.AMBULANCES_BUSY: N_("The ambulances are busy with other patients"),
+    Reason.PINNED: N_("The pinned assignment arrives too late"),
+    Reason.NOT_WAITING: N_("The patient is not waiting for transport"),
+}
+
+
+@dataclass(frozen=True)
+class Trip:
+    ambulance: str
+    patient: str
+    hospital: str
+    depart: int  # sets out to fetch the patient
+    pickup: int  # reaches the station and begins loading
+    arrive: int
+    timely: bool
+
+
+@dataclass(frozen=True)
+class Plan:
+    method: Method
+    bound: int  # no plan in whole minutes that makes the same pinned trips saves more
+    trips: tuple[Trip, ...]  # by departure, the late ones included
+    late: Mapping[str, Reason]  # carried, but not in time; most urgent first
+    unassigned: Mapping[str, Reason]  # not carried; most urgent first
+    broken_pins: Mapping[Pin, Reason]  # their patients are planned as if not pinned
+    dkbfs_saved: int | None = None  # for comparison, once that method has run to its end
+
+    @property
+    def saved(self) -> int:
+        return sum(trip.timely for trip in self.trips)
+
+    @property
+    def is_optimal(self) -> bool:
+        return self.saved == self.bound

@@ -1,0 +1,45 @@
+"""When each job on a route happens, if the ambulance never waits without need."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from console.dispatch.instance import Instance, Job, Routes
+
+
+class Times(NamedTuple):
+    job: Job
+    depart: float
+    pickup: float
+    arrive: float
+    timely: bool
+
+
+class Score(NamedTuple):
+    """Greater is better: more lives, then earlier arrivals."""
+
+    saved: int
+    earliness: float
+
+
+def drive(instance: Instance, ambulance: int, route: Sequence[Job]) -> Iterator[Times]:
+    vehicle, origin = instance.vehicle.item(ambulance), instance.origin.item(ambulance)
+    free = instance.free.item(ambulance)
+    for job in route:
+        station = instance.station.item(job.patient)
+        approach = instance.approach.item(origin, station)
+        pickup = max(free + approach, instance.ready.item(job.patient))
+        arrive = pickup + instance.carry.item(vehicle, station, job.hospital)
+        timely = arrive <= instance.due.item(job.patient)
+        yield Times(job, pickup - approach, pickup, arrive, timely)
+        origin = vehicle * instance.hospital_count + job.hospital
+        free = arrive + instance.handover
+
+
+def score(instance: Instance, routes: Routes) -> Score:
+    arrivals = [
+        times.arrive
+        for ambulance, route in enumerate(routes)
+        for times in drive(instance, ambulance, route)
+        if times.timely
+    ]
+    return Score(len(arrivals), -sum(arrivals))
