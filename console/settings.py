@@ -2,7 +2,7 @@
 
 import json
 import logging
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from console import paths
@@ -19,6 +19,8 @@ class Settings:
     profile: str = "normal"
     language: str = ""  # empty follows the system
     theme: str = "light"
+    operator: str = ""  # recorded with each decision
+    slowdown: float = 1.5
     window_geometry: str = ""
     window_docks: str = ""
 
@@ -31,7 +33,12 @@ class Settings:
         except (OSError, ValueError, TypeError) as error:
             log.warning("%s is unreadable, so the defaults apply: %s", _settings_file(), error)
             return cls()
-        settings = cls(**{f.name: str(stored[f.name]) for f in fields(cls) if f.name in stored})
+        defaults = asdict(cls())
+        fitting = {
+            k: v for k, v in stored.items() if k in defaults and type(v) is type(defaults[k])
+        }
+        settings = cls(**fitting)
+        settings.slowdown = min(max(settings.slowdown, 1.0), 10.0)
         if settings.profile not in PROFILES:
             settings.profile = cls.profile
         return settings

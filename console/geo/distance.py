@@ -4,7 +4,9 @@ import functools
 import math
 from typing import TYPE_CHECKING
 
+import numpy as np
 import shapely
+from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 if TYPE_CHECKING:
@@ -25,6 +27,12 @@ def metres_between(a: BaseGeometry, b: BaseGeometry) -> float:
     flat_a, flat_b = (shapely.transform(each, lambda xy: xy * scale) for each in (a, b))
     start, end = shapely.get_coordinates(shapely.shortest_line(flat_a, flat_b)) / scale
     return float(_ellipsoid().inv(start[0], start[1], end[0], end[1])[2])
+
+
+def metres_along(starts: NDArray[np.float64], ends: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The length of each segment, given as rows of longitude and latitude."""
+    lengths = _ellipsoid().inv(*(each.tolist() for each in (*starts.T, *ends.T)))[2]
+    return np.array(lengths, dtype=np.float64)
 
 
 def grown(bounds: Bounds, metres: float) -> Bounds:

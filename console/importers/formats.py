@@ -9,7 +9,7 @@ from pathlib import Path, PurePosixPath
 
 from console import safe_xml
 from console.i18n import _
-from console.importers import tables, vectors
+from console.importers import osm, tables, vectors
 from console.importers.decoding import decode
 from console.importers.outcome import FileError
 from console.importers.source import MAX_FILE_BYTES, Source
@@ -53,6 +53,8 @@ def read_file(path: Path, is_known: tables.IsKnown, crs: str | None) -> Source |
         return tables.read_workbook(data, is_known)
     if data.startswith(_GDAL_SIGNATURES):
         return vectors.read_with_gdal(path.resolve(), crs)
+    if b"OSMHeader" in data[:32]:
+        return osm.read_pbf(data)
     text = decode(data)
     start = text.lstrip()
     if _HTML.match(start):
@@ -63,6 +65,8 @@ def read_file(path: Path, is_known: tables.IsKnown, crs: str | None) -> Source |
         document = vectors.parse_json(start)
         if document.get("type") == "Topology":
             return vectors.read_with_gdal(start.encode(), crs or "CRS84")
+        if "elements" in document:
+            return osm.read_overpass(document)
         return vectors.read_geojson(document, crs)
     return tables.read_delimited(text, is_known)
 
@@ -80,7 +84,14 @@ def _read_xml(text: str, crs: str | None) -> Source | Element:
         _DECLARATION.sub("", text, count=1).encode() if text.startswith("<?xml") else text.encode()
     )
     root = safe_xml.parse(data)
-    return vectors.read_with_gdal(data, crs) if safe_xml.local_name(root) == "kml" else root
+    match safe_xml.local_name(root):
+        case "kml":
+            return vectors.read_with_gdal(data, crs)
+        case "osm":
+            return osm.read_xml(root)
+        case "graphml":
+            return osm.read_graphml(root, crs)
+    return root
 
 
 def _read_archive(data: bytes, is_known: tables.IsKnown, crs: str | None) -> Source | Element:

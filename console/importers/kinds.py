@@ -7,24 +7,16 @@ from datetime import datetime
 from typing import Any
 
 import shapely
-from shapely.geometry.base import BaseGeometry
 
 from console import times
 from console.geo.boundaries import japan
 from console.i18n import _
 from console.importers import cells
 from console.importers.outcome import Entry, RowError
+from console.importers.roads import finish_road
+from console.importers.source import Draft
 from console.misp.feature import Values
 from console.text import fold
-
-
-@dataclass
-class Draft:
-    place: str
-    values: Values
-    geometry: BaseGeometry | None
-    others: dict[str, str]  # columns that the mapping does not know
-    rows: int = 1
 
 
 @dataclass(frozen=True)
@@ -51,21 +43,6 @@ def _hospital_status(draft: Draft) -> list[Values]:
     return [values]
 
 
-def _road(draft: Draft) -> list[Values]:
-    if draft.geometry is None or shapely.get_dimensions(draft.geometry) != 1:
-        raise RowError(_("a road needs a line"))
-    name = draft.values.get("roadName", "")
-    for pattern, classification in _ROAD_NAMES:
-        if re.search(pattern, name):
-            draft.values.setdefault("roadClassification", classification)
-    return [draft.values]
-
-
-_ROAD_NAMES = (
-    ("高速|自動車道", "高速道路"),
-    ("^(一般)?国道", "国道"),
-    ("[都府県]道", "都道・県道"),
-)
 _NOT_YET = re.compile("未復旧|復旧(中|作業|工事|予定|見込|済み?で(は)?な)|復旧完了(予定|見込)")
 _REPAIRED = re.compile("復旧済|復旧完了")
 _IN_PART = re.compile("片側|一部|応急|緊急|仮復旧")
@@ -158,7 +135,7 @@ def dissolve_areas(drafts: Iterable[Draft | Entry]) -> Iterator[Draft | Entry]:
 
 RULES = {
     "hospital-status": Rules(_hospital_status),
-    "road": Rules(_road, ("roadName",)),
+    "road": Rules(finish_road, ("roadName",)),
     "road-damage": Rules(_road_damage, ("roadName",)),
     "road-regulation": Rules(_road_regulation, ("roadName", "direction"), fallback_time=_began),
     "outage": Rules(_outage, ("utility", "areaCode", "name"), named_by_words=True),

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from console.errors import HonbuError
+from console.i18n import _
 from console.misp.feature import Feature
 
 
@@ -40,7 +41,7 @@ class Entry:
 
 @dataclass
 class ImportResult:
-    """Every row is counted once: added, unchanged, unlocated (new, but with no place) or rejected."""
+    """Each row counts once: added, unchanged, unlocated (new, but with no place) or rejected."""
 
     file: str
     kind: str
@@ -50,3 +51,9 @@ class ImportResult:
     rejected: int = 0
     rejections: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+    def summary(self) -> str:
+        message = _(
+            "{added:,} added, {unchanged:,} unchanged, {unlocated:,} unlocated, {rejected:,} rejected"
+        )
+        return message.format(**vars(self))

@@ -12,10 +12,10 @@ from console.errors import HonbuError
 from console.geo.crs import ReferenceSystem
 from console.i18n import _
 from console.importers import cells
-from console.importers.kinds import RULES, Draft, Rules, dissolve_areas
+from console.importers.kinds import RULES, Rules, dissolve_areas
 from console.importers.mappings import POSITION, Mapping
 from console.importers.outcome import Entry, ImportOptions, RowError
-from console.importers.source import Row, Source
+from console.importers.source import Draft, Row, Source
 from console.importers.vectors import in_lon_lat
 from console.misp.catalogue import built_in
 from console.misp.compose import compose

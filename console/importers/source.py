@@ -22,3 +22,14 @@ class Source:
     rows: list[Row]
     is_spatial: bool = False  # its rows carry geometry of their own
     warnings: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Draft:
+    """A row under its mapping, before its kind's rules have had their say."""
+
+    place: str
+    values: dict[str, Any]
+    geometry: BaseGeometry | None
+    others: dict[str, str]  # columns that the mapping does not know
+    rows: int = 1

@@ -1,23 +1,35 @@
 """The picture: one module for each layer, which turns reports into subjects with a state."""
 
+from console.layers.aid_station import AidStationLayer
+from console.layers.ambulance import AmbulanceLayer
 from console.layers.area import AreaLayer
 from console.layers.bulletin import BulletinLayer
+from console.layers.heliport import HeliportLayer
 from console.layers.hospital import HospitalLayer, HospitalStatusLayer
 from console.layers.layer import Layer
 from console.layers.outage import OutageLayer
+from console.layers.patient import PatientLayer
 from console.layers.registered import RegisteredLayer
 from console.layers.road import RoadLayer
 from console.layers.road_damage import RoadDamageLayer
 from console.layers.road_regulation import RoadRegulationLayer
+from console.layers.road_traffic import RoadTrafficLayer
+from console.layers.transport import TransportLayer
 from console.misp.catalogue import Catalogue
 
 # In the order of the layer list. The first is drawn on top.
 BUILT_IN: tuple[Layer, ...] = (
     HospitalLayer(),
+    AidStationLayer(),
     RoadRegulationLayer(),
     RoadDamageLayer(),
     OutageLayer(),
     BulletinLayer(),
+    RoadTrafficLayer(),
+    AmbulanceLayer(),
+    HeliportLayer(),
+    PatientLayer(),
+    TransportLayer(),
     RoadLayer(),
     HospitalStatusLayer(),
     AreaLayer(),

@@ -15,7 +15,7 @@ NOT_REPORTED = State("not-reported", N_("Not reported"), GREY, "square", "help",
 OPERATING = State("operating", N_("Operating"), GREEN, "circle", "plus-thick", 1)
 
 # Each problem, and the values in either EMIS stage that report it.
-_PROBLEMS = {
+_PROBLEMS: dict[str, dict[str, object]] = {
     N_("ward collapsed or at risk"): {"urgent/collapse": True, "detail/wardUnsafe": True},
     N_("emergency room unsafe"): {"detail/emergencyRoomUnsafe": True},
     N_("no mains power"): {"urgent/noPower": True, "detail/power": "out"},
@@ -111,7 +111,7 @@ class HospitalStatusLayer(Layer):
     title = N_("Hospital status")
     states = (NEEDS_SUPPORT, NOT_REPORTED, OPERATING)
     fields: tuple[Field, ...] = _STATUS_FIELDS
-    stale_after = timedelta(hours=6)
+    stale_after: timedelta = timedelta(hours=6)
     listed = False
     clerical = frozenset({"name", "enteredAt", "dispatchStatus", "teams", "headquarters"})
 

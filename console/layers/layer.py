@@ -31,6 +31,7 @@ class Layer:
     states: tuple[State, ...]  # in the legend's order
     fields: tuple[Field, ...] = ()
     stale_after: timedelta | None = None  # None for what does not age, such as roads
+    drawn = True  # whether it is on the map, or only in the table
     listed = True  # whether the window offers it
     area_legend: tuple[State, ...] = ()
     clerical: frozenset[str] = frozenset()  # reports that differ only in these do not conflict

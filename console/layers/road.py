@@ -27,6 +27,9 @@ class RoadLayer(Layer):
     title = N_("Roads")
     states = (EXPRESSWAY, NATIONAL, PREFECTURAL, LOCAL)
     fields = (
+        Field("oneWay", N_("One way")),
+        Field("speedLimit", N_("Speed limit (km/h)")),
+        Field("forVehicles", N_("For vehicles")),
         Field("roadNumber", N_("Route number")),
         Field("bridgeName", N_("Bridge")),
         Field("roadPath/roadLength", N_("Length (m)"), key="length"),

@@ -5,19 +5,20 @@ from datetime import datetime, timedelta
 from console.i18n import N_, _
 from console.layers.fields import Field
 from console.layers.layer import Layer
-from console.layers.subject import AMBER, GREEN, GREY, ORANGE, State
+from console.layers.subject import AMBER, BLUE, GREEN, GREY, ORANGE, State
 from console.store import Report
 
-DAMAGED = State("damaged", N_("Damaged"), ORANGE, "diamond", "close-thick", 3)
-UNCONFIRMED = State("unconfirmed", N_("Unconfirmed damage"), GREY, "diamond", "help", 2)
-PARTLY_REPAIRED = State("partly-repaired", N_("Partly repaired"), AMBER, "diamond", "wrench", 1)
+DAMAGED = State("damaged", N_("Damaged"), ORANGE, "diamond", "close-thick", 4)
+UNCONFIRMED = State("unconfirmed", N_("Unconfirmed damage"), GREY, "diamond", "help", 3)
+PARTLY_REPAIRED = State("partly-repaired", N_("Partly repaired"), AMBER, "diamond", "wrench", 2)
+PASSABLE = State("passable", N_("Damaged, but passable"), BLUE, "diamond", "arrow-up-bold", 1)
 REPAIRED = State("repaired", N_("Repaired"), GREEN, "diamond", "check-bold")
 
 
 class RoadDamageLayer(Layer):
     kind = "road-damage"
     title = N_("Road damage")
-    states = (DAMAGED, UNCONFIRMED, PARTLY_REPAIRED, REPAIRED)
+    states = (DAMAGED, UNCONFIRMED, PARTLY_REPAIRED, PASSABLE, REPAIRED)
     stale_after = timedelta(hours=24)
     fields = (
         Field("roadName", N_("Road"), column=True),
@@ -30,9 +31,15 @@ class RoadDamageLayer(Layer):
     )
 
     def state_of(self, report: Report, time: datetime) -> State:
-        for state in (REPAIRED, PARTLY_REPAIRED):
-            if report.values.get("repair") == state.key:
-                return state
+        repair, passable = report.values.get("repair"), report.values.get("passable")
+        if passable is False:
+            return DAMAGED
+        if repair == "repaired":
+            return REPAIRED
+        if passable:
+            return PASSABLE
+        if repair == "partly-repaired":
+            return PARTLY_REPAIRED
         return UNCONFIRMED if report.values.get("confirmed") is False else DAMAGED
 
     def name_of(self, report: Report) -> str:

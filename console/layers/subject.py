@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from shapely.geometry.base import BaseGeometry
 
-from console.i18n import N_
+from console.i18n import N_, _
 from console.store import Report
 
 RED, ORANGE, AMBER, GREEN = "#d7263d", "#e8590c", "#c98a00", "#0f8a5f"
@@ -63,6 +63,10 @@ class Subject:
     @property
     def key(self) -> tuple[str, str]:
         return self.kind, self.id
+
+    @property
+    def doubts_text(self) -> str:
+        return _(", ").join(_(doubt.value) for doubt in self.doubts)
 
     @property
     def is_old(self) -> bool:

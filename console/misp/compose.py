@@ -10,11 +10,11 @@ from shapely.geometry.base import BaseGeometry
 
 from console.geo.crs import ReferenceSystem
 from console.misp.catalogue import built_in
-from console.misp.feature import Feature, geometry_element, read_feature
+from console.misp.feature import GML_ID, Feature, geometry_element, read_feature
 from console.misp.feature_type import FeatureType, Property
 from console.misp.gml import read_geometry, write_geometry
 from console.misp.protocol import GML, MispError
-from console.misp.values import format_scalar
+from console.misp.values import Scalar, format_scalar
 from console.safe_xml import Element, tag
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -54,6 +54,21 @@ def _fill(parent: Property, element: Element, values: Mapping[str, Any]) -> None
                 child.append(write_geometry(value))
             else:
                 child.text = _NOT_IN_XML.sub(" ", format_scalar(value))
+
+
+def revised(
+    feature_type: FeatureType, feature: Element, changes: Mapping[str, Scalar | None]
+) -> Feature:
+    """A new feature from an old one, keeping even the elements that the product does not know."""
+    for name in (GML_ID, "fid"):
+        feature.attrib.pop(name, "")
+    for path, value in changes.items():
+        holder = None
+        if value is not None:
+            holder = etree.Element("Value")
+            holder.text = _NOT_IN_XML.sub(" ", format_scalar(value))
+        assign(feature_type, feature, path, holder)
+    return read_feature(feature_type, feature)
 
 
 def assign(feature_type: FeatureType, feature: Element, name: str, value: Element | None) -> None:

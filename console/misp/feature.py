@@ -66,8 +66,11 @@ def read_scalar(prop: Property, text: str) -> Scalar | None:
     if prop.choices and text not in prop.choices:
         allowed = ", ".join(sorted(prop.choices))
         raise MispError(f"{prop.path} must be one of {allowed}, not {text[:80]!r}")
-    if prop.minimum is not None and isinstance(value, int) and value < prop.minimum:
-        raise MispError(f"{prop.path} must be at least {prop.minimum}, not {text}")
+    if isinstance(value, int | float):
+        if prop.minimum is not None and value < prop.minimum:
+            raise MispError(f"{prop.path} must be at least {prop.minimum:g}, not {text}")
+        if prop.maximum is not None and value > prop.maximum:
+            raise MispError(f"{prop.path} must be at most {prop.maximum:g}, not {text}")
     return value
 
 

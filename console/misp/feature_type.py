@@ -20,6 +20,7 @@ class Property:
     role: str = ""  # "subject", "observed" or "name"
     choices: frozenset[str] = frozenset()
     minimum: float | None = None
+    maximum: float | None = None
 
     @property
     def has_value(self) -> bool:

@@ -99,6 +99,7 @@ class _Content:
     children: dict[str, Property] = field(default_factory=dict)
     choices: frozenset[str] = frozenset()
     minimum: float | None = None
+    maximum: float | None = None
 
 
 class _TypeReader:
@@ -134,6 +135,7 @@ class _TypeReader:
             role=node.get(qualified(HONBU, "role"), ""),
             choices=content.choices,
             minimum=content.minimum,
+            maximum=content.maximum,
         )
 
     def _referenced(self, place: _Place, node: Element) -> _Content:
@@ -186,6 +188,8 @@ class _TypeReader:
             content = _Content(ValueKind.TEXT if is_text else ValueKind.GROUP)
         if choices := all_at(body, "enumeration"):
             content.choices = frozenset(choice.get("value", "") for choice in choices)
+        content.minimum = _facet(body, "minInclusive", content.minimum)
+        content.maximum = _facet(body, "maxInclusive", content.maximum)
         for child in self._particles(place, body, repeats=False):
             content.children[child.path.rpartition("/")[2]] = child
         if content.kind is ValueKind.UNRESOLVED and first_at(body, "sequence") is not None:
@@ -227,6 +231,13 @@ def _namespace_of(node: Element, name: str) -> str:
     prefix = name.rpartition(":")[0]
     undeclared = {"gml": GML, "xsd": XSD, "xs": XSD}.get(prefix, "")
     return node.nsmap.get(prefix or None, undeclared)
+
+
+def _facet(restriction: Element, name: str, inherited: float | None) -> float | None:
+    try:
+        return float(all_at(restriction, name)[0].get("value", ""))
+    except (IndexError, ValueError):
+        return inherited
 
 
 def _repeats(node: Element) -> bool:

@@ -66,6 +66,10 @@ class Store:
         start, opened = self._clock
         return start + timedelta(seconds=time.monotonic() - opened)
 
+    @property
+    def has_own_clock(self) -> bool:
+        return self._clock is not None
+
     def set_drill_clock(self, present: datetime) -> None:
         if not self.is_drill:
             raise StoreError(

@@ -1,0 +1,68 @@
+"""Options and output that the commands share. Data goes to standard output, messages to standard error."""
+
+import json
+import sys
+from datetime import datetime
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from console import times
+from console.errors import HonbuError
+from console.i18n import _
+from console.settings import DRILL, Settings, profile_store
+
+if TYPE_CHECKING:
+    from console.store import Store
+
+StoreOption = Annotated[
+    str | None,
+    typer.Option("--store", metavar="FILE", help="The store. Default: the current profile's."),
+]
+AtOption = Annotated[
+    str | None,
+    typer.Option(
+        "--at", metavar="TIME", help="As of this ISO 8601 time (JST if it has no offset)."
+    ),
+]
+ServerOption = Annotated[
+    str | None,
+    typer.Option(
+        "--server", metavar="URL", help="Ask http(s)://…/misp or misp://host:port, not the store."
+    ),
+]
+SlowdownOption = Annotated[
+    float | None,
+    typer.Option(
+        min=1,
+        max=10,
+        help="How many times slower than usual roads are. Default: as set in the window.",
+    ),
+]
+
+
+def open_store(location: str | None, *, create: bool = False) -> "Store":
+    """Only commands that write make a new store: a mistyped path must not read as an empty one."""
+    from console.store import Store
+
+    if location is not None:
+        return Store(location, create=create)
+    profile = Settings.load().profile
+    return Store(profile_store(profile), create=create, drill=profile == DRILL)
+
+
+def parse_time(text: str | None, option: str = "--at") -> datetime | None:
+    try:
+        return None if text is None else times.parse_iso(text)
+    except ValueError:
+        message = _("{option}: “{text}” is not a time such as 2024-01-01T16:10+09:00")
+        raise HonbuError(message.format(option=option, text=text)) from None
+
+
+def print_json(data: object) -> None:
+    indent = 2 if sys.stdout.isatty() else None
+    print(json.dumps(data, ensure_ascii=False, indent=indent, allow_nan=False))
+
+
+def say(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)

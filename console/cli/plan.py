@@ -1,0 +1,54 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from console import times
+from console.cli.common import (
+    AtOption,
+    SlowdownOption,
+    StoreOption,
+    open_store,
+    parse_time,
+    print_json,
+    say,
+)
+from console.dispatch.plan import Method
+from console.i18n import _
+from console.settings import Settings
+
+
+def run(
+    problem: Annotated[
+        Path | None, typer.Argument(metavar="[PROBLEM.json]", help="Default: plan from the store.")
+    ] = None,
+    method: Method = Method.BEST,
+    seconds: Annotated[float, typer.Option(min=0, help="How long the search may take.")] = 10,
+    seed: int = 0,
+    at: AtOption = None,
+    slowdown: SlowdownOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Plan which ambulance takes which patient to which hospital."""
+    from console.dispatch.files import plan_to_json, read_problem
+    from console.dispatch.solver import solve
+
+    if problem:
+        print_json(plan_to_json(solve(read_problem(problem), method, seconds=seconds, seed=seed)))
+        return
+
+    from console.layers.picture import PictureLoader
+    from console.operations.dispatching.situation import Situation
+    from console.operations.roads import router_for
+
+    with open_store(store) as opened:
+        picture = PictureLoader(opened).load(parse_time(at))
+    situation = Situation(picture, router_for(picture, slowdown or Settings.load().slowdown))
+    plan = plan_to_json(solve(situation.problem, method, seconds=seconds, seed=seed))
+    plan["unassigned"] += situation.unlocated
+    plan["reasons"] |= dict.fromkeys(situation.unlocated, "unknown_station")
+    for note in (
+        situation.notes if situation.patients else [_("No patient is waiting for transport.")]
+    ):
+        say(note)
+    print_json(plan | {"minuteZero": times.to_iso(situation.time), "notes": situation.notes})

@@ -1,0 +1,63 @@
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from console import times
+from console.cli.common import (
+    AtOption,
+    SlowdownOption,
+    StoreOption,
+    open_store,
+    parse_time,
+    print_json,
+)
+from console.settings import Settings
+
+if TYPE_CHECKING:
+    from console.operations.transfer import Option
+
+
+def run(
+    start: Annotated[
+        str,
+        typer.Option(
+            "--from", metavar="P", help="LON,LAT, or the id of a hospital or aid station."
+        ),
+    ],
+    at: AtOption = None,
+    need: Annotated[
+        list[str] | None,
+        typer.Option(help="surgery, dialysis, ventilator or oxygen. May be repeated."),
+    ] = None,
+    severity: Annotated[str | None, typer.Option(help="severe or moderate.")] = None,
+    slowdown: SlowdownOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Rank hospitals for a transfer: candidates, unconfirmed and excluded, with reasons."""
+    from console.layers.picture import PictureLoader
+    from console.operations.capacity import Demand
+    from console.operations.places import find_origin
+    from console.operations.roads import router_for
+    from console.operations.transfer import rank_hospitals
+
+    demand = Demand.parse(severity, [word for each in need or [] for word in each.split(",")])
+    with open_store(store) as opened:
+        picture = PictureLoader(opened).load(parse_time(at))
+    router = router_for(picture, slowdown or Settings.load().slowdown)
+    ranking = rank_hospitals(picture, router, find_origin(picture, start), demand)
+    lists = ("candidates", "unconfirmed", "excluded")
+    print_json({name: [_listed(each) for each in getattr(ranking, name)] for name in lists})
+
+
+def _listed(option: "Option") -> dict[str, object]:
+    hospital, travel = option.hospital, option.travel
+    return {
+        "id": hospital.id,
+        "name": hospital.name,
+        "minutes": round(travel.minutes, 1) if travel and travel.reachable else None,
+        "estimated": bool(travel and travel.estimated),
+        "beds": option.beds,
+        "observedAt": hospital.observed and times.to_iso(hospital.observed),
+        "reasons": [each.text for each in option.reasons],
+        "reasonCodes": [each.code for each in option.reasons],
+    }

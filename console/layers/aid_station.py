@@ -1,0 +1,57 @@
+"""Aid stations (救護所), with the patients who wait at each."""
+
+from collections import Counter
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+from console.i18n import N_
+from console.layers.fields import Field
+from console.layers.layer import Layer, Moment
+from console.layers.patient import RED_TAG, PatientLayer, is_waiting
+from console.layers.subject import GREEN, GREY, ORANGE, State, Subject
+from console.store import Report
+
+WAITING = State("patients-waiting", N_("Patients waiting"), ORANGE, "square", "tent", 2)
+OPEN = State("open", N_("Open, no waiting patient reported"), GREEN, "hexagon", "tent", 1)
+CLOSED = State("closed", N_("Not in use"), GREY, "circle", "tent")
+
+
+class AidStationLayer(Layer):
+    kind = "aid-station"
+    title = N_("Aid stations")
+    states = (WAITING, OPEN, CLOSED)
+    stale_after = timedelta(hours=24)
+    fields = (
+        Field("waiting", N_("Waiting"), column=True),
+        Field("waitingRed", N_("Waiting: red"), column=True),
+        Field("place/address", N_("Address"), key="address"),
+        Field("place/telephone", N_("Telephone"), key="telephone"),
+        Field("note", N_("Note")),
+    )
+
+    @property
+    def sources(self) -> tuple[str, ...]:
+        return "patient", "transport", "aid-station"
+
+    def state_of(self, report: Report, time: datetime) -> State:
+        return CLOSED if report.values.get("open") is False else OPEN
+
+    def load(self, moment: Moment) -> list[Subject]:
+        patients = PatientLayer().load(moment)
+        heard_from = {each.values.get("stationId") for each in patients}
+        waiting = Counter(each.values.get("stationId") for each in patients if is_waiting(each))
+        red = Counter(
+            each.values.get("stationId")
+            for each in patients
+            if is_waiting(each) and each.state is RED_TAG
+        )
+        return [
+            replace(
+                each,
+                state=WAITING if waiting[each.id] else each.state,
+                values={**each.values, "waiting": waiting[each.id], "waitingRed": red[each.id]},
+            )
+            if each.id in heard_from
+            else each
+            for each in super().load(moment)
+        ]

@@ -1,0 +1,81 @@
+"""Ambulances and helicopters, where each was last known to be."""
+
+import functools
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+from shapely.geometry.base import BaseGeometry
+
+from console.i18n import N_
+from console.layers import transport
+from console.layers.fields import Field
+from console.layers.layer import Layer, Moment, latest_by_subject
+from console.layers.subject import BLUE, GREY, PURPLE, Doubt, State, Subject
+from console.store import Report
+
+AVAILABLE = State("available", N_("Available"), BLUE, "hexagon", "ambulance", 1)
+CARRYING = State("carrying", N_("Carrying a patient"), PURPLE, "circle", "ambulance", 2)
+OUT_OF_SERVICE = State("out-of-service", N_("Out of service"), GREY, "square", "ambulance")
+
+VEHICLES = {"road": N_("Road ambulance"), "helicopter": N_("Helicopter")}
+PLACE_KINDS = ("hospital", "aid-station", "heliport")
+
+
+class AmbulanceLayer(Layer):
+    kind = "ambulance"
+    title = N_("Ambulances")
+    states = (AVAILABLE, CARRYING, OUT_OF_SERVICE)
+    stale_after = timedelta(hours=12)
+    fields = (
+        Field("vehicle", N_("Vehicle"), column=True, words=VEHICLES),
+        Field("placeId", N_("Stands at (ID)")),
+        Field("place/telephone", N_("Telephone"), key="telephone"),
+        Field("note", N_("Note")),
+    )
+
+    @property
+    def sources(self) -> tuple[str, ...]:
+        return *PLACE_KINDS, "transport", "ambulance"
+
+    def state_of(self, report: Report, time: datetime) -> State:
+        return OUT_OF_SERVICE if report.values.get("inService") is False else AVAILABLE
+
+    def load(self, moment: Moment) -> list[Subject]:
+        @functools.cache
+        def places() -> dict[str, BaseGeometry | None]:
+            found = (latest_by_subject(moment, kind) for kind in reversed(PLACE_KINDS))
+            return {place: reports[0].geometry for each in found for place, reports in each.items()}
+
+        trips = [
+            each
+            for each in transport.transports_at(moment)
+            if each.state is not transport.CONFIRMED
+        ]
+        trips.sort(key=lambda each: each.state is transport.PICKED_UP)
+        last_trips = {each.values.get("ambulanceId"): each for each in trips}
+        ambulances = []
+        for each in super().load(moment):
+            if trip := last_trips.get(each.id):
+                each = _after(each, trip)
+            if each.geometry is None and "placeId" in each.values:
+                each = replace(each, geometry=places().get(each.values["placeId"]))
+            ambulances.append(each)
+        return ambulances
+
+
+def _after(ambulance: Subject, trip: Subject) -> Subject:
+    """A pick-up or an arrival says where an ambulance is, unless it has reported since."""
+    is_carrying = trip.state is transport.PICKED_UP
+    if is_carrying:
+        ambulance = replace(ambulance, state=CARRYING)
+    if ambulance.observed and (not trip.observed or ambulance.observed > trip.observed):
+        return ambulance
+    if not (place := trip.values.get("originId" if is_carrying else "hospitalId")):
+        return ambulance
+    return replace(
+        ambulance,
+        geometry=None,
+        observed=trip.observed,
+        values={**ambulance.values, "placeId": place},
+        doubts=trip.doubts + (Doubt.APPROXIMATE,) * is_carrying,
+    )

@@ -1,0 +1,25 @@
+"""Landing points for helicopters."""
+
+from datetime import datetime
+
+from console.i18n import N_
+from console.layers.fields import Field
+from console.layers.layer import Layer
+from console.layers.subject import BLUE, GREY, State
+from console.store import Report
+
+LISTED = State("listed", N_("Landing point"), BLUE, "circle", "alpha-h", 1)
+UNUSABLE = State("unusable", N_("Not in use"), GREY, "square", "alpha-h")
+
+
+class HeliportLayer(Layer):
+    kind = "heliport"
+    title = N_("Landing points")
+    states = (LISTED, UNUSABLE)
+    fields = (
+        Field("place/address", N_("Address"), column=True, key="address"),
+        Field("note", N_("Note")),
+    )
+
+    def state_of(self, report: Report, time: datetime) -> State:
+        return UNUSABLE if report.values.get("open") is False else LISTED

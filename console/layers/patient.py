@@ -1,0 +1,114 @@
+"""Patients at aid stations, known by their triage tags."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime, timedelta
+from typing import Any
+
+from console.i18n import N_
+from console.layers import transport
+from console.layers.fields import Field
+from console.layers.layer import Layer, Moment, latest_by_subject
+from console.layers.subject import AMBER, BLUE, GREEN, GREY, PURPLE, RED, Doubt, State, Subject
+from console.store import Report
+
+RED_TAG = State("red", N_("Red"), RED, "triangle", "account", 6)
+UNTAGGED = State("untagged", N_("Not tagged"), GREY, "square", "help", 5)
+YELLOW_TAG = State("yellow", N_("Yellow"), AMBER, "diamond", "account", 4)
+GREEN_TAG = State("green", N_("Green"), GREEN, "circle", "account", 3)
+BLACK_TAG = State("black", N_("Black"), "#22262c", "square", "account", 2)
+ON_BOARD = State("on-board", N_("On board"), PURPLE, "circle", "ambulance", 1)
+AT_HOSPITAL = State("at-hospital", N_("At hospital"), BLUE, "circle", "check-bold")
+
+TAGS = (RED_TAG, YELLOW_TAG, GREEN_TAG, BLACK_TAG)
+INJURIES = {"blunt": N_("Blunt"), "penetrating": N_("Penetrating")}
+
+
+class PatientLayer(Layer):
+    kind = "patient"
+    title = N_("Patients")
+    states = (RED_TAG, UNTAGGED, YELLOW_TAG, GREEN_TAG, BLACK_TAG, ON_BOARD, AT_HOSPITAL)
+    stale_after = timedelta(hours=2)
+    drawn = False
+    fields = (
+        Field("stationName", N_("Aid station"), column=True),
+        Field("gcs", N_("GCS"), column=True, plotted=True),
+        Field("systolic", N_("Systolic pressure"), column=True, plotted=True),
+        Field("respiratoryRate", N_("Respiratory rate"), column=True, plotted=True),
+        Field("age", N_("Age in years")),
+        Field("injury", N_("Injury"), words=INJURIES),
+        Field("iss", N_("ISS")),
+        *transport.NEED_FIELDS,
+        Field("needsTransport", N_("Needs transport")),
+        Field("stationId", N_("Aid station ID")),
+        Field("note", N_("Note")),
+    )
+
+    @property
+    def sources(self) -> tuple[str, ...]:
+        return "aid-station", "transport", "patient"
+
+    def state_of(self, report: Report, time: datetime) -> State:
+        return _tag(report.values.get("colour"))
+
+    def load(self, moment: Moment) -> list[Subject]:
+        readings = defaultdict(list)
+        for report in moment.store.history(self.kind, at=None if moment.is_live else moment.time):
+            if report.stands:
+                readings[report.subject].append(report)
+        stations = latest_by_subject(moment, "aid-station") if readings else {}
+        moved = {
+            each.values.get("patientId"): _MOVED[each.state]
+            for each in transport.transports_at(moment)
+            if each.state in _MOVED
+        }
+        return [
+            self._patient(each, stations, moved.get(tag), moment) for tag, each in readings.items()
+        ]
+
+    def _patient(
+        self,
+        readings: Sequence[Report],
+        stations: dict[str, list[Report]],
+        moved: State | None,
+        moment: Moment,
+    ) -> Subject:
+        # An electronic tag sends only what it measures, so the rest carries over.
+        readings = sorted(
+            readings,
+            key=lambda r: (
+                r.observed is not None,
+                r.observed,
+                self.state_of(r, moment.time).severity,
+                r.id,
+            ),
+        )
+        values: dict[str, Any] = {}
+        for reading in readings:
+            values |= reading.values
+        station = next(iter(stations.get(values.get("stationId", ""), [])), None)
+        values["stationName"] = station.values.get("name", station.subject) if station else None
+        latest = self.decide(readings[-1:], moment)
+        return replace(
+            latest,
+            state=moved or _tag(values.get("colour")),
+            geometry=station.geometry if station else None,
+            values=values,
+            reports=tuple(reversed(readings)),
+            doubts=tuple(each for each in latest.doubts if not (moved and each is Doubt.STALE)),
+        )
+
+
+_MOVED = {transport.PICKED_UP: ON_BOARD, transport.ARRIVED: AT_HOSPITAL}
+
+
+def _tag(colour: str | None) -> State:
+    return next((each for each in TAGS if each.key == colour), UNTAGGED)
+
+
+def is_waiting(patient: Subject) -> bool:
+    """Whether the patient should be planned for. Green and black tags only if staff say so."""
+    if patient.state in (ON_BOARD, AT_HOSPITAL):
+        return False
+    return bool(patient.values.get("needsTransport", patient.state not in (GREEN_TAG, BLACK_TAG)))

@@ -1,0 +1,78 @@
+"""Decisions to move patients, and how far each has got."""
+
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+from console.i18n import N_, _
+from console.layers.fields import Field
+from console.layers.layer import Layer, Moment, latest_by_subject
+from console.layers.subject import BLUE, GREEN, GREY, PURPLE, State, Subject
+from console.store import Report
+
+CONFIRMED = State("confirmed", N_("Confirmed"), BLUE, "circle", "arrow-right-bold", 1)
+PICKED_UP = State("picked-up", N_("On board"), PURPLE, "circle", "ambulance", 2)
+ARRIVED = State("arrived", N_("Arrived"), GREEN, "circle", "check-bold", 3)
+CANCELLED = State("cancelled", N_("Cancelled"), GREY, "circle", "close-thick")
+
+SEVERITIES = {"severe": N_("Severe"), "moderate": N_("Moderate")}
+NEEDS = {
+    "surgery": N_("Surgery"),
+    "dialysis": N_("Dialysis"),
+    "ventilator": N_("Ventilator"),
+    "oxygen": N_("Oxygen"),
+}
+NEED_FIELDS = tuple(Field(f"needs/{need}", label) for need, label in NEEDS.items())
+
+
+class TransportLayer(Layer):
+    kind = "transport"
+    title = N_("Transports")
+    states = (CONFIRMED, PICKED_UP, ARRIVED, CANCELLED)
+    stale_after = timedelta(hours=12)
+    drawn = False
+    fields = (
+        Field("hospitalName", N_("To"), column=True),
+        Field("patients", N_("Patients"), column=True),
+        Field("severity", N_("Severity"), column=True, words=SEVERITIES),
+        Field("minutes", N_("Minutes"), column=True),
+        Field("decidedBy", N_("Decided by"), column=True),
+        Field("decidedAt", N_("Decided at")),
+        Field("pickedUpAt", N_("Picked up at")),
+        Field("estimated", N_("Straight-line estimate")),
+        Field("patientId", N_("Tag number")),
+        Field("ambulanceId", N_("Ambulance")),
+        Field("hospitalId", N_("Hospital ID")),
+        Field("originId", N_("Origin ID")),
+        *NEED_FIELDS,
+        Field("reasons", N_("Known at the time")),
+        Field("basis", N_("Reports relied on")),
+    )
+
+    @property
+    def sources(self) -> tuple[str, ...]:
+        return "hospital", "transport"
+
+    def state_of(self, report: Report, time: datetime) -> State:
+        return next((s for s in self.states if s.key == report.values.get("status")), CONFIRMED)
+
+    def name_of(self, report: Report) -> str:
+        return report.values.get("originName") or _("Transport")
+
+    def load(self, moment: Moment) -> list[Subject]:
+        transports = super().load(moment)
+        register = latest_by_subject(moment, "hospital") if transports else {}
+
+        def named(each: Subject) -> Subject:
+            entries = register.get(hospital := each.values.get("hospitalId", ""))
+            name = entries[0].values.get("name", hospital) if entries else hospital
+            return replace(each, values={**each.values, "hospitalName": name})
+
+        return [named(each) for each in transports]
+
+
+def transports_at(moment: Moment) -> list[Subject]:
+    """Those not cancelled, oldest first."""
+    layer = TransportLayer()
+    every = (layer.decide(each, moment) for each in latest_by_subject(moment, layer.kind).values())
+    standing = (each for each in every if each.state is not CANCELLED)
+    return sorted(standing, key=lambda each: (each.observed or moment.time, each.id))

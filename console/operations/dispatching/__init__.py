@@ -1,0 +1,1 @@
+"""Plans ambulance trips from the picture, and records what staff decide about them."""

@@ -1,0 +1,50 @@
+"""What staff decide about a plan's trips."""
+
+from console.dispatch.plan import Plan, Trip
+from console.dispatch.problem import ROAD
+from console.errors import HonbuError
+from console.i18n import _
+from console.operations.dispatching.situation import Situation
+from console.operations.places import Origin, position_of
+from console.operations.transfer import Booking, option_for
+from console.routing.router import Route
+
+
+def booking_for(situation: Situation, tag: str, ambulance_id: str, hospital_id: str) -> Booking:
+    """To confirm: it pins the trip, whether the plan proposed it or staff chose otherwise."""
+    picture, patient = situation.picture, situation.patients[tag]
+    station = picture.find(("aid-station", patient.values.get("stationId", "")))
+    if station is None:
+        raise HonbuError(_("The patient's aid station is unknown."))
+    origin, capacity = Origin.of(station), situation.capacities[hospital_id]
+    travel = None
+    if point := position_of(capacity.hospital):
+        table = situation.journeys.table(
+            _vehicle(situation, ambulance_id), {"": origin.point}, {"": point}
+        )
+        travel = table[""][""]
+    demand = situation.demand_of(tag)
+    return Booking(
+        origin, option_for(capacity, travel, origin, demand), demand, 1, tag, ambulance_id
+    )
+
+
+def routes_of(situation: Situation, plan: Plan, trip: Trip) -> tuple[Route | None, Route | None]:
+    """The way to fetch the patient, and the way to the hospital."""
+    vehicle, station = (
+        _vehicle(situation, trip.ambulance),
+        situation.patients[trip.patient].values["stationId"],
+    )
+    own = [each for each in plan.trips if each.ambulance == trip.ambulance]
+    position = own.index(trip)
+    start = (
+        situation.to_station[vehicle][own[position - 1].hospital]
+        if position
+        else situation.from_ambulance[trip.ambulance]
+    )
+    return start[station].route(), situation.to_hospital[vehicle][station][trip.hospital].route()
+
+
+def _vehicle(situation: Situation, ambulance_id: str) -> str:
+    ambulance = situation.picture.find(("ambulance", ambulance_id))
+    return str(ambulance.values.get("vehicle", ROAD)) if ambulance else ROAD

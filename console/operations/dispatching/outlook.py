@@ -1,0 +1,74 @@
+"""What one more ambulance, or one reopened road, would buy."""
+
+import math
+import threading
+from collections import Counter
+from dataclasses import dataclass
+
+from console.dispatch.plan import Plan
+from console.dispatch.problem import ROAD
+from console.dispatch.solver import solve, with_one_more_ambulance
+from console.operations.dispatching.journeys import minutes_of
+from console.operations.dispatching.situation import Situation
+from console.routing.obstructions import Effect, Obstruction
+from console.routing.router import Router
+
+_ROADS_TRIED = 3
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """Each gain is that of a plan that was really found, so the true gain is at least this."""
+
+    station: str  # where the extra ambulance would start
+    ambulance_gain: int
+    road: Obstruction | None  # the best of those tried
+    road_gain: int
+
+
+def look_ahead(
+    situation: Situation, plan: Plan, seconds: float, stop: threading.Event | None = None
+) -> Outlook | None:
+    """None if every patient in the plan is saved already. Each trial gets `seconds`."""
+    unsaved = Counter(
+        situation.patients[tag].values["stationId"] for tag in (*plan.late, *plan.unassigned)
+    )
+    if not unsaved:
+        return None
+    station = unsaved.most_common(1)[0][0]
+    start = {station: situation.stations[station]}
+    minutes = minutes_of(situation.journeys.table(ROAD, start, situation.stations)[station])
+    extra = solve(with_one_more_ambulance(situation.problem, minutes), seconds=seconds, stop=stop)
+    gains = {}
+    for road in _roads_in_the_way(situation):
+        if not (stop and stop.is_set()):
+            reopened = Situation(situation.picture, situation.journeys.router.without(road))
+            gains[road] = solve(reopened.problem, seconds=seconds, stop=stop).saved - plan.saved
+    best = max(gains, key=gains.__getitem__, default=None)
+    return Outlook(
+        station, max(extra.saved - plan.saved, 0), best, max(gains[best], 0) if best else 0
+    )
+
+
+def _roads_in_the_way(situation: Situation) -> list[Obstruction]:
+    """The blockages whose removal shortens the most trips from stations to their nearest hospitals."""
+    router = situation.journeys.router
+    if router.network is None:
+        return []
+    stations, hospitals = (
+        list(situation.stations.values()),
+        list(situation.hospital_points.values()),
+    )
+    blocking = [each for each in router.obstructions if each.effect is not Effect.SLOWED]
+    intact = Router(router.network, slowdown=router.slowdown).table(stations, hospitals)
+    delays: Counter[Obstruction] = Counter()
+    for row, now in zip(intact, situation.to_hospital[ROAD].values(), strict=True):
+        trips = sorted(
+            zip(row, minutes_of(now).values(), strict=True), key=lambda each: each[0].minutes
+        )
+        for before, minutes in trips[:8]:
+            if math.isfinite(before.minutes) and (route := before.route()):
+                for each in blocking:
+                    if each.geometry is None or route.geometry.dwithin(each.geometry, 0.0005):
+                        delays[each] += round(min(minutes - before.minutes, 60) * 10)
+    return [road for road, delay in delays.most_common(_ROADS_TRIED) if delay > 0]

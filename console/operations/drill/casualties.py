@@ -1,0 +1,106 @@
+"""A mass-casualty incident after the aftershock: aid stations, ambulances and triage tags."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+from typing import Any
+
+from console.geo.distance import metres_between
+from console.misp.feature import Feature
+from console.operations.drill.scene import END, EPICENTRE, Scene, Town, fictional, hour
+
+_STATIONS = 4
+_AMBULANCES = 9
+_PATIENTS = 56
+
+
+def reports(scene: Scene) -> Iterator[Feature]:
+    stations = _sites(scene)
+    for number, town in enumerate(stations, 1):
+        values = {"observedAt": hour(11), "place/geometry": town.point, "open": True}
+        yield fictional(
+            "aid-station",
+            values | {"stationId": f"drill-s{number}", "name": f"訓練第{number}救護所"},
+        )
+    bases = sorted(
+        scene.hospitals, key=lambda each: metres_between(each.values["place/geometry"], EPICENTRE)
+    )
+    for number, base in enumerate(bases[:_AMBULANCES], 1):
+        values = {"ambulanceId": f"drill-a{number}", "name": f"訓練救急{number}", "vehicle": "road"}
+        yield fictional(
+            "ambulance", values | {"observedAt": hour(11.5), "placeId": base.values["hospitalId"]}
+        )
+    yield from _helicopter(scene, stations[0])
+    for number in range(1, _PATIENTS + 1):
+        yield from _readings(
+            scene, f"訓練-{number:03}", f"drill-s{scene.random.randint(1, _STATIONS)}"
+        )
+
+
+def _sites(scene: Scene) -> list[Town]:
+    taken = [each.values["place/geometry"] for each in scene.hospitals]
+    sites: list[Town] = []
+    for town in sorted(scene.towns, key=lambda town: metres_between(town.point, EPICENTRE)):
+        is_apart = all(metres_between(town.point, site.point) > 6000 for site in sites)
+        if (
+            len(sites) < _STATIONS
+            and is_apart
+            and all(metres_between(town.point, p) > 2000 for p in taken)
+        ):
+            sites.append(town)
+    return sites
+
+
+def _helicopter(scene: Scene, station: Town) -> Iterator[Feature]:
+    bases = [
+        each.values["place/geometry"] for each in scene.hospitals if each.values["disasterBase"]
+    ]
+    bases.sort(key=lambda point: -metres_between(point, EPICENTRE))
+    for number, point in enumerate([station.point, *bases[:2]], 1):
+        yield fictional(
+            "heliport",
+            {
+                "heliportId": f"drill-p{number}",
+                "name": f"訓練第{number}ヘリポート",
+                "place/geometry": point,
+            },
+        )
+    values = {"ambulanceId": "drill-heli", "name": "訓練ドクターヘリ", "vehicle": "helicopter"}
+    yield fictional("ambulance", values | {"observedAt": hour(11.5), "placeId": "drill-p2"})
+
+
+def _readings(scene: Scene, tag: str, station: str) -> Iterator[Feature]:
+    dice = scene.random
+    colour = dice.choices(["red", "yellow", "green"], [6, 3, 1])[0]
+    when = scene.between(11.65, 11.98)
+    values: dict[str, Any] = {
+        "patientId": tag,
+        "observedAt": when,
+        "stationId": station,
+        "colour": colour,
+    }
+    if colour != "red" or dice.random() < 0.4:  # a paper tag
+        yield fictional("patient", values)
+        return
+    vitals = {
+        "gcs": dice.randint(9, 14),
+        "systolic": dice.randint(80, 120),
+        "respiratoryRate": dice.randint(24, 36),
+    }
+    findings = {
+        "age": dice.randint(15, 80),
+        "injury": "blunt",
+        "iss": dice.choice([16, 20, 25, 29]),
+    }
+    need = dice.choice(["surgery", "oxygen", None, None])
+    yield fictional(
+        "patient", values | vitals | findings | ({f"needs/{need}": True} if need else {})
+    )
+    if (later := when + timedelta(minutes=dice.randint(8, 16))) < END:
+        yield fictional(
+            "patient",
+            {
+                "patientId": tag,
+                "observedAt": later,
+                "systolic": vitals["systolic"] - dice.randint(0, 6),
+            },
+        )

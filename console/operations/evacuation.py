@@ -1,0 +1,103 @@
+"""Spreads the patients that a damaged hospital must send away across the hospitals that can take them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import LinearConstraint, milp
+
+from console.errors import HonbuError
+from console.i18n import _
+from console.layers.picture import Picture
+from console.layers.subject import Subject
+from console.layers.transport import SEVERITIES
+from console.operations.capacity import COUNTED_NEEDS, Demand, load_of
+from console.operations.places import Origin
+from console.operations.transfer import Booking, rank_hospitals
+from console.routing.router import Router
+
+_WORTH_IN_MINUTES = 1e5  # of placing one patient, so that travel time only breaks ties
+
+
+@dataclass(frozen=True)
+class Evacuation:
+    bookings: tuple[Booking, ...]
+    unplaced: dict[Demand, int]
+    beds_unknown: int  # candidates that were not used, because they gave no count
+
+
+def has_patients_to_send(hospital: Subject) -> bool:
+    return any(
+        hospital.values.get(f"detail/toSend/{each}") for each in (*SEVERITIES, *COUNTED_NEEDS)
+    )
+
+
+def plan_evacuation(picture: Picture, router: Router, hospital: Subject) -> Evacuation:
+    """Places as many as it can, the severe and dependent first, and then by least travel."""
+    origin, groups = Origin.of(hospital), dict(_groups(picture, hospital))
+    options = [
+        (d, option)
+        for d in groups
+        for option in rank_hospitals(picture, router, origin, d).candidates
+    ]
+    unknown = {option.hospital.id for _demand, option in options if option.beds is None}
+    options = [(demand, option) for demand, option in options if option.beds]
+    counts = np.zeros(len(options))
+    if options:
+        limits = [([d == demand for d, _o in options], count) for demand, count in groups.items()]
+        for receiver in {
+            option.hospital.id: option.capacity for _demand, option in options
+        }.values():
+            for what in (*SEVERITIES, *COUNTED_NEEDS):
+                uses = [
+                    o.hospital.id == receiver.hospital.id and what in (d.severity, *d.needs)
+                    for d, o in options
+                ]
+                limits.append((uses, receiver.free(what) or 0))
+        urgency = np.array(
+            [1 + 2 * (d.severity == "severe") + len(d.needs) for d, _option in options]
+        )
+        minutes = np.array(
+            [option.travel.minutes if option.travel else 0 for _demand, option in options]
+        )
+        rows, most = zip(*limits, strict=True)
+        result = milp(
+            urgency * (minutes - _WORTH_IN_MINUTES),
+            constraints=LinearConstraint(np.array(rows, dtype=float), ub=most),
+            integrality=np.ones(len(options)),
+            options={"mip_rel_gap": 0, "time_limit": 10},
+        )
+        if result.x is None:
+            raise HonbuError(
+                _("no evacuation plan was found: {cause}").format(cause=result.message)
+            )
+        counts = result.x.round()
+    bookings = [
+        Booking(origin, o, d, int(n)) for (d, o), n in zip(options, counts, strict=True) if n
+    ]
+    left = {d: n - sum(b.patients for b in bookings if b.demand == d) for d, n in groups.items()}
+    return Evacuation(tuple(bookings), {d: n for d, n in left.items() if n}, len(unknown))
+
+
+def _groups(picture: Picture, hospital: Subject) -> Iterator[tuple[Demand, int]]:
+    """EMIS counts ventilated and oxygen patients among the rest. They are taken to be the sickest."""
+    counted = hospital.values.get("detail/observedAt", hospital.observed)
+    sent = load_of(
+        each
+        for each in picture.subjects("transport")
+        if each.values.get("originId") == hospital.id
+        and (counted is None or each.values.get("pickedUpAt", picture.moment.time) >= counted)
+    )
+    left = {
+        w: max(hospital.values.get(f"detail/toSend/{w}", 0) - sent[w], 0)
+        for w in (*SEVERITIES, *COUNTED_NEEDS)
+    }
+    left["severe"] += max(sum(left[n] for n in COUNTED_NEEDS) - sum(left[s] for s in SEVERITIES), 0)
+    for severity in SEVERITIES:
+        for need in COUNTED_NEEDS:
+            if count := min(left[severity], left[need]):
+                left[severity] -= count
+                left[need] -= count
+                yield Demand(severity, frozenset([need])), count
+        if left[severity]:
+            yield Demand(severity), left[severity]

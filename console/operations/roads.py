@@ -1,0 +1,131 @@
+"""Turns the picture's roads, damage, regulation and congestion into a router."""
+
+import functools
+import threading
+from collections.abc import Iterator, Sequence
+
+import shapely
+
+from console.geo.distance import metres_between
+from console.i18n import _
+from console.layers import road, road_damage, road_regulation, road_traffic
+from console.layers.picture import LayerView, Picture
+from console.layers.subject import Subject
+from console.routing.network import Link, Network
+from console.routing.obstructions import TOLERANCE_METRES, Effect, Obstruction
+from console.routing.router import Router
+
+KMH_BY_CLASS = {road.EXPRESSWAY: 80, road.NATIONAL: 50, road.PREFECTURAL: 40, road.LOCAL: 30}
+_KMH_BY_HIGHWAY = {
+    "motorway_link": 40,
+    "residential": 20,
+    "service": 15,
+    "living_street": 10,
+    "track": 10,
+}
+
+_EFFECTS = {
+    road_regulation.CLOSED: (Effect.CLOSED, 1),
+    road_regulation.PEDESTRIANS: (Effect.CLOSED, 1),
+    road_regulation.UNCLEAR: (Effect.AVOIDED, 1),
+    road_regulation.ONE_LANE: (Effect.SLOWED, 4),
+    road_damage.DAMAGED: (Effect.CLOSED, 1),
+    road_damage.UNCONFIRMED: (Effect.AVOIDED, 1),
+    road_damage.PARTLY_REPAIRED: (Effect.AVOIDED, 1),
+    road_damage.PASSABLE: (Effect.SLOWED, 2),
+    road_traffic.JAMMED: (Effect.SLOWED, 4),
+    road_traffic.SLOW: (Effect.SLOWED, 2),
+}
+_SAYS_PASSABLE = ("規制なし", "片側通行止め", "緊急車両のみ通行可")
+_lock = threading.Lock()
+
+
+def router_for(picture: Picture, slowdown: float) -> Router:
+    """Raises if a road layer could not be loaded: a route that ignores it would look right."""
+    obstructions = tuple(_obstructions(picture))
+    picture.subjects("road")
+    with _lock:
+        return _router(_network(picture.views["road"]), obstructions, slowdown)
+
+
+def subject_of(picture: Picture, obstruction: Obstruction) -> Subject | None:
+    kind, _colon, subject_id = obstruction.id.partition(":")
+    return picture.find((kind, subject_id))
+
+
+_router = functools.lru_cache(maxsize=2)(Router)
+
+
+@functools.lru_cache(maxsize=1)
+def _network(roads: LayerView) -> Network | None:
+    links = [
+        _link(each, each.geometry)
+        for each in sorted(roads.subjects, key=lambda each: each.id)
+        if isinstance(each.geometry, shapely.LineString | shapely.MultiLineString)
+        and each.values.get("forVehicles", True)
+    ]
+    return Network(links) if links else None
+
+
+def _link(subject: Subject, line: shapely.LineString | shapely.MultiLineString) -> Link:
+    values = subject.values
+    start, end = values.get("roadPath/startNode"), values.get("roadPath/endNode")
+    highway = values.get("highway")
+    return Link(
+        subject.id,
+        line,
+        kmh=values.get("speedLimit")
+        or _KMH_BY_HIGHWAY.get(highway or "")
+        or KMH_BY_CLASS[subject.state],
+        name=values.get("roadName", ""),
+        one_way=values.get("oneWay", False),
+        joins="ends" if start and end else "vertices" if highway else "nearby",
+        nodes=(start, end) if start and end else None,
+        metres=values.get("roadPath/roadLength"),
+        limited_access=subject.state is road.EXPRESSWAY,
+    )
+
+
+def _obstructions(picture: Picture) -> Iterator[Obstruction]:
+    regulations = picture.subjects("road-regulation")
+    openings = [
+        each
+        for each in regulations
+        if each.values.get("regulationClassification") in _SAYS_PASSABLE
+        and each.state is not road_regulation.PLANNED
+    ]
+    damage = (each for each in picture.subjects("road-damage") if not _was_opened(each, openings))
+    for subject in sorted(
+        (*regulations, *damage, *picture.subjects("road-traffic")), key=lambda each: each.key
+    ):
+        if subject.state in _EFFECTS:
+            effect, factor = _EFFECTS[subject.state]
+            yield Obstruction(
+                f"{subject.kind}:{subject.id}",
+                f"{subject.name} ({_(subject.state.label)})",
+                effect,
+                subject.geometry,
+                subject.values.get("roadId", ""),
+                subject.values.get("roadName", ""),
+                factor,
+            )
+
+
+def _was_opened(damage: Subject, openings: Sequence[Subject]) -> bool:
+    """Whether a later regulation of the same spot lets ambulances through."""
+    for opening in openings:
+        if damage.observed and opening.observed and opening.observed > damage.observed:
+            ids = {each.values.get("roadId") for each in (damage, opening)} - {None}
+            names = {each.values.get("roadName") for each in (damage, opening)} - {None}
+            if len(ids) > 1 or (not ids and len(names) > 1):
+                continue
+            if isinstance(damage.geometry, shapely.Point) and opening.geometry:
+                if metres_between(damage.geometry, opening.geometry) <= TOLERANCE_METRES:
+                    return True
+            elif (
+                opening.geometry is None
+                and "roadId" in damage.values
+                and "roadId" in opening.values
+            ):
+                return True
+    return False

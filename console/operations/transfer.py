@@ -1,0 +1,182 @@
+"""Choosing a hospital to send a patient to, and recording the choice."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from console.errors import HonbuError
+from console.i18n import _
+from console.layers import transport
+from console.layers.picture import Picture, load_subjects
+from console.layers.subject import State, Subject
+from console.operations.capacity import Capacity, Demand, Reason, Verdict, capacities, verdict_of
+from console.operations.places import Origin, position_of
+from console.operations.recording import first_report, follow_up
+from console.routing.router import Router, Travel
+from console.store import Store
+
+
+@dataclass(frozen=True)
+class Option:
+    capacity: Capacity
+    travel: Travel | None  # None if the hospital has no position
+    beds: int | None
+    reasons: tuple[Reason, ...]
+
+    @property
+    def hospital(self) -> Subject:
+        return self.capacity.hospital
+
+    @property
+    def verdict(self) -> Verdict:
+        return verdict_of(self.reasons)
+
+
+@dataclass(frozen=True)
+class Ranking:
+    origin: Origin
+    demand: Demand
+    candidates: tuple[Option, ...]
+    unconfirmed: tuple[Option, ...]
+    excluded: tuple[Option, ...]
+
+
+@dataclass(frozen=True)
+class Booking:
+    origin: Origin
+    option: Option
+    demand: Demand
+    patients: int = 1
+    patient_id: str | None = None
+    ambulance_id: str | None = None
+
+
+def rank_hospitals(picture: Picture, router: Router, origin: Origin, demand: Demand) -> Ranking:
+    hospitals = picture.subjects("hospital")
+    points = {each.id: point for each in hospitals if (point := position_of(each))}
+    travels = dict(
+        zip(points, router.reach(origin.point).travels(list(points.values())), strict=True)
+    )
+    options = [
+        option_for(each, travels.get(each.hospital.id), origin, demand)
+        for each in capacities(hospitals, picture.subjects("transport"), picture.moment.time)
+    ]
+    options.sort(key=_order)
+    return Ranking(origin, demand, *(tuple(o for o in options if o.verdict is v) for v in Verdict))
+
+
+def option_for(capacity: Capacity, travel: Travel | None, origin: Origin, demand: Demand) -> Option:
+    reasons = [*capacity.reasons(demand), *_journey(travel)]
+    if capacity.hospital.key == origin.subject:
+        reasons.insert(0, Reason("origin", _("The sending hospital"), Verdict.EXCLUDED))
+    reasons.sort(key=lambda each: -each.verdict)
+    return Option(capacity, travel, capacity.free(demand.severity), tuple(reasons))
+
+
+def _journey(travel: Travel | None) -> Iterator[Reason]:
+    if travel is None:
+        yield Reason("unlocated", _("Position unknown"), Verdict.UNCONFIRMED)
+    elif not travel.reachable:
+        yield Reason("unreachable", _("No open road leads there"), Verdict.EXCLUDED)
+    elif travel.risky and (route := travel.route()):
+        names = _(", ").join(each.name for each in route.risks)
+        yield Reason(
+            "risky-route", _("The only way passes {names}").format(names=names), Verdict.UNCONFIRMED
+        )
+    if travel and travel.estimated:
+        yield Reason("estimated", _("Time estimated from the straight-line distance"))
+
+
+def _order(option: Option) -> tuple[float, int, float, str]:
+    """By whole minutes; among equals, known and more beds first."""
+    minutes = option.travel.minutes if option.travel else math.inf
+    return round(minutes, 0), -(option.beds or 0), minutes, option.hospital.id
+
+
+def confirm(store: Store, bookings: Sequence[Booking], operator: str) -> None:
+    """Record transports and hold their beds: all of them, or none if a bed has gone meanwhile."""
+    with store.writing(operator) as writer:
+        hospitals = {each.id: each for each in load_subjects(store, "hospital")}
+        for booking in bookings:
+            transports = load_subjects(store, "transport")
+            hospital = hospitals.get(booking.option.hospital.id, booking.option.hospital)
+            (capacity,) = capacities([hospital], transports, store.now())
+            option = option_for(capacity, booking.option.travel, booking.origin, booking.demand)
+            _check(booking, option)
+            for earlier in transports:
+                if booking.patient_id and earlier.values.get("patientId") == booking.patient_id:
+                    if earlier.state in (transport.PICKED_UP, transport.ARRIVED):
+                        raise HonbuError(_("This patient has already been picked up."))
+                    if earlier.state is transport.CONFIRMED:
+                        writer.insert(follow_up(store, earlier, {"status": "cancelled"}, operator))
+            writer.insert(
+                first_report(
+                    store, "transport", _values(store, booking, option, operator), operator
+                )
+            )
+
+
+def _check(booking: Booking, option: Option) -> None:
+    name = option.hospital.name
+    if option.verdict is Verdict.EXCLUDED:
+        raise HonbuError(f"{name}: {option.reasons[0].text}")
+    for what in (booking.demand.severity, *booking.demand.needs):
+        if (free := option.capacity.free(what)) is not None and free < booking.patients:
+            raise HonbuError(_("{name} can take only {count}").format(name=name, count=free))
+
+
+def _values(store: Store, booking: Booking, option: Option, operator: str) -> dict[str, Any]:
+    travel = option.travel
+    route = travel.route() if travel else None
+    return {
+        "status": "confirmed",
+        "patientId": booking.patient_id,
+        "ambulanceId": booking.ambulance_id,
+        "hospitalId": option.hospital.id,
+        "originId": booking.origin.subject and booking.origin.subject[1],
+        "originName": booking.origin.name,
+        "severity": booking.demand.severity,
+        **{f"needs/{need}": True for need in booking.demand.needs},
+        "patients": booking.patients,
+        "minutes": round(travel.minutes, 1) if travel else None,
+        "estimated": travel.estimated if travel else None,
+        "decidedAt": store.now(),
+        "decidedBy": operator.strip(),
+        "reasons": "; ".join(each.text for each in option.reasons),
+        "basis": [each.id for each in option.hospital.reports],
+        "route": route.geometry if route else None,
+    }
+
+
+_NEXT = {
+    transport.CONFIRMED: (transport.PICKED_UP, transport.CANCELLED),
+    transport.PICKED_UP: (transport.ARRIVED, transport.CANCELLED),
+}
+
+
+def next_steps(trip: Subject) -> tuple[State, ...]:
+    return _NEXT.get(trip.state, ())
+
+
+def advance(store: Store, trip_id: str, state: State, operator: str) -> None:
+    """Mark a transport picked up, arrived or cancelled."""
+    with store.writing(operator) as writer:
+        trips = {each.id: each for each in load_subjects(store, "transport")}
+        trip = trips[trip_id]
+        if state not in next_steps(trip):
+            raise HonbuError(
+                _("This transport is already “{state}”.").format(state=_(trip.state.label))
+            )
+        changes: dict[str, Any] = {"status": state.key}
+        if state is transport.PICKED_UP:
+            ambulance = trip.values.get("ambulanceId")
+            if ambulance and any(
+                t.state is state and t.values.get("ambulanceId") == ambulance
+                for t in trips.values()
+            ):
+                raise HonbuError(
+                    _("This ambulance still has a patient on board. Mark that arrival first.")
+                )
+            changes["pickedUpAt"] = store.now()
+        writer.insert(follow_up(store, trip, changes, operator))

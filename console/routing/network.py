@@ -1,0 +1,229 @@
+"""The graph of an undamaged road network. It is built once; closures only change weights."""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+from shapely.geometry.base import BaseGeometry
+
+from console.geo import mercator
+from console.geo.distance import metres_along
+
+Floats = NDArray[np.float64]
+Indexes = NDArray[np.intp]
+
+JOIN_DEGREES = 0.0001  # how inexactly the lines of national data sets meet
+_SAME_NODE_DEGREES = 0.005  # further apart, equal node ids come from unrelated sources
+_ON_THE_ROAD_METRES = 5
+_DETOUR_TO_BOARD_METRES = 500
+_MAIN_ROAD_METRES = 2000  # a smaller piece of network is a car park, or a scrap at the data's edge
+
+
+@dataclass(frozen=True, slots=True)
+class Link:
+    id: str
+    geometry: BaseGeometry
+    kmh: float
+    name: str = ""
+    one_way: bool = False
+    joins: Literal["ends", "vertices", "nearby"] = "nearby"
+    nodes: tuple[str, str] | None = None
+    metres: float | None = None
+    limited_access: bool = False  # entered only at interchanges
+
+
+class Anchor(NamedTuple):
+    """Where a place meets the network."""
+
+    edge: int
+    fraction: float
+    metres_away: float
+
+
+class Network:
+    """Edges run from junction to junction. Their lines are in the map's plane."""
+
+    def __init__(self, links: Sequence[Link]) -> None:
+        self.links = tuple(links)
+        parts, part_link = shapely.get_parts([each.geometry for each in links], return_index=True)
+        xy, part = shapely.get_coordinates(parts, return_index=True)
+        link = part_link[part]
+        is_first, is_last = np.r_[True, part[1:] != part[:-1]], np.r_[part[1:] != part[:-1], True]
+        joins = np.array([each.joins for each in links])[link]
+        spot = _spots(xy, joinable=is_first | is_last | (joins != "ends"))
+        gaps = np.concatenate(
+            [
+                _near_pairs(xy, part, spot, joins == "nearby", is_first | is_last),
+                self._pairs_by_node_id(xy, link, spot),
+            ]
+        )
+        is_node = is_first | is_last | (np.bincount(spot)[spot] > 1)
+        is_node[gaps.ravel()] = True
+
+        starts, ends = np.flatnonzero(is_node & ~is_last), np.flatnonzero(is_node & ~is_first)
+        plane = mercator.project(xy)
+        sizes = ends - starts + 1
+        edge_of = np.repeat(np.arange(len(starts)), sizes)
+        vertices = np.arange(sizes.sum()) + np.repeat(starts - (np.cumsum(sizes) - sizes), sizes)
+        along = np.r_[0, np.cumsum(metres_along(xy[:-1], xy[1:]) * ~is_last[:-1])]
+        measured = self._as_stated(along[ends] - along[starts], link[starts])
+
+        # A gap is bridged by a short edge of its own. Merging its two ends instead would let a
+        # chain of close vertices collapse a whole street into one point.
+        self.lines = np.r_[
+            shapely.linestrings(plane[vertices], indices=edge_of), shapely.linestrings(plane[gaps])
+        ]
+        self.metres: Floats = np.r_[measured, metres_along(xy[gaps[:, 0]], xy[gaps[:, 1]])]
+        self.link: Indexes = link[np.r_[starts, gaps[:, 0]]]
+        self.is_gap = np.arange(len(self.link)) >= len(starts)
+        self.one_way = np.array([each.one_way for each in links])[self.link] & ~self.is_gap
+        self.minutes: Floats = (
+            self.metres / np.array([each.kmh for each in links])[self.link] * 0.06
+        )
+        used, numbers = np.unique(
+            spot[np.r_[starts, gaps[:, 0], ends, gaps[:, 1]]], return_inverse=True
+        )
+        self.node_count = len(used)
+        self.tail, self.head = numbers.reshape(2, -1)
+        self._index_arcs()
+
+    def _as_stated(self, metres: Floats, link: Indexes) -> Floats:
+        """A stated length wins, unless it is too far from the drawn one to be in metres."""
+        drawn = np.bincount(link, metres, len(self.links))
+        stated = np.array([each.metres or np.nan for each in self.links])
+        ratio = stated / np.maximum(drawn, 0.01)
+        return metres * np.where((ratio > 0.5) & (ratio < 5), ratio, 1)[link]
+
+    def _pairs_by_node_id(self, xy: Floats, link: Indexes, spot: Indexes) -> Indexes:
+        limits = np.searchsorted(link, np.arange(len(self.links) + 1)).tolist()
+        first_seen: dict[str, int] = {}
+        pairs = np.array(
+            [
+                (first_seen.setdefault(node, vertex), vertex)
+                for each, (start, stop) in zip(self.links, itertools.pairwise(limits), strict=True)
+                if each.nodes
+                for node, vertex in zip(each.nodes, (start, stop - 1), strict=True)
+            ],
+            dtype=np.intp,
+        ).reshape(-1, 2)
+        a, b = pairs.T
+        return pairs[
+            (spot[a] != spot[b]) & (np.abs(xy[a] - xy[b]).max(axis=1) < _SAME_NODE_DEGREES)
+        ]
+
+    def _index_arcs(self) -> None:
+        """Sort the directed arcs, and note the runs that join the same two nodes."""
+        edges = np.arange(len(self.link))
+        back = edges[~self.one_way]
+        tails, heads = np.r_[self.tail, self.head[back]], np.r_[self.head, self.tail[back]]
+        keys = tails * self.node_count + heads
+        order = np.argsort(keys, kind="stable")
+        self._arc_edge, self._arc_key = np.r_[edges, back][order], keys[order]
+        pairs, self._runs = np.unique(self._arc_key, return_index=True)
+        self._columns = (pairs % self.node_count).astype(np.int32)
+        self._rows = np.searchsorted(
+            pairs // self.node_count, np.arange(self.node_count + 1)
+        ).astype(np.int32)
+
+    def graph(self, weights: Floats) -> csr_array:
+        """With the lightest of parallel edges. An infinite weight is no edge."""
+        lightest = np.minimum.reduceat(weights[self._arc_edge], self._runs) + 1e-9
+        shape = (self.node_count, self.node_count)
+        graph = csr_array(
+            (np.where(np.isinf(lightest), 0, lightest), self._columns, self._rows), shape, copy=True
+        )
+        graph.eliminate_zeros()
+        return graph
+
+    def edge_between(self, tail: int, head: int, weights: Floats) -> int:
+        key = tail * self.node_count + head
+        edges = self._arc_edge[slice(*np.searchsorted(self._arc_key, [key, key + 1]))]
+        return int(edges[np.argmin(weights[edges])])
+
+    def regions(self, weights: Floats) -> Indexes:
+        """Numbers the nodes, so that those with the same number can all reach each other."""
+        labels: Indexes = connected_components(self.graph(weights), connection="strong")[1]
+        return labels
+
+    @cached_property
+    def intact_regions(self) -> Indexes:
+        return self.regions(self.minutes)
+
+    @cached_property
+    def is_main(self) -> NDArray[np.bool_]:
+        """By edge: whether, undamaged, it leads to and from a real part of the network."""
+        region = self.intact_regions[self.tail]
+        inside = region == self.intact_regions[self.head]
+        length = np.bincount(region, self.metres * inside)
+        return np.asarray(inside & (length[region] >= min(_MAIN_ROAD_METRES, length.max())))
+
+    @cached_property
+    def tree(self) -> shapely.STRtree:
+        return shapely.STRtree(self.lines)
+
+    @cached_property
+    def _boarding(self) -> tuple[Indexes, shapely.STRtree]:
+        ordinary = ~np.array([each.limited_access for each in self.links])[self.link]
+        edges = np.flatnonzero(ordinary & self.is_main & ~self.is_gap)
+        return edges, shapely.STRtree(self.lines[edges])
+
+    @cached_property
+    def edges_by_link_id(self) -> dict[str, list[int]]:
+        edges = defaultdict(list)
+        for edge, link in enumerate(self.link[~self.is_gap].tolist()):
+            edges[self.links[link].id].append(edge)
+        return dict(edges)
+
+    def anchors(self, places: Sequence[shapely.Point]) -> list[Anchor]:
+        """A place joins the nearest ordinary street, unless it stands right on another road."""
+        points = mercator.projected(np.array(places, dtype=object))
+        scale = np.array([mercator.metres_per_unit(y) for y in shapely.get_y(points)])
+        (_points, edges), away = self.tree.query_nearest(
+            points, all_matches=False, return_distance=True
+        )
+        streets, street_tree = self._boarding
+        if len(streets):
+            (_points, found), to_street = street_tree.query_nearest(
+                points, all_matches=False, return_distance=True
+            )
+            prefer = (away * scale > _ON_THE_ROAD_METRES) & (
+                (to_street - away) * scale < _DETOUR_TO_BOARD_METRES
+            )
+            edges, away = np.where(prefer, streets[found], edges), np.where(prefer, to_street, away)
+        fractions = np.nan_to_num(
+            shapely.line_locate_point(self.lines[edges], points, normalized=True)
+        )
+        # Within half a metre of a junction is at the junction, whichever way its streets run.
+        slack = 0.5 / np.maximum(self.metres[edges], 1)
+        fractions = np.where(fractions < slack, 0, np.where(fractions > 1 - slack, 1, fractions))
+        return list(map(Anchor, edges.tolist(), fractions.tolist(), (away * scale).tolist()))
+
+
+def _spots(xy: Floats, joinable: NDArray[np.bool_]) -> Indexes:
+    """A number for each vertex, shared by joinable vertices at the same position."""
+    spot = np.arange(len(xy)) + len(xy)
+    spot[joinable] = np.unique(xy[joinable, 0] + 1j * xy[joinable, 1], return_inverse=True)[1]
+    return spot
+
+
+def _near_pairs(
+    xy: Floats, part: Indexes, spot: Indexes, is_loose: NDArray[np.bool_], is_end: NDArray[np.bool_]
+) -> Indexes:
+    """Vertices of different lines that nearly meet, where at least one line is loosely drawn."""
+    if not is_loose.any():
+        return np.empty((0, 2), dtype=np.intp)
+    vertices = np.flatnonzero(is_loose | is_end)
+    pairs = vertices[KDTree(xy[vertices]).query_pairs(JOIN_DEGREES, output_type="ndarray")]
+    a, b = pairs.T
+    return np.asarray(
+        pairs[(part[a] != part[b]) & (spot[a] != spot[b]) & (is_loose[a] | is_loose[b])]
+    )

@@ -1,0 +1,289 @@
+"""Travel on a network under the obstructions of one moment."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from scipy.sparse import csr_array, vstack
+from scipy.sparse.csgraph import dijkstra
+from shapely import Point
+from shapely.ops import substring
+
+from console.geo import mercator
+from console.geo.distance import metres_between
+from console.routing.network import Anchor, Floats, Indexes, Network
+from console.routing.obstructions import Effect, Obstruction, Stretch, stretches_of
+
+STRAIGHT_LINE_KMH = 25  # as the crow flies, so it allows for bends
+OFF_NETWORK_METRES = 3000
+
+# Added to the weight of what should be avoided, and taken off again by a remainder.
+_AVOIDANCE = 100_000.0
+_SLOWED_SPOT_METRES = 500  # how long a slow stretch is taken to be, if reported as a point
+
+
+@dataclass(frozen=True)
+class Route:
+    geometry: shapely.LineString
+    metres: float
+    risks: tuple[Obstruction, ...] = ()  # what it would have avoided, had there been another way
+
+
+@dataclass(frozen=True)
+class Travel:
+    minutes: float  # infinite where unreachable
+    estimated: bool = False  # some or all of it is a straight line, for lack of road data
+    risky: bool = False
+    route: Callable[[], Route | None] = field(default=lambda: None, compare=False)
+
+    @property
+    def reachable(self) -> bool:
+        return math.isfinite(self.minutes)
+
+
+class Router:
+    def __init__(
+        self, network: Network | None, obstructions: Sequence[Obstruction] = (), slowdown: float = 1
+    ) -> None:
+        """With no network, every trip is a straight-line estimate."""
+        self.network = network
+        self.obstructions = tuple(obstructions)
+        self.slowdown = slowdown
+        self.unmatched: list[Obstruction] = []
+        self.on_edge: dict[int, list[tuple[Stretch, Obstruction]]] = defaultdict(list)
+        if network is None:
+            return
+        for obstruction in obstructions:
+            if not (stretches := stretches_of(network, obstruction)):
+                self.unmatched.append(obstruction)
+            for stretch in stretches:
+                self.on_edge[stretch.edge].append((stretch, obstruction))
+        self.weights: Floats = network.minutes * slowdown
+        for edge in self.on_edge:
+            self.weights[edge] = self.weight(edge, 0, 1)
+
+    def without(self, obstruction: Obstruction) -> "Router":
+        others = [each for each in self.obstructions if each != obstruction]
+        return Router(self.network, others, self.slowdown)
+
+    def reach(self, origin: Point) -> "Reach":
+        return self.reaches([origin])[0]
+
+    def reaches(self, origins: Sequence[Point]) -> list["Reach"]:
+        if self.network is None or not origins:
+            return [Reach(self, origin, None) for origin in origins]
+        anchors, size = self.network.anchors(origins), self.network.node_count
+        # Each origin becomes one more node, with arcs to the two ends of its edge.
+        exits = [self.exits(anchor) for anchor in anchors]
+        rows = [row for row, each in enumerate(exits) for _node in each]
+        arcs = (
+            [w + 1e-9 for each in exits for w in each.values()],
+            (rows, [n for each in exits for n in each]),
+        )
+        graph = vstack([self._graph, csr_array(arcs, shape=(len(origins), size))], format="csr")
+        graph.resize((size + len(origins),) * 2)
+        weights, previous = dijkstra(
+            graph, indices=size + np.arange(len(origins)), return_predecessors=True
+        )
+        return [
+            Reach(self, origin, _Tree(anchor, weights[row, :size], previous[row, :size]))
+            for row, (origin, anchor) in enumerate(zip(origins, anchors, strict=True))
+        ]
+
+    def table(self, origins: Sequence[Point], destinations: Sequence[Point]) -> list[list[Travel]]:
+        anchors = self.network.anchors(destinations) if self.network and destinations else None
+        return [reach.travels(destinations, anchors) for reach in self.reaches(origins)]
+
+    def weight(self, edge: int, start: float, end: float) -> float:
+        """Of driving along an edge from one fraction of it to another."""
+        assert self.network
+        if start == end and start in (0, 1):
+            return 0.0
+        if end < start and self.network.one_way[edge]:
+            return math.inf
+        low, high = sorted((start, end))
+        minutes = float(self.network.minutes[edge]) * self.slowdown
+        weight, delay = minutes * (high - low), 0.0
+        for stretch, obstruction in self.met(edge, start, end):
+            if obstruction.effect is Effect.CLOSED:
+                return math.inf
+            if obstruction.effect is Effect.AVOIDED:
+                weight += _AVOIDANCE
+            share = min(high, stretch.end) - max(low, stretch.start)
+            if stretch.start == stretch.end:
+                share = _SLOWED_SPOT_METRES / max(float(self.network.metres[edge]), 0.01)
+            delay = max(delay, minutes * share * (obstruction.factor - 1))
+        return weight + delay
+
+    def met(self, edge: int, start: float, end: float) -> list[tuple[Stretch, Obstruction]]:
+        low, high = sorted((start, end))
+        return [
+            each
+            for each in self.on_edge.get(edge, ())
+            if each[0].start <= high and each[0].end >= low
+        ]
+
+    def exits(self, anchor: Anchor) -> dict[int, float]:
+        """By node, the weight of getting there from the anchor."""
+        assert self.network
+        exits: dict[int, float] = {}
+        for end, nodes in enumerate((self.network.tail, self.network.head)):
+            node, weight = int(nodes[anchor.edge]), self.weight(anchor.edge, anchor.fraction, end)
+            if weight < exits.get(node, math.inf):
+                exits[node] = weight
+        return exits
+
+    @cached_property
+    def _graph(self) -> csr_array:
+        assert self.network
+        return self.network.graph(self.weights)
+
+    @cached_property
+    def is_connected(self) -> NDArray[np.bool_]:
+        """By node: whether it still belongs to the largest part of what it belonged to undamaged."""
+        assert self.network
+        network, now = self.network, self.network.regions(self.weights)
+        is_open = np.isfinite(self.weights) & (now[network.tail] == now[network.head])
+        length = np.bincount(now[network.tail], network.metres * is_open, network.node_count)
+        order = np.lexsort((now, length[now]))
+        largest = np.zeros(network.node_count, dtype=np.intp)
+        largest[network.intact_regions[order]] = now[order]  # the last, and so the longest, stays
+        return np.asarray(now == largest[network.intact_regions])
+
+    def are_cut_off(self, places: Sequence[Point]) -> list[bool]:
+        """False where the network says nothing about a place."""
+        if self.network is None or not places or not self.on_edge:
+            return [False] * len(places)
+        return [
+            anchor.metres_away <= OFF_NETWORK_METRES
+            and bool(self.network.is_main[anchor.edge])
+            and not any(self.is_connected[node] for node in self.exits(anchor))
+            for anchor in self.network.anchors(places)
+        ]
+
+
+@dataclass(frozen=True)
+class _Tree:
+    anchor: Anchor
+    weights: Floats
+    previous: Indexes
+
+
+class Reach:
+    """The quickest ways from one origin to everywhere."""
+
+    def __init__(self, router: Router, origin: Point, tree: _Tree | None) -> None:
+        self._router = router
+        self._origin = origin
+        self._tree = tree
+
+    def travel(self, destination: Point) -> Travel:
+        return self.travels([destination])[0]
+
+    def travels(
+        self, destinations: Sequence[Point], anchors: Sequence[Anchor] | None = None
+    ) -> list[Travel]:
+        network, tree = self._router.network, self._tree
+        if network is None or tree is None or not destinations:
+            return [self._straight(each) for each in destinations]
+        anchors = anchors or network.anchors(destinations)
+        return [
+            self._by_road(network, tree, *each) for each in zip(destinations, anchors, strict=True)
+        ]
+
+    def edge_minutes(self) -> Floats | None:
+        """The time to the middle of each edge. None if the origin is off the network."""
+        network, tree = self._router.network, self._tree
+        if network is None or tree is None or tree.anchor.metres_away > OFF_NETWORK_METRES:
+            return None
+        from_head = np.where(network.one_way, np.inf, tree.weights[network.head])
+        nearest = np.minimum(tree.weights[network.tail], from_head)
+        total = np.where(np.isfinite(self._router.weights), nearest, np.inf)
+        finite = np.isfinite(total)
+        total[finite] %= _AVOIDANCE
+        half = network.minutes * self._router.slowdown / 2
+        return np.asarray(total + half + _straight_minutes(tree.anchor.metres_away))
+
+    def _straight(self, destination: Point) -> Travel:
+        metres = metres_between(self._origin, destination)
+        return Travel(
+            _straight_minutes(metres),
+            estimated=True,
+            route=lambda: Route(shapely.LineString([self._origin, destination]), metres),
+        )
+
+    def _by_road(self, network: Network, tree: _Tree, destination: Point, goal: Anchor) -> Travel:
+        start = tree.anchor
+        access = start.metres_away + goal.metres_away
+        is_partial = max(start.metres_away, goal.metres_away) > OFF_NETWORK_METRES
+        if is_partial:
+            regions = network.intact_regions[network.tail[[start.edge, goal.edge]]]
+            if regions[0] != regions[1] or metres_between(self._origin, destination) <= access:
+                return self._straight(destination)  # the road data does not cover this trip
+        ends = (network.tail[goal.edge], network.head[goal.edge])
+        ways: list[tuple[float, int | None]] = [
+            (float(tree.weights[node]) + self._router.weight(goal.edge, end, goal.fraction), end)
+            for end, node in enumerate(ends)
+        ]
+        if start.edge == goal.edge:
+            ways.insert(0, (self._router.weight(goal.edge, start.fraction, goal.fraction), None))
+        weight, entry = min(ways, key=lambda way: way[0])
+        if math.isinf(weight):
+            return Travel(math.inf)
+        return Travel(
+            weight % _AVOIDANCE + _straight_minutes(access),
+            estimated=is_partial,
+            risky=weight >= _AVOIDANCE,
+            route=lambda: self._route(
+                network, self._legs(network, tree, goal, entry), destination, access
+            ),
+        )
+
+    def _legs(
+        self, network: Network, tree: _Tree, goal: Anchor, entry: int | None
+    ) -> list[Stretch]:
+        start = tree.anchor
+        if entry is None:
+            return [Stretch(goal.edge, start.fraction, goal.fraction)]
+        legs = [Stretch(goal.edge, entry, goal.fraction)]
+        node = int((network.tail, network.head)[entry][goal.edge])
+        while (before := int(tree.previous[node])) < network.node_count:
+            edge = network.edge_between(before, node, self._router.weights)
+            legs.append(Stretch(edge, 0, 1) if network.head[edge] == node else Stretch(edge, 1, 0))
+            node = before
+        exits = [
+            end
+            for end, nodes in enumerate((network.tail, network.head))
+            if nodes[start.edge] == node
+        ]
+        end = min(exits, key=lambda end: self._router.weight(start.edge, start.fraction, end))
+        return [Stretch(start.edge, start.fraction, end), *reversed(legs)]
+
+    def _route(
+        self, network: Network, legs: list[Stretch], destination: Point, access: float
+    ) -> Route:
+        pieces = []
+        for edge, start, end in legs:
+            line = network.lines[edge]
+            if abs(end - start) == 1:
+                pieces.append(shapely.get_coordinates(line)[:: 1 if end else -1])
+            elif line.length:
+                pieces.append(shapely.get_coordinates(substring(line, start, end, normalized=True)))
+        on_road = mercator.unproject(np.concatenate(pieces)) if pieces else np.empty((0, 2))
+        points = np.concatenate([self._origin.coords, on_road, destination.coords]).round(7)
+        points = points[np.r_[True, np.diff(points, axis=0).any(axis=1)[:-1], True]]
+        metres = access + sum(
+            float(network.metres[leg.edge]) * abs(leg.end - leg.start) for leg in legs
+        )
+        met = (obstruction for leg in legs for _stretch, obstruction in self._router.met(*leg))
+        risks = tuple(dict.fromkeys(each for each in met if each.effect is Effect.AVOIDED))
+        return Route(shapely.LineString(points), metres, risks)
+
+
+def _straight_minutes(metres: float) -> float:
+    return metres / STRAIGHT_LINE_KMH * 0.06
