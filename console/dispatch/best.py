@@ -1,26 +1,106 @@
-"""The anytime search."""
+"""The anytime method: the paper's plans first, then ever larger flow networks."""
 
-from collections.abc import Iterator
+import contextlib
+import itertools
+from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 from console.dispatch import paper
-from console.dispatch.bounds import quick_bound
+from console.dispatch.branching import Tree
 from console.dispatch.budget import Budget
+from console.dispatch.incumbent import Incumbent
 from console.dispatch.insertion import save_more
-from console.dispatch.instance import Instance, Routes
-from console.dispatch.timetable import score
+from console.dispatch.network import Network, longest_horizon
+from console.dispatch.relaxation import TIE_BREAK, Relaxation, Solution, UnsolvedError
+from console.dispatch.timetable import drivable, score
+
+_FIRST_HORIZON = 120  # minutes
+_FIRST_COLUMNS = 16_000
+_MOST_ARCS = 1_000_000  # keeps memory to a few hundred megabytes
+_DKBFS_SHARE = 1 / 3
 
 
-@dataclass(frozen=True)
-class Outcome:
-    routes: Routes
-    bound: int
-    dkbfs: int | None = None
+@dataclass
+class Search:
+    """Improves `best` in place, and calls `on_change` whenever it has."""
 
+    best: Incumbent
+    budget: Budget
+    seed: int = 0
+    on_change: Callable[[], object] = lambda: None
 
-def search(instance: Instance, budget: Budget, seed: int) -> Iterator[Outcome]:
-    bound = quick_bound(instance)
-    yield Outcome(paper.base(instance), bound)
-    routes, has_ended = paper.dkbfs(instance, budget)
-    saved = score(instance, routes).saved if has_ended else None
-    yield Outcome(save_more(instance, routes), bound, saved)
+    def run(self) -> None:
+        self.try_dkbfs()
+        instance = self.best.instance
+        if not instance.savable:
+            return
+        last_due = instance.due[list(instance.savable)].max()
+        longest = min(int(last_due - instance.free.min()), longest_horizon(instance, _MOST_ARCS))
+        with contextlib.suppress(UnsolvedError):
+            for scale in (2**doublings for doublings in itertools.count()):
+                if self.budget.is_spent:
+                    return
+                network = Network(instance, min(_FIRST_HORIZON * scale, longest))
+                relaxation = self.relax(network, _FIRST_COLUMNS * scale)
+                is_last = relaxation.is_whole and network.horizon == longest
+                self._save_lives(network, relaxation, persist=is_last)
+                if is_last or self.best.is_optimal:
+                    self._arrive_earlier(network, relaxation)
+                    return
+
+    def try_dkbfs(self) -> None:
+        instance = self.best.instance
+        routes, has_ended = paper.dkbfs(instance, self.budget.share(_DKBFS_SHARE))
+        if has_ended:
+            self.best.dkbfs_saved = score(instance, routes).saved
+        if self.best.offer(routes):
+            self.on_change()
+
+    def relax(self, network: Network, columns: int) -> Relaxation:
+        """Solve with fractions of ambulances, for a bound and a rounded plan."""
+        relaxation = Relaxation(network, network.shortest_arcs(columns))
+        solution = relaxation.solve_afresh(self.budget)
+        bound = network.bound(relaxation.prices())
+        if relaxation.is_whole:
+            bound = min(bound, solution.value + TIE_BREAK)
+        if self.best.tighten(bound) | self._offer(network, relaxation, solution):
+            self.on_change()
+        return relaxation
+
+    def _save_lives(self, network: Network, relaxation: Relaxation, *, persist: bool) -> None:
+        lives = self.best.score.saved  # in the network, which may promise more than is driven
+        tree = Tree(relaxation, cutoff=lives + 1 - TIE_BREAK)
+        noise = np.random.default_rng(self.seed % 2**64)
+        for restart in itertools.count() if persist else range(1):
+            if self.best.is_optimal or self.budget.is_spent:
+                return
+            # Many short descents find plans; ever longer ones find proofs.
+            descent = tree.explore(self.budget, 4 * (restart + 1), noise if restart else None)
+            with contextlib.closing(descent):
+                for solution in descent:
+                    if self._offer(network, relaxation, solution):
+                        self.on_change()
+                    if self.best.is_optimal:
+                        return
+                    lives = max(lives, self.best.score.saved, int(solution.value + TIE_BREAK))
+                    tree.cutoff = lives + 1 - TIE_BREAK
+            if tree.is_exhausted:
+                if relaxation.is_whole and self.best.tighten(lives):
+                    self.on_change()
+                return
+
+    def _arrive_earlier(self, network: Network, relaxation: Relaxation) -> None:
+        lives = self.best.score.saved
+        relaxation.save_at_most(lives)
+        tree = Tree(relaxation, cutoff=lives - TIE_BREAK)
+        for solution in tree.explore(self.budget, setbacks=10):
+            tree.cutoff = solution.value + relaxation.minute / 2
+            if self._offer(network, relaxation, solution):
+                self.on_change()
+
+    def _offer(self, network: Network, relaxation: Relaxation, solution: Solution) -> bool:
+        instance = self.best.instance
+        routes = drivable(instance, network.routes(relaxation.network_flow(solution)))
+        return self.best.offer(save_more(instance, routes))

@@ -17,10 +17,18 @@ from console.dispatch.instance import Floats, Instance, Ints, Job, Routes
 
 NONE = -1
 
-# `takes` and `gives` are the rows that an arc draws on and adds to: nodes, or a queue's slots.
 _ARC = np.dtype(
-    [(name, np.intp) for name in ("takes", "gives", "slot", "bed", "queue", "hospital", "arrive")]
-    + [("saves", np.bool_)]
+    [
+        ("takes", np.intp),  # the row that it draws on: a node, or a queue's later slot
+        ("gives", np.intp),  # the row that it adds to
+        ("slot", np.intp),
+        ("bed", np.intp),
+        ("queue", np.intp),
+        ("hospital", np.intp),
+        ("arrive", np.intp),
+        ("saves", np.bool_),
+        ("detour", np.float64),  # how much longer it is than the shortest drive from its place
+    ]
 )
 
 
@@ -40,10 +48,12 @@ class Network:
     """
 
     def __init__(self, instance: Instance, horizon: int) -> None:
-        self._instance, self._horizon = instance, horizon
+        self._instance, self.horizon = instance, horizon
+        self.patient_count = len(instance.waiting)
         self._start = instance.free.min()
         self._queues = _queues(instance)
         self._supply: list[Floats] = []
+        self._slots: list[Ints] = []
         self._blocks: list[NDArray[np.void]] = []
 
         classes, stations, hospitals = instance.carry.shape
@@ -54,7 +64,7 @@ class Network:
         self._shortcuts = _shortcuts(instance)
         for number, queue in enumerate(self._queues):
             self._add_loaded_arcs(number, queue)
-        self._source = self._add_empty_arcs()
+        self._source = self._add_empty_arcs()  # [ambulance]
 
         self.arcs = np.concatenate(self._blocks)
         self.supply = np.concatenate(self._supply)
@@ -72,10 +82,11 @@ class Network:
         self._blocks.append(arcs)
 
     def _add_loaded_arcs(self, number: int, queue: _Queue) -> None:
-        instance, horizon = self._instance, self._horizon
+        instance, horizon = self._instance, self.horizon
         due = np.clip(instance.due[queue.patients] - self._start, -1, horizon + 1)
         deadlines, counts = np.unique(due, return_counts=True)
         slots = self._add_rows(counts)
+        self._slots.append(slots)
         self._add_arcs(len(slots) - 1, takes=slots[1:], gives=slots[:-1])
 
         minutes = np.arange(horizon + 1)
@@ -97,6 +108,7 @@ class Network:
                 hospital=hospital,
                 arrive=arrival,
                 saves=saves,
+                detour=rides[vehicle, hospital] - rides.min(axis=1)[vehicle],
             )
 
         if deadlines[-1] > horizon:
@@ -107,7 +119,7 @@ class Network:
 
     def _add_empty_arcs(self) -> Ints:
         """Join the loaded arcs by waiting and driving empty. Returns each ambulance's own node."""
-        instance, minutes = self._instance, np.arange(self._horizon + 1)
+        instance, minutes = self._instance, np.arange(self.horizon + 1)
         loaded = np.concatenate(self._blocks)
         is_pickup = np.isin(self._at_station, loaded["takes"])
         last = np.where(is_pickup, minutes, NONE).max(axis=2)  # [class, station]
@@ -120,7 +132,8 @@ class Network:
         def drive_from(nodes: Ints, vehicle: Ints, reach: Floats) -> None:
             node, station = (reach <= last[vehicle]).nonzero()
             heads = self._at_station[vehicle[node], station, reach[node, station].astype(np.intp)]
-            self._add_arcs(len(node), takes=nodes[node], gives=heads)
+            detour = reach[node, station] - reach.min(axis=1)[node]
+            self._add_arcs(len(node), takes=nodes[node], gives=heads, detour=detour)
 
         is_arrival = np.isin(self._at_hospital, loaded["gives"])
         vehicle, hospital, minute = is_arrival.nonzero()
@@ -139,6 +152,37 @@ class Network:
         drive_from(sources, instance.vehicle[example], reach[example])
         return sources[kind.ravel()]
 
+    def shortest_arcs(self, count: int) -> Ints:
+        """About that many arcs, leaving out the longest detours."""
+        detours = self.arcs["detour"]
+        longest = np.partition(detours, count)[count] if count < len(detours) else np.inf
+        # However far they drive at first, ambulances must get to where the patients are.
+        return np.flatnonzero((detours <= longest) | np.isin(self.arcs["takes"], self._source))
+
+    def bound(self, prices: Floats) -> float:
+        """Lives that no flow exceeds, whatever the prices of the rows (a Lagrangian bound).
+
+        Charge for beds and slots instead of rationing them, and let each ambulance take its most
+        profitable path. The proof rests on this sum alone, not on a solver's tolerances.
+        """
+        arcs, prices = self.arcs, np.append(np.maximum(prices, 0), 0)  # row NONE costs nothing
+        for slots in self._slots:  # a later slot can do all that an earlier one can
+            prices[slots] = np.maximum.accumulate(prices[slots])
+        profit = arcs["saves"] - prices[arcs["slot"]] - prices[arcs["bed"]]
+        rationed = np.concatenate([self._bed, *self._slots])
+        rent = self.supply[rationed] @ prices[rationed]
+        after_horizon = arcs["takes"] == NONE
+        rent += self.supply[arcs["slot"][after_horizon]] @ np.maximum(profit[after_horizon], 0)
+
+        takes, gives, profit = (x[~after_horizon] for x in (arcs["takes"], arcs["gives"], profit))
+        worth = np.zeros(len(self.supply))
+        for _ in range(2 * self.horizon + 4):
+            before = worth.copy()
+            np.maximum.at(worth, takes, profit + worth[gives])
+            if (worth - before).max() < 1e-12:
+                return float(rent + worth[self._source].sum())
+        return np.inf  # a round trip that takes no time makes a profit
+
     def routes(self, flow: Floats) -> Routes:
         """Follow each ambulance along the heaviest flow left. A fractional flow is rounded so."""
         instance, left = self._instance, flow.copy()
@@ -153,26 +197,35 @@ class Network:
                 left[arc] -= 1
                 node = self.arcs["gives"][arc]
                 if self.arcs["queue"][arc] != NONE:
-                    rides.append((ambulance, self.arcs[arc]))
-
-        # The earliest ride goes to the most urgent patient whom it saves; late rides go last.
-        unserved = [list(queue.patients) for queue in self._queues]
-        beds, jobs = instance.beds.copy(), {}
-        for number, (_, arc) in sorted(
-            enumerate(rides), key=lambda ride: (not ride[1][1]["saves"], ride[1][1]["arrive"])
-        ):
-            needs = self._start + arc["arrive"] if arc["saves"] else -np.inf
-            waiting, ward = unserved[arc["queue"]], arc["bed"] - self._bed[0]
-            patient = next((each for each in waiting if instance.due[each] >= needs), None)
-            if patient is not None and beds[ward] > 0:
-                waiting.remove(patient)
-                beds[ward] -= 1
-                jobs[number] = Job(patient, int(arc["hospital"]))
+                    rides.append((ambulance, arc))
 
         routes = instance.no_routes()
+        jobs = self._board(self.arcs[[arc for _, arc in rides]])
         for number in sorted(jobs):
             routes[rides[number][0]].append(jobs[number])
         return routes
+
+    def _board(self, rides: NDArray[np.void]) -> dict[int, Job]:
+        """The earliest ride goes to the most urgent patient whom it saves. Late rides go last."""
+        instance, jobs = self._instance, {}
+        beds = instance.beds.copy()
+        unserved = [list(queue.patients) for queue in self._queues]
+        for number in np.lexsort((rides["arrive"], ~rides["saves"])).tolist():
+            ride = rides[number]
+            needs = self._start + ride["arrive"] if ride["saves"] else -np.inf
+            waiting, hospital = unserved[ride["queue"]], int(ride["hospital"])
+            patient = next((each for each in waiting if instance.due[each] >= needs), None)
+            if patient is not None and beds[instance.ward[patient, hospital]] > 0:
+                waiting.remove(patient)
+                beds[instance.ward[patient, hospital]] -= 1
+                jobs[number] = Job(patient, hospital)
+        return jobs
+
+
+def longest_horizon(instance: Instance, arcs: int) -> int:
+    """How many minutes a network may span before it could have more arcs than that."""
+    classes, stations, hospitals = instance.carry.shape
+    return arcs // (classes * hospitals * (len(_queues(instance)) + stations))
 
 
 def _queues(instance: Instance) -> list[_Queue]:

@@ -4,19 +4,22 @@ import threading
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
-from console.dispatch import best, paper
+from console.dispatch import paper
 from console.dispatch.bounds import quick_bound
 from console.dispatch.budget import Budget
 from console.dispatch.check import require_valid
 from console.dispatch.fields import FieldError, require_number
+from console.dispatch.incumbent import Incumbent
 from console.dispatch.insertion import carry_the_rest
 from console.dispatch.instance import Instance, Routes
 from console.dispatch.pins import settle_pins
 from console.dispatch.plan import Method, Plan, Reason, Trip
-from console.dispatch.problem import ROAD, Ambulance, Problem
+from console.dispatch.problem import Problem
 from console.dispatch.reasons import Explainer
 from console.dispatch.timetable import drive, score
 from console.i18n import _
+
+_SECONDS_TO_FINISH_A_PATIENT = 0.0002  # placing the late, explaining and checking
 
 
 def solve(
@@ -38,31 +41,27 @@ def solve(
     budget = Budget.of(seconds, stop)
     planner = _Planner(problem, Method(method))
     instance = planner.pinned.rest
-    announce = on_plan or (lambda plan: None)
+    found = Incumbent(instance, paper.base(instance), quick_bound(instance))
 
-    if method == Method.BASE:
-        outcome = best.Outcome(paper.base(instance), quick_bound(instance))
-    elif method == Method.DKBFS:
+    def announce() -> None:
+        if on_plan is not None:
+            on_plan(planner.plan(found, late_go_last=True))
+
+    if method == Method.DKBFS:
         routes, has_ended = paper.dkbfs(instance, budget)
-        saved = score(instance, routes).saved if has_ended else None
-        outcome = best.Outcome(routes, quick_bound(instance), saved)
-    else:
-        for outcome in best.search(instance, budget, seed):
-            if on_plan is not None:
-                on_plan(planner.plan(outcome, late_go_last=True))
+        found = Incumbent(instance, routes, found.bound)
+        found.dkbfs_saved = found.score.saved if has_ended else None
+    elif method == Method.BEST:
+        announce()
+        from console.dispatch.best import Search  # HiGHS loads after the first plan is out
 
-    plan = planner.plan(outcome, late_go_last=method != Method.BEST)
-    announce(plan)
+        reserve = _SECONDS_TO_FINISH_A_PATIENT * len(problem.patients)
+        Search(found, Budget(budget.ends - reserve, stop), seed, announce).run()
+
+    plan = planner.plan(found, late_go_last=method != Method.BEST)
+    if on_plan is not None:
+        on_plan(plan)
     return plan
-
-
-def with_one_more_ambulance(
-    problem: Problem, at: str | Mapping[str, float], vehicle: str = ROAD
-) -> Problem:
-    taken = {ambulance.id for ambulance in problem.ambulances}
-    name = next(name for number in range(len(taken) + 1) if (name := f"+{number + 1}") not in taken)
-    extra = Ambulance(name, at, problem.now, vehicle)
-    return replace(problem, ambulances=(*problem.ambulances, extra))
 
 
 class _Planner:
@@ -73,8 +72,8 @@ class _Planner:
         self.instance = Instance.of(problem)
         self.pinned = settle_pins(self.instance)
 
-    def plan(self, outcome: best.Outcome, *, late_go_last: bool) -> Plan:
-        rest = carry_the_rest(self.pinned.rest, outcome.routes, at_ends=late_go_last)
+    def plan(self, found: Incumbent, *, late_go_last: bool) -> Plan:
+        rest = carry_the_rest(self.pinned.rest, found.routes, at_ends=late_go_last)
         routes = [first + then for first, then in zip(self.pinned.routes, rest, strict=True)]
         trips = self._trips(routes)
         late, unassigned = self._unsaved(trips, routes)
@@ -85,12 +84,12 @@ class _Planner:
         saved_by_pins = score(self.instance, self.pinned.routes).saved
         plan = Plan(
             self.method,
-            bound=saved_by_pins + outcome.bound,
+            bound=saved_by_pins + found.bound,
             trips=tuple(sorted(trips.values(), key=lambda trip: trip.depart)),
             late=late,
             unassigned=unassigned,
             broken_pins=broken,
-            dkbfs_saved=None if outcome.dkbfs is None else saved_by_pins + outcome.dkbfs,
+            dkbfs_saved=None if found.dkbfs_saved is None else saved_by_pins + found.dkbfs_saved,
         )
         require_valid(self.problem, plan)
         return plan

@@ -1,5 +1,6 @@
 """When each job on a route happens, if the ambulance never waits without need."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -43,3 +44,11 @@ def score(instance: Instance, routes: Routes) -> Score:
         if times.timely
     ]
     return Score(len(arrivals), -sum(arrivals))
+
+
+def drivable(instance: Instance, routes: Routes) -> Routes:
+    """Without the jobs that have no route, as can happen once an earlier job is dropped."""
+    return [
+        [times.job for times in drive(instance, ambulance, route) if times.arrive < math.inf]
+        for ambulance, route in enumerate(routes)
+    ]

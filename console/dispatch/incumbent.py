@@ -1,0 +1,38 @@
+"""The best that a search has found, and the most that it could."""
+
+import math
+from dataclasses import dataclass, field
+
+from console.dispatch.instance import Instance, Routes
+from console.dispatch.timetable import Score, score
+
+
+@dataclass
+class Incumbent:
+    instance: Instance
+    routes: Routes
+    bound: int
+    dkbfs_saved: int | None = None
+    score: Score = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.score = score(self.instance, self.routes)
+
+    @property
+    def is_optimal(self) -> bool:
+        return self.score.saved >= self.bound
+
+    def offer(self, routes: Routes) -> bool:
+        """Keep the routes if they are better, and say so."""
+        theirs = score(self.instance, routes)
+        is_better = theirs > self.score
+        if is_better:
+            self.routes, self.score = routes, theirs
+        return is_better
+
+    def tighten(self, lives: float) -> bool:
+        """Keep the bound if it is lower, and say so."""
+        is_lower = lives + 1e-6 < self.bound
+        if is_lower:
+            self.bound = math.floor(lives + 1e-6)
+        return is_lower

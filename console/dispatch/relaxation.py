@@ -1,0 +1,110 @@
+"""A network's linear relaxation, held in HiGHS. HiGHS releases the GIL while it works."""
+
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+
+from console.dispatch.budget import Budget
+from console.dispatch.instance import Floats, Ints
+from console.dispatch.network import NONE, Network
+
+# The minutes of all arrivals together weigh less than this many lives, so they only break ties.
+TIE_BREAK = 0.01
+_LIFE = 1000  # scales a minute's weight clear of the solver's tolerances
+_SLICE = 0.1  # seconds between looks at the stop event
+_Status = highspy.HighsModelStatus
+
+
+class UnsolvedError(Exception):
+    """Time ran out, or the solver gave up. Either way, nothing is proven."""
+
+
+class Solution(NamedTuple):
+    value: float  # lives, less the tie-break
+    flow: Floats  # [column]
+
+
+class Relaxation:
+    def __init__(self, network: Network, columns: Ints) -> None:
+        self._network, self._columns = network, columns
+        arcs = network.arcs[columns]
+        self.is_whole = len(arcs) == len(network.arcs)
+        self.loaded = np.flatnonzero(arcs["bed"] != NONE)
+        self.minute = TIE_BREAK / (network.patient_count * (network.horizon + 1))
+        self._saving = np.flatnonzero(arcs["saves"])
+
+        touched = np.column_stack([arcs[name] for name in ("takes", "gives", "slot", "bed")])
+        is_entry = touched != NONE
+        self._rows, entries = np.unique(touched[is_entry], return_inverse=True)
+        model = highspy.HighsLp()
+        model.num_col_, model.num_row_ = len(arcs), len(self._rows)
+        model.col_cost_ = -_LIFE * arcs["saves"] * (1 - self.minute * arcs["arrive"])
+        model.col_lower_, model.col_upper_ = np.zeros(len(arcs)), np.full(len(arcs), np.inf)
+        model.row_lower_ = np.full(len(self._rows), -np.inf)
+        model.row_upper_ = network.supply[self._rows]
+        model.a_matrix_.start_ = np.append(0, is_entry.sum(axis=1).cumsum())
+        model.a_matrix_.index_ = entries
+        model.a_matrix_.value_ = np.broadcast_to([1.0, -1.0, 1.0, 1.0], touched.shape)[is_entry]
+
+        self._highs = highspy.Highs()
+        self._highs.setOptionValue("output_flag", False)
+        self._highs.passModel(model)
+
+    def solve_afresh(self, budget: Budget) -> Solution:
+        """By interior point: from a cold start, dual simplex takes up to 60 times as long."""
+
+        def interrupt_if_spent(event: highspy.HighsCallbackEvent) -> None:
+            if budget.is_spent:
+                event.interrupt()
+
+        self._highs.setOptionValue("solver", "ipm")
+        self._highs.cbIpmInterrupt.subscribe(interrupt_if_spent)
+        status = self._run(budget.seconds)
+        self._highs.cbIpmInterrupt.unsubscribe(interrupt_if_spent)
+        self._highs.setOptionValue("solver", "simplex")
+        return self._solution(status)
+
+    def solve_again(self, budget: Budget) -> Solution | None:
+        """After a change of limits. None if no flow keeps to them."""
+        status = _Status.kTimeLimit
+        # Slices, because a simplex callback would take the GIL at every pivot.
+        while status == _Status.kTimeLimit and not budget.is_spent:
+            status = self._run(min(budget.seconds, _SLICE))
+        return None if status == _Status.kInfeasible else self._solution(status)
+
+    def limit(self, column: int, low: float, high: float) -> None:
+        self._highs.changeColBounds(column, low, high)
+
+    def save_at_most(self, lives: int) -> None:
+        """Leave no fraction of a life to chase, so that only the tie-break is left."""
+        count = len(self._saving)
+        self._highs.addRow(-np.inf, lives, count, self._saving.astype(np.int32), np.ones(count))
+
+    def basis(self) -> highspy.HighsBasis:
+        return self._highs.getBasis()
+
+    def resume_from(self, basis: highspy.HighsBasis) -> None:
+        self._highs.setBasis(basis)
+
+    def prices(self) -> Floats:
+        """What a unit more of each of the network's rows is worth, in lives."""
+        prices = np.zeros(len(self._network.supply))
+        prices[self._rows] = -np.array(self._highs.getSolution().row_dual) / _LIFE
+        return prices
+
+    def network_flow(self, solution: Solution) -> Floats:
+        flow = np.zeros(len(self._network.arcs))
+        flow[self._columns] = solution.flow
+        return flow
+
+    def _run(self, seconds: float) -> highspy.HighsModelStatus:
+        self._highs.setOptionValue("time_limit", self._highs.getRunTime() + seconds)
+        self._highs.run()
+        return self._highs.getModelStatus()
+
+    def _solution(self, status: highspy.HighsModelStatus) -> Solution:
+        if status != _Status.kOptimal:
+            raise UnsolvedError(status)
+        value = -self._highs.getObjectiveValue() / _LIFE
+        return Solution(value, np.array(self._highs.getSolution().col_value))

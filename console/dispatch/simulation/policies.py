@@ -1,0 +1,93 @@
+"""The five ways of planning that the experiment compares."""
+
+import contextlib
+import heapq
+from collections.abc import Callable
+
+import numpy as np
+
+from console.dispatch import paper
+from console.dispatch.bounds import quick_bound
+from console.dispatch.budget import Budget
+from console.dispatch.incumbent import Incumbent
+from console.dispatch.instance import Floats, Instance, Job, Routes
+
+Policy = Callable[[Instance], Routes]
+
+_COLUMNS = 3000
+
+
+def greedy(instance: Instance) -> Routes:
+    """The nearest station, then the nearest hospital with a bed."""
+    return _first_come(
+        instance,
+        station_appeal=lambda drives, waiting: -drives,
+        hospital_appeal=lambda drives, beds: -drives,
+    )
+
+
+def jotshi(instance: Instance) -> Routes:
+    """Crowded, near stations, then roomy, near hospitals. The paper names only the factors."""
+    to_hospitals = instance.carry[0].mean(axis=1)
+    return _first_come(
+        instance,
+        station_appeal=lambda drives, waiting: waiting / (drives + to_hospitals),
+        hospital_appeal=lambda drives, beds: beds / drives,
+    )
+
+
+def dkbfs(instance: Instance) -> Routes:
+    return paper.dkbfs(instance, Budget())[0]
+
+
+def best(instance: Instance) -> Routes:
+    """The opening of the full search: a fixed amount of work, so that runs can be repeated."""
+    from console.dispatch.best import Search
+    from console.dispatch.network import Network
+    from console.dispatch.relaxation import UnsolvedError
+
+    search = Search(Incumbent(instance, paper.base(instance), quick_bound(instance)), Budget())
+    search.try_dkbfs()
+    if instance.savable:
+        horizon = int(instance.due.max() - instance.free.min())
+        with contextlib.suppress(UnsolvedError):
+            search.relax(Network(instance, horizon), _COLUMNS)
+    return search.best.routes
+
+
+POLICIES: dict[str, Policy] = {
+    "greedy": greedy,
+    "jotshi": jotshi,
+    "base": paper.base,
+    "dkbfs": dkbfs,
+    "best": best,
+}
+
+
+def _first_come(
+    instance: Instance,
+    station_appeal: Callable[[Floats, Floats], Floats],
+    hospital_appeal: Callable[[Floats, Floats], Floats],
+) -> Routes:
+    """Each ambulance chooses as it falls free, and takes the weakest patient still above α."""
+    patients, routes = instance.problem.patients, instance.no_routes()
+    is_waiting = np.isin(np.arange(len(patients)), instance.waiting)
+    beds = np.array([hospital.capacity for hospital in instance.problem.hospitals], float)
+    idle = sorted(zip(instance.free, range(len(routes)), instance.origin, strict=True))
+    while idle and beds.any():
+        minute, ambulance, origin = heapq.heappop(idle)
+        drives = instance.approach[origin]
+        alive = is_waiting & (instance.due >= minute + drives[instance.station])
+        if not alive.any():
+            continue
+        counts = np.bincount(instance.station[alive], minlength=len(drives)).astype(float)
+        station = np.where(counts > 0, station_appeal(drives, counts), -np.inf).argmax()
+        pickup, rides = minute + drives[station], instance.carry[0, station]
+        there = np.flatnonzero(alive & (instance.station == station)).tolist()
+        _, patient = min((patients[each].curve.at(pickup), each) for each in there)
+        hospital = int(np.where(beds > 0, hospital_appeal(rides, beds), -np.inf).argmax())
+        is_waiting[patient] = False
+        beds[hospital] -= 1
+        routes[ambulance].append(Job(patient, hospital))
+        heapq.heappush(idle, (pickup + rides[hospital], ambulance, hospital))
+    return routes

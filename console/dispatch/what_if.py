@@ -1,0 +1,60 @@
+"""What a change of resources would buy."""
+
+import itertools
+import threading
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from console.dispatch.plan import Plan
+from console.dispatch.problem import ROAD, Ambulance, Problem
+from console.dispatch.solver import solve
+
+
+@dataclass(frozen=True)
+class Gain:
+    """Lives gained. Where either plan is unproven, the truth lies between the two limits."""
+
+    lives: int  # the difference between the plans found
+    at_least: int
+    at_most: int
+    plan: Plan
+
+
+def gain(before: Plan, after: Plan) -> Gain:
+    """For a change that takes nothing away, such as an added ambulance or a reopened road."""
+    return Gain(
+        lives=max(after.saved - before.saved, 0),
+        at_least=max(after.saved - before.bound, 0),
+        at_most=max(after.bound - before.saved, 0),
+        plan=after,
+    )
+
+
+def one_more_ambulance(
+    problem: Problem,
+    plan: Plan,
+    at: str | Mapping[str, float] | None = None,
+    *,
+    vehicle: str = ROAD,
+    seconds: float = 10,
+    stop: threading.Event | None = None,
+) -> Gain:
+    """With one more, free now at `at`: by default, the hospital nearest to those not saved."""
+    taken = {ambulance.id for ambulance in problem.ambulances}
+    name = next(name for number in itertools.count(1) if (name := f"+{number}") not in taken)
+    at = _nearest_hospital(problem, plan, vehicle) if at is None else at
+    extra = Ambulance(name, at, problem.now, vehicle)
+    larger = replace(problem, ambulances=(*problem.ambulances, extra))
+    return gain(plan, solve(larger, plan.method, seconds=seconds, stop=stop))
+
+
+def _nearest_hospital(problem: Problem, plan: Plan, vehicle: str) -> str | Mapping[str, float]:
+    unsaved = plan.late.keys() | plan.unassigned.keys()
+    stations = [patient.station for patient in problem.patients if patient.id in unsaved]
+    table = problem.travel[vehicle].to_station if vehicle in problem.travel else {}
+
+    def nearness(hospital: str) -> float:
+        row = table[hospital]
+        return sum(1 / (1 + row[station]) for station in stations if station in row)
+
+    return max(table, key=nearness) if table else {}
