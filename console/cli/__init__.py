@@ -7,6 +7,7 @@ import typer
 
 from console import i18n
 from console.cli import (
+    bulletin,
     demo,
     import_,
     link,
@@ -30,6 +31,7 @@ app.command("query")(query.run)
 app.command("transfer")(transfer.run)
 app.command("route")(route.run)
 app.command("plan")(plan.run)
+app.command("bulletin")(bulletin.run)
 app.command("snapshot")(snapshot.run)
 app.command("request")(request.run)
 app.command("serve")(serve.run)

@@ -16,6 +16,7 @@ _MARKS = {
 }
 # What EUC-JP looks like when read as CP932: half-width kana and private-use characters.
 _GARBLED = re.compile("[\uff61-\uff9f\ue000-\uf8ff]")
+_WESTERN_XML = re.compile(rb"(?i)\s*<\?xml[^>]*encoding=.(iso-8859-[1-9]|windows-125[0-8])\b")
 
 
 def decode(data: bytes) -> str:
@@ -28,7 +29,8 @@ def encoding_of(data: bytes) -> str:
         is_big_endian = data[0:4096:2].count(0) > data[1:4096:2].count(0)
         marked = ["utf-16-be" if is_big_endian else "utf-16-le"]
     garble = {}
-    for name in marked or ("utf-8", "cp932", "euc_jis_2004"):
+    declared = [match[1].decode()] if (match := _WESTERN_XML.match(data)) else []
+    for name in marked or ("utf-8", *(declared or ("cp932", "euc_jis_2004"))):
         with contextlib.suppress(UnicodeDecodeError):
             text = data.decode(name)
             if name.startswith("utf") and "\0" not in text:

@@ -1,21 +1,49 @@
-"""Reads XML that holds no rows: telegrams, and MISP features."""
+"""Reads what holds no rows: bulletins, and MISP features."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
 from console import safe_xml
-from console.bulletins import jma
+from console.bulletins.convert import Conversion, convert
+from console.bulletins.report import to_feature
+from console.errors import HonbuError
 from console.i18n import _
+from console.importers.decoding import decode
 from console.importers.outcome import Entry, FileError
 from console.misp.catalogue import Catalogue
-from console.misp.compose import compose
 from console.misp.feature import read_feature
 from console.misp.protocol import MispError
 from console.safe_xml import Element
 
+MAX_BULLETIN_BYTES = 32 * 2**20
 
-def read_document(root: Element, catalogue: Catalogue) -> list[Entry]:
-    if jma.is_telegram(root):
-        return [Entry(_("the telegram"), (compose("bulletin", jma.read_telegram(root)),))]
+
+def bulletins_in(data: bytes) -> Conversion:
+    """For what can only be meant as a bulletin."""
+    if (conversion := convert(decode(data))) is None:
+        raise FileError(_("it is none of JMA XML, CAP, L-Alert, USGS GeoJSON and our own document"))
+    return conversion
+
+
+def read_bulletin_file(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_BULLETIN_BYTES + 1)
+    except OSError as error:
+        message = _("the file cannot be read: {cause}")
+        raise FileError(message.format(cause=error.strerror)) from error
+    if len(data) > MAX_BULLETIN_BYTES:
+        message = _("it is larger than the limit of {limit:,} bytes")
+        raise FileError(message.format(limit=MAX_BULLETIN_BYTES))
+    return data
+
+
+def read_document(content: Element | Conversion, catalogue: Catalogue) -> list[Entry]:
+    if isinstance(content, Conversion):
+        return list(bulletin_entries(content))
+    root = content
+    if safe_xml.local_name(root) in ("feed", "rss"):
+        raise FileError(_("it is a feed, which only links to bulletins; use honbu feed add"))
     features = safe_xml.all_at(root, "Insert/*") + safe_xml.all_at(root, ".//featureMember/*")
     if not features:
         message = _("it is XML ({root}), but neither a bulletin nor MISP features")
@@ -25,6 +53,16 @@ def read_document(root: Element, catalogue: Catalogue) -> list[Entry]:
             _("it is a MISP transaction that changes reports; send it with honbu request")
         )
     return list(_misp_features(features, catalogue))
+
+
+def bulletin_entries(conversion: Conversion) -> Iterator[Entry]:
+    for bulletin in conversion.bulletins:
+        try:
+            yield Entry(bulletin.title, (to_feature(bulletin),))
+        except HonbuError as error:
+            yield Entry(bulletin.title, problem=str(error))
+    for problem in conversion.problems:
+        yield Entry(_("set aside"), problem=problem)
 
 
 def _misp_features(elements: list[Element], catalogue: Catalogue) -> Iterator[Entry]:

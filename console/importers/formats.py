@@ -8,12 +8,17 @@ import zlib
 from pathlib import Path, PurePosixPath
 
 from console import safe_xml
+from console.bulletins.convert import Conversion, convert
 from console.i18n import _
 from console.importers import osm, tables, vectors
 from console.importers.decoding import decode
+from console.importers.documents import MAX_BULLETIN_BYTES
 from console.importers.outcome import FileError
 from console.importers.source import MAX_FILE_BYTES, Source
 from console.safe_xml import Element
+
+Content = Source | Conversion | Element
+"""Rows, bulletins, or the root of an XML document that holds neither."""
 
 _GDAL_SIGNATURES = (
     b"fgb\x03",
@@ -38,8 +43,7 @@ _HTML = re.compile(r"(<[^>]*>\s*){0,3}<(!doctype\s+html|html)", re.I)
 _DECLARATION = re.compile(r"<\?xml[^>]*\?>")
 
 
-def read_file(path: Path, is_known: tables.IsKnown, crs: str | None) -> Source | Element:
-    """Rows, or the root of an XML document that holds none."""
+def read_file(path: Path, is_known: tables.IsKnown, crs: str | None) -> Content:
     try:
         _check_size(path.stat().st_size)
         data = path.read_bytes()
@@ -59,6 +63,8 @@ def read_file(path: Path, is_known: tables.IsKnown, crs: str | None) -> Source |
     start = text.lstrip()
     if _HTML.match(start):
         raise FileError(_("it is a web page, not data; the download probably failed"))
+    if len(data) <= MAX_BULLETIN_BYTES and (bulletins := convert(start)):
+        return bulletins
     if start.startswith("<"):
         return _read_xml(start, crs)
     if re.match(r'\{|\[\s*[{\[\]"\d]', start):
@@ -94,7 +100,7 @@ def _read_xml(text: str, crs: str | None) -> Source | Element:
     return root
 
 
-def _read_archive(data: bytes, is_known: tables.IsKnown, crs: str | None) -> Source | Element:
+def _read_archive(data: bytes, is_known: tables.IsKnown, crs: str | None) -> Content:
     try:
         with zipfile.ZipFile(io.BytesIO(data), metadata_encoding="cp437") as archive:
             members = [

@@ -9,6 +9,7 @@ from typing import Any
 import shapely
 
 from console import times
+from console.bulletins.places import shape_id
 from console.geo.boundaries import japan
 from console.i18n import _
 from console.importers import cells
@@ -109,11 +110,13 @@ def _outage(draft: Draft) -> list[Values]:
 
 
 def _area(draft: Draft) -> list[Values]:
-    if draft.geometry is None or shapely.get_dimensions(draft.geometry) != 2:
+    code, dimensions = draft.values["areaCode"], shapely.get_dimensions(draft.geometry)
+    found = shape_id(code, draft.values.get("name", ""), is_line=dimensions == 1)
+    if dimensions < 1 or (dimensions == 1 and not found):
         raise RowError(_("a boundary needs a polygon"))
-    if not re.fullmatch(r"\d{5}(\d|00)?", code := draft.values["areaCode"]):
+    if not found:
         raise RowError(_("“{text}” is not a municipality's code").format(text=code))
-    return [draft.values | {"areaCode": code[:5]}]
+    return [draft.values | {"areaCode": found}]
 
 
 def dissolve_areas(drafts: Iterable[Draft | Entry]) -> Iterator[Draft | Entry]:

@@ -1,135 +1,219 @@
-"""Earthquake bulletins, merged into one subject for each event."""
+"""Bulletins, merged into one subject for each event."""
 
-from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import replace
-from datetime import datetime, timedelta
-from typing import Any
+import threading
+import weakref
+from collections.abc import Hashable, Iterator
+from datetime import datetime
+from typing import Any, NamedTuple
 
-from console.bulletins.jma import PRESUMED_SEVERE
-from console.i18n import N_, _
+from console.bulletins import page, wording
+from console.bulletins.levels import COMMON_LOOKS, Level
+from console.bulletins.model import Action, Heading
+from console.bulletins.places import Places
+from console.bulletins.records import area_record
+from console.i18n import N_, _, language
+from console.layers import bulletin_states as states
+from console.layers.bulletin_log import BulletinLog, Event, Reader
+from console.layers.bulletin_subject import STALE_AFTER, Account, BulletinSubject, is_real
 from console.layers.fields import Field
-from console.layers.layer import Layer, Moment, latest_by_subject
-from console.layers.subject import BLUE, GREY, RED, Patch, State, Subject
-from console.misp import filters
-from console.store import Report
+from console.layers.layer import CLOCK_TOLERANCE, Layer, Moment
+from console.layers.subject import Doubt, Patch, State, Subject
+from console.store import Store
 
-EARTHQUAKE = State("earthquake", N_("Earthquake"), RED, "cross", severity=2)
-EXERCISE = State("drill", N_("Drill or test"), BLUE, "cross", severity=1)
-WITHDRAWN = State("withdrawn", N_("Withdrawn"), GREY, "cross")
+AREA_HISTORY_BULLETINS = 100  # a forecast area's weather is one event that never ends
 
-INTENSITIES = {
-    level: State(level, label, colour, "patch", severity=severity)
-    for severity, (level, label, colour) in enumerate(
-        [
-            ("1", N_("Intensity 1"), "#F2F2FF"),
-            ("2", N_("Intensity 2"), "#00AAFF"),
-            ("3", N_("Intensity 3"), "#0041FF"),
-            ("4", N_("Intensity 4"), "#FAE696"),
-            (PRESUMED_SEVERE, N_("No data, presumed 5- or more"), "#6b7684"),
-            ("5-", N_("Intensity 5-"), "#FFE600"),
-            ("5+", N_("Intensity 5+"), "#FF9900"),
-            ("6-", N_("Intensity 6-"), "#FF2800"),
-            ("6+", N_("Intensity 6+"), "#A50021"),
-            ("7", N_("Intensity 7"), "#B40068"),
-        ]
-    )
-}
+
+class AreaChange(NamedTuple):
+    time: datetime
+    state: State
+    detail: str
+    title: str  # of the bulletin that made the change
+
+
+class _Remembered:
+    """One event's last accounts and subject. From minute to minute, few events change."""
+
+    def __init__(self, event: Event) -> None:
+        self.event = event
+        self._accounts: dict[int, Account] = {}
+        self._subject: tuple[Hashable, BulletinSubject] | None = None
+
+    def subject(self, moment: Moment, places: Places, newest: datetime) -> BulletinSubject:
+        store, time = moment.store, moment.time
+        accounts = self._accounts_at(moment)
+        # A bulletin from the future may be a wrong clock of ours or of theirs. The worse speaks.
+        account = max(reversed(accounts), key=lambda each: each.level_at(time).rank)
+        is_future = self.event.count_until(_present(moment)) < max(self._accounts)
+        lingers = account.is_latest_quake(newest)
+        stamp = account, account.phase(time), lingers, is_future, places, language()
+        if self._subject is None or self._subject[0] != stamp:
+            subject = account.subject(
+                store,
+                places,
+                time,
+                lingers=lingers,
+                alarm_key=account.alarm_key(store, time),
+                doubts=(Doubt.FUTURE,) * is_future,
+            )
+            self._subject = stamp, subject
+        return self._subject[1]
+
+    def _accounts_at(self, moment: Moment) -> list[Account]:
+        """Of the bulletins issued so far and, when live, of them all."""
+        event, present = self.event, _present(moment)
+        limits: dict[int, datetime | None] = {event.count_until(present): present}
+        if moment.is_live:
+            limits[len(event.reports)] = None
+        self._accounts = {
+            count: self._accounts.get(count)
+            or Account(Reader(moment.store, event), event, event.until(limit))
+            for count, limit in limits.items()
+            if count
+        }
+        return list(self._accounts.values())
+
+
+class _Memory:
+    """What is kept for one store between loads."""
+
+    def __init__(self) -> None:
+        self.lock = threading.Lock()
+        self.log = BulletinLog()
+        self.events: dict[Event, _Remembered] = {}
 
 
 class BulletinLayer(Layer):
     kind = "bulletin"
     title = N_("Bulletins")
-    states = (EARTHQUAKE, EXERCISE, WITHDRAWN)
-    area_legend = tuple(reversed(INTENSITIES.values()))
-    stale_after = timedelta(hours=72)
+    states = states.EVENT_STATES
+    stale_after = STALE_AFTER
     fields = (
+        Field("headline", N_("Headline"), column=True),
+        Field("inForce", N_("In force"), column=True),
+        Field("kind", N_("Kind")),
         Field(
             "maxIntensity",
             N_("Strongest shaking"),
-            column=True,
-            words={k: s.label for k, s in INTENSITIES.items()},
+            words={k.value: look.label for k, look in COMMON_LOOKS.items() if k.is_intensity},
         ),
-        Field("magnitudeText", N_("Magnitude"), column=True),
-        Field("originTime", N_("Occurred"), column=True),
+        Field("magnitudeText", N_("Magnitude")),
+        Field("originTime", N_("Occurred")),
         Field("depthKm", N_("Depth (km)"), words={0: N_("very shallow")}),
         Field("title", N_("Telegram")),
         Field("description", N_("Text")),
+        Field("sender", N_("Issued by")),
     )
 
-    def state_of(self, report: Report, time: datetime) -> State:
-        if report.values.get("action") == "cancel":
-            return WITHDRAWN
-        return EARTHQUAKE if report.values.get("status", "actual") == "actual" else EXERCISE
+    def __init__(self) -> None:
+        self.area_legend = tuple(sorted(states.AREA_STATES.values(), key=lambda s: -s.severity))
+        self._memories: weakref.WeakKeyDictionary[Store, _Memory] = weakref.WeakKeyDictionary()
 
-    def name_of(self, report: Report) -> str:
-        return str(
-            report.values.get("epicentreName") or report.values.get("title") or report.subject
-        )
+    @property
+    def sources(self) -> tuple[str, ...]:
+        return "area", self.kind
 
     def load(self, moment: Moment) -> list[Subject]:
-        events = defaultdict(list)
-        for reports in latest_by_subject(moment, self.kind).values():
-            series = self.decide(reports, moment)
-            events[_event_id(series.reports[0])].append(series)
-        return [self._event(event, series, moment) for event, series in events.items()]
+        store, memory, present = moment.store, self._memory(moment.store), _present(moment)
+        with memory.lock, store.snapshot():
+            events = memory.log.events(store).values()
+            places = memory.log.places(store, moment.boundaries)
+            memory.events = {e: memory.events.get(e) or _Remembered(e) for e in events}
+            real = (each for each in events if is_real(next(iter(each.reports)), store))
+            newest = max(filter(None, (e.last_issue(present) for e in real)), default=present)
+            return [
+                memory.events[event].subject(moment, places, newest)
+                for event in events
+                if moment.is_live or event.count_until(present)
+            ]
 
     def history(self, moment: Moment, subject: Subject) -> list[Subject]:
-        event = filters.Literal(subject.values.get("eventId", ""))
-        query = filters.Query(
-            self.kind,
-            filters.Comparison("=", filters.PropertyName("eventId"), event),
-            (filters.SortKey("issuedAt"),),
-        )
-        reports = [r for r in moment.store.select(query) if _event_id(r) == subject.id]
+        """The event as it stood after each of its bulletins."""
+        places = self._places(moment)
         return [
-            self.decide([r], moment)
-            for r in reports
-            if moment.is_live or not r.observed or r.observed <= moment.time
+            account.subject(moment.store, places, heading.issued_at)
+            for heading, account in self._steps(moment, subject)
         ]
 
-    def _event(self, event: str, series: Sequence[Subject], moment: Moment) -> Subject:
-        """One telegram has only the hypocentre and another only the shaking, so they add up."""
-        ordered = sorted(series, key=lambda each: (each.observed or moment.time, each.id))
-        standing = [each for each in ordered if each.state is not WITHDRAWN]
-        newest = (standing or ordered)[-1]
-        values: dict[str, Any] = {}
-        for each in standing or ordered:
-            values |= each.values
-        state = newest.state
-        if state is EXERCISE and moment.store.is_drill:
-            state = EARTHQUAKE
-        return replace(
-            newest,
-            id=event,
-            name=values.get("epicentreName") or newest.name,
-            state=state,
-            geometry=values.get("epicentre"),
-            values=values,
-            reports=tuple(report for each in reversed(ordered) for report in each.reports),
-            patches=_shaking(standing, moment) if state is EARTHQUAKE else (),
+    def area_history(self, moment: Moment, subject: Subject, patch: Patch) -> list[AreaChange]:
+        """Each change in one of a subject's patches, oldest first."""
+        wanted = _own(subject).entries[subject.patches.index(patch)].key
+        changes: list[AreaChange] = []
+        for heading, account in self._steps(moment, subject, last=AREA_HISTORY_BULLETINS):
+            entries = account.situation.entries if account.situation else ()
+            if entry := next((each for each in entries if each.key == wanted), None):
+                state = states.area_state(entry.notice.hazard, entry.notice.level)
+                detail = wording.detail_of(entry.notice)
+            elif not changes:
+                continue
+            else:
+                is_withdrawn = heading.action is Action.CANCEL
+                state = states.WITHDRAWN if is_withdrawn else states.area_state("", Level.NONE)
+                detail = ""
+            if not changes or (state, detail) != (changes[-1].state, changes[-1].detail):
+                changes.append(AreaChange(heading.issued_at, state, detail, heading.title))
+        return changes
+
+    def page(self, moment: Moment, subject: Subject) -> str:
+        """A self-contained web page of the bulletins that stand, newest first."""
+        own = _own(subject)
+        if own.situation:
+            bulletins = own.situation.bulletins[::-1]
+        else:
+            event = self._event(moment, subject)
+            last = event.until(None if moment.is_live else moment.time)[-1:]
+            bulletins = tuple(map(Reader(moment.store, event).bulletin, last))
+        standing = _("In force") if own.in_force else _("Not in force")
+        return page.render(
+            bulletins, self._places(moment), f"{standing}: {own.headline}", moment.time
         )
 
+    def extras(self, subject: Subject) -> dict[str, Any]:
+        own = _own(subject)
+        return {
+            "magnitude": own.values.get("magnitude"),
+            "alarm": own.alarm or None,
+            "areas": [
+                area_record(entry.area, entry.notice, stands=patch.active)
+                | {
+                    "name": patch.name,
+                    "state": patch.state.key,
+                    "drawn": patch.active and patch.outline is not None,
+                    "approximate": patch.approximate,
+                }
+                for entry, patch in zip(own.entries, own.patches, strict=True)
+            ],
+        }
 
-def _event_id(report: Report) -> str:
-    """An exercise may reuse a real event's id, and must not merge with it."""
-    event, status = (
-        report.values.get("eventId", report.subject),
-        report.values.get("status", "actual"),
-    )
-    return str(event) if status == "actual" else f"{event}/{status}"
+    def _steps(
+        self, moment: Moment, subject: Subject, last: int | None = None
+    ) -> Iterator[tuple[Heading, Account]]:
+        event = self._event(moment, subject)
+        headings = event.until(None if moment.is_live else moment.time)
+        reader = Reader(moment.store, event)
+        for index in range(len(headings))[-last if last else 0 :]:
+            yield headings[index], Account(reader, event, headings[: index + 1])
+
+    def _event(self, moment: Moment, subject: Subject) -> Event:
+        """By id or else by its first report, since a late telegram may have renamed it."""
+        memory, first = self._memory(moment.store), subject.reports[-1].id
+        with memory.lock, moment.store.snapshot():
+            events = memory.log.events(moment.store)
+        holding = (e for e in events.values() if any(r.id == first for r in e.reports.values()))
+        return events.get(subject.id) or next(holding, Event(subject.id, {}))
+
+    def _places(self, moment: Moment) -> Places:
+        memory = self._memory(moment.store)
+        with memory.lock, moment.store.snapshot():
+            return memory.log.places(moment.store, moment.boundaries)
+
+    def _memory(self, store: Store) -> _Memory:
+        return self._memories.setdefault(store, _Memory())
 
 
-def _shaking(series: Sequence[Subject], moment: Moment) -> tuple[Patch, ...]:
-    areas = {
-        (area.get("tier"), area.get("code") or ""): area
-        for each in series
-        for area in each.reports[0].group("area")
-        if area.get("level") in INTENSITIES
-    }
-    patches = []
-    for (tier, code), area in areas.items():
-        region = moment.boundaries.by_code(code) if tier == "municipality" else None
-        name = area.get("name") or code or _("unknown")
-        patches.append(Patch(name, INTENSITIES[area["level"]], region and region.outline))
-    return tuple(sorted(patches, key=lambda patch: -patch.state.severity))
+def _present(moment: Moment) -> datetime:
+    return moment.time + CLOCK_TOLERANCE if moment.is_live else moment.time
+
+
+def _own(subject: Subject) -> BulletinSubject:
+    assert isinstance(subject, BulletinSubject)
+    return subject

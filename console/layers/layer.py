@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from typing import Any
 
 from shapely.geometry.base import BaseGeometry
 
@@ -51,6 +52,10 @@ class Layer:
     def place_of(self, report: Report, moment: Moment) -> tuple[BaseGeometry | None, bool]:
         """Its geometry, and whether that is approximate."""
         return report.geometry, False
+
+    def extras(self, subject: Subject) -> dict[str, Any]:
+        """Plain data for GeoJSON and CSV that is no field of a table."""
+        return {}
 
     def load(self, moment: Moment) -> list[Subject]:
         return [

@@ -22,7 +22,7 @@ def record(layer: Layer, subject: Subject) -> dict[str, Any]:
         "source": subject.reports[0].source,
     }
     own = {f"_{f.name}" if f.name in common else f.name: f.value(subject) for f in layer.fields}
-    others = {"otherColumns": dict(source_columns(subject))}
+    others = layer.extras(subject) | {"otherColumns": dict(source_columns(subject))}
     return {name: _plain(value) for name, value in (common | own | others).items()}
 
 

@@ -44,7 +44,12 @@ class Patch:
 
     name: str
     state: State
-    outline: BaseGeometry | None
+    outline: BaseGeometry | None  # None is listed, but cannot be drawn
+    approximate: bool = False  # the outline is that of a wider place
+    detail: str = ""  # what the colour does not say, such as a wave's height
+    code: str = ""
+    hazard: str = ""
+    active: bool = True  # false once lifted or ended, when it is listed but not drawn
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -63,6 +68,10 @@ class Subject:
     @property
     def key(self) -> tuple[str, str]:
         return self.kind, self.id
+
+    @property
+    def is_on_the_map(self) -> bool:
+        return self.geometry is not None or any(each.outline for each in self.patches)
 
     @property
     def doubts_text(self) -> str:

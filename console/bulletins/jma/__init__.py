@@ -1,0 +1,84 @@
+"""Converts the Japan Meteorological Agency's XML telegrams."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+
+from console.bulletins import values
+from console.bulletins.jma import quake, tsunami, volcano, weather
+from console.bulletins.jma.parts import control_title, named_areas
+from console.bulletins.model import Action, Bulletin, Kind, Status, token
+from console.safe_xml import Element, all_at, text_at
+
+ROOT = "{http://xml.kishou.go.jp/jmaxml1/}Report"
+
+_STATUSES = {"通常": Status.ACTUAL, "訓練": Status.DRILL, "試験": Status.TEST}
+_ACTIONS = {
+    "発表": Action.ISSUE,
+    "遅延": Action.ISSUE,
+    "訂正": Action.CORRECT,
+    "取消": Action.CANCEL,
+}
+_PROSE = (
+    "Body/Text",
+    "Body/EarthquakeInfo/Text",
+    "Body/VolcanoInfoContent/VolcanoActivity",
+    "Body/VolcanoInfoContent/VolcanoPrevention",
+    "Body/Warning/Item/Kind/Property/Text",
+    "Body/Comment/Text",
+    "Body/Comments/*/Text",
+    "Body/Comments/FreeFormComment",
+    "Body/NextAdvisory",
+)
+
+
+def read_telegram(root: Element) -> Bulletin:
+    title = control_title(root)
+    action = values.choice(root, "Head/InfoType", _ACTIONS)
+    created = values.instant(root, "Control/DateTime")
+    # A correction or a withdrawal may repeat the time of the telegram that it is about.
+    stated = values.instant_or_none(root, "Head/ReportDateTime") if action is Action.ISSUE else None
+    about = text_at(root, "Head/EventID") or "/".join(
+        text_at(root, path) for path in ("Control/EditorialOffice", "Head/Title")
+    )
+    bulletin = Bulletin(
+        kind=Kind.OTHER,
+        events=(token(f"{title}/{about}"),),
+        series=token(title),
+        serial=values.serial(text_at(root, "Head/Serial")),
+        status=values.choice(root, "Control/Status", _STATUSES),
+        action=action,
+        title=text_at(root, "Head/Title") or title,
+        description=text_at(root, "Head/Headline/Text"),
+        sender=text_at(root, "Control/PublishingOffice"),
+        issued_at=min(stated or created, created),
+        created_at=created,
+        expires_at=values.instant_or_none(root, "Head/ValidDateTime"),
+        text=values.paragraphs(each.text for path in _PROSE for each in all_at(root, path)),
+        original=values.as_text(root),
+    )
+    read = next(read for pattern, read in _FAMILIES if re.match(pattern, title))
+    return read(root, bulletin)
+
+
+def _other(root: Element, bulletin: Bulletin) -> Bulletin:
+    return replace(bulletin, areas=named_areas(root))
+
+
+# The telegram's code is not in the XML. The first pattern that fits its Control/Title decides.
+_FAMILIES: tuple[tuple[str, Callable[[Element, Bulletin], Bulletin]], ...] = (
+    (
+        "震度速報|震源に関する|震源・震度|顕著な地震の震源|長周期地震動に関する観測",
+        quake.read_shaking,
+    ),
+    ("緊急地震速報", quake.read_early_warning),
+    ("南海トラフ地震", quake.read_nankai_trough),
+    ("津波警報|津波情報|沖合の津波観測", tsunami.read),
+    ("噴火|火山|降灰予報|推定噴煙", volcano.read),
+    (weather.WARNING_TITLES, weather.read_warnings),
+    ("土砂災害警戒情報", weather.read_landslide_alert),
+    ("指定河川洪水予報|水位周知河川", weather.read_flood),
+    ("竜巻注意情報|記録的短時間大雨情報|府県気象防災速報", weather.read_flash),
+    (".*(気象|台風)", weather.read_information),
+    ("", _other),
+)

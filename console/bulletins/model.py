@@ -1,0 +1,146 @@
+"""A bulletin, whatever its source. resources/bulletins/unified.xsd explains each field."""
+
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from enum import StrEnum
+from typing import NamedTuple
+
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from console.bulletins.levels import Level, worst
+from console.errors import HonbuError
+
+
+class BulletinError(HonbuError):
+    """It is meant to be a bulletin, but cannot be read."""
+
+
+class Kind(StrEnum):
+    EARTHQUAKE = "earthquake"
+    WEATHER = "weather"
+    TSUNAMI = "tsunami"
+    VOLCANO = "volcano"
+    CIVIL_PROTECTION = "civil-protection"
+    OTHER = "other"
+
+
+class Status(StrEnum):
+    ACTUAL = "actual"
+    DRILL = "drill"
+    TEST = "test"
+
+
+class Action(StrEnum):
+    ISSUE = "issue"
+    CORRECT = "correct"
+    CANCEL = "cancel"
+
+
+class Tier(StrEnum):
+    REGION = "region"
+    MUNICIPALITY = "municipality"
+    STATION = "station"
+
+
+class Table(StrEnum):
+    """The code tables that have shapes. 390 is a region of Ishikawa, and a coast of Aichi."""
+
+    JIS = "jis"
+    QUAKE = "quake"
+    EARLY_WARNING = "early-warning"
+    COAST = "coast"
+    WEATHER = "weather"
+
+
+class Notice(NamedTuple):
+    """What applies to one area, for one hazard."""
+
+    hazard: str
+    level: Level
+    label: str = ""  # in the source's words. A lifted notice still names its warning
+    ceiling: Level | None = None  # the source cannot tell the levels up to this one from `level`
+    height: str = ""  # text, because the greatest tsunamis are only called 巨大
+    arrival: datetime | None = None
+    until: datetime | None = None
+    note: str = ""
+
+
+class Area(NamedTuple):
+    tier: Tier
+    table: str
+    code: str
+    name: str
+    notices: tuple[Notice, ...] = ()
+    parts: tuple["Area", ...] = ()
+    prefecture: str = ""  # JIS, to fall back on
+    outline: BaseGeometry | None = None
+    is_partial: bool = False  # its notices apply to only some of it
+    is_aside: bool = False  # kept for the record: other areas say the same, or it is no alert
+
+    @property
+    def key(self) -> Hashable:
+        """The same from one telegram to the next. Foreign codes are often shared by areas."""
+        if self.code and self.table in Table.__members__.values():
+            return self.table, self.code
+        return self.table, self.code, self.name, self.outline
+
+
+Lineage = tuple[Area, ...]
+"""An area, followed by those that it lies in."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Heading:
+    """Enough to tell which bulletins stand, without reading their areas."""
+
+    kind: Kind
+    events: tuple[str, ...]  # bulletins that share any of these are about one event
+    series: str = ""  # within an event, each bulletin replaces the last of its series
+    serial: int = 0
+    status: Status = Status.ACTUAL
+    action: Action = Action.ISSUE
+    title: str
+    issued_at: datetime
+    created_at: datetime
+    hazard: str = ""
+    level: Level = Level.INFORMATION  # of the whole, where no area has a notice
+    replaces: tuple[str, ...] = ()  # other series
+    covers: tuple[str, ...] = ()  # hazards for which it lists every area
+    continues: bool = False  # it follows up a warning, perhaps under a new event id
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Bulletin(Heading):
+    description: str = ""
+    sender: str = ""
+    expires_at: datetime | None = None
+    occurred_at: datetime | None = None
+    place: str = ""
+    position: shapely.Point | None = None
+    depth_km: float | None = None  # 0 is very shallow
+    magnitude: float | None = None
+    magnitude_above: float | None = None  # too great to measure yet
+    magnitude_text: str = ""
+    max_intensity: Level | None = None
+    text: str = ""
+    areas: tuple[Area, ...] = ()
+    original: str = ""
+
+    def lineages(self) -> Iterator[Lineage]:
+        """Every area, each before its parts."""
+        pending: list[Lineage] = [(area,) for area in reversed(self.areas)]
+        while pending:
+            yield (lineage := pending.pop())
+            pending.extend((part, *lineage) for part in reversed(lineage[0].parts))
+
+    @property
+    def worst_level(self) -> Level:
+        levels = [notice.level for area, *_rest in self.lineages() for notice in area.notices]
+        return worst(levels) if levels else self.level
+
+
+def token(text: str) -> str:
+    """Ids go in lists that spaces separate."""
+    return "_".join(text.split())

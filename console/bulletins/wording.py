@@ -1,0 +1,63 @@
+"""Bulletins in a few words."""
+
+from datetime import datetime
+
+from console import times
+from console.bulletins import levels
+from console.bulletins.levels import OWN_LOOKS, Level, look_of
+from console.bulletins.model import Notice, Table
+from console.bulletins.situation import Entry, Situation
+from console.geo.boundaries import full_name
+from console.i18n import _
+
+_NAMES_IN_A_HEADLINE = 3
+
+
+def name_of(entry: Entry) -> str:
+    for area in entry.lineage:
+        if name := area.name or (full_name(area.code[:5]) if area.table == Table.JIS else ""):
+            return name
+    return entry.area.code or _("unknown")
+
+
+def grade_of(notice: Notice) -> str:
+    """Ours where we have words for this very hazard, and else the source's."""
+    if notice.label and (notice.hazard, notice.level) not in OWN_LOOKS:
+        return notice.label
+    return _(look_of(notice.hazard, notice.level).label)
+
+
+def detail_of(notice: Notice) -> str:
+    """What the colour does not say."""
+    is_named = notice.hazard == levels.TSUNAMI and notice.level is not Level.NONE
+    parts = (
+        "" if is_named else notice.label,
+        notice.height and _("height {height}").format(height=notice.height),
+        notice.arrival and _("arrives {time}").format(time=times.clock_text(notice.arrival)),
+        notice.note,
+        notice.until and _("until {time}").format(time=times.clock_text(notice.until)),
+    )
+    return ", ".join(str(part) for part in parts if part)
+
+
+def headline_of(situation: Situation, time: datetime) -> str:
+    place = situation.newest_with("place").place
+    if situation.is_earthquake:
+        strongest = situation.max_intensity
+        shaking = _(look_of(levels.EARTHQUAKE, strongest).label) if strongest else ""
+        parts = (place or situation.newest.title, situation.measured.magnitude_text, shaking)
+        return _one_line(" ".join(parts))
+    level = situation.level_at(time)
+    gravest = [e for e in situation.entries if e.notice.level is level and situation.holds(e, time)]
+    if not gravest:
+        return _one_line(situation.newest.title)
+    grades = "・".join(dict.fromkeys(grade_of(entry.notice) for entry in gravest))
+    names = list(dict.fromkeys(map(name_of, gravest)))
+    listed = ", ".join(names[:_NAMES_IN_A_HEADLINE])
+    if (more := len(names) - _NAMES_IN_A_HEADLINE) > 0:
+        listed = _("{names} and {count} more").format(names=listed, count=more)
+    return _one_line(f"{grades}: {listed}")
+
+
+def _one_line(text: str) -> str:
+    return " ".join(text.split())
