@@ -9,6 +9,7 @@ from console import i18n
 from console.cli import (
     bulletin,
     demo,
+    feed,
     import_,
     link,
     plan,
@@ -35,6 +36,7 @@ app.command("bulletin")(bulletin.run)
 app.command("snapshot")(snapshot.run)
 app.command("request")(request.run)
 app.command("serve")(serve.run)
+app.add_typer(feed.app, name="feed")
 app.add_typer(link.app, name="link")
 
 

@@ -56,7 +56,7 @@ def exchange(address: Address, request: bytes, timeout: float) -> bytes:
     try:
         return send(address, request, timeout)
     except OSError as error:
-        raise UnreachableError(_cause(error, timeout)) from error
+        raise UnreachableError(failure_text(error, timeout)) from error
 
 
 def receive_document(connection: socket.socket, limit: int, deadline: float) -> bytes:
@@ -115,7 +115,7 @@ def _over_http(address: Address, request: bytes, timeout: float) -> bytes:
     return bytes(received)
 
 
-def _cause(error: BaseException, timeout: float) -> str:
+def failure_text(error: BaseException, timeout: float) -> str:
     while inner := error.__cause__ or error.__context__:
         error = inner
     if isinstance(error, TimeoutError):

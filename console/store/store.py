@@ -13,6 +13,7 @@ from console.i18n import _
 from console.misp.catalogue import Catalogue
 from console.misp.filters import Query
 from console.misp.replies import Change, ChangePage
+from console.store.feeds import Feeds
 from console.store.filter_sql import compile_filter, compile_order
 from console.store.links import Links
 from console.store.registry import Registry
@@ -46,6 +47,7 @@ class Store:
         self.id: str = meta["store_id"]
         self.is_drill: bool = meta["purpose"] == "drill"
         self.links = Links(self._database)
+        self.feeds = Feeds(self._database)
         self._clock = (
             (times.parse_iso(meta["clock"]), time.monotonic()) if "clock" in meta else None
         )

@@ -1,0 +1,1 @@
+"""Feeds of bulletins. None is contacted until the user switches it on."""

@@ -1,0 +1,226 @@
+"""Fetches what is new in one feed. Progress commits with the bulletins, so nothing comes twice."""
+
+import contextlib
+import logging
+import threading
+import time
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import unquote, urlsplit
+from urllib.request import url2pathname
+
+from console import times
+from console.bulletins.convert import parse
+from console.errors import CancelledError, HonbuError
+from console.feeds import listing
+from console.feeds.listing import Listed
+from console.feeds.web import TIMEOUT_SECONDS, Download, RefusedError, Web
+from console.i18n import _
+from console.importers.decoding import decode
+from console.importers.documents import bulletin_entries, bulletins_in, read_bulletin_file
+from console.importers.outcome import Entry
+from console.store import Store
+from console.store.feeds import Feed, FeedEntry, Refusal
+from console.store.writer import Writer
+
+log = logging.getLogger(__name__)
+
+BATCH = 50  # entries between two looks at the feed, so that a backlog delays no new warning
+MOST_ATTEMPTS = 10
+
+_FAILURES_IN_A_ROUND = 3
+_LONGEST_RETRY_SECONDS = 3600
+_OUTAGE = timedelta(minutes=10)  # the least that JMA's short feeds hold
+_CATCH_UP_FOR = timedelta(minutes=70)  # its long feeds are rewritten only once an hour
+
+
+class _Failure(NamedTuple):
+    attempts: int
+    next_try: float
+    cause: str
+
+
+_UNTRIED = _Failure(0, 0, "")
+
+
+class FeedPuller:
+    """For one thread at a time. Only `stop` may be set from another."""
+
+    def __init__(self, store: Store, feed: Feed, timeout: float = TIMEOUT_SECONDS) -> None:
+        self._store = store
+        self._feeds = store.feeds
+        self._feed = feed
+        self._web = Web(feed, timeout)
+        self._failures: dict[str, _Failure] = {}
+        self._catch_up_problem = ""
+        self.stop = threading.Event()
+        self.backlog = 0  # entries that are waiting only for their turn
+        self.is_struggling = False  # the last round was cut short by failures
+
+    def close(self) -> None:
+        self._web.close()
+
+    @property
+    def problems(self) -> list[str]:
+        """What is missing for now, and will be tried again."""
+        causes = [failure.cause for failure in self._failures.values()]
+        message = _("{count} bulletin(s) could not be fetched yet, such as: {cause}")
+        missing = message.format(count=len(causes), cause=causes[0]) if causes else ""
+        return list(filter(None, [missing, self._catch_up_problem]))
+
+    def pull(self) -> int:
+        """One round. Returns the number of new bulletins; raises if the feed cannot be read."""
+        if self._feed.is_folder:
+            self._look_in_folder()
+            return self._fetch_waiting()
+        # The long list comes last: it may be slow, and what is new cannot wait.
+        return self._look_on_web() + self._fetch_waiting() + self._catch_up()
+
+    def pull_all(self) -> int:
+        added = self.pull()
+        while self.backlog and not self.is_struggling:
+            added += self._fetch_waiting()
+        return added
+
+    def _look_in_folder(self) -> None:
+        listed = listing.in_folder(Path(self._feed.url))
+        if new := self._feeds.unseen(self._feed.name, (each.entry for each in listed)):
+            with self._writing():
+                self._feeds.note_entries(self._feed.name, new, done=False)
+                self._feeds.note_news(self._feed.name, times.now())
+        self._feeds.note_contact(self._feed.name, times.now(), None)
+
+    def _look_on_web(self) -> int:
+        feed, now = self._feeds.get(self._feed.name), times.now()
+        added, has_gap = self._read_page(feed.url)
+        was_away = feed.last_contact is None or now - feed.last_contact > _OUTAGE
+        must_catch_up = feed.catch_up_url and (was_away or has_gap)
+        until = now + _CATCH_UP_FOR if must_catch_up else feed.catch_up_until
+        self._feeds.note_contact(feed.name, now, until)
+        return added
+
+    def _catch_up(self) -> int:
+        feed = self._feeds.get(self._feed.name)
+        if feed.catch_up_until is None:
+            return 0
+        try:
+            added, _has_gap = self._read_page(feed.catch_up_url)
+        except CancelledError:
+            raise
+        except HonbuError as error:
+            message = _("bulletins from before the last outage may be missing: {cause}")
+            self._catch_up_problem = message.format(cause=error)
+            return 0
+        self._catch_up_problem = ""
+        self.backlog = len(self._due())
+        if times.now() > feed.catch_up_until:
+            self._feeds.note_contact(feed.name, times.now(), None)
+        return added
+
+    def _read_page(self, url: str) -> tuple[int, bool]:
+        """The number of bulletins that it carried, and whether it lists nothing seen before."""
+        name = self._feed.name
+        page = self._web.get(url, self._feeds.validators(name, url))
+        if page.content is None:
+            return 0, False
+        text = decode(page.content).lstrip()
+        listed = listing.in_feed(parse(text), page.url) if text.startswith("<") else None
+        if listed is None:
+            return self._take_whole(url, page, page.content), False
+        new = set(self._feeds.unseen(name, (each.entry for each in listed)))
+        carried = [
+            (each, _read(each.content)) for each in listed if each.entry in new and each.content
+        ]
+        with self._writing() as writer:
+            self._feeds.note_entries(name, new, done=False)
+            added = sum(self._take(writer, each, read) for each, read in carried)
+            self._note_news([entry.updated for entry in new])
+            self._feeds.note_page(name, url, page.validators)
+        return added, bool(new) and all(each.entry in new for each in listed)
+
+    def _take_whole(self, url: str, page: Download, content: bytes) -> int:
+        """A page that is itself the bulletins, as the USGS's is."""
+        conversion = bulletins_in(content)
+        read = list(bulletin_entries(conversion))
+        with self._writing() as writer:
+            added = self._take(writer, Listed(FeedEntry(url, url, times.now()), content), read)
+            self._note_news([each.created_at for each in conversion.bulletins])
+            self._feeds.note_page(self._feed.name, url, page.validators)
+        return added
+
+    def _fetch_waiting(self) -> int:
+        due = self._due()
+        added = tried = failed = 0
+        for entry in due[:BATCH]:
+            tried += 1
+            if (fetched := self._fetch(entry)) is None:
+                if (failed := failed + 1) == _FAILURES_IN_A_ROUND:
+                    break
+                continue
+            with self._writing() as writer:
+                added += self._take(writer, *fetched)
+        self.backlog, self.is_struggling = len(due) - tried, failed == _FAILURES_IN_A_ROUND
+        return added
+
+    def _due(self) -> list[FeedEntry]:
+        waiting, now = self._feeds.waiting(self._feed.name), time.monotonic()
+        # Another process may have fetched what failed here.
+        self._failures = {e.id: self._failures[e.id] for e in waiting if e.id in self._failures}
+        return [e for e in waiting if self._failures.get(e.id, _UNTRIED).next_try <= now]
+
+    def _fetch(self, entry: FeedEntry) -> tuple[Listed, list[Entry]] | None:
+        """None if it is worth another try."""
+        earlier = self._failures.pop(entry.id, _UNTRIED)
+        try:
+            content = self._content_at(entry.link)
+        except HonbuError as error:
+            if isinstance(error, RefusedError) or earlier.attempts + 1 == MOST_ATTEMPTS:
+                return Listed(entry), [Entry("", problem=str(error))]
+            wait = min(self._feed.poll_seconds * 2**earlier.attempts / 2, _LONGEST_RETRY_SECONDS)
+            cause = f"{unquote(entry.link)}: {error}"
+            self._failures[entry.id] = _Failure(
+                earlier.attempts + 1, time.monotonic() + wait, cause
+            )
+            return None
+        return Listed(entry, content), _read(content)
+
+    def _content_at(self, link: str) -> bytes:
+        if self._feed.is_folder:
+            name = Path(url2pathname(urlsplit(link).path)).name
+            return read_bulletin_file(Path(self._feed.url, name))
+        return self._web.get(link).content or b""
+
+    def _take(self, writer: Writer, listed: Listed, read: list[Entry]) -> int:
+        name, place = self._feed.name, unquote(listed.entry.link)
+        if causes := [each.problem for each in read if each.problem]:
+            refusal = Refusal(place, times.now(), "; ".join(causes))
+            self._feeds.set_aside(name, refusal, listed.content or b"")
+        else:
+            self._feeds.clear_refusal(name, place)
+        self._feeds.note_entries(name, [listed.entry], done=True)
+        features = (feature for each in read for feature in each.features)
+        return sum(writer.merge(feature) for feature in features)
+
+    def _note_news(self, instants: list[datetime]) -> None:
+        """By the feed's own times, so that one which froze last week is quiet from the start."""
+        if instants:
+            self._feeds.note_news(self._feed.name, min(max(instants), times.now()))
+
+    @contextlib.contextmanager
+    def _writing(self) -> Iterator[Writer]:
+        if self.stop.is_set():
+            raise CancelledError
+        with self._store.writing(self._feed.name) as writer:
+            self._feeds.get(self._feed.name)  # a feed that was removed meanwhile stores nothing
+            yield writer
+
+
+def _read(content: bytes | None) -> list[Entry]:
+    try:
+        return list(bulletin_entries(bulletins_in(content or b"")))
+    except Exception as error:  # whatever is wrong with one telegram, the next must get through
+        if not isinstance(error, HonbuError):
+            log.exception("a bulletin could not be converted")
+        return [Entry("", problem=str(error) or type(error).__name__)]

@@ -1,0 +1,123 @@
+"""Downloads, within limits of size and time, and only from the hosts that the user chose."""
+
+import time
+from collections.abc import Iterable
+from http import HTTPStatus
+from typing import NamedTuple
+from urllib.parse import urljoin, urlsplit
+
+import requests
+import urllib3
+
+from console import __version__
+from console.errors import HonbuError
+from console.i18n import _
+from console.importers.documents import MAX_BULLETIN_BYTES
+from console.misp.transport import failure_text, is_loopback
+from console.store.feeds import Feed, Validators
+
+TIMEOUT_SECONDS = 15.0
+
+_PIECE_BYTES = 2**16
+_WAITS_IN_A_REPLY = 4  # a reply that trickles in may take this many time-outs in all
+_MOST_REDIRECTS = 5
+_LONGEST_PAUSE_SECONDS = 3600
+
+
+class UnavailableError(HonbuError):
+    """It may work next time."""
+
+
+class RefusedError(HonbuError):
+    """We will not download it, now or later."""
+
+
+class Download(NamedTuple):
+    url: str  # after any redirects
+    content: bytes | None  # None if it has not changed
+    validators: Validators
+
+
+class Web:
+    def __init__(self, feed: Feed, timeout: float = TIMEOUT_SECONDS) -> None:
+        self._timeout = timeout
+        named = (feed.url, feed.catch_up_url, *(f"http://{host}" for host in feed.other_hosts))
+        self._sites = set(filter(None, map(_site, named)))
+        self._session = requests.Session()
+        self._session.headers["User-Agent"] = f"honbu/{__version__}"
+        # Even when told not to follow a redirect, requests would read its body without a limit.
+        self._session.get_redirect_target = lambda resp: None  # type: ignore[method-assign]
+        self._paused_until = 0.0
+
+    def close(self) -> None:
+        self._session.close()
+
+    def get(self, url: str, known: Validators | None = None) -> Download:
+        if time.monotonic() < self._paused_until:
+            raise UnavailableError(_("the server has asked us to wait"))
+        try:
+            return self._follow(url, known or Validators())
+        except (OSError, ValueError, urllib3.exceptions.HTTPError) as error:
+            raise UnavailableError(failure_text(error, self._timeout)) from error
+
+    def _follow(self, url: str, known: Validators) -> Download:
+        deadline = time.monotonic() + self._timeout * _WAITS_IN_A_REPLY
+        for _hop in range(_MOST_REDIRECTS + 1):
+            with self._request(url, known) as reply:
+                if reply.is_redirect:
+                    url = urljoin(url, reply.headers["Location"])
+                    continue
+                if reply.status_code == HTTPStatus.NOT_MODIFIED and any(known):
+                    return Download(url, None, known)
+                self._check_status(reply)
+                etag, modified = (reply.headers.get(each, "") for each in ("ETag", "Last-Modified"))
+                pieces = iter(lambda: reply.raw.read1(_PIECE_BYTES, decode_content=True), b"")
+                return Download(url, _joined(pieces, deadline), Validators(etag, modified))
+        raise UnavailableError(_("the server redirects without end"))
+
+    def _request(self, url: str, known: Validators) -> requests.Response:
+        # A feed's author must not be able to point us at whatever else this computer can reach.
+        if (site := _site(url)) is None or site not in self._sites:
+            message = _("{url} is not on the feed's own host, nor on one that you have allowed")
+            raise RefusedError(message.format(url=url[:200]))
+        conditions = {"If-None-Match": known.etag, "If-Modified-Since": known.modified}
+        self._session.trust_env = not is_loopback(site[0])  # no office proxy for this computer
+        return self._session.get(
+            url,
+            headers={name: value for name, value in conditions.items() if value},
+            timeout=self._timeout,
+            stream=True,
+            allow_redirects=False,
+        )
+
+    def _check_status(self, reply: requests.Response) -> None:
+        if reply.status_code == HTTPStatus.OK:
+            return
+        if (seconds := reply.headers.get("Retry-After", "")).isdecimal():
+            self._paused_until = time.monotonic() + min(int(seconds), _LONGEST_PAUSE_SECONDS)
+        message = _("the server answered HTTP {status}")
+        raise UnavailableError(message.format(status=reply.status_code))
+
+
+def _site(url: str) -> tuple[str, int | None] | None:
+    """The host, and the port unless it is the scheme's own. None for anything but the web."""
+    try:
+        parts = urlsplit(url)
+        usual_port = {"http": 80, "https": 443}[parts.scheme]
+        port = None if parts.port == usual_port else parts.port
+    except (KeyError, ValueError):
+        return None
+    # Parsers disagree on which host an address with a backslash names.
+    return (parts.hostname, port) if parts.hostname and "\\" not in parts.netloc else None
+
+
+def _joined(pieces: Iterable[bytes], deadline: float) -> bytes:
+    received = bytearray()
+    for piece in pieces:
+        received += piece
+        if len(received) > MAX_BULLETIN_BYTES:
+            message = _("it is larger than the limit of {limit:,} bytes")
+            raise RefusedError(message.format(limit=MAX_BULLETIN_BYTES))
+        if time.monotonic() > deadline:
+            raise TimeoutError
+    return bytes(received)

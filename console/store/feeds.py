@@ -1,0 +1,196 @@
+"""The feeds that fill a store. They live in it, so that progress commits with what was fetched."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import urlsplit
+
+from console import times
+from console.errors import HonbuError
+from console.i18n import _
+from console.store.sqlite import SqliteDatabase
+
+
+@dataclass(frozen=True)
+class Feed:
+    name: str
+    url: str  # http(s), or the path of a watched folder
+    catch_up_url: str = ""  # a longer list, read after an outage
+    other_hosts: tuple[str, ...] = ()  # where its entries may lie, besides its own host
+    poll_seconds: int = 60
+    quiet_after: timedelta = timedelta(hours=24)  # zero never calls it quiet
+    is_on: bool = True
+    last_contact: datetime | None = None
+    last_news: datetime | None = None
+    catch_up_until: datetime | None = None
+
+    @property
+    def is_folder(self) -> bool:
+        return "://" not in self.url
+
+
+class FeedEntry(NamedTuple):
+    id: str  # changes when the entry does
+    link: str
+    updated: datetime
+
+
+class Validators(NamedTuple):
+    """What makes a request conditional."""
+
+    etag: str = ""
+    modified: str = ""
+
+
+class Refusal(NamedTuple):
+    place: str
+    at: datetime
+    cause: str
+
+
+class Feeds:
+    def __init__(self, database: SqliteDatabase) -> None:
+        self._database = database
+
+    def all(self) -> list[Feed]:
+        rows = self._database.rows("SELECT * FROM feed ORDER BY name")
+        return [
+            Feed(
+                name,
+                url,
+                longer,
+                tuple(hosts.split()),
+                poll,
+                timedelta(seconds=quiet),
+                bool(is_on),
+                *(None if each is None else times.from_microseconds(each) for each in instants),
+            )
+            for name, url, longer, hosts, poll, quiet, is_on, *instants in rows
+        ]
+
+    def get(self, name: str) -> Feed:
+        for feed in self.all():
+            if feed.name == name:
+                return feed
+        raise HonbuError(_("there is no feed named “{name}”").format(name=name))
+
+    def add(self, feed: Feed) -> Feed:
+        """A feed without a name is named after its address."""
+        feed = _checked(feed)
+        with self._database.transaction(write=True):
+            if any(feed.name == each.name or feed.url == each.url for each in self.all()):
+                raise HonbuError(_("there is already a feed with this name or address"))
+            self._database.execute(
+                "INSERT INTO feed VALUES (?, ?, ?, ?, ?, ?, ?, NULL, NULL, NULL)",
+                (
+                    *(feed.name, feed.url, feed.catch_up_url, " ".join(feed.other_hosts)),
+                    *(feed.poll_seconds, int(feed.quiet_after.total_seconds()), feed.is_on),
+                ),
+            )
+        return feed
+
+    def switch(self, name: str, *, on: bool) -> None:
+        """A feed that is switched off remembers what it has fetched."""
+        with self._database.transaction(write=True):
+            self.get(name)
+            self._database.execute("UPDATE feed SET is_on = ? WHERE name = ?", (on, name))
+
+    def remove(self, name: str) -> None:
+        """What the feed fetched stays in the store."""
+        with self._database.transaction(write=True):
+            self.get(name)
+            self._database.execute("DELETE FROM feed WHERE name = ?", [name])
+            for table in ("feed_page", "feed_entry", "feed_refusal"):
+                self._database.execute(f"DELETE FROM {table} WHERE feed = ?", [name])
+
+    def validators(self, name: str, url: str) -> Validators:
+        query = "SELECT etag, modified FROM feed_page WHERE feed = ? AND url = ?"
+        return Validators(*next(iter(self._database.rows(query, (name, url))), ()))
+
+    def unseen(self, name: str, entries: Iterable[FeedEntry]) -> list[FeedEntry]:
+        query = "SELECT 1 FROM feed_entry WHERE feed = ? AND id = ?"
+        with self._database.transaction():
+            return [each for each in entries if not self._database.value(query, (name, each.id))]
+
+    def waiting(self, name: str) -> list[FeedEntry]:
+        """Listed but not yet fetched, newest first."""
+        rows = self._database.rows(
+            "SELECT id, link, updated FROM feed_entry WHERE feed = ? AND is_done = FALSE"
+            " ORDER BY updated DESC, id",
+            [name],
+        )
+        return [FeedEntry(key, link, times.from_microseconds(at)) for key, link, at in rows]
+
+    def refusals(self, name: str) -> list[Refusal]:
+        """What was set aside, newest first."""
+        query = "SELECT place, at, cause FROM feed_refusal WHERE feed = ? ORDER BY at DESC, place"
+        rows = self._database.rows(query, [name])
+        return [Refusal(place, times.from_microseconds(at), cause) for place, at, cause in rows]
+
+    def refused_content(self, name: str, place: str) -> bytes:
+        query = "SELECT content FROM feed_refusal WHERE feed = ? AND place = ?"
+        return bytes(self._database.value(query, (name, place)) or b"")
+
+    def note_contact(self, name: str, at: datetime, catch_up_until: datetime | None) -> None:
+        until = catch_up_until and times.to_microseconds(catch_up_until)
+        with self._database.transaction(write=True):
+            self._database.execute(
+                "UPDATE feed SET last_contact = ?1, catch_up_until = ?2,"
+                " last_news = coalesce(last_news, ?1) WHERE name = ?3",
+                (times.to_microseconds(at), until, name),
+            )
+
+    # The rest belong inside the write that stores what was fetched.
+
+    def note_page(self, name: str, url: str, validators: Validators) -> None:
+        statement = "INSERT OR REPLACE INTO feed_page VALUES (?, ?, ?, ?)"
+        self._database.execute(statement, (name, url, *validators))
+
+    def note_news(self, name: str, at: datetime) -> None:
+        statement = "UPDATE feed SET last_news = max(coalesce(last_news, ?1), ?1) WHERE name = ?2"
+        self._database.execute(statement, (times.to_microseconds(at), name))
+
+    def note_entries(self, name: str, entries: Iterable[FeedEntry], *, done: bool) -> None:
+        self._database.execute_many(
+            "INSERT OR REPLACE INTO feed_entry VALUES (?, ?, ?, ?, ?)",
+            [(name, key, link, times.to_microseconds(at), done) for key, link, at in entries],
+        )
+
+    def set_aside(self, name: str, refusal: Refusal, content: bytes) -> None:
+        place, at, cause = refusal
+        self._database.execute(
+            "INSERT OR REPLACE INTO feed_refusal VALUES (?, ?, ?, ?, ?)",
+            (name, place, times.to_microseconds(at), cause, content),
+        )
+
+    def clear_refusal(self, name: str, place: str) -> None:
+        statement = "DELETE FROM feed_refusal WHERE feed = ? AND place = ?"
+        self._database.execute(statement, (name, place))
+
+
+def _checked(feed: Feed) -> Feed:
+    url = feed.url.strip()
+    if not feed.is_folder:
+        for each in filter(None, (url, feed.catch_up_url)):
+            _check_address(each)
+        default_name = (urlsplit(url).hostname or "") + urlsplit(url).path.rstrip("/")
+    elif url and Path(url).is_dir():
+        url = default_name = str(Path(url).resolve())
+    else:
+        message = _("“{url}” is neither a folder nor an address such as https://host/feed.xml")
+        raise HonbuError(message.format(url=url))
+    return replace(feed, name=feed.name.strip() or default_name, url=url)
+
+
+def _check_address(url: str) -> None:
+    try:
+        parts = urlsplit(url)
+        is_sound = parts.scheme in ("http", "https") and bool(parts.hostname) and parts.port != 0
+    except ValueError:
+        is_sound = False
+    if not is_sound:
+        raise HonbuError(
+            _("“{url}” is not an address such as https://host/feed.xml").format(url=url)
+        )
