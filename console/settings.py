@@ -2,7 +2,7 @@
 
 import json
 import logging
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from console import paths
@@ -21,6 +21,8 @@ class Settings:
     theme: str = "light"
     operator: str = ""  # recorded with each decision
     slowdown: float = 1.5
+    sound: bool = False
+    acknowledged: list[str] = field(default_factory=list)  # alarms
     window_geometry: str = ""
     window_docks: str = ""
 

@@ -141,6 +141,9 @@ RULES = {
     "road": Rules(finish_road, ("roadName",)),
     "road-damage": Rules(_road_damage, ("roadName",)),
     "road-regulation": Rules(_road_regulation, ("roadName", "direction"), fallback_time=_began),
+    "shelter": Rules(identity=("name",)),
+    "aid-station": Rules(identity=("name",)),
+    "road-traffic": Rules(identity=("roadId", "roadName")),
     "outage": Rules(_outage, ("utility", "areaCode", "name"), named_by_words=True),
     "area": Rules(_area),
 }

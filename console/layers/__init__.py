@@ -14,6 +14,7 @@ from console.layers.road import RoadLayer
 from console.layers.road_damage import RoadDamageLayer
 from console.layers.road_regulation import RoadRegulationLayer
 from console.layers.road_traffic import RoadTrafficLayer
+from console.layers.shelter import ShelterLayer
 from console.layers.transport import TransportLayer
 from console.misp.catalogue import Catalogue
 
@@ -26,6 +27,7 @@ BUILT_IN: tuple[Layer, ...] = (
     OutageLayer(),
     BulletinLayer(),
     RoadTrafficLayer(),
+    ShelterLayer(),
     AmbulanceLayer(),
     HeliportLayer(),
     PatientLayer(),

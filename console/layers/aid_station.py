@@ -20,6 +20,7 @@ class AidStationLayer(Layer):
     kind = "aid-station"
     title = N_("Aid stations")
     states = (WAITING, OPEN, CLOSED)
+    symbol_scale = 1.1
     stale_after = timedelta(hours=24)
     fields = (
         Field("waiting", N_("Waiting"), column=True),

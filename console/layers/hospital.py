@@ -149,6 +149,7 @@ class HospitalLayer(HospitalStatusLayer):
     kind = "hospital"
     title = N_("Hospitals")
     listed = True
+    symbol_scale = 1.0
     fields = (
         *_STATUS_FIELDS,
         Field("place/address", N_("Address"), column=True, key="address"),

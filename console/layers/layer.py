@@ -32,6 +32,7 @@ class Layer:
     states: tuple[State, ...]  # in the legend's order
     fields: tuple[Field, ...] = ()
     stale_after: timedelta | None = None  # None for what does not age, such as roads
+    symbol_scale = 0.7  # most markers give way to those that lives turn on
     drawn = True  # whether it is on the map, or only in the table
     listed = True  # whether the window offers it
     area_legend: tuple[State, ...] = ()

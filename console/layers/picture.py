@@ -13,7 +13,7 @@ from console.i18n import language
 from console.layers import all_layers, find_layer
 from console.layers.area import boundaries_of
 from console.layers.layer import Layer, Moment
-from console.layers.subject import State, Subject
+from console.layers.subject import Doubt, State, Subject
 from console.store import Store
 
 log = logging.getLogger(__name__)
@@ -35,7 +35,21 @@ class LayerView:
 
     @cached_property
     def unlocated(self) -> int:
-        return sum(each.geometry is None and not each.patches for each in self.subjects)
+        return sum(not each.is_on_the_map for each in self.subjects)
+
+    @cached_property
+    def doubts(self) -> dict[Doubt, tuple[Subject, int]]:
+        """An example of each doubt, and how many subjects have it."""
+        having = {doubt: [s for s in self.subjects if doubt in s.doubts] for doubt in Doubt}
+        return {doubt: (each[0], len(each)) for doubt, each in having.items() if each}
+
+    @cached_property
+    def with_patches(self) -> tuple[Subject, ...]:
+        return tuple(each for each in self.subjects if each.patches)
+
+    @cached_property
+    def uses_openstreetmap(self) -> bool:
+        return any("highway" in each.values for each in self.subjects)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +76,7 @@ class PictureLoader:
 
     def __init__(self, store: Store) -> None:
         self._store = store
-        self._views: dict[str, tuple[Hashable, LayerView]] = {}
+        self._views: dict[tuple[str, bool], tuple[Hashable, LayerView]] = {}
         self._boundaries: tuple[int, Boundaries] | None = None
 
     def load(self, at: datetime | None = None) -> Picture:
@@ -80,6 +94,12 @@ class PictureLoader:
         span = (min(s[0] for s in spans), max(s[1] for s in spans)) if spans else None
         return Picture(moment, views, span, not any(revisions.values()))
 
+    def live_view(self, kind: str) -> LayerView:
+        with self._store.snapshot():
+            return self._view(
+                find_layer(self._store.catalogue, kind), self.moment(), self._store.revisions()
+            )
+
     def moment(self, at: datetime | None = None) -> Moment:
         revision = self._store.revisions()[self._store.catalogue.find("area").name]
         if self._boundaries is None or self._boundaries[0] != revision:
@@ -87,14 +107,15 @@ class PictureLoader:
         return Moment(self._store, at or self._store.now(), at is None, self._boundaries[1])
 
     def _view(self, layer: Layer, moment: Moment, revisions: dict[str, int]) -> LayerView:
+        key = layer.kind, moment.is_live and layer.stale_after is not None
         try:
             stamp = self._stamp(layer, moment, revisions)
-            if layer.kind not in self._views or self._views[layer.kind][0] != stamp:
-                self._views[layer.kind] = stamp, LayerView(layer, tuple(layer.load(moment)))
+            if key not in self._views or self._views[key][0] != stamp:
+                self._views[key] = stamp, LayerView(layer, tuple(layer.load(moment)))
         except Exception as error:
             log.exception("the %s layer could not be loaded", layer.kind)
             return LayerView(layer, error=str(error) or type(error).__name__)
-        return self._views[layer.kind][1]
+        return self._views[key][1]
 
     def _stamp(self, layer: Layer, moment: Moment, revisions: dict[str, int]) -> Hashable:
         store = self._store

@@ -19,6 +19,7 @@ class RoadDamageLayer(Layer):
     kind = "road-damage"
     title = N_("Road damage")
     states = (DAMAGED, UNCONFIRMED, PARTLY_REPAIRED, PASSABLE, REPAIRED)
+    symbol_scale = 0.8
     stale_after = timedelta(hours=24)
     fields = (
         Field("roadName", N_("Road"), column=True),

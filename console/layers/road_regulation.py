@@ -32,6 +32,7 @@ class RoadRegulationLayer(Layer):
     kind = "road-regulation"
     title = N_("Road regulation")
     states = (CLOSED, PEDESTRIANS, UNCLEAR, EMERGENCY_ONLY, ONE_LANE, PLANNED, LIFTED)
+    symbol_scale = 0.8
     stale_after = timedelta(hours=24)
     fields = (
         Field("regulationText", N_("As reported")),

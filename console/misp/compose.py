@@ -57,17 +57,18 @@ def _fill(parent: Property, element: Element, values: Mapping[str, Any]) -> None
 
 
 def revised(
-    feature_type: FeatureType, feature: Element, changes: Mapping[str, Scalar | None]
+    feature_type: FeatureType, feature: Element, changes: Mapping[str, Scalar | BaseGeometry | None]
 ) -> Feature:
     """A new feature from an old one, keeping even the elements that the product does not know."""
     for name in (GML_ID, "fid"):
         feature.attrib.pop(name, "")
     for path, value in changes.items():
-        holder = None
-        if value is not None:
-            holder = etree.Element("Value")
+        holder = etree.Element("Value")
+        if isinstance(value, BaseGeometry):
+            holder.append(write_geometry(value))
+        elif value is not None:
             holder.text = _NOT_IN_XML.sub(" ", format_scalar(value))
-        assign(feature_type, feature, path, holder)
+        assign(feature_type, feature, path, None if value is None else holder)
     return read_feature(feature_type, feature)
 
 

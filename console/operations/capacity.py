@@ -5,14 +5,17 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from enum import IntEnum
+from functools import cached_property
 
 from console import times
 from console.errors import HonbuError
 from console.i18n import _
 from console.layers import transport
+from console.layers.bulletin_watch import covering, in_force
 from console.layers.hospital import NEEDS_SUPPORT, NOT_REPORTED, HospitalLayer, problems_of
 from console.layers.subject import Doubt, Subject
 from console.layers.transport import NEEDS, SEVERITIES
+from console.operations.places import position_of
 
 COUNTED_NEEDS = ("ventilator", "oxygen")
 _INABILITIES = {
@@ -62,8 +65,15 @@ class Demand:
 class Capacity:
     """One hospital's last report, less the beds promised since."""
 
-    def __init__(self, hospital: Subject, transports: Sequence[Subject], time: datetime) -> None:
+    def __init__(
+        self,
+        hospital: Subject,
+        transports: Sequence[Subject],
+        time: datetime,
+        bulletins: Sequence[Subject],
+    ) -> None:
         self.hospital = hospital
+        self._bulletins = bulletins
         self._time = time
         counted = hospital.values.get("detail/observedAt", hospital.observed)
         # A fresh first-stage report does not renew the counts of the second.
@@ -82,14 +92,34 @@ class Capacity:
     def reasons(self, demand: Demand) -> list[Reason]:
         hospital = self.hospital
         if hospital.state is NOT_REPORTED:
-            return [Reason("not-reported", _("No report: ring first"), Verdict.UNCONFIRMED)]
-        reasons = [*self._condition(), *self._trust()]
+            return [
+                Reason("not-reported", _("No report: ring first"), Verdict.UNCONFIRMED),
+                *self.hazards,
+            ]
+        reasons = [*self._condition(), *self.hazards, *self._trust()]
         if hospital.state is not NEEDS_SUPPORT and not hospital.is_old:
             reasons += [
                 *self._beds(demand.severity),
                 *(self._need(n) for n in NEEDS if n in demand.needs),
             ]
         return reasons
+
+    @cached_property
+    def hazards(self) -> list[Reason]:
+        """The warnings that tell people to leave where the hospital stands."""
+        point = position_of(self.hospital) if self._bulletins else None
+        covers = (
+            [each for each in covering(self._bulletins, point) if each.means_leave] if point else []
+        )
+        text = _("In or near an area under {warning} ({area}): ring first")
+        return [
+            Reason(
+                each.patch.hazard,
+                text.format(warning=_(each.patch.state.label), area=each.patch.name),
+                Verdict.UNCONFIRMED,
+            )
+            for each in covers[:1]
+        ]
 
     def _detail(self, path: str) -> int | None:
         return None if self._details_are_old else self.hospital.values.get(path)
@@ -155,12 +185,16 @@ def verdict_of(reasons: Iterable[Reason]) -> Verdict:
 
 
 def capacities(
-    hospitals: Iterable[Subject], transports: Iterable[Subject], time: datetime
+    hospitals: Iterable[Subject],
+    transports: Iterable[Subject],
+    bulletins: Iterable[Subject],
+    time: datetime,
 ) -> list[Capacity]:
     inbound = defaultdict(list)
     for each in transports:
         inbound[each.values.get("hospitalId")].append(each)
-    return [Capacity(each, inbound.get(each.id, ()), time) for each in hospitals]
+    current = in_force(bulletins)
+    return [Capacity(each, inbound.get(each.id, ()), time, current) for each in hospitals]
 
 
 def load_of(transports: Iterable[Subject]) -> Mapping[str, int]:

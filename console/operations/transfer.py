@@ -40,6 +40,7 @@ class Ranking:
     candidates: tuple[Option, ...]
     unconfirmed: tuple[Option, ...]
     excluded: tuple[Option, ...]
+    unmatched: int  # road reports that the travel times could not take into account
 
 
 @dataclass(frozen=True)
@@ -60,10 +61,18 @@ def rank_hospitals(picture: Picture, router: Router, origin: Origin, demand: Dem
     )
     options = [
         option_for(each, travels.get(each.hospital.id), origin, demand)
-        for each in capacities(hospitals, picture.subjects("transport"), picture.moment.time)
+        for each in capacities(
+            hospitals,
+            picture.subjects("transport"),
+            picture.subjects("bulletin"),
+            picture.moment.time,
+        )
     ]
     options.sort(key=_order)
-    return Ranking(origin, demand, *(tuple(o for o in options if o.verdict is v) for v in Verdict))
+    candidates, unconfirmed, excluded = (
+        tuple(o for o in options if o.verdict is v) for v in Verdict
+    )
+    return Ranking(origin, demand, candidates, unconfirmed, excluded, len(router.unmatched))
 
 
 def option_for(capacity: Capacity, travel: Travel | None, origin: Origin, demand: Demand) -> Option:
@@ -98,10 +107,11 @@ def confirm(store: Store, bookings: Sequence[Booking], operator: str) -> None:
     """Record transports and hold their beds: all of them, or none if a bed has gone meanwhile."""
     with store.writing(operator) as writer:
         hospitals = {each.id: each for each in load_subjects(store, "hospital")}
+        bulletins = load_subjects(store, "bulletin")
         for booking in bookings:
             transports = load_subjects(store, "transport")
             hospital = hospitals.get(booking.option.hospital.id, booking.option.hospital)
-            (capacity,) = capacities([hospital], transports, store.now())
+            (capacity,) = capacities([hospital], transports, bulletins, store.now())
             option = option_for(capacity, booking.option.travel, booking.origin, booking.demand)
             _check(booking, option)
             for earlier in transports:

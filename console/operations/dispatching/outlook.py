@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 from console.dispatch.plan import Plan
 from console.dispatch.problem import ROAD
-from console.dispatch.solver import solve, with_one_more_ambulance
+from console.dispatch.solver import solve
+from console.dispatch.what_if import Gain, gain, one_more_ambulance
 from console.operations.dispatching.journeys import minutes_of
 from console.operations.dispatching.situation import Situation
 from console.routing.obstructions import Effect, Obstruction
@@ -18,12 +19,9 @@ _ROADS_TRIED = 3
 
 @dataclass(frozen=True)
 class Outlook:
-    """Each gain is that of a plan that was really found, so the true gain is at least this."""
-
     station: str  # where the extra ambulance would start
-    ambulance_gain: int
-    road: Obstruction | None  # the best of those tried
-    road_gain: int
+    ambulance_gain: Gain
+    road: tuple[Obstruction, Gain] | None  # the best of those tried
 
 
 def look_ahead(
@@ -38,16 +36,13 @@ def look_ahead(
     station = unsaved.most_common(1)[0][0]
     start = {station: situation.stations[station]}
     minutes = minutes_of(situation.journeys.table(ROAD, start, situation.stations)[station])
-    extra = solve(with_one_more_ambulance(situation.problem, minutes), seconds=seconds, stop=stop)
-    gains = {}
+    extra = one_more_ambulance(situation.problem, plan, minutes, seconds=seconds, stop=stop)
+    roads = []
     for road in _roads_in_the_way(situation):
         if not (stop and stop.is_set()):
             reopened = Situation(situation.picture, situation.journeys.router.without(road))
-            gains[road] = solve(reopened.problem, seconds=seconds, stop=stop).saved - plan.saved
-    best = max(gains, key=gains.__getitem__, default=None)
-    return Outlook(
-        station, max(extra.saved - plan.saved, 0), best, max(gains[best], 0) if best else 0
-    )
+            roads.append((road, gain(plan, solve(reopened.problem, seconds=seconds, stop=stop))))
+    return Outlook(station, extra, max(roads, key=lambda each: each[1].lives, default=None))
 
 
 def _roads_in_the_way(situation: Situation) -> list[Obstruction]:

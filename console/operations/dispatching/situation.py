@@ -58,7 +58,9 @@ class Situation:
         others = [each for each in trips if each not in self.confirmed.values()]
         self.capacities = {
             each.hospital.id: each
-            for each in capacities(picture.subjects("hospital"), others, self.time)
+            for each in capacities(
+                picture.subjects("hospital"), others, picture.subjects("bulletin"), self.time
+            )
         }
         hospitals = list(self._hospitals())
         self.hospital_points = {
@@ -232,7 +234,15 @@ class Situation:
             for each in self.picture.subjects("patient")
             if each.id not in self.patients and each.state not in (ON_BOARD, AT_HOSPITAL)
         ]
+        warned = [
+            each
+            for each in self.capacities.values()
+            if each.hospital.state is OPERATING and each.hazards
+        ]
         counts = {
+            _("{count} hospital(s) under a tsunami or evacuation warning are left out."): len(
+                warned
+            ),
             _(
                 "{count} operating hospital(s) gave no recent bed count and are left out: ring them."
             ): len(uncounted),

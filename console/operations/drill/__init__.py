@@ -6,7 +6,7 @@ from pathlib import Path
 
 from console.importers import import_file
 from console.misp.filters import Query
-from console.operations.drill import casualties, hospitals, incidents, roads, shaking
+from console.operations.drill import casualties, hospitals, incidents, roads, shaking, shelters
 from console.operations.drill.scene import END, Scene
 from console.store import Store
 
@@ -14,11 +14,11 @@ AUTHOR = "訓練 (drill)"
 
 # Each adds its own kinds of report, and may build on those before it.
 _CHAPTERS = (
-    shaking.reports,
     roads.reports,
     hospitals.reports,
     incidents.reports,
     casualties.reports,
+    shelters.reports,
 )
 
 

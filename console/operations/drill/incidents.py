@@ -16,7 +16,7 @@ _REGULATIONS = ("全面通行止め",) * 5 + ("緊急車両のみ通行可", "�
 def reports(scene: Scene) -> Iterator[Feature]:
     harm = [scene.harm(road.values["roadPath/roadGeometry"].centroid) for road in scene.roads]
     is_main = [road.values["roadClassification"] != "その他一般道" for road in scene.roads]
-    weights = [h**3 * (4 if main else 1) for h, main in zip(harm, is_main, strict=True)]
+    weights = [h**1.6 * (4 if main else 1) for h, main in zip(harm, is_main, strict=True)]
     struck = list(
         {road.id: road for road in scene.random.choices(scene.roads, weights, k=42)}.values()
     )

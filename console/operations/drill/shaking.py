@@ -25,49 +25,60 @@ _KILOMETRES = (110, 62, 40, 25, 14, 6)  # how far each step of the scale reaches
 
 
 def telegrams() -> Iterator[bytes]:
-    for origin, epicentre, magnitude in (
-        (hour(0), EPICENTRE, 7.0),
-        (hour(AFTERSHOCK_HOUR), Point(139.48, 35.26), 6.2),
+    for telegram in (
+        _earthquake(hour(0), EPICENTRE, 7.0),
+        _tsunami(hour(0.05), "津波注意報", "62"),
+        _tsunami(hour(3), "津波注意報解除", "60"),
+        _earthquake(hour(AFTERSHOCK_HOUR), Point(139.48, 35.26), 6.2),
     ):
-        yield etree.tostring(_earthquake(origin, epicentre, magnitude), encoding="UTF-8")
+        yield etree.tostring(telegram, encoding="UTF-8")
 
 
-def _earthquake(origin: datetime, epicentre: Point, magnitude: float) -> Element:
-    issued = origin + timedelta(minutes=5)
-    levels = {
-        each: level
-        for each in japan().municipalities
-        if (level := _intensity(each, epicentre, magnitude))
-    }
-    strongest = max(levels.values(), key=_SCALE.index)
-    hypocentre = B.Area(B.Name("訓練 相模湾"), V.Coordinate(f"+{epicentre.y}+{epicentre.x}-20000/"))
+def _telegram(title: str, origin: datetime, issued: datetime, *body: Element) -> Element:
     return R.Report(
         R.Control(
-            R.Title("震源・震度に関する情報"),
+            R.Title(title),
             R.DateTime(issued.astimezone(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")),
             R.Status("訓練"),
             R.EditorialOffice("訓練"),
             R.PublishingOffice("訓練"),
         ),
         H.Head(
-            H.Title("震源・震度情報"),
+            H.Title(title.removesuffix("a")),
             H.ReportDateTime(times.to_iso(issued)),
             H.TargetDateTime(times.to_iso(issued)),
             H.EventID(f"drill-{origin:%H%M}"),
             H.InfoType("発表"),
-            H.Serial("1"),
-            H.InfoKind("地震情報"),
             H.Headline(H.Text(FICTION)),
         ),
-        B.Body(
-            B.Earthquake(
-                B.OriginTime(times.to_iso(origin)),
-                B.Hypocenter(hypocentre),
-                V.Magnitude(str(magnitude), type="Mj", description=f"M{magnitude}"),
-            ),
-            B.Intensity(B.Observation(B.MaxInt(strongest), *_prefectures(levels))),
-        ),
+        B.Body(*body),
     )
+
+
+def _earthquake(origin: datetime, epicentre: Point, magnitude: float) -> Element:
+    regions = japan().municipalities
+    levels = {each: level for each in regions if (level := _intensity(each, epicentre, magnitude))}
+    strongest = max(levels.values(), key=_SCALE.index)
+    position = V.Coordinate(f"+{epicentre.y}+{epicentre.x}-20000/")
+    return _telegram(
+        "震源・震度に関する情報",
+        origin,
+        origin + timedelta(minutes=5),
+        B.Earthquake(
+            B.OriginTime(times.to_iso(origin)),
+            B.Hypocenter(B.Area(B.Name("相模湾"), position)),
+            V.Magnitude(str(magnitude), type="Mj", description=f"M{magnitude}"),
+        ),
+        B.Intensity(B.Observation(B.MaxInt(strongest), *_prefectures(levels))),
+    )
+
+
+def _tsunami(issued: datetime, kind: str, code: str) -> Element:
+    coast = B.Item(
+        B.Area(B.Name("相模湾・三浦半島"), B.Code("330")),
+        B.Category(B.Kind(B.Name(kind), B.Code(code))),
+    )
+    return _telegram("津波警報・注意報・予報a", hour(0), issued, B.Tsunami(B.Forecast(coast)))
 
 
 def _intensity(region: Region, epicentre: Point, magnitude: float) -> str | None:

@@ -1,0 +1,34 @@
+"""Where the disaster is."""
+
+import shapely
+
+from console.geo.distance import Bounds
+from console.layers.picture import Picture
+
+
+def extent_of_events(picture: Picture) -> Bounds | None:
+    """A national register or a nationwide bulletin must not pull the view away from the damage."""
+    views = [view for view in picture.views.values() if view.layer.drawn]
+    local = [
+        each.geometry
+        for view in views
+        if view.layer.stale_after and view.layer.kind != "bulletin"
+        for each in view.subjects
+        if each.reports[0].type.kind != "hospital"  # not from the register alone
+    ]
+    patches = [
+        p
+        for view in views
+        for each in view.with_patches
+        for p in each.patches
+        if p.outline and p.active
+    ]
+    worst = sorted({patch.state.severity for patch in patches})[-4:]
+    shaken = [patch.outline for patch in patches if patch.state.severity in worst]
+    everything = [each.geometry for view in views for each in view.subjects]
+    for geometries in (local, shaken, everything):
+        if any(each is not None for each in geometries):
+            west, south, east, north = shapely.total_bounds(geometries).tolist()
+            margin = max((east - west) * 0.04, (north - south) * 0.04, 0.02)
+            return west - margin, south - margin, east + margin, north + margin
+    return None

@@ -1,0 +1,97 @@
+"""What staff can do with a subject or a spot. The inspector and the map's menu both offer these."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QWidget
+from shapely import Point
+
+from console.i18n import N_, _
+from console.layers import transport
+from console.layers.subject import Subject
+from console.operations import closures, evacuation, transfer
+from console.operations.places import Origin, position_of
+from console.ui.dialogs import decisions
+from console.ui.dialogs.evacuation import EvacuationDialog
+from console.ui.dialogs.report_form import FORMS, ReportForm
+from console.ui.session import Session
+
+STEP_TEXTS = {
+    transport.PICKED_UP: N_("Mark picked up…"),
+    transport.ARRIVED: N_("Mark arrived…"),
+    transport.CANCELLED: N_("Cancel the transport…"),
+}
+
+
+@dataclass(frozen=True)
+class Action:
+    text: str
+    run: Callable[[], object]
+    is_enabled: bool = True
+
+
+def actions_for(
+    parent: QWidget, session: Session, subject: Subject, clicked: Point | None
+) -> Iterator[Action]:
+    live, point = session.is_live, clicked or position_of(subject)
+    if subject.kind in ("hospital", "aid-station") and subject.geometry:
+        yield Action(
+            _("Find a hospital from here"),
+            lambda: session.transfer_requested.emit(Origin.of(subject)),
+        )
+        if evacuation.has_patients_to_send(subject):
+            yield Action(
+                _("Plan its evacuation…"), lambda: EvacuationDialog(parent, session, subject).open()
+            )
+    if subject.kind == "bulletin":
+        yield Action(
+            _("Areas, and who is inside"), lambda: session.bulletin_requested.emit(subject.id)
+        )
+    if subject.kind == "road" and point:
+        yield Action(
+            _("Close this road…"),
+            lambda: decisions.close_road(parent, session, subject, point),
+            live,
+        )
+    if subject.state in closures.BLOCKING:
+        yield Action(
+            _("Reopen this road…"), lambda: decisions.reopen_road(parent, session, subject), live
+        )
+    if subject.kind == "aid-station":
+        yield Action(
+            _("Add a patient…"),
+            lambda: ReportForm(parent, session, "patient", given={"stationId": subject.id}).open(),
+            live,
+        )
+    if subject.kind in FORMS:
+        yield Action(
+            _("Report a change…"),
+            lambda: ReportForm(parent, session, subject.kind, subject).open(),
+            live,
+        )
+    for step in transfer.next_steps(subject):
+        yield Action(
+            _(STEP_TEXTS[step]),
+            lambda step=step: decisions.advance(parent, session, subject, step),
+            live,
+        )  # type: ignore[misc]
+
+
+def actions_at(parent: QWidget, session: Session, point: Point) -> Iterator[Action]:
+    if not session.picture:
+        return
+    here = Origin.at(session.picture, point)
+    yield Action(_("Find a hospital from this spot"), lambda: session.transfer_requested.emit(here))
+    yield Action(_("Route from here"), lambda: session.route_requested.emit(here, None))
+    yield Action(_("Route to here"), lambda: session.route_requested.emit(None, here))
+    place = {"place/geometry": point}
+    yield Action(
+        _("Open an aid station here…"),
+        lambda: ReportForm(parent, session, "aid-station", given=place).open(),
+        session.is_live,
+    )
+    yield Action(
+        _("Copy the coordinates"),
+        lambda: QGuiApplication.clipboard().setText(f"{point.x:.5f},{point.y:.5f}"),
+    )

@@ -1,0 +1,179 @@
+"""Starts Qt, and swaps the window when the profile, language or theme changes."""
+
+import functools
+import gc
+import logging
+import signal
+import sys
+from logging.handlers import RotatingFileHandler
+from types import TracebackType
+
+from PySide6.QtCore import QLibraryInfo, QObject, Qt, QTimer, QTranslator
+from PySide6.QtWidgets import QApplication, QMessageBox, QProgressDialog
+
+from console import i18n, paths
+from console.errors import HonbuError
+from console.i18n import _
+from console.operations.drill import load_drill
+from console.settings import DRILL, Settings, profile_store
+from console.store import Store
+from console.ui import jobs, theme
+from console.ui.jobs import Job
+from console.ui.session import Session
+from console.ui.widgets import icon, tell
+from console.ui.window import MainWindow
+
+log = logging.getLogger(__name__)
+
+
+def qt_application(theme_name: str) -> QApplication:
+    application = QApplication.instance() or QApplication(["honbu"])
+    assert isinstance(application, QApplication)
+    theme.apply(application, theme_name)
+    _take_over_garbage_collection(application)
+    return application
+
+
+@functools.cache
+def _take_over_garbage_collection(application: QApplication) -> None:
+    """Python would collect on whichever thread is running, and Qt objects must die on their own."""
+
+    def collect() -> None:
+        due = [
+            n
+            for n, (count, limit) in enumerate(zip(gc.get_count(), (2000, 10, 60), strict=True))
+            if count > limit
+        ]
+        if due:
+            gc.collect(due[-1])
+
+    gc.disable()
+    sys.setswitchinterval(0.001)  # the UI thread waits this long for a busy worker, at every call
+    timer = QTimer(application, interval=500)
+    timer.timeout.connect(collect)
+    timer.start()
+
+
+class Console(QObject):
+    """Owns the open store and the window on it."""
+
+    def __init__(self, settings: Settings) -> None:
+        super().__init__()
+        self.settings = settings
+        self.window: MainWindow | None = None
+        self._profile: str | None = None
+        self._translator = QTranslator(self)
+        self._job = Job(self)
+        self._job.done.connect(lambda result: self.show(*result))
+        self._job.failed.connect(lambda cause: tell(self.window, cause))
+
+    def show(self, store: Store, profile: str | None) -> None:
+        old = self.window
+        if old:
+            old.remember()
+            old.closed.disconnect()
+        self._dress()
+        self._profile = profile
+        self.window = window = MainWindow(Session(store, self.settings), profile)
+        window.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        window.profile_requested.connect(self.switch_to)
+        window.restyle_requested.connect(
+            lambda: self.show(store, profile), Qt.ConnectionType.QueuedConnection
+        )
+        window.closed.connect(self._on_closed)
+        window.show_remembered()
+        if old:
+            if old.session.store is store:
+                window.session.at, window.session.hidden = old.session.at, old.session.hidden
+                window.map.move_to(old.map.viewport)
+            jobs.cancel_all()
+            old.close()
+            if old.session.store is not store:
+                old.session.store.close()
+        window.session.start()
+
+    def switch_to(self, profile: str) -> None:
+        """The present window stays until the other store has opened."""
+        if profile == self._profile or self._job.is_busy:
+            return
+        waiting = QProgressDialog(_("Opening…"), "", 0, 0, self.window, minimumDuration=0)
+        waiting.setCancelButton(None)
+        waiting.open()
+        for ended in (self._job.done, self._job.failed):
+            ended.connect(waiting.deleteLater)
+        self._job.submit(lambda: (open_profile(profile), profile))
+
+    def _dress(self) -> None:
+        i18n.set_language(self.settings.language or i18n.system_language())
+        application = qt_application(self.settings.theme)
+        application.setWindowIcon(icon("map-marker-radius", "#1c62b9"))
+        folder = QLibraryInfo.path(QLibraryInfo.LibraryPath.TranslationsPath)
+        application.removeTranslator(self._translator)
+        if self._translator.load(f"qtbase_{i18n.language()}", folder):  # Qt's own menus and buttons
+            application.installTranslator(self._translator)
+
+    def _on_closed(self) -> None:
+        assert self.window
+        if self._profile and self._profile != DRILL:  # a real morning must not open on the drill
+            self.settings.profile = self._profile
+        self.window.remember()
+        self._job.cancel()
+        jobs.cancel_all()
+        self.window.session.store.close()
+        self.window = None
+
+
+def open_profile(profile: str) -> Store:
+    store = Store(profile_store(profile), drill=profile == DRILL)
+    try:
+        if profile == DRILL:
+            load_drill(store)
+    except BaseException:
+        store.close()
+        raise
+    return store
+
+
+def run_console(path: str | None, profile: str | None) -> None:
+    settings = Settings.load()
+    application = qt_application(settings.theme)
+    _log_to_file()
+    profile = None if path else profile or settings.profile
+    try:
+        store = Store(path) if path else open_profile(profile or settings.profile)
+    except HonbuError as error:
+        if application.platformName() != "offscreen":  # nobody is there to dismiss it
+            tell(None, str(error), QMessageBox.Icon.Critical).exec()
+        raise
+    console = Console(settings)
+    console.show(store, profile)
+
+    def report(
+        kind: type[BaseException], error: BaseException, trace: TracebackType | None
+    ) -> None:
+        log.error("unexpected error", exc_info=(kind, error, trace))
+        if console.window and not console.window.findChildren(QMessageBox):
+            tell(
+                console.window,
+                _("Unexpected error: {cause}").format(cause=repr(error))
+                + f"\n{paths.home() / 'honbu.log'}",
+            )
+
+    sys.excepthook = report
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_frame: application.closeAllWindows())
+    application.exec()
+    jobs.settle()
+
+
+def _log_to_file() -> None:
+    try:
+        paths.home().mkdir(parents=True, exist_ok=True)
+        handler = RotatingFileHandler(
+            paths.home() / "honbu.log", maxBytes=2**20, backupCount=2, encoding="utf-8"
+        )
+    except OSError:
+        return  # standard error still gets it
+    logging.basicConfig(
+        format="%(asctime)s %(name)s %(message)s", handlers=[handler, logging.StreamHandler()]
+    )

@@ -1,0 +1,88 @@
+"""The dialog behind every write: it asks who is deciding, and stays open until the write is safe."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QFormLayout, QLineEdit, QWidget
+
+from console.errors import HonbuError
+from console.i18n import _
+from console.ui.jobs import Job
+from console.ui.session import Session
+from console.ui.widgets import STRETCH, button, column, label, row, show_text
+
+Write = Callable[[str], object]
+"""Takes the operator's name. It runs off the UI thread, so it must touch no widget."""
+
+
+class DecisionDialog(QDialog):
+    def __init__(
+        self,
+        parent: QWidget,
+        session: Session,
+        title: str,
+        summary: str = "",
+        prepare: Callable[[], Write] | None = None,
+    ) -> None:
+        super().__init__(parent.window())
+        self.session = session
+        self._prepare = prepare or self.prepare
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setMinimumWidth(440)
+        self.summary = label(wrap=True)
+        self.form = QFormLayout()
+        self.operator = QLineEdit(session.settings.operator)
+        self.error = label(tone="danger", wrap=True)
+        self.confirm = button(_("Record"), self._record, "primary")
+        self.confirm.setDefault(True)
+        signature = QFormLayout()
+        signature.addRow(_("Your name"), self.operator)
+        buttons = row(STRETCH, button(_("Cancel"), self.reject), self.confirm)
+        self.setLayout(
+            column(
+                label(title, "title"),
+                self.summary,
+                self.form,
+                signature,
+                self.error,
+                buttons,
+                margin=14,
+                spacing=10,
+            )
+        )
+        show_text(self.summary, summary)
+        show_text(self.error, "")
+        self._write = Job(self)
+        self._write.done.connect(self._on_recorded)
+        self._write.failed.connect(self._on_refused)
+
+    def prepare(self) -> Write:
+        """Read the widgets. Raises HonbuError to refuse what is in them."""
+        raise NotImplementedError
+
+    def reject(self) -> None:
+        if not self._write.is_busy:  # a write under way cannot be called back
+            super().reject()
+
+    def _record(self) -> None:
+        operator = self.operator.text().strip()
+        try:
+            if not self.session.is_live:
+                raise HonbuError(_("This is a replay. Go back to live before you record anything."))
+            write = self._prepare()
+        except HonbuError as error:
+            self._on_refused(str(error))
+            return
+        self.confirm.setEnabled(False)
+        self._write.submit(lambda: write(operator))
+
+    def _on_recorded(self) -> None:
+        self.session.settings.operator = self.operator.text().strip()
+        self.session.settings.save()
+        self.session.refresh()
+        self.accept()
+
+    def _on_refused(self, cause: str) -> None:
+        show_text(self.error, cause)
+        self.confirm.setEnabled(True)

@@ -1,0 +1,68 @@
+"""The small decisions: closing and reopening a road, and a transport's steps."""
+
+import functools
+
+from PySide6.QtWidgets import QLineEdit, QWidget
+from shapely import Point
+
+from console.i18n import _
+from console.layers.subject import State, Subject
+from console.operations import closures, transfer
+from console.operations.capacity import Verdict
+from console.operations.transfer import Booking
+from console.ui.dialogs.decision import DecisionDialog, Write
+from console.ui.session import Session
+
+
+def close_road(parent: QWidget, session: Session, road: Subject, near: Point) -> None:
+    reason = QLineEdit(objectName="reason")
+
+    def prepare() -> Write:
+        return functools.partial(closures.close_road, session.store, road, near, reason.text())
+
+    summary = _("{name} will be closed to all vehicles at this spot, and routes will go round it.")
+    dialog = DecisionDialog(
+        parent, session, _("Close the road"), summary.format(name=road.name), prepare
+    )
+    dialog.form.addRow(_("Reason"), reason)
+    dialog.open()
+    reason.setFocus()
+
+
+def reopen_road(parent: QWidget, session: Session, subject: Subject) -> None:
+    assert session.picture
+    blockers = closures.blockers_with(session.picture, subject)
+    lines = [_("Ambulances will be routed through here again. This clears:")]
+    lines += [f"• {each.name} ({_(each.state.label)})" for each in blockers]
+    write = functools.partial(closures.reopen, session.store, blockers)
+    DecisionDialog(parent, session, _("Reopen the road"), "\n".join(lines), lambda: write).open()
+
+
+def describe(booking: Booking) -> str:
+    option = booking.option
+    lines = [
+        f"{booking.origin.name} → {option.hospital.name}",
+        *(f"• {each.text}" for each in option.reasons),
+    ]
+    if option.verdict is Verdict.UNCONFIRMED:
+        lines.append(
+            _("This hospital is unconfirmed. Record the transfer only after speaking to it.")
+        )
+    return "\n".join(lines)
+
+
+def confirm_transfer(parent: QWidget, session: Session, booking: Booking) -> None:
+    write = functools.partial(transfer.confirm, session.store, [booking])
+    DecisionDialog(
+        parent, session, _("Confirm the transfer and hold a bed"), describe(booking), lambda: write
+    ).open()
+
+
+def advance(parent: QWidget, session: Session, trip: Subject, step: State) -> None:
+    write = functools.partial(transfer.advance, session.store, trip.id, step)
+    summary = (
+        f"{trip.values.get('patientId', '')} {trip.name} → {trip.values['hospitalName']}".strip()
+    )
+    DecisionDialog(
+        parent, session, _("Transport: {step}").format(step=_(step.label)), summary, lambda: write
+    ).open()

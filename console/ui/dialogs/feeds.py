@@ -1,0 +1,57 @@
+"""Switches feeds of bulletins on and off."""
+
+from collections.abc import Sequence
+
+from PySide6.QtWidgets import QComboBox, QFileDialog, QLineEdit, QWidget
+
+from console.feeds.presets import PRESETS, feed_for
+from console.i18n import _
+from console.ui.dialogs.sources import SourcesDialog
+from console.ui.session import Session
+from console.ui.texts import contact_text
+from console.ui.widgets import button, row
+
+
+class FeedsDialog(SourcesDialog):
+    def __init__(self, parent: QWidget, session: Session) -> None:
+        super().__init__(parent, session, _("Bulletin feeds"), _("Add a feed"))
+        self.source = QComboBox()
+        for key, preset in PRESETS.items():
+            self.source.addItem(_(preset.title), key)
+        self.source.addItem(_("Another feed (Atom, RSS, CAP) or a watched folder"), None)
+        self.location = QLineEdit(placeholderText=_("an address, or a folder"))
+        self.location.textChanged.connect(lambda: self.source.setCurrentIndex(len(PRESETS)))
+        self.form.addRow(_("Feed"), self.source)
+        self.form.addRow(
+            _("Location"), row(self.location, button(_("Folder…"), self._choose_folder))
+        )
+        self.switch = button(_("Switch on or off"), lambda: self.with_chosen(self._switch))
+        self.commands.insertWidget(1, self.switch)
+        self.update_list()
+
+    def lines(self) -> list[tuple[Sequence[str], Sequence[str]]]:
+        healths = {each.feed.name: each for each in self.session.feeds.health()}
+        return [
+            (
+                (feed.name, _(health.state.value), contact_text(health.last_contact), feed.url),
+                health.problems,
+            )
+            if (health := healths.get(feed.name))
+            else ((feed.name, _("Switched off"), contact_text(feed.last_contact), feed.url), ())
+            for feed in self.session.store.feeds.all()
+        ]
+
+    def on_add(self) -> None:
+        feed = feed_for(self.source.currentData() or self.location.text().strip())
+        self.save(lambda: self.session.store.feeds.add(feed))
+
+    def remove_source(self, name: str) -> None:
+        self.session.store.feeds.remove(name)
+
+    def _switch(self, name: str) -> None:
+        feeds = self.session.store.feeds
+        feeds.switch(name, on=not feeds.get(name).is_on)
+
+    def _choose_folder(self) -> None:
+        if folder := QFileDialog.getExistingDirectory(self, _("Folder…")):
+            self.location.setText(folder)

@@ -1,0 +1,90 @@
+"""What the dialogs for servers and for feeds share: a list with health, and a form that adds to it."""
+
+from collections.abc import Callable, Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QFormLayout, QTreeWidgetItem, QWidget
+
+from console.i18n import _
+from console.ui.jobs import Job
+from console.ui.session import Session
+from console.ui.widgets import STRETCH, button, column, label, listing, row, show_text
+
+
+class SourcesDialog(QDialog):
+    def __init__(self, parent: QWidget, session: Session, title: str, heading: str) -> None:
+        super().__init__(parent)
+        self.session = session
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.resize(780, 480)
+        self.sources = listing(_("Name"), _("State"), _("Contact"), _("Location"))
+        self.problems, self.error = (
+            label(tone="warning", wrap=True),
+            label(tone="danger", wrap=True),
+        )
+        self.form = QFormLayout()
+        self.add = button(_("Connect"), self.on_add, "primary")
+        self.add.setDefault(True)
+        self.remove = button(_("Remove"), lambda: self.with_chosen(self.remove_source))
+        kept = label(_("Reports already received are kept."), "muted")
+        self.commands = row(button(_("Try again"), session.retry_now), self.remove, kept, STRETCH)
+        closing = row(STRETCH, button(_("Close"), self.accept), self.add)
+        self.setLayout(
+            column(
+                self.sources,
+                self.problems,
+                self.commands,
+                label(heading, "heading"),
+                self.form,
+                self.error,
+                closing,
+                margin=12,
+                spacing=8,
+            )
+        )
+        show_text(self.error, "")
+        self._job = Job(self)
+        self._job.done.connect(self._on_saved)
+        self._job.failed.connect(lambda cause: show_text(self.error, cause))
+        session.ticked.connect(self.update_list)
+
+    def on_add(self) -> None:
+        raise NotImplementedError
+
+    def remove_source(self, name: str) -> None:
+        """Runs off the UI thread."""
+        raise NotImplementedError
+
+    def lines(self) -> list[tuple[Sequence[str], Sequence[str]]]:
+        """Each source's cells, and its problems."""
+        raise NotImplementedError
+
+    def save(self, change: Callable[[], object]) -> None:
+        show_text(self.error, "")
+        self._job.submit(change)
+
+    def with_chosen(self, change: Callable[[str], object]) -> None:
+        if chosen := self.sources.selectedItems():
+            name = chosen[0].text(0)
+            self.save(lambda: change(name))
+        else:
+            show_text(self.error, _("Select one in the list first."))
+
+    def update_list(self) -> None:
+        lines = self.lines()
+        while self.sources.topLevelItemCount() > len(lines):
+            self.sources.takeTopLevelItem(0)
+        for index, (cells, _problems) in enumerate(lines):
+            item = self.sources.topLevelItem(index) or QTreeWidgetItem(self.sources)
+            for place, text in enumerate(cells):
+                item.setText(place, text)
+                self.sources.resizeColumnToContents(place)
+        show_text(
+            self.problems,
+            "\n".join(f"{cells[0]}: {each}" for cells, problems in lines for each in problems[:3]),
+        )
+
+    def _on_saved(self) -> None:
+        self.session.follow_sources()
+        self.update_list()

@@ -1,0 +1,156 @@
+"""The map widget: shows the session's picture, and can be moved about."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtWidgets import QWidget
+from shapely.geometry.base import BaseGeometry
+
+from console.geo.distance import Bounds
+from console.i18n import _
+from console.layers.extent import extent_of_events
+from console.ui import legend, theme
+from console.ui.jobs import Job
+from console.ui.map import furniture, painting
+from console.ui.map.pens import pen
+from console.ui.map.scene import Frame, Scene
+from console.ui.map.viewport import JAPAN, Viewport
+from console.ui.session import Session
+
+_MARGIN = 200  # pixels drawn beyond the edges, so that a short drag needs no new frame
+
+
+class MapCanvas(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.session = session
+        self.viewport = Viewport()
+        self.frame: Frame | None = None
+        self.cursor_text = ""
+        self.caption: Callable[[], list[legend.Entry]] = list  # more lines for the key
+        self.failure = ""
+        self._fitted: Bounds | None = JAPAN  # kept in view through resizes, until the user moves
+        self._has_found_events = False
+        self._job = Job(self, deliver_superseded=True)
+        self._job.done.connect(self._take)
+        self._job.failed.connect(self._fail)
+        self._redraw = QTimer(self, singleShot=True, interval=0)
+        self._redraw.timeout.connect(self._request_frame)
+        self.setMinimumSize(320, 160)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        session.picture_changed.connect(self._on_picture)
+        session.look_requested.connect(self.look_at)
+        for signal in (session.display_changed, session.selection_changed):
+            signal.connect(self._on_change)
+
+    def move_to(self, viewport: Viewport) -> None:
+        self.viewport, self._fitted, self._has_found_events = viewport, None, True
+        self._on_change()
+
+    def fit(self, bounds: Bounds) -> None:
+        self.move_to(self.viewport.fitting(bounds))
+        self._fitted = bounds
+
+    def fit_events(self) -> None:
+        extent = extent_of_events(self.session.picture) if self.session.picture else None
+        self.fit(extent or JAPAN)
+        self._has_found_events = extent is not None
+
+    def look_at(self, geometry: BaseGeometry, zoom: bool) -> None:
+        if zoom:
+            self.fit(geometry.bounds)
+        elif not self.viewport.shows(geometry.bounds):
+            self.move_to(self.viewport.fitting(geometry.bounds, closest=self.viewport.zoom))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.viewport = replace(self.viewport, width=self.width(), height=self.height())
+        if self._fitted:
+            self.viewport = self.viewport.fitting(self._fitted)
+        self._on_change()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(theme.current().sea))
+            if self.frame and not self.failure:
+                self._paint(painter, self.frame)
+            else:
+                problem = self.failure or self.session.failure
+                painter.setFont(theme.font(15))
+                painter.setPen(QColor(theme.current().danger if problem else theme.current().muted))
+                text = (
+                    _("The map could not be drawn: {cause}").format(cause=problem)
+                    if problem
+                    else _("Loading…")
+                )
+                painter.drawText(
+                    self.rect(), Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, text
+                )
+
+    def _paint(self, painter: QPainter, frame: Frame) -> None:
+        viewport, overlays = self.viewport, self.session.overlays.values()
+        painting.paint_backdrop(painter, frame, viewport)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painting.paint_paths(painter, viewport, (path for each in overlays for path in each.paths))
+        painting.paint_markers(painter, frame, viewport)
+        if selection := self.session.selection:
+            painting.paint_selection(painter, frame, viewport, selection)
+        painting.paint_pins(
+            painter, viewport, (pin for each in overlays for pin in each.pins), frame.scene.ratio
+        )
+        furniture.draw_scale_bar(painter, viewport)
+        has_osm = any(view.uses_openstreetmap for view in frame.scene.views)
+        furniture.draw_footer(painter, viewport, self.cursor_text, has_osm=has_osm)
+        strokes = [legend.of_state(each.state) for each in frame.scene.strokes]
+        furniture.draw_key(painter, self.caption() + strokes, viewport.height - 50)
+        if not self.session.is_live:
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            painter.setPen(pen("#ffc53d", 8))
+            painter.drawRect(self.rect())
+
+    def _on_picture(self) -> None:
+        if not self._has_found_events:
+            self.fit_events()
+        self._on_change()
+
+    def _on_change(self) -> None:
+        self._redraw.start()
+        self.update()
+
+    def _request_frame(self) -> None:
+        session = self.session
+        if not session.picture:
+            return
+        selection = session.selection
+        scene = Scene(
+            session.picture.moment.boundaries,
+            tuple(
+                v
+                for kind, v in session.picture.views.items()
+                if v.layer.drawn and kind not in session.hidden
+            ),
+            tuple(stroke for each in session.overlays.values() for stroke in each.strokes),
+            theme.current(),
+            self.viewport.grown(_MARGIN),
+            self.devicePixelRatioF(),
+            selection
+            if selection and selection.patches and selection.kind not in session.hidden
+            else None,
+        )
+        if self._job.is_busy or not (self.frame and _covers(self.frame.scene, scene)):
+            self._job.submit(lambda: painting.make_frame(scene))
+
+    def _take(self, frame: Frame) -> None:
+        self.frame, self.failure = frame, ""
+        self.update()
+
+    def _fail(self, cause: str) -> None:
+        self.frame, self.failure = None, cause
+        self.update()
+
+
+def _covers(drawn: Scene, wanted: Scene) -> bool:
+    old, new = drawn.viewport, wanted.viewport
+    shift = max(abs(old.x - new.x), abs(old.y - new.y)) * new.scale
+    return replace(drawn, viewport=replace(old, x=new.x, y=new.y)) == wanted and shift < _MARGIN / 2

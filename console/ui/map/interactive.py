@@ -1,0 +1,156 @@
+"""The map under mouse and keyboard."""
+
+from collections import Counter
+
+import shapely
+from PySide6.QtCore import QEvent, QPointF, Qt, Signal
+from PySide6.QtGui import QContextMenuEvent, QHelpEvent, QKeyEvent, QMouseEvent, QWheelEvent
+from PySide6.QtWidgets import QMenu, QToolTip
+
+from console import times
+from console.i18n import _
+from console.layers.subject import Subject
+from console.ui import symbols
+from console.ui.map.canvas import MapCanvas
+from console.ui.map.hit_test import subjects_at
+from console.ui.session import Session
+from console.ui.widgets import STRETCH, column, icon_button, no_mnemonic, row, tip
+
+_DRAG_PIXELS = 5
+_LISTED_IN_A_MENU = 8
+_PANS = {
+    Qt.Key.Key_Left: (80, 0),
+    Qt.Key.Key_Right: (-80, 0),
+    Qt.Key.Key_Up: (0, 80),
+    Qt.Key.Key_Down: (0, -80),
+}
+_ZOOMS = {Qt.Key.Key_Plus: 1, Qt.Key.Key_Equal: 1, Qt.Key.Key_Minus: -1}
+
+
+class MapView(MapCanvas):
+    menu_requested = Signal(object, object, object)  # screen position, Point, Subject or None
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._last: QPointF | None = None
+        self._is_dragging = False
+        self.setMouseTracking(True)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setAccessibleName(_("Map"))
+        buttons = (
+            icon_button("plus", _("Zoom in"), lambda: self.zoom_by(1)),
+            icon_button("minus", _("Zoom out"), lambda: self.zoom_by(-1)),
+            icon_button("fit-to-screen-outline", _("Show all reports"), self.fit_events),
+        )
+        self.setLayout(row(STRETCH, column(*buttons, STRETCH, spacing=3), margin=10))
+        session.pick_changed.connect(self._on_pick)
+
+    def zoom_by(self, steps: float, about: QPointF | None = None) -> None:
+        about = QPointF(self.rect().center()) if about is None else about
+        self.move_to(self.viewport.zoomed(steps, about.x(), about.y()))
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        self.zoom_by(event.angleDelta().y() / 240, event.position())
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self.zoom_by(1, event.position())
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton:
+            self._last, self._is_dragging = event.position(), False
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        at = event.position()
+        if self._last is not None and (
+            self._is_dragging or (at - self._last).manhattanLength() > _DRAG_PIXELS
+        ):
+            self.move_to(self.viewport.panned(at.x() - self._last.x(), at.y() - self._last.y()))
+            self._last, self._is_dragging = at, True
+        point = self.viewport.lon_lat(at.x(), at.y())
+        region = self.frame.scene.boundaries.at(point) if self.frame else None
+        self.cursor_text = f"{point.x:.4f}, {point.y:.4f}  {region.label if region else ''}".strip()
+        self.update()
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if self._last is not None and not self._is_dragging:
+            self._click(event.position())
+        self._last = None
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        key = event.key()
+        if key in _PANS:
+            self.move_to(self.viewport.panned(*_PANS[Qt.Key(key)]))
+        elif key in _ZOOMS:
+            self.zoom_by(_ZOOMS[Qt.Key(key)])
+        elif key == Qt.Key.Key_Home:
+            self.fit_events()
+        elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self._click(QPointF(self.rect().center()))
+        elif key == Qt.Key.Key_Escape and self.session.pick:
+            self.session.set_pick(None)
+        elif key == Qt.Key.Key_Escape:
+            self.session.select(None)
+        else:
+            super().keyPressEvent(event)
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        at = QPointF(event.pos())
+        found = self._subjects_at(at)
+        point = self.viewport.lon_lat(at.x(), at.y())
+        self.menu_requested.emit(event.globalPos(), point, found[0] if len(found) == 1 else None)
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
+            QToolTip.showText(event.globalPos(), self.tip_at(QPointF(event.pos())), self)
+            return True
+        return super().event(event)
+
+    def tip_at(self, at: QPointF) -> str:
+        found, picture = self._subjects_at(at), self.session.picture
+        if not found or not picture:
+            return ""
+        if len(found) > 1:
+            counts = Counter(each.state for each in found)
+            return tip(*(f"{_(state.label)}: {count:,}" for state, count in counts.items()))
+        (one,) = found
+        age = times.age_text(one.observed, picture.moment.time) if one.observed else ""
+        return tip(one.name, _(one.state.label), age, one.doubts_text)
+
+    def _subjects_at(self, at: QPointF, kinds: tuple[str, ...] = ()) -> list[Subject]:
+        return subjects_at(self.frame, self.viewport, at.x(), at.y(), kinds) if self.frame else []
+
+    def _click(self, at: QPointF) -> None:
+        pick = self.session.pick
+        found = self._subjects_at(at, pick.kinds if pick else ()) if not pick or pick.kinds else []
+        point = self.viewport.lon_lat(at.x(), at.y())
+        if len(found) <= 1:
+            self._choose(found[0] if found else None, point)
+            return
+        closer = self.viewport.fitting(
+            shapely.total_bounds([each.geometry for each in found]).tolist(), closest=17
+        )
+        if len(found) > _LISTED_IN_A_MENU and closer.zoom > self.viewport.zoom + 0.3:
+            self.move_to(closer)
+            return
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        for each in found[:40]:
+            text = no_mnemonic(f"{each.name} ({_(each.state.label)})")
+            menu.addAction(
+                symbols.subject_icon(each), text, lambda each=each: self._choose(each, point)
+            )
+        menu.popup(self.mapToGlobal(at.toPoint()))
+
+    def _choose(self, subject: Subject | None, point: shapely.Point) -> None:
+        if pick := self.session.pick:
+            self.session.set_pick(None)
+            pick.take(point, subject)
+        else:
+            self.session.select(subject, point)
+
+    def _on_pick(self) -> None:
+        self.setCursor(
+            Qt.CursorShape.CrossCursor if self.session.pick else Qt.CursorShape.ArrowCursor
+        )
+        if self.session.pick:
+            self.setFocus()

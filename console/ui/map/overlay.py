@@ -1,0 +1,40 @@
+"""What a panel adds to the map."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from numpy.typing import NDArray
+from shapely import Point
+from shapely.geometry.base import BaseGeometry
+
+from console.layers.subject import State
+
+
+@dataclass(frozen=True)
+class Path:
+    line: BaseGeometry  # longitude, latitude
+    colour: str
+    width: float = 3
+    dashed: bool = False
+
+
+@dataclass(frozen=True)
+class Pin:
+    point: Point
+    text: str
+    colour: str
+
+
+@dataclass(frozen=True, eq=False)
+class Stroke:
+    """Many lines in one style. They go into the backdrop, and their state into the map's key."""
+
+    lines: NDArray[Any]  # in the map's plane
+    state: State
+
+
+@dataclass(frozen=True)
+class Overlay:
+    paths: tuple[Path, ...] = ()
+    pins: tuple[Pin, ...] = ()
+    strokes: tuple[Stroke, ...] = ()

@@ -1,0 +1,75 @@
+"""Which part of the map's plane is on screen."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+
+from console.geo import mercator
+from console.geo.distance import Bounds
+from console.geo.mercator import Points
+
+JAPAN: Bounds = (127, 26, 146, 45.6)
+
+_PIXELS_AT_ZOOM_0 = 256 / 360
+_ZOOMS = (2.5, 18.5)
+_CLOSEST_FIT = 14
+
+
+@dataclass(frozen=True)
+class Viewport:
+    x: float = 137
+    y: float = 39
+    zoom: float = 5  # as on web maps
+    width: int = 800
+    height: int = 600
+
+    @property
+    def scale(self) -> float:
+        """Pixels in one unit of the plane."""
+        return float(_PIXELS_AT_ZOOM_0 * 2**self.zoom)
+
+    @property
+    def bounds(self) -> Bounds:
+        across, up = self.width / 2 / self.scale, self.height / 2 / self.scale
+        return self.x - across, self.y - up, self.x + across, self.y + up
+
+    def to_screen(self, xy: Points) -> Points:
+        return np.asarray(
+            (xy - (self.x, self.y)) * (self.scale, -self.scale) + (self.width / 2, self.height / 2)
+        )
+
+    def to_plane(self, x: float, y: float) -> tuple[float, float]:
+        return self.x + (x - self.width / 2) / self.scale, self.y - (
+            y - self.height / 2
+        ) / self.scale
+
+    def lon_lat(self, x: float, y: float) -> shapely.Point:
+        return mercator.unprojected(shapely.Point(self.to_plane(x, y)))
+
+    def panned(self, right: float, down: float) -> "Viewport":
+        x, y = self.x - right / self.scale, self.y + down / self.scale
+        return replace(self, x=min(max(x, -180), 180), y=min(max(y, -150), 150))
+
+    def zoomed(self, steps: float, x: float, y: float) -> "Viewport":
+        """What is under the screen position stays under it."""
+        closer = replace(self, zoom=min(max(self.zoom + steps, _ZOOMS[0]), _ZOOMS[1]))
+        after = closer.to_screen(np.array(self.to_plane(x, y)))
+        return closer.panned(x - after[0], y - after[1])
+
+    def fitting(self, lon_lat: Bounds, closest: float = _CLOSEST_FIT) -> "Viewport":
+        (west, south), (east, north) = mercator.project(np.reshape(lon_lat, (2, 2))).tolist()
+        room = (
+            max(self.width - 70, 50) / max(east - west, 1e-9),
+            max(self.height - 70, 50) / max(north - south, 1e-9),
+        )
+        zoom = min(max(math.log2(min(room) / _PIXELS_AT_ZOOM_0), _ZOOMS[0]), closest)
+        return replace(self, x=(west + east) / 2, y=(south + north) / 2, zoom=zoom)
+
+    def shows(self, lon_lat: Bounds) -> bool:
+        corners = self.to_screen(mercator.project(np.reshape(lon_lat, (2, 2))))
+        return bool(((corners > 15) & (corners < (self.width - 15, self.height - 15))).all())
+
+    def grown(self, pixels: int) -> "Viewport":
+        return replace(self, width=self.width + 2 * pixels, height=self.height + 2 * pixels)

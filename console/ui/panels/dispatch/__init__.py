@@ -1,0 +1,1 @@
+"""The dispatch panel: who goes where, in which ambulance."""

@@ -1,0 +1,81 @@
+"""Pins a patient's trip: the one proposed, or any other that staff choose."""
+
+import functools
+
+from PySide6.QtWidgets import QWidget
+
+from console.errors import HonbuError
+from console.i18n import _
+from console.layers.ambulance import OUT_OF_SERVICE
+from console.operations import transfer
+from console.operations.capacity import Verdict, verdict_of
+from console.operations.dispatching.decisions import booking_for
+from console.operations.transfer import Booking
+from console.ui.dialogs.decision import DecisionDialog, Write
+from console.ui.dialogs.decisions import describe
+from console.ui.dialogs.editors import Choice
+from console.ui.jobs import Job
+from console.ui.panels.dispatch.board import Board, Line
+from console.ui.session import Session
+from console.ui.texts import minutes_text
+from console.ui.widgets import show_text
+
+
+class AssignDialog(DecisionDialog):
+    def __init__(self, parent: QWidget, session: Session, board: Board, line: Line) -> None:
+        super().__init__(
+            parent, session, _("Confirm the trip of {tag}").format(tag=line.patient.name)
+        )
+        self._situation, self._tag = board.situation, line.patient.id
+        self._booking: Booking | None = None
+        demand = self._situation.demand_of(self._tag)
+        ambulance, hospital = board.assignment(line)
+        ambulances = (
+            each
+            for each in self._situation.picture.subjects("ambulance")
+            if each.state is not OUT_OF_SERVICE
+        )
+        ranked = sorted(
+            (verdict_of(c.reasons(demand)), c.hospital.name, key)
+            for key, c in self._situation.capacities.items()
+        )
+        ring = _("{name} (unconfirmed)")
+        hospitals = {
+            key: ring.format(name=name) if verdict else name
+            for verdict, name, key in ranked
+            if verdict is not Verdict.EXCLUDED
+        }
+        self.ambulance = Choice(
+            {each.id: each.name for each in sorted(ambulances, key=lambda each: each.name)},
+            ambulance,
+        )
+        self.hospital = Choice(hospitals, hospital)
+        self.form.addRow(_("Ambulance"), self.ambulance)
+        self.form.addRow(_("Hospital"), self.hospital)
+        self._job = Job(self)
+        self._job.done.connect(self._show)
+        self._job.failed.connect(lambda cause: show_text(self.error, cause))
+        for each in (self.ambulance, self.hospital):
+            each.currentIndexChanged.connect(self._weigh)
+        self._weigh()
+
+    def prepare(self) -> Write:
+        if self._booking is None:
+            raise HonbuError(_("Choose an ambulance and a hospital."))
+        return functools.partial(transfer.confirm, self.session.store, [self._booking])
+
+    def _weigh(self) -> None:
+        self._booking = None
+        self._job.cancel()
+        show_text(self.summary, "")
+        if (ambulance := self.ambulance.value()) and (hospital := self.hospital.value()):
+            self._job.submit(
+                functools.partial(booking_for, self._situation, self._tag, ambulance, hospital)
+            )
+
+    def _show(self, booking: Booking) -> None:
+        self._booking = booking
+        show_text(
+            self.summary,
+            f"{describe(booking)}\n{_('Travel')}: {minutes_text(booking.option.travel)}",
+        )

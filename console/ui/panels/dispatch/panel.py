@@ -1,0 +1,250 @@
+"""Plans again whenever the picture changes, which it does at least once a minute."""
+
+from collections.abc import Callable
+
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QSplitter, QTabWidget, QTreeWidgetItem
+
+from console.dispatch.solver import solve
+from console.i18n import _
+from console.layers import transport
+from console.layers.picture import Picture
+from console.layers.subject import BLUE, GREY, RED, State
+from console.operations.dispatching.decisions import routes_of
+from console.operations.dispatching.outlook import look_ahead
+from console.operations.dispatching.situation import Situation
+from console.operations.roads import router_for
+from console.operations.transfer import next_steps
+from console.ui import plots, symbols, theme
+from console.ui.dialogs import decisions
+from console.ui.dialogs.report_form import ReportForm
+from console.ui.map.overlay import Overlay, Path, Pin
+from console.ui.panels.dispatch import charts
+from console.ui.panels.dispatch.assign import AssignDialog
+from console.ui.panels.dispatch.board import Board, Line
+from console.ui.panels.working import WorkingPanel
+from console.ui.session import Session
+from console.ui.widgets import (
+    STRETCH,
+    button,
+    column,
+    frame,
+    label,
+    listing,
+    row,
+    scrolling,
+    show_text,
+    tip,
+)
+
+_PROBLEM_COLUMN = 4
+
+
+class DispatchPanel(WorkingPanel):
+    overlay_name = "dispatch"
+    seconds = 4.0  # for the search; its first plan is shown at once
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.board: Board | None = None
+        self.lines: list[Line] = []
+        self._decisions: object = None
+        self.saved, self.summary = label(tone="figure", wrap=True), label(wrap=True)
+        self.alert, self.notes = label(tone="danger", wrap=True), label(tone="warning", wrap=True)
+        self.patients = listing(
+            _("Tag number"),
+            _("Deadline"),
+            _("Arrives"),
+            _("Step"),
+            _("Why not in time"),
+            _("Ambulance"),
+            _("Hospital"),
+            _("Aid station"),
+            _("Estimate"),
+        )
+        self.curves, self.timeline = plots.time_plot(), plots.time_plot()
+        self.pin = button(_("Confirm or change…"), self._pin, "primary")
+        self.steps = {
+            step: button(text, lambda step=step: self._advance(step))  # type: ignore[misc]
+            for step, text in (
+                (transport.PICKED_UP, _("Picked up")),
+                (transport.ARRIVED, _("Arrived")),
+                (transport.CANCELLED, _("Unpin")),
+            )
+        }
+        self.add = button(_("Add a patient…"), lambda: ReportForm(self, session, "patient").open())
+        caveat = label(_("Decision support only: not clinically validated."), "muted", wrap=True)
+        tabs = QTabWidget()
+        tabs.addTab(self.timeline, _("Ambulance timeline"))
+        tabs.addTab(self.curves, _("Survival curves"))
+        splitter = QSplitter(childrenCollapsible=False)
+        splitter.addWidget(
+            scrolling(
+                column(
+                    self.saved,
+                    self.failure,
+                    self.alert,
+                    self.summary,
+                    self.notes,
+                    caveat,
+                    STRETCH,
+                    margin=8,
+                    spacing=3,
+                )
+            )
+        )
+        splitter.addWidget(
+            frame(
+                column(
+                    row(self.pin, *self.steps.values(), self.add, STRETCH, self.status, margin=4),
+                    self.patients,
+                    spacing=0,
+                )
+            )
+        )
+        splitter.addWidget(tabs)
+        splitter.setSizes([300, 720, 380])
+        self.setLayout(column(splitter))
+        self.patients.currentItemChanged.connect(lambda: self._on_choice())
+        self.patients.itemActivated.connect(
+            lambda: self.chosen and session.reveal(self.chosen.patient)
+        )
+        self.job.progressed.connect(self._on_improvement)
+        self.present(None)
+
+    def renew(self) -> None:
+        """New readings wait for the search under way. A decision, or another time, does not."""
+        picture = self.session.picture
+        trips = (
+            frozenset(each.reports[0].id for each in picture.views["transport"].subjects)
+            if picture
+            else None
+        )
+        if (decided := (trips, self.session.at)) != self._decisions:
+            self._decisions = decided
+            self.job.cancel()
+        super().renew()
+
+    def work(self, picture: Picture) -> Callable[[], Board]:
+        job, slowdown, seconds = self.job, self.session.settings.slowdown, self.seconds
+
+        def plan() -> Board:
+            situation = Situation(picture, router_for(picture, slowdown))
+            best = solve(
+                situation.problem,
+                seconds=seconds,
+                stop=job.stop,
+                on_plan=lambda plan: job.progressed.emit(Board(situation, plan)),
+            )
+            return Board(
+                situation,
+                best,
+                None if job.is_superseded else look_ahead(situation, best, seconds / 3, job.stop),
+            )
+
+        return plan
+
+    def _on_improvement(self, board: Board) -> None:
+        if not self.job.stop.is_set():
+            self.present(board)
+
+    def present(self, board: Board | None) -> None:
+        before = self.chosen
+        self.board, self.lines = board, board.lines() if board else []
+        waiting = len(board.situation.patients) if board else 0
+        if board and waiting:
+            self.saved.setText(
+                _("{saved} of {total} in time").format(saved=board.plan.saved, total=waiting)
+            )
+        else:
+            self.saved.setText(_("No patient is waiting for transport.") if board else "")
+        stuck = sum(bool(each.problem) for each in self.lines)
+        show_text(
+            self.alert,
+            _("{count} need a clinician's decision: listed first.").format(count=stuck)
+            if stuck
+            else "",
+        )
+        show_text(self.summary, "\n".join(board.summary()) if board and waiting else "")
+        show_text(self.notes, "\n".join(board.situation.notes) if board else "")
+        self._list(before)
+        self._on_choice()
+
+    def _list(self, before: Line | None) -> None:
+        position = self.patients.verticalScrollBar().value()
+        self.patients.blockSignals(True)
+        self.patients.clear()
+        for line in self.lines if self.board else ():
+            assert self.board
+            item = QTreeWidgetItem(self.patients, self.board.cells(line))
+            item.setIcon(0, symbols.subject_icon(line.patient))
+            item.setForeground(_PROBLEM_COLUMN, QColor(theme.current().danger))
+            item.setToolTip(_PROBLEM_COLUMN, tip(line.problem))
+            if before and before.patient.id == line.patient.id:
+                self.patients.setCurrentItem(item)
+        for index in range(self.patients.columnCount()):
+            self.patients.resizeColumnToContents(index)
+        self.patients.setColumnWidth(
+            _PROBLEM_COLUMN, min(self.patients.columnWidth(_PROBLEM_COLUMN), 230)
+        )
+        self.patients.verticalScrollBar().setValue(position)
+        self.patients.blockSignals(False)
+
+    @property
+    def chosen(self) -> Line | None:
+        index = self.patients.currentIndex().row()
+        return self.lines[index] if 0 <= index < len(self.lines) else None
+
+    def _on_choice(self) -> None:
+        board, line, live = self.board, self.chosen, self.session.is_live
+        self.add.setEnabled(live)
+        self.pin.setEnabled(bool(live and line and line.estimate))
+        for step, each in self.steps.items():
+            each.setEnabled(
+                bool(live and line and line.transport and step in next_steps(line.transport))
+            )
+        if board:
+            charts.draw_curves(self.curves, board, self.lines, line)
+            charts.draw_timeline(self.timeline, board, line)
+        else:
+            self.curves.clear()
+            self.timeline.clear()
+        self.session.set_overlay(
+            self.overlay_name, _overlay(board, line) if board and self.isVisible() else None
+        )
+
+    def _pin(self) -> None:
+        if self.board and (line := self.chosen):
+            AssignDialog(self, self.session, self.board, line).open()
+
+    def _advance(self, step: State) -> None:
+        if (line := self.chosen) and line.transport:
+            decisions.advance(self, self.session, line.transport, step)
+
+
+def _overlay(board: Board, chosen: Line | None) -> Overlay:
+    """Each ambulance's next trip and those under way, with the chosen patient's on top."""
+    situation, plan = board.situation, board.plan
+    next_trips = {trip.ambulance: trip for trip in reversed(plan.trips)}
+    paths = [
+        Path(each.geometry, each.state.colour, 3.5) for each in situation.on_board if each.geometry
+    ]
+    pins = []
+    for trip in [*next_trips.values(), *([chosen.trip] if chosen and chosen.trip else [])]:
+        is_chosen = chosen is not None and trip is chosen.trip
+        fetch, carry = routes_of(situation, plan, trip)
+        paths += [Path(fetch.geometry, GREY, 4 if is_chosen else 2, dashed=True)] if fetch else []
+        paths += (
+            [Path(carry.geometry, BLUE if trip.timely else RED, 6 if is_chosen else 2.5)]
+            if carry
+            else []
+        )
+        if is_chosen:
+            pins = [
+                Pin(
+                    situation.hospital_points[trip.hospital],
+                    f"{board.name_of('hospital', trip.hospital)} {board.clock(trip.arrive)}",
+                    BLUE,
+                )
+            ]
+    return Overlay(tuple(paths), tuple(pins))

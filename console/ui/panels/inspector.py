@@ -1,0 +1,150 @@
+"""The selected subject: its state, age, source, values and history."""
+
+from collections.abc import Iterator
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
+
+from console import times
+from console.i18n import _
+from console.layers.fields import value_text
+from console.layers.layer import Layer
+from console.layers.records import source_columns
+from console.layers.subject import Subject
+from console.ui import symbols
+from console.ui.actions import actions_for
+from console.ui.jobs import Job
+from console.ui.panels.history import History, read_history
+from console.ui.panels.overview import Overview
+from console.ui.session import Session
+from console.ui.widgets import (
+    STRETCH,
+    button,
+    clear,
+    column,
+    frame,
+    icon_button,
+    label,
+    row,
+    scrolling,
+    show_text,
+)
+
+
+class Inspector(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._shown: object = None
+        self.hint = label(tone="muted", wrap=True)
+        self.name, self.state = label(tone="title", wrap=True), label(wrap=True)
+        self.age, self.caution = label(tone="muted", wrap=True), label(tone="warning", wrap=True)
+        self._symbol = QLabel()
+        self._actions = column(spacing=4)
+        self._values = QGridLayout()
+        self._values.setVerticalSpacing(3)
+        for index in range(2):
+            self._values.setColumnStretch(index, 1)
+        self.history = History()
+        headline = row(self._symbol, self.state)
+        headline.setStretch(1, 1)
+        title = row(
+            self.name, icon_button("close", _("Clear the selection"), lambda: session.select(None))
+        )
+        self._body = frame(
+            column(
+                title,
+                headline,
+                self.age,
+                self.caution,
+                self._actions,
+                self._values,
+                self.history,
+            )
+        )
+        self._scroller = scrolling(column(self._body, STRETCH, margin=10))
+        self.overview = Overview(session)
+        self._idle = frame(column(self.overview, self.hint, margin=10))
+        self.setLayout(column(self._idle, self._scroller))
+        self._job = Job(self)
+        self._job.done.connect(lambda result: self.history.show_history(*result))
+        self._job.failed.connect(lambda cause: show_text(self.caution, f"{_('History')}: {cause}"))
+        session.selection_changed.connect(self._on_selection)
+        session.picture_changed.connect(self._update)
+        self._update()
+
+    def _on_selection(self) -> None:
+        self.history.hide()
+        self._shown = None
+        self._scroller.verticalScrollBar().setValue(0)
+        self._update()
+
+    def _update(self) -> None:
+        picture, subject = self._session.picture, self._session.selection
+        self._idle.setVisible(subject is None)
+        self._scroller.setVisible(subject is not None)
+        if not picture or not subject:
+            absent = _("What you selected had not been reported at this time.")
+            show_text(
+                self.hint,
+                absent
+                if self._session.selected
+                else _("Select something on the map or in the table."),
+            )
+            self._shown = None
+            return
+        if self._shown == (subject, picture.moment.is_live):
+            return
+        self._shown = subject, picture.moment.is_live
+        layer, moment = picture.views[subject.kind].layer, picture.moment
+        self.name.setText(subject.name)
+        self._symbol.setPixmap(symbols.subject_icon(subject).pixmap(26))
+        self.state.setText(f"{_(subject.state.label)} · {_(layer.title)}")
+        when = subject.observed
+        show_text(
+            self.age,
+            f"{times.clock_text(when)} ({times.age_text(when, moment.time)})" if when else "",
+        )
+        unplaced = (
+            _("Its position is unknown, so it is not on the map.")
+            if not subject.is_on_the_map and layer.drawn
+            else ""
+        )
+        show_text(self.caution, "\n".join(filter(None, [subject.doubts_text, unplaced])))
+        clear(self._actions)
+        for action in actions_for(self, self._session, subject, self._session.clicked):
+            self._actions.addWidget(made := button(action.text, action.run))
+            made.setEnabled(action.is_enabled)
+        clear(self._values)
+        for index, (name, text, is_known) in enumerate(_lines(layer, subject)):
+            self._values.addWidget(
+                label(name, "muted", wrap=True), index, 0, Qt.AlignmentFlag.AlignTop
+            )
+            self._values.addWidget(
+                label(text, "" if is_known else "muted", wrap=True),
+                index,
+                1,
+                Qt.AlignmentFlag.AlignTop,
+            )
+        self._job.submit(lambda: (layer, read_history(layer, moment, subject)))
+
+
+def _lines(layer: Layer, subject: Subject) -> Iterator[tuple[str, str, bool]]:
+    for field in layer.fields:
+        if (is_known := field.value(subject) is not None) or field.column:
+            yield _(field.label), _breakable(field.text(subject)), is_known
+    for heading, value in source_columns(subject):
+        yield _breakable(heading), _breakable(value), True
+    report = subject.reports[0]
+    if sender := subject.values.get("message/sender"):
+        yield _("Sender"), sender, True
+    yield _("Source"), _breakable(report.source), True
+    yield _("Received"), value_text(report.received), True
+    yield _("ID"), _breakable(subject.id), True
+
+
+def _breakable(text: str) -> str:
+    """A long unbroken word, such as a URL, would be cut off at the panel's edge."""
+    return " ".join(
+        "\u200b".join(word) if len(word) > 18 else word for word in text[:3000].split(" ")
+    )

@@ -1,0 +1,154 @@
+"""Which hospital to send a patient to."""
+
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QTabWidget
+
+from console.i18n import N_, _
+from console.layers.picture import Picture
+from console.layers.subject import BLUE, GREY
+from console.layers.transport import NEEDS, SEVERITIES
+from console.operations.capacity import Demand, Verdict
+from console.operations.places import position_of
+from console.operations.roads import router_for
+from console.operations.transfer import Booking, Option, Ranking, rank_hospitals
+from console.ui.dialogs import decisions
+from console.ui.map.overlay import Overlay, Path, Pin
+from console.ui.panels.option_list import OptionList
+from console.ui.panels.origin_picker import OriginPicker
+from console.ui.panels.working import WorkingPanel
+from console.ui.session import Session
+from console.ui.texts import minutes_text
+from console.ui.widgets import button, column, label, row, show_text
+
+_TITLES = (N_("Candidates"), N_("Unconfirmed"), N_("Excluded"))
+_ROUTES_DRAWN = 5
+
+
+class TransferPanel(WorkingPanel):
+    overlay_name = "transfer"
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.ranking: Ranking | None = None
+        self.origin = OriginPicker(session, _("Start"))
+        self.severity = QComboBox(accessibleName=_("Severity"))
+        for key, text in SEVERITIES.items():
+            self.severity.addItem(_(text), key)
+        self.needs = {need: QCheckBox(_(text)) for need, text in NEEDS.items()}
+        demand = QGridLayout()
+        demand.setVerticalSpacing(0)
+        demand.addWidget(self.severity, 0, 0, 2, 1)
+        for index, box in enumerate(self.needs.values()):
+            demand.addWidget(box, index // 2, 1 + index % 2)
+            box.toggled.connect(self.ask_again)
+        self.tabs = QTabWidget(
+            usesScrollButtons=False, styleSheet="QTabBar::tab { padding: 4px 6px; }"
+        )
+        self.lists = [OptionList() for _title in _TITLES]
+        for each in self.lists:
+            self.tabs.addTab(each, "")
+            each.currentRowChanged.connect(self._on_choice)
+            each.itemActivated.connect(lambda: self._look())
+        self.note = label(tone="warning", wrap=True)
+        self.confirm = button(_("Confirm transfer…"), self._confirm, "primary")
+        footer = row(
+            label(_("Decision support only: not clinically validated."), "muted", wrap=True),
+            self.status,
+            self.confirm,
+        )
+        footer.setStretch(0, 1)
+        self.setLayout(
+            column(self.origin, demand, self.failure, self.note, self.tabs, footer, margin=8)
+        )
+        self.origin.changed.connect(self.ask_again)
+        self.severity.currentIndexChanged.connect(self.ask_again)
+        self.tabs.currentChanged.connect(self._on_choice)
+        session.transfer_requested.connect(self.origin.set_origin)
+        self.present(None)
+
+    def work(self, picture: Picture) -> Callable[[], Ranking] | None:
+        if not (origin := self.origin.origin):
+            return None
+        demand = Demand(
+            self.severity.currentData(),
+            frozenset(n for n, box in self.needs.items() if box.isChecked()),
+        )
+        slowdown = self.session.settings.slowdown
+        return lambda: rank_hospitals(picture, router_for(picture, slowdown), origin, demand)
+
+    def present(self, ranking: Ranking | None) -> None:
+        self.ranking = ranking
+        groups = (
+            (ranking.candidates, ranking.unconfirmed, ranking.excluded) if ranking else ((), (), ())
+        )
+        for index, (title, options) in enumerate(zip(_TITLES, groups, strict=True)):
+            self.lists[index].show_options(options)
+            self.tabs.setTabText(index, f"{_(title)} {len(options):,}" if ranking else _(title))
+        show_text(self.note, self._note(ranking))
+        self._on_choice()
+
+    def _note(self, ranking: Ranking | None) -> str:
+        if ranking is None:
+            return "" if self.origin.origin else _("Pick where the patient is.")
+        options = (*ranking.candidates, *ranking.unconfirmed, *ranking.excluded)
+        if not options:
+            return _("No hospital is known. Import a hospital list first.")
+        lines = []
+        if any(
+            each.travel and each.travel.estimated for each in (ranking.candidates or options[:20])
+        ):
+            lines.append(_("“About” times are straight-line estimates: they ignore closures."))
+        if not ranking.candidates:
+            lines.append(
+                _("No hospital is confirmed able to take this patient. Ring the unconfirmed ones.")
+            )
+        if ranking.unmatched:
+            lines.append(
+                _("{count} road report(s) match no road, and were not taken into account.").format(
+                    count=ranking.unmatched
+                )
+            )
+        return "\n".join(lines)
+
+    @property
+    def chosen(self) -> Option | None:
+        return self.lists[self.tabs.currentIndex()].chosen
+
+    def _on_choice(self) -> None:
+        chosen, origin = self.chosen, self.origin.origin
+        self.confirm.setEnabled(
+            bool(chosen and chosen.verdict is not Verdict.EXCLUDED and self.session.is_live)
+        )
+        shown = [
+            each
+            for each in (self.ranking.candidates[:_ROUTES_DRAWN] if self.ranking else ())
+            if each is not chosen
+        ]
+        paths, pins = [], [Pin(origin.point, _("Start"), "#1a2330")] if origin else []
+        for option in [*reversed(shown), *filter(None, [chosen])]:
+            travel, is_chosen = option.travel, option is chosen
+            if travel and (route := travel.route()):
+                paths.append(
+                    Path(route.geometry, BLUE, 5.5 if is_chosen else 2.5, dashed=travel.estimated)
+                )
+            if (point := position_of(option.hospital)) and (is_chosen or not chosen):
+                text = (
+                    f"{option.hospital.name} {minutes_text(travel)}"
+                    if is_chosen
+                    else minutes_text(travel)
+                )
+                pins.append(Pin(point, text, BLUE if option.verdict is Verdict.CANDIDATE else GREY))
+        self.session.set_overlay(
+            self.overlay_name, Overlay(tuple(paths), tuple(pins)) if self.isVisible() else None
+        )
+
+    def _look(self) -> None:
+        if (chosen := self.chosen) and chosen.travel and (route := chosen.travel.route()):
+            self.session.look_requested.emit(route.geometry, True)
+
+    def _confirm(self) -> None:
+        if self.ranking and (chosen := self.chosen):
+            decisions.confirm_transfer(
+                self, self.session, Booking(self.ranking.origin, chosen, self.ranking.demand)
+            )

@@ -1,0 +1,160 @@
+"""One open store, and what the window is showing of it. Panels talk to each other only through this."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+
+from PySide6.QtCore import QObject, QTimer, Signal
+from shapely import Point
+
+from console.feeds.follow import FeedFollowing
+from console.layers.picture import LayerView, Picture, PictureLoader
+from console.layers.subject import Subject
+from console.settings import Settings
+from console.store import Store
+from console.sync.follow import Following
+from console.ui.jobs import Job
+from console.ui.map.overlay import Overlay
+
+_REFRESH_MILLISECONDS = 1000
+
+
+@dataclass(frozen=True)
+class Pick:
+    """A panel's request that the next click on the map be its."""
+
+    prompt: str
+    take: Callable[[Point, Subject | None], object]
+    kinds: tuple[str, ...] = ()  # the layers whose subjects the click may land on
+
+
+class Session(QObject):
+    picture_changed = Signal()
+    ticked = Signal()
+    time_changed = Signal()
+    selection_changed = Signal()
+    display_changed = Signal()
+    pick_changed = Signal()
+    roads_changed = Signal()
+    table_requested = Signal(str, str)  # a kind, and the text to filter by
+    look_requested = Signal(object, bool)  # a geometry, and whether to zoom in to it
+    bulletin_requested = Signal(object)  # an event's id, or None for the list
+    transfer_requested = Signal(object)  # an Origin
+    route_requested = Signal(object, object)  # from and to; either may be None
+
+    def __init__(self, store: Store, settings: Settings, at: datetime | None = None) -> None:
+        super().__init__()
+        self.store = store
+        self.settings = settings
+        self.at = at
+        self.picture: Picture | None = None
+        self.failure = ""  # why the picture on show could not be renewed
+        self.selected: tuple[str, str] | None = None
+        self.clicked: Point | None = None  # where on the map the selection was made
+        self.hidden: set[str] = set()
+        self.overlays: dict[str, Overlay] = {}
+        self.pick: Pick | None = None
+        self.following = Following(store)
+        self.feeds = FeedFollowing(store)
+        self.live_bulletins: tuple[Subject, ...] = ()  # as of now, even during a replay
+        self._loader = PictureLoader(store)
+        self._is_following = False
+        self._job = Job(self, deliver_superseded=True)
+        self._job.done.connect(lambda result: self._take(*result))
+        self._job.failed.connect(self._fail)
+        self._timer = QTimer(self, interval=_REFRESH_MILLISECONDS)
+        self._timer.timeout.connect(self._tick)
+
+    def start(self) -> None:
+        """Follow the store and its links, until `close`."""
+        self._is_following = True
+        self._timer.start()
+        self.refresh()
+
+    def close(self) -> None:
+        self._is_following = False
+        self._timer.stop()
+        self._job.cancel()
+        self.following.close()
+        self.feeds.close()
+
+    def follow_sources(self) -> None:
+        """Start and stop pulling, to match the links and feeds in the store."""
+        if self._is_following:
+            self.following.refresh()
+            self.feeds.refresh()
+
+    def retry_now(self) -> None:
+        self.following.retry_now()
+        self.feeds.retry_now()
+
+    def refresh(self) -> None:
+        at = self.at
+        self._job.submit(lambda: (self._loader.load(at), self._loader.live_view("bulletin")))
+
+    def set_time(self, at: datetime | None) -> None:
+        """None is live."""
+        if at != self.at:
+            self.at = at
+            self.time_changed.emit()
+            self.refresh()
+
+    @property
+    def is_live(self) -> bool:
+        """Decisions are made only on the live picture."""
+        return self.at is None and self.picture is not None and self.picture.moment.is_live
+
+    @property
+    def selection(self) -> Subject | None:
+        return self.picture.find(self.selected) if self.picture else None
+
+    def select(self, subject: Subject | None, clicked: Point | None = None) -> None:
+        self.selected, self.clicked = subject.key if subject else None, clicked
+        self.selection_changed.emit()
+
+    def reveal(self, subject: Subject, *, zoom: bool = False) -> None:
+        """Select a subject, and bring it into view."""
+        self.set_visible(subject.kind, True)
+        self.select(subject)
+        if subject.geometry is not None:
+            self.look_requested.emit(subject.geometry, zoom)
+
+    def set_visible(self, kind: str, visible: bool) -> None:
+        if visible == (kind in self.hidden):
+            self.hidden ^= {kind}
+            self.display_changed.emit()
+
+    def set_overlay(self, owner: str, overlay: Overlay | None) -> None:
+        if overlay is not None:
+            self.overlays[owner] = overlay
+        elif self.overlays.pop(owner, None) is None:
+            return
+        self.display_changed.emit()
+
+    def set_pick(self, pick: Pick | None) -> None:
+        self.pick = pick
+        self.pick_changed.emit()
+
+    def set_slowdown(self, factor: float) -> None:
+        self.settings.slowdown = factor
+        self.settings.save()
+        self.roads_changed.emit()
+
+    def _tick(self) -> None:
+        if not self._job.is_busy:
+            self.refresh()
+        self.ticked.emit()
+
+    def _take(self, picture: Picture, bulletins: LayerView) -> None:
+        before, self.picture, self.failure = self.picture, picture, ""
+        self.live_bulletins = bulletins.subjects
+        self.follow_sources()
+        is_same_time = before and before.moment.is_live and picture.moment.is_live
+        is_same_time = is_same_time or (before and before.moment.time == picture.moment.time)
+        if not (before and is_same_time and before.views == picture.views):
+            self.picture_changed.emit()
+        self.ticked.emit()
+
+    def _fail(self, cause: str) -> None:
+        self.failure = cause
+        self.ticked.emit()

@@ -1,0 +1,77 @@
+"""Draws the map, or the whole window, into an image file."""
+
+import logging
+from datetime import datetime
+from pathlib import Path
+
+from PySide6.QtCore import qInstallMessageHandler
+
+from console import times
+from console.errors import HonbuError
+from console.geo.distance import Bounds
+from console.i18n import _
+from console.settings import Settings
+from console.store import Store
+from console.ui import jobs, legend
+from console.ui.application import qt_application
+from console.ui.map.canvas import MapCanvas
+from console.ui.session import Session
+from console.ui.window import MainWindow
+
+log = logging.getLogger(__name__)
+
+
+def save_snapshot(
+    store: Store,
+    out: Path,
+    *,
+    at: datetime | None,
+    whole_window: bool,
+    size: tuple[int, int],
+    bounds: Bounds | None,
+    dark: bool,
+) -> None:
+    """It contacts no link, and refuses to save a picture that lacks a layer."""
+    qInstallMessageHandler(lambda _kind, _context, text: log.debug(text))  # offscreen chatter
+    qt_application("dark" if dark else "light")
+    session = Session(store, Settings.load(), at)
+    window = MainWindow(session) if whole_window else None
+    canvas = window.map if window else MapCanvas(session)
+    widget = window or canvas
+    widget.resize(*size)
+    widget.show()
+    if window:
+        window.reset_docks()
+    else:
+        canvas.caption = lambda: _key(session)
+    if bounds:
+        canvas.fit(bounds)
+    try:
+        session.refresh()
+        jobs.settle()
+        if not session.picture or not canvas.frame:
+            raise HonbuError(session.failure or canvas.failure)
+        for kind in session.picture.views:
+            session.picture.subjects(kind)
+        if not widget.grab().save(str(out)):
+            raise HonbuError(
+                _("{path} cannot be written; give a .png name in an existing folder").format(
+                    path=out
+                )
+            )
+    finally:
+        widget.close()
+        widget.deleteLater()
+
+
+def _key(session: Session) -> list[legend.Entry]:
+    assert session.picture
+    lines = [legend.Entry(f"{times.clock_text(session.picture.moment.time)} JST")]
+    if session.store.is_drill:
+        lines.append(legend.Entry(_("DRILL: all data is fictional"), is_error=True))
+    if session.picture.is_empty:
+        lines.append(legend.Entry(_("This store has no reports yet"), is_error=True))
+    for view in session.picture.views.values():
+        if view.subjects and view.layer.drawn:
+            lines += [legend.heading(view), *legend.entries(view)]
+    return lines

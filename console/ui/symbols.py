@@ -1,0 +1,149 @@
+"""Draws a state's symbol, the same on the map, in the legend and in tables."""
+
+import functools
+import math
+
+import qtawesome
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import (
+    QColor,
+    QIcon,
+    QImage,
+    QPainter,
+    QPainterPath,
+    QPen,
+    QPixmap,
+    QPolygonF,
+    QTransform,
+)
+
+from console.layers.subject import Shape, State, Subject
+from console.ui import theme
+
+SIZE = 44  # of the image; the symbol itself is about half of that
+PATCH_OPACITY = 0.3
+INK, PAPER, DISPUTE = QColor("#1a2330"), QColor("white"), QColor("#ffd43b")
+
+
+def blank_image(width: float, height: float, ratio: float) -> QImage:
+    image = QImage(
+        math.ceil(width * ratio),
+        math.ceil(height * ratio),
+        QImage.Format.Format_ARGB32_Premultiplied,
+    )
+    image.setDevicePixelRatio(ratio)
+    image.fill(Qt.GlobalColor.transparent)
+    return image
+
+
+@functools.lru_cache(maxsize=4096)
+def marker(
+    state: State,
+    *,
+    old: bool = False,
+    disputed: bool = False,
+    count: int = 1,
+    ratio: float = 1,
+    scale: float = 1,
+) -> QImage:
+    """Old information is hollow and dashed. A dispute carries a yellow badge."""
+    image = blank_image(SIZE, SIZE, ratio)
+    with QPainter(image) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.translate(SIZE / 2, SIZE / 2)
+        painter.scale(scale, scale)
+        _draw(painter, state, old)
+        painter.scale(1 / scale, 1 / scale)
+        corner = 10 * scale
+        if count > 1:
+            _badge(
+                painter,
+                QPointF(corner, -corner),
+                str(count) if count < 1000 else f"{count // 1000}k",
+                INK,
+                PAPER,
+            )
+        if disputed:
+            _badge(painter, QPointF(-corner, -corner), "?", DISPUTE, INK)
+    return image
+
+
+@functools.lru_cache(maxsize=512)
+def state_icon(state: State, *, old: bool = False, disputed: bool = False) -> QIcon:
+    ratio, side = 3, 36 if disputed else 28
+    margin = (SIZE - side) // 2 * ratio
+    image = marker(state, old=old, disputed=disputed, ratio=ratio).copy(
+        margin, margin, side * ratio, side * ratio
+    )
+    image.setDevicePixelRatio(1)
+    made = QIcon(QPixmap.fromImage(image))
+    made.addPixmap(QPixmap.fromImage(image), QIcon.Mode.Selected)  # or Qt would tint it
+    return made
+
+
+def subject_icon(subject: Subject) -> QIcon:
+    return state_icon(subject.state, old=subject.is_old, disputed=subject.is_disputed)
+
+
+def _draw(painter: QPainter, state: State, old: bool) -> None:
+    colour = QColor(state.colour)
+    if state.shape == "line":
+        painter.setPen(QPen(colour, state.width + 1.2))
+        painter.drawLine(-13, 0, 13, 0)
+        return
+    if state.shape == "patch":
+        # The official colour, beside the tint of it that the map lets roads show through.
+        painter.fillRect(-11, -8, 8, 16, colour)
+        colour.setAlphaF(PATCH_OPACITY)
+        painter.setPen(QPen(QColor("#8492a6"), 1))
+        painter.setBrush(colour)
+        painter.drawRect(-11, -8, 22, 16)
+        return
+    outline = _outline(state.shape)
+    painter.strokePath(outline, QPen(QColor(0, 0, 0, 60), 4.6, j=Qt.PenJoinStyle.RoundJoin))
+    painter.strokePath(outline, QPen(PAPER, 3, j=Qt.PenJoinStyle.RoundJoin))
+    painter.fillPath(outline, PAPER if old else colour)
+    if old:
+        pen = QPen(colour, 2, c=Qt.PenCapStyle.FlatCap)
+        pen.setDashPattern([2.4, 1])
+        painter.strokePath(outline, pen)
+    if state.glyph:
+        painter.setFont(qtawesome.font("mdi6", 13))
+        painter.setPen(colour if old else PAPER)
+        box = QRectF(-10, -10 + 2 * (state.shape == "triangle"), 20, 20)
+        painter.drawText(
+            box, Qt.AlignmentFlag.AlignCenter, qtawesome.charmap(f"mdi6.{state.glyph}")
+        )
+
+
+def _outline(shape: Shape) -> QPainterPath:
+    path = QPainterPath()
+    if shape == "circle":
+        path.addEllipse(QPointF(), 9.5, 9.5)
+    elif shape == "square":
+        path.addRoundedRect(-8.5, -8.5, 17, 17, 2.5, 2.5)
+    elif shape == "cross":
+        path.addRect(-13, -3, 26, 6)
+        path = QTransform().rotate(45).map(path).united(QTransform().rotate(-45).map(path))
+    else:
+        corners, radius, drop = {
+            "triangle": (3, 14, 2.5),
+            "diamond": (4, 11.5, 0),
+            "hexagon": (6, 10.5, 0),
+        }[shape]
+        angles = (2 * math.pi * index / corners for index in range(corners))
+        path.addPolygon(
+            QPolygonF([QPointF(radius * math.sin(a), drop - radius * math.cos(a)) for a in angles])
+        )
+        path.closeSubpath()
+    return path
+
+
+def _badge(painter: QPainter, centre: QPointF, text: str, fill: QColor, ink: QColor) -> None:
+    painter.setFont(theme.font(10))
+    width = max(painter.fontMetrics().horizontalAdvance(text) + 5, 13)
+    box = QRectF(centre.x() - width / 2, centre.y() - 6.5, width, 13)
+    painter.setPen(QPen(ink, 1))
+    painter.setBrush(fill)
+    painter.drawRoundedRect(box, 6.5, 6.5)
+    painter.drawText(box.translated(0, -0.7), Qt.AlignmentFlag.AlignCenter, text)

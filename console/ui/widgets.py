@@ -1,0 +1,173 @@
+"""Small makers of stock widgets. Text that comes from reports always stays text in them."""
+
+import html
+from collections.abc import Callable
+
+import qtawesome
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QMessageBox,
+    QPushButton,
+    QScrollArea,
+    QTreeWidget,
+    QVBoxLayout,
+    QWidget,
+)
+
+from console.ui import theme
+
+STRETCH = None
+Part = QWidget | QLayout | None
+
+
+def label(text: str = "", tone: str = "", *, wrap: bool = False) -> QLabel:
+    made = QLabel()
+    made.setTextFormat(Qt.TextFormat.PlainText)
+    made.setText(text)
+    made.setWordWrap(wrap)
+    made.setProperty("tone", tone)
+    if wrap:
+        made.setMinimumWidth(40)
+        made.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    return made
+
+
+def show_text(target: QLabel, text: str) -> None:
+    """A label with nothing to say takes no room."""
+    target.setText(text)
+    target.setVisible(bool(text))
+
+
+def set_tone(widget: QWidget, tone: str) -> None:
+    if widget.property("tone") != tone:
+        widget.setProperty("tone", tone)
+        for each in (widget, *widget.findChildren(QWidget)):
+            each.style().polish(each)
+
+
+def icon(name: str, colour: str = "") -> QIcon:
+    made: QIcon = qtawesome.icon(f"mdi6.{name}", color=colour or theme.current().text)
+    return made
+
+
+def button(
+    text: str, on_click: Callable[[], object], tone: str = "", glyph: str = ""
+) -> QPushButton:
+    made = QPushButton(no_mnemonic(text))
+    made.setProperty("tone", tone)
+    made.setAutoDefault(False)
+    made.clicked.connect(lambda: on_click())
+    if glyph:
+        made.setIcon(icon(glyph, "white" if tone else ""))
+    return made
+
+
+def icon_button(glyph: str, purpose: str, on_click: Callable[[], object]) -> QPushButton:
+    made = button("", on_click, glyph=glyph)
+    made.setToolTip(purpose)
+    made.setAccessibleName(purpose)
+    made.setIconSize(QSize(18, 18))
+    made.setFixedSize(32, 28)
+    return made
+
+
+def no_mnemonic(text: str) -> str:
+    return text.replace("&", "&&")
+
+
+def tip(*lines: str) -> str:
+    """Qt reads a tool tip as HTML whenever it looks like HTML."""
+    return "<qt>" + "<br>".join(html.escape(line) for line in lines if line) + "</qt>"
+
+
+def row(*parts: Part, margin: int = 0, spacing: int = 6) -> QHBoxLayout:
+    _fill(layout := QHBoxLayout(), parts, margin, spacing)
+    return layout
+
+
+def column(*parts: Part, margin: int = 0, spacing: int = 6) -> QVBoxLayout:
+    _fill(layout := QVBoxLayout(), parts, margin, spacing)
+    return layout
+
+
+def _fill(layout: QBoxLayout, parts: tuple[Part, ...], margin: int, spacing: int) -> None:
+    layout.setContentsMargins(margin, margin, margin, margin)
+    layout.setSpacing(spacing)
+    for part in parts:
+        if part is STRETCH:
+            layout.addStretch()
+        elif isinstance(part, QLayout):
+            layout.addLayout(part)
+        elif part is not None:
+            layout.addWidget(part)
+
+
+def clear(layout: QLayout) -> None:
+    while item := layout.takeAt(0):
+        if widget := item.widget():
+            widget.hide()
+            widget.deleteLater()
+
+
+def frame(layout: QLayout, tone: str = "") -> QFrame:
+    made = QFrame()
+    made.setProperty("tone", tone)
+    made.setLayout(layout)
+    return made
+
+
+def scrolling(layout: QLayout) -> QScrollArea:
+    area = QScrollArea()
+    area.setWidgetResizable(True)
+    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    area.setWidget(frame(layout))
+    return area
+
+
+def listing(*headings: str) -> QTreeWidget:
+    """A flat list with columns."""
+    made = QTreeWidget()
+    made.setHeaderLabels(headings)
+    made.setHeaderHidden(not any(headings))
+    made.setRootIsDecorated(False)
+    made.setUniformRowHeights(True)
+    made.setIconSize(QSize(20, 20))
+    return made
+
+
+def tell(
+    parent: QWidget | None, text: str, kind: QMessageBox.Icon = QMessageBox.Icon.Warning
+) -> QMessageBox:
+    box = QMessageBox(kind, "Honbu", "", QMessageBox.StandardButton.Ok, parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText(text)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    box.open()
+    return box
+
+
+class Banner(QFrame):
+    """A line across the window that is there only while it has something to say."""
+
+    def __init__(self, tone: str, action: QPushButton | None = None) -> None:
+        super().__init__()
+        self.setProperty("tone", tone)
+        self.message = label(wrap=True)
+        self.action = action
+        layout = row(margin=4)
+        layout.setContentsMargins(12, 3, 8, 3)
+        layout.addWidget(self.message, stretch=1)
+        if action:
+            layout.addWidget(action)
+        self.setLayout(layout)
+        self.hide()
+
+    def say(self, text: str) -> None:
+        self.message.setText(text)
+        self.setVisible(bool(text))

@@ -1,0 +1,215 @@
+"""The main window: it lays the panels out round the map."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QPoint, Qt, Signal
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QDockWidget,
+    QFileDialog,
+    QMainWindow,
+    QMenu,
+    QTabWidget,
+    QToolBar,
+    QWidget,
+)
+from shapely import Point
+
+from console.errors import HonbuError
+from console.i18n import _
+from console.layers.subject import Subject
+from console.settings import DRILL
+from console.ui.actions import actions_at, actions_for
+from console.ui.dialogs.feeds import FeedsDialog
+from console.ui.dialogs.importing import ImportDialog
+from console.ui.dialogs.links import LinksDialog
+from console.ui.map.interactive import MapView
+from console.ui.menus import add_menus
+from console.ui.panels.bulletin_strip import BulletinStrip
+from console.ui.panels.bulletins import BulletinsPanel
+from console.ui.panels.dispatch.panel import DispatchPanel
+from console.ui.panels.inspector import Inspector
+from console.ui.panels.layer_list import LayerList
+from console.ui.panels.notices import Notices
+from console.ui.panels.roads import RoadsPanel
+from console.ui.panels.search import SearchBox
+from console.ui.panels.table import TablePanel
+from console.ui.panels.timeline import Timeline
+from console.ui.panels.top_bar import TopBar
+from console.ui.panels.transfer import TransferPanel
+from console.ui.panels.welcome import Welcome
+from console.ui.session import Session
+from console.ui.widgets import column, frame, no_mnemonic, tell
+
+_AREA = Qt.DockWidgetArea
+
+
+class MainWindow(QMainWindow):
+    profile_requested = Signal(str)
+    restyle_requested = Signal()  # the language or the theme has changed
+    closed = Signal()
+
+    def __init__(self, session: Session, profile: str | None = None) -> None:
+        super().__init__()
+        self.session = session
+        self.setWindowTitle(f"{_('Honbu')} — {session.store.path.name}")
+        self.setAcceptDrops(True)
+        self.map = MapView(session)
+        self.top_bar = TopBar(session, profile, self.choose_files, self.open_links)
+        self.notices, self.timeline = Notices(session, self.open_feeds), Timeline(session)
+        self.strip, self.bulletins = BulletinStrip(session), BulletinsPanel(session)
+        self.search, self.layers = SearchBox(session), LayerList(session)
+        self.inspector, self.transfer, self.roads = (
+            Inspector(session),
+            TransferPanel(session),
+            RoadsPanel(session),
+        )
+        self.table, self.dispatch = TablePanel(session), DispatchPanel(session)
+        self.welcome = Welcome(
+            lambda: self.profile_requested.emit(DRILL), self.choose_files, self.open_links
+        )
+        self._lay_out()
+        add_menus(self)
+        self.top_bar.profile_chosen.connect(self.profile_requested)
+        self.map.menu_requested.connect(self._show_map_menu)
+        session.picture_changed.connect(self._on_picture)
+        session.selection_changed.connect(self._on_selection)
+        session.transfer_requested.connect(lambda: self.show_panel(self.transfer))
+        session.route_requested.connect(lambda: self.show_panel(self.roads))
+        session.bulletin_requested.connect(lambda: self.show_panel(self.bulletins))
+        session.table_requested.connect(lambda: self.show_panel(self.table))
+
+    def _lay_out(self) -> None:
+        top = QToolBar(objectName="top", movable=False)
+        top.toggleViewAction().setVisible(False)
+        top.addWidget(frame(column(self.top_bar, self.strip, self.notices, spacing=0)))
+        self.addToolBar(top)
+        centre = column(self.map, self.timeline, spacing=0)
+        centre.setStretch(0, 1)
+        self.setCentralWidget(frame(centre))
+        over_map = self.map.layout()
+        assert isinstance(over_map, QBoxLayout)
+        over_map.insertWidget(1, self.welcome, alignment=Qt.AlignmentFlag.AlignCenter)
+        over_map.insertStretch(2)
+        self.side = _tabs(
+            {_("Details"): self.inspector, _("Transfer"): self.transfer, _("Roads"): self.roads}
+        )
+        self.bottom = _tabs(
+            {_("Table"): self.table, _("Dispatch"): self.dispatch, _("Bulletins"): self.bulletins}
+        )
+        self.docks = [
+            self._dock(
+                "layers",
+                _("Layers"),
+                frame(column(self.search, self.layers, spacing=0)),
+                _AREA.LeftDockWidgetArea,
+            ),
+            self._dock("side", _("Details and decisions"), self.side, _AREA.RightDockWidgetArea),
+            self._dock(
+                "bottom",
+                _("Table, dispatch and bulletins"),
+                self.bottom,
+                _AREA.BottomDockWidgetArea,
+            ),
+        ]
+        # Both side panels need the height more than the table needs the width.
+        self.setCorner(Qt.Corner.BottomLeftCorner, _AREA.LeftDockWidgetArea)
+        self.resize(1600, 950)
+
+    def _dock(
+        self, name: str, title: str, content: QWidget, area: Qt.DockWidgetArea
+    ) -> QDockWidget:
+        dock = QDockWidget(title, objectName=name)
+        dock.setWidget(content)
+        dock.setTitleBarWidget(
+            QWidget()
+        )  # the tabs say what it is, and a small screen needs the room
+        self.addDockWidget(area, dock)
+        return dock
+
+    def reset_docks(self) -> None:
+        for dock in self.docks:
+            dock.show()
+        self.resizeDocks(self.docks[:2], [255, 345], Qt.Orientation.Horizontal)
+        self.resizeDocks(self.docks[2:], [max(self.height() // 4, 190)], Qt.Orientation.Vertical)
+
+    def show_remembered(self) -> None:
+        settings = self.session.settings
+        if not self.restoreGeometry(QByteArray.fromBase64(settings.window_geometry.encode())):
+            self.resize(self.size().boundedTo(self.screen().availableSize()))
+        self.show()
+        if not self.restoreState(QByteArray.fromBase64(settings.window_docks.encode())):
+            self.reset_docks()
+        self.map.setFocus()
+
+    def remember(self) -> None:
+        settings = self.session.settings
+        settings.window_geometry = self.saveGeometry().toBase64().toStdString()
+        settings.window_docks = self.saveState().toBase64().toStdString()
+        settings.save()
+
+    def show_panel(self, panel: QWidget) -> None:
+        for dock, tabs in zip(self.docks[1:], (self.side, self.bottom), strict=True):
+            if tabs.indexOf(panel) >= 0:
+                dock.show()
+                tabs.setCurrentWidget(panel)
+
+    def choose_files(self) -> None:
+        chooser = QFileDialog(self, _("Import files…"), fileMode=QFileDialog.FileMode.ExistingFiles)
+        chooser.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        chooser.filesSelected.connect(
+            lambda names: self.import_files([Path(each) for each in names]),
+            Qt.ConnectionType.QueuedConnection,
+        )
+        chooser.open()
+
+    def import_files(self, paths: list[Path]) -> None:
+        try:
+            ImportDialog(self, self.session, paths).open()
+        except HonbuError as error:  # a faulty column mapping
+            tell(self, str(error))
+
+    def open_links(self) -> None:
+        LinksDialog(self, self.session).open()
+
+    def open_feeds(self) -> None:
+        FeedsDialog(self, self.session).open()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        event.acceptProposedAction()
+        self.import_files(
+            [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        )
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self.session.close()
+        self.closed.emit()
+
+    def _on_picture(self) -> None:
+        self.welcome.setVisible(bool(self.session.picture and self.session.picture.is_empty))
+
+    def _on_selection(self) -> None:
+        if self.session.selected:
+            self.side.setCurrentWidget(self.inspector)
+
+    def _show_map_menu(self, position: QPoint, point: Point, subject: Subject | None) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        own = actions_for(self, self.session, subject, point) if subject else ()
+        for group in (own, actions_at(self, self.session, point)):
+            for action in group:
+                menu.addAction(no_mnemonic(action.text), action.run).setEnabled(action.is_enabled)
+            menu.addSeparator()
+        menu.popup(position)
+
+
+def _tabs(panels: dict[str, QWidget]) -> QTabWidget:
+    tabs = QTabWidget()
+    for title, panel in panels.items():
+        tabs.addTab(panel, title)
+    return tabs
