@@ -45,12 +45,15 @@ def read_feature(feature: Any) -> Bulletin:
 
 def _read(feature: dict[str, Any]) -> Bulletin:
     properties = feature["properties"]
-    lon, lat, depth = [*((feature.get("geometry") or {}).get("coordinates") or ()), *[None] * 3][:3]
+    coordinates = (feature.get("geometry") or {}).get("coordinates") or ()
+    lon, lat, depth = map(_number, [*coordinates, None, None, None][:3])
     # The preferred id changes when another network's solution is adopted.
     ids = dict.fromkeys(filter(None, [feature["id"], *(properties["ids"] or "").split(",")]))
     magnitude, place = _number(properties["mag"]), str(properties.get("place") or "")
     is_quake = properties.get("type", "earthquake") == "earthquake"
     updated = _instant(properties["updated"] or properties["time"])
+    if updated.year == 1970:  # seconds, where the format has milliseconds
+        raise values.bad_value("updated", str(properties["updated"]))
     if not ids:
         raise values.missing("id")
     return Bulletin(
@@ -65,7 +68,7 @@ def _read(feature: dict[str, Any]) -> Bulletin:
         occurred_at=_instant(properties["time"]),
         place=place,
         position=None if lon is None or lat is None else values.point(lon, lat),
-        depth_km=_number(depth),
+        depth_km=depth,
         magnitude=magnitude,
         magnitude_text="" if magnitude is None else f"M{magnitude:.1f}",
         original=json.dumps(feature, ensure_ascii=False, sort_keys=True),

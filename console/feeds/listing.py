@@ -12,9 +12,11 @@ from urllib.parse import urljoin
 from lxml import etree
 
 from console import times
-from console.bulletins.convert import messages_in
+from console.bulletins.convert import messages_in, parse
 from console.errors import HonbuError
 from console.i18n import _
+from console.importers.decoding import decode
+from console.importers.outcome import FileError
 from console.safe_xml import Element, all_at, local_name, text_at
 from console.store.feeds import FeedEntry
 
@@ -27,9 +29,13 @@ class Listed(NamedTuple):
     content: bytes | None = None  # where the feed carries the bulletin itself
 
 
-def in_feed(root: Element, url: str) -> list[Listed] | None:
+def in_feed(page: bytes, url: str) -> list[Listed] | None:
     """None if it is no feed."""
-    if local_name(root) not in ("feed", "rss"):
+    try:
+        text = decode(page).lstrip()
+    except FileError:  # a stray byte in one summary must not cut off every alert
+        text = page.decode("utf-8-sig", errors="replace").lstrip()
+    if not text.startswith("<") or local_name(root := parse(text)) not in ("feed", "rss"):
         return None
     return [_listed(each, url) for each in all_at(root, "entry") + all_at(root, "channel/item")]
 

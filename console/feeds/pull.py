@@ -12,13 +12,11 @@ from urllib.parse import unquote, urlsplit
 from urllib.request import url2pathname
 
 from console import times
-from console.bulletins.convert import parse
 from console.errors import CancelledError, HonbuError
 from console.feeds import listing
 from console.feeds.listing import Listed
 from console.feeds.web import TIMEOUT_SECONDS, Download, RefusedError, Web
 from console.i18n import _
-from console.importers.decoding import decode
 from console.importers.documents import bulletin_entries, bulletins_in, read_bulletin_file
 from console.importers.outcome import Entry
 from console.store import Store
@@ -125,9 +123,7 @@ class FeedPuller:
         page = self._web.get(url, self._feeds.validators(name, url))
         if page.content is None:
             return 0, False
-        text = decode(page.content).lstrip()
-        listed = listing.in_feed(parse(text), page.url) if text.startswith("<") else None
-        if listed is None:
+        if (listed := listing.in_feed(page.content, page.url)) is None:
             return self._take_whole(url, page, page.content), False
         new = set(self._feeds.unseen(name, (each.entry for each in listed)))
         carried = [

@@ -75,7 +75,7 @@ def _reaches(outline: BaseGeometry | None, level: Level, point: shapely.Point) -
     return metres_between(outline, point) <= reach
 
 
-@functools.lru_cache(maxsize=256)
+@functools.lru_cache(maxsize=1024)
 def _index(subject: BulletinSubject) -> shapely.STRtree:
     nowhere = shapely.Point()
     return shapely.STRtree([(each.active and each.outline) or nowhere for each in subject.patches])

@@ -27,7 +27,7 @@ def read(root: Element, bulletin: Bulletin) -> Bulletin:
     title = control_title(root)
     hazard, level = _subject_of(title)
     areas = list({area.key: area for area in _areas(root, hazard, level)}.values())
-    volcanoes = [area for area in areas if area.tier is Tier.REGION]
+    volcanoes = [area for area in areas if area.table == "火山名"]
     if hazard == VOLCANO and volcanoes:
         # A municipality's code is coarser than the volcano's level, which it never exceeds.
         limit = worst(notice.level for area in volcanoes for notice in area.notices)

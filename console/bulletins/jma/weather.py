@@ -145,13 +145,8 @@ def read_flood(root: Element, bulletin: Bulletin) -> Bulletin:
         return replace(bulletin, level=Level.UNKNOWN, areas=named_areas(root))
     level = _FLOOD_LEVELS.get(text_at(kind, "Code")[:1], Level.UNKNOWN)
     notice = Notice("flood", level, narrow(text_at(kind, "Name")))
-    towns = {
-        code: Area(
-            Tier.MUNICIPALITY, Table.JIS, code, text_at(each, "City"), (notice,), is_partial=True
-        )
-        for each in all_at(root, "Body/Warning/Item/Areas/Area")
-        if (code := text_at(each, "CityCode"))
-    }
+    threatened = (_flooded(each, notice) for each in all_at(root, "Body/Warning/Item/Areas/Area"))
+    towns = [area for area in threatened if area.code]
     section, *wider = [
         area_of(each, notice) for each in all_at(root, "Head/Headline/Information/Item/Areas/Area")
     ] or [Area(Tier.REGION, "", "", bulletin.title, (notice,))]
@@ -160,7 +155,18 @@ def read_flood(root: Element, bulletin: Bulletin) -> Bulletin:
         area._replace(is_partial=True, is_aside=bool(towns) or area.table != Table.WEATHER)
         for area in wider
     ]
-    return replace(bulletin, place=section.name, areas=(section, *towns.values(), *wider))
+    areas = {area.key: area for area in (section, *towns, *wider)}
+    rest = (area for area in named_areas(root) if area.key not in areas and area.table == "河川")
+    return replace(bulletin, place=section.name, areas=(*areas.values(), *rest))
+
+
+def _flooded(element: Element, notice: Notice) -> Area:
+    """A municipality, or a gauge that stands for the municipality which it lies in."""
+    area = area_of(element, notice)
+    if area.table != Table.JIS:
+        code, name = text_at(element, "CityCode"), text_at(element, "City")
+        area = Area(Tier.MUNICIPALITY, Table.JIS, code, name, (notice,))
+    return area._replace(is_partial=True)
 
 
 def read_flash(root: Element, bulletin: Bulletin) -> Bulletin:
