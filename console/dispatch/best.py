@@ -17,7 +17,7 @@ from console.dispatch.relaxation import TIE_BREAK, Relaxation, Solution, Unsolve
 from console.dispatch.timetable import drivable, score
 
 _FIRST_HORIZON = 120  # minutes
-_FIRST_COLUMNS = 16_000
+FIRST_DRIVES = 12_000
 _MOST_ARCS = 1_000_000  # keeps memory to a few hundred megabytes
 _DKBFS_SHARE = 1 / 3
 
@@ -36,14 +36,13 @@ class Search:
         instance = self.best.instance
         if not instance.savable:
             return
-        last_due = instance.due[list(instance.savable)].max()
-        longest = min(int(last_due - instance.free.min()), longest_horizon(instance, _MOST_ARCS))
+        longest = longest_horizon(instance, _MOST_ARCS)
         with contextlib.suppress(UnsolvedError):
             for scale in (2**doublings for doublings in itertools.count()):
                 if self.budget.is_spent:
                     return
                 network = Network(instance, min(_FIRST_HORIZON * scale, longest))
-                relaxation = self.relax(network, _FIRST_COLUMNS * scale)
+                relaxation = self.relax(network, FIRST_DRIVES * scale)
                 is_last = relaxation.is_whole and network.horizon == longest
                 self._save_lives(network, relaxation, persist=is_last)
                 if is_last or self.best.is_optimal:
@@ -58,9 +57,9 @@ class Search:
         if self.best.offer(routes):
             self.on_change()
 
-    def relax(self, network: Network, columns: int) -> Relaxation:
+    def relax(self, network: Network, drives: int) -> Relaxation:
         """Solve with fractions of ambulances, for a bound and a rounded plan."""
-        relaxation = Relaxation(network, network.shortest_arcs(columns))
+        relaxation = Relaxation(network, network.shortest_arcs(drives))
         solution = relaxation.solve_afresh(self.budget)
         bound = network.bound(relaxation.prices())
         if relaxation.is_whole:

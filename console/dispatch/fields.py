@@ -5,6 +5,8 @@ import math
 from console.errors import HonbuError
 from console.i18n import _
 
+_MOST_MINUTES = 10**9  # allows a clock that starts in 1970, and keeps sums exact
+
 
 class FieldError(HonbuError):
     """A value that cannot be right. `field` lets a form point at it."""
@@ -29,6 +31,10 @@ def require_number(
     if value > high:
         cause = _("must be at most {limit}, not {value}")
         raise FieldError(field, cause.format(limit=high, value=value))
+
+
+def require_minutes(field: str, value: float, low: float = -_MOST_MINUTES) -> None:
+    require_number(field, value, low, _MOST_MINUTES)
 
 
 def require_whole(field: str, value: float, low: float = 0, high: float = math.inf) -> None:

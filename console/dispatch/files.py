@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from console.dispatch.fields import FieldError, require_number, require_whole
+from console.dispatch.fields import FieldError, require_minutes, require_whole
 from console.dispatch.plan import Plan
 from console.dispatch.problem import ROAD, Ambulance, Hospital, Patient, Pin, Problem, Travel
 from console.dispatch.survival import ALPHA, Curve
@@ -156,7 +156,7 @@ def _minutes(row: _Value, hospitals: set[str]) -> dict[str, float]:
         if hospital not in hospitals:
             raise FieldError(value.path, _("“{name}” is unknown").format(name=hospital))
         if value.raw is not None and value.number() != math.inf:
-            require_number(value.path, value.number(), 0)
+            require_minutes(value.path, value.number(), 0)
             minutes[hospital] = value.number()
     return minutes
 

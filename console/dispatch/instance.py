@@ -94,6 +94,11 @@ class Instance:
         return len(self.problem.hospitals)
 
     @cached_property
+    def start(self) -> float:
+        """The first minute at which an ambulance is free."""
+        return float(self.free.min(initial=NEVER))
+
+    @cached_property
     def back(self) -> Floats:
         """[class, hospital, station]: from arriving with one patient to reaching the next."""
         classes, stations, hospitals = self.carry.shape

@@ -14,8 +14,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from console.dispatch.instance import Floats, Instance, Ints, Job, Routes
+from console.dispatch.preference import CAN_WAIT, CLOSE_CALLS, patient_cost
 
 NONE = -1
+_MOST_LEGS_IN_A_MINUTE = 10
 
 _ARC = np.dtype(
     [
@@ -27,6 +29,7 @@ _ARC = np.dtype(
         ("hospital", np.intp),
         ("arrive", np.intp),
         ("saves", np.bool_),
+        ("cost", np.float64),  # in minutes, to choose between flows that save as many
         ("detour", np.float64),  # how much longer it is than the shortest drive from its place
     ]
 )
@@ -40,6 +43,19 @@ class _Queue:
     patients: list[int]  # most urgent first
 
 
+@dataclass(frozen=True)
+class _Slots:
+    """A queue's rows: its patients by deadline, and the minutes that their slots pass through."""
+
+    deadlines: Floats
+    patient_rows: Ints
+    minutes: Floats
+    minute_rows: Ints
+
+    def row_for(self, arrive: ArrayLike) -> Ints:
+        return self.minute_rows[self.minutes.searchsorted(np.asarray(arrive))]
+
+
 class Network:
     """Arcs are columns. Every row says: what is taken, less what is given, is within supply.
 
@@ -50,10 +66,10 @@ class Network:
     def __init__(self, instance: Instance, horizon: int) -> None:
         self._instance, self.horizon = instance, horizon
         self.patient_count = len(instance.waiting)
-        self._start = instance.free.min()
+        self._start = instance.start
         self._queues = _queues(instance)
         self._supply: list[Floats] = []
-        self._slots: list[Ints] = []
+        self._slots: list[_Slots] = []
         self._blocks: list[NDArray[np.void]] = []
 
         classes, stations, hospitals = instance.carry.shape
@@ -76,24 +92,37 @@ class Network:
 
     def _add_arcs(self, count: int, **fields: ArrayLike) -> None:
         arcs = np.full(count, NONE, _ARC)
-        arcs["saves"] = False
+        arcs["saves"], arcs["cost"] = False, 0
         for name, values in fields.items():
             arcs[name] = values
         self._blocks.append(arcs)
 
+    def _add_slots(self, queue: _Queue) -> _Slots:
+        """A patient's slot enters at their deadline, or more cheaply with minutes to spare."""
+        far_off = max(self.horizon + 1 + max(CLOSE_CALLS), CAN_WAIT)
+        due = np.clip(self._instance.due[queue.patients] - self._start, -1, far_off)
+        deadlines, counts = np.unique(due, return_counts=True)
+        entries = deadlines[:, None] - list(CLOSE_CALLS)
+        minutes = np.unique(entries)
+        slots = _Slots(deadlines, self._add_rows(counts), minutes, self._add_rows(0 * minutes))
+        self._add_arcs(
+            entries.size,
+            takes=slots.patient_rows.repeat(len(CLOSE_CALLS)),
+            gives=slots.row_for(entries.ravel()),
+            cost=[patient_cost(each, each - spare) for each in deadlines for spare in CLOSE_CALLS],
+        )
+        self._add_arcs(len(minutes) - 1, takes=slots.minute_rows[1:], gives=slots.minute_rows[:-1])
+        self._slots.append(slots)
+        return slots
+
     def _add_loaded_arcs(self, number: int, queue: _Queue) -> None:
         instance, horizon = self._instance, self.horizon
-        due = np.clip(instance.due[queue.patients] - self._start, -1, horizon + 1)
-        deadlines, counts = np.unique(due, return_counts=True)
-        slots = self._add_rows(counts)
-        self._slots.append(slots)
-        self._add_arcs(len(slots) - 1, takes=slots[1:], gives=slots[:-1])
-
+        slots = self._add_slots(queue)
         minutes = np.arange(horizon + 1)
         rides = np.where(instance.beds[queue.wards] > 0, instance.carry[:, queue.station], np.inf)
         first = np.maximum(self._first_pickup[:, queue.station], queue.ready - self._start)
         arrive = np.where(minutes >= first[:, None, None], minutes + rides[:, :, None], np.inf)
-        in_time = arrive <= min(deadlines[-1], horizon)
+        in_time = arrive <= min(slots.deadlines[-1], horizon)
         worth_it_late = (arrive <= horizon) & self._shortcuts[:, queue.station, :, None]
         for saves, wanted in ((True, in_time), (False, worth_it_late)):
             vehicle, hospital, pickup = wanted.nonzero()
@@ -102,19 +131,24 @@ class Network:
                 len(arrival),
                 takes=self._at_station[vehicle, queue.station, pickup],
                 gives=self._at_hospital[vehicle, hospital, arrival],
-                slot=slots[deadlines.searchsorted(arrival) if saves else 0],
+                slot=slots.row_for(arrival) if saves else slots.minute_rows[0],
                 bed=self._bed[queue.wards[hospital]],
                 queue=number,
                 hospital=hospital,
                 arrive=arrival,
                 saves=saves,
+                cost=arrival * saves,
                 detour=rides[vehicle, hospital] - rides.min(axis=1)[vehicle],
             )
 
-        if deadlines[-1] > horizon:
+        if slots.deadlines[-1] > horizon:
             wards = queue.wards[np.isfinite(first[:, None] + rides).any(axis=0)]
             self._add_arcs(
-                len(wards), slot=slots[-1], bed=self._bed[wards], arrive=horizon + 1, saves=True
+                len(wards),
+                slot=slots.row_for(horizon + 1),
+                bed=self._bed[wards],
+                saves=True,
+                cost=horizon + 1,
             )
 
     def _add_empty_arcs(self) -> Ints:
@@ -153,9 +187,10 @@ class Network:
         return sources[kind.ravel()]
 
     def shortest_arcs(self, count: int) -> Ints:
-        """About that many arcs, leaving out the longest detours."""
+        """About that many drives, leaving out the longest detours, and every other arc."""
         detours = self.arcs["detour"]
-        longest = np.partition(detours, count)[count] if count < len(detours) else np.inf
+        drives = detours[detours != NONE]
+        longest = np.partition(drives, count)[count] if count < len(drives) else np.inf
         # However far they drive at first, ambulances must get to where the patients are.
         return np.flatnonzero((detours <= longest) | np.isin(self.arcs["takes"], self._source))
 
@@ -166,22 +201,35 @@ class Network:
         profitable path. The proof rests on this sum alone, not on a solver's tolerances.
         """
         arcs, prices = self.arcs, np.append(np.maximum(prices, 0), 0)  # row NONE costs nothing
-        for slots in self._slots:  # a later slot can do all that an earlier one can
-            prices[slots] = np.maximum.accumulate(prices[slots])
+        for slots in self._slots:  # a slot costs what the cheapest patient who can use it does
+            cheapest = np.minimum.accumulate(prices[slots.patient_rows][::-1])[::-1]
+            prices[slots.minute_rows] = cheapest[slots.deadlines.searchsorted(slots.minutes)]
         profit = arcs["saves"] - prices[arcs["slot"]] - prices[arcs["bed"]]
-        rationed = np.concatenate([self._bed, *self._slots])
+        rationed = np.concatenate([self._bed, *(slots.patient_rows for slots in self._slots)])
         rent = self.supply[rationed] @ prices[rationed]
         after_horizon = arcs["takes"] == NONE
-        rent += self.supply[arcs["slot"][after_horizon]] @ np.maximum(profit[after_horizon], 0)
+        rent += self.supply[arcs["bed"][after_horizon]] @ np.maximum(profit[after_horizon], 0)
 
-        takes, gives, profit = (x[~after_horizon] for x in (arcs["takes"], arcs["gives"], profit))
+        return float(rent + self._path_profits(profit)[self._source].sum())
+
+    def _path_profits(self, profit: Floats) -> Floats:
+        """The most that an ambulance can make from each node onwards, last minute first."""
+        minute_of = np.full(len(self.supply), NONE)  # an ambulance's own node precedes them all
+        minute_of[self._at_station] = minute_of[self._at_hospital] = np.arange(self.horizon + 1)
+        drives = np.flatnonzero(self.arcs["takes"] != NONE)
+        minutes = minute_of[self.arcs["takes"][drives]]
+        order = np.argsort(-minutes, kind="stable")
         worth = np.zeros(len(self.supply))
-        for _ in range(2 * self.horizon + 4):
-            before = worth.copy()
-            np.maximum.at(worth, takes, profit + worth[gives])
-            if (worth - before).max() < 1e-12:
-                return float(rent + worth[self._source].sum())
-        return np.inf  # a round trip that takes no time makes a profit
+        for arcs in np.split(drives[order], np.flatnonzero(np.diff(minutes[order])) + 1):
+            takes, gives = self.arcs["takes"][arcs], self.arcs["gives"][arcs]
+            for _ in range(_MOST_LEGS_IN_A_MINUTE):
+                offered = profit[arcs] + worth[gives]
+                if (offered <= worth[takes] + 1e-12).all():
+                    break
+                np.maximum.at(worth, takes, offered)
+            else:  # a round trip that takes no time makes a profit
+                return np.full(len(worth), np.inf)
+        return worth
 
     def routes(self, flow: Floats) -> Routes:
         """Follow each ambulance along the heaviest flow left. A fractional flow is rounded so."""
@@ -219,13 +267,32 @@ class Network:
                 waiting.remove(patient)
                 beds[instance.ward[patient, hospital]] -= 1
                 jobs[number] = Job(patient, hospital)
+
+        # Then, latest first, a close call gives way to someone left behind who would not be one.
+        for number, job in reversed(list(jobs.items())):
+            ride = rides[number]
+            waiting, arrive = unserved[ride["queue"]], ride["arrive"]
+            costs = {
+                each: patient_cost(due, arrive)
+                for each in (job.patient, *waiting)
+                if (due := instance.due.item(each) - self._start) >= arrive
+            }
+            if (patient := min(costs, key=costs.__getitem__, default=job.patient)) != job.patient:
+                waiting[waiting.index(patient)] = job.patient
+                jobs[number] = job._replace(patient=patient)
         return jobs
 
 
 def longest_horizon(instance: Instance, arcs: int) -> int:
-    """How many minutes a network may span before it could have more arcs than that."""
+    """The minutes that it takes to see every plan through, or as many as that many arcs span."""
+    last_due = instance.due[list(instance.savable)].max()
+    legs = instance.approach, instance.carry
+    longest_trip = sum(leg[np.isfinite(leg)].max() for leg in legs) + instance.handover
+    last_start = max(instance.free.max(), instance.ready.max())
+    end = min(last_due, last_start + longest_trip * len(instance.waiting))
     classes, stations, hospitals = instance.carry.shape
-    return arcs // (classes * hospitals * (len(_queues(instance)) + stations))
+    arcs_a_minute = classes * hospitals * (len(_queues(instance)) + stations)
+    return min(int(end - instance.start), arcs // arcs_a_minute)
 
 
 def _queues(instance: Instance) -> list[_Queue]:

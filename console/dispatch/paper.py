@@ -63,9 +63,8 @@ class _Draft(_Branches):
     """The one branch whose decisions are final."""
 
     def __init__(self, instance: Instance) -> None:
-        start = instance.free, instance.origin, instance.beds
-        free, origin, beds = (np.array([each]) for each in start)
-        super().__init__(instance, free, origin, beds)
+        free, origin, beds = instance.free.copy(), instance.origin.copy(), instance.beds.copy()
+        super().__init__(instance, free[None], origin[None], beds[None])
         self.routes = instance.no_routes()
 
     def carry_if_in_time(self, patient: int) -> None:

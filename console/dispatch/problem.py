@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Self
 
-from console.dispatch.fields import FieldError, require_number, require_whole
+from console.dispatch.fields import FieldError, require_minutes, require_number, require_whole
 from console.dispatch.survival import ALPHA, Curve
 from console.i18n import _
 
@@ -53,7 +53,7 @@ class Ambulance:
     vehicle: str = ROAD
 
     def __post_init__(self) -> None:
-        require_number("free", self.free)
+        require_minutes("free", self.free)
 
 
 @dataclass(frozen=True)
@@ -93,9 +93,9 @@ class Problem:
 
     def __post_init__(self) -> None:
         require_number("alpha", self.alpha, 0, 1)
-        require_number("loading", self.loading, 0)
-        require_number("handover", self.handover, 0)
-        require_number("now", self.now)
+        require_minutes("loading", self.loading, 0)
+        require_minutes("handover", self.handover, 0)
+        require_minutes("now", self.now)
         stations = _distinct("stations[{}]", self.stations)
         hospitals = _distinct("hospitals[{}].id", (each.id for each in self.hospitals))
         _distinct("ambulances[{}].id", (each.id for each in self.ambulances))
@@ -142,4 +142,4 @@ def _check_row(field: str, row: Mapping[str, float], destinations: set[str]) -> 
     for destination, minutes in row.items():
         _require_known(field, destination, destinations)
         if minutes != math.inf:
-            require_number(f"{field}.{destination}", minutes, 0)
+            require_minutes(f"{field}.{destination}", minutes, 0)

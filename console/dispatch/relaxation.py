@@ -8,8 +8,9 @@ import numpy as np
 from console.dispatch.budget import Budget
 from console.dispatch.instance import Floats, Ints
 from console.dispatch.network import NONE, Network
+from console.dispatch.preference import MOST_BEYOND_ARRIVAL
 
-# The minutes of all arrivals together weigh less than this many lives, so they only break ties.
+# All the costs in minutes together weigh less than this many lives, so they only break ties.
 TIE_BREAK = 0.01
 _LIFE = 1000  # scales a minute's weight clear of the solver's tolerances
 _SLICE = 0.1  # seconds between looks at the stop event
@@ -31,7 +32,9 @@ class Relaxation:
         arcs = network.arcs[columns]
         self.is_whole = len(arcs) == len(network.arcs)
         self.loaded = np.flatnonzero(arcs["bed"] != NONE)
-        self.minute = TIE_BREAK / (network.patient_count * (network.horizon + 1))
+        self.minute = TIE_BREAK / (
+            network.patient_count * (network.horizon + 1 + MOST_BEYOND_ARRIVAL)
+        )
         self._saving = np.flatnonzero(arcs["saves"])
 
         touched = np.column_stack([arcs[name] for name in ("takes", "gives", "slot", "bed")])
@@ -39,7 +42,7 @@ class Relaxation:
         self._rows, entries = np.unique(touched[is_entry], return_inverse=True)
         model = highspy.HighsLp()
         model.num_col_, model.num_row_ = len(arcs), len(self._rows)
-        model.col_cost_ = -_LIFE * arcs["saves"] * (1 - self.minute * arcs["arrive"])
+        model.col_cost_ = _LIFE * (self.minute * arcs["cost"] - arcs["saves"])
         model.col_lower_, model.col_upper_ = np.zeros(len(arcs)), np.full(len(arcs), np.inf)
         model.row_lower_ = np.full(len(self._rows), -np.inf)
         model.row_upper_ = network.supply[self._rows]
@@ -47,7 +50,7 @@ class Relaxation:
         model.a_matrix_.index_ = entries
         model.a_matrix_.value_ = np.broadcast_to([1.0, -1.0, 1.0, 1.0], touched.shape)[is_entry]
 
-        self._highs = highspy.Highs()
+        self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
         self._highs.setOptionValue("output_flag", False)
         self._highs.passModel(model)
 

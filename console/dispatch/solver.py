@@ -2,7 +2,6 @@
 
 import threading
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 
 from console.dispatch import paper
 from console.dispatch.bounds import quick_bound

@@ -7,7 +7,7 @@ from enum import StrEnum
 from typing import NamedTuple, TypeVar
 
 from console.dispatch import triage
-from console.dispatch.fields import FieldError, require_number, require_whole
+from console.dispatch.fields import FieldError, require_minutes, require_number, require_whole
 from console.dispatch.triage import Colour, Injury, Vitals
 from console.i18n import _
 
@@ -26,7 +26,7 @@ class Curve:
     def __post_init__(self) -> None:
         require_number("ps0", self.ps0, 0, 1)
         require_number("a", self.a, 0)
-        require_number("since", self.since)
+        require_minutes("since", self.since)
 
     def at(self, minute: float) -> float:
         exponent = self.a * (minute - self.since) - _SHOULDER
@@ -87,7 +87,7 @@ class Reading:
     iss: int | None = None  # wins over `ais`
 
     def __post_init__(self) -> None:
-        require_number("minute", self.minute)
+        require_minutes("minute", self.minute)
         triage.iss(self.ais)
         if self.age is not None:
             require_number("age", self.age, 0, triage.MAX_AGE)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from console.dispatch.instance import Instance, Job, Routes
+from console.dispatch.preference import patient_cost
 
 
 class Times(NamedTuple):
@@ -37,13 +38,14 @@ def drive(instance: Instance, ambulance: int, route: Sequence[Job]) -> Iterator[
 
 
 def score(instance: Instance, routes: Routes) -> Score:
-    arrivals = [
-        times.arrive
+    start = instance.start
+    costs = [
+        arrive - start + patient_cost(instance.due.item(job.patient) - start, arrive - start)
         for ambulance, route in enumerate(routes)
-        for times in drive(instance, ambulance, route)
-        if times.timely
+        for job, _, _, arrive, timely in drive(instance, ambulance, route)
+        if timely
     ]
-    return Score(len(arrivals), -sum(arrivals))
+    return Score(len(costs), -sum(costs))
 
 
 def drivable(instance: Instance, routes: Routes) -> Routes:

@@ -14,8 +14,6 @@ from console.dispatch.instance import Floats, Instance, Job, Routes
 
 Policy = Callable[[Instance], Routes]
 
-_COLUMNS = 3000
-
 
 def greedy(instance: Instance) -> Routes:
     """The nearest station, then the nearest hospital with a bed."""
@@ -42,16 +40,16 @@ def dkbfs(instance: Instance) -> Routes:
 
 def best(instance: Instance) -> Routes:
     """The opening of the full search: a fixed amount of work, so that runs can be repeated."""
-    from console.dispatch.best import Search
+    from console.dispatch.best import FIRST_DRIVES, Search
     from console.dispatch.network import Network
     from console.dispatch.relaxation import UnsolvedError
 
     search = Search(Incumbent(instance, paper.base(instance), quick_bound(instance)), Budget())
     search.try_dkbfs()
     if instance.savable:
-        horizon = int(instance.due.max() - instance.free.min())
+        horizon = int(instance.due.max() - instance.start)
         with contextlib.suppress(UnsolvedError):
-            search.relax(Network(instance, horizon), _COLUMNS)
+            search.relax(Network(instance, horizon), FIRST_DRIVES)
     return search.best.routes
 
 

@@ -1,0 +1,17 @@
+"""Which of two plans that save as many lives is better. Costs are in minutes of delay.
+
+Earlier arrival is better, and most of all near a deadline: counting minutes alone serves the
+nearest first and leaves the weakest no margin for a turn for the worse. Where only one of two
+patients can be saved now, it should be the one who cannot wait for more help to come.
+"""
+
+# Arriving with at least this many minutes to spare costs this much more.
+CLOSE_CALLS = {15: 0, 10: 5, 5: 15, 0: 40}
+CAN_WAIT = 120  # deadlines further off than this are all equally far
+MOST_BEYOND_ARRIVAL = CAN_WAIT + max(CLOSE_CALLS.values())
+
+
+def patient_cost(due: float, arrive: float) -> float:
+    """What serving this deadline adds to the minute of arrival. Both count from the start."""
+    close_call = next(cost for spare, cost in CLOSE_CALLS.items() if due - arrive >= spare)
+    return min(due, CAN_WAIT) + close_call
