@@ -8,18 +8,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from console.dispatch import paper
+from console.dispatch.bounds import priced_bound
 from console.dispatch.branching import Tree
 from console.dispatch.budget import Budget
 from console.dispatch.incumbent import Incumbent
 from console.dispatch.insertion import save_more
 from console.dispatch.network import Network, longest_horizon
 from console.dispatch.relaxation import TIE_BREAK, Relaxation, Solution, UnsolvedError
-from console.dispatch.timetable import drivable, score
+from console.dispatch.rounding import routes_along
+from console.dispatch.timetable import score
 
 _FIRST_HORIZON = 120  # minutes
 FIRST_DRIVES = 12_000
 _MOST_ARCS = 1_000_000  # keeps memory to a few hundred megabytes
-_DKBFS_SHARE = 1 / 3
 
 
 @dataclass
@@ -50,8 +51,11 @@ class Search:
                     return
 
     def try_dkbfs(self) -> None:
+        """Unless it would take most of the time, which the network puts to far better use."""
         instance = self.best.instance
-        routes, has_ended = paper.dkbfs(instance, self.budget.share(_DKBFS_SHARE))
+        if paper.dkbfs_seconds(instance, self.budget) > self.budget.seconds / 2:
+            return
+        routes, has_ended = paper.dkbfs(instance, self.budget.share(0.8))
         if has_ended:
             self.best.dkbfs_saved = score(instance, routes).saved
         if self.best.offer(routes):
@@ -61,7 +65,7 @@ class Search:
         """Solve with fractions of ambulances, for a bound and a rounded plan."""
         relaxation = Relaxation(network, network.shortest_arcs(drives))
         solution = relaxation.solve_afresh(self.budget)
-        bound = network.bound(relaxation.prices())
+        bound = priced_bound(network, relaxation.prices())
         if relaxation.is_whole:
             bound = min(bound, solution.value + TIE_BREAK)
         if self.best.tighten(bound) | self._offer(network, relaxation, solution):
@@ -100,6 +104,5 @@ class Search:
                 self.on_change()
 
     def _offer(self, network: Network, relaxation: Relaxation, solution: Solution) -> bool:
-        instance = self.best.instance
-        routes = drivable(instance, network.routes(relaxation.network_flow(solution)))
-        return self.best.offer(save_more(instance, routes))
+        routes = routes_along(network, relaxation.network_flow(solution))
+        return self.best.offer(save_more(network.instance, routes))

@@ -1,10 +1,13 @@
-"""A bound on lives saved that is ready at once."""
+"""Proofs that no plan saves more than so many."""
 
 import heapq
 
 import numpy as np
 
-from console.dispatch.instance import Instance
+from console.dispatch.instance import Floats, Instance
+from console.dispatch.network import NONE, Network
+
+_MOST_LEGS_IN_A_MINUTE = 10
 
 
 def quick_bound(instance: Instance) -> int:
@@ -28,3 +31,42 @@ def quick_bound(instance: Instance) -> int:
         if spent > available:
             spent += heapq.heappop(kept)
     return min(int(beds), len(kept))
+
+
+def priced_bound(network: Network, prices: Floats) -> float:
+    """Lives that no flow exceeds, whatever the prices of the rows (a Lagrangian bound).
+
+    Charge for beds and slots instead of rationing them, and let each ambulance take its most
+    profitable path. The proof rests on this sum alone, not on a solver's tolerances.
+    """
+    arcs, prices = network.arcs, np.append(np.maximum(prices, 0), 0)  # row NONE costs nothing
+    for slots in network.slots:  # a slot costs what the cheapest patient who can use it does
+        cheapest = np.minimum.accumulate(prices[slots.patient_rows][::-1])[::-1]
+        prices[slots.minute_rows] = cheapest[slots.deadlines.searchsorted(slots.minutes)]
+    profit = arcs["saves"] - prices[arcs["slot"]] - prices[arcs["bed"]]
+    rationed = np.concatenate([network.bed, *(slots.patient_rows for slots in network.slots)])
+    rent = network.supply[rationed] @ prices[rationed]
+    after_horizon = arcs["takes"] == NONE
+    rent += network.supply[arcs["bed"][after_horizon]] @ np.maximum(profit[after_horizon], 0)
+
+    return float(rent + _path_profits(network, profit)[network.source].sum())
+
+
+def _path_profits(network: Network, profit: Floats) -> Floats:
+    """The most that an ambulance can make from each node onwards, last minute first."""
+    minute_of = np.full(len(network.supply), NONE)  # an ambulance's own node precedes them all
+    minute_of[network.at_station] = minute_of[network.at_hospital] = np.arange(network.horizon + 1)
+    drives = np.flatnonzero(network.arcs["takes"] != NONE)
+    minutes = minute_of[network.arcs["takes"][drives]]
+    order = np.argsort(-minutes, kind="stable")
+    worth = np.zeros(len(network.supply))
+    for arcs in np.split(drives[order], np.flatnonzero(np.diff(minutes[order])) + 1):
+        takes, gives = network.arcs["takes"][arcs], network.arcs["gives"][arcs]
+        for _ in range(_MOST_LEGS_IN_A_MINUTE):
+            offered = profit[arcs] + worth[gives]
+            if (offered <= worth[takes] + 1e-12).all():
+                break
+            np.maximum.at(worth, takes, offered)
+        else:  # a round trip that takes no time makes a profit
+            return np.full(len(worth), np.inf)
+    return worth

@@ -7,17 +7,15 @@ earlier minutes, so the size depends on places and minutes, not on patients.
 Every real plan is a flow in it, which is what makes its optimum a bound.
 """
 
-from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from console.dispatch.instance import Floats, Instance, Ints, Job, Routes
+from console.dispatch.instance import Floats, Instance, Ints
 from console.dispatch.preference import CAN_WAIT, CLOSE_CALLS, patient_cost
 
 NONE = -1
-_MOST_LEGS_IN_A_MINUTE = 10
 
 _ARC = np.dtype(
     [
@@ -36,7 +34,7 @@ _ARC = np.dtype(
 
 
 @dataclass(frozen=True)
-class _Queue:
+class Queue:
     station: int
     ready: float
     wards: Ints  # [hospital]
@@ -44,7 +42,7 @@ class _Queue:
 
 
 @dataclass(frozen=True)
-class _Slots:
+class Slots:
     """A queue's rows: its patients by deadline, and the minutes that their slots pass through."""
 
     deadlines: Floats
@@ -64,23 +62,21 @@ class Network:
     """
 
     def __init__(self, instance: Instance, horizon: int) -> None:
-        self._instance, self.horizon = instance, horizon
-        self.patient_count = len(instance.waiting)
-        self._start = instance.start
-        self._queues = _queues(instance)
+        self.instance, self.horizon = instance, horizon
+        self.queues = _queues(instance)
         self._supply: list[Floats] = []
-        self._slots: list[_Slots] = []
+        self.slots: list[Slots] = []
         self._blocks: list[NDArray[np.void]] = []
 
         classes, stations, hospitals = instance.carry.shape
-        self._at_station = self._add_rows(np.zeros((classes, stations, horizon + 1)))
-        self._at_hospital = self._add_rows(np.zeros((classes, hospitals, horizon + 1)))
-        self._bed = self._add_rows(instance.beds)
-        self._first_pickup = instance.first_pickup - self._start
+        self.at_station = self._add_rows(np.zeros((classes, stations, horizon + 1)))
+        self.at_hospital = self._add_rows(np.zeros((classes, hospitals, horizon + 1)))
+        self.bed = self._add_rows(instance.beds)
+        self._first_pickup = instance.first_pickup - instance.start
         self._shortcuts = _shortcuts(instance)
-        for number, queue in enumerate(self._queues):
+        for number, queue in enumerate(self.queues):
             self._add_loaded_arcs(number, queue)
-        self._source = self._add_empty_arcs()  # [ambulance]
+        self.source = self._add_empty_arcs()  # [ambulance]
 
         self.arcs = np.concatenate(self._blocks)
         self.supply = np.concatenate(self._supply)
@@ -97,14 +93,14 @@ class Network:
             arcs[name] = values
         self._blocks.append(arcs)
 
-    def _add_slots(self, queue: _Queue) -> _Slots:
+    def _add_slots(self, queue: Queue) -> Slots:
         """A patient's slot enters at their deadline, or more cheaply with minutes to spare."""
         far_off = max(self.horizon + 1 + max(CLOSE_CALLS), CAN_WAIT)
-        due = np.clip(self._instance.due[queue.patients] - self._start, -1, far_off)
+        due = np.clip(self.instance.due[queue.patients] - self.instance.start, -1, far_off)
         deadlines, counts = np.unique(due, return_counts=True)
         entries = deadlines[:, None] - list(CLOSE_CALLS)
         minutes = np.unique(entries)
-        slots = _Slots(deadlines, self._add_rows(counts), minutes, self._add_rows(0 * minutes))
+        slots = Slots(deadlines, self._add_rows(counts), minutes, self._add_rows(0 * minutes))
         self._add_arcs(
             entries.size,
             takes=slots.patient_rows.repeat(len(CLOSE_CALLS)),
@@ -112,15 +108,15 @@ class Network:
             cost=[patient_cost(each, each - spare) for each in deadlines for spare in CLOSE_CALLS],
         )
         self._add_arcs(len(minutes) - 1, takes=slots.minute_rows[1:], gives=slots.minute_rows[:-1])
-        self._slots.append(slots)
+        self.slots.append(slots)
         return slots
 
-    def _add_loaded_arcs(self, number: int, queue: _Queue) -> None:
-        instance, horizon = self._instance, self.horizon
+    def _add_loaded_arcs(self, number: int, queue: Queue) -> None:
+        instance, horizon = self.instance, self.horizon
         slots = self._add_slots(queue)
         minutes = np.arange(horizon + 1)
         rides = np.where(instance.beds[queue.wards] > 0, instance.carry[:, queue.station], np.inf)
-        first = np.maximum(self._first_pickup[:, queue.station], queue.ready - self._start)
+        first = np.maximum(self._first_pickup[:, queue.station], queue.ready - instance.start)
         arrive = np.where(minutes >= first[:, None, None], minutes + rides[:, :, None], np.inf)
         in_time = arrive <= min(slots.deadlines[-1], horizon)
         worth_it_late = (arrive <= horizon) & self._shortcuts[:, queue.station, :, None]
@@ -129,10 +125,10 @@ class Network:
             arrival = arrive[wanted].astype(np.intp)
             self._add_arcs(
                 len(arrival),
-                takes=self._at_station[vehicle, queue.station, pickup],
-                gives=self._at_hospital[vehicle, hospital, arrival],
+                takes=self.at_station[vehicle, queue.station, pickup],
+                gives=self.at_hospital[vehicle, hospital, arrival],
                 slot=slots.row_for(arrival) if saves else slots.minute_rows[0],
-                bed=self._bed[queue.wards[hospital]],
+                bed=self.bed[queue.wards[hospital]],
                 queue=number,
                 hospital=hospital,
                 arrive=arrival,
@@ -142,39 +138,40 @@ class Network:
             )
 
         if slots.deadlines[-1] > horizon:
-            wards = queue.wards[np.isfinite(first[:, None] + rides).any(axis=0)]
+            last_due = instance.due[queue.patients].max() - instance.start
+            wards = queue.wards[(first[:, None] + rides <= last_due).any(axis=0)]
             self._add_arcs(
                 len(wards),
                 slot=slots.row_for(horizon + 1),
-                bed=self._bed[wards],
+                bed=self.bed[wards],
                 saves=True,
                 cost=horizon + 1,
             )
 
     def _add_empty_arcs(self) -> Ints:
         """Join the loaded arcs by waiting and driving empty. Returns each ambulance's own node."""
-        instance, minutes = self._instance, np.arange(self.horizon + 1)
+        instance, minutes = self.instance, np.arange(self.horizon + 1)
         loaded = np.concatenate(self._blocks)
-        is_pickup = np.isin(self._at_station, loaded["takes"])
+        is_pickup = np.isin(self.at_station, loaded["takes"])
         last = np.where(is_pickup, minutes, NONE).max(axis=2)  # [class, station]
 
         waits = (minutes >= self._first_pickup[:, :, None]) & (minutes < last[:, :, None])
         self._add_arcs(
-            int(waits.sum()), takes=self._at_station[waits], gives=self._at_station[waits] + 1
+            int(waits.sum()), takes=self.at_station[waits], gives=self.at_station[waits] + 1
         )
 
         def drive_from(nodes: Ints, vehicle: Ints, reach: Floats) -> None:
             node, station = (reach <= last[vehicle]).nonzero()
-            heads = self._at_station[vehicle[node], station, reach[node, station].astype(np.intp)]
+            heads = self.at_station[vehicle[node], station, reach[node, station].astype(np.intp)]
             detour = reach[node, station] - reach.min(axis=1)[node]
             self._add_arcs(len(node), takes=nodes[node], gives=heads, detour=detour)
 
-        is_arrival = np.isin(self._at_hospital, loaded["gives"])
+        is_arrival = np.isin(self.at_hospital, loaded["gives"])
         vehicle, hospital, minute = is_arrival.nonzero()
         reach = minute[:, None] + instance.back[vehicle, hospital]
-        drive_from(self._at_hospital[is_arrival], vehicle, reach)
+        drive_from(self.at_hospital[is_arrival], vehicle, reach)
 
-        reach = instance.free[:, None] - self._start + instance.approach[instance.origin]
+        reach = instance.free[:, None] - instance.start + instance.approach[instance.origin]
         _, example, kind, counts = np.unique(
             np.column_stack([instance.vehicle, reach]),
             axis=0,
@@ -192,95 +189,7 @@ class Network:
         drives = detours[detours != NONE]
         longest = np.partition(drives, count)[count] if count < len(drives) else np.inf
         # However far they drive at first, ambulances must get to where the patients are.
-        return np.flatnonzero((detours <= longest) | np.isin(self.arcs["takes"], self._source))
-
-    def bound(self, prices: Floats) -> float:
-        """Lives that no flow exceeds, whatever the prices of the rows (a Lagrangian bound).
-
-        Charge for beds and slots instead of rationing them, and let each ambulance take its most
-        profitable path. The proof rests on this sum alone, not on a solver's tolerances.
-        """
-        arcs, prices = self.arcs, np.append(np.maximum(prices, 0), 0)  # row NONE costs nothing
-        for slots in self._slots:  # a slot costs what the cheapest patient who can use it does
-            cheapest = np.minimum.accumulate(prices[slots.patient_rows][::-1])[::-1]
-            prices[slots.minute_rows] = cheapest[slots.deadlines.searchsorted(slots.minutes)]
-        profit = arcs["saves"] - prices[arcs["slot"]] - prices[arcs["bed"]]
-        rationed = np.concatenate([self._bed, *(slots.patient_rows for slots in self._slots)])
-        rent = self.supply[rationed] @ prices[rationed]
-        after_horizon = arcs["takes"] == NONE
-        rent += self.supply[arcs["bed"][after_horizon]] @ np.maximum(profit[after_horizon], 0)
-
-        return float(rent + self._path_profits(profit)[self._source].sum())
-
-    def _path_profits(self, profit: Floats) -> Floats:
-        """The most that an ambulance can make from each node onwards, last minute first."""
-        minute_of = np.full(len(self.supply), NONE)  # an ambulance's own node precedes them all
-        minute_of[self._at_station] = minute_of[self._at_hospital] = np.arange(self.horizon + 1)
-        drives = np.flatnonzero(self.arcs["takes"] != NONE)
-        minutes = minute_of[self.arcs["takes"][drives]]
-        order = np.argsort(-minutes, kind="stable")
-        worth = np.zeros(len(self.supply))
-        for arcs in np.split(drives[order], np.flatnonzero(np.diff(minutes[order])) + 1):
-            takes, gives = self.arcs["takes"][arcs], self.arcs["gives"][arcs]
-            for _ in range(_MOST_LEGS_IN_A_MINUTE):
-                offered = profit[arcs] + worth[gives]
-                if (offered <= worth[takes] + 1e-12).all():
-                    break
-                np.maximum.at(worth, takes, offered)
-            else:  # a round trip that takes no time makes a profit
-                return np.full(len(worth), np.inf)
-        return worth
-
-    def routes(self, flow: Floats) -> Routes:
-        """Follow each ambulance along the heaviest flow left. A fractional flow is rounded so."""
-        instance, left = self._instance, flow.copy()
-        leaving = defaultdict(list)
-        for arc in np.flatnonzero(flow > 1e-6).tolist():
-            leaving[self.arcs["takes"][arc]].append(arc)
-
-        rides = []
-        for ambulance, node in enumerate(self._source):
-            while onward := [arc for arc in leaving[node] if left[arc] > 1e-6]:
-                arc = max(onward, key=left.__getitem__)
-                left[arc] -= 1
-                node = self.arcs["gives"][arc]
-                if self.arcs["queue"][arc] != NONE:
-                    rides.append((ambulance, arc))
-
-        routes = instance.no_routes()
-        jobs = self._board(self.arcs[[arc for _, arc in rides]])
-        for number in sorted(jobs):
-            routes[rides[number][0]].append(jobs[number])
-        return routes
-
-    def _board(self, rides: NDArray[np.void]) -> dict[int, Job]:
-        """The earliest ride goes to the most urgent patient whom it saves. Late rides go last."""
-        instance, jobs = self._instance, {}
-        beds = instance.beds.copy()
-        unserved = [list(queue.patients) for queue in self._queues]
-        for number in np.lexsort((rides["arrive"], ~rides["saves"])).tolist():
-            ride = rides[number]
-            needs = self._start + ride["arrive"] if ride["saves"] else -np.inf
-            waiting, hospital = unserved[ride["queue"]], int(ride["hospital"])
-            patient = next((each for each in waiting if instance.due[each] >= needs), None)
-            if patient is not None and beds[instance.ward[patient, hospital]] > 0:
-                waiting.remove(patient)
-                beds[instance.ward[patient, hospital]] -= 1
-                jobs[number] = Job(patient, hospital)
-
-        # Then, latest first, a close call gives way to someone left behind who would not be one.
-        for number, job in reversed(list(jobs.items())):
-            ride = rides[number]
-            waiting, arrive = unserved[ride["queue"]], ride["arrive"]
-            costs = {
-                each: patient_cost(due, arrive)
-                for each in (job.patient, *waiting)
-                if (due := instance.due.item(each) - self._start) >= arrive
-            }
-            if (patient := min(costs, key=costs.__getitem__, default=job.patient)) != job.patient:
-                waiting[waiting.index(patient)] = job.patient
-                jobs[number] = job._replace(patient=patient)
-        return jobs
+        return np.flatnonzero((detours <= longest) | np.isin(self.arcs["takes"], self.source))
 
 
 def longest_horizon(instance: Instance, arcs: int) -> int:
@@ -295,14 +204,14 @@ def longest_horizon(instance: Instance, arcs: int) -> int:
     return min(int(end - instance.start), arcs // arcs_a_minute)
 
 
-def _queues(instance: Instance) -> list[_Queue]:
-    queues: dict[tuple[int, float, bytes], _Queue] = {}
+def _queues(instance: Instance) -> list[Queue]:
+    queues: dict[tuple[int, float, bytes], Queue] = {}
     first_pickup = instance.first_pickup.min(axis=0)
     for patient in instance.waiting:
         station, wards = instance.station[patient], instance.ward[patient]
         ready = max(instance.ready[patient], first_pickup[station])
         queue = queues.setdefault(
-            (station, ready, wards.tobytes()), _Queue(station, ready, wards, [])
+            (station, ready, wards.tobytes()), Queue(station, ready, wards, [])
         )
         queue.patients.append(patient)
     return list(queues.values())

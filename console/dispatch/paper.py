@@ -1,6 +1,7 @@
 """The two methods of Mizumoto et al. (2012), section 4.2."""
 
 import itertools
+import time
 from typing import NamedTuple
 
 import numpy as np
@@ -97,6 +98,15 @@ def dkbfs(instance: Instance, budget: Budget) -> tuple[Routes, bool]:
     for patient in queue:
         draft.carry_if_in_time(patient)
     return draft.routes, not queue
+
+
+def dkbfs_seconds(instance: Instance, budget: Budget) -> float:
+    """A forecast from its first round. Later rounds shrink evenly to nothing."""
+    if not instance.savable:
+        return 0
+    began = time.thread_time()
+    _best_subset(_Draft(instance), instance.waiting, budget)
+    return (time.thread_time() - began) * len(instance.waiting) / DEPTH / 2
 
 
 def _best_subset(draft: _Draft, queue: tuple[int, ...], budget: Budget) -> list[int] | None:

@@ -33,7 +33,7 @@ class Relaxation:
         self.is_whole = len(arcs) == len(network.arcs)
         self.loaded = np.flatnonzero(arcs["bed"] != NONE)
         self.minute = TIE_BREAK / (
-            network.patient_count * (network.horizon + 1 + MOST_BEYOND_ARRIVAL)
+            len(network.instance.waiting) * (network.horizon + 1 + MOST_BEYOND_ARRIVAL)
         )
         self._saving = np.flatnonzero(arcs["saves"])
 
@@ -52,6 +52,7 @@ class Relaxation:
 
         self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
         self._highs.setOptionValue("output_flag", False)
+        self._highs.setOptionValue("threads", 1)  # these methods gain nothing from more
         self._highs.passModel(model)
 
     def solve_afresh(self, budget: Budget) -> Solution:

@@ -4,6 +4,7 @@ from dataclasses import replace
 import pytest
 
 from console.dispatch import best
+from console.dispatch.bounds import priced_bound
 from console.dispatch.budget import Budget
 from console.dispatch.instance import Instance
 from console.dispatch.network import Network
@@ -33,7 +34,7 @@ def test_a_network_cut_short_and_thinned_still_gives_a_true_bound(seed):
         relaxation = Relaxation(network, network.shortest_arcs(5))
         relaxation.solve_afresh(Budget())
         prices = relaxation.prices()
-    assert network.bound(prices) >= oracle.most_saved(problem) - 1e-6
+    assert priced_bound(network, prices) >= oracle.most_saved(problem) - 1e-6
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -1,6 +1,8 @@
 import math
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -203,6 +205,12 @@ def test_plans_only_improve_from_base_to_the_one_returned():
     assert plans[-1] is final
     assert final.saved >= final.dkbfs_saved == solve(crowd(), "dkbfs").saved
     assert final == solve(crowd(), seconds=60)
+
+
+def test_two_threads_can_plan_at_once():
+    with ThreadPoolExecutor(2) as pool:
+        plans = list(pool.map(partial(solve, seconds=60), [crowd(), crowd()]))
+    assert plans == [solve(crowd(), seconds=60)] * 2
 
 
 def test_stopping_returns_the_plan_in_hand():

@@ -11,6 +11,7 @@ from console.dispatch.bounds import quick_bound
 from console.dispatch.budget import Budget
 from console.dispatch.incumbent import Incumbent
 from console.dispatch.instance import Floats, Instance, Job, Routes
+from console.dispatch.network import Network
 
 Policy = Callable[[Instance], Routes]
 
@@ -41,7 +42,6 @@ def dkbfs(instance: Instance) -> Routes:
 def best(instance: Instance) -> Routes:
     """The opening of the full search: a fixed amount of work, so that runs can be repeated."""
     from console.dispatch.best import FIRST_DRIVES, Search
-    from console.dispatch.network import Network
     from console.dispatch.relaxation import UnsolvedError
 
     search = Search(Incumbent(instance, paper.base(instance), quick_bound(instance)), Budget())
