@@ -1,6 +1,7 @@
 """The one way in to every method."""
 
 import threading
+import time
 from collections.abc import Callable, Mapping
 
 from console.dispatch import paper
@@ -18,7 +19,7 @@ from console.dispatch.reasons import Explainer
 from console.dispatch.timetable import drive, score
 from console.i18n import _
 
-_SECONDS_TO_FINISH_A_PATIENT = 0.0002  # placing the late, explaining and checking
+_FINISH_PER_SETUP = 6
 
 
 def solve(
@@ -37,30 +38,41 @@ def solve(
     require_number("seconds", seconds, 0)
     if method not in tuple(Method):
         raise FieldError("method", _("“{name}” is unknown").format(name=method))
-    budget = Budget.of(seconds, stop)
+    began, budget = time.monotonic(), Budget.of(seconds, stop)
     planner = _Planner(problem, Method(method))
     instance = planner.pinned.rest
     found = Incumbent(instance, paper.base(instance), quick_bound(instance))
-
-    def announce() -> None:
-        if on_plan is not None:
-            on_plan(planner.plan(found, late_go_last=True))
 
     if method == Method.DKBFS:
         routes, has_ended = paper.dkbfs(instance, budget)
         found = Incumbent(instance, routes, found.bound)
         found.dkbfs_saved = found.score.saved if has_ended else None
     elif method == Method.BEST:
-        announce()
-        from console.dispatch.best import Search  # HiGHS loads after the first plan is out
-
-        reserve = _SECONDS_TO_FINISH_A_PATIENT * len(problem.patients)
-        Search(found, Budget(budget.ends - reserve, stop), seed, announce).run()
+        # Finishing takes a few times as long as setting up did, on any machine and at any size.
+        reserve = min(_FINISH_PER_SETUP * (time.monotonic() - began), seconds / 4)
+        _improve(planner, found, Budget(budget.ends - reserve, stop), seed, on_plan)
 
     plan = planner.plan(found, late_go_last=method != Method.BEST)
     if on_plan is not None:
         on_plan(plan)
     return plan
+
+
+def _improve(
+    planner: "_Planner",
+    found: Incumbent,
+    budget: Budget,
+    seed: int,
+    on_plan: Callable[[Plan], object] | None,
+) -> None:
+    def announce() -> None:
+        if on_plan is not None and not budget.is_spent:  # or else the final plan is next anyway
+            on_plan(planner.plan(found, late_go_last=True))
+
+    announce()
+    from console.dispatch.best import Search  # HiGHS loads after the first plan is out
+
+    Search(found, budget, seed, announce).run()
 
 
 class _Planner:
