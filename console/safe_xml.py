@@ -31,13 +31,13 @@ class XmlError(HonbuError):
 def parse(data: bytes) -> Element:
     # A pasted document often starts with a blank line, which XML forbids before its declaration.
     data = data.removeprefix(codecs.BOM_UTF8).lstrip()
+    encoding = None
     try:
         if _SHIFT_JIS.match(data):
             # What Windows labels Shift_JIS is CP932, with characters such as 髙 and ①.
             data = data.decode("cp932").encode()
-            root = etree.fromstring(data, etree.XMLParser(encoding="utf-8", **_OPTIONS))
-        else:
-            root = etree.fromstring(data, etree.XMLParser(**_OPTIONS))
+            encoding = "utf-8"
+        root: Element = etree.fromstring(data, etree.XMLParser(encoding=encoding, **_OPTIONS))
     except (etree.XMLSyntaxError, UnicodeDecodeError) as error:
         cause = error.msg if isinstance(error, etree.XMLSyntaxError) else error
         raise XmlError(_("not well-formed XML: {cause}").format(cause=cause)) from error

@@ -1,5 +1,7 @@
+import gc
 import json
 import os
+import shutil
 import threading
 from pathlib import Path
 from typing import NamedTuple
@@ -8,6 +10,7 @@ import pytest
 
 from console import i18n
 from console.cli import main
+from console.operations.drill import load_drill
 from console.store import Store
 
 os.environ["QT_QPA_PLATFORM"] = os.environ.get("HONBU_TEST_PLATFORM", "offscreen")
@@ -72,3 +75,25 @@ def honbu(capfd):
         return Run(ended.value.code or 0, *capfd.readouterr())
 
     return run
+
+
+@pytest.fixture(scope="session")
+def _drill_file(tmp_path_factory, _shared_cache):
+    with Store(tmp_path_factory.mktemp("drill") / "drill.honbu", drill=True) as opened:
+        load_drill(opened)
+    return opened.path
+
+
+@pytest.fixture
+def drill(_drill_file, tmp_path):
+    """A copy of the drill's store, free to be changed."""
+    with Store(shutil.copy(_drill_file, tmp_path)) as opened:
+        yield opened
+
+
+@pytest.fixture(autouse=True)
+def _collect_garbage():
+    """Once Qt has started, garbage is collected by a timer, which runs only in window tests."""
+    yield
+    if not gc.isenabled():
+        gc.collect(1)

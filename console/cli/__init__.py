@@ -17,6 +17,7 @@ from console.cli import (
     request,
     route,
     serve,
+    simulate,
     snapshot,
     transfer,
     window,
@@ -33,6 +34,7 @@ app.command("transfer")(transfer.run)
 app.command("route")(route.run)
 app.command("plan")(plan.run)
 app.command("bulletin")(bulletin.run)
+app.command("simulate")(simulate.run)
 app.command("snapshot")(snapshot.run)
 app.command("request")(request.run)
 app.command("serve")(serve.run)

@@ -23,7 +23,7 @@ from console.text import fold
 _CACHE_FILE = "boundaries-1.json"  # renumber when `_build` changes
 _DISTRICT = re.compile(r"^.+?郡(?=.+[町村]$)")
 _ENGLISH_SUFFIX = re.compile(r"^\S+-gun |-(shi|machi|cho|mura|son)\b")
-_SLIVER_DEGREES = 0.002
+_SLIVER_DEGREES = 0.001
 _lock = threading.Lock()
 
 
@@ -147,7 +147,8 @@ def _from_rows(rows: list[Any]) -> Boundaries:
     )
 
 
-def _build() -> list[tuple[str, str, str, str, int]]:
+def _build() -> list[Any]:
+    """Rows of code, name, English name, outline and prominence."""
     parts, names = defaultdict(list), {}
     for feature in packaged.outline_features():
         properties = feature["properties"]
@@ -171,9 +172,19 @@ def _build() -> list[tuple[str, str, str, str, int]]:
 
 def _merged(outlines: Iterable[BaseGeometry]) -> BaseGeometry:
     """Simplified neighbours do not quite meet, so close the slivers between them."""
-    union = shapely.union_all(list(outlines))
-    grown = union.buffer(_SLIVER_DEGREES, join_style="mitre")
-    return grown.buffer(-_SLIVER_DEGREES, join_style="mitre")
+    return shapely.MultiPolygon(
+        [
+            shapely.Polygon(
+                part.exterior, [ring for ring in part.interiors if not _is_sliver(ring)]
+            )
+            for part in shapely.get_parts(shapely.union_all(list(outlines)))
+            if isinstance(part, shapely.Polygon)
+        ]
+    ).buffer(0)
+
+
+def _is_sliver(hole: shapely.LinearRing) -> bool:
+    return shapely.Polygon(hole).area / hole.length < _SLIVER_DEGREES
 
 
 @functools.cache

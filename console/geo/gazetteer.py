@@ -83,7 +83,7 @@ def locate_address(address: str, boundaries: Boundaries) -> Place | None:
     if len(found) == 1:
         return found[0]
     region = boundaries.by_code(codes[0]) if len(codes) == 1 else None
-    return region and Place(full_name(region.code), region.outline, N_("Municipality"))
+    return Place(full_name(region.code), region.outline, N_("Municipality")) if region else None
 
 
 def _town_in(code: str, rest: str) -> Place | None:

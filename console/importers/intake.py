@@ -16,6 +16,7 @@ from console.importers.outcome import (
     ImportResult,
     UnknownKindError,
 )
+from console.importers.references import KnownPlaces
 from console.importers.rows import RowReader
 from console.importers.source import Source
 from console.misp.feature import Feature
@@ -60,9 +61,9 @@ def _import(store: Store, path: Path, options: ImportOptions) -> ImportResult:
                 _("it holds {found}, not {kind}").format(found=result.kind, kind=options.kind)
             )
     # Rows are read before the write begins, so that a slow file does not hold up links and staff.
-    read = []
+    read, places = [], KnownPlaces(store)
     for entry in entries:
-        read.append(entry)
+        read.append(places.checked(entry))
         if options.progress:
             options.progress(len(read), 2 * total)
     with store.writing(path.name) as writer:

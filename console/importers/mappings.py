@@ -57,8 +57,10 @@ class Mapping:
         return bool(groups) and all(groups) and self._has_shape(source)
 
     def _has_shape(self, source: Source) -> bool:
-        found = shapely.get_dimensions([row.geometry for row in source.rows[:200]])
-        return not self.shape or _DIMENSIONS[self.shape] in found
+        found = set(shapely.get_dimensions([row.geometry for row in source.rows])) - {-1}
+        return (
+            not self.shape or _DIMENSIONS[self.shape] in found or (source.is_spatial and not found)
+        )
 
     @cached_property
     def spellings(self) -> dict[str, dict[str, Any]]:

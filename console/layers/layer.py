@@ -46,6 +46,10 @@ class Layer:
     def state_of(self, report: Report, time: datetime) -> State:
         return self.states[0]
 
+    def shows(self, subject: Subject) -> bool:
+        """Whether its own geometry belongs on the map."""
+        return subject.geometry is not None
+
     def name_of(self, report: Report) -> str:
         prop = report.type.with_role("name")
         return str(report.values.get(prop.path, report.subject)) if prop else report.subject

@@ -30,7 +30,8 @@ class Client:
 
     def describe(self, type_name: str) -> list[Element]:
         """The schema documents that define a type."""
-        name, name.text = with_type_prefix("TypeName", type_name)
+        name, written = with_type_prefix("TypeName", type_name)
+        name.text = written
         return list(self._ask(E.DescribeFeatureType(name)).iter("{*}schema"))
 
     def pages(self, query: Query) -> Iterator[list[Element]]:

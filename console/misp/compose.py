@@ -26,7 +26,7 @@ def compose(kind: str | FeatureType, values: Mapping[str, Any]) -> Feature:
     namespace = etree.QName(feature_type.name).namespace
     root = etree.Element(
         feature_type.name, nsmap={"gml": GML} | ({None: namespace} if namespace else {})
-    )  # type: ignore[arg-type]
+    )
     _fill(feature_type.root, root, values)
     return read_feature(feature_type, root)
 

@@ -27,7 +27,7 @@ _METRES = {
     **dict.fromkeys(["", "m", "metre", "metres", "meter", "meters", "9001"], 1),
     **dict.fromkeys(["km", "kilometre", "kilometres", "kilometer", "kilometers", "9036"], 1000),
 }
-_MAX_ARITHMETIC_DEPTH = 8
+_MAX_ARITHMETIC_DEPTH = 5
 
 
 def read_filter(element: Element) -> f.Filter:

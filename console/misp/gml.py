@@ -1,5 +1,8 @@
 """Geometry in GML. Reads versions 2 and 3.1, and writes version 2."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 import shapely
 from lxml import etree
@@ -13,7 +16,7 @@ from console.safe_xml import Element, all_at, first_at, local_name, text_at
 Coordinates = NDArray[np.float64]
 
 _BOXES = {"Box", "Envelope"}
-_COLLECTIONS = {
+_COLLECTIONS: dict[str, Callable[[Any], BaseGeometry]] = {
     "MultiPoint": shapely.multipoints,
     "MultiLineString": shapely.multilinestrings,
     "MultiCurve": shapely.multilinestrings,
@@ -47,15 +50,16 @@ def read_geometry(element: Element, override: ReferenceSystem | None = None) -> 
 def _read(
     element: Element, override: ReferenceSystem | None, outer: ReferenceSystem
 ) -> BaseGeometry:
-    name, srs_name = local_name(element), element.get("srsName")
-    system = override or (ReferenceSystem.named(srs_name) if srs_name else outer)
+    name = local_name(element)
+    on_positions = (child.get("srsName") for child in element if "pos" in local_name(child))
+    srs_name = next(filter(None, on_positions), element.get("srsName"))
+    system: ReferenceSystem = override or (ReferenceSystem.named(srs_name) if srs_name else outer)
     if name in _COLLECTIONS:
         members = [member for member in element if "Member" in local_name(member)]
         parts = [_read(part, override, system) for member in members for part in member]
         if not parts:
             raise ValueError("it has no members")
-        collection: BaseGeometry = _COLLECTIONS[name](shapely.get_parts(parts))  # type: ignore[operator]
-        return collection
+        return _COLLECTIONS[name](shapely.get_parts(parts))
     return system.to_lon_lat(_simple(element, name))
 
 
@@ -78,8 +82,7 @@ def _simple(element: Element, name: str) -> BaseGeometry:
     if name in _BOXES:
         if len(corners := _coordinates(element)) != 2:
             raise ValueError(f"a box has two corners, not {len(corners)}")
-        (west, south), (east, north) = corners.min(axis=0), corners.max(axis=0)
-        return shapely.box(west, south, east, north)
+        return shapely.box(*shapely.MultiPoint(corners).bounds)
     raise ValueError("this is not a supported geometry")
 
 

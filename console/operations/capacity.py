@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from enum import IntEnum
 from functools import cached_property
+from typing import Any
 
 from console import times
 from console.errors import HonbuError
@@ -121,7 +122,7 @@ class Capacity:
             for each in covers[:1]
         ]
 
-    def _detail(self, path: str) -> int | None:
+    def _detail(self, path: str) -> Any:
         return None if self._details_are_old else self.hospital.values.get(path)
 
     def _condition(self) -> Iterator[Reason]:

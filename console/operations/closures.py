@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import shapely
@@ -56,7 +57,10 @@ def close_road(store: Store, road: Subject, near: Point, reason: str, operator: 
 def reopen(store: Store, blockers: list[Subject], operator: str) -> None:
     """Lift regulations, and mark damage as passable. The damage itself stays on record."""
     lifted = {"regulationClassification": "規制なし", "regulationText": None}
-    changes = {"road-regulation": lifted, "road-damage": {"passable": True}}
+    changes: dict[str, dict[str, Any]] = {
+        "road-regulation": lifted,
+        "road-damage": {"passable": True},
+    }
     record(
         store,
         operator,

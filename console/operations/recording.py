@@ -40,7 +40,7 @@ def follow_up(store: Store, subject: Subject, changes: Mapping[str, Any], operat
                 name=subject.name
             )
         )
-    stamp = {report.type.observed.path: when, "message/sender": _named(operator)}
+    stamp: dict[str, Any] = {report.type.observed.path: when, "message/sender": _named(operator)}
     return revised(report.type, safe_xml.parse(store.xml(report)), {**changes, **stamp})
 
 

@@ -116,9 +116,8 @@ class Network:
             dtype=np.intp,
         ).reshape(-1, 2)
         a, b = pairs.T
-        return pairs[
-            (spot[a] != spot[b]) & (np.abs(xy[a] - xy[b]).max(axis=1) < _SAME_NODE_DEGREES)
-        ]
+        is_near = np.abs(xy[a] - xy[b]).max(axis=1) < _SAME_NODE_DEGREES
+        return np.asarray(pairs[is_near & (spot[a] != spot[b])])
 
     def _index_arcs(self) -> None:
         """Sort the directed arcs, and note the runs that join the same two nodes."""

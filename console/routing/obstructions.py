@@ -95,9 +95,7 @@ class _Site:
         for stretch in self._inside(corridor):
             middle = Stretch(stretch.edge, *[(stretch.start + stretch.end) / 2] * 2)
             point = self._network.lines[stretch.edge].interpolate(middle.start, normalized=True)
-            direction = _direction(
-                self._shape, shapely.line_locate_point(self._shape, point, normalized=True)
-            )
+            direction = _direction(self._shape, self._shape.project(point, normalized=True))
             is_long = (stretch.end - stretch.start) * self._network.metres[stretch.edge] > 6 * reach
             if is_long or abs(self._direction(middle) @ direction) > _PARALLEL:
                 stretches.append(_pulled_in(stretch))
@@ -120,7 +118,7 @@ class _Site:
     def _is_same_road(self, spot: Stretch, on_road: shapely.Point, edge: int) -> bool:
         """Whether the edge is the same tarmac drawn twice, or the opposite carriageway."""
         network, other = self._network, self._spot(edge, on_road)
-        alignment = self._direction(spot) @ self._direction(other)
+        alignment = float(self._direction(spot) @ self._direction(other))
         is_abreast = 0 < other.start < 1
         joins = network.links[network.link[edge]].joins
         if network.lines[edge].distance(on_road) <= _SAME_SPOT_METRES[joins] * self._metre:

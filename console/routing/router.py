@@ -203,8 +203,8 @@ class Reach:
             return None
         from_head = np.where(network.one_way, np.inf, tree.weights[network.head])
         nearest = np.minimum(tree.weights[network.tail], from_head)
-        total = np.where(np.isfinite(self._router.weights), nearest, np.inf)
-        finite = np.isfinite(total)
+        total: Floats = np.where(np.isfinite(self._router.weights), nearest, np.inf)
+        finite = total < np.inf
         total[finite] %= _AVOIDANCE
         half = network.minutes * self._router.slowdown / 2
         return np.asarray(total + half + _straight_minutes(tree.anchor.metres_away))
@@ -222,8 +222,8 @@ class Reach:
         access = start.metres_away + goal.metres_away
         is_partial = max(start.metres_away, goal.metres_away) > OFF_NETWORK_METRES
         if is_partial:
-            regions = network.intact_regions[network.tail[[start.edge, goal.edge]]]
-            if regions[0] != regions[1] or metres_between(self._origin, destination) <= access:
+            regions = {network.intact_regions[network.tail[each.edge]] for each in (start, goal)}
+            if len(regions) > 1 or metres_between(self._origin, destination) <= access:
                 return self._straight(destination)  # the road data does not cover this trip
         ends = (network.tail[goal.edge], network.head[goal.edge])
         ways: list[tuple[float, int | None]] = [
@@ -276,13 +276,12 @@ class Reach:
                 pieces.append(shapely.get_coordinates(substring(line, start, end, normalized=True)))
         on_road = mercator.unproject(np.concatenate(pieces)) if pieces else np.empty((0, 2))
         points = np.concatenate([self._origin.coords, on_road, destination.coords]).round(7)
-        points = points[np.r_[True, np.diff(points, axis=0).any(axis=1)[:-1], True]]
         metres = access + sum(
             float(network.metres[leg.edge]) * abs(leg.end - leg.start) for leg in legs
         )
         met = (obstruction for leg in legs for _stretch, obstruction in self._router.met(*leg))
         risks = tuple(dict.fromkeys(each for each in met if each.effect is Effect.AVOIDED))
-        return Route(shapely.LineString(points), metres, risks)
+        return Route(shapely.remove_repeated_points(shapely.LineString(points)), metres, risks)
 
 
 def _straight_minutes(metres: float) -> float:

@@ -24,11 +24,11 @@ class Server:
         host: str = "127.0.0.1",
         port: int = HTTP_PORT,
         tcp_port: int = TCP_PORT,
-        patience: float = 10,
+        patience: int = 10,
     ) -> None:
         if not is_loopback(host):
             message = _(
-                "{host} is not a loopback address. This version has no access control, so it serves this computer only."
+                "{host} is not a loopback address; with no access control, only this computer is served"
             )
             raise HonbuError(message.format(host=host))
         try:

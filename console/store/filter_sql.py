@@ -14,6 +14,7 @@ from console.misp import filters as f
 from console.misp.feature_type import Property
 from console.misp.protocol import MispError
 from console.misp.values import NUMERIC, TEXTUAL, ValueKind, parse_scalar
+from console.store import sqlite_dialect
 from console.store.sql import Sql, bound, combined, listed, sql
 from console.store.type_table import TypeTable, is_list, to_column
 
@@ -46,7 +47,7 @@ def _single_column(table: TypeTable, path: str, use: str) -> str:
 class _Compiler:
     def __init__(self, table: TypeTable) -> None:
         self._table = table
-        self._dialect = table.database.dialect
+        self._dialect = sqlite_dialect
         self._aliases = (f"v{number}" for number in itertools.count())
         self._lists: list[str] = []
 

@@ -34,8 +34,6 @@ class StoreError(HonbuError):
 
 
 class SqliteDatabase:
-    dialect = sqlite_dialect
-
     def __init__(self, path: Path, *, create: bool, meta: Mapping[str, str]) -> None:
         """`meta` is written only into a new store."""
         self.path = path

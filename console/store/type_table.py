@@ -14,6 +14,7 @@ from console import times
 from console.misp.feature import Feature
 from console.misp.feature_type import FeatureType, Property
 from console.misp.values import ValueKind, format_scalar
+from console.store import sqlite_dialect
 from console.store.report import Report
 from console.store.sql import Sql, bound, sql
 from console.store.sqlite import SqliteDatabase
@@ -70,7 +71,7 @@ class TypeTable:
             self.database.execute(statement)
 
     def _definition(self) -> Iterator[str]:
-        dialect, properties = self.database.dialect, self.type.properties.values()
+        dialect, properties = sqlite_dialect, self.type.properties.values()
         columns = "".join(
             f", {self.column(p)} {'TEXT' if is_list(p) else dialect.COLUMN_TYPES[p.kind]}"
             for p in properties

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
@@ -73,9 +74,9 @@ def actions_for(
     for step in transfer.next_steps(subject):
         yield Action(
             _(STEP_TEXTS[step]),
-            lambda step=step: decisions.advance(parent, session, subject, step),
+            partial(decisions.advance, parent, session, subject, step),
             live,
-        )  # type: ignore[misc]
+        )
 
 
 def actions_at(parent: QWidget, session: Session, point: Point) -> Iterator[Action]:

@@ -55,7 +55,7 @@ def _missing_library(error: Exception) -> HonbuError:
 def _no_display() -> HonbuError:
     return HonbuError(
         _(
-            "there is no display to open the window on. Run this on a desktop, or draw the window into an image:\n"
+            "there is no display. Run this on a desktop, or draw the window into an image:\n"
             "  honbu demo --no-window --store drill.honbu\n"
             "  honbu snapshot drill.png --window --store drill.honbu"
         )

@@ -85,6 +85,14 @@ def subject_icon(subject: Subject) -> QIcon:
     return state_icon(subject.state, old=subject.is_old, disputed=subject.is_disputed)
 
 
+def road_colour(state: State, colours: theme.Theme) -> QColor:
+    """On dark land the greater road must be the lighter one."""
+    colour = QColor(state.colour)
+    if colours is theme.DARK:
+        colour.setHslF(colour.hslHueF(), colour.hslSaturationF(), 1 - colour.lightnessF())
+    return colour
+
+
 def _draw(painter: QPainter, state: State, old: bool) -> None:
     colour = QColor(state.colour)
     if state.shape == "line":
@@ -105,7 +113,7 @@ def _draw(painter: QPainter, state: State, old: bool) -> None:
     painter.fillPath(outline, PAPER if old else colour)
     if old:
         pen = QPen(colour, 2, c=Qt.PenCapStyle.FlatCap)
-        pen.setDashPattern([2.4, 1])
+        pen.setDashPattern([3.2, 0.9])
         painter.strokePath(outline, pen)
     if state.glyph:
         painter.setFont(qtawesome.font("mdi6", 13))

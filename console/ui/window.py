@@ -72,6 +72,7 @@ class MainWindow(QMainWindow):
         self._lay_out()
         add_menus(self)
         self.top_bar.profile_chosen.connect(self.profile_requested)
+        self.bottom.currentChanged.connect(self._make_room)
         self.map.menu_requested.connect(self._show_map_menu)
         session.picture_changed.connect(self._on_picture)
         session.selection_changed.connect(self._on_selection)
@@ -81,7 +82,8 @@ class MainWindow(QMainWindow):
         session.table_requested.connect(lambda: self.show_panel(self.table))
 
     def _lay_out(self) -> None:
-        top = QToolBar(objectName="top", movable=False)
+        top = QToolBar(movable=False)
+        top.setObjectName("top")
         top.toggleViewAction().setVisible(False)
         top.addWidget(frame(column(self.top_bar, self.strip, self.notices, spacing=0)))
         self.addToolBar(top)
@@ -120,7 +122,8 @@ class MainWindow(QMainWindow):
     def _dock(
         self, name: str, title: str, content: QWidget, area: Qt.DockWidgetArea
     ) -> QDockWidget:
-        dock = QDockWidget(title, objectName=name)
+        dock = QDockWidget(title)
+        dock.setObjectName(name)
         dock.setWidget(content)
         dock.setTitleBarWidget(
             QWidget()
@@ -166,9 +169,14 @@ class MainWindow(QMainWindow):
 
     def import_files(self, paths: list[Path]) -> None:
         try:
-            ImportDialog(self, self.session, paths).open()
+            dialog = ImportDialog(self, self.session, paths)
         except HonbuError as error:  # a faulty column mapping
             tell(self, str(error))
+            return
+        dialog.finished.connect(
+            lambda: self.map.keep_events_in_view() if dialog.has_added else None
+        )
+        dialog.open()
 
     def open_links(self) -> None:
         LinksDialog(self, self.session).open()
@@ -189,6 +197,11 @@ class MainWindow(QMainWindow):
     def closeEvent(self, event: QCloseEvent) -> None:
         self.session.close()
         self.closed.emit()
+
+    def _make_room(self) -> None:
+        wanted = self.height() * 2 // 5
+        if self.bottom.currentWidget() is self.dispatch and self.docks[2].height() < wanted:
+            self.resizeDocks(self.docks[2:], [wanted], Qt.Orientation.Vertical)
 
     def _on_picture(self) -> None:
         self.welcome.setVisible(bool(self.session.picture and self.session.picture.is_empty))

@@ -11,7 +11,8 @@ from console.store import Report
 
 def estimate_of(patient: Subject, time: datetime) -> survival.Estimate:
     """Minute 0 is `time`."""
-    return survival.estimate(_reading(each, time) for each in reversed(patient.reports))
+    is_tagged = "colour" in patient.values  # then START must not overrule the person who did it
+    return survival.estimate(_reading(each, time, is_tagged) for each in reversed(patient.reports))
 
 
 def start_suggestion(values: Values) -> triage.Suggestion | None:
@@ -32,10 +33,10 @@ def start_suggestion(values: Values) -> triage.Suggestion | None:
     return suggestion if is_complete or suggestion.colour is Colour.RED else None
 
 
-def _reading(report: Report, time: datetime) -> survival.Reading:
+def _reading(report: Report, time: datetime, is_tagged: bool) -> survival.Reading:
     values = report.values
     observed = min(report.observed or report.received, time)
-    suggested = start_suggestion(values) if "walks" in values else None
+    suggested = start_suggestion(values) if "walks" in values and not is_tagged else None
     return survival.Reading(
         minute=(observed - time).total_seconds() / 60,
         colour=Colour(values["colour"])

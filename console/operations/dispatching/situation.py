@@ -136,7 +136,7 @@ class Situation:
         for vehicle, points in starts.items():
             table = self.journeys.table(vehicle, points, self.stations, airborne=True)
             self.from_ambulance |= table
-            for name in sorted(table):
+            for name in sorted(table, key=lambda each: (len(each), each)):  # 2 before 10
                 yield problem.Ambulance(name, minutes_of(table[name]), free.get(name, 0), vehicle)
 
     def minutes_until_arrival(self, trip: Subject) -> float:
@@ -247,7 +247,7 @@ class Situation:
                 "{count} operating hospital(s) gave no recent bed count and are left out: ring them."
             ): len(uncounted),
             _(
-                "{count} patient(s) are tagged green or black, or marked as needing no transport, and are not planned for."
+                "{count} patient(s) are not planned for: tagged green or black, or needing no transport."
             ): len(staying),
             _("{count} road report(s) match no road, and were not taken into account."): len(
                 router.unmatched

@@ -9,8 +9,8 @@ from console.misp.feature import Feature
 from console.operations.drill.scene import END, EPICENTRE, Scene, Town, fictional, hour
 
 _STATIONS = 4
-_AMBULANCES = 9
-_PATIENTS = 56
+_AMBULANCES = 12
+_PATIENTS = 48
 
 
 def reports(scene: Scene) -> Iterator[Feature]:
@@ -70,8 +70,8 @@ def _helicopter(scene: Scene, station: Town) -> Iterator[Feature]:
 
 def _readings(scene: Scene, tag: str, station: str) -> Iterator[Feature]:
     dice = scene.random
-    colour = dice.choices(["red", "yellow", "green"], [6, 3, 1])[0]
-    when = scene.between(11.65, 11.98)
+    colour = dice.choices(["red", "yellow", "green"], [4, 4, 2])[0]
+    when = scene.between(11.8, 11.98)
     values: dict[str, Any] = {
         "patientId": tag,
         "observedAt": when,
@@ -95,12 +95,12 @@ def _readings(scene: Scene, tag: str, station: str) -> Iterator[Feature]:
     yield fictional(
         "patient", values | vitals | findings | ({f"needs/{need}": True} if need else {})
     )
-    if (later := when + timedelta(minutes=dice.randint(8, 16))) < END:
+    if (later := when + timedelta(minutes=dice.randint(5, 10))) < END:
         yield fictional(
             "patient",
             {
                 "patientId": tag,
                 "observedAt": later,
-                "systolic": vitals["systolic"] - dice.randint(0, 6),
+                "systolic": vitals["systolic"] - dice.randint(0, 4),
             },
         )

@@ -15,7 +15,7 @@ from console.ui.session import Session
 
 
 def close_road(parent: QWidget, session: Session, road: Subject, near: Point) -> None:
-    reason = QLineEdit(objectName="reason")
+    reason = QLineEdit()
 
     def prepare() -> Write:
         return functools.partial(closures.close_road, session.store, road, near, reason.text())

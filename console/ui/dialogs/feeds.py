@@ -1,6 +1,7 @@
 """Switches feeds of bulletins on and off."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from PySide6.QtWidgets import QComboBox, QFileDialog, QLineEdit, QWidget
 
@@ -25,6 +26,10 @@ class FeedsDialog(SourcesDialog):
         self.form.addRow(
             _("Location"), row(self.location, button(_("Folder…"), self._choose_folder))
         )
+        self.hosts = QLineEdit(
+            placeholderText=_("only if its entries lie on other hosts, separated by spaces")
+        )
+        self.form.addRow(_("Other hosts"), self.hosts)
         self.switch = button(_("Switch on or off"), lambda: self.with_chosen(self._switch))
         self.commands.insertWidget(1, self.switch)
         self.update_list()
@@ -43,6 +48,7 @@ class FeedsDialog(SourcesDialog):
 
     def on_add(self) -> None:
         feed = feed_for(self.source.currentData() or self.location.text().strip())
+        feed = replace(feed, other_hosts=tuple(self.hosts.text().split()))
         self.save(lambda: self.session.store.feeds.add(feed))
 
     def remove_source(self, name: str) -> None:

@@ -48,6 +48,7 @@ class ImportDialog(QDialog):
     def __init__(self, parent: QWidget, session: Session, paths: Sequence[Path]) -> None:
         super().__init__(parent)
         self._session = session
+        self.has_added = False
         self.setWindowTitle(_("Import"))
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.resize(780, 460)
@@ -153,6 +154,7 @@ class ImportDialog(QDialog):
         lines = [news.refusal]
         if result:
             del self._waiting[news.path]
+            self.has_added |= result.added > 0
             for index, count in enumerate(
                 (result.added, result.unchanged, result.unlocated, result.rejected), 2
             ):

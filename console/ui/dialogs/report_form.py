@@ -184,6 +184,8 @@ class ReportForm(DecisionDialog):
             raise HonbuError(
                 _("This tag number is already in use. Select that patient to report a change.")
             )
+        if kind == "patient" and not values["colour"] and (suggested := start_suggestion(values)):
+            values["colour"] = suggested.colour.value
         if subject and kind != "patient":
             return lambda operator: record(
                 store, operator, follow_up(store, subject, values, operator)
@@ -211,7 +213,7 @@ class ReportForm(DecisionDialog):
         text = ""
         if suggested and suggested.consider_black:
             text = _(
-                "START points to black. Only a clinician may tag black; until then the patient is planned as red."
+                "START points to black. Until a clinician tags it, the patient is planned as red."
             )
         elif suggested:
             colour = next(each.label for each in patient.TAGS if each.key == suggested.colour)

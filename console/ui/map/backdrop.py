@@ -11,17 +11,17 @@ from shapely.geometry.base import BaseGeometry
 
 from console.geo import mercator
 from console.layers.subject import Patch, State
+from console.ui import symbols
 from console.ui.map.pens import fill, pen, stroke
 from console.ui.map.scene import Scene
 from console.ui.map.shapes import LayerShapes, land_of, shapes_of
-from console.ui.symbols import PATCH_OPACITY, blank_image
 
 _MOST_LINES = 25_000  # beyond this, the lesser roads wait for a closer zoom
 
 
 def draw_backdrop(scene: Scene) -> QImage:
     viewport, colours = scene.viewport, scene.theme
-    image = blank_image(viewport.width, viewport.height, scene.ratio)
+    image = symbols.blank_image(viewport.width, viewport.height, scene.ratio)
     image.fill(QColor(colours.sea))
     prefectures, municipalities = (
         each.plane[each.within(viewport.bounds)] for each in land_of(scene.boundaries)
@@ -34,6 +34,9 @@ def draw_backdrop(scene: Scene) -> QImage:
         if viewport.zoom > 6.5:
             stroke(painter, viewport, municipalities, pen(colours.border, 1))
         stroke(painter, viewport, prefectures, pen(colours.coast, 1 if viewport.zoom < 8 else 1.3))
+        if viewport.zoom > 8:  # the tints of the strongest shaking are alike; the colours are not
+            for state, outlines in _by_severity([each for each in patches if not each.approximate]):
+                stroke(painter, viewport, outlines, pen(state.colour, 1))
         layers = [shapes_of(view) for view in reversed(scene.views)]
         for shapes in layers:
             _draw_areas(painter, scene, shapes)
@@ -66,13 +69,13 @@ def _shade(painter: QPainter, scene: Scene, patches: Sequence[Patch]) -> None:
     """On a sheet of its own, so that the worst covers the rest and no two colours mix."""
     if not patches:
         return
-    sheet = blank_image(scene.viewport.width, scene.viewport.height, scene.ratio)
+    sheet = symbols.blank_image(scene.viewport.width, scene.viewport.height, scene.ratio)
     with QPainter(sheet) as shading:
         for state, outlines in _by_severity([each for each in patches if not each.approximate]):
             fill(shading, scene.viewport, outlines, QColor(state.colour))
-    painter.setOpacity(PATCH_OPACITY)
+    painter.setOpacity(symbols.PATCH_OPACITY)
     painter.drawImage(0, 0, sheet)
-    painter.setOpacity(2 * PATCH_OPACITY)
+    painter.setOpacity(2 * symbols.PATCH_OPACITY)
     for state, outlines in _by_severity([each for each in patches if each.approximate]):
         fill(
             painter,
@@ -113,7 +116,14 @@ def _draw_lines(painter: QPainter, scene: Scene, shapes: LayerShapes) -> None:
         chosen = inside[shapes.state_numbers[inside] == number]
         is_road = state.shape == "line"
         if not (is_road and total and total + len(chosen) > _MOST_LINES):
-            groups.append((chosen, pen(state.colour, state.width * thickening if is_road else 4)))
+            groups.append(
+                (
+                    chosen,
+                    pen(symbols.road_colour(state, scene.theme), state.width * thickening)
+                    if is_road
+                    else pen(state.colour, 4),
+                )
+            )
         total += len(chosen)
     for chosen, style in reversed(groups):
         stroke(painter, viewport, shapes.plane[chosen], style)

@@ -58,6 +58,12 @@ class MapCanvas(QWidget):
         self.fit(extent or JAPAN)
         self._has_found_events = extent is not None
 
+    def keep_events_in_view(self) -> None:
+        """After an import: what came in must not sit unseen beyond the edge."""
+        extent = extent_of_events(self.session.picture) if self.session.picture else None
+        if extent and not self.viewport.shows(extent):
+            self.fit(extent)
+
     def look_at(self, geometry: BaseGeometry, zoom: bool) -> None:
         if zoom:
             self.fit(geometry.bounds)
@@ -92,8 +98,10 @@ class MapCanvas(QWidget):
         viewport, overlays = self.viewport, self.session.overlays.values()
         painting.paint_backdrop(painter, frame, viewport)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painting.paint_labels(painter, frame, viewport)
+        painting.paint_markers(painter, frame, viewport, major=False)
         painting.paint_paths(painter, viewport, (path for each in overlays for path in each.paths))
-        painting.paint_markers(painter, frame, viewport)
+        painting.paint_markers(painter, frame, viewport, major=True)
         if selection := self.session.selection:
             painting.paint_selection(painter, frame, viewport, selection)
         painting.paint_pins(

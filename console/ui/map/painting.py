@@ -8,6 +8,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter
 
 from console.geo import mercator
+from console.layers.layer import Layer
 from console.layers.subject import Subject
 from console.ui import symbols, theme
 from console.ui.map.backdrop import draw_backdrop
@@ -39,30 +40,35 @@ def paint_backdrop(painter: QPainter, frame: Frame, viewport: Viewport) -> None:
 def paint_paths(painter: QPainter, viewport: Viewport, paths: Iterable[Path]) -> None:
     for path in paths:
         line = mercator.projected(np.array([path.line], dtype=object))
-        stroke(painter, viewport, line, pen(theme.current().panel, path.width + 2.5))
+        if not path.dashed:
+            stroke(painter, viewport, line, pen(theme.current().panel, path.width + 2.5))
         stroke(painter, viewport, line, pen(path.colour, path.width, dashed=path.dashed))
 
 
 def marker_positions(frame: Frame, viewport: Viewport) -> mercator.Points:
     places = np.array([(m.x, m.y, *m.nudge) for m in frame.markers], dtype=float).reshape(-1, 4)
-    return viewport.to_screen(places[:, :2]) + places[:, 2:]
+    return np.asarray(viewport.to_screen(places[:, :2]) + places[:, 2:])
 
 
-def paint_markers(painter: QPainter, frame: Frame, viewport: Viewport) -> None:
-    ratio, half = frame.scene.ratio, symbols.SIZE // 2
-    corners = np.array([(each.x, each.y, *each.offset) for each in frame.labels]).reshape(-1, 4)
-    for label, (x, y) in zip(
-        frame.labels, (viewport.to_screen(corners[:, :2]) + corners[:, 2:]).tolist(), strict=True
-    ):
+def paint_labels(painter: QPainter, frame: Frame, viewport: Viewport) -> None:
+    places = np.array([(each.x, each.y, *each.offset) for each in frame.labels]).reshape(-1, 4)
+    corners = viewport.to_screen(places[:, :2]) + places[:, 2:]
+    for label, (x, y) in zip(frame.labels, corners.tolist(), strict=True):
         painter.drawImage(round(x), round(y), label.image)
+
+
+def paint_markers(painter: QPainter, frame: Frame, viewport: Viewport, *, major: bool) -> None:
+    """In two passes, so that routes can run over the minor markers and under the major ones."""
+    half = symbols.SIZE // 2
     for marker, (x, y) in zip(
         frame.markers, marker_positions(frame, viewport).tolist(), strict=True
     ):
-        if -half < x < viewport.width + half and -half < y < viewport.height + half:
+        is_in_view = -half < x < viewport.width + half and -half < y < viewport.height + half
+        if is_in_view and major == (marker.scale > Layer.symbol_scale):
             if any(marker.nudge):  # a leader to where it really is
                 painter.setPen(pen(theme.current().text, 1))
                 painter.drawLine(QPointF(x, y), QPointF(x - marker.nudge[0], y - marker.nudge[1]))
-            painter.drawImage(round(x) - half, round(y) - half, _image(marker, ratio))
+            painter.drawImage(round(x) - half, round(y) - half, _image(marker, frame.scene.ratio))
 
 
 def _image(marker: Marker, ratio: float) -> QImage:

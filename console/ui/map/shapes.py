@@ -30,7 +30,7 @@ class Shapes:
 
 class LayerShapes(Shapes):
     def __init__(self, subjects: Sequence[Subject]) -> None:
-        self.subjects = [each for each in subjects if each.geometry is not None]
+        self.subjects = subjects
         super().__init__([each.geometry for each in self.subjects])
         self.states = list(dict.fromkeys(each.state for each in self.subjects))
         numbers = {state.key: number for number, state in enumerate(self.states)}
@@ -54,7 +54,7 @@ _by_view: "weakref.WeakKeyDictionary[LayerView, LayerShapes]" = weakref.WeakKeyD
 
 def shapes_of(view: LayerView) -> LayerShapes:
     if view not in _by_view:
-        _by_view[view] = LayerShapes(view.subjects)
+        _by_view[view] = LayerShapes(list(filter(view.layer.shows, view.subjects)))
     return _by_view[view]
 
 

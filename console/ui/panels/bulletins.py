@@ -86,7 +86,8 @@ class BulletinsPanel(WorkingPanel):
         bulletin = next((each for each in self._events if each.id == self._event_id), None)
         if bulletin is None:
             self.present(None)
-        return bulletin and (lambda: _Findings(bulletin, exposed_to(picture, bulletin)))
+            return None
+        return lambda: _Findings(bulletin, exposed_to(picture, bulletin))
 
     def _list_events(self, picture: Picture) -> None:
         subjects = picture.views["bulletin"].subjects

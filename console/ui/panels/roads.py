@@ -88,8 +88,9 @@ class RoadsPanel(WorkingPanel):
         self.bands = QCheckBox(_("Colour roads by time from the start"))
         self.answer, self.note = label(tone="title", wrap=True), label(tone="warning", wrap=True)
         self.slowdown = QDoubleSpinBox(
-            minimum=1, maximum=10, singleStep=0.1, decimals=1, prefix="× ", keyboardTracking=False
+            minimum=1, maximum=10, singleStep=0.1, decimals=1, prefix="× "
         )
+        self.slowdown.setKeyboardTracking(False)
         self.slowdown.setValue(session.settings.slowdown)
         self.close_road = button(
             _("Close a road"), self._ask_to_close, glyph="minus-circle-outline"

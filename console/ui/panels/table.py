@@ -129,9 +129,9 @@ class TablePanel(QWidget):
 
 
 def _table_view(model: SubjectTable) -> QTableView:
-    view = QTableView(
-        showGrid=False, alternatingRowColors=True, wordWrap=False, tabKeyNavigation=False
-    )
+    view = QTableView(showGrid=False, wordWrap=False)
+    view.setAlternatingRowColors(True)
+    view.setTabKeyNavigation(False)
     view.setModel(model)
     view.setIconSize(QSize(20, 20))
     view.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)

@@ -1,6 +1,7 @@
 """The profile, the clock, and how each link is doing."""
 
 from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFrame, QMenu, QPushButton
@@ -45,15 +46,22 @@ class TopBar(QFrame):
         )
         self.profile.setMenu(menu := QMenu(self))
         for key, name in PROFILES.items():
-            menu.addAction(_(name), lambda key=key: self.profile_chosen.emit(key))
+            menu.addAction(_(name), partial(self.profile_chosen.emit, key))
         self.clock = label(tone="figure")
         self.chips: list[QPushButton] = []
         self._chip_row = row()
         drill = label(_("DRILL: all data is fictional"), "drill")
         layout = row(
-            label(_("Honbu"), "title"), self.profile, self.clock, label("JST"), drill, STRETCH, self._chip_row,
-            button(_("Import…"), open_import, "bar", "file-import-outline"), spacing=10,
-        )  # fmt: skip
+            label(_("Honbu"), "title"),
+            self.profile,
+            self.clock,
+            label("JST"),
+            drill,
+            STRETCH,
+            self._chip_row,
+            button(_("Import…"), open_import, "bar", "file-import-outline"),
+            spacing=10,
+        )
         layout.setContentsMargins(12, 3, 8, 3)
         self.setLayout(layout)
         drill.setVisible(session.store.is_drill)

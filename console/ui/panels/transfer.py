@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+import shapely
 from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QTabWidget
 
 from console.i18n import N_, _
@@ -31,8 +32,10 @@ class TransferPanel(WorkingPanel):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.ranking: Ranking | None = None
+        self._is_new_origin = False
         self.origin = OriginPicker(session, _("Start"))
-        self.severity = QComboBox(accessibleName=_("Severity"))
+        self.severity = QComboBox()
+        self.severity.setAccessibleName(_("Severity"))
         for key, text in SEVERITIES.items():
             self.severity.addItem(_(text), key)
         self.needs = {need: QCheckBox(_(text)) for need, text in NEEDS.items()}
@@ -42,9 +45,8 @@ class TransferPanel(WorkingPanel):
         for index, box in enumerate(self.needs.values()):
             demand.addWidget(box, index // 2, 1 + index % 2)
             box.toggled.connect(self.ask_again)
-        self.tabs = QTabWidget(
-            usesScrollButtons=False, styleSheet="QTabBar::tab { padding: 4px 6px; }"
-        )
+        self.tabs = QTabWidget(usesScrollButtons=False)
+        self.tabs.setStyleSheet("QTabBar::tab { padding: 4px 6px; }")
         self.lists = [OptionList() for _title in _TITLES]
         for each in self.lists:
             self.tabs.addTab(each, "")
@@ -61,7 +63,7 @@ class TransferPanel(WorkingPanel):
         self.setLayout(
             column(self.origin, demand, self.failure, self.note, self.tabs, footer, margin=8)
         )
-        self.origin.changed.connect(self.ask_again)
+        self.origin.changed.connect(self._on_origin)
         self.severity.currentIndexChanged.connect(self.ask_again)
         self.tabs.currentChanged.connect(self._on_choice)
         session.transfer_requested.connect(self.origin.set_origin)
@@ -87,6 +89,18 @@ class TransferPanel(WorkingPanel):
             self.tabs.setTabText(index, f"{_(title)} {len(options):,}" if ranking else _(title))
         show_text(self.note, self._note(ranking))
         self._on_choice()
+        if ranking and self._is_new_origin:
+            self._is_new_origin = False
+            nearest = (ranking.candidates or ranking.unconfirmed)[:_ROUTES_DRAWN]
+            points = [
+                ranking.origin.point,
+                *filter(None, (position_of(each.hospital) for each in nearest)),
+            ]
+            self.session.look_requested.emit(shapely.MultiPoint(points).buffer(0.01), True)
+
+    def _on_origin(self) -> None:
+        self._is_new_origin = True
+        self.ask_again()
 
     def _note(self, ranking: Ranking | None) -> str:
         if ranking is None:

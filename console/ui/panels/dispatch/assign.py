@@ -18,7 +18,7 @@ from console.ui.jobs import Job
 from console.ui.panels.dispatch.board import Board, Line
 from console.ui.session import Session
 from console.ui.texts import minutes_text
-from console.ui.widgets import show_text
+from console.ui.widgets import label, show_text
 
 
 class AssignDialog(DecisionDialog):
@@ -52,6 +52,13 @@ class AssignDialog(DecisionDialog):
         self.hospital = Choice(hospitals, hospital)
         self.form.addRow(_("Ambulance"), self.ambulance)
         self.form.addRow(_("Hospital"), self.hospital)
+        self.form.addRow(
+            label(
+                _("A confirmed trip comes before all that is only proposed for that ambulance."),
+                "muted",
+                wrap=True,
+            )
+        )
         self._job = Job(self)
         self._job.done.connect(self._show)
         self._job.failed.connect(lambda cause: show_text(self.error, cause))

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from datetime import timedelta
+from functools import cached_property
 
 from console import times
 from console.dispatch.plan import Plan, Trip
@@ -35,6 +36,11 @@ class Board:
     situation: Situation
     plan: Plan
     outlook: Outlook | None = None
+
+    @cached_property
+    def next_trips(self) -> list[Trip]:
+        """Each ambulance's first."""
+        return list({trip.ambulance: trip for trip in reversed(self.plan.trips)}.values())
 
     def lines(self) -> list[Line]:
         """Those who need a clinician's attention first, then by deadline, then those on board."""
@@ -76,12 +82,13 @@ class Board:
         if line.estimate is None and line.transport:
             arrival = self.clock(self.situation.minutes_until_arrival(line.transport))
         step = (
-            _(line.transport.state.label)
-            if line.transport
-            else _("Proposed")
+            _("Next")
+            if line.trip in self.next_trips
+            else _("Later")
             if line.trip
             else _("No transport")
         )
+        step = _(line.transport.state.label) if line.transport else step
         return [
             line.patient.name,
             self.clock(line.estimate.curve.deadline()) if line.estimate else "—",

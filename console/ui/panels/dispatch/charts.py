@@ -4,9 +4,11 @@ import numpy as np
 import pyqtgraph
 from PySide6.QtCore import Qt
 
-from console.layers.subject import BLUE, GREY, RED
+from console.layers.subject import GREY, RED
 from console.ui import theme
 from console.ui.panels.dispatch.board import Board, Line
+
+IN_TIME = "#087f8c"
 
 _MOST_CURVES = 150
 _SHORTEST_SPAN = 90  # minutes
@@ -54,7 +56,7 @@ def draw_curves(
 
 
 def draw_timeline(plot: pyqtgraph.PlotWidget, board: Board, chosen: Line | None) -> None:
-    """Grey is the way to the patient; blue carries in time, red too late."""
+    """Grey is the way to the patient; green carries in time, red too late."""
     plot.clear()
     situation = board.situation
     rows = {each.id: -index for index, each in enumerate(situation.problem.ambulances)}
@@ -71,7 +73,11 @@ def draw_timeline(plot: pyqtgraph.PlotWidget, board: Board, chosen: Line | None)
     ]
     for trip in board.plan.trips:
         colour = (
-            theme.current().text if chosen and chosen.trip == trip else BLUE if trip.timely else RED
+            theme.current().text
+            if chosen and chosen.trip == trip
+            else IN_TIME
+            if trip.timely
+            else RED
         )
         bars += [
             (rows[trip.ambulance], trip.depart, trip.pickup, 0.2, GREY),

@@ -1,15 +1,16 @@
 """Plans again whenever the picture changes, which it does at least once a minute."""
 
 from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QSplitter, QTabWidget, QTreeWidgetItem
+from PySide6.QtWidgets import QCheckBox, QSplitter, QTabWidget, QTreeWidgetItem
 
 from console.dispatch.solver import solve
 from console.i18n import _
 from console.layers import transport
 from console.layers.picture import Picture
-from console.layers.subject import BLUE, GREY, RED, State
+from console.layers.subject import GREY, RED, State
 from console.operations.dispatching.decisions import routes_of
 from console.operations.dispatching.outlook import look_ahead
 from console.operations.dispatching.situation import Situation
@@ -65,14 +66,16 @@ class DispatchPanel(WorkingPanel):
         self.curves, self.timeline = plots.time_plot(), plots.time_plot()
         self.pin = button(_("Confirm or change…"), self._pin, "primary")
         self.steps = {
-            step: button(text, lambda step=step: self._advance(step))  # type: ignore[misc]
+            step: button(text, partial(self._advance, step))
             for step, text in (
                 (transport.PICKED_UP, _("Picked up")),
                 (transport.ARRIVED, _("Arrived")),
                 (transport.CANCELLED, _("Unpin")),
             )
         }
-        self.add = button(_("Add a patient…"), lambda: ReportForm(self, session, "patient").open())
+        self.only_next = QCheckBox(_("Next trips only"))
+        self.only_next.toggled.connect(lambda: self.present(self.board))
+        self.add = button(_("Add…"), lambda: ReportForm(self, session, "patient").open())
         caveat = label(_("Decision support only: not clinically validated."), "muted", wrap=True)
         tabs = QTabWidget()
         tabs.addTab(self.timeline, _("Ambulance timeline"))
@@ -96,7 +99,15 @@ class DispatchPanel(WorkingPanel):
         splitter.addWidget(
             frame(
                 column(
-                    row(self.pin, *self.steps.values(), self.add, STRETCH, self.status, margin=4),
+                    row(
+                        self.pin,
+                        *self.steps.values(),
+                        self.add,
+                        self.only_next,
+                        STRETCH,
+                        self.status,
+                        margin=4,
+                    ),
                     self.patients,
                     spacing=0,
                 )
@@ -106,9 +117,7 @@ class DispatchPanel(WorkingPanel):
         splitter.setSizes([300, 720, 380])
         self.setLayout(column(splitter))
         self.patients.currentItemChanged.connect(lambda: self._on_choice())
-        self.patients.itemActivated.connect(
-            lambda: self.chosen and session.reveal(self.chosen.patient)
-        )
+        self.patients.itemActivated.connect(self._reveal)
         self.job.progressed.connect(self._on_improvement)
         self.present(None)
 
@@ -159,6 +168,10 @@ class DispatchPanel(WorkingPanel):
         else:
             self.saved.setText(_("No patient is waiting for transport.") if board else "")
         stuck = sum(bool(each.problem) for each in self.lines)
+        if board and self.only_next.isChecked():
+            self.lines = [
+                each for each in self.lines if each.transport or each.trip in board.next_trips
+            ]
         show_text(
             self.alert,
             _("{count} need a clinician's decision: listed first.").format(count=stuck)
@@ -213,6 +226,10 @@ class DispatchPanel(WorkingPanel):
             self.overlay_name, _overlay(board, line) if board and self.isVisible() else None
         )
 
+    def _reveal(self) -> None:
+        if line := self.chosen:
+            self.session.reveal(line.patient)
+
     def _pin(self) -> None:
         if self.board and (line := self.chosen):
             AssignDialog(self, self.session, self.board, line).open()
@@ -225,17 +242,16 @@ class DispatchPanel(WorkingPanel):
 def _overlay(board: Board, chosen: Line | None) -> Overlay:
     """Each ambulance's next trip and those under way, with the chosen patient's on top."""
     situation, plan = board.situation, board.plan
-    next_trips = {trip.ambulance: trip for trip in reversed(plan.trips)}
     paths = [
         Path(each.geometry, each.state.colour, 3.5) for each in situation.on_board if each.geometry
     ]
     pins = []
-    for trip in [*next_trips.values(), *([chosen.trip] if chosen and chosen.trip else [])]:
+    for trip in [*board.next_trips, *([chosen.trip] if chosen and chosen.trip else [])]:
         is_chosen = chosen is not None and trip is chosen.trip
         fetch, carry = routes_of(situation, plan, trip)
         paths += [Path(fetch.geometry, GREY, 4 if is_chosen else 2, dashed=True)] if fetch else []
         paths += (
-            [Path(carry.geometry, BLUE if trip.timely else RED, 6 if is_chosen else 2.5)]
+            [Path(carry.geometry, charts.IN_TIME if trip.timely else RED, 6 if is_chosen else 2.5)]
             if carry
             else []
         )
@@ -244,7 +260,7 @@ def _overlay(board: Board, chosen: Line | None) -> Overlay:
                 Pin(
                     situation.hospital_points[trip.hospital],
                     f"{board.name_of('hospital', trip.hospital)} {board.clock(trip.arrive)}",
-                    BLUE,
+                    charts.IN_TIME,
                 )
             ]
     return Overlay(tuple(paths), tuple(pins))

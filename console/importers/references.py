@@ -1,0 +1,37 @@
+"""Refuses a patient or an ambulance at a place that the store has never heard of."""
+
+from dataclasses import replace
+
+from console.i18n import _
+from console.importers.outcome import Entry
+from console.store import Store
+
+_REFERENCES = {
+    "patient": ("stationId", ("aid-station",)),
+    "ambulance": ("placeId", ("hospital", "aid-station", "heliport")),
+}
+
+
+class KnownPlaces:
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._ids: dict[str, set[str]] = {}
+
+    def checked(self, entry: Entry) -> Entry:
+        """Places earlier in the same file count as known."""
+        for feature in entry.features:
+            kind, values = feature.type.kind, feature.values
+            if kind in ("hospital", "aid-station", "heliport") and feature.type.subject:
+                self._known(kind).add(values[feature.type.subject.path])
+            path, kinds = _REFERENCES.get(kind, ("", ()))
+            if path in values and not any(values[path] in self._known(each) for each in kinds):
+                problem = _("{field}: “{name}” is not a known place; import the places first")
+                return replace(
+                    entry, features=(), problem=problem.format(field=path, name=values[path])
+                )
+        return entry
+
+    def _known(self, kind: str) -> set[str]:
+        if kind not in self._ids:
+            self._ids[kind] = {each.subject for each in self._store.latest(kind)}
+        return self._ids[kind]

@@ -1,0 +1,89 @@
+"""The product on public files from real disasters and drills."""
+
+import random
+from collections import Counter
+from dataclasses import replace
+
+import networkx as nx
+import pytest
+from shapely import Point
+
+from console.importers import import_file
+from console.operations.roads import router_for
+from console.routing.network import Network
+from console.routing.router import Router
+from tests.reports import picture
+
+pytestmark = pytest.mark.corpus
+
+WAJIMA, KANAZAWA = "136.899,37.390", "136.656,36.561"
+
+
+@pytest.mark.parametrize("backwards", [False, True])
+def test_emis_in_kochi(honbu, corpus, backwards):
+    files = sorted((corpus / "emis").glob("*.csv"), reverse=backwards)
+    assert [each["added"] for each in honbu("import", *files, "--json").json] == [184, 184]
+    assert [each["unchanged"] for each in honbu("import", *files, "--json").json] == [184, 184]
+    hospitals = honbu("query", "hospital").json["features"]
+    assert all(
+        each["geometry"] and each["properties"]["detailAcceptableSevere"] is None
+        for each in hospitals
+    )
+    assert Counter(each["properties"]["status"] for each in hospitals) == {
+        "needs-support": 8,
+        "operating": 7,
+        "not-reported": 169,
+    }
+    ranking = honbu("transfer", "--from", "133.54,33.56", "--at", "2016-06-30T13:00+09:00").json
+    assert {name: len(each) for name, each in ranking.items()} == {
+        "candidates": 7,
+        "unconfirmed": 169,
+        "excluded": 8,
+    }
+    assert all(each["estimated"] and each["beds"] is None for each in ranking["candidates"])
+    assert honbu("transfer", "--from", "133.54,33.56").json["candidates"] == []  # years old by now
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("hospitals/01-1_hospital_facility_info_20250601.zip", ("hospital", 7317, 270, 0)),
+        ("outages/tepco_hagibis_201910.geojson", ("outage", 2910, 0, 0)),
+        ("outages/chiba_teiden_2.csv", ("outage", 19, 0, 0)),
+        ("road_damage/kochi_drill_custom_road_info.geojson", ("road-regulation", 57, 0, 0)),
+        ("boundaries/N03-21_14_210101.geojson", ("area", 58, 0, 0)),
+        ("boundaries/N03-21_japan_1pct.topojson", ("area", 1902, 0, 4)),
+        ("roads/shibuya.osm.pbf", ("road", 975, 0, 0)),
+    ],
+)
+def test_files_are_recognised_and_every_row_accounted_for(store, corpus, name, expected):
+    result = import_file(store, corpus / name)
+    assert (result.kind, result.added, result.unlocated, result.rejected) == expected
+
+
+def test_noto_from_wajima_to_kanazawa(honbu, corpus, store):
+    trip = "route", "--from", WAJIMA, "--to", KANAZAWA, "--store", store.path
+    import_file(store, corpus / "roads" / "N10-20_16-17.fgb")
+    intact = honbu(*trip).json
+    import_file(store, corpus / "road_damage" / "noto_damaged_area.geojson")
+    damaged = honbu(*trip).json
+    assert 105_000 < intact["meters"] < 120_000
+    assert 150_000 < damaged["meters"] < 170_000
+    assert (damaged["estimated"], len(damaged["unmatched"])) == (False, 1)
+    assert picture(store).views["road-damage"].counts.total() == 57
+
+
+def test_tachikawa_matches_networkx(store, corpus):
+    import_file(store, path := corpus / "roads" / "tachikawa.graphml")
+    graph = nx.read_graphml(path, force_multigraph=True)
+    for _start, _end, data in graph.edges(data=True):
+        data["length"] = float(data["length"])
+    links = router_for(picture(store), 1).network.links
+    one_speed = Router(Network([replace(each, kmh=60) for each in links]))
+    nodes = random.Random(1).sample(sorted(graph), 300)
+    points = [Point(float(graph.nodes[n]["x"]), float(graph.nodes[n]["y"])) for n in nodes]
+    for node, row in zip(nodes[:8], one_speed.table(points[:8], points), strict=True):
+        lengths = nx.single_source_dijkstra_path_length(graph, node, weight="length")
+        assert [each.minutes * 1000 for each in row] == pytest.approx(
+            [lengths.get(n, float("inf")) for n in nodes], abs=1
+        )

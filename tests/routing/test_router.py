@@ -1,0 +1,201 @@
+import itertools
+import math
+import random
+
+import networkx as nx
+import pytest
+from shapely import LineString, Point, box
+
+from console.geo.distance import metres_between
+from console.routing.network import Link, Network
+from console.routing.obstructions import Effect, Obstruction
+from console.routing.router import Router
+
+METRE = 1 / 110_941  # of latitude, at 35°N
+
+
+def p(east, north):
+    """Metres from a fixed corner."""
+    return Point(139 + east * METRE * 1.2153, 35 + north * METRE)
+
+
+def link(key, *corners, **options):
+    return Link(key, LineString([p(*each) for each in corners]), **({"kmh": 60} | options))
+
+
+def closure(geometry, effect=Effect.CLOSED, **options):
+    return Obstruction("x", "x", effect, geometry, **options)
+
+
+def minutes(links, start, end, *obstructions):
+    """At 60 km/h, so also kilometres."""
+    return round(Router(Network(links), obstructions).reach(p(*start)).travel(p(*end)).minutes, 1)
+
+
+RING = [link("south", (0, 0), (4000, 0)), link("round", (0, 0), (0, 3000), (4000, 3000), (4000, 0))]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_times_and_routes_agree_with_networkx(seed):
+    dice = random.Random(seed)
+    nodes = list(itertools.product(range(0, 3000, 500), repeat=2))
+    graph, links, closed = nx.MultiDiGraph(), [], []
+    graph.add_nodes_from(nodes)
+    neighbours = [(a, b) for a, b in itertools.permutations(nodes, 2) if math.dist(a, b) == 500]
+    for number, (a, b) in enumerate(dice.sample(neighbours, 80)):
+        links.append(
+            each := link(
+                str(number),
+                a,
+                b,
+                kmh=dice.choice([20, 40, 60]),
+                one_way=dice.random() < 0.4,
+                joins="ends",
+            )
+        )
+        if dice.random() < 0.15:
+            closed.append(closure(None, road_id=each.id))
+            continue
+        for arc in [(a, b)] if each.one_way else [(a, b), (b, a)]:
+            graph.add_edge(*arc, weight=1.5 * metres_between(p(*a), p(*b)) / each.kmh * 0.06)
+    used = [n for n in nodes if any(each.geometry.intersects(p(*n)) for each in links)]
+    table = Router(Network(links), closed, 1.5).table(
+        [p(*n) for n in used[::4]], [p(*n) for n in used]
+    )
+    for start, row in zip(used[::4], table, strict=True):
+        expected = nx.single_source_dijkstra_path_length(graph, start)
+        assert [each.minutes for each in row] == pytest.approx(
+            [expected.get(n, math.inf) for n in used], abs=1e-3
+        )
+        for route in filter(None, (each.route() for each in row)):
+            steps = itertools.pairwise(map(Point, route.geometry.coords))
+            assert sum(itertools.starmap(metres_between, steps)) == pytest.approx(
+                route.metres, abs=1
+            )
+
+
+def test_a_closure_blocks_its_own_spot_and_not_the_whole_link():
+    blocked = closure(p(2000, 30))
+    assert minutes(RING, (0, 0), (1900, 0), blocked) == 1.9
+    assert minutes(RING, (0, 0), (2100, 0), blocked) == 11.9
+    assert minutes(RING, (500, 0), (1500, 0), blocked) == 1
+
+
+def test_between_two_closures_is_unreachable_and_never_estimated():
+    router = Router(Network(RING), [closure(p(1000, 0)), closure(p(3000, 0))])
+    travel = router.reach(p(0, 0)).travel(p(2000, 0))
+    assert (travel.reachable, travel.estimated, travel.route()) == (False, False, None)
+    assert router.are_cut_off([p(2000, 0), p(500, 0), p(3500, 0), p(90_000, 0)]) == [
+        True,
+        False,
+        False,
+        False,
+    ]
+
+
+def test_a_report_beyond_the_tolerance_is_listed():
+    router = Router(
+        Network(RING), [far := closure(p(2000, 70)), lost := closure(None, road_id="gone")]
+    )
+    assert router.unmatched == [far, lost]
+
+
+def test_doubtful_damage_is_avoided_where_possible_and_named_where_not():
+    doubtful = closure(p(2000, 0), Effect.AVOIDED)
+    assert minutes(RING, (0, 0), (4000, 0), doubtful) == 10
+    travel = Router(Network(RING[:1]), [doubtful]).reach(p(0, 0)).travel(p(4000, 0))
+    assert (round(travel.minutes), travel.risky, travel.route().risks) == (4, True, (doubtful,))
+
+
+def test_congestion_slows_its_own_stretch():
+    assert (
+        minutes(
+            RING,
+            (0, 0),
+            (4000, 0),
+            closure(LineString([p(1000, 0), p(2000, 0)]), Effect.SLOWED, factor=4),
+        )
+        == 7
+    )
+
+
+def test_both_carriageways_close_but_not_the_next_street():
+    options = {"joins": "ends", "one_way": True, "name": "main"}
+    links = [
+        link("east", (0, 0), (100, 10), (1900, 10), (2000, 0), **options),
+        link("west", (2000, 0), (1900, -10), (100, -10), (0, 0), **options),
+        link("lane", (0, 0), (100, 35), (1900, 35), (2000, 0), joins="ends", kmh=20, name="lane"),
+    ]
+    assert minutes(links, (2000, 0), (0, 0)) == 2
+    assert minutes(links, (2000, 0), (0, 0), closure(p(1000, 12))) == 6
+
+
+def test_a_closed_section_leaves_crossing_roads_open_and_an_area_does_not():
+    cross = [
+        link("a", (0, 0), (1000, 0), (2000, 0)),
+        link("b", (1000, -1000), (1000, 0), (1000, 1000)),
+    ]
+    section = closure(LineString([p(500, 5), p(1500, 5)]))
+    assert minutes(cross, (1000, -1000), (1000, 1000), section) == 2
+    assert minutes(cross, (0, 0), (2000, 0), section) == math.inf
+    assert (
+        minutes(
+            cross,
+            (1000, -1000),
+            (1000, 1000),
+            closure(box(*p(900, -90).coords[0], *p(1100, 90).coords[0])),
+        )
+        == math.inf
+    )
+
+
+@pytest.mark.parametrize(
+    ("joins", "gap", "expected"),
+    [
+        ("nearby", 6, 2),
+        ("nearby", 30, math.inf),
+        ("vertices", 0, 2),
+        ("vertices", 6, math.inf),
+        ("ends", 0, math.inf),
+    ],
+)
+def test_lines_meet_as_their_source_means_them_to(joins, gap, expected):
+    links = [
+        link("a", (-3000, 0), (1000, 0), (3000, 0), joins=joins),
+        link("b", (1000, -3000), (1000, gap), (1000, 3000), joins=joins),
+    ]
+    assert minutes(links, (0, 0), (1000, 1000)) == expected
+
+
+def test_closely_drawn_twin_lines_keep_their_length_and_close_together():
+    twins = [link(str(n), *((x, n) for x in range(0, 3001, 5))) for n in (0, 3)]
+    assert minutes(twins, (0, 0), (3000, 0)) == 3
+    assert minutes(twins, (0, 0), (3000, 0), closure(p(1502, 0))) == math.inf
+
+
+def test_node_ids_join_near_ends_but_not_those_of_another_source():
+    near = [
+        link("a", (0, 0), (3000, 0), joins="ends", nodes=("1", "2")),
+        link("b", (3020, 0), (6000, 0), joins="ends", nodes=("2", "3")),
+    ]
+    far = link("c", (0, 9000), (3000, 9000), joins="ends", nodes=("3", "4"))
+    assert [minutes([*near, far], (0, 0), end) for end in [(6000, 0), (3000, 9000)]] == [
+        6,
+        math.inf,
+    ]
+
+
+def test_a_place_is_not_entered_from_the_expressway_beside_it():
+    links = [
+        link("fast", (0, 0), (6000, 0), limited_access=True),
+        link("street", (0, 0), (0, 200), (6000, 200), kmh=30),
+    ]
+    assert minutes(links, (0, 0), (3000, 40)) == pytest.approx(6.8)
+
+
+def test_a_straight_line_is_used_only_where_there_is_no_network():
+    for router in (Router(None), Router(Network(RING))):
+        travel = router.reach(p(90_000, 0)).travel(p(100_000, 0))
+        assert (round(travel.minutes), travel.estimated) == (24, True)
+    trapped = Router(Network(RING), [closure(p(1000, 0)), closure(p(3000, 0))])
+    assert not trapped.reach(p(2000, 0)).travel(p(90_000, 0)).reachable

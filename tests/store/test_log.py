@@ -1,0 +1,196 @@
+import random
+import sqlite3
+from contextlib import ExitStack, closing
+
+import pytest
+
+from console import safe_xml
+from console.misp import filters as f
+from console.store import Store, StoreError, sqlite
+from console.store.migrations import FORMAT_VERSION, STEPS
+from tests.reports import at, gauge, hospital, insert, must, put, register_gauges, status
+
+KIND = "hospital-status"
+
+
+def named(name):
+    return f.Comparison("=", f.PropertyName("hospitalId"), f.Literal(name))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_state_at_any_time_is_that_of_a_naive_scan(store, seed):
+    dice = random.Random(seed)
+    clocks = [None, *(f"{hour:02}:00" for hour in range(8, 14))]
+    features = [
+        status(dice.choice("abcdef"), "operating", dice.choice(clocks), doctors=n)
+        for n in range(60)
+    ]
+    put(store, *features)
+    with store.writing("test") as writer:
+        writer.delete(KIND, f.Ids(tuple(each.public_id for each in features[:20])))
+    for limit in map(at, clocks[1:]):
+        known = [
+            (e.values["hospitalId"], e.values.get("observedAt", at("00:00")), e.id)
+            for e in features[20:]
+        ]
+        known = [each for each in known if each[1] <= limit]
+        expected = {
+            key for name, when, key in known if when == max(w for n, w, _key in known if n == name)
+        }
+        assert {each.id for each in store.latest(KIND, limit)} == expected
+    dated = {each.id for each in store.latest(KIND) if each.observed}
+    assert {
+        each.id for each in store.select(f.Query(KIND, f.Extreme("observedAt", ("hospitalId",))))
+    } == dated
+
+
+def test_a_failed_transaction_leaves_nothing(store):
+    def fail_midway():
+        with store.writing("test") as writer:
+            writer.insert(hospital("a"))
+            raise KeyError
+
+    with pytest.raises(KeyError):
+        fail_midway()
+    assert store.latest("hospital") == []
+    assert not any(store.revisions().values())
+
+
+@pytest.mark.parametrize("statement", ["DELETE FROM report", "UPDATE log SET author = 'x'"])
+def test_the_log_cannot_be_rewritten(store, statement):
+    put(store, hospital("a"))
+    with (
+        closing(sqlite3.connect(store.path)) as connection,
+        pytest.raises(sqlite3.IntegrityError, match="append-only"),
+    ):
+        connection.execute(statement)
+
+
+def test_a_reports_id_is_part_of_the_format():
+    assert status("a", "operating", "09:00").id == "d04ec4d2cd4121adfebd7635b136ea37"
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_stores_that_exchange_their_logs_agree_in_any_order(tmp_path, seed):
+    dice = random.Random(seed)
+
+    def deliver(source, target):
+        changes = list(source.changes("", 10_000).changes)
+        with target.writing("peer") as writer:
+            for change in dice.sample(changes, len(changes)):
+                writer.merge(writer.read(safe_xml.parse(change.xml)), change)
+
+    with ExitStack() as stack:
+        stores = [stack.enter_context(Store(tmp_path / f"{n}.honbu")) for n in range(3)]
+        for _step in range(60):
+            store, name, action = dice.choice(stores), dice.choice("abc"), dice.randrange(5)
+            if action == 0:
+                deliver(*dice.sample(stores, 2))
+                continue
+            with store.writing("test") as writer:
+                if action == 1:
+                    writer.delete(KIND, named(name))
+                elif action == 2:
+                    writer.update(
+                        KIND,
+                        named(name),
+                        [("teams", safe_xml.parse(b"<v>%d</v>" % dice.randrange(2)))],
+                    )
+                else:
+                    writer.insert(status(name, "operating", dice.choice(["09:00", "10:00"])))
+        for source, target in [(0, 1), (1, 2), (2, 0), (2, 1)]:
+            deliver(stores[source], stores[target])
+        pictures = [{(each.id, each.stands) for each in store.history(KIND)} for store in stores]
+    assert pictures[0] == pictures[1] == pictures[2]
+    assert len(pictures[0]) > 5
+
+
+def test_a_cursor_resumes_and_a_foreign_one_starts_over(store, tmp_path):
+    put(store, *map(hospital, "abc"))
+    first = store.changes("", 2)
+    rest = store.changes(first.cursor, 2)
+    assert (len(first.changes), first.more, len(rest.changes), rest.more) == (2, True, 1, False)
+    assert store.changes(rest.cursor, 2).changes == ()
+    with Store(tmp_path / "other.honbu") as other:
+        put(other, *map(hospital, "wxyz"))
+        assert len(other.changes(first.cursor, 10).changes) == 4
+
+
+def test_a_type_registered_by_another_process_is_seen(store):
+    with Store(store.path) as other:
+        register_gauges(other)
+    must(store, insert(gauge("a")))
+    assert store.latest("Gauge")[0].values["level"] == 1
+
+
+def test_tables_are_rebuilt_from_the_log_when_a_schema_has_changed(store):
+    put(store, hospital("a"), hospital("b"))
+    with store.writing("test") as writer:
+        writer.delete("hospital", named("b"))
+    with closing(sqlite3.connect(store.path)) as connection, connection:
+        (number,) = connection.execute("SELECT type FROM report").fetchone()
+        connection.execute(f"DELETE FROM type_{number}")
+        connection.execute("UPDATE feature_type SET layout = 'older'")
+    with Store(store.path) as reopened:
+        assert [each.subject for each in reopened.latest("hospital")] == ["a"]
+
+
+@pytest.mark.parametrize("is_sound", [True, False])
+def test_a_migration_is_whole_or_absent(store, monkeypatch, is_sound):
+    put(store, hospital("a"))
+    store.close()
+    monkeypatch.setattr(
+        sqlite,
+        "STEPS",
+        (*STEPS, ("CREATE TABLE later (x)", "SELECT 1" if is_sound else "nonsense")),
+    )
+    monkeypatch.setattr(sqlite, "FORMAT_VERSION", FORMAT_VERSION + 1)
+    if is_sound:
+        Store(store.path).close()
+    else:
+        with pytest.raises(StoreError):
+            Store(store.path)
+    with closing(sqlite3.connect(store.path)) as connection:
+        assert connection.execute("PRAGMA user_version").fetchone() == (FORMAT_VERSION + is_sound,)
+        assert connection.execute(
+            "SELECT count(*) FROM sqlite_master WHERE name = 'later'"
+        ).fetchone() == (is_sound,)
+        assert connection.execute("SELECT count(*) FROM report").fetchone() == (1,)
+
+
+def _newer(path):
+    Store(path).close()
+    with closing(sqlite3.connect(path)) as connection:
+        connection.execute(f"PRAGMA user_version = {FORMAT_VERSION + 1}")
+
+
+def _foreign(path):
+    with closing(sqlite3.connect(path)) as connection:
+        connection.execute("CREATE TABLE accounts (x)")
+
+
+def _truncated(path):
+    Store(path).close()
+    path.write_bytes(path.read_bytes()[:9000])
+
+
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [
+        (_newer, "upgrade Honbu"),
+        (_foreign, "not a Honbu store"),
+        (lambda path: path.write_text("a,b\n" * 500), "not a Honbu store"),
+        (_truncated, "damaged"),
+    ],
+)
+def test_a_file_that_cannot_be_opened_is_refused_untouched(tmp_path, spoil, cause):
+    spoil(path := tmp_path / "x.honbu")
+    before = path.read_bytes()
+    with pytest.raises(StoreError, match=cause):
+        Store(path)
+    assert path.read_bytes() == before
+
+
+def test_a_real_store_takes_no_drill_clock(store):
+    with pytest.raises(StoreError, match="not a drill store"):
+        store.set_drill_clock(at("09:00"))

@@ -1,0 +1,203 @@
+import re
+import socketserver
+import threading
+import time
+from contextlib import ExitStack, contextmanager
+
+import pytest
+
+from console.errors import HonbuError
+from console.misp import filters as f
+from console.misp import replies
+from console.misp.client import Client
+from console.misp.transport import receive_document
+from console.server import Server, answer
+from console.store import Store
+from console.sync import pull
+from console.sync.follow import Following, LinkState
+from console.sync.pull import Puller
+from tests.reports import gauge, hospital, insert, must, picture, put, register_gauges, status
+
+
+@pytest.fixture
+def remote(tmp_path):
+    with Store(tmp_path / "remote.honbu") as opened:
+        put(
+            opened,
+            hospital("a"),
+            hospital("b"),
+            status("a", "operating", "09:00"),
+            status("a", "needs-support", "10:00"),
+        )
+        yield opened
+
+
+@contextmanager
+def scripted(reply):
+    """A TCP server whose answer is `reply(request)`."""
+    asked = []
+
+    class Handler(socketserver.BaseRequestHandler):
+        def handle(self):
+            asked.append(receive_document(self.request, 2**20, time.monotonic() + 20))
+            self.request.sendall(reply(asked[-1]))
+
+    with socketserver.TCPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,)).start()
+        try:
+            yield f"misp://127.0.0.1:{server.server_address[1]}", asked
+        finally:
+            server.shutdown()
+
+
+def plain(store, edit=lambda reply: reply):
+    """Has none of our extensions, lists no types, and knows no PropertyIsNull."""
+
+    def reply(request):
+        if b"GetCapabilities" in request:
+            return replies.success("GetCapabilities")
+        if b"GetChanges" in request or b"PropertyIsNull" in request or b"Hospital" not in request:
+            return replies.failure("GetFeature", "unknown")
+        return edit(re.sub(rb' gml:id="[^"]*"', b"", answer(store, request, "test")))
+
+    return reply
+
+
+def states(store):
+    return {each.id: each.state.key for each in picture(store).subjects("hospital")}
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 30
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def test_the_latest_state_comes_first_and_then_only_changes(store, remote):
+    with scripted(lambda request: answer(remote, request, "test")) as (url, asked):
+        link = store.links.add(url)
+        assert Puller(store, link).pull() == 4
+        assert b"PropertyIsMax" in asked[1]
+        assert b"GetChanges" in asked[-1]
+        assert states(store) == {"a": "needs-support", "b": "not-reported"}
+        put(remote, status("b", "operating", "08:00"))
+        asked.clear()
+        assert Puller(store, store.links.get(link.name)).pull() == 1  # as after a restart
+        assert len(asked) == 2
+
+
+def test_deletes_and_new_types_follow(store, remote):
+    with Server(remote, port=0, tcp_port=0) as server:
+        puller = Puller(
+            store, store.links.add(server.http_url), Client(server.http_url, page_size=2)
+        )
+        puller.pull()
+        with remote.writing("chief") as writer:
+            writer.delete("hospital-status", f.Extreme("observedAt"))
+        register_gauges(remote)
+        must(remote, insert(gauge("g")))
+        puller.pull()
+    assert states(store)["a"] == "operating"
+    assert store.log_of(store.history("hospital-status", "a")[-1])[-1].author == "chief"
+    assert store.latest("Gauge")[0].values["station"] == "g"
+
+
+def test_a_replaced_server_is_read_from_the_start(store, remote, tmp_path):
+    served = [remote]
+    with (
+        Store(tmp_path / "new.honbu") as new,
+        scripted(lambda request: answer(served[0], request, "test")) as (url, _asked),
+    ):
+        puller = Puller(store, store.links.add(url))
+        puller.pull()
+        put(new, hospital("c"))
+        served[0] = new
+        puller.pull()
+    assert states(store).keys() == {"a", "b", "c"}
+
+
+def test_a_plain_server_gives_the_picture_its_history_and_late_arrivals(store, remote, monkeypatch):
+    monkeypatch.setattr(pull, "SWEEP_SECONDS", 0)
+    with scripted(plain(remote)) as (url, asked):
+        puller = Puller(store, store.links.add(url))
+        puller.pull()
+        put(remote, status("a", "operating", "07:00"))
+        assert (puller.pull(), puller.pull(), puller.problems) == (1, 0, [])
+    assert states(store) == {"a": "needs-support", "b": "not-reported"}
+    assert len(store.history("hospital-status")) == 3
+    assert not any(b"GetChanges" in each for each in asked)
+
+
+def test_a_server_that_ignores_paging_is_not_read_for_ever(store, remote):
+    serve = plain(remote)
+    with scripted(
+        lambda request: serve(re.sub(rb' (startPosition|maxFeatures)="\d+"', b"", request))
+    ) as (url, _asked):
+        assert Puller(store, store.links.add(url)).pull() == 4
+
+
+def test_an_unreadable_report_is_set_aside_and_blocks_no_other(store, remote):
+    with scripted(plain(remote, lambda reply: reply.replace(b">operating<", b">fine<"))) as (
+        url,
+        _asked,
+    ):
+        link = store.links.add(url)
+        Puller(store, link).pull()
+    assert states(store)["a"] == "needs-support"
+    (cause,) = store.links.refusals(link.name)
+    assert "status must be one of" in cause
+
+
+def test_a_link_can_override_the_axis_order(store, remote):
+    with scripted(plain(remote, lambda reply: reply.replace(b"139.5,35.5", b"35.5,139.5"))) as (
+        url,
+        _asked,
+    ):
+        Puller(store, store.links.add(url, north_first=True)).pull()
+    assert {(each.geometry.x, each.geometry.y) for each in store.latest("hospital")} == {
+        (139.5, 35.5)
+    }
+
+
+@pytest.mark.parametrize(
+    "reply", [b"<html><body>Log in</body></html>", b"", b"<misp:GetCapabilitiesResponse"]
+)
+def test_what_is_not_misp_is_never_a_healthy_empty_server(store, reply):
+    with scripted(lambda request: reply) as (url, _asked), pytest.raises(HonbuError, match="MISP"):
+        Puller(store, store.links.add(url)).pull()
+    assert store.links.all()[0].last_contact is None
+
+
+def test_drill_data_stays_out_of_a_real_store(store, tmp_path):
+    with (
+        Store(tmp_path / "drill.honbu", drill=True) as drill,
+        Server(drill, port=0, tcp_port=0) as server,
+    ):
+        put(drill, hospital("fiction"))
+        with pytest.raises(HonbuError, match="drill data"):
+            Puller(store, store.links.add(server.tcp_url)).pull()
+    assert states(store) == {}
+
+
+def test_following_outlives_an_outage(store, remote):
+    with ExitStack() as stack:
+        server = Server(remote, port=0, tcp_port=0)
+        store.links.add(server.tcp_url)
+        following = Following(store, poll_seconds=0.02)
+        stack.callback(following.close)
+        following.refresh()
+        wait_until(lambda: following.health()[0].state is LinkState.FOLLOWING)
+        server.close()
+        wait_until(lambda: following.health()[0].state is LinkState.DOWN)
+        assert following.health()[0].last_contact is not None
+        assert states(store)["a"] == "needs-support"
+        put(remote, status("a", "operating", "11:00"))
+        stack.enter_context(Server(remote, port=0, tcp_port=int(server.tcp_url.rpartition(":")[2])))
+        wait_until(lambda: states(store)["a"] == "operating")
+
+
+@pytest.mark.parametrize("url", ["", "host:5050", "ftp://host", "http://", "misp://host:port"])
+def test_a_bad_address_is_refused(store, url):
+    with pytest.raises(HonbuError, match="not a server address"):
+        store.links.add(url)

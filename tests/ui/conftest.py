@@ -1,0 +1,114 @@
+import gc
+import time
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QEvent, QPoint, Qt
+from PySide6.QtWidgets import QAbstractButton, QDialog
+
+from console.geo import mercator
+from console.settings import Settings
+from console.ui import jobs
+from console.ui.application import Console, qt_application
+from console.ui.panels.dispatch.panel import DispatchPanel
+
+
+class Staff:
+    """Works the real widgets, as a person at the console would."""
+
+    def __init__(self, qtbot, console):
+        self.qtbot = qtbot
+        self.console = console
+
+    @property
+    def window(self):
+        return self.console.window
+
+    @property
+    def session(self):
+        return self.window.session
+
+    @property
+    def dialog(self):
+        (shown,) = [each for each in self.window.findChildren(QDialog) if each.isVisible()]
+        return shown
+
+    def click(self, widget):
+        assert widget.isVisible()
+        assert widget.isEnabled()
+        self.qtbot.mouseClick(
+            widget, Qt.MouseButton.LeftButton, pos=QPoint(8, widget.height() // 2)
+        )
+        jobs.settle()
+
+    def press(self, text, within=None):
+        buttons = (within or self.window).findChildren(QAbstractButton)
+        (found,) = [each for each in buttons if each.text() == text and each.isVisible()]
+        self.click(found)
+
+    def menu(self, text):
+        (found,) = [
+            a
+            for top in self.window.menuBar().actions()
+            for a in top.menu().actions()
+            if a.text() == text
+        ]
+        found.trigger()
+        jobs.settle()
+
+    def choose(self, view, index):
+        view.scrollTo(index)
+        self.qtbot.mouseClick(
+            view.viewport(), Qt.MouseButton.LeftButton, pos=view.visualRect(index).center()
+        )
+        jobs.settle()
+
+    def choose_row(self, view, row):
+        self.choose(view, view.model().index(row, 0))
+
+    def pixel(self, lon, lat):
+        x, y = self.window.map.viewport.to_screen(mercator.project(np.array([[lon, lat]])))[0]
+        return QPoint(round(x), round(y))
+
+    def click_map(self, lon, lat):
+        self.qtbot.mouseClick(self.window.map, Qt.MouseButton.LeftButton, pos=self.pixel(lon, lat))
+        jobs.settle()
+
+    def sign(self, name="desk 1"):
+        dialog = self.dialog
+        dialog.operator.setText(name)
+        self.click(dialog.confirm)
+
+    def refresh(self):
+        self.session.refresh()
+        jobs.settle()
+
+    def wait_until(self, condition):
+        deadline = time.monotonic() + 60
+        while not condition():
+            assert time.monotonic() < deadline
+            jobs.settle()
+
+
+@pytest.fixture
+def open_console(qtbot, monkeypatch):
+    monkeypatch.setattr(DispatchPanel, "seconds", 1)
+    application = qt_application("light")
+    consoles = []
+
+    def open_on(store, **settings):
+        consoles.append(console := Console(Settings(**settings)))
+        console.show(store, None)
+        console.window.resize(1366, 768)
+        console.window.reset_docks()
+        jobs.settle()
+        return Staff(qtbot, console)
+
+    yield open_on
+    for console in consoles:
+        if console.window:
+            console.window.close()
+    jobs.settle()
+    application.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    gc.collect()
+    assert not [each for each in application.topLevelWidgets() if each.isVisible()]
