@@ -22,6 +22,7 @@ _SHORT_NAME = re.compile(r"(?:EPSG:|.*/epsg\.xml#)(\d+)", re.I)
 _AUTHORITY_NAME = re.compile(
     r"(?:urn:.*:EPSG:(?:[\d.]*:)?|https?://.*/def/crs/EPSG/[\d.]+/)(\d+)", re.I
 )
+_WKT = re.compile(r"[A-Z_]+\[")
 
 
 class CrsError(HonbuError):
@@ -45,7 +46,7 @@ class ReferenceSystem:
             code = int(match[1])
             north_first = code in _LON_LAT_CODES or _crs(code).axis_info[0].direction == "north"
             return cls(code, north_first)
-        if "[" in name:
+        if _WKT.match(name):
             return cls(_checked(name))
         raise _unknown(name)
 

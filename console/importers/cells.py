@@ -120,6 +120,8 @@ def code(text: str, width: int = 0) -> str:
         raise RowError(message.format(text=text))
     if re.fullmatch(r"\d+[.,]0|\d{1,3}(,\d{3})+", plain):
         plain = re.sub(r"[.,]0$|,", "", plain)
+    if width and not any(map(str.isdigit, plain)):  # a total, or a note under the table
+        raise RowError(_("“{text}” is not a code").format(text=text))
     return plain.zfill(width) if plain.isdigit() else plain
 
 

@@ -1,7 +1,6 @@
 """Finds the encoding of text."""
 
 import codecs
-import contextlib
 import re
 
 from console.i18n import _
@@ -16,7 +15,9 @@ _MARKS = {
 }
 # What EUC-JP looks like when read as CP932: half-width kana and private-use characters.
 _GARBLED = re.compile("[\uff61-\uff9f\ue000-\uf8ff]")
-_WESTERN_XML = re.compile(rb"(?i)\s*<\?xml[^>]*encoding=.(iso-8859-[1-9]|windows-125[0-8])\b")
+_FOREIGN_XML = re.compile(
+    rb"(?i)\s*<\?xml[^>]*encoding=.(iso-8859-[1-9]|windows-125[0-8]|gbk|gb2312|gb18030|big5|euc-kr)\b"
+)
 
 
 def decode(data: bytes) -> str:
@@ -25,18 +26,24 @@ def decode(data: bytes) -> str:
 
 def encoding_of(data: bytes) -> str:
     marked = [name for mark, name in _MARKS.items() if data.startswith(mark)][:1]
-    if not marked and b"\0" in data[:4096]:
+    if not marked and data[:4096].count(0) > 1:
         is_big_endian = data[0:4096:2].count(0) > data[1:4096:2].count(0)
         marked = ["utf-16-be" if is_big_endian else "utf-16-le"]
-    garble = {}
-    declared = [match[1].decode()] if (match := _WESTERN_XML.match(data)) else []
+    garble, furthest = {}, 0
+    declared = [match[1].decode()] if (match := _FOREIGN_XML.match(data)) else []
     for name in marked or ("utf-8", *(declared or ("cp932", "euc_jis_2004"))):
-        with contextlib.suppress(UnicodeDecodeError):
+        try:
             text = data.decode(name)
-            if name.startswith("utf") and "\0" not in text:
-                return name
-            if "\0" not in text:
-                garble[name] = len(_GARBLED.findall(text))
+        except UnicodeDecodeError as error:
+            furthest = max(furthest, error.start)
+            continue
+        if "\0" in text:
+            furthest = max(furthest, data.index(0))
+        elif name.startswith("utf"):
+            return name
+        else:
+            garble[name] = len(_GARBLED.findall(text))
     if not garble:
-        raise FileError(_("it is not text in UTF-8, UTF-16, CP932 or EUC-JP"))
+        message = _("it is not text in UTF-8, UTF-16, CP932 or EUC-JP; see line {number}")
+        raise FileError(message.format(number=data.count(b"\n", 0, furthest) + 1))
     return min(garble, key=garble.__getitem__)

@@ -3,7 +3,7 @@
 import re
 import tomllib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -39,6 +39,7 @@ class Mapping:
     code_width: int = 0
     values: dict[str, dict[str, Any]] | None = None
     constants: dict[str, Any] | None = None
+    added_columns: dict[str, list[str]] = field(default_factory=dict)  # by a user, to a shipped one
 
     def match(self, headings: Sequence[str]) -> dict[str, str]:
         """By property path, the heading that holds it."""
@@ -53,8 +54,19 @@ class Mapping:
 
     def recognises(self, source: Source) -> bool:
         present = {heading_key(each) for each in source.headings}
-        groups = [present & {heading_key(name) for name in group} for group in self.signature]
+        groups = [
+            present & set(map(heading_key, self._with_synonyms(each))) for each in self.signature
+        ]
         return bool(groups) and all(groups) and self._has_shape(source)
+
+    def _with_synonyms(self, headings: Sequence[str]) -> list[str]:
+        """A user's own word for a telling column tells just as much."""
+        added = (
+            names
+            for path, names in self.added_columns.items()
+            if {*self.columns[path]} & {*headings}
+        )
+        return [*headings, *(name for names in added for name in names)]
 
     def _has_shape(self, source: Source) -> bool:
         found = set(shapely.get_dimensions([row.geometry for row in source.rows])) - {-1}
@@ -78,7 +90,10 @@ def load_mappings() -> list[Mapping]:
     for folder in (paths.RESOURCES / "mappings", paths.home() / "mappings"):
         for path in sorted(folder.glob("*.toml")):
             try:
-                documents[path.stem] = _merged(documents.get(path.stem, {}), _read(path))
+                document = _read(path)
+                if path.stem in documents:
+                    document["added_columns"] = document.get("columns", {})
+                documents[path.stem] = _merged(documents.get(path.stem, {}), document)
                 mappings[path.stem] = _checked(
                     Mapping(path.stem, **documents[path.stem]), catalogue
                 )

@@ -118,7 +118,7 @@ class RowReader:
 
     def _made_id(self, draft: Draft, values: dict[str, Any]) -> str:
         """From what stays the same from one edition of a file to the next."""
-        words = [str(values.get(path, "")) for path in self._rules.identity]
+        words = [fold(str(values.get(path, ""))) for path in self._rules.identity]
         is_placed_by_words = self._rules.named_by_words and any(words[1:])
         if draft.geometry is not None and not is_placed_by_words:
             words.append(shapely.to_wkt(draft.geometry, rounding_precision=6))

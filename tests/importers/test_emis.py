@@ -131,6 +131,7 @@ def test_a_report_with_no_time_is_of_unknown_age_unless_one_is_given(load, store
         ("2,要,a,,,,,-1", "severe must be at least 0"),
         ("2,要,a,,,,7,", "“7” is none of"),
         (",要,a,,,,,", "CODE is empty"),
+        ("合計,,,,,,,12", "“合計” is not a code"),
         ("2,,a,2024/5/1 9:00,,,,", "whether it needs support is empty"),
         ("2,要,a,b,,,,,1", "9 cells under 8 headings"),
         ("2,-,a", "3 cells under 8 headings"),
@@ -167,10 +168,10 @@ def test_importing_again_does_not_undo_a_correction(load, store):
 
 
 def test_a_users_mapping_extends_the_shipped_one(load):
-    renamed = REGISTER.replace("住所", "場所の記述")
+    renamed = REGISTER.replace("医療機関名", "施設の呼び名")
     (folder := paths.home() / "mappings").mkdir(parents=True)
     (folder / "emis-register.toml").write_text(
-        '[columns]\n"place/address" = ["場所の記述"]', encoding="utf-8"
+        '[columns]\nname = ["施設の呼び名"]', encoding="utf-8"
     )
     load(REGISTER)
     assert counts(load(renamed)) == (0, 2, 0, 0)
@@ -187,13 +188,14 @@ def test_a_users_mapping_extends_the_shipped_one(load):
         ("", "the file is empty"),
         ("\n<!DOCTYPE html>\n<html>404</html>", "web page"),
         (bytes(range(256)) * 4, "not text"),
+        (REGISTER.encode() + b"3,\x81\xff\n", "see line 4"),
         ('{"type": "FeatureCollection", "features": [', "not valid JSON"),
         (b"PK\x03\x04 torn", "archive cannot be read"),
         (zipped(a_csv=REGISTER, b_csv=REGISTER), "several data files"),
         (REGISTER + '3,"open quote,x\n4,y\n', "line 4: a quotation mark"),
         ("<note/>", "note"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_an_unreadable_file_is_refused_by_name_and_cause(load, store, content, cause):
     with pytest.raises(FileError, match=f"file.dat: .*{cause}"):

@@ -1,0 +1,61 @@
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from console import paths
+from console.importers.mappings import load_mappings
+from console.layers import BUILT_IN
+from console.ui.preflight import DEBIAN_PACKAGES
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def page(name):
+    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+
+
+def example(name, language):
+    return re.search(f"```{language}\n(.*?)```", page(name), re.S)[1]
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda each: each.name)
+def test_every_link_leads_somewhere(path):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", path.read_text(encoding="utf-8"))
+    assert [each for each in targets if not (path.parent / each).exists()] == []
+
+
+def test_the_python_example_runs(tmp_path):
+    (script := tmp_path / "example.py").write_text(
+        example("python-api.md", "python"), encoding="utf-8"
+    )
+    assert subprocess.run([sys.executable, script], cwd=tmp_path).returncode == 0
+
+
+def test_the_misp_example_gives_each_hospitals_latest(honbu, drill, tmp_path):
+    (request := tmp_path / "latest.xml").write_text(example("misp.md", "xml"), encoding="utf-8")
+    reply = honbu("request", request, "--store", drill.path).out
+    assert reply.count("<gml:featureMember>") == len(drill.latest("hospital-status")) > 0
+
+
+def test_the_mapping_example_extends_emis():
+    (folder := paths.home() / "mappings").mkdir(parents=True)
+    (folder / "emis-status.toml").write_text(example("importing.md", "toml"), encoding="utf-8")
+    (mapping,) = [each for each in load_mappings() if each.name == "emis-status"]
+    assert (mapping.columns["status"], mapping.values["status"]["必要"]) == (
+        ["支援要否", "支援の要否"],
+        "needs-support",
+    )
+
+
+def test_every_kind_and_state_is_listed():
+    layers = [each for each in BUILT_IN if each.kind not in ("bulletin", "area")]
+    names = [name for each in layers for name in (each.kind, *(state.key for state in each.states))]
+    assert [each for each in names if f"`{each}`" not in page("reports.md")] == []
+
+
+def test_ci_installs_the_libraries_that_users_are_told_to():
+    assert set(DEBIAN_PACKAGES.split()) <= set((ROOT / ".ci" / "run").read_text().split())
