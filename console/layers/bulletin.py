@@ -86,6 +86,7 @@ class BulletinLayer(Layer):
     kind = "bulletin"
     title = N_("Bulletins")
     states = states.EVENT_STATES
+    symbol_scale = 1.0
     stale_after = STALE_AFTER
     fields = (
         Field("headline", N_("Headline"), column=True),
@@ -111,6 +112,11 @@ class BulletinLayer(Layer):
     @property
     def sources(self) -> tuple[str, ...]:
         return "area", self.kind
+
+    def shows(self, subject: Subject) -> bool:
+        """Every past event stays in the list, but years of epicentres would bury the map."""
+        is_over = subject.state in (states.ENDED, states.WITHDRAWN)
+        return super().shows(subject) and (not is_over or any(p.active for p in subject.patches))
 
     def load(self, moment: Moment) -> list[Subject]:
         store, memory, present = moment.store, self._memory(moment.store), _present(moment)
