@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from console.importers import ImportResult
 
 _COUNTS = ("added", "unchanged", "unlocated", "rejected")
-_REJECTIONS_SHOWN = 50
+_LINES_SHOWN = 50
 
 
 def run(
@@ -61,9 +61,9 @@ def run(
 
 
 def _report(result: "ImportResult", *, quietly: bool) -> None:
-    for line in [*result.warnings, *result.rejections[:_REJECTIONS_SHOWN]]:
+    for line in [*result.warnings[:_LINES_SHOWN], *result.rejections[:_LINES_SHOWN]]:
         say(f"{result.file}: {line}")
-    if (unshown := len(result.rejections) - _REJECTIONS_SHOWN) > 0:
+    if (unshown := len(result.rejections) - _LINES_SHOWN) > 0:
         say(_("{count:,} more rejections are listed by --json").format(count=unshown))
     if not quietly:
         print(f"{result.file} ({result.kind}): {result.summary()}")

@@ -118,6 +118,25 @@ def city_of_ward(code: str) -> str:
     return max((city for city in cities if city[:2] == code[:2] and city < code), default="")
 
 
+def jis_code(code: str) -> str:
+    """A spreadsheet makes 082015, with its check digit, look like the five-digit 82015."""
+    names = _city_names()
+    if (
+        code not in names
+        and f"0{code[:4]}" in names
+        and (len(code) == 4 or _has_check_digit(f"0{code}"))
+    ):
+        return f"0{code[:4]}"
+    return code
+
+
+def _has_check_digit(code: str) -> bool:
+    if len(code) != 6:
+        return False
+    total = sum(int(digit) * weight for digit, weight in zip(code, (6, 5, 4, 3, 2), strict=False))
+    return code[5] == str((11 - total % 11) % 10)
+
+
 def full_name(code: str) -> str:
     """As in 神奈川県横浜市西区."""
     return _prefecture_names().get(code[:2], "") + _city_names().get(code, ("", ""))[0]

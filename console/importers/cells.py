@@ -54,6 +54,7 @@ _TIME = re.compile(
 def text_of(cell: Any) -> str:
     """The cell as trimmed text, without the HTML that web maps put into values."""
     if isinstance(cell, str):
+        cell = cell.encode(errors="replace").decode()  # JSON can hold half of an emoji
         return (html.unescape(_MARKUP.sub(" ", cell)) if _MARKUP.search(cell) else cell).strip()
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
@@ -86,7 +87,7 @@ def flag(text: str) -> bool:
 
 
 def number(text: str) -> float:
-    plain = fold(text).replace("−", "-")
+    plain = fold(text).replace("−", "-").removesuffix("km/h")
     if _GROUPED.fullmatch(plain):
         plain = plain.replace(",", "")
     elif plain.count(",") == 1:

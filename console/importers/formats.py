@@ -92,7 +92,7 @@ def _read_xml(text: str, crs: str | None) -> Source | Element:
     root = safe_xml.parse(data)
     match safe_xml.local_name(root):
         case "kml":
-            return vectors.read_with_gdal(data, crs)
+            return vectors.read_with_gdal(data, crs, every_layer=True)  # its folders
         case "osm":
             return osm.read_xml(root)
         case "graphml":

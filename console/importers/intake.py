@@ -83,6 +83,8 @@ def _count(entry: Entry, writer: Writer, result: ImportResult) -> None:
         result.rejected += entry.rows
         result.rejections.append(f"{entry.place}: {entry.problem}")
         return
+    caution = _("{place}: {cause}, so it counts as unknown")
+    result.warnings += [caution.format(place=entry.place, cause=each) for each in entry.cautions]
     # Importing a file again must not undo the corrections made since.
     new = [each for each in entry.features if not writer.was_replaced(each) and writer.insert(each)]
     if not new:

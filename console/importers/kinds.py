@@ -10,9 +10,9 @@ import shapely
 
 from console import times
 from console.bulletins.places import shape_id
-from console.geo.boundaries import japan
+from console.geo.boundaries import jis_code
 from console.i18n import _
-from console.importers import cells
+from console.importers.outages import finish_outage
 from console.importers.outcome import Entry, RowError
 from console.importers.roads import finish_road
 from console.importers.source import Draft
@@ -24,7 +24,8 @@ from console.text import fold
 class Rules:
     finish: Callable[[Draft], list[Values]] = lambda draft: [draft.values]
     identity: tuple[str, ...] = ()  # with its geometry, these name a row that has no id
-    named_by_words: bool = False  # the identity after its first part is enough, without geometry
+    naming: tuple[str, ...] = ()  # any of these will do in place of the geometry
+    is_vital: Callable[[str], bool] = lambda path: False  # a bad cell there rejects the row
     fallback_time: Callable[[Values], datetime | None] = lambda values: None
 
 
@@ -37,6 +38,8 @@ def _hospital_status(draft: Draft) -> list[Values]:
         if when:
             raise RowError(_("the hospital has reported, but whether it needs support is empty"))
         values["status"] = "not-reported"
+    if values["status"] == "not-reported":
+        values["observedAt"] = None  # with a time, silence would outrank an earlier report
     # EMIS fills a stage that nobody entered with zeros. They are not counts.
     detail = [path for path in values if path.startswith("detail/")]
     if values["status"] == "not-reported" or not any(values[path] for path in detail):
@@ -44,19 +47,21 @@ def _hospital_status(draft: Draft) -> list[Values]:
     return [values]
 
 
-_NOT_YET = re.compile("未復旧|復旧(中|作業|工事|予定|見込|済み?で(は)?な)|復旧完了(予定|見込)")
-_REPAIRED = re.compile("復旧済|復旧完了")
-_IN_PART = re.compile("片側|一部|応急|緊急|仮復旧")
+_STILL_BLOCKED = re.compile("未|予定|見込|まで|通行止|不可|復旧中|ではな")
+_REPAIRED = re.compile(r"(上下(線|\d車線)|全線|全面)?復旧(済み?|完了)(\(.*\))?")
+_IN_PART = re.compile("(片側|一部|応急|緊急|仮|上り|下り).*復旧済")
 
 
 def _road_damage(draft: Draft) -> list[Values]:
-    words = " ".join(
-        draft.values.get(path, "") for path in ("name", "note", "damageClassification")
-    )
-    if _REPAIRED.search(words) and not _NOT_YET.search(words):
-        draft.values.setdefault(
-            "repair", "partly-repaired" if _IN_PART.search(words) else "repaired"
-        )
+    """Only wording that leaves no doubt makes a repair."""
+    phrases = [
+        fold(draft.values.get(path, "")) for path in ("name", "note", "damageClassification")
+    ]
+    if not any(map(_STILL_BLOCKED.search, phrases)):
+        if any(map(_IN_PART.search, phrases)):
+            draft.values.setdefault("repair", "partly-repaired")
+        elif any(map(_REPAIRED.fullmatch, phrases)):
+            draft.values.setdefault("repair", "repaired")
     return [draft.values]
 
 
@@ -86,31 +91,8 @@ def _began(values: Values) -> datetime | None:
     return start if start and start <= times.now() else None
 
 
-def _outage(draft: Draft) -> list[Values]:
-    values = draft.values
-    if fold(values.get("name", "")) in ("計", "合計", "総計", "小計", "total"):
-        raise RowError(_("it is a total, and would count its places twice"))
-    if match := re.fullmatch(r"(\d{5})/(.+)", values.get("name", "")):
-        values |= {"areaCode": match[1], "name": match[2].replace("/", "")}
-    if "areaCode" in values:
-        values["areaCode"] = cells.code(values["areaCode"], 5)
-    elif draft.geometry is None and (region := japan().by_name(values.get("name", ""))):
-        values["areaCode"] = region.code
-    # With a column for each time, the table is a history, and any other count sums it up.
-    counts = {
-        when: cells.whole_number(draft.others.pop(heading))
-        for heading in list(draft.others)
-        if (when := cells.instant_or_none(heading))
-    }
-    if not counts:
-        return [values]
-    # The summary changes with each new column, and would make every earlier report a new one.
-    values.pop("peakHouseholds", None)
-    return [values | {"observedAt": when, "households": count} for when, count in counts.items()]
-
-
 def _area(draft: Draft) -> list[Values]:
-    code, dimensions = draft.values["areaCode"], shapely.get_dimensions(draft.geometry)
+    code, dimensions = jis_code(draft.values["areaCode"]), shapely.get_dimensions(draft.geometry)
     found = shape_id(code, draft.values.get("name", ""), is_line=dimensions == 1)
     if dimensions < 1 or (dimensions == 1 and not found):
         raise RowError(_("a boundary needs a polygon"))
@@ -136,14 +118,20 @@ def dissolve_areas(drafts: Iterable[Draft | Entry]) -> Iterator[Draft | Entry]:
         yield first
 
 
+_SECTION = ("roadId", "address", "damagePointAddress", "bridgeName", "roadPath/startPointName")
+
 RULES = {
-    "hospital-status": Rules(_hospital_status),
+    "hospital-status": Rules(_hospital_status, is_vital=lambda path: path == "status"),
     "road": Rules(finish_road, ("roadName",)),
-    "road-damage": Rules(_road_damage, ("roadName",)),
-    "road-regulation": Rules(_road_regulation, ("roadName", "direction"), fallback_time=_began),
-    "shelter": Rules(identity=("name",)),
-    "aid-station": Rules(identity=("name",)),
-    "road-traffic": Rules(identity=("roadId", "roadName")),
-    "outage": Rules(_outage, ("utility", "areaCode", "name"), named_by_words=True),
+    "road-damage": Rules(_road_damage, ("roadName",), _SECTION),
+    "road-regulation": Rules(
+        _road_regulation, ("roadName", "direction"), _SECTION, fallback_time=_began
+    ),
+    "road-traffic": Rules(identity=("roadName",), naming=("roadId",)),
+    "outage": Rules(finish_outage, ("utility", "areaCode", "name"), ("areaCode", "name")),
+    "shelter": Rules(identity=("name",), naming=("place/address",)),
+    "aid-station": Rules(identity=("name",), naming=("name",)),
+    "ambulance": Rules(is_vital=lambda path: True),
+    "patient": Rules(is_vital=lambda path: True),
     "area": Rules(_area),
 }

@@ -19,6 +19,7 @@ from console.misp.catalogue import Catalogue
 from console.text import fold
 
 POSITION = ("longitude", "latitude")
+FOR_RULES = "_"  # begins a column that a kind's rules read, and that is no property
 
 _DIMENSIONS = {"point": 0, "line": 1, "area": 2}
 
@@ -138,7 +139,7 @@ def _merged(base: Any, extra: Any) -> Any:
 def _checked(mapping: Mapping, catalogue: Catalogue) -> Mapping:
     known = {each.path for each in catalogue.find(mapping.kind).root.descendants()} | {*POSITION}
     for path in (*mapping.columns, *mapping.spellings, *(mapping.constants or {})):
-        if path not in known:
+        if path not in known and not path.startswith(FOR_RULES):
             raise ValueError(f"{mapping.kind} has no property {path}")
     if not all(isinstance(names, list) for names in mapping.columns.values()):
         raise ValueError('each column needs a list of headings, as in name = ["名称"]')

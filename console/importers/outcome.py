@@ -36,6 +36,7 @@ class Entry:
     place: str  # as in "row 12"
     features: tuple[Feature, ...] = ()
     problem: str = ""
+    cautions: tuple[str, ...] = ()
     rows: int = 1  # several rows may make one report
 
 

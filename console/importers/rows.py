@@ -13,7 +13,7 @@ from console.geo.crs import ReferenceSystem
 from console.i18n import _
 from console.importers import cells
 from console.importers.kinds import RULES, Rules, dissolve_areas
-from console.importers.mappings import POSITION, Mapping
+from console.importers.mappings import FOR_RULES, POSITION, Mapping
 from console.importers.outcome import Entry, ImportOptions, RowError
 from console.importers.source import Draft, Row, Source
 from console.importers.vectors import in_lon_lat
@@ -48,22 +48,40 @@ class RowReader:
             yield draft if isinstance(draft, Entry) else self._entry(draft)
 
     def _draft(self, row: Row) -> Draft | Entry:
+        others = {heading: cells.text_of(row.cells.get(heading)) for heading in self._unmapped}
+        others = {heading: text for heading, text in others.items() if not cells.is_unknown(text)}
+        draft = Draft(
+            row.place, dict(self._mapping.constants or {}), None, others, self._columns.keys(), []
+        )
         try:
             if row.problem:
                 raise RowError(row.problem)
-            values = dict(self._mapping.constants or {})
             for path, heading in self._columns.items():
-                if (value := self._value(path, heading, row)) is not None:
-                    values[path] = value
+                self._read(draft, path, heading, row)
             for path in self._mapping.required:
-                if path not in values:
+                if path not in draft.values:
                     raise RowError(_("{heading} is empty").format(heading=self._columns[path]))
-            geometry = self._geometry(row, *(values.pop(axis, None) for axis in POSITION))
+            draft.geometry = self._geometry(
+                row, *(draft.values.pop(axis, None) for axis in POSITION)
+            )
         except HonbuError as error:
             return Entry(row.place, problem=str(error))
-        others = {heading: cells.text_of(row.cells.get(heading)) for heading in self._unmapped}
-        others = {heading: text for heading, text in others.items() if not cells.is_unknown(text)}
-        return Draft(row.place, values, geometry, others)
+        return draft
+
+    def _read(self, draft: Draft, path: str, heading: str, row: Row) -> None:
+        """One odd side cell must not throw away the alarm in the rest of its row."""
+        try:
+            if (value := self._value(path, heading, row)) is not None:
+                draft.values[path] = value
+        except RowError as error:
+            prop = self._properties.get(path)
+            is_side_cell = (
+                prop and prop is not self._type.subject and prop.kind is not ValueKind.TIME
+            )
+            if not is_side_cell or path in self._mapping.required or self._rules.is_vital(path):
+                raise
+            draft.cautions.append(str(error))
+            draft.others[heading] = cells.text_of(row.cells.get(heading))
 
     def _value(self, path: str, heading: str, row: Row) -> Any:
         text = cells.text_of(row.cells.get(heading))
@@ -80,6 +98,8 @@ class RowReader:
     def _typed(self, path: str, text: str) -> Any:
         if path in POSITION:
             return cells.coordinate(text)
+        if path.startswith(FOR_RULES):
+            return text
         prop = self._properties[path]
         if prop is self._type.subject:
             return cells.code(text, self._mapping.code_width)
@@ -100,7 +120,7 @@ class RowReader:
             features = tuple(self._feature(draft, values) for values in self._rules.finish(draft))
         except HonbuError as error:
             return Entry(draft.place, problem=str(error), rows=draft.rows)
-        return Entry(draft.place, features, rows=draft.rows)
+        return Entry(draft.place, features, cautions=tuple(draft.cautions), rows=draft.rows)
 
     def _feature(self, draft: Draft, values: dict[str, Any]) -> Feature:
         subject, observed = self._type.subject, self._type.observed
@@ -114,16 +134,21 @@ class RowReader:
         values["sourceColumn"] = [
             {"heading": h, "value": v} for h, v in sorted(draft.others.items())
         ]
-        return compose(self._type, values)
+        return compose(self._type, {k: v for k, v in values.items() if not k.startswith(FOR_RULES)})
 
     def _made_id(self, draft: Draft, values: dict[str, Any]) -> str:
         """From what stays the same from one edition of a file to the next."""
-        words = [fold(str(values.get(path, ""))) for path in self._rules.identity]
-        is_placed_by_words = self._rules.named_by_words and any(words[1:])
-        if draft.geometry is not None and not is_placed_by_words:
+        words = [fold(str(values.get(path) or "")) for path in self._rules.identity]
+        is_named = any(values.get(path) for path in self._rules.naming)
+        is_area = shapely.get_dimensions(draft.geometry) == 2
+        if number := values.get("_number"):  # unique only within one authority's list
+            words.append(cells.code(number))
+        elif draft.geometry is not None and not (is_named and is_area):  # a named area may shrink
             words.append(shapely.to_wkt(draft.geometry, rounding_precision=6))
-        elif not is_placed_by_words:
-            if len(values) <= len(self._mapping.constants or {}):
-                raise RowError(_("it has no position, and nothing that names it"))
-            words.append(repr(sorted(values.items())))
+        elif is_named:
+            words += [fold(str(values.get(path) or "")) for path in self._rules.naming]
+        elif said := {k: v for k, v in values.items() if v is not None and k != "utility"}:
+            words.append(repr(sorted(said.items())))
+        else:
+            raise RowError(_("it has no position, and nothing that names it"))
         return hashlib.blake2b("\0".join(words).encode(), digest_size=6).hexdigest()

@@ -1,5 +1,6 @@
 """What every table and GIS format is read into."""
 
+from collections.abc import Set
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -32,4 +33,6 @@ class Draft:
     values: dict[str, Any]
     geometry: BaseGeometry | None
     others: dict[str, str]  # columns that the mapping does not know
+    columns: Set[str]  # what the file has a column for, filled or not
+    cautions: list[str]  # cells that could not be read, and so count as unknown
     rows: int = 1

@@ -61,37 +61,39 @@ def _geojson_feature(feature: Any) -> _Feature:
         return {}, error
 
 
-def read_with_gdal(source: Path | bytes, crs: str | None) -> Source:
+def read_with_gdal(source: Path | bytes, crs: str | None, *, every_layer: bool = False) -> Source:
     """Only for formats that the caller has recognised: GDAL also follows links to other hosts."""
     import pyogrio  # slow to load
 
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            layers = [name for name, shape in pyogrio.list_layers(source) if shape]
-            if len(layers) != 1:
+            listed = pyogrio.list_layers(source).tolist()
+            layers = [index for index, (_name, shape) in enumerate(listed) if shape]
+            if not layers or (len(layers) > 1 and not every_layer):
                 message = _(
                     "it has {count} layers ({names}); save the one to import as a file of its own"
                 )
-                raise FileError(message.format(count=len(layers), names=", ".join(layers)))
-            meta, _ids, wkb, columns = pyogrio.raw.read(
-                source,
-                layer=layers[0],
-                force_2d=True,
-                datetime_as_string=True,
-                encoding=_dbf_encoding(source),
-            )
+                names = ", ".join(listed[index][0] for index in layers)
+                raise FileError(message.format(count=len(layers), names=names))
+            options = {
+                "force_2d": True,
+                "datetime_as_string": True,
+                "encoding": _dbf_encoding(source),
+            }
+            tables = [pyogrio.raw.read(source, layer=index, **options) for index in layers]
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, UnicodeError) as error:
         raise FileError(_("the GIS file cannot be read: {cause}").format(cause=error)) from error
-    geometries = shapely.from_wkb(wkb, on_invalid="fix")
-    lists = [column.tolist() for column in columns]
-    features = (
-        (
-            {str(name): values[index] for name, values in zip(meta["fields"], lists, strict=True)},
-            geometry,
+    features = [
+        (dict(zip(map(str, meta["fields"]), values, strict=True)), geometry)
+        for meta, _ids, wkb, columns in tables
+        for geometry, *values in zip(
+            shapely.from_wkb(wkb, on_invalid="fix"),
+            *(each.tolist() for each in columns),
+            strict=True,
         )
-        for index, geometry in enumerate(geometries)
-    )
+    ]
+    meta = tables[0][0]
     read = _source(features, crs or meta["crs"] or "CRS84")
     if not (crs or meta["crs"]):
         read.warnings.append(_("The file names no reference system, so it was read as WGS 84."))

@@ -38,7 +38,8 @@ class RoadRegulationLayer(Layer):
         Field("regulationText", N_("As reported")),
         Field("reason", N_("Reason"), column=True),
         Field("start", N_("From"), column=True),
-        Field("end", N_("Until"), column=True),
+        Field("plannedEnd", N_("Planned end"), column=True),
+        Field("end", N_("Until")),
         Field("direction", N_("Direction")),
         Field("roadPath/startPointName", N_("Start point"), key="startPoint"),
         Field("roadPath/endPointName", N_("End point"), key="endPoint"),
@@ -49,7 +50,11 @@ class RoadRegulationLayer(Layer):
     )
 
     def state_of(self, report: Report, time: datetime) -> State:
-        if has_passed(report, "end", time):
+        # A regulation seen in force after its planned end has overrun it.
+        has_overrun = report.observed and has_passed(report, "plannedEnd", report.observed)
+        if has_passed(report, "end", time) or (
+            has_passed(report, "plannedEnd", time) and not has_overrun
+        ):
             return LIFTED
         state = _BY_CLASSIFICATION.get(report.values.get("regulationClassification", ""), UNCLEAR)
         return PLANNED if state is not LIFTED and is_ahead(report, "start", time) else state

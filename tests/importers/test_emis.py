@@ -129,7 +129,6 @@ def test_a_report_with_no_time_is_of_unknown_age_unless_one_is_given(load, store
         ("2,要,a,,6/7/2024 9:00,,,", "year first"),
         ("2,要,a,,2024/2/30 9:00,,,", "year first"),
         ("2,要,a,,,,,-1", "severe must be at least 0"),
-        ("2,要,a,,,,7,", "“7” is none of"),
         (",要,a,,,,,", "CODE is empty"),
         ("合計,,,,,,,12", "“合計” is not a code"),
         ("2,,a,2024/5/1 9:00,,,,", "whether it needs support is empty"),
@@ -216,3 +215,27 @@ def test_cancelling_leaves_nothing(load, store):
     with pytest.raises(CancelledError):
         load(REGISTER, progress=cancel_while_writing)
     assert picture(store).is_empty
+
+
+def test_an_odd_side_cell_does_not_throw_the_alarm_away(load, store):
+    result = load(STATUS + "1,要,a,,2024/5/1 9:00,2024/5/1 9:00,7,10以上\n")
+    assert (counts(result), len(result.warnings)) == ((1, 0, 0, 0), 2)
+    assert "row 2: 詳細入力" in result.warnings[0]
+    found = hospitals(store)["1"]
+    assert (found.state.key, found.values.get("detail/acceptable/severe")) == (
+        "needs-support",
+        None,
+    )
+    assert "10以上" in found.values["sourceColumn/value"]
+
+
+def test_silence_takes_no_time_and_so_outranks_nothing(load, store):
+    load(STATUS + "1,要,a,,2024/5/1 9:00,,,\n")
+    load(STATUS + "1,未,a,2024/5/1 10:00,,,,0\n", observed_at=at("11:00"))
+    assert (hospitals(store)["1"].state.key, hospitals(store)["1"].doubts) == ("needs-support", ())
+
+
+def test_an_undated_alarm_puts_an_earlier_all_clear_in_doubt(load, store):
+    load(STATUS + "1,-,a,,2024/5/1 9:00,,,\n2,-,b,,2024/5/1 9:00,,,\n")
+    load(STATUS + "1,要,a,,,,,\n2,未,b,,,,,\n")
+    assert [Doubt.CONFLICT in hospitals(store, None)[key].doubts for key in "12"] == [True, False]

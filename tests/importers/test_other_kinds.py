@@ -23,6 +23,9 @@ def states(store, kind, clock="12:00"):
         ("被災箇所", "", "damaged"),
         ("復旧済（架空道）", "上下2車線復旧済", "repaired"),
         ("被災箇所", "片側1車線復旧済", "partly-repaired"),
+        ("被災箇所", "復旧完了まで通行止め", "damaged"),
+        ("被災箇所", "電柱は復旧済", "damaged"),
+        ("被災箇所", "上り線のみ復旧済", "partly-repaired"),
         ("被災箇所", "3月に復旧完了予定", "damaged"),
         ("被災箇所", "上りは復旧済、下りは未復旧", "damaged"),
     ],
@@ -227,3 +230,77 @@ def test_tags_are_refused_by_field_and_names_are_not_kept(load, store):
     ]
     (report,) = store.latest("patient")
     assert "架空" not in store.xml(report).decode()
+
+
+def outages(store):
+    return {
+        (s.name, s.state.key, s.values.get("households")) for s in picture(store).subjects("outage")
+    }
+
+
+def test_each_utility_and_each_place_is_an_outage_of_its_own(load, store):
+    load("市町村,地区,停電戸数,断水戸数\n輪島市,府中町,0,300\n珠洲市,府中町,10未満,\n")
+    assert outages(store) == {
+        ("輪島市府中町", "restored", 0),
+        ("輪島市府中町", "water-out", 300),
+        ("珠洲市府中町", "power-out", None),
+    }
+    assert {each.values["areaCode"] for each in store.latest("outage")} == {"17204", "17205"}
+
+
+def test_a_utility_is_never_invented(load, store):
+    load("市町村,戸数,種別\n輪島市,1,断水\n珠洲市,2,\n", kind="outage")
+    assert outages(store) == {("輪島市", "water-out", 1), ("珠洲市", "out", 2)}
+
+
+def test_a_dated_count_stands_beside_its_history(load, store):
+    load("市町村,現在停電戸数,更新日時,2024/5/1 9:00\n輪島市,500,2024/5/1 10:00,0\n")
+    assert outages(store) == {("輪島市", "power-out", 500)}
+
+
+@pytest.mark.parametrize(
+    ("written", "code"),
+    [("82015", "08201"), ("12025", "01202"), ("1202", "01202"), ("12204", "12204")],
+)
+def test_a_municipalitys_code_gets_its_leading_zero_back(load, store, written, code):
+    load(f"団体コード,停電戸数\n{written},5\n")
+    assert store.latest("outage")[0].values["areaCode"] == code
+
+
+def test_a_closure_seen_after_its_planned_end_is_still_closed(load, store):
+    load(
+        [
+            (
+                {
+                    "規制内容": "通行止め",
+                    "更新日時": "2024/5/1 10:00",
+                    "規制終了予定日時": "2024/5/1 9:00",
+                },
+                HERE,
+            )
+        ]
+    )
+    assert states(store, "road-regulation") == ["closed"]
+
+
+def test_a_lift_finds_its_own_closure_and_no_other(load, store):
+    header = "管理番号,路線名,道路ID,規制内容,更新日時\n"
+    load(header + "1,架空国道,,通行止め,2024/5/1 9:00\n,,77,通行止め,2024/5/1 9:00\n")
+    load(header + "1,架空市道,,解除,2024/5/1 10:00\n,,77,解除,2024/5/1 10:00\n")
+    assert sorted(states(store, "road-regulation")) == ["closed", "lifted", "lifted"]
+
+
+def test_half_an_emoji_is_no_crash(load):
+    assert load([({"路線名": "a\ud83d", "被災規模": "大"}, HERE)]).added == 1
+
+
+@pytest.mark.parametrize(
+    "wrapper", ["{}{}", "<Folder><name>a</name>{}</Folder><Folder><name>b</name>{}</Folder>"]
+)
+def test_kml_with_and_without_folders(load, wrapper):
+    marks = [
+        f"<Placemark><name>p</name><Point><coordinates>139.{n},35</coordinates></Point></Placemark>"
+        for n in (1, 2)
+    ]
+    kml = f'<kml xmlns="http://www.opengis.net/kml/2.2"><Document>{wrapper.format(*marks)}</Document></kml>'
+    assert load(kml, kind="road-damage").added == 2

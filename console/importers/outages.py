@@ -1,0 +1,72 @@
+"""What a row of outages says: where, of which utility, and when."""
+
+import re
+from collections.abc import Iterator
+
+from console.geo.boundaries import japan, jis_code
+from console.i18n import _
+from console.importers import cells
+from console.importers.outcome import RowError
+from console.importers.source import Draft
+from console.misp.feature import Values
+from console.text import fold
+
+_UTILITIES = ("power", "water", "gas")
+_TOTALS = {"計", "合計", "総計", "小計", "total"}
+
+
+def finish_outage(draft: Draft) -> list[Values]:
+    _place(draft.values)
+    history = {
+        when: _count(draft, draft.others.pop(heading))
+        for heading in list(draft.others)
+        if (when := cells.instant_or_none(heading))
+    }
+    reports = list(_by_utility(draft))
+    if not history:
+        return reports
+    if len(reports) > 1:
+        raise RowError(_("it has a column for each time, but several utilities"))
+    # An undated count only sums the history up. It changes with each new column, and would make
+    # every earlier report a new one.
+    place = {path: value for path, value in reports[0].items() if path != "peakHouseholds"}
+    past = [place | {"observedAt": when, "households": count} for when, count in history.items()]
+    return past + [each for each in reports if "observedAt" in each]
+
+
+def _place(values: Values) -> None:
+    prefecture, municipality = values.get("_prefecture", ""), values.get("_municipality", "")
+    name = values.get("name", "")
+    if {fold(prefecture), fold(municipality), fold(name)} & _TOTALS:
+        raise RowError(_("it is a total, and would count its places twice"))
+    if labelled := re.fullmatch(r"(\d{5})/(.+)", name):
+        values["areaCode"], name = labelled[1], labelled[2].replace("/", "")
+    code = jis_code(cells.code(values.pop("areaCode", "")))
+    region = japan().by_code(code) or japan().by_name(prefecture + (municipality or name))
+    values["areaCode"] = (
+        region.code if region and not japan().by_code(code) else code if region else None
+    )
+    values["name"] = (
+        prefecture + (name if name.startswith(municipality) else municipality + name) or None
+    )
+
+
+def _by_utility(draft: Draft) -> Iterator[Values]:
+    values = draft.values
+    # A blank beside another utility's count says nothing, and must not become an outage.
+    counted = [each for each in _UTILITIES if f"_{each}" in values or f"_{each}Peak" in values]
+    headed = [each for each in _UTILITIES if {f"_{each}", f"_{each}Peak"} & draft.columns]
+    for utility in counted or (headed if len(headed) == 1 else []):
+        now, peak = (_count(draft, values.get(f"_{utility}{end}")) for end in ("", "Peak"))
+        yield values | {"utility": utility, "households": now, "peakHouseholds": peak}
+    if not counted and len(headed) != 1:
+        yield values
+
+
+def _count(draft: Draft, text: str | None) -> int | None:
+    try:
+        return None if text is None else cells.whole_number(text)
+    except RowError as error:
+        draft.cautions.append(str(error))
+        draft.values["note"] = " ".join(filter(None, [draft.values.get("note"), text]))
+        return None
