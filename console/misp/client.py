@@ -43,6 +43,9 @@ class Client:
             # A short page is not the end: a server may cap its pages. A repeated page is, because
             # then the server ignores startPosition.
             content = b"".join(etree.tostring(each) for each in page)
+            if content == previous and len(page) == self._page_size:
+                everything = replies.read_features(self._ask(E.GetFeature(write_query(query))))
+                yield everything[len(page) :]
             if not page or content == previous:
                 return
             yield page

@@ -3,6 +3,7 @@
 import contextlib
 import hashlib
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,7 +17,7 @@ from console.misp.feature_type import FeatureType, Property
 from console.misp.gml import GEOMETRY_NAMES, read_geometry
 from console.misp.protocol import GML, MispError, qualified
 from console.misp.values import TEXTUAL, Scalar, ValueKind, parse_scalar
-from console.safe_xml import Element, local_name
+from console.safe_xml import Element, local_name, tag
 
 Values = dict[str, Any]
 """By property path. A property that may occur many times has a list."""
@@ -72,6 +73,13 @@ def read_scalar(prop: Property, text: str) -> Scalar | None:
         if prop.maximum is not None and value > prop.maximum:
             raise MispError(f"{prop.path} must be at most {prop.maximum:g}, not {text}")
     return value
+
+
+def unknown_names(prop: Property, element: Element) -> Iterator[str]:
+    """The elements that were kept without being understood."""
+    for child in element if prop.kind is ValueKind.GROUP else ():
+        known = prop.children_by_tag.get(tag(child))
+        yield from unknown_names(known, child) if known else [local_name(child)]
 
 
 def geometry_element(holder: Element) -> Element | None:

@@ -77,8 +77,7 @@ def _condition(element: Element, depth_left: int) -> f.Filter:
         case "PropertyIsBetween":
             return _between(element)
         case "PropertyIsMax" | "PropertyIsMin":
-            keys = all_at(element, "UniqueGroupBy/PropertyName")
-            group_by = tuple((key.text or "").strip() for key in keys)
+            group_by = _group_keys(element)
             return f.Extreme(_path(element), group_by, largest=name == "PropertyIsMax")
         case "DWithin" | "Beyond":
             shape, path = read_geometry(_shape(element)), text_at(element, "PropertyName") or None
@@ -113,6 +112,17 @@ def _expression(element: Element, depth_left: int = _MAX_ARITHMETIC_DEPTH) -> f.
         raise MispError(f"arithmetic may be at most {_MAX_ARITHMETIC_DEPTH} operations deep")
     left, right = (_expression(each, depth_left - 1) for each in _children(element, 2))
     return f.Arithmetic(OPERATORS[name], left, right)
+
+
+def _group_keys(extreme: Element) -> tuple[str, ...]:
+    """Strictly, because a misspelt grouping would quietly give one report in place of many."""
+    groups, keys = all_at(extreme, "UniqueGroupBy"), all_at(extreme, "UniqueGroupBy/PropertyName")
+    has_loose_text = any((each.text or "").strip() for each in groups)
+    if has_loose_text or sum(map(len, groups)) != len(keys) or len(extreme) != 1 + len(groups):
+        raise MispError(
+            f"{local_name(extreme)} takes a PropertyName, and UniqueGroupBy/PropertyName"
+        )
+    return tuple((key.text or "").strip() for key in keys)
 
 
 def _between(element: Element) -> f.Between:

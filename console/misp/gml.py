@@ -33,11 +33,16 @@ _MEMBERS = {
 GEOMETRY_NAMES = frozenset(
     {"Point", "LineString", "LinearRing", "Curve", "Polygon", "Surface", *_BOXES, *_COLLECTIONS}
 )
+_ENCLOSING_SYSTEMS = "ancestor::*[position() < 4]/*[1][local-name() = 'boundedBy']/*/@srsName"
+_WITH_HEIGHT = ("6697", "4979", "6667")  # EPSG codes
 _DECIMALS = 7  # about a centimetre
 
 
 def read_geometry(element: Element, override: ReferenceSystem | None = None) -> BaseGeometry:
     """A valid geometry in longitude, latitude. `override` wins over any srsName."""
+    if not element.get("srsName") and (outer := element.xpath(_ENCLOSING_SYSTEMS)):
+        # Written in, as the feature may be parted from its envelope.
+        element.set("srsName", outer[-1])
     try:
         geometry = _read(element, override, ReferenceSystem())
     except (ValueError, TypeError, IndexError, CrsError, shapely.errors.ShapelyError) as error:
@@ -51,8 +56,9 @@ def _read(
     element: Element, override: ReferenceSystem | None, outer: ReferenceSystem
 ) -> BaseGeometry:
     name = local_name(element)
-    on_positions = (child.get("srsName") for child in element if "pos" in local_name(child))
-    srs_name = next(filter(None, on_positions), element.get("srsName"))
+    # A simple geometry may name its system as deep as its ring or its positions.
+    named_in = [element] if name in _COLLECTIONS else element.iter()
+    srs_name = next(filter(None, reversed([each.get("srsName") for each in named_in])), None)
     system: ReferenceSystem = override or (ReferenceSystem.named(srs_name) if srs_name else outer)
     if name in _COLLECTIONS:
         members = [member for member in element if "Member" in local_name(member)]
@@ -98,9 +104,7 @@ def _coordinates(element: Element) -> Coordinates:
     if (listed := first_at(element, "coordinates")) is not None:
         rows = _coordinate_tuples(listed)
     elif (listed := first_at(element, "posList")) is not None:
-        size = int(
-            next(iter(listed.xpath("ancestor-or-self::*[@srsDimension][1]/@srsDimension")), 2)
-        )
+        size = _dimension(listed)
         numbers = (listed.text or "").split()
         rows = [numbers[start : start + size] for start in range(0, len(numbers), size)]
     else:
@@ -117,6 +121,15 @@ def _coordinates(element: Element) -> Coordinates:
     if not np.isfinite(xy).all():
         raise ValueError("a coordinate is not a finite number")
     return xy
+
+
+def _dimension(positions: Element) -> int:
+    for each in (positions, *positions.iterancestors()):
+        if stated := each.get("srsDimension") or each.get("dimension"):
+            return int(stated)
+        if system := each.get("srsName"):
+            return 3 if system.endswith(_WITH_HEIGHT) else 2
+    return 2
 
 
 def _coordinate_tuples(element: Element) -> list[list[str]]:

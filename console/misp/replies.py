@@ -1,6 +1,6 @@
 """Reply documents: what a server writes, and what a client reads from them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from xml.sax.saxutils import escape, quoteattr
@@ -78,8 +78,11 @@ def failure(request: str, cause: str) -> bytes:
     return _reply(known, f"<misp:{holder}>{status}</misp:{holder}>".encode())
 
 
-def transaction_result(counts: Mapping[str, int]) -> bytes:
+def transaction_result(counts: Mapping[str, int], unknown: Collection[str]) -> bytes:
     listed = "".join(f"<misp:{name}Count>{n}</misp:{name}Count>" for name, n in counts.items())
+    if unknown:
+        names = ", ".join(sorted(unknown))
+        listed += f"<misp:Message>kept, but not in the schema: {escape(names)}</misp:Message>"
     result = f"<misp:TransactionResult>{_SUCCESS}{listed}</misp:TransactionResult>"
     return _reply("Transaction", result.encode())
 

@@ -131,7 +131,7 @@ def _selection(query: Element) -> Selection:
     return Selection(
         Query(
             resolve_name(query, query.get("typeName")),
-            EVERYTHING if where is None or not len(where) else read_filter(where),
+            EVERYTHING if where is None or _is_blank(where) else read_filter(where),
             () if sort is None else read_sort(sort),
         ),
         _positive(query, "limit"),
@@ -150,10 +150,16 @@ def _operation(element: Element) -> Insert | Update | Delete:
         raise MispError(f"{name} needs a Filter; <True/> selects everything")
     if name == "Delete":
         return Delete(type_name, read_filter(where))
+    for each in all_at(element, "Property"):
+        _only(each, "Name", "Value")
     assignments = tuple(
         (text_at(each, "Name"), first_at(each, "Value")) for each in _not_empty(element, "Property")
     )
     return Update(type_name, read_filter(where), assignments)
+
+
+def _is_blank(element: Element) -> bool:
+    return not len(element) and not (element.text or "").strip()
 
 
 def _only(element: Element, *names: str) -> None:

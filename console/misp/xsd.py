@@ -65,11 +65,8 @@ class SchemaDocument:
 
 def read_types(document: SchemaDocument, others: Sequence[SchemaDocument]) -> list[FeatureType]:
     """The types that `document` declares. Among `others`, the first definition of a name wins."""
-    parts = {unprefixed(each.get("ref", "")) for each in all_at(document.root, ".//element")}
     types = []
     for element in all_at(document.root, "element"):
-        if element.get("name") in parts and not element.get("substitutionGroup"):
-            continue
         reader = _TypeReader([document, *others])
         root = reader.element(_Place(document, "", many=False), element, is_root=True)
         if root.children or root.kind is ValueKind.GROUP:
@@ -164,9 +161,11 @@ class _TypeReader:
                 return _Content(ValueKind.OPAQUE)
             return self._definition(place.entering(*found), found[1])
         if local == "GeometryFeature":
-            part = "geometryProperty"
-            shape = Property(place.prefix + part, qualified(GML, part), ValueKind.GEOMETRY)
-            return _Content(children={part: shape})
+            shapes = {
+                part: Property(place.prefix + part, qualified(GML, part), ValueKind.GEOMETRY)
+                for part in ("geometryProperty", "location", "pointProperty")
+            }
+            return _Content(children=shapes)
         if local in _KINDS:
             return _Content(_KINDS[local], minimum=_MINIMUMS.get(local))
         if local.casefold() in _GML_GEOMETRY:

@@ -6,6 +6,7 @@ from typing import assert_never
 from console import safe_xml
 from console.errors import HonbuError
 from console.misp import replies, requests
+from console.misp.feature import unknown_names
 from console.store import Store
 
 log = logging.getLogger(__name__)
@@ -50,7 +51,7 @@ def _perform(store: Store, request: requests.Request, author: str) -> bytes:
         case requests.GetFeature():
             return replies.feature_collection(_features(store, request))
         case requests.Transaction():
-            return replies.transaction_result(_transact(store, request, author))
+            return _transact(store, request, author)
         case requests.GetChanges(cursor, limit):
             return replies.write_changes(
                 store.changes(cursor, min(limit or _MAX_CHANGES, _MAX_CHANGES))
@@ -75,18 +76,19 @@ def _features(store: Store, request: requests.GetFeature) -> list[bytes]:
     return features
 
 
-def _transact(store: Store, request: requests.Transaction, author: str) -> dict[str, int]:
+def _transact(store: Store, request: requests.Transaction, author: str) -> bytes:
     counts = dict.fromkeys(["Insert", "Unchanged", "Update", "Delete"], 0)
+    unknown: set[str] = set()
     with store.writing(author) as writer:
         for operation in request.operations:
             match operation:
                 case requests.Insert(elements):
                     for element in elements:
-                        counts[
-                            "Insert" if writer.insert(writer.read(element)) else "Unchanged"
-                        ] += 1
+                        feature = writer.read(element)
+                        counts["Insert" if writer.insert(feature) else "Unchanged"] += 1
+                        unknown.update(unknown_names(feature.type.root, element))
                 case requests.Update(type_name, where, assignments):
                     counts["Update"] += writer.update(type_name, where, assignments)
                 case requests.Delete(type_name, where):
                     counts["Delete"] += writer.delete(type_name, where)
-    return counts
+    return replies.transaction_result(counts, unknown)

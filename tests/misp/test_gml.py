@@ -91,3 +91,25 @@ def test_a_self_crossing_polygon_is_repaired():
 def test_bad_geometry_is_refused(xml):
     with pytest.raises(MispError, match="bad gml"):
         read(xml)
+
+
+@pytest.mark.parametrize(
+    "xml",
+    [
+        '<LineString srsName="urn:ogc:def:crs:EPSG::6697"><posList>35 139 5 36 140 5</posList></LineString>',
+        '<LineString><posList dimension="3">139 35 5 140 36 5</posList></LineString>',
+    ],
+)
+def test_heights_are_not_read_as_positions(xml):
+    assert shapely.equals_exact(read(xml), shapely.LineString([(139, 35), (140, 36)]), 1e-6)
+
+
+def test_a_system_named_on_a_ring_or_on_the_features_envelope_applies():
+    system = 'srsName="urn:ogc:def:crs:EPSG::4326"'
+    ring = read(
+        f"<Polygon><exterior><LinearRing {system}><posList>35 139 36 139 36 140 35 139</posList></LinearRing></exterior></Polygon>"
+    )
+    feature = etree.fromstring(
+        f"<F><boundedBy><Envelope {system}/></boundedBy><at><Point><pos>35 139</pos></Point></at></F>"
+    )
+    assert (ring.bounds[0], read_geometry(feature[1][0]).x) == (139, 139)

@@ -33,7 +33,7 @@ def test_extension_of_geometry_feature_with_attributes_and_a_restricted_type():
     size = '<x:simpleType name="Size"><x:restriction base="x:int"><x:maxInclusive value="5"/></x:restriction></x:simpleType>'
     catalogue = Catalogue([schema(body + size)])
     assert kinds(catalogue, "Fire") == {
-        "geometryProperty": ValueKind.GEOMETRY,
+        **dict.fromkeys(["geometryProperty", "location", "pointProperty"], ValueKind.GEOMETRY),
         "size": ValueKind.INTEGER,
         "@seen": ValueKind.TIME,
     }

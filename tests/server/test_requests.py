@@ -170,6 +170,11 @@ def test_a_request_labelled_shift_jis_is_read_as_windows_writes_it(store):
 
 POINT = "<site><shape><gml:Point{}><gml:coordinates>{}</gml:coordinates></gml:Point></shape></site>"
 FAULTS = {
+    "Filter takes 1 element": get("level = 1"),
+    "UniqueGroupBy/PropertyName": get(LATEST.replace("UniqueGroupBy", "UniqueGroupby")),
+    "Property cannot hold Val": change(
+        "Update", "<True/>", "<Property><Name>level</Name><Val>1</Val></Property>"
+    ),
     "not well-formed": insert(gauge("x"))[:-5],
     "DOCTYPE": b'<!DOCTYPE a [<!ENTITY e "x">]>' + insert(gauge("&e;")),
     "unknown request Frobnicate": request("Frobnicate"),
@@ -318,3 +323,8 @@ def test_the_precursors_requests(store, corpus):
     assert "prefix gml" in ask(store, query).error
     declared = query.replace(b"<GetFeature", b'<GetFeature xmlns:gml="http://www.opengis.net/gml"')
     assert must(store, declared).texts("id") == ["0"]
+
+
+def test_the_reply_names_elements_that_were_kept_but_not_understood(store):
+    reply = must(store, insert(gauge("d", more="<site><bnak>left</bnak></site>")))
+    assert reply.texts("Message") == ["kept, but not in the schema: bnak"]

@@ -201,3 +201,12 @@ def test_following_outlives_an_outage(store, remote):
 def test_a_bad_address_is_refused(store, url):
     with pytest.raises(HonbuError, match="not a server address"):
         store.links.add(url)
+
+
+def test_a_server_that_honours_only_the_page_size_is_still_read_whole(store, remote):
+    serve = plain(remote)
+    with scripted(lambda request: serve(re.sub(rb' startPosition="\d+"', b"", request))) as (
+        url,
+        _asked,
+    ):
+        assert Puller(store, store.links.add(url), Client(url, page_size=1)).pull() == 4
