@@ -11,6 +11,7 @@ from console.dispatch import paper
 from console.dispatch.bounds import priced_bound
 from console.dispatch.branching import Tree
 from console.dispatch.budget import Budget
+from console.dispatch.hedging import hedged_routes
 from console.dispatch.incumbent import Incumbent
 from console.dispatch.insertion import save_more
 from console.dispatch.network import Network, longest_horizon
@@ -39,6 +40,9 @@ class Search:
             return
         longest = longest_horizon(instance, _MOST_ARCS)
         with contextlib.suppress(UnsolvedError):
+            if instance.problem.ongoing and self.try_hedging():
+                self._prove_bound(Network(instance, min(_FIRST_HORIZON, longest)))
+                return
             for scale in (2**doublings for doublings in itertools.count()):
                 if self.budget.is_spent:
                     return
@@ -59,6 +63,21 @@ class Search:
         if has_ended:
             self.best.dkbfs_saved = score(instance, routes).saved
         if self.best.offer(routes):
+            self.on_change()
+
+    def try_hedging(self) -> bool:
+        """Take the plan with the most lives to be expected, unless on paper it is below `dkbfs`."""
+        instance = self.best.instance
+        horizon = min(_FIRST_HORIZON, longest_horizon(instance, _MOST_ARCS))
+        routes = hedged_routes(instance, horizon, FIRST_DRIVES, self.best.score.saved, self.budget)
+        if is_taken := self.best.prefer(routes):
+            self.on_change()
+        return is_taken
+
+    def _prove_bound(self, network: Network) -> None:
+        relaxation = Relaxation(network, network.shortest_arcs(FIRST_DRIVES))
+        relaxation.solve_afresh(self.budget)
+        if self.best.tighten(priced_bound(network, relaxation.prices())):
             self.on_change()
 
     def relax(self, network: Network, drives: int) -> Relaxation:

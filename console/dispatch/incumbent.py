@@ -30,6 +30,13 @@ class Incumbent:
             self.routes, self.score = routes, theirs
         return is_better
 
+    def prefer(self, routes: Routes) -> bool:
+        """Keep the routes unless they save fewer, and say so."""
+        theirs = score(self.instance, routes)
+        if is_as_good := theirs.saved >= self.score.saved:
+            self.routes, self.score = routes, theirs
+        return is_as_good
+
     def tighten(self, lives: float) -> bool:
         """Keep the bound if it is lower, and say so."""
         is_lower = lives + 1e-6 < self.bound

@@ -1,10 +1,12 @@
 """Fits more patients into routes without making anyone on them late."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
 from console.dispatch.instance import NEVER, Instance, Job, Routes
+from console.dispatch.preference import SAFE_MARGIN
 from console.dispatch.timetable import drive
 
 _NONE = -1
@@ -142,3 +144,12 @@ def carry_the_rest(instance: Instance, routes: Routes, *, at_ends: bool) -> Rout
     gaps = Gaps(instance, routes)
     gaps.fill(instance.waiting, in_time=False, at_ends=at_ends)
     return gaps.routes()
+
+
+def keeping_margins(instance: Instance, routes: Routes) -> Instance:
+    """With deadlines moved up, so that carrying late patients uses nobody's last spare minutes."""
+    due = instance.due.copy()
+    for ambulance, route in enumerate(routes):
+        for times in drive(instance, ambulance, route):
+            due[times.job.patient] -= SAFE_MARGIN
+    return replace(instance, due=due)

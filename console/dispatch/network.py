@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from console.dispatch.instance import Floats, Instance, Ints
-from console.dispatch.preference import CAN_WAIT, CLOSE_CALLS, patient_cost
+from console.dispatch.preference import BY_MINUTES, CAN_WAIT, Preference
 
 NONE = -1
 
@@ -61,8 +61,10 @@ class Network:
     a bed but no ambulance, which keeps the bound true and leaves those trips to the caller.
     """
 
-    def __init__(self, instance: Instance, horizon: int) -> None:
-        self.instance, self.horizon = instance, horizon
+    def __init__(
+        self, instance: Instance, horizon: int, preference: Preference = BY_MINUTES
+    ) -> None:
+        self.instance, self.horizon, self.preference = instance, horizon, preference
         self.queues = _queues(instance)
         self._supply: list[Floats] = []
         self.slots: list[Slots] = []
@@ -95,17 +97,18 @@ class Network:
 
     def _add_slots(self, queue: Queue) -> Slots:
         """A patient's slot enters at their deadline, or more cheaply with minutes to spare."""
-        far_off = max(self.horizon + 1 + max(CLOSE_CALLS), CAN_WAIT)
+        spares, cost = self.preference
+        far_off = max(self.horizon + 1 + max(spares), CAN_WAIT)
         due = np.clip(self.instance.due[queue.patients] - self.instance.start, -1, far_off)
         deadlines, counts = np.unique(due, return_counts=True)
-        entries = deadlines[:, None] - list(CLOSE_CALLS)
+        entries = deadlines[:, None] - list(spares)
         minutes = np.unique(entries)
         slots = Slots(deadlines, self._add_rows(counts), minutes, self._add_rows(0 * minutes))
         self._add_arcs(
             entries.size,
-            takes=slots.patient_rows.repeat(len(CLOSE_CALLS)),
+            takes=slots.patient_rows.repeat(len(spares)),
             gives=slots.row_for(entries.ravel()),
-            cost=[patient_cost(each, each - spare) for each in deadlines for spare in CLOSE_CALLS],
+            cost=[cost(each, each - spare) for each in deadlines for spare in spares],
         )
         self._add_arcs(len(minutes) - 1, takes=slots.minute_rows[1:], gives=slots.minute_rows[:-1])
         self.slots.append(slots)

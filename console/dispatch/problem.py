@@ -90,6 +90,7 @@ class Problem:
     handover: float = 0  # at the hospital, after arriving
     now: float = 0  # no trip departs earlier
     alpha: float = ALPHA
+    ongoing: bool = False  # patients may yet worsen or arrive, and the plan will be made again
 
     def __post_init__(self) -> None:
         require_number("alpha", self.alpha, 0, 1)

@@ -55,6 +55,13 @@ class Relaxation:
         self._highs.setOptionValue("threads", 1)  # these methods gain nothing from more
         self._highs.passModel(model)
 
+    def minimise(self, costs: Floats) -> None:
+        """These costs, in lives for each of the network's arcs, in place of lives and minutes."""
+        count = len(self._columns)
+        self._highs.changeColsCost(
+            count, np.arange(count, dtype=np.int32), _LIFE * costs[self._columns]
+        )
+
     def solve_afresh(self, budget: Budget) -> Solution:
         """By interior point: from a cold start, dual simplex takes up to 60 times as long."""
 
@@ -82,8 +89,14 @@ class Relaxation:
 
     def save_at_most(self, lives: int) -> None:
         """Leave no fraction of a life to chase, so that only the tie-break is left."""
+        self._count_lives(-np.inf, lives)
+
+    def save_at_least(self, lives: int) -> None:
+        self._count_lives(lives, np.inf)
+
+    def _count_lives(self, low: float, high: float) -> None:
         count = len(self._saving)
-        self._highs.addRow(-np.inf, lives, count, self._saving.astype(np.int32), np.ones(count))
+        self._highs.addRow(low, high, count, self._saving.astype(np.int32), np.ones(count))
 
     def basis(self) -> highspy.HighsBasis:
         return self._highs.getBasis()

@@ -5,9 +5,8 @@ from collections import defaultdict
 import numpy as np
 from numpy.typing import NDArray
 
-from console.dispatch.instance import Floats, Instance, Job, Routes
+from console.dispatch.instance import Floats, Job, Routes
 from console.dispatch.network import NONE, Network
-from console.dispatch.preference import patient_cost
 from console.dispatch.timetable import drivable
 
 
@@ -48,19 +47,20 @@ def _board(network: Network, rides: NDArray[np.void]) -> dict[int, Job]:
             waiting.remove(patient)
             beds[instance.ward[patient, hospital]] -= 1
             jobs[number] = Job(patient, hospital)
-    _avoid_close_calls(instance, rides, jobs, unserved)
+    _avoid_close_calls(network, rides, jobs, unserved)
     return jobs
 
 
 def _avoid_close_calls(
-    instance: Instance, rides: NDArray[np.void], jobs: dict[int, Job], unserved: list[list[int]]
+    network: Network, rides: NDArray[np.void], jobs: dict[int, Job], unserved: list[list[int]]
 ) -> None:
     """Latest ride first, a close call gives way to someone left behind who would not be one."""
+    instance = network.instance
     for number, job in reversed(list(jobs.items())):
         ride = rides[number]
         waiting, arrive = unserved[ride["queue"]], ride["arrive"]
         costs = {
-            each: patient_cost(due, arrive)
+            each: network.preference.cost(due, arrive)
             for each in (job.patient, *waiting)
             if (due := instance.due.item(each) - instance.start) >= arrive
         }

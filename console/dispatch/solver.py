@@ -10,7 +10,7 @@ from console.dispatch.budget import Budget
 from console.dispatch.check import require_valid
 from console.dispatch.fields import FieldError, require_number
 from console.dispatch.incumbent import Incumbent
-from console.dispatch.insertion import carry_the_rest
+from console.dispatch.insertion import carry_the_rest, keeping_margins
 from console.dispatch.instance import Instance, Routes
 from console.dispatch.pins import settle_pins
 from console.dispatch.plan import Method, Plan, Reason, Trip
@@ -84,7 +84,10 @@ class _Planner:
         self.pinned = settle_pins(self.instance)
 
     def plan(self, found: Incumbent, *, late_go_last: bool) -> Plan:
-        rest = carry_the_rest(self.pinned.rest, found.routes, at_ends=late_go_last)
+        left = self.pinned.rest
+        if self.problem.ongoing:
+            left = keeping_margins(left, found.routes)
+        rest = carry_the_rest(left, found.routes, at_ends=late_go_last)
         routes = [first + then for first, then in zip(self.pinned.routes, rest, strict=True)]
         trips = self._trips(routes)
         late, unassigned = self._unsaved(trips, routes)

@@ -40,7 +40,7 @@ def dkbfs(instance: Instance) -> Routes:
 
 
 def best(instance: Instance) -> Routes:
-    """The opening of the full search: a fixed amount of work, so that runs can be repeated."""
+    """The search for an ongoing incident, less its branching, so that runs can be repeated."""
     from console.dispatch.best import FIRST_DRIVES, Search
     from console.dispatch.relaxation import UnsolvedError
 
@@ -49,7 +49,8 @@ def best(instance: Instance) -> Routes:
     if instance.savable:
         horizon = int(instance.due.max() - instance.start)
         with contextlib.suppress(UnsolvedError):
-            search.relax(Network(instance, horizon), FIRST_DRIVES)
+            if not search.try_hedging():
+                search.relax(Network(instance, horizon), FIRST_DRIVES)
     return search.best.routes
 
 
