@@ -3,6 +3,7 @@
 import json
 import sys
 from datetime import datetime
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -45,10 +46,13 @@ def open_store(location: str | None, *, create: bool = False) -> "Store":
     """Only commands that write make a new store: a mistyped path must not read as an empty one."""
     from console.store import Store
 
-    if location is not None:
-        return Store(location, create=create)
     profile = Settings.load().profile
-    return Store(profile_store(profile), create=create, drill=profile == DRILL)
+    path = profile_store(profile) if location is None else location
+    is_new = not Path(path).exists()
+    store = Store(path, create=create, drill=location is None and profile == DRILL)
+    if is_new:
+        say(_("Made a new, empty store: {path}").format(path=path))
+    return store
 
 
 def parse_time(text: str | None, option: str = "--at") -> datetime | None:

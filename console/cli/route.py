@@ -36,6 +36,8 @@ def run(
     router = router_for(picture, slowdown or Settings.load().slowdown)
     travel = router.reach(find_origin(picture, start).point).travel(find_origin(picture, end).point)
     route = travel.route()
+    if travel.unconnected:
+        say(_("The road data does not connect these places"))
     if router.unmatched:
         say(
             _("{count} road report(s) match no road, and were not taken into account.").format(

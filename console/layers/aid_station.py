@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from console.i18n import N_
 from console.layers.fields import Field
 from console.layers.layer import Layer, Moment
-from console.layers.patient import RED_TAG, PatientLayer, is_waiting
+from console.layers.patient import RED_TAG, WORSENED, PatientLayer, is_waiting
 from console.layers.subject import GREEN, GREY, ORANGE, State, Subject
 from console.store import Report
 
@@ -44,7 +44,7 @@ class AidStationLayer(Layer):
         red = Counter(
             each.values.get("stationId")
             for each in patients
-            if is_waiting(each) and each.state is RED_TAG
+            if is_waiting(each) and each.state in (RED_TAG, WORSENED)
         )
         return [
             replace(

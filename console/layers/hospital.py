@@ -112,6 +112,7 @@ class HospitalStatusLayer(Layer):
     states = (NEEDS_SUPPORT, NOT_REPORTED, OPERATING)
     fields: tuple[Field, ...] = _STATUS_FIELDS
     stale_after: timedelta = timedelta(hours=6)
+    silence = NOT_REPORTED
     listed = False
     clerical = frozenset({"name", "enteredAt", "dispatchStatus", "teams", "headquarters"})
 
@@ -120,10 +121,8 @@ class HospitalStatusLayer(Layer):
 
     def decide(self, reports: Sequence[Report], moment: Moment) -> Subject:
         subject = super().decide(_without_corrected(reports), moment)
-        if subject.state is NOT_REPORTED:  # silence does not age
-            return replace(
-                subject, doubts=tuple(d for d in subject.doubts if d is not Doubt.UNDATED)
-            )
+        if subject.state is NOT_REPORTED:
+            return subject
         problems = _(", ").join(map(_, problems_of(subject)))
         if not problems and subject.state is NEEDS_SUPPORT:
             return subject

@@ -36,6 +36,7 @@ class Layer:
     drawn = True  # whether it is on the map, or only in the table
     listed = True  # whether the window offers it
     area_legend: tuple[State, ...] = ()
+    silence: State | None = None  # the state of a subject that has said nothing; it does not age
     clerical: frozenset[str] = frozenset()  # reports that differ only in these do not conflict
 
     @property
@@ -63,10 +64,25 @@ class Layer:
         return {}
 
     def load(self, moment: Moment) -> list[Subject]:
-        return [
-            self.decide(each, moment)
-            for each in latest_by_subject(moment, self.sources[-1]).values()
-        ]
+        latest = latest_by_subject(moment, self.sources[-1])
+        subjects = {name: self.decide(reports, moment) for name, reports in latest.items()}
+        if self.stale_after and any(each.observed for each in subjects.values()):
+            for report in moment.store.undated(self.sources[-1]):
+                subject = subjects.get(report.subject)
+                if subject and self._may_overturn(report, subject, moment):
+                    subjects[subject.id] = replace(
+                        subject, doubts=(*subject.doubts, Doubt.CONFLICT)
+                    )
+        return list(subjects.values())
+
+    def _may_overturn(self, undated: Report, subject: Subject, moment: Moment) -> bool:
+        """An undated report cannot be the latest. But if it is worse and came later, it may be true."""
+        state = self.state_of(undated, moment.time)
+        is_worse = state is not self.silence and state.severity > subject.state.severity
+        came_later = (
+            subject.observed is not None and subject.observed < undated.received <= moment.time
+        )
+        return is_worse and came_later and not subject.is_disputed
 
     def history(self, moment: Moment, subject: Subject) -> list[Subject]:
         """The subject as each report had it, oldest first."""
@@ -104,7 +120,7 @@ class Layer:
     def _doubts(self, reports: Sequence[Report], time: datetime) -> tuple[Doubt, ...]:
         first, doubts = reports[0], []
         if self.stale_after and first.observed is None:
-            doubts.append(Doubt.UNDATED)
+            doubts += [] if self.state_of(first, time) is self.silence else [Doubt.UNDATED]
         elif self.stale_after and first.observed and time - first.observed > self.stale_after:
             doubts.append(Doubt.STALE)
         if any(_is_future(each, time) for each in reports):

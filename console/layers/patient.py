@@ -4,15 +4,15 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
-from typing import Any
 
 from console.i18n import N_
-from console.layers import transport
+from console.layers import transport, triage
 from console.layers.fields import Field
 from console.layers.layer import Layer, Moment, latest_by_subject
 from console.layers.subject import AMBER, BLUE, GREEN, GREY, PURPLE, RED, Doubt, State, Subject
 from console.store import Report
 
+WORSENED = State("worsened", N_("Worse than tagged"), RED, "triangle", "alert", 7)
 RED_TAG = State("red", N_("Red"), RED, "triangle", "account", 6)
 UNTAGGED = State("untagged", N_("Not tagged"), GREY, "square", "help", 5)
 YELLOW_TAG = State("yellow", N_("Yellow"), AMBER, "diamond", "account", 4)
@@ -28,7 +28,7 @@ INJURIES = {"blunt": N_("Blunt"), "penetrating": N_("Penetrating")}
 class PatientLayer(Layer):
     kind = "patient"
     title = N_("Patients")
-    states = (RED_TAG, UNTAGGED, YELLOW_TAG, GREEN_TAG, BLACK_TAG, ON_BOARD, AT_HOSPITAL)
+    states = (WORSENED, RED_TAG, UNTAGGED, YELLOW_TAG, GREEN_TAG, BLACK_TAG, ON_BOARD, AT_HOSPITAL)
     stale_after = timedelta(hours=2)
     drawn = False
     fields = (
@@ -39,6 +39,8 @@ class PatientLayer(Layer):
         Field("age", N_("Age in years")),
         Field("injury", N_("Injury"), words=INJURIES),
         Field("iss", N_("ISS")),
+        Field("rts", N_("RTS")),
+        Field("triss", N_("TRISS survival (%)")),
         *transport.NEED_FIELDS,
         Field("needsTransport", N_("Needs transport")),
         Field("stationId", N_("Aid station ID")),
@@ -74,7 +76,6 @@ class PatientLayer(Layer):
         moved: State | None,
         moment: Moment,
     ) -> Subject:
-        # An electronic tag sends only what it measures, so the rest carries over.
         readings = sorted(
             readings,
             key=lambda r: (
@@ -84,15 +85,16 @@ class PatientLayer(Layer):
                 r.id,
             ),
         )
-        values: dict[str, Any] = {}
-        for reading in readings:
-            values |= reading.values
+        steps = list(triage.steps_of(readings))
+        values = steps[-1].known | triage.scores(steps[-1].known)
+        colour = next((each.colour for each in reversed(steps) if each.colour), None)
+        is_worse_than_tagged = colour == "red" and values.get("colour") in ("yellow", "green")
         station = next(iter(stations.get(values.get("stationId", ""), [])), None)
         values["stationName"] = station.values.get("name", station.subject) if station else None
         latest = self.decide(readings[-1:], moment)
         return replace(
             latest,
-            state=moved or _tag(values.get("colour")),
+            state=moved or (WORSENED if is_worse_than_tagged else _tag(colour)),
             geometry=station.geometry if station else None,
             values=values,
             reports=tuple(reversed(readings)),
@@ -111,4 +113,6 @@ def is_waiting(patient: Subject) -> bool:
     """Whether the patient should be planned for. Green and black tags only if staff say so."""
     if patient.state in (ON_BOARD, AT_HOSPITAL):
         return False
+    if patient.state is WORSENED:
+        return True
     return bool(patient.values.get("needsTransport", patient.state not in (GREEN_TAG, BLACK_TAG)))

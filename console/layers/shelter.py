@@ -1,13 +1,11 @@
 """Shelters. One that is merely on a list has not said that it is open."""
 
-from collections.abc import Sequence
-from dataclasses import replace
 from datetime import datetime, timedelta
 
 from console.i18n import N_
 from console.layers.fields import Field
-from console.layers.layer import Layer, Moment
-from console.layers.subject import AMBER, GREEN, GREY, Doubt, State, Subject
+from console.layers.layer import Layer
+from console.layers.subject import AMBER, GREEN, GREY, State
 from console.store import Report
 
 NOT_REPORTED = State("not-reported", N_("Not reported"), GREY, "square", "home", 3)
@@ -28,6 +26,7 @@ class ShelterLayer(Layer):
     kind = "shelter"
     title = N_("Shelters")
     states = (NOT_REPORTED, OPEN, PREPARING, NOT_OPEN)
+    silence = NOT_REPORTED
     stale_after = timedelta(hours=24)
     fields = (
         Field("evacuees", N_("Evacuees"), column=True, plotted=True),
@@ -41,11 +40,3 @@ class ShelterLayer(Layer):
         if "opening" in report.values:
             return _BY_OPENING[report.values["opening"]]
         return OPEN if report.values.get("evacuees") else NOT_REPORTED
-
-    def decide(self, reports: Sequence[Report], moment: Moment) -> Subject:
-        subject = super().decide(reports, moment)
-        if subject.state is NOT_REPORTED:  # silence does not age
-            return replace(
-                subject, doubts=tuple(d for d in subject.doubts if d is not Doubt.UNDATED)
-            )
-        return subject

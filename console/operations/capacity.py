@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 from enum import IntEnum
 from functools import cached_property
 from typing import Any
@@ -160,7 +160,7 @@ class Capacity:
         else:
             yield Reason("beds", _("{count} bed(s) free").format(count=free))
         if held := self.held[severity] if severity else sum(self.held[each] for each in SEVERITIES):
-            yield Reason("held", _("{count} promised since its report").format(count=held))
+            yield Reason("held", _("{count} held for transfers").format(count=held))
 
     def _need(self, need: str) -> Reason:
         is_able: bool | None
@@ -210,8 +210,7 @@ def load_of(transports: Iterable[Subject]) -> Mapping[str, int]:
 
 
 def _is_uncounted(trip: Subject, counted: datetime | None) -> bool:
-    """Whether the patient was promised a bed, or still on the way, when the hospital counted."""
-    if counted is None or trip.observed is None:
-        return True
-    on_the_way = 0 if trip.state is transport.ARRIVED else trip.values.get("minutes", 0)
-    return trip.observed + timedelta(minutes=on_the_way) >= counted
+    """A bed is held until the patient has arrived and the hospital has counted again."""
+    if trip.state is transport.ARRIVED or trip.is_old:  # old: nobody marked how it ended
+        return counted is None or trip.observed is None or trip.observed >= counted
+    return True

@@ -15,8 +15,8 @@ from console.layers.picture import Picture
 from console.layers.subject import Subject
 from console.operations.places import position_of
 from console.operations.recording import first_report, follow_up, record
-from console.operations.roads import subject_of
-from console.routing.obstructions import TOLERANCE_METRES, Effect
+from console.operations.roads import is_same_spot, subject_of
+from console.routing.obstructions import Effect
 from console.routing.router import Router
 from console.store import Store
 
@@ -73,18 +73,8 @@ def blockers_with(picture: Picture, subject: Subject) -> list[Subject]:
     others = [
         each for kind in ("road-regulation", "road-damage") for each in picture.subjects(kind)
     ]
-    if subject.geometry is None:
-        return [subject]
-    here = mercator.projected(subject.geometry)
-    reach = TOLERANCE_METRES / mercator.metres_per_unit(here.centroid.y)
-    return [subject] + [
-        each
-        for each in others
-        if each.key != subject.key
-        and each.state in BLOCKING
-        and each.geometry is not None
-        and mercator.projected(each.geometry).dwithin(here, reach)
-    ]
+    blocking = (each for each in others if each.key != subject.key and each.state in BLOCKING)
+    return [subject, *(each for each in blocking if is_same_spot(each, subject))]
 
 
 def find_cut_off(picture: Picture, router: Router) -> CutOff:

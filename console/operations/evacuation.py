@@ -1,20 +1,23 @@
 """Spreads the patients that a damaged hospital must send away across the hospitals that can take them."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 
 import numpy as np
 from scipy.optimize import LinearConstraint, milp
 
 from console.errors import HonbuError
 from console.i18n import _
-from console.layers.picture import Picture
+from console.layers.picture import Picture, load_subjects
 from console.layers.subject import Subject
 from console.layers.transport import SEVERITIES
 from console.operations.capacity import COUNTED_NEEDS, Demand, load_of
 from console.operations.places import Origin
-from console.operations.transfer import Booking, rank_hospitals
+from console.operations.transfer import Booking, confirm, rank_hospitals
 from console.routing.router import Router
+from console.store import Store
 
 _WORTH_IN_MINUTES = 1e5  # of placing one patient, so that travel time only breaks ties
 
@@ -34,7 +37,10 @@ def has_patients_to_send(hospital: Subject) -> bool:
 
 def plan_evacuation(picture: Picture, router: Router, hospital: Subject) -> Evacuation:
     """Places as many as it can, the severe and dependent first, and then by least travel."""
-    origin, groups = Origin.of(hospital), dict(_groups(picture, hospital))
+    origin, groups = (
+        Origin.of(hospital),
+        dict(_groups(hospital, picture.subjects("transport"), picture.moment.time)),
+    )
     options = [
         (d, option)
         for d in groups
@@ -79,14 +85,34 @@ def plan_evacuation(picture: Picture, router: Router, hospital: Subject) -> Evac
     return Evacuation(tuple(bookings), {d: n for d, n in left.items() if n}, len(unknown))
 
 
-def _groups(picture: Picture, hospital: Subject) -> Iterator[tuple[Demand, int]]:
+def confirm_evacuation(
+    store: Store, plan: Evacuation, operator: str, router: Router | None = None
+) -> None:
+    def check() -> None:
+        """Another desk may have booked the same patients meanwhile."""
+        origin = plan.bookings[0].origin.subject
+        hospital = next(each for each in load_subjects(store, "hospital") if each.key == origin)
+        planned = Counter(plan.unplaced)
+        for each in plan.bookings:
+            planned[each.demand] += each.patients
+        if dict(_groups(hospital, load_subjects(store, "transport"), store.now())) != planned:
+            raise HonbuError(
+                _("The patients still to be sent have changed. Plan the evacuation again.")
+            )
+
+    confirm(store, plan.bookings, operator, router, check)
+
+
+def _groups(
+    hospital: Subject, trips: Sequence[Subject], time: datetime
+) -> Iterator[tuple[Demand, int]]:
     """EMIS counts ventilated and oxygen patients among the rest. They are taken to be the sickest."""
     counted = hospital.values.get("detail/observedAt", hospital.observed)
     sent = load_of(
         each
-        for each in picture.subjects("transport")
+        for each in trips
         if each.values.get("originId") == hospital.id
-        and (counted is None or each.values.get("pickedUpAt", picture.moment.time) >= counted)
+        and (counted is None or each.values.get("pickedUpAt", time) >= counted)
     )
     left = {
         w: max(hospital.values.get(f"detail/toSend/{w}", 0) - sent[w], 0)

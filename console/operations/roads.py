@@ -14,6 +14,7 @@ from console.layers.subject import Subject
 from console.routing.network import Link, Network
 from console.routing.obstructions import TOLERANCE_METRES, Effect, Obstruction
 from console.routing.router import Router
+from console.text import fold
 
 KMH_BY_CLASS = {road.EXPRESSWAY: 80, road.NATIONAL: 50, road.PREFECTURAL: 40, road.LOCAL: 30}
 _KMH_BY_HIGHWAY = {
@@ -37,6 +38,7 @@ _EFFECTS = {
     road_traffic.SLOW: (Effect.SLOWED, 2),
 }
 _SAYS_PASSABLE = ("規制なし", "片側通行止め", "緊急車両のみ通行可")
+_UNNAMED_METRES = 10
 _lock = threading.Lock()
 
 
@@ -93,6 +95,10 @@ def _obstructions(picture: Picture) -> Iterator[Obstruction]:
         for each in regulations
         if each.values.get("regulationClassification") in _SAYS_PASSABLE
         and each.state is not road_regulation.PLANNED
+        and (
+            each.state is not road_regulation.LIFTED
+            or each.values["regulationClassification"] == "規制なし"
+        )
     ]
     damage = (each for each in picture.subjects("road-damage") if not _was_opened(each, openings))
     for subject in sorted(
@@ -113,19 +119,28 @@ def _obstructions(picture: Picture) -> Iterator[Obstruction]:
 
 def _was_opened(damage: Subject, openings: Sequence[Subject]) -> bool:
     """Whether a later regulation of the same spot lets ambulances through."""
-    for opening in openings:
-        if damage.observed and opening.observed and opening.observed > damage.observed:
-            ids = {each.values.get("roadId") for each in (damage, opening)} - {None}
-            names = {each.values.get("roadName") for each in (damage, opening)} - {None}
-            if len(ids) > 1 or (not ids and len(names) > 1):
-                continue
-            if isinstance(damage.geometry, shapely.Point) and opening.geometry:
-                if metres_between(damage.geometry, opening.geometry) <= TOLERANCE_METRES:
-                    return True
-            elif (
-                opening.geometry is None
-                and "roadId" in damage.values
-                and "roadId" in opening.values
-            ):
-                return True
-    return False
+    return any(
+        damage.observed
+        and each.observed
+        and each.observed > damage.observed
+        and is_same_spot(damage, each)
+        for each in openings
+    )
+
+
+def is_same_spot(a: Subject, b: Subject) -> bool:
+    """Near a junction, a report 40 m away may well be about another road."""
+    reach = _UNNAMED_METRES
+    for path in ("roadId", "roadName"):
+        if path in a.values and path in b.values:
+            if fold(a.values[path]) != fold(b.values[path]):
+                return False
+            if a.geometry is None or b.geometry is None:
+                return path == "roadId"
+            reach = TOLERANCE_METRES
+            break
+    if a.geometry is None or b.geometry is None:
+        return False
+    # All of `a` must be near `b`: one open spot does not open a long damaged section.
+    corners = shapely.get_parts(shapely.extract_unique_points(a.geometry))
+    return all(metres_between(corner, b.geometry) <= reach for corner in corners)

@@ -1,7 +1,7 @@
 """Choosing a hospital to send a patient to, and recording the choice."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -51,6 +51,7 @@ class Booking:
     patients: int = 1
     patient_id: str | None = None
     ambulance_id: str | None = None
+    by_air: bool = False
 
 
 def rank_hospitals(picture: Picture, router: Router, origin: Origin, demand: Demand) -> Ranking:
@@ -86,6 +87,10 @@ def option_for(capacity: Capacity, travel: Travel | None, origin: Origin, demand
 def _journey(travel: Travel | None) -> Iterator[Reason]:
     if travel is None:
         yield Reason("unlocated", _("Position unknown"), Verdict.UNCONFIRMED)
+    elif travel.unconnected:
+        yield Reason(
+            "unreachable", _("The road data does not connect these places"), Verdict.EXCLUDED
+        )
     elif not travel.reachable:
         yield Reason("unreachable", _("No open road leads there"), Verdict.EXCLUDED)
     elif travel.risky and (route := travel.route()):
@@ -103,28 +108,54 @@ def _order(option: Option) -> tuple[float, int, float, str]:
     return round(minutes, 0), -(option.beds or 0), minutes, option.hospital.id
 
 
-def confirm(store: Store, bookings: Sequence[Booking], operator: str) -> None:
-    """Record transports and hold their beds: all of them, or none if a bed has gone meanwhile."""
+def confirm(
+    store: Store,
+    bookings: Sequence[Booking],
+    operator: str,
+    router: Router | None = None,
+    check: Callable[[], object] = lambda: None,
+) -> None:
+    """Record transports and hold their beds: all of them, or none if a bed or a way has gone.
+
+    `router` is the newest there is. `check` runs first, inside the write, and may raise.
+    """
     with store.writing(operator) as writer:
+        check()
         hospitals = {each.id: each for each in load_subjects(store, "hospital")}
         bulletins = load_subjects(store, "bulletin")
         for booking in bookings:
-            transports = load_subjects(store, "transport")
+            trips = load_subjects(store, "transport")
+            earlier = _earlier_trip(booking, trips)
             hospital = hospitals.get(booking.option.hospital.id, booking.option.hospital)
-            (capacity,) = capacities([hospital], transports, bulletins, store.now())
-            option = option_for(capacity, booking.option.travel, booking.origin, booking.demand)
+            others = (each for each in trips if each is not earlier)
+            (capacity,) = capacities([hospital], others, bulletins, store.now())
+            travel = booking.option.travel
+            if router and not booking.by_air and (point := position_of(hospital)):
+                travel = router.reach(booking.origin.point).travel(point)
+            option = option_for(capacity, travel, booking.origin, booking.demand)
             _check(booking, option)
-            for earlier in transports:
-                if booking.patient_id and earlier.values.get("patientId") == booking.patient_id:
-                    if earlier.state in (transport.PICKED_UP, transport.ARRIVED):
-                        raise HonbuError(_("This patient has already been picked up."))
-                    if earlier.state is transport.CONFIRMED:
-                        writer.insert(follow_up(store, earlier, {"status": "cancelled"}, operator))
-            writer.insert(
-                first_report(
-                    store, "transport", _values(store, booking, option, operator), operator
-                )
-            )
+            values = _values(store, booking, option, operator)
+            if earlier and earlier.state is transport.PICKED_UP:
+                values |= _diverted(earlier, values)
+            if earlier:
+                writer.insert(follow_up(store, earlier, {"status": "cancelled"}, operator))
+            writer.insert(first_report(store, "transport", values, operator))
+
+
+def _earlier_trip(booking: Booking, trips: Sequence[Subject]) -> Subject | None:
+    own = [
+        t for t in trips if booking.patient_id and t.values.get("patientId") == booking.patient_id
+    ]
+    if any(each.state is transport.ARRIVED for each in own):
+        raise HonbuError(_("This patient has already arrived."))
+    return next((each for each in own if each.state is not transport.CANCELLED), None)
+
+
+def _diverted(trip: Subject, values: dict[str, Any]) -> dict[str, Any]:
+    """Where the ambulance has got to is unknown, so the time is that from the station, from now."""
+    if values["ambulanceId"] != trip.values.get("ambulanceId"):
+        raise HonbuError(_("This patient is already on board another ambulance."))
+    return {"status": "picked-up", "pickedUpAt": trip.values.get("pickedUpAt")}
 
 
 def _check(booking: Booking, option: Option) -> None:

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import shapely
@@ -55,6 +55,9 @@ class Network:
     def __init__(self, links: Sequence[Link]) -> None:
         self.links = tuple(links)
         parts, part_link = shapely.get_parts([each.geometry for each in links], return_index=True)
+        _add_junction_vertices(
+            parts, np.array([each.joins == "nearby" for each in links])[part_link]
+        )
         xy, part = shapely.get_coordinates(parts, return_index=True)
         link = part_link[part]
         is_first, is_last = np.r_[True, part[1:] != part[:-1]], np.r_[part[1:] != part[:-1], True]
@@ -158,6 +161,12 @@ class Network:
         return self.regions(self.minutes)
 
     @cached_property
+    def islands(self) -> Indexes:
+        """Numbers the nodes, so that no road at all joins those with different numbers."""
+        labels: Indexes = connected_components(self.graph(self.minutes), connection="weak")[1]
+        return labels
+
+    @cached_property
     def is_main(self) -> NDArray[np.bool_]:
         """By edge: whether, undamaged, it leads to and from a real part of the network."""
         region = self.intact_regions[self.tail]
@@ -205,6 +214,20 @@ class Network:
         slack = 0.5 / np.maximum(self.metres[edges], 1)
         fractions = np.where(fractions < slack, 0, np.where(fractions > 1 - slack, 1, fractions))
         return list(map(Anchor, edges.tolist(), fractions.tolist(), (away * scale).tolist()))
+
+
+def _add_junction_vertices(parts: NDArray[Any], is_loose: NDArray[np.bool_]) -> None:
+    """A side road drawn by hand often ends on another line between that line's vertices."""
+    loose = np.flatnonzero(is_loose)
+    ends = np.r_[shapely.get_point(parts[loose], 0), shapely.get_point(parts[loose], -1)]
+    end, line = shapely.STRtree(parts[loose]).query(
+        ends, predicate="dwithin", distance=JOIN_DEGREES
+    )
+    at_vertex = shapely.dwithin(
+        ends[end], shapely.extract_unique_points(parts[loose[line]]), JOIN_DEGREES
+    )
+    for point, index in zip(ends[end[~at_vertex]], loose[line[~at_vertex]], strict=True):
+        parts[index] = shapely.snap(parts[index], point, JOIN_DEGREES)
 
 
 def _spots(xy: Floats, joinable: NDArray[np.bool_]) -> Indexes:

@@ -99,7 +99,12 @@ class _Site:
             is_long = (stretch.end - stretch.start) * self._network.metres[stretch.edge] > 6 * reach
             if is_long or abs(self._direction(middle) @ direction) > _PARALLEL:
                 stretches.append(_pulled_in(stretch))
-        return stretches
+        # A report that says which road it means spares another that runs beside or above it.
+        names = {self._road_name, *map(self._name, self._own)} - {""}
+        meant = [
+            each for each in stretches if each.edge in self._own or self._name(each.edge) in names
+        ]
+        return meant or stretches
 
     def under(self) -> list[Stretch]:
         return self._inside(self._shape)

@@ -39,6 +39,7 @@ class Travel:
     minutes: float  # infinite where unreachable
     estimated: bool = False  # some or all of it is a straight line, for lack of road data
     risky: bool = False
+    unconnected: bool = False  # unreachable even undamaged: an island, or a gap in the road data
     route: Callable[[], Route | None] = field(default=lambda: None, compare=False)
 
     @property
@@ -234,7 +235,8 @@ class Reach:
             ways.insert(0, (self._router.weight(goal.edge, start.fraction, goal.fraction), None))
         weight, entry = min(ways, key=lambda way: way[0])
         if math.isinf(weight):
-            return Travel(math.inf)
+            islands = {network.islands[network.tail[each.edge]] for each in (start, goal)}
+            return Travel(math.inf, unconnected=len(islands) > 1)
         return Travel(
             weight % _AVOIDANCE + _straight_minutes(access),
             estimated=is_partial,

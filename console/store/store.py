@@ -11,7 +11,7 @@ from typing import Self
 from console import times
 from console.i18n import _
 from console.misp.catalogue import Catalogue
-from console.misp.filters import Query
+from console.misp.filters import EVERYTHING, IsNull, Query
 from console.misp.replies import Change, ChangePage
 from console.store.feeds import Feeds
 from console.store.filter_sql import compile_filter, compile_order
@@ -114,6 +114,10 @@ class Store:
         with self._table(type_name) as table:
             keys = table.latest_keys(times.to_microseconds(at)) if at else table.latest_keys()
             return table.reports(sql("t.key IN ({})", keys))
+
+    def undated(self, type_name: str) -> list[Report]:
+        observed = self.catalogue.find(type_name).observed
+        return self.select(Query(type_name, IsNull(observed.path) if observed else EVERYTHING))
 
     def history(
         self, type_name: str, subject: str | None = None, at: datetime | None = None

@@ -72,6 +72,7 @@ class Console(QObject):
         if old:
             old.remember()
             old.closed.disconnect()
+            jobs.cancel_all()
         self._dress()
         self._profile = profile
         self.window = window = MainWindow(Session(store, self.settings), profile)
@@ -84,9 +85,7 @@ class Console(QObject):
         window.show_remembered()
         if old:
             if old.session.store is store:
-                window.session.at, window.session.hidden = old.session.at, old.session.hidden
-                window.map.move_to(old.map.viewport)
-            jobs.cancel_all()
+                window.take_over_from(old)
             old.close()
             if old.session.store is not store:
                 old.session.store.close()

@@ -125,9 +125,24 @@ def frame(layout: QLayout, tone: str = "") -> QFrame:
 def scrolling(layout: QLayout) -> QScrollArea:
     area = QScrollArea()
     area.setWidgetResizable(True)
-    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
     area.setWidget(frame(layout))
     return area
+
+
+def squeezing(content: QWidget) -> QScrollArea:
+    """Shrinks its content as far as that goes, and only then scrolls."""
+    holder = _Squeezable()
+    holder.setLayout(column(content))
+    area = QScrollArea()
+    area.setWidgetResizable(True)
+    area.setWidget(holder)
+    return area
+
+
+class _Squeezable(QFrame):
+    def heightForWidth(self, width: int) -> int:
+        # One wrapped label would make the scroll area insist on every list's preferred height.
+        return self.minimumSizeHint().height()
 
 
 def listing(*headings: str) -> QTreeWidget:

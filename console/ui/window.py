@@ -1,5 +1,6 @@
 """The main window: it lays the panels out round the map."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QPoint, Qt, Signal
@@ -40,7 +41,7 @@ from console.ui.panels.top_bar import TopBar
 from console.ui.panels.transfer import TransferPanel
 from console.ui.panels.welcome import Welcome
 from console.ui.session import Session
-from console.ui.widgets import column, frame, no_mnemonic, tell
+from console.ui.widgets import column, frame, no_mnemonic, squeezing, tell
 
 _AREA = Qt.DockWidgetArea
 
@@ -124,7 +125,7 @@ class MainWindow(QMainWindow):
     ) -> QDockWidget:
         dock = QDockWidget(title)
         dock.setObjectName(name)
-        dock.setWidget(content)
+        dock.setWidget(squeezing(content))  # so that the window fits the smallest screen
         dock.setTitleBarWidget(
             QWidget()
         )  # the tabs say what it is, and a small screen needs the room
@@ -145,6 +146,22 @@ class MainWindow(QMainWindow):
         if not self.restoreState(QByteArray.fromBase64(settings.window_docks.encode())):
             self.reset_docks()
         self.map.setFocus()
+
+    def take_over_from(self, old: "MainWindow") -> None:
+        """Carry on where staff were, after a change of language or colours."""
+        self.session.at, self.session.hidden = old.session.at, old.session.hidden
+        self.session.selected = old.session.selected
+        self.side.setCurrentIndex(old.side.currentIndex())
+        self.bottom.setCurrentIndex(old.bottom.currentIndex())
+        self.transfer.origin.set_origin(old.transfer.origin.origin)
+        self.transfer.severity.setCurrentIndex(old.transfer.severity.currentIndex())
+        for need, box in old.transfer.needs.items():
+            self.transfer.needs[need].setChecked(box.isChecked())
+        self.roads.start.set_origin(old.roads.start.origin)
+        self.roads.end.set_origin(old.roads.end.origin)
+        self.map.move_to(
+            replace(old.map.viewport, width=self.map.width(), height=self.map.height())
+        )
 
     def remember(self) -> None:
         settings = self.session.settings

@@ -141,3 +141,22 @@ def test_a_tags_readings_carry_over_whatever_order_they_arrive_in(store):
         80,
         "s",
     )
+
+
+def test_trauma_scores_appear_only_when_their_inputs_do(store):
+    findings = {
+        "gcs": 10,
+        "systolic": 120,
+        "respiratoryRate": 16,
+        "ais": {"head": 3, "chest": 3, "limbs": 2, "face": 1},
+    }
+    put(
+        store,
+        compose("patient", {"patientId": "1", **findings}),
+        compose("patient", {"patientId": "2", "age": 68, "injury": "blunt", **findings}),
+    )
+    scores = [
+        [each.values.get(name) for name in ("rts", "iss", "triss")]
+        for each in load_subjects(store, "patient")
+    ]
+    assert scores == [[6.904, 22, None], [6.904, 22, 82.5]]

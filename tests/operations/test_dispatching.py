@@ -7,11 +7,12 @@ from console.dispatch.plan import Reason
 from console.dispatch.solver import solve
 from console.errors import HonbuError
 from console.layers import transport
+from console.layers.triage import start_suggestion
 from console.misp.compose import compose
 from console.operations.dispatching.decisions import booking_for, routes_of
 from console.operations.dispatching.outlook import look_ahead
-from console.operations.dispatching.readings import start_suggestion
 from console.operations.dispatching.situation import Situation
+from console.operations.dispatching.trouble import troubles
 from console.operations.roads import router_for
 from console.operations.transfer import advance, confirm
 from tests.reports import DML_INSERT, ask, at, hospital, picture, put, regulation, road, status
@@ -94,7 +95,7 @@ def test_a_colour_alone_is_enough_and_red_goes_first(store):
         ("r", "near", True),
         ("y", "near", True),
     ]
-    assert any("2 patient(s) are tagged green or black" in note for note in situation.notes)
+    assert any("2 patient(s) are not planned for" in note for note in situation.notes)
     assert routes_of(situation, plan, plan.trips[0])[1].metres == pytest.approx(4535, abs=10)
 
 
@@ -239,3 +240,71 @@ def test_a_stream_of_readings_over_misp_fits_the_curve_and_loses_nobody(store):
 def test_start_suggests_yellow_only_when_every_sign_was_checked(findings, colour):
     suggestion = start_suggestion(findings)
     assert (suggestion and suggestion.colour) == colour
+
+
+def reading(tag, clock, **values):
+    return compose("patient", {"patientId": tag, "observedAt": at(clock)} | values)
+
+
+@pytest.mark.parametrize(
+    ("later", "state", "colour"),
+    [
+        ({"respiratoryRate": 40}, "worsened", "red"),
+        ({"gcs": 5, "systolic": 50}, "worsened", "red"),
+        ({"respiratoryRate": 32, "colour": "yellow"}, "yellow", "yellow"),
+        ({"walks": True}, "yellow", "yellow"),
+    ],
+)
+def test_findings_can_raise_a_tag_but_not_lower_it_and_a_person_overrides(
+    store, later, state, colour
+):
+    put(
+        store, reading("1", "11:00", stationId="s", colour="yellow"), reading("1", "11:50", **later)
+    )
+    situation = planned(store)[0]
+    assert (situation.patients["1"].state.key, situation.estimates["1"].colour) == (state, colour)
+
+
+def test_new_injuries_replace_an_earlier_total(store):
+    put(
+        store,
+        reading("1", "11:00", stationId="s", iss=4),
+        reading("1", "11:50", ais={"head": 5, "chest": 5}),
+    )
+    assert planned(store)[0].patients["1"].values["iss"] == 50
+
+
+@pytest.mark.parametrize(
+    ("colour", "cause"), [("red", "confirm the trip again"), ("black", "unpin the trip")]
+)
+def test_a_new_tag_after_confirming_is_pointed_out(store, colour, cause):
+    put(store, ambulance("a"), reading("1", "11:00", stationId="s", colour="yellow"))
+    pin(store, "1", "a", "near")
+    assert troubles(*planned(store)) == {}
+    put(store, reading("1", "12:00", colour=colour))
+    assert cause in troubles(*planned(store))["1"]
+
+
+@pytest.mark.parametrize(
+    ("news", "clock", "cause"),
+    [
+        ([regulation("x", 139.52, 35.5)], "12:01", "No open road"),
+        ([status("near", "operating", "12:01", acceptable_severe=0)], "12:01", "Full"),
+        ([], "13:00", "Overdue"),
+    ],
+)
+def test_trouble_on_board_is_pointed_out_and_staff_can_divert(store, news, clock, cause):
+    put(
+        store,
+        ambulance("a"),
+        patient("1"),
+        status("near", "operating", "11:30", acceptable_severe=1),
+    )
+    advance(store, pin(store, "1", "a", "near").id, transport.PICKED_UP, "desk")
+    assert troubles(*planned(store)) == {}
+    store.set_drill_clock(at(clock))
+    put(store, *news)
+    assert cause in troubles(*planned(store))["1"]
+    confirm(store, [booking_for(planned(store)[0], "1", "a", "far")], "desk")
+    (trip,) = planned(store)[0].on_board
+    assert (trip.values["hospitalId"], troubles(*planned(store))) == ("far", {})

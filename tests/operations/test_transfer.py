@@ -9,7 +9,7 @@ from console.misp.compose import compose
 from console.operations import closures
 from console.operations.capacity import Demand
 from console.operations.drill import shaking
-from console.operations.evacuation import plan_evacuation
+from console.operations.evacuation import confirm_evacuation, plan_evacuation
 from console.operations.places import Origin
 from console.operations.roads import router_for
 from console.operations.transfer import Booking, advance, confirm, rank_hospitals
@@ -112,12 +112,17 @@ def test_confirming_holds_the_bed_and_records_who_and_why(store):
 
 
 def test_a_bed_stays_held_until_the_hospital_counts_after_the_arrival(store):
-    put(store, hospital("a", 139.6), status("a", "operating", "11:00", acceptable_severe=5))
-    book(store)  # some 22 minutes away
-    for clock, beds in [("12:10", 4), ("12:40", 5)]:
+    def beds_after_a_count(clock):
         store.set_drill_clock(at(clock))
         put(store, status("a", "operating", clock, acceptable_severe=5))
-        assert rank(store).candidates[0].beds == beds
+        return rank(store).candidates[0].beds
+
+    put(store, hospital("a", 139.6), status("a", "operating", "11:00", acceptable_severe=5))
+    book(store)
+    assert beds_after_a_count("14:00") == 4
+    for step in (transport.PICKED_UP, transport.ARRIVED):
+        advance(store, picture(store).subjects("transport")[0].id, step, "desk")
+    assert (rank(store).candidates[0].beds, beds_after_a_count("14:30")) == (4, 5)
 
 
 def test_a_decision_needs_a_name(store):
@@ -156,6 +161,22 @@ def two_ways(store):
             "CANDIDATE",
         ),
         ([damage("x", 139.52, 35.5)], "EXCLUDED"),
+        (
+            [
+                damage("x", 139.52, 35.5),
+                regulation(
+                    "y", 139.52, 35.5, "片側通行止め", "10:00", **{"end/determinate": at("11:00")}
+                ),
+            ],
+            "EXCLUDED",
+        ),
+        (
+            [
+                damage("x", 139.52, 35.5),
+                regulation("y", 139.52, 35.5003, "規制なし", "10:00", roadId="west"),
+            ],
+            "EXCLUDED",
+        ),
         ([damage("x", 139.52, 35.5, confirmed=False)], "UNCONFIRMED"),
         ([damage("x", 139.52, 35.5, repair="repaired")], "CANDIDATE"),
         (
@@ -270,5 +291,15 @@ def test_an_evacuation_keeps_the_one_ventilator_and_says_who_is_left(store):
         ("far", "moderate", 1),
     }
     assert (first.unplaced, first.beds_unknown) == ({Demand("moderate"): 1}, 1)
-    confirm(store, first.bookings, "desk")
+    confirm_evacuation(store, first, "desk")
+    with pytest.raises(HonbuError, match="Plan the evacuation again"):
+        confirm_evacuation(store, first, "another desk")
     assert (plan().bookings, plan().unplaced) == ((), {Demand("moderate"): 1})
+
+
+@pytest.mark.usefixtures("two_ways")
+def test_a_road_that_closed_while_the_dialog_was_open_stops_the_transfer(store):
+    booking = Booking(HERE, rank(store).candidates[0], Demand())
+    put(store, regulation("x", 139.52, 35.5))
+    with pytest.raises(HonbuError, match="near: No open road"):
+        confirm(store, [booking], "desk", router_for(picture(store), 1))

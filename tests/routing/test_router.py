@@ -199,3 +199,28 @@ def test_a_straight_line_is_used_only_where_there_is_no_network():
         assert (round(travel.minutes), travel.estimated) == (24, True)
     trapped = Router(Network(RING), [closure(p(1000, 0)), closure(p(3000, 0))])
     assert not trapped.reach(p(2000, 0)).travel(p(90_000, 0)).reachable
+
+
+def test_a_side_road_that_ends_between_vertices_is_joined():
+    links = [link("main", (-3000, 0), (3000, 0)), link("side", (1000, 3000), (1000, 4))]
+    assert minutes(links, (0, 0), (1000, 1000)) == 2
+
+
+def test_a_gap_in_the_data_is_told_from_a_closure():
+    apart = Router(Network([link("a", (0, 0), (3000, 0)), link("b", (0, 900), (3000, 900))]))
+    closed = Router(Network(RING[:1]), [closure(p(1000, 0))])
+    assert [
+        each.reach(p(0, 0)).travel(p(2000, y)).unconnected
+        for each, y in [(apart, 900), (closed, 0)]
+    ] == [True, False]
+
+
+def test_a_closed_line_that_names_its_road_spares_the_one_beside_it():
+    links = [
+        link(key, (0, 0), (100, y), (1900, y), (2000, 0), joins="ends", name=key)
+        for key, y in [("a", 0), ("b", 20)]
+    ]
+    assert (
+        minutes(links, (0, 0), (2000, 0), closure(LineString([p(500, 0), p(1500, 0)]), road_id="a"))
+        == 2
+    )

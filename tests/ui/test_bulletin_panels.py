@@ -1,9 +1,10 @@
 from pathlib import Path
-from console import times
+
 import pytest
 from lxml import etree
 from PySide6.QtGui import QDesktopServices
 
+from console import times
 from console.importers import import_file
 from console.operations.drill import shaking
 from console.settings import Settings
@@ -11,7 +12,10 @@ from console.ui import jobs
 
 
 def rows(view):
-    return [[view.topLevelItem(r).text(c) for c in range(view.columnCount())] for r in range(view.topLevelItemCount())]
+    return [
+        [view.topLevelItem(r).text(c) for c in range(view.columnCount())]
+        for r in range(view.topLevelItemCount())
+    ]
 
 
 def tsunami(hours, name, code):
@@ -26,7 +30,11 @@ def test_each_alarm_stays_and_sounds_until_it_is_acknowledged(open_console, dril
         seen.append(strip.alarm.message.text())
         staff.click(strip.acknowledge)
     assert ["M7.0" in seen[0], "M6.2" in seen[1], len(seen)] == [True, True, 2]
-    assert (strip.sound.isActive(), len(Settings.load().acknowledged), len(strip.chips)) == (False, 2, 2)
+    assert (strip.sound.isActive(), len(Settings.load().acknowledged), len(strip.chips)) == (
+        False,
+        2,
+        2,
+    )
 
 
 def test_an_exercise_raises_no_alarm_in_a_real_store(open_console, store, tmp_path):
@@ -48,7 +56,10 @@ def test_a_watched_folder_raises_the_alarm_even_during_a_replay(open_console, dr
 
     def has_arrived():
         staff.session.retry_now()
-        return "tsunami" in staff.window.strip.alarm.message.text().lower() and "torn.xml" in staff.dialog.problems.text()
+        return (
+            "tsunami" in staff.window.strip.alarm.message.text().lower()
+            and "torn.xml" in staff.dialog.problems.text()
+        )
 
     staff.wait_until(has_arrived)
     assert "Bulletins may be missing" in staff.window.notices.feeds.message.text()
@@ -63,7 +74,11 @@ def test_a_bulletin_lists_its_areas_and_whom_to_ring_first(open_console, drill, 
     panel = staff.window.bulletins
     assert rows(panel.areas)[0][1] == "Intensity 7"
     silent = [each[2] == "No report since it began" for each in rows(panel.inside)]
-    assert (len(silent), silent) == (74, sorted(silent, reverse=True))
+    facilities = [
+        each for kind in ("hospital", "shelter") for each in staff.session.picture.subjects(kind)
+    ]
+    quiet = sum(each.state.key == "not-reported" for each in facilities)  # all of Kanagawa shook
+    assert silent == [True] * quiet + [False] * (len(facilities) - quiet)
     assert f"{sum(silent)} have not reported" in panel.count.text()
 
     staff.choose_row(panel.events, 2)
@@ -89,4 +104,6 @@ def test_noto_at_16_25_and_after_the_lifting(open_console, store, corpus):
         return {patch.state.label for patch in staff.window.map.frame.scene.patches}
 
     assert {"Intensity 7", "Major tsunami warning"} <= drawn("2024-01-01T16:25")
-    assert not {each for each in drawn("2024-01-02T10:01") if "warning" in each or "advisory" in each}
+    assert not {
+        each for each in drawn("2024-01-02T10:01") if "warning" in each or "advisory" in each
+    }

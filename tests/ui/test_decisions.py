@@ -175,7 +175,7 @@ def test_from_forms_to_an_arrival(staff, store):
 
     staff.menu("Dispatch")
     panel = staff.window.dispatch
-    assert (panel.saved.text(), panel.patients.topLevelItem(0).text(6)) == (
+    assert (panel.saved.text(), panel.patients.topLevelItem(0).text(4)) == (
         "1 of 1 in time",
         "near",
     )
@@ -186,7 +186,7 @@ def test_from_forms_to_an_arrival(staff, store):
     staff.dialog.hospital.setCurrentText("far")
     jobs.settle()
     staff.sign()
-    assert [panel.patients.topLevelItem(0).text(n) for n in (3, 6)] == ["Confirmed", "far"]
+    assert [panel.patients.topLevelItem(0).text(n) for n in (3, 4)] == ["Confirmed", "far"]
     staff.press("Picked up")
     staff.sign()
     assert panel.patients.topLevelItem(0).text(3) == "On board"
@@ -236,3 +236,65 @@ def test_a_follow_up_starts_from_the_last_report(staff, store, qtbot):
     qtbot.keyClick(staff.dialog.operator, Qt.Key.Key_Return)
     jobs.settle()
     assert (staff.session.selection.name, staff.session.selection.state.key) == ("tent", "closed")
+
+
+@pytest.fixture
+def dispatching(staff, store):
+    put(store, compose("aid-station", {"stationId": "s", "place/geometry": Point(139.48, 35.5)}))
+    put(
+        store, compose("ambulance", {"ambulanceId": "a", "observedAt": at("12:00"), "placeId": "s"})
+    )
+    tag = {
+        "patientId": "1",
+        "observedAt": at("11:50"),
+        "stationId": "s",
+        "colour": "red",
+        "needs/surgery": True,
+    }
+    put(store, compose("patient", tag))
+    staff.refresh()
+    staff.menu("Dispatch")
+    staff.choose_row(staff.window.dispatch.patients, 0)
+    return staff.window.dispatch
+
+
+def test_a_broken_pin_shows_what_was_confirmed_and_cannot_be_picked_up(staff, store, dispatching):
+    staff.click(dispatching.pin)
+    staff.sign()
+    put(
+        store,
+        status("far", "needs-support", "12:00"),
+        status("near", "operating", "12:00", acceptable_severe=2, noSurgery=False),
+    )
+    staff.refresh()
+    assert (
+        dispatching.patients.topLevelItem(0).text(4),
+        "no longer possible" in dispatching.problem.text(),
+    ) == ("far", True)
+    assert [each.text() for each in dispatching.steps.values() if each.isEnabled()] == ["Unpin"]
+    staff.click(dispatching.pin)
+    staff.sign()
+    assert (dispatching.patients.topLevelItem(0).text(4), dispatching.problem.text()) == (
+        "near",
+        "",
+    )
+
+
+def test_a_follow_up_says_only_what_is_new_and_does_not_restart_the_deadline(
+    staff, store, dispatching
+):
+    deadline = dispatching.patients.topLevelItem(0).text(1)
+    staff.session.select(dispatching.chosen.patient)
+    staff.refresh()
+    staff.press("Report a change…")
+    fill(staff, needs_surgery="")
+    staff.sign()
+    assert staff.session.selection.values["needs/surgery"] is False
+    assert [dispatching.patients.topLevelItem(0).text(n) for n in (1, 4)] == [deadline, "near"]
+
+
+def test_a_change_of_language_keeps_the_work_in_hand(staff):
+    rank_from_hit(staff)
+    staff.click(staff.window.transfer.needs["surgery"])
+    staff.menu("日本語")
+    assert (staff.window.transfer.isVisible(), listed(staff)[0]) == (True, ["far"])

@@ -298,8 +298,10 @@ def test_every_panel_fits_a_small_screen(open_console, drill, language):
         window.show_panel(panel)
         jobs.settle()
         assert not panel.failure.isVisible(), panel.failure.text()
+        assert [dock.widget().verticalScrollBar().maximum() for dock in window.docks] == [0, 0, 0]
+    # 1920 by 1080 at 200%, less the task bar.
     needed = window.minimumSizeHint()
-    assert (needed.width() <= 1366, needed.height() <= 700) == (True, True), needed
+    assert (needed.width() <= 960, needed.height() <= 500) == (True, True), needed
 
 
 @pytest.mark.parametrize("options", [[], ["--window"]])

@@ -12,21 +12,19 @@ from console.routing.router import Route
 
 def booking_for(situation: Situation, tag: str, ambulance_id: str, hospital_id: str) -> Booking:
     """To confirm: it pins the trip, whether the plan proposed it or staff chose otherwise."""
-    picture, patient = situation.picture, situation.patients[tag]
-    station = picture.find(("aid-station", patient.values.get("stationId", "")))
-    if station is None:
+    picture, vehicle = situation.picture, _vehicle(situation, ambulance_id)
+    patient = picture.find(("patient", tag))
+    station = patient and picture.find(("aid-station", patient.values.get("stationId", "")))
+    if not station:
         raise HonbuError(_("The patient's aid station is unknown."))
     origin, capacity = Origin.of(station), situation.capacities[hospital_id]
     travel = None
     if point := position_of(capacity.hospital):
-        table = situation.journeys.table(
-            _vehicle(situation, ambulance_id), {"": origin.point}, {"": point}
-        )
+        table = situation.journeys.table(vehicle, {"": origin.point}, {"": point})
         travel = table[""][""]
     demand = situation.demand_of(tag)
-    return Booking(
-        origin, option_for(capacity, travel, origin, demand), demand, 1, tag, ambulance_id
-    )
+    option = option_for(capacity, travel, origin, demand)
+    return Booking(origin, option, demand, 1, tag, ambulance_id, by_air=vehicle != ROAD)
 
 
 def routes_of(situation: Situation, plan: Plan, trip: Trip) -> tuple[Route | None, Route | None]:

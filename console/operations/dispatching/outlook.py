@@ -3,10 +3,10 @@
 import math
 import threading
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from console.dispatch.plan import Plan
-from console.dispatch.problem import ROAD
+from console.dispatch.problem import ROAD, Problem
 from console.dispatch.solver import solve
 from console.dispatch.what_if import Gain, gain, one_more_ambulance
 from console.operations.dispatching.journeys import minutes_of
@@ -36,12 +36,19 @@ def look_ahead(
     station = unsaved.most_common(1)[0][0]
     start = {station: situation.stations[station]}
     minutes = minutes_of(situation.journeys.table(ROAD, start, situation.stations)[station])
-    extra = one_more_ambulance(situation.problem, plan, minutes, seconds=seconds, stop=stop)
+
+    def on_paper(problem: Problem) -> Plan:
+        """Margins come and go between plans, and would blur a difference of one or two lives."""
+        return solve(replace(problem, ongoing=False), seconds=seconds, stop=stop)
+
+    before = on_paper(situation.problem)
+    settled = replace(situation.problem, ongoing=False)
+    extra = one_more_ambulance(settled, before, minutes, seconds=seconds, stop=stop)
     roads = []
     for road in _roads_in_the_way(situation):
         if not (stop and stop.is_set()):
             reopened = Situation(situation.picture, situation.journeys.router.without(road))
-            roads.append((road, gain(plan, solve(reopened.problem, seconds=seconds, stop=stop))))
+            roads.append((road, gain(before, on_paper(reopened.problem))))
     return Outlook(station, extra, max(roads, key=lambda each: each[1].lives, default=None))
 
 

@@ -54,6 +54,12 @@ class Situation:
             if each.state is transport.CONFIRMED and each.values.get("patientId") in self.patients
         }
         self.on_board = [each for each in trips if each.state is transport.PICKED_UP]
+        self.under_way = {
+            each.values["patientId"]: each
+            for each in trips
+            if each.state in (transport.CONFIRMED, transport.PICKED_UP)
+            and "patientId" in each.values
+        }
         # The solver holds the beds of confirmed patients itself.
         others = [each for each in trips if each not in self.confirmed.values()]
         self.capacities = {
@@ -92,10 +98,13 @@ class Situation:
             ),
             loading=LOADING_MINUTES,
             handover=HANDOVER_MINUTES,
+            ongoing=True,
         )
         self._note_limits(router)
 
     def demand_of(self, tag: str) -> Demand:
+        if tag not in self.patients:
+            return Demand.of(trip := self.under_way[tag], trip.values.get("severity"))
         is_severe = self.estimates[tag].colour in (Colour.RED, Colour.BLACK)
         return Demand.of(self.patients[tag], "severe" if is_severe else "moderate")
 
@@ -140,7 +149,7 @@ class Situation:
                 yield problem.Ambulance(name, minutes_of(table[name]), free.get(name, 0), vehicle)
 
     def minutes_until_arrival(self, trip: Subject) -> float:
-        left = trip.values.get("pickedUpAt") or trip.observed or self.time
+        left = trip.observed or self.time  # the pick-up, or a diversion since
         arrival = left + timedelta(minutes=trip.values.get("minutes", 0))
         return float((arrival - self.time).total_seconds() / 60)
 

@@ -1,15 +1,19 @@
 """The small decisions: closing and reopening a road, and a transport's steps."""
 
 import functools
+from collections.abc import Callable
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 from shapely import Point
 
 from console.i18n import _
+from console.layers import transport
 from console.layers.subject import State, Subject
 from console.operations import closures, transfer
 from console.operations.capacity import Verdict
+from console.operations.roads import router_for
 from console.operations.transfer import Booking
+from console.routing.router import Router
 from console.ui.dialogs.decision import DecisionDialog, Write
 from console.ui.session import Session
 
@@ -51,10 +55,21 @@ def describe(booking: Booking) -> str:
     return "\n".join(lines)
 
 
+def on_newest_roads(session: Session, confirm: Callable[[str, Router], object]) -> Write:
+    """A road may have closed while the dialog stood open."""
+    picture, slowdown = session.picture, session.settings.slowdown
+    assert picture
+    return lambda operator: confirm(operator, router_for(picture, slowdown))
+
+
 def confirm_transfer(parent: QWidget, session: Session, booking: Booking) -> None:
     write = functools.partial(transfer.confirm, session.store, [booking])
     DecisionDialog(
-        parent, session, _("Confirm the transfer and hold a bed"), describe(booking), lambda: write
+        parent,
+        session,
+        _("Confirm the transfer and hold a bed"),
+        describe(booking),
+        lambda: on_newest_roads(session, write),
     ).open()
 
 
@@ -63,6 +78,8 @@ def advance(parent: QWidget, session: Session, trip: Subject, step: State) -> No
     summary = (
         f"{trip.values.get('patientId', '')} {trip.name} → {trip.values['hospitalName']}".strip()
     )
+    if trip.state is transport.PICKED_UP and step is transport.CANCELLED:
+        summary += "\n" + _("The patient is recorded as on board, and will be back at the start.")
     DecisionDialog(
         parent, session, _("Transport: {step}").format(step=_(step.label)), summary, lambda: write
     ).open()

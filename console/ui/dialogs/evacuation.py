@@ -6,10 +6,10 @@ from PySide6.QtWidgets import QTreeWidgetItem, QWidget
 
 from console.i18n import _
 from console.layers.subject import BLUE, Subject
-from console.operations import transfer
-from console.operations.evacuation import Evacuation, plan_evacuation
+from console.operations.evacuation import Evacuation, confirm_evacuation, plan_evacuation
 from console.operations.roads import router_for
 from console.ui.dialogs.decision import DecisionDialog, Write
+from console.ui.dialogs.decisions import on_newest_roads
 from console.ui.jobs import Job
 from console.ui.map.overlay import Overlay, Path
 from console.ui.session import Session
@@ -37,7 +37,9 @@ class EvacuationDialog(DecisionDialog):
         self._job.submit(lambda: plan_evacuation(picture, router_for(picture, slowdown), hospital))
 
     def prepare(self) -> Write:
-        return functools.partial(transfer.confirm, self.session.store, self._plan.bookings)
+        return on_newest_roads(
+            self.session, functools.partial(confirm_evacuation, self.session.store, self._plan)
+        )
 
     def _show(self, plan: Evacuation) -> None:
         self._plan = plan

@@ -164,7 +164,7 @@ class ImportDialog(QDialog):
                 )
             lines = [
                 f"{news.path.name}: {line}"
-                for line in (*result.warnings, *result.rejections[:_MOST_LISTED])
+                for line in (*result.warnings[:_MOST_LISTED], *result.rejections[:_MOST_LISTED])
             ]
         if lines:
             self.details.appendPlainText("\n".join(lines))

@@ -9,11 +9,12 @@ from PySide6.QtWidgets import QFormLayout, QWidget
 
 from console.errors import HonbuError
 from console.i18n import N_, _
+from console.importers import cells
 from console.layers import ambulance, patient, transport
 from console.layers.fields import Field
 from console.layers.subject import Subject
+from console.layers.triage import start_suggestion
 from console.misp.catalogue import built_in
-from console.operations.dispatching.readings import start_suggestion
 from console.operations.recording import first_report, follow_up, record
 from console.ui.dialogs.decision import DecisionDialog, Write
 from console.ui.dialogs.editors import Choice, Editor, editor_for, mark_invalid
@@ -99,6 +100,8 @@ FORMS = {
 }
 # Measured afresh each time: repeating the last values would claim a reading that nobody took.
 _READINGS = (
+    "colour",
+    "iss",
     "walks",
     "breathing",
     "respiratoryRate",
@@ -107,6 +110,16 @@ _READINGS = (
     "gcs",
     "systolic",
 )
+
+
+def _news(values: Mapping[str, Any], before: Subject) -> dict[str, Any]:
+    """What a patient's report leaves out carries over, so a cleared need must be said to be gone."""
+    news = {
+        k: v
+        for k, v in values.items()
+        if k in (*_READINGS, "patientId") or v != before.values.get(k)
+    }
+    return news | {k: False for k, v in news.items() if v is None and k.startswith("needs/")}
 
 
 class ReportForm(DecisionDialog):
@@ -171,6 +184,8 @@ class ReportForm(DecisionDialog):
             self._subject,
             self._values(mark=True),
         )
+        if kind == "patient":
+            values["patientId"] = subject.id if subject else cells.code(values["patientId"])
         if kind == "ambulance" and (values["placeId"] is None) == (
             values["place/geometry"] is None
         ):
@@ -184,8 +199,8 @@ class ReportForm(DecisionDialog):
             raise HonbuError(
                 _("This tag number is already in use. Select that patient to report a change.")
             )
-        if kind == "patient" and not values["colour"] and (suggested := start_suggestion(values)):
-            values["colour"] = suggested.colour.value
+        if subject and kind == "patient":
+            values = _news(values, subject)
         if subject and kind != "patient":
             return lambda operator: record(
                 store, operator, follow_up(store, subject, values, operator)

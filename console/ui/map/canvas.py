@@ -38,7 +38,7 @@ class MapCanvas(QWidget):
         self._job.failed.connect(self._fail)
         self._redraw = QTimer(self, singleShot=True, interval=0)
         self._redraw.timeout.connect(self._request_frame)
-        self.setMinimumSize(320, 160)
+        self.setMinimumSize(320, 120)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         session.picture_changed.connect(self._on_picture)
         session.look_requested.connect(self.look_at)

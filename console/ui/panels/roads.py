@@ -162,7 +162,12 @@ class RoadsPanel(WorkingPanel):
             if found.travel.estimated and found.has_roads:
                 notes.append(_("Some times are straight-line estimates, for lack of road data."))
         elif found and found.travel:
-            text = _("No open road leads there")
+            is_gap = found.travel.unconnected
+            text = (
+                _("The road data does not connect these places")
+                if is_gap
+                else _("No open road leads there")
+            )
         set_tone(
             self.answer,
             "danger" if found and found.travel and math.isinf(found.travel.minutes) else "title",

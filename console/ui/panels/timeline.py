@@ -26,6 +26,7 @@ class Timeline(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self.play = icon_button("play", _("Play or pause the replay"), self._toggle)
         self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setMinimumWidth(80)
         self.slider.setAccessibleName(_("Timeline"))
         self.time = QDateTimeEdit(displayFormat="yyyy-MM-dd HH:mm")
         self.time.setKeyboardTracking(False)

@@ -26,6 +26,7 @@ class WorkingPanel(QWidget):
         self.job.failed.connect(self._on_failed)
         self.failure = label(tone="danger", wrap=True)
         self.failure.hide()
+        self._is_live = True
         self._soon = QTimer(self, singleShot=True, interval=0)
         self._soon.timeout.connect(self._start)
         session.picture_changed.connect(self.renew)
@@ -41,6 +42,9 @@ class WorkingPanel(QWidget):
 
     def renew(self) -> None:
         """The data changed. The last answer stays up until the next is ready."""
+        if self._is_live != self.session.is_live:  # but the past must never pass for the present
+            self._is_live = self.session.is_live
+            self.ask_again()
         self._soon.start()
 
     def ask_again(self) -> None:

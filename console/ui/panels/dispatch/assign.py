@@ -12,7 +12,7 @@ from console.operations.capacity import Verdict, verdict_of
 from console.operations.dispatching.decisions import booking_for
 from console.operations.transfer import Booking
 from console.ui.dialogs.decision import DecisionDialog, Write
-from console.ui.dialogs.decisions import describe
+from console.ui.dialogs.decisions import describe, on_newest_roads
 from console.ui.dialogs.editors import Choice
 from console.ui.jobs import Job
 from console.ui.panels.dispatch.board import Board, Line
@@ -29,7 +29,10 @@ class AssignDialog(DecisionDialog):
         self._situation, self._tag = board.situation, line.patient.id
         self._booking: Booking | None = None
         demand = self._situation.demand_of(self._tag)
-        ambulance, hospital = board.assignment(line)
+        # Where a pin has broken, the plan's own proposal is the one to offer.
+        ambulance, hospital = (
+            (line.trip.ambulance, line.trip.hospital) if line.trip else board.assignment(line)
+        )
         ambulances = (
             each
             for each in self._situation.picture.subjects("ambulance")
@@ -50,6 +53,7 @@ class AssignDialog(DecisionDialog):
             ambulance,
         )
         self.hospital = Choice(hospitals, hospital)
+        self.ambulance.setEnabled(not line.is_on_board)
         self.form.addRow(_("Ambulance"), self.ambulance)
         self.form.addRow(_("Hospital"), self.hospital)
         self.form.addRow(
@@ -69,7 +73,9 @@ class AssignDialog(DecisionDialog):
     def prepare(self) -> Write:
         if self._booking is None:
             raise HonbuError(_("Choose an ambulance and a hospital."))
-        return functools.partial(transfer.confirm, self.session.store, [self._booking])
+        return on_newest_roads(
+            self.session, functools.partial(transfer.confirm, self.session.store, [self._booking])
+        )
 
     def _weigh(self) -> None:
         self._booking = None

@@ -11,14 +11,22 @@ from console.dispatch.survival import Basis, Estimate
 from console.dispatch.what_if import Gain
 from console.i18n import N_, _
 from console.layers.subject import Subject
+from console.layers.transport import PICKED_UP
 from console.operations.dispatching.outlook import Outlook
 from console.operations.dispatching.situation import Situation
+from console.operations.dispatching.trouble import troubles
 
 _BASES = {
     Basis.FITTED: N_("fitted to a decline"),
     Basis.STEADY: N_("steady; default decline"),
     Basis.ONE_READING: N_("one reading; default decline"),
     Basis.COLOUR_ONLY: N_("tag colour only"),
+}
+_FINDINGS = {
+    "colour": N_("Tag colour"),
+    "iss": N_("ISS"),
+    "age": N_("Age in years"),
+    "injury": N_("Injury"),
 }
 
 
@@ -28,58 +36,35 @@ class Line:
     estimate: Estimate | None  # None once on board
     trip: Trip | None  # what the plan proposes
     transport: Subject | None  # what staff have confirmed
-    problem: str  # why the patient will not arrive in time, or a pin cannot be kept
+    problem: str  # why the patient will not arrive in time, or a confirmed trip is in trouble
+    is_broken: bool = False  # the confirmed trip cannot go ahead as it stands
+
+    @property
+    def is_on_board(self) -> bool:
+        return self.transport is not None and self.transport.state is PICKED_UP
 
 
 @dataclass(frozen=True)
 class Board:
     situation: Situation
     plan: Plan
-    outlook: Outlook | None = None
+    outlook: Outlook | None
+    lines: list[Line]
+
+    @classmethod
+    def of(cls, situation: Situation, plan: Plan, outlook: Outlook | None = None) -> "Board":
+        """Off the UI thread: checking the trips under way means routing them."""
+        return cls(situation, plan, outlook, _lines(situation, plan))
 
     @cached_property
     def next_trips(self) -> list[Trip]:
         """Each ambulance's first."""
         return list({trip.ambulance: trip for trip in reversed(self.plan.trips)}.values())
 
-    def lines(self) -> list[Line]:
-        """Those who need a clinician's attention first, then by deadline, then those on board."""
-        situation, plan = self.situation, self.plan
-        trips = {each.patient: each for each in plan.trips}
-        problems = {tag: reason.text for tag, reason in {**plan.late, **plan.unassigned}.items()}
-        problems |= dict.fromkeys(situation.unlocated, _("The patient's aid station is unknown."))
-        for pin, reason in plan.broken_pins.items():
-            problems[pin.patient] = _("The confirmed trip is no longer possible: {cause}").format(
-                cause=reason.text
-            )
-        waiting = [
-            Line(
-                patient,
-                situation.estimates[tag],
-                trips.get(tag),
-                situation.confirmed.get(tag),
-                problems.get(tag, ""),
-            )
-            for tag, patient in situation.patients.items()
-        ]
-        waiting.sort(
-            key=lambda each: (
-                not each.problem,
-                each.estimate.curve.deadline() if each.estimate else 0,
-            )
-        )
-        carried = (
-            (situation.picture.find(("patient", each.values.get("patientId", ""))), each)
-            for each in situation.on_board
-        )
-        return waiting + [
-            Line(patient, None, None, trip, "") for patient, trip in carried if patient
-        ]
-
     def cells(self, line: Line) -> list[str]:
         ambulance, hospital = self.assignment(line)
-        arrival = self.clock(line.trip.arrive) if line.trip else "—"
-        if line.estimate is None and line.transport:
+        arrival = self.clock(line.trip.arrive) if line.trip and not line.is_broken else "—"
+        if line.is_on_board and line.transport and not line.is_broken:
             arrival = self.clock(self.situation.minutes_until_arrival(line.transport))
         step = (
             _("Next")
@@ -94,16 +79,16 @@ class Board:
             self.clock(line.estimate.curve.deadline()) if line.estimate else "—",
             arrival,
             step,
-            line.problem,
-            self.name_of("ambulance", ambulance),
             self.name_of("hospital", hospital),
+            self.name_of("ambulance", ambulance),
+            line.problem,
             line.patient.values.get("stationName") or _("unknown"),
-            _(_BASES[line.estimate.basis]) if line.estimate else "",
+            _basis(line.estimate) if line.estimate else "",
         ]
 
     def assignment(self, line: Line) -> tuple[str, str]:
         """The ambulance and the hospital."""
-        if line.trip:
+        if line.trip and not (line.is_broken and line.transport):
             return line.trip.ambulance, line.trip.hospital
         values = line.transport.values if line.transport else {}
         return values.get("ambulanceId", ""), values.get("hospitalId", "")
@@ -127,6 +112,8 @@ class Board:
     def summary(self) -> list[str]:
         plan, outlook = self.plan, self.outlook
         lines = [_("No plan can save more than {bound}.").format(bound=plan.bound)]
+        if plan.saved < plan.bound:
+            lines.append(_("This plan prefers to leave time for patients who worsen."))
         if plan.dkbfs_saved is not None:
             lines.append(
                 _("The published method (DkBFS) saves {count}.").format(count=plan.dkbfs_saved)
@@ -151,4 +138,38 @@ def _lives(gain: Gain) -> str:
     """With its limits, where the search has not proved it."""
     return f"+{gain.lives}" + (
         f" ({gain.at_least}–{gain.at_most})" if gain.at_least < gain.at_most else ""
+    )
+
+
+def _basis(estimate: Estimate) -> str:
+    text = f"{estimate.curve.at(0):.0%}: {_(_BASES[estimate.basis])}"
+    assumed = _(", ").join(_(_FINDINGS[each]) for each in estimate.assumed)
+    return text + (" " + _("(assumed: {findings})").format(findings=assumed) if assumed else "")
+
+
+def _lines(situation: Situation, plan: Plan) -> list[Line]:
+    """Those who need attention first, then by deadline, then those on board."""
+    trips = {each.patient: each for each in plan.trips}
+    problems = {tag: reason.text for tag, reason in {**plan.late, **plan.unassigned}.items()}
+    problems |= dict.fromkeys(situation.unlocated, _("The patient's aid station is unknown."))
+    broken = troubles(situation, plan)
+    lines = [
+        Line(
+            patient,
+            situation.estimates.get(tag),
+            trips.get(tag),
+            situation.under_way.get(tag),
+            broken.get(tag) or problems.get(tag, ""),
+            tag in broken,
+        )
+        for tag in situation.patients | situation.under_way
+        if (patient := situation.picture.find(("patient", tag)))
+    ]
+    return sorted(
+        lines,
+        key=lambda each: (
+            not each.is_broken,
+            not each.problem,
+            each.estimate.curve.deadline() if each.estimate else math.inf,
+        ),
     )

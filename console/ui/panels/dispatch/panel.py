@@ -6,6 +6,7 @@ from functools import partial
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QCheckBox, QSplitter, QTabWidget, QTreeWidgetItem
 
+from console.dispatch.plan import Plan
 from console.dispatch.solver import solve
 from console.i18n import _
 from console.layers import transport
@@ -15,7 +16,6 @@ from console.operations.dispatching.decisions import routes_of
 from console.operations.dispatching.outlook import look_ahead
 from console.operations.dispatching.situation import Situation
 from console.operations.roads import router_for
-from console.operations.transfer import next_steps
 from console.ui import plots, symbols, theme
 from console.ui.dialogs import decisions
 from console.ui.dialogs.report_form import ReportForm
@@ -38,7 +38,7 @@ from console.ui.widgets import (
     tip,
 )
 
-_PROBLEM_COLUMN = 4
+_STEP_COLUMN, _PROBLEM_COLUMN = 3, 6
 
 
 class DispatchPanel(WorkingPanel):
@@ -57,9 +57,9 @@ class DispatchPanel(WorkingPanel):
             _("Deadline"),
             _("Arrives"),
             _("Step"),
-            _("Why not in time"),
-            _("Ambulance"),
             _("Hospital"),
+            _("Ambulance"),
+            _("Problem"),
             _("Aid station"),
             _("Estimate"),
         )
@@ -76,50 +76,34 @@ class DispatchPanel(WorkingPanel):
         self.only_next = QCheckBox(_("Next trips only"))
         self.only_next.toggled.connect(lambda: self.present(self.board))
         self.add = button(_("Add…"), lambda: ReportForm(self, session, "patient").open())
-        caveat = label(_("Decision support only: not clinically validated."), "muted", wrap=True)
-        tabs = QTabWidget()
-        tabs.addTab(self.timeline, _("Ambulance timeline"))
-        tabs.addTab(self.curves, _("Survival curves"))
-        splitter = QSplitter(childrenCollapsible=False)
-        splitter.addWidget(
-            scrolling(
-                column(
-                    self.saved,
-                    self.failure,
-                    self.alert,
-                    self.summary,
-                    self.notes,
-                    caveat,
-                    STRETCH,
-                    margin=8,
-                    spacing=3,
-                )
-            )
-        )
-        splitter.addWidget(
-            frame(
-                column(
-                    row(
-                        self.pin,
-                        *self.steps.values(),
-                        self.add,
-                        self.only_next,
-                        STRETCH,
-                        self.status,
-                        margin=4,
-                    ),
-                    self.patients,
-                    spacing=0,
-                )
-            )
-        )
-        splitter.addWidget(tabs)
-        splitter.setSizes([300, 720, 380])
-        self.setLayout(column(splitter))
+        self.problem = label(tone="danger", wrap=True)
+        self._lay_out()
         self.patients.currentItemChanged.connect(lambda: self._on_choice())
         self.patients.itemActivated.connect(self._reveal)
         self.job.progressed.connect(self._on_improvement)
         self.present(None)
+
+    def _lay_out(self) -> None:
+        caveat = label(_("Decision support only: not clinically validated."), "muted", wrap=True)
+        figures = (
+            self.saved,
+            self.status,
+            self.failure,
+            self.alert,
+            self.summary,
+            self.notes,
+            caveat,
+        )
+        commands = row(self.pin, *self.steps.values(), self.add, self.only_next, STRETCH, margin=4)
+        tabs = QTabWidget()
+        tabs.addTab(self.timeline, _("Ambulance timeline"))
+        tabs.addTab(self.curves, _("Survival curves"))
+        splitter = QSplitter(childrenCollapsible=False)
+        splitter.addWidget(scrolling(column(*figures, STRETCH, margin=8, spacing=3)))
+        splitter.addWidget(frame(column(commands, self.patients, self.problem, spacing=0)))
+        splitter.addWidget(tabs)
+        splitter.setSizes([270, 790, 340])
+        self.setLayout(column(splitter))
 
     def renew(self) -> None:
         """New readings wait for the search under way. A decision, or another time, does not."""
@@ -139,17 +123,15 @@ class DispatchPanel(WorkingPanel):
 
         def plan() -> Board:
             situation = Situation(picture, router_for(picture, slowdown))
-            best = solve(
-                situation.problem,
-                seconds=seconds,
-                stop=job.stop,
-                on_plan=lambda plan: job.progressed.emit(Board(situation, plan)),
+
+            def announce(plan: Plan) -> None:
+                job.progressed.emit(Board.of(situation, plan))
+
+            best = solve(situation.problem, seconds=seconds, stop=job.stop, on_plan=announce)
+            outlook = (
+                None if job.is_superseded else look_ahead(situation, best, seconds / 3, job.stop)
             )
-            return Board(
-                situation,
-                best,
-                None if job.is_superseded else look_ahead(situation, best, seconds / 3, job.stop),
-            )
+            return Board.of(situation, best, outlook)
 
         return plan
 
@@ -159,7 +141,7 @@ class DispatchPanel(WorkingPanel):
 
     def present(self, board: Board | None) -> None:
         before = self.chosen
-        self.board, self.lines = board, board.lines() if board else []
+        self.board, self.lines = board, board.lines if board else []
         waiting = len(board.situation.patients) if board else 0
         if board and waiting:
             self.saved.setText(
@@ -170,13 +152,13 @@ class DispatchPanel(WorkingPanel):
         stuck = sum(bool(each.problem) for each in self.lines)
         if board and self.only_next.isChecked():
             self.lines = [
-                each for each in self.lines if each.transport or each.trip in board.next_trips
+                each
+                for each in self.lines
+                if each.problem or each.transport or each.trip in board.next_trips
             ]
         show_text(
             self.alert,
-            _("{count} need a clinician's decision: listed first.").format(count=stuck)
-            if stuck
-            else "",
+            _("{count} need a decision: listed first.").format(count=stuck) if stuck else "",
         )
         show_text(self.summary, "\n".join(board.summary()) if board and waiting else "")
         show_text(self.notes, "\n".join(board.situation.notes) if board else "")
@@ -191,7 +173,8 @@ class DispatchPanel(WorkingPanel):
             assert self.board
             item = QTreeWidgetItem(self.patients, self.board.cells(line))
             item.setIcon(0, symbols.subject_icon(line.patient))
-            item.setForeground(_PROBLEM_COLUMN, QColor(theme.current().danger))
+            for index in (0, _STEP_COLUMN, _PROBLEM_COLUMN) if line.problem else ():
+                item.setForeground(index, QColor(theme.current().danger))
             item.setToolTip(_PROBLEM_COLUMN, tip(line.problem))
             if before and before.patient.id == line.patient.id:
                 self.patients.setCurrentItem(item)
@@ -211,11 +194,10 @@ class DispatchPanel(WorkingPanel):
     def _on_choice(self) -> None:
         board, line, live = self.board, self.chosen, self.session.is_live
         self.add.setEnabled(live)
-        self.pin.setEnabled(bool(live and line and line.estimate))
+        self.pin.setEnabled(bool(live and line and (line.estimate or line.is_on_board)))
         for step, each in self.steps.items():
-            each.setEnabled(
-                bool(live and line and line.transport and step in next_steps(line.transport))
-            )
+            each.setEnabled(bool(live and line and step in _steps_from(line)))
+        show_text(self.problem, line.problem if line else "")
         if board:
             charts.draw_curves(self.curves, board, self.lines, line)
             charts.draw_timeline(self.timeline, board, line)
@@ -237,6 +219,14 @@ class DispatchPanel(WorkingPanel):
     def _advance(self, step: State) -> None:
         if (line := self.chosen) and line.transport:
             decisions.advance(self, self.session, line.transport, step)
+
+
+def _steps_from(line: Line) -> tuple[State, ...]:
+    if line.transport is None:
+        return ()
+    if line.is_on_board:
+        return (transport.ARRIVED,)
+    return (transport.CANCELLED,) if line.is_broken else (transport.PICKED_UP, transport.CANCELLED)
 
 
 def _overlay(board: Board, chosen: Line | None) -> Overlay:

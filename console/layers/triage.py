@@ -1,0 +1,80 @@
+"""What a patient's readings, taken in order, say about their triage."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from console.dispatch import triage
+from console.dispatch.triage import Colour
+from console.misp.feature import Values
+from console.store import Report
+
+
+@dataclass(frozen=True)
+class Step:
+    report: Report
+    known: Values  # all findings so far: an electronic tag sends only what it measures
+    colour: Colour | None  # set where this reading gives one, or changes it
+
+
+def steps_of(readings: Iterable[Report]) -> Iterator[Step]:
+    """A person's tag always counts. Findings alone may raise a patient to red, and never lower one."""
+    known: Values = {}
+    current: Colour | None = None
+    for report in readings:
+        values = report.values
+        if any(path.startswith("ais/") for path in values):  # so an earlier total is out of date
+            known = {path: value for path, value in known.items() if path != "iss"}
+        known = known | values
+        colour = Colour(values["colour"]) if "colour" in values else None
+        suggested = start_suggestion(values)
+        if not colour and current not in (Colour.RED, Colour.BLACK):
+            if _is_collapsing(values) or (suggested and suggested.colour is Colour.RED):
+                colour = Colour.RED
+            elif suggested and (
+                current is None or (current, suggested.colour) == (Colour.GREEN, Colour.YELLOW)
+            ):
+                colour = suggested.colour
+        current = colour or current
+        yield Step(report, known, colour)
+
+
+def start_suggestion(values: Values) -> triage.Suggestion | None:
+    """What START makes of the findings, if they are enough to decide."""
+    if values.get("walks"):
+        return triage.start(walks=True, rr=values.get("respiratoryRate") or 0)
+    rate, breathing = values.get("respiratoryRate"), values.get("breathing")
+    pulse, obeys = values.get("radialPulse"), values.get("obeysCommands")
+    suggestion = triage.start(
+        walks=False,
+        rr=0 if breathing == "none" else 20 if rate is None else rate,
+        breathes_only_with_airway_open=breathing == "with-airway-opened",
+        radial_pulse=pulse is not False,
+        obeys_commands=obeys is not False,
+    )
+    # One bad sign makes red. Yellow needs every sign to have been checked.
+    is_complete = None not in (values.get("walks"), rate, pulse, obeys)
+    return suggestion if is_complete or suggestion.colour is Colour.RED else None
+
+
+def _is_collapsing(values: Values) -> bool:
+    """What an electronic tag can tell, where START would need a person to look."""
+    return bool(values.get("gcs", 15) <= 8 or values.get("systolic", 120) < 90)
+
+
+def injury_severity(known: Values) -> int | None:
+    regions = [score for path, score in known.items() if path.startswith("ais/")]
+    total: int | None = known.get("iss", triage.iss(regions) if regions else None)
+    return total
+
+
+def scores(known: Values) -> dict[str, Any]:
+    """Only from what was recorded. The planner fills gaps with defaults, and says so."""
+    iss, rts, survival = injury_severity(known), None, None
+    if {"gcs", "systolic", "respiratoryRate"} <= known.keys():
+        rts = round(triage.rts(known["gcs"], known["systolic"], known["respiratoryRate"]), 4)
+    if rts is not None and iss is not None and {"age", "injury"} <= known.keys():
+        survival = round(
+            100 * triage.triss(rts, iss, known["age"], triage.Injury(known["injury"])), 1
+        )
+    return {"iss": iss, "rts": rts, "triss": survival}
