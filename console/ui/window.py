@@ -126,9 +126,7 @@ class MainWindow(QMainWindow):
         dock = QDockWidget(title)
         dock.setObjectName(name)
         dock.setWidget(squeezing(content))  # so that the window fits the smallest screen
-        dock.setTitleBarWidget(
-            QWidget()
-        )  # the tabs say what it is, and a small screen needs the room
+        dock.setTitleBarWidget(QWidget())  # its tabs say what it is, in less room
         self.addDockWidget(area, dock)
         return dock
 
