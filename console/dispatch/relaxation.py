@@ -79,9 +79,11 @@ class Relaxation:
     def solve_again(self, budget: Budget) -> Solution | None:
         """After a change of limits. None if no flow keeps to them."""
         status = _Status.kTimeLimit
-        # Slices, because a simplex callback would take the GIL at every pivot.
+        # Slices, because a simplex callback would take the GIL at every pivot. They make the
+        # answer depend on the clock, so there are none unless somebody may ask for a stop.
+        longest = _SLICE if budget.stop else np.inf
         while status == _Status.kTimeLimit and not budget.is_spent:
-            status = self._run(min(budget.seconds, _SLICE))
+            status = self._run(min(budget.seconds, longest))
         return None if status == _Status.kInfeasible else self._solution(status)
 
     def limit(self, column: int, low: float, high: float) -> None:

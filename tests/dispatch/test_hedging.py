@@ -2,6 +2,11 @@ from dataclasses import replace
 
 import pytest
 
+from console.dispatch import relaxation
+from console.dispatch.instance import Instance
+from console.dispatch.simulation import policies
+from console.dispatch.simulation.incident import Incident
+from console.dispatch.simulation.settings import Setting
 from console.dispatch.solver import solve
 from tests.dispatch import oracle
 from tests.dispatch.builders import patient, problem, random_problem
@@ -23,6 +28,14 @@ def test_carrying_a_late_patient_does_not_use_up_the_margin_of_a_timely_one():
 
     assert order(settled) == ["late", "timely"]
     assert order(replace(settled, ongoing=True)) == ["timely", "late"]
+
+
+def test_a_search_that_nobody_can_stop_does_not_depend_on_the_clock(monkeypatch):
+    incident = Incident(Setting(patients=200, wave=20), seed=7, run=0)
+    instance = Instance.of(incident.problem)
+    expected = policies.best(instance)
+    monkeypatch.setattr(relaxation, "_SLICE", 0.002)  # as on a far slower machine
+    assert policies.best(instance) == expected
 
 
 def test_a_late_patient_still_goes_before_someone_who_can_wait_for_hours():
