@@ -25,6 +25,9 @@ def run(
     method: Method = Method.BEST,
     seconds: Annotated[float, typer.Option(min=0, help="How long the search may take.")] = 10,
     seed: int = 0,
+    margins: Annotated[
+        bool, typer.Option(help="From the store: leave time for patients who worsen or come later.")
+    ] = True,
     at: AtOption = None,
     slowdown: SlowdownOption = None,
     store: StoreOption = None,
@@ -43,7 +46,8 @@ def run(
 
     with open_store(store) as opened:
         picture = PictureLoader(opened).load(parse_time(at))
-    situation = Situation(picture, router_for(picture, slowdown or Settings.load().slowdown))
+    router = router_for(picture, slowdown or Settings.load().slowdown)
+    situation = Situation(picture, router, margins=margins)
     plan = plan_to_json(solve(situation.problem, method, seconds=seconds, seed=seed))
     plan["unassigned"] += situation.unlocated
     plan["reasons"] |= dict.fromkeys(situation.unlocated, "unknown_station")

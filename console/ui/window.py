@@ -155,6 +155,7 @@ class MainWindow(QMainWindow):
         self.transfer.severity.setCurrentIndex(old.transfer.severity.currentIndex())
         for need, box in old.transfer.needs.items():
             self.transfer.needs[need].setChecked(box.isChecked())
+        self.dispatch.margins.setChecked(old.dispatch.margins.isChecked())
         self.roads.start.set_origin(old.roads.start.origin)
         self.roads.end.set_origin(old.roads.end.origin)
         self.map.move_to(

@@ -116,6 +116,8 @@ def test_planning_from_a_file_and_from_the_store(honbu, drill, tmp_path):
     )
     live = honbu("plan", "--method", "dkbfs", "--store", drill.path).json
     assert 0 < live["saved"] <= live["bound"]
+    on_paper = honbu("plan", "--no-margins", "--seconds", "2", "--store", drill.path).json
+    assert live["saved"] <= on_paper["saved"] <= on_paper["bound"]
 
 
 @pytest.mark.parametrize(

@@ -293,6 +293,20 @@ def test_a_follow_up_says_only_what_is_new_and_does_not_restart_the_deadline(
     assert [dispatching.patients.topLevelItem(0).text(n) for n in (1, 4)] == [deadline, "near"]
 
 
+def test_staff_choose_whether_a_late_patient_may_use_up_anothers_margin(staff, store, dispatching):
+    late = {"patientId": "late", "observedAt": at("11:00"), "stationId": "s", "colour": "red"}
+    no_surgery = {"patientId": "1", "observedAt": at("11:55"), "needs/surgery": False}
+    # Nine minutes from "near", so that going second leaves "1" under ten minutes to spare.
+    moved = {"stationId": "s", "observedAt": at("11:55"), "place/geometry": Point(139.52, 35.5)}
+    put(store, compose("patient", late), compose("patient", no_surgery))
+    put(store, compose("aid-station", moved))
+    staff.refresh()
+    assert [trip.patient for trip in dispatching.board.next_trips] == ["1"]
+    staff.click(dispatching.margins)
+    assert [trip.patient for trip in dispatching.board.next_trips] == ["late"]
+    assert dispatching.saved.text() == "1 of 2 in time"
+
+
 def test_a_change_of_language_keeps_the_work_in_hand(staff):
     rank_from_hit(staff)
     staff.click(staff.window.transfer.needs["surgery"])

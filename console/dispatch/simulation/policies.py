@@ -39,7 +39,7 @@ def dkbfs(instance: Instance) -> Routes:
     return paper.dkbfs(instance, Budget())[0]
 
 
-def best(instance: Instance) -> Routes:
+def best(instance: Instance, *, margins: bool = True) -> Routes:
     """The search for an ongoing incident, less its branching, so that runs can be repeated."""
     from console.dispatch.best import FIRST_DRIVES, Search
     from console.dispatch.relaxation import UnsolvedError
@@ -49,7 +49,7 @@ def best(instance: Instance) -> Routes:
     if instance.savable:
         horizon = int(instance.due.max() - instance.start)
         with contextlib.suppress(UnsolvedError):
-            if not search.try_hedging():
+            if not (margins and search.try_hedging()):
                 search.relax(Network(instance, horizon), FIRST_DRIVES)
     return search.best.routes
 

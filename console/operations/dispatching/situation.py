@@ -34,7 +34,7 @@ HANDOVER_MINUTES = 5
 class Situation:
     """Minute 0 of its problem is the picture's time."""
 
-    def __init__(self, picture: Picture, router: Router) -> None:
+    def __init__(self, picture: Picture, router: Router, *, margins: bool = True) -> None:
         self.picture = picture
         self.time = picture.moment.time
         self.notes: list[str] = []
@@ -98,7 +98,7 @@ class Situation:
             ),
             loading=LOADING_MINUTES,
             handover=HANDOVER_MINUTES,
-            ongoing=True,
+            ongoing=margins,
         )
         self._note_limits(router)
 

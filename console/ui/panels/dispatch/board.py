@@ -112,7 +112,7 @@ class Board:
     def summary(self) -> list[str]:
         plan, outlook = self.plan, self.outlook
         lines = [_("No plan can save more than {bound}.").format(bound=plan.bound)]
-        if plan.saved < plan.bound:
+        if self.situation.problem.ongoing and plan.saved < plan.bound:
             lines.append(_("This plan prefers to leave time for patients who worsen."))
         if plan.dkbfs_saved is not None:
             lines.append(

@@ -75,6 +75,12 @@ class DispatchPanel(WorkingPanel):
         }
         self.only_next = QCheckBox(_("Next trips only"))
         self.only_next.toggled.connect(lambda: self.present(self.board))
+        self.margins = QCheckBox(_("Keep margins"))
+        self.margins.setChecked(True)
+        self.margins.setToolTip(
+            _("Leave time for patients who worsen or have yet to come. Untick if none will.")
+        )
+        self.margins.toggled.connect(lambda: self.ask_again())
         self.add = button(_("Add…"), lambda: ReportForm(self, session, "patient").open())
         self.problem = label(tone="danger", wrap=True)
         self._lay_out()
@@ -87,6 +93,7 @@ class DispatchPanel(WorkingPanel):
         caveat = label(_("Decision support only: not clinically validated."), "muted", wrap=True)
         figures = (
             self.saved,
+            self.margins,
             self.status,
             self.failure,
             self.alert,
@@ -120,9 +127,10 @@ class DispatchPanel(WorkingPanel):
 
     def work(self, picture: Picture) -> Callable[[], Board]:
         job, slowdown, seconds = self.job, self.session.settings.slowdown, self.seconds
+        margins = self.margins.isChecked()
 
         def plan() -> Board:
-            situation = Situation(picture, router_for(picture, slowdown))
+            situation = Situation(picture, router_for(picture, slowdown), margins=margins)
 
             def announce(plan: Plan) -> None:
                 job.progressed.emit(Board.of(situation, plan))
