@@ -2,6 +2,7 @@
 
 import json
 import sys
+from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -70,3 +71,18 @@ def print_json(data: object) -> None:
 
 def say(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
+
+
+def pull_each(sources: Mapping[str, Callable[[], Sequence[str]]]) -> None:
+    """Each pull returns its problems. Those make the command fail, but stop no other source."""
+    failed = False
+    for name, pull in sources.items():
+        try:
+            problems = pull()
+        except HonbuError as error:
+            problems = [str(error)]
+        for problem in problems:
+            say(f"honbu: {name}: {problem}")
+            failed = True
+    if failed:
+        raise typer.Exit(2)

@@ -1,13 +1,13 @@
 import contextlib
 from dataclasses import replace
 from datetime import timedelta
+from functools import partial
 from typing import Annotated
 
 import typer
 
 from console import times
-from console.cli.common import StoreOption, open_store, print_json, say
-from console.errors import HonbuError
+from console.cli.common import StoreOption, open_store, print_json, pull_each, say
 from console.i18n import _
 
 app = typer.Typer(
@@ -85,19 +85,13 @@ def pull(store: StoreOption = None) -> None:
     """Fetch once from every feed that is switched on."""
     from console.feeds.follow import health_after_pull
     from console.feeds.pull import FeedPuller
+    from console.store.feeds import Feed
 
-    failed = False
+    def pull_one(feed: Feed) -> tuple[str, ...]:
+        with contextlib.closing(FeedPuller(opened, feed)) as puller:
+            count = puller.pull_all()
+            say(_("{name}: {count:,} new bulletin(s)").format(name=feed.name, count=count))
+            return health_after_pull(opened, feed.name, puller).problems
+
     with open_store(store) as opened:
-        for feed in (each for each in opened.feeds.all() if each.is_on):
-            try:
-                with contextlib.closing(FeedPuller(opened, feed)) as puller:
-                    count = puller.pull_all()
-                    problems = health_after_pull(opened, feed.name, puller).problems
-                say(_("{name}: {count:,} new bulletin(s)").format(name=feed.name, count=count))
-            except HonbuError as error:
-                problems = (str(error),)
-            for problem in problems:
-                say(f"honbu: {feed.name}: {problem}")
-                failed = True
-    if failed:
-        raise typer.Exit(2)
+        pull_each({each.name: partial(pull_one, each) for each in opened.feeds.all() if each.is_on})

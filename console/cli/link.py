@@ -1,10 +1,10 @@
+from functools import partial
 from typing import Annotated
 
 import typer
 
 from console import times
-from console.cli.common import StoreOption, open_store, print_json, say
-from console.errors import HonbuError
+from console.cli.common import StoreOption, open_store, print_json, pull_each, say
 from console.i18n import _
 
 app = typer.Typer(
@@ -57,19 +57,13 @@ def remove(name: str, store: StoreOption = None) -> None:
 @app.command("pull")
 def pull(store: StoreOption = None) -> None:
     """Fetch once from every link."""
+    from console.store.links import Link
     from console.sync.pull import Puller
 
-    failed = False
+    def pull_one(link: Link) -> list[str]:
+        puller = Puller(opened, link)
+        say(_("{name}: {count:,} change(s)").format(name=link.name, count=puller.pull()))
+        return puller.problems + opened.links.refusals(link.name)
+
     with open_store(store) as opened:
-        for link in opened.links.all():
-            puller = Puller(opened, link)
-            try:
-                say(_("{name}: {count:,} change(s)").format(name=link.name, count=puller.pull()))
-                problems = puller.problems + opened.links.refusals(link.name)
-            except HonbuError as error:
-                problems = [str(error)]
-            for problem in problems:
-                say(f"honbu: {link.name}: {problem}")
-                failed = True
-    if failed:
-        raise typer.Exit(2)
+        pull_each({each.name: partial(pull_one, each) for each in opened.links.all()})
