@@ -1,7 +1,7 @@
 """Forms for aid stations, landing points, ambulances and patients. The schema decides each widget."""
 
 import itertools
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -57,6 +57,13 @@ _REGIONS = {
 _REFERENCES = {"stationId": ("aid-station",), "placeId": ambulance.PLACE_KINDS}
 _ROWS_IN_A_COLUMN = 9
 
+
+def _as_shown(*paths: str) -> Iterator[Field]:
+    """A patient's fields under the labels that the table and the inspector give them."""
+    shown = {each.path: each for each in patient.PatientLayer.fields}
+    return (shown[path] for path in paths)
+
+
 FORMS = {
     "aid-station": Form(N_("Aid station"), _PLACE, ("name", "place/geometry")),
     "heliport": Form(N_("Landing point"), _PLACE, ("name", "place/geometry")),
@@ -82,18 +89,14 @@ FORMS = {
             ),
             Field("walks", N_("Walks")),
             Field("breathing", N_("Breathing"), words=_BREATHING),
-            Field("respiratoryRate", N_("Respiratory rate")),
+            *_as_shown("respiratoryRate"),
             Field("radialPulse", N_("Radial pulse")),
             Field("obeysCommands", N_("Obeys commands")),
-            Field("needsTransport", N_("Needs transport")),
-            Field("gcs", N_("GCS")),
-            Field("systolic", N_("Systolic pressure")),
-            Field("age", N_("Age in years")),
-            Field("injury", N_("Injury"), words=patient.INJURIES),
+            *_as_shown("needsTransport", "gcs", "systolic", "age", "injury"),
             *transport.NEED_FIELDS,
             _NOTE,
             *(Field(f"ais/{region}", text) for region, text in _REGIONS.items()),
-            Field("iss", N_("ISS")),
+            *_as_shown("iss"),
         ),
         ("patientId", "stationId"),
     ),
