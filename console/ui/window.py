@@ -133,7 +133,7 @@ class MainWindow(QMainWindow):
     def reset_docks(self) -> None:
         for dock in self.docks:
             dock.show()
-        self.resizeDocks(self.docks[:2], [255, 345], Qt.Orientation.Horizontal)
+        self.resizeDocks(self.docks[:2], [285, 345], Qt.Orientation.Horizontal)
         self.resizeDocks(self.docks[2:], [max(self.height() // 4, 190)], Qt.Orientation.Vertical)
 
     def show_remembered(self) -> None:
