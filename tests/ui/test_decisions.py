@@ -88,6 +88,17 @@ def test_nothing_is_decided_in_a_replay(staff):
     assert not staff.window.transfer.confirm.isEnabled()
 
 
+def test_no_hospitals_is_not_shown_as_none_cut_off(open_console, tmp_path):
+    with Store(tmp_path / "roads.honbu") as store:
+        put(store, road("east", (139.5, 35.5), (139.55, 35.5)))
+        staff = open_console(store)
+        staff.menu("Roads")
+        assert staff.window.roads.cut_off.topLevelItem(0).text(0).endswith("cut off: no data")
+        put(store, hospital("near", 139.55))
+        staff.refresh()
+        assert staff.window.roads.cut_off.topLevelItem(0).text(0).endswith("cut off: 0")
+
+
 def test_a_road_closed_and_reopened_by_clicking_moves_everything(staff):
     rank_from_hit(staff)
     staff.menu("Roads")

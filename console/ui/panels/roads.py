@@ -48,6 +48,7 @@ _MOST_PINS = 30
 @dataclass(frozen=True)
 class Findings:
     has_roads: bool
+    has_facilities: bool
     cut_off: CutOff
     travel: Travel | None
     route: Route | None
@@ -71,6 +72,7 @@ def _find(
             )
     return Findings(
         router.network is not None,
+        any(position_of(each) for k in ("hospital", "aid-station") for each in picture.subjects(k)),
         cut_off,
         travel,
         travel.route() if travel else None,
@@ -181,11 +183,12 @@ class RoadsPanel(WorkingPanel):
         if not found or not found.has_roads:
             return
         cut_off = found.cut_off
-        for title, subjects in (
-            (_("Hospitals and aid stations cut off: {count}"), cut_off.facilities),
-            (_("Reports that match no road: {count}"), cut_off.unmatched),
+        facilities = len(cut_off.facilities) if found.has_facilities else _("no data")
+        for title, count, subjects in (
+            (_("Hospitals and aid stations cut off: {count}"), facilities, cut_off.facilities),
+            (_("Reports that match no road: {count}"), len(cut_off.unmatched), cut_off.unmatched),
         ):
-            group = self._group(title.format(count=len(subjects)))
+            group = self._group(title.format(count=count))
             for subject in subjects:
                 self._add(group, subject).setIcon(0, symbols.subject_icon(subject))
         group = self._group(
