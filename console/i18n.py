@@ -40,8 +40,11 @@ def N_(message: str) -> str:  # noqa: N802 (gettext's own name)
 
 @functools.cache
 def _catalogue(code: str) -> dict[str, str]:
-    # Reading the .po file itself leaves no compiled copy to fall out of date.
+    # Reading the .po files themselves leaves no compiled copy to fall out of date.
     from babel.messages.pofile import read_po
 
-    with (RESOURCES / "translations" / f"{code}.po").open("rb") as file:
-        return {str(each.id): str(each.string) for each in read_po(file) if each.id and each.string}
+    messages: dict[str, str] = {}
+    for path in sorted((RESOURCES / "translations").glob(f"{code}*.po")):
+        with path.open("rb") as file:
+            messages |= {str(m.id): str(m.string) for m in read_po(file) if m.id and m.string}
+    return messages

@@ -4,6 +4,7 @@ import json
 import logging
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
+from typing import ClassVar, Self
 
 from console import paths
 from console.i18n import N_
@@ -15,7 +16,41 @@ log = logging.getLogger(__name__)
 
 
 @dataclass
-class Settings:
+class Remembered:
+    """Choices kept as JSON in the user's folder. Every field has a default of a JSON type."""
+
+    file_name: ClassVar[str]
+
+    @classmethod
+    def load(cls) -> Self:
+        path = paths.home() / cls.file_name
+        try:
+            stored = dict(json.loads(path.read_text(encoding="utf-8")))
+        except FileNotFoundError:
+            return cls()
+        except (OSError, ValueError, TypeError) as error:
+            log.warning("%s is unreadable, so the defaults apply: %s", path, error)
+            return cls()
+        defaults = asdict(cls())
+        return cls(
+            **{k: v for k, v in stored.items() if k in defaults and type(v) is type(defaults[k])}
+        )
+
+    def save(self) -> None:
+        path = paths.home() / self.file_name
+        draft = path.with_suffix(".tmp")
+        try:
+            draft.parent.mkdir(parents=True, exist_ok=True)
+            draft.write_text(json.dumps(asdict(self), indent=2), encoding="utf-8")
+            draft.replace(path)
+        except OSError as error:
+            log.warning("%s was not saved: %s", path, error)
+
+
+@dataclass
+class Settings(Remembered):
+    file_name = "settings.json"
+
     profile: str = "normal"
     language: str = ""  # empty follows the system
     theme: str = "light"
@@ -26,38 +61,11 @@ class Settings:
     window_geometry: str = ""
     window_docks: str = ""
 
-    @classmethod
-    def load(cls) -> "Settings":
-        try:
-            stored = dict(json.loads(_settings_file().read_text(encoding="utf-8")))
-        except FileNotFoundError:
-            return cls()
-        except (OSError, ValueError, TypeError) as error:
-            log.warning("%s is unreadable, so the defaults apply: %s", _settings_file(), error)
-            return cls()
-        defaults = asdict(cls())
-        fitting = {
-            k: v for k, v in stored.items() if k in defaults and type(v) is type(defaults[k])
-        }
-        settings = cls(**fitting)
-        settings.slowdown = min(max(settings.slowdown, 1.0), 10.0)
-        if settings.profile not in PROFILES:
-            settings.profile = cls.profile
-        return settings
-
-    def save(self) -> None:
-        draft = _settings_file().with_suffix(".tmp")
-        try:
-            draft.parent.mkdir(parents=True, exist_ok=True)
-            draft.write_text(json.dumps(asdict(self), indent=2), encoding="utf-8")
-            draft.replace(_settings_file())
-        except OSError as error:
-            log.warning("settings were not saved: %s", error)
+    def __post_init__(self) -> None:
+        self.slowdown = min(max(self.slowdown, 1.0), 10.0)
+        if self.profile not in PROFILES:
+            self.profile = Settings.profile
 
 
 def profile_store(profile: str) -> Path:
     return paths.home() / f"{profile}.honbu"
-
-
-def _settings_file() -> Path:
-    return paths.home() / "settings.json"

@@ -15,6 +15,10 @@ from console.store import Store
 
 os.environ["QT_QPA_PLATFORM"] = os.environ.get("HONBU_TEST_PLATFORM", "offscreen")
 
+os.environ["PYTHON_KEYRING_BACKEND"] = "keyring.backends.fail.Keyring"  # never the developer's own
+
+pytest_plugins = ["tests.browser", "tests.stores"]
+
 ROOT = Path(__file__).parent.parent
 
 
@@ -37,12 +41,6 @@ def _no_leaked_threads():
     for thread in set(threading.enumerate()) - before:
         thread.join(timeout=10)
         assert not thread.is_alive(), f"the test left {thread.name} running"
-
-
-@pytest.fixture
-def store(tmp_path):
-    with Store(tmp_path / "test.honbu") as opened:
-        yield opened
 
 
 @pytest.fixture(scope="session")

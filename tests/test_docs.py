@@ -11,7 +11,7 @@ from console.layers import BUILT_IN
 from console.ui.preflight import DEBIAN_PACKAGES
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def page(name):
@@ -54,7 +54,8 @@ def test_the_mapping_example_extends_emis():
 def test_every_kind_and_state_is_listed():
     layers = [each for each in BUILT_IN if each.kind not in ("bulletin", "area")]
     names = [name for each in layers for name in (each.kind, *(state.key for state in each.states))]
-    assert [each for each in names if f"`{each}`" not in page("reports.md")] == []
+    manual = "".join(each.read_text(encoding="utf-8") for each in PAGES)
+    assert [each for each in names if f"`{each}`" not in manual] == []
 
 
 def test_ci_installs_the_libraries_that_users_are_told_to():

@@ -1,45 +1,32 @@
 """The `honbu` command. Each module is one command, and imports what it needs only when run."""
 
+import importlib
 import io
+import pkgutil
 import sys
 
 import typer
 
 from console import i18n
-from console.cli import (
-    bulletin,
-    demo,
-    feed,
-    import_,
-    link,
-    plan,
-    query,
-    request,
-    route,
-    serve,
-    simulate,
-    snapshot,
-    transfer,
-    window,
-)
+from console.cli import common, window
 from console.errors import HonbuError
 from console.settings import Settings
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.callback(invoke_without_command=True)(window.run)
-app.command("demo")(demo.run)
-app.command("import")(import_.run)
-app.command("query")(query.run)
-app.command("transfer")(transfer.run)
-app.command("route")(route.run)
-app.command("plan")(plan.run)
-app.command("bulletin")(bulletin.run)
-app.command("simulate")(simulate.run)
-app.command("snapshot")(snapshot.run)
-app.command("request")(request.run)
-app.command("serve")(serve.run)
-app.add_typer(feed.app, name="feed")
-app.add_typer(link.app, name="link")
+
+
+def _add_commands() -> None:
+    """A module with `run` is a command, and one with `app` is a group of them."""
+    for found in pkgutil.iter_modules(__path__):
+        module, name = importlib.import_module(f"{__name__}.{found.name}"), found.name.rstrip("_")
+        if hasattr(module, "app"):
+            app.add_typer(module.app, name=name)
+        elif module not in (common, window):
+            app.command(name)(module.run)
+
+
+_add_commands()
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -1,41 +1,38 @@
 """The picture: one module for each layer, which turns reports into subjects with a state."""
 
-from console.layers.aid_station import AidStationLayer
-from console.layers.ambulance import AmbulanceLayer
-from console.layers.area import AreaLayer
-from console.layers.bulletin import BulletinLayer
-from console.layers.heliport import HeliportLayer
-from console.layers.hospital import HospitalLayer, HospitalStatusLayer
+import importlib
+import inspect
+import pkgutil
+
 from console.layers.layer import Layer
-from console.layers.outage import OutageLayer
-from console.layers.patient import PatientLayer
 from console.layers.registered import RegisteredLayer
-from console.layers.road import RoadLayer
-from console.layers.road_damage import RoadDamageLayer
-from console.layers.road_regulation import RoadRegulationLayer
-from console.layers.road_traffic import RoadTrafficLayer
-from console.layers.shelter import ShelterLayer
-from console.layers.transport import TransportLayer
 from console.misp.catalogue import Catalogue
 
-# In the order of the layer list. The first is drawn on top.
-BUILT_IN: tuple[Layer, ...] = (
-    HospitalLayer(),
-    AidStationLayer(),
-    RoadRegulationLayer(),
-    RoadDamageLayer(),
-    OutageLayer(),
-    BulletinLayer(),
-    RoadTrafficLayer(),
-    ShelterLayer(),
-    AmbulanceLayer(),
-    HeliportLayer(),
-    PatientLayer(),
-    TransportLayer(),
-    RoadLayer(),
-    HospitalStatusLayer(),
-    AreaLayer(),
-)
+# The first is drawn on top.
+_ORDER = """
+    hospital aid-station road-regulation road-damage casualty facility-damage landslide river-damage
+    lifeline-damage river-level team instruction response shelter-request outage evacuation-order
+    alert-posture bulletin road-traffic shelter ambulance heliport patient transport vehicle-track
+    evacuation-route bus-route fire-spread road-risk weather safety form4 road hospital-status area
+""".split()  # noqa: SIM905
+
+
+def _discover() -> tuple[Layer, ...]:
+    """The public classes that name a kind, in the modules that are named after one."""
+    found = {
+        each
+        for module in pkgutil.iter_modules(__path__)
+        if module.name.replace("_", "-") in _ORDER
+        for name, each in inspect.getmembers(
+            importlib.import_module(f"{__name__}.{module.name}"), inspect.isclass
+        )
+        if issubclass(each, Layer) and "kind" in vars(each) and not name.startswith("_")
+    }
+    rank = {kind: number for number, kind in enumerate(_ORDER)}
+    return tuple(each() for each in sorted(found, key=lambda c: rank[c.kind]))
+
+
+BUILT_IN = _discover()
 
 
 def all_layers(catalogue: Catalogue) -> list[Layer]:

@@ -24,7 +24,8 @@ class Catalogue:
                 if known and known.kind:
                     declared = replace(known, root=_extended(known.root, declared.root))
                 else:
-                    declared = replace(declared, kind="")
+                    is_personal = declared.is_personal or bool(known and known.is_personal)
+                    declared = replace(declared, kind="", is_personal=is_personal)
                 self._types[declared.name] = declared
 
     def __iter__(self) -> Iterator[FeatureType]:

@@ -58,6 +58,7 @@ class FeatureType:
     root: Property
     schemas: tuple[bytes, ...]  # the documents that define it, its own last
     kind: str = ""  # the public KIND of a built-in type
+    is_personal: bool = False  # it leaves the store only by a route that is granted it
 
     @property
     def name(self) -> str:

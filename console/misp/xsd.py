@@ -71,7 +71,8 @@ def read_types(document: SchemaDocument, others: Sequence[SchemaDocument]) -> li
         root = reader.element(_Place(document, "", many=False), element, is_root=True)
         if root.children or root.kind is ValueKind.GROUP:
             schemas = (*(each.xml for each in reader.used if each is not document), document.xml)
-            types.append(FeatureType(root, schemas, element.get(qualified(HONBU, "kind"), "")))
+            kind, personal = (element.get(qualified(HONBU, n), "") for n in ("kind", "personal"))
+            types.append(FeatureType(root, schemas, kind, personal == "true"))
     return types
 
 

@@ -54,7 +54,7 @@ def _perform(store: Store, request: requests.Request, author: str) -> bytes:
             return _transact(store, request, author)
         case requests.GetChanges(cursor, limit):
             return replies.write_changes(
-                store.changes(cursor, min(limit or _MAX_CHANGES, _MAX_CHANGES))
+                store.log.changes(cursor, min(limit or _MAX_CHANGES, _MAX_CHANGES))
             )
     assert_never(request)
 

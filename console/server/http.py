@@ -2,13 +2,15 @@
 
 from collections.abc import Iterable
 from http import HTTPStatus
-from urllib.parse import urlsplit
+from urllib.parse import parse_qsl, urlsplit
 from wsgiref.types import StartResponse, WSGIEnvironment
 
 from console.misp import replies
 from console.misp.protocol import MAX_REQUEST_BYTES
 from console.misp.transport import is_loopback
 from console.server.answer import answer
+from console.server.routes import read_only_routes
+from console.server.web import Request
 from console.store import Store
 
 
@@ -21,8 +23,32 @@ class _RefusalError(Exception):
 class Application:
     def __init__(self, store: Store) -> None:
         self._store = store
+        self._routes = read_only_routes(store)
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        path = environ.get("PATH_INFO", "/")
+        if route := self._routes.get(path.lstrip("/").partition("/")[0]):
+            query = environ.get("QUERY_STRING", "").encode("latin-1").decode(errors="replace")
+            response = route(
+                Request(
+                    environ["REQUEST_METHOD"],
+                    path,
+                    dict(parse_qsl(query, keep_blank_values=True)),
+                    environ["wsgi.input"].read(MAX_REQUEST_BYTES),
+                    f"http://{environ.get('HTTP_HOST', 'localhost')}",
+                    {
+                        name[5:].lower().replace("_", "-"): value
+                        for name, value in environ.items()
+                        if name.startswith("HTTP_")
+                    },
+                )
+            )
+            own = {"Content-Type": response.content_type, "Content-Length": str(len(response.body))}
+            start_response(
+                f"{response.status.value} {response.status.phrase}",
+                [*own.items(), *response.headers.items()],
+            )
+            return [response.body]
         headers = [
             ("Content-Type", "text/xml; charset=utf-8"),
             ("X-Content-Type-Options", "nosniff"),

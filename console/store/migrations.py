@@ -85,6 +85,24 @@ STEPS: tuple[tuple[str, ...], ...] = (
             PRIMARY KEY (feed, place))""",
         *_APPEND_ONLY,
     ),
+    (
+        """CREATE TABLE memo (
+            topic TEXT NOT NULL,
+            name TEXT NOT NULL,
+            value TEXT NOT NULL,
+            PRIMARY KEY (topic, name))""",
+        "ALTER TABLE link ADD COLUMN sends BOOLEAN NOT NULL DEFAULT FALSE",
+        "ALTER TABLE link ADD COLUMN personal BOOLEAN NOT NULL DEFAULT FALSE",
+        "ALTER TABLE link ADD COLUMN organisation TEXT NOT NULL DEFAULT ''",
+        "ALTER TABLE link ADD COLUMN fingerprint TEXT NOT NULL DEFAULT ''",
+        "ALTER TABLE link ADD COLUMN sent BIGINT NOT NULL DEFAULT 0",
+        """CREATE TABLE rejection (
+            link TEXT NOT NULL,
+            seq BIGINT NOT NULL,
+            at BIGINT NOT NULL,
+            cause TEXT NOT NULL,
+            PRIMARY KEY (link, seq))""",
+    ),
 )
 
 FORMAT_VERSION = len(STEPS)

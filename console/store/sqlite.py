@@ -63,19 +63,19 @@ class SqliteDatabase:
 
     @contextlib.contextmanager
     def transaction(self, *, write: bool = False) -> Iterator[None]:
-        """One snapshot, or one whole-or-absent write. A nested read joins the outer transaction."""
-        if getattr(self._thread, "connection", None) is not None and not write:
+        """One snapshot, or one whole-or-absent write. A nested one joins the outer if it can."""
+        outer = getattr(self._thread, "connection", None), getattr(self._thread, "writes", False)
+        if outer[0] is not None and (outer[1] or not write):
             yield
             return
         with self._connection() as connection:
-            outer = getattr(self._thread, "connection", None)
-            self._thread.connection = connection
+            self._thread.connection, self._thread.writes = connection, write
             try:
                 connection.execute("BEGIN IMMEDIATE" if write else "BEGIN")
                 yield
                 connection.commit()
             finally:
-                self._thread.connection = outer
+                self._thread.connection, self._thread.writes = outer
 
     def execute(self, sql: str, parameters: Sequence[Any] = ()) -> sqlite3.Cursor:
         """Only inside `transaction`."""

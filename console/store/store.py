@@ -12,18 +12,17 @@ from console import times
 from console.i18n import _
 from console.misp.catalogue import Catalogue
 from console.misp.filters import EVERYTHING, IsNull, Query
-from console.misp.replies import Change, ChangePage
 from console.store.feeds import Feeds
 from console.store.filter_sql import compile_filter, compile_order
 from console.store.links import Links
+from console.store.log import Log
+from console.store.memos import Memos
 from console.store.registry import Registry
 from console.store.report import LogEntry, Report
 from console.store.sql import Sql, bound, sql
 from console.store.sqlite import SqliteDatabase, StoreError
 from console.store.type_table import TypeTable
 from console.store.writer import Writer
-
-_PAGE_BYTES = 8 * 2**20
 
 
 class Store:
@@ -48,6 +47,8 @@ class Store:
         self.is_drill: bool = meta["purpose"] == "drill"
         self.links = Links(self._database)
         self.feeds = Feeds(self._database)
+        self.memos = Memos(self._database)
+        self.log = Log(self._database, self._registry)
         self._clock = (
             (times.parse_iso(meta["clock"]), time.monotonic()) if "clock" in meta else None
         )
@@ -181,31 +182,6 @@ class Store:
             if first is None
             else (times.from_microseconds(first), times.from_microseconds(last))
         )
-
-    def changes(self, cursor: str, limit: int) -> ChangePage:
-        """The log after `cursor`. A cursor from another store, or a lost future, starts it over."""
-        position, _dot, batch = cursor.partition(".")
-        changes: list[Change] = []
-        size = 0
-        with self.snapshot():
-            seq = int(position) if position.isdecimal() and len(position) < 19 else 0
-            if self._database.value("SELECT batch FROM log WHERE seq = ?", [seq]) != batch:
-                seq, cursor = 0, ""
-            with contextlib.closing(
-                self._database.execute(
-                    "SELECT seq, batch, xml, generation, at, author, replaced_by"
-                    " FROM log JOIN report ON log.report = report.key WHERE seq > ? ORDER BY seq",
-                    [seq],
-                )
-            ) as rows:
-                for seq, batch, xml, generation, at, author, replaced_by in rows:
-                    if len(changes) == limit or size > _PAGE_BYTES:
-                        return ChangePage(tuple(changes), cursor, more=True)
-                    changes.append(
-                        Change(xml, generation, times.from_microseconds(at), author, replaced_by)
-                    )
-                    cursor, size = f"{seq}.{batch}", size + len(xml)
-        return ChangePage(tuple(changes), cursor, more=False)
 
     @contextlib.contextmanager
     def _table(self, type_name: str) -> Iterator[TypeTable]:

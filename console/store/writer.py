@@ -49,7 +49,7 @@ class Writer:
         self._author = author
         self._via = via
         self._now = times.to_microseconds(now)
-        self._batch = uuid.uuid4().hex[:16]
+        self.batch = uuid.uuid4().hex[:16]
         self._tables: dict[str, TypeTable] = {}
         self._last_changes: dict[int, int | None] = {}
 
@@ -89,6 +89,23 @@ class Writer:
         for report_id, _xml in matches:
             self._withdraw(table, report_id, replaced_by=None)
         return len(matches)
+
+    def withdraw(self, type_name: str, report_id: str) -> bool:
+        """Take one report back. False if it does not stand."""
+        known = self._known(report_id)
+        if known and known.stands:
+            self._withdraw(self._table(type_name), report_id, replaced_by=None)
+        return bool(known and known.stands)
+
+    def undo(self, batch: str) -> int:
+        """Withdraw the reports that an earlier transaction made stand, where it has the last word."""
+        made = self._database.rows(
+            "SELECT name, id FROM log JOIN report ON log.report = report.key"
+            " JOIN feature_type ON number = report.type WHERE batch = ? AND generation ="
+            " (SELECT max(generation) FROM log AS later WHERE later.report = log.report)",
+            [batch],
+        )
+        return sum(self.withdraw(type_name, report_id) for type_name, report_id in made)
 
     def update(
         self, type_name: str, where: Filter, assignments: Sequence[tuple[str, Element | None]]
@@ -171,6 +188,6 @@ class Writer:
         logged = self._database.execute(
             "INSERT INTO log (report, generation, at, author, replaced_by, via, batch)"
             " VALUES (?, ?, ?, ?, ?, ?, ?)",
-            (key, generation, at, author, replaced_by, self._via, self._batch),
+            (key, generation, at, author, replaced_by, self._via, self.batch),
         )
         self._last_changes[table.number] = logged.lastrowid

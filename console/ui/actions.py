@@ -1,7 +1,6 @@
 """What staff can do with a subject or a spot. The inspector and the map's menu both offer these."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
 from functools import partial
 
 from PySide6.QtGui import QGuiApplication
@@ -16,20 +15,13 @@ from console.operations.places import Origin, position_of
 from console.ui.dialogs import decisions
 from console.ui.dialogs.evacuation import EvacuationDialog
 from console.ui.dialogs.report_form import FORMS, ReportForm
-from console.ui.session import Session
+from console.ui.session import Action, Session
 
 STEP_TEXTS = {
     transport.PICKED_UP: N_("Mark picked up…"),
     transport.ARRIVED: N_("Mark arrived…"),
     transport.CANCELLED: N_("Cancel the transport…"),
 }
-
-
-@dataclass(frozen=True)
-class Action:
-    text: str
-    run: Callable[[], object]
-    is_enabled: bool = True
 
 
 def actions_for(
@@ -77,6 +69,8 @@ def actions_for(
             partial(decisions.advance, parent, session, subject, step),
             live,
         )
+    for offer in session.offers:
+        yield from offer(subject)
 
 
 def actions_at(parent: QWidget, session: Session, point: Point) -> Iterator[Action]:

@@ -1,4 +1,4 @@
-"""The menu bar, and with it every keyboard shortcut."""
+"""The menu bar."""
 
 from collections.abc import Callable
 from functools import partial
@@ -10,46 +10,40 @@ from PySide6.QtWidgets import QMenu, QMessageBox
 from console import __version__, i18n
 from console.i18n import _
 from console.settings import DRILL
-from console.ui.dialogs.report_form import FORMS, ReportForm
 from console.ui.widgets import tell
 
 if TYPE_CHECKING:
     from console.ui.window import MainWindow
 
 
-def add_menus(window: "MainWindow") -> None:
-    bar = window.menuBar()
-    _file_menu(bar.addMenu(_("&File")), window)
-    _report_menu(bar.addMenu(_("&Report")), window)
-    _view_menu(bar.addMenu(_("&View")), window)
-    _add(
-        bar.addMenu(_("&Help")),
-        _("About Honbu"),
-        lambda: tell(window, _about(window), QMessageBox.Icon.Information),
-    )
+class Menus:
+    """Features add their entries between `__init__` and `finish`."""
 
+    def __init__(self, window: "MainWindow") -> None:
+        self._window = window
+        bar = window.menuBar()
+        self.file = bar.addMenu(_("&File"))
+        self.report = bar.addMenu(_("&Report"))
+        self.command = bar.addMenu(_("&Command"))
+        self.network = bar.addMenu(_("&Network"))
+        self.view = bar.addMenu(_("&View"))
+        self.help = bar.addMenu(_("&Help"))
+        add_action(self.file, _("Import files…"), window.choose_files, "Ctrl+O")
+        add_action(self.network, _("Servers…"), window.open_links, "Ctrl+K")
+        add_action(self.network, _("Bulletin feeds…"), window.open_feeds, "Ctrl+B")
 
-def _file_menu(menu: QMenu, window: "MainWindow") -> None:
-    _add(menu, _("Import files…"), window.choose_files, "Ctrl+O")
-    _add(menu, _("Servers…"), window.open_links, "Ctrl+K")
-    _add(menu, _("Bulletin feeds…"), window.open_feeds, "Ctrl+B")
-    menu.addSeparator()
-    _add(menu, _("Open the drill"), lambda: window.profile_requested.emit(DRILL))
-    menu.addSeparator()
-    _add(menu, _("Quit"), window.close, "Ctrl+Q")
-
-
-def _report_menu(menu: QMenu, window: "MainWindow") -> None:
-    def open_form(kind: str) -> None:
-        clicked = None if kind == "ambulance" else window.session.clicked
-        ReportForm(window, window.session, kind, given={"place/geometry": clicked}).open()
-
-    for kind, form in FORMS.items():
-        _add(
-            menu,
-            f"{_(form.title)}…",
-            partial(open_form, kind),
-            "Ctrl+N" if kind == "patient" else "",
+    def finish(self) -> None:
+        window = self._window
+        self.file.addSeparator()
+        add_action(self.file, _("Open the drill"), lambda: window.profile_requested.emit(DRILL))
+        self.file.addSeparator()
+        add_action(self.file, _("Quit"), window.close, "Ctrl+Q")
+        self.view.addSeparator()
+        _view_menu(self.view, window)
+        add_action(
+            self.help,
+            _("About Honbu"),
+            lambda: tell(window, _about(window), QMessageBox.Icon.Information),
         )
 
 
@@ -69,8 +63,8 @@ def _view_menu(menu: QMenu, window: "MainWindow") -> None:
         setattr(settings, name, value)
         window.restyle_requested.emit()
 
-    _add(menu, _("Search"), search, "Ctrl+F")
-    _add(menu, _("Map"), window.map.setFocus, "Ctrl+0")
+    add_action(menu, _("Search"), search, "Ctrl+F")
+    add_action(menu, _("Map"), window.map.setFocus, "Ctrl+0")
     panels = [
         (tabs.tabText(i), tabs.widget(i))
         for tabs in (window.side, window.bottom)
@@ -78,11 +72,11 @@ def _view_menu(menu: QMenu, window: "MainWindow") -> None:
     ]
     for number, (title, panel) in enumerate(panels, 1):
         assert panel
-        _add(menu, title, partial(window.show_panel, panel), f"Ctrl+{number}")
+        add_action(menu, title, partial(window.show_panel, panel), f"Ctrl+{number}" * (number < 10))
     menu.addSeparator()
-    _add(menu, _("Show all reports"), window.map.fit_events, "Ctrl+Home")
-    _add(menu, _("Back to live"), lambda: window.session.set_time(None), "Ctrl+L")
-    _add(
+    add_action(menu, _("Show all reports"), window.map.fit_events, "Ctrl+Home")
+    add_action(menu, _("Back to live"), lambda: window.session.set_time(None), "Ctrl+L")
+    add_action(
         menu,
         _("Full screen"),
         lambda: window.showNormal() if window.isFullScreen() else window.showFullScreen(),
@@ -90,28 +84,28 @@ def _view_menu(menu: QMenu, window: "MainWindow") -> None:
     )
     menu.addSeparator()
     menu.addActions([dock.toggleViewAction() for dock in window.docks])
-    _add(menu, _("Reset the layout"), window.reset_docks)
+    add_action(menu, _("Reset the layout"), window.reset_docks)
     menu.addSeparator()
-    _add(menu, _("Sound for severe bulletins"), switch_sound, checked=settings.sound)
+    add_action(menu, _("Sound for severe bulletins"), switch_sound, checked=settings.sound)
     is_dark = settings.theme == "dark"
-    _add(
+    add_action(
         menu,
         _("Dark colours"),
         partial(change, "theme", "light" if is_dark else "dark"),
         checked=is_dark,
     )
     for code, name in i18n.LANGUAGES.items():
-        _add(menu, name, partial(change, "language", code), checked=code == i18n.language())
+        add_action(menu, name, partial(change, "language", code), checked=code == i18n.language())
 
 
-def _add(
+def add_action(
     menu: QMenu,
     text: str,
     run: Callable[[], object],
     shortcut: str = "",
     *,
     checked: bool | None = None,
-) -> None:
+) -> QAction:
     action = QAction(
         text,
         menu,
@@ -121,6 +115,7 @@ def _add(
     )
     action.triggered.connect(lambda: run())
     menu.addAction(action)
+    return action
 
 
 def _about(window: "MainWindow") -> str:

@@ -1,6 +1,6 @@
 """One open store, and what the window is showing of it. Panels talk to each other only through this."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -20,6 +20,13 @@ _REFRESH_MILLISECONDS = 1000
 
 
 @dataclass(frozen=True)
+class Action:
+    text: str
+    run: Callable[[], object]
+    is_enabled: bool = True
+
+
+@dataclass(frozen=True)
 class Pick:
     """A panel's request that the next click on the map be its."""
 
@@ -29,6 +36,8 @@ class Pick:
 
 
 class Session(QObject):
+    started = Signal()  # not for a snapshot, which must contact and change nothing
+    closing = Signal()
     picture_changed = Signal()
     ticked = Signal()
     time_changed = Signal()
@@ -54,6 +63,8 @@ class Session(QObject):
         self.hidden: set[str] = set()
         self.overlays: dict[str, Overlay] = {}
         self.pick: Pick | None = None
+        # What features add to the actions on a subject.
+        self.offers: list[Callable[[Subject], Iterable[Action]]] = []
         self.following = Following(store)
         self.feeds = FeedFollowing(store)
         self.live_bulletins: tuple[Subject, ...] = ()  # as of now, even during a replay
@@ -70,8 +81,10 @@ class Session(QObject):
         self._is_following = True
         self._timer.start()
         self.refresh()
+        self.started.emit()
 
     def close(self) -> None:
+        self.closing.emit()
         self._is_following = False
         self._timer.stop()
         self._job.cancel()

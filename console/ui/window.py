@@ -25,8 +25,9 @@ from console.ui.actions import actions_at, actions_for
 from console.ui.dialogs.feeds import FeedsDialog
 from console.ui.dialogs.importing import ImportDialog
 from console.ui.dialogs.links import LinksDialog
+from console.ui.features import INSTALLERS
 from console.ui.map.interactive import MapView
-from console.ui.menus import add_menus
+from console.ui.menus import Menus
 from console.ui.panels.bulletin_strip import BulletinStrip
 from console.ui.panels.bulletins import BulletinsPanel
 from console.ui.panels.dispatch.panel import DispatchPanel
@@ -71,7 +72,10 @@ class MainWindow(QMainWindow):
             lambda: self.profile_requested.emit(DRILL), self.choose_files, self.open_links
         )
         self._lay_out()
-        add_menus(self)
+        self.menus = Menus(self)
+        for install in INSTALLERS:
+            install(self)
+        self.menus.finish()
         self.top_bar.profile_chosen.connect(self.profile_requested)
         self.bottom.currentChanged.connect(self._make_room)
         self.map.menu_requested.connect(self._show_map_menu)

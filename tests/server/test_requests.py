@@ -207,11 +207,11 @@ FAULTS = {
 
 @pytest.mark.parametrize("cause", FAULTS)
 def test_a_fault_is_named_and_nothing_is_stored(store, cause):
-    before = store.changes("", 100), store.schema_version
+    before = store.log.changes("", 100), store.schema_version
     reply = ask(store, FAULTS[cause])
     assert b"<misp:Status>FAILURE</misp:Status>" in reply.xml
     assert cause in reply.error
-    assert (store.changes("", 100), store.schema_version) == before
+    assert (store.log.changes("", 100), store.schema_version) == before
     assert len(must(store, get()).texts("level")) == 4
 
 

@@ -75,7 +75,7 @@ def test_stores_that_exchange_their_logs_agree_in_any_order(tmp_path, seed):
     dice = random.Random(seed)
 
     def deliver(source, target):
-        changes = list(source.changes("", 10_000).changes)
+        changes = list(source.log.changes("", 10_000).changes)
         with target.writing("peer") as writer:
             for change in dice.sample(changes, len(changes)):
                 writer.merge(writer.read(safe_xml.parse(change.xml)), change)
@@ -107,13 +107,13 @@ def test_stores_that_exchange_their_logs_agree_in_any_order(tmp_path, seed):
 
 def test_a_cursor_resumes_and_a_foreign_one_starts_over(store, tmp_path):
     put(store, *map(hospital, "abc"))
-    first = store.changes("", 2)
-    rest = store.changes(first.cursor, 2)
+    first = store.log.changes("", 2)
+    rest = store.log.changes(first.cursor, 2)
     assert (len(first.changes), first.more, len(rest.changes), rest.more) == (2, True, 1, False)
-    assert store.changes(rest.cursor, 2).changes == ()
+    assert store.log.changes(rest.cursor, 2).changes == ()
     with Store(tmp_path / "other.honbu") as other:
         put(other, *map(hospital, "wxyz"))
-        assert len(other.changes(first.cursor, 10).changes) == 4
+        assert len(other.log.changes(first.cursor, 10).changes) == 4
 
 
 def test_a_type_registered_by_another_process_is_seen(store):

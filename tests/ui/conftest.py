@@ -47,12 +47,12 @@ class Staff:
         self.click(found)
 
     def menu(self, text):
-        (found,) = [
-            a
-            for top in self.window.menuBar().actions()
-            for a in top.menu().actions()
-            if a.text() == text
-        ]
+        def actions(menu):
+            for each in menu.actions():
+                yield from actions(each.menu()) if each.menu() else [each]
+
+        (found,) = [each for each in actions(self.window.menuBar()) if each.text() == text]
+        assert found.isEnabled()
         found.trigger()
         jobs.settle()
 

@@ -26,11 +26,15 @@ class Notices(QWidget):
             "replay", button(_("Back to live"), lambda: session.set_time(None), "primary")
         )
         self.prompt = Banner("prompt", button(_("Cancel"), lambda: session.set_pick(None)))
-        self.setLayout(
-            column(self.failure, self.offline, self.feeds, self.replay, self.prompt, spacing=1)
+        self._banners = column(
+            self.failure, self.offline, self.feeds, self.replay, self.prompt, spacing=1
         )
+        self.setLayout(self._banners)
         for signal in (session.ticked, session.time_changed, session.pick_changed):
             signal.connect(self._update)
+
+    def add(self, banner: Banner) -> None:
+        self._banners.insertWidget(self._banners.indexOf(self.replay), banner)
 
     def _update(self) -> None:
         session, picture = self._session, self._session.picture

@@ -1,0 +1,33 @@
+"""What belongs with one store but is no report, and so never leaves it: drafts, import history."""
+
+import json
+from typing import Any
+
+from console.store.sqlite import SqliteDatabase
+
+
+class Memos:
+    """JSON values by topic and name. Inside `Store.writing`, a change commits with that write."""
+
+    def __init__(self, database: SqliteDatabase) -> None:
+        self._database = database
+
+    def all(self, topic: str) -> dict[str, Any]:
+        query = "SELECT name, value FROM memo WHERE topic = ? ORDER BY name"
+        return {name: json.loads(value) for name, value in self._database.rows(query, [topic])}
+
+    def get(self, topic: str, name: str) -> Any:
+        query = "SELECT value FROM memo WHERE topic = ? AND name = ?"
+        return json.loads(self._database.value(query, [topic, name]) or "null")
+
+    def put(self, topic: str, name: str, value: object) -> None:
+        with self._database.transaction(write=True):
+            self._database.execute(
+                "INSERT INTO memo VALUES (?, ?, ?)"
+                " ON CONFLICT (topic, name) DO UPDATE SET value = excluded.value",
+                (topic, name, json.dumps(value, ensure_ascii=False)),
+            )
+
+    def remove(self, topic: str, name: str) -> None:
+        with self._database.transaction(write=True):
+            self._database.execute("DELETE FROM memo WHERE topic = ? AND name = ?", (topic, name))

@@ -1,0 +1,10 @@
+"""Hand-outs: the picture as files, for people without the console."""
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from console.ui.window import MainWindow
+
+
+def install(window: "MainWindow") -> None:
+    pass

@@ -1,0 +1,10 @@
+"""Deciding whether two hospitals in the registers are one."""
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from console.ui.window import MainWindow
+
+
+def install(window: "MainWindow") -> None:
+    pass

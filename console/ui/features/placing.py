@@ -1,0 +1,10 @@
+"""Placing what has no position, or a doubtful one."""
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from console.ui.window import MainWindow
+
+
+def install(window: "MainWindow") -> None:
+    pass

@@ -1,0 +1,59 @@
+import json
+import os
+import shutil
+
+import pytest
+
+_QUIET = (
+    "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
+    " --disable-component-update --disable-sync --disable-dev-shm-usage"
+)
+
+
+class Browser:
+    def __init__(self, driver):
+        self.driver = driver
+
+    def open(self, url):
+        self.requested()
+        self.driver.get(url)
+        return self.driver
+
+    def requested(self):
+        """Every address that pages have asked for since the last call, inline data aside."""
+        events = [
+            json.loads(each["message"])["message"] for each in self.driver.get_log("performance")
+        ]
+        urls = [
+            e["params"]["request"]["url"]
+            for e in events
+            if e["method"] == "Network.requestWillBeSent"
+        ]
+        return [each for each in urls if not each.startswith(("data:", "blob:", "chrome:"))]
+
+    def errors(self):
+        return [
+            each["message"] for each in self.driver.get_log("browser") if each["level"] == "SEVERE"
+        ]
+
+
+@pytest.fixture
+def browser(tmp_path):
+    """Headless Chromium, which can reach nothing but this computer."""
+    chromium, chromedriver = shutil.which("chromium"), shutil.which("chromedriver")
+    if not (chromium and chromedriver):
+        pytest.skip("chromium and chromedriver are not on PATH")
+    from selenium import webdriver
+
+    options = webdriver.ChromeOptions()
+    options.binary_location = chromium
+    for flag in _QUIET.split():
+        options.add_argument(flag)
+    options.add_argument("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1")
+    options.add_argument(f"--user-data-dir={tmp_path / 'chromium'}")
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        options.add_argument("--no-sandbox")
+    options.set_capability("goog:loggingPrefs", {"performance": "ALL", "browser": "ALL"})
+    driver = webdriver.Chrome(options, webdriver.ChromeService(chromedriver))
+    yield Browser(driver)
+    driver.quit()
