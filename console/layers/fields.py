@@ -8,7 +8,9 @@ from typing import Any
 from console import times
 from console.i18n import _
 from console.layers.subject import Subject
-from console.layers.vague_time import any_form
+from console.layers.vague_time import any_form, vague_text
+from console.misp.catalogue import built_in
+from console.misp.feature_type import Property
 
 
 @dataclass(frozen=True)
@@ -31,8 +33,32 @@ class Field:
         return any_form(subject.values, self.path) if found is None else found
 
     def text(self, subject: Subject) -> str:
-        value = self.value(subject)
+        value = subject.values.get(self.path)
+        if value is None:
+            return vague_text(subject.values, self.path) or value_text(self.value(subject))
+        return self.word(value)
+
+    def word(self, value: Any) -> str:
+        if isinstance(value, list):
+            return ", ".join(map(self.word, value))
         return _(self.words[value]) if self.words and value in self.words else value_text(value)
+
+    @classmethod
+    def of(cls, prop: Property, **options: Any) -> "Field":
+        """Under the labels that its schema gives it."""
+        words = {value: label for value, label in prop.choices.items() if label}
+        return cls(prop.path, prop.label or prop.path, words=words or None, **options)
+
+
+def schema_fields(
+    kind: str, *, columns: str, details: str = "", plotted: str = ""
+) -> tuple[Field, ...]:
+    """A built-in kind's fields, from paths that are separated by spaces."""
+    known = {each.path: each for each in built_in(kind).root.descendants()}
+    return tuple(
+        Field.of(known[path], column=path in columns.split(), plotted=path in plotted.split())
+        for path in f"{columns} {details}".split()
+    )
 
 
 def value_text(value: Any) -> str:

@@ -1,11 +1,23 @@
 """A feature type: the tree of typed properties that a schema declares."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any, Self
 
 from console.misp.protocol import MISP, MispError, qualified, unprefixed
 from console.misp.values import ValueKind
+
+
+class Label(str):
+    """A schema's English words, carrying their own translations for `_` to find."""
+
+    translations: Mapping[str, str]
+
+    def __new__(cls, english: str, japanese: str = "") -> Self:
+        made = super().__new__(cls, english or japanese)
+        made.translations = {"ja": japanese or english}
+        return made
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,10 +29,13 @@ class Property:
     repeats: bool = False  # by its own maxOccurs
     many: bool = False  # by its own maxOccurs or an ancestor's
     indexed: bool = False
-    role: str = ""  # "subject", "observed" or "name"
-    choices: frozenset[str] = frozenset()
+    role: str = ""  # "subject", "observed", "name" or "precision"
+    choices: Mapping[str, str] = field(default_factory=dict)  # in schema order, with their labels
     minimum: float | None = None
     maximum: float | None = None
+    label: str = ""  # empty where the schema gives none
+    hints: frozenset[str] = frozenset()  # how a form treats it
+    refers: tuple[str, ...] = ()  # the kinds whose subject it names
 
     @property
     def has_value(self) -> bool:
@@ -89,6 +104,14 @@ class FeatureType:
         clocks = [p for p in self.properties.values() if p.kind is ValueKind.TIME and not p.many]
         marked = [each for each in clocks if each.role == "observed"]
         return marked[0] if marked else clocks[0] if len(clocks) == 1 else None
+
+    @cached_property
+    def precision(self) -> Property | None:
+        return self.with_role("precision")
+
+    def is_approximate(self, values: Mapping[str, Any]) -> bool:
+        """Whether the geometry only stands for a town, or somewhere wider."""
+        return self.precision is not None and values.get(self.precision.path, "exact") != "exact"
 
     def with_role(self, role: str) -> Property | None:
         return next((p for p in self.properties.values() if p.role == role and not p.many), None)

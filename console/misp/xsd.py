@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 from lxml import etree
 
-from console.misp.feature_type import FeatureType, Property
+from console.misp.feature_type import FeatureType, Label, Property
 from console.misp.gml import GEOMETRY_NAMES
 from console.misp.protocol import (
     GML,
@@ -42,6 +42,7 @@ _GML_GEOMETRY = {
     for name in (*GEOMETRY_NAMES, "Geometry", "Location", "centerOf", "position", "extentOf")
     for suffix in ("", "Type", "Property", "PropertyType", "AssociationType")
 }
+_XML_LANG = "{http://www.w3.org/XML/1998/namespace}lang"
 _MAX_DEPTH = 40
 _MAX_STEPS = 50 * MAX_PROPERTIES
 
@@ -95,7 +96,7 @@ class _Place:
 class _Content:
     kind: ValueKind = ValueKind.GROUP
     children: dict[str, Property] = field(default_factory=dict)
-    choices: frozenset[str] = frozenset()
+    choices: dict[str, str] = field(default_factory=dict)
     minimum: float | None = None
     maximum: float | None = None
 
@@ -134,6 +135,9 @@ class _TypeReader:
             choices=content.choices,
             minimum=content.minimum,
             maximum=content.maximum,
+            label=_label(node),
+            hints=frozenset(node.get(qualified(HONBU, "form"), "").split()),
+            refers=tuple(node.get(qualified(HONBU, "refers"), "").split()),
         )
 
     def _referenced(self, place: _Place, node: Element) -> _Content:
@@ -187,7 +191,7 @@ class _TypeReader:
             is_text = local_name(definition) == "simpleType" or definition.get("mixed") == "true"
             content = _Content(ValueKind.TEXT if is_text else ValueKind.GROUP)
         if choices := all_at(body, "enumeration"):
-            content.choices = frozenset(choice.get("value", "") for choice in choices)
+            content.choices = {each.get("value", ""): _label(each) for each in choices}
         content.minimum = _facet(body, "minInclusive", content.minimum)
         content.maximum = _facet(body, "maxInclusive", content.maximum)
         for child in self._particles(place, body, repeats=False):
@@ -231,6 +235,14 @@ def _namespace_of(node: Element, name: str) -> str:
     prefix = name.rpartition(":")[0]
     undeclared = {"gml": GML, "xsd": XSD, "xs": XSD}.get(prefix, "")
     return node.nsmap.get(prefix or None, undeclared)
+
+
+def _label(node: Element) -> str:
+    words = {code: node.get(qualified(HONBU, code), "") for code in ("en", "ja")}
+    for note in all_at(node, "annotation/documentation") if len(node) else ():
+        code = "ja" if note.get(_XML_LANG, "").startswith("ja") else "en"
+        words[code] = words[code] or " ".join((note.text or "").split())
+    return Label(words["en"], words["ja"]) if any(words.values()) else ""
 
 
 def _facet(restriction: Element, name: str, inherited: float | None) -> float | None:

@@ -1,25 +1,23 @@
 """The drill: twelve hours of a fictional earthquake in Kanagawa, on real geography."""
 
+import importlib
+import pkgutil
 import random
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 from console.importers import import_file
+from console.misp.feature import Feature
 from console.misp.filters import Query
-from console.operations.drill import casualties, hospitals, incidents, roads, shaking, shelters
+from console.operations.drill import shaking
 from console.operations.drill.scene import END, Scene
 from console.store import Store
 
 AUTHOR = "訓練 (drill)"
 
-# Each adds its own kinds of report, and may build on those before it.
-_CHAPTERS = (
-    roads.reports,
-    hospitals.reports,
-    incidents.reports,
-    casualties.reports,
-    shelters.reports,
-)
+# A chapter is a module here with `reports(scene)`. The others may build on these, which come first.
+_FIRST_CHAPTERS = ("roads", "hospitals", "incidents", "casualties", "shelters")
 
 
 def load_drill(store: Store, seed: int = 1) -> None:
@@ -32,8 +30,17 @@ def load_drill(store: Store, seed: int = 1) -> None:
         for xml in shaking.telegrams():
             telegram.write_bytes(xml)
             import_file(store, telegram)
-    scene = Scene(random.Random(seed))
-    features = [feature for chapter in _CHAPTERS for feature in chapter(scene)]
+    features = list(_reports(seed))
     with store.writing(AUTHOR) as writer:
         for feature in features:
             writer.insert(feature)
+
+
+def _reports(seed: int) -> Iterator[Feature]:
+    scene = Scene(random.Random(seed))
+    others = {module.name for module in pkgutil.iter_modules(__path__)} - {*_FIRST_CHAPTERS}
+    for name in (*_FIRST_CHAPTERS, *sorted(others)):
+        if name in others:  # its own dice, so that a change to one chapter leaves the rest alone
+            scene.random = random.Random(f"{seed} {name}")
+        if chapter := getattr(importlib.import_module(f"{__name__}.{name}"), "reports", None):
+            yield from chapter(scene)
