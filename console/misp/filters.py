@@ -62,6 +62,18 @@ class Like:
     escape: str = "\\"
     match_case: bool = True
 
+    @property
+    def glob(self) -> str:
+        """The pattern as SQLite's GLOB and Python's fnmatch spell it."""
+        parts, characters = [], iter(self.pattern)
+        for character in characters:
+            if character in (self.wildcard, self.single):
+                parts.append("*" if character == self.wildcard else "?")
+            else:
+                plain = next(characters, character) if character == self.escape else character
+                parts.append(f"[{plain}]" if plain in "*?[" else plain)
+        return "".join(parts)
+
 
 @dataclass(frozen=True)
 class IsNull:
