@@ -1,7 +1,7 @@
 """Sets Honbu up in .venv beside this file, then runs it. It needs nothing but Python.
 
 python run.py demo     open the drill
-python run.py test     run the tests
+python run.py test     run the tests on every core; further arguments go to pytest
 python run.py lint     run ruff, mypy and import-linter
 python run.py ...      any other honbu command; with none, the console
 """
@@ -50,7 +50,8 @@ def main(arguments: "list[str]") -> int:
         sys.exit(f"Honbu needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
     if arguments[:1] == ["test"]:
         install("test")
-        return subprocess.call([PYTHON, "-m", "pytest", *arguments[1:]], cwd=ROOT)
+        options = arguments[1:] or ["-n", "auto"]
+        return subprocess.call([PYTHON, "-m", "pytest", *options], cwd=ROOT)
     if arguments[:1] == ["lint"]:
         install("lint")
         return max(subprocess.call(check, cwd=ROOT) for check in CHECKS)
