@@ -95,7 +95,18 @@ STEPS: tuple[tuple[str, ...], ...] = (
         "ALTER TABLE link ADD COLUMN personal BOOLEAN NOT NULL DEFAULT FALSE",
         "ALTER TABLE link ADD COLUMN organisation TEXT NOT NULL DEFAULT ''",
         "ALTER TABLE link ADD COLUMN fingerprint TEXT NOT NULL DEFAULT ''",
+        "ALTER TABLE link ADD COLUMN followed BOOLEAN NOT NULL DEFAULT TRUE",
+        "ALTER TABLE link ADD COLUMN receipt TEXT NOT NULL DEFAULT ''",
         "ALTER TABLE link ADD COLUMN sent BIGINT NOT NULL DEFAULT 0",
+        "ALTER TABLE link ADD COLUMN refill BIGINT NOT NULL DEFAULT 0",
+        """CREATE TABLE mirror (
+            link TEXT NOT NULL,
+            report TEXT NOT NULL,
+            type TEXT NOT NULL,
+            likeness TEXT NOT NULL,
+            is_ours BOOLEAN NOT NULL,
+            mark BIGINT,
+            PRIMARY KEY (link, report))""",
         """CREATE TABLE rejection (
             link TEXT NOT NULL,
             seq BIGINT NOT NULL,
