@@ -100,10 +100,11 @@ def _print_csv(layer: "Layer", subjects: Sequence["Subject"]) -> None:
 
 
 def _cell(value: Any) -> Any:
+    from console.exports.sheets import no_formula
+
     if isinstance(value, list | dict):
         return json.dumps(value, ensure_ascii=False) if value else ""
-    # A spreadsheet would run text that starts like a formula.
-    return f"'{value}" if isinstance(value, str) and value.startswith(tuple("=+-@\t\r")) else value
+    return no_formula(value) if isinstance(value, str) else value
 
 
 def _print_table(layer: "Layer", subjects: Sequence["Subject"]) -> None:

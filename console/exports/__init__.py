@@ -1,0 +1,1 @@
+"""Hand-outs: the picture as files, for people without the console."""
