@@ -41,9 +41,7 @@ class Region:
 
     @cached_property
     def centre(self) -> shapely.Point:
-        mainland = max(shapely.get_parts(self.outline), key=lambda part: part.area)
-        centroid: shapely.Point = mainland.centroid
-        return centroid if mainland.contains(centroid) else mainland.point_on_surface()
+        return middle_of(self.outline)
 
 
 class Boundaries:
@@ -72,6 +70,10 @@ class Boundaries:
         found = self._tree.query(point, predicate="intersects")
         return self.municipalities[found[-1]] if len(found) else None
 
+    def near(self, geometry: BaseGeometry, degrees: float) -> list[Region]:
+        found = self._tree.query(geometry, predicate="dwithin", distance=degrees)
+        return [self.municipalities[index] for index in found]
+
     def replaced_by(self, imported: Sequence[Region]) -> "Boundaries":
         """These boundaries, with imported outlines in place of the same places' own."""
         if not imported:
@@ -79,7 +81,7 @@ class Boundaries:
         codes = {each.code for each in imported}
         # Some of a city's wards must not erase the rest of the city.
         wards = Counter(city_of_ward(code) for code in codes)
-        covered = {city for city, count in wards.items() if city and count >= _ward_counts()[city]}
+        covered = {city for city, count in wards.items() if city and count >= len(wards_of(city))}
         kept = [
             each
             for each in self.municipalities
@@ -116,6 +118,20 @@ def city_of_ward(code: str) -> str:
     if code[2:3] != "1" or code in cities:
         return ""
     return max((city for city in cities if city[:2] == code[:2] and city < code), default="")
+
+
+@functools.cache
+def wards_of(city: str) -> list[str]:
+    if city not in _designated_cities():
+        return []
+    return [row["cityCode"] for row in _cities() if city_of_ward(row["cityCode"]) == city]
+
+
+def middle_of(outline: BaseGeometry) -> shapely.Point:
+    """A point inside its largest part."""
+    mainland = max(shapely.get_parts(outline), key=lambda part: part.area)
+    centroid: shapely.Point = mainland.centroid
+    return centroid if mainland.contains(centroid) else mainland.point_on_surface()
 
 
 def jis_code(code: str) -> str:
@@ -230,11 +246,6 @@ def _prefecture_names() -> dict[str, str]:
 @functools.cache
 def _designated_cities() -> frozenset[str]:
     return frozenset(row["cityCode"] for row in _cities() if row["bigCityFlag"] == "2")
-
-
-@functools.cache
-def _ward_counts() -> Counter[str]:
-    return Counter(city_of_ward(row["cityCode"]) for row in _cities())
 
 
 @functools.cache

@@ -52,14 +52,29 @@ class ReferenceSystem:
 
     def to_lon_lat(self, geometry: BaseGeometry) -> BaseGeometry:
         if self.north_first:
-            geometry = shapely.transform(geometry, lambda xy: xy[:, ::-1])
+            geometry = swapped(geometry)
+        return self._converted(geometry, "FORWARD")
+
+    def from_lon_lat(self, geometry: BaseGeometry) -> BaseGeometry:
+        geometry = self._converted(geometry, "INVERSE")
+        return swapped(geometry) if self.north_first else geometry
+
+    @property
+    def is_in_degrees(self) -> bool:
+        return self.definition in _LON_LAT_CODES or _crs(self.definition).is_geographic
+
+    def _converted(self, geometry: BaseGeometry, direction: str) -> BaseGeometry:
         if self.definition in _LON_LAT_CODES:
             return geometry
-        convert = _transformer(self.definition).transform
+        convert = functools.partial(_transformer(self.definition).transform, direction=direction)
         geometry = shapely.transform(geometry, lambda xy: np.column_stack(convert(*xy.T)))
         if not np.isfinite(shapely.get_coordinates(geometry)).all():
             raise CrsError(_("the coordinates lie outside their reference system"))
         return geometry
+
+
+def swapped(geometry: BaseGeometry) -> BaseGeometry:
+    return shapely.transform(geometry, lambda xy: xy[:, ::-1])
 
 
 def is_on_earth(geometry: BaseGeometry) -> bool:

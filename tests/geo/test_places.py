@@ -4,6 +4,7 @@ from shapely import Point, box
 from console import paths
 from console.geo import boundaries, gazetteer, packaged
 from console.geo.boundaries import Region, japan
+from console.geo.misplaced import Misplaced, misplaced
 
 
 def test_the_outlines_are_all_there_and_valid():
@@ -61,3 +62,52 @@ def test_search(text, name):
 @pytest.mark.parametrize("text", ["", "000-0000", "存在しない架空の地名", "999,999"])
 def test_search_invents_nothing(text):
     assert gazetteer.search(text, japan()) == []
+
+
+@pytest.mark.parametrize(
+    ("address", "area", "postal_code", "name", "precision"),
+    [
+        ("石川県輪島市河井町２０部1-131", "", "", "石川県輪島市河井町", "Town"),
+        ("安芸郡奈半利町乙１６２８", "高知県", "", "高知県奈半利町乙", "Town"),
+        (
+            "北海道札幌市中央区南１条西１６丁目２９１",
+            "",
+            "",
+            "北海道札幌市中央区南一条西十六丁目",
+            "Town",
+        ),
+        ("京都市上京区河原町通広小路上る梶井町465", "", "", "京都府京都市上京区梶井町", "Town"),
+        ("横浜市日本大通1", "", "", "神奈川県横浜市中区日本大通", "Town"),
+        ("中央区北1条西2丁目", "札幌市", "", "北海道札幌市中央区北一条西二丁目", "Town"),
+        ("高森町7-1", "越前市", "", "福井県越前市高森町", "Town"),
+        ("金沢市広坂1-1-1", "輪島市", "", "石川県金沢市広坂一丁目", "Town"),
+        ("", "", "600001", "北海道札幌市中央区北一条西", "Postal code"),
+        ("〒231-0021", "", "", "神奈川県横浜市中区日本大通", "Postal code"),
+        ("輪島市架空町1", "", "231-0021", "石川県輪島市", "Municipality"),
+        ("", "広島県府中市", "", "広島県府中市", "Municipality"),
+    ],
+)
+def test_a_place_is_found_from_whatever_clues_there_are(
+    address, area, postal_code, name, precision
+):
+    found = gazetteer.locate(address, area, postal_code, japan())
+    assert (found.name[: len(name)], found.precision) == (name, precision)
+
+
+@pytest.mark.parametrize("address", ["", "府中市", "本町1-2", "東浦町3-4", "石川県"])
+def test_an_address_that_could_be_anywhere_is_nowhere(address):
+    assert gazetteer.locate(address, "", "", japan()) is None
+
+
+@pytest.mark.parametrize(
+    ("position", "address", "doubt"),
+    [
+        ((136.899, 37.39), "石川県輪島市河井町", None),
+        ((136.899, 37.39), "珠洲市上戸町", Misplaced.ELSEWHERE),
+        ((136.5, 37.6), "輪島市", Misplaced.IN_THE_SEA),
+        ((13.6899, 37.39), "", Misplaced.ABROAD),
+        ((136.13, 35.9), "高森町7-1", None),
+    ],
+)
+def test_misplaced_positions(position, address, doubt):
+    assert misplaced(Point(position), address, japan()) is doubt
