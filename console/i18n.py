@@ -1,15 +1,22 @@
 """Japanese and English. Source strings are English; the catalogue is in resources/translations."""
 
+import contextlib
 import functools
+import hashlib
+import io
+import json
 import locale
 import os
 import sys
+from collections.abc import Iterator
+from contextvars import ContextVar
 
-from console.paths import RESOURCES
+from console import paths
 
 LANGUAGES = {"ja": "日本語", "en": "English"}
 
 _language = "en"
+_spoken: ContextVar[str | None] = ContextVar("language", default=None)
 
 
 def set_language(code: str) -> None:
@@ -18,7 +25,17 @@ def set_language(code: str) -> None:
 
 
 def language() -> str:
-    return _language
+    return _spoken.get() or _language
+
+
+@contextlib.contextmanager
+def speaking(code: str) -> Iterator[None]:
+    """Another language for this thread alone, as when answering a phone."""
+    token = _spoken.set(code)
+    try:
+        yield
+    finally:
+        _spoken.reset(token)
 
 
 def system_language() -> str:
@@ -30,7 +47,10 @@ def system_language() -> str:
 
 
 def _(message: str) -> str:
-    return message if _language == "en" else _catalogue(_language).get(message, message)
+    if (code := language()) == "en":
+        return message
+    own: dict[str, str] = getattr(message, "translations", {})  # a schema's label brings its own
+    return own.get(code) or _catalogue(code).get(message, message)
 
 
 def N_(message: str) -> str:  # noqa: N802 (gettext's own name)
@@ -40,11 +60,22 @@ def N_(message: str) -> str:  # noqa: N802 (gettext's own name)
 
 @functools.cache
 def _catalogue(code: str) -> dict[str, str]:
-    # Reading the .po files themselves leaves no compiled copy to fall out of date.
+    """Parsing the .po files would slow every start, so the result is kept, under their digest."""
+    folder = paths.RESOURCES / "translations"
+    sources = [path.read_bytes() for path in sorted(folder.glob(f"{code}*.po"))]
+    digest = hashlib.blake2b(b"".join(sources)).hexdigest()
+    cached = paths.cache() / f"messages-{code}.json"
+    with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
+        return dict(json.loads(cached.read_bytes())[digest])
+    messages = _parsed(sources)
+    with contextlib.suppress(OSError):  # one that is missing or half written is made again
+        cached.parent.mkdir(parents=True, exist_ok=True)
+        cached.write_text(json.dumps({digest: messages}), encoding="utf-8")
+    return messages
+
+
+def _parsed(sources: list[bytes]) -> dict[str, str]:
     from babel.messages.pofile import read_po
 
-    messages: dict[str, str] = {}
-    for path in sorted((RESOURCES / "translations").glob(f"{code}*.po")):
-        with path.open("rb") as file:
-            messages |= {str(m.id): str(m.string) for m in read_po(file) if m.id and m.string}
-    return messages
+    entries = (entry for source in sources for entry in read_po(io.BytesIO(source)))
+    return {str(each.id): str(each.string) for each in entries if each.id and each.string}

@@ -57,7 +57,7 @@ class Layer:
 
     def place_of(self, report: Report, moment: Moment) -> tuple[BaseGeometry | None, bool]:
         """Its geometry, and whether that is approximate."""
-        return report.geometry, False
+        return report.geometry, report.type.is_approximate(report.values)
 
     def extras(self, subject: Subject) -> dict[str, Any]:
         """Plain data for GeoJSON and CSV that is no field of a table."""

@@ -28,6 +28,7 @@ class State:
     glyph: str = ""  # a Material Design icon's name
     severity: int = 0  # the highest stands for a cluster, or for reports that disagree
     width: float = 0  # of a line, in pixels
+    dashed: bool = False  # for what is simulated, which must never look like what was seen
 
 
 class Doubt(Enum):
@@ -72,6 +73,10 @@ class Subject:
     @property
     def is_on_the_map(self) -> bool:
         return self.geometry is not None or any(each.outline for each in self.patches)
+
+    @property
+    def is_approximate(self) -> bool:
+        return Doubt.APPROXIMATE in self.doubts
 
     @property
     def doubts_text(self) -> str:

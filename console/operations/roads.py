@@ -5,6 +5,7 @@ import threading
 from collections.abc import Iterator, Sequence
 
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from console.geo.distance import metres_between
 from console.i18n import _
@@ -110,11 +111,16 @@ def _obstructions(picture: Picture) -> Iterator[Obstruction]:
                 f"{subject.kind}:{subject.id}",
                 f"{subject.name} ({_(subject.state.label)})",
                 effect,
-                subject.geometry,
+                _exact_place(subject),
                 subject.values.get("roadId", ""),
                 subject.values.get("roadName", ""),
                 factor,
             )
+
+
+def _exact_place(subject: Subject) -> BaseGeometry | None:
+    """A report placed at a town's centre must not close whichever road passes the centre."""
+    return None if subject.is_approximate else subject.geometry
 
 
 def _was_opened(damage: Subject, openings: Sequence[Subject]) -> bool:
@@ -130,17 +136,18 @@ def _was_opened(damage: Subject, openings: Sequence[Subject]) -> bool:
 
 def is_same_spot(a: Subject, b: Subject) -> bool:
     """Near a junction, a report 40 m away may well be about another road."""
+    here, there = _exact_place(a), _exact_place(b)
     reach = _UNNAMED_METRES
     for path in ("roadId", "roadName"):
         if path in a.values and path in b.values:
             if fold(a.values[path]) != fold(b.values[path]):
                 return False
-            if a.geometry is None or b.geometry is None:
+            if here is None or there is None:
                 return path == "roadId"
             reach = TOLERANCE_METRES
             break
-    if a.geometry is None or b.geometry is None:
+    if here is None or there is None:
         return False
     # All of `a` must be near `b`: one open spot does not open a long damaged section.
-    corners = shapely.get_parts(shapely.extract_unique_points(a.geometry))
-    return all(metres_between(corner, b.geometry) <= reach for corner in corners)
+    corners = shapely.get_parts(shapely.extract_unique_points(here))
+    return all(metres_between(corner, there) <= reach for corner in corners)
