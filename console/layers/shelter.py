@@ -1,42 +1,108 @@
-"""Shelters. One that is merely on a list has not said that it is open."""
+"""Shelters. One that is merely on a list has not said that it is open, closed or empty."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from datetime import datetime, timedelta
+from typing import Any
 
-from console.i18n import N_
-from console.layers.fields import Field
-from console.layers.layer import Layer
-from console.layers.subject import AMBER, GREEN, GREY, State
+from console.i18n import N_, _
+from console.layers.fields import Field, schema_fields
+from console.layers.layer import Layer, Moment
+from console.layers.shelter_request import open_requests
+from console.layers.subject import AMBER, BLUE, GREEN, GREY, ORANGE, RED, State, Subject
 from console.store import Report
 
-NOT_REPORTED = State("not-reported", N_("Not reported"), GREY, "square", "home", 3)
-OPEN = State("open", N_("Open"), GREEN, "circle", "home", 2)
-PREPARING = State("preparing", N_("Preparing to open"), AMBER, "diamond", "home", 1)
-NOT_OPEN = State("not-open", N_("Not open"), GREY, "hexagon", "home-off")
+FULL = State("full", N_("Full"), RED, "triangle", "home", 6)
+CROWDED = State("crowded", N_("Crowded"), ORANGE, "diamond", "home", 5)
+OPEN = State("open", N_("Open, room unknown"), BLUE, "hexagon", "home", 4)
+HAS_ROOM = State("has-room", N_("Open, has room"), GREEN, "circle", "home", 3)
+PREPARING = State("preparing", N_("Preparing to open"), AMBER, "square", "home-clock", 2)
+NOT_REPORTED = State("not-reported", N_("Not reported"), GREY, "square", "help", 1)
+NOT_OPEN = State("not-open", N_("Not open"), GREY, "cross", "home-off")
 
-_BY_OPENING = {
-    "開設中": OPEN,
-    "閉鎖予定": OPEN,
-    "開設準備中": PREPARING,
-    "未開設": NOT_OPEN,
-    "閉鎖": NOT_OPEN,
-}
+OPEN_STATES = (FULL, CROWDED, OPEN, HAS_ROOM)
+CROWDED_FROM = 0.8  # of its capacity
+
+_BY_OPENING = {"開設準備中": PREPARING, "未開設": NOT_OPEN, "閉鎖": NOT_OPEN}
+_BY_CROWDING = {"空きあり": HAS_ROOM, "混雑": CROWDED, "満員": FULL}
+# What stays true of a building when the latest head count does not repeat it.
+_LASTING = ("name", "place/", "capacity", "designation", "suitableFor")
+
+
+def state_from(values: Mapping[str, Any]) -> State:
+    if values.get("opening") in _BY_OPENING:
+        return _BY_OPENING[values["opening"]]
+    if not ("opening" in values or "crowding" in values or values.get("evacuees")):
+        return NOT_REPORTED
+    signs = [_BY_CROWDING[values["crowding"]]] if "crowding" in values else []
+    if (share := _occupancy(values)) is not None:
+        signs.append(FULL if share >= 1 else CROWDED if share >= CROWDED_FROM else HAS_ROOM)
+    return max(signs, key=lambda each: each.severity, default=OPEN)
+
+
+def _occupancy(values: Mapping[str, Any]) -> float | None:
+    """Lists write a capacity of 0 where they know none."""
+    is_known = "evacuees" in values and values.get("capacity")
+    return values["evacuees"] / values["capacity"] if is_known else None
 
 
 class ShelterLayer(Layer):
     kind = "shelter"
     title = N_("Shelters")
-    states = (NOT_REPORTED, OPEN, PREPARING, NOT_OPEN)
+    states = (FULL, CROWDED, OPEN, HAS_ROOM, PREPARING, NOT_REPORTED, NOT_OPEN)
     silence = NOT_REPORTED
     stale_after = timedelta(hours=24)
     fields = (
-        Field("evacuees", N_("Evacuees"), column=True, plotted=True),
-        Field("capacity", N_("Capacity"), column=True),
+        *schema_fields("shelter", columns="evacuees capacity", plotted="evacuees"),
+        Field("occupancyPercent", N_("Occupancy (%)"), column=True),
+        Field("openRequests", N_("Open requests"), column=True),
+        Field("requested", N_("Requested")),
         Field("place/address", N_("Address"), column=True, key="address"),
         Field("place/telephone", N_("Telephone"), key="telephone"),
-        Field("note", N_("Note")),
+        *schema_fields(
+            "shelter",
+            columns="",
+            details="opening crowding failure households needingCare opens closes"
+            " designation suitableFor note",
+        ),
     )
 
+    @property
+    def sources(self) -> tuple[str, ...]:
+        return "shelter-request", "shelter"
+
     def state_of(self, report: Report, time: datetime) -> State:
-        if "opening" in report.values:
-            return _BY_OPENING[report.values["opening"]]
-        return OPEN if report.values.get("evacuees") else NOT_REPORTED
+        return state_from(report.values)
+
+    def load(self, moment: Moment) -> list[Subject]:
+        shelters = super().load(moment)
+        has_dated = any(each.observed for each in shelters)
+        entries = {r.subject: r for r in moment.store.undated(self.kind)} if has_dated else {}
+        requests = open_requests(moment)
+        return [
+            _with_needs(self._completed(each, entries.get(each.id), moment), requests.get(each.id))
+            for each in shelters
+        ]
+
+    def _completed(self, shelter: Subject, entry: Report | None, moment: Moment) -> Subject:
+        """A head count takes the position and capacity that it lacks from the register."""
+        if entry is None or shelter.observed is None:
+            return shelter
+        lasting = {path: v for path, v in entry.values.items() if path.startswith(_LASTING)}
+        if shelter.geometry is not None:
+            lasting.pop("place/precision", None)
+        first = shelter.reports[0]
+        completed = self.decide([replace(first, values=lasting | first.values)], moment)
+        doubts = tuple(dict.fromkeys(shelter.doubts + completed.doubts))
+        return replace(completed, reports=(*shelter.reports, entry), doubts=doubts)
+
+
+def _with_needs(shelter: Subject, requests: list[Subject] | None) -> Subject:
+    added: dict[str, Any] = {}
+    if shelter.state in OPEN_STATES and (share := _occupancy(shelter.values)) is not None:
+        added["occupancyPercent"] = int(share * 100)
+    if requests:
+        added["requested"] = _(", ").join(each.name for each in requests)
+    if requests or shelter.state is not NOT_REPORTED:  # silence is not "needs nothing"
+        added["openRequests"] = len(requests or ())
+    return replace(shelter, values={**shelter.values, **added}) if added else shelter
