@@ -53,7 +53,7 @@ class OutageLayer(Layer):
 
     def place_of(self, report: Report, moment: Moment) -> tuple[BaseGeometry | None, bool]:
         if report.geometry is not None:
-            return report.geometry, False
+            return super().place_of(report, moment)
         # A point, because shading the whole municipality would claim that all of it is out.
         region = moment.boundaries.by_code(report.values.get("areaCode", ""))
         return (region.centre, True) if region else (None, False)

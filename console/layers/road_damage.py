@@ -6,6 +6,7 @@ from console.i18n import N_, _
 from console.layers.fields import Field
 from console.layers.layer import Layer
 from console.layers.subject import AMBER, BLUE, GREEN, GREY, ORANGE, State
+from console.misp.catalogue import built_in
 from console.store import Report
 
 DAMAGED = State("damaged", N_("Damaged"), ORANGE, "diamond", "close-thick", 4)
@@ -13,6 +14,8 @@ UNCONFIRMED = State("unconfirmed", N_("Unconfirmed damage"), GREY, "diamond", "h
 PARTLY_REPAIRED = State("partly-repaired", N_("Partly repaired"), AMBER, "diamond", "wrench", 2)
 PASSABLE = State("passable", N_("Damaged, but passable"), BLUE, "diamond", "arrow-up-bold", 1)
 REPAIRED = State("repaired", N_("Repaired"), GREEN, "diamond", "check-bold")
+
+_CLASSES = built_in("road-damage").find("damageClassification").suggestions
 
 
 class RoadDamageLayer(Layer):
@@ -23,7 +26,7 @@ class RoadDamageLayer(Layer):
     stale_after = timedelta(hours=24)
     fields = (
         Field("roadName", N_("Road"), column=True),
-        Field("damageClassification", N_("Damage"), column=True),
+        Field("damageClassification", N_("Damage"), column=True, words=_CLASSES),
         Field("damageLevel", N_("Extent"), column=True),
         Field("bridgeName", N_("Bridge")),
         Field("damagePointAddress", N_("Address"), key="address"),

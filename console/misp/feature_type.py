@@ -36,6 +36,8 @@ class Property:
     label: str = ""  # empty where the schema gives none
     hints: frozenset[str] = frozenset()  # how a form treats it
     refers: tuple[str, ...] = ()  # the kinds whose subject it names
+    suggestions: Mapping[str, str] = field(default_factory=dict)  # as choices, but not binding
+    is_personal: bool = False  # personal data in a type that otherwise has none
 
     @property
     def has_value(self) -> bool:
@@ -104,6 +106,10 @@ class FeatureType:
         clocks = [p for p in self.properties.values() if p.kind is ValueKind.TIME and not p.many]
         marked = [each for each in clocks if each.role == "observed"]
         return marked[0] if marked else clocks[0] if len(clocks) == 1 else None
+
+    @cached_property
+    def personal_paths(self) -> tuple[str, ...]:
+        return tuple(path for path, each in self.properties.items() if each.is_personal)
 
     @cached_property
     def precision(self) -> Property | None:

@@ -72,8 +72,8 @@ def read_types(document: SchemaDocument, others: Sequence[SchemaDocument]) -> li
         root = reader.element(_Place(document, "", many=False), element, is_root=True)
         if root.children or root.kind is ValueKind.GROUP:
             schemas = (*(each.xml for each in reader.used if each is not document), document.xml)
-            kind, personal = (element.get(qualified(HONBU, n), "") for n in ("kind", "personal"))
-            types.append(FeatureType(root, schemas, kind, personal == "true"))
+            kind = element.get(qualified(HONBU, "kind"), "")
+            types.append(FeatureType(root, schemas, kind, root.is_personal))
     return types
 
 
@@ -123,6 +123,7 @@ class _TypeReader:
         path = "" if is_root else place.prefix + name
         inner = _Place(place.document, path and path + "/", place.many or repeats, place.inside)
         content = self._referenced(inner, node) if node.get("ref") else self._declared(inner, node)
+        suggested = node.get(qualified(HONBU, "suggests"))
         return Property(
             path=path,
             tag=qualified(namespace, name),
@@ -138,6 +139,8 @@ class _TypeReader:
             label=_label(node),
             hints=frozenset(node.get(qualified(HONBU, "form"), "").split()),
             refers=tuple(node.get(qualified(HONBU, "refers"), "").split()),
+            suggestions=self._named(inner, node, suggested).choices if suggested else {},
+            is_personal=node.get(qualified(HONBU, "personal")) == "true",
         )
 
     def _referenced(self, place: _Place, node: Element) -> _Content:

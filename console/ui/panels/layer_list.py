@@ -1,54 +1,99 @@
-"""The layers, each with its counts and legend."""
+"""The layers by group, each with its counts and legend, and presets for the usual jobs."""
+
+from dataclasses import dataclass, field
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
+from PySide6.QtWidgets import QComboBox, QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
 from console.i18n import _
-from console.layers.picture import LayerView
+from console.layers import groups
+from console.layers.picture import LayerView, Picture
+from console.settings import Remembered
 from console.ui import legend, theme
 from console.ui.session import Session
-from console.ui.widgets import tip
+from console.ui.widgets import column, label, row, tip
 
 _TARGET = Qt.ItemDataRole.UserRole
 _CHECKS = {True: Qt.CheckState.Checked, False: Qt.CheckState.Unchecked}
 
 
-class LayerList(QTreeWidget):
+@dataclass
+class LayerChoices(Remembered):
+    file_name = "layers.json"
+
+    hidden: list[str] = field(default_factory=lambda: sorted(groups.hidden_by(groups.OVERVIEW)))
+
+
+class LayerList(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
+        self.groups: dict[str, QTreeWidgetItem] = {}
         self.rows: dict[str, QTreeWidgetItem] = {}
         self._shown: dict[str, LayerView] = {}
-        self.setAccessibleName(_("Layers"))
-        self.setColumnCount(2)
-        self.setHeaderHidden(True)
-        self.setIndentation(14)
-        self.setIconSize(QSize(20, 20))
-        self.header().setStretchLastSection(False)
-        self.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        self.header().setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
-        self.itemChanged.connect(self._on_check)
-        self.itemClicked.connect(self._on_choose)
-        self.itemActivated.connect(self._on_choose)
+        self._choices = LayerChoices.load()
+        session.hidden = set(self._choices.hidden)
+        self.preset = QComboBox(placeholderText=_("Your own choice"))
+        self.preset.setAccessibleName(_("Layers to show"))
+        for name in groups.PRESETS:
+            self.preset.addItem(_(name), name)
+        self.preset.activated.connect(lambda: self.show_preset(self.preset.currentData()))
+        self.tree = _tree()
+        self.tree.itemChanged.connect(self._on_check)
+        self.tree.itemClicked.connect(self._on_choose)
+        self.tree.itemActivated.connect(self._on_choose)
+        chooser = row(label(_("Layers to show"), "muted"), self.preset, margin=6)
+        chooser.setStretch(1, 1)
+        self.setLayout(column(chooser, self.tree, spacing=0))
         session.picture_changed.connect(self._update)
         session.display_changed.connect(self._update)
 
+    def show_preset(self, name: str) -> None:
+        self._session.hidden = groups.hidden_by(name)
+        self._session.display_changed.emit()
+        self._unfold_what_is_shown()
+
     def _update(self) -> None:
+        hidden = self._session.hidden
+        if hidden != set(self._choices.hidden):
+            self._choices.hidden = sorted(hidden)
+            self._choices.save()
+        matches = [groups.hidden_by(name) == hidden for name in groups.PRESETS]
+        self.preset.setCurrentIndex(matches.index(True) if True in matches else -1)
         if not (picture := self._session.picture):
             return
-        self.blockSignals(True)
+        self.tree.blockSignals(True)
+        if picture.views.keys() - self.rows.keys():
+            self._add_rows(picture)
         for kind, view in picture.views.items():
-            if kind not in self.rows:
-                self.rows[kind] = item = QTreeWidgetItem(self)
-                item.setFont(0, theme.font(bold=True))
-                item.setExpanded(view.layer.drawn and view.layer.stale_after is not None)
             if view.layer.drawn:
-                self.rows[kind].setCheckState(0, _CHECKS[kind not in self._session.hidden])
+                self.rows[kind].setCheckState(0, _CHECKS[kind not in hidden])
             if self._shown.get(kind) is not view:
                 self._shown[kind] = view
                 self._fill(self.rows[kind], view)
-        self.blockSignals(False)
+        for title, kinds in groups.grouped(picture.views).items():
+            self._sum_up(self.groups[title], title, [picture.views[kind] for kind in kinds])
+        self.tree.blockSignals(False)
+
+    def _add_rows(self, picture: Picture) -> None:
+        for title, kinds in groups.grouped(picture.views).items():
+            if title not in self.groups:
+                self.groups[title] = QTreeWidgetItem(self.tree)
+                self.groups[title].setFont(0, theme.font(bold=True))
+            for kind in kinds:
+                if kind not in self.rows:
+                    self.rows[kind] = QTreeWidgetItem(self.groups[title])
+        self._unfold_what_is_shown()
+
+    def _unfold_what_is_shown(self) -> None:
+        """So that the list is the key to the map, and no longer."""
+        views = self._session.picture.views if self._session.picture else {}
+        shown = {k for k, view in views.items() if view.layer.drawn} - self._session.hidden
+        for title, kinds in groups.grouped(views).items():
+            self.groups[title].setExpanded(not shown.isdisjoint(kinds))
+            for kind in kinds:
+                self.rows[kind].setExpanded(kind in shown and bool(views[kind].layer.stale_after))
 
     def _fill(self, item: QTreeWidgetItem, view: LayerView) -> None:
         _dress(item, legend.heading(view), view.layer.kind)
@@ -56,13 +101,44 @@ class LayerList(QTreeWidget):
         for entry in legend.entries(view):
             _dress(QTreeWidgetItem(item), entry, view.layer.kind)
 
-    def _on_check(self, item: QTreeWidgetItem) -> None:
-        self._session.set_visible(
-            item.data(0, _TARGET)[0], item.checkState(0) == Qt.CheckState.Checked
+    def _sum_up(self, item: QTreeWidgetItem, title: str, views: list[LayerView]) -> None:
+        """A folded group must not hide a failure, or that the map leaves something out."""
+        drawn = [each for each in views if each.layer.drawn]
+        hidden = [each for each in drawn if each.layer.kind in self._session.hidden]
+        unseen = sum(len(each.subjects) for each in hidden)
+        has_failed = any(each.error for each in views)
+        count = _("{count:,} not shown").format(count=unseen) if unseen else ""
+        entry = legend.Entry(
+            _(title), count=_("could not load") if has_failed else count, is_error=has_failed
         )
+        _dress(item, entry, "")
+        is_mixed = 0 < len(hidden) < len(drawn)
+        item.setCheckState(0, Qt.CheckState.PartiallyChecked if is_mixed else _CHECKS[not hidden])
+
+    def _on_check(self, item: QTreeWidgetItem) -> None:
+        kinds = {kind for kind, each in self.rows.items() if item in (each, each.parent())}
+        if item.checkState(0) == Qt.CheckState.Checked:
+            self._session.hidden -= kinds
+        else:
+            self._session.hidden |= kinds
+        self._session.display_changed.emit()
 
     def _on_choose(self, item: QTreeWidgetItem) -> None:
-        self._session.table_requested.emit(*item.data(0, _TARGET))
+        if item.parent():
+            self._session.table_requested.emit(*item.data(0, _TARGET))
+
+
+def _tree() -> QTreeWidget:
+    tree = QTreeWidget()
+    tree.setAccessibleName(_("Layers"))
+    tree.setColumnCount(2)
+    tree.setHeaderHidden(True)
+    tree.setIndentation(11)
+    tree.setIconSize(QSize(20, 20))
+    tree.header().setStretchLastSection(False)
+    tree.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+    tree.header().setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
+    return tree
 
 
 def _dress(item: QTreeWidgetItem, entry: legend.Entry, kind: str) -> None:

@@ -1,0 +1,53 @@
+"""How the layers are grouped in lists, and which of them each preset shows."""
+
+from collections.abc import Iterable
+
+from console.i18n import N_
+
+OTHER = N_("Other")
+SIMULATIONS = N_("Simulation results")
+GROUPS = {
+    title: tuple(kinds.split())
+    for title, kinds in {
+        N_("Medical"): "hospital hospital-status aid-station ambulance patient transport heliport",
+        N_("Roads"): "road-regulation road-damage road-traffic vehicle-track road",
+        N_("Lifelines"): "outage lifeline-damage",
+        N_("Damage reports"): "casualty facility-damage landslide river-damage river-level form4",
+        N_("Command"): "instruction response evacuation-order alert-posture team",
+        N_("Shelters"): "shelter shelter-request safety",
+        SIMULATIONS: "evacuation-route fire-spread road-risk weather bus-route",
+        OTHER: "bulletin area",
+    }.items()
+}
+
+# Warnings and closures bear on every job, so no preset hides them.
+_ALWAYS = "bulletin road road-regulation"
+OVERVIEW = N_("Overview")
+PRESETS = {
+    title: frozenset(f"{_ALWAYS} {kinds}".split())
+    for title, kinds in {
+        OVERVIEW: "hospital aid-station road-damage outage casualty evacuation-order",
+        N_("Medical"): "hospital aid-station ambulance transport heliport casualty team road-damage",
+        N_("Roads"): "road-damage road-traffic vehicle-track landslide river-damage",
+        N_("Lifelines"): "outage lifeline-damage hospital shelter",
+        N_("Damage reports"): "casualty facility-damage landslide river-damage river-level"
+        " road-damage lifeline-damage",
+        N_("Shelters"): "shelter shelter-request evacuation-order",
+    }.items()
+}
+
+
+def grouped(kinds: Iterable[str]) -> dict[str, list[str]]:
+    """By group, in the groups' order. Types that were registered at run time come last."""
+    given = list(kinds)
+    found = {title: [each for each in members if each in given] for title, members in GROUPS.items()}
+    found[OTHER] += [each for each in given if each not in _BUILT_IN]
+    return {title: members for title, members in found.items() if members}
+
+
+def hidden_by(preset: str) -> set[str]:
+    """Never a registered type: nobody can say whose job it belongs to."""
+    return set(_BUILT_IN - PRESETS[preset])
+
+
+_BUILT_IN = frozenset(kind for members in GROUPS.values() for kind in members)

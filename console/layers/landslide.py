@@ -1,0 +1,12 @@
+"""Slope failures, slides and debris flows."""
+
+from console.i18n import N_
+from console.layers.fields import schema_fields
+from console.layers.site_damage import DETAILS, SiteDamageLayer, damage_states
+
+
+class LandslideLayer(SiteDamageLayer):
+    kind = "landslide"
+    title = N_("Landslides")
+    states = damage_states("image-filter-hdr")
+    fields = schema_fields(kind, columns="damage importance confirmed", details=DETAILS)

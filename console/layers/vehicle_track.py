@@ -1,0 +1,52 @@
+"""Moving vehicles: where each last was, and the way that it came."""
+
+from collections import defaultdict
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+import shapely
+
+from console import times
+from console.i18n import N_
+from console.layers.fields import schema_fields
+from console.layers.layer import Layer, Moment
+from console.layers.subject import BLUE, Patch, State, Subject
+from console.misp import filters as f
+
+SEEN = State("seen", N_("Last position"), BLUE, "circle", "truck")
+TRAIL = State("trail", N_("Positions in the last hour, joined"), BLUE, "line", width=2)
+
+
+class VehicleTrackLayer(Layer):
+    kind = "vehicle-track"
+    title = N_("Vehicle tracks")
+    states = (SEEN,)
+    stale_after: timedelta = timedelta(hours=1)
+    fields = schema_fields(kind, columns="heading", details="note")
+
+    def load(self, moment: Moment) -> list[Subject]:
+        if not (vehicles := super().load(moment)):
+            return []
+        trails = self._trails(moment)
+        return [
+            replace(each, patches=(Patch(each.name, TRAIL, trails[each.id]),))
+            if each.id in trails
+            else each
+            for each in vehicles
+        ]
+
+    def _trails(self, moment: Moment) -> dict[str, shapely.LineString]:
+        recent = f.And((_observed(">=", moment.time - self.stale_after), _observed("<=", moment.time)))
+        fixes = defaultdict(list)
+        for report in moment.store.select(f.Query(self.kind, recent)):
+            if isinstance(point := report.geometry, shapely.Point):
+                fixes[report.subject].append((report.observed, point.x, point.y))
+        return {
+            vehicle: shapely.LineString([fix[1:] for fix in sorted(each)])
+            for vehicle, each in fixes.items()
+            if len({fix[1:] for fix in each}) > 1
+        }
+
+
+def _observed(operator: str, time: datetime) -> f.Filter:
+    return f.Comparison(operator, f.PropertyName("observedAt"), f.Literal(times.to_iso(time)))
