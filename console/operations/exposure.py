@@ -15,12 +15,14 @@ class Exposed:
     is_silent: bool
 
 
-def exposed_to(picture: Picture, bulletin: Subject) -> list[Exposed]:
+def exposed_to(
+    picture: Picture, bulletin: Subject, kinds: tuple[str, ...] = ("hospital", "shelter")
+) -> list[Exposed]:
     """In the order to ring them: the silent first, from the worst area down."""
     issued = [each.observed for each in bulletin.reports if each.observed]
     began = bulletin.values.get("originTime") or min(issued, default=None)
     found = []
-    for facility in (*picture.subjects("hospital"), *picture.subjects("shelter")):
+    for facility in (each for kind in kinds for each in picture.subjects(kind)):
         if (point := position_of(facility)) and (covers := covers_of(bulletin, point)):
             # A report from before the event says nothing of what the event did.
             has_spoken = (

@@ -1,0 +1,36 @@
+"""Reports that name their municipality or prefecture, by code or by name."""
+
+import unicodedata
+
+from shapely.geometry.base import BaseGeometry
+
+from console.geo.boundaries import Boundaries, Region, japan, jis_code
+from console.layers.layer import Layer, Moment
+from console.store import Report
+
+
+def region_named(text: str, boundaries: Boundaries) -> Region | None:
+    """None for a name that fits no place, or several."""
+    text = unicodedata.normalize("NFKC", text).strip()
+    if text.isdecimal():
+        code = jis_code(text)
+        return boundaries.by_code(code[:2] if code[2:5] == "000" else code)
+    prefectures = (each for each in boundaries.prefectures if text in (each.name, each.english))
+    return next(prefectures, None) or boundaries.by_name(text)
+
+
+class MunicipalLayer(Layer):
+    """A subject with no geometry of its own stands at the centre of its `municipality`."""
+
+    def place_of(self, report: Report, moment: Moment) -> tuple[BaseGeometry | None, bool]:
+        if report.geometry is not None:
+            return super().place_of(report, moment)
+        region = region_named(report.values.get("municipality", ""), moment.boundaries)
+        return (region.centre, True) if region else (None, False)
+
+
+def place_name(report: Report, finer: str = "") -> str:
+    """The municipality as people say it, then the value at the path `finer`."""
+    given = report.values.get("municipality", "")
+    region = region_named(given, japan())
+    return f"{region.label if region else given} {report.values.get(finer, '')}".strip()
