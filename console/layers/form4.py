@@ -1,19 +1,16 @@
-"""Form 4 reports, received or issued, and the figures that staff have overridden."""
+"""Form 4 reports: those received from municipalities, and those issued."""
 
 from datetime import datetime, timedelta
 
 from console.i18n import N_, _
 from console.layers.fields import schema_fields
-from console.layers.layer import Layer
 from console.layers.municipality import MunicipalLayer, place_name
-from console.layers.subject import AMBER, BLUE, GREEN, GREY, State
+from console.layers.subject import BLUE, GREEN, State
 from console.misp.catalogue import built_in
 from console.store import Report
 
 RECEIVED = State("received", N_("Form received"), BLUE, "square", "file-document", 1)
 ISSUED = State("issued", N_("Form issued"), GREEN, "square", "file-send")
-OVERRIDDEN = State("overridden", N_("Figure overridden"), AMBER, "diamond", "pencil", 1)
-RESTORED = State("as-reported", N_("Back to the reports' figure"), GREY, "circle", "undo")
 
 GROUPS = (
     "human",
@@ -68,18 +65,3 @@ class Form4Layer(MunicipalLayer):
         ordinal = "" if number is None else _("No. {number}").format(number=number)
         parts = (place_name(report), report.values.get("disaster"), ordinal)
         return " ".join(filter(None, parts)) or report.subject
-
-
-class Form4OverrideLayer(Layer):
-    kind = "form4-override"
-    title = N_("Form 4 overrides")
-    states = (OVERRIDDEN, RESTORED)
-    drawn = listed = False
-    fields = schema_fields(kind, columns="value reason", details="replaced municipality row")
-
-    def state_of(self, report: Report, time: datetime) -> State:
-        return OVERRIDDEN if "value" in report.values else RESTORED
-
-    def name_of(self, report: Report) -> str:
-        row = report.values.get("row", "")
-        return f"{place_name(report)} {row_label(row) if row in ROWS else row}"

@@ -1,0 +1,29 @@
+"""The figures of Form 4 that staff have overridden."""
+
+from datetime import datetime
+
+from console.i18n import N_
+from console.layers.fields import schema_fields
+from console.layers.form4 import ROWS, row_label
+from console.layers.layer import Layer
+from console.layers.municipality import place_name
+from console.layers.subject import AMBER, GREY, State
+from console.store import Report
+
+OVERRIDDEN = State("overridden", N_("Figure overridden"), AMBER, "diamond", "pencil", 1)
+RESTORED = State("as-reported", N_("Back to the reports' figure"), GREY, "circle", "undo")
+
+
+class Form4OverrideLayer(Layer):
+    kind = "form4-override"
+    title = N_("Form 4 overrides")
+    states = (OVERRIDDEN, RESTORED)
+    drawn = listed = False
+    fields = schema_fields(kind, columns="value reason", details="replaced municipality row")
+
+    def state_of(self, report: Report, time: datetime) -> State:
+        return OVERRIDDEN if "value" in report.values else RESTORED
+
+    def name_of(self, report: Report) -> str:
+        row = report.values.get("row", "")
+        return f"{place_name(report)} {row_label(row) if row in ROWS else row}"
