@@ -19,6 +19,7 @@ GROUPS = {
         OTHER: "bulletin area",
     }.items()
 }
+_BUILT_IN = frozenset(kind for members in GROUPS.values() for kind in members)
 
 # Warnings and closures bear on every job, so no preset hides them.
 _ALWAYS = "bulletin road road-regulation"
@@ -26,21 +27,26 @@ OVERVIEW = N_("Overview")
 PRESETS = {
     title: frozenset(f"{_ALWAYS} {kinds}".split())
     for title, kinds in {
-        OVERVIEW: "hospital aid-station road-damage outage casualty evacuation-order",
-        N_("Medical"): "hospital aid-station ambulance transport heliport casualty team road-damage",
+        OVERVIEW: "hospital aid-station road-damage outage casualty"
+        " landslide river-damage evacuation-order shelter",
+        N_(
+            "Medical"
+        ): "hospital aid-station ambulance transport heliport casualty team road-damage",
         N_("Roads"): "road-damage road-traffic vehicle-track landslide river-damage",
         N_("Lifelines"): "outage lifeline-damage hospital shelter",
         N_("Damage reports"): "casualty facility-damage landslide river-damage river-level"
         " road-damage lifeline-damage",
         N_("Shelters"): "shelter shelter-request evacuation-order",
     }.items()
-}
+} | {N_("All but simulations"): _BUILT_IN - {*GROUPS[SIMULATIONS]}}
 
 
 def grouped(kinds: Iterable[str]) -> dict[str, list[str]]:
     """By group, in the groups' order. Types that were registered at run time come last."""
     given = list(kinds)
-    found = {title: [each for each in members if each in given] for title, members in GROUPS.items()}
+    found = {
+        title: [each for each in members if each in given] for title, members in GROUPS.items()
+    }
     found[OTHER] += [each for each in given if each not in _BUILT_IN]
     return {title: members for title, members in found.items() if members}
 
@@ -48,6 +54,3 @@ def grouped(kinds: Iterable[str]) -> dict[str, list[str]]:
 def hidden_by(preset: str) -> set[str]:
     """Never a registered type: nobody can say whose job it belongs to."""
     return set(_BUILT_IN - PRESETS[preset])
-
-
-_BUILT_IN = frozenset(kind for members in GROUPS.values() for kind in members)

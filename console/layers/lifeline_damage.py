@@ -9,4 +9,8 @@ class LifelineDamageLayer(SiteDamageLayer):
     kind = "lifeline-damage"
     title = N_("Lifeline damage")
     states = damage_states("pipe-leak")
-    fields = schema_fields(kind, columns="lifeline failure importance confirmed", details=f"quakeDamage floodDamage fireDamage place/telephone {DETAILS}")
+    fields = schema_fields(
+        kind,
+        columns="lifeline failure importance confirmed",
+        details=f"quakeDamage floodDamage fireDamage place/telephone {DETAILS}",
+    )

@@ -11,8 +11,10 @@ from console.store import Report
 _MAGENTA = "#b5179e"  # no observation has this colour
 
 
-def predicted(key: str, label: str, glyph: str, shape: Shape = "circle", severity: int = 0) -> State:
-    return State(f"predicted-{key}", label, _MAGENTA, shape, glyph, severity)
+def predicted(
+    key: str, label: str, glyph: str, shape: Shape = "circle", severity: int = 0
+) -> State:
+    return State(f"predicted-{key}", label, _MAGENTA, shape, glyph, severity, dashed=True)
 
 
 def result_fields(kind: str, columns: str, details: str = "") -> tuple[Field, ...]:

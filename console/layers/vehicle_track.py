@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import replace
 from datetime import datetime, timedelta
+from typing import Literal
 
 import shapely
 
@@ -36,7 +37,9 @@ class VehicleTrackLayer(Layer):
         ]
 
     def _trails(self, moment: Moment) -> dict[str, shapely.LineString]:
-        recent = f.And((_observed(">=", moment.time - self.stale_after), _observed("<=", moment.time)))
+        recent = f.And(
+            (_observed(">=", moment.time - self.stale_after), _observed("<=", moment.time))
+        )
         fixes = defaultdict(list)
         for report in moment.store.select(f.Query(self.kind, recent)):
             if isinstance(point := report.geometry, shapely.Point):
@@ -48,5 +51,5 @@ class VehicleTrackLayer(Layer):
         }
 
 
-def _observed(operator: str, time: datetime) -> f.Filter:
+def _observed(operator: Literal[">=", "<="], time: datetime) -> f.Filter:
     return f.Comparison(operator, f.PropertyName("observedAt"), f.Literal(times.to_iso(time)))

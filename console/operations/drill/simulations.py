@@ -7,6 +7,7 @@ from typing import Any
 
 import shapely
 from shapely import affinity
+from shapely.geometry.base import BaseGeometry
 
 from console.geo.distance import metres_between
 from console.misp.feature import Feature
@@ -52,7 +53,7 @@ def _patrol(number: int, line: shapely.LineString) -> Iterator[Feature]:
 
 
 def _fire(origin: shapely.Point) -> Feature:
-    def downwind(reach: float) -> shapely.Geometry:
+    def downwind(reach: float) -> BaseGeometry:
         head = affinity.translate(origin, reach, reach).buffer(reach / 2, quad_segs=4)
         return shapely.convex_hull(head.union(origin))
 
