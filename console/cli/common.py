@@ -4,7 +4,6 @@ import json
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -19,7 +18,7 @@ if TYPE_CHECKING:
 
 StoreOption = Annotated[
     str | None,
-    typer.Option("--store", metavar="FILE", help="The store. Default: the current profile's."),
+    typer.Option("--store", metavar="STORE", help="A file or a postgresql:// URL. Default: the current profile's store."),
 ]
 AtOption = Annotated[
     str | None,
@@ -49,10 +48,9 @@ def open_store(location: str | None, *, create: bool = False) -> "Store":
 
     profile = Settings.load().profile
     path = profile_store(profile) if location is None else location
-    is_new = not Path(path).exists()
     store = Store(path, create=create, drill=location is None and profile == DRILL)
-    if is_new:
-        say(_("Made a new, empty store: {path}").format(path=path))
+    if store.is_new:
+        say(_("Made a new, empty store: {path}").format(path=store.path))
     return store
 
 

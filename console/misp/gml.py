@@ -33,7 +33,10 @@ _MEMBERS = {
 GEOMETRY_NAMES = frozenset(
     {"Point", "LineString", "LinearRing", "Curve", "Polygon", "Surface", *_BOXES, *_COLLECTIONS}
 )
-_ENCLOSING_SYSTEMS = "ancestor::*[position() < 4]/*[1][local-name() = 'boundedBy']/*/@srsName"
+_ENCLOSING_SYSTEMS = (
+    "ancestor::*[position() < 4]/*[1][local-name() = 'boundedBy']/*/@srsName"
+    " | ancestor::*[local-name() = 'Insert']/@srsName"
+)
 _WITH_HEIGHT = ("6697", "4979", "6667")  # EPSG codes
 _DECIMALS = 7  # about a centimetre
 

@@ -1,5 +1,224 @@
-"""What the rest of the store needs of a database."""
+"""What the store needs of a database: transactions that any thread may start, and migrations.
 
-from console.store.sqlite import SqliteDatabase as Database
+Statements have `?` or `?1` placeholders, and keep to the SQL that SQLite and PostgreSQL share.
+Writes take turns, across processes too, so the log's order is the order of commits.
+"""
 
-__all__ = ["Database"]
+import contextlib
+import itertools
+import threading
+import uuid
+from abc import ABC, abstractmethod
+from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
+from typing import Any, Protocol, TypeVar
+
+from console.i18n import _
+from console.store import migrations
+from console.store.dialect import Dialect
+from console.store.errors import StoreBusyError, StoreError
+from console.store.location import Location
+
+T = TypeVar("T")
+
+BUSY_SECONDS = 30.0
+_READERS = 16  # at once, so that several servers fit in PostgreSQL's usual 100 connections
+
+
+def batches(items: Iterable[T], size: int = 500) -> Iterator[list[T]]:
+    """Runs that are long enough to write efficiently, and short enough to hold in memory."""
+    remaining = iter(items)
+    while batch := list(itertools.islice(remaining, size)):
+        yield batch
+
+
+class Cursor(Protocol):
+    @property
+    def rowcount(self) -> int: ...
+    def __iter__(self) -> Iterator[Any]: ...
+    def fetchone(self) -> Any: ...
+    def fetchall(self) -> list[Any]: ...
+    def close(self) -> None: ...
+
+
+class _Thread(threading.local):
+    connection: Any = None
+    writes = False
+
+
+class Database(ABC):
+    dialect: Dialect
+    is_read_only = False
+
+    def __init__(self, location: Location) -> None:
+        self.location = location
+        self._idle: list[Any] = []
+        self._closed = False
+        self._lock = threading.Lock()
+        self._thread = _Thread()
+        self._write_turn = threading.Semaphore(1)
+        self._read_turn = threading.Semaphore(_READERS)
+
+    def close(self) -> None:
+        """A connection that another thread is using closes when that thread is done with it."""
+        with self._lock:
+            self._closed = True
+        self._close_idle()
+
+    @contextlib.contextmanager
+    def transaction(self, *, write: bool = False) -> Iterator[None]:
+        """One snapshot, or one whole-or-absent write. A nested one joins the outer if it can."""
+        thread = self._thread
+        outer = thread.connection, thread.writes
+        if thread.connection is not None and (thread.writes or not write):
+            yield
+            return
+        with self._turn(write=write), self._explaining():
+            connection = self._begun(write)
+            thread.connection, thread.writes = connection, write
+            try:
+                yield
+                self._commit(connection)
+            finally:
+                thread.connection, thread.writes = outer
+                self._release(connection)
+
+    def upgrading(self) -> contextlib.AbstractContextManager[None]:
+        """The write that brings an older store up to date when it is opened."""
+        return self.transaction(write=True)
+
+    @abstractmethod
+    def execute(self, sql: str, parameters: Sequence[Any] = ()) -> Cursor:
+        """Only inside `transaction`, as are `execute_many`, `stream`, `insert` and `define`."""
+
+    @abstractmethod
+    def execute_many(self, sql: str, rows: Iterable[Sequence[Any]]) -> None: ...
+
+    @abstractmethod
+    def stream(self, sql: str, parameters: Sequence[Any] = ()) -> Generator[Any, None, None]:
+        """Rows, fetched as they are needed. Close it if you stop early."""
+
+    def insert(self, table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+        places = ", ".join("?" * len(columns))
+        self.execute_many(f"INSERT INTO {table} ({', '.join(columns)}) VALUES ({places})", rows)
+
+    def define(self, statement: str) -> None:
+        self.execute(self.dialect.definition(statement))
+
+    def rows(self, sql: str, parameters: Sequence[Any] = ()) -> list[Any]:
+        with self.transaction():
+            return self.execute(sql, parameters).fetchall()
+
+    def value(self, sql: str, parameters: Sequence[Any] = ()) -> Any:
+        rows = self.rows(sql, parameters)
+        return rows[0][0] if rows else None
+
+    def next_number(self, table: str, column: str) -> int:
+        """Inside a write, where nobody else can take it."""
+        return int(self.execute(f"SELECT max({column}) FROM {table}").fetchone()[0] or 0) + 1
+
+    @abstractmethod
+    def exclude_readers(self) -> None:
+        """Inside a write, before it drops a table that an older snapshot may yet read."""
+
+    @abstractmethod
+    def faults(self) -> list[str]:
+        """What the database's own check of its files finds."""
+
+    def migrate(self, *, create: bool, meta: Mapping[str, str]) -> bool:
+        """True if it made a new store. Only then is `meta` written."""
+        if self._known_version(create) == migrations.FORMAT_VERSION:
+            return False
+        with self.upgrading():
+            version = self._known_version(create)  # another process may have got here first
+            self._apply_steps(version)
+            if version == 0:
+                first = {"store_id": uuid.uuid4().hex, **meta}
+                self.execute_many("INSERT INTO meta VALUES (?, ?)", first.items())
+        return version == 0
+
+    def _apply_steps(self, version: int) -> None:
+        for step in migrations.STEPS[version:]:
+            for statement in step:
+                self.define(statement)
+        self._set_version(migrations.FORMAT_VERSION)
+
+    def _known_version(self, may_be_new: bool) -> int:
+        with self.transaction():
+            version = self._version(may_be_new)
+        if version > migrations.FORMAT_VERSION:
+            cause = _(
+                "its format is version {found}, and this Honbu reads up to {known}; upgrade Honbu"
+            )
+            known = migrations.FORMAT_VERSION
+            raise StoreError(self.location, cause.format(found=version, known=known))
+        return version
+
+    @contextlib.contextmanager
+    def _turn(self, *, write: bool) -> Iterator[None]:
+        """Threads queue here, since SQLite's own waiting is a lottery that some always lose."""
+        turn = self._write_turn if write else self._read_turn
+        if not turn.acquire(timeout=BUSY_SECONDS):
+            raise StoreBusyError(self.location)
+        try:
+            yield
+        finally:
+            turn.release()
+
+    def _begun(self, write: bool) -> Any:
+        while True:
+            with self._lock:
+                if self._closed:
+                    raise StoreError(self.location, _("it has been closed"))
+                idle = self._idle.pop() if self._idle else None
+            connection = idle or self._connect()
+            try:
+                self._begin(connection, write)
+            except BaseException as error:
+                was_dropped = idle and isinstance(error, Exception) and self._is_lost(connection)
+                connection.close()
+                if not was_dropped:
+                    raise
+            else:
+                return connection
+
+    def _release(self, connection: Any) -> None:
+        try:
+            with self._explaining():
+                connection.rollback()
+        except StoreError:
+            connection.close()
+            return
+        with self._lock:
+            if not self._closed:
+                self._idle.append(connection)
+                return
+        connection.close()
+
+    def _close_idle(self) -> None:
+        with self._lock:
+            idle, self._idle = self._idle, []
+        for connection in idle:
+            connection.close()
+
+    def _is_lost(self, connection: Any) -> bool:
+        return False
+
+    def _commit(self, connection: Any) -> None:
+        connection.commit()
+
+    @abstractmethod
+    def _connect(self) -> Any: ...
+
+    @abstractmethod
+    def _begin(self, connection: Any, write: bool) -> None: ...
+
+    @abstractmethod
+    def _explaining(self) -> contextlib.AbstractContextManager[None]:
+        """Turns the driver's errors into StoreError."""
+
+    @abstractmethod
+    def _version(self, may_be_new: bool) -> int:
+        """0 for a blank that may become a store. Refuses whatever else is no store."""
+
+    @abstractmethod
+    def _set_version(self, version: int) -> None: ...

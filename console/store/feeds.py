@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 from console import times
 from console.errors import HonbuError
 from console.i18n import _
-from console.store.sqlite import SqliteDatabase
+from console.store.database import Database
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Refusal(NamedTuple):
 
 
 class Feeds:
-    def __init__(self, database: SqliteDatabase) -> None:
+    def __init__(self, database: Database) -> None:
         self._database = database
 
     def all(self) -> list[Feed]:
@@ -145,23 +145,28 @@ class Feeds:
     # The rest belong inside the write that stores what was fetched.
 
     def note_page(self, name: str, url: str, validators: Validators) -> None:
-        statement = "INSERT OR REPLACE INTO feed_page VALUES (?, ?, ?, ?)"
-        self._database.execute(statement, (name, url, *validators))
+        self._database.execute(
+            "INSERT INTO feed_page VALUES (?1, ?2, ?3, ?4)"
+            " ON CONFLICT (feed, url) DO UPDATE SET etag = ?3, modified = ?4",
+            (name, url, *validators),
+        )
 
     def note_news(self, name: str, at: datetime) -> None:
-        statement = "UPDATE feed SET last_news = max(coalesce(last_news, ?1), ?1) WHERE name = ?2"
+        statement = "UPDATE feed SET last_news = ?1 WHERE name = ?2 AND (last_news > ?1) IS NOT TRUE"
         self._database.execute(statement, (times.to_microseconds(at), name))
 
     def note_entries(self, name: str, entries: Iterable[FeedEntry], *, done: bool) -> None:
         self._database.execute_many(
-            "INSERT OR REPLACE INTO feed_entry VALUES (?, ?, ?, ?, ?)",
+            "INSERT INTO feed_entry VALUES (?1, ?2, ?3, ?4, ?5)"
+            " ON CONFLICT (feed, id) DO UPDATE SET link = ?3, updated = ?4, is_done = ?5",
             [(name, key, link, times.to_microseconds(at), done) for key, link, at in entries],
         )
 
     def set_aside(self, name: str, refusal: Refusal, content: bytes) -> None:
         place, at, cause = refusal
         self._database.execute(
-            "INSERT OR REPLACE INTO feed_refusal VALUES (?, ?, ?, ?, ?)",
+            "INSERT INTO feed_refusal VALUES (?1, ?2, ?3, ?4, ?5)"
+            " ON CONFLICT (feed, place) DO UPDATE SET at = ?3, cause = ?4, content = ?5",
             (name, place, times.to_microseconds(at), cause, content),
         )
 

@@ -14,8 +14,7 @@ from console.misp import filters as f
 from console.misp.feature_type import Property
 from console.misp.protocol import MispError
 from console.misp.values import NUMERIC, TEXTUAL, ValueKind, parse_scalar
-from console.store import sqlite_dialect
-from console.store.sql import Sql, bound, combined, listed, sql
+from console.store.sql import Sql, bound, combined, sql
 from console.store.type_table import TypeTable, is_list, to_column
 
 _MAX_PATTERN_LENGTH = 1000
@@ -47,7 +46,7 @@ def _single_column(table: TypeTable, path: str, use: str) -> str:
 class _Compiler:
     def __init__(self, table: TypeTable) -> None:
         self._table = table
-        self._dialect = sqlite_dialect
+        self._dialect = table.database.dialect
         self._aliases = (f"v{number}" for number in itertools.count())
         self._lists: list[str] = []
 
@@ -71,7 +70,7 @@ class _Compiler:
             case f.IsNull(path):
                 return Sql(f"t.{self._table.column(self._table.type.find(path))} IS NULL")
             case f.Ids(ids):
-                return sql("t.public_id IN ({})", listed([bound(each) for each in ids]))
+                return self._dialect.among("t.public_id", ids)
             case f.Spatial():
                 return self._for_any_geometry(node.path, lambda prop: self._spatial(node, prop))
             case f.Distance():
@@ -126,7 +125,7 @@ class _Compiler:
         match node:
             case f.Literal(text):
                 try:
-                    return bound(to_column(parse_scalar(kind, text)))
+                    return self._dialect.literal(to_column(parse_scalar(kind, text)))
                 except ValueError:
                     raise MispError(f"{beside} needs {kind.value}, not {text[:80]!r}") from None
             case f.PropertyName(path):
@@ -139,11 +138,12 @@ class _Compiler:
                 if not is_list(prop):
                     return Sql(column)
                 alias = next(self._aliases)
-                self._lists.append(self._dialect.each_value(column, alias))
+                self._lists.append(self._dialect.each_value(column, alias, prop.kind))
                 return Sql(f"{alias}.value")
             case f.Arithmetic(operator, left, right):
                 terms = [self._term(each, ValueKind.NUMBER, "arithmetic") for each in (left, right)]
-                return sql(_ARITHMETIC[operator], *terms)
+                floats = [sql("CAST({} AS DOUBLE PRECISION)", term) for term in terms]
+                return sql(_ARITHMETIC[operator], *floats)
 
     def _for_any_geometry(self, path: str | None, test: Callable[[Property], Sql]) -> Sql:
         feature_type = self._table.type
@@ -156,7 +156,7 @@ class _Compiler:
         exact = self._dialect.relates(node.relation, f"t.{self._table.column(prop)}", node.geometry)
         if node.relation == "Disjoint":
             return exact
-        near = self._dialect.near_box(self._table.extent_index(prop), node.geometry.bounds)
+        near = self._table.near_box(prop, node.geometry.bounds)
         return combined("AND", [near, exact])
 
     def _distance(self, node: f.Distance, prop: Property) -> Sql:
@@ -166,7 +166,7 @@ class _Compiler:
         if node.beyond:
             return sql("{} > {}", gap, bound(node.metres))
         reach = grown(node.geometry.bounds, node.metres)
-        near = self._dialect.near_box(self._table.extent_index(prop), reach)
+        near = self._table.near_box(prop, reach)
         return combined("AND", [near, sql("{} <= {}", gap, bound(node.metres))])
 
     def _extreme_keys(self, node: f.Extreme) -> Sql:
@@ -189,7 +189,7 @@ _ARITHMETIC = {
     "+": "({} + {})",
     "-": "({} - {})",
     "*": "({} * {})",
-    "/": "({} * 1.0 / NULLIF({}, 0))",
+    "/": "({} / NULLIF({}, 0))",
 }
 
 

@@ -3,13 +3,13 @@
 import json
 from typing import Any
 
-from console.store.sqlite import SqliteDatabase
+from console.store.database import Database
 
 
 class Memos:
     """JSON values by topic and name. Inside `Store.writing`, a change commits with that write."""
 
-    def __init__(self, database: SqliteDatabase) -> None:
+    def __init__(self, database: Database) -> None:
         self._database = database
 
     def all(self, topic: str) -> dict[str, Any]:

@@ -1,15 +1,16 @@
 """Keeps a store's type tables in step with the schemas that it knows."""
 
+import contextlib
 import hashlib
 from collections.abc import Sequence
 
 from console import safe_xml, times
 from console.misp.catalogue import Catalogue
-from console.misp.feature import read_feature
+from console.misp.feature import Feature, read_feature
 from console.misp.feature_type import FeatureType
 from console.misp.protocol import MispError
 from console.misp.xsd import SchemaDocument, read_types
-from console.store.sqlite import SqliteDatabase
+from console.store.database import Database, batches
 from console.store.type_table import TypeTable, layout_of
 
 _CURRENT_SCHEMAS = """SELECT xml FROM registration
@@ -17,12 +18,12 @@ _CURRENT_SCHEMAS = """SELECT xml FROM registration
 
 
 class Registry:
-    def __init__(self, database: SqliteDatabase) -> None:
+    def __init__(self, database: Database) -> None:
         self._database = database
         self._cached = ("", Catalogue(), dict[str, TypeTable]())
         if self._outdated():
-            with database.transaction(write=True):
-                self._bring_up_to_date()
+            with database.upgrading():
+                self.bring_up_to_date()
 
     @property
     def version(self) -> str:
@@ -50,16 +51,17 @@ class Registry:
             after = [*(each for each in before if each != document.xml), document.xml]
             if document.xml in before and _layouts(Catalogue(after)) == _layouts(self.catalogue):
                 continue
+            seq = self._database.next_number("registration", "seq")
             self._database.execute(
-                "INSERT INTO registration (uri, xml, received) VALUES (?, ?, ?)",
-                (uri, document.xml, times.to_microseconds(times.now())),
+                "INSERT INTO registration (seq, uri, xml, received) VALUES (?, ?, ?, ?)",
+                (seq, uri, document.xml, times.to_microseconds(times.now())),
             )
             self._database.execute(
                 "INSERT INTO meta VALUES ('schemas', ?)"
                 " ON CONFLICT (name) DO UPDATE SET value = excluded.value",
                 [hashlib.blake2b(b"".join(after), digest_size=8).hexdigest()],
             )
-        self._bring_up_to_date()
+        self.bring_up_to_date()
         return [each.name for document in documents for each in read_types(document, documents)]
 
     def _schemas(self) -> list[bytes]:
@@ -77,31 +79,40 @@ class Registry:
         stored = dict(self._database.rows("SELECT name, layout FROM feature_type"))
         return [each for each in self.catalogue if stored.get(each.name) != layout_of(each)]
 
-    def _bring_up_to_date(self) -> None:
-        for feature_type in self._outdated():
-            self._database.execute(
-                "INSERT INTO feature_type (name, layout) VALUES (?, ?)"
-                " ON CONFLICT (name) DO UPDATE SET layout = excluded.layout",
-                (feature_type.name, layout_of(feature_type)),
-            )
-            self._rebuild(self.table(feature_type.name))
+    def bring_up_to_date(self) -> None:
+        """Inside a write transaction."""
+        outdated, first = self._outdated(), self._database.next_number("feature_type", "number")
+        self._database.execute_many(
+            "INSERT INTO feature_type (number, name, layout) VALUES (?, ?, ?)"
+            " ON CONFLICT (name) DO UPDATE SET layout = excluded.layout",
+            [(number, each.name, layout_of(each)) for number, each in enumerate(outdated, first)],
+        )
+        revisions = self.revisions()
+        for feature_type in outdated:
+            if revisions[feature_type.name]:
+                self._rebuild(self.table(feature_type.name))
+
+    def revisions(self) -> dict[str, int]:
+        return dict(self._database.rows("SELECT name, last_change FROM feature_type"))
 
     def _rebuild(self, table: TypeTable) -> None:
+        self._database.exclude_readers()
         table.create()
-        query = "SELECT last_change FROM feature_type WHERE number = ?"
-        if not self._database.value(query, [table.number]):
-            return
-        stored = self._database.execute(
+        stored = self._database.stream(
             "SELECT key, xml, (SELECT max(generation) FROM log WHERE log.report = report.key)"
             " FROM report WHERE type = ?",
             [table.number],
         )
-        for key, xml, generation in stored:
-            try:
-                feature = read_feature(table.type, safe_xml.parse(xml))
-            except MispError as error:
-                raise MispError(f"a stored report does not fit the new schema: {error}") from error
-            table.add(key, feature, stands=generation % 2 == 1)
+        with contextlib.closing(stored):
+            for rows in batches(stored):
+                table.add([(key, _reread(table, xml), turn % 2 == 1) for key, xml, turn in rows])
+
+
+def _reread(table: TypeTable, xml: bytes) -> Feature:
+    try:
+        return read_feature(table.type, safe_xml.parse(xml))
+    except MispError as error:
+        raise MispError(f"a stored report does not fit the new schema: {error}") from error
 
 
 def _layouts(catalogue: Catalogue) -> dict[str, object]:

@@ -1,161 +1,183 @@
-"""The SQLite file: opening, migrating, and transactions that any thread may start."""
+"""A store in one SQLite file."""
 
 import contextlib
+import os
 import sqlite3
-import threading
-import uuid
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import tempfile
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
-from console.errors import HonbuError
 from console.i18n import N_, _
-from console.store import sqlite_dialect
-from console.store.migrations import FORMAT_VERSION, STEPS
+from console.store import database, sqlite_dialect
+from console.store.database import Database
+from console.store.errors import (
+    DISK_FULL,
+    NOT_A_STORE,
+    DamagedStoreError,
+    StoreBusyError,
+    StoreError,
+)
+
+Progress = Callable[[int, int], object]
+"""Told how much is done, of how much. It may raise, to cancel."""
 
 _APPLICATION_ID = int.from_bytes(b"HNBU")
-_BUSY_SECONDS = 30
-_NOT_A_STORE = N_("it is not a Honbu store")
+_PAGES_AT_ONCE = 2048
+_READ_ONLY = N_("the file or its folder is read-only")
+_DAMAGE = {sqlite3.SQLITE_NOTADB: NOT_A_STORE, sqlite3.SQLITE_CORRUPT: N_("the file is damaged")}
 _CAUSES = {
-    sqlite3.SQLITE_NOTADB: _NOT_A_STORE,
-    sqlite3.SQLITE_CORRUPT: N_("the file is damaged"),
-    sqlite3.SQLITE_BUSY: N_("another program has it locked"),
-    sqlite3.SQLITE_FULL: N_("the disk is full"),
-    sqlite3.SQLITE_READONLY: N_("the file or its folder is read-only"),
+    sqlite3.SQLITE_FULL: DISK_FULL,
+    sqlite3.SQLITE_READONLY: _READ_ONLY,
     sqlite3.SQLITE_CANTOPEN: N_("the file cannot be opened; check the path and its permissions"),
+    sqlite3.SQLITE_IOERR: N_("the disk failed to read or write; it may be full or unplugged"),
 }
 
 
-class StoreError(HonbuError):
-    def __init__(self, location: object, cause: object) -> None:
-        super().__init__(
-            _("The store {path} cannot be used: {cause}").format(path=location, cause=cause)
+class SqliteDatabase(Database):
+    dialect = sqlite_dialect
+
+    def __init__(self, path: Path, *, carried: bool = False, read_only: bool = False) -> None:
+        super().__init__(path)
+        self._file = path.absolute()
+        self._journal = "DELETE" if carried else "WAL"
+        self._scratch: tempfile.TemporaryDirectory[str] | None = None
+        self._is_locked_medium = os.access(path, os.F_OK) and not all(
+            os.access(each, os.W_OK) for each in (path, path.resolve().parent)
         )
-
-
-class SqliteDatabase:
-    def __init__(self, path: Path, *, create: bool, meta: Mapping[str, str]) -> None:
-        """`meta` is written only into a new store."""
-        self.path = path
-        self._idle: list[sqlite3.Connection] = []
-        self._closed = False
-        self._lock = threading.Lock()
-        self._thread = threading.local()
-        try:
-            if not create and not path.exists():
-                raise StoreError(path, _("there is no such file"))
-            path.parent.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise StoreError(path, error.strerror) from error
-        try:
-            self._migrate(create, meta)
-        except BaseException:
-            self.close()
-            raise
+        self.is_read_only = read_only or self._is_locked_medium
 
     def close(self) -> None:
-        """A connection that another thread is using closes when that thread is done with it."""
-        with self._lock:
-            self._closed = True
-            idle, self._idle = self._idle, []
-        for connection in idle:
-            connection.close()
+        super().close()
+        if self._scratch:
+            self._scratch.cleanup()
+
+    def migrate(self, *, create: bool, meta: Mapping[str, str]) -> bool:
+        create = create and not self.is_read_only
+        with self._explaining():
+            try:
+                if not create and not self._file.exists():
+                    raise StoreError(self.location, _("there is no such file"))
+                self._file.parent.mkdir(parents=True, exist_ok=True)
+            except OSError as error:
+                raise StoreError(self.location, error.strerror) from error
+            self._known_version(create)  # what is not ours stays untouched
+            if not self.is_read_only:
+                self._choose_journal()
+        return super().migrate(create=create, meta=meta)
 
     @contextlib.contextmanager
-    def transaction(self, *, write: bool = False) -> Iterator[None]:
-        """One snapshot, or one whole-or-absent write. A nested one joins the outer if it can."""
-        outer = getattr(self._thread, "connection", None), getattr(self._thread, "writes", False)
-        if outer[0] is not None and (outer[1] or not write):
-            yield
-            return
-        with self._connection() as connection:
-            self._thread.connection, self._thread.writes = connection, write
-            try:
-                connection.execute("BEGIN IMMEDIATE" if write else "BEGIN")
+    def upgrading(self) -> Iterator[None]:
+        """A file that must not change is upgraded in a private copy, which is then what is read."""
+        was_read_only = self.is_read_only
+        if was_read_only and not self._scratch:
+            scratch = tempfile.TemporaryDirectory(prefix="honbu-", ignore_cleanup_errors=True)
+            self.copy_to(copy := Path(scratch.name, "copy.honbu"))
+            self._close_idle()
+            self._scratch, self._file = scratch, copy
+        self.is_read_only = False
+        try:
+            with self.transaction(write=True):
                 yield
-                connection.commit()
-            finally:
-                self._thread.connection, self._thread.writes = outer
+        finally:
+            self.is_read_only = was_read_only
 
     def execute(self, sql: str, parameters: Sequence[Any] = ()) -> sqlite3.Cursor:
-        """Only inside `transaction`."""
         connection: sqlite3.Connection = self._thread.connection
         return connection.execute(sql, parameters)
 
     def execute_many(self, sql: str, rows: Iterable[Sequence[Any]]) -> None:
         self._thread.connection.executemany(sql, rows)
 
-    def rows(self, sql: str, parameters: Sequence[Any] = ()) -> list[Any]:
+    def stream(self, sql: str, parameters: Sequence[Any] = ()) -> Generator[Any, None, None]:
+        yield from self.execute(sql, parameters)
+
+    def exclude_readers(self) -> None:
+        """There is no need: a snapshot keeps the tables that it began with."""
+
+    def faults(self) -> list[str]:
+        return [text for (text,) in self.rows("PRAGMA integrity_check(10)") if text != "ok"]
+
+    def copy_to(self, path: Path, progress: Progress | None = None) -> None:
+        """One snapshot, into a new file that needs no journal beside it."""
+
+        def step(_status: int, left: int, total: int) -> None:
+            if progress:
+                progress(total - left, total)
+
         with self.transaction():
-            return self.execute(sql, parameters).fetchall()
+            self.value("SELECT count(*) FROM sqlite_master")  # fixes the snapshot
+            with explaining(path), contextlib.closing(sqlite3.connect(path)) as copy:
+                self._thread.connection.backup(copy, pages=_PAGES_AT_ONCE, progress=step)
+                copy.execute("PRAGMA journal_mode = DELETE")
 
-    def value(self, sql: str, parameters: Sequence[Any] = ()) -> Any:
-        rows = self.rows(sql, parameters)
-        return rows[0][0] if rows else None
-
-    @contextlib.contextmanager
-    def _connection(self) -> Iterator[sqlite3.Connection]:
-        with self._lock:
-            if self._closed:
-                raise StoreError(self.path, _("it has been closed"))
-            connection = self._idle.pop() if self._idle else None
-        try:
-            connection = connection or self._connect()
-            yield connection
-        except sqlite3.DatabaseError as error:
-            known = _CAUSES.get(getattr(error, "sqlite_errorcode", 0) & 0xFF)
-            raise StoreError(self.path, _(known) if known else error) from error
-        finally:
-            if connection is not None:
-                self._release(connection)
-
-    def _release(self, connection: sqlite3.Connection) -> None:
-        connection.rollback()
-        with self._lock:
-            if not self._closed:
-                self._idle.append(connection)
-                return
-        connection.close()
+    def _choose_journal(self) -> None:
+        self._close_idle()
+        with contextlib.closing(self._connect()) as connection:
+            try:
+                connection.execute(f"PRAGMA journal_mode = {self._journal}")
+            except sqlite3.OperationalError as error:
+                if error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_BUSY:
+                    raise  # else another program has it open, and its choice stands
 
     def _connect(self) -> sqlite3.Connection:
+        # Not Path.as_uri, which makes a Windows share's server a host that SQLite refuses.
+        path = quote(os.fsencode(self._file.as_posix().removeprefix("/")), safe="/:")
         connection = sqlite3.connect(
-            self.path, timeout=_BUSY_SECONDS, isolation_level=None, check_same_thread=False
+            f"file:///{path}?{self._access()}",
+            uri=True,
+            timeout=database.BUSY_SECONDS,
+            isolation_level=None,
+            check_same_thread=False,
         )
         try:
-            connection.execute("PRAGMA synchronous = FULL")  # durable once acknowledged
+            connection.execute("PRAGMA synchronous = EXTRA")  # durable once acknowledged
+            connection.execute("PRAGMA fullfsync = ON")  # on macOS too
             connection.execute("PRAGMA cache_size = -32000")
+            connection.execute(f"PRAGMA journal_size_limit = {64 * 2**20}")
         except sqlite3.Error:
             connection.close()
             raise
         sqlite_dialect.add_functions(connection)
         return connection
 
-    def _migrate(self, create: bool, meta: Mapping[str, str]) -> None:
-        if self._version(create) == FORMAT_VERSION:
-            return
-        with self._connection() as connection:
-            connection.execute("PRAGMA journal_mode = WAL")
-        with self.transaction(write=True):
-            version = self._version(create)  # another process may have got here first
-            for step in STEPS[version:]:
-                for statement in step:
-                    self.execute(statement)
-            if version == 0:
-                first = {"store_id": uuid.uuid4().hex, **meta}
-                self.execute_many("INSERT INTO meta VALUES (?, ?)", first.items())
-            self.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
-            self.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+    def _access(self) -> str:
+        if self._scratch or not self._is_locked_medium:
+            return "mode=rwc"
+        # SQLite would want to make a WAL index beside it. With no journal, the file is all there is.
+        has_journal = any(Path(f"{self._file}-{end}").exists() for end in ("wal", "journal"))
+        return "mode=ro" if has_journal else "immutable=1"
+
+    def _begin(self, connection: sqlite3.Connection, write: bool) -> None:
+        if write and self.is_read_only:
+            raise StoreError(self.location, _(_READ_ONLY))
+        connection.execute("BEGIN IMMEDIATE" if write else "BEGIN")
+
+    def _explaining(self) -> contextlib.AbstractContextManager[None]:
+        return explaining(self.location)
 
     def _version(self, may_be_new: bool) -> int:
-        with self.transaction():
-            version: int = self.value("PRAGMA user_version")
-            is_ours = self.value("PRAGMA application_id") == _APPLICATION_ID
-            is_blank = version == 0 and not self.value("SELECT count(*) FROM sqlite_master")
+        version: int = self.value("PRAGMA user_version")
+        is_ours = self.value("PRAGMA application_id") == _APPLICATION_ID
+        is_blank = version == 0 and not self.value("SELECT count(*) FROM sqlite_master")
         if not is_ours and not (is_blank and may_be_new):
-            raise StoreError(self.path, _(_NOT_A_STORE))
-        if version > FORMAT_VERSION:
-            cause = _(
-                "its format is version {found}, and this Honbu reads up to {known}; upgrade Honbu"
-            )
-            raise StoreError(self.path, cause.format(found=version, known=FORMAT_VERSION))
+            raise StoreError(self.location, _(NOT_A_STORE))
         return version
+
+    def _set_version(self, version: int) -> None:
+        self.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
+        self.execute(f"PRAGMA user_version = {version}")
+
+
+@contextlib.contextmanager
+def explaining(location: object) -> Iterator[None]:
+    try:
+        yield
+    except sqlite3.DatabaseError as error:
+        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+        if code == sqlite3.SQLITE_BUSY:
+            raise StoreBusyError(location) from error
+        if code in _DAMAGE:
+            raise DamagedStoreError(location, _(_DAMAGE[code])) from error
+        raise StoreError(location, _(_CAUSES[code]) if code in _CAUSES else error) from error

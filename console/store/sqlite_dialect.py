@@ -1,8 +1,9 @@
-"""The SQL that only SQLite speaks. The rest of the store keeps to what PostgreSQL has too."""
+"""The SQL that only SQLite speaks. `Dialect` says what each function is for."""
 
 import functools
+import json
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Sequence
 
 import shapely
 from shapely.geometry.base import BaseGeometry
@@ -30,12 +31,32 @@ def add_functions(connection: sqlite3.Connection) -> None:
     connection.create_function("metres_between", 2, _metres_between, deterministic=True)
 
 
-def create_extent_index(name: str) -> str:
-    return f"CREATE VIRTUAL TABLE {name} USING rtree(key, west, east, south, north)"
+def definition(statement: str) -> str:
+    return statement
 
 
-def each_value(column: str, alias: str) -> str:
-    """A FROM item with one row for each value of a repeated property, as `alias`.value."""
+def create_index(name: str, table: str, column: str, kind: ValueKind) -> Sequence[str]:
+    if kind is not ValueKind.GEOMETRY:
+        return [f"CREATE INDEX {name} ON {table} ({column})"]
+    return [
+        f"DROP TABLE IF EXISTS {name}",
+        f"CREATE VIRTUAL TABLE {name} USING rtree(key, west, east, south, north)",
+    ]
+
+
+def add_extent(index: str) -> str | None:
+    return f"INSERT INTO {index} (key, west, south, east, north) VALUES (?, ?, ?, ?, ?)"
+
+
+def literal(value: object) -> Sql:
+    return bound(value)
+
+
+def among(column: str, values: Sequence[str]) -> Sql:
+    return Sql(f"{column} IN (SELECT value FROM json_each(?))", (json.dumps(values),))
+
+
+def each_value(column: str, alias: str, kind: ValueKind) -> str:
     return f"json_each({column}) AS {alias}"
 
 
@@ -45,13 +66,12 @@ def fold_case(text: Sql) -> Sql:
 
 def like(text: Sql, node: Like) -> Sql:
     # GLOB, because SQLite's LIKE ignores the case of ASCII letters and of no others.
-    pattern = "".join(_glob_parts(node))
     if node.match_case:
-        return sql("{} GLOB {}", text, bound(pattern))
-    return sql("{} GLOB {}", fold_case(text), bound(pattern.casefold()))
+        return sql("{} GLOB {}", text, bound(node.glob))
+    return sql("{} GLOB {}", fold_case(text), bound(node.glob.casefold()))
 
 
-def near_box(index: str, bounds: Bounds) -> Sql:
+def near_box(index: str, column: str, bounds: Bounds) -> Sql:
     west, south, east, north = map(bound, bounds)
     test = "west <= {} AND east >= {} AND south <= {} AND north >= {}"
     return sql(f"t.key IN (SELECT key FROM {index} WHERE {test})", east, west, north, south)
@@ -63,16 +83,6 @@ def relates(relation: Relation, column: str, geometry: BaseGeometry) -> Sql:
 
 def distance(column: str, geometry: BaseGeometry) -> Sql:
     return sql(f"metres_between({column}, {{}})", bound(geometry.wkb))
-
-
-def _glob_parts(node: Like) -> Iterator[str]:
-    characters = iter(node.pattern)
-    for character in characters:
-        if character in (node.wildcard, node.single):
-            yield "*" if character == node.wildcard else "?"
-        else:
-            plain = next(characters, character) if character == node.escape else character
-            yield f"[{plain}]" if plain in "*?[" else plain
 
 
 def _fold_case(text: str | None) -> str | None:

@@ -1,17 +1,19 @@
 """A store: what it holds, read now or as of any time."""
 
 import contextlib
-import os
+import itertools
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Self
 
+import shapely
+
 from console import times
 from console.i18n import _
 from console.misp.catalogue import Catalogue
-from console.misp.filters import EVERYTHING, IsNull, Query
+from console.misp.filters import Query
 from console.store.feeds import Feeds
 from console.store.filter_sql import compile_filter, compile_order
 from console.store.links import Links
@@ -20,8 +22,12 @@ from console.store.memos import Memos
 from console.store.registry import Registry
 from console.store.report import LogEntry, Report
 from console.store.sql import Sql, bound, sql
-from console.store.sqlite import SqliteDatabase, StoreError
-from console.store.type_table import TypeTable
+from console.store.sqlite import SqliteDatabase
+from console.store.errors import StoreError
+from console.store.database import Database
+from console.store.location import Location, LocationLike, locate
+from console.geo.distance import Bounds
+from console.store.type_table import END_OF_TIME, TypeTable
 from console.store.writer import Writer
 
 
@@ -29,15 +35,24 @@ class Store:
     """Safe to share between threads. A type is named by KIND, local name or {namespace}local."""
 
     def __init__(
-        self, path: str | os.PathLike[str], *, create: bool = True, drill: bool = False
+        self,
+        path: LocationLike,
+        *,
+        create: bool = True,
+        drill: bool = False,
+        carried: bool = False,
+        read_only: bool = False,
     ) -> None:
-        """Open the file. `drill` marks a new store as a drill's, for good."""
-        if "://" in str(path):
-            raise StoreError(path, _("this version keeps stores in files only"))
-        self.path = Path(path)
-        purpose = {"purpose": "drill" if drill else "real"}
-        self._database = SqliteDatabase(self.path, create=create, meta=purpose)
+        """Open a file or a postgresql:// URL. `drill` marks a new store as a drill's, for good.
+
+        `carried` is for a file on a stick or a share: between writes it is one whole file.
+        `read_only` leaves a file as it is, as happens anyway where it cannot be written.
+        """
+        self.path = locate(path)
+        self._database = _database_at(self.path, carried, read_only)
         try:
+            purpose = {"purpose": "drill" if drill else "real"}
+            self.is_new = self._database.migrate(create=create, meta=purpose)
             self._registry = Registry(self._database)
             meta = dict(self._database.rows("SELECT name, value FROM meta"))
         except BaseException:
@@ -49,6 +64,7 @@ class Store:
         self.feeds = Feeds(self._database)
         self.memos = Memos(self._database)
         self.log = Log(self._database, self._registry)
+        self.watchers: list[Callable[[], object]] = []  # called by the writer, after its commit
         self._clock = (
             (times.parse_iso(meta["clock"]), time.monotonic()) if "clock" in meta else None
         )
@@ -61,6 +77,10 @@ class Store:
 
     def __exit__(self, *exception: object) -> None:
         self.close()
+
+    @property
+    def is_read_only(self) -> bool:
+        return self._database.is_read_only
 
     def now(self) -> datetime:
         """The present. A drill has a clock of its own, which runs while its store is open."""
@@ -109,16 +129,49 @@ class Store:
             writer.finish()
             if self._clock:  # a reopened drill resumes after its last entry
                 self._save_clock(self.now())
+        for watcher in tuple(self.watchers):
+            watcher()
 
-    def latest(self, type_name: str, at: datetime | None = None) -> list[Report]:
-        """Each subject's last-observed reports up to `at`: one, or several if they tie."""
+    def latest(
+        self,
+        type_name: str,
+        at: datetime | None = None,
+        *,
+        subjects: Iterable[str] | None = None,
+        within: Bounds | None = None,
+    ) -> list[Report]:
+        """Each subject's last-observed reports up to `at`: one, or several if they tie.
+
+        `within` keeps those that meet a box. A subject that has since left the box is not in it.
+        """
+        named = None if subjects is None else list(subjects)
         with self._table(type_name) as table:
-            keys = table.latest_keys(times.to_microseconds(at)) if at else table.latest_keys()
-            return table.reports(sql("t.key IN ({})", keys))
+            reports = table.reports(table.latest(_until(at), named, within))
+        if within is None or not reports:
+            return reports
+        shapes = [[each.values.get(prop.path) for prop in table.type.geometries] for each in reports]
+        meets = shapely.intersects(shapes, shapely.box(*within)).any(axis=1)
+        return list(itertools.compress(reports, meets))
 
-    def undated(self, type_name: str) -> list[Report]:
-        observed = self.catalogue.find(type_name).observed
-        return self.select(Query(type_name, IsNull(observed.path) if observed else EVERYTHING))
+    def undated(self, type_name: str, subjects: Iterable[str] | None = None) -> list[Report]:
+        with self._table(type_name) as table:
+            named = None if subjects is None else list(subjects)
+            return table.reports(table.undated(named), Sql("ORDER BY t.key"))
+
+    def changed_subjects(self, type_name: str, since: int, limit: int) -> set[str] | None:
+        """Those with a report made or withdrawn after a revision. It costs by the changes.
+
+        None if there were more than `limit` changes, or if the store has since gone back.
+        """
+        with self._table(type_name) as table:
+            if (revision := table.revision) <= since:
+                return set() if revision == since else None
+            rows = self._database.rows(
+                f"SELECT t.subject FROM log CROSS JOIN {table.name} AS t"
+                " WHERE seq > ? AND seq <= ? AND t.key = log.report LIMIT ?",
+                (since, revision, limit + 1),
+            )
+        return None if len(rows) > limit else {subject for (subject,) in rows}
 
     def history(
         self, type_name: str, subject: str | None = None, at: datetime | None = None
@@ -142,7 +195,8 @@ class Store:
 
     def count(self, query: Query) -> int:
         with self._table(query.type_name) as table:
-            return int(table.select("count(*)", compile_filter(table, query.filter), Sql(""))[0][0])
+            rows = table.select("count(*)", compile_filter(table, query.filter), Sql(""))
+        return int(rows[0][0]) if rows else 0
 
     def xml(self, report: Report) -> bytes:
         return bytes(self._database.value("SELECT xml FROM report WHERE id = ?", [report.id]))
@@ -161,17 +215,17 @@ class Store:
 
     def revisions(self) -> dict[str, int]:
         """By type name, a number that grows with every change. 0 is a type never written."""
-        return dict(self._database.rows("SELECT name, last_change FROM feature_type"))
+        return self._registry.revisions()
 
     def observed_span(
         self, type_name: str, until: datetime | None
     ) -> tuple[datetime, datetime] | None:
         """The first and last times of observation up to `until`."""
         with self._table(type_name) as table:
-            if table.type.observed is None:
+            if table.type.observed is None or not table.revision:
                 return None
             column = table.column(table.type.observed)
-            limit = times.to_microseconds(until) if until else 2**62
+            limit = _until(until)
             source = f"FROM {table.name} WHERE {column} <= ? AND stands <> FALSE ORDER BY {column}"
             first, last = (
                 self._database.value(f"SELECT {column} {source} {order} LIMIT 1", [limit])
@@ -187,6 +241,23 @@ class Store:
     def _table(self, type_name: str) -> Iterator[TypeTable]:
         with self.snapshot():
             yield self._registry.table(type_name)
+
+
+def _database_at(location: Location, carried: bool, read_only: bool) -> Database:
+    if isinstance(location, Path):
+        return SqliteDatabase(location, carried=carried, read_only=read_only)
+    if not location.secret.startswith(("postgresql://", "postgres://")):
+        raise StoreError(location, _("a store is a file or a postgresql:// URL"))
+    try:
+        from console.store.postgis import PostgisDatabase
+    except ImportError as error:
+        cause = _("PostgreSQL needs the package psycopg: pip install honbu[postgis]")
+        raise StoreError(location, cause) from error
+    return PostgisDatabase(location)
+
+
+def _until(at: datetime | None) -> int:
+    return times.to_microseconds(at) if at else END_OF_TIME
 
 
 def _compiled(table: TypeTable, query: Query, skip: int, limit: int | None) -> tuple[Sql, Sql]:

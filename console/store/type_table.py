@@ -2,24 +2,25 @@
 
 import functools
 import hashlib
+import itertools
 import json
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import datetime
 from typing import Any
 
 import shapely
-from shapely.geometry.base import BaseGeometry
 
 from console import times
+from console.geo.distance import Bounds
 from console.misp.feature import Feature
 from console.misp.feature_type import FeatureType, Property
 from console.misp.values import ValueKind, format_scalar
-from console.store import sqlite_dialect
+from console.store.database import Database, batches
 from console.store.report import Report
-from console.store.sql import Sql, bound, sql
-from console.store.sqlite import SqliteDatabase
+from console.store.sql import Sql, bound, combined, sql
 
 UNDATED = -(2**62)  # sorts before every real time, so any dated report is later
+END_OF_TIME = 2**62
 
 _instant = functools.lru_cache(maxsize=4096)(times.from_microseconds)
 _READERS: dict[ValueKind, Callable[[Any], Any]] = {
@@ -31,8 +32,6 @@ _READERS: dict[ValueKind, Callable[[Any], Any]] = {
 def to_column(value: Any) -> Any:
     if isinstance(value, datetime):
         return times.to_microseconds(value)
-    if isinstance(value, BaseGeometry):
-        return value.wkb
     if isinstance(value, list):
         return json.dumps([to_column(each) for each in value], ensure_ascii=False)
     return value
@@ -47,31 +46,42 @@ def layout_of(feature_type: FeatureType) -> str:
 
 
 class TypeTable:
-    """Queries call it `t`. Its names are numbered, so no user's text becomes an identifier."""
+    """Queries call it `t`. Its names are numbered, so no user's text becomes an identifier.
 
-    def __init__(self, database: SqliteDatabase, number: int, feature_type: FeatureType) -> None:
+    The table is made with its first report, so types that nobody uses cost nothing.
+    """
+
+    def __init__(self, database: Database, number: int, feature_type: FeatureType) -> None:
         self.database = database
         self.number = number
         self.type = feature_type
         self.name = f"type_{number}"
         self._positions = {path: index for index, path in enumerate(feature_type.properties)}
-        self._insert = (
-            f"INSERT INTO {self.name} VALUES ({', '.join('?' * (5 + len(self._positions)))})"
-        )
+
+    @property
+    def revision(self) -> int:
+        """The log entry that last changed it. While this is 0, there is no table."""
+        query = "SELECT last_change FROM feature_type WHERE number = ?"
+        return int(self.database.value(query, [self.number]))
 
     def column(self, prop: Property) -> str:
         return f"p{self._positions[prop.path]}"
 
-    def extent_index(self, prop: Property) -> str:
-        return f"{self.name}_extent_{self.type.geometries.index(prop)}"
+    def near_box(self, prop: Property, bounds: Bounds) -> Sql:
+        return self.database.dialect.near_box(self._index(prop), f"t.{self.column(prop)}", bounds)
+
+    def _index(self, prop: Property) -> str:
+        if prop.kind is ValueKind.GEOMETRY:
+            return f"{self.name}_extent_{self.type.geometries.index(prop)}"
+        return f"{self.name}_{self.column(prop)}"
 
     def create(self) -> None:
         """Replaces whatever an earlier layout left."""
         for statement in self._definition():
-            self.database.execute(statement)
+            self.database.define(statement)
 
     def _definition(self) -> Iterator[str]:
-        dialect, properties = sqlite_dialect, self.type.properties.values()
+        dialect, properties = self.database.dialect, self.type.properties.values()
         columns = "".join(
             f", {self.column(p)} {'TEXT' if is_list(p) else dialect.COLUMN_TYPES[p.kind]}"
             for p in properties
@@ -83,29 +93,48 @@ class TypeTable:
         )
         yield f"CREATE INDEX {self.name}_latest ON {self.name} (stands, subject, observed)"
         for prop in properties:
-            if prop.kind is ValueKind.GEOMETRY:
-                yield f"DROP TABLE IF EXISTS {self.extent_index(prop)}"
-                yield dialect.create_extent_index(self.extent_index(prop))
-            elif (prop.indexed or prop is self.type.observed) and not prop.many:
-                column = self.column(prop)
-                yield f"CREATE INDEX {self.name}_{column} ON {self.name} ({column})"
+            is_sought = (prop.indexed or prop is self.type.observed) and not prop.many
+            if is_sought or prop.kind is ValueKind.GEOMETRY:
+                yield from dialect.create_index(
+                    self._index(prop), self.name, self.column(prop), prop.kind
+                )
 
-    def add(self, key: int, feature: Feature, *, stands: bool) -> None:
-        values = feature.values
-        row: list[Any] = [None] * len(self._positions)
-        for path, value in values.items():
-            row[self._positions[path]] = value if type(value) is str else to_column(value)
-        subject = format_scalar(values[self.type.subject.path]) if self.type.subject else feature.id
-        observed = values.get(self.type.observed.path) if self.type.observed else None
-        when = UNDATED if observed is None else times.to_microseconds(observed)
-        self.database.execute(self._insert, (key, stands, subject, when, feature.public_id, *row))
-        for prop in self.type.geometries:
-            if prop.path in values:
-                west, south, east, north = values[prop.path].bounds
-                statement = f"INSERT INTO {self.extent_index(prop)} VALUES (?, ?, ?, ?, ?)"
-                self.database.execute(statement, (key, west, east, south, north))
+    def add(self, rows: Sequence[tuple[int, Feature, bool]]) -> None:
+        """Each row is a key, its feature and whether it stands."""
+        keys, features, stands = zip(*rows, strict=True)
+        values = [each.values for each in features]
+        # By column, and only those in use: most are empty, and binding a NULL is not free.
+        columns = {
+            path: self._written(self.type.properties[path], keys, [v.get(path) for v in values])
+            for path in sorted(set[str]().union(*values))
+        }
+        if subject := self.type.subject:
+            subjects = [format_scalar(each[subject.path]) for each in values]
+        else:
+            subjects = [each.id for each in features]
+        clock = columns.get(self.type.observed.path) if self.type.observed else None
+        observed = [UNDATED if each is None else each for each in clock or [None] * len(rows)]
+        public_ids = [each.public_id for each in features]
+        names = [f"p{self._positions[path]}" for path in columns]
+        self.database.insert(
+            self.name,
+            ("key", "stands", "subject", "observed", "public_id", *names),
+            zip(keys, stands, subjects, observed, public_ids, *columns.values(), strict=True),
+        )
 
-    def latest_keys(self, until: int = 2**62) -> Sql:
+    def _written(self, prop: Property, keys: Sequence[int], column: list[Any]) -> Sequence[Any]:
+        """A column as it is stored. Geometries enter their index on the way."""
+        if prop.kind is ValueKind.GEOMETRY:
+            if statement := self.database.dialect.add_extent(self._index(prop)):
+                boxes = zip(keys, column, shapely.bounds(column).tolist(), strict=True)
+                extents = [(key, *box) for key, shape, box in boxes if shape is not None]
+                self.database.execute_many(statement, extents)
+            return list(shapely.to_wkb(column))
+        if prop.many or prop.kind is ValueKind.TIME:
+            return [to_column(each) for each in column]
+        return column
+
+    def latest_keys(self, until: int = END_OF_TIME) -> Sql:
         """Each subject's last-observed standing reports, ties included.
 
         It hops from subject to subject along the index, so the length of history costs nothing.
@@ -117,26 +146,65 @@ class TypeTable:
                     UNION ALL
                     SELECT (SELECT min(subject) {standing} AND subject > s.name)
                     FROM s WHERE s.name IS NOT NULL)
-                SELECT x.key FROM s CROSS JOIN {self.name} AS x
-                WHERE x.stands = TRUE AND x.subject = s.name AND x.observed =
-                    (SELECT max(observed) {standing} AND subject = s.name AND observed <= {{}})""",
+                SELECT x.key FROM s CROSS JOIN {self.name} AS x WHERE x.subject = s.name AND {{}}""",
+            self._is_latest("x", "s.name", until),
+        )
+
+    def latest(
+        self, until: int, subjects: Sequence[str] | None = None, box: Bounds | None = None
+    ) -> Sql:
+        """The condition for latest reports, of just these subjects or near this box if given."""
+        tests = []
+        if subjects is not None:
+            tests.append(self._of_subjects(subjects, self._is_latest("x", "s.value", until)))
+        if box is not None:
+            near = combined("OR", [self.near_box(prop, box) for prop in self.type.geometries])
+            tests += [near, self._is_latest("t", "t.subject", until, stands="<> FALSE")]
+        return combined("AND", tests) if tests else sql("t.key IN ({})", self.latest_keys(until))
+
+    def undated(self, subjects: Sequence[str] | None) -> Sql:
+        if subjects is not None:
+            return self._of_subjects(subjects, Sql(f"x.stands = TRUE AND x.observed = {UNDATED}"))
+        is_undated = f"t.{self.column(self.type.observed)} IS NULL" if self.type.observed else "TRUE"
+        return Sql(f"t.stands <> FALSE AND {is_undated}")
+
+    def _of_subjects(self, subjects: Sequence[str], test: Sql) -> Sql:
+        """`test` sees the subject as s.value and its report as x."""
+        named = self.database.dialect.each_value("?", "s", ValueKind.TEXT)
+        source = f"{named} CROSS JOIN {self.name} AS x WHERE x.subject = s.value"
+        keys = Sql(f"SELECT x.key FROM {source}", (to_column(list(subjects)),))
+        return sql("t.key IN ({} AND {})", keys, test)
+
+    def _is_latest(self, row: str, subject: str, until: int, stands: str = "= TRUE") -> Sql:
+        return sql(
+            f"{row}.stands {stands} AND {row}.observed = (SELECT max(observed) FROM {self.name}"
+            f" WHERE stands = TRUE AND subject = {subject} AND observed <= {{}})",
             bound(until),
         )
 
     def reports(self, where: Sql, tail: Sql = Sql("")) -> list[Report]:  # noqa: B008 (immutable)
         columns = "".join(f", t.p{index}" for index in self._positions.values())
         head = f"r.id, t.subject, t.observed, r.received, r.source, t.stands{columns}"
-        return self._decoded(self.select(head, where, tail))
+        reports = []
+        # In runs, so that raw rows do not pile up and no one call keeps other threads waiting.
+        with self.database.transaction():
+            for rows in batches(self._selected(head, where, tail), 2000):
+                reports += self._decoded(rows)
+        return reports
 
     def select(self, columns: str, where: Sql, tail: Sql) -> list[Any]:
+        with self.database.transaction():
+            return list(self._selected(columns, where, tail))
+
+    def _selected(self, columns: str, where: Sql, tail: Sql) -> Iterable[Any]:
+        if not self.revision:
+            return []
         source = f"{self.name} AS t CROSS JOIN report AS r WHERE r.key = t.key"
-        return self.database.rows(
+        return self.database.execute(
             *sql(f"SELECT {columns} FROM {source} AND {{}} {{}}", where, tail)
         )
 
-    def _decoded(self, rows: Sequence[Sequence[Any]]) -> list[Report]:
-        if not rows:
-            return []
+    def _decoded(self, rows: Sequence[Sequence[Any]]) -> Iterator[Report]:
         ids, subjects, observed, received, sources, stands, *columns = zip(*rows, strict=True)
         values: list[dict[str, Any]] = [{} for _row in rows]
         for prop, column in zip(self.type.properties.values(), columns, strict=True):
@@ -145,19 +213,17 @@ class TypeTable:
                 for holder, value in zip(values, _read_column(prop, column), strict=True):
                     if value is not None:
                         holder[path] = value
-        return [
-            Report(
-                self.type,
-                ids[index],
-                subjects[index],
-                None if observed[index] == UNDATED else _instant(observed[index]),
-                _instant(received[index]),
-                sources[index],
-                bool(stands[index]),
-                values[index],
-            )
-            for index in range(len(rows))
-        ]
+        return map(
+            Report,
+            itertools.repeat(self.type),
+            ids,
+            subjects,
+            [None if each == UNDATED else _instant(each) for each in observed],
+            map(_instant, received),
+            _shared(sources),
+            map(bool, stands),
+            values,
+        )
 
 
 def is_list(prop: Property) -> bool:
@@ -174,4 +240,9 @@ def _read_column(prop: Property, column: Sequence[Any]) -> Sequence[Any]:
         return list(shapely.from_wkb(column))
     if is_list(prop):
         return [None if each is None else read_all(json.loads(each)) for each in column]
-    return read_all(column)
+    return _shared(column) if prop.kind is ValueKind.TEXT else read_all(column)
+
+
+def _shared(texts: Sequence[Any]) -> list[Any]:
+    """Equal texts become one object: most of a column repeats."""
+    return list(map({}.setdefault, texts, texts))

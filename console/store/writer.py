@@ -5,9 +5,9 @@ Between stores the higher generation wins, so they agree whatever order the chan
 """
 
 import uuid
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime
-from typing import NamedTuple
+from typing import Any
 
 from console import safe_xml, times
 from console.misp.compose import assign
@@ -16,45 +16,30 @@ from console.misp.filters import Filter
 from console.misp.replies import Change
 from console.misp.xsd import SchemaDocument
 from console.safe_xml import Element
+from console.store.appender import Appender, Known, Run, Signature
+from console.store.database import Database, batches
 from console.store.filter_sql import compile_filter
 from console.store.registry import Registry
 from console.store.sql import Sql
-from console.store.sqlite import SqliteDatabase
 from console.store.type_table import TypeTable
 
-
-class _Known(NamedTuple):
-    key: int
-    generation: int
-    replaced_by: str | None
-
-    @property
-    def stands(self) -> bool:
-        return self.generation % 2 == 1
+_UNKNOWN = Known(key=0, generation=0, replaced_by=None)
 
 
 class Writer:
     """One transaction. Get it from `Store.writing`."""
 
     def __init__(
-        self,
-        database: SqliteDatabase,
-        registry: Registry,
-        author: str,
-        via: str | None,
-        now: datetime,
+        self, database: Database, registry: Registry, author: str, via: str | None, now: datetime
     ) -> None:
         self._database = database
         self._registry = registry
-        self._author = author
-        self._via = via
-        self._now = times.to_microseconds(now)
+        self._own = Signature(times.to_microseconds(now), author)
         self.batch = uuid.uuid4().hex[:16]
+        self._appender = Appender(database, self._own.at, via, self.batch)
         self._tables: dict[str, TypeTable] = {}
-        self._last_changes: dict[int, int | None] = {}
 
     def register(self, uri: str, documents: Sequence[SchemaDocument]) -> list[str]:
-        self.finish()
         self._tables.clear()
         return self._registry.register(uri, documents)
 
@@ -62,50 +47,68 @@ class Writer:
         """Check an element against the type that its tag names."""
         return read_feature(self._table(safe_xml.tag(element)).type, element)
 
-    def insert(self, feature: Feature) -> bool:
-        """Make a report stand. False if it already does."""
-        known = self._known(feature.id)
-        if known and known.stands:
-            return False
-        self._advance(feature, known, known.generation + 1 if known else 1)
-        return True
+    def stands(self, report_id: str) -> bool | None:
+        """None for a report that this store has never held."""
+        known = self._appender.look_up([report_id]).get(report_id)
+        return known and known.stands
 
     def was_replaced(self, feature: Feature) -> bool:
         """Whether an Update has corrected this very report."""
-        known = self._known(feature.id)
-        return bool(known and known.replaced_by)
+        return bool(self._appender.look_up([feature.id]).get(feature.id, _UNKNOWN).replaced_by)
+
+    def insert(self, feature: Feature) -> bool:
+        """Make a report stand. False if it already does."""
+        return self.insert_many([feature])[0]
+
+    def insert_many(
+        self, features: Iterable[Feature], *, keep_corrections: bool = False
+    ) -> list[bool]:
+        """`insert` for each, far quicker. `keep_corrections` skips what an Update has replaced."""
+        inserted = []
+        for batch in batches(features):
+            with self._appender.run([each.id for each in batch]) as run:
+                for feature in batch:
+                    known = run.known.get(feature.id, _UNKNOWN)
+                    is_due = not (known.stands or (keep_corrections and known.replaced_by))
+                    if is_due:
+                        self._advance(run, feature, known.generation + 1, self._own)
+                    inserted.append(is_due)
+        return inserted
 
     def merge(self, feature: Feature, change: Change | None = None) -> bool:
         """Take another store's word. With no `change` it only says that the report was made."""
-        known, generation = self._known(feature.id), change.generation if change else 1
-        if generation <= (known.generation if known else 0):
-            return False
-        self._advance(feature, known, generation, change)
-        return True
+        return self.merge_many([(feature, change)])[0]
+
+    def merge_many(self, pairs: Iterable[tuple[Feature, Change | None]]) -> list[bool]:
+        merged = []
+        for batch in batches(pairs):
+            with self._appender.run([feature.id for feature, _change in batch]) as run:
+                for feature, change in batch:
+                    generation = change.generation if change else 1
+                    is_news = generation > run.known.get(feature.id, _UNKNOWN).generation
+                    if is_news:
+                        self._advance(run, feature, generation, self._signature(change))
+                    merged.append(is_news)
+        return merged
 
     def delete(self, type_name: str, where: Filter) -> int:
         table = self._table(type_name)
-        matches = self._matching(table, where)
-        for report_id, _xml in matches:
-            self._withdraw(table, report_id, replaced_by=None)
-        return len(matches)
+        return self._withdraw([(table, each, None) for (each,) in _matching(table, where, "r.id")])
 
-    def withdraw(self, type_name: str, report_id: str) -> bool:
+    def withdraw(self, type_name: str, report_id: str, replaced_by: str | None = None) -> bool:
         """Take one report back. False if it does not stand."""
-        known = self._known(report_id)
-        if known and known.stands:
-            self._withdraw(self._table(type_name), report_id, replaced_by=None)
-        return bool(known and known.stands)
+        return bool(self._withdraw([(self._table(type_name), report_id, replaced_by)]))
 
     def undo(self, batch: str) -> int:
         """Withdraw the reports that an earlier transaction made stand, where it has the last word."""
         made = self._database.rows(
             "SELECT name, id FROM log JOIN report ON log.report = report.key"
             " JOIN feature_type ON number = report.type WHERE batch = ? AND generation ="
-            " (SELECT max(generation) FROM log AS later WHERE later.report = log.report)",
+            " (SELECT max(generation) FROM log AS later WHERE later.report = log.report)"
+            " ORDER BY seq",
             [batch],
         )
-        return sum(self.withdraw(type_name, report_id) for type_name, report_id in made)
+        return self._withdraw([(self._table(name), report_id, None) for name, report_id in made])
 
     def update(
         self, type_name: str, where: Filter, assignments: Sequence[tuple[str, Element | None]]
@@ -114,80 +117,49 @@ class Writer:
         for name, _value in assignments:
             table.type.find(name)  # an unknown property fails even if nothing matches
         replacements = {}
-        for report_id, xml in self._matching(table, where):
+        for report_id, xml in _matching(table, where, "r.id, r.xml"):
             element = safe_xml.parse(xml)
             for name, value in assignments:
                 assign(table.type, element, name, value)
             replacements[report_id] = read_feature(table.type, element)
-        for report_id, replacement in replacements.items():
-            if replacement.id != report_id:
-                self._withdraw(table, report_id, replaced_by=replacement.id)
-        for replacement in replacements.values():
-            self.insert(replacement)
+        self._withdraw([(table, old, new.id) for old, new in replacements.items() if new.id != old])
+        self.insert_many(replacements.values())
         return len(replacements)
 
     def finish(self) -> None:
-        self._database.execute_many(
-            "UPDATE feature_type SET last_change = ? WHERE number = ?",
-            [(seq, number) for number, seq in self._last_changes.items()],
-        )
+        self._appender.finish()
 
     def _table(self, type_name: str) -> TypeTable:
         if type_name not in self._tables:
             self._tables[type_name] = self._registry.table(type_name)
         return self._tables[type_name]
 
-    def _matching(self, table: TypeTable, where: Filter) -> list[tuple[str, bytes]]:
-        return table.select("r.id, r.xml", compile_filter(table, where), Sql("ORDER BY t.key"))
+    def _signature(self, change: Change | None) -> Signature:
+        if change is None:
+            return self._own
+        return Signature(times.to_microseconds(change.at), change.author, change.replaced_by)
 
-    def _known(self, report_id: str) -> _Known | None:
-        row = self._database.execute(
-            "SELECT key, generation, replaced_by FROM report JOIN log ON log.report = report.key"
-            " WHERE id = ? ORDER BY generation DESC LIMIT 1",
-            [report_id],
-        ).fetchone()
-        return _Known(*row) if row else None
+    def _advance(self, run: Run, feature: Feature, generation: int, by: Signature) -> None:
+        table = self._table(feature.type.name)
+        if feature.id in run.known:
+            run.advance(table, feature.id, generation, by)
+            return
+        if feature.type is not table.type:  # this store may know more of its properties
+            feature = read_feature(table.type, safe_xml.parse(feature.xml))
+        run.add(table, feature, generation, by)
 
-    def _advance(
-        self, feature: Feature, known: _Known | None, generation: int, change: Change | None = None
-    ) -> None:
-        table, stands = self._table(feature.type.name), generation % 2 == 1
-        author = change.author if change else self._author
-        if known:
-            key = known.key
-            self._set_standing(table, key, stands)
-        else:
-            if feature.type is not table.type:  # this store may know more of its properties
-                feature = read_feature(table.type, safe_xml.parse(feature.xml))
-            inserted = self._database.execute(
-                "INSERT INTO report (id, type, received, source, xml) VALUES (?, ?, ?, ?, ?)",
-                (feature.id, table.number, self._now, author, feature.xml),
-            )
-            key = inserted.lastrowid or 0
-            table.add(key, feature, stands=stands)
-        at = times.to_microseconds(change.at) if change else self._now
-        self._log(table, key, generation, at, author, change.replaced_by if change else None)
+    def _withdraw(self, reports: Sequence[tuple[TypeTable, str, str | None]]) -> int:
+        """Each is a table, a report's id and what replaces it. Counts those that stood."""
+        count = 0
+        for batch in batches(reports):
+            with self._appender.run([report_id for _table, report_id, _by in batch]) as run:
+                for table, report_id, replaced_by in batch:
+                    if (known := run.known.get(report_id, _UNKNOWN)).stands:
+                        by = self._own._replace(replaced_by=replaced_by)
+                        run.advance(table, report_id, known.generation + 1, by)
+                        count += 1
+        return count
 
-    def _withdraw(self, table: TypeTable, report_id: str, replaced_by: str | None) -> None:
-        if known := self._known(report_id):
-            self._set_standing(table, known.key, stands=False)
-            self._log(table, known.key, known.generation + 1, self._now, self._author, replaced_by)
 
-    def _set_standing(self, table: TypeTable, key: int, stands: bool) -> None:
-        self._database.execute(f"UPDATE {table.name} SET stands = ? WHERE key = ?", (stands, key))
-
-    def _log(
-        self,
-        table: TypeTable,
-        key: int,
-        generation: int,
-        at: int,
-        author: str,
-        replaced_by: str | None,
-    ) -> None:
-        logged = self._database.execute(
-            "INSERT INTO log (report, generation, at, author, replaced_by, via, batch)"
-            " VALUES (?, ?, ?, ?, ?, ?, ?)",
-            (key, generation, at, author, replaced_by, self._via, self.batch),
-        )
-        self._last_changes[table.number] = logged.lastrowid
+def _matching(table: TypeTable, where: Filter, columns: str) -> list[Any]:
+    return table.select(columns, compile_filter(table, where), Sql("ORDER BY t.key"))

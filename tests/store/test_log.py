@@ -1,16 +1,22 @@
 import random
 import sqlite3
-from contextlib import ExitStack, closing
+from contextlib import closing, nullcontext
 
 import pytest
 
 from console import safe_xml
 from console.misp import filters as f
-from console.store import Store, StoreError, sqlite
+from console.store import Store, StoreError, migrations
 from console.store.migrations import FORMAT_VERSION, STEPS
 from tests.reports import at, gauge, hospital, insert, must, put, register_gauges, status
 
 KIND = "hospital-status"
+
+
+def tamper(store, *statements):
+    with store._database.transaction(write=True):
+        for statement in statements:
+            store._database.execute(statement)
 
 
 def named(name):
@@ -59,11 +65,8 @@ def test_a_failed_transaction_leaves_nothing(store):
 @pytest.mark.parametrize("statement", ["DELETE FROM report", "UPDATE log SET author = 'x'"])
 def test_the_log_cannot_be_rewritten(store, statement):
     put(store, hospital("a"))
-    with (
-        closing(sqlite3.connect(store.path)) as connection,
-        pytest.raises(sqlite3.IntegrityError, match="append-only"),
-    ):
-        connection.execute(statement)
+    with pytest.raises(StoreError, match="append-only"):
+        tamper(store, statement)
 
 
 def test_a_reports_id_is_part_of_the_format():
@@ -71,7 +74,7 @@ def test_a_reports_id_is_part_of_the_format():
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_stores_that_exchange_their_logs_agree_in_any_order(tmp_path, seed):
+def test_stores_that_exchange_their_logs_agree_in_any_order(make_store, seed):
     dice = random.Random(seed)
 
     def deliver(source, target):
@@ -80,38 +83,37 @@ def test_stores_that_exchange_their_logs_agree_in_any_order(tmp_path, seed):
             for change in dice.sample(changes, len(changes)):
                 writer.merge(writer.read(safe_xml.parse(change.xml)), change)
 
-    with ExitStack() as stack:
-        stores = [stack.enter_context(Store(tmp_path / f"{n}.honbu")) for n in range(3)]
-        for _step in range(60):
-            store, name, action = dice.choice(stores), dice.choice("abc"), dice.randrange(5)
-            if action == 0:
-                deliver(*dice.sample(stores, 2))
-                continue
-            with store.writing("test") as writer:
-                if action == 1:
-                    writer.delete(KIND, named(name))
-                elif action == 2:
-                    writer.update(
-                        KIND,
-                        named(name),
-                        [("teams", safe_xml.parse(b"<v>%d</v>" % dice.randrange(2)))],
-                    )
-                else:
-                    writer.insert(status(name, "operating", dice.choice(["09:00", "10:00"])))
-        for source, target in [(0, 1), (1, 2), (2, 0), (2, 1)]:
-            deliver(stores[source], stores[target])
-        pictures = [{(each.id, each.stands) for each in store.history(KIND)} for store in stores]
+    stores = [make_store() for _store in range(3)]
+    for _step in range(60):
+        store, name, action = dice.choice(stores), dice.choice("abc"), dice.randrange(5)
+        if action == 0:
+            deliver(*dice.sample(stores, 2))
+            continue
+        with store.writing("test") as writer:
+            if action == 1:
+                writer.delete(KIND, named(name))
+            elif action == 2:
+                writer.update(
+                    KIND,
+                    named(name),
+                    [("teams", safe_xml.parse(b"<v>%d</v>" % dice.randrange(2)))],
+                )
+            else:
+                writer.insert(status(name, "operating", dice.choice(["09:00", "10:00"])))
+    for source, target in [(0, 1), (1, 2), (2, 0), (2, 1)]:
+        deliver(stores[source], stores[target])
+    pictures = [{(each.id, each.stands) for each in store.history(KIND)} for store in stores]
     assert pictures[0] == pictures[1] == pictures[2]
     assert len(pictures[0]) > 5
 
 
-def test_a_cursor_resumes_and_a_foreign_one_starts_over(store, tmp_path):
+def test_a_cursor_resumes_and_a_foreign_one_starts_over(store, make_store):
     put(store, *map(hospital, "abc"))
     first = store.log.changes("", 2)
     rest = store.log.changes(first.cursor, 2)
     assert (len(first.changes), first.more, len(rest.changes), rest.more) == (2, True, 1, False)
     assert store.log.changes(rest.cursor, 2).changes == ()
-    with Store(tmp_path / "other.honbu") as other:
+    with make_store() as other:
         put(other, *map(hospital, "wxyz"))
         assert len(other.log.changes(first.cursor, 10).changes) == 4
 
@@ -127,10 +129,8 @@ def test_tables_are_rebuilt_from_the_log_when_a_schema_has_changed(store):
     put(store, hospital("a"), hospital("b"))
     with store.writing("test") as writer:
         writer.delete("hospital", named("b"))
-    with closing(sqlite3.connect(store.path)) as connection, connection:
-        (number,) = connection.execute("SELECT type FROM report").fetchone()
-        connection.execute(f"DELETE FROM type_{number}")
-        connection.execute("UPDATE feature_type SET layout = 'older'")
+    number = store._database.value("SELECT type FROM report")
+    tamper(store, f"DELETE FROM type_{number}", "UPDATE feature_type SET layout = 'older'")
     with Store(store.path) as reopened:
         assert [each.subject for each in reopened.latest("hospital")] == ["a"]
 
@@ -138,24 +138,17 @@ def test_tables_are_rebuilt_from_the_log_when_a_schema_has_changed(store):
 @pytest.mark.parametrize("is_sound", [True, False])
 def test_a_migration_is_whole_or_absent(store, monkeypatch, is_sound):
     put(store, hospital("a"))
-    store.close()
-    monkeypatch.setattr(
-        sqlite,
-        "STEPS",
-        (*STEPS, ("CREATE TABLE later (x)", "SELECT 1" if is_sound else "nonsense")),
-    )
-    monkeypatch.setattr(sqlite, "FORMAT_VERSION", FORMAT_VERSION + 1)
-    if is_sound:
+    step = ("CREATE TABLE later (x TEXT)", "SELECT 1" if is_sound else "nonsense")
+    with monkeypatch.context() as newer:
+        newer.setattr(migrations, "STEPS", (*STEPS, step))
+        newer.setattr(migrations, "FORMAT_VERSION", FORMAT_VERSION + 1)
+        with nullcontext() if is_sound else pytest.raises(StoreError, match="syntax"):
+            Store(store.path).close()
+    with nullcontext() if is_sound else pytest.raises(StoreError, match="later"):
+        tamper(store, "SELECT * FROM later")
+    with pytest.raises(StoreError, match="upgrade Honbu") if is_sound else nullcontext():
         Store(store.path).close()
-    else:
-        with pytest.raises(StoreError):
-            Store(store.path)
-    with closing(sqlite3.connect(store.path)) as connection:
-        assert connection.execute("PRAGMA user_version").fetchone() == (FORMAT_VERSION + is_sound,)
-        assert connection.execute(
-            "SELECT count(*) FROM sqlite_master WHERE name = 'later'"
-        ).fetchone() == (is_sound,)
-        assert connection.execute("SELECT count(*) FROM report").fetchone() == (1,)
+    assert len(store.latest("hospital")) == 1
 
 
 def _newer(path):

@@ -1,0 +1,118 @@
+"""Writes log entries, and the rows that follow from them, many at a time."""
+
+import contextlib
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from console.misp.feature import Feature
+from console.store.database import Database
+from console.store.sql import sql
+from console.store.type_table import TypeTable
+
+
+class Known(NamedTuple):
+    """The log's last word on a report."""
+
+    key: int
+    generation: int
+    replaced_by: str | None
+
+    @property
+    def stands(self) -> bool:
+        return self.generation % 2 == 1
+
+
+class Signature(NamedTuple):
+    at: int
+    author: str
+    replaced_by: str | None = None
+
+
+@dataclass
+class _TableChanges:
+    added: list[tuple[int, Feature, bool]] = field(default_factory=list)
+    standings: list[tuple[bool, int]] = field(default_factory=list)
+    last_seq: int = 0
+
+
+class Run:
+    """Entries that are written together. `known` has their reports, and keeps up with them."""
+
+    def __init__(self, known: dict[str, Known], key: int, seq: int, received: int) -> None:
+        self.known = known
+        self._first_key, self._first_seq, self._received = key, seq, received
+        self.reports: list[tuple[object, ...]] = []
+        self.entries: list[tuple[object, ...]] = []
+        self.tables: dict[TypeTable, _TableChanges] = defaultdict(_TableChanges)
+
+    def add(self, table: TypeTable, feature: Feature, generation: int, by: Signature) -> None:
+        """A report that this store has not seen."""
+        key = self._first_key + len(self.reports)
+        self.reports.append((key, feature.id, table.number, self._received, by.author, feature.xml))
+        self._log(table, feature.id, key, generation, by).added.append(
+            (key, feature, generation % 2 == 1)
+        )
+
+    def advance(self, table: TypeTable, report_id: str, generation: int, by: Signature) -> None:
+        key = self.known[report_id].key
+        self._log(table, report_id, key, generation, by).standings.append(
+            (generation % 2 == 1, key)
+        )
+
+    def _log(
+        self, table: TypeTable, report_id: str, key: int, generation: int, by: Signature
+    ) -> _TableChanges:
+        changes = self.tables[table]
+        changes.last_seq = self._first_seq + len(self.entries)
+        self.entries.append((changes.last_seq, key, generation, *by))
+        self.known[report_id] = Known(key, generation, by.replaced_by)
+        return changes
+
+
+class Appender:
+    """For one write transaction."""
+
+    def __init__(self, database: Database, now: int, via: str | None, batch: str) -> None:
+        self._database = database
+        self._now = now
+        self._origin = via, batch
+        self._revisions: dict[int, int] = {}
+
+    def look_up(self, report_ids: Sequence[str]) -> dict[str, Known]:
+        query = sql(
+            "SELECT id, key, generation, replaced_by FROM report CROSS JOIN log"
+            " WHERE {} AND log.report = report.key ORDER BY generation",
+            self._database.dialect.among("id", report_ids),
+        )
+        return {report_id: Known(*rest) for report_id, *rest in self._database.execute(*query)}
+
+    @contextlib.contextmanager
+    def run(self, report_ids: Sequence[str]) -> Iterator[Run]:
+        database = self._database
+        numbers = database.next_number("report", "key"), database.next_number("log", "seq")
+        yield (run := Run(self.look_up(report_ids), *numbers, self._now))
+        database.insert("report", ("key", "id", "type", "received", "source", "xml"), run.reports)
+        database.insert(
+            "log",
+            ("seq", "report", "generation", "at", "author", "replaced_by", "via", "batch"),
+            [entry + self._origin for entry in run.entries],
+        )
+        for table, changes in run.tables.items():
+            is_first = table.number not in self._revisions and not table.revision
+            self._revisions[table.number] = changes.last_seq
+            if is_first:
+                table.create()
+                self.finish()  # so that reads inside this transaction find the table
+            if changes.added:
+                table.add(changes.added)
+            if changes.standings:
+                statement = f"UPDATE {table.name} SET stands = ? WHERE key = ?"
+                database.execute_many(statement, changes.standings)
+
+    def finish(self) -> None:
+        self._database.execute_many(
+            "UPDATE feature_type SET last_change = ?2 WHERE number = ?1 AND last_change < ?2",
+            self._revisions.items(),
+        )

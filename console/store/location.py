@@ -1,0 +1,42 @@
+"""Where a store is: a file, or a PostgreSQL database."""
+
+import os
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TypeAlias
+
+_URL = re.compile(r"[a-z][a-z0-9+.-]+://|postgres(ql)?:", re.I)
+_SECRET_PARAMETER = re.compile(r"(?<=[?&])\w*password=[^&]*&?", re.I)
+_PASSWORD = re.compile(r"(?P<before>^[^:]*:/*[^:]*):(?P<password>.*)@", re.S)
+
+
+@dataclass(frozen=True)
+class DatabaseUrl:
+    """Like a Path it has a `name` and prints as text. Only `secret` holds the password."""
+
+    secret: str = field(repr=False)
+
+    def __str__(self) -> str:
+        return _PASSWORD.sub(r"\g<before>@", _SECRET_PARAMETER.sub("", self.secret)).rstrip("?&")
+
+    @property
+    def name(self) -> str:
+        """As host/database."""
+        return str(self).partition("?")[0].rpartition("@")[2].split("://")[-1].strip("/")
+
+    @property
+    def is_ambiguous(self) -> bool:
+        """Whether part of the password could be taken for a host, and so appear in an error."""
+        found = _PASSWORD.match(_SECRET_PARAMETER.sub("", self.secret))
+        return bool(found and (set(found["password"]) & set("@/") or "@" in found["before"]))
+
+
+Location: TypeAlias = Path | DatabaseUrl
+LocationLike: TypeAlias = str | os.PathLike[str] | DatabaseUrl
+
+
+def locate(given: LocationLike) -> Location:
+    if isinstance(given, DatabaseUrl):
+        return given
+    return DatabaseUrl(text) if _URL.match(text := os.fspath(given).lstrip()) else Path(given)

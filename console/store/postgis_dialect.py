@@ -1,0 +1,104 @@
+"""The SQL that only PostgreSQL and PostGIS speak. `Dialect` says what each function is for."""
+
+import re
+from collections.abc import Sequence
+
+from shapely.geometry.base import BaseGeometry
+
+from console.geo.distance import Bounds
+from console.misp.filters import Like, Relation
+from console.misp.values import TEXTUAL, ValueKind
+from console.store.sql import Sql, bound, sql
+
+COLUMN_TYPES = {
+    ValueKind.TEXT: "TEXT",
+    ValueKind.UNRESOLVED: "TEXT",
+    ValueKind.INTEGER: "BIGINT",
+    ValueKind.NUMBER: "DOUBLE PRECISION",
+    ValueKind.BOOLEAN: "BOOLEAN",
+    ValueKind.TIME: "BIGINT",
+    ValueKind.GEOMETRY: "geometry",
+}
+
+FUNCTIONS = (
+    """CREATE OR REPLACE FUNCTION refuse() RETURNS trigger LANGUAGE plpgsql AS
+        $$ BEGIN RAISE integrity_constraint_violation USING MESSAGE = TG_ARGV[0]; END $$""",
+    # The method of console.geo.distance, so that both back ends draw the line in one place.
+    """CREATE OR REPLACE FUNCTION metres_between(a geometry, b geometry) RETURNS double precision
+        LANGUAGE plpgsql IMMUTABLE STRICT AS $$
+        DECLARE scale double precision; gap geometry;
+        BEGIN
+            IF ST_XMin(a) < -180 OR ST_XMax(a) > 180 OR ST_YMin(a) < -90 OR ST_YMax(a) > 90 THEN
+                RETURN NULL;
+            END IF;
+            gap := ST_ShortestLine(a, b);
+            scale := greatest(cosd((ST_YMin(gap) + ST_YMax(gap)) / 2), 0.01);
+            gap := ST_ShortestLine(ST_Scale(a, scale, 1), ST_Scale(b, scale, 1));
+            RETURN ST_Length(ST_Scale(gap, 1 / scale, 1)::geography);
+        END $$""",
+)
+
+_RESPELLINGS = [
+    (r"\bTEXT\b", 'TEXT COLLATE "C"'),  # by code point, as in SQLite, whatever the server's locale
+    (r"\bINTEGER\b", "BIGINT"),
+    (r"\bREAL\b", "DOUBLE PRECISION"),
+    (r"\bBLOB\b", "BYTEA"),
+    (r"BEGIN SELECT RAISE\(ABORT, ('[^']*')\); END", r"FOR EACH STATEMENT EXECUTE FUNCTION refuse(\1)"),
+]
+
+
+def definition(statement: str) -> str:
+    for pattern, replacement in _RESPELLINGS:
+        statement = re.sub(pattern, replacement, statement)
+    return statement
+
+
+def create_index(name: str, table: str, column: str, kind: ValueKind) -> Sequence[str]:
+    # A B-tree would refuse a long text.
+    method = "gist" if kind is ValueKind.GEOMETRY else "spgist" if kind in TEXTUAL else "btree"
+    return [f"CREATE INDEX {name} ON {table} USING {method} ({column})"]
+
+
+def add_extent(index: str) -> str | None:
+    return None
+
+
+def literal(value: object) -> Sql:
+    return Sql('? COLLATE "C"', (value,)) if isinstance(value, str) else bound(value)
+
+
+def among(column: str, values: Sequence[str]) -> Sql:
+    return Sql(f"{column} = ANY(CAST(? AS TEXT[]))", (list(values),))
+
+
+def each_value(column: str, alias: str, kind: ValueKind) -> str:
+    value = f"CAST(item AS {COLUMN_TYPES[kind]})" + (' COLLATE "C"' if kind in TEXTUAL else "")
+    items = f"json_array_elements_text(CAST({column} AS json)) AS item"
+    return f"LATERAL (SELECT {value} AS value FROM {items}) AS {alias}"
+
+
+def fold_case(text: Sql) -> Sql:
+    # Through upper case, which turns ß into ss as Unicode's case folding does.
+    return sql('(lower(upper(({}) COLLATE "und-x-icu")) COLLATE "C")', text)
+
+
+def like(text: Sql, node: Like) -> Sql:
+    def respelt(part: re.Match[str]) -> str:
+        return {"*": "%", "?": "_"}.get(part[0]) or "\\" + (part[1] or part[0])
+
+    pattern = bound(re.sub(r"\[(.)\]|[*?%_\\]", respelt, node.glob))
+    if node.match_case:
+        return sql("{} LIKE {}", text, pattern)
+    return sql("{} LIKE {}", fold_case(text), fold_case(pattern))
+
+
+def near_box(index: str, column: str, bounds: Bounds) -> Sql:
+    return Sql(f"{column} && ST_MakeEnvelope(?, ?, ?, ?)", tuple(map(float, bounds)))
+
+
+def relates(relation: Relation, column: str, geometry: BaseGeometry) -> Sql:
+    return sql(f"ST_{relation}({column}, ST_GeomFromWKB({{}}))", bound(geometry.wkb))
+
+
+def distance(column: str, geometry: BaseGeometry) -> Sql:
+    return sql(f"metres_between({column}, ST_GeomFromWKB({{}}))", bound(geometry.wkb))
