@@ -26,7 +26,9 @@ def find_programs():
 class Cluster:
     def __init__(self, programs):
         self._programs = programs
-        self._user = "postgres" if hasattr(os, "geteuid") and os.geteuid() == 0 else None  # it refuses root
+        self._user = (
+            "postgres" if hasattr(os, "geteuid") and os.geteuid() == 0 else None
+        )  # it refuses root
         self.folder = Path(tempfile.mkdtemp(prefix="honbu-postgres-"))
         if self._user:
             shutil.chown(self.folder, self._user)
@@ -40,13 +42,26 @@ class Cluster:
     def run(self, program, *arguments):
         with (self.folder / "output").open("w+") as output:  # a server would hold a pipe open
             command = [self._programs / program, *arguments]
-            ended = subprocess.run(command, user=self._user, cwd=self.folder, stdout=output, stderr=output)
+            ended = subprocess.run(
+                command, user=self._user, cwd=self.folder, stdout=output, stderr=output
+            )
             output.seek(0)
             assert ended.returncode == 0, output.read()
 
     def create(self):
         # Trusting, so that a URL as it is shown, without its password, opens too.
-        self.run("initdb", "--no-sync", "-U", "honbu", "-A", "trust", "-E", "UTF8", "--locale=C", self.data)
+        self.run(
+            "initdb",
+            "--no-sync",
+            "-U",
+            "honbu",
+            "-A",
+            "trust",
+            "-E",
+            "UTF8",
+            "--locale=C",
+            self.data,
+        )
 
     def start(self):
         options = f"-p {self.port} -h 127.0.0.1 -c unix_socket_directories= -c fsync=off"

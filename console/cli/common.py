@@ -18,7 +18,11 @@ if TYPE_CHECKING:
 
 StoreOption = Annotated[
     str | None,
-    typer.Option("--store", metavar="STORE", help="A file or a postgresql:// URL. Default: the current profile's store."),
+    typer.Option(
+        "--store",
+        metavar="STORE",
+        help="A file or a postgresql:// URL. Default: the current profile's store.",
+    ),
 ]
 AtOption = Annotated[
     str | None,

@@ -18,7 +18,9 @@ class Dialect(Protocol):
     def definition(self, statement: str) -> str:
         """A statement of a migration, in this dialect."""
 
-    def create_index(self, name: str, table: str, column: str, kind: ValueKind) -> Sequence[str]: ...
+    def create_index(
+        self, name: str, table: str, column: str, kind: ValueKind
+    ) -> Sequence[str]: ...
 
     def add_extent(self, index: str) -> str | None:
         """Takes key, west, south, east, north. None where the database keeps the index itself."""

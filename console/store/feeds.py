@@ -152,7 +152,9 @@ class Feeds:
         )
 
     def note_news(self, name: str, at: datetime) -> None:
-        statement = "UPDATE feed SET last_news = ?1 WHERE name = ?2 AND (last_news > ?1) IS NOT TRUE"
+        statement = (
+            "UPDATE feed SET last_news = ?1 WHERE name = ?2 AND (last_news > ?1) IS NOT TRUE"
+        )
         self._database.execute(statement, (times.to_microseconds(at), name))
 
     def note_entries(self, name: str, entries: Iterable[FeedEntry], *, done: bool) -> None:

@@ -44,7 +44,7 @@ _SETTINGS = {
     "tcp_keepalives_interval": "3",
     "tcp_keepalives_count": "3",
 }
-_CAUSES = {
+_CAUSES: dict[type[psycopg.Error], str] = {
     errors.DiskFull: DISK_FULL,
     errors.ReadOnlySqlTransaction: N_("the database is read-only; it may be a standby"),
 }
@@ -59,7 +59,7 @@ class PostgisDatabase(Database):
         self._schema = named[1] if named else "honbu"
         if not re.fullmatch(r"[a-z_][a-z0-9_]{0,62}", self._schema):
             raise StoreError(url, _("a schema's name has small letters, digits and _ only"))
-        self._options = _DEFAULTS | _options(url)
+        self._options: dict[str, Any] = _DEFAULTS | _options(url)
         self._guards_reads = False
 
     def migrate(self, *, create: bool, meta: Mapping[str, str]) -> bool:

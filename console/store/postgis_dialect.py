@@ -43,7 +43,10 @@ _RESPELLINGS = [
     (r"\bINTEGER\b", "BIGINT"),
     (r"\bREAL\b", "DOUBLE PRECISION"),
     (r"\bBLOB\b", "BYTEA"),
-    (r"BEGIN SELECT RAISE\(ABORT, ('[^']*')\); END", r"FOR EACH STATEMENT EXECUTE FUNCTION refuse(\1)"),
+    (
+        r"BEGIN SELECT RAISE\(ABORT, ('[^']*')\); END",
+        r"FOR EACH STATEMENT EXECUTE FUNCTION refuse(\1)",
+    ),
 ]
 
 

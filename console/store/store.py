@@ -1,7 +1,6 @@
 """A store: what it holds, read now or as of any time."""
 
 import contextlib
-import itertools
 import time
 from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime, timedelta
@@ -11,22 +10,22 @@ from typing import Self
 import shapely
 
 from console import times
+from console.geo.distance import Bounds
 from console.i18n import _
 from console.misp.catalogue import Catalogue
 from console.misp.filters import Query
+from console.store.database import Database
+from console.store.errors import StoreError
 from console.store.feeds import Feeds
 from console.store.filter_sql import compile_filter, compile_order
 from console.store.links import Links
+from console.store.location import Location, LocationLike, locate
 from console.store.log import Log
 from console.store.memos import Memos
 from console.store.registry import Registry
 from console.store.report import LogEntry, Report
 from console.store.sql import Sql, bound, sql
 from console.store.sqlite import SqliteDatabase
-from console.store.errors import StoreError
-from console.store.database import Database
-from console.store.location import Location, LocationLike, locate
-from console.geo.distance import Bounds
 from console.store.type_table import END_OF_TIME, TypeTable
 from console.store.writer import Writer
 
@@ -149,9 +148,11 @@ class Store:
             reports = table.reports(table.latest(_until(at), named, within))
         if within is None or not reports:
             return reports
-        shapes = [[each.values.get(prop.path) for prop in table.type.geometries] for each in reports]
-        meets = shapely.intersects(shapes, shapely.box(*within)).any(axis=1)
-        return list(itertools.compress(reports, meets))
+        shapes = [
+            [each.values.get(prop.path) for prop in table.type.geometries] for each in reports
+        ]
+        meets = shapely.intersects(shapes, shapely.box(*within)).tolist()
+        return [report for report, each in zip(reports, meets, strict=True) if any(each)]
 
     def undated(self, type_name: str, subjects: Iterable[str] | None = None) -> list[Report]:
         with self._table(type_name) as table:

@@ -165,7 +165,9 @@ class TypeTable:
     def undated(self, subjects: Sequence[str] | None) -> Sql:
         if subjects is not None:
             return self._of_subjects(subjects, Sql(f"x.stands = TRUE AND x.observed = {UNDATED}"))
-        is_undated = f"t.{self.column(self.type.observed)} IS NULL" if self.type.observed else "TRUE"
+        is_undated = (
+            f"t.{self.column(self.type.observed)} IS NULL" if self.type.observed else "TRUE"
+        )
         return Sql(f"t.stands <> FALSE AND {is_undated}")
 
     def _of_subjects(self, subjects: Sequence[str], test: Sql) -> Sql:
@@ -185,7 +187,7 @@ class TypeTable:
     def reports(self, where: Sql, tail: Sql = Sql("")) -> list[Report]:  # noqa: B008 (immutable)
         columns = "".join(f", t.p{index}" for index in self._positions.values())
         head = f"r.id, t.subject, t.observed, r.received, r.source, t.stands{columns}"
-        reports = []
+        reports: list[Report] = []
         # In runs, so that raw rows do not pile up and no one call keeps other threads waiting.
         with self.database.transaction():
             for rows in batches(self._selected(head, where, tail), 2000):

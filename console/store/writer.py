@@ -5,7 +5,7 @@ Between stores the higher generation wins, so they agree whatever order the chan
 """
 
 import uuid
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from datetime import datetime
 from typing import Any
 
@@ -99,8 +99,11 @@ class Writer:
         """Take one report back. False if it does not stand."""
         return bool(self._withdraw([(self._table(type_name), report_id, replaced_by)]))
 
-    def undo(self, batch: str) -> int:
-        """Withdraw the reports that an earlier transaction made stand, where it has the last word."""
+    def undo(self, batch: str, keep: Container[str] = ()) -> int:
+        """Withdraw the reports that an earlier transaction made stand, where it has the last word.
+
+        Those whose id is in `keep` stay.
+        """
         made = self._database.rows(
             "SELECT name, id FROM log JOIN report ON log.report = report.key"
             " JOIN feature_type ON number = report.type WHERE batch = ? AND generation ="
@@ -108,7 +111,7 @@ class Writer:
             " ORDER BY seq",
             [batch],
         )
-        return self._withdraw([(self._table(name), report_id, None) for name, report_id in made])
+        return self._withdraw([(self._table(name), each, None) for name, each in made if each not in keep])
 
     def update(
         self, type_name: str, where: Filter, assignments: Sequence[tuple[str, Element | None]]
