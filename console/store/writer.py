@@ -111,7 +111,9 @@ class Writer:
             " ORDER BY seq",
             [batch],
         )
-        return self._withdraw([(self._table(name), each, None) for name, each in made if each not in keep])
+        return self._withdraw(
+            [(self._table(name), each, None) for name, each in made if each not in keep]
+        )
 
     def update(
         self, type_name: str, where: Filter, assignments: Sequence[tuple[str, Element | None]]
