@@ -7,6 +7,7 @@ from console.layers.fields import schema_fields
 from console.layers.municipality import MunicipalLayer, place_name
 from console.layers.subject import BLUE, GREEN, State
 from console.misp.catalogue import built_in
+from console.misp.feature_type import Label
 from console.store import Report
 
 RECEIVED = State("received", N_("Form received"), BLUE, "square", "file-document", 1)
@@ -33,9 +34,21 @@ ROWS = {
 _COLUMNS = ("human/dead", "human/missing", "human/seriouslyInjured", "dwellings/destroyed")
 
 
+def group_label(path: str) -> str:
+    return built_in("form4").root.children[path.partition("/")[0]].label
+
+
 def row_label(path: str) -> str:
-    group = built_in("form4").root.children[path.partition("/")[0]]
-    return f"{_(group.label)} · {_(ROWS[path].label)}"
+    return f"{_(group_label(path))} · {_(ROWS[path].label)}"
+
+
+def japanese(label: str) -> str:
+    return label.translations["ja"] if isinstance(label, Label) else label
+
+
+def official_name(path: str) -> str:
+    """As the printed form has it, in any language."""
+    return f"{japanese(group_label(path))} {japanese(ROWS[path].label)}"
 
 
 def is_issue(report: Report) -> bool:

@@ -100,8 +100,8 @@ class OrderLayer(MunicipalLayer):
             "since": same[-1].observed,
         }
         own = {each.name: getattr(subject, each.name) for each in fields(Subject)}
-        order = Order(**own | {"values": {**subject.values, **added}}, standings=standings)
-        return replace(order, state=self.state_with(order))
+        order = Order(**own, standings=standings)
+        return replace(order, state=self.state_with(order), values={**subject.values, **added})
 
     def _agree(self, one: Report, other: Report) -> bool:
         return all(one.values.get(path) == other.values.get(path) for path in self.substance)

@@ -1,0 +1,216 @@
+"""Numbered issues and overrides. Both are reports, so that every console has the same ones."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from console import times
+from console.errors import HonbuError
+from console.geo.boundaries import Region, full_name
+from console.i18n import _
+from console.layers import alert_posture, evacuation_order, find_layer
+from console.layers.form4 import ROWS, is_issue, official_name
+from console.layers.layer import Moment
+from console.layers.subject import Subject
+from console.misp.feature import Feature
+from console.operations.form4.counting import COUNTED_KINDS, Omission, code_of
+from console.operations.form4.tally import Scope, Tally
+from console.operations.recording import first_report, record
+from console.store import Report, Store
+
+# What staff write. Each issue starts from the last one's.
+WRITTEN = ("occurredAt", "occurredIn", "outline", "reliefAct", "measures", "note")
+
+# The form is a Japanese document, whatever the window's language.
+_OMISSIONS = {
+    Omission.UNPLACED: "市町村が不明の報告",
+    Omission.UNCONFIRMED: "未確認の報告",
+    Omission.NO_NUMBER: "数が不明の報告",
+    Omission.NO_ROW: "様式に該当する欄がない報告",
+}
+
+
+def issues_of(store: Store, area: Region) -> list[Report]:
+    """Oldest first."""
+    found = (each for each in store.history("form4") if each.stands and is_issue(each))
+    return sorted(
+        (each for each in found if each.values.get("municipality") == area.code),
+        key=lambda each: (each.values.get("issue/reportedAt", each.received), each.id),
+    )
+
+
+def next_number(store: Store, scope: Scope) -> int:
+    numbers = (each.values.get("number", 0) for each in _series(store, scope))
+    return max(numbers, default=0) + 1
+
+
+def last_written(store: Store, scope: Scope) -> dict[str, Any]:
+    last = _series(store, scope)[-1:]
+    return {path: each.values[path] for each in last for path in WRITTEN if path in each.values}
+
+
+def usual_scope(moment: Moment) -> Scope | None:
+    """The one last chosen with this store, or else the prefecture with the most damage."""
+    kept = moment.store.memos.get("form4", "scope")
+    if kept and (area := moment.boundaries.by_code(kept["area"])):
+        return Scope(area, kept["disaster"], kept["since"] and times.parse_iso(kept["since"]))
+    subjects = (each for kind in (*COUNTED_KINDS, "form4") for each in _load(moment, kind))
+    codes = Counter(code[:2] for each in subjects if (code := code_of(each, moment)))
+    if not codes:
+        codes.update(
+            code[:2]
+            for kind in ("road-regulation", "hospital")
+            for each in _load(moment, kind)
+            if (code := code_of(each, moment))
+        )
+    area = moment.boundaries.by_code(codes.most_common(1)[0][0]) if codes else None
+    return scope_for(moment.store, area) if area else None
+
+
+def scope_for(store: Store, area: Region) -> Scope:
+    """Carries on from the area's last issue."""
+    last = next((each.values for each in reversed(issues_of(store, area))), {})
+    return Scope(area, last.get("disaster", ""), last.get("issue/since"))
+
+
+def keep_scope(store: Store, scope: Scope) -> None:
+    since = scope.since and times.to_iso(scope.since)
+    kept = {"area": scope.area.code, "disaster": scope.disaster, "since": since}
+    store.memos.put("form4", "scope", kept)
+
+
+def override(
+    store: Store, tally: Tally, cell: tuple[str, str], value: float | None, why: str, operator: str
+) -> None:
+    """`cell` is an area's code and a row. None goes back to what the reports say."""
+    code, row = cell
+    if value is not None and not why.strip():
+        raise HonbuError(_("Say why the figure differs from the reports."))
+    values = {
+        "overrideId": f"{code}/{row}",
+        "municipality": code,
+        "row": row,
+        "value": value,
+        "replaced": tally.figure(code, row).reported,
+        "reason": why.strip() or None,
+    }
+    record(store, operator, first_report(store, "form4-override", values, operator))
+
+
+def issue(moment: Moment, tally: Tally, written: Mapping[str, Any], operator: str) -> Feature:
+    """Records the next issue."""
+    store, scope = moment.store, tally.scope
+    if not scope.disaster:
+        raise HonbuError(_("Name the disaster: issues are numbered for each disaster."))
+    if tally.time > store.now():
+        raise HonbuError(_("An issue cannot be as of a time that is still to come."))
+    values = {**draft(moment, tally, written), "reporter": operator.strip()}
+    with store.writing(operator) as writer:  # nobody else can take the number meanwhile
+        values["number"] = next_number(store, scope)
+        writer.insert(feature := first_report(store, "form4", values, operator))
+    return feature
+
+
+def draft(moment: Moment, tally: Tally, written: Mapping[str, Any]) -> dict[str, Any]:
+    """All that an issue holds but its number, ready for `compose`."""
+    scope = tally.scope
+    then = Moment(moment.store, tally.time, False, moment.boundaries)
+    totals = {row: tally.total(row).value for row in ROWS}
+    return {
+        **written,
+        **{row: plain(value) for row, value in totals.items() if value is not None},
+        **_headquarters(then, tally),
+        "observedAt": tally.time,
+        "municipality": scope.area.code,
+        "reportingBody": scope.area.name,
+        "disaster": scope.disaster or None,
+        "issue/reportedAt": moment.store.now(),
+        "issue/since": scope.since,
+        "issue/evacuation": "\n".join(_evacuation(then, tally)) or None,
+        "issue/municipalities": len(tally.municipalities),
+        "issue/remark": list(_remarks(tally)),
+        "issue/figure": list(_breakdown(tally)),
+    }
+
+
+def plain(value: float) -> float:
+    """3.0 as 3."""
+    return int(value) if value == int(value) else value
+
+
+def _series(store: Store, scope: Scope) -> list[Report]:
+    issues = issues_of(store, scope.area)
+    return [each for each in issues if each.values.get("disaster") == scope.disaster]
+
+
+def _load(moment: Moment, kind: str) -> list[Subject]:
+    return find_layer(moment.store.catalogue, kind).load(moment)
+
+
+def _breakdown(tally: Tally) -> Iterator[dict[str, Any]]:
+    for row in ROWS:
+        for region in tally.municipalities:
+            if (figure := tally.figure(region.code, row)).value is not None:
+                said = {"value": figure.value, "overridden": bool(figure.override) or None}
+                yield {"municipality": region.name, "code": region.code, "row": row, **said}
+        if tally.total(row).override and len(tally.scope.area.code) == 2:
+            yield {"row": row, "value": tally.total(row).value, "overridden": True}
+
+
+def _remarks(tally: Tally) -> Iterator[str]:
+    silent = [
+        region.name
+        for region in tally.municipalities
+        if all(tally.figure(region.code, row).value is None for row in ROWS)
+    ]
+    if silent:
+        yield f"数値の報告がない市町村：{'、'.join(silent)}"
+    for omission, count in Counter(why for _subject, why in tally.omitted).items():
+        yield f"{_OMISSIONS[omission]} {count:,} 件は集計に含まない。"
+    for region in dict.fromkeys((*tally.municipalities, tally.scope.area)):
+        for row in ROWS:
+            figure = tally.figure(region.code, row)
+            if figure.override:
+                said = "不明" if figure.reported is None else f"{plain(figure.reported):,}"
+                yield (
+                    f"＊ {region.name} {official_name(row)}：報告の集計は {said}。"
+                    f"修正理由：{figure.override.values.get('reason', '')}"
+                )
+
+
+def _headquarters(moment: Moment, tally: Tally) -> dict[str, str | None]:
+    """An area may have several subjects, where staff entered each posture as new."""
+    postures = sorted(_load(moment, "alert-posture"), key=_when)
+    set_up = (alert_posture.HEADQUARTERS, alert_posture.ALERT_HEADQUARTERS)
+    latest = {code_of(each, moment): each for each in postures}
+    texts = {
+        code: each.values["posture"].removesuffix("設置") + _began(each)
+        for code, each in latest.items()
+        if each.state in set_up
+    }
+    municipal = (f"{m.name} {texts[m.code]}" for m in tally.municipalities if m.code in texts)
+    return {
+        "prefecturalHeadquarters": texts.get(tally.scope.area.code[:2]),
+        "municipalHeadquarters": "、".join(municipal) or None,
+    }
+
+
+def _evacuation(moment: Moment, tally: Tally) -> Iterator[str]:
+    codes = {each.code for each in tally.municipalities}
+    orders = sorted(_load(moment, "evacuation-order"), key=lambda s: (-s.state.severity, s.id))
+    for order in orders:
+        code, values = code_of(order, moment), order.values
+        if code in codes and order.state is not evacuation_order.LIFTED:
+            place = full_name(code).removeprefix(full_name(code[:2])) + values.get("areaName", "")
+            sizes = (("households", "世帯"), ("people", "人"))
+            covered = "".join(f" {values[p]:,}{unit}" for p, unit in sizes if p in values)
+            yield f"{values.get('orderType', '種別不明')}：{place}{covered}{_began(order)}"
+
+
+def _when(subject: Subject) -> tuple[float, int]:
+    return (subject.observed or subject.reports[0].received).timestamp(), subject.state.severity
+
+
+def _began(order: Subject) -> str:
+    since = order.values.get("since")
+    return f"（{since.month}月{since.day}日 {since:%H:%M}）" if since else ""

@@ -1,0 +1,177 @@
+"""Form 4's figures for one prefecture or municipality, each with the reports behind it."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import NamedTuple
+
+from console.geo.boundaries import Boundaries, Region, city_of_ward
+from console.layers import find_layer
+from console.layers.form4 import ROWS, is_issue
+from console.layers.layer import Moment
+from console.layers.municipality import code_named
+from console.layers.subject import Subject
+from console.operations.form4.counting import COUNTED_KINDS, Omission, amounts_of, code_of
+
+SOURCES = (*COUNTED_KINDS, "form4", "form4-override")
+
+
+@dataclass(frozen=True)
+class Scope:
+    area: Region  # a prefecture or a municipality
+    disaster: str = ""  # issues are numbered afresh for each
+    since: datetime | None = None  # what was last reported before this is another disaster's
+
+
+class Count(NamedTuple):
+    subject: Subject
+    amount: float
+
+    @property
+    def time(self) -> datetime:
+        return self.subject.observed or self.subject.reports[0].received
+
+
+@dataclass(frozen=True)
+class Figure:
+    """One row of one municipality. Its own form and the single reports are never added together."""
+
+    own: tuple[Count, ...] = ()
+    singles: tuple[Count, ...] = ()
+    override: Subject | None = None
+
+    @property
+    def singles_are_more(self) -> bool:
+        return bool(self.own) and _sum(self.singles) > _sum(self.own)
+
+    @property
+    def counted(self) -> tuple[Count, ...]:
+        """The municipality's own word, until single reports since then add up to more."""
+        is_overtaken = self.singles_are_more and _newest(self.singles) > _newest(self.own)
+        return self.own if self.own and not is_overtaken else self.singles
+
+    @property
+    def reported(self) -> float | None:
+        return _sum(self.counted) if self.counted else None
+
+    @property
+    def value(self) -> float | None:
+        return self.override.values["value"] if self.override else self.reported
+
+    @property
+    def override_is_outdated(self) -> bool:
+        """Whether the reports have changed since somebody overrode them."""
+        return self.override is not None and self.override.values.get("replaced") != self.reported
+
+
+@dataclass(frozen=True)
+class Total(Figure):
+    """One row of a prefecture."""
+
+    known: tuple[float, ...] = ()  # the figures of the municipalities that have one
+
+    @property
+    def reported(self) -> float | None:
+        return round(sum(self.known), 6) if self.known else None
+
+
+@dataclass(frozen=True)
+class Tally:
+    scope: Scope
+    time: datetime
+    municipalities: tuple[Region, ...]
+    figures: Mapping[tuple[str, str], Figure]  # by area code and row
+    omitted: tuple[tuple[Subject, Omission], ...]
+
+    def figure(self, code: str, row: str) -> Figure:
+        return self.figures.get((code, row)) or Figure()
+
+    def total(self, row: str) -> Figure:
+        return self.figure(self.scope.area.code, row)
+
+
+def tally(moment: Moment, scope: Scope, as_of: datetime | None = None) -> Tally:
+    """`as_of` leaves out later reports, but not the overrides that were made up to `moment`."""
+    then = replace(moment, time=as_of, is_live=False) if as_of else moment
+    municipalities = municipalities_of(scope.area, moment.boundaries)
+    codes = {each.code for each in municipalities}
+    singles: dict[tuple[str, str], list[Count]] = defaultdict(list)
+    forms: dict[str, list[Subject]] = defaultdict(list)
+    omitted = []
+    with moment.store.snapshot():
+        for subject in _current(then, scope, (*COUNTED_KINDS, "form4")):
+            code = code_of(subject, then)
+            if subject.kind == "form4" and _is_output(subject, code, scope):
+                continue
+            if code not in codes:
+                if code in ("", scope.area.code[:2]):
+                    omitted.append((subject, Omission.UNPLACED))
+            elif subject.kind == "form4":
+                forms[code].append(subject)
+            elif isinstance(amounts := amounts_of(subject, then), Omission):
+                omitted.append((subject, amounts))
+            else:
+                for row, amount in amounts.items():
+                    singles[code, row].append(Count(subject, amount))
+        overrides = {
+            (each.values.get("municipality"), each.values.get("row")): each
+            for each in _current(moment, scope, ("form4-override",))
+            if "value" in each.values
+        }
+    figures: dict[tuple[str, str], Figure] = {}
+    for row in ROWS:
+        for code in codes:
+            own = _stated(forms[code], row, moment.boundaries)
+            figures[code, row] = Figure(own, tuple(singles[code, row]), overrides.get((code, row)))
+        if (whole := scope.area.code) not in codes:
+            values = (figures[each.code, row].value for each in municipalities)
+            known = tuple(each for each in values if each is not None)
+            figures[whole, row] = Total(override=overrides.get((whole, row)), known=known)
+    return Tally(scope, then.time, municipalities, figures, tuple(omitted))
+
+
+def municipalities_of(area: Region, boundaries: Boundaries) -> tuple[Region, ...]:
+    """A designated city reports for its wards."""
+    if len(area.code) > 2:
+        return (area,)
+    inside = (each.code for each in boundaries.municipalities if each.code.startswith(area.code))
+    regions = map(boundaries.by_code, sorted({city_of_ward(code) or code for code in inside}))
+    return tuple(filter(None, regions))
+
+
+def _current(moment: Moment, scope: Scope, kinds: Sequence[str]) -> Iterator[Subject]:
+    for kind in kinds:
+        for subject in find_layer(moment.store.catalogue, kind).load(moment):
+            if not scope.since or (subject.observed or subject.reports[0].received) >= scope.since:
+                yield subject
+
+
+def _is_output(form: Subject, code: str, scope: Scope) -> bool:
+    """A total must not rest on its own earlier issues, or it could never change."""
+    return len(code) == 2 or (code == scope.area.code and is_issue(form.reports[0]))
+
+
+def _stated(forms: Sequence[Subject], row: str, boundaries: Boundaries) -> tuple[Count, ...]:
+    """The last figure that a municipality gave, or failing that the last of each of its wards."""
+    counts = (Count(each, each.values[row]) for each in forms if row in each.values)
+    last = {
+        _ward(count.subject, boundaries): count
+        for count in sorted(
+            counts, key=lambda c: (c.time, c.subject.values.get("number", 0), c.amount)
+        )
+    }
+    return (last[""],) if "" in last else tuple(last.values())
+
+
+def _ward(form: Subject, boundaries: Boundaries) -> str:
+    code = code_named(form.values["municipality"], boundaries)
+    return code if city_of_ward(code) else ""
+
+
+def _sum(counts: Sequence[Count]) -> float:
+    return round(sum(each.amount for each in counts), 6)  # hectares have decimals
+
+
+def _newest(counts: Sequence[Count]) -> datetime:
+    return max(each.time for each in counts)
