@@ -41,7 +41,7 @@ class Total:
         unknown = _("{unknown:,} of {all:,} unknown").format(
             unknown=self.unknown, all=self.subjects
         )
-        parts = [unknown] if self.unknown else [_("of {all:,} reported").format(all=self.subjects)]
+        parts = [unknown] if self.unknown else [_("{all:,} counted").format(all=self.subjects)]
         if self.old:
             parts.append(_("includes {count:,} old").format(count=self.old))
         return _(", ").join(parts)

@@ -11,7 +11,7 @@ _MEDICAL, _ROADS, _SUPPLIES, _FIRE = "訓練医療班", "訓練道路班", "訓�
 _DONE, _UNDER_WAY, _SEEN = "対応済み", "対応中", "未対応（確認済み）"
 
 # Hour, sort, title, hours allowed, and each recipient's last response.
-_INSTRUCTIONS = (
+_INSTRUCTIONS: Sequence[tuple[float, str, str, int, dict[str, str | None]]] = (
     (0.3, "指示", "全病院の被害状況を確認せよ", 3, {_MEDICAL: _DONE}),
     (0.8, "指示", "緊急輸送道路を点検せよ", 5, {_ROADS: _DONE, _FIRE: _DONE}),
     (5.0, "連絡", "第2回本部会議を12時に開く", 1, {_MEDICAL: _SEEN, _ROADS: _SEEN, _FIRE: _SEEN}),
@@ -87,7 +87,9 @@ def _evacuation_orders(scene: Scene) -> Iterator[Feature]:
         title = town.municipality.name + town.name
         for hours, level in levels.items():
             edition = values | {"orderType": level}
-            yield from _order("evacuation-order", f"e{number}", title, hours, edition, {_FIRE: _SEEN})
+            yield from _order(
+                "evacuation-order", f"e{number}", title, hours, edition, {_FIRE: _SEEN}
+            )
 
 
 def _teams(scene: Scene) -> Iterator[Feature]:

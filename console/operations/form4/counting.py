@@ -4,8 +4,6 @@ from collections.abc import Callable, Iterator
 from enum import Enum
 from typing import Any
 
-import shapely
-
 from console.geo.boundaries import city_of_ward
 from console.i18n import N_
 from console.layers import facility_damage as classes
@@ -57,6 +55,7 @@ class Omission(Enum):
     UNPLACED = N_("Municipality unknown")
     UNCONFIRMED = N_("Not confirmed")
     NO_NUMBER = N_("No number given")
+    WARD = N_("From a ward: its city's form is counted")
     NO_ROW = N_("The form has no row for it")
 
 
@@ -76,10 +75,10 @@ def code_of(subject: Subject, moment: Moment) -> str:
     code = max((each.code for each in named if each), key=len, default="")
     point = position_of(subject) if subject.reports[0].geometry else None
     if len(code) < 5 and point:
-        if not (region := boundaries.at(point)):
-            gaps = shapely.distance([each.outline for each in boundaries.municipalities], point)
-            is_near = gaps.min() < _OFFSHORE_DEGREES
-            region = boundaries.municipalities[gaps.argmin()] if is_near else None
+        nearby = boundaries.near(point, _OFFSHORE_DEGREES)
+        region = boundaries.at(point) or min(
+            nearby, key=lambda each: each.outline.distance(point), default=None
+        )
         precision = subject.reports[0].type.precision
         is_rough = precision and subject.values.get(precision.path) == "prefecture"
         code = region.code[: 2 if is_rough else 5] if region else code

@@ -6,11 +6,10 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import NamedTuple
 
-from console.geo.boundaries import Boundaries, Region, city_of_ward
+from console.geo.boundaries import Boundaries, Region, city_of_ward, wards_of
 from console.layers import find_layer
 from console.layers.form4 import ROWS, is_issue
 from console.layers.layer import Moment
-from console.layers.municipality import code_named
 from console.layers.subject import Subject
 from console.operations.form4.counting import COUNTED_KINDS, Omission, amounts_of, code_of
 
@@ -107,6 +106,8 @@ def tally(moment: Moment, scope: Scope, as_of: datetime | None = None) -> Tally:
             if code not in codes:
                 if code in ("", scope.area.code[:2]):
                     omitted.append((subject, Omission.UNPLACED))
+            elif subject.kind == "form4" and _is_a_wards(subject, code):
+                omitted.append((subject, Omission.WARD))
             elif subject.kind == "form4":
                 forms[code].append(subject)
             elif isinstance(amounts := amounts_of(subject, then), Omission):
@@ -122,7 +123,7 @@ def tally(moment: Moment, scope: Scope, as_of: datetime | None = None) -> Tally:
     figures: dict[tuple[str, str], Figure] = {}
     for row in ROWS:
         for code in codes:
-            own = _stated(forms[code], row, moment.boundaries)
+            own = _stated(forms[code], row)
             figures[code, row] = Figure(own, tuple(singles[code, row]), overrides.get((code, row)))
         if (whole := scope.area.code) not in codes:
             values = (figures[each.code, row].value for each in municipalities)
@@ -152,21 +153,17 @@ def _is_output(form: Subject, code: str, scope: Scope) -> bool:
     return len(code) == 2 or (code == scope.area.code and is_issue(form.reports[0]))
 
 
-def _stated(forms: Sequence[Subject], row: str, boundaries: Boundaries) -> tuple[Count, ...]:
-    """The last figure that a municipality gave, or failing that the last of each of its wards."""
+def _is_a_wards(form: Subject, code: str) -> bool:
+    """A ward's figures must not pass for those of its whole city."""
+    given = form.values["municipality"]
+    return bool(wards_of(code)) and (given[:5] in wards_of(code) or given.endswith("区"))
+
+
+def _stated(forms: Sequence[Subject], row: str) -> tuple[Count, ...]:
+    """The last figure that a municipality gave, if any."""
     counts = (Count(each, each.values[row]) for each in forms if row in each.values)
-    last = {
-        _ward(count.subject, boundaries): count
-        for count in sorted(
-            counts, key=lambda c: (c.time, c.subject.values.get("number", 0), c.amount)
-        )
-    }
-    return (last[""],) if "" in last else tuple(last.values())
-
-
-def _ward(form: Subject, boundaries: Boundaries) -> str:
-    code = code_named(form.values["municipality"], boundaries)
-    return code if city_of_ward(code) else ""
+    by_age = sorted(counts, key=lambda c: (c.time, c.subject.values.get("number", 0), c.amount))
+    return tuple(by_age[-1:])
 
 
 def _sum(counts: Sequence[Count]) -> float:
