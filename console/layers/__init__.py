@@ -14,7 +14,7 @@ _ORDER = """
     lifeline-damage river-level team instruction response shelter-request outage evacuation-order
     alert-posture bulletin road-traffic shelter ambulance heliport patient transport vehicle-track
     evacuation-route bus-route fire-spread road-risk weather safety form4 road hospital-status area
-    hospital-match safety-match
+    hospital-match safety-match journal particulars form4-override
 """.split()  # noqa: SIM905
 
 

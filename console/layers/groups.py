@@ -12,8 +12,9 @@ GROUPS = {
         N_("Medical"): "hospital hospital-status aid-station ambulance patient transport heliport",
         N_("Roads"): "road-regulation road-damage road-traffic vehicle-track road",
         N_("Lifelines"): "outage lifeline-damage",
-        N_("Damage reports"): "casualty facility-damage landslide river-damage river-level form4",
-        N_("Command"): "instruction response evacuation-order alert-posture team",
+        N_("Damage reports"): "casualty facility-damage landslide river-damage river-level"
+        " particulars form4",
+        N_("Command"): "instruction response evacuation-order alert-posture team journal",
         N_("Shelters"): "shelter shelter-request safety",
         SIMULATIONS: "evacuation-route fire-spread road-risk weather bus-route",
         OTHER: "bulletin area",
