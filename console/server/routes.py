@@ -1,8 +1,11 @@
 """The read-only routes, by the first step of their path. "" is the root."""
 
+from console.server.published import Published
 from console.server.web import Route
+from console.server.wfs import Wfs
 from console.store import Store
 
 
 def read_only_routes(store: Store) -> dict[str, Route]:
-    return {}
+    published = Published(store)
+    return {"wfs": Wfs(published)}

@@ -1,0 +1,93 @@
+"""The flat, typed properties of a feature type, and where each finds its value."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+from console.layers.fields import Field
+from console.layers.subject import Subject
+from console.misp.feature_type import FeatureType
+from console.misp.values import ValueKind, format_scalar
+from console.server.wfs.offers import Offer
+
+_FORMS_OF_A_VAGUE_TIME = ("determinate", "partial", "fuzzy")
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    kind: ValueKind | None  # None where a layer works the value out, so that no schema says
+    read: Callable[[Subject], Any]
+    path: str = ""  # in a registered type's own schema; filters may use it as a name
+
+
+COMMON = (
+    Column("geometry", ValueKind.GEOMETRY, lambda subject: subject.geometry),
+    Column("id", ValueKind.TEXT, lambda subject: subject.id),
+    Column("name", ValueKind.TEXT, lambda subject: subject.name),
+    Column("status", ValueKind.TEXT, lambda subject: subject.state.key),
+    Column(
+        "doubts", ValueKind.TEXT, lambda subject: [each.name.lower() for each in subject.doubts]
+    ),
+    Column("observedAt", ValueKind.TIME, lambda subject: subject.observed),
+)
+
+
+def columns_of(offer: Offer) -> list[Column]:
+    """The main geometry is first, as that is the one that a GIS draws."""
+    if registered := offer.registered:
+        return _of_registered(registered)
+    own = (Column(each.name, _declared(offer, each), each.value) for each in offer.fields)
+    return _distinct([*COMMON, *own])
+
+
+def flat(value: Any) -> Any:
+    """None for what is unknown. Several values are one text."""
+    if isinstance(value, list | tuple):
+        value = ", ".join(format_scalar(each) for each in value if each is not None)
+    return None if isinstance(value, str) and not value else value
+
+
+def _declared(offer: Offer, field: Field) -> ValueKind | None:
+    for source in reversed(offer.sources):
+        if prop := source.properties.get(field.path):
+            return ValueKind.TEXT if prop.many or prop.kind is ValueKind.UNRESOLVED else prop.kind
+        if any(f"{field.path}/{form}" in source.properties for form in _FORMS_OF_A_VAGUE_TIME):
+            return ValueKind.TEXT
+    return None
+
+
+def _of_registered(feature_type: FeatureType) -> list[Column]:
+    """Its own properties keep their names, since its users filter by those."""
+    own, (geometry, *others) = list(_own_columns(feature_type)), COMMON
+    shapes = [each for each in own if each.kind is ValueKind.GEOMETRY]
+    if len(shapes) == 1:
+        own.remove(shapes[0])
+        own.insert(0, replace(shapes[0], read=geometry.read))
+        return _distinct([*own, *others])
+    *rest, main = _distinct([*own, *others, geometry])
+    return [main, *rest]
+
+
+def _own_columns(feature_type: FeatureType) -> Iterator[Column]:
+    for path, prop in feature_type.properties.items():
+        is_text = prop.kind is ValueKind.UNRESOLVED or (
+            prop.many and prop.kind is not ValueKind.GEOMETRY
+        )
+        name = re.sub(r"[^\w.-]|^(?=[\d.-])", "_", path.replace("@", ""))
+        yield Column(name, ValueKind.TEXT if is_text else prop.kind, _at(path), path)
+
+
+def _at(path: str) -> Callable[[Subject], Any]:
+    return lambda subject: subject.values.get(path)
+
+
+def _distinct(columns: list[Column]) -> list[Column]:
+    """A later column of the same name gains an underscore. GDAL ignores case, so this does."""
+    named: dict[str, Column] = {}
+    for column in columns:
+        while column.name.lower() in named:
+            column = replace(column, name=f"_{column.name}")
+        named[column.name.lower()] = column
+    return list(named.values())

@@ -1,0 +1,85 @@
+"""The documents that describe the service: capabilities, schemas and exception reports."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from http import HTTPStatus
+from urllib.parse import urlencode
+
+from console.i18n import _
+from console.misp.values import ValueKind
+from console.server.templates import render
+from console.server.web import Response
+from console.server.wfs.offers import Offer
+from console.server.wfs.protocol import WFS, Version, WfsError
+from console.server.wfs.table import Table
+
+_JAPAN = (122.0, 20.0, 154.0, 46.0)  # the extent of a type that has no geometry yet
+_OTHER_SYSTEMS = (6668, 3857)  # any EPSG code is accepted; these are offered
+_XSD_TYPES = {
+    ValueKind.TEXT: "xsd:string",
+    ValueKind.INTEGER: "xsd:long",
+    ValueKind.NUMBER: "xsd:double",
+    ValueKind.BOOLEAN: "xsd:boolean",
+    ValueKind.TIME: "xsd:dateTime",
+}
+
+
+def capabilities(
+    version: Version, address: str, listed: Sequence[tuple[Offer, Table | None]], is_drill: bool
+) -> bytes:
+    def marked(title: str) -> str:
+        return _("[DRILL] {headline}").format(headline=title) if is_drill else title
+
+    return render(
+        f"wfs/capabilities-{version.number}.xml",
+        version=version,
+        address=address,
+        title=marked("Honbu"),
+        abstract=_("The latest state of each subject. A value that is absent is unknown."),
+        namespaces={offer.prefix: offer.namespace for offer, _table in listed},
+        types=[
+            (offer.name, marked(offer.title), (table and table.bounds) or _JAPAN)
+            for offer, table in listed
+        ],
+        other_systems=_OTHER_SYSTEMS,
+    )
+
+
+def schema(version: Version, address: str, tables: Sequence[Table]) -> bytes:
+    """A schema has one namespace, so types from several are described by imports."""
+    addresses = _schema_addresses(version, address, [each.offer for each in tables])
+    if len(addresses) > 1:
+        return render("wfs/imports.xsd", addresses=addresses)
+    types = {
+        table.offer.local_name: {
+            name: _XSD_TYPES.get(kind) or f"gml:{table.geometry_types[name]}PropertyType"
+            for name, kind in table.kinds.items()
+        }
+        for table in tables
+    }
+    return render("wfs/types.xsd", version=version, offer=tables[0].offer, types=types)
+
+
+def schema_locations(version: Version, address: str, offers: Sequence[Offer]) -> str:
+    name = "WFS-basic" if version.gml == 2 else "wfs"
+    standard = {WFS: f"http://schemas.opengis.net/wfs/{version.number}/{name}.xsd"}
+    return " ".join(map(" ".join, (_schema_addresses(version, address, offers) | standard).items()))
+
+
+def failure(version: Version, error: WfsError, status: HTTPStatus) -> Response:
+    cause = re.sub("[\x00-\x1f\ufffe\uffff]", " ", str(error))  # it may quote the request
+    return Response(
+        render("wfs/exception.xml", version=version, error=error, cause=cause), status=status
+    )
+
+
+def _schema_addresses(version: Version, address: str, offers: Sequence[Offer]) -> dict[str, str]:
+    names: defaultdict[str, dict[str, None]] = defaultdict(dict)
+    for offer in offers:
+        names[offer.namespace][offer.name] = None
+    request = {"SERVICE": "WFS", "VERSION": version.number, "REQUEST": "DescribeFeatureType"}
+    return {
+        namespace: f"{address}?{urlencode(request | {'TYPENAME': ','.join(each)})}"
+        for namespace, each in names.items()
+    }

@@ -1,0 +1,164 @@
+"""Writes features as GML 2, GML 3.1 or GeoJSON. As text, since a tree would cost ten times more."""
+
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Any
+from xml.sax.saxutils import escape, quoteattr
+
+import shapely
+from shapely.geometry.base import BaseGeometry, BaseMultipartGeometry
+
+from console import times
+from console.geo.crs import CrsError, ReferenceSystem
+from console.layers.subject import Subject
+from console.misp.protocol import GML
+from console.misp.values import format_scalar
+from console.server.wfs.protocol import VERSIONS, WFS, Srs, Version, WfsError
+from console.server.wfs.requests import Format
+from console.server.wfs.table import Row, Table
+
+_USUAL_SYSTEMS = {each.srs_name for each in VERSIONS.values()}
+_RINGS = {"gml2": ("outerBoundaryIs", "innerBoundaryIs"), "gml3": ("exterior", "interior")}
+_MEMBERS = {
+    "MultiPoint": "pointMember",
+    "MultiLineString": "lineStringMember",
+    "MultiPolygon": "polygonMember",
+    "MultiGeometry": "geometryMember",
+}
+
+
+@dataclass(frozen=True)
+class Result:
+    """What one query found."""
+
+    table: Table
+    subjects: Sequence[Subject]
+    columns: tuple[str, ...]
+    srs: Srs
+
+
+def as_gml(results: Sequence[Result], output: Format, head: str) -> bytes:
+    members = (member for each in results for member in _members(each, output))
+    return b"".join([head.encode(), *members, b"</wfs:FeatureCollection>"])
+
+
+def collection_head(
+    results: Sequence[Result], version: Version, time: datetime, schemas: str
+) -> str:
+    """`schemas` pairs each namespace with the address of its schema."""
+    offers = (each.table.offer for each in results)
+    namespaces = {"wfs": WFS, "gml": GML} | {each.prefix: each.namespace for each in offers}
+    declared = "".join(f" xmlns:{prefix}={quoteattr(name)}" for prefix, name in namespaces.items())
+    start = (
+        f'<?xml version="1.0" encoding="UTF-8"?>\n<wfs:FeatureCollection{declared}'
+        f' xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" xsi:schemaLocation={quoteattr(schemas)}'
+    )
+    if version.gml == 2:
+        return f"{start}><gml:boundedBy><gml:null>unknown</gml:null></gml:boundedBy>\n"
+    return f'{start} numberOfFeatures="{_count(results)}" timeStamp="{times.to_iso(time)}">\n'
+
+
+def as_geojson(results: Sequence[Result], time: datetime) -> bytes:
+    head: dict[str, Any] = {"type": "FeatureCollection", "timeStamp": times.to_iso(time)}
+    if len(systems := {each.srs.system.definition for each in results}) > 1:
+        raise WfsError("GeoJSON has one reference system for all its features", "srsName")
+    if codes := systems - {ReferenceSystem().definition}:
+        head["crs"] = {"type": "name", "properties": {"name": f"EPSG:{codes.pop()}"}}
+    members = b",\n".join(member for each in results for member in _members(each, "json"))
+    return b'%s, "features": [\n%s]}' % (json.dumps(head)[:-1].encode(), members)
+
+
+def _count(results: Sequence[Result]) -> int:
+    return sum(len(each.subjects) for each in results)
+
+
+def _members(result: Result, output: Format) -> Iterable[bytes]:
+    """The usual spelling of a feature is kept with its row, as each pan of a map asks again."""
+    table, write = result.table, _json_feature if output == "json" else _gml_feature
+    is_usual = result.srs.name in _USUAL_SYSTEMS and len(result.columns) == len(table.kinds)
+    spelling = output, result.srs.name, *table.geometry_types.values()
+    for subject in result.subjects:
+        row = table.row(subject)
+        name = table.id_of(subject) if table.offer.registered else row.id
+        if not is_usual or name != row.id:
+            yield write(result, replace(row, id=name), output)
+            continue
+        if (text := row.written.get(spelling)) is None:
+            text = row.written[spelling] = write(result, row, output)
+        yield text
+
+
+def _gml_feature(result: Result, row: Row, output: Format) -> bytes:
+    table, values = result.table, row.values
+    prefix, shapes = table.offer.prefix, table.geometry_types
+    parts = [
+        f"<gml:{name}>{escape(values[name])}</gml:{name}>"
+        for name in row.inherited
+        if name in result.columns
+    ]
+    for name in result.columns:
+        if (value := values.get(name)) is None:
+            continue
+        if name in shapes:
+            shape = _converted(value, result.srs.system)
+            text = _gml_geometry(
+                shape, output, f" srsName={quoteattr(result.srs.name)}", shapes[name]
+            )
+        else:
+            text = escape(format_scalar(value))
+        parts.append(f"<{prefix}:{name}>{text}</{prefix}:{name}>")
+    tag, key = f"{prefix}:{table.offer.local_name}", "fid" if output == "gml2" else "gml:id"
+    return _wrapped("featureMember", f'<{tag} {key}="{row.id}">{"".join(parts)}</{tag}>').encode()
+
+
+def _gml_geometry(
+    shape: BaseGeometry, output: Format, attributes: str = "", declared: str = ""
+) -> str:
+    """A single geometry becomes a collection of one where the schema has `declared` that."""
+    name = (
+        declared
+        if declared in _MEMBERS
+        else shape.geom_type.replace("GeometryCollection", "MultiGeometry")
+    )
+    if name in _MEMBERS:
+        parts = shape.geoms if isinstance(shape, BaseMultipartGeometry) else [shape]
+        content = "".join(_wrapped(_MEMBERS[name], _gml_geometry(each, output)) for each in parts)
+    elif isinstance(shape, shapely.Polygon):
+        rings = enumerate([shape.exterior, *shape.interiors])
+        content = "".join(
+            _wrapped(_RINGS[output][n > 0], _gml_geometry(ring, output)) for n, ring in rings
+        )
+    else:
+        comma, holder = (
+            (",", "coordinates")
+            if output == "gml2"
+            else (" ", "pos" if name == "Point" else "posList")
+        )
+        positions = shapely.get_coordinates(shape).tolist()
+        content = _wrapped(holder, " ".join(f"{x}{comma}{y}" for x, y in positions))
+    return f"<gml:{name}{attributes}>{content}</gml:{name}>"
+
+
+def _wrapped(name: str, content: str) -> str:
+    return f"<gml:{name}>{content}</gml:{name}>"
+
+
+def _json_feature(result: Result, row: Row, _output: Format) -> bytes:
+    table, geometry = result.table, None
+    if table.main_geometry in result.columns and table.main_geometry in row.values:
+        east_first = replace(result.srs.system, north_first=False)
+        geometry = shapely.geometry.mapping(_converted(row.values[table.main_geometry], east_first))
+    properties = {
+        name: row.values.get(name) for name in result.columns if name not in table.geometry_types
+    }
+    feature = {"type": "Feature", "id": row.id, "geometry": geometry, "properties": properties}
+    return json.dumps(feature, ensure_ascii=False, default=format_scalar).encode()
+
+
+def _converted(shape: BaseGeometry, system: ReferenceSystem) -> BaseGeometry:
+    try:
+        return system.from_lon_lat(shape)
+    except CrsError as error:
+        raise WfsError(str(error), "srsName") from error
