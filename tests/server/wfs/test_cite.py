@@ -46,7 +46,12 @@ COMPARATORS = {
     "GreaterThanOrEqualTo": operator.ge,
     "Between": lambda value, low, high: low <= value <= high,
 }
-ARITHMETIC = {"Add": operator.add, "Sub": operator.sub, "Mul": operator.mul, "Div": operator.truediv}
+ARITHMETIC = {
+    "Add": operator.add,
+    "Sub": operator.sub,
+    "Mul": operator.mul,
+    "Div": operator.truediv,
+}
 
 
 def name(element):

@@ -67,7 +67,10 @@ def test_gdal(address, version):
     assert [hospitals["types"][each] for each in ("beds", "detailNoSurgery")] == ["int64", "bool"]
     assert (read["box"]["name"], read["where"]["name"]) == (["北"], ["中央"])
     assert read["mixed"]["shapes"] == ["POINT (139.25 35.75)", "LINESTRING (139 35, 139.1 35.2)"]
-    assert (read["registered"]["level"], read["registered"]["shapes"]) == ([2.5], ["POINT (138 34)"])
+    assert (read["registered"]["level"], read["registered"]["shapes"]) == (
+        [2.5],
+        ["POINT (138 34)"],
+    )
 
 
 @pytest.mark.parametrize("version", ["1.0.0", "1.1.0"])
@@ -83,5 +86,5 @@ def test_owslib(address, version):
 
 def test_owslib_by_post(address):
     wfs = WebFeatureService(address, version="1.1.0")
-    found = wfs.getfeature(typename=["hospital"], bbox=(35, 139, 36, 140), method="Post").read()
+    found = wfs.getfeature(typename=["hospital"], bbox=(139, 35, 140, 36), method="Post").read()
     assert [each.text for each in etree.fromstring(found).iter("{*}name")] == ["中央"]

@@ -14,8 +14,25 @@ VALUES = {
     "alarm": ["true", "0"],
     "time": ["2024-05-01T09:00:00+09:00", "2024-05-01T00:00:00Z", "2024-05-01T01:00:00Z"],
 }
-COMPARATORS = "EqualTo NotEqualTo LessThan LessThanOrEqualTo GreaterThan GreaterThanOrEqualTo".split()
-RELATIONS = "BBOX Equals Disjoint Touches Within Overlaps Crosses Intersects Contains".split()
+COMPARATORS = [
+    "EqualTo",
+    "NotEqualTo",
+    "LessThan",
+    "LessThanOrEqualTo",
+    "GreaterThan",
+    "GreaterThanOrEqualTo",
+]
+RELATIONS = [
+    "BBOX",
+    "Equals",
+    "Disjoint",
+    "Touches",
+    "Within",
+    "Overlaps",
+    "Crosses",
+    "Intersects",
+    "Contains",
+]
 
 
 def tagged(name, content, attributes=""):
@@ -35,28 +52,45 @@ def feature(rng, station):
 
     site = maybe("bank", rng.choice(WORDS)) + maybe("shape", geometry(rng))
     more = "".join(maybe(each, rng.choice(VALUES[each])) for each in ("gates", "alarm"))
-    return gauge(station, rng.choice(VALUES["time"]), rng.choice(VALUES["level"]), more + tagged("site", site))
+    return gauge(
+        station,
+        rng.choice(VALUES["time"]),
+        rng.choice(VALUES["level"]),
+        more + tagged("site", site),
+    )
 
 
 def condition(rng, depth):
     if depth and rng.random() < 0.5:
         name = rng.choice(["And", "Or", "Not"])
-        return tagged(name, "".join(condition(rng, depth - 1) for _ in range(1 if name == "Not" else 2)))
+        return tagged(
+            name, "".join(condition(rng, depth - 1) for _ in range(1 if name == "Not" else 2))
+        )
     path = rng.choice(list(VALUES))
     name, case = tagged("PropertyName", path), f'matchCase="{rng.choice(["true", "false"])}"'
     low, high = (tagged("Literal", rng.choice(VALUES[path])) for _ in range(2))
     shape = tagged("PropertyName", "site/shape") + geometry(rng)
     pattern = tagged("Literal", rng.choice(["l*", "?eft", "a\\*b", "[x]", "*岸", "*"]))
-    sums = tagged(rng.choice(["Add", "Sub", "Mul", "Div"]), tagged("PropertyName", "level") + tagged("PropertyName", "gates"))
+    sums = tagged(
+        rng.choice(["Add", "Sub", "Mul", "Div"]),
+        tagged("PropertyName", "level") + tagged("PropertyName", "gates"),
+    )
     return rng.choice(
         [
-            tagged(f"PropertyIs{rng.choice(COMPARATORS)}", rng.choice([name + low, low + name]), case),
+            tagged(
+                f"PropertyIs{rng.choice(COMPARATORS)}", rng.choice([name + low, low + name]), case
+            ),
             tagged(f"PropertyIs{rng.choice(COMPARATORS)}", sums + tagged("Literal", "1")),
-            tagged("PropertyIsBetween", name + tagged("LowerBoundary", low) + tagged("UpperBoundary", high)),
+            tagged(
+                "PropertyIsBetween",
+                name + tagged("LowerBoundary", low) + tagged("UpperBoundary", high),
+            ),
             tagged("PropertyIsNull", name),
             tagged("PropertyIsLike", tagged("PropertyName", "site/bank") + pattern, case),
             tagged(rng.choice(RELATIONS), shape),
-            tagged(rng.choice(["DWithin", "Beyond"]), shape + tagged("Distance", "100", 'units="km"')),
+            tagged(
+                rng.choice(["DWithin", "Beyond"]), shape + tagged("Distance", "100", 'units="km"')
+            ),
         ]
     )
 

@@ -72,7 +72,11 @@ def test_a_feature_is_the_latest_state_and_the_unknown_is_absent(wfs):
 def test_the_answer_follows_the_store(wfs, store):
     wanted = {"filter": f"<Filter>{equals('status', 'operating')}</Filter>"}
     assert names(wfs.features("hospital", **wanted)) == ["B"]
-    put(store, status("A", "operating", "10:00"), status("B", "needs-support", times.now() + timedelta(seconds=1)))
+    put(
+        store,
+        status("A", "operating", "10:00"),
+        status("B", "needs-support", times.now() + timedelta(seconds=1)),
+    )
     assert names(wfs.features("hospital", **wanted)) == ["A"]
 
 
@@ -80,7 +84,13 @@ def test_properties_have_the_types_of_the_schemas(wfs):
     types = wfs.types("honbu:hospital")
     assert next(iter(types.items())) == ("geometry", "gml:PointPropertyType")
     asked = ("observedAt", "beds", "disasterBase", "telephone", "problems")
-    assert [types[each] for each in asked] == ["xsd:dateTime", "xsd:long", "xsd:boolean", "xsd:string", "xsd:string"]
+    assert [types[each] for each in asked] == [
+        "xsd:dateTime",
+        "xsd:long",
+        "xsd:boolean",
+        "xsd:string",
+        "xsd:string",
+    ]
 
 
 @pytest.mark.parametrize(
@@ -99,7 +109,11 @@ def test_the_order_of_the_axes(wfs, more, position):
 
 def test_a_plane_zone_is_north_first_by_its_urn(wfs, store):
     put(store, hospital("0", 139 + 50 / 60, 36.1))  # a tenth of a degree north of zone IX's origin
-    north, east = wfs.features("hospital", srsname="urn:ogc:def:crs:EPSG::6677").records[0]["geometry"].split()
+    north, east = (
+        wfs.features("hospital", srsname="urn:ogc:def:crs:EPSG::6677")
+        .records[0]["geometry"]
+        .split()
+    )
     assert (float(north), float(east)) == pytest.approx((11_095, 0), abs=1)
 
 
@@ -113,8 +127,12 @@ def test_a_plane_zone_is_north_first_by_its_urn(wfs, store):
         {"bbox": "139,35,140,36", "version": "1.0.0"},
         {"bbox": "15500000,4200000,15600000,4300000", "srsname": "EPSG:3857"},
         {"featureid": "hospital.A,hospital.Z"},
-        {"filter": "<Filter><BBOX><gml:Box><gml:coordinates>35,139 36,140</gml:coordinates></gml:Box></BBOX></Filter>"},
-        {"filter": '<Filter><DWithin><PropertyName>honbu:geometry</PropertyName><gml:Point><gml:pos>35.51 139.5</gml:pos></gml:Point><Distance units="m">1200</Distance></DWithin></Filter>'},
+        {
+            "filter": "<Filter><BBOX><gml:Box><gml:coordinates>35,139 36,140</gml:coordinates></gml:Box></BBOX></Filter>"
+        },
+        {
+            "filter": '<Filter><DWithin><PropertyName>honbu:geometry</PropertyName><gml:Point><gml:pos>35.51 139.5</gml:pos></gml:Point><Distance units="m">1200</Distance></DWithin></Filter>'
+        },
     ],
 )
 def test_ways_to_ask_for_one_hospital(wfs, more):
@@ -140,13 +158,20 @@ def test_sorting_paging_counting_and_property_lists(wfs, store):
 
 
 def test_geojson_is_longitude_first_and_the_unknown_is_null(wfs):
-    a, _b, c = wfs.features("hospital", outputformat="application/json", srsname=URN).json["features"]
-    assert (a["id"], a["geometry"]) == ("hospital.A", {"type": "Point", "coordinates": [139.5, 35.5]})
+    a, _b, c = wfs.features("hospital", outputformat="application/json", srsname=URN).json[
+        "features"
+    ]
+    assert (a["id"], a["geometry"]) == (
+        "hospital.A",
+        {"type": "Point", "coordinates": [139.5, 35.5]},
+    )
     assert [each["properties"]["detailAcceptableSevere"] for each in (a, c)] == [0, None]
 
 
 def test_a_posted_form_is_read_as_key_value_pairs(wfs):
-    assert wfs.post(b"service=WFS&request=GetFeature&typeName=hospital&maxFeatures=1").ids == ["hospital.A"]
+    assert wfs.post(b"service=WFS&request=GetFeature&typeName=hospital&maxFeatures=1").ids == [
+        "hospital.A"
+    ]
 
 
 def test_mixed_geometries_are_also_offered_by_sort(wfs, store):
@@ -165,19 +190,27 @@ def test_a_line_among_multilines_is_written_as_one(wfs, store):
     assert b"MultiLineString" not in wfs.features("road").body
     parts = MultiLineString([[(139, 36), (139.1, 36)], [(140, 36), (140.1, 36)]])
     put(store, compose("road", {"roadId": "two", "roadPath/roadGeometry": parts}))
-    assert [len(each.findall(".//{*}lineStringMember")) for each in wfs.features("road").features] == [1, 2]
+    assert [
+        len(each.findall(".//{*}lineStringMember")) for each in wfs.features("road").features
+    ] == [1, 2]
 
 
 def test_the_drill_is_marked_and_its_shaken_areas_are_a_type(drill):
     wfs = Asker(drill)
     titles = [each.text for each in wfs.get("GetCapabilities").root.iter("{*}Title")]
     assert all(each.startswith("[DRILL]") for each in titles)
-    assert any(each["status"].startswith("intensity") for each in wfs.features("bulletin-area").records)
+    areas = wfs.features("bulletin-area").records
+    assert any(each["status"] == "6+" and "geometry" in each for each in areas)
 
 
 def test_every_type_of_the_drill_is_written_as_it_is_described(drill):
     wfs = Asker(drill)
-    readers = {"xsd:long": int, "xsd:double": float, "xsd:dateTime": times.parse_iso, "xsd:boolean": ("true", "false").index}
+    readers = {
+        "xsd:long": int,
+        "xsd:double": float,
+        "xsd:dateTime": times.parse_iso,
+        "xsd:boolean": ("true", "false").index,
+    }
     for name in wfs.type_names():
         types, answer = wfs.types(name), wfs.features(name, maxfeatures=200)
         assert len(set(answer.ids)) == len(answer.ids)
@@ -199,11 +232,20 @@ def test_personal_types_are_served_to_nobody(drill):
 
 
 def test_a_restricted_report_hides_its_subject_and_revives_no_older_one(wfs, store):
-    values = {"roadRegulationId": "R", "roadPath/roadGeometry": Point(139, 35), "observedAt": at("10:00")}
+    values = {
+        "roadRegulationId": "R",
+        "roadPath/roadGeometry": Point(139, 35),
+        "observedAt": at("10:00"),
+    }
     secret = values | {"regulationClassification": "全面通行止め", "message/permitted": ["police"]}
     put(store, regulation("R", 139, 35, "規制なし"), compose("road-regulation", secret))
     seen = {
-        organisation: [each["status"] for each in wfs.features("road-regulation", audience=Audience(organisation=organisation)).records]
+        organisation: [
+            each["status"]
+            for each in wfs.features(
+                "road-regulation", audience=Audience(organisation=organisation)
+            ).records
+        ]
         for organisation in ("police", "", "fire")
     }
     assert seen == {"police": ["closed"], "": [], "fire": []}
@@ -217,7 +259,10 @@ def test_a_type_registered_while_serving(wfs, store):
     assert "Gauge" in wfs.type_names()
     answer = wfs.features("Gauge", filter=f"<Filter>{equals('r:site/r:bank', 'left')}</Filter>")
     assert answer.features[0].tag == f"{{{RIVER}}}Gauge"
-    assert answer.records[0].items() >= {"site_shape": "35.0 139.0", "level": "2.5", "tag": "a, b", "site_bank": "left"}.items()
+    assert (
+        answer.records[0].items()
+        >= {"site_shape": "35.0 139.0", "level": "2.5", "tag": "a, b", "site_bank": "left"}.items()
+    )
     assert wfs.types("Gauge")["level"] == "xsd:double"
 
 
@@ -227,7 +272,9 @@ def test_a_registered_types_own_names_win_and_namesakes_are_told_apart(wfs, stor
     must(store, request("RegisterFeatureType", other))
     must(store, insert('<Gauge xmlns="urn:other"><status>dry</status></Gauge>'))
     listed = [each for each in wfs.type_names() if each.endswith(":Gauge")]
-    found = [(each["status"], each["_status"]) for name in listed for each in wfs.features(name).records]
+    found = [
+        (each["status"], each["_status"]) for name in listed for each in wfs.features(name).records
+    ]
     assert (len(listed), found) == (2, [("dry", "reported")])
     assert wfs.features("Gauge").fault == ("InvalidParameterValue", "typeName")
     assert len(wfs.features("o:Gauge", namespace="xmlns(o=urn:other)").ids) == 1
@@ -273,7 +320,9 @@ def test_a_bad_request_is_refused_and_the_fault_is_named(wfs, more, locator):
 
 def test_nothing_can_be_written(wfs, store):
     before = store.revisions()
-    deletion = '<Transaction service="WFS" version="1.0.0"><Delete typeName="hospital"/></Transaction>'
+    deletion = (
+        '<Transaction service="WFS" version="1.0.0"><Delete typeName="hospital"/></Transaction>'
+    )
     answer = wfs.post(deletion.encode())
     assert answer.root.tag == "{http://www.opengis.net/ogc}ServiceExceptionReport"
     assert (answer.fault[0], store.revisions()) == ("OperationNotSupported", before)
@@ -281,7 +330,11 @@ def test_nothing_can_be_written(wfs, store):
 
 @pytest.mark.parametrize(
     ("more", "version"),
-    [({"version": "2.0.0"}, "1.1.0"), ({"version": "1.0.0"}, "1.0.0"), ({"acceptversions": "2.0.0,1.0.0"}, "1.0.0")],
+    [
+        ({"version": "2.0.0"}, "1.1.0"),
+        ({"version": "1.0.0"}, "1.0.0"),
+        ({"acceptversions": "2.0.0,1.0.0"}, "1.0.0"),
+    ],
 )
 def test_the_version_is_negotiated(wfs, more, version):
     assert wfs.get("GetCapabilities", **more).root.get("version") == version
