@@ -12,6 +12,7 @@ from console.bulletins.levels import Level, Look, look_of
 from console.bulletins.model import Action, Bulletin, Status
 from console.bulletins.places import Places
 from console.bulletins.situation import Situation
+from console.geo.boundaries import Boundaries
 from console.geo.distance import Bounds
 from console.i18n import _
 from console.safe_xml import Element
@@ -27,25 +28,37 @@ _GRID_STEPS = (0.5, 1, 2, 5, 10, 30, 60)
 _SEA, _LAND, _BORDER, _INK = "#dfeaf2", "#f4f1ea", "#9aa3ad", "#1d2630"
 
 
-class _Mark(NamedTuple):
-    outline: BaseGeometry
+class Mark(NamedTuple):
+    outline: BaseGeometry | None  # None is counted in a note
     is_approximate: bool
+    hazard: str
     level: Level
-    look: Look
 
 
 def draw(bulletin: Bulletin, places: Places) -> bytes:
-    marks, unplaced = _marks(bulletin, places)
-    position = [] if bulletin.position is None else [bulletin.position]
+    entries = () if bulletin.action is Action.CANCEL else Situation([bulletin]).entries
+    marks = [Mark(*places.find(e.lineage), e.notice.hazard, e.notice.level) for e in entries]
+    return draw_marks(marks, bulletin.position, places.boundaries, bulletin.status)
+
+
+def draw_marks(
+    areas: Sequence[Mark], centre: shapely.Point | None, boundaries: Boundaries, status: Status
+) -> bytes:
+    warned = [each for each in areas if each.level is not Level.NONE]
+    marks = [each for each in warned if each.outline is not None]
+    # A whole prefecture that stands in for one town must not hide what is known exactly.
+    marks.sort(key=lambda m: (not shapely.area(m.outline), not m.is_approximate, m.level.rank))
+    unplaced = len(warned) - len(marks)
+    position = [] if centre is None else [centre]
     shapes = [*(mark.outline for mark in marks), *position]
     west, south, east, north = shapely.total_bounds(shapes) if shapes else _JAPAN
     least = _LEAST_DEGREES if marks else _LEAST_DEGREES_AROUND_A_POINT
     canvas = _Canvas((west, south, east, north), least)
     canvas.grid()
-    for region in places.boundaries.prefectures:
+    for region in boundaries.prefectures:
         canvas.shape(region.outline, fill=_LAND, stroke=_BORDER, stroke_width=0.7)
     if canvas.degrees_high < _TOWNS_WITHIN_DEGREES:
-        for region in places.boundaries.municipalities:
+        for region in boundaries.municipalities:
             canvas.shape(region.outline, fill="none", stroke=_BORDER, stroke_width=0.25)
     for mark in marks:
         _draw_mark(canvas, mark)
@@ -57,31 +70,17 @@ def draw(bulletin: Bulletin, places: Places) -> bytes:
         *([_("This bulletin has nothing to draw")] * (not shapes)),
     ]
     gravest_first = sorted(marks, key=lambda mark: -mark.level.rank)
-    canvas.legend(list(dict.fromkeys(mark.look for mark in gravest_first)), notes)
+    canvas.legend(list(dict.fromkeys(look_of(m.hazard, m.level) for m in gravest_first)), notes)
     credit = _("Outlines: Japan Meteorological Agency")
     canvas.text(credit, WIDTH - 6, HEIGHT - 6, font_size=10, text_anchor="end")
-    if bulletin.status is not Status.ACTUAL:
-        canvas.watermark("訓練 DRILL" if bulletin.status is Status.DRILL else "試験 TEST")
+    if status is not Status.ACTUAL:
+        canvas.watermark("訓練 DRILL" if status is Status.DRILL else "試験 TEST")
     return etree.tostring(canvas.root, encoding="utf-8")
 
 
-def _marks(bulletin: Bulletin, places: Places) -> tuple[list[_Mark], int]:
-    """In the order of drawing, and the number of areas that have no shape."""
-    marks, unplaced = [], 0
-    for entry in () if bulletin.action is Action.CANCEL else Situation([bulletin]).entries:
-        hazard, level = entry.notice.hazard, entry.notice.level
-        outline, is_approximate = places.find(entry.lineage)
-        if level is not Level.NONE and outline is not None:
-            marks.append(_Mark(outline, is_approximate, level, look_of(hazard, level)))
-        elif level is not Level.NONE:
-            unplaced += 1
-    # A whole prefecture that stands in for one town must not hide what is known exactly.
-    marks.sort(key=lambda m: (not m.outline.area, not m.is_approximate, m.level.rank))
-    return marks, unplaced
-
-
-def _draw_mark(canvas: "_Canvas", mark: _Mark) -> None:
-    colour, is_rough = mark.look.colour, mark.is_approximate
+def _draw_mark(canvas: "_Canvas", mark: Mark) -> None:
+    assert mark.outline is not None
+    colour, is_rough = look_of(mark.hazard, mark.level).colour, mark.is_approximate
     if mark.outline.area:
         canvas.shape(mark.outline, fill=_LAND)  # or pale colours would mix into a third
         canvas.shape(

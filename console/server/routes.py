@@ -1,5 +1,6 @@
 """The read-only routes, by the first step of their path. "" is the root."""
 
+from console.server.phone import Phone
 from console.server.published import Published
 from console.server.web import Route
 from console.server.wfs import Wfs
@@ -8,4 +9,5 @@ from console.store import Store
 
 def read_only_routes(store: Store) -> dict[str, Route]:
     published = Published(store)
-    return {"wfs": Wfs(published)}
+    phone = Phone(published)
+    return {"": phone.page, "map": phone.map, "wfs": Wfs(published)}

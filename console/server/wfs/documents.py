@@ -1,6 +1,5 @@
 """The documents that describe the service: capabilities, schemas and exception reports."""
 
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 from http import HTTPStatus
@@ -13,6 +12,7 @@ from console.server.web import Response
 from console.server.wfs.offers import Offer
 from console.server.wfs.protocol import WFS, Version, WfsError
 from console.server.wfs.table import Table
+from console.text import printable
 
 _JAPAN = (122.0, 20.0, 154.0, 46.0)  # the extent of a type that has no geometry yet
 _OTHER_SYSTEMS = (6668, 3857)  # any EPSG code is accepted; these are offered
@@ -68,7 +68,7 @@ def schema_locations(version: Version, address: str, offers: Sequence[Offer]) ->
 
 
 def failure(version: Version, error: WfsError, status: HTTPStatus) -> Response:
-    cause = re.sub("[\x00-\x1f\ufffe\uffff]", " ", str(error))  # it may quote the request
+    cause = printable(str(error))  # it may quote the request
     return Response(
         render("wfs/exception.xml", version=version, error=error, cause=cause), status=status
     )

@@ -68,8 +68,12 @@ def offers_of(layers: Sequence[Layer], catalogue: Catalogue) -> list[Offer]:
     offers = []
     for layer in layers:
         sources = tuple(map(catalogue.find, layer.sources))
-        whole = Offer(layer.kind, PICTURE, _(layer.title), layer.kind, layer.fields, sources)
+        personal = {p.path for each in sources for p in each.root.descendants() if p.is_personal}
+        fields = tuple(each for each in layer.fields if each.path not in personal)
+        whole = Offer(layer.kind, PICTURE, _(layer.title), layer.kind, fields, sources)
         if registered := whole.registered:
+            if personal:  # its ids and names could be made of those properties
+                continue
             namespace = etree.QName(registered.name).namespace or f"{PICTURE}:registered"
             whole = replace(whole, name=registered.local_name, namespace=namespace)
         offers.append(whole)

@@ -231,6 +231,14 @@ def test_personal_types_are_served_to_nobody(drill):
     assert wfs.get("GetFeature", audience=STAFF, featureid=f"patient.{tag}").ids == []
 
 
+def test_personal_properties_are_served_to_nobody(wfs, store):
+    put(store, compose("outage", {"outageId": "O", "householder": "秘密", "utility": "power"}))
+    assert "秘密" not in wfs.features("outage", audience=STAFF).body.decode()
+    marked = 'name="station" xmlns:h="urn:honbu:misp:1" h:personal="true"'
+    must(store, request("RegisterFeatureType", RIVER_SCHEMA.replace('name="station"', marked)))
+    assert "Gauge" not in wfs.type_names(audience=STAFF)
+
+
 def test_a_restricted_report_hides_its_subject_and_revives_no_older_one(wfs, store):
     values = {
         "roadRegulationId": "R",

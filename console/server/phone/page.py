@@ -1,0 +1,154 @@
+"""Answers for the page and for its maps."""
+
+import base64
+import functools
+import gzip
+import hashlib
+import re
+from http import HTTPStatus
+from urllib.parse import urlencode
+
+from console import i18n, times
+from console.bulletins import drawing
+from console.bulletins.model import Status
+from console.geo.boundaries import Boundaries
+from console.i18n import N_, _
+from console.layers import find_layer
+from console.layers.bulletin_subject import BulletinSubject
+from console.layers.layer import Moment
+from console.layers.subject import Subject
+from console.paths import RESOURCES
+from console.server.phone.sections import TOPICS, Section, Topic, areas_of, groups_of, is_in_force
+from console.server.published import Published, UnavailableError
+from console.server.templates import render
+from console.server.web import Request, Response
+
+_HTML, _SVG = "text/html; charset=utf-8", "image/svg+xml"
+_NOT_FOUND = Response(b"Not found", "text/plain", HTTPStatus.NOT_FOUND)
+_WORDS = {
+    "title": N_("Situation"),
+    "drill": N_("This is a drill. It is not real."),
+    "as_of": N_("As of {time} JST"),
+    "cut_off": N_("Cannot refresh. This is how things stood at {time} JST."),
+    "minutes_ago": N_("{minutes} min ago"),
+    "reload": N_("Reload"),
+    "search": N_("Search"),
+    "search_hint": N_("Hospital, road or town"),
+    "searching": N_("Only what matches “{words}” is listed."),
+    "show_all": N_("Show all"),
+    "no_match": N_("Nothing matches."),
+    "doubtful": N_("{count} old or in doubt"),
+    "more": N_("{count} more are not listed. Search by name or town."),
+    "map": N_("Map"),
+    "text": N_("Text"),
+}
+
+
+class Phone:
+    def __init__(self, published: Published) -> None:
+        self._published = published
+        self._drawn = functools.lru_cache(maxsize=64)(self._draw)
+
+    def page(self, request: Request) -> Response:
+        search = " ".join(request.query.get("q", "").split())[:100]
+        with i18n.speaking(_language(request)), self._published.store.snapshot():
+            moment = self._published.moment()
+            body = render(
+                "phone/page.html",
+                _=_,
+                words={key: _(each) for key, each in _WORDS.items()},
+                language=i18n.language(),
+                languages=i18n.LANGUAGES,
+                time=times.clock_text(moment.time),
+                is_drill=moment.store.is_drill,
+                search=search,
+                sections=[self._section(each, moment, search, request) for each in TOPICS],
+                areas_of=areas_of,
+                map_address=_map_address,
+                style=_inlined("page.css"),
+                script=_inlined("page.js"),
+            )
+        policy = (
+            f"default-src 'none'; img-src 'self' data:; connect-src 'self'; style-src {_hash('page.css')};"
+            f" script-src {_hash('page.js')}; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+        )
+        return _response(request, body, _HTML, policy, "no-store")
+
+    def map(self, request: Request) -> Response:
+        """Of all that is in force of an event, which its newest bulletin alone may not say."""
+        with i18n.speaking(_language(request)):
+            try:
+                subjects = self._published.subjects("bulletin", request.audience)
+            except UnavailableError:
+                subjects = ()
+            subject = next((s for s in subjects if s.id == request.query.get("event")), None)
+            if subject is None or not is_in_force(subject):
+                return _NOT_FOUND
+            image = self._drawn(subject, self._published.moment().boundaries, i18n.language())
+        return _response(request, image, _SVG, "default-src 'none'", "private, max-age=600")
+
+    def _section(self, topic: Topic, moment: Moment, search: str, request: Request) -> Section:
+        groups, errors = [], []
+        for kind in topic.kinds:
+            try:
+                subjects = self._published.subjects(kind, request.audience)
+            except UnavailableError as error:
+                errors.append(str(error))
+                continue
+            layer, listed = (
+                find_layer(moment.store.catalogue, kind),
+                list(filter(topic.is_listed, subjects)),
+            )
+            # A search never hides a warning.
+            groups += groups_of(layer, listed, moment, "" if kind == "bulletin" else search)
+        return Section(topic.key, _(topic.title), groups, errors, _(topic.when_empty))
+
+    def _draw(self, subject: BulletinSubject, boundaries: Boundaries, _language: str) -> bytes:
+        assert subject.situation
+        marks = [
+            drawing.Mark(patch.outline, patch.approximate, patch.hazard, entry.notice.level)
+            for entry, patch in zip(subject.entries, subject.patches, strict=True)
+            if patch.active
+        ]
+        status = Status.DRILL if self._published.store.is_drill else subject.situation.newest.status
+        centre = subject.situation.newest_with("position").position
+        return drawing.draw_marks(marks, centre, boundaries, status)
+
+
+def _map_address(subject: Subject) -> str:
+    """It changes whenever the map would, so a phone fetches each map once."""
+    if not subject.is_on_the_map:
+        return ""
+    basis = [each.id for each in subject.reports], [each.active for each in subject.patches]
+    edition = hashlib.blake2b(repr(basis).encode(), digest_size=8).hexdigest()
+    return "/map?" + urlencode({"event": subject.id, "lang": i18n.language(), "edition": edition})
+
+
+def _language(request: Request) -> str:
+    """The one that is chosen, or else the first of the phone's that we speak, or else ours."""
+    accepted = re.findall(r"(?:^|,)\s*([a-z]+)", request.headers.get("accept-language", "").lower())
+    wishes = [request.query.get("lang", ""), *accepted]
+    return next((each for each in wishes if each in i18n.LANGUAGES), i18n.language())
+
+
+def _response(
+    request: Request, body: bytes, content_type: str, policy: str, caching: str
+) -> Response:
+    headers = {
+        "Content-Security-Policy": policy,
+        "Cache-Control": caching,
+        "Vary": "Accept-Encoding",
+    }
+    if "gzip" in request.headers.get("accept-encoding", ""):  # the room's Wi-Fi is scarce
+        body, headers["Content-Encoding"] = gzip.compress(body, 5), "gzip"
+    return Response(body, content_type, headers=headers)
+
+
+@functools.cache
+def _inlined(name: str) -> str:
+    return (RESOURCES / "phone" / name).read_text(encoding="utf-8")
+
+
+def _hash(name: str) -> str:
+    digest = hashlib.sha256(_inlined(name).encode()).digest()
+    return f"'sha256-{base64.b64encode(digest).decode()}'"

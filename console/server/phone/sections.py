@@ -1,0 +1,177 @@
+"""What the page says of each subject, in the language of the moment."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from console import times
+from console.geo.boundaries import full_name
+from console.i18n import N_, _
+from console.layers import hospital, road_regulation
+from console.layers.bulletin_subject import BulletinSubject
+from console.layers.layer import Layer, Moment
+from console.layers.subject import Doubt, State, Subject
+from console.operations.closures import BLOCKING
+from console.text import fold
+
+MOST_LISTED = 100  # of one state; a search finds the rest
+
+_RESTRICTING = (road_regulation.EMERGENCY_ONLY, road_regulation.ONE_LANE, road_regulation.PLANNED)
+_FOLDED_AWAY = (hospital.NOT_REPORTED, road_regulation.PLANNED)
+_FACTS = {
+    "bulletin": "maxIntensity magnitudeText originTime sender",
+    "hospital": "problems detailAcceptableSevere detailAcceptableModerate detailToSendSevere address",
+    "road-regulation": "reason startPoint endPoint direction start plannedEnd detour address",
+    "road-damage": "roadName damageClassification damageLevel address",
+}
+
+
+@dataclass(frozen=True)
+class Card:
+    layer: Layer
+    subject: Subject
+    moment: Moment
+
+    @property
+    def facts(self) -> list[tuple[str, str]]:
+        """A reporting hospital's missing figure is shown as unknown. Other gaps are left out."""
+        subject, fields = self.subject, {each.name: each for each in self.layer.fields}
+        is_reporting = subject.state in (hospital.NEEDS_SUPPORT, hospital.OPERATING)
+        return [
+            (_(field.label), field.text(subject))
+            for field in map(fields.get, _FACTS[self.layer.kind].split())
+            if field and (field.value(subject) is not None or (is_reporting and field.plotted))
+        ]
+
+    @property
+    def when(self) -> str:
+        if (observed := self.subject.observed) is None:
+            return ""
+        return f"{times.clock_text(observed)} ({times.age_text(observed, self.moment.time)})"
+
+    @cached_property
+    def place(self) -> str:
+        if self.subject.geometry is None:
+            return _("Position unknown")
+        region = self.moment.boundaries.at(self.subject.geometry.representative_point())
+        return (full_name(region.code) or region.name) if region else ""
+
+    @property
+    def doubts(self) -> list[str]:
+        return [_(each.value) for each in self.subject.doubts]
+
+    @property
+    def is_doubtful(self) -> bool:
+        return any(each is not Doubt.APPROXIMATE for each in self.subject.doubts)
+
+    @property
+    def telephone(self) -> tuple[str, str] | None:
+        """As written, and the digits to dial."""
+        written = str(self.subject.values.get("place/telephone", ""))
+        found = re.match(r"\+?[0-9()-]{6,}", fold(written))
+        return (written, re.sub("[()-]", "", found[0])) if found else None
+
+    def mentions(self, words: Sequence[str]) -> bool:
+        text = fold(
+            " ".join([self.subject.name, self.place, *(text for _label, text in self.facts)])
+        )
+        return all(each in text for each in words)
+
+
+@dataclass(frozen=True)
+class Group:
+    state: State
+    count: int
+    doubtful: int
+    cards: Sequence[Card]  # the first of them
+    is_open: bool
+
+
+@dataclass(frozen=True)
+class Section:
+    key: str
+    title: str
+    groups: Sequence[Group]
+    errors: Sequence[str]
+    when_empty: str
+
+
+@dataclass(frozen=True)
+class Topic:
+    key: str
+    title: str
+    kinds: tuple[str, ...]
+    is_listed: Callable[[Subject], bool]
+    when_empty: str
+
+
+def is_in_force(subject: Subject) -> bool:
+    return isinstance(subject, BulletinSubject) and subject.in_force
+
+
+def _hinders(subject: Subject) -> bool:
+    """One that reports dispute is listed even if lifted, as it may be closed."""
+    return subject.state in BLOCKING + _RESTRICTING or subject.is_disputed
+
+
+TOPICS = (
+    Topic(
+        "bulletins",
+        N_("Bulletins"),
+        ("bulletin",),
+        is_in_force,
+        N_("Headquarters holds no bulletin that is in force."),
+    ),
+    Topic(
+        "hospitals",
+        N_("Hospitals"),
+        ("hospital",),
+        bool,
+        N_("Headquarters has no data on hospitals."),
+    ),
+    Topic(
+        "closures",
+        N_("Road closures"),
+        ("road-regulation", "road-damage"),
+        _hinders,
+        N_("No closure has been reported. That does not mean that every road is open."),
+    ),
+)
+
+
+def groups_of(
+    layer: Layer, subjects: Sequence[Subject], moment: Moment, search: str
+) -> list[Group]:
+    """By state, the worst first and the folded ones last. Within one, the newest news is first."""
+    words = [fold(each) for each in search.split()]
+    by_state = defaultdict(list)
+    for subject in sorted(subjects, key=_newest_first):
+        card = Card(layer, subject, moment)
+        if not words or card.mentions(words):
+            by_state[subject.state].append(card)
+    groups = [
+        Group(
+            state,
+            len(cards),
+            sum(each.is_doubtful for each in cards),
+            cards[:MOST_LISTED],
+            bool(words) or state not in _FOLDED_AWAY,
+        )
+        for state, cards in by_state.items()
+    ]
+    return sorted(groups, key=lambda each: (not each.is_open, -each.state.severity))
+
+
+def areas_of(subject: Subject) -> list[tuple[State, list[str]]]:
+    """The names of a bulletin's areas by their state, the gravest first."""
+    by_state = defaultdict(list)
+    for patch in subject.patches:
+        if patch.active:
+            by_state[patch.state].append(f"{patch.name} {patch.detail}".strip())
+    return list(by_state.items())
+
+
+def _newest_first(subject: Subject) -> tuple[float, str, str]:
+    return -subject.observed.timestamp() if subject.observed else 0, subject.name, subject.id
