@@ -1,0 +1,1 @@
+"""Raster base maps: files that staff bring, and tile servers that they switch on."""

@@ -1,0 +1,38 @@
+"""Which base map this user has switched on."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from console.settings import Remembered
+from console.tiles.grid import DEEPEST_ZOOM
+from console.tiles.online import OnlineTiles
+from console.tiles.servers import PRESETS, own_server
+from console.tiles.source import TileSource
+
+OUTLINES, FILE, OWN_SERVER = "outlines", "file", "server"
+
+
+@dataclass
+class Choice(Remembered):
+    file_name = "base-map.json"
+
+    source: str = OUTLINES  # one of the three above, or a preset
+    path: str = ""
+    template: str = ""
+    deepest: int = 18
+    credit: str = ""  # for a server of the user's own, or a file that names nobody
+    unfinished: list[float] = field(default_factory=list)  # an area being saved: bounds, and zoom
+
+    def open(self) -> TileSource | None:
+        if self.source in PRESETS:
+            return OnlineTiles(PRESETS[self.source])
+        if self.source == OWN_SERVER:
+            deepest = min(max(self.deepest, 0), DEEPEST_ZOOM)
+            return OnlineTiles(own_server(self.template, self.credit, deepest))
+        if self.source == FILE:
+            from console.tiles.files import open_file  # slow to import
+
+            source = open_file(Path(self.path))
+            source.credit = source.credit or self.credit
+            return source
+        return None

@@ -1,0 +1,83 @@
+"""Asks a tile server for one tile at a time, at a polite rate."""
+
+import threading
+import time
+from http import HTTPStatus
+from urllib.parse import urljoin, urlsplit
+
+import requests
+import urllib3
+
+from console import __version__
+from console.errors import CancelledError
+from console.i18n import _
+from console.misp.transport import failure_text, is_loopback
+from console.tiles.grid import Tile
+from console.tiles.servers import Server
+from console.tiles.source import MOST_TILE_BYTES, TileError, is_image
+
+_TIMEOUT_SECONDS = 10
+_MOST_REDIRECTS = 3
+_LONGEST_PAUSE_SECONDS = 600
+_ABSENT = (HTTPStatus.NOT_FOUND, HTTPStatus.NO_CONTENT, HTTPStatus.GONE)
+
+
+class Downloader:
+    """For one thread."""
+
+    def __init__(self, server: Server, per_second: float, stop: threading.Event) -> None:
+        self._server = server
+        self._interval = 1 / per_second
+        self._stop = stop
+        self._not_before = 0.0
+        self._host = urlsplit(server.template).hostname or ""
+        self._session = requests.Session()
+        self._session.headers["User-Agent"] = f"honbu/{__version__}"
+        self._session.trust_env = not is_loopback(self._host)  # no office proxy for this computer
+        # Even when told not to follow a redirect, requests would read its body without a limit.
+        self._session.get_redirect_target = lambda resp: None  # type: ignore[method-assign]
+
+    def close(self) -> None:
+        self._session.close()
+
+    def get(self, tile: Tile) -> bytes | None:
+        """None where the server has no tile, as over the open sea."""
+        if self._stop.wait(max(self._not_before - time.monotonic(), 0)):
+            raise CancelledError
+        self._not_before = time.monotonic() + self._interval
+        try:
+            return self._follow(self._server.address(tile))
+        except (OSError, ValueError, urllib3.exceptions.HTTPError) as error:
+            raise TileError(failure_text(error, _TIMEOUT_SECONDS)) from error
+
+    def _follow(self, url: str) -> bytes | None:
+        for _hop in range(_MOST_REDIRECTS + 1):
+            with self._session.get(
+                url, timeout=_TIMEOUT_SECONDS, stream=True, allow_redirects=False
+            ) as reply:
+                if not reply.is_redirect:
+                    return self._image(reply)
+                url = urljoin(url, reply.headers["Location"])
+            if urlsplit(url).hostname != self._host or "\\" in url:
+                message = _("the server sends us on to {host}, which you have not chosen")
+                raise TileError(message.format(host=urlsplit(url).netloc[:100]))
+        raise TileError(_("the server redirects without end"))
+
+    def _image(self, reply: requests.Response) -> bytes | None:
+        if reply.status_code not in (HTTPStatus.OK, *_ABSENT):
+            if (seconds := reply.headers.get("Retry-After", "")).isdecimal():
+                self._not_before += min(int(seconds), _LONGEST_PAUSE_SECONDS)
+            raise TileError(_("the server answered HTTP {status}").format(status=reply.status_code))
+        data, deadline = b"", time.monotonic() + 4 * _TIMEOUT_SECONDS
+        while piece := reply.raw.read1(2**16, decode_content=True):
+            data += piece
+            if len(data) > MOST_TILE_BYTES:
+                message = _("it is larger than the limit of {limit:,} bytes")
+                raise TileError(message.format(limit=MOST_TILE_BYTES))
+            if time.monotonic() > deadline:
+                raise TimeoutError
+        if reply.status_code in _ABSENT or not data:
+            return None
+        if not is_image(data):  # a hotel's login page, or vector tiles
+            raise TileError(_("the server's answer is not a PNG, JPEG or WebP image"))
+        return data

@@ -1,0 +1,173 @@
+"""Base maps in MBTiles and PMTiles files, which are only ever read."""
+
+import contextlib
+import functools
+import html
+import re
+import sqlite3
+import threading
+import zlib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from pmtiles import tile as pmtiles
+from pmtiles.reader import Reader
+
+from console.i18n import N_, _
+from console.tiles.grid import DEEPEST_ZOOM, Tile
+from console.tiles.source import MOST_TILE_BYTES, TileError, TileSource, is_image
+
+_VECTOR = N_("it holds vector tiles, and Honbu shows only raster tiles (PNG, JPEG or WebP)")
+_OTHER_FORMAT = N_("its tiles are not PNG, JPEG or WebP images")
+_EMPTY = N_("it holds no tiles")
+_DAMAGED = N_("the file is damaged or incomplete")
+_GZIP = b"\x1f\x8b"
+
+
+class TileFileError(TileError):
+    def __init__(self, path: Path, cause: str) -> None:
+        message = _("{name} cannot be used as a base map: {cause}")
+        super().__init__(message.format(name=path.name, cause=_(cause)))
+
+
+def open_file(path: Path) -> TileSource:
+    """It goes by what the file holds, whatever its name."""
+    with _reading(path), path.open("rb") as file:
+        start = file.read(16)
+    if start.startswith(b"SQLite format 3"):
+        return MbTiles(path)
+    if start.startswith(b"PMTiles\x03"):
+        return PmTiles(path)
+    if start.startswith(b"PM"):
+        raise TileFileError(path, N_("only version 3 of PMTiles is read; convert it"))
+    raise TileFileError(path, N_("it is neither MBTiles nor PMTiles"))
+
+
+class MbTiles(TileSource):
+    def __init__(self, path: Path) -> None:
+        self._path, self._lock = path, threading.Lock()
+        with _reading(path):
+            # Immutable, so that a file in WAL mode opens on a read-only stick too.
+            address = f"file:{quote(str(path), safe='')}?immutable=1"
+            self._connection = sqlite3.connect(address, uri=True, check_same_thread=False)
+        try:
+            self._look_over()
+        except BaseException:
+            self.close()
+            raise
+
+    def read(self, tile: Tile) -> bytes | None:
+        rows = self._rows(
+            "SELECT CAST(tile_data AS BLOB) FROM tiles WHERE zoom_level = ? AND tile_column = ?"
+            " AND tile_row = ? AND length(tile_data) <= ?",
+            tile.z,
+            tile.x,
+            tile.y if self._counts_from_north else tile.row,
+            MOST_TILE_BYTES,
+        )
+        return rows[0][0] if rows else None
+
+    def close(self) -> None:
+        with self._lock:
+            self._connection.close()
+
+    def _look_over(self) -> None:
+        tables = {name.lower() for (name,) in self._rows("SELECT name FROM sqlite_master")}
+        if "tiles" not in tables:
+            raise TileFileError(self._path, N_("it is neither MBTiles nor PMTiles"))
+        about = dict(self._rows("SELECT name, value FROM metadata") if "metadata" in tables else ())
+        samples = self._rows(
+            "SELECT substr(CAST(tile_data AS BLOB), 1, 16) FROM tiles"
+            " WHERE length(tile_data) > 0 LIMIT 5"
+        )
+        # Stated zooms are often wrong, and min() would scan a file whose tiles are a view.
+        probe = "SELECT 1 FROM tiles WHERE zoom_level = ? LIMIT 1"
+        zooms = [z for z in range(DEEPEST_ZOOM + 1) if self._rows(probe, z)]
+        if not (samples and zooms):
+            raise TileFileError(self._path, _EMPTY)
+        if not any(is_image(each) for (each,) in samples):
+            is_vector = about.get("format") in ("pbf", "mvt") or samples[0][0].startswith(_GZIP)
+            raise TileFileError(self._path, _VECTOR if is_vector else _OTHER_FORMAT)
+        self._counts_from_north = about.get("scheme") == "xyz"
+        self.name, self.credit = self._path.name, _credit(about)
+        self.zooms = range(zooms[0], zooms[-1] + 1)
+
+    def _rows(self, query: str, *parameters: int) -> list[Any]:
+        with self._lock, _reading(self._path):
+            return self._connection.execute(query, parameters).fetchall()
+
+
+class PmTiles(TileSource):
+    """It opens the file for each read: a mapped file on a stick that is pulled out would crash us."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._directory = functools.lru_cache(maxsize=16)(self._read_directory)
+        with _reading(path):
+            reader = Reader(self._bytes)
+            self._header = header = reader.header()
+            if header["tile_type"].name in ("MVT", "MLT"):
+                raise TileFileError(path, _VECTOR)
+            if header["tile_type"].name not in ("PNG", "JPEG", "WEBP"):
+                raise TileFileError(path, _OTHER_FORMAT)
+            packings = {header[each].name for each in ("internal_compression", "tile_compression")}
+            if packings - {"NONE", "GZIP", "UNKNOWN"}:
+                raise TileFileError(path, N_("it is compressed with something other than gzip"))
+            if path.stat().st_size < header["tile_data_offset"] + header["tile_data_length"]:
+                raise TileFileError(path, _DAMAGED)
+            if not self._directory(header["root_offset"], header["root_length"]):
+                raise TileFileError(path, _EMPTY)
+            about = reader.metadata() if header["metadata_length"] else {}
+        self.name, self.credit = path.name, _credit(about if isinstance(about, dict) else {})
+        self.zooms = range(header["min_zoom"], max(header["min_zoom"], header["max_zoom"]) + 1)
+
+    def read(self, tile: Tile) -> bytes | None:
+        header, number = self._header, pmtiles.zxy_to_tileid(*tile)
+        place = header["root_offset"], header["root_length"]
+        with _reading(self._path):
+            for _depth in range(4):
+                entry = pmtiles.find_tile(self._directory(*place), number)
+                if entry is None:
+                    break
+                if entry.run_length:
+                    return _unpacked(self._bytes(header["tile_data_offset"] + entry.offset, entry.length))
+                place = header["leaf_directory_offset"] + entry.offset, entry.length
+        return None
+
+    def close(self) -> None:
+        self._directory.cache_clear()
+
+    def _read_directory(self, offset: int, length: int) -> list[Any]:
+        # The library's reader parses a directory again for every tile, and expects it in gzip.
+        plain = _unpacked(self._bytes(offset, length))
+        return list(pmtiles.deserialize_directory(zlib.compress(plain, 0, wbits=31)))
+
+    def _bytes(self, offset: int, length: int) -> bytes:
+        with self._path.open("rb") as file:
+            file.seek(offset)
+            return file.read(min(length, MOST_TILE_BYTES))
+
+
+def _unpacked(data: bytes) -> bytes:
+    is_packed = data.startswith(_GZIP)
+    return zlib.decompressobj(31).decompress(data, MOST_TILE_BYTES) if is_packed else data
+
+
+def _credit(about: Mapping[str, object]) -> str:
+    """Attributions are written in HTML."""
+    text = html.unescape(re.sub(r"<[^>]*>", "", str(about.get("attribution") or "")[:2000]))
+    return " ".join(text.split())
+
+
+@contextlib.contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except FileNotFoundError as error:
+        raise TileFileError(path, N_("there is no such file")) from error
+    except OSError as error:
+        raise TileFileError(path, error.strerror or _DAMAGED) from error
+    except (sqlite3.Error, zlib.error, EOFError, LookupError, OverflowError, ValueError) as error:
+        raise TileFileError(path, _DAMAGED) from error

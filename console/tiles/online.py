@@ -1,0 +1,73 @@
+"""A server's base map. It is drawn from the cache, which a thread fills as the view moves."""
+
+import contextlib
+import threading
+from collections import Counter
+from collections.abc import Callable, Sequence
+
+from console.errors import CancelledError
+from console.i18n import _
+from console.tiles.cache import TileCache
+from console.tiles.grid import Tile
+from console.tiles.servers import Server
+from console.tiles.source import TileError, TileSource
+
+VIEWED_PER_SECOND = 20
+RETRY_SECONDS = 15.0
+
+
+class OnlineTiles(TileSource):
+    """It contacts nothing until `follow`."""
+
+    def __init__(self, server: Server) -> None:
+        self.server, self.cache = server, TileCache(server)
+        self.name, self.credit, self.zooms = _(server.name), _(server.credit), server.zooms
+        self._wanted: Sequence[Tile] = ()
+        self._moved, self._closed = threading.Event(), threading.Event()
+
+    def read(self, tile: Tile) -> bytes | None:
+        return self.cache.read(tile)
+
+    def want(self, tiles: Sequence[Tile]) -> None:
+        if tiles != self._wanted:
+            self._wanted = tiles
+            self._moved.set()
+
+    def follow(self, on_change: Callable[[], object]) -> None:
+        """`on_change` is called on another thread, when a tile arrives or `trouble` changes."""
+        threading.Thread(target=self._run, args=(on_change,), name="tiles", daemon=True).start()
+
+    def close(self) -> None:
+        self._closed.set()
+        self._moved.set()
+        self.cache.close()
+
+    def _run(self, on_change: Callable[[], object]) -> None:
+        from console.tiles.download import Downloader  # slow to import
+
+        def tell(trouble: str, *, has_tile: bool = False) -> None:
+            was, self.trouble = self.trouble, trouble
+            if (has_tile or trouble != was) and not self._closed.is_set():
+                on_change()
+
+        failures = Counter[Tile]()  # so that one bad tile does not hold up the rest
+        with (
+            contextlib.closing(self.cache),
+            contextlib.closing(Downloader(self.server, VIEWED_PER_SECOND, self._closed)) as web,
+            contextlib.suppress(CancelledError),
+        ):
+            while self._moved.wait() and not self._closed.is_set():
+                self._moved.clear()
+                try:
+                    tiles = self.cache.outdated(self._wanted)
+                    for tile in sorted(tiles, key=failures.__getitem__):
+                        if self._moved.is_set():
+                            break
+                        failures[tile] += 1
+                        self.cache.put(tile, data := web.get(tile))
+                        del failures[tile]
+                        tell("", has_tile=data is not None)
+                except TileError as error:
+                    tell(str(error))
+                    self._closed.wait(RETRY_SECONDS)
+                    self._moved.set()

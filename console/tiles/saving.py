@@ -1,0 +1,66 @@
+"""Saves an area's tiles for use without a network."""
+
+import contextlib
+import itertools
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from console.errors import CancelledError
+from console.geo.distance import Bounds
+from console.i18n import _
+from console.tiles.download import Downloader
+from console.tiles.grid import Block, Tile
+from console.tiles.online import OnlineTiles
+from console.tiles.source import TileError
+
+MOST_TILES = 10_000  # in one area
+SAVED_PER_SECOND = 5.0
+
+_PAUSES_SECONDS = (1.0, 5.0)  # before trying a tile again
+
+
+@dataclass(frozen=True)
+class Area:
+    bounds: Bounds  # in the map's plane
+    zooms: range
+
+    def __len__(self) -> int:
+        return sum(len(Block(self.bounds, zoom)) for zoom in self.zooms)
+
+    def tiles(self) -> list[Tile]:
+        """The coarsest first, so that a download that is cut short still covers all of it."""
+        if len(self) > MOST_TILES:
+            message = _("That is {count:,} tiles, and the limit is {limit:,}. Choose less detail, or a smaller area.")
+            raise TileError(message.format(count=len(self), limit=MOST_TILES))
+        return list(itertools.chain.from_iterable(Block(self.bounds, z) for z in self.zooms))
+
+
+def unsaved(source: OnlineTiles, area: Area) -> list[Tile]:
+    saved = source.cache.saved()
+    return [each for each in area.tiles() if each not in saved]
+
+
+def save_area(
+    source: OnlineTiles, area: Area, progress: Callable[[int], object], stop: threading.Event
+) -> int:
+    """It carries on where an earlier call stopped. Returns how many of the tiles are images."""
+    cache, left = source.cache, unsaved(source, area)
+    with contextlib.closing(Downloader(source.server, SAVED_PER_SECOND, stop)) as web:
+        for done, tile in enumerate(left, len(area) - len(left) + 1):
+            if stop.is_set():
+                raise CancelledError
+            if cache.outdated([tile]):
+                cache.put(tile, _with_patience(web, tile, stop))
+            cache.keep(tile)
+            progress(done)
+    saved = cache.saved()
+    return sum(saved.get(each, False) for each in area.tiles())
+
+
+def _with_patience(web: Downloader, tile: Tile, stop: threading.Event) -> bytes | None:
+    for pause in _PAUSES_SECONDS:
+        with contextlib.suppress(TileError):
+            return web.get(tile)
+        stop.wait(pause)
+    return web.get(tile)
