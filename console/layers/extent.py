@@ -5,6 +5,8 @@ import shapely
 from console.geo.distance import Bounds
 from console.layers.picture import Picture
 
+_MOST = 20_000
+
 
 def extent_of_events(picture: Picture) -> Bounds | None:
     """A national register or a nationwide bulletin must not pull the view away from the damage."""
@@ -25,7 +27,8 @@ def extent_of_events(picture: Picture) -> Bounds | None:
     ]
     worst = sorted({patch.state.severity for patch in patches})[-4:]
     shaken = [patch.outline for patch in patches if patch.state.severity in worst]
-    everything = [each.geometry for view in views for each in view.subjects]
+    # A sample of a whole road network spans it well enough.
+    everything = [e.geometry for v in views for e in v.subjects[:: len(v.subjects) // _MOST + 1]]
     for geometries in (local, shaken, everything):
         if any(each is not None for each in geometries):
             west, south, east, north = shapely.total_bounds(geometries).tolist()

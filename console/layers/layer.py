@@ -1,7 +1,7 @@
 """What every layer has in common: from each subject's latest reports to its state."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Any
@@ -24,6 +24,7 @@ class Moment:
     time: datetime
     is_live: bool
     boundaries: Boundaries
+    only: frozenset[str] | None = None  # the subjects to read, when the rest are known already
 
 
 class Layer:
@@ -32,6 +33,7 @@ class Layer:
     states: tuple[State, ...]  # in the legend's order
     fields: tuple[Field, ...] = ()
     stale_after: timedelta | None = None  # None for what does not age, such as roads
+    timeless = False  # true if no state or doubt comes with time alone; the rest reload each minute
     symbol_scale = 0.7  # most markers give way to those that lives turn on
     drawn = True  # whether it is on the map, or only in the table
     listed = True  # whether the window offers it
@@ -63,11 +65,20 @@ class Layer:
         """Plain data for GeoJSON and CSV that is no field of a table."""
         return {}
 
+    def touched_by(self, changed: Mapping[str, set[str]], moment: Moment) -> set[str] | None:
+        """The subjects to load again, given the subjects of the changed reports in each source.
+
+        None loads them all. So does a layer with a `load` of its own, unless it overrides this too.
+        """
+        is_plain = type(self).load is Layer.load and set(changed) == {self.sources[-1]}
+        return changed[self.sources[-1]] if is_plain else None
+
     def load(self, moment: Moment) -> list[Subject]:
         latest = latest_by_subject(moment, self.sources[-1])
+        only, moment = moment.only, replace(moment, only=None)  # `decide` may look at anything
         subjects = {name: self.decide(reports, moment) for name, reports in latest.items()}
         if self.stale_after and any(each.observed for each in subjects.values()):
-            for report in moment.store.undated(self.sources[-1]):
+            for report in moment.store.undated(self.sources[-1], only):
                 subject = subjects.get(report.subject)
                 if subject and self._may_overturn(report, subject, moment):
                     subjects[subject.id] = replace(
@@ -139,10 +150,11 @@ class Layer:
 
 def latest_by_subject(moment: Moment, type_name: str) -> dict[str, list[Report]]:
     """A report from the future stands beside the latest real one, and so cannot hide it."""
-    reports = moment.store.latest(type_name, None if moment.is_live else moment.time)
+    at = None if moment.is_live else moment.time
+    reports = moment.store.latest(type_name, at, subjects=moment.only)
     if pinned := {each.subject for each in reports if _is_future(each, moment.time)}:
-        present = moment.store.latest(type_name, moment.time + CLOCK_TOLERANCE)
-        reports += [each for each in present if each.subject in pinned and each.observed]
+        present = moment.store.latest(type_name, moment.time + CLOCK_TOLERANCE, subjects=pinned)
+        reports += [each for each in present if each.observed]
     grouped = defaultdict(list)
     for report in reports:
         grouped[report.subject].append(report)

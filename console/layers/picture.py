@@ -1,104 +1,103 @@
-"""The whole picture at one time, reloading only the layers that can have changed."""
+"""The whole picture at one time, reloading only the subjects that can have changed."""
 
 import logging
-from collections import Counter
+import math
+import time
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
 
 from console.errors import HonbuError
 from console.geo.boundaries import Boundaries
-from console.i18n import language
+from console.i18n import _, language
 from console.layers import all_layers, find_layer
 from console.layers.area import boundaries_of
-from console.layers.layer import Layer, Moment
-from console.layers.subject import Doubt, State, Subject
+from console.layers.layer import CLOCK_TOLERANCE, Layer, Moment
+from console.layers.subject import Subject
+from console.layers.view import LayerView
 from console.store import Store
 
+__all__ = ["LayerView", "Picture", "PictureLoader", "load_subjects"]
+
+_QUICK_CHANGES = 5_000  # more than this in a timeless layer would hold up the urgent ones
+_RETRY_SECONDS = 5
+
+Span = tuple[datetime, datetime]
+
 log = logging.getLogger(__name__)
-
-
-@dataclass(frozen=True, eq=False)
-class LayerView:
-    layer: Layer
-    subjects: tuple[Subject, ...] = ()
-    error: str = ""  # "could not load" is never the same as "nothing there"
-
-    @cached_property
-    def by_id(self) -> dict[str, Subject]:
-        return {each.id: each for each in self.subjects}
-
-    @cached_property
-    def counts(self) -> Counter[State]:
-        return Counter(each.state for each in self.subjects)
-
-    @cached_property
-    def unlocated(self) -> int:
-        return sum(not each.is_on_the_map for each in self.subjects)
-
-    @cached_property
-    def doubts(self) -> dict[Doubt, tuple[Subject, int]]:
-        """An example of each doubt, and how many subjects have it."""
-        having = {doubt: [s for s in self.subjects if doubt in s.doubts] for doubt in Doubt}
-        return {doubt: (each[0], len(each)) for doubt, each in having.items() if each}
-
-    @cached_property
-    def with_patches(self) -> tuple[Subject, ...]:
-        return tuple(each for each in self.subjects if each.patches)
-
-    @cached_property
-    def uses_openstreetmap(self) -> bool:
-        return any("highway" in each.values for each in self.subjects)
 
 
 @dataclass(frozen=True, eq=False)
 class Picture:
     moment: Moment
     views: dict[str, LayerView]
-    span: tuple[datetime, datetime] | None  # the first and last observation in the store
+    span: Span | None  # the first and last observation in the store
     is_empty: bool  # the store has never held a report
 
     def subjects(self, kind: str) -> tuple[Subject, ...]:
-        """Raises if the layer could not be loaded."""
+        """Raises if the layer could not be loaded, or is not loaded yet."""
         view = self.views[kind]
         if view.error:
             raise HonbuError(view.error)
+        if view.is_loading:
+            raise HonbuError(_("{layer}: still loading").format(layer=_(view.layer.title)))
         return view.subjects
 
     def find(self, key: tuple[str, str] | None) -> Subject | None:
         view = self.views.get(key[0]) if key else None
-        return view.by_id.get(key[1]) if view and key else None
+        return view.find(key[1]) if view and key else None
+
+
+@dataclass(frozen=True)
+class _Kept:
+    """A view, and what it was made from."""
+
+    view: LayerView
+    revisions: dict[str, int]  # by source
+    setting: Hashable  # everything else; when this changes, any subject may have
+    expires: float = math.inf
+
+    @cached_property
+    def stand_in(self) -> LayerView:
+        return self.view.loading()
 
 
 class PictureLoader:
-    """For one thread at a time."""
+    """For one thread at a time, and one more that calls `catch_up`."""
 
     def __init__(self, store: Store) -> None:
         self._store = store
-        self._views: dict[tuple[str, bool], tuple[Hashable, LayerView]] = {}
+        self._kept: dict[tuple[str, bool], _Kept] = {}  # by kind, and whether it is a replay's
+        self._spans: dict[str, tuple[Hashable, Span | None]] = {}
         self._boundaries: tuple[int, Boundaries] | None = None
 
-    def load(self, at: datetime | None = None) -> Picture:
-        """`at` replays the past. None is live."""
+    def load(self, at: datetime | None = None, *, hurry: bool = False) -> Picture:
+        """`at` replays the past; None is live. `hurry` leaves a large road network to `catch_up`."""
         store = self._store
         with store.snapshot():
-            revisions = store.revisions()
-            moment = self.moment(at)
+            revisions, moment = store.revisions(), self.moment(at)
             layers = [each for each in all_layers(store.catalogue) if each.listed]
-            views = {layer.kind: self._view(layer, moment, revisions) for layer in layers}
+            stored = self._by_source(layers, revisions)
+            views = {each.kind: self._view(each, moment, stored, hurry) for each in layers}
             now = store.now()
-            spans = [
-                span for each in layers if (span := store.observed_span(each.sources[-1], now))
-            ]
+            names = {each.sources[-1] for each in layers}
+            spans = [s for name in names if (s := self._span(name, stored[name], now))]
+        if at is None:
+            for kind in views:
+                self._kept.pop((kind, True), None)
         span = (min(s[0] for s in spans), max(s[1] for s in spans)) if spans else None
         return Picture(moment, views, span, not any(revisions.values()))
 
+    def catch_up(self, picture: Picture) -> None:
+        """Load what a hurried picture left out, for the next one to use."""
+        moment = picture.moment
+        for view in picture.views.values():
+            if view.is_loading:
+                self._alone(view.layer, moment)
+
     def live_view(self, kind: str) -> LayerView:
-        with self._store.snapshot():
-            return self._view(
-                find_layer(self._store.catalogue, kind), self.moment(), self._store.revisions()
-            )
+        return self._alone(find_layer(self._store.catalogue, kind), self.moment())
 
     def moment(self, at: datetime | None = None) -> Moment:
         revision = self._store.revisions()[self._store.catalogue.find("area").name]
@@ -106,27 +105,86 @@ class PictureLoader:
             self._boundaries = revision, boundaries_of(self._store)
         return Moment(self._store, at or self._store.now(), at is None, self._boundaries[1])
 
-    def _view(self, layer: Layer, moment: Moment, revisions: dict[str, int]) -> LayerView:
-        key = layer.kind, moment.is_live and layer.stale_after is not None
+    def _alone(self, layer: Layer, moment: Moment) -> LayerView:
+        with self._store.snapshot():
+            return self._view(layer, moment, self._by_source([layer], self._store.revisions()))
+
+    def _by_source(self, layers: list[Layer], revisions: dict[str, int]) -> dict[str, int]:
+        catalogue = self._store.catalogue
+        return {name: revisions[catalogue.find(name).name] for e in layers for name in e.sources}
+
+    def _span(self, source: str, revision: int, now: datetime) -> Span | None:
+        stamp = revision, _minute(now)
+        if source not in self._spans or self._spans[source][0] != stamp:
+            self._spans[source] = stamp, self._store.observed_span(source, now) if revision else None
+        return self._spans[source][1]
+
+    def _view(
+        self, layer: Layer, moment: Moment, stored: dict[str, int], hurry: bool = False
+    ) -> LayerView:
+        key = layer.kind, not (moment.is_live or layer.timeless)
+        revisions = {name: stored[name] for name in layer.sources}
+        when = _when(layer, moment) if any(revisions.values()) else None
+        setting = when, moment.boundaries, moment.store.schema_version, language()
+        kept = self._kept.get(key) or self._kept.setdefault(key, _Kept(LayerView(layer), {}, None))
+        is_usable = kept.setting == setting and time.monotonic() < kept.expires
+        if is_usable and kept.revisions == revisions:
+            return kept.view
+        base = kept if is_usable and not kept.view.error else None
         try:
-            stamp = self._stamp(layer, moment, revisions)
-            if key not in self._views or self._views[key][0] != stamp:
-                self._views[key] = stamp, LayerView(layer, tuple(layer.load(moment)))
+            if hurry and layer.timeless and _is_slow(layer, moment.store, base):
+                return kept.stand_in
+            kept = _Kept(_renewed(layer, moment, revisions, base), revisions, setting)
         except Exception as error:
             log.exception("the %s layer could not be loaded", layer.kind)
-            return LayerView(layer, error=str(error) or type(error).__name__)
-        return self._views[key][1]
+            failed = LayerView(layer, error=str(error) or type(error).__name__)
+            kept = _Kept(failed, revisions, setting, time.monotonic() + _RETRY_SECONDS)
+        self._kept[key] = kept
+        return kept.view
 
-    def _stamp(self, layer: Layer, moment: Moment, revisions: dict[str, int]) -> Hashable:
-        store = self._store
-        stored = [revisions[store.catalogue.find(name).name] for name in layer.sources]
-        when: Hashable = None
-        if layer.stale_after and any(stored):
-            minute = moment.time.replace(second=0, microsecond=0)
-            when = (minute,) if moment.is_live else moment.time
-        elif any(stored):  # it changes only when the time crosses a report
-            when = store.observed_span(layer.sources[-1], None if moment.is_live else moment.time)
-        return *stored, when, moment.boundaries, store.schema_version, language()
+
+def _when(layer: Layer, moment: Moment) -> Hashable:
+    """Equal for two moments at which the same reports make the same subjects."""
+    if not layer.timeless:
+        return _minute(moment.time) if moment.is_live else moment.time
+    store, source = moment.store, layer.sources[-1]
+    whole = store.observed_span(source, None)
+    if whole is None or whole[1] <= moment.time:
+        return None
+    return moment.is_live, store.observed_span(source, moment.time + CLOCK_TOLERANCE * moment.is_live)
+
+
+def _minute(time: datetime) -> datetime:
+    return time.replace(second=0, microsecond=0)
+
+
+def _is_slow(layer: Layer, store: Store, base: _Kept | None) -> bool:
+    return any(
+        store.changed_subjects(name, base.revisions[name] if base else 0, _QUICK_CHANGES) is None
+        for name in layer.sources
+    )
+
+
+def _renewed(
+    layer: Layer, moment: Moment, revisions: dict[str, int], base: _Kept | None
+) -> LayerView:
+    ids = _touched(layer, moment, revisions, base) if base else None
+    if base is None or ids is None:
+        return LayerView(layer, tuple(layer.load(moment)))
+    return base.view.replacing(ids, layer.load(replace(moment, only=frozenset(ids))))
+
+
+def _touched(
+    layer: Layer, moment: Moment, revisions: dict[str, int], base: _Kept
+) -> set[str] | None:
+    changed, most = {}, len(base.view.subjects) + 100  # beyond that, all at once is quicker
+    for name, since in base.revisions.items():
+        if since != revisions[name]:
+            found = moment.store.changed_subjects(name, since, most)
+            if found is None:
+                return None
+            changed[name] = found
+    return layer.touched_by(changed, moment)
 
 
 def load_subjects(

@@ -26,6 +26,7 @@ class RoadLayer(Layer):
     kind = "road"
     title = N_("Roads")
     states = (EXPRESSWAY, NATIONAL, PREFECTURAL, LOCAL)
+    timeless = True
     fields = (
         Field("oneWay", N_("One way")),
         Field("speedLimit", N_("Speed limit (km/h)")),

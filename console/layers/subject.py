@@ -30,6 +30,9 @@ class State:
     width: float = 0  # of a line, in pixels
     dashed: bool = False  # for what is simulated, which must never look like what was seen
 
+    def __hash__(self) -> int:
+        return hash(self.key)  # every subject's state is counted, so this is worth keeping short
+
 
 class Doubt(Enum):
     STALE = N_("Old information")

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import datetime
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from shapely import Point
 
 from console.feeds.follow import FeedFollowing
@@ -14,9 +14,11 @@ from console.settings import Settings
 from console.store import Store
 from console.sync.follow import Following
 from console.ui.jobs import Job
+from console.ui.map.base_map import BaseMap
 from console.ui.map.overlay import Overlay
 
-_REFRESH_MILLISECONDS = 1000
+_REFRESH_MILLISECONDS = 1000  # for the clock, and for what other programs write
+_CALM_MILLISECONDS = 300  # a burst of our own writes is shown no more often than this
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,7 @@ class Session(QObject):
     bulletin_requested = Signal(object)  # an event's id, or None for the list
     transfer_requested = Signal(object)  # an Origin
     route_requested = Signal(object, object)  # from and to; either may be None
+    _written = Signal()
 
     def __init__(self, store: Store, settings: Settings, at: datetime | None = None) -> None:
         super().__init__()
@@ -65,6 +68,7 @@ class Session(QObject):
         self.pick: Pick | None = None
         # What features add to the actions on a subject.
         self.offers: list[Callable[[Subject], Iterable[Action]]] = []
+        self.base_map = BaseMap()
         self.following = Following(store)
         self.feeds = FeedFollowing(store)
         self.live_bulletins: tuple[Subject, ...] = ()  # as of now, even during a replay
@@ -73,6 +77,13 @@ class Session(QObject):
         self._job = Job(self, deliver_superseded=True)
         self._job.done.connect(lambda result: self._take(*result))
         self._job.failed.connect(self._fail)
+        self._slow_job = Job(self)
+        self._slow_job.done.connect(lambda: self.refresh())
+        self._slow_job.failed.connect(self._fail)
+        self._is_behind = False
+        self._calm = QTimer(self, singleShot=True, interval=_CALM_MILLISECONDS)
+        self._calm.timeout.connect(self._on_calm)
+        self._written.connect(self._on_written, Qt.ConnectionType.QueuedConnection)
         self._timer = QTimer(self, interval=_REFRESH_MILLISECONDS)
         self._timer.timeout.connect(self._tick)
 
@@ -80,14 +91,20 @@ class Session(QObject):
         """Follow the store and its links, until `close`."""
         self._is_following = True
         self._timer.start()
+        self.store.watchers.append(self._announce_write)
+        self.base_map.start()
         self.refresh()
         self.started.emit()
 
     def close(self) -> None:
         self.closing.emit()
+        if self._is_following:
+            self.store.watchers.remove(self._announce_write)
         self._is_following = False
         self._timer.stop()
         self._job.cancel()
+        self._slow_job.cancel()
+        self.base_map.close()
         self.following.close()
         self.feeds.close()
 
@@ -102,8 +119,8 @@ class Session(QObject):
         self.feeds.retry_now()
 
     def refresh(self) -> None:
-        at = self.at
-        self._job.submit(lambda: (self._loader.load(at), self._loader.live_view("bulletin")))
+        at, loader = self.at, self._loader
+        self._job.submit(lambda: (loader.load(at, hurry=True), loader.live_view("bulletin")))
 
     def set_time(self, at: datetime | None) -> None:
         """None is live."""
@@ -153,6 +170,21 @@ class Session(QObject):
         self.settings.save()
         self.roads_changed.emit()
 
+    def _announce_write(self) -> None:
+        """On the thread that wrote."""
+        self._written.emit()
+
+    def _on_written(self) -> None:
+        self._is_behind = True
+        if not self._calm.isActive():
+            self._on_calm()
+
+    def _on_calm(self) -> None:
+        if self._is_behind and self._is_following:
+            self._is_behind = False
+            self._calm.start()
+            self.refresh()
+
     def _tick(self) -> None:
         if not self._job.is_busy:
             self.refresh()
@@ -166,6 +198,8 @@ class Session(QObject):
         is_same_time = is_same_time or (before and before.moment.time == picture.moment.time)
         if not (before and is_same_time and before.views == picture.views):
             self.picture_changed.emit()
+        if any(each.is_loading for each in picture.views.values()) and not self._slow_job.is_busy:
+            self._slow_job.submit(lambda: self._loader.catch_up(picture))
         self.ticked.emit()
 
     def _fail(self, cause: str) -> None:

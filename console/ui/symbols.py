@@ -36,22 +36,28 @@ def blank_image(width: float, height: float, ratio: float) -> QImage:
     return image
 
 
-@functools.lru_cache(maxsize=4096)
+@functools.lru_cache(maxsize=2048)
 def marker(
     state: State,
     *,
     old: bool = False,
     disputed: bool = False,
+    approximate: bool = False,
     count: int = 1,
     ratio: float = 1,
     scale: float = 1,
 ) -> QImage:
-    """Old information is hollow and dashed. A dispute carries a yellow badge."""
+    """Old information is hollow and dashed. A dispute carries a yellow badge.
+
+    A dotted ring says that the position is only roughly known.
+    """
     image = blank_image(SIZE, SIZE, ratio)
     with QPainter(image) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.translate(SIZE / 2, SIZE / 2)
         painter.scale(scale, scale)
+        if approximate:
+            _ring(painter, QColor(state.colour))
         _draw(painter, state, old)
         painter.scale(1 / scale, 1 / scale)
         corner = 10 * scale
@@ -68,11 +74,24 @@ def marker(
     return image
 
 
+def subject_marker(worst: Subject, count: int, disputed: bool, ratio: float, scale: float) -> QImage:
+    old, approximate = (worst.is_old, worst.is_approximate) if worst.doubts else (False, False)
+    return marker(
+        worst.state,
+        old=old,
+        disputed=disputed,
+        approximate=approximate,
+        count=count if count < 1000 else count // 1000 * 1000,
+        ratio=ratio,
+        scale=scale,
+    )
+
+
 @functools.lru_cache(maxsize=512)
-def state_icon(state: State, *, old: bool = False, disputed: bool = False) -> QIcon:
-    ratio, side = 3, 36 if disputed else 28
+def state_icon(state: State, *, old: bool = False, disputed: bool = False, approximate: bool = False) -> QIcon:
+    ratio, side = 3, 38 if disputed or approximate else 28
     margin = (SIZE - side) // 2 * ratio
-    image = marker(state, old=old, disputed=disputed, ratio=ratio).copy(
+    image = marker(state, old=old, disputed=disputed, approximate=approximate, ratio=ratio).copy(
         margin, margin, side * ratio, side * ratio
     )
     image.setDevicePixelRatio(1)
@@ -82,7 +101,7 @@ def state_icon(state: State, *, old: bool = False, disputed: bool = False) -> QI
 
 
 def subject_icon(subject: Subject) -> QIcon:
-    return state_icon(subject.state, old=subject.is_old, disputed=subject.is_disputed)
+    return state_icon(subject.state, old=subject.is_old, disputed=subject.is_disputed, approximate=subject.is_approximate)
 
 
 def road_colour(state: State, colours: theme.Theme) -> QColor:
@@ -93,11 +112,21 @@ def road_colour(state: State, colours: theme.Theme) -> QColor:
     return colour
 
 
+def _ring(painter: QPainter, colour: QColor) -> None:
+    painter.setPen(QPen(colour, 2, Qt.PenStyle.DotLine, Qt.PenCapStyle.RoundCap))
+    painter.drawEllipse(QPointF(), 17, 17)
+
+
 def _draw(painter: QPainter, state: State, old: bool) -> None:
     colour = QColor(state.colour)
+    style = Qt.PenStyle.DotLine if state.dashed else Qt.PenStyle.SolidLine
     if state.shape == "line":
-        painter.setPen(QPen(colour, state.width + 1.2))
+        painter.setPen(QPen(colour, state.width + 1.2, style))
         painter.drawLine(-13, 0, 13, 0)
+        return
+    if state.shape == "patch" and state.dashed:
+        painter.setPen(QPen(colour, 2, style))
+        painter.drawRect(-11, -8, 22, 16)
         return
     if state.shape == "patch":
         # The official colour, beside the tint of it that the map lets roads show through.

@@ -83,7 +83,7 @@ def test_the_legend_counts_filters_and_hides(staff):
     }
     assert legend(staff, "outage") == {"Outages": "no data"}
     layers = staff.window.layers
-    staff.choose(layers, layers.indexFromItem(layers.rows["hospital"].child(1)))
+    staff.choose(layers.tree, layers.tree.indexFromItem(layers.rows["hospital"].child(1)))
     assert table_column(staff) == ["silent"]
     layers.rows["hospital"].setCheckState(0, Qt.CheckState.Unchecked)
     jobs.settle()

@@ -1,9 +1,9 @@
 """Draws land, areas and lines into one image. It runs off the UI thread."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-import numpy as np
 import shapely
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QBrush, QColor, QImage, QPainter
@@ -12,47 +12,74 @@ from shapely.geometry.base import BaseGeometry
 from console.geo import mercator
 from console.layers.subject import Patch, State
 from console.ui import symbols
-from console.ui.map.pens import fill, pen, stroke
-from console.ui.map.scene import Scene
-from console.ui.map.shapes import LayerShapes, land_of, shapes_of
+from console.ui.map.pens import fill, pen, stroke, stroke_vertices
+from console.ui.map.scene import Backdrop, Scene
+from console.ui.map.shapes import Indexes, LayerShapes, land_of, meeting, objects
+from console.ui.map.tiling import draw_tiles
 
 _MOST_LINES = 25_000  # beyond this, the lesser roads wait for a closer zoom
+_OUTLINES_ARE_TRUE_TO_ZOOM = 10.5  # closer in, they would contradict a base map's own coast
 
 
-def draw_backdrop(scene: Scene) -> QImage:
-    viewport, colours = scene.viewport, scene.theme
-    image = symbols.blank_image(viewport.width, viewport.height, scene.ratio)
-    image.fill(QColor(colours.sea))
-    prefectures, municipalities = (
-        each.plane[each.within(viewport.bounds)] for each in land_of(scene.boundaries)
-    )
-    patches = scene.patches
+def backdrop_of(scene: Scene, layers: Sequence[LayerShapes], earlier: Backdrop | None) -> Backdrop:
+    """Most reports change only a marker, and then the earlier backdrop still holds."""
+    content = replace(scene, views=()), scene.shaded, [e.linework for e in layers if e.linework]
+    if earlier and earlier.content == content:
+        return earlier
+    image = symbols.blank_image(scene.viewport.width, scene.viewport.height, scene.ratio)
+    image.fill(QColor(scene.theme.sea))
     with QPainter(image) as painter:
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        fill(painter, viewport, prefectures, QColor(colours.land))
-        _shade(painter, scene, patches)
+        painter.setRenderHints(
+            QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform
+        )
+        note = _draw_ground(painter, scene)
+        _draw_reports(painter, scene, layers[::-1])
+    image.reinterpretAsFormat(QImage.Format.Format_RGB32)  # opaque, so that it is copied and not blended
+    return Backdrop(image, content, note)
+
+
+def _draw_ground(painter: QPainter, scene: Scene) -> str:
+    viewport, colours = scene.viewport, scene.theme
+    prefectures, municipalities = land_of(scene.boundaries)
+    coasts = prefectures.outlines(viewport.bounds)
+
+    def draw_outlines() -> None:
         if viewport.zoom > 6.5:
-            stroke(painter, viewport, municipalities, pen(colours.border, 1))
-        stroke(painter, viewport, prefectures, pen(colours.coast, 1 if viewport.zoom < 8 else 1.3))
-        if viewport.zoom > 8:  # the tints of the strongest shaking are alike; the colours are not
-            for state, outlines in _by_severity([each for each in patches if not each.approximate]):
-                stroke(painter, viewport, outlines, pen(state.colour, 1))
-        layers = [shapes_of(view) for view in reversed(scene.views)]
-        for shapes in layers:
-            _draw_areas(painter, scene, shapes)
-        for shapes in layers[:1]:
+            stroke(painter, viewport, municipalities.outlines(viewport.bounds), pen(colours.border, 1))
+        stroke(painter, viewport, coasts, pen(colours.coast, 1 if viewport.zoom < 8 else 1.3))
+
+    fill(painter, viewport, coasts, QColor(colours.land))
+    is_under_tiles = scene.tiles and viewport.zoom > _OUTLINES_ARE_TRUE_TO_ZOOM
+    if is_under_tiles:
+        draw_outlines()
+    note = draw_tiles(painter, scene, scene.tiles.source) if scene.tiles else ""
+    _shade(painter, scene, scene.patches)
+    if not is_under_tiles:
+        draw_outlines()
+    return note
+
+
+def _draw_reports(painter: QPainter, scene: Scene, layers: Sequence[LayerShapes]) -> None:
+    """`layers` are lowest first."""
+    viewport, patches = scene.viewport, scene.patches
+    if viewport.zoom > 8:  # the tints of the strongest shaking are alike; the colours are not
+        for state, outlines in _by_severity([each for each in patches if not each.approximate]):
+            stroke(painter, viewport, outlines, pen(state.colour, 1))
+    layers = [each for each in layers if each.linework]
+    for shapes in layers:
+        _draw_areas(painter, scene, shapes)
+    for shapes in layers:
+        if shapes.view.layer.kind == "road":
             _draw_lines(painter, scene, shapes)
-        for each in scene.strokes:
-            inside = shapely.intersects(shapely.envelope(each.lines), shapely.box(*viewport.bounds))
-            stroke(painter, viewport, each.lines[inside], pen(each.state.colour, each.state.width))
-        for shapes in layers[1:]:
+    for each in scene.strokes:
+        lines = each.lines[meeting(shapely.bounds(each.lines), viewport.bounds)]
+        stroke(painter, viewport, lines, pen(each.state.colour, each.state.width))
+    for shapes in layers:
+        if shapes.view.layer.kind != "road":
             _draw_lines(painter, scene, shapes)
-        for state, lines in _by_severity(
-            [p for p in patches if shapely.get_dimensions(p.outline) == 1]
-        ):
-            stroke(painter, viewport, lines, pen(colours.panel, state.width + 2.5))
-            stroke(painter, viewport, lines, pen(state.colour, state.width))
-    return image
+    for state, lines in _by_severity([p for p in patches if shapely.get_dimensions(p.outline) == 1]):
+        stroke(painter, viewport, lines, pen(scene.theme.panel, state.width + 2.5))
+        stroke(painter, viewport, lines, pen(state.colour, state.width))
 
 
 def _by_severity(patches: Sequence[Patch]) -> list[tuple[State, mercator.Points]]:
@@ -60,7 +87,7 @@ def _by_severity(patches: Sequence[Patch]) -> list[tuple[State, mercator.Points]
     for patch in patches:
         outlines[patch.state][id(patch.outline)] = patch.outline
     return [
-        (state, mercator.projected(np.array(list(outlines[state].values()), dtype=object)))
+        (state, mercator.projected(objects(outlines[state].values())))
         for state in sorted(outlines, key=lambda each: each.severity)
     ]
 
@@ -86,44 +113,42 @@ def _shade(painter: QPainter, scene: Scene, patches: Sequence[Patch]) -> None:
     painter.setOpacity(1)
 
 
-def _draw_areas(painter: QPainter, scene: Scene, shapes: LayerShapes) -> None:
+def _groups(scene: Scene, shapes: LayerShapes, dimensions: int) -> Iterator[tuple[State, bool, Indexes]]:
+    """The lines or areas in view, by state and by whether they are old; the worst last."""
     inside = shapes.within(scene.viewport.bounds)
-    inside = inside[shapes.dimensions[inside] == 2]
-    for number, state in enumerate(shapes.states):
-        for is_old in (False, True):
-            chosen = inside[
-                (shapes.state_numbers[inside] == number) & (shapes.is_old[inside] == is_old)
-            ]
-            if len(chosen):
-                tint = QColor(state.colour)
-                tint.setAlphaF(0.22 if is_old else 0.35)
-                fill(painter, scene.viewport, shapes.plane[chosen], tint)
-                stroke(
-                    painter,
-                    scene.viewport,
-                    shapes.plane[chosen],
-                    pen(state.colour, 1, dashed=is_old and scene.viewport.zoom > 11),
-                )
+    inside = inside[shapes.rows["dimensions"][inside] == dimensions]
+    numbers, ages = shapes.rows["state"][inside], shapes.rows["is_old"][inside]
+    for number, state in sorted(enumerate(shapes.states), key=lambda e: (e[1].severity, e[1].key)):
+        for is_old in (True, False):
+            if len(chosen := inside[(numbers == number) & (ages == is_old)]):
+                yield state, is_old, chosen
+
+
+def _draw_areas(painter: QPainter, scene: Scene, shapes: LayerShapes) -> None:
+    viewport = scene.viewport
+    for state, is_old, chosen in _groups(scene, shapes, 2):
+        areas = shapes.plane(chosen)
+        if state.dashed:
+            stroke(painter, viewport, areas, pen(state.colour, state.width or 2, dashed=True))
+            continue
+        tint = QColor(state.colour)
+        tint.setAlphaF(0.22 if is_old else 0.35)
+        fill(painter, viewport, areas, tint)
+        stroke(painter, viewport, areas, pen(state.colour, 1, dashed=is_old and viewport.zoom > 11))
 
 
 def _draw_lines(painter: QPainter, scene: Scene, shapes: LayerShapes) -> None:
-    viewport = scene.viewport
-    inside = shapes.within(viewport.bounds)
-    inside = inside[shapes.dimensions[inside] == 1]
+    viewport, groups = scene.viewport, list(_groups(scene, shapes, 1))
+    if shapes.view.layer.kind != "road":
+        for state, is_old, chosen in groups:
+            width = state.width if state.shape == "line" and state.width else 4
+            # An old track has no marker to be hollow, so the line itself is faint.
+            colour = QColor(state.colour).lighter(150 if is_old and state.shape == "line" else 100)
+            stroke(painter, viewport, shapes.plane(chosen), pen(colour, width, dashed=state.dashed))
+        return
+    while len(groups) > 1 and sum(len(chosen) for *_style, chosen in groups) > _MOST_LINES:
+        del groups[0]
     thickening = min(max(1 + (viewport.zoom - 10) * 0.22, 0.55), 2.6)
-    groups, total = [], 0
-    for number, state in sorted(enumerate(shapes.states), key=lambda each: -each[1].severity):
-        chosen = inside[shapes.state_numbers[inside] == number]
-        is_road = state.shape == "line"
-        if not (is_road and total and total + len(chosen) > _MOST_LINES):
-            groups.append(
-                (
-                    chosen,
-                    pen(symbols.road_colour(state, scene.theme), state.width * thickening)
-                    if is_road
-                    else pen(state.colour, 4),
-                )
-            )
-        total += len(chosen)
-    for chosen, style in reversed(groups):
-        stroke(painter, viewport, shapes.plane[chosen], style)
+    for state, _is_old, chosen in groups:
+        style = pen(symbols.road_colour(state, scene.theme), state.width * thickening)
+        stroke_vertices(painter, viewport, *shapes.lines(chosen), style)

@@ -14,6 +14,7 @@ from console.layers.extent import extent_of_events
 from console.ui import legend, theme
 from console.ui.jobs import Job
 from console.ui.map import furniture, painting
+from console.ui.map.frames import make_frame
 from console.ui.map.pens import pen
 from console.ui.map.scene import Frame, Scene
 from console.ui.map.viewport import JAPAN, Viewport
@@ -29,10 +30,12 @@ class MapCanvas(QWidget):
         self.viewport = Viewport()
         self.frame: Frame | None = None
         self.cursor_text = ""
+        self.has_crosshair = False
         self.caption: Callable[[], list[legend.Entry]] = list  # more lines for the key
         self.failure = ""
         self._fitted: Bounds | None = JAPAN  # kept in view through resizes, until the user moves
         self._has_found_events = False
+        self._newest: Frame | None = None  # the drawing thread's, which the next is made from
         self._job = Job(self, deliver_superseded=True)
         self._job.done.connect(self._take)
         self._job.failed.connect(self._fail)
@@ -42,7 +45,7 @@ class MapCanvas(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         session.picture_changed.connect(self._on_picture)
         session.look_requested.connect(self.look_at)
-        for signal in (session.display_changed, session.selection_changed):
+        for signal in (session.display_changed, session.selection_changed, session.time_changed, session.base_map.changed):
             signal.connect(self._on_change)
 
     def move_to(self, viewport: Viewport) -> None:
@@ -78,10 +81,10 @@ class MapCanvas(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), QColor(theme.current().sea))
             if self.frame and not self.failure:
                 self._paint(painter, self.frame)
             else:
+                painter.fillRect(self.rect(), QColor(theme.current().window))
                 problem = self.failure or self.session.failure
                 painter.setFont(theme.font(15))
                 painter.setPen(QColor(theme.current().danger if problem else theme.current().muted))
@@ -93,6 +96,12 @@ class MapCanvas(QWidget):
                 painter.drawText(
                     self.rect(), Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, text
                 )
+
+    def notes(self, frame: Frame) -> list[str]:
+        """What the map lacks."""
+        loading = [_(view.layer.title) for view in frame.scene.views if view.is_loading]
+        notes = [_("{layer}: still loading").format(layer=title) for title in loading]
+        return [each for each in (self.session.base_map.failure, frame.backdrop.note, *notes) if each]
 
     def _paint(self, painter: QPainter, frame: Frame) -> None:
         viewport, overlays = self.viewport, self.session.overlays.values()
@@ -107,9 +116,11 @@ class MapCanvas(QWidget):
         painting.paint_pins(
             painter, viewport, (pin for each in overlays for pin in each.pins), frame.scene.ratio
         )
-        furniture.draw_scale_bar(painter, viewport)
-        has_osm = any(view.uses_openstreetmap for view in frame.scene.views)
-        furniture.draw_footer(painter, viewport, self.cursor_text, has_osm=has_osm)
+        furniture.draw_scale_bar(painter, viewport, frame.scene.theme)
+        credits, notes = furniture.credits_of(frame.scene), self.notes(frame)
+        furniture.draw_footer(painter, viewport, self.cursor_text, credits, notes)
+        if self.has_crosshair:
+            furniture.draw_crosshair(painter, viewport)
         strokes = [legend.of_state(each.state) for each in frame.scene.strokes]
         furniture.draw_key(painter, self.caption() + strokes, viewport.height - 50)
         if not self.session.is_live:
@@ -120,7 +131,9 @@ class MapCanvas(QWidget):
     def _on_picture(self) -> None:
         if not self._has_found_events:
             self.fit_events()
-        self._on_change()
+        self._request_frame()
+        if not self._job.is_busy:  # the frame holds, but a replay may have ended
+            self.update()
 
     def _on_change(self) -> None:
         self._redraw.start()
@@ -140,14 +153,27 @@ class MapCanvas(QWidget):
             ),
             tuple(stroke for each in session.overlays.values() for stroke in each.strokes),
             theme.current(),
-            self.viewport.grown(_MARGIN),
+            self._to_draw(),
             self.devicePixelRatioF(),
             selection
-            if selection and selection.patches and selection.kind not in session.hidden
+            if selection and selection.patches and selection.kind in {"bulletin"} - session.hidden
             else None,
+            session.base_map.tiles,
         )
-        if self._job.is_busy or not (self.frame and _covers(self.frame.scene, scene)):
-            self._job.submit(lambda: painting.make_frame(scene))
+        if self._job.is_busy or not self.frame or self.frame.scene != scene:
+            self._job.submit(lambda: self._make(scene))
+
+    def _to_draw(self) -> Viewport:
+        """The last frame's, while that is well within its margin."""
+        wanted = self.viewport.grown(_MARGIN)
+        drawn = self.frame.scene.viewport if self.frame else wanted
+        shift = max(abs(drawn.x - wanted.x), abs(drawn.y - wanted.y)) * wanted.scale
+        is_enough = replace(drawn, x=wanted.x, y=wanted.y) == wanted and shift < _MARGIN / 2
+        return drawn if is_enough else wanted
+
+    def _make(self, scene: Scene) -> Frame:
+        self._newest = make_frame(scene, self._newest)
+        return self._newest
 
     def _take(self, frame: Frame) -> None:
         self.frame, self.failure = frame, ""
@@ -156,9 +182,3 @@ class MapCanvas(QWidget):
     def _fail(self, cause: str) -> None:
         self.frame, self.failure = None, cause
         self.update()
-
-
-def _covers(drawn: Scene, wanted: Scene) -> bool:
-    old, new = drawn.viewport, wanted.viewport
-    shift = max(abs(old.x - new.x), abs(old.y - new.y)) * new.scale
-    return replace(drawn, viewport=replace(old, x=new.x, y=new.y)) == wanted and shift < _MARGIN / 2

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from PySide6.QtCore import QRect, QRectF, Qt
+from PySide6.QtCore import QPoint, QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
 from console.geo import mercator
@@ -11,13 +11,14 @@ from console.i18n import _
 from console.ui import theme
 from console.ui.legend import Entry
 from console.ui.map.pens import pen
+from console.ui.map.scene import Scene
 from console.ui.map.viewport import Viewport
 
 _LINE = 20
 _LEFT = Qt.AlignmentFlag.AlignVCenter | Qt.AlignmentFlag.AlignLeft
 
 
-def draw_scale_bar(painter: QPainter, viewport: Viewport) -> None:
+def draw_scale_bar(painter: QPainter, viewport: Viewport, colours: theme.Theme) -> None:
     per_pixel = mercator.metres_per_unit(viewport.y) / viewport.scale
     power = 10 ** math.floor(math.log10(120 * per_pixel))
     metres = max(step * power for step in (1, 2, 5) if step * power <= 120 * per_pixel)
@@ -27,26 +28,57 @@ def draw_scale_bar(painter: QPainter, viewport: Viewport) -> None:
     _plate(
         painter,
         QRectF(6, base - 13, length + 22 + painter.fontMetrics().horizontalAdvance(text), 19),
+        colours,
     )
-    painter.setPen(pen(theme.current().text, 1.4))
+    painter.setPen(pen(colours.text, 1.4))
     painter.drawLine(13, base, 13 + length, base)
     for x in (13, 13 + length):
         painter.drawLine(x, base, x, base - 6)
     painter.drawText(19 + length, base + 1, text)
 
 
-def draw_footer(painter: QPainter, viewport: Viewport, cursor: str, *, has_osm: bool) -> None:
-    credits = _("Outlines: Japan Meteorological Agency · Place names: Geolonia")
-    credits += " · © OpenStreetMap contributors" if has_osm else ""
-    painter.setFont(theme.font(10))
-    metrics = painter.fontMetrics()
-    for text, is_left in ((credits, False), (cursor, True)):
-        if text:
-            width = metrics.horizontalAdvance(text) + 12
-            box = QRectF(0 if is_left else viewport.width - width, viewport.height - 17, width, 17)
-            _plate(painter, box)
-            painter.setPen(QColor(theme.current().muted))
-            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+def credits_of(scene: Scene) -> list[str]:
+    credits = [_("Outlines: Japan Meteorological Agency · Place names: Geolonia")]
+    if any(view.uses_openstreetmap for view in scene.views):
+        credits.append("© OpenStreetMap contributors")
+    if scene.tiles:
+        source = scene.tiles.source
+        credits.append(_("Base map: {credit}").format(credit=source.credit or source.name))
+    return credits
+
+
+def draw_footer(
+    painter: QPainter, viewport: Viewport, cursor: str, credits: Sequence[str], notes: Sequence[str]
+) -> None:
+    """Credits and notes stack up from the bottom right corner, clear of the scale bar."""
+    colours, bottom = theme.current(), viewport.height
+    lines = [(text, 10, colours.muted) for text in credits]
+    lines += [(text, 12, colours.warning) for text in notes]
+    flags = Qt.AlignmentFlag.AlignRight | Qt.TextFlag.TextWordWrap
+    for text, size, colour in lines:
+        painter.setFont(theme.font(size))
+        room = QRect(0, 0, max(viewport.width - 215, 100), viewport.height)
+        box = painter.fontMetrics().boundingRect(room, flags, text)
+        box.moveBottomRight(QPoint(viewport.width - 7, bottom - 2))
+        _plate(painter, QRectF(box.adjusted(-6, -1, 6, 1)), colours)
+        painter.setPen(QColor(colour))
+        painter.drawText(box, flags, text)
+        bottom = box.top() - 1
+    if cursor:
+        painter.setFont(theme.font(10))
+        plate = QRectF(0, viewport.height - 17, painter.fontMetrics().horizontalAdvance(cursor) + 12, 17)
+        _plate(painter, plate, colours)
+        painter.setPen(QColor(colours.muted))
+        painter.drawText(plate, Qt.AlignmentFlag.AlignCenter, cursor)
+
+
+def draw_crosshair(painter: QPainter, viewport: Viewport) -> None:
+    """Where the keyboard points."""
+    x, y = viewport.width // 2, viewport.height // 2
+    for colour, width in ((theme.current().panel, 4.5), (theme.current().accent, 2)):
+        painter.setPen(pen(colour, width))
+        for right, down in ((1, 0), (-1, 0), (0, 1), (0, -1)):
+            painter.drawLine(x + 13 * right, y + 13 * down, x + 24 * right, y + 24 * down)
 
 
 def draw_key(painter: QPainter, entries: Sequence[Entry], most_height: int) -> None:
@@ -58,7 +90,7 @@ def draw_key(painter: QPainter, entries: Sequence[Entry], most_height: int) -> N
         width = (
             max(painter.fontMetrics().horizontalAdvance(f"{e.text}  {e.count}") for e in shown) + 44
         )
-        _plate(painter, QRectF(left, 8, width, len(shown) * _LINE + 8))
+        _plate(painter, QRectF(left, 8, width, len(shown) * _LINE + 8), theme.current())
         for index, entry in enumerate(shown):
             line = QRect(left + 8, 12 + index * _LINE, width - 16, _LINE)
             if entry.icon:
@@ -74,8 +106,8 @@ def draw_key(painter: QPainter, entries: Sequence[Entry], most_height: int) -> N
         left += width + 6
 
 
-def _plate(painter: QPainter, box: QRectF) -> None:
-    colour = QColor(theme.current().panel)
+def _plate(painter: QPainter, box: QRectF, colours: theme.Theme) -> None:
+    colour = QColor(colours.panel)
     colour.setAlphaF(0.9)
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(colour)

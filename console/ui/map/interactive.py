@@ -4,7 +4,7 @@ from collections import Counter
 
 import shapely
 from PySide6.QtCore import QEvent, QPointF, Qt, Signal
-from PySide6.QtGui import QContextMenuEvent, QHelpEvent, QKeyEvent, QMouseEvent, QWheelEvent
+from PySide6.QtGui import QContextMenuEvent, QFocusEvent, QHelpEvent, QKeyEvent, QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QMenu, QToolTip
 
 from console import times
@@ -13,18 +13,20 @@ from console.layers.subject import Subject
 from console.ui import symbols
 from console.ui.map.canvas import MapCanvas
 from console.ui.map.hit_test import subjects_at
+from console.ui.map.painting import on_screen
 from console.ui.session import Session
 from console.ui.widgets import STRETCH, column, icon_button, no_mnemonic, row, tip
 
 _DRAG_PIXELS = 5
 _LISTED_IN_A_MENU = 8
 _PANS = {
-    Qt.Key.Key_Left: (80, 0),
-    Qt.Key.Key_Right: (-80, 0),
-    Qt.Key.Key_Up: (0, 80),
-    Qt.Key.Key_Down: (0, -80),
+    Qt.Key.Key_Left: (1, 0),
+    Qt.Key.Key_Right: (-1, 0),
+    Qt.Key.Key_Up: (0, 1),
+    Qt.Key.Key_Down: (0, -1),
 }
 _ZOOMS = {Qt.Key.Key_Plus: 1, Qt.Key.Key_Equal: 1, Qt.Key.Key_Minus: -1}
+_STEPS = {Qt.Key.Key_PageDown: 1, Qt.Key.Key_PageUp: -1}
 
 
 class MapView(MapCanvas):
@@ -46,7 +48,7 @@ class MapView(MapCanvas):
         session.pick_changed.connect(self._on_pick)
 
     def zoom_by(self, steps: float, about: QPointF | None = None) -> None:
-        about = QPointF(self.rect().center()) if about is None else about
+        about = self._centre if about is None else about
         self.move_to(self.viewport.zoomed(steps, about.x(), about.y()))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
@@ -66,10 +68,7 @@ class MapView(MapCanvas):
         ):
             self.move_to(self.viewport.panned(at.x() - self._last.x(), at.y() - self._last.y()))
             self._last, self._is_dragging = at, True
-        point = self.viewport.lon_lat(at.x(), at.y())
-        region = self.frame.scene.boundaries.at(point) if self.frame else None
-        self.cursor_text = f"{point.x:.4f}, {point.y:.4f}  {region.label if region else ''}".strip()
-        self.update()
+        self._point_at(at, by_keyboard=False)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if self._last is not None and not self._is_dragging:
@@ -77,27 +76,37 @@ class MapView(MapCanvas):
         self._last = None
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        key = event.key()
+        key, is_fine = event.key(), event.modifiers() & Qt.KeyboardModifier.ShiftModifier
         if key in _PANS:
-            self.move_to(self.viewport.panned(*_PANS[Qt.Key(key)]))
+            step = 6 if is_fine else 80
+            self.move_to(self.viewport.panned(*(step * each for each in _PANS[Qt.Key(key)])))
         elif key in _ZOOMS:
             self.zoom_by(_ZOOMS[Qt.Key(key)])
         elif key == Qt.Key.Key_Home:
             self.fit_events()
         elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
-            self._click(QPointF(self.rect().center()))
+            self._click(self._centre)
+        elif key in _STEPS:
+            self._go_to_next_marker(_STEPS[Qt.Key(key)])
         elif key == Qt.Key.Key_Escape and self.session.pick:
             self.session.set_pick(None)
         elif key == Qt.Key.Key_Escape:
             self.session.select(None)
         else:
             super().keyPressEvent(event)
+            return
+        self._point_at(self._centre, by_keyboard=True)
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        self.has_crosshair = False
+        super().focusOutEvent(event)
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
-        at = QPointF(event.pos())
+        by_keyboard = event.reason() == QContextMenuEvent.Reason.Keyboard
+        at = self._centre if by_keyboard else QPointF(event.pos())
         found = self._subjects_at(at)
         point = self.viewport.lon_lat(at.x(), at.y())
-        self.menu_requested.emit(event.globalPos(), point, found[0] if len(found) == 1 else None)
+        self.menu_requested.emit(self.mapToGlobal(at.toPoint()), point, found[0] if len(found) == 1 else None)
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
@@ -115,6 +124,26 @@ class MapView(MapCanvas):
         (one,) = found
         age = times.age_text(one.observed, picture.moment.time) if one.observed else ""
         return tip(one.name, _(one.state.label), age, one.doubts_text)
+
+    @property
+    def _centre(self) -> QPointF:
+        return QPointF(self.width() / 2, self.height() / 2)
+
+    def _point_at(self, at: QPointF, *, by_keyboard: bool) -> None:
+        point = self.viewport.lon_lat(at.x(), at.y())
+        region = self.frame.scene.boundaries.at(point) if self.frame else None
+        self.cursor_text = f"{point.x:.4f}, {point.y:.4f}  {region.label if region else ''}".strip()
+        self.has_crosshair = by_keyboard
+        self.update()
+
+    def _go_to_next_marker(self, step: int) -> None:
+        """From west to east, among those in view."""
+        view = self.viewport
+        if self.frame:
+            offsets = (on_screen(self.frame.marker_places, view) - (view.width / 2, view.height / 2)).round(3) * step
+            in_view = offsets[(abs(offsets) < (view.width / 2, view.height / 2)).all(axis=1)]
+            if ahead := [each for each in in_view.tolist() if each > [0, 0]]:
+                self.move_to(view.panned(*(-step * each for each in min(ahead))))
 
     def _subjects_at(self, at: QPointF, kinds: tuple[str, ...] = ()) -> list[Subject]:
         return subjects_at(self.frame, self.viewport, at.x(), at.y(), kinds) if self.frame else []

@@ -2,29 +2,29 @@
 
 import functools
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtGui import QColor, QFontMetricsF, QImage, QPainter, QPainterPath
 
 from console.geo import gazetteer, mercator
-from console.geo.boundaries import Region
 from console.i18n import language
 from console.ui import theme
 from console.ui.map.pens import pen
 from console.ui.map.scene import Label, Marker, Scene
-from console.ui.map.shapes import land_of, shapes_of
+from console.ui.map.shapes import LayerShapes, anchors, land_of, objects
+from console.ui.map.viewport import Viewport
 from console.ui.symbols import blank_image
 
 _CELL = 4  # pixels
+_EDGE = 400  # a label may start this far outside the view
 _MARKER_RADIUS = 11
 _LONGEST = 22
 _MOST_TRIED = 500
 _NAMED_FROM_ZOOM = 11.5
 
 
-@dataclass(frozen=True)
-class _Wish:
+class _Wish(NamedTuple):
     x: float
     y: float
     text: str
@@ -34,37 +34,51 @@ class _Wish:
     room: int = 2  # pixels kept free around it
 
 
-def place_labels(scene: Scene, markers: Sequence[Marker]) -> list[Label]:
-    viewport = scene.viewport
-    taken = np.zeros((viewport.height // _CELL + 1, viewport.width // _CELL + 1), dtype=bool)
+class _Ground:
+    """Which cells are taken. Each row of them is the bits of one number."""
 
-    def cells(left: float, top: float, width: float, height: float) -> tuple[slice, slice]:
-        edges = (
-            max(int(each // _CELL), 0)
-            for each in (top, top + height + _CELL, left, left + width + _CELL)
-        )
-        return slice(next(edges), next(edges)), slice(next(edges), next(edges))
+    def __init__(self, viewport: Viewport) -> None:
+        self._rows = [0] * ((viewport.height + 2 * _EDGE) // _CELL)
 
-    for marker in markers:
-        x, y = viewport.to_screen(np.array([marker.x, marker.y])) + marker.nudge - _MARKER_RADIUS
-        taken[cells(x, y, 2 * _MARKER_RADIUS - 2, 2 * _MARKER_RADIUS - 2)] = True
-    labels = []
-    for wish in _wishes(scene, markers):
-        x, y = viewport.to_screen(np.array([wish.x, wish.y]))
+    def is_free(self, left: float, top: float, width: float, height: float) -> bool:
+        rows, bits = self._cells(left, top, width, height)
+        return not any(map(bits.__and__, self._rows[rows]))
+
+    def take(self, left: float, top: float, width: float, height: float) -> None:
+        rows, bits = self._cells(left, top, width, height)
+        self._rows[rows] = map(bits.__or__, self._rows[rows])
+
+    @staticmethod
+    def _cells(left: float, top: float, width: float, height: float) -> tuple[slice, int]:
+        left, top = max(left + _EDGE, 0) / _CELL, (top + _EDGE) / _CELL
+        bits = (2 << int(left + width / _CELL)) - (1 << int(left))
+        return slice(int(top), int(top + height / _CELL) + 1), bits
+
+
+def place_labels(
+    scene: Scene, layers: Sequence[LayerShapes], markers: Sequence[Marker]
+) -> list[Label]:
+    viewport, ground, side = scene.viewport, _Ground(scene.viewport), 2 * _MARKER_RADIUS - 2
+    for marker, (x, y) in zip(markers, _pixels(viewport, markers), strict=True):
+        right, down = marker.nudge
+        ground.take(x + right - _MARKER_RADIUS, y + down - _MARKER_RADIUS, side, side)
+    labels, wishes = [], list(_wishes(scene, layers, markers))
+    for wish, (x, y) in zip(wishes, _pixels(viewport, wishes), strict=True):
         if not (0 <= x < viewport.width and 0 <= y < viewport.height):
             continue
         text = wish.text if len(wish.text) <= _LONGEST else wish.text[: _LONGEST - 1] + "…"
-        width, height = _width(text, wish.size), wish.size + 2
+        width, height, room = _width(text, wish.size), wish.size + 2, wish.room
         for dx, dy in _positions(wish, width, height):
-            if not taken[cells(x + dx, y + dy, width, height)].any():
-                room = wish.room
-                taken[cells(x + dx - room, y + dy - room, width + 2 * room, height + 2 * room)] = (
-                    True
-                )
+            if ground.is_free(x + dx, y + dy, width, height):
+                ground.take(x + dx - room, y + dy - room, width + 2 * room, height + 2 * room)
                 image = text_image(text, wish.size, wish.colour, scene.theme.land, scene.ratio)
                 labels.append(Label(wish.x, wish.y, (dx - 3, dy - 3), image))
                 break
     return labels
+
+
+def _pixels(viewport: Viewport, things: Sequence[Marker | _Wish]) -> list[list[float]]:
+    return list(viewport.to_screen(np.array([each[:2] for each in things]).reshape(-1, 2)).tolist())
 
 
 def _positions(wish: _Wish, width: float, height: float) -> list[tuple[float, float]]:
@@ -83,7 +97,7 @@ def _positions(wish: _Wish, width: float, height: float) -> list[tuple[float, fl
     return [(dx + wish.beside[0], dy + wish.beside[1]) for dx, dy in around]
 
 
-def _wishes(scene: Scene, markers: Sequence[Marker]) -> Iterator[_Wish]:
+def _wishes(scene: Scene, layers: Sequence[LayerShapes], markers: Sequence[Marker]) -> Iterator[_Wish]:
     """In order of importance."""
     zoom, colours = scene.viewport.zoom, scene.theme
     for marker in markers:
@@ -98,48 +112,28 @@ def _wishes(scene: Scene, markers: Sequence[Marker]) -> Iterator[_Wish]:
                 colours.danger if is_urgent else colours.text,
                 marker.nudge,
             )
-    prefectures, municipalities = (
-        each.within(scene.viewport.bounds) for each in land_of(scene.boundaries)
-    )
-    if zoom < 9:
-        for index in prefectures:
-            yield _region(
-                scene.boundaries.prefectures[index], 12 if zoom < 7 else 16, colours.place, room=4
-            )
-    if zoom >= 7.3:
-        regions = sorted(
-            (scene.boundaries.municipalities[i] for i in municipalities),
-            key=lambda r: -r.prominence,
-        )
-        for region in regions[:_MOST_TRIED]:
-            yield _region(
-                region, 12 if zoom < 10.5 else 15, colours.place, room=16 if zoom < 9 else 4
-            )
+    prefectures, municipalities = land_of(scene.boundaries)
+    for land, is_shown, size, room in (
+        (prefectures, zoom < 9, 12 if zoom < 7 else 16, 4),
+        (municipalities, zoom >= 7.3, 12 if zoom < 10.5 else 15, 16 if zoom < 9 else 4),
+    ):
+        for index in land.within(scene.viewport.bounds)[: _MOST_TRIED * is_shown].tolist():
+            x, y = land.centre(index)
+            yield _Wish(x, y, land.regions[index].label, size, colours.place, room=room)
     if zoom >= 12:
-        yield from _roads(scene)
+        for shapes in layers:
+            if shapes.view.layer.kind == "road":
+                yield from _roads(scene, shapes)
         yield from _towns(scene)
 
 
-def _region(region: Region, size: int, colour: str, room: int) -> _Wish:
-    centre = mercator.projected(region.centre)
-    return _Wish(centre.x, centre.y, region.label, size, colour, room=room)
-
-
-def _roads(scene: Scene) -> Iterator[_Wish]:
-    for view in scene.views:
-        if view.layer.kind == "road":
-            shapes = shapes_of(view)
-            west, south, east, north = scene.viewport.bounds
-            named = {
-                shapes.subjects[index].name: shapes.anchors[index]
-                for index in shapes.within(scene.viewport.bounds)
-                if shapes.subjects[index].state.severity
-                and "roadName" in shapes.subjects[index].values
-                and west < shapes.anchors[index, 0] < east
-                and south < shapes.anchors[index, 1] < north
-            }
-            for name, (x, y) in list(named.items())[:_MOST_TRIED]:
-                yield _Wish(x, y, name, 11, scene.theme.accent, room=8)
+def _roads(scene: Scene, shapes: LayerShapes) -> Iterator[_Wish]:
+    inside = shapes.within(scene.viewport.grown(-scene.viewport.height // 5).bounds)
+    main = (shapes.view.subjects[each] for each in inside[shapes.severities[inside] > 0].tolist())
+    named = {each.name: each.geometry for each in main if "roadName" in each.values}
+    names = list(named)[:_MOST_TRIED]
+    for name, (x, y) in zip(names, anchors(objects(map(named.get, names))).tolist(), strict=True):
+        yield _Wish(x, y, name, 11, scene.theme.accent, room=8)
 
 
 def _towns(scene: Scene) -> Iterator[_Wish]:

@@ -1,70 +1,99 @@
 """Gathers subjects that would overlap into clusters, each shown as its worst member."""
 
 import itertools
-import math
-from collections import defaultdict
-from dataclasses import replace
-from typing import Generic, TypeVar
+from collections.abc import Iterator, Sequence
 
-from console.layers.picture import LayerView
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from console.geo.mercator import Points
+from console.layers.layer import Layer
+from console.ui import symbols
 from console.ui.map.scene import Marker, Scene
-from console.ui.map.shapes import shapes_of
+from console.ui.map.shapes import Indexes, LayerShapes
 
 _APART, _APART_IN_A_CROWD, _CROWD = 21, 46, 400  # pixels, pixels, subjects in view
 _CLEAR = 13
-_NUDGES = ((0, 0), (12, 10), (-12, 10), (12, -10), (-12, -10), (0, 16), (0, -16))
-
-_T = TypeVar("_T")
+_NUDGES = ((12, 10), (-12, 10), (12, -10), (-12, -10), (0, 16), (0, -16))
 
 
-class _Grid(Generic[_T]):
-    """Finds what stands within a fixed distance of a position."""
-
-    def __init__(self, reach: float) -> None:
-        self._reach = reach
-        self._cells: dict[tuple[int, int], list[tuple[float, float, _T]]] = defaultdict(list)
-
-    def add(self, x: float, y: float, item: _T) -> None:
-        self._cells[int(x // self._reach), int(y // self._reach)].append((x, y, item))
-
-    def near(self, x: float, y: float) -> _T | None:
-        column, row = int(x // self._reach), int(y // self._reach)
-        for cell in itertools.product((column, column - 1, column + 1), (row, row - 1, row + 1)):
-            for other_x, other_y, item in self._cells.get(cell, ()):
-                if math.hypot(other_x - x, other_y - y) < self._reach:
-                    return item
-        return None
-
-
-def place_markers(scene: Scene) -> list[Marker]:
+def place_markers(scene: Scene, layers: Sequence[LayerShapes]) -> list[Marker]:
     """Topmost first."""
-    scale, taken = scene.viewport.scale, _Grid[Marker](_CLEAR)
-    markers = []
-    for view in scene.views:
-        for marker in _clusters(view, scene):
-            x, y = marker.x * scale, -marker.y * scale
-            nudge = next(((dx, dy) for dx, dy in _NUDGES if not taken.near(x + dx, y + dy)), (0, 0))
-            taken.add(x + nudge[0], y + nudge[1], marker)
-            markers.append(replace(marker, nudge=nudge))
+    markers: list[Marker] = []
+    taken, to_pixels = np.empty((0, 2)), (scene.viewport.scale, -scene.viewport.scale)
+    for shapes in layers:
+        members, starts = _clusters(shapes, scene)
+        if len(members):
+            pixels = shapes.rows["anchor"][members[starts]] * to_pixels
+            nudges = _nudges(pixels, taken)
+            taken = np.concatenate([taken, pixels + nudges])
+            markers += _markers(shapes, members, starts, nudges, scene.ratio)
     return markers
 
 
-def _clusters(view: LayerView, scene: Scene) -> list[Marker]:
-    if view.layer.states[0].shape == "line":
-        return []
-    shapes, scale = shapes_of(view), scene.viewport.scale
-    inside = shapes.within(scene.viewport.bounds).tolist()
-    subjects = shapes.subjects
-    # Doubt is worse than certainty of the same state.
-    inside.sort(key=lambda i: (-subjects[i].state.severity, not subjects[i].is_old, subjects[i].id))
-    grid = _Grid[Marker](
-        _APART_IN_A_CROWD if len(inside) > _CROWD else _APART * view.layer.symbol_scale
-    )
-    clusters = []
-    for index, (x, y) in zip(inside, shapes.anchors[inside].tolist(), strict=True):
-        if cluster := grid.near(x * scale, y * scale):
-            cluster.members.append(subjects[index])
-        else:
-            clusters.append(cluster := Marker(x, y, [subjects[index]], view.layer.symbol_scale))
-            grid.add(x * scale, y * scale, cluster)
-    return clusters
+def _clusters(shapes: LayerShapes, scene: Scene) -> tuple[Indexes, Indexes]:
+    """Subjects by cluster, the worst first in each; and where each cluster starts among them."""
+    west, south, east, north = scene.viewport.bounds
+    x, y = shapes.rows["anchor"].T
+    inside = np.flatnonzero((x >= west) & (x <= east) & (y >= south) & (y <= north))
+    if not len(inside):
+        return inside, inside
+    # Doubt is worse than certainty of the same state. Position settles ties, alike on every console.
+    concern = 2 * shapes.severities[inside] + shapes.rows["is_old"][inside]
+    inside = inside[np.argsort(x[inside] + 1e-3 * y[inside] - 1e3 * concern, kind="stable")]
+    apart = _APART_IN_A_CROWD if len(inside) > _CROWD else _APART * shapes.view.layer.symbol_scale
+    leaders = _leaders(shapes.rows["anchor"][inside] * scene.viewport.scale, apart)
+    order = np.argsort(leaders, kind="stable")
+    return inside[order], np.flatnonzero(np.diff(leaders[order], prepend=-1))
+
+
+def _leaders(pixels: Points, apart: float) -> Indexes:
+    """For each point, the one that stands for it: itself, or an earlier one nearby."""
+    # All in one small cell would join anyway, so only the first of each is looked at.
+    column, row = (pixels // (apart * 0.7)).astype(np.int64).T
+    _cells, firsts, cell_of = np.unique((column << 32) + row, return_index=True, return_inverse=True)
+    a, b = firsts[_near(pixels[firsts], pixels[firsts], apart)]
+    pairs = np.sort(a[a < b] * len(pixels) + b[a < b])
+    follows: dict[int, int] = {}
+    for earlier, later in zip(*(each.tolist() for each in np.divmod(pairs, len(pixels))), strict=True):
+        if earlier not in follows and later not in follows:
+            follows[later] = earlier
+    return np.array([follows.get(each, each) for each in firsts.tolist()], dtype=np.intp)[cell_of]
+
+
+def _near(some: Points, others: Points, reach: float) -> Indexes:
+    """Two rows of indexes, for the pairs that are closer than `reach`."""
+    boxes = shapely.box(*(some - reach).T, *(some + reach).T)
+    pairs = shapely.STRtree(shapely.points(others)).query(boxes)
+    return np.asarray(pairs[:, np.hypot(*(some[pairs[0]] - others[pairs[1]]).T) < reach])
+
+
+def _nudges(pixels: Points, taken: Points) -> NDArray[np.int_]:
+    nudges = np.zeros((len(pixels), 2), dtype=int)
+    is_blocked = np.zeros(len(pixels), dtype=bool)
+    if len(taken):
+        is_blocked[_near(pixels, taken, _CLEAR)[0]] = True
+    for nudge in _NUDGES:
+        if not len(blocked := np.flatnonzero(is_blocked)):
+            break
+        standing = np.concatenate([taken, (pixels + nudges)[~is_blocked]])
+        freed = np.delete(blocked, _near(pixels[blocked] + nudge, standing, _CLEAR)[0])
+        nudges[freed], is_blocked[freed] = nudge, False
+    return nudges
+
+
+def _markers(
+    shapes: LayerShapes, members: Indexes, starts: Indexes, nudges: NDArray[np.int_], ratio: float
+) -> Iterator[Marker]:
+    subjects, scale = shapes.view.subjects, shapes.view.layer.symbol_scale
+    listed = [subjects[each] for each in members.tolist()]
+    for (x, y), (right, down), (start, end), is_disputed in zip(
+        shapes.rows["anchor"][members[starts]].tolist(),
+        nudges.tolist(),
+        itertools.pairwise([*starts.tolist(), len(members)]),
+        np.logical_or.reduceat(shapes.rows["is_disputed"][members], starts).tolist(),
+        strict=True,
+    ):
+        image = symbols.subject_marker(listed[start], end - start, is_disputed, ratio, scale)
+        yield Marker(x, y, (right, down), listed[start:end], image, scale > Layer.symbol_scale)

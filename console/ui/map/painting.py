@@ -1,40 +1,33 @@
-"""Makes a frame off the UI thread, and paints it on the UI thread wherever the view has moved to."""
+"""Paints a frame on the UI thread, wherever the view has moved to since it was made."""
 
 from collections.abc import Iterable
 
 import numpy as np
 import shapely
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QPainter
+from PySide6.QtGui import QColor, QPainter
 
 from console.geo import mercator
-from console.layers.layer import Layer
 from console.layers.subject import Subject
 from console.ui import symbols, theme
-from console.ui.map.backdrop import draw_backdrop
-from console.ui.map.labels import place_labels, text_image
-from console.ui.map.markers import place_markers
+from console.ui.map.labels import text_image
 from console.ui.map.overlay import Path, Pin
 from console.ui.map.pens import pen, stroke
-from console.ui.map.scene import Frame, Marker, Scene
+from console.ui.map.scene import Frame
 from console.ui.map.viewport import Viewport
-
-
-def make_frame(scene: Scene) -> Frame:
-    markers = place_markers(scene)
-    return Frame(
-        scene, draw_backdrop(scene), tuple(reversed(markers)), tuple(place_labels(scene, markers))
-    )
 
 
 def paint_backdrop(painter: QPainter, frame: Frame, viewport: Viewport) -> None:
     drawn = frame.scene.viewport
     west, south, east, north = drawn.bounds
     (left, top), (right, bottom) = viewport.to_screen(np.array([[west, north], [east, south]]))
+    if left > 0 or top > 0 or right < viewport.width or bottom < viewport.height:
+        # What is not drawn yet must not look like sea.
+        painter.fillRect(0, 0, viewport.width, viewport.height, QColor(frame.scene.theme.window))
     if drawn.zoom == viewport.zoom:
-        painter.drawImage(round(left), round(top), frame.backdrop)
+        painter.drawImage(round(left), round(top), frame.backdrop.image)
     else:
-        painter.drawImage(QRectF(left, top, right - left, bottom - top), frame.backdrop)
+        painter.drawImage(QRectF(left, top, right - left, bottom - top), frame.backdrop.image)
 
 
 def paint_paths(painter: QPainter, viewport: Viewport, paths: Iterable[Path]) -> None:
@@ -45,42 +38,34 @@ def paint_paths(painter: QPainter, viewport: Viewport, paths: Iterable[Path]) ->
         stroke(painter, viewport, line, pen(path.colour, path.width, dashed=path.dashed))
 
 
-def marker_positions(frame: Frame, viewport: Viewport) -> mercator.Points:
-    places = np.array([(m.x, m.y, *m.nudge) for m in frame.markers], dtype=float).reshape(-1, 4)
+def on_screen(places: mercator.Points, viewport: Viewport) -> mercator.Points:
+    """From rows of a position in the plane and an offset in pixels."""
     return np.asarray(viewport.to_screen(places[:, :2]) + places[:, 2:])
 
 
+def _in_view(places: mercator.Points, viewport: Viewport, margin: int) -> list[list[int]]:
+    """The index and pixel of each."""
+    screen = on_screen(places, viewport).round()
+    limits = (viewport.width + margin, viewport.height + margin)
+    shown = np.flatnonzero(((screen > -margin) & (screen < limits)).all(axis=1))
+    return list(np.column_stack([shown, screen[shown]]).astype(int).tolist())
+
+
 def paint_labels(painter: QPainter, frame: Frame, viewport: Viewport) -> None:
-    places = np.array([(each.x, each.y, *each.offset) for each in frame.labels]).reshape(-1, 4)
-    corners = viewport.to_screen(places[:, :2]) + places[:, 2:]
-    for label, (x, y) in zip(frame.labels, corners.tolist(), strict=True):
-        painter.drawImage(round(x), round(y), label.image)
+    for index, x, y in _in_view(frame.label_places, viewport, margin=300):
+        painter.drawImage(x, y, frame.labels[index].image)
 
 
 def paint_markers(painter: QPainter, frame: Frame, viewport: Viewport, *, major: bool) -> None:
     """In two passes, so that routes can run over the minor markers and under the major ones."""
     half = symbols.SIZE // 2
-    for marker, (x, y) in zip(
-        frame.markers, marker_positions(frame, viewport).tolist(), strict=True
-    ):
-        is_in_view = -half < x < viewport.width + half and -half < y < viewport.height + half
-        if is_in_view and major == (marker.scale > Layer.symbol_scale):
-            if any(marker.nudge):  # a leader to where it really is
-                painter.setPen(pen(theme.current().text, 1))
-                painter.drawLine(QPointF(x, y), QPointF(x - marker.nudge[0], y - marker.nudge[1]))
-            painter.drawImage(round(x) - half, round(y) - half, _image(marker, frame.scene.ratio))
-
-
-def _image(marker: Marker, ratio: float) -> QImage:
-    worst = marker.members[0]
-    return symbols.marker(
-        worst.state,
-        old=worst.is_old,
-        disputed=marker.is_disputed,
-        count=len(marker.members),
-        ratio=ratio,
-        scale=marker.scale,
-    )
+    painter.setPen(pen(frame.scene.theme.text, 1))
+    for index, x, y in _in_view(frame.marker_places, viewport, margin=half):
+        marker = frame.markers[index]
+        if marker.is_major == major:
+            if marker.nudge != (0, 0):  # a leader to where it really is
+                painter.drawLine(x, y, x - marker.nudge[0], y - marker.nudge[1])
+            painter.drawImage(x - half, y - half, marker.image)
 
 
 def paint_selection(painter: QPainter, frame: Frame, viewport: Viewport, subject: Subject) -> None:
@@ -103,7 +88,7 @@ def paint_selection(painter: QPainter, frame: Frame, viewport: Viewport, subject
     painter.setPen(pen(accent, 2.5))
     painter.drawEllipse(QPointF(x, y), 19, 19)
     corner = QPointF(x, y) - QPointF(symbols.SIZE, symbols.SIZE) / 2
-    painter.drawImage(corner, _image(Marker(shape.x, shape.y, [subject]), frame.scene.ratio))
+    painter.drawImage(corner, symbols.subject_marker(subject, 1, subject.is_disputed, frame.scene.ratio, 1))
 
 
 def paint_pins(painter: QPainter, viewport: Viewport, pins: Iterable[Pin], ratio: float) -> None:

@@ -1,19 +1,28 @@
-"""Fills and strokes many geometries quickly."""
+"""Fills and strokes many geometries quickly, in calls short enough not to hold up the UI thread."""
 
 from collections.abc import Iterator
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from pyqtgraph import arrayToQPath
-from PySide6.QtCore import Qt
+from pyqtgraph.Qt.internals import PrimitiveArray
+from PySide6.QtCore import QLineF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPainterPath, QPen
 
+from console.geo.mercator import Points
 from console.ui.map.shapes import Geometries
 from console.ui.map.viewport import Viewport
+
+Joins = NDArray[np.bool_]  # by vertex: whether a line goes on to the next
 
 # The time that Qt takes over a smooth path grows far faster than the path's length.
 _VERTICES_IN_A_STROKE = 120
 _POLYGONS_IN_A_FILL = 40
+# Separate segments with square ends are ten times as quick, and in a crowd they look the same.
+_MOST_ROUNDED = 3_000
+_SEGMENTS_IN_A_CALL = 500
+_FINEST_PIXELS = 1.5
 
 
 def pen(colour: QColor | str, width: float, *, dashed: bool = False) -> QPen:
@@ -28,8 +37,19 @@ def stroke(painter: QPainter, viewport: Viewport, geometries: Geometries, style:
     parts = _visible_parts(viewport, geometries)
     kinds = shapely.get_dimensions(parts)
     lines = np.concatenate([parts[kinds == 1], shapely.get_rings(parts[kinds == 2])])
-    for path in _paths(viewport, lines, _VERTICES_IN_A_STROKE):
-        painter.strokePath(path, style)
+    _trace(painter, *_vertices(viewport, lines), style)
+
+
+def stroke_vertices(
+    painter: QPainter, viewport: Viewport, xy: Points, joins: Joins, style: QPen
+) -> None:
+    """For a road network, which is too large to clip and simplify line by line."""
+    screen = viewport.to_screen(xy)
+    cells = screen // _FINEST_PIXELS
+    is_needed = ~joins
+    is_needed[:1] = True
+    is_needed[1:] |= ~joins[:-1] | (cells[1:, 0] != cells[:-1, 0]) | (cells[1:, 1] != cells[:-1, 1])
+    _trace(painter, screen.compress(is_needed, axis=0), joins[is_needed], style)
 
 
 def fill(
@@ -38,9 +58,8 @@ def fill(
     parts = _visible_parts(viewport, geometries)
     polygons = shapely.orient_polygons(parts[shapely.get_dimensions(parts) == 2])
     for start in range(0, len(polygons), _POLYGONS_IN_A_FILL):
-        for path in _paths(
-            viewport, shapely.get_rings(polygons[start : start + _POLYGONS_IN_A_FILL]), None
-        ):
+        rings = shapely.get_rings(polygons[start : start + _POLYGONS_IN_A_FILL])
+        for path in _paths(*_vertices(viewport, rings), None):
             path.setFillRule(Qt.FillRule.WindingFill)
             painter.fillPath(path, brush)
 
@@ -56,11 +75,28 @@ def _visible_parts(viewport: Viewport, geometries: Geometries) -> Geometries:
     return np.asarray(shapely.get_parts(simple[~shapely.is_empty(simple)]))
 
 
-def _paths(viewport: Viewport, lines: Geometries, size: int | None) -> Iterator[QPainterPath]:
+def _vertices(viewport: Viewport, lines: Geometries) -> tuple[Points, Joins]:
     xy, owner = shapely.get_coordinates(lines, return_index=True)
-    x, y = viewport.to_screen(xy).T
-    joined = np.append(owner[1:] == owner[:-1], False)
-    step = size or len(xy) or 1
-    for start in range(0, len(xy), step):
+    return viewport.to_screen(xy), np.diff(owner, append=-1) == 0
+
+
+def _trace(painter: QPainter, screen: Points, joins: Joins, style: QPen) -> None:
+    if len(screen) <= _MOST_ROUNDED or style.style() != Qt.PenStyle.SolidLine:
+        for path in _paths(screen, joins, _VERTICES_IN_A_STROKE):
+            painter.strokePath(path, style)
+        return
+    painter.setPen(QPen(style.color(), style.widthF(), c=Qt.PenCapStyle.SquareCap))
+    starts, batch = np.flatnonzero(joins), PrimitiveArray(QLineF, 4)
+    for first in range(0, len(starts), _SEGMENTS_IN_A_CALL):
+        some = starts[first : first + _SEGMENTS_IN_A_CALL]
+        batch.resize(len(some))
+        batch.ndarray()[:] = np.hstack([screen.take(some, axis=0), screen.take(some + 1, axis=0)])
+        painter.drawLines(*batch.drawargs())
+
+
+def _paths(screen: Points, joins: Joins, size: int | None) -> Iterator[QPainterPath]:
+    x, y = screen.T
+    step = size or len(screen) or 1
+    for start in range(0, len(screen), step):
         run = slice(start, start + step + 1)
-        yield arrayToQPath(x[run], y[run], connect=joined[run], finiteCheck=False)
+        yield arrayToQPath(x[run], y[run], connect=joins[run], finiteCheck=False)

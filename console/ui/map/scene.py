@@ -1,16 +1,25 @@
 """A frozen request to draw the map, and its frozen result."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from typing import NamedTuple
 
 from PySide6.QtGui import QImage
 
 from console.geo.boundaries import Boundaries
-from console.layers.picture import LayerView
+from console.geo.mercator import Points
 from console.layers.subject import Patch, Subject
+from console.layers.view import LayerView
+from console.tiles.source import TileSource
 from console.ui.map.overlay import Stroke
+from console.ui.map.shapes import LayerShapes
 from console.ui.map.viewport import Viewport
 from console.ui.theme import Theme
+
+
+class Tiles(NamedTuple):
+    source: TileSource
+    arrivals: int = 0  # it grows as the source has more to show
 
 
 @dataclass(frozen=True)
@@ -22,37 +31,27 @@ class Scene:
     viewport: Viewport
     ratio: float  # device pixels in a pixel
     event: Subject | None = None  # a selected bulletin, whose areas are then the only ones shaded
+    tiles: Tiles | None = None
+
+    @property
+    def shaded(self) -> list[Subject]:
+        return [self.event] if self.event else [e for view in self.views for e in view.with_patches]
 
     @property
     def patches(self) -> list[Patch]:
-        subjects = (
-            [self.event]
-            if self.event
-            else (each for view in self.views for each in view.with_patches)
-        )
-        return [
-            patch
-            for each in subjects
-            for patch in each.patches
-            if patch.outline is not None and patch.active
-        ]
+        return [p for each in self.shaded for p in each.patches if p.outline is not None and p.active]
 
 
-@dataclass(frozen=True)
-class Marker:
+class Marker(NamedTuple):
     x: float  # in the map's plane
     y: float
-    members: list[Subject]  # the worst first
-    scale: float = 1
-    nudge: tuple[int, int] = (0, 0)  # pixels, to stand clear of another layer's marker
-
-    @cached_property
-    def is_disputed(self) -> bool:
-        return any(each.is_disputed for each in self.members)
+    nudge: tuple[int, int]  # pixels, to stand clear of another layer's marker
+    members: Sequence[Subject]  # the worst first
+    image: QImage
+    is_major: bool
 
 
-@dataclass(frozen=True)
-class Label:
+class Label(NamedTuple):
     x: float
     y: float
     offset: tuple[float, float]  # pixels to the image's top left corner
@@ -60,8 +59,18 @@ class Label:
 
 
 @dataclass(frozen=True)
+class Backdrop:
+    image: QImage
+    content: object  # equal for two that would look the same
+    note: str = ""  # what is wrong with the base map
+
+
+@dataclass(frozen=True, eq=False)
 class Frame:
     scene: Scene
-    backdrop: QImage
+    shapes: tuple[LayerShapes, ...]  # one for each of the scene's views
+    backdrop: Backdrop
     markers: tuple[Marker, ...]  # in the order drawn
     labels: tuple[Label, ...]
+    marker_places: Points  # by marker: x, y and the nudge
+    label_places: Points

@@ -1,20 +1,22 @@
 """What the details panel shows while nothing is selected: the hospitals that most need attention."""
 
-from PySide6.QtWidgets import QLabel, QTreeWidgetItem, QWidget
+from PySide6.QtWidgets import QLabel, QWidget
 
 from console.i18n import _
 from console.layers.hospital import NEEDS_SUPPORT, HospitalLayer
 from console.layers.subject import Subject
+from console.layers.view import LayerView
 from console.ui import symbols
+from console.ui.panels.table_model import Column, SubjectTable, table_view
 from console.ui.session import Session
-from console.ui.widgets import STRETCH, column, label, listing, row, tip
+from console.ui.widgets import STRETCH, column, label, row
 
 
 class Overview(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self._urgent: list[Subject] = []
+        self._shown: LayerView | None = None
         self.figures = {state: label(tone="figure") for state in HospitalLayer.states}
         tiles = row()
         for state, figure in self.figures.items():
@@ -26,32 +28,34 @@ class Overview(QWidget):
                     spacing=0,
                 )
             )
-        self.urgent = listing(_("Needs support"), _("Problems"))
+        self._model = SubjectTable()
+        self.urgent = table_view(self._model)
         self.setLayout(column(label(_("Hospitals"), "heading"), tiles, self.urgent))
-        for signal in (self.urgent.itemClicked, self.urgent.itemActivated):
-            signal.connect(
-                lambda item: session.reveal(self._urgent[self.urgent.indexOfTopLevelItem(item)])
-            )
+        for signal in (self.urgent.clicked, self.urgent.activated):
+            signal.connect(lambda index: session.reveal(self._model.rows[index.row()]))
         session.picture_changed.connect(self._update)
 
     def _update(self) -> None:
         assert self._session.picture
         view = self._session.picture.views["hospital"]
+        if view is self._shown:
+            return
+        self._shown = view
         for state, figure in self.figures.items():
             figure.setText(f"{view.counts[state]:,}" if view.subjects else "—")
-        urgent = (each for each in view.subjects if each.state is NEEDS_SUPPORT)
-        self._urgent = sorted(
-            urgent, key=lambda each: (-each.values.get("detail/toSend/severe", 0), each.name)
-        )
+        urgent = [each for each in view.subjects if each.state is NEEDS_SUPPORT]
+        urgent.sort(key=lambda each: (-each.values.get("detail/toSend/severe", 0), each.name))
+        columns = [
+            Column(_("Needs support"), lambda each: each.name, lambda each: each.name, has_symbol=True),
+            Column(_("Problems"), _problems, _problems),
+        ]
         position = self.urgent.verticalScrollBar().value()
-        self.urgent.clear()
-        for each in self._urgent:
-            item = QTreeWidgetItem(
-                self.urgent, [each.name, problems := each.values.get("problems", "")]
-            )
-            item.setIcon(0, symbols.subject_icon(each))
-            item.setToolTip(1, tip(each.name, problems, each.doubts_text))
-        self.urgent.resizeColumnToContents(0)
-        self.urgent.setColumnWidth(0, min(self.urgent.columnWidth(0), 190))
+        self._model.show(columns, urgent)
+        self.urgent.clearSelection()  # its row may be another hospital's now
+        self.urgent.setColumnWidth(0, 170)
         self.urgent.verticalScrollBar().setValue(position)
-        self.urgent.setHeaderHidden(not self._urgent)
+        self.urgent.horizontalHeader().setVisible(bool(urgent))
+
+
+def _problems(hospital: Subject) -> str:
+    return str(hospital.values.get("problems", ""))

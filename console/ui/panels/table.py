@@ -1,15 +1,11 @@
 """The sortable, filterable table of one layer. It shares its selection with the map."""
 
-from collections.abc import Sequence
-
-from PySide6.QtCore import QModelIndex, QSize, Qt
-from PySide6.QtWidgets import QComboBox, QLineEdit, QTableView, QWidget
+from PySide6.QtCore import QModelIndex, Qt
+from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from console.i18n import _
-from console.layers.picture import LayerView
-from console.layers.subject import Subject
 from console.ui.jobs import Job
-from console.ui.panels.table_model import STATE_COLUMN, Column, SubjectTable, arrange, columns_of
+from console.ui.panels.table_model import STATE_COLUMN, Arrangement, Order, SubjectTable, arrange, table_view
 from console.ui.session import Session
 from console.ui.widgets import STRETCH, column, label, row, set_tone
 
@@ -20,7 +16,7 @@ class TablePanel(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self._shown: tuple[str, bool] | None = None
+        self._shown: Arrangement | None = None
         self._requested: object = None
         self._was_chosen = False
         self._is_following = False
@@ -30,16 +26,18 @@ class TablePanel(QWidget):
         self.filter.setMaximumWidth(280)
         self.count = label(tone="muted")
         self.model = SubjectTable()
-        self.view = _table_view(self.model)
+        self.view = table_view(self.model)
         self.setLayout(
             column(
                 row(self.layer, self.filter, self.count, STRETCH, margin=4), self.view, spacing=0
             )
         )
         self._job = Job(self, deliver_superseded=True)
-        self._job.done.connect(lambda result: self._show(*result))
+        self._job.done.connect(self._show)
         self._job.failed.connect(self.count.setText)
         header = self.view.horizontalHeader()
+        header.setSortIndicatorShown(True)
+        header.setSortIndicator(STATE_COLUMN, Qt.SortOrder.AscendingOrder)
         for signal in (
             self.layer.currentIndexChanged,
             self.filter.textChanged,
@@ -75,19 +73,20 @@ class TablePanel(QWidget):
         picture, header = self._session.picture, self.view.horizontalHeader()
         if not picture or not (view := picture.views.get(self.layer.currentData())):
             return
-        order = (
+        order = Order(
             self.filter.text(),
             header.sortIndicatorSection(),
             header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder,
         )
         if self._requested != (view, order):
             self._requested = view, order
-            columns = columns_of(view, picture.moment.time)
-            self._job.submit(lambda: (view, columns, arrange(view, columns, *order)))
+            earlier = self._shown
+            self._job.submit(lambda: arrange(view, picture.moment.time, order, earlier))
 
-    def _show(self, view: LayerView, columns: Sequence[Column], rows: Sequence[Subject]) -> None:
-        is_same_layer = self._shown == (view.layer.kind, bool(rows))
-        self._shown = view.layer.kind, bool(rows)
+    def _show(self, shown: Arrangement) -> None:
+        before, self._shown = self._shown, shown
+        view, columns, rows = shown.view, shown.columns, shown.rows
+        is_same_layer = before and before.view.layer.kind == view.layer.kind and before.rows
         position = self.view.verticalScrollBar().value()
         self.model.show(columns, rows)
         self._mark_selection()
@@ -100,6 +99,7 @@ class TablePanel(QWidget):
                     index, min(self.view.columnWidth(index) + 12, _WIDEST_COLUMN)
                 )
         counted = _("{shown:,} of {total:,}").format(shown=len(rows), total=len(view.subjects))
+        counted = _("Loading…") if view.is_loading else counted
         self.count.setText(f"{_('could not load')}: {view.error}" if view.error else counted)
         set_tone(self.count, "danger" if view.error else "muted")
 
@@ -114,35 +114,13 @@ class TablePanel(QWidget):
         self._mark_selection()
 
     def _mark_selection(self) -> None:
-        selected = self._session.selected
-        found = (
-            next((i for i, each in enumerate(self.model.rows) if each.key == selected), None)
-            if selected
-            else None
-        )
+        selected, shown, found = self._session.selected, self._shown, None
+        if selected and shown and shown.view.layer.kind == selected[0]:
+            subject = shown.view.find(selected[1])
+            found = shown.rows.index(subject) if subject and subject in shown.rows else None
         self._is_following = True
         if found is None:
             self.view.selectionModel().clear()
         elif found != self.view.currentIndex().row():
             self.view.selectRow(found)
         self._is_following = False
-
-
-def _table_view(model: SubjectTable) -> QTableView:
-    view = QTableView(showGrid=False, wordWrap=False)
-    view.setAlternatingRowColors(True)
-    view.setTabKeyNavigation(False)
-    view.setModel(model)
-    view.setIconSize(QSize(20, 20))
-    view.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
-    view.setSelectionMode(QTableView.SelectionMode.SingleSelection)
-    view.verticalHeader().hide()
-    view.verticalHeader().setDefaultSectionSize(24)
-    header = view.horizontalHeader()
-    header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
-    header.setStretchLastSection(True)
-    header.setHighlightSections(False)
-    header.setResizeContentsPrecision(60)
-    header.setSortIndicatorShown(True)
-    header.setSortIndicator(STATE_COLUMN, Qt.SortOrder.AscendingOrder)
-    return view

@@ -1,12 +1,15 @@
 """A layer's subjects as a table."""
 
-from collections.abc import Callable, Sequence
+import bisect
+import heapq
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QSize, Qt
 from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QTableView
 
 from console import times
 from console.i18n import _
@@ -20,12 +23,21 @@ from console.ui.widgets import tip
 Index = QModelIndex | QPersistentModelIndex
 STATE_COLUMN = 1
 
+_Key = tuple[bool, float, str, str, str]
+_RUN = 10_000
+# Looking these up through Qt's enums takes longer than all the rest of painting a cell.
+_TEXT, _TIP, _ICON, _COLOUR = (
+    Qt.ItemDataRole[f"{name}Role"].value for name in ("Display", "ToolTip", "Decoration", "Foreground")
+)
+
 
 @dataclass(frozen=True)
 class Column:
     heading: str
     text: Callable[[Subject], str]
     value: Callable[[Subject], Any]  # what it sorts by; None is unknown
+    has_symbol: bool = False
+    is_caution: bool = False
 
 
 def columns_of(view: LayerView, time: datetime) -> list[Column]:
@@ -41,43 +53,68 @@ def columns_of(view: LayerView, time: datetime) -> list[Column]:
 
     return [
         Column(_("Name"), lambda each: each.name, lambda each: each.name),
-        Column(_("State"), lambda each: _(each.state.label), lambda each: -each.state.severity),
+        Column(_("State"), lambda each: _(each.state.label), lambda each: -each.state.severity, has_symbol=True),
         Column(_("Observed"), observed, lambda each: each.observed),
         *(
             Column(_(field.label), field.text, field.value)
             for field in view.layer.fields
             if field.column
         ),
-        Column(_("Caution"), caution, lambda each: caution(each) or None),
+        Column(_("Caution"), caution, lambda each: caution(each) or None, is_caution=True),
     ]
 
 
-def arrange(
-    view: LayerView, columns: Sequence[Column], wanted: str, by: int, descending: bool
-) -> list[Subject]:
+class Order(NamedTuple):
+    wanted: str
+    by: int
+    descending: bool
+
+
+@dataclass(frozen=True)
+class Arrangement:
+    view: LayerView
+    order: Order
+    columns: Sequence[Column]
+    rows: list[Subject]
+
+
+def arrange(view: LayerView, time: datetime, order: Order, earlier: Arrangement | None) -> Arrangement:
     """Filtered and sorted. Unknown values come last either way."""
-    words = [fold(word) for word in wanted.split()]
-    if states := [each for each in view.counts if _(each.label) == wanted]:  # chosen in the legend
-        rows = [each for each in view.subjects if each.state in states]
-    elif words:
-        texts = (
-            fold("|".join([each.id, *(c.text(each) for c in columns)])) for each in view.subjects
-        )
-        rows = [
-            each
-            for each, text in zip(view.subjects, texts, strict=True)
-            if all(w in text for w in words)
-        ]
+    columns = columns_of(view, time)
+    value = columns[order.by if order.by < len(columns) else STATE_COLUMN].value
+
+    def key(subject: Subject) -> _Key:
+        found = value(subject)
+        return (found is None) != order.descending, *_comparable(found), subject.name, subject.id
+
+    step = -1 if order.descending else 1
+    is_alike = earlier and earlier.order == order and earlier.view.layer.kind == view.layer.kind
+    changed = view.differences(earlier.view) if earlier and is_alike else None
+    if earlier and changed is not None and len(changed) <= len(view.subjects) // 10:
+        gone, new = ({v.subjects[i] for i in changed if i < len(v.subjects)} for v in (earlier.view, view))
+        rows = [each for each in earlier.rows[::step] if each not in gone]
+        for each in _matching(new, view, columns, order.wanted):
+            bisect.insort(rows, each, key=key)
     else:
-        rows = list(view.subjects)
-    rows.sort(key=lambda each: (each.name, each.id))
-    value = columns[by if by < len(columns) else STATE_COLUMN].value
-    known = sorted(
-        (each for each in rows if value(each) is not None),
-        key=lambda each: _comparable(value(each)),
-        reverse=descending,
-    )
-    return known + [each for each in rows if value(each) is None]
+        rows = _sorted(_matching(view.subjects, view, columns, order.wanted), key)
+    return Arrangement(view, order, columns, rows[::step])
+
+
+def _matching(
+    subjects: Iterable[Subject], view: LayerView, columns: Sequence[Column], wanted: str
+) -> list[Subject]:
+    if states := [each for each in (*view.layer.states, *view.counts) if _(each.label) == wanted]:  # from the legend
+        return [each for each in subjects if each.state in states]
+    if not (words := [fold(word) for word in wanted.split()]):
+        return list(subjects)
+    texts = ((e, fold("|".join([e.id, *(column.text(e) for column in columns)]))) for e in subjects)
+    return [each for each, text in texts if all(word in text for word in words)]
+
+
+def _sorted(rows: list[Subject], key: Callable[[Subject], _Key]) -> list[Subject]:
+    """In runs, because one long sort would hold up the UI thread."""
+    runs = [sorted(rows[start : start + _RUN], key=key) for start in range(0, len(rows), _RUN)]
+    return list(heapq.merge(*runs, key=key))
 
 
 def _comparable(value: Any) -> tuple[float, str]:
@@ -93,6 +130,11 @@ class SubjectTable(QAbstractTableModel):
         self.rows: Sequence[Subject] = ()
 
     def show(self, columns: Sequence[Column], rows: Sequence[Subject]) -> None:
+        headings = [[each.heading for each in some] for some in (columns, self.columns)]
+        if rows and len(rows) == len(self.rows) and headings[0] == headings[1]:
+            self.columns, self.rows = columns, rows
+            self.dataChanged.emit(self.index(0, 0), self.index(len(rows) - 1, len(columns) - 1))
+            return
         self.beginResetModel()
         self.columns, self.rows = columns, rows
         self.endResetModel()
@@ -103,22 +145,38 @@ class SubjectTable(QAbstractTableModel):
     def columnCount(self, parent: Index | None = None) -> int:
         return len(self.columns)
 
-    def headerData(
-        self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole
-    ) -> Any:
-        is_wanted = orientation == Qt.Orientation.Horizontal and role == Qt.ItemDataRole.DisplayRole
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _TEXT) -> Any:
+        is_wanted = role == _TEXT and orientation == Qt.Orientation.Horizontal
         return self.columns[section].heading if is_wanted and section < len(self.columns) else None
 
-    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+    def data(self, index: Index, role: int = _TEXT) -> Any:
+        if role not in (_TEXT, _TIP, _ICON, _COLOUR):
+            return None
         subject, column = self.rows[index.row()], self.columns[index.column()]
-        if role == Qt.ItemDataRole.DisplayRole:
+        if role == _TEXT:
             return column.text(subject)
-        if role == Qt.ItemDataRole.ToolTipRole:
-            return tip(column.text(subject))
-        if role == Qt.ItemDataRole.DecorationRole and index.column() == STATE_COLUMN:
-            return symbols.subject_icon(subject)
-        if role == Qt.ItemDataRole.ForegroundRole and column.value(subject) is None:
+        if role == _TIP:
+            return tip(column.text(subject), subject.doubts_text)
+        if role == _ICON:
+            return symbols.subject_icon(subject) if column.has_symbol else None
+        if column.value(subject) is None:
             return QColor(theme.current().coast)
-        if role == Qt.ItemDataRole.ForegroundRole and column is self.columns[-1]:
-            return QColor(theme.current().warning)
-        return None
+        return QColor(theme.current().warning) if column.is_caution else None
+
+
+def table_view(model: SubjectTable) -> QTableView:
+    view = QTableView(showGrid=False, wordWrap=False)
+    view.setAlternatingRowColors(True)
+    view.setTabKeyNavigation(False)
+    view.setModel(model)
+    view.setIconSize(QSize(20, 20))
+    view.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+    view.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+    view.verticalHeader().hide()
+    view.verticalHeader().setDefaultSectionSize(24)
+    header = view.horizontalHeader()
+    header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+    header.setStretchLastSection(True)
+    header.setHighlightSections(False)
+    header.setResizeContentsPrecision(60)
+    return view

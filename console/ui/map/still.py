@@ -1,0 +1,34 @@
+"""The map as an image, for paper. It needs no widget, so any thread may draw it."""
+
+from collections.abc import Iterable
+
+from PySide6.QtGui import QImage, QPainter
+
+from console.geo.boundaries import Boundaries
+from console.geo.distance import Bounds
+from console.layers.view import LayerView
+from console.ui import theme
+from console.ui.map import furniture, painting
+from console.ui.map.frames import make_frame
+from console.ui.map.scene import Scene
+from console.ui.map.viewport import Viewport
+
+
+def draw_map(
+    boundaries: Boundaries,
+    views: Iterable[LayerView],
+    bounds: Bounds,
+    size: tuple[int, int],
+    ratio: float,
+) -> QImage:
+    """In light colours, on the plain outlines. `views` are topmost first."""
+    viewport = Viewport(width=size[0], height=size[1]).fitting(bounds)
+    frame = make_frame(Scene(boundaries, tuple(views), (), theme.LIGHT, viewport, ratio))
+    image = frame.backdrop.image
+    with QPainter(image) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painting.paint_labels(painter, frame, viewport)
+        for is_major in (False, True):
+            painting.paint_markers(painter, frame, viewport, major=is_major)
+        furniture.draw_scale_bar(painter, viewport, theme.LIGHT)
+    return image
