@@ -116,7 +116,10 @@ class PictureLoader:
     def _span(self, source: str, revision: int, now: datetime) -> Span | None:
         stamp = revision, _minute(now)
         if source not in self._spans or self._spans[source][0] != stamp:
-            self._spans[source] = stamp, self._store.observed_span(source, now) if revision else None
+            self._spans[source] = (
+                stamp,
+                self._store.observed_span(source, now) if revision else None,
+            )
         return self._spans[source][1]
 
     def _view(
@@ -151,7 +154,9 @@ def _when(layer: Layer, moment: Moment) -> Hashable:
     whole = store.observed_span(source, None)
     if whole is None or whole[1] <= moment.time:
         return None
-    return moment.is_live, store.observed_span(source, moment.time + CLOCK_TOLERANCE * moment.is_live)
+    return moment.is_live, store.observed_span(
+        source, moment.time + CLOCK_TOLERANCE * moment.is_live
+    )
 
 
 def _minute(time: datetime) -> datetime:

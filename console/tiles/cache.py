@@ -60,7 +60,9 @@ class TileCache:
         if not self.path.exists():
             return None
         with self._open() as database:
-            row = database.execute(f"SELECT tile_data FROM tiles WHERE {_IS}", _key(tile)).fetchone()
+            row = database.execute(
+                f"SELECT tile_data FROM tiles WHERE {_IS}", _key(tile)
+            ).fetchone()
         return row[0] if row else None
 
     def outdated(self, tiles: Iterable[Tile]) -> list[Tile]:
@@ -126,7 +128,9 @@ class TileCache:
         try:
             with connection:
                 connection.executescript(_SCHEMA)
-                connection.executemany("INSERT OR IGNORE INTO metadata VALUES (?, ?)", about.items())
+                connection.executemany(
+                    "INSERT OR IGNORE INTO metadata VALUES (?, ?)", about.items()
+                )
         except sqlite3.Error:
             connection.close()
             raise

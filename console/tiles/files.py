@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import html
+import json
 import re
 import sqlite3
 import threading
@@ -13,7 +14,6 @@ from typing import Any
 from urllib.parse import quote
 
 from pmtiles import tile as pmtiles
-from pmtiles.reader import Reader
 
 from console.i18n import N_, _
 from console.tiles.grid import DEEPEST_ZOOM, Tile
@@ -106,8 +106,8 @@ class PmTiles(TileSource):
         self._path = path
         self._directory = functools.lru_cache(maxsize=16)(self._read_directory)
         with _reading(path):
-            reader = Reader(self._bytes)
-            self._header = header = reader.header()
+            header: Mapping[str, Any] = pmtiles.deserialize_header(self._bytes(0, 127))
+            self._header = header
             if header["tile_type"].name in ("MVT", "MLT"):
                 raise TileFileError(path, _VECTOR)
             if header["tile_type"].name not in ("PNG", "JPEG", "WEBP"):
@@ -119,7 +119,9 @@ class PmTiles(TileSource):
                 raise TileFileError(path, _DAMAGED)
             if not self._directory(header["root_offset"], header["root_length"]):
                 raise TileFileError(path, _EMPTY)
-            about = reader.metadata() if header["metadata_length"] else {}
+            about = json.loads(
+                _unpacked(self._bytes(header["metadata_offset"], header["metadata_length"])) or "{}"
+            )
         self.name, self.credit = path.name, _credit(about if isinstance(about, dict) else {})
         self.zooms = range(header["min_zoom"], max(header["min_zoom"], header["max_zoom"]) + 1)
 
@@ -132,7 +134,9 @@ class PmTiles(TileSource):
                 if entry is None:
                     break
                 if entry.run_length:
-                    return _unpacked(self._bytes(header["tile_data_offset"] + entry.offset, entry.length))
+                    return _unpacked(
+                        self._bytes(header["tile_data_offset"] + entry.offset, entry.length)
+                    )
                 place = header["leaf_directory_offset"] + entry.offset, entry.length
         return None
 

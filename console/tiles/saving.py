@@ -31,7 +31,9 @@ class Area:
     def tiles(self) -> list[Tile]:
         """The coarsest first, so that a download that is cut short still covers all of it."""
         if len(self) > MOST_TILES:
-            message = _("That is {count:,} tiles, and the limit is {limit:,}. Choose less detail, or a smaller area.")
+            message = _(
+                "That is {count:,} tiles, and the limit is {limit:,}. Choose less detail, or a smaller area."
+            )
             raise TileError(message.format(count=len(self), limit=MOST_TILES))
         return list(itertools.chain.from_iterable(Block(self.bounds, z) for z in self.zooms))
 

@@ -50,5 +50,7 @@ def own_server(template: str, credit: str, deepest: int) -> Server:
         message = _("Replace {placeholder} in the address with a value.")
         raise TileError(message.format(placeholder=f"{{{min(unknown)}}}"))
     if not (names >= {"z", "x"} and names & {"y", "-y"}):
-        raise TileError(_("The address must contain {placeholders}.").format(placeholders="{z}, {x}, {y}"))
+        raise TileError(
+            _("The address must contain {placeholders}.").format(placeholders="{z}, {x}, {y}")
+        )
     return Server(host, template, credit.strip(), range(deepest + 1))

@@ -74,7 +74,9 @@ def marker(
     return image
 
 
-def subject_marker(worst: Subject, count: int, disputed: bool, ratio: float, scale: float) -> QImage:
+def subject_marker(
+    worst: Subject, count: int, disputed: bool, ratio: float, scale: float
+) -> QImage:
     old, approximate = (worst.is_old, worst.is_approximate) if worst.doubts else (False, False)
     return marker(
         worst.state,
@@ -88,7 +90,9 @@ def subject_marker(worst: Subject, count: int, disputed: bool, ratio: float, sca
 
 
 @functools.lru_cache(maxsize=512)
-def state_icon(state: State, *, old: bool = False, disputed: bool = False, approximate: bool = False) -> QIcon:
+def state_icon(
+    state: State, *, old: bool = False, disputed: bool = False, approximate: bool = False
+) -> QIcon:
     ratio, side = 3, 38 if disputed or approximate else 28
     margin = (SIZE - side) // 2 * ratio
     image = marker(state, old=old, disputed=disputed, approximate=approximate, ratio=ratio).copy(
@@ -101,7 +105,12 @@ def state_icon(state: State, *, old: bool = False, disputed: bool = False, appro
 
 
 def subject_icon(subject: Subject) -> QIcon:
-    return state_icon(subject.state, old=subject.is_old, disputed=subject.is_disputed, approximate=subject.is_approximate)
+    return state_icon(
+        subject.state,
+        old=subject.is_old,
+        disputed=subject.is_disputed,
+        approximate=subject.is_approximate,
+    )
 
 
 def road_colour(state: State, colours: theme.Theme) -> QColor:

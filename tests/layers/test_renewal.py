@@ -41,7 +41,9 @@ def any_report(dice, now):
             status(name, "operating", when, acceptable_severe=dice.randrange(3)),
             regulation(name, lon, 35, **closure),
             road(name, (lon, 35), (lon, 35.1), observedAt=when),
-            compose("shelter", {"shelterId": name, "observedAt": when, "evacuees": dice.randrange(2)}),
+            compose(
+                "shelter", {"shelterId": name, "observedAt": when, "evacuees": dice.randrange(2)}
+            ),
         ]
     )
 

@@ -34,7 +34,9 @@ def backdrop_of(scene: Scene, layers: Sequence[LayerShapes], earlier: Backdrop |
         )
         note = _draw_ground(painter, scene)
         _draw_reports(painter, scene, layers[::-1])
-    image.reinterpretAsFormat(QImage.Format.Format_RGB32)  # opaque, so that it is copied and not blended
+    image.reinterpretAsFormat(
+        QImage.Format.Format_RGB32
+    )  # opaque, so that it is copied and not blended
     return Backdrop(image, content, note)
 
 
@@ -45,7 +47,9 @@ def _draw_ground(painter: QPainter, scene: Scene) -> str:
 
     def draw_outlines() -> None:
         if viewport.zoom > 6.5:
-            stroke(painter, viewport, municipalities.outlines(viewport.bounds), pen(colours.border, 1))
+            stroke(
+                painter, viewport, municipalities.outlines(viewport.bounds), pen(colours.border, 1)
+            )
         stroke(painter, viewport, coasts, pen(colours.coast, 1 if viewport.zoom < 8 else 1.3))
 
     fill(painter, viewport, coasts, QColor(colours.land))
@@ -77,7 +81,9 @@ def _draw_reports(painter: QPainter, scene: Scene, layers: Sequence[LayerShapes]
     for shapes in layers:
         if shapes.view.layer.kind != "road":
             _draw_lines(painter, scene, shapes)
-    for state, lines in _by_severity([p for p in patches if shapely.get_dimensions(p.outline) == 1]):
+    for state, lines in _by_severity(
+        [p for p in patches if shapely.get_dimensions(p.outline) == 1]
+    ):
         stroke(painter, viewport, lines, pen(scene.theme.panel, state.width + 2.5))
         stroke(painter, viewport, lines, pen(state.colour, state.width))
 
@@ -113,7 +119,9 @@ def _shade(painter: QPainter, scene: Scene, patches: Sequence[Patch]) -> None:
     painter.setOpacity(1)
 
 
-def _groups(scene: Scene, shapes: LayerShapes, dimensions: int) -> Iterator[tuple[State, bool, Indexes]]:
+def _groups(
+    scene: Scene, shapes: LayerShapes, dimensions: int
+) -> Iterator[tuple[State, bool, Indexes]]:
     """The lines or areas in view, by state and by whether they are old; the worst last."""
     inside = shapes.within(scene.viewport.bounds)
     inside = inside[shapes.rows["dimensions"][inside] == dimensions]

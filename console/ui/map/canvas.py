@@ -45,7 +45,12 @@ class MapCanvas(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         session.picture_changed.connect(self._on_picture)
         session.look_requested.connect(self.look_at)
-        for signal in (session.display_changed, session.selection_changed, session.time_changed, session.base_map.changed):
+        for signal in (
+            session.display_changed,
+            session.selection_changed,
+            session.time_changed,
+            session.base_map.changed,
+        ):
             signal.connect(self._on_change)
 
     def move_to(self, viewport: Viewport) -> None:
@@ -101,7 +106,9 @@ class MapCanvas(QWidget):
         """What the map lacks."""
         loading = [_(view.layer.title) for view in frame.scene.views if view.is_loading]
         notes = [_("{layer}: still loading").format(layer=title) for title in loading]
-        return [each for each in (self.session.base_map.failure, frame.backdrop.note, *notes) if each]
+        return [
+            each for each in (self.session.base_map.failure, frame.backdrop.note, *notes) if each
+        ]
 
     def _paint(self, painter: QPainter, frame: Frame) -> None:
         viewport, overlays = self.viewport, self.session.overlays.values()

@@ -66,7 +66,9 @@ def draw_footer(
         bottom = box.top() - 1
     if cursor:
         painter.setFont(theme.font(10))
-        plate = QRectF(0, viewport.height - 17, painter.fontMetrics().horizontalAdvance(cursor) + 12, 17)
+        plate = QRectF(
+            0, viewport.height - 17, painter.fontMetrics().horizontalAdvance(cursor) + 12, 17
+        )
         _plate(painter, plate, colours)
         painter.setPen(QColor(colours.muted))
         painter.drawText(plate, Qt.AlignmentFlag.AlignCenter, cursor)

@@ -4,7 +4,14 @@ from collections import Counter
 
 import shapely
 from PySide6.QtCore import QEvent, QPointF, Qt, Signal
-from PySide6.QtGui import QContextMenuEvent, QFocusEvent, QHelpEvent, QKeyEvent, QMouseEvent, QWheelEvent
+from PySide6.QtGui import (
+    QContextMenuEvent,
+    QFocusEvent,
+    QHelpEvent,
+    QKeyEvent,
+    QMouseEvent,
+    QWheelEvent,
+)
 from PySide6.QtWidgets import QMenu, QToolTip
 
 from console import times
@@ -106,7 +113,9 @@ class MapView(MapCanvas):
         at = self._centre if by_keyboard else QPointF(event.pos())
         found = self._subjects_at(at)
         point = self.viewport.lon_lat(at.x(), at.y())
-        self.menu_requested.emit(self.mapToGlobal(at.toPoint()), point, found[0] if len(found) == 1 else None)
+        self.menu_requested.emit(
+            self.mapToGlobal(at.toPoint()), point, found[0] if len(found) == 1 else None
+        )
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
@@ -140,7 +149,9 @@ class MapView(MapCanvas):
         """From west to east, among those in view."""
         view = self.viewport
         if self.frame:
-            offsets = (on_screen(self.frame.marker_places, view) - (view.width / 2, view.height / 2)).round(3) * step
+            offsets = (
+                on_screen(self.frame.marker_places, view) - (view.width / 2, view.height / 2)
+            ).round(3) * step
             in_view = offsets[(abs(offsets) < (view.width / 2, view.height / 2)).all(axis=1)]
             if ahead := [each for each in in_view.tolist() if each > [0, 0]]:
                 self.move_to(view.panned(*(-step * each for each in min(ahead))))

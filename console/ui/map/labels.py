@@ -97,7 +97,9 @@ def _positions(wish: _Wish, width: float, height: float) -> list[tuple[float, fl
     return [(dx + wish.beside[0], dy + wish.beside[1]) for dx, dy in around]
 
 
-def _wishes(scene: Scene, layers: Sequence[LayerShapes], markers: Sequence[Marker]) -> Iterator[_Wish]:
+def _wishes(
+    scene: Scene, layers: Sequence[LayerShapes], markers: Sequence[Marker]
+) -> Iterator[_Wish]:
     """In order of importance."""
     zoom, colours = scene.viewport.zoom, scene.theme
     for marker in markers:

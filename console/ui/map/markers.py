@@ -52,11 +52,15 @@ def _leaders(pixels: Points, apart: float) -> Indexes:
     """For each point, the one that stands for it: itself, or an earlier one nearby."""
     # All in one small cell would join anyway, so only the first of each is looked at.
     column, row = (pixels // (apart * 0.7)).astype(np.int64).T
-    _cells, firsts, cell_of = np.unique((column << 32) + row, return_index=True, return_inverse=True)
+    _cells, firsts, cell_of = np.unique(
+        (column << 32) + row, return_index=True, return_inverse=True
+    )
     a, b = firsts[_near(pixels[firsts], pixels[firsts], apart)]
     pairs = np.sort(a[a < b] * len(pixels) + b[a < b])
     follows: dict[int, int] = {}
-    for earlier, later in zip(*(each.tolist() for each in np.divmod(pairs, len(pixels))), strict=True):
+    for earlier, later in zip(
+        *(each.tolist() for each in np.divmod(pairs, len(pixels))), strict=True
+    ):
         if earlier not in follows and later not in follows:
             follows[later] = earlier
     return np.array([follows.get(each, each) for each in firsts.tolist()], dtype=np.intp)[cell_of]
@@ -65,7 +69,7 @@ def _leaders(pixels: Points, apart: float) -> Indexes:
 def _near(some: Points, others: Points, reach: float) -> Indexes:
     """Two rows of indexes, for the pairs that are closer than `reach`."""
     boxes = shapely.box(*(some - reach).T, *(some + reach).T)
-    pairs = shapely.STRtree(shapely.points(others)).query(boxes)
+    pairs = shapely.STRtree(np.asarray(shapely.points(others))).query(boxes)
     return np.asarray(pairs[:, np.hypot(*(some[pairs[0]] - others[pairs[1]]).T) < reach])
 
 

@@ -88,7 +88,9 @@ def paint_selection(painter: QPainter, frame: Frame, viewport: Viewport, subject
     painter.setPen(pen(accent, 2.5))
     painter.drawEllipse(QPointF(x, y), 19, 19)
     corner = QPointF(x, y) - QPointF(symbols.SIZE, symbols.SIZE) / 2
-    painter.drawImage(corner, symbols.subject_marker(subject, 1, subject.is_disputed, frame.scene.ratio, 1))
+    painter.drawImage(
+        corner, symbols.subject_marker(subject, 1, subject.is_disputed, frame.scene.ratio, 1)
+    )
 
 
 def paint_pins(painter: QPainter, viewport: Viewport, pins: Iterable[Pin], ratio: float) -> None:

@@ -39,7 +39,9 @@ class Scene:
 
     @property
     def patches(self) -> list[Patch]:
-        return [p for each in self.shaded for p in each.patches if p.outline is not None and p.active]
+        return [
+            p for each in self.shaded for p in each.patches if p.outline is not None and p.active
+        ]
 
 
 class Marker(NamedTuple):

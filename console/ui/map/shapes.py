@@ -56,13 +56,15 @@ class LayerShapes:
 
     @property
     def severities(self) -> NDArray[np.int_]:
-        return np.array([each.severity for each in self.states], dtype=int)[self.rows["state"]]
+        return np.take([each.severity for each in self.states], self.rows["state"])
 
 
 def shapes_of(view: LayerView, earlier: LayerShapes | None = None) -> LayerShapes:
     if earlier and earlier.view is view:
         return earlier
-    old = earlier or LayerShapes(LayerView(view.layer), np.empty(0, _ROW), np.empty(0, _VERTEX), (), None)
+    old = earlier or LayerShapes(
+        LayerView(view.layer), np.empty(0, _ROW), np.empty(0, _VERTEX), (), None
+    )
     count, changed = len(view.subjects), np.array(view.differences(old.view), dtype=np.intp)
     rows = np.zeros(count, _ROW)
     rows[: len(old.rows)] = old.rows[:count]
@@ -73,7 +75,9 @@ def shapes_of(view: LayerView, earlier: LayerShapes | None = None) -> LayerShape
         rows[batch], lines = _measured(view, batch, numbers)
         new_lines.append(lines)
     vertices, linework = old.vertices, old.linework
-    if any((each["dimensions"][changed[changed < len(each)]] > 0).any() for each in (rows, old.rows)):
+    if any(
+        (each["dimensions"][changed[changed < len(each)]] > 0).any() for each in (rows, old.rows)
+    ):
         kept = vertices.compress(~np.isin(vertices["owner"], changed, kind="table"))
         vertices, linework = np.concatenate([kept, *new_lines], dtype=_VERTEX), object()
     return LayerShapes(view, rows, vertices, tuple(numbers), linework)
@@ -98,7 +102,10 @@ def _measured(
     parts, owners = shapely.get_parts(shapes[dimensions == 1], return_index=True)
     xy, part = shapely.get_coordinates(parts, return_index=True)
     vertices = np.zeros(len(xy), _VERTEX)
-    vertices["xy"], vertices["owner"] = mercator.project(xy), positions[dimensions == 1][owners][part]
+    vertices["xy"], vertices["owner"] = (
+        mercator.project(xy),
+        positions[dimensions == 1][owners][part],
+    )
     vertices["goes_on"][:-1] = part[1:] == part[:-1]
     return rows, vertices
 

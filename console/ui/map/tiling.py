@@ -57,7 +57,9 @@ def _draw(
     (left, bottom), (right, top) = (corners * scene.ratio).round() / scene.ratio  # no seams
     place, share = QRectF(left, top, right - left, bottom - top), 1 << level
     width, height = image.width() / share, image.height() / share
-    painter.drawImage(place, image, QRectF(tile.x % share * width, tile.y % share * height, width, height))
+    painter.drawImage(
+        place, image, QRectF(tile.x % share * width, tile.y % share * height, width, height)
+    )
     veil = QColor(scene.theme.land)
     veil.setAlphaF(_VEIL[scene.theme])
     painter.fillRect(place, veil)

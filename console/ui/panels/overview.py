@@ -46,7 +46,9 @@ class Overview(QWidget):
         urgent = [each for each in view.subjects if each.state is NEEDS_SUPPORT]
         urgent.sort(key=lambda each: (-each.values.get("detail/toSend/severe", 0), each.name))
         columns = [
-            Column(_("Needs support"), lambda each: each.name, lambda each: each.name, has_symbol=True),
+            Column(
+                _("Needs support"), lambda each: each.name, lambda each: each.name, has_symbol=True
+            ),
             Column(_("Problems"), _problems, _problems),
         ]
         position = self.urgent.verticalScrollBar().value()

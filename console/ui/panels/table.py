@@ -5,7 +5,14 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from console.i18n import _
 from console.ui.jobs import Job
-from console.ui.panels.table_model import STATE_COLUMN, Arrangement, Order, SubjectTable, arrange, table_view
+from console.ui.panels.table_model import (
+    STATE_COLUMN,
+    Arrangement,
+    Order,
+    SubjectTable,
+    arrange,
+    table_view,
+)
 from console.ui.session import Session
 from console.ui.widgets import STRETCH, column, label, row, set_tone
 

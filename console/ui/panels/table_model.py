@@ -27,7 +27,8 @@ _Key = tuple[bool, float, str, str, str]
 _RUN = 10_000
 # Looking these up through Qt's enums takes longer than all the rest of painting a cell.
 _TEXT, _TIP, _ICON, _COLOUR = (
-    Qt.ItemDataRole[f"{name}Role"].value for name in ("Display", "ToolTip", "Decoration", "Foreground")
+    Qt.ItemDataRole[f"{name}Role"].value
+    for name in ("Display", "ToolTip", "Decoration", "Foreground")
 )
 
 
@@ -53,7 +54,12 @@ def columns_of(view: LayerView, time: datetime) -> list[Column]:
 
     return [
         Column(_("Name"), lambda each: each.name, lambda each: each.name),
-        Column(_("State"), lambda each: _(each.state.label), lambda each: -each.state.severity, has_symbol=True),
+        Column(
+            _("State"),
+            lambda each: _(each.state.label),
+            lambda each: -each.state.severity,
+            has_symbol=True,
+        ),
         Column(_("Observed"), observed, lambda each: each.observed),
         *(
             Column(_(field.label), field.text, field.value)
@@ -78,7 +84,9 @@ class Arrangement:
     rows: list[Subject]
 
 
-def arrange(view: LayerView, time: datetime, order: Order, earlier: Arrangement | None) -> Arrangement:
+def arrange(
+    view: LayerView, time: datetime, order: Order, earlier: Arrangement | None
+) -> Arrangement:
     """Filtered and sorted. Unknown values come last either way."""
     columns = columns_of(view, time)
     value = columns[order.by if order.by < len(columns) else STATE_COLUMN].value
@@ -91,7 +99,9 @@ def arrange(view: LayerView, time: datetime, order: Order, earlier: Arrangement 
     is_alike = earlier and earlier.order == order and earlier.view.layer.kind == view.layer.kind
     changed = view.differences(earlier.view) if earlier and is_alike else None
     if earlier and changed is not None and len(changed) <= len(view.subjects) // 10:
-        gone, new = ({v.subjects[i] for i in changed if i < len(v.subjects)} for v in (earlier.view, view))
+        gone, new = (
+            {v.subjects[i] for i in changed if i < len(v.subjects)} for v in (earlier.view, view)
+        )
         rows = [each for each in earlier.rows[::step] if each not in gone]
         for each in _matching(new, view, columns, order.wanted):
             bisect.insort(rows, each, key=key)
@@ -103,7 +113,9 @@ def arrange(view: LayerView, time: datetime, order: Order, earlier: Arrangement 
 def _matching(
     subjects: Iterable[Subject], view: LayerView, columns: Sequence[Column], wanted: str
 ) -> list[Subject]:
-    if states := [each for each in (*view.layer.states, *view.counts) if _(each.label) == wanted]:  # from the legend
+    if states := [
+        each for each in (*view.layer.states, *view.counts) if _(each.label) == wanted
+    ]:  # from the legend
         return [each for each in subjects if each.state in states]
     if not (words := [fold(word) for word in wanted.split()]):
         return list(subjects)
