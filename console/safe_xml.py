@@ -1,8 +1,10 @@
 """The one way XML is parsed: no DTD, no entities, no network."""
 
 import codecs
+import itertools
 import re
-from typing import Any, TypeAlias
+from collections.abc import Iterable, Iterator
+from typing import Any, BinaryIO, TypeAlias
 
 from lxml import etree
 
@@ -22,6 +24,8 @@ _OPTIONS: dict[str, Any] = {
 _SHIFT_JIS = re.compile(
     rb"""<\?xml[^>]*encoding\s*=\s*["'](shift.jis|sjis|windows-31j|[cm][ps]932)["']""", re.I
 )
+_WINDOWS_SHIFT_JIS = "cp932"  # what Windows labels Shift_JIS, with characters such as 髙 and ①
+_PIECE = 2**16
 
 
 class XmlError(HonbuError):
@@ -29,21 +33,54 @@ class XmlError(HonbuError):
 
 
 def parse(data: bytes) -> Element:
-    # A pasted document often starts with a blank line, which XML forbids before its declaration.
-    data = data.removeprefix(codecs.BOM_UTF8).lstrip()
-    encoding = None
+    data, encoding = _without_preamble(data), None
     try:
         if _SHIFT_JIS.match(data):
-            # What Windows labels Shift_JIS is CP932, with characters such as 髙 and ①.
-            data = data.decode("cp932").encode()
-            encoding = "utf-8"
+            data, encoding = data.decode(_WINDOWS_SHIFT_JIS).encode(), "utf-8"
         root: Element = etree.fromstring(data, etree.XMLParser(encoding=encoding, **_OPTIONS))
     except (etree.XMLSyntaxError, UnicodeDecodeError) as error:
-        cause = error.msg if isinstance(error, etree.XMLSyntaxError) else error
-        raise XmlError(_("not well-formed XML: {cause}").format(cause=cause)) from error
-    if root.getroottree().docinfo.doctype:
-        raise XmlError(_("XML with a DOCTYPE is not accepted"))
+        raise _malformed(error) from error
+    _refuse_doctype(root)
     return root
+
+
+def stream(file: BinaryIO, names: Iterable[str]) -> Iterator[list[tuple[str, Element]]]:
+    """After each piece of the file, the starts and ends that it held of elements with these names.
+
+    The tree grows as usual, so remove from it what has been dealt with.
+    """
+    first = _without_preamble(file.read(_PIECE))
+    pieces: Iterable[bytes] = itertools.chain([first], iter(lambda: file.read(_PIECE), b""))
+    encoding = None
+    if _SHIFT_JIS.match(first):
+        pieces, encoding = map(str.encode, codecs.iterdecode(pieces, _WINDOWS_SHIFT_JIS)), "utf-8"
+    tags = [f"{{*}}{name}" for name in names]
+    parser: Any = etree.XMLPullParser(("start", "end"), tag=tags, encoding=encoding, **_OPTIONS)
+    try:
+        for piece in pieces:
+            parser.feed(piece)
+            if events := list(parser.read_events()):
+                _refuse_doctype(events[0][1])
+            yield events
+        _refuse_doctype(parser.close())
+        yield list(parser.read_events())
+    except (etree.XMLSyntaxError, UnicodeDecodeError) as error:
+        raise _malformed(error) from error
+
+
+def _without_preamble(data: bytes) -> bytes:
+    # A pasted document often starts with a blank line, which XML forbids before its declaration.
+    return data.removeprefix(codecs.BOM_UTF8).lstrip()
+
+
+def _malformed(error: Exception) -> XmlError:
+    cause = error.msg if isinstance(error, etree.XMLSyntaxError) else error
+    return XmlError(_("not well-formed XML: {cause}").format(cause=cause))
+
+
+def _refuse_doctype(element: Element) -> None:
+    if element.getroottree().docinfo.doctype:
+        raise XmlError(_("XML with a DOCTYPE is not accepted"))
 
 
 class RootWatcher:
