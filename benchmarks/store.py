@@ -1,49 +1,108 @@
-"""Latest state against a SQL window function on the same rows: python -m benchmarks.store [REPORTS]"""
+"""The store's speed, each figure beside its baseline: python -m benchmarks.store [REPORTS]"""
 
 import contextlib
 import sqlite3
 import sys
 import tempfile
-import time
-from datetime import datetime, timedelta
+from datetime import timedelta
 from pathlib import Path
 
+from lxml import etree
+
+from benchmarks.prefecture import START, SUBJECTS, prefecture_store, status_xml
 from benchmarks.timing import best_of, print_ratio
 from console import times
-from console.misp.compose import compose
+from console.misp.catalogue import built_in
+from console.misp.feature_stream import stream_features
+from console.misp.protocol import MISP
 from console.store import Store
+from console.store.database import batches
 
-SUBJECTS = 10_000
-START = datetime(2024, 1, 1, tzinfo=times.JST)
-WINDOW = """SELECT * FROM (SELECT *, rank() OVER (PARTITION BY subject ORDER BY observed DESC) AS place
-    FROM type_{} WHERE observed <= ?) WHERE place = 1"""
-
-
-def fill(store: Store, rounds: int) -> None:
-    for hour in range(rounds):
-        values = {"status": "operating", "observedAt": START + timedelta(hours=hour)}
-        with store.writing("benchmark") as writer:
-            for number in range(SUBJECTS):
-                writer.insert(compose("hospital-status", values | {"hospitalId": str(number)}))
+KIND = "hospital-status"
+# It ranks on the index alone, and fetches only the winners: the quickest way to write it.
+WINDOW = """SELECT t.*, r.id, r.received, r.source FROM (
+        SELECT key, rank() OVER (PARTITION BY subject ORDER BY observed DESC) AS place
+        FROM {table} WHERE stands = TRUE AND observed <= ?) AS ranked
+    JOIN {table} AS t USING (key) JOIN report AS r USING (key) WHERE place = 1"""
 
 
-def main(reports: int) -> None:
-    rounds = reports // SUBJECTS
-    with tempfile.TemporaryDirectory() as folder, Store(Path(folder, "a.honbu")) as store:
-        began = time.perf_counter()
-        fill(store, rounds)
-        print(
-            f"{rounds * SUBJECTS:,} reports made and stored in {time.perf_counter() - began:.0f} s"
-        )
-        with contextlib.closing(sqlite3.connect(store.path)) as connection:
-            window = WINDOW.format(*connection.execute("SELECT type FROM report").fetchone())
-            for work, hours in (("latest state", rounds), ("state halfway back", rounds // 2)):
-                at = START + timedelta(hours=hours)
-                limit = [times.to_microseconds(at)]
-                ours = best_of(lambda at=at: store.latest("hospital-status", at))
-                baseline = best_of(lambda limit=limit: connection.execute(window, limit).fetchall())
-                print_ratio(work, ours, baseline)
+def main(reports: int = 1_000_000) -> None:
+    _insert(reports)  # first, while the peak of memory is its own
+    _latest(reports)
+
+
+def _latest(reports: int) -> None:
+    hours = reports // SUBJECTS
+    with (
+        Store(path := prefecture_store(reports, roads=reports // 5)) as store,
+        Store(prefecture_store(reports // 10, roads=0)) as shorter,
+        contextlib.closing(sqlite3.connect(path)) as connection,
+    ):
+        query = "SELECT 'type_' || number FROM feature_type WHERE name = ?"
+        (table,) = connection.execute(query, [built_in(KIND).name]).fetchone()
+
+        def window(at):
+            limit = [times.to_microseconds(at)]
+            return connection.execute(WINDOW.format(table=table), limit).fetchall()
+
+        for work, hour, target in (("latest state", hours, 15), ("halfway back", hours // 2, 10)):
+            at = START + timedelta(hours=hour)
+            assert {each.id for each in store.latest(KIND, at)} == {row[-3] for row in window(at)}
+            ours = best_of(lambda at=at: store.latest(KIND, at))
+            print_ratio(work, ours, best_of(lambda at=at: window(at)), target)
+        long, short = (best_of(lambda s=each: s.latest(KIND), 7) for each in (store, shorter))
+        _print_cost("latest state, against a tenth of the history", long, short, 1.5)
+
+
+def _insert(reports: int) -> None:
+    peaks = []
+    for count in (reports // 10, reports):
+        with tempfile.TemporaryDirectory() as folder:
+            with (path := Path(folder, "reports.xml")).open("wb") as file:
+                file.write(f'<Transaction xmlns="{MISP}"><Insert>\n'.encode())
+                file.writelines(xml + b"\n" for xml in status_xml(count))
+                file.write(b"</Insert></Transaction>")
+            ours = best_of(lambda path=path: _store(path), 1)
+            peaks.append(_peak_megabytes())
+            baseline = best_of(lambda path=path: _parse(path), 1)
+            _print_cost(f"validated, durable insert of {count:,}", ours, baseline, 8)
+    print(f"peak memory: {peaks[0]:.0f} MB, and {peaks[1]:.0f} MB for ten times the file")
+
+
+def _store(path: Path) -> None:
+    with (
+        Store(path.with_suffix(".honbu")) as store,
+        store.writing("benchmark") as writer,
+        path.open("rb") as file,
+    ):
+        for batch in batches(map(writer.read, stream_features(file))):
+            assert all(writer.insert_many(batch))
+
+
+def _parse(path: Path) -> None:
+    """Meets every element, and does nothing but free each report."""
+    name = built_in(KIND).name
+    for _event, element in etree.iterparse(path):
+        if element.tag == name:
+            element.clear()
+            if (before := element.getprevious()) is not None:
+                element.getparent().remove(before)
+
+
+def _peak_megabytes() -> float:
+    import resource  # not on Windows
+
+    unit = 1 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
+
+
+def _print_cost(work: str, ours: float, baseline: float, limit: float) -> None:
+    verdict = "met" if ours <= limit * baseline else "MISSED"
+    print(
+        f"{work}: {ours * 1000:,.0f} ms against {baseline * 1000:,.0f} ms,"
+        f" {ours / baseline:.1f} times the time (at most {limit:g}: {verdict})"
+    )
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 1_000_000)
+    main(*map(int, sys.argv[1:]))

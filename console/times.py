@@ -18,11 +18,12 @@ def parse_iso(text: str) -> datetime:
     """Read ISO 8601, or raise ValueError."""
     text = text.strip()
     end_of_day = "T24:00" in text
-    parsed = datetime.fromisoformat(text.replace("T24:00", "T00:00"))
+    parsed = datetime.fromisoformat(text.replace("T24:00", "T00:00") if end_of_day else text)
     try:
         instant = parsed.astimezone(JST) if parsed.tzinfo else parsed.replace(tzinfo=JST)
-        instant.astimezone(UTC)
-        return instant + timedelta(days=end_of_day)
+        if instant.year == 1:
+            instant.astimezone(UTC)
+        return instant + timedelta(days=1) if end_of_day else instant
     except OverflowError as error:
         raise ValueError(f"{text} is out of range") from error
 

@@ -1,9 +1,10 @@
 """Reading one feature: its identity and its typed values."""
 
 import contextlib
+import functools
 import hashlib
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,6 +22,8 @@ from console.safe_xml import Element, local_name, tag
 
 Values = dict[str, Any]
 """By property path. A property that may occur many times has a list."""
+
+_Reader = Callable[[str], Scalar | None]
 
 GML_ID = qualified(GML, "id")
 _OUR_ID = re.compile(r"honbu\.[0-9a-f]{32}")
@@ -41,13 +44,14 @@ def read_feature(feature_type: FeatureType, element: Element) -> Feature:
     if _OUR_ID.fullmatch(element.get(GML_ID, "")):
         del element.attrib[GML_ID]
     values: Values = {}
+    tree = list(element.iter())  # while they are held, lxml makes each element and its tag once
     try:
         _collect(feature_type.root, element, values)
         _finish(feature_type, values)
     except MispError as error:
         line = f" at line {element.sourceline}" if element.sourceline else ""
         raise MispError(f"{feature_type.local_name}{line}: {error}") from error
-    identity = _digest(element)
+    identity = _digest(tree)
     public_id = element.get(GML_ID) or element.get("fid")
     if not public_id:
         public_id = f"honbu.{identity}"
@@ -93,19 +97,37 @@ def geometry_element(holder: Element) -> Element | None:
 def _collect(parent: Property, element: Element, values: Values) -> None:
     for name, prop in parent.attributes:
         _keep(prop, read_scalar(prop, element.get(name, "")), values)
-    known = parent.children_by_tag
+    known = _readers(parent)
     seen = set()
     for child in element:
-        prop = known.get(child.tag)  # type: ignore[arg-type, assignment]
-        if prop is None:
+        if (found := known.get(child.tag)) is None:  # type: ignore[arg-type]
             continue  # kept in the XML, for whoever knows it
+        prop, read = found
         if prop.repeats:
             _collect_occurrence(prop, child, values)
-        elif prop in seen:
+            continue
+        if prop in seen:
             raise MispError(f"{prop.path} may appear only once")
-        else:
-            seen.add(prop)
+        seen.add(prop)
+        if read is None or len(child):
             _collect_one(prop, child, values)
+        elif (value := read(child.text or "")) is not None:
+            values[prop.path] = value
+
+
+@functools.lru_cache(maxsize=1024)
+def _readers(parent: Property) -> dict[str, tuple[Property, _Reader | None]]:
+    """Each child by tag, with a short cut if it is one plain value, as most are."""
+    readers = {child: _reader(child) for child in parent.children.values()}
+    return {tag: (child, readers[child]) for tag, child in parent.children_by_tag.items()}
+
+
+def _reader(prop: Property) -> _Reader | None:
+    if prop.many or prop.children or not prop.has_value or prop.kind is ValueKind.GEOMETRY:
+        return None
+    if prop.kind in TEXTUAL and not prop.choices:
+        return lambda text: text.strip() or None
+    return functools.lru_cache(maxsize=128)(functools.partial(read_scalar, prop))
 
 
 def _collect_occurrence(prop: Property, element: Element, values: Values) -> None:
@@ -141,9 +163,10 @@ def _keep(prop: Property, value: Scalar | BaseGeometry | None, values: Values) -
 
 
 def _finish(feature_type: FeatureType, values: Values) -> None:
-    for path, value in list(values.items()):
-        if isinstance(value, list) and all(each is None for each in value):
-            del values[path]
+    if list in map(type, values.values()):
+        for path, value in list(values.items()):
+            if isinstance(value, list) and all(each is None for each in value):
+                del values[path]
     if feature_type.subject and feature_type.subject.path not in values:
         raise MispError(f"{feature_type.subject.path} is required")
     for prop in feature_type.geometries:
@@ -155,16 +178,25 @@ def _finish(feature_type: FeatureType, values: Values) -> None:
             raise MispError(f"{prop.path} is not longitude,latitude: check the order and srsName")
 
 
-def _digest(feature: Element) -> str:
+def _digest(tree: Sequence[Element]) -> str:
     """Blind to prefixes, indentation and time zones. Part of the store's format: never change it."""
     parts: list[str] = []
-    for element in feature.iter():
-        text = (element.text or "").strip()
-        if text[10:11] == "T" and _INSTANT.fullmatch(text):
-            with contextlib.suppress(ValueError):
-                text = times.to_iso(times.parse_iso(text))
-        tail = "" if element is feature else (element.tail or "").strip()
+    root = tree[0]
+    for element in tree:
+        text, tail = element.text, element.tail
+        text = text.strip() if text else ""
+        if len(text) > 19 and text[10] == "T":
+            text = _in_japan_time(text)
+        tail = tail.strip() if tail and element is not root else ""
         parts.append(f"{element.tag!s}\1{len(element)}\1{text}\1{tail}")
-        if element.attrib:
-            parts.extend(f"\2{name}\1{value}" for name, value in sorted(element.items()))
+        if attributes := element.items():
+            parts += [f"\2{name}\1{value}" for name, value in sorted(attributes)]
     return hashlib.blake2b("\0".join(parts).encode(), digest_size=16).hexdigest()
+
+
+def _in_japan_time(text: str) -> str:
+    is_so_already = text[19:] == "+09:00" and text[11:13] != "24"
+    if not is_so_already and _INSTANT.fullmatch(text):
+        with contextlib.suppress(ValueError):
+            return times.to_iso(times.parse_iso(text))
+    return text

@@ -34,6 +34,9 @@ _BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
 
 def parse_scalar(kind: ValueKind, text: str) -> Scalar:
     """Read trimmed text as a value of the kind, or raise ValueError."""
+    if kind is ValueKind.TIME and text[4:5] == "-":
+        zoned = len(text) < 17 and _ZONED_DATE.fullmatch(text)
+        return times.parse_iso(f"{zoned[1]}T00:00{zoned[2]}" if zoned else text)
     if kind in TEXTUAL:
         return text
     if kind in NUMERIC and _INTEGER.fullmatch(text) and abs(whole := int(text)) < 2**63:
@@ -42,9 +45,6 @@ def parse_scalar(kind: ValueKind, text: str) -> Scalar:
         return float(text)
     if kind is ValueKind.BOOLEAN and text in _BOOLEANS:
         return _BOOLEANS[text]
-    if kind is ValueKind.TIME and text[4:5] == "-":
-        zoned = _ZONED_DATE.fullmatch(text)
-        return times.parse_iso(f"{zoned[1]}T00:00{zoned[2]}" if zoned else text)
     raise ValueError(text)
 
 
