@@ -1,6 +1,7 @@
 """Where shipped resources and the user's own files live."""
 
 import os
+import sys
 from pathlib import Path
 
 import platformdirs
@@ -10,15 +11,36 @@ _PACKAGE = Path(__file__).parent
 RESOURCES = (
     _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent / "resources"
 )
+PORTABLE_NAME = "honbu-data"
 
 
 def home() -> Path:
-    """The folder for stores, settings, logs and the user's column mappings."""
-    chosen = os.environ.get("HONBU_HOME")
-    return Path(chosen) if chosen else platformdirs.user_data_path("honbu", appauthor=False)
+    """The folder for stores, backups, settings, logs and the user's column mappings."""
+    if chosen := os.environ.get("HONBU_HOME"):
+        return Path(chosen)
+    return portable() or platformdirs.user_data_path("honbu", appauthor=False)
 
 
 def cache() -> Path:
     """The folder for files that can be made again."""
-    chosen = os.environ.get("HONBU_CACHE")
-    return Path(chosen) if chosen else platformdirs.user_cache_path("honbu", appauthor=False)
+    if chosen := os.environ.get("HONBU_CACHE"):
+        return Path(chosen)
+    if folder := portable():
+        return folder / "cache"
+    return platformdirs.user_cache_path("honbu", appauthor=False)
+
+
+def portable() -> Path | None:
+    """In portable mode, the folder beside the program that holds everything."""
+    folder = _program_folder() / PORTABLE_NAME
+    return folder if folder.is_dir() else None
+
+
+def _program_folder() -> Path:
+    if not getattr(sys, "frozen", False):
+        return _PACKAGE.parent  # a checkout, where run.py is
+    program = Path(sys.executable).resolve()
+    is_in_bundle = program.parent.match(
+        "*.app/Contents/MacOS"
+    )  # which is signed, so stays as it is
+    return program.parents[3] if is_in_bundle else program.parent

@@ -18,6 +18,10 @@ def sql(template: str, *parts: Sql) -> Sql:
     return Sql(template.format(*(part.text for part in parts)), _parameters(parts))
 
 
+def listed(parts: Sequence[Sql]) -> Sql:
+    return Sql(", ".join(part.text for part in parts), _parameters(parts))
+
+
 def combined(operator: str, parts: Sequence[Sql]) -> Sql:
     """AND or OR of the parts, in runs, because databases limit how deep an expression goes."""
     if not parts:

@@ -52,6 +52,11 @@ class Writer:
         known = self._appender.look_up([report_id]).get(report_id)
         return known and known.stands
 
+    def settled(self, report_ids: Sequence[str]) -> set[str]:
+        """Those that stand, or that an Update has corrected."""
+        known = self._appender.look_up(report_ids)
+        return {name for name, each in known.items() if each.stands or each.replaced_by}
+
     def was_replaced(self, feature: Feature) -> bool:
         """Whether an Update has corrected this very report."""
         return bool(self._appender.look_up([feature.id]).get(feature.id, _UNKNOWN).replaced_by)
