@@ -103,6 +103,10 @@ class TileCache:
                 message = _("saved tiles have reached the limit of {limit:,} MB; delete them first")
                 raise TileError(message.format(limit=SAVED_BYTES // 10**6))
 
+    def forget(self, tiles: Iterable[Tile]) -> None:
+        with self._open() as database:
+            database.executemany(f"DELETE FROM asked WHERE {_IS}", map(_key, tiles))
+
     def saved(self) -> dict[Tile, bool]:
         """Each saved tile, and whether the server had an image for it."""
         with self._open() as database:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from console.settings import Remembered
 from console.tiles.grid import DEEPEST_ZOOM
@@ -21,7 +22,7 @@ class Choice(Remembered):
     template: str = ""
     deepest: int = 18
     credit: str = ""  # for a server of the user's own, or a file that names nobody
-    unfinished: list[float] = field(default_factory=list)  # an area being saved: bounds, and zoom
+    unfinished: list[Any] = field(default_factory=list)  # an area's template, bounds and zoom
 
     def open(self) -> TileSource | None:
         if self.source in PRESETS:

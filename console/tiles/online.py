@@ -33,6 +33,10 @@ class OnlineTiles(TileSource):
             self._wanted = tiles
             self._moved.set()
 
+    def clear(self) -> None:
+        self.cache.clear()
+        self._wanted = ()
+
     def follow(self, on_change: Callable[[], object]) -> None:
         """`on_change` is called on another thread, when a tile arrives or `trouble` changes."""
         threading.Thread(target=self._run, args=(on_change,), name="tiles", daemon=True).start()

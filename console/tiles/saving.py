@@ -57,7 +57,11 @@ def save_area(
             cache.keep(tile)
             progress(done)
     saved = cache.saved()
-    return sum(saved.get(each, False) for each in area.tiles())
+    images = sum(saved.get(each, False) for each in area.tiles())
+    if not images:  # a mistyped address must not pass for a saved area
+        cache.forget(area.tiles())
+        raise TileError(_("the server has no tiles for this area"))
+    return images
 
 
 def _with_patience(web: Downloader, tile: Tile, stop: threading.Event) -> bytes | None:

@@ -13,6 +13,7 @@ from console.layers.subject import Subject
 from console.settings import Settings
 from console.store import Store
 from console.sync.follow import Following
+from console.ui.garbage import collector
 from console.ui.jobs import Job
 from console.ui.map.base_map import BaseMap
 from console.ui.map.overlay import Overlay
@@ -107,6 +108,7 @@ class Session(QObject):
         self.base_map.close()
         self.following.close()
         self.feeds.close()
+        collector().collect_all_soon()
 
     def follow_sources(self) -> None:
         """Start and stop pulling, to match the links and feeds in the store."""

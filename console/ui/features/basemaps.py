@@ -2,9 +2,35 @@
 
 from typing import TYPE_CHECKING
 
+from console.i18n import _
+from console.ui.menus import add_action
+from console.ui.widgets import tell
+
 if TYPE_CHECKING:
     from console.ui.window import MainWindow
 
 
 def install(window: "MainWindow") -> None:
-    pass
+    def choose() -> None:
+        from console.ui.dialogs.base_map import BaseMapDialog
+
+        BaseMapDialog(window, window.session.base_map).open()
+
+    def save_area() -> None:
+        from console.ui.dialogs.offline_area import OfflineAreaDialog
+
+        if not window.session.base_map.online:
+            tell(
+                window,
+                _(
+                    "Only a base map from a tile server needs saving. Choose one first, under View → Base map."
+                ),
+            )
+            return
+        for running in window.findChildren(OfflineAreaDialog):
+            running.raise_()
+            return
+        OfflineAreaDialog(window, window.session.base_map, window.map.viewport).show()
+
+    add_action(window.menus.view, _("Base map…"), choose, "Ctrl+M")
+    add_action(window.menus.view, _("Save this area for offline use…"), save_area, "Ctrl+Shift+M")

@@ -1,0 +1,60 @@
+"""Collects garbage on the UI thread, a little at a time.
+
+Python would collect on whichever thread is running, and Qt objects must die on their own. Looking
+through a prefecture's million live objects would stall the window, so they are set aside.
+"""
+
+import functools
+import gc
+import time
+
+from PySide6.QtCore import QCoreApplication, QTimer
+
+from console.ui.jobs import Job
+
+_TICK_MILLISECONDS = 100
+_SHORT_SECONDS = 0.015
+_OLD_EVERY_SECONDS = 30
+_ALL_EVERY_SECONDS = 3600
+
+
+class Collector(QTimer):
+    def __init__(self) -> None:
+        super().__init__(QCoreApplication.instance(), interval=_TICK_MILLISECONDS)
+        self._spent = (
+            0.0  # on young objects since the old were looked at, which gauges how many those are
+        )
+        self._old_due = time.monotonic() + _OLD_EVERY_SECONDS
+        self._all_due = time.monotonic() + _ALL_EVERY_SECONDS
+        self.timeout.connect(self._collect)
+        gc.disable()
+        gc.freeze()  # the modules
+        self.start()
+
+    def collect_all_soon(self) -> None:
+        """Much that was set aside has been let go of, as when a window closes."""
+        self._all_due = time.monotonic() + 2
+
+    def _collect(self) -> None:
+        now = time.monotonic()
+        if now > self._all_due and not Job.running:
+            self._all_due, self._old_due = now + _ALL_EVERY_SECONDS, 0
+            gc.unfreeze()
+        if now < self._old_due and self._spent < _SHORT_SECONDS:
+            self._spent += _seconds_to_collect(1)
+            return
+        self._spent, self._old_due = 0, now + _OLD_EVERY_SECONDS
+        if _seconds_to_collect(2) > _SHORT_SECONDS:
+            gc.freeze()
+
+
+@functools.cache
+def collector() -> Collector:
+    """The first call takes over from Python."""
+    return Collector()
+
+
+def _seconds_to_collect(generation: int) -> float:
+    start = time.perf_counter()
+    gc.collect(generation)
+    return time.perf_counter() - start
