@@ -23,7 +23,7 @@ class TablePanel(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self._shown: Arrangement | None = None
+        self.shown: Arrangement | None = None
         self._requested: object = None
         self._was_chosen = False
         self._is_following = False
@@ -87,11 +87,11 @@ class TablePanel(QWidget):
         )
         if self._requested != (view, order):
             self._requested = view, order
-            earlier = self._shown
+            earlier = self.shown
             self._job.submit(lambda: arrange(view, picture.moment.time, order, earlier))
 
     def _show(self, shown: Arrangement) -> None:
-        before, self._shown = self._shown, shown
+        before, self.shown = self.shown, shown
         view, columns, rows = shown.view, shown.columns, shown.rows
         is_same_layer = before and before.view.layer.kind == view.layer.kind and before.rows
         position = self.view.verticalScrollBar().value()
@@ -121,7 +121,7 @@ class TablePanel(QWidget):
         self._mark_selection()
 
     def _mark_selection(self) -> None:
-        selected, shown, found = self._session.selected, self._shown, None
+        selected, shown, found = self._session.selected, self.shown, None
         if selected and shown and shown.view.layer.kind == selected[0]:
             subject = shown.view.find(selected[1])
             found = shown.rows.index(subject) if subject and subject in shown.rows else None

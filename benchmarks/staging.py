@@ -1,0 +1,90 @@
+"""A real console window on a copy of the prefecture's store, with no display and no GPU."""
+
+import contextlib
+import os
+import shutil
+import sqlite3
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QEventLoop, QTimer
+
+if TYPE_CHECKING:
+    from console.ui.window import MainWindow
+
+SIZE = 1600, 950
+
+
+@contextlib.contextmanager
+def private_home() -> Iterator[Path]:
+    """The user's own settings, base map and links stay out of it."""
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        os.environ |= {"HONBU_HOME": folder, "QT_QPA_PLATFORM": "offscreen"}
+        yield Path(folder)
+
+
+@contextlib.contextmanager
+def console_on(shared: Path, home: Path, *, drill: bool = False) -> Iterator["MainWindow"]:
+    """With `drill`, the drill's incident is added, and its clock is the store's."""
+    from console.operations.drill import load_drill
+    from console.settings import Settings
+    from console.store import Store
+    from console.ui.application import Console, qt_application
+
+    path = shutil.copy(shared, home / "copy.honbu")
+    if drill:
+        with contextlib.closing(sqlite3.connect(path)) as database, database:
+            database.execute("UPDATE meta SET value = 'drill' WHERE name = 'purpose'")
+    store = Store(path)
+    if drill:
+        load_drill(store)
+    qt_application("light")
+    console = Console(Settings(language="ja"))
+    console.show(store, None)
+    window = console.window
+    window.resize(*SIZE)
+    window.reset_docks()
+    for kind in ("hospital", "road"):
+        window.session.set_visible(kind, True)
+    run_until(lambda: is_settled(window))
+    try:
+        yield window
+    finally:
+        window.close()
+
+
+def is_settled(window: "MainWindow") -> bool:
+    from console.ui.jobs import Job
+
+    frame = window.map.frame
+    return bool(frame and not Job.running and not any(v.is_loading for v in frame.scene.views))
+
+
+def run_until(condition: Callable[[], object], every_milliseconds: int = 10) -> None:
+    """In a real event loop, with its timers and deferred deletions."""
+    loop, timer = QEventLoop(), QTimer(interval=every_milliseconds)
+    timer.timeout.connect(lambda: condition() and loop.quit())
+    timer.start()
+    loop.exec()
+    timer.stop()
+
+
+def pause(seconds: float) -> None:
+    loop = QEventLoop()
+    QTimer.singleShot(round(seconds * 1000), loop.quit)
+    loop.exec()
+
+
+def megabytes(field: str) -> float:
+    """VmRSS is now, and VmHWM the peak. Only Linux says."""
+    if sys.platform != "linux":
+        return float("nan")
+    lines = Path("/proc/self/status").read_text().splitlines()
+    return next(int(line.split()[1]) for line in lines if line.startswith(field)) * 1024 / 10**6
+
+
+def verdict(target: str, is_met: bool) -> str:
+    return f"(target {target}: {'met' if is_met else 'MISSED'})"

@@ -1,0 +1,195 @@
+"""The window at prefecture scale: python -m benchmarks.window [--scale 0.1] [PART ...]
+
+The parts are frames, report, start, stalls and memory. Each runs in a process of its own.
+"""
+
+import argparse
+import os
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pyqtgraph
+import shapely
+from PySide6.QtCore import QEvent, QObject
+
+from benchmarks import endurance, prefecture
+from benchmarks.staging import console_on, is_settled, pause, private_home, run_until, verdict
+from benchmarks.timing import best_of, print_ratio
+from console.geo import mercator
+from console.layers.picture import PictureLoader
+from console.misp.compose import compose
+from console.ui.map.viewport import Viewport
+from console.ui.window import MainWindow
+
+_PYQTGRAPH = """
+import os, pyqtgraph
+application, plot = pyqtgraph.mkQApp(), pyqtgraph.PlotWidget()
+plot.resize(1600, 950), plot.show(), application.processEvents(), plot.repaint()
+os._exit(0)
+"""
+# The real command. It ends as soon as markers have been painted.
+_HONBU = """
+import os, sys
+from console.cli import main
+from console.ui.map.canvas import MapCanvas
+def paint(self, event, paint=MapCanvas.paintEvent):
+    paint(self, event)
+    if self.frame and self.frame.markers:
+        os._exit(0)
+MapCanvas.paintEvent = paint
+main(["--store", sys.argv[1]])
+"""
+
+
+def _tour(start: Viewport) -> Iterator[Viewport]:
+    """From the whole prefecture down to streets and back, with a drag at each zoom."""
+    view = start
+    for step in (*[0.5] * 10, *[-0.5] * 10):
+        view = view.zoomed(step, view.width / 2, view.height / 2)
+        yield view
+        for _move in range(5):
+            view = view.panned(60 * step, 20 * step)
+            yield view
+
+
+def frames(shared: Path, home: Path, scale: float) -> None:
+    with console_on(shared, home) as window:
+        canvas, ours, sharp = window.map, [], []
+        tour = list(_tour(canvas.viewport))
+        for view in tour:  # the drawing thread is at work meanwhile, as in a real drag
+            ours.append(best_of(lambda view=view: (canvas.move_to(view), canvas.repaint()), runs=1))
+            pause(1 / 60)
+        for view in tour[::6]:
+            run_until(lambda: is_settled(window))
+            start = time.perf_counter()
+            canvas.move_to(view)
+            run_until(lambda view=view: canvas.frame.scene.viewport.zoom == view.zoom, 2)
+            sharp.append(time.perf_counter() - start)
+        plot = _plain_plot(window)
+
+    def show(view: Viewport) -> None:
+        west, south, east, north = view.bounds
+        plot.setRange(xRange=(west, east), yRange=(south, north), padding=0)
+        plot.viewport().repaint()
+
+    theirs = [best_of(lambda view=view: show(view), runs=1) for view in tour]
+    print_ratio("pan and zoom, 95th percentile", *np.percentile([ours, theirs], 95, axis=1), target=5)
+    print(f"  sharp again after a zoom: median {np.median(sharp) * 1000:,.0f} ms, at worst {max(sharp) * 1000:,.0f} ms")
+
+
+def _plain_plot(window: MainWindow) -> pyqtgraph.PlotWidget:
+    """All the roads as one curve, which is pyqtgraph's quickest way, and one scatter item."""
+    roads, hospitals = (window.session.picture.subjects(kind) for kind in ("road", "hospital"))
+    xy, owner = shapely.get_coordinates([each.geometry for each in roads], return_index=True)
+    points = mercator.project(shapely.get_coordinates([each.geometry for each in hospitals]))
+    brushes = {each.state: pyqtgraph.mkBrush(each.state.colour) for each in hospitals}
+    line = pyqtgraph.mkPen("#55647a", width=1)
+    plot = pyqtgraph.PlotWidget(background="white")
+    plot.addItem(
+        pyqtgraph.PlotCurveItem(
+            *mercator.project(xy).T, connect=np.diff(owner, append=-1) == 0, pen=line, antialias=True
+        )
+    )
+    plot.addItem(pyqtgraph.ScatterPlotItem(pos=points, size=19, pen=line, brush=[brushes[e.state] for e in hospitals]))
+    plot.resize(window.map.size())
+    plot.show()
+    pause(0.1)
+    return plot
+
+
+class _Screen(QObject):
+    """Notes when the map, the table and the legend have all been painted from a new picture."""
+
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__()
+        self._window = window
+        self._old = window.session.picture.views["hospital"]
+        self._waiting = {window.map, window.table.view.viewport(), window.layers.tree.viewport()}
+        for each in self._waiting:
+            each.installEventFilter(self)
+
+    def eventFilter(self, widget: QObject, event: QEvent) -> bool:  # noqa: N802
+        if event.type() == QEvent.Type.Paint:
+            window = self._window
+            view = window.session.picture.views["hospital"]
+            is_new = {
+                window.map: view in window.map.frame.scene.views,
+                window.table.view.viewport(): window.table.shown.view is view,
+            }
+            if view is not self._old and is_new.get(widget, True):
+                self._waiting.discard(widget)
+        return False
+
+    def seconds(self) -> float:
+        start = time.perf_counter()
+        run_until(lambda: not self._waiting, 1)
+        return time.perf_counter() - start
+
+
+def report(shared: Path, home: Path, scale: float) -> None:
+    with console_on(shared, home) as window:
+        session, store, ours, whole = window.session, window.session.store, [], []
+        layer = session.picture.views["hospital"].layer
+        for number in range(20):
+            pause(0.4)
+            run_until(lambda: is_settled(window))
+            screen, is_whole = _Screen(window), number % 4 == 3
+            if is_whole:
+                layer.touched_by = lambda *_changes: None
+            values = {"hospitalId": str(number), "status": "needs-support", "observedAt": store.now()}
+            with store.writing("benchmark") as writer:
+                writer.insert(compose("hospital-status", values))
+            (whole if is_whole else ours).append(screen.seconds())
+            vars(layer).pop("touched_by", None)
+        print_ratio("one report, from commit to screen", *map(statistics.median, (ours, whole)), target=20)
+        loader = PictureLoader(store)
+        layers = len(loader.load(hurry=True).views)
+        loader.catch_up(loader.load(hurry=True))
+        print(f"  an idle tick, {layers} layers: {best_of(loader.load, runs=20) * 1000:.1f} ms")
+
+
+def start(shared: Path, home: Path, scale: float) -> None:
+    # An installed program has its bytecode compiled, whatever this shell says.
+    environment = os.environ | {"PYTHONPYCACHEPREFIX": str(home / "bytecode"), "LC_ALL": "ja_JP.UTF-8"}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)
+
+    def seconds(program: str) -> float:
+        command = [sys.executable, "-c", program, str(shared)]
+        return best_of(lambda: subprocess.run(command, env=environment, check=True, capture_output=True), runs=1)
+
+    _warming, *runs = [(seconds(_HONBU), seconds(_PYQTGRAPH)) for _run in range(6)]
+    ours, theirs = np.median(runs, axis=0)
+    print(
+        f"start to a usable map: {ours * 1000:,.0f} ms against {theirs * 1000:,.0f} ms,"
+        f" {ours / theirs:.1f} times the time {verdict('3', ours <= 3 * theirs)}"
+    )
+
+
+PARTS = {each.__name__: each for each in (frames, report, start, endurance.stalls, endurance.memory)}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
+    parser.add_argument("--scale", type=float, default=1.0, help="of the reports and the roads")
+    given = parser.parse_args()
+    if unknown := set(given.parts) - set(PARTS):
+        parser.error(f"there is no part called {min(unknown)}")
+    reports = max(round(1_000_000 * given.scale), 2 * prefecture.SUBJECTS)
+    shared = prefecture.prefecture_store(reports, round(200_000 * given.scale))
+    if len(given.parts) == 1:
+        with private_home() as home:
+            PARTS[given.parts[0]](shared, home, given.scale)
+        return
+    for part in given.parts or PARTS:
+        command = [sys.executable, "-m", "benchmarks.window", part, f"--scale={given.scale}"]
+        subprocess.run(command, check=True)
+
+
+if __name__ == "__main__":
+    main()
