@@ -6,6 +6,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from shapely import Point
+
 from console import times
 from console.geo.boundaries import full_name
 from console.i18n import N_, _
@@ -14,6 +16,7 @@ from console.layers.bulletin_subject import BulletinSubject
 from console.layers.layer import Layer, Moment
 from console.layers.subject import Doubt, State, Subject
 from console.operations.closures import BLOCKING
+from console.operations.places import position_of
 from console.text import fold
 
 MOST_LISTED = 100  # of one state; a search finds the rest
@@ -52,10 +55,14 @@ class Card:
         return f"{times.clock_text(observed)} ({times.age_text(observed, self.moment.time)})"
 
     @cached_property
+    def spot(self) -> Point | None:
+        return position_of(self.subject)
+
+    @cached_property
     def place(self) -> str:
-        if self.subject.geometry is None:
+        if self.spot is None:
             return _("Position unknown")
-        region = self.moment.boundaries.at(self.subject.geometry.representative_point())
+        region = self.moment.boundaries.at(self.spot)
         return (full_name(region.code) or region.name) if region else ""
 
     @property

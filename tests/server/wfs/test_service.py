@@ -7,7 +7,6 @@ from console import times
 from console.layers.hospital import HospitalLayer
 from console.misp.audience import STAFF, Audience
 from console.misp.compose import compose
-from console.store import Store
 from tests.reports import (
     RIVER,
     RIVER_SCHEMA,
@@ -30,22 +29,16 @@ URN = "urn:ogc:def:crs:EPSG::4326"
 
 
 @pytest.fixture
-def store(tmp_path):
-    with Store(tmp_path / "a.honbu") as opened:
-        put(
-            opened,
-            hospital("A", 139.5, 35.5),
-            hospital("B", 140.5, 36.5),
-            hospital("C", 133.5, 33.5),
-            status("A", "operating", "08:00", acceptable_severe=9),
-            status("A", "needs-support", "09:00", acceptable_severe=0, noSurgery=True),
-            status("B", "operating", times.now(), acceptable_severe=10),
-        )
-        yield opened
-
-
-@pytest.fixture
 def wfs(store):
+    put(
+        store,
+        hospital("A", 139.5, 35.5),
+        hospital("B", 140.5, 36.5),
+        hospital("C", 133.5, 33.5),
+        status("A", "operating", "08:00", acceptable_severe=9),
+        status("A", "needs-support", "09:00", acceptable_severe=0, noSurgery=True),
+        status("B", "operating", times.now(), acceptable_severe=10),
+    )
     return Asker(store)
 
 
@@ -69,6 +62,7 @@ def test_a_feature_is_the_latest_state_and_the_unknown_is_absent(wfs):
     assert c == {"geometry": "33.5 133.5", "id": "C", "name": "C", "status": "not-reported"}
 
 
+@pytest.mark.back_ends("sqlite", "postgis")
 def test_the_answer_follows_the_store(wfs, store):
     wanted = {"filter": f"<Filter>{equals('status', 'operating')}</Filter>"}
     assert names(wfs.features("hospital", **wanted)) == ["B"]
@@ -239,6 +233,7 @@ def test_personal_properties_are_served_to_nobody(wfs, store):
     assert "Gauge" not in wfs.type_names(audience=STAFF)
 
 
+@pytest.mark.back_ends("sqlite", "postgis")
 def test_a_restricted_report_hides_its_subject_and_revives_no_older_one(wfs, store):
     values = {
         "roadRegulationId": "R",
@@ -259,6 +254,7 @@ def test_a_restricted_report_hides_its_subject_and_revives_no_older_one(wfs, sto
     assert seen == {"police": ["closed"], "": [], "fire": []}
 
 
+@pytest.mark.back_ends("sqlite", "postgis")
 def test_a_type_registered_while_serving(wfs, store):
     assert "Gauge" not in wfs.type_names()
     register_gauges(store)
