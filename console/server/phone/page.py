@@ -51,7 +51,7 @@ class Phone:
 
     def page(self, request: Request) -> Response:
         search = " ".join(request.query.get("q", "").split())[:100]
-        with i18n.speaking(_language(request)), self._published.store.snapshot():
+        with i18n.speaking(_language(request)):
             moment = self._published.moment()
             body = render(
                 "phone/page.html",

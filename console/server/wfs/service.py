@@ -40,8 +40,7 @@ class Wfs:
         try:
             root = key_values.read(request)
             version = requests.read_version(root)
-            with self._store.snapshot():
-                return self._perform(requests.read_request(root, version), version, request)
+            return self._perform(requests.read_request(root, version), version, request)
         except WfsError as error:
             return documents.failure(version, error, HTTPStatus.BAD_REQUEST)
         except safe_xml.XmlError as error:

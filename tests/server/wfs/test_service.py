@@ -226,8 +226,9 @@ def test_personal_types_are_served_to_nobody(drill):
 
 
 def test_personal_properties_are_served_to_nobody(wfs, store):
-    put(store, compose("outage", {"outageId": "O", "householder": "秘密", "utility": "power"}))
-    assert "秘密" not in wfs.features("outage", audience=STAFF).body.decode()
+    subject = store.catalogue.find("lifeline-damage").subject.path
+    put(store, compose("lifeline-damage", {subject: "L", "householder": "秘密"}))
+    assert "秘密" not in wfs.features("lifeline-damage", audience=STAFF).body.decode()
     marked = 'name="station" xmlns:h="urn:honbu:misp:1" h:personal="true"'
     must(store, request("RegisterFeatureType", RIVER_SCHEMA.replace('name="station"', marked)))
     assert "Gauge" not in wfs.type_names(audience=STAFF)
