@@ -8,6 +8,8 @@ from console.cli.common import AtOption, StoreOption, open_store, parse_time
 from console.errors import HonbuError
 from console.i18n import _
 
+LanguageOption = Annotated[str | None, typer.Option(metavar="ja|en")]
+
 
 def run(
     out: Annotated[Path, typer.Argument(metavar="OUT.png")],
@@ -20,17 +22,15 @@ def run(
     ] = None,
     width: Annotated[int, typer.Option(min=400, max=8000)] = 1600,
     height: Annotated[int, typer.Option(min=300, max=8000)] = 1000,
-    language: Annotated[str | None, typer.Option(metavar="ja|en")] = None,
+    language: LanguageOption = None,
     dark: Annotated[bool, typer.Option("--dark")] = False,
     store: StoreOption = None,
 ) -> None:
     """Draw the map, or the whole window, into an image. Needs no display."""
     from console.ui.preflight import require_qt
 
-    if language and language not in i18n.LANGUAGES:
-        raise typer.BadParameter("ja or en", param_hint="--language")
-    i18n.set_language(language or i18n.language())
-    when, extent = parse_time(at), _bounds(bounds) if bounds else None
+    use_language(language)
+    when, extent = parse_time(at), parse_bounds(bounds)
     require_qt(display=False)
     from console.ui.snapshot import save_snapshot
 
@@ -46,7 +46,15 @@ def run(
         )
 
 
-def _bounds(text: str) -> tuple[float, float, float, float]:
+def use_language(language: str | None) -> None:
+    if language and language not in i18n.LANGUAGES:
+        raise typer.BadParameter("ja or en", param_hint="--language")
+    i18n.set_language(language or i18n.language())
+
+
+def parse_bounds(text: str | None) -> tuple[float, float, float, float] | None:
+    if not text:
+        return None
     try:
         west, south, east, north = map(float, text.split(","))
         if -180 <= west < east <= 180 and -85 <= south < north <= 85:

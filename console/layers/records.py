@@ -1,17 +1,26 @@
 """Subjects as flat records, for GeoJSON and tables."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import datetime
 from typing import Any
 
 import shapely
 
 from console import times
+from console.i18n import _
 from console.layers.layer import Layer
-from console.layers.subject import Subject
+from console.layers.subject import Doubt, Subject
+from console.misp.catalogue import built_in
+from console.store import Report
 
 
 def record(layer: Layer, subject: Subject) -> dict[str, Any]:
+    """As JSON can hold it, and with all that the layer and the imported file had to say."""
+    others = layer.extras(subject) | {"otherColumns": dict(source_columns(subject))}
+    return {name: _plain(value) for name, value in (values_of(layer, subject) | others).items()}
+
+
+def values_of(layer: Layer, subject: Subject, reserved: Collection[str] = ()) -> dict[str, Any]:
     """Unknown is None. The common keys win over a registered type's property of the same name."""
     common = {
         "id": subject.id,
@@ -21,9 +30,43 @@ def record(layer: Layer, subject: Subject) -> dict[str, Any]:
         "doubts": [doubt.name.lower() for doubt in subject.doubts],
         "source": subject.reports[0].source,
     }
-    own = {f"_{f.name}" if f.name in common else f.name: f.value(subject) for f in layer.fields}
-    others = layer.extras(subject) | {"otherColumns": dict(source_columns(subject))}
-    return {name: _plain(value) for name, value in (common | own | others).items()}
+    return common | {
+        f"_{name}" if (name := each.name) in common or name in reserved else name: each.value(
+            subject
+        )
+        for each in layer.fields
+    }
+
+
+def source_of(report: Report) -> str:
+    """The organisation that sent it, or else the file, link or desk that it came by."""
+    return report.values.get("message/organisation") or report.source
+
+
+def placing_report(subject: Subject) -> Report | None:
+    """The report that says where a subject is, or would. A hospital's is in the register."""
+    own = [each for each in subject.reports if each.type.geometries and each.subject == subject.id]
+    return next((each for each in own if each.geometry), own[0] if own else None)
+
+
+def precision_of(subject: Subject) -> str | None:
+    """As the schemas spell it, or `approximate` for a position that a layer has worked out."""
+    report = placing_report(subject)
+    if subject.geometry is None:
+        return None
+    if report and report.type.precision and report.type.is_approximate(report.values):
+        return str(report.values[report.type.precision.path])
+    return "approximate" if Doubt.APPROXIMATE in subject.doubts else "exact"
+
+
+def precision_text(subject: Subject) -> str:
+    match precision_of(subject):
+        case None:
+            return "" if subject.is_on_the_map else _("Not on the map")
+        case "approximate":
+            return _(Doubt.APPROXIMATE.value)
+        case precision:
+            return _(built_in("hospital").properties["place/precision"].choices[precision])
 
 
 def source_columns(subject: Subject) -> list[tuple[str, str]]:

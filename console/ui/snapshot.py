@@ -21,6 +21,11 @@ from console.ui.window import MainWindow
 log = logging.getLogger(__name__)
 
 
+def start_offscreen(theme_name: str = "light") -> None:
+    qInstallMessageHandler(lambda _kind, _context, text: log.debug(text))  # offscreen chatter
+    qt_application(theme_name)
+
+
 def save_snapshot(
     store: Store,
     out: Path,
@@ -32,8 +37,7 @@ def save_snapshot(
     dark: bool,
 ) -> None:
     """It contacts no link, and refuses to save a picture that lacks a layer."""
-    qInstallMessageHandler(lambda _kind, _context, text: log.debug(text))  # offscreen chatter
-    qt_application("dark" if dark else "light")
+    start_offscreen("dark" if dark else "light")
     session = Session(store, Settings.load(), at)
     window = MainWindow(session) if whole_window else None
     canvas = window.map if window else MapCanvas(session)

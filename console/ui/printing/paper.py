@@ -93,13 +93,14 @@ class Paper:
     def table(
         self,
         rows: Sequence[Row],
-        widths: Sequence[float],
+        widths: Sequence[float] = (),
         *,
         header: Sequence[Row] = (),
         size: int = 10,
         ruled: bool = True,
     ) -> None:
-        """`widths` are shares of the page's. The `header` rows are repeated on each page."""
+        """`widths` are shares of the page's, or else fit the text. `header` is on every page."""
+        widths = widths or _fitted(header[-1:], rows, self.width, size)
         widths = [each * self.width / sum(widths) for each in widths]
         shaded = ([replace(_cell(c), fill=COLOURS.window) for c in row] for row in header)
         heads = [_wrapped(row, widths, size) for row in shaded]
@@ -110,6 +111,21 @@ class Paper:
         for row in rows:
             self._add_row(_wrapped(row, widths, size), heads, size, ruled=ruled)
         self._y += _GAP
+
+    def flow(self, groups: Sequence[Sequence[Cell]], size: int = 9) -> None:
+        """Cells side by side, like words. A group starts a new line unless all of it fits."""
+        lines: list[list[tuple[Cell, float]]] = [[]]
+        for group in groups:
+            widths = [min(_need(each, size), self.width) for each in group]
+            widths[-1] += 2 * size
+            for number, (cell, width) in enumerate(zip(group, widths, strict=True)):
+                taken = sum(each for _cell, each in lines[-1])
+                if taken and taken + (width if number else sum(widths)) > self.width + 2 * size:
+                    lines.append([])
+                lines[-1].append((cell, width))
+        for line in filter(None, lines):
+            row = _wrapped([cell for cell, _width in line], [width for _cell, width in line], size)
+            self._add_row(row, [], size, ruled=False)
 
     def _add_row(self, row: _Wrapped, heads: list[_Wrapped], size: int, *, ruled: bool) -> None:
         """A row moves to the next page whole, unless it is so tall that it must be split."""
@@ -209,6 +225,24 @@ def _room(cell: Cell, width: float) -> float:
 
 def _height(row: _Wrapped, size: int) -> float:
     return max(1, *(len(lines) for _cell, _width, lines in row)) * size * _LEADING + 2 * _PADDING
+
+
+def _need(cell: Cell, size: int, lines: int = 1) -> float:
+    """The width in which its text takes that many lines."""
+    metrics = QFontMetricsF(_font(size, cell.bold))
+    longest = max(map(metrics.horizontalAdvance, cell.text.split("\n")))
+    return longest / lines + size - _room(cell, 0)
+
+
+def _fitted(header: Sequence[Row], rows: Sequence[Row], width: float, size: int) -> list[float]:
+    """Narrow columns get what they need, and the wide ones share the rest. Headings may wrap."""
+    measured = [[_need(_cell(each), size, lines=2) for each in row] for row in header]
+    measured += [[_need(_cell(each), size) for each in row] for row in rows]
+    widths = [max(column) for column in zip(*measured, strict=True)]
+    for done, index in enumerate(sorted(range(len(widths)), key=widths.__getitem__)):
+        widths[index] = min(widths[index], width / (len(widths) - done))
+        width -= widths[index]
+    return widths
 
 
 def _wrapped(row: Row, widths: Sequence[float], size: int) -> _Wrapped:

@@ -1,0 +1,50 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from console.cli.common import AtOption, StoreOption, open_store, parse_time, say
+from console.cli.snapshot import LanguageOption, parse_bounds, use_language
+
+
+def run(
+    out: Annotated[
+        Path,
+        typer.Argument(
+            metavar="OUT", help="Ends in .pdf .html .xlsx .kmz .kml .gpkg .geojson .csv"
+        ),
+    ],
+    at: AtOption = None,
+    layers: Annotated[
+        list[str] | None,
+        typer.Option("--layer", metavar="KIND", help="Repeat it for several. Default: all."),
+    ] = None,
+    bounds: Annotated[
+        str | None, typer.Option(metavar="W,S,E,N", help="Leave out what lies outside.")
+    ] = None,
+    title: Annotated[str, typer.Option(metavar="TEXT")] = "",
+    language: LanguageOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Save the picture for people without the console. It holds no personal data."""
+    from console.exports.formats import PDF, Write, export, format_of
+    from console.exports.handout import Choice
+
+    use_language(language)
+    kinds = [kind.strip() for each in layers or () for kind in each.split(",")]
+    choice = Choice(parse_time(at), kinds or None, parse_bounds(bounds), title)
+    write: Write | None = None
+    if format_of(out) is PDF:
+        from console.ui.preflight import require_qt
+
+        require_qt(display=False)
+        from console.ui.printing.situation import write_situation as write
+        from console.ui.snapshot import start_offscreen
+
+        start_offscreen()
+    with open_store(store) as opened:
+        handout = export(opened, out, choice, write=write)
+    for caution in handout.cautions:
+        say(f"honbu: {caution}")
+    if handout.failures:
+        raise typer.Exit(2)

@@ -1,0 +1,182 @@
+"""Hand-outs for other programs: GeoJSON, CSV and GeoPackage, under the names of `honbu query`."""
+
+import json
+import re
+from collections.abc import Iterator, Sequence
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from console import times
+from console.errors import HonbuError
+from console.exports.files import whole_file
+from console.exports.handout import Handout, areas_of, failure_of, sources_of
+from console.exports.sheets import Value, write_csv
+from console.i18n import _
+from console.layers.picture import LayerView
+from console.layers.records import precision_of, source_of, values_of
+from console.layers.subject import State
+from console.misp.protocol import unprefixed
+
+FAILED = "could-not-load"
+_UTC_FLAG = 100  # as GDAL spells a time zone
+
+
+class Row(NamedTuple):
+    geometry: BaseGeometry | None
+    values: dict[str, Any]
+
+
+def write_geojson(handout: Handout, path: Path) -> None:
+    features = [
+        {
+            "type": "Feature",
+            "geometry": row.geometry and shapely.geometry.mapping(_wound(row.geometry)),
+            "properties": row.values,
+        }
+        for _kind, rows in _tables(handout)
+        for row in rows
+    ]
+    collection = {"type": "FeatureCollection", "about": _about(handout), "features": features}
+    with whole_file(path) as draft:
+        draft.write_text(_json(collection), encoding="utf-8")
+
+
+def write_flat_csv(handout: Handout, path: Path) -> None:
+    """One table for all the layers. A line or an area is given by one point on it."""
+    rows = []
+    for _kind, table in _tables(handout):
+        for geometry, values in table:
+            point = geometry.point_on_surface() if geometry else None
+            rows.append({"longitude": point and point.x, "latitude": point and point.y} | values)
+    first = ("kind", "id", "name", "status", "statusText", "observedAt", "longitude", "latitude")
+    headings = list(dict.fromkeys([*first, *(name for row in rows for name in row)]))
+    write_csv(path, headings, ([_cell(row.get(name)) for name in headings] for row in rows))
+
+
+def write_geopackage(handout: Handout, path: Path) -> None:
+    import pyogrio
+
+    about = [Row(None, {"item": name, "value": each}) for name, each in _about(handout).items()]
+    taken: set[str] = set()
+    with whole_file(path) as draft:
+        try:
+            for kind, rows in _tables(handout):
+                name = re.sub(r"\W", "_", unprefixed(kind))
+                _write_table(draft, _unique(name, taken), rows, is_spatial=True)
+            _write_table(draft, _unique("about", taken), about, is_spatial=False)
+        except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
+            message = _("{path} cannot be written: {cause}")
+            raise HonbuError(message.format(path=path, cause=error)) from error
+
+
+def _tables(handout: Handout) -> Iterator[tuple[str, list[Row]]]:
+    """Each row carries the time and the drill mark, since rows get copied out on their own."""
+    stamp = {"asOf": handout.time, "drill": handout.is_drill}
+    for view in handout.views:
+        kind = view.layer.kind
+        for name, rows in ((kind, _subjects(view)), (f"{kind}-area", _areas(view))):
+            paced = handout.paced(view.layer, rows)
+            if table := [Row(shape, {"kind": name} | each | stamp) for shape, each in paced]:
+                yield name, table
+
+
+def _subjects(view: LayerView) -> Iterator[Row]:
+    if view.error:
+        yield Row(None, {"name": failure_of(view), "status": FAILED})
+    for each in view.subjects:
+        own = {"source": source_of(each.reports[0]), "precision": precision_of(each)}
+        values = values_of(view.layer, each, reserved={"kind", "asOf", "drill", *_look(each.state)})
+        yield Row(each.geometry or None, values | _look(each.state) | own)
+
+
+def _areas(view: LayerView) -> Iterator[Row]:
+    for subject, patch in areas_of(view):
+        values = {"id": patch.code, "name": patch.name, "observedAt": subject.observed}
+        own = {"partOf": subject.id, "detail": patch.detail, "approximate": patch.approximate}
+        yield Row(patch.outline or None, values | _look(patch.state) | own)
+
+
+def _look(state: State) -> dict[str, str]:
+    return {"status": state.key, "statusText": _(state.label), "colour": state.colour}
+
+
+def _about(handout: Handout) -> dict[str, Any]:
+    return {
+        "title": handout.title,
+        "asOf": times.to_iso(handout.time),
+        "drill": handout.is_drill,
+        "cautions": handout.cautions,
+        "sources": {each.layer.kind: sources_of(each) for each in handout.views},
+        "credits": handout.credits,
+    }
+
+
+def _wound(geometry: BaseGeometry) -> BaseGeometry:
+    return geometry if geometry.area == 0 else shapely.orient_polygons(geometry)
+
+
+def _json(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False, allow_nan=False, default=times.to_iso)
+
+
+def _cell(value: Any) -> Value:
+    if isinstance(value, list | tuple | dict):
+        return _json(value) if value else None
+    return _json(value) if isinstance(value, bool) else value
+
+
+def _unique(name: str, taken: set[str]) -> str:
+    """SQLite takes names that differ in case for the same."""
+    while name.lower() in taken:
+        name += "_"
+    taken.add(name.lower())
+    return name
+
+
+def _write_table(path: Path, name: str, rows: Sequence[Row], *, is_spatial: bool) -> None:
+    from pyogrio import raw
+
+    taken = {"fid", "geom"}
+    columns = {
+        _unique(heading, taken): [row.values.get(heading) for row in rows]
+        for heading in rows[0].values
+    }
+    arrays = {heading: _array(values) for heading, values in columns.items()}
+    shapes = np.array([row.geometry for row in rows], dtype=object)
+    kinds = {each.geom_type for each in shapes if each is not None} or {"Point"}
+    raw.write(
+        str(path),
+        shapely.to_wkb(shapes) if is_spatial else None,
+        list(arrays.values()),
+        list(arrays),
+        field_mask=[np.array([each is None for each in values]) for values in columns.values()],
+        layer=name,
+        driver="GPKG",
+        geometry_type=(kinds.pop() if len(kinds) == 1 else "Unknown") if is_spatial else None,
+        crs="EPSG:4326" if is_spatial else None,
+        dataset_options={"VERSION": "1.3"},  # older QGIS warns of anything newer
+        gdal_tz_offsets={
+            heading: np.full(len(rows), _UTC_FLAG)
+            for heading, array in arrays.items()
+            if array.dtype.kind == "M"
+        },
+    )
+
+
+def _array(values: list[Any]) -> Any:
+    """Of the column's own type, where all of its values agree on one."""
+    types = {type(each) for each in values if each is not None}
+    if types == {datetime}:
+        utc = [each and each.astimezone(UTC).replace(tzinfo=None) for each in values]
+        return np.array(utc, dtype="datetime64[ms]")
+    if types == {bool} or (types and types <= {int, float}):
+        return np.array(
+            [each or 0 for each in values], dtype=float if float in types else types.pop()
+        )
+    cells = (times.to_iso(each) if isinstance(each, datetime) else _cell(each) for each in values)
+    return np.array([None if each is None else str(each) for each in cells], dtype=object)

@@ -1,0 +1,95 @@
+"""The kinds of file that a hand-out can be."""
+
+import importlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from console.errors import HonbuError
+from console.exports.handout import Choice, Handout, Progress, gather
+from console.i18n import N_, _
+from console.store import Store
+
+Write = Callable[[Handout, Path], None]
+
+
+@dataclass(frozen=True)
+class Format:
+    suffix: str
+    title: str
+    purpose: str
+    writer: str = ""  # as module.function, imported when it is used; the PDF's needs Qt
+    with_roads: bool = True  # whether the road network is in it unless staff say otherwise
+
+
+PDF = Format(".pdf", N_("Situation report (PDF)"), N_("To print: figures, map, legend and lists."))
+FORMATS = (
+    PDF,
+    Format(
+        ".html",
+        N_("Map for a web browser (HTML)"),
+        N_("One file, which opens on any computer with no network."),
+        "page.write_page",
+    ),
+    Format(
+        ".xlsx",
+        N_("Excel workbook (xlsx)"),
+        N_("A sheet for each layer."),
+        "workbook.write_workbook",
+        with_roads=False,
+    ),
+    Format(
+        ".kmz",
+        N_("Google Earth (KMZ)"),
+        N_("A folder for each layer, with the symbols inside."),
+        "kml.write_kmz",
+        with_roads=False,
+    ),
+    Format(
+        ".kml",
+        N_("Google Earth (KML)"),
+        N_("For programs that do not open KMZ."),
+        "kml.write_kml",
+        with_roads=False,
+    ),
+    Format(
+        ".gpkg",
+        N_("GeoPackage"),
+        N_("For QGIS and ArcGIS: a table for each layer."),
+        "data.write_geopackage",
+    ),
+    Format(".geojson", N_("GeoJSON"), N_("For web maps and other systems."), "data.write_geojson"),
+    Format(
+        ".csv",
+        N_("CSV"),
+        N_("One table with fixed English headings, for Excel and other systems."),
+        "data.write_flat_csv",
+        with_roads=False,
+    ),
+)
+
+
+def format_of(path: Path) -> Format:
+    for each in FORMATS:
+        if each.suffix == path.suffix.lower():
+            return each
+    message = _("{path}: the name must end in one of {suffixes}")
+    raise HonbuError(message.format(path=path, suffixes=" ".join(each.suffix for each in FORMATS)))
+
+
+def export(
+    store: Store,
+    path: Path,
+    choice: Choice,
+    *,
+    write: Write | None = None,
+    progress: Progress = bool,
+) -> Handout:
+    """In the format that the name's ending asks for. A PDF needs `write`, from `console.ui`."""
+    chosen = format_of(path)
+    if write is None:
+        module, function = chosen.writer.split(".")
+        write = getattr(importlib.import_module(f"{__package__}.{module}"), function)
+    handout = gather(store, choice, with_roads=chosen.with_roads, progress=progress)
+    write(handout, path)
+    return handout

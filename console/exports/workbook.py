@@ -1,0 +1,78 @@
+"""A hand-out as a workbook, in the words of the window: a sheet for each layer."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from pathlib import Path
+
+from console.exports.handout import Handout, areas_of, failure_of, sources_of
+from console.exports.legend import legend_of, total_of
+from console.exports.sheets import Sheet, Value, write_xlsx
+from console.i18n import _
+from console.layers.fields import Field
+from console.layers.picture import LayerView
+from console.layers.records import precision_text, source_of
+from console.layers.subject import Subject
+
+
+def write_workbook(handout: Handout, path: Path) -> None:
+    write_xlsx(path, _sheets(handout))
+
+
+def _sheets(handout: Handout) -> Iterator[Sheet]:
+    stamp = "   ".join(filter(None, (handout.drill_mark, handout.title, handout.time_text)))
+    overview: list[list[Value]] = [
+        [_("Totals"), _(each.label), each.value, each.caveat] for each in handout.totals
+    ]
+    for view in handout.views:
+        total = len(view.subjects) or total_of(view)
+        overview.append([_(view.layer.title), None, total, sources_of(view)])
+        overview += [
+            [None, line.text, line.number, None]
+            for line in legend_of(view)
+            if line.number is not None
+        ]
+    notes = [stamp, *handout.cautions, _("A blank cell is unknown, not zero."), handout.credits]
+    yield Sheet(_("Overview"), [_("Layer"), _("State"), _("Count"), _("Note")], overview, notes)
+    for view in handout.views:
+        title = _(view.layer.title)
+        if view.error:
+            yield Sheet(title, [_("could not load")], [[failure_of(view)]], [stamp])
+            continue
+        fields = sorted(view.layer.fields, key=lambda each: not each.column)
+        headings = [_("Name"), _("State"), _("Observed"), _("Caution")]
+        headings += [_(each.label) for each in fields]
+        headings += [_("Position"), _("Longitude"), _("Latitude"), _("ID"), _("Source")]
+        rows = [_row(each, fields) for each in handout.paced(view.layer, view.subjects)]
+        yield Sheet(title, headings, rows, [stamp])
+        if areas := _areas(view):
+            headings = [_("Area"), _("State"), _("Details"), title, _("Observed")]
+            yield Sheet(_("{layer} by area").format(layer=title), headings, areas, [stamp])
+
+
+def _row(subject: Subject, fields: list[Field]) -> list[Value]:
+    point = subject.geometry.point_on_surface() if subject.geometry else None
+    return [
+        subject.name,
+        _(subject.state.label),
+        subject.observed,
+        subject.doubts_text,
+        *(_value(each, subject) for each in fields),
+        precision_text(subject),
+        *((round(point.x, 6), round(point.y, 6)) if point else (None, None)),
+        subject.id,
+        source_of(subject.reports[0]),
+    ]
+
+
+def _value(field: Field, subject: Subject) -> Value:
+    """Numbers and times stay so, to be summed and sorted."""
+    value = field.value(subject)
+    is_plain = type(value) in (int, float, datetime) and value not in (field.words or ())
+    return value if value is None or is_plain else field.text(subject)
+
+
+def _areas(view: LayerView) -> list[list[Value]]:
+    return [
+        [patch.name, _(patch.state.label), patch.detail, subject.name, subject.observed]
+        for subject, patch in reversed(areas_of(view))
+    ]

@@ -1,0 +1,133 @@
+"""The picture as outsiders may see it.
+
+Reports are screened before any layer reads them, so that none can get out by way of a join.
+"""
+
+import logging
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Any, cast
+
+from console.layers import all_layers
+from console.layers.area import boundaries_of
+from console.layers.layer import Layer, Moment
+from console.layers.picture import LayerView, Picture
+from console.layers.subject import Subject
+from console.misp import filters as f
+from console.misp.audience import PUBLIC, Audience
+from console.store import Report, Store
+
+log = logging.getLogger(__name__)
+
+_COUNTING = replace(PUBLIC, personal=True)
+# What a store tells without any report's content. `xml` is for bulletins, which are public.
+_HARMLESS = ("catalogue", "is_drill", "now", "revisions", "schema_version", "snapshot", "xml")
+
+
+@dataclass(frozen=True)
+class PublicPicture:
+    picture: Picture
+    withheld: dict[str, int]  # by kind, the subjects left out since their latest is restricted
+
+
+class _Screen:
+    """Stands in for a store. What it does not know how to screen, it refuses."""
+
+    def __init__(self, store: Store, audience: Audience) -> None:
+        self._store = store
+        self._audience = audience
+        self._people = {each.kind for each in store.catalogue if each.is_personal}
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in _HARMLESS:
+            raise AttributeError(f"a store's {name} is not screened for outsiders")
+        return getattr(self._store, name)
+
+    def latest(self, type_name: str, at: datetime | None = None) -> list[Report]:
+        return self._seen(type_name, lambda: self._store.latest(type_name, at))
+
+    def undated(self, type_name: str) -> list[Report]:
+        return self._seen(type_name, lambda: self._store.undated(type_name))
+
+    def history(
+        self, type_name: str, subject: str | None = None, at: datetime | None = None
+    ) -> list[Report]:
+        return self._seen(type_name, lambda: self._store.history(type_name, subject, at))
+
+    def select(self, query: f.Query, skip: int = 0, limit: int | None = None) -> list[Report]:
+        narrowed = self._narrowed(query)
+        return self._seen(query.type_name, lambda: self._store.select(narrowed, skip, limit))
+
+    def count(self, query: f.Query) -> int:
+        return self._store.count(self._narrowed(query))
+
+    def _narrowed(self, query: f.Query) -> f.Query:
+        feature_type = self._store.catalogue.find(query.type_name)
+        return replace(query, filter=self._audience.narrow(feature_type, query.filter))
+
+    def _seen(self, type_name: str, read: Callable[[], Iterable[Report]]) -> list[Report]:
+        """Without their personal properties, among which is any that points to a person."""
+        feature_type = self._store.catalogue.find(type_name)
+        if not self._audience.sees_type(feature_type):
+            return []
+        seen = [each for each in read() if self._audience.sees(feature_type, each.values)]
+        hidden = {
+            path
+            for path, each in feature_type.properties.items()
+            if each.is_personal or self._people.intersection(each.refers)
+        }
+        if self._audience.personal or not hidden:
+            return seen
+        return [
+            replace(each, values={k: v for k, v in each.values.items() if k not in hidden})
+            for each in seen
+        ]
+
+
+def public_picture(
+    store: Store, at: datetime | None = None, before_each: Callable[[Layer], object] = bool
+) -> PublicPicture:
+    """It has no layer of personal data. `before_each` layer may raise to stop the loading."""
+    screen, views, withheld = cast(Store, _Screen(store, PUBLIC)), {}, {}
+    with store.snapshot():
+        moment = Moment(screen, at or store.now(), at is None, boundaries_of(screen))
+        for layer in filter(lambda each: is_public(store, each), all_layers(store.catalogue)):
+            before_each(layer)
+            try:
+                restricted = _restricted(store, layer, at)
+                subjects = (s for s in _subjects(store, layer, moment) if s.id not in restricted)
+                views[layer.kind] = LayerView(layer, tuple(subjects))
+                withheld[layer.kind] = len(restricted)
+            except Exception as error:
+                log.exception("the %s layer could not be loaded", layer.kind)
+                views[layer.kind] = LayerView(layer, error=str(error) or type(error).__name__)
+        is_empty = not any(store.revisions().values())
+    return PublicPicture(Picture(moment, views, None, is_empty), withheld)
+
+
+def is_public(store: Store, layer: Layer) -> bool:
+    return layer.listed and PUBLIC.sees_type(store.catalogue.find(layer.sources[-1]))
+
+
+def _restricted(store: Store, layer: Layer, at: datetime | None) -> set[str]:
+    """These are left out whole: what is public about them is no longer the latest."""
+    name = layer.sources[-1]
+    if not store.count(f.Query(name, f.Not(PUBLIC.narrow(store.catalogue.find(name))))):
+        return set()
+    return {r.subject for r in store.latest(name, at) if not PUBLIC.sees(r.type, r.values)}
+
+
+def _subjects(store: Store, layer: Layer, moment: Moment) -> list[Subject]:
+    subjects = layer.load(moment)
+    if not any(store.catalogue.find(each).is_personal for each in layer.sources):
+        return subjects
+    counting = replace(moment, store=cast(Store, _Screen(store, _COUNTING)))
+    counted = {each.id: each for each in layer.load(counting)}
+    return [_with_counts(each, counted.get(each.id, each)) for each in subjects]
+
+
+def _with_counts(subject: Subject, counted: Subject) -> Subject:
+    """People may be counted, or an aid station with a queue would look idle. Nothing else passes."""
+    counts = {name: value for name, value in counted.values.items() if type(value) is int}
+    return replace(subject, state=counted.state, values={**subject.values, **counts})

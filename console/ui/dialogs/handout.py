@@ -1,0 +1,215 @@
+"""Asks what a hand-out should be, and makes it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from PySide6.QtCore import QStandardPaths, Qt, QUrl
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDialog,
+    QFileDialog,
+    QFormLayout,
+    QLineEdit,
+    QProgressBar,
+    QTreeWidgetItem,
+    QWidget,
+)
+
+from console import times
+from console.errors import CancelledError
+from console.exports.formats import FORMATS, PDF, Format, export
+from console.exports.handout import Choice, Handout, is_network
+from console.exports.legend import total_of
+from console.geo.distance import Bounds
+from console.i18n import _
+from console.layers.picture import LayerView, Picture
+from console.layers.public import is_public
+from console.settings import Remembered
+from console.ui.jobs import Job
+from console.ui.printing.situation import write_situation
+from console.ui.session import Session
+from console.ui.widgets import STRETCH, button, column, label, listing, row, set_tone, show_text
+
+_CHECKED, _UNCHECKED = Qt.CheckState.Checked, Qt.CheckState.Unchecked
+
+
+@dataclass
+class LastHandout(Remembered):
+    file_name = "handouts.json"
+
+    suffix: str = PDF.suffix
+    folder: str = ""
+    title: str = ""
+
+
+class HandoutDialog(QDialog):
+    def __init__(
+        self, parent: QWidget, session: Session, picture: Picture, in_view: Bounds
+    ) -> None:
+        super().__init__(parent)
+        self._store, self._in_view, self._last = session.store, in_view, LastHandout.load()
+        self._at = session.at
+        self._saved: Path | None = None
+        self.setWindowTitle(_("Make a hand-out"))
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setMinimumWidth(560)
+        self.format = QComboBox()
+        self.format.addItems([_(each.title) for each in FORMATS])
+        self.purpose = label(tone="muted", wrap=True)
+        self.title = QLineEdit(self._last.title, placeholderText=_("Situation report"))
+        self.layers = listing("", "")
+        self.layers.setAccessibleName(_("Layers"))
+        self.layers.setColumnWidth(0, 320)
+        self._items = {
+            self._add_layer(view): view
+            for view in picture.views.values()
+            if is_public(self._store, view.layer) and (view.subjects or view.error)
+        }
+        self._hidden = set(session.hidden)
+        self.only_in_view = QCheckBox(_("Only the area that the map shows now"))
+        self.status = label(wrap=True)
+        self.busy = QProgressBar(minimum=0, maximum=0)
+        self.save = button(_("Save…"), self._choose_file, "primary")
+        self.save.setDefault(True)
+        self.show_file = button(_("Open the file"), self._open_saved)
+        self.dismiss = button(_("Close"), self.reject)
+        self._lay_out()
+        self._job = Job(self)
+        self._job.progressed.connect(self._on_progress)
+        self._job.done.connect(self._on_done)
+        self._job.failed.connect(lambda cause: self._show(cause, "danger"))
+        suffixes = [each.suffix for each in FORMATS]
+        self.format.setCurrentIndex(
+            suffixes.index(s) if (s := self._last.suffix) in suffixes else 0
+        )
+        self.format.currentIndexChanged.connect(self._on_format)
+        self._tick(lambda view: True)
+        self._on_format()
+
+    @property
+    def chosen(self) -> Format:
+        return FORMATS[self.format.currentIndex()]
+
+    def reject(self) -> None:
+        """While a file is being made, this stops that and no more."""
+        if self._job.is_busy and not self._job.stop.is_set():
+            self._job.stop.set()
+        else:
+            super().reject()
+
+    def save_as(self, path: Path) -> None:
+        chosen, job, store = self.chosen, self._job, self._store
+        self._last = LastHandout(chosen.suffix, str(path.parent), self.title.text())
+        self._last.save()
+        ticked = {v.layer.kind for item, v in self._items.items() if item.checkState(0) == _CHECKED}
+        bounds = self._in_view if self.only_in_view.isChecked() else None
+        choice = Choice(self._at, ticked, bounds, self.title.text())
+
+        def progress(text: str) -> None:
+            if job.stop.is_set():
+                raise CancelledError
+            job.progressed.emit(text)
+
+        write = write_situation if chosen is PDF else None
+        job.submit(lambda: (path, export(store, path, choice, write=write, progress=progress)))
+        self._show(_("Working…"), "muted")
+
+    def _lay_out(self) -> None:
+        time = (
+            label(_("Replay, as of {time}").format(time=times.clock_text(self._at)), "warning")
+            if self._at
+            else label(_("Now. For an earlier time, move the timeline first."))
+        )
+        presets = row(
+            button(_("Tick all"), lambda: self._tick(lambda view: True)),
+            button(_("As on the map"), lambda: self._tick(self._is_on_the_map)),
+            button(_("Tick none"), lambda: self._tick(lambda view: False)),
+            STRETCH,
+        )
+        form = QFormLayout()
+        form.addRow(_("Format"), column(self.format, self.purpose, spacing=2))
+        form.addRow(_("Title of the hand-out"), self.title)
+        form.addRow(_("Moment shown"), time)
+        form.addRow(_("Layers"), column(self.layers, presets))
+        form.addRow("", self.only_in_view)
+        privacy = _("Personal data, and reports restricted to named organisations, are left out.")
+        self.setLayout(
+            column(
+                label(self.windowTitle(), "title"),
+                form,
+                label(privacy, "muted", wrap=True),
+                self.busy,
+                self.status,
+                row(self.show_file, STRETCH, self.dismiss, self.save),
+                margin=14,
+                spacing=10,
+            )
+        )
+
+    def _add_layer(self, view: LayerView) -> QTreeWidgetItem:
+        return QTreeWidgetItem(self.layers, [_(view.layer.title), total_of(view)])
+
+    def _is_on_the_map(self, view: LayerView) -> bool:
+        return view.layer.drawn and view.layer.kind not in self._hidden
+
+    def _tick(self, wanted: Callable[[LayerView], bool]) -> None:
+        for item, view in self._items.items():
+            item.setCheckState(0, _CHECKED if wanted(view) else _UNCHECKED)
+
+    def _on_format(self) -> None:
+        self.purpose.setText(_(self.chosen.purpose))
+        for item, view in self._items.items():
+            if is_network(view.layer):
+                item.setCheckState(0, _CHECKED if self.chosen.with_roads else _UNCHECKED)
+        self._show("")
+
+    def _choose_file(self) -> None:
+        if self._items and all(each.checkState(0) == _UNCHECKED for each in self._items):
+            self._show(_("Tick at least one layer."), "danger")
+            return
+        suffix, time = self.chosen.suffix, (self._at or self._store.now()).astimezone(times.JST)
+        stem = _("drill-situation") if self._store.is_drill else _("situation")
+        documents = QStandardPaths.writableLocation(
+            QStandardPaths.StandardLocation.DocumentsLocation
+        )
+        folder = next((f for f in (self._last.folder, documents) if f and Path(f).is_dir()), "")
+        chooser = QFileDialog(
+            self, self.windowTitle(), folder, f"{_(self.chosen.title)} (*{suffix})"
+        )
+        chooser.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        chooser.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        chooser.setDefaultSuffix(suffix)
+        chooser.selectFile(f"{stem}-{time:%Y%m%d-%H%M}{suffix}")
+        chooser.fileSelected.connect(lambda name: self.save_as(_ending_in(suffix, Path(name))))
+        chooser.open()
+
+    def _on_progress(self, text: str) -> None:
+        self.status.setText(text)
+
+    def _on_done(self, result: tuple[Path, Handout]) -> None:
+        path, handout = result
+        lines = [_("Saved: {path}").format(path=path), *handout.cautions]
+        self._show("\n".join(lines), "danger" if handout.failures else "", saved=path)
+        self.show_file.setFocus()
+
+    def _show(self, text: str, tone: str = "", saved: Path | None = None) -> None:
+        is_busy, self._saved = self._job.is_busy, saved
+        show_text(self.status, text)
+        set_tone(self.status, tone)
+        self.busy.setVisible(is_busy)
+        self.show_file.setVisible(saved is not None)
+        self.dismiss.setText(_("Cancel") if is_busy else _("Close"))
+        for each in (self.save, self.format):
+            each.setEnabled(not is_busy)
+
+    def _open_saved(self) -> None:
+        if not QDesktopServices.openUrl(QUrl.fromLocalFile(str(self._saved))):
+            self._show(_("No program here opens {path}").format(path=self._saved), "danger")
+
+
+def _ending_in(suffix: str, path: Path) -> Path:
+    """A name such as "report 1.5" has a dot, so the chooser adds no ending to it."""
+    return path if path.suffix.lower() == suffix else path.with_name(path.name + suffix)

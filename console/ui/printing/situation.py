@@ -1,0 +1,159 @@
+"""The situation report: figures, map, legend, each layer's worst subjects, and sources."""
+
+import functools
+import itertools
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QColor, QImage, QPainter
+
+from console.exports.handout import (
+    Handout,
+    areas_of,
+    failure_of,
+    is_network,
+    more_text,
+    sources_of,
+    unlocated_of,
+)
+from console.exports.legend import Look, legend_of, total_of
+from console.i18n import _
+from console.layers.fields import value_text
+from console.layers.picture import LayerView
+from console.layers.subject import Subject
+from console.operations.summary import Total
+from console.ui import symbols
+from console.ui.map import furniture, painting
+from console.ui.map.scene import Scene
+from console.ui.map.viewport import Viewport
+from console.ui.printing.paper import COLOURS, RIGHT, Cell, Paper, printed
+
+_ROWS, _NAMES = 25, 300  # for each layer: the subjects in full, and then those only named
+_MAP_HEIGHT, _SHRINK, _SHARPNESS = 480, 0.72, 2  # the map is drawn large, and printed smaller
+
+
+def write_situation(handout: Handout, path: Path) -> None:
+    with printed(path, handout.title, handout.time_text, is_drill=handout.is_drill) as paper:
+        paper.heading(f"{handout.title}  {handout.time_text}", 18)
+        for each in handout.cautions:
+            paper.text(Cell(each, colour=COLOURS.danger))
+        _totals(paper, handout.totals)
+        handout.progress(_("Drawing the map"))
+        _map(paper, handout)
+        paper.flow([_legend(each) for each in handout.views if each.layer.drawn])
+        for view in handout.views:
+            if not is_network(view.layer):
+                _layer(paper, handout, view)
+        paper.heading(_("Sources"))
+        paper.table([[_(v.layer.title), sources_of(v)] for v in handout.views], [1, 4], size=9)
+
+
+def _totals(paper: Paper, totals: Sequence[Total]) -> None:
+    """In two columns, each figure with what it leaves out."""
+    cells = [
+        [
+            Cell(_(each.label), fill=COLOURS.window),
+            Cell(each.text, align=RIGHT, bold=True),
+            Cell(each.caveat, colour=COLOURS.muted),
+        ]
+        for each in totals
+    ]
+    half = (len(cells) + 1) // 2
+    pairs = itertools.zip_longest(cells[:half], cells[half:], fillvalue=[Cell(span=3)])
+    paper.table([left + right for left, right in pairs], [5, 2, 6] * 2)
+
+
+def _map(paper: Paper, handout: Handout) -> None:
+    size = round(paper.width / _SHRINK), round(_MAP_HEIGHT / _SHRINK)
+    viewport = Viewport(width=size[0], height=size[1]).fitting(handout.bounds)
+    views = tuple(each for each in handout.views if each.layer.drawn)
+    scene = Scene(handout.picture.moment.boundaries, views, (), COLOURS, viewport, _SHARPNESS)
+    frame, image = painting.make_frame(scene), symbols.blank_image(*size, _SHARPNESS)
+    with QPainter(image) as painter:
+        painting.paint_backdrop(painter, frame, viewport)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painting.paint_labels(painter, frame, viewport)
+        for major in (False, True):
+            painting.paint_markers(painter, frame, viewport, major=major)
+        furniture.draw_scale_bar(painter, viewport)
+
+    def draw(painter: QPainter, box: QRectF) -> None:
+        painter.drawImage(box, image.convertToFormat(QImage.Format.Format_RGB32))
+        painter.setPen(QColor(COLOURS.coast))
+        painter.drawRect(box)
+
+    paper.block(_MAP_HEIGHT, draw)
+    note = _("A symbol with a number stands for several, and shows the worst.")
+    paper.text(Cell(f"{note}  {handout.credits}", colour=COLOURS.muted), 8)
+
+
+def _legend(view: LayerView) -> list[Cell]:
+    colour = COLOURS.danger if view.error else COLOURS.text
+    title = Cell(f"{_(view.layer.title)} {total_of(view)}", bold=True, colour=colour)
+    return [
+        title,
+        *(Cell(f"{e.text} {e.count_text}", icon=e.look and _icon(e.look)) for e in legend_of(view)),
+    ]
+
+
+def _layer(paper: Paper, handout: Handout, view: LayerView) -> None:
+    paper.heading(f"{_(view.layer.title)} ({total_of(view)})")
+    if view.error:
+        paper.text(Cell(failure_of(view), colour=COLOURS.danger))
+    # One that has said nothing has nothing to fill a row with. Those come last.
+    told = [each for each in view.subjects if each.state is not view.layer.silence][:_ROWS]
+    if told:
+        _table(paper, view, list(handout.paced(view.layer, told)))
+    for state, group in itertools.groupby(view.subjects[len(told) :], lambda each: each.state):
+        is_continued = bool(told) and state is told[-1].state
+        label = (
+            _("{state}, continued").format(state=_(state.label)) if is_continued else _(state.label)
+        )
+        names = [
+            f"{s.name} [{s.doubts_text}]" if s.is_old or s.is_disputed else s.name for s in group
+        ]
+        _names(paper, label, names, Look(state))
+    areas = [patch for _subject, patch in reversed(areas_of(view))]
+    for state in dict.fromkeys(each.state for each in areas):
+        names = [f"{each.name} {each.detail}".strip() for each in areas if each.state == state]
+        _names(paper, _(state.label), list(dict.fromkeys(names)), Look(state))
+    if unlocated := unlocated_of(view):
+        _names(paper, _("Not on the map"), [f"{name} ({state})" for name, state in unlocated], None)
+
+
+def _table(paper: Paper, view: LayerView, subjects: Sequence[Subject]) -> None:
+    fields = [each for each in view.layer.fields if each.column]
+    headings = [_("Name"), _("State"), _("Observed"), *(_(each.label) for each in fields)]
+    rows: list[list[Cell]] = [
+        [
+            Cell(each.name),
+            Cell(_(each.state.label), icon=_icon(Look.of(each))),
+            Cell(f"{value_text(each.observed)}\n{each.doubts_text}".strip()),
+            *(
+                Cell(
+                    field.text(each),
+                    align=RIGHT * (type(field.value(each)) in (int, float)),
+                    colour=COLOURS.muted if field.value(each) is None else COLOURS.text,
+                )
+                for field in fields
+            ),
+        ]
+        for each in subjects
+    ]
+    paper.table(rows, header=[headings], size=9)
+
+
+def _names(paper: Paper, label: str, names: list[str], look: Look | None) -> None:
+    title = Cell(f"{label} ({len(names):,})", bold=True, icon=look and _icon(look))
+    if len(names) > _NAMES:
+        names = [*names[:_NAMES], more_text(len(names) - _NAMES)]
+    paper.table([[title, _(", ").join(names)]], [1, 4], size=9)
+
+
+@functools.cache  # so that the file holds each only once
+def _icon(look: Look) -> QImage:
+    ratio, side = 3, 36 if look.disputed else 28
+    margin = (symbols.SIZE - side) // 2 * ratio
+    image = symbols.marker(look.state, old=look.old, disputed=look.disputed, ratio=ratio)
+    return image.copy(margin, margin, side * ratio, side * ratio)
