@@ -11,7 +11,7 @@ def run(
     out: Annotated[
         Path,
         typer.Argument(
-            metavar="OUT", help="Ends in .pdf .html .xlsx .kmz .kml .gpkg .geojson .csv"
+            metavar="OUT", help="Ends in .pdf .html .xlsx .kmz .kml .gpkg .geojson .csv .xml"
         ),
     ],
     at: AtOption = None,

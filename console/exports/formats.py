@@ -2,7 +2,7 @@
 
 import importlib
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from console.errors import HonbuError
@@ -20,6 +20,7 @@ class Format:
     purpose: str
     writer: str = ""  # as module.function, imported when it is used; the PDF's needs Qt
     with_roads: bool = True  # whether the road network is in it unless staff say otherwise
+    only: str = ""  # the one layer that it can hold
 
 
 PDF = Format(".pdf", N_("Situation report (PDF)"), N_("To print: figures, map, legend and lists."))
@@ -66,6 +67,13 @@ FORMATS = (
         "data.write_flat_csv",
         with_roads=False,
     ),
+    Format(
+        ".xml",
+        N_("Hospital status (EDXL-HAVE)"),
+        N_("Hospitals only, for medical systems that read this international standard."),
+        "have.write_have",
+        only="hospital",
+    ),
 )
 
 
@@ -90,6 +98,7 @@ def export(
     if write is None:
         module, function = chosen.writer.split(".")
         write = getattr(importlib.import_module(f"{__package__}.{module}"), function)
+    choice = replace(choice, kinds=[chosen.only]) if chosen.only else choice
     handout = gather(store, choice, with_roads=chosen.with_roads, progress=progress)
     write(handout, path)
     return handout

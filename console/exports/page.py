@@ -55,7 +55,7 @@ def write_page(handout: Handout, path: Path) -> None:
         font_size="13px",
         zoom_snap=0.25,
     )
-    chart.default_js, chart.default_css = [], []
+    chart.default_js, chart.default_css, chart.glyphicons_css = [], [], ""  # all from the network
     west, south, east, north = handout.bounds
     looks = _Looks()
     layers = [_layer(handout, view, looks) for view in handout.views]

@@ -45,7 +45,7 @@ def source_of(report: Report) -> str:
 
 def placing_report(subject: Subject) -> Report | None:
     """The report that says where a subject is, or would. A hospital's is in the register."""
-    own = [each for each in subject.reports if each.type.geometries and each.subject == subject.id]
+    own = [each for each in subject.reports if each.type.geometries and each.type.kind in ("", subject.kind)]
     return next((each for each in own if each.geometry), own[0] if own else None)
 
 
@@ -62,7 +62,7 @@ def precision_of(subject: Subject) -> str | None:
 def precision_text(subject: Subject) -> str:
     match precision_of(subject):
         case None:
-            return "" if subject.is_on_the_map else _("Not on the map")
+            return "" if subject.is_on_the_map or not placing_report(subject) else _("Not on the map")
         case "approximate":
             return _(Doubt.APPROXIMATE.value)
         case precision:

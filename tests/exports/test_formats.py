@@ -35,7 +35,11 @@ def everything_in(path):
             sheets = (book.get_sheet_by_name(name).to_python() for name in book.sheet_names)
             return " ".join(str(cell) for sheet in sheets for row in sheet for cell in row)
         case ".kml" | ".kmz":
-            xml = path.read_bytes() if path.suffix == ".kml" else zipfile.ZipFile(path).read("doc.kml")
+            xml = (
+                path.read_bytes()
+                if path.suffix == ".kml"
+                else zipfile.ZipFile(path).read("doc.kml")
+            )
             return " ".join(etree.fromstring(xml).itertext())
         case ".gpkg":
             with closing(sqlite3.connect(path)) as database:

@@ -104,9 +104,8 @@ class HandoutDialog(QDialog):
         chosen, job, store = self.chosen, self._job, self._store
         self._last = LastHandout(chosen.suffix, str(path.parent), self.title.text())
         self._last.save()
-        ticked = {v.layer.kind for item, v in self._items.items() if item.checkState(0) == _CHECKED}
         bounds = self._in_view if self.only_in_view.isChecked() else None
-        choice = Choice(self._at, ticked, bounds, self.title.text())
+        choice = Choice(self._at, self._ticked(), bounds, self.title.text())
 
         def progress(text: str) -> None:
             if job.stop.is_set():
@@ -155,19 +154,23 @@ class HandoutDialog(QDialog):
     def _is_on_the_map(self, view: LayerView) -> bool:
         return view.layer.drawn and view.layer.kind not in self._hidden
 
+    def _ticked(self) -> set[str]:
+        return {v.layer.kind for item, v in self._items.items() if item.checkState(0) == _CHECKED}
+
     def _tick(self, wanted: Callable[[LayerView], bool]) -> None:
         for item, view in self._items.items():
             item.setCheckState(0, _CHECKED if wanted(view) else _UNCHECKED)
 
     def _on_format(self) -> None:
         self.purpose.setText(_(self.chosen.purpose))
+        self.layers.setEnabled(not self.chosen.only)
         for item, view in self._items.items():
             if is_network(view.layer):
                 item.setCheckState(0, _CHECKED if self.chosen.with_roads else _UNCHECKED)
         self._show("")
 
     def _choose_file(self) -> None:
-        if self._items and all(each.checkState(0) == _UNCHECKED for each in self._items):
+        if self._items and not (self._ticked() or self.chosen.only):
             self._show(_("Tick at least one layer."), "danger")
             return
         suffix, time = self.chosen.suffix, (self._at or self._store.now()).astimezone(times.JST)

@@ -1,0 +1,46 @@
+"""The hospitals of a hand-out as EDXL-HAVE."""
+
+from pathlib import Path
+
+from console.errors import HonbuError
+from console.exports.files import whole_file
+from console.exports.handout import Handout
+from console.have import terms
+from console.have.writer import Hospital, to_have
+from console.i18n import _
+from console.layers.hospital import NOT_REPORTED, problems_of
+from console.layers.records import precision_of
+from console.layers.subject import Subject
+from console.operations.places import position_of
+
+
+def write_have(handout: Handout, path: Path) -> None:
+    """The format can say neither "could not load" nor "none", so both are refused."""
+    if handout.failures:
+        raise HonbuError(handout.failures[0])
+    (view,) = handout.views
+    if not view.subjects:
+        raise HonbuError(_("There are no hospitals to write."))
+    hospitals = (_hospital(each, handout) for each in handout.paced(view.layer, view.subjects))
+    document = to_have(hospitals)
+    with whole_file(path) as draft:
+        draft.write_bytes(document)
+
+
+def _hospital(subject: Subject, handout: Handout) -> Hospital:
+    comments = [terms.EXERCISE] * handout.is_drill
+    if (precision := precision_of(subject)) not in (None, "exact", "approximate"):
+        comments.append(f"{terms.APPROXIMATE}{precision}")
+    if subject.observed is None and subject.state is not NOT_REPORTED:
+        comments.append(terms.AGE_UNKNOWN)
+    remarks = [*problems_of(subject), *(subject.values.get(f"{s}/other") for s in ("urgent", "detail"))]
+    return Hospital(
+        subject.id,
+        subject.name,
+        position_of(subject),
+        subject.state.key,
+        subject.observed or subject.reports[0].received,
+        subject.values,
+        tuple(comments),
+        tuple(filter(None, remarks)),
+    )

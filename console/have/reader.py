@@ -1,0 +1,216 @@
+"""Reads the hospitals in a HAVE document, bare or in an envelope such as EDXL-DE or Atom."""
+
+import hashlib
+import unicodedata
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from lxml import etree
+from shapely.geometry.base import BaseGeometry
+
+from console import times
+from console.errors import HonbuError
+from console.geo import crs, gazetteer
+from console.geo.boundaries import japan
+from console.have import terms
+from console.i18n import _
+from console.misp.compose import compose
+from console.misp.feature import Feature
+from console.misp.gml import read_geometry
+from console.misp.protocol import MispError, qualified
+from console.safe_xml import Element, all_at, first_at, local_name, tag, text_at
+from console.text import fold
+
+_SYNONYMS = {"1": "true", "0": "false"}
+_IDS = ("ID", "OrganisationID", "OrganizationID")
+_PRECISIONS = ("town", "postal-code", "municipality", "prefecture")
+
+
+@dataclass(frozen=True)
+class Facility:
+    """A hospital's register entry and, if it said how it is, its status. Or else the problem."""
+
+    place: str
+    features: tuple[Feature, ...] = ()
+    problem: str = ""
+    cautions: tuple[str, ...] = ()  # values that could not be read, and so are unknown
+
+
+def is_have(root: Element) -> bool:
+    return any(":edxl:have:" in tag(each).lower() for each in root.iter())
+
+
+def facilities_in(root: Element) -> list[Facility]:
+    if next(root.iter(qualified(terms.HAVE, "*")), None) is None:
+        raise HonbuError(_("it is EDXL-HAVE, but not version 1.0, which alone can be read"))
+    found = []
+    for number, element in enumerate(root.iter(qualified(terms.HAVE, "Hospital")), 1):
+        place = _("hospital {number}").format(number=number)
+        try:
+            reading = _Reading(element, text_at(root, "distributionStatus"))
+            found.append(Facility(place, reading.features(), cautions=tuple(reading.cautions)))
+        except HonbuError as error:
+            found.append(Facility(place, problem=str(error)))
+    return found
+
+
+class _Reading:
+    """Notes each element that it understands, so that all the others can be kept as they are."""
+
+    def __init__(self, hospital: Element, distribution: str) -> None:
+        self._hospital = hospital
+        self._distribution = distribution
+        self._used: set[Element] = set()
+        self.cautions: list[str] = []
+
+    def features(self) -> tuple[Feature, ...]:
+        comments = self._texts("Organization/CommentText")
+        name = " ".join(self._texts(".//OrganisationName") or self._texts(".//OrganizationName"))
+        place = self._place(comments)
+        identity = {"hospitalId": self._id(name, place), "name": name or None}
+        is_dated = terms.AGE_UNKNOWN not in comments
+        observed, status = self._time(), self._status()
+        own = [c for c in comments if c != terms.AGE_UNKNOWN and not c.startswith(terms.APPROXIMATE)]
+        if self._distribution not in ("", "Actual"):
+            own.insert(0, f"distributionStatus: {self._distribution}")
+        unknown = [(self._heading(each), each.text) for each in self._unused()]
+        about = [each for each in unknown if each[0].startswith("Organization")]
+        told = [each for each in unknown if each not in about]
+        entry = compose("hospital", identity | place | _kept(own, about))
+        # Being on the list is no report, and must not hide an earlier one that is.
+        if not (status or told):
+            return (entry,)
+        status["observedAt"] = observed if is_dated else None
+        return entry, compose("hospital-status", identity | status | _kept([], told))
+
+    def _id(self, name: str, place: Mapping[str, Any]) -> str:
+        holders = all_at(self._hospital, ".//OrganisationName")
+        given = [v for each in holders for k, v in each.items() if etree.QName(k).localname in _IDS]
+        given += [text for each in _IDS for text in self._texts(f".//{each}")]
+        if found := next(filter(None, map(str.strip, given)), None):
+            return found
+        if not name:
+            raise HonbuError(_("it has neither a name nor an ID"))
+        # Many towns have a 市民病院.
+        point = place["place/geometry"]
+        where = f"{point.x:.2f},{point.y:.2f}" if point else place["place/address"] or ""
+        return "have-" + hashlib.blake2b(fold(name + where).encode(), digest_size=6).hexdigest()
+
+    def _place(self, comments: list[str]) -> dict[str, Any]:
+        address = " ".join(self._texts(".//Addresses")) or None
+        position = self._position()
+        precision = next((p for p in _PRECISIONS if terms.APPROXIMATE + p in comments), None)
+        if position is None and address and (found := gazetteer.locate(address, "", "", japan())):
+            position, precision = found.point, found.precision_key
+        return {
+            "place/geometry": position,
+            "place/precision": precision,
+            "place/address": address,
+            "place/telephone": next(iter(self._texts(".//ContactNumber")), None),
+        }
+
+    def _position(self) -> BaseGeometry | None:
+        element = first_at(self._hospital, ".//OrganizationGeoLocation//Point")
+        if element is None or not self._texts(".//OrganizationGeoLocation//Point"):
+            return None
+        try:
+            point = read_geometry(element)
+        except MispError as error:
+            self.cautions.append(str(error))
+            return None
+        # HAVE puts latitude first, where MISP would put longitude. Some senders do not.
+        is_plain = element.get("srsName", "EPSG:4326").upper() == "EPSG:4326"
+        if is_plain and first_at(element, "pos") is not None:
+            point = crs.swapped(point)
+        fitting = [each for each in (point, crs.swapped(point)) if crs.is_on_earth(each)]
+        if not fitting:
+            self._caution("OrganizationGeoLocation", point.wkt)
+        return fitting[0] if fitting and any(point.bounds) else None
+
+    def _time(self) -> Any:
+        for text in self._texts("LastUpdateTime"):
+            try:
+                return times.parse_iso(text)
+            except ValueError:
+                self._caution("LastUpdateTime", text)
+        return None
+
+    def _status(self) -> dict[str, Any]:
+        flags = terms.SERVICES | terms.CLINICAL | terms.STAFF | terms.SUPPLIES
+        values: dict[str, Any] = dict(self._triage_counts())
+        for ours, (path, problem, fine) in flags.items():
+            if word := self._word(path, problem, fine):
+                values[ours] = word == problem
+        facility = self._word(terms.FACILITY, "Normal", "Compromised", "Evacuating", "Closed")
+        traffic = self._word(terms.TRAFFIC, "Normal", "Advisory", "Closed", "NotApplicable")
+        operations = self._word(terms.OPERATIONS, "Adequate", "Insufficient")
+        if traffic == "Closed" or facility in ("Evacuating", "Closed"):
+            values["detail/outpatients"] = "closed"
+        urgent = [value for path, value in values.items() if path.startswith("urgent/")]
+        if any(urgent) or facility not in ("", "Normal") or operations == "Insufficient":
+            values["status"] = "needs-support"
+        elif facility or traffic == "Normal" or values.get("urgent/manyPatients") is False:
+            values["status"] = "operating"
+        # These say more than any of our fields can.
+        remarks = [f"FacilityStatus: {facility}"] * (facility in ("Evacuating", "Closed"))
+        remarks += ["FacilityOperations: Insufficient"] * (operations == "Insufficient")
+        remarks += [f"EMSTrafficStatus: {traffic}"] * (traffic in ("Advisory", "NotApplicable"))
+        if remarks := remarks + self._texts("HospitalFacilityStatus/CommentText"):
+            values["urgent/other"] = " / ".join(remarks)
+        return values
+
+    def _triage_counts(self) -> Iterator[tuple[str, int]]:
+        for name, group in terms.TRIAGE_GROUPS.items():
+            for code in all_at(self._hospital, f"EmergencyDepartmentStatus/{name}/TriageCode"):
+                colours, counts = all_at(code, "TriageCodeValue"), all_at(code, "TriageCountQuantity")
+                for colour, count in zip(colours, counts if len(counts) == len(colours) else (), strict=False):
+                    severity = terms.TRIAGE_COLOURS.get((colour.text or "").strip().title())
+                    text = unicodedata.normalize("NFKC", count.text or "").strip()
+                    if severity and text.isdecimal() and len(text) < 10:
+                        self._used |= {colour, count}
+                        yield f"{group}/{severity}", int(text)
+                    elif severity and text:
+                        self._caution(name, text)
+
+    def _word(self, path: str, *known: str) -> str:
+        element = first_at(self._hospital, path)
+        if element is None or not (text := (element.text or "").strip()):
+            return ""
+        for word in known:
+            if word.lower() == _SYNONYMS.get(text, text.lower()):
+                self._used.add(element)
+                return word
+        self._caution(local_name(element), text)
+        return ""
+
+    def _texts(self, path: str) -> list[str]:
+        elements = all_at(self._hospital, path)
+        self._used.update(each for element in elements for each in element.iter())
+        return list(filter(None, (" ".join(" ".join(each.itertext()).split()) for each in elements)))
+
+    def _unused(self) -> Iterator[Element]:
+        labels = ("BedType", "SubCategoryBedType", "TriageCodeValue", "TriageCodeListURN")
+        for each in self._hospital.iter():
+            if (each.text or "").strip() and each not in self._used and local_name(each) not in labels:
+                yield each
+
+    def _heading(self, element: Element) -> str:
+        """As in "HospitalBedCapacityStatus Burn AvailableCount"."""
+        lineage = [element, *element.iterancestors()]
+        lineage = lineage[: lineage.index(self._hospital)] or lineage[:1]
+        words = [local_name(element)]
+        for each in lineage:
+            for name in ("SubCategoryBedType", "BedType", "TriageCodeValue"):
+                label = next(each.itersiblings(f"{{*}}{name}", preceding=True), None)
+                words += [] if label is None else [(label.text or "").strip()]
+        words += [local_name(each) for each in (*lineage[-2:-1], lineage[-1])]
+        return " ".join(dict.fromkeys(reversed(words)))
+
+    def _caution(self, name: str, text: str) -> None:
+        self.cautions.append(_("{name} “{text}” cannot be read").format(name=name, text=text[:60]))
+
+
+def _kept(notes: list[str], unknown: list[tuple[str, Any]]) -> dict[str, Any]:
+    columns = [{"heading": heading, "value": text.strip()} for heading, text in unknown]
+    return {"note": "\n".join(notes) or None, "sourceColumn": columns}

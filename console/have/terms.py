@@ -1,0 +1,26 @@
+"""How HAVE's elements answer to a hospital's status, for reading and for writing."""
+
+HAVE = "urn:oasis:names:tc:emergency:EDXL:HAVE:1.0"
+
+FACILITY = "HospitalFacilityStatus/FacilityStatus"
+TRAFFIC = "EmergencyDepartmentStatus/EMSTraffic/EMSTrafficStatus"
+OPERATIONS = "HospitalResourcesStatus/FacilityOperations"
+
+# Each of our flags, its element, and the words for a problem and for none. In the schema's order.
+SERVICES = {
+    "detail/noDialysis": ("ServiceCoverageStatus/Dialysis", "false", "true"),
+    "detail/noSurgery": ("ServiceCoverageStatus/SurgeryIndicator/Surgery", "false", "true"),
+}
+CLINICAL = {"urgent/manyPatients": ("HospitalFacilityStatus/ClinicalStatus", "Full", "Normal")}
+STAFF = {"urgent/staffShort": ("HospitalResourcesStatus/Staffing", "Insufficient", "Adequate")}
+SUPPLIES = {
+    "urgent/noSupplies": ("HospitalResourcesStatus/ClinicalOperations", "Insufficient", "Adequate")
+}
+
+TRIAGE_GROUPS = {"EMSCapacity": "detail/acceptable", "EMSCensus": "detail/inpatients"}
+TRIAGE_COLOURS = {"Red": "severe", "Yellow": "moderate"}
+
+# HAVE has no element for these, so they go into comments.
+AGE_UNKNOWN = "Age unknown: LastUpdateTime is only when this was received."
+APPROXIMATE = "Position is only the centre of its: "
+EXERCISE = "EXERCISE: all data is fictional."
