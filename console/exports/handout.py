@@ -15,7 +15,8 @@ from console.i18n import _
 from console.layers import find_layer
 from console.layers.extent import extent_of_events
 from console.layers.layer import Layer
-from console.layers.picture import LayerView, Picture
+from console.layers.picture import Picture
+from console.layers.view import LayerView
 from console.layers.public import public_picture
 from console.layers.records import source_of
 from console.layers.subject import Patch, Subject

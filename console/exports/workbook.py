@@ -9,7 +9,7 @@ from console.exports.legend import legend_of, total_of
 from console.exports.sheets import Sheet, Value, write_xlsx
 from console.i18n import _
 from console.layers.fields import Field
-from console.layers.picture import LayerView
+from console.layers.view import LayerView
 from console.layers.records import precision_text, source_of
 from console.layers.subject import Subject
 
@@ -42,14 +42,14 @@ def _sheets(handout: Handout) -> Iterator[Sheet]:
         headings = [_("Name"), _("State"), _("Observed"), _("Caution")]
         headings += [_(each.label) for each in fields]
         headings += [_("Position"), _("Longitude"), _("Latitude"), _("ID"), _("Source")]
-        rows = [_row(each, fields) for each in handout.paced(view.layer, view.subjects)]
+        rows = [_row(each, fields, view.layer.drawn) for each in handout.paced(view.layer, view.subjects)]
         yield Sheet(title, headings, rows, [stamp])
         if areas := _areas(view):
             headings = [_("Area"), _("State"), _("Details"), title, _("Observed")]
             yield Sheet(_("{layer} by area").format(layer=title), headings, areas, [stamp])
 
 
-def _row(subject: Subject, fields: list[Field]) -> list[Value]:
+def _row(subject: Subject, fields: list[Field], is_drawn: bool) -> list[Value]:
     point = subject.geometry.point_on_surface() if subject.geometry else None
     return [
         subject.name,
@@ -57,7 +57,7 @@ def _row(subject: Subject, fields: list[Field]) -> list[Value]:
         subject.observed,
         subject.doubts_text,
         *(_value(each, subject) for each in fields),
-        precision_text(subject),
+        precision_text(subject) if is_drawn else None,
         *((round(point.x, 6), round(point.y, 6)) if point else (None, None)),
         subject.id,
         source_of(subject.reports[0]),

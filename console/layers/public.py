@@ -12,7 +12,8 @@ from typing import Any, cast
 from console.layers import all_layers
 from console.layers.area import boundaries_of
 from console.layers.layer import Layer, Moment
-from console.layers.picture import LayerView, Picture
+from console.layers.picture import Picture
+from console.layers.view import LayerView
 from console.layers.subject import Subject
 from console.misp import filters as f
 from console.misp.audience import PUBLIC, Audience
@@ -21,6 +22,7 @@ from console.store import Report, Store
 log = logging.getLogger(__name__)
 
 _COUNTING = replace(PUBLIC, personal=True)
+_READERS = ("history", "latest", "undated")
 # What a store tells without any report's content. `xml` is for bulletins, which are public.
 _HARMLESS = ("catalogue", "is_drill", "now", "revisions", "schema_version", "snapshot", "xml")
 
@@ -40,20 +42,14 @@ class _Screen:
         self._people = {each.kind for each in store.catalogue if each.is_personal}
 
     def __getattr__(self, name: str) -> Any:
+        found = getattr(self._store, name)
+        if name in _READERS:
+            return lambda type_name, *args, **kwargs: self._seen(
+                type_name, lambda: found(type_name, *args, **kwargs)
+            )
         if name not in _HARMLESS:
             raise AttributeError(f"a store's {name} is not screened for outsiders")
-        return getattr(self._store, name)
-
-    def latest(self, type_name: str, at: datetime | None = None) -> list[Report]:
-        return self._seen(type_name, lambda: self._store.latest(type_name, at))
-
-    def undated(self, type_name: str) -> list[Report]:
-        return self._seen(type_name, lambda: self._store.undated(type_name))
-
-    def history(
-        self, type_name: str, subject: str | None = None, at: datetime | None = None
-    ) -> list[Report]:
-        return self._seen(type_name, lambda: self._store.history(type_name, subject, at))
+        return found
 
     def select(self, query: f.Query, skip: int = 0, limit: int | None = None) -> list[Report]:
         narrowed = self._narrowed(query)

@@ -43,30 +43,31 @@ def source_of(report: Report) -> str:
     return report.values.get("message/organisation") or report.source
 
 
-def placing_report(subject: Subject) -> Report | None:
-    """The report that says where a subject is, or would. A hospital's is in the register."""
-    own = [each for each in subject.reports if each.type.geometries and each.type.kind in ("", subject.kind)]
-    return next((each for each in own if each.geometry), own[0] if own else None)
+def placing_reports(subject: Subject) -> list[Report]:
+    """Those that say where it is, and then those that could. A hospital's are in the register."""
+    own = (r for r in subject.reports if r.type.geometries and r.type.kind in ("", subject.kind))
+    return sorted(own, key=lambda each: each.geometry is None)
 
 
 def precision_of(subject: Subject) -> str | None:
     """As the schemas spell it, or `approximate` for a position that a layer has worked out."""
-    report = placing_report(subject)
     if subject.geometry is None:
         return None
-    if report and report.type.precision and report.type.is_approximate(report.values):
-        return str(report.values[report.type.precision.path])
+    for report in placing_reports(subject)[:1]:
+        if report.type.precision and report.type.is_approximate(report.values):
+            return str(report.values[report.type.precision.path])
     return "approximate" if Doubt.APPROXIMATE in subject.doubts else "exact"
 
 
 def precision_text(subject: Subject) -> str:
-    match precision_of(subject):
-        case None:
-            return "" if subject.is_on_the_map or not placing_report(subject) else _("Not on the map")
-        case "approximate":
-            return _(Doubt.APPROXIMATE.value)
-        case precision:
-            return _(built_in("hospital").properties["place/precision"].choices[precision])
+    if precision := precision_of(subject):
+        return precision_word(precision)
+    return "" if subject.is_on_the_map else _("Not on the map")
+
+
+def precision_word(precision: str) -> str:
+    words = built_in("hospital").properties["place/precision"].choices
+    return _(words.get(precision, Doubt.APPROXIMATE.value))
 
 
 def source_columns(subject: Subject) -> list[tuple[str, str]]:

@@ -25,7 +25,8 @@ from console.exports.handout import Choice, Handout, is_network
 from console.exports.legend import total_of
 from console.geo.distance import Bounds
 from console.i18n import _
-from console.layers.picture import LayerView, Picture
+from console.layers.picture import Picture
+from console.layers.view import LayerView
 from console.layers.public import is_public
 from console.settings import Remembered
 from console.ui.jobs import Job

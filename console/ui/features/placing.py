@@ -1,10 +1,84 @@
-"""Placing what has no position, or a doubtful one."""
+"""Missing and doubtful positions: a banner that counts them, and the list in which to place them."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from PySide6.QtCore import QObject
+
+from console.i18n import _
+from console.layers.subject import Subject
+from console.operations.placing import Case, Reviewer, can_place
+from console.ui.jobs import Job
+from console.ui.menus import add_action
+from console.ui.session import Action
+from console.ui.widgets import Banner, button
+
 if TYPE_CHECKING:
+    from console.ui.panels.placing import PlacingPanel
     from console.ui.window import MainWindow
 
 
+class Placing(QObject):
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__(window)
+        self._window, self._session = window, window.session
+        self._reviewer = Reviewer(window.session.store)
+        self._cases: list[Case] = []
+        self.panel: PlacingPanel | None = None  # its tab takes room, so it comes when asked for
+        self.banner = Banner("caution", button(_("Check positions"), self.open))
+        self._job = Job(self, deliver_superseded=True)
+        self._job.done.connect(self._take)
+        self._job.failed.connect(self._fail)
+        window.notices.add(self.banner)
+        window.side.currentChanged.connect(self._count)
+        self._session.started.connect(self._start)
+        self._session.closing.connect(self._job.cancel)
+        self._session.offers.append(self._offers)
+
+    def open(self, subject: Subject | None = None) -> None:
+        if self.panel is None:
+            from console.ui.panels.placing import PlacingPanel
+
+            self.panel = PlacingPanel(self._session)
+            self.panel.recorded.connect(self._review)
+            self.panel.show_cases(self._cases)
+            self._window.side.addTab(self.panel, _("Positions"))
+        self._session.set_time(None)
+        self._window.show_panel(self.panel)
+        self.panel.cases.setFocus()
+        if subject:
+            self.panel.ask_about(subject)
+
+    def _offers(self, subject: Subject) -> Iterator[Action]:
+        if can_place(subject):
+            text = _("Correct its position") if subject.geometry else _("Place it on the map")
+            yield Action(text, lambda: self.open(subject), self._session.is_live)
+
+    def _start(self) -> None:
+        self._session.picture_changed.connect(self._review)
+
+    def _review(self) -> None:
+        if (picture := self._session.picture) and picture.moment.is_live:
+            self._job.submit(lambda: self._reviewer.cases(picture))
+
+    def _take(self, cases: list[Case]) -> None:
+        self._cases = cases
+        if self.panel:
+            self.panel.show_cases(cases)
+        self._count()
+
+    def _fail(self, cause: str) -> None:
+        self.banner.say(_("Positions could not be checked: {cause}").format(cause=cause))
+
+    def _count(self) -> None:
+        waiting = [each for each in self._cases if each.needs_a_look]
+        unlocated = sum(each.subject.geometry is None for each in waiting)
+        text = _("Not on the map: {unlocated:,}. Position in doubt: {doubtful:,}.").format(
+            unlocated=unlocated, doubtful=len(waiting) - unlocated
+        )
+        is_open = self._window.side.currentWidget() is self.panel
+        self.banner.say(text if waiting and not is_open else "")
+
+
 def install(window: "MainWindow") -> None:
-    pass
+    add_action(window.menus.report, _("Check positions"), Placing(window).open, "Ctrl+U")

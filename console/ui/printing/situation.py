@@ -20,13 +20,11 @@ from console.exports.handout import (
 from console.exports.legend import Look, legend_of, total_of
 from console.i18n import _
 from console.layers.fields import value_text
-from console.layers.picture import LayerView
+from console.layers.view import LayerView
 from console.layers.subject import Subject
 from console.operations.summary import Total
 from console.ui import symbols
-from console.ui.map import furniture, painting
-from console.ui.map.scene import Scene
-from console.ui.map.viewport import Viewport
+from console.ui.map.still import draw_map
 from console.ui.printing.paper import COLOURS, RIGHT, Cell, Paper, printed
 
 _ROWS, _NAMES = 25, 300  # for each layer: the subjects in full, and then those only named
@@ -66,17 +64,8 @@ def _totals(paper: Paper, totals: Sequence[Total]) -> None:
 
 def _map(paper: Paper, handout: Handout) -> None:
     size = round(paper.width / _SHRINK), round(_MAP_HEIGHT / _SHRINK)
-    viewport = Viewport(width=size[0], height=size[1]).fitting(handout.bounds)
-    views = tuple(each for each in handout.views if each.layer.drawn)
-    scene = Scene(handout.picture.moment.boundaries, views, (), COLOURS, viewport, _SHARPNESS)
-    frame, image = painting.make_frame(scene), symbols.blank_image(*size, _SHARPNESS)
-    with QPainter(image) as painter:
-        painting.paint_backdrop(painter, frame, viewport)
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painting.paint_labels(painter, frame, viewport)
-        for major in (False, True):
-            painting.paint_markers(painter, frame, viewport, major=major)
-        furniture.draw_scale_bar(painter, viewport)
+    views = (each for each in handout.views if each.layer.drawn)
+    image = draw_map(handout.picture.moment.boundaries, views, handout.bounds, size, _SHARPNESS)
 
     def draw(painter: QPainter, box: QRectF) -> None:
         painter.drawImage(box, image.convertToFormat(QImage.Format.Format_RGB32))

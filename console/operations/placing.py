@@ -1,0 +1,200 @@
+"""Finds the subjects whose position is missing or doubtful, and records where staff put them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import shapely
+from lxml import etree
+from shapely.geometry.base import BaseGeometry
+
+from console import safe_xml
+from console.errors import HonbuError
+from console.geo import gazetteer
+from console.geo.boundaries import Boundaries, full_name
+from console.geo.misplaced import misplaced
+from console.i18n import N_, _
+from console.layers.picture import Picture
+from console.layers.view import LayerView
+from console.layers.records import placing_reports, precision_of
+from console.layers.subject import Subject
+from console.misp import filters as f
+from console.misp.compose import compose
+from console.misp.feature import GML_ID
+from console.misp.gml import write_geometry
+from console.safe_xml import Element
+from console.store import Report, Store
+from console.store.writer import Writer
+
+UNLOCATED = N_("Not on the map")
+COARSE = N_("Only its municipality is known")
+ESTIMATED = N_("Placed by its address")
+
+_ACCEPTED = "accepted-positions"
+_DECIMALS = 6
+
+
+@dataclass(frozen=True)
+class Case:
+    subject: Subject
+    reason: str = ""  # untranslated; empty if nothing is wrong
+    is_accepted: bool = False
+
+    @property
+    def needs_a_look(self) -> bool:
+        return not self.is_accepted and self.reason not in ("", ESTIMATED)
+
+
+@dataclass(frozen=True)
+class Spot:
+    """Where a subject might go."""
+
+    name: str
+    point: shapely.Point
+    precision: str = "exact"
+
+
+class Reviewer:
+    """For one thread at a time. A report never changes, so each is judged only once."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._boundaries: Boundaries | None = None
+        self._reasons: dict[str, str] = {}
+
+    def cases(self, picture: Picture) -> list[Case]:
+        """All that are not plainly exact: first those that need a look, in the layers' order."""
+        if picture.moment.boundaries is not self._boundaries:
+            self._boundaries, self._reasons = picture.moment.boundaries, {}
+        accepted = self._store.memos.all(_ACCEPTED)
+        found = [
+            Case(each, reason, accepted.get(_memo(each)) == _spelled(each.geometry))
+            for view in picture.views.values()
+            for each, reason in self._doubtful(view, picture.moment.boundaries)
+        ]
+        return sorted(found, key=lambda each: (not each.needs_a_look, each.reason == COARSE))
+
+    def _doubtful(self, view: LayerView, boundaries: Boundaries) -> Iterator[tuple[Subject, str]]:
+        if not (view.layer.drawn and view.subjects and can_place(view.subjects[0])):
+            return
+        found = []
+        for each in view.subjects:
+            report = next(iter(placing_reports(each)), None)
+            if not each.is_on_the_map:
+                found.append((each, UNLOCATED))
+            elif report and report.geometry is not None:
+                if report.id not in self._reasons:
+                    self._reasons[report.id] = _reason(each, boundaries)
+                if reason := self._reasons[report.id]:
+                    found.append((each, reason))
+        yield from sorted(found, key=lambda each: (-each[0].state.severity, each[0].name))
+
+
+def can_place(subject: Subject) -> bool:
+    """Not a road, an epicentre or a forecast, whose geometry is not ours to correct."""
+    if subject.state.shape == "line":
+        return False
+    types = [each.type for each in placing_reports(subject)[:1]]
+    return subject.kind == "hospital" or any(
+        each.precision or (not each.kind and not each.geometries[0].many) for each in types
+    )
+
+
+def address_of(subject: Subject) -> str:
+    """As full as its clues allow."""
+
+    def clue(name: str) -> str:
+        return str(subject.values.get(f"place/{name}") or subject.values.get(name) or "")
+
+    address, prefecture = clue("address"), clue("prefecture")
+    town = full_name(clue("municipalityCode")[:5]) or clue("municipality")
+    if not gazetteer.codes_in(address):
+        address = town + address
+    return address if address.startswith(prefecture) else prefecture + address
+
+
+def spots_for(picture: Picture, text: str) -> list[Spot]:
+    """For an address, a postal code, a place's name or coordinates."""
+    places = gazetteer.search(text, picture.moment.boundaries)
+    return [Spot(each.name, each.point, _key(each.precision)) for each in places]
+
+
+def last_placed(store: Store, subject: Subject) -> list[Spot]:
+    """Where an earlier report had it exactly, as when each day's file lacks the position anew."""
+    for report in placing_reports(subject)[:1]:
+        for each in reversed(store.history(report.type.name, report.subject)):
+            is_exact = each.stands and not each.type.is_approximate(each.values)
+            point = each.geometry
+            if is_exact and isinstance(point, shapely.Point) and point != subject.geometry:
+                return [Spot(_("Its position in an earlier report"), point)]
+    return []
+
+
+def accept(store: Store, subject: Subject) -> None:
+    """It leaves this console's list for as long as its position stays the same."""
+    store.memos.put(_ACCEPTED, _memo(subject), _spelled(subject.geometry))
+
+
+def place(store: Store, subject: Subject, spot: Spot, operator: str) -> None:
+    """A correction and not news: each report is replaced by one with the same time observed."""
+    point = shapely.Point(round(spot.point.x, _DECIMALS), round(spot.point.y, _DECIMALS))
+    precision = None if spot.precision == "exact" else spot.precision
+    with store.writing(operator) as writer:
+        if reports := placing_reports(subject):
+            for each in reports:
+                _move(store, writer, each, point, precision)
+        else:  # a hospital that reports, but is in no register
+            entry = {"hospitalId": subject.id, "name": subject.name}
+            where = {"place/geometry": point, "place/precision": precision}
+            writer.insert(compose("hospital", entry | where))
+        store.memos.put(_ACCEPTED, _memo(subject), _spelled(point))
+
+
+def _move(
+    store: Store, writer: Writer, report: Report, point: shapely.Point, precision: str | None
+) -> None:
+    kind, element = report.type, safe_xml.parse(store.xml(report))
+    held = next((p for p in kind.geometries if p.path in report.values), kind.geometries[0])
+    changes: list[tuple[str, Element | None]] = [(held.path, _value(write_geometry(point)))]
+    if kind.precision:
+        changes.append((kind.precision.path, _value(precision) if precision else None))
+    where: f.Filter = f.Ids((element.get(GML_ID) or element.get("fid", ""),))
+    if kind.subject:  # senders give the same fid to different things
+        own = f.Comparison("=", f.PropertyName(kind.subject.path), f.Literal(report.subject))
+        where = f.And((where, own))
+    changed = writer.update(kind.name, where, changes)
+    if not changed:
+        raise HonbuError(_("Its report has just been changed or withdrawn. Look at it again."))
+    if changed > 1 and not kind.subject:
+        raise HonbuError(_("Other reports have the same ID, and would be moved with it."))
+
+
+def _value(content: Element | str) -> Element:
+    holder = etree.Element("Value")
+    if isinstance(content, str):
+        holder.text = content
+    else:
+        holder.append(content)
+    return holder
+
+
+def _reason(subject: Subject, boundaries: Boundaries) -> str:
+    assert subject.geometry is not None
+    precision = precision_of(subject)
+    if precision in ("municipality", "prefecture"):
+        return COARSE
+    if precision in ("town", "postal-code"):
+        return ESTIMATED
+    doubt = misplaced(subject.geometry, address_of(subject), boundaries)
+    return doubt.value if doubt else ""
+
+
+def _key(label: str) -> str:
+    return label.lower().replace(" ", "-").replace("coordinates", "exact")
+
+
+def _memo(subject: Subject) -> str:
+    return f"{subject.kind} {subject.id}"
+
+
+def _spelled(geometry: BaseGeometry | None) -> list[float]:
+    return [] if geometry is None else [round(each, _DECIMALS) for each in geometry.bounds]
