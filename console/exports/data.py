@@ -17,9 +17,9 @@ from console.exports.files import whole_file
 from console.exports.handout import Handout, areas_of, failure_of, sources_of
 from console.exports.sheets import Value, write_csv
 from console.i18n import _
-from console.layers.view import LayerView
 from console.layers.records import precision_of, source_of, values_of
 from console.layers.subject import State
+from console.layers.view import LayerView
 from console.misp.protocol import unprefixed
 
 FAILED = "could-not-load"

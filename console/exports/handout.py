@@ -16,10 +16,10 @@ from console.layers import find_layer
 from console.layers.extent import extent_of_events
 from console.layers.layer import Layer
 from console.layers.picture import Picture
-from console.layers.view import LayerView
 from console.layers.public import public_picture
 from console.layers.records import source_of
 from console.layers.subject import Patch, Subject
+from console.layers.view import LayerView
 from console.operations.summary import Total, totals
 from console.store import Store
 

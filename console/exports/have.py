@@ -33,7 +33,10 @@ def _hospital(subject: Subject, handout: Handout) -> Hospital:
         comments.append(f"{terms.APPROXIMATE}{precision}")
     if subject.observed is None and subject.state is not NOT_REPORTED:
         comments.append(terms.AGE_UNKNOWN)
-    remarks = [*problems_of(subject), *(subject.values.get(f"{s}/other") for s in ("urgent", "detail"))]
+    remarks = [
+        *problems_of(subject),
+        *(subject.values.get(f"{s}/other") for s in ("urgent", "detail")),
+    ]
     return Hospital(
         subject.id,
         subject.name,

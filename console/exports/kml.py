@@ -16,8 +16,8 @@ from console.exports.handout import Handout, areas_of, failure_of, is_network, s
 from console.exports.legend import Look, details_of, legend_of, total_of
 from console.geo.distance import metres_between
 from console.i18n import _
-from console.layers.view import LayerView
 from console.layers.subject import Subject
+from console.layers.view import LayerView
 from console.safe_xml import Element
 from console.text import printable
 

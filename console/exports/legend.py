@@ -5,9 +5,9 @@ from typing import NamedTuple
 from console.exports.handout import areas_of, is_network, unlocated_of
 from console.i18n import _
 from console.layers.fields import value_text
-from console.layers.view import LayerView
 from console.layers.records import source_of
 from console.layers.subject import Doubt, State, Subject
+from console.layers.view import LayerView
 
 
 class Look(NamedTuple):

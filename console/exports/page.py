@@ -18,8 +18,8 @@ from console.exports.handout import Handout, areas_of, is_network, sources_of, u
 from console.exports.legend import Look, details_of, legend_of, total_of
 from console.geo.boundaries import Region
 from console.i18n import _, language
-from console.layers.view import LayerView
 from console.layers.subject import Subject
+from console.layers.view import LayerView
 from console.paths import RESOURCES
 from console.text import printable
 

@@ -9,9 +9,9 @@ from console.exports.legend import legend_of, total_of
 from console.exports.sheets import Sheet, Value, write_xlsx
 from console.i18n import _
 from console.layers.fields import Field
-from console.layers.view import LayerView
 from console.layers.records import precision_text, source_of
 from console.layers.subject import Subject
+from console.layers.view import LayerView
 
 
 def write_workbook(handout: Handout, path: Path) -> None:
@@ -42,7 +42,10 @@ def _sheets(handout: Handout) -> Iterator[Sheet]:
         headings = [_("Name"), _("State"), _("Observed"), _("Caution")]
         headings += [_(each.label) for each in fields]
         headings += [_("Position"), _("Longitude"), _("Latitude"), _("ID"), _("Source")]
-        rows = [_row(each, fields, view.layer.drawn) for each in handout.paced(view.layer, view.subjects)]
+        rows = [
+            _row(each, fields, view.layer.drawn)
+            for each in handout.paced(view.layer, view.subjects)
+        ]
         yield Sheet(title, headings, rows, [stamp])
         if areas := _areas(view):
             headings = [_("Area"), _("State"), _("Details"), title, _("Observed")]

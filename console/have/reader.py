@@ -71,7 +71,9 @@ class _Reading:
         identity = {"hospitalId": self._id(name, place), "name": name or None}
         is_dated = terms.AGE_UNKNOWN not in comments
         observed, status = self._time(), self._status()
-        own = [c for c in comments if c != terms.AGE_UNKNOWN and not c.startswith(terms.APPROXIMATE)]
+        own = [
+            c for c in comments if c != terms.AGE_UNKNOWN and not c.startswith(terms.APPROXIMATE)
+        ]
         if self._distribution not in ("", "Actual"):
             own.insert(0, f"distributionStatus: {self._distribution}")
         unknown = [(self._heading(each), each.text) for each in self._unused()]
@@ -163,8 +165,13 @@ class _Reading:
     def _triage_counts(self) -> Iterator[tuple[str, int]]:
         for name, group in terms.TRIAGE_GROUPS.items():
             for code in all_at(self._hospital, f"EmergencyDepartmentStatus/{name}/TriageCode"):
-                colours, counts = all_at(code, "TriageCodeValue"), all_at(code, "TriageCountQuantity")
-                for colour, count in zip(colours, counts if len(counts) == len(colours) else (), strict=False):
+                colours, counts = (
+                    all_at(code, "TriageCodeValue"),
+                    all_at(code, "TriageCountQuantity"),
+                )
+                for colour, count in zip(
+                    colours, counts if len(counts) == len(colours) else (), strict=False
+                ):
                     severity = terms.TRIAGE_COLOURS.get((colour.text or "").strip().title())
                     text = unicodedata.normalize("NFKC", count.text or "").strip()
                     if severity and text.isdecimal() and len(text) < 10:
@@ -187,12 +194,18 @@ class _Reading:
     def _texts(self, path: str) -> list[str]:
         elements = all_at(self._hospital, path)
         self._used.update(each for element in elements for each in element.iter())
-        return list(filter(None, (" ".join(" ".join(each.itertext()).split()) for each in elements)))
+        return list(
+            filter(None, (" ".join(" ".join(each.itertext()).split()) for each in elements))
+        )
 
     def _unused(self) -> Iterator[Element]:
         labels = ("BedType", "SubCategoryBedType", "TriageCodeValue", "TriageCodeListURN")
         for each in self._hospital.iter():
-            if (each.text or "").strip() and each not in self._used and local_name(each) not in labels:
+            if (
+                (each.text or "").strip()
+                and each not in self._used
+                and local_name(each) not in labels
+            ):
                 yield each
 
     def _heading(self, element: Element) -> str:

@@ -13,8 +13,8 @@ from console.layers import all_layers
 from console.layers.area import boundaries_of
 from console.layers.layer import Layer, Moment
 from console.layers.picture import Picture
-from console.layers.view import LayerView
 from console.layers.subject import Subject
+from console.layers.view import LayerView
 from console.misp import filters as f
 from console.misp.audience import PUBLIC, Audience
 from console.store import Report, Store

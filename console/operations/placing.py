@@ -14,9 +14,9 @@ from console.geo.boundaries import Boundaries, full_name
 from console.geo.misplaced import misplaced
 from console.i18n import N_, _
 from console.layers.picture import Picture
-from console.layers.view import LayerView
 from console.layers.records import placing_reports, precision_of
 from console.layers.subject import Subject
+from console.layers.view import LayerView
 from console.misp import filters as f
 from console.misp.compose import compose
 from console.misp.feature import GML_ID

@@ -23,7 +23,10 @@ CARRIED = [
 
 def document(*contents, name="<xnl:NameElement>A</xnl:NameElement>", where=""):
     organisation = f"<Organization><OrganizationInformation><xnl:OrganisationName>{name}</xnl:OrganisationName></OrganizationInformation>{where}</Organization>"
-    hospitals = "".join(f"<Hospital>{organisation}{each}<LastUpdateTime>2024-05-01T00:30:00Z</LastUpdateTime></Hospital>" for each in contents)
+    hospitals = "".join(
+        f"<Hospital>{organisation}{each}<LastUpdateTime>2024-05-01T00:30:00Z</LastUpdateTime></Hospital>"
+        for each in contents
+    )
     return f'<HospitalStatus xmlns="urn:oasis:names:tc:emergency:EDXL:HAVE:1.0" xmlns:xnl="urn:oasis:names:tc:ciq:xnl:3" xmlns:gml="http://www.opengis.net/gml">{hospitals}</HospitalStatus>'.encode()  # fmt: skip
 
 
@@ -43,13 +46,17 @@ def random_hospitals(chance):
         position = chance.choice([None, Point(139 + chance.random(), 35 + chance.random())])
         precision = chance.choice([None, "town"]) if position else None
         identity = {"hospitalId": f"0{number}", "name": name}
-        yield compose("hospital", identity | {"place/geometry": position, "place/precision": precision})
+        yield compose(
+            "hospital", identity | {"place/geometry": position, "place/precision": precision}
+        )
         state = chance.choice([None, "operating", "needs-support"])
         flags = [None, False, state == "needs-support"]
         values = {p: chance.choice([None, 0, 7] if p.count("/") > 1 else flags) for p in CARRIED}
         if state:
             observed = chance.choice([None, at("09:00")])
-            yield compose("hospital-status", identity | values | {"status": state, "observedAt": observed})
+            yield compose(
+                "hospital-status", identity | values | {"status": state, "observedAt": observed}
+            )
 
 
 def essence(store):
@@ -78,7 +85,9 @@ def test_the_output_fits_the_oasis_schema(corpus, written, drill, tmp_path):
     """The two schemas that it imports are not in the corpus, so these let anything through."""
     anything = '<schema xmlns="http://www.w3.org/2001/XMLSchema" targetNamespace="urn:oasis:names:tc:{}"><complexType name="{}"><sequence><any processContents="skip" maxOccurs="unbounded"/></sequence></complexType></schema>'
     (tmp_path / "xPIL.xsd").write_text(anything.format("ciq:xpil:3", "OrganisationDetailsType"))
-    (tmp_path / "geo-oasis.xsd").write_text(anything.format("emergency:EDXL:HAVE:1.0:geo-oasis", "WhereType"))
+    (tmp_path / "geo-oasis.xsd").write_text(
+        anything.format("emergency:EDXL:HAVE:1.0:geo-oasis", "WhereType")
+    )
     (copy := tmp_path / "have.xsd").write_bytes((corpus / "edxl_have/edxl-have.xsd").read_bytes())
     schema = etree.XMLSchema(etree.parse(copy))
     export(drill, of_drill := tmp_path / "drill.xml", Choice())
@@ -116,8 +125,14 @@ def test_only_a_word_that_says_so_makes_a_hospital_fine(path, text, state):
 
 
 def test_beds_by_ward_are_kept_but_are_no_capacity_and_a_bad_count_is_unknown():
-    beds = nested("HospitalBedCapacityStatus/BedCapacity", "<BedType>Burn</BedType>" + nested("Capacity/AvailableCount", "4"))
-    red = nested("EmergencyDepartmentStatus/EMSCapacity/TriageCode", "<TriageCodeValue>Red</TriageCodeValue><TriageCountQuantity>-1</TriageCountQuantity>")
+    beds = nested(
+        "HospitalBedCapacityStatus/BedCapacity",
+        "<BedType>Burn</BedType>" + nested("Capacity/AvailableCount", "4"),
+    )
+    red = nested(
+        "EmergencyDepartmentStatus/EMSCapacity/TriageCode",
+        "<TriageCodeValue>Red</TriageCodeValue><TriageCountQuantity>-1</TriageCountQuantity>",
+    )
     facility = read(red + beds)
     values = facility.features[1].values
     assert facility.cautions == ("EMSCapacity “-1” cannot be read",)
@@ -139,14 +154,17 @@ def test_positions(pos, point):
 
 def test_a_silent_hospital_does_not_hide_what_it_told_us(store, tmp_path):
     put(store, hospital("A"), status("A", "needs-support", "09:00"))
-    (path := tmp_path / "in.xml").write_bytes(document("").replace(b"<xnl:OrganisationName>", b'<xnl:OrganisationName xnl:ID="A">'))
+    (path := tmp_path / "in.xml").write_bytes(
+        document("").replace(b"<xnl:OrganisationName>", b'<xnl:OrganisationName xnl:ID="A">')
+    )
     import_file(store, path)
     assert [each.state.key for each in picture(store).subjects("hospital")] == ["needs-support"]
 
 
 def test_what_cannot_be_read_or_written_says_why(store, tmp_path):
     assert read(name="").problem == "it has neither a name nor an ID"
-    assert is_have(newer := safe_xml.parse(b'<HAVE xmlns="urn:oasis:names:tc:emergency:edxl:have:2.0"/>'))
+    newer = safe_xml.parse(b'<HAVE xmlns="urn:oasis:names:tc:emergency:edxl:have:2.0"/>')
+    assert is_have(newer)
     with pytest.raises(HonbuError, match=r"not version 1\.0"):
         facilities_in(newer)
     with pytest.raises(HonbuError, match="no hospitals"):

@@ -34,7 +34,7 @@ def test_what_needs_a_look(store):
         entry("by address", ODAWARA, "神奈川県小田原市荻窪", "town"),
         entry("rough", ODAWARA, "神奈川県小田原市", "municipality"),
         entry("afloat", SEA),
-        entry("astray", YOKOHAMA, "神奈川県小田原市荻窪300"),
+        entry("astray", YOKOHAMA, "小田原市荻窪300"),
         entry("lost", None),
         status("unlisted", "needs-support", "09:00"),
     )
@@ -53,7 +53,10 @@ def test_the_drill_has_no_doubtful_position(drill):
 
 def test_placing_leaves_old_news_old_and_reaches_the_register(store):
     put(store, status("A", "needs-support", "01:00"), regulation("r", *SEA.coords[0], when="02:00"))
-    placed, closure = move(store, ("hospital", "A"), ODAWARA), move(store, ("road-regulation", "r"), ODAWARA)
+    placed, closure = (
+        move(store, ("hospital", "A"), ODAWARA),
+        move(store, ("road-regulation", "r"), ODAWARA),
+    )
     assert (placed.geometry, placed.observed, placed.is_old) == (ODAWARA, at("01:00"), True)
     assert (closure.geometry, closure.observed, closure.is_old) == (ODAWARA, at("02:00"), True)
     assert [each.geometry for each in store.latest("hospital")] == [ODAWARA]
@@ -68,12 +71,16 @@ def test_two_editions_of_a_register_both_move(store):
 
 
 def test_a_placing_outlasts_the_same_file_again(store, tmp_path):
-    (path := tmp_path / "避難所.csv").write_text("避難所名,収容人数,緯度,経度\n第一小,100,0,0\n第二小,80,35.1,139.4\n", encoding="utf-8")
+    (path := tmp_path / "避難所.csv").write_text(
+        "避難所名,収容人数,緯度,経度\n第一小,100,0,0\n第二小,80,35.1,139.4\n", encoding="utf-8"
+    )
     import_file(store, path)
     for each in picture(store).subjects("shelter"):
         move(store, each.key, ODAWARA)
     assert import_file(store, path).unchanged == 2
-    assert [(each.geometry, each.doubts) for each in picture(store).subjects("shelter")] == [(ODAWARA, ())] * 2
+    assert [(each.geometry, each.doubts) for each in picture(store).subjects("shelter")] == [
+        (ODAWARA, ())
+    ] * 2
 
 
 def test_an_accepted_position_comes_back_only_if_it_changes(store):

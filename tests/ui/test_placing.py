@@ -55,6 +55,7 @@ def test_staff_work_through_the_list(staff):
 
 def test_any_position_can_be_corrected_and_leaving_gives_the_map_back(staff):
     staff.session.select(staff.session.picture.find(("hospital", "D")))
+    jobs.settle()
     staff.press("Correct its position")
     panel = staff.window.findChild(Placing).panel
     assert panel.about.text() == "D (Hospitals)\nPosition now: exact"

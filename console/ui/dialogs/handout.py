@@ -26,8 +26,8 @@ from console.exports.legend import total_of
 from console.geo.distance import Bounds
 from console.i18n import _
 from console.layers.picture import Picture
-from console.layers.view import LayerView
 from console.layers.public import is_public
+from console.layers.view import LayerView
 from console.settings import Remembered
 from console.ui.jobs import Job
 from console.ui.printing.situation import write_situation

@@ -44,7 +44,9 @@ class PlacingPanel(QWidget):
         self.search.setAccessibleName(_("Search"))
         self.spot = QComboBox(placeholderText=_("Click the map, or search"))
         self.spot.setAccessibleName(_("New position"))
-        self.spot.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.spot.setSizeAdjustPolicy(
+            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+        )
         self.operator = QLineEdit(session.settings.operator, placeholderText=_("Your name"))
         self.operator.setAccessibleName(_("Your name"))
         self.message = label(wrap=True)
@@ -99,7 +101,7 @@ class PlacingPanel(QWidget):
 
     def _keyed(self, text: str, key: str, run: Callable[[], object]) -> QPushButton:
         made = button(f"{text} ({key})", run)
-        made.setShortcut(QKeySequence(key))
+        QShortcut(QKeySequence(key), self, made.click)  # the button's own would lag, to animate
         return made
 
     def _relist(self) -> None:
@@ -146,7 +148,10 @@ class PlacingPanel(QWidget):
             if subject.geometry is not None:
                 self._session.look_requested.emit(subject.geometry, True)
             self._finder.submit(
-                lambda: (placing.last_placed(store, subject) + placing.spots_for(picture, address), False)
+                lambda: (
+                    placing.last_placed(store, subject) + placing.spots_for(picture, address),
+                    False,
+                )
             )
 
     def _about(self, case: Case) -> str:
@@ -160,7 +165,9 @@ class PlacingPanel(QWidget):
         """Take the map's clicks, but leave the keyboard where it is."""
         session, focus = self._session, self.window().focusWidget()
         if self.case:
-            prompt = _("Click where {name} is, then press Enter.").format(name=self.case.subject.name)
+            prompt = _("Click where {name} is, then press Enter.").format(
+                name=self.case.subject.name
+            )
             self._pick = Pick(prompt, lambda point, _subject: self._on_click(point))
             session.set_pick(self._pick)
             (focus if focus and self.isAncestorOf(focus) else self.cases).setFocus()

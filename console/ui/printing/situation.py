@@ -20,8 +20,8 @@ from console.exports.handout import (
 from console.exports.legend import Look, legend_of, total_of
 from console.i18n import _
 from console.layers.fields import value_text
-from console.layers.view import LayerView
 from console.layers.subject import Subject
+from console.layers.view import LayerView
 from console.operations.summary import Total
 from console.ui import symbols
 from console.ui.map.still import draw_map
