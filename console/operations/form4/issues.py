@@ -6,13 +6,13 @@ from typing import Any
 
 from console import times
 from console.errors import HonbuError
-from console.geo.boundaries import Region, full_name
+from console.geo.boundaries import Region, city_of_ward, full_name
 from console.i18n import _
 from console.layers import alert_posture, evacuation_order, find_layer
 from console.layers.form4 import ROWS, is_issue, official_name
 from console.layers.layer import Moment
 from console.layers.subject import Subject
-from console.misp.feature import Feature
+from console.misp.compose import compose
 from console.operations.form4.counting import COUNTED_KINDS, Omission, code_of
 from console.operations.form4.tally import Scope, Tally
 from console.operations.recording import first_report, record
@@ -50,27 +50,34 @@ def last_written(store: Store, scope: Scope) -> dict[str, Any]:
     return {path: each.values[path] for each in last for path in WRITTEN if path in each.values}
 
 
+def find_issue(store: Store, scope: Scope, number: int) -> Report:
+    found = [each for each in _series(store, scope) if each.values.get("number") == number]
+    if not found:
+        message = _("{area} has no issue No. {number} for this disaster")
+    elif len(found) > 1:
+        message = _("{area} has issued No. {number} more than once; choose one in the window")
+    else:
+        return found[0]
+    raise HonbuError(message.format(area=scope.area.label, number=number))
+
+
 def usual_scope(moment: Moment) -> Scope | None:
-    """The one last chosen with this store, or else the prefecture with the most damage."""
+    """The one last chosen with this store, or else the prefecture with the most reports."""
     kept = moment.store.memos.get("form4", "scope")
     if kept and (area := moment.boundaries.by_code(kept["area"])):
         return Scope(area, kept["disaster"], kept["since"] and times.parse_iso(kept["since"]))
-    subjects = (each for kind in (*COUNTED_KINDS, "form4") for each in _load(moment, kind))
-    codes = Counter(code[:2] for each in subjects if (code := code_of(each, moment)))
-    if not codes:
-        codes.update(
-            code[:2]
-            for kind in ("road-regulation", "hospital")
-            for each in _load(moment, kind)
-            if (code := code_of(each, moment))
-        )
-    area = moment.boundaries.by_code(codes.most_common(1)[0][0]) if codes else None
-    return scope_for(moment.store, area) if area else None
+    for kinds in ((*COUNTED_KINDS, "form4"), ("road-regulation",)):
+        subjects = (each for kind in kinds for each in _load(moment, kind))
+        if codes := Counter(code[:2] for each in subjects if (code := code_of(each, moment))):
+            area = moment.boundaries.by_code(codes.most_common(1)[0][0])
+            return scope_for(moment, area) if area else None
+    return None
 
 
-def scope_for(store: Store, area: Region) -> Scope:
-    """Carries on from the area's last issue."""
-    last = next((each.values for each in reversed(issues_of(store, area))), {})
+def scope_for(moment: Moment, area: Region) -> Scope:
+    """Carries on from the area's last issue. A ward gives its city."""
+    area = moment.boundaries.by_code(city_of_ward(area.code) or area.code) or area
+    last = next((each.values for each in reversed(issues_of(moment.store, area))), {})
     return Scope(area, last.get("disaster", ""), last.get("issue/since"))
 
 
@@ -98,22 +105,29 @@ def override(
     record(store, operator, first_report(store, "form4-override", values, operator))
 
 
-def issue(moment: Moment, tally: Tally, written: Mapping[str, Any], operator: str) -> Feature:
+def issue(moment: Moment, tally: Tally, written: Mapping[str, Any], operator: str) -> Report:
     """Records the next issue."""
     store, scope = moment.store, tally.scope
     if not scope.disaster:
         raise HonbuError(_("Name the disaster: issues are numbered for each disaster."))
     if tally.time > store.now():
         raise HonbuError(_("An issue cannot be as of a time that is still to come."))
-    values = {**draft(moment, tally, written), "reporter": operator.strip()}
+    values = {**_contents(moment, tally, written), "reporter": operator.strip()}
     with store.writing(operator) as writer:  # nobody else can take the number meanwhile
         values["number"] = next_number(store, scope)
         writer.insert(feature := first_report(store, "form4", values, operator))
-    return feature
+        keep_scope(store, scope)
+    return store.history("form4", feature.values["formId"])[0]
 
 
-def draft(moment: Moment, tally: Tally, written: Mapping[str, Any]) -> dict[str, Any]:
-    """All that an issue holds but its number, ready for `compose`."""
+def draft(moment: Moment, tally: Tally) -> Report:
+    """What would be issued, with no number. It is not recorded."""
+    written = last_written(moment.store, tally.scope)
+    form = compose("form4", {**_contents(moment, tally, written), "formId": "draft"})
+    return Report(form.type, form.id, "draft", tally.time, tally.time, "", True, form.values)
+
+
+def _contents(moment: Moment, tally: Tally, written: Mapping[str, Any]) -> dict[str, Any]:
     scope = tally.scope
     then = Moment(moment.store, tally.time, False, moment.boundaries)
     totals = {row: tally.total(row).value for row in ROWS}
@@ -159,11 +173,7 @@ def _breakdown(tally: Tally) -> Iterator[dict[str, Any]]:
 
 
 def _remarks(tally: Tally) -> Iterator[str]:
-    silent = [
-        region.name
-        for region in tally.municipalities
-        if all(tally.figure(region.code, row).value is None for row in ROWS)
-    ]
+    silent = [each.name for each in tally.municipalities if not tally.has_figures(each)]
     if silent:
         yield f"数値の報告がない市町村：{'、'.join(silent)}"
     for omission, count in Counter(why for _subject, why in tally.omitted).items():

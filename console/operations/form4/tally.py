@@ -13,7 +13,6 @@ from console.layers.layer import Moment
 from console.layers.subject import Subject
 from console.operations.form4.counting import COUNTED_KINDS, Omission, amounts_of, code_of
 
-SOURCES = (*COUNTED_KINDS, "form4", "form4-override")
 
 
 @dataclass(frozen=True)
@@ -63,6 +62,10 @@ class Figure:
         """Whether the reports have changed since somebody overrode them."""
         return self.override is not None and self.override.values.get("replaced") != self.reported
 
+    @property
+    def needs_a_look(self) -> bool:
+        return self.override_is_outdated if self.override else self.singles_are_more
+
 
 @dataclass(frozen=True)
 class Total(Figure):
@@ -85,6 +88,9 @@ class Tally:
 
     def figure(self, code: str, row: str) -> Figure:
         return self.figures.get((code, row)) or Figure()
+
+    def has_figures(self, area: Region) -> bool:
+        return any(self.figure(area.code, row).value is not None for row in ROWS)
 
     def total(self, row: str) -> Figure:
         return self.figure(self.scope.area.code, row)

@@ -1,10 +1,78 @@
 """Instructions, the chronology, the summary board and Form 4."""
 
-from typing import TYPE_CHECKING
+import functools
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from console.i18n import N_, _
+from console.layers.subject import Subject
+from console.ui.command.chronology import ChronologyPanel
+from console.ui.command.following import FollowingWindow
+from console.ui.command.orders import OrdersPanel, OverdueBanner, order_actions
+from console.ui.menus import add_action
+from console.ui.session import Action
 
 if TYPE_CHECKING:
     from console.ui.window import MainWindow
 
+_FORMS = {
+    "evacuation-order": N_("Issue an evacuation order…"),
+    "alert-posture": N_("Set an alert posture…"),
+}
+
 
 def install(window: "MainWindow") -> None:
-    pass
+    session, menu = window.session, window.menus.command
+    orders, chronology = OrdersPanel(session), ChronologyPanel(session)
+    window.bottom.addTab(orders, _("Orders"))
+    window.bottom.addTab(chronology, _("Chronology"))
+    window.notices.add(OverdueBanner(session, lambda: window.show_panel(orders)))
+    session.offers.append(functools.partial(order_actions, window, session))
+    session.offers.append(functools.partial(_form_actions, window))
+
+    @functools.cache
+    def board() -> FollowingWindow:
+        from console.ui.command.board import Board
+
+        return Board(window, session, window.open_feeds)
+
+    @functools.cache
+    def form4() -> FollowingWindow:
+        from console.ui.command.form4 import Form4Window
+
+        return Form4Window(window, session, window.open_feeds)
+
+    add_action(menu, _("Issue an instruction…"), orders.instruct, "Ctrl+I")
+    for kind, text in _FORMS.items():
+        add_action(menu, _(text), functools.partial(_open_form, window, kind))
+    add_action(menu, _("Orders and responses"), lambda: window.show_panel(orders))
+    menu.addSeparator()
+    add_action(menu, _("Show the chronology"), lambda: window.show_panel(chronology), "Ctrl+H")
+    add_action(menu, _("Add to the chronology…"), chronology.add_entry, "Ctrl+Shift+H")
+    menu.addSeparator()
+    add_action(menu, _("Summary board"), lambda: board().present(), "Ctrl+D")
+    add_action(menu, _("Form 4"), lambda: session.picture and form4().present(), "Ctrl+G")
+    add_action(menu, _("Enter a municipality's Form 4…"), lambda: _open_form(window, "form4"))
+    menu.addSeparator()
+
+
+def _form_actions(window: "MainWindow", subject: Subject) -> Iterator[Action]:
+    live = window.session.is_live
+    if subject.kind == "instruction":
+        yield Action(_("Amend it…"), lambda: _open_form(window, subject.kind, subject), live)
+    if subject.kind in ("casualty", "facility-damage"):
+        about = {"reportId": subject.id}
+        yield Action(
+            _("Add personal details…"), lambda: _open_form(window, "particulars", None, about), live
+        )
+
+
+def _open_form(
+    window: "MainWindow",
+    kind: str,
+    subject: Subject | None = None,
+    given: dict[str, Any] | None = None,
+) -> None:
+    from console.ui.forms import open_form
+
+    open_form(window, window.session, kind, subject, given)

@@ -1,0 +1,218 @@
+"""The pages of Form 4 as boxes on a grid, made from an issue's own values and nothing else.
+
+It is a Japanese official form, so its words are not translated.
+"""
+
+import itertools
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal
+
+from console.geo.boundaries import full_name
+from console.layers.form4 import ROWS, group_label, japanese, official_name
+from console.operations.form4.issues import plain
+from console.store import Report
+
+Style = Literal["title", "label", "text", "number", "small", "note"]
+
+_PANEL = (20, 98, 28, 52, 36)  # group, row, unit, figure, and how many municipalities gave it
+_ACROSS = 3 * len(_PANEL)
+_PART_1 = (
+    [row for row in ROWS if row.startswith("human/")],
+    [r for r in ROWS if r.startswith("dwellings/") and not r.endswith(("Households", "People"))],
+    ["overall/emergencyCalls"],
+)
+_PART_2 = tuple(
+    [row for row in ROWS if row.startswith(groups) and row not in _PART_1[2]]
+    for groups in (
+        ("human/", "dwellings/", "nonDwellings/"),
+        ("other/", "victims/", "fires/"),
+        ("publicLoss/", "otherLoss/", "overall/"),
+    )
+)
+
+
+@dataclass(frozen=True)
+class Box:
+    row: int
+    column: int
+    value: str | float | None
+    style: Style = "text"
+    across: int = 1
+    down: int = 1
+
+    @property
+    def text(self) -> str:
+        value = "" if self.value is None else self.value
+        return value if isinstance(value, str) else f"{value:,}"
+
+
+@dataclass(frozen=True)
+class Page:
+    name: str
+    widths: Sequence[float]
+    blocks: Sequence[Sequence[Box]]  # one under another, each numbering its rows from 0
+
+
+def title_of(form: Report) -> str:
+    return f"{form.values.get('reportingBody', '')} {_number(form)}".strip()
+
+
+def pages_of(form: Report, is_drill: bool, most_columns: int) -> list[Page]:
+    """The table by municipality is continued below itself after `most_columns` figures."""
+    pages = _Pages(form, is_drill)
+    return [pages.part_1(), pages.part_2(), *pages.annex(most_columns)]
+
+
+def _number(form: Report) -> str:
+    return f"第{form.values['number']}報" if "number" in form.values else "案（未発行）"
+
+
+class _Pages:
+    def __init__(self, form: Report, is_drill: bool) -> None:
+        self._values = values = form.values
+        self._number = _number(form)
+        self._mark = "【訓練】" * is_drill
+        self._figures = form.group("issue/figure")
+        self._is_prefecture = len(values["municipality"]) == 2
+        self._known = Counter(each["row"] for each in self._figures if each.get("code"))
+        self._overridden = {each["row"] for each in self._figures if each.get("overridden")}
+
+    def part_1(self) -> Page:
+        blocks = [
+            *self._heading("第4号様式（その1）　災害概況即報"),
+            self._pair("発生場所", "occurredIn", "発生日時", "occurredAt"),
+            self._line("災害の概況", "outline"),
+            self._panels(_PART_1),
+            *self._response(),
+            *self._notes(),
+        ]
+        return Page("その1", _PANEL * 3, blocks)
+
+    def part_2(self) -> Page:
+        blocks = [
+            *self._heading("第4号様式（その2）　被害状況即報"),
+            self._panels(_PART_2),
+            self._pair("災害発生場所", "occurredIn", "災害発生日時", "occurredAt"),
+            self._line("災害の種類・概況", "outline"),
+            self._line("災害救助法適用市町村名", "reliefAct"),
+            *self._response(),
+            self._line("備考", "note"),
+            *self._notes(),
+        ]
+        return Page("その2", _PANEL * 3, blocks)
+
+    def annex(self, most_columns: int) -> Iterator[Page]:
+        rows = [row for row in ROWS if row in self._values and self._is_prefecture]
+        remarks = self._values.get("issue/remark", [])
+        if not rows and not remarks:
+            return
+        across = 1 + max(min(len(rows), most_columns), 6)
+        name = "別紙　市町村別内訳" if self._is_prefecture else "別紙　集計の注記"
+        tables = (rows[start : start + most_columns] for start in range(0, len(rows), most_columns))
+        blocks = [
+            [Box(0, 0, self._mark + name, "title", across)],
+            *([Box(0, 0, each, "note", across)] for each in remarks),
+            *(list(self._table(each)) for each in tables),
+        ]
+        yield Page("別紙", (90, *[60] * (across - 1)), blocks)
+
+    def _table(self, rows: Sequence[str]) -> Iterator[Box]:
+        by_area: dict[tuple[str, str], dict[str, str | float]] = defaultdict(dict)
+        for each in self._figures:
+            if each.get("code") and each["row"] in rows:
+                value = plain(each["value"])
+                shown = f"＊{value:,}" if each.get("overridden") else value
+                by_area[each["code"], each["municipality"]][each["row"]] = shown
+        lines = [(name, figures) for (_code, name), figures in sorted(by_area.items())]
+        lines.append(("計", {row: plain(self._values[row]) for row in rows}))
+        for column, text in enumerate(["市町村", *map(official_name, rows)]):
+            yield Box(0, column, text, "label")
+        for line, (name, figures) in enumerate(lines, 1):
+            yield Box(line, 0, name, "label")
+            yield from (Box(line, n, figures.get(row), "number") for n, row in enumerate(rows, 1))
+
+    def _heading(self, title: str) -> list[list[Box]]:
+        text, prefecture = self._text, full_name(self._values["municipality"][:2])
+        number = f"{self._number}（{text('observedAt')} 現在）"
+        municipality = "" if self._is_prefecture else text("reportingBody")
+        return [
+            [Box(0, 0, self._mark + title, "title", _ACROSS)],
+            [
+                *_pair(0, "災害名", text("disaster"), "報告日時", text("issue/reportedAt")),
+                *_pair(1, "報告番号", number, "報告者名", text("reporter")),
+                *_pair(2, "都道府県", prefecture, "市町村", municipality),
+            ],
+        ]
+
+    def _response(self) -> list[list[Box]]:
+        return [
+            self._line("災害対策本部等の設置状況（都道府県）", "prefecturalHeadquarters"),
+            self._line("災害対策本部等の設置状況（市町村）", "municipalHeadquarters"),
+            self._line("避難情報の発令状況", "issue/evacuation"),
+            self._line("応急対策の状況", "measures"),
+        ]
+
+    def _notes(self) -> list[list[Box]]:
+        notes = ["空欄は不明（報告なし）であり、0 ではない。"]
+        if self._is_prefecture:
+            count = self._values["issue/municipalities"]
+            notes.append(f"「n/{count}」は、{count} 市町村のうち数値のある n 市町村のみの合計。")
+        if self._values.get("issue/remark"):
+            notes.append("＊は本部で修正した値。修正の理由と、集計に含まない報告は別紙のとおり。")
+        return [[Box(0, 0, "\n".join(notes), "note", _ACROSS)]]
+
+    def _panels(self, panels: Sequence[Sequence[str]]) -> list[Box]:
+        boxes, height = [], max(map(len, panels))
+        for left, rows in zip(range(0, _ACROSS, len(_PANEL)), panels, strict=True):
+            boxes += [Box(0, left, "区分", "label", 3), Box(0, left + 3, "被害", "label", 2)]
+            names = [japanese(ROWS[row].label).removesuffix("）").split("（") for row in rows]
+            groups = [japanese(group_label(row)) for row in rows]
+            if len(rows) > 1:
+                boxes += _merged(groups, left, 1)
+                boxes += _merged([name for name, _unit in names], left + 1, 1)
+            else:
+                boxes.append(Box(1, left, names[0][0], "label", 2))
+            for line, (row, (_name, unit)) in enumerate(zip(rows, names, strict=True), 1):
+                value = self._values.get(row)
+                boxes += [
+                    Box(line, left + 2, unit, "label"),
+                    Box(line, left + 3, None if value is None else plain(value), "number"),
+                    Box(line, left + 4, self._caveat(row), "small"),
+                ]
+            if spare := height - len(rows):
+                boxes.append(Box(len(rows) + 1, left, None, "label", len(_PANEL), spare))
+        return boxes
+
+    def _caveat(self, row: str) -> str:
+        known, count = self._known[row], self._values["issue/municipalities"]
+        return "＊" * (row in self._overridden) + (f"{known}/{count}" if 0 < known < count else "")
+
+    def _line(self, label: str, path: str) -> list[Box]:
+        return [Box(0, 0, label, "label", 2), Box(0, 2, self._text(path), "text", _ACROSS - 2)]
+
+    def _pair(self, label: str, path: str, other_label: str, other_path: str) -> list[Box]:
+        return _pair(0, label, self._text(path), other_label, self._text(other_path))
+
+    def _text(self, path: str) -> str:
+        value = self._values.get(path, "")
+        if isinstance(value, datetime):
+            return f"{value.year}年{value.month}月{value.day}日 {value.hour}時{value.minute:02}分"
+        return str(value)
+
+
+def _pair(row: int, label: str, text: str, other_label: str, other_text: str) -> list[Box]:
+    return [
+        Box(row, 0, label, "label", 2),
+        Box(row, 2, text, "text", 6),
+        Box(row, 8, other_label, "label", 2),
+        Box(row, 10, other_text, "text", 5),
+    ]
+
+
+def _merged(labels: Sequence[str], column: int, top: int) -> Iterator[Box]:
+    for label, run in itertools.groupby(labels):
+        yield Box(top, column, label, "label", down=(length := len(list(run))))
+        top += length

@@ -1,0 +1,172 @@
+"""The chronology (クロノロジー): every report as a line, in order of time, without personal types."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+from console.bulletins.model import Action, Kind
+from console.bulletins.report import heading_of
+from console.i18n import _, language
+from console.layers import all_layers, bulletin_states
+from console.layers.bulletin_subject import is_real
+from console.layers.layer import Layer, Moment
+from console.layers.orders import ORDER_KINDS
+from console.layers.picture import Picture
+from console.layers.subject import State, Subject
+from console.misp.audience import PUBLIC
+from console.store import Report
+from console.text import fold
+
+MOST_ALIKE = 10  # more lines than this, of one sort and in one hour, become one
+
+_NOT_EVENTS = ("road", "area", "vehicle-track", "hospital-status")  # `hospital` has the statuses
+_DECISIONS = (*ORDER_KINDS, "response", "journal", "form4", "form4-override")  # never folded
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    time: datetime
+    layer: Layer
+    subject: str
+    name: str
+    state: State
+    text: str
+    source: str
+    is_news: bool  # false for a report that leaves its subject's state as it was
+    is_public: bool = True  # false if it is only for some organisations
+    is_withdrawn: bool = False
+    report: str = ""
+    members: tuple["Entry", ...] = ()  # the entries that it stands for
+
+    @property
+    def cells(self) -> tuple[str, ...]:
+        """Under `headings`, after the time."""
+        state = _(self.state.label)
+        if self.is_withdrawn:
+            state = _("{state} (withdrawn)").format(state=state)
+        return _(self.layer.title), self.name, state, self.text, self.source
+
+
+def headings() -> tuple[str, ...]:
+    return _("Time"), _("Kind"), _("Subject"), _("State"), _("Details"), _("Source")
+
+
+class Chronicle:
+    """For one thread at a time. It reads a type again only when that has changed."""
+
+    def __init__(self) -> None:
+        self._read: dict[str, tuple[Hashable, list[Entry]]] = {}
+
+    def entries(self, picture: Picture) -> list[Entry]:
+        """Up to the picture's time, oldest first."""
+        moment, found = picture.moment, []
+        with moment.store.snapshot():
+            revisions = moment.store.revisions()
+            for layer in all_layers(moment.store.catalogue):
+                read = moment.store.catalogue.find(layer.sources[-1])
+                if layer.kind in _NOT_EVENTS or not PUBLIC.sees_type(read):
+                    continue
+                stamp = revisions[read.name], language()
+                if layer.kind not in self._read or self._read[layer.kind][0] != stamp:
+                    self._read[layer.kind] = stamp, list(_entries(layer, moment))
+                found += self._read[layer.kind][1]
+        past = (each for each in found if moment.is_live or each.time <= moment.time)
+        return sorted((_named(each, picture) for each in past), key=lambda each: each.time)
+
+
+def chosen(
+    entries: Iterable[Entry], *, kind: str = "", words: str = "", everything: bool = False
+) -> list[Entry]:
+    """Those of a kind that hold every word. Without `everything`, only the news."""
+    wanted = [fold(each) for each in words.split()]
+    kept = (
+        each for each in entries if (everything or each.is_news) and kind in ("", each.layer.kind)
+    )
+    if not wanted:
+        return list(kept)
+    texts = ((each, fold("\0".join(each.cells))) for each in kept)
+    return [each for each, text in texts if all(word in text for word in wanted)]
+
+
+def folded(entries: Sequence[Entry]) -> list[Entry]:
+    """A bulk import takes one line for each state, so that its few bad rows still stand out."""
+    alike = defaultdict(list)
+    for each in entries:
+        hour = each.time.replace(minute=0, second=0, microsecond=0)
+        alike[each.layer.kind, each.state.key, each.source, each.is_withdrawn, hour].append(each)
+    lines: list[Entry] = []
+    for group in alike.values():
+        if len(group) <= MOST_ALIKE or group[0].layer.kind in _DECISIONS:
+            lines += group
+            continue
+        name = _("{count:,} reports").format(count=len(group))
+        text = _(", ").join(each.name for each in group[:3]) + "…"
+        lines.append(replace(group[-1], subject="", name=name, text=text, members=tuple(group)))
+    return sorted(lines, key=lambda each: each.time)
+
+
+def subject_of(entry: Entry, picture: Picture) -> Subject | None:
+    if entry.layer.kind == "bulletin":  # several event ids may have become one event
+        events = picture.views["bulletin"].subjects
+        return next((s for s in events if any(r.id == entry.report for r in s.reports)), None)
+    return picture.find((entry.layer.kind, entry.subject))
+
+
+def _named(entry: Entry, picture: Picture) -> Entry:
+    """A hospital's status may leave its name to the register."""
+    subject = picture.find((entry.layer.kind, entry.subject)) if entry.name == entry.subject else None
+    return replace(entry, name=subject.name) if subject else entry
+
+
+def _entries(layer: Layer, moment: Moment) -> Iterator[Entry]:
+    last: dict[str, State] = {}
+    describe = _bulletin if layer.kind == "bulletin" else _report
+    for report in moment.store.history(layer.sources[-1]):
+        time = report.observed or report.received
+        name, state, details = describe(layer, report, replace(moment, time=time))
+        if report.observed is None:
+            details.append(_("time unknown: listed when received"))
+        is_news = last.get(report.subject) != state or _is_always_news(layer, report)
+        entry = Entry(
+            time,
+            layer,
+            report.subject,
+            name,
+            state,
+            " · ".join(" ".join(each.split()) for each in details),
+            report.source,
+            is_news,
+            PUBLIC.sees(report.type, report.values),
+            not report.stands,
+            report.id,
+        )
+        yield entry
+        if report.stands:
+            last[report.subject] = state
+        else:
+            end = moment.store.log_of(report)[-1]
+            text = _("The report was corrected") if end.replaced_by else _("The report was withdrawn")
+            yield replace(entry, time=end.at, text=text, source=end.author, is_news=True)
+
+
+def _is_always_news(layer: Layer, report: Report) -> bool:
+    if layer.kind == "bulletin":  # a warning may spread to new areas at the same level
+        return report.values.get("kind") != Kind.WEATHER
+    return layer.kind in (*_DECISIONS, "casualty")
+
+
+def _report(layer: Layer, report: Report, moment: Moment) -> tuple[str, State, list[str]]:
+    subject = layer.decide([report], moment)
+    told = (f for f in layer.fields if f.column or f.path in ("content", "closed"))
+    details = [f"{_(f.label)}: {f.text(subject)}" for f in told if f.value(subject) is not None]
+    return subject.name, subject.state, details
+
+
+def _bulletin(_layer: Layer, report: Report, moment: Moment) -> tuple[str, State, list[str]]:
+    heading = heading_of(report.values, report.received)
+    if not is_real(heading, moment.store):
+        return heading.title, bulletin_states.EXERCISE, []
+    if heading.action is Action.CANCEL:
+        return heading.title, bulletin_states.WITHDRAWN, []
+    return heading.title, bulletin_states.area_state(heading.hazard, heading.level), []

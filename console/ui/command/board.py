@@ -1,0 +1,143 @@
+"""The summary board: a window of its own, to be put on a wall."""
+
+from collections.abc import Callable, Sequence
+from datetime import datetime, timedelta
+
+from PySide6.QtGui import QResizeEvent, QShortcut
+from PySide6.QtWidgets import QComboBox, QGridLayout, QTreeWidgetItem, QWidget
+
+from console import times
+from console.i18n import N_, _
+from console.layers.hospital import NOT_REPORTED
+from console.layers.picture import Picture
+from console.operations import summary
+from console.operations.summary import Call, Total
+from console.ui import symbols, theme
+from console.ui.command.following import FollowingWindow
+from console.ui.command.orders import trouble_text
+from console.ui.command.tile import Tile
+from console.ui.jobs import Job
+from console.ui.panels.notices import Notices
+from console.ui.session import Session
+from console.ui.widgets import STRETCH, Banner, button, column, frame, label, listing, row
+
+_PERIODS = {24: N_("Trend: 24 hours"), 72: N_("Trend: 3 days"), 336: N_("Trend: 2 weeks")}
+_TREND_LASTS = timedelta(minutes=1)  # it costs a dozen pictures
+_MOST_CALLS, _ACROSS = 200, 3
+_TONES = {"needs-support": "danger", "not-reported": "text", "operating": "good"}
+
+
+class Board(FollowingWindow):
+    def __init__(self, main: QWidget, session: Session, open_feeds: Callable[[], object]) -> None:
+        super().__init__(main, session, _("Summary board"))
+        self._totals: Sequence[Total] = ()
+        self._time = session.store.now()
+        self._past: dict[datetime, list[Total]] = {}
+        self._trend_of: tuple[datetime, int, bool] | None = None
+        self._calls: Sequence[Call] = ()
+        self.tiles: dict[str, Tile] = {}
+        self.clock, self.ringing = label(tone="clock"), label(tone="heading", wrap=True)
+        self.failure, self.overdue = Banner("alarm"), Banner("caution")
+        self.period = QComboBox()
+        for hours, text in _PERIODS.items():
+            self.period.addItem(_(text), hours)
+        self.calls = listing(_("Hospital and telephone"), _("Area and last report"))
+        self._lay_out(Notices(session, open_feeds))
+        self._figures, self._trend = Job(self, deliver_superseded=True), Job(self, deliver_superseded=True)
+        self._figures.done.connect(lambda result: self._show(*result))
+        self._trend.done.connect(self._show_trend)
+        for job in (self._figures, self._trend):
+            job.failed.connect(self._fail)
+        self.period.activated.connect(lambda: self.renew())
+        for signal in (self.calls.itemClicked, self.calls.itemActivated):
+            signal.connect(self._on_call)
+        QShortcut("F11", self, self._switch_full_screen)
+        QShortcut("Esc", self, lambda: self.showNormal() if self.isFullScreen() else self.close())
+        session.ticked.connect(self._tick)
+
+    def _lay_out(self, notices: QWidget) -> None:
+        drill = label(_("DRILL: all data is fictional"), "drill")
+        full = button(_("Full screen"), self._switch_full_screen)
+        bar = frame(row(self.clock, drill, STRETCH, self.period, full, margin=8, spacing=12), "bar")
+        drill.setVisible(self.session.store.is_drill)
+        self._grid = QGridLayout()
+        body = row(self._grid, column(self.ringing, self.calls), margin=8, spacing=10)
+        body.setStretch(0, 7)
+        body.setStretch(1, 3)
+        layout = column(bar, notices, self.failure, self.overdue, body, spacing=0)
+        layout.setStretchFactor(body, 1)
+        self.setLayout(layout)
+
+    def follow(self, picture: Picture) -> None:
+        self.overdue.say(trouble_text(picture))
+        self._figures.submit(lambda: (picture, summary.totals(picture), summary.calls(picture)))
+        time, hours, is_live = picture.moment.time, self.period.currentData(), picture.moment.is_live
+        last = self._trend_of
+        if not (last and last[1:] == (hours, True) and is_live and time - last[0] < _TREND_LASTS):
+            self._trend_of = time, hours, is_live
+            self._trend.submit(lambda: summary.trend(picture, timedelta(hours=hours)))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        unit = max(min(self.height() / 46, self.width() / 84), 11)
+        self.setStyleSheet(
+            f"QLabel, QTreeView, QHeaderView {{ font-size: {unit * 0.85:.0f}px; }}"
+            f'QLabel[tone="heading"] {{ font-size: {unit * 1.1:.0f}px; }}'
+            f'QLabel[tone="clock"] {{ font-size: {unit * 1.6:.0f}px; font-weight: bold; }}'
+            f'QLabel[tone="wall"] {{ font-size: {unit * 2.7:.0f}px; font-weight: bold; }}'
+        )
+        self.calls.setColumnWidth(0, round(self.width() * 0.15))
+
+    def _tick(self) -> None:
+        if picture := self.session.picture:
+            self.clock.setText(f"{_('Summary board')}  {times.clock_text(picture.moment.time)}")
+
+    def _show(self, picture: Picture, totals: list[Total], calls: list[Call]) -> None:
+        self._totals, self._time, self._calls = totals, picture.moment.time, calls[:_MOST_CALLS]
+        self.failure.say("")
+        self._tick()
+        self._draw_tiles()
+        self.ringing.setText(_("Whom to ring next: {count:,} silent").format(count=len(calls)))
+        position = self.calls.verticalScrollBar().value()
+        self.calls.clear()
+        self.calls.addTopLevelItems([_call_item(each, self._time) for each in self._calls])
+        self.calls.verticalScrollBar().setValue(position)
+
+    def _show_trend(self, past: dict[datetime, list[Total]]) -> None:
+        self._past = past
+        self._draw_tiles()
+
+    def _draw_tiles(self) -> None:
+        for index, total in enumerate(self._totals):
+            if total.key not in self.tiles:
+                colour = getattr(theme.current(), _TONES.get(total.key, "accent"))
+                self.tiles[total.key] = Tile(total, colour, self._open_table)
+                self._grid.addWidget(self.tiles[total.key], *divmod(index, _ACROSS))
+            past = [(t, each[index].value) for t, each in self._past.items() if t < self._time]
+            self.tiles[total.key].show_total(total, [*past, (self._time, total.value)])
+
+    def _fail(self, cause: str) -> None:
+        self.failure.say(_("These figures are NOT being updated. {cause}").format(cause=cause))
+
+    def _switch_full_screen(self) -> None:
+        self.showNormal() if self.isFullScreen() else self.showFullScreen()
+
+    def _open_table(self, kind: str) -> None:
+        self.session.table_requested.emit(kind, "")
+        self.raise_main_window()
+
+    def _on_call(self, item: QTreeWidgetItem) -> None:
+        self.session.reveal(self._calls[self.calls.indexOfTopLevelItem(item)].hospital)
+        self.raise_main_window()
+
+
+def _call_item(call: Call, now: datetime) -> QTreeWidgetItem:
+    hospital = call.hospital
+    is_silent = hospital.state is NOT_REPORTED
+    spoke = _(NOT_REPORTED.label) if is_silent else times.age_text(hospital.observed, now)
+    area = _(call.area.state.label) if call.area else "—"
+    number = call.telephone or _("telephone unknown")
+    item = QTreeWidgetItem([f"{hospital.name}\n{number}", f"{area}\n{spoke}"])
+    item.setIcon(0, symbols.subject_icon(hospital))
+    if call.area:
+        item.setIcon(1, symbols.state_icon(call.area.state))
+    return item

@@ -1,0 +1,77 @@
+"""Form 4's figures as a table: the total first, then the municipalities that have any."""
+
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtGui import QColor
+
+from console.geo.boundaries import Region
+from console.i18n import _
+from console.layers.form4 import ROWS, row_label
+from console.operations.form4.issues import plain
+from console.operations.form4.tally import Figure, Tally, Total
+from console.ui import theme
+
+_Index = QModelIndex | QPersistentModelIndex
+_ROLE, _ROWS, _TOP = Qt.ItemDataRole, tuple(ROWS), QModelIndex()
+
+
+class Form4Table(QAbstractTableModel):
+    def __init__(self) -> None:
+        super().__init__()
+        self.tally: Tally | None = None
+        self.areas: list[Region] = []
+
+    def show(self, tally: Tally | None) -> None:
+        self.beginResetModel()
+        self.tally, self.areas = tally, []
+        if tally:
+            inside = sorted(tally.municipalities, key=lambda each: not tally.has_figures(each))
+            self.areas = [tally.scope.area, *(e for e in inside if e is not tally.scope.area)]
+        self.endResetModel()
+
+    def cell(self, index: _Index) -> tuple[str, str]:
+        return self.areas[index.column()].code, _ROWS[index.row()]
+
+    def find(self, cell: tuple[str, str]) -> QModelIndex:
+        codes = [each.code for each in self.areas]
+        return self.index(_ROWS.index(cell[1]), codes.index(cell[0]) if cell[0] in codes else 0)
+
+    def rowCount(self, parent: _Index = _TOP) -> int:
+        return len(_ROWS) if self.tally and not parent.isValid() else 0
+
+    def columnCount(self, parent: _Index = _TOP) -> int:
+        return len(self.areas)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
+        if role != _ROLE.DisplayRole:
+            return None
+        if orientation is Qt.Orientation.Vertical:
+            return row_label(_ROWS[section])
+        return self.areas[section].label
+
+    def data(self, index: _Index, role: int = 0) -> Any:
+        assert self.tally
+        figure = self.tally.figure(*self.cell(index))
+        if role == _ROLE.DisplayRole:
+            return _cell_text(figure, len(self.tally.municipalities))
+        if role == _ROLE.TextAlignmentRole:
+            return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+        if role == _ROLE.ForegroundRole and figure.needs_a_look:
+            return QColor(theme.current().danger)
+        if role == _ROLE.FontRole and index.column() == 0:
+            return theme.font(bold=True)
+        return None
+
+
+def number_text(value: float | None) -> str:
+    return _("unknown") if value is None else f"{plain(value):,}"
+
+
+def _cell_text(figure: Figure, municipalities: int) -> str:
+    if figure.value is None:
+        return ""
+    marks = "▲" * figure.needs_a_look + "＊" * bool(figure.override)
+    is_partial = isinstance(figure, Total) and 0 < len(figure.known) < municipalities
+    part = f" ({len(figure.known)}/{municipalities})" if is_partial else ""
+    return marks + number_text(figure.value) + part

@@ -1,0 +1,62 @@
+"""Asks for a file's name, writes it off the UI thread, and says how that went."""
+
+import re
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from PySide6.QtCore import Qt, QUrl
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import QFileDialog
+
+from console.i18n import _
+from console.ui.jobs import Job
+from console.ui.printing.documents import require_suffix
+from console.ui.widgets import Banner, button, tell
+
+_NOT_IN_A_NAME = re.compile(r'[\\/:*?"<>|\s]+')
+_FORMATS = {".pdf": "PDF", ".xlsx": "Excel", ".csv": "CSV"}
+
+
+class Saver(Banner):
+    def __init__(self) -> None:
+        super().__init__("panel", button(_("Open the file"), self._open))
+        self._saved: Path | None = None
+        self._job = Job(self, deliver_superseded=True)
+        self._job.done.connect(self._on_saved)
+        self._job.failed.connect(self._on_failed)
+
+    def ask(self, name: str, suffixes: Sequence[str], write: Callable[[Path], object]) -> None:
+        filters = {f"{_FORMATS[each]} (*{each})": each for each in suffixes}
+        chooser = QFileDialog(self.window(), _("Save as…"), filter=";;".join(filters))
+        chooser.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        chooser.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        chooser.setDefaultSuffix(suffixes[0])
+        chooser.selectFile(_NOT_IN_A_NAME.sub("_", name))
+        chooser.filterSelected.connect(lambda chosen: chooser.setDefaultSuffix(filters[chosen]))
+        chooser.fileSelected.connect(lambda text: self._save(Path(text), suffixes, write))
+        chooser.open()
+
+    def _save(self, path: Path, suffixes: Sequence[str], write: Callable[[Path], object]) -> None:
+        def work() -> Path:
+            require_suffix(path, suffixes)
+            write(path)
+            return path
+
+        self._tell(_("Saving {path}…").format(path=path), None)
+        self._job.submit(work)
+
+    def _on_saved(self, path: Path) -> None:
+        self._tell(_("Saved {path}").format(path=path), path)
+
+    def _on_failed(self, cause: str) -> None:
+        self._tell("", None)
+        tell(self.window(), cause)
+
+    def _tell(self, text: str, saved: Path | None) -> None:
+        assert self.action
+        self._saved = saved
+        self.action.setEnabled(saved is not None)
+        self.say(text)
+
+    def _open(self) -> None:
+        QDesktopServices.openUrl(QUrl.fromLocalFile(str(self._saved)))

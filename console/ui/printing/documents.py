@@ -1,0 +1,58 @@
+"""Form 4 and the chronology, in the format that a file's name asks for. Only a PDF needs Qt."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from pathlib import Path
+
+from console.errors import HonbuError
+from console.i18n import _
+from console.operations.chronology import Entry
+from console.store import Report
+from console.ui.preflight import require_qt
+
+FORM4_SUFFIXES = (".pdf", ".xlsx")
+CHRONOLOGY_SUFFIXES = (".xlsx", ".csv", ".pdf")
+
+
+def require_suffix(path: Path, suffixes: Sequence[str]) -> None:
+    if path.suffix.lower() not in suffixes:
+        message = _("{path}: the name must end in one of {suffixes}")
+        raise HonbuError(message.format(path=path, suffixes=" ".join(suffixes)))
+
+
+def prepare(path: Path, suffixes: Sequence[str]) -> None:
+    """For a command: refuses any other format, and starts Qt if this one needs it."""
+    require_suffix(path, suffixes)
+    if _is_pdf(path):
+        require_qt(display=False)
+        from console.ui.application import qt_application
+
+        qt_application("light")
+
+
+def save_form4(path: Path, form: Report, is_drill: bool) -> None:
+    if _is_pdf(path):
+        from console.ui.printing.form4 import print_form4
+
+        print_form4(path, form, is_drill)
+    else:
+        from console.exports.form4 import write_form4
+
+        write_form4(path, form, is_drill)
+
+
+def save_chronology(path: Path, entries: Sequence[Entry], time: datetime, is_drill: bool) -> None:
+    """Leaves out the reports that are only for some organisations."""
+    public = [each for each in entries if each.is_public]
+    if _is_pdf(path):
+        from console.ui.printing.chronology import print_chronology
+
+        print_chronology(path, public, time, is_drill)
+    else:
+        from console.exports.chronology import write_chronology
+
+        write_chronology(path, public, time, is_drill)
+
+
+def _is_pdf(path: Path) -> bool:
+    return path.suffix.lower() == ".pdf"
