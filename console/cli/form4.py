@@ -49,7 +49,9 @@ def run(
     from console.ui.printing import documents
 
     if number is not None and (issue or at or since):
-        raise typer.BadParameter("a reprint takes no --issue, --at or --since", param_hint="--number")
+        raise typer.BadParameter(
+            "a reprint takes no --issue, --at or --since", param_hint="--number"
+        )
     if out:
         documents.prepare(out, documents.FORM4_SUFFIXES)
     with open_store(store) as opened:
@@ -63,7 +65,10 @@ def run(
         if number is not None:
             form = issues.find_issue(opened, scope, number)
         elif issue:
-            totalled, written = tally(moment, scope, parse_time(at)), issues.last_written(opened, scope)
+            totalled, written = (
+                tally(moment, scope, parse_time(at)),
+                issues.last_written(opened, scope),
+            )
             form = issues.issue(moment, totalled, written, reporter or Settings.load().operator)
             say(_("Issued as No. {number}.").format(number=form.values["number"]))
         else:

@@ -5,13 +5,13 @@ from datetime import datetime
 from pathlib import Path
 
 from console import times
-from console.exports.sheets import Sheet, write_csv, write_xlsx
+from console.exports.sheets import Sheet, Value, write_csv, write_xlsx
 from console.i18n import _
 from console.operations.chronology import Entry, headings
 
 
 def write_chronology(path: Path, entries: Sequence[Entry], time: datetime, is_drill: bool) -> None:
-    rows = [(each.time, *each.cells) for each in entries]
+    rows: list[Sequence[Value]] = [(each.time, *each.cells) for each in entries]
     if path.suffix.lower() == ".csv":
         write_csv(path, headings(), rows)
     else:

@@ -49,7 +49,9 @@ def _fill(sheet: Worksheet, page: Page) -> None:
 
 
 def _place(sheet: Worksheet, box: Box, row: int) -> None:
-    cell = put(sheet.cell(row, box.column + 1), None if box.value == "" else box.value)
+    cell = put(
+        sheet[f"{get_column_letter(box.column + 1)}{row}"], None if box.value == "" else box.value
+    )
     cell.font = Font(name="Yu Gothic", size=_SIZES.get(box.style, 9), bold=box.style == "title")
     cell.alignment = Alignment(_ALIGNED.get(box.style, "left"), "center", wrap_text=True)
     if isinstance(box.value, int):

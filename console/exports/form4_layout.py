@@ -5,7 +5,7 @@ It is a Japanese official form, so its words are not translated.
 
 import itertools
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal
@@ -17,8 +17,9 @@ from console.store import Report
 
 Style = Literal["title", "label", "text", "number", "small", "note"]
 
-_PANEL = (20, 98, 28, 52, 36)  # group, row, unit, figure, and how many municipalities gave it
-_ACROSS = 3 * len(_PANEL)
+# Three panels side by side: group, row, unit, figure, and how many municipalities gave it.
+_WIDTHS = (*(18, 92, 26, 48, 38), *(18, 80, 26, 54, 38), *(18, 100, 28, 76, 38))
+_ACROSS, _PANEL = len(_WIDTHS), 5
 _PART_1 = (
     [row for row in ROWS if row.startswith("human/")],
     [r for r in ROWS if r.startswith("dwellings/") and not r.endswith(("Households", "People"))],
@@ -32,6 +33,15 @@ _PART_2 = tuple(
         ("publicLoss/", "otherLoss/", "overall/"),
     )
 )
+_OCCURRENCE = {"occurredIn": "災害発生場所", "occurredAt": "災害発生日時"}
+_OUTLINE = {"outline": "災害の概況"}
+_RESPONSE = {
+    "prefecturalHeadquarters": "災害対策本部等の\n設置状況（都道府県）",
+    "municipalHeadquarters": "災害対策本部等の\n設置状況（市町村）",
+    "issue/evacuation": "避難情報の発令状況",
+    "measures": "応急対策の状況",
+}
+_CLOSING = {"reliefAct": "災害救助法適用市町村名", "note": "備考"}
 
 
 @dataclass(frozen=True)
@@ -81,28 +91,25 @@ class _Pages:
         self._overridden = {each["row"] for each in self._figures if each.get("overridden")}
 
     def part_1(self) -> Page:
+        outline = self._lines(_OUTLINE, top=1)
+        place = _pair(0, "発生場所", self._text("occurredIn"), "発生日時", self._text("occurredAt"))
         blocks = [
             *self._heading("第4号様式（その1）　災害概況即報"),
-            self._pair("発生場所", "occurredIn", "発生日時", "occurredAt"),
-            self._line("災害の概況", "outline"),
+            [*place, *outline],
             self._panels(_PART_1),
-            *self._response(),
-            *self._notes(),
+            self._notes(),
+            self._lines(_RESPONSE),
         ]
-        return Page("その1", _PANEL * 3, blocks)
+        return Page("その1", _WIDTHS, blocks)
 
     def part_2(self) -> Page:
         blocks = [
             *self._heading("第4号様式（その2）　被害状況即報"),
             self._panels(_PART_2),
-            self._pair("災害発生場所", "occurredIn", "災害発生日時", "occurredAt"),
-            self._line("災害の種類・概況", "outline"),
-            self._line("災害救助法適用市町村名", "reliefAct"),
-            *self._response(),
-            self._line("備考", "note"),
-            *self._notes(),
+            self._notes(),
+            self._lines(_OCCURRENCE | _OUTLINE | _RESPONSE | _CLOSING),
         ]
-        return Page("その2", _PANEL * 3, blocks)
+        return Page("その2", _WIDTHS, blocks)
 
     def annex(self, most_columns: int) -> Iterator[Page]:
         rows = [row for row in ROWS if row in self._values and self._is_prefecture]
@@ -128,7 +135,9 @@ class _Pages:
                 by_area[each["code"], each["municipality"]][each["row"]] = shown
         lines = [(name, figures) for (_code, name), figures in sorted(by_area.items())]
         lines.append(("計", {row: plain(self._values[row]) for row in rows}))
-        for column, text in enumerate(["市町村", *map(official_name, rows)]):
+        lines.append(("数値のある市町村", {row: self._caveat(row) for row in rows}))
+        headings = (official_name(row).replace(" ", "\n").replace("（", "\n（") for row in rows)
+        for column, text in enumerate(["市町村", *headings]):
             yield Box(0, column, text, "label")
         for line, (name, figures) in enumerate(lines, 1):
             yield Box(line, 0, name, "label")
@@ -147,26 +156,18 @@ class _Pages:
             ],
         ]
 
-    def _response(self) -> list[list[Box]]:
-        return [
-            self._line("災害対策本部等の設置状況（都道府県）", "prefecturalHeadquarters"),
-            self._line("災害対策本部等の設置状況（市町村）", "municipalHeadquarters"),
-            self._line("避難情報の発令状況", "issue/evacuation"),
-            self._line("応急対策の状況", "measures"),
-        ]
-
-    def _notes(self) -> list[list[Box]]:
+    def _notes(self) -> list[Box]:
         notes = ["空欄は不明（報告なし）であり、0 ではない。"]
         if self._is_prefecture:
             count = self._values["issue/municipalities"]
             notes.append(f"「n/{count}」は、{count} 市町村のうち数値のある n 市町村のみの合計。")
         if self._values.get("issue/remark"):
             notes.append("＊は本部で修正した値。修正の理由と、集計に含まない報告は別紙のとおり。")
-        return [[Box(0, 0, "\n".join(notes), "note", _ACROSS)]]
+        return [Box(0, 0, "".join(notes), "note", _ACROSS)]
 
     def _panels(self, panels: Sequence[Sequence[str]]) -> list[Box]:
         boxes, height = [], max(map(len, panels))
-        for left, rows in zip(range(0, _ACROSS, len(_PANEL)), panels, strict=True):
+        for left, rows in zip(range(0, _ACROSS, _PANEL), panels, strict=True):
             boxes += [Box(0, left, "区分", "label", 3), Box(0, left + 3, "被害", "label", 2)]
             names = [japanese(ROWS[row].label).removesuffix("）").split("（") for row in rows]
             groups = [japanese(group_label(row)) for row in rows]
@@ -183,18 +184,19 @@ class _Pages:
                     Box(line, left + 4, self._caveat(row), "small"),
                 ]
             if spare := height - len(rows):
-                boxes.append(Box(len(rows) + 1, left, None, "label", len(_PANEL), spare))
+                boxes.append(Box(len(rows) + 1, left, None, "label", _PANEL, spare))
         return boxes
 
     def _caveat(self, row: str) -> str:
         known, count = self._known[row], self._values["issue/municipalities"]
         return "＊" * (row in self._overridden) + (f"{known}/{count}" if 0 < known < count else "")
 
-    def _line(self, label: str, path: str) -> list[Box]:
-        return [Box(0, 0, label, "label", 2), Box(0, 2, self._text(path), "text", _ACROSS - 2)]
-
-    def _pair(self, label: str, path: str, other_label: str, other_path: str) -> list[Box]:
-        return _pair(0, label, self._text(path), other_label, self._text(other_path))
+    def _lines(self, labels: Mapping[str, str], top: int = 0) -> list[Box]:
+        boxes = []
+        for row, (path, label) in enumerate(labels.items(), top):
+            text = self._text(path)
+            boxes += [Box(row, 0, label, "label", 2), Box(row, 2, text, "text", _ACROSS - 2)]
+        return boxes
 
     def _text(self, path: str) -> str:
         value = self._values.get(path, "")

@@ -76,5 +76,5 @@ class Form4Layer(MunicipalLayer):
     def name_of(self, report: Report) -> str:
         number = report.values.get("number")
         ordinal = "" if number is None else _("No. {number}").format(number=number)
-        parts = (place_name(report), report.values.get("disaster"), ordinal)
+        parts = (place_name(report), ordinal, report.values.get("disaster"))
         return " ".join(filter(None, parts)) or report.subject

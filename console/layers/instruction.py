@@ -6,7 +6,7 @@ from console.i18n import N_
 from console.layers import response
 from console.layers.fields import schema_fields
 from console.layers.orders import RESPONSE_FIELDS, Order, OrderLayer, is_settled
-from console.layers.subject import AMBER, BLUE, GREEN, GREY, RED, State, Subject
+from console.layers.subject import AMBER, BLUE, GREEN, GREY, RED, State
 from console.store import Report
 
 OVERDUE = State("overdue", N_("Overdue"), RED, "triangle", "clock-outline", 6)
@@ -22,6 +22,7 @@ class InstructionLayer(OrderLayer):
     kind = "instruction"
     title = N_("Instructions")
     states = (OVERDUE, REFUSED, AWAITED, ISSUED, UNDER_WAY, DONE, CLOSED)
+    drawn = False  # most concern no one place
     substance = ("instructionType", "title", "content")
     fields = (
         *RESPONSE_FIELDS,
@@ -35,9 +36,6 @@ class InstructionLayer(OrderLayer):
 
     def state_of(self, report: Report, time: datetime) -> State:
         return CLOSED if report.values.get("closed") else ISSUED
-
-    def shows(self, subject: Subject) -> bool:
-        return super().shows(subject) and subject.state not in (DONE, CLOSED)
 
     def state_with(self, order: Order) -> State:
         states = {each.state for each in order.standings}

@@ -115,7 +115,9 @@ def subject_of(entry: Entry, picture: Picture) -> Subject | None:
 
 def _named(entry: Entry, picture: Picture) -> Entry:
     """A hospital's status may leave its name to the register."""
-    subject = picture.find((entry.layer.kind, entry.subject)) if entry.name == entry.subject else None
+    subject = (
+        picture.find((entry.layer.kind, entry.subject)) if entry.name == entry.subject else None
+    )
     return replace(entry, name=subject.name) if subject else entry
 
 
@@ -128,6 +130,8 @@ def _entries(layer: Layer, moment: Moment) -> Iterator[Entry]:
         if report.observed is None:
             details.append(_("time unknown: listed when received"))
         is_news = last.get(report.subject) != state or _is_always_news(layer, report)
+        # A row of a register says that something exists, not that anything happened.
+        is_listing = not report.observed and (state is layer.silence or len(layer.states) == 1)
         entry = Entry(
             time,
             layer,
@@ -136,7 +140,7 @@ def _entries(layer: Layer, moment: Moment) -> Iterator[Entry]:
             state,
             " · ".join(" ".join(each.split()) for each in details),
             report.source,
-            is_news,
+            is_news and not is_listing,
             PUBLIC.sees(report.type, report.values),
             not report.stands,
             report.id,
@@ -146,7 +150,9 @@ def _entries(layer: Layer, moment: Moment) -> Iterator[Entry]:
             last[report.subject] = state
         else:
             end = moment.store.log_of(report)[-1]
-            text = _("The report was corrected") if end.replaced_by else _("The report was withdrawn")
+            text = (
+                _("The report was corrected") if end.replaced_by else _("The report was withdrawn")
+            )
             yield replace(entry, time=end.at, text=text, source=end.author, is_news=True)
 
 

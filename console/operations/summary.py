@@ -1,7 +1,7 @@
 """The figures of the summary board, each with how much of it is unknown, and whom to ring next."""
 
 import functools
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
@@ -113,7 +113,7 @@ def _totals(subjects: _Subjects, time: datetime) -> Iterator[Total]:
     hospitals = subjects("hospital")
     for state in (hospital.NEEDS_SUPPORT, hospital.NOT_REPORTED, hospital.OPERATING):
         counts = ((each, _has_status(each, state)) for each in hospitals)
-        yield _total(state.key, _HOSPITALS[state], "hospital", counts)
+        yield _total(state.key, _HOSPITALS[state], "hospital", counts, trusts_zero=True)
     rooms = capacities(hospitals, subjects("transport"), subjects("bulletin"), time)
     for severity, label in _BEDS.items():
         counts = ((each.hospital, _free_beds(each, severity)) for each in rooms)
@@ -135,14 +135,19 @@ _BEDS = {"severe": N_("Free beds: severe"), "moderate": N_("Free beds: moderate"
 _OUTAGES = {"power": N_("Households without power"), "water": N_("Households without water")}
 
 
-def _total(key: str, label: str, kind: str, counts: Iterable[_Count]) -> Total:
+def _total(
+    key: str, label: str, kind: str, counts: Iterable[_Count], *, trusts_zero: bool = False
+) -> Total:
+    """One closed shelter among silent ones must not make it 0 people."""
     every = list(counts)
     known = [(subject, count) for subject, count in every if count is not None]
+    value = sum(count for _subject, count in known)
+    is_known = known and (value or trusts_zero or len(known) == len(every))
     return Total(
         key,
         label,
         kind,
-        sum(count for _subject, count in known) if known else None,
+        value if is_known else None,
         subjects=len(every),
         unknown=len(every) - len(known),
         old=sum(subject.is_old for subject, count in known if count),
@@ -171,11 +176,19 @@ def _is_closed(subject: Subject) -> int | None:
 
 
 def _households(outages: Sequence[Subject], utility: str) -> Iterator[_Count]:
-    for each in outages:
-        if each.state is outage.UNSPECIFIED:
-            yield each, None
-        elif each.values.get("utility") == utility:
-            yield each, 0 if each.state is outage.RESTORED else each.values.get("households")
+    """A prefecture's own figure adds only what its municipalities' figures do not explain."""
+    counts = {
+        each: 0 if each.state is outage.RESTORED else each.values.get("households")
+        for each in outages
+        if each.values.get("utility") == utility
+    }
+    parts: Counter[str] = Counter()
+    for each, count in counts.items():
+        if len(code := each.values.get("areaCode", "")) > 2:
+            parts[code[:2]] += count or 0
+    for each, count in counts.items():
+        yield each, count and max(count - parts[each.values.get("areaCode", "")], 0)
+    yield from ((each, None) for each in outages if each.state is outage.UNSPECIFIED)
 
 
 def _evacuees(subject: Subject) -> int | None:

@@ -59,13 +59,14 @@ class Omission(Enum):
     NO_ROW = N_("The form has no row for it")
 
 
-def amounts_of(subject: Subject, moment: Moment) -> dict[str, float] | Omission:
-    """By row."""
+def amounts_of(subject: Subject, moment: Moment) -> dict[str, float | None] | Omission:
+    """By row. None is a row that it belongs in, but gives no number for."""
     if subject.values.get("confirmed") is False:
         return Omission.UNCONFIRMED
     amounts = dict(_RULES[subject.kind](subject, moment))
-    known = {row: amount for row, amount in amounts.items() if amount is not None}
-    return known or (Omission.NO_NUMBER if amounts else Omission.NO_ROW)
+    if any(each is not None for each in amounts.values()):
+        return amounts
+    return Omission.NO_NUMBER if amounts else Omission.NO_ROW
 
 
 def code_of(subject: Subject, moment: Moment) -> str:

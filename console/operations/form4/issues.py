@@ -12,6 +12,8 @@ from console.layers import alert_posture, evacuation_order, find_layer
 from console.layers.form4 import ROWS, is_issue, official_name
 from console.layers.layer import Moment
 from console.layers.subject import Subject
+from console.misp.audience import PUBLIC
+from console.misp.catalogue import built_in
 from console.misp.compose import compose
 from console.operations.form4.counting import COUNTED_KINDS, Omission, code_of
 from console.operations.form4.tally import Scope, Tally
@@ -162,6 +164,10 @@ def _load(moment: Moment, kind: str) -> list[Subject]:
     return find_layer(moment.store.catalogue, kind).load(moment)
 
 
+def _public(moment: Moment, kind: str) -> list[Subject]:
+    return [each for each in _load(moment, kind) if PUBLIC.sees(built_in(kind), each.values)]
+
+
 def _breakdown(tally: Tally) -> Iterator[dict[str, Any]]:
     for row in ROWS:
         for region in tally.municipalities:
@@ -191,7 +197,7 @@ def _remarks(tally: Tally) -> Iterator[str]:
 
 def _headquarters(moment: Moment, tally: Tally) -> dict[str, str | None]:
     """An area may have several subjects, where staff entered each posture as new."""
-    postures = sorted(_load(moment, "alert-posture"), key=_when)
+    postures = sorted(_public(moment, "alert-posture"), key=_when)
     set_up = (alert_posture.HEADQUARTERS, alert_posture.ALERT_HEADQUARTERS)
     latest = {code_of(each, moment): each for each in postures}
     texts = {
@@ -208,7 +214,7 @@ def _headquarters(moment: Moment, tally: Tally) -> dict[str, str | None]:
 
 def _evacuation(moment: Moment, tally: Tally) -> Iterator[str]:
     codes = {each.code for each in tally.municipalities}
-    orders = sorted(_load(moment, "evacuation-order"), key=lambda s: (-s.state.severity, s.id))
+    orders = sorted(_public(moment, "evacuation-order"), key=lambda s: (-s.state.severity, s.id))
     for order in orders:
         code, values = code_of(order, moment), order.values
         if code in codes and order.state is not evacuation_order.LIFTED:

@@ -14,7 +14,6 @@ from console.layers.subject import Subject
 from console.operations.form4.counting import COUNTED_KINDS, Omission, amounts_of, code_of
 
 
-
 @dataclass(frozen=True)
 class Scope:
     area: Region  # a prefecture or a municipality
@@ -101,7 +100,7 @@ def tally(moment: Moment, scope: Scope, as_of: datetime | None = None) -> Tally:
     then = replace(moment, time=as_of, is_live=False) if as_of else moment
     municipalities = municipalities_of(scope.area, moment.boundaries)
     codes = {each.code for each in municipalities}
-    singles: dict[tuple[str, str], list[Count]] = defaultdict(list)
+    singles: dict[tuple[str, str], list[Count | None]] = defaultdict(list)
     forms: dict[str, list[Subject]] = defaultdict(list)
     omitted = []
     with moment.store.snapshot():
@@ -120,7 +119,7 @@ def tally(moment: Moment, scope: Scope, as_of: datetime | None = None) -> Tally:
                 omitted.append((subject, amounts))
             else:
                 for row, amount in amounts.items():
-                    singles[code, row].append(Count(subject, amount))
+                    singles[code, row].append(None if amount is None else Count(subject, amount))
         overrides = {
             (each.values.get("municipality"), each.values.get("row")): each
             for each in _current(moment, scope, ("form4-override",))
@@ -130,7 +129,9 @@ def tally(moment: Moment, scope: Scope, as_of: datetime | None = None) -> Tally:
     for row in ROWS:
         for code in codes:
             own = _stated(forms[code], row)
-            figures[code, row] = Figure(own, tuple(singles[code, row]), overrides.get((code, row)))
+            # The households of some of the ruined homes are not those of them all.
+            counts = tuple(filter(None, singles[code, row])) if all(singles[code, row]) else ()
+            figures[code, row] = Figure(own, counts, overrides.get((code, row)))
         if (whole := scope.area.code) not in codes:
             values = (figures[each.code, row].value for each in municipalities)
             known = tuple(each for each in values if each is not None)

@@ -9,11 +9,15 @@ from PySide6.QtWidgets import QComboBox, QGridLayout, QTreeWidgetItem, QWidget
 from console import times
 from console.i18n import N_, _
 from console.layers.hospital import NOT_REPORTED
+from console.layers.layer import Moment
 from console.layers.picture import Picture
 from console.operations import summary
+from console.operations.form4.issues import usual_scope
+from console.operations.form4.tally import tally
 from console.operations.summary import Call, Total
 from console.ui import symbols, theme
 from console.ui.command.following import FollowingWindow
+from console.ui.command.form4_table import cell_text
 from console.ui.command.orders import trouble_text
 from console.ui.command.tile import Tile
 from console.ui.jobs import Job
@@ -24,6 +28,12 @@ from console.ui.widgets import STRETCH, Banner, button, column, frame, label, li
 _PERIODS = {24: N_("Trend: 24 hours"), 72: N_("Trend: 3 days"), 336: N_("Trend: 2 weeks")}
 _TREND_LASTS = timedelta(minutes=1)  # it costs a dozen pictures
 _MOST_CALLS, _ACROSS = 200, 3
+_DAMAGE = {
+    "human/dead": N_("Deaths"),
+    "human/missing": N_("Missing people"),
+    "human/seriouslyInjured": N_("Seriously injured"),
+    "dwellings/destroyed": N_("Homes destroyed"),
+}
 _TONES = {"needs-support": "danger", "not-reported": "text", "operating": "good"}
 
 
@@ -37,16 +47,20 @@ class Board(FollowingWindow):
         self._calls: Sequence[Call] = ()
         self.tiles: dict[str, Tile] = {}
         self.clock, self.ringing = label(tone="clock"), label(tone="heading", wrap=True)
+        self.damage = label(tone="damage", wrap=True)
         self.failure, self.overdue = Banner("alarm"), Banner("caution")
         self.period = QComboBox()
         for hours, text in _PERIODS.items():
             self.period.addItem(_(text), hours)
         self.calls = listing(_("Hospital and telephone"), _("Area and last report"))
         self._lay_out(Notices(session, open_feeds))
-        self._figures, self._trend = Job(self, deliver_superseded=True), Job(self, deliver_superseded=True)
+        self._figures, self._trend, self._damage = jobs = [
+            Job(self, deliver_superseded=True) for _each in range(3)
+        ]
         self._figures.done.connect(lambda result: self._show(*result))
         self._trend.done.connect(self._show_trend)
-        for job in (self._figures, self._trend):
+        self._damage.done.connect(self.damage.setText)
+        for job in jobs:
             job.failed.connect(self._fail)
         self.period.activated.connect(lambda: self.renew())
         for signal in (self.calls.itemClicked, self.calls.itemActivated):
@@ -61,7 +75,9 @@ class Board(FollowingWindow):
         bar = frame(row(self.clock, drill, STRETCH, self.period, full, margin=8, spacing=12), "bar")
         drill.setVisible(self.session.store.is_drill)
         self._grid = QGridLayout()
-        body = row(self._grid, column(self.ringing, self.calls), margin=8, spacing=10)
+        figures = column(self._grid, self.damage)
+        figures.setStretch(0, 1)
+        body = row(figures, column(self.ringing, self.calls), margin=8, spacing=10)
         body.setStretch(0, 7)
         body.setStretch(1, 3)
         layout = column(bar, notices, self.failure, self.overdue, body, spacing=0)
@@ -69,9 +85,15 @@ class Board(FollowingWindow):
         self.setLayout(layout)
 
     def follow(self, picture: Picture) -> None:
+        self.failure.say("")
         self.overdue.say(trouble_text(picture))
         self._figures.submit(lambda: (picture, summary.totals(picture), summary.calls(picture)))
-        time, hours, is_live = picture.moment.time, self.period.currentData(), picture.moment.is_live
+        self._damage.submit(lambda: _damage_text(picture.moment))
+        time, hours, is_live = (
+            picture.moment.time,
+            self.period.currentData(),
+            picture.moment.is_live,
+        )
         last = self._trend_of
         if not (last and last[1:] == (hours, True) and is_live and time - last[0] < _TREND_LASTS):
             self._trend_of = time, hours, is_live
@@ -82,8 +104,9 @@ class Board(FollowingWindow):
         self.setStyleSheet(
             f"QLabel, QTreeView, QHeaderView {{ font-size: {unit * 0.85:.0f}px; }}"
             f'QLabel[tone="heading"] {{ font-size: {unit * 1.1:.0f}px; }}'
+            f'QLabel[tone="damage"] {{ font-size: {unit * 1.1:.0f}px; font-weight: bold; }}'
             f'QLabel[tone="clock"] {{ font-size: {unit * 1.6:.0f}px; font-weight: bold; }}'
-            f'QLabel[tone="wall"] {{ font-size: {unit * 2.7:.0f}px; font-weight: bold; }}'
+            f'QLabel[tone="wall"] {{ font-size: {unit * 3:.0f}px; font-weight: bold; }}'
         )
         self.calls.setColumnWidth(0, round(self.width() * 0.15))
 
@@ -93,7 +116,6 @@ class Board(FollowingWindow):
 
     def _show(self, picture: Picture, totals: list[Total], calls: list[Call]) -> None:
         self._totals, self._time, self._calls = totals, picture.moment.time, calls[:_MOST_CALLS]
-        self.failure.say("")
         self._tick()
         self._draw_tiles()
         self.ringing.setText(_("Whom to ring next: {count:,} silent").format(count=len(calls)))
@@ -128,6 +150,19 @@ class Board(FollowingWindow):
     def _on_call(self, item: QTreeWidgetItem) -> None:
         self.session.reveal(self._calls[self.calls.indexOfTopLevelItem(item)].hospital)
         self.raise_main_window()
+
+
+def _damage_text(moment: Moment) -> str:
+    if (scope := usual_scope(moment)) is None:
+        return _("Casualties and homes: no reports")
+    totalled = tally(moment, scope)
+    count = len(totalled.municipalities)
+    figures = (
+        f"{_(name)} {cell_text(totalled.total(path), count) or _('unknown')}"
+        for path, name in _DAMAGE.items()
+    )
+    key = _("Form 4 for {area}. In brackets: how many of its municipalities have a figure.")
+    return "　".join(figures) + "\n" + key.format(area=scope.area.label)
 
 
 def _call_item(call: Call, now: datetime) -> QTreeWidgetItem:

@@ -43,7 +43,9 @@ class ChronologyPanel(Following):
         self.tree.setRootIsDecorated(True)
         for index, width in enumerate(_WIDTHS):
             self.tree.setColumnWidth(index, width)
-        tools = row(self.add, self.kind, self.words, self.everything, self.count, self.save, margin=4)
+        tools = row(
+            self.add, self.kind, self.words, self.everything, self.count, self.save, margin=4
+        )
         tools.setStretchFactor(self.count, 1)
         self.setLayout(column(tools, self.saver, self.tree, spacing=0))
         self._job = Job(self, deliver_superseded=True)

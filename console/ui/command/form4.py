@@ -49,7 +49,11 @@ class Form4Window(FollowingWindow):
         self._cell = "", next(iter(ROWS))
         self._has_just_issued = False
         self.scope = ScopeBar(session.picture.moment.boundaries, session.store.now())
-        self.failure, self.saver, self.note = Banner("alarm"), Saver(), label(tone="muted", wrap=True)
+        self.failure, self.saver, self.note = (
+            Banner("alarm"),
+            Saver(),
+            label(tone="muted", wrap=True),
+        )
         self.model, self.table = Form4Table(), QTableView()
         self.override = button(_("Override this figure…"), self._override)
         self.sources = Form4Sources(self.override)
@@ -83,7 +87,8 @@ class Form4Window(FollowingWindow):
         body.setStretch(0, 2)
         body.setStretch(1, 1)
         foot = row(self.issue, STRETCH, self.edition, self.pdf, self.xlsx, margin=8)
-        head = column(self.scope, self.note, margin=8)
+        drill = label(_("DRILL: all data is fictional") * self.session.store.is_drill, "danger")
+        head = column(row(self.scope, STRETCH, drill), self.note, margin=8)
         layout = column(notices, self.failure, head, body, self.saver, foot, spacing=0)
         layout.setStretchFactor(body, 1)
         self.setLayout(layout)
@@ -101,7 +106,7 @@ class Form4Window(FollowingWindow):
             each.setEnabled(bool(shown))
         bars = self.table.verticalScrollBar(), self.table.horizontalScrollBar()
         positions = [bar.value() for bar in bars]
-        self.model.show(shown and shown.tally)
+        self.model.show(shown.tally if shown else None)
         if shown is None:
             self.note.setText("")
             return
@@ -131,7 +136,7 @@ class Form4Window(FollowingWindow):
             text = _("No. {number}, as of {time} ({disaster}; {name})").format(
                 number=number, time=value_text(form.observed), disaster=disaster, name=form.source
             )
-            twice = _(" ▲ number used twice") * (numbers.count((disaster, number)) > 1)
+            twice = f" {_('▲ number used twice')}" * (numbers.count((disaster, number)) > 1)
             self.edition.addItem(text + twice, form.id)
         self.edition.setCurrentIndex(max(self.edition.findData(chosen), int(self._has_just_issued)))
         self._has_just_issued = False
@@ -143,7 +148,9 @@ class Form4Window(FollowingWindow):
     def _on_area(self, area: Region) -> None:
         assert self.session.picture
         moment = self.session.picture.moment
-        self._choosing.submit(lambda: issues.keep_scope(moment.store, issues.scope_for(moment, area)))
+        self._choosing.submit(
+            lambda: issues.keep_scope(moment.store, issues.scope_for(moment, area))
+        )
 
     def _on_times(self) -> None:
         if self._shown:

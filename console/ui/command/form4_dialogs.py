@@ -59,9 +59,11 @@ class IssueDialog(DecisionDialog):
         self.editors: dict[str, QLineEdit | QPlainTextEdit] = {}
         for prop in map(built_in("form4").find, issues.WRITTEN):
             text = value_text(last[prop.path]) if prop.path in last else ""
-            self.editors[prop.path] = editor = _long(text) if "long" in prop.hints else QLineEdit(text)
+            self.editors[prop.path] = editor = (
+                _long(text) if "long" in prop.hints else QLineEdit(text)
+            )
             self.form.addRow(_(prop.label), editor)
-        self.editors["occurredAt"].setPlaceholderText(times.clock_text(tally.time))
+        self.editors["occurredAt"].setPlaceholderText("YYYY-MM-DD HH:MM")
         self.disaster.setFocus()
 
     def prepare(self) -> Write:
@@ -71,7 +73,9 @@ class IssueDialog(DecisionDialog):
             if text.strip():
                 written[path] = cells.read_value(built_in("form4").find(path).kind, text.strip())
         scope = replace(self._tally.scope, disaster=self.disaster.text().strip())
-        return functools.partial(issues.issue, self._moment, replace(self._tally, scope=scope), written)
+        return functools.partial(
+            issues.issue, self._moment, replace(self._tally, scope=scope), written
+        )
 
 
 def _cautions(tally: Tally) -> Iterator[str]:

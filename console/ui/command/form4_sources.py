@@ -39,7 +39,9 @@ class Form4Sources(QWidget):
 
     def show_tally(self, tally: Tally) -> None:
         count = len(tally.omitted)
-        self.omitted_title.setText(_("Reports that are in no figure: {count:,}").format(count=count))
+        self.omitted_title.setText(
+            _("Reports that are in no figure: {count:,}").format(count=count)
+        )
         _fill(self.omitted, ((subject, _(why.value)) for subject, why in tally.omitted))
         for each in (self.omitted, self.omitted_title):
             each.setVisible(bool(count))
@@ -65,7 +67,7 @@ def _account(figure: Figure, municipalities: int) -> Iterator[str]:
             text = _("▲ The reports have changed since, and now give {figure}.")
         yield text.format(figure=number_text(figure.reported))
     if figure.reported is None:
-        yield _("No report gives this figure, so it stays blank. That is not zero.")
+        yield _("The reports do not give this figure, so it stays blank. That is not zero.")
     elif isinstance(figure, Total):
         text = _("The sum for the {known} of {all} municipalities that have a figure.")
         yield text.format(known=len(figure.known), all=municipalities)
@@ -74,7 +76,9 @@ def _account(figure: Figure, municipalities: int) -> Iterator[str]:
         if figure.singles_are_more:
             yield _("▲ Earlier single reports add up to more. Ask the municipality.")
     elif figure.own:
-        yield _("▲ From single reports, which are newer than the municipality's form and give more.")
+        yield _(
+            "▲ From single reports, which are newer than the municipality's form and give more."
+        )
     else:
         yield _("The sum of single reports, each as last followed up.")
 

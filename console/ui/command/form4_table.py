@@ -54,7 +54,7 @@ class Form4Table(QAbstractTableModel):
         assert self.tally
         figure = self.tally.figure(*self.cell(index))
         if role == _ROLE.DisplayRole:
-            return _cell_text(figure, len(self.tally.municipalities))
+            return cell_text(figure, len(self.tally.municipalities))
         if role == _ROLE.TextAlignmentRole:
             return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
         if role == _ROLE.ForegroundRole and figure.needs_a_look:
@@ -68,10 +68,10 @@ def number_text(value: float | None) -> str:
     return _("unknown") if value is None else f"{plain(value):,}"
 
 
-def _cell_text(figure: Figure, municipalities: int) -> str:
+def cell_text(figure: Figure, municipalities: int) -> str:
     if figure.value is None:
         return ""
     marks = "▲" * figure.needs_a_look + "＊" * bool(figure.override)
-    is_partial = isinstance(figure, Total) and 0 < len(figure.known) < municipalities
-    part = f" ({len(figure.known)}/{municipalities})" if is_partial else ""
+    known = len(figure.known) if isinstance(figure, Total) else 0
+    part = f" ({known}/{municipalities})" if 0 < known < municipalities else ""
     return marks + number_text(figure.value) + part

@@ -40,7 +40,9 @@ class OrdersPanel(Following):
         self.issue = button(_("Issue an instruction…"), self.instruct, "primary")
         self.respond = button(_("Record a response…"), self._respond)
         self.failure = label(tone="danger")
-        self.tree = listing(_("Order and recipients"), _("State"), _("Time"), _("Due"), _("Details"))
+        self.tree = listing(
+            _("Order and recipients"), _("State"), _("Time"), _("Due"), _("Details")
+        )
         self.tree.setRootIsDecorated(True)
         self.tree.setExpandsOnDoubleClick(False)
         buttons = row(self.issue, self.respond, self.failure, STRETCH, margin=4)
@@ -65,7 +67,9 @@ class OrdersPanel(Following):
             top.addChildren(items[1:])
             tree.addTopLevelItem(top)
             top.setExpanded(self._toggled.get(key, any(s.due for s in order.standings)))
-            for item, recipient in zip(items, ["", *(s.recipient for s in order.standings)], strict=True):
+            for item, recipient in zip(
+                items, ["", *(s.recipient for s in order.standings)], strict=True
+            ):
                 item.setData(0, _KEY, key)
                 item.setData(1, _KEY, recipient)
                 if current == (key, recipient):
@@ -75,7 +79,9 @@ class OrdersPanel(Following):
             tree.resizeColumnToContents(index)
             tree.setColumnWidth(index, min(tree.columnWidth(index) + 16, _WIDEST_COLUMN))
         tree.verticalScrollBar().setValue(position)
-        show_text(self.failure, " ".join(filter(None, (picture.views[k].error for k in ORDER_KINDS))))
+        show_text(
+            self.failure, " ".join(filter(None, (picture.views[k].error for k in ORDER_KINDS)))
+        )
         self._enable()
 
     def _current(self) -> tuple[str, str]:
@@ -141,7 +147,9 @@ def order_actions(parent: QWidget, session: Session, subject: Subject) -> Iterat
         )
         if not subject.is_closed:
             yield Action(
-                _("Stop waiting for responses…"), lambda: close_order(parent, session, subject), live
+                _("Stop waiting for responses…"),
+                lambda: close_order(parent, session, subject),
+                live,
             )
 
 
@@ -166,7 +174,7 @@ def _standing_item(standing: Standing, now: datetime) -> QTreeWidgetItem:
     cells = [
         standing.recipient,
         _(standing.state.label),
-        _clock(answer and answer.observed, now),
+        _clock(answer.observed if answer else None, now),
         _("{time} OVERDUE").format(time=due) if standing.is_overdue else due,
         " ".join(answer.values.get("content", "").split()) if answer else "",
     ]

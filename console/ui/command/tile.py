@@ -29,7 +29,7 @@ class Trend(QWidget):
         if len(self.series) < 2 or not known:
             return
         colours, first, last = theme.current(), self.series[0][0], self.series[-1][0]
-        size = max(self.height() // 7, 11)
+        size = max(self.height() // 10, 11)
         box = QRectF(self.rect()).adjusted(4, size + 8, -5, -size - 7)
         points = [
             None
@@ -79,7 +79,9 @@ class Tile(QPushButton):
     def show_total(self, total: Total, series: Series) -> None:
         colours = theme.current()
         self.figure.setText(total.text)
-        self.figure.setStyleSheet(f"color: {colours.muted if total.value is None else self._colour}")
+        self.figure.setStyleSheet(
+            f"color: {colours.muted if total.value is None else self._colour}"
+        )
         self.caveat.setText(total.caveat)
         is_partial = total.unknown or total.old or not total.subjects
         self.caveat.setStyleSheet(f"color: {colours.warning if is_partial else colours.muted}")

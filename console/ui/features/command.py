@@ -51,7 +51,7 @@ def install(window: "MainWindow") -> None:
     add_action(menu, _("Add to the chronology…"), chronology.add_entry, "Ctrl+Shift+H")
     menu.addSeparator()
     add_action(menu, _("Summary board"), lambda: board().present(), "Ctrl+D")
-    add_action(menu, _("Form 4"), lambda: session.picture and form4().present(), "Ctrl+G")
+    add_action(menu, _("Form 4"), lambda: form4().present() if session.picture else None, "Ctrl+G")
     add_action(menu, _("Enter a municipality's Form 4…"), lambda: _open_form(window, "form4"))
     menu.addSeparator()
 

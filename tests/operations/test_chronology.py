@@ -1,0 +1,61 @@
+from console.layers.picture import PictureLoader
+from console.misp.compose import compose
+from console.operations.chronology import Chronicle, chosen, folded, subject_of
+from tests.command import answer, order
+from tests.reports import at, hospital, picture, put, regulation, status
+
+
+def entries(store, clock=None, **choice):
+    return chosen(Chronicle().entries(picture(store, clock)), **choice)
+
+
+def test_it_runs_in_order_of_time_follows_a_replay_and_leaves_out_repeats(store):
+    put(
+        store,
+        compose("hospital", {"hospitalId": "h", "name": "General"}),
+        status("h", "needs-support", "11:00"),
+        status("h", "operating", "08:00"),
+        status("h", "operating", "09:00"),
+        order("go", "10:00", ["A"]),
+        answer("go", "A", "10:10", "対応中"),
+    )
+    assert [(each.name, each.state.key) for each in entries(store)] == [
+        ("General", "operating"),
+        ("go", "issued"),
+        ("A", "under-way"),
+        ("General", "needs-support"),
+    ]
+    assert len(entries(store, "10:05")) == 2
+    assert len(entries(store, everything=True)) == 5
+    assert len(entries(store, kind="hospital", words="ＧＥＮＥＲＡＬ support")) == 1
+
+
+def test_a_bulk_import_is_one_line_and_its_bad_news_stands_out(store):
+    names = [f"h{number}" for number in range(200)]
+    put(store, *map(hospital, names), *(status(each, "operating", "09:00") for each in names[1:]))
+    put(store, status("h0", "needs-support", "09:00"))
+    lines = folded(entries(store))
+    assert sorted((each.name, len(each.members)) for each in lines) == [
+        ("199 reports", 199),
+        ("h0", 0),
+    ]
+
+
+def test_a_withdrawal_is_an_entry_and_marks_what_it_took_back(store):
+    chronicle = Chronicle()
+    put(store, mistake := regulation("r", 139.5, 35.5))
+    assert len(chronicle.entries(picture(store))) == 1
+    with store.writing("desk 2") as writer:
+        writer.withdraw("road-regulation", mistake.id)
+    made, withdrawn = chronicle.entries(picture(store))
+    assert (made.time, made.cells[2]) == (at("09:00"), "Closed (withdrawn)")
+    assert (withdrawn.source, withdrawn.text) == ("desk 2", "The report was withdrawn")
+
+
+def test_in_the_drill_no_line_is_personal_and_every_line_leads_to_its_subject(drill):
+    now = PictureLoader(drill).load()
+    found = Chronicle().entries(now)
+    kinds = {each.layer.kind for each in found}
+    assert {"bulletin", "casualty", "journal", "response", "hospital"} <= kinds
+    assert not [kind for kind in kinds if drill.catalogue.find(kind).is_personal]
+    assert [each.name for each in found if subject_of(each, now) is None] == []
