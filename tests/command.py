@@ -19,7 +19,9 @@ def building(name, when="09:00", sort="住家", **values):
 
 
 def form(name, when, figures, where=HIRATSUKA):
-    return compose("form4", {"formId": name, "observedAt": at(when), "municipality": where} | figures)
+    return compose(
+        "form4", {"formId": name, "observedAt": at(when), "municipality": where} | figures
+    )
 
 
 def order(name, when, recipients, kind="instruction", **values):

@@ -84,7 +84,9 @@ def test_the_chronology_is_exported_without_personal_or_restricted_reports(honbu
     put(
         store,
         compose("journal", entry | {"entryId": "a", "content": "=1+1"}),
-        compose("journal", entry | {"entryId": "b", "content": "x", "message/permitted": ["police"]}),
+        compose(
+            "journal", entry | {"entryId": "b", "content": "x", "message/permitted": ["police"]}
+        ),
         compose("particulars", entry | {"particularsId": "p", "name": "Secret"}),
     )
     for name in ("c.csv", "c.xlsx", "c.pdf"):

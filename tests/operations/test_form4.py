@@ -100,7 +100,9 @@ def test_a_municipalitys_form_replaces_its_single_reports_until_newer_ones_give_
 def test_a_home_is_in_its_worst_class_only_and_part_of_a_sum_is_not_the_sum(store):
     put(
         store,
-        building("a", quakeDamage="一部損壊", fireDamage="全焼", count=3, households=3, residents=7),
+        building(
+            "a", quakeDamage="一部損壊", fireDamage="全焼", count=3, households=3, residents=7
+        ),
         building("b", floodDamage="流失", households=1),
         building("c"),
         building("d", sort="文教施設", quakeDamage="半壊"),

@@ -65,7 +65,9 @@ class InstructionDialog(DecisionDialog):
         self.form.addRow(_("More detail"), self.content)
         if self.recipients.count():
             self.form.addRow(_("Recipients"), self.recipients)
-        self.form.addRow(_("Other recipients") if self.recipients.count() else _("Recipients"), self.others)
+        self.form.addRow(
+            _("Other recipients") if self.recipients.count() else _("Recipients"), self.others
+        )
         self.form.addRow(_("Deadline"), self.due)
         self.form.addRow(_label("instruction", "instructionType"), self.sort)
         self.form.addRow(_label("instruction", "importance"), self.importance)
