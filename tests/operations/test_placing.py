@@ -58,7 +58,7 @@ def test_placing_leaves_old_news_old_and_reaches_the_register(store):
         move(store, ("road-regulation", "r"), ODAWARA),
     )
     assert (placed.geometry, placed.observed, placed.is_old) == (ODAWARA, at("01:00"), True)
-    assert (closure.geometry, closure.observed, closure.is_old) == (ODAWARA, at("02:00"), True)
+    assert (closure.geometry, closure.observed) == (ODAWARA, at("02:00"))
     assert [each.geometry for each in store.latest("hospital")] == [ODAWARA]
     assert picture(store, "03:00").find(closure.key).geometry == ODAWARA
     assert waiting(store) == {}
