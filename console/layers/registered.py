@@ -16,15 +16,15 @@ _COLUMNS = 8
 
 class RegisteredLayer(Layer):
     states = (State("reported", N_("Reported"), BLUE, "circle", "information-variant"),)
+    timeless = True
 
     def __init__(self, feature_type: FeatureType) -> None:
         self.kind = feature_type.name
-        self.title = feature_type.local_name
+        self.title = feature_type.root.label or feature_type.local_name
         shown = [p for p in feature_type.properties.values() if p.kind is not ValueKind.GEOMETRY]
         self.fields = tuple(
-            Field(
-                p.path,
-                p.path,
+            Field.of(
+                p,
                 column=index < _COLUMNS,
                 plotted=p.kind in NUMERIC and not p.many,
                 key=p.path,
@@ -40,5 +40,6 @@ class RegisteredLayer(Layer):
         return str(next(names, self.title))
 
     def place_of(self, report: Report, moment: Moment) -> tuple[BaseGeometry | None, bool]:
-        geometry = report.geometry
-        return geometry if geometry is not None and is_on_earth(geometry) else None, False
+        geometry, is_approximate = super().place_of(report, moment)
+        is_mappable = geometry is not None and is_on_earth(geometry)
+        return geometry if is_mappable else None, is_mappable and is_approximate

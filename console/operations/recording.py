@@ -2,17 +2,23 @@
 
 import uuid
 from collections.abc import Mapping
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 from console import safe_xml
 from console.errors import HonbuError
 from console.i18n import _
+from console.layers.layer import CLOCK_TOLERANCE
 from console.layers.subject import Subject
-from console.misp.catalogue import built_in
 from console.misp.compose import compose, revised
+from console.misp.editing import replace_all
 from console.misp.feature import Feature
-from console.store import Store
+from console.misp.feature_type import FeatureType
+from console.operations import attachments
+from console.store import Report, Store
+
+_SENDER, _FOLLOWS_UP = "message/sender", "message/followsUp"
+_OF_ONE_REPORT = (attachments.PATH, "message/from", "message/sentAt", "message/reportNumber")
 
 
 def new_id() -> str:
@@ -20,11 +26,11 @@ def new_id() -> str:
 
 
 def first_report(store: Store, kind: str, values: Mapping[str, Any], operator: str) -> Feature:
-    feature_type = built_in(kind)
-    assert feature_type.subject
-    assert feature_type.observed
-    stamp = {feature_type.subject.path: new_id(), feature_type.observed.path: store.now()}
-    return compose(kind, {**stamp, **values, "message/sender": _named(operator)})
+    feature_type = store.catalogue.find(kind)
+    stamp = _stamp(feature_type, store.now(), operator)
+    if feature_type.subject:
+        stamp[feature_type.subject.path] = new_id()
+    return compose(feature_type, stamp | dict(values))
 
 
 def follow_up(store: Store, subject: Subject, changes: Mapping[str, Any], operator: str) -> Feature:
@@ -34,20 +40,50 @@ def follow_up(store: Store, subject: Subject, changes: Mapping[str, Any], operat
     # A sender's clock that runs a little fast must not outrank what staff do next.
     ahead = [each.observed for each in subject.reports if each.observed and each.observed >= now]
     when = max(ahead) + timedelta(microseconds=1) if ahead else now
-    if when - now > timedelta(minutes=5):
+    if when - now > CLOCK_TOLERANCE:
         raise HonbuError(
             _("a report on {name} is dated in the future, and would hide this one").format(
                 name=subject.name
             )
         )
-    stamp: dict[str, Any] = {report.type.observed.path: when, "message/sender": _named(operator)}
-    return revised(report.type, safe_xml.parse(store.xml(report)), {**changes, **stamp})
+    stamp = _stamp(report.type, when, operator)
+    element = safe_xml.parse(store.xml(report))
+    for each in report.type.root.descendants():
+        if each.path in _OF_ONE_REPORT:
+            replace_all(report.type.root, element, each.path, [])
+    if _FOLLOWS_UP in report.type.properties:
+        stamp[_FOLLOWS_UP] = report.id
+    return revised(report.type, element, {**changes, **stamp})
 
 
 def record(store: Store, operator: str, *features: Feature) -> None:
     with store.writing(_named(operator)) as writer:
         for feature in features:
             writer.insert(feature)
+
+
+def can_withdraw(kind: str) -> bool:
+    """A transport is cancelled, an issuer corrects its bulletins, and roads come by the file."""
+    return kind not in ("transport", "bulletin", "road")
+
+
+def withdraw(store: Store, report: Report, operator: str) -> None:
+    with store.writing(_named(operator)) as writer:
+        if not writer.withdraw(report.type.name, report.id):
+            raise HonbuError(_("This report has already been withdrawn."))
+
+
+def restore(store: Store, report: Report, operator: str) -> None:
+    with store.writing(_named(operator)) as writer:
+        writer.insert(writer.read(safe_xml.parse(store.xml(report))))
+
+
+def _stamp(feature_type: FeatureType, when: datetime, operator: str) -> dict[str, Any]:
+    """A type that was registered at run time may have no place for either."""
+    stamp: dict[str, Any] = {feature_type.observed.path: when} if feature_type.observed else {}
+    if _SENDER in feature_type.properties:
+        stamp[_SENDER] = _named(operator)
+    return stamp
 
 
 def _named(operator: str) -> str:

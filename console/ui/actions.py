@@ -11,10 +11,13 @@ from console.i18n import N_, _
 from console.layers import transport
 from console.layers.subject import Subject
 from console.operations import closures, evacuation, transfer
+from console.operations.entry.plan import can_follow_up, has_form
 from console.operations.places import Origin, position_of
-from console.ui.dialogs import decisions
+from console.operations.recording import can_withdraw
+from console.ui.dialogs import decisions, withdrawal
 from console.ui.dialogs.evacuation import EvacuationDialog
-from console.ui.dialogs.report_form import FORMS, ReportForm
+from console.ui.forms import open_form
+from console.ui.forms.chooser import choose_kind
 from console.ui.session import Action, Session
 
 STEP_TEXTS = {
@@ -54,15 +57,11 @@ def actions_for(
     if subject.kind == "aid-station":
         yield Action(
             _("Add a patient…"),
-            lambda: ReportForm(parent, session, "patient", given={"stationId": subject.id}).open(),
+            lambda: open_form(parent, session, "patient", given={"stationId": subject.id}),
             live,
         )
-    if subject.kind in FORMS:
-        yield Action(
-            _("Report a change…"),
-            lambda: ReportForm(parent, session, subject.kind, subject).open(),
-            live,
-        )
+    if follow_up := follow_up_of(parent, session, subject):
+        yield follow_up
     for step in transfer.next_steps(subject):
         yield Action(
             _(STEP_TEXTS[step]),
@@ -71,6 +70,20 @@ def actions_for(
         )
     for offer in session.offers:
         yield from offer(subject)
+    if can_withdraw(subject.kind):
+        yield Action(
+            _("Withdraw the latest report…"),
+            lambda: withdrawal.withdraw(parent, session, subject.reports[0]),
+            live,
+        )
+
+
+def follow_up_of(parent: QWidget, session: Session, subject: Subject) -> Action | None:
+    feature_type = subject.reports[0].type
+    if not (has_form(feature_type) and can_follow_up(feature_type)):
+        return None
+    text = _("Enter its status…") if subject.kind == "hospital" else _("Report a change…")
+    return Action(text, lambda: open_form(parent, session, subject.kind, subject), session.is_live)
 
 
 def actions_at(parent: QWidget, session: Session, point: Point) -> Iterator[Action]:
@@ -80,10 +93,13 @@ def actions_at(parent: QWidget, session: Session, point: Point) -> Iterator[Acti
     yield Action(_("Find a hospital from this spot"), lambda: session.transfer_requested.emit(here))
     yield Action(_("Route from here"), lambda: session.route_requested.emit(here, None))
     yield Action(_("Route to here"), lambda: session.route_requested.emit(None, here))
+    yield Action(
+        _("Report something here…"), lambda: choose_kind(parent, session, point), session.is_live
+    )
     place = {"place/geometry": point}
     yield Action(
         _("Open an aid station here…"),
-        lambda: ReportForm(parent, session, "aid-station", given=place).open(),
+        lambda: open_form(parent, session, "aid-station", given=place),
         session.is_live,
     )
     yield Action(

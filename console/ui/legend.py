@@ -6,7 +6,7 @@ from PySide6.QtGui import QIcon
 
 from console.i18n import _
 from console.layers.picture import LayerView
-from console.layers.subject import Doubt, State
+from console.layers.subject import State
 from console.ui import symbols, theme
 from console.ui.widgets import icon
 
@@ -32,6 +32,8 @@ def of_state(state: State, count: int | None = None) -> Entry:
 def heading(view: LayerView) -> Entry:
     if view.error:
         return Entry(_(view.layer.title), count=_("could not load"), is_error=True)
+    if view.is_loading:
+        return Entry(_(view.layer.title), count=_("Loading…"))
     return Entry(
         _(view.layer.title), count=f"{len(view.subjects):,}" if view.subjects else _("no data")
     )
@@ -44,10 +46,9 @@ def entries(view: LayerView) -> list[Entry]:
         of_state(state, view.counts[state]) for state in view.layer.states if view.counts[state]
     ]
     for doubt, (example, count) in view.doubts.items():
-        if doubt is not Doubt.APPROXIMATE:
-            listed.append(
-                Entry(_(doubt.value), symbols.subject_icon(example), f"{count:,}", filters=True)
-            )
+        listed.append(
+            Entry(_(doubt.value), symbols.subject_icon(example), f"{count:,}", filters=True)
+        )
     if view.unlocated and view.layer.drawn:
         marker = icon("map-marker-off", theme.current().warning)
         listed.append(Entry(_("Not on the map"), marker, f"{view.unlocated:,}", filters=True))

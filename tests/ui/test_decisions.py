@@ -9,6 +9,7 @@ from console.misp.compose import compose
 from console.store import Store
 from console.ui import jobs
 from tests.reports import at, hospital, put, road, status
+from tests.ui.forms import fill, start
 
 
 @pytest.fixture
@@ -163,17 +164,11 @@ def test_an_evacuation_is_planned_and_confirmed(staff, store):
     assert sorted(each.values["patients"] for each in store.latest("transport")) == [2, 2]
 
 
-def fill(staff, **texts):
-    for path, text in texts.items():
-        editor = staff.dialog.editors[path.replace("_", "/")]
-        editor.setCurrentText(text) if hasattr(editor, "setCurrentText") else editor.setText(text)
-
-
 def test_from_forms_to_an_arrival(staff, store):
-    staff.menu("Aid station…")
+    start(staff, "aid")
     fill(staff, name="tent", place_geometry="139.48,35.5")
     staff.sign()
-    staff.menu("Ambulance…")
+    start(staff, "ambulance")
     fill(staff, name="A1", placeId="tent")
     staff.sign()
     staff.menu("Patient…")
@@ -299,6 +294,9 @@ def test_a_follow_up_says_only_what_is_new_and_does_not_restart_the_deadline(
     staff.refresh()
     staff.press("Report a change…")
     fill(staff, needs_surgery="")
+    staff.sign()
+    assert "the last answer would still count" in staff.dialog.error.text()
+    fill(staff, needs_surgery="no")
     staff.sign()
     assert staff.session.selection.values["needs/surgery"] is False
     assert [dispatching.patients.topLevelItem(0).text(n) for n in (1, 4)] == [deadline, "near"]

@@ -34,19 +34,20 @@ class DecisionDialog(QDialog):
         self.form = QFormLayout()
         self.operator = QLineEdit(session.settings.operator)
         self.error = label(tone="danger", wrap=True)
-        self.confirm = button(_("Record"), self._record, "primary")
+        self.confirm = button(_("Record"), self.record, "primary")
         self.confirm.setDefault(True)
         signature = QFormLayout()
         signature.addRow(_("Your name"), self.operator)
-        buttons = row(STRETCH, button(_("Cancel"), self.reject), self.confirm)
+        self.cancel = button(_("Cancel"), self.reject)
+        self.buttons = row(STRETCH, self.cancel, self.confirm)
         self.setLayout(
             column(
-                label(title, "title"),
+                label(title, "title", wrap=True),
                 self.summary,
                 self.form,
                 signature,
                 self.error,
-                buttons,
+                self.buttons,
                 margin=14,
                 spacing=10,
             )
@@ -57,15 +58,21 @@ class DecisionDialog(QDialog):
         self._write.done.connect(self._on_recorded)
         self._write.failed.connect(self._on_refused)
 
+    @property
+    def is_writing(self) -> bool:
+        return self._write.is_busy
+
     def prepare(self) -> Write:
         """Read the widgets. Raises HonbuError to refuse what is in them."""
         raise NotImplementedError
 
     def reject(self) -> None:
-        if not self._write.is_busy:  # a write under way cannot be called back
+        if not self.is_writing:  # a write under way cannot be called back
             super().reject()
 
-    def _record(self) -> None:
+    def record(self) -> None:
+        if self.is_writing:
+            return
         operator = self.operator.text().strip()
         try:
             if not self.session.is_live:

@@ -1,21 +1,34 @@
-"""Entering reports."""
+"""Entering reports, and taking them back."""
 
 from functools import partial
 from typing import TYPE_CHECKING
 
 from console.i18n import _
-from console.ui.dialogs.report_form import FORMS, ReportForm
+from console.ui.actions import follow_up_of
+from console.ui.dialogs.withdrawal import WithdrawnDialog
+from console.ui.forms import open_form
+from console.ui.forms.chooser import choose_hospital, choose_kind
+from console.ui.forms.unfinished import Unfinished
 from console.ui.menus import add_action
+from console.ui.widgets import tell
 
 if TYPE_CHECKING:
     from console.ui.window import MainWindow
 
 
 def install(window: "MainWindow") -> None:
-    def open_form(kind: str) -> None:
-        clicked = None if kind == "ambulance" else window.session.clicked
-        ReportForm(window, window.session, kind, given={"place/geometry": clicked}).open()
+    session, menu = window.session, window.menus.report
 
-    for kind, form in FORMS.items():
-        shortcut = "Ctrl+N" if kind == "patient" else ""
-        add_action(window.menus.report, f"{_(form.title)}…", partial(open_form, kind), shortcut)
+    def report_a_change() -> None:
+        if session.selection and (action := follow_up_of(window, session, session.selection)):
+            action.run()
+        else:
+            tell(window, _("First select something that can be reported on."))
+
+    add_action(menu, _("New report…"), partial(choose_kind, window, session), "Ctrl+R")
+    add_action(menu, _("Report a change to the selection…"), report_a_change, "Ctrl+E")
+    add_action(menu, _("Hospital status…"), partial(choose_hospital, window, session))
+    add_action(menu, _("Patient…"), partial(open_form, window, session, "patient"), "Ctrl+N")
+    add_action(menu, _("Withdrawn reports…"), lambda: WithdrawnDialog(window, session).open())
+    menu.addSeparator()
+    window.notices.add(Unfinished(window, session))

@@ -12,8 +12,12 @@ from console.i18n import _
 from console.layers.fields import value_text
 from console.layers.layer import Layer, Moment
 from console.layers.subject import Subject
+from console.operations.recording import can_withdraw
+from console.store.report import LogEntry, Report
 from console.ui import plots, symbols, theme
-from console.ui.widgets import column, label, listing, tip
+from console.ui.dialogs import withdrawal
+from console.ui.session import Session
+from console.ui.widgets import button, column, label, listing, show_text, tip
 
 _MOST_LISTED = 200
 
@@ -21,46 +25,66 @@ _MOST_LISTED = 200
 @dataclass(frozen=True)
 class Past:
     subject: Subject
-    withdrawal: str  # who withdrew the report and when, if anybody did
+    events: tuple[str, ...]  # who withdrew, corrected or restored the report, and when
+    was_corrected: bool
+
+    @property
+    def report(self) -> Report:
+        return self.subject.reports[0]
 
 
 def read_history(layer: Layer, moment: Moment, subject: Subject) -> list[Past]:
-    def withdrawal(past: Subject) -> str:
-        if past.reports[0].stands:
-            return ""
-        last = moment.store.log_of(past.reports[0])[-1]
-        text = (
-            _("corrected by {author} at {time}")
-            if last.replaced_by
-            else _("withdrawn by {author} at {time}")
-        )
-        return text.format(author=last.author, time=value_text(last.at))
+    history, pasts = layer.history(moment, subject), []
+    for index, each in enumerate(history):
+        is_listed = len(history) - index <= _MOST_LISTED
+        log = moment.store.log_of(each.reports[0]) if is_listed else []
+        events = [_event(entry) for number, entry in enumerate(log) if number or not entry.stands]
+        pasts.append(Past(each, tuple(events), bool(log and log[-1].replaced_by)))
+    return pasts
 
-    return [Past(each, withdrawal(each)) for each in layer.history(moment, subject)]
+
+def _event(entry: LogEntry) -> str:
+    if entry.stands:
+        text = _("restored by {author} at {time}")
+    elif entry.replaced_by:
+        text = _("corrected by {author} at {time}")
+    else:
+        text = _("withdrawn by {author} at {time}")
+    return text.format(author=entry.author, time=value_text(entry.at))
 
 
 class History(QWidget):
-    def __init__(self) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__()
+        self._session = session
+        self._listed: list[Past] = []
         self.plot = plots.time_plot()
         self.plot.setFixedHeight(120)
         self._key = label(wrap=True)
         self._key.setTextFormat(Qt.TextFormat.RichText)
         self.reports = listing(_("Observed"), _("State"), _("Source"))
-        self.setLayout(column(label(_("History"), "heading"), self.plot, self._key, self.reports))
+        self.reports.currentItemChanged.connect(self._on_choose)
+        self.events = label(tone="muted", wrap=True)
+        self.take_back = button("", self._take_back)
+        heading = label(_("History"), "heading")
+        self.setLayout(
+            column(heading, self.plot, self._key, self.reports, self.events, self.take_back)
+        )
 
     def show_history(self, layer: Layer, history: Sequence[Past]) -> None:
         self.setVisible(bool(history))
-        self._draw(layer, [each.subject for each in history if not each.withdrawal])
+        self._draw(layer, [each.subject for each in history if each.report.stands])
         self.reports.clear()
-        for past in reversed(history[-_MOST_LISTED:]):
-            subject, report = past.subject, past.subject.reports[0]
+        self._listed = list(reversed(history[-_MOST_LISTED:]))
+        self._on_choose()
+        for past in self._listed:
+            subject, report = past.subject, past.report
             item = QTreeWidgetItem(
                 self.reports,
                 [
                     value_text(subject.observed),
                     _(subject.state.label),
-                    past.withdrawal or report.source,
+                    past.events[-1] if past.events else report.source,
                 ],
             )
             item.setIcon(1, symbols.state_icon(subject.state))
@@ -72,9 +96,9 @@ class History(QWidget):
                 for f in layer.fields
                 if f.column and f.value(subject) is not None
             )
-            hint = tip(received, past.withdrawal, *values)
+            hint = tip(received, *past.events, *values)
             struck = theme.font()
-            struck.setStrikeOut(bool(past.withdrawal))
+            struck.setStrikeOut(not report.stands)
             for index in range(3):
                 item.setToolTip(index, hint)
             for index in range(2):
@@ -82,6 +106,26 @@ class History(QWidget):
         for index in range(3):
             self.reports.resizeColumnToContents(index)
         self.reports.setFixedHeight(min(len(history), 8) * 23 + 48)
+
+    @property
+    def _chosen(self) -> Past | None:
+        item = self.reports.currentItem()
+        return self._listed[self.reports.indexOfTopLevelItem(item)] if item else None
+
+    def _on_choose(self) -> None:
+        past = self._chosen
+        show_text(self.events, "\n".join(past.events) if past else "")
+        self.take_back.setVisible(
+            bool(past and not past.was_corrected and can_withdraw(past.subject.kind))
+        )
+        self.take_back.setEnabled(self._session.is_live)
+        stands = past and past.report.stands
+        self.take_back.setText(_("Withdraw this report…") if stands else _("Restore this report…"))
+
+    def _take_back(self) -> None:
+        if past := self._chosen:
+            act = withdrawal.withdraw if past.report.stands else withdrawal.restore
+            act(self, self._session, past.report)
 
     def _draw(self, layer: Layer, history: Sequence[Subject]) -> None:
         self.plot.clear()

@@ -7,14 +7,16 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
 from console import times
 from console.i18n import _
-from console.layers.fields import value_text
-from console.layers.layer import Layer
+from console.layers.fields import Field, value_text
+from console.layers.layer import Layer, Moment
 from console.layers.records import source_columns
 from console.layers.subject import Subject
+from console.operations.entry.plan import Sort, slots_of
 from console.ui import symbols
 from console.ui.actions import actions_for
 from console.ui.jobs import Job
-from console.ui.panels.history import History, read_history
+from console.ui.panels.gallery import Gallery, Photo, read_photos
+from console.ui.panels.history import History, Past, read_history
 from console.ui.panels.overview import Overview
 from console.ui.session import Session
 from console.ui.widgets import (
@@ -45,7 +47,8 @@ class Inspector(QWidget):
         self._values.setVerticalSpacing(3)
         for index in range(2):
             self._values.setColumnStretch(index, 1)
-        self.history = History()
+        self.history = History(session)
+        self.gallery = Gallery()
         headline = row(self._symbol, self.state)
         headline.setStretch(1, 1)
         title = row(
@@ -58,6 +61,7 @@ class Inspector(QWidget):
                 self.age,
                 self.caution,
                 self._actions,
+                self.gallery,
                 self._values,
                 self.history,
             )
@@ -67,7 +71,7 @@ class Inspector(QWidget):
         self._idle = frame(column(self.overview, self.hint, margin=10))
         self.setLayout(column(self._idle, self._scroller))
         self._job = Job(self)
-        self._job.done.connect(lambda result: self.history.show_history(*result))
+        self._job.done.connect(lambda result: self._show_past(*result))
         self._job.failed.connect(lambda cause: show_text(self.caution, f"{_('History')}: {cause}"))
         session.selection_changed.connect(self._on_selection)
         session.picture_changed.connect(self._update)
@@ -75,6 +79,7 @@ class Inspector(QWidget):
 
     def _on_selection(self) -> None:
         self.history.hide()
+        self.gallery.hide()
         self._shown = None
         self._scroller.verticalScrollBar().setValue(0)
         self._update()
@@ -126,13 +131,40 @@ class Inspector(QWidget):
                 1,
                 Qt.AlignmentFlag.AlignTop,
             )
-        self._job.submit(lambda: (layer, read_history(layer, moment, subject)))
+        self._job.submit(lambda: _read_past(layer, moment, subject))
+
+    def _show_past(self, layer: Layer, history: list[Past], photos: list[Photo]) -> None:
+        if self._shown:
+            self.history.show_history(layer, history)
+            self.gallery.show_photos(photos)
+
+
+def _read_past(
+    layer: Layer, moment: Moment, subject: Subject
+) -> tuple[Layer, list[Past], list[Photo]]:
+    history = read_history(layer, moment, subject)
+    return layer, history, read_photos(moment.store, [each.report for each in history])
+
+
+def _other_fields(layer: Layer, subject: Subject) -> Iterator[tuple[str, Field]]:
+    """What a form can ask for and the layer has no field for, with the heading that it is under."""
+    shown = {each.path for each in layer.fields} | {"message/sender"}
+    for slot in slots_of(subject.reports[0].type, layer):
+        is_plain = slot.sort in (Sort.VALUE, Sort.VAGUE_TIME) and slot.prop.role in (
+            "",
+            "precision",
+        )
+        if is_plain and slot.prop.label and slot.path not in shown:
+            yield _(slot.section), slot.field
 
 
 def _lines(layer: Layer, subject: Subject) -> Iterator[tuple[str, str, bool]]:
     for field in layer.fields:
         if (is_known := field.value(subject) is not None) or field.column:
             yield _(field.label), _breakable(field.text(subject)), is_known
+    for section, field in _other_fields(layer, subject):
+        if field.value(subject) is not None:
+            yield f"{section} {_(field.label)}".strip(), _breakable(field.text(subject)), True
     for heading, value in source_columns(subject):
         yield _breakable(heading), _breakable(value), True
     report = subject.reports[0]

@@ -11,9 +11,9 @@ from console.operations import transfer
 from console.operations.capacity import Verdict, verdict_of
 from console.operations.dispatching.decisions import booking_for
 from console.operations.transfer import Booking
+from console.ui.dialogs.choice import Choice
 from console.ui.dialogs.decision import DecisionDialog, Write
 from console.ui.dialogs.decisions import describe, on_newest_roads
-from console.ui.dialogs.editors import Choice
 from console.ui.jobs import Job
 from console.ui.panels.dispatch.board import Board, Line
 from console.ui.session import Session

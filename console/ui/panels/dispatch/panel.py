@@ -18,7 +18,7 @@ from console.operations.dispatching.situation import Situation
 from console.operations.roads import router_for
 from console.ui import plots, symbols, theme
 from console.ui.dialogs import decisions
-from console.ui.dialogs.report_form import ReportForm
+from console.ui.forms import open_form
 from console.ui.map.overlay import Overlay, Path, Pin
 from console.ui.panels.dispatch import charts
 from console.ui.panels.dispatch.assign import AssignDialog
@@ -81,7 +81,7 @@ class DispatchPanel(WorkingPanel):
             _("Leave time for patients who worsen or have yet to come. Untick if none will.")
         )
         self.margins.toggled.connect(lambda: self.ask_again())
-        self.add = button(_("Add…"), lambda: ReportForm(self, session, "patient").open())
+        self.add = button(_("Add…"), lambda: open_form(self, session, "patient"))
         self.problem = label(tone="danger", wrap=True)
         self._lay_out()
         self.patients.currentItemChanged.connect(lambda: self._on_choice())

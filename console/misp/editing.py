@@ -1,0 +1,56 @@
+"""Changes to a feature that an Update cannot make: to repeated and to opaque elements."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from lxml import etree
+
+from console import safe_xml
+from console.misp.compose import compose, revised
+from console.misp.feature import Feature
+from console.misp.feature_type import Property
+from console.safe_xml import Element
+
+
+def edited(feature: Feature, changes: Mapping[str, Any]) -> Feature:
+    """None removes a value. A list, of values, dicts or elements, replaces every occurrence."""
+    root, single = safe_xml.parse(feature.xml), {}
+    repeated = {each.path for each in feature.type.root.descendants() if each.repeats}
+    for path, value in changes.items():
+        if path in repeated or isinstance(value, list):
+            replace_all(feature.type.root, root, path, _elements(feature, path, value))
+        elif value is not None or path in feature.values:
+            single[path] = value
+    return revised(feature.type, root, single)
+
+
+def replace_all(parent: Property, element: Element, path: str, new: Sequence[Element]) -> None:
+    name, _slash, rest = path.partition("/")
+    prop = parent.children[name]
+    present = [each for each in element if parent.children_by_tag.get(safe_xml.tag(each)) is prop]
+    if not rest:
+        for each in present:
+            element.remove(each)
+        _insert(parent, element, prop, new)
+    elif present or new:
+        holder = present[0] if present else etree.Element(prop.tag)
+        _insert(parent, element, prop, [] if present else [holder])
+        replace_all(prop, holder, rest, new)
+
+
+def _insert(parent: Property, element: Element, prop: Property, new: Sequence[Element]) -> None:
+    """In the schema's order, which other systems may validate."""
+    order = list(parent.children.values())
+    later = order[order.index(prop) + 1 :]
+    known = [parent.children_by_tag.get(safe_xml.tag(each)) for each in element]
+    position = next((index for index, each in enumerate(known) if each in later), len(known))
+    element[position:position] = new
+
+
+def _elements(feature: Feature, path: str, value: Any) -> list[Element]:
+    items = value if isinstance(value, list) else [] if value is None else [value]
+    if all(map(etree.iselement, items)):
+        return items
+    subject = feature.type.subject
+    named = {subject.path: feature.values[subject.path]} if subject else {}
+    return safe_xml.all_at(safe_xml.parse(compose(feature.type, named | {path: items}).xml), path)

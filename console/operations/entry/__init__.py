@@ -1,0 +1,1 @@
+"""Entering reports by hand: everything about the forms that needs no window."""

@@ -1,0 +1,63 @@
+"""Unfinished forms, kept with the store so that a crash or a slip of the hand loses nothing."""
+
+import platform
+import threading
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from console.misp.feature import Feature
+from console.operations.recording import new_id, record
+from console.store import Store
+
+
+@dataclass(frozen=True)
+class Draft:
+    kind: str
+    subject: str = ""  # the id of what it follows up
+    given: Mapping[str, Any] = field(default_factory=dict)
+    typed: Mapping[str, Any] = field(default_factory=dict)  # by path, as it stood in each editor
+    title: str = ""
+    at: str = ""
+
+
+def drafts_in(store: Store) -> dict[str, Draft]:
+    """By name, the oldest first."""
+    kept = {name: Draft(**each) for name, each in store.memos.all(_topic(store)).items()}
+    return dict(sorted(kept.items(), key=lambda each: each[1].at))
+
+
+class DraftKeeper:
+    """For one form, from any thread. A save that arrives late cannot bring a draft back."""
+
+    def __init__(self, store: Store, name: str = "") -> None:
+        self.name = name or new_id()
+        self._store = store
+        self._lock = threading.Lock()
+        self._has_ended = False
+
+    def keep(self, draft: Draft) -> None:
+        with self._lock:
+            if not draft.typed:
+                self._store.memos.remove(_topic(self._store), self.name)
+            elif not self._has_ended:
+                self._store.memos.put(_topic(self._store), self.name, asdict(draft))
+
+    def discard(self) -> None:
+        with self._lock:
+            self._store.memos.remove(_topic(self._store), self.name)
+            self._has_ended = True
+
+    def record(self, operator: str, feature: Feature) -> None:
+        """In one transaction, so that no crash leaves both the report and its draft, or neither."""
+        with self._lock:
+            with self._store.writing(operator):
+                record(self._store, operator, feature)
+                self._store.memos.remove(_topic(self._store), self.name)
+            self._has_ended = True
+
+
+def _topic(store: Store) -> str:
+    """Many desks share a database server, and each has its own half-typed reports."""
+    return "drafts" if isinstance(store.path, Path) else f"drafts at {platform.node()}"

@@ -1,0 +1,86 @@
+"""Where a caller's words may mean: an address, a postal code, a town's name or coordinates."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from shapely import Point
+from shapely.geometry.base import BaseGeometry
+
+from console.geo import gazetteer
+from console.geo.boundaries import Boundaries, full_name
+from console.geo.crs import ReferenceSystem, is_near_japan
+
+_PLANE = re.compile(r"第?(1\d|[1-9])系[\s,]*(-?\d+(?:\.\d+)?)[\s,]+(-?\d+(?:\.\d+)?)")
+_EPSG_BEFORE_ZONE_ONE = 6668
+_COORDINATES = re.compile(r"-?\d+\.\d+\s*[, ]\s*-?\d+\.\d+")
+_POSTAL_CODE = re.compile(r"〒?\s*(\d{3})-?(\d{4})(?!\d)\s*")
+_BLOCK_NUMBER = re.compile(r"\d.*")
+_PRECISIONS = {
+    gazetteer.TOWN: "town",
+    gazetteer.POSTAL_CODE: "postal-code",
+    gazetteer.MUNICIPALITY: "municipality",
+}
+_MOST_OFFERED, _MOST_WEIGHED = 12, 3000
+
+
+@dataclass(frozen=True)
+class Position:
+    geometry: BaseGeometry
+    precision: str = "exact"
+    name: str = ""
+    # By the hint of the property that takes each: place-prefecture, and so on.
+    parts: Mapping[str, str] = field(default_factory=dict)
+
+
+def written_parts(text: str) -> dict[str, str]:
+    """What the text itself says, whether or not it can be found."""
+    if is_coordinates(text):
+        return {}
+    code = _POSTAL_CODE.match(plain := unicodedata.normalize("NFKC", text).strip())
+    parts = {
+        "place-postal-code": f"{code[1]}-{code[2]}" if code else "",
+        "place-address": plain[code.end() :] if code else text.strip(),
+    }
+    return {hint: value for hint, value in parts.items() if value}
+
+
+def is_coordinates(text: str) -> bool:
+    plain = unicodedata.normalize("NFKC", text).strip()
+    return bool(_COORDINATES.fullmatch(plain) or _PLANE.fullmatch(plain))
+
+
+def candidates(text: str, boundaries: Boundaries, near: BaseGeometry | None) -> list[Position]:
+    """Several where the words are ambiguous, those nearest to `near` first."""
+    plain = unicodedata.normalize("NFKC", text).strip()
+    if not plain:
+        return []
+    if is_coordinates(plain):
+        return [Position(each) for each in _points(plain, boundaries) if is_near_japan(each)]
+    if found := gazetteer.locate(plain, "", "", boundaries):
+        return [_position(found)]
+    places = gazetteer.search(plain, boundaries, _MOST_WEIGHED)
+    places = places or gazetteer.search(_BLOCK_NUMBER.sub("", plain), boundaries, _MOST_WEIGHED)
+    if near is not None:
+        places.sort(key=lambda each: each.geometry.distance(near))
+    return [_position(each) for each in places[:_MOST_OFFERED]]
+
+
+def _points(text: str, boundaries: Boundaries) -> list[BaseGeometry]:
+    if plane := _PLANE.fullmatch(text):  # X runs north
+        system = ReferenceSystem(_EPSG_BEFORE_ZONE_ONE + int(plane[1]), north_first=True)
+        return [system.to_lon_lat(Point(float(plane[2]), float(plane[3])))]
+    return [each.geometry for each in gazetteer.search(text, boundaries)]
+
+
+def _position(place: gazetteer.Place) -> Position:
+    parts = {}
+    if len(codes := gazetteer.codes_in(place.name)) == 1:
+        prefecture = full_name(codes[0][:2])
+        parts = {
+            "place-municipality-code": codes[0],
+            "place-municipality": full_name(codes[0]).removeprefix(prefecture),
+            "place-prefecture": prefecture,
+        }
+    return Position(place.point, _PRECISIONS.get(place.precision, "prefecture"), place.name, parts)

@@ -1,0 +1,45 @@
+"""Forms that are generated from the schemas. Their widgets load only when one is opened."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtWidgets import QWidget
+
+from console.i18n import N_, _
+from console.layers import find_layer
+from console.layers.subject import Subject
+from console.misp.catalogue import Catalogue
+from console.ui.session import Session
+
+if TYPE_CHECKING:
+    from console.ui.forms.form import ReportForm
+
+_TITLES = {"hospital": N_("A hospital that is in no register")}
+
+
+def title_of(catalogue: Catalogue, kind: str) -> str:
+    own = _TITLES.get(kind) or catalogue.find(kind).root.label
+    return _(own or find_layer(catalogue, kind).title)
+
+
+def open_form(
+    parent: QWidget,
+    session: Session,
+    kind: str,
+    subject: Subject | None = None,
+    given: Mapping[str, Any] | None = None,
+) -> "ReportForm":
+    """With a `subject` it is a follow-up. `given` fills it in, by path. The map stays usable."""
+    from console.ui.forms.form import ReportForm
+    from console.ui.forms.hospital import HospitalStatusForm
+    from console.ui.forms.medical import AmbulanceForm, PatientForm
+
+    special = {
+        "hospital-status": HospitalStatusForm,
+        "ambulance": AmbulanceForm,
+        "patient": PatientForm,
+    }
+    kind = "hospital-status" if subject and kind == "hospital" else kind
+    form = special.get(kind, ReportForm)(parent, session, kind, subject, given or {})
+    form.show_beside_the_map()
+    return form

@@ -1,0 +1,134 @@
+"""Editors that are chosen from: a list, tick boxes, or another kind's subjects."""
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+from PySide6.QtWidgets import QCheckBox, QGridLayout
+
+from console.errors import HonbuError
+from console.i18n import _
+from console.operations.entry.plan import Slot
+from console.text import fold
+from console.ui.dialogs.choice import Choice
+from console.ui.forms.editor import Editor
+from console.ui.forms.texts import completer
+from console.ui.session import Session
+from console.ui.widgets import no_mnemonic
+
+_TICKS_IN_A_ROW = 2
+
+
+class OneOf(Editor):
+    def __init__(self, slot: Slot, session: Session) -> None:
+        super().__init__(slot, session)
+        self.words = self._words()
+        self.input = Choice(self.words, None)
+        self.input.setSizeAdjustPolicy(
+            Choice.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+        )
+        self.input.setMinimumContentsLength(6)
+        self.input.currentTextChanged.connect(self.changed)
+        self.lay_out(self.input)
+
+    def _words(self) -> dict[Any, str]:
+        return {value: _(text) for value, text in self.slot.choices.items()}
+
+    def show_values(self, values: Mapping[str, Any]) -> None:
+        value = values.get(self.slot.path)
+        # A schema spells even its numeric choices as text.
+        self.input.choose(value if value in self.words else str(value))
+
+    def values(self) -> dict[str, Any]:
+        return {self.slot.path: self.input.value()}
+
+    def state(self) -> Any:
+        return [] if self.input.value() is None else [self.input.value()]
+
+    def restore(self, state: Any) -> None:
+        self.input.choose(state[0] if state else None)
+
+
+class Suggested(OneOf):
+    """A list, but other words may be typed."""
+
+    def __init__(self, slot: Slot, session: Session) -> None:
+        super().__init__(slot, session)
+        self.input.setEditable(True)
+        self.input.setInsertPolicy(Choice.InsertPolicy.NoInsert)
+        self.input.setCompleter(completer(self.words.values(), self))
+
+    def _words(self) -> dict[Any, str]:
+        return {value: _(text) or value for value, text in self.slot.prop.suggestions.items()}
+
+    def show_values(self, values: Mapping[str, Any]) -> None:
+        self.restore(values.get(self.slot.path) or "")
+
+    def values(self) -> dict[str, Any]:
+        return {self.slot.path: self.state() or None}
+
+    def state(self) -> Any:
+        text = self.input.currentText().strip()
+        return next((value for value, word in self.words.items() if word == text), text)
+
+    def restore(self, state: Any) -> None:
+        self.input.choose(state)
+        self.input.setEditText(self.words.get(state, state))
+
+
+class Reference(Suggested):
+    """Names a subject by its id. Any part of its name will do, if that fits only one."""
+
+    _known = ""  # what the report already named, though it may have left the picture
+
+    def _words(self) -> dict[Any, str]:
+        views = self.session.picture.views if self.session.picture else {}
+        kinds = (views[kind] for kind in self.slot.prop.refers if kind in views)
+        subjects = sorted((each for view in kinds for each in view.subjects), key=lambda e: e.name)
+        uses = Counter(each.name for each in subjects)
+        return {
+            each.id: each.name
+            if uses[each.name] == 1
+            else " · ".join(filter(None, (each.name, each.values.get("place/address"), each.id)))
+            for each in subjects
+        }
+
+    def show_values(self, values: Mapping[str, Any]) -> None:
+        super().show_values(values)
+        self._known = self.state()
+
+    def values(self) -> dict[str, Any]:
+        text = self.state()
+        if not text or text in self.words or text == self._known:
+            return {self.slot.path: text or None}
+        fitting = [value for value, name in self.words.items() if fold(text) in fold(name)]
+        if len(fitting) != 1:
+            raise HonbuError(_("choose one from the list"))
+        return {self.slot.path: fitting[0]}
+
+
+class AnyOf(Editor):
+    def __init__(self, slot: Slot, session: Session) -> None:
+        super().__init__(slot, session)
+        self.boxes = {
+            value: QCheckBox(no_mnemonic(_(text))) for value, text in slot.choices.items()
+        }
+        grid = QGridLayout()
+        for index, box in enumerate(self.boxes.values()):
+            grid.addWidget(box, *divmod(index, _TICKS_IN_A_ROW))
+            box.toggled.connect(self.changed)
+        self.lay_out(next(iter(self.boxes.values())), grid)
+
+    def show_values(self, values: Mapping[str, Any]) -> None:
+        found = values.get(self.slot.path) or []
+        self.restore([*found, *map(str, found)])
+
+    def values(self) -> dict[str, Any]:
+        return {self.slot.path: self.state()}
+
+    def state(self) -> list[Any]:
+        return [value for value, box in self.boxes.items() if box.isChecked()]
+
+    def restore(self, state: list[Any]) -> None:
+        for value, box in self.boxes.items():
+            box.setChecked(value in state)

@@ -1,0 +1,107 @@
+"""Which editor a slot gets, and the one that is made of others: the rows of a repeated group."""
+
+from collections.abc import Mapping
+from itertools import zip_longest
+from typing import Any
+
+from PySide6.QtWidgets import QFormLayout, QFrame
+
+from console.errors import HonbuError
+from console.i18n import _
+from console.misp.feature_type import FeatureType
+from console.misp.values import ValueKind
+from console.operations.entry.plan import Slot, Sort
+from console.ui.forms.choices import AnyOf, OneOf, Reference, Suggested
+from console.ui.forms.editor import Editor
+from console.ui.forms.place import PlaceEditor
+from console.ui.forms.texts import Line, Municipality, Paragraph, Time, VagueTime
+from console.ui.session import Session
+from console.ui.widgets import STRETCH, button, column, frame, icon_button, label, row
+
+
+def editor_for(slot: Slot, session: Session, feature_type: FeatureType) -> Editor:
+    if slot.sort is Sort.PLACE:
+        return PlaceEditor(slot, session, feature_type)
+    return Rows(slot, session) if slot.sort is Sort.ROWS else _simple(slot)(slot, session)
+
+
+def _simple(slot: Slot) -> type[Editor]:
+    prop = slot.prop
+    if slot.sort is Sort.VAGUE_TIME:
+        return VagueTime
+    if slot.choices:
+        return AnyOf if prop.repeats else OneOf
+    if prop.kind is ValueKind.TIME:
+        return Time
+    by_need: list[tuple[object, type[Editor]]] = [
+        (prop.refers, Reference),
+        (prop.suggestions, Suggested),
+        ("municipality" in slot.hints, Municipality),
+        ("long" in slot.hints, Paragraph),
+    ]
+    return next((editor for applies, editor in by_need if applies and not prop.repeats), Line)
+
+
+class Rows(Editor):
+    def __init__(self, slot: Slot, session: Session) -> None:
+        super().__init__(slot, session)
+        self.rows: dict[QFrame, dict[str, Editor]] = {}
+        self._list = column()
+        self.add = button(_("Add a row"), self._add_and_focus, glyph="plus")
+        self.lay_out(self.add, column(self._list, row(self.add, STRETCH)))
+
+    def show_values(self, values: Mapping[str, Any]) -> None:
+        self.restore([])
+        paths = [each.path for each in self.slot.members]
+        for cells in zip_longest(*(values.get(path, []) for path in paths)):
+            for editor in self._add().values():
+                editor.show_values(dict(zip(paths, cells, strict=True)))
+
+    def values(self) -> dict[str, Any]:
+        rows = []
+        for editors in self.rows.values():
+            found: dict[str, Any] = {}
+            for path, editor in editors.items():
+                try:
+                    found[path.removeprefix(f"{self.slot.path}/")] = editor.values()[path]
+                except HonbuError as error:
+                    raise HonbuError(f"{_(editor.slot.field.label)}: {error}") from error
+            rows += [found] if any(each is not None for each in found.values()) else []
+        return {self.slot.path: rows}
+
+    def state(self) -> list[dict[str, Any]]:
+        rows = ({path: each.state() for path, each in e.items()} for e in self.rows.values())
+        return [each for each in rows if any(each.values())]
+
+    def restore(self, state: list[dict[str, Any]]) -> None:
+        for card in list(self.rows):
+            self._remove(card)
+        for typed in state:
+            for path, editor in self._add().items():
+                editor.restore(typed.get(path, ""))
+
+    def _add(self) -> dict[str, Editor]:
+        editors = {each.path: _simple(each)(each, self.session) for each in self.slot.members}
+        form = QFormLayout()
+        for path, editor in editors.items():
+            caption = _(editor.slot.field.label).removeprefix(f"{self.slot.path}/")
+            form.addRow(label(caption or path), editor)
+            editor.changed.connect(self.changed)
+        remove = icon_button("close", _("Remove this row"), lambda: self._remove(card))
+        card = frame(row(form, remove, margin=6), "card")
+        self._list.addWidget(card)
+        self.rows[card] = editors
+        last = self.add.previousInFocusChain()
+        for each in (*editors.values(), remove):
+            self.setTabOrder(last or self.add, last := each)
+        return editors
+
+    def _add_and_focus(self) -> None:
+        for editor in list(self._add().values())[:1]:
+            editor.setFocus()
+
+    def _remove(self, card: QFrame) -> None:
+        del self.rows[card]
+        card.hide()
+        card.deleteLater()
+        self.changed.emit()

@@ -1,0 +1,257 @@
+"""The form of any type: its main questions first, the rest folded, and a draft kept as it is typed."""
+
+import contextlib
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QPoint, QTimer
+from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeySequence, QShortcut
+from PySide6.QtWidgets import QWidget
+
+from console import times
+from console.errors import HonbuError
+from console.i18n import _
+from console.layers import find_layer
+from console.layers.subject import Subject
+from console.misp.feature import Feature
+from console.operations.attachments import attach, can_attach
+from console.operations.entry.drafts import Draft
+from console.operations.entry.plan import Slot, Sort, slots_of
+from console.operations.entry.submission import report_of
+from console.ui.dialogs.decision import DecisionDialog, Write
+from console.ui.forms import title_of
+from console.ui.forms.autosave import Autosave
+from console.ui.forms.editors import editor_for
+from console.ui.forms.photos import Photos
+from console.ui.forms.place import PlaceEditor
+from console.ui.forms.sheet import Sheet
+from console.ui.session import Session
+from console.ui.widgets import button, label
+
+Make = Callable[[str], Feature]
+"""Takes the operator's name, off the UI thread."""
+
+_PHOTOS = "(photos)"  # among a draft's paths
+_RETRY_MILLISECONDS = 40
+
+
+class ReportForm(DecisionDialog):
+    def __init__(
+        self,
+        parent: QWidget,
+        session: Session,
+        kind: str,
+        subject: Subject | None,
+        given: Mapping[str, Any],
+    ) -> None:
+        catalogue = session.store.catalogue
+        title = title_of(catalogue, kind)
+        super().__init__(parent, session, f"{title}: {subject.name}" if subject else title)
+        self.kind, self.type, self.subject = kind, catalogue.find(kind), subject
+        self.slots = self.adapted(slots_of(self.type, find_layer(catalogue, kind)))
+        self.editors = {
+            each.path: editor_for(each, session, self.type)
+            for each in self.slots
+            if "hidden" not in each.hints
+        }
+        self.photos = Photos() if can_attach(self.type) else None
+        self.is_catching_up = False
+        self._given = dict(given)
+        self._heeded: list[str] = []
+        self._start_from(self.last_values() if subject else {})
+        self._first = {path: each.state() for path, each in self.editors.items()}
+        for editor in self.editors.values():
+            own = [self._given.pop(each) for each in given if _is_within(each, editor.slot)]
+            if any(each is not None for each in own):
+                editor.show_values(given)
+        self.sheet = self.arrange()
+        self.form.addRow(self.sheet)
+        self.form.addRow(label(_("Blank means unknown. In a list, a digit chooses."), "muted"))
+        self.autosave = Autosave(session, self._draft)
+        self._connect()
+
+    def adapted(self, slots: list[Slot]) -> list[Slot]:
+        return slots
+
+    def last_values(self) -> Mapping[str, Any]:
+        assert self.subject
+        return self.subject.reports[0].values
+
+    def arrange(self) -> Sheet:
+        return Sheet.folding(self.editors.values(), self.photos)
+
+    def cautions(self, changes: Mapping[str, Any]) -> Iterable[str]:
+        """Each is said once. Pressing Record again overrules it."""
+        return [text for path in self._changed() for text in self.editors[path].cautions()]
+
+    def maker(self, changes: dict[str, Any]) -> Make:
+        return partial(report_of, self.session.store, self.type, changes, following=self.subject)
+
+    def show_beside_the_map(self) -> None:
+        parent = self.parentWidget()
+        assert parent
+        self.sheet.fit(parent.height() - 260)
+        self.adjustSize()
+        self.move(parent.mapToGlobal(QPoint(max(parent.width() - self.width() - 8, 0), 40)))
+        self.show()
+        editors = [each for each in self.editors.values() if each.isVisible() and each.isEnabled()]
+        waiting = [each for each in editors if not each.state() and not self.subject]
+        next(iter([*waiting, *editors]), self.operator).setFocus()
+
+    def resume(self, name: str, draft: Draft) -> None:
+        for path, state in draft.typed.items():
+            if target := self.photos if path == _PHOTOS else self.editors.get(path):
+                target.restore(state)
+        self.autosave.take_over(name)
+        # Or an hour-old call would be recorded as news of this minute.
+        clock = self.editors.get(self.type.observed.path) if self.type.observed else None
+        when = times.parse_iso(draft.at)
+        last = self.subject.observed if self.subject else None
+        if (
+            clock
+            and not clock.state()
+            and not (last and last >= when.replace(second=0, microsecond=0))
+        ):
+            clock.show_values({clock.slot.path: when})
+        self.sheet.reveal(self.editors[path] for path in self._changed())
+
+    def prepare(self) -> Write:
+        changes = self._given | self._read()
+        cautions = [*self._catch_up(), *self.cautions(changes)]
+        if unheeded := [each for each in cautions if each not in self._heeded]:
+            self._heeded += unheeded
+            raise HonbuError("\n".join([*unheeded, _("Press Record again to record it as it is.")]))
+        make, keeper = self.maker(changes), self.autosave.keeper
+        photos = list(self.photos.attachments) if self.photos else []
+        return lambda operator: keeper.record(operator, attach(make(operator), photos))
+
+    def record(self) -> None:
+        if any(each and each.is_busy for each in (*self.editors.values(), self.photos)):
+            QTimer.singleShot(_RETRY_MILLISECONDS, self, self.record)
+        else:
+            super().record()
+
+    def done(self, result: int) -> None:
+        for editor in self.editors.values():
+            if isinstance(editor, PlaceEditor):
+                editor.leave_the_map()
+        if result == self.DialogCode.Accepted and self.subject is None:
+            self.session.set_visible(self.kind, True)
+        self.autosave.finish()
+        super().done(result)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        if self.photos:
+            self.photos.add([Path(url.toLocalFile()) for url in event.mimeData().urls()])
+
+    def known(self) -> dict[str, Any]:
+        """The values so far, without those that cannot be read."""
+        values: dict[str, Any] = {}
+        for editor in self.editors.values():
+            with contextlib.suppress(HonbuError):
+                values |= editor.values()
+        return values
+
+    def _connect(self) -> None:
+        for editor in self.editors.values():
+            editor.changed.connect(self.autosave.touch)
+            if isinstance(editor, PlaceEditor):
+                editor.referred.connect(self._take_name)
+        if self.photos:
+            self.photos.changed.connect(self.autosave.touch)
+            self.setAcceptDrops(True)
+        self.cancel.setText(_("Finish later"))
+        self.buttons.insertWidget(0, button(_("Discard"), self._discard))
+        QShortcut(QKeySequence("Ctrl+Return"), self, self.record)
+
+    def _start_from(self, last: Mapping[str, Any]) -> None:
+        for editor in self.editors.values():
+            slot = editor.slot
+            if self.subject and slot.prop is self.type.subject:
+                editor.setEnabled(False)
+            if slot.hints.isdisjoint({"fresh", "past"}):
+                editor.show_values(last)
+            elif slot.path in last:
+                editor.remind(slot.field.word(last[slot.path]))
+
+    def _take_name(self, referent: Subject) -> None:
+        report = referent.reports[0]
+        if (name := report.type.with_role("name")) and name.path in report.values:
+            editor = self.editors.get(name.path)
+            if editor and not editor.state():
+                editor.show_values(report.values)
+
+    def _changed(self) -> list[str]:
+        return [path for path, each in self.editors.items() if each.state() != self._first[path]]
+
+    def _read(self) -> dict[str, Any]:
+        """Only what was touched, so that a follow-up keeps the rest to the last decimal."""
+        changes: dict[str, Any] = {}
+        if self.subject:
+            fresh = [each for each in self.slots if "fresh" in each.hints]
+            changes = {each.path: [] for each in fresh if each.path not in self._given}
+        faults, changed = {}, self._changed()
+        for path, editor in self.editors.items():
+            try:
+                if "required" in editor.slot.hints and not editor.state():
+                    raise HonbuError(_("is required"))
+                changes |= editor.values() if path in changed else {}
+            except HonbuError as error:
+                faults[editor] = f"{_(editor.slot.field.label)}: {error}"
+            editor.mark_invalid(editor in faults)
+        if faults:
+            self.sheet.reveal(faults)
+            next(iter(faults)).setFocus()
+            raise HonbuError("\n".join(faults.values()))
+        if not self.subject and not changed:
+            raise HonbuError(_("Nothing has been entered."))
+        return changes
+
+    def _catch_up(self) -> list[str]:
+        """Another desk may have reported on the subject while this form stood open."""
+        picture = self.session.picture
+        if not self.subject or not picture or self.subject.kind not in picture.views:
+            return []
+        if not (newest := picture.find(self.subject.key)):
+            raise HonbuError(_("The report that this follows up has been withdrawn."))
+        is_news = newest.reports[0].id != self.subject.reports[0].id
+        self.subject = newest
+        if not is_news:
+            return []
+        typed = {path: self.editors[path].state() for path in self._changed()}
+        self.is_catching_up = True
+        self._start_from(self.last_values())
+        self._first |= {p: each.state() for p, each in self.editors.items() if p not in typed}
+        for path, state in typed.items():
+            self.editors[path].restore(state)
+        self.is_catching_up = False
+        text = _("{source} reported on this at {time}. The form now shows that, with your changes.")
+        report = newest.reports[0]
+        return [text.format(source=report.source, time=f"{report.received:%H:%M:%S}")]
+
+    def _draft(self) -> Draft:
+        typed = {path: self.editors[path].state() for path in self._changed()}
+        if self.photos and self.photos.attachments:
+            typed[_PHOTOS] = self.photos.state()
+        return Draft(
+            self.subject.kind if self.subject else self.kind,
+            self.subject.id if self.subject else "",
+            {path: each for path, each in self._given.items() if isinstance(each, str | int)},
+            typed,
+            self.windowTitle(),
+            times.to_iso(self.session.store.now()),
+        )
+
+    def _discard(self) -> None:
+        if not self.is_writing:
+            self.autosave.discard()
+            self.reject()
+
+
+def _is_within(path: str, slot: Slot) -> bool:
+    return path == slot.path or (slot.sort is not Sort.VALUE and path.startswith(f"{slot.path}/"))

@@ -1,0 +1,113 @@
+"""Attaching photos to a form."""
+
+import base64
+from pathlib import Path
+
+from PySide6.QtCore import QBuffer, QSize, Qt, Signal
+from PySide6.QtGui import QIcon, QImage, QImageReader, QPainter, QPixmap
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from console.errors import HonbuError
+from console.i18n import _
+from console.operations.attachments import Attachment
+from console.ui.jobs import Job
+from console.ui.widgets import STRETCH, button, clear, column, icon_button, label, row, show_text
+
+LONGEST_SIDE, MOST_PHOTOS = 1280, 6  # a report must still cross a satellite link
+_QUALITY = 75
+_THUMBNAIL = QSize(40, 40)
+
+
+def shrunk(path: Path) -> Attachment:
+    """Only the pixels are copied, so where, when and by whom it was taken stay behind."""
+    reader = QImageReader(str(path))
+    reader.setAutoTransform(True)
+    reader.setDecideFormatFromContent(True)
+    limit = QSize(LONGEST_SIDE, LONGEST_SIDE)
+    if max(reader.size().width(), reader.size().height()) > LONGEST_SIDE:
+        fitting = reader.size().scaled(limit, Qt.AspectRatioMode.KeepAspectRatio)
+        reader.setScaledSize(fitting.expandedTo(QSize(1, 1)))
+    if (image := reader.read()).isNull():
+        message = _("{name} cannot be read as a photo. JPEG and PNG can.")
+        raise HonbuError(message.format(name=path.name))
+    bare = QImage(image.size(), QImage.Format.Format_RGB32)
+    bare.fill(Qt.GlobalColor.white)
+    with QPainter(bare) as painter:
+        painter.drawImage(bare.rect(), image)
+    buffer = QBuffer()
+    bare.save(buffer, "JPEG", _QUALITY)  # type: ignore[call-overload]
+    return Attachment(f"{path.stem}.jpg", bytes(buffer.data().data()))
+
+
+class Photos(QWidget):
+    changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.attachments: list[Attachment] = []
+        self._waiting: list[Path] = []
+        self.choose = button(_("Attach…"), self._ask, glyph="camera-outline")
+        self.error = label(tone="danger", wrap=True)
+        self._thumbnails = row(spacing=2)
+        self.setLayout(column(row(self.choose, self._thumbnails, STRETCH), self.error))
+        self.error.hide()
+        self._job = Job(self)
+        self._job.done.connect(self._on_read)
+        self._job.failed.connect(self._on_refused)
+
+    @property
+    def is_busy(self) -> bool:
+        return bool(self._waiting)
+
+    def add(self, paths: list[Path]) -> None:
+        was_busy, room = self.is_busy, MOST_PHOTOS - len(self.attachments) - len(self._waiting)
+        too_many = _("A report takes {count} photos at most.").format(count=MOST_PHOTOS)
+        show_text(self.error, too_many if len(paths) > room else "")
+        self._waiting += paths[:room]
+        if not was_busy:
+            self._read_next()
+
+    def state(self) -> list[list[str]]:
+        return [[each.name, base64.b64encode(each.content).decode()] for each in self.attachments]
+
+    def restore(self, state: list[list[str]]) -> None:
+        self._show([Attachment(name, base64.b64decode(content)) for name, content in state])
+
+    def _ask(self) -> None:
+        chooser = QFileDialog(self, _("Photos"), fileMode=QFileDialog.FileMode.ExistingFiles)
+        chooser.setMimeTypeFilters(["image/jpeg", "image/png", "application/octet-stream"])
+        chooser.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        chooser.filesSelected.connect(lambda names: self.add([Path(each) for each in names]))
+        chooser.open()
+
+    def _read_next(self) -> None:
+        for path in self._waiting[:1]:
+            self._job.submit(lambda path=path: shrunk(path))  # type: ignore[misc]
+
+    def _on_read(self, photo: Attachment) -> None:
+        del self._waiting[0]
+        self._show([*self.attachments, photo])
+        self._read_next()
+
+    def _on_refused(self, cause: str) -> None:
+        del self._waiting[0]
+        show_text(self.error, cause)
+        self._read_next()
+
+    def _show(self, attachments: list[Attachment]) -> None:
+        self.attachments = attachments
+        clear(self._thumbnails)
+        for photo in attachments:
+            self._thumbnails.addWidget(self._thumbnail(photo))
+        self.changed.emit()
+
+    def _thumbnail(self, photo: Attachment) -> QWidget:
+        made = icon_button(
+            "close",
+            _("Remove this photo"),
+            lambda: self._show([each for each in self.attachments if each is not photo]),
+        )
+        made.setIcon(QIcon(QPixmap.fromImage(QImage.fromData(photo.content))))
+        made.setIconSize(_THUMBNAIL)
+        made.setFixedSize(_THUMBNAIL + QSize(6, 6))
+        return made

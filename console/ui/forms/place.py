@@ -1,0 +1,247 @@
+"""A report's place: typed as an address, a postal code or coordinates, or marked on the map."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from typing import Any
+
+import shapely
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtWidgets import QLineEdit
+from shapely.geometry.base import BaseGeometry
+
+from console.errors import HonbuError
+from console.geo.boundaries import full_name, japan
+from console.geo.distance import metres_between
+from console.i18n import _
+from console.layers.subject import Subject
+from console.misp.catalogue import built_in
+from console.misp.feature_type import FeatureType
+from console.operations.entry import locating
+from console.operations.entry.locating import Position
+from console.operations.entry.plan import Slot
+from console.ui import theme
+from console.ui.dialogs.choice import Choice
+from console.ui.forms.editor import Editor
+from console.ui.forms.sketch import SHAPES, Sketch
+from console.ui.jobs import Job
+from console.ui.map.overlay import Overlay, Path, Pin
+from console.ui.session import Session
+from console.ui.widgets import clear, column, icon_button, label, row, set_tone, show_text
+
+_PAUSE_MILLISECONDS = 350
+_FAR_METRES = {"town": 3_000, "postal-code": 5_000, "municipality": 30_000}
+_PRECISIONS = built_in("landslide").find("place/precision").choices
+
+
+class PlaceEditor(Editor):
+    """A spot that was marked outranks the address, which is then only kept as text."""
+
+    referred = Signal(object)  # the subject that a point was put on
+
+    def __init__(self, slot: Slot, session: Session, feature_type: FeatureType) -> None:
+        super().__init__(slot, session)
+        self._type = feature_type
+        properties = feature_type.properties.values()
+        self._parts = {h: p.path for p in properties for h in p.hints if h.startswith("place-")}
+        self._referrer = next((p for p in properties if p.refers and "hidden" in p.hints), None)
+        self._marked: Position | None = None  # by a click, or by the last report
+        self._referent = self._first_text = self._failure = ""
+        self._found: list[Position] = []
+        self._chosen: Position | None = None
+        self.input = QLineEdit(placeholderText=_("address, postal code or coordinates"))
+        self.choice: Choice | None = None
+        self._offer = column()
+        self.verdict = label(wrap=True)
+        shapes = [each for each in SHAPES if each in slot.hints] or list(SHAPES)
+        self.sketch = Sketch(session, shapes, self._referrer.refers if self._referrer else ())
+        self.unmark = icon_button("map-marker-off", _("Remove the mark from the map"), self._unmark)
+        tools = row(self.sketch, self.unmark)
+        self.lay_out(self.input, column(self.input, self._offer, tools, self.verdict, spacing=4))
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MILLISECONDS)
+        self._pause.timeout.connect(self._look_up)
+        self._job = Job(self)
+        self._job.done.connect(self._on_found)
+        self._job.failed.connect(lambda cause: self._on_found([], cause))
+        self.input.textChanged.connect(self._on_text)
+        self.sketch.drawn.connect(self._on_drawn)
+        self._show()
+
+    @property
+    def position(self) -> Position | None:
+        return self._marked or self._chosen
+
+    def show_values(self, values: Mapping[str, Any]) -> None:
+        parts = (self._parts.get(hint, "") for hint in ("place-postal-code", "place-address"))
+        self._first_text = " ".join(filter(None, map(values.get, parts)))
+        self.input.setText(self._first_text)
+        precision = values.get(self._type.precision.path) if self._type.precision else None
+        geometry = values.get(self.slot.path)
+        self._marked = None if geometry is None else Position(geometry, precision or "exact")
+        self._referent = values.get(self._referrer.path, "") if self._referrer else ""
+        self._stop_looking()
+        self._show()
+
+    def values(self) -> dict[str, Any]:
+        position, text = self.position, self.input.text().strip()
+        if position is None and self._found:
+            raise HonbuError(_("several places fit: choose one"))
+        if position is None and "required" in self.slot.hints:
+            raise HonbuError(_("mark it on the map, or type an address that can be found"))
+        values: dict[str, Any] = {self.slot.path: self._finished(position) if position else None}
+        if self._type.precision:
+            is_vague = position and position.precision != "exact"
+            values[self._type.precision.path] = (
+                position.precision if position and is_vague else None
+            )
+        if self._referrer:
+            values[self._referrer.path] = self._referent or None
+        if text != self._first_text:
+            parts = {**(self._chosen.parts if self._chosen else {}), **locating.written_parts(text)}
+            values |= {path: parts.get(hint) for hint, path in self._parts.items()}
+        return values
+
+    def state(self) -> dict[str, Any]:
+        text = self.input.text().strip()
+        kept = {
+            "marked": _plain(self._marked),
+            "chosen": _plain(self._chosen),
+            "on": self._referent,
+        }
+        return {"text": text, **kept} if text or self.position else {}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        self.input.setText(state.get("text", ""))
+        self._marked, self._chosen = (_position(state.get(each)) for each in ("marked", "chosen"))
+        self._referent = state.get("on", "")
+        if self._chosen:
+            self._stop_looking()
+        self._show()
+
+    def cautions(self) -> list[str]:
+        position = self.position
+        if position is None and self.input.text().strip():
+            return [_("The place was not found, so the report will not be on the map.")]
+        if position and position.precision != "exact" and not self._type.precision:
+            return [_("This type cannot record that a position is approximate. Mark the spot.")]
+        return [disagreement] if (disagreement := self._disagreement()) else []
+
+    def leave_the_map(self) -> None:
+        self.sketch.stop()
+        self._stop_looking()
+        self.session.set_overlay(f"form {id(self)}", None)
+
+    def _finished(self, position: Position) -> BaseGeometry:
+        geometry, shape = position.geometry, self.sketch.shape
+        if shape and position is self._marked:
+            if shapely.get_dimensions(geometry) != SHAPES.index(shape):
+                raise HonbuError(_("a line needs two clicks, and an area three"))
+            if not geometry.is_valid:
+                raise HonbuError(_("the outline crosses itself"))
+        return geometry
+
+    def _on_text(self) -> None:
+        is_superseded = self._marked and self._marked.precision != "exact"
+        if is_superseded or locating.is_coordinates(self.input.text()):
+            self._marked, self._referent = None, ""
+        self._job.cancel()
+        self._offer_places([])
+        self.is_busy = True
+        self._pause.start()
+        self._show()
+
+    def _stop_looking(self) -> None:
+        self._pause.stop()
+        self._job.cancel()
+        self.is_busy = False
+
+    def _look_up(self) -> None:
+        text, picture = self.input.text(), self.session.picture
+        boundaries = picture.moment.boundaries if picture else japan()
+        views = picture.views.values() if picture else ()
+        near = next((s.geometry for view in views for s in view.subjects[:9] if s.geometry), None)
+        self._job.submit(lambda: locating.candidates(text, boundaries, near))
+
+    def _on_found(self, found: list[Position], failure: str = "") -> None:
+        self.is_busy, self._failure = False, failure
+        self._offer_places(found)
+        self._choose(0 if len(found) == 1 else None)
+
+    def _offer_places(self, found: list[Position]) -> None:
+        self._found, self._chosen, self.choice = found, None, None
+        clear(self._offer)
+        if len(found) > 1:
+            self.choice = choice = Choice(dict(enumerate(each.name for each in found)), None)
+            choice.setAccessibleName(_("Places that fit"))
+            choice.currentIndexChanged.connect(lambda: self._choose(choice.value()))
+            self._offer.addWidget(choice)
+            self.setTabOrder(self.input, choice)
+
+    def _choose(self, index: int | None) -> None:
+        self._chosen = None if index is None else self._found[index]
+        if self._chosen and not self._marked:
+            self.session.look_requested.emit(self._chosen.geometry, False)
+        self._show()
+
+    def _on_drawn(self, geometry: BaseGeometry | None, subject: Subject | None) -> None:
+        self._marked = None if geometry is None else Position(geometry)
+        self._referent = subject.id if subject else ""
+        if subject:
+            self.referred.emit(subject)
+        self._show()
+
+    def _unmark(self) -> None:
+        self.sketch.stop()
+        self._marked, self._referent = None, ""
+        self._on_text()
+
+    def _disagreement(self) -> str:
+        marked, chosen = self._marked, self._chosen
+        if not marked or not chosen or chosen.precision not in _FAR_METRES:
+            return ""
+        metres = metres_between(marked.geometry, chosen.geometry)
+        text = _("The mark is {km:.0f} km from that address. The mark is what will be recorded.")
+        return text.format(km=metres / 1000) if metres > _FAR_METRES[chosen.precision] else ""
+
+    def _show(self) -> None:
+        position, accent = self.position, theme.current().accent
+        overlay = None
+        if position and isinstance(position.geometry, shapely.Point):
+            overlay = Overlay(pins=(Pin(position.geometry, _("This report"), accent),))
+        elif position:
+            overlay = Overlay(paths=(Path(position.geometry, accent, 4),))
+        self.session.set_overlay(f"form {id(self)}", overlay)
+        self.unmark.setVisible(self._marked is not None)
+        is_sure = position and position.precision == "exact" and not self._disagreement()
+        set_tone(self.verdict, "muted" if is_sure or self.is_busy else "warning")
+        show_text(self.verdict, self._disagreement() or self._verdict(position))
+        self.changed.emit()
+
+    def _verdict(self, position: Position | None) -> str:
+        if position:
+            region = japan().at(position.geometry.representative_point())
+            name = position.name or (
+                full_name(region.code) if region else _("outside any municipality")
+            )
+            if position.precision == "exact":
+                return _("On the map: {place}").format(place=name)
+            precision = _(_PRECISIONS[position.precision])
+            return _("Approximate: {place} ({precision})").format(place=name, precision=precision)
+        if not self.input.text().strip():
+            return ""
+        if self.is_busy:
+            return _("Looking it up…")
+        if self._found:
+            return _("Several places fit. Choose one.")
+        return self._failure or _(
+            "No position. Start with the municipality, or mark it on the map."
+        )
+
+
+def _plain(position: Position | None) -> dict[str, Any] | None:
+    return asdict(position) | {"geometry": position.geometry.wkb_hex} if position else None
+
+
+def _position(plain: dict[str, Any] | None) -> Position | None:
+    if not plain:
+        return None
+    return replace(Position(**plain), geometry=shapely.from_wkb(plain["geometry"]))

@@ -1,0 +1,97 @@
+"""Lays a form's editors out, and scrolls them when the screen is too short."""
+
+from collections.abc import Iterable, Sequence
+
+from PySide6.QtCore import QEvent, QObject, QSize, Qt, QTimer
+from PySide6.QtWidgets import QFormLayout, QLayout, QScrollArea, QTabWidget, QWidget
+
+from console.i18n import _
+from console.ui.forms.editor import Editor
+from console.ui.widgets import STRETCH, button, column, frame, icon, label, row
+
+_WIDTH, _WIDEST_CAPTION = 450, 160
+
+
+def questions(editors: Iterable[Editor]) -> QFormLayout:
+    layout, section = QFormLayout(), ""
+    layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setVerticalSpacing(5)
+    for editor in editors:
+        slot = editor.slot
+        if slot.section != section:
+            layout.addRow(heading := label(_(section := slot.section), "heading"))
+            heading.setMaximumHeight(30 if section else 4)
+        caption = label(_(slot.field.label) + " *" * ("required" in slot.hints))
+        if caption.sizeHint().width() > _WIDEST_CAPTION:
+            caption.setWordWrap(True)
+            caption.setFixedWidth(_WIDEST_CAPTION)
+        layout.addRow(caption, editor)
+    return layout
+
+
+class Sheet(QScrollArea):
+    def __init__(self, content: QLayout) -> None:
+        super().__init__(widgetResizable=True)
+        self._tallest = 500
+        self._content = frame(column(content, STRETCH, margin=8))
+        self._content.installEventFilter(self)
+        self.setWidget(self._content)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+
+    @staticmethod
+    def folding(editors: Iterable[Editor], photos: QWidget | None) -> "Sheet":
+        return _Folding(list(editors), photos)
+
+    def fit(self, tallest: int) -> None:
+        self._tallest = max(tallest, 200)
+
+    def reveal(self, editors: Iterable[Editor]) -> None:
+        for editor in list(editors)[:1]:
+            for tabs in self.findChildren(QTabWidget):
+                pages = filter(None, map(tabs.widget, range(tabs.count())))
+                for page in (each for each in pages if each.isAncestorOf(editor)):
+                    tabs.setCurrentWidget(page)
+            self.ensureWidgetVisible(editor)
+
+    def sizeHint(self) -> QSize:
+        width = max(self._content.minimumSizeHint().width() + 16, _WIDTH)
+        height = max(self._content.heightForWidth(width - 16), self._content.sizeHint().height())
+        return QSize(width, min(height + 4, self._tallest))
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.LayoutRequest and self.isVisible():
+            QTimer.singleShot(0, self, self._grow)
+        return super().eventFilter(watched, event)
+
+    def _grow(self) -> None:
+        if (lacking := self.sizeHint().height() - self.height()) > 0:
+            self.updateGeometry()
+            self.window().resize(self.window().size() + QSize(0, lacking))
+
+
+class _Folding(Sheet):
+    def __init__(self, editors: Sequence[Editor], photos: QWidget | None) -> None:
+        main = questions(each for each in editors if each.slot.is_main)
+        if photos:
+            main.addRow(label(_("Photos")), photos)
+        self._rest = [each for each in editors if not each.slot.is_main]
+        self._folded = frame(questions(self._rest))
+        self.more = button("", lambda: self._unfold(self._folded.isHidden()))
+        super().__init__(column(main, row(self.more, STRETCH), self._folded))
+        self.more.setVisible(bool(self._rest))
+        self._unfold(False)
+
+    def reveal(self, editors: Iterable[Editor]) -> None:
+        editors = list(editors)
+        if any(each in self._rest for each in editors):
+            self._unfold(True)
+        super().reveal(editors)
+
+    def _unfold(self, is_open: bool) -> None:
+        """What a follow-up carries over out of sight is at least counted."""
+        filled = sum(bool(each.state()) for each in self._rest)
+        text = _("More ({count} filled in)").format(count=filled) if filled else _("More")
+        self.more.setText(_("Fewer") if is_open else text)
+        self.more.setIcon(icon("chevron-up" if is_open else "chevron-down"))
+        self._folded.setVisible(is_open)
