@@ -69,6 +69,7 @@ def slots_of(feature_type: FeatureType, layer: Layer) -> list[Slot]:
     slots = list(planner.within(feature_type.root, frozenset(), ""))
     if not any("main" in each.hints for each in slots if each.path != "note"):
         asked = [e for e in slots if "hidden" not in e.hints and not e.path.startswith("message/")]
+        asked = [each for each in asked if not (feature_type.kind and "past" in each.hints)]
         first = {each.path for each in asked[:_MAIN_WITHOUT_HINTS]}
         slots = [each.hinted("main") if each.path in first else each for each in slots]
     slots = [each.hinted("main") if each.sort is Sort.PLACE else each for each in slots]

@@ -23,6 +23,7 @@ from console.operations.entry.submission import report_of
 from console.ui.dialogs.decision import DecisionDialog, Write
 from console.ui.forms import title_of
 from console.ui.forms.autosave import Autosave
+from console.ui.forms.editor import Editor
 from console.ui.forms.editors import editor_for
 from console.ui.forms.photos import Photos
 from console.ui.forms.place import PlaceEditor
@@ -93,10 +94,10 @@ class ReportForm(DecisionDialog):
         parent = self.parentWidget()
         assert parent
         self.sheet.fit(parent.height() - 260)
-        self.adjustSize()
+        self.resize(self.sizeHint())
         self.move(parent.mapToGlobal(QPoint(max(parent.width() - self.width() - 8, 0), 40)))
         self.show()
-        editors = [each for each in self.editors.values() if each.isVisible() and each.isEnabled()]
+        editors = [e for e in self.sheet.findChildren(Editor) if e.isVisible() and e.isEnabled()]
         waiting = [each for each in editors if not each.state() and not self.subject]
         next(iter([*waiting, *editors]), self.operator).setFocus()
 

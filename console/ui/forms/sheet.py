@@ -56,7 +56,9 @@ class Sheet(QScrollArea):
 
     def sizeHint(self) -> QSize:
         width = max(self._content.minimumSizeHint().width() + 16, _WIDTH)
-        height = max(self._content.heightForWidth(width - 16), self._content.sizeHint().height())
+        height = self._content.sizeHint().height()
+        if self._content.hasHeightForWidth():
+            height = self._content.heightForWidth(width - 16)
         return QSize(width, min(height + 4, self._tallest))
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
