@@ -27,7 +27,7 @@ class OneOf(Editor):
         self.input.setSizeAdjustPolicy(
             Choice.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )
-        self.input.setMinimumContentsLength(6)
+        self.input.setMinimumContentsLength(9)
         self.input.currentTextChanged.connect(self.changed)
         self.lay_out(self.input)
 

@@ -16,6 +16,7 @@ from console.i18n import _
 from console.layers import find_layer
 from console.layers.subject import Subject
 from console.misp.feature import Feature
+from console.misp.values import NUMERIC
 from console.operations.attachments import attach, can_attach
 from console.operations.entry.drafts import Draft
 from console.operations.entry.plan import Slot, Sort, slots_of
@@ -85,7 +86,18 @@ class ReportForm(DecisionDialog):
 
     def cautions(self, changes: Mapping[str, Any]) -> Iterable[str]:
         """Each is said once. Pressing Record again overrules it."""
-        return [text for path in self._changed() for text in self.editors[path].cautions()]
+        for path in self._changed():
+            yield from self.editors[path].cautions()
+        yield from self.lapses()
+
+    def lapses(self) -> Iterable[str]:
+        last = self.last_values() if self.subject else {}
+        for path, editor in self.editors.items():
+            slot = editor.slot
+            is_figure = "fresh" in slot.hints and slot.prop.kind in NUMERIC
+            if is_figure and path in last and not editor.state():
+                text = _("{field} was {value}. Left blank, it becomes unknown.")
+                yield text.format(field=_(slot.field.label), value=slot.field.word(last[path]))
 
     def maker(self, changes: dict[str, Any]) -> Make:
         return partial(report_of, self.session.store, self.type, changes, following=self.subject)
@@ -98,7 +110,8 @@ class ReportForm(DecisionDialog):
         self.move(parent.mapToGlobal(QPoint(max(parent.width() - self.width() - 8, 0), 40)))
         self.show()
         editors = [e for e in self.sheet.findChildren(Editor) if e.isVisible() and e.isEnabled()]
-        waiting = [each for each in editors if not each.state() and not self.subject]
+        asked = [e for e in editors if not self.subject or "fresh" in e.slot.hints]
+        waiting = [each for each in asked if not each.state() and "past" not in each.slot.hints]
         next(iter([*waiting, *editors]), self.operator).setFocus()
 
     def resume(self, name: str, draft: Draft) -> None:

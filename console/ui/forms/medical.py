@@ -1,6 +1,6 @@
 """The forms of patients and ambulances, whose rules no schema can state."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any
 
@@ -40,6 +40,9 @@ class PatientForm(ReportForm):
     def last_values(self) -> Mapping[str, Any]:
         assert self.subject
         return self.subject.values
+
+    def lapses(self) -> Iterable[str]:
+        return ()
 
     def maker(self, changes: dict[str, Any]) -> Make:
         picture, before = self.session.picture, self.last_values() if self.subject else {}

@@ -67,9 +67,9 @@ class Sheet(QScrollArea):
         return super().eventFilter(watched, event)
 
     def _grow(self) -> None:
-        if (lacking := self.sizeHint().height() - self.height()) > 0:
-            self.updateGeometry()
-            self.window().resize(self.window().size() + QSize(0, lacking))
+        self.updateGeometry()
+        window = self.window()
+        window.resize(window.size().expandedTo(window.sizeHint()))
 
 
 class _Folding(Sheet):
