@@ -131,7 +131,7 @@ def _entries(layer: Layer, moment: Moment) -> Iterator[Entry]:
             details.append(_("time unknown: listed when received"))
         is_news = last.get(report.subject) != state or _is_always_news(layer, report)
         # A row of a register says that something exists, not that anything happened.
-        is_listing = not report.observed and (state is layer.silence or len(layer.states) == 1)
+        is_listing = not report.observed and (state is layer.silence or state.key == "listed")
         entry = Entry(
             time,
             layer,

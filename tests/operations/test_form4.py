@@ -37,9 +37,10 @@ def expected(rows, clock, code, harm):
     for row in sorted(rows, key=lambda row: row[2]):
         if row[2] <= clock:
             latest[row[:2]] = row
-    here = [row for row in latest.values() if row[3:5] == (code, harm)]
-    singles = [row for row in here if row[0] == "single"]
-    own = max((row for row in here if row[0] == "form"), key=lambda row: row[2], default=None)
+    here = [row for row in latest.values() if row[3] == code]
+    singles = [row for row in here if row[0] == "single" and row[4] == harm]
+    last = max((row for row in here if row[0] == "form"), key=lambda row: row[2], default=None)
+    own = last if last and last[4] == harm else None
     total = sum(row[5] for row in singles)
     if own and not (total > own[5] and any(row[2] > own[2] for row in singles)):
         return own[5]
@@ -93,8 +94,14 @@ def test_a_municipalitys_form_replaces_its_single_reports_until_newer_ones_give_
     assert (figure.value, figure.needs_a_look) == (2, True)
     put(store, casualty("b", "10:00", 1))
     assert figures(store) == {DEAD: 4}
-    put(store, form("g", "11:00", {DEAD: 5}), form("h", "11:30", {MISSING: 0}))
+    put(store, form("g", "11:00", {DEAD: 5, MISSING: 0}))
     assert figures(store) == {DEAD: 5, MISSING: 0}
+
+
+def test_only_the_last_form_speaks_and_a_figure_that_it_drops_is_flagged(store):
+    put(store, form("f", "09:00", {MISSING: 1}), form("g", "10:00", {DEAD: 1}))
+    assert figures(store) == {DEAD: 1}
+    assert totalled(store).figure(HIRATSUKA, MISSING).needs_a_look
 
 
 def test_a_home_is_in_its_worst_class_only_and_part_of_a_sum_is_not_the_sum(store):

@@ -1,5 +1,6 @@
 """Form 4's figures for one prefecture or municipality, each with the reports behind it."""
 
+import bisect
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -25,10 +26,6 @@ class Count(NamedTuple):
     subject: Subject
     amount: float
 
-    @property
-    def time(self) -> datetime:
-        return self.subject.observed or self.subject.reports[0].received
-
 
 @dataclass(frozen=True)
 class Figure:
@@ -36,6 +33,7 @@ class Figure:
 
     own: tuple[Count, ...] = ()
     singles: tuple[Count, ...] = ()
+    dropped: tuple[Count, ...] = ()  # what its form before the last said, if the last is blank
     override: Subject | None = None
 
     @property
@@ -63,7 +61,9 @@ class Figure:
 
     @property
     def needs_a_look(self) -> bool:
-        return self.override_is_outdated if self.override else self.singles_are_more
+        if self.override:
+            return self.override_is_outdated
+        return self.singles_are_more or _sum(self.dropped) > _sum(self.singles)
 
 
 @dataclass(frozen=True)
@@ -99,27 +99,8 @@ def tally(moment: Moment, scope: Scope, as_of: datetime | None = None) -> Tally:
     """`as_of` leaves out later reports, but not the overrides that were made up to `moment`."""
     then = replace(moment, time=as_of, is_live=False) if as_of else moment
     municipalities = municipalities_of(scope.area, moment.boundaries)
-    codes = {each.code for each in municipalities}
-    singles: dict[tuple[str, str], list[Count | None]] = defaultdict(list)
-    forms: dict[str, list[Subject]] = defaultdict(list)
-    omitted = []
     with moment.store.snapshot():
-        for subject in _current(then, scope, (*COUNTED_KINDS, "form4")):
-            code = code_of(subject, then)
-            if subject.kind == "form4" and _is_output(subject, code, scope):
-                continue
-            if code not in codes:
-                if code in ("", scope.area.code[:2]):
-                    omitted.append((subject, Omission.UNPLACED))
-            elif subject.kind == "form4" and _is_a_wards(subject, code):
-                omitted.append((subject, Omission.WARD))
-            elif subject.kind == "form4":
-                forms[code].append(subject)
-            elif isinstance(amounts := amounts_of(subject, then), Omission):
-                omitted.append((subject, amounts))
-            else:
-                for row, amount in amounts.items():
-                    singles[code, row].append(None if amount is None else Count(subject, amount))
+        piles = _Piles(then, scope, {each.code for each in municipalities})
         overrides = {
             (each.values.get("municipality"), each.values.get("row")): each
             for each in _current(moment, scope, ("form4-override",))
@@ -127,16 +108,49 @@ def tally(moment: Moment, scope: Scope, as_of: datetime | None = None) -> Tally:
         }
     figures: dict[tuple[str, str], Figure] = {}
     for row in ROWS:
-        for code in codes:
-            own = _stated(forms[code], row)
-            # The households of some of the ruined homes are not those of them all.
-            counts = tuple(filter(None, singles[code, row])) if all(singles[code, row]) else ()
-            figures[code, row] = Figure(own, counts, overrides.get((code, row)))
-        if (whole := scope.area.code) not in codes:
-            values = (figures[each.code, row].value for each in municipalities)
-            known = tuple(each for each in values if each is not None)
-            figures[whole, row] = Total(override=overrides.get((whole, row)), known=known)
-    return Tally(scope, then.time, municipalities, figures, tuple(omitted))
+        cells = [(each.code, row) for each in municipalities]
+        figures |= {cell: piles.figure(*cell, overrides.get(cell)) for cell in cells}
+        if (whole := (scope.area.code, row)) not in cells:
+            known = tuple(value for cell in cells if (value := figures[cell].value) is not None)
+            figures[whole] = Total(override=overrides.get(whole), known=known)
+    return Tally(scope, then.time, municipalities, figures, tuple(piles.omitted))
+
+
+class _Piles:
+    """Each subject's latest report, sorted by municipality."""
+
+    def __init__(self, moment: Moment, scope: Scope, codes: set[str]) -> None:
+        self._singles: dict[tuple[str, str], list[Count | None]] = defaultdict(list)
+        self._forms: dict[str, list[Subject]] = defaultdict(list)
+        self.omitted: list[tuple[Subject, Omission]] = []
+        for subject in _current(moment, scope, (*COUNTED_KINDS, "form4")):
+            code = code_of(subject, moment)
+            if subject.kind == "form4" and _is_output(subject, code, scope):
+                continue
+            if code in codes:
+                self._add(subject, code, moment)
+            elif code in ("", scope.area.code[:2]):
+                self.omitted.append((subject, Omission.UNPLACED))
+
+    def figure(self, code: str, row: str, override: Subject | None) -> Figure:
+        # Only the last form speaks, or someone missing in one and dead in the next would be both.
+        forms, singles = self._forms[code], self._singles[code, row]
+        own = _stated(forms[-1:], row)
+        dropped = () if own else _stated(forms[-2:-1], row)
+        # The households of some of the ruined homes are not those of them all.
+        whole = tuple(filter(None, singles)) if all(singles) else ()
+        return Figure(own, whole, dropped, override)
+
+    def _add(self, subject: Subject, code: str, moment: Moment) -> None:
+        if subject.kind == "form4" and _is_a_wards(subject, code):
+            self.omitted.append((subject, Omission.WARD))
+        elif subject.kind == "form4":
+            bisect.insort(self._forms[code], subject, key=_age)
+        elif isinstance(amounts := amounts_of(subject, moment), Omission):
+            self.omitted.append((subject, amounts))
+        else:
+            for row, amount in amounts.items():
+                self._singles[code, row].append(None if amount is None else Count(subject, amount))
 
 
 def municipalities_of(area: Region, boundaries: Boundaries) -> tuple[Region, ...]:
@@ -151,7 +165,7 @@ def municipalities_of(area: Region, boundaries: Boundaries) -> tuple[Region, ...
 def _current(moment: Moment, scope: Scope, kinds: Sequence[str]) -> Iterator[Subject]:
     for kind in kinds:
         for subject in find_layer(moment.store.catalogue, kind).load(moment):
-            if not scope.since or (subject.observed or subject.reports[0].received) >= scope.since:
+            if not scope.since or _time(subject) >= scope.since:
                 yield subject
 
 
@@ -167,10 +181,15 @@ def _is_a_wards(form: Subject, code: str) -> bool:
 
 
 def _stated(forms: Sequence[Subject], row: str) -> tuple[Count, ...]:
-    """The last figure that a municipality gave, if any."""
-    counts = (Count(each, each.values[row]) for each in forms if row in each.values)
-    by_age = sorted(counts, key=lambda c: (c.time, c.subject.values.get("number", 0), c.amount))
-    return tuple(by_age[-1:])
+    return tuple(Count(each, each.values[row]) for each in forms if row in each.values)
+
+
+def _time(subject: Subject) -> datetime:
+    return subject.observed or subject.reports[0].received
+
+
+def _age(form: Subject) -> tuple[datetime, int, str]:
+    return _time(form), form.values.get("number", 0), form.reports[0].id
 
 
 def _sum(counts: Sequence[Count]) -> float:
@@ -178,4 +197,4 @@ def _sum(counts: Sequence[Count]) -> float:
 
 
 def _newest(counts: Sequence[Count]) -> datetime:
-    return max(each.time for each in counts)
+    return max(_time(each.subject) for each in counts)

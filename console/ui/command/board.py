@@ -47,7 +47,7 @@ class Board(FollowingWindow):
         self._calls: Sequence[Call] = ()
         self.tiles: dict[str, Tile] = {}
         self.clock, self.ringing = label(tone="clock"), label(tone="heading", wrap=True)
-        self.damage = label(tone="damage", wrap=True)
+        self.damage, self._damage_key = label(tone="damage", wrap=True), label(tone="muted")
         self.failure, self.overdue = Banner("alarm"), Banner("caution")
         self.period = QComboBox()
         for hours, text in _PERIODS.items():
@@ -59,7 +59,7 @@ class Board(FollowingWindow):
         ]
         self._figures.done.connect(lambda result: self._show(*result))
         self._trend.done.connect(self._show_trend)
-        self._damage.done.connect(self.damage.setText)
+        self._damage.done.connect(self._show_damage)
         for job in jobs:
             job.failed.connect(self._fail)
         self.period.activated.connect(lambda: self.renew())
@@ -75,7 +75,8 @@ class Board(FollowingWindow):
         bar = frame(row(self.clock, drill, STRETCH, self.period, full, margin=8, spacing=12), "bar")
         drill.setVisible(self.session.store.is_drill)
         self._grid = QGridLayout()
-        figures = column(self._grid, self.damage)
+        self._grid.setSpacing(8)
+        figures = column(self._grid, self.damage, self._damage_key, spacing=2)
         figures.setStretch(0, 1)
         body = row(figures, column(self.ringing, self.calls), margin=8, spacing=10)
         body.setStretch(0, 7)
@@ -128,6 +129,10 @@ class Board(FollowingWindow):
         self._past = past
         self._draw_tiles()
 
+    def _show_damage(self, texts: tuple[str, str]) -> None:
+        self.damage.setText(texts[0])
+        self._damage_key.setText(texts[1])
+
     def _draw_tiles(self) -> None:
         for index, total in enumerate(self._totals):
             if total.key not in self.tiles:
@@ -152,9 +157,9 @@ class Board(FollowingWindow):
         self.raise_main_window()
 
 
-def _damage_text(moment: Moment) -> str:
+def _damage_text(moment: Moment) -> tuple[str, str]:
     if (scope := usual_scope(moment)) is None:
-        return _("Casualties and homes: no reports")
+        return _("Casualties and homes: no reports"), ""
     totalled = tally(moment, scope)
     count = len(totalled.municipalities)
     figures = (
@@ -162,7 +167,7 @@ def _damage_text(moment: Moment) -> str:
         for path, name in _DAMAGE.items()
     )
     key = _("Form 4 for {area}. In brackets: how many of its municipalities have a figure.")
-    return "　".join(figures) + "\n" + key.format(area=scope.area.label)
+    return "　".join(figures), key.format(area=scope.area.label)
 
 
 def _call_item(call: Call, now: datetime) -> QTreeWidgetItem:

@@ -66,6 +66,8 @@ def _account(figure: Figure, municipalities: int) -> Iterator[str]:
         if figure.override_is_outdated:
             text = _("▲ The reports have changed since, and now give {figure}.")
         yield text.format(figure=number_text(figure.reported))
+    if figure.dropped and figure.needs_a_look:
+        yield _("▲ The municipality's last form leaves blank what the one before it gave.")
     if figure.reported is None:
         yield _("The reports do not give this figure, so it stays blank. That is not zero.")
     elif isinstance(figure, Total):
@@ -84,7 +86,7 @@ def _account(figure: Figure, municipalities: int) -> Iterator[str]:
 
 
 def _lines(figure: Figure) -> Iterator[tuple[Subject, str, str]]:
-    for counts in (figure.own, figure.singles):
+    for counts in (figure.own, figure.dropped, figure.singles):
         is_counted = counts is figure.counted and not figure.override
         for subject, amount in counts:
             text = number_text(amount)

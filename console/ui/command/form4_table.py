@@ -1,4 +1,4 @@
-"""Form 4's figures as a table: the total first, then the municipalities that have any."""
+"""Form 4's figures as a table: the total, then the municipalities, those with deaths first."""
 
 from typing import Any
 
@@ -26,7 +26,7 @@ class Form4Table(QAbstractTableModel):
         self.beginResetModel()
         self.tally, self.areas = tally, []
         if tally:
-            inside = sorted(tally.municipalities, key=lambda each: not tally.has_figures(each))
+            inside = sorted(tally.municipalities, key=lambda each: _first_row(tally, each))
             self.areas = [tally.scope.area, *(e for e in inside if e is not tally.scope.area)]
         self.endResetModel()
 
@@ -64,13 +64,18 @@ class Form4Table(QAbstractTableModel):
         return None
 
 
+def _first_row(tally: Tally, area: Region) -> int:
+    filled = (n for n, row in enumerate(_ROWS) if tally.figure(area.code, row).value is not None)
+    return next(filled, len(_ROWS))
+
+
 def number_text(value: float | None) -> str:
     return _("unknown") if value is None else f"{plain(value):,}"
 
 
 def cell_text(figure: Figure, municipalities: int) -> str:
     if figure.value is None:
-        return ""
+        return "▲" * figure.needs_a_look
     marks = "▲" * figure.needs_a_look + "＊" * bool(figure.override)
     known = len(figure.known) if isinstance(figure, Total) else 0
     part = f" ({known}/{municipalities})" if 0 < known < municipalities else ""
