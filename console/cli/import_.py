@@ -26,6 +26,20 @@ def run(
     crs: Annotated[
         str | None, typer.Option(metavar="EPSG:N", help="Overrides the files' reference system.")
     ] = None,
+    encoding: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Such as cp932. Default: detect it.")
+    ] = None,
+    part: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="The sheet, the layer, or the file in an archive."),
+    ] = None,
+    columns: Annotated[
+        list[str] | None,
+        typer.Option("--column", metavar="HEADING=PROPERTY", help="What a column holds."),
+    ] = None,
+    within: Annotated[
+        str, typer.Option(metavar="NAME", help="The municipality of addresses that name none.")
+    ] = "",
     as_json: Annotated[bool, typer.Option("--json", help="Print the counts as JSON.")] = False,
     store: StoreOption = None,
 ) -> None:
@@ -37,24 +51,34 @@ def run(
         import_file,
         importable_kinds,
     )
+    from console.importers.formats import main_files
+    from console.importers.outcome import SeveralPartsError
 
-    kinds = ", ".join(importable_kinds())
-    if kind and kind not in importable_kinds():
-        raise HonbuError(_("--as: “{kind}” is none of {kinds}").format(kind=kind, kinds=kinds))
-    options = ImportOptions(kind, parse_time(observed_at, "--observed-at"), crs)
-    results = []
+    chosen = dict(each.rpartition("=")[::2] for each in columns or ())
+    if "" in chosen:
+        raise HonbuError(_("--column takes HEADING=PROPERTY, as in 施設=name"))
+    observed = parse_time(observed_at, "--observed-at")
+    options = ImportOptions(
+        kind, observed, crs, encoding=encoding, part=part, columns=chosen, within=within
+    )
+    files, results = main_files(files), []
     with open_store(store, create=True) as opened:
+        kinds = ", ".join(known := importable_kinds(opened.catalogue))
+        if kind and kind not in known:
+            raise HonbuError(_("--as: “{kind}” is none of {kinds}").format(kind=kind, kinds=kinds))
         for path in files:
             try:
                 results.append(result := import_file(opened, path, options))
             except UnknownKindError as error:
                 say(f"honbu: {error}. " + _("Say which with --as: {kinds}").format(kinds=kinds))
+            except SeveralPartsError as error:
+                say(f"honbu: {error}. " + _("Say which with --part"))
             except FileError as error:
                 say(f"honbu: {error}")
             else:
                 _report(result, quietly=as_json)
     if as_json:
-        keys = ("file", "kind", *_COUNTS, "rejections", "warnings")
+        keys = ("file", "kind", *_COUNTS, "geocoded", "rejections", "warnings")
         print_json([{key: getattr(each, key) for key in keys} for each in results])
     if len(results) < len(files):
         raise typer.Exit(2)

@@ -24,6 +24,14 @@ def decode(data: bytes) -> str:
     return data.decode(encoding_of(data))
 
 
+def read_as(data: bytes, encoding: str) -> str:
+    try:
+        return data.decode(encoding).lstrip("\ufeff")
+    except (UnicodeError, LookupError) as error:
+        message = _("it is not text in {encoding}: {cause}")
+        raise FileError(message.format(encoding=encoding, cause=error)) from error
+
+
 def encoding_of(data: bytes) -> str:
     marked = [name for mark, name in _MARKS.items() if data.startswith(mark)][:1]
     if not marked and data[:4096].count(0) > 1:

@@ -1,6 +1,10 @@
 """Reads what holds no rows: bulletins, and MISP features."""
 
-from collections.abc import Iterator
+import contextlib
+import io
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
 from console import safe_xml
@@ -9,13 +13,17 @@ from console.bulletins.report import to_feature
 from console.errors import HonbuError
 from console.i18n import _
 from console.importers.decoding import decode
-from console.importers.outcome import Entry, FileError
+from console.importers.outcome import Entry, FileError, unreadable
 from console.misp.catalogue import Catalogue
 from console.misp.feature import read_feature
+from console.misp.feature_stream import stream_features
 from console.misp.protocol import MispError
 from console.safe_xml import Element
 
 MAX_BULLETIN_BYTES = 32 * 2**20
+
+_LARGE_BYTES = 2**21
+_MISP_START = re.compile(rb"[^<]*(<[?!][^>]*>\s*)*<(\w+:)?(Transaction|FeatureCollection)\b")
 
 
 def bulletins_in(data: bytes) -> Conversion:
@@ -30,12 +38,44 @@ def read_bulletin_file(path: Path) -> bytes:
         with path.open("rb") as file:
             data = file.read(MAX_BULLETIN_BYTES + 1)
     except OSError as error:
-        message = _("the file cannot be read: {cause}")
-        raise FileError(message.format(cause=error.strerror)) from error
+        raise unreadable(error) from error
     if len(data) > MAX_BULLETIN_BYTES:
         message = _("it is larger than the limit of {limit:,} bytes")
         raise FileError(message.format(limit=MAX_BULLETIN_BYTES))
     return data
+
+
+@dataclass(frozen=True)
+class LargeMispFile:
+    """It is read while it is written to the store, so that its size does not matter."""
+
+    path: Path
+
+    @classmethod
+    def at(cls, path: Path, catalogue: Catalogue) -> "LargeMispFile | None":
+        with contextlib.suppress(OSError, HonbuError, StopIteration), path.open("rb") as file:
+            if path.stat().st_size > _LARGE_BYTES and _MISP_START.match(head := file.read(2**16)):
+                catalogue.find(safe_xml.tag(next(stream_features(io.BytesIO(head)))))
+                return cls(path)
+        return None
+
+    def entries(
+        self, catalogue: Catalogue, progress: Callable[[int, int], None]
+    ) -> Iterator[Entry]:
+        size = self.path.stat().st_size
+        with self.path.open("rb") as file:
+            for entry in _misp_features(stream_features(file), catalogue):
+                progress(file.tell(), size)
+                yield entry
+
+
+def holds_reports(root: Element, catalogue: Catalogue) -> bool:
+    """As against GML of a schema that the store does not know, which is read as rows."""
+    names = {safe_xml.tag(each) for each in safe_xml.all_at(root, ".//featureMember/*")}
+    for name in names:
+        with contextlib.suppress(MispError):
+            return bool(catalogue.find(name))
+    return bool(safe_xml.all_at(root, "Insert"))
 
 
 def read_document(content: Element | Conversion, catalogue: Catalogue) -> list[Entry]:
@@ -46,7 +86,7 @@ def read_document(content: Element | Conversion, catalogue: Catalogue) -> list[E
         raise FileError(_("it is a feed, which only links to bulletins; use honbu feed add"))
     features = safe_xml.all_at(root, "Insert/*") + safe_xml.all_at(root, ".//featureMember/*")
     if not features:
-        message = _("it is XML ({root}), but neither a bulletin nor MISP features")
+        message = _("it is XML ({root}), but none of the formats that can be imported")
         raise FileError(message.format(root=safe_xml.local_name(root)))
     if safe_xml.all_at(root, "Update") or safe_xml.all_at(root, "Delete"):
         raise FileError(
@@ -65,7 +105,7 @@ def bulletin_entries(conversion: Conversion) -> Iterator[Entry]:
         yield Entry(_("set aside"), problem=problem)
 
 
-def _misp_features(elements: list[Element], catalogue: Catalogue) -> Iterator[Entry]:
+def _misp_features(elements: Iterable[Element], catalogue: Catalogue) -> Iterator[Entry]:
     for number, element in enumerate(elements, 1):
         place = _("feature {number}").format(number=number)
         try:

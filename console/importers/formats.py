@@ -1,144 +1,131 @@
 """Tells a file's format from its content, and reads it."""
 
-import io
 import re
-import tempfile
-import zipfile
-import zlib
-from pathlib import Path, PurePosixPath
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
 
 from console import safe_xml
-from console.bulletins.convert import Conversion, convert
+from console.bulletins.convert import Conversion, convert, parse
 from console.i18n import _
-from console.importers import osm, tables, vectors
-from console.importers.decoding import decode
+from console.importers import archives, limits, osm, tables, vectors, workbooks
+from console.importers.decoding import encoding_of, read_as
 from console.importers.documents import MAX_BULLETIN_BYTES
-from console.importers.outcome import FileError
-from console.importers.source import MAX_FILE_BYTES, Source
+from console.importers.outcome import FileError, ImportOptions, unreadable
+from console.importers.source import Source
 from console.safe_xml import Element
 
 Content = Source | Conversion | Element
 """Rows, bulletins, or the root of an XML document that holds neither."""
 
-_GDAL_SIGNATURES = (
-    b"fgb\x03",
-    b"SQLite format 3\0",
-    b"\0\0\x27\x0a",
-)  # FlatGeobuf, GeoPackage, Shapefile
+_SQLITE = b"SQLite format 3\0"
+_GEOPACKAGE_AT = slice(68, 70)
+_GDAL_SIGNATURES = (b"fgb\x03", _SQLITE, b"\0\0\x27\x0a")  # FlatGeobuf, GeoPackage, Shapefile
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
-_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
-_IN_ARCHIVES = (
-    ".shp",
-    ".gpkg",
-    ".fgb",
-    ".geojson",
-    ".csv",
-    ".tsv",
-    ".xlsx",
-    ".kml",
-    ".json",
-    ".xml",
-)
+_PICTURES = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"II*\0", b"MM\0*", b"GIF8")
 _HTML = re.compile(r"(<[^>]*>\s*){0,3}<(!doctype\s+html|html)", re.I)
-_DECLARATION = re.compile(r"<\?xml[^>]*\?>")
+_JSON = re.compile(r'\x1e?\{|\[\s*[{\[\]"\d]')
 
 
-def read_file(path: Path, is_known: tables.IsKnown, crs: str | None) -> Content:
+def read_file(
+    path: Path, is_known: tables.IsKnown, options: ImportOptions, depth: int = 0
+) -> Content:
+    limits.check_depth(depth, limits.MAX_ARCHIVE_DEPTH)
     try:
-        _check_size(path.stat().st_size)
+        limits.check_size(path.stat().st_size)
+        with path.open("rb") as file:
+            head = file.read(100)
+        if head.startswith(b"PK\x03\x04"):
+            return _read_zip(path, is_known, options, depth)
+        if head.startswith(b"\x1f\x8b"):
+            with archives.gunzipped(path) as inner:
+                return read_file(inner, is_known, options, depth + 1)
+        _refuse_other_things(path, head)
+        if head.startswith(_OLD_WORKBOOK):
+            return workbooks.read(path, is_known, options.part)
+        if head.startswith(_GDAL_SIGNATURES):
+            return vectors.read_with_gdal(path.resolve(), options)
         data = path.read_bytes()
     except OSError as error:
-        raise FileError(
-            _("the file cannot be read: {cause}").format(cause=error.strerror)
-        ) from error
-    if data.startswith(b"PK\x03\x04"):
-        return _read_archive(data, is_known, crs)
-    if data.startswith(_OLD_WORKBOOK):
-        return tables.read_workbook(data, is_known)
-    if data.startswith(_GDAL_SIGNATURES):
-        return vectors.read_with_gdal(path.resolve(), crs)
-    if b"OSMHeader" in data[:32]:
+        raise unreadable(error) from error
+    if b"OSMHeader" in head[:32]:
         return osm.read_pbf(data)
-    text = decode(data)
+    encoding = options.encoding or encoding_of(data)
+    content = _read_text(read_as(data, encoding), is_known, options)
+    return replace(content, encoding=encoding) if isinstance(content, Source) else content
+
+
+def main_files(paths: Iterable[Path]) -> list[Path]:
+    """Without repeats, and without the parts of a Shapefile that is among them."""
+    unique = list(dict.fromkeys(paths))
+    shapefiles = {each.with_suffix("") for each in unique if each.suffix.lower() == ".shp"}
+    return [
+        each
+        for each in unique
+        if each.suffix.lower() not in archives.SHAPEFILE_PARTS
+        or each.with_suffix("") not in shapefiles
+    ]
+
+
+def _refuse_other_things(path: Path, head: bytes) -> None:
+    is_database = head.startswith(_SQLITE) and head[_GEOPACKAGE_AT] != b"GP"
+    if head.startswith(b"PMTiles") or (is_database and path.suffix.lower() == ".mbtiles"):
+        raise FileError(_("it holds map tiles, not reports; add it under View → Base map"))
+    if is_database and path.suffix.lower() != ".gpkg":
+        raise FileError(_("it is a database, but no GeoPackage; another console's store is synced"))
+    if head.startswith(_PICTURES):
+        raise FileError(_("it is a picture or a PDF; ask for the table that it was made from"))
+    if path.suffix.lower() in archives.SHAPEFILE_PARTS:
+        raise FileError(_("it is only a part of a Shapefile; import the .shp file"))
+
+
+def _read_text(text: str, is_known: tables.IsKnown, options: ImportOptions) -> Content:
     start = text.lstrip()
     if _HTML.match(start):
         raise FileError(_("it is a web page, not data; the download probably failed"))
-    if len(data) <= MAX_BULLETIN_BYTES and (bulletins := convert(start)):
+    if is_json := _JSON.match(start):
+        limits.check_json_depth(start)
+    if len(start) <= MAX_BULLETIN_BYTES and (bulletins := convert(start)):
         return bulletins
     if start.startswith("<"):
-        return _read_xml(start, crs)
-    if re.match(r'\{|\[\s*[{\[\]"\d]', start):
-        document = vectors.parse_json(start)
-        if document.get("type") == "Topology":
-            return vectors.read_with_gdal(start.encode(), crs or "CRS84")
-        if "elements" in document:
-            return osm.read_overpass(document)
-        return vectors.read_geojson(document, crs)
-    return tables.read_delimited(text, is_known)
+        return _read_xml(parse(start), options)
+    if not is_json:
+        return tables.read_delimited(text, is_known)
+    document = vectors.parse_json(start)
+    if document.get("type") == "Topology":
+        return vectors.read_with_gdal(start.encode(), options, usual_crs="CRS84")
+    if "elements" in document:
+        return osm.read_overpass(document)
+    return vectors.read_json(document)
 
 
-def _check_size(size: int) -> None:
-    if size > MAX_FILE_BYTES:
-        raise FileError(
-            _("it is larger than the limit of {limit:,} bytes").format(limit=MAX_FILE_BYTES)
-        )
-
-
-def _read_xml(text: str, crs: str | None) -> Source | Element:
-    # The text is decoded by now, whatever its declaration says.
-    data = (
-        _DECLARATION.sub("", text, count=1).encode() if text.startswith("<?xml") else text.encode()
-    )
-    root = safe_xml.parse(data)
+def _read_xml(root: Element, options: ImportOptions) -> Source | Element:
     match safe_xml.local_name(root):
         case "kml":
-            return vectors.read_with_gdal(data, crs, every_layer=True)  # its folders
+            return vectors.read_kml(root, options)
         case "osm":
             return osm.read_xml(root)
         case "graphml":
-            return osm.read_graphml(root, crs)
+            return osm.read_graphml(root)
+        case "schema":
+            raise FileError(_("it is an XML Schema, which describes a format and holds no data"))
     return root
 
 
-def _read_archive(data: bytes, is_known: tables.IsKnown, crs: str | None) -> Content:
-    try:
-        with zipfile.ZipFile(io.BytesIO(data), metadata_encoding="cp437") as archive:
-            members = [
-                m for m in archive.infolist() if not m.is_dir() and "__MACOSX" not in m.filename
-            ]
-            _check_size(sum(member.file_size for member in members))
-            if {"xl/workbook.xml", "content.xml"} & set(archive.namelist()):
-                return tables.read_workbook(data, is_known)
-            chosen = _only_data_file([PurePosixPath(member.filename) for member in members])
-            with tempfile.TemporaryDirectory() as folder:
-                for member in members:
-                    name = PurePosixPath(member.filename)
-                    is_part = (
-                        name.with_suffix("") == chosen.with_suffix("")
-                        and name.suffix.lower() in _SHAPEFILE_PARTS
-                    )
-                    if name == chosen or is_part:
-                        Path(folder, f"data{name.suffix.lower()}").write_bytes(archive.read(member))
-                inner = Path(folder, f"data{chosen.suffix.lower()}")
-                if zipfile.is_zipfile(inner):
-                    return tables.read_workbook(_checked_archive(inner), is_known)
-                return read_file(inner, is_known, crs)
-    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError) as error:
-        raise FileError(_("the archive cannot be read: {cause}").format(cause=error)) from error
-
-
-def _checked_archive(path: Path) -> bytes:
-    with zipfile.ZipFile(path) as archive:
-        _check_size(sum(member.file_size for member in archive.infolist()))
-    return path.read_bytes()
-
-
-def _only_data_file(names: list[PurePosixPath]) -> PurePosixPath:
-    """The same data often comes in several formats, beside its metadata."""
-    for suffix in _IN_ARCHIVES:
-        found = [name for name in names if name.suffix.lower() == suffix]
-        if len(found) > 1:
-            raise FileError(_("the archive holds several data files; unpack it and import them"))
-        if found:
-            return found[0]
-    raise FileError(_("the archive holds no data file"))
+def _read_zip(path: Path, is_known: tables.IsKnown, options: ImportOptions, depth: int) -> Content:
+    with archives.opened(path) as archive:
+        if archives.is_workbook(archive):
+            workbooks.check_extent(archive)
+            return workbooks.read(path, is_known, options.part)
+        if "[Content_Types].xml" in archive.namelist():
+            raise FileError(_("it is a document, not a workbook; copy its table into one"))
+        names = list(archives.data_files(archive))
+        # With one file, a part can only mean one of that file's own.
+        outer, inner = (options.part, None) if len(names) > 1 else (None, options.part)
+        with archives.unpacked(archive, outer) as (name, copy):
+            content = read_file(copy, is_known, replace(options, part=inner), depth + 1)
+    if isinstance(content, Source):
+        content.title += f"\n{name}"
+        if len(names) > 1:
+            content.part, content.parts = name, names
+    return content

@@ -1,31 +1,26 @@
 """The one way in for files. Each is a transaction, and every row is accounted for."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from console.errors import CancelledError, HonbuError
 from console.i18n import _
-from console.importers.documents import read_document
-from console.importers.formats import read_file
-from console.importers.mappings import choose, heading_key, load_mappings
-from console.importers.outcome import (
-    Entry,
-    FileError,
-    ImportOptions,
-    ImportResult,
-    UnknownKindError,
-)
+from console.importers import ledger, reading
+from console.importers.mappings import load_mappings
+from console.importers.outcome import Entry, FileError, ImportOptions, ImportResult
 from console.importers.references import KnownPlaces
-from console.importers.rows import RowReader
-from console.importers.source import Source
+from console.misp.catalogue import Catalogue
 from console.misp.feature import Feature
 from console.store import Store, StoreError
+from console.store.database import batches
 from console.store.writer import Writer
 
+_PLACED_BY_THE_LAYER = ("areaCode", "area/code", "eventId", "municipality")
 
-def importable_kinds() -> list[str]:
-    return sorted({mapping.kind for mapping in load_mappings()} | {"bulletin"})
+
+def importable_kinds(catalogue: Catalogue | None = None) -> list[str]:
+    return sorted({mapping.kind for mapping in load_mappings(catalogue)} | {"bulletin"})
 
 
 def import_file(
@@ -36,67 +31,74 @@ def import_file(
         return _import(store, Path(path), options or ImportOptions())
     except (CancelledError, StoreError):
         raise
+    except FileError as error:
+        error.args = (f"{path}: {error}",)
+        raise
     except HonbuError as error:
-        raised = UnknownKindError if isinstance(error, UnknownKindError) else FileError
-        raise raised(f"{path}: {error}") from error
+        raise FileError(f"{path}: {error}") from error
 
 
 def _import(store: Store, path: Path, options: ImportOptions) -> ImportResult:
-    mappings = load_mappings()
-    known = {
-        heading_key(name) for each in mappings for names in each.columns.values() for name in names
-    }
-    content = read_file(path, lambda heading: heading_key(heading) in known, options.crs)
-    entries: Iterable[Entry]
-    if isinstance(content, Source):
-        mapping = choose(mappings, content, options.kind)
-        result = ImportResult(str(path), mapping.kind, warnings=content.warnings)
-        entries, total = RowReader(mapping, content, options).entries(), len(content.rows)
-    else:
-        entries = read_document(content, store.catalogue)
-        kinds = {each.type.kind or each.type.local_name for e in entries for each in e.features}
-        result, total = ImportResult(str(path), "+".join(sorted(kinds))), len(entries)
-        if options.kind and kinds - {options.kind}:
-            raise FileError(
-                _("it holds {found}, not {kind}").format(found=result.kind, kind=options.kind)
-            )
-    # Rows are read before the write begins, so that a slow file does not hold up links and staff.
-    read, places = [], KnownPlaces(store)
-    for entry in entries:
-        read.append(places.checked(entry))
-        if options.progress:
-            options.progress(len(read), 2 * total)
+    content = reading.read(store.catalogue, path, options)
+    digest = ledger.digest_of(path)
+    found = reading.interpret(store.catalogue, content, path.name, options)
+    result = ImportResult(str(path), found.kind, warnings=found.warnings)
+    entries: Iterable[Entry] = map(KnownPlaces(store).checked, found.entries)
+    if total := found.total:
+        # Rows are read before the write begins, so that a slow file holds up no link and nobody.
+        read = list(_counted(entries, 0, 2 * total, options))
+        entries = _counted(read, total, 2 * total, options)
     with store.writing(path.name) as writer:
-        for done, entry in enumerate(read, total):
-            _count(entry, writer, result)
-            if options.progress:
-                options.progress(done, 2 * total)
-    if not total:
+        confirmed = []
+        for batch in batches(entries):
+            already_there = _write(batch, writer, result)
+            confirmed += already_there if total else []
+        if result.added or result.unlocated:
+            result.batch = writer.batch
+            ledger.note(store, result, digest, confirmed)
+    if not (result.added or result.unchanged or result.unlocated):
+        if result.rejected:
+            raise FileError(_("no row can be imported; {first}").format(first=result.rejections[0]))
         result.warnings.append(_("The file has no rows."))
-    elif result.rejected == total:
-        raise FileError(_("no row can be imported; {first}").format(first=result.rejections[0]))
     return result
 
 
-def _count(entry: Entry, writer: Writer, result: ImportResult) -> None:
+def _counted(
+    entries: Iterable[Entry], start: int, end: int, options: ImportOptions
+) -> Iterator[Entry]:
+    for done, entry in enumerate(entries, start):
+        options.progress(done, end)
+        yield entry
+
+
+def _write(entries: list[Entry], writer: Writer, result: ImportResult) -> list[str]:
+    """Counts the rows, and returns the ids of their reports that were there already."""
+    # Importing a file again must not undo the corrections made since, nor place a row twice.
+    settled = writer.settled([each.id for entry in entries for each in entry.unplaced])
+    due = [() if any(f.id in settled for f in e.unplaced) else e.features for e in entries]
+    features = [each for row in due for each in row]
+    flags = writer.insert_many(features, keep_corrections=True)
+    remaining = iter(flags)
+    for entry, row in zip(entries, due, strict=True):
+        _count(entry, [each for each in row if next(remaining)], result)
+    return [each.id for each, is_new in zip(features, flags, strict=True) if not is_new]
+
+
+def _count(entry: Entry, new: list[Feature], result: ImportResult) -> None:
+    result.warnings += entry.warnings
     if entry.problem:
         result.rejected += entry.rows
         result.rejections.append(f"{entry.place}: {entry.problem}")
-        return
-    caution = _("{place}: {cause}, so it counts as unknown")
-    result.warnings += [caution.format(place=entry.place, cause=each) for each in entry.cautions]
-    # Importing a file again must not undo the corrections made since.
-    new = [each for each in entry.features if not writer.was_replaced(each) and writer.insert(each)]
-    if not new:
+    elif not new:
         result.unchanged += entry.rows
-    elif all(map(_has_no_place, new)):
+    elif all(map(has_no_place, new)):
         result.unlocated += entry.rows
     else:
         result.added += entry.rows
+        result.geocoded += entry.rows * bool(entry.unplaced)
 
 
-def _has_no_place(feature: Feature) -> bool:
+def has_no_place(feature: Feature) -> bool:
     places = [each.path for each in feature.type.geometries]
-    return bool(places) and not any(
-        path in feature.values for path in (*places, "areaCode", "area/code", "eventId")
-    )
+    others = _PLACED_BY_THE_LAYER + ("shelterId",) * (feature.type.kind != "shelter")
+    return bool(places) and not any(path in feature.values for path in (*places, *others))

@@ -17,16 +17,30 @@ from console.importers.outcome import Entry, RowError
 from console.importers.roads import finish_road
 from console.importers.source import Draft
 from console.misp.feature import Values
+from console.misp.feature_type import FeatureType
 from console.text import fold
+
+
+def _with_history(draft: Draft) -> list[Values]:
+    """A report for each column of time, and one for the rest of the row if that has its own."""
+    is_dated = any(
+        path in draft.values and isinstance(value, datetime)
+        for each in draft.history
+        for path, value in each.items()
+    )
+    past = [draft.values | each for each in draft.history]
+    return [*past, draft.values] if is_dated or not past else past
 
 
 @dataclass(frozen=True)
 class Rules:
-    finish: Callable[[Draft], list[Values]] = lambda draft: [draft.values]
+    finish: Callable[[Draft], list[Values]] = _with_history
     identity: tuple[str, ...] = ()  # with its geometry, these name a row that has no id
     naming: tuple[str, ...] = ()  # any of these will do in place of the geometry
     is_vital: Callable[[str], bool] = lambda path: False  # a bad cell there rejects the row
     fallback_time: Callable[[Values], datetime | None] = lambda values: None
+    address: tuple[str, ...] = ()  # what places it, where no column is an address
+    counts_alike_rows: bool = False  # two rows that cannot be told apart are two subjects
 
 
 def _hospital_status(draft: Draft) -> list[Values]:
@@ -120,18 +134,37 @@ def dissolve_areas(drafts: Iterable[Draft | Entry]) -> Iterator[Draft | Entry]:
 
 _SECTION = ("roadId", "address", "damagePointAddress", "bridgeName", "roadPath/startPointName")
 
-RULES = {
+_RULES = {
     "hospital-status": Rules(_hospital_status, is_vital=lambda path: path == "status"),
     "road": Rules(finish_road, ("roadName",)),
-    "road-damage": Rules(_road_damage, ("roadName",), _SECTION),
+    "road-damage": Rules(_road_damage, ("roadName",), _SECTION, address=("damagePointAddress",)),
     "road-regulation": Rules(
         _road_regulation, ("roadName", "direction"), _SECTION, fallback_time=_began
     ),
     "road-traffic": Rules(identity=("roadName",), naming=("roadId",)),
-    "outage": Rules(finish_outage, ("utility", "areaCode", "name"), ("areaCode", "name")),
+    "outage": Rules(
+        finish_outage, ("utility", "areaCode", "name"), ("areaCode", "name"), address=("name",)
+    ),
+    "hospital": Rules(identity=("name",), naming=("place/address", "name")),
+    "heliport": Rules(naming=("name", "place/address")),
+    "isolated-area": Rules(
+        identity=("name",), naming=("name", "place/municipality"), address=("name",)
+    ),
     "shelter": Rules(identity=("name",), naming=("place/address",)),
     "aid-station": Rules(identity=("name",), naming=("name",)),
     "ambulance": Rules(is_vital=lambda path: True),
     "patient": Rules(is_vital=lambda path: True),
     "area": Rules(_area),
 }
+
+
+def rules_for(feature_type: FeatureType) -> Rules:
+    if rules := _RULES.get(feature_type.kind):
+        return rules
+    named = feature_type.with_role("name")
+    names = (named.path,) if named else ()
+    return Rules(
+        identity=names,
+        naming=(*names, "place/address", "place/municipality"),
+        counts_alike_rows=True,
+    )

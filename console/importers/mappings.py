@@ -1,64 +1,64 @@
 """Column mappings: data files that say which heading is which property. See docs/importing.md."""
 
+import functools
 import re
-import tomllib
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from pathlib import Path
 from typing import Any
-
-import shapely
 
 from console import paths
 from console.errors import HonbuError
-from console.i18n import _
-from console.importers.outcome import FileError, UnknownKindError
-from console.importers.source import Source
+from console.importers.derived import POSITION, derived_columns, derived_values
+from console.importers.vocabulary import faulty, heading_key, merged, read_toml, vocabulary
 from console.misp.catalogue import Catalogue
+from console.misp.feature_type import FeatureType
 from console.text import fold
 
-POSITION = ("longitude", "latitude")
 FOR_RULES = "_"  # begins a column that a kind's rules read, and that is no property
+TICKS = "="  # path=word is a column of flags, each of which adds that word to the property
+DIMENSIONS = {"point": 0, "line": 1, "area": 2}
 
-_DIMENSIONS = {"point": 0, "line": 1, "area": 2}
-
-
-def heading_key(heading: str) -> str:
-    return re.sub(r"[_-]", "", fold(heading))
+_NOT_FROM_TABLES = ("bulletin", "form4-override", "transport")
 
 
 @dataclass(frozen=True)
 class Mapping:
     name: str
-    kind: str
-    columns: dict[str, list[str]]  # by property path, the headings that may hold it
+    type: FeatureType
+    columns: dict[str, list[str]] = field(
+        default_factory=dict
+    )  # by path, headings that may hold it
     signature: Sequence[Sequence[str]] = ()  # a file with one heading of each group is of this kind
+    titles: str = ""  # words in a file's name or title that tell the kind where no signature does
     required: Sequence[str] = ()
     shape: str = ""
     ignore: str = ""
     code_width: int = 0
-    values: dict[str, dict[str, Any]] | None = None
-    constants: dict[str, Any] | None = None
+    history: str = ""  # the property under a heading that is only a time
+    values: dict[str, dict[str, Any]] = field(default_factory=dict)
+    extract: dict[str, str] = field(default_factory=dict)  # by path, finds the value in prose
+    constants: dict[str, Any] = field(default_factory=dict)
+    never_as: Sequence[str] = ()  # kinds that would turn its meaning round
     added_columns: dict[str, list[str]] = field(default_factory=dict)  # by a user, to a shipped one
+
+    @property
+    def kind(self) -> str:
+        return kind_of(self.type)
 
     def match(self, headings: Sequence[str]) -> dict[str, str]:
         """By property path, the heading that holds it."""
         present = {heading_key(each): each for each in reversed(headings)}
         found = {
-            path: next(
-                (present[key] for name in names if (key := heading_key(name)) in present), ""
-            )
-            for path, names in self.columns.items()
+            path: next((present[key] for key in keys if key in present), "")
+            for path, keys in self.keys.items()
         }
         return {path: heading for path, heading in found.items() if heading}
 
-    def recognises(self, source: Source) -> bool:
-        present = {heading_key(each) for each in source.headings}
-        groups = [
-            present & set(map(heading_key, self._with_synonyms(each))) for each in self.signature
-        ]
-        return bool(groups) and all(groups) and self._has_shape(source)
+    def is_signed_by(self, headings: Sequence[str]) -> bool:
+        present = set(map(heading_key, headings))
+        groups = [{*map(heading_key, self._with_synonyms(each))} for each in self.signature]
+        return bool(groups) and all(present & group for group in groups)
 
     def _with_synonyms(self, headings: Sequence[str]) -> list[str]:
         """A user's own word for a telling column tells just as much."""
@@ -69,81 +69,84 @@ class Mapping:
         )
         return [*headings, *(name for names in added for name in names)]
 
-    def _has_shape(self, source: Source) -> bool:
-        found = set(shapely.get_dimensions([row.geometry for row in source.rows])) - {-1}
-        return (
-            not self.shape or _DIMENSIONS[self.shape] in found or (source.is_spatial and not found)
-        )
+    @cached_property
+    def keys(self) -> dict[str, list[str]]:
+        return {path: list(map(heading_key, names)) for path, names in self.columns.items()}
 
     @cached_property
     def spellings(self) -> dict[str, dict[str, Any]]:
         return {
             path: {fold(text): value for text, value in table.items()}
-            for path, table in (self.values or {}).items()
+            for path, table in self.values.items()
         }
 
 
-def load_mappings() -> list[Mapping]:
-    """The shipped ones and the user's. A user's file of the same name adds to the shipped one."""
+def kind_of(feature_type: FeatureType) -> str:
+    return feature_type.kind or feature_type.local_name
+
+
+def load_mappings(catalogue: Catalogue | None = None) -> list[Mapping]:
+    """One for each type, and one for each file that describes a particular source.
+
+    A user's file adds to the shipped one of the same name. A file that is named after a kind adds to
+    what that kind's schema implies.
+    """
+    catalogue = catalogue or Catalogue()
     documents: dict[str, dict[str, Any]] = {}
-    mappings = {}
-    catalogue = Catalogue()
+    mappings: dict[str, Mapping] = {}
     for folder in (paths.RESOURCES / "mappings", paths.home() / "mappings"):
         for path in sorted(folder.glob("*.toml")):
             try:
-                document = _read(path)
+                is_shipped = folder.parent == paths.RESOURCES
+                document = dict((_read_once if is_shipped else read_toml)(path))
                 if path.stem in documents:
                     document["added_columns"] = document.get("columns", {})
-                documents[path.stem] = _merged(documents.get(path.stem, {}), document)
-                mappings[path.stem] = _checked(
-                    Mapping(path.stem, **documents[path.stem]), catalogue
-                )
-            except (OSError, ValueError, TypeError, re.error, HonbuError) as error:
-                message = _("the column mapping {path} is faulty: {cause}")
-                raise FileError(message.format(path=path, cause=error)) from error
-    return list(mappings.values())
+                document = documents[path.stem] = merged(documents.get(path.stem, {}), document)
+                settings = {key: value for key, value in document.items() if key != "kind"}
+                mapping = Mapping(path.stem, catalogue.find(document["kind"]), **settings)
+                mappings[path.stem] = _checked(mapping)
+            except (OSError, ValueError, TypeError, KeyError, re.error, HonbuError) as error:
+                raise faulty(path, error) from error
+    for each in catalogue:
+        if each.kind not in _NOT_FROM_TABLES:
+            mappings.setdefault(kind_of(each), Mapping(kind_of(each), each))
+    return list(map(_completed, mappings.values()))
 
 
-def choose(mappings: Sequence[Mapping], source: Source, kind: str | None) -> Mapping:
-    recognised = [each for each in mappings if each.recognises(source)]
-    fitting = [each for each in mappings if each.kind == kind] if kind else recognised
-    if not kind and len({each.kind for each in fitting}) != 1:
-        shown = ", ".join(source.headings[:8]) or _("none")
-        message = _("cannot tell what it lists from its columns ({headings})")
-        raise UnknownKindError(message.format(headings=shown))
-    if not fitting:
-        raise FileError(
-            _("{kind} reports cannot be imported from a table or GIS file").format(kind=kind)
-        )
-    mapping = max(fitting, key=lambda each: (each in recognised, len(each.match(source.headings))))
-    for path in mapping.required:
-        if path not in mapping.match(source.headings):
-            message = _("a column is missing: it needs one headed {headings}")
-            raise FileError(message.format(headings=" / ".join(mapping.columns[path])))
-    return mapping
+_read_once = functools.cache(read_toml)
+_implied = functools.lru_cache(maxsize=256)(
+    lambda feature_type: (derived_columns(feature_type), derived_values(feature_type))
+)
 
 
-def _read(path: Path) -> dict[str, Any]:
-    return tomllib.loads(path.read_text(encoding="utf-8-sig"))
+def _completed(mapping: Mapping) -> Mapping:
+    columns, values = _implied(mapping.type)
+    if mapping.name != mapping.kind:
+        columns = {path: vocabulary().columns[path] for path in POSITION if path in columns}
+    taken = {key for keys in mapping.keys.values() for key in keys}
+    free = {
+        path: [n for n in names if heading_key(n) not in taken] for path, names in columns.items()
+    }
+    subject = mapping.type.subject
+    needs_id = subject is not None and "required" in subject.hints
+    return replace(
+        mapping,
+        columns=merged(mapping.columns, free),
+        values=merged(values, mapping.values),
+        required=[*mapping.required, *([subject.path] if subject and needs_id else [])],
+    )
 
 
-def _merged(base: Any, extra: Any) -> Any:
-    if isinstance(base, dict) and isinstance(extra, dict):
-        return base | {key: _merged(base.get(key), value) for key, value in extra.items()}
-    if isinstance(base, list) and isinstance(extra, list):
-        are_groups = any(isinstance(each, list) for each in extra)
-        return extra if are_groups else [*base, *extra]
-    return extra
-
-
-def _checked(mapping: Mapping, catalogue: Catalogue) -> Mapping:
-    known = {each.path for each in catalogue.find(mapping.kind).root.descendants()} | {*POSITION}
-    for path in (*mapping.columns, *mapping.spellings, *(mapping.constants or {})):
-        if path not in known and not path.startswith(FOR_RULES):
+def _checked(mapping: Mapping) -> Mapping:
+    known = {each.path for each in mapping.type.root.descendants()} | {*POSITION, ""}
+    named = (*mapping.columns, *mapping.values, *mapping.extract, *mapping.constants)
+    for path in (*named, *mapping.required, mapping.history):
+        if path.partition(TICKS)[0] not in known and not path.startswith(FOR_RULES):
             raise ValueError(f"{mapping.kind} has no property {path}")
     if not all(isinstance(names, list) for names in mapping.columns.values()):
         raise ValueError('each column needs a list of headings, as in name = ["名称"]')
-    if not {*mapping.required} <= {*mapping.columns} or mapping.shape not in ("", *_DIMENSIONS):
-        raise ValueError("`required` or `shape` names something unknown")
-    re.compile(mapping.ignore)
+    if mapping.shape not in ("", *DIMENSIONS):
+        raise ValueError(f"shape is none of {', '.join(DIMENSIONS)}")
+    for pattern in (mapping.ignore, mapping.titles, *mapping.extract.values()):
+        re.compile(pattern)
     return mapping

@@ -4,17 +4,15 @@ import ast
 import itertools
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from console.geo.crs import ReferenceSystem
 from console.i18n import _
 from console.importers.outcome import FileError
 from console.importers.source import Row, Source
-from console.importers.vectors import in_lon_lat
 from console.safe_xml import Element, all_at, first_at
 
 NOT_FOR_VEHICLES = frozenset(
@@ -153,7 +151,7 @@ def _split(
             yield from (run[start : end + 1] for start, end in itertools.pairwise(cuts))
 
 
-def read_graphml(root: Element, crs: str | None) -> Source:
+def read_graphml(root: Element) -> Source:
     names = {key.get("id"): key.get("attr.name", "") for key in all_at(root, "key")}
 
     def data(element: Element) -> dict[str, str]:
@@ -164,9 +162,6 @@ def read_graphml(root: Element, crs: str | None) -> Source:
 
     if (graph := first_at(root, "graph")) is None:
         raise FileError(_("the file is empty"))
-    system = ReferenceSystem(
-        ReferenceSystem.named(crs or data(graph).get("crs", "CRS84")).definition
-    )
     nodes = {node.get("id", ""): data(node) for node in all_at(graph, "node")}
     edges = [
         (e.get("source", ""), e.get("target", ""), e.get("id", "0"), data(e))
@@ -197,16 +192,10 @@ def read_graphml(root: Element, crs: str | None) -> Source:
             }
             place = f"edge {start}-{end}"
             try:
-                rows.append(
-                    _row(
-                        place,
-                        tags | cells,
-                        in_lon_lat(_edge_line(tags, nodes[start], nodes[end]), system),
-                    )
-                )
+                rows.append(_row(place, tags | cells, _edge_line(tags, nodes[start], nodes[end])))
             except (KeyError, ValueError, shapely.errors.ShapelyError):
                 rows.append(Row(place, {}, problem=_("its nodes have no x and y")))
-    return _source(rows, left_out)
+    return replace(_source(rows, left_out), crs=data(graph).get("crs", ""))
 
 
 def _edge_line(tags: dict[str, str], start: dict[str, str], end: dict[str, str]) -> BaseGeometry:

@@ -8,36 +8,44 @@ from console.i18n import _
 from console.importers import cells
 from console.importers.outcome import RowError
 from console.importers.source import Draft
+from console.importers.vocabulary import vocabulary
 from console.misp.feature import Values
 from console.text import fold
 
 _UTILITIES = ("power", "water", "gas")
-_TOTALS = {"計", "合計", "総計", "小計", "total"}
 
 
 def finish_outage(draft: Draft) -> list[Values]:
     _place(draft.values)
-    history = {
-        when: _count(draft, draft.others.pop(heading))
-        for heading in list(draft.others)
-        if (when := cells.instant_or_none(heading))
-    }
     reports = list(_by_utility(draft))
-    if not history:
+    if not draft.history:
         return reports
-    if len(reports) > 1:
+    if len(reports) > 1 and any("households" in each for each in draft.history):
         raise RowError(_("it has a column for each time, but several utilities"))
     # An undated count only sums the history up. It changes with each new column, and would make
     # every earlier report a new one.
     place = {path: value for path, value in reports[0].items() if path != "peakHouseholds"}
-    past = [place | {"observedAt": when, "households": count} for when, count in history.items()]
-    return past + [each for each in reports if "observedAt" in each]
+    past = [report for each in draft.history for report in _at_one_time(draft, place, each)]
+    return past + [each for each in reports if "observedAt" in each or _stands_alone(each, past)]
+
+
+def _at_one_time(draft: Draft, place: Values, timed: Values) -> list[Values]:
+    return [
+        place | timed | {"utility": each, "households": _count(draft, timed[f"_{each}"])}
+        for each in _UTILITIES
+        if f"_{each}" in timed
+    ] or [place | timed]
+
+
+def _stands_alone(report: Values, past: list[Values]) -> bool:
+    """An undated count of a utility that has no history."""
+    return "utility" in report and all(each.get("utility") != report["utility"] for each in past)
 
 
 def _place(values: Values) -> None:
     prefecture, municipality = values.get("_prefecture", ""), values.get("_municipality", "")
     name = values.get("name", "")
-    if {fold(prefecture), fold(municipality), fold(name)} & _TOTALS:
+    if {fold(prefecture), fold(municipality), fold(name)} & vocabulary().totals:
         raise RowError(_("it is a total, and would count its places twice"))
     if labelled := re.fullmatch(r"(\d{5})/(.+)", name):
         values["areaCode"], name = labelled[1], labelled[2].replace("/", "")

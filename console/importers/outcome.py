@@ -1,6 +1,6 @@
 """What an import is asked to do, and what came of it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 
@@ -17,6 +17,14 @@ class UnknownKindError(FileError):
     """The file can be read, but only its owner knows what it lists."""
 
 
+class SeveralPartsError(FileError):
+    """The file has several sheets, layers or files in it, and only its owner knows which to read."""
+
+    def __init__(self, message: str, parts: list[str]) -> None:
+        super().__init__(message)
+        self.parts = parts
+
+
 class RowError(HonbuError):
     """One row cannot be imported. The others go on."""
 
@@ -26,7 +34,14 @@ class ImportOptions:
     kind: str | None = None  # None detects it
     observed_at: datetime | None = None  # for rows that give no time
     crs: str | None = None  # overrides the file's reference system
-    progress: Callable[[int, int], None] | None = None  # rows done, of all; may raise to cancel
+    # Rows done, of all. It may raise to cancel.
+    progress: Callable[[int, int], None] = field(default=lambda done, total: None, compare=False)
+    encoding: str | None = None  # None detects it
+    part: str | None = None  # the sheet, the layer, or the file in an archive
+    columns: Mapping[str, str] = field(default_factory=dict)  # by heading, a property or ""
+    within: str = ""  # the municipality or prefecture of addresses that name none
+    default_time: datetime | None = None  # as `observed_at`, but a time in the title wins
+    recall: bool = True  # whether corrections that were made for an earlier file apply
 
 
 @dataclass(frozen=True)
@@ -38,6 +53,16 @@ class Entry:
     problem: str = ""
     cautions: tuple[str, ...] = ()
     rows: int = 1  # several rows may make one report
+    unplaced: tuple[
+        Feature, ...
+    ] = ()  # its reports as they were before they were placed by address
+    doubt: str = ""  # about its position
+
+    @property
+    def warnings(self) -> list[str]:
+        caution = _("{place}: {cause}, so it counts as unknown")
+        found = [caution.format(place=self.place, cause=each) for each in self.cautions]
+        return [*found, f"{self.place}: {self.doubt}"] if self.doubt else found
 
 
 @dataclass
@@ -52,9 +77,25 @@ class ImportResult:
     rejected: int = 0
     rejections: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    geocoded: int = 0  # those of the added rows that were placed by address
+    batch: str = ""  # names it for undoing; empty if it changed nothing
 
     def summary(self) -> str:
         message = _(
             "{added:,} added, {unchanged:,} unchanged, {unlocated:,} unlocated, {rejected:,} rejected"
         )
+        if self.geocoded:
+            message += _("; {geocoded:,} placed roughly, by address")
         return message.format(**vars(self))
+
+
+def unreadable(error: OSError) -> FileError:
+    return FileError(_("the file cannot be read: {cause}").format(cause=error.strerror))
+
+
+def choose_part(names: list[str], wanted: str | None, several: str) -> str:
+    """`several` is what to say if there is a choice, and none was made."""
+    if wanted in names or (not wanted and len(names) == 1):
+        return wanted or names[0]
+    cause = _("it has no part “{name}”").format(name=wanted) if wanted else several
+    raise SeveralPartsError(f"{cause} ({', '.join(names[:20])})", names)

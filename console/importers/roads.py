@@ -30,7 +30,7 @@ def finish_road(draft: Draft) -> list[Values]:
 
 def _read_osm_tags(draft: Draft) -> None:
     values, tags = draft.values, draft.others
-    direction = tags.pop("oneway", "").lower()
+    direction = values.get("_oneway", "").lower()
     is_implied = values.get("highway") == "motorway" or tags.pop("junction", "") in (
         "roundabout",
         "circular",

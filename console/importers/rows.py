@@ -1,154 +1,147 @@
 """Applies a mapping to rows."""
 
-import hashlib
 import re
-from collections.abc import Iterator
+import unicodedata
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import datetime
 from typing import Any
 
 import shapely
-from shapely.geometry.base import BaseGeometry
 
 from console.errors import HonbuError
 from console.geo.crs import ReferenceSystem
 from console.i18n import _
-from console.importers import cells
-from console.importers.kinds import RULES, Rules, dissolve_areas
-from console.importers.mappings import FOR_RULES, POSITION, Mapping
-from console.importers.outcome import Entry, ImportOptions, RowError
-from console.importers.source import Draft, Row, Source
-from console.importers.vectors import in_lon_lat
-from console.misp.catalogue import built_in
-from console.misp.compose import compose
-from console.misp.feature import Feature
+from console.importers import cells, clock, positions
+from console.importers.derived import POSITION
+from console.importers.layout import Layout
+from console.importers.mappings import FOR_RULES, TICKS, Mapping
+from console.importers.outcome import Entry, RowError
+from console.importers.source import Draft, Row
+from console.importers.vocabulary import vocabulary
+from console.misp.feature_type import Property
 from console.misp.values import ValueKind
 from console.text import fold
 
-_STYLING = "^_"  # GSI's web maps keep _color, _iconUrl and the like among the properties
+_LIST = re.compile(r"\s*[,、，;；\n]\s*")
 
 
+@dataclass
 class RowReader:
-    def __init__(self, mapping: Mapping, source: Source, options: ImportOptions) -> None:
-        self._mapping = mapping
-        self._source = source
-        self._options = options
-        self._type = built_in(mapping.kind)
-        self._rules = RULES.get(mapping.kind, Rules())
+    mapping: Mapping
+    layout: Layout
+    system: ReferenceSystem
+    near: datetime | None  # gives times their year
+    is_vital: Callable[[str], bool]
+
+    def __post_init__(self) -> None:
+        self._type = self.mapping.type
         self._properties = {each.path: each for each in self._type.root.descendants()}
-        self._columns = mapping.match(source.headings)
-        self._system = ReferenceSystem(ReferenceSystem.named(options.crs or "CRS84").definition)
-        ignored = re.compile("|".join(filter(None, [_STYLING, mapping.ignore])))
-        used = set(self._columns.values())
-        self._unmapped = [h for h in source.headings if h not in used and not ignored.search(h)]
 
-    def entries(self) -> Iterator[Entry]:
-        drafts: Iterator[Draft | Entry] = map(self._draft, self._source.rows)
-        if self._mapping.kind == "area":
-            drafts = dissolve_areas(drafts)
-        for draft in drafts:
-            yield draft if isinstance(draft, Entry) else self._entry(draft)
+    def drafts(self, rows: list[Row]) -> Iterator[Draft | Entry]:
+        for row in rows:
+            try:
+                yield self._draft(row)
+            except HonbuError as error:
+                yield Entry(row.place, problem=str(error))
 
-    def _draft(self, row: Row) -> Draft | Entry:
-        others = {heading: cells.text_of(row.cells.get(heading)) for heading in self._unmapped}
-        others = {heading: text for heading, text in others.items() if not cells.is_unknown(text)}
+    def _draft(self, row: Row) -> Draft:
+        if row.problem:
+            raise RowError(row.problem)
+        layout = self.layout
+        others = self._texts(row, {heading: heading for heading in layout.kept})
         draft = Draft(
-            row.place, dict(self._mapping.constants or {}), None, others, self._columns.keys(), []
+            row.place, dict(self.mapping.constants), None, others, layout.columns.keys(), []
         )
-        try:
-            if row.problem:
-                raise RowError(row.problem)
-            for path, heading in self._columns.items():
-                self._read(draft, path, heading, row)
-            for path in self._mapping.required:
-                if path not in draft.values:
-                    raise RowError(_("{heading} is empty").format(heading=self._columns[path]))
-            draft.geometry = self._geometry(
-                row, *(draft.values.pop(axis, None) for axis in POSITION)
-            )
-        except HonbuError as error:
-            return Entry(row.place, problem=str(error))
+        draft.clues = self._texts(row, layout.clues)
+        draft.values |= self._values(draft, layout.columns, row)
+        names = (draft.values.get("name", ""), *draft.clues.values())
+        if not vocabulary().totals.isdisjoint(map(fold, names)):
+            raise RowError(_("it is a total, and would count its places twice"))
+        for path in self.mapping.required:
+            if path not in draft.values:
+                raise RowError(_("{heading} is empty").format(heading=layout.columns[path]))
+        for when, columns in layout.timed.items():
+            given = self._texts(row, columns)
+            if given and self._type.observed:
+                read = dict.fromkeys(given) | self._values(draft, columns, row)
+                draft.history.append(read | {self._type.observed.path: when})
+        x, y, whole = (
+            draft.values.get(each) if each in self._properties else draft.values.pop(each, None)
+            for each in POSITION
+        )
+        given_point = shapely.Point(x, y) if x and y else None
+        draft.geometry = positions.in_lon_lat(row.geometry or given_point, self.system) or whole
         return draft
 
-    def _read(self, draft: Draft, path: str, heading: str, row: Row) -> None:
-        """One odd side cell must not throw away the alarm in the rest of its row."""
-        try:
-            if (value := self._value(path, heading, row)) is not None:
-                draft.values[path] = value
-        except RowError as error:
-            prop = self._properties.get(path)
-            is_side_cell = (
-                prop and prop is not self._type.subject and prop.kind is not ValueKind.TIME
-            )
-            if not is_side_cell or path in self._mapping.required or self._rules.is_vital(path):
-                raise
-            draft.cautions.append(str(error))
-            draft.others[heading] = cells.text_of(row.cells.get(heading))
+    def _texts(self, row: Row, columns: dict[str, str]) -> dict[str, str]:
+        texts = ((key, cells.text_of(row.cells.get(heading))) for key, heading in columns.items())
+        return {key: text for key, text in texts if not cells.is_unknown(text)}
 
-    def _value(self, path: str, heading: str, row: Row) -> Any:
-        text = cells.text_of(row.cells.get(heading))
-        spellings = self._mapping.spellings.get(path)
+    def _values(self, draft: Draft, columns: dict[str, str], row: Row) -> dict[str, Any]:
+        values: dict[str, Any] = {}
+        for path, heading in columns.items():
+            if row.geometry and path in POSITION and path not in self._properties:
+                continue
+            text = cells.text_of(row.cells.get(heading))
+            target, _ticks, word = path.partition(TICKS)
+            try:
+                value = self._value(draft, path, heading, text)
+            except RowError as error:
+                # One odd side cell must not throw away the alarm in the rest of its row.
+                if not self._is_side_cell(target):
+                    raise RowError(f"{heading}: {error}") from error
+                draft.cautions.append(f"{heading}: {error}")
+                draft.others[heading] = text
+                continue
+            if word and value:
+                values.setdefault(target, []).append(word)
+            elif value is not None and not word:
+                values[path] = value
+        return values
+
+    def _is_side_cell(self, path: str) -> bool:
+        prop = self._properties.get(path)
+        if prop is None or prop is self._type.subject or prop.kind is ValueKind.TIME:
+            return False
+        return path not in self.mapping.required and not self.is_vital(path)
+
+    def _value(self, draft: Draft, path: str, heading: str, text: str) -> Any:
+        spellings = self.mapping.spellings.get(path)
         if spellings and (key := fold(text).removesuffix(".0")) in spellings:
             return None if spellings[key] == "" else spellings[key]
+        pattern = self.mapping.extract.get(path)
+        if pattern and (found := re.search(pattern, unicodedata.normalize("NFKC", text))):
+            draft.others[heading] = text
+            text = next(filter(None, found.groups()), "")
         if cells.is_unknown(text):
             return None
-        try:
-            return self._typed(path, text)
-        except RowError as error:
-            raise RowError(f"{heading}: {error}") from error
-
-    def _typed(self, path: str, text: str) -> Any:
+        if path == "position":
+            return positions.read_position(text, self.system)
         if path in POSITION:
-            return cells.coordinate(text)
+            return cells.coordinate(text, is_degrees=self.system.is_in_degrees)
         if path.startswith(FOR_RULES):
             return text
+        if TICKS in path:
+            return cells.flag(text)
         prop = self._properties[path]
+        if prop.repeats:
+            return [self._typed(prop, each) for each in _LIST.split(text) if each]
+        return self._typed(prop, text)
+
+    def _typed(self, prop: Property, text: str) -> Any:
         if prop is self._type.subject:
-            return cells.code(text, self._mapping.code_width)
+            return cells.code(text, self.mapping.code_width)
+        if prop.path.endswith("municipalityCode"):
+            return positions.municipality_code(text)
         if prop.kind is ValueKind.GROUP:
-            return cells.vague_time(text)
+            return clock.vague_time(clock.with_year(text, self.near))
+        if prop.kind is ValueKind.TIME:
+            return cells.instant(clock.with_year(text, self.near))
         if prop.choices and text not in prop.choices:
-            known = ", ".join(self._mapping.spellings.get(path) or sorted(prop.choices))
+            spellings = self.mapping.spellings.get(prop.path, {})
+            if fold(text) in spellings:
+                return spellings[fold(text)]
+            known = ", ".join(list(spellings)[:12])
             raise RowError(_("“{text}” is none of {known}").format(text=text, known=known))
         return cells.read_value(prop.kind, text)
-
-    def _geometry(self, row: Row, x: float | None, y: float | None) -> BaseGeometry | None:
-        if row.geometry is not None:
-            return row.geometry
-        return in_lon_lat(shapely.Point(x, y), self._system) if x and y else None
-
-    def _entry(self, draft: Draft) -> Entry:
-        try:
-            features = tuple(self._feature(draft, values) for values in self._rules.finish(draft))
-        except HonbuError as error:
-            return Entry(draft.place, problem=str(error), rows=draft.rows)
-        return Entry(draft.place, features, cautions=tuple(draft.cautions), rows=draft.rows)
-
-    def _feature(self, draft: Draft, values: dict[str, Any]) -> Feature:
-        subject, observed = self._type.subject, self._type.observed
-        if subject and subject.path not in values:
-            values[subject.path] = self._made_id(draft, values)
-        if observed and observed.path not in values:
-            values[observed.path] = self._options.observed_at or self._rules.fallback_time(values)
-        if self._type.geometries:
-            values[self._type.geometries[0].path] = draft.geometry
-        # Sorted, so that a file with its columns moved gives the same reports.
-        values["sourceColumn"] = [
-            {"heading": h, "value": v} for h, v in sorted(draft.others.items())
-        ]
-        return compose(self._type, {k: v for k, v in values.items() if not k.startswith(FOR_RULES)})
-
-    def _made_id(self, draft: Draft, values: dict[str, Any]) -> str:
-        """From what stays the same from one edition of a file to the next."""
-        words = [fold(str(values.get(path) or "")) for path in self._rules.identity]
-        is_named = any(values.get(path) for path in self._rules.naming)
-        is_area = shapely.get_dimensions(draft.geometry) == 2
-        if number := values.get("_number"):  # unique only within one authority's list
-            words.append(cells.code(number))
-        elif draft.geometry is not None and not (is_named and is_area):  # a named area may shrink
-            words.append(shapely.to_wkt(draft.geometry, rounding_precision=6))
-        elif is_named:
-            words += [fold(str(values.get(path) or "")) for path in self._rules.naming]
-        elif said := {k: v for k, v in values.items() if v is not None and k != "utility"}:
-            words.append(repr(sorted(said.items())))
-        else:
-            raise RowError(_("it has no position, and nothing that names it"))
-        return hashlib.blake2b("\0".join(words).encode(), digest_size=6).hexdigest()

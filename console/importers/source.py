@@ -6,23 +6,26 @@ from typing import Any
 
 from shapely.geometry.base import BaseGeometry
 
-MAX_FILE_BYTES = 2**30
-
 
 @dataclass(frozen=True, slots=True)
 class Row:
     place: str
     cells: dict[str, Any]
-    geometry: BaseGeometry | None = None
+    geometry: BaseGeometry | None = None  # east first, in the source's reference system
     problem: str = ""
 
 
-@dataclass(frozen=True)
+@dataclass
 class Source:
     headings: list[str]
     rows: list[Row]
     is_spatial: bool = False  # its rows carry geometry of their own
     warnings: list[str] = field(default_factory=list)
+    crs: str = ""  # empty where the file names none
+    encoding: str = ""  # empty where the format leaves no choice
+    title: str = ""  # the lines above the header, and the names of its sheet or layer
+    part: str = ""  # which of `parts` this is
+    parts: list[str] = field(default_factory=list)  # sheets, layers, or files in an archive
 
 
 @dataclass
@@ -35,4 +38,6 @@ class Draft:
     others: dict[str, str]  # columns that the mapping does not know
     columns: Set[str]  # what the file has a column for, filled or not
     cautions: list[str]  # cells that could not be read, and so count as unknown
+    clues: dict[str, str] = field(default_factory=dict)  # its address, municipality and so on
+    history: list[dict[str, Any]] = field(default_factory=list)  # from a column for each time
     rows: int = 1

@@ -1,87 +1,115 @@
-"""Reads GIS files."""
+"""Reads GIS files, and lists of records in JSON."""
 
 import json
 import math
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 import shapely
+from lxml import etree
 from shapely.geometry.base import BaseGeometry
 
-from console.geo.crs import CrsError, ReferenceSystem, is_near_japan, is_on_earth
+from console import safe_xml
 from console.i18n import _
 from console.importers.decoding import encoding_of
-from console.importers.outcome import FileError
+from console.importers.outcome import FileError, ImportOptions, choose_part
 from console.importers.source import Row, Source
+from console.safe_xml import Element
 
-_Feature = tuple[dict[str, Any], BaseGeometry | Exception | None]
+Record = tuple[dict[str, Any], BaseGeometry | Exception | None]
+"""Cells, and a geometry or what is wrong with it."""
+
+_MALFORMED = (AttributeError, LookupError, TypeError, ValueError, shapely.errors.ShapelyError)
 
 
 def parse_json(text: str) -> dict[str, Any]:
+    """A bare list, or one value on each line, is taken as a collection's features."""
     try:
-        document = json.loads(text)
-    except (ValueError, RecursionError) as error:
+        try:
+            document = json.loads(text)
+        except json.JSONDecodeError as error:
+            if error.msg != "Extra data" and not text.startswith("\x1e"):
+                raise
+            lines = text.replace("\x1e", "").split("\n")
+            document = [json.loads(line) for line in lines if line.strip()]
+    except ValueError as error:
         raise FileError(_("not valid JSON: {cause}").format(cause=error)) from error
-    if not isinstance(document, dict):
-        raise FileError(_("it is JSON, but not GeoJSON"))
-    return document
+    return document if isinstance(document, dict) else {"features": document}
 
 
-def read_geojson(document: dict[str, Any], crs: str | None) -> Source:
+def read_json(document: dict[str, Any]) -> Source:
     features = [document] if document.get("type") == "Feature" else document.get("features")
-    if not isinstance(features, list):
-        raise FileError(_("it is JSON, but not GeoJSON"))
+    if features is None and len(lists := list(_lists_of_records(document))) == 1:
+        features = lists[0]
+    if not isinstance(features, list) or (features and dict not in map(type, features)):
+        raise FileError(_("it is JSON, but neither GeoJSON nor a list of records"))
+    if "spatialReference" in document:
+        raise FileError(_("it is Esri JSON; ask the service for GeoJSON (f=geojson)"))
     try:
-        named = crs or (
-            str(document["crs"]["properties"]["name"]) if document.get("crs") else "CRS84"
-        )
+        crs = str(document["crs"]["properties"]["name"]) if document.get("crs") else ""
     except (KeyError, TypeError):
-        raise FileError(
-            _("unknown reference system “{name}”").format(name=document["crs"])
-        ) from None
-    return _source(map(_geojson_feature, features), named)
+        message = _("unknown reference system “{name}”")
+        raise FileError(message.format(name=document["crs"])) from None
+    source = source_of(map(_json_record, features), crs)
+    source.title = str(document.get("name", ""))
+    source.is_spatial = not features or any(map(_is_feature, features))
+    return source
 
 
-def _geojson_feature(feature: Any) -> _Feature:
+def _lists_of_records(document: dict[str, Any]) -> Iterator[list[Any]]:
+    for value in document.values():
+        if isinstance(value, dict):
+            yield from _lists_of_records(value)
+        elif isinstance(value, list) and value and isinstance(value[0], dict):
+            yield value
+
+
+def _is_feature(record: Any) -> bool:
+    return isinstance(record, dict) and ("properties" in record or record.get("type") == "Feature")
+
+
+def _json_record(feature: Any) -> Record:
     try:
+        if not _is_feature(feature):
+            return dict(feature), None
         cells = dict(feature.get("properties") or {})
         if "id" in feature:
             cells.setdefault("id", feature["id"])
         geometry = feature.get("geometry")
         return cells, shapely.geometry.shape(geometry) if geometry else None
-    except (
-        AttributeError,
-        LookupError,
-        TypeError,
-        ValueError,
-        shapely.errors.ShapelyError,
-    ) as error:
+    except _MALFORMED as error:
         return {}, error
 
 
-def read_with_gdal(source: Path | bytes, crs: str | None, *, every_layer: bool = False) -> Source:
+def read_kml(root: Element, options: ImportOptions) -> Source:
+    if not safe_xml.all_at(root, ".//Placemark"):
+        raise FileError(_("the KML has no placemarks; it may only link to other files or pictures"))
+    source = read_with_gdal(etree.tostring(root, encoding="utf-8"), options, every_layer=True)
+    source.title = safe_xml.text_at(root, "Document/name")
+    return source
+
+
+def read_with_gdal(
+    source: Path | bytes, options: ImportOptions, *, every_layer: bool = False, usual_crs: str = ""
+) -> Source:
     """Only for formats that the caller has recognised: GDAL also follows links to other hosts."""
     import pyogrio  # slow to load
 
+    encoding = _dbf_encoding(source, options.encoding)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             listed = pyogrio.list_layers(source).tolist()
-            layers = [index for index, (_name, shape) in enumerate(listed) if shape]
-            if not layers or (len(layers) > 1 and not every_layer):
-                message = _(
-                    "it has {count} layers ({names}); save the one to import as a file of its own"
-                )
-                names = ", ".join(listed[index][0] for index in layers)
-                raise FileError(message.format(count=len(layers), names=names))
-            options = {
-                "force_2d": True,
-                "datetime_as_string": True,
-                "encoding": _dbf_encoding(source),
-            }
-            tables = [pyogrio.raw.read(source, layer=index, **options) for index in layers]
+            names = {name: index for index, (name, shape) in enumerate(listed) if shape}
+            if not names:
+                raise FileError(_("the file is empty"))
+            several = _("it has several layers")
+            part = "" if every_layer else choose_part(list(names), options.part, several)
+            how = {"force_2d": True, "datetime_as_string": True, "encoding": encoding}
+            layers = range(len(listed)) if every_layer else [names[part]]
+            tables = [pyogrio.raw.read(source, layer=n, **how) for n in layers if listed[n][1]]
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, UnicodeError) as error:
         raise FileError(_("the GIS file cannot be read: {cause}").format(cause=error)) from error
     features = [
@@ -93,14 +121,16 @@ def read_with_gdal(source: Path | bytes, crs: str | None, *, every_layer: bool =
             strict=True,
         )
     ]
-    meta = tables[0][0]
-    read = _source(features, crs or meta["crs"] or "CRS84")
-    if not (crs or meta["crs"]):
+    read = source_of(features, tables[0][0]["crs"] or usual_crs)
+    read.encoding, read.title = encoding or "", part
+    if not every_layer:
+        read.part, read.parts = part, list(names)
+    if not (options.crs or read.crs):
         read.warnings.append(_("The file names no reference system, so it was read as WGS 84."))
     return read
 
 
-def _dbf_encoding(source: Path | bytes) -> str | None:
+def _dbf_encoding(source: Path | bytes, chosen: str | None) -> str | None:
     """Japanese Shapefiles seldom say that they are CP932."""
     if not isinstance(source, Path) or source.suffix.lower() != ".shp":
         return None
@@ -109,40 +139,23 @@ def _dbf_encoding(source: Path | bytes) -> str | None:
     }
     if ".dbf" not in beside:
         raise FileError(_("the Shapefile's .dbf file is missing"))
+    if ".cpg" in beside and not chosen:
+        return None
     table = beside[".dbf"].read_bytes()
     records = table[int.from_bytes(table[8:10], "little") :].replace(b"\0", b" ")
-    if ".cpg" in beside:
-        return None
-    if records.isascii():
-        return "cp932"
-    return encoding_of(records).replace("euc_jis_2004", "EUC-JP")
+    found = chosen or ("cp932" if records.isascii() else encoding_of(records))
+    return found.replace("euc_jis_2004", "EUC-JP")
 
 
-def _source(features: Iterable[_Feature], crs: str) -> Source:
-    # Whatever a system's own axis order, GIS files put east first.
-    system = ReferenceSystem(ReferenceSystem.named(crs).definition)
+def source_of(records: Iterable[Record], crs: str) -> Source:
     rows = []
-    for number, (cells, geometry) in enumerate(features, 1):
+    for number, (cells, geometry) in enumerate(records, 1):
         place = _("feature {number}").format(number=number)
         cells = {k: v for k, v in cells.items() if not (isinstance(v, float) and math.isnan(v))}
-        try:
-            if isinstance(geometry, Exception):
-                raise CrsError(_("its geometry is malformed: {cause}").format(cause=geometry))
-            rows.append(Row(place, cells, in_lon_lat(geometry, system)))
-        except CrsError as error:
-            rows.append(Row(place, cells, problem=str(error)))
+        if isinstance(geometry, Exception):
+            problem = _("its geometry is malformed: {cause}").format(cause=geometry)
+            rows.append(Row(place, cells, problem=problem))
+        else:
+            rows.append(Row(place, cells, geometry))
     headings = list(dict.fromkeys(heading for row in rows for heading in row.cells))
-    return Source(headings, rows, is_spatial=True)
-
-
-def in_lon_lat(geometry: BaseGeometry | None, system: ReferenceSystem) -> BaseGeometry | None:
-    """None where the position is missing, or is the 0,0 that stands for unknown."""
-    if geometry is None or geometry.is_empty or not any(geometry.bounds):
-        return None
-    geometry = system.to_lon_lat(shapely.force_2d(geometry))
-    if is_on_earth(geometry):
-        return geometry
-    # Japan's longitudes are never valid latitudes, so swapped axes are beyond doubt.
-    if is_near_japan(swapped := ReferenceSystem(north_first=True).to_lon_lat(geometry)):
-        return swapped
-    raise CrsError(_("the coordinates are not longitude and latitude; give the reference system"))
+    return Source(headings, rows, is_spatial=True, crs=crs)

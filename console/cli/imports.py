@@ -1,0 +1,75 @@
+import time
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from console import times
+from console.cli.common import StoreOption, open_store, say
+from console.i18n import _
+from console.settings import Settings
+
+app = typer.Typer(help="List and undo imports, or watch a folder.", no_args_is_help=True)
+
+
+@app.command("list")
+def list_(store: StoreOption = None) -> None:
+    """List the imports that changed the store, newest first."""
+    from console.importers import ledger
+
+    with open_store(store) as opened:
+        for each in ledger.past_imports(opened):
+            state = _("undone") if each.is_undone else ""
+            print(
+                each.id,
+                times.clock_text(each.time),
+                each.kind,
+                each.rows,
+                each.file,
+                state,
+                sep="\t",
+            )
+
+
+@app.command()
+def undo(
+    which: Annotated[
+        str | None, typer.Argument(metavar="[ID|FILE]", help="Default: the newest import.")
+    ] = None,
+    store: StoreOption = None,
+) -> None:
+    """Withdraw everything that an import added."""
+    from console.importers import ledger
+
+    with open_store(store) as opened:
+        past, count = ledger.undo(opened, which and Path(which).name, Settings.load().operator)
+    print(_("{file}: {count:,} reports withdrawn").format(file=past.file, count=count))
+
+
+@app.command()
+def watch(
+    folder: Annotated[Path, typer.Argument(exists=True, file_okay=False)],
+    by_file_time: Annotated[
+        bool, typer.Option("--by-file-time", help="Rows with no time take their file's.")
+    ] = False,
+    store: StoreOption = None,
+) -> None:
+    """Import each file that appears in a folder, until interrupted."""
+    from console.importers import FileError
+    from console.importers.watch import FolderWatch, Watched
+
+    with open_store(store, create=True) as opened:
+        watching, failure = FolderWatch(opened, Watched(str(folder.resolve()), by_file_time)), ""
+        while True:
+            try:
+                arrivals, failure = watching.poll(), ""
+            except FileError as error:  # a shared folder may come back
+                if str(error) != failure:
+                    say(f"honbu: {error}")
+                arrivals, failure = [], str(error)
+            for each in arrivals:
+                if each.problem:
+                    say(f"honbu: {each.path}: {each.problem}")
+                if each.result:
+                    print(f"{each.path} ({each.result.kind}): {each.result.summary()}", flush=True)
+            time.sleep(1)

@@ -1,0 +1,92 @@
+"""Opens zip and gzip files."""
+
+import contextlib
+import gzip
+import io
+import shutil
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Iterator
+from pathlib import Path, PurePosixPath
+
+from console.i18n import _
+from console.importers import limits
+from console.importers.outcome import FileError, choose_part
+
+SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg", ".qpj", ".qix", ".sbn", ".sbx", ".qmd")
+# The same data often comes in several formats. The first that is there is read.
+_PREFERRED = ".shp .gpkg .fgb .geojson .csv .tsv .xlsx .xls .ods .kml .kmz .topojson .json .gml .xml .pbf .osm .graphml .zip .gz .txt"  # noqa: E501
+_UTF8_NAME = 0x800
+
+
+@contextlib.contextmanager
+def _unpacking() -> Iterator[None]:
+    try:
+        yield
+    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError, ValueError) as error:
+        raise FileError(_("the archive cannot be read: {cause}").format(cause=error)) from error
+
+
+@contextlib.contextmanager
+def opened(path: Path) -> Iterator[zipfile.ZipFile]:
+    with _unpacking(), zipfile.ZipFile(path) as archive:
+        limits.check_members(len(archive.infolist()))
+        unpacked = sum(each.file_size for each in archive.infolist())
+        limits.check_expansion(path.stat().st_size, unpacked)
+        yield archive
+
+
+def is_workbook(archive: zipfile.ZipFile) -> bool:
+    return bool({"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(archive.namelist()))
+
+
+def data_files(archive: zipfile.ZipFile) -> dict[str, zipfile.ZipInfo]:
+    members = {
+        name: each
+        for each in archive.infolist()
+        if not each.is_dir()
+        and not PurePosixPath(name := _name_of(each)).name.upper().startswith((".", "KS-META"))
+    }
+    for suffix in _PREFERRED.split():
+        found = {name: each for name, each in members.items() if name.lower().endswith(suffix)}
+        # 国土数値情報 repeats its files in a folder for each encoding.
+        if found:
+            return {n: m for n, m in found.items() if n.replace("Shift-JIS", "UTF-8") == n} or found
+    raise FileError(_("the archive holds no data file"))
+
+
+@contextlib.contextmanager
+def unpacked(archive: zipfile.ZipFile, wanted: str | None) -> Iterator[tuple[str, Path]]:
+    """The name of its data file, and a copy of that, with a Shapefile's other parts beside it."""
+    files = data_files(archive)
+    name = choose_part(list(files), wanted, _("the archive holds several data files"))
+    chosen = PurePosixPath(files[name].filename)
+    with tempfile.TemporaryDirectory() as folder:
+        for member in archive.infolist():
+            each = PurePosixPath(member.filename)
+            is_part = each.suffix.lower() in SHAPEFILE_PARTS
+            if each == chosen or (is_part and each.with_suffix(chosen.suffix) == chosen):
+                copy = Path(folder, f"data{each.suffix.lower()}")
+                with archive.open(member) as packed, copy.open("wb") as file:
+                    shutil.copyfileobj(packed, file)
+        yield name, Path(folder, f"data{chosen.suffix.lower()}")
+
+
+@contextlib.contextmanager
+def gunzipped(path: Path) -> Iterator[Path]:
+    with tempfile.TemporaryDirectory() as folder:
+        copy, size = Path(folder, "data"), path.stat().st_size
+        with _unpacking(), gzip.open(path) as packed, copy.open("wb") as file:
+            while chunk := packed.read(io.DEFAULT_BUFFER_SIZE * 128):
+                limits.check_expansion(size, file.tell() + len(chunk))
+                file.write(chunk)
+        yield copy
+
+
+def _name_of(member: zipfile.ZipInfo) -> str:
+    """Windows writes names in CP932, and macOS in UTF-8, without saying so."""
+    for encoding in () if member.flag_bits & _UTF8_NAME else ("utf-8", "cp932"):
+        with contextlib.suppress(UnicodeError):
+            return member.filename.encode("cp437").decode(encoding)
+    return member.filename

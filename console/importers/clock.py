@@ -1,0 +1,111 @@
+"""Reads times as people and spreadsheets write them, in cells, headings and titles."""
+
+import contextlib
+import re
+import unicodedata
+from datetime import date, datetime, timedelta
+
+from console import times
+
+_ERAS = {"令和": 2018, "r": 2018, "平成": 1988, "h": 1988, "昭和": 1925, "s": 1925}
+_YEAR = r"(?:(?P<era>令和|平成|昭和|[rhs])\s*(?P<era_year>\d\d?|元)|(?P<year>\d{4}))\s*[年/.-]\s*"
+_CLOCK = (
+    r"(?:[\s,_t]*(?P<half>午前|午後)?\s*(?P<hour>\d\d?)\s*[:時]\s*(?:(?P<minute>\d\d?|半)\s*分?)?"
+    r"(?::?(?P<second>\d\d?)(?:\.\d+)?秒?)?\s*(?P<suffix>am|pm)?)?"
+)
+_WEEKDAY = r"(?:\s*\((?:.|.曜日?|[a-z]{3})\))?"
+_ZONE = r"\s*(?:時点|現在|\(?jst\)?|(?P<zone>z|utc|gmt|(?:utc|gmt)?[+-]\d\d:?\d\d))?"
+_TIME = re.compile(
+    rf"{_YEAR}(?P<month>\d\d?)\s*月?(?:[/.-]?\s*(?P<day>\d\d?)\s*日?{_WEEKDAY}{_CLOCK})?{_ZONE}"
+)
+_MONTH_AND_DAY = re.compile(r"(\d\d?)\s*[/月]\s*(\d\d?)(?![\d/])")
+_DATE_START = re.compile(rf"(?<![\da-z]){_YEAR}|(?<![\d/]){_MONTH_AND_DAY.pattern}")
+_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
+_MONTH = rf"(?P<month>{'|'.join(_MONTHS)})[a-z]*\.?"
+_ENGLISH = [
+    re.compile(rf"(?:[a-z]+,\s*)?{order},?[ -](?P<year>\d{{4}})")
+    for order in (rf"{_MONTH} (?P<day>\d\d?)", rf"(?P<day>\d\d?)[ -]{_MONTH}")
+]
+_COMPACT = re.compile(r"(20\d\d)(\d\d)(\d\d)(?:[ _]?(\d\d)(\d\d)(\d\d)?)?")
+_SERIAL = re.compile(r"[45]\d{4}(\.\d+)?")  # a spreadsheet's count of days, from 2009 to 2064
+_UNIX = re.compile(r"(1\d{9})(\d{3})?")
+_DAY_ZERO = datetime(1899, 12, 30, tzinfo=times.JST)
+_AS_OF = re.compile("時点|現在")
+
+
+def vague_time(text: str) -> dict[str, datetime | str]:
+    """One of the forms of a VagueTimeType."""
+    plain = unicodedata.normalize("NFKC", text).strip()
+    with contextlib.suppress(ValueError):
+        if re.match(r"\d{4}-?\d\d-?\d\d[T ]\d\d", plain):
+            return {"determinate": times.parse_iso(plain)}
+    if _SERIAL.fullmatch(plain):
+        when = _DAY_ZERO + timedelta(seconds=round(float(plain) * 86400))
+        return {"determinate": when} if "." in plain else {"partial": when.date().isoformat()}
+    if unix := _UNIX.fullmatch(plain):
+        return {"determinate": times.from_microseconds(int(unix[1]) * 10**6)}
+    with contextlib.suppress(ValueError):
+        if match := _TIME.fullmatch(_year_first(plain.lower())):
+            return _form(match)
+    return {"fuzzy": text}
+
+
+def instant_or_none(text: str) -> datetime | None:
+    """A date alone is its first instant, so that the report never looks fresher than it is."""
+    forms = vague_time(text)
+    found = forms.get("determinate") or forms.get("partial", "")
+    if isinstance(found, datetime):
+        return found
+    return times.parse_iso(found) if len(found) == len("2024-01-09") else None
+
+
+def with_year(text: str, near: datetime | None) -> str:
+    """1/9 18:00, in the year that brings it closest to `near`."""
+    plain = unicodedata.normalize("NFKC", text).strip()
+    if not near or not (match := _MONTH_AND_DAY.match(plain)):
+        return text
+    return f"{near.year + round((near.month - int(match[1])) / 12)}/{plain}"
+
+
+def split_heading(heading: str) -> tuple[str, str]:
+    """人数_1/9 18時現在 is the words 人数 and a time. A heading with no time is all words."""
+    plain = unicodedata.normalize("NFKC", heading).strip().lower()
+    if (found := _DATE_START.search(plain)) is None:
+        return heading, ""
+    words, rest = plain[: found.start()], plain[found.start() :]
+    for end in range(min(len(rest), 40), 2, -1):
+        if instant_or_none(with_year(rest[:end], _DAY_ZERO.replace(year=2024, month=6))):
+            after = rest[end:].lstrip(")]の")
+            return (words.rstrip("([_/ ") + after).strip(" _"), rest[:end]
+    return heading, ""
+
+
+def as_of(title: str) -> datetime | None:
+    """The time in a title such as 避難所一覧(令和6年1月9日18時現在)."""
+    found = (split_heading(line)[1] for line in title.splitlines())
+    return next((instant_or_none(each) for each in found if _AS_OF.search(each)), None)
+
+
+def _year_first(text: str) -> str:
+    if match := _COMPACT.fullmatch(text):
+        clock = ":".join(filter(None, match.groups()[3:]))
+        return f"{match[1]}/{match[2]}/{match[3]} {clock}"
+    if match := next(filter(None, (each.match(text) for each in _ENGLISH)), None):
+        month = _MONTHS.index(match["month"]) + 1
+        return f"{match['year']}/{month}/{match['day']}{text[match.end() :]}"
+    return text.replace("正午", "12時")
+
+
+def _form(match: re.Match[str]) -> dict[str, datetime | str]:
+    era_year = (match["era_year"] or "").replace("元", "1")
+    year = _ERAS[match["era"]] + int(era_year) if match["era"] else int(match["year"])
+    day = date(year, int(match["month"]), int(match["day"] or 1))
+    if not match["hour"]:
+        return {"partial": day.isoformat()[: 10 if match["day"] else 7]}
+    hour, minute, second = (
+        int((match[name] or "0").replace("半", "30")) for name in ("hour", "minute", "second")
+    )
+    if half := match["half"] or match["suffix"]:
+        hour = hour % 12 + (12 if half in ("午後", "pm") else 0)
+    zone = (match["zone"].lstrip("zutcgm") or "Z") if match["zone"] else ""
+    return {"determinate": times.parse_iso(f"{day}T{hour:02}:{minute:02}:{second:02}{zone}")}

@@ -1,0 +1,144 @@
+"""Decides what each column of a table is, under one mapping."""
+
+import re
+import unicodedata
+from collections import abc
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from console.i18n import _
+from console.importers import cells, clock, positions
+from console.importers.derived import POSITION, fillable
+from console.importers.mappings import Mapping
+from console.importers.outcome import FileError
+from console.importers.recognition import columns_of_people
+from console.importers.source import Source
+from console.importers.vocabulary import heading_key, vocabulary
+from console.misp.values import NUMERIC
+
+_STYLING = "^_"  # GSI's web maps keep _color, _iconUrl and the like among the properties
+_SAMPLE = 200
+_DEGREES = {"latitude": r"(2\d|3\d|4[0-5])\.\d{4,}", "longitude": r"1[2-5]\d\.\d{4,}"}
+
+
+@dataclass
+class Layout:
+    columns: dict[str, str]  # by property path, its heading
+    timed: dict[datetime, dict[str, str]] = field(default_factory=dict)  # the same, for each time
+    kept: list[str] = field(default_factory=list)  # headings that are kept as they are
+    clues: dict[str, str] = field(default_factory=dict)  # headings that help to place a row
+    warnings: list[str] = field(default_factory=list)
+
+    def paths(self) -> dict[str, str]:
+        """By heading, the property that it fills."""
+        tables = (*self.timed.values(), self.columns)
+        return {heading: path for each in tables for path, heading in each.items()}
+
+
+def lay_out(
+    mapping: Mapping, source: Source, chosen: abc.Mapping[str, str], near: datetime | None
+) -> Layout:
+    """`chosen` gives headings their property, or "" for none. `near` gives times their year."""
+    if unknown := {*chosen.values()} - {"", *mapping.columns, *fillable(mapping.type)}:
+        message = _("{kind} has no property {path}")
+        raise FileError(message.format(kind=mapping.kind, path=min(unknown)))
+    free = [each for each in source.headings if each not in chosen]
+    layout = Layout(mapping.match(free))
+    _add_times(layout, mapping, source, chosen, near)
+    used = layout.paths()
+    layout.columns |= {
+        path: heading
+        for heading, path in chosen.items()
+        if path and heading in source.headings and heading not in used
+    }
+    _guess(layout, mapping, source, [each for each in free if each not in layout.paths()])
+    ignored = re.compile("|".join(filter(None, [_STYLING, mapping.ignore])))
+    used = layout.paths()
+    layout.kept = [h for h in source.headings if h not in used and not ignored.search(h)]
+    by_step = {path.rpartition("/")[2]: heading for path, heading in layout.columns.items()}
+    general = Mapping("", mapping.type, {c: vocabulary().columns[c] for c in positions.CLUES})
+    layout.clues = general.match(free) | {c: by_step[c] for c in positions.CLUES if c in by_step}
+    if left_out := _unfit_to_keep(mapping, layout.kept):
+        message = _(
+            "These columns were left out, as personal data or for want of a place: {headings}"
+        )
+        layout.warnings.append(message.format(headings=", ".join(left_out)))
+        layout.kept = [each for each in layout.kept if each not in left_out]
+    return layout
+
+
+def check(layout: Layout, mapping: Mapping, source: Source) -> None:
+    for path in mapping.required:
+        if path not in layout.columns:
+            message = _("a column is missing: it needs one headed {headings}")
+            raise FileError(message.format(headings=" / ".join(mapping.columns[path][:5])))
+    people = [each for each in columns_of_people(source.headings) if each not in layout.paths()]
+    # A kind that keeps no other columns, such as a count of casualties, takes nothing personal.
+    if len(people) > 1 and not mapping.type.is_personal and _keeps_columns(mapping):
+        message = _("it lists people ({headings}), who must not be imported as {kind}")
+        raise FileError(message.format(headings=", ".join(people), kind=mapping.kind))
+    if not layout.paths() and not source.is_spatial:
+        raise FileError(_("none of its columns belongs to {kind}").format(kind=mapping.kind))
+
+
+def _add_times(
+    layout: Layout,
+    mapping: Mapping,
+    source: Source,
+    chosen: abc.Mapping[str, str],
+    near: datetime | None,
+) -> None:
+    numbers = [path for path, each in mapping.type.properties.items() if each.kind in NUMERIC]
+    bare = mapping.history or (numbers[0] if len(numbers) == 1 else "")
+    yearless = {}
+    for heading in source.headings if mapping.type.observed else ():
+        words, time = clock.split_heading(heading)
+        named = next(iter(mapping.match([words])), "") if heading_key(words) else bare
+        if time and (path := chosen.get(heading, named)):
+            if when := clock.instant_or_none(clock.with_year(time, near)):
+                layout.timed.setdefault(when, {})[path] = heading
+            else:
+                yearless[path] = heading
+    for path, heading in yearless.items():
+        layout.columns.setdefault(path, heading)
+        message = _(
+            "Headings such as “{heading}” have no year. Give the time of the file to get a history."
+        )
+        layout.warnings.append(message.format(heading=heading))
+
+
+def _guess(layout: Layout, mapping: Mapping, source: Source, free: list[str]) -> None:
+    """Takes a column whose heading says nothing by what its values look like."""
+    wanted: dict[str, tuple[abc.Callable[[str], object], float]] = {}
+    if "position" in mapping.columns and not (source.is_spatial or {*POSITION} & {*layout.columns}):
+        wanted["position"] = positions.is_encoded_geometry, 0.9
+        wanted |= {path: (re.compile(each).fullmatch, 0.9) for path, each in _DEGREES.items()}
+    if "name" in mapping.columns and "name" not in layout.columns and not source.is_spatial:
+        for step, pattern in vocabulary().looks.items():
+            for path in {step, f"place/{step}"} & ({*mapping.columns} - {*layout.columns}):
+                wanted[path] = re.compile(pattern).search, 0.5
+    for path, (looks_right, share) in wanted.items():
+        shares = {each: _share(source, each, looks_right) for each in free}
+        if len(fitting := [each for each in free if shares[each] >= share]) == 1:
+            free.remove(heading := fitting[0])
+            layout.columns[path] = heading
+            message = _("The column “{heading}” was taken as {field}, going by its values.")
+            layout.warnings.append(message.format(heading=heading, field=path))
+
+
+def _share(source: Source, heading: str, looks_right: abc.Callable[[str], object]) -> float:
+    texts = [cells.text_of(row.cells.get(heading)) for row in source.rows[:_SAMPLE]]
+    filled = [unicodedata.normalize("NFKC", each) for each in texts if not cells.is_unknown(each)]
+    return sum(bool(looks_right(each)) for each in set(filled)) / max(len(filled), 1)
+
+
+def _keeps_columns(mapping: Mapping) -> bool:
+    return "sourceColumn" in mapping.type.root.children
+
+
+def _unfit_to_keep(mapping: Mapping, headings: list[str]) -> list[str]:
+    """Reports of most kinds go to other organisations and onto public maps."""
+    if not _keeps_columns(mapping):
+        return headings
+    personal = set() if mapping.type.is_personal else vocabulary().people | vocabulary().personal
+    return [each for each in headings if heading_key(each) in personal]

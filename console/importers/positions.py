@@ -1,0 +1,99 @@
+"""Where a row is: by its coordinates, or else by its address."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from console.geo import gazetteer
+from console.geo.boundaries import full_name, japan, jis_code
+from console.geo.crs import CrsError, ReferenceSystem, is_near_japan, is_on_earth, swapped
+from console.geo.misplaced import Misplaced, misplaced
+from console.i18n import _
+from console.importers import cells
+from console.importers.outcome import RowError
+
+CLUES = ("address", "postalCode", "prefecture", "municipality", "municipalityCode")
+
+_HEX_WKB = re.compile(r"(?:\\x)?(0[01][0-9a-f]{40,})", re.I)
+_WKT = re.compile(r"(?:SRID=(\d+);)?((?:MULTI)?(?:POINT|LINESTRING|POLYGON)\b.*)", re.I | re.S)
+_PAIR = re.compile(r"\(?([^,、/\s]+)\s*[,、/\s]\s*([^,、/\s)]+)\)?")
+_PRECISIONS = {
+    gazetteer.TOWN: "town",
+    gazetteer.POSTAL_CODE: "postal-code",
+    gazetteer.MUNICIPALITY: "municipality",
+}
+
+
+def east_first(name: str) -> ReferenceSystem:
+    """Whatever a system's own axis order, GIS files put east first."""
+    return ReferenceSystem(ReferenceSystem.named(name or "CRS84").definition)
+
+
+def in_lon_lat(geometry: BaseGeometry | None, system: ReferenceSystem) -> BaseGeometry | None:
+    """None where the position is missing, or is the 0,0 that stands for unknown."""
+    if geometry is None or geometry.is_empty or not any(geometry.bounds):
+        return None
+    geometry = shapely.force_2d(geometry)
+    if system.is_in_degrees and not is_on_earth(geometry):
+        # Japan's longitudes are never valid latitudes, so swapped axes are beyond doubt.
+        if not is_near_japan(geometry := swapped(geometry)):
+            raise CrsError(
+                _("the coordinates are not longitude and latitude; give the reference system")
+            )
+    elif not system.is_in_degrees and is_near_japan(geometry):
+        raise CrsError(_("the coordinates are longitude and latitude, not metres"))
+    return system.to_lon_lat(geometry)
+
+
+def is_encoded_geometry(text: str) -> bool:
+    return bool(_HEX_WKB.fullmatch(text) or _WKT.fullmatch(text))
+
+
+def read_position(text: str, system: ReferenceSystem) -> BaseGeometry | None:
+    """A whole position in one cell: WKT, hex WKB, either with its SRID, or two coordinates."""
+    try:
+        if encoded := _HEX_WKB.fullmatch(text):
+            geometry = shapely.from_wkb(encoded[1])
+            srid = int(shapely.get_srid(geometry))
+        elif written := _WKT.fullmatch(text):
+            geometry, srid = shapely.from_wkt(written[2]), int(written[1] or 0)
+        elif pair := _PAIR.fullmatch(unicodedata.normalize("NFKC", text)):
+            geometry, srid = shapely.Point(*map(cells.coordinate, pair.groups())), 0
+        else:
+            raise RowError(_("“{text}” is not a position").format(text=text[:40]))
+    except shapely.errors.ShapelyError as error:
+        raise RowError(_("its geometry is malformed: {cause}").format(cause=error)) from error
+    return in_lon_lat(geometry, east_first(f"EPSG:{srid}") if srid > 0 else system)
+
+
+def municipality_code(text: str) -> str:
+    """Five digits, from five, six or seven, with or without the leading zero."""
+    code = jis_code(cells.code(text))[:5]
+    if len(code) < 5 or not japan().by_code(code):
+        raise RowError(_("“{text}” is not a municipality's code").format(text=text))
+    return code
+
+
+def geocode(clues: Mapping[str, str], within: str) -> tuple[shapely.Point, str] | None:
+    """A point and its precision."""
+    address, postal_code = clues.get("address", ""), clues.get("postalCode", "")
+    area = _area(clues) or within
+    if not (address or postal_code or area):
+        return None
+    found = gazetteer.locate(address, area, postal_code, japan())
+    return (found.point, _PRECISIONS[found.precision]) if found else None
+
+
+def doubt_about(geometry: BaseGeometry, clues: Mapping[str, str]) -> Misplaced | None:
+    address = clues.get("address", "")
+    return misplaced(geometry, address if gazetteer.codes_in(address) else _area(clues), japan())
+
+
+def _area(clues: Mapping[str, str]) -> str:
+    try:
+        return full_name(municipality_code(clues["municipalityCode"]))
+    except (KeyError, RowError):
+        return clues.get("prefecture", "") + clues.get("municipality", "")

@@ -1,0 +1,103 @@
+"""Tells what a table lists."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+
+import shapely
+
+from console.i18n import _
+from console.importers import clock
+from console.importers.mappings import DIMENSIONS, Mapping
+from console.importers.outcome import FileError, UnknownKindError
+from console.importers.source import Source
+from console.importers.tables import IsKnown
+from console.importers.vocabulary import heading_key, vocabulary
+
+
+def known_headings(mappings: Sequence[Mapping]) -> IsKnown:
+    known = {key for each in mappings for keys in each.keys.values() for key in keys}
+    known |= vocabulary().people
+    return lambda text: len(text) < 100 and heading_key(clock.split_heading(text)[0]) in known
+
+
+def columns_of_people(headings: Sequence[str]) -> list[str]:
+    return [each for each in headings if heading_key(each) in vocabulary().people]
+
+
+def choose(
+    mappings: Sequence[Mapping], source: Source, name: str, kind: str | None
+) -> tuple[Mapping, str]:
+    """The mapping, and a warning if only the file's name or title spoke for it."""
+    headings = [clock.split_heading(each)[0] for each in source.headings]
+    shapes = set(shapely.get_dimensions([row.geometry for row in source.rows])) - {-1}
+    possible = [
+        each
+        for each in mappings
+        if not each.shape or DIMENSIONS[each.shape] in shapes or (source.is_spatial and not shapes)
+    ]
+    signed = [each for each in possible if each.is_signed_by(headings)]
+    titled, words = _by_title(possible, f"{name}\n{source.title}")
+    if kind:
+        if told := next((each for each in signed or titled if kind in each.never_as), None):
+            message = _("it lists {found}, and would mean the opposite as {kind}")
+            raise FileError(message.format(found=told.name, kind=kind))
+        return _best_of_kind(mappings, kind, [*signed, *titled], headings), ""
+    by_columns = signed or _by_labels(possible, headings)
+    found = by_columns or titled
+    if people := columns_of_people(headings):
+        found = [each for each in found if each.type.is_personal]
+    if len({each.kind for each in found}) > 1:
+        found = [each for each in found if each in titled] or _fullest(found, headings)
+    if len({each.kind for each in found}) != 1:
+        message = (
+            _("it has personal data ({headings}), so its kind is not guessed")
+            if people
+            else _("cannot tell what it lists from its columns ({headings})")
+        )
+        shown = people or [each for each in source.headings if not each.startswith("_")][:8]
+        raise UnknownKindError(message.format(headings=", ".join(shown) or _("none")))
+    mapping = _best_of_kind(mappings, found[0].kind, [*found, *titled], headings)
+    warning = _("Taken as {kind} only because its name or title says “{words}”.")
+    return mapping, "" if by_columns else warning.format(kind=mapping.kind, words=words)
+
+
+def _best_of_kind(
+    mappings: Sequence[Mapping], kind: str, told: Sequence[Mapping], headings: Sequence[str]
+) -> Mapping:
+    """A mapping with constants says more than its columns do, so the file must speak for it."""
+    fitting = [m for m in mappings if m.kind == kind and (m in told or not m.constants)]
+    if not fitting:
+        message = _("{kind} reports cannot be imported from a table or GIS file")
+        raise FileError(message.format(kind=kind))
+    return max(
+        fitting,
+        key=lambda m: (m in told, m in told and m.name != kind, len(m.match(headings))),
+    )
+
+
+def _fullest(found: Sequence[Mapping], headings: Sequence[str]) -> list[Mapping]:
+    """Those that explain clearly the most columns."""
+    counts = [len(set(each.match(headings).values())) for each in found]
+    return [each for each, count in zip(found, counts, strict=True) if count > max(counts) - 2]
+
+
+def _by_labels(mappings: Sequence[Mapping], headings: Sequence[str]) -> list[Mapping]:
+    """Kinds that explain half of the columns, two of which no other kind has."""
+    general = [each for each in mappings if each.name == each.kind]
+    matched = [set(each.match(headings).values()) for each in general]
+    uses = Counter(heading for each in matched for heading in each)
+    return [
+        mapping
+        for mapping, found in zip(general, matched, strict=True)
+        if 2 * len(found) >= len(headings) and sum(uses[each] == 1 for each in found) >= 2
+    ]
+
+
+def _by_title(mappings: Sequence[Mapping], title: str) -> tuple[list[Mapping], str]:
+    """A match that lies inside a longer one gives way: road_landslides are not landslides."""
+    plain = unicodedata.normalize("NFKC", title).lower()
+    found = [(m, hit[0]) for m in mappings if m.titles and (hit := re.search(m.titles, plain))]
+    kept = [(m, words) for m, words in found if not any(words in w != words for _m, w in found)]
+    return [each for each, _words in kept], kept[0][1] if kept else ""

@@ -1,0 +1,71 @@
+"""The words that mean the same in every file, and how headings are compared."""
+
+import functools
+import re
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from console import paths
+from console.i18n import _
+from console.importers.outcome import FileError
+from console.text import fold
+
+_NOISE = re.compile(
+    r"[_\-\u200b\ufeff]|^[#*]|[*※]\d?$|\((人|名|戸|軒|世帯|床|件|棟|度|10進法?|必須|jst)\)"
+)
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    unknown: frozenset[str]
+    yes: frozenset[str]
+    no: frozenset[str]
+    ditto: frozenset[str]
+    totals: frozenset[str]
+    people: frozenset[str]
+    personal: frozenset[str]
+    definitions: list[list[str]]
+    looks: dict[str, str]
+    columns: dict[str, list[str]]
+    values: dict[str, dict[str, Any]]
+
+
+@functools.lru_cache(maxsize=2**14)
+def heading_key(heading: str) -> str:
+    return _NOISE.sub("", fold(heading))
+
+
+@functools.cache
+def vocabulary() -> Vocabulary:
+    words = read_toml(paths.RESOURCES / "vocabulary.toml")
+    own = paths.home() / "vocabulary.toml"
+    try:
+        words = merged(words, read_toml(own) if own.exists() else {})
+        for name in ("unknown", "yes", "no", "ditto", "totals"):
+            words[name] = frozenset(map(fold, words[name]))
+        for name in ("people", "personal"):
+            words[name] = frozenset(map(heading_key, words[name]))
+        return Vocabulary(**words)
+    except (OSError, ValueError, TypeError) as error:
+        raise faulty(own, error) from error
+
+
+def faulty(path: Path, error: Exception) -> FileError:
+    return FileError(
+        _("the column mapping {path} is faulty: {cause}").format(path=path, cause=error)
+    )
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    return tomllib.loads(path.read_text(encoding="utf-8-sig"))
+
+
+def merged(base: Any, extra: Any) -> Any:
+    if isinstance(base, dict) and isinstance(extra, dict):
+        return base | {key: merged(base.get(key), value) for key, value in extra.items()}
+    if isinstance(base, list) and isinstance(extra, list):
+        are_groups = any(isinstance(each, list) for each in extra)
+        return extra if are_groups else [*base, *extra]
+    return extra

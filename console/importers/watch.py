@@ -1,0 +1,117 @@
+"""Takes in the files that appear in a folder."""
+
+import time
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field
+from datetime import datetime
+from pathlib import Path
+
+from console import times
+from console.i18n import _
+from console.importers import ledger
+from console.importers.archives import SHAPEFILE_PARTS
+from console.importers.intake import import_file
+from console.importers.outcome import FileError, ImportOptions, ImportResult
+from console.store import Store
+
+QUIET_SECONDS = 4.0  # a file that has changed since then may still be being written
+
+_SETTING, _SEEN = "watch", "watch/files"
+_UNFINISHED = (".tmp", ".part", ".partial", ".crdownload", ".download", ".lnk", ".ini", ".db", "~")
+
+
+@dataclass(frozen=True)
+class Watched:
+    """Kept with the store, so that a drill's folder never feeds the real picture."""
+
+    folder: str = ""
+    by_file_time: bool = False  # rows with no time take the time that the file was saved
+
+    @classmethod
+    def of(cls, store: Store) -> "Watched":
+        return cls(**store.memos.get(_SETTING, "folder") or {})
+
+    def save(self, store: Store) -> None:
+        store.memos.put(_SETTING, "folder", asdict(self))
+
+
+@dataclass(frozen=True)
+class Arrival:
+    path: Path
+    result: ImportResult | None
+    problem: str  # why it was refused, or which of its rows were
+
+
+@dataclass
+class FolderWatch:
+    store: Store
+    watched: Watched
+    progress: Callable[[int, int], None] = ImportOptions.progress
+    _changing: dict[Path, tuple[str, float]] = field(default_factory=dict)
+
+    def poll(self) -> list[Arrival]:
+        """Imports what has come to rest since the last call, oldest first."""
+        seen, now, ready = self.store.memos.all(_SEEN), time.monotonic(), []
+        for path, state in self._states().items():
+            if seen.get(str(path), {}).get("state") == state:
+                continue
+            before, since = self._changing.get(path, ("", now))
+            if before != state:
+                self._changing[path] = state, now
+            elif now - since >= QUIET_SECONDS:
+                ready.append((path, state))
+        return [each for path, state in ready if (each := self._take(path, state))]
+
+    def _states(self) -> dict[Path, str]:
+        """For each file, what changes while it or, for a Shapefile, one of its parts is written."""
+        try:
+            files = {p: p.stat() for p in Path(self.watched.folder).iterdir() if _is_export(p)}
+        except OSError as error:
+            message = _("the watched folder {folder} cannot be read: {cause}")
+            raise FileError(
+                message.format(folder=self.watched.folder, cause=error.strerror)
+            ) from error
+        states: dict[Path, list[str]] = {}
+        for path, stat in sorted(files.items(), key=lambda each: (each[1].st_mtime, each[0])):
+            main = path.with_suffix(".shp") if path.suffix in SHAPEFILE_PARTS else path
+            if main in files and stat.st_size:
+                states.setdefault(main, []).append(f"{stat.st_size}@{stat.st_mtime_ns}")
+        return {path: " ".join(each) for path, each in states.items()}
+
+    def _take(self, path: Path, state: str) -> Arrival | None:
+        result, problem = None, ""
+        try:
+            digest = ledger.digest_of(path)
+            past = [each for each in ledger.past_imports(self.store) if each.digest == digest]
+            # Copying a file again makes it no newer, and one that was undone stays undone.
+            if not past:
+                saved = datetime.fromtimestamp(int(path.stat().st_mtime), times.JST)
+                observed = saved if self.watched.by_file_time else None
+                options = ImportOptions(progress=self.progress, default_time=observed)
+                result = import_file(self.store, path, options)
+        except FileError as error:
+            if isinstance(error.__cause__, OSError):  # Windows locks a file that is being written
+                self._changing.pop(path)
+                state = ""
+            problem = str(error).removeprefix(f"{path}: ")
+        if result and result.rejected:
+            message = _("{count:,} rows were rejected; {first}")
+            problem = message.format(count=result.rejected, first=result.rejections[0])
+        self.store.memos.put(_SEEN, str(path), {"state": state, "problem": problem})
+        return Arrival(path, result, problem) if result or problem else None
+
+
+def problems(store: Store) -> dict[Path, str]:
+    """The watched files that need a person, until they change or are dismissed."""
+    seen = store.memos.all(_SEEN)
+    return {Path(name): each["problem"] for name, each in seen.items() if each["problem"]}
+
+
+def dismiss(store: Store, path: Path) -> None:
+    if seen := store.memos.get(_SEEN, str(path)):
+        store.memos.put(_SEEN, str(path), seen | {"problem": ""})
+
+
+def _is_export(path: Path) -> bool:
+    name = path.name.lower()
+    return not name.startswith((".", "~")) and not name.endswith(_UNFINISHED) and path.is_file()

@@ -1,0 +1,65 @@
+"""Reads xlsx, xls and ods."""
+
+import re
+import zipfile
+from pathlib import Path
+from typing import Any
+
+from console.i18n import _
+from console.importers import limits, tables
+from console.importers.outcome import FileError, choose_part
+from console.importers.source import Source
+
+_FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]{1,3})(\d{1,7})["'][^>]*(?<!/)>""")
+
+
+def check_extent(archive: zipfile.ZipFile) -> None:
+    """A sheet is read as a full grid, so one cell far away would take all memory."""
+    for name in archive.namelist():
+        if name.startswith("xl/worksheets/"):
+            rows, columns, tail = 0, 0, b""
+            with archive.open(name) as file:
+                while chunk := file.read(2**20):
+                    found = _FILLED_CELL.findall(tail + chunk)
+                    rows = max(rows, 0, *(int(row) for _letters, row in found))
+                    columns = max(columns, 0, *map(_column_number, {each[0] for each in found}))
+                    limits.check_table(rows, columns)
+                    tail = chunk[-200:]
+
+
+def _column_number(letters: bytes) -> int:
+    return int(sum((code - 64) * 26**place for place, code in enumerate(reversed(letters))))
+
+
+def read(path: Path, is_known: tables.IsKnown, wanted: str | None) -> Source:
+    from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
+
+    try:
+        with path.open("rb") as file:
+            book = CalamineWorkbook.from_filelike(file)
+        shown = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
+        sheets = {name: rows for name in shown if (rows := _rows(book.get_sheet_by_name(name)))}
+    except CalamineError as error:
+        raise FileError(_("the workbook cannot be read: {cause}").format(cause=error)) from error
+    if not sheets:
+        raise FileError(_("the file is empty"))
+    best = max(sheets, key=lambda name: tables.header_fit(sheets[name], is_known))
+    name = choose_part(list(sheets), wanted or best, "")
+    source = tables.below_header(list(enumerate(sheets[name], 1)), is_known)
+    source.title += f"\n{name}"
+    source.part, source.parts = name, list(sheets)
+    if len(sheets) > 1 and not wanted:
+        source.warnings.append(_("Only the sheet “{name}” was read.").format(name=name))
+    return source
+
+
+def _rows(sheet: Any) -> list[list[Any]]:
+    """Words that are merged down a column hold for each row. A merged count is not repeated."""
+    if not sheet.height:
+        return []
+    rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
+    for (top, left), (bottom, _right) in sheet.merged_cell_ranges or ():
+        for row in rows[top + 1 : bottom + 1]:
+            if left < len(row) and not tables.is_number(rows[top][left]):
+                row[left] = rows[top][left]
+    return rows
