@@ -47,6 +47,11 @@ class Place:
     precision: str  # what it is, ready for translation
 
     @property
+    def precision_key(self) -> str:
+        """As a report spells it."""
+        return self.precision.lower().replace(" ", "-").replace("coordinates", "exact")
+
+    @property
     def point(self) -> shapely.Point:
         return middle_of(self.geometry)
 
@@ -133,6 +138,8 @@ def _may_be_a_town(codes: list[str]) -> bool:
 
 
 def starts_with_a_town_of(code: str, address: str) -> bool:
+    if _PREFECTURE.match(_key(address)) or not _may_be_a_town(codes_in(address)):
+        return False
     return any(_town_in(each, _spelled_out(address)) for each in _with_wards([code]))
 
 

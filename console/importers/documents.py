@@ -11,6 +11,7 @@ from console import safe_xml
 from console.bulletins.convert import Conversion, convert
 from console.bulletins.report import to_feature
 from console.errors import HonbuError
+from console.have.reader import facilities_in, is_have
 from console.i18n import _
 from console.importers.decoding import decode
 from console.importers.outcome import Entry, FileError, unreadable
@@ -75,13 +76,15 @@ def holds_reports(root: Element, catalogue: Catalogue) -> bool:
     for name in names:
         with contextlib.suppress(MispError):
             return bool(catalogue.find(name))
-    return bool(safe_xml.all_at(root, "Insert"))
+    return is_have(root) or bool(safe_xml.all_at(root, "Insert"))
 
 
 def read_document(content: Element | Conversion, catalogue: Catalogue) -> list[Entry]:
     if isinstance(content, Conversion):
         return list(bulletin_entries(content))
     root = content
+    if is_have(root):
+        return [Entry(f.place, f.features, f.problem, f.cautions) for f in facilities_in(root)]
     if safe_xml.local_name(root) in ("feed", "rss"):
         raise FileError(_("it is a feed, which only links to bulletins; use honbu feed add"))
     features = safe_xml.all_at(root, "Insert/*") + safe_xml.all_at(root, ".//featureMember/*")

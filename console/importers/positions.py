@@ -20,11 +20,6 @@ CLUES = ("address", "postalCode", "prefecture", "municipality", "municipalityCod
 _HEX_WKB = re.compile(r"(?:\\x)?(0[01][0-9a-f]{40,})", re.I)
 _WKT = re.compile(r"(?:SRID=(\d+);)?((?:MULTI)?(?:POINT|LINESTRING|POLYGON)\b.*)", re.I | re.S)
 _PAIR = re.compile(r"\(?([^,、/\s]+)\s*[,、/\s]\s*([^,、/\s)]+)\)?")
-_PRECISIONS = {
-    gazetteer.TOWN: "town",
-    gazetteer.POSTAL_CODE: "postal-code",
-    gazetteer.MUNICIPALITY: "municipality",
-}
 
 
 def east_first(name: str) -> ReferenceSystem:
@@ -84,7 +79,7 @@ def geocode(clues: Mapping[str, str], within: str) -> tuple[shapely.Point, str] 
     if not (address or postal_code or area):
         return None
     found = gazetteer.locate(address, area, postal_code, japan())
-    return (found.point, _PRECISIONS[found.precision]) if found else None
+    return (found.point, found.precision_key) if found else None
 
 
 def doubt_about(geometry: BaseGeometry, clues: Mapping[str, str]) -> Misplaced | None:

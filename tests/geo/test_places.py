@@ -104,6 +104,7 @@ def test_an_address_that_could_be_anywhere_is_nowhere(address):
     [
         ((136.899, 37.39), "石川県輪島市河井町", None),
         ((136.899, 37.39), "珠洲市上戸町", Misplaced.ELSEWHERE),
+        ((139.62, 35.45), "神奈川県小田原市荻窪300", Misplaced.ELSEWHERE),
         ((136.5, 37.6), "輪島市", Misplaced.IN_THE_SEA),
         ((13.6899, 37.39), "", Misplaced.ABROAD),
         ((136.13, 35.9), "高森町7-1", None),
