@@ -24,7 +24,7 @@ class Published:
         self.store = store
         self._lock = threading.Lock()
         self._loaders: dict[str, PictureLoader] = {}
-        self._narrowed: dict[Hashable, tuple[LayerView, tuple[Subject, ...]]] = {}
+        self._narrowed: dict[Hashable, _Narrowed] = {}
 
     def layers(self) -> list[Layer]:
         catalogue = self.store.catalogue
@@ -46,9 +46,9 @@ class Published:
             if view.error:
                 message = _("{layer} could not be loaded; see the server's log")
                 raise UnavailableError(message.format(layer=_(view.layer.title)))
-            if key not in self._narrowed or self._narrowed[key][0] is not view:
-                self._narrowed[key] = view, _seen_by(audience.organisation, view)
-            return self._narrowed[key][1]
+            if key not in self._narrowed:
+                self._narrowed[key] = _Narrowed(view.layer, audience.organisation)
+            return self._narrowed[key].of(view)
 
     def _loader(self) -> PictureLoader:
         """One for each language, because subjects hold words."""
@@ -57,11 +57,25 @@ class Published:
         return self._loaders[language()]
 
 
-def _seen_by(organisation: str | None, view: LayerView) -> tuple[Subject, ...]:
-    """A subject that rests on a restricted report is left out: an older one would mislead."""
-    sees = Audience(personal=False, organisation=organisation).sees
-    return tuple(
-        subject
-        for subject in view.subjects
-        if all(sees(report.type, report.values) for report in subject.reports)
-    )
+class _Narrowed:
+    """A subject that rests on a restricted report is left out: an older report would mislead."""
+
+    def __init__(self, layer: Layer, organisation: str | None) -> None:
+        self._audience = Audience(personal=False, organisation=organisation)
+        self._view = LayerView(layer)
+        self._hidden: set[int] = set()  # positions in the view
+        self._seen: tuple[Subject, ...] = ()
+
+    def of(self, view: LayerView) -> tuple[Subject, ...]:
+        if view is not self._view:
+            subjects, changed = view.subjects, view.differences(self._view)
+            self._hidden.difference_update(changed)
+            self._hidden.update(
+                n for n in changed if n < len(subjects) and self._hides(subjects[n])
+            )
+            self._seen = tuple(each for n, each in enumerate(subjects) if n not in self._hidden)
+            self._view = view
+        return self._seen
+
+    def _hides(self, subject: Subject) -> bool:
+        return not all(self._audience.sees(each.type, each.values) for each in subject.reports)

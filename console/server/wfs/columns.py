@@ -7,7 +7,7 @@ from typing import Any
 
 from console.layers.fields import Field
 from console.layers.subject import Subject
-from console.misp.feature_type import FeatureType
+from console.misp.feature_type import FeatureType, Property
 from console.misp.values import ValueKind, format_scalar
 from console.server.wfs.offers import Offer
 
@@ -38,8 +38,7 @@ def columns_of(offer: Offer) -> list[Column]:
     """The main geometry is first, as that is the one that a GIS draws."""
     if registered := offer.registered:
         return _of_registered(registered)
-    own = (Column(each.name, _declared(offer, each), each.value) for each in offer.fields)
-    return _distinct([*COMMON, *own])
+    return _distinct([*COMMON, *(_of_field(offer, each) for each in offer.fields)])
 
 
 def flat(value: Any) -> Any:
@@ -49,13 +48,18 @@ def flat(value: Any) -> Any:
     return None if isinstance(value, str) and not value else value
 
 
-def _declared(offer: Offer, field: Field) -> ValueKind | None:
+def _of_field(offer: Offer, field: Field) -> Column:
     for source in reversed(offer.sources):
         if prop := source.properties.get(field.path):
-            return ValueKind.TEXT if prop.many or prop.kind is ValueKind.UNRESOLVED else prop.kind
+            return Column(field.name, _kind(prop), _at(field.path))
         if any(f"{field.path}/{form}" in source.properties for form in _FORMS_OF_A_VAGUE_TIME):
-            return ValueKind.TEXT
-    return None
+            return Column(field.name, ValueKind.TEXT, field.value)
+    return Column(field.name, None, field.value)
+
+
+def _kind(prop: Property) -> ValueKind:
+    is_list = prop.many and prop.kind is not ValueKind.GEOMETRY
+    return ValueKind.TEXT if is_list or prop.kind is ValueKind.UNRESOLVED else prop.kind
 
 
 def _of_registered(feature_type: FeatureType) -> list[Column]:
@@ -72,11 +76,8 @@ def _of_registered(feature_type: FeatureType) -> list[Column]:
 
 def _own_columns(feature_type: FeatureType) -> Iterator[Column]:
     for path, prop in feature_type.properties.items():
-        is_text = prop.kind is ValueKind.UNRESOLVED or (
-            prop.many and prop.kind is not ValueKind.GEOMETRY
-        )
         name = re.sub(r"[^\w.-]|^(?=[\d.-])", "_", path.replace("@", ""))
-        yield Column(name, ValueKind.TEXT if is_text else prop.kind, _at(path), path)
+        yield Column(name, _kind(prop), _at(path), path)
 
 
 def _at(path: str) -> Callable[[Subject], Any]:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from http import HTTPStatus
 from urllib.parse import urlencode
 
+from console.geo.distance import Bounds
 from console.i18n import _
 from console.misp.values import ValueKind
 from console.server.templates import render
@@ -26,7 +27,7 @@ _XSD_TYPES = {
 
 
 def capabilities(
-    version: Version, address: str, listed: Sequence[tuple[Offer, Table | None]], is_drill: bool
+    version: Version, address: str, listed: Sequence[tuple[Offer, Bounds | None]], is_drill: bool
 ) -> bytes:
     def marked(title: str) -> str:
         return _("[DRILL] {headline}").format(headline=title) if is_drill else title
@@ -37,11 +38,8 @@ def capabilities(
         address=address,
         title=marked("Honbu"),
         abstract=_("The latest state of each subject. A value that is absent is unknown."),
-        namespaces={offer.prefix: offer.namespace for offer, _table in listed},
-        types=[
-            (offer.name, marked(offer.title), (table and table.bounds) or _JAPAN)
-            for offer, table in listed
-        ],
+        namespaces={offer.prefix: offer.namespace for offer, _bounds in listed},
+        types=[(offer.name, marked(offer.title), bounds or _JAPAN) for offer, bounds in listed],
         other_systems=_OTHER_SYSTEMS,
     )
 
@@ -53,7 +51,7 @@ def schema(version: Version, address: str, tables: Sequence[Table]) -> bytes:
         return render("wfs/imports.xsd", addresses=addresses)
     types = {
         table.offer.local_name: {
-            name: _XSD_TYPES.get(kind) or f"gml:{table.geometry_types[name]}PropertyType"
+            name: _XSD_TYPES.get(kind) or f"gml:{table.shapes[name].gml_type}PropertyType"
             for name, kind in table.kinds.items()
         }
         for table in tables

@@ -78,7 +78,7 @@ def _members(result: Result, output: Format) -> Iterable[bytes]:
     """The usual spelling of a feature is kept with its row, as each pan of a map asks again."""
     table, write = result.table, _json_feature if output == "json" else _gml_feature
     is_usual = result.srs.name in _USUAL_SYSTEMS and len(result.columns) == len(table.kinds)
-    spelling = output, result.srs.name, *table.geometry_types.values()
+    spelling = output, result.srs.name, *(each.gml_type for each in table.shapes.values())
     for subject in result.subjects:
         row = table.row(subject)
         name = table.id_of(subject) if table.offer.registered else row.id
@@ -92,7 +92,7 @@ def _members(result: Result, output: Format) -> Iterable[bytes]:
 
 def _gml_feature(result: Result, row: Row, output: Format) -> bytes:
     table, values = result.table, row.values
-    prefix, shapes = table.offer.prefix, table.geometry_types
+    prefix, shapes = table.offer.prefix, table.shapes
     parts = [
         f"<gml:{name}>{escape(values[name])}</gml:{name}>"
         for name in row.inherited
@@ -104,7 +104,7 @@ def _gml_feature(result: Result, row: Row, output: Format) -> bytes:
         if name in shapes:
             shape = _converted(value, result.srs.system)
             text = _gml_geometry(
-                shape, output, f" srsName={quoteattr(result.srs.name)}", shapes[name]
+                shape, output, f" srsName={quoteattr(result.srs.name)}", shapes[name].gml_type
             )
         else:
             text = escape(format_scalar(value))
@@ -150,9 +150,7 @@ def _json_feature(result: Result, row: Row, _output: Format) -> bytes:
     if table.main_geometry in result.columns and table.main_geometry in row.values:
         east_first = replace(result.srs.system, north_first=False)
         geometry = shapely.geometry.mapping(_converted(row.values[table.main_geometry], east_first))
-    properties = {
-        name: row.values.get(name) for name in result.columns if name not in table.geometry_types
-    }
+    properties = {name: row.values.get(name) for name in result.columns if name not in table.shapes}
     feature = {"type": "Feature", "id": row.id, "geometry": geometry, "properties": properties}
     return json.dumps(feature, ensure_ascii=False, default=format_scalar).encode()
 

@@ -146,10 +146,10 @@ class _Matcher:
 
     def _indexes(self, path: str | None) -> list[shapely.STRtree]:
         table = self._table
-        names = [table.find(path)] if path else list(table.geometry_types)
-        if names[0] not in table.geometry_types:
+        names = [table.find(path)] if path else list(table.shapes)
+        if names[0] not in table.shapes:
             raise _refused(f"{path} is not a geometry")
-        return [table.index(each) for each in names]
+        return [table.shapes[each].index for each in names]
 
     def _spatial(self, node: f.Spatial, index: shapely.STRtree) -> Mask:
         mask = np.zeros(self._size, bool)

@@ -8,6 +8,7 @@ from http import HTTPStatus
 from typing import assert_never
 
 from console import safe_xml
+from console.geo.distance import Bounds
 from console.i18n import language
 from console.layers.subject import Subject
 from console.misp.audience import Audience
@@ -60,7 +61,9 @@ class Wfs:
         address, audience = f"{request.origin}/wfs", request.audience
         match asked:
             case requests.GetCapabilities():
-                listed = list(self._listing(audience))
+                listed = [
+                    each for offer in self._offers() for each in self._extents(offer, audience)
+                ]
                 body = documents.capabilities(version, address, listed, self._store.is_drill)
             case requests.DescribeFeatureType(names):
                 offers = [find_offer(self._offers(), each) for each in names] or self._offers()
@@ -72,18 +75,17 @@ class Wfs:
                 assert_never(asked)
         return Response(body, headers=_FRESH)
 
-    def _listing(self, audience: Audience) -> Iterator[tuple[Offer, Table | None]]:
+    def _extents(self, offer: Offer, audience: Audience) -> Iterator[tuple[Offer, Bounds | None]]:
         """A layer that cannot be loaded is still listed, and says so to whoever opens it."""
-        for offer in self._offers():
-            try:
-                table = self._table(offer, audience)
-            except UnavailableError:
-                yield offer, None
-                continue
-            yield offer, table
-            if len(table.dimensions) > 1:
-                parts = map(offer.part, table.dimensions)
-                yield from ((each, self._table(each, audience)) for each in parts)
+        try:
+            table = self._table(offer, audience)
+        except UnavailableError:
+            yield offer, None
+            return
+        shapes = table.shapes[table.main_geometry]
+        yield offer, shapes.bounds
+        for dimension in shapes.dimensions if len(shapes.dimensions) > 1 else ():
+            yield offer.part(dimension), shapes.bounds
 
     def _features(
         self, asked: requests.GetFeature, version: Version, address: str, audience: Audience

@@ -6,14 +6,12 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
-import shapely
-from numpy.typing import NDArray
 
 from console import safe_xml
-from console.geo.distance import Bounds
 from console.layers.subject import Subject
 from console.misp.feature import GML_ID
 from console.misp.protocol import GML, qualified, unprefixed
@@ -21,6 +19,7 @@ from console.misp.values import ValueKind, format_scalar
 from console.server.wfs.columns import columns_of, flat
 from console.server.wfs.offers import Offer
 from console.server.wfs.protocol import WfsError
+from console.server.wfs.shapes import Shapes
 from console.store import Store
 
 _KINDS = {
@@ -29,9 +28,8 @@ _KINDS = {
     float: ValueKind.NUMBER,
     datetime: ValueKind.TIME,
 }
-_LETTERS = (
-    "A-Za-z\u3041-\u3094\u30a1-\u30fa\u4e00-\u9fa5"  # that every edition of XML allows in an id
-)
+# Those that every edition of XML allows in an id.
+_LETTERS = "A-Za-z\u3041-\u3094\u30a1-\u30fa\u4e00-\u9fa5"
 _NOT_IN_AN_ID = re.compile(f"[^{_LETTERS}0-9._-]|_(?=x)")
 _AN_ID = re.compile(f"[{_LETTERS}_][{_LETTERS}0-9._-]*")
 _OF_EVERY_GML_FEATURE = ("description", "name")
@@ -48,17 +46,31 @@ class Row:
 class Table:
     def __init__(self, offer: Offer, subjects: Sequence[Subject], store: Store) -> None:
         self.offer = offer
-        self.subjects = sorted(offer.chosen_from(subjects), key=lambda each: each.id)
+        self.subjects = sorted(offer.chosen_from(subjects), key=attrgetter("id"))
         self._store = store
         self._columns = {each.name: each for each in columns_of(offer)}
         self.main_geometry = next(iter(self._columns))
+        self.shapes = {
+            name: Shapes(np.fromiter(map(column.read, self.subjects), object, len(self.subjects)))
+            for name, column in self._columns.items()
+            if column.kind is ValueKind.GEOMETRY
+        }
         self._rows: dict[Subject, Row] = {}
-        self._indexes: dict[str, shapely.STRtree] = {}
+        self._types = {name: set[type]() for name, each in self._columns.items() if not each.kind}
+        self._untyped: Sequence[Subject] = self.subjects
 
     def take_over_from(self, earlier: "Table") -> None:
-        """Keep the rows of the subjects that have not changed."""
-        known = earlier._rows
-        self._rows = {each: known[each] for each in self.subjects if each in known}
+        """Keep what was worked out for the subjects that have not changed."""
+        before, now = set(earlier.subjects), set(self.subjects)
+        self._rows = earlier._rows.copy()
+        for gone in before - now:
+            self._rows.pop(gone, None)
+        if not earlier._untyped:
+            self._types = {name: set(each) for name, each in earlier._types.items()}
+            self._untyped = list(now - before)
+        for name, shapes in earlier.shapes.items():
+            if shapes.are(self.shapes[name].geometries):
+                self.shapes[name] = shapes
 
     def row(self, subject: Subject) -> Row:
         if subject not in self._rows:
@@ -67,11 +79,11 @@ class Table:
 
     @cached_property
     def kinds(self) -> dict[str, ValueKind]:
-        """The type of each column, in order."""
-        kinds = {
-            name: c.kind or _kind_of(set(map(type, map(c.read, self.subjects))))
-            for name, c in self._columns.items()
-        }
+        """The type of each column, in order. Where no schema gives one, the values do."""
+        for name, types in self._types.items():
+            types |= set(map(type, map(self._columns[name].read, self._untyped)))
+        self._untyped = ()
+        kinds = {name: c.kind or _kind_of(self._types[name]) for name, c in self._columns.items()}
         return kinds | dict.fromkeys(self._inherited, ValueKind.TEXT)
 
     def find(self, written: str) -> str:
@@ -91,35 +103,6 @@ class Table:
     def values(self, name: str) -> list[Any]:
         """A column, with None for what is unknown."""
         return [self.row(each).values.get(name) for each in self.subjects]
-
-    def index(self, name: str) -> shapely.STRtree:
-        if name not in self._indexes:
-            self._indexes[name] = shapely.STRtree(self.geometries(name))
-        return self._indexes[name]
-
-    def geometries(self, name: str) -> NDArray[np.object_]:
-        return np.fromiter(map(self._columns[name].read, self.subjects), object, len(self.subjects))
-
-    @cached_property
-    def geometry_types(self) -> dict[str, str]:
-        """By column, the one GML type that holds all its geometries."""
-        shapes = (name for name, each in self._columns.items() if each.kind is ValueKind.GEOMETRY)
-        return {name: _common_type(self.geometries(name)) for name in shapes}
-
-    @cached_property
-    def dimensions(self) -> list[int]:
-        """0 if it has points, 1 if lines, 2 if polygons."""
-        found = shapely.get_dimensions(self.geometries(self.main_geometry))
-        return sorted(set(found[found >= 0].tolist()))
-
-    @cached_property
-    def bounds(self) -> Bounds | None:
-        if not self.dimensions:
-            return None
-        west, south, east, north = shapely.total_bounds(
-            self.geometries(self.main_geometry)
-        ).tolist()
-        return west, south, east, north
 
     def id_of(self, subject: Subject) -> str:
         """The id that a registered feature's sender gave it, unless another has that too."""
@@ -166,12 +149,3 @@ def _kind_of(types: set[type]) -> ValueKind:
     if kinds == {ValueKind.INTEGER, ValueKind.NUMBER}:
         return ValueKind.NUMBER
     return kinds.pop() if len(kinds) == 1 else ValueKind.TEXT
-
-
-def _common_type(geometries: NDArray[np.object_]) -> str:
-    _ids, firsts = np.unique(shapely.get_type_id(geometries), return_index=True)
-    names: set[str] = {each.geom_type for each in geometries[firsts] if each is not None}
-    singles = {each.removeprefix("Multi") for each in names}
-    if len(singles) != 1 or "GeometryCollection" in names:
-        return "Geometry"
-    return max(names, key=len)

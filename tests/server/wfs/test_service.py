@@ -74,6 +74,20 @@ def test_the_answer_follows_the_store(wfs, store):
     assert names(wfs.features("hospital", **wanted)) == ["A"]
 
 
+def test_a_box_follows_a_hospital_that_moves(wfs, store):
+    assert names(wfs.features("hospital", bbox="35,139,36,140")) == ["A"]
+    must(
+        store,
+        request(
+            "Transaction",
+            f"<Delete typeName='hospital'><Filter>{equals('name', 'A')}</Filter></Delete>",
+        ),
+    )
+    put(store, hospital("A", 135, 34))
+    assert names(wfs.features("hospital", bbox="35,139,36,140")) == []
+    assert names(wfs.features("hospital", bbox="33.9,134,35,136")) == ["A"]
+
+
 def test_properties_have_the_types_of_the_schemas(wfs):
     types = wfs.types("honbu:hospital")
     assert next(iter(types.items())) == ("geometry", "gml:PointPropertyType")
@@ -242,7 +256,9 @@ def test_a_restricted_report_hides_its_subject_and_revives_no_older_one(wfs, sto
         "observedAt": at("10:00"),
     }
     secret = values | {"regulationClassification": "全面通行止め", "message/permitted": ["police"]}
-    put(store, regulation("R", 139, 35, "規制なし"), compose("road-regulation", secret))
+    put(store, regulation("R", 139, 35, "規制なし"))
+    assert wfs.features("road-regulation").ids == ["road-regulation.R"]
+    put(store, compose("road-regulation", secret))
     seen = {
         organisation: [
             each["status"]
@@ -253,6 +269,8 @@ def test_a_restricted_report_hides_its_subject_and_revives_no_older_one(wfs, sto
         for organisation in ("police", "", "fire")
     }
     assert seen == {"police": ["closed"], "": [], "fire": []}
+    put(store, regulation("R", 139, 35, when="11:00"))
+    assert wfs.features("road-regulation").ids == ["road-regulation.R"]
 
 
 @pytest.mark.back_ends("sqlite", "postgis")
