@@ -15,6 +15,7 @@ from console.settings import DRILL, Settings, profile_store
 
 if TYPE_CHECKING:
     from console.store import Store
+    from console.store.location import Location
 
 StoreOption = Annotated[
     str | None,
@@ -46,13 +47,19 @@ SlowdownOption = Annotated[
 ]
 
 
-def open_store(location: str | None, *, create: bool = False) -> "Store":
+def store_location(given: str | None) -> "Location":
+    from console.store.location import locate
+
+    return profile_store(Settings.load().profile) if given is None else locate(given)
+
+
+def open_store(given: str | None, *, create: bool = False, read_only: bool = False) -> "Store":
     """Only commands that write make a new store: a mistyped path must not read as an empty one."""
     from console.store import Store
 
-    profile = Settings.load().profile
-    path = profile_store(profile) if location is None else location
-    store = Store(path, create=create, drill=location is None and profile == DRILL)
+    location = store_location(given)
+    is_drill = location == profile_store(DRILL)
+    store = Store(location, create=create, drill=is_drill, read_only=read_only)
     if store.is_new:
         say(_("Made a new, empty store: {path}").format(path=store.path))
     return store

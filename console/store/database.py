@@ -9,19 +9,26 @@ import itertools
 import threading
 import uuid
 from abc import ABC, abstractmethod
-from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
 from console.i18n import _
 from console.store import migrations
 from console.store.dialect import Dialect
-from console.store.errors import StoreBusyError, StoreError
+from console.store.errors import BUSY, StoreBusyError, StoreError
 from console.store.location import Location
 
 T = TypeVar("T")
+Progress = Callable[[int, int], object]
+"""Told how much is done, of how much. It may raise, to cancel."""
 
 BUSY_SECONDS = 30.0
 _READERS = 16  # at once, so that several servers fit in PostgreSQL's usual 100 connections
+
+
+def unwatched(_done: int, _total: int) -> None:
+    pass
 
 
 def batches(items: Iterable[T], size: int = 500) -> Iterator[list[T]]:
@@ -34,6 +41,8 @@ def batches(items: Iterable[T], size: int = 500) -> Iterator[list[T]]:
 class Cursor(Protocol):
     @property
     def rowcount(self) -> int: ...
+    @property
+    def description(self) -> Any: ...
     def __iter__(self) -> Iterator[Any]: ...
     def fetchone(self) -> Any: ...
     def fetchall(self) -> list[Any]: ...
@@ -53,6 +62,7 @@ class Database(ABC):
         self.location = location
         self._idle: list[Any] = []
         self._closed = False
+        self._epoch: str | None = None  # known once the store is open
         self._lock = threading.Lock()
         self._thread = _Thread()
         self._write_turn = threading.Semaphore(1)
@@ -76,6 +86,9 @@ class Database(ABC):
             connection = self._begun(write)
             thread.connection, thread.writes = connection, write
             try:
+                if self._epoch is not None and self._epoch != self._stored_epoch():
+                    cause = _("a backup has been restored into it; start this program again")
+                    raise StoreError(self.location, cause)
                 yield
                 self._commit(connection)
             finally:
@@ -121,19 +134,38 @@ class Database(ABC):
         """Inside a write, before it drops a table that an older snapshot may yet read."""
 
     @abstractmethod
-    def faults(self) -> list[str]:
+    def faults(self, *, quick: bool = False) -> list[str]:
         """What the database's own check of its files finds."""
+
+    @abstractmethod
+    def copy_to(self, path: Path, progress: Progress) -> None:
+        """One snapshot, into an empty file, as a store that needs no journal beside it."""
+
+    @abstractmethod
+    def replace_with(self, source: Path, keep: Callable[[], object], progress: Progress) -> None:
+        """Take on a file's content in one step. `keep` comes first, while nobody else can write."""
+
+    def begin_epoch(self) -> None:
+        """Marks content that is about to be restored, so that who knew the old can tell."""
+        with self.transaction(write=True):
+            self._epoch = uuid.uuid4().hex
+            self.execute("DELETE FROM meta WHERE name = 'epoch'")
+            self.execute("INSERT INTO meta VALUES ('epoch', ?)", [self._epoch])
+
+    def _stored_epoch(self) -> str:
+        return self.value("SELECT value FROM meta WHERE name = 'epoch'") or ""
 
     def migrate(self, *, create: bool, meta: Mapping[str, str]) -> bool:
         """True if it made a new store. Only then is `meta` written."""
-        if self._known_version(create) == migrations.FORMAT_VERSION:
-            return False
-        with self.upgrading():
-            version = self._known_version(create)  # another process may have got here first
-            self._apply_steps(version)
-            if version == 0:
-                first = {"store_id": uuid.uuid4().hex, **meta}
-                self.execute_many("INSERT INTO meta VALUES (?, ?)", first.items())
+        version = self.known_version(create)
+        if version < migrations.FORMAT_VERSION:
+            with self.upgrading():
+                version = self.known_version(create)  # another process may have got here first
+                self._apply_steps(version)
+                if version == 0:
+                    first = {"store_id": uuid.uuid4().hex, **meta}
+                    self.insert("meta", ("name", "value"), first.items())
+        self._epoch = self._stored_epoch()
         return version == 0
 
     def _apply_steps(self, version: int) -> None:
@@ -142,7 +174,7 @@ class Database(ABC):
                 self.define(statement)
         self._set_version(migrations.FORMAT_VERSION)
 
-    def _known_version(self, may_be_new: bool) -> int:
+    def known_version(self, may_be_new: bool) -> int:
         with self.transaction():
             version = self._version(may_be_new)
         if version > migrations.FORMAT_VERSION:
@@ -158,7 +190,7 @@ class Database(ABC):
         """Threads queue here, since SQLite's own waiting is a lottery that some always lose."""
         turn = self._write_turn if write else self._read_turn
         if not turn.acquire(timeout=BUSY_SECONDS):
-            raise StoreBusyError(self.location)
+            raise StoreBusyError(self.location, _(BUSY))
         try:
             yield
         finally:

@@ -15,6 +15,9 @@ class Dialect(Protocol):
     @property
     def COLUMN_TYPES(self) -> Mapping[ValueKind, str]: ...  # noqa: N802 (a module's constant)
 
+    @property
+    def GEOMETRY_AS_HEX(self) -> bool: ...  # noqa: N802
+
     def definition(self, statement: str) -> str:
         """A statement of a migration, in this dialect."""
 

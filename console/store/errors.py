@@ -2,25 +2,26 @@
 
 from console.errors import HonbuError
 from console.i18n import N_, _
+from console.store.location import Location
 
 NOT_A_STORE = N_("it is not a Honbu store")
 DISK_FULL = N_("the disk is full")
+BUSY = N_(
+    "a long write, such as a large import, or another program has it locked. "
+    "Nothing was saved; try again when that has finished"
+)
 
 
 class StoreError(HonbuError):
-    def __init__(self, location: object, cause: object) -> None:
+    def __init__(self, location: Location, cause: object) -> None:
         super().__init__(
             _("The store {path} cannot be used: {cause}").format(path=location, cause=cause)
         )
+        self.location, self.cause = location, cause
 
 
 class StoreBusyError(StoreError):
-    def __init__(self, location: object) -> None:
-        cause = _(
-            "a long write, such as a large import, or another program has it locked. "
-            "Nothing was saved; try again when that has finished"
-        )
-        super().__init__(location, cause)
+    """Trying again later helps."""
 
 
 class DamagedStoreError(StoreError):

@@ -7,7 +7,8 @@ import os
 import re
 import uuid
 import zlib
-from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import psycopg
@@ -16,10 +17,12 @@ from psycopg.conninfo import conninfo_to_dict
 from psycopg.pq import TransactionStatus
 
 from console.i18n import N_, _
-from console.store import database, postgis_dialect
-from console.store.database import Database
-from console.store.errors import DISK_FULL, NOT_A_STORE, StoreBusyError, StoreError
+from console.store import database, migrations, postgis_dialect
+from console.store.database import Database, Progress, batches
+from console.store.errors import BUSY, DISK_FULL, NOT_A_STORE, StoreBusyError, StoreError
 from console.store.location import DatabaseUrl
+from console.store.registry import Registry
+from console.store.sqlite import SqliteDatabase
 
 Connection = psycopg.Connection[Any]
 
@@ -75,6 +78,13 @@ class PostgisDatabase(Database):
         if rows := list(rows):
             self._thread.connection.cursor().executemany(_numbered(sql), rows)
 
+    def insert(self, table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+        if rows := list(rows):
+            cursor = self._thread.connection.cursor()
+            with cursor.copy(f"COPY {table} ({', '.join(columns)}) FROM STDIN") as copy:
+                for row in rows:
+                    copy.write_row(row)
+
     def stream(self, sql: str, parameters: Sequence[Any] = ()) -> Generator[Any, None, None]:
         with psycopg.RawServerCursor(self._thread.connection, uuid.uuid4().hex) as cursor:
             cursor.itersize = 500
@@ -84,9 +94,28 @@ class PostgisDatabase(Database):
         """To an older snapshot, a table that was made again would look empty."""
         self.execute("LOCK TABLE format IN ACCESS EXCLUSIVE MODE")
 
-    def faults(self) -> list[str]:
+    def faults(self, *, quick: bool = False) -> list[str]:
         """The server's files are checked by its own tools, such as pg_amcheck."""
         return []
+
+    def copy_to(self, path: Path, progress: Progress) -> None:
+        """The type tables are left out, and made when the copy is first opened."""
+        with contextlib.closing(SqliteDatabase(path, carried=True)) as copy:
+            copy.migrate(create=True, meta={})
+            with self.transaction(), copy.transaction(write=True):
+                copy.execute("DELETE FROM meta")
+                _copy_rows(self, copy, progress)
+
+    def replace_with(self, source: Path, keep: Callable[[], object], progress: Progress) -> None:
+        origin = SqliteDatabase(source, read_only=True)
+        with contextlib.closing(origin), origin.transaction(), self.transaction(write=True):
+            keep()
+            self.exclude_readers()
+            for (number,) in self.rows("SELECT number FROM feature_type WHERE last_change > 0"):
+                self.execute(f"DROP TABLE IF EXISTS type_{number}")
+            self.execute(f"TRUNCATE {', '.join(_tables())}")
+            _copy_rows(origin, self, progress)
+            Registry(self)  # makes the type tables
 
     def _connect(self) -> Connection:
         connection = psycopg.connect(
@@ -133,7 +162,7 @@ class PostgisDatabase(Database):
         try:
             yield
         except (errors.LockNotAvailable, errors.DeadlockDetected) as error:
-            raise StoreBusyError(self.location) from error
+            raise StoreBusyError(self.location, _(BUSY)) from error
         except psycopg.Error as error:
             # Only the first line, as the details can quote a row, and a row can be personal.
             known, said = _CAUSES.get(type(error)), str(error).partition("\n")[0]
@@ -171,6 +200,21 @@ class PostgisDatabase(Database):
 
     def _set_version(self, version: int) -> None:
         self.execute("UPDATE format SET version = ?", [version])
+
+
+def _tables() -> list[str]:
+    return re.findall(r"CREATE TABLE (\w+)", " ".join(itertools.chain(*migrations.STEPS)))
+
+
+def _copy_rows(source: Database, target: Database, progress: Progress) -> None:
+    done, total = 0, sum(source.value(f"SELECT count(*) FROM {each}") for each in _tables())
+    for table in _tables():
+        columns = [each[0] for each in source.execute(f"SELECT * FROM {table} LIMIT 0").description]
+        with contextlib.closing(source.stream(f"SELECT * FROM {table}")) as rows:
+            for batch in batches(rows):
+                target.insert(table, columns, batch)
+                progress(done := done + len(batch), total)
+    target.execute("UPDATE feature_type SET layout = ''")
 
 
 def _options(url: DatabaseUrl) -> dict[str, Any]:

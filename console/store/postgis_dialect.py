@@ -19,6 +19,7 @@ COLUMN_TYPES = {
     ValueKind.TIME: "BIGINT",
     ValueKind.GEOMETRY: "geometry",
 }
+GEOMETRY_AS_HEX = True
 
 FUNCTIONS = (
     """CREATE OR REPLACE FUNCTION refuse() RETURNS trigger LANGUAGE plpgsql AS

@@ -23,7 +23,7 @@ class Registry:
         self._cached = ("", Catalogue(), dict[str, TypeTable]())
         if self._outdated():
             with database.upgrading():
-                self.bring_up_to_date()
+                self._bring_up_to_date()
 
     @property
     def version(self) -> str:
@@ -61,7 +61,7 @@ class Registry:
                 " ON CONFLICT (name) DO UPDATE SET value = excluded.value",
                 [hashlib.blake2b(b"".join(after), digest_size=8).hexdigest()],
             )
-        self.bring_up_to_date()
+        self._bring_up_to_date()
         return [each.name for document in documents for each in read_types(document, documents)]
 
     def _schemas(self) -> list[bytes]:
@@ -79,7 +79,7 @@ class Registry:
         stored = dict(self._database.rows("SELECT name, layout FROM feature_type"))
         return [each for each in self.catalogue if stored.get(each.name) != layout_of(each)]
 
-    def bring_up_to_date(self) -> None:
+    def _bring_up_to_date(self) -> None:
         """Inside a write transaction."""
         outdated, first = self._outdated(), self._database.next_number("feature_type", "number")
         self._database.execute_many(
@@ -98,14 +98,9 @@ class Registry:
     def _rebuild(self, table: TypeTable) -> None:
         self._database.exclude_readers()
         table.create()
-        stored = self._database.stream(
-            "SELECT key, xml, (SELECT max(generation) FROM log WHERE log.report = report.key)"
-            " FROM report WHERE type = ?",
-            [table.number],
-        )
-        with contextlib.closing(stored):
-            for rows in batches(stored):
-                table.add([(key, _reread(table, xml), turn % 2 == 1) for key, xml, turn in rows])
+        with contextlib.closing(table.originals()) as originals:
+            for rows in batches(originals):
+                table.add([(key, _reread(table, xml), n % 2 == 1) for key, _id, xml, n in rows])
 
 
 def _reread(table: TypeTable, xml: bytes) -> Feature:

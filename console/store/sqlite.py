@@ -11,17 +11,16 @@ from urllib.parse import quote
 
 from console.i18n import N_, _
 from console.store import database, sqlite_dialect
-from console.store.database import Database
+from console.store.database import Database, Progress, unwatched
 from console.store.errors import (
+    BUSY,
     DISK_FULL,
     NOT_A_STORE,
     DamagedStoreError,
     StoreBusyError,
     StoreError,
 )
-
-Progress = Callable[[int, int], object]
-"""Told how much is done, of how much. It may raise, to cancel."""
+from console.store.location import Location
 
 _APPLICATION_ID = int.from_bytes(b"HNBU")
 _PAGES_AT_ONCE = 2048
@@ -55,17 +54,20 @@ class SqliteDatabase(Database):
 
     def migrate(self, *, create: bool, meta: Mapping[str, str]) -> bool:
         create = create and not self.is_read_only
-        with self._explaining():
-            try:
-                if not create and not self._file.exists():
-                    raise StoreError(self.location, _("there is no such file"))
-                self._file.parent.mkdir(parents=True, exist_ok=True)
-            except OSError as error:
-                raise StoreError(self.location, error.strerror) from error
-            self._known_version(create)  # what is not ours stays untouched
-            if not self.is_read_only:
+        self.known_version(create)  # what is not ours stays untouched
+        if not self.is_read_only:
+            with self._explaining():
                 self._choose_journal()
         return super().migrate(create=create, meta=meta)
+
+    def known_version(self, may_be_new: bool) -> int:
+        try:
+            if not may_be_new and not self._file.exists():
+                raise StoreError(self.location, _("there is no such file"))
+            self._file.parent.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise StoreError(self.location, error.strerror) from error
+        return super().known_version(may_be_new)
 
     @contextlib.contextmanager
     def upgrading(self) -> Iterator[None]:
@@ -73,7 +75,7 @@ class SqliteDatabase(Database):
         was_read_only = self.is_read_only
         if was_read_only and not self._scratch:
             scratch = tempfile.TemporaryDirectory(prefix="honbu-", ignore_cleanup_errors=True)
-            self.copy_to(copy := Path(scratch.name, "copy.honbu"))
+            self.copy_to(copy := Path(scratch.name, "copy.honbu"), unwatched)
             self._close_idle()
             self._scratch, self._file = scratch, copy
         self.is_read_only = False
@@ -96,21 +98,42 @@ class SqliteDatabase(Database):
     def exclude_readers(self) -> None:
         """There is no need: a snapshot keeps the tables that it began with."""
 
-    def faults(self) -> list[str]:
-        return [text for (text,) in self.rows("PRAGMA integrity_check(10)") if text != "ok"]
+    def faults(self, *, quick: bool = False) -> list[str]:
+        rows = self.rows(f"PRAGMA {'quick' if quick else 'integrity'}_check(10)")
+        return [text for (text,) in rows if text != "ok"]
 
-    def copy_to(self, path: Path, progress: Progress | None = None) -> None:
-        """One snapshot, into a new file that needs no journal beside it."""
-
-        def step(_status: int, left: int, total: int) -> None:
-            if progress:
-                progress(total - left, total)
-
+    def copy_to(self, path: Path, progress: Progress) -> None:
         with self.transaction():
             self.value("SELECT count(*) FROM sqlite_master")  # fixes the snapshot
-            with explaining(path), contextlib.closing(sqlite3.connect(path)) as copy:
-                self._thread.connection.backup(copy, pages=_PAGES_AT_ONCE, progress=step)
+            with _explaining(path), contextlib.closing(sqlite3.connect(path)) as copy:
+                copy.execute("PRAGMA locking_mode = EXCLUSIVE")  # so no shared memory, on a share
+                self._thread.connection.backup(
+                    copy, pages=_PAGES_AT_ONCE, progress=lambda _, left, of: progress(of - left, of)
+                )
                 copy.execute("PRAGMA journal_mode = DELETE")
+
+    def replace_with(self, source: Path, keep: Callable[[], object], progress: Progress) -> None:
+        is_kept = False
+
+        def after_step(status: int, left: int, total: int) -> None:
+            nonlocal is_kept
+            if status == sqlite3.SQLITE_BUSY:
+                raise StoreBusyError(self.location, _(BUSY))
+            if not is_kept:  # the first step took the write lock, and only the last commits
+                keep()
+                is_kept = True
+            if left:
+                progress(total - left, total)
+
+        with (
+            self._explaining(),
+            contextlib.closing(sqlite3.connect(source)) as origin,
+            contextlib.closing(self._connect()) as target,
+        ):
+            if self.is_read_only:
+                raise StoreError(self.location, _(_READ_ONLY))
+            (pages,) = origin.execute("PRAGMA page_count").fetchone()
+            origin.backup(target, pages=min(_PAGES_AT_ONCE, pages // 2), progress=after_step)
 
     def _choose_journal(self) -> None:
         self._close_idle()
@@ -155,13 +178,15 @@ class SqliteDatabase(Database):
         connection.execute("BEGIN IMMEDIATE" if write else "BEGIN")
 
     def _explaining(self) -> contextlib.AbstractContextManager[None]:
-        return explaining(self.location)
+        return _explaining(self.location)
 
     def _version(self, may_be_new: bool) -> int:
         version: int = self.value("PRAGMA user_version")
         is_ours = self.value("PRAGMA application_id") == _APPLICATION_ID
         is_blank = version == 0 and not self.value("SELECT count(*) FROM sqlite_master")
-        if not is_ours and not (is_blank and may_be_new):
+        if is_blank and not may_be_new:
+            raise DamagedStoreError(self.location, _(NOT_A_STORE))
+        if not is_ours and not is_blank:
             raise StoreError(self.location, _(NOT_A_STORE))
         return version
 
@@ -171,13 +196,13 @@ class SqliteDatabase(Database):
 
 
 @contextlib.contextmanager
-def explaining(location: object) -> Iterator[None]:
+def _explaining(location: Location) -> Iterator[None]:
     try:
         yield
     except sqlite3.DatabaseError as error:
         code = getattr(error, "sqlite_errorcode", 0) & 0xFF
         if code == sqlite3.SQLITE_BUSY:
-            raise StoreBusyError(location) from error
+            raise StoreBusyError(location, _(BUSY)) from error
         if code in _DAMAGE:
             raise DamagedStoreError(location, _(_DAMAGE[code])) from error
         raise StoreError(location, _(_CAUSES[code]) if code in _CAUSES else error) from error

@@ -23,6 +23,7 @@ COLUMN_TYPES = {
     ValueKind.TIME: "INTEGER",
     ValueKind.GEOMETRY: "BLOB",
 }
+GEOMETRY_AS_HEX = False
 
 
 def add_functions(connection: sqlite3.Connection) -> None:

@@ -48,28 +48,28 @@ class Store:
         `read_only` leaves a file as it is, as happens anyway where it cannot be written.
         """
         self.path = locate(path)
-        self._database = _database_at(self.path, carried, read_only)
+        self.database = _database_at(self.path, carried, read_only)
         try:
             purpose = {"purpose": "drill" if drill else "real"}
-            self.is_new = self._database.migrate(create=create, meta=purpose)
-            self._registry = Registry(self._database)
-            meta = dict(self._database.rows("SELECT name, value FROM meta"))
+            self.is_new = self.database.migrate(create=create, meta=purpose)
+            self.registry = Registry(self.database)
+            meta = dict(self.database.rows("SELECT name, value FROM meta"))
         except BaseException:
             self.close()
             raise
         self.id: str = meta["store_id"]
         self.is_drill: bool = meta["purpose"] == "drill"
-        self.links = Links(self._database)
-        self.feeds = Feeds(self._database)
-        self.memos = Memos(self._database)
-        self.log = Log(self._database, self._registry)
+        self.links = Links(self.database)
+        self.feeds = Feeds(self.database)
+        self.memos = Memos(self.database)
+        self.log = Log(self.database, self.registry)
         self.watchers: list[Callable[[], object]] = []  # called by the writer, after its commit
         self._clock = (
             (times.parse_iso(meta["clock"]), time.monotonic()) if "clock" in meta else None
         )
 
     def close(self) -> None:
-        self._database.close()
+        self.database.close()
 
     def __enter__(self) -> Self:
         return self
@@ -79,7 +79,7 @@ class Store:
 
     @property
     def is_read_only(self) -> bool:
-        return self._database.is_read_only
+        return self.database.is_read_only
 
     def now(self) -> datetime:
         """The present. A drill has a clock of its own, which runs while its store is open."""
@@ -97,33 +97,33 @@ class Store:
             raise StoreError(
                 self.path, _("it is not a drill store, and drill data stays out of real ones")
             )
-        with self._database.transaction(write=True):
+        with self.database.transaction(write=True):
             self._save_clock(present)
         self._clock = (present, time.monotonic())
 
     def _save_clock(self, present: datetime) -> None:
-        self._database.execute(
+        self.database.execute(
             "INSERT INTO meta VALUES ('clock', ?) ON CONFLICT (name) DO UPDATE SET value = excluded.value",
             [times.to_iso(present)],
         )
 
     @property
     def catalogue(self) -> Catalogue:
-        return self._registry.catalogue
+        return self.registry.catalogue
 
     @property
     def schema_version(self) -> str:
-        return self._registry.version
+        return self.registry.version
 
     def snapshot(self) -> contextlib.AbstractContextManager[None]:
         """Reads inside it, on this thread, all see the same store."""
-        return self._database.transaction()
+        return self.database.transaction()
 
     @contextlib.contextmanager
     def writing(self, author: str, *, via: str | None = None) -> Iterator[Writer]:
         """One transaction: whole and durable when the block ends, absent if it raises."""
-        with self._database.transaction(write=True):
-            writer = Writer(self._database, self._registry, author, via, self.now())
+        with self.database.transaction(write=True):
+            writer = Writer(self.database, self.registry, author, via, self.now())
             yield writer
             writer.finish()
             if self._clock:  # a reopened drill resumes after its last entry
@@ -167,7 +167,7 @@ class Store:
         with self._table(type_name) as table:
             if (revision := table.revision) <= since:
                 return set() if revision == since else None
-            rows = self._database.rows(
+            rows = self.database.rows(
                 f"SELECT t.subject FROM log CROSS JOIN {table.name} AS t"
                 " WHERE seq > ? AND seq <= ? AND t.key = log.report LIMIT ?",
                 (since, revision, limit + 1),
@@ -199,12 +199,16 @@ class Store:
             rows = table.select("count(*)", compile_filter(table, query.filter), Sql(""))
         return int(rows[0][0]) if rows else 0
 
+    def size(self) -> int:
+        """How many reports it holds, withdrawn ones too."""
+        return int(self.database.value("SELECT max(key) FROM report") or 0)
+
     def xml(self, report: Report) -> bytes:
-        return bytes(self._database.value("SELECT xml FROM report WHERE id = ?", [report.id]))
+        return bytes(self.database.value("SELECT xml FROM report WHERE id = ?", [report.id]))
 
     def log_of(self, report: Report) -> list[LogEntry]:
         """Who made, withdrew or restored a report, and when."""
-        rows = self._database.rows(
+        rows = self.database.rows(
             "SELECT at, author, generation, replaced_by FROM report JOIN log ON log.report = report.key"
             " WHERE id = ? ORDER BY generation",
             [report.id],
@@ -216,7 +220,7 @@ class Store:
 
     def revisions(self) -> dict[str, int]:
         """By type name, a number that grows with every change. 0 is a type never written."""
-        return self._registry.revisions()
+        return self.registry.revisions()
 
     def observed_span(
         self, type_name: str, until: datetime | None
@@ -229,7 +233,7 @@ class Store:
             limit = _until(until)
             source = f"FROM {table.name} WHERE {column} <= ? AND stands <> FALSE ORDER BY {column}"
             first, last = (
-                self._database.value(f"SELECT {column} {source} {order} LIMIT 1", [limit])
+                self.database.value(f"SELECT {column} {source} {order} LIMIT 1", [limit])
                 for order in ("ASC", "DESC")
             )
         return (
@@ -241,7 +245,7 @@ class Store:
     @contextlib.contextmanager
     def _table(self, type_name: str) -> Iterator[TypeTable]:
         with self.snapshot():
-            yield self._registry.table(type_name)
+            yield self.registry.table(type_name)
 
 
 def _database_at(location: Location, carried: bool, read_only: bool) -> Database:

@@ -4,7 +4,7 @@ import functools
 import hashlib
 import itertools
 import json
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from datetime import datetime
 from typing import Any
 
@@ -129,10 +129,18 @@ class TypeTable:
                 boxes = zip(keys, column, shapely.bounds(column).tolist(), strict=True)
                 extents = [(key, *box) for key, shape, box in boxes if shape is not None]
                 self.database.execute_many(statement, extents)
-            return list(shapely.to_wkb(column))
+            return list(shapely.to_wkb(column, hex=self.database.dialect.GEOMETRY_AS_HEX))
         if prop.many or prop.kind is ValueKind.TIME:
             return [to_column(each) for each in column]
         return column
+
+    def originals(self) -> Generator[tuple[int, str, bytes, int], None, None]:
+        """What the table derives from, in order: each report's key, id, XML and generation."""
+        return self.database.stream(
+            "SELECT key, id, xml, (SELECT max(generation) FROM log WHERE log.report = report.key)"
+            " FROM report WHERE type = ? ORDER BY key",
+            [self.number],
+        )
 
     def latest_keys(self, until: int = END_OF_TIME) -> Sql:
         """Each subject's last-observed standing reports, ties included.

@@ -14,9 +14,9 @@ KIND = "hospital-status"
 
 
 def tamper(store, *statements):
-    with store._database.transaction(write=True):
+    with store.database.transaction(write=True):
         for statement in statements:
-            store._database.execute(statement)
+            store.database.execute(statement)
 
 
 def named(name):
@@ -129,7 +129,7 @@ def test_tables_are_rebuilt_from_the_log_when_a_schema_has_changed(store):
     put(store, hospital("a"), hospital("b"))
     with store.writing("test") as writer:
         writer.delete("hospital", named("b"))
-    number = store._database.value("SELECT type FROM report")
+    number = store.database.value("SELECT type FROM report")
     tamper(store, f"DELETE FROM type_{number}", "UPDATE feature_type SET layout = 'older'")
     with Store(store.path) as reopened:
         assert [each.subject for each in reopened.latest("hospital")] == ["a"]

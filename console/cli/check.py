@@ -1,0 +1,58 @@
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import typer
+
+from console.cli.common import StoreOption, open_store, say, store_location
+from console.errors import HonbuError
+from console.i18n import _
+
+if TYPE_CHECKING:
+    from console.operations.checkup import Finding
+
+
+def run(store: StoreOption = None) -> None:
+    """Check the store and the installation, changing neither. Any fault exits 2."""
+    from console.operations.checkup import check_installation
+
+    faults = []
+    for findings in (_store(store), check_installation(), _window()):
+        for each in findings:
+            verdict = _("OK") if each.is_sound else _("FAULT")
+            line = ": ".join(filter(None, [each.part, each.detail.replace("\n", "\n\t")]))
+            print(verdict, line, sep="\t", flush=True)
+            if not each.is_sound:
+                faults.append(line)
+    for fault in faults:
+        say(f"honbu: {fault}")
+    if faults:
+        raise typer.Exit(2)
+
+
+def _store(given: str | None) -> Iterator["Finding"]:
+    from console.operations.checkup import Finding, check_store
+    from console.store.database import unwatched
+
+    location = store_location(given)
+    if given is None and isinstance(location, Path) and not location.exists():
+        yield Finding(_("Store"), _("{path} has not been made yet").format(path=location))
+        return
+    try:
+        with open_store(given, read_only=True) as opened:
+            yield from check_store(opened, unwatched)
+    except HonbuError as error:
+        yield Finding(_("Store"), str(error), is_sound=False)
+
+
+def _window() -> Iterator["Finding"]:
+    """A server needs no Qt, so its absence is worth a word and is no fault."""
+    from console.operations.checkup import Finding
+    from console.ui.preflight import require_qt
+
+    try:
+        require_qt(display=False)
+    except HonbuError as error:
+        say(_("The commands work here, but the window does not: {cause}").format(cause=error))
+    else:
+        yield Finding(_("The window's libraries"))

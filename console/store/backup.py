@@ -1,0 +1,183 @@
+"""A backup is one closed store file, whichever back end it came from, and goes back into either."""
+
+import contextlib
+import hashlib
+import os
+import re
+import tempfile
+import uuid
+from collections.abc import Iterator
+from pathlib import Path
+
+from console import paths, times
+from console.errors import HonbuError
+from console.i18n import _
+from console.settings import DRILL, PROFILES, profile_store
+from console.store.database import Database, Progress, unwatched
+from console.store.errors import DamagedStoreError, StoreError
+from console.store.location import Location
+from console.store.sqlite import SqliteDatabase
+from console.store.store import Store
+
+DRAFT_SUFFIX = ".partial"
+STAMP = "%Y%m%d-%H%M%S"
+REPLACED = "replaced"
+_COMPANIONS = ("-wal", "-shm", "-journal")
+
+
+def back_up(store: Store, path: Path, progress: Progress = unwatched) -> Path:
+    """Into a file, or under a dated name into a folder. The copy is checked before it counts.
+
+    The only file that it replaces is an earlier backup of the same store.
+    """
+    with _naming(path):
+        if path.is_dir():
+            path = dated_name(path, store.path)
+        if path.exists() and not _may_replace(path, store):
+            message = _("{path} exists and is no backup of this store; choose another name")
+            raise HonbuError(message.format(path=path))
+        with _drafting(path) as draft:
+            store.database.copy_to(draft, progress)
+            _require_sound(draft, blaming=store.path)
+    return path
+
+
+def restore(location: Location, backup: Path, progress: Progress = unwatched) -> Path | None:
+    """Make the store what the backup is, in one step. Returns where what it replaced is kept.
+
+    Whatever still has the store open is then refused, since its cursors are of the old log.
+    """
+    with _naming(backup), tempfile.TemporaryDirectory(prefix="honbu-") as scratch:
+        if isinstance(location, Path) and location.resolve() == backup.resolve():
+            raise HonbuError(_("a store cannot be restored from itself"))
+        with _as_it_is(backup) as original:
+            original.copy_to(copy := Path(scratch, "backup.honbu"), progress)
+        _require_sound(copy, blaming=backup)
+        with Store(copy, carried=True) as source:
+            source.database.begin_epoch()
+            if profile := next((p for p in PROFILES if location == profile_store(p)), None):
+                _require_same_purpose(source, is_drill=profile == DRILL)
+            with _naming(location):
+                return _replace(location, source, copy, progress)
+
+
+def backup_folder(location: Location) -> Path:
+    """Found from the location alone, as a store that needs its backups may not open."""
+    name = _plain_name(location)
+    if isinstance(location, Path):
+        location = location.resolve()
+    if not (isinstance(location, Path) and location.parent == paths.home().resolve()):
+        name += "-" + hashlib.blake2b(os.fsencode(str(location)), digest_size=4).hexdigest()
+    return paths.home() / "backups" / name
+
+
+def dated_name(folder: Path, location: Location, note: str = "") -> Path:
+    stem = "-".join(filter(None, [_plain_name(location), times.now().strftime(STAMP), note]))
+    path, number = folder / f"{stem}.honbu", 1
+    while path.exists():
+        path = folder / f"{stem}_{(number := number + 1)}.honbu"
+    return path
+
+
+def log_end_of(backup: Path) -> object:
+    """Equal to `log_end` of a store whose log the backup has in full."""
+    with _as_it_is(backup) as database:
+        return log_end(database)
+
+
+def log_end(database: Database) -> object:
+    return database.rows("SELECT seq, batch FROM log ORDER BY seq DESC LIMIT 1")
+
+
+def _replace(location: Location, source: Store, file: Path, progress: Progress) -> Path | None:
+    try:
+        with Store(location, drill=source.is_drill) as target:
+            _require_same_purpose(source, is_drill=target.is_drill)
+            kept = dated_name(backup_folder(location), location, REPLACED)
+
+            def keep() -> None:
+                if not target.is_new:
+                    with _drafting(kept) as draft:
+                        target.database.copy_to(draft, progress)
+
+            target.database.replace_with(file, keep, progress)
+            return None if target.is_new else kept
+    except DamagedStoreError:
+        if not isinstance(location, Path):
+            raise
+    kept = dated_name(location.parent, location, "damaged")
+    with _drafting(location) as draft:
+        source.database.copy_to(draft, progress)
+        for ending in ("", *_COMPANIONS):  # the journal may hold its newest reports
+            with contextlib.suppress(FileNotFoundError):
+                Path(f"{location}{ending}").rename(f"{kept}{ending}")
+    return kept
+
+
+def _require_same_purpose(source: Store, *, is_drill: bool) -> None:
+    if source.is_drill != is_drill:
+        raise HonbuError(_("a drill's backup and a real store never go together, either way round"))
+
+
+def _require_sound(copy: Path, blaming: Location) -> None:
+    with contextlib.suppress(DamagedStoreError), _as_it_is(copy) as database:
+        if not database.faults(quick=True):
+            return
+    raise DamagedStoreError(blaming, _("the file is damaged"))
+
+
+def _may_replace(path: Path, store: Store) -> bool:
+    if isinstance(store.path, Path) and path.samefile(store.path):
+        return False
+    if any(Path(f"{path}{ending}").exists() for ending in _COMPANIONS):
+        return False  # it is in use
+    with contextlib.suppress(StoreError), _as_it_is(path) as other:
+        return bool(other.value("SELECT value FROM meta WHERE name = 'store_id'") == store.id)
+    return path.stat().st_size == 0
+
+
+def _plain_name(location: Location) -> str:
+    return re.sub(r"[^\w.-]+", "-", location.name.removesuffix(".honbu"))[:60] or "store"
+
+
+@contextlib.contextmanager
+def _as_it_is(path: Path) -> Iterator[SqliteDatabase]:
+    with contextlib.closing(SqliteDatabase(path, read_only=True)) as database:
+        database.known_version(may_be_new=False)
+        yield database
+
+
+@contextlib.contextmanager
+def _drafting(path: Path) -> Iterator[Path]:
+    """A file under its final name is always whole."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{uuid.uuid4().hex}{DRAFT_SUFFIX}")
+    try:
+        draft.touch()
+        try:
+            yield draft
+        except StoreError as error:
+            raise type(error)(path, error.cause) if error.location == draft else error from None
+        draft.replace(path)
+        _sync_folder(path.parent)
+    finally:
+        with contextlib.suppress(OSError):
+            for ending in ("", *_COMPANIONS):
+                Path(f"{draft}{ending}").unlink(missing_ok=True)
+
+
+def _sync_folder(folder: Path) -> None:
+    with contextlib.suppress(OSError):  # Windows and some shares cannot, and need not
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+@contextlib.contextmanager
+def _naming(location: Location) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise StoreError(location, error.strerror or error) from error

@@ -1,0 +1,138 @@
+"""Backups that make themselves: hourly while a store changes, and thinned as they age."""
+
+import contextlib
+import logging
+import re
+import shutil
+import threading
+import time
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import NamedTuple, Self
+
+from console import times
+from console.errors import CancelledError, HonbuError
+from console.i18n import _
+from console.polling import Poller
+from console.store import backup
+from console.store.errors import StoreError
+from console.store.store import Store
+
+log = logging.getLogger(__name__)
+
+INTERVAL = timedelta(hours=1)
+KEPT_NEWEST, KEPT_DAYS = 4, 7
+SPARE_BYTES = 200 * 2**20  # a backup must never take the room that the store needs
+_NAME = re.compile(r".*-(\d{8}-\d{6})(?:-([a-z]+))?(?:_\d+)?\.honbu")
+
+
+class Backup(NamedTuple):
+    made: datetime
+    path: Path
+    is_replaced: bool  # it is what a restore replaced, and is kept for good
+
+
+def backups_in(folder: Path) -> list[Backup]:
+    """Newest first."""
+    found = []
+    for path in folder.glob("*.honbu"):
+        if name := _NAME.fullmatch(path.name):
+            with contextlib.suppress(ValueError):
+                made = datetime.strptime(name[1], backup.STAMP).replace(tzinfo=times.JST)
+                found.append(Backup(made, path, is_replaced=name[2] is not None))
+    return sorted(found, reverse=True)
+
+
+class AutomaticBackups(Poller[str]):
+    """A context manager. Its `health` is why the last try failed, or empty."""
+
+    def __init__(self, store: Store, folder: Path | None = None, *, seconds: float = 60) -> None:
+        super().__init__("backups", "", seconds, threading.Event())
+        own = backup.backup_folder(store.path)
+        self.folder = folder / own.name if folder else own  # so that stores can share one
+        self._store = store
+
+    @property
+    def failure(self) -> str:
+        return self.health
+
+    @property
+    def is_wanted(self) -> bool:
+        return not (self._store.is_drill or self._store.is_read_only)
+
+    def __enter__(self) -> Self:
+        self.start()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.stop()
+        self.join(timeout=1)
+
+    def run(self) -> None:
+        if self.is_wanted:
+            self.wake.wait(self._seconds)  # a start has enough to do
+            self.wake.clear()
+            super().run()
+
+    def poll(self) -> str:
+        if self._is_due():
+            self.back_up_now()
+        return ""
+
+    def failed(self, cause: str) -> str:
+        if cause != self.health:
+            log.warning("no backup was made: %s", cause)
+        return cause
+
+    def back_up_now(self) -> Path:
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            self._clear_drafts()
+            self._require_room()
+            made = backup.back_up(self._store, self.folder, self._watch)
+            self._thin(sparing=made)
+        except OSError as error:
+            raise StoreError(self.folder, error.strerror) from error
+        log.info("backed up to %s", made)
+        return made
+
+    def _automatic(self) -> list[Backup]:
+        """Not those dated ahead, which a wrong clock would make the newest for ever."""
+        now = times.now()
+        return [each for each in backups_in(self.folder) if not each.is_replaced and each.made <= now]
+
+    def _is_due(self) -> bool:
+        made = self._automatic()
+        if made and times.now() - made[0].made < INTERVAL:
+            return False
+        if not (end := backup.log_end(self._store.database)):
+            return False
+        try:
+            return not made or backup.log_end_of(made[0].path) != end
+        except StoreError:
+            return True
+
+    def _require_room(self) -> None:
+        sizes = [each.path.stat().st_size for each in self._automatic()[:1]]
+        if isinstance(self._store.path, Path):
+            sizes.append(self._store.path.stat().st_size)
+        if shutil.disk_usage(self.folder).free < max(sizes, default=0) + SPARE_BYTES:
+            raise HonbuError(_("the disk of {folder} is nearly full").format(folder=self.folder))
+
+    def _thin(self, sparing: Path) -> None:
+        made = self._automatic()
+        last_of_day = {each.made.date(): each for each in reversed(made)}
+        kept = made[:KEPT_NEWEST] + list(last_of_day.values())[-KEPT_DAYS:]
+        for each in made:
+            if each not in kept and each.path != sparing:
+                each.path.unlink(missing_ok=True)
+
+    def _clear_drafts(self) -> None:
+        """Those that a power cut left."""
+        for path in self.folder.glob(f".*{backup.DRAFT_SUFFIX}*"):
+            if time.time() - path.stat().st_mtime > INTERVAL.total_seconds():
+                path.unlink(missing_ok=True)
+
+    def _watch(self, _done: int, _total: int) -> None:
+        if self._stopping.is_set():
+            raise CancelledError

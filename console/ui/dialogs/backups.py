@@ -1,0 +1,154 @@
+"""Saves a backup, lists the automatic ones, and restores one."""
+
+import contextlib
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QTreeWidgetItem, QWidget
+
+from console import times
+from console.i18n import _
+from console.store import Store, StoreError
+from console.store.backup import back_up, backup_folder, dated_name, restore
+from console.store.database import Progress
+from console.store.location import Location
+from console.store.rotation import backups_in
+from console.ui import jobs
+from console.ui.dialogs.long_work import LongWorkDialog
+from console.ui.widgets import STRETCH, button, column, label, listing, row, tell
+
+_PATH = Qt.ItemDataRole.UserRole
+
+
+class BackupsDialog(LongWorkDialog):
+    restored = Signal(object)  # the store, opened anew
+
+    def __init__(self, parent: QWidget | None, location: Location, store: Store | None) -> None:
+        """`store` is None if it will not open."""
+        super().__init__(parent, _("Back up and restore"))
+        self._location, self._store = location, store
+        folder = backup_folder(location)
+        self.backups = listing(_("Made at"), _("Size"), _("Note"))
+        self.save = button(_("Save a backup…"), self._choose_where, "primary")
+        self.go_back = button(_("Restore the selected one…"), self._restore_selected)
+        self.browse = button(_("Restore from a file…"), self._choose_backup)
+        saving = _(
+            "Save a copy on a USB stick or another computer, in case this one is lost. "
+            "It holds personal data, so keep it safe."
+        )
+        if store and store.is_drill:
+            automatic = _("A drill is not backed up automatically.")
+        else:
+            automatic = _("Made every hour while reports come in, and kept in {folder}")
+        self.setLayout(
+            column(
+                advice := label(saving, wrap=True),
+                row(self.save, STRETCH),
+                label(_("Automatic backups"), "heading"),
+                label(automatic.format(folder=folder), "muted", wrap=True),
+                self.backups,
+                self.bar,
+                self.outcome,
+                row(self.go_back, self.browse, STRETCH, self.leave),
+                margin=12,
+                spacing=8,
+            )
+        )
+        for each in (advice, self.save):
+            each.setVisible(store is not None)
+        self._list(folder)
+        self.set_busy(False)
+
+    def set_busy(self, is_busy: bool) -> None:
+        super().set_busy(is_busy)
+        for each in (self.save, self.browse):
+            each.setEnabled(not is_busy)
+        self.go_back.setEnabled(not is_busy and self.backups.topLevelItemCount() > 0)
+
+    def _list(self, folder: Path) -> None:
+        now = times.now()
+        for each in backups_in(folder):
+            with contextlib.suppress(OSError):  # it has just been thinned out
+                cells = [
+                    f"{times.clock_text(each.made)} ({times.age_text(each.made, now)})",
+                    f"{each.path.stat().st_size / 1e6:,.1f} MB",
+                    _("As it was before a restore") if each.is_replaced else "",
+                ]
+                QTreeWidgetItem(self.backups, cells).setData(0, _PATH, str(each.path))
+        self.backups.resizeColumnToContents(0)
+        if newest := self.backups.topLevelItem(0):
+            self.backups.setCurrentItem(newest)
+
+    def _chooser(self, title: str, then: Callable[[Path], object]) -> QFileDialog:
+        chooser = QFileDialog(self, title, filter="Honbu (*.honbu)")
+        chooser.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        chooser.fileSelected.connect(lambda name: then(Path(name)))
+        return chooser
+
+    def _choose_where(self) -> None:
+        chooser = self._chooser(_("Save a backup…"), self._back_up)
+        chooser.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        chooser.setDefaultSuffix("honbu")
+        chooser.selectFile(str(dated_name(Path.home(), self._location)))
+        chooser.open()
+
+    def _back_up(self, path: Path) -> None:
+        if store := self._store:
+            self.work(
+                lambda progress: back_up(store, path, progress),
+                lambda made: self.say(_("Backed up to {path}").format(path=made), "good"),
+            )
+
+    def _choose_backup(self) -> None:
+        chooser = self._chooser(_("Restore from a file…"), lambda path: self._ask(path, path.name))
+        chooser.setFileMode(QFileDialog.FileMode.ExistingFile)
+        chooser.open()
+
+    def _restore_selected(self) -> None:
+        if item := self.backups.currentItem():
+            self._ask(Path(item.data(0, _PATH)), item.text(0))
+
+    def _ask(self, backup: Path, name: str) -> None:
+        question = _(
+            "Go back to the backup {name}?\n\n"
+            "Later reports leave the picture, until a linked server or console sends them again. "
+            "Everything that is here now is kept in a file of its own."
+        )
+        box = tell(self, question.format(name=name))
+        box.setStandardButtons(QMessageBox.StandardButton.Cancel)
+        box.setDefaultButton(QMessageBox.StandardButton.Cancel)
+        agree = box.addButton(_("Restore the backup"), QMessageBox.ButtonRole.AcceptRole)
+        agree.clicked.connect(lambda: self._restore(backup))
+
+    def _restore(self, backup: Path) -> None:
+        location = self._location
+
+        def put_back(progress: Progress) -> tuple[Path | None, Store]:
+            return restore(location, backup, progress), Store(location)
+
+        self.work(put_back, lambda result: self._finish(backup, *result))
+
+    def _finish(self, backup: Path, kept: Path | None, store: Store) -> None:
+        lines = [_("{path} was restored from {backup}.").format(path=store.path, backup=backup)]
+        if kept:
+            lines.append(_("What it held before is kept in {path}").format(path=kept))
+        # Without a parent, since the window is about to be replaced.
+        _notices.append(box := tell(None, "\n\n".join(lines), QMessageBox.Icon.Information))
+        box.finished.connect(lambda: _notices.remove(box))
+        self.restored.emit(store)
+        self.accept()
+
+
+_notices: list[QMessageBox] = []
+
+
+def rescue(error: StoreError) -> Store | None:
+    """At the start, in place of a window on a store that is damaged."""
+    opened: list[Store] = []
+    dialog = BackupsDialog(None, error.location, None)
+    dialog.say(f"{error}\n{_('Restore a backup to carry on. The damaged file is kept.')}", "danger")
+    dialog.restored.connect(lambda store: opened.append(store))
+    dialog.exec()
+    jobs.settle()
+    return opened[0] if opened else None

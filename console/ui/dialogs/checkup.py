@@ -1,0 +1,45 @@
+"""Checks the store and the installation, and lists what it found."""
+
+from PySide6.QtWidgets import QTreeWidgetItem, QWidget
+
+from console.i18n import _
+from console.operations.checkup import Finding, check_installation, check_store
+from console.store import Store
+from console.store.database import Progress
+from console.ui import theme
+from console.ui.dialogs.long_work import LongWorkDialog
+from console.ui.widgets import STRETCH, column, icon, listing, row, tip
+
+
+class CheckupDialog(LongWorkDialog):
+    def __init__(self, parent: QWidget, store: Store) -> None:
+        super().__init__(parent, _("Check the store and the installation"))
+        self.findings = listing(_("Result"), _("What was checked"), _("Details"))
+        closing = row(STRETCH, self.leave)
+        self.setLayout(column(self.findings, self.bar, self.outcome, closing, margin=12, spacing=8))
+
+        def check(progress: Progress) -> list[Finding]:
+            found = list(check_store(store, progress))
+            for each in check_installation():
+                found.append(each)
+                progress(1, 1)
+            return found
+
+        self.work(check, self._show)
+        self.say(_("Checking… Nothing is changed."))
+
+    def _show(self, findings: list[Finding]) -> None:
+        colours = theme.current()
+        sound, faulty = icon("check-circle", colours.good), icon("alert-octagon", colours.danger)
+        for each in findings:
+            lines = each.detail.split("\n")
+            verdict = _("OK") if each.is_sound else _("FAULT")
+            item = QTreeWidgetItem(self.findings, [verdict, each.part, lines[0]])
+            item.setIcon(0, sound if each.is_sound else faulty)
+            item.setToolTip(2, tip(*lines))
+        for index in range(2):
+            self.findings.resizeColumnToContents(index)
+        if faults := [each for each in findings if not each.is_sound]:
+            self.say("\n".join(f"{each.part}: {each.detail}" for each in faults), "danger")
+        else:
+            self.say(_("No fault was found."), "good")

@@ -1,0 +1,71 @@
+"""A dialog whose long work shows its progress, and can be stopped."""
+
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QProgressBar, QWidget
+
+from console.errors import CancelledError
+from console.i18n import _
+from console.store.database import Progress
+from console.ui.jobs import Job
+from console.ui.widgets import button, label, set_tone, show_text
+
+
+class LongWorkDialog(QDialog):
+    """Subclasses lay out `bar`, `outcome` and `leave`."""
+
+    def __init__(self, parent: QWidget | None, title: str) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.resize(720, 460)
+        self.bar, self.outcome = QProgressBar(textVisible=False), label(wrap=True)
+        self.leave = button(_("Close"), self.reject)
+        self.bar.hide()
+        self.outcome.hide()
+        self._then: Callable[[Any], object] = lambda _result: None
+        self._job = Job(self)
+        self._job.progressed.connect(self._on_progress)
+        self._job.done.connect(self._on_done)
+        self._job.failed.connect(self._on_failed)
+
+    def work(self, work: Callable[[Progress], object], then: Callable[[Any], object]) -> None:
+        job, self._then = self._job, then
+
+        def progress(done: int, total: int) -> None:
+            if job.stop.is_set():
+                raise CancelledError
+            job.progressed.emit(100 * done // max(total, 1))
+
+        self.bar.setRange(0, 0)
+        self.say("")
+        job.submit(lambda: work(progress))
+        self.set_busy(True)
+
+    def set_busy(self, is_busy: bool) -> None:
+        self.bar.setVisible(is_busy)
+        self.leave.setText(_("Cancel") if is_busy else _("Close"))
+
+    def say(self, text: str, tone: str = "") -> None:
+        set_tone(self.outcome, tone)
+        show_text(self.outcome, text)
+
+    def reject(self) -> None:
+        if self._job.is_busy:
+            self._job.stop.set()  # and wait, as it may be too late to stop
+        else:
+            super().reject()
+
+    def _on_progress(self, percent: int) -> None:
+        self.bar.setRange(0, 100 if percent < 100 else 0)
+        self.bar.setValue(percent)
+
+    def _on_done(self, result: object) -> None:
+        self.set_busy(False)
+        self._then(result)
+
+    def _on_failed(self, cause: str) -> None:
+        self.set_busy(False)
+        self.say(cause, "danger")
