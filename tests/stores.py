@@ -27,6 +27,12 @@ def pytest_generate_tests(metafunc):
         metafunc.parametrize("back_end", ["sqlite", "postgis"])
 
 
+def tamper(store, *statements):
+    with store.database.transaction(write=True):
+        for statement in statements:
+            store.database.execute(statement)
+
+
 @pytest.fixture
 def back_end():
     return "sqlite"

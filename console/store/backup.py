@@ -21,7 +21,7 @@ from console.store.store import Store
 
 DRAFT_SUFFIX = ".partial"
 STAMP = "%Y%m%d-%H%M%S"
-REPLACED = "replaced"
+RESTORE_NOTE = ("upkeep", "restored")  # the memo by which the window tells staff
 _COMPANIONS = ("-wal", "-shm", "-journal")
 
 
@@ -58,7 +58,10 @@ def restore(location: Location, backup: Path, progress: Progress = unwatched) ->
             if profile := next((p for p in PROFILES if location == profile_store(p)), None):
                 _require_same_purpose(source, is_drill=profile == DRILL)
             with _naming(location):
-                return _replace(location, source, copy, progress)
+                kept = _replace(location, source, copy, progress)
+    with Store(location) as restored:
+        restored.memos.put(*RESTORE_NOTE, {"backup": backup.name, "kept": str(kept or "")})
+    return kept
 
 
 def backup_folder(location: Location) -> Path:
@@ -93,7 +96,7 @@ def _replace(location: Location, source: Store, file: Path, progress: Progress) 
     try:
         with Store(location, drill=source.is_drill) as target:
             _require_same_purpose(source, is_drill=target.is_drill)
-            kept = dated_name(backup_folder(location), location, REPLACED)
+            kept = dated_name(backup_folder(location), location, "replaced")
 
             def keep() -> None:
                 if not target.is_new:

@@ -44,7 +44,7 @@ def backups_in(folder: Path) -> list[Backup]:
 
 
 class AutomaticBackups(Poller[str]):
-    """A context manager. Its `health` is why the last try failed, or empty."""
+    """A thread, and a context manager that starts and stops it."""
 
     def __init__(self, store: Store, folder: Path | None = None, *, seconds: float = 60) -> None:
         super().__init__("backups", "", seconds, threading.Event())
@@ -54,22 +54,22 @@ class AutomaticBackups(Poller[str]):
 
     @property
     def failure(self) -> str:
+        """Why the last try failed, or empty."""
         return self.health
-
-    @property
-    def is_wanted(self) -> bool:
-        return not (self._store.is_drill or self._store.is_read_only)
 
     def __enter__(self) -> Self:
         self.start()
         return self
 
     def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
         self.stop()
         self.join(timeout=1)
 
     def run(self) -> None:
-        if self.is_wanted:
+        if not (self._store.is_drill or self._store.is_read_only):
             self.wake.wait(self._seconds)  # a start has enough to do
             self.wake.clear()
             super().run()
@@ -99,7 +99,9 @@ class AutomaticBackups(Poller[str]):
     def _automatic(self) -> list[Backup]:
         """Not those dated ahead, which a wrong clock would make the newest for ever."""
         now = times.now()
-        return [each for each in backups_in(self.folder) if not each.is_replaced and each.made <= now]
+        return [
+            each for each in backups_in(self.folder) if not each.is_replaced and each.made <= now
+        ]
 
     def _is_due(self) -> bool:
         made = self._automatic()

@@ -9,14 +9,9 @@ from console.misp import filters as f
 from console.store import Store, StoreError, migrations
 from console.store.migrations import FORMAT_VERSION, STEPS
 from tests.reports import at, gauge, hospital, insert, must, put, register_gauges, status
+from tests.stores import tamper
 
 KIND = "hospital-status"
-
-
-def tamper(store, *statements):
-    with store.database.transaction(write=True):
-        for statement in statements:
-            store.database.execute(statement)
 
 
 def named(name):

@@ -14,7 +14,6 @@ from console.store.backup import back_up, backup_folder, dated_name, restore
 from console.store.database import Progress
 from console.store.location import Location
 from console.store.rotation import backups_in
-from console.ui import jobs
 from console.ui.dialogs.long_work import LongWorkDialog
 from console.ui.widgets import STRETCH, button, column, label, listing, row, tell
 
@@ -97,7 +96,7 @@ class BackupsDialog(LongWorkDialog):
         if store := self._store:
             self.work(
                 lambda progress: back_up(store, path, progress),
-                lambda made: self.say(_("Backed up to {path}").format(path=made), "good"),
+                lambda made: self.say(_("Backed up to {path}").format(path=made)),
             )
 
     def _choose_backup(self) -> None:
@@ -124,23 +123,15 @@ class BackupsDialog(LongWorkDialog):
     def _restore(self, backup: Path) -> None:
         location = self._location
 
-        def put_back(progress: Progress) -> tuple[Path | None, Store]:
-            return restore(location, backup, progress), Store(location)
+        def put_back(progress: Progress) -> Store:
+            restore(location, backup, progress)
+            return Store(location)
 
-        self.work(put_back, lambda result: self._finish(backup, *result))
+        self.work(put_back, self._finish)
 
-    def _finish(self, backup: Path, kept: Path | None, store: Store) -> None:
-        lines = [_("{path} was restored from {backup}.").format(path=store.path, backup=backup)]
-        if kept:
-            lines.append(_("What it held before is kept in {path}").format(path=kept))
-        # Without a parent, since the window is about to be replaced.
-        _notices.append(box := tell(None, "\n\n".join(lines), QMessageBox.Icon.Information))
-        box.finished.connect(lambda: _notices.remove(box))
+    def _finish(self, store: Store) -> None:
         self.restored.emit(store)
         self.accept()
-
-
-_notices: list[QMessageBox] = []
 
 
 def rescue(error: StoreError) -> Store | None:
@@ -150,5 +141,4 @@ def rescue(error: StoreError) -> Store | None:
     dialog.say(f"{error}\n{_('Restore a backup to carry on. The damaged file is kept.')}", "danger")
     dialog.restored.connect(lambda store: opened.append(store))
     dialog.exec()
-    jobs.settle()
     return opened[0] if opened else None

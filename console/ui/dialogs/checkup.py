@@ -42,4 +42,4 @@ class CheckupDialog(LongWorkDialog):
         if faults := [each for each in findings if not each.is_sound]:
             self.say("\n".join(f"{each.part}: {each.detail}" for each in faults), "danger")
         else:
-            self.say(_("No fault was found."), "good")
+            self.say(_("No fault was found."), "title")

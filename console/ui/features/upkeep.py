@@ -1,9 +1,10 @@
 """Backups, restoring, and checking the store."""
 
-import contextlib
 from typing import TYPE_CHECKING
 
 from console.i18n import _
+from console.store.backup import RESTORE_NOTE
+from console.ui.jobs import Job
 from console.store.rotation import AutomaticBackups
 from console.ui.menus import add_action
 from console.ui.widgets import Banner, button
@@ -30,20 +31,40 @@ def install(window: "MainWindow") -> None:
     menu.addSeparator()
     add_action(menu, _("Back up and restore…"), open_backups)
     add_action(menu, _("Check the store and the installation…"), open_check)
+    session.started.connect(lambda: _back_up_automatically(window))
+    session.started.connect(lambda: _tell_of_restore(window))
 
-    automatic, running = AutomaticBackups(session.store), contextlib.ExitStack()
-    session.started.connect(lambda: running.enter_context(automatic))
-    session.closing.connect(lambda: running.close())
-    banner = Banner("caution", button(_("Try again"), automatic.wake.set))
-    window.notices.add(banner)
+
+def _back_up_automatically(window: "MainWindow") -> None:
+    session = window.session
+    if session.store.is_read_only:
+        window.notices.add(banner := Banner("caution"))
+        banner.say(_("This store is read-only, so nothing can be recorded or received."))
+        return
+    automatic = AutomaticBackups(session.store)
+    window.notices.add(banner := Banner("caution", button(_("Try again"), automatic.wake.set)))
 
     def warn() -> None:
-        if session.store.is_read_only:
-            banner.say(_("This store is read-only, so nothing can be recorded or received."))
-        else:
-            failing = _("Automatic backups are failing: {cause}")
-            banner.say(automatic.failure and failing.format(cause=automatic.failure))
+        failing = _("Automatic backups are failing: {cause}")
+        banner.say(automatic.failure and failing.format(cause=automatic.failure))
 
-    if session.store.is_read_only and banner.action:
-        banner.action.hide()
     session.ticked.connect(warn)
+    session.closing.connect(lambda: automatic.close())
+    automatic.start()
+
+
+def _tell_of_restore(window: "MainWindow") -> None:
+    """A picture that has gone back in time must not pass for the present."""
+    memos = window.session.store.memos
+    if not (note := memos.get(*RESTORE_NOTE)):
+        return
+
+    def acknowledge() -> None:
+        banner.say("")
+        Job(banner).submit(lambda: memos.remove(*RESTORE_NOTE))
+
+    window.notices.add(banner := Banner("caution", button(_("Understood"), acknowledge)))
+    lines = [_("Restored from the backup {name}: later reports may be missing.")]
+    if note["kept"]:
+        lines.append(_("What it held before is kept in {path}"))
+    banner.say("\n".join(lines).format(name=note["backup"], path=note["kept"]))
