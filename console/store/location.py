@@ -8,6 +8,7 @@ from typing import TypeAlias
 
 _URL = re.compile(r"[a-z][a-z0-9+.-]+://|postgres(ql)?:", re.I)
 _SECRET_PARAMETER = re.compile(r"(?<=[?&])\w*password=[^&]*&?", re.I)
+_PLAIN_PASSWORD = re.compile(r"^([^:]*:/*[^:/@?]*):[^/@]*@")
 _PASSWORD = re.compile(r"(?P<before>^[^:]*:/*[^:]*):(?P<password>.*)@", re.S)
 
 
@@ -18,7 +19,7 @@ class DatabaseUrl:
     secret: str = field(repr=False)
 
     def __str__(self) -> str:
-        return _PASSWORD.sub(r"\g<before>@", _SECRET_PARAMETER.sub("", self.secret)).rstrip("?&")
+        return _PASSWORD.sub(r"\g<before>@", self._plainer).rstrip("?&")
 
     @property
     def name(self) -> str:
@@ -28,8 +29,13 @@ class DatabaseUrl:
     @property
     def is_ambiguous(self) -> bool:
         """Whether part of the password could be taken for a host, and so appear in an error."""
-        found = _PASSWORD.match(_SECRET_PARAMETER.sub("", self.secret))
+        found = _PASSWORD.match(self._plainer)
         return bool(found and (set(found["password"]) & set("@/") or "@" in found["before"]))
+
+    @property
+    def _plainer(self) -> str:
+        """With the passwords gone that are beyond doubt. What may be left of one is before an @."""
+        return _SECRET_PARAMETER.sub("", _PLAIN_PASSWORD.sub(r"\1:@", self.secret))
 
 
 Location: TypeAlias = Path | DatabaseUrl

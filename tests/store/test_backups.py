@@ -64,7 +64,9 @@ def test_a_backup_taken_during_writes_holds_whole_transactions(store, tmp_path):
     put(store, *(hospital(f"old {n}") for n in range(30)))
 
     def write_meanwhile(done, _total):
-        writing = threading.Thread(target=put, args=(store, *(hospital(f"{done} {n}") for n in range(3))))
+        writing = threading.Thread(
+            target=put, args=(store, *(hospital(f"{done} {n}") for n in range(3)))
+        )
         writing.start()
         writing.join()
 
@@ -123,7 +125,9 @@ def test_no_write_slips_between_keeping_and_replacing(make_store, tmp_path, monk
         except StoreBusyError:
             refused.append(True)
 
-    with Store(restore(store.path, back_up(store, tmp_path / "copy.honbu"), write_meanwhile)) as kept:
+    with Store(
+        restore(store.path, back_up(store, tmp_path / "copy.honbu"), write_meanwhile)
+    ) as kept:
         assert names(kept) == {"a"} | acknowledged
     assert acknowledged
     assert refused
@@ -132,7 +136,8 @@ def test_no_write_slips_between_keeping_and_replacing(make_store, tmp_path, monk
 def test_a_file_store_moves_to_either_back_end(new_location, tmp_path):
     with Store(tmp_path / "desk.honbu") as desk:
         fill(desk)
-        assert restore(locate(place := new_location()), desk.path) is None
+        place = locate(new_location())
+        assert restore(place, desk.path) is None
         with Store(place) as moved:
             assert contents(moved) == contents(desk)
 
@@ -143,7 +148,11 @@ def test_a_restore_that_is_cancelled_at_any_step_changes_nothing(store, tmp_path
     for steps in range(99):
         calls = iter(range(steps))
         try:
-            restore(store.path, made, lambda *done, calls=calls: next(calls, None) is None and cancel(*done))
+            restore(
+                store.path,
+                made,
+                lambda *done, calls=calls: next(calls, None) is None and cancel(*done),
+            )
             break
         except CancelledError:
             assert names(store) == {"a"}
@@ -161,8 +170,13 @@ def scribble(path, table="report"):
 
 
 @on_files
-@pytest.mark.parametrize("spoil", [scribble, lambda path: path.write_bytes(b"junk" * 999), lambda path: os.truncate(path, 9000)])
-def test_a_damaged_store_is_reported_never_backed_up_and_can_be_restored(store, honbu, tmp_path, spoil):
+@pytest.mark.parametrize(
+    "spoil",
+    [scribble, lambda path: path.write_bytes(b"junk" * 999), lambda path: os.truncate(path, 9000)],
+)
+def test_a_damaged_store_is_reported_never_backed_up_and_can_be_restored(
+    store, honbu, tmp_path, spoil
+):
     put(store, hospital("a"))
     good = back_up(store, tmp_path / "good.honbu")
     store.close()
@@ -181,7 +195,11 @@ def test_a_damaged_store_is_reported_never_backed_up_and_can_be_restored(store, 
 @on_files
 def test_drills_and_real_stores_are_never_restored_into_each_other(store, make_store):
     drill = make_store(drill=True)
-    for target, source in [(store.path, drill), (drill.path, store), (profile_store("normal"), drill)]:
+    for target, source in [
+        (store.path, drill),
+        (drill.path, store),
+        (profile_store("normal"), drill),
+    ]:
         with pytest.raises(HonbuError, match="drill"):
             restore(target, source.path)
     assert not profile_store("normal").exists()
@@ -208,7 +226,9 @@ def test_rotation_keeps_the_newest_and_one_for_each_day(store, monkeypatch):
         monkeypatch.setattr(times, "now", lambda: start + timedelta(hours=hours))
         put(store, *features)
         automatic.poll()
-        return [round((each.made - start) / timedelta(hours=1)) for each in backups_in(automatic.folder)]
+        return [
+            round((each.made - start) / timedelta(hours=1)) for each in backups_in(automatic.folder)
+        ]
 
     assert poll_at(0) == []  # nothing to lose yet
     assert poll_at(0, hospital("a")) == [0]
@@ -246,7 +266,10 @@ def test_the_thread_backs_up_and_says_when_it_cannot(store, monkeypatch):
         ("UPDATE {table} SET stands = TRUE", "shown otherwise"),
         ("UPDATE {table} SET p2 = 'another name'", "shown otherwise"),
         ("DELETE FROM {table} WHERE subject = 'a'", "table of Hospital disagrees"),
-        ("INSERT INTO log (seq, report, generation, at, author, batch) VALUES (7, 99, 1, 0, '', '')", "do not match"),
+        (
+            "INSERT INTO log (seq, report, generation, at, author, batch) VALUES (7, 99, 1, 0, '', '')",
+            "do not match",
+        ),
     ],
 )
 def test_a_check_finds_where_the_picture_and_the_log_part(store, statement, fault):

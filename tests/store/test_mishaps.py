@@ -74,7 +74,9 @@ def test_killing_the_server_loses_nothing_acknowledged(new_location, back_end):
     for kill in range(KILLS[back_end]):
         with ThreadPoolExecutor(2) as pool, doomed(victims.serve, location) as pipe:
             started = threading.Event()
-            senders = [pool.submit(send, url, f"{kill}.{n}", started) for n, url in enumerate(pipe.recv())]
+            senders = [
+                pool.submit(send, url, f"{kill}.{n}", started) for n, url in enumerate(pipe.recv())
+            ]
             assert started.wait(60)
             time.sleep(dice.uniform(0, 0.03))
         for each in senders:
@@ -112,7 +114,9 @@ def test_a_write_that_the_system_cuts_short_damages_nothing(tmp_path, carried):
     with Store(path := tmp_path / "disk" / "a.honbu") as store:
         put(store, hospital("a"))
     write, copy, size, later = in_another_process(victims.use_with_little_room, path, carried)
-    assert ("a.honbu" in write, "full" in write, "copy.honbu" in copy, "full" in copy) == (True,) * 4
+    assert ("a.honbu" in write, "full" in write, "copy.honbu" in copy, "full" in copy) == (
+        True,
+    ) * 4
     assert (size, later, list(path.parent.iterdir())) == (1, [True], [path])
     with Store(path) as store:
         assert (store.size(), faults_in(store)) == (2, [])
@@ -136,15 +140,22 @@ def make_first_format(path):
                 (3, 2, 2, 6, 'chief', NULL, NULL, 'y');
             INSERT INTO link VALUES ('hq', 'misp://127.0.0.1:1', '', FALSE, 'remote', '9.z', NULL);""")
         for each in (standing, withdrawn):
-            connection.execute("INSERT INTO report VALUES (NULL, ?, 7, 5, 'desk', ?)", (each.id, each.xml))
+            connection.execute(
+                "INSERT INTO report VALUES (NULL, ?, 7, 5, 'desk', ?)", (each.id, each.xml)
+            )
 
 
 def test_a_store_of_the_first_format_opens_whole(tmp_path):
     make_first_format(path := tmp_path / "old.honbu")
     with Store(path) as store:
         assert (store.id, store.links.get("hq").cursor) == ("first", "9.z")
-        assert [each.subject for each in store.latest("hospital", within=(139, 35, 140, 36))] == ["a"]
-        assert [each.author for each in store.log_of(store.history("hospital")[1])] == ["desk", "chief"]
+        assert [each.subject for each in store.latest("hospital", within=(139, 35, 140, 36))] == [
+            "a"
+        ]
+        assert [each.author for each in store.log_of(store.history("hospital")[1])] == [
+            "desk",
+            "chief",
+        ]
         assert put(store, hospital("a"), status("a", "operating", "09:00")) == [False, True]
         assert (len(store.log.changes("3.y", 9).changes), faults_in(store)) == (1, [])
 
@@ -162,9 +173,13 @@ def test_a_read_only_stick_is_read_and_left_as_it_is(make):
         before = path.read_bytes()
         path.chmod(0o444)
         path.parent.chmod(0o555)
-        is_read_only, subjects, write, copy, new = in_another_process(victims.use_without_rights, path)
+        is_read_only, subjects, write, copy, new = in_another_process(
+            victims.use_without_rights, path
+        )
         assert (is_read_only, subjects) == (True, ["a"])
-        assert ("read-only" in write, "Permission denied" in copy, "permissions" in new) == (True,) * 3
+        assert ("read-only" in write, "Permission denied" in copy, "permissions" in new) == (
+            True,
+        ) * 3
         assert (list(path.parent.iterdir()), path.read_bytes()) == ([path], before)
 
 
@@ -179,7 +194,9 @@ def test_a_carried_file_can_be_pulled_out_between_writes(tmp_path):
 
 
 @pytest.mark.parametrize("is_same_program", [True, False])
-def test_a_long_write_lets_others_read_and_tells_writers_why_they_wait(make_store, monkeypatch, is_same_program):
+def test_a_long_write_lets_others_read_and_tells_writers_why_they_wait(
+    make_store, monkeypatch, is_same_program
+):
     monkeypatch.setattr(database, "BUSY_SECONDS", 0.1)
     store = make_store()
     with Store(store.path) as second, ThreadPoolExecutor(1) as pool:

@@ -35,11 +35,14 @@ def test_a_url_is_shown_without_its_password(new_location, honbu, postgres):
     ("url", "cause"),
     [
         ("postgresql://honbu:s3cret@{server}/absent", "does not exist"),
-        ("postgres://{server}/absent?user=honbu&password=s3cret@s3cret&sslmode=disable", "does not exist"),
+        (
+            "postgres://{server}/absent?user=honbu&password=s3cret@s3cret&sslmode=disable",
+            "does not exist",
+        ),
         ("postgresql://honbu:s3cret@s3cret@{server}/postgres", "%40"),
         ("postgresql://honbu:s3cret/s3cret@{server}/postgres", "%2F"),
         ("postgresql://honbu:s3cret%zz@{server}/postgres", "%25"),
-        ("postgresql://honbu:s3cret?password=s3cret@{server}/postgres", "%40"),
+        ("postgresql://honbu:s3cret?password=s3cret@{server}/absent", "does not exist"),
         ("postgresql://honbu:s3cret@{server}/postgres?schema=a;b", "schema's name"),
         ("postgresql:/honbu:s3cret@{server}/postgres", "postgresql:// URL"),
         ("mysql://honbu:s3cret@{server}/postgres", "postgresql:// URL"),
@@ -52,7 +55,9 @@ def test_a_bad_url_gives_the_cause_and_no_part_of_the_password(back_end, postgre
 
 
 def test_paths_are_not_taken_for_urls():
-    assert [locate(each).name for each in ("a.honbu", "C://data/a.honbu", "x/b://a.honbu")] == ["a.honbu"] * 3
+    assert [locate(each).name for each in ("a.honbu", "C://data/a.honbu", "x/b://a.honbu")] == [
+        "a.honbu"
+    ] * 3
 
 
 def test_without_psycopg_the_error_says_what_to_install(monkeypatch):
@@ -113,7 +118,9 @@ def test_the_cursor_misses_nothing_under_concurrent_commits(store):
 def test_a_snapshot_keeps_its_reports_while_another_server_changes_their_schema(store):
     register_gauges(store)
     must(store, insert(gauge("a")))
-    wider = RIVER_SCHEMA.replace('<xsd:element name="time"', '<xsd:element name="x" type="xsd:int"/><xsd:element name="time"')
+    wider = RIVER_SCHEMA.replace(
+        '<xsd:element name="time"', '<xsd:element name="x" type="xsd:int"/><xsd:element name="time"'
+    )
     with Store(store.path) as other, ThreadPoolExecutor(1) as pool:
         with store.snapshot():
             store.revisions()
@@ -128,7 +135,10 @@ def test_a_snapshot_keeps_its_reports_while_another_server_changes_their_schema(
 def test_a_dropped_connection_loses_only_the_write_that_was_told_so(store):
     def drop_connections():
         with Store(store.path) as other:
-            tamper(other, "SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE application_name = 'honbu' AND pid <> pg_backend_pid()")
+            tamper(
+                other,
+                "SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE application_name = 'honbu' AND pid <> pg_backend_pid()",
+            )
 
     def write_and_drop():
         with store.writing("test") as writer:

@@ -33,7 +33,9 @@ def import_files(pipe, location, folder, name):
     with Store(location) as store:
         for number in itertools.count():
             rows = "".join(f"{name}.{number}/{row},架空病院,要\n" for row in range(ROWS))
-            (file := folder / "status.csv").write_text(f"CODE,名称,支援要否\n{rows}", encoding="utf-8")
+            (file := folder / "status.csv").write_text(
+                f"CODE,名称,支援要否\n{rows}", encoding="utf-8"
+            )
             assert import_file(store, file).added == ROWS
             pipe.send(f"{name}.{number}")
 

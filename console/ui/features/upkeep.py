@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 from console.i18n import _
 from console.store.backup import RESTORE_NOTE
-from console.ui.jobs import Job
 from console.store.rotation import AutomaticBackups
+from console.ui.jobs import Job
 from console.ui.menus import add_action
 from console.ui.widgets import Banner, button
 
