@@ -37,7 +37,7 @@ def check_store(store: Store, progress: Progress) -> Iterator[Finding]:
         detail = _("{path}: {count:,} reports").format(path=store.path, count=store.size())
         yield Finding(_("Store"), detail)
     if made := backups_in(backup_folder(store.path)):
-        yield Finding(_("Newest backup"), f"{times.clock_text(made[0].made)}  {made[0].path}")
+        yield Finding(_("Newest backup"), times.age_text(made[0].made, times.now()))
 
 
 def check_installation() -> Iterator[Finding]:

@@ -79,7 +79,7 @@ def test_a_failing_automatic_backup_is_shown_until_one_works(open_console, store
     thread.wake.set()
     staff.wait_until(lambda: "Automatic backups are failing" in banners(staff))
     folder.unlink()
-    staff.press("Try again")
+    staff.press("Back up now")
     staff.wait_until(lambda: banners(staff) == "")
     assert len(list(folder.iterdir())) == 1
 
@@ -111,4 +111,4 @@ def test_a_store_that_will_not_open_is_rescued_at_the_start(open_console, store)
     QTimer.singleShot(0, restore_the_newest)
     staff = open_console(rescue(raised.value))
     assert hospitals(staff) == {"a"}
-    assert "damaged" in banners(staff)
+    assert "Restored from" in banners(staff)

@@ -7,7 +7,7 @@ from console.store.backup import RESTORE_NOTE
 from console.store.rotation import AutomaticBackups
 from console.ui.jobs import Job
 from console.ui.menus import add_action
-from console.ui.widgets import Banner, button
+from console.ui.widgets import Banner, button, tip
 
 if TYPE_CHECKING:
     from console.ui.window import MainWindow
@@ -42,7 +42,7 @@ def _back_up_automatically(window: "MainWindow") -> None:
         banner.say(_("This store is read-only, so nothing can be recorded or received."))
         return
     automatic = AutomaticBackups(session.store)
-    window.notices.add(banner := Banner("caution", button(_("Try again"), automatic.wake.set)))
+    window.notices.add(banner := Banner("caution", button(_("Back up now"), automatic.wake.set)))
 
     def warn() -> None:
         failing = _("Automatic backups are failing: {cause}")
@@ -64,7 +64,7 @@ def _tell_of_restore(window: "MainWindow") -> None:
         Job(banner).submit(lambda: memos.remove(*RESTORE_NOTE))
 
     window.notices.add(banner := Banner("caution", button(_("Understood"), acknowledge)))
-    lines = [_("Restored from the backup {name}: later reports may be missing.")]
+    warning = _("Restored from the backup {name}: later reports may be missing.")
+    banner.say(warning.format(name=note["backup"]))
     if note["kept"]:
-        lines.append(_("What it held before is kept in {path}"))
-    banner.say("\n".join(lines).format(name=note["backup"], path=note["kept"]))
+        banner.setToolTip(tip(_("What it held before is kept in {path}").format(path=note["kept"])))
