@@ -64,7 +64,9 @@ def stalls(shared: Path, home: Path, scale: float) -> None:
             del statuses
             link = store.links.add(url)
             with _heartbeat(f"a sync of {count:,} reports"):
-                run_until(lambda: _fresh(window.session.picture) >= min(count, prefecture.SUBJECTS), 500)
+                run_until(
+                    lambda: _fresh(window.session.picture) >= min(count, prefecture.SUBJECTS), 500
+                )
                 _settle(window)
             store.links.remove(link.name)
         with _heartbeat("solving, with the road graph built first"):
@@ -134,7 +136,9 @@ def _shelter_list(path: Path, count: int) -> Path:
         f"{n},架空避難所{n},{dice.uniform(35.35, 35.6):.5f},{dice.uniform(139.2, 139.6):.5f},200"
         for n in range(count)
     ]
-    path.write_text("\n".join(["ID,避難所名,緯度,経度,想定収容人数", *rows]), encoding="utf-8")
+    path.write_text(
+        "\n".join(["避難所ID,避難所名,緯度,経度,想定収容人数", *rows]), encoding="utf-8"
+    )
     return path
 
 
@@ -144,5 +148,7 @@ def _serving(path: Path, features: list[Feature]) -> Iterator[str]:
     with Store(path, drill=True) as remote, remote.writing("benchmark") as writer:
         writer.insert_many(features)
     command = [sys.executable, "-c", _SERVER, str(path)]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as server:
+    with subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+    ) as server:
         yield server.stdout.readline().strip()

@@ -3,11 +3,8 @@
 import time
 from collections.abc import Iterable
 from http import HTTPStatus
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 from urllib.parse import urljoin, urlsplit
-
-import requests
-import urllib3
 
 from console import __version__
 from console.errors import HonbuError
@@ -15,6 +12,9 @@ from console.i18n import _
 from console.importers.documents import MAX_BULLETIN_BYTES
 from console.misp.transport import failure_text, is_loopback
 from console.store.feeds import Feed, Validators
+
+if TYPE_CHECKING:
+    import requests
 
 TIMEOUT_SECONDS = 15.0
 
@@ -40,6 +40,8 @@ class Download(NamedTuple):
 
 class Web:
     def __init__(self, feed: Feed, timeout: float = TIMEOUT_SECONDS) -> None:
+        import requests  # slow to load, and not needed until there is a feed
+
         self._timeout = timeout
         named = (feed.url, feed.catch_up_url, *(f"http://{host}" for host in feed.other_hosts))
         self._sites = set(filter(None, map(_site, named)))
@@ -53,6 +55,8 @@ class Web:
         self._session.close()
 
     def get(self, url: str, known: Validators | None = None) -> Download:
+        import urllib3
+
         if time.monotonic() < self._paused_until:
             raise UnavailableError(_("the server has asked us to wait"))
         try:
@@ -75,7 +79,7 @@ class Web:
                 return Download(url, _joined(pieces, deadline), Validators(etag, modified))
         raise UnavailableError(_("the server redirects without end"))
 
-    def _request(self, url: str, known: Validators) -> requests.Response:
+    def _request(self, url: str, known: Validators) -> "requests.Response":
         # A feed's author must not be able to point us at whatever else this computer can reach.
         if (site := _site(url)) is None or site not in self._sites:
             message = _("{url} is not on the feed's own host, nor on one that you have allowed")
@@ -90,7 +94,7 @@ class Web:
             allow_redirects=False,
         )
 
-    def _check_status(self, reply: requests.Response) -> None:
+    def _check_status(self, reply: "requests.Response") -> None:
         if reply.status_code == HTTPStatus.OK:
             return
         if (seconds := reply.headers.get("Retry-After", "")).isdecimal():

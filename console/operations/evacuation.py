@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from datetime import datetime
 
 import numpy as np
-from scipy.optimize import LinearConstraint, milp
 
 from console.errors import HonbuError
 from console.i18n import _
@@ -50,6 +49,8 @@ def plan_evacuation(picture: Picture, router: Router, hospital: Subject) -> Evac
     options = [(demand, option) for demand, option in options if option.beds]
     counts = np.zeros(len(options))
     if options:
+        from scipy.optimize import LinearConstraint, milp  # slow to import
+
         limits = [([d == demand for d, _o in options], count) for demand, count in groups.items()]
         for receiver in {
             option.hospital.id: option.capacity for _demand, option in options

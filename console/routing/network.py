@@ -10,16 +10,12 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 import shapely
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
 from shapely.geometry.base import BaseGeometry
 
 from console.geo import mercator
 from console.geo.distance import metres_along
-
-Floats = NDArray[np.float64]
-Indexes = NDArray[np.intp]
+from console.routing import graphs
+from console.routing.graphs import Floats, Graph, Indexes
 
 JOIN_DEGREES = 0.0001  # how inexactly the lines of national data sets meet
 _SAME_NODE_DEGREES = 0.005  # further apart, equal node ids come from unrelated sources
@@ -136,15 +132,10 @@ class Network:
             pairs // self.node_count, np.arange(self.node_count + 1)
         ).astype(np.int32)
 
-    def graph(self, weights: Floats) -> csr_array:
+    def graph(self, weights: Floats) -> Graph:
         """With the lightest of parallel edges. An infinite weight is no edge."""
         lightest = np.minimum.reduceat(weights[self._arc_edge], self._runs) + 1e-9
-        shape = (self.node_count, self.node_count)
-        graph = csr_array(
-            (np.where(np.isinf(lightest), 0, lightest), self._columns, self._rows), shape, copy=True
-        )
-        graph.eliminate_zeros()
-        return graph
+        return graphs.graph_of(np.where(np.isinf(lightest), 0, lightest), self._columns, self._rows)
 
     def edge_between(self, tail: int, head: int, weights: Floats) -> int:
         key = tail * self.node_count + head
@@ -153,8 +144,7 @@ class Network:
 
     def regions(self, weights: Floats) -> Indexes:
         """Numbers the nodes, so that those with the same number can all reach each other."""
-        labels: Indexes = connected_components(self.graph(weights), connection="strong")[1]
-        return labels
+        return graphs.components(self.graph(weights), "strong")
 
     @cached_property
     def intact_regions(self) -> Indexes:
@@ -163,8 +153,7 @@ class Network:
     @cached_property
     def islands(self) -> Indexes:
         """Numbers the nodes, so that no road at all joins those with different numbers."""
-        labels: Indexes = connected_components(self.graph(self.minutes), connection="weak")[1]
-        return labels
+        return graphs.components(self.graph(self.minutes), "weak")
 
     @cached_property
     def is_main(self) -> NDArray[np.bool_]:
@@ -244,7 +233,7 @@ def _near_pairs(
     if not is_loose.any():
         return np.empty((0, 2), dtype=np.intp)
     vertices = np.flatnonzero(is_loose | is_end)
-    pairs = vertices[KDTree(xy[vertices]).query_pairs(JOIN_DEGREES, output_type="ndarray")]
+    pairs = vertices[graphs.close_pairs(xy[vertices], JOIN_DEGREES)]
     a, b = pairs.T
     return np.asarray(
         pairs[(part[a] != part[b]) & (spot[a] != spot[b]) & (is_loose[a] | is_loose[b])]

@@ -9,14 +9,13 @@ from functools import cached_property
 import numpy as np
 import shapely
 from numpy.typing import NDArray
-from scipy.sparse import csr_array, vstack
-from scipy.sparse.csgraph import dijkstra
 from shapely import Point
 from shapely.ops import substring
 
 from console.geo import mercator
 from console.geo.distance import metres_between
-from console.routing.network import Anchor, Floats, Indexes, Network
+from console.routing.graphs import Floats, Graph, Indexes, shortest_paths
+from console.routing.network import Anchor, Network
 from console.routing.obstructions import Effect, Obstruction, Stretch, stretches_of
 
 STRAIGHT_LINE_KMH = 25  # as the crow flies, so it allows for bends
@@ -78,22 +77,9 @@ class Router:
     def reaches(self, origins: Sequence[Point]) -> list["Reach"]:
         if self.network is None or not origins:
             return [Reach(self, origin, None) for origin in origins]
-        anchors, size = self.network.anchors(origins), self.network.node_count
-        # Each origin becomes one more node, with arcs to the two ends of its edge.
-        exits = [self.exits(anchor) for anchor in anchors]
-        rows = [row for row, each in enumerate(exits) for _node in each]
-        arcs = (
-            [w + 1e-9 for each in exits for w in each.values()],
-            (rows, [n for each in exits for n in each]),
-        )
-        graph = vstack([self._graph, csr_array(arcs, shape=(len(origins), size))], format="csr")
-        graph.resize((size + len(origins),) * 2)
-        weights, previous = dijkstra(
-            graph, indices=size + np.arange(len(origins)), return_predecessors=True
-        )
         return [
-            Reach(self, origin, _Tree(anchor, weights[row, :size], previous[row, :size]))
-            for row, (origin, anchor) in enumerate(zip(origins, anchors, strict=True))
+            Reach(self, origin, _Tree(anchor, *shortest_paths(self._graph, self.exits(anchor))))
+            for origin, anchor in zip(origins, self.network.anchors(origins), strict=True)
         ]
 
     def table(self, origins: Sequence[Point], destinations: Sequence[Point]) -> list[list[Travel]]:
@@ -140,7 +126,7 @@ class Router:
         return exits
 
     @cached_property
-    def _graph(self) -> csr_array:
+    def _graph(self) -> Graph:
         assert self.network
         return self.network.graph(self.weights)
 
