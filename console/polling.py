@@ -29,6 +29,9 @@ class Poller(threading.Thread, Generic[_Health]):
     def failed(self, cause: str) -> _Health:
         raise NotImplementedError
 
+    def retry_now(self) -> None:
+        self.wake.set()
+
     def stop(self) -> None:
         self._stopping.set()
         self.wake.set()
@@ -71,7 +74,7 @@ class Pollers(Generic[_Source, _Health]):
 
     def retry_now(self) -> None:
         for poller in self._pollers.values():
-            poller.wake.set()
+            poller.retry_now()
 
     def close(self) -> None:
         pollers = list(self._pollers.values())

@@ -16,6 +16,7 @@ from console.store import Store
 os.environ["QT_QPA_PLATFORM"] = os.environ.get("HONBU_TEST_PLATFORM", "offscreen")
 
 os.environ["PYTHON_KEYRING_BACKEND"] = "keyring.backends.fail.Keyring"  # never the developer's own
+os.environ["HONBU_MDNS_ADDRESSES"] = "127.0.0.1"
 
 pytest_plugins = ["tests.browser", "tests.stores"]
 

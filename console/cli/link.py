@@ -7,8 +7,21 @@ from console import times
 from console.cli.common import StoreOption, open_store, print_json, pull_each, say
 from console.i18n import _
 
+TokenOption = Annotated[
+    str,
+    typer.Option(envvar="HONBU_TOKEN", metavar="TOKEN", help="The token that the server issued."),
+]
+PersonalOption = Annotated[
+    bool, typer.Option("--personal", help="Personal data too: patients and safety records.")
+]
+OrganisationOption = Annotated[
+    str,
+    typer.Option(metavar="NAME", help="Whose it is, for reports that list who may see them."),
+]
+ReceiveOnlyOption = Annotated[bool, typer.Option("--receive-only", help="Send nothing.")]
+
 app = typer.Typer(
-    help="The MISP servers that fill a store. The window follows them by itself.",
+    help="The MISP servers that a store keeps in sync with, while the window or a server runs.",
     no_args_is_help=True,
 )
 
@@ -23,47 +36,63 @@ def add(
     north_first: Annotated[
         bool, typer.Option("--north-first", help="The server writes latitude first.")
     ] = False,
+    token: TokenOption = "",
+    personal: PersonalOption = False,
+    organisation: OrganisationOption = "",
+    receive_only: ReceiveOnlyOption = False,
     store: StoreOption = None,
 ) -> None:
     """Add a link."""
+    from console.store.links import Link
+    from console.sync.linking import add_link
+
+    link = Link(name, url, crs, north_first, not receive_only, personal, organisation)
     with open_store(store, create=True) as opened:
-        opened.links.add(url, name, crs=crs, north_first=north_first)
+        add_link(opened, link, token)
 
 
 @app.command("list")
 def list_(store: StoreOption = None) -> None:
     """Print the links as JSON."""
+    from console.store.links import Link
+    from console.sync import outbox
+
+    def described(link: Link) -> dict[str, object]:
+        last_contact = opened.links.last_contact(link.name)
+        return {
+            "name": link.name,
+            "url": link.url,
+            "sends": link.sends,
+            "personal": link.personal,
+            "organisation": link.organisation,
+            "lastContact": last_contact and times.to_iso(last_contact),
+            "unsent": outbox.backlog(opened, link).unsent,
+            "refused": list(opened.links.rejections(link.name).values()),
+            "setAside": opened.links.refusals(link.name),
+        }
+
     with open_store(store) as opened:
-        print_json(
-            [
-                {
-                    "name": link.name,
-                    "url": link.url,
-                    "lastContact": link.last_contact and times.to_iso(link.last_contact),
-                    "setAside": opened.links.refusals(link.name),
-                }
-                for link in opened.links.all()
-            ]
-        )
+        print_json([described(each) for each in opened.links.all()])
 
 
 @app.command("remove")
 def remove(name: str, store: StoreOption = None) -> None:
     """Remove a link. What it fetched stays."""
+    from console.sync.linking import remove_link
+
     with open_store(store) as opened:
-        opened.links.remove(name)
+        remove_link(opened, name)
 
 
 @app.command("pull")
 def pull(store: StoreOption = None) -> None:
-    """Fetch once from every link."""
-    from console.store.links import Link
-    from console.sync.pull import Puller
+    """Fetch once from every link, and send nothing."""
+    from console.sync.once import Terms, sync_once
 
-    def pull_one(link: Link) -> list[str]:
-        puller = Puller(opened, link)
-        say(_("{name}: {count:,} change(s)").format(name=link.name, count=puller.pull()))
-        return puller.problems + opened.links.refusals(link.name)
+    def pull_one(name: str) -> list[str]:
+        outcome = sync_once(opened, name, Terms(sends=False))
+        say(_("{name}: {count:,} change(s)").format(name=name, count=outcome.received))
+        return outcome.problems
 
     with open_store(store) as opened:
-        pull_each({each.name: partial(pull_one, each) for each in opened.links.all()})
+        pull_each({each.name: partial(pull_one, each.name) for each in opened.links.all()})

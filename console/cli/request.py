@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from console.cli.common import ServerOption, StoreOption, open_store
+from console.cli.link import TokenOption
 from console.errors import HonbuError
 
 
@@ -13,6 +14,7 @@ def run(
         Path, typer.Argument(metavar="FILE", help="A MISP request; - is standard input.")
     ],
     server: ServerOption = None,
+    token: TokenOption = "",
     store: StoreOption = None,
 ) -> None:
     """Send one MISP request to the store or a server, and print the reply."""
@@ -26,7 +28,7 @@ def run(
     except OSError as error:
         raise HonbuError(f"{file}: {error.strerror}") from error
     if server:
-        reply = Client(server).send(request)
+        reply = Client(server, token=token).send(request)
     else:
         with open_store(store, create=True) as opened:
             reply = answer(opened, request, file.name)

@@ -1,6 +1,6 @@
 """Who may see a report: the rules for personal data and for a message's permitted organisations."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,19 +22,29 @@ class Audience:
         listed = values.get(PERMITTED)
         names = listed if isinstance(listed, list) else [listed]
         is_admitted = not listed or self.organisation is None or self.organisation in names
-        return is_admitted and self.sees_type(feature_type)
+        is_personal = any(path in values for path in self._hidden_paths(feature_type))
+        return is_admitted and not is_personal and self.sees_type(feature_type)
 
     def narrow(self, feature_type: FeatureType, where: f.Filter = f.EVERYTHING) -> f.Filter:
         """The filter that passes only what `sees` does."""
         if not self.sees_type(feature_type):
             return f.Constant(False)
-        if self.organisation is None or PERMITTED not in feature_type.properties:
-            return where
-        admitted: f.Filter = f.IsNull(PERMITTED)
-        if self.organisation:
+        tests: list[f.Filter] = [f.IsNull(path) for path in self._hidden_paths(feature_type)]
+        if self.organisation is not None and PERMITTED in feature_type.properties:
             named = f.Comparison("=", f.PropertyName(PERMITTED), f.Literal(self.organisation))
-            admitted = f.Or((admitted, named))
-        return f.And((where, admitted))
+            tests.append(
+                f.Or((f.IsNull(PERMITTED), named)) if self.organisation else f.IsNull(PERMITTED)
+            )
+        return f.And((where, *tests)) if tests else where
+
+    def telltales(self, types: Iterable[FeatureType]) -> set[bytes]:
+        """A report of a type that it sees, with none of these names in its XML, is seen."""
+        names = {path.partition("/")[0] for each in types for path in self._hidden_paths(each)}
+        names |= set() if self.organisation is None else {PERMITTED.rpartition("/")[2]}
+        return {each.lstrip("@").encode() for each in names}
+
+    def _hidden_paths(self, feature_type: FeatureType) -> tuple[str, ...]:
+        return () if self.personal else feature_type.personal_paths
 
 
 PUBLIC = Audience()

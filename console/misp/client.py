@@ -1,29 +1,34 @@
 """A MISP client."""
 
-from collections.abc import Iterator
+import copy
+from collections.abc import Iterator, Sequence
 
 from lxml import etree
 
 from console import safe_xml
 from console.i18n import _
-from console.misp import replies
+from console.misp import changes, replies
+from console.misp.feature_type import FeatureType
 from console.misp.filter_writer import E, with_type_prefix, write_query
 from console.misp.filters import Query
-from console.misp.protocol import HONBU, qualified
+from console.misp.protocol import MISP, qualified
 from console.misp.transport import Address, UnreachableError, exchange
 from console.safe_xml import Element
 
 
 class Client:
-    def __init__(self, url: str, *, timeout: float = 15, page_size: int = 1000) -> None:
+    def __init__(
+        self, url: str, *, timeout: float = 15, page_size: int = 1000, token: str = ""
+    ) -> None:
         """`url` is http(s)://host:port/misp or misp://host:port. Nothing is contacted yet."""
         self.address = Address.parse(url)
+        self.page_size = page_size
         self._timeout = timeout
-        self._page_size = page_size
+        self._token = token
 
     def send(self, request: bytes) -> bytes:
         """Send a request as it is, and return the reply as it came, failure or not."""
-        return exchange(self.address, request, self._timeout)
+        return exchange(self.address, request, self._timeout, self._token)
 
     def capabilities(self) -> replies.Capabilities:
         return replies.read_capabilities(self._ask(E.GetCapabilities()))
@@ -38,12 +43,12 @@ class Client:
         """Every feature that matches, a page at a time."""
         start, previous = 1, b""
         while True:
-            paging = {"startPosition": str(start), "maxFeatures": str(self._page_size)}
+            paging = {"startPosition": str(start), "maxFeatures": str(self.page_size)}
             page = replies.read_features(self._ask(E.GetFeature(write_query(query), paging)))
             # A short page is not the end: a server may cap its pages. A repeated page is, because
             # then the server ignores startPosition.
             content = b"".join(etree.tostring(each) for each in page)
-            if content == previous and len(page) == self._page_size:
+            if content == previous and len(page) == self.page_size:
                 everything = replies.read_features(self._ask(E.GetFeature(write_query(query))))
                 yield everything[len(page) :]
             if not page or content == previous:
@@ -51,13 +56,37 @@ class Client:
             yield page
             start, previous = start + len(page), content
 
-    def changes(self, cursor: str) -> replies.ChangePage:
-        attributes = {"cursor": cursor, "maxChanges": str(self._page_size)}
-        request = etree.Element(qualified(HONBU, "GetChanges"), attributes)
-        return replies.read_changes(self._ask(request))
+    def register(self, feature_type: FeatureType) -> None:
+        def ask(name: str) -> None:
+            schemas = map(safe_xml.parse, feature_type.schemas)
+            self._ask(E(name, *schemas, uri=feature_type.name))
 
-    def _ask(self, request: Element) -> Element:
-        reply = self.send(etree.tostring(request, encoding="UTF-8", xml_declaration=True))
+        try:
+            ask("RegisterFeatureType")
+        except replies.RefusedError as refusal:
+            try:
+                ask("Register")  # as MISP's precursor called it
+            except replies.RefusedError:
+                raise refusal from None
+
+    def transact(self, insert: Sequence[Element] = (), delete: Query | None = None) -> None:
+        """One transaction, in which the deleting comes first."""
+        operations = [E.Insert(*map(copy.deepcopy, insert))] if insert else []
+        if delete:
+            operations.insert(0, write_query(delete))
+            operations[0].tag = qualified(MISP, "Delete")
+        self._ask(E.Transaction(*operations))
+
+    def get_changes(self, request: changes.GetChanges) -> changes.ChangePage:
+        return changes.read_page(self._ask(changes.write_request(request)))
+
+    def put_changes(self, request: changes.PutChanges) -> changes.Receipt:
+        return changes.read_receipt(self._ask(changes.write_request(request)))
+
+    def _ask(self, request: Element | bytes) -> Element:
+        if not isinstance(request, bytes):
+            request = etree.tostring(request, encoding="UTF-8", xml_declaration=True)
+        reply = self.send(request)
         try:
             return replies.checked(safe_xml.parse(reply))
         except safe_xml.XmlError as error:

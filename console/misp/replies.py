@@ -1,13 +1,16 @@
 """Reply documents: what a server writes, and what a client reads from them."""
 
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from xml.sax.saxutils import escape, quoteattr
 
 from lxml import etree
 
-from console import __version__, times
+from console import __version__
+from console.misp import changes
+from console.misp.audience import PUBLIC, Audience
+from console.misp.changes import Change as Change
 from console.misp.protocol import GML, HONBU, MISP, SOAP, MispError
 from console.misp.requests import resolve_name, without_envelope
 from console.safe_xml import Element, all_at, first_at, local_name, tag, text_at
@@ -15,6 +18,7 @@ from console.safe_xml import Element, all_at, first_at, local_name, tag, text_at
 _DECLARATION = b'<?xml version="1.0" encoding="UTF-8"?>\n'
 _NAMESPACES = f'xmlns:misp="{MISP}" xmlns:gml="{GML}" xmlns:honbu="{HONBU}"'
 _SUCCESS = "<misp:Status>SUCCESS</misp:Status>"
+_UNWRITTEN = f".//{{*}}FeatureType[@{{{HONBU}}}unwritten]/{{*}}Name"
 _REQUESTS = (
     "GetCapabilities",
     "RegisterFeatureType",
@@ -34,24 +38,11 @@ class Capabilities:
     store_id: str = ""  # only a Honbu server has one, and with it GetChanges
     is_drill: bool = False
     schema_version: str = ""
-
-
-@dataclass(frozen=True)
-class Change:
-    """One entry of a store's log."""
-
-    xml: bytes
-    generation: int  # odd while the report stands, even once it is withdrawn
-    at: datetime
-    author: str
-    replaced_by: str | None = None
-
-
-@dataclass(frozen=True)
-class ChangePage:
-    changes: tuple[Change, ...]
-    cursor: str
-    more: bool
+    may_write: bool = False  # by PutChanges
+    audience: Audience = PUBLIC  # what the asker is granted
+    unwritten: frozenset[str] = field(default=frozenset(), compare=False)  # types with no report
+    head: str = field(default="", compare=False)
+    clock: datetime | None = field(default=None, compare=False)
 
 
 # Stored features are already XML, so replies are joined as bytes and never parsed again.
@@ -96,31 +87,29 @@ def write_capabilities(capabilities: Capabilities) -> bytes:
     types = []
     for name in map(etree.QName, capabilities.type_names):
         declared = f" xmlns:t={quoteattr(name.namespace)}>t:" if name.namespace else ">"
+        empty = ' honbu:unwritten="true"' * (name.text in capabilities.unwritten)
         types.append(
-            f"<misp:FeatureType><misp:Name{declared}{name.localname}</misp:Name></misp:FeatureType>"
+            f"<misp:FeatureType{empty}><misp:Name{declared}{name.localname}</misp:Name></misp:FeatureType>"
         )
     requests = "".join(f"<misp:{name}/>" for name in _REQUESTS)
     content = (
         f"<misp:Service><misp:Name>Honbu</misp:Name><misp:Version>{__version__}</misp:Version>"
         f"</misp:Service><misp:Capability><misp:Request>{requests}<honbu:GetChanges/>"
-        f"</misp:Request></misp:Capability>"
+        f"<honbu:PutChanges/></misp:Request></misp:Capability>"
         f"<misp:FeatureTypeList>{''.join(types)}</misp:FeatureTypeList>"
-        f'<honbu:Store id="{capabilities.store_id}" drill="{str(capabilities.is_drill).lower()}"'
-        f' schemas="{capabilities.schema_version}"/>'
     )
-    return success("GetCapabilities", content.encode())
-
-
-def write_changes(page: ChangePage) -> bytes:
-    parts = [f'<honbu:Changes cursor="{page.cursor}" more="{str(page.more).lower()}">'.encode()]
-    for change in page.changes:
-        replaced = f' replacedBy="{change.replaced_by}"' if change.replaced_by else ""
-        start = (
-            f'<honbu:Change generation="{change.generation}" at="{times.to_iso(change.at)}"'
-            f" author={quoteattr(change.author)}{replaced}>"
-        )
-        parts += [start.encode(), change.xml, b"</honbu:Change>\n"]
-    return success("GetChanges", b"".join([*parts, b"</honbu:Changes>"]))
+    store = changes.element(
+        "Store",
+        id=capabilities.store_id,
+        drill=capabilities.is_drill,
+        schemas=capabilities.schema_version,
+        write=capabilities.may_write,
+        personal=capabilities.audience.personal,
+        organisation=capabilities.audience.organisation,
+        head=capabilities.head,
+        clock=capabilities.clock,
+    )
+    return success("GetCapabilities", content.encode() + store)
 
 
 def _reply(request: str, content: bytes) -> bytes:
@@ -157,23 +146,13 @@ def read_capabilities(reply: Element) -> Capabilities:
     if store is None:
         return Capabilities(names)
     return Capabilities(
-        names, store.get("id", ""), store.get("drill") == "true", store.get("schemas", "")
+        names,
+        store.get("id", ""),
+        store.get("drill") == "true",
+        store.get("schemas", ""),
+        store.get("write") == "true",
+        Audience(store.get("personal") == "true", store.get("organisation")),
+        frozenset(resolve_name(each, each.text) for each in reply.iterfind(_UNWRITTEN)),
+        store.get("head", ""),
+        changes.time_at(store, "clock"),
     )
-
-
-def read_changes(reply: Element) -> ChangePage:
-    try:
-        (listed,) = all_at(reply, "Changes")
-        changes = tuple(
-            Change(
-                etree.tostring(each[0], encoding="utf-8", with_tail=False),
-                int(each.attrib["generation"]),
-                times.parse_iso(each.attrib["at"]),
-                each.get("author", ""),
-                each.get("replacedBy"),
-            )
-            for each in listed
-        )
-        return ChangePage(changes, listed.attrib["cursor"], listed.get("more") == "true")
-    except (ValueError, KeyError, IndexError) as error:
-        raise MispError(f"the list of changes is malformed: {error!r}") from error

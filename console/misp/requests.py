@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from console.misp.changes import GetChanges, PutChanges, read_put
 from console.misp.filter_reader import read_filter, read_sort
 from console.misp.filters import EVERYTHING, Filter, Query
 from console.misp.protocol import SOAP, MispError, qualified
@@ -65,14 +66,6 @@ class Transaction:
     operations: tuple[Insert | Update | Delete, ...]
 
 
-@dataclass(frozen=True)
-class GetChanges:
-    """Honbu's extension: the log from a cursor on."""
-
-    cursor: str
-    limit: int | None
-
-
 Request: TypeAlias = (
     GetCapabilities
     | RegisterFeatureType
@@ -80,6 +73,7 @@ Request: TypeAlias = (
     | GetFeature
     | Transaction
     | GetChanges
+    | PutChanges
 )
 
 
@@ -112,7 +106,12 @@ def read_request(root: Element) -> Request:
         case "Transaction":
             return Transaction(tuple(_operation(each) for each in root))
         case "GetChanges":
-            return GetChanges(root.get("cursor", ""), _positive(root, "maxChanges"))
+            cursor, limit = root.get("cursor", ""), _positive(root, "maxChanges")
+            return GetChanges(
+                cursor, limit, root.get("receipt", ""), root.get("personal") == "true"
+            )
+        case "PutChanges":
+            return read_put(root)
     raise MispError(f"unknown request {local_name(root)}")
 
 

@@ -1,6 +1,18 @@
-"""Serves a store by MISP, over HTTP and raw TCP."""
+"""Serves a store: MISP over HTTP and raw TCP, WFS, and the page for phones."""
+
+import importlib
+from typing import TYPE_CHECKING
 
 from console.server.answer import answer
-from console.server.server import Server
+
+if TYPE_CHECKING:
+    from console.server.server import Server
 
 __all__ = ["Server", "answer"]
+
+
+def __getattr__(name: str) -> object:
+    """The listeners are slow to load, and most runs never serve."""
+    if name != "Server":
+        raise AttributeError(name)
+    return importlib.import_module("console.server.server").Server

@@ -1,29 +1,41 @@
 """Answers one MISP request from a store, whatever carried it."""
 
 import logging
+import time
+from dataclasses import replace
 from typing import assert_never
 
 from console import safe_xml
 from console.errors import HonbuError
-from console.misp import replies, requests
+from console.misp import changes, replies, requests
+from console.misp.audience import Audience
 from console.misp.feature import unknown_names
+from console.misp.filters import Filter
+from console.misp.protocol import MAX_REPLY_FEATURES, MispError
+from console.server.access import OWNER, Grant
 from console.store import Store
+from console.sync.peer import StorePeer
 
 log = logging.getLogger(__name__)
 
-_MAX_CHANGES = 5000
+_WRITES = (requests.RegisterFeatureType, requests.Transaction, changes.PutChanges)
 
 
-def answer(store: Store, request: bytes, author: str) -> bytes:
+def answer(store: Store, request: bytes, author: str, grant: Grant = OWNER) -> bytes:
     """The reply document. Every fault becomes a MISP failure, and then nothing is stored."""
-    name, soap = "", False
+    name, soap, began = "", False, time.monotonic()
     try:
         root = safe_xml.parse(request)
         soap = requests.is_soap(root)
         root = requests.without_envelope(root)
         name = safe_xml.local_name(root)
-        reply = _perform(store, requests.read_request(root), author)
+        asked = requests.read_request(root)
+        reply = _perform(store, asked, author, grant)
+        level = logging.INFO if isinstance(asked, _WRITES) else logging.DEBUG
+        log.log(level, "%s: %s in %.0f ms", author, name, (time.monotonic() - began) * 1000)
     except HonbuError as error:
+        # A cause may quote a report, so only its sender learns it.
+        log.info("%s: %s failed (%s)", author, name[:40] or "a request", type(error).__name__)
         reply = replies.failure(name, str(error))
     except Exception as error:
         log.exception("a %s request failed unexpectedly", name)
@@ -33,12 +45,13 @@ def answer(store: Store, request: bytes, author: str) -> bytes:
     return replies.document(reply, soap=soap)
 
 
-def _perform(store: Store, request: requests.Request, author: str) -> bytes:
+def _perform(store: Store, request: requests.Request, author: str, grant: Grant) -> bytes:
+    if isinstance(request, _WRITES) and not grant.write:
+        raise MispError("this token may read, but not write")
+    peer = StorePeer(store, author, grant.audience, may_write=grant.write)
     match request:
         case requests.GetCapabilities():
-            names = tuple(each.name for each in store.catalogue)
-            found = replies.Capabilities(names, store.id, store.is_drill, store.schema_version)
-            return replies.write_capabilities(found)
+            return replies.write_capabilities(peer.capabilities())
         case requests.RegisterFeatureType(uri, schemas):
             with store.writing(author) as writer:
                 writer.register(uri, schemas)
@@ -49,34 +62,48 @@ def _perform(store: Store, request: requests.Request, author: str) -> bytes:
             documents = dict.fromkeys(xml for each in types for xml in each.schemas)
             return replies.success("DescribeFeatureType", b"".join(documents))
         case requests.GetFeature():
-            return replies.feature_collection(_features(store, request))
+            return replies.feature_collection(_features(store, request, grant.audience))
         case requests.Transaction():
-            return _transact(store, request, author)
-        case requests.GetChanges(cursor, limit):
-            return replies.write_changes(
-                store.log.changes(cursor, min(limit or _MAX_CHANGES, _MAX_CHANGES))
-            )
+            return _transact(store, request, author, grant.audience)
+        case changes.GetChanges():
+            return replies.success("GetChanges", changes.write_page(peer.get_changes(request)))
+        case changes.PutChanges():
+            return replies.success("PutChanges", changes.write_receipt(peer.put_changes(request)))
     assert_never(request)
 
 
-def _features(store: Store, request: requests.GetFeature) -> list[bytes]:
+def _narrowed(store: Store, type_name: str, where: Filter, audience: Audience) -> Filter:
+    """Updates and deletes too, or their counts would tell what a report holds."""
+    feature_type = store.catalogue.find(type_name)
+    if not audience.sees_type(feature_type):  # an empty reply would read as "there are none"
+        raise MispError(f"{feature_type.local_name} is personal data, which needs a token for it")
+    return audience.narrow(feature_type, where)
+
+
+def _features(store: Store, request: requests.GetFeature, audience: Audience) -> list[bytes]:
     """Paging runs across the queries' results, laid end to end."""
     features: list[bytes] = []
-    skip = request.skip
+    skip, most = request.skip, min(request.limit or 2**31, MAX_REPLY_FEATURES + 1)
     with store.snapshot():
         for selection in request.selections:
             query = selection.query
+            query = replace(query, filter=_narrowed(store, query.type_name, query.filter, audience))
             for name in selection.properties:
                 store.catalogue.find(query.type_name).find(name)
-            room = None if request.limit is None else request.limit - len(features)
-            limits = [each for each in (room, selection.limit) if each is not None]
-            found = store.select_xml(query, skip, min(limits, default=None))
+            room = most - len(features)
+            found = store.select_xml(query, skip, min(room, selection.limit or room))
             skip = max(skip - store.count(query), 0) if skip and not found else 0
             features += found
+    if len(features) > MAX_REPLY_FEATURES:
+        raise MispError(
+            f"more than {MAX_REPLY_FEATURES:,} features match; page with startPosition and maxFeatures"
+        )
     return features
 
 
-def _transact(store: Store, request: requests.Transaction, author: str) -> bytes:
+def _transact(
+    store: Store, request: requests.Transaction, author: str, audience: Audience
+) -> bytes:
     counts = dict.fromkeys(["Insert", "Unchanged", "Update", "Delete"], 0)
     unknown: set[str] = set()
     with store.writing(author) as writer:
@@ -88,7 +115,9 @@ def _transact(store: Store, request: requests.Transaction, author: str) -> bytes
                         counts["Insert" if writer.insert(feature) else "Unchanged"] += 1
                         unknown.update(unknown_names(feature.type.root, element))
                 case requests.Update(type_name, where, assignments):
+                    where = _narrowed(store, type_name, where, audience)
                     counts["Update"] += writer.update(type_name, where, assignments)
                 case requests.Delete(type_name, where):
+                    where = _narrowed(store, type_name, where, audience)
                     counts["Delete"] += writer.delete(type_name, where)
     return replies.transaction_result(counts, unknown)

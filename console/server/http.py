@@ -1,90 +1,164 @@
-"""MISP over HTTP, as a WSGI application."""
+"""The WSGI application: MISP, the health route, and the read-only routes."""
 
+import gzip
+import json
+import logging
 from collections.abc import Iterable
+from dataclasses import replace
 from http import HTTPStatus
-from urllib.parse import parse_qsl, urlsplit
+from urllib.parse import parse_qsl, quote, urlencode
 from wsgiref.types import StartResponse, WSGIEnvironment
 
+from cheroot.errors import MaxSizeExceeded
+
+from console import __version__
+from console.errors import HonbuError
 from console.misp import replies
 from console.misp.protocol import MAX_REQUEST_BYTES
 from console.misp.transport import is_loopback
 from console.server.answer import answer
+from console.server.doorman import Doorman
+from console.server.gate import Gate, RefusalError
 from console.server.routes import read_only_routes
-from console.server.web import Request
+from console.server.web import Request, Response
 from console.store import Store
 
+log = logging.getLogger(__name__)
 
-class _RefusalError(Exception):
-    def __init__(self, status: HTTPStatus, cause: str) -> None:
-        super().__init__(cause)
-        self.status = status
+_MAX_READ_ONLY_BYTES = 2**22
+_WORTH_COMPRESSING = 1400  # more than a packet
+_COOKIE_SECONDS = 30 * 24 * 3600
+_ASK_FOR_TOKEN = {"WWW-Authenticate": 'Basic realm="Honbu", charset="UTF-8"'}
 
 
 class Application:
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: Store, doorman: Doorman, *, needs_token: bool) -> None:
         self._store = store
+        self._doorman = doorman
+        self._gate = Gate(store, needs_token=needs_token)
         self._routes = read_only_routes(store)
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
-        path = environ.get("PATH_INFO", "/")
-        if route := self._routes.get(path.lstrip("/").partition("/")[0]):
-            query = environ.get("QUERY_STRING", "").encode("latin-1").decode(errors="replace")
-            response = route(
-                Request(
-                    environ["REQUEST_METHOD"],
-                    path,
-                    dict(parse_qsl(query, keep_blank_values=True)),
-                    environ["wsgi.input"].read(MAX_REQUEST_BYTES),
-                    f"http://{environ.get('HTTP_HOST', 'localhost')}",
-                    {
-                        name[5:].lower().replace("_", "-"): value
-                        for name, value in environ.items()
-                        if name.startswith("HTTP_")
-                    },
-                )
-            )
-            own = {"Content-Type": response.content_type, "Content-Length": str(len(response.body))}
-            start_response(
-                f"{response.status.value} {response.status.phrase}",
-                [*own.items(), *response.headers.items()],
-            )
-            return [response.body]
-        headers = [
-            ("Content-Type", "text/xml; charset=utf-8"),
-            ("X-Content-Type-Options", "nosniff"),
-        ]
+        request, visitor = _request(environ), environ.get("REMOTE_ADDR", "")
         try:
-            author = f"HTTP {environ.get('REMOTE_ADDR')}"
-            status, body = HTTPStatus.OK, answer(self._store, _request(environ), author)
-        except _RefusalError as refusal:
-            status, body = refusal.status, replies.document(replies.failure("", str(refusal)))
-            headers.append(("Allow", "POST"))
-        start_response(
-            f"{status.value} {status.phrase}", [*headers, ("Content-Length", str(len(body)))]
+            response = self._respond(request, visitor, environ)
+        except RefusalError as refusal:
+            log.warning("HTTP %s: refused with %d: %s", visitor, refusal.status, refusal)
+            response = _refused(refusal)
+        except HonbuError as error:  # the store is away, so not even a token can be checked
+            log.error("HTTP %s: %s", visitor, error)
+            response = _refused(RefusalError(HTTPStatus.SERVICE_UNAVAILABLE, "the store is away"))
+        if not is_loopback(visitor):
+            response = _compressed(request, response)
+        headers = {
+            "Content-Type": response.content_type,
+            "Content-Length": str(len(response.body)),
+            "X-Content-Type-Options": "nosniff",
+            **response.headers,
+        }
+        start_response(f"{response.status.value} {response.status.phrase}", [*headers.items()])
+        return [] if request.method == "HEAD" else [response.body]
+
+    def _respond(self, request: Request, visitor: str, environ: WSGIEnvironment) -> Response:
+        self._gate.check_sender(request)
+        first_step = request.path.lstrip("/").partition("/")[0]
+        if request.path.rstrip("/") == "/health":
+            return self._health()
+        if route := self._routes.get(first_step):
+            grant = self._gate.grant_for(request, visitor, is_page=True)
+            query = {name: value for name, value in request.query.items() if name != "token"}
+            if not first_step and "token" in request.query:
+                return self._signed_in(request, query)
+            body = _body(environ, _MAX_READ_ONLY_BYTES)
+            with self._doorman.working():
+                return route(replace(request, query=query, body=body, audience=grant.audience))
+        if request.path.rstrip("/") != "/misp":
+            raise RefusalError(HTTPStatus.NOT_FOUND, "POST MISP requests to /misp")
+        if request.method != "POST":
+            raise RefusalError(HTTPStatus.METHOD_NOT_ALLOWED, "POST MISP requests to /misp")
+        grant = self._gate.grant_for(request, visitor, is_page=False)
+        body = _body(environ, MAX_REQUEST_BYTES)
+        with self._doorman.working():
+            return Response(answer(self._store, body, f"{grant.name or 'HTTP'} {visitor}", grant))
+
+    def _health(self) -> Response:
+        """It needs no token, so it tells nothing of what the store holds."""
+        status = HTTPStatus.OK
+        try:
+            self._store.log.last()
+        except HonbuError as error:
+            log.error("%s", error)
+            status = HTTPStatus.SERVICE_UNAVAILABLE
+        health = {
+            "status": "ok" if status is HTTPStatus.OK else "store-unavailable",
+            "version": __version__,
+            "drill": self._store.is_drill,
+        }
+        body = json.dumps(health).encode()
+        return Response(body, "application/json", status, {"Cache-Control": "no-store"})
+
+    def _signed_in(self, request: Request, query: dict[str, str]) -> Response:
+        """Moves a scanned token into a cookie, and so out of the address bar."""
+        cookie = (
+            f"{self._gate.cookie}={quote(request.query['token'], safe='')}; Path=/; HttpOnly;"
+            f" SameSite=Lax; Max-Age={_COOKIE_SECONDS}"
+            + "; Secure"
+            * request.origin.startswith("https:")
         )
-        return [body]
+        headers = {"Location": f"/?{urlencode(query)}".rstrip("?"), "Set-Cookie": cookie}
+        return Response(b"", "text/plain", HTTPStatus.SEE_OTHER, headers)
 
 
-def _request(environ: WSGIEnvironment) -> bytes:
-    # A web page can aim a browser at loopback. It cannot hide its Origin, nor a rebound Host.
-    host = environ.get("HTTP_HOST", "localhost")
-    if not is_loopback(_host_name(host)):
-        raise _RefusalError(HTTPStatus.FORBIDDEN, "this server answers only to a loopback Host")
-    if environ.get("HTTP_ORIGIN", f"http://{host}") != f"http://{host}":
-        raise _RefusalError(HTTPStatus.FORBIDDEN, "requests from another Origin are refused")
-    if environ.get("PATH_INFO", "").rstrip("/") != "/misp":
-        raise _RefusalError(HTTPStatus.NOT_FOUND, "POST MISP requests to /misp")
-    if environ["REQUEST_METHOD"] != "POST":
-        raise _RefusalError(HTTPStatus.METHOD_NOT_ALLOWED, "POST MISP requests to /misp")
-    body: bytes = environ["wsgi.input"].read(MAX_REQUEST_BYTES + 1)
-    if len(body) > MAX_REQUEST_BYTES:
-        cause = f"the request is larger than the limit of {MAX_REQUEST_BYTES:,} bytes"
-        raise _RefusalError(HTTPStatus.REQUEST_ENTITY_TOO_LARGE, cause)
+def _request(environ: WSGIEnvironment) -> Request:
+    """Without its body, which is not read until the sender is admitted."""
+    query = environ.get("QUERY_STRING", "").encode("latin-1").decode(errors="replace")
+    headers = {
+        name.removeprefix("HTTP_").lower().replace("_", "-"): value
+        for name, value in environ.items()
+        if name.startswith(("HTTP_", "CONTENT_"))
+    }
+    return Request(
+        environ["REQUEST_METHOD"],
+        environ.get("PATH_INFO") or "/",
+        dict(parse_qsl(query, keep_blank_values=True)),
+        origin=f"{environ['wsgi.url_scheme']}://{headers.get('host', 'localhost')}",
+        headers=headers,
+    )
+
+
+def _body(environ: WSGIEnvironment, limit: int) -> bytes:
+    too_large = RefusalError(
+        HTTPStatus.REQUEST_ENTITY_TOO_LARGE,
+        f"the request is larger than the limit of {limit:,} bytes",
+    )
+    announced = int(environ.get("CONTENT_LENGTH") or 0)
+    if not 0 <= announced <= limit:
+        raise too_large
+    try:
+        body: bytes = environ["wsgi.input"].read(limit + 1)
+    except MaxSizeExceeded:
+        raise too_large from None
+    except (OSError, ValueError):
+        raise RefusalError(HTTPStatus.REQUEST_TIMEOUT, "the request stalled or broke off") from None
+    if len(body) > limit:
+        raise too_large
     return body
 
 
-def _host_name(header: str) -> str:
-    try:
-        return urlsplit(f"//{header}").hostname or ""
-    except ValueError:
-        return ""
+def _refused(refusal: RefusalError) -> Response:
+    headers = {
+        HTTPStatus.UNAUTHORIZED: _ASK_FOR_TOKEN,
+        HTTPStatus.METHOD_NOT_ALLOWED: {"Allow": "POST"},
+    }
+    body = replies.document(replies.failure("", str(refusal)))
+    return Response(body, status=refusal.status, headers=headers.get(refusal.status, {}))
+
+
+def _compressed(request: Request, response: Response) -> Response:
+    """Reports shrink about tenfold, and a disaster's links are slow."""
+    is_wanted = "gzip" in request.headers.get("accept-encoding", "")
+    is_text = not response.content_type.startswith("image/png")
+    if not (is_wanted and is_text and len(response.body) > _WORTH_COMPRESSING):
+        return response
+    headers = {**response.headers, "Content-Encoding": "gzip"}
+    return replace(response, body=gzip.compress(response.body, 1), headers=headers)

@@ -1,21 +1,28 @@
 """Runs the HTTP and TCP listeners together."""
 
+import contextlib
 import threading
+from collections.abc import Callable, Iterator, Sequence
 from typing import Self
-
-from cheroot import wsgi
 
 from console.errors import HonbuError
 from console.i18n import _
-from console.misp.protocol import HTTP_PORT, MAX_REQUEST_BYTES, TCP_PORT
+from console.misp.protocol import HTTP_PORT, TCP_PORT
 from console.misp.transport import is_loopback
+from console.server.doorman import Doorman
 from console.server.http import Application
-from console.server.tcp import TcpServer
+from console.server.listener import Listener
+from console.server.network import addresses_of, url_of
+from console.server.tcp import LOOPBACK, TcpServer, parse_networks
+from console.server.tls import Certificate
 from console.store import Store
 
 
 class Server:
-    """Listens from construction until `close`. Port 0 takes any free port."""
+    """Listens from construction until `close`. Port 0 takes any free port.
+
+    Beyond loopback, HTTP needs a token and raw TCP serves only the addresses in `allow`.
+    """
 
     def __init__(
         self,
@@ -24,46 +31,53 @@ class Server:
         host: str = "127.0.0.1",
         port: int = HTTP_PORT,
         tcp_port: int = TCP_PORT,
+        allow: Sequence[str] = (),
+        require_token: bool = False,
+        certificate: Certificate | None = None,
         patience: int = 10,
     ) -> None:
-        if not is_loopback(host):
-            message = _(
-                "{host} is not a loopback address; with no access control, only this computer is served"
-            )
-            raise HonbuError(message.format(host=host))
+        self.needs_token = require_token or not is_loopback(host)
+        self.fingerprint = certificate.fingerprint() if certificate else ""
+        self.tcp_url = ""  # stays empty where raw TCP would serve nobody
+        allowed = parse_networks(allow or (() if self.needs_token else LOOPBACK))
+        self._doorman = doorman = Doorman(patience)
+        self._threads: list[threading.Thread] = []
+        self._closed = threading.Event()
+        self._tcp: TcpServer | None = None
+        application = Application(store, doorman, needs_token=self.needs_token)
+        self._http = Listener((host, port), application, doorman, certificate)
         try:
-            self._tcp = TcpServer(store, host, tcp_port, patience)
-        except OSError as error:
-            raise _cannot_listen(tcp_port, error) from error
-        self._http = wsgi.Server(
-            (host, port),
-            Application(store),
-            numthreads=16,
-            request_queue_size=128,
-            timeout=patience,
+            if allowed:
+                with _listening(host, tcp_port):
+                    self._tcp = TcpServer(store, (host, tcp_port), allowed, doorman)
+            with _listening(host, port):
+                self._http.prepare()
+        except HonbuError:
+            if self._tcp:
+                self._tcp.server_close()
+            raise
+        self.addresses = addresses_of(host)
+        self.port: int = self._http.bind_addr[1]
+        scheme = "https" if certificate else "http"
+        self.origins = [url_of(scheme, each, self.port) for each in self.addresses]
+        self.http_url = f"{self.origins[0]}/misp" + f"#sha256={self.fingerprint}" * bool(
+            certificate
         )
-        self._http.max_request_body_size = MAX_REQUEST_BYTES
-        self._http.max_request_header_size = 2**16
-        self._http.expiration_interval = 0.1  # also how long stopping takes
-        try:
-            self._http.prepare()
-        except OSError as error:
-            self._tcp.server_close()
-            raise _cannot_listen(port, error) from error
-        shown = f"[{host}]" if ":" in host else host
-        self.http_url = f"http://{shown}:{self._http.bind_addr[1]}/misp"
-        self.tcp_url = f"misp://{shown}:{self._tcp.server_address[1]}"
-        self._threads = [
-            threading.Thread(target=self._http.serve, name="http", daemon=True),
-            threading.Thread(target=self._tcp.serve_forever, args=(0.05,), name="tcp", daemon=True),
-        ]
-        for thread in self._threads:
-            thread.start()
+        self._start("http", self._http.serve)
+        self._start("doorman", self._watch)
+        if tcp := self._tcp:
+            self.tcp_url = url_of("misp", self.addresses[0], tcp.server_address[1])
+            self._start("tcp", lambda: tcp.serve_forever(0.05))
 
     def close(self) -> None:
-        self._tcp.shutdown()
-        self._tcp.server_close()
+        """Requests that are being worked on finish first. Clients that are waited on are cut."""
+        self._closed.set()
+        if self._tcp:
+            self._tcp.shutdown()
+        self._doorman.cut_all()
         self._http.stop()
+        if self._tcp:
+            self._tcp.server_close()
         for thread in self._threads:
             thread.join()
 
@@ -73,7 +87,21 @@ class Server:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
+    def _start(self, name: str, work: Callable[[], object]) -> None:
+        self._threads.append(thread := threading.Thread(target=work, name=name, daemon=True))
+        thread.start()
 
-def _cannot_listen(port: int, error: OSError) -> HonbuError:
-    message = _("cannot listen on port {port}: {cause}")
-    return HonbuError(message.format(port=port, cause=error.strerror or error))
+    def _watch(self) -> None:
+        while not self._closed.wait(0.5):
+            self._doorman.cut_overdue()
+
+
+@contextlib.contextmanager
+def _listening(host: str, port: int) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        message = _("cannot listen on port {port} of {host}: {cause}")
+        raise HonbuError(
+            message.format(host=host, port=port, cause=error.strerror or error)
+        ) from error

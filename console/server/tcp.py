@@ -1,34 +1,54 @@
-"""MISP over raw TCP: one bare XML request on each connection."""
+"""MISP over raw TCP: one bare XML request on each connection, from listed addresses only."""
 
 import contextlib
+import ipaddress
+import logging
+import math
 import socket
 import socketserver
 import sys
-import threading
-import time
+from collections.abc import Sequence
 
+from console.errors import HonbuError
+from console.i18n import _
 from console.misp import replies
 from console.misp.protocol import MAX_REQUEST_BYTES, MispError
 from console.misp.transport import receive_document
+from console.server.access import NEIGHBOUR
 from console.server.answer import answer
+from console.server.doorman import Doorman, close_gently
 from console.store import Store
 
-MAX_CONNECTIONS = 64
-_WAITS_IN_A_REQUEST = 6
-_LINGER_SECONDS = 1
+log = logging.getLogger(__name__)
+
+Network = ipaddress.IPv4Network | ipaddress.IPv6Network
+
+LOOPBACK = ("127.0.0.0/8", "::1")
+
+
+def parse_networks(texts: Sequence[str]) -> list[Network]:
+    networks = []
+    for text in texts:
+        try:
+            networks.append(ipaddress.ip_network(text.strip(), strict=False))
+        except ValueError:
+            message = _("“{text}” is not an address such as 192.168.1.20 or 192.168.1.0/24")
+            raise HonbuError(message.format(text=text)) from None
+    return networks
 
 
 class TcpServer(socketserver.ThreadingTCPServer):
     allow_reuse_address = sys.platform != "win32"  # there it would let two servers share a port
-    daemon_threads = True
     request_queue_size = 128
 
-    def __init__(self, store: Store, host: str, port: int, patience: float) -> None:
-        self.address_family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    def __init__(
+        self, store: Store, address: tuple[str, int], allowed: Sequence[Network], doorman: Doorman
+    ) -> None:
+        self.address_family = socket.AF_INET6 if ":" in address[0] else socket.AF_INET
         self.store = store
-        self.patience = patience
-        self.slots = threading.BoundedSemaphore(MAX_CONNECTIONS)
-        super().__init__((host, port), _Handler)
+        self.allowed = allowed
+        self.doorman = doorman
+        super().__init__(address, _Handler)
 
 
 class _Handler(socketserver.BaseRequestHandler):
@@ -36,32 +56,28 @@ class _Handler(socketserver.BaseRequestHandler):
     request: socket.socket
 
     def handle(self) -> None:
-        with contextlib.suppress(OSError):  # the client went away
-            self.request.settimeout(self.server.patience)
-            self.request.sendall(self._reply())
-            self._close_gently()
+        doorman = self.server.doorman
+        with contextlib.suppress(OSError), doorman.attending(self.request):  # the client went away
+            self.request.settimeout(doorman.patience)
+            reply = memoryview(self._reply())
+            while reply:  # sendall would allow one silence for the whole of a large reply
+                reply = reply[self.request.send(reply) :]
+            close_gently(self.request)
 
     def _reply(self) -> bytes:
-        if not self.server.slots.acquire(blocking=False):
-            return _failure(f"the server is busy with {MAX_CONNECTIONS} connections; try again")
+        visitor = ipaddress.ip_address(self.client_address[0])
+        visitor = getattr(visitor, "ipv4_mapped", None) or visitor
+        if not any(visitor in each for each in self.server.allowed):
+            log.warning("TCP %s: refused, as it is not a listed address", visitor)
+            return _failure(f"{visitor} is not among the addresses that raw TCP serves")
         try:
-            deadline = time.monotonic() + self.server.patience * _WAITS_IN_A_REQUEST
-            request = receive_document(self.request, MAX_REQUEST_BYTES, deadline)
-            return answer(self.server.store, request, f"TCP {self.client_address[0]}")
+            request = receive_document(self.request, MAX_REQUEST_BYTES, math.inf)
         except TimeoutError:
             return _failure("timed out waiting for the end tag of the request")
         except MispError as error:
             return _failure(str(error))
-        finally:
-            self.server.slots.release()
-
-    def _close_gently(self) -> None:
-        """Closing with unread input resets the connection, which can cost the client its reply."""
-        self.request.shutdown(socket.SHUT_WR)
-        self.request.settimeout(_LINGER_SECONDS)
-        deadline = time.monotonic() + _LINGER_SECONDS
-        while self.request.recv(2**16) and time.monotonic() < deadline:
-            pass
+        with self.server.doorman.working():
+            return answer(self.server.store, request, f"TCP {visitor}", NEIGHBOUR)
 
 
 def _failure(cause: str) -> bytes:

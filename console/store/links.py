@@ -1,15 +1,21 @@
-"""The links that fill a store. They live in it, so that a cursor commits with what it fetched."""
+"""A store's links. They live in it, so that progress commits with what was exchanged."""
 
 import hashlib
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import astuple, dataclass, replace
 from datetime import datetime
+from typing import Any, NamedTuple
 
 from console import times
 from console.errors import HonbuError
 from console.geo.crs import ReferenceSystem
 from console.i18n import _
+from console.misp.audience import Audience
 from console.misp.transport import Address
-from console.store.sqlite import SqliteDatabase
+from console.store.database import Database
+
+_SETTINGS = "name, url, crs, north_first, sends, personal, organisation"
+_BY_LINK = ("refusal", "rejection", "mirror")
 
 
 @dataclass(frozen=True)
@@ -18,9 +24,13 @@ class Link:
     url: str
     crs: str = ""  # overrides the server's srsName
     north_first: bool = False
-    remote_id: str = ""
-    cursor: str = ""
-    last_contact: datetime | None = None
+    sends: bool = True
+    personal: bool = False  # whether it carries patients and safety records
+    organisation: str = ""  # who runs the other end, for reports that name their readers
+
+    @property
+    def audience(self) -> Audience:
+        return Audience(self.personal, self.organisation)
 
     @property
     def override(self) -> ReferenceSystem | None:
@@ -30,17 +40,35 @@ class Link:
         return ReferenceSystem(named.definition, self.north_first or named.north_first)
 
 
+@dataclass(frozen=True)
+class Progress:
+    peer: str = ""  # who was at the other end, and on what terms; any change starts over
+    cursor: str = ""  # how far its log has been read
+    receipt: str = ""  # proof, for as long as the peer holds it, that the peer has lost nothing
+    sent: int = 0
+    refill: int = 0
+
+
+class Mirrored(NamedTuple):
+    """A report that a plain server holds, or was offered."""
+
+    report_id: str
+    type_name: str
+    likeness: str
+    is_ours: bool  # this store sent it
+    is_marked: bool | None  # seen there while a mark stood, or without one, or not seen yet
+
+
 class Links:
-    def __init__(self, database: SqliteDatabase) -> None:
+    def __init__(self, database: Database) -> None:
         self._database = database
 
     def all(self) -> list[Link]:
-        rows = self._database.rows(
-            "SELECT name, url, crs, north_first, remote_id, cursor, last_contact FROM link ORDER BY name"
-        )
+        """Those that are followed, as against the places of an occasional sync."""
+        rows = self._database.rows(f"SELECT {_SETTINGS} FROM link WHERE followed ORDER BY name")
         return [
-            Link(name, url, crs, bool(flip), remote, cursor, at and times.from_microseconds(at))
-            for name, url, crs, flip, remote, cursor, at in rows
+            Link(name, url, crs, bool(flip), bool(sends), bool(personal), organisation)
+            for name, url, crs, flip, sends, personal, organisation in rows
         ]
 
     def get(self, name: str) -> Link:
@@ -49,48 +77,150 @@ class Links:
                 return link
         raise HonbuError(_("there is no link named “{name}”").format(name=name))
 
-    def add(self, url: str, name: str = "", *, crs: str = "", north_first: bool = False) -> Link:
+    def add(self, url: str, name: str = "", **settings: Any) -> Link:
+        """`settings` are the other fields of a Link."""
         address = Address.parse(url)
         default_name = f"{address.host}:{address.port}" if address.port else address.host
-        link = Link(name.strip() or default_name, address.url, crs.strip(), north_first)
-        if link.crs:
-            ReferenceSystem.named(link.crs)
+        link = _checked(Link(name.strip() or default_name, address.url, **settings))
         with self._database.transaction(write=True):
             if any(link.name == each.name or link.url == each.url for each in self.all()):
                 raise HonbuError(_("there is already a link with this name or address"))
-            self._database.execute(
-                "INSERT INTO link (name, url, crs, north_first) VALUES (?, ?, ?, ?)",
-                (link.name, link.url, link.crs, link.north_first),
-            )
+            query = "SELECT name FROM link WHERE name = ? OR url = ?"
+            for (occasional,) in self._database.rows(query, (link.name, link.url)):
+                self._forget(occasional)
+            self._insert(link, followed=True)
         return link
+
+    def change(self, link: Link) -> None:
+        """New settings for the link of that name."""
+        link = _checked(replace(link, url=Address.parse(link.url).url))
+        with self._database.transaction(write=True):
+            self.get(link.name)
+            query = "SELECT name FROM link WHERE url = ? AND name <> ?"
+            if self._database.value(query, (link.url, link.name)):
+                raise HonbuError(_("there is already a link with this name or address"))
+            self._database.execute(
+                f"UPDATE link SET ({_SETTINGS}) = (?, ?, ?, ?, ?, ?, ?) WHERE name = ?",
+                (*astuple(link), link.name),
+            )
+
+    def remember(self, link: Link) -> None:
+        """Keep the progress of an occasional sync, so that the next costs only what changed."""
+        with self._database.transaction(write=True):
+            self._insert(link, followed=False)
 
     def remove(self, name: str) -> None:
         """What the link fetched stays in the store."""
         with self._database.transaction(write=True):
             self.get(name)
-            self._database.execute("DELETE FROM link WHERE name = ?", [name])
-            self._database.execute("DELETE FROM refusal WHERE link = ?", [name])
+            self._forget(name)
+
+    def last_contact(self, name: str) -> datetime | None:
+        at = self._database.value("SELECT last_contact FROM link WHERE name = ?", [name])
+        return times.from_microseconds(at) if at else None
 
     def note_contact(self, name: str) -> None:
-        with self._database.transaction(write=True):
-            now = times.to_microseconds(times.now())
-            self._database.execute("UPDATE link SET last_contact = ? WHERE name = ?", (now, name))
+        now = times.to_microseconds(times.now())
+        self._write("UPDATE link SET last_contact = ? WHERE name = ?", [(now, name)])
 
-    def note_progress(self, name: str, remote_id: str, cursor: str) -> None:
-        """Inside the write that stores what was fetched."""
-        statement = "UPDATE link SET remote_id = ?, cursor = ? WHERE name = ?"
-        self._database.execute(statement, (remote_id, cursor, name))
+    def progress(self, name: str) -> Progress:
+        query = "SELECT remote_id, cursor, receipt, sent, refill FROM link WHERE name = ?"
+        rows = self._database.rows(query, [name])
+        return Progress(*rows[0]) if rows else Progress()
+
+    def note_progress(self, name: str, progress: Progress) -> None:
+        self._write(
+            "UPDATE link SET (remote_id, cursor, receipt, sent, refill) = (?, ?, ?, ?, ?)"
+            " WHERE name = ?",
+            [(*astuple(progress), name)],
+        )
+
+    def start_over(self, name: str) -> None:
+        """Exchange everything again. Nothing is doubled by it."""
+        with self._database.transaction(write=True):
+            self.note_progress(name, Progress())
+            for table in ("refusal", "rejection"):
+                self._database.execute(f"DELETE FROM {table} WHERE link = ?", [name])
+            # These must still be recognised if they come back under other ids.
+            self._database.execute("UPDATE mirror SET is_marked = NULL WHERE link = ?", [name])
 
     def set_aside(self, name: str, xml: bytes, cause: str) -> None:
-        """Inside a write. Keeps a fetched report that cannot be read, so that it blocks no other."""
-        self._database.execute(
+        """Keep a fetched report that cannot be read, so that it blocks no other."""
+        digest = hashlib.blake2b(xml, digest_size=16).hexdigest()
+        self._write(
             "INSERT INTO refusal VALUES (?, ?, ?, ?) ON CONFLICT DO NOTHING",
-            (name, hashlib.blake2b(xml, digest_size=16).hexdigest(), cause, xml),
+            [(name, digest, cause, xml)],
         )
 
     def refusals(self, name: str) -> list[str]:
         """The cause for each report that was set aside."""
-        rows = self._database.rows(
-            "SELECT cause FROM refusal WHERE link = ? ORDER BY cause", [name]
+        query = "SELECT cause FROM refusal WHERE link = ? ORDER BY cause"
+        return [cause for (cause,) in self._database.rows(query, [name])]
+
+    def rejections(self, name: str) -> dict[int, str]:
+        """The entries of the log that the server would not take, with its reasons."""
+        query = "SELECT seq, cause FROM rejection WHERE link = ? ORDER BY seq"
+        return dict(self._database.rows(query, [name]))
+
+    def note_answers(self, name: str, offered: Iterable[int], causes: Mapping[int, str]) -> None:
+        """Of the entries offered, those with a cause were refused."""
+        now = times.to_microseconds(times.now())
+        with self._database.transaction(write=True):
+            again = self.rejections(name).keys() & offered
+            self._write(
+                "DELETE FROM rejection WHERE link = ? AND seq = ?", [(name, seq) for seq in again]
+            )
+            self._write(
+                "INSERT INTO rejection VALUES (?, ?, ?, ?)",
+                [(name, seq, now, cause) for seq, cause in causes.items()],
+            )
+
+    def mirror(self, name: str) -> list[Mirrored]:
+        query = "SELECT report, type, likeness, is_ours, is_marked FROM mirror WHERE link = ?"
+        return [
+            Mirrored(report, type_name, likeness, bool(ours), None if mark is None else bool(mark))
+            for report, type_name, likeness, ours, mark in self._database.rows(query, [name])
+        ]
+
+    def note_mirrored(self, name: str, rows: Iterable[Mirrored]) -> None:
+        self._write(
+            "INSERT INTO mirror VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT (link, report) DO UPDATE SET"
+            " likeness = excluded.likeness, is_ours = excluded.is_ours, is_marked = excluded.is_marked",
+            [(name, *each) for each in rows],
         )
-        return [cause for (cause,) in rows]
+
+    def note_gone(self, name: str, report_ids: Iterable[str]) -> None:
+        self._write(
+            "DELETE FROM mirror WHERE link = ? AND report = ?",
+            [(name, each) for each in report_ids],
+        )
+
+    def _insert(self, link: Link, *, followed: bool) -> None:
+        self._database.execute(
+            f"INSERT INTO link ({_SETTINGS}, followed) VALUES (?, ?, ?, ?, ?, ?, ?, ?)"
+            " ON CONFLICT DO NOTHING",
+            (*astuple(link), followed),
+        )
+
+    def _forget(self, name: str) -> None:
+        self._database.execute("DELETE FROM link WHERE name = ?", [name])
+        for table in _BY_LINK:
+            self._database.execute(f"DELETE FROM {table} WHERE link = ?", [name])
+
+    def _write(self, statement: str, rows: Sequence[Sequence[object]]) -> None:
+        if rows:
+            with self._database.transaction(write=True):
+                self._database.execute_many(statement, rows)
+
+
+def _checked(link: Link) -> Link:
+    link = replace(link, crs=link.crs.strip(), organisation=link.organisation.strip())
+    if link.crs:
+        ReferenceSystem.named(link.crs)
+    require_privacy(link)
+    return link
+
+
+def require_privacy(link: Link) -> None:
+    if link.personal and not Address.parse(link.url).is_private:
+        raise HonbuError(_("personal data travels only by an https address"))

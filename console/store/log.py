@@ -1,41 +1,161 @@
 """Reading the log in order, for other stores."""
 
-import contextlib
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
-from console import times
-from console.misp.replies import Change, ChangePage
+from console import safe_xml, times
+from console.misp.audience import STAFF, Audience
+from console.misp.catalogue import Catalogue
+from console.misp.changes import Change, ChangePage, Receipt
+from console.misp.feature import Feature, read_feature
+from console.store.database import Database
 from console.store.registry import Registry
-from console.store.sqlite import SqliteDatabase
+from console.store.sql import Sql, bound, listed, sql
 
-_PAGE_BYTES = 8 * 2**20
+_PAGE_BYTES = 4 * 2**20
+_JOINED = "log JOIN report ON log.report = report.key"
+_EVERY_ENTRY = Sql("TRUE")
+
+
+@dataclass(frozen=True)
+class Entry:
+    seq: int
+    report_id: str
+    change: Change
+
+    def feature(self, catalogue: Catalogue) -> Feature:
+        element = safe_xml.parse(self.change.xml)
+        return read_feature(catalogue.find(safe_xml.tag(element)), element)
+
+
+class Stretch(NamedTuple):
+    entries: list[Entry]
+    end: int  # the last entry looked at, wanted or not
+    more: bool
+
+
+class Unsent(NamedTuple):
+    """Which entries a link has still to send."""
+
+    link: str
+    sent: int  # every entry up to this one is dealt with
+    refill: int  # up to this one, even what came by the link is sent, as its server may lack it
+
+    @property
+    def condition(self) -> Sql:
+        return sql(
+            "(seq > {} AND (via IS NULL OR via <> {} OR seq <= {}))",
+            *map(bound, (self.sent, self.link, self.refill)),
+        )
 
 
 class Log:
-    def __init__(self, database: SqliteDatabase, registry: Registry) -> None:
+    def __init__(self, database: Database, registry: Registry) -> None:
         self._database = database
         self._registry = registry
 
-    def changes(self, cursor: str, limit: int) -> ChangePage:
-        """The log after `cursor`. A cursor from another store, or a lost future, starts it over."""
-        position, _dot, batch = cursor.partition(".")
-        changes: list[Change] = []
-        size = 0
+    def last(self) -> int:
+        return self._database.value("SELECT max(seq) FROM log") or 0
+
+    def receipt(self, earlier: str = "") -> Receipt:
+        """The end of the log, and whether the log still holds an earlier end."""
         with self._database.transaction():
-            seq = int(position) if position.isdecimal() and len(position) < 19 else 0
-            if self._database.value("SELECT batch FROM log WHERE seq = ?", [seq]) != batch:
-                seq, cursor = 0, ""
-            with contextlib.closing(
-                self._database.execute(
-                    "SELECT seq, batch, xml, generation, at, author, replaced_by"
-                    " FROM log JOIN report ON log.report = report.key WHERE seq > ? ORDER BY seq",
-                    [seq],
+            return Receipt(self._cursor(self.last()), bool(earlier) and not self._position(earlier))
+
+    def changes(self, cursor: str, limit: int, audience: Audience = STAFF) -> ChangePage:
+        """The log after `cursor`. A cursor from another store, or a lost future, starts it over."""
+        with self._database.transaction():
+            entries, end, more = self.after(self._position(cursor), limit, audience)
+            return ChangePage(tuple(each.change for each in entries), self._cursor(end), more)
+
+    def after(
+        self, seq: int, limit: int, audience: Audience, wanted: Sql = _EVERY_ENTRY
+    ) -> Stretch:
+        """A page of the log. It ends with a whole transaction, unless one alone overfills it."""
+        with self._database.transaction():
+            rows = self._database.rows(
+                *sql(
+                    "SELECT seq, batch, CASE WHEN {} THEN length(xml) ELSE 0 END"
+                    f" FROM {_JOINED} WHERE seq > {{}} ORDER BY seq LIMIT {{}}",
+                    sql("{} AND {}", wanted, self._of_types_for(audience)),
+                    bound(seq),
+                    bound(limit + 1),
                 )
-            ) as rows:
-                for seq, batch, xml, generation, at, author, replaced_by in rows:
-                    if len(changes) == limit or size > _PAGE_BYTES:
-                        return ChangePage(tuple(changes), cursor, more=True)
-                    changes.append(
-                        Change(xml, generation, times.from_microseconds(at), author, replaced_by)
-                    )
-                    cursor, size = f"{seq}.{batch}", size + len(xml)
-        return ChangePage(tuple(changes), cursor, more=False)
+            )
+            page = rows[: _page_length(rows, limit)]
+            entries = self.entries([each for each, _batch, size in page if size], audience)
+        return Stretch(entries, page[-1][0] if page else seq, len(page) < len(rows))
+
+    def entries(self, seqs: Collection[int], audience: Audience = STAFF) -> list[Entry]:
+        if not seqs:
+            return []
+        rows = self._database.rows(
+            *sql(
+                f"SELECT seq, id, xml, generation, at, author, replaced_by FROM {_JOINED}"
+                " WHERE seq IN ({}) AND {} ORDER BY seq",
+                listed([bound(each) for each in seqs]),
+                self._of_types_for(audience),
+            )
+        )
+        catalogue = self._registry.catalogue
+        telltales = audience.telltales(catalogue)  # which spare reading nearly every report
+        entries = [
+            Entry(seq, name, Change(xml, generation, times.from_microseconds(at), author, replaced))
+            for seq, name, xml, generation, at, author, replaced in rows
+        ]
+
+        def is_seen(entry: Entry) -> bool:
+            if not any(each in entry.change.xml for each in telltales):
+                return True
+            feature = entry.feature(catalogue)
+            return audience.sees(feature.type, feature.values)
+
+        return list(filter(is_seen, entries))
+
+    def newest(self, report_id: str, wanted: Sql = _EVERY_ENTRY) -> Entry | None:
+        """A report's last entry, if that is wanted."""
+        rows = self._database.rows(
+            *sql(
+                f"SELECT seq, {{}} FROM {_JOINED} WHERE id = {{}} ORDER BY generation DESC LIMIT 1",
+                wanted,
+                bound(report_id),
+            )
+        )
+        return self.entries([rows[0][0]])[0] if rows and rows[0][1] else None
+
+    def first(self, wanted: Sql, audience: Audience, most: int) -> list[int]:
+        """The earliest entries that are wanted, of the types that the audience sees."""
+        query = sql(
+            f"SELECT seq FROM {_JOINED} WHERE {{}} AND {{}} ORDER BY seq LIMIT {{}}",
+            wanted,
+            self._of_types_for(audience),
+            bound(most),
+        )
+        return [seq for (seq,) in self._database.rows(*query)]
+
+    def _cursor(self, seq: int) -> str:
+        batch = self._database.value("SELECT batch FROM log WHERE seq = ?", [seq])
+        return f"{seq}.{batch}" if batch else ""
+
+    def _position(self, cursor: str) -> int:
+        """0 for a cursor that is not of this log."""
+        number = cursor.partition(".")[0]
+        seq = int(number) if number.isdecimal() and len(number) < 19 else 0
+        return seq if seq and self._cursor(seq) == cursor else 0
+
+    def _of_types_for(self, audience: Audience) -> Sql:
+        hidden = [bound(t.name) for t in self._registry.catalogue if not audience.sees_type(t)]
+        numbers = "SELECT number FROM feature_type WHERE name IN ({})"
+        return sql(f"report.type NOT IN ({numbers})", listed(hidden)) if hidden else _EVERY_ENTRY
+
+
+def _page_length(rows: Sequence[tuple[int, str, int]], limit: int) -> int:
+    size = whole = 0
+    for length, (_seq, batch, entry_size) in enumerate(rows):
+        if length and batch != rows[length - 1][1]:
+            whole = length
+        size += entry_size
+        if length == limit or (length and size > _PAGE_BYTES):
+            return whole or length
+    return len(rows)

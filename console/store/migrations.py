@@ -94,7 +94,6 @@ STEPS: tuple[tuple[str, ...], ...] = (
         "ALTER TABLE link ADD COLUMN sends BOOLEAN NOT NULL DEFAULT FALSE",
         "ALTER TABLE link ADD COLUMN personal BOOLEAN NOT NULL DEFAULT FALSE",
         "ALTER TABLE link ADD COLUMN organisation TEXT NOT NULL DEFAULT ''",
-        "ALTER TABLE link ADD COLUMN fingerprint TEXT NOT NULL DEFAULT ''",
         "ALTER TABLE link ADD COLUMN followed BOOLEAN NOT NULL DEFAULT TRUE",
         "ALTER TABLE link ADD COLUMN receipt TEXT NOT NULL DEFAULT ''",
         "ALTER TABLE link ADD COLUMN sent BIGINT NOT NULL DEFAULT 0",
@@ -105,7 +104,7 @@ STEPS: tuple[tuple[str, ...], ...] = (
             type TEXT NOT NULL,
             likeness TEXT NOT NULL,
             is_ours BOOLEAN NOT NULL,
-            mark BIGINT,
+            is_marked BOOLEAN,
             PRIMARY KEY (link, report))""",
         """CREATE TABLE rejection (
             link TEXT NOT NULL,

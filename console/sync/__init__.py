@@ -1,1 +1,1 @@
-"""Links: filling the local store from MISP servers."""
+"""Exchanging reports with MISP servers, other consoles and store files."""

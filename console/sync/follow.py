@@ -1,15 +1,21 @@
-"""Keeps every link of a store pulling in the background, and knows how each is doing."""
+"""Keeps every link of a store in sync in the background, and knows how each is doing."""
 
+import logging
+import threading
 from dataclasses import dataclass, replace
 from datetime import datetime
 from enum import Enum
 
 from console import times
-from console.i18n import N_, _
+from console.i18n import N_
 from console.polling import Poller, Pollers
 from console.store import Store
 from console.store.links import Link
-from console.sync.pull import Puller
+from console.sync import outbox
+from console.sync.outbox import Backlog
+from console.sync.syncer import Syncer
+
+log = logging.getLogger(__name__)
 
 POLL_SECONDS = 5.0
 
@@ -33,28 +39,45 @@ class Following(Pollers[Link, LinkHealth]):
     def __init__(self, store: Store, poll_seconds: float = POLL_SECONDS) -> None:
         super().__init__(lambda link: _Follower(store, link, poll_seconds))
         self._store = store
+        self.backlogs: dict[str, Backlog] = {}  # by link, as last counted
 
     def refresh(self) -> None:
         """Start and stop threads to match the store's list of links."""
-        self.follow({(link.name, link.url): link for link in self._store.links.all()})
+        self.follow({link: link for link in self._store.links.all()})
+
+    def count_backlogs(self) -> None:
+        """Also sends news at once. A server that is away is left to its next try."""
+        before, pollers = self.backlogs, list(self._pollers.values())
+        links = [each.health.link for each in pollers]
+        self.backlogs = {each.name: outbox.backlog(self._store, each) for each in links}
+        for poller, link in zip(pollers, links, strict=True):
+            has_news = self.backlogs[link.name].unsent > before.get(link.name, Backlog()).unsent
+            if has_news and poller.health.state is not LinkState.DOWN:
+                poller.wake.set()
 
 
 class _Follower(Poller[LinkHealth]):
     def __init__(self, store: Store, link: Link, poll_seconds: float) -> None:
         self._store = store
-        self._puller = Puller(store, link)
-        health = LinkHealth(link, LinkState.CONNECTING, link.last_contact)
-        super().__init__(f"link {link.name}", health, poll_seconds, self._puller.stop)
+        self._syncer: Syncer | None = None
+        health = LinkHealth(link, LinkState.CONNECTING, store.links.last_contact(link.name))
+        super().__init__(f"link {link.name}", health, poll_seconds, threading.Event())
+
+    def retry_now(self) -> None:
+        self._syncer = None  # a new one offers again what was refused
+        super().retry_now()
 
     def failed(self, cause: str) -> LinkHealth:
+        if self.health.problems != (cause,):
+            log.warning("%s is down: %s", self.name, cause)
+        self._syncer = None  # its token may have been put right meanwhile
         return replace(self.health, state=LinkState.DOWN, problems=(cause,))
 
     def poll(self) -> LinkHealth:
         link = self.health.link
-        self._puller.pull()
-        problems = list(dict.fromkeys(self._puller.problems))
-        if refusals := self._store.links.refusals(link.name):
-            message = _("{count} report(s) could not be read and were set aside, such as: {cause}")
-            problems.append(message.format(count=len(refusals), cause=refusals[0]))
+        self._syncer = syncer = self._syncer or Syncer(self._store, link, stop=self._stopping)
+        problems = syncer.sync().problems
         state = LinkState.INCOMPLETE if problems else LinkState.FOLLOWING
+        if state is not self.health.state:
+            log.info("%s: %s", self.name, state.value)
         return LinkHealth(link, state, times.now(), tuple(problems))

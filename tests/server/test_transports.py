@@ -111,11 +111,6 @@ def test_concurrent_writers_lose_nothing(store, server):
     assert sorted(map(int, must(store, get()).texts("station"))) == list(range(40))
 
 
-def test_only_loopback_is_served(store):
-    with pytest.raises(HonbuError, match="not a loopback address"):
-        Server(store, host="example.invalid")
-
-
 def test_a_port_in_use_is_named(store, server):
     port = urlsplit(server.http_url).port
     with pytest.raises(HonbuError, match=f"port {port}"):

@@ -1,8 +1,6 @@
 import re
-import socketserver
-import threading
 import time
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 
 import pytest
 
@@ -10,44 +8,20 @@ from console.errors import HonbuError
 from console.misp import filters as f
 from console.misp import replies
 from console.misp.client import Client
-from console.misp.transport import receive_document
 from console.server import Server, answer
 from console.store import Store
-from console.sync import pull
+from console.sync import exchange
 from console.sync.follow import Following, LinkState
-from console.sync.pull import Puller
+from console.sync.syncer import Syncer
 from tests.reports import gauge, hospital, insert, must, picture, put, register_gauges, status
+from tests.sync.networks import scripted
 
 
 @pytest.fixture
-def remote(tmp_path):
-    with Store(tmp_path / "remote.honbu") as opened:
-        put(
-            opened,
-            hospital("a"),
-            hospital("b"),
-            status("a", "operating", "09:00"),
-            status("a", "needs-support", "10:00"),
-        )
-        yield opened
-
-
-@contextmanager
-def scripted(reply):
-    """A TCP server whose answer is `reply(request)`."""
-    asked = []
-
-    class Handler(socketserver.BaseRequestHandler):
-        def handle(self):
-            asked.append(receive_document(self.request, 2**20, time.monotonic() + 20))
-            self.request.sendall(reply(asked[-1]))
-
-    with socketserver.TCPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, args=(0.01,)).start()
-        try:
-            yield f"misp://127.0.0.1:{server.server_address[1]}", asked
-        finally:
-            server.shutdown()
+def remote(make_store):
+    reports = status("a", "operating", "09:00"), status("a", "needs-support", "10:00")
+    put(opened := make_store("remote"), hospital("a"), hospital("b"), *reports)
+    return opened
 
 
 def plain(store, edit=lambda reply: reply):
@@ -77,27 +51,27 @@ def wait_until(condition):
 def test_the_latest_state_comes_first_and_then_only_changes(store, remote):
     with scripted(lambda request: answer(remote, request, "test")) as (url, asked):
         link = store.links.add(url)
-        assert Puller(store, link).pull() == 4
+        assert Syncer(store, link).sync().received == 4
         assert b"PropertyIsMax" in asked[1]
         assert b"GetChanges" in asked[-1]
         assert states(store) == {"a": "needs-support", "b": "not-reported"}
         put(remote, status("b", "operating", "08:00"))
         asked.clear()
-        assert Puller(store, store.links.get(link.name)).pull() == 1  # as after a restart
+        assert Syncer(store, store.links.get(link.name)).sync().received == 1  # as after a restart
         assert len(asked) == 2
 
 
 def test_deletes_and_new_types_follow(store, remote):
     with Server(remote, port=0, tcp_port=0) as server:
-        puller = Puller(
+        syncer = Syncer(
             store, store.links.add(server.http_url), Client(server.http_url, page_size=2)
         )
-        puller.pull()
+        syncer.sync()
         with remote.writing("chief") as writer:
             writer.delete("hospital-status", f.Extreme("observedAt"))
         register_gauges(remote)
         must(remote, insert(gauge("g")))
-        puller.pull()
+        syncer.sync()
     assert states(store)["a"] == "operating"
     assert store.log_of(store.history("hospital-status", "a")[-1])[-1].author == "chief"
     assert store.latest("Gauge")[0].values["station"] == "g"
@@ -109,21 +83,25 @@ def test_a_replaced_server_is_read_from_the_start(store, remote, tmp_path):
         Store(tmp_path / "new.honbu") as new,
         scripted(lambda request: answer(served[0], request, "test")) as (url, _asked),
     ):
-        puller = Puller(store, store.links.add(url))
-        puller.pull()
+        syncer = Syncer(store, store.links.add(url))
+        syncer.sync()
         put(new, hospital("c"))
         served[0] = new
-        puller.pull()
+        syncer.sync()
     assert states(store).keys() == {"a", "b", "c"}
 
 
 def test_a_plain_server_gives_the_picture_its_history_and_late_arrivals(store, remote, monkeypatch):
-    monkeypatch.setattr(pull, "SWEEP_SECONDS", 0)
+    monkeypatch.setattr(exchange, "SWEEP_SECONDS", 0)
     with scripted(plain(remote)) as (url, asked):
-        puller = Puller(store, store.links.add(url))
-        puller.pull()
+        syncer = Syncer(store, store.links.add(url))
+        syncer.sync()
         put(remote, status("a", "operating", "07:00"))
-        assert (puller.pull(), puller.pull(), puller.problems) == (1, 0, [])
+        assert (syncer.sync().received, syncer.sync().received, syncer.sync().problems) == (
+            1,
+            0,
+            [],
+        )
     assert states(store) == {"a": "needs-support", "b": "not-reported"}
     assert len(store.history("hospital-status")) == 3
     assert not any(b"GetChanges" in each for each in asked)
@@ -134,7 +112,7 @@ def test_a_server_that_ignores_paging_is_not_read_for_ever(store, remote):
     with scripted(
         lambda request: serve(re.sub(rb' (startPosition|maxFeatures)="\d+"', b"", request))
     ) as (url, _asked):
-        assert Puller(store, store.links.add(url)).pull() == 4
+        assert Syncer(store, store.links.add(url)).sync().received == 4
 
 
 def test_an_unreadable_report_is_set_aside_and_blocks_no_other(store, remote):
@@ -143,7 +121,7 @@ def test_an_unreadable_report_is_set_aside_and_blocks_no_other(store, remote):
         _asked,
     ):
         link = store.links.add(url)
-        Puller(store, link).pull()
+        Syncer(store, link).sync()
     assert states(store)["a"] == "needs-support"
     (cause,) = store.links.refusals(link.name)
     assert "status must be one of" in cause
@@ -154,7 +132,7 @@ def test_a_link_can_override_the_axis_order(store, remote):
         url,
         _asked,
     ):
-        Puller(store, store.links.add(url, north_first=True)).pull()
+        Syncer(store, store.links.add(url, north_first=True)).sync()
     assert {(each.geometry.x, each.geometry.y) for each in store.latest("hospital")} == {
         (139.5, 35.5)
     }
@@ -165,8 +143,8 @@ def test_a_link_can_override_the_axis_order(store, remote):
 )
 def test_what_is_not_misp_is_never_a_healthy_empty_server(store, reply):
     with scripted(lambda request: reply) as (url, _asked), pytest.raises(HonbuError, match="MISP"):
-        Puller(store, store.links.add(url)).pull()
-    assert store.links.all()[0].last_contact is None
+        Syncer(store, store.links.add(url)).sync()
+    assert store.links.last_contact(store.links.all()[0].name) is None
 
 
 def test_drill_data_stays_out_of_a_real_store(store, tmp_path):
@@ -176,7 +154,7 @@ def test_drill_data_stays_out_of_a_real_store(store, tmp_path):
     ):
         put(drill, hospital("fiction"))
         with pytest.raises(HonbuError, match="drill data"):
-            Puller(store, store.links.add(server.tcp_url)).pull()
+            Syncer(store, store.links.add(server.tcp_url)).sync()
     assert states(store) == {}
 
 
@@ -209,4 +187,4 @@ def test_a_server_that_honours_only_the_page_size_is_still_read_whole(store, rem
         url,
         _asked,
     ):
-        assert Puller(store, store.links.add(url), Client(url, page_size=1)).pull() == 4
+        assert Syncer(store, store.links.add(url), Client(url, page_size=1)).sync().received == 4

@@ -1,0 +1,35 @@
+from typing import Annotated
+
+import typer
+
+from console.cli.common import StoreOption, open_store, print_json, say
+from console.cli.link import OrganisationOption, PersonalOption, ReceiveOnlyOption, TokenOption
+
+
+def run(
+    target: Annotated[
+        str,
+        typer.Argument(
+            metavar="TARGET", help="http(s)://…/misp, misp://host:port, a store, or a link's name."
+        ),
+    ],
+    token: TokenOption = "",
+    personal: PersonalOption = False,
+    organisation: OrganisationOption = "",
+    receive_only: ReceiveOnlyOption = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the counts as JSON.")] = False,
+    store: StoreOption = None,
+) -> None:
+    """Exchange reports both ways with a server, another console or a store file."""
+    from console.sync.once import Terms, sync_once
+
+    with open_store(store, create=True) as opened:
+        outcome = sync_once(opened, target, Terms(token, personal, organisation, not receive_only))
+    say(outcome.summary)
+    if as_json:
+        counts = {"received": outcome.received, "sent": outcome.sent, "heldBack": outcome.held_back}
+        print_json({**counts, "problems": outcome.problems})
+    for problem in outcome.problems:
+        say(f"honbu: {problem}")
+    if outcome.problems:
+        raise typer.Exit(2)

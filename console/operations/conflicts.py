@@ -1,0 +1,76 @@
+"""Reports that disagree, and settling which of them is right."""
+
+import uuid
+from dataclasses import dataclass
+from datetime import datetime
+from typing import TypeGuard
+
+from console import safe_xml
+from console.errors import HonbuError
+from console.i18n import _
+from console.layers.layer import CLOCK_TOLERANCE
+from console.layers.picture import Picture
+from console.layers.subject import Doubt, Subject
+from console.misp.compose import revised
+from console.misp.feature import read_feature
+from console.store import Report, Store
+
+
+@dataclass(frozen=True)
+class Dispute:
+    subject: Subject
+    reports: tuple[Report, ...]
+
+
+def disputed(picture: Picture) -> list[Subject]:
+    """A bulletin's issuer settles its own."""
+    views = [view for kind, view in picture.views.items() if kind != "bulletin"]
+    views = [view for view in views if view.doubts.keys() & {Doubt.CONFLICT, Doubt.FUTURE}]
+    return [each for view in views for each in view.subjects if each.is_disputed]
+
+
+def dispute_over(store: Store, subject: Subject) -> Dispute:
+    """The reports that tie, lie in the future, or have no date and came later."""
+    first = subject.reports[0]
+    rivals = {
+        r.id: r
+        for r in subject.reports
+        if (r.type.name, r.subject) == (first.type.name, first.subject)
+    }
+    for each in store.history(first.type.name, first.subject):
+        came_later = first.observed is not None and each.received > first.observed
+        if each.stands and each.observed is None and came_later:
+            rivals[each.id] = each
+    return Dispute(
+        subject, tuple(sorted(rivals.values(), key=lambda each: (each.received, each.id)))
+    )
+
+
+def settle(store: Store, dispute: Dispute, right: Report, operator: str) -> None:
+    """The right report is made anew, and takes the place of all that stood against it.
+
+    Merely withdrawing the others would leave nothing if two consoles settled it opposite ways.
+    This way the two new reports disagree, and staff see that.
+    """
+    if not operator.strip():
+        raise HonbuError(_("Enter your name: it is recorded with the decision."))
+    feature_type, now = right.type, store.now()
+    element, when = safe_xml.parse(store.xml(right)), right.observed
+    changes = {}
+    if feature_type.observed and not _is_credible(when, now):
+        changes[feature_type.observed.path] = when = min(right.received, now)  # no later than this
+    element = safe_xml.parse(revised(feature_type, element, changes).xml)
+    element.set("fid", f"settled.{uuid.uuid4().hex}")
+    anew = read_feature(feature_type, element)
+    with store.writing(operator.strip()) as writer:
+        if not all(writer.stands(each.id) for each in dispute.reports):
+            raise HonbuError(_("These reports have changed meanwhile. Look at them again."))
+        for each in dispute.reports:
+            is_history = _is_credible(each.observed, now) and when and each.observed < when
+            if not is_history:
+                writer.withdraw(feature_type.name, each.id, replaced_by=anew.id)
+        writer.insert(anew)
+
+
+def _is_credible(observed: datetime | None, now: datetime) -> TypeGuard[datetime]:
+    return observed is not None and observed <= now + CLOCK_TOLERANCE

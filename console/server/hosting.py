@@ -1,0 +1,77 @@
+"""The servers that one console runs: one for each store, so a drill can go on beside the real one."""
+
+import contextlib
+from dataclasses import asdict, dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from console.misp.protocol import HTTP_PORT, TCP_PORT
+from console.server.network import EVERYWHERE
+from console.server.serving import Serving
+from console.settings import PROFILES, Remembered
+from console.store import Store
+
+if TYPE_CHECKING:
+    from console.server.room import RoomServer
+
+
+@dataclass
+class _Choices(Remembered):
+    file_name = "serving.json"
+
+    by_store: dict[str, Any] = field(default_factory=dict)
+    running: list[str] = field(default_factory=list)  # so that a power cut does not end them
+
+
+class Hosting:
+    """`start`, `stop` and `close` wait on the network, so not on the UI thread."""
+
+    def __init__(self) -> None:
+        self.servers: dict[str, RoomServer] = {}  # by their store's location
+        self._choices = _Choices.load()
+
+    def server_of(self, store: Store) -> "RoomServer | None":
+        return self.servers.get(str(store.path))
+
+    def choice_for(self, store: Store, profile: str | None) -> Serving:
+        """As last time, or else the safe way, on ports of the profile's own."""
+        with contextlib.suppress(KeyError, TypeError):
+            return Serving(**self._choices.by_store[str(store.path)])
+        step = list(PROFILES).index(profile) if profile else 0
+        return Serving(EVERYWHERE, HTTP_PORT + step, TCP_PORT + step, tls=True, announce=True)
+
+    def should_resume(self, store: Store) -> bool:
+        return str(store.path) in self._choices.running and not self.server_of(store)
+
+    def start(self, store: Store, serving: Serving) -> None:
+        from console.server.room import RoomServer  # slow to load, and most consoles never serve
+
+        if not self.server_of(store):
+            self.servers = {**self.servers, str(store.path): RoomServer(store, serving)}
+            self._choices.by_store[str(store.path)] = asdict(serving)
+            self._remember(store, is_running=True)
+
+    def stop(self, store: Store) -> None:
+        self._end(store)
+        self._remember(store, is_running=False)
+
+    def drop_replaced(self, store: Store) -> None:
+        """After a restore. The server resumes on the new store."""
+        if (server := self.server_of(store)) and server.store is not store:
+            self._end(store)
+
+    def close(self) -> None:
+        """Closes the servers' stores too. They resume when the console next opens those."""
+        servers, self.servers = self.servers, {}
+        for server in servers.values():
+            server.close()
+            server.store.close()
+
+    def _end(self, store: Store) -> None:
+        if server := self.server_of(store):
+            self.servers = {key: each for key, each in self.servers.items() if each is not server}
+            server.close()
+
+    def _remember(self, store: Store, *, is_running: bool) -> None:
+        others = [each for each in self._choices.running if each != str(store.path)]
+        self._choices.running = others + [str(store.path)] * is_running
+        self._choices.save()

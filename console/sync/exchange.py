@@ -1,0 +1,192 @@
+"""What every round of exchange does, whatever kind of server is at the other end."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, suppress
+from dataclasses import dataclass, field, replace
+
+from lxml import etree
+
+from console import safe_xml
+from console.errors import CancelledError, HonbuError
+from console.i18n import _
+from console.misp import filters as f
+from console.misp.audience import Audience
+from console.misp.client import Client
+from console.misp.compose import reproject
+from console.misp.feature import Feature, read_feature
+from console.misp.feature_type import FeatureType
+from console.misp.protocol import MAX_REQUEST_BYTES, MispError, unprefixed
+from console.misp.replies import Capabilities, RefusedError
+from console.misp.xsd import SchemaDocument
+from console.safe_xml import Element
+from console.store import Store
+from console.store.links import Link, Progress
+from console.store.log import Entry, Unsent
+from console.store.writer import Writer
+from console.sync.peer import Peer
+
+SWEEP_SECONDS = 300
+"""How often refused reports are offered again, and a plain server is read whole."""
+
+
+@dataclass
+class Tally:
+    received: int = 0
+    sent: int = 0
+    problems: list[str] = field(default_factory=list)  # although the server was there
+
+
+class PeerChangedError(HonbuError):
+    """The peer is no longer as it was when the round began, so another must begin."""
+
+    def __init__(self) -> None:
+        super().__init__(_("the server keeps changing; trying again"))
+
+
+Watcher = Callable[[Tally], object]
+
+
+class Exchange:
+    """One link's rounds. All progress is in the store, so a round may be cut short anywhere."""
+
+    def __init__(
+        self, store: Store, link: Link, peer: Peer, stop: threading.Event, watcher: Watcher | None
+    ) -> None:
+        self._store = store
+        self._link = link
+        self._peer = peer
+        self._stop = stop
+        self._watcher = watcher
+        self._override = link.override
+        self._schemas_seen: Capabilities | None = None
+        self._next_sweep = 0.0
+        self._catalogue = store.catalogue
+        self._tally = Tally()
+        self._progress = self._saved = Progress()
+
+    def run(self, server: Capabilities, *, sends: bool) -> Tally:
+        self._tally = Tally()
+        self._progress = self._saved = self._store.links.progress(self._link.name)
+        sweeps = time.monotonic() >= self._next_sweep
+        self._learn_types(server)
+        self._catalogue = self._store.catalogue
+        self._round(server, sends=sends, sweeps=sweeps)
+        if sweeps:
+            self._next_sweep = time.monotonic() + SWEEP_SECONDS
+        return self._tally
+
+    def _round(self, server: Capabilities, *, sends: bool, sweeps: bool) -> None:
+        raise NotImplementedError
+
+    def _offer(self, entries: Sequence[Entry]) -> dict[int, str]:
+        """Send entries of the log. Returns the causes of those refused, by their seq."""
+        raise NotImplementedError
+
+    def _is_foreign(self, type_name: str) -> bool:
+        return not any(t.kind and type_name in (t.name, t.local_name) for t in self._catalogue)
+
+    def _learn_types(self, server: Capabilities) -> None:
+        if server == self._schemas_seen:
+            return
+        before, problems = self._store.schema_version, []
+        for name in filter(self._is_foreign, server.type_names):
+            try:
+                documents = [SchemaDocument(each) for each in self._peer.describe(name)]
+                with self._writing() as writer:
+                    writer.register(name, documents)
+            except MispError as error:
+                problems.append(f"{unprefixed(name)}: {error}")
+        self._tally.problems += problems
+        self._schemas_seen = None if problems else server
+        if self._store.schema_version != before and self._store.links.refusals(self._link.name):
+            self._start_over()  # what was set aside may be readable now
+
+    def _start_over(self) -> None:
+        self._store.links.start_over(self._link.name)
+        self._progress = self._saved = Progress()
+
+    def _meet(self, peer: str, receipt: str) -> None:
+        """Begin with a peer that may lack anything, even what once came by this link."""
+        self._start_over()
+        self._progress = Progress(peer, receipt=receipt, refill=self._store.log.last())
+
+    def _note(self, progress: Progress) -> None:
+        if progress != self._saved:
+            self._store.links.note_progress(self._link.name, progress)
+        self._progress = self._saved = progress
+
+    @property
+    def _unsent(self) -> Unsent:
+        return Unsent(self._link.name, self._progress.sent, self._progress.refill)
+
+    def _send_page(self, audience: Audience, page_size: int) -> bool:
+        """Whether there is more to send."""
+        entries, end, more = self._store.log.after(
+            self._progress.sent, page_size, audience, self._unsent.condition
+        )
+        self._send(entries, end)
+        return more
+
+    def _send_refused(self, audience: Audience, page_size: int) -> None:
+        seqs = list(self._store.links.rejections(self._link.name))
+        while seqs:
+            # A few at a time: each may be large, and that may be why it was refused.
+            few, seqs = seqs[: min(page_size, 20)], seqs[min(page_size, 20) :]
+            self._send(self._store.log.entries(few, audience), self._progress.sent)
+
+    def _send(self, entries: Sequence[Entry], end: int) -> None:
+        too_large = _("it is larger than a server accepts")
+        causes = {e.seq: too_large for e in entries if len(e.change.xml) > MAX_REQUEST_BYTES // 2}
+        if fitting := [each for each in entries if each.seq not in causes]:
+            causes |= self._offer(fitting)
+        if entries:
+            self._store.links.note_answers(self._link.name, [each.seq for each in entries], causes)
+        self._note(replace(self._progress, sent=end))
+        self._tally.sent += len(entries) - len(causes)
+        self._pause()
+
+    def _types_of(self, server: Capabilities, audience: Audience) -> list[FeatureType]:
+        names = {*server.type_names}
+        return [
+            each
+            for each in self._store.catalogue
+            if audience.sees_type(each) and (not names or names & {each.name, each.local_name})
+        ]
+
+    def _writing(self) -> AbstractContextManager[Writer]:
+        return self._store.writing(self._link.name, via=self._link.name)
+
+    def _read(self, element: Element) -> Feature:
+        feature_type = self._catalogue.find(safe_xml.tag(element))
+        if self._override:
+            reproject(feature_type, element, self._override)
+        return read_feature(feature_type, element)
+
+    def _read_or_set_aside(self, element: Element) -> Feature | None:
+        try:
+            return self._read(element)
+        except MispError as error:
+            xml = etree.tostring(element, method="c14n", exclusive=True)
+            self._store.links.set_aside(self._link.name, xml, str(error))
+            return None
+
+    def _pause(self) -> None:
+        """Between pages: a moment to show progress, and to stop."""
+        if self._watcher:
+            self._watcher(replace(self._tally))
+        if self._stop.is_set():
+            raise CancelledError
+
+
+def latest_pages(client: Client, feature_type: FeatureType) -> Iterator[list[Element]]:
+    """Each subject's latest reports, and the undated ones."""
+    subject, observed = feature_type.subject, feature_type.observed
+    if not (subject and observed):
+        yield from client.pages(f.Query(feature_type.name))
+        return
+    yield from client.pages(f.Query(feature_type.name, f.Extreme(observed.path, (subject.path,))))
+    # PropertyIsNull is not attested. Where it is refused, undated reports come with the history.
+    with suppress(RefusedError):
+        yield from client.pages(f.Query(feature_type.name, f.IsNull(observed.path)))

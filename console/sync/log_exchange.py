@@ -1,0 +1,91 @@
+"""Exchange with another Honbu store: each reads the other's log, at the cost of what changed."""
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from console import safe_xml
+from console.misp.audience import Audience
+from console.misp.changes import Change, GetChanges, PutChanges, Receipt
+from console.misp.client import Client
+from console.misp.protocol import MispError
+from console.misp.replies import Capabilities
+from console.safe_xml import Element
+from console.store.log import Entry
+from console.sync.exchange import Exchange, PeerChangedError, latest_pages
+
+_BULKY = ("road", "area")  # their latest state is all of them, and would come twice
+
+
+class LogExchange(Exchange):
+    _type_names: set[str]  # those that the peer has
+
+    def _round(self, server: Capabilities, *, sends: bool, sweeps: bool) -> None:
+        link, page_size = self._link, self._peer.page_size
+        audience = replace(link.audience, personal=link.personal and server.audience.personal)
+        # Other terms let other reports through, so they start both logs over.
+        peer = repr((server.store_id, audience, server.audience.organisation))
+        if self._progress.peer != peer:
+            self._meet(peer, server.head)
+            self._fetch_latest(server, audience)
+        self._type_names = {*server.type_names}
+        if sends and sweeps:
+            self._send_refused(audience, page_size)
+        to_send, to_fetch = sends, True
+        while to_send or to_fetch:  # by turns, so that a long history delays neither side's news
+            to_send = sends and self._send_page(audience, page_size)
+            to_fetch = self._fetch_page(server, audience)
+        if sends and self._progress.sent < self._store.log.last():
+            while self._send_page(audience, page_size):
+                pass
+
+    def _fetch_latest(self, server: Capabilities, audience: Audience) -> None:
+        """The picture first, where the history may take long."""
+        if not isinstance(self._peer, Client):
+            return
+        for each in self._types_of(server, audience):
+            if each.name not in server.unwritten and each.kind not in _BULKY:
+                for page in latest_pages(self._peer, each):
+                    self._take((element, None) for element in page)
+                    self._pause()
+
+    def _fetch_page(self, server: Capabilities, audience: Audience) -> bool:
+        progress = self._progress
+        page = self._peer.get_changes(
+            GetChanges(progress.cursor, self._peer.page_size, progress.receipt, audience.personal)
+        )
+        self._check(page.receipt)
+        if page.schema_version not in ("", server.schema_version):
+            raise PeerChangedError  # the page may hold a type that is not known here yet
+        progress = replace(progress, cursor=page.cursor, receipt=page.receipt.head)
+        if page.changes:
+            self._take((safe_xml.parse(each.xml), each) for each in page.changes)
+        self._note(progress)
+        self._pause()
+        return page.more
+
+    def _take(self, changes: Iterable[tuple[Element, Change | None]]) -> None:
+        read = [(self._read_or_set_aside(element), change) for element, change in changes]
+        with self._writing() as writer:
+            merged = writer.merge_many((feature, change) for feature, change in read if feature)
+        self._tally.received += sum(merged)
+
+    def _offer(self, entries: Sequence[Entry]) -> dict[int, str]:
+        store, changes = self._store, tuple(each.change for each in entries)
+        names = {safe_xml.tag(safe_xml.parse(each.xml)) for each in changes}
+        for name in sorted(names - self._type_names):
+            with suppress(MispError):  # its reports are then refused, and staff see why
+                self._peer.register(store.catalogue.find(name))
+            self._type_names.add(name)
+        clock = store.now() if store.has_own_clock else None
+        receipt = self._peer.put_changes(
+            PutChanges(changes, self._progress.receipt, store.is_drill, clock)
+        )
+        self._check(receipt)
+        self._progress = replace(self._progress, receipt=receipt.head)
+        return {e.seq: receipt.refusals[n] for n, e in enumerate(entries) if n in receipt.refusals}
+
+    def _check(self, receipt: Receipt) -> None:
+        if receipt.is_lost:  # restored from a backup
+            self._start_over()
+            raise PeerChangedError

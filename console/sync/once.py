@@ -1,0 +1,123 @@
+"""One exchange, there and then: with a server, another console, or a store file on a stick."""
+
+import contextlib
+import tempfile
+import threading
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from console.errors import HonbuError
+from console.i18n import _
+from console.misp.audience import Audience
+from console.misp.client import Client
+from console.misp.transport import Address
+from console.store import Store
+from console.store.links import Link, require_privacy
+from console.store.location import locate
+from console.sync import outbox
+from console.sync.exchange import Watcher
+from console.sync.peer import StorePeer
+from console.sync.syncer import Syncer, client_for
+
+
+@dataclass(frozen=True)
+class Terms:
+    token: str = ""
+    personal: bool = False
+    organisation: str = ""
+    sends: bool = True
+
+
+@dataclass(frozen=True)
+class Outcome:
+    received: int
+    sent: int
+    held_back: int
+    problems: list[str]
+    is_new_store: bool = False
+
+    @property
+    def summary(self) -> str:
+        lines = [_("A new store was made there.")] * self.is_new_store
+        counts = _("{received:,} change(s) received, {sent:,} sent.")
+        lines.append(counts.format(received=self.received, sent=self.sent))
+        return "\n".join(filter(None, [*lines, outbox.held_back_text(self.held_back)]))
+
+
+def sync_once(
+    store: Store,
+    target: str,
+    terms: Terms = Terms(),
+    stop: threading.Event | None = None,
+    watcher: Watcher | None = None,
+) -> Outcome:
+    """`target` is a link's name, a server's address, or a store."""
+    is_new = False
+    with contextlib.ExitStack() as stack:
+        peer: Client | StorePeer
+        if link := _link_to(store, target, terms):
+            peer = client_for(store, link, terms.token)
+        else:
+            other = stack.enter_context(_other_store(store, target, terms))
+            # By its id, because a stick's path changes from one computer to the next.
+            link = _on_terms(Link(f"store:{other.id}", f"store:{other.id}"), terms)
+            audience = Audience(terms.personal, organisation=None)
+            peer = StorePeer(other, f"store:{store.id}", audience, may_write=not other.is_read_only)
+            is_new = other.is_new
+        store.links.remember(link)
+        tally = Syncer(store, link, peer, stop, watcher).sync()
+    held_back = outbox.held_back(store, link.audience) if link.sends else 0
+    return Outcome(tally.received, tally.sent, held_back, tally.problems, is_new)
+
+
+@contextlib.contextmanager
+def passing_copy(url: str, token: str = "") -> Iterator[Store]:
+    """All that a server will give, so that its reports get exactly the rules of local ones."""
+    client = Client(url, token=token)
+    server = client.capabilities()
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Store(Path(folder, "copy.honbu"), drill=server.is_drill) as copy,
+    ):
+        personal = server.audience.personal if server.store_id else client.address.is_private
+        link = Link("server", url, sends=False, personal=personal)
+        copy.links.remember(link)
+        if problems := Syncer(copy, link, client).sync().problems:
+            message = _("the server's picture is incomplete: {cause}")
+            raise HonbuError(message.format(cause=problems[0]))
+        yield copy
+
+
+def _link_to(store: Store, target: str, terms: Terms) -> Link | None:
+    is_server = target.strip().lower().startswith(("http:", "https:", "misp:"))
+    url = Address.parse(target).url if is_server else None
+    for link in store.links.all():
+        if link.name == target or link.url == url:
+            if terms.personal > link.personal or terms.organisation not in ("", link.organisation):
+                message = _("{name} is a link with other terms; change the link itself")
+                raise HonbuError(message.format(name=link.name))
+            return replace(link, sends=link.sends and terms.sends)
+    if url is None:
+        return None
+    require_privacy(link := _on_terms(Link(url, url), terms))
+    return link
+
+
+def _on_terms(link: Link, terms: Terms) -> Link:
+    return replace(
+        link, sends=terms.sends, personal=terms.personal, organisation=terms.organisation
+    )
+
+
+def _other_store(store: Store, target: str, terms: Terms) -> Store:
+    place = locate(target)
+    if isinstance(place, Path):
+        if not place.parent.is_dir():  # a stick that is not plugged in must not be made up
+            raise HonbuError(_("there is no folder {path}").format(path=place.parent))
+        if not place.exists() and not place.suffix:
+            message = _("“{target}” is no link, server address or store file, such as stick.honbu")
+            raise HonbuError(message.format(target=target))
+        if place.exists() and isinstance(store.path, Path) and place.samefile(store.path):
+            raise HonbuError(_("{path} is this very store").format(path=place))
+    return Store(place, create=terms.sends, drill=store.is_drill, carried=isinstance(place, Path))

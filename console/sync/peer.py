@@ -1,0 +1,99 @@
+"""The other end of an exchange of logs: a Honbu server, or a store within reach."""
+
+from dataclasses import replace
+from datetime import datetime, timedelta
+from typing import Protocol
+
+from console import safe_xml
+from console.misp.audience import Audience
+from console.misp.changes import ChangePage, GetChanges, PutChanges, Receipt
+from console.misp.feature_type import FeatureType
+from console.misp.protocol import MispError
+from console.misp.replies import Capabilities
+from console.misp.xsd import SchemaDocument
+from console.safe_xml import Element
+from console.store import Store
+
+MAX_CHANGES = 5000
+
+
+class Peer(Protocol):
+    page_size: int
+
+    def capabilities(self) -> Capabilities: ...
+    def describe(self, type_name: str) -> list[Element]: ...
+    def register(self, feature_type: FeatureType) -> None: ...
+    def get_changes(self, request: GetChanges) -> ChangePage: ...
+    def put_changes(self, request: PutChanges) -> Receipt: ...
+
+
+class StorePeer:
+    """A store as one visitor finds it, whether over the network or as a file."""
+
+    page_size = MAX_CHANGES
+
+    def __init__(self, store: Store, visitor: str, audience: Audience, *, may_write: bool) -> None:
+        self._store = store
+        self._visitor = visitor
+        self._audience = audience
+        self._may_write = may_write
+
+    def capabilities(self) -> Capabilities:
+        store = self._store
+        with store.snapshot():
+            names = tuple(each.name for each in store.catalogue if self._audience.sees_type(each))
+            revisions = store.revisions()
+            return Capabilities(
+                names,
+                store.id,
+                store.is_drill,
+                store.schema_version,
+                self._may_write,
+                self._audience,
+                frozenset(name for name in names if not revisions.get(name)),
+                store.log.receipt().head,
+                store.now() if store.has_own_clock or not store.is_drill else None,
+            )
+
+    def describe(self, type_name: str) -> list[Element]:
+        return [safe_xml.parse(each) for each in self._store.catalogue.find(type_name).schemas]
+
+    def register(self, feature_type: FeatureType) -> None:
+        documents = [SchemaDocument(safe_xml.parse(each)) for each in feature_type.schemas]
+        with self._store.writing(self._visitor) as writer:
+            writer.register(feature_type.name, documents)
+
+    def get_changes(self, request: GetChanges) -> ChangePage:
+        store = self._store
+        audience = replace(self._audience, personal=self._audience.personal and request.personal)
+        limit = min(request.limit or MAX_CHANGES, MAX_CHANGES)
+        with store.snapshot():
+            return replace(
+                store.log.changes(request.cursor, limit, audience),
+                receipt=store.log.receipt(request.receipt),
+                schema_version=store.schema_version,
+            )
+
+    def put_changes(self, request: PutChanges) -> Receipt:
+        """A change that cannot be read is refused by itself, and blocks no other."""
+        store, refusals = self._store, {}
+        if request.is_drill and not store.is_drill:
+            raise MispError("drill data stays out of a real store")
+        with store.writing(self._visitor) as writer:
+            is_lost = store.log.receipt(request.receipt).is_lost
+            readable = []
+            for position, change in enumerate(request.changes):
+                try:
+                    readable.append((writer.read(safe_xml.parse(change.xml)), change))
+                except MispError as error:
+                    refusals[position] = str(error)
+            writer.merge_many(readable)
+        if request.is_drill:
+            join_drill_clock(store, request.clock)
+        return Receipt(store.log.receipt().head, is_lost, refusals)
+
+
+def join_drill_clock(store: Store, clock: datetime | None) -> None:
+    """Consoles in one drill follow the clock furthest on, or its reports would lie in their future."""
+    if clock and (not store.has_own_clock or clock > store.now() + timedelta(minutes=1)):
+        store.set_drill_clock(clock)

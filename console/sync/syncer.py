@@ -1,0 +1,105 @@
+"""A link's rounds of exchange, by whichever means its server offers, within what it may carry."""
+
+import threading
+from datetime import timedelta
+
+from console import times, vault
+from console.errors import HonbuError
+from console.i18n import _
+from console.misp.client import Client
+from console.misp.replies import Capabilities
+from console.store import Store
+from console.store.links import Link
+from console.sync.exchange import Exchange, PeerChangedError, Tally, Watcher
+from console.sync.log_exchange import LogExchange
+from console.sync.peer import Peer, join_drill_clock
+from console.sync.plain_exchange import PlainExchange
+
+_TRIES = 4
+_CLOCK_TOLERANCE = timedelta(minutes=5)
+
+
+def token_name(store: Store, link_name: str) -> str:
+    """Under which the vault keeps a link's token."""
+    return f"{store.id}/{link_name}"
+
+
+def client_for(store: Store, link: Link, token: str = "") -> Client:
+    return Client(link.url, token=token or vault.get(token_name(store, link.name)))
+
+
+class Syncer:
+    def __init__(
+        self,
+        store: Store,
+        link: Link,
+        peer: Peer | None = None,
+        stop: threading.Event | None = None,
+        watcher: Watcher | None = None,
+    ) -> None:
+        self._store = store
+        self._link = link
+        self._peer = peer or client_for(store, link)
+        self._stop = stop or threading.Event()
+        self._watcher = watcher
+        self._exchanges: dict[bool, Exchange] = {}
+
+    def sync(self) -> Tally:
+        """One round. Raises if the server is out of reach; what was exchanged until then stays."""
+        for _try in range(_TRIES - 1):
+            try:
+                return self._round()
+            except PeerChangedError:
+                continue
+        return self._round()
+
+    def _round(self) -> Tally:
+        store, link = self._store, self._link
+        server = self._peer.capabilities()
+        problems = _clock_problems(server)
+        if server.is_drill and not store.is_drill:
+            raise HonbuError(_("the server holds drill data, which stays out of a real store"))
+        if server.is_drill:
+            join_drill_clock(store, server.clock)
+        if link.personal and server.store_id and not server.audience.personal:
+            problems.append(_("the server does not grant this link personal data"))
+        obstacle = self._why_not_send(server) if link.sends else ""
+        tally = self._exchange_for(server).run(server, sends=link.sends and not obstacle)
+        store.links.note_contact(link.name)
+        problems += [obstacle] * bool(obstacle) + tally.problems + self._leftovers()
+        return Tally(tally.received, tally.sent, list(dict.fromkeys(problems)))
+
+    def _why_not_send(self, server: Capabilities) -> str:
+        if self._store.is_drill and not server.is_drill:
+            return _("nothing is sent: drill data goes only to a Honbu drill")
+        if server.store_id and not server.may_write:
+            return _("nothing is sent: the other end may be read, but not written")
+        if server.store_id and self._link.override:
+            return _("nothing is sent: a Honbu server needs no reference system on its link")
+        return ""
+
+    def _exchange_for(self, server: Capabilities) -> Exchange:
+        keeps_log, peer = bool(server.store_id), self._peer
+        if keeps_log not in self._exchanges:
+            if keeps_log or not isinstance(peer, Client):
+                made: Exchange = LogExchange(
+                    self._store, self._link, peer, self._stop, self._watcher
+                )
+            else:
+                made = PlainExchange(self._store, self._link, peer, self._stop, self._watcher)
+            self._exchanges = {keeps_log: made}
+        return self._exchanges[keeps_log]
+
+    def _leftovers(self) -> list[str]:
+        links, name = self._store.links, self._link.name
+        unread = _("{count} report(s) could not be read and were set aside, such as: {cause}")
+        refused = _("the server refused {count} report(s), such as: {cause}")
+        lists = {unread: links.refusals(name), refused: list(links.rejections(name).values())}
+        return [text.format(count=len(each), cause=each[0]) for text, each in lists.items() if each]
+
+
+def _clock_problems(server: Capabilities) -> list[str]:
+    """The latest report is chosen by its time, so a wrong clock gives a wrong picture."""
+    gap = abs(server.clock - times.now()) if server.clock and not server.is_drill else timedelta()
+    message = _("the server's clock and this computer's differ by {minutes:,.0f} minutes")
+    return [message.format(minutes=gap.total_seconds() / 60)] if gap > _CLOCK_TOLERANCE else []
