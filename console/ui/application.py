@@ -5,16 +5,16 @@ import gc
 import logging
 import signal
 import sys
-from logging.handlers import RotatingFileHandler
 from types import TracebackType
 
 from PySide6.QtCore import QLibraryInfo, QObject, Qt, QTimer, QTranslator
 from PySide6.QtWidgets import QApplication, QMessageBox, QProgressDialog
 
-from console import i18n, paths
+from console import i18n, logs, paths
 from console.errors import HonbuError
 from console.i18n import _
 from console.operations.drill import load_drill
+from console.server.hosting import Hosting
 from console.settings import DRILL, Settings, profile_store
 from console.store import Store
 from console.ui import jobs, theme
@@ -61,6 +61,7 @@ class Console(QObject):
         super().__init__()
         self.settings = settings
         self.window: MainWindow | None = None
+        self.hosting = Hosting()
         self._profile: str | None = None
         self._translator = QTranslator(self)
         self._job = Job(self)
@@ -73,13 +74,17 @@ class Console(QObject):
             old.remember()
             old.closed.disconnect()
             jobs.cancel_all()
+        self.hosting.drop_replaced(store)
         self._dress()
         self._profile = profile
-        self.window = window = MainWindow(Session(store, self.settings), profile)
+        self.window = window = MainWindow(Session(store, self.settings), profile, self.hosting)
         window.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         window.profile_requested.connect(self.switch_to)
         window.restyle_requested.connect(
             lambda: self.show(store, profile), Qt.ConnectionType.QueuedConnection
+        )
+        window.store_replaced.connect(
+            lambda new: self.show(new, profile), Qt.ConnectionType.QueuedConnection
         )
         window.closed.connect(self._on_closed)
         window.show_remembered()
@@ -87,7 +92,7 @@ class Console(QObject):
             if old.session.store is store:
                 window.take_over_from(old)
             old.close()
-            if old.session.store is not store:
+            if old.session.store is not store and not self.hosting.server_of(old.session.store):
                 old.session.store.close()
         window.session.start()
 
@@ -100,7 +105,8 @@ class Console(QObject):
         waiting.open()
         for ended in (self._job.done, self._job.failed):
             ended.connect(waiting.deleteLater)
-        self._job.submit(lambda: (open_profile(profile), profile))
+        served = self.hosting.servers.get(str(profile_store(profile)))
+        self._job.submit(lambda: (served.store if served else open_profile(profile), profile))
 
     def _dress(self) -> None:
         i18n.set_language(self.settings.language or i18n.system_language())
@@ -118,6 +124,7 @@ class Console(QObject):
         self.window.remember()
         self._job.cancel()
         jobs.cancel_all()
+        self.hosting.close()
         self.window.session.store.close()
         self.window = None
 
@@ -134,9 +141,13 @@ def open_profile(profile: str) -> Store:
 
 
 def run_console(path: str | None, profile: str | None) -> None:
+    with logs.logging_to(paths.home() / "honbu.log"):
+        _run(path, profile)
+
+
+def _run(path: str | None, profile: str | None) -> None:
     settings = Settings.load()
     application = qt_application(settings.theme)
-    _log_to_file()
     profile = None if path else profile or settings.profile
     try:
         store = Store(path) if path else open_profile(profile or settings.profile)
@@ -163,16 +174,3 @@ def run_console(path: str | None, profile: str | None) -> None:
         signal.signal(number, lambda *_frame: application.closeAllWindows())
     application.exec()
     jobs.settle()
-
-
-def _log_to_file() -> None:
-    try:
-        paths.home().mkdir(parents=True, exist_ok=True)
-        handler = RotatingFileHandler(
-            paths.home() / "honbu.log", maxBytes=2**20, backupCount=2, encoding="utf-8"
-        )
-    except OSError:
-        return  # standard error still gets it
-    logging.basicConfig(
-        format="%(asctime)s %(name)s %(message)s", handlers=[handler, logging.StreamHandler()]
-    )

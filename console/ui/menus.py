@@ -37,7 +37,7 @@ class Menus:
         self.file.addSeparator()
         add_action(self.file, _("Open the drill"), lambda: window.profile_requested.emit(DRILL))
         self.file.addSeparator()
-        add_action(self.file, _("Quit"), window.close, "Ctrl+Q")
+        add_action(self.file, _("Quit"), window.quit, "Ctrl+Q")
         self.view.addSeparator()
         _view_menu(self.view, window)
         add_action(

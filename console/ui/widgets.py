@@ -8,6 +8,7 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import (
     QBoxLayout,
+    QCheckBox,
     QFrame,
     QHBoxLayout,
     QLabel,
@@ -20,6 +21,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from console.i18n import _
 from console.ui import theme
 
 STRETCH = None
@@ -65,6 +67,12 @@ def button(
     made.clicked.connect(lambda: on_click())
     if glyph:
         made.setIcon(icon(glyph, "white" if tone else ""))
+    return made
+
+
+def check_box(text: str, is_checked: bool) -> QCheckBox:
+    made = QCheckBox(no_mnemonic(text))
+    made.setChecked(is_checked)
     return made
 
 
@@ -163,6 +171,20 @@ def tell(
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setText(text)
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    box.open()
+    return box
+
+
+def ask(parent: QWidget, question: str, answer: str, then: Callable[[], object]) -> QMessageBox:
+    """`answer` names the deed. Cancel is the default, so a stray Enter does nothing."""
+    box = QMessageBox(QMessageBox.Icon.Question, "Honbu", "", parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText(question)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    box.addButton(no_mnemonic(answer), QMessageBox.ButtonRole.AcceptRole).clicked.connect(
+        lambda: then()
+    )
+    box.setDefaultButton(box.addButton(_("Cancel"), QMessageBox.ButtonRole.RejectRole))
     box.open()
     return box
 

@@ -20,11 +20,9 @@ from shapely import Point
 from console.errors import HonbuError
 from console.i18n import _
 from console.layers.subject import Subject
+from console.server.hosting import Hosting
 from console.settings import DRILL
 from console.ui.actions import actions_at, actions_for
-from console.ui.dialogs.feeds import FeedsDialog
-from console.ui.dialogs.importing import ImportDialog
-from console.ui.dialogs.links import LinksDialog
 from console.ui.features import INSTALLERS
 from console.ui.map.interactive import MapView
 from console.ui.menus import Menus
@@ -42,7 +40,7 @@ from console.ui.panels.top_bar import TopBar
 from console.ui.panels.transfer import TransferPanel
 from console.ui.panels.welcome import Welcome
 from console.ui.session import Session
-from console.ui.widgets import column, frame, no_mnemonic, squeezing, tell
+from console.ui.widgets import ask, column, frame, no_mnemonic, squeezing, tell
 
 _AREA = Qt.DockWidgetArea
 
@@ -50,11 +48,14 @@ _AREA = Qt.DockWidgetArea
 class MainWindow(QMainWindow):
     profile_requested = Signal(str)
     restyle_requested = Signal()  # the language or the theme has changed
+    store_replaced = Signal(object)  # by a backup; the old Store is of no more use
     closed = Signal()
 
-    def __init__(self, session: Session, profile: str | None = None) -> None:
+    def __init__(
+        self, session: Session, profile: str | None = None, hosting: Hosting | None = None
+    ) -> None:
         super().__init__()
-        self.session = session
+        self.session, self.profile, self.hosting = session, profile, hosting or Hosting()
         self.setWindowTitle(f"{_('Honbu')} — {session.store.path.name}")
         self.setAcceptDrops(True)
         self.map = MapView(session)
@@ -188,6 +189,8 @@ class MainWindow(QMainWindow):
         chooser.open()
 
     def import_files(self, paths: list[Path]) -> None:
+        from console.ui.dialogs.importing import ImportDialog
+
         try:
             dialog = ImportDialog(self, self.session, paths)
         except HonbuError as error:  # a faulty column mapping
@@ -199,9 +202,13 @@ class MainWindow(QMainWindow):
         dialog.open()
 
     def open_links(self) -> None:
+        from console.ui.dialogs.links import LinksDialog
+
         LinksDialog(self, self.session).open()
 
     def open_feeds(self) -> None:
+        from console.ui.dialogs.feeds import FeedsDialog
+
         FeedsDialog(self, self.session).open()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
@@ -214,7 +221,18 @@ class MainWindow(QMainWindow):
             [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
         )
 
+    def quit(self) -> None:
+        if self.hosting.servers:
+            question = _("This console is the room's server. Others lose it if you quit.")
+            ask(self, question, _("Quit"), self.close)
+        else:
+            self.close()
+
     def closeEvent(self, event: QCloseEvent) -> None:
+        if event.spontaneous() and self.hosting.servers:
+            event.ignore()
+            self.quit()
+            return
         self.session.close()
         self.closed.emit()
 

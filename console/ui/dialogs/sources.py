@@ -2,51 +2,30 @@
 
 from collections.abc import Callable, Sequence
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QFormLayout, QTreeWidgetItem, QWidget
+from PySide6.QtWidgets import QFormLayout, QTreeWidgetItem, QWidget
 
 from console.i18n import _
-from console.ui.jobs import Job
+from console.ui.dialogs.plain import WorkingDialog
 from console.ui.session import Session
-from console.ui.widgets import STRETCH, button, column, label, listing, row, show_text
+from console.ui.widgets import STRETCH, button, label, listing, row, show_text
 
 
-class SourcesDialog(QDialog):
+class SourcesDialog(WorkingDialog):
     def __init__(self, parent: QWidget, session: Session, title: str, heading: str) -> None:
-        super().__init__(parent)
-        self.session = session
-        self.setWindowTitle(title)
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        super().__init__(parent, session, title)
         self.resize(780, 480)
         self.sources = listing(_("Name"), _("State"), _("Contact"), _("Location"))
-        self.problems, self.error = (
-            label(tone="warning", wrap=True),
-            label(tone="danger", wrap=True),
-        )
+        self.problems = label(tone="warning", wrap=True)
+        self.heading = label(heading, "heading")
         self.form = QFormLayout()
         self.add = button(_("Connect"), self.on_add, "primary")
         self.add.setDefault(True)
         self.remove = button(_("Remove"), lambda: self.with_chosen(self.remove_source))
         kept = label(_("Reports already received are kept."), "muted")
         self.commands = row(button(_("Try again"), session.retry_now), self.remove, kept, STRETCH)
-        closing = row(STRETCH, button(_("Close"), self.accept), self.add)
-        self.setLayout(
-            column(
-                self.sources,
-                self.problems,
-                self.commands,
-                label(heading, "heading"),
-                self.form,
-                self.error,
-                closing,
-                margin=12,
-                spacing=8,
-            )
+        self.lay_out(
+            self.sources, self.problems, self.commands, self.heading, self.form, buttons=(self.add,)
         )
-        show_text(self.error, "")
-        self._job = Job(self)
-        self._job.done.connect(self._on_saved)
-        self._job.failed.connect(lambda cause: show_text(self.error, cause))
         session.ticked.connect(self.update_list)
 
     def on_add(self) -> None:
@@ -61,8 +40,7 @@ class SourcesDialog(QDialog):
         raise NotImplementedError
 
     def save(self, change: Callable[[], object]) -> None:
-        show_text(self.error, "")
-        self._job.submit(change)
+        self.work(change, lambda _result: self.on_saved())
 
     def with_chosen(self, change: Callable[[str], object]) -> None:
         if chosen := self.sources.selectedItems():
@@ -85,6 +63,6 @@ class SourcesDialog(QDialog):
             "\n".join(f"{cells[0]}: {each}" for cells, problems in lines for each in problems[:3]),
         )
 
-    def _on_saved(self) -> None:
+    def on_saved(self) -> None:
         self.session.follow_sources()
         self.update_list()

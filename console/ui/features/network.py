@@ -1,10 +1,104 @@
 """Servers, sync and serving the room."""
 
+from functools import partial
 from typing import TYPE_CHECKING
 
+from PySide6.QtCore import QObject
+
+from console.i18n import _
+from console.operations.conflicts import disputed
+from console.ui.jobs import Job
+from console.ui.menus import add_action
+from console.ui.session import Action
+from console.ui.widgets import Banner, button, tip
+
 if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from console.layers.subject import Subject
     from console.ui.window import MainWindow
 
 
 def install(window: "MainWindow") -> None:
-    pass
+    network, menu = Network(window), window.menus.network
+    menu.addSeparator()
+    add_action(menu, _("Unsent and refused reports…"), network.open_outbox)
+    add_action(menu, _("Reports that disagree…"), network.open_conflicts)
+    add_action(menu, _("Sync with a USB stick…"), network.open_stick)
+    menu.addSeparator()
+    add_action(menu, _("Serve the room…"), network.open_serving)
+
+
+class Network(QObject):
+    """Keeps in sight what is unsent, refused or disputed, and whether others rely on this console."""
+
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__(window)
+        self._window, self._session = window, window.session
+        self.conflicts = window.top_bar.add_chip("call-split", "warning", self.open_conflicts)
+        self.serving = window.top_bar.add_chip("access-point-network", "bar", self.open_serving)
+        self.refused = Banner("caution", button(_("Show"), self.open_outbox))
+        self.stopped = Banner("alarm", button(_("Serve the room…"), self.open_serving))
+        window.notices.add(self.refused)
+        window.notices.add(self.stopped)
+        self._counting, self._resuming = Job(self), Job(self)
+        self._resuming.failed.connect(self._on_not_resumed)
+        self._session.offers.append(self._offers)
+        self._session.started.connect(self._resume)
+        self._session.ticked.connect(self._on_tick)
+        self._session.picture_changed.connect(self._on_picture)
+
+    def open_outbox(self) -> None:
+        from console.ui.dialogs.outbox import OutboxDialog
+
+        OutboxDialog(self._window, self._session).open()
+
+    def open_conflicts(self, subject: "Subject | None" = None) -> None:
+        from console.ui.dialogs.conflicts import ConflictsDialog
+
+        ConflictsDialog(self._window, self._session, subject).open()
+
+    def open_stick(self) -> None:
+        from console.ui.dialogs.stick import StickDialog
+
+        StickDialog(self._window, self._session).open()
+
+    def open_serving(self) -> None:
+        from console.ui.dialogs.serving import ServingDialog
+
+        window = self._window
+        ServingDialog(window, self._session, window.hosting, window.profile).open()
+
+    def _offers(self, subject: "Subject") -> "Iterator[Action]":
+        if subject.is_disputed and subject.kind != "bulletin":
+            settle = partial(self.open_conflicts, subject)
+            yield Action(_("Settle which is right…"), settle, self._session.is_live)
+
+    def _resume(self) -> None:
+        hosting, store = self._window.hosting, self._session.store
+        if hosting.should_resume(store):
+            serving = hosting.choice_for(store, self._window.profile)
+            self._resuming.submit(lambda: hosting.start(store, serving))
+
+    def _on_not_resumed(self, cause: str) -> None:
+        self.stopped.say(_("The room's server did not start again: {cause}").format(cause=cause))
+
+    def _on_tick(self) -> None:
+        following, servers = self._session.following, self._window.hosting.servers.values()
+        if following.health() and not self._counting.is_busy:
+            self._counting.submit(following.count_backlogs)
+        names = [each.link.name for each in following.health()]
+        refused = sum(each.refused for name, each in following.backlogs.items() if name in names)
+        message = _("{count:,} report(s) were refused by a server. They are kept here.")
+        self.refused.say(message.format(count=refused) if refused else "")
+        if self._window.hosting.server_of(self._session.store):
+            self.stopped.say("")
+        self.serving.setText(_("Serving") + f" ×{len(servers)}" * (len(servers) > 1))
+        self.serving.setToolTip(tip(*(f"{s.store.path.name}: {s.origins[0]}" for s in servers)))
+        self.serving.setVisible(bool(servers))
+
+    def _on_picture(self) -> None:
+        picture = self._session.picture
+        count = len(disputed(picture)) if picture and picture.moment.is_live else 0
+        self.conflicts.setText(_("{count:,} to settle").format(count=count))
+        self.conflicts.setVisible(bool(count))

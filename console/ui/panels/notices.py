@@ -55,7 +55,10 @@ class Notices(QWidget):
             f"{each.link.name} ({contact_text(each.last_contact)})" for each in down
         )
         self.offline.say(
-            _("No connection to {names}. This is the last picture received.").format(names=names)
+            _(
+                "No connection to {names}. This is the last picture received;"
+                " what you record is kept, and sent later."
+            ).format(names=names)
             if down
             else ""
         )

@@ -10,11 +10,12 @@ from console import times
 from console.i18n import _
 from console.settings import PROFILES
 from console.sync.follow import LinkState
+from console.sync.outbox import Backlog, count_text
 from console.ui.session import Session
 from console.ui.texts import contact_text
 from console.ui.widgets import STRETCH, button, clear, icon, label, no_mnemonic, row, set_tone, tip
 
-_MOST_CHIPS = 3
+_MOST_CHIPS = 2
 _LOOKS = {
     LinkState.DOWN: ("lan-disconnect", "danger"),
     LinkState.INCOMPLETE: ("alert", "warning"),
@@ -49,7 +50,7 @@ class TopBar(QFrame):
             menu.addAction(_(name), partial(self.profile_chosen.emit, key))
         self.clock = label(tone="figure")
         self.chips: list[QPushButton] = []
-        self._chip_row = row()
+        self._chip_row, self._extra_row = row(), row()
         drill = label(_("DRILL: all data is fictional"), "drill")
         layout = row(
             label(_("Honbu"), "title"),
@@ -58,6 +59,7 @@ class TopBar(QFrame):
             label("JST"),
             drill,
             STRETCH,
+            self._extra_row,
             self._chip_row,
             button(_("Import…"), open_import, "bar", "file-import-outline"),
             spacing=10,
@@ -67,6 +69,12 @@ class TopBar(QFrame):
         drill.setVisible(session.store.is_drill)
         session.ticked.connect(self._update)
         self._update()
+
+    def add_chip(self, glyph: str, tone: str, on_click: Callable[[], object]) -> QPushButton:
+        """Hidden until it has something to say."""
+        self._extra_row.addWidget(chip := button("", on_click, tone, glyph))
+        chip.hide()
+        return chip
 
     def _update(self) -> None:
         self.clock.setText(times.clock_text(self._session.store.now()))
@@ -95,6 +103,8 @@ class TopBar(QFrame):
                     if health.state is LinkState.FOLLOWING
                     else f" ({times.age_text(health.last_contact, times.now())})"
                 )
+            if unsent := self._session.following.backlogs.get(health.link.name, Backlog()).unsent:
+                text += " · " + _("{count} unsent").format(count=count_text(unsent))
             if chip is self.chips[-1] and len(links) > len(shown):
                 text += f"  +{len(links) - len(shown)}"
             self._dress(

@@ -1,0 +1,144 @@
+"""Shows reports that disagree side by side, and records which is right."""
+
+from collections.abc import Iterator
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QHeaderView,
+    QLineEdit,
+    QTableWidget,
+    QTableWidgetItem,
+    QTreeWidgetItem,
+    QWidget,
+)
+
+from console import times
+from console.i18n import _
+from console.layers.fields import Field, value_text
+from console.layers.layer import Layer
+from console.layers.subject import Subject
+from console.operations.conflicts import Dispute, dispute_over, disputed, settle
+from console.ui.dialogs.plain import WorkingDialog
+from console.ui.session import Session
+from console.ui.widgets import button, label, listing, row, show_text
+
+_MOST_LISTED = 500
+
+
+class ConflictsDialog(WorkingDialog):
+    def __init__(self, parent: QWidget, session: Session, first: Subject | None = None) -> None:
+        super().__init__(parent, session, _("Reports that disagree"))
+        self.resize(940, 600)
+        self._subjects: list[Subject] = []
+        self._dispute: Dispute | None = None
+        self.subjects = listing(_("Kind"), _("Name"), _("Caution"))
+        self.subjects.setMaximumHeight(150)
+        self.advice = label(wrap=True)
+        self.versions = QTableWidget()
+        self.versions.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectColumns)
+        self.versions.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.versions.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+        self.versions.setTabKeyNavigation(False)
+        self.versions.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        self.operator = QLineEdit(session.settings.operator)
+        self.confirm = button(_("The selected report is right"), self._settle, "primary")
+        signature = row(label(_("Your name")), self.operator)
+        self.lay_out(self.subjects, self.advice, self.versions, signature, buttons=(self.confirm,))
+        self.subjects.currentItemChanged.connect(self._open)
+        self.versions.itemSelectionChanged.connect(
+            lambda: self.confirm.setEnabled(bool(self.versions.selectedItems()))
+        )
+        session.picture_changed.connect(self._list)
+        self._list(first)
+
+    def _list(self, first: Subject | None = None) -> None:
+        picture = self.session.picture
+        subjects = disputed(picture)[:_MOST_LISTED] if picture and self.session.is_live else []
+        if first and first.key not in {each.key for each in subjects}:
+            subjects.insert(0, first)
+        if self._subjects and list(map(_identity, subjects)) == list(
+            map(_identity, self._subjects)
+        ):
+            return  # staff are reading
+        chosen = first or (self._dispute and self._dispute.subject)
+        self._subjects, self._dispute = subjects, None
+        self.subjects.clear()
+        self.versions.setRowCount(0)
+        self.versions.setColumnCount(0)
+        self.confirm.setEnabled(False)
+        if not self.session.is_live:
+            self.advice.setText(_("This is a replay. Go back to live before you record anything."))
+        elif not subjects:
+            self.advice.setText(_("No reports disagree."))
+        for each in subjects:
+            item = QTreeWidgetItem(
+                self.subjects, [_(self._layer(each).title), each.name, each.doubts_text]
+            )
+            if not self.subjects.currentItem() or (chosen and chosen.key == each.key):
+                self.subjects.setCurrentItem(item)
+        for column in range(2):
+            self.subjects.resizeColumnToContents(column)
+
+    def _layer(self, subject: Subject) -> Layer:
+        assert self.session.picture
+        return self.session.picture.views[subject.kind].layer
+
+    def _open(self, item: QTreeWidgetItem | None) -> None:
+        self.confirm.setEnabled(False)
+        if item and (index := self.subjects.indexOfTopLevelItem(item)) < len(self._subjects):
+            store, subject = self.session.store, self._subjects[index]
+            self.work(lambda: dispute_over(store, subject), self._show)
+
+    def _show(self, dispute: Dispute) -> None:
+        self._dispute, rows = dispute, list(self._rows(dispute))
+        self.advice.setText(
+            _(
+                "Until this is settled, the map shows the worst. Check by telephone, then select"
+                " the column that is right. The others stay in the history."
+            )
+        )
+        self.versions.clear()
+        self.versions.setRowCount(len(rows))
+        self.versions.setColumnCount(len(dispute.reports))
+        self.versions.setVerticalHeaderLabels([heading for heading, _cells in rows])
+        self.versions.setHorizontalHeaderLabels([each.source for each in dispute.reports])
+        for y, (_heading, cells) in enumerate(rows):
+            for x, text in enumerate(cells):
+                self.versions.setItem(y, x, QTableWidgetItem(text))
+        self.versions.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+
+    def _rows(self, dispute: Dispute) -> Iterator[tuple[str, list[str]]]:
+        """The state and the times, then whatever differs."""
+        layer, reports, now = (
+            self._layer(dispute.subject),
+            dispute.reports,
+            self.session.store.now(),
+        )
+        yield _("State"), [_(layer.state_of(each, now).label) for each in reports]
+        yield _("Observed"), [value_text(each.observed) or _("age unknown") for each in reports]
+        yield _("Received"), [times.clock_text(each.received) for each in reports]
+        known, feature_type = {each.path: each for each in layer.fields}, reports[0].type
+        for path, prop in feature_type.properties.items():
+            values = [each.values.get(path) for each in reports]
+            if prop is not feature_type.observed and any(each != values[0] for each in values):
+                field = known.get(path) or Field.of(prop)
+                cells = [_("unknown") if each is None else field.word(each) for each in values]
+                yield _(field.label), cells
+
+    def _settle(self) -> None:
+        store, dispute, operator = self.session.store, self._dispute, self.operator.text()
+        if dispute and (selected := self.versions.selectedItems()) and not self.job.is_busy:
+            right = dispute.reports[selected[0].column()]
+            self.work(lambda: settle(store, dispute, right, operator), self._on_settled)
+
+    def _on_settled(self, _nothing: None) -> None:
+        self.session.settings.operator = self.operator.text().strip()
+        self.session.settings.save()
+        self.confirm.setEnabled(False)
+        show_text(self.error, "")
+        self.session.refresh()
+
+
+def _identity(subject: Subject) -> object:
+    return subject.key, [each.id for each in subject.reports]

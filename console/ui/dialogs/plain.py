@@ -1,0 +1,37 @@
+"""A dialog that does its work off the UI thread, and shows why that failed."""
+
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QWidget
+
+from console.i18n import _
+from console.ui.jobs import Job
+from console.ui.session import Session
+from console.ui.widgets import STRETCH, Part, button, column, label, row, show_text
+
+
+class WorkingDialog(QDialog):
+    def __init__(self, parent: QWidget, session: Session, title: str) -> None:
+        super().__init__(parent.window())
+        self.session = session
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.error = label(tone="danger", wrap=True)
+        self.error.hide()
+        self.job = Job(self)
+        self.job.done.connect(lambda result: result[0](result[1]))
+        self.job.failed.connect(self.on_failed)
+
+    def lay_out(self, *parts: Part, buttons: tuple[Part, ...] = ()) -> None:
+        closing = row(STRETCH, button(_("Close"), self.reject), *buttons)
+        self.setLayout(column(*parts, self.error, closing, margin=12, spacing=8))
+
+    def work(self, do: Callable[[], Any], then: Callable[[Any], object]) -> None:
+        """`do` must touch no widget. `then` takes its result."""
+        show_text(self.error, "")
+        self.job.submit(lambda: (then, do()))
+
+    def on_failed(self, cause: str) -> None:
+        show_text(self.error, cause)
