@@ -13,6 +13,7 @@ from console.operations.chronology import Chronicle, Entry, chosen, folded, head
 from console.ui import symbols, theme
 from console.ui.command.following import Following
 from console.ui.command.saving import Saver
+from console.ui.forms import open_form
 from console.ui.jobs import Job
 from console.ui.printing import documents
 from console.ui.session import Session
@@ -57,8 +58,6 @@ class ChronologyPanel(Following):
         self.tree.currentItemChanged.connect(self._reveal)
 
     def add_entry(self) -> None:
-        from console.ui.forms import open_form
-
         open_form(self, self.session, "journal")
 
     def follow(self, picture: Picture) -> None:

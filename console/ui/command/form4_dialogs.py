@@ -15,6 +15,7 @@ from console.layers.fields import value_text
 from console.layers.form4 import ROWS
 from console.layers.layer import Moment
 from console.misp.catalogue import built_in
+from console.operations.entry import typed_times
 from console.operations.form4 import issues
 from console.operations.form4.tally import Tally
 from console.ui.command.form4_table import number_text
@@ -67,11 +68,13 @@ class IssueDialog(DecisionDialog):
         self.disaster.setFocus()
 
     def prepare(self) -> Write:
-        written = {}
-        for path, editor in self.editors.items():
-            text = editor.text() if isinstance(editor, QLineEdit) else editor.toPlainText()
-            if text.strip():
-                written[path] = cells.read_value(built_in("form4").find(path).kind, text.strip())
+        texts = {
+            path: (each.text() if isinstance(each, QLineEdit) else each.toPlainText()).strip()
+            for path, each in self.editors.items()
+        }
+        written: dict[str, Any] = {path: text for path, text in texts.items() if text}
+        if typed := texts["occurredAt"]:
+            written["occurredAt"] = typed_times.instant(typed, self._tally.time, ("past",))
         scope = replace(self._tally.scope, disaster=self.disaster.text().strip())
         return functools.partial(
             issues.issue, self._moment, replace(self._tally, scope=scope), written

@@ -2,13 +2,15 @@
 
 import functools
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from console.i18n import N_, _
+from console.layers.evacuation_order import LIFTED
 from console.layers.subject import Subject
 from console.ui.command.chronology import ChronologyPanel
 from console.ui.command.following import FollowingWindow
 from console.ui.command.orders import OrdersPanel, OverdueBanner, order_actions
+from console.ui.forms import open_form
 from console.ui.menus import add_action
 from console.ui.session import Action
 
@@ -44,7 +46,7 @@ def install(window: "MainWindow") -> None:
 
     add_action(menu, _("Issue an instruction…"), orders.instruct, "Ctrl+I")
     for kind, text in _FORMS.items():
-        add_action(menu, _(text), functools.partial(_open_form, window, kind))
+        add_action(menu, _(text), functools.partial(open_form, window, session, kind))
     add_action(menu, _("Orders and responses"), lambda: window.show_panel(orders))
     menu.addSeparator()
     add_action(menu, _("Show the chronology"), lambda: window.show_panel(chronology), "Ctrl+H")
@@ -52,27 +54,16 @@ def install(window: "MainWindow") -> None:
     menu.addSeparator()
     add_action(menu, _("Summary board"), lambda: board().present(), "Ctrl+D")
     add_action(menu, _("Form 4"), lambda: form4().present() if session.picture else None, "Ctrl+G")
-    add_action(menu, _("Enter a municipality's Form 4…"), lambda: _open_form(window, "form4"))
+    add_action(menu, _("Enter a municipality's Form 4…"), lambda: open_form(window, session, "form4"))
     menu.addSeparator()
 
 
 def _form_actions(window: "MainWindow", subject: Subject) -> Iterator[Action]:
-    live = window.session.is_live
+    live, form = window.session.is_live, functools.partial(open_form, window, window.session)
     if subject.kind == "instruction":
-        yield Action(_("Amend it…"), lambda: _open_form(window, subject.kind, subject), live)
+        yield Action(_("Amend it…"), lambda: form(subject.kind, subject), live)
+    if subject.kind == "evacuation-order" and subject.state is not LIFTED:
+        yield Action(_("Lift it…"), lambda: form(subject.kind, subject, {"orderType": "解除"}), live)
     if subject.kind in ("casualty", "facility-damage"):
         about = {"reportId": subject.id}
-        yield Action(
-            _("Add personal details…"), lambda: _open_form(window, "particulars", None, about), live
-        )
-
-
-def _open_form(
-    window: "MainWindow",
-    kind: str,
-    subject: Subject | None = None,
-    given: dict[str, Any] | None = None,
-) -> None:
-    from console.ui.forms import open_form
-
-    open_form(window, window.session, kind, subject, given)
+        yield Action(_("Add personal details…"), lambda: form("particulars", None, about), live)

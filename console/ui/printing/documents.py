@@ -25,9 +25,9 @@ def prepare(path: Path, suffixes: Sequence[str]) -> None:
     require_suffix(path, suffixes)
     if _is_pdf(path):
         require_qt(display=False)
-        from console.ui.application import qt_application
+        from console.ui.snapshot import start_offscreen
 
-        qt_application("light")
+        start_offscreen()
 
 
 def save_form4(path: Path, form: Report, is_drill: bool) -> None:
