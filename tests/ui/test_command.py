@@ -61,16 +61,19 @@ def test_with_no_network_an_operator_reports_instructs_and_prints_form_4(
 
     start(staff, "Road regulation")
     fill(staff, roadName="Route 1", roadPath_roadGeometry="139.34,35.34")
-    fill(staff, regulationClassification="Closed to all")
+    fill(staff, regulationClassification="Closed")
     staff.sign()
     staff.session.select(staff.session.picture.find(("hospital", "General")))
+    jobs.settle()
     staff.press("Enter its status…")
     fill(staff, status="Needs support")
     staff.sign()
     start(staff, "Casualties")
     fill(staff, municipality="平塚市", casualtyType="Seriously injured", people="3")
     staff.sign()
-    states = [staff.session.picture.subjects(k)[0].state.key for k in ("road-regulation", "hospital")]
+    states = [
+        staff.session.picture.subjects(k)[0].state.key for k in ("road-regulation", "hospital")
+    ]
     assert states == ["closed", "needs-support"]
 
     staff.menu("Issue an instruction…")
@@ -97,7 +100,9 @@ def test_with_no_network_an_operator_reports_instructs_and_prints_form_4(
     shown(QDialog).editors["occurredAt"].setText("5:40")
     sign(staff)
     outline, _figures, annex = pdf_pages(save(staff, window.pdf, tmp_path / "form4.pdf"))
-    assert all(each in outline for each in ("相模湾の地震", "第1報", "神奈川県", "5時40分", "desk 1"))
+    assert all(
+        each in outline for each in ("相模湾の地震", "第1報", "神奈川県", "5時40分", "desk 1")
+    )
     (injured,) = [line for line in outline.splitlines() if "重傷" in line]
     assert "重傷人31/33" in injured.replace(" ", "")
     assert "平塚市" in annex
@@ -130,6 +135,7 @@ def test_an_evacuation_order_is_issued_and_its_lifting_must_be_acknowledged(open
     fill(staff, orderType="Level 4: evacuation order", municipality="平塚市", recipient="Fire")
     staff.sign()
     staff.session.select(staff.session.picture.subjects("evacuation-order")[0])
+    jobs.settle()
     staff.press("Record a response…")
     staff.sign()
     selected = staff.session.selection
@@ -203,7 +209,10 @@ def test_a_figure_leads_to_its_reports_and_is_overridden_with_a_note(open_consol
         assert cause in dialog.error.text()
     dialog.reason.setText("=1+1")
     sign(staff)
-    assert [window.model.find(each).data() for each in (cell, ("14", cell[1]))] == ["＊5", "5 (1/33)"]
+    assert [window.model.find(each).data() for each in (cell, ("14", cell[1]))] == [
+        "＊5",
+        "5 (1/33)",
+    ]
     assert "=1+1" in window.sources.account.text()
     annex = load_workbook(save(staff, window.xlsx, tmp_path / "draft.xlsx"))["別紙"]
     assert any("報告の集計は 4。修正理由：=1+1" in str(row[0]) for row in annex.values)

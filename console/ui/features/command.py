@@ -54,7 +54,9 @@ def install(window: "MainWindow") -> None:
     menu.addSeparator()
     add_action(menu, _("Summary board"), lambda: board().present(), "Ctrl+D")
     add_action(menu, _("Form 4"), lambda: form4().present() if session.picture else None, "Ctrl+G")
-    add_action(menu, _("Enter a municipality's Form 4…"), lambda: open_form(window, session, "form4"))
+    add_action(
+        menu, _("Enter a municipality's Form 4…"), lambda: open_form(window, session, "form4")
+    )
     menu.addSeparator()
 
 
@@ -63,7 +65,9 @@ def _form_actions(window: "MainWindow", subject: Subject) -> Iterator[Action]:
     if subject.kind == "instruction":
         yield Action(_("Amend it…"), lambda: form(subject.kind, subject), live)
     if subject.kind == "evacuation-order" and subject.state is not LIFTED:
-        yield Action(_("Lift it…"), lambda: form(subject.kind, subject, {"orderType": "解除"}), live)
+        yield Action(
+            _("Lift it…"), lambda: form(subject.kind, subject, {"orderType": "解除"}), live
+        )
     if subject.kind in ("casualty", "facility-damage"):
         about = {"reportId": subject.id}
         yield Action(_("Add personal details…"), lambda: form("particulars", None, about), live)
