@@ -1,11 +1,8 @@
-import contextlib
 import csv
 import json
 import sys
-import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from enum import StrEnum
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -18,13 +15,12 @@ from console.cli.common import (
     parse_time,
     print_json,
 )
-from console.errors import HonbuError
+from console.cli.link import TokenOption
 from console.i18n import _
 
 if TYPE_CHECKING:
     from console.layers.layer import Layer
     from console.layers.subject import Subject
-    from console.store import Store
 
 
 class Format(StrEnum):
@@ -43,15 +39,17 @@ def run(
     ] = False,
     output: Annotated[Format, typer.Option("--format")] = Format.GEOJSON,
     server: ServerOption = None,
+    token: TokenOption = "",
     store: StoreOption = None,
 ) -> None:
     """Print each subject's latest state."""
     from console.layers import find_layer
     from console.layers.picture import load_subjects
     from console.layers.records import feature_collection
+    from console.sync.once import passing_copy
 
     when = parse_time(at)
-    with _copy_of(server) if server else open_store(store) as opened:
+    with passing_copy(server, token) if server else open_store(store) as opened:
         layer = find_layer(opened.catalogue, kind)
         subjects = load_subjects(opened, kind, when, history=history)
     if output is Format.GEOJSON:
@@ -60,28 +58,6 @@ def run(
         _print_csv(layer, subjects)
     else:
         _print_table(layer, subjects)
-
-
-@contextlib.contextmanager
-def _copy_of(url: str) -> Iterator["Store"]:
-    """A passing copy, so that a server's reports get exactly the rules of local ones."""
-    from console.misp.client import Client
-    from console.store import Store
-    from console.sync.pull import Puller
-
-    is_drill = Client(url).capabilities().is_drill
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        Store(Path(folder, "copy.honbu"), drill=is_drill) as copy,
-    ):
-        link = copy.links.add(url)
-        puller = Puller(copy, link)
-        puller.pull()
-        if problems := puller.problems + copy.links.refusals(link.name):
-            raise HonbuError(
-                _("the server's picture is incomplete: {cause}").format(cause=problems[0])
-            )
-        yield copy
 
 
 def _print_csv(layer: "Layer", subjects: Sequence["Subject"]) -> None:

@@ -1,5 +1,6 @@
 """What goes into a hand-out, whatever its format."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -16,7 +17,7 @@ from console.layers import find_layer
 from console.layers.extent import extent_of_events
 from console.layers.layer import Layer
 from console.layers.picture import Picture
-from console.layers.public import public_picture
+from console.layers.public import public_layers, public_picture
 from console.layers.records import source_of
 from console.layers.subject import Patch, Subject
 from console.layers.view import LayerView
@@ -88,21 +89,27 @@ def gather(
 ) -> Handout:
     """`with_roads` is whether the road network counts among every layer."""
     kinds = {find_layer(store.catalogue, each).kind for each in choice.kinds or ()}
-    public = public_picture(
-        store, choice.at, lambda layer: progress(_("Reading: {layer}").format(layer=_(layer.title)))
-    )
-    picture = public.picture
-    if refused := kinds - picture.views.keys():
+    layers = public_layers(store)
+    if refused := kinds - {each.kind for each in layers}:
         message = _(
             "{kind} cannot be handed out: it holds personal data, or is part of another layer"
         )
         raise HonbuError(message.format(kind=min(refused)))
+
+    def to_load() -> Iterator[Layer]:
+        """Those not chosen too, for the totals and to say what is missing. But roads are slow."""
+        for each in layers:
+            if each.kind in kinds or not is_network(each) or (with_roads and choice.kinds is None):
+                progress(_("Reading: {layer}").format(layer=_(each.title)))
+                yield each
+
+    public = public_picture(store, to_load(), choice.at)
+    picture = public.picture
     if choice.kinds is None:
         kinds = {
             kind
             for kind, view in picture.views.items()
             if (view.subjects or view.error or public.withheld.get(kind))
-            and (with_roads or not is_network(view.layer))
         }
     views = tuple(_within(v, choice.bounds) for kind, v in picture.views.items() if kind in kinds)
     chosen = replace(picture, views={each.layer.kind: each for each in views})
@@ -153,16 +160,12 @@ def sources_of(view: LayerView) -> str:
     reports = [report for each in view.subjects for report in each.reports]
     names = [name for name, _count in Counter(map(source_of, reports)).most_common()]
     if len(names) > _SOURCES_NAMED:
-        names[_SOURCES_NAMED:] = [more_text(len(names) - _SOURCES_NAMED)]
+        names[_SOURCES_NAMED:] = [_("and {count:,} more").format(count=len(names) - _SOURCES_NAMED)]
     if view.error or not names:
         return _("could not load") if view.error else _("no data")
     newest = max((each.observed for each in view.subjects if each.observed), default=None)
     age = _("newest {time}").format(time=times.clock_text(newest)) if newest else _("age unknown")
     return f"{_(', ').join(names)} ({age})"
-
-
-def more_text(count: int) -> str:
-    return _("and {count:,} more").format(count=count)
 
 
 def _within(view: LayerView, bounds: Bounds | None) -> LayerView:
@@ -171,8 +174,15 @@ def _within(view: LayerView, bounds: Bounds | None) -> LayerView:
     if bounds:
         shapely.prepare(box := shapely.box(*bounds))
         subjects = [kept for each in subjects if (kept := _part_in(each, box))]
-    silence = view.layer.silence
-    subjects.sort(key=lambda s: (s.state is silence, -s.state.severity, s.state.key, s.name, s.id))
+    figure = next((each for each in view.layer.fields if each.plotted), None)
+
+    def rank(subject: Subject) -> tuple[bool, int, str, float, str, str]:
+        state, size = subject.state, figure.value(subject) if figure else None
+        largest = -size if isinstance(size, int | float) else math.inf
+        is_silent = state is view.layer.silence
+        return is_silent, -state.severity, state.key, largest, subject.name, subject.id
+
+    subjects.sort(key=rank)
     return LayerView(view.layer, tuple(subjects), view.error)
 
 
@@ -204,6 +214,6 @@ def _cautions(
     if left_out := [
         _(view.layer.title)
         for kind, view in picture.views.items()
-        if kind not in chosen and (view.subjects or view.error) and not is_network(view.layer)
+        if kind not in chosen and (view.subjects or view.error)
     ]:
         yield _("Layers left out: {layers}").format(layers=_(", ").join(left_out))

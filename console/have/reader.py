@@ -104,7 +104,7 @@ class _Reading:
         position = self._position()
         precision = next((p for p in _PRECISIONS if terms.APPROXIMATE + p in comments), None)
         if position is None and address and (found := gazetteer.locate(address, "", "", japan())):
-            position, precision = found.point, found.precision.lower().replace(" ", "-")
+            position, precision = found.point, found.precision_key
         return {
             "place/geometry": position,
             "place/precision": precision,

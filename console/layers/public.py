@@ -81,15 +81,19 @@ class _Screen:
         ]
 
 
-def public_picture(
-    store: Store, at: datetime | None = None, before_each: Callable[[Layer], object] = bool
-) -> PublicPicture:
-    """It has no layer of personal data. `before_each` layer may raise to stop the loading."""
+def public_layers(store: Store) -> list[Layer]:
+    return [
+        each
+        for each in all_layers(store.catalogue)
+        if each.listed and PUBLIC.sees_type(store.catalogue.find(each.sources[-1]))
+    ]
+
+
+def public_picture(store: Store, layers: Iterable[Layer], at: datetime | None) -> PublicPicture:
     screen, views, withheld = cast(Store, _Screen(store, PUBLIC)), {}, {}
     with store.snapshot():
         moment = Moment(screen, at or store.now(), at is None, boundaries_of(screen))
-        for layer in filter(lambda each: is_public(store, each), all_layers(store.catalogue)):
-            before_each(layer)
+        for layer in layers:
             try:
                 restricted = _restricted(store, layer, at)
                 subjects = (s for s in _subjects(store, layer, moment) if s.id not in restricted)
@@ -100,10 +104,6 @@ def public_picture(
                 views[layer.kind] = LayerView(layer, error=str(error) or type(error).__name__)
         is_empty = not any(store.revisions().values())
     return PublicPicture(Picture(moment, views, None, is_empty), withheld)
-
-
-def is_public(store: Store, layer: Layer) -> bool:
-    return layer.listed and PUBLIC.sees_type(store.catalogue.find(layer.sources[-1]))
 
 
 def _restricted(store: Store, layer: Layer, at: datetime | None) -> set[str]:

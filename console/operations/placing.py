@@ -115,7 +115,7 @@ def address_of(subject: Subject) -> str:
 def spots_for(picture: Picture, text: str) -> list[Spot]:
     """For an address, a postal code, a place's name or coordinates."""
     places = gazetteer.search(text, picture.moment.boundaries)
-    return [Spot(each.name, each.point, _key(each.precision)) for each in places]
+    return [Spot(each.name, each.point, each.precision_key) for each in places]
 
 
 def last_placed(store: Store, subject: Subject) -> list[Spot]:
@@ -186,10 +186,6 @@ def _reason(subject: Subject, boundaries: Boundaries) -> str:
         return ESTIMATED
     doubt = misplaced(subject.geometry, address_of(subject), boundaries)
     return doubt.value if doubt else ""
-
-
-def _key(label: str) -> str:
-    return label.lower().replace(" ", "-").replace("coordinates", "exact")
 
 
 def _memo(subject: Subject) -> str:

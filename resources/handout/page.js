@@ -1,6 +1,6 @@
 // Draws a hand-out on a Leaflet map. Text from reports only ever goes in through .text() or .attr().
 function showHandout(map, data, words) {
-  const SIDE = 32, APART = 22, CROWD = 400, CARDS = 12, PAGE = 100;
+  const SIDE = 32, APART = 22, CROWD = 400, CARDS = 12, PAGE = 100, NAMED_FROM = 13;
   const NUDGES = [[0, 0], [13, 10], [-13, 10], [13, -10], [-13, -10], [0, 17], [0, -17]];
   const symbols = L.layerGroup().addTo(map);
   const lookOf = (item) => data.looks[item.look];
@@ -94,7 +94,7 @@ function showHandout(map, data, words) {
   }
 
   function drawSymbols() {
-    const inView = map.getBounds().pad(0.3), taken = grid(13), named = grid(60);
+    const inView = map.getBounds().pad(0.3), taken = grid(13), named = grid(map.getZoom() >= NAMED_FROM ? 110 : 60);
     symbols.clearLayers();
     data.layers.forEach((layer, index) => {
       for (const members of map.hasLayer(layer.shapes) ? clusters(layer, inView) : []) {
@@ -110,15 +110,18 @@ function showHandout(map, data, words) {
           title: `${worst.name} (${layer.title}: ${lookOf(worst).label})`,
           zIndexOffset: 1000 * (data.layers.length - index),
         }).on("click", () => open(members, worst.at)).addTo(symbols);
+        if (map.getZoom() >= NAMED_FROM) name(worst, named, 20);
       }
     });
-    for (const place of data.places.filter((each) => inView.contains(each.at))) {
-      const p = map.project(place.at);
-      if (named.near(p)) continue;
-      named.add(p, true);
-      const icon = L.divIcon({ html: $("<span>").text(place.name)[0], className: "name", iconSize: [0, 0] });
-      L.marker(place.at, { icon, interactive: false, keyboard: false }).addTo(symbols);
-    }
+    data.places.filter((each) => inView.contains(each.at)).forEach((each) => name(each, named, 0));
+  }
+
+  function name(item, named, drop) {
+    const p = map.project(item.at);
+    if (named.near(p)) return;
+    named.add(p, true);
+    const icon = L.divIcon({ html: $("<span>").text(item.name)[0], className: "name", iconAnchor: [0, -drop], iconSize: [0, 0] });
+    L.marker(item.at, { icon, interactive: false, keyboard: false }).addTo(symbols);
   }
 
   function land(outlines, style) {

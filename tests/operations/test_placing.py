@@ -34,7 +34,7 @@ def test_what_needs_a_look(store):
         entry("by address", ODAWARA, "神奈川県小田原市荻窪", "town"),
         entry("rough", ODAWARA, "神奈川県小田原市", "municipality"),
         entry("afloat", SEA),
-        entry("astray", YOKOHAMA, "小田原市荻窪300"),
+        entry("astray", YOKOHAMA, "神奈川県小田原市荻窪300"),
         entry("lost", None),
         status("unlisted", "needs-support", "09:00"),
     )

@@ -26,7 +26,7 @@ from console.exports.legend import total_of
 from console.geo.distance import Bounds
 from console.i18n import _
 from console.layers.picture import Picture
-from console.layers.public import is_public
+from console.layers.public import public_layers
 from console.layers.view import LayerView
 from console.settings import Remembered
 from console.ui.jobs import Job
@@ -64,10 +64,11 @@ class HandoutDialog(QDialog):
         self.layers = listing("", "")
         self.layers.setAccessibleName(_("Layers"))
         self.layers.setColumnWidth(0, 320)
+        views = (picture.views.get(each.kind) for each in public_layers(self._store))
         self._items = {
-            self._add_layer(view): view
-            for view in picture.views.values()
-            if is_public(self._store, view.layer) and (view.subjects or view.error)
+            self._add_layer(each): each
+            for each in views
+            if each and (each.subjects or each.error or each.is_loading)
         }
         self._hidden = set(session.hidden)
         self.only_in_view = QCheckBox(_("Only the area that the map shows now"))
@@ -87,7 +88,7 @@ class HandoutDialog(QDialog):
             suffixes.index(s) if (s := self._last.suffix) in suffixes else 0
         )
         self.format.currentIndexChanged.connect(self._on_format)
-        self._tick(lambda view: True)
+        self._tick(self._is_on_the_map)
         self._on_format()
 
     @property
@@ -115,7 +116,7 @@ class HandoutDialog(QDialog):
 
         write = write_situation if chosen is PDF else None
         job.submit(lambda: (path, export(store, path, choice, write=write, progress=progress)))
-        self._show(_("Working…"), "muted")
+        self._show("", "muted")
 
     def _lay_out(self) -> None:
         time = (
@@ -150,10 +151,11 @@ class HandoutDialog(QDialog):
         )
 
     def _add_layer(self, view: LayerView) -> QTreeWidgetItem:
-        return QTreeWidgetItem(self.layers, [_(view.layer.title), total_of(view)])
+        total = _("Loading…") if view.is_loading else total_of(view)
+        return QTreeWidgetItem(self.layers, [_(view.layer.title), total])
 
     def _is_on_the_map(self, view: LayerView) -> bool:
-        return view.layer.drawn and view.layer.kind not in self._hidden
+        return view.layer.kind not in self._hidden
 
     def _ticked(self) -> set[str]:
         return {v.layer.kind for item, v in self._items.items() if item.checkState(0) == _CHECKED}
@@ -167,7 +169,12 @@ class HandoutDialog(QDialog):
         self.layers.setEnabled(not self.chosen.only)
         for item, view in self._items.items():
             if is_network(view.layer):
-                item.setCheckState(0, _CHECKED if self.chosen.with_roads else _UNCHECKED)
+                item.setCheckState(
+                    0,
+                    _CHECKED
+                    if self.chosen.with_roads and self._is_on_the_map(view)
+                    else _UNCHECKED,
+                )
         self._show("")
 
     def _choose_file(self) -> None:

@@ -53,7 +53,7 @@ class PlacingPanel(QWidget):
         self.confirm = button(_("Place it there"), self._place, "primary")
         self.confirm.setAutoDefault(True)  # Enter presses it
         self.leave = self._keyed(_("Leave as it is"), "F9", self._accept)
-        self.skip = self._keyed(_("Next"), "F8", partial(self._step, 1))
+        self.skip = self._keyed(_("Skip for now"), "F8", partial(self._step, 1))
         QShortcut(QKeySequence("Shift+F8"), self, partial(self._step, -1))
         parts = (self.cases, self.about, self.search, self.spot, self.operator, self.message)
         buttons = row(self.confirm, self.leave, self.skip, spacing=4)

@@ -5,6 +5,8 @@ import itertools
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
+import shapely
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QImage, QPainter
 
@@ -13,11 +15,11 @@ from console.exports.handout import (
     areas_of,
     failure_of,
     is_network,
-    more_text,
     sources_of,
     unlocated_of,
 )
 from console.exports.legend import Look, legend_of, total_of
+from console.geo import mercator
 from console.i18n import _
 from console.layers.fields import value_text
 from console.layers.subject import Subject
@@ -25,6 +27,7 @@ from console.layers.view import LayerView
 from console.operations.summary import Total
 from console.ui import symbols
 from console.ui.map.still import draw_map
+from console.ui.map.viewport import Viewport
 from console.ui.printing.paper import COLOURS, RIGHT, Cell, Paper, printed
 
 _ROWS, _NAMES = 25, 300  # for each layer: the subjects in full, and then those only named
@@ -35,7 +38,9 @@ def write_situation(handout: Handout, path: Path) -> None:
     with printed(path, handout.title, handout.time_text, is_drill=handout.is_drill) as paper:
         paper.heading(f"{handout.title}  {handout.time_text}", 18)
         for each in handout.cautions:
-            paper.text(Cell(each, colour=COLOURS.danger))
+            paper.text(
+                Cell(each, colour=COLOURS.danger if each in handout.failures else COLOURS.warning)
+            )
         _totals(paper, handout.totals)
         handout.progress(_("Drawing the map"))
         _map(paper, handout)
@@ -59,12 +64,12 @@ def _totals(paper: Paper, totals: Sequence[Total]) -> None:
     ]
     half = (len(cells) + 1) // 2
     pairs = itertools.zip_longest(cells[:half], cells[half:], fillvalue=[Cell(span=3)])
-    paper.table([left + right for left, right in pairs], [5, 2, 6] * 2)
+    paper.table([left + right for left, right in pairs], [4, 2, 7] * 2, size=9)
 
 
 def _map(paper: Paper, handout: Handout) -> None:
     size = round(paper.width / _SHRINK), round(_MAP_HEIGHT / _SHRINK)
-    views = (each for each in handout.views if each.layer.drawn)
+    views = [each for each in handout.views if each.layer.drawn]
     image = draw_map(handout.picture.moment.boundaries, views, handout.bounds, size, _SHARPNESS)
 
     def draw(painter: QPainter, box: QRectF) -> None:
@@ -75,6 +80,15 @@ def _map(paper: Paper, handout: Handout) -> None:
     paper.block(_MAP_HEIGHT, draw)
     note = _("A symbol with a number stands for several, and shows the worst.")
     paper.text(Cell(f"{note}  {handout.credits}", colour=COLOURS.muted), 8)
+    frame = shapely.box(*Viewport(width=size[0], height=size[1]).fitting(handout.bounds).bounds)
+    shown = [
+        s.geometry for v in views if not is_network(v.layer) for s in v.subjects if v.layer.shows(s)
+    ]
+    if beyond := int(
+        shapely.disjoint(frame, mercator.projected(np.array(shown, dtype=object))).sum()
+    ):
+        message = _("{count:,} lie beyond the edge of this map, and are counted in the legend.")
+        paper.text(Cell(message.format(count=beyond), colour=COLOURS.warning), 9)
 
 
 def _legend(view: LayerView) -> list[Cell]:
@@ -102,7 +116,8 @@ def _layer(paper: Paper, handout: Handout, view: LayerView) -> None:
         names = [
             f"{s.name} [{s.doubts_text}]" if s.is_old or s.is_disputed else s.name for s in group
         ]
-        _names(paper, label, names, Look(state))
+        is_register = state is view.layer.silence and len(names) > _NAMES
+        _names(paper, label, names, Look(state), 0 if is_register else _NAMES)
     areas = [patch for _subject, patch in reversed(areas_of(view))]
     for state in dict.fromkeys(each.state for each in areas):
         names = [f"{each.name} {each.detail}".strip() for each in areas if each.state == state]
@@ -133,10 +148,13 @@ def _table(paper: Paper, view: LayerView, subjects: Sequence[Subject]) -> None:
     paper.table(rows, header=[headings], size=9)
 
 
-def _names(paper: Paper, label: str, names: list[str], look: Look | None) -> None:
+def _names(
+    paper: Paper, label: str, names: list[str], look: Look | None, most: int = _NAMES
+) -> None:
     title = Cell(f"{label} ({len(names):,})", bold=True, icon=look and _icon(look))
-    if len(names) > _NAMES:
-        names = [*names[:_NAMES], more_text(len(names) - _NAMES)]
+    if len(names) > most:
+        rest = _("{count:,} not named here: the Excel workbook lists them all")
+        names = [*names[:most], rest.format(count=len(names) - most)]
     paper.table([[title, _(", ").join(names)]], [1, 4], size=9)
 
 
