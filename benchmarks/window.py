@@ -5,6 +5,7 @@ The parts are frames, report, start, stalls and memory. Each runs in a process o
 
 import argparse
 import os
+import shutil
 import statistics
 import subprocess
 import sys
@@ -23,6 +24,7 @@ from benchmarks.timing import best_of, print_ratio
 from console.geo import mercator
 from console.layers.picture import PictureLoader
 from console.misp.compose import compose
+from console.settings import Settings, profile_store
 from console.ui.map.viewport import Viewport
 from console.ui.window import MainWindow
 
@@ -34,7 +36,7 @@ os._exit(0)
 """
 # The real command. It ends as soon as markers have been painted.
 _HONBU = """
-import os, sys
+import os
 from console.cli import main
 from console.ui.map.canvas import MapCanvas
 def paint(self, event, paint=MapCanvas.paintEvent):
@@ -42,7 +44,7 @@ def paint(self, event, paint=MapCanvas.paintEvent):
     if self.frame and self.frame.markers:
         os._exit(0)
 MapCanvas.paintEvent = paint
-main(["--store", sys.argv[1]])
+main([])
 """
 
 
@@ -78,8 +80,12 @@ def frames(shared: Path, home: Path, scale: float) -> None:
         plot.viewport().repaint()
 
     theirs = [best_of(lambda view=view: show(view), runs=1) for view in tour]
-    print_ratio("pan and zoom, 95th percentile", *np.percentile([ours, theirs], 95, axis=1), target=5)
-    print(f"  sharp again after a zoom: median {np.median(sharp) * 1000:,.0f} ms, at worst {max(sharp) * 1000:,.0f} ms")
+    print_ratio(
+        "pan and zoom, 95th percentile", *np.percentile([ours, theirs], 95, axis=1), target=5
+    )
+    print(
+        f"  sharp again after a zoom: median {np.median(sharp) * 1000:,.0f} ms, at worst {max(sharp) * 1000:,.0f} ms"
+    )
 
 
 def _plain_plot(window: MainWindow) -> pyqtgraph.PlotWidget:
@@ -92,10 +98,17 @@ def _plain_plot(window: MainWindow) -> pyqtgraph.PlotWidget:
     plot = pyqtgraph.PlotWidget(background="white")
     plot.addItem(
         pyqtgraph.PlotCurveItem(
-            *mercator.project(xy).T, connect=np.diff(owner, append=-1) == 0, pen=line, antialias=True
+            *mercator.project(xy).T,
+            connect=np.diff(owner, append=-1) == 0,
+            pen=line,
+            antialias=True,
         )
     )
-    plot.addItem(pyqtgraph.ScatterPlotItem(pos=points, size=19, pen=line, brush=[brushes[e.state] for e in hospitals]))
+    plot.addItem(
+        pyqtgraph.ScatterPlotItem(
+            pos=points, size=19, pen=line, brush=[brushes[e.state] for e in hospitals]
+        )
+    )
     plot.resize(window.map.size())
     plot.show()
     pause(0.1)
@@ -141,12 +154,18 @@ def report(shared: Path, home: Path, scale: float) -> None:
             screen, is_whole = _Screen(window), number % 4 == 3
             if is_whole:
                 layer.touched_by = lambda *_changes: None
-            values = {"hospitalId": str(number), "status": "needs-support", "observedAt": store.now()}
+            values = {
+                "hospitalId": str(number),
+                "status": "needs-support",
+                "observedAt": store.now(),
+            }
             with store.writing("benchmark") as writer:
                 writer.insert(compose("hospital-status", values))
             (whole if is_whole else ours).append(screen.seconds())
             vars(layer).pop("touched_by", None)
-        print_ratio("one report, from commit to screen", *map(statistics.median, (ours, whole)), target=20)
+        print_ratio(
+            "one report, from commit to screen", *map(statistics.median, (ours, whole)), target=20
+        )
         loader = PictureLoader(store)
         layers = len(loader.load(hurry=True).views)
         loader.catch_up(loader.load(hurry=True))
@@ -154,13 +173,18 @@ def report(shared: Path, home: Path, scale: float) -> None:
 
 
 def start(shared: Path, home: Path, scale: float) -> None:
+    shutil.copy(shared, profile_store(Settings.profile))
+    Settings(language="ja").save()
     # An installed program has its bytecode compiled, whatever this shell says.
-    environment = os.environ | {"PYTHONPYCACHEPREFIX": str(home / "bytecode"), "LC_ALL": "ja_JP.UTF-8"}
+    environment = os.environ | {"PYTHONPYCACHEPREFIX": str(home / "bytecode")}
     environment.pop("PYTHONDONTWRITEBYTECODE", None)
 
     def seconds(program: str) -> float:
-        command = [sys.executable, "-c", program, str(shared)]
-        return best_of(lambda: subprocess.run(command, env=environment, check=True, capture_output=True), runs=1)
+        command = [sys.executable, "-c", program]
+        return best_of(
+            lambda: subprocess.run(command, env=environment, check=True, capture_output=True),
+            runs=1,
+        )
 
     _warming, *runs = [(seconds(_HONBU), seconds(_PYQTGRAPH)) for _run in range(6)]
     ours, theirs = np.median(runs, axis=0)
@@ -170,7 +194,9 @@ def start(shared: Path, home: Path, scale: float) -> None:
     )
 
 
-PARTS = {each.__name__: each for each in (frames, report, start, endurance.stalls, endurance.memory)}
+PARTS = {
+    each.__name__: each for each in (frames, report, start, endurance.stalls, endurance.memory)
+}
 
 
 def main() -> None:

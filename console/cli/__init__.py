@@ -35,6 +35,9 @@ def main(arguments: list[str] | None = None) -> None:
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     i18n.set_language(Settings.load().language or i18n.system_language())
     try:
+        if not (sys.argv[1:] if arguments is None else arguments):
+            window.open_window(None)  # typer is slow to start, and there is nothing to parse
+            sys.exit(0)
         app(arguments, prog_name="honbu")
     except HonbuError as error:
         print(f"honbu: {error}", file=sys.stderr)

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtGui import QColor, QFontMetricsF, QImage, QPainter, QPainterPath
+from PySide6.QtCore import QPointF
+from PySide6.QtGui import QColor, QFontMetricsF, QImage, QPainter
 
 from console.geo import gazetteer, mercator
 from console.i18n import language
 from console.ui import theme
-from console.ui.map.pens import pen
 from console.ui.map.scene import Label, Marker, Scene
 from console.ui.map.shapes import LayerShapes, anchors, land_of, objects
 from console.ui.map.viewport import Viewport
@@ -20,6 +20,7 @@ _CELL = 4  # pixels
 _EDGE = 400  # a label may start this far outside the view
 _MARKER_RADIUS = 11
 _LONGEST = 22
+_HALO = ((-1, -1), (0, -1.5), (1, -1), (1.5, 0), (1, 1), (0, 1.5), (-1, 1), (-1.5, 0))
 _MOST_TRIED = 500
 _NAMED_FROM_ZOOM = 11.5
 
@@ -161,12 +162,12 @@ def _width(text: str, size: int) -> float:
 @functools.lru_cache(maxsize=2048)
 def text_image(text: str, size: int, colour: str, halo: str, ratio: float) -> QImage:
     image = blank_image(_width(text, size) + 6, size + 9, ratio)
-    outline = QPainterPath()
-    outline.addText(3, size + 2, theme.font(size), text)
     with QPainter(image) as painter:
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.strokePath(outline, pen(halo, 3))
         painter.setFont(theme.font(size))
+        # Copies all round make the halo. Stroking the glyphs' outlines takes ten times as long.
+        painter.setPen(QColor(halo))
+        for right, down in _HALO:
+            painter.drawText(QPointF(3 + right, size + 2 + down), text)
         painter.setPen(QColor(colour))
         painter.drawText(3, size + 2, text)
     return image

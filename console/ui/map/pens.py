@@ -1,14 +1,14 @@
 """Fills and strokes many geometries quickly, in calls short enough not to hold up the UI thread."""
 
 from collections.abc import Iterator
+from typing import cast
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
-from pyqtgraph import arrayToQPath
-from pyqtgraph.Qt.internals import PrimitiveArray
-from PySide6.QtCore import QLineF, Qt
+from PySide6.QtCore import QByteArray, QDataStream, QLineF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPainterPath, QPen
+from shiboken6 import Shiboken
 
 from console.geo.mercator import Points
 from console.ui.map.shapes import Geometries
@@ -23,6 +23,7 @@ _POLYGONS_IN_A_FILL = 40
 _MOST_ROUNDED = 3_000
 _SEGMENTS_IN_A_CALL = 500
 _FINEST_PIXELS = 1.5
+_PATH_ELEMENT = np.dtype([("is_line", ">i4"), ("xy", ">f8", 2)])  # as QDataStream has it
 
 
 def pen(colour: QColor | str, width: float, *, dashed: bool = False) -> QPen:
@@ -86,17 +87,22 @@ def _trace(painter: QPainter, screen: Points, joins: Joins, style: QPen) -> None
             painter.strokePath(path, style)
         return
     painter.setPen(QPen(style.color(), style.widthF(), c=Qt.PenCapStyle.SquareCap))
-    starts, batch = np.flatnonzero(joins), PrimitiveArray(QLineF, 4)
+    starts = np.flatnonzero(joins)
     for first in range(0, len(starts), _SEGMENTS_IN_A_CALL):
         some = starts[first : first + _SEGMENTS_IN_A_CALL]
-        batch.resize(len(some))
-        batch.ndarray()[:] = np.hstack([screen.take(some, axis=0), screen.take(some + 1, axis=0)])
-        painter.drawLines(*batch.drawargs())
+        ends = np.hstack([screen.take(some, axis=0), screen.take(some + 1, axis=0)])
+        # Rows of four doubles are an array of QLineF as they stand.
+        painter.drawLines(cast(QLineF, Shiboken.wrapInstance(ends.ctypes.data, QLineF)), len(ends))
 
 
 def _paths(screen: Points, joins: Joins, size: int | None) -> Iterator[QPainterPath]:
-    x, y = screen.T
+    """Through a stream, because a call for each vertex would take longer than the drawing."""
+    elements = np.zeros(len(screen), _PATH_ELEMENT)
+    elements["xy"], elements["is_line"][1:] = screen, joins[:-1]
     step = size or len(screen) or 1
     for start in range(0, len(screen), step):
-        run = slice(start, start + step + 1)
-        yield arrayToQPath(x[run], y[run], connect=joins[run], finiteCheck=False)
+        run, path = elements[start : start + step + 1].copy(), QPainterPath()
+        run["is_line"][0] = False
+        stored = QByteArray(len(run).to_bytes(4) + run.tobytes() + bytes(8))
+        QDataStream(stored) >> path
+        yield path
