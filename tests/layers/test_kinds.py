@@ -46,12 +46,16 @@ def test_the_state_of_damage(store, values, state):
     assert only(store, "landslide").state.key == state
 
 
-@pytest.mark.parametrize(("precision", "is_doubted"), [(None, False), ("exact", False), ("town", True)])
+@pytest.mark.parametrize(
+    ("precision", "is_doubted"), [(None, False), ("exact", False), ("town", True)]
+)
 def test_a_place_that_was_looked_up_is_approximate(store, precision, is_doubted):
     spot = Point(139.5, 35.5)
     put(
         store,
-        compose("landslide", {"landslideId": "1", "place/geometry": spot, "place/precision": precision}),
+        compose(
+            "landslide", {"landslideId": "1", "place/geometry": spot, "place/precision": precision}
+        ),
         compose("outage", {"outageId": "1", "geometry": spot, "precision": precision}),
     )
     doubts = [only(store, kind).doubts for kind in ("landslide", "outage")]
@@ -65,8 +69,18 @@ def test_a_place_that_was_looked_up_is_approximate(store, precision, is_doubted)
         ({"partial": "2024-05"}, "2024-05 (not exact)", "2024-05", "closed"),
         ({"fuzzy": "10時頃"}, "10時頃 (not exact)", "10時頃", "closed"),
         ({"unknown": "noon"}, "not known (noon)", "noon?", "closed"),
-        ({"period/begin": at("10:00")}, "2024-05-01 10:00 ~", "2024-05-01T10:00:00+09:00/..", "closed"),
-        ({"period/end": at("11:00")}, "~ 2024-05-01 11:00", "../2024-05-01T11:00:00+09:00", "lifted"),
+        (
+            {"period/begin": at("10:00")},
+            "2024-05-01 10:00 ~",
+            "2024-05-01T10:00:00+09:00/..",
+            "closed",
+        ),
+        (
+            {"period/end": at("11:00")},
+            "~ 2024-05-01 11:00",
+            "../2024-05-01T11:00:00+09:00",
+            "lifted",
+        ),
     ],
 )
 def test_a_vague_end_looks_vague_and_opens_no_road(store, end, text, plain, state):

@@ -2,13 +2,12 @@ import random
 from datetime import timedelta
 
 import pytest
-from lxml import etree
 from shapely import Point
 
-from console import i18n, safe_xml, times
+from console import i18n, times
 from console.errors import HonbuError
 from console.geo.boundaries import japan
-from console.layers import BUILT_IN, find_layer
+from console.layers import BUILT_IN
 from console.misp.catalogue import built_in
 from console.misp.compose import compose
 from console.misp.editing import edited

@@ -158,7 +158,9 @@ def test_a_follow_up_loses_neither_a_figure_nor_another_desks_news_unseen(staff,
     assert form.focusWidget() is form.editors["households"].input
     assert form.editors["households"].reminder.text() == "last: 900"
     fill(staff, note="crew sent")
-    put(store, compose("outage", outage | {"observedAt": at("11:30"), "restorationOutlook": "3 pm"}))
+    put(
+        store, compose("outage", outage | {"observedAt": at("11:30"), "restorationOutlook": "3 pm"})
+    )
     staff.refresh()
     staff.sign()
     assert "test reported on this" in form.error.text()
