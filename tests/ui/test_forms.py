@@ -1,7 +1,7 @@
 import pytest
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QImage
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QCheckBox
 from shapely import LineString, Point
 
 from console.layers import BUILT_IN, groups
@@ -56,7 +56,10 @@ def store(tmp_path):
 
 @pytest.fixture
 def staff(open_console, store):
-    return open_console(store, operator="desk 1")
+    made = open_console(store, operator="desk 1")
+    made.window.map.move_to(made.window.map.viewport.fitting([139.3, 35.4, 139.6, 35.5]))
+    jobs.settle()
+    return made
 
 
 def keys(staff, *strokes):
@@ -321,3 +324,26 @@ def test_presets_are_remembered_and_groups_own_up_to_what_they_hide(staff, store
     assert open_console(store).window.layers.preset.currentText() == "Roads"
     layers.groups["Medical"].setCheckState(0, Qt.CheckState.Checked)
     assert (layers.preset.currentIndex(), "hospital" in staff.session.hidden) == (-1, False)
+
+
+@pytest.mark.parametrize(("is_a_mistake", "state"), [(False, "ended"), (True, "withdrawn")])
+def test_a_civil_protection_alert_sounds_until_it_is_lifted(staff, is_a_mistake, state):
+    staff.menu("Civil-protection alert…")
+    dialog = staff.dialog
+    dialog.threat.setCurrentText("Ballistic missile")
+    dialog.areas.setText("神奈川県、府中市")
+    staff.sign()
+    assert "府中市" in dialog.error.text()
+    dialog.areas.setText("神奈川県、東京都府中市")
+    staff.sign()
+    select(staff, "bulletin", "Ballistic missile")
+    alert = staff.session.selection
+    assert (alert.state.key, bool(alert.alarm)) == ("civil-protection", True)
+    assert [(each.code, each.outline is None) for each in alert.patches] == [
+        ("14000", False),
+        ("13206", False),
+    ]
+    staff.press("Lift the alert…")
+    staff.dialog.findChild(QCheckBox).setChecked(is_a_mistake)
+    staff.sign()
+    assert (staff.session.selection.state.key, staff.session.selection.alarm) == (state, "")

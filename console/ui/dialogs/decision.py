@@ -81,6 +81,8 @@ class DecisionDialog(QDialog):
         except HonbuError as error:
             self._on_refused(str(error))
             return
+        if not operator:
+            self.operator.setFocus()
         self.confirm.setEnabled(False)
         self._write.submit(lambda: write(operator))
 

@@ -1,10 +1,15 @@
 """Entering reports, and taking them back."""
 
+from collections.abc import Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
 from console.i18n import _
 from console.ui.actions import follow_up_of
+from console.ui.dialogs.civil_protection import AlertDialog, lift
+from console.operations.entry.civil_protection import endable
+from console.layers.subject import Subject
+from console.ui.session import Action
 from console.ui.dialogs.withdrawal import WithdrawnDialog
 from console.ui.forms import open_form
 from console.ui.forms.chooser import choose_hospital, choose_kind
@@ -20,15 +25,24 @@ def install(window: "MainWindow") -> None:
     session, menu = window.session, window.menus.report
 
     def report_a_change() -> None:
-        if session.selection and (action := follow_up_of(window, session, session.selection)):
+        action = follow_up_of(window, session, session.selection) if session.selection else None
+        if action is None:
+            tell(window, _("First select something that can be reported on."))
+        elif action.is_enabled:
             action.run()
         else:
-            tell(window, _("First select something that can be reported on."))
+            tell(window, _("This is a replay. Go back to live before you record anything."))
+
+    def offers(subject: Subject) -> Iterator[Action]:
+        if alert := endable(subject):
+            yield Action(_("Lift the alert…"), partial(lift, window, session, alert), session.is_live)
 
     add_action(menu, _("New report…"), partial(choose_kind, window, session), "Ctrl+R")
     add_action(menu, _("Report a change to the selection…"), report_a_change, "Ctrl+E")
     add_action(menu, _("Hospital status…"), partial(choose_hospital, window, session))
     add_action(menu, _("Patient…"), partial(open_form, window, session, "patient"), "Ctrl+N")
+    add_action(menu, _("Civil-protection alert…"), lambda: AlertDialog(window, session).open())
     add_action(menu, _("Withdrawn reports…"), lambda: WithdrawnDialog(window, session).open())
     menu.addSeparator()
+    session.offers.append(offers)
     window.notices.add(Unfinished(window, session))

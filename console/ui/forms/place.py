@@ -131,13 +131,11 @@ class PlaceEditor(Editor):
         self.session.set_overlay(f"form {id(self)}", None)
 
     def _finished(self, position: Position) -> BaseGeometry:
-        geometry, shape = position.geometry, self.sketch.shape
-        if shape and position is self._marked:
-            if shapely.get_dimensions(geometry) != SHAPES.index(shape):
-                raise HonbuError(_("a line needs two clicks, and an area three"))
-            if not geometry.is_valid:
-                raise HonbuError(_("the outline crosses itself"))
-        return geometry
+        if position is self._marked and self.sketch.is_unfinished:
+            raise HonbuError(_("a line needs two clicks, and an area three"))
+        if self.sketch.shape and not position.geometry.is_valid:
+            raise HonbuError(_("the outline crosses itself"))
+        return position.geometry
 
     def _on_text(self) -> None:
         is_superseded = self._marked and self._marked.precision != "exact"

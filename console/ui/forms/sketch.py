@@ -3,7 +3,7 @@
 from functools import partial
 
 import shapely
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QWidget
 from shapely import Point
 from shapely.geometry.base import BaseGeometry
@@ -14,7 +14,7 @@ from console.layers.subject import Subject
 from console.ui.session import Pick, Session
 from console.ui.widgets import STRETCH, button, icon_button, row
 
-SHAPES = ("point", "line", "area")  # each one's index is its dimension
+SHAPES = ("point", "line", "area")  # each needs one click more than the last
 _LOOKS = {
     "point": (N_("Point"), "crosshairs", N_("Click the spot on the map.")),
     "line": (N_("Line"), "vector-polyline", N_("Click along the line, then press Esc.")),
@@ -50,6 +50,10 @@ class Sketch(QWidget):
         self.undo.hide()
 
     @property
+    def is_unfinished(self) -> bool:
+        return bool(self._corners) and len(self._corners) <= SHAPES.index(self.shape)
+
+    @property
     def _is_picking(self) -> bool:
         return self._pick is not None and self._session.pick is self._pick
 
@@ -70,7 +74,11 @@ class Sketch(QWidget):
         was_picking = any(each.isChecked() for each in self.buttons.values())
         for shape, each in self.buttons.items():
             each.setChecked(self._is_picking and shape == self.shape)
-        if was_picking and self._session.pick is None:
+        if was_picking:  # later, because a click that adds a corner asks for the next at once
+            QTimer.singleShot(0, self, self._return_to_the_form)
+
+    def _return_to_the_form(self) -> None:
+        if self._session.pick is None and self.isVisible():
             self.window().activateWindow()
 
     def _take(self, point: Point, subject: Subject | None) -> None:
@@ -81,8 +89,6 @@ class Sketch(QWidget):
         self._show(subject if self.shape == "point" else None)
         if self.shape != "point":
             self._ask()
-            if main_window := self.window().parentWidget():
-                main_window.activateWindow()
 
     def _take_back(self) -> None:
         self._corners.pop()

@@ -11,7 +11,7 @@ from console.ui.forms import open_form
 from console.ui.forms.autosave import OpenDrafts
 from console.ui.jobs import Job
 from console.ui.session import Session
-from console.ui.widgets import Banner, button
+from console.ui.widgets import Banner, button, tell
 
 
 class Unfinished(Banner):
@@ -42,7 +42,9 @@ class Unfinished(Banner):
         self.say(_("A draft could not be kept: {cause}").format(cause=cause))
 
     def _resume(self) -> None:
-        if self._waiting and self._session.picture:
+        if not self._session.is_live:  # its subject must be as it is now
+            tell(self, _("This is a replay. Go back to live before you record anything."))
+        elif self._waiting:
             name, draft = self._waiting.pop(0)
             subject = self._subject_of(draft) if draft.subject else None
             form = open_form(self._window, self._session, draft.kind, subject, draft.given)

@@ -1,0 +1,100 @@
+"""Civil-protection alerts (国民保護情報) that arrive by a J-Alert receiver, a fax or the telephone."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime
+
+from console import times
+from console.bulletins.levels import Level
+from console.bulletins.model import Action, Area, Bulletin, Kind, Notice, Status, Table, Tier
+from console.bulletins.report import to_feature
+from console.errors import HonbuError
+from console.geo.boundaries import Boundaries, Region, full_name
+from console.i18n import N_, _
+from console.layers.bulletin_subject import BulletinSubject
+from console.layers.layer import CLOCK_TOLERANCE
+from console.layers.municipality import region_named
+from console.layers.subject import Subject
+from console.operations.recording import new_id, record
+from console.store import Store
+
+THREATS = (
+    N_("Ballistic missile"),
+    N_("Air attack"),
+    N_("Guerrilla or special forces attack"),
+    N_("Large-scale terrorism"),
+)
+_BY_HAND = "entered/"
+
+
+def regions_in(text: str, boundaries: Boundaries) -> list[Region]:
+    regions = []
+    for name in filter(None, map(str.strip, re.split("[,、，]", text))):
+        if not (region := region_named(name, boundaries)):
+            message = _("“{text}” is not one prefecture or municipality.")
+            raise HonbuError(message.format(text=name))
+        regions.append(region)
+    if not regions:
+        raise HonbuError(_("Name the prefectures or municipalities that it covers."))
+    return list(dict.fromkeys(regions))
+
+
+def issue(
+    store: Store,
+    title: str,
+    regions: Sequence[Region],
+    text: str,
+    issued: datetime | None,
+    operator: str,
+) -> None:
+    """It stays in force until it is ended."""
+    now = store.now()
+    if not title:
+        raise HonbuError(_("Say what the alert is about."))
+    if issued and issued > now + CLOCK_TOLERANCE:
+        raise HonbuError(_("{time} is in the future.").format(time=times.clock_text(issued)))
+    notice = Notice(Kind.CIVIL_PROTECTION, Level.WARNING, title)
+    bulletin = Bulletin(
+        kind=Kind.CIVIL_PROTECTION,
+        events=(_BY_HAND + new_id(),),
+        status=Status.DRILL if store.is_drill else Status.ACTUAL,
+        title=title,
+        description=text,
+        sender=operator,
+        issued_at=issued or now,
+        created_at=now,
+        areas=tuple(_area(each, notice) for each in regions),
+    )
+    record(store, operator, to_feature(bulletin))
+
+
+def endable(subject: Subject) -> Bulletin | None:
+    """Only one that staff entered: any other is for its issuer to end."""
+    if isinstance(subject, BulletinSubject) and subject.in_force and subject.situation:
+        return subject.situation.newest if subject.id.startswith(_BY_HAND) else None
+    return None
+
+
+def end(store: Store, last: Bulletin, operator: str, *, was_a_mistake: bool) -> None:
+    now = max(store.now(), last.issued_at, last.created_at)
+    lifted = tuple(
+        area._replace(notices=tuple(each._replace(level=Level.NONE) for each in area.notices))
+        for area in last.areas
+    )
+    ending = replace(
+        last,
+        action=Action.CANCEL if was_a_mistake else Action.ISSUE,
+        serial=last.serial + 1,
+        description="",
+        sender=operator,
+        issued_at=now,
+        created_at=now,
+        areas=lifted,
+    )
+    record(store, operator, to_feature(ending))
+
+
+def _area(region: Region, notice: Notice) -> Area:
+    tier = Tier.MUNICIPALITY if region.code[2:] else Tier.REGION
+    return Area(tier, Table.JIS, region.code.ljust(5, "0"), full_name(region.code), (notice,))
