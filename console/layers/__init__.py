@@ -10,9 +10,9 @@ from console.misp.catalogue import Catalogue
 
 # The first is drawn on top.
 _ORDER = """
-    hospital aid-station road-regulation road-damage casualty facility-damage landslide river-damage
+    hospital aid-station road-regulation road-damage isolated-area casualty facility-damage landslide river-damage
     lifeline-damage river-level team instruction response shelter-request outage evacuation-order
-    alert-posture bulletin road-traffic shelter ambulance heliport patient transport vehicle-track
+    alert-posture bulletin road-traffic shelter ambulance heliport patient transport vehicle-track landmark
     evacuation-route bus-route fire-spread road-risk weather safety form4 road hospital-status area
     hospital-match safety-match journal particulars form4-override
 """.split()  # noqa: SIM905

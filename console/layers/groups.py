@@ -12,12 +12,12 @@ GROUPS = {
         N_("Medical"): "hospital hospital-status aid-station ambulance patient transport heliport",
         N_("Roads"): "road-regulation road-damage road-traffic vehicle-track road",
         N_("Lifelines"): "outage lifeline-damage",
-        N_("Damage reports"): "casualty facility-damage landslide river-damage river-level"
-        " particulars form4",
+        N_("Damage reports"): "isolated-area casualty facility-damage landslide river-damage"
+        " river-level particulars form4",
         N_("Command"): "instruction response evacuation-order alert-posture team journal",
         N_("Shelters"): "shelter shelter-request safety",
         SIMULATIONS: "evacuation-route fire-spread road-risk weather bus-route",
-        OTHER: "bulletin area",
+        OTHER: "bulletin landmark area",
     }.items()
 }
 _BUILT_IN = frozenset(kind for members in GROUPS.values() for kind in members)
@@ -29,15 +29,15 @@ PRESETS = {
     title: frozenset(f"{_ALWAYS} {kinds}".split())
     for title, kinds in {
         OVERVIEW: "hospital aid-station road-damage outage casualty"
-        " landslide river-damage evacuation-order shelter",
+        " landslide river-damage evacuation-order shelter isolated-area landmark",
         N_(
             "Medical"
         ): "hospital aid-station ambulance transport heliport casualty team road-damage",
-        N_("Roads"): "road-damage road-traffic vehicle-track landslide river-damage",
+        N_("Roads"): "road-damage road-traffic vehicle-track landslide river-damage isolated-area",
         N_("Lifelines"): "outage lifeline-damage hospital shelter",
         N_("Damage reports"): "casualty facility-damage landslide river-damage river-level"
-        " road-damage lifeline-damage",
-        N_("Shelters"): "shelter shelter-request evacuation-order",
+        " road-damage lifeline-damage isolated-area",
+        N_("Shelters"): "shelter shelter-request evacuation-order isolated-area",
     }.items()
 } | {N_("All but simulations"): _BUILT_IN - {*GROUPS[SIMULATIONS]}}
 

@@ -44,7 +44,9 @@ def lift(parent: QWidget, session: Session, bulletin: Bulletin) -> None:
     mistake = QCheckBox(_("It was entered by mistake"))
 
     def prepare() -> Write:
-        return partial(civil_protection.end, session.store, bulletin, was_a_mistake=mistake.isChecked())
+        return partial(
+            civil_protection.end, session.store, bulletin, was_a_mistake=mistake.isChecked()
+        )
 
     summary = f"{bulletin.title}: {_(', ').join(each.name for each in bulletin.areas)}"
     dialog = DecisionDialog(parent, session, _("Lift the alert"), summary, prepare)

@@ -5,16 +5,16 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from console.i18n import _
+from console.layers.subject import Subject
+from console.operations.entry.civil_protection import endable
 from console.ui.actions import follow_up_of
 from console.ui.dialogs.civil_protection import AlertDialog, lift
-from console.operations.entry.civil_protection import endable
-from console.layers.subject import Subject
-from console.ui.session import Action
 from console.ui.dialogs.withdrawal import WithdrawnDialog
 from console.ui.forms import open_form
 from console.ui.forms.chooser import choose_hospital, choose_kind
 from console.ui.forms.unfinished import Unfinished
 from console.ui.menus import add_action
+from console.ui.session import Action
 from console.ui.widgets import tell
 
 if TYPE_CHECKING:
@@ -35,7 +35,9 @@ def install(window: "MainWindow") -> None:
 
     def offers(subject: Subject) -> Iterator[Action]:
         if alert := endable(subject):
-            yield Action(_("Lift the alert…"), partial(lift, window, session, alert), session.is_live)
+            yield Action(
+                _("Lift the alert…"), partial(lift, window, session, alert), session.is_live
+            )
 
     add_action(menu, _("New report…"), partial(choose_kind, window, session), "Ctrl+R")
     add_action(menu, _("Report a change to the selection…"), report_a_change, "Ctrl+E")
