@@ -88,7 +88,7 @@ def _count(entry: Entry, new: list[Feature], result: ImportResult) -> None:
     result.warnings += entry.warnings
     if entry.problem:
         result.rejected += entry.rows
-        result.rejections.append(f"{entry.place}: {entry.problem}")
+        result.rejections.append(entry.rejection)
     elif not new:
         result.unchanged += entry.rows
     elif all(map(has_no_place, new)):

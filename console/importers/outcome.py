@@ -59,6 +59,10 @@ class Entry:
     doubt: str = ""  # about its position
 
     @property
+    def rejection(self) -> str:
+        return f"{self.place}: {self.problem}"
+
+    @property
     def warnings(self) -> list[str]:
         caution = _("{place}: {cause}, so it counts as unknown")
         found = [caution.format(place=self.place, cause=each) for each in self.cautions]

@@ -1,12 +1,13 @@
 """What a file would add to a store. Nothing here writes."""
 
 import itertools
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from console.bulletins.convert import Conversion
-from console.i18n import _
+from console.i18n import N_, _
 from console.importers import clock, documents, gml, positions, recognition
 from console.importers.derived import OWN_ID
 from console.importers.documents import LargeMispFile
@@ -20,6 +21,9 @@ from console.importers.reports import ReportMaker
 from console.importers.rows import RowReader
 from console.importers.source import Draft, Source
 from console.misp.catalogue import Catalogue
+
+Contents = Content | LargeMispFile
+RECALLED = N_("Read as it was corrected for an earlier file with these columns.")
 
 _SAMPLE = 200  # the features that give a large file its kind
 
@@ -35,7 +39,7 @@ class Reading:
     crs: str = ""
 
 
-def read(catalogue: Catalogue, path: Path, options: ImportOptions) -> Content | LargeMispFile:
+def read(catalogue: Catalogue, path: Path, options: ImportOptions) -> Contents:
     if large := LargeMispFile.at(path, catalogue):
         return large
     content = read_file(path, recognition.known_headings(load_mappings(catalogue)), options)
@@ -45,10 +49,11 @@ def read(catalogue: Catalogue, path: Path, options: ImportOptions) -> Content | 
 
 
 def interpret(
-    catalogue: Catalogue, content: Content | LargeMispFile, name: str, options: ImportOptions
+    catalogue: Catalogue, content: Contents, name: str, options: ImportOptions, most: int = 0
 ) -> Reading:
+    """`most` thins a table's entries to an even sample of that many rows."""
     if isinstance(content, Source):
-        return _of_rows(catalogue, content, name, options)
+        return _of_rows(catalogue, content, name, options, most)
     if isinstance(content, LargeMispFile):
         entries = list(itertools.islice(content.entries(catalogue, options.progress), _SAMPLE))
         reading = Reading("", None, content.entries(catalogue, options.progress))
@@ -63,10 +68,12 @@ def interpret(
     return reading
 
 
-def _of_rows(catalogue: Catalogue, source: Source, name: str, options: ImportOptions) -> Reading:
+def _of_rows(
+    catalogue: Catalogue, source: Source, name: str, options: ImportOptions, most: int
+) -> Reading:
     warnings = list(source.warnings)
     if (recalled := Corrections.load().applied(source, options)) != options:
-        warnings.append(_("Read as it was corrected for an earlier file with these columns."))
+        warnings.append(_(RECALLED))
         options = recalled
     mapping, doubt = recognition.choose(load_mappings(catalogue), source, name, options.kind)
     observed_at = options.observed_at or clock.as_of(source.title) or options.default_time
@@ -74,7 +81,8 @@ def _of_rows(catalogue: Catalogue, source: Source, name: str, options: ImportOpt
     layout = lay_out(mapping, source, options.columns, options.observed_at)
     warnings += [*filter(None, [doubt]), *layout.warnings]
     crs = options.crs or source.crs
-    entries = _entries(source, mapping, layout, crs, options)
+    step = math.ceil(len(source.rows) / most) if most and source.rows else 1
+    entries = _entries(replace(source, rows=source.rows[::step]), mapping, layout, crs, options)
     return Reading(mapping.kind, len(source.rows), entries, warnings, mapping, layout, crs)
 
 

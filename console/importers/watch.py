@@ -12,6 +12,7 @@ from console.importers import ledger
 from console.importers.archives import SHAPEFILE_PARTS
 from console.importers.intake import import_file
 from console.importers.outcome import FileError, ImportOptions, ImportResult
+from console.importers.reading import RECALLED
 from console.store import Store
 
 QUIET_SECONDS = 4.0  # a file that has changed since then may still be being written
@@ -39,7 +40,7 @@ class Watched:
 class Arrival:
     path: Path
     result: ImportResult | None
-    problem: str  # why it was refused, or which of its rows were
+    problem: str  # why it was refused, or the first thing that was amiss in it
 
 
 @dataclass
@@ -97,14 +98,20 @@ class FolderWatch:
         if result and result.rejected:
             message = _("{count:,} rows were rejected; {first}")
             problem = message.format(count=result.rejected, first=result.rejections[0])
+        elif result:  # nobody saw a preview, so a guess must not pass in silence
+            problem = next((each for each in result.warnings if each != _(RECALLED)), "")
         self.store.memos.put(_SEEN, str(path), {"state": state, "problem": problem})
         return Arrival(path, result, problem) if result or problem else None
 
 
-def problems(store: Store) -> dict[Path, str]:
-    """The watched files that need a person, until they change or are dismissed."""
-    seen = store.memos.all(_SEEN)
-    return {Path(name): each["problem"] for name, each in seen.items() if each["problem"]}
+def problems(store: Store, watched: Watched) -> dict[Path, str]:
+    """The files that need a person, until they change, go, or are dismissed."""
+    found = {Path(name): each["problem"] for name, each in store.memos.all(_SEEN).items()}
+    return {
+        path: problem
+        for path, problem in found.items()
+        if problem and path.parent == Path(watched.folder) and path.exists()
+    }
 
 
 def dismiss(store: Store, path: Path) -> None:

@@ -1,15 +1,16 @@
-"""Imports files, and accounts for every row."""
+"""Shows files as they would be read, imports them, and accounts for every row."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import (
-    QComboBox,
+    QCheckBox,
     QDialog,
     QFormLayout,
+    QHeaderView,
     QLineEdit,
     QPlainTextEdit,
     QProgressBar,
@@ -19,29 +20,31 @@ from PySide6.QtWidgets import (
 
 from console.errors import CancelledError, HonbuError
 from console.i18n import _
-from console.importers import (
-    FileError,
-    ImportOptions,
-    ImportResult,
-    UnknownKindError,
-    cells,
-    import_file,
-    importable_kinds,
-)
-from console.layers import BUILT_IN
+from console.importers import FileError, ImportOptions, ImportResult, cells, import_file, watch
+from console.importers.formats import main_files
+from console.importers.preview import Preview, Previewer
+from console.importers.remembered import Corrections
+from console.importers.source import Source
 from console.ui import theme
+from console.ui.importing import titles
+from console.ui.importing.file_panel import FilePanel
+from console.ui.importing.history import confirm_undo
+from console.ui.importing.preview_map import PreviewMap, PreviewTally
 from console.ui.jobs import Job
 from console.ui.session import Session
 from console.ui.widgets import STRETCH, button, column, label, listing, row, show_text
 
 _MOST_LISTED = 500
+_TYPING_MILLISECONDS = 400
 
 
-@dataclass(frozen=True)
-class _Outcome:
+@dataclass
+class _File:
     path: Path
+    item: QTreeWidgetItem
+    options: ImportOptions = field(default_factory=ImportOptions)
+    preview: Preview = field(default_factory=Preview)
     result: ImportResult | None = None
-    refusal: str = ""
 
 
 class ImportDialog(QDialog):
@@ -49,53 +52,65 @@ class ImportDialog(QDialog):
         super().__init__(parent)
         self._session = session
         self.has_added = False
+        self._titles = titles.kind_titles(session.store.catalogue)
+        self._previewer = Previewer(session.store)
         self.setWindowTitle(_("Import"))
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.resize(780, 460)
+        self.resize(1120, 660)
+        self.panel = FilePanel(session.store.catalogue)
+        self.kind = self.panel.kind
+        self.panel.corrected.connect(self._correct)
         self.files = listing(
             _("File"), _("Kind"), _("Added"), _("Unchanged"), _("Unlocated"), _("Rejected")
         )
-        self.files.setColumnWidth(0, 270)
-        self.files.setColumnWidth(1, 130)
-        for index in range(2, 6):
-            self.files.setColumnWidth(index, 85)
-        self._waiting = {
-            path: QTreeWidgetItem(self.files, [path.name]) for path in dict.fromkeys(paths)
-        }
-        self._titles = {layer.kind: _(layer.title) for layer in BUILT_IN}
-        self.kind = QComboBox()
-        self.kind.addItem(_("Detect it"), None)
-        for kind in importable_kinds():
-            self.kind.addItem(self._titles.get(kind, kind), kind)
-        self.observed = QLineEdit(
-            placeholderText=_("such as 2024/1/9 18:00; if left empty, they show as “age unknown”")
-        )
-        form = QFormLayout()
-        form.addRow(_("What the files list"), self.kind)
-        form.addRow(_("Time of rows that give none"), self.observed)
-        self.details = QPlainTextEdit(readOnly=True)
-        self.error = label(tone="danger", wrap=True)
-        self.progress = QProgressBar(textVisible=False)
-        self.start = button(_("Import"), self._start, "primary")
-        self.start.setDefault(True)
-        self.leave = button(_("Cancel"), self.reject)
-        self.setLayout(
-            column(
-                self.files,
-                form,
-                self.error,
-                self.details,
-                self.progress,
-                row(STRETCH, self.leave, self.start),
-                margin=12,
-            )
-        )
-        for each in (self.details, self.error, self.progress):
-            each.hide()
-        self._job = Job(self)
+        self._files = [_File(p, QTreeWidgetItem(self.files, [p.name])) for p in main_files(paths)]
+        self._lay_out()
+        self._job, self._looking = Job(self), Job(self)
         self._job.progressed.connect(self._on_progress)
         self._job.done.connect(lambda: self._finish(""))
         self._job.failed.connect(self._finish)
+        self._looking.done.connect(lambda found: self._take_preview(*found))
+        self._looking.failed.connect(lambda cause: show_text(self.error, cause))
+        self._typing = QTimer(self, singleShot=True, interval=_TYPING_MILLISECONDS)
+        self._typing.timeout.connect(self._look)
+        for each in (self.observed, self.within):
+            each.textChanged.connect(lambda: self._typing.start())
+        self.files.currentItemChanged.connect(self._on_chosen)
+        if self._files:
+            self.files.setCurrentItem(self._files[0].item)
+
+    def _lay_out(self) -> None:
+        self.files.header().setStretchLastSection(False)
+        self.files.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self.files.setColumnWidth(1, 220)
+        self.files.setFixedHeight(34 + 24 * min(len(self._files), 4))
+        self.observed = QLineEdit(
+            placeholderText=_("such as 2024/1/9 18:00; if left empty, they show as “age unknown”")
+        )
+        self.within = QLineEdit(placeholderText=_("such as 輪島市"))
+        form = QFormLayout()
+        form.addRow(_("Time of rows that give none"), self.observed)
+        form.addRow(_("Municipality, if addresses omit it"), self.within)
+        self.remember = QCheckBox(_("Read the next file with these columns the same way"))
+        self.remember.setChecked(True)
+        self.map, self.tally = PreviewMap(), PreviewTally()
+        self.details = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
+        self.details.setMaximumHeight(120)
+        self.error = label(tone="danger", wrap=True)
+        self.progress = QProgressBar(textVisible=False)
+        self.undo = button(_("Undo this import…"), self._undo)
+        self.start = button(_("Import"), self._start, "primary")
+        self.start.setDefault(True)
+        self.leave = button(_("Cancel"), self.reject)
+        left, right = column(self.panel, form), column(self.map, self.tally, self.details)
+        right.setStretch(0, 1)
+        halves = row(left, right, spacing=12)
+        for index in range(2):
+            halves.setStretch(index, 1)
+        buttons = row(self.remember, STRETCH, self.undo, self.leave, self.start)
+        self.setLayout(column(self.files, halves, self.error, self.progress, buttons, margin=12))
+        for each in (self.error, self.progress, self.undo):
+            each.hide()
 
     def reject(self) -> None:
         """The first press stops the import. The file under way leaves nothing behind."""
@@ -104,76 +119,156 @@ class ImportDialog(QDialog):
         else:
             super().reject()
 
-    def _start(self) -> None:
-        try:
-            observed = cells.instant(text) if (text := self.observed.text().strip()) else None
-        except HonbuError as error:
-            show_text(self.error, str(error))
-            return
-        job, store, paths = self._job, self._session.store, list(self._waiting)
+    @property
+    def _current(self) -> _File:
+        return self._files[self.files.currentIndex().row()]
+
+    def _completed(self, options: ImportOptions, job: Job) -> ImportOptions:
+        """With what holds for all the files. Raises HonbuError for a time that is none."""
 
         def progress(done: int, total: int) -> None:
-            if job.stop.is_set():
+            if job.stop.is_set() or job.is_superseded:
                 raise CancelledError
             if done % 100 == 0:
                 job.progressed.emit(100 * done // total)
 
-        options = ImportOptions(self.kind.currentData(), observed, progress=progress)
+        observed = cells.instant(text) if (text := self.observed.text().strip()) else None
+        within = self.within.text().strip()
+        return replace(options, observed_at=observed, within=within, progress=progress)
+
+    def _on_chosen(self) -> None:
+        self._show()
+        self._look()
+
+    def _correct(self, options: ImportOptions) -> None:
+        self._current.options = options
+        self._look()
+
+    def _look(self) -> None:
+        if not self._files or (file := self._current).result or self._job.is_busy:
+            return
+        try:
+            options = self._completed(file.options, self._looking)
+        except HonbuError as error:
+            show_text(self.error, str(error))
+            return
+        self.tally.say(_("Reading the file…"))
+        self._looking.submit(lambda: (file, self._previewer.preview(file.path, options)))
+
+    def _take_preview(self, file: _File, preview: Preview) -> None:
+        file.preview = preview
+        if preview.source and file.options.recall:  # shown as choices, which can be changed back
+            file.options = Corrections.load().applied(preview.source, file.options)
+        if not file.result and preview.reading and not preview.problem:
+            self._mark(file, titles.kind_title(self._titles, preview.reading.kind), is_bad=False)
+        self._show()
+
+    def _show(self) -> None:
+        file = self._current
+        preview, result = file.preview, file.result
+        self.panel.show_file(file.options, preview)
+        self.panel.setEnabled(not result and not self._job.is_busy)
+        self.map.show_rows(preview)
+        self.undo.setVisible(bool(result and result.batch))
+        if result:
+            self.tally.say(result.summary())
+        else:
+            self.tally.count(preview)
+        # What was amiss in an imported file stays in sight, whichever file is chosen.
+        lines = ([] if result else preview.messages) + [
+            f"{each.path.name}: {line}"
+            for each in self._files
+            if each.result
+            for line in (*each.result.rejections, *each.result.warnings)[:_MOST_LISTED]
+        ]
+        self.details.setPlainText("\n".join(lines))
+        self.details.setVisible(bool(lines))
+        show_text(self.error, "" if result else preview.problem)
+
+    def _start(self) -> None:
+        job, store = self._job, self._session.store
+        try:
+            due = [(f, self._completed(f.options, job)) for f in self._files if not f.result]
+        except HonbuError as error:
+            show_text(self.error, str(error))
+            return
+        should_remember = self.remember.isChecked()
 
         def work() -> None:
-            for path in paths:
-                progress(0, 1)
+            # A corrected file goes first, so that others with its columns are read the same way.
+            for file, options in sorted(due, key=lambda each: each[1].recall):
+                options.progress(0, 1)
                 try:
-                    job.progressed.emit(_Outcome(path, import_file(store, path, options)))
-                except UnknownKindError as error:
-                    job.progressed.emit(
-                        _Outcome(
-                            path,
-                            refusal=f"{error}\n"
-                            + _("Choose above what it lists, and import again."),
-                        )
-                    )
+                    result = import_file(store, file.path, options)
                 except FileError as error:
-                    job.progressed.emit(_Outcome(path, refusal=str(error)))
+                    job.progressed.emit((file, str(error).removeprefix(f"{file.path}: ")))
+                    continue
+                watch.dismiss(store, file.path)
+                if should_remember and not options.recall and file.preview.source:
+                    _remember(file.preview.source, options, result)
+                job.progressed.emit((file, result))
 
+        self._looking.cancel()
         show_text(self.error, "")
-        self.details.clear()
         self.start.setEnabled(False)
+        self.panel.setEnabled(False)
         self.leave.setText(_("Cancel"))
         self.progress.show()
         job.submit(work)
 
-    def _on_progress(self, news: int | _Outcome) -> None:
+    def _on_progress(self, news: int | tuple[_File, ImportResult | str]) -> None:
         if isinstance(news, int):
             self.progress.setRange(0, 100 if news else 0)
             self.progress.setValue(news)
             return
-        item, result, colours = self._waiting[news.path], news.result, theme.current()
-        item.setText(1, self._titles.get(result.kind, result.kind) if result else _("Not imported"))
-        item.setForeground(1, QColor(colours.text if result else colours.danger))
-        lines = [news.refusal]
-        if result:
-            del self._waiting[news.path]
-            self.has_added |= result.added > 0
-            for index, count in enumerate(
-                (result.added, result.unchanged, result.unlocated, result.rejected), 2
-            ):
-                item.setText(index, f"{count:,}")
-                item.setForeground(
-                    index, QColor(colours.danger if count and index > 3 else colours.text)
-                )
-            lines = [
-                f"{news.path.name}: {line}"
-                for line in (*result.warnings[:_MOST_LISTED], *result.rejections[:_MOST_LISTED])
-            ]
-        if lines:
-            self.details.appendPlainText("\n".join(lines))
-            self.details.show()
+        file, outcome = news
+        if isinstance(outcome, str):
+            file.preview.problem = outcome
+            self._mark(file, _("Not imported"), is_bad=True)
+            return
+        file.result = outcome
+        self.has_added |= outcome.added > 0
+        counts = (outcome.added, outcome.unchanged, outcome.unlocated, outcome.rejected)
+        self._mark(file, titles.kind_title(self._titles, outcome.kind), counts, is_bad=False)
+        for kind in outcome.kind.split("+") if outcome.added else ():
+            self._session.set_visible(kind, True)
+
+    def _mark(self, file: _File, text: str, counts: Sequence[int] = (), *, is_bad: bool) -> None:
+        colours = theme.current()
+        file.item.setText(1, text)
+        file.item.setForeground(1, QColor(colours.danger if is_bad else colours.text))
+        for index in range(4):
+            file.item.setText(2 + index, f"{counts[index]:,}" if counts else "")
+            is_alarming = counts and counts[index] and index > 1
+            file.item.setForeground(
+                2 + index, QColor(colours.danger if is_alarming else colours.text)
+            )
 
     def _finish(self, error: str) -> None:
-        show_text(self.error, error)
+        waiting = [each for each in self._files if not each.result]
         self.progress.hide()
-        self.start.setEnabled(bool(self._waiting))
+        self.start.setEnabled(bool(waiting))
         self.leave.setText(_("Close"))
-        self.leave.setDefault(not self._waiting)
+        (self.start if waiting else self.leave).setDefault(True)
+        if waiting and not error:
+            self.files.setCurrentItem(waiting[0].item)
+        self._show()
+        if error:
+            show_text(self.error, error)
         self._session.refresh()
+
+    def _undo(self) -> None:
+        def undone() -> None:
+            file.result = None
+            self._mark(file, _("Undone"), is_bad=False)
+            self._finish("")
+
+        if result := (file := self._current).result:
+            confirm_undo(self, self._session, result.batch, file.path.name).accepted.connect(undone)
+
+
+def _remember(source: Source, options: ImportOptions, result: ImportResult) -> None:
+    if options.kind or options.crs or options.columns:
+        Corrections.load().keep(source, replace(options, kind=result.kind))
+    else:
+        Corrections.load().forget(source)
