@@ -8,29 +8,29 @@ from console.layers.layer import Layer
 from console.layers.registered import RegisteredLayer
 from console.misp.catalogue import Catalogue
 
-# The first is drawn on top.
+# The first is drawn on top. A kind that is not named here lies under the rest, on the roads.
 _ORDER = """
-    hospital aid-station road-regulation road-damage isolated-area casualty facility-damage landslide river-damage
-    lifeline-damage river-level team instruction response shelter-request outage evacuation-order
-    alert-posture bulletin road-traffic shelter ambulance heliport patient transport vehicle-track landmark
-    evacuation-route bus-route fire-spread road-risk weather safety form4 road hospital-status area
-    hospital-match safety-match journal particulars form4-override
+    hospital aid-station road-regulation road-damage isolated-area casualty facility-damage
+    landslide river-damage lifeline-damage river-level team instruction response shelter-request
+    outage evacuation-order alert-posture bulletin road-traffic shelter ambulance heliport patient
+    transport vehicle-track evacuation-route bus-route fire-spread road-risk weather * road
 """.split()  # noqa: SIM905
 
 
 def _discover() -> tuple[Layer, ...]:
     """The public classes that name a kind, in the modules that are named after one."""
+    kinds = {each.kind for each in Catalogue()}
     found = {
         each
         for module in pkgutil.iter_modules(__path__)
-        if module.name.replace("_", "-") in _ORDER
+        if module.name.replace("_", "-") in kinds
         for name, each in inspect.getmembers(
             importlib.import_module(f"{__name__}.{module.name}"), inspect.isclass
         )
         if issubclass(each, Layer) and "kind" in vars(each) and not name.startswith("_")
     }
     rank = {kind: number for number, kind in enumerate(_ORDER)}
-    return tuple(each() for each in sorted(found, key=lambda c: rank[c.kind]))
+    return tuple(each() for each in sorted(found, key=lambda c: (rank.get(c.kind, rank["*"]), c.kind)))
 
 
 BUILT_IN = _discover()
