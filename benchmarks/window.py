@@ -84,7 +84,8 @@ def frames(shared: Path, home: Path, scale: float) -> None:
         "pan and zoom, 95th percentile", *np.percentile([ours, theirs], 95, axis=1), target=5
     )
     print(
-        f"  sharp again after a zoom: median {np.median(sharp) * 1000:,.0f} ms, at worst {max(sharp) * 1000:,.0f} ms"
+        f"  sharp again after a zoom: median {np.median(sharp) * 1000:,.0f} ms,"
+        f" at worst {max(sharp) * 1000:,.0f} ms"
     )
 
 

@@ -3,10 +3,11 @@
 import logging
 import math
 import time
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
+from typing import NamedTuple
 
 from console.errors import HonbuError
 from console.geo.boundaries import Boundaries
@@ -49,6 +50,12 @@ class Picture:
         return view.find(key[1]) if view and key else None
 
 
+class _Stored(NamedTuple):
+    revisions: dict[str, int]  # by source
+    schema_version: str
+    is_empty: bool
+
+
 @dataclass(frozen=True)
 class _Kept:
     """A view, and what it was made from."""
@@ -76,18 +83,17 @@ class PictureLoader:
         """`at` replays the past; None is live. `hurry` leaves a large road network to `catch_up`."""
         store = self._store
         with store.snapshot():
-            revisions, moment = store.revisions(), self.moment(at)
             layers = [each for each in all_layers(store.catalogue) if each.listed]
-            stored = self._by_source(layers, revisions)
+            moment, stored = self.moment(at), self._stored(layers)
             views = {each.kind: self._view(each, moment, stored, hurry) for each in layers}
             now = store.now()
             names = {each.sources[-1] for each in layers}
-            spans = [s for name in names if (s := self._span(name, stored[name], now))]
+            spans = [s for name in names if (s := self._span(name, stored.revisions[name], now))]
         if at is None:
             for kind in views:
                 self._kept.pop((kind, True), None)
         span = (min(s[0] for s in spans), max(s[1] for s in spans)) if spans else None
-        return Picture(moment, views, span, not any(revisions.values()))
+        return Picture(moment, views, span, stored.is_empty)
 
     def catch_up(self, picture: Picture) -> None:
         """Load what a hurried picture left out, for the next one to use."""
@@ -107,11 +113,16 @@ class PictureLoader:
 
     def _alone(self, layer: Layer, moment: Moment) -> LayerView:
         with self._store.snapshot():
-            return self._view(layer, moment, self._by_source([layer], self._store.revisions()))
+            return self._view(layer, moment, self._stored([layer]))
 
-    def _by_source(self, layers: list[Layer], revisions: dict[str, int]) -> dict[str, int]:
-        catalogue = self._store.catalogue
-        return {name: revisions[catalogue.find(name).name] for e in layers for name in e.sources}
+    def _stored(self, layers: Sequence[Layer]) -> _Stored:
+        catalogue, revisions = self._store.catalogue, self._store.revisions()
+        sources = {name for each in layers for name in each.sources}
+        return _Stored(
+            {name: revisions[catalogue.find(name).name] for name in sources},
+            self._store.schema_version,
+            not any(revisions.values()),
+        )
 
     def _span(self, source: str, revision: int, now: datetime) -> Span | None:
         stamp = revision, _minute(now)
@@ -123,12 +134,12 @@ class PictureLoader:
         return self._spans[source][1]
 
     def _view(
-        self, layer: Layer, moment: Moment, stored: dict[str, int], hurry: bool = False
+        self, layer: Layer, moment: Moment, stored: _Stored, hurry: bool = False
     ) -> LayerView:
         key = layer.kind, not (moment.is_live or layer.timeless)
-        revisions = {name: stored[name] for name in layer.sources}
+        revisions = {name: stored.revisions[name] for name in layer.sources}
         when = _when(layer, moment) if any(revisions.values()) else None
-        setting = when, moment.boundaries, moment.store.schema_version, language()
+        setting = when, moment.boundaries, stored.schema_version, language()
         kept = self._kept.get(key) or self._kept.setdefault(key, _Kept(LayerView(layer), {}, None))
         is_usable = kept.setting == setting and time.monotonic() < kept.expires
         if is_usable and kept.revisions == revisions:

@@ -85,7 +85,8 @@ class BaseMapDialog(QDialog):
         else:
             host = urlsplit(PRESETS[source].template).hostname if source in PRESETS else None
             text = _(
-                "This computer will ask {host} for the places that you look at, and keep what it receives. No reports are sent."
+                "This computer will ask {host} for the places that you look at, and keep what it"
+                " receives. No reports are sent."
             )
             self.note.setText(text.format(host=host or _("that server")))
         self.error.hide()

@@ -38,7 +38,8 @@ class OfflineAreaDialog(QDialog):
         self.stop = button(_("Stop"), self._stop)
         self.delete = button(_("Delete saved tiles…"), self._ask_to_delete)
         terms = _(
-            "At most {limit:,} tiles at a time, {rate:g} a second. Check that the provider's terms allow this."
+            "At most {limit:,} tiles at a time, {rate:g} a second."
+            " Check that the provider's terms allow this."
         )
         self.setLayout(
             column(
@@ -101,7 +102,8 @@ class OfflineAreaDialog(QDialog):
         try:
             viewed, saved = (size / 10**6 for size in self._source.cache.sizes())
             held = _(
-                "On this computer: {saved:,.0f} of {most_saved:,} MB saved, and {viewed:,.0f} of {most_viewed:,} MB kept from viewing."
+                "On this computer: {saved:,.0f} of {most_saved:,} MB saved, and"
+                " {viewed:,.0f} of {most_viewed:,} MB kept from viewing."
             )
             limits = {
                 "most_saved": cache.SAVED_BYTES // 10**6,

@@ -23,7 +23,8 @@ def install(window: "MainWindow") -> None:
             tell(
                 window,
                 _(
-                    "Only a base map from a tile server needs saving. Choose one first, under View → Base map."
+                    "Only a base map from a tile server needs saving."
+                    " Choose one first, under View → Base map."
                 ),
             )
             return

@@ -11,7 +11,9 @@ from console.ui.map.shapes import shapes_of
 
 def make_frame(scene: Scene, earlier: Frame | None = None) -> Frame:
     known = {each.view.layer.kind: each for each in earlier.shapes} if earlier else {}
-    shapes = tuple(shapes_of(view, known.get(view.layer.kind)) for view in scene.views)
+    shapes = tuple(
+        shapes_of(view, known.get(view.layer.kind)) for view in scene.views if view.subjects
+    )
     markers = place_markers(scene, shapes)
     labels = place_labels(scene, shapes, markers)
     markers.reverse()

@@ -70,7 +70,7 @@ class Backdrop:
 @dataclass(frozen=True, eq=False)
 class Frame:
     scene: Scene
-    shapes: tuple[LayerShapes, ...]  # one for each of the scene's views
+    shapes: tuple[LayerShapes, ...]  # one for each of the scene's views that has subjects
     backdrop: Backdrop
     markers: tuple[Marker, ...]  # in the order drawn
     labels: tuple[Label, ...]

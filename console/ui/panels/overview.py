@@ -1,5 +1,7 @@
 """What the details panel shows while nothing is selected: the hospitals that most need attention."""
 
+from collections.abc import Iterable
+
 from PySide6.QtWidgets import QLabel, QWidget
 
 from console.i18n import _
@@ -7,7 +9,7 @@ from console.layers.hospital import NEEDS_SUPPORT, HospitalLayer
 from console.layers.subject import Subject
 from console.layers.view import LayerView
 from console.ui import symbols
-from console.ui.panels.table_model import Column, SubjectTable, table_view
+from console.ui.panels.table_model import Column, SubjectTable, sorted_rows, table_view
 from console.ui.session import Session
 from console.ui.widgets import STRETCH, column, label, row
 
@@ -40,11 +42,10 @@ class Overview(QWidget):
         view = self._session.picture.views["hospital"]
         if view is self._shown:
             return
-        self._shown = view
+        before = (self._shown, self._model.rows) if self._shown else None
+        self._shown, urgent = view, sorted_rows(view, _needing_support, _urgency, before)
         for state, figure in self.figures.items():
             figure.setText(f"{view.counts[state]:,}" if view.subjects else "—")
-        urgent = [each for each in view.subjects if each.state is NEEDS_SUPPORT]
-        urgent.sort(key=lambda each: (-each.values.get("detail/toSend/severe", 0), each.name))
         columns = [
             Column(
                 _("Needs support"), lambda each: each.name, lambda each: each.name, has_symbol=True
@@ -57,6 +58,14 @@ class Overview(QWidget):
         self.urgent.setColumnWidth(0, 170)
         self.urgent.verticalScrollBar().setValue(position)
         self.urgent.horizontalHeader().setVisible(bool(urgent))
+
+
+def _needing_support(hospitals: Iterable[Subject]) -> list[Subject]:
+    return [each for each in hospitals if each.state is NEEDS_SUPPORT]
+
+
+def _urgency(hospital: Subject) -> tuple[int, str, str]:
+    return -hospital.values.get("detail/toSend/severe", 0), hospital.name, hospital.id
 
 
 def _problems(hospital: Subject) -> str:

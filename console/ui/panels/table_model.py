@@ -2,6 +2,7 @@
 
 import bisect
 import heapq
+import itertools
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -16,6 +17,7 @@ from console.i18n import _
 from console.layers.fields import value_text
 from console.layers.picture import LayerView
 from console.layers.subject import Subject
+from console.store.database import batches
 from console.text import fold
 from console.ui import symbols, theme
 from console.ui.widgets import tip
@@ -23,7 +25,6 @@ from console.ui.widgets import tip
 Index = QModelIndex | QPersistentModelIndex
 STATE_COLUMN = 1
 
-_Key = tuple[bool, float, str, str, str]
 _RUN = 10_000
 # Looking these up through Qt's enums takes longer than all the rest of painting a cell.
 _TEXT, _TIP, _ICON, _COLOUR = (
@@ -91,23 +92,37 @@ def arrange(
     columns = columns_of(view, time)
     value = columns[order.by if order.by < len(columns) else STATE_COLUMN].value
 
-    def key(subject: Subject) -> _Key:
+    def key(subject: Subject) -> tuple[bool, float, str, str, str]:
         found = value(subject)
         return (found is None) != order.descending, *_comparable(found), subject.name, subject.id
 
+    def choose(subjects: Iterable[Subject]) -> list[Subject]:
+        return _matching(subjects, view, columns, order.wanted)
+
     step = -1 if order.descending else 1
     is_alike = earlier and earlier.order == order and earlier.view.layer.kind == view.layer.kind
-    changed = view.differences(earlier.view) if earlier and is_alike else None
-    if earlier and changed is not None and len(changed) <= len(view.subjects) // 10:
+    before = (earlier.view, earlier.rows[::step]) if earlier and is_alike else None
+    return Arrangement(view, order, columns, sorted_rows(view, choose, key, before)[::step])
+
+
+def sorted_rows(
+    view: LayerView,
+    choose: Callable[[Iterable[Subject]], list[Subject]],
+    key: Callable[[Subject], Any],
+    before: tuple[LayerView, Sequence[Subject]] | None,
+) -> list[Subject]:
+    """`before` is an earlier view and the rows that it gave. If little has changed, they are mended."""
+    if before and len(changed := view.differences(before[0])) <= len(view.subjects) // 10:
         gone, new = (
-            {v.subjects[i] for i in changed if i < len(v.subjects)} for v in (earlier.view, view)
+            {v.subjects[i] for i in changed if i < len(v.subjects)} for v in (before[0], view)
         )
-        rows = [each for each in earlier.rows[::step] if each not in gone]
-        for each in _matching(new, view, columns, order.wanted):
+        rows = list(itertools.filterfalse(gone.__contains__, before[1]))
+        for each in choose(new):
             bisect.insort(rows, each, key=key)
-    else:
-        rows = _sorted(_matching(view.subjects, view, columns, order.wanted), key)
-    return Arrangement(view, order, columns, rows[::step])
+        return rows
+    # In runs, because one long sort would hold up the UI thread.
+    runs = (sorted(run, key=key) for run in batches(choose(view.subjects), _RUN))
+    return list(heapq.merge(*runs, key=key))
 
 
 def _matching(
@@ -121,12 +136,6 @@ def _matching(
         return list(subjects)
     texts = ((e, fold("|".join([e.id, *(column.text(e) for column in columns)]))) for e in subjects)
     return [each for each, text in texts if all(word in text for word in words)]
-
-
-def _sorted(rows: list[Subject], key: Callable[[Subject], _Key]) -> list[Subject]:
-    """In runs, because one long sort would hold up the UI thread."""
-    runs = [sorted(rows[start : start + _RUN], key=key) for start in range(0, len(rows), _RUN)]
-    return list(heapq.merge(*runs, key=key))
 
 
 def _comparable(value: Any) -> tuple[float, str]:
