@@ -42,6 +42,8 @@ def run(
         bool | None, typer.Option(help="By mDNS. Default: when serving a network.")
     ] = None,
     follow: Annotated[bool, typer.Option(help="Keep the store's links and feeds going.")] = True,
+    backups: Annotated[bool, typer.Option(help="Hourly, while the store changes.")] = True,
+    backup_folder: Annotated[Path | None, typer.Option(help="Best on another disk.")] = None,
     log_file: Annotated[Path | None, typer.Option("--log", help="Log here too, rotating.")] = None,
     verbose: Annotated[bool, typer.Option("--verbose", help="Log reads as well.")] = False,
     store: StoreOption = None,
@@ -49,6 +51,7 @@ def run(
     """Serve the store until interrupted: MISP, WFS, and the page for phones."""
     from console import logs
     from console.misp.transport import is_loopback
+    from console.server.caretaker import Caretaker
     from console.server.room import RoomServer
     from console.server.serving import Serving
     from console.server.tls import Certificate
@@ -67,7 +70,10 @@ def run(
         RoomServer(opened, serving, given) as server,
     ):
         _introduce(server)
-        _attend(server, stop, follow=follow)
+        caretaker = Caretaker(opened, follows=follow, backs_up=backups, folder=backup_folder)
+        with contextlib.closing(caretaker):
+            while not stop.wait(0.2):  # on Windows an endless wait would not see Ctrl+C
+                pass
         log.info("stopping")
 
 
@@ -80,20 +86,3 @@ def _introduce(server: "RoomServer") -> None:
         say(_("Nobody can connect by HTTP until you issue a token: honbu token add NAME --write"))
     if server.needs_token and not server.fingerprint:
         say(_("Without --tls, anyone on the network can read tokens and reports as they pass."))
-
-
-def _attend(server: "RoomServer", stop: threading.Event, *, follow: bool) -> None:
-    from console.feeds.follow import FeedFollowing
-    from console.sync.follow import Following
-
-    with (
-        contextlib.closing(Following(server.store)) as links,
-        contextlib.closing(FeedFollowing(server.store)) as feeds,
-    ):
-        while not stop.is_set():
-            if follow:
-                with contextlib.suppress(HonbuError):  # the health route says that it is away
-                    links.refresh()
-                    links.count_backlogs()
-                    feeds.refresh()
-            stop.wait(1)  # on Windows an endless wait would not see Ctrl+C

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from console.misp.protocol import HTTP_PORT, TCP_PORT
+from console.server.caretaker import Caretaker
 from console.server.network import EVERYWHERE
 from console.server.serving import Serving
 from console.settings import PROFILES, Remembered
@@ -27,6 +28,7 @@ class Hosting:
 
     def __init__(self) -> None:
         self.servers: dict[str, RoomServer] = {}  # by their store's location
+        self._caretakers: dict[str, Caretaker] = {}
         self._choices = _Choices.load()
 
     def server_of(self, store: Store) -> "RoomServer | None":
@@ -54,16 +56,21 @@ class Hosting:
         self._end(store)
         self._remember(store, is_running=False)
 
-    def drop_replaced(self, store: Store) -> None:
-        """After a restore. The server resumes on the new store."""
-        if (server := self.server_of(store)) and server.store is not store:
-            self._end(store)
+    def note_shown(self, store: Store) -> None:
+        """The window looks after this store now, and each other that is served needs a caretaker."""
+        if (served := self.server_of(store)) and served.store is not store:
+            self._end(store)  # it was restored; the server resumes on the new one
+        if caretaker := self._caretakers.pop(str(store.path), None):
+            caretaker.close()
+        for key in self.servers.keys() - self._caretakers.keys() - {str(store.path)}:
+            self._caretakers[key] = Caretaker(self.servers[key].store)
 
     def close(self) -> None:
         """Closes the servers' stores too. They resume when the console next opens those."""
-        servers, self.servers = self.servers, {}
-        for server in servers.values():
-            server.close()
+        while self._caretakers:
+            self._caretakers.popitem()[1].close()
+        for server in self.servers.values():
+            self._end(server.store)
             server.store.close()
 
     def _end(self, store: Store) -> None:

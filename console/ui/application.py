@@ -1,23 +1,22 @@
 """Starts Qt, and swaps the window when the profile, language or theme changes."""
 
-import functools
-import gc
 import logging
 import signal
 import sys
 from types import TracebackType
 
-from PySide6.QtCore import QLibraryInfo, QObject, Qt, QTimer, QTranslator
+from PySide6.QtCore import QLibraryInfo, QObject, Qt, QTranslator
 from PySide6.QtWidgets import QApplication, QMessageBox, QProgressDialog
 
 from console import i18n, logs, paths
 from console.errors import HonbuError
 from console.i18n import _
-from console.operations.drill import load_drill
 from console.server.hosting import Hosting
 from console.settings import DRILL, Settings, profile_store
 from console.store import Store
+from console.store.errors import DamagedStoreError
 from console.ui import jobs, theme
+from console.ui.garbage import collector
 from console.ui.jobs import Job
 from console.ui.session import Session
 from console.ui.widgets import icon, tell
@@ -30,28 +29,9 @@ def qt_application(theme_name: str) -> QApplication:
     application = QApplication.instance() or QApplication(["honbu"])
     assert isinstance(application, QApplication)
     theme.apply(application, theme_name)
-    _take_over_garbage_collection(application)
-    return application
-
-
-@functools.cache
-def _take_over_garbage_collection(application: QApplication) -> None:
-    """Python would collect on whichever thread is running, and Qt objects must die on their own."""
-
-    def collect() -> None:
-        due = [
-            n
-            for n, (count, limit) in enumerate(zip(gc.get_count(), (2000, 10, 60), strict=True))
-            if count > limit
-        ]
-        if due:
-            gc.collect(due[-1])
-
-    gc.disable()
+    collector()
     sys.setswitchinterval(0.001)  # the UI thread waits this long for a busy worker, at every call
-    timer = QTimer(application, interval=500)
-    timer.timeout.connect(collect)
-    timer.start()
+    return application
 
 
 class Console(QObject):
@@ -74,7 +54,7 @@ class Console(QObject):
             old.remember()
             old.closed.disconnect()
             jobs.cancel_all()
-        self.hosting.drop_replaced(store)
+        self.hosting.note_shown(store)
         self._dress()
         self._profile = profile
         self.window = window = MainWindow(Session(store, self.settings), profile, self.hosting)
@@ -94,6 +74,7 @@ class Console(QObject):
             old.close()
             if old.session.store is not store and not self.hosting.server_of(old.session.store):
                 old.session.store.close()
+            collector().collect_all_soon()
         window.session.start()
 
     def switch_to(self, profile: str) -> None:
@@ -133,6 +114,8 @@ def open_profile(profile: str) -> Store:
     store = Store(profile_store(profile), drill=profile == DRILL)
     try:
         if profile == DRILL:
+            from console.operations.drill import load_drill  # it brings in every importer
+
             load_drill(store)
     except BaseException:
         store.close()
@@ -152,9 +135,9 @@ def _run(path: str | None, profile: str | None) -> None:
     try:
         store = Store(path) if path else open_profile(profile or settings.profile)
     except HonbuError as error:
-        if application.platformName() != "offscreen":  # nobody is there to dismiss it
-            tell(None, str(error), QMessageBox.Icon.Critical).exec()
-        raise
+        if application.platformName() == "offscreen":  # nobody is there to answer
+            raise
+        store = _rescued(error)
     console = Console(settings)
     console.show(store, profile)
 
@@ -174,3 +157,14 @@ def _run(path: str | None, profile: str | None) -> None:
         signal.signal(number, lambda *_frame: application.closeAllWindows())
     application.exec()
     jobs.settle()
+
+
+def _rescued(error: HonbuError) -> Store:
+    """Offers a backup in place of a damaged store. Otherwise it shows the error, and raises it."""
+    from console.ui.dialogs.backups import rescue
+
+    if not isinstance(error, DamagedStoreError):
+        tell(None, str(error), QMessageBox.Icon.Critical).exec()
+    elif store := rescue(error):
+        return store
+    raise error

@@ -238,7 +238,9 @@ class MainWindow(QMainWindow):
 
     def _make_room(self) -> None:
         wanted = self.height() * 2 // 5
-        if self.bottom.currentWidget() is self.dispatch and self.docks[2].height() < wanted:
+        panel = self.bottom.currentWidget()
+        wants_room = panel is self.dispatch or getattr(panel, "wants_room", False)
+        if wants_room and self.docks[2].height() < wanted:
             self.resizeDocks(self.docks[2:], [wanted], Qt.Orientation.Vertical)
 
     def _on_picture(self) -> None:

@@ -164,7 +164,7 @@ def test_a_console_becomes_the_rooms_server(open_console, store):
         client.capabilities()
 
 
-def test_servers_run_side_by_side_and_resume_after_a_restart(open_console, store):
+def test_servers_run_side_by_side_and_resume_after_a_restart(open_console, store, make_store):
     staff = open_console(store)
     servers = []
     for profile in ("normal", "disaster"):
@@ -174,6 +174,12 @@ def test_servers_run_side_by_side_and_resume_after_a_restart(open_console, store
         dialog.close()
         servers.append(server)
     assert len({Client(each.http_url).capabilities().store_id for each in servers}) == 2
+    put(upstream := make_store(), hospital("news"))
+    with Server(
+        upstream, port=0, tcp_port=0
+    ) as above:  # the store that is not on show keeps in sync
+        servers[0].store.links.add(above.http_url)
+        staff.wait_until(lambda: servers[0].store.latest("hospital"))
     staff.menu("Quit")
     assert "Others lose it" in question(staff).text()
     staff.press("Quit")

@@ -1,0 +1,48 @@
+"""Does for a served store what the window does for the one on show: links, feeds and backups."""
+
+import contextlib
+import threading
+from pathlib import Path
+
+from console.errors import HonbuError
+from console.feeds.follow import FeedFollowing
+from console.store import Store
+from console.store.rotation import AutomaticBackups
+from console.sync.follow import Following
+
+
+class Caretaker:
+    """At work from construction until `close`."""
+
+    def __init__(
+        self,
+        store: Store,
+        *,
+        follows: bool = True,
+        backs_up: bool = True,
+        folder: Path | None = None,
+    ) -> None:
+        self._stop = threading.Event()
+        self._parts = contextlib.ExitStack()
+        if backs_up:
+            self._parts.enter_context(AutomaticBackups(store, folder))
+        if follows:
+            thread = threading.Thread(target=self._follow, args=(store,), name="links", daemon=True)
+            thread.start()
+            self._parts.callback(thread.join)
+
+    def close(self) -> None:
+        self._stop.set()
+        self._parts.close()
+
+    def _follow(self, store: Store) -> None:
+        with (
+            contextlib.closing(Following(store)) as links,
+            contextlib.closing(FeedFollowing(store)) as feeds,
+        ):
+            while not self._stop.is_set():
+                with contextlib.suppress(HonbuError):  # the health route says that it is away
+                    links.refresh()
+                    links.count_backlogs()
+                    feeds.refresh()
+                self._stop.wait(1)
