@@ -1,6 +1,5 @@
 """Finds the subjects whose position is missing or doubtful, and records where staff put them."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import shapely
@@ -59,34 +58,41 @@ class Reviewer:
     def __init__(self, store: Store) -> None:
         self._store = store
         self._boundaries: Boundaries | None = None
-        self._reasons: dict[str, str] = {}
+        self._reasons: dict[str, str] = {}  # by report
+        self._found: dict[LayerView, list[tuple[Subject, str]]] = {}
 
     def cases(self, picture: Picture) -> list[Case]:
         """All that are not plainly exact: first those that need a look, in the layers' order."""
-        if picture.moment.boundaries is not self._boundaries:
-            self._boundaries, self._reasons = picture.moment.boundaries, {}
-        accepted = self._store.memos.all(_ACCEPTED)
-        found = [
-            Case(each, reason, accepted.get(_memo(each)) == _spelled(each.geometry))
+        boundaries = picture.moment.boundaries
+        if boundaries is not self._boundaries:
+            self._boundaries, self._reasons, self._found = boundaries, {}, {}
+        self._found = {
+            view: self._found[view] if view in self._found else self._doubtful(view, boundaries)
             for view in picture.views.values()
-            for each, reason in self._doubtful(view, picture.moment.boundaries)
+            if view.layer.drawn and view.subjects and can_place(view.subjects[0])
+        }
+        accepted = self._store.memos.all(_ACCEPTED)
+        cases = [
+            Case(each, reason, accepted.get(_memo(each)) == _spelled(each.geometry))
+            for found in self._found.values()
+            for each, reason in found
         ]
-        return sorted(found, key=lambda each: (not each.needs_a_look, each.reason == COARSE))
+        return sorted(cases, key=lambda each: (not each.needs_a_look, each.reason == COARSE))
 
-    def _doubtful(self, view: LayerView, boundaries: Boundaries) -> Iterator[tuple[Subject, str]]:
-        if not (view.layer.drawn and view.subjects and can_place(view.subjects[0])):
-            return
-        found = []
-        for each in view.subjects:
-            report = next(iter(placing_reports(each)), None)
-            if not each.is_on_the_map:
-                found.append((each, UNLOCATED))
-            elif report and report.geometry is not None:
-                if report.id not in self._reasons:
-                    self._reasons[report.id] = _reason(each, boundaries)
-                if reason := self._reasons[report.id]:
-                    found.append((each, reason))
-        yield from sorted(found, key=lambda each: (-each[0].state.severity, each[0].name))
+    def _doubtful(self, view: LayerView, boundaries: Boundaries) -> list[tuple[Subject, str]]:
+        judged = ((each, self._judge(each, boundaries)) for each in view.subjects)
+        found = [(each, reason) for each, reason in judged if reason]
+        return sorted(found, key=lambda each: (-each[0].state.severity, each[0].name))
+
+    def _judge(self, subject: Subject, boundaries: Boundaries) -> str:
+        if not subject.is_on_the_map:
+            return UNLOCATED
+        report = next(iter(placing_reports(subject)), None)
+        if report is None or report.geometry is None:  # it stands where something else does
+            return ""
+        if report.id not in self._reasons:
+            self._reasons[report.id] = _reason(subject, boundaries)
+        return self._reasons[report.id]
 
 
 def can_place(subject: Subject) -> bool:

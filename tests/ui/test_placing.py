@@ -23,6 +23,7 @@ def key(staff, which):
 
 def test_staff_work_through_the_list(staff):
     feature = staff.window.findChild(Placing)
+    staff.wait_until(feature.banner.isVisible)
     assert feature.banner.message.text() == "Not on the map: 1. Position in doubt: 2."
     staff.press("Check positions")
     panel = feature.panel

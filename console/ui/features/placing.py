@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, QTimer
 
 from console.i18n import _
 from console.layers.subject import Subject
@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from console.ui.panels.placing import PlacingPanel
     from console.ui.window import MainWindow
 
+_PAUSE_MILLISECONDS = 2000
+
 
 class Placing(QObject):
     def __init__(self, window: "MainWindow") -> None:
@@ -29,9 +31,13 @@ class Placing(QObject):
         self._job = Job(self, deliver_superseded=True)
         self._job.done.connect(self._take)
         self._job.failed.connect(self._fail)
+        # Checking can wait, and must not hold up the drawing of what has just come in.
+        self._soon = QTimer(self, singleShot=True, interval=_PAUSE_MILLISECONDS)
+        self._soon.timeout.connect(self._review)
         window.notices.add(self.banner)
         window.side.currentChanged.connect(self._count)
         self._session.started.connect(self._start)
+        self._session.closing.connect(self._soon.stop)
         self._session.closing.connect(self._job.cancel)
         self._session.offers.append(self._offers)
 
@@ -41,9 +47,11 @@ class Placing(QObject):
 
             self.panel = PlacingPanel(self._session)
             self.panel.recorded.connect(self._review)
-            self.panel.show_cases(self._cases)
+            if self._cases:
+                self.panel.show_cases(self._cases)
             self._window.side.addTab(self.panel, _("Positions"))
         self._session.set_time(None)
+        self._review()
         self._window.show_panel(self.panel)
         self.panel.cases.setFocus()
         if subject:
@@ -55,7 +63,13 @@ class Placing(QObject):
             yield Action(text, lambda: self.open(subject), self._session.is_live)
 
     def _start(self) -> None:
-        self._session.picture_changed.connect(self._review)
+        self._session.picture_changed.connect(self._on_picture)
+
+    def _on_picture(self) -> None:
+        if self.panel and self.panel.isVisible():
+            self._review()
+        elif not self._soon.isActive():
+            self._soon.start()
 
     def _review(self) -> None:
         if (picture := self._session.picture) and picture.moment.is_live:

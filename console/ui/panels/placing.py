@@ -29,6 +29,7 @@ class PlacingPanel(QWidget):
         super().__init__()
         self._session = session
         self._every: list[Case] = []
+        self._without_a_case = _("Loading…")
         self._listed: list[Case] = []
         self._asked: Case | None = None  # one that staff chose elsewhere, whatever its position
         self._dealt_with: set[Subject] = set()  # until the picture has caught up
@@ -75,7 +76,7 @@ class PlacingPanel(QWidget):
         self._begin(None)
 
     def show_cases(self, cases: list[Case]) -> None:
-        self._every = cases
+        self._every, self._without_a_case = cases, _("No position needs checking.")
         self._dealt_with &= {each.subject for each in cases if each.needs_a_look}
         self._relist()
 
@@ -139,7 +140,7 @@ class PlacingPanel(QWidget):
             self.about.setText(self._about(case))
             return
         self._finder.cancel()
-        self.about.setText(self._about(case) if case else _("No position needs checking."))
+        self.about.setText(self._about(case) if case else self._without_a_case)
         self.search.setText(address := placing.address_of(case.subject) if case else "")
         self._offer([], is_asked=False)
         self._listen()
