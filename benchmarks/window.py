@@ -5,6 +5,7 @@ The parts are frames, report, start, stalls and memory. Each runs in a process o
 
 import argparse
 import os
+import random
 import shutil
 import statistics
 import subprocess
@@ -16,7 +17,7 @@ from pathlib import Path
 import numpy as np
 import pyqtgraph
 import shapely
-from PySide6.QtCore import QEvent, QObject
+from PySide6.QtCore import QCoreApplication, QEventLoop
 
 from benchmarks import endurance, prefecture
 from benchmarks.staging import console_on, is_settled, pause, private_home, run_until, verdict
@@ -116,53 +117,33 @@ def _plain_plot(window: MainWindow) -> pyqtgraph.PlotWidget:
     return plot
 
 
-class _Screen(QObject):
-    """Notes when the map, the table and the legend have all been painted from a new picture."""
-
-    def __init__(self, window: MainWindow) -> None:
-        super().__init__()
-        self._window = window
-        self._old = window.session.picture.views["hospital"]
-        self._waiting = {window.map, window.table.view.viewport(), window.layers.tree.viewport()}
-        for each in self._waiting:
-            each.installEventFilter(self)
-
-    def eventFilter(self, widget: QObject, event: QEvent) -> bool:  # noqa: N802
-        if event.type() == QEvent.Type.Paint:
-            window = self._window
-            view = window.session.picture.views["hospital"]
-            is_new = {
-                window.map: view in window.map.frame.scene.views,
-                window.table.view.viewport(): window.table.shown.view is view,
-            }
-            if view is not self._old and is_new.get(widget, True):
-                self._waiting.discard(widget)
-        return False
-
-    def seconds(self) -> float:
-        start = time.perf_counter()
-        run_until(lambda: not self._waiting, 1)
-        return time.perf_counter() - start
+def _seconds_to_screen(window: MainWindow) -> float:
+    """Until the map, the table and the legend have been painted from a new view of the hospitals."""
+    old, start = window.session.picture.views["hospital"], time.perf_counter()
+    while window.table.shown.view is old or old in window.map.frame.scene.views:
+        QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+    QCoreApplication.processEvents()
+    return time.perf_counter() - start
 
 
 def report(shared: Path, home: Path, scale: float) -> None:
     with console_on(shared, home) as window:
         session, store, ours, whole = window.session, window.session.store, [], []
+        dice = random.Random(1)
         layer = session.picture.views["hospital"].layer
         for number in range(20):
             pause(0.4)
             run_until(lambda: is_settled(window))
-            screen, is_whole = _Screen(window), number % 4 == 3
-            if is_whole:
+            if is_whole := number % 4 == 3:
                 layer.touched_by = lambda *_changes: None
             values = {
-                "hospitalId": str(number),
+                "hospitalId": str(dice.randrange(prefecture.SUBJECTS)),
                 "status": "needs-support",
                 "observedAt": store.now(),
             }
             with store.writing("benchmark") as writer:
                 writer.insert(compose("hospital-status", values))
-            (whole if is_whole else ours).append(screen.seconds())
+            (whole if is_whole else ours).append(_seconds_to_screen(window))
             vars(layer).pop("touched_by", None)
         print_ratio(
             "one report, from commit to screen", *map(statistics.median, (ours, whole)), target=20

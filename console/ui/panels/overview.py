@@ -9,7 +9,7 @@ from console.layers.hospital import NEEDS_SUPPORT, HospitalLayer
 from console.layers.subject import Subject
 from console.layers.view import LayerView
 from console.ui import symbols
-from console.ui.panels.table_model import Column, SubjectTable, sorted_rows, table_view
+from console.ui.panels.table_model import Column, SubjectTable, SubjectView, sorted_rows
 from console.ui.session import Session
 from console.ui.widgets import STRETCH, column, label, row
 
@@ -31,7 +31,7 @@ class Overview(QWidget):
                 )
             )
         self._model = SubjectTable()
-        self.urgent = table_view(self._model)
+        self.urgent = SubjectView(self._model)
         self.setLayout(column(label(_("Hospitals"), "heading"), tiles, self.urgent))
         for signal in (self.urgent.clicked, self.urgent.activated):
             signal.connect(lambda index: session.reveal(self._model.rows[index.row()]))

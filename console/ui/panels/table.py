@@ -10,8 +10,8 @@ from console.ui.panels.table_model import (
     Arrangement,
     Order,
     SubjectTable,
+    SubjectView,
     arrange,
-    table_view,
 )
 from console.ui.session import Session
 from console.ui.widgets import STRETCH, column, label, row, set_tone
@@ -33,7 +33,7 @@ class TablePanel(QWidget):
         self.filter.setMaximumWidth(280)
         self.count = label(tone="muted")
         self.model = SubjectTable()
-        self.view = table_view(self.model)
+        self.view = SubjectView(self.model)
         self.setLayout(
             column(
                 row(self.layer, self.filter, self.count, STRETCH, margin=4), self.view, spacing=0

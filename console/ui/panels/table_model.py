@@ -6,6 +6,7 @@ import itertools
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from operator import is_not
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QSize, Qt
@@ -152,9 +153,13 @@ class SubjectTable(QAbstractTableModel):
 
     def show(self, columns: Sequence[Column], rows: Sequence[Subject]) -> None:
         headings = [[each.heading for each in some] for some in (columns, self.columns)]
-        if rows and len(rows) == len(self.rows) and headings[0] == headings[1]:
+        if len(rows) == len(self.rows) and headings[0] == headings[1]:
+            changed = list(itertools.compress(itertools.count(), map(is_not, rows, self.rows)))
             self.columns, self.rows = columns, rows
-            self.dataChanged.emit(self.index(0, 0), self.index(len(rows) - 1, len(columns) - 1))
+            if changed:
+                self.dataChanged.emit(
+                    self.index(changed[0], 0), self.index(changed[-1], len(columns) - 1)
+                )
             return
         self.beginResetModel()
         self.columns, self.rows = columns, rows
@@ -185,19 +190,25 @@ class SubjectTable(QAbstractTableModel):
         return QColor(theme.current().warning) if column.is_caution else None
 
 
-def table_view(model: SubjectTable) -> QTableView:
-    view = QTableView(showGrid=False, wordWrap=False)
-    view.setAlternatingRowColors(True)
-    view.setTabKeyNavigation(False)
-    view.setModel(model)
-    view.setIconSize(QSize(20, 20))
-    view.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
-    view.setSelectionMode(QTableView.SelectionMode.SingleSelection)
-    view.verticalHeader().hide()
-    view.verticalHeader().setDefaultSectionSize(24)
-    header = view.horizontalHeader()
-    header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
-    header.setStretchLastSection(True)
-    header.setHighlightSections(False)
-    header.setResizeContentsPrecision(60)
-    return view
+class SubjectView(QTableView):
+    def __init__(self, model: SubjectTable) -> None:
+        super().__init__(showGrid=False, wordWrap=False)
+        self.setAlternatingRowColors(True)
+        self.setTabKeyNavigation(False)
+        self.setModel(model)
+        self.setIconSize(QSize(20, 20))
+        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(24)
+        header = self.horizontalHeader()
+        header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+        header.setStretchLastSection(True)
+        header.setHighlightSections(False)
+        header.setResizeContentsPrecision(60)
+
+    def dataChanged(self, first: Index, last: Index, roles: Sequence[int] = ()) -> None:
+        """Qt repaints everything for a long run of rows, even if none of them is in view."""
+        top, bottom = (self.rowViewportPosition(each) for each in (first.row(), last.row()))
+        if top < self.viewport().height() and bottom + self.rowHeight(last.row()) > 0:
+            super().dataChanged(first, last, roles)
