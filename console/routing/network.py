@@ -1,7 +1,6 @@
 """The graph of an undamaged road network. It is built once; closures only change weights."""
 
 import itertools
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,10 +13,9 @@ from shapely.geometry.base import BaseGeometry
 
 from console.geo import mercator
 from console.geo.distance import metres_along
-from console.routing import graphs
+from console.routing import graphs, junctions
 from console.routing.graphs import Floats, Graph, Indexes
 
-JOIN_DEGREES = 0.0001  # how inexactly the lines of national data sets meet
 _SAME_NODE_DEGREES = 0.005  # further apart, equal node ids come from unrelated sources
 _ON_THE_ROAD_METRES = 5
 _DETOUR_TO_BOARD_METRES = 500
@@ -50,18 +48,17 @@ class Network:
 
     def __init__(self, links: Sequence[Link]) -> None:
         self.links = tuple(links)
-        parts, part_link = shapely.get_parts([each.geometry for each in links], return_index=True)
-        _add_junction_vertices(
-            parts, np.array([each.joins == "nearby" for each in links])[part_link]
-        )
-        xy, part = shapely.get_coordinates(parts, return_index=True)
+        parts, part_link = junctions.single_lines(self._each("geometry", object))
+        ways = self._each("joins", object)
+        is_loose, is_sealed = ways == "nearby", ways == "ends"
+        junctions.add_junction_vertices(parts, is_loose[part_link])
+        xy, part = junctions.vertices_of(parts)
         link = part_link[part]
         is_first, is_last = np.r_[True, part[1:] != part[:-1]], np.r_[part[1:] != part[:-1], True]
-        joins = np.array([each.joins for each in links])[link]
-        spot = _spots(xy, joinable=is_first | is_last | (joins != "ends"))
+        spot = junctions.spots(xy, joinable=is_first | is_last | ~is_sealed[link])
         gaps = np.concatenate(
             [
-                _near_pairs(xy, part, spot, joins == "nearby", is_first | is_last),
+                junctions.near_pairs(xy, part, spot, is_loose[link], is_first | is_last),
                 self._pairs_by_node_id(xy, link, spot),
             ]
         )
@@ -70,30 +67,29 @@ class Network:
 
         starts, ends = np.flatnonzero(is_node & ~is_last), np.flatnonzero(is_node & ~is_first)
         plane = mercator.project(xy)
-        sizes = ends - starts + 1
-        edge_of = np.repeat(np.arange(len(starts)), sizes)
-        vertices = np.arange(sizes.sum()) + np.repeat(starts - (np.cumsum(sizes) - sizes), sizes)
         along = np.r_[0, np.cumsum(metres_along(xy[:-1], xy[1:]) * ~is_last[:-1])]
         measured = self._as_stated(along[ends] - along[starts], link[starts])
 
         # A gap is bridged by a short edge of its own. Merging its two ends instead would let a
         # chain of close vertices collapse a whole street into one point.
-        self.lines = np.r_[
-            shapely.linestrings(plane[vertices], indices=edge_of), shapely.linestrings(plane[gaps])
-        ]
+        drawn = [_lines(plane, starts[run], ends[run]) for run in junctions.runs(len(starts))]
+        self.lines = np.concatenate(
+            [*drawn, junctions.in_batches(shapely.linestrings, plane[gaps])]
+        )
         self.metres: Floats = np.r_[measured, metres_along(xy[gaps[:, 0]], xy[gaps[:, 1]])]
         self.link: Indexes = link[np.r_[starts, gaps[:, 0]]]
         self.is_gap = np.arange(len(self.link)) >= len(starts)
-        self.one_way = np.array([each.one_way for each in links])[self.link] & ~self.is_gap
-        self.minutes: Floats = (
-            self.metres / np.array([each.kmh for each in links])[self.link] * 0.06
-        )
+        self.one_way = self._each("one_way", bool)[self.link] & ~self.is_gap
+        self.minutes: Floats = self.metres / self._each("kmh", float)[self.link] * 0.06
         used, numbers = np.unique(
             spot[np.r_[starts, gaps[:, 0], ends, gaps[:, 1]]], return_inverse=True
         )
         self.node_count = len(used)
         self.tail, self.head = numbers.reshape(2, -1)
         self._index_arcs()
+
+    def _each(self, name: str, kind: type) -> NDArray[Any]:
+        return np.fromiter((getattr(each, name) for each in self.links), kind)
 
     def _as_stated(self, metres: Floats, link: Indexes) -> Floats:
         """A stated length wins, unless it is too far from the drawn one to be in metres."""
@@ -169,16 +165,17 @@ class Network:
 
     @cached_property
     def _boarding(self) -> tuple[Indexes, shapely.STRtree]:
-        ordinary = ~np.array([each.limited_access for each in self.links])[self.link]
+        ordinary = ~self._each("limited_access", bool)[self.link]
         edges = np.flatnonzero(ordinary & self.is_main & ~self.is_gap)
         return edges, shapely.STRtree(self.lines[edges])
 
+    def edges_of(self, link_id: str) -> list[int]:
+        is_own = (self._ids == link_id)[self.link] & ~self.is_gap
+        return list(np.flatnonzero(is_own).tolist())
+
     @cached_property
-    def edges_by_link_id(self) -> dict[str, list[int]]:
-        edges = defaultdict(list)
-        for edge, link in enumerate(self.link[~self.is_gap].tolist()):
-            edges[self.links[link].id].append(edge)
-        return dict(edges)
+    def _ids(self) -> NDArray[Any]:
+        return self._each("id", object)
 
     def anchors(self, places: Sequence[shapely.Point]) -> list[Anchor]:
         """A place joins the nearest ordinary street, unless it stands right on another road."""
@@ -205,36 +202,9 @@ class Network:
         return list(map(Anchor, edges.tolist(), fractions.tolist(), (away * scale).tolist()))
 
 
-def _add_junction_vertices(parts: NDArray[Any], is_loose: NDArray[np.bool_]) -> None:
-    """A side road drawn by hand often ends on another line between that line's vertices."""
-    loose = np.flatnonzero(is_loose)
-    ends = np.r_[shapely.get_point(parts[loose], 0), shapely.get_point(parts[loose], -1)]
-    end, line = shapely.STRtree(parts[loose]).query(
-        ends, predicate="dwithin", distance=JOIN_DEGREES
-    )
-    at_vertex = shapely.dwithin(
-        ends[end], shapely.extract_unique_points(parts[loose[line]]), JOIN_DEGREES
-    )
-    for point, index in zip(ends[end[~at_vertex]], loose[line[~at_vertex]], strict=True):
-        parts[index] = shapely.snap(parts[index], point, JOIN_DEGREES)
-
-
-def _spots(xy: Floats, joinable: NDArray[np.bool_]) -> Indexes:
-    """A number for each vertex, shared by joinable vertices at the same position."""
-    spot = np.arange(len(xy)) + len(xy)
-    spot[joinable] = np.unique(xy[joinable, 0] + 1j * xy[joinable, 1], return_inverse=True)[1]
-    return spot
-
-
-def _near_pairs(
-    xy: Floats, part: Indexes, spot: Indexes, is_loose: NDArray[np.bool_], is_end: NDArray[np.bool_]
-) -> Indexes:
-    """Vertices of different lines that nearly meet, where at least one line is loosely drawn."""
-    if not is_loose.any():
-        return np.empty((0, 2), dtype=np.intp)
-    vertices = np.flatnonzero(is_loose | is_end)
-    pairs = vertices[graphs.close_pairs(xy[vertices], JOIN_DEGREES)]
-    a, b = pairs.T
+def _lines(xy: Floats, starts: Indexes, ends: Indexes) -> NDArray[Any]:
+    sizes = ends - starts + 1
+    vertices = np.arange(sizes.sum()) + np.repeat(starts - (np.cumsum(sizes) - sizes), sizes)
     return np.asarray(
-        pairs[(part[a] != part[b]) & (spot[a] != spot[b]) & (is_loose[a] | is_loose[b])]
+        shapely.linestrings(xy[vertices], indices=np.repeat(np.arange(len(starts)), sizes))
     )

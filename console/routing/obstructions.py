@@ -44,7 +44,7 @@ class Stretch(NamedTuple):
 
 def stretches_of(network: Network, obstruction: Obstruction) -> list[Stretch]:
     """None if it matches no road."""
-    own = network.edges_by_link_id.get(obstruction.road_id, [])
+    own = network.edges_of(obstruction.road_id) if obstruction.road_id else []
     if obstruction.geometry is None:
         return [Stretch(edge, 0, 1) for edge in own]
     stretches = []
