@@ -1,6 +1,8 @@
 """Carries one request and its reply, over HTTP or raw TCP."""
 
+import gzip
 import hashlib
+import io
 import ipaddress
 import re
 import socket
@@ -132,6 +134,8 @@ def _over_http(address: Address, request: bytes, timeout: float, token: str) -> 
     headers = {"Content-Type": "text/xml; charset=utf-8"}
     if token:
         headers["Authorization"] = f"Bearer {quote(token.strip())}"
+    if b"<honbu:PutChanges" in request[:20] and not is_loopback(address.host):
+        request, headers["Content-Encoding"] = gzip.compress(request, 3), "gzip"  # only Honbu's
     received = bytearray()
     with requests.Session() as session:
         # An office proxy reaches neither this computer nor the room's own network.
@@ -141,7 +145,7 @@ def _over_http(address: Address, request: bytes, timeout: float, token: str) -> 
         try:
             reply = session.post(
                 address.url,
-                request,
+                io.BytesIO(request),  # in pieces, each with its own time-out
                 headers=headers,
                 timeout=timeout,
                 stream=True,
@@ -154,7 +158,9 @@ def _over_http(address: Address, request: bytes, timeout: float, token: str) -> 
                 raise UntrustedError(
                     _("its certificate is not the one that was trusted")
                 ) from error
-            raise UntrustedError(_("its certificate is not trusted yet")) from error
+            raise UntrustedError(
+                _("its certificate is not trusted yet; end the address with its #sha256=…")
+            ) from error
         try:
             while piece := reply.raw.read1(_PIECE_BYTES, decode_content=True):
                 received += piece

@@ -1,8 +1,10 @@
 """The WSGI application: MISP, the health route, and the read-only routes."""
 
 import gzip
+import io
 import json
 import logging
+import zlib
 from collections.abc import Iterable
 from dataclasses import replace
 from http import HTTPStatus
@@ -136,10 +138,14 @@ def _body(environ: WSGIEnvironment, limit: int) -> bytes:
         raise too_large
     try:
         body: bytes = environ["wsgi.input"].read(limit + 1)
+        if environ.get("HTTP_CONTENT_ENCODING") == "gzip" and len(body) <= limit:
+            body = gzip.GzipFile(fileobj=io.BytesIO(body)).read(limit + 1)
     except MaxSizeExceeded:
         raise too_large from None
-    except (OSError, ValueError):
-        raise RefusalError(HTTPStatus.REQUEST_TIMEOUT, "the request stalled or broke off") from None
+    except (OSError, ValueError, EOFError, zlib.error):
+        raise RefusalError(
+            HTTPStatus.REQUEST_TIMEOUT, "the request stalled, or is damaged"
+        ) from None
     if len(body) > limit:
         raise too_large
     return body

@@ -13,7 +13,7 @@ from console.store.database import Database
 from console.store.registry import Registry
 from console.store.sql import Sql, bound, listed, sql
 
-_PAGE_BYTES = 4 * 2**20
+_BYTES_AN_ENTRY, _MOST_BYTES = 2**12, 2**23  # so that a page of photos is no slower than another
 _JOINED = "log JOIN report ON log.report = report.key"
 _EVERY_ENTRY = Sql("TRUE")
 
@@ -74,18 +74,18 @@ class Log:
     ) -> Stretch:
         """A page of the log. It ends with a whole transaction, unless one alone overfills it."""
         with self._database.transaction():
-            rows = self._database.rows(
-                *sql(
-                    "SELECT seq, batch, CASE WHEN {} THEN length(xml) ELSE 0 END"
-                    f" FROM {_JOINED} WHERE seq > {{}} ORDER BY seq LIMIT {{}}",
-                    sql("{} AND {}", wanted, self._of_types_for(audience)),
-                    bound(seq),
-                    bound(limit + 1),
-                )
+            query = sql(
+                f"SELECT seq, batch, length(xml) FROM {_JOINED}"
+                " WHERE seq > {} AND {} AND {} ORDER BY seq LIMIT {}",
+                bound(seq),
+                wanted,
+                self._of_types_for(audience),
+                bound(limit + 1),
             )
-            page = rows[: _page_length(rows, limit)]
-            entries = self.entries([each for each, _batch, size in page if size], audience)
-        return Stretch(entries, page[-1][0] if page else seq, len(page) < len(rows))
+            rows = self._database.rows(*query)
+            page = [each for each, _batch, _size in rows[: _page_length(rows, limit)]]
+            more = len(page) < len(rows)
+            return Stretch(self.entries(page, audience), page[-1] if more else self.last(), more)
 
     def entries(self, seqs: Collection[int], audience: Audience = STAFF) -> list[Entry]:
         if not seqs:
@@ -156,6 +156,6 @@ def _page_length(rows: Sequence[tuple[int, str, int]], limit: int) -> int:
         if length and batch != rows[length - 1][1]:
             whole = length
         size += entry_size
-        if length == limit or (length and size > _PAGE_BYTES):
+        if length == limit or (length and size > min(limit * _BYTES_AN_ENTRY, _MOST_BYTES)):
             return whole or length
     return len(rows)

@@ -22,13 +22,16 @@ from console.misp.replies import Capabilities, RefusedError
 from console.misp.xsd import SchemaDocument
 from console.safe_xml import Element
 from console.store import Store
+from console.store.database import batches
 from console.store.links import Link, Progress
 from console.store.log import Entry, Unsent
 from console.store.writer import Writer
+from console.sync.pace import Pace
 from console.sync.peer import Peer
 
 SWEEP_SECONDS = 300
 """How often refused reports are offered again, and a plain server is read whole."""
+_REFUSED_AT_ONCE = 20
 
 
 @dataclass
@@ -62,6 +65,7 @@ class Exchange:
         self._override = link.override
         self._schemas_seen: Capabilities | None = None
         self._next_sweep = 0.0
+        self._sending_pace, self._fetching_pace = Pace(peer.page_size), Pace(peer.page_size)
         self._catalogue = store.catalogue
         self._tally = Tally()
         self._progress = self._saved = Progress()
@@ -121,19 +125,19 @@ class Exchange:
     def _unsent(self) -> Unsent:
         return Unsent(self._link.name, self._progress.sent, self._progress.refill)
 
-    def _send_page(self, audience: Audience, page_size: int) -> bool:
+    def _send_page(self, audience: Audience) -> bool:
         """Whether there is more to send."""
-        entries, end, more = self._store.log.after(
-            self._progress.sent, page_size, audience, self._unsent.condition
-        )
-        self._send(entries, end)
+        with self._sending_pace.page() as size:
+            entries, end, more = self._store.log.after(
+                self._progress.sent, size, audience, self._unsent.condition
+            )
+            self._send(entries, end)
+        if not (more and entries):
+            self._sending_pace.rest()
         return more
 
-    def _send_refused(self, audience: Audience, page_size: int) -> None:
-        seqs = list(self._store.links.rejections(self._link.name))
-        while seqs:
-            # A few at a time: each may be large, and that may be why it was refused.
-            few, seqs = seqs[: min(page_size, 20)], seqs[min(page_size, 20) :]
+    def _send_refused(self, audience: Audience) -> None:
+        for few in batches(self._store.links.rejections(self._link.name), _REFUSED_AT_ONCE):
             self._send(self._store.log.entries(few, audience), self._progress.sent)
 
     def _send(self, entries: Sequence[Entry], end: int) -> None:

@@ -21,7 +21,7 @@ class LogExchange(Exchange):
     _type_names: set[str]  # those that the peer has
 
     def _round(self, server: Capabilities, *, sends: bool, sweeps: bool) -> None:
-        link, page_size = self._link, self._peer.page_size
+        link = self._link
         audience = replace(link.audience, personal=link.personal and server.audience.personal)
         # Other terms let other reports through, so they start both logs over.
         peer = repr((server.store_id, audience, server.audience.organisation))
@@ -30,14 +30,13 @@ class LogExchange(Exchange):
             self._fetch_latest(server, audience)
         self._type_names = {*server.type_names}
         if sends and sweeps:
-            self._send_refused(audience, page_size)
+            self._send_refused(audience)
         to_send, to_fetch = sends, True
         while to_send or to_fetch:  # by turns, so that a long history delays neither side's news
-            to_send = sends and self._send_page(audience, page_size)
+            to_send = sends and self._send_page(audience)
             to_fetch = self._fetch_page(server, audience)
-        if sends and self._progress.sent < self._store.log.last():
-            while self._send_page(audience, page_size):
-                pass
+        if sends:
+            self._send_page(audience)  # passes over what has just come
 
     def _fetch_latest(self, server: Capabilities, audience: Audience) -> None:
         """The picture first, where the history may take long."""
@@ -51,9 +50,11 @@ class LogExchange(Exchange):
 
     def _fetch_page(self, server: Capabilities, audience: Audience) -> bool:
         progress = self._progress
-        page = self._peer.get_changes(
-            GetChanges(progress.cursor, self._peer.page_size, progress.receipt, audience.personal)
-        )
+        with self._fetching_pace.page() as size:
+            asked = GetChanges(progress.cursor, size, progress.receipt, audience.personal)
+            page = self._peer.get_changes(asked)
+        if not (page.more and page.changes):
+            self._fetching_pace.rest()
         self._check(page.receipt)
         if page.schema_version not in ("", server.schema_version):
             raise PeerChangedError  # the page may hold a type that is not known here yet

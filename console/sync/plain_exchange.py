@@ -25,7 +25,6 @@ from console.sync.mirror import Mirror
 from console.sync.outgoing import outgoing
 from console.sync.plain_server import MARK, PlainServer, likeness
 
-_PAGE = 200
 _ASKED_ONE_BY_ONE = 20  # for more reports of a type than this, the whole type is read
 
 
@@ -57,8 +56,8 @@ class PlainExchange(Exchange):
             types = [each for each in self._types_of(server, audience) if each.name != MARK]
             self._fetch_types(server, types, whole=False)
             if sends and sweeps:
-                self._send_refused(audience, _PAGE)
-            while sends and self._send_page(audience, _PAGE):
+                self._send_refused(audience)
+            while sends and self._send_page(audience):
                 pass
             if sweeps:  # with no log to follow, only reading everything finds late arrivals
                 self._fetch_types(server, types, whole=True)

@@ -1,5 +1,6 @@
 """Who gets in, what they may see, and what happens to those who misbehave. All on loopback."""
 
+import gzip
 import json
 import logging
 import socket
@@ -231,6 +232,20 @@ def test_the_health_route_tells_when_the_store_is_away(store, server, web):
 def test_tricks_are_refused_on_both_ports(server, tokens, body, cause):
     for url in (server.http_url, server.tcp_url):
         assert cause in Reply(Client(url, token=tokens["write"]).send(body)).error
+
+
+def test_a_compressed_request_is_held_to_the_same_limit(server, tokens, web):
+    headers = {"Content-Encoding": "gzip", "Authorization": f"Bearer {tokens['write']}"}
+    bodies = (
+        gzip.compress(NEW_HOSPITAL),
+        gzip.compress(bytes(MAX_REQUEST_BYTES + 1), 1),
+        b"not gzip",
+    )
+    assert [web.post(server.http_url, each, headers=headers).status_code for each in bodies] == [
+        200,
+        413,
+        408,
+    ]
 
 
 def test_an_entity_cannot_read_a_file(store, server, tokens, tmp_path):

@@ -4,6 +4,7 @@ import shutil
 import threading
 from dataclasses import replace
 from datetime import timedelta
+from types import SimpleNamespace
 
 import pytest
 
@@ -14,7 +15,7 @@ from console.misp.transport import UnreachableError
 from console.server import Server
 from console.server.access import NEIGHBOUR, Grant
 from console.store import Store
-from console.sync import outbox
+from console.sync import outbox, pace
 from console.sync.once import Terms, sync_once
 from console.sync.syncer import Syncer
 from tests.reports import (
@@ -215,6 +216,19 @@ def test_a_page_does_not_split_a_small_transaction(store):
     put(store, hospital("a"), hospital("b"))
     put(store, hospital("c"), hospital("d"))
     assert len(store.log.changes("", 3).changes) == 2
+
+
+def test_pages_shrink_to_fit_a_slow_line(store, remote, monkeypatch):
+    seconds = []
+
+    def slow(request):
+        seconds.append(len(request) / 1000)  # 8 kbit/s
+        return serving(remote)(request)
+
+    monkeypatch.setattr(pace, "time", SimpleNamespace(monotonic=lambda: sum(seconds)))
+    put(store, *(hospital(str(number)) for number in range(150)))
+    assert Syncer(store, store.links.add(URL), Wire(slow)).sync().sent == 150
+    assert max(seconds) < 15
 
 
 def test_a_stopped_sync_goes_on_where_it_was(store, remote):

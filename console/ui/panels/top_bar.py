@@ -15,7 +15,7 @@ from console.ui.session import Session
 from console.ui.texts import contact_text
 from console.ui.widgets import STRETCH, button, clear, icon, label, no_mnemonic, row, set_tone, tip
 
-_MOST_CHIPS = 2
+_FIXED_WIDTH, _CHIP_WIDTH = 690, 310
 _LOOKS = {
     LinkState.DOWN: ("lan-disconnect", "danger"),
     LinkState.INCOMPLETE: ("alert", "warning"),
@@ -81,7 +81,7 @@ class TopBar(QFrame):
         links = sorted(
             self._session.following.health(), key=lambda each: list(_LOOKS).index(each.state)
         )
-        shown = links[:_MOST_CHIPS]
+        shown = links[: self._room_for_chips()]
         if len(self.chips) != max(len(shown), 1):
             clear(self._chip_row)
             self.chips = [button("", self._open_links) for _each in range(max(len(shown), 1))]
@@ -113,6 +113,10 @@ class TopBar(QFrame):
                 *_LOOKS[health.state],
                 tip(health.link.url, contact_text(health.last_contact), *health.problems),
             )
+
+    def _room_for_chips(self) -> int:
+        spare = self.window().width() - _FIXED_WIDTH - self._extra_row.sizeHint().width()
+        return max(spare // _CHIP_WIDTH, 1)
 
     def _dress(self, chip: QPushButton, text: str, glyph: str, tone: str, tool_tip: str) -> None:
         chip.setText(no_mnemonic(text))
