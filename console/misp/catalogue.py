@@ -18,6 +18,7 @@ class Catalogue:
         documents = [SchemaDocument(safe_xml.parse(each)) for each in schemas]
         visible = [*reversed(documents), *_built_in_documents()]
         self._types = dict(_built_in_types())
+        self._found: dict[str, FeatureType] = {}
         for document in documents:
             for declared in read_types(document, visible):
                 known = self._types.get(declared.name)
@@ -37,8 +38,8 @@ class Catalogue:
 
     def find(self, name: str) -> FeatureType:
         """By {namespace}local name, by KIND, or by a local name that only one type has."""
-        if exact := self._types.get(name):
-            return exact
+        if known := self._types.get(name) or self._found.get(name):
+            return known
         local = unprefixed(name)
         namespace = name.rpartition("}")[0][1:]
         if namespace in ("", MISP):
@@ -52,6 +53,8 @@ class Catalogue:
         if not matches:
             where = f" in namespace {namespace}" if namespace not in ("", MISP) else ""
             raise MispError(f"unknown feature type {local}{where}")
+        if name in (matches[0].kind, matches[0].local_name):  # a client's prefixes are endless
+            self._found[name] = matches[0]
         return matches[0]
 
 
