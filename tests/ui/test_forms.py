@@ -118,8 +118,17 @@ def test_a_click_closes_the_road_under_it_and_areas_are_drawn(staff, store):
     assert closure.geometry.distance(LineString([(139.3, 35.45), (139.6, 35.45)])) < 1e-6
     assert router_for(staff.session.picture, 1).unmatched == []
 
+    form = start(staff, "road-damage")
+    fill(staff, roadPath_roadGeometry="平塚市紅谷町")
+    staff.sign()
+    assert "Routes cannot avoid" in form.error.text()
+    staff.press("Discard", form)
+
     form = start(staff, "outage")
     fill(staff, utility="Water", households="１，２００")
+    staff.press("Area", form)
+    keys(staff, Qt.Key.Key_Escape)
+    assert (form.isVisible(), staff.session.pick) == (True, None)
     staff.press("Area", form)
     for corner in ((139.35, 35.42), (139.5, 35.42)):
         staff.click_map(*corner)
@@ -320,7 +329,10 @@ def test_presets_are_remembered_and_groups_own_up_to_what_they_hide(staff, store
     staff.qtbot.keyClick(layers.preset, Qt.Key.Key_R)
     jobs.settle()
     assert staff.session.hidden == groups.hidden_by("Roads")
-    assert (layers.groups["Medical"].text(1), staff.window.map.frame.markers) == ("2 not shown", ())
+    assert (layers.groups["Medical"].text(0), staff.window.map.frame.markers) == (
+        "Medical (2 not shown)",
+        (),
+    )
     assert open_console(store).window.layers.preset.currentText() == "Roads"
     layers.groups["Medical"].setCheckState(0, Qt.CheckState.Checked)
     assert (layers.preset.currentIndex(), "hospital" in staff.session.hidden) == (-1, False)

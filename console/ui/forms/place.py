@@ -123,6 +123,12 @@ class PlaceEditor(Editor):
             return [_("The place was not found, so the report will not be on the map.")]
         if position and position.precision != "exact" and not self._type.precision:
             return [_("This type cannot record that a position is approximate. Mark the spot.")]
+        if position and position.precision != "exact" and self._referrer:
+            return [
+                _(
+                    "Routes cannot avoid a place that is only approximate. Click the road if you can."
+                )
+            ]
         return [disagreement] if (disagreement := self._disagreement()) else []
 
     def leave_the_map(self) -> None:

@@ -69,6 +69,8 @@ class Sheet(QScrollArea):
     def _grow(self) -> None:
         self.updateGeometry()
         window = self.window()
+        if layout := window.layout():
+            layout.activate()  # or its size hint is the old one
         window.resize(window.size().expandedTo(window.sizeHint()))
 
 

@@ -32,6 +32,8 @@ from console.ui.widgets import (
     show_text,
 )
 
+_ACTIONS_ABOVE_THE_VALUES = 2  # more would push the values out of sight on a small screen
+
 
 class Inspector(QWidget):
     def __init__(self, session: Session) -> None:
@@ -42,7 +44,7 @@ class Inspector(QWidget):
         self.name, self.state = label(tone="title", wrap=True), label(wrap=True)
         self.age, self.caution = label(tone="muted", wrap=True), label(tone="warning", wrap=True)
         self._symbol = QLabel()
-        self._actions = column(spacing=4)
+        self._actions, self._lesser_actions = column(spacing=4), column(spacing=4)
         self._values = QGridLayout()
         self._values.setVerticalSpacing(3)
         for index in range(2):
@@ -63,6 +65,7 @@ class Inspector(QWidget):
                 self._actions,
                 self.gallery,
                 self._values,
+                self._lesser_actions,
                 self.history,
             )
         )
@@ -117,8 +120,11 @@ class Inspector(QWidget):
         )
         show_text(self.caution, "\n".join(filter(None, [subject.doubts_text, unplaced])))
         clear(self._actions)
-        for action in actions_for(self, self._session, subject, self._session.clicked):
-            self._actions.addWidget(made := button(action.text, action.run))
+        clear(self._lesser_actions)
+        offered = actions_for(self, self._session, subject, self._session.clicked)
+        for index, action in enumerate(offered):
+            holder = self._actions if index < _ACTIONS_ABOVE_THE_VALUES else self._lesser_actions
+            holder.addWidget(made := button(action.text, action.run))
             made.setEnabled(action.is_enabled)
         clear(self._values)
         for index, (name, text, is_known) in enumerate(_lines(layer, subject)):

@@ -81,6 +81,7 @@ class LayerList(QWidget):
             if title not in self.groups:
                 self.groups[title] = QTreeWidgetItem(self.tree)
                 self.groups[title].setFont(0, theme.font(bold=True))
+                self.groups[title].setFirstColumnSpanned(True)
             for kind in kinds:
                 if kind not in self.rows:
                     self.rows[kind] = QTreeWidgetItem(self.groups[title])
@@ -107,11 +108,11 @@ class LayerList(QWidget):
         hidden = [each for each in drawn if each.layer.kind in self._session.hidden]
         unseen = sum(len(each.subjects) for each in hidden)
         has_failed = any(each.error for each in views)
-        count = _("{count:,} not shown").format(count=unseen) if unseen else ""
-        entry = legend.Entry(
-            _(title), count=_("could not load") if has_failed else count, is_error=has_failed
-        )
-        _dress(item, entry, "")
+        remark = _("{count:,} not shown").format(count=unseen) if unseen else ""
+        remark = _("could not load") if has_failed else remark
+        text = f"{_(title)} ({remark})" if remark else _(title)
+        if item.text(0) != text:
+            _dress(item, legend.Entry(text, is_error=has_failed), "")
         is_mixed = 0 < len(hidden) < len(drawn)
         item.setCheckState(0, Qt.CheckState.PartiallyChecked if is_mixed else _CHECKS[not hidden])
 
