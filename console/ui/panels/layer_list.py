@@ -98,9 +98,11 @@ class LayerList(QWidget):
 
     def _fill(self, item: QTreeWidgetItem, view: LayerView) -> None:
         _dress(item, legend.heading(view), view.layer.kind)
-        item.takeChildren()
-        for entry in legend.entries(view):
-            _dress(QTreeWidgetItem(item), entry, view.layer.kind)
+        entries = legend.entries(view)
+        while item.childCount() > len(entries):
+            item.takeChild(len(entries))
+        for index, entry in enumerate(entries):
+            _dress(item.child(index) or QTreeWidgetItem(item), entry, view.layer.kind)
 
     def _sum_up(self, item: QTreeWidgetItem, title: str, views: list[LayerView]) -> None:
         """A folded group must not hide a failure, or that the map leaves something out."""
@@ -111,8 +113,7 @@ class LayerList(QWidget):
         remark = _("{count:,} not shown").format(count=unseen) if unseen else ""
         remark = _("could not load") if has_failed else remark
         text = f"{_(title)} ({remark})" if remark else _(title)
-        if item.text(0) != text:
-            _dress(item, legend.Entry(text, is_error=has_failed), "")
+        _dress(item, legend.Entry(text, is_error=has_failed), "")
         is_mixed = 0 < len(hidden) < len(drawn)
         item.setCheckState(0, Qt.CheckState.PartiallyChecked if is_mixed else _CHECKS[not hidden])
 
@@ -143,6 +144,10 @@ def _tree() -> QTreeWidget:
 
 
 def _dress(item: QTreeWidgetItem, entry: legend.Entry, kind: str) -> None:
+    look = repr((entry.text, entry.count, entry.is_error, entry.icon and entry.icon.cacheKey()))
+    if item.data(1, _TARGET) == look:  # any change lays the whole tree out again
+        return
+    item.setData(1, _TARGET, look)
     colours = theme.current()
     item.setText(0, entry.text)
     item.setText(1, entry.count)
