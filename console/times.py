@@ -6,7 +6,7 @@ from console.i18n import _
 
 JST = timezone(timedelta(hours=9), "JST")
 
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC).astimezone(JST)
 _MICROSECOND = timedelta(microseconds=1)
 
 
@@ -37,7 +37,7 @@ def to_microseconds(instant: datetime) -> int:
 
 
 def from_microseconds(count: int) -> datetime:
-    return (_EPOCH + count * _MICROSECOND).astimezone(JST)
+    return _EPOCH + count * _MICROSECOND
 
 
 def clock_text(instant: datetime) -> str:

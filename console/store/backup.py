@@ -135,7 +135,7 @@ def _may_replace(path: Path, store: Store) -> bool:
     if any(Path(f"{path}{ending}").exists() for ending in _COMPANIONS):
         return False  # it is in use
     with contextlib.suppress(StoreError), _as_it_is(path) as other:
-        return bool(other.value("SELECT value FROM meta WHERE name = 'store_id'") == store.id)
+        return other.meta("store_id") == store.id
     return path.stat().st_size == 0
 
 

@@ -86,7 +86,7 @@ class Database(ABC):
             connection = self._begun(write)
             thread.connection, thread.writes = connection, write
             try:
-                if self._epoch is not None and self._epoch != self._stored_epoch():
+                if self._epoch is not None and self._epoch != self.meta("epoch"):
                     cause = _("a backup has been restored into it; start this program again")
                     raise StoreError(self.location, cause)
                 yield
@@ -125,6 +125,17 @@ class Database(ABC):
         rows = self.rows(sql, parameters)
         return rows[0][0] if rows else None
 
+    def meta(self, name: str) -> str:
+        """Empty where there is none."""
+        return self.value("SELECT value FROM meta WHERE name = ?", [name]) or ""
+
+    def set_meta(self, name: str, value: str) -> None:
+        with self.transaction(write=True):
+            statement = (
+                "INSERT INTO meta VALUES (?1, ?2) ON CONFLICT (name) DO UPDATE SET value = ?2"
+            )
+            self.execute(statement, (name, value))
+
     def next_number(self, table: str, column: str) -> int:
         """Inside a write, where nobody else can take it."""
         return int(self.execute(f"SELECT max({column}) FROM {table}").fetchone()[0] or 0) + 1
@@ -147,13 +158,8 @@ class Database(ABC):
 
     def begin_epoch(self) -> None:
         """Marks content that is about to be restored, so that who knew the old can tell."""
-        with self.transaction(write=True):
-            self._epoch = uuid.uuid4().hex
-            self.execute("DELETE FROM meta WHERE name = 'epoch'")
-            self.execute("INSERT INTO meta VALUES ('epoch', ?)", [self._epoch])
-
-    def _stored_epoch(self) -> str:
-        return self.value("SELECT value FROM meta WHERE name = 'epoch'") or ""
+        self.set_meta("epoch", epoch := uuid.uuid4().hex)
+        self._epoch = epoch
 
     def migrate(self, *, create: bool, meta: Mapping[str, str]) -> bool:
         """True if it made a new store. Only then is `meta` written."""
@@ -165,7 +171,7 @@ class Database(ABC):
                 if version == 0:
                     first = {"store_id": uuid.uuid4().hex, **meta}
                     self.insert("meta", ("name", "value"), first.items())
-        self._epoch = self._stored_epoch()
+        self._epoch = self.meta("epoch")
         return version == 0
 
     def _apply_steps(self, version: int) -> None:

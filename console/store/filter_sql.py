@@ -14,8 +14,9 @@ from console.misp import filters as f
 from console.misp.feature_type import Property
 from console.misp.protocol import MispError
 from console.misp.values import NUMERIC, TEXTUAL, ValueKind, parse_scalar
+from console.store.columns import is_list, to_column
 from console.store.sql import Sql, bound, combined, sql
-from console.store.type_table import TypeTable, is_list, to_column
+from console.store.type_table import TypeTable
 
 _MAX_PATTERN_LENGTH = 1000
 

@@ -27,7 +27,7 @@ class Registry:
 
     @property
     def version(self) -> str:
-        return self._database.value("SELECT value FROM meta WHERE name = 'schemas'") or ""
+        return self._database.meta("schemas")
 
     @property
     def catalogue(self) -> Catalogue:
@@ -56,11 +56,8 @@ class Registry:
                 "INSERT INTO registration (seq, uri, xml, received) VALUES (?, ?, ?, ?)",
                 (seq, uri, document.xml, times.to_microseconds(times.now())),
             )
-            self._database.execute(
-                "INSERT INTO meta VALUES ('schemas', ?)"
-                " ON CONFLICT (name) DO UPDATE SET value = excluded.value",
-                [hashlib.blake2b(b"".join(after), digest_size=8).hexdigest()],
-            )
+            digest = hashlib.blake2b(b"".join(after), digest_size=8)
+            self._database.set_meta("schemas", digest.hexdigest())
         self._bring_up_to_date()
         return [each.name for document in documents for each in read_types(document, documents)]
 

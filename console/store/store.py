@@ -97,15 +97,8 @@ class Store:
             raise StoreError(
                 self.path, _("it is not a drill store, and drill data stays out of real ones")
             )
-        with self.database.transaction(write=True):
-            self._save_clock(present)
+        self.database.set_meta("clock", times.to_iso(present))
         self._clock = (present, time.monotonic())
-
-    def _save_clock(self, present: datetime) -> None:
-        self.database.execute(
-            "INSERT INTO meta VALUES ('clock', ?) ON CONFLICT (name) DO UPDATE SET value = excluded.value",
-            [times.to_iso(present)],
-        )
 
     @property
     def catalogue(self) -> Catalogue:
@@ -127,7 +120,7 @@ class Store:
             yield writer
             writer.finish()
             if self._clock:  # a reopened drill resumes after its last entry
-                self._save_clock(self.now())
+                self.database.set_meta("clock", times.to_iso(self.now()))
         for watcher in tuple(self.watchers):
             watcher()
 

@@ -1,40 +1,22 @@
 """One feature type's typed columns and indexes. They derive from the log and can be rebuilt."""
 
-import functools
 import hashlib
-import itertools
 import json
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from datetime import datetime
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from typing import Any
 
 import shapely
 
-from console import times
 from console.geo.distance import Bounds
 from console.misp.feature import Feature
 from console.misp.feature_type import FeatureType, Property
 from console.misp.values import ValueKind, format_scalar
+from console.store.columns import UNDATED, decoded, is_list, to_column
 from console.store.database import Database, batches
 from console.store.report import Report
 from console.store.sql import Sql, bound, combined, sql
 
-UNDATED = -(2**62)  # sorts before every real time, so any dated report is later
 END_OF_TIME = 2**62
-
-_instant = functools.lru_cache(maxsize=4096)(times.from_microseconds)
-_READERS: dict[ValueKind, Callable[[Any], Any]] = {
-    ValueKind.TIME: _instant,
-    ValueKind.BOOLEAN: bool,
-}
-
-
-def to_column(value: Any) -> Any:
-    if isinstance(value, datetime):
-        return times.to_microseconds(value)
-    if isinstance(value, list):
-        return json.dumps([to_column(each) for each in value], ensure_ascii=False)
-    return value
 
 
 def layout_of(feature_type: FeatureType) -> str:
@@ -79,6 +61,12 @@ class TypeTable:
         """Replaces whatever an earlier layout left."""
         for statement in self._definition():
             self.database.define(statement)
+        self.database.set_meta(self.name, "[]")
+
+    def _filled(self) -> list[str]:
+        """The properties that some report has. Most have none, and fetching NULLs is not free."""
+        noted = self.database.meta(self.name)
+        return json.loads(noted) if noted else list(self._positions)
 
     def _definition(self) -> Iterator[str]:
         dialect, properties = self.database.dialect, self.type.properties.values()
@@ -103,10 +91,13 @@ class TypeTable:
         """Each row is a key, its feature and whether it stands."""
         keys, features, stands = zip(*rows, strict=True)
         values = [each.values for each in features]
-        # By column, and only those in use: most are empty, and binding a NULL is not free.
+        given, filled = set[str]().union(*values), set(self._filled())
+        if not given <= filled:
+            paths = sorted(given | filled, key=self._positions.__getitem__)
+            self.database.set_meta(self.name, json.dumps(paths))
         columns = {
             path: self._written(self.type.properties[path], keys, [v.get(path) for v in values])
-            for path in sorted(set[str]().union(*values))
+            for path in sorted(given)
         }
         if subject := self.type.subject:
             subjects = [format_scalar(each[subject.path]) for each in values]
@@ -193,13 +184,14 @@ class TypeTable:
         )
 
     def reports(self, where: Sql, tail: Sql = Sql("")) -> list[Report]:  # noqa: B008 (immutable)
-        columns = "".join(f", t.p{index}" for index in self._positions.values())
-        head = f"r.id, t.subject, t.observed, r.received, r.source, t.stands{columns}"
         reports: list[Report] = []
-        # In runs, so that raw rows do not pile up and no one call keeps other threads waiting.
         with self.database.transaction():
+            paths = self._filled()
+            columns = "".join(f", t.p{self._positions[path]}" for path in paths)
+            head = f"r.id, t.subject, t.observed, r.received, r.source, t.stands{columns}"
+            # In runs, so that raw rows do not pile up and no one call keeps other threads waiting.
             for rows in batches(self._selected(head, where, tail), 2000):
-                reports += self._decoded(rows)
+                reports += decoded(self.type, paths, rows)
         return reports
 
     def select(self, columns: str, where: Sql, tail: Sql) -> list[Any]:
@@ -213,46 +205,3 @@ class TypeTable:
         return self.database.execute(
             *sql(f"SELECT {columns} FROM {source} AND {{}} {{}}", where, tail)
         )
-
-    def _decoded(self, rows: Sequence[Sequence[Any]]) -> Iterator[Report]:
-        ids, subjects, observed, received, sources, stands, *columns = zip(*rows, strict=True)
-        values: list[dict[str, Any]] = [{} for _row in rows]
-        for prop, column in zip(self.type.properties.values(), columns, strict=True):
-            if column.count(None) < len(column):
-                path = prop.path
-                for holder, value in zip(values, _read_column(prop, column), strict=True):
-                    if value is not None:
-                        holder[path] = value
-        return map(
-            Report,
-            itertools.repeat(self.type),
-            ids,
-            subjects,
-            [None if each == UNDATED else _instant(each) for each in observed],
-            map(_instant, received),
-            _shared(sources),
-            map(bool, stands),
-            values,
-        )
-
-
-def is_list(prop: Property) -> bool:
-    """Whether the column holds a JSON list. Repeated geometries are one collection instead."""
-    return prop.many and prop.kind is not ValueKind.GEOMETRY
-
-
-def _read_column(prop: Property, column: Sequence[Any]) -> Sequence[Any]:
-    def read_all(stored: Sequence[Any]) -> Sequence[Any]:
-        read = _READERS.get(prop.kind)
-        return [None if each is None else read(each) for each in stored] if read else stored
-
-    if prop.kind is ValueKind.GEOMETRY:
-        return list(shapely.from_wkb(column))
-    if is_list(prop):
-        return [None if each is None else read_all(json.loads(each)) for each in column]
-    return _shared(column) if prop.kind is ValueKind.TEXT else read_all(column)
-
-
-def _shared(texts: Sequence[Any]) -> list[Any]:
-    """Equal texts become one object: most of a column repeats."""
-    return list(map({}.setdefault, texts, texts))
