@@ -5,6 +5,7 @@ It is built once and kept in Honbu's cache folder: python -m benchmarks.prefectu
 
 import math
 import random
+import tempfile
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -27,10 +28,11 @@ def prefecture_store(reports: int = 1_000_000, roads: int = 200_000) -> Path:
     """The file is shared, so copy it before writing to it."""
     path = paths.cache() / "benchmarks" / f"prefecture-{reports}-{roads}.honbu"
     if not path.exists():
-        draft = path.with_suffix(".draft")  # building again takes up where it stopped
-        with Store(draft) as store:
-            fill(store, reports, roads)
-        draft.replace(path)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=path.parent) as folder:
+            with Store(draft := Path(folder, path.name)) as store:
+                fill(store, reports, roads)
+            draft.replace(path)
     return path
 
 

@@ -138,6 +138,7 @@ class SqliteDatabase(Database):
     def _choose_journal(self) -> None:
         self._close_idle()
         with contextlib.closing(self._connect()) as connection:
+            connection.execute("PRAGMA busy_timeout = 500")
             try:
                 connection.execute(f"PRAGMA journal_mode = {self._journal}")
             except sqlite3.OperationalError as error:

@@ -10,10 +10,10 @@ from datetime import datetime
 from typing import Any
 
 from console import safe_xml, times
+from console.misp.changes import Change
 from console.misp.compose import assign
 from console.misp.feature import Feature, read_feature
 from console.misp.filters import Filter
-from console.misp.replies import Change
 from console.misp.xsd import SchemaDocument
 from console.safe_xml import Element
 from console.store.appender import Appender, Known, Run, Signature

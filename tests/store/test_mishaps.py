@@ -148,7 +148,8 @@ def make_first_format(path):
 def test_a_store_of_the_first_format_opens_whole(tmp_path):
     make_first_format(path := tmp_path / "old.honbu")
     with Store(path) as store:
-        assert (store.id, store.links.get("hq").cursor) == ("first", "9.z")
+        assert (store.id, store.database.value("SELECT cursor FROM link")) == ("first", "9.z")
+        assert store.links.get("hq").url == "misp://127.0.0.1:1"
         assert [each.subject for each in store.latest("hospital", within=(139, 35, 140, 36))] == [
             "a"
         ]
@@ -191,6 +192,14 @@ def test_a_carried_file_can_be_pulled_out_between_writes(tmp_path):
         pulled = shutil.copy(path, tmp_path)
     with Store(pulled) as store:
         assert (store.size(), faults_in(store)) == (2, [])
+
+
+@on_files
+def test_a_store_in_use_may_be_opened_as_carried(store):
+    with Store(store.path, carried=True) as carried:
+        put(carried, hospital("a"))
+    assert put(store, hospital("a"), hospital("b")) == [False, True]
+    assert store.database.value("PRAGMA journal_mode") == "wal"
 
 
 @pytest.mark.parametrize("is_same_program", [True, False])
