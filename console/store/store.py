@@ -211,6 +211,19 @@ class Store:
             for at, author, generation, replaced_by in rows
         ]
 
+    def withdrawn(self, limit: int) -> list[tuple[Report, LogEntry]]:
+        """Reports of any type that were taken back and not replaced, the latest first."""
+        with self.snapshot():
+            tables = [self.registry.table(each.name) for each in self.catalogue]
+            found = [(*row, table) for table in tables for row in table.withdrawals(limit)]
+            return [
+                (
+                    table.reports(sql("t.key = {}", bound(key)))[0],
+                    LogEntry(times.from_microseconds(at), author, stands=False, replaced_by=None),
+                )
+                for _seq, key, at, author, table in sorted(found, reverse=True)[:limit]
+            ]
+
     def revisions(self) -> dict[str, int]:
         """By type name, a number that grows with every change. 0 is a type never written."""
         return self.registry.revisions()

@@ -133,6 +133,17 @@ class TypeTable:
             [self.number],
         )
 
+    def withdrawals(self, limit: int) -> list[tuple[int, int, int, str]]:
+        """The last of those that nothing replaced: entry number, report's key, time and author."""
+        if not self.revision:
+            return []
+        return self.database.rows(
+            f"SELECT seq, t.key, at, author FROM {self.name} AS t CROSS JOIN log"
+            " WHERE t.stands = FALSE AND log.report = t.key AND replaced_by IS NULL AND generation ="
+            " (SELECT max(generation) FROM log WHERE report = t.key) ORDER BY seq DESC LIMIT ?",
+            [limit],
+        )
+
     def latest_keys(self, until: int = END_OF_TIME) -> Sql:
         """Each subject's last-observed standing reports, ties included.
 

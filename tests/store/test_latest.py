@@ -64,6 +64,21 @@ def test_by_subjects_by_box_and_by_changes(store):
     assert store.latest("hospital-status", within=(0, 0, 180, 90)) == []
 
 
+def test_the_withdrawn_are_listed_latest_first_without_the_replaced(store):
+    a, b, c, d = hospital("a"), status("b", "operating", None), hospital("c"), hospital("d")
+    put(store, a, b, c, d)
+    with store.writing("chief") as writer:
+        for each in (d, a, b):
+            writer.withdraw(each.type.name, each.id)
+        writer.withdraw(KIND, c.id, replaced_by=d.id)
+        writer.insert(d)
+    assert [(r.subject, e.author) for r, e in store.withdrawn(9)] == [
+        ("b", "chief"),
+        ("a", "chief"),
+    ]
+    assert len(store.withdrawn(1)) == 1
+
+
 def test_a_type_has_no_table_until_a_write_to_it_commits(store):
     def write_and_fail():
         with store.writing("test") as writer:
