@@ -14,7 +14,7 @@ DEBIAN_PACKAGES = (
     " libxcb-image0 libxcb-keysyms1 libxcb-render-util0 libxcb-shape0 libxcb-xkb1"
     " libxkbcommon-x11-0 libxkbcommon0"
 )
-_TRY_DISPLAY = "from PySide6.QtGui import QGuiApplication; QGuiApplication([])"
+TRY_DISPLAY = "from PySide6.QtGui import QGuiApplication; QGuiApplication([])"
 
 
 def require_qt(*, display: bool) -> None:
@@ -41,7 +41,7 @@ def _require_x11(plugins: Path) -> None:
         ctypes.CDLL(str(plugins / "platforms" / "libqxcb.so"))
     except OSError as error:
         raise _missing_library(error) from error
-    if subprocess.run([sys.executable, "-c", _TRY_DISPLAY], capture_output=True).returncode:
+    if subprocess.run([sys.executable, "-c", TRY_DISPLAY], capture_output=True).returncode:
         raise _no_display()
 
 

@@ -1,0 +1,20 @@
+"""Where the portable build starts."""
+
+import multiprocessing
+import os
+import sys
+
+if __name__ == "__main__":
+    for name in ("stdout", "stderr"):  # on Windows, a program without a terminal has neither
+        if getattr(sys, name) is None:
+            setattr(sys, name, open(os.devnull, "w", encoding="utf-8"))  # noqa: PTH123, SIM115
+    multiprocessing.freeze_support()
+
+    from console.ui.preflight import TRY_DISPLAY
+
+    if sys.argv[1:] == ["-c", TRY_DISPLAY]:  # there is no Python to run that check but this program
+        exec(TRY_DISPLAY)
+    else:
+        from console.cli import main
+
+        main()
