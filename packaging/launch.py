@@ -10,11 +10,6 @@ if __name__ == "__main__":
             setattr(sys, name, open(os.devnull, "w", encoding="utf-8"))  # noqa: PTH123, SIM115
     multiprocessing.freeze_support()
 
-    from console.ui.preflight import TRY_DISPLAY
+    from console.cli import main
 
-    if sys.argv[1:] == ["-c", TRY_DISPLAY]:  # there is no Python to run that check but this program
-        exec(TRY_DISPLAY)
-    else:
-        from console.cli import main
-
-        main()
+    main()

@@ -1,8 +1,8 @@
 """Checks that Qt can start. Left to itself it aborts the process with a message for programmers."""
 
+import builtins
 import ctypes
 import os
-import subprocess
 import sys
 from pathlib import Path
 
@@ -14,7 +14,6 @@ DEBIAN_PACKAGES = (
     " libxcb-image0 libxcb-keysyms1 libxcb-render-util0 libxcb-shape0 libxcb-xkb1"
     " libxkbcommon-x11-0 libxkbcommon0"
 )
-TRY_DISPLAY = "from PySide6.QtGui import QGuiApplication; QGuiApplication([])"
 
 
 def require_qt(*, display: bool) -> None:
@@ -22,6 +21,8 @@ def require_qt(*, display: bool) -> None:
         from PySide6 import QtCore, QtWidgets
     except ImportError as error:
         raise _missing_library(error) from error
+    # PySide reads the source of every module imported after it, for a feature that we do not use.
+    builtins.__import__ = getattr(builtins, "__orig_import__", builtins.__import__)
     if QtWidgets.QApplication.instance():
         return
     platform = os.environ.get("QT_QPA_PLATFORM", "")
@@ -39,9 +40,13 @@ def require_qt(*, display: bool) -> None:
 def _require_x11(plugins: Path) -> None:
     try:
         ctypes.CDLL(str(plugins / "platforms" / "libqxcb.so"))
+        xcb = ctypes.CDLL("libxcb.so.1")
     except OSError as error:
         raise _missing_library(error) from error
-    if subprocess.run([sys.executable, "-c", TRY_DISPLAY], capture_output=True).returncode:
+    xcb.xcb_connect.restype = ctypes.c_void_p
+    # It is left open, because an X server resets when its last client goes, and would refuse Qt.
+    connection = ctypes.c_void_p(xcb.xcb_connect(None, None))
+    if xcb.xcb_connection_has_error(connection):
         raise _no_display()
 
 

@@ -2,7 +2,6 @@
 
 import base64
 import functools
-import gzip
 import hashlib
 import re
 from http import HTTPStatus
@@ -72,7 +71,7 @@ class Phone:
             f"default-src 'none'; img-src 'self' data:; connect-src 'self'; style-src {_hash('page.css')};"
             f" script-src {_hash('page.js')}; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
         )
-        return _response(request, body, _HTML, policy, "no-store")
+        return _response(body, _HTML, policy, "no-store")
 
     def map(self, request: Request) -> Response:
         """Of all that is in force of an event, which its newest bulletin alone may not say."""
@@ -85,7 +84,7 @@ class Phone:
             if subject is None or not is_in_force(subject):
                 return _NOT_FOUND
             image = self._drawn(subject, self._published.moment().boundaries, i18n.language())
-        return _response(request, image, _SVG, "default-src 'none'", "private, max-age=600")
+        return _response(image, _SVG, "default-src 'none'", "private, max-age=600")
 
     def _section(self, topic: Topic, moment: Moment, search: str, request: Request) -> Section:
         groups, errors = [], []
@@ -131,16 +130,8 @@ def _language(request: Request) -> str:
     return next((each for each in wishes if each in i18n.LANGUAGES), i18n.language())
 
 
-def _response(
-    request: Request, body: bytes, content_type: str, policy: str, caching: str
-) -> Response:
-    headers = {
-        "Content-Security-Policy": policy,
-        "Cache-Control": caching,
-        "Vary": "Accept-Encoding",
-    }
-    if "gzip" in request.headers.get("accept-encoding", ""):  # the room's Wi-Fi is scarce
-        body, headers["Content-Encoding"] = gzip.compress(body, 5), "gzip"
+def _response(body: bytes, content_type: str, policy: str, caching: str) -> Response:
+    headers = {"Content-Security-Policy": policy, "Cache-Control": caching}
     return Response(body, content_type, headers=headers)
 
 
