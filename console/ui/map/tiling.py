@@ -18,7 +18,7 @@ from console.ui.map.scene import Scene
 _MOST_LEVELS_ENLARGED = 3
 _MOST_TILES = 400
 _LARGEST_SIDE = 2048
-_VEIL = {theme.LIGHT: 0.38, theme.DARK: 0.7}  # so that the base map never competes with reports
+_VEIL = {theme.LIGHT: 0.48, theme.DARK: 0.7}  # so that the base map never competes with reports
 
 
 def draw_tiles(painter: QPainter, scene: Scene, source: TileSource) -> str:
