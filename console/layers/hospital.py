@@ -1,12 +1,15 @@
 """Hospitals: the register, joined with each one's EMIS status."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 
 from console.i18n import N_, _
 from console.layers.fields import Field
-from console.layers.layer import Layer, Moment, latest_by_subject
+from console.layers.hospital_match import identities
+from console.layers.hospital_register import one_entry, register
+from console.layers.layer import Layer, Moment
 from console.layers.subject import GREEN, GREY, RED, Doubt, State, Subject
 from console.store import Report
 
@@ -139,11 +142,6 @@ def _without_corrected(reports: Sequence[Report]) -> Sequence[Report]:
     return [each for each in reports if each.values["enteredAt"] == max(entered)]
 
 
-class _RegisterLayer(Layer):
-    kind = "hospital"
-    states = (NOT_REPORTED,)
-
-
 class HospitalLayer(HospitalStatusLayer):
     kind = "hospital"
     title = N_("Hospitals")
@@ -162,38 +160,66 @@ class HospitalLayer(HospitalStatusLayer):
         Field("officialName", N_("Official name")),
         Field("nameKana", N_("Reading")),
         Field("nameEnglish", N_("English name")),
+        Field("alsoListedAs", N_("Also listed as")),
     )
 
     @property
     def sources(self) -> tuple[str, ...]:
-        return "hospital", "hospital-status"
+        return "hospital-match", "hospital", "hospital-status"
+
+    def touched_by(self, changed: Mapping[str, set[str]], moment: Moment) -> set[str] | None:
+        if set(changed) != {"hospital-status"}:
+            return None
+        known = identities(moment.store)
+        return {each for name in changed["hospital-status"] for each in known.ids_of(name)}
 
     def load(self, moment: Moment) -> list[Subject]:
+        known, entries = identities(moment.store), register(moment, NOT_REPORTED)
         statuses = {each.id: each for each in super().load(moment)}
-        register = _RegisterLayer()
         hospitals = []
-        for reports in latest_by_subject(moment, "hospital").values():
-            # An entry that says where the hospital is beats one that does not.
-            entry = register.decide([r for r in reports if r.geometry] or reports, moment)
-            hospitals.append(_joined(entry, statuses.pop(entry.id, None)))
-        return hospitals + list(statuses.values())  # reporting, but in no register: unlocated
+        for ids in dict.fromkeys(map(known.ids_of, entries | statuses)):
+            entry = one_entry([entries[each] for each in ids if each in entries])
+            status = _one_status([statuses[each] for each in ids if each in statuses])
+            hospital = _joined(entry, status)
+            hospitals.append(hospital if hospital.id == ids[0] else replace(hospital, id=ids[0]))
+        return hospitals
 
     def history(self, moment: Moment, subject: Subject) -> list[Subject]:
-        past = super().history(moment, subject)
-        return [replace(each, name=subject.name, geometry=subject.geometry) for each in past]
+        past = [
+            replace(each, id=subject.id, name=subject.name, geometry=subject.geometry)
+            for name in identities(moment.store).ids_of(subject.id)
+            for each in Layer.history(self, moment, replace(subject, id=name))
+        ]
+        return sorted(past, key=_observed)
 
 
-def _joined(entry: Subject, status: Subject | None) -> Subject:
-    # Two editions of a register may differ in trifles. Only two positions put the picture in doubt.
-    moved = len({each.geometry for each in entry.reports}) > 1
-    doubts = (Doubt.APPROXIMATE,) if moved else ()
+def _observed(subject: Subject) -> float:
+    return subject.observed.timestamp() if subject.observed else -math.inf
+
+
+def _one_status(statuses: list[Subject]) -> Subject | None:
+    """The latest speaks. A recent call for help under the other id stays visible, as a conflict."""
+    if len(statuses) < 2:
+        return statuses[0] if statuses else None
+    spoken = [each for each in statuses if each.state is not NOT_REPORTED] or statuses
+    latest = max(spoken, key=lambda each: (_observed(each), each.state.severity))
+    is_worse = (each.state.severity > latest.state.severity for each in spoken if not each.is_old)
+    if any(is_worse) and not latest.is_disputed:
+        return replace(latest, doubts=(*latest.doubts, Doubt.CONFLICT))
+    return latest
+
+
+def _joined(entry: Subject | None, status: Subject | None) -> Subject:
+    if entry is None:
+        assert status
+        return status  # reporting, but in no register: unlocated
     if status is None:
-        return replace(entry, observed=None, doubts=doubts)
+        return replace(entry, observed=None) if entry.observed else entry
     return replace(
         status,
         name=entry.name,
         geometry=entry.geometry,
         values={**entry.values, **status.values},
         reports=status.reports + entry.reports,
-        doubts=status.doubts + doubts,
+        doubts=status.doubts + entry.doubts,
     )

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 
 from console.i18n import N_, _
 from console.layers.fields import Field
+from console.layers.hospital_match import identities
 from console.layers.layer import Layer, Moment, latest_by_subject
 from console.layers.subject import BLUE, GREEN, GREY, PURPLE, State, Subject
 from console.store import Report
@@ -50,7 +51,7 @@ class TransportLayer(Layer):
 
     @property
     def sources(self) -> tuple[str, ...]:
-        return "hospital", "transport"
+        return "hospital-match", "hospital", "transport"
 
     def state_of(self, report: Report, time: datetime) -> State:
         return next((s for s in self.states if s.key == report.values.get("status")), CONFIRMED)
@@ -59,7 +60,7 @@ class TransportLayer(Layer):
         return report.values.get("originName") or _("Transport")
 
     def load(self, moment: Moment) -> list[Subject]:
-        transports = super().load(moment)
+        transports = _by_main_ids(super().load(moment), moment)
         register = latest_by_subject(moment, "hospital") if transports else {}
 
         def named(each: Subject) -> Subject:
@@ -70,9 +71,22 @@ class TransportLayer(Layer):
         return [named(each) for each in transports]
 
 
+def _by_main_ids(transports: list[Subject], moment: Moment) -> list[Subject]:
+    """A bed that was booked under one register's id stays booked when two entries are joined."""
+    if not transports or not (known := identities(moment.store)).members:
+        return transports
+
+    def renamed(trip: Subject) -> Subject:
+        paths = {"hospitalId", "originId"} & trip.values.keys()
+        ids = {path: known.main_id(trip.values[path]) for path in paths}
+        return replace(trip, values={**trip.values, **ids})
+
+    return [renamed(each) for each in transports]
+
+
 def transports_at(moment: Moment) -> list[Subject]:
     """Those not cancelled, oldest first."""
     layer = TransportLayer()
     every = (layer.decide(each, moment) for each in latest_by_subject(moment, layer.kind).values())
-    standing = (each for each in every if each.state is not CANCELLED)
+    standing = _by_main_ids([each for each in every if each.state is not CANCELLED], moment)
     return sorted(standing, key=lambda each: (each.observed or moment.time, each.id))

@@ -25,6 +25,7 @@ def reports(scene: Scene) -> Iterator[Feature]:
             "name": f"訓練{place}第{numbers[place]}病院",
             "place/geometry": town.point,
             "place/address": full_name(town.municipality.code) + town.name,
+            "place/telephone": f"000-0000-{index:04}" if index % 25 else None,
             "disasterBase": is_base,
             "beds": scene.random.randrange(400, 800, 10)
             if is_base

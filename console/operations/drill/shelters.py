@@ -83,9 +83,9 @@ def _people(scene: Scene, shelters: list[str]) -> Iterator[Feature]:
             number += 1
             born = date(1940, 1, 1) + timedelta(days=scene.random.randrange(30_000))
             person = home | {"name": f"{family} {given}", "sex": sex, "birthDate": str(born)}
-            stay = {"safetyId": f"drill-p{number}", "observedAt": scene.between(2, 6)}
+            stay = {"safetyId": f"drill-person{number}", "observedAt": scene.between(2, 6)}
             written = {"kanjiName": f"{family_kanji} {given_kanji}", "shelter": first}
             yield fictional("safety", person | stay | written)
             if number % 8 == 0:
-                stay = {"safetyId": f"drill-p{number}b", "observedAt": scene.between(8, 11)}
+                stay = {"safetyId": f"drill-person{number}b", "observedAt": scene.between(8, 11)}
                 yield fictional("safety", person | stay | {"shelter": second})

@@ -1,0 +1,49 @@
+"""Rosters as files for another shelter. Unlike the hand-outs, these are personal data."""
+
+import csv
+from collections.abc import Sequence
+from pathlib import Path
+
+from console.exports.files import whole_file
+from console.exports.sheets import Sheet, write_xlsx
+from console.i18n import _
+from console.operations.safety.files import content_of, naming
+from console.operations.safety.holder import StoreHolder
+from console.roster import frames
+from console.roster.person import COLUMNS, Person
+
+
+def write_table(path: Path, people: Sequence[Person]) -> None:
+    """A CSV file has each value exactly. A workbook keeps each as text, whatever it looks like."""
+    headings = list(dict.fromkeys([*COLUMNS, *(h for each in people for h, _value in each.extras)]))
+    rows = [[row.get(each, "") for each in headings] for row in map(Person.cells, people)]
+    if path.suffix.lower() == ".xlsx":
+        write_xlsx(path, [Sheet(_("Safety records"), headings, rows)])
+        return
+    is_ascii = all(text.isascii() for row in (headings, *rows) for text in row)
+    encoding = "utf-8" if is_ascii else "utf-8-sig"  # or a Japanese Excel reads it as CP932
+    with whole_file(path) as draft, draft.open("w", encoding=encoding, newline="") as file:
+        csv.writer(file).writerows([headings, *rows])
+
+
+def write_bytes(path: Path, content: bytes) -> None:
+    with whole_file(path) as draft:
+        draft.write_bytes(content)
+
+
+def save_listing(holder: StoreHolder, path: Path) -> int:
+    """Returns how many records it lists."""
+    inventory = holder.inventory()
+    write_bytes(path, inventory.listing())
+    return len(inventory.people)
+
+
+def save_records(holder: StoreHolder, path: Path, their_listing: Path | None = None) -> int:
+    """Those that the listing lacks, or else all. Returns how many."""
+    inventory = holder.inventory()
+    people = inventory.people
+    if their_listing:
+        with naming(their_listing):
+            people = inventory.missing_from(content_of(their_listing))
+    write_bytes(path, frames.pack(people))
+    return len(people)

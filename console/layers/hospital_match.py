@@ -1,0 +1,73 @@
+"""Which entries in the registers are one hospital: by staff's word, or where there is no doubt."""
+
+import weakref
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from console.i18n import N_
+from console.layers.fields import schema_fields
+from console.layers.hospital_likeness import Likeness, compare
+from console.layers.matches import MatchLayer, Pair, answers, groups
+from console.store import Report, Store
+
+
+class HospitalMatchLayer(MatchLayer):
+    kind = "hospital-match"
+    title = N_("Hospitals listed twice")
+    fields = schema_fields(kind, columns="firstId secondId")
+
+
+@dataclass(frozen=True, eq=False)
+class Identities:
+    likenesses: Mapping[Pair, Likeness]
+    answered: dict[Pair, Report]
+    in_emis: frozenset[str]
+
+    @cached_property
+    def members(self) -> dict[str, tuple[str, ...]]:
+        """Each joined entry's hospital, as all of its ids. The first is the one that it goes by."""
+        certain = [pair for pair, each in self.likenesses.items() if each is Likeness.CERTAIN]
+        return {
+            name: tuple(sorted(group, key=lambda each: (each not in self.in_emis, each)))
+            for name, group in groups(self.answered, certain).items()
+        }
+
+    @cached_property
+    def questions(self) -> dict[Pair, Likeness]:
+        return {
+            pair: likeness
+            for pair, likeness in self.likenesses.items()
+            if likeness is not Likeness.CERTAIN
+            and pair not in self.answered
+            and self.main_id(pair[0]) != self.main_id(pair[1])
+        }
+
+    def ids_of(self, hospital: str) -> tuple[str, ...]:
+        return self.members.get(hospital, (hospital,))
+
+    def main_id(self, hospital: str) -> str:
+        return self.ids_of(hospital)[0]
+
+
+_known: weakref.WeakKeyDictionary[Store, tuple[list[int], Identities]] = weakref.WeakKeyDictionary()
+
+
+def identities(store: Store) -> Identities:
+    """The same at any time on the timeline. The registers are compared only when they change."""
+    with store.snapshot():
+        every = store.revisions()
+        revisions = [every[store.catalogue.find(k).name] for k in ("hospital", "hospital-match")]
+        known_at, known = _known.get(store, ([], None))
+        if known and known_at == revisions:
+            return known
+        answered = answers(store, "hospital-match")
+        if known and known_at[0] == revisions[0]:
+            found = Identities(known.likenesses, answered, known.in_emis)
+        else:
+            entries = store.latest("hospital")
+            # Status comes under EMIS's codes, and only its register has this column.
+            in_emis = frozenset(each.subject for each in entries if "dmatDesignated" in each.values)
+            found = Identities(compare(entries), answered, in_emis)
+    _known[store] = revisions, found
+    return found

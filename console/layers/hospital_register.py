@@ -1,0 +1,76 @@
+"""Who and where a hospital is, from the registers that list it."""
+
+import math
+from dataclasses import replace
+
+from shapely import Point
+
+from console.geo.distance import metres_between
+from console.layers.layer import Layer, Moment, latest_by_subject
+from console.layers.subject import Doubt, State, Subject
+
+_FAR_APART_METRES = 600
+_DATUM_TOLERANCE = 0.0015  # in degrees; the Tokyo datum is about three times as far off
+
+
+def register(moment: Moment, state: State) -> dict[str, Subject]:
+    """Each entry, in the state of a hospital that has said nothing."""
+    layer, entries = Layer(), {}
+    layer.kind, layer.states = "hospital", (state,)
+    for name, reports in latest_by_subject(moment, "hospital").items():
+        # An entry that says where the hospital is beats one that does not.
+        entry = layer.decide([each for each in reports if each.geometry] or reports, moment)
+        if entry.doubts:  # two editions may differ in trifles; only positions put it in doubt
+            has_moved = len({each.geometry for each in entry.reports}) > 1
+            is_vague = has_moved or Doubt.APPROXIMATE in entry.doubts
+            entry = replace(entry, doubts=(Doubt.APPROXIMATE,) * is_vague)
+        entries[name] = entry
+    return entries
+
+
+def one_entry(entries: list[Subject]) -> Subject | None:
+    """The first one's words, with whatever the others add, at the best position."""
+    if len(entries) < 2:
+        return entries[0] if entries else None
+    best, is_vague = _best_placed(entries)
+    values = {path: value for each in reversed(entries) for path, value in each.values.items()}
+    for path in ("place/geometry", "place/precision"):
+        values.pop(path, None)
+        values |= {path: best.values[path]} if path in best.values else {}
+    values["alsoListedAs"] = [f"{each.name} ({each.id})" for each in entries[1:]]
+    return replace(
+        entries[0],
+        geometry=best.geometry,
+        values=values,
+        reports=tuple(report for each in entries for report in each.reports),
+        doubts=(Doubt.APPROXIMATE,) * is_vague,
+    )
+
+
+def _best_placed(entries: list[Subject]) -> tuple[Subject, bool]:
+    """Exact beats approximate, and one that staff placed beats the lists. Also: is it in doubt?"""
+    placed = [each for each in entries if each.geometry is not None] or entries[:1]
+    if len(exact := [each for each in placed if not each.doubts] or placed[:1]) == 1:
+        return exact[0], bool(exact[0].doubts)
+    if dated := [(each.observed, each) for each in exact if each.observed]:
+        return max(dated, key=lambda pair: pair[0])[1], False
+    best, *others = exact
+    is_disputed = False
+    for other in others:
+        if not (isinstance(best.geometry, Point) and isinstance(other.geometry, Point)):
+            continue
+        metres = metres_between(best.geometry, other.geometry)
+        is_disputed |= metres > _FAR_APART_METRES
+        if metres > _FAR_APART_METRES / 3 and is_on_the_tokyo_datum(best.geometry, other.geometry):
+            best = other
+    return best, is_disputed
+
+
+def is_on_the_tokyo_datum(old: Point, true: Point) -> bool:
+    """Whether `old` is `true` as it was written before 2002. National lists hold hundreds of those."""
+    lon, lat = old.x, old.y
+    converted = (
+        lon - 0.000046038 * lat - 0.000083043 * lon + 0.010040,
+        lat - 0.00010695 * lat + 0.000017464 * lon + 0.0046017,
+    )
+    return math.dist(converted, (true.x, true.y)) < _DATUM_TOLERANCE

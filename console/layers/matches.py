@@ -1,0 +1,54 @@
+"""Staff's answers to whether two subjects are one. They are reports, so they sync and can be undone."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import datetime
+
+from console.i18n import N_
+from console.layers.layer import Layer
+from console.layers.subject import BLUE, GREY, State
+from console.store import Report, Store
+
+SAME = State("same", N_("One and the same"), BLUE, "circle", "link-variant")
+DIFFERENT = State("different", N_("Not the same"), GREY, "square", "link-variant-off", 1)
+
+Pair = tuple[str, str]
+"""Two subjects' ids, in order."""
+
+
+class MatchLayer(Layer):
+    states = (SAME, DIFFERENT)
+    drawn = False
+    listed = False
+
+    def state_of(self, report: Report, time: datetime) -> State:
+        return SAME if report.values.get("same") else DIFFERENT
+
+
+def pair_of(one: str, other: str) -> Pair:
+    return min(one, other), max(one, other)
+
+
+def answers(store: Store, kind: str) -> dict[Pair, Report]:
+    """The latest on each pair. Where two consoles disagree at one instant, they stay apart."""
+    latest = sorted(store.latest(kind), key=lambda each: (not each.values.get("same"), each.id))
+    return {
+        pair_of(each.values["firstId"], each.values["secondId"]): each
+        for each in latest
+        if {"firstId", "secondId"} <= each.values.keys()
+    }
+
+
+def groups(answered: dict[Pair, Report], assumed: Iterable[Pair] = ()) -> dict[str, set[str]]:
+    """Each joined subject's group. No chain of pairs joins two that staff have told apart."""
+    apart = defaultdict(set)
+    for (one, other), answer in answered.items():
+        if not answer.values.get("same"):
+            apart[one].add(other)
+            apart[other].add(one)
+    found: dict[str, set[str]] = {}
+    for one, other in [*sorted(answered), *assumed]:
+        first, second = found.get(one, {one}), found.get(other, {other})
+        if not any(apart.get(each, set()) & second for each in first):
+            found |= dict.fromkeys(joined := first | second, joined)
+    return found

@@ -1,0 +1,11 @@
+"""Which safety records staff found to be of one person."""
+
+from console.i18n import N_
+from console.layers.fields import schema_fields
+from console.layers.matches import MatchLayer
+
+
+class SafetyMatchLayer(MatchLayer):
+    kind = "safety-match"
+    title = N_("People registered twice")
+    fields = schema_fields(kind, columns="firstId secondId")

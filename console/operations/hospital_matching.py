@@ -1,0 +1,90 @@
+"""The hospitals that may be listed twice, and those that were found to be, for staff to review."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+
+from console.geo.distance import metres_between
+from console.i18n import N_, _
+from console.layers.fields import value_text
+from console.layers.hospital_likeness import Likeness, own_name, spelled
+from console.layers.hospital_match import identities
+from console.layers.matches import Pair, pair_of
+from console.operations.matching import MOST_SHOWN, Comparison, Comparisons, Standing
+from console.store import Report, Store
+
+KIND = "hospital-match"
+
+_UNREGISTERED = N_("Reports under this name, but is in no register")
+_FACTS = {
+    "name": N_("Name"),
+    "place/address": N_("Address"),
+    "place/telephone": N_("Telephone"),
+    "beds": N_("Licensed beds"),
+    "hospitalId": N_("Hospital ID"),
+}
+
+
+def comparisons(store: Store, standing: Standing, text: str = "") -> Comparisons:
+    """Those with `text` in a name, address or id. Hospitals that report their status come first."""
+    with store.snapshot():
+        known = identities(store)
+        entries = {each.subject: each for each in store.latest("hospital")}
+        statuses = {each.subject: each for each in store.latest("hospital-status")}
+    decided = [pair for pair, each in known.answered.items() if Standing.of(each) is standing]
+    reasons = dict.fromkeys(decided, "")
+    if standing is Standing.OPEN:
+        strays = [each for name, each in statuses.items() if known.ids_of(name) == (name,)]
+        reasons |= _namesakes([each for each in strays if each.subject not in entries], entries)
+        reasons |= {pair: each.value for pair, each in known.questions.items()}
+    elif standing is Standing.JOINED:
+        certain = (pair for pair, each in known.likenesses.items() if each is Likeness.CERTAIN)
+        joined = (pair for pair in certain if pair[1] in known.ids_of(pair[0]))
+        reasons |= dict.fromkeys(joined, Likeness.CERTAIN.value)
+    reports, wanted = statuses | entries, spelled(text)
+    pairs = [
+        pair
+        for pair in reasons
+        if (pair in decided or pair not in known.answered)
+        and all(each in reports for each in pair)
+        and (not wanted or any(wanted in _searched(reports[each]) for each in pair))
+    ]
+    pairs.sort(key=lambda pair: statuses.keys().isdisjoint(pair))
+    first = [
+        _compared(pair, _(reasons[pair]), reports, known.answered.get(pair))
+        for pair in pairs[:MOST_SHOWN]
+    ]
+    return Comparisons(first, len(pairs))
+
+
+def _namesakes(strays: list[Report], entries: Mapping[str, Report]) -> dict[Pair, str]:
+    """A status has no address, so a name within its prefecture is all there is to go by."""
+    by_name = defaultdict(list)
+    for entry in entries.values() if strays else ():
+        by_name[own_name(spelled(entry.values.get("name", "")))].append(entry)
+    return {
+        pair_of(stray.subject, entry.subject): _UNREGISTERED
+        for stray in strays
+        if "name" in stray.values
+        for entry in by_name[own_name(spelled(stray.values["name"]))]
+        if stray.values.get("prefecture", "")
+        in entry.values.get("place/prefecture", "") + entry.values.get("place/address", "")
+    }
+
+
+def _searched(report: Report) -> str:
+    return spelled(" ".join(str(report.values.get(path, "")) for path in _FACTS))
+
+
+def _compared(
+    pair: Pair, reason: str, reports: Mapping[str, Report], answer: Report | None
+) -> Comparison:
+    one, other = reports[pair[0]], reports[pair[1]]
+    facts = {
+        _(label): (value_text(one.values.get(path)), value_text(other.values.get(path)))
+        for path, label in _FACTS.items()
+    }
+    facts[_("Source")] = one.source, other.source
+    if one.geometry and other.geometry:
+        metres = _("{metres:,.0f} m").format(metres=metres_between(one.geometry, other.geometry))
+        facts[_("Distance between them")] = metres, metres
+    return Comparison(pair, reason, facts[_("Name")], facts, answer)

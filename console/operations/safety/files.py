@@ -1,0 +1,105 @@
+"""Reads rosters: tables in any encoding, and packed ones."""
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from console.errors import CancelledError, HonbuError
+from console.i18n import _
+from console.importers import ImportOptions, cells, clock
+from console.importers.formats import read_file
+from console.importers.source import Source
+from console.operations.safety.holder import StoreHolder
+from console.roster import columns, frames
+from console.roster.inventory import is_listing
+from console.roster.person import KANJI_NAME, SHELTER, Person, RosterError
+from console.roster.reports import ID
+
+_LARGEST_FILE = 2**28
+
+
+@dataclass
+class Roster:
+    people: list[Person] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)  # each stands for people who are not in it
+
+
+@dataclass(frozen=True)
+class Taken:
+    added: int
+    unchanged: int
+    problems: list[str]
+
+    def summary(self) -> str:
+        return _("{added:,} new, {unchanged:,} already held").format(**vars(self))
+
+
+def read_table(path: Path) -> Roster:
+    with naming(path):
+        source = read_file(path, columns.is_known, ImportOptions())
+        if not isinstance(source, Source):
+            raise RosterError(_("it is not a table"))
+        reader, roster = columns.Columns(source.headings, clock.instant_or_none), Roster()
+        for row in source.rows:
+            if row.problem:
+                roster.problems.append(f"{row.place}: {row.problem}")
+            else:
+                texts = {
+                    h: c if isinstance(c, str) else cells.text_of(c) for h, c in row.cells.items()
+                }
+                roster.people.append(reader.person(texts))
+        return roster
+
+
+def read_packed(path: Path, progress: frames.Progress | None = None) -> Roster:
+    with naming(path):
+        unpacked = frames.unpack(content_of(path), progress)
+    message = _("{lost:,} of {total:,} people were in damaged or missing frames; ask for it again")
+    problem = message.format(lost=unpacked.lost, total=unpacked.lost + len(unpacked.people))
+    return Roster(unpacked.people, [problem] * bool(unpacked.lost))
+
+
+def take_file(
+    holder: StoreHolder, path: Path, shelter: str = "", progress: frames.Progress | None = None
+) -> Taken:
+    """A table or a packed roster. `shelter` is for the rows that name none."""
+    with naming(path):
+        content = content_of(path)
+        if is_listing(content):
+            raise RosterError(
+                _("it lists what a shelter holds; answer it with what that one lacks")
+            )
+    roster = read_packed(path, progress) if frames.is_packed(content) else read_table(path)
+    people = [each for each in roster.people if _is_named(each)]
+    if nameless := len(roster.people) - len(people):
+        roster.problems.append(_("{count:,} row(s) have no name").format(count=nameless))
+    if shelter:
+        people = [Person.of({SHELTER: shelter} | each.cells()) for each in people]
+    added = holder.take(people, progress)
+    return Taken(added, len(people) - added, roster.problems)
+
+
+def _is_named(person: Person) -> bool:
+    return bool((person.name + person.extra(KANJI_NAME) + person.extra(ID)).strip())
+
+
+def content_of(path: Path) -> bytes:
+    try:
+        if path.stat().st_size > _LARGEST_FILE:
+            message = _("it is larger than the limit of {limit:,} bytes")
+            raise RosterError(message.format(limit=_LARGEST_FILE))
+        return path.read_bytes()
+    except OSError as error:
+        message = _("the file cannot be read: {cause}")
+        raise RosterError(message.format(cause=error.strerror)) from error
+
+
+@contextlib.contextmanager
+def naming(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except CancelledError:
+        raise
+    except HonbuError as error:
+        raise RosterError(f"{path}: {error}") from error

@@ -1,0 +1,62 @@
+"""A store, as one side of an exchange."""
+
+import threading
+from collections import defaultdict
+from collections.abc import Sequence
+
+from console.misp.audience import Audience
+from console.misp.feature import Feature
+from console.operations.safety.changes import Changes
+from console.roster.frames import Progress
+from console.roster.inventory import Inventory, keyed
+from console.roster.person import Person
+from console.roster.reports import KIND, person_of, report_of
+from console.store import Report, Store
+
+EXCHANGE = "避難所間の交換 (exchange)"  # the author of what arrives by link
+WITHDRAWN = ("withdrawn", "true")  # rides along with a record, so that it is withdrawn everywhere
+
+_ANOTHER_SHELTER = Audience(personal=True)  # it is on no report's list of permitted organisations
+
+
+class StoreHolder:
+    """Safe to share between threads."""
+
+    def __init__(self, store: Store, author: str) -> None:
+        self._store, self._author = store, author
+        self._changes, self._lock = Changes(store), threading.Lock()
+        self._by_record: defaultdict[str, dict[int, Person]] = defaultdict(dict)
+
+    def inventory(self) -> Inventory:
+        with self._lock, self._changes.reading() as changed:
+            if changed is None:
+                self._by_record.clear()
+                reports = self._store.history(KIND)
+            else:
+                reports = [each for name in changed for each in self._store.history(KIND, name)]
+                self._by_record.update((name, {}) for name in changed)
+            for report in reports:
+                if _ANOTHER_SHELTER.sees(report.type, report.values):
+                    self._by_record[report.subject] |= keyed([_as_sent(report)])
+            return Inventory({k: v for each in self._by_record.values() for k, v in each.items()})
+
+    def take(self, people: Sequence[Person], progress: Progress | None = None) -> int:
+        """All or none. What was withdrawn here stays withdrawn."""
+        standing: list[Feature] = []
+        withdrawn: list[Feature] = []
+        for done, person in enumerate(people):
+            if person.extras[-1:] == (WITHDRAWN,):
+                withdrawn.append(report_of(person._replace(extras=person.extras[:-1])))
+            else:
+                standing.append(report_of(person))
+            if progress and done % 1000 == 0:
+                progress(done, len(people))
+        with self._store.writing(self._author) as writer:
+            news = sum(writer.merge_many((each, None) for each in standing))
+            writer.merge_many((each, None) for each in withdrawn)
+            return news + sum(writer.withdraw(KIND, each.id) for each in withdrawn)
+
+
+def _as_sent(report: Report) -> Person:
+    person = person_of(report.values)
+    return person if report.stands else person._replace(extras=(*person.extras, WITHDRAWN))

@@ -1,0 +1,159 @@
+"""Everyone who has registered, ready to be searched and compared."""
+
+import heapq
+import threading
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from console import times
+from console.i18n import _
+from console.layers.layer import latest_by_subject
+from console.layers.matches import Pair, answers, groups
+from console.layers.picture import PictureLoader
+from console.layers.safety import SafetyLayer
+from console.layers.subject import Subject
+from console.operations.matching import MOST_SHOWN, Comparison, Comparisons, Standing
+from console.operations.safety.changes import Changes
+from console.roster.duplicates import Likeness, proposals
+from console.roster.reports import KIND
+from console.roster.search import Fit, Keys, search
+from console.store import Store
+
+MATCH_KIND = "safety-match"
+
+_LAYER = SafetyLayer()
+
+
+@dataclass(frozen=True)
+class Someone:
+    records: tuple[Subject, ...]  # the newest first; more than one once staff have joined them
+    fit: Fit
+
+    @property
+    def is_confidential(self) -> bool:
+        """It is enough to have asked once, anywhere."""
+        return any(r.values.get("confidential") for each in self.records for r in each.reports)
+
+
+@dataclass(frozen=True)
+class Found:
+    first: list[Someone]
+    total: int
+    everyone: int
+    shelters: Counter[str]  # records by shelter
+    without_kanji: int
+    without_reading: int
+
+
+class _Stay(NamedTuple):
+    shelter: str
+    since: float
+
+
+class Register:
+    """Safe to share between threads. It keeps search keys only, and reads what it shows."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._changes, self._loader, self._lock = (
+            Changes(store),
+            PictureLoader(store),
+            threading.Lock(),
+        )
+        self._keys: dict[str, Keys] = {}
+        self._stays: dict[str, _Stay] = {}
+        self._proposals: dict[Pair, Likeness] | None = None
+
+    def revisions(self) -> list[int]:
+        """They change whenever an answer from here could."""
+        every, catalogue = self._store.revisions(), self._store.catalogue
+        return [every[catalogue.find(each).name] for each in (KIND, MATCH_KIND)]
+
+    def find(self, text: str = "", shelter: str = "", limit: int = MOST_SHOWN) -> Found:
+        """The best fits first, and among those the latest to register."""
+        with self._lock, self._store.snapshot():
+            self._catch_up()
+            keys, stays = self._keys, self._stays
+            among = {k: keys[k] for k in keys if stays[k].shelter == shelter} if shelter else keys
+            fits, joined = search(text, among), self._joined()
+            best: dict[tuple[str, ...], Fit] = {}
+            for name, fit in fits.items():
+                ids = joined.get(name) or (name,)
+                best[ids] = min(fit, best.get(ids, fit))
+            shown = heapq.nsmallest(limit, best, key=lambda ids: (best[ids], -stays[ids[0]].since))
+            records = self._records(name for ids in shown for name in ids)
+            return Found(
+                [Someone(tuple(records[name] for name in ids), best[ids]) for ids in shown],
+                len(best),
+                len(keys) - len(joined) + len(set(joined.values())),
+                Counter(each.shelter for each in stays.values() if each.shelter),
+                sum(not each.written for each in among.values()),
+                sum(not each.sound for each in among.values()),
+            )
+
+    def comparisons(self, standing: Standing, text: str = "") -> Comparisons:
+        with self._lock, self._store.snapshot():
+            self._catch_up()
+            answered = answers(self._store, MATCH_KIND)
+            reasons = {p: "" for p, each in answered.items() if Standing.of(each) is standing}
+            if standing is Standing.OPEN:
+                if self._proposals is None:
+                    self._proposals = proposals(self._keys)
+                joined = groups(answered)
+                reasons = {
+                    pair: _(likeness.value)
+                    for pair, likeness in self._proposals.items()
+                    if pair not in answered and pair[1] not in joined.get(pair[0], ())
+                }
+            known = [pair for pair in reasons if all(each in self._keys for each in pair)]
+            fits = search(text, {each: self._keys[each] for pair in known for each in pair})
+            pairs = [pair for pair in known if not fits.keys().isdisjoint(pair)]
+            records = self._records(each for pair in pairs[:MOST_SHOWN] for each in pair)
+        first = [
+            Comparison(
+                pair, reasons[pair], *_compared(*map(records.__getitem__, pair)), answered.get(pair)
+            )
+            for pair in pairs[:MOST_SHOWN]
+        ]
+        return Comparisons(first, len(pairs))
+
+    def _catch_up(self) -> None:
+        with self._changes.reading() as changed:
+            if changed == set():
+                return
+            self._proposals = None
+            for name in list(self._keys) if changed is None else changed:
+                self._keys.pop(name, None)
+                self._stays.pop(name, None)
+            for report in self._store.latest(KIND, subjects=changed):
+                since = report.observed.timestamp() if report.observed else 0
+                self._keys[report.subject] = Keys.of(report.values)
+                self._stays[report.subject] = _Stay(report.values.get("shelter", ""), since)
+
+    def _joined(self) -> dict[str, tuple[str, ...]]:
+        """For each record of someone who registered twice, all of theirs, the newest first."""
+        stays = self._stays
+        return {
+            name: tuple(sorted(group & stays.keys(), key=lambda each: (-stays[each].since, each)))
+            for name, group in groups(answers(self._store, MATCH_KIND)).items()
+            if name in stays
+        }
+
+    def _records(self, ids: Iterable[str]) -> dict[str, Subject]:
+        moment = replace(self._loader.moment(), only=frozenset(ids))
+        latest = latest_by_subject(moment, KIND)
+        return {name: _LAYER.decide(reports, moment) for name, reports in latest.items()}
+
+
+def _compared(one: Subject, other: Subject) -> tuple[tuple[str, str], dict[str, tuple[str, str]]]:
+    def when(record: Subject) -> str:
+        return times.clock_text(record.observed) if record.observed else _("unknown")
+
+    facts = {_("Name"): (one.name, other.name)}
+    for field in _LAYER.fields:
+        if field.column or field.path in one.values or field.path in other.values:
+            facts[_(field.label)] = field.text(one), field.text(other)
+    facts[_("Registered at")] = when(one), when(other)
+    return (one.name, other.name), facts

@@ -1,0 +1,81 @@
+"""Proposes which records are of one person. Staff decide: twins and namesakes are common."""
+
+import difflib
+import itertools
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Mapping
+from enum import Enum
+
+from console.i18n import N_
+from console.roster import sounds
+from console.roster.search import Keys
+
+_ALL_PAIRS_UP_TO = 8  # in a larger group, each record is compared with the next
+_SIMILAR = 0.85
+
+
+class Likeness(Enum):
+    """The strongest first."""
+
+    EVERYTHING = N_("Same name, date of birth and address")
+    BIRTH = N_("Same name and date of birth")
+    SPELLING = N_("Similar name, same date of birth and address")
+    HOME = N_("Same name and address")
+
+
+def proposals(people: Mapping[str, Keys]) -> dict[tuple[str, str], Likeness]:
+    """Pairs of ids, each in order, that agree in two of name, birth date and home."""
+    groups: defaultdict[Hashable, list[str]] = defaultdict(list)
+    for each, keys in people.items():
+        for group in _groups(keys):
+            groups[group].append(each)
+    pairs = {pair for members in groups.values() for pair in _pairs(sorted(members))}
+    found = [((a, b), kind) for a, b in sorted(pairs) if (kind := _likeness(people[a], people[b]))]
+    return dict(sorted(found, key=lambda each: [*Likeness].index(each[1])))
+
+
+def _groups(keys: Keys) -> Iterator[Hashable]:
+    """Only records that share one of these are compared. A set of letters ignores the name's order."""
+    home = _home(keys)
+    if keys.birth_date and home:
+        yield keys.birth_date, home
+    for name in filter(None, _names(keys)):
+        letters = "".join(sorted(set(name)))
+        yield from ((letters, other) for other in (keys.birth_date, home) if other)
+
+
+def _pairs(members: list[str]) -> Iterator[tuple[str, str]]:
+    is_small = len(members) <= _ALL_PAIRS_UP_TO
+    return itertools.combinations(members, 2) if is_small else itertools.pairwise(members)
+
+
+def _home(keys: Keys) -> str:
+    return f"{keys.postal_code} {keys.block}" if keys.postal_code and keys.block else ""
+
+
+def _names(keys: Keys) -> tuple[str, str]:
+    return sounds.shortened(keys.sound), keys.written.replace(" ", "")
+
+
+def _likeness(one: Keys, other: Keys) -> Likeness | None:
+    same_birth = one.birth_date and one.birth_date == other.birth_date
+    same_home = _home(one) and _home(one) == _home(other)
+    if _is_same_name(one, other):
+        if same_birth:
+            return Likeness.EVERYTHING if same_home else Likeness.BIRTH
+        return Likeness.HOME
+    return Likeness.SPELLING if same_birth and same_home and _is_similar(one, other) else None
+
+
+def _is_same_name(one: Keys, other: Keys) -> bool:
+    """In either order: one is the other, turned around some point."""
+    turned = {sounds.shortened(one.sound[cut:] + one.sound[:cut]) for cut in range(len(one.sound))}
+    (_sound, first), (sound, second) = _names(one), _names(other)
+    return sound in turned or (bool(first) and len(first) == len(second) and second in first * 2)
+
+
+def _is_similar(one: Keys, other: Keys) -> bool:
+    comparable = [pair for pair in zip(_names(one), _names(other), strict=True) if all(pair)]
+    if comparable:
+        return any(difflib.SequenceMatcher(None, *pair).ratio() >= _SIMILAR for pair in comparable)
+    return True  # one is in kanji alone and the other has none, so only staff can tell

@@ -1,0 +1,188 @@
+"""Models that learn as they code. Writer and reader learn alike, so no table is ever sent."""
+
+import re
+from collections import defaultdict
+from collections.abc import Hashable
+from typing import Generic, Protocol, TypeVar
+
+from console.roster.arithmetic import Decoder, Encoder
+from console.roster.person import LONGEST_TEXT
+
+T = TypeVar("T", bound=Hashable)
+
+_SIGHTING = 4  # the weight of seeing a value once
+_DISCOUNT = 3  # how much of a first sighting is set aside for values yet to be seen
+_RUN = 32  # weights are also summed in runs, so that finding one takes few additions
+_NUMBER = re.compile("([1-9][0-9]{0,8})")
+
+
+class Model(Protocol[T]):
+    def write(self, out: Encoder, value: T) -> None: ...
+
+    def read(self, source: Decoder) -> T: ...
+
+
+class Uniform:
+    """Whole numbers below a limit, all alike."""
+
+    def __init__(self, limit: int) -> None:
+        self._limit = limit
+
+    def write(self, out: Encoder, value: int) -> None:
+        out.put(value, 1, self._limit)
+
+    def read(self, source: Decoder) -> int:
+        value = source.peek(self._limit)
+        source.take(value, 1)
+        return value
+
+
+BITS = [Uniform(1 << count) for count in range(49)]
+
+
+class Tally(Generic[T]):
+    """A value is as cheap as it has been frequent. A new one is left to another model.
+
+    Chained, tallies back off from a narrow context to a wide one, as in Kneser-Ney smoothing.
+    """
+
+    __slots__ = ("_novel", "_places", "_runs", "_seen", "_total", "_values", "_weights")
+
+    def __init__(self, novel: Model[T], like: "Tally[T] | None" = None) -> None:
+        """It starts out knowing what `like` has learnt."""
+        self._novel = novel
+        self._places: dict[T, int] = like._places.copy() if like else {}
+        self._values: list[T] = like._values.copy() if like else []
+        self._weights: list[int] = like._weights.copy() if like else []
+        self._runs: list[int] = like._runs.copy() if like else []
+        self._seen: int = like._seen if like else 0  # the shares above this mean "new"
+        self._total: int = like._total if like else 1
+
+    def write(self, out: Encoder, value: T) -> None:
+        place = self._places.get(value)
+        if place is None:
+            out.put(self._seen, self._total - self._seen, self._total)
+            self._novel.write(out, value)
+            self._add(value)
+            return
+        start = sum(self._weights[place - place % _RUN : place])
+        if place >= _RUN:
+            start += sum(self._runs[: place // _RUN])
+        out.put(start, self._weights[place], self._total)
+        self._count(place, _SIGHTING)
+
+    def read(self, source: Decoder) -> T:
+        share = source.peek(self._total)
+        if share >= self._seen:
+            source.take(self._seen, self._total - self._seen)
+            self._add(value := self._novel.read(source))
+            return value
+        start = place = 0
+        for weight in self._runs:
+            if share < start + weight:
+                break
+            start, place = start + weight, place + _RUN
+        while share >= start + (weight := self._weights[place]):
+            start, place = start + weight, place + 1
+        source.take(start, weight)
+        self._count(place, _SIGHTING)
+        return self._values[place]
+
+    def _add(self, value: T) -> None:
+        self._places[value] = place = len(self._values)
+        self._values.append(value)
+        self._weights.append(0)
+        if place % _RUN == 0:
+            self._runs.append(0)
+        self._count(place, _SIGHTING - _DISCOUNT)
+
+    def _count(self, place: int, weight: int) -> None:
+        self._weights[place] += weight
+        self._runs[place // _RUN] += weight
+        self._seen += weight
+        self._total += _SIGHTING
+
+
+class Numbers:
+    """Whole numbers below 2**48. It learns their size and first three bits; the rest is noise."""
+
+    def __init__(self) -> None:
+        self._sizes = Tally(Uniform(4 * 45 + 8))
+
+    def write(self, out: Encoder, value: int) -> None:
+        noise = max(value.bit_length() - 3, 0)
+        self._sizes.write(out, 4 * noise + (value >> noise))
+        if noise:
+            BITS[noise].write(out, value & (1 << noise) - 1)
+
+    def read(self, source: Decoder) -> int:
+        size = self._sizes.read(source)
+        if size < 8:
+            return size
+        noise = size // 4 - 1
+        return (size - 4 * noise) << noise | BITS[noise].read(source)
+
+
+class Tuples(Generic[T]):
+    """A length, and then that many values."""
+
+    def __init__(self, items: Model[T], longest: int = LONGEST_TEXT) -> None:
+        self._lengths, self._items, self._longest = Numbers(), items, longest
+
+    def write(self, out: Encoder, value: tuple[T, ...]) -> None:
+        self._lengths.write(out, len(value))
+        for item in value:
+            self._items.write(out, item)
+
+    def read(self, source: Decoder) -> tuple[T, ...]:
+        if (length := self._lengths.read(source)) > self._longest:
+            raise ValueError("a value is too long")
+        return tuple(self._items.read(source) for _item in range(length))
+
+
+class Letters:
+    """Any text, a character at a time."""
+
+    def __init__(self) -> None:
+        self._codes = Tuples(Tally(Numbers()))
+
+    def write(self, out: Encoder, value: str) -> None:
+        self._codes.write(out, tuple(map(ord, value)))
+
+    def read(self, source: Decoder) -> str:
+        return "".join(map(chr, self._codes.read(source)))
+
+
+Shape = tuple[str, ...]
+"""What stands around the numbers in a text: ("", "-", "") for 123-4."""
+
+
+def shapes() -> Model[Shape]:
+    return Tally(Tuples(Tally(Letters()), LONGEST_TEXT + 1))
+
+
+def taken_apart(text: str) -> tuple[Shape, list[int]]:
+    parts = _NUMBER.split(text)
+    return tuple(parts[::2]), list(map(int, parts[1::2]))
+
+
+def put_together(shape: Shape, numbers: list[int]) -> str:
+    return "".join(f"{text}{n}" for text, n in zip(shape, [*numbers, ""], strict=True))
+
+
+class Figures:
+    """Any text, cheap where it is a familiar shape around numbers, as times and addresses are."""
+
+    def __init__(self) -> None:
+        self._shapes = shapes()
+        self._numbers: defaultdict[int, Tally[int]] = defaultdict(lambda: Tally(Numbers()))
+
+    def write(self, out: Encoder, value: str) -> None:
+        shape, numbers = taken_apart(value)
+        self._shapes.write(out, shape)
+        for place, number in enumerate(numbers):
+            self._numbers[place].write(out, number)
+
+    def read(self, source: Decoder) -> str:
+        shape = self._shapes.read(source)
+        return put_together(shape, [self._numbers[i].read(source) for i in range(len(shape) - 1)])
