@@ -1,10 +1,107 @@
-"""Deciding whether two hospitals in the registers are one."""
+"""Hospitals that are in two registers."""
 
+from collections.abc import Iterator
+from functools import partial
 from typing import TYPE_CHECKING
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog
+from shapely import Point
+
+from console.i18n import _
+from console.layers.subject import Subject
+from console.operations import matching
+from console.operations.hospital_matching import KIND, comparisons
+from console.operations.matching import Comparisons, Standing
+from console.ui.dialogs.decision import DecisionDialog
+from console.ui.jobs import Job
+from console.ui.menus import add_action
+from console.ui.session import Action, Pick
+from console.ui.widgets import Banner, button, column
 
 if TYPE_CHECKING:
     from console.ui.window import MainWindow
 
 
 def install(window: "MainWindow") -> None:
-    pass
+    window.notices.add(_Questions(window))
+    add_action(window.menus.file, _("Hospitals listed twice…"), partial(_review, window))
+    window.session.offers.append(partial(_offers, window))
+
+
+class _Questions(Banner):
+    """Says when registers have left questions open, until staff put them off."""
+
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__("caution", button(_("Compare them…"), partial(_review, window)))
+        self._session = window.session
+        self._hospitals = self._open = self._put_off = 0
+        if layout := self.layout():
+            layout.addWidget(button(_("Later"), self._later))
+        self._job = Job(self)
+        self._job.done.connect(self._on_counted)
+        self._session.started.connect(lambda: self._session.picture_changed.connect(self._check))
+        self._session.closing.connect(self._job.cancel)
+
+    def _check(self) -> None:
+        """Counting reads whole registers, so it waits for a hospital to come or go."""
+        picture = self._session.picture
+        count = len(picture.views["hospital"].subjects) if picture else 0
+        if self._session.is_live and count != self._hospitals:
+            self._hospitals = count
+            self.recount()
+
+    def recount(self) -> None:
+        self._job.submit(partial(comparisons, self._session.store, Standing.OPEN))
+
+    def _on_counted(self, found: Comparisons) -> None:
+        self._open = found.total
+        self._put_off = min(self._put_off, found.total)
+        message = _("{count:,} hospital(s) may be listed twice.").format(count=found.total)
+        self.say(message if found.total > self._put_off else "")
+
+    def _later(self) -> None:
+        self._put_off = self._open
+        self.say("")
+
+
+def _review(window: "MainWindow", standing: Standing = Standing.OPEN, text: str = "") -> None:
+    from console.ui.dialogs.comparing import Comparing
+
+    caution = _(
+        "Joined entries show as one marker, with the status of either. A wrong join hides a"
+        " hospital, so leave a pair open if you are unsure."
+    )
+    session, dialog = window.session, QDialog(window)
+    comparing = Comparing(session, KIND, partial(comparisons, session.store), caution)
+    for banner in window.findChildren(_Questions):
+        comparing.decided.connect(banner.recount)
+    comparing.look_at(standing, text)
+    dialog.setWindowTitle(_("Hospitals listed twice"))
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.setLayout(column(comparing))
+    dialog.resize(940, 600)
+    dialog.show()
+
+
+def _offers(window: "MainWindow", hospital: Subject) -> Iterator[Action]:
+    if hospital.kind != "hospital":
+        return
+    session = window.session
+    prompt = _("Click the marker that is the same hospital as {name}.").format(name=hospital.name)
+    pick = Pick(prompt, partial(_join, window, hospital), ("hospital",))
+    yield Action(_("Join with another marker…"), partial(session.set_pick, pick), session.is_live)
+    if "alsoListedAs" in hospital.values or len({each.subject for each in hospital.reports}) > 1:
+        yield Action(
+            _("Separate its entries…"), partial(_review, window, Standing.JOINED, hospital.id)
+        )
+
+
+def _join(window: "MainWindow", hospital: Subject, _point: Point, other: Subject | None) -> None:
+    if other is None or other.id == hospital.id:
+        return
+    session = window.session
+    summary = _("{one} and {other} will show as one hospital. This can be undone.")
+    write = partial(matching.decide, session.store, KIND, [(hospital.id, other.id)], same=True)
+    summary = summary.format(one=hospital.name, other=other.name)
+    DecisionDialog(window, session, _("Join two hospitals"), summary, lambda: write).open()

@@ -1,10 +1,47 @@
 """Shelters and safety records."""
 
+import functools
+from collections.abc import Iterator
+from functools import partial
 from typing import TYPE_CHECKING
 
+from console.i18n import _
+from console.layers.subject import Subject
+from console.ui.forms import open_form
+from console.ui.menus import add_action
+from console.ui.session import Action
+
 if TYPE_CHECKING:
+    from console.ui.safety.dialog import SafetyDialog
     from console.ui.window import MainWindow
 
 
 def install(window: "MainWindow") -> None:
-    pass
+    session = window.session
+
+    @functools.cache
+    def safety() -> "SafetyDialog":
+        """Kept once it is opened, with its index and any exchange that is under way."""
+        from console.ui.safety.dialog import SafetyDialog
+
+        dialog = SafetyDialog(window, session)
+        window.notices.add(dialog.exchange.banner)
+        return dialog
+
+    def offers(shelter: Subject) -> Iterator[Action]:
+        if shelter.kind != "shelter":
+            return
+        request = partial(
+            open_form, window, session, "shelter-request", given={"shelterId": shelter.id}
+        )
+        yield Action(_("Record a request…"), request, session.is_live)
+        if shelter.values.get("openRequests"):
+            show = partial(session.table_requested.emit, "shelter-request", shelter.name)
+            yield Action(_("Its requests"), show)
+        yield Action(_("People registered here…"), lambda: safety().show_people(shelter.name))
+
+    add_action(window.menus.report, _("Safety records…"), lambda: safety().show_people(), "Ctrl+J")
+    add_action(
+        window.menus.network, _("Exchange safety records…"), lambda: safety().show_exchange()
+    )
+    session.offers.append(offers)
