@@ -12,7 +12,7 @@ from console.store import Report
 OVERDUE = State("overdue", N_("Overdue"), RED, "triangle", "clock-outline", 6)
 REFUSED = State("cannot-comply", N_("Cannot comply"), RED, "square", "close-thick", 5)
 AWAITED = State("awaited", N_("Response awaited"), AMBER, "diamond", "send", 4)
-ISSUED = State("issued", N_("Issued"), BLUE, "square", "send", 3)
+ISSUED = State("issued", N_("Instruction issued"), BLUE, "square", "send", 3)
 UNDER_WAY = State("under-way", N_("Being dealt with"), BLUE, "circle", "run", 2)
 DONE = State("done", N_("Dealt with"), GREEN, "circle", "check-bold", 1)
 CLOSED = State("closed", N_("No longer followed"), GREY, "hexagon", "check-bold")

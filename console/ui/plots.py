@@ -1,26 +1,68 @@
 """Plots in the window's colours, with Japanese time along the bottom."""
 
-import pyqtgraph
+import functools
+import importlib
+import threading
+from typing import Any
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QWidget
 
 from console.ui import theme
+from console.ui.widgets import column
 
 SERIES = ("#1c6dd0", "#0f8a5f", "#d7263d", "#7048b6", "#c98a00")
 
+_IMPORT_AFTER_MILLISECONDS = 4000
 
-def time_plot() -> pyqtgraph.PlotWidget:
+
+class TimePlot(QWidget):
+    """Stands in for a pyqtgraph plot, which is slow to import, until something is drawn."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._layout = column()
+        self.setLayout(self._layout)
+        _import_soon()
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return getattr(self._plot, name)
+
+    def clear(self) -> None:
+        if self._layout.count():
+            self._plot.clear()
+
+    @functools.cached_property
+    def _plot(self) -> Any:
+        import pyqtgraph
+
+        colours = theme.current()
+        plot = pyqtgraph.PlotWidget(
+            background=colours.panel,
+            enableMenu=False,
+            axisItems={"bottom": pyqtgraph.DateAxisItem(utcOffset=-9 * 3600)},
+        )
+        plot.setMouseEnabled(x=False, y=False)
+        plot.hideButtons()
+        plot.setAntialiasing(True)
+        for side in ("left", "bottom"):
+            axis = plot.getAxis(side)
+            axis.setPen(colours.line)
+            axis.setTextPen(colours.muted)
+            axis.setTickFont(theme.font(11))
+        self._layout.addWidget(plot)
+        return plot
+
+
+def time_plot() -> TimePlot:
     """Its x values are POSIX seconds."""
-    colours = theme.current()
-    plot = pyqtgraph.PlotWidget(
-        background=colours.panel,
-        enableMenu=False,
-        axisItems={"bottom": pyqtgraph.DateAxisItem(utcOffset=-9 * 3600)},
-    )
-    plot.setMouseEnabled(x=False, y=False)
-    plot.hideButtons()
-    plot.setAntialiasing(True)
-    for side in ("left", "bottom"):
-        axis = plot.getAxis(side)
-        axis.setPen(colours.line)
-        axis.setTextPen(colours.muted)
-        axis.setTickFont(theme.font(11))
-    return plot
+    return TimePlot()
+
+
+@functools.cache
+def _import_soon() -> None:
+    """Once the map is up, and off the UI thread, so that the first plot does not stall it."""
+    importer = threading.Thread(target=importlib.import_module, args=["pyqtgraph"])
+    QTimer.singleShot(_IMPORT_AFTER_MILLISECONDS, importer.start)

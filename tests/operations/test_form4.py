@@ -1,7 +1,7 @@
 import random
 
 import pytest
-from shapely import Point
+from shapely import LineString, Point
 
 from console.errors import HonbuError
 from console.layers.picture import PictureLoader
@@ -124,11 +124,13 @@ def test_a_home_is_in_its_worst_class_only_and_part_of_a_sum_is_not_the_sum(stor
     }
 
 
-def test_repaired_damage_and_restored_outages_still_count(store):
+def test_repaired_damage_and_restored_outages_count_but_cleared_routes_do_not(store):
+    cleared = LineString([(139.34, 35.34), (139.35, 35.35)])
     outage = {"outageId": "o", "utility": "power", "areaCode": HIRATSUKA}
     put(
         store,
         damage("r", 139.34, 35.34, repair="repaired"),
+        damage("route", 0, 0, repair="repaired", **{"roadPath/roadGeometry": cleared}),
         damage("b", 139.34, 35.34, damageClassification="落橋"),
         compose("outage", outage | {"observedAt": at("08:00"), "households": 900}),
         compose("outage", outage | {"observedAt": at("09:00"), "households": 0}),

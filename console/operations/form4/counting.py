@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator
 from enum import Enum
 from typing import Any
 
+import shapely
+
 from console.geo.boundaries import city_of_ward
 from console.i18n import N_
 from console.layers import facility_damage as classes
@@ -56,7 +58,7 @@ class Omission(Enum):
     UNCONFIRMED = N_("Not confirmed")
     NO_NUMBER = N_("No number given")
     WARD = N_("From a ward: its city's form is counted")
-    NO_ROW = N_("The form has no row for it")
+    NO_ROW = N_("Its sort is not given, or has no row")
 
 
 def amounts_of(subject: Subject, moment: Moment) -> dict[str, float | None] | Omission:
@@ -115,6 +117,9 @@ def _dwelling(subject: Subject, count: int) -> _Amounts:
 
 
 def _road(subject: Subject, _moment: Moment) -> _Amounts:
+    is_line = subject.geometry is not None and shapely.get_dimensions(subject.geometry) == 1
+    if is_line and "repair" in subject.values and "damageClassification" not in subject.values:
+        return  # a route that has been cleared, not a damaged site
     is_bridge = subject.values.get("damageClassification") in _BRIDGE_DAMAGE
     yield "other/bridges" if is_bridge or "bridgeName" in subject.values else "other/roads", 1
 

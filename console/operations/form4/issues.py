@@ -29,7 +29,7 @@ _OMISSIONS = {
     Omission.UNCONFIRMED: "未確認の報告",
     Omission.NO_NUMBER: "数が不明の報告",
     Omission.WARD: "政令指定都市の区からの様式",
-    Omission.NO_ROW: "様式に該当する欄がない報告",
+    Omission.NO_ROW: "種別が不明か、該当する欄がない報告",
 }
 
 
