@@ -163,6 +163,10 @@ def _is_always_news(layer: Layer, report: Report) -> bool:
 
 
 def _report(layer: Layer, report: Report, moment: Moment) -> tuple[str, State, list[str]]:
+    if personal := report.type.personal_paths:
+        report = replace(
+            report, values={p: v for p, v in report.values.items() if p not in personal}
+        )
     subject = layer.decide([report], moment)
     told = (f for f in layer.fields if f.column or f.path in ("content", "closed"))
     details = [f"{_(f.label)}: {f.text(subject)}" for f in told if f.value(subject) is not None]

@@ -2,7 +2,19 @@ from console.layers.picture import PictureLoader
 from console.misp.compose import compose
 from console.operations.chronology import Chronicle, chosen, folded, subject_of
 from tests.command import answer, order
-from tests.reports import at, hospital, picture, put, regulation, status
+from tests.reports import (
+    RIVER_SCHEMA,
+    at,
+    gauge,
+    hospital,
+    insert,
+    must,
+    picture,
+    put,
+    regulation,
+    request,
+    status,
+)
 
 
 def entries(store, clock=None, **choice):
@@ -50,6 +62,15 @@ def test_a_withdrawal_is_an_entry_and_marks_what_it_took_back(store):
     made, withdrawn = chronicle.entries(picture(store))
     assert (made.time, made.cells[2]) == (at("09:00"), "Closed (withdrawn)")
     assert (withdrawn.source, withdrawn.text) == ("desk 2", "The report was withdrawn")
+
+
+def test_a_registered_types_personal_property_is_left_out(store):
+    marked = 'name="station" xmlns:honbu="urn:honbu:misp:1" honbu:personal="true"'
+    schema = RIVER_SCHEMA.replace('name="station"', marked)
+    must(store, request("RegisterFeatureType", schema, 'uri="urn:test:gauge"'))
+    must(store, insert(gauge("Secret", level=2.5)))
+    (entry,) = entries(store)
+    assert ("2.5" in entry.text, "Secret" in "".join(entry.cells)) == (True, False)
 
 
 def test_in_the_drill_no_line_is_personal_and_every_line_leads_to_its_subject(drill):

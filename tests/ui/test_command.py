@@ -220,7 +220,10 @@ def test_a_figure_leads_to_its_reports_and_is_overridden_with_a_note(open_consol
     window.scope.as_of.editor.setDateTime(window.scope.as_of.editor.dateTime().addSecs(-9000))
     staff.click(window.scope.as_of.used)
     assert lines(window.sources.reports, 1) == [("(1: not added)",)]
-    assert window.model.find(cell).data() == "▲＊5"
+    assert [window.model.find(each).data() for each in (cell, ("14", cell[1]))] == [
+        "▲＊5",
+        "▲5 (1/33)",
+    ]
 
 
 def test_with_no_reports_staff_choose_the_area_and_enter_a_municipalitys_form(open_console, store):

@@ -71,6 +71,7 @@ class Total(Figure):
     """One row of a prefecture."""
 
     known: tuple[float, ...] = ()  # the figures of the municipalities that have one
+    doubtful: tuple[Region, ...] = ()  # those whose figure needs a look
 
     @property
     def reported(self) -> float | None:
@@ -112,7 +113,8 @@ def tally(moment: Moment, scope: Scope, as_of: datetime | None = None) -> Tally:
         figures |= {cell: piles.figure(*cell, overrides.get(cell)) for cell in cells}
         if (whole := (scope.area.code, row)) not in cells:
             known = tuple(value for cell in cells if (value := figures[cell].value) is not None)
-            figures[whole] = Total(override=overrides.get(whole), known=known)
+            doubtful = tuple(m for m in municipalities if figures[m.code, row].needs_a_look)
+            figures[whole] = Total(override=overrides.get(whole), known=known, doubtful=doubtful)
     return Tally(scope, then.time, municipalities, figures, tuple(piles.omitted))
 
 

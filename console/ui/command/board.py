@@ -162,9 +162,10 @@ def _damage_text(moment: Moment) -> tuple[str, str]:
         return _("Casualties and homes: no reports"), ""
     totalled = tally(moment, scope)
     count = len(totalled.municipalities)
+    totals = {name: totalled.total(path) for path, name in _DAMAGE.items()}
     figures = (
-        f"{_(name)} {cell_text(totalled.total(path), count) or _('unknown')}"
-        for path, name in _DAMAGE.items()
+        f"{_(name)} {_('unknown') if each.value is None else cell_text(each, count)}"
+        for name, each in totals.items()
     )
     key = _("Form 4 for {area}. In brackets: how many of its municipalities have a figure.")
     return "　".join(figures), key.format(area=scope.area.label)

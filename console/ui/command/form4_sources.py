@@ -66,6 +66,9 @@ def _account(figure: Figure, municipalities: int) -> Iterator[str]:
         if figure.override_is_outdated:
             text = _("▲ The reports have changed since, and now give {figure}.")
         yield text.format(figure=number_text(figure.reported))
+    if isinstance(figure, Total) and figure.doubtful:
+        names = _(", ").join(each.label for each in figure.doubtful)
+        yield _("▲ Look at the figure of {names}.").format(names=names)
     if figure.dropped and figure.needs_a_look:
         yield _("▲ The municipality's last form leaves blank what the one before it gave.")
     if figure.reported is None:

@@ -57,7 +57,7 @@ class Form4Table(QAbstractTableModel):
             return cell_text(figure, len(self.tally.municipalities))
         if role == _ROLE.TextAlignmentRole:
             return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-        if role == _ROLE.ForegroundRole and figure.needs_a_look:
+        if role == _ROLE.ForegroundRole and _is_flagged(figure):
             return QColor(theme.current().danger)
         if role == _ROLE.FontRole and index.column() == 0:
             return theme.font(bold=True)
@@ -73,10 +73,15 @@ def number_text(value: float | None) -> str:
     return _("unknown") if value is None else f"{plain(value):,}"
 
 
+def _is_flagged(figure: Figure) -> bool:
+    """A municipality's column may be far out of sight, so its total carries the mark too."""
+    return figure.needs_a_look or (isinstance(figure, Total) and bool(figure.doubtful))
+
+
 def cell_text(figure: Figure, municipalities: int) -> str:
+    marks = "▲" * _is_flagged(figure) + "＊" * bool(figure.override)
     if figure.value is None:
-        return "▲" * figure.needs_a_look
-    marks = "▲" * figure.needs_a_look + "＊" * bool(figure.override)
+        return marks
     known = len(figure.known) if isinstance(figure, Total) else 0
     part = f" ({known}/{municipalities})" if 0 < known < municipalities else ""
     return marks + number_text(figure.value) + part
