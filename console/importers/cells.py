@@ -8,7 +8,7 @@ from datetime import datetime
 from typing import Any
 
 from console.i18n import _
-from console.importers.clock import instant_or_none
+from console.importers.clock import YEAR_LAST, instant_or_none
 from console.importers.outcome import RowError
 from console.importers.vocabulary import vocabulary
 from console.misp.values import Scalar, ValueKind
@@ -16,6 +16,7 @@ from console.text import fold
 
 _MARKUP = re.compile(r"</?(?:a|b|br|div|font|i|img|p|span|table|tbody|td|th|tr)\b[^<>]*>", re.I)
 _LINK = re.compile(r"""<a\s[^<>]*?href=["'](https?://[^"'<>]+)["'][^<>]*>""", re.I)
+_MINUS = str.maketrans("−△▲", "---")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
 _GROUPED_ABROAD = re.compile(r"[+-]?[1-9]\d{0,2}((\.\d{3})+,\d+|(\.\d{3}){2,})")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,2})?")
@@ -63,7 +64,7 @@ def flag(text: str) -> bool:
 
 
 def number(text: str) -> float:
-    plain = fold(text).replace("−", "-").removesuffix("km/h")
+    plain = fold(text).translate(_MINUS).removesuffix("km/h")
     if _GROUPED.fullmatch(plain):
         plain = plain.replace(",", "")
     elif _GROUPED_ABROAD.fullmatch(plain):
@@ -110,6 +111,9 @@ def code(text: str, width: int = 0) -> str:
 
 def instant(text: str) -> datetime:
     if (found := instant_or_none(text)) is None:
+        if YEAR_LAST.match(text):
+            message = _("in “{text}” day and month could be either way round; write the year first")
+            raise RowError(message.format(text=text))
         raise RowError(
             _("“{text}” is not a time with the year first, as in 2024/1/9 18:00").format(text=text)
         )

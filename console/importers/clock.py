@@ -3,10 +3,14 @@
 import contextlib
 import re
 import unicodedata
+from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 
 from console import times
 
+YEAR_LAST = re.compile(r"(\d\d?)[/.-](\d\d?)[/.-](\d{4})")
+
+_TIME_OF_DAY = re.compile(r"(午前|午後)?\d\d?[:時]")
 _ERAS = {"令和": 2018, "r": 2018, "平成": 1988, "h": 1988, "昭和": 1925, "s": 1925}
 _YEAR = r"(?:(?P<era>令和|平成|昭和|[rhs])\s*(?P<era_year>\d\d?|元)|(?P<year>\d{4}))\s*[年/.-]\s*"
 _CLOCK = (
@@ -65,6 +69,25 @@ def with_year(text: str, near: datetime | None) -> str:
     if not near or not (match := _MONTH_AND_DAY.match(plain)):
         return text
     return f"{near.year + round((near.month - int(match[1])) / 12)}/{plain}"
+
+
+def is_day_first(texts: Iterable[str]) -> bool | None:
+    """For a column of dates that end in the year. None unless one of them settles it."""
+    pairs = [(int(m[1]), int(m[2])) for each in texts if (m := YEAR_LAST.match(each))]
+    first, second = (any(pair[index] > 12 for pair in pairs) for index in (0, 1))
+    return first if first != second else None
+
+
+def with_year_first(text: str, day_first: bool | None) -> str:
+    if day_first is None:
+        return text
+    return YEAR_LAST.sub(r"\3/\2/\1" if day_first else r"\3/\1/\2", text, count=1)
+
+
+def with_day(text: str, day: str) -> str:
+    """A time of day, on a day that is given apart."""
+    is_bare = _TIME_OF_DAY.match(unicodedata.normalize("NFKC", text))
+    return f"{day.removesuffix(' 00:00:00')} {text}" if is_bare and day else text
 
 
 def split_heading(heading: str) -> tuple[str, str]:

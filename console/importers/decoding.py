@@ -15,6 +15,8 @@ _MARKS = {
 }
 # What EUC-JP looks like when read as CP932: half-width kana and private-use characters.
 _GARBLED = re.compile("[\uff61-\uff9f\ue000-\uf8ff]")
+_JAPANESE = ("cp932", "euc_jis_2004")
+_EVERYDAY = re.compile("[ぁ-ヿ]{2}|[市町村県区名所道院校館数日]")
 _FOREIGN_XML = re.compile(
     rb"(?i)\s*<\?xml[^>]*encoding=.(iso-8859-[1-9]|windows-125[0-8]|gbk|gb2312|gb18030|big5|euc-kr)\b"
 )
@@ -22,6 +24,11 @@ _FOREIGN_XML = re.compile(
 
 def decode(data: bytes) -> str:
     return data.decode(encoding_of(data))
+
+
+def is_doubtful(text: str, encoding: str) -> bool:
+    """Text in another country's code page often decodes as Japanese, into nonsense."""
+    return encoding in _JAPANESE and not _EVERYDAY.search(text)
 
 
 def read_as(data: bytes, encoding: str) -> str:
@@ -39,7 +46,7 @@ def encoding_of(data: bytes) -> str:
         marked = ["utf-16-be" if is_big_endian else "utf-16-le"]
     garble, furthest = {}, 0
     declared = [match[1].decode()] if (match := _FOREIGN_XML.match(data)) else []
-    for name in marked or ("utf-8", *(declared or ("cp932", "euc_jis_2004"))):
+    for name in marked or ("utf-8", *(declared or _JAPANESE)):
         try:
             text = data.decode(name)
         except UnicodeDecodeError as error:

@@ -8,8 +8,8 @@ from pathlib import Path
 from console import safe_xml
 from console.bulletins.convert import Conversion, convert, parse
 from console.i18n import _
-from console.importers import archives, limits, osm, tables, vectors, workbooks
-from console.importers.decoding import encoding_of, read_as
+from console.importers import archives, kml, limits, osm, tables, vectors, workbooks
+from console.importers.decoding import encoding_of, is_doubtful, read_as
 from console.importers.documents import MAX_BULLETIN_BYTES
 from console.importers.outcome import FileError, ImportOptions, unreadable
 from console.importers.source import Source
@@ -23,8 +23,10 @@ _GEOPACKAGE_AT = slice(68, 70)
 _GDAL_SIGNATURES = (b"fgb\x03", _SQLITE, b"\0\0\x27\x0a")  # FlatGeobuf, GeoPackage, Shapefile
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _PICTURES = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"II*\0", b"MM\0*", b"GIF8")
-_HTML = re.compile(r"(<[^>]*>\s*){0,3}<(!doctype\s+html|html)", re.I)
-_JSON = re.compile(r'\x1e?\{|\[\s*[{\[\]"\d]')
+_HTML = re.compile(r"(<[^>]*>\s*){0,3}<(!doctype\s+html|html|table)\b", re.I)
+_JSON = re.compile(r'(//.*\n\s*)?(\x1e?\{|\[\s*[{\[\]"\d])')
+_STRUCTURED = re.compile(rb"[\0\s\x1e\xbb\xbf\xef\xfe\xff]*([<{[]|$)")  # after any byte-order mark
+_FENCED = re.compile(r"\s*```\w*\s*\n(.*\n)```\s*", re.S)  # as pasted from a chat
 
 
 def read_file(
@@ -45,14 +47,22 @@ def read_file(
             return workbooks.read(path, is_known, options.part)
         if head.startswith(_GDAL_SIGNATURES):
             return vectors.read_with_gdal(path.resolve(), options)
+        if b"OSMHeader" in head[:32]:
+            return osm.read_pbf(path.read_bytes())
+        if not _STRUCTURED.match(head):
+            with path.open("rb") as file:
+                tables.check_extent(file)
         data = path.read_bytes()
     except OSError as error:
         raise unreadable(error) from error
-    if b"OSMHeader" in head[:32]:
-        return osm.read_pbf(data)
     encoding = options.encoding or encoding_of(data)
-    content = _read_text(read_as(data, encoding), is_known, options)
-    return replace(content, encoding=encoding) if isinstance(content, Source) else content
+    content = _read_text(text := read_as(data, encoding), is_known, options)
+    if isinstance(content, Source):
+        content.encoding = encoding
+        if not options.encoding and is_doubtful(text, encoding):
+            message = _("It was read as {encoding}, but does not look Japanese. Check the names.")
+            content.warnings.append(message.format(encoding=encoding))
+    return content
 
 
 def main_files(paths: Iterable[Path]) -> list[Path]:
@@ -80,15 +90,21 @@ def _refuse_other_things(path: Path, head: bytes) -> None:
 
 
 def _read_text(text: str, is_known: tables.IsKnown, options: ImportOptions) -> Content:
+    if fenced := _FENCED.fullmatch(text):
+        text = fenced[1]
     start = text.lstrip()
     if _HTML.match(start):
+        # Many systems' "Excel" export is a page with one table.
+        rows = tables.html_rows(start)
+        if tables.header_fit(rows, is_known)[0] > 1:
+            return tables.below_header(list(enumerate(rows, 1)), is_known)
         raise FileError(_("it is a web page, not data; the download probably failed"))
     if is_json := _JSON.match(start):
         limits.check_json_depth(start)
     if len(start) <= MAX_BULLETIN_BYTES and (bulletins := convert(start)):
         return bulletins
     if start.startswith("<"):
-        return _read_xml(parse(start), options)
+        return _read_xml(parse(start))
     if not is_json:
         return tables.read_delimited(text, is_known)
     document = vectors.parse_json(start)
@@ -99,10 +115,10 @@ def _read_text(text: str, is_known: tables.IsKnown, options: ImportOptions) -> C
     return vectors.read_json(document)
 
 
-def _read_xml(root: Element, options: ImportOptions) -> Source | Element:
+def _read_xml(root: Element) -> Source | Element:
     match safe_xml.local_name(root):
         case "kml":
-            return vectors.read_kml(root, options)
+            return kml.read(root)
         case "osm":
             return osm.read_xml(root)
         case "graphml":

@@ -14,7 +14,7 @@ from console.importers.outcome import FileError
 from console.importers.recognition import columns_of_people
 from console.importers.source import Source
 from console.importers.vocabulary import heading_key, vocabulary
-from console.misp.values import NUMERIC
+from console.misp.values import NUMERIC, ValueKind
 
 _STYLING = "^_"  # GSI's web maps keep _color, _iconUrl and the like among the properties
 _SAMPLE = 200
@@ -26,7 +26,8 @@ class Layout:
     columns: dict[str, str]  # by property path, its heading
     timed: dict[datetime, dict[str, str]] = field(default_factory=dict)  # the same, for each time
     kept: list[str] = field(default_factory=list)  # headings that are kept as they are
-    clues: dict[str, str] = field(default_factory=dict)  # headings that help to place a row
+    clues: dict[str, str] = field(default_factory=dict)  # headings that help to place or date a row
+    day_first: bool | None = None  # in dates that end in the year
     warnings: list[str] = field(default_factory=list)
 
     def paths(self) -> dict[str, str]:
@@ -52,11 +53,13 @@ def lay_out(
         if path and heading in source.headings and heading not in used
     }
     _guess(layout, mapping, source, [each for each in free if each not in layout.paths()])
-    ignored = re.compile("|".join(filter(None, [_STYLING, mapping.ignore])))
+    ignored = re.compile("|".join(filter(None, [_STYLING, mapping.ignore])), re.I)
     used = layout.paths()
     layout.kept = [h for h in source.headings if h not in used and not ignored.search(h)]
     by_step = {path.rpartition("/")[2]: heading for path, heading in layout.columns.items()}
-    general = Mapping("", mapping.type, {c: vocabulary().columns[c] for c in positions.CLUES})
+    general = Mapping(
+        "", mapping.type, {c: vocabulary().columns[c] for c in (*positions.CLUES, "day")}
+    )
     layout.clues = general.match(free) | {c: by_step[c] for c in positions.CLUES if c in by_step}
     if left_out := _unfit_to_keep(mapping, layout.kept):
         message = _(
@@ -64,7 +67,19 @@ def lay_out(
         )
         layout.warnings.append(message.format(headings=", ".join(left_out)))
         layout.kept = [each for each in layout.kept if each not in left_out]
+    layout.day_first = _date_order(layout, mapping, source)
     return layout
+
+
+def _date_order(layout: Layout, mapping: Mapping, source: Source) -> bool | None:
+    kinds = {path: each.kind for path, each in fillable(mapping.type).items()}
+    dated = [
+        h
+        for path, h in layout.columns.items()
+        if kinds.get(path) in (ValueKind.TIME, ValueKind.GROUP)
+    ]
+    dated += [layout.clues["day"]] if "day" in layout.clues else []
+    return clock.is_day_first(str(row.cells.get(h)) for h in dated for row in source.rows)
 
 
 def check(layout: Layout, mapping: Mapping, source: Source) -> None:

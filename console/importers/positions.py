@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 
+import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
@@ -32,6 +33,9 @@ def in_lon_lat(geometry: BaseGeometry | None, system: ReferenceSystem) -> BaseGe
     if geometry is None or geometry.is_empty or not any(geometry.bounds):
         return None
     geometry = shapely.force_2d(geometry)
+    xy = shapely.get_coordinates(geometry)
+    if not np.isfinite(xy).all() or (system.is_in_degrees and not xy.all() and geometry.length):
+        raise CrsError(_("one of its coordinates is missing"))
     if system.is_in_degrees and not is_on_earth(geometry):
         # Japan's longitudes are never valid latitudes, so swapped axes are beyond doubt.
         if not is_near_japan(geometry := swapped(geometry)):

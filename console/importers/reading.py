@@ -20,6 +20,7 @@ from console.importers.remembered import Corrections
 from console.importers.reports import ReportMaker
 from console.importers.rows import RowReader
 from console.importers.source import Draft, Source
+from console.importers.vocabulary import heading_key
 from console.misp.catalogue import Catalogue
 
 Contents = Content | LargeMispFile
@@ -81,6 +82,17 @@ def _of_rows(
     layout = lay_out(mapping, source, options.columns, options.observed_at)
     warnings += [*filter(None, [doubt]), *layout.warnings]
     crs = options.crs or source.crs
+    across = layout.columns.get("longitude", "")
+    if (
+        crs
+        and not source.is_spatial
+        and heading_key(across).startswith("x")
+        and not positions.east_first(crs).is_in_degrees
+    ):
+        message = _(
+            "“{heading}” was read as east. In a surveyor's table X is north; if so, swap the columns."
+        )
+        warnings.append(message.format(heading=across))
     step = math.ceil(len(source.rows) / most) if most and source.rows else 1
     entries = _entries(replace(source, rows=source.rows[::step]), mapping, layout, crs, options)
     return Reading(mapping.kind, len(source.rows), entries, warnings, mapping, layout, crs)

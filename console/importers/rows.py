@@ -55,7 +55,8 @@ class RowReader:
         )
         draft.clues = self._texts(row, layout.clues)
         draft.values |= self._values(draft, layout.columns, row)
-        names = (draft.values.get("name", ""), *draft.clues.values())
+        first = cells.text_of(next(iter(row.cells.values()), ""))
+        names = (first, draft.values.get("name", ""), *draft.clues.values())
         if not vocabulary().totals.isdisjoint(map(fold, names)):
             raise RowError(_("it is a total, and would count its places twice"))
         for path in self.mapping.required:
@@ -102,6 +103,8 @@ class RowReader:
 
     def _is_side_cell(self, path: str) -> bool:
         prop = self._properties.get(path)
+        if path in POSITION:
+            return not self.is_vital(path)
         if prop is None or prop is self._type.subject or prop.kind is ValueKind.TIME:
             return False
         return path not in self.mapping.required and not self.is_vital(path)
@@ -125,6 +128,10 @@ class RowReader:
         if TICKS in path:
             return cells.flag(text)
         prop = self._properties[path]
+        if prop.kind in (ValueKind.TIME, ValueKind.GROUP):
+            day = draft.clues.get("day") or (f"{self.near:%Y/%m/%d}" if self.near else "")
+            text = clock.with_year(clock.with_day(text, day), self.near)
+            text = clock.with_year_first(text, self.layout.day_first)
         if prop.repeats:
             return [self._typed(prop, each) for each in _LIST.split(text) if each]
         return self._typed(prop, text)
@@ -135,9 +142,7 @@ class RowReader:
         if prop.path.endswith("municipalityCode"):
             return positions.municipality_code(text)
         if prop.kind is ValueKind.GROUP:
-            return clock.vague_time(clock.with_year(text, self.near))
-        if prop.kind is ValueKind.TIME:
-            return cells.instant(clock.with_year(text, self.near))
+            return clock.vague_time(text)
         if prop.choices and text not in prop.choices:
             spellings = self.mapping.spellings.get(prop.path, {})
             if fold(text) in spellings:

@@ -5,7 +5,9 @@ import io
 import itertools
 import re
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from typing import Any, BinaryIO
+
+from lxml import etree
 
 from console.i18n import _
 from console.importers import limits
@@ -17,10 +19,20 @@ IsKnown = Callable[[str], bool]
 _Line = tuple[int, Sequence[Any]]
 
 _DELIMITERS = ",\t;|"
+_NOTES = ("※", "#", "*", "注", "（注", "(注", "以上", "出典", "資料")
 _HEADER_WITHIN = 30
 _NUMBER = re.compile(r"[+-]?[\d.,]+")
 
 csv.field_size_limit(2**27)
+
+
+def check_extent(file: BinaryIO) -> None:
+    """Counts the cells without keeping them."""
+    counts = dict.fromkeys(_DELIMITERS, 0)
+    while chunk := file.read(2**20):
+        lines = chunk.count(b"\n") or chunk.count(b"\r")
+        counts = {each: n + lines + chunk.count(each.encode()) for each, n in counts.items()}
+        limits.check_table(max(counts.values()), 1)
 
 
 def read_delimited(text: str, is_known: IsKnown) -> Source:
@@ -30,9 +42,35 @@ def read_delimited(text: str, is_known: IsKnown) -> Source:
 
     text = text.rstrip("\x1a")  # the end-of-file mark of older systems
     delimiter = max(_DELIMITERS, key=fit)
-    limits.check_table(text.count(delimiter) + text.count("\n"), 1)
     lines = list(_lines(text, delimiter))
     return below_header(lines, is_known, may_be_cut=not text.endswith(("\n", "\r")))
+
+
+def html_rows(text: str) -> list[list[str]]:
+    """The cells of the innermost tables, in a grid. Words that span several rows stand in each."""
+    if "<tr" not in text.lower():
+        return []
+    page = etree.fromstring(text.encode(errors="replace"), etree.HTMLParser(encoding="utf-8"))
+    rows: list[list[str]] = []
+    spanning: dict[int, tuple[str, int]] = {}
+    for line in () if page is None else page.xpath("//tr[not(.//tr)]"):
+        cells = {at: words for at, (words, end) in spanning.items() if end > len(rows)}
+        at = 0
+        for cell in line.xpath("td | th"):
+            while at in cells:
+                at += 1
+            down, across = (_span(cell.get(name, "")) for name in ("rowspan", "colspan"))
+            cells[at] = words = "".join(cell.itertext()).strip()
+            for index in range(at, at + across):
+                cells.setdefault(index, "")
+                spanning[index] = "" if is_number(words) else cells[index], len(rows) + down
+        rows.append([cells.get(index, "") for index in range(max(cells, default=-1) + 1)])
+        limits.check_table(len(rows), len(rows[-1]))
+    return rows
+
+
+def _span(text: str) -> int:
+    return int(text) if re.fullmatch("[1-9][0-9]{0,2}", text) else 1
 
 
 def header_fit(rows: Sequence[Sequence[Any]], is_known: IsKnown) -> tuple[int, int]:
@@ -83,7 +121,7 @@ def below_header(lines: list[_Line], is_known: IsKnown, *, may_be_cut: bool = Fa
         too_long = any(str(cell).strip() for cell in cells[len(headings) :])
         cut_short = may_be_cut and number == lines[-1][0] and len(cells) < named
         problem = ""
-        if str(cells[0]).startswith(("※", "#", "注")) and not any(_texts(cells[1:])):
+        if str(cells[0]).startswith(_NOTES) and not any(_texts(cells[1:])):
             problem = _("it is a note, not a row of the table")
         elif too_long or cut_short:
             message = _("it has {found} cells under {expected} headings")

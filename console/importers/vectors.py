@@ -8,15 +8,12 @@ from pathlib import Path
 from typing import Any
 
 import shapely
-from lxml import etree
 from shapely.geometry.base import BaseGeometry
 
-from console import safe_xml
 from console.i18n import _
 from console.importers.decoding import encoding_of
 from console.importers.outcome import FileError, ImportOptions, choose_part
 from console.importers.source import Row, Source
-from console.safe_xml import Element
 
 Record = tuple[dict[str, Any], BaseGeometry | Exception | None]
 """Cells, and a geometry or what is wrong with it."""
@@ -71,6 +68,7 @@ def _is_feature(record: Any) -> bool:
 
 
 def _json_record(feature: Any) -> Record:
+    cells: dict[str, Any] = {}
     try:
         if not _is_feature(feature):
             return dict(feature), None
@@ -80,20 +78,10 @@ def _json_record(feature: Any) -> Record:
         geometry = feature.get("geometry")
         return cells, shapely.geometry.shape(geometry) if geometry else None
     except _MALFORMED as error:
-        return {}, error
+        return cells, error
 
 
-def read_kml(root: Element, options: ImportOptions) -> Source:
-    if not safe_xml.all_at(root, ".//Placemark"):
-        raise FileError(_("the KML has no placemarks; it may only link to other files or pictures"))
-    source = read_with_gdal(etree.tostring(root, encoding="utf-8"), options, every_layer=True)
-    source.title = safe_xml.text_at(root, "Document/name")
-    return source
-
-
-def read_with_gdal(
-    source: Path | bytes, options: ImportOptions, *, every_layer: bool = False, usual_crs: str = ""
-) -> Source:
+def read_with_gdal(source: Path | bytes, options: ImportOptions, usual_crs: str = "") -> Source:
     """Only for formats that the caller has recognised: GDAL also follows links to other hosts."""
     import pyogrio  # slow to load
 
@@ -105,26 +93,19 @@ def read_with_gdal(
             names = {name: index for index, (name, shape) in enumerate(listed) if shape}
             if not names:
                 raise FileError(_("the file is empty"))
-            several = _("it has several layers")
-            part = "" if every_layer else choose_part(list(names), options.part, several)
-            how = {"force_2d": True, "datetime_as_string": True, "encoding": encoding}
-            layers = range(len(listed)) if every_layer else [names[part]]
-            tables = [pyogrio.raw.read(source, layer=n, **how) for n in layers if listed[n][1]]
+            part = choose_part(list(names), options.part, _("it has several layers"))
+            meta, _ids, wkb, columns = pyogrio.raw.read(
+                source, layer=names[part], force_2d=True, datetime_as_string=True, encoding=encoding
+            )
+            geometries = shapely.from_wkb(wkb, on_invalid="fix")
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, UnicodeError) as error:
         raise FileError(_("the GIS file cannot be read: {cause}").format(cause=error)) from error
     features = [
         (dict(zip(map(str, meta["fields"]), values, strict=True)), geometry)
-        for meta, _ids, wkb, columns in tables
-        for geometry, *values in zip(
-            shapely.from_wkb(wkb, on_invalid="fix"),
-            *(each.tolist() for each in columns),
-            strict=True,
-        )
+        for geometry, *values in zip(geometries, *(each.tolist() for each in columns), strict=True)
     ]
-    read = source_of(features, tables[0][0]["crs"] or usual_crs)
-    read.encoding, read.title = encoding or "", part
-    if not every_layer:
-        read.part, read.parts = part, list(names)
+    read = source_of(features, meta["crs"] or usual_crs)
+    read.encoding, read.title, read.part, read.parts = encoding or "", part, part, list(names)
     if not (options.crs or read.crs):
         read.warnings.append(_("The file names no reference system, so it was read as WGS 84."))
     return read

@@ -1,5 +1,7 @@
 """Takes in the files that appear in a folder."""
 
+import contextlib
+import hashlib
 import time
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
@@ -80,7 +82,7 @@ class FolderWatch:
         return {path: " ".join(each) for path, each in states.items()}
 
     def _take(self, path: Path, state: str) -> Arrival | None:
-        result, problem = None, ""
+        result, problem, size = None, "", int(state.partition("@")[0])
         try:
             digest = ledger.digest_of(path)
             past = [each for each in ledger.past_imports(self.store) if each.digest == digest]
@@ -90,6 +92,7 @@ class FolderWatch:
                 observed = saved if self.watched.by_file_time else None
                 options = ImportOptions(progress=self.progress, default_time=observed)
                 result = import_file(self.store, path, options)
+                self._withdraw_torn(path)
         except FileError as error:
             if isinstance(error.__cause__, OSError):  # Windows locks a file that is being written
                 self._changing.pop(path)
@@ -100,8 +103,19 @@ class FolderWatch:
             problem = message.format(count=result.rejected, first=result.rejections[0])
         elif result:  # nobody saw a preview, so a guess must not pass in silence
             problem = next((each for each in result.warnings if each != _(RECALLED)), "")
-        self.store.memos.put(_SEEN, str(path), {"state": state, "problem": problem})
+        self.store.memos.put(_SEEN, str(path), {"state": state, "problem": problem, "size": size})
         return Arrival(path, result, problem) if result or problem else None
+
+    def _withdraw_torn(self, path: Path) -> None:
+        """A writer that stalled in the middle of a row had its 1250 imported as 12."""
+        size = (self.store.memos.get(_SEEN, str(path)) or {}).get("size", 0)
+        with contextlib.suppress(OSError), path.open("rb") as file:
+            start, following = file.read(size), file.read(1)
+            if following.strip(b"\r\n") and not start.rstrip(b"\0").endswith((b"\r", b"\n")):
+                torn = hashlib.sha256(start).hexdigest()
+                for each in ledger.past_imports(self.store):
+                    if each.digest == torn and not each.is_undone:
+                        ledger.undo(self.store, each.id, path.name)
 
 
 def problems(store: Store, watched: Watched) -> dict[Path, str]:

@@ -16,15 +16,15 @@ _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]{1,3})(\d{1,7})[
 def check_extent(archive: zipfile.ZipFile) -> None:
     """A sheet is read as a full grid, so one cell far away would take all memory."""
     for name in archive.namelist():
-        if name.startswith("xl/worksheets/"):
-            rows, columns, tail = 0, 0, b""
-            with archive.open(name) as file:
-                while chunk := file.read(2**20):
-                    found = _FILLED_CELL.findall(tail + chunk)
-                    rows = max(rows, 0, *(int(row) for _letters, row in found))
-                    columns = max(columns, 0, *map(_column_number, {each[0] for each in found}))
-                    limits.check_table(rows, columns)
-                    tail = chunk[-200:]
+        rows, columns, tail = 0, 0, b""
+        # Every member is read to its end, which shows up one that understates its size.
+        with archive.open(name) as file:
+            while chunk := file.read(2**20):
+                found = _FILLED_CELL.findall(tail + chunk) if "worksheets/" in name else []
+                rows = max(rows, 0, *(int(row) for _letters, row in found))
+                columns = max(columns, 0, *map(_column_number, {each[0] for each in found}))
+                limits.check_table(rows, columns)
+                tail = chunk[-200:]
 
 
 def _column_number(letters: bytes) -> int:

@@ -8,7 +8,7 @@ import networkx as nx
 import pytest
 from shapely import Point
 
-from console.importers import import_file
+from console.importers import FileError, import_file
 from console.operations.roads import router_for
 from console.routing.network import Network
 from console.routing.router import Router
@@ -47,7 +47,16 @@ def test_emis_in_kochi(honbu, corpus, backwards):
 @pytest.mark.parametrize(
     ("name", "expected"),
     [
-        ("hospitals/01-1_hospital_facility_info_20250601.zip", ("hospital", 7317, 270, 0)),
+        ("hospitals/01-1_hospital_facility_info_20250601.zip", ("hospital", 7587, 0, 0)),
+        ("shelters/echizen_refuge.csv", ("shelter", 412, 0, 1)),
+        ("shelters/takamatsu_tsunami_buildings.csv", ("shelter", 113, 0, 0)),
+        ("shelters/gsi_evacuation_172049_wajima.geojson", ("shelter", 48, 0, 0)),
+        ("places/noto_doctor_heli_rendezvous.fgb", ("heliport", 251, 0, 0)),
+        ("places/noto_isolated_areas_centroid.geojson", ("isolated-area", 25, 0, 0)),
+        ("road_damage/hokai_all_20240106_wajimaCENTRAL.geojson", ("landslide", 186, 0, 0)),
+        ("road_damage/road_houkai_intersect_20240106.fgb", ("road-damage", 423, 0, 0)),
+        ("road_damage/noto_intercity_travel_time.geojson", ("landmark", 11, 0, 0)),
+        ("road_damage/noto_municipal_road_investigation.geojson", ("landmark", 6, 0, 0)),
         ("outages/tepco_hagibis_201910.geojson", ("outage", 2910, 0, 0)),
         ("outages/chiba_teiden_2.csv", ("outage", 19, 0, 0)),
         ("road_damage/kochi_drill_custom_road_info.geojson", ("road-regulation", 57, 0, 0)),
@@ -59,6 +68,35 @@ def test_emis_in_kochi(honbu, corpus, backwards):
 def test_files_are_recognised_and_every_row_accounted_for(store, corpus, name, expected):
     result = import_file(store, corpus / name)
     assert (result.kind, result.added, result.unlocated, result.rejected) == expected
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("road_damage/noto_sagyou.geojson", "web page"),
+        ("hospitals/mhlw_column_definitions_001306376.xlsx", "holds no data"),
+        ("edxl_have/edxl-have.xsd", "holds no data"),
+    ],
+)
+def test_files_without_data_are_refused_by_their_true_cause(store, corpus, name, cause):
+    with pytest.raises(FileError, match=cause):
+        import_file(store, corpus / name)
+
+
+def test_nanaos_head_counts_join_its_register(store, corpus):
+    for path in (corpus / "shelters").glob("*[nN]anao*"):
+        import_file(store, path)
+    found = {each.id: each for each in picture(store).subjects("shelter")}
+    school = found["CC0000000518"]
+    assert (len(found), school.values["evacuees"], school.values["capacity"]) == (112, 180, 480)
+    assert school.observed.isoformat() == "2024-01-09T18:00:00+09:00"
+
+
+def test_notos_restored_roads_close_nothing(store, corpus):
+    import_file(store, corpus / "road_damage" / "noto_emergency_restored_section.geojson")
+    assert Counter(each.state.key for each in picture(store).subjects("road-damage")) == {
+        "repaired": 369
+    }
 
 
 def test_noto_from_wajima_to_kanazawa(honbu, corpus, store):

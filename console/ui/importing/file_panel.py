@@ -34,9 +34,9 @@ class _Choice(QComboBox):
         event.ignore()
 
     def offer(self, first: str, others: dict[str, str], current: str | None) -> None:
-        entries = {None: first, **others} | (
-            {current: others.get(current, current)} if current else {}
-        )
+        entries: dict[str | None, str] = {None: first}
+        entries.update(others.items())
+        entries.setdefault(current or None, current or first)
         with QSignalBlocker(self):
             if entries != self._entries:  # a list that staff have open stays open
                 self._entries = entries

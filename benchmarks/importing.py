@@ -1,0 +1,134 @@
+"""How an import's time grows with its rows, and what a refusal costs: python -m benchmarks.importing"""
+
+import csv
+import json
+import random
+import tempfile
+import time
+import tracemalloc
+import uuid
+import zipfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from openpyxl import Workbook
+
+from console.geo import gazetteer
+from console.geo.boundaries import full_name
+from console.importers import FileError, import_file, limits
+from console.store import Store
+
+ROWS = 2_000
+MOST_GROWTH = 12  # for ten times the rows
+
+Rows = list[dict[str, Any]]
+
+
+def shelters(count: int) -> Rows:
+    """At real towns. One in ten has only its address."""
+    dice, towns = random.Random(1), gazetteer.towns()
+    rows = []
+    for number, index in enumerate(dice.sample(range(len(towns.names)), count)):
+        lon, lat = towns.lon_lat[index].tolist() if number % 10 else (0, 0)
+        address = full_name(towns.codes[index]) + towns.names[index]
+        row = {"避難所名": f"架空{number}", "住所": address, "緯度": lat, "経度": lon}
+        rows.append(row | {"避難者数": dice.randrange(500), "日時": "2024/1/9 18:00"})
+    return rows
+
+
+def write_csv(path: Path, rows: Rows) -> None:
+    with path.open("w", encoding="cp932", errors="replace", newline="") as file:
+        csv.writer(file).writerows([rows[0], *(each.values() for each in rows)])
+
+
+def write_xlsx(path: Path, rows: Rows) -> None:
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet()
+    for row in (rows[0], *(each.values() for each in rows)):
+        sheet.append(list(row))
+    book.save(path)
+
+
+def write_geojson(path: Path, rows: Rows) -> None:
+    features = [
+        {
+            "properties": row,
+            "geometry": {"type": "Point", "coordinates": [row["経度"], row["緯度"]]},
+        }
+        for row in rows
+    ]
+    path.write_text(json.dumps({"type": "FeatureCollection", "features": features}), "utf-8")
+
+
+def write_gml(path: Path, rows: Rows) -> None:
+    members = "".join(
+        f"<featureMember><f>{''.join(f'<{k}>{v}</{k}>' for k, v in row.items())}"
+        f"<at><g:Point><g:pos>{row['経度']} {row['緯度']}</g:pos></g:Point></at></f></featureMember>"
+        for row in rows
+    )
+    path.write_text(f'<c xmlns:g="http://www.opengis.net/gml">{members}</c>', "utf-8")
+
+
+def seconds(path: Path, rows: int) -> float:
+    """Of processor time, which other load on the machine disturbs least."""
+    with Store(path.with_name(f"{uuid.uuid4().hex}.honbu")) as store:
+        start = time.process_time()
+        result = import_file(store, path)
+        taken = time.process_time() - start
+    assert result.added + result.unlocated == rows
+    return taken
+
+
+def growth(folder: Path, name: str, write: Callable[[Path, Rows], None]) -> None:
+    small, large = folder / f"small.{name}", folder / f"large.{name}"
+    write(small, shelters(ROWS))
+    write(large, shelters(10 * ROWS))
+    long = min(seconds(large, 10 * ROWS) for _run in range(2))
+    short = min(seconds(small, ROWS) for _run in range(3))
+    verdict = "met" if long / short <= MOST_GROWTH else "MISSED"
+    print(
+        f"{name}: {ROWS:,} rows in {short:.2f} s, {10 * ROWS:,} in {long:.2f} s,"
+        f" {long / short:.1f} times as long (target {MOST_GROWTH}: {verdict})"
+    )
+
+
+def refusal(path: Path) -> None:
+    with Store(path.with_name("refusals.honbu")) as store:
+        tracemalloc.start()
+        start = time.process_time()
+        try:
+            import_file(store, path)
+        except FileError as error:
+            taken, peak = time.process_time() - start, tracemalloc.get_traced_memory()[1]
+            cause = str(error).removeprefix(f"{path}: ")
+            print(
+                f"{path.name}: refused in {taken * 1000:.0f} ms and {peak / 2**20:.1f} MiB; {cause}"
+            )
+        else:
+            print(f"{path.name}: MISSED, it was not refused")
+        tracemalloc.stop()
+
+
+def refusals(folder: Path) -> None:
+    with (folder / "huge.csv").open("wb") as file:
+        file.truncate(limits.MAX_FILE_BYTES + 1)
+    with zipfile.ZipFile(folder / "bomb.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("a.csv", b"0" * 2**28)
+    (folder / "cells.csv").write_bytes(b"a,b\n" * limits.MAX_CELLS)
+    (folder / "deep.json").write_bytes(b"[" * 10**6)
+    (folder / "deep.xml").write_bytes(b"<a>" * 10**6)
+    for name in ("huge.csv", "bomb.zip", "cells.csv", "deep.json", "deep.xml"):
+        refusal(folder / name)
+
+
+def main() -> None:
+    writers = {"csv": write_csv, "xlsx": write_xlsx, "geojson": write_geojson, "gml": write_gml}
+    with tempfile.TemporaryDirectory() as folder:
+        for name, write in writers.items():
+            growth(Path(folder), name, write)
+        refusals(Path(folder))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,61 @@
+"""Reads KML's placemarks, in all its folders. GDAL drops data that has a Japanese name."""
+
+import re
+from collections.abc import Iterator
+
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from console.i18n import _
+from console.importers.outcome import FileError
+from console.importers.source import Source
+from console.importers.tables import html_rows
+from console.importers.vectors import Record, source_of
+from console.safe_xml import Element, all_at, first_at, local_name, text_at
+
+_OWN = {"name": "name", "address": "address", "TimeStamp/when": "timestamp"}
+
+
+def read(root: Element) -> Source:
+    if not (placemarks := all_at(root, ".//Placemark")):
+        raise FileError(_("the KML has no placemarks; it may only link to other files or pictures"))
+    source = source_of(map(_record, placemarks), "")
+    source.title = text_at(root, "Document/name")
+    return source
+
+
+def _record(placemark: Element) -> Record:
+    cells = {heading: text for path, heading in _OWN.items() if (text := text_at(placemark, path))}
+    # Many GIS programs write the attributes only as a table in the description.
+    description = text_at(placemark, "description")
+    pairs = [(row[0], row[1]) for row in html_rows(description) if len(row) == 2]
+    cells |= dict(pairs or [("description", description)] * bool(description))
+    for each in all_at(placemark, "ExtendedData/Data"):
+        cells[each.get("name", "")] = text_at(each, "value")
+    for each in all_at(placemark, "ExtendedData/SchemaData/SimpleData"):
+        cells[each.get("name", "")] = each.text or ""
+    try:
+        parts = list(_shapes(placemark))
+    except (ValueError, shapely.errors.ShapelyError) as error:
+        return cells, error
+    return cells, parts[0] if len(parts) == 1 else shapely.union_all(shapely.make_valid(parts))
+
+
+def _shapes(parent: Element) -> Iterator[BaseGeometry]:
+    for each in parent:
+        match local_name(each):
+            case "MultiGeometry":
+                yield from _shapes(each)
+            case "Point":
+                yield shapely.Point(_positions(each))
+            case "LineString" | "LinearRing":
+                yield shapely.LineString(_positions(each))
+            case "Polygon":
+                shell = first_at(each, "outerBoundaryIs/LinearRing")
+                holes = map(_positions, all_at(each, "innerBoundaryIs/LinearRing"))
+                yield shapely.Polygon(None if shell is None else _positions(shell), list(holes))
+
+
+def _positions(element: Element) -> list[tuple[float, float]]:
+    tuples = re.sub(r"\s*,\s*", ",", text_at(element, "coordinates")).split()
+    return [(float(x), float(y)) for x, y, *_height in (each.split(",") for each in tuples)]
