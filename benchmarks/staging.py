@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from console.ui.window import MainWindow
 
 SIZE = 1600, 950
+_PATIENCE_SECONDS = 600
 
 
 @contextlib.contextmanager
@@ -67,9 +68,12 @@ def run_until(condition: Callable[[], object], every_milliseconds: int = 10) -> 
     """In a real event loop, with its timers and deferred deletions."""
     loop, timer = QEventLoop(), QTimer(interval=every_milliseconds)
     timer.timeout.connect(lambda: condition() and loop.quit())
+    QTimer.singleShot(_PATIENCE_SECONDS * 1000, loop, lambda: loop.exit(1))
     timer.start()
-    loop.exec()
+    has_given_up = loop.exec()
     timer.stop()
+    if has_given_up:
+        raise TimeoutError("the window never got there")
 
 
 def pause(seconds: float) -> None:

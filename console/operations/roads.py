@@ -61,6 +61,8 @@ _router = functools.lru_cache(maxsize=2)(Router)
 
 @functools.lru_cache(maxsize=1)
 def _network(roads: LayerView) -> Network | None:
+    _router.cache_clear()  # the old graph goes first: two at once take too much memory
+    _network.cache_clear()
     links = [
         _link(each, each.geometry)
         for each in sorted(roads.subjects, key=lambda each: each.id)

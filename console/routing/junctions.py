@@ -66,7 +66,12 @@ def add_junction_vertices(parts: Lines, is_loose: NDArray[np.bool_]) -> None:
 def spots(xy: Floats, joinable: NDArray[np.bool_]) -> Indexes:
     """A number for each vertex, shared by joinable vertices at the same position."""
     spot = np.arange(len(xy)) + len(xy)
-    spot[joinable] = np.unique(xy[joinable, 0] + 1j * xy[joinable, 1], return_inverse=True)[1]
+    order = np.flatnonzero(joinable)
+    order = order[np.argsort(np.ascontiguousarray(xy).view(complex)[order, 0])]
+    x, y = xy.T
+    is_new = np.diff(x[order], prepend=np.nan) != 0
+    is_new |= np.diff(y[order], prepend=np.nan) != 0
+    spot[order] = np.cumsum(is_new) - 1
     return spot
 
 

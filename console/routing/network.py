@@ -66,16 +66,17 @@ class Network:
         is_node[gaps.ravel()] = True
 
         starts, ends = np.flatnonzero(is_node & ~is_last), np.flatnonzero(is_node & ~is_first)
-        plane = mercator.project(xy)
-        along = np.r_[0, np.cumsum(metres_along(xy[:-1], xy[1:]) * ~is_last[:-1])]
+        steps = junctions.in_batches(
+            lambda i: metres_along(xy[i], xy[i + 1]), np.arange(len(xy) - 1)
+        )
+        along = np.r_[0, np.cumsum(steps * ~is_last[:-1])]
         measured = self._as_stated(along[ends] - along[starts], link[starts])
 
         # A gap is bridged by a short edge of its own. Merging its two ends instead would let a
         # chain of close vertices collapse a whole street into one point.
-        drawn = [_lines(plane, starts[run], ends[run]) for run in junctions.runs(len(starts))]
-        self.lines = np.concatenate(
-            [*drawn, junctions.in_batches(shapely.linestrings, plane[gaps])]
-        )
+        drawn = [_lines(xy, starts[run], ends[run]) for run in junctions.runs(len(starts))]
+        bridges = shapely.linestrings(mercator.project(xy[gaps.ravel()]).reshape(-1, 2, 2))
+        self.lines = np.concatenate([*drawn, bridges])
         self.metres: Floats = np.r_[measured, metres_along(xy[gaps[:, 0]], xy[gaps[:, 1]])]
         self.link: Indexes = link[np.r_[starts, gaps[:, 0]]]
         self.is_gap = np.arange(len(self.link)) >= len(starts)
@@ -206,5 +207,7 @@ def _lines(xy: Floats, starts: Indexes, ends: Indexes) -> NDArray[Any]:
     sizes = ends - starts + 1
     vertices = np.arange(sizes.sum()) + np.repeat(starts - (np.cumsum(sizes) - sizes), sizes)
     return np.asarray(
-        shapely.linestrings(xy[vertices], indices=np.repeat(np.arange(len(starts)), sizes))
+        shapely.linestrings(
+            mercator.project(xy[vertices]), indices=np.repeat(np.arange(len(starts)), sizes)
+        )
     )

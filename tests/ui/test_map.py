@@ -178,7 +178,7 @@ def test_the_keyboard_visits_markers_selects_and_opens_the_menu(open_console, st
     )
     staff, names = open_console(store), []
     view = staff.window.map
-    view.zoom_by(-1.5)
+    view.move_to(view.viewport.fitting((139.51, 35.5) * 2, closest=10.5))
     for key in (Qt.Key.Key_PageDown, Qt.Key.Key_PageUp, Qt.Key.Key_PageUp):
         jobs.settle()
         qtbot.keyClick(view, key)

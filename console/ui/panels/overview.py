@@ -9,6 +9,7 @@ from console.layers.hospital import NEEDS_SUPPORT, HospitalLayer
 from console.layers.subject import Subject
 from console.layers.view import LayerView
 from console.ui import symbols
+from console.ui.jobs import Job
 from console.ui.panels.table_model import Column, SubjectTable, SubjectView, sorted_rows
 from console.ui.session import Session
 from console.ui.widgets import STRETCH, column, label, row
@@ -18,7 +19,10 @@ class Overview(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self._shown: LayerView | None = None
+        self._requested: LayerView | None = None
+        self._shown: tuple[LayerView, list[Subject]] | None = None
+        self._job = Job(self, deliver_superseded=True)
+        self._job.done.connect(lambda result: self._show(*result))
         self.figures = {state: label(tone="figure") for state in HospitalLayer.states}
         tiles = row()
         for state, figure in self.figures.items():
@@ -40,10 +44,12 @@ class Overview(QWidget):
     def _update(self) -> None:
         assert self._session.picture
         view = self._session.picture.views["hospital"]
-        if view is self._shown:
-            return
-        before = (self._shown, self._model.rows) if self._shown else None
-        self._shown, urgent = view, sorted_rows(view, _needing_support, _urgency, before)
+        if view is not self._requested:
+            self._requested, before = view, self._shown
+            self._job.submit(lambda: (view, sorted_rows(view, _needing_support, _urgency, before)))
+
+    def _show(self, view: LayerView, urgent: list[Subject]) -> None:
+        self._shown = view, urgent
         for state, figure in self.figures.items():
             figure.setText(f"{view.counts[state]:,}" if view.subjects else "—")
         columns = [
