@@ -199,5 +199,6 @@ def _lat_lon(point: shapely.Point) -> list[float]:
 
 
 def _shape(geometry: BaseGeometry, tolerance: float) -> Any:
-    simple = shapely.transform(geometry.simplify(tolerance), lambda xy: np.round(xy, 5))
-    return shapely.geometry.mapping(simple)
+    # Minding topology keeps small islands, but on a road network it takes many minutes.
+    simple = geometry.simplify(tolerance, preserve_topology=geometry.area > 0) or geometry
+    return shapely.geometry.mapping(shapely.transform(simple, lambda xy: np.round(xy, 5)))
