@@ -1,12 +1,12 @@
 """Survival curves, and each ambulance's timeline."""
 
 import numpy as np
-import pyqtgraph
 from PySide6.QtCore import Qt
 
 from console.layers.subject import GREY, RED
 from console.ui import theme
 from console.ui.panels.dispatch.board import Board, Line
+from console.ui.plots import TimePlot
 
 IN_TIME = "#087f8c"
 
@@ -14,10 +14,10 @@ _MOST_CURVES = 150
 _SHORTEST_SPAN = 90  # minutes
 
 
-def draw_curves(
-    plot: pyqtgraph.PlotWidget, board: Board, lines: list[Line], chosen: Line | None
-) -> None:
+def draw_curves(plot: TimePlot, board: Board, lines: list[Line], chosen: Line | None) -> None:
     """A dot marks each planned arrival. The dashed line is the threshold that sets the deadlines."""
+    import pyqtgraph
+
     plot.clear()
     minutes = np.linspace(0, _horizon(board), 60)
     seconds = [board.seconds(each) for each in minutes]
@@ -55,8 +55,10 @@ def draw_curves(
     plot.getAxis("left").setTicks([[(each, f"{each}%") for each in (0, 30, 60, 100)]])
 
 
-def draw_timeline(plot: pyqtgraph.PlotWidget, board: Board, chosen: Line | None) -> None:
+def draw_timeline(plot: TimePlot, board: Board, chosen: Line | None) -> None:
     """Grey is the way to the patient; green carries in time, red too late."""
+    import pyqtgraph
+
     plot.clear()
     situation = board.situation
     rows = {each.id: -index for index, each in enumerate(situation.problem.ambulances)}
