@@ -158,7 +158,10 @@ def start(shared: Path, home: Path, scale: float) -> None:
     shutil.copy(shared, profile_store(Settings.profile))
     Settings(language="ja").save()
     # An installed program has its bytecode compiled, whatever this shell says.
-    environment = os.environ | {"PYTHONPYCACHEPREFIX": str(home / "bytecode")}
+    environment = os.environ | {
+        "PYTHONPYCACHEPREFIX": str(home / "bytecode"),
+        "HONBU_CACHE": str(home),
+    }
     environment.pop("PYTHONDONTWRITEBYTECODE", None)
 
     def seconds(program: str) -> float:

@@ -1,32 +1,37 @@
 """The `honbu` command. Each module is one command, and imports what it needs only when run."""
 
+import functools
 import importlib
 import io
 import pkgutil
 import sys
-
-import typer
+from typing import TYPE_CHECKING
 
 from console import i18n
-from console.cli import common, window
+from console.cli._launch import open_window
 from console.errors import HonbuError
 from console.settings import Settings
 
-app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-app.callback(invoke_without_command=True)(window.run)
+if TYPE_CHECKING:
+    import typer
 
 
-def _add_commands() -> None:
+@functools.cache
+def commands() -> "typer.Typer":
     """A module with `run` is a command, and one with `app` is a group of them."""
+    import typer
+
+    from console.cli import window
+
+    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+    app.callback(invoke_without_command=True)(window.run)
     for found in pkgutil.iter_modules(__path__):
         module, name = importlib.import_module(f"{__name__}.{found.name}"), found.name.rstrip("_")
         if hasattr(module, "app"):
             app.add_typer(module.app, name=name)
-        elif module not in (common, window):
+        elif hasattr(module, "run") and module is not window:
             app.command(name)(module.run)
-
-
-_add_commands()
+    return app
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -36,9 +41,9 @@ def main(arguments: list[str] | None = None) -> None:
     i18n.set_language(Settings.load().language or i18n.system_language())
     try:
         if not (sys.argv[1:] if arguments is None else arguments):
-            window.open_window(None)  # typer is slow to start, and there is nothing to parse
+            open_window(None)  # typer is slow to start, and there is nothing to parse
             sys.exit(0)
-        app(arguments, prog_name="honbu")
+        commands()(arguments, prog_name="honbu")
     except HonbuError as error:
         print(f"honbu: {error}", file=sys.stderr)
         sys.exit(2)

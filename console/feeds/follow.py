@@ -3,13 +3,16 @@
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from enum import Enum
+from typing import TYPE_CHECKING
 
 from console import times
-from console.feeds.pull import FeedPuller
 from console.i18n import N_, _
 from console.polling import Poller, Pollers
 from console.store import Store
 from console.store.feeds import Feed
+
+if TYPE_CHECKING:
+    from console.feeds.pull import FeedPuller
 
 _REFUSALS_MATTER_FOR = timedelta(hours=24)
 
@@ -31,7 +34,7 @@ class FeedHealth:
     problems: tuple[str, ...] = ()
 
 
-def health_after_pull(store: Store, name: str, puller: FeedPuller) -> FeedHealth:
+def health_after_pull(store: Store, name: str, puller: "FeedPuller") -> FeedHealth:
     feed, now = store.feeds.get(name), times.now()
     problems = puller.problems
     if refusals := [r for r in store.feeds.refusals(name) if now - r.at < _REFUSALS_MATTER_FOR]:
@@ -63,6 +66,8 @@ class FeedFollowing(Pollers[Feed, FeedHealth]):
 
 class _Follower(Poller[FeedHealth]):
     def __init__(self, store: Store, feed: Feed, poll_seconds: float) -> None:
+        from console.feeds.pull import FeedPuller  # slow to import, and most stores have no feed
+
         self._store = store
         self._puller = FeedPuller(store, feed)
         health = FeedHealth(feed, FeedState.CONNECTING, feed.last_contact)

@@ -13,6 +13,7 @@ from PySide6.QtCore import QCoreApplication, QTimer
 from console.ui.jobs import Job
 
 _TICK_MILLISECONDS = 100
+_STARTING_MILLISECONDS = 3000
 _SHORT_SECONDS = 0.015
 _OLD_EVERY_SECONDS = 30
 _ALL_EVERY_SECONDS = 3600
@@ -28,12 +29,15 @@ class Collector(QTimer):
         self._all_due = time.monotonic() + _ALL_EVERY_SECONDS
         self.timeout.connect(self._collect)
         gc.disable()
-        gc.freeze()  # the modules
-        self.start()
+        QTimer.singleShot(_STARTING_MILLISECONDS, self, self._begin)
 
     def collect_all_soon(self) -> None:
         """Much that was set aside has been let go of, as when a window closes."""
         self._all_due = time.monotonic() + 2
+
+    def _begin(self) -> None:
+        gc.freeze()  # the modules, the window and the first picture
+        self.start()
 
     def _collect(self) -> None:
         now = time.monotonic()

@@ -19,6 +19,7 @@ from console.ui.map.base_map import BaseMap
 from console.ui.map.overlay import Overlay
 
 _REFRESH_MILLISECONDS = 1000  # for the clock, and for what other programs write
+_HEAD_START_SECONDS = 0.5  # for the markers to be drawn before the roads compete with them
 _CALM_MILLISECONDS = 300  # a burst of our own writes is shown no more often than this
 
 
@@ -201,8 +202,12 @@ class Session(QObject):
         if not (before and is_same_time and before.views == picture.views):
             self.picture_changed.emit()
         if any(each.is_loading for each in picture.views.values()) and not self._slow_job.is_busy:
-            self._slow_job.submit(lambda: self._loader.catch_up(picture))
+            self._slow_job.submit(lambda: self._catch_up(picture))
         self.ticked.emit()
+
+    def _catch_up(self, picture: Picture) -> None:
+        if not self._slow_job.stop.wait(_HEAD_START_SECONDS):
+            self._loader.catch_up(picture)
 
     def _fail(self, cause: str) -> None:
         self.failure = cause

@@ -3,7 +3,6 @@
 import functools
 import math
 
-import qtawesome
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import (
     QColor,
@@ -17,6 +16,7 @@ from PySide6.QtGui import (
     QTransform,
 )
 
+from console.layers import glyphs
 from console.layers.subject import Shape, State, Subject
 from console.ui import theme
 
@@ -113,6 +113,19 @@ def subject_icon(subject: Subject) -> QIcon:
     )
 
 
+@functools.lru_cache(maxsize=256)
+def glyph_icon(name: str, colour: str) -> QIcon:
+    made = QIcon()
+    for side in (16, 18, 20, 32, 40, 64):
+        image = blank_image(side, side, 1)
+        with QPainter(image) as painter:
+            painter.setFont(theme.glyph_font(round(side * 0.9)))
+            painter.setPen(QColor(colour))
+            painter.drawText(image.rect(), Qt.AlignmentFlag.AlignCenter, glyphs.character(name))
+        made.addPixmap(QPixmap.fromImage(image))
+    return made
+
+
 def road_colour(state: State, colours: theme.Theme) -> QColor:
     """On dark land the greater road must be the lighter one."""
     colour = QColor(state.colour)
@@ -154,12 +167,10 @@ def _draw(painter: QPainter, state: State, old: bool) -> None:
         pen.setDashPattern([3.2, 0.9])
         painter.strokePath(outline, pen)
     if state.glyph:
-        painter.setFont(qtawesome.font("mdi6", 13))
+        painter.setFont(theme.glyph_font(13))
         painter.setPen(colour if old else PAPER)
         box = QRectF(-10, -10 + 2 * (state.shape == "triangle"), 20, 20)
-        painter.drawText(
-            box, Qt.AlignmentFlag.AlignCenter, qtawesome.charmap(f"mdi6.{state.glyph}")
-        )
+        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, glyphs.character(state.glyph))
 
 
 def _outline(shape: Shape) -> QPainterPath:

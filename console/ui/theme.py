@@ -2,12 +2,14 @@
 
 import functools
 from dataclasses import asdict, dataclass
+from pathlib import Path
 from string import Template
 
 import pylopdf_fonts_jp
 from PySide6.QtGui import QColor, QFont, QFontDatabase, QPalette
 from PySide6.QtWidgets import QApplication
 
+from console.layers import glyphs
 from console.paths import RESOURCES
 
 
@@ -50,9 +52,20 @@ def current() -> Theme:
 
 
 @functools.cache
+def _family(path: Path) -> str:
+    return QFontDatabase.applicationFontFamilies(QFontDatabase.addApplicationFont(str(path)))[0]
+
+
+@functools.cache
 def font_family() -> str:
-    number = QFontDatabase.addApplicationFont(str(pylopdf_fonts_jp.sans_path()))
-    return QFontDatabase.applicationFontFamilies(number)[0]
+    return _family(pylopdf_fonts_jp.sans_path())
+
+
+@functools.cache
+def glyph_font(pixels: int) -> QFont:
+    made = QFont(_family(glyphs.font_path()))
+    made.setPixelSize(pixels)
+    return made
 
 
 def font(pixels: int = 13, *, bold: bool = False) -> QFont:
@@ -93,5 +106,6 @@ def apply(application: QApplication, name: str) -> None:
         palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(theme.coast))
     application.setStyle("Fusion")
     application.setFont(font())
+    glyph_font(13)  # fonts must be added on this thread
     application.setPalette(palette)
     application.setStyleSheet(sheet)

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 import typer
 
-from console.cli import app
+from console.cli import commands
 from console.server import Server
 from tests.reports import gauge, hospital, insert, put, regulation, road, status
 
@@ -211,5 +211,5 @@ def test_every_command_and_option_is_documented():
             yield from words(inner, f"{prefix} {name}")
 
     assert [
-        each for each in words(typer.main.get_command(app), "honbu") if each not in manual
+        each for each in words(typer.main.get_command(commands()), "honbu") if each not in manual
     ] == []

@@ -206,6 +206,8 @@ def test_the_window_opens_without_the_slow_libraries():
         "openpyxl",
         "pyogrio",
         "pyqtgraph",
+        "qtawesome",
+        "typer",
         "requests",
         "scipy",
         "zeroconf",
