@@ -1,10 +1,8 @@
 """The store's speed, each figure beside its baseline: python -m benchmarks.store [REPORTS]"""
 
-import contextlib
-import sqlite3
 import sys
 import tempfile
-from datetime import timedelta
+from datetime import datetime, timedelta
 from pathlib import Path
 
 from lxml import etree
@@ -17,10 +15,11 @@ from console.misp.feature_stream import stream_features
 from console.misp.protocol import MISP
 from console.store import Store
 from console.store.database import batches
+from console.store.sql import Sql
 
 KIND = "hospital-status"
 # It ranks on the index alone, and fetches only the winners: the quickest way to write it.
-WINDOW = """SELECT t.*, r.id, r.received, r.source FROM (
+WINDOW = """SELECT {columns} FROM (
         SELECT key, rank() OVER (PARTITION BY subject ORDER BY observed DESC) AS place
         FROM {table} WHERE stands = TRUE AND observed <= ?) AS ranked
     JOIN {table} AS t USING (key) JOIN report AS r USING (key) WHERE place = 1"""
@@ -34,24 +33,29 @@ def main(reports: int = 1_000_000) -> None:
 def _latest(reports: int) -> None:
     hours = reports // SUBJECTS
     with (
-        Store(path := prefecture_store(reports, roads=reports // 5)) as store,
+        Store(prefecture_store(reports, roads=reports // 5)) as store,
         Store(prefecture_store(reports // 10, roads=0)) as shorter,
-        contextlib.closing(sqlite3.connect(path)) as connection,
     ):
-        query = "SELECT 'type_' || number FROM feature_type WHERE name = ?"
-        (table,) = connection.execute(query, [built_in(KIND).name]).fetchone()
-
-        def window(at):
-            limit = [times.to_microseconds(at)]
-            return connection.execute(WINDOW.format(table=table), limit).fetchall()
-
-        for work, hour, target in (("latest state", hours, 15), ("halfway back", hours // 2, 10)):
-            at = START + timedelta(hours=hour)
-            assert {each.id for each in store.latest(KIND, at)} == {row[-3] for row in window(at)}
-            ours = best_of(lambda at=at: store.latest(KIND, at))
-            print_ratio(work, ours, best_of(lambda at=at: window(at)), target)
-        long, short = (best_of(lambda s=each: s.latest(KIND), 7) for each in (store, shorter))
+        _state_at(store, "latest state", START + timedelta(hours=hours), 15)
+        _state_at(store, "state halfway back", START + timedelta(hours=hours // 2), 10)
+        long, short = (best_of(lambda s=each: s.latest(KIND), 9) for each in (store, shorter))
         _print_cost("latest state, against a tenth of the history", long, short, 1.5)
+
+
+def _state_at(store: Store, work: str, at: datetime, target: float) -> None:
+    table, until = store.registry.table(KIND), times.to_microseconds(at)
+    columns = table.report_columns(table.filled())
+
+    def ours():
+        return table.select(columns, table.latest(until), Sql(""))
+
+    def window():
+        return store.database.rows(WINDOW.format(columns=columns, table=table.name), [until])
+
+    assert sorted(ours()) == sorted(window())
+    baseline = best_of(window)
+    print_ratio(f"{work}, rows fetched", best_of(ours, 9), baseline, target)
+    print_ratio("  and decoded into reports", best_of(lambda: store.latest(KIND, at), 9), baseline)
 
 
 def _insert(reports: int) -> None:

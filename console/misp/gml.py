@@ -1,7 +1,9 @@
 """Geometry in GML. Reads versions 2 and 3.1, and writes version 2."""
 
+import functools
+import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import shapely
@@ -11,7 +13,7 @@ from shapely.geometry.base import BaseGeometry, BaseMultipartGeometry
 
 from console.geo.crs import CrsError, ReferenceSystem
 from console.misp.protocol import GML, MispError, qualified
-from console.safe_xml import Element, all_at, first_at, local_name, text_at
+from console.safe_xml import Element, all_at, local_name, text_at
 
 Coordinates = NDArray[np.float64]
 
@@ -33,21 +35,24 @@ _MEMBERS = {
 GEOMETRY_NAMES = frozenset(
     {"Point", "LineString", "LinearRing", "Curve", "Polygon", "Surface", *_BOXES, *_COLLECTIONS}
 )
-_ENCLOSING_SYSTEMS = (
+_ENCLOSING_SYSTEMS = etree.XPath(
     "ancestor::*[position() < 4]/*[1][local-name() = 'boundedBy']/*/@srsName"
-    " | ancestor::*[local-name() = 'Insert']/@srsName"
+    " | ancestor::*[local-name() = 'Insert']/@srsName",
+    smart_strings=False,
 )
 _WITH_HEIGHT = ("6697", "4979", "6667")  # EPSG codes
+_LON_LAT = ReferenceSystem()
+_system_named = functools.lru_cache(maxsize=64)(ReferenceSystem.named)
 _DECIMALS = 7  # about a centimetre
 
 
 def read_geometry(element: Element, override: ReferenceSystem | None = None) -> BaseGeometry:
     """A valid geometry in longitude, latitude. `override` wins over any srsName."""
-    if not element.get("srsName") and (outer := element.xpath(_ENCLOSING_SYSTEMS)):
+    if not element.get("srsName") and (outer := _ENCLOSING_SYSTEMS(element)):
         # Written in, as the feature may be parted from its envelope.
         element.set("srsName", outer[-1])
     try:
-        geometry = _read(element, override, ReferenceSystem())
+        geometry = _read(element, override, _LON_LAT)
     except (ValueError, TypeError, IndexError, CrsError, shapely.errors.ShapelyError) as error:
         raise MispError(f"bad gml:{local_name(element)}: {str(error).strip()}") from error
     if local_name(element) == "Point" or geometry.is_valid:
@@ -62,7 +67,7 @@ def _read(
     # A simple geometry may name its system as deep as its ring or its positions.
     named_in = [element] if name in _COLLECTIONS else element.iter()
     srs_name = next(filter(None, reversed([each.get("srsName") for each in named_in])), None)
-    system: ReferenceSystem = override or (ReferenceSystem.named(srs_name) if srs_name else outer)
+    system: ReferenceSystem = override or (_system_named(srs_name) if srs_name else outer)
     if name in _COLLECTIONS:
         members = [member for member in element if "Member" in local_name(member)]
         parts = [_read(part, override, system) for member in members for part in member]
@@ -76,9 +81,9 @@ def _simple(element: Element, name: str) -> BaseGeometry:
     if name == "Point":
         if len(xy := _coordinates(element)) != 1:
             raise ValueError(f"a point has one position, not {len(xy)}")
-        return shapely.Point(xy[0])
+        return cast(BaseGeometry, shapely.points(xy[0]))
     if name in ("LineString", "LinearRing"):
-        return shapely.LineString(_coordinates(element))
+        return cast(BaseGeometry, shapely.linestrings(_coordinates(element)))
     if name == "Curve":
         segments = all_at(element, "segments/LineStringSegment")
         if len(segments) != len(all_at(element, "segments/*")):
@@ -104,12 +109,13 @@ def _polygon(element: Element) -> shapely.Polygon:
 
 
 def _coordinates(element: Element) -> Coordinates:
-    if (listed := first_at(element, "coordinates")) is not None:
+    children = {local_name(child): child for child in reversed(element)}
+    if (listed := children.get("coordinates")) is not None:
         rows = _coordinate_tuples(listed)
-    elif (listed := first_at(element, "posList")) is not None:
+    elif (listed := children.get("posList")) is not None:
         size = _dimension(listed)
-        numbers = (listed.text or "").split()
-        rows = [numbers[start : start + size] for start in range(0, len(numbers), size)]
+        words = (listed.text or "").split()
+        rows = [words[start : start + size] for start in range(0, len(words), size)]
     else:
         rows = [
             [text_at(child, "X"), text_at(child, "Y")]
@@ -118,12 +124,12 @@ def _coordinates(element: Element) -> Coordinates:
             for child in element
             if local_name(child) in ("coord", "pos", "lowerCorner", "upperCorner")
         ]
-    if not rows or any(len(row) not in (2, 3) for row in rows):
+    if not rows or not set(map(len, rows)) <= {2, 3}:
         raise ValueError("each position needs two or three numbers")
-    xy = np.array([row[:2] for row in rows], dtype=np.float64)
-    if not np.isfinite(xy).all():
+    numbers = [float(number) for row in rows for number in row[:2]]
+    if not all(map(math.isfinite, numbers)):
         raise ValueError("a coordinate is not a finite number")
-    return xy
+    return np.array(numbers).reshape(-1, 2)
 
 
 def _dimension(positions: Element) -> int:
@@ -143,9 +149,11 @@ def _coordinate_tuples(element: Element) -> list[list[str]]:
     )
     text = (element.text or "").strip()
     if gap.isspace():
-        tuples = comma.join(part.strip() for part in text.split(comma)).split()
+        tuples = comma.join(map(str.strip, text.split(comma))).split()
     else:
         tuples = [part.strip() for part in text.split(gap) if part.strip()]
+    if decimal == ".":
+        return [each.split(comma) for each in tuples]
     return [[number.replace(decimal, ".") for number in each.split(comma)] for each in tuples]
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
+from typing import Any, Final
 
 from shapely.geometry.base import BaseGeometry
 
@@ -10,16 +10,16 @@ from console.misp.feature import Values
 from console.misp.feature_type import FeatureType
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False)  # Final and not frozen, which is five times as slow to make
 class Report:
-    type: FeatureType
-    id: str
-    subject: str
-    observed: datetime | None  # None is a report of unknown age
-    received: datetime
-    source: str
-    stands: bool  # false once a Delete or Update has withdrawn it
-    values: Values
+    type: Final[FeatureType]
+    id: Final[str]
+    subject: Final[str]
+    observed: Final[datetime | None]  # None is a report of unknown age
+    received: Final[datetime]
+    source: Final[str]
+    stands: Final[bool]  # false once a Delete or Update has withdrawn it
+    values: Final[Values]
 
     @property
     def geometry(self) -> BaseGeometry | None:

@@ -23,6 +23,8 @@ from console.store.errors import (
 from console.store.location import Location
 
 _APPLICATION_ID = int.from_bytes(b"HNBU")
+# The system's cache serves reads nearly as well. A large write must not spill the index of ids.
+_READING_CACHE, _WRITING_CACHE = "PRAGMA cache_size = -6000", "PRAGMA cache_size = -64000"
 _PAGES_AT_ONCE = 2048
 _READ_ONLY = N_("the file or its folder is read-only")
 _DAMAGE = {sqlite3.SQLITE_NOTADB: NOT_A_STORE, sqlite3.SQLITE_CORRUPT: N_("the file is damaged")}
@@ -158,7 +160,7 @@ class SqliteDatabase(Database):
         try:
             connection.execute("PRAGMA synchronous = EXTRA")  # durable once acknowledged
             connection.execute("PRAGMA fullfsync = ON")  # on macOS too
-            connection.execute("PRAGMA cache_size = -32000")
+            connection.execute(_READING_CACHE)
             connection.execute(f"PRAGMA journal_size_limit = {64 * 2**20}")
         except sqlite3.Error:
             connection.close()
@@ -176,7 +178,14 @@ class SqliteDatabase(Database):
     def _begin(self, connection: sqlite3.Connection, write: bool) -> None:
         if write and self.is_read_only:
             raise StoreError(self.location, _(_READ_ONLY))
+        if write:
+            connection.execute(_WRITING_CACHE)
         connection.execute("BEGIN IMMEDIATE" if write else "BEGIN")
+
+    def _commit(self, connection: sqlite3.Connection) -> None:
+        connection.commit()
+        if self._thread.writes:
+            connection.execute(_READING_CACHE)
 
     def _explaining(self) -> contextlib.AbstractContextManager[None]:
         return _explaining(self.location)

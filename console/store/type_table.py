@@ -63,7 +63,7 @@ class TypeTable:
             self.database.define(statement)
         self.database.set_meta(self.name, "[]")
 
-    def _filled(self) -> list[str]:
+    def filled(self) -> list[str]:
         """The properties that some report has. Most have none, and fetching NULLs is not free."""
         noted = self.database.meta(self.name)
         return json.loads(noted) if noted else list(self._positions)
@@ -91,7 +91,7 @@ class TypeTable:
         """Each row is a key, its feature and whether it stands."""
         keys, features, stands = zip(*rows, strict=True)
         values = [each.values for each in features]
-        given, filled = set[str]().union(*values), set(self._filled())
+        given, filled = set[str]().union(*values), set(self.filled())
         if not given <= filled:
             paths = sorted(given | filled, key=self._positions.__getitem__)
             self.database.set_meta(self.name, json.dumps(paths))
@@ -197,13 +197,15 @@ class TypeTable:
     def reports(self, where: Sql, tail: Sql = Sql("")) -> list[Report]:  # noqa: B008 (immutable)
         reports: list[Report] = []
         with self.database.transaction():
-            paths = self._filled()
-            columns = "".join(f", t.p{self._positions[path]}" for path in paths)
-            head = f"r.id, t.subject, t.observed, r.received, r.source, t.stands{columns}"
+            paths = self.filled()
             # In runs, so that raw rows do not pile up and no one call keeps other threads waiting.
-            for rows in batches(self._selected(head, where, tail), 2000):
+            for rows in batches(self._selected(self.report_columns(paths), where, tail), 2000):
                 reports += decoded(self.type, paths, rows)
         return reports
+
+    def report_columns(self, paths: Sequence[str]) -> str:
+        columns = "".join(f", t.p{self._positions[path]}" for path in paths)
+        return f"r.id, t.subject, t.observed, r.received, r.source, t.stands{columns}"
 
     def select(self, columns: str, where: Sql, tail: Sql) -> list[Any]:
         with self.database.transaction():
