@@ -17,11 +17,12 @@ from console.layers.subject import Subject
 from console.layers.view import LayerView
 from console.misp import filters as f
 from console.misp.audience import PUBLIC, Audience
+from console.misp.catalogue import Catalogue
+from console.misp.feature_type import FeatureType
 from console.store import Report, Store
 
 log = logging.getLogger(__name__)
 
-_COUNTING = replace(PUBLIC, personal=True)
 _READERS = ("history", "latest", "undated")
 # What a store tells without any report's content. `xml` is for bulletins, which are public.
 _HARMLESS = ("catalogue", "is_drill", "now", "revisions", "schema_version", "snapshot", "xml")
@@ -39,7 +40,6 @@ class _Screen:
     def __init__(self, store: Store, audience: Audience) -> None:
         self._store = store
         self._audience = audience
-        self._people = {each.kind for each in store.catalogue if each.is_personal}
 
     def __getattr__(self, name: str) -> Any:
         found = getattr(self._store, name)
@@ -63,22 +63,25 @@ class _Screen:
         return replace(query, filter=self._audience.narrow(feature_type, query.filter))
 
     def _seen(self, type_name: str, read: Callable[[], Iterable[Report]]) -> list[Report]:
-        """Without their personal properties, among which is any that points to a person."""
+        """Without their personal properties."""
         feature_type = self._store.catalogue.find(type_name)
         if not self._audience.sees_type(feature_type):
             return []
         seen = [each for each in read() if self._audience.sees(feature_type, each.values)]
-        hidden = {
-            path
-            for path, each in feature_type.properties.items()
-            if each.is_personal or self._people.intersection(each.refers)
-        }
+        hidden = personal_paths(self._store.catalogue, feature_type)
         if self._audience.personal or not hidden:
             return seen
         return [
             replace(each, values={k: v for k, v in each.values.items() if k not in hidden})
             for each in seen
         ]
+
+
+def personal_paths(catalogue: Catalogue, feature_type: FeatureType) -> set[str]:
+    """The properties that are marked so, and those that point to a person."""
+    people = {each.kind for each in catalogue if each.is_personal}
+    pointers = (p.path for p in feature_type.properties.values() if people.intersection(p.refers))
+    return {*feature_type.personal_paths, *pointers}
 
 
 def public_layers(store: Store) -> list[Layer]:
@@ -89,14 +92,18 @@ def public_layers(store: Store) -> list[Layer]:
     ]
 
 
-def public_picture(store: Store, layers: Iterable[Layer], at: datetime | None) -> PublicPicture:
-    screen, views, withheld = cast(Store, _Screen(store, PUBLIC)), {}, {}
+def public_picture(
+    store: Store, layers: Iterable[Layer], at: datetime | None, audience: Audience = PUBLIC
+) -> PublicPicture:
+    screen, views, withheld = cast(Store, _Screen(store, audience)), {}, {}
     with store.snapshot():
         moment = Moment(screen, at or store.now(), at is None, boundaries_of(screen))
         for layer in layers:
             try:
-                restricted = _restricted(store, layer, at)
-                subjects = (s for s in _subjects(store, layer, moment) if s.id not in restricted)
+                restricted = _restricted(store, layer, at, audience)
+                subjects = (
+                    s for s in _subjects(store, layer, moment, audience) if s.id not in restricted
+                )
                 views[layer.kind] = LayerView(layer, tuple(subjects))
                 withheld[layer.kind] = len(restricted)
             except Exception as error:
@@ -106,19 +113,19 @@ def public_picture(store: Store, layers: Iterable[Layer], at: datetime | None) -
     return PublicPicture(Picture(moment, views, None, is_empty), withheld)
 
 
-def _restricted(store: Store, layer: Layer, at: datetime | None) -> set[str]:
+def _restricted(store: Store, layer: Layer, at: datetime | None, audience: Audience) -> set[str]:
     """These are left out whole: what is public about them is no longer the latest."""
     name = layer.sources[-1]
-    if not store.count(f.Query(name, f.Not(PUBLIC.narrow(store.catalogue.find(name))))):
+    if not store.count(f.Query(name, f.Not(audience.narrow(store.catalogue.find(name))))):
         return set()
-    return {r.subject for r in store.latest(name, at) if not PUBLIC.sees(r.type, r.values)}
+    return {r.subject for r in store.latest(name, at) if not audience.sees(r.type, r.values)}
 
 
-def _subjects(store: Store, layer: Layer, moment: Moment) -> list[Subject]:
+def _subjects(store: Store, layer: Layer, moment: Moment, audience: Audience) -> list[Subject]:
     subjects = layer.load(moment)
     if not any(store.catalogue.find(each).is_personal for each in layer.sources):
         return subjects
-    counting = replace(moment, store=cast(Store, _Screen(store, _COUNTING)))
+    counting = replace(moment, store=cast(Store, _Screen(store, replace(audience, personal=True))))
     counted = {each.id: each for each in layer.load(counting)}
     return [_with_counts(each, counted.get(each.id, each)) for each in subjects]
 

@@ -12,6 +12,7 @@ from console.geo import gazetteer
 from console.geo.boundaries import Boundaries, full_name
 from console.geo.misplaced import misplaced
 from console.i18n import N_, _
+from console.layers.layer import Layer
 from console.layers.picture import Picture
 from console.layers.records import placing_reports, precision_of
 from console.layers.subject import Subject
@@ -69,7 +70,7 @@ class Reviewer:
         self._found = {
             view: self._found[view] if view in self._found else self._doubtful(view, boundaries)
             for view in picture.views.values()
-            if view.layer.drawn and view.subjects and can_place(view.subjects[0])
+            if view.subjects and can_place(view.layer, view.subjects[0])
         }
         accepted = self._store.memos.all(_ACCEPTED)
         cases = [
@@ -95,9 +96,9 @@ class Reviewer:
         return self._reasons[report.id]
 
 
-def can_place(subject: Subject) -> bool:
+def can_place(layer: Layer, subject: Subject) -> bool:
     """Not a road, an epicentre or a forecast, whose geometry is not ours to correct."""
-    if subject.state.shape == "line":
+    if not layer.drawn or subject.state.shape == "line":
         return False
     types = [each.type for each in placing_reports(subject)[:1]]
     return subject.kind == "hospital" or any(

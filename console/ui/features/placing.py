@@ -58,7 +58,8 @@ class Placing(QObject):
             self.panel.ask_about(subject)
 
     def _offers(self, subject: Subject) -> Iterator[Action]:
-        if can_place(subject):
+        picture = self._session.picture
+        if picture and can_place(picture.views[subject.kind].layer, subject):
             text = _("Correct its position") if subject.geometry else _("Place it on the map")
             yield Action(text, lambda: self.open(subject), self._session.is_live)
 
