@@ -69,6 +69,7 @@ def stalls(shared: Path, home: Path, scale: float) -> None:
                 )
                 _settle(window)
             store.links.remove(link.name)
+            pause(2)
         with _heartbeat("solving, with the road graph built first"):
             window.show_panel(window.dispatch)
             run_until(lambda: window.dispatch.board or window.dispatch.failure.isVisible())

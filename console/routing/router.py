@@ -168,6 +168,7 @@ class Reach:
         self._router = router
         self._origin = origin
         self._tree = tree
+        self._routes: dict[Point, Route] = {}  # traced when first asked for
 
     def travel(self, destination: Point) -> Travel:
         return self.travels([destination])[0]
@@ -223,13 +224,18 @@ class Reach:
         if math.isinf(weight):
             islands = {network.islands[network.tail[each.edge]] for each in (start, goal)}
             return Travel(math.inf, unconnected=len(islands) > 1)
+
+        def route() -> Route:
+            if destination not in self._routes:
+                legs = self._legs(network, tree, goal, entry)
+                self._routes[destination] = self._route(network, legs, destination, access)
+            return self._routes[destination]
+
         return Travel(
             weight % _AVOIDANCE + _straight_minutes(access),
             estimated=is_partial,
             risky=weight >= _AVOIDANCE,
-            route=lambda: self._route(
-                network, self._legs(network, tree, goal, entry), destination, access
-            ),
+            route=route,
         )
 
     def _legs(

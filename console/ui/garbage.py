@@ -4,8 +4,10 @@ Python would collect on whichever thread is running, and Qt objects must die on 
 through a prefecture's million live objects would stall the window, so they are set aside.
 """
 
+import ctypes
 import functools
 import gc
+import sys
 import time
 
 from PySide6.QtCore import QCoreApplication, QTimer
@@ -17,6 +19,7 @@ _STARTING_MILLISECONDS = 3000
 _SHORT_SECONDS = 0.015
 _OLD_EVERY_SECONDS = 30
 _ALL_EVERY_SECONDS = 3600
+_M_MMAP_THRESHOLD, _M_ARENA_MAX = -3, -8
 
 
 class Collector(QTimer):
@@ -29,6 +32,7 @@ class Collector(QTimer):
         self._all_due = time.monotonic() + _ALL_EVERY_SECONDS
         self.timeout.connect(self._collect)
         gc.disable()
+        _share_freed_memory()
         QTimer.singleShot(_STARTING_MILLISECONDS, self, self._begin)
 
     def collect_all_soon(self) -> None:
@@ -56,6 +60,13 @@ class Collector(QTimer):
 def collector() -> Collector:
     """The first call takes over from Python."""
     return Collector()
+
+
+def _share_freed_memory() -> None:
+    """glibc keeps what each thread frees for that thread, and our work moves from thread to thread."""
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(_M_ARENA_MAX, 1)
+        mallopt(_M_MMAP_THRESHOLD, 2**21)
 
 
 def _seconds_to_collect(generation: int) -> float:

@@ -1,5 +1,6 @@
 """One open store, and what the window is showing of it. Panels talk to each other only through this."""
 
+import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import datetime
@@ -20,7 +21,7 @@ from console.ui.map.overlay import Overlay
 
 _REFRESH_MILLISECONDS = 1000  # for the clock, and for what other programs write
 _HEAD_START_SECONDS = 0.5  # for the markers to be drawn before the roads compete with them
-_CALM_MILLISECONDS = 300  # a burst of our own writes is shown no more often than this
+_LEAST_REST_SECONDS, _LONGEST_REST_SECONDS = 0.3, 2.0
 
 
 @dataclass(frozen=True)
@@ -83,8 +84,9 @@ class Session(QObject):
         self._slow_job.done.connect(lambda: self.refresh())
         self._slow_job.failed.connect(self._fail)
         self._is_behind = False
-        self._calm = QTimer(self, singleShot=True, interval=_CALM_MILLISECONDS)
-        self._calm.timeout.connect(self._on_calm)
+        self._began = 0.0
+        self._calm = QTimer(self, singleShot=True)
+        self._calm.timeout.connect(self._renew_if_behind)
         self._written.connect(self._on_written, Qt.ConnectionType.QueuedConnection)
         self._timer = QTimer(self, interval=_REFRESH_MILLISECONDS)
         self._timer.timeout.connect(self._tick)
@@ -122,7 +124,7 @@ class Session(QObject):
         self.feeds.retry_now()
 
     def refresh(self) -> None:
-        at, loader = self.at, self._loader
+        at, loader, self._began = self.at, self._loader, time.monotonic()
         self._job.submit(lambda: (loader.load(at, hurry=True), loader.live_view("bulletin")))
 
     def set_time(self, at: datetime | None) -> None:
@@ -179,23 +181,28 @@ class Session(QObject):
 
     def _on_written(self) -> None:
         self._is_behind = True
-        if not self._calm.isActive():
-            self._on_calm()
+        self._renew_if_behind()
 
-    def _on_calm(self) -> None:
-        if self._is_behind and self._is_following:
+    def _renew_if_behind(self) -> None:
+        if (
+            self._is_behind
+            and self._is_following
+            and not (self._job.is_busy or self._calm.isActive())
+        ):
             self._is_behind = False
-            self._calm.start()
             self.refresh()
 
     def _tick(self) -> None:
-        if not self._job.is_busy:
+        if not (self._job.is_busy or self._calm.isActive()):
             self.refresh()
         self.ticked.emit()
 
     def _take(self, picture: Picture, bulletins: LayerView) -> None:
         before, self.picture, self.failure = self.picture, picture, ""
         self.live_bulletins = bulletins.subjects
+        # While reports pour in, rest for as long as that took, so that the window stays usable.
+        rest = min(time.monotonic() - self._began, _LONGEST_REST_SECONDS)
+        self._calm.start(round(1000 * max(rest, _LEAST_REST_SECONDS * self._is_behind)))
         self.follow_sources()
         is_same_time = before and before.moment.is_live and picture.moment.is_live
         is_same_time = is_same_time or (before and before.moment.time == picture.moment.time)

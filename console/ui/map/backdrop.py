@@ -23,7 +23,11 @@ _OUTLINES_ARE_TRUE_TO_ZOOM = 10.5  # closer in, they would contradict a base map
 
 def backdrop_of(scene: Scene, layers: Sequence[LayerShapes], earlier: Backdrop | None) -> Backdrop:
     """Most reports change only a marker, and then the earlier backdrop still holds."""
-    content = replace(scene, views=()), scene.shaded, [e.linework for e in layers if e.linework]
+    content = (
+        replace(scene, views=(), paths=()),
+        scene.shaded,
+        [e.linework for e in layers if e.linework],
+    )
     if earlier and earlier.content == content:
         return earlier
     image = symbols.blank_image(scene.viewport.width, scene.viewport.height, scene.ratio)

@@ -116,7 +116,7 @@ class MapCanvas(QWidget):
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painting.paint_labels(painter, frame, viewport)
         painting.paint_markers(painter, frame, viewport, major=False)
-        painting.paint_paths(painter, viewport, (path for each in overlays for path in each.paths))
+        painting.paint_paths(painter, frame, viewport)
         painting.paint_markers(painter, frame, viewport, major=True)
         if selection := self.session.selection:
             painting.paint_selection(painter, frame, viewport, selection)
@@ -166,6 +166,7 @@ class MapCanvas(QWidget):
             if selection and selection.patches and selection.kind in {"bulletin"} - session.hidden
             else None,
             session.base_map.tiles,
+            tuple(path for each in session.overlays.values() for path in each.paths),
         )
         if self._job.is_busy or not self.frame or self.frame.scene != scene:
             self._job.submit(lambda: self._make(scene))

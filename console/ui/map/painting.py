@@ -5,37 +5,43 @@ from collections.abc import Iterable
 import numpy as np
 import shapely
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtGui import QColor, QImage, QPainter
 
 from console.geo import mercator
 from console.layers.subject import Subject
 from console.ui import symbols, theme
 from console.ui.map.labels import text_image
-from console.ui.map.overlay import Path, Pin
+from console.ui.map.overlay import Pin
 from console.ui.map.pens import pen, stroke
 from console.ui.map.scene import Frame
 from console.ui.map.viewport import Viewport
 
 
 def paint_backdrop(painter: QPainter, frame: Frame, viewport: Viewport) -> None:
-    drawn = frame.scene.viewport
-    west, south, east, north = drawn.bounds
-    (left, top), (right, bottom) = viewport.to_screen(np.array([[west, north], [east, south]]))
-    if left > 0 or top > 0 or right < viewport.width or bottom < viewport.height:
-        # What is not drawn yet must not look like sea.
-        painter.fillRect(0, 0, viewport.width, viewport.height, QColor(frame.scene.theme.window))
-    if drawn.zoom == viewport.zoom:
-        painter.drawImage(round(left), round(top), frame.backdrop.image)
+    whole = QRectF(0, 0, viewport.width, viewport.height)
+    if not _place_of(frame, viewport).contains(whole):  # what is not drawn must not look like sea
+        painter.fillRect(whole, QColor(frame.scene.theme.window))
+    _paint_sheet(painter, frame, viewport, frame.backdrop.image)
+
+
+def paint_paths(painter: QPainter, frame: Frame, viewport: Viewport) -> None:
+    if frame.paths:
+        _paint_sheet(painter, frame, viewport, frame.paths)
+
+
+def _paint_sheet(painter: QPainter, frame: Frame, viewport: Viewport, sheet: QImage) -> None:
+    place = _place_of(frame, viewport)
+    if frame.scene.viewport.zoom == viewport.zoom:
+        painter.drawImage(place.topLeft().toPoint(), sheet)
     else:
-        painter.drawImage(QRectF(left, top, right - left, bottom - top), frame.backdrop.image)
+        painter.drawImage(place, sheet)
 
 
-def paint_paths(painter: QPainter, viewport: Viewport, paths: Iterable[Path]) -> None:
-    for path in paths:
-        line = mercator.projected(np.array([path.line], dtype=object))
-        if not path.dashed:
-            stroke(painter, viewport, line, pen(theme.current().panel, path.width + 2.5))
-        stroke(painter, viewport, line, pen(path.colour, path.width, dashed=path.dashed))
+def _place_of(frame: Frame, viewport: Viewport) -> QRectF:
+    (left, bottom), (right, top) = viewport.to_screen(
+        np.reshape(frame.scene.viewport.bounds, (2, 2))
+    )
+    return QRectF(left, top, right - left, bottom - top)
 
 
 def on_screen(places: mercator.Points, viewport: Viewport) -> mercator.Points:

@@ -11,7 +11,7 @@ from console.geo.mercator import Points
 from console.layers.subject import Patch, Subject
 from console.layers.view import LayerView
 from console.tiles.source import TileSource
-from console.ui.map.overlay import Stroke
+from console.ui.map.overlay import Path, Stroke
 from console.ui.map.shapes import LayerShapes
 from console.ui.map.viewport import Viewport
 from console.ui.theme import Theme
@@ -32,6 +32,7 @@ class Scene:
     ratio: float  # device pixels in a pixel
     event: Subject | None = None  # a selected bulletin, whose areas are then the only ones shaded
     tiles: Tiles | None = None
+    paths: tuple[Path, ...] = ()
 
     @property
     def shaded(self) -> list[Subject]:
@@ -72,6 +73,7 @@ class Frame:
     scene: Scene
     shapes: tuple[LayerShapes, ...]  # one for each of the scene's views that has subjects
     backdrop: Backdrop
+    paths: QImage | None  # a clear sheet, which lies between the minor markers and the major
     markers: tuple[Marker, ...]  # in the order drawn
     labels: tuple[Label, ...]
     marker_places: Points  # by marker: x, y and the nudge

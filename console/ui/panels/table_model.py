@@ -10,7 +10,7 @@ from operator import is_not
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QSize, Qt
-from PySide6.QtGui import QColor
+from PySide6.QtGui import QColor, QPaintEvent
 from PySide6.QtWidgets import QTableView
 
 from console import times
@@ -206,6 +206,10 @@ class SubjectView(QTableView):
         header.setStretchLastSection(True)
         header.setHighlightSections(False)
         header.setResizeContentsPrecision(60)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """Called from here, Qt asks for its hundreds of cells without queueing for Python each time."""
+        super().paintEvent(event)
 
     def dataChanged(self, first: Index, last: Index, roles: Sequence[int] = ()) -> None:
         """Qt repaints everything for a long run of rows, even if none of them is in view."""

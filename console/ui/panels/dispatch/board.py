@@ -12,6 +12,7 @@ from console.dispatch.what_if import Gain
 from console.i18n import N_, _
 from console.layers.subject import Subject
 from console.layers.transport import PICKED_UP
+from console.operations.dispatching.decisions import routes_of
 from console.operations.dispatching.outlook import Outlook
 from console.operations.dispatching.situation import Situation
 from console.operations.dispatching.trouble import troubles
@@ -54,7 +55,10 @@ class Board:
     @classmethod
     def of(cls, situation: Situation, plan: Plan, outlook: Outlook | None = None) -> "Board":
         """Off the UI thread: checking the trips under way means routing them."""
-        return cls(situation, plan, outlook, _lines(situation, plan))
+        board = cls(situation, plan, outlook, _lines(situation, plan))
+        for trip in board.next_trips:
+            routes_of(situation, plan, trip)  # so that the map finds them traced
+        return board
 
     @cached_property
     def next_trips(self) -> list[Trip]:
