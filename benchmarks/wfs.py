@@ -146,6 +146,11 @@ def compare(work: str, queries: list[str], servers: list[Ask], before: Callable[
     print_ratio(work, *map(statistics.median, seconds), target=1)
 
 
+def next_minute() -> None:
+    """Reports age, so each minute the layer is loaded whole."""
+    time.sleep(60 - time.time() % 60)
+
+
 def main(reports: int = 1_000_000) -> None:
     if not (shutil.which("mapserv") and shutil.which("spawn-fcgi")):
         print("WFS box query: not measured; install cgi-mapserver and spawn-fcgi")
@@ -167,6 +172,9 @@ def main(reports: int = 1_000_000) -> None:
             with mapserver(folder) as theirs:
                 compare("WFS box query", queries, [ours, theirs], lambda: None)
                 compare("WFS box query, each after a new report", queries, [ours, theirs], report)
+                compare(
+                    "WFS box query, first of a minute", queries[:1], [ours, theirs], next_minute
+                )
 
 
 if __name__ == "__main__":

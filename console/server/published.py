@@ -8,8 +8,10 @@ from console.i18n import _, language
 from console.layers import all_layers
 from console.layers.layer import Layer, Moment
 from console.layers.picture import LayerView, PictureLoader
+from console.layers.public import public_picture
 from console.layers.subject import Subject
 from console.misp.audience import PUBLIC, Audience
+from console.misp.filters import Not, Query
 from console.store import Store
 
 
@@ -42,12 +44,9 @@ class Published:
         """The very same tuple for as long as the layer is unchanged."""
         key = kind, language(), audience.organisation
         with self._lock:
-            view = self._loader().live_view(kind)
-            if view.error:
-                message = _("{layer} could not be loaded; see the server's log")
-                raise UnavailableError(message.format(layer=_(view.layer.title)))
+            view = _loaded(self._loader().live_view(kind))
             if key not in self._narrowed:
-                self._narrowed[key] = _Narrowed(view.layer, audience.organisation)
+                self._narrowed[key] = _Narrowed(self.store, view.layer, audience.organisation)
             return self._narrowed[key].of(view)
 
     def _loader(self) -> PictureLoader:
@@ -60,22 +59,48 @@ class Published:
 class _Narrowed:
     """A subject that rests on a restricted report is left out: an older report would mislead."""
 
-    def __init__(self, layer: Layer, organisation: str | None) -> None:
+    def __init__(self, store: Store, layer: Layer, organisation: str | None) -> None:
+        self._store = store
         self._audience = Audience(personal=False, organisation=organisation)
         self._view = LayerView(layer)
-        self._hidden: set[int] = set()  # positions in the view
+        self._hidden: set[str] = set()
         self._seen: tuple[Subject, ...] = ()
+        self._restricted: dict[str, tuple[int, bool]] = {}  # by source, as of a revision
 
     def of(self, view: LayerView) -> tuple[Subject, ...]:
-        if view is not self._view:
-            subjects, changed = view.subjects, view.differences(self._view)
-            self._hidden.difference_update(changed)
-            self._hidden.update(
-                n for n in changed if n < len(subjects) and self._hides(subjects[n])
-            )
-            self._seen = tuple(each for n, each in enumerate(subjects) if n not in self._hidden)
-            self._view = view
+        if view is self._view:
+            return self._seen
+        subjects, layer, changed = view.subjects, view.layer, view.differences(self._view)
+        gone, fresh = (
+            [each[n] for n in changed if n < len(each)] for each in (self._view.subjects, subjects)
+        )
+        hidden = self._hidden - {each.id for each in gone} | {s.id for s in fresh if self._hides(s)}
+        if any(map(self._has_restricted, layer.sources[:-1])):
+            # They could get out by a join, so the layer is loaded again without them.
+            screened = public_picture(self._store, [layer], None, self._audience)
+            subjects = _loaded(screened.picture.views[layer.kind]).subjects
+        self._seen = (
+            tuple(each for each in subjects if each.id not in hidden) if hidden else subjects
+        )
+        self._view, self._hidden = view, hidden
         return self._seen
 
     def _hides(self, subject: Subject) -> bool:
         return not all(self._audience.sees(each.type, each.values) for each in subject.reports)
+
+    def _has_restricted(self, source: str) -> bool:
+        feature_type = self._store.catalogue.find(source)
+        if feature_type.is_personal:  # public layers only count people
+            return False
+        revision = self._store.revisions()[feature_type.name]
+        if source not in self._restricted or self._restricted[source][0] != revision:
+            unseen = Query(source, Not(self._audience.narrow(feature_type)))
+            self._restricted[source] = revision, bool(self._store.select(unseen, limit=1))
+        return self._restricted[source][1]
+
+
+def _loaded(view: LayerView) -> LayerView:
+    if view.error:
+        message = _("{layer} could not be loaded; see the server's log")
+        raise UnavailableError(message.format(layer=_(view.layer.title)))
+    return view

@@ -12,6 +12,7 @@ from lxml import etree
 from console.i18n import N_, _
 from console.layers.fields import Field
 from console.layers.layer import Layer
+from console.layers.public import personal_paths
 from console.layers.subject import Doubt, Subject
 from console.misp.catalogue import Catalogue
 from console.misp.feature_type import FeatureType
@@ -68,7 +69,7 @@ def offers_of(layers: Sequence[Layer], catalogue: Catalogue) -> list[Offer]:
     offers = []
     for layer in layers:
         sources = tuple(map(catalogue.find, layer.sources))
-        personal = {p.path for each in sources for p in each.root.descendants() if p.is_personal}
+        personal = {path for each in sources for path in personal_paths(catalogue, each)}
         fields = tuple(each for each in layer.fields if each.path not in personal)
         whole = Offer(layer.kind, PICTURE, _(layer.title), layer.kind, fields, sources)
         if registered := whole.registered:

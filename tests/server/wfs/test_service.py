@@ -243,6 +243,7 @@ def test_personal_properties_are_served_to_nobody(wfs, store):
     subject = store.catalogue.find("lifeline-damage").subject.path
     put(store, compose("lifeline-damage", {subject: "L", "householder": "秘密"}))
     assert "秘密" not in wfs.features("lifeline-damage", audience=STAFF).body.decode()
+    assert "patientId" not in wfs.types("transport")
     marked = 'name="station" xmlns:h="urn:honbu:misp:1" h:personal="true"'
     must(store, request("RegisterFeatureType", RIVER_SCHEMA.replace('name="station"', marked)))
     assert "Gauge" not in wfs.type_names(audience=STAFF)
@@ -271,6 +272,22 @@ def test_a_restricted_report_hides_its_subject_and_revives_no_older_one(wfs, sto
     assert seen == {"police": ["closed"], "": [], "fire": []}
     put(store, regulation("R", 139, 35, when="11:00"))
     assert wfs.features("road-regulation").ids == ["road-regulation.R"]
+
+
+def test_a_restricted_report_does_not_get_out_by_a_join(wfs, store):
+    asked = {"shelterId": "S", "observedAt": store.now()}
+    put(
+        store,
+        compose("shelter", asked),
+        compose("shelter-request", asked | {"requestId": "1", "title": "water"}),
+        compose(
+            "shelter-request",
+            asked | {"requestId": "2", "title": "guards", "message/permitted": ["police"]},
+        ),
+    )
+    assert wfs.features("shelter").records[0]["requested"] == "water"
+    (seen,) = wfs.features("shelter", audience=Audience(organisation="police")).records
+    assert "guards" in seen["requested"]
 
 
 @pytest.mark.back_ends("sqlite", "postgis")
