@@ -14,7 +14,7 @@ from console.errors import HonbuError
 from console.i18n import _
 from console.settings import DRILL, PROFILES, profile_store
 from console.store.database import Database, Progress, unwatched
-from console.store.errors import DamagedStoreError, StoreError
+from console.store.errors import DAMAGED, DamagedStoreError, StoreError
 from console.store.location import Location
 from console.store.sqlite import SqliteDatabase
 from console.store.store import Store
@@ -126,7 +126,7 @@ def _require_sound(copy: Path, blaming: Location) -> None:
     with contextlib.suppress(DamagedStoreError), _as_it_is(copy) as database:
         if not database.faults(quick=True):
             return
-    raise DamagedStoreError(blaming, _("the file is damaged"))
+    raise DamagedStoreError(blaming, _(DAMAGED))
 
 
 def _may_replace(path: Path, store: Store) -> bool:

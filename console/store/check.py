@@ -5,6 +5,8 @@ import itertools
 from collections.abc import Generator, Iterator, Sequence
 from typing import Any
 
+from shapely.errors import ShapelyError
+
 from console import safe_xml
 from console.errors import HonbuError
 from console.i18n import _
@@ -31,6 +33,8 @@ def faults_in(store: Store, progress: Progress = unwatched) -> list[str]:
             return store.database.faults() or list(itertools.islice(faults, _MOST_FAULTS))
     except DamagedStoreError as error:
         return [str(error.cause)]
+    except (LookupError, TypeError, ValueError, ShapelyError) as error:
+        return [_("a stored value cannot be read ({cause})").format(cause=type(error).__name__)]
 
 
 def _faults(store: Store, progress: Progress) -> Generator[str, None, None]:

@@ -5,6 +5,7 @@ from console.i18n import N_, _
 from console.store.location import Location
 
 NOT_A_STORE = N_("it is not a Honbu store")
+DAMAGED = N_("the file is damaged")
 DISK_FULL = N_("the disk is full")
 BUSY = N_(
     "a long write, such as a large import, or another program has it locked. "

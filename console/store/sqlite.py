@@ -14,6 +14,7 @@ from console.store import database, sqlite_dialect
 from console.store.database import Database, Progress, unwatched
 from console.store.errors import (
     BUSY,
+    DAMAGED,
     DISK_FULL,
     NOT_A_STORE,
     DamagedStoreError,
@@ -27,7 +28,7 @@ _APPLICATION_ID = int.from_bytes(b"HNBU")
 _READING_CACHE, _WRITING_CACHE = "PRAGMA cache_size = -6000", "PRAGMA cache_size = -64000"
 _PAGES_AT_ONCE = 2048
 _READ_ONLY = N_("the file or its folder is read-only")
-_DAMAGE = {sqlite3.SQLITE_NOTADB: NOT_A_STORE, sqlite3.SQLITE_CORRUPT: N_("the file is damaged")}
+_DAMAGE = {sqlite3.SQLITE_NOTADB: NOT_A_STORE, sqlite3.SQLITE_CORRUPT: DAMAGED}
 _CAUSES = {
     sqlite3.SQLITE_FULL: DISK_FULL,
     sqlite3.SQLITE_READONLY: _READ_ONLY,
@@ -162,8 +163,10 @@ class SqliteDatabase(Database):
             connection.execute("PRAGMA fullfsync = ON")  # on macOS too
             connection.execute(_READING_CACHE)
             connection.execute(f"PRAGMA journal_size_limit = {64 * 2**20}")
-        except sqlite3.Error:
+        except (sqlite3.Error, UnicodeDecodeError) as error:
             connection.close()
+            if isinstance(error, UnicodeDecodeError):  # SQLite quoted a garbled table definition
+                raise DamagedStoreError(self.location, _(DAMAGED)) from error
             raise
         sqlite_dialect.add_functions(connection)
         return connection

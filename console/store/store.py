@@ -15,7 +15,7 @@ from console.i18n import _
 from console.misp.catalogue import Catalogue
 from console.misp.filters import Query
 from console.store.database import Database
-from console.store.errors import StoreError
+from console.store.errors import DAMAGED, DamagedStoreError, StoreBusyError, StoreError
 from console.store.feeds import Feeds
 from console.store.filter_sql import compile_filter, compile_order
 from console.store.links import Links
@@ -52,13 +52,14 @@ class Store:
         try:
             purpose = {"purpose": "drill" if drill else "real"}
             self.is_new = self.database.migrate(create=create, meta=purpose)
-            self.registry = Registry(self.database)
-            meta = dict(self.database.rows("SELECT name, value FROM meta"))
+            with self._suspecting_damage():
+                self.registry = Registry(self.database)
+                meta = dict(self.database.rows("SELECT name, value FROM meta"))
+                self.id: str = meta["store_id"]
+                self.is_drill: bool = meta["purpose"] == "drill"
         except BaseException:
             self.close()
             raise
-        self.id: str = meta["store_id"]
-        self.is_drill: bool = meta["purpose"] == "drill"
         self.links = Links(self.database)
         self.feeds = Feeds(self.database)
         self.memos = Memos(self.database)
@@ -67,6 +68,16 @@ class Store:
         self._clock = (
             (times.parse_iso(meta["clock"]), time.monotonic()) if "clock" in meta else None
         )
+
+    @contextlib.contextmanager
+    def _suspecting_damage(self) -> Iterator[None]:
+        """A damaged file can fail in any way, and then it is the damage that must be told."""
+        try:
+            yield
+        except Exception as error:
+            if not isinstance(error, StoreBusyError) and self.database.faults():
+                raise DamagedStoreError(self.path, _(DAMAGED)) from error
+            raise
 
     def close(self) -> None:
         self.database.close()

@@ -8,11 +8,13 @@ from typing import Any
 import shapely
 
 from console.geo.distance import Bounds
+from console.i18n import _
 from console.misp.feature import Feature
 from console.misp.feature_type import FeatureType, Property
 from console.misp.values import ValueKind, format_scalar
 from console.store.columns import UNDATED, decoded, is_list, to_column
 from console.store.database import Database, batches
+from console.store.errors import StoreError
 from console.store.report import Report
 from console.store.sql import Sql, bound, combined, sql
 
@@ -38,13 +40,18 @@ class TypeTable:
         self.number = number
         self.type = feature_type
         self.name = f"type_{number}"
+        self._layout = layout_of(feature_type)
         self._positions = {path: index for index, path in enumerate(feature_type.properties)}
 
     @property
     def revision(self) -> int:
         """The log entry that last changed it. While this is 0, there is no table."""
-        query = "SELECT last_change FROM feature_type WHERE number = ?"
-        return int(self.database.value(query, [self.number]))
+        query = "SELECT last_change, layout FROM feature_type WHERE number = ?"
+        ((revision, layout),) = self.database.rows(query, [self.number])
+        if layout != self._layout:  # its columns would be read as the wrong properties
+            cause = _("another version of Honbu has opened it; use one version everywhere")
+            raise StoreError(self.database.location, cause)
+        return int(revision)
 
     def column(self, prop: Property) -> str:
         return f"p{self._positions[prop.path]}"

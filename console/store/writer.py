@@ -57,10 +57,6 @@ class Writer:
         known = self._appender.look_up(report_ids)
         return {name for name, each in known.items() if each.stands or each.replaced_by}
 
-    def was_replaced(self, feature: Feature) -> bool:
-        """Whether an Update has corrected this very report."""
-        return bool(self._appender.look_up([feature.id]).get(feature.id, _UNKNOWN).replaced_by)
-
     def insert(self, feature: Feature) -> bool:
         """Make a report stand. False if it already does."""
         return self.insert_many([feature])[0]

@@ -16,8 +16,10 @@ from console.store.check import faults_in
 from console.store.feeds import Feed
 from console.store.location import locate
 from console.store.rotation import AutomaticBackups, backups_in
+from console.sync.syncer import Syncer
 from tests.reports import gauge, hospital, insert, must, put, register_gauges, status
 from tests.stores import tamper
+from tests.sync.networks import Wire, serving
 
 on_files = pytest.mark.back_ends("sqlite")
 
@@ -158,6 +160,20 @@ def test_a_restore_that_is_cancelled_at_any_step_changes_nothing(store, tmp_path
             assert names(store) == {"a"}
     with Store(store.path) as restored:
         assert (names(restored), steps > 2) == (set(), True)
+
+
+def test_a_console_refills_a_server_that_was_restored(store, make_store, tmp_path):
+    put(desk := make_store(), hospital("early"))
+    link = desk.links.add("misp://127.0.0.1:1")
+    Syncer(desk, link, Wire(serving(store))).sync()
+    made = back_up(store, tmp_path / "copy.honbu")
+    put(desk, hospital("sent later"))
+    put(store, hospital("fetched later"))
+    Syncer(desk, link, Wire(serving(store))).sync()
+    restore(store.path, made)
+    with Store(store.path) as restored:
+        Syncer(desk, link, Wire(serving(restored))).sync()
+        assert names(restored) == {"early", "sent later", "fetched later"}
 
 
 def scribble(path, table="report"):

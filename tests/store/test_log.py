@@ -126,6 +126,8 @@ def test_tables_are_rebuilt_from_the_log_when_a_schema_has_changed(store):
         writer.delete("hospital", named("b"))
     number = store.database.value("SELECT type FROM report")
     tamper(store, f"DELETE FROM type_{number}", "UPDATE feature_type SET layout = 'older'")
+    with pytest.raises(StoreError, match="another version"):
+        store.latest("hospital")
     with Store(store.path) as reopened:
         assert [each.subject for each in reopened.latest("hospital")] == ["a"]
 

@@ -195,6 +195,24 @@ def test_a_carried_file_can_be_pulled_out_between_writes(tmp_path):
 
 
 @on_files
+def test_a_flipped_bit_is_told_as_an_error_or_a_fault_or_changes_no_report(store):
+    put(store, *map(hospital, "abcdef"), status("a", "operating", "09:00"))
+    expected = [each.values for each in store.latest("hospital")]
+    store.close()
+    dice, sound, told = random.Random(1), store.path.read_bytes(), 0
+    for place in dice.sample([n for n, byte in enumerate(sound) if byte], 80):
+        flipped = bytearray(sound)
+        flipped[place] ^= 1 << dice.randrange(8)
+        store.path.write_bytes(flipped)
+        told += 1
+        with suppress(HonbuError), Store(store.path, read_only=True) as opened:
+            if not faults_in(opened):
+                assert [each.values for each in opened.latest("hospital")] == expected
+                told -= 1
+    assert told > 40
+
+
+@on_files
 def test_a_store_in_use_may_be_opened_as_carried(store):
     with Store(store.path, carried=True) as carried:
         put(carried, hospital("a"))
