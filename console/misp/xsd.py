@@ -43,6 +43,7 @@ _GML_GEOMETRY = {
     for suffix in ("", "Type", "Property", "PropertyType", "AssociationType")
 }
 _XML_LANG = "{http://www.w3.org/XML/1998/namespace}lang"
+_LONGEST_LABEL = 40  # longer documentation is an explanation
 _MAX_DEPTH = 40
 _MAX_STEPS = 50 * MAX_PROPERTIES
 
@@ -244,7 +245,8 @@ def _label(node: Element) -> str:
     words = {code: node.get(qualified(HONBU, code), "") for code in ("en", "ja")}
     for note in all_at(node, "annotation/documentation") if len(node) else ():
         code = "ja" if note.get(_XML_LANG, "").startswith("ja") else "en"
-        words[code] = words[code] or " ".join((note.text or "").split())
+        text = " ".join((note.text or "").split())
+        words[code] = words[code] or text * (len(text) <= _LONGEST_LABEL)
     return Label(words["en"], words["ja"]) if any(words.values()) else ""
 
 

@@ -1,9 +1,11 @@
 import pytest
 from shapely import LineString, Point, box
 
-from console.layers import BUILT_IN, groups
+from console import i18n
+from console.layers import BUILT_IN, find_layer, groups
 from console.layers.records import record
 from console.layers.subject import Doubt
+from console.misp.catalogue import Catalogue
 from console.misp.compose import compose
 from console.operations.roads import router_for
 from tests.reports import at, picture, put, regulation, road
@@ -132,3 +134,24 @@ def test_every_listed_layer_has_a_group():
     grouped = {kind for kinds in groups.GROUPS.values() for kind in kinds}
     assert {each.kind for each in BUILT_IN if each.listed} <= grouped
     assert set().union(*groups.PRESETS.values()) <= grouped
+
+
+@pytest.mark.parametrize(
+    ("attributes", "notes", "english", "japanese"),
+    [
+        ('h:en="Level" h:ja="水位"', {"": "ignored"}, "Level", "水位"),
+        ("", {"en": "Level", "ja-JP": "水位"}, "Level", "水位"),
+        ('h:ja="水位"', {}, "水位", "水位"),
+        ("", {"": "The level of the river, in metres above the gauge's zero."}, "level", "level"),
+    ],
+)
+def test_a_registered_type_labels_its_own_columns(attributes, notes, english, japanese):
+    written = "".join(
+        f'<documentation xml:lang="{k}">{v}</documentation>' for k, v in notes.items()
+    )
+    schema = f"""<schema xmlns="http://www.w3.org/2001/XMLSchema" xmlns:h="urn:honbu:misp:1">
+        <element name="Gauge"><complexType><sequence><element name="level" type="double" {attributes}>
+        <annotation>{written}</annotation></element></sequence></complexType></element></schema>"""
+    (field,) = find_layer(Catalogue([schema.encode()]), "Gauge").fields
+    with i18n.speaking("ja"):
+        assert (field.label, i18n._(field.label)) == (english, japanese)
