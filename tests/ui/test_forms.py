@@ -163,12 +163,16 @@ def test_a_place_that_is_unclear_is_never_guessed(staff, store):
 
 def test_a_follow_up_loses_neither_a_figure_nor_another_desks_news_unseen(staff, store):
     outage = {"outageId": "o", "name": "town", "utility": "power", "households": 900}
-    put(store, compose("outage", outage | {"observedAt": at("11:00")}))
+    put(store, compose("outage", outage | {"observedAt": at("11:00"), "peakHouseholds": 950}))
     select(staff, "outage", "town")
     staff.press("Report a change…")
     form = staff.dialog
     assert form.focusWidget() is form.editors["households"].input
     assert form.editors["households"].reminder.text() == "last: 900"
+    assert [form.editors[p].isVisible() for p in ("peakHouseholds", "durationHours")] == [
+        True,
+        False,
+    ]
     fill(staff, note="crew sent")
     put(
         store, compose("outage", outage | {"observedAt": at("11:30"), "restorationOutlook": "3 pm"})

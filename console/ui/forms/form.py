@@ -105,7 +105,7 @@ class ReportForm(DecisionDialog):
     def show_beside_the_map(self) -> None:
         parent = self.parentWidget()
         assert parent
-        self.sheet.fit(parent.height() - 260)
+        self.sheet.fit(parent.height() - 90)
         self.resize(self.sizeHint())
         self.move(parent.mapToGlobal(QPoint(max(parent.width() - self.width() - 8, 0), 40)))
         self.show()

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from PySide6.QtCore import QEvent, QObject, QSize, Qt, QTimer
+from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtWidgets import QFormLayout, QLayout, QScrollArea, QTabWidget, QWidget
 
 from console.i18n import _
@@ -10,6 +10,8 @@ from console.ui.forms.editor import Editor
 from console.ui.widgets import STRETCH, button, column, frame, icon, label, row
 
 _WIDTH, _WIDEST_CAPTION = 450, 160
+_ROUND_THE_SHEET = 170  # the height of a form's title, signature and buttons
+_SETTLE_MILLISECONDS = 30
 
 
 def questions(editors: Iterable[Editor]) -> QFormLayout:
@@ -35,7 +37,9 @@ class Sheet(QScrollArea):
         super().__init__(widgetResizable=True)
         self._tallest = 500
         self._content = frame(column(content, STRETCH, margin=8))
-        self._content.installEventFilter(self)
+        settled = QTimer(self, singleShot=True, interval=_SETTLE_MILLISECONDS)
+        settled.timeout.connect(self._grow)
+        self.verticalScrollBar().rangeChanged.connect(lambda: settled.start())
         self.setWidget(self._content)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
 
@@ -43,8 +47,8 @@ class Sheet(QScrollArea):
     def folding(editors: Iterable[Editor], photos: QWidget | None) -> "Sheet":
         return _Folding(list(editors), photos)
 
-    def fit(self, tallest: int) -> None:
-        self._tallest = max(tallest, 200)
+    def fit(self, tallest_window: int) -> None:
+        self._tallest = max(tallest_window - _ROUND_THE_SHEET, 200)
 
     def reveal(self, editors: Iterable[Editor]) -> None:
         for editor in list(editors)[:1]:
@@ -61,25 +65,21 @@ class Sheet(QScrollArea):
             height = self._content.heightForWidth(width - 16)
         return QSize(width, min(height + 4, self._tallest))
 
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.LayoutRequest and self.isVisible():
-            QTimer.singleShot(0, self, self._grow)
-        return super().eventFilter(watched, event)
-
     def _grow(self) -> None:
-        self.updateGeometry()
+        """The window takes what would have to be scrolled to, as far as the screen allows."""
         window = self.window()
-        if layout := window.layout():
-            layout.activate()  # or its size hint is the old one
-        window.resize(window.size().expandedTo(window.sizeHint()))
+        room = self._tallest + _ROUND_THE_SHEET - window.height()
+        if (lacking := min(self.verticalScrollBar().maximum(), room)) > 0:
+            window.resize(window.size() + QSize(0, lacking))
 
 
 class _Folding(Sheet):
     def __init__(self, editors: Sequence[Editor], photos: QWidget | None) -> None:
-        main = questions(each for each in editors if each.slot.is_main)
+        # Only blanks are folded: nothing that a follow-up carries over is out of sight.
+        self._rest = [each for each in editors if not (each.slot.is_main or each.state())]
+        main = questions(each for each in editors if each not in self._rest)
         if photos:
             main.addRow(label(_("Photos")), photos)
-        self._rest = [each for each in editors if not each.slot.is_main]
         self._folded = frame(questions(self._rest))
         self.more = button("", lambda: self._unfold(self._folded.isHidden()))
         super().__init__(column(main, row(self.more, STRETCH), self._folded))
@@ -93,9 +93,6 @@ class _Folding(Sheet):
         super().reveal(editors)
 
     def _unfold(self, is_open: bool) -> None:
-        """What a follow-up carries over out of sight is at least counted."""
-        filled = sum(bool(each.state()) for each in self._rest)
-        text = _("More ({count} filled in)").format(count=filled) if filled else _("More")
-        self.more.setText(_("Fewer") if is_open else text)
+        self.more.setText(_("Fewer") if is_open else _("More"))
         self.more.setIcon(icon("chevron-up" if is_open else "chevron-down"))
         self._folded.setVisible(is_open)
