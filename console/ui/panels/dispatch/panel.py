@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QCheckBox, QSplitter, QTabWidget, QTreeWidgetItem
 
@@ -83,6 +84,8 @@ class DispatchPanel(WorkingPanel):
         self.margins.toggled.connect(lambda: self.ask_again())
         self.add = button(_("Add…"), lambda: open_form(self, session, "patient"))
         self.problem = label(tone="danger", wrap=True)
+        self._chart_soon = QTimer(self, singleShot=True, interval=20)
+        self._chart_soon.timeout.connect(self._draw_chart)
         self._lay_out()
         self.patients.currentItemChanged.connect(lambda: self._on_choice())
         self.patients.itemActivated.connect(self._reveal)
@@ -105,6 +108,7 @@ class DispatchPanel(WorkingPanel):
         tabs = QTabWidget()
         tabs.addTab(self.timeline, _("Ambulance timeline"))
         tabs.addTab(self.curves, _("Survival curves"))
+        tabs.currentChanged.connect(self._draw_chart)
         splitter = QSplitter(childrenCollapsible=False)
         splitter.addWidget(scrolling(column(*figures, STRETCH, margin=8, spacing=3)))
         splitter.addWidget(frame(column(commands, self.patients, self.problem, spacing=0)))
@@ -207,14 +211,20 @@ class DispatchPanel(WorkingPanel):
             each.setEnabled(bool(live and line and step in _steps_from(line)))
         show_text(self.problem, line.problem if line else "")
         if board:
-            charts.draw_curves(self.curves, board, self.lines, line)
-            charts.draw_timeline(self.timeline, board, line)
+            self._chart_soon.start()
         else:
             self.curves.clear()
             self.timeline.clear()
         self.session.set_overlay(
             self.overlay_name, _overlay(board, line) if board and self.isVisible() else None
         )
+
+    def _draw_chart(self) -> None:
+        """Only the one on show, in a turn of its own: both at each better plan stall the window."""
+        if self.board and self.curves.isVisible():
+            charts.draw_curves(self.curves, self.board, self.lines, self.chosen)
+        elif self.board:
+            charts.draw_timeline(self.timeline, self.board, self.chosen)
 
     def _reveal(self) -> None:
         if line := self.chosen:
