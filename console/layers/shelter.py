@@ -17,7 +17,7 @@ CROWDED = State("crowded", N_("Crowded"), ORANGE, "diamond", "home", 5)
 OPEN = State("open", N_("Open, room unknown"), BLUE, "hexagon", "home", 4)
 HAS_ROOM = State("has-room", N_("Open, has room"), GREEN, "circle", "home", 3)
 PREPARING = State("preparing", N_("Preparing to open"), AMBER, "square", "home-clock", 2)
-NOT_REPORTED = State("not-reported", N_("Not reported"), GREY, "square", "help", 1)
+NOT_REPORTED = State("not-reported", N_("Not reported"), GREY, "square", "home", 1)
 NOT_OPEN = State("not-open", N_("Not open"), GREY, "cross", "home-off")
 
 OPEN_STATES = (FULL, CROWDED, OPEN, HAS_ROOM)

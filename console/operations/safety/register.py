@@ -151,7 +151,7 @@ def _compared(one: Subject, other: Subject) -> tuple[tuple[str, str], dict[str, 
     def when(record: Subject) -> str:
         return times.clock_text(record.observed) if record.observed else _("unknown")
 
-    facts = {_("Name"): (one.name, other.name)}
+    facts = {_("Full name"): (one.name, other.name)}
     for field in _LAYER.fields:
         if field.column or field.path in one.values or field.path in other.values:
             facts[_(field.label)] = field.text(one), field.text(other)

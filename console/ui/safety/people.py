@@ -47,7 +47,7 @@ class PeoplePanel(QWidget):
         self.shelter = QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.shelter.setAccessibleName(_("Shelter"))
         labels = (_(each.label) for each in _COLUMNS)
-        self.list = listing(_("Name"), *labels, _("Registered at"), _("Remarks"))
+        self.list = listing(_("Full name"), *labels, _("Registered at"), _("Remarks"))
         self.list.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         self.list.setRootIsDecorated(True)
         self.summary, self.details = label(wrap=True), label(wrap=True)
@@ -80,6 +80,11 @@ class PeoplePanel(QWidget):
         self._job.submit(partial(self._register.find, self.text.text(), self._chosen_shelter))
 
     @property
+    def _main(self) -> QWidget:
+        """Forms take their height from it."""
+        return self.window().parentWidget() or self
+
+    @property
     def _chosen_shelter(self) -> str:
         return self.shelter.currentData() or ""
 
@@ -109,6 +114,7 @@ class PeoplePanel(QWidget):
                 item.setSelected(record.id in selected)
         for index in range(self.list.columnCount()):
             self.list.resizeColumnToContents(index)
+            self.list.setColumnWidth(index, self.list.columnWidth(index) + 12)
         self._say(" ".join(self._summary(found)), "" if found.total else "warning")
 
     def _item(self, someone: Someone, record: Subject) -> QTreeWidgetItem:
@@ -164,11 +170,11 @@ class PeoplePanel(QWidget):
         set_tone(self.details, "danger" if someone and someone.is_confidential else "")
 
     def _add(self) -> None:
-        open_form(self, self._session, "safety", given={"shelter": self._chosen_shelter or None})
+        open_form(self._main, self._session, "safety", given={"shelter": self._chosen_shelter or None})
 
     def _change(self) -> None:
         for _someone, record in self._selected[:1]:
-            open_form(self, self._session, "safety", record)
+            open_form(self._main, self._session, "safety", record)
 
     def _withdraw(self) -> None:
         withdraw(self, self._session, self._selected[0][1].reports[0])
