@@ -8,6 +8,7 @@ import threading
 import time
 from datetime import date, timedelta
 
+from console.roster.inventory import Inventory, keyed
 from console.roster.person import Person
 from console.roster.reports import report_of
 
@@ -35,6 +36,22 @@ def register(store, **cells):
     with store.writing("test") as writer:
         writer.insert(report := report_of(Person.of(cells)))
     return report.values["safetyId"]
+
+
+class Shelter:
+    """One side of an exchange, in memory."""
+
+    def __init__(self, held):
+        self.held, self.arrivals = keyed(held), []
+
+    def inventory(self):
+        return Inventory(self.held)
+
+    def take(self, arrivals):
+        self.arrivals += arrivals
+        before = len(self.held)
+        self.held |= keyed(arrivals)
+        return len(self.held) - before
 
 
 class Radio:

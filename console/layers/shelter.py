@@ -74,11 +74,14 @@ class ShelterLayer(Layer):
     def state_of(self, report: Report, time: datetime) -> State:
         return state_from(report.values)
 
+    def touched_by(self, changed: Mapping[str, set[str]], moment: Moment) -> set[str] | None:
+        return changed[self.kind] if set(changed) == {self.kind} else None
+
     def load(self, moment: Moment) -> list[Subject]:
         shelters = super().load(moment)
-        has_dated = any(each.observed for each in shelters)
-        entries = {r.subject: r for r in moment.store.undated(self.kind)} if has_dated else {}
-        requests = open_requests(moment)
+        dated = [each.id for each in shelters if each.observed]
+        entries = {each.subject: each for each in moment.store.undated(self.kind, dated)}
+        requests = open_requests(replace(moment, only=None))
         return [
             _with_needs(self._completed(each, entries.get(each.id), moment), requests.get(each.id))
             for each in shelters
@@ -86,7 +89,7 @@ class ShelterLayer(Layer):
 
     def _completed(self, shelter: Subject, entry: Report | None, moment: Moment) -> Subject:
         """A head count takes the position and capacity that it lacks from the register."""
-        if entry is None or shelter.observed is None:
+        if entry is None:
             return shelter
         lasting = {path: v for path, v in entry.values.items() if path.startswith(_LASTING)}
         if shelter.geometry is not None:

@@ -9,6 +9,7 @@ from console.layers.fields import value_text
 from console.layers.hospital_likeness import Likeness, own_name, spelled
 from console.layers.hospital_match import identities
 from console.layers.matches import Pair, pair_of
+from console.layers.picture import Picture
 from console.operations.matching import MOST_SHOWN, Comparison, Comparisons, Standing
 from console.store import Report, Store
 
@@ -22,6 +23,15 @@ _FACTS = {
     "beds": N_("Licensed beds"),
     "hospitalId": N_("Hospital ID"),
 }
+
+
+def count_open(picture: Picture) -> int:
+    """Quick where there is one register, and everyone who reports is in it."""
+    store, hospitals = picture.moment.store, picture.views["hospital"].subjects
+    has_strays = any(each.reports[-1].type.kind != "hospital" for each in hospitals)
+    return (
+        comparisons(store, Standing.OPEN).total if has_strays or identities(store).questions else 0
+    )
 
 
 def comparisons(store: Store, standing: Standing, text: str = "") -> Comparisons:

@@ -7,6 +7,7 @@ from console.operations.safety.holder import StoreHolder
 from console.operations.safety.register import MATCH_KIND, Register
 from console.roster.exchange import Exchange
 from console.roster.listener import Listener
+from console.roster.person import RosterError
 from console.store import Store
 from tests.rosters import PASSPHRASE, Radio, people, register
 
@@ -106,6 +107,18 @@ def test_a_record_for_named_organisations_stays_home(store, other):
     values = {"name": "Takeda", "message/permitted": ["市役所"]}
     recording.record(store, "desk 1", recording.first_report(store, "safety", values, "desk 1"))
     assert (exchange(store, other), standing(other)) == ((0, 0), [])
+
+
+def test_a_drill_and_a_real_store_never_mix(honbu, store, drill, tmp_path):
+    register(store, name="Takeda")
+    before = standing(store), standing(drill)
+    for sides in ((store, drill), (drill, store)):
+        with pytest.raises(RosterError, match="never mixed"):
+            exchange(*sides)
+    honbu("roster", "give", given := tmp_path / "given", "--store", drill.path)
+    assert "never mixed" in honbu("roster", "take", given, "--store", store.path).err
+    assert honbu("roster", "take", given, "--store", drill.path).err.startswith("0 new")
+    assert (standing(store), standing(drill)) == before
 
 
 def test_by_file_only_the_missing_people_travel(honbu, store, other, tmp_path):

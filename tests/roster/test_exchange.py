@@ -9,24 +9,10 @@ from console.errors import CancelledError
 from console.roster.channel import address_in, check_privacy
 from console.roster.exchange import Exchange
 from console.roster.frames import pack
-from console.roster.inventory import Inventory, keyed
+from console.roster.inventory import keyed
 from console.roster.listener import Listener
 from console.roster.person import RosterError
-from tests.rosters import PASSPHRASE, Radio, people
-
-
-class Shelter:
-    def __init__(self, held):
-        self.held, self.arrivals = keyed(held), []
-
-    def inventory(self):
-        return Inventory(self.held)
-
-    def take(self, arrivals):
-        self.arrivals += arrivals
-        before = len(self.held)
-        self.held |= keyed(arrivals)
-        return len(self.held) - before
+from tests.rosters import PASSPHRASE, Radio, Shelter, people
 
 
 @contextlib.contextmanager

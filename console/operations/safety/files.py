@@ -76,7 +76,7 @@ def take_file(
         roster.problems.append(_("{count:,} row(s) have no name").format(count=nameless))
     if shelter:
         people = [Person.of({SHELTER: shelter} | each.cells()) for each in people]
-    added = holder.take(people, progress)
+    added = holder.take(list(map(holder.as_ours, people)), progress)
     return Taken(added, len(people) - added, roster.problems)
 
 

@@ -4,18 +4,20 @@ import threading
 from collections import defaultdict
 from collections.abc import Sequence
 
+from console.i18n import _
 from console.misp.audience import Audience
 from console.misp.feature import Feature
 from console.operations.safety.changes import Changes
 from console.roster.frames import Progress
 from console.roster.inventory import Inventory, keyed
-from console.roster.person import Person
+from console.roster.person import Person, RosterError
 from console.roster.reports import KIND, person_of, report_of
 from console.store import Report, Store
 
 EXCHANGE = "避難所間の交換 (exchange)"  # the author of what arrives by link
-WITHDRAWN = ("withdrawn", "true")  # rides along with a record, so that it is withdrawn everywhere
 
+# These ride along with a record.
+_WITHDRAWN, _DRILL = ("withdrawn", "true"), ("drill", "true")
 _ANOTHER_SHELTER = Audience(personal=True)  # it is on no report's list of permitted organisations
 
 
@@ -37,7 +39,7 @@ class StoreHolder:
                 self._by_record.update((name, {}) for name in changed)
             for report in reports:
                 if _ANOTHER_SHELTER.sees(report.type, report.values):
-                    self._by_record[report.subject] |= keyed([_as_sent(report)])
+                    self._by_record[report.subject] |= keyed([self._as_sent(report)])
             return Inventory({k: v for each in self._by_record.values() for k, v in each.items()})
 
     def take(self, people: Sequence[Person], progress: Progress | None = None) -> int:
@@ -45,10 +47,11 @@ class StoreHolder:
         standing: list[Feature] = []
         withdrawn: list[Feature] = []
         for done, person in enumerate(people):
-            if person.extras[-1:] == (WITHDRAWN,):
-                withdrawn.append(report_of(person._replace(extras=person.extras[:-1])))
-            else:
-                standing.append(report_of(person))
+            if (_DRILL in person.extras) != self._store.is_drill:
+                raise RosterError(_("A drill's safety records and real ones are never mixed."))
+            extras = tuple(each for each in person.extras if each not in (_DRILL, _WITHDRAWN))
+            report = report_of(person._replace(extras=extras))
+            (withdrawn if _WITHDRAWN in person.extras else standing).append(report)
             if progress and done % 1000 == 0:
                 progress(done, len(people))
         with self._store.writing(self._author) as writer:
@@ -56,7 +59,10 @@ class StoreHolder:
             writer.merge_many((each, None) for each in withdrawn)
             return news + sum(writer.withdraw(KIND, each.id) for each in withdrawn)
 
+    def as_ours(self, person: Person) -> Person:
+        """In a drill, marked as a drill's."""
+        return person._replace(extras=(*person.extras, _DRILL)) if self._store.is_drill else person
 
-def _as_sent(report: Report) -> Person:
-    person = person_of(report.values)
-    return person if report.stands else person._replace(extras=(*person.extras, WITHDRAWN))
+    def _as_sent(self, report: Report) -> Person:
+        person = self.as_ours(person_of(report.values))
+        return person if report.stands else person._replace(extras=(*person.extras, _WITHDRAWN))

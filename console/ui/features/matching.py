@@ -11,8 +11,8 @@ from shapely import Point
 from console.i18n import _
 from console.layers.subject import Subject
 from console.operations import matching
-from console.operations.hospital_matching import KIND, comparisons
-from console.operations.matching import Comparisons, Standing
+from console.operations.hospital_matching import KIND, comparisons, count_open
+from console.operations.matching import Standing
 from console.ui.dialogs.decision import DecisionDialog
 from console.ui.jobs import Job
 from console.ui.menus import add_action
@@ -52,13 +52,14 @@ class _Questions(Banner):
             self.recount()
 
     def recount(self) -> None:
-        self._job.submit(partial(comparisons, self._session.store, Standing.OPEN))
+        if self._session.picture:
+            self._job.submit(partial(count_open, self._session.picture))
 
-    def _on_counted(self, found: Comparisons) -> None:
-        self._open = found.total
-        self._put_off = min(self._put_off, found.total)
-        message = _("{count:,} hospital(s) may be listed twice.").format(count=found.total)
-        self.say(message if found.total > self._put_off else "")
+    def _on_counted(self, count: int) -> None:
+        self._open = count
+        self._put_off = min(self._put_off, count)
+        message = _("{count:,} hospital(s) may be listed twice.").format(count=count)
+        self.say(message if count > self._put_off else "")
 
     def _later(self) -> None:
         self._put_off = self._open

@@ -58,7 +58,7 @@ class ExchangePanel(QWidget):
         self._job.failed.connect(partial(self._end, tone="danger"))
         self.address.returnPressed.connect(self._starters[-1].click)
         session.ticked.connect(self._show_listener)
-        session.closing.connect(self._stop_listening)
+        session.closing.connect(lambda: self._listener and self._listener.close())
         session.closing.connect(self._job.cancel)
         self._end("")
 
@@ -102,8 +102,11 @@ class ExchangePanel(QWidget):
                 lines.append(_("and {count:,} more").format(count=more))
             return "\n".join(lines), "danger" if taken.problems else ""
 
-        shelter = self.shelter.text().strip()
-        self._choose(_("Take in a roster…"), lambda path: self._start(partial(take, path, shelter)))
+        def start(path: Path) -> None:
+            self._start(partial(take, path, self.shelter.text().strip()))
+            self.shelter.clear()  # or the next file's people would be put there too
+
+        self._choose(_("Take in a roster…"), start)
 
     def _save_listing(self) -> None:
         self._save(_("Save our list…"), "shelter.held", partial(rosters.save_listing, self._holder))
@@ -184,7 +187,7 @@ class ExchangePanel(QWidget):
 
     def _stop_listening(self) -> None:
         if self._listener:
-            self._listener.close()
+            Job(self).submit(self._listener.close)  # it waits for a page being stored
         self._listener = None
         self.waiting.clear()
         self._show_listener()

@@ -170,7 +170,9 @@ class PeoplePanel(QWidget):
         set_tone(self.details, "danger" if someone and someone.is_confidential else "")
 
     def _add(self) -> None:
-        open_form(self._main, self._session, "safety", given={"shelter": self._chosen_shelter or None})
+        open_form(
+            self._main, self._session, "safety", given={"shelter": self._chosen_shelter or None}
+        )
 
     def _change(self) -> None:
         for _someone, record in self._selected[:1]:
