@@ -54,8 +54,8 @@ def pack(
     with files.naming(table):
         packed = frames.pack(roster.people, codec)
     rosters.write_bytes(out, packed)
-    for loss in paper.losses(roster.people) if codec is Codec.paper else ():
-        say(loss)
+    for caution in (*roster.cautions, *paper.losses(roster.people if codec is Codec.paper else [])):
+        say(caution)
     bits = 8 * len(packed) / max(len(roster.people), 1)
     message = _("{count:,} people in {size:,} bytes: {bits:.1f} bits each")
     say(message.format(count=len(roster.people), size=len(packed), bits=bits))
@@ -88,7 +88,7 @@ def take(
 
     with _holder(store, file.name, create=True) as holder:
         taken = files.take_file(holder, file, shelter)
-    say(taken.summary())
+    say("\n".join([*taken.cautions, taken.summary()]))
     _end(file, taken.problems)
 
 

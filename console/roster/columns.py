@@ -3,19 +3,26 @@
 import functools
 import re
 import tomllib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
 from console import times
-from console.i18n import _
+from console.i18n import N_, _
 from console.paths import RESOURCES
 from console.roster import kana, spellings
 from console.roster.person import ADDRESS, KANJI_NAME, TIME, Person, RosterError
 from console.text import fold
 
 _NAMES = {"name", "reading", KANJI_NAME, "family", "family_reading"}
-_FLAGS = ("has_left", "confidential")
+_STANDARD = {
+    "sex": ("[0129]", N_("Sex")),
+    "postal_code": ("[0-9]{7}", N_("Postal code")),
+    "birth_date": (r"[0-9]{4}-[01][0-9]-[0-3][0-9]", N_("Date of birth")),
+    # A spreadsheet turns 1-2-3 into 2001/2/3, and 1-2 into 1月2日 or 2-Jan.
+    "block": (r"(?s)(?!20\d\d(/\d|-0\d-)|\d+月\d+日|\d+-[A-Z][a-z]{2}$).*", N_("Block number")),
+    TIME: (r"[0-9-]{10}T[0-9:.]+\+09:00", N_("Registered at")),
+}
 _HALVES = {"name": ("family", "given"), "reading": ("family_reading", "given_reading")}
 
 
@@ -65,7 +72,8 @@ class Columns:
             "postal_code": _postal_code,
             "birth_date": spellings.birth_date,
             TIME: time,
-            **dict.fromkeys(_FLAGS, functools.partial(_coded, "flag")),
+            "has_left": functools.partial(_coded, "flag"),
+            "confidential": _wish,
         }
         self._readers = {
             column: functools.cache(read)
@@ -88,8 +96,23 @@ class Columns:
         return Person.of(cells)
 
 
+def cautions(people: Sequence[Person]) -> Iterator[str]:
+    """Values that were kept without being understood, and so cannot be searched or compared."""
+    rows = [each.cells() for each in people]
+    for column, (pattern, label) in _STANDARD.items():
+        fits = re.compile(pattern).fullmatch
+        if odd := [row[column] for row in rows if row.get(column) and not fits(row[column])]:
+            message = _("{column}: {count:,} value(s) such as “{text}” were not understood, and are kept as written")
+            yield message.format(column=_(label), count=len(odd), text=odd[0][:40])
+
+
 def _coded(table: str, text: str) -> str:
     return _meanings(table).get(_key(text), text)
+
+
+def _wish(text: str) -> str:
+    """Whatever is written under 非公開, short of a no, asks for it."""
+    return "false" if not text.strip() or _coded("flag", text) == "false" else "true"
 
 
 def _postal_code(text: str) -> str:

@@ -8,16 +8,20 @@ from console.operations.safety.register import MATCH_KIND, Register
 from console.roster.exchange import Exchange
 from console.roster.listener import Listener
 from console.roster.person import RosterError
-from console.store import Store
 from tests.rosters import PASSPHRASE, Radio, people, register
 
 HER = {"sex": "2", "postal_code": "7530831", "block": "123-4", "birth_date": "1980-11-05"}
 
 
 @pytest.fixture
-def other(tmp_path):
-    with Store(tmp_path / "other.honbu") as opened:
-        yield opened
+def store(make_store):
+    """A real one, unlike the rest of this folder's."""
+    return make_store("ours")
+
+
+@pytest.fixture
+def other(make_store):
+    return make_store("theirs")
 
 
 def exchange(store, other):

@@ -69,6 +69,14 @@ def test_the_papers_codec_says_what_it_changes(honbu, tmp_path):
     assert "1 name(s) into romaji" in said
 
 
+def test_what_is_not_understood_is_kept_and_pointed_out(honbu, through, tmp_path):
+    (row,) = through("氏名,生年月日,番地,非公開\nたけだ,05/11/1980,1月2日,希望する\n")
+    assert (row["birth_date"], row["block"], row["confidential"]) == ("05/11/1980", "1月2日", "true")
+    said = honbu("roster", "pack", tmp_path / "in.csv", tmp_path / "packed").err
+    assert "Date of birth: 1 value(s) such as “05/11/1980”" in said
+    assert "Block number: 1 value(s) such as “1月2日”" in said
+
+
 def test_a_workbook_keeps_formulas_and_codes_as_text(honbu, through, tmp_path):
     assert through("name,postal_code\n=1+1,0600001\n")[0]["name"] == "=1+1"
     honbu("roster", "unpack", tmp_path / "packed", tmp_path / "out.xlsx")

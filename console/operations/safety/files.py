@@ -23,6 +23,7 @@ _LARGEST_FILE = 2**28
 class Roster:
     people: list[Person] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)  # each stands for people who are not in it
+    cautions: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class Taken:
     added: int
     unchanged: int
     problems: list[str]
+    cautions: list[str]
 
     def summary(self) -> str:
         return _("{added:,} new, {unchanged:,} already held").format(**vars(self))
@@ -49,6 +51,7 @@ def read_table(path: Path) -> Roster:
                     h: c if isinstance(c, str) else cells.text_of(c) for h, c in row.cells.items()
                 }
                 roster.people.append(reader.person(texts))
+        roster.cautions = [*source.warnings, *columns.cautions(roster.people)]
         return roster
 
 
@@ -77,7 +80,7 @@ def take_file(
     if shelter:
         people = [Person.of({SHELTER: shelter} | each.cells()) for each in people]
     added = holder.take(list(map(holder.as_ours, people)), progress)
-    return Taken(added, len(people) - added, roster.problems)
+    return Taken(added, len(people) - added, roster.problems, roster.cautions)
 
 
 def _is_named(person: Person) -> bool:

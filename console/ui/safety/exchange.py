@@ -100,7 +100,7 @@ class ExchangePanel(QWidget):
             lines = [f"{path.name}: {taken.summary()}", *taken.problems[:_MOST_PROBLEMS]]
             if (more := len(taken.problems) - _MOST_PROBLEMS) > 0:
                 lines.append(_("and {count:,} more").format(count=more))
-            return "\n".join(lines), "danger" if taken.problems else ""
+            return "\n".join([*lines, *taken.cautions]), "danger" if taken.problems else ""
 
         def start(path: Path) -> None:
             self._start(partial(take, path, self.shelter.text().strip()))
