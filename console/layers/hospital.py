@@ -30,6 +30,7 @@ _PROBLEMS: dict[str, dict[str, object]] = {
     N_("many patients"): {"urgent/manyPatients": True},
     N_("short of staff"): {"urgent/staffShort": True},
 }
+_SIGNS = [(*sign, problem) for problem, signs in _PROBLEMS.items() for sign in signs.items()]
 _OUT, _NORMAL = {"out": N_("none left")}, {"normal": N_("normal")}
 _STOCK = {**_OUT, "on-stock": N_("on stock"), **_NORMAL}
 _ABLE = {True: N_("not possible"), False: N_("possible")}
@@ -102,11 +103,8 @@ _STATUS_FIELDS = (
 
 def problems_of(subject: Subject) -> list[str]:
     """Untranslated, so that they can be compared."""
-    return [
-        problem
-        for problem, signs in _PROBLEMS.items()
-        if any(subject.values.get(path) == value for path, value in signs.items())
-    ]
+    get = subject.values.get
+    return list(dict.fromkeys([problem for path, value, problem in _SIGNS if get(path) == value]))
 
 
 class HospitalStatusLayer(Layer):

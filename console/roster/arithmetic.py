@@ -23,9 +23,9 @@ class Encoder:
 
     def finish(self) -> bytes:
         """The shortest bytes that, followed by zeros, lie within the final range."""
-        value = 0
-        for word in self._words:
-            value = (value << _WORD_BITS) + word
+        words = b"".join((each % _WORD).to_bytes(_WORD_BYTES) for each in self._words)
+        carries = b"".join((each // _WORD).to_bytes(_WORD_BYTES) for each in self._words)
+        value = int.from_bytes(words) + (int.from_bytes(carries) << _WORD_BITS)
         value = (value << 2 * _WORD_BITS) + self._low
         spare = (self._range.bit_length() - 1) // 8
         length = (len(self._words) + 2) * _WORD_BYTES - spare

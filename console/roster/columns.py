@@ -102,7 +102,9 @@ def cautions(people: Sequence[Person]) -> Iterator[str]:
     for column, (pattern, label) in _STANDARD.items():
         fits = re.compile(pattern).fullmatch
         if odd := [row[column] for row in rows if row.get(column) and not fits(row[column])]:
-            message = _("{column}: {count:,} value(s) such as “{text}” were not understood, and are kept as written")
+            message = _(
+                "{column}: {count:,} value(s) such as “{text}” were not understood, and are kept as written"
+            )
             yield message.format(column=_(label), count=len(odd), text=odd[0][:40])
 
 
@@ -116,8 +118,9 @@ def _wish(text: str) -> str:
 
 
 def _postal_code(text: str) -> str:
-    """A spreadsheet drops the leading zeros of the north's codes. The lowest is 001-0000."""
-    return text.zfill(7) if re.fullmatch("[1-9][0-9]{4,5}", text) else spellings.postal_code(text)
+    """A spreadsheet drops the leading zeros of the north's codes. A typing slip is left alone."""
+    is_shortened = re.fullmatch("[1-9][0-9]{4,5}", text) and spellings.is_in_use(text.zfill(7))
+    return text.zfill(7) if is_shortened else spellings.postal_code(text)
 
 
 def _prefer_reading(cells: dict[str, str]) -> None:

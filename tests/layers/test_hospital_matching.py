@@ -11,6 +11,7 @@ from console.operations import matching
 from console.operations.capacity import capacities
 from console.operations.hospital_matching import KIND, comparisons
 from console.operations.matching import Standing
+from console.sync.once import sync_once
 from tests.reports import at, picture, put, status
 
 ADDRESS = "高知県高知市架空町二丁目3番4号"
@@ -102,6 +103,17 @@ def test_staff_overrule_either_way_and_can_take_it_back(store):
         1,
         [0, 1, 0],
     )
+
+
+def test_an_answer_and_its_undoing_reach_another_console(store, make_store):
+    both(store, "乙記念病院")
+    other = make_store("other")
+    matching.decide(store, KIND, [("e", "0")], "desk 1", same=True)
+    sync_once(store, str(other.path))
+    assert len(markers(other)) == 1
+    matching.take_back(other, KIND, ("e", "0"), "desk 2")
+    sync_once(store, str(other.path))
+    assert (len(markers(store)), comparisons(other, Standing.OPEN).total) == (2, 1)
 
 
 def test_a_third_register_cannot_join_two_that_were_told_apart(store):

@@ -1,3 +1,7 @@
+import re
+import subprocess
+import sys
+
 import pytest
 
 from console.layers.picture import PictureLoader, load_subjects
@@ -141,6 +145,29 @@ def test_by_file_only_the_missing_people_travel(honbu, store, other, tmp_path):
     held.write_bytes(held.read_bytes()[:-1])
     run = honbu("roster", "give", given, "--missing-from", held, "--store", other.path)
     assert (run.code, "damaged" in run.err) == (2, True)
+
+
+def test_the_listening_command_serves_on_loopback(store, other):
+    register(other, name="Takeda")
+    command = [
+        sys.executable,
+        "-m",
+        "console",
+        "roster",
+        "listen",
+        "--port",
+        "0",
+        "--store",
+        other.path,
+    ]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, encoding="utf-8") as listening:
+        try:
+            port = re.search(r"at 127\.0\.0\.1:(\d+)", listening.stderr.readline())[1]
+            assert (
+                Exchange(StoreHolder(store, "link"), ("127.0.0.1", int(port))).run().received == 1
+            )
+        finally:
+            listening.terminate()
 
 
 def test_from_a_table_over_a_bad_link_to_a_search(honbu, store, other, tmp_path, monkeypatch):

@@ -52,7 +52,10 @@ def test_a_japanese_roster_is_understood_and_keeps_all_its_columns(through, enco
 
 
 def test_names_in_halves_and_a_code_that_excel_shortened(through):
-    (row,) = through("姓,名,セイ,メイ,郵便番号\n竹田,花,タケダ,ハナ,600001\n")
+    row, slip = through("姓,名,セイ,メイ,郵便番号\n竹田,花,タケダ,ハナ,600001\n甲,,,,753083\n")[
+        ::-1
+    ]
+    assert slip["postal_code"] == "753083"
     assert (row["name"], row["kanji_name"], row["postal_code"]) == (
         "タケダ ハナ",
         "竹田 花",
@@ -71,7 +74,11 @@ def test_the_papers_codec_says_what_it_changes(honbu, tmp_path):
 
 def test_what_is_not_understood_is_kept_and_pointed_out(honbu, through, tmp_path):
     (row,) = through("氏名,生年月日,番地,非公開\nたけだ,05/11/1980,1月2日,希望する\n")
-    assert (row["birth_date"], row["block"], row["confidential"]) == ("05/11/1980", "1月2日", "true")
+    assert (row["birth_date"], row["block"], row["confidential"]) == (
+        "05/11/1980",
+        "1月2日",
+        "true",
+    )
     said = honbu("roster", "pack", tmp_path / "in.csv", tmp_path / "packed").err
     assert "Date of birth: 1 value(s) such as “05/11/1980”" in said
     assert "Block number: 1 value(s) such as “1月2日”" in said

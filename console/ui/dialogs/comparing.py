@@ -3,8 +3,15 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox, QHeaderView, QLineEdit, QTreeWidgetItem, QWidget
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtWidgets import (
+    QApplication,
+    QComboBox,
+    QHeaderView,
+    QLineEdit,
+    QTreeWidgetItem,
+    QWidget,
+)
 
 from console.i18n import _
 from console.operations import matching
@@ -56,6 +63,7 @@ class Comparing(QWidget):
             )
         )
         self._loading, self._writing = Job(self), Job(self)
+        self._pause = QTimer(self, singleShot=True, interval=QApplication.doubleClickInterval())
         self._loading.done.connect(lambda result: self._show(*result))
         self._writing.done.connect(self._on_written)
         self._loading.failed.connect(self._fail)
@@ -114,7 +122,8 @@ class Comparing(QWidget):
 
     def _answer(self, *, same: bool | None) -> None:
         """None takes an answer back. A double click must not answer the next pair unseen."""
-        if not self._current or self._writing.is_busy or self._loading.is_busy:
+        is_busy = self._writing.is_busy or self._loading.is_busy or self._pause.isActive()
+        if not self._current or is_busy:
             return
         if not self._session.is_live:
             self._fail(_("This is a replay. Go back to live before you record anything."))
@@ -130,6 +139,7 @@ class Comparing(QWidget):
         self._session.settings.operator = self.operator.text().strip()
         self._session.settings.save()
         show_text(self.error, "")
+        self._pause.start()
         self._session.refresh()
         self.reload()
         self.decided.emit()
