@@ -12,7 +12,7 @@ YEAR_LAST = re.compile(r"(\d\d?)[/.-](\d\d?)[/.-](\d{4})")
 
 _TIME_OF_DAY = re.compile(r"(午前|午後)?\d\d?[:時]")
 _ERAS = {"令和": 2018, "r": 2018, "平成": 1988, "h": 1988, "昭和": 1925, "s": 1925}
-_YEAR = r"(?:(?P<era>令和|平成|昭和|[rhs])\s*(?P<era_year>\d\d?|元)|(?P<year>\d{4}))\s*[年/.-]\s*"
+_YEAR = r"(?:(?P<era>令和|平成|昭和|[rhs])\s*(?P<era_year>\d\d?|元)|(?P<year>(?:19|20)\d\d))\s*[年/.-]\s*"
 _CLOCK = (
     r"(?:[\s,_t]*(?P<half>午前|午後)?\s*(?P<hour>\d\d?)\s*[:時]\s*(?:(?P<minute>\d\d?|半)\s*分?)?"
     r"(?::?(?P<second>\d\d?)(?:\.\d+)?秒?)?\s*(?P<suffix>am|pm)?)?"

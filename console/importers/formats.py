@@ -13,6 +13,7 @@ from console.importers.decoding import encoding_of, is_doubtful, read_as
 from console.importers.documents import MAX_BULLETIN_BYTES
 from console.importers.outcome import FileError, ImportOptions, unreadable
 from console.importers.source import Source
+from console.roster.frames import is_packed
 from console.safe_xml import Element
 
 Content = Source | Conversion | Element
@@ -83,6 +84,8 @@ def _refuse_other_things(path: Path, head: bytes) -> None:
         raise FileError(_("it holds map tiles, not reports; add it under View → Base map"))
     if is_database and path.suffix.lower() != ".gpkg":
         raise FileError(_("it is a database, but no GeoPackage; another console's store is synced"))
+    if is_packed(head):
+        raise FileError(_("it is a packed roster; take it in under Report → Safety records"))
     if head.startswith(_PICTURES):
         raise FileError(_("it is a picture or a PDF; ask for the table that it was made from"))
     if path.suffix.lower() in archives.SHAPEFILE_PARTS:

@@ -21,26 +21,16 @@ from console.misp.feature_type import FeatureType
 from console.text import fold
 
 
-def _with_history(draft: Draft) -> list[Values]:
-    """A report for each column of time, and one for the rest of the row if that has its own."""
-    is_dated = any(
-        path in draft.values and isinstance(value, datetime)
-        for each in draft.history
-        for path, value in each.items()
-    )
-    past = [draft.values | each for each in draft.history]
-    return [*past, draft.values] if is_dated or not past else past
-
-
 @dataclass(frozen=True)
 class Rules:
-    finish: Callable[[Draft], list[Values]] = _with_history
+    finish: Callable[[Draft], list[Values]] = lambda draft: [draft.values]
     identity: tuple[str, ...] = ()  # with its geometry, these name a row that has no id
     naming: tuple[str, ...] = ()  # any of these will do in place of the geometry
     is_vital: Callable[[str], bool] = lambda path: False  # a bad cell there rejects the row
     fallback_time: Callable[[Values], datetime | None] = lambda values: None
     address: tuple[str, ...] = ()  # what places it, where no column is an address
     counts_alike_rows: bool = False  # two rows that cannot be told apart are two subjects
+    reads_history: bool = False  # `finish` deals with the columns of times itself
 
 
 def _hospital_status(draft: Draft) -> list[Values]:
@@ -143,7 +133,11 @@ _RULES = {
     ),
     "road-traffic": Rules(identity=("roadName",), naming=("roadId",)),
     "outage": Rules(
-        finish_outage, ("utility", "areaCode", "name"), ("areaCode", "name"), address=("name",)
+        finish_outage,
+        identity=("utility", "areaCode", "name"),
+        naming=("areaCode", "name"),
+        address=("name",),
+        reads_history=True,
     ),
     "hospital": Rules(identity=("name",), naming=("place/address", "name")),
     "heliport": Rules(naming=("name", "place/address")),

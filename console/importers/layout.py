@@ -14,7 +14,7 @@ from console.importers.outcome import FileError
 from console.importers.recognition import columns_of_people
 from console.importers.source import Source
 from console.importers.vocabulary import heading_key, vocabulary
-from console.misp.values import NUMERIC, ValueKind
+from console.misp.values import ValueKind
 
 _STYLING = "^_"  # GSI's web maps keep _color, _iconUrl and the like among the properties
 _SAMPLE = 200
@@ -84,7 +84,7 @@ def _date_order(layout: Layout, mapping: Mapping, source: Source) -> bool | None
 
 def check(layout: Layout, mapping: Mapping, source: Source) -> None:
     for path in mapping.required:
-        if path not in layout.columns:
+        if not any(path in each for each in (layout.columns, *layout.timed.values())):
             message = _("a column is missing: it needs one headed {headings}")
             raise FileError(message.format(headings=" / ".join(mapping.columns[path][:5])))
     people = [each for each in columns_of_people(source.headings) if each not in layout.paths()]
@@ -103,12 +103,10 @@ def _add_times(
     chosen: abc.Mapping[str, str],
     near: datetime | None,
 ) -> None:
-    numbers = [path for path, each in mapping.type.properties.items() if each.kind in NUMERIC]
-    bare = mapping.history or (numbers[0] if len(numbers) == 1 else "")
     yearless = {}
     for heading in source.headings if mapping.type.observed else ():
         words, time = clock.split_heading(heading)
-        named = next(iter(mapping.match([words])), "") if heading_key(words) else bare
+        named = next(iter(mapping.match([words])), "") if heading_key(words) else mapping.history
         if time and (path := chosen.get(heading, named)):
             if when := clock.instant_or_none(clock.with_year(time, near)):
                 layout.timed.setdefault(when, {})[path] = heading

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from console.bulletins.convert import Conversion
 from console.i18n import N_, _
-from console.importers import clock, documents, gml, positions, recognition
+from console.importers import clock, documents, gml, positions, recognition, rosters
 from console.importers.derived import OWN_ID
 from console.importers.documents import LargeMispFile
 from console.importers.formats import Content, read_file
@@ -76,7 +76,10 @@ def _of_rows(
     if (recalled := Corrections.load().applied(source, options)) != options:
         warnings.append(_(RECALLED))
         options = recalled
-    mapping, doubt = recognition.choose(load_mappings(catalogue), source, name, options.kind)
+    mappings = load_mappings(catalogue)
+    if options.kind == rosters.KIND or (not options.kind and rosters.is_roster(source, mappings)):
+        return Reading(rosters.KIND, len(source.rows), rosters.entries(source), warnings)
+    mapping, doubt = recognition.choose(mappings, source, name, options.kind)
     observed_at = options.observed_at or clock.as_of(source.title) or options.default_time
     options = replace(options, observed_at=observed_at)
     layout = lay_out(mapping, source, options.columns, options.observed_at)

@@ -8,18 +8,24 @@ from collections.abc import Sequence
 import shapely
 
 from console.i18n import _
-from console.importers import clock
+from console.importers import clock, rosters
 from console.importers.mappings import DIMENSIONS, Mapping
 from console.importers.outcome import FileError, UnknownKindError
 from console.importers.source import Source
 from console.importers.tables import IsKnown
 from console.importers.vocabulary import heading_key, vocabulary
+from console.roster import columns as roster
 
 
 def known_headings(mappings: Sequence[Mapping]) -> IsKnown:
     known = {key for each in mappings for keys in each.keys.values() for key in keys}
     known |= vocabulary().people
-    return lambda text: len(text) < 100 and heading_key(clock.split_heading(text)[0]) in known
+
+    def is_known(text: str) -> bool:
+        words = clock.split_heading(text)[0] if len(text) < 100 else ""
+        return bool(words) and (heading_key(words) in known or roster.is_known(words))
+
+    return is_known
 
 
 def columns_of_people(headings: Sequence[str]) -> list[str]:
@@ -37,6 +43,7 @@ def choose(
         for each in mappings
         if not each.shape or DIMENSIONS[each.shape] in shapes or (source.is_spatial and not shapes)
     ]
+    possible = [each for each in possible if each.kind != rosters.KIND]
     signed = [each for each in possible if each.is_signed_by(headings)]
     titled, words = _by_title(possible, f"{name}\n{source.title}")
     if kind:
@@ -44,7 +51,9 @@ def choose(
             message = _("it lists {found}, and would mean the opposite as {kind}")
             raise FileError(message.format(found=told.name, kind=kind))
         return _best_of_kind(mappings, kind, [*signed, *titled], headings), ""
-    by_columns = signed or _by_labels(possible, headings)
+    # A list of shelters' requests names shelters too, but its own kind explains more of it.
+    fullest = _fullest([*signed, *_by_labels(possible, headings)], headings)
+    by_columns = signed if any(each in signed for each in fullest) else fullest
     found = by_columns or titled
     if people := columns_of_people(headings):
         found = [each for each in found if each.type.is_personal]

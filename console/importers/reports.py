@@ -3,7 +3,7 @@
 import hashlib
 import re
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 import shapely
@@ -35,7 +35,11 @@ class ReportMaker:
 
     def entry(self, draft: Draft) -> Entry:
         try:
-            reports = [self._completed(draft, each) for each in self.rules.finish(draft)]
+            reports = [
+                self._completed(moment, each)
+                for moment in self._moments(draft)
+                for each in self.rules.finish(moment)
+            ]
             features = bare = tuple(map(self._feature, reports))
             if placed := self._geocoded(draft, reports[0]):
                 features = tuple(self._feature(each | placed) for each in reports)
@@ -51,6 +55,17 @@ class ReportMaker:
             unplaced=bare if placed else (),
             doubt=_(doubt.value) if doubt else "",
         )
+
+    def _moments(self, draft: Draft) -> list[Draft]:
+        """The row at the time of each such column, and as it stands if it has a time of its own."""
+        if not draft.history or self.rules.reads_history or not self.type.observed:
+            return [draft]
+        merged = (draft.values | each for each in draft.history)
+        past = [
+            replace(draft, values={k: v for k, v in each.items() if v is not None})
+            for each in merged
+        ]
+        return [*past, draft] if self.type.observed.path in draft.values else past
 
     def _completed(self, draft: Draft, values: Values) -> Values:
         subject, observed = self.type.subject, self.type.observed

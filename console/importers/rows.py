@@ -23,7 +23,7 @@ from console.misp.feature_type import Property
 from console.misp.values import ValueKind
 from console.text import fold
 
-_LIST = re.compile(r"\s*[,、，;；\n]\s*")
+_LIST = re.compile(r'\s*[,、，;；\n"]\s*')
 
 
 @dataclass
@@ -60,7 +60,7 @@ class RowReader:
         if not vocabulary().totals.isdisjoint(map(fold, names)):
             raise RowError(_("it is a total, and would count its places twice"))
         for path in self.mapping.required:
-            if path not in draft.values:
+            if path in layout.columns and path not in draft.values:
                 raise RowError(_("{heading} is empty").format(heading=layout.columns[path]))
         for when, columns in layout.timed.items():
             given = self._texts(row, columns)
@@ -133,7 +133,7 @@ class RowReader:
             text = clock.with_year(clock.with_day(text, day), self.near)
             text = clock.with_year_first(text, self.layout.day_first)
         if prop.repeats:
-            return [self._typed(prop, each) for each in _LIST.split(text) if each]
+            return [self._typed(prop, each) for each in _LIST.split(text.strip("[]")) if each]
         return self._typed(prop, text)
 
     def _typed(self, prop: Property, text: str) -> Any:

@@ -65,17 +65,14 @@ def test_two_rows_that_cannot_be_told_apart_both_count_and_names_stay_out(load, 
     assert not any("架空" in store.xml(each).decode() for each in store.latest("casualty"))
 
 
-@pytest.mark.parametrize("header", ["避難所名,氏名,生年月日,住所", "shelter,name,sex,birth_date"])
+@pytest.mark.parametrize("header", ["避難所名,氏名,生年月日,住所", "shelter,name,birth_date,sex"])
 def test_a_roster_never_becomes_a_public_kind(load, store, header):
-    for kind in (None, "shelter"):
-        try:
-            assert (
-                load(f"{header}\n架空小,かくうたろう,1,1980-11-05\n", "避難所.csv", kind=kind).kind
-                == "safety"
-            )
-        except FileError as error:
-            assert "personal data" in str(error) or "lists people" in str(error)  # noqa: PT017
-    assert store.latest("shelter") == []
+    roster = f"{header}\n架空小,かくうたろう,1980-11-05,1\n"
+    with pytest.raises(FileError, match="lists people"):
+        load(roster, kind="shelter")
+    assert (load(roster, "避難所.csv").kind, store.latest("shelter")) == ("safety", [])
+    with pytest.raises(UnknownKindError, match="personal data"):
+        load("避難所名,氏名,住所\n架空小,かくうたろう,架空町1\n")
 
 
 def test_rows_are_placed_by_whatever_they_give_and_say_how_well(load, store):
@@ -166,6 +163,28 @@ def test_a_sheet_as_an_office_lays_it_out(load, store):
         ("a", "輪島市", 2, 5, "開設中", at("09:00")),
         ("b", "輪島市", 3, 8, "開設中", at("09:00")),
     ]
+
+
+def test_several_values_in_one_cell(load, store):
+    load([({"避難所名": "a", "設備状況": "停電、断水", "対応する災害": ["地震", "津波"]}, HERE)])
+    assert values(store, "shelter", "failure", "suitableFor") == [
+        (["停電", "断水"], ["地震", "津波"])
+    ]
+
+
+def test_a_kinds_own_rules_hold_at_each_time(load, store):
+    load(
+        "路線名,緯度,経度,規制内容(2024/5/1 9:00),規制内容(2024/5/1 11:00)\na,37.39,136.9,通行止め,解除\n"
+    )
+    found = [picture(store, clock).subjects("road-regulation") for clock in ("10:00", "12:00")]
+    assert [each.state.key for (each,) in found] == ["closed", "lifted"]
+
+
+def test_requests_that_name_a_shelter_are_no_list_of_shelters(load):
+    assert (
+        load("避難所名,要請区分,要請の件名,数量,至急\na,物資支援,毛布,50,○\n").kind
+        == "shelter-request"
+    )
 
 
 def test_day_and_time_in_two_columns(load, store):
