@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry, BaseMultipartGeometry
 
 from console.exports import icons
 from console.exports.files import whole_file
-from console.exports.handout import Handout, areas_of, failure_of, is_network, sources_of
+from console.exports.handout import MARK, Handout, areas_of, failure_of, is_network, sources_of
 from console.exports.legend import Look, details_of, legend_of, total_of
 from console.geo.distance import metres_between
 from console.i18n import _
@@ -47,6 +47,7 @@ class _Document:
         root = etree.Element(f"{{{_KML}}}kml", nsmap={None: _KML})
         name = " ".join(filter(None, (handout.drill_mark, handout.title, handout.time_text)))
         self._document = document = _add(root, "Document")
+        document.set("id", MARK)
         _add(document, "name", name)
         _add(document, "open", "1")
         _add(document, "description", _paragraphs([*handout.cautions, handout.credits]))

@@ -59,10 +59,11 @@ def _csv_cell(value: Value) -> Value:
     return f"{value}\t" if _FRAGILE.fullmatch(value) else no_formula(printable(value))
 
 
-def write_xlsx(path: Path, sheets: Iterable[Sheet]) -> None:
+def write_xlsx(path: Path, sheets: Iterable[Sheet], *, category: str | None = None) -> None:
     from openpyxl import Workbook
 
     book = Workbook(write_only=True)
+    book.properties.creator, book.properties.category = "Honbu", category
     with whole_file(path) as draft:
         try:
             for sheet in sheets:

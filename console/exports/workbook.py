@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
 
-from console.exports.handout import Handout, areas_of, failure_of, sources_of
+from console.exports.handout import MARK, Handout, areas_of, failure_of, sources_of
 from console.exports.legend import legend_of, total_of
 from console.exports.sheets import Sheet, Value, write_xlsx
 from console.i18n import _
@@ -15,7 +15,7 @@ from console.layers.view import LayerView
 
 
 def write_workbook(handout: Handout, path: Path) -> None:
-    write_xlsx(path, _sheets(handout))
+    write_xlsx(path, _sheets(handout), category=MARK)
 
 
 def _sheets(handout: Handout) -> Iterator[Sheet]:

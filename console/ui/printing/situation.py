@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -22,7 +23,7 @@ from console.exports.legend import Look, legend_of, total_of
 from console.geo import mercator
 from console.i18n import _
 from console.layers.fields import value_text
-from console.layers.subject import Subject
+from console.layers.subject import State, Subject
 from console.layers.view import LayerView
 from console.operations.summary import Total
 from console.ui import symbols
@@ -118,10 +119,13 @@ def _layer(paper: Paper, handout: Handout, view: LayerView) -> None:
         ]
         is_register = state is view.layer.silence and len(names) > _NAMES
         _names(paper, label, names, Look(state), 0 if is_register else _NAMES)
-    areas = [patch for _subject, patch in reversed(areas_of(view))]
-    for state in dict.fromkeys(each.state for each in areas):
-        names = [f"{each.name} {each.detail}".strip() for each in areas if each.state == state]
-        _names(paper, _(state.label), list(dict.fromkeys(names)), Look(state))
+    areas: dict[tuple[Subject, State], dict[str, None]] = defaultdict(dict)
+    for subject, patch in reversed(areas_of(view)):
+        areas[subject, patch.state][
+            f"{patch.name} [{patch.detail}]" if patch.detail else patch.name
+        ] = None
+    for (subject, state), named in areas.items():
+        _names(paper, f"{subject.name}: {_(state.label)}", list(named), Look(state))
     if unlocated := unlocated_of(view):
         _names(paper, _("Not on the map"), [f"{name} ({state})" for name, state in unlocated], None)
 
