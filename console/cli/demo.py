@@ -2,8 +2,8 @@ from typing import Annotated
 
 import typer
 
+from console.cli._launch import open_window
 from console.cli.common import say
-from console.cli.window import open_window
 from console.i18n import _
 from console.settings import DRILL, profile_store
 

@@ -3,6 +3,7 @@ from typing import Annotated
 import typer
 
 from console import __version__
+from console.cli._launch import open_window
 from console.cli.common import StoreOption
 
 
@@ -19,12 +20,3 @@ def run(
         open_window(store)
     elif store is not None:
         raise typer.BadParameter("give --store after the command")
-
-
-def open_window(store: str | None, profile: str | None = None) -> None:
-    from console.ui.preflight import require_qt
-
-    require_qt(display=True)
-    from console.ui.application import run_console
-
-    run_console(store, profile)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
-from xml.sax.saxutils import escape, quoteattr
+from html import escape
 
 from lxml import etree
 
@@ -65,9 +65,7 @@ class ChangePage:
 def element(name: str, content: bytes = b"", **attributes: object) -> bytes:
     """An element of the extension. Stored features are already XML, so it is joined as bytes."""
     listed = "".join(
-        f" {key}={quoteattr(_text(value))}"
-        for key, value in attributes.items()
-        if value is not None
+        f' {key}="{escape(_text(value))}"' for key, value in attributes.items() if value is not None
     )
     return f"<honbu:{name}{listed}>".encode() + content + f"</honbu:{name}>".encode()
 

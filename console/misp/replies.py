@@ -3,14 +3,13 @@
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
-from xml.sax.saxutils import escape, quoteattr
+from html import escape
 
 from lxml import etree
 
 from console import __version__
 from console.misp import changes
 from console.misp.audience import PUBLIC, Audience
-from console.misp.changes import Change as Change
 from console.misp.protocol import GML, HONBU, MISP, SOAP, MispError
 from console.misp.requests import resolve_name, without_envelope
 from console.safe_xml import Element, all_at, first_at, local_name, tag, text_at
@@ -64,7 +63,7 @@ def success(request: str, content: bytes = b"") -> bytes:
 def failure(request: str, cause: str) -> bytes:
     holder = "TransactionResult" if request == "Transaction" else "ResponseStatus"
     printable = "".join(c if c.isprintable() else " " for c in cause)
-    status = f"<misp:Status>FAILURE</misp:Status><misp:Error>{escape(printable)}</misp:Error>"
+    status = f"<misp:Status>FAILURE</misp:Status><misp:Error>{escape(printable, quote=False)}</misp:Error>"
     known = request if request in _REQUESTS else ""
     return _reply(known, f"<misp:{holder}>{status}</misp:{holder}>".encode())
 
@@ -86,7 +85,7 @@ def feature_collection(features: Iterable[bytes]) -> bytes:
 def write_capabilities(capabilities: Capabilities) -> bytes:
     types = []
     for name in map(etree.QName, capabilities.type_names):
-        declared = f" xmlns:t={quoteattr(name.namespace)}>t:" if name.namespace else ">"
+        declared = f' xmlns:t="{escape(name.namespace)}">t:' if name.namespace else ">"
         empty = ' honbu:unwritten="true"' * (name.text in capabilities.unwritten)
         types.append(
             f"<misp:FeatureType{empty}><misp:Name{declared}{name.localname}</misp:Name></misp:FeatureType>"

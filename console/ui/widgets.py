@@ -3,7 +3,6 @@
 import html
 from collections.abc import Callable
 
-import qtawesome
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import (
@@ -22,7 +21,7 @@ from PySide6.QtWidgets import (
 )
 
 from console.i18n import _
-from console.ui import theme
+from console.ui import symbols, theme
 
 STRETCH = None
 Part = QWidget | QLayout | None
@@ -54,8 +53,7 @@ def set_tone(widget: QWidget, tone: str) -> None:
 
 
 def icon(name: str, colour: str = "") -> QIcon:
-    made: QIcon = qtawesome.icon(f"mdi6.{name}", color=colour or theme.current().text)
-    return made
+    return symbols.glyph_icon(name, colour or theme.current().text)
 
 
 def button(
