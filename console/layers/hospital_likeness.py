@@ -29,7 +29,7 @@ _LEGAL_FORM = (
 )
 # Whoever runs it comes before its own name in one register, and not in another.
 _OPERATOR = re.compile(
-    rf".*(?:[会団社県]|[都道府県市区町村国公]立|法人|機構|組合|厚生連|生協|国保|研究所(?:付属)?)|{_LEGAL_FORM}"
+    rf".*(?:[会団社県]|[都道府県市区町村国公団合]立|法人|機構|組合|厚生連|生協|国保|研究所(?:付属)?)|{_LEGAL_FORM}"
 )
 _SPELLINGS = str.maketrans(
     "附嶋澤齋齊斎邊邉濱廣國會惠德櫻龍", "付島沢斉斉斉辺辺浜広国会恵徳桜竜", "・.,、"
@@ -49,7 +49,7 @@ _UP_TO_THE_BUILDING = re.compile(r".*?\d+(?![\d条線]|地割)(?:-\d+)*")
 class Likeness(Enum):
     """All but the first are asked about."""
 
-    CERTAIN = N_("Same name and place")
+    CERTAIN = N_("Same place, and the same name or serial number")
     RIVALS = N_("Same name and place as more than one entry")
     SIMILAR = N_("Similar name, same place")
     RENAMED = N_("Another name, same address or telephone")
@@ -157,7 +157,9 @@ def _likeness(a: _Entry, b: _Entry) -> Likeness | None:
     same_address = bool(a.address) and a.address == b.address
     same_telephone = len(a.telephone) > 9 and a.telephone == b.telephone
     same_site = same_address or (metres is not None and metres <= SAME_SITE_METRES)
-    if _is_same_name(a.name, b.name):
+    # Many prefectures give a hospital one serial number, which ends its id in every register.
+    same_serial = all(len(each.id) >= 12 for each in (a, b)) and a.id[-9:] == b.id[-9:]
+    if _is_same_name(a.name, b.name) or (same_serial and same_address):
         if same_site and (metres or 0) <= _MOVED_METRES:
             return Likeness.CERTAIN
         return Likeness.MOVED if same_address or (metres or 0) <= _MOVED_METRES else None

@@ -63,6 +63,13 @@ def test_only_name_and_place_together_join_two_entries(store, name, ministry, co
     assert (len(markers(store)), comparisons(store, Standing.OPEN).total) == (count, questions)
 
 
+@pytest.mark.parametrize(("address", "count"), [(ADDRESS, 1), ("高知市架空町2-3-5", 2)])
+def test_a_renamed_hospital_is_known_by_its_serial_number_and_address(store, address, count):
+    enter(store, "emis.csv", "391000000123", "乙病院")
+    enter(store, "ministry.csv", "3911000000123", "丙ホスピタル", address)
+    assert len(markers(store)) == count
+
+
 def test_rivals_for_one_entry_are_all_left_to_staff(store):
     both(store)
     enter(store, "ministry.csv", "1", "医療法人丙会乙病院")
