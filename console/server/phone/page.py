@@ -17,7 +17,15 @@ from console.layers.bulletin_subject import BulletinSubject
 from console.layers.layer import Moment
 from console.layers.subject import Subject
 from console.paths import RESOURCES
-from console.server.phone.sections import TOPICS, Section, Topic, areas_of, groups_of, is_in_force
+from console.server.phone.sections import (
+    TOPICS,
+    Section,
+    Topic,
+    areas_of,
+    groups_of,
+    is_in_force,
+    lost_sources,
+)
 from console.server.published import Published, UnavailableError
 from console.server.templates import render
 from console.server.web import Request, Response
@@ -60,6 +68,7 @@ class Phone:
                 languages=i18n.LANGUAGES,
                 time=times.clock_text(moment.time),
                 is_drill=moment.store.is_drill,
+                lost_sources=lost_sources(moment.store),
                 search=search,
                 sections=[self._section(each, moment, search, request) for each in TOPICS],
                 areas_of=areas_of,

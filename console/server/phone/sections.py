@@ -17,10 +17,12 @@ from console.layers.layer import Layer, Moment
 from console.layers.subject import Doubt, State, Subject
 from console.operations.closures import BLOCKING
 from console.operations.places import position_of
+from console.store import Store
 from console.text import fold
 
 MOST_LISTED = 100  # of one state; a search finds the rest
 
+_SILENT_SECONDS = 300
 _RESTRICTING = (road_regulation.EMERGENCY_ONLY, road_regulation.ONE_LANE, road_regulation.PLANNED)
 _FOLDED_AWAY = (hospital.NOT_REPORTED, road_regulation.PLANNED)
 _FACTS = {
@@ -178,6 +180,22 @@ def areas_of(subject: Subject) -> list[tuple[State, list[str]]]:
         if patch.active:
             by_state[patch.state].append(f"{patch.name} {patch.detail}".strip())
     return list(by_state.items())
+
+
+def lost_sources(store: Store) -> str:
+    """A page that refreshes must not pass for fresh news while the server itself hears nothing."""
+    contacts = [(store.links.last_contact(each.name), 0) for each in store.links.all()]
+    contacts += [(each.last_contact, each.poll_seconds) for each in store.feeds.all() if each.is_on]
+    now = times.now()
+    lost = [
+        last
+        for last, pause in contacts
+        if not last or (now - last).total_seconds() > pause + _SILENT_SECONDS
+    ]
+    message = _(
+        "Headquarters has lost touch with {count} of its sources. Later news may be missing."
+    )
+    return message.format(count=len(lost)) if lost else ""
 
 
 def _newest_first(subject: Subject) -> tuple[float, str, str]:

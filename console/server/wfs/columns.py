@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
+from console.geo.crs import is_on_earth
 from console.layers.fields import Field
 from console.layers.subject import Subject
 from console.misp.feature_type import FeatureType, Property
@@ -68,8 +69,7 @@ def _of_registered(feature_type: FeatureType) -> list[Column]:
     shapes = [each for each in own if each.kind is ValueKind.GEOMETRY]
     if len(shapes) == 1:
         own.remove(shapes[0])
-        own.insert(0, replace(shapes[0], read=geometry.read))
-        return _distinct([*own, *others])
+        return _distinct([*shapes, *own, *others])
     *rest, main = _distinct([*own, *others, geometry])
     return [main, *rest]
 
@@ -77,11 +77,17 @@ def _of_registered(feature_type: FeatureType) -> list[Column]:
 def _own_columns(feature_type: FeatureType) -> Iterator[Column]:
     for path, prop in feature_type.properties.items():
         name = re.sub(r"[^\w.-]|^(?=[\d.-])", "_", path.replace("@", ""))
-        yield Column(name, _kind(prop), _at(path), path)
+        read = _shape_at(path) if prop.kind is ValueKind.GEOMETRY else _at(path)
+        yield Column(name, _kind(prop), read, path)
 
 
 def _at(path: str) -> Callable[[Subject], Any]:
     return lambda subject: subject.values.get(path)
+
+
+def _shape_at(path: str) -> Callable[[Subject], Any]:
+    """One on a local grid that names no system cannot be placed."""
+    return lambda s: shape if (shape := s.values.get(path)) and is_on_earth(shape) else None
 
 
 def _distinct(columns: list[Column]) -> list[Column]:

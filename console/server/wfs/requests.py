@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 import shapely
 
 from console.errors import HonbuError
-from console.geo.crs import CrsError, ReferenceSystem
+from console.geo.crs import CrsError, ReferenceSystem, is_on_earth
 from console.misp.filter_reader import read_filter, read_sort
 from console.misp.filters import EVERYTHING, Filter, SortKey
 from console.misp.gml import GEOMETRY_NAMES, read_geometry
@@ -169,11 +169,14 @@ def _filter(element: Element, srs_name: str) -> Filter:
 
 def _place(shape: Element, srs_name: str) -> None:
     """Give a geometry its system. Axes in the wrong order must not look like an empty place."""
-    # Clients differ over the order of an unnamed one. In Japan only one order is on the Earth.
-    for name in [named] if (named := shape.get("srsName")) else [srs_name, WFS_1_0.srs_name]:
-        shape.set("srsName", name)
-        if read_geometry(shape).intersects(_EARTH):
-            return
+    if not shape.get("srsName"):  # clients differ over its order, but only one can be in Japan
+        shape.set("srsName", WFS_1_0.srs_name)
+        fits_east_first = is_on_earth(read_geometry(shape))
+        shape.set("srsName", srs_name)
+        if fits_east_first and not is_on_earth(read_geometry(shape)):
+            shape.set("srsName", WFS_1_0.srs_name)
+    if read_geometry(shape).intersects(_EARTH):
+        return
     raise HonbuError(
         f"the {local_name(shape)} is not on the Earth: {WFS_1_0.srs_name} is longitude first,"
         f" and {WFS_1_1.srs_name} is latitude first"

@@ -133,10 +133,11 @@ class Wfs:
         key = offer.name, audience.organisation
         with self._lock:
             earlier = self._tables.get(key)
-            if earlier and earlier[0] is subjects:
+            is_alike = earlier and earlier[1].offer == offer
+            if earlier and is_alike and earlier[0] is subjects:
                 return earlier[1]
             table = Table(offer, subjects, self._store)
-            if earlier and earlier[1].offer.sources == offer.sources:
+            if earlier and is_alike:
                 table.take_over_from(earlier[1])
             self._tables[key] = subjects, table
             return table

@@ -1,10 +1,11 @@
 import socket
+from datetime import timedelta
 
 import pytest
 from lxml import etree, html
 from shapely import Point
 
-from console import i18n
+from console import i18n, times
 from console.layers.hospital import HospitalLayer
 from console.misp.audience import PUBLIC, STAFF, Audience
 from console.misp.compose import compose
@@ -119,6 +120,15 @@ def test_a_layer_that_cannot_be_loaded_is_not_an_empty_one(store, monkeypatch):
     monkeypatch.setattr(HospitalLayer, "load", lambda *_: 1 / 0)
     said = text(page(store).get_element_by_id("hospitals"))
     assert ("could not be loaded" in said, "no data" in said) == (True, False)
+
+
+def test_the_page_says_when_the_server_itself_hears_nothing(store, monkeypatch):
+    link = store.links.add("http://127.0.0.1:9/misp")  # nothing follows it here
+    store.links.note_contact(link.name)
+    assert "lost touch" not in text(page(store).find(".//header"))
+    later = times.now() + timedelta(minutes=6)
+    monkeypatch.setattr(times, "now", lambda: later)
+    assert "lost touch with 1 of its sources" in text(page(store).find(".//header"))
 
 
 def test_a_map_shows_all_that_is_in_force_and_goes_when_that_is_lifted(clocked):

@@ -131,6 +131,7 @@ def test_a_plane_zone_is_north_first_by_its_urn(wfs, store):
         {"bbox": f"35,139,36,140,{URN}"},
         {"bbox": "35,139,36,140"},
         {"bbox": "139,35,140,36"},
+        {"bbox": "80,34,140,36"},
         {"bbox": "139,35,140,36,EPSG:4326"},
         {"bbox": "139,35,140,36", "version": "1.0.0"},
         {"bbox": "15500000,4200000,15600000,4300000", "srsname": "EPSG:3857"},
@@ -319,6 +320,13 @@ def test_a_registered_types_own_names_win_and_namesakes_are_told_apart(wfs, stor
     assert wfs.features("Gauge").fault == ("InvalidParameterValue", "typeName")
     assert len(wfs.features("o:Gauge", namespace="xmlns(o=urn:other)").ids) == 1
     assert len(wfs.get("DescribeFeatureType").root.findall("{*}import")) == 3
+
+
+def test_a_type_without_features_is_described_as_last_registered(wfs, store):
+    register_gauges(store)
+    assert "gates" in wfs.types("Gauge")
+    must(store, request("RegisterFeatureType", RIVER_SCHEMA.replace('"gates"', '"sluices"')))
+    assert "sluices" in wfs.types("Gauge")
 
 
 def test_an_id_that_a_sender_uses_twice_is_replaced(wfs, store):
