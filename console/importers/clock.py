@@ -34,6 +34,7 @@ _COMPACT = re.compile(r"(20\d\d)(\d\d)(\d\d)(?:[ _]?(\d\d)(\d\d)(\d\d)?)?")
 _SERIAL = re.compile(r"[45]\d{4}(\.\d+)?")  # a spreadsheet's count of days, from 2009 to 2064
 _UNIX = re.compile(r"(1\d{9})(\d{3})?")
 _DAY_ZERO = datetime(1899, 12, 30, tzinfo=times.JST)
+_LEAP_YEAR = datetime(2024, 6, 1, tzinfo=times.JST)
 _AS_OF = re.compile("時点|現在")
 
 
@@ -71,6 +72,12 @@ def with_year(text: str, near: datetime | None) -> str:
     return f"{near.year + round((near.month - int(match[1])) / 12)}/{plain}"
 
 
+def latest(yearless: list[str]) -> str:
+    """Of times such as 12/31 and 1/2, which lie within half a year of each other."""
+    near = instant_or_none(with_year(yearless[0], _LEAP_YEAR))
+    return max(yearless, key=lambda each: instant_or_none(with_year(each, near)) or _DAY_ZERO)
+
+
 def is_day_first(texts: Iterable[str]) -> bool | None:
     """For a column of dates that end in the year. None unless one of them settles it."""
     pairs = [(int(m[1]), int(m[2])) for each in texts if (m := YEAR_LAST.match(each))]
@@ -97,7 +104,7 @@ def split_heading(heading: str) -> tuple[str, str]:
         return heading, ""
     words, rest = plain[: found.start()], plain[found.start() :]
     for end in range(min(len(rest), 40), 2, -1):
-        if instant_or_none(with_year(rest[:end], _DAY_ZERO.replace(year=2024, month=6))):
+        if instant_or_none(with_year(rest[:end], _LEAP_YEAR)):
             after = rest[end:].lstrip(")]の")
             return (words.rstrip("([_/ ") + after).strip(" _"), rest[:end]
     return heading, ""

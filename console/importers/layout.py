@@ -103,7 +103,7 @@ def _add_times(
     chosen: abc.Mapping[str, str],
     near: datetime | None,
 ) -> None:
-    yearless = {}
+    yearless: dict[str, dict[str, str]] = {}
     for heading in source.headings if mapping.type.observed else ():
         words, time = clock.split_heading(heading)
         named = next(iter(mapping.match([words])), "") if heading_key(words) else mapping.history
@@ -111,8 +111,9 @@ def _add_times(
             if when := clock.instant_or_none(clock.with_year(time, near)):
                 layout.timed.setdefault(when, {})[path] = heading
             else:
-                yearless[path] = heading
-    for path, heading in yearless.items():
+                yearless.setdefault(path, {})[time] = heading
+    for path, by_time in yearless.items():
+        heading = by_time[clock.latest(list(by_time))]
         layout.columns.setdefault(path, heading)
         message = _(
             "Headings such as “{heading}” have no year. Give the time of the file to get a history."

@@ -2,6 +2,7 @@
 
 import contextlib
 import hashlib
+import logging
 import time
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
@@ -9,6 +10,7 @@ from datetime import datetime
 from pathlib import Path
 
 from console import times
+from console.errors import HonbuError
 from console.i18n import _
 from console.importers import ledger
 from console.importers.archives import SHAPEFILE_PARTS
@@ -16,6 +18,8 @@ from console.importers.intake import import_file
 from console.importers.outcome import FileError, ImportOptions, ImportResult
 from console.importers.reading import RECALLED
 from console.store import Store
+
+log = logging.getLogger(__name__)
 
 QUIET_SECONDS = 4.0  # a file that has changed since then may still be being written
 
@@ -98,6 +102,11 @@ class FolderWatch:
                 self._changing.pop(path)
                 state = ""
             problem = str(error).removeprefix(f"{path}: ")
+        except HonbuError:  # the store's trouble, or a stop: the file is tried again
+            raise
+        except Exception as error:  # one such file must not hold up all that follow it
+            log.exception("a watched file could not be read")
+            problem = _("Unexpected error: {cause}").format(cause=repr(error))
         if result and result.rejected:
             message = _("{count:,} rows were rejected; {first}")
             problem = message.format(count=result.rejected, first=result.rejections[0])

@@ -119,7 +119,7 @@ def test_headings_that_say_nothing_are_read_by_their_values_with_a_warning(load,
 
 
 def test_a_column_for_each_time_needs_a_year_and_then_is_a_history(load, store):
-    table = "孤立集落名,緯度,経度,人数_12/31_15時現在,人数_1/8_15時現在,人数_1/9_15時現在\n架空,37.39,136.9,43,,7\n"
+    table = "孤立集落名,緯度,経度,人数_1/9_15時現在,人数_1/8_15時現在,人数_12/31_15時現在\n架空,37.39,136.9,7,,43\n"
     assert "have no year" in load(table).warnings[0]
     assert values(store, "isolated-area", "people", "observedAt") == [(7, None)]
     load(table, observed_at=at("09:00"))
