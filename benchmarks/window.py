@@ -7,11 +7,10 @@ import argparse
 import os
 import random
 import shutil
-import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -49,6 +48,25 @@ main([])
 """
 
 
+def _timed(work: Callable[[], object]) -> tuple[float, float]:
+    """Seconds by the clock, and of processor time, which other programs disturb far less."""
+
+    def now() -> np.ndarray:
+        used = os.times()
+        return np.array(
+            [time.perf_counter(), time.process_time() + used.children_user + used.children_system]
+        )
+
+    start = now()
+    work()
+    return tuple(now() - start)
+
+
+def _print_both(work: str, ours: np.ndarray, baseline: np.ndarray, target: float) -> None:
+    print_ratio(work, ours[0], baseline[0], target)
+    print_ratio("  in processor time", ours[1], baseline[1])
+
+
 def _tour(start: Viewport) -> Iterator[Viewport]:
     """From the whole prefecture down to streets and back, with a drag at each zoom."""
     view = start
@@ -65,7 +83,7 @@ def frames(shared: Path, home: Path, scale: float) -> None:
         canvas, ours, sharp = window.map, [], []
         tour = list(_tour(canvas.viewport))
         for view in tour:  # the drawing thread is at work meanwhile, as in a real drag
-            ours.append(best_of(lambda view=view: (canvas.move_to(view), canvas.repaint()), runs=1))
+            ours.append(_timed(lambda view=view: (canvas.move_to(view), canvas.repaint())))
             pause(1 / 60)
         for view in tour[::6]:
             run_until(lambda: is_settled(window))
@@ -80,8 +98,8 @@ def frames(shared: Path, home: Path, scale: float) -> None:
         plot.setRange(xRange=(west, east), yRange=(south, north), padding=0)
         plot.viewport().repaint()
 
-    theirs = [best_of(lambda view=view: show(view), runs=1) for view in tour]
-    print_ratio(
+    theirs = [_timed(lambda view=view: show(view)) for view in tour]
+    _print_both(
         "pan and zoom, 95th percentile", *np.percentile([ours, theirs], 95, axis=1), target=5
     )
     print(
@@ -117,13 +135,12 @@ def _plain_plot(window: MainWindow) -> pyqtgraph.PlotWidget:
     return plot
 
 
-def _seconds_to_screen(window: MainWindow) -> float:
+def _wait_for_screen(window: MainWindow) -> None:
     """Until the map, the table and the legend have been painted from a new view of the hospitals."""
-    old, start = window.session.picture.views["hospital"], time.perf_counter()
+    old = window.session.picture.views["hospital"]
     while window.table.shown.view is old or old in window.map.frame.scene.views:
         QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
     QCoreApplication.processEvents()
-    return time.perf_counter() - start
 
 
 def report(shared: Path, home: Path, scale: float) -> None:
@@ -143,11 +160,10 @@ def report(shared: Path, home: Path, scale: float) -> None:
             }
             with store.writing("benchmark") as writer:
                 writer.insert(compose("hospital-status", values))
-            (whole if is_whole else ours).append(_seconds_to_screen(window))
+            (whole if is_whole else ours).append(_timed(lambda: _wait_for_screen(window)))
             vars(layer).pop("touched_by", None)
-        print_ratio(
-            "one report, from commit to screen", *map(statistics.median, (ours, whole)), target=20
-        )
+        medians = (np.median(each, axis=0) for each in (ours, whole))
+        _print_both("one report, from commit to screen", *medians, target=20)
         loader = PictureLoader(store)
         layers = len(loader.load(hurry=True).views)
         loader.catch_up(loader.load(hurry=True))
@@ -164,18 +180,18 @@ def start(shared: Path, home: Path, scale: float) -> None:
     }
     environment.pop("PYTHONDONTWRITEBYTECODE", None)
 
-    def seconds(program: str) -> float:
+    def run(program: str) -> tuple[float, float]:
         command = [sys.executable, "-c", program]
-        return best_of(
-            lambda: subprocess.run(command, env=environment, check=True, capture_output=True),
-            runs=1,
+        return _timed(
+            lambda: subprocess.run(command, env=environment, check=True, capture_output=True)
         )
 
-    _warming, *runs = [(seconds(_HONBU), seconds(_PYQTGRAPH)) for _run in range(6)]
+    _warming, *runs = [(run(_HONBU), run(_PYQTGRAPH)) for _run in range(6)]
     ours, theirs = np.median(runs, axis=0)
     print(
-        f"start to a usable map: {ours * 1000:,.0f} ms against {theirs * 1000:,.0f} ms,"
-        f" {ours / theirs:.1f} times the time {verdict('3', ours <= 3 * theirs)}"
+        f"start to a usable map: {ours[0] * 1000:,.0f} ms against {theirs[0] * 1000:,.0f} ms,"
+        f" {ours[0] / theirs[0]:.1f} times the time {verdict('3', ours[0] <= 3 * theirs[0])}\n"
+        f"  in processor time: {ours[1] / theirs[1]:.1f} times"
     )
 
 
