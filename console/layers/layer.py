@@ -134,9 +134,10 @@ class Layer:
             doubts += [] if self.state_of(first, time) is self.silence else [Doubt.UNDATED]
         elif self.stale_after and first.observed and time - first.observed > self.stale_after:
             doubts.append(Doubt.STALE)
-        if any(_is_future(each, time) for each in reports):
+        others = reports[1:]
+        if _is_future(first, time) or (others and any(_is_future(each, time) for each in others)):
             doubts.append(Doubt.FUTURE)
-        elif any(self._substance(each) != self._substance(first) for each in reports[1:]):
+        elif others and any(self._substance(each) != self._substance(first) for each in others):
             doubts.append(Doubt.CONFLICT)
         return tuple(doubts)
 

@@ -116,7 +116,7 @@ def subject_icon(subject: Subject) -> QIcon:
 @functools.lru_cache(maxsize=256)
 def glyph_icon(name: str, colour: str) -> QIcon:
     made = QIcon()
-    for side in (16, 18, 20, 32, 40, 64):
+    for side in (16, 18, 40):
         image = blank_image(side, side, 1)
         with QPainter(image) as painter:
             painter.setFont(theme.glyph_font(round(side * 0.9)))

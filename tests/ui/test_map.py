@@ -68,7 +68,7 @@ def test_a_mended_frame_is_the_one_that_would_be_drawn_afresh():
         changing_views(RoadDamageLayer(), 12), changing_views(RoadLayer(), 12), strict=True
     ):
         frame, fresh = make_frame(scene_of(*views), frame), make_frame(scene_of(*views))
-        assert frame.markers == fresh.markers
+        assert (frame.markers, frame.labels.images) == (fresh.markers, fresh.labels.images)
         # Where two lines of one colour cross, the order of drawing can change the rounding.
         ours, theirs = (
             np.array(each.backdrop.image.constBits(), dtype=int) for each in (frame, fresh)

@@ -1,6 +1,5 @@
 from datetime import timedelta
 
-import numpy as np
 import pytest
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QColor, QDragEnterEvent, QDropEvent, QImage
@@ -13,6 +12,7 @@ from console.server import Server
 from console.settings import Settings, profile_store
 from console.store import Store
 from console.ui import jobs
+from console.ui.map.painting import on_screen
 from tests.reports import at, gauge, hospital, insert, must, put, register_gauges, status
 
 
@@ -125,9 +125,9 @@ def test_a_cluster_shows_its_worst_member_and_opens(open_console, store):
 def test_labels_keep_clear_of_each_other(open_console, drill):
     view = open_console(drill).window.map
     boxes = []
-    for each in view.frame.labels:
-        x, y = view.viewport.to_screen(np.array([each.x, each.y])) + each.offset
-        boxes.append(each.image.rect().translated(round(x), round(y)).adjusted(4, 4, -4, -5))
+    labels = view.frame.labels
+    for image, (x, y) in zip(labels.images, on_screen(labels.places, view.viewport), strict=True):
+        boxes.append(image.rect().translated(round(x), round(y)).adjusted(4, 4, -4, -5))
     assert len(boxes) > 20
     assert not any(a.intersects(b) for index, a in enumerate(boxes) for b in boxes[:index])
 

@@ -7,7 +7,7 @@ from PySide6.QtGui import QImage, QPainter
 
 from console.geo import mercator
 from console.ui.map.backdrop import backdrop_of
-from console.ui.map.labels import place_labels
+from console.ui.map.labels import labels_of
 from console.ui.map.markers import place_markers
 from console.ui.map.pens import pen, stroke
 from console.ui.map.scene import Frame, Scene
@@ -21,7 +21,7 @@ def make_frame(scene: Scene, earlier: Frame | None = None) -> Frame:
         shapes_of(view, known.get(view.layer.kind)) for view in scene.views if view.subjects
     )
     markers = place_markers(scene, shapes)
-    labels = place_labels(scene, shapes, markers)
+    labels = labels_of(scene, shapes, markers, earlier.labels if earlier else None)
     markers.reverse()
     return Frame(
         scene,
@@ -29,9 +29,8 @@ def make_frame(scene: Scene, earlier: Frame | None = None) -> Frame:
         backdrop_of(scene, shapes, earlier.backdrop if earlier else None),
         _paths(scene, earlier),
         tuple(markers),
-        tuple(labels),
+        labels,
         np.array([(each.x, each.y, *each.nudge) for each in markers]).reshape(-1, 4),
-        np.array([(each.x, each.y, *each.offset) for each in labels]).reshape(-1, 4),
     )
 
 

@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from PySide6.QtGui import QColor, QFontMetricsF, QImage, QPainter
 from console.geo import gazetteer, mercator
 from console.i18n import language
 from console.ui import theme
-from console.ui.map.scene import Label, Marker, Scene
+from console.ui.map.scene import Labels, Marker, Scene
 from console.ui.map.shapes import LayerShapes, anchors, land_of, objects
 from console.ui.map.viewport import Viewport
 from console.ui.symbols import blank_image
@@ -56,14 +57,28 @@ class _Ground:
         return slice(int(top), int(top + height / _CELL) + 1), bits
 
 
-def place_labels(
-    scene: Scene, layers: Sequence[LayerShapes], markers: Sequence[Marker]
-) -> list[Label]:
+def labels_of(
+    scene: Scene, layers: Sequence[LayerShapes], markers: Sequence[Marker], earlier: Labels | None
+) -> Labels:
+    """The earlier ones hold until a marker or a name moves."""
+    names = list(_subjects(scene, markers))
+    roads = [each for each in layers if each.view.layer.kind == "road"]
+    setting = replace(scene, views=(), strokes=(), event=None, tiles=None, paths=())
+    content = setting, {each[:3] for each in markers}, names, [each.linework for each in roads]
+    if earlier and earlier.content == content:
+        return earlier
+    return Labels(*_placed(scene, [*names, *_places(scene, roads)], markers), content)
+
+
+def _placed(
+    scene: Scene, wishes: Sequence[_Wish], markers: Sequence[Marker]
+) -> tuple[list[QImage], mercator.Points]:
+    """`wishes` are in order of importance."""
     viewport, ground, side = scene.viewport, _Ground(scene.viewport), 2 * _MARKER_RADIUS - 2
     for marker, (x, y) in zip(markers, _pixels(viewport, markers), strict=True):
         right, down = marker.nudge
         ground.take(x + right - _MARKER_RADIUS, y + down - _MARKER_RADIUS, side, side)
-    labels, wishes = [], list(_wishes(scene, layers, markers))
+    images, places = [], []
     for wish, (x, y) in zip(wishes, _pixels(viewport, wishes), strict=True):
         if not (0 <= x < viewport.width and 0 <= y < viewport.height):
             continue
@@ -72,10 +87,12 @@ def place_labels(
         for dx, dy in _positions(wish, width, height):
             if ground.is_free(x + dx, y + dy, width, height):
                 ground.take(x + dx - room, y + dy - room, width + 2 * room, height + 2 * room)
-                image = text_image(text, wish.size, wish.colour, scene.theme.land, scene.ratio)
-                labels.append(Label(wish.x, wish.y, (dx - 3, dy - 3), image))
+                images.append(
+                    text_image(text, wish.size, wish.colour, scene.theme.land, scene.ratio)
+                )
+                places.append((wish.x, wish.y, dx - 3, dy - 3))
                 break
-    return labels
+    return images, np.array(places).reshape(-1, 4)
 
 
 def _pixels(viewport: Viewport, things: Sequence[Marker | _Wish]) -> list[list[float]]:
@@ -98,10 +115,7 @@ def _positions(wish: _Wish, width: float, height: float) -> list[tuple[float, fl
     return [(dx + wish.beside[0], dy + wish.beside[1]) for dx, dy in around]
 
 
-def _wishes(
-    scene: Scene, layers: Sequence[LayerShapes], markers: Sequence[Marker]
-) -> Iterator[_Wish]:
-    """In order of importance."""
+def _subjects(scene: Scene, markers: Sequence[Marker]) -> Iterator[_Wish]:
     zoom, colours = scene.viewport.zoom, scene.theme
     for marker in markers:
         first = marker.members[0]
@@ -115,6 +129,10 @@ def _wishes(
                 colours.danger if is_urgent else colours.text,
                 marker.nudge,
             )
+
+
+def _places(scene: Scene, roads: Sequence[LayerShapes]) -> Iterator[_Wish]:
+    zoom, colours = scene.viewport.zoom, scene.theme
     prefectures, municipalities = land_of(scene.boundaries)
     for land, is_shown, size, room in (
         (prefectures, zoom < 9, 12 if zoom < 7 else 16, 4),
@@ -124,9 +142,8 @@ def _wishes(
             x, y = land.centre(index)
             yield _Wish(x, y, land.regions[index].label, size, colours.place, room=room)
     if zoom >= 12:
-        for shapes in layers:
-            if shapes.view.layer.kind == "road":
-                yield from _roads(scene, shapes)
+        for shapes in roads:
+            yield from _roads(scene, shapes)
         yield from _towns(scene)
 
 

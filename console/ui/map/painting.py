@@ -58,8 +58,8 @@ def _in_view(places: mercator.Points, viewport: Viewport, margin: int) -> list[l
 
 
 def paint_labels(painter: QPainter, frame: Frame, viewport: Viewport) -> None:
-    for index, x, y in _in_view(frame.label_places, viewport, margin=300):
-        painter.drawImage(x, y, frame.labels[index].image)
+    for index, x, y in _in_view(frame.labels.places, viewport, margin=300):
+        painter.drawImage(x, y, frame.labels.images[index])
 
 
 def paint_markers(painter: QPainter, frame: Frame, viewport: Viewport, *, major: bool) -> None:

@@ -54,11 +54,11 @@ class Marker(NamedTuple):
     is_major: bool
 
 
-class Label(NamedTuple):
-    x: float
-    y: float
-    offset: tuple[float, float]  # pixels to the image's top left corner
-    image: QImage
+@dataclass(frozen=True)
+class Labels:
+    images: list[QImage]
+    places: Points  # by label: x and y in the plane, and the pixels from there to its corner
+    content: object  # equal for two that would look the same
 
 
 @dataclass(frozen=True)
@@ -75,6 +75,5 @@ class Frame:
     backdrop: Backdrop
     paths: QImage | None  # a clear sheet, which lies between the minor markers and the major
     markers: tuple[Marker, ...]  # in the order drawn
-    labels: tuple[Label, ...]
+    labels: Labels
     marker_places: Points  # by marker: x, y and the nudge
-    label_places: Points

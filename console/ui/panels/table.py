@@ -17,6 +17,7 @@ from console.ui.session import Session
 from console.ui.widgets import STRETCH, column, label, row, set_tone
 
 _WIDEST_COLUMN = 270
+_ROWS_MEASURED = 40
 
 
 class TablePanel(QWidget):
@@ -100,15 +101,20 @@ class TablePanel(QWidget):
         if is_same_layer:
             self.view.verticalScrollBar().setValue(position)
         else:
-            for index in range(len(columns)):
-                self.view.resizeColumnToContents(index)
-                self.view.setColumnWidth(
-                    index, min(self.view.columnWidth(index) + 12, _WIDEST_COLUMN)
-                )
+            self._fit_columns(shown)
         counted = _("{shown:,} of {total:,}").format(shown=len(rows), total=len(view.subjects))
         counted = _("Loading…") if view.is_loading else counted
         self.count.setText(f"{_('could not load')}: {view.error}" if view.error else counted)
         set_tone(self.count, "danger" if view.error else "muted")
+
+    def _fit_columns(self, shown: Arrangement) -> None:
+        """Qt's own way asks for every role of every cell, and stalls the window."""
+        width = self.view.fontMetrics().horizontalAdvance
+        for index, each in enumerate(shown.columns):
+            texts = {each.text(subject) for subject in shown.rows[:_ROWS_MEASURED]}
+            cells = max(map(width, texts), default=0) + 26 * each.has_symbol
+            widest = max(cells + 22, self.view.horizontalHeader().sectionSizeHint(index))
+            self.view.setColumnWidth(index, min(widest, _WIDEST_COLUMN))
 
     def _on_row(self, index: QModelIndex) -> None:
         if index.isValid() and not self._is_following:

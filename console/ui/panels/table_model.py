@@ -205,7 +205,6 @@ class SubjectView(QTableView):
         header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         header.setStretchLastSection(True)
         header.setHighlightSections(False)
-        header.setResizeContentsPrecision(60)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         """Called from here, Qt asks for its hundreds of cells without queueing for Python each time."""
