@@ -17,7 +17,7 @@ from console.exports.files import whole_file
 from console.exports.handout import Handout, areas_of, failure_of, sources_of
 from console.exports.sheets import Value, write_csv
 from console.i18n import _
-from console.layers.records import precision_of, source_of, values_of
+from console.layers.records import source_of, values_of
 from console.layers.subject import State
 from console.layers.view import LayerView
 from console.misp.protocol import unprefixed
@@ -89,7 +89,7 @@ def _subjects(view: LayerView) -> Iterator[Row]:
     if view.error:
         yield Row(None, {"name": failure_of(view), "status": FAILED})
     for each in view.subjects:
-        own = {"source": source_of(each.reports[0]), "precision": precision_of(each)}
+        own = {"source": source_of(each.reports[0])}
         values = values_of(view.layer, each, reserved={"kind", "asOf", "drill", *_look(each.state)})
         yield Row(each.geometry or None, values | _look(each.state) | own)
 

@@ -30,7 +30,6 @@ Progress = Callable[[str], object]
 MARK = "honbu-handout"  # in a KML or a workbook, so that it is not imported as somebody's list
 
 _T = TypeVar("_T")
-_JAPAN: Bounds = (127, 26, 146, 45.6)
 _PACE, _SOURCES_NAMED = 500, 8
 
 
@@ -124,7 +123,7 @@ def gather(
         choice.title.strip() or _("Situation report"),
         picture,
         views,
-        choice.bounds or extent_of_events(chosen) or _JAPAN,
+        choice.bounds or extent_of_events(chosen) or _all_of_japan(picture),
         tuple(each for each in figures if each.kind in kinds),
         tuple(cautions),
         progress,
@@ -168,6 +167,10 @@ def sources_of(view: LayerView) -> str:
     newest = max((each.observed for each in view.subjects if each.observed), default=None)
     age = _("newest {time}").format(time=times.clock_text(newest)) if newest else _("age unknown")
     return f"{_(', ').join(names)} ({age})"
+
+
+def _all_of_japan(picture: Picture) -> Bounds:
+    return shapely.GeometryCollection([r.outline for r in picture.moment.boundaries.prefectures]).bounds
 
 
 def _within(view: LayerView, bounds: Bounds | None) -> LayerView:

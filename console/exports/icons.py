@@ -60,7 +60,7 @@ def png(look: Look) -> bytes:
 
 
 def _coats(look: Look) -> list[_Coat]:
-    """Lowest first. Old information is hollow, and a dispute carries a yellow badge."""
+    """Lowest first. Old is hollow, a dispute has a yellow badge, and a rough position a ring."""
     state = look.state
     if state.shape == "line":
         half = state.width / 2 + 0.6
@@ -68,7 +68,8 @@ def _coats(look: Look) -> list[_Coat]:
     if state.shape == "patch":
         return [(shapely.box(-12, -9, 12, 9), _SHADOW), (shapely.box(-11, -8, 11, 8), state.colour)]
     body = _body(state.shape)
-    coats: list[_Coat] = [(body.buffer(2.1), _SHADOW), (body.buffer(1.5), _WHITE)]
+    coats: list[_Coat] = [(_dotted_ring(), state.colour)] if look.approximate else []
+    coats += [(body.buffer(2.1), _SHADOW), (body.buffer(1.5), _WHITE)]
     coats.append((body - body.buffer(-1.8) if look.old else body, state.colour))
     if state.glyph:
         glyph = affinity.translate(_glyph(state.glyph, 13), 0, 2 * (state.shape == "triangle"))
@@ -78,6 +79,11 @@ def _coats(look: Look) -> list[_Coat]:
         mark = affinity.translate(_glyph("help", 9), badge.x, badge.y)
         coats += [(badge.buffer(6.3), _INK), (badge.buffer(5.5), _DISPUTE), (mark, _INK)]
     return coats
+
+
+def _dotted_ring() -> BaseGeometry:
+    dots = shapely.Point(0, 0).buffer(SIDE / 2 - 1.1, quad_segs=5).exterior.coords
+    return shapely.MultiPoint(dots).buffer(1, quad_segs=2)
 
 
 def _body(shape: Shape) -> BaseGeometry:

@@ -6,7 +6,7 @@ from console.exports.handout import areas_of, is_network, unlocated_of
 from console.i18n import _
 from console.layers.fields import value_text
 from console.layers.records import source_of
-from console.layers.subject import Doubt, State, Subject
+from console.layers.subject import State, Subject
 from console.layers.view import LayerView
 
 
@@ -14,10 +14,11 @@ class Look(NamedTuple):
     state: State
     old: bool = False
     disputed: bool = False
+    approximate: bool = False
 
     @classmethod
     def of(cls, subject: Subject) -> "Look":
-        return cls(subject.state, subject.is_old, subject.is_disputed)
+        return cls(subject.state, subject.is_old, subject.is_disputed, subject.is_approximate)
 
 
 class Line(NamedTuple):
@@ -44,7 +45,7 @@ def legend_of(view: LayerView) -> list[Line]:
         if counts[state]
     ]
     lines += [
-        Line(_(doubt.value), None if doubt is Doubt.APPROXIMATE else Look.of(example), count)
+        Line(_(doubt.value), Look.of(example), count)
         for doubt, (example, count) in view.doubts.items()
     ]
     shaded = [patch for _subject, patch in reversed(areas_of(view)) if patch.outline is not None]

@@ -29,6 +29,7 @@ def values_of(layer: Layer, subject: Subject, reserved: Collection[str] = ()) ->
         "observedAt": subject.observed,
         "doubts": [doubt.name.lower() for doubt in subject.doubts],
         "source": subject.reports[0].source,
+        "precision": precision_of(subject),
     }
     return common | {
         f"_{name}" if (name := each.name) in common or name in reserved else name: each.value(

@@ -88,7 +88,7 @@ def _map(paper: Paper, handout: Handout) -> None:
     if beyond := int(
         shapely.disjoint(frame, mercator.projected(np.array(shown, dtype=object))).sum()
     ):
-        message = _("{count:,} lie beyond the edge of this map, and are counted in the legend.")
+        message = _("Beyond the edge of this map, but counted in the legend: {count:,}")
         paper.text(Cell(message.format(count=beyond), colour=COLOURS.warning), 9)
 
 
@@ -164,7 +164,7 @@ def _names(
 
 @functools.cache  # so that the file holds each only once
 def _icon(look: Look) -> QImage:
-    ratio, side = 3, 36 if look.disputed else 28
+    ratio, side = 3, 36 if look.disputed or look.approximate else 28
     margin = (symbols.SIZE - side) // 2 * ratio
-    image = symbols.marker(look.state, old=look.old, disputed=look.disputed, ratio=ratio)
+    image = symbols.marker(**look._asdict(), ratio=ratio)
     return image.copy(margin, margin, side * ratio, side * ratio)
