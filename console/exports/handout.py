@@ -170,7 +170,9 @@ def sources_of(view: LayerView) -> str:
 
 
 def _all_of_japan(picture: Picture) -> Bounds:
-    return shapely.GeometryCollection([r.outline for r in picture.moment.boundaries.prefectures]).bounds
+    return shapely.GeometryCollection(
+        [r.outline for r in picture.moment.boundaries.prefectures]
+    ).bounds
 
 
 def _within(view: LayerView, bounds: Bounds | None) -> LayerView:
@@ -208,7 +210,9 @@ def _cautions(
         yield _("This is the picture at the time stated, which is not when the file was made.")
     for view in views:
         if count := withheld.get(view.layer.kind):
-            message = _("{layer}: {count:,} left out, being restricted to named organisations.")
+            message = _(
+                "{layer}: {count:,} left out, being personal or restricted to named organisations."
+            )
             yield message.format(layer=_(view.layer.title), count=count)
     if choice.bounds:
         message = _(

@@ -83,7 +83,7 @@ def _coats(look: Look) -> list[_Coat]:
 
 def _dotted_ring() -> BaseGeometry:
     dots = shapely.Point(0, 0).buffer(SIDE / 2 - 1.1, quad_segs=5).exterior.coords
-    return shapely.MultiPoint(dots).buffer(1, quad_segs=2)
+    return shapely.MultiPoint(list(dots)).buffer(1, quad_segs=2)
 
 
 def _body(shape: Shape) -> BaseGeometry:

@@ -20,7 +20,18 @@ from console.exports.formats import export
 from console.exports.handout import Choice, gather
 from console.layers.road_regulation import RoadRegulationLayer
 from tests.pdf import pdf_pages
-from tests.reports import RIVER_SCHEMA, at, gauge, hospital, insert, must, put, register_gauges, request
+from tests.reports import (
+    RIVER_SCHEMA,
+    at,
+    gauge,
+    hospital,
+    insert,
+    must,
+    put,
+    register_gauges,
+    regulation,
+    request,
+)
 
 SUFFIXES = ["pdf", "html", "xlsx", "kmz", "kml", "gpkg", "geojson", "csv"]
 
@@ -78,21 +89,22 @@ def test_patients_are_counted_and_the_withheld_are_owned_up_to(exported):
     station = features(path)["Station"]["properties"]
     assert (station["status"], station["waitingRed"]) == ("patients-waiting", 1)
     cautions = json.loads(path.read_bytes())["about"]["cautions"]
-    assert "Hospitals: 1 left out, being restricted to named organisations." in cautions
+    assert "Hospitals: 1 left out, being personal or restricted to named organisations." in cautions
 
 
 def test_a_registered_type_may_mark_one_property_as_personal(exported, town):
     marked = 'name="bank" xmlns:honbu="urn:honbu:misp:1" honbu:personal="true"'
     schema = RIVER_SCHEMA.replace('name="bank"', marked)
     must(town, request("RegisterFeatureType", schema, 'uri="urn:test:gauge"'))
-    must(town, insert(gauge("weir", more="<site><bank>SECRET</bank></site>")))
-    weir = features(exported("geojson"))["weir"]["properties"]
-    assert (weir["level"], weir["site/bank"]) == (1, None)
+    must(town, insert(gauge("weir", more="<site><bank>SECRET</bank></site>"), gauge("ford")))
+    text = everything_in(exported("geojson"))
+    assert ("ford" in text, "SECRET" in text, "Gauge: 1 left out" in text) == (True, False, True)
 
 
 def test_the_paper_owns_up_to_what_its_map_does_not_reach(exported, town):
     put(town, hospital("Far", 131.0, 33.0))
-    assert "but counted in the legend: 1" in everything_in(exported("pdf"))
+    put(town, regulation("corner", 139.7, 35.6))  # so that the map takes in the rest
+    assert "but counted in the legend: 1\n" in everything_in(exported("pdf"))
 
 
 def test_before_a_restricted_report_its_subject_is_public(exported):

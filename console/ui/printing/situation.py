@@ -164,7 +164,7 @@ def _names(
 
 @functools.cache  # so that the file holds each only once
 def _icon(look: Look) -> QImage:
-    ratio, side = 3, 36 if look.disputed or look.approximate else 28
+    ratio, side = 3, 38 if look.disputed or look.approximate else 28
     margin = (symbols.SIZE - side) // 2 * ratio
     image = symbols.marker(**look._asdict(), ratio=ratio)
     return image.copy(margin, margin, side * ratio, side * ratio)
