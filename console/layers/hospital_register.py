@@ -1,7 +1,9 @@
 """Who and where a hospital is, from the registers that list it."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from shapely import Point
 
@@ -20,6 +22,9 @@ def register(moment: Moment, state: State) -> dict[str, Subject]:
     for name, reports in latest_by_subject(moment, "hospital").items():
         # An entry that says where the hospital is beats one that does not.
         entry = layer.decide([each for each in reports if each.geometry] or reports, moment)
+        if len(reports) > 1:
+            editions = [each.values for each in sorted(reports, key=lambda each: each.id)]
+            entry = replace(entry, values=_combined([entry.values, *editions], entry.values))
         if entry.doubts:  # two editions may differ in trifles; only positions put it in doubt
             has_moved = len({each.geometry for each in entry.reports}) > 1
             is_vague = has_moved or Doubt.APPROXIMATE in entry.doubts
@@ -33,10 +38,7 @@ def one_entry(entries: list[Subject]) -> Subject | None:
     if len(entries) < 2:
         return entries[0] if entries else None
     best, is_vague = _best_placed(entries)
-    values = {path: value for each in reversed(entries) for path, value in each.values.items()}
-    for path in ("place/geometry", "place/precision"):
-        values.pop(path, None)
-        values |= {path: best.values[path]} if path in best.values else {}
+    values = _combined([each.values for each in entries], best.values)
     values["alsoListedAs"] = [f"{each.name} ({each.id})" for each in entries[1:]]
     return replace(
         entries[0],
@@ -45,6 +47,15 @@ def one_entry(entries: list[Subject]) -> Subject | None:
         reports=tuple(report for each in entries for report in each.reports),
         doubts=(Doubt.APPROXIMATE,) * is_vague,
     )
+
+
+def _combined(sources: list[Mapping[str, Any]], placed: Mapping[str, Any]) -> dict[str, Any]:
+    """The first source to give a value has its way. The position is that of `placed` alone."""
+    values = {path: value for each in reversed(sources) for path, value in each.items()}
+    for path in ("place/geometry", "place/precision"):
+        values.pop(path, None)
+        values |= {path: placed[path]} if path in placed else {}
+    return values
 
 
 def _best_placed(entries: list[Subject]) -> tuple[Subject, bool]:

@@ -76,6 +76,13 @@ def test_rivals_for_one_entry_are_all_left_to_staff(store):
     assert (len(markers(store)), comparisons(store, Standing.OPEN).total) == (3, 2)
 
 
+def test_a_thinner_entry_under_the_same_id_hides_nothing(store):
+    enter(store, "emis.csv", "e", "乙病院", disasterBase=True)
+    enter(store, "have.xml", "e", "乙病院", None, beds=120)
+    (found,) = markers(store)
+    assert (found.values["disasterBase"], found.values["beds"], found.doubts) == (True, 120, ())
+
+
 def test_one_registers_entries_are_never_joined(store):
     enter(store, "emis.csv", "a", "乙病院")
     enter(store, "emis.csv", "b", "乙病院")

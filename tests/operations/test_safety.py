@@ -147,6 +147,14 @@ def test_by_file_only_the_missing_people_travel(honbu, store, other, tmp_path):
     assert (run.code, "damaged" in run.err) == (2, True)
 
 
+def test_importing_a_roster_and_taking_it_make_the_same_records(honbu, store, tmp_path):
+    (table := tmp_path / "in.csv").write_text(
+        "氏名,性別,生年月日\nたけだ,女,S55.11.5\n", encoding="cp932"
+    )
+    assert honbu("import", table, "--json", "--store", store.path).json[0]["added"] == 1
+    assert honbu("roster", "take", table, "--store", store.path).err == "0 new, 1 already held\n"
+
+
 def test_the_listening_command_serves_on_loopback(store, other):
     register(other, name="Takeda")
     command = [

@@ -17,7 +17,7 @@ from console.ui.dialogs.decision import DecisionDialog
 from console.ui.jobs import Job
 from console.ui.menus import add_action
 from console.ui.session import Action, Pick
-from console.ui.widgets import Banner, button, column
+from console.ui.widgets import STRETCH, Banner, button, column, row
 
 if TYPE_CHECKING:
     from console.ui.window import MainWindow
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 def install(window: "MainWindow") -> None:
     window.notices.add(_Questions(window))
-    add_action(window.menus.file, _("Hospitals listed twice…"), partial(_review, window))
+    add_action(window.menus.report, _("Hospitals listed twice…"), partial(_review, window))
     window.session.offers.append(partial(_offers, window))
 
 
@@ -80,7 +80,7 @@ def _review(window: "MainWindow", standing: Standing = Standing.OPEN, text: str 
     comparing.look_at(standing, text)
     dialog.setWindowTitle(_("Hospitals listed twice"))
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    dialog.setLayout(column(comparing))
+    dialog.setLayout(column(comparing, row(STRETCH, button(_("Close"), dialog.reject), margin=8)))
     dialog.resize(940, 600)
     dialog.show()
 

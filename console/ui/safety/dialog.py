@@ -10,7 +10,7 @@ from console.ui.jobs import Job
 from console.ui.safety.exchange import ExchangePanel
 from console.ui.safety.people import PeoplePanel
 from console.ui.session import Session
-from console.ui.widgets import column, label
+from console.ui.widgets import STRETCH, button, column, label, row
 
 
 class SafetyDialog(QDialog):
@@ -31,7 +31,8 @@ class SafetyDialog(QDialog):
         reminder = _(
             "Personal data, as it is now, even during a replay. Keep it off the projector."
         )
-        self.setLayout(column(self.tabs, label(reminder, "muted"), margin=8))
+        closing = row(label(reminder, "muted"), STRETCH, button(_("Close"), self.reject))
+        self.setLayout(column(self.tabs, closing, margin=8))
         self.setWindowTitle(_("Safety records"))
         self.resize(1000, 620)
         self._revisions: object = None
