@@ -64,6 +64,8 @@ class OnlineTiles(TileSource):
                 self._moved.clear()
                 try:
                     tiles = self.cache.outdated(self._wanted)
+                    if not tiles:
+                        tell("")
                     for tile in sorted(tiles, key=failures.__getitem__):
                         if self._moved.is_set():
                             break

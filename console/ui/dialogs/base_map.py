@@ -1,6 +1,7 @@
 """Chooses the base map."""
 
 from dataclasses import replace
+from pathlib import Path
 from urllib.parse import urlsplit
 
 from PySide6.QtCore import Qt
@@ -59,12 +60,17 @@ class BaseMapDialog(QDialog):
         self.setLayout(column(form, self.note, self.error, STRETCH, buttons, margin=14, spacing=10))
         self._job = Job(self)
         self._job.done.connect(self._switch)
+        self.rejected.connect(self._job.cancel)
         self._job.failed.connect(lambda cause: show_text(self.error, cause))
         self.source.currentIndexChanged.connect(self._on_source)
         for typed in (self.path, self.template):  # one map's credit must not stay on another
             typed.textChanged.connect(self._forget_credit)
         self._arrange()
         show_text(self.error, base_map.failure)
+
+    def offer_file(self, path: Path) -> None:
+        self.source.setCurrentIndex(self.source.findData(FILE))
+        self.path.setText(str(path))
 
     def _on_source(self) -> None:
         self._forget_credit()

@@ -65,6 +65,7 @@ class OfflineAreaDialog(QDialog):
         self._job.done.connect(self._on_done)
         self._job.failed.connect(self._on_stopped)
         self.detail.currentIndexChanged.connect(lambda: self._show_idle())
+        self.finished.connect(self._job.cancel)
         base_map.changed.connect(self._on_base_map)
         self._show_idle()
 

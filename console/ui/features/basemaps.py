@@ -1,5 +1,6 @@
 """Base maps."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from console.i18n import _
@@ -10,12 +11,20 @@ if TYPE_CHECKING:
     from console.ui.window import MainWindow
 
 
+def is_base_map(path: Path) -> bool:
+    return path.suffix.lower() in (".mbtiles", ".pmtiles")
+
+
+def choose_base_map(window: "MainWindow", path: Path | None = None) -> None:
+    from console.ui.dialogs.base_map import BaseMapDialog
+
+    dialog = BaseMapDialog(window, window.session.base_map)
+    if path:
+        dialog.offer_file(path)
+    dialog.open()
+
+
 def install(window: "MainWindow") -> None:
-    def choose() -> None:
-        from console.ui.dialogs.base_map import BaseMapDialog
-
-        BaseMapDialog(window, window.session.base_map).open()
-
     def save_area() -> None:
         from console.ui.dialogs.offline_area import OfflineAreaDialog
 
@@ -33,5 +42,5 @@ def install(window: "MainWindow") -> None:
             return
         OfflineAreaDialog(window, window.session.base_map, window.map.viewport).show()
 
-    add_action(window.menus.view, _("Base map…"), choose, "Ctrl+M")
+    add_action(window.menus.view, _("Base map…"), lambda: choose_base_map(window), "Ctrl+M")
     add_action(window.menus.view, _("Save this area for offline use…"), save_area, "Ctrl+Shift+M")

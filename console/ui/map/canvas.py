@@ -88,6 +88,8 @@ class MapCanvas(QWidget):
         with QPainter(self) as painter:
             if self.frame and not self.failure:
                 self._paint(painter, self.frame)
+                if self.frame.scene.ratio != self.devicePixelRatioF() and not self._job.is_busy:
+                    self._redraw.start()  # it has moved to another screen
             else:
                 painter.fillRect(self.rect(), QColor(theme.current().window))
                 problem = self.failure or self.session.failure
@@ -150,23 +152,19 @@ class MapCanvas(QWidget):
         session = self.session
         if not session.picture:
             return
-        selection = session.selection
+        shown = {k: v for k, v in session.picture.views.items() if k not in session.hidden}
+        selection, overlays = session.selection, session.overlays.values()
+        is_event = selection and selection.patches and selection.kind == "bulletin"
         scene = Scene(
             session.picture.moment.boundaries,
-            tuple(
-                v
-                for kind, v in session.picture.views.items()
-                if v.layer.drawn and kind not in session.hidden
-            ),
-            tuple(stroke for each in session.overlays.values() for stroke in each.strokes),
+            tuple(view for view in shown.values() if view.layer.drawn),
+            tuple(stroke for each in overlays for stroke in each.strokes),
             theme.current(),
             self._to_draw(),
             self.devicePixelRatioF(),
-            selection
-            if selection and selection.patches and selection.kind in {"bulletin"} - session.hidden
-            else None,
+            selection if is_event and "bulletin" in shown else None,
             session.base_map.tiles,
-            tuple(path for each in session.overlays.values() for path in each.paths),
+            tuple(path for each in overlays for path in each.paths),
         )
         if self._job.is_busy or not self.frame or self.frame.scene != scene:
             self._job.submit(lambda: self._make(scene))

@@ -1,9 +1,12 @@
 """The sortable, filterable table of one layer. It shares its selection with the map."""
 
+import itertools
+
 from PySide6.QtCore import QModelIndex, Qt
 from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from console.i18n import _
+from console.layers.groups import grouped
 from console.ui.jobs import Job
 from console.ui.panels.table_model import (
     STATE_COLUMN,
@@ -29,6 +32,7 @@ class TablePanel(QWidget):
         self._was_chosen = False
         self._is_following = False
         self.layer = QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.layer.setMaxVisibleItems(30)
         self.layer.setAccessibleName(_("Layer"))
         self.filter = QLineEdit(placeholderText=_("Filter"), clearButtonEnabled=True)
         self.filter.setMaximumWidth(280)
@@ -68,9 +72,10 @@ class TablePanel(QWidget):
 
     def _on_picture(self) -> None:
         views = self._session.picture.views if self._session.picture else {}
-        for kind, view in views.items():
-            if self.layer.findData(kind) < 0:
-                self.layer.addItem(_(view.layer.title), kind)
+        if self.layer.count() != len(views):
+            for kind in itertools.chain.from_iterable(grouped(views).values()):
+                if self.layer.findData(kind) < 0:
+                    self.layer.addItem(_(views[kind].layer.title), kind)
         if not self._was_chosen and (
             filled := [kind for kind, view in views.items() if view.subjects]
         ):
