@@ -47,6 +47,7 @@ class Handout:
     picture: Picture  # all that outsiders may see, whatever was chosen
     views: tuple[LayerView, ...]  # the chosen ones, topmost first, each with its worst first
     bounds: Bounds  # what a map opens on
+    is_limited: bool  # to those bounds: a map must not let the rest look untouched
     totals: tuple[Total, ...]  # of the chosen layers
     cautions: tuple[str, ...]  # what a reader must know, so as not to be misled
     progress: Progress
@@ -124,6 +125,7 @@ def gather(
         picture,
         views,
         choice.bounds or extent_of_events(chosen) or _all_of_japan(picture),
+        choice.bounds is not None,
         tuple(each for each in figures if each.kind in kinds),
         tuple(cautions),
         progress,

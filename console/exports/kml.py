@@ -16,7 +16,7 @@ from console.exports.handout import MARK, Handout, areas_of, failure_of, is_netw
 from console.exports.legend import Look, details_of, legend_of, total_of
 from console.geo.distance import metres_between
 from console.i18n import _
-from console.layers.subject import Subject
+from console.layers.subject import GREY, State, Subject
 from console.layers.view import LayerView
 from console.safe_xml import Element
 from console.text import printable
@@ -52,6 +52,10 @@ class _Document:
         _add(document, "open", "1")
         _add(document, "description", _paragraphs([*handout.cautions, handout.credits]))
         self._look_at = _look_at(document, handout)
+        if handout.is_limited:
+            edge = State("edge", _("Edge of the area covered"), GREY, "line", width=3)
+            ring = shapely.LineString(shapely.box(*handout.bounds).exterior)
+            self._placemark(document, edge.label, [], Look(edge), ring)
         for view in handout.views:
             self._add_layer(view)
         self.xml = etree.tostring(root, xml_declaration=True, encoding="UTF-8")

@@ -61,6 +61,7 @@ def write_page(handout: Handout, path: Path) -> None:
     layers = [_layer(handout, view, looks) for view in handout.views]
     data = {
         "bounds": [[south, west], [north, east]],
+        "isLimited": handout.is_limited,
         "layers": layers,
         "looks": [_style(each) for each in looks],
         **_land(handout),

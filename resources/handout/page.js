@@ -140,6 +140,9 @@ function showHandout(map, data, words) {
   L.control.scale({ imperial: false }).addTo(map);
   land(data.prefectures, { color: "#8492a6", weight: 1.5, fillColor: "#f8f7f2", fillOpacity: 1 });
   const borders = land(data.municipalities, { color: "#8492a6", opacity: 0.5, weight: 1, fill: false });
+  const corners = (bounds) => L.rectangle(bounds).getLatLngs()[0];
+  const veil = L.polygon([corners([[-85, -180], [85, 180]]), corners(data.bounds)],
+    { interactive: false, stroke: false, fillColor: "#6e7682", fillOpacity: 0.55 });
   for (const layer of data.layers) {
     layer.ranked = layer.subjects.filter((each) => each.at).sort((a, b) => lookOf(b).rank - lookOf(a).rank);
     layer.under = L.featureGroup(layer.areas.map(area));
@@ -156,6 +159,7 @@ function showHandout(map, data, words) {
       }
       if (part === "under") borders.bringToFront();
     }
+    if (data.isLimited) veil.remove().addTo(map);
     drawSymbols();
   }
 

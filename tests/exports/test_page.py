@@ -5,7 +5,9 @@ return canvas.getContext("2d").getImageData(canvas.width / 2, canvas.height / 2,
 
 
 def test_the_page_draws_with_no_network_and_runs_no_name(exported, browser, nasty):
-    url = exported("html", "--title", nasty[0] + nasty[2]).as_uri()
+    url = exported(
+        "html", "--title", nasty[0] + nasty[2], "--bounds", "139.2,35.35,139.7,35.6"
+    ).as_uri()
     browser.driver.set_window_size(1366, 768)
     page = browser.open(url)
     page.implicitly_wait(10)

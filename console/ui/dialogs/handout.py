@@ -63,7 +63,8 @@ class HandoutDialog(QDialog):
         self.title = QLineEdit(self._last.title, placeholderText=_("Situation report"))
         self.layers = listing("", "")
         self.layers.setAccessibleName(_("Layers"))
-        self.layers.setColumnWidth(0, 320)
+        self.layers.setColumnWidth(0, 260)
+        self.layers.setMinimumHeight(230)
         views = (picture.views.get(each.kind) for each in public_layers(self._store))
         self._items = {
             self._add_layer(each): each
@@ -202,7 +203,7 @@ class HandoutDialog(QDialog):
 
     def _on_done(self, result: tuple[Path, Handout]) -> None:
         path, handout = result
-        lines = [_("Saved: {path}").format(path=path), *handout.cautions]
+        lines = [_("Saved: {path}").format(path=path), *handout.failures]
         self._show("\n".join(lines), "danger" if handout.failures else "", saved=path)
         self.show_file.setFocus()
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 from PySide6.QtCore import QRectF
-from PySide6.QtGui import QColor, QImage, QPainter
+from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath
 
 from console.exports.handout import (
     Handout,
@@ -21,6 +21,7 @@ from console.exports.handout import (
 )
 from console.exports.legend import Look, legend_of, total_of
 from console.geo import mercator
+from console.geo.distance import Bounds
 from console.i18n import _
 from console.layers.fields import value_text
 from console.layers.subject import State, Subject
@@ -72,6 +73,9 @@ def _map(paper: Paper, handout: Handout) -> None:
     size = round(paper.width / _SHRINK), round(_MAP_HEIGHT / _SHRINK)
     views = [each for each in handout.views if each.layer.drawn]
     image = draw_map(handout.picture.moment.boundaries, views, handout.bounds, size, _SHARPNESS)
+    viewport = Viewport(width=size[0], height=size[1]).fitting(handout.bounds)
+    if handout.is_limited:
+        _veil_outside(image, viewport, handout.bounds)
 
     def draw(painter: QPainter, box: QRectF) -> None:
         painter.drawImage(box, image.convertToFormat(QImage.Format.Format_RGB32))
@@ -81,7 +85,7 @@ def _map(paper: Paper, handout: Handout) -> None:
     paper.block(_MAP_HEIGHT, draw)
     note = _("A symbol with a number stands for several, and shows the worst.")
     paper.text(Cell(f"{note}  {handout.credits}", colour=COLOURS.muted), 8)
-    frame = shapely.box(*Viewport(width=size[0], height=size[1]).fitting(handout.bounds).bounds)
+    frame = shapely.box(*viewport.bounds)
     shown = [
         s.geometry for v in views if not is_network(v.layer) for s in v.subjects if v.layer.shows(s)
     ]
@@ -90,6 +94,15 @@ def _map(paper: Paper, handout: Handout) -> None:
     ):
         message = _("Beyond the edge of this map, but counted in the legend: {count:,}")
         paper.text(Cell(message.format(count=beyond), colour=COLOURS.warning), 9)
+
+
+def _veil_outside(image: QImage, viewport: Viewport, bounds: Bounds) -> None:
+    (left, bottom), (right, top) = viewport.to_screen(mercator.project(np.reshape(bounds, (2, 2))))
+    outside = QPainterPath()
+    outside.addRect(0, 0, viewport.width, viewport.height)
+    outside.addRect(left, top, right - left, bottom - top)
+    with QPainter(image) as painter:
+        painter.fillPath(outside, QColor(110, 118, 130, 140))
 
 
 def _legend(view: LayerView) -> list[Cell]:
