@@ -51,6 +51,26 @@ def add(
         add_link(opened, link, token)
 
 
+@app.command("change")
+def change(
+    name: str,
+    url: Annotated[str, typer.Option(help="Default: as it is.")] = "",
+    token: TokenOption = "",
+    personal: PersonalOption = False,
+    organisation: OrganisationOption = "",
+    receive_only: ReceiveOnlyOption = False,
+    store: StoreOption = None,
+) -> None:
+    """Give a link the terms named here, in place of its own. It keeps its token unless given one."""
+    from dataclasses import replace
+
+    from console.sync.linking import change_link
+
+    with open_store(store) as opened:
+        link = replace(opened.links.get(name), personal=personal, organisation=organisation)
+        change_link(opened, replace(link, url=url or link.url, sends=not receive_only), token)
+
+
 @app.command("list")
 def list_(store: StoreOption = None) -> None:
     """Print the links as JSON."""

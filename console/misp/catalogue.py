@@ -4,7 +4,10 @@ import functools
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+from lxml import etree
+
 from console import safe_xml
+from console.misp.audience import PERMITTED
 from console.misp.feature_type import FeatureType, Property
 from console.misp.protocol import MISP, MispError, unprefixed
 from console.misp.values import ValueKind
@@ -18,6 +21,7 @@ class Catalogue:
         documents = [SchemaDocument(safe_xml.parse(each)) for each in schemas]
         visible = [*reversed(documents), *_built_in_documents()]
         self._types = dict(_built_in_types())
+        self._registered = documents
         self._found: dict[str, FeatureType] = {}
         for document in documents:
             for declared in read_types(document, visible):
@@ -27,10 +31,19 @@ class Catalogue:
                 else:
                     is_personal = declared.is_personal or bool(known and known.is_personal)
                     declared = replace(declared, kind="", is_personal=is_personal)
+                    if known and _guarded(known) - _guarded(declared):
+                        declared = replace(declared, root=_extended(known.root, declared.root))
                 self._types[declared.name] = declared
 
     def __iter__(self) -> Iterator[FeatureType]:
         return iter(self._types.values())
+
+    def has_registered(self, document: SchemaDocument) -> bool:
+        return _bare(document.root) in (_bare(each.root) for each in self._registered)
+
+    def has_replaced(self, name: str, document: SchemaDocument) -> bool:
+        """Whether the type is now defined by another document."""
+        return _bare(document.root) != _bare(safe_xml.parse(self.find(name).schemas[-1]))
 
     def get(self, name: str) -> FeatureType | None:
         """By exact {namespace}local name."""
@@ -60,6 +73,16 @@ class Catalogue:
 
 def built_in(kind: str) -> FeatureType:
     return next(each for each in _built_in_types().values() if each.kind == kind)
+
+
+def _bare(schema: safe_xml.Element) -> bytes:
+    """Without the namespaces that it picked up from the messages that carried it."""
+    return etree.tostring(schema, method="c14n", exclusive=True)
+
+
+def _guarded(feature_type: FeatureType) -> set[str]:
+    """No later schema may drop these, or what they keep private would pass unexamined."""
+    return {*feature_type.personal_paths, *({PERMITTED} & feature_type.properties.keys())}
 
 
 def _extended(known: Property, declared: Property) -> Property:

@@ -1,6 +1,7 @@
 """A MISP client."""
 
 import copy
+import itertools
 from collections.abc import Iterator, Sequence
 
 from lxml import etree
@@ -11,7 +12,7 @@ from console.misp import changes, replies
 from console.misp.feature_type import FeatureType
 from console.misp.filter_writer import E, with_type_prefix, write_query
 from console.misp.filters import Query
-from console.misp.protocol import MISP, qualified
+from console.misp.protocol import HONBU, MISP, qualified
 from console.misp.transport import Address, UnreachableError, exchange
 from console.safe_xml import Element
 
@@ -23,6 +24,7 @@ class Client:
         """`url` is http(s)://host:port/misp or misp://host:port. Nothing is contacted yet."""
         self.address = Address.parse(url)
         self.page_size = page_size
+        self.longest_unpaged = 0  # of a server that ignores startPosition; it may be a cap
         self._timeout = timeout
         self._token = token
 
@@ -48,13 +50,25 @@ class Client:
             # A short page is not the end: a server may cap its pages. A repeated page is, because
             # then the server ignores startPosition.
             content = b"".join(etree.tostring(each) for each in page)
-            if content == previous and len(page) == self.page_size:
+            if page and content == previous:
                 everything = replies.read_features(self._ask(E.GetFeature(write_query(query))))
-                yield everything[len(page) :]
+                self.longest_unpaged = max(self.longest_unpaged, len(everything))
+                yield everything[start - 1 :]
             if not page or content == previous:
                 return
             yield page
             start, previous = start + len(page), content
+
+    def entry_pages(self, query: Query) -> Iterator[tuple[changes.Change, ...]]:
+        """As `pages`, from a Honbu server, with who made each report and when."""
+        for start in itertools.count(1, self.page_size):
+            paging = {"startPosition": str(start), "maxFeatures": str(self.page_size)}
+            request = E(qualified(HONBU, "GetEntries"), write_query(query), paging)
+            page = changes.read_page(self._ask(request)).changes
+            if page:
+                yield page
+            if len(page) < self.page_size:
+                return
 
     def register(self, feature_type: FeatureType) -> None:
         def ask(name: str) -> None:

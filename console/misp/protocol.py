@@ -17,6 +17,7 @@ HTTP_PORT = 8050
 MAX_REQUEST_BYTES = 64 * 2**20
 MAX_REPLY_BYTES = 512 * 2**20
 MAX_REPLY_FEATURES = 250_000
+MAX_REPORT_DEPTH = 64  # so that a reply that holds it can still be parsed
 MAX_FILTER_NODES = 2000
 MAX_FILTER_DEPTH = 16  # SQLite's parser has a fixed stack
 MAX_PROPERTIES = 500

@@ -6,11 +6,12 @@ from typing import TypeAlias
 from console.misp.changes import GetChanges, PutChanges, read_put
 from console.misp.filter_reader import read_filter, read_sort
 from console.misp.filters import EVERYTHING, Filter, Query
-from console.misp.protocol import SOAP, MispError, qualified
+from console.misp.protocol import MAX_REPORT_DEPTH, SOAP, MispError, qualified
 from console.misp.xsd import SchemaDocument
 from console.safe_xml import Element, all_at, first_at, local_name, tag, text_at
 
 _LARGEST_COUNT = 2**31 - 1
+_TOO_DEEP = f"boolean(*{'/*' * (MAX_REPORT_DEPTH + 1)})"
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ class GetFeature:
     selections: tuple[Selection, ...]
     skip: int
     limit: int | None
+    as_entries: bool = False  # Honbu's GetEntries: each report's last entry in the log
 
 
 @dataclass(frozen=True)
@@ -99,10 +101,14 @@ def read_request(root: Element) -> Request:
         case "DescribeFeatureType":
             names = all_at(root, "TypeName")
             return DescribeFeatureType(tuple(resolve_name(each, each.text) for each in names))
-        case "GetFeature":
+        case "GetFeature" | "GetEntries" as name:
             selections = tuple(_selection(each) for each in _not_empty(root, "Query"))
             skip = (_positive(root, "startPosition") or 1) - 1
-            return GetFeature(selections, skip, _positive(root, "maxFeatures"))
+            return GetFeature(
+                selections, skip, _positive(root, "maxFeatures"), name == "GetEntries"
+            )
+        case "Transaction" | "PutChanges" if root.xpath(_TOO_DEEP):
+            raise MispError(f"a report may be at most {MAX_REPORT_DEPTH} elements deep")
         case "Transaction":
             return Transaction(tuple(_operation(each) for each in root))
         case "GetChanges":

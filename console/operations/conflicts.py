@@ -15,6 +15,8 @@ from console.misp.compose import revised
 from console.misp.feature import read_feature
 from console.store import Report, Store
 
+_FOLLOWS = "message/followsUp"
+
 
 @dataclass(frozen=True)
 class Dispute:
@@ -56,7 +58,9 @@ def settle(store: Store, dispute: Dispute, right: Report, operator: str) -> None
         raise HonbuError(_("Enter your name: it is recorded with the decision."))
     feature_type, now = right.type, store.now()
     element, when = safe_xml.parse(store.xml(right)), right.observed
-    changes = {}
+    changes: dict[str, str | datetime] = {}
+    if _FOLLOWS in feature_type.properties:  # distinct even on a server that keeps no ids
+        changes[_FOLLOWS] = right.id
     if feature_type.observed and not _is_credible(when, now):
         changes[feature_type.observed.path] = when = min(right.received, now)  # no later than this
     element = safe_xml.parse(revised(feature_type, element, changes).xml)

@@ -2,15 +2,16 @@
 
 import logging
 import time
+from collections.abc import Callable
 from dataclasses import replace
-from typing import assert_never
+from typing import TypeVar, assert_never
 
 from console import safe_xml
 from console.errors import HonbuError
 from console.misp import changes, replies, requests
 from console.misp.audience import Audience
 from console.misp.feature import unknown_names
-from console.misp.filters import Filter
+from console.misp.filters import Filter, Query
 from console.misp.protocol import MAX_REPLY_FEATURES, MispError
 from console.server.access import OWNER, Grant
 from console.store import Store
@@ -18,6 +19,7 @@ from console.sync.peer import StorePeer
 
 log = logging.getLogger(__name__)
 
+_Row = TypeVar("_Row")
 _WRITES = (requests.RegisterFeatureType, requests.Transaction, changes.PutChanges)
 
 
@@ -61,8 +63,15 @@ def _perform(store: Store, request: requests.Request, author: str, grant: Grant)
             types = [catalogue.find(name) for name in type_names] or list(catalogue)
             documents = dict.fromkeys(xml for each in types for xml in each.schemas)
             return replies.success("DescribeFeatureType", b"".join(documents))
+        case requests.GetFeature(as_entries=True):
+            with store.snapshot():
+                reports = _selected(store, request, grant.audience, store.select)
+                entries = store.log.newest_of([each.id for each in reports])
+            page = changes.ChangePage(tuple(each.change for each in entries), "", more=False)
+            return replies.success("GetEntries", changes.write_page(page))
         case requests.GetFeature():
-            return replies.feature_collection(_features(store, request, grant.audience))
+            features = _selected(store, request, grant.audience, store.select_xml)
+            return replies.feature_collection(features)
         case requests.Transaction():
             return _transact(store, request, author, grant.audience)
         case changes.GetChanges():
@@ -80,9 +89,14 @@ def _narrowed(store: Store, type_name: str, where: Filter, audience: Audience) -
     return audience.narrow(feature_type, where)
 
 
-def _features(store: Store, request: requests.GetFeature, audience: Audience) -> list[bytes]:
+def _selected(
+    store: Store,
+    request: requests.GetFeature,
+    audience: Audience,
+    select: Callable[[Query, int, int], list[_Row]],
+) -> list[_Row]:
     """Paging runs across the queries' results, laid end to end."""
-    features: list[bytes] = []
+    features: list[_Row] = []
     skip, most = request.skip, min(request.limit or 2**31, MAX_REPLY_FEATURES + 1)
     with store.snapshot():
         for selection in request.selections:
@@ -91,7 +105,7 @@ def _features(store: Store, request: requests.GetFeature, audience: Audience) ->
             for name in selection.properties:
                 store.catalogue.find(query.type_name).find(name)
             room = most - len(features)
-            found = store.select_xml(query, skip, min(room, selection.limit or room))
+            found = select(query, skip, min(room, selection.limit or room))
             skip = max(skip - store.count(query), 0) if skip and not found else 0
             features += found
     if len(features) > MAX_REPLY_FEATURES:

@@ -85,10 +85,16 @@ class Links:
         with self._database.transaction(write=True):
             if any(link.name == each.name or link.url == each.url for each in self.all()):
                 raise HonbuError(_("there is already a link with this name or address"))
-            query = "SELECT name FROM link WHERE name = ? OR url = ?"
-            for (occasional,) in self._database.rows(query, (link.name, link.url)):
-                self._forget(occasional)
-            self._insert(link, followed=True)
+            earlier = self._database.value("SELECT name FROM link WHERE url = ?", [link.url])
+            if earlier != link.name:
+                self._forget(link.name)
+            if earlier:  # an occasional sync, whose progress carries over
+                for table, column in {"link": "name", **dict.fromkeys(_BY_LINK, "link")}.items():
+                    statement = f"UPDATE {table} SET {column} = ? WHERE {column} = ?"
+                    self._database.execute(statement, (link.name, earlier))
+            self.remember(link)
+            self._database.execute("UPDATE link SET followed = TRUE WHERE name = ?", [link.name])
+            self.change(link)
         return link
 
     def change(self, link: Link) -> None:
@@ -106,8 +112,11 @@ class Links:
 
     def remember(self, link: Link) -> None:
         """Keep the progress of an occasional sync, so that the next costs only what changed."""
-        with self._database.transaction(write=True):
-            self._insert(link, followed=False)
+        self._write(
+            f"INSERT INTO link ({_SETTINGS}, followed) VALUES (?, ?, ?, ?, ?, ?, ?, FALSE)"
+            " ON CONFLICT DO NOTHING",
+            [astuple(link)],
+        )
 
     def remove(self, name: str) -> None:
         """What the link fetched stays in the store."""
@@ -152,6 +161,11 @@ class Links:
             [(name, digest, cause, xml)],
         )
 
+    def clear_refusals(self, name: str) -> None:
+        """Before everything is read again."""
+        if self.refusals(name):
+            self._write("DELETE FROM refusal WHERE link = ?", [(name,)])
+
     def refusals(self, name: str) -> list[str]:
         """The cause for each report that was set aside."""
         query = "SELECT cause FROM refusal WHERE link = ? ORDER BY cause"
@@ -193,13 +207,6 @@ class Links:
         self._write(
             "DELETE FROM mirror WHERE link = ? AND report = ?",
             [(name, each) for each in report_ids],
-        )
-
-    def _insert(self, link: Link, *, followed: bool) -> None:
-        self._database.execute(
-            f"INSERT INTO link ({_SETTINGS}, followed) VALUES (?, ?, ?, ?, ?, ?, ?, ?)"
-            " ON CONFLICT DO NOTHING",
-            (*astuple(link), followed),
         )
 
     def _forget(self, name: str) -> None:

@@ -9,7 +9,7 @@ from console.misp.audience import STAFF, Audience
 from console.misp.catalogue import Catalogue
 from console.misp.changes import Change, ChangePage, Receipt
 from console.misp.feature import Feature, read_feature
-from console.store.database import Database
+from console.store.database import Database, batches
 from console.store.registry import Registry
 from console.store.sql import Sql, bound, listed, sql
 
@@ -113,16 +113,16 @@ class Log:
 
         return list(filter(is_seen, entries))
 
-    def newest(self, report_id: str, wanted: Sql = _EVERY_ENTRY) -> Entry | None:
-        """A report's last entry, if that is wanted."""
-        rows = self._database.rows(
-            *sql(
-                f"SELECT seq, {{}} FROM {_JOINED} WHERE id = {{}} ORDER BY generation DESC LIMIT 1",
-                wanted,
-                bound(report_id),
-            )
+    def newest_of(self, report_ids: Sequence[str], wanted: Sql = _EVERY_ENTRY) -> list[Entry]:
+        """Each report's last entry, where that is wanted."""
+        query = sql(
+            f"SELECT seq FROM {_JOINED} WHERE {{}} AND {{}} AND generation ="
+            " (SELECT max(generation) FROM log AS own WHERE own.report = report.key)",
+            self._database.dialect.among("report.id", report_ids),
+            wanted,
         )
-        return self.entries([rows[0][0]])[0] if rows and rows[0][1] else None
+        seqs = [seq for (seq,) in self._database.rows(*query)]
+        return [entry for some in batches(seqs) for entry in self.entries(some)]
 
     def first(self, wanted: Sql, audience: Audience, most: int) -> list[int]:
         """The earliest entries that are wanted, of the types that the audience sees."""

@@ -2,8 +2,8 @@
 
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, suppress
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 
 from lxml import etree
@@ -13,12 +13,11 @@ from console.errors import CancelledError, HonbuError
 from console.i18n import _
 from console.misp import filters as f
 from console.misp.audience import Audience
-from console.misp.client import Client
 from console.misp.compose import reproject
 from console.misp.feature import Feature, read_feature
 from console.misp.feature_type import FeatureType
 from console.misp.protocol import MAX_REQUEST_BYTES, MispError, unprefixed
-from console.misp.replies import Capabilities, RefusedError
+from console.misp.replies import Capabilities
 from console.misp.xsd import SchemaDocument
 from console.safe_xml import Element
 from console.store import Store
@@ -64,14 +63,15 @@ class Exchange:
         self._watcher = watcher
         self._override = link.override
         self._schemas_seen: Capabilities | None = None
+        self._outdated_there: set[str] = set()  # types whose definition this store has replaced
         self._next_sweep = 0.0
         self._sending_pace, self._fetching_pace = Pace(peer.page_size), Pace(peer.page_size)
         self._catalogue = store.catalogue
         self._tally = Tally()
         self._progress = self._saved = Progress()
 
-    def run(self, server: Capabilities, *, sends: bool) -> Tally:
-        self._tally = Tally()
+    def run(self, server: Capabilities, tally: Tally, *, sends: bool) -> None:
+        self._tally = tally
         self._progress = self._saved = self._store.links.progress(self._link.name)
         sweeps = time.monotonic() >= self._next_sweep
         self._learn_types(server)
@@ -79,7 +79,6 @@ class Exchange:
         self._round(server, sends=sends, sweeps=sweeps)
         if sweeps:
             self._next_sweep = time.monotonic() + SWEEP_SECONDS
-        return self._tally
 
     def _round(self, server: Capabilities, *, sends: bool, sweeps: bool) -> None:
         raise NotImplementedError
@@ -98,8 +97,11 @@ class Exchange:
         for name in filter(self._is_foreign, server.type_names):
             try:
                 documents = [SchemaDocument(each) for each in self._peer.describe(name)]
-                with self._writing() as writer:
-                    writer.register(name, documents)
+                if not all(map(self._store.catalogue.has_registered, documents)):
+                    with self._writing() as writer:
+                        writer.register(name, documents)
+                elif documents and self._store.catalogue.has_replaced(name, documents[-1]):
+                    self._outdated_there.add(name)
             except MispError as error:
                 problems.append(f"{unprefixed(name)}: {error}")
         self._tally.problems += problems
@@ -184,13 +186,8 @@ class Exchange:
             raise CancelledError
 
 
-def latest_pages(client: Client, feature_type: FeatureType) -> Iterator[list[Element]]:
-    """Each subject's latest reports, and the undated ones."""
+def latest_query(feature_type: FeatureType) -> f.Query:
+    """Each subject's latest reports. Undated ones come with the history."""
     subject, observed = feature_type.subject, feature_type.observed
-    if not (subject and observed):
-        yield from client.pages(f.Query(feature_type.name))
-        return
-    yield from client.pages(f.Query(feature_type.name, f.Extreme(observed.path, (subject.path,))))
-    # PropertyIsNull is not attested. Where it is refused, undated reports come with the history.
-    with suppress(RefusedError):
-        yield from client.pages(f.Query(feature_type.name, f.IsNull(observed.path)))
+    is_latest = f.Extreme(observed.path, (subject.path,)) if subject and observed else f.EVERYTHING
+    return f.Query(feature_type.name, is_latest)

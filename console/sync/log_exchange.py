@@ -5,14 +5,14 @@ from contextlib import suppress
 from dataclasses import replace
 
 from console import safe_xml
+from console.misp import filters as f
 from console.misp.audience import Audience
 from console.misp.changes import Change, GetChanges, PutChanges, Receipt
 from console.misp.client import Client
 from console.misp.protocol import MispError
-from console.misp.replies import Capabilities
-from console.safe_xml import Element
+from console.misp.replies import Capabilities, RefusedError
 from console.store.log import Entry
-from console.sync.exchange import Exchange, PeerChangedError, latest_pages
+from console.sync.exchange import Exchange, PeerChangedError, latest_query
 
 _BULKY = ("road", "area")  # their latest state is all of them, and would come twice
 
@@ -28,7 +28,7 @@ class LogExchange(Exchange):
         if self._progress.peer != peer:
             self._meet(peer, server.head)
             self._fetch_latest(server, audience)
-        self._type_names = {*server.type_names}
+        self._type_names = {*server.type_names} - self._outdated_there
         if sends and sweeps:
             self._send_refused(audience)
         to_send, to_fetch = sends, True
@@ -43,10 +43,14 @@ class LogExchange(Exchange):
         if not isinstance(self._peer, Client):
             return
         for each in self._types_of(server, audience):
-            if each.name not in server.unwritten and each.kind not in _BULKY:
-                for page in latest_pages(self._peer, each):
-                    self._take((element, None) for element in page)
-                    self._pause()
+            if each.name in server.unwritten or each.kind in _BULKY:
+                continue
+            undated = [f.Query(each.name, f.IsNull(each.observed.path))] if each.observed else []
+            with suppress(RefusedError):  # an older server; they come with the history
+                for query in (latest_query(each), *undated):
+                    for page in self._peer.entry_pages(query):
+                        self._take(page)
+                        self._pause()
 
     def _fetch_page(self, server: Capabilities, audience: Audience) -> bool:
         progress = self._progress
@@ -60,13 +64,13 @@ class LogExchange(Exchange):
             raise PeerChangedError  # the page may hold a type that is not known here yet
         progress = replace(progress, cursor=page.cursor, receipt=page.receipt.head)
         if page.changes:
-            self._take((safe_xml.parse(each.xml), each) for each in page.changes)
+            self._take(page.changes)
         self._note(progress)
         self._pause()
         return page.more
 
-    def _take(self, changes: Iterable[tuple[Element, Change | None]]) -> None:
-        read = [(self._read_or_set_aside(element), change) for element, change in changes]
+    def _take(self, changes: Iterable[Change]) -> None:
+        read = [(self._read_or_set_aside(safe_xml.parse(each.xml)), each) for each in changes]
         with self._writing() as writer:
             merged = writer.merge_many((feature, change) for feature, change in read if feature)
         self._tally.received += sum(merged)
@@ -78,6 +82,7 @@ class LogExchange(Exchange):
             with suppress(MispError):  # its reports are then refused, and staff see why
                 self._peer.register(store.catalogue.find(name))
             self._type_names.add(name)
+            self._outdated_there.discard(name)
         clock = store.now() if store.has_own_clock else None
         receipt = self._peer.put_changes(
             PutChanges(changes, self._progress.receipt, store.is_drill, clock)

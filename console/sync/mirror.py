@@ -3,12 +3,15 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 
-from console.store.links import Links, Mirrored
+from console.misp.feature import Feature
+from console.store import Store
+from console.store.links import Mirrored
 
 
 class Mirror:
-    def __init__(self, links: Links, link_name: str) -> None:
-        self._links = links
+    def __init__(self, store: Store, link_name: str) -> None:
+        self._store = store
+        self._links = links = store.links
         self._name = link_name
         self.by_id: dict[str, Mirrored] = {}
         self._by_likeness: defaultdict[str, set[str]] = defaultdict(set)
@@ -16,6 +19,15 @@ class Mirror:
 
     def alike(self, likeness: str) -> list[Mirrored]:
         return [self.by_id[each] for each in sorted(self._by_likeness.get(likeness, ()))]
+
+    def feature(self, report_id: str) -> Feature:
+        (entry,) = self._store.log.newest_of([report_id])
+        return entry.feature(self._store.catalogue)
+
+    def standing(self, report_ids: Iterable[str]) -> set[str]:
+        """Those that stand in this store."""
+        entries = self._store.log.newest_of(list(report_ids))
+        return {each.report_id for each in entries if each.change.stands}
 
     def note(self, rows: Collection[Mirrored]) -> None:
         self._links.note_mirrored(self._name, rows)

@@ -36,11 +36,13 @@ class Outcome:
     held_back: int
     problems: list[str]
     is_new_store: bool = False
+    sends: bool = True
 
     @property
     def summary(self) -> str:
         lines = [_("A new store was made there.")] * self.is_new_store
         counts = _("{received:,} change(s) received, {sent:,} sent.")
+        counts = counts if self.sends else _("{received:,} change(s) received. It only receives.")
         lines.append(counts.format(received=self.received, sent=self.sent))
         return "\n".join(filter(None, [*lines, outbox.held_back_text(self.held_back)]))
 
@@ -68,7 +70,7 @@ def sync_once(
         store.links.remember(link)
         tally = Syncer(store, link, peer, stop, watcher).sync()
     held_back = outbox.held_back(store, link.audience) if link.sends else 0
-    return Outcome(tally.received, tally.sent, held_back, tally.problems, is_new)
+    return Outcome(tally.received, tally.sent, held_back, tally.problems, is_new, link.sends)
 
 
 @contextlib.contextmanager

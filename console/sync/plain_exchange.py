@@ -3,7 +3,6 @@
 import threading
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import replace
 
 from console import safe_xml
@@ -20,67 +19,66 @@ from console.store import Store
 from console.store.links import Link, Mirrored
 from console.store.log import Entry
 from console.store.writer import Writer
-from console.sync.exchange import Exchange, PeerChangedError, Watcher, latest_pages
+from console.sync.exchange import Exchange, PeerChangedError, Watcher, latest_query
+from console.sync.marks import MARK, Marks
 from console.sync.mirror import Mirror
-from console.sync.outgoing import outgoing
-from console.sync.plain_server import MARK, PlainServer, likeness
-
-_ASKED_ONE_BY_ONE = 20  # for more reports of a type than this, the whole type is read
+from console.sync.plain_sender import PlainSender
+from console.sync.plain_server import PlainServer, likeness
 
 
 class PlainExchange(Exchange):
+    _mirror: Mirror
+    _sender: PlainSender
+
     def __init__(
         self, store: Store, link: Link, peer: Client, stop: threading.Event, watcher: Watcher | None
     ) -> None:
         super().__init__(store, link, peer, stop, watcher)
         self._client = peer
         self._server = PlainServer(peer, self._read)
-        self._loaded: Mirror | None = None
+        self._marks = Marks(peer, self._server)
         self._may_mark = False
-        self._absent: set[str] = set()  # gone from a server that bears no mark
-        # Likenesses by type: in its last latest state, and in all of it if read this round.
-        self._latest: dict[str, set[str]] = {}
-        self._held: dict[str, set[str]] = {}
+        self._is_mirror_current = False
+        self._latest: dict[str, set[str]] = {}  # likenesses in each type's last latest state
+        self._absent: set[str] = set()  # reports gone from a server that bears no mark
+        self._cut_short: set[str] = set()  # types of which the server gives only a part
 
     def _round(self, server: Capabilities, *, sends: bool, sweeps: bool) -> None:
-        self._held = {}
+        sweeps = self._recognise(sends=sends) or sweeps
         self._may_mark = sends and (sweeps or self._may_mark)
-        peer, audience = repr(("plain", self._link.audience)), self._link.audience
-        if self._progress.peer != peer or not self._mark_stands():
-            self._meet(peer, "")
-            self._note(self._progress)
-            sweeps, self._may_mark, self._latest = True, sends, {}
-        if sweeps or self._loaded is None:
-            self._loaded = Mirror(self._store.links, self._link.name)
-        try:
-            types = [each for each in self._types_of(server, audience) if each.name != MARK]
-            self._fetch_types(server, types, whole=False)
-            if sends and sweeps:
-                self._send_refused(audience)
-            while sends and self._send_page(audience):
-                pass
-            if sweeps:  # with no log to follow, only reading everything finds late arrivals
-                self._fetch_types(server, types, whole=True)
-        except BaseException:
-            self._loaded = None  # it may be ahead of a write that failed
-            raise
-        self._report_absences()
-
-    @property
-    def _mirror(self) -> Mirror:
-        assert self._loaded
-        return self._loaded
+        if sweeps or not self._is_mirror_current:
+            self._mirror = Mirror(self._store, self._link.name)
+        self._is_mirror_current = False  # until the round ends: it may run ahead of a failed write
+        self._sender = PlainSender(self._link, self._client, self._server, self._mirror)
+        audience = self._link.audience
+        types = [each for each in self._types_of(server, audience) if each.name != MARK]
+        self._fetch_types(server, types, whole=False)
+        if sends and sweeps:
+            self._send_refused(audience)
+        while sends and self._send_page(audience):
+            pass
+        if sweeps:  # with no log to follow, only reading everything finds late arrivals
+            self._store.links.clear_refusals(self._link.name)
+            self._fetch_types(server, types, whole=True)
+        self._is_mirror_current = True
+        self._sum_up()
 
     def _is_foreign(self, type_name: str) -> bool:
         return not type_name.endswith("SyncMark") and super()._is_foreign(type_name)
 
-    # Marks
-
-    def _mark_stands(self) -> bool:
-        return not self._progress.receipt or self._server.has_mark(self._progress.receipt)
+    def _recognise(self, *, sends: bool) -> bool:
+        """True if the server is new, or has gone back to a backup, so that all starts over."""
+        peer, last = repr(("plain", self._link.audience)), self._progress.receipt
+        mark = last and self._marks.standing(last, may_register=sends)
+        is_new = self._progress.peer != peer or bool(last and not mark)
+        if is_new:
+            self._meet(peer, mark)
+            self._latest.clear()
+        self._note(replace(self._progress, receipt=mark))
+        return is_new
 
     def _require_mark(self) -> None:
-        if not self._mark_stands():
+        if self._progress.receipt and not self._marks.has(self._progress.receipt):
             self._start_over()
             raise PeerChangedError
 
@@ -88,15 +86,13 @@ class PlainExchange(Exchange):
         """Vouch for all that has been seen there so far. False where no mark can be left."""
         if self._may_mark:
             try:
-                mark = self._server.leave_mark(self._progress.receipt)
+                mark = self._marks.leave(self._progress.receipt)
             except RefusedError:
                 self._may_mark = False
-            self._require_mark()
-            if self._may_mark:
+            else:
+                self._require_mark()
                 self._note(replace(self._progress, receipt=mark))
         return self._may_mark
-
-    # Fetching
 
     def _fetch_types(self, server: Capabilities, types: list[FeatureType], *, whole: bool) -> None:
         for each in types:
@@ -104,20 +100,25 @@ class PlainExchange(Exchange):
                 self._fetch_type(each, whole=whole)
             except RefusedError as error:
                 # A server that lists no types is asked for all of ours, and may lack any.
-                if server.type_names or each.name in self._latest:
+                if server.type_names or each.name in self._latest or self._seen_of(each):
                     self._tally.problems.append(f"{each.local_name}: {error}")
+
+    def _seen_of(self, feature_type: FeatureType) -> list[Mirrored]:
+        rows = self._mirror.by_id.values()
+        return [r for r in rows if r.type_name == feature_type.name and r.is_marked is not None]
 
     def _fetch_type(self, feature_type: FeatureType, *, whole: bool) -> None:
         name, seen = feature_type.name, Counter[str]()
-        pages = (
-            self._client.pages(Query(name)) if whole else latest_pages(self._client, feature_type)
-        )
-        for page in pages:
+        for page in self._client.pages(Query(name) if whole else latest_query(feature_type)):
             seen.update(self._take(page))
             self._pause()
         if whole:
-            rows = [each for each in self._mirror.by_id.values() if each.type_name == name]
-            self._undouble(each for each in rows if each.is_ours and seen[each.likeness] > 1)
+            rows = self._seen_of(feature_type)
+            if self._may_mark:
+                self._sender.undouble(r for r in rows if r.is_ours and seen[r.likeness] > 1)
+            self._cut_short.discard(feature_type.local_name)
+            if self._server.withholds(feature_type, seen):
+                self._cut_short.add(feature_type.local_name)
         else:
             rows = [row for each in self._latest.get(name, ()) for row in self._mirror.alike(each)]
             self._latest[name] = set(seen)
@@ -136,8 +137,9 @@ class PlainExchange(Exchange):
         if fresh or rows:
             is_marked = self._mark()
             with self._writing() as writer:
-                fresh = {like: _as_known(writer, each) for like, each in fresh.items()}
-                news = [each for each in fresh.values() if not self._is_waiting(each.id)]
+                fresh = {like: _as_stored(writer, each) for like, each in fresh.items()}
+                waiting = self._waiting(each.id for each in fresh.values())
+                news = [each for each in fresh.values() if each.id not in waiting]
                 self._tally.received += sum(writer.insert_many(news))
                 rows += [
                     Mirrored(f.id, f.type.name, like, False, None) for like, f in fresh.items()
@@ -147,11 +149,12 @@ class PlainExchange(Exchange):
 
     def _follow_deletes(self, missed: list[Mirrored]) -> None:
         """Pages shift while they are read, so each report that they missed is asked for again."""
+        waiting = self._waiting(each.report_id for each in missed)
         gone = [
             row
             for row in missed
-            if row.is_marked is not None and not self._is_waiting(row.report_id)
-            if not self._server.copies(self._feature(row.report_id), row.likeness)
+            if row.is_marked is not None and row.report_id not in waiting
+            if self._server.surely_lacks(self._mirror.feature(row.report_id), row.likeness)
         ]
         if not gone:
             return
@@ -163,116 +166,43 @@ class PlainExchange(Exchange):
             self._mirror.forget([each.report_id for each in deleted])
         self._absent |= {each.report_id for each in gone if not each.is_marked}
 
-    def _report_absences(self) -> None:
-        if not self._latest and not self._progress.receipt:
-            raise HonbuError(
-                "; ".join(self._tally.problems)
-                or _("the server offers no kind of report that Honbu knows")
-            )
-        self._absent = {
-            each for each in self._absent if each in self._mirror.by_id and self._stands(each)
-        }
-        if self._absent:
-            message = _("{count} report(s) are no longer on the server, and are kept here")
-            self._tally.problems.append(message.format(count=len(self._absent)))
-
-    # Sending
+    def _waiting(self, report_ids: Iterable[str]) -> set[str]:
+        """Those on which this store's last word has yet to reach the server, or was refused."""
+        log, ids = self._store.log, list(report_ids)
+        if not ids:
+            return set()
+        refused = self._store.links.rejections(self._link.name)
+        entries = log.newest_of(ids, self._unsent.condition)
+        entries += [each for each in log.newest_of(ids) if each.seq in refused] if refused else []
+        return {each.report_id for each in entries}
 
     def _offer(self, entries: Sequence[Entry]) -> dict[int, str]:
-        """Only a report's last entry counts. What is there already is not sent again."""
-        last = [each for each in entries if self._store.log.newest(each.report_id) == each]
-        standing = [each for each in last if each.change.stands]
-        causes = self._insert(standing)
-        for entry in last:
-            if not entry.change.stands:
-                try:
-                    self._delete(entry.report_id)
-                except RefusedError as error:
-                    causes[entry.seq] = str(error)
-        is_marked = self._mark() if last else False
-        taken = [self._mirror.by_id[e.report_id] for e in standing if e.seq not in causes]
-        self._mirror.note([each._replace(is_marked=is_marked) for each in taken])
+        newest = {each.seq for each in self._store.log.newest_of([e.report_id for e in entries])}
+        last = [each for each in entries if each.seq in newest]
+        causes = self._sender.send(last)
+        if taken := [each for each in last if each.seq not in causes]:
+            is_marked = self._mark()
+            rows = [self._mirror.by_id[each.report_id] for each in taken if each.change.stands]
+            self._mirror.note([each._replace(is_marked=is_marked) for each in rows])
         return causes
 
-    def _insert(self, entries: Sequence[Entry]) -> dict[int, str]:
-        features = [self._feature(each.report_id) for each in entries]
-        # Noted first: if the acknowledgement is lost, they must be known when they come back.
-        rows = [self._row_of(each) for each in features]
-        self._mirror.note(rows)
-        try:
-            self._insert_missing(list(zip(features, rows, strict=True)))
-        except RefusedError as error:
-            self._held.clear()
-            if len(entries) == 1:
-                return {entries[0].seq: str(error)}
-            return {seq: cause for each in entries for seq, cause in self._insert([each]).items()}
-        return {}
-
-    def _insert_missing(self, reports: list[tuple[Feature, Mirrored]]) -> None:
-        for feature_type, count in Counter(each.type for each, _row in reports).items():
-            name = feature_type.name
-            if name not in self._latest:
-                self._server.ensure_type(feature_type)
-                self._latest[name] = set()
-            if count > _ASKED_ONE_BY_ONE and name not in self._held:
-                elements = self._server.elements(Query(name))
-                self._held[name] = set(map(self._server.likeness_of, elements))
-        missing = {row.likeness: each for each, row in reports if not self._is_there(each, row)}
-        if missing:
-            self._client.transact([outgoing(each, self._link) for each in missing.values()])
-        for like, feature in missing.items():
-            self._held.get(feature.type.name, set()).add(like)
-
-    def _is_there(self, feature: Feature, row: Mirrored) -> bool:
-        if row.type_name in self._held:
-            return row.likeness in self._held[row.type_name]
-        return bool(self._server.copies(feature, row.likeness))
-
-    def _delete(self, report_id: str) -> None:
-        feature = self._feature(report_id)
-        like = self._row_of(feature).likeness
-        if any(self._stands(each.report_id) for each in self._mirror.alike(like)):
-            return  # the same news stands under another id
-        if feature.type.name not in self._latest:
-            self._server.ensure_type(feature.type)
-        if copies := self._server.copies(feature, like):
-            self._server.delete(feature, copies, keep_one=False)
-        self._held.get(feature.type.name, set()).discard(like)
-        self._mirror.forget([each.report_id for each in self._mirror.alike(like)])
-
-    def _undouble(self, rows: Iterable[Mirrored]) -> None:
-        """A request that the network delivered twice was stored twice."""
-        for row in rows if self._may_mark else ():
-            feature = self._feature(row.report_id)
-            if len(copies := self._server.copies(feature, row.likeness)) > 1:
-                with suppress(RefusedError):
-                    self._server.delete(feature, copies, keep_one=True)
-
-    # The store's side
-
-    def _row_of(self, feature: Feature) -> Mirrored:
-        if known := self._mirror.by_id.get(feature.id):
-            return known._replace(is_ours=True, is_marked=None)
-        like = self._server.likeness_of(outgoing(feature, self._link))
-        return Mirrored(feature.id, feature.type.name, like, True, None)
-
-    def _feature(self, report_id: str) -> Feature:
-        entry = self._store.log.newest(report_id)
-        assert entry
-        return entry.feature(self._catalogue)
-
-    def _stands(self, report_id: str) -> bool:
-        entry = self._store.log.newest(report_id)
-        return bool(entry and entry.change.stands)
-
-    def _is_waiting(self, report_id: str) -> bool:
-        """Whether this store's last word on the report has yet to reach the server."""
-        return self._store.log.newest(report_id, self._unsent.condition) is not None
+    def _sum_up(self) -> None:
+        problems = self._tally.problems
+        if not self._latest and not self._progress.receipt:
+            raise HonbuError(
+                "; ".join(problems) or _("the server offers no kind of report that Honbu knows")
+            )
+        self._absent = self._mirror.standing(self._absent & self._mirror.by_id.keys())
+        if self._absent:
+            message = _("{count} report(s) are no longer on the server, and are kept here")
+            problems.append(message.format(count=len(self._absent)))
+        if self._cut_short:
+            message = _("the server gives only part of {types}, and cannot give the rest")
+            problems.append(message.format(types=", ".join(sorted(self._cut_short))))
 
 
-def _as_known(writer: Writer, feature: Feature) -> Feature:
-    """The store may have it by another way, without the id that this server gave it."""
-    if feature.public_id.endswith(feature.id):
+def _as_stored(writer: Writer, feature: Feature) -> Feature:
+    """Without the id that this server gave it, so that it is the same report by any other way."""
+    if feature.public_id.endswith(feature.id) or writer.stands(feature.id) is not None:
         return feature
-    bare = revised(feature.type, safe_xml.parse(feature.xml), {})
-    return feature if writer.stands(bare.id) is None else bare
+    return revised(feature.type, safe_xml.parse(feature.xml), {})

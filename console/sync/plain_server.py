@@ -4,9 +4,9 @@ Such a server may store a report twice, write its own ids into it, and spell its
 report is known there by its likeness: a digest of its typed values.
 """
 
+import contextlib
 import hashlib
-import uuid
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import Any
 
 from lxml import etree
@@ -15,20 +15,14 @@ from shapely.geometry.base import BaseGeometry
 from console import safe_xml
 from console.i18n import _
 from console.misp import filters as f
-from console.misp.catalogue import Catalogue
 from console.misp.client import Client
 from console.misp.feature import Feature
 from console.misp.feature_type import FeatureType, Property
-from console.misp.protocol import HONBU, XSD, MispError, qualified
+from console.misp.protocol import MispError
 from console.misp.replies import RefusedError
 from console.misp.values import ValueKind, format_scalar
 from console.safe_xml import Element
 
-MARK = qualified(HONBU, "SyncMark")
-_MARK_SCHEMA = f"""<xsd:schema xmlns:xsd="{XSD}" targetNamespace="{HONBU}" elementFormDefault="qualified">
-<xsd:element name="SyncMark"><xsd:complexType><xsd:sequence>
-<xsd:element name="mark" type="xsd:string"/>
-</xsd:sequence></xsd:complexType></xsd:element></xsd:schema>""".encode()
 _MOST_CONDITIONS = 8
 
 
@@ -62,17 +56,31 @@ class PlainServer:
 
     def copies(self, feature: Feature, wanted: str) -> list[Element]:
         """The server's elements of that likeness."""
-        subject = feature.type.subject
-        keys = [subject] if subject else _plain_properties(feature)[:1]
-        tests = [_equals(each.path, format_scalar(feature.values[each.path])) for each in keys]
-        near = self.elements(f.Query(feature.type.name, tests[0] if tests else f.EVERYTHING))
-        return [each for each in near if self.likeness_of(each) == wanted]
+        return [each for each in self._near(feature) if self.likeness_of(each) == wanted]
+
+    def surely_lacks(self, feature: Feature, wanted: str) -> bool:
+        near = self._near(feature)
+        may_be_cut = 0 < self._client.longest_unpaged <= len(near)
+        return not may_be_cut and all(self.likeness_of(each) != wanted for each in near)
+
+    def withholds(self, feature_type: FeatureType, seen: Collection[str]) -> bool:
+        """Whether a server that cannot page has more, as shows when it sorts them other ways."""
+        keys = [each.path for each in (feature_type.subject, feature_type.observed) if each]
+        if not 0 < self._client.longest_unpaged <= len(seen):
+            return False
+        orders = [(f.SortKey(key, descending),) for key in keys for descending in (True, False)]
+        with contextlib.suppress(RefusedError):
+            for order in orders:
+                others = self.elements(f.Query(feature_type.name, sort=order))
+                if {*map(self.likeness_of, others)} - {"", *seen}:
+                    return True
+        return False
 
     def delete(self, feature: Feature, copies: Sequence[Element], *, keep_one: bool) -> None:
         """No filter names just one report there, so others that it would take are put back."""
         wanted, name = self.likeness_of(copies[0]), feature.type.name
         tests = tuple(
-            _equals(each.path, safe_xml.text_at(copies[0], each.path))
+            equals(each.path, safe_xml.text_at(copies[0], each.path))
             for each in _plain_properties(feature)[:_MOST_CONDITIONS]
         )
         query = f.Query(name, f.And(tests))
@@ -81,23 +89,14 @@ class PlainServer:
         if len(others) == len(matches):
             raise RefusedError(_("the server offers no way to name this report alone"))
         self._client.transact([*others, *copies[:keep_one]], delete=query)
+        if len(self.copies(feature, wanted)) > keep_one:
+            raise RefusedError(_("the server accepted the Delete, but still has the report"))
 
-    def has_mark(self, mark: str) -> bool:
-        try:
-            return any(True for _each in self.elements(_mark_query(mark)))
-        except RefusedError:
-            return False
-
-    def leave_mark(self, last: str) -> str:
-        """The mark after `last`. A server that was restored from a backup lacks the newest."""
-        series, _dot, number = (last or f"{uuid.uuid4().hex}.0").partition(".")
-        mark, spent = f"{series}.{int(number) + 1}", f"{series}.{int(number) - 1}"
-        if not last:
-            self.ensure_type(Catalogue([_MARK_SCHEMA]).find(MARK))
-        element = etree.Element(MARK)
-        etree.SubElement(element, qualified(HONBU, "mark")).text = mark
-        self._client.transact([element], delete=_mark_query(spent) if last else None)
-        return mark
+    def _near(self, feature: Feature) -> list[Element]:
+        subject = feature.type.subject
+        keys = [subject] if subject else _plain_properties(feature)[:1]
+        tests = [equals(each.path, format_scalar(feature.values[each.path])) for each in keys]
+        return list(self.elements(f.Query(feature.type.name, tests[0] if tests else f.EVERYTHING)))
 
     def ensure_type(self, feature_type: FeatureType) -> None:
         """Never registers a type that answers, which some servers take as an order to empty it."""
@@ -119,9 +118,5 @@ def _plain_properties(feature: Feature) -> list[Property]:
     return sorted(usable, key=lambda each: (not each.role, each.kind is ValueKind.TIME))
 
 
-def _equals(path: str, text: str) -> f.Filter:
+def equals(path: str, text: str) -> f.Filter:
     return f.Comparison("=", f.PropertyName(path), f.Literal(text))
-
-
-def _mark_query(mark: str) -> f.Query:
-    return f.Query(MARK, _equals("mark", mark))

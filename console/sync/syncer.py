@@ -46,14 +46,18 @@ class Syncer:
 
     def sync(self) -> Tally:
         """One round. Raises if the server is out of reach; what was exchanged until then stays."""
-        for _try in range(_TRIES - 1):
+        tally, fruitless = Tally(), 0
+        while True:
+            before = tally.received + tally.sent
             try:
-                return self._round()
+                return self._round(tally)
             except PeerChangedError:
-                continue
-        return self._round()
+                tally.problems.clear()
+                fruitless += tally.received + tally.sent == before
+                if fruitless == _TRIES:
+                    raise
 
-    def _round(self) -> Tally:
+    def _round(self, tally: Tally) -> Tally:
         store, link = self._store, self._link
         server = self._peer.capabilities()
         problems = _clock_problems(server)
@@ -64,7 +68,7 @@ class Syncer:
         if link.personal and server.store_id and not server.audience.personal:
             problems.append(_("the server does not grant this link personal data"))
         obstacle = self._why_not_send(server) if link.sends else ""
-        tally = self._exchange_for(server).run(server, sends=link.sends and not obstacle)
+        self._exchange_for(server).run(server, tally, sends=link.sends and not obstacle)
         store.links.note_contact(link.name)
         problems += [obstacle] * bool(obstacle) + tally.problems + self._leftovers()
         return Tally(tally.received, tally.sent, list(dict.fromkeys(problems)))

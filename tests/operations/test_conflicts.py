@@ -65,6 +65,19 @@ def test_opposite_decisions_on_two_consoles_are_a_conflict_again(store, make_sto
         settle(store, stale, stale.reports[0], "chief")
 
 
+def test_opposite_decisions_through_a_plain_server_are_a_conflict_again(store, make_store):
+    now, server, other = times.now(), PlainMisp(), make_store()
+    routes = [(each, each.links.add("misp://127.0.0.1:1"), Wire(server)) for each in (store, other)]
+    put(store, hospital("a"), *(status("a", each, now) for each in ("operating", "needs-support")))
+    for route in routes:
+        Syncer(*route).sync()
+    settle_on(store, "operating")
+    settle_on(other, "needs-support")
+    for route in routes * 2:
+        Syncer(*route).sync()
+    assert shown(store) == shown(other) == ("needs-support", True)
+
+
 def test_a_decision_reaches_a_plain_server(store):
     now, server, link = times.now(), PlainMisp(), store.links.add("misp://127.0.0.1:1")
     put(store, hospital("a"), *(status("a", each, now) for each in ("operating", "needs-support")))

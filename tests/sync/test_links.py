@@ -52,7 +52,8 @@ def test_the_latest_state_comes_first_and_then_only_changes(store, remote):
     with scripted(lambda request: answer(remote, request, "test")) as (url, asked):
         link = store.links.add(url)
         assert Syncer(store, link).sync().received == 4
-        assert b"PropertyIsMax" in asked[1]
+        assert any(b"PropertyIsMax" in each for each in asked[1:3])
+        assert {each.source for each in store.history("hospital-status")} == {"test"}
         assert b"GetChanges" in asked[-1]
         assert states(store) == {"a": "needs-support", "b": "not-reported"}
         put(remote, status("b", "operating", "08:00"))

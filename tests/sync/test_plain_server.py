@@ -1,16 +1,20 @@
 """Two-way sync with a server that has none of our extensions."""
 
 import copy
+import re
 
 import pytest
 from lxml import etree
 
 from console.misp import filters as f
+from console.misp import replies
 from console.misp.transport import UnreachableError
+from console.store.links import Link
 from console.sync import outbox
+from console.sync.once import sync_once
 from console.sync.syncer import Syncer
 from tests.reports import hospital, put, status
-from tests.sync.networks import PlainMisp, Wire
+from tests.sync.networks import PlainMisp, Wire, serving
 
 
 @pytest.fixture
@@ -146,6 +150,79 @@ def test_positions_go_out_in_the_links_reference_system(store, server):
     ((position,),) = server.values("Hospital", "coordinates")
     assert [round(float(each)) for each in position.split(",")] == [111, 0]
     assert len(store.history("hospital")) == 1
+
+
+def test_a_second_route_doubles_nothing(store, make_store, server, link):
+    other = make_store()
+    routes = [(store, link, Wire(server)), (other, other.links.add(link.url), Wire(server))]
+    put(store, report := hospital("a"))
+    for route in routes:
+        Syncer(*route).sync()
+    sync_once(store, str(other.path))
+    assert [len(each.history("hospital")) for each in (store, other)] == [1, 1]
+    with store.writing("chief") as writer:
+        writer.withdraw("hospital", report.id)
+    for route in routes:
+        Syncer(*route).sync()
+    assert held(server) == names(store) == names(other) == []
+
+
+@pytest.mark.parametrize("upset", ["busy", "linked", "restored"])
+def test_only_a_lost_mark_brings_a_deleted_report_back(store, server, upset):
+    link = Link("hq", "misp://127.0.0.1:1")
+    store.links.remember(link)
+    put(store, hospital("mistake"))
+    Syncer(store, link, Wire(server)).sync()
+    Wire(server).transact(delete=f.Query("Hospital", named("mistake")))
+    failures = [replies.failure("GetFeature", "busy")] * (upset == "busy")
+    if upset == "linked":
+        link = store.links.add(link.url, "prefecture")
+    if upset == "restored":  # as this store would be, from a backup made before later marks
+        for each in server.features["SyncMark"]:
+            each[0].text += "0"
+    Syncer(
+        store, link, Wire(lambda r: failures.pop() if failures and b"SyncMark" in r else server(r))
+    ).sync()
+    assert held(server) == names(store) == []
+
+
+@pytest.mark.parametrize(
+    "answer", [replies.success("Transaction"), replies.failure("Transaction", "no Delete")]
+)
+def test_a_withdrawal_that_the_server_does_not_make_stays_refused(store, server, link, answer):
+    put(store, report := hospital("a"))
+    give(server, report)
+    with store.writing("chief") as writer:
+        writer.withdraw("hospital", report.id)
+    wire = Wire(lambda request: answer if b"Delete" in request else server(request))
+    for _round in range(2):
+        assert "refused 1" in Syncer(store, link, wire).sync().problems[0]
+    assert names(store) == []
+
+
+def test_a_server_that_caps_and_cannot_page_is_pointed_out_and_deletes_nothing(
+    store, link, make_store
+):
+    remote = make_store()
+
+    def capped(request):
+        if b"GetCapabilities" in request:
+            return replies.success("GetCapabilities")
+        request = re.sub(rb' (startPosition|maxFeatures)="\d+"', b"", request)
+        return serving(remote)(request.replace(b":GetFeature ", b':GetFeature maxFeatures="3" ', 1))
+
+    put(store, *(status("a", "operating", f"0{hour}:00") for hour in range(5)))
+    for _round in range(2):
+        problems = Syncer(store, link, Wire(capped)).sync().problems
+    assert "only part of HospitalStatus" in problems[0]
+    assert all(each.stands for each in store.history("hospital-status"))
+
+
+def test_a_type_that_stops_answering_is_a_problem(store, link):
+    put(store, hospital("a"))
+    Syncer(store, link, Wire(server := PlainMisp(lists_types=False))).sync()
+    del server.features["Hospital"]
+    assert Syncer(store, link, Wire(server)).sync().problems[0].startswith("Hospital:")
 
 
 def test_a_drill_sends_nothing(make_store, server):

@@ -99,6 +99,39 @@ def test_a_type_of_ones_own_is_registered_there(store, remote):
     assert remote.latest("Gauge")[0].values["station"] == "g"
 
 
+def test_many_new_types_are_sent_and_counted(store, remote):
+    for name in "ABCDEF":
+        must(store, request("RegisterFeatureType", RIVER_SCHEMA.replace("Gauge", f"Gauge{name}")))
+        must(store, insert(gauge("g").replace("Gauge", f"Gauge{name}")))
+    assert Syncer(store, store.links.add(URL), Wire(serving(remote), page_size=1)).sync().sent == 6
+
+
+def test_an_older_schema_neither_returns_nor_unmarks_personal_data(store, remote):
+    marked = '<xsd:element name="keeper" type="xsd:string" h:personal="true" xmlns:h="urn:honbu:misp:1"/>'
+    for each in (store, remote):
+        register_gauges(each)
+    must(
+        store,
+        request(
+            "RegisterFeatureType",
+            RIVER_SCHEMA.replace("<xsd:sequence>", f"<xsd:sequence>{marked}", 1),
+        ),
+    )
+    must(store, insert(gauge("open"), gauge("private", more="<keeper>000-0000</keeper>")))
+    Syncer(store, link := store.links.add(URL), Wire(serving(remote))).sync()
+    assert remote.catalogue.find("Gauge").personal_paths == ("keeper",)
+    register_gauges(store)
+    store.links.start_over(link.name)
+    Syncer(store, link, Wire(serving(remote))).sync()
+    assert [each.values["station"] for each in remote.latest("Gauge")] == ["open"]
+
+
+def test_a_report_too_deep_to_pass_on_is_not_taken(store):
+    register_gauges(store)
+    assert b"64 elements deep" in serving(store)(insert(gauge("g", more="<x>" * 64 + "</x>" * 64)))
+    must(store, insert(gauge("g", more="<x>" * 63 + "</x>" * 63)))
+
+
 def test_a_type_that_appears_in_mid_round_is_not_set_aside(store, remote):
     def reply(request):
         if b"GetChanges" in request:
@@ -266,6 +299,23 @@ class TestTheCommand:
         for each in (store, remote):
             assert honbu("sync", usb / "stick.honbu", "--store", each.path, "--personal").code == 0
         assert names(remote, "patient") == ["p"]
+
+    def test_a_link_that_only_receives_says_so_until_it_is_changed(self, honbu, store, remote):
+        put(store, hospital("a"))
+        with Server(remote, port=0, tcp_port=0) as server:
+            honbu(
+                "link",
+                "add",
+                server.http_url,
+                "--name",
+                "hq",
+                "--receive-only",
+                "--store",
+                store.path,
+            )
+            assert "only receives" in honbu("sync", "hq", "--store", store.path).err
+            honbu("link", "change", "hq", "--store", store.path)
+            assert "1 sent" in honbu("sync", "hq", "--store", store.path).err
 
     def test_the_store_of_a_running_console_is_a_target_too(self, honbu, store, remote):
         put(store, hospital("a"))

@@ -58,6 +58,9 @@ class SourcesDialog(WorkingDialog):
             for place, text in enumerate(cells):
                 item.setText(place, text)
                 self.sources.resizeColumnToContents(place)
+        for place in range(self.commands.count()):
+            if (part := self.commands.itemAt(place)) and (widget := part.widget()):
+                widget.setEnabled(bool(lines))
         show_text(
             self.problems,
             "\n".join(f"{cells[0]}: {each}" for cells, problems in lines for each in problems[:3]),
