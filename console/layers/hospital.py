@@ -16,6 +16,7 @@ from console.store import Report
 NEEDS_SUPPORT = State("needs-support", N_("Needs support"), RED, "triangle", "exclamation-thick", 3)
 NOT_REPORTED = State("not-reported", N_("Not reported"), GREY, "square", "help", 2)
 OPERATING = State("operating", N_("Operating"), GREEN, "circle", "plus-thick", 1)
+_BY_KEY = {each.key: each for each in (NEEDS_SUPPORT, OPERATING)}
 
 # Each problem, and the values in either EMIS stage that report it.
 _PROBLEMS: dict[str, dict[str, object]] = {
@@ -118,7 +119,7 @@ class HospitalStatusLayer(Layer):
     clerical = frozenset({"name", "enteredAt", "dispatchStatus", "teams", "headquarters"})
 
     def state_of(self, report: Report, time: datetime) -> State:
-        return next((s for s in self.states if s.key == report.values.get("status")), NOT_REPORTED)
+        return _BY_KEY.get(report.values.get("status", ""), NOT_REPORTED)
 
     def decide(self, reports: Sequence[Report], moment: Moment) -> Subject:
         subject = super().decide(_without_corrected(reports), moment)
@@ -213,10 +214,13 @@ def _joined(entry: Subject | None, status: Subject | None) -> Subject:
         return status  # reporting, but in no register: unlocated
     if status is None:
         return replace(entry, observed=None) if entry.observed else entry
-    return replace(
-        status,
+    return Subject(
+        kind=status.kind,
+        id=status.id,
         name=entry.name,
+        state=status.state,
         geometry=entry.geometry,
+        observed=status.observed,
         values={**entry.values, **status.values},
         reports=status.reports + entry.reports,
         doubts=status.doubts + entry.doubts,

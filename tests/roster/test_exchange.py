@@ -121,6 +121,13 @@ def test_only_loopback_does_without_a_passphrase():
             check_privacy(host, "short")
 
 
+def test_both_sides_apply_the_rule():
+    with pytest.raises(RosterError, match="at least 12"):
+        Listener(Shelter([]), ("127.0.0.1", 0), "short")
+    with link(Shelter([])) as radio, pytest.raises(RosterError, match="at least 12"):
+        Exchange(Shelter([]), radio.address, "short")
+
+
 def test_addresses_as_they_are_typed():
     assert address_in("１２７.０.０.１：７") == ("127.0.0.1", 7)
     assert address_in(" [::1] ") == ("::1", 5052)
