@@ -1,11 +1,12 @@
 """The live picture, as far as it may be shown outside the console."""
 
+import contextlib
 import threading
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 
 from console.errors import HonbuError
 from console.i18n import _, language
-from console.layers import all_layers
+from console.layers import BUILT_IN, all_layers
 from console.layers.layer import Layer, Moment
 from console.layers.picture import LayerView, PictureLoader
 from console.layers.public import public_picture
@@ -13,6 +14,10 @@ from console.layers.subject import Subject
 from console.misp.audience import PUBLIC, Audience
 from console.misp.filters import Not, Query
 from console.store import Store
+
+LARGE = 20_000  # reports
+
+_TIMELESS = {each.kind for each in BUILT_IN if each.timeless}
 
 
 class UnavailableError(HonbuError):
@@ -24,8 +29,7 @@ class Published:
 
     def __init__(self, store: Store) -> None:
         self.store = store
-        self._lock = threading.Lock()
-        self._loaders: dict[str, PictureLoader] = {}
+        self._loaders: dict[Hashable, tuple[threading.Lock, PictureLoader]] = {}
         self._narrowed: dict[Hashable, _Narrowed] = {}
 
     def layers(self) -> list[Layer]:
@@ -37,23 +41,29 @@ class Published:
         ]
 
     def moment(self) -> Moment:
-        with self._lock:
-            return self._loader().moment()
+        with self._loader(is_slow=False) as loader:
+            return loader.moment()
+
+    def is_large(self, kind: str) -> bool:
+        """Whether it is too costly to load unless its subjects are asked for, as roads can be."""
+        return kind in _TIMELESS and self.store.count(Query(kind)) > LARGE
 
     def subjects(self, kind: str, audience: Audience) -> tuple[Subject, ...]:
         """The very same tuple for as long as the layer is unchanged."""
         key = kind, language(), audience.organisation
-        with self._lock:
-            view = _loaded(self._loader().live_view(kind))
+        with self._loader(is_slow=kind in _TIMELESS) as loader:
+            view = _loaded(loader.live_view(kind))
             if key not in self._narrowed:
                 self._narrowed[key] = _Narrowed(self.store, view.layer, audience.organisation)
             return self._narrowed[key].of(view)
 
-    def _loader(self) -> PictureLoader:
-        """One for each language, because subjects hold words."""
-        if language() not in self._loaders:
-            self._loaders[language()] = PictureLoader(self.store)
-        return self._loaders[language()]
+    @contextlib.contextmanager
+    def _loader(self, *, is_slow: bool) -> Iterator[PictureLoader]:
+        """Subjects hold words, so each language has its own. Phones do not wait for roads."""
+        new = threading.Lock(), PictureLoader(self.store)
+        lock, loader = self._loaders.setdefault((language(), is_slow), new)
+        with lock:
+            yield loader
 
 
 class _Narrowed:

@@ -103,10 +103,8 @@ class Phone:
             except UnavailableError as error:
                 errors.append(str(error))
                 continue
-            layer, listed = (
-                find_layer(moment.store.catalogue, kind),
-                list(filter(topic.is_listed, subjects)),
-            )
+            layer = find_layer(moment.store.catalogue, kind)
+            listed = [each for each in subjects if topic.is_listed(each)]
             # A search never hides a warning.
             groups += groups_of(layer, listed, moment, "" if kind == "bulletin" else search)
         return Section(topic.key, _(topic.title), groups, errors, _(topic.when_empty))

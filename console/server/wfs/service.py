@@ -45,16 +45,14 @@ class Wfs:
         except WfsError as error:
             return documents.failure(version, error, HTTPStatus.BAD_REQUEST)
         except safe_xml.XmlError as error:
-            fault = WfsError(str(error), "request", "NoApplicableCode")
-            return documents.failure(version, fault, HTTPStatus.BAD_REQUEST)
-        except Exception as error:
-            log.exception("a WFS request failed")
-            cause = (
-                str(error)
-                if isinstance(error, UnavailableError)
-                else "internal error; see the server's log"
+            return documents.failure(version, _general(str(error)), HTTPStatus.BAD_REQUEST)
+        except UnavailableError as error:
+            return documents.failure(
+                version, _general(str(error)), HTTPStatus.INTERNAL_SERVER_ERROR
             )
-            fault = WfsError(cause, "request", "NoApplicableCode")
+        except Exception:
+            log.exception("a WFS request failed unexpectedly")
+            fault = _general("internal error; see the server's log")
             return documents.failure(version, fault, HTTPStatus.INTERNAL_SERVER_ERROR)
 
     def _perform(self, asked: requests.Request, version: Version, request: Request) -> Response:
@@ -67,7 +65,7 @@ class Wfs:
                 body = documents.capabilities(version, address, listed, self._store.is_drill)
             case requests.DescribeFeatureType(names):
                 offers = [find_offer(self._offers(), each) for each in names] or self._offers()
-                tables = {each.name: self._table(each, audience) for each in offers}
+                tables = {each.name: self._outline(each, audience) for each in offers}
                 body = documents.schema(version, address, list(tables.values()))
             case requests.GetFeature():
                 return self._features(asked, version, address, audience)
@@ -78,7 +76,7 @@ class Wfs:
     def _extents(self, offer: Offer, audience: Audience) -> Iterator[tuple[Offer, Bounds | None]]:
         """A layer that cannot be loaded is still listed, and says so to whoever opens it."""
         try:
-            table = self._table(offer, audience)
+            table = self._outline(offer, audience)
         except UnavailableError:
             yield offer, None
             return
@@ -128,6 +126,12 @@ class Wfs:
             self._offered = offered = stamp, offers
         return offered[1]
 
+    def _outline(self, offer: Offer, audience: Audience) -> Table:
+        """Enough to describe it. Clients ask that of every type, whichever they then open."""
+        if self._published.is_large(offer.kind):
+            return Table(offer, (), self._store)
+        return self._table(offer, audience)
+
     def _table(self, offer: Offer, audience: Audience) -> Table:
         subjects = self._published.subjects(offer.kind, audience)
         key = offer.name, audience.organisation
@@ -141,6 +145,10 @@ class Wfs:
                 table.take_over_from(earlier[1])
             self._tables[key] = subjects, table
             return table
+
+
+def _general(cause: str) -> WfsError:
+    return WfsError(cause, "request", "NoApplicableCode")
 
 
 def _paged(results: Sequence[Result], skip: int, limit: int | None) -> Iterator[Result]:

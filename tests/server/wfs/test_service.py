@@ -5,6 +5,7 @@ from shapely import LineString, MultiLineString, Point
 
 from console import times
 from console.layers.hospital import HospitalLayer
+from console.layers.road import RoadLayer
 from console.misp.audience import STAFF, Audience
 from console.misp.compose import compose
 from tests.reports import (
@@ -202,6 +203,16 @@ def test_a_line_among_multilines_is_written_as_one(wfs, store):
     assert [
         len(each.findall(".//{*}lineStringMember")) for each in wfs.features("road").features
     ] == [1, 2]
+
+
+def test_a_large_road_network_is_loaded_only_when_it_is_opened(wfs, store, monkeypatch):
+    put(store, road("one", (139, 35), (139.1, 35)))
+    monkeypatch.setattr("console.server.published.LARGE", 0)
+    with monkeypatch.context() as patch:
+        patch.setattr(RoadLayer, "load", lambda *_: pytest.fail("it was loaded"))
+        assert "road" in wfs.type_names()
+        assert wfs.types("road")["speedLimit"] in ("xsd:long", "xsd:double")
+    assert wfs.features("road").ids == ["road.one"]
 
 
 def test_the_drill_is_marked_and_its_shaken_areas_are_a_type(drill):
