@@ -101,10 +101,8 @@ def public_picture(
         for layer in layers:
             try:
                 restricted = _restricted(store, layer, at, audience)
-                subjects = (
-                    s for s in _subjects(store, layer, moment, audience) if s.id not in restricted
-                )
-                views[layer.kind] = LayerView(layer, tuple(subjects))
+                subjects = _without(restricted, _subjects(store, layer, moment, audience))
+                views[layer.kind] = LayerView(layer, subjects)
                 withheld[layer.kind] = len(restricted)
             except Exception as error:
                 log.exception("the %s layer could not be loaded", layer.kind)
@@ -119,6 +117,13 @@ def _restricted(store: Store, layer: Layer, at: datetime | None, audience: Audie
     if not store.count(f.Query(name, f.Not(audience.narrow(store.catalogue.find(name))))):
         return set()
     return {r.subject for r in store.latest(name, at) if not audience.sees(r.type, r.values)}
+
+
+def _without(ids: set[str], subjects: list[Subject]) -> tuple[Subject, ...]:
+    """A hospital that is in two registers goes by two ids."""
+    if not ids:
+        return tuple(subjects)
+    return tuple(s for s in subjects if ids.isdisjoint([s.id, *(r.subject for r in s.reports)]))
 
 
 def _subjects(store: Store, layer: Layer, moment: Moment, audience: Audience) -> list[Subject]:

@@ -18,7 +18,7 @@ from console.layers.records import placing_reports, precision_of
 from console.layers.subject import Subject
 from console.layers.view import LayerView
 from console.misp import filters as f
-from console.misp.compose import compose
+from console.misp.compose import assign, compose
 from console.misp.feature import GML_ID
 from console.misp.gml import write_geometry
 from console.safe_xml import Element
@@ -168,11 +168,18 @@ def _move(
     if kind.subject:  # senders give the same fid to different things
         own = f.Comparison("=", f.PropertyName(kind.subject.path), f.Literal(report.subject))
         where = f.And((where, own))
-    changed = writer.update(kind.name, where, changes)
-    if not changed:
+    matches = store.count(f.Query(kind.name, where))
+    if not matches:
         raise HonbuError(_("Its report has just been changed or withdrawn. Look at it again."))
-    if changed > 1 and not kind.subject:
+    if matches > 1 and not kind.subject:
         raise HonbuError(_("Other reports have the same ID, and would be moved with it."))
+    # It stays its source's report, or a hospital would drop out of its register and be shown twice.
+    # The log names the operator as the one who replaced the old one.
+    for path, value in changes:
+        assign(kind, element, path, value)
+    with store.writing(report.source) as source:
+        source.insert(source.read(element))
+    writer.update(kind.name, where, changes)
 
 
 def _value(content: Element | str) -> Element:

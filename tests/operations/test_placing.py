@@ -6,7 +6,18 @@ from console.importers import import_file
 from console.misp.compose import compose
 from console.operations import placing
 from console.operations.placing import Reviewer, Spot
-from tests.reports import at, hospital, picture, put, regulation, status
+from tests.reports import (
+    at,
+    gauge,
+    hospital,
+    insert,
+    must,
+    picture,
+    put,
+    register_gauges,
+    regulation,
+    status,
+)
 
 YOKOHAMA, ODAWARA, SEA = Point(139.62, 35.45), Point(139.15, 35.26), Point(139.4, 35.1)
 
@@ -68,6 +79,29 @@ def test_two_editions_of_a_register_both_move(store):
     put(store, entry("A", SEA), entry("A", ODAWARA, precision="municipality"))
     placed = move(store, ("hospital", "A"), YOKOHAMA)
     assert (placed.geometry, placed.doubts) == (YOKOHAMA, ())
+
+
+def test_a_hospital_in_two_registers_stays_one_and_the_log_says_who_moved_it(store):
+    for register in ("emis.csv", "national.csv"):
+        values = {"hospitalId": register, "name": "みなと病院", "place/geometry": SEA}
+        with store.writing(register) as writer:
+            writer.insert(compose("hospital", values))
+    (before,) = picture(store).subjects("hospital")
+    move(store, before.key, ODAWARA)
+    (after,) = picture(store).subjects("hospital")
+    assert (after.geometry, after.doubts) == (ODAWARA, ())
+    assert sorted(each.source for each in after.reports) == ["emis.csv", "national.csv"]
+    assert store.log_of(before.reports[0])[-1].author == "desk 1"
+
+
+@pytest.mark.back_ends("sqlite", "postgis")
+def test_a_registered_types_report_is_replaced_once(make_store):
+    register_gauges(store := make_store())
+    must(store, insert(gauge("weir").replace("<Gauge ", '<Gauge fid="g1" ')))
+    (case,) = Reviewer(store).cases(picture(store))
+    placing.place(store, case.subject, Spot("", ODAWARA), "desk 1")
+    (after,) = picture(store).subjects(case.subject.kind)
+    assert (after.geometry, after.observed) == (ODAWARA, case.subject.observed)
 
 
 def test_a_placing_outlasts_the_same_file_again(store, tmp_path):
