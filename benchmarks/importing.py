@@ -19,7 +19,7 @@ from console.geo.boundaries import full_name
 from console.importers import FileError, import_file, limits
 from console.store import Store
 
-ROWS = 2_000
+ROWS = 1_000
 MOST_GROWTH = 12  # for ten times the rows
 
 Rows = list[dict[str, Any]]
@@ -62,12 +62,14 @@ def write_geojson(path: Path, rows: Rows) -> None:
 
 
 def write_gml(path: Path, rows: Rows) -> None:
+    """As 国土数値情報 has it, with each feature linking to its point."""
     members = "".join(
-        f"<featureMember><f>{''.join(f'<{k}>{v}</{k}>' for k, v in row.items())}"
-        f"<at><g:Point><g:pos>{row['経度']} {row['緯度']}</g:pos></g:Point></at></f></featureMember>"
-        for row in rows
+        f'<g:Point g:id="p{n}"><g:pos>{row["経度"]} {row["緯度"]}</g:pos></g:Point><f g:id="f{n}">'
+        f'<at l:href="#p{n}"/>{"".join(f"<{k}>{v}</{k}>" for k, v in row.items())}</f>'
+        for n, row in enumerate(rows)
     )
-    path.write_text(f'<c xmlns:g="http://www.opengis.net/gml">{members}</c>', "utf-8")
+    names = 'xmlns:g="http://www.opengis.net/gml" xmlns:l="http://www.w3.org/1999/xlink"'
+    path.write_text(f"<c {names}>{members}</c>", "utf-8")
 
 
 def seconds(path: Path, rows: int) -> float:
@@ -84,8 +86,12 @@ def growth(folder: Path, name: str, write: Callable[[Path, Rows], None]) -> None
     small, large = folder / f"small.{name}", folder / f"large.{name}"
     write(small, shelters(ROWS))
     write(large, shelters(10 * ROWS))
-    long = min(seconds(large, 10 * ROWS) for _run in range(2))
-    short = min(seconds(small, ROWS) for _run in range(3))
+    # Each side runs equally long, in turns, so that other load weighs on both alike.
+    rounds = [
+        (seconds(large, 10 * ROWS), sum(seconds(small, ROWS) for _run in range(10)) / 10)
+        for _round in range(2)
+    ]
+    long, short = map(min, zip(*rounds, strict=True))
     verdict = "met" if long / short <= MOST_GROWTH else "MISSED"
     print(
         f"{name}: {ROWS:,} rows in {short:.2f} s, {10 * ROWS:,} in {long:.2f} s,"

@@ -11,7 +11,7 @@ from console.i18n import _
 from console.importers import archives, kml, limits, osm, tables, vectors, workbooks
 from console.importers.decoding import encoding_of, is_doubtful, read_as
 from console.importers.documents import MAX_BULLETIN_BYTES
-from console.importers.outcome import FileError, ImportOptions, unreadable
+from console.importers.outcome import HAND_OUT_MARK, FileError, ImportOptions, hand_out, unreadable
 from console.importers.source import Source
 from console.roster.frames import is_packed
 from console.safe_xml import Element
@@ -135,6 +135,9 @@ def _read_zip(path: Path, is_known: tables.IsKnown, options: ImportOptions, dept
     with archives.opened(path) as archive:
         if archives.is_workbook(archive):
             workbooks.check_extent(archive)
+            about = "docProps/core.xml"
+            if about in archive.namelist() and HAND_OUT_MARK.encode() in archive.read(about):
+                raise hand_out()
             return workbooks.read(path, is_known, options.part)
         if "[Content_Types].xml" in archive.namelist():
             raise FileError(_("it is a document, not a workbook; copy its table into one"))

@@ -31,7 +31,7 @@ def read(root: Element) -> Source | None:
     if not features:
         return None
     crs, is_north_first = _system(root)
-    reader = _Reader(root, is_north_first)
+    reader = _Reader(root, crs, is_north_first)
     source = source_of(map(reader.record, features), crs)
     source.title = local_name(features[0])
     return source
@@ -57,7 +57,8 @@ def _system(root: Element) -> tuple[str, bool]:
 
 
 class _Reader:
-    def __init__(self, root: Element, is_north_first: bool) -> None:
+    def __init__(self, root: Element, crs: str, is_north_first: bool) -> None:
+        self._crs = crs
         self._is_north_first = is_north_first
         self._shapes = {
             f"#{_id_of(each)}": each for each in root.iter() if local_name(each) in _SHAPES
@@ -97,6 +98,7 @@ class _Reader:
             return line.reverse() if shape.get("orientation") == "-" else line
         if name.startswith("Multi") and any(each.get(_HREF) for each in shape):
             return shapely.union_all([self._member(each, links) for each in shape])
+        shape.set("srsName", self._crs or "CRS84")  # else it searches the whole file for one
         return read_geometry(shape, ReferenceSystem())
 
     def _member(self, holder: Element, links: int) -> BaseGeometry:

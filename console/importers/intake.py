@@ -53,7 +53,7 @@ def _import(store: Store, path: Path, options: ImportOptions) -> ImportResult:
         for batch in batches(entries):
             already_there = _write(batch, writer, result)
             confirmed += already_there if total else []
-        if result.added or result.unlocated:
+        if options.is_listed and (result.added or result.unlocated):
             result.batch = writer.batch
             ledger.note(store, result, digest, confirmed)
     if not (result.added or result.unchanged or result.unlocated):

@@ -7,7 +7,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from console.i18n import _
-from console.importers.outcome import FileError
+from console.importers.outcome import HAND_OUT_MARK, FileError, hand_out
 from console.importers.source import Source
 from console.importers.tables import html_rows
 from console.importers.vectors import Record, source_of
@@ -17,6 +17,8 @@ _OWN = {"name": "name", "address": "address", "TimeStamp/when": "timestamp"}
 
 
 def read(root: Element) -> Source:
+    if all_at(root, f"Document[@id='{HAND_OUT_MARK}']"):
+        raise hand_out()
     if not (placemarks := all_at(root, ".//Placemark")):
         raise FileError(_("the KML has no placemarks; it may only link to other files or pictures"))
     source = source_of(map(_record, placemarks), "")

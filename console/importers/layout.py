@@ -6,7 +6,7 @@ from collections import abc
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from console.i18n import _
+from console.i18n import N_, _
 from console.importers import cells, clock, positions
 from console.importers.derived import POSITION, fillable
 from console.importers.mappings import Mapping
@@ -137,7 +137,8 @@ def _guess(layout: Layout, mapping: Mapping, source: Source, free: list[str]) ->
             free.remove(heading := fitting[0])
             layout.columns[path] = heading
             message = _("The column “{heading}” was taken as {field}, going by its values.")
-            layout.warnings.append(message.format(heading=heading, field=path))
+            label = N_("Position") if path in POSITION else mapping.type.properties[path].label
+            layout.warnings.append(message.format(heading=heading, field=_(label or N_("Name"))))
 
 
 def _share(source: Source, heading: str, looks_right: abc.Callable[[str], object]) -> float:

@@ -14,7 +14,7 @@ MAX_COLUMNS = 16_384
 MAX_CELLS = 20_000_000
 
 _ANY_EXPANSION_BYTES = 32 * 2**20
-_CHUNK = 2**20
+_CHUNK = 2**17
 
 
 def check_size(size: int) -> None:

@@ -8,6 +8,8 @@ from console.errors import HonbuError
 from console.i18n import _
 from console.misp.feature import Feature
 
+HAND_OUT_MARK = "honbu-handout"
+
 
 class FileError(HonbuError):
     """Nothing in the file can be imported."""
@@ -41,6 +43,7 @@ class ImportOptions:
     columns: Mapping[str, str] = field(default_factory=dict)  # by heading, a property or ""
     within: str = ""  # the municipality or prefecture of addresses that name none
     default_time: datetime | None = None  # as `observed_at`, but a time in the title wins
+    is_listed: bool = True  # among the imports that staff can undo
     recall: bool = True  # whether corrections that were made for an earlier file apply
 
 
@@ -95,6 +98,11 @@ class ImportResult:
 
 def unreadable(error: OSError) -> FileError:
     return FileError(_("the file cannot be read: {cause}").format(cause=error.strerror))
+
+
+def hand_out() -> FileError:
+    """It mixes kinds, and holds states in place of what was reported."""
+    return FileError(_("it is a Honbu hand-out, which is a picture and not reports; use sync"))
 
 
 def choose_part(names: list[str], wanted: str | None, several: str) -> str:

@@ -15,7 +15,7 @@ from console.importers.formats import Content, read_file
 from console.importers.kinds import dissolve_areas, rules_for
 from console.importers.layout import Layout, check, lay_out
 from console.importers.mappings import Mapping, kind_of, load_mappings
-from console.importers.outcome import Entry, FileError, ImportOptions
+from console.importers.outcome import Entry, FileError, ImportOptions, hand_out
 from console.importers.remembered import Corrections
 from console.importers.reports import ReportMaker
 from console.importers.rows import RowReader
@@ -26,6 +26,7 @@ from console.misp.catalogue import Catalogue
 Contents = Content | LargeMispFile
 RECALLED = N_("Read as it was corrected for an earlier file with these columns.")
 
+_HAND_OUT_COLUMNS = {"kind", "statusText", "asOf", "drill"}
 _SAMPLE = 200  # the features that give a large file its kind
 
 
@@ -72,6 +73,8 @@ def interpret(
 def _of_rows(
     catalogue: Catalogue, source: Source, name: str, options: ImportOptions, most: int
 ) -> Reading:
+    if {*source.headings} >= _HAND_OUT_COLUMNS:
+        raise hand_out()
     warnings = list(source.warnings)
     if (recalled := Corrections.load().applied(source, options)) != options:
         warnings.append(_(RECALLED))

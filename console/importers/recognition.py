@@ -68,8 +68,8 @@ def choose(
         shown = people or [each for each in source.headings if not each.startswith("_")][:8]
         raise UnknownKindError(message.format(headings=", ".join(shown) or _("none")))
     mapping = _best_of_kind(mappings, found[0].kind, [*found, *titled], headings)
-    warning = _("Taken as {kind} only because its name or title says “{words}”.")
-    return mapping, "" if by_columns else warning.format(kind=mapping.kind, words=words)
+    warning = _("Only “{words}” in its name or title says what it lists. Check the kind.")
+    return mapping, "" if by_columns else warning.format(words=words)
 
 
 def _best_of_kind(

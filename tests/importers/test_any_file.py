@@ -187,6 +187,14 @@ def test_requests_that_name_a_shelter_are_no_list_of_shelters(load):
     )
 
 
+@pytest.mark.parametrize("suffix", ["csv", "geojson", "kmz", "xlsx", "gpkg"])
+def test_a_hand_out_is_not_taken_for_reports(load, store, honbu, tmp_path, suffix):
+    load([({"避難所名": "a", "避難者数": 3}, HERE)])
+    honbu("export", out := tmp_path / f"o.{suffix}", "--store", store.path)
+    with pytest.raises(FileError, match="hand-out"):
+        load(out.read_bytes())
+
+
 def test_day_and_time_in_two_columns(load, store):
     load("観測所名,日付,時刻,水位\n架空橋,2024/5/1,9:00,▲0.2\n")
     assert values(store, "river-level", "observedAt", "level") == [(at("09:00"), -0.2)]

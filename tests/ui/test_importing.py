@@ -57,6 +57,21 @@ def test_the_preview_shows_what_was_detected_and_writes_nothing(open_console, st
     staff.click(dialog.leave)
 
 
+def test_every_file_shows_its_kind_without_being_chosen(open_console, store, saved):
+    files = (
+        saved("a.csv", SHELTERS),
+        saved("b.csv", "市町村,停電戸数\n輪島市,5\n"),
+        saved("c.csv", ODD),
+    )
+    dialog = opened(open_console(store), *files)
+    assert [dialog.files.topLevelItem(n).text(1) for n in range(3)] == [
+        "Shelters",
+        "Outages",
+        "Needs a look",
+    ]
+    dialog.reject()
+
+
 def test_corrections_show_at_once_and_hold_for_the_next_such_file(open_console, store, saved):
     staff = open_console(store)
     dialog = opened(staff, saved("a.csv", ODD.format(-23000, 154000)))

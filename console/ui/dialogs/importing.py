@@ -32,7 +32,7 @@ from console.ui.importing.history import confirm_undo
 from console.ui.importing.preview_map import PreviewMap, PreviewTally
 from console.ui.jobs import Job
 from console.ui.session import Session
-from console.ui.widgets import STRETCH, button, column, label, listing, row, show_text
+from console.ui.widgets import STRETCH, button, column, label, listing, row, set_tone, show_text
 
 _MOST_LISTED = 500
 _TYPING_MILLISECONDS = 400
@@ -65,7 +65,7 @@ class ImportDialog(QDialog):
         )
         self._files = [_File(p, QTreeWidgetItem(self.files, [p.name])) for p in main_files(paths)]
         self._lay_out()
-        self._job, self._looking = Job(self), Job(self)
+        self._job, self._looking, self._surveying = Job(self), Job(self), Job(self)
         self._job.progressed.connect(self._on_progress)
         self._job.done.connect(lambda: self._finish(""))
         self._job.failed.connect(self._finish)
@@ -78,6 +78,7 @@ class ImportDialog(QDialog):
         self.files.currentItemChanged.connect(self._on_chosen)
         if self._files:
             self.files.setCurrentItem(self._files[0].item)
+            self._survey()
 
     def _lay_out(self) -> None:
         self.files.header().setStretchLastSection(False)
@@ -136,6 +137,29 @@ class ImportDialog(QDialog):
         within = self.within.text().strip()
         return replace(options, observed_at=observed, within=within, progress=progress)
 
+    def _survey(self) -> None:
+        """Finds the kinds of the other files, so that none looks unrecognised."""
+        job, previewer = self._surveying, Previewer(self._session.store)
+        others, options = self._files[1:], self._completed(ImportOptions(), job)
+
+        def work() -> None:
+            for file in others:
+                options.progress(1, 1)
+                job.progressed.emit((file, previewer.preview(file.path, options)))
+
+        def take(news: int | tuple[_File, Preview]) -> None:
+            if isinstance(news, tuple) and not job.is_superseded and not news[0].item.text(1):
+                self._mark_kind(*news)
+
+        job.progressed.connect(take)
+        job.submit(work)
+
+    def _mark_kind(self, file: _File, preview: Preview) -> None:
+        if preview.reading and not preview.problem:
+            self._mark(file, titles.kind_title(self._titles, preview.reading.kind), is_bad=False)
+        elif file.item.text(1) != _("Not imported"):
+            self._mark(file, _("Needs a look"), is_bad=True)
+
     def _on_chosen(self) -> None:
         self._show()
         self._look()
@@ -159,8 +183,8 @@ class ImportDialog(QDialog):
         file.preview = preview
         if preview.source and file.options.recall:  # shown as choices, which can be changed back
             file.options = Corrections.load().applied(preview.source, file.options)
-        if not file.result and preview.reading and not preview.problem:
-            self._mark(file, titles.kind_title(self._titles, preview.reading.kind), is_bad=False)
+        if not file.result:
+            self._mark_kind(file, preview)
         self._show()
 
     def _show(self) -> None:
@@ -209,6 +233,7 @@ class ImportDialog(QDialog):
                 job.progressed.emit((file, result))
 
         self._looking.cancel()
+        self._surveying.cancel()
         show_text(self.error, "")
         self.start.setEnabled(False)
         self.panel.setEnabled(False)
@@ -247,7 +272,9 @@ class ImportDialog(QDialog):
     def _finish(self, error: str) -> None:
         waiting = [each for each in self._files if not each.result]
         self.progress.hide()
-        self.start.setEnabled(bool(waiting))
+        self.start.setEnabled(True)
+        self.start.setVisible(bool(waiting))
+        set_tone(self.leave, "" if waiting else "primary")
         self.leave.setText(_("Close"))
         (self.start if waiting else self.leave).setDefault(True)
         if waiting and not error:

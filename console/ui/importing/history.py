@@ -16,11 +16,12 @@ from console.ui.widgets import STRETCH, button, column, label, listing, row, sho
 def confirm_undo(parent: QWidget, session: Session, batch: str, name: str) -> DecisionDialog:
     summary = _("The reports that {file} added are withdrawn, here and on linked consoles.")
     proviso = _("Rows that staff have corrected, or that another file repeated, stay.")
+    elsewhere = _("They also go from a console that imported the same file itself.")
     dialog = DecisionDialog(
         parent,
         session,
         _("Undo this import"),
-        f"{summary.format(file=name)}\n{proviso}",
+        f"{summary.format(file=name)}\n{elsewhere}\n{proviso}",
         lambda: lambda operator: ledger.undo(session.store, batch, operator),
     )
     dialog.confirm.setText(_("Undo this import"))
