@@ -142,7 +142,7 @@ def find(
 @app.command()
 def listen(
     host: Annotated[str, typer.Option(help="Any but loopback needs a passphrase.")] = "127.0.0.1",
-    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes a free one.")] = 5052,
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes a free one.")] = 5055,
     ask: AskOption = False,
     store: StoreOption = None,
 ) -> None:

@@ -24,7 +24,7 @@ from console.roster.person import RosterError
 
 T = TypeVar("T")
 
-PORT = 5052
+PORT = 5055
 SHORTEST_PASSPHRASE = 12
 
 _GREETING = b"HRX1"
@@ -55,7 +55,7 @@ def address_in(text: str) -> tuple[str, int]:
             return parts.hostname.encode(
                 "idna"
             ).decode(), PORT if parts.port is None else parts.port
-    raise RosterError(_("“{text}” is not an address such as host:5052").format(text=text))
+    raise RosterError(_("“{text}” is not an address such as host:5055").format(text=text))
 
 
 def new_salt() -> bytes:

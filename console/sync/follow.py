@@ -12,6 +12,7 @@ from console.polling import Poller, Pollers
 from console.store import Store
 from console.store.links import Link
 from console.sync import outbox
+from console.sync.exchange import Tally
 from console.sync.outbox import Backlog
 from console.sync.syncer import Syncer
 
@@ -73,9 +74,22 @@ class _Follower(Poller[LinkHealth]):
         self._syncer = None  # its token may have been put right meanwhile
         return replace(self.health, state=LinkState.DOWN, problems=(cause,))
 
+    def _on_page(self, tally: Tally) -> None:
+        """A long round is contact too, though the picture is not yet whole."""
+        if tally.received or tally.sent:
+            was_down = self.health.state is LinkState.DOWN
+            health = (
+                LinkHealth(self.health.link, LinkState.CONNECTING, None)
+                if was_down
+                else self.health
+            )
+            self.health = replace(health, last_contact=times.now())
+
     def poll(self) -> LinkHealth:
         link = self.health.link
-        self._syncer = syncer = self._syncer or Syncer(self._store, link, stop=self._stopping)
+        self._syncer = syncer = self._syncer or Syncer(
+            self._store, link, stop=self._stopping, watcher=self._on_page
+        )
         problems = syncer.sync().problems
         state = LinkState.INCOMPLETE if problems else LinkState.FOLLOWING
         if state is not self.health.state:

@@ -130,7 +130,7 @@ def test_both_sides_apply_the_rule():
 
 def test_addresses_as_they_are_typed():
     assert address_in("１２７.０.０.１：７") == ("127.0.0.1", 7)
-    assert address_in(" [::1] ") == ("::1", 5052)
+    assert address_in(" [::1] ") == ("::1", 5055)
     for text in ("", "localhost:x", "localhost:70000", "http://localhost", "a..b"):
         with pytest.raises(RosterError, match="not an address"):
             address_in(text)

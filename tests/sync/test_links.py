@@ -1,6 +1,6 @@
 import re
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 
 import pytest
 
@@ -174,6 +174,20 @@ def test_following_outlives_an_outage(store, remote):
         put(remote, status("a", "operating", "11:00"))
         stack.enter_context(Server(remote, port=0, tcp_port=int(server.tcp_url.rpartition(":")[2])))
         wait_until(lambda: states(store)["a"] == "operating")
+
+
+def test_a_long_round_counts_as_contact(store, remote):
+    def reply(request):
+        if b"GetChanges" in request:
+            seen.append(following.health()[0])
+        return answer(remote, request, "test")
+
+    seen = []
+    with scripted(reply) as (url, _asked), closing(Following(store)) as following:
+        store.links.add(url)
+        following.refresh()
+        wait_until(lambda: following.health()[0].state is LinkState.FOLLOWING)
+    assert (seen[0].state, bool(seen[0].last_contact)) == (LinkState.CONNECTING, True)
 
 
 @pytest.mark.parametrize("url", ["", "host:5050", "ftp://host", "http://", "misp://host:port"])
