@@ -2,9 +2,9 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import shapely
@@ -75,16 +75,20 @@ class Router:
         return self.reaches([origin])[0]
 
     def reaches(self, origins: Sequence[Point]) -> list["Reach"]:
-        if self.network is None or not origins:
-            return [Reach(self, origin, None) for origin in origins]
-        return [
-            Reach(self, origin, _Tree(anchor, *shortest_paths(self._graph, self.exits(anchor))))
-            for origin, anchor in zip(origins, self.network.anchors(origins), strict=True)
-        ]
+        return list(self._reaches(origins))
 
     def table(self, origins: Sequence[Point], destinations: Sequence[Point]) -> list[list[Travel]]:
         anchors = self.network.anchors(destinations) if self.network and destinations else None
-        return [reach.travels(destinations, anchors) for reach in self.reaches(origins)]
+        return [reach.travels(destinations, anchors) for reach in self._reaches(origins)]
+
+    def _reaches(self, origins: Sequence[Point]) -> Iterator["Reach"]:
+        if self.network is None or not origins:
+            yield from (Reach(self, origin, None) for origin in origins)
+            return
+        for origin, anchor in zip(origins, self.network.anchors(origins), strict=True):
+            weights, previous = shortest_paths(self._graph, self.exits(anchor))
+            tracer = _Tracer(self, origin, anchor, previous)
+            yield Reach(self, origin, _Tree(anchor, weights, tracer))
 
     def weight(self, edge: int, start: float, end: float) -> float:
         """Of driving along an edge from one fraction of it to another."""
@@ -158,7 +162,7 @@ class Router:
 class _Tree:
     anchor: Anchor
     weights: Floats
-    previous: Indexes
+    tracer: "_Tracer"
 
 
 class Reach:
@@ -168,7 +172,6 @@ class Reach:
         self._router = router
         self._origin = origin
         self._tree = tree
-        self._routes: dict[Point, Route] = {}  # traced when first asked for
 
     def travel(self, destination: Point) -> Travel:
         return self.travels([destination])[0]
@@ -224,29 +227,42 @@ class Reach:
         if math.isinf(weight):
             islands = {network.islands[network.tail[each.edge]] for each in (start, goal)}
             return Travel(math.inf, unconnected=len(islands) > 1)
-
-        def route() -> Route:
-            if destination not in self._routes:
-                legs = self._legs(network, tree, goal, entry)
-                self._routes[destination] = self._route(network, legs, destination, access)
-            return self._routes[destination]
-
         return Travel(
             weight % _AVOIDANCE + _straight_minutes(access),
             estimated=is_partial,
             risky=weight >= _AVOIDANCE,
-            route=route,
+            route=partial(tree.tracer.route, destination, goal, entry),
         )
 
-    def _legs(
-        self, network: Network, tree: _Tree, goal: Anchor, entry: int | None
-    ) -> list[Stretch]:
-        start = tree.anchor
+
+class _Tracer:
+    """Routes from one origin. A table of travels keeps this, and lets go of the far larger weights."""
+
+    def __init__(self, router: Router, origin: Point, anchor: Anchor, previous: Indexes) -> None:
+        self._router = router
+        self._origin = origin
+        self._anchor = anchor
+        self._previous = previous
+        self._routes: dict[Point, Route] = {}
+
+    def route(self, destination: Point, goal: Anchor, entry: int | None) -> Route:
+        network = self._router.network
+        assert network
+        if destination not in self._routes:
+            legs, access = (
+                self._legs(network, goal, entry),
+                self._anchor.metres_away + goal.metres_away,
+            )
+            self._routes[destination] = self._route(network, legs, destination, access)
+        return self._routes[destination]
+
+    def _legs(self, network: Network, goal: Anchor, entry: int | None) -> list[Stretch]:
+        start = self._anchor
         if entry is None:
             return [Stretch(goal.edge, start.fraction, goal.fraction)]
         legs = [Stretch(goal.edge, entry, goal.fraction)]
         node = int((network.tail, network.head)[entry][goal.edge])
-        while (before := int(tree.previous[node])) < network.node_count:
+        while (before := int(self._previous[node])) < network.node_count:
             edge = network.edge_between(before, node, self._router.weights)
             legs.append(Stretch(edge, 0, 1) if network.head[edge] == node else Stretch(edge, 1, 0))
             node = before
