@@ -72,10 +72,7 @@ class Router:
         return Router(self.network, others, self.slowdown)
 
     def reach(self, origin: Point) -> "Reach":
-        return self.reaches([origin])[0]
-
-    def reaches(self, origins: Sequence[Point]) -> list["Reach"]:
-        return list(self._reaches(origins))
+        return next(self._reaches([origin]))
 
     def table(self, origins: Sequence[Point], destinations: Sequence[Point]) -> list[list[Travel]]:
         anchors = self.network.anchors(destinations) if self.network and destinations else None
