@@ -27,7 +27,6 @@ from console.store import Store
 Progress = Callable[[str], object]
 """Told what is being done. It may raise CancelledError."""
 
-MARK = "honbu-handout"  # in a KML or a workbook, so that it is not imported as somebody's list
 
 _T = TypeVar("_T")
 _PACE, _SOURCES_NAMED = 500, 8

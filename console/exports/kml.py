@@ -12,10 +12,11 @@ from shapely.geometry.base import BaseGeometry, BaseMultipartGeometry
 
 from console.exports import icons
 from console.exports.files import whole_file
-from console.exports.handout import MARK, Handout, areas_of, failure_of, is_network, sources_of
+from console.exports.handout import Handout, areas_of, failure_of, is_network, sources_of
 from console.exports.legend import Look, details_of, legend_of, total_of
 from console.geo.distance import metres_between
 from console.i18n import _
+from console.importers.outcome import HAND_OUT_MARK
 from console.layers.subject import GREY, State, Subject
 from console.layers.view import LayerView
 from console.safe_xml import Element
@@ -47,7 +48,7 @@ class _Document:
         root = etree.Element(f"{{{_KML}}}kml", nsmap={None: _KML})
         name = " ".join(filter(None, (handout.drill_mark, handout.title, handout.time_text)))
         self._document = document = _add(root, "Document")
-        document.set("id", MARK)
+        document.set("id", HAND_OUT_MARK)
         _add(document, "name", name)
         _add(document, "open", "1")
         _add(document, "description", _paragraphs([*handout.cautions, handout.credits]))

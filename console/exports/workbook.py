@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
 
-from console.exports.handout import MARK, Handout, areas_of, failure_of, sources_of
+from console.exports.handout import Handout, areas_of, failure_of, sources_of
 from console.exports.legend import legend_of, total_of
 from console.exports.sheets import Sheet, Value, write_xlsx
 from console.i18n import _
+from console.importers.outcome import HAND_OUT_MARK
 from console.layers.fields import Field
 from console.layers.records import precision_text, source_of
 from console.layers.subject import Subject
@@ -15,7 +16,7 @@ from console.layers.view import LayerView
 
 
 def write_workbook(handout: Handout, path: Path) -> None:
-    write_xlsx(path, _sheets(handout), category=MARK)
+    write_xlsx(path, _sheets(handout), category=HAND_OUT_MARK)
 
 
 def _sheets(handout: Handout) -> Iterator[Sheet]:
