@@ -16,6 +16,7 @@ from console.settings import DRILL, PROFILES, profile_store
 from console.store.database import Database, Progress, unwatched
 from console.store.errors import DAMAGED, DamagedStoreError, StoreError
 from console.store.location import Location
+from console.store.memos import TOKENS
 from console.store.sqlite import SqliteDatabase
 from console.store.store import Store
 
@@ -96,6 +97,8 @@ def _replace(location: Location, source: Store, file: Path, progress: Progress) 
     try:
         with Store(location, drill=source.is_drill) as target:
             _require_same_purpose(source, is_drill=target.is_drill)
+            if target.id == source.id:
+                _carry_tokens(target, source)
             kept = dated_name(backup_folder(location), location, "replaced")
 
             def keep() -> None:
@@ -115,6 +118,16 @@ def _replace(location: Location, source: Store, file: Path, progress: Progress) 
             with contextlib.suppress(FileNotFoundError):
                 Path(f"{location}{ending}").rename(f"{kept}{ending}")
     return kept
+
+
+def _carry_tokens(present: Store, backup: Store) -> None:
+    """A token that was revoked stays so, and one issued since goes on working."""
+    with contextlib.suppress(DamagedStoreError), backup.database.transaction(write=True):
+        tokens = present.memos.all(TOKENS)
+        for digest in backup.memos.all(TOKENS):
+            backup.memos.remove(TOKENS, digest)
+        for digest, grant in tokens.items():
+            backup.memos.put(TOKENS, digest, grant)
 
 
 def _require_same_purpose(source: Store, *, is_drill: bool) -> None:

@@ -5,6 +5,8 @@ from typing import Any
 
 from console.store.database import Database
 
+TOKENS = "token"  # the topic of a server's access tokens
+
 
 class Memos:
     """JSON values by topic and name. Inside `Store.writing`, a change commits with that write."""

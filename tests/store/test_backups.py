@@ -9,6 +9,7 @@ import pytest
 
 from console import times
 from console.errors import CancelledError, HonbuError
+from console.server.access import Grant, Tokens
 from console.settings import profile_store
 from console.store import Store, StoreBusyError, StoreError, database, rotation
 from console.store.backup import back_up, backup_folder, restore
@@ -174,6 +175,17 @@ def test_a_console_refills_a_server_that_was_restored(store, make_store, tmp_pat
     with Store(store.path) as restored:
         Syncer(desk, link, Wire(serving(restored))).sync()
         assert names(restored) == {"early", "sent later", "fetched later"}
+
+
+def test_a_restore_revives_no_revoked_token(store, tmp_path):
+    lost = Tokens(store).issue(Grant("lost phone"))
+    made = back_up(store, tmp_path / "copy.honbu")
+    Tokens(store).revoke("lost phone")
+    new = Tokens(store).issue(Grant("new phone"))
+    restore(store.path, made)
+    with Store(store.path) as restored:
+        assert Tokens(restored).grant_for(lost) is None
+        assert Tokens(restored).grant_for(new).name == "new phone"
 
 
 def scribble(path, table="report"):
