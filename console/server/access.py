@@ -10,8 +10,8 @@ from console.errors import HonbuError
 from console.i18n import _
 from console.misp.audience import STAFF, Audience
 from console.store import Store
+from console.store.memos import TOKENS
 
-_TOPIC = "token"
 _LETTERS = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"  # Crockford's, which survive being read aloud
 _LOOKALIKES = str.maketrans("OIL", "011")
 _LENGTH = 20  # 100 bits, so a plain digest is safe to keep
@@ -56,21 +56,21 @@ class Tokens:
                 raise HonbuError(
                     _("there is already a token named “{name}”").format(name=grant.name)
                 )
-            self._store.memos.put(_TOPIC, _digest(letters), asdict(grant))
+            self._store.memos.put(TOKENS, _digest(letters), asdict(grant))
         return "-".join(re.findall("....", letters))
 
     def revoke(self, name: str) -> None:
         digests = [digest for digest, grant in self._by_digest().items() if grant.name == name]
         if not digests:
             raise HonbuError(_("there is no token named “{name}”").format(name=name))
-        self._store.memos.remove(_TOPIC, digests[0])
+        self._store.memos.remove(TOKENS, digests[0])
 
     def grant_for(self, token: str) -> Grant | None:
-        stored = self._store.memos.get(_TOPIC, _digest(token))
+        stored = self._store.memos.get(TOKENS, _digest(token))
         return Grant(**stored) if stored else None
 
     def _by_digest(self) -> dict[str, Grant]:
-        return {digest: Grant(**each) for digest, each in self._store.memos.all(_TOPIC).items()}
+        return {digest: Grant(**each) for digest, each in self._store.memos.all(TOKENS).items()}
 
 
 def _digest(token: str) -> str:
