@@ -1,4 +1,6 @@
+import json
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -33,6 +35,35 @@ def test_the_python_example_runs(tmp_path):
         example("python-api.md", "python"), encoding="utf-8"
     )
     assert subprocess.run([sys.executable, script], cwd=tmp_path).returncode == 0
+
+
+def test_the_worked_example_adds_a_layer(tmp_path):
+    for folder in ("console", "resources"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    for language in ("xml", "python"):
+        text = example("architecture.md", language)
+        (tmp_path / text.split()[1]).write_text(text, encoding="utf-8")
+    (tmp_path / "water.csv").write_text(
+        "名称,残量,経度,緯度\n架空公園,0,139.5,35.5\n", encoding="utf-8"
+    )
+    for arguments in ("import water.csv --as water-point", "query water-point"):
+        printed = subprocess.check_output(
+            [sys.executable, "-m", "console", *arguments.split()], cwd=tmp_path
+        )
+    assert [each["properties"]["status"] for each in json.loads(printed)["features"]] == ["dry"]
+
+
+def test_every_page_is_in_an_index():
+    indexes = "".join(
+        each.read_text(encoding="utf-8")
+        for each in PAGES
+        if each.name in ("README.md", "guide.md", "guide.ja.md")
+    )
+    assert [
+        each.name
+        for each in PAGES[1:]
+        if f"{each.relative_to(ROOT / 'docs').as_posix()})" not in indexes
+    ] == []
 
 
 def test_the_misp_example_gives_each_hospitals_latest(honbu, drill, tmp_path):
