@@ -12,11 +12,10 @@ from console import times
 from console.errors import HonbuError
 from console.i18n import _
 from console.layers import transport
-from console.layers.bulletin_watch import covering, in_force
 from console.layers.hospital import NEEDS_SUPPORT, NOT_REPORTED, HospitalLayer, problems_of
 from console.layers.subject import Doubt, Subject
 from console.layers.transport import NEEDS, SEVERITIES
-from console.operations.places import position_of
+from console.operations.danger import danger_at
 
 COUNTED_NEEDS = ("ventilator", "oxygen")
 _INABILITIES = {
@@ -71,10 +70,10 @@ class Capacity:
         hospital: Subject,
         transports: Sequence[Subject],
         time: datetime,
-        bulletins: Sequence[Subject],
+        warnings: Sequence[Subject],
     ) -> None:
         self.hospital = hospital
-        self._bulletins = bulletins
+        self._warnings = warnings
         self._time = time
         counted = hospital.values.get("detail/observedAt", hospital.observed)
         # A fresh first-stage report does not renew the counts of the second.
@@ -95,9 +94,9 @@ class Capacity:
         if hospital.state is NOT_REPORTED:
             return [
                 Reason("not-reported", _("No report: ring first"), Verdict.UNCONFIRMED),
-                *self.hazards,
+                *self._dangers,
             ]
-        reasons = [*self._condition(), *self.hazards, *self._trust()]
+        reasons = [*self._condition(), *self._dangers, *self._trust()]
         if hospital.state is not NEEDS_SUPPORT and not hospital.is_old:
             reasons += [
                 *self._beds(demand.severity),
@@ -105,22 +104,22 @@ class Capacity:
             ]
         return reasons
 
-    @cached_property
+    @property
     def hazards(self) -> list[Reason]:
         """The warnings that tell people to leave where the hospital stands."""
-        point = position_of(self.hospital) if self._bulletins else None
-        covers = (
-            [each for each in covering(self._bulletins, point) if each.means_leave] if point else []
-        )
-        text = _("In or near an area under {warning} ({area}): ring first")
-        return [
-            Reason(
-                each.patch.hazard,
-                text.format(warning=_(each.patch.state.label), area=each.patch.name),
-                Verdict.UNCONFIRMED,
-            )
-            for each in covers[:1]
-        ]
+        return [each for each in self._dangers if each.verdict is Verdict.UNCONFIRMED]
+
+    @cached_property
+    def _dangers(self) -> list[Reason]:
+        if not (danger := danger_at(self.hospital, self._warnings)):
+            return []
+        if danger.is_certain:
+            text = _("In or near an area under {warning} ({area}): ring first")
+        else:
+            text = _("Part of its municipality is under {warning} ({area})")
+        verdict = Verdict.UNCONFIRMED if danger.is_certain else Verdict.CANDIDATE
+        text = text.format(warning=_(danger.state.label), area=danger.area)
+        return [Reason(danger.hazard, text, verdict)]
 
     def _detail(self, path: str) -> Any:
         return None if self._details_are_old else self.hospital.values.get(path)
@@ -188,14 +187,13 @@ def verdict_of(reasons: Iterable[Reason]) -> Verdict:
 def capacities(
     hospitals: Iterable[Subject],
     transports: Iterable[Subject],
-    bulletins: Iterable[Subject],
+    warnings: Sequence[Subject],
     time: datetime,
 ) -> list[Capacity]:
     inbound = defaultdict(list)
     for each in transports:
         inbound[each.values.get("hospitalId")].append(each)
-    current = in_force(bulletins)
-    return [Capacity(each, inbound.get(each.id, ()), time, current) for each in hospitals]
+    return [Capacity(each, inbound.get(each.id, ()), time, warnings) for each in hospitals]
 
 
 def load_of(transports: Iterable[Subject]) -> Mapping[str, int]:

@@ -11,6 +11,7 @@ from console.layers import transport
 from console.layers.picture import Picture, load_subjects
 from console.layers.subject import State, Subject
 from console.operations.capacity import Capacity, Demand, Reason, Verdict, capacities, verdict_of
+from console.operations.danger import warnings_among
 from console.operations.places import Origin, position_of
 from console.operations.recording import first_report, follow_up
 from console.routing.router import Router, Travel
@@ -65,7 +66,7 @@ def rank_hospitals(picture: Picture, router: Router, origin: Origin, demand: Dem
         for each in capacities(
             hospitals,
             picture.subjects("transport"),
-            picture.subjects("bulletin"),
+            warnings_among(picture.subjects),
             picture.moment.time,
         )
     ]
@@ -122,13 +123,13 @@ def confirm(
     with store.writing(operator) as writer:
         check()
         hospitals = {each.id: each for each in load_subjects(store, "hospital")}
-        bulletins = load_subjects(store, "bulletin")
+        warnings = warnings_among(lambda kind: load_subjects(store, kind))
         for booking in bookings:
             trips = load_subjects(store, "transport")
             earlier = _earlier_trip(booking, trips)
             hospital = hospitals.get(booking.option.hospital.id, booking.option.hospital)
             others = (each for each in trips if each is not earlier)
-            (capacity,) = capacities([hospital], others, bulletins, store.now())
+            (capacity,) = capacities([hospital], others, warnings, store.now())
             travel = booking.option.travel
             if router and not booking.by_air and (point := position_of(hospital)):
                 travel = router.reach(booking.origin.point).travel(point)

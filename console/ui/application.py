@@ -1,28 +1,24 @@
 """Starts Qt, and swaps the window when the profile, language or theme changes."""
 
-import logging
 import signal
 import sys
-from types import TracebackType
 
-from PySide6.QtCore import QLibraryInfo, QObject, Qt, QTranslator
-from PySide6.QtWidgets import QApplication, QMessageBox, QProgressDialog
+from PySide6.QtCore import QLibraryInfo, QObject, Qt, QTranslator, Signal
+from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox, QProgressDialog
 
-from console import i18n, logs, paths
+from console import i18n, logs
 from console.errors import HonbuError
 from console.i18n import _
 from console.server.hosting import Hosting
 from console.settings import DRILL, Settings, profile_store
 from console.store import Store
 from console.store.errors import DamagedStoreError
-from console.ui import jobs, theme
+from console.ui import fitting, jobs, surprises, theme
 from console.ui.garbage import collector
 from console.ui.jobs import Job
 from console.ui.session import Session
 from console.ui.widgets import icon, tell
 from console.ui.window import MainWindow
-
-log = logging.getLogger(__name__)
 
 
 def qt_application(theme_name: str) -> QApplication:
@@ -37,6 +33,8 @@ def qt_application(theme_name: str) -> QApplication:
 class Console(QObject):
     """Owns the open store and the window on it."""
 
+    surprised = Signal(str)  # by an unexpected error, on any thread
+
     def __init__(self, settings: Settings) -> None:
         super().__init__()
         self.settings = settings
@@ -47,6 +45,8 @@ class Console(QObject):
         self._job = Job(self)
         self._job.done.connect(lambda result: self.show(*result))
         self._job.failed.connect(lambda cause: tell(self.window, cause))
+        # Queued even on the UI thread, where the error may have come from painting.
+        self.surprised.connect(self._on_surprise, Qt.ConnectionType.QueuedConnection)
 
     def show(self, store: Store, profile: str | None) -> None:
         old = self.window
@@ -98,6 +98,10 @@ class Console(QObject):
         if self._translator.load(f"qtbase_{i18n.language()}", folder):  # Qt's own menus and buttons
             application.installTranslator(self._translator)
 
+    def _on_surprise(self, cause: str) -> None:
+        if self.window:
+            self.window.surprise.report(cause)
+
     def _on_closed(self) -> None:
         assert self.window
         if self._profile and self._profile != DRILL:  # a real morning must not open on the drill
@@ -124,7 +128,7 @@ def open_profile(profile: str) -> Store:
 
 
 def run_console(path: str | None, profile: str | None) -> None:
-    with logs.logging_to(paths.home() / "honbu.log"):
+    with logs.logging_to(surprises.log_path()):
         _run(path, profile)
 
 
@@ -140,23 +144,24 @@ def _run(path: str | None, profile: str | None) -> None:
         store = _rescued(error)
     console = Console(settings)
     console.show(store, profile)
-
-    def report(
-        kind: type[BaseException], error: BaseException, trace: TracebackType | None
-    ) -> None:
-        log.error("unexpected error", exc_info=(kind, error, trace))
-        if console.window and not console.window.findChildren(QMessageBox):
-            tell(
-                console.window,
-                _("Unexpected error: {cause}").format(cause=repr(error))
-                + f"\n{paths.home() / 'honbu.log'}",
-            )
-
-    sys.excepthook = report
+    application.focusWindowChanged.connect(_look_over_the_active_window)
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_frame: application.closeAllWindows())
-    application.exec()
+    with surprises.watching(console.surprised.emit):
+        application.exec()
     jobs.settle()
+
+
+def _look_over_the_active_window() -> None:
+    window = QApplication.activeWindow()
+    if window is None or window.property("is_looked_over"):  # after that, it is staff's to move
+        return
+    window.setProperty("is_looked_over", True)
+    fitting.fit(window, window.screen().availableGeometry())
+    if isinstance(window, QFileDialog):  # Qt's own, whose Japanese lacks these
+        window.setLabelText(QFileDialog.DialogLabel.LookIn, _("Look in:"))
+        window.setLabelText(QFileDialog.DialogLabel.FileType, _("Files of type:"))
+        window.setViewMode(QFileDialog.ViewMode.List)
 
 
 def _rescued(error: HonbuError) -> Store:

@@ -4,13 +4,16 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QMenu, QMessageBox
+from PySide6.QtCore import QPoint
+from PySide6.QtGui import QAction, QContextMenuEvent, QKeySequence
+from PySide6.QtWidgets import QApplication, QMenu, QMessageBox
 
 from console import __version__, i18n
 from console.i18n import _
 from console.settings import DRILL
-from console.ui.widgets import tell
+from console.ui.keyboard import give_mnemonics
+from console.ui.surprises import log_path
+from console.ui.widgets import open_file, tell
 
 if TYPE_CHECKING:
     from console.ui.window import MainWindow
@@ -39,21 +42,56 @@ class Menus:
         self.file.addSeparator()
         add_action(self.file, _("Quit"), window.quit, "Ctrl+Q")
         self.view.addSeparator()
+        _go_to_menu(self.view.addMenu(_("Go to")), window)
         _view_menu(self.view, window)
-        add_action(
-            self.help,
-            _("About Honbu"),
-            lambda: tell(window, _about(window), QMessageBox.Icon.Information),
-        )
+        _preferences(self.view, window)
+        _help_menu(self.help, window)
+        for menu in (self.file, self.report, self.command, self.network, self.view, self.help):
+            give_mnemonics(menu)
+
+
+def _go_to_menu(menu: QMenu, window: "MainWindow") -> None:
+    add_action(menu, _("Search"), partial(window.go_to, window.search), "Ctrl+F")
+    add_action(menu, _("Map"), partial(window.go_to, window.map), "Ctrl+0")
+    parts = [
+        (tabs.tabText(i), tabs.widget(i))
+        for tabs in (window.side, window.bottom)
+        for i in range(tabs.count())
+    ]
+    for number, (title, part) in enumerate([*parts, (_("Layers"), window.layers)], 1):
+        assert part
+        add_action(menu, title, partial(window.go_to, part), f"Ctrl+{number}" * (number < 10))
+    add_action(menu, _("Alarms and notices"), partial(window.go_to, window.notices), "F8")
+    menu.addSeparator()
+    add_action(menu, _("Next part of the window"), partial(window.go_to_next_region, 1), "F6")
+    add_action(
+        menu, _("Previous part of the window"), partial(window.go_to_next_region, -1), "Shift+F6"
+    )
 
 
 def _view_menu(menu: QMenu, window: "MainWindow") -> None:
-    settings = window.session.settings
+    def map_menu() -> None:
+        """Many laptops have no Menu key."""
+        event = QContextMenuEvent(QContextMenuEvent.Reason.Keyboard, QPoint(), QPoint())
+        QApplication.sendEvent(window.map, event)
 
-    def search() -> None:
-        window.docks[0].show()
-        window.search.text.setFocus()
-        window.search.text.selectAll()
+    def switch_full_screen() -> None:
+        window.showNormal() if window.isFullScreen() else window.showFullScreen()
+
+    add_action(menu, _("Actions at the map's centre"), map_menu, "Shift+F10")
+    add_action(menu, _("Show all reports"), window.map.fit_events, "Ctrl+Home")
+    add_action(menu, _("Back to live"), lambda: window.session.set_time(None), "Ctrl+L")
+    menu.addSeparator()
+    panels = menu.addMenu(_("Panels"))
+    panels.addActions([dock.toggleViewAction() for dock in window.docks])
+    add_action(panels, _("Reset the layout"), window.reset_docks)
+    add_action(menu, _("Hide or show all panels"), window.switch_panels, "F9")
+    add_action(menu, _("Full screen"), switch_full_screen, "F11")
+    menu.addSeparator()
+
+
+def _preferences(menu: QMenu, window: "MainWindow") -> None:
+    settings = window.session.settings
 
     def switch_sound() -> None:
         settings.sound = not settings.sound
@@ -63,29 +101,6 @@ def _view_menu(menu: QMenu, window: "MainWindow") -> None:
         setattr(settings, name, value)
         window.restyle_requested.emit()
 
-    add_action(menu, _("Search"), search, "Ctrl+F")
-    add_action(menu, _("Map"), window.map.setFocus, "Ctrl+0")
-    panels = [
-        (tabs.tabText(i), tabs.widget(i))
-        for tabs in (window.side, window.bottom)
-        for i in range(tabs.count())
-    ]
-    for number, (title, panel) in enumerate(panels, 1):
-        assert panel
-        add_action(menu, title, partial(window.show_panel, panel), f"Ctrl+{number}" * (number < 10))
-    menu.addSeparator()
-    add_action(menu, _("Show all reports"), window.map.fit_events, "Ctrl+Home")
-    add_action(menu, _("Back to live"), lambda: window.session.set_time(None), "Ctrl+L")
-    add_action(
-        menu,
-        _("Full screen"),
-        lambda: window.showNormal() if window.isFullScreen() else window.showFullScreen(),
-        "F11",
-    )
-    menu.addSeparator()
-    menu.addActions([dock.toggleViewAction() for dock in window.docks])
-    add_action(menu, _("Reset the layout"), window.reset_docks)
-    menu.addSeparator()
     add_action(menu, _("Sound for severe bulletins"), switch_sound, checked=settings.sound)
     is_dark = settings.theme == "dark"
     add_action(
@@ -96,6 +111,26 @@ def _view_menu(menu: QMenu, window: "MainWindow") -> None:
     )
     for code, name in i18n.LANGUAGES.items():
         add_action(menu, name, partial(change, "language", code), checked=code == i18n.language())
+
+
+def _help_menu(menu: QMenu, window: "MainWindow") -> None:
+    def open_guide() -> None:
+        from console.ui.dialogs.help import GuideDialog
+
+        GuideDialog(window).show()
+
+    def open_keys() -> None:
+        from console.ui.dialogs.help import KeysDialog
+
+        KeysDialog(window, window.menuBar()).show()
+
+    add_action(menu, _("Staff guide"), open_guide, "F1")
+    add_action(menu, _("Keyboard shortcuts"), open_keys, "Shift+F1")
+    menu.addSeparator()
+    add_action(menu, _("Open the log"), lambda: open_file(window, log_path()))
+    add_action(
+        menu, _("About Honbu"), lambda: tell(window, _about(window), QMessageBox.Icon.Information)
+    )
 
 
 def add_action(

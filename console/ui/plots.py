@@ -1,11 +1,8 @@
 """Plots in the window's colours, with Japanese time along the bottom."""
 
 import functools
-import importlib
-import threading
 from typing import Any
 
-from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
 from console.ui import theme
@@ -13,17 +10,17 @@ from console.ui.widgets import column
 
 SERIES = ("#1c6dd0", "#0f8a5f", "#d7263d", "#7048b6", "#c98a00")
 
-_IMPORT_AFTER_MILLISECONDS = 4000
-
 
 class TimePlot(QWidget):
-    """Stands in for a pyqtgraph plot, which is slow to import, until something is drawn."""
+    """Stands in for a pyqtgraph plot, which is slow to import, until something is drawn.
+
+    No other thread may import it meanwhile: PySide makes its classes on first use, without a lock.
+    """
 
     def __init__(self) -> None:
         super().__init__()
         self._layout = column()
         self.setLayout(self._layout)
-        _import_soon()
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
@@ -59,10 +56,3 @@ class TimePlot(QWidget):
 def time_plot() -> TimePlot:
     """Its x values are POSIX seconds."""
     return TimePlot()
-
-
-@functools.cache
-def _import_soon() -> None:
-    """Once the map is up, and off the UI thread, so that the first plot does not stall it."""
-    importer = threading.Thread(target=importlib.import_module, args=["pyqtgraph"])
-    QTimer.singleShot(_IMPORT_AFTER_MILLISECONDS, importer.start)

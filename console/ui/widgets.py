@@ -2,9 +2,10 @@
 
 import html
 from collections.abc import Callable
+from pathlib import Path
 
-from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QIcon
+from PySide6.QtCore import QSize, Qt, QUrl
+from PySide6.QtGui import QDesktopServices, QIcon, QKeyEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QCheckBox,
@@ -56,10 +57,19 @@ def icon(name: str, colour: str = "") -> QIcon:
     return symbols.glyph_icon(name, colour or theme.current().text)
 
 
+class _Button(QPushButton):
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Qt would pass Enter on to a dialog's default: on Cancel, it would record."""
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.click()
+        else:
+            super().keyPressEvent(event)
+
+
 def button(
     text: str, on_click: Callable[[], object], tone: str = "", glyph: str = ""
 ) -> QPushButton:
-    made = QPushButton(no_mnemonic(text))
+    made = _Button(no_mnemonic(text))
     made.setProperty("tone", tone)
     made.setAutoDefault(False)
     made.clicked.connect(lambda: on_click())
@@ -187,21 +197,32 @@ def ask(parent: QWidget, question: str, answer: str, then: Callable[[], object])
     return box
 
 
+def open_file(parent: QWidget, path: Path) -> None:
+    """In the program that the system keeps for it."""
+    if not QDesktopServices.openUrl(QUrl.fromLocalFile(path)):
+        tell(parent.window(), _("No program here opens {path}").format(path=path))
+
+
 class Banner(QFrame):
     """A line across the window that is there only while it has something to say."""
 
     def __init__(self, tone: str, action: QPushButton | None = None) -> None:
         super().__init__()
         self.setProperty("tone", tone)
+        self.setObjectName("banner")
         self.message = label(wrap=True)
         self.action = action
         layout = row(margin=4)
-        layout.setContentsMargins(12, 3, 8, 3)
+        layout.setContentsMargins(12, 2, 8, 2)
         layout.addWidget(self.message, stretch=1)
         if action:
             layout.addWidget(action)
         self.setLayout(layout)
         self.hide()
+
+    def unwrapped_width(self) -> int:
+        text = self.message.fontMetrics().size(0, self.message.text()).width()
+        return self.minimumSizeHint().width() - self.message.minimumWidth() + text + 8
 
     def say(self, text: str) -> None:
         self.message.setText(text)

@@ -4,11 +4,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QPoint, Qt, Signal
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QDockWidget,
     QFileDialog,
+    QGridLayout,
     QMainWindow,
     QMenu,
     QTabWidget,
@@ -22,6 +23,7 @@ from console.i18n import _
 from console.layers.subject import Subject
 from console.server.hosting import Hosting
 from console.settings import DRILL
+from console.ui import keyboard
 from console.ui.actions import actions_at, actions_for
 from console.ui.features import INSTALLERS
 from console.ui.map.interactive import MapView
@@ -40,7 +42,8 @@ from console.ui.panels.top_bar import TopBar
 from console.ui.panels.transfer import TransferPanel
 from console.ui.panels.welcome import Welcome
 from console.ui.session import Session
-from console.ui.widgets import ask, column, frame, no_mnemonic, squeezing, tell
+from console.ui.surprises import SurpriseBanner
+from console.ui.widgets import Banner, ask, button, column, frame, no_mnemonic, squeezing, tell
 
 _AREA = Qt.DockWidgetArea
 
@@ -62,6 +65,8 @@ class MainWindow(QMainWindow):
         self.top_bar = TopBar(session, profile, self.choose_files, self.open_links)
         self.notices, self.timeline = Notices(session, self.open_feeds), Timeline(session)
         self.strip, self.bulletins = BulletinStrip(session), BulletinsPanel(session)
+        self.surprise = SurpriseBanner()
+        self.prompt = Banner("prompt", button(_("Cancel"), lambda: session.set_pick(None)))
         self.search, self.layers = SearchBox(session), LayerList(session)
         self.inspector, self.transfer, self.roads = (
             Inspector(session),
@@ -78,9 +83,12 @@ class MainWindow(QMainWindow):
             install(self)
         self.menus.finish()
         self.top_bar.profile_chosen.connect(self.profile_requested)
+        self._height_before = 0  # of the bottom dock, until a tab asked for more
         self.bottom.currentChanged.connect(self._make_room)
         self.map.menu_requested.connect(self._show_map_menu)
+        self.search.went.connect(lambda: keyboard.enter(self.map))
         session.picture_changed.connect(self._on_picture)
+        session.pick_changed.connect(self._on_pick)
         session.selection_changed.connect(self._on_selection)
         session.transfer_requested.connect(lambda: self.show_panel(self.transfer))
         session.route_requested.connect(lambda: self.show_panel(self.roads))
@@ -91,9 +99,14 @@ class MainWindow(QMainWindow):
         top = QToolBar(movable=False)
         top.setObjectName("top")
         top.toggleViewAction().setVisible(False)
-        top.addWidget(frame(column(self.top_bar, self.strip, self.notices, spacing=0)))
+        top.addWidget(frame(column(self.top_bar, self.notices, spacing=0)))
         self.addToolBar(top)
-        centre = column(self.map, self.timeline, spacing=0)
+        for notice in (self.strip.alarm, self.surprise, self.strip):
+            self.notices.add(notice)
+        stack = QGridLayout()  # the prompt lies over the map, which must not move as staff aim
+        stack.addWidget(self.map, 0, 0)
+        stack.addWidget(self.prompt, 0, 0, Qt.AlignmentFlag.AlignTop)
+        centre = column(stack, self.timeline, spacing=0)
         centre.setStretch(0, 1)
         self.setCentralWidget(frame(centre))
         over_map = self.map.layout()
@@ -106,23 +119,28 @@ class MainWindow(QMainWindow):
         self.bottom = _tabs(
             {_("Table"): self.table, _("Dispatch"): self.dispatch, _("Bulletins"): self.bulletins}
         )
+        left = column(self.search, self.layers, spacing=0)
+        left.setStretch(1, 1)
         self.docks = [
             self._dock(
                 "layers",
                 _("Layers"),
-                frame(column(self.search, self.layers, spacing=0)),
+                frame(left),
                 _AREA.LeftDockWidgetArea,
             ),
             self._dock("side", _("Details and decisions"), self.side, _AREA.RightDockWidgetArea),
             self._dock(
                 "bottom",
-                _("Table, dispatch and bulletins"),
+                _("Tables and plans"),
                 self.bottom,
                 _AREA.BottomDockWidgetArea,
             ),
         ]
-        # Both side panels need the height more than the table needs the width.
         self.setCorner(Qt.Corner.BottomLeftCorner, _AREA.LeftDockWidgetArea)
+        self._regions = (
+            *(self.top_bar, self.notices, self.search, self.layers),
+            *(self.map, self.timeline, self.side, self.bottom),
+        )
         self.resize(1600, 950)
 
     def _dock(
@@ -130,16 +148,25 @@ class MainWindow(QMainWindow):
     ) -> QDockWidget:
         dock = QDockWidget(title)
         dock.setObjectName(name)
-        dock.setWidget(squeezing(content))  # so that the window fits the smallest screen
         dock.setTitleBarWidget(QWidget())  # its tabs say what it is, in less room
         self.addDockWidget(area, dock)
+        dock.setWidget(squeezing(content))  # so that the window fits the smallest screen
         return dock
 
     def reset_docks(self) -> None:
         for dock in self.docks:
             dock.show()
-        self.resizeDocks(self.docks[:2], [285, 345], Qt.Orientation.Horizontal)
-        self.resizeDocks(self.docks[2:], [max(self.height() // 4, 190)], Qt.Orientation.Vertical)
+        widths = [min(self.width() // 4, 285), min(self.width() // 3, 345)]
+        self.resizeDocks(self.docks[:2], widths, Qt.Orientation.Horizontal)
+        height = max(self.height() // 4, min(self.height() * 3 // 10, 190))
+        self.resizeDocks(self.docks[2:], [height], Qt.Orientation.Vertical)
+        self._make_room()
+
+    def switch_panels(self) -> None:
+        """Give the map the whole window, or bring the panels back."""
+        is_any_shown = any(each.isVisible() for each in self.docks)
+        for dock in self.docks:
+            dock.setVisible(not is_any_shown)
 
     def show_remembered(self) -> None:
         settings = self.session.settings
@@ -148,6 +175,7 @@ class MainWindow(QMainWindow):
         self.show()
         if not self.restoreState(QByteArray.fromBase64(settings.window_docks.encode())):
             self.reset_docks()
+        self._make_room()
         self.map.setFocus()
 
     def take_over_from(self, old: "MainWindow") -> None:
@@ -178,6 +206,26 @@ class MainWindow(QMainWindow):
             if tabs.indexOf(panel) >= 0:
                 dock.show()
                 tabs.setCurrentWidget(panel)
+
+    def go_to(self, part: QWidget) -> None:
+        """Show a part of the window, and give it the keyboard."""
+        self.show_panel(part)
+        if self.docks[0].isAncestorOf(part):
+            self.docks[0].show()
+        keyboard.enter(part)
+
+    def go_to_next_region(self, step: int) -> None:
+        keyboard.go_to_next_region(self._regions, step)
+
+    def focusNextPrevChild(self, is_forward: bool) -> bool:
+        keyboard.go_to_next_stop(self._regions, 1 if is_forward else -1)
+        return True
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape and self.session.pick:
+            self.session.set_pick(None)
+        else:
+            super().keyPressEvent(event)
 
     def choose_files(self) -> None:
         chooser = QFileDialog(self, _("Import files…"), fileMode=QFileDialog.FileMode.ExistingFiles)
@@ -237,14 +285,23 @@ class MainWindow(QMainWindow):
         self.closed.emit()
 
     def _make_room(self) -> None:
+        """The side panels need the height more than the table needs the width. Other tabs need both."""
+        panel, height = self.bottom.currentWidget(), self.docks[2].height()
+        owner = _AREA.RightDockWidgetArea if panel is self.table else _AREA.BottomDockWidgetArea
+        self.setCorner(Qt.Corner.BottomRightCorner, owner)
+        self.docks[2].updateGeometry()
         wanted = self.height() * 2 // 5
-        panel = self.bottom.currentWidget()
-        wants_room = panel is self.dispatch or getattr(panel, "wants_room", False)
-        if wants_room and self.docks[2].height() < wanted:
+        if panel is not self.table and height < wanted:
+            self._height_before = height
             self.resizeDocks(self.docks[2:], [wanted], Qt.Orientation.Vertical)
+        elif panel is self.table and self._height_before and height == wanted:
+            self.resizeDocks(self.docks[2:], [self._height_before], Qt.Orientation.Vertical)
 
     def _on_picture(self) -> None:
         self.welcome.setVisible(bool(self.session.picture and self.session.picture.is_empty))
+
+    def _on_pick(self) -> None:
+        self.prompt.say(self.session.pick.prompt if self.session.pick else "")
 
     def _on_selection(self) -> None:
         if self.session.selected:

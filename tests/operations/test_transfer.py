@@ -244,6 +244,31 @@ def test_a_destination_under_a_tsunami_warning_is_flagged(store, tmp_path):
     }
 
 
+@pytest.mark.parametrize(
+    ("order", "verdict"),
+    [
+        ({"geometry": Point(139.35, 35.335).buffer(0.01)}, ("UNCONFIRMED", "evacuation")),
+        ({"geometry": Point(139.355, 35.335)}, ("UNCONFIRMED", "evacuation")),
+        ({"municipality": "平塚市"}, ("UNCONFIRMED", "evacuation")),
+        ({"municipality": "14203", "areaName": "市内全域"}, ("UNCONFIRMED", "evacuation")),
+        ({"municipality": "14203", "areaName": "追分"}, ("UNCONFIRMED", "evacuation")),
+        ({"municipality": "14203", "areaName": "土屋"}, ("CANDIDATE", "evacuation")),
+        (
+            {"municipality": "14203", "geometry": Point(139.3, 35.35).buffer(0.01)},
+            ("CANDIDATE", "reported"),
+        ),
+        ({"municipality": "14203", "orderType": "解除"}, ("CANDIDATE", "reported")),
+    ],
+)
+def test_a_destination_under_an_order_that_staff_entered_is_flagged(store, order, verdict):
+    place = {"place/geometry": Point(139.35, 35.335), "place/address": "平塚市追分9-11"}
+    put(store, compose("hospital", {"hospitalId": "in", "name": "in"} | place), hospital("out"))
+    put(store, *(status(name, "operating", "11:00") for name in ("in", "out")))
+    issued = {"orderId": "1", "issuedAt": at("10:00"), "orderType": "避難指示"}
+    put(store, compose("evacuation-order", issued | order))
+    assert verdicts(rank(store)) == {"in": verdict, "out": ("CANDIDATE", "reported")}
+
+
 def test_an_evacuation_keeps_the_one_ventilator_and_says_who_is_left(store):
     put(
         store,

@@ -10,6 +10,7 @@ from console.geo import mercator
 from console.settings import Settings
 from console.ui import jobs
 from console.ui.application import Console, qt_application
+from console.ui.keyboard import without_mnemonic
 from console.ui.panels.dispatch.panel import DispatchPanel
 
 
@@ -46,12 +47,14 @@ class Staff:
         (found,) = [each for each in buttons if each.text() == text and each.isVisible()]
         self.click(found)
 
-    def menu(self, text):
-        def actions(menu):
-            for each in menu.actions():
-                yield from actions(each.menu()) if each.menu() else [each]
+    def entries(self, menu=None):
+        for each in (menu or self.window.menuBar()).actions():
+            yield from self.entries(each.menu()) if each.menu() else [each]
 
-        (found,) = [each for each in actions(self.window.menuBar()) if each.text() == text]
+    def menu(self, text):
+        found, *_same_elsewhere = [
+            each for each in self.entries() if without_mnemonic(each.text()) == text
+        ]
         assert found.isEnabled()
         found.trigger()
         jobs.settle()

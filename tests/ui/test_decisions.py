@@ -64,9 +64,9 @@ def test_ranking_from_a_hospital_by_need_with_routes_drawn(staff):
 def test_ranking_from_a_picked_spot(staff):
     staff.menu("Transfer")
     staff.press("Pick on map")
-    assert staff.window.notices.prompt.isVisible()
+    assert staff.window.prompt.isVisible()
     staff.click_map(139.42, 35.5)
-    assert (listed(staff)[0], staff.window.notices.prompt.isVisible()) == (["far", "near"], False)
+    assert (listed(staff)[0], staff.window.prompt.isVisible()) == (["far", "near"], False)
 
 
 def test_confirming_needs_a_name_and_holds_the_bed(staff, store):

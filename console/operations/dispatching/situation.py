@@ -22,6 +22,7 @@ from console.operations.capacity import (
     capacities,
     verdict_of,
 )
+from console.operations.danger import warnings_among
 from console.operations.dispatching.journeys import HELICOPTER, Journeys, Table, minutes_of
 from console.operations.dispatching.readings import estimate_of
 from console.operations.places import position_of
@@ -65,7 +66,7 @@ class Situation:
         self.capacities = {
             each.hospital.id: each
             for each in capacities(
-                picture.subjects("hospital"), others, picture.subjects("bulletin"), self.time
+                picture.subjects("hospital"), others, warnings_among(picture.subjects), self.time
             )
         }
         hospitals = list(self._hospitals())

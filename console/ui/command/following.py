@@ -9,8 +9,6 @@ from console.ui.session import Session
 
 
 class Following(QWidget):
-    wants_room = True  # in the bottom dock
-
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.session = session

@@ -117,7 +117,7 @@ class Form4Window(FollowingWindow):
             " figure. ＊ overridden. ▲ needs a look."
         )
         self.note.setText(text.format(time=times.clock_text(shown.tally.time)))
-        self.table.setColumnWidth(0, 130)
+        self.table.setColumnWidth(0, 160)
         self.table.setCurrentIndex(self.model.find(self._cell))
         for bar, position in zip(bars, positions, strict=True):
             bar.setValue(position)

@@ -83,5 +83,9 @@ def cell_text(figure: Figure, municipalities: int) -> str:
     if figure.value is None:
         return marks
     known = len(figure.known) if isinstance(figure, Total) else 0
-    part = f" ({known}/{municipalities})" if 0 < known < municipalities else ""
+    part = (
+        _(" ({known}/{all})").format(known=known, all=municipalities)
+        if 0 < known < municipalities
+        else ""
+    )
     return marks + number_text(figure.value) + part

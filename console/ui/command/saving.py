@@ -4,14 +4,13 @@ import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from PySide6.QtCore import Qt, QUrl
-from PySide6.QtGui import QDesktopServices
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog
 
 from console.i18n import _
 from console.ui.jobs import Job
 from console.ui.printing.documents import require_suffix
-from console.ui.widgets import Banner, button, tell
+from console.ui.widgets import Banner, button, open_file, tell
 
 _NOT_IN_A_NAME = re.compile(r'[\\/:*?"<>|\s]+')
 _FORMATS = {".pdf": "PDF", ".xlsx": "Excel", ".csv": "CSV"}
@@ -59,4 +58,5 @@ class Saver(Banner):
         self.say(text)
 
     def _open(self) -> None:
-        QDesktopServices.openUrl(QUrl.fromLocalFile(str(self._saved)))
+        if self._saved:
+            open_file(self, self._saved)

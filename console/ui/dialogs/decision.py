@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QDialog, QFormLayout, QLineEdit, QWidget
 
 from console.errors import HonbuError
@@ -65,6 +65,11 @@ class DecisionDialog(QDialog):
     def prepare(self) -> Write:
         """Read the widgets. Raises HonbuError to refuse what is in them."""
         raise NotImplementedError
+
+    def stand_aside(self) -> None:
+        """Move over the side panel, so that the map can be seen."""
+        if parent := self.parentWidget():
+            self.move(parent.mapToGlobal(QPoint(max(parent.width() - self.width() - 8, 0), 20)))
 
     def reject(self) -> None:
         if not self.is_writing:  # a write under way cannot be called back

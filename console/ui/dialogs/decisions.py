@@ -8,13 +8,14 @@ from shapely import Point
 
 from console.i18n import _
 from console.layers import transport
-from console.layers.subject import State, Subject
+from console.layers.subject import RED, State, Subject
 from console.operations import closures, transfer
 from console.operations.capacity import Verdict
 from console.operations.roads import router_for
 from console.operations.transfer import Booking
 from console.routing.router import Router
 from console.ui.dialogs.decision import DecisionDialog, Write
+from console.ui.map.overlay import Overlay, Pin
 from console.ui.session import Session
 
 
@@ -29,7 +30,10 @@ def close_road(parent: QWidget, session: Session, road: Subject, near: Point) ->
         parent, session, _("Close the road"), summary.format(name=road.name), prepare
     )
     dialog.form.addRow(_("Reason"), reason)
+    session.set_overlay("closing", Overlay(pins=(Pin(near, _("Close the road"), RED),)))
+    dialog.finished.connect(lambda: session.set_overlay("closing", None))
     dialog.open()
+    dialog.stand_aside()
     reason.setFocus()
 
 

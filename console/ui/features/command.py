@@ -28,7 +28,7 @@ def install(window: "MainWindow") -> None:
     orders, chronology = OrdersPanel(session), ChronologyPanel(session)
     window.bottom.addTab(orders, _("Orders"))
     window.bottom.addTab(chronology, _("Chronology"))
-    window.notices.add(OverdueBanner(session, lambda: window.show_panel(orders)))
+    window.notices.add(OverdueBanner(session, lambda: window.go_to(orders)))
     session.offers.append(functools.partial(order_actions, window, session))
     session.offers.append(functools.partial(_form_actions, window))
 
@@ -47,9 +47,9 @@ def install(window: "MainWindow") -> None:
     add_action(menu, _("Issue an instruction…"), orders.instruct, "Ctrl+I")
     for kind, text in _FORMS.items():
         add_action(menu, _(text), functools.partial(open_form, window, session, kind))
-    add_action(menu, _("Orders and responses"), lambda: window.show_panel(orders))
+    add_action(menu, _("Orders and responses"), lambda: window.go_to(orders))
     menu.addSeparator()
-    add_action(menu, _("Show the chronology"), lambda: window.show_panel(chronology), "Ctrl+H")
+    add_action(menu, _("Show the chronology"), lambda: window.go_to(chronology), "Ctrl+H")
     add_action(menu, _("Add to the chronology…"), chronology.add_entry, "Ctrl+Shift+H")
     menu.addSeparator()
     add_action(menu, _("Summary board"), lambda: board().present(), "Ctrl+D")
@@ -57,7 +57,6 @@ def install(window: "MainWindow") -> None:
     add_action(
         menu, _("Enter a municipality's Form 4…"), lambda: open_form(window, session, "form4")
     )
-    menu.addSeparator()
 
 
 def _form_actions(window: "MainWindow", subject: Subject) -> Iterator[Action]:

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QPoint, Qt, QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeyEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import QWidget
 
@@ -107,7 +107,7 @@ class ReportForm(DecisionDialog):
         assert parent
         self.sheet.fit(parent.height() - 90)
         self.resize(self.sizeHint())
-        self.move(parent.mapToGlobal(QPoint(max(parent.width() - self.width() - 8, 0), 40)))
+        self.stand_aside()
         self.show()
         editors = [e for e in self.sheet.findChildren(Editor) if e.isVisible() and e.isEnabled()]
         asked = [e for e in editors if not self.subject or "fresh" in e.slot.hints]

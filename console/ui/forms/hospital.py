@@ -103,7 +103,7 @@ class HospitalStatusForm(ReportForm):
         last = questions([note])
         if self.photos:
             last.addRow(label(_("Photos")), self.photos)
-        return Sheet(column(row(questions([status]), questions([observed])), self.tabs, last))
+        return Sheet(column(questions([status, observed]), self.tabs, last))
 
     def cautions(self, changes: Mapping[str, Any]) -> Iterable[str]:
         for stage in self._confirmed():

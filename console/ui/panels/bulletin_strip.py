@@ -1,14 +1,14 @@
 """The bulletins in force, and the alarm for a severe new one."""
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QApplication, QPushButton, QSizePolicy, QWidget
+from PySide6.QtWidgets import QApplication, QFrame, QPushButton
 
 from console.i18n import _
 from console.layers.bulletin_subject import BulletinSubject
 from console.layers.bulletin_watch import in_force
 from console.ui import symbols
 from console.ui.session import Session
-from console.ui.widgets import STRETCH, Banner, button, clear, column, frame, label, row, tip
+from console.ui.widgets import STRETCH, Banner, button, clear, frame, label, row, tip
 
 _MOST_SHOWN = 3
 _LONGEST = 48
@@ -16,7 +16,9 @@ _REMEMBERED = 1000
 _SOUND_MILLISECONDS = 3000
 
 
-class BulletinStrip(QWidget):
+class BulletinStrip(QFrame):
+    """It and its `alarm` go among the window's notices."""
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
@@ -25,11 +27,12 @@ class BulletinStrip(QWidget):
         self.chips: list[QPushButton] = []
         self.acknowledge = button(_("Acknowledge"), self._acknowledge)
         self.alarm = Banner("alarm", self.acknowledge)
-        self._row = row(margin=3)
-        self._strip = frame(self._row, "panel")
-        self._strip.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self._strip.hide()
-        self.setLayout(column(self.alarm, self._strip, spacing=0))
+        self._row = row()
+        self._row.setContentsMargins(12, 2, 8, 2)
+        self.setLayout(self._row)
+        self.setProperty("tone", "panel")
+        self.setObjectName("banner")
+        self.hide()
         self.sound = QTimer(self, interval=_SOUND_MILLISECONDS)
         self.sound.timeout.connect(QApplication.beep)
         session.picture_changed.connect(self._list)
@@ -46,10 +49,8 @@ class BulletinStrip(QWidget):
         if len(bulletins) > _MOST_SHOWN:
             more = _("{count} more").format(count=len(bulletins) - _MOST_SHOWN)
             self.chips.append(button(more, lambda: self._session.bulletin_requested.emit(None)))
-        self._row.addWidget(
-            frame(row(label(f"  {_('In force')}", "heading"), *self.chips, STRETCH))
-        )
-        self._strip.setVisible(bool(bulletins))
+        self._row.addWidget(frame(row(label(_("In force"), "heading"), *self.chips, STRETCH)))
+        self.setVisible(bool(bulletins))
 
     def _chip(self, bulletin: BulletinSubject) -> QPushButton:
         text = (

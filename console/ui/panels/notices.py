@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QWidget
 
 from console import times
@@ -10,12 +11,14 @@ from console.i18n import _
 from console.sync.follow import LinkState
 from console.ui.session import Session
 from console.ui.texts import contact_text
-from console.ui.widgets import Banner, button, column
+from console.ui.widgets import Banner, button
 
 _AILING = (FeedState.DOWN, FeedState.QUIET, FeedState.INCOMPLETE)
 
 
 class Notices(QWidget):
+    """Short banners share a line, so that the map keeps its height. An alarm has its own."""
+
     def __init__(self, session: Session, open_feeds: Callable[[], object]) -> None:
         super().__init__()
         self._session = session
@@ -25,16 +28,44 @@ class Notices(QWidget):
         self.replay = Banner(
             "replay", button(_("Back to live"), lambda: session.set_time(None), "primary")
         )
-        self.prompt = Banner("prompt", button(_("Cancel"), lambda: session.set_pick(None)))
-        self._banners = column(
-            self.failure, self.offline, self.feeds, self.replay, self.prompt, spacing=1
-        )
-        self.setLayout(self._banners)
-        for signal in (session.ticked, session.time_changed, session.pick_changed):
+        self._banners: list[QWidget] = []
+        for banner in (self.failure, self.replay, self.offline, self.feeds):
+            self.add(banner)
+        for signal in (session.ticked, session.time_changed):
             signal.connect(self._update)
 
-    def add(self, banner: Banner) -> None:
-        self._banners.insertWidget(self._banners.indexOf(self.replay), banner)
+    def add(self, banner: QWidget) -> None:
+        """It stays hidden until it shows itself."""
+        is_shown = not banner.isHidden()
+        banner.setParent(self)
+        banner.setVisible(is_shown)
+        self._banners.append(banner)
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() in (QEvent.Type.LayoutRequest, QEvent.Type.Resize, QEvent.Type.Show):
+            self._arrange()
+        return super().event(event)
+
+    def _arrange(self) -> None:
+        shown = [each for each in self._banners if not each.isHidden()]
+        widths = {
+            each: each.unwrapped_width() if isinstance(each, Banner) else each.sizeHint().width()
+            for each in sorted(shown, key=_is_alarm, reverse=True)
+        }
+        top = 0
+        for line in _lines(widths, self.width()):
+            spare = self.width() - sum(widths[each] for each in line)
+            widths[line[-1]] += spare
+            height = max(
+                max(each.heightForWidth(widths[each]), each.minimumSizeHint().height())
+                for each in line
+            )
+            left = 0
+            for each in line:
+                each.setGeometry(left, top, widths[each] - (each is not line[-1]), height)
+                left += widths[each]
+            top += height + 1
+        self.setFixedHeight(top)
 
     def _update(self) -> None:
         session, picture = self._session, self._session.picture
@@ -74,4 +105,18 @@ class Notices(QWidget):
             if shown
             else ""
         )
-        self.prompt.say(session.pick.prompt if session.pick else "")
+
+
+def _is_alarm(banner: QWidget) -> bool:
+    return bool(banner.property("tone") == "alarm")
+
+
+def _lines(widths: dict[QWidget, int], room: int) -> list[list[QWidget]]:
+    lines: list[list[QWidget]] = []
+    for banner, width in widths.items():
+        last = lines[-1] if lines else None
+        if last and not _is_alarm(last[0]) and sum(map(widths.__getitem__, last)) + width <= room:
+            last.append(banner)
+        else:
+            lines.append([banner])
+    return lines

@@ -16,9 +16,10 @@ from console.layers.subject import BLUE, RED, State, Subject
 from console.operations.closures import BLOCKING, CutOff, find_cut_off
 from console.operations.places import Origin, position_of
 from console.operations.roads import router_for
-from console.routing.router import Route, Travel
+from console.routing.router import OFF_NETWORK_METRES, Route, Travel
 from console.ui import symbols, theme
 from console.ui.dialogs import decisions
+from console.ui.forms import open_form
 from console.ui.map.overlay import Overlay, Path, Pin, Stroke
 from console.ui.panels.origin_picker import OriginPicker
 from console.ui.panels.working import WorkingPanel
@@ -48,7 +49,8 @@ _MOST_PINS = 30
 @dataclass(frozen=True)
 class Findings:
     has_roads: bool
-    has_facilities: bool
+    facilities: int  # with a position
+    beyond_roads: int  # those of them of which the road data says nothing
     cut_off: CutOff
     travel: Travel | None
     route: Route | None
@@ -70,9 +72,13 @@ def _find(
             strokes.append(
                 Stroke(router.network.lines[(minutes > low) & (minutes <= high)], _BANDS[high])
             )
+    subjects = (*picture.subjects("hospital"), *picture.subjects("aid-station"))
+    places = [point for each in subjects if (point := position_of(each))]
+    anchors = router.network.anchors(places) if router.network and places else ()
     return Findings(
         router.network is not None,
-        any(position_of(each) for k in ("hospital", "aid-station") for each in picture.subjects(k)),
+        len(places),
+        sum(each.metres_away > OFF_NETWORK_METRES for each in anchors),
         cut_off,
         travel,
         travel.route() if travel else None,
@@ -94,11 +100,9 @@ class RoadsPanel(WorkingPanel):
         )
         self.slowdown.setKeyboardTracking(False)
         self.slowdown.setValue(session.settings.slowdown)
-        self.close_road = button(
-            _("Close a road"), self._ask_to_close, glyph="minus-circle-outline"
-        )
+        self.close_road = button(_("Close a road"), self.ask_to_close, glyph="minus-circle-outline")
         self.reopen_road = button(
-            _("Reopen a road"), self._ask_to_reopen, glyph="check-circle-outline"
+            _("Reopen a road"), self.ask_to_reopen, glyph="check-circle-outline"
         )
         self.cut_off = listing("")
         self.cut_off.setRootIsDecorated(True)
@@ -155,6 +159,9 @@ class RoadsPanel(WorkingPanel):
         text, notes = "", []
         if found and not found.has_roads:
             notes.append(_("No roads have been imported, so times are straight-line estimates."))
+        if found and found.beyond_roads:
+            beyond = _("{count:,} hospital(s) or aid station(s) lie beyond the road data.")
+            notes.append(beyond.format(count=found.beyond_roads))
         if found and found.travel and found.route:
             text = f"{minutes_text(found.travel)} · {found.route.metres / 1000:,.1f} km"
             notes += [
@@ -183,7 +190,8 @@ class RoadsPanel(WorkingPanel):
         if not found or not found.has_roads:
             return
         cut_off = found.cut_off
-        facilities = len(cut_off.facilities) if found.has_facilities else _("no data")
+        is_known = found.facilities > found.beyond_roads
+        facilities = len(cut_off.facilities) if is_known else _("no data")
         for title, count, subjects in (
             (_("Hospitals and aid stations cut off: {count}"), facilities, cut_off.facilities),
             (_("Reports that match no road: {count}"), len(cut_off.unmatched), cut_off.unmatched),
@@ -229,17 +237,20 @@ class RoadsPanel(WorkingPanel):
         self.start.set_origin(start or self.start.origin)
         self.end.set_origin(end or self.end.origin)
 
-    def _ask_to_close(self) -> None:
+    def ask_to_close(self) -> None:
         def take(point: Point, road: Subject | None) -> None:
             if road:
                 decisions.close_road(self, self.session, road, point)
             else:
                 tell(self, _("There is no road at that spot. Zoom in, and click on the line."))
 
+        if self.session.picture and not self.session.picture.views["road"].subjects:
+            open_form(self, self.session, "road-regulation")  # there is no line to click
+            return
         self.session.set_visible("road", True)
         self.session.set_pick(Pick(_("Click the spot where the road is closed."), take, ("road",)))
 
-    def _ask_to_reopen(self) -> None:
+    def ask_to_reopen(self) -> None:
         def take(_point: Point, report: Subject | None) -> None:
             if report and report.state in BLOCKING:
                 decisions.reopen_road(self, self.session, report)

@@ -1,6 +1,7 @@
 """Search by name, address, postal code or coordinates."""
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QLineEdit, QTreeWidgetItem, QWidget
 
 from console.geo.gazetteer import Place
@@ -13,8 +14,12 @@ from console.ui.map.overlay import Overlay, Pin
 from console.ui.session import Session
 from console.ui.widgets import column, icon, label, listing, show_text, tip
 
+_MOST_IN_VIEW = 7
+
 
 class SearchBox(QWidget):
+    went = Signal()  # to what was found
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
@@ -28,7 +33,6 @@ class SearchBox(QWidget):
             icon("magnify", theme.current().muted), QLineEdit.ActionPosition.LeadingPosition
         )
         self.results = listing("")
-        self.results.setFixedHeight(170)
         self.message = label(tone="muted", wrap=True)
         self.setLayout(column(self.text, self.message, self.results, margin=6))
         self._job = Job(self)
@@ -41,6 +45,14 @@ class SearchBox(QWidget):
         for signal in (self.results.itemClicked, self.results.itemActivated):
             signal.connect(lambda item: self._go(self.results.indexOfTopLevelItem(item)))
         self._show([])
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Down and self._found:
+            self.results.setFocus(Qt.FocusReason.TabFocusReason)
+        elif event.key() == Qt.Key.Key_Escape and self.text.text():
+            self.text.clear()
+        else:
+            super().keyPressEvent(event)
 
     def _search(self, *, then_go: bool = False) -> None:
         self._pause.stop()
@@ -67,6 +79,8 @@ class SearchBox(QWidget):
                     each.name, _(each.state.label if isinstance(each, Subject) else each.precision)
                 ),
             )
+        lines = min(len(found), _MOST_IN_VIEW)
+        self.results.setFixedHeight(lines * self.results.sizeHintForRow(0) + 4)
         self.results.setVisible(bool(found))
         show_text(
             self.message, _("Nothing found") if self.text.text().strip() and not found else ""
@@ -76,6 +90,7 @@ class SearchBox(QWidget):
 
     def _go(self, index: int) -> None:
         found, session = self._found[index], self._session
+        self.went.emit()
         if isinstance(found, Subject):
             session.reveal(found, zoom=True)
             return

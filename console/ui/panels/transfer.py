@@ -91,6 +91,7 @@ class TransferPanel(WorkingPanel):
         self._on_choice()
         if ranking and self._is_new_origin:
             self._is_new_origin = False
+            self.tabs.setCurrentIndex(1 if ranking.unconfirmed and not ranking.candidates else 0)
             nearest = (ranking.candidates or ranking.unconfirmed)[:_ROUTES_DRAWN]
             points = [
                 ranking.origin.point,

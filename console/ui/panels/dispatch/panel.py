@@ -51,8 +51,8 @@ class DispatchPanel(WorkingPanel):
         self.board: Board | None = None
         self.lines: list[Line] = []
         self._decisions: object = None
-        self.saved, self.summary = label(tone="figure", wrap=True), label(wrap=True)
-        self.alert, self.notes = label(tone="danger", wrap=True), label(tone="warning", wrap=True)
+        self.saved, self.summary = label(tone="title"), label(wrap=True)
+        self.alert, self.notes = label(tone="danger"), label(tone="warning", wrap=True)
         self.patients = listing(
             _("Tag number"),
             _("Deadline"),
@@ -94,27 +94,22 @@ class DispatchPanel(WorkingPanel):
 
     def _lay_out(self) -> None:
         caveat = label(_("Decision support only: not clinically validated."), "muted", wrap=True)
-        figures = (
-            self.saved,
-            self.margins,
-            self.status,
-            self.failure,
-            self.alert,
-            self.summary,
-            self.notes,
-            caveat,
-        )
-        commands = row(self.pin, *self.steps.values(), self.add, self.only_next, STRETCH, margin=4)
-        tabs = QTabWidget()
+        headline = row(self.saved, self.alert, STRETCH, self.status, self.margins, spacing=12)
+        commands = row(self.pin, *self.steps.values(), self.add, STRETCH, self.only_next)
+        head = column(headline, self.failure, commands, margin=4, spacing=2)
+        tabs = QTabWidget(usesScrollButtons=False)
+        tabs.setStyleSheet("QTabBar::tab { padding: 4px 6px; }")
+        outlook = column(self.notes, self.summary, STRETCH, caveat, margin=6, spacing=3)
+        tabs.addTab(scrolling(outlook), _("Outlook"))
         tabs.addTab(self.timeline, _("Ambulance timeline"))
         tabs.addTab(self.curves, _("Survival curves"))
         tabs.currentChanged.connect(self._draw_chart)
         splitter = QSplitter(childrenCollapsible=False)
-        splitter.addWidget(scrolling(column(*figures, STRETCH, margin=8, spacing=3)))
-        splitter.addWidget(frame(column(commands, self.patients, self.problem, spacing=0)))
+        splitter.addWidget(frame(column(head, self.patients, self.problem, spacing=0)))
         splitter.addWidget(tabs)
-        splitter.setSizes([270, 790, 340])
+        splitter.setSizes([770, 300])
         self.setLayout(column(splitter))
+        self.setFocusProxy(self.patients)
 
     def renew(self) -> None:
         """New readings wait for the search under way. A decision, or another time, does not."""
@@ -193,7 +188,7 @@ class DispatchPanel(WorkingPanel):
         for index in range(self.patients.columnCount()):
             self.patients.resizeColumnToContents(index)
         self.patients.setColumnWidth(
-            _PROBLEM_COLUMN, min(self.patients.columnWidth(_PROBLEM_COLUMN), 230)
+            _PROBLEM_COLUMN, min(self.patients.columnWidth(_PROBLEM_COLUMN), 270)
         )
         self.patients.verticalScrollBar().setValue(position)
         self.patients.blockSignals(False)
@@ -223,7 +218,7 @@ class DispatchPanel(WorkingPanel):
         """Only the one on show, in a turn of its own: both at each better plan stall the window."""
         if self.board and self.curves.isVisible():
             charts.draw_curves(self.curves, self.board, self.lines, self.chosen)
-        elif self.board:
+        elif self.board and self.timeline.isVisible():
             charts.draw_timeline(self.timeline, self.board, self.chosen)
 
     def _reveal(self) -> None:

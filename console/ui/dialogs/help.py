@@ -1,0 +1,109 @@
+"""The staff guide and the list of keys, which need neither a browser nor a network."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from PySide6.QtCore import Qt, QUrl
+from PySide6.QtGui import QKeySequence, QTextCursor, QTextLength, QTextTable
+from PySide6.QtWidgets import QDialog, QMenu, QMenuBar, QTextBrowser, QTreeWidgetItem, QWidget
+
+from console import i18n, paths
+from console.i18n import N_, _
+from console.ui import theme
+from console.ui.keyboard import without_mnemonic
+from console.ui.widgets import STRETCH, button, column, listing, row
+
+_OTHER_KEYS = {
+    N_("On the map"): {
+        "← ↑ → ↓": N_("Move; with Shift, finely"),
+        "+ −": N_("Zoom"),
+        "PgUp PgDn": N_("Go from marker to marker"),
+        "Enter": N_("Click at the centre"),
+        "Esc": N_("Cancel, or clear the selection"),
+    },
+    N_("In a form"): {
+        "Tab": N_("Next question"),
+        "1–9": N_("Choose from a list"),
+        "Ctrl+Enter": N_("Record"),
+        "Esc": N_("Finish later"),
+    },
+}
+
+
+def guide_path() -> Path:
+    """The wheel carries the guide among its resources; a checkout has it beside them."""
+    name = "guide.md" if i18n.language() == "en" else f"guide.{i18n.language()}.md"
+    bundled = paths.RESOURCES / "docs" / name
+    return bundled if bundled.exists() else paths.RESOURCES.parent / "docs" / name
+
+
+class _Reference(QDialog):
+    """It leaves the window usable, so that staff can follow along."""
+
+    def __init__(self, parent: QWidget, title: str, content: QWidget, *buttons: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        close = button(_("Close"), self.reject)
+        self.setLayout(column(content, row(*buttons, STRETCH, close), margin=10))
+
+
+class GuideDialog(_Reference):
+    def __init__(self, parent: QWidget) -> None:
+        self.page = page = QTextBrowser(openLinks=False)
+        back = button(_("Back"), page.backward, glyph="arrow-left")
+        super().__init__(parent, _("Staff guide"), page, back, button(_("First page"), page.home))
+        page.setFont(theme.font(14))
+        page.document().setDocumentMargin(14)
+        page.backwardAvailable.connect(back.setEnabled)
+        page.sourceChanged.connect(self._dress)
+        page.anchorClicked.connect(self._follow)
+        page.setSource(QUrl.fromLocalFile(guide_path()))
+        self.resize(900, 640)
+
+    def _follow(self, link: QUrl) -> None:
+        target = self.page.source().resolved(link)
+        if target.isLocalFile() and Path(target.toLocalFile()).is_file():
+            self.page.setSource(target)
+
+    def _dress(self) -> None:
+        """Markdown says nothing of sizes, and Qt's own are cramped tables and whole screenshots."""
+        document = self.page.document()
+        for table in document.rootFrame().childFrames():
+            if isinstance(table, QTextTable):
+                look = table.format()
+                look.setCellPadding(5)
+                look.setBorderCollapse(True)
+                look.setBorderBrush(self.palette().mid())
+                table.setFormat(look)
+        cursor = QTextCursor(document)
+        while not (cursor := document.find("\ufffc", cursor)).isNull():
+            image = cursor.charFormat().toImageFormat()
+            image.setMaximumWidth(QTextLength(QTextLength.Type.PercentageLength, 100))
+            cursor.setCharFormat(image)
+
+
+class KeysDialog(_Reference):
+    def __init__(self, parent: QWidget, bar: QMenuBar) -> None:
+        self.keys = listing("", "")
+        super().__init__(parent, _("Keyboard shortcuts"), self.keys)
+        menus = bar.findChildren(QMenu, options=Qt.FindChildOption.FindDirectChildrenOnly)
+        groups = {without_mnemonic(each.title()): list(shortcuts_of(each)) for each in menus}
+        for title, keys in _OTHER_KEYS.items():
+            groups[_(title)] = [(key, _(text)) for key, text in keys.items()]
+        for title, lines in groups.items():
+            if lines:
+                group = QTreeWidgetItem(self.keys, [title])
+                group.setFont(0, theme.font(bold=True))
+                group.addChildren([QTreeWidgetItem(list(each)) for each in lines])
+        self.keys.expandAll()
+        self.keys.setColumnWidth(0, 170)
+        self.resize(520, 640)
+
+
+def shortcuts_of(menu: QMenu) -> Iterator[tuple[str, str]]:
+    for action in menu.actions():
+        if isinstance(submenu := action.menu(), QMenu):
+            yield from shortcuts_of(submenu)
+        elif key := action.shortcut().toString(QKeySequence.SequenceFormat.NativeText):
+            yield key, without_mnemonic(action.text()).rstrip("…")
