@@ -31,7 +31,8 @@ def _make_scroll(dialog: QDialog) -> None:
         return
     focus, content = dialog.focusWidget(), QFrame()
     content.setLayout(layout)
-    area = QScrollArea(widgetResizable=True, focusPolicy=Qt.FocusPolicy.NoFocus)
+    area = QScrollArea(widgetResizable=True)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     area.setWidget(content)
     dialog.setLayout(column(area))
     if focus:

@@ -25,7 +25,7 @@ from console.server.hosting import Hosting
 from console.settings import DRILL
 from console.ui import keyboard
 from console.ui.actions import actions_at, actions_for
-from console.ui.features import INSTALLERS
+from console.ui.features import INSTALLERS, basemaps
 from console.ui.map.interactive import MapView
 from console.ui.menus import Menus
 from console.ui.panels.bulletin_strip import BulletinStrip
@@ -78,12 +78,11 @@ class MainWindow(QMainWindow):
             lambda: self.profile_requested.emit(DRILL), self.choose_files, self.open_links
         )
         self._lay_out()
-        self.menus = Menus(self)
+        self.menus: Menus = Menus(self)
         for install in INSTALLERS:
             install(self)
         self.menus.finish()
         self.top_bar.profile_chosen.connect(self.profile_requested)
-        self._height_before = 0  # of the bottom dock, until a tab asked for more
         self.bottom.currentChanged.connect(self._make_room)
         self.map.menu_requested.connect(self._show_map_menu)
         self.search.went.connect(lambda: keyboard.enter(self.map))
@@ -158,8 +157,7 @@ class MainWindow(QMainWindow):
             dock.show()
         widths = [min(self.width() // 4, 285), min(self.width() // 3, 345)]
         self.resizeDocks(self.docks[:2], widths, Qt.Orientation.Horizontal)
-        height = max(self.height() // 4, min(self.height() * 3 // 10, 190))
-        self.resizeDocks(self.docks[2:], [height], Qt.Orientation.Vertical)
+        self.resizeDocks(self.docks[2:], [self._table_height()], Qt.Orientation.Vertical)
         self._make_room()
 
     def switch_panels(self) -> None:
@@ -239,6 +237,9 @@ class MainWindow(QMainWindow):
     def import_files(self, paths: list[Path]) -> None:
         from console.ui.dialogs.importing import ImportDialog
 
+        if len(paths) == 1 and basemaps.is_base_map(paths[0]):
+            basemaps.choose_base_map(self, paths[0])
+            return
         try:
             dialog = ImportDialog(self, self.session, paths)
         except HonbuError as error:  # a faulty column mapping
@@ -284,6 +285,9 @@ class MainWindow(QMainWindow):
         self.session.close()
         self.closed.emit()
 
+    def _table_height(self) -> int:
+        return max(self.height() // 4, min(self.height() * 3 // 10, 190))
+
     def _make_room(self) -> None:
         """The side panels need the height more than the table needs the width. Other tabs need both."""
         panel, height = self.bottom.currentWidget(), self.docks[2].height()
@@ -292,10 +296,9 @@ class MainWindow(QMainWindow):
         self.docks[2].updateGeometry()
         wanted = self.height() * 2 // 5
         if panel is not self.table and height < wanted:
-            self._height_before = height
             self.resizeDocks(self.docks[2:], [wanted], Qt.Orientation.Vertical)
-        elif panel is self.table and self._height_before and height == wanted:
-            self.resizeDocks(self.docks[2:], [self._height_before], Qt.Orientation.Vertical)
+        elif panel is self.table and height == wanted:
+            self.resizeDocks(self.docks[2:], [self._table_height()], Qt.Orientation.Vertical)
 
     def _on_picture(self) -> None:
         self.welcome.setVisible(bool(self.session.picture and self.session.picture.is_empty))

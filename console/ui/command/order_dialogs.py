@@ -11,7 +11,6 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QListWidget, QListWidgetItem
 
 from console.errors import HonbuError
 from console.i18n import N_, _
-from console.importers import cells
 from console.layers import response
 from console.layers.orders import Order
 from console.layers.subject import Subject
@@ -110,6 +109,8 @@ class ResponseDialog(DecisionDialog):
         (self.response if self.recipients.ticked() else self.recipients).setFocus()
 
     def prepare(self) -> Write:
+        from console.importers import cells  # it brings in every importer, which slows the start
+
         staff = _typed(self.staff)
         count = None if staff is None else cells.whole_number(staff)
         if count is not None and count < 0:

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
-from PySide6.QtCore import Qt, QUrl
-from PySide6.QtGui import QKeySequence, QTextCursor, QTextLength, QTextTable
+from PySide6.QtCore import QByteArray, Qt, QUrl
+from PySide6.QtGui import QImage, QKeySequence, QTextDocument, QTextTable
 from PySide6.QtWidgets import QDialog, QMenu, QMenuBar, QTextBrowser, QTreeWidgetItem, QWidget
 
 from console import i18n, paths
@@ -13,6 +14,7 @@ from console.ui import theme
 from console.ui.keyboard import without_mnemonic
 from console.ui.widgets import STRETCH, button, column, listing, row
 
+_WIDEST_IMAGE = 820
 _OTHER_KEYS = {
     N_("On the map"): {
         "← ↑ → ↓": N_("Move; with Shift, finely"),
@@ -48,9 +50,22 @@ class _Reference(QDialog):
         self.setLayout(column(content, row(*buttons, STRETCH, close), margin=10))
 
 
+class _Page(QTextBrowser):
+    def loadResource(self, kind: int, name: QUrl | str) -> Any:
+        """Qt would show a screenshot at its full width, or shrink it too roughly to be read."""
+        found = super().loadResource(kind, name)
+        if kind != QTextDocument.ResourceType.ImageResource or not isinstance(found, QByteArray):
+            return found
+        image, density = QImage.fromData(found), self.devicePixelRatio()
+        width = round(min(image.width(), _WIDEST_IMAGE) * density)
+        image = image.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
+        image.setDevicePixelRatio(density)
+        return image
+
+
 class GuideDialog(_Reference):
     def __init__(self, parent: QWidget) -> None:
-        self.page = page = QTextBrowser(openLinks=False)
+        self.page = page = _Page(openLinks=False)
         back = button(_("Back"), page.backward, glyph="arrow-left")
         super().__init__(parent, _("Staff guide"), page, back, button(_("First page"), page.home))
         page.setFont(theme.font(14))
@@ -67,7 +82,7 @@ class GuideDialog(_Reference):
             self.page.setSource(target)
 
     def _dress(self) -> None:
-        """Markdown says nothing of sizes, and Qt's own are cramped tables and whole screenshots."""
+        """Markdown says nothing of sizes, and Qt's own are cramped."""
         document = self.page.document()
         for table in document.rootFrame().childFrames():
             if isinstance(table, QTextTable):
@@ -76,11 +91,6 @@ class GuideDialog(_Reference):
                 look.setBorderCollapse(True)
                 look.setBorderBrush(self.palette().mid())
                 table.setFormat(look)
-        cursor = QTextCursor(document)
-        while not (cursor := document.find("\ufffc", cursor)).isNull():
-            image = cursor.charFormat().toImageFormat()
-            image.setMaximumWidth(QTextLength(QTextLength.Type.PercentageLength, 100))
-            cursor.setCharFormat(image)
 
 
 class KeysDialog(_Reference):

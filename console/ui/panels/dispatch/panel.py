@@ -100,7 +100,7 @@ class DispatchPanel(WorkingPanel):
         tabs = QTabWidget(usesScrollButtons=False)
         tabs.setStyleSheet("QTabBar::tab { padding: 4px 6px; }")
         outlook = column(self.notes, self.summary, STRETCH, caveat, margin=6, spacing=3)
-        tabs.addTab(scrolling(outlook), _("Outlook"))
+        tabs.addTab(scrolling(outlook), _("This plan"))
         tabs.addTab(self.timeline, _("Ambulance timeline"))
         tabs.addTab(self.curves, _("Survival curves"))
         tabs.currentChanged.connect(self._draw_chart)
