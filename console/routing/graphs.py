@@ -1,5 +1,6 @@
 """What routing asks of SciPy. Importing that would double the console's start, so it waits."""
 
+from collections.abc import Iterator, Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -25,20 +26,25 @@ def components(graph: Graph, connection: Literal["strong", "weak"]) -> Indexes:
     return np.asarray(connected_components(graph, connection=connection)[1])
 
 
-def shortest_paths(graph: Graph, exits: dict[int, float]) -> tuple[Floats, Indexes]:
-    """By node, its weight and the node before it, from a place that has these ways onto the graph.
+def shortest_paths(
+    graph: Graph, origins: Sequence[dict[int, float]]
+) -> Iterator[tuple[Floats, Indexes]]:
+    """From each origin: by node, its weight and the node before it.
 
-    One origin at a time, because SciPy holds up every other thread until it is done.
+    An origin is given as its ways onto the graph, a weight for each node. It becomes one more node.
     """
     from scipy.sparse import csr_array, vstack
     from scipy.sparse.csgraph import dijkstra
 
-    size = graph.shape[0]
-    arcs = [each + 1e-9 for each in exits.values()], ([0] * len(exits), list(exits))
-    graph = vstack([graph, csr_array(arcs, shape=(1, size))], format="csr")
-    graph.resize((size + 1,) * 2)
-    weights, previous = dijkstra(graph, indices=size, return_predecessors=True)
-    return weights[:size], previous[:size]
+    size, count = graph.shape[0], len(origins)
+    arcs = [(w + 1e-9, row, node) for row, ways in enumerate(origins) for node, w in ways.items()]
+    costs, *ends = np.array(arcs).reshape(-1, 3).T
+    added = csr_array((costs, np.array(ends, dtype=np.int32)), shape=(count, size))
+    graph = vstack([graph, added], format="csr")
+    graph.resize((size + count,) * 2)
+    for origin in range(size, size + count):  # one at a time: SciPy holds up every other thread
+        weights, previous = dijkstra(graph, indices=origin, return_predecessors=True)
+        yield weights[:size], previous[:size]
 
 
 def close_pairs(xy: Floats, reach: float) -> Indexes:

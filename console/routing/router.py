@@ -82,8 +82,9 @@ class Router:
         if self.network is None or not origins:
             yield from (Reach(self, origin, None) for origin in origins)
             return
-        for origin, anchor in zip(origins, self.network.anchors(origins), strict=True):
-            weights, previous = shortest_paths(self._graph, self.exits(anchor))
+        anchors = self.network.anchors(origins)
+        trees = shortest_paths(self._graph, [self.exits(each) for each in anchors])
+        for origin, anchor, (weights, previous) in zip(origins, anchors, trees, strict=True):
             tracer = _Tracer(self, origin, anchor, previous)
             yield Reach(self, origin, _Tree(anchor, weights, tracer))
 
