@@ -20,7 +20,7 @@ class Column:
     name: str
     kind: ValueKind | None  # None where a layer works the value out, so that no schema says
     read: Callable[[Subject], Any]
-    path: str = ""  # in a registered type's own schema; filters may use it as a name
+    path: str = ""  # in the schema, which filters may use as a name; it has no value but there
 
 
 COMMON = (
@@ -52,7 +52,7 @@ def flat(value: Any) -> Any:
 def _of_field(offer: Offer, field: Field) -> Column:
     for source in reversed(offer.sources):
         if prop := source.properties.get(field.path):
-            return Column(field.name, _kind(prop), _at(field.path))
+            return Column(field.name, _kind(prop), _at(field.path), field.path)
         if any(f"{field.path}/{form}" in source.properties for form in _FORMS_OF_A_VAGUE_TIME):
             return Column(field.name, ValueKind.TEXT, field.value)
     return Column(field.name, None, field.value)

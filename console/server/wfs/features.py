@@ -1,9 +1,10 @@
 """Writes features as GML 2, GML 3.1 or GeoJSON. As text, since a tree would cost ten times more."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import partial
 from typing import Any
 from xml.sax.saxutils import escape, quoteattr
 
@@ -76,76 +77,79 @@ def _count(results: Sequence[Result]) -> int:
 
 def _members(result: Result, output: Format) -> Iterable[bytes]:
     """The usual spelling of a feature is kept with its row, as each pan of a map asks again."""
-    table, write = result.table, _json_feature if output == "json" else _gml_feature
+    table = result.table
+    write: Callable[[Row], bytes] = (
+        partial(_json_feature, result) if output == "json" else _GmlWriter(result, output)
+    )
     is_usual = result.srs.name in _USUAL_SYSTEMS and len(result.columns) == len(table.kinds)
     spelling = output, result.srs.name, *(each.gml_type for each in table.shapes.values())
     for subject in result.subjects:
         row = table.row(subject)
         name = table.id_of(subject) if table.offer.registered else row.id
         if not is_usual or name != row.id:
-            yield write(result, replace(row, id=name), output)
+            yield write(replace(row, id=name))
             continue
         if (text := row.written.get(spelling)) is None:
-            text = row.written[spelling] = write(result, row, output)
+            text = row.written[spelling] = write(row)
         yield text
 
 
-def _gml_feature(result: Result, row: Row, output: Format) -> bytes:
-    table, values = result.table, row.values
-    prefix, shapes = table.offer.prefix, table.shapes
-    parts = [
-        f"<gml:{name}>{escape(values[name])}</gml:{name}>"
-        for name in row.inherited
-        if name in result.columns
-    ]
-    for name in result.columns:
-        if (value := values.get(name)) is None:
-            continue
-        if name in shapes:
-            shape = _converted(value, result.srs.system)
-            text = _gml_geometry(
-                shape, output, f" srsName={quoteattr(result.srs.name)}", shapes[name].gml_type
-            )
+class _GmlWriter:
+    def __init__(self, result: Result, output: Format) -> None:
+        offer, self._result, self._output = result.table.offer, result, output
+        self._tags = {name: f"{offer.prefix}:{name}" for name in result.columns}
+        self._tag = f"{offer.prefix}:{offer.local_name}"
+        self._id = "fid" if output == "gml2" else "gml:id"
+        self._srs = f" srsName={quoteattr(result.srs.name)}"
+        self._east_first = replace(result.srs.system, north_first=False)
+
+    def __call__(self, row: Row) -> bytes:
+        shapes, tags = self._result.table.shapes, self._tags
+        parts = [_wrapped(name, escape(row.values[name])) for name in row.inherited if name in tags]
+        for name, value in row.values.items():
+            if tag := tags.get(name):
+                if name in shapes:
+                    shape = _converted(value, self._east_first)
+                    text = self._geometry(shape, self._srs, shapes[name].gml_type)
+                else:
+                    text = escape(format_scalar(value))
+                parts.append(f"<{tag}>{text}</{tag}>")
+        feature = f'<{self._tag} {self._id}="{row.id}">{"".join(parts)}</{self._tag}>'
+        return _wrapped("featureMember", feature).encode()
+
+    def _geometry(
+        self, shape: BaseGeometry, attributes: str = "", declared: str = "Geometry"
+    ) -> str:
+        """A single geometry becomes a collection of one where the schema has `declared` that."""
+        name = declared
+        if name == "Geometry":
+            name = shape.geom_type.replace("GeometryCollection", "MultiGeometry")
+        if name in _MEMBERS:
+            parts = shape.geoms if isinstance(shape, BaseMultipartGeometry) else [shape]
+            content = "".join(_wrapped(_MEMBERS[name], self._geometry(each)) for each in parts)
+        elif isinstance(shape, shapely.Polygon):
+            rings, sides = enumerate([shape.exterior, *shape.interiors]), _RINGS[self._output]
+            content = "".join(_wrapped(sides[n > 0], self._geometry(ring)) for n, ring in rings)
         else:
-            text = escape(format_scalar(value))
-        parts.append(f"<{prefix}:{name}>{text}</{prefix}:{name}>")
-    tag, key = f"{prefix}:{table.offer.local_name}", "fid" if output == "gml2" else "gml:id"
-    return _wrapped("featureMember", f'<{tag} {key}="{row.id}">{"".join(parts)}</{tag}>').encode()
+            content = self._positions(shape)
+        return f"<gml:{name}{attributes}>{content}</gml:{name}>"
 
-
-def _gml_geometry(
-    shape: BaseGeometry, output: Format, attributes: str = "", declared: str = ""
-) -> str:
-    """A single geometry becomes a collection of one where the schema has `declared` that."""
-    name = (
-        declared
-        if declared in _MEMBERS
-        else shape.geom_type.replace("GeometryCollection", "MultiGeometry")
-    )
-    if name in _MEMBERS:
-        parts = shape.geoms if isinstance(shape, BaseMultipartGeometry) else [shape]
-        content = "".join(_wrapped(_MEMBERS[name], _gml_geometry(each, output)) for each in parts)
-    elif isinstance(shape, shapely.Polygon):
-        rings = enumerate([shape.exterior, *shape.interiors])
-        content = "".join(
-            _wrapped(_RINGS[output][n > 0], _gml_geometry(ring, output)) for n, ring in rings
+    def _positions(self, shape: BaseGeometry) -> str:
+        pairs = shapely.get_coordinates(shape).tolist()
+        if self._result.srs.system.north_first:
+            pairs = [(y, x) for x, y in pairs]
+        if self._output == "gml2":
+            return _wrapped("coordinates", " ".join(f"{a},{b}" for a, b in pairs))
+        return _wrapped(
+            "pos" if len(pairs) == 1 else "posList", " ".join(f"{a} {b}" for a, b in pairs)
         )
-    else:
-        comma, holder = (
-            (",", "coordinates")
-            if output == "gml2"
-            else (" ", "pos" if name == "Point" else "posList")
-        )
-        positions = shapely.get_coordinates(shape).tolist()
-        content = _wrapped(holder, " ".join(f"{x}{comma}{y}" for x, y in positions))
-    return f"<gml:{name}{attributes}>{content}</gml:{name}>"
 
 
 def _wrapped(name: str, content: str) -> str:
     return f"<gml:{name}>{content}</gml:{name}>"
 
 
-def _json_feature(result: Result, row: Row, _output: Format) -> bytes:
+def _json_feature(result: Result, row: Row) -> bytes:
     table, geometry = result.table, None
     if table.main_geometry in result.columns and table.main_geometry in row.values:
         east_first = replace(result.srs.system, north_first=False)

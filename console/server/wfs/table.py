@@ -38,7 +38,7 @@ _OF_EVERY_GML_FEATURE = ("description", "name")
 @dataclass(slots=True)
 class Row:
     id: str
-    values: dict[str, Any]  # by column; what is unknown is absent
+    values: dict[str, Any]  # by column, in order; what is unknown is absent
     inherited: tuple[str, ...] = ()  # the columns that came as GML's own properties
     written: dict[Hashable, bytes] = field(default_factory=dict)
 
@@ -129,9 +129,12 @@ class Table:
 
     def _read(self, subject: Subject) -> Row:
         row = Row(self._our_id(subject), {})
-        for name, column in self._columns.items():
-            if (value := column.read(subject)) is not None and (value := flat(value)) is not None:
-                row.values[name] = format_scalar(value) if column.kind is ValueKind.TEXT else value
+        known = subject.values
+        for column in [c for c in self._columns.values() if not c.path or c.path in known]:
+            if (value := flat(column.read(subject))) is not None:
+                row.values[column.name] = (
+                    format_scalar(value) if column.kind is ValueKind.TEXT else value
+                )
         if self.offer.registered:
             element = safe_xml.parse(self._store.xml(subject.reports[0]))
             given = element.get(GML_ID) or element.get("fid", "")
