@@ -38,6 +38,17 @@ def standing(store):
     return sorted(each.id for each in store.history("safety") if each.stands)
 
 
+def test_a_wish_not_to_be_told_of_stands_until_it_is_taken_back(store):
+    def wishes_after(hour, **cells):
+        register(store, name="Takedarieko", time=f"2024-01-01T{hour}:00", **HER, **cells)
+        (she,) = Register(store).find().first
+        return she.is_confidential
+
+    assert wishes_after(17, confidential="true")
+    assert wishes_after(18)  # a later roster that has no such column
+    assert not wishes_after(19, confidential="false")
+
+
 def test_someone_who_registered_twice_is_proposed_joined_and_parted_again(store):
     first = register(
         store, name="Takedarieko", shelter="甲", time="2024-01-01T18:00", confidential="true", **HER

@@ -3,7 +3,7 @@
 import heapq
 import threading
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -19,7 +19,7 @@ from console.operations.safety.changes import Changes
 from console.roster.duplicates import Likeness, proposals
 from console.roster.reports import KIND
 from console.roster.search import Fit, Keys, search
-from console.store import Store
+from console.store import Report, Store
 
 MATCH_KIND = "safety-match"
 
@@ -30,11 +30,7 @@ _LAYER = SafetyLayer()
 class Someone:
     records: tuple[Subject, ...]  # the newest first; more than one once staff have joined them
     fit: Fit
-
-    @property
-    def is_confidential(self) -> bool:
-        """It is enough to have asked once, anywhere."""
-        return any(r.values.get("confidential") for each in self.records for r in each.reports)
+    is_confidential: bool  # it is enough to have asked in one record
 
 
 @dataclass(frozen=True)
@@ -84,8 +80,12 @@ class Register:
                 best[ids] = min(fit, best.get(ids, fit))
             shown = heapq.nsmallest(limit, best, key=lambda ids: (best[ids], -stays[ids[0]].since))
             records = self._records(name for ids in shown for name in ids)
+            people = [
+                Someone(tuple(map(records.__getitem__, ids)), best[ids], self._has_asked(ids))
+                for ids in shown
+            ]
             return Found(
-                [Someone(tuple(records[name] for name in ids), best[ids]) for ids in shown],
+                people,
                 len(best),
                 len(keys) - len(joined) + len(set(joined.values())),
                 Counter(each.shelter for each in stays.values() if each.shelter),
@@ -141,10 +141,20 @@ class Register:
             if name in stays
         }
 
+    def _has_asked(self, ids: Iterable[str]) -> bool:
+        return any(_is_confidential(self._store.history(KIND, each)) for each in ids)
+
     def _records(self, ids: Iterable[str]) -> dict[str, Subject]:
         moment = replace(self._loader.moment(), only=frozenset(ids))
         latest = latest_by_subject(moment, KIND)
         return {name: _LAYER.decide(reports, moment) for name, reports in latest.items()}
+
+
+def _is_confidential(history: Sequence[Report]) -> bool:
+    """Only a later no takes the wish back. A later roster that lacks the column does not."""
+    said = [each for each in history if each.stands and "confidential" in each.values]
+    words = [(each.observed or each.received, each.values["confidential"]) for each in said]
+    return bool(words and max(words)[1])
 
 
 def _compared(one: Subject, other: Subject) -> tuple[tuple[str, str], dict[str, tuple[str, str]]]:
