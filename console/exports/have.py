@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from console import times
 from console.errors import HonbuError
 from console.exports.files import whole_file
 from console.exports.handout import Handout
@@ -33,6 +34,8 @@ def _hospital(subject: Subject, handout: Handout) -> Hospital:
         comments.append(f"{terms.APPROXIMATE}{precision}")
     if subject.observed is None and subject.state is not NOT_REPORTED:
         comments.append(terms.AGE_UNKNOWN)
+    if (counted := subject.values.get("detail/observedAt", subject.observed)) != subject.observed:
+        comments.append(terms.DETAILS_AS_OF + times.to_iso(counted))
     remarks = [
         *problems_of(subject),
         *(subject.values.get(f"{s}/other") for s in ("urgent", "detail")),

@@ -2,8 +2,9 @@
 
 import hashlib
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any
 
 from lxml import etree
@@ -24,6 +25,7 @@ from console.text import fold
 
 _SYNONYMS = {"1": "true", "0": "false"}
 _IDS = ("ID", "OrganisationID", "OrganizationID")
+_UNDERSTOOD = (terms.AGE_UNKNOWN, terms.APPROXIMATE, terms.DETAILS_AS_OF)  # of the comments
 _PRECISIONS = ("town", "postal-code", "municipality", "prefecture")
 
 
@@ -70,12 +72,12 @@ class _Reading:
         place = self._place(comments)
         identity = {"hospitalId": self._id(name, place), "name": name or None}
         is_dated = terms.AGE_UNKNOWN not in comments
-        observed, status = self._time(), self._status()
-        own = [
-            c for c in comments if c != terms.AGE_UNKNOWN and not c.startswith(terms.APPROXIMATE)
-        ]
-        if self._distribution not in ("", "Actual"):
+        observed, status = self._time(self._texts("LastUpdateTime")), self._status()
+        own = [each for each in comments if not each.startswith(_UNDERSTOOD)]
+        if is_trial := self._distribution not in ("", "Actual"):
             own.insert(0, f"distributionStatus: {self._distribution}")
+        if is_trial or terms.EXERCISE in comments:
+            self.cautions.insert(0, _("it is marked as a test or an exercise, and may not be real"))
         unknown = [(self._heading(each), each.text) for each in self._unused()]
         about = [each for each in unknown if each[0].startswith("Organization")]
         told = [each for each in unknown if each not in about]
@@ -84,6 +86,8 @@ class _Reading:
         if not (status or told):
             return (entry,)
         status["observedAt"] = observed if is_dated else None
+        earlier = (each for each in comments if each.startswith(terms.DETAILS_AS_OF))
+        status["detail/observedAt"] = self._time(c[len(terms.DETAILS_AS_OF) :] for c in earlier)
         return entry, compose("hospital-status", identity | status | _kept([], told))
 
     def _id(self, name: str, place: Mapping[str, Any]) -> str:
@@ -130,8 +134,8 @@ class _Reading:
             self._caution("OrganizationGeoLocation", point.wkt)
         return fitting[0] if fitting and any(point.bounds) else None
 
-    def _time(self) -> Any:
-        for text in self._texts("LastUpdateTime"):
+    def _time(self, texts: Iterable[str]) -> datetime | None:
+        for text in texts:
             try:
                 return times.parse_iso(text)
             except ValueError:

@@ -23,4 +23,5 @@ TRIAGE_COLOURS = {"Red": "severe", "Yellow": "moderate"}
 # HAVE has no element for these, so they go into comments.
 AGE_UNKNOWN = "Age unknown: LastUpdateTime is only when this was received."
 APPROXIMATE = "Position is only the centre of its: "
+DETAILS_AS_OF = "Beds, patients and services are as of: "
 EXERCISE = "EXERCISE: all data is fictional."

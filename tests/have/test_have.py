@@ -169,3 +169,21 @@ def test_what_cannot_be_read_or_written_says_why(store, tmp_path):
         facilities_in(newer)
     with pytest.raises(HonbuError, match="no hospitals"):
         export(store, tmp_path / "out.xml", Choice())
+
+
+def test_beds_that_were_counted_earlier_do_not_leave_as_fresh(store, tmp_path):
+    said = status("A", "operating", "11:00", acceptable_severe=5, observedAt=at("02:00"))
+    put(store, hospital("A"), said)
+    export(store, path := tmp_path / "have.xml", Choice())
+    with Store(tmp_path / "other.honbu") as other:
+        import_file(other, path)
+        (theirs,) = picture(other).subjects("hospital")
+    assert (theirs.observed, theirs.values["detail/observedAt"]) == (at("11:00"), at("02:00"))
+    assert "urgent/other" not in theirs.values
+
+
+def test_an_exercise_is_not_taken_in_without_a_warning(drill, tmp_path):
+    export(drill, path := tmp_path / "drill.xml", Choice())
+    enveloped = b"<DE><distributionStatus>Exercise</distributionStatus>%s</DE>" % document("")
+    for content in (path.read_bytes(), enveloped):
+        assert "test or an exercise" in facilities_in(safe_xml.parse(content))[0].cautions[0]
