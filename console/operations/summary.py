@@ -1,7 +1,7 @@
 """The figures of the summary board, each with how much of it is unknown, and whom to ring next."""
 
 import functools
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
@@ -12,6 +12,7 @@ from console.layers.picture import Picture
 from console.layers.subject import Patch, State, Subject
 from console.operations.capacity import Capacity, Demand, Verdict, capacities
 from console.operations.exposure import exposed_to
+from console.operations.outages import beyond_their_parts
 
 TREND_STEPS = 12
 
@@ -176,20 +177,17 @@ def _is_closed(subject: Subject) -> int | None:
 
 
 def _households(outages: Sequence[Subject], utility: str) -> Iterator[_Count]:
-    """A prefecture's own figure adds only what its municipalities' figures do not explain."""
     counts = {
         each: 0 if each.state is outage.RESTORED else each.values.get("households")
         for each in outages
         if each.values.get("utility") == utility
     }
-    parts: Counter[str] = Counter()
-    for each, count in counts.items():
-        if len(code := each.values.get("areaCode", "")) > 2:
-            parts[code[:2]] += count or 0
-    for each, count in counts.items():
-        yield each, count and max(count - parts[each.values.get("areaCode", "")], 0)
+    known = {each: count for each, count in counts.items() if count is not None}
+    yield from (counts | beyond_their_parts(known)).items()
     yield from ((each, None) for each in outages if each.state is outage.UNSPECIFIED)
 
 
 def _evacuees(subject: Subject) -> int | None:
+    if subject.state is shelter.NOT_REPORTED:  # lists fill the rows of silent shelters with zeros
+        return None
     return 0 if subject.state is shelter.NOT_OPEN else subject.values.get("evacuees")

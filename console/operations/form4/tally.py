@@ -13,6 +13,7 @@ from console.layers.form4 import ROWS, is_issue
 from console.layers.layer import Moment
 from console.layers.subject import Subject
 from console.operations.form4.counting import COUNTED_KINDS, Omission, amounts_of, code_of
+from console.operations.outages import beyond_their_parts
 
 
 @dataclass(frozen=True)
@@ -141,6 +142,9 @@ class _Piles:
         dropped = () if own else _stated(forms[-2:-1], row)
         # The households of some of the ruined homes are not those of them all.
         whole = tuple(filter(None, singles)) if all(singles) else ()
+        if whole and whole[0].subject.kind == "outage":
+            added = beyond_their_parts({each.subject: int(each.amount) for each in whole})
+            whole = tuple(Count(*each) for each in added.items())
         return Figure(own, whole, dropped, override)
 
     def _add(self, subject: Subject, code: str, moment: Moment) -> None:

@@ -1,0 +1,27 @@
+"""Outages that are reported for an area, and again for its parts, are counted once."""
+
+from collections import Counter
+from collections.abc import Mapping
+
+from console.geo.boundaries import city_of_ward, jis_code
+from console.layers.subject import Subject
+
+
+def beyond_their_parts(households: Mapping[Subject, int]) -> dict[Subject, int]:
+    """For one utility. A prefecture or a city adds only what its parts' figures do not explain."""
+    explained, added = Counter[str](), {}
+    for outage in sorted(households, key=lambda each: (-len(_areas(each)), each.id)):
+        own, *wholes = _areas(outage)
+        repeated = min(households[outage], explained[own])
+        explained[own] -= repeated
+        added[outage] = households[outage] - repeated
+        explained.update(dict.fromkeys(wholes, added[outage]))
+    return added
+
+
+def _areas(outage: Subject) -> list[str]:
+    """The code of its own area, and then of each that this lies in."""
+    code = jis_code(outage.values.get("areaCode", ""))[:5]
+    if code[2:] in ("", "000"):
+        return [code[:2]]
+    return [each for each in (code, city_of_ward(code), code[:2]) if each]
