@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import ClassVar, Self
 
 from console import paths
+from console.errors import HonbuError
+from console.files import write_own
 from console.i18n import N_
 
 DRILL = "drill"
@@ -37,14 +39,10 @@ class Remembered:
         )
 
     def save(self) -> None:
-        path = paths.home() / self.file_name
-        draft = path.with_suffix(".tmp")
         try:
-            draft.parent.mkdir(parents=True, exist_ok=True)
-            draft.write_text(json.dumps(asdict(self), indent=2), encoding="utf-8")
-            draft.replace(path)
-        except OSError as error:
-            log.warning("%s was not saved: %s", path, error)
+            write_own(paths.home() / self.file_name, json.dumps(asdict(self), indent=2).encode())
+        except HonbuError as error:
+            log.warning("%s", error)
 
 
 @dataclass

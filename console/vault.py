@@ -2,13 +2,11 @@
 
 import contextlib
 import json
-import os
 import threading
 from pathlib import Path
 
 from console import paths
-from console.errors import HonbuError
-from console.i18n import _
+from console.files import write_own
 
 _SERVICE = "honbu"
 _lock = threading.Lock()
@@ -39,20 +37,7 @@ def put(name: str, secret: str) -> None:
         elif not _put_in_keyring(name, secret):
             wanted[name] = secret
         if wanted != stored:
-            write_private(_file(), json.dumps(wanted).encode())
-
-
-def write_private(path: Path, content: bytes) -> None:
-    draft = path.with_suffix(".tmp")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        draft.unlink(missing_ok=True)
-        with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
-            file.write(content)
-        draft.replace(path)
-    except OSError as error:
-        message = _("{path} could not be written: {cause}")
-        raise HonbuError(message.format(path=path, cause=error.strerror)) from error
+            write_own(_file(), json.dumps(wanted).encode(), secret=True)
 
 
 def _put_in_keyring(name: str, secret: str) -> bool:

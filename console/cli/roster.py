@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from console.cli.common import StoreOption, open_store, print_json, say
+from console.files import write_whole
 from console.i18n import _
 
 if TYPE_CHECKING:
@@ -46,14 +47,13 @@ def pack(
     ] = Codec.default,
 ) -> None:
     """Pack a table of people for a slow link or a small device."""
-    from console.exports import rosters
     from console.operations.safety import files
     from console.roster import frames, paper
 
     roster = files.read_table(table)
     with files.naming(table):
         packed = frames.pack(roster.people, codec)
-    rosters.write_bytes(out, packed)
+    write_whole(out, packed)
     for caution in (*roster.cautions, *paper.losses(roster.people if codec is Codec.paper else [])):
         say(caution)
     bits = 8 * len(packed) / max(len(roster.people), 1)

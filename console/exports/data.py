@@ -12,10 +12,9 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from console import times
-from console.errors import HonbuError
-from console.exports.files import whole_file
 from console.exports.handout import Handout, areas_of, failure_of, sources_of
 from console.exports.sheets import Value, write_csv
+from console.files import unwritable, whole_file, write_whole
 from console.i18n import _
 from console.layers.records import source_of, values_of
 from console.layers.subject import State
@@ -42,8 +41,7 @@ def write_geojson(handout: Handout, path: Path) -> None:
         for row in rows
     ]
     collection = {"type": "FeatureCollection", "about": _about(handout), "features": features}
-    with whole_file(path) as draft:
-        draft.write_text(_json(collection), encoding="utf-8")
+    write_whole(path, _json(collection).encode())
 
 
 def write_flat_csv(handout: Handout, path: Path) -> None:
@@ -70,8 +68,7 @@ def write_geopackage(handout: Handout, path: Path) -> None:
                 _write_table(draft, _unique(name, taken), rows, is_spatial=True)
             _write_table(draft, _unique("about", taken), about, is_spatial=False)
         except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
-            message = _("{path} cannot be written: {cause}")
-            raise HonbuError(message.format(path=path, cause=error)) from error
+            raise unwritable(path, error) from error
 
 
 def _tables(handout: Handout) -> Iterator[tuple[str, list[Row]]]:

@@ -10,9 +10,9 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.properties import PageSetupProperties
 from openpyxl.worksheet.worksheet import Worksheet
 
-from console.exports.files import whole_file
 from console.exports.form4_layout import Box, Page, pages_of
 from console.exports.sheets import put
+from console.files import whole_file
 from console.layers.form4 import ROWS
 from console.store import Report
 

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from console import times
 from console.errors import HonbuError
-from console.exports.files import whole_file
 from console.exports.handout import Handout
+from console.files import write_whole
 from console.have import terms
 from console.have.writer import Hospital, to_have
 from console.i18n import _
@@ -23,9 +23,7 @@ def write_have(handout: Handout, path: Path) -> None:
     if not view.subjects:
         raise HonbuError(_("There are no hospitals to write."))
     hospitals = (_hospital(each, handout) for each in handout.paced(view.layer, view.subjects))
-    document = to_have(hospitals)
-    with whole_file(path) as draft:
-        draft.write_bytes(document)
+    write_whole(path, to_have(hospitals))
 
 
 def _hospital(subject: Subject, handout: Handout) -> Hospital:

@@ -11,9 +11,9 @@ from lxml import etree
 from shapely.geometry.base import BaseGeometry, BaseMultipartGeometry
 
 from console.exports import icons
-from console.exports.files import whole_file
 from console.exports.handout import Handout, areas_of, failure_of, is_network, sources_of
 from console.exports.legend import Look, details_of, legend_of, total_of
+from console.files import whole_file, write_whole
 from console.geo.distance import metres_between
 from console.i18n import _
 from console.importers.outcome import HAND_OUT_MARK
@@ -27,8 +27,7 @@ _KML = "http://www.opengis.net/kml/2.2"
 
 def write_kml(handout: Handout, path: Path) -> None:
     """With its icons inline, which not every viewer shows. All show those of a KMZ."""
-    with whole_file(path) as draft:
-        draft.write_bytes(_Document(handout, inline=True).xml)
+    write_whole(path, _Document(handout, inline=True).xml)
 
 
 def write_kmz(handout: Handout, path: Path) -> None:

@@ -13,9 +13,9 @@ from shapely.geometry.base import BaseGeometry
 from xstatic.pkg import jquery, leaflet
 
 from console.exports import icons
-from console.exports.files import whole_file
 from console.exports.handout import Handout, areas_of, is_network, sources_of, unlocated_of
 from console.exports.legend import Look, details_of, legend_of, total_of
+from console.files import write_whole
 from console.geo.boundaries import Region
 from console.i18n import _, language
 from console.layers.subject import Subject
@@ -73,8 +73,7 @@ def write_page(handout: Handout, path: Path) -> None:
     start = _Verbatim(parts.start(data, chart.get_name()))  # type: ignore[attr-defined]
     figure.script.add_child(start)
     page = figure.render().replace("<html>", f'<html lang="{language()}">', 1)
-    with whole_file(path) as draft:
-        draft.write_text(printable(page), encoding="utf-8")
+    write_whole(path, printable(page).encode())
 
 
 def _templates(handout: Handout) -> jinja2.Environment:

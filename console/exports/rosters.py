@@ -4,8 +4,8 @@ import csv
 from collections.abc import Sequence
 from pathlib import Path
 
-from console.exports.files import whole_file
 from console.exports.sheets import Sheet, write_xlsx
+from console.files import whole_file, write_whole
 from console.i18n import _
 from console.operations.safety.files import content_of, naming
 from console.operations.safety.holder import StoreHolder
@@ -26,15 +26,10 @@ def write_table(path: Path, people: Sequence[Person]) -> None:
         csv.writer(file).writerows([headings, *rows])
 
 
-def write_bytes(path: Path, content: bytes) -> None:
-    with whole_file(path) as draft:
-        draft.write_bytes(content)
-
-
 def save_listing(holder: StoreHolder, path: Path) -> int:
     """Returns how many records it lists."""
     inventory = holder.inventory()
-    write_bytes(path, inventory.listing())
+    write_whole(path, inventory.listing())
     return len(inventory.people)
 
 
@@ -45,5 +40,5 @@ def save_records(holder: StoreHolder, path: Path, their_listing: Path | None = N
     if their_listing:
         with naming(their_listing):
             people = inventory.missing_from(content_of(their_listing))
-    write_bytes(path, frames.pack(people))
+    write_whole(path, frames.pack(people))
     return len(people)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from console import times
 from console.errors import HonbuError
-from console.exports.files import whole_file
+from console.files import whole_file
 from console.i18n import _
 from console.text import printable
 

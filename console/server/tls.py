@@ -8,8 +8,9 @@ from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import Path
 
-from console import paths, times, vault
+from console import paths, times
 from console.errors import HonbuError
+from console.files import write_own
 from console.i18n import _
 
 
@@ -44,7 +45,7 @@ def own_certificate(addresses: Sequence[str] = ()) -> Certificate:
     """Made once, and then kept, because consoles have pinned it."""
     path = paths.home() / "server.pem"
     if not path.exists():
-        vault.write_private(path, _self_signed(addresses))
+        write_own(path, _self_signed(addresses), secret=True)
     return Certificate(path, path)
 
 

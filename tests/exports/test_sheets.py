@@ -5,8 +5,8 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from console.errors import HonbuError
-from console.exports.files import whole_file
 from console.exports.sheets import Sheet, write_csv, write_xlsx
+from console.files import whole_file
 from tests.reports import at
 
 TEXTS = ["=1+1", "+81 3", "-", "@x", " =A1", "#N/A", "01234", "391395000001", "1-2-3", "1E5", "髙①"]

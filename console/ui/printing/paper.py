@@ -26,7 +26,7 @@ from PySide6.QtGui import (
 )
 
 from console import __version__
-from console.exports.files import whole_file
+from console.files import write_whole
 from console.i18n import _
 from console.text import printable
 from console.ui import theme
@@ -171,8 +171,7 @@ def printed(
                 painter.save()
                 draw(painter, box)
                 painter.restore()
-    with whole_file(path) as draft:
-        draft.write_bytes(searchable(bytes(buffer.data().data())))
+    write_whole(path, searchable(bytes(buffer.data().data())))
 
 
 def draw_cell(

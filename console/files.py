@@ -1,0 +1,57 @@
+"""Files that are written whole or not at all."""
+
+import contextlib
+import os
+import shutil
+import uuid
+from collections.abc import Iterator
+from pathlib import Path
+
+from console.errors import HonbuError
+from console.i18n import _
+
+
+@contextlib.contextmanager
+def whole_file(path: Path, *, private: bool = False, durable: bool = True) -> Iterator[Path]:
+    """A draft to write, which takes the place of `path` only if the block ends well.
+
+    Only the user can read a `private` one. A `durable` one waits for the disk, which is often a
+    USB stick about to be pulled.
+    """
+    # A folder of its own, since some writers leave journals beside their file. Not tempfile's:
+    # on Windows a file would keep that folder's permissions, and colleagues could not open it.
+    folder = path.parent / f".honbu-{uuid.uuid4().hex[:12]}"
+    try:
+        folder.mkdir(0o700 if private else 0o777)
+        yield (draft := folder / path.name)
+        if private:
+            with contextlib.suppress(PermissionError):  # a stick's file system has no owners
+                draft.chmod(0o600)
+        if durable:
+            with draft.open("rb+") as written:
+                os.fsync(written.fileno())
+        draft.replace(path)
+    except OSError as error:
+        if isinstance(error, PermissionError) and path.is_file():
+            message = _("{path} cannot be replaced. Is it open in another program? ({cause})")
+            raise HonbuError(message.format(path=path, cause=error.strerror)) from error
+        raise unwritable(path, error.strerror or error) from error
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    with whole_file(path) as draft:
+        draft.write_bytes(content)
+
+
+def write_own(path: Path, content: bytes, *, secret: bool = False) -> None:
+    """One of Honbu's own files, whose folder may not exist yet. Only a secret is worth a wait."""
+    with contextlib.suppress(OSError):  # the write fails too, and says why
+        path.parent.mkdir(parents=True, exist_ok=True)
+    with whole_file(path, private=secret, durable=secret) as draft:
+        draft.write_bytes(content)
+
+
+def unwritable(path: Path, cause: object) -> HonbuError:
+    return HonbuError(_("{path} cannot be written: {cause}").format(path=path, cause=cause))
