@@ -9,7 +9,7 @@ from console.files import write_whole
 from console.have import terms
 from console.have.writer import Hospital, to_have
 from console.i18n import _
-from console.layers.hospital import NOT_REPORTED, problems_of
+from console.layers.hospital import NOT_REPORTED
 from console.layers.records import precision_of
 from console.layers.subject import Subject
 from console.operations.places import position_of
@@ -34,10 +34,6 @@ def _hospital(subject: Subject, handout: Handout) -> Hospital:
         comments.append(terms.AGE_UNKNOWN)
     if (counted := subject.values.get("detail/observedAt", subject.observed)) != subject.observed:
         comments.append(terms.DETAILS_AS_OF + times.to_iso(counted))
-    remarks = [
-        *problems_of(subject),
-        *(subject.values.get(f"{s}/other") for s in ("urgent", "detail")),
-    ]
     return Hospital(
         subject.id,
         subject.name,
@@ -46,5 +42,4 @@ def _hospital(subject: Subject, handout: Handout) -> Hospital:
         subject.observed or subject.reports[0].received,
         subject.values,
         tuple(comments),
-        tuple(filter(None, remarks)),
     )

@@ -24,6 +24,7 @@ Value: TypeAlias = str | int | float | datetime | None
 _FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠]")
 # What Excel would read as a number or a date, and so change: 01234, 391395000001, 1E5, 1-2-3.
 _FRAGILE = re.compile(r"0\d+|\d{12,}|\d+\.\d*0|\d+[eE][+-]?\d+|\d{1,4}([-/:]\d{1,2}){1,2}")
+_LIKE_AN_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")  # a workbook spells a return as _x000D_
 _NOT_IN_A_TITLE = re.compile(r"[\\/?*\[\]:']")
 _MOST_ROWS, _LONGEST_TEXT, _LONGEST_TITLE = 1_048_576, 32_767, 31  # Excel's limits
 _ROWS_MEASURED, _WIDEST = 200, 60
@@ -80,7 +81,7 @@ def put(cell: "Cell", value: Value) -> "Cell":
         cell.value = value.astimezone(times.JST).replace(tzinfo=None, microsecond=0)
         cell.number_format = "yyyy-mm-dd hh:mm"
     elif isinstance(value, str):
-        text = printable(value)
+        text = _LIKE_AN_ESCAPE.sub("_x005F_", printable(value))
         cell.value = text if len(text) <= _LONGEST_TEXT else text[: _LONGEST_TEXT - 1] + "…"
         cell.data_type, cell.number_format = "s", "@"  # the format keeps it text when edited
     else:

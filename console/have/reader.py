@@ -27,6 +27,17 @@ _SYNONYMS = {"1": "true", "0": "false"}
 _IDS = ("ID", "OrganisationID", "OrganizationID")
 _UNDERSTOOD = (terms.AGE_UNKNOWN, terms.APPROXIMATE, terms.DETAILS_AS_OF)  # of the comments
 _PRECISIONS = ("town", "postal-code", "municipality", "prefecture")
+# The words that our fields can say, and those that say more, and so are kept as remarks.
+_WORDS = {
+    terms.FACILITY: (("Normal", "Compromised"), ("Evacuating", "Closed")),
+    terms.OPERATIONS: (("Adequate",), ("Insufficient",)),
+    terms.TRAFFIC: (("Normal", "Closed"), ("Advisory", "NotApplicable")),
+    terms.SECURITY: (
+        ("Normal",),
+        ("Elevated", "RestrictedAccess", "Lockdown", "Quarantine", "Other"),
+    ),
+}
+_SHUT = {"Closed", "Evacuating", "Lockdown", "Quarantine"}  # no patient gets in
 
 
 @dataclass(frozen=True)
@@ -64,6 +75,7 @@ class _Reading:
         self._hospital = hospital
         self._distribution = distribution
         self._used: set[Element] = set()
+        self._unreadable: dict[str, str] = {}  # words, by path
         self.cautions: list[str] = []
 
     def features(self) -> tuple[Feature, ...]:
@@ -148,21 +160,26 @@ class _Reading:
         for ours, (path, problem, fine) in flags.items():
             if word := self._word(path, problem, fine):
                 values[ours] = word == problem
-        facility = self._word(terms.FACILITY, "Normal", "Compromised", "Evacuating", "Closed")
-        traffic = self._word(terms.TRAFFIC, "Normal", "Advisory", "Closed", "NotApplicable")
-        operations = self._word(terms.OPERATIONS, "Adequate", "Insufficient")
-        if traffic == "Closed" or facility in ("Evacuating", "Closed"):
+        said = {
+            path: self._word(path, *plain, *notable) for path, (plain, notable) in _WORDS.items()
+        }
+        facility, traffic = said[terms.FACILITY], said[terms.TRAFFIC]
+        if not _SHUT.isdisjoint(said.values()):
             values["detail/outpatients"] = "closed"
+        grave = (terms.FACILITY, terms.CLINICAL_STATUS)
+        unreadable = {path: text for path, text in self._unreadable.items() if path in grave}
         urgent = [value for path, value in values.items() if path.startswith("urgent/")]
-        if any(urgent) or facility not in ("", "Normal") or operations == "Insufficient":
+        is_short = any(urgent) or said[terms.OPERATIONS] == "Insufficient"
+        is_fine = facility or traffic == "Normal" or values.get("urgent/manyPatients") is False
+        if is_short or facility not in ("", "Normal"):
             values["status"] = "needs-support"
-        elif facility or traffic == "Normal" or values.get("urgent/manyPatients") is False:
+        elif is_fine and not unreadable:  # which may be a word for something grave
             values["status"] = "operating"
-        # These say more than any of our fields can.
-        remarks = [f"FacilityStatus: {facility}"] * (facility in ("Evacuating", "Closed"))
-        remarks += ["FacilityOperations: Insufficient"] * (operations == "Insufficient")
-        remarks += [f"EMSTrafficStatus: {traffic}"] * (traffic in ("Advisory", "NotApplicable"))
-        if remarks := remarks + self._texts("HospitalFacilityStatus/CommentText"):
+        notable = {path: word for path, word in said.items() if word in _WORDS[path][1]}
+        remarks = [f"{path.rpartition('/')[2]}: {w}" for path, w in (notable | unreadable).items()]
+        comments = self._texts("HospitalFacilityStatus/CommentText")
+        values.update(terms.PROBLEMS[each] for each in comments if each in terms.PROBLEMS)
+        if remarks := remarks + [each for each in comments if each not in terms.PROBLEMS]:
             values["urgent/other"] = " / ".join(remarks)
         return values
 
@@ -192,6 +209,7 @@ class _Reading:
             if word.lower() == _SYNONYMS.get(text, text.lower()):
                 self._used.add(element)
                 return word
+        self._unreadable[path] = text
         self._caution(local_name(element), text)
         return ""
 

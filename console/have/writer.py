@@ -34,7 +34,6 @@ class Hospital:
     updated: datetime
     values: Mapping[str, Any]  # of its register entry and its status, by path
     comments: tuple[str, ...] = ()  # on the hospital itself
-    remarks: tuple[str, ...] = ()  # on its status
 
 
 def to_have(hospitals: Iterable[Hospital]) -> bytes:
@@ -81,7 +80,8 @@ def _add_status(element: Element, hospital: Hospital) -> None:
                 _put(code, "TriageCountQuantity", str(count))
     add_flags(terms.SERVICES | terms.CLINICAL)
     _put(element, terms.FACILITY, _FACILITY_WORDS[hospital.status])
-    for remark in hospital.remarks:
+    problems = [text for text, (path, sign) in terms.PROBLEMS.items() if values.get(path) == sign]
+    for remark in filter(None, (*problems, values.get("urgent/other"), values.get("detail/other"))):
         _put(element, "HospitalFacilityStatus/CommentText", remark)
     add_flags(terms.STAFF | terms.SUPPLIES)
 

@@ -24,6 +24,11 @@ def test_a_workbook_keeps_text_as_text_and_unknown_blank(tmp_path):
     assert b"<f>" not in zipfile.ZipFile(path).read("xl/worksheets/sheet1.xml")
 
 
+def test_text_that_looks_like_a_workbooks_own_escape_stays_as_it_is(tmp_path):
+    write_xlsx(path := tmp_path / "out.xlsx", [Sheet("a", ["a_x000D_b"], [])])
+    assert CalamineWorkbook.from_path(path).get_sheet_by_index(0).to_python() == [["a_x000D_b"]]
+
+
 def test_csv_has_no_formula_and_no_code_that_excel_would_change(tmp_path):
     write_csv(path := tmp_path / "out.csv", ["a"], [[*TEXTS, "14100", -3, None, at("09:30")]])
     assert path.read_bytes().startswith(b"\xef\xbb\xbfa\r\n")

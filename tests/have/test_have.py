@@ -10,6 +10,7 @@ from console.exports.formats import export
 from console.exports.handout import Choice
 from console.have.reader import facilities_in, is_have
 from console.importers import import_file
+from console.layers.hospital import _SIGNS, problems_of
 from console.misp.compose import compose
 from console.store import Store
 from tests.reports import at, hospital, picture, put, status
@@ -187,3 +188,30 @@ def test_an_exercise_is_not_taken_in_without_a_warning(drill, tmp_path):
     enveloped = b"<DE><distributionStatus>Exercise</distributionStatus>%s</DE>" % document("")
     for content in (path.read_bytes(), enveloped):
         assert "test or an exercise" in facilities_in(safe_xml.parse(content))[0].cautions[0]
+
+
+def test_every_problem_survives_a_round_trip(store, tmp_path):
+    for number, (path, sign, _problem) in enumerate(_SIGNS):
+        said = {"hospitalId": str(number), "status": "needs-support", path: sign}
+        put(store, hospital(str(number)), compose("hospital-status", said))
+    export(store, path := tmp_path / "have.xml", Choice())
+    with Store(tmp_path / "other.honbu") as other:
+        import_file(other, path)
+        theirs = sorted(picture(other).subjects("hospital"), key=lambda each: int(each.id))
+    assert list(map(problems_of, theirs)) == [[problem] for _path, _sign, problem in _SIGNS]
+    assert not [each for each in theirs if "urgent/other" in each.values]
+
+
+@pytest.mark.parametrize("word", ["Lockdown", "Quarantine"])
+def test_a_hospital_that_is_sealed_off_takes_nobody(word):
+    said = nested("FacilityStatus", "Normal") + nested("SecurityStatus", word)
+    values = read(nested("HospitalFacilityStatus", said)).features[1].values
+    assert values["detail/outpatients"] == "closed"
+    assert values["urgent/other"] == f"SecurityStatus: {word}"
+
+
+def test_normal_traffic_does_not_outweigh_a_facility_status_that_cannot_be_read():
+    traffic = nested("EmergencyDepartmentStatus/EMSTraffic/EMSTrafficStatus", "Normal")
+    facility = read(traffic + nested("HospitalFacilityStatus/FacilityStatus", "Evacuated"))
+    values = facility.features[1].values
+    assert (values.get("status"), values["urgent/other"]) == (None, "FacilityStatus: Evacuated")
