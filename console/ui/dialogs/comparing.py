@@ -13,11 +13,13 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from console.errors import HonbuError
 from console.i18n import _
 from console.operations import matching
 from console.operations.matching import Comparison, Comparisons, Standing
 from console.ui.jobs import Job
 from console.ui.session import Session
+from console.ui.signature import Signature
 from console.ui.widgets import STRETCH, button, column, label, listing, row, show_text, tip
 
 Load = Callable[[Standing, str], Comparisons]
@@ -43,8 +45,7 @@ class Comparing(QWidget):
         self.pairs.header().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.facts.header().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.facts.header().setSectionResizeMode(0, QHeaderView.ResizeMode.ResizeToContents)
-        self.operator = QLineEdit(session.settings.operator)
-        self.operator.setAccessibleName(_("Your name"))
+        self.operator = Signature(session)
         self.same = button(_("They are the same"), partial(self._answer, same=True), "primary")
         self.different = button(_("They are different"), partial(self._answer, same=False))
         self.undo = button(_("Take the answer back"), partial(self._answer, same=None))
@@ -125,10 +126,11 @@ class Comparing(QWidget):
         is_busy = self._writing.is_busy or self._loading.is_busy or self._pause.isActive()
         if not self._current or is_busy:
             return
-        if not self._session.is_live:
-            self._fail(_("This is a replay. Go back to live before you record anything."))
+        try:
+            store, pair, operator = self._session.store, self._current.pair, self.operator.sign()
+        except HonbuError as error:
+            self._fail(str(error))
             return
-        store, pair, operator = self._session.store, self._current.pair, self.operator.text()
         self._writing.submit(
             partial(matching.take_back, store, self._kind, pair, operator)
             if same is None
@@ -136,8 +138,7 @@ class Comparing(QWidget):
         )
 
     def _on_written(self) -> None:
-        self._session.settings.operator = self.operator.text().strip()
-        self._session.settings.save()
+        self.operator.remember()
         show_text(self.error, "")
         self._pause.start()
         self._session.refresh()

@@ -6,7 +6,6 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QHeaderView,
-    QLineEdit,
     QTableWidget,
     QTableWidgetItem,
     QTreeWidgetItem,
@@ -14,13 +13,15 @@ from PySide6.QtWidgets import (
 )
 
 from console import times
+from console.errors import HonbuError
 from console.i18n import _
 from console.layers.fields import Field, value_text
 from console.layers.layer import Layer
 from console.layers.subject import Subject
 from console.operations.conflicts import Dispute, dispute_over, disputed, settle
-from console.ui.dialogs.plain import WorkingDialog
+from console.ui.dialogs.working import WorkingDialog
 from console.ui.session import Session
+from console.ui.signature import REPLAY, Signature
 from console.ui.widgets import button, label, listing, row, show_text
 
 _MOST_LISTED = 500
@@ -41,7 +42,7 @@ class ConflictsDialog(WorkingDialog):
         self.versions.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         self.versions.setTabKeyNavigation(False)
         self.versions.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        self.operator = QLineEdit(session.settings.operator)
+        self.operator = Signature(session)
         self.confirm = button(_("The selected report is right"), self._settle, "primary")
         signature = row(label(_("Your name")), self.operator)
         self.lay_out(self.subjects, self.advice, self.versions, signature, buttons=(self.confirm,))
@@ -68,7 +69,7 @@ class ConflictsDialog(WorkingDialog):
         self.versions.setColumnCount(0)
         self.confirm.setEnabled(False)
         if not self.session.is_live:
-            self.advice.setText(_("This is a replay. Go back to live before you record anything."))
+            self.advice.setText(_(REPLAY))
         elif not subjects:
             self.advice.setText(_("No reports disagree."))
         for each in subjects:
@@ -116,7 +117,7 @@ class ConflictsDialog(WorkingDialog):
             self.session.store.now(),
         )
         yield _("State"), [_(layer.state_of(each, now).label) for each in reports]
-        yield _("Observed"), [value_text(each.observed) or _("age unknown") for each in reports]
+        yield _("Observed"), [value_text(each.observed) for each in reports]
         yield _("Received"), [times.clock_text(each.received) for each in reports]
         known, feature_type = {each.path: each for each in layer.fields}, reports[0].type
         for path, prop in feature_type.properties.items():
@@ -127,14 +128,18 @@ class ConflictsDialog(WorkingDialog):
                 yield _(field.label), cells
 
     def _settle(self) -> None:
-        store, dispute, operator = self.session.store, self._dispute, self.operator.text()
-        if dispute and (selected := self.versions.selectedItems()) and not self.job.is_busy:
-            right = dispute.reports[selected[0].column()]
+        store, dispute, selected = self.session.store, self._dispute, self.versions.selectedItems()
+        if not (dispute and selected) or self.job.is_busy:
+            return
+        try:
+            right, operator = dispute.reports[selected[0].column()], self.operator.sign()
+        except HonbuError as error:
+            self.on_failed(str(error))
+        else:
             self.work(lambda: settle(store, dispute, right, operator), self._on_settled)
 
     def _on_settled(self, _nothing: None) -> None:
-        self.session.settings.operator = self.operator.text().strip()
-        self.session.settings.save()
+        self.operator.remember()
         self.confirm.setEnabled(False)
         show_text(self.error, "")
         self.session.refresh()

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from PySide6.QtWidgets import QComboBox, QFileDialog, QLineEdit, QWidget
+from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from console.feeds.presets import PRESETS, feed_for
 from console.i18n import _
+from console.ui.choosers import choose_folder
 from console.ui.dialogs.sources import SourcesDialog
 from console.ui.session import Session
 from console.ui.texts import contact_text
@@ -59,5 +60,4 @@ class FeedsDialog(SourcesDialog):
         feeds.switch(name, on=not feeds.get(name).is_on)
 
     def _choose_folder(self) -> None:
-        if folder := QFileDialog.getExistingDirectory(self, _("Folder…")):
-            self.location.setText(folder)
+        choose_folder(self, _("Folder…"), lambda path: self.location.setText(str(path)))

@@ -4,13 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from PySide6.QtCore import QStandardPaths, Qt, QUrl
+from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
     QDialog,
-    QFileDialog,
     QFormLayout,
     QLineEdit,
     QProgressBar,
@@ -29,6 +28,7 @@ from console.layers.picture import Picture
 from console.layers.public import public_layers
 from console.layers.view import LayerView
 from console.settings import Remembered
+from console.ui.choosers import choose_name
 from console.ui.jobs import Job
 from console.ui.printing.situation import write_situation
 from console.ui.session import Session
@@ -184,19 +184,13 @@ class HandoutDialog(QDialog):
             return
         suffix, time = self.chosen.suffix, (self._at or self._store.now()).astimezone(times.JST)
         stem = _("drill-situation") if self._store.is_drill else _("situation")
-        documents = QStandardPaths.writableLocation(
-            QStandardPaths.StandardLocation.DocumentsLocation
+        choose_name(
+            self,
+            self.windowTitle(),
+            lambda path: self.save_as(_ending_in(suffix, path)),
+            Path(self._last.folder, f"{stem}-{time:%Y%m%d-%H%M}{suffix}"),
+            f"{_(self.chosen.title)} (*{suffix})",
         )
-        folder = next((f for f in (self._last.folder, documents) if f and Path(f).is_dir()), "")
-        chooser = QFileDialog(
-            self, self.windowTitle(), folder, f"{_(self.chosen.title)} (*{suffix})"
-        )
-        chooser.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        chooser.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-        chooser.setDefaultSuffix(suffix)
-        chooser.selectFile(f"{stem}-{time:%Y%m%d-%H%M}{suffix}")
-        chooser.fileSelected.connect(lambda name: self.save_as(_ending_in(suffix, Path(name))))
-        chooser.open()
 
     def _on_progress(self, text: str) -> None:
         self.status.setText(text)

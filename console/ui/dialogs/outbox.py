@@ -8,7 +8,7 @@ from console.layers import find_layer
 from console.misp.feature import Feature
 from console.store import Store
 from console.sync import outbox
-from console.ui.dialogs.plain import WorkingDialog
+from console.ui.dialogs.working import WorkingDialog
 from console.ui.session import Session
 from console.ui.widgets import button, label, listing, show_text, tip
 

@@ -9,8 +9,8 @@ from console.i18n import _
 from console.server.hosting import Hosting
 from console.server.network import EVERYWHERE, own_addresses
 from console.server.tls import fingerprint_text
-from console.ui.dialogs.plain import WorkingDialog
 from console.ui.dialogs.tokens import TokenList
+from console.ui.dialogs.working import WorkingDialog
 from console.ui.session import Session
 from console.ui.widgets import (
     STRETCH,

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from PySide6.QtWidgets import QFormLayout, QTreeWidgetItem, QWidget
 
 from console.i18n import _
-from console.ui.dialogs.plain import WorkingDialog
+from console.ui.dialogs.working import WorkingDialog
 from console.ui.session import Session
 from console.ui.widgets import STRETCH, button, label, listing, row, show_text
 

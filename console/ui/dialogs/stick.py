@@ -1,14 +1,16 @@
 """Syncs with a store file that somebody carries between rooms."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
-from PySide6.QtWidgets import QCheckBox, QFileDialog, QFormLayout, QLineEdit, QProgressBar, QWidget
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QProgressBar, QWidget
 
 from console.i18n import _
 from console.settings import Remembered
 from console.sync.exchange import Tally
 from console.sync.once import Outcome, Terms, sync_once
-from console.ui.dialogs.plain import WorkingDialog
+from console.ui.choosers import choose_name
+from console.ui.dialogs.working import WorkingDialog
 from console.ui.session import Session
 from console.ui.widgets import STRETCH, button, label, row, show_text
 
@@ -52,14 +54,11 @@ class StickDialog(WorkingDialog):
         self._set_busy(False)
 
     def _choose(self) -> None:
-        chooser = QFileDialog(self, _("Store file"), self.path.text(), "Honbu (*.honbu)")
-        chooser.setDefaultSuffix("honbu")
-        chooser.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)  # so that it may be new
-        chooser.setOption(QFileDialog.Option.DontConfirmOverwrite)
-        chooser.setLabelText(QFileDialog.DialogLabel.Accept, _("Choose"))
-        chooser.fileSelected.connect(self.path.setText)
-        chooser.finished.connect(chooser.deleteLater)
-        chooser.open()
+        last = Path(self.path.text().strip() or "stick.honbu")
+        choose_name(self, _("Store file"), self._on_chosen, last, "Honbu (*.honbu)", replaces=False)
+
+    def _on_chosen(self, path: Path) -> None:
+        self.path.setText(str(path))
 
     def _sync(self) -> None:
         store, job, target = self.session.store, self.job, self.path.text().strip()

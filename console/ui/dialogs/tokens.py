@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QLabel, QLineEdit, QTreeWidgetItem, QWi
 
 from console.i18n import _
 from console.server.access import Grant, Tokens
-from console.ui.dialogs.plain import WorkingDialog
+from console.ui.dialogs.working import WorkingDialog
 from console.ui.widgets import STRETCH, ask, button, column, label, listing, row, show_text
 
 

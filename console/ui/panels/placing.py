@@ -17,6 +17,7 @@ from console.ui import symbols
 from console.ui.jobs import Job
 from console.ui.map.overlay import Overlay, Pin
 from console.ui.session import Pick, Session
+from console.ui.signature import REPLAY, Signature
 from console.ui.widgets import button, column, label, listing, row, set_tone, show_text, tip
 
 _LISTED = 500  # the rest move up as these are dealt with
@@ -48,8 +49,8 @@ class PlacingPanel(QWidget):
         self.spot.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )
-        self.operator = QLineEdit(session.settings.operator, placeholderText=_("Your name"))
-        self.operator.setAccessibleName(_("Your name"))
+        self.operator = Signature(session)
+        self.operator.setPlaceholderText(_("Your name"))
         self.message = label(wrap=True)
         self.confirm = button(_("Place it there"), self._place, "primary")
         self.confirm.setAutoDefault(True)  # Enter presses it
@@ -243,7 +244,7 @@ class PlacingPanel(QWidget):
 
     def _record(self, write: Callable[[Subject], object], done: str) -> None:
         if not self._session.is_live:
-            self._on_refused(_("This is a replay. Go back to live before you record anything."))
+            self._on_refused(_(REPLAY))
         elif case := self.case:
             subject = case.subject
             self._writer.submit(lambda: (write(subject), subject, done)[1:])
@@ -251,10 +252,8 @@ class PlacingPanel(QWidget):
 
     def _on_recorded(self, result: tuple[Subject, str]) -> None:
         subject, done = result
-        settings = self._session.settings
-        if not settings.operator and self.operator.text().strip():
-            settings.operator = self.operator.text().strip()
-            settings.save()
+        if not self._session.settings.operator:
+            self.operator.remember()
         self._dealt_with.add(subject)
         self._asked = None
         self._say(done.format(name=subject.name), "muted")

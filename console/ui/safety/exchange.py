@@ -4,8 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QFileDialog, QFormLayout, QLineEdit, QSpinBox, QWidget
+from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QSpinBox, QWidget
 
 from console.errors import CancelledError, HonbuError
 from console.exports import rosters
@@ -16,6 +15,7 @@ from console.roster.channel import PORT, SHORTEST_PASSPHRASE, address_in
 from console.roster.exchange import Exchange
 from console.roster.listener import Listener
 from console.server.network import own_addresses
+from console.ui.choosers import choose_file, choose_name
 from console.ui.jobs import Job
 from console.ui.session import Session
 from console.ui.widgets import STRETCH, Banner, button, column, label, row, set_tone
@@ -106,13 +106,13 @@ class ExchangePanel(QWidget):
             self._start(partial(take, path, self.shelter.text().strip()))
             self.shelter.clear()  # or the next file's people would be put there too
 
-        self._choose(_("Take in a roster…"), start)
+        choose_file(self, _("Take in a roster…"), start)
 
     def _save_listing(self) -> None:
         self._save(_("Save our list…"), "shelter.held", partial(rosters.save_listing, self._holder))
 
     def _answer_listing(self) -> None:
-        self._choose(_("Open their list"), self._save_records)
+        choose_file(self, _("Open their list"), self._save_records)
 
     def _save_records(self, listing: Path | None) -> None:
         write = partial(rosters.save_records, self._holder, their_listing=listing)
@@ -122,17 +122,7 @@ class ExchangePanel(QWidget):
         def save(path: Path) -> tuple[str, str]:
             return _("Saved {count:,} record(s) in {path}").format(count=write(path), path=path), ""
 
-        self._choose(title, lambda path: self._start(partial(save, path)), save_as=name)
-
-    def _choose(self, title: str, then: Callable[[Path], object], save_as: str = "") -> None:
-        chooser = QFileDialog(self, title, fileMode=QFileDialog.FileMode.ExistingFile)
-        chooser.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        if save_as:
-            chooser.setFileMode(QFileDialog.FileMode.AnyFile)
-            chooser.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-            chooser.selectFile(save_as)
-        chooser.fileSelected.connect(lambda text: then(Path(text)))
-        chooser.open()
+        choose_name(self, title, lambda path: self._start(partial(save, path)), Path(name))
 
     def _call(self) -> None:
         def exchange(address: str, passphrase: str) -> tuple[str, str]:

@@ -1,0 +1,75 @@
+"""Asks for files and folders, while the window behind stays live."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QStandardPaths, Qt
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from console.i18n import _
+
+Then = Callable[[Path], object]
+
+_Mode = QFileDialog.FileMode
+
+
+def choose_file(parent: QWidget, title: str, then: Then, kinds: str = "", near: str = "") -> None:
+    """`kinds` is a filter as Qt spells it: `Honbu (*.honbu);;All files (*)`."""
+    _one(_chooser(parent, title, _Mode.ExistingFile, kinds, near), then).open()
+
+
+def choose_files(
+    parent: QWidget, title: str, then: Callable[[list[Path]], object], kinds: str = ""
+) -> None:
+    chooser = _chooser(parent, title, _Mode.ExistingFiles, kinds)
+    chooser.filesSelected.connect(
+        lambda names: then([Path(each) for each in names]),
+        Qt.ConnectionType.QueuedConnection,  # so that `then` may open a dialog of its own
+    )
+    chooser.open()
+
+
+def choose_folder(parent: QWidget, title: str, then: Then) -> None:
+    _one(_chooser(parent, title, _Mode.Directory), then).open()
+
+
+def choose_name(
+    parent: QWidget,
+    title: str,
+    then: Then,
+    proposed: Path,
+    kinds: str = "",
+    *,
+    replaces: bool = True,
+) -> None:
+    """For a file to write. A bare name gets the ending of the kind chosen, or of `proposed`."""
+    documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
+    folders = (proposed.parent, Path(documents), Path.home())
+    folder = next((str(each) for each in folders if each.is_absolute() and each.is_dir()), "")
+    chooser = _chooser(parent, title, _Mode.AnyFile, kinds, folder)
+    chooser.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    chooser.setOption(QFileDialog.Option.DontConfirmOverwrite, not replaces)
+    if not replaces:
+        chooser.setLabelText(QFileDialog.DialogLabel.Accept, _("Choose"))
+    chooser.setDefaultSuffix(proposed.suffix)
+    chooser.selectFile(proposed.name if len(kinds.split(";;")) == 1 else proposed.stem)
+    chooser.filterSelected.connect(lambda kind: chooser.setDefaultSuffix(_ending_of(kind)))
+    _one(chooser, then).open()
+
+
+def _chooser(
+    parent: QWidget, title: str, mode: _Mode, kinds: str = "", near: str = ""
+) -> QFileDialog:
+    chooser = QFileDialog(parent, title, near, kinds)
+    chooser.setFileMode(mode)
+    chooser.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    return chooser
+
+
+def _one(chooser: QFileDialog, then: Then) -> QFileDialog:
+    chooser.fileSelected.connect(lambda name: then(Path(name)))
+    return chooser
+
+
+def _ending_of(kind: str) -> str:
+    return kind.rpartition("*")[2].removesuffix(")")
