@@ -120,7 +120,11 @@ class FeatureType:
         return self.precision is not None and values.get(self.precision.path, "exact") != "exact"
 
     def with_role(self, role: str) -> Property | None:
-        return next((p for p in self.properties.values() if p.role == role and not p.many), None)
+        return self._by_role.get(role)
+
+    @cached_property
+    def _by_role(self) -> dict[str, Property]:
+        return {p.role: p for p in reversed(list(self.properties.values())) if not p.many}
 
     def find(self, name: str) -> Property:
         """The property at a path, with or without prefixes and a leading type name."""

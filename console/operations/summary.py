@@ -11,6 +11,7 @@ from console.layers import find_layer, hospital, outage, road_regulation, shelte
 from console.layers.picture import Picture
 from console.layers.subject import Patch, State, Subject
 from console.operations.capacity import Capacity, Demand, Verdict, capacities
+from console.operations.danger import warnings_among
 from console.operations.exposure import exposed_to
 from console.operations.outages import beyond_their_parts
 
@@ -115,7 +116,7 @@ def _totals(subjects: _Subjects, time: datetime) -> Iterator[Total]:
     for state in (hospital.NEEDS_SUPPORT, hospital.NOT_REPORTED, hospital.OPERATING):
         counts = ((each, _has_status(each, state)) for each in hospitals)
         yield _total(state.key, _HOSPITALS[state], "hospital", counts, trusts_zero=True)
-    rooms = capacities(hospitals, subjects("transport"), subjects("bulletin"), time)
+    rooms = capacities(hospitals, subjects("transport"), warnings_among(subjects), time)
     for severity, label in _BEDS.items():
         counts = ((each.hospital, _free_beds(each, severity)) for each in rooms)
         yield _total(f"beds-{severity}", label, "hospital", counts)

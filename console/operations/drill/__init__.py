@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from console.importers import import_file
+from console.importers import ImportOptions, import_file
 from console.misp.feature import Feature
 from console.misp.filters import Query
 from console.operations.drill import shaking
@@ -29,7 +29,7 @@ def load_drill(store: Store, seed: int = 1) -> None:
         telegram = Path(folder, f"{AUTHOR}.xml")
         for xml in shaking.telegrams():
             telegram.write_bytes(xml)
-            import_file(store, telegram)
+            import_file(store, telegram, ImportOptions(is_listed=False))
     features = list(_reports(seed))
     with store.writing(AUTHOR) as writer:
         for feature in features:

@@ -4,8 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from PySide6.QtCore import Qt, QUrl
-from PySide6.QtGui import QDesktopServices
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -32,7 +31,17 @@ from console.ui.choosers import choose_name
 from console.ui.jobs import Job
 from console.ui.printing.situation import write_situation
 from console.ui.session import Session
-from console.ui.widgets import STRETCH, button, column, label, listing, row, set_tone, show_text
+from console.ui.widgets import (
+    STRETCH,
+    button,
+    column,
+    label,
+    listing,
+    open_file,
+    row,
+    set_tone,
+    show_text,
+)
 
 _CHECKED, _UNCHECKED = Qt.CheckState.Checked, Qt.CheckState.Unchecked
 
@@ -212,8 +221,8 @@ class HandoutDialog(QDialog):
             each.setEnabled(not is_busy)
 
     def _open_saved(self) -> None:
-        if not QDesktopServices.openUrl(QUrl.fromLocalFile(str(self._saved))):
-            self._show(_("No program here opens {path}").format(path=self._saved), "danger")
+        if self._saved:
+            open_file(self, self._saved)
 
 
 def _ending_in(suffix: str, path: Path) -> Path:
