@@ -138,6 +138,13 @@ def test_repaired_damage_and_restored_outages_count_but_cleared_routes_do_not(st
     assert figures(store) == {"other/roads": 1, "other/bridges": 1, "other/power": 900}
 
 
+def test_a_citys_outage_is_not_added_to_those_of_its_wards(store):
+    for code, households in {"14100": 500, "14101": 300, "14104": 150}.items():
+        said = {"outageId": code, "areaCode": code, "utility": "water", "households": households}
+        put(store, compose("outage", said | {"observedAt": at("08:00")}))
+    assert figures(store) == {"other/water": 500}
+
+
 def test_a_report_finds_its_municipality_by_name_ward_or_position_just_offshore(store):
     port = {"place/municipalityCode": None, "place/geometry": Point(139.36, 35.308)}
     put(

@@ -98,3 +98,19 @@ def test_with_no_bulletin_the_silent_are_still_rung_on_their_emergency_number(st
         ("silent", ""),
         ("old", "000-1"),
     ]
+
+
+def test_a_citys_outage_is_not_added_to_its_wards_nor_two_suppliers_to_the_same_towns(store):
+    def area(name, code, households):
+        values = {"outageId": name, "areaCode": code, "households": households}
+        return compose("outage", values | {"observedAt": at("10:00"), "utility": "power"})
+
+    put(store, area("city", "14100", 500), area("a", "14101", 300), area("b", "14104", 150))
+    assert totals(store)["no-power"].value == 500
+    put(store, area("east", "14", 400), area("west", "140007", 400))
+    assert totals(store)["no-power"].value == 800
+
+
+def test_the_zeros_of_shelters_that_have_not_reported_are_no_head_count(store):
+    put(store, shelter("a", evacuees=0), shelter("b", evacuees=0))
+    assert totals(store)["evacuees"].text == "unknown"
