@@ -13,9 +13,8 @@ from console.layers.picture import Picture
 from console.layers.subject import Doubt, Subject
 from console.misp.compose import revised
 from console.misp.feature import read_feature
+from console.operations.recording import FOLLOWS_UP, signed
 from console.store import Report, Store
-
-_FOLLOWS = "message/followsUp"
 
 
 @dataclass(frozen=True)
@@ -54,19 +53,17 @@ def settle(store: Store, dispute: Dispute, right: Report, operator: str) -> None
     Merely withdrawing the others would leave nothing if two consoles settled it opposite ways.
     This way the two new reports disagree, and staff see that.
     """
-    if not operator.strip():
-        raise HonbuError(_("Enter your name: it is recorded with the decision."))
     feature_type, now = right.type, store.now()
     element, when = safe_xml.parse(store.xml(right)), right.observed
     changes: dict[str, str | datetime] = {}
-    if _FOLLOWS in feature_type.properties:  # distinct even on a server that keeps no ids
-        changes[_FOLLOWS] = right.id
+    if FOLLOWS_UP in feature_type.properties:  # distinct even on a server that keeps no ids
+        changes[FOLLOWS_UP] = right.id
     if feature_type.observed and not _is_credible(when, now):
         changes[feature_type.observed.path] = when = min(right.received, now)  # no later than this
     element = safe_xml.parse(revised(feature_type, element, changes).xml)
     element.set("fid", f"settled.{uuid.uuid4().hex}")
     anew = read_feature(feature_type, element)
-    with store.writing(operator.strip()) as writer:
+    with signed(store, operator) as writer:
         if not all(writer.stands(each.id) for each in dispute.reports):
             raise HonbuError(_("These reports have changed meanwhile. Look at them again."))
         for each in dispute.reports:

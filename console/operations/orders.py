@@ -7,10 +7,9 @@ from typing import Any
 
 from console.errors import HonbuError
 from console.i18n import _
-from console.layers.layer import CLOCK_TOLERANCE
 from console.layers.orders import ORDER_KINDS, Order
 from console.layers.picture import Picture
-from console.operations.recording import first_report, follow_up, record
+from console.operations.recording import after, first_report, follow_up, record
 from console.store import Store
 from console.text import fold
 
@@ -57,13 +56,8 @@ def respond(
     """Records the same response for each of `recipients`."""
     if not recipients:
         raise HonbuError(_("Choose at least one recipient."))
-    # It must come after the order and the last response, though another console's clock ran fast.
     earlier = (order, *(each.response for each in order.standings))
-    now, step = store.now(), timedelta(microseconds=1)
-    when = max([now, *(each.observed + step for each in earlier if each and each.observed)])
-    if when - now > CLOCK_TOLERANCE:
-        message = _("a report on {name} is dated in the future, and would hide this one")
-        raise HonbuError(message.format(name=order.name))
+    when = after(store, (each.observed for each in earlier if each), order.name)
     common = {**values, "observedAt": when, "orderId": order.id, "title": order.name}
     own = ({"responseId": f"{order.id}/{fold(to)}", "respondingBody": to} for to in recipients)
     record(store, operator, *(first_report(store, "response", common | e, operator) for e in own))

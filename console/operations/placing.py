@@ -21,6 +21,7 @@ from console.misp import filters as f
 from console.misp.compose import assign, compose
 from console.misp.feature import GML_ID
 from console.misp.gml import write_geometry
+from console.operations.recording import signed
 from console.safe_xml import Element
 from console.store import Report, Store
 from console.store.writer import Writer
@@ -145,7 +146,7 @@ def place(store: Store, subject: Subject, spot: Spot, operator: str) -> None:
     """A correction and not news: each report is replaced by one with the same time observed."""
     point = shapely.Point(round(spot.point.x, _DECIMALS), round(spot.point.y, _DECIMALS))
     precision = None if spot.precision == "exact" else spot.precision
-    with store.writing(operator) as writer:
+    with signed(store, operator) as writer:
         if reports := placing_reports(subject):
             for each in reports:
                 _move(store, writer, each, point, precision)

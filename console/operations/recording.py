@@ -1,11 +1,12 @@
 """Records what staff enter, as new reports at the store's present time."""
 
 import uuid
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import AbstractContextManager
 from datetime import datetime, timedelta
 from typing import Any
 
-from console import safe_xml
+from console import safe_xml, times
 from console.errors import HonbuError
 from console.i18n import _
 from console.layers.layer import CLOCK_TOLERANCE
@@ -16,8 +17,9 @@ from console.misp.feature import Feature
 from console.misp.feature_type import FeatureType
 from console.operations import attachments
 from console.store import Report, Store
+from console.store.writer import Writer
 
-_SENDER, _FOLLOWS_UP = "message/sender", "message/followsUp"
+_SENDER, FOLLOWS_UP = "message/sender", "message/followsUp"
 _OF_ONE_REPORT = (attachments.PATH, "message/from", "message/sentAt", "message/reportNumber")
 
 
@@ -35,29 +37,41 @@ def first_report(store: Store, kind: str, values: Mapping[str, Any], operator: s
 
 def follow_up(store: Store, subject: Subject, changes: Mapping[str, Any], operator: str) -> Feature:
     """The subject's latest report again, with changes, and late enough to be the latest."""
-    report, now = subject.reports[0], store.now()
+    report = subject.reports[0]
     assert report.type.observed
-    # A sender's clock that runs a little fast must not outrank what staff do next.
-    ahead = [each.observed for each in subject.reports if each.observed and each.observed >= now]
-    when = max(ahead) + timedelta(microseconds=1) if ahead else now
-    if when - now > CLOCK_TOLERANCE:
-        raise HonbuError(
-            _("a report on {name} is dated in the future, and would hide this one").format(
-                name=subject.name
-            )
-        )
+    when = after(store, (each.observed for each in subject.reports), subject.name)
     stamp = _stamp(report.type, when, operator)
     element = safe_xml.parse(store.xml(report))
     for each in report.type.root.descendants():
         if each.path in _OF_ONE_REPORT:
             replace_all(report.type.root, element, each.path, [])
-    if _FOLLOWS_UP in report.type.properties:
-        stamp[_FOLLOWS_UP] = report.id
+    if FOLLOWS_UP in report.type.properties:
+        stamp[FOLLOWS_UP] = report.id
     return revised(report.type, element, {**changes, **stamp})
 
 
+def after(store: Store, earlier: Iterable[datetime | None], name: str) -> datetime:
+    """Now. But a clock that runs a little fast must not outrank what staff do next about `name`."""
+    now = store.now()
+    when = max([now, *(each + timedelta(microseconds=1) for each in earlier if each)])
+    if when - now > CLOCK_TOLERANCE:
+        message = _("a report on {name} is dated in the future, and would hide this one")
+        raise HonbuError(message.format(name=name))
+    return when
+
+
+def refuse_the_future(store: Store, time: datetime) -> None:
+    if time > store.now() + CLOCK_TOLERANCE:
+        raise HonbuError(_("{time} is in the future.").format(time=times.clock_text(time)))
+
+
+def signed(store: Store, operator: str) -> AbstractContextManager[Writer]:
+    """A transaction in the operator's name, which must be given."""
+    return store.writing(_named(operator))
+
+
 def record(store: Store, operator: str, *features: Feature) -> None:
-    with store.writing(_named(operator)) as writer:
+    with signed(store, operator) as writer:
         for feature in features:
             writer.insert(feature)
 
@@ -68,13 +82,13 @@ def can_withdraw(kind: str) -> bool:
 
 
 def withdraw(store: Store, report: Report, operator: str) -> None:
-    with store.writing(_named(operator)) as writer:
+    with signed(store, operator) as writer:
         if not writer.withdraw(report.type.name, report.id):
             raise HonbuError(_("This report has already been withdrawn."))
 
 
 def restore(store: Store, report: Report, operator: str) -> None:
-    with store.writing(_named(operator)) as writer:
+    with signed(store, operator) as writer:
         writer.insert(writer.read(safe_xml.parse(store.xml(report))))
 
 

@@ -39,7 +39,7 @@ def test_staff_work_through_the_list(staff):
     assert placed.coords[0] == pytest.approx((139.15, 35.26), abs=0.001)
     assert panel.about.text() == "B (Hospitals)\nIt lies in the sea"
 
-    key(staff, Qt.Key.Key_F8)
+    key(staff, Qt.Key.Key_F3)
     assert panel.case.subject.name == "C"
     key(staff, Qt.Key.Key_Return)
     panel.search.setText("小田原市荻窪")
@@ -47,7 +47,7 @@ def test_staff_work_through_the_list(staff):
     key(staff, Qt.Key.Key_Return)
     assert staff.session.picture.find(("hospital", "C")).values["place/precision"] == "town"
 
-    key(staff, Qt.Key.Key_F9)
+    key(staff, Qt.Key.Key_F4)
     staff.wait_until(lambda: panel.case is None)
     assert (panel.about.text(), staff.session.pick) == ("No position needs checking.", None)
     staff.window.show_panel(staff.window.inspector)

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
 
-from console import times
 from console.bulletins.levels import Level
 from console.bulletins.model import Action, Area, Bulletin, Kind, Notice, Status, Table, Tier
 from console.bulletins.report import to_feature
@@ -13,10 +12,9 @@ from console.errors import HonbuError
 from console.geo.boundaries import Boundaries, Region, full_name
 from console.i18n import N_, _
 from console.layers.bulletin_subject import BulletinSubject
-from console.layers.layer import CLOCK_TOLERANCE
 from console.layers.municipality import region_named
 from console.layers.subject import Subject
-from console.operations.recording import new_id, record
+from console.operations.recording import new_id, record, refuse_the_future
 from console.store import Store
 
 THREATS = (
@@ -52,8 +50,8 @@ def issue(
     now = store.now()
     if not title:
         raise HonbuError(_("Say what the alert is about."))
-    if issued and issued > now + CLOCK_TOLERANCE:
-        raise HonbuError(_("{time} is in the future.").format(time=times.clock_text(issued)))
+    if issued:
+        refuse_the_future(store, issued)
     notice = Notice(Kind.CIVIL_PROTECTION, Level.WARNING, title)
     bulletin = Bulletin(
         kind=Kind.CIVIL_PROTECTION,

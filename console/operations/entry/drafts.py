@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from console.misp.feature import Feature
-from console.operations.recording import new_id, record
+from console.operations.recording import new_id, signed
 from console.store import Store
 
 
@@ -52,8 +52,8 @@ class DraftKeeper:
     def record(self, operator: str, feature: Feature) -> None:
         """In one transaction, so that no crash leaves both the report and its draft, or neither."""
         with self._lock:
-            with self._store.writing(operator):
-                record(self._store, operator, feature)
+            with signed(self._store, operator) as writer:
+                writer.insert(feature)
                 self._store.memos.remove(_topic(self._store), self.name)
             self._has_ended = True
 

@@ -6,12 +6,11 @@ from typing import Any
 from console import times
 from console.errors import HonbuError
 from console.i18n import _
-from console.layers.layer import CLOCK_TOLERANCE
 from console.layers.subject import Subject
 from console.misp.editing import edited
 from console.misp.feature import Feature
 from console.misp.feature_type import FeatureType
-from console.operations.recording import first_report, follow_up
+from console.operations.recording import first_report, follow_up, refuse_the_future
 from console.store import Store
 
 
@@ -26,8 +25,7 @@ def report_of(
     values = dict(values)
     clock, identity = feature_type.observed, feature_type.subject
     if clock and (when := values.pop(clock.path, None)):
-        if when > store.now() + CLOCK_TOLERANCE:
-            raise HonbuError(_("{time} is in the future.").format(time=times.clock_text(when)))
+        refuse_the_future(store, when)
         if following and following.observed and when <= following.observed:
             message = _("There is already a report as of {time}, which would hide this one.")
             raise HonbuError(message.format(time=times.clock_text(following.observed)))

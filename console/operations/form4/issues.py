@@ -17,7 +17,7 @@ from console.misp.catalogue import built_in
 from console.misp.compose import compose
 from console.operations.form4.counting import COUNTED_KINDS, Omission, code_of
 from console.operations.form4.tally import Scope, Tally
-from console.operations.recording import first_report, record
+from console.operations.recording import first_report, record, signed
 from console.store import Report, Store
 
 # What staff write. Each issue starts from the last one's.
@@ -115,7 +115,7 @@ def issue(moment: Moment, tally: Tally, written: Mapping[str, Any], operator: st
     if tally.time > store.now():
         raise HonbuError(_("An issue cannot be as of a time that is still to come."))
     values = {**_contents(moment, tally, written), "reporter": operator.strip()}
-    with store.writing(operator) as writer:  # nobody else can take the number meanwhile
+    with signed(store, operator) as writer:  # nobody else can take the number meanwhile
         values["number"] = next_number(store, scope)
         writer.insert(feature := first_report(store, "form4", values, operator))
         keep_scope(store, scope)

@@ -4,15 +4,13 @@ import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog
-
 from console.i18n import _
+from console.ui.choosers import choose_name
 from console.ui.jobs import Job
 from console.ui.printing.documents import require_suffix
 from console.ui.widgets import Banner, button, open_file, tell
 
-_NOT_IN_A_NAME = re.compile(r'[\\/:*?"<>|\s]+')
+_NOT_IN_A_NAME = re.compile(r'[\\/:*?"<>|.\s]+')
 _FORMATS = {".pdf": "PDF", ".xlsx": "Excel", ".csv": "CSV"}
 
 
@@ -25,15 +23,13 @@ class Saver(Banner):
         self._job.failed.connect(self._on_failed)
 
     def ask(self, name: str, suffixes: Sequence[str], write: Callable[[Path], object]) -> None:
-        filters = {f"{_FORMATS[each]} (*{each})": each for each in suffixes}
-        chooser = QFileDialog(self.window(), _("Save as…"), filter=";;".join(filters))
-        chooser.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        chooser.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-        chooser.setDefaultSuffix(suffixes[0])
-        chooser.selectFile(_NOT_IN_A_NAME.sub("_", name))
-        chooser.filterSelected.connect(lambda chosen: chooser.setDefaultSuffix(filters[chosen]))
-        chooser.fileSelected.connect(lambda text: self._save(Path(text), suffixes, write))
-        chooser.open()
+        choose_name(
+            self.window(),
+            _("Save as…"),
+            lambda path: self._save(path, suffixes, write),
+            Path(_NOT_IN_A_NAME.sub("_", name) + suffixes[0]),
+            ";;".join(f"{_FORMATS[each]} (*{each})" for each in suffixes),
+        )
 
     def _save(self, path: Path, suffixes: Sequence[str], write: Callable[[Path], object]) -> None:
         def work() -> Path:

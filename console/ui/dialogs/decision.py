@@ -3,12 +3,14 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import QPoint, Qt
-from PySide6.QtWidgets import QDialog, QFormLayout, QLineEdit, QWidget
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QDialog, QFormLayout, QWidget
 
 from console.errors import HonbuError
 from console.i18n import _
 from console.ui.jobs import Job
 from console.ui.session import Session
+from console.ui.signature import Signature
 from console.ui.widgets import STRETCH, button, column, label, row, show_text
 
 Write = Callable[[str], object]
@@ -32,12 +34,13 @@ class DecisionDialog(QDialog):
         self.setMinimumWidth(440)
         self.summary = label(wrap=True)
         self.form = QFormLayout()
-        self.operator = QLineEdit(session.settings.operator)
+        self.operator = Signature(session)
         self.error = label(tone="danger", wrap=True)
         self.confirm = button(_("Record"), self.record, "primary")
         self.confirm.setDefault(True)
         signature = QFormLayout()
-        signature.addRow(_("Your name"), self.operator)
+        self._signed_by = label(_("Your name"))
+        signature.addRow(self._signed_by, self.operator)
         self.cancel = button(_("Cancel"), self.reject)
         self.buttons = row(STRETCH, self.cancel, self.confirm)
         self.setLayout(
@@ -71,6 +74,16 @@ class DecisionDialog(QDialog):
         if parent := self.parentWidget():
             self.move(parent.mapToGlobal(QPoint(max(parent.width() - self.width() - 8, 0), 20)))
 
+    def showEvent(self, event: QShowEvent) -> None:
+        """Lines the name up with the rows above it."""
+        rows = range(self.form.rowCount())
+        items = (self.form.itemAt(each, QFormLayout.ItemRole.LabelRole) for each in rows)
+        labels = [self._signed_by, *(w for each in items if each and (w := each.widget()))]
+        widest = max(each.sizeHint().width() for each in labels)
+        for each in labels:
+            each.setMinimumWidth(widest)
+        super().showEvent(event)
+
     def reject(self) -> None:
         if not self.is_writing:  # a write under way cannot be called back
             super().reject()
@@ -78,22 +91,16 @@ class DecisionDialog(QDialog):
     def record(self) -> None:
         if self.is_writing:
             return
-        operator = self.operator.text().strip()
         try:
-            if not self.session.is_live:
-                raise HonbuError(_("This is a replay. Go back to live before you record anything."))
-            write = self._prepare()
+            operator, write = self.operator.sign(), self._prepare()
         except HonbuError as error:
             self._on_refused(str(error))
             return
-        if not operator:
-            self.operator.setFocus()
         self.confirm.setEnabled(False)
         self._write.submit(lambda: write(operator))
 
     def _on_recorded(self) -> None:
-        self.session.settings.operator = self.operator.text().strip()
-        self.session.settings.save()
+        self.operator.remember()
         self.session.refresh()
         self.accept()
 

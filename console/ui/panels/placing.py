@@ -54,9 +54,9 @@ class PlacingPanel(QWidget):
         self.message = label(wrap=True)
         self.confirm = button(_("Place it there"), self._place, "primary")
         self.confirm.setAutoDefault(True)  # Enter presses it
-        self.leave = self._keyed(_("Leave as it is"), "F9", self._accept)
-        self.skip = self._keyed(_("Skip for now"), "F8", partial(self._step, 1))
-        QShortcut(QKeySequence("Shift+F8"), self, partial(self._step, -1))
+        self.leave = self._keyed(_("Leave as it is"), "F4", self._accept)
+        self.skip = self._keyed(_("Skip for now"), "F3", partial(self._step, 1))
+        QShortcut(QKeySequence("Shift+F3"), self, partial(self._step, -1))
         parts = (self.cases, self.about, self.search, self.spot, self.operator, self.message)
         buttons = row(self.confirm, self.leave, self.skip, spacing=4)
         self.setLayout(column(row(self.count, None, self.show_all), *parts, buttons, margin=8))
@@ -231,13 +231,12 @@ class PlacingPanel(QWidget):
         self.message.setVisible(bool(self.message.text()))
 
     def _place(self) -> None:
-        operator = self._session.settings.operator or self.operator.text().strip()
-        if not operator:
-            self._on_refused(_("Enter your name: it is recorded with the decision."))
-            self.operator.setFocus()
-        elif spot := self._chosen:
+        operator = self._session.settings.operator or self.operator.text()
+        if spot := self._chosen:
             store, done = self._session.store, _("Placed: {name}")
             self._record(lambda subject: placing.place(store, subject, spot, operator), done)
+        if not operator.strip():
+            self.operator.setFocus()
 
     def _accept(self) -> None:
         self._record(partial(placing.accept, self._session.store), _("Left as it is: {name}"))
