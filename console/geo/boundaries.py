@@ -255,5 +255,7 @@ def _codes_by_name() -> dict[str, set[str]]:
         code = row["cityCode"]
         for name in (row["cityName"], _city_names()[code][0]):
             codes[fold(name)].add(code)
+            if city := city_of_ward(code):  # Tokyo's is not the only 中央区
+                codes[fold(name.removeprefix(_city_names()[city][0]))].add(code)
             codes[fold(_prefecture_names()[code[:2]] + name)].add(code)
     return dict(codes)

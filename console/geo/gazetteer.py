@@ -1,8 +1,10 @@
 """Finds places offline, by name, address, postal code or coordinates."""
 
+import array
 import functools
 import itertools
 import re
+import threading
 import unicodedata
 from dataclasses import dataclass, replace
 
@@ -12,7 +14,7 @@ from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from console.geo import packaged
-from console.geo.boundaries import Boundaries, full_name, middle_of, wards_of
+from console.geo.boundaries import Boundaries, city_of_ward, full_name, middle_of, wards_of
 from console.geo.crs import is_near_japan, is_on_earth
 from console.i18n import N_
 from console.text import fold
@@ -34,6 +36,8 @@ _VARIANTS = str.maketrans(
     "がガの之澤濱邊邉嶋龍舘竈籠曾鷗檮惠國ッ", "ケケノノ沢浜辺辺島竜館釜篭曽鴎梼恵国ツ"
 )
 _WIDEST_TOWN_DEGREES = 0.05
+_LOT = re.compile(r"(?<=\d)(番地?ノ?|丁目|号|ノ|[−‐ー―–])")
+_lock = threading.Lock()
 _DIGITS = "〇一二三四五六七八九"
 
 
@@ -64,20 +68,23 @@ class Towns:
     lon_lat: NDArray[np.float64]
 
 
-@functools.cache
 def towns() -> Towns:
-    rows = [
-        (
-            row["cityCode"],
-            row["town"],
-            row["townAlphabet"].strip(),
-            row["longitude"],
-            row["latitude"],
-        )
-        for row in packaged.town_rows()
-    ]
-    codes, names, english, lon, lat = map(list, zip(*rows, strict=True))
-    return Towns(codes, names, english, np.array([lon, lat], dtype=np.float64).T)
+    with _lock:
+        return _read_towns()
+
+
+@functools.cache
+def _read_towns() -> Towns:
+    """In one pass, and with each word kept once: there are 190,000 rows."""
+    columns: dict[str, list[str]] = {"cityCode": [], "town": [], "townAlphabet": []}
+    words: dict[str, str] = {}
+    lon_lat = array.array("d")
+    for row in packaged.town_rows():
+        for name, column in columns.items():
+            column.append(words.setdefault(text := row[name].strip(), text))
+        lon_lat.extend((float(row["longitude"]), float(row["latitude"])))
+    codes, names, english = columns.values()
+    return Towns(codes, names, english, np.frombuffer(lon_lat).reshape(-1, 2))
 
 
 def search(text: str, boundaries: Boundaries, limit: int = 10) -> list[Place]:
@@ -146,6 +153,12 @@ def starts_with_a_town_of(code: str, address: str) -> bool:
 def locate_address(address: str, boundaries: Boundaries) -> Place | None:
     """The town that an address lies in, or else its municipality."""
     return _within(*_split(address), boundaries)
+
+
+def plain(address: str) -> str:
+    """For comparing: without its prefecture and district, and with one spelling of its numbers."""
+    text = _PREFECTURE.sub("", _DISTRICT.sub(r"\1", _key(address))) or address
+    return _LOT.sub("-", text).rstrip("-")
 
 
 def codes_in(address: str) -> list[str]:
@@ -298,6 +311,7 @@ def _municipalities() -> dict[str, list[str]]:
     codes: dict[str, list[str]] = {}
     for row in packaged.city_rows():
         name = full_name(row["cityCode"])
-        for spelling in (name, name.removeprefix(full_name(row["cityCode"][:2]))):
+        wider = full_name(row["cityCode"][:2]), full_name(city_of_ward(row["cityCode"]))
+        for spelling in {name, *(name.removeprefix(each) for each in wider)}:
             codes.setdefault(_key(spelling), []).append(row["cityCode"])
     return codes

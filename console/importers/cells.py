@@ -78,6 +78,9 @@ def number(text: str) -> float:
 
 def whole_number(text: str) -> int:
     plain = re.sub(r"^約|[戸軒床人名件棟]$|世帯$|[箇か]所$", "", fold(text))
+    if myriads := re.fullmatch(r"([\d.]+)万(?:(\d)千|([\d,]*))", plain):
+        rest = 1000 * int(myriads[2]) if myriads[2] else whole_number(myriads[3] or "0")
+        return round(number(myriads[1]) * 10_000) + rest
     # 1.000 may be one or a thousand.
     if not (value := number(plain)).is_integer() or re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", plain):
         raise RowError(_("“{text}” is not a whole number").format(text=text))
@@ -110,7 +113,7 @@ def code(text: str, width: int = 0) -> str:
 
 
 def instant(text: str) -> datetime:
-    if (found := instant_or_none(text)) is None:
+    if (found := instant_or_none(re.sub("(頃|ごろ)$", "", text))) is None:
         if YEAR_LAST.match(text):
             message = _("in “{text}” day and month could be either way round; write the year first")
             raise RowError(message.format(text=text))

@@ -72,9 +72,14 @@ def with_year(text: str, near: datetime | None) -> str:
     return f"{near.year + round((near.month - int(match[1])) / 12)}/{plain}"
 
 
+def order_of(text: str) -> datetime | None:
+    """Only for comparing: a time with no year is given an arbitrary one."""
+    return instant_or_none(with_year(text, _LEAP_YEAR))
+
+
 def latest(yearless: list[str]) -> str:
     """Of times such as 12/31 and 1/2, which lie within half a year of each other."""
-    near = instant_or_none(with_year(yearless[0], _LEAP_YEAR))
+    near = order_of(yearless[0])
     return max(yearless, key=lambda each: instant_or_none(with_year(each, near)) or _DAY_ZERO)
 
 
@@ -104,7 +109,7 @@ def split_heading(heading: str) -> tuple[str, str]:
         return heading, ""
     words, rest = plain[: found.start()], plain[found.start() :]
     for end in range(min(len(rest), 40), 2, -1):
-        if instant_or_none(with_year(rest[:end], _LEAP_YEAR)):
+        if order_of(rest[:end]):
             after = rest[end:].lstrip(")]の")
             return (words.rstrip("([_/ ") + after).strip(" _"), rest[:end]
     return heading, ""
@@ -112,8 +117,11 @@ def split_heading(heading: str) -> tuple[str, str]:
 
 def as_of(title: str) -> datetime | None:
     """The time in a title such as 避難所一覧(令和6年1月9日18時現在)."""
-    found = (split_heading(line)[1] for line in title.splitlines())
-    return next((instant_or_none(each) for each in found if _AS_OF.search(each)), None)
+    plain = unicodedata.normalize("NFKC", title).lower()
+    starts = [each.start() for each in _DATE_START.finditer(plain)][:20]
+    found = [split_heading(plain[start:].partition("\n")[0])[1] for start in starts]
+    near = next(filter(None, map(instant_or_none, found)), None)  # the disaster's own date
+    return next((instant_or_none(with_year(t, near)) for t in found if _AS_OF.search(t)), None)
 
 
 def _year_first(text: str) -> str:

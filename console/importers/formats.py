@@ -8,7 +8,7 @@ from pathlib import Path
 from console import safe_xml
 from console.bulletins.convert import Conversion, convert, parse
 from console.i18n import _
-from console.importers import archives, kml, limits, osm, tables, vectors, workbooks
+from console.importers import archives, headers, kml, limits, osm, tables, vectors, workbooks
 from console.importers.decoding import encoding_of, is_doubtful, read_as
 from console.importers.documents import MAX_BULLETIN_BYTES
 from console.importers.outcome import HAND_OUT_MARK, FileError, ImportOptions, hand_out, unreadable
@@ -31,7 +31,7 @@ _FENCED = re.compile(r"\s*```\w*\s*\n(.*\n)```\s*", re.S)  # as pasted from a ch
 
 
 def read_file(
-    path: Path, is_known: tables.IsKnown, options: ImportOptions, depth: int = 0
+    path: Path, is_known: headers.IsKnown, options: ImportOptions, depth: int = 0
 ) -> Content:
     limits.check_depth(depth, limits.MAX_ARCHIVE_DEPTH)
     try:
@@ -92,14 +92,14 @@ def _refuse_other_things(path: Path, head: bytes) -> None:
         raise FileError(_("it is only a part of a Shapefile; import the .shp file"))
 
 
-def _read_text(text: str, is_known: tables.IsKnown, options: ImportOptions) -> Content:
+def _read_text(text: str, is_known: headers.IsKnown, options: ImportOptions) -> Content:
     if fenced := _FENCED.fullmatch(text):
         text = fenced[1]
     start = text.lstrip()
     if _HTML.match(start):
         # Many systems' "Excel" export is a page with one table.
         rows = tables.html_rows(start)
-        if tables.header_fit(rows, is_known)[0] > 1:
+        if headers.fit(rows, is_known)[0] > 1:
             return tables.below_header(list(enumerate(rows, 1)), is_known)
         raise FileError(_("it is a web page, not data; the download probably failed"))
     if is_json := _JSON.match(start):
@@ -131,7 +131,7 @@ def _read_xml(root: Element) -> Source | Element:
     return root
 
 
-def _read_zip(path: Path, is_known: tables.IsKnown, options: ImportOptions, depth: int) -> Content:
+def _read_zip(path: Path, is_known: headers.IsKnown, options: ImportOptions, depth: int) -> Content:
     with archives.opened(path) as archive:
         if archives.is_workbook(archive):
             workbooks.check_extent(archive)

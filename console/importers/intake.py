@@ -41,7 +41,7 @@ def import_file(
 def _import(store: Store, path: Path, options: ImportOptions) -> ImportResult:
     content = reading.read(store.catalogue, path, options)
     digest = ledger.digest_of(path)
-    found = reading.interpret(store.catalogue, content, path.name, options)
+    found = reading.interpret(store, content, path.name, options)
     result = ImportResult(str(path), found.kind, warnings=found.warnings)
     entries: Iterable[Entry] = map(KnownPlaces(store).checked, found.entries)
     if total := found.total:

@@ -12,10 +12,11 @@ from console import times
 from console.bulletins.places import shape_id
 from console.geo.boundaries import jis_code
 from console.i18n import _
-from console.importers.outages import finish_outage
+from console.importers import clock
+from console.importers.outages import finish_outage, without_prefecture_totals
 from console.importers.outcome import Entry, RowError
 from console.importers.roads import finish_road
-from console.importers.source import Draft
+from console.importers.source import SECTION, Draft
 from console.misp.feature import Values
 from console.misp.feature_type import FeatureType
 from console.text import fold
@@ -31,6 +32,10 @@ class Rules:
     address: tuple[str, ...] = ()  # what places it, where no column is an address
     counts_alike_rows: bool = False  # two rows that cannot be told apart are two subjects
     reads_history: bool = False  # `finish` deals with the columns of times itself
+    is_numbered_locally: bool = False  # two offices' lists may use one id for different subjects
+    across_rows: Callable[[Iterable[Draft | Entry]], Iterable[Draft | Entry]] = lambda drafts: (
+        drafts
+    )
 
 
 def _hospital_status(draft: Draft) -> list[Values]:
@@ -48,6 +53,26 @@ def _hospital_status(draft: Draft) -> list[Values]:
     detail = [path for path in values if path.startswith("detail/")]
     if values["status"] == "not-reported" or not any(values[path] for path in detail):
         values = {path: value for path, value in values.items() if path not in detail}
+    return [values]
+
+
+def _hospital(draft: Draft) -> list[Values]:
+    """国土数値情報 lists every dentist (3) and clinic (2), which would swamp the silent hospitals."""
+    sort = draft.others.get("P04_001")
+    if sort == "3" or (sort == "2" and not draft.values.get("beds")):
+        raise RowError(_("it is a dentist or a clinic with no beds"))
+    return [draft.values]
+
+
+def _shelter(draft: Draft) -> list[Values]:
+    values = draft.values
+    if values.get("opening") in ("空きあり", "混雑", "満員"):
+        values |= {"crowding": values["opening"], "opening": "開設中"}
+    closed = clock.instant_or_none(values.get("_closed", ""))
+    if closed and closed <= values.get("observedAt", times.now()):
+        values.setdefault("opening", "閉鎖")
+    if section := re.search("未開設|開設中|閉鎖(予定)?", draft.others.get(SECTION, "")):
+        values.setdefault("opening", section[0])
     return [values]
 
 
@@ -85,7 +110,10 @@ _REGULATIONS = (
     ),
     ("歩行者のみ(通行可)?|車両通行止め?", "歩行者のみ通行可"),
     ("片側(交互)?(通行|規制)(止め?|規制)?|[1-9]?車線規制", "片側通行止め"),
-    ("(全面|終日|上下線)?通行(止め?|不可|不能)|closed", "全面通行止め"),
+    (
+        "(全面|終日|上下線)?通行(止め?|不可|不能)(\\(解除(時期)?未定\\))?|closed",
+        "全面通行止め",
+    ),
 )
 
 
@@ -96,6 +124,8 @@ def _began(values: Values) -> datetime | None:
 
 
 def _area(draft: Draft) -> list[Values]:
+    if (ward := draft.others.get("N03_005", "")).endswith("区"):  # a column of its own since 2024
+        draft.values["name"] = ward
     code, dimensions = jis_code(draft.values["areaCode"]), shapely.get_dimensions(draft.geometry)
     found = shape_id(code, draft.values.get("name", ""), is_line=dimensions == 1)
     if dimensions < 1 or (dimensions == 1 and not found):
@@ -105,7 +135,7 @@ def _area(draft: Draft) -> list[Values]:
     return [draft.values | {"areaCode": found}]
 
 
-def dissolve_areas(drafts: Iterable[Draft | Entry]) -> Iterator[Draft | Entry]:
+def _dissolved(drafts: Iterable[Draft | Entry]) -> Iterator[Draft | Entry]:
     """National boundary files give each island a row of its own."""
     by_code: dict[Any, list[Draft]] = {}
     for draft in drafts:
@@ -127,9 +157,19 @@ _SECTION = ("roadId", "address", "damagePointAddress", "bridgeName", "roadPath/s
 _RULES = {
     "hospital-status": Rules(_hospital_status, is_vital=lambda path: path == "status"),
     "road": Rules(finish_road, ("roadName",)),
-    "road-damage": Rules(_road_damage, ("roadName",), _SECTION, address=("damagePointAddress",)),
+    "road-damage": Rules(
+        _road_damage,
+        ("roadName",),
+        _SECTION,
+        address=("damagePointAddress",),
+        is_numbered_locally=True,
+    ),
     "road-regulation": Rules(
-        _road_regulation, ("roadName", "direction"), _SECTION, fallback_time=_began
+        _road_regulation,
+        ("roadName", "direction"),
+        _SECTION,
+        fallback_time=_began,
+        is_numbered_locally=True,
     ),
     "road-traffic": Rules(identity=("roadName",), naming=("roadId",)),
     "outage": Rules(
@@ -138,17 +178,18 @@ _RULES = {
         naming=("areaCode", "name"),
         address=("name",),
         reads_history=True,
+        across_rows=without_prefecture_totals,
     ),
-    "hospital": Rules(identity=("name",), naming=("place/address", "name")),
-    "heliport": Rules(naming=("name", "place/address")),
+    "hospital": Rules(_hospital, ("name",), ("place/address", "name"), is_numbered_locally=True),
+    "heliport": Rules(naming=("name", "place/address"), is_numbered_locally=True),
     "isolated-area": Rules(
         identity=("name",), naming=("name", "place/municipality"), address=("name",)
     ),
-    "shelter": Rules(identity=("name",), naming=("place/address",)),
+    "shelter": Rules(_shelter, ("name",), ("place/address",), is_numbered_locally=True),
     "aid-station": Rules(identity=("name",), naming=("name",)),
     "ambulance": Rules(is_vital=lambda path: True),
     "patient": Rules(is_vital=lambda path: True),
-    "area": Rules(_area),
+    "area": Rules(_area, across_rows=_dissolved),
 }
 
 

@@ -8,7 +8,7 @@ from shapely.geometry.base import BaseGeometry
 
 from console.i18n import _
 from console.importers.outcome import HAND_OUT_MARK, FileError, hand_out
-from console.importers.source import Source
+from console.importers.source import SECTION, Source
 from console.importers.tables import html_rows
 from console.importers.vectors import Record, source_of
 from console.safe_xml import Element, all_at, first_at, local_name, text_at
@@ -22,6 +22,13 @@ def read(root: Element) -> Source:
     if not (placemarks := all_at(root, ".//Placemark")):
         raise FileError(_("the KML has no placemarks; it may only link to other files or pictures"))
     source = source_of(map(_record, placemarks), "")
+    parents = [next(each.iterancestors()) for each in placemarks]
+    names = {each: text_at(each, "name") for each in set(parents)}
+    folders = [names[each] for each in parents]
+    if len(set(folders)) > 1:
+        source.headings.append(SECTION)
+        for row, folder in zip(source.rows, folders, strict=True):
+            row.cells[SECTION] = folder
     source.title = text_at(root, "Document/name")
     return source
 

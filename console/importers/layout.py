@@ -17,6 +17,7 @@ from console.importers.vocabulary import heading_key, vocabulary
 from console.misp.values import ValueKind
 
 _STYLING = "^_"  # GSI's web maps keep _color, _iconUrl and the like among the properties
+_LARGE_UNIT = re.compile(r"単位\s*[:：]?\s*[百千万]\w?")
 _SAMPLE = 200
 _DEGREES = {"latitude": r"(2\d|3\d|4[0-5])\.\d{4,}", "longitude": r"1[2-5]\d\.\d{4,}"}
 
@@ -27,7 +28,9 @@ class Layout:
     timed: dict[datetime, dict[str, str]] = field(default_factory=dict)  # the same, for each time
     kept: list[str] = field(default_factory=list)  # headings that are kept as they are
     clues: dict[str, str] = field(default_factory=dict)  # headings that help to place or date a row
+    fractions: dict[str, tuple[str, int]] = field(default_factory=dict)  # minutes and seconds
     day_first: bool | None = None  # in dates that end in the year
+    year: datetime | None = None  # a time from the file, for those that leave the year out
     warnings: list[str] = field(default_factory=list)
 
     def paths(self) -> dict[str, str]:
@@ -53,6 +56,10 @@ def lay_out(
         if path and heading in source.headings and heading not in used
     }
     _guess(layout, mapping, source, [each for each in free if each not in layout.paths()])
+    _add_fractions(layout, free)
+    if unit := _LARGE_UNIT.search(source.title):
+        message = _("The title says “{unit}”, but the figures were taken as they stand.")
+        layout.warnings.append(message.format(unit=unit[0]))
     ignored = re.compile("|".join(filter(None, [_STYLING, mapping.ignore])), re.I)
     used = layout.paths()
     layout.kept = [h for h in source.headings if h not in used and not ignored.search(h)]
@@ -68,7 +75,19 @@ def lay_out(
         layout.warnings.append(message.format(headings=", ".join(left_out)))
         layout.kept = [each for each in layout.kept if each not in left_out]
     layout.day_first = _date_order(layout, mapping, source)
+    if mapping.type.observed and (heading := layout.columns.get(mapping.type.observed.path)):
+        written = (cells.text_of(row.cells.get(heading)) for row in source.rows[:_SAMPLE])
+        layout.year = next(filter(None, map(clock.instant_or_none, written)), None)
     return layout
+
+
+def _add_fractions(layout: Layout, headings: list[str]) -> None:
+    """Degrees, minutes and seconds may each have a column."""
+    for axis in {"latitude", "longitude"} & {*layout.columns}:
+        stem = re.escape(heading_key(layout.columns[axis]).removesuffix("/度"))
+        for heading in headings:
+            if part := re.fullmatch(rf"{stem}[(/]?([分秒])\)?", heading_key(heading)):
+                layout.fractions[heading] = axis, 60 if part[1] == "分" else 3600
 
 
 def _date_order(layout: Layout, mapping: Mapping, source: Source) -> bool | None:

@@ -1,24 +1,38 @@
 """What a row of outages says: where, of which utility, and when."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from console.geo.boundaries import japan, jis_code
 from console.i18n import _
 from console.importers import cells
-from console.importers.outcome import RowError
+from console.importers.outcome import Entry, RowError
 from console.importers.source import Draft
-from console.importers.vocabulary import vocabulary
 from console.misp.feature import Values
-from console.text import fold
 
 _UTILITIES = ("power", "water", "gas")
+_COUNTS = {f"_{each}{end}" for each in _UTILITIES for end in ("", "Peak")}
+
+
+def without_prefecture_totals(drafts: Iterable[Draft | Entry]) -> Iterator[Draft | Entry]:
+    """A row for a whole prefecture, beside rows for its towns, adds them up."""
+    read = list(drafts)
+    names = [
+        each.values.get("_municipality", "") if isinstance(each, Draft) else "" for each in read
+    ]
+    towns = {found.code[:2] for each in set(names) if (found := japan().by_name(each))}
+    totals = {each.name for each in japan().prefectures if each.code in towns}
+    problem = _("it is a total, and would count its places twice")
+    for draft, name in zip(read, names, strict=True):
+        yield Entry(draft.place, problem=problem) if name in totals else draft
 
 
 def finish_outage(draft: Draft) -> list[Values]:
     _place(draft.values)
     reports = list(_by_utility(draft))
     if not draft.history:
+        if draft.columns & _COUNTS and not draft.values.keys() & _COUNTS:
+            draft.cautions.append(_("it is listed as out, but its count is blank"))
         return reports
     if len(reports) > 1 and any("households" in each for each in draft.history):
         raise RowError(_("it has a column for each time, but several utilities"))
@@ -45,8 +59,6 @@ def _stands_alone(report: Values, past: list[Values]) -> bool:
 def _place(values: Values) -> None:
     prefecture, municipality = values.get("_prefecture", ""), values.get("_municipality", "")
     name = values.get("name", "")
-    if {fold(prefecture), fold(municipality), fold(name)} & vocabulary().totals:
-        raise RowError(_("it is a total, and would count its places twice"))
     if labelled := re.fullmatch(r"(\d{5})/(.+)", name):
         values["areaCode"], name = labelled[1], labelled[2].replace("/", "")
     code = jis_code(cells.code(values.pop("areaCode", "")))

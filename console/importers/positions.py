@@ -79,7 +79,10 @@ def municipality_code(text: str) -> str:
 def geocode(clues: Mapping[str, str], within: str) -> tuple[shapely.Point, str] | None:
     """A point and its precision."""
     address, postal_code = clues.get("address", ""), clues.get("postalCode", "")
-    area = _area(clues) or within
+    area = _area(clues)
+    if len(gazetteer.codes_in(area)) != 1 and gazetteer.codes_in(within + area):
+        area = within + area
+    area = area or within
     if not (address or postal_code or area):
         return None
     found = gazetteer.locate(address, area, postal_code, japan())

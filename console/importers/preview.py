@@ -70,7 +70,7 @@ class Previewer:
         if isinstance(content := self._last[1], Source):
             preview.source, preview.parts = content, content.parts
         found = preview.reading = reading.interpret(
-            catalogue, content, path.name, options, _MOST_ROWS
+            self._store, content, path.name, options, _MOST_ROWS
         )
         preview.messages, places = list(found.warnings), KnownPlaces(self._store)
         for done, entry in enumerate(

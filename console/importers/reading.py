@@ -12,7 +12,8 @@ from console.importers import clock, documents, gml, positions, recognition, ros
 from console.importers.derived import OWN_ID
 from console.importers.documents import LargeMispFile
 from console.importers.formats import Content, read_file
-from console.importers.kinds import dissolve_areas, rules_for
+from console.importers.identity import Identities
+from console.importers.kinds import rules_for
 from console.importers.layout import Layout, check, lay_out
 from console.importers.mappings import Mapping, kind_of, load_mappings
 from console.importers.outcome import Entry, FileError, ImportOptions, hand_out
@@ -22,12 +23,13 @@ from console.importers.rows import RowReader
 from console.importers.source import Draft, Source
 from console.importers.vocabulary import heading_key
 from console.misp.catalogue import Catalogue
+from console.store import Store
 
 Contents = Content | LargeMispFile
 RECALLED = N_("Read as it was corrected for an earlier file with these columns.")
 
 _HAND_OUT_COLUMNS = {"kind", "statusText", "asOf", "drill"}
-_SAMPLE = 200  # the features that give a large file its kind
+_SAMPLE = 200  # the rows that speak for a whole file
 
 
 @dataclass
@@ -51,11 +53,12 @@ def read(catalogue: Catalogue, path: Path, options: ImportOptions) -> Contents:
 
 
 def interpret(
-    catalogue: Catalogue, content: Contents, name: str, options: ImportOptions, most: int = 0
+    store: Store, content: Contents, name: str, options: ImportOptions, most: int = 0
 ) -> Reading:
     """`most` thins a table's entries to an even sample of that many rows."""
     if isinstance(content, Source):
-        return _of_rows(catalogue, content, name, options, most)
+        return _of_rows(store, content, name, options, most)
+    catalogue = store.catalogue
     if isinstance(content, LargeMispFile):
         entries = list(itertools.islice(content.entries(catalogue, options.progress), _SAMPLE))
         reading = Reading("", None, content.entries(catalogue, options.progress))
@@ -63,23 +66,21 @@ def interpret(
         entries = documents.read_document(content, catalogue)
         reading = Reading("", len(entries), entries)
     kinds = {kind_of(each.type) for entry in entries for each in entry.features}
-    reading.kind = "+".join(sorted(kinds))
+    reading.kind = "+".join(sorted(kinds - {"hospital-status"} if "hospital" in kinds else kinds))
     if options.kind and kinds and options.kind not in kinds:
         message = _("it holds {found}, not {kind}")
         raise FileError(message.format(found=reading.kind, kind=options.kind))
     return reading
 
 
-def _of_rows(
-    catalogue: Catalogue, source: Source, name: str, options: ImportOptions, most: int
-) -> Reading:
+def _of_rows(store: Store, source: Source, name: str, options: ImportOptions, most: int) -> Reading:
     if {*source.headings} >= _HAND_OUT_COLUMNS:
         raise hand_out()
     warnings = list(source.warnings)
     if (recalled := Corrections.load().applied(source, options)) != options:
         warnings.append(_(RECALLED))
         options = recalled
-    mappings = load_mappings(catalogue)
+    mappings = load_mappings(store.catalogue)
     if options.kind == rosters.KIND or (not options.kind and rosters.is_roster(source, mappings)):
         return Reading(rosters.KIND, len(source.rows), rosters.entries(source), warnings)
     mapping, doubt = recognition.choose(mappings, source, name, options.kind)
@@ -88,30 +89,49 @@ def _of_rows(
     layout = lay_out(mapping, source, options.columns, options.observed_at)
     warnings += [*filter(None, [doubt]), *layout.warnings]
     crs = options.crs or source.crs
-    across = layout.columns.get("longitude", "")
-    if (
-        crs
-        and not source.is_spatial
-        and heading_key(across).startswith("x")
-        and not positions.east_first(crs).is_in_degrees
-    ):
-        message = _(
-            "“{heading}” was read as east. In a surveyor's table X is north; if so, swap the columns."
-        )
-        warnings.append(message.format(heading=across))
+    warnings += _settle_axes(source, mapping, layout, crs, options)
     step = math.ceil(len(source.rows) / most) if most and source.rows else 1
-    entries = _entries(replace(source, rows=source.rows[::step]), mapping, layout, crs, options)
+    entries = _entries(
+        store, replace(source, rows=source.rows[::step]), mapping, layout, crs, options
+    )
     return Reading(mapping.kind, len(source.rows), entries, warnings, mapping, layout, crs)
 
 
-def _entries(
+def _settle_axes(
     source: Source, mapping: Mapping, layout: Layout, crs: str, options: ImportOptions
+) -> list[str]:
+    """X is east to a GIS and north to a surveyor. The reading that misplaces fewer rows wins."""
+    x, y = (layout.columns.get(each, "") for each in ("longitude", "latitude"))
+    is_open = y and heading_key(x).startswith("x") and x not in options.columns
+    if source.is_spatial or not is_open or (system := positions.east_first(crs)).is_in_degrees:
+        return []
+
+    def doubts(columns: dict[str, str]) -> int:
+        reader = RowReader(
+            mapping, replace(layout, columns=columns), system, None, lambda path: False
+        )
+        drafts = (each for each in reader.drafts(source.rows[:_SAMPLE]) if isinstance(each, Draft))
+        return sum(bool(d.geometry and positions.doubt_about(d.geometry, d.clues)) for d in drafts)
+
+    layout.columns = min(
+        layout.columns, layout.columns | {"longitude": y, "latitude": x}, key=doubts
+    )
+    message = _("“{heading}” was read as east. Check the map, and swap the columns if it is north.")
+    return [message.format(heading=layout.columns["longitude"])]
+
+
+def _entries(
+    store: Store, source: Source, mapping: Mapping, layout: Layout, crs: str, options: ImportOptions
 ) -> Iterator[Entry]:
     check(layout, mapping, source)
     rules, system = rules_for(mapping.type), positions.east_first(crs)
     reader = RowReader(mapping, layout, system, options.observed_at, rules.is_vital)
-    drafts: Iterator[Draft | Entry] = reader.drafts(source.rows)
-    id_heading = layout.columns.get(OWN_ID, "")
-    maker = ReportMaker(mapping.type, rules, options.observed_at, options.within, id_heading)
-    for draft in dissolve_areas(drafts) if mapping.kind == "area" else drafts:
+    id_heading, identities = (
+        layout.columns.get(OWN_ID, ""),
+        Identities(mapping.type, rules, store.latest),
+    )
+    maker = ReportMaker(
+        mapping.type, rules, options.observed_at, options.within, id_heading, identities
+    )
+    for draft in rules.across_rows(reader.drafts(source.rows)):
         yield draft if isinstance(draft, Entry) else maker.entry(draft)

@@ -9,10 +9,10 @@ import shapely
 
 from console.i18n import _
 from console.importers import clock, rosters
+from console.importers.headers import IsKnown
 from console.importers.mappings import DIMENSIONS, Mapping
 from console.importers.outcome import FileError, UnknownKindError
 from console.importers.source import Source
-from console.importers.tables import IsKnown
 from console.importers.vocabulary import heading_key, vocabulary
 from console.roster import columns as roster
 

@@ -1,9 +1,6 @@
 """Makes reports of rows: gives each its id, its time and its place."""
 
-import hashlib
-import re
-from collections import Counter
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 import shapely
@@ -12,16 +9,14 @@ from console.errors import HonbuError
 from console.i18n import _
 from console.importers import cells, positions
 from console.importers.derived import OWN_ID
+from console.importers.identity import Identities
 from console.importers.kinds import Rules
 from console.importers.mappings import FOR_RULES
-from console.importers.outcome import Entry, RowError
+from console.importers.outcome import Entry
 from console.importers.source import Draft
 from console.misp.compose import compose
 from console.misp.feature import Feature, Values
 from console.misp.feature_type import FeatureType
-from console.text import fold
-
-_ROW_NUMBER = re.compile(r"\d{1,7}")  # every office numbers its own list from 1
 
 
 @dataclass
@@ -31,7 +26,7 @@ class ReportMaker:
     observed_at: datetime | None
     within: str
     id_heading: str
-    _made: Counter[tuple[str, object]] = field(default_factory=Counter)
+    identities: Identities
 
     def entry(self, draft: Draft) -> Entry:
         try:
@@ -70,11 +65,8 @@ class ReportMaker:
     def _completed(self, draft: Draft, values: Values) -> Values:
         subject, observed = self.type.subject, self.type.observed
         others = draft.others
-        if subject and subject.path not in values:
-            own = cells.code(values.get(OWN_ID, ""))
-            is_unique = own and not _ROW_NUMBER.fullmatch(own)
-            when = values.get(observed.path) if observed else None
-            values[subject.path] = own if is_unique else self._made_id(draft, values, when)
+        if subject:
+            values[subject.path] = self.identities.of(draft, values)
         if subject and OWN_ID in values and values[subject.path] != cells.code(values[OWN_ID]):
             others = others | {self.id_heading: values[OWN_ID]}
         if observed and observed.path not in values:
@@ -101,24 +93,3 @@ class ReportMaker:
         if not found or (found[1] == "municipality" and values.get("areaCode")):
             return {}
         return {place.path: found[0], self.type.precision.path: found[1]}
-
-    def _made_id(self, draft: Draft, values: Values, when: object) -> str:
-        """From what stays the same from one edition of a file to the next."""
-        rules = self.rules
-        words = [fold(str(values.get(path) or "")) for path in rules.identity]
-        is_named = any(values.get(path) for path in rules.naming)
-        is_area = shapely.get_dimensions(draft.geometry) == 2
-        said = {k: v for k, v in values.items() if v is not None and k not in ("utility", OWN_ID)}
-        if number := values.get("_number"):  # unique only within one authority's list
-            words.append(cells.code(number))
-        elif draft.geometry is not None and not (is_named and is_area):  # a named area may shrink
-            words.append(shapely.to_wkt(draft.geometry, rounding_precision=6))
-        elif is_named:
-            words += [fold(str(values.get(path) or "")) for path in rules.naming]
-        elif said:
-            words.append(repr(sorted(said.items())))
-        else:
-            raise RowError(_("it has no position, and nothing that names it"))
-        made = hashlib.blake2b("\0".join(words).encode(), digest_size=6).hexdigest()
-        self._made[made, when] += rules.counts_alike_rows
-        return made if (count := self._made[made, when]) < 2 else f"{made}-{count}"

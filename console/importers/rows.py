@@ -1,5 +1,6 @@
 """Applies a mapping to rows."""
 
+import itertools
 import re
 import unicodedata
 from collections.abc import Callable, Iterator
@@ -55,9 +56,9 @@ class RowReader:
         )
         draft.clues = self._texts(row, layout.clues)
         draft.values |= self._values(draft, layout.columns, row)
-        first = cells.text_of(next(iter(row.cells.values()), ""))
-        names = (first, draft.values.get("name", ""), *draft.clues.values())
-        if not vocabulary().totals.isdisjoint(map(fold, names)):
+        leading = map(cells.text_of, itertools.islice(row.cells.values(), 2))
+        names = (*leading, str(draft.values.get("name", "")), *draft.clues.values())
+        if not row.geometry and any(re.search(vocabulary().total, fold(each)) for each in names):
             raise RowError(_("it is a total, and would count its places twice"))
         for path in self.mapping.required:
             if path in layout.columns and path not in draft.values:
@@ -67,6 +68,11 @@ class RowReader:
             if given and self._type.observed:
                 read = dict.fromkeys(given) | self._values(draft, columns, row)
                 draft.history.append(read | {self._type.observed.path: when})
+        for heading, (axis, parts) in layout.fractions.items():
+            if axis in draft.values:
+                draft.values[axis] += (
+                    cells.number(cells.text_of(row.cells.get(heading)) or "0") / parts
+                )
         x, y, whole = (
             draft.values.get(each) if each in self._properties else draft.values.pop(each, None)
             for each in POSITION
@@ -117,6 +123,8 @@ class RowReader:
         if pattern and (found := re.search(pattern, unicodedata.normalize("NFKC", text))):
             draft.others[heading] = text
             text = next(filter(None, found.groups()), "")
+        if cells.is_unknown(text) and self._type.observed and path == self._type.observed.path:
+            text = draft.clues.get("day", "")
         if cells.is_unknown(text):
             return None
         if path == "position":
@@ -130,7 +138,7 @@ class RowReader:
         prop = self._properties[path]
         if prop.kind in (ValueKind.TIME, ValueKind.GROUP):
             day = draft.clues.get("day") or (f"{self.near:%Y/%m/%d}" if self.near else "")
-            text = clock.with_year(clock.with_day(text, day), self.near)
+            text = clock.with_year(clock.with_day(text, day), self.near or self.layout.year)
             text = clock.with_year_first(text, self.layout.day_first)
         if prop.repeats:
             return [self._typed(prop, each) for each in _LIST.split(text.strip("[]")) if each]
@@ -147,6 +155,6 @@ class RowReader:
             spellings = self.mapping.spellings.get(prop.path, {})
             if fold(text) in spellings:
                 return spellings[fold(text)]
-            known = ", ".join(list(spellings)[:12])
+            known = ", ".join(sorted(self.mapping.values.get(prop.path, ()), key=str.isascii)[:8])
             raise RowError(_("“{text}” is none of {known}").format(text=text, known=known))
         return cells.read_value(prop.kind, text)

@@ -6,6 +6,8 @@ from typing import Any
 
 from shapely.geometry.base import BaseGeometry
 
+SECTION = "section"  # the column that holds the caption or folder that a row stands under
+
 
 @dataclass(frozen=True, slots=True)
 class Row:

@@ -1,27 +1,27 @@
-"""Reads delimited text, and finds a table's header wherever it is."""
+"""Reads delimited text and the tables of a page, and makes rows of any table's lines."""
 
 import csv
 import io
 import itertools
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from typing import Any, BinaryIO
 
 from lxml import etree
 
 from console.i18n import _
-from console.importers import limits
+from console.importers import headers, limits
+from console.importers.headers import IsKnown, is_number, texts
 from console.importers.outcome import FileError
-from console.importers.source import Row, Source
+from console.importers.source import SECTION, Row, Source
 from console.importers.vocabulary import heading_key, vocabulary
 
-IsKnown = Callable[[str], bool]
 _Line = tuple[int, Sequence[Any]]
 
 _DELIMITERS = ",\t;|"
 _NOTES = ("※", "#", "*", "注", "（注", "(注", "以上", "出典", "資料")
-_HEADER_WITHIN = 30
-_NUMBER = re.compile(r"[+-]?[\d.,]+")
+_CAPTION = re.compile(r"[【＜<〔].*[】＞>〕]|[■◆].+")
 
 csv.field_size_limit(2**27)
 
@@ -38,7 +38,7 @@ def check_extent(file: BinaryIO) -> None:
 def read_delimited(text: str, is_known: IsKnown) -> Source:
     def fit(delimiter: str) -> tuple[int, int]:
         head = csv.reader(io.StringIO(text[:100_000], newline=""), delimiter=delimiter)
-        return header_fit(list(itertools.islice(filter(any, head), _HEADER_WITHIN)), is_known)
+        return headers.fit(list(itertools.islice(filter(any, head), headers.WITHIN)), is_known)
 
     text = text.rstrip("\x1a")  # the end-of-file mark of older systems
     delimiter = max(_DELIMITERS, key=fit)
@@ -73,14 +73,6 @@ def _span(text: str) -> int:
     return int(text) if re.fullmatch("[1-9][0-9]{0,2}", text) else 1
 
 
-def header_fit(rows: Sequence[Sequence[Any]], is_known: IsKnown) -> tuple[int, int]:
-    return max((_header_score(row, is_known) for row in rows[:_HEADER_WITHIN]), default=(0, 0))
-
-
-def is_number(cell: Any) -> bool:
-    return bool(_NUMBER.fullmatch(str(cell).strip()))
-
-
 def _lines(text: str, delimiter: str) -> Iterator[_Line]:
     reader = csv.reader(
         io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True
@@ -95,83 +87,57 @@ def _lines(text: str, delimiter: str) -> Iterator[_Line]:
         raise FileError(message.format(number=number, cause=error)) from error
 
 
-def _texts(cells: Sequence[Any]) -> list[str]:
-    return [str(cell).strip() for cell in cells]
-
-
-def _header_score(cells: Sequence[Any], is_known: IsKnown) -> tuple[int, int]:
-    filled = list(filter(None, _texts(cells[: limits.MAX_COLUMNS])))
-    known = sum(map(is_known, set(filled)))
-    # One telling word is no header if numbers stand beside it.
-    return (known if known > 1 or not any(map(is_number, filled)) else -1), len(filled)
-
-
 def below_header(lines: list[_Line], is_known: IsKnown, *, may_be_cut: bool = False) -> Source:
     lines = [line for line in lines if any(str(cell).strip() for cell in line[1])]
     if not lines:
         raise FileError(_("the file is empty"))
-    head = [_texts(cells) for _number, cells in lines[:_HEADER_WITHIN]]
+    head = [texts(cells) for _number, cells in lines[: headers.WITHIN]]
     limits.check_table(len(lines), max(map(len, head)))
     _refuse_definitions(head)
-    start, end, header = _header(head, is_known)
-    headings = _unique(header)
-    named = max(index for index, text in enumerate(header) if text) + 1
-    rows, above, ditto = [], dict[str, Any](), vocabulary().ditto
-    for number, cells in lines[end:]:
-        too_long = any(str(cell).strip() for cell in cells[len(headings) :])
-        cut_short = may_be_cut and number == lines[-1][0] and len(cells) < named
-        problem = ""
-        if str(cells[0]).startswith(_NOTES) and not any(_texts(cells[1:])):
-            problem = _("it is a note, not a row of the table")
-        elif too_long or cut_short:
-            message = _("it has {found} cells under {expected} headings")
-            problem = message.format(found=len(cells), expected=len(headings))
-        elif str(cells[0]).strip() == head[start][0] and _texts(cells) == head[start]:
-            problem = _("it repeats the headings")
+    start, end, header = headers.find(head, is_known)
+    parts = headers.side_by_side(header)
+    body = [(n, cells[part]) for part in parts for n, cells in lines[end:]]
+    header, title = header[parts[0]], [" ".join(each).strip() for each in head[:start]]
+    source = Source(headers.unique(header), [], title="\n".join(title))
+    section = next(filter(_CAPTION.fullmatch, reversed(title)), "")
+    has_sections = any(_CAPTION.fullmatch(str(cells[0]).strip()) for _n, cells in body if cells)
+    above, ditto, foreign = dict[str, Any](), vocabulary().ditto, ""
+    for number, cells in body:
+        if not any(words := texts(cells)):
+            continue
+        is_cut = may_be_cut and number == lines[-1][0] and any(header[len(cells) :])
+        problem = _problem(words, header, is_cut=is_cut)
+        if not problem and _is_another_header(words, header, is_known):
+            foreign = _("it belongs to a second table with other headings; import that by itself")
+        section = words[0] if _CAPTION.fullmatch(words[0]) and problem else section
         above = {
             heading: above.get(heading) if cell in ditto else cell
-            for heading, cell in zip(headings, cells, strict=False)
-        }
-        rows.append(Row(_("row {number}").format(number=number), above, problem=problem))
-    return Source(headings, rows, title="\n".join(" ".join(each) for each in head[:start]))
+            for heading, cell in zip(source.headings, cells, strict=False)
+        } | ({SECTION: section} if has_sections else {})
+        place = _("row {number}").format(number=number)
+        source.rows.append(Row(place, above, problem=problem or foreign))
+    source.headings += [SECTION] * has_sections
+    if twice := [each for each, count in Counter(header).items() if count > 1 and is_known(each)]:
+        message = _("“{heading}” heads several columns, and only the first is read as such.")
+        source.warnings.append(message.format(heading=twice[0]))
+    return source
+
+
+def _problem(words: list[str], header: list[str], *, is_cut: bool) -> str:
+    if not any(words[1:]) and (words[0].startswith(_NOTES) or _CAPTION.fullmatch(words[0])):
+        return _("it is a note, not a row of the table")
+    if is_cut or any(words[len(header) :]):
+        message = _("it has {found} cells under {expected} headings")
+        return message.format(found=len(words), expected=len(header))
+    return _("it repeats the headings") if words == header else ""
+
+
+def _is_another_header(words: list[str], header: list[str], is_known: IsKnown) -> bool:
+    shared = {each for each in words if each and each in header}
+    return len(shared) > 1 and any(map(is_known, shared))
 
 
 def _refuse_definitions(head: list[list[str]]) -> None:
     for keys in ({*map(heading_key, each)} for each in head):
         if all(keys & {*map(heading_key, group)} for group in vocabulary().definitions):
             raise FileError(_("it defines the columns of other files, and holds no data"))
-
-
-def _header(head: list[list[str]], is_known: IsKnown) -> tuple[int, int, list[str]]:
-    """The lines that it starts at and ends before, and its words. It may take two lines."""
-    scores = [_header_score(each, is_known) for each in head]
-    best = scores.index(max(scores))
-    for start in (best, best - 1):
-        if 0 <= start < len(head) - 1 and _are_tiers(head[start], head[start + 1]):
-            joined = list(_joined(head[start], head[start + 1], is_known))
-            if _header_score(joined, is_known)[0] > max(scores[best][0], 0):
-                return start, start + 2, joined
-    return best, best + 1, head[best]
-
-
-def _are_tiers(upper: list[str], lower: list[str]) -> bool:
-    spans = any(below and not above for above, below in zip(upper, lower, strict=False))
-    return spans and sum(map(bool, upper)) > 1 and not any(map(is_number, (*upper, *lower)))
-
-
-def _joined(upper: list[str], lower: list[str], is_known: IsKnown) -> Iterator[str]:
-    group = ""
-    for above, below in itertools.zip_longest(upper, lower, fillvalue=""):
-        group = above or group
-        if below in ("", above):
-            yield above
-        else:
-            whole = f"{group}/{below}"
-            yield below if not group or (is_known(below) and not is_known(whole)) else whole
-
-
-def _unique(texts: list[str]) -> list[str]:
-    headings: dict[str, None] = {}
-    for index, text in enumerate(texts, 1):
-        headings[text if text and text not in headings else f"{text}#{index}"] = None
-    return list(headings)

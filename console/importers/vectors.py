@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry
 
 from console.i18n import _
 from console.importers.decoding import encoding_of
-from console.importers.outcome import FileError, ImportOptions, choose_part
+from console.importers.outcome import FileError, ImportOptions, choose_part, hand_out
 from console.importers.source import Row, Source
 
 Record = tuple[dict[str, Any], BaseGeometry | Exception | None]
@@ -91,6 +91,10 @@ def read_with_gdal(source: Path | bytes, options: ImportOptions, usual_crs: str 
             warnings.simplefilter("ignore")
             listed = pyogrio.list_layers(source).tolist()
             names = {name: index for index, (name, shape) in enumerate(listed) if shape}
+            if ["about", None] in listed:
+                fields = pyogrio.read_info(source, layer="about")["fields"]
+                if list(fields) == ["item", "value"]:
+                    raise hand_out()
             if not names:
                 raise FileError(_("the file is empty"))
             part = choose_part(list(names), options.part, _("it has several layers"))

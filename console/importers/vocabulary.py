@@ -23,7 +23,8 @@ class Vocabulary:
     yes: frozenset[str]
     no: frozenset[str]
     ditto: frozenset[str]
-    totals: frozenset[str]
+    whole: frozenset[str]
+    total: str
     people: frozenset[str]
     personal: frozenset[str]
     definitions: list[list[str]]
@@ -43,7 +44,7 @@ def vocabulary() -> Vocabulary:
     own = paths.home() / "vocabulary.toml"
     try:
         words = merged(words, read_toml(own) if own.exists() else {})
-        for name in ("unknown", "yes", "no", "ditto", "totals"):
+        for name in ("unknown", "yes", "no", "ditto", "whole"):
             words[name] = frozenset(map(fold, words[name]))
         for name in ("people", "personal"):
             words[name] = frozenset(map(heading_key, words[name]))

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from console.i18n import _
-from console.importers import limits, tables
+from console.importers import clock, headers, limits, tables
 from console.importers.outcome import FileError, choose_part
 from console.importers.source import Source
 
@@ -31,7 +31,7 @@ def _column_number(letters: bytes) -> int:
     return int(sum((code - 64) * 26**place for place, code in enumerate(reversed(letters))))
 
 
-def read(path: Path, is_known: tables.IsKnown, wanted: str | None) -> Source:
+def read(path: Path, is_known: headers.IsKnown, wanted: str | None) -> Source:
     from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
     try:
@@ -43,13 +43,23 @@ def read(path: Path, is_known: tables.IsKnown, wanted: str | None) -> Source:
         raise FileError(_("the workbook cannot be read: {cause}").format(cause=error)) from error
     if not sheets:
         raise FileError(_("the file is empty"))
-    best = max(sheets, key=lambda name: tables.header_fit(sheets[name], is_known))
+
+    def rank(name: str) -> tuple[int, float, int]:
+        """Of a sheet for each day, the latest."""
+        known, filled = headers.fit(sheets[name], is_known)
+        when = clock.as_of("\n".join(" ".join(headers.texts(each)) for each in sheets[name][:5]))
+        when = when or clock.order_of(clock.split_heading(name)[1])
+        return known, when.timestamp() if when else 0, filled
+
+    best = max(sheets, key=rank)
     name = choose_part(list(sheets), wanted or best, "")
     source = tables.below_header(list(enumerate(sheets[name], 1)), is_known)
     source.title += f"\n{name}"
     source.part, source.parts = name, list(sheets)
     if len(sheets) > 1 and not wanted:
-        source.warnings.append(_("Only the sheet “{name}” was read.").format(name=name))
+        message = _("Only the sheet “{name}” was read, and not {others}.")
+        others = ", ".join(each for each in sheets if each != name)
+        source.warnings.append(message.format(name=name, others=others))
     return source
 
 
@@ -60,6 +70,6 @@ def _rows(sheet: Any) -> list[list[Any]]:
     rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
     for (top, left), (bottom, _right) in sheet.merged_cell_ranges or ():
         for row in rows[top + 1 : bottom + 1]:
-            if left < len(row) and not tables.is_number(rows[top][left]):
+            if left < len(row) and not headers.is_number(rows[top][left]):
                 row[left] = rows[top][left]
     return rows

@@ -1,0 +1,97 @@
+"""Finds a table's header, wherever it is and however it is laid out."""
+
+import itertools
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from console.importers import clock, limits
+from console.importers.vocabulary import vocabulary
+from console.text import fold
+
+IsKnown = Callable[[str], bool]
+
+WITHIN = 30  # rows
+
+_NUMBER = re.compile(r"[+-]?[\d.,]+")
+
+
+def is_number(cell: Any) -> bool:
+    return bool(_NUMBER.fullmatch(str(cell).strip()))
+
+
+def texts(cells: Sequence[Any]) -> list[str]:
+    return [str(cell).strip() for cell in cells]
+
+
+def fit(rows: Sequence[Sequence[Any]], is_known: IsKnown) -> tuple[int, int]:
+    """How much like a header the best of these rows is: its known words, and its words."""
+    return max((_score(row, is_known) for row in rows[:WITHIN]), default=(0, 0))
+
+
+def _score(cells: Sequence[Any], is_known: IsKnown) -> tuple[int, int]:
+    filled = list(filter(None, texts(cells[: limits.MAX_COLUMNS])))
+    known = sum(map(is_known, set(filled)))
+    # One telling word is no header if numbers stand beside it.
+    return (known if known > 1 or not any(map(is_number, filled)) else -1), len(filled)
+
+
+def find(head: list[list[str]], is_known: IsKnown) -> tuple[int, int, list[str]]:
+    """The lines that it starts at and ends before, and its words. It may take two lines."""
+    scores = [_score(each, is_known) for each in head]
+    best = scores.index(max(scores))
+    for start in (best, best - 1):
+        if 0 <= start < len(head) - 1 and _may_be_tiers(upper := head[start], head[start + 1]):
+            joined = list(_joined(upper, head[start + 1], is_known))
+            is_better = _score(joined, is_known)[0] > max(scores[best][0], 0)
+            if is_better or _has_a_spanning_heading(upper, head[start + 1]):
+                return start, start + 2, joined
+    return best, best + 1, head[best]
+
+
+def _may_be_tiers(upper: list[str], lower: list[str]) -> bool:
+    has_gap = any(below and not above for above, below in itertools.zip_longest(upper, lower))
+    return has_gap and sum(map(bool, upper)) > 1 and not any(map(is_number, (*upper, *lower)))
+
+
+def _has_a_spanning_heading(upper: list[str], lower: list[str]) -> bool:
+    """One heading over several, beside a first that has nothing under it."""
+    pairs = list(itertools.zip_longest(upper, lower, fillvalue=""))
+    first, under = next(each for each in pairs if each[0])
+    spans = (
+        all(left) and not above and below for left, (above, below) in itertools.pairwise(pairs)
+    )
+    return under in ("", first) and any(spans)
+
+
+def _joined(upper: list[str], lower: list[str], is_known: IsKnown) -> Iterator[str]:
+    group, uses = "", Counter(lower)
+    for above, below in itertools.zip_longest(upper, lower, fillvalue=""):
+        group = above or group
+        whole = f"{group}/{below}"
+        if below in ("", above) or not group:
+            yield above or below
+        elif clock.split_heading(group)[1]:
+            yield f"{below}_{group}"
+        elif is_known(below) and uses[below] == 1 and not is_known(whole):
+            yield below
+        else:
+            yield group if fold(below) in vocabulary().whole else whole
+
+
+def side_by_side(header: list[str]) -> list[slice]:
+    """The columns of each copy, where one list is printed in several beside each other."""
+    first = next(filter(None, header))
+    starts = [index for index, text in enumerate(header) if text == first]
+    parts = [slice(*each) for each in itertools.pairwise([*starts, None])]
+    spellings = {" ".join(header[each]).strip() for each in parts}
+    is_repeated = len(parts) > 1 and len(spellings) == 1 and spellings != {first}
+    return parts if is_repeated else [slice(None)]
+
+
+def unique(words: list[str]) -> list[str]:
+    headings: dict[str, None] = {}
+    for index, text in enumerate(words, 1):
+        headings[text if text and text not in headings else f"{text}#{index}"] = None
+    return list(headings)

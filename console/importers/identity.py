@@ -1,0 +1,108 @@
+"""Decides which subject a row is about, so that the next edition of a file updates the same one."""
+
+import hashlib
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import shapely
+
+from console.geo import gazetteer
+from console.i18n import _
+from console.importers import cells
+from console.importers.derived import OWN_ID
+from console.importers.kinds import Rules
+from console.importers.outcome import RowError
+from console.importers.source import Draft
+from console.misp.feature import Values
+from console.misp.feature_type import FeatureType
+from console.store import Report
+from console.text import fold
+
+_ROW_NUMBER = re.compile(r"\d{1,7}")  # every office numbers its own list from 1
+_SAME_SITE_DEGREES = 0.01
+
+
+@dataclass
+class Identities:
+    type: FeatureType
+    rules: Rules
+    latest: Callable[[str], list[Report]]
+    _alike: dict[tuple[str, object], dict[object, int]] = field(default_factory=dict)
+
+    def of(self, draft: Draft, values: Values) -> str:
+        assert self.type.subject
+        if given := values.get(self.type.subject.path):
+            return self._told_apart(str(given), draft, values)
+        own = cells.code(values.get(OWN_ID, ""))
+        if own and not _ROW_NUMBER.fullmatch(own):
+            return own
+        made = self._as_written(draft, values)
+        is_told_by_words = draft.geometry is None and "_number" not in values
+        if is_told_by_words and made not in self._known:
+            made = self._however_spelled(draft, values) or made
+        if is_told_by_words or self.rules.counts_alike_rows:
+            return self._numbered(made, draft, values)
+        return made
+
+    @cached_property
+    def _known(self) -> dict[str, Report]:
+        return {each.subject: each for each in self.latest(self.type.name)}
+
+    def _told_apart(self, given: str, draft: Draft, values: Values) -> str:
+        """One town's shelter 1 must not take the place of another's."""
+        named = self.type.with_role("name")
+        if not (named and self.rules.is_numbered_locally and _ROW_NUMBER.fullmatch(given)):
+            return given
+        if (other := self._known.get(given)) is None:
+            return given
+        ours, theirs = (fold(each.get(named.path, "")) for each in (values, other.values))
+        is_there = shapely.dwithin(draft.geometry, other.geometry, _SAME_SITE_DEGREES)
+        return given if is_there or ours in theirs or theirs in ours else f"{given}-{_hash([ours])}"
+
+    def _as_written(self, draft: Draft, values: Values) -> str:
+        rules = self.rules
+        words = [fold(str(values.get(path) or "")) for path in rules.identity]
+        is_named = any(values.get(path) for path in rules.naming)
+        is_area = shapely.get_dimensions(draft.geometry) == 2
+        said = {k: v for k, v in values.items() if v is not None and k not in ("utility", OWN_ID)}
+        if number := values.get("_number"):  # unique only within one authority's list
+            words.append(cells.code(number))
+        elif draft.geometry is not None and not (is_named and is_area):  # a named area may shrink
+            words.append(shapely.to_wkt(draft.geometry, rounding_precision=6))
+        elif is_named:
+            words += [fold(str(values.get(path) or "")) for path in rules.naming]
+        elif said:
+            words.append(repr(sorted(said.items())))
+        else:
+            raise RowError(_("it has no position, and nothing that names it"))
+        return _hash(words)
+
+    def _however_spelled(self, draft: Draft, values: Values) -> str:
+        """The same with or without the prefecture, and for 34番地 as for ３４."""
+        town, address = (
+            gazetteer.plain(draft.clues.get(c, "")) for c in ("municipality", "address")
+        )
+        where = address if address.startswith(town) else town + address
+        paths = [
+            p for p in (*self.rules.identity, *self.rules.naming) if "address" not in p.lower()
+        ]
+        words = [
+            gazetteer.plain(str(values.get(p) or "")) for p in paths if p != "place/municipality"
+        ]
+        is_named = any(values.get(path) for path in (*self.rules.naming, "name"))
+        is_in_the_name = any(each.startswith(where) for each in words)
+        return _hash([*words, "" if is_in_the_name else where]) if is_named or address else ""
+
+    def _numbered(self, made: str, draft: Draft, values: Values) -> str:
+        """Rows of one file that differ, at one time, are never one subject."""
+        when = values.get(self.type.observed.path) if self.type.observed else None
+        seen = self._alike.setdefault((made, when), {})
+        content = len(seen) if self.rules.counts_alike_rows else repr((values, draft.others))
+        number = seen.setdefault(content, len(seen) + 1)
+        return made if number == 1 else f"{made}-{number}"
+
+
+def _hash(words: list[str]) -> str:
+    return hashlib.blake2b("\0".join(words).encode(), digest_size=6).hexdigest()
