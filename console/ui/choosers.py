@@ -62,6 +62,10 @@ def _chooser(
 ) -> QFileDialog:
     chooser = QFileDialog(parent, title, near, kinds)
     chooser.setFileMode(mode)
+    # Qt's own dialog, where the system has none, lacks these and its columns' headings in Japanese.
+    chooser.setLabelText(QFileDialog.DialogLabel.LookIn, _("Look in:"))
+    chooser.setLabelText(QFileDialog.DialogLabel.FileType, _("Files of type:"))
+    chooser.setViewMode(QFileDialog.ViewMode.List)
     chooser.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     return chooser
 
