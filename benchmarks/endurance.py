@@ -1,7 +1,6 @@
 """The window's stalls and memory. They are parts of python -m benchmarks.window."""
 
 import contextlib
-import itertools
 import random
 import statistics
 import subprocess
@@ -11,6 +10,7 @@ from collections.abc import Iterator
 from datetime import timedelta
 from pathlib import Path
 
+import numpy as np
 from PySide6.QtCore import QTimer
 
 from benchmarks import prefecture
@@ -35,19 +35,29 @@ with Store(sys.argv[1]) as store, Server(store, port=0, tcp_port=0) as server:
 
 @contextlib.contextmanager
 def _heartbeat(work: str) -> Iterator[None]:
-    """A gap is ours only for as long as this process ran in it. The rest went to other programs."""
+    """A gap is ours for as long as this process ran in it, and the window was not kept off a core."""
     beats = []
     timer = QTimer(interval=5)
-    timer.timeout.connect(lambda: beats.append((time.perf_counter(), time.process_time())))
+    timer.timeout.connect(
+        lambda: beats.append((time.perf_counter(), time.process_time(), _seconds_kept_waiting()))
+    )
     timer.start()
     yield
     timer.stop()
-    gaps = [(b[0] - a[0], b[1] - a[1]) for a, b in itertools.pairwise(beats)]
-    own, seen = max(map(min, gaps)), max(gaps)[0]
+    clock, ran, waited = np.diff(beats, axis=0).T
+    own, seen = np.minimum(ran, clock - waited).max(), clock.max()
     print(
-        f"longest stall during {work} ({beats[-1][0] - beats[0][0]:.0f} s): {own * 1000:,.0f} ms of our own,"
+        f"longest stall during {work} ({clock.sum():.0f} s): {own * 1000:,.0f} ms of our own,"
         f" {seen * 1000:,.0f} ms by the clock {verdict('100 ms', own <= _STALL_SECONDS)}"
     )
+
+
+def _seconds_kept_waiting() -> float:
+    """For a processor, by this thread so far. Only Linux says."""
+    try:
+        return int(Path("/proc/thread-self/schedstat").read_bytes().split()[1]) / 1e9
+    except OSError:
+        return 0.0
 
 
 def stalls(shared: Path, home: Path, scale: float) -> None:

@@ -4,12 +4,16 @@ import logging
 import threading
 import time
 from collections.abc import Callable
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 from PySide6.QtCore import QCoreApplication, QObject, Qt, Signal
 
 from console.errors import HonbuError
 from console.i18n import _
+
+_LONGEST_WAIT_SECONDS = 0.25
+_T = TypeVar("_T")
+_turn = threading.Lock()
 
 log = logging.getLogger(__name__)
 
@@ -76,6 +80,24 @@ class Job(QObject):
             self.failed.emit(error)
         elif is_wanted:
             self.done.emit(result)
+
+
+def in_turn(work: Callable[[], _T]) -> Callable[[], _T]:
+    """For the short jobs that every new picture starts.
+
+    Python shares its time evenly between threads, so side by side they finish no sooner and leave
+    the window less. None waits long for a slow one.
+    """
+
+    def run() -> _T:
+        has_turn = _turn.acquire(timeout=_LONGEST_WAIT_SECONDS)
+        try:
+            return work()
+        finally:
+            if has_turn:
+                _turn.release()
+
+    return run
 
 
 def settle() -> None:

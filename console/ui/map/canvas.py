@@ -12,7 +12,7 @@ from console.geo.distance import Bounds
 from console.i18n import _
 from console.layers.extent import extent_of_events
 from console.ui import legend, theme
-from console.ui.jobs import Job
+from console.ui.jobs import Job, in_turn
 from console.ui.map import furniture, painting
 from console.ui.map.frames import make_frame
 from console.ui.map.pens import pen
@@ -167,7 +167,7 @@ class MapCanvas(QWidget):
             tuple(path for each in overlays for path in each.paths),
         )
         if self._job.is_busy or not self.frame or self.frame.scene != scene:
-            self._job.submit(lambda: self._make(scene))
+            self._job.submit(in_turn(lambda: self._make(scene)))
 
     def _to_draw(self) -> Viewport:
         """The last frame's, while that is well within its margin."""

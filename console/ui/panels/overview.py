@@ -9,7 +9,7 @@ from console.layers.hospital import NEEDS_SUPPORT, HospitalLayer
 from console.layers.subject import Subject
 from console.layers.view import LayerView
 from console.ui import symbols
-from console.ui.jobs import Job
+from console.ui.jobs import Job, in_turn
 from console.ui.panels.table_model import Column, SubjectTable, SubjectView, sorted_rows
 from console.ui.session import Session
 from console.ui.widgets import STRETCH, column, label, row
@@ -46,7 +46,9 @@ class Overview(QWidget):
         view = self._session.picture.views["hospital"]
         if view is not self._requested:
             self._requested, before = view, self._shown
-            self._job.submit(lambda: (view, sorted_rows(view, _needing_support, _urgency, before)))
+            self._job.submit(
+                in_turn(lambda: (view, sorted_rows(view, _needing_support, _urgency, before)))
+            )
 
     def _show(self, view: LayerView, urgent: list[Subject]) -> None:
         self._shown = view, urgent

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from console.i18n import _
 from console.layers.groups import grouped
-from console.ui.jobs import Job
+from console.ui.jobs import Job, in_turn
 from console.ui.panels.table_model import (
     STATE_COLUMN,
     Arrangement,
@@ -94,7 +94,7 @@ class TablePanel(QWidget):
         if self._requested != (view, order):
             self._requested = view, order
             earlier = self.shown
-            self._job.submit(lambda: arrange(view, picture.moment.time, order, earlier))
+            self._job.submit(in_turn(lambda: arrange(view, picture.moment.time, order, earlier)))
 
     def _show(self, shown: Arrangement) -> None:
         before, self.shown = self.shown, shown
