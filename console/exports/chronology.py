@@ -1,6 +1,7 @@
-"""The chronology as a workbook or CSV, one row for each entry."""
+"""The chronology as it leaves the room: a workbook or CSV, one row for each entry."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
@@ -10,11 +11,35 @@ from console.i18n import _
 from console.operations.chronology import Entry, headings
 
 
-def write_chronology(path: Path, entries: Sequence[Entry], time: datetime, is_drill: bool) -> None:
-    rows: list[Sequence[Value]] = [(each.time, *each.cells) for each in entries]
-    if path.suffix.lower() == ".csv":
-        write_csv(path, headings(), rows)
+@dataclass(frozen=True)
+class Extract:
+    entries: Sequence[Entry]
+    time: datetime
+    is_drill: bool
+
+    @property
+    def public(self) -> list[Entry]:
+        return [each for each in self.entries if each.is_public]
+
+    @property
+    def time_text(self) -> str:
+        return _("Up to {time}").format(time=times.clock_text(self.time))
+
+    @property
+    def cautions(self) -> list[str]:
+        """So that nobody takes it for the whole record."""
+        withheld = sum(not each.is_public for each in self.entries)
+        message = _(
+            "{layer}: {count:,} left out, being personal or restricted to named organisations."
+        )
+        return [message.format(layer=_("Chronology"), count=withheld)] * bool(withheld)
+
+
+def write_chronology(path: Path, extract: Extract) -> None:
+    mark = [_("DRILL: all data is fictional")] * extract.is_drill
+    rows: list[Sequence[Value]] = [(each.time, *each.cells) for each in extract.public]
+    if path.suffix.lower() == ".csv":  # it has no place for a note but in its rows
+        write_csv(path, [*headings(), *[_("Note")] * len(mark)], ([*row, *mark] for row in rows))
     else:
-        notes = [_("Up to {time}").format(time=times.clock_text(time))]
-        notes += [_("DRILL: all data is fictional")] * is_drill
+        notes = [extract.time_text, *mark, *extract.cautions]
         write_xlsx(path, [Sheet(_("Chronology"), headings(), rows, notes)])

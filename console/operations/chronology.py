@@ -123,13 +123,17 @@ def _named(entry: Entry, picture: Picture) -> Entry:
 
 def _entries(layer: Layer, moment: Moment) -> Iterator[Entry]:
     last: dict[str, State] = {}
+    last_public: dict[str, State] = {}  # a restricted report must not take the news from an export
     describe = _bulletin if layer.kind == "bulletin" else _report
     for report in moment.store.history(layer.sources[-1]):
         time = report.observed or report.received
         name, state, details = describe(layer, report, replace(moment, time=time))
         if report.observed is None:
             details.append(_("time unknown: listed when received"))
-        is_news = last.get(report.subject) != state or _is_always_news(layer, report)
+        is_public = PUBLIC.sees(report.type, report.values)
+        before = (last, last_public) if is_public else (last,)
+        has_changed = any(each.get(report.subject) != state for each in before)
+        is_news = has_changed or _is_always_news(layer, report)
         # A row of a register says that something exists, not that anything happened.
         is_listing = not report.observed and (state is layer.silence or state.key == "listed")
         entry = Entry(
@@ -141,13 +145,14 @@ def _entries(layer: Layer, moment: Moment) -> Iterator[Entry]:
             " · ".join(" ".join(each.split()) for each in details),
             report.source,
             is_news and not is_listing,
-            PUBLIC.sees(report.type, report.values),
+            is_public,
             not report.stands,
             report.id,
         )
         yield entry
         if report.stands:
-            last[report.subject] = state
+            for each in before:
+                each[report.subject] = state
         else:
             end = moment.store.log_of(report)[-1]
             text = (

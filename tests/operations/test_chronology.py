@@ -80,3 +80,15 @@ def test_in_the_drill_no_line_is_personal_and_every_line_leads_to_its_subject(dr
     assert {"bulletin", "casualty", "journal", "response", "hospital"} <= kinds
     assert not [kind for kind in kinds if drill.catalogue.find(kind).is_personal]
     assert [each.name for each in found if subject_of(each, now) is None] == []
+
+
+def test_news_that_came_first_in_a_restricted_report_is_still_news_to_outsiders(store):
+    restricted = {"hospitalId": "h", "status": "needs-support", "message/permitted": ["police"]}
+    put(
+        store,
+        status("h", "operating", "08:00"),
+        compose("hospital-status", restricted | {"observedAt": at("09:00")}),
+        status("h", "needs-support", "10:00"),
+    )
+    public = [each.state.key for each in entries(store) if each.is_public]
+    assert public == ["operating", "needs-support"]

@@ -3,7 +3,7 @@ import socket
 import pytest
 from openpyxl import load_workbook
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QLineEdit
+from PySide6.QtWidgets import QDialog
 
 from console.store import Store
 from console.ui import jobs
@@ -14,6 +14,7 @@ from console.ui.command.orders import OrdersPanel, OverdueBanner
 from tests.command import HIRATSUKA, casualty, form, order
 from tests.pdf import pdf_pages
 from tests.reports import at, hospital, put, status
+from tests.ui.dialogs import choose_file, shown
 from tests.ui.forms import fill, start
 
 
@@ -25,11 +26,6 @@ def store(tmp_path):
         yield opened
 
 
-def shown(kind):
-    (found,) = [w for w in QApplication.allWidgets() if isinstance(w, kind) and w.isVisible()]
-    return found
-
-
 def sign(staff):
     """In a window other than the main one."""
     dialog = shown(QDialog)
@@ -39,11 +35,7 @@ def sign(staff):
 
 def save(staff, button, path):
     staff.click(button)
-    chooser = shown(QFileDialog)
-    chooser.findChild(QLineEdit, "fileNameEdit").setText(str(path))
-    chooser.accept()
-    jobs.settle()
-    return path
+    return choose_file(path)
 
 
 def lines(tree, *columns):

@@ -1,20 +1,16 @@
 import json
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog
 
 from console.ui import jobs
 from tests.pdf import pdf_pages
 from tests.reports import at, hospital, put, regulation, status
+from tests.ui.dialogs import choose_file
 
 
 def save(staff, dialog, path):
     staff.click(dialog.save)
-    (chooser,) = [each for each in dialog.findChildren(QFileDialog) if each.isVisible()]
-    chooser.setDirectory(str(path.parent))
-    chooser.focusWidget().setText(path.name)
-    chooser.accept()
-    jobs.settle()
+    choose_file(path)
 
 
 def test_staff_print_a_past_moment_and_export_a_part(open_console, store, tmp_path):

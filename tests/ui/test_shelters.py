@@ -1,4 +1,4 @@
-from PySide6.QtWidgets import QDialog, QFileDialog
+from PySide6.QtWidgets import QDialog
 from shapely import Point
 
 from console.exports import rosters
@@ -11,6 +11,7 @@ from console.store import Store
 from console.ui import jobs
 from tests.reports import put
 from tests.rosters import PASSPHRASE, Radio, people, register
+from tests.ui.dialogs import choose_file
 
 HER = {"postal_code": "7530831", "block": "123-4", "birth_date": "1980-11-05"}
 
@@ -26,14 +27,6 @@ def sign(staff, dialog):
     dialog.operator.setText("desk 1")
     staff.click(dialog.confirm)
     staff.refresh()
-
-
-def choose_file(dialog, path):
-    (chooser,) = [each for each in dialog.findChildren(QFileDialog) if each.isVisible()]
-    chooser.setDirectory(str(path.parent))
-    chooser.findChild(type(dialog.exchange.address), "fileNameEdit").setText(path.name)
-    chooser.accept()
-    jobs.settle()
 
 
 def names(listing):
@@ -87,15 +80,15 @@ def test_staff_exchange_by_file_and_over_a_link_both_ways(open_console, store, t
     dialog = staff.dialog
     panel = dialog.exchange
     staff.press("Take in a roster…", dialog)
-    choose_file(dialog, table)
+    choose_file(table)
     assert panel.outcome.text() == "roster.csv: 1 new, 0 already held\n1 row(s) have no name"
 
     with Store(tmp_path / "other.honbu") as other:
         (theirs := StoreHolder(other, "test")).take(people(40))
         rosters.save_listing(theirs, tmp_path / "their.held")
         staff.press("Answer their list…", dialog)
-        choose_file(dialog, tmp_path / "their.held")
-        choose_file(dialog, answer := tmp_path / "answer.roster")
+        choose_file(tmp_path / "their.held")
+        choose_file(answer := tmp_path / "answer.roster")
         assert [each.name for each in unpack(answer.read_bytes()).people] == ["たけだ"]
 
         panel.passphrase.setText(PASSPHRASE)

@@ -42,16 +42,15 @@ def save_form4(path: Path, form: Report, is_drill: bool) -> None:
 
 
 def save_chronology(path: Path, entries: Sequence[Entry], time: datetime, is_drill: bool) -> None:
-    """Leaves out the reports that are only for some organisations."""
-    public = [each for each in entries if each.is_public]
+    from console.exports.chronology import Extract, write_chronology
+
+    extract = Extract(entries, time, is_drill)
     if _is_pdf(path):
         from console.ui.printing.chronology import print_chronology
 
-        print_chronology(path, public, time, is_drill)
+        print_chronology(path, extract)
     else:
-        from console.exports.chronology import write_chronology
-
-        write_chronology(path, public, time, is_drill)
+        write_chronology(path, extract)
 
 
 def _is_pdf(path: Path) -> bool:
