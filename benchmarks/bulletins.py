@@ -15,6 +15,7 @@ from pathlib import Path
 
 from lxml import etree
 
+from benchmarks.timing import verdict
 from console.bulletins import document
 from console.bulletins.model import Bulletin
 from console.bulletins.report import to_feature
@@ -52,7 +53,7 @@ def conversion(path: Path) -> bool:
     print(
         f"{stations:,} stations: bare parse {bare:.1f} ms, to the unified document {whole:.1f} ms"
     )
-    print(f"ratio {whole / bare:.1f}, target {TARGET_RATIO}: {'met' if is_met else 'MISSED'}")
+    print(f"ratio {whole / bare:.1f} {verdict(TARGET_RATIO, is_met)}")
     return is_met
 
 

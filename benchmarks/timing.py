@@ -14,11 +14,13 @@ def best_of(work: Callable[[], object], runs: int = 3) -> float:
     return min(durations)
 
 
+def verdict(target: object, is_met: bool) -> str:
+    return f"(target {target}: {'met' if is_met else 'MISSED'})"
+
+
 def print_ratio(work: str, ours: float, baseline: float, target: float | None = None) -> None:
     ratio = baseline / ours
-    verdict = (
-        "" if target is None else f" (target {target:g}: {'met' if ratio >= target else 'MISSED'})"
-    )
+    end = "" if target is None else f" {verdict(f'{target:g}', ratio >= target)}"
     print(
-        f"{work}: {ours * 1000:,.0f} ms against {baseline * 1000:,.0f} ms, {ratio:.1f} times as fast{verdict}"
+        f"{work}: {ours * 1000:,.0f} ms against {baseline * 1000:,.0f} ms, {ratio:.1f} times as fast{end}"
     )

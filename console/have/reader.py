@@ -48,6 +48,7 @@ class Facility:
     features: tuple[Feature, ...] = ()
     problem: str = ""
     cautions: tuple[str, ...] = ()  # values that could not be read, and so are unknown
+    doubt: str = ""  # about the whole of it
 
 
 def is_have(root: Element) -> bool:
@@ -62,7 +63,8 @@ def facilities_in(root: Element) -> list[Facility]:
         place = _("hospital {number}").format(number=number)
         try:
             reading = _Reading(element, text_at(root, "distributionStatus"))
-            found.append(Facility(place, reading.features(), cautions=tuple(reading.cautions)))
+            features = reading.features()
+            found.append(Facility(place, features, "", tuple(reading.cautions), reading.doubt))
         except HonbuError as error:
             found.append(Facility(place, problem=str(error)))
     return found
@@ -77,6 +79,7 @@ class _Reading:
         self._used: set[Element] = set()
         self._unreadable: dict[str, str] = {}  # words, by path
         self.cautions: list[str] = []
+        self.doubt = ""
 
     def features(self) -> tuple[Feature, ...]:
         comments = self._texts("Organization/CommentText")
@@ -89,7 +92,7 @@ class _Reading:
         if is_trial := self._distribution not in ("", "Actual"):
             own.insert(0, f"distributionStatus: {self._distribution}")
         if is_trial or terms.EXERCISE in comments:
-            self.cautions.insert(0, _("it is marked as a test or an exercise, and may not be real"))
+            self.doubt = _("it is marked as a test or an exercise, and may not be real")
         unknown = [(self._heading(each), each.text) for each in self._unused()]
         about = [each for each in unknown if each[0].startswith("Organization")]
         told = [each for each in unknown if each not in about]

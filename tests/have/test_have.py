@@ -187,7 +187,7 @@ def test_an_exercise_is_not_taken_in_without_a_warning(drill, tmp_path):
     export(drill, path := tmp_path / "drill.xml", Choice())
     enveloped = b"<DE><distributionStatus>Exercise</distributionStatus>%s</DE>" % document("")
     for content in (path.read_bytes(), enveloped):
-        assert "test or an exercise" in facilities_in(safe_xml.parse(content))[0].cautions[0]
+        assert "test or an exercise" in facilities_in(safe_xml.parse(content))[0].doubt
 
 
 def test_every_problem_survives_a_round_trip(store, tmp_path):
