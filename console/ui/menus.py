@@ -61,7 +61,7 @@ def _go_to_menu(menu: QMenu, window: "MainWindow") -> None:
     for number, (title, part) in enumerate([*parts, (_("Layers"), window.layers)], 1):
         assert part
         add_action(menu, title, partial(window.go_to, part), f"Ctrl+{number}" * (number < 10))
-    add_action(menu, _("Alarms and notices"), partial(window.go_to, window.notices), "F8")
+    add_action(menu, _("Alarms and notices"), partial(window.go_to, window.notices), "F7")
     menu.addSeparator()
     add_action(menu, _("Next part of the window"), partial(window.go_to_next_region, 1), "F6")
     add_action(
@@ -85,7 +85,7 @@ def _view_menu(menu: QMenu, window: "MainWindow") -> None:
     panels = menu.addMenu(_("Panels"))
     panels.addActions([dock.toggleViewAction() for dock in window.docks])
     add_action(panels, _("Reset the layout"), window.reset_docks)
-    add_action(menu, _("Hide or show all panels"), window.switch_panels, "F9")
+    add_action(menu, _("Hide or show all panels"), window.switch_panels, "F12")
     add_action(menu, _("Full screen"), switch_full_screen, "F11")
     menu.addSeparator()
 

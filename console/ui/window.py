@@ -83,6 +83,7 @@ class MainWindow(QMainWindow):
             install(self)
         self.menus.finish()
         self.top_bar.profile_chosen.connect(self.profile_requested)
+        self.side.currentChanged.connect(self._give_the_corner)
         self.bottom.currentChanged.connect(self._make_room)
         self.map.menu_requested.connect(self._show_map_menu)
         self.search.went.connect(lambda: keyboard.enter(self.map))
@@ -103,8 +104,10 @@ class MainWindow(QMainWindow):
         for notice in (self.strip.alarm, self.surprise, self.strip):
             self.notices.add(notice)
         stack = QGridLayout()  # the prompt lies over the map, which must not move as staff aim
-        stack.addWidget(self.map, 0, 0)
+        stack.addWidget(self.map, 0, 0, 1, 2)
         stack.addWidget(self.prompt, 0, 0, Qt.AlignmentFlag.AlignTop)
+        stack.setColumnStretch(0, 1)
+        stack.setColumnMinimumWidth(1, 50)  # clear of the zoom buttons
         centre = column(stack, self.timeline, spacing=0)
         centre.setStretch(0, 1)
         self.setCentralWidget(frame(centre))
@@ -288,12 +291,19 @@ class MainWindow(QMainWindow):
     def _table_height(self) -> int:
         return max(self.height() // 4, min(self.height() * 3 // 10, 190))
 
-    def _make_room(self) -> None:
-        """The side panels need the height more than the table needs the width. Other tabs need both."""
-        panel, height = self.bottom.currentWidget(), self.docks[2].height()
-        owner = _AREA.RightDockWidgetArea if panel is self.table else _AREA.BottomDockWidgetArea
+    def _give_the_corner(self) -> None:
+        """To the side panel, unless it is idle or the dispatch list needs the width."""
+        panel = self.bottom.currentWidget()
+        is_deciding = self.side.currentWidget() is not self.inspector and panel is not self.dispatch
+        is_tall = is_deciding or panel is self.table
+        owner = _AREA.RightDockWidgetArea if is_tall else _AREA.BottomDockWidgetArea
         self.setCorner(Qt.Corner.BottomRightCorner, owner)
         self.docks[2].updateGeometry()
+
+    def _make_room(self) -> None:
+        """Every tab but the table needs more height."""
+        self._give_the_corner()
+        panel, height = self.bottom.currentWidget(), self.docks[2].height()
         wanted = self.height() * 2 // 5
         if panel is not self.table and height < wanted:
             self.resizeDocks(self.docks[2:], [wanted], Qt.Orientation.Vertical)

@@ -26,7 +26,7 @@ class OptionalTime(QWidget):
         self.editor.setTimeZone(_JST)
         self.editor.setAccessibleName(text)
         self.setLayout(row(self.used, self.editor, spacing=2))
-        self.used.toggled.connect(self.editor.setEnabled)
+        self.used.toggled.connect(self.editor.setVisible)
         self.set_value(suggested)
         self.set_value(None)
         for signal in (self.used.toggled, self.editor.dateTimeChanged):

@@ -49,6 +49,9 @@ class Sheet(QScrollArea):
 
     def fit(self, tallest_window: int) -> None:
         self._tallest = max(tallest_window - _ROUND_THE_SHEET, 200)
+        for layout in reversed(self.findChildren(QLayout)):  # or folded rows would still count
+            layout.activate()
+        self.updateGeometry()
 
     def reveal(self, editors: Iterable[Editor]) -> None:
         for editor in list(editors)[:1]:
