@@ -4,7 +4,7 @@ import signal
 import sys
 
 from PySide6.QtCore import QLibraryInfo, QObject, Qt, QTranslator, Signal
-from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox, QProgressDialog
+from PySide6.QtWidgets import QApplication, QMessageBox, QProgressDialog
 
 from console import i18n, logs
 from console.errors import HonbuError
@@ -144,7 +144,7 @@ def _run(path: str | None, profile: str | None) -> None:
         store = _rescued(error)
     console = Console(settings)
     console.show(store, profile)
-    application.focusWindowChanged.connect(_look_over_the_active_window)
+    application.focusWindowChanged.connect(_fit_the_active_window)
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_frame: application.closeAllWindows())
     with surprises.watching(console.surprised.emit):
@@ -152,16 +152,12 @@ def _run(path: str | None, profile: str | None) -> None:
     jobs.settle()
 
 
-def _look_over_the_active_window() -> None:
+def _fit_the_active_window() -> None:
     window = QApplication.activeWindow()
-    if window is None or window.property("is_looked_over"):  # after that, it is staff's to move
+    if window is None or window.property("is_fitted"):  # after that, it is staff's to move
         return
-    window.setProperty("is_looked_over", True)
+    window.setProperty("is_fitted", True)
     fitting.fit(window, window.screen().availableGeometry())
-    if isinstance(window, QFileDialog):  # Qt's own, whose Japanese lacks these
-        window.setLabelText(QFileDialog.DialogLabel.LookIn, _("Look in:"))
-        window.setLabelText(QFileDialog.DialogLabel.FileType, _("Files of type:"))
-        window.setViewMode(QFileDialog.ViewMode.List)
 
 
 def _rescued(error: HonbuError) -> Store:

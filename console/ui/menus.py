@@ -58,7 +58,7 @@ def _go_to_menu(menu: QMenu, window: "MainWindow") -> None:
         for tabs in (window.side, window.bottom)
         for i in range(tabs.count())
     ]
-    for number, (title, part) in enumerate([*parts, (_("Layers"), window.layers)], 1):
+    for number, (title, part) in enumerate([*parts, (_("List of layers"), window.layers)], 1):
         assert part
         add_action(menu, title, partial(window.go_to, part), f"Ctrl+{number}" * (number < 10))
     add_action(menu, _("Alarms and notices"), partial(window.go_to, window.notices), "F7")

@@ -7,14 +7,9 @@ from PySide6.QtCore import QByteArray, QPoint, Qt, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
-    QDockWidget,
-    QFileDialog,
     QGridLayout,
-    QMainWindow,
     QMenu,
-    QTabWidget,
     QToolBar,
-    QWidget,
 )
 from shapely import Point
 
@@ -23,8 +18,9 @@ from console.i18n import _
 from console.layers.subject import Subject
 from console.server.hosting import Hosting
 from console.settings import DRILL
-from console.ui import keyboard
+from console.ui import choosers, keyboard
 from console.ui.actions import actions_at, actions_for
+from console.ui.docks import DockedWindow
 from console.ui.features import INSTALLERS, basemaps
 from console.ui.map.interactive import MapView
 from console.ui.menus import Menus
@@ -43,12 +39,10 @@ from console.ui.panels.transfer import TransferPanel
 from console.ui.panels.welcome import Welcome
 from console.ui.session import Session
 from console.ui.surprises import SurpriseBanner
-from console.ui.widgets import Banner, ask, button, column, frame, no_mnemonic, squeezing, tell
-
-_AREA = Qt.DockWidgetArea
+from console.ui.widgets import Banner, ask, button, column, frame, no_mnemonic, tell
 
 
-class MainWindow(QMainWindow):
+class MainWindow(DockedWindow):
     profile_requested = Signal(str)
     restyle_requested = Signal()  # the language or the theme has changed
     store_replaced = Signal(object)  # by a backup; the old Store is of no more use
@@ -83,8 +77,6 @@ class MainWindow(QMainWindow):
             install(self)
         self.menus.finish()
         self.top_bar.profile_chosen.connect(self.profile_requested)
-        self.side.currentChanged.connect(self._give_the_corner)
-        self.bottom.currentChanged.connect(self._make_room)
         self.map.menu_requested.connect(self._show_map_menu)
         self.search.went.connect(lambda: keyboard.enter(self.map))
         session.picture_changed.connect(self._on_picture)
@@ -115,59 +107,19 @@ class MainWindow(QMainWindow):
         assert isinstance(over_map, QBoxLayout)
         over_map.insertWidget(1, self.welcome, alignment=Qt.AlignmentFlag.AlignCenter)
         over_map.insertStretch(2)
-        self.side = _tabs(
-            {_("Details"): self.inspector, _("Transfer"): self.transfer, _("Roads"): self.roads}
-        )
-        self.bottom = _tabs(
-            {_("Table"): self.table, _("Dispatch"): self.dispatch, _("Bulletins"): self.bulletins}
-        )
         left = column(self.search, self.layers, spacing=0)
         left.setStretch(1, 1)
-        self.docks = [
-            self._dock(
-                "layers",
-                _("Layers"),
-                frame(left),
-                _AREA.LeftDockWidgetArea,
-            ),
-            self._dock("side", _("Details and decisions"), self.side, _AREA.RightDockWidgetArea),
-            self._dock(
-                "bottom",
-                _("Tables and plans"),
-                self.bottom,
-                _AREA.BottomDockWidgetArea,
-            ),
-        ]
-        self.setCorner(Qt.Corner.BottomLeftCorner, _AREA.LeftDockWidgetArea)
+        self.dock(
+            frame(left),
+            {_("Details"): self.inspector, _("Transfer"): self.transfer, _("Roads"): self.roads},
+            {_("Table"): self.table, _("Dispatch"): self.dispatch, _("Bulletins"): self.bulletins},
+            wide=self.dispatch,
+        )
         self._regions = (
             *(self.top_bar, self.notices, self.search, self.layers),
             *(self.map, self.timeline, self.side, self.bottom),
         )
         self.resize(1600, 950)
-
-    def _dock(
-        self, name: str, title: str, content: QWidget, area: Qt.DockWidgetArea
-    ) -> QDockWidget:
-        dock = QDockWidget(title)
-        dock.setObjectName(name)
-        dock.setTitleBarWidget(QWidget())  # its tabs say what it is, in less room
-        self.addDockWidget(area, dock)
-        dock.setWidget(squeezing(content))  # so that the window fits the smallest screen
-        return dock
-
-    def reset_docks(self) -> None:
-        for dock in self.docks:
-            dock.show()
-        widths = [min(self.width() // 4, 285), min(self.width() // 3, 345)]
-        self.resizeDocks(self.docks[:2], widths, Qt.Orientation.Horizontal)
-        self.resizeDocks(self.docks[2:], [self._table_height()], Qt.Orientation.Vertical)
-        self._make_room()
-
-    def switch_panels(self) -> None:
-        """Give the map the whole window, or bring the panels back."""
-        is_any_shown = any(each.isVisible() for each in self.docks)
-        for dock in self.docks:
-            dock.setVisible(not is_any_shown)
 
     def show_remembered(self) -> None:
         settings = self.session.settings
@@ -176,7 +128,7 @@ class MainWindow(QMainWindow):
         self.show()
         if not self.restoreState(QByteArray.fromBase64(settings.window_docks.encode())):
             self.reset_docks()
-        self._make_room()
+        self.make_room()
         self.map.setFocus()
 
     def take_over_from(self, old: "MainWindow") -> None:
@@ -202,19 +154,6 @@ class MainWindow(QMainWindow):
         settings.window_docks = self.saveState().toBase64().toStdString()
         settings.save()
 
-    def show_panel(self, panel: QWidget) -> None:
-        for dock, tabs in zip(self.docks[1:], (self.side, self.bottom), strict=True):
-            if tabs.indexOf(panel) >= 0:
-                dock.show()
-                tabs.setCurrentWidget(panel)
-
-    def go_to(self, part: QWidget) -> None:
-        """Show a part of the window, and give it the keyboard."""
-        self.show_panel(part)
-        if self.docks[0].isAncestorOf(part):
-            self.docks[0].show()
-        keyboard.enter(part)
-
     def go_to_next_region(self, step: int) -> None:
         keyboard.go_to_next_region(self._regions, step)
 
@@ -229,13 +168,7 @@ class MainWindow(QMainWindow):
             super().keyPressEvent(event)
 
     def choose_files(self) -> None:
-        chooser = QFileDialog(self, _("Import files…"), fileMode=QFileDialog.FileMode.ExistingFiles)
-        chooser.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        chooser.filesSelected.connect(
-            lambda names: self.import_files([Path(each) for each in names]),
-            Qt.ConnectionType.QueuedConnection,
-        )
-        chooser.open()
+        choosers.choose_files(self, _("Import files…"), self.import_files)
 
     def import_files(self, paths: list[Path]) -> None:
         from console.ui.dialogs.importing import ImportDialog
@@ -288,28 +221,6 @@ class MainWindow(QMainWindow):
         self.session.close()
         self.closed.emit()
 
-    def _table_height(self) -> int:
-        return max(self.height() // 4, min(self.height() * 3 // 10, 190))
-
-    def _give_the_corner(self) -> None:
-        """To the side panel, unless it is idle or the dispatch list needs the width."""
-        panel = self.bottom.currentWidget()
-        is_deciding = self.side.currentWidget() is not self.inspector and panel is not self.dispatch
-        is_tall = is_deciding or panel is self.table
-        owner = _AREA.RightDockWidgetArea if is_tall else _AREA.BottomDockWidgetArea
-        self.setCorner(Qt.Corner.BottomRightCorner, owner)
-        self.docks[2].updateGeometry()
-
-    def _make_room(self) -> None:
-        """Every tab but the table needs more height."""
-        self._give_the_corner()
-        panel, height = self.bottom.currentWidget(), self.docks[2].height()
-        wanted = self.height() * 2 // 5
-        if panel is not self.table and height < wanted:
-            self.resizeDocks(self.docks[2:], [wanted], Qt.Orientation.Vertical)
-        elif panel is self.table and height == wanted:
-            self.resizeDocks(self.docks[2:], [self._table_height()], Qt.Orientation.Vertical)
-
     def _on_picture(self) -> None:
         self.welcome.setVisible(bool(self.session.picture and self.session.picture.is_empty))
 
@@ -329,10 +240,3 @@ class MainWindow(QMainWindow):
                 menu.addAction(no_mnemonic(action.text), action.run).setEnabled(action.is_enabled)
             menu.addSeparator()
         menu.popup(position)
-
-
-def _tabs(panels: dict[str, QWidget]) -> QTabWidget:
-    tabs = QTabWidget()
-    for title, panel in panels.items():
-        tabs.addTab(panel, title)
-    return tabs

@@ -52,9 +52,7 @@ class Staff:
             yield from self.entries(each.menu()) if each.menu() else [each]
 
     def menu(self, text):
-        found, *_same_elsewhere = [
-            each for each in self.entries() if without_mnemonic(each.text()) == text
-        ]
+        (found,) = [each for each in self.entries() if without_mnemonic(each.text()) == text]
         assert found.isEnabled()
         found.trigger()
         jobs.settle()

@@ -39,12 +39,18 @@ def words_of(window):
         elif isinstance(widget, QMenu):
             yield from (each.text() for each in widget.actions())
         elif isinstance(widget, QHeaderView) and widget.orientation() is Qt.Orientation.Horizontal:
-            headings = (widget.model().headerData(n, widget.orientation()) for n in range(widget.count()))
+            headings = (
+                widget.model().headerData(n, widget.orientation()) for n in range(widget.count())
+            )
             yield from (each for each in headings if isinstance(each, str))
 
 
 def english_in(window):
-    return {each for each in words_of(window) if re.search("[A-Za-z][a-z]{2}", _LATIN.sub("", each.replace("&", "")))}
+    return {
+        each
+        for each in words_of(window)
+        if re.search("[A-Za-z][a-z]{2}", _LATIN.sub("", each.replace("&", "")))
+    }
 
 
 def clipped_in(window):

@@ -72,7 +72,9 @@ def test_every_form_fits_and_speaks_the_language(open_console, store, language):
     staff.window.resize(ROOM)
     faults = {}
     for kind in (each.kind for each in store.catalogue if has_form(each)):
-        subject = staff.session.picture.find(("hospital", "a")) if kind == "hospital-status" else None
+        subject = (
+            staff.session.picture.find(("hospital", "a")) if kind == "hospital-status" else None
+        )
         open_form(staff.window, staff.session, kind, subject)
         faults[kind] = look_over_and_close(staff, language)
     assert len(faults) > 20

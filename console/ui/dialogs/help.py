@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QByteArray, Qt, QUrl
-from PySide6.QtGui import QImage, QKeySequence, QTextDocument, QTextTable
+from PySide6.QtGui import QColor, QImage, QKeySequence, QTextDocument, QTextTable
 from PySide6.QtWidgets import QDialog, QMenu, QMenuBar, QTextBrowser, QTreeWidgetItem, QWidget
 
 from console import i18n, paths
@@ -88,8 +88,9 @@ class GuideDialog(_Reference):
             if isinstance(table, QTextTable):
                 look = table.format()
                 look.setCellPadding(5)
+                look.setBorder(1)
                 look.setBorderCollapse(True)
-                look.setBorderBrush(self.palette().mid())
+                look.setBorderBrush(QColor(theme.current().line))
                 table.setFormat(look)
 
 

@@ -15,6 +15,7 @@ from console.ui.forms.chooser import choose_hospital, choose_kind
 from console.ui.forms.unfinished import Unfinished
 from console.ui.menus import add_action
 from console.ui.session import Action
+from console.ui.signature import REPLAY
 from console.ui.widgets import tell
 
 if TYPE_CHECKING:
@@ -31,7 +32,7 @@ def install(window: "MainWindow") -> None:
         elif action.is_enabled:
             action.run()
         else:
-            tell(window, _("This is a replay. Go back to live before you record anything."))
+            tell(window, _(REPLAY))
 
     def offers(subject: Subject) -> Iterator[Action]:
         if alert := endable(subject):

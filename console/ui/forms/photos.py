@@ -5,11 +5,12 @@ from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QSize, Qt, Signal
 from PySide6.QtGui import QIcon, QImage, QImageReader, QPainter, QPixmap
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtWidgets import QWidget
 
 from console.errors import HonbuError
 from console.i18n import _
 from console.operations.attachments import Attachment
+from console.ui.choosers import choose_files
 from console.ui.jobs import Job
 from console.ui.widgets import STRETCH, button, clear, column, icon_button, label, row, show_text
 
@@ -74,11 +75,8 @@ class Photos(QWidget):
         self._show([Attachment(name, base64.b64decode(content)) for name, content in state])
 
     def _ask(self) -> None:
-        chooser = QFileDialog(self, _("Photos"), fileMode=QFileDialog.FileMode.ExistingFiles)
-        chooser.setMimeTypeFilters(["image/jpeg", "image/png", "application/octet-stream"])
-        chooser.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        chooser.filesSelected.connect(lambda names: self.add([Path(each) for each in names]))
-        chooser.open()
+        kinds = f"{_('Photos')} (*.jpg *.jpeg *.png *.JPG *.JPEG *.PNG);;{_('All files')} (*)"
+        choose_files(self, _("Photos"), self.add, kinds)
 
     def _read_next(self) -> None:
         for path in self._waiting[:1]:

@@ -11,6 +11,7 @@ from console.ui.forms import open_form
 from console.ui.forms.autosave import OpenDrafts
 from console.ui.jobs import Job
 from console.ui.session import Session
+from console.ui.signature import REPLAY
 from console.ui.widgets import Banner, button, tell
 
 
@@ -43,7 +44,7 @@ class Unfinished(Banner):
 
     def _resume(self) -> None:
         if not self._session.is_live:  # its subject must be as it is now
-            tell(self, _("This is a replay. Go back to live before you record anything."))
+            tell(self, _(REPLAY))
         elif self._waiting:
             name, draft = self._waiting.pop(0)
             subject = self._subject_of(draft) if draft.subject else None

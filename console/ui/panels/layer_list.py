@@ -35,6 +35,7 @@ class LayerList(QWidget):
         self._choices = LayerChoices.load()
         session.hidden = set(self._choices.hidden)
         self.preset = QComboBox(placeholderText=_("Your own choice"))
+        self.preset.setMinimumWidth(80)
         self.preset.setAccessibleName(_("Layers to show"))
         for name in groups.PRESETS:
             self.preset.addItem(_(name), name)

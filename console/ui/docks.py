@@ -1,0 +1,103 @@
+"""A window with panels on three sides, which share out the room of a small screen."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QSizePolicy, QTabWidget, QWidget
+
+from console.i18n import _
+from console.ui import keyboard
+from console.ui.widgets import squeezing
+
+_AREA = Qt.DockWidgetArea
+_NARROW = 1100  # below this, the map and the side panel take all the width
+
+
+class _Tabs(QTabWidget):
+    """Only the page on show asks for room, so that a wide one does not make the others scroll."""
+
+    def __init__(self, panels: dict[str, QWidget]) -> None:
+        super().__init__()
+        self.currentChanged.connect(self._ignore_the_hidden)
+        for title, panel in panels.items():
+            self.addTab(panel, title)
+
+    def tabInserted(self, index: int) -> None:
+        self._ignore_the_hidden()
+
+    def _ignore_the_hidden(self) -> None:
+        for page in filter(None, map(self.widget, range(self.count()))):
+            is_shown = page is self.currentWidget()
+            policy = QSizePolicy.Policy.Preferred if is_shown else QSizePolicy.Policy.Ignored
+            page.setSizePolicy(policy, policy)
+
+
+class DockedWindow(QMainWindow):
+    def dock(
+        self, left: QWidget, side: dict[str, QWidget], bottom: dict[str, QWidget], wide: QWidget
+    ) -> None:
+        """The first tab of each is the one that needs least room, and `wide` the one that needs most."""
+        self.side, self.bottom, self._wide = _Tabs(side), _Tabs(bottom), wide
+        self.docks = [
+            self._dock("layers", _("Layers"), left, _AREA.LeftDockWidgetArea),
+            self._dock("side", _("Details and decisions"), self.side, _AREA.RightDockWidgetArea),
+            self._dock("bottom", _("Tables and plans"), self.bottom, _AREA.BottomDockWidgetArea),
+        ]
+        self.setCorner(Qt.Corner.BottomLeftCorner, _AREA.LeftDockWidgetArea)
+        self.side.currentChanged.connect(self._give_the_corner)
+        self.bottom.currentChanged.connect(self.make_room)
+
+    def reset_docks(self) -> None:
+        for dock in self.docks:
+            dock.setVisible(dock is not self.docks[0] or self.width() >= _NARROW)
+        self.resizeDocks(self.docks[:2], [285, 345], Qt.Orientation.Horizontal)
+        self._set_bottom_height(self._usual_height())
+        self.make_room()
+
+    def switch_panels(self) -> None:
+        """Give the map the whole window, or bring the panels back."""
+        is_any_shown = any(each.isVisible() for each in self.docks)
+        for dock in self.docks:
+            dock.setVisible(not is_any_shown)
+
+    def show_panel(self, panel: QWidget) -> None:
+        for dock in self.docks:
+            if dock.isAncestorOf(panel):
+                dock.show()
+        for tabs in (self.side, self.bottom):
+            if tabs.indexOf(panel) >= 0:
+                tabs.setCurrentWidget(panel)
+
+    def go_to(self, part: QWidget) -> None:
+        """Show a part of the window, and give it the keyboard."""
+        self.show_panel(part)
+        keyboard.enter(part)
+
+    def make_room(self) -> None:
+        self._give_the_corner()
+        height, wanted = self.docks[2].height(), self.height() * 2 // 5
+        if self.bottom.currentIndex() > 0 and height < wanted:
+            self._set_bottom_height(wanted)
+        elif self.bottom.currentIndex() == 0 and height == wanted:
+            self._set_bottom_height(self._usual_height())
+
+    def _dock(
+        self, name: str, title: str, content: QWidget, area: Qt.DockWidgetArea
+    ) -> QDockWidget:
+        dock = QDockWidget(title)
+        dock.setObjectName(name)
+        dock.setTitleBarWidget(QWidget())  # its tabs say what it is, in less room
+        self.addDockWidget(area, dock)
+        dock.setWidget(squeezing(content))  # so that the window fits the smallest screen
+        return dock
+
+    def _give_the_corner(self) -> None:
+        is_deciding = self.side.currentIndex() > 0 and self.bottom.currentWidget() is not self._wide
+        is_the_sides = is_deciding or self.bottom.currentIndex() == 0
+        owner = _AREA.RightDockWidgetArea if is_the_sides else _AREA.BottomDockWidgetArea
+        self.setCorner(Qt.Corner.BottomRightCorner, owner)
+        self.docks[2].updateGeometry()
+
+    def _usual_height(self) -> int:
+        return max(self.height() // 4, min(self.height() * 3 // 10, 190))
+
+    def _set_bottom_height(self, height: int) -> None:
+        self.resizeDocks(self.docks[2:], [height], Qt.Orientation.Vertical)
