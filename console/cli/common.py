@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from console import times
+from console import i18n, times
 from console.errors import HonbuError
 from console.i18n import _
 from console.settings import DRILL, Settings, profile_store
@@ -45,6 +45,19 @@ SlowdownOption = Annotated[
         help="How many times slower than usual roads are. Default: as set in the window.",
     ),
 ]
+LanguageOption = Annotated[str | None, typer.Option(metavar="ja|en")]
+TokenOption = Annotated[
+    str,
+    typer.Option(envvar="HONBU_TOKEN", metavar="TOKEN", help="The token that the server issued."),
+]
+PersonalOption = Annotated[
+    bool, typer.Option("--personal", help="Personal data too: patients and safety records.")
+]
+OrganisationOption = Annotated[
+    str,
+    typer.Option(metavar="NAME", help="Whose it is, for reports that list who may see them."),
+]
+ReceiveOnlyOption = Annotated[bool, typer.Option("--receive-only", help="Send nothing.")]
 
 
 def store_location(given: str | None) -> "Location":
@@ -71,6 +84,24 @@ def parse_time(text: str | None, option: str = "--at") -> datetime | None:
     except ValueError:
         message = _("{option}: “{text}” is not a time such as 2024-01-01T16:10+09:00")
         raise HonbuError(message.format(option=option, text=text)) from None
+
+
+def use_language(language: str | None) -> None:
+    if language and language not in i18n.LANGUAGES:
+        raise typer.BadParameter("ja or en", param_hint="--language")
+    i18n.set_language(language or i18n.language())
+
+
+def parse_bounds(text: str | None) -> tuple[float, float, float, float] | None:
+    if not text:
+        return None
+    try:
+        west, south, east, north = map(float, text.split(","))
+        if -180 <= west < east <= 180 and -85 <= south < north <= 85:
+            return west, south, east, north
+    except ValueError:
+        pass
+    raise HonbuError(_("--bounds: “{text}” is not west,south,east,north").format(text=text))
 
 
 def print_json(data: object) -> None:

@@ -3,8 +3,16 @@ from typing import Annotated
 
 import typer
 
-from console.cli.common import AtOption, StoreOption, open_store, parse_time, say
-from console.cli.snapshot import LanguageOption, parse_bounds, use_language
+from console.cli.common import (
+    AtOption,
+    LanguageOption,
+    StoreOption,
+    open_store,
+    parse_bounds,
+    parse_time,
+    say,
+    use_language,
+)
 
 
 def run(

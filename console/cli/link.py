@@ -4,21 +4,18 @@ from typing import Annotated
 import typer
 
 from console import times
-from console.cli.common import StoreOption, open_store, print_json, pull_each, say
+from console.cli.common import (
+    OrganisationOption,
+    PersonalOption,
+    ReceiveOnlyOption,
+    StoreOption,
+    TokenOption,
+    open_store,
+    print_json,
+    pull_each,
+    say,
+)
 from console.i18n import _
-
-TokenOption = Annotated[
-    str,
-    typer.Option(envvar="HONBU_TOKEN", metavar="TOKEN", help="The token that the server issued."),
-]
-PersonalOption = Annotated[
-    bool, typer.Option("--personal", help="Personal data too: patients and safety records.")
-]
-OrganisationOption = Annotated[
-    str,
-    typer.Option(metavar="NAME", help="Whose it is, for reports that list who may see them."),
-]
-ReceiveOnlyOption = Annotated[bool, typer.Option("--receive-only", help="Send nothing.")]
 
 app = typer.Typer(
     help="The MISP servers that a store keeps in sync with, while the window or a server runs.",

@@ -11,11 +11,11 @@ from console.cli.common import (
     AtOption,
     ServerOption,
     StoreOption,
+    TokenOption,
     open_store,
     parse_time,
     print_json,
 )
-from console.cli.link import TokenOption
 from console.i18n import _
 
 if TYPE_CHECKING:

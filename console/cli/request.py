@@ -4,8 +4,7 @@ from typing import Annotated
 
 import typer
 
-from console.cli.common import ServerOption, StoreOption, open_store
-from console.cli.link import TokenOption
+from console.cli.common import ServerOption, StoreOption, TokenOption, open_store
 from console.errors import HonbuError
 
 

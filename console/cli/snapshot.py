@@ -3,12 +3,15 @@ from typing import Annotated
 
 import typer
 
-from console import i18n
-from console.cli.common import AtOption, StoreOption, open_store, parse_time
-from console.errors import HonbuError
-from console.i18n import _
-
-LanguageOption = Annotated[str | None, typer.Option(metavar="ja|en")]
+from console.cli.common import (
+    AtOption,
+    LanguageOption,
+    StoreOption,
+    open_store,
+    parse_bounds,
+    parse_time,
+    use_language,
+)
 
 
 def run(
@@ -44,21 +47,3 @@ def run(
             bounds=extent,
             dark=dark,
         )
-
-
-def use_language(language: str | None) -> None:
-    if language and language not in i18n.LANGUAGES:
-        raise typer.BadParameter("ja or en", param_hint="--language")
-    i18n.set_language(language or i18n.language())
-
-
-def parse_bounds(text: str | None) -> tuple[float, float, float, float] | None:
-    if not text:
-        return None
-    try:
-        west, south, east, north = map(float, text.split(","))
-        if -180 <= west < east <= 180 and -85 <= south < north <= 85:
-            return west, south, east, north
-    except ValueError:
-        pass
-    raise HonbuError(_("--bounds: “{text}” is not west,south,east,north").format(text=text))

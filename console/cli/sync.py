@@ -2,8 +2,16 @@ from typing import Annotated
 
 import typer
 
-from console.cli.common import StoreOption, open_store, print_json, say
-from console.cli.link import OrganisationOption, PersonalOption, ReceiveOnlyOption, TokenOption
+from console.cli.common import (
+    OrganisationOption,
+    PersonalOption,
+    ReceiveOnlyOption,
+    StoreOption,
+    TokenOption,
+    open_store,
+    print_json,
+    say,
+)
 
 
 def run(

@@ -2,8 +2,13 @@ from typing import Annotated
 
 import typer
 
-from console.cli.common import StoreOption, open_store, print_json
-from console.cli.link import OrganisationOption, PersonalOption
+from console.cli.common import (
+    OrganisationOption,
+    PersonalOption,
+    StoreOption,
+    open_store,
+    print_json,
+)
 
 app = typer.Typer(help="The tokens that open a store's server.", no_args_is_help=True)
 
