@@ -1,8 +1,7 @@
 """Making and changing feature elements."""
 
 import copy
-import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from lxml import etree
@@ -16,8 +15,7 @@ from console.misp.gml import read_geometry, write_geometry
 from console.misp.protocol import GML, MispError
 from console.misp.values import Scalar, format_scalar
 from console.safe_xml import Element, tag
-
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+from console.text import printable
 
 
 def compose(kind: str | FeatureType, values: Mapping[str, Any]) -> Feature:
@@ -45,7 +43,7 @@ def _fill(parent: Property, element: Element, values: Mapping[str, Any]) -> None
         given = by_child.get(name, [])
         for value in given if isinstance(given, list) else [given]:
             if name.startswith("@"):
-                element.set(name[1:], format_scalar(value))
+                element.set(name[1:], printable(format_scalar(value)))
                 continue
             child = etree.SubElement(element, prop.tag)
             if isinstance(value, dict):
@@ -53,7 +51,7 @@ def _fill(parent: Property, element: Element, values: Mapping[str, Any]) -> None
             elif isinstance(value, BaseGeometry):
                 child.append(write_geometry(value))
             else:
-                child.text = _NOT_IN_XML.sub(" ", format_scalar(value))
+                child.text = printable(format_scalar(value))
 
 
 def revised(
@@ -67,7 +65,7 @@ def revised(
         if isinstance(value, BaseGeometry):
             holder.append(write_geometry(value))
         elif value is not None:
-            holder.text = _NOT_IN_XML.sub(" ", format_scalar(value))
+            holder.text = printable(format_scalar(value))
         assign(feature_type, feature, path, None if value is None else holder)
     return read_feature(feature_type, feature)
 
@@ -96,16 +94,23 @@ def assign(feature_type: FeatureType, feature: Element, name: str, value: Elemen
 
 def _child(parent: Property, element: Element, name: str) -> Element:
     """The named child, made in its schema position if it is missing."""
-    wanted, order = parent.children[name], list(parent.children.values())
-    position = 0
-    for index, child in enumerate(element):
-        prop = parent.children_by_tag.get(tag(child))
-        if prop is wanted:
+    wanted = parent.children[name]
+    for child in element:
+        if parent.children_by_tag.get(tag(child)) is wanted:
             return child
-        if prop and order.index(prop) < order.index(wanted):
-            position = index + 1
-    element.insert(position, made := etree.Element(wanted.tag))
+    insert_in_order(parent, element, wanted, [made := etree.Element(wanted.tag)])
     return made
+
+
+def insert_in_order(
+    parent: Property, element: Element, prop: Property, new: Sequence[Element]
+) -> None:
+    """The schema's, which other systems may validate."""
+    order = list(parent.children.values())
+    earlier = order[: order.index(prop)]
+    known = (parent.children_by_tag.get(tag(each)) for each in element)
+    position = max((number for number, each in enumerate(known, 1) if each in earlier), default=0)
+    element[position:position] = new
 
 
 def reproject(feature_type: FeatureType, feature: Element, system: ReferenceSystem) -> None:
