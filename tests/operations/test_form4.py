@@ -238,3 +238,10 @@ def test_an_issue_tells_of_headquarters_and_of_public_evacuation_orders_in_force
     values = issue(store).values
     assert values["prefecturalHeadquarters"] == "災害対策本部（5月1日 06:00）"
     assert values["issue/evacuation"] == "避難指示：平塚市八幡 1,200世帯（5月1日 07:00）"
+
+
+def test_an_override_replaces_one_from_a_console_whose_clock_runs_fast(store):
+    cell = {"overrideId": f"{HIRATSUKA}/{DEAD}", "municipality": HIRATSUKA, "row": DEAD}
+    put(store, compose("form4-override", cell | {"observedAt": at("12:04"), "value": 9}))
+    override(store, HIRATSUKA, 2)
+    assert figures(store) == {DEAD: 2}

@@ -17,7 +17,7 @@ from console.misp.catalogue import built_in
 from console.misp.compose import compose
 from console.operations.form4.counting import COUNTED_KINDS, Omission, code_of
 from console.operations.form4.tally import Scope, Tally
-from console.operations.recording import first_report, record, signed
+from console.operations.recording import after, first_report, record, signed
 from console.store import Report, Store
 
 # What staff write. Each issue starts from the last one's.
@@ -96,8 +96,10 @@ def override(
     code, row = cell
     if value is not None and not why.strip():
         raise HonbuError(_("Say why the figure differs from the reports."))
+    earlier = store.latest("form4-override", subjects=[name := f"{code}/{row}"])
     values = {
-        "overrideId": f"{code}/{row}",
+        "overrideId": name,
+        "observedAt": after(store, (each.observed for each in earlier), official_name(row)),
         "municipality": code,
         "row": row,
         "value": value,
