@@ -67,10 +67,6 @@ class LayerView:
         return None if position is None else self.subjects[position]
 
     @cached_property
-    def by_id(self) -> dict[str, Subject]:
-        return {each.id: each for each in self.subjects}
-
-    @cached_property
     def counts(self) -> Counter[State]:
         counts = Counter[State]()
         for sort, count in self._tally.items():

@@ -26,7 +26,7 @@ from console.ui.map import pens
 from console.ui.map.frames import make_frame
 from console.ui.map.scene import Scene
 from console.ui.map.viewport import Viewport
-from console.ui.panels.table_model import Order, arrange
+from console.ui.panels.table_model import Order, SubjectTable, arrange
 from tests.reports import at, hospital, put, road, status
 
 VIEW = Viewport(width=400, height=300).fitting((139.3, 35.5, 139.4, 35.6))
@@ -62,13 +62,17 @@ def scene_of(*views, ratio=1):
     return Scene(japan(), views, (), theme.LIGHT, VIEW, ratio)
 
 
+def marks(frame):
+    return [(*each[:4], each.members) for each in frame.markers], frame.labels.images
+
+
 def test_a_mended_frame_is_the_one_that_would_be_drawn_afresh():
     frame = None
     for views in zip(
         changing_views(RoadDamageLayer(), 12), changing_views(RoadLayer(), 12), strict=True
     ):
         frame, fresh = make_frame(scene_of(*views), frame), make_frame(scene_of(*views))
-        assert (frame.markers, frame.labels.images) == (fresh.markers, fresh.labels.images)
+        assert marks(frame) == marks(fresh)
         # Where two lines of one colour cross, the order of drawing can change the rounding.
         ours, theirs = (
             np.array(each.backdrop.image.constBits(), dtype=int) for each in (frame, fresh)
@@ -217,3 +221,14 @@ def test_the_window_opens_without_the_slow_libraries():
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     )
     assert slow & set(loaded.stdout.split()) == set()
+
+
+def test_the_model_follows_rows_that_come_and_go(qtmodeltester):
+    model, table = SubjectTable(), None
+    qtmodeltester.check(model)
+    for view in changing_views(RoadDamageLayer(), 8):
+        table = arrange(view, at("09:00"), Order("1", 0, False), table)
+        model.show(table.columns, table.rows)
+        assert [model.index(n, 0).data() for n in range(model.rowCount())] == [
+            e.name for e in table.rows
+        ]

@@ -117,10 +117,10 @@ def _positions(wish: _Wish, width: float, height: float) -> list[tuple[float, fl
 
 def _subjects(scene: Scene, markers: Sequence[Marker]) -> Iterator[_Wish]:
     zoom, colours = scene.viewport.zoom, scene.theme
-    for marker in markers:
-        first = marker.members[0]
+    for marker in (each for each in markers if len(each.positions) == 1):
+        first = marker.worst
         is_urgent = zoom > 9 and first.state.key in ("needs-support", "patients-waiting")
-        if len(marker.members) == 1 and (is_urgent or zoom >= _NAMED_FROM_ZOOM):
+        if is_urgent or zoom >= _NAMED_FROM_ZOOM:
             yield _Wish(
                 marker.x,
                 marker.y,

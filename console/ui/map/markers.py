@@ -8,7 +8,6 @@ import shapely
 from numpy.typing import NDArray
 
 from console.geo.mercator import Points
-from console.layers.layer import Layer
 from console.ui import symbols
 from console.ui.map.scene import Marker, Scene
 from console.ui.map.shapes import Indexes, LayerShapes
@@ -90,8 +89,7 @@ def _nudges(pixels: Points, taken: Points) -> NDArray[np.int_]:
 def _markers(
     shapes: LayerShapes, members: Indexes, starts: Indexes, nudges: NDArray[np.int_], ratio: float
 ) -> Iterator[Marker]:
-    subjects, scale = shapes.view.subjects, shapes.view.layer.symbol_scale
-    listed = [subjects[each] for each in members.tolist()]
+    view, scale = shapes.view, shapes.view.layer.symbol_scale
     for (x, y), (right, down), (start, end), is_disputed in zip(
         shapes.rows["anchor"][members[starts]].tolist(),
         nudges.tolist(),
@@ -99,5 +97,6 @@ def _markers(
         np.logical_or.reduceat(shapes.rows["is_disputed"][members], starts).tolist(),
         strict=True,
     ):
-        image = symbols.subject_marker(listed[start], end - start, is_disputed, ratio, scale)
-        yield Marker(x, y, (right, down), listed[start:end], image, scale > Layer.symbol_scale)
+        worst = view.subjects[int(members[start])]
+        image = symbols.subject_marker(worst, end - start, is_disputed, ratio, scale)
+        yield Marker(x, y, (right, down), image, view, members[start:end])

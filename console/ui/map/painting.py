@@ -8,6 +8,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter
 
 from console.geo import mercator
+from console.layers.layer import Layer
 from console.layers.subject import Subject
 from console.ui import symbols, theme
 from console.ui.map.labels import text_image
@@ -68,7 +69,7 @@ def paint_markers(painter: QPainter, frame: Frame, viewport: Viewport, *, major:
     painter.setPen(pen(frame.scene.theme.text, 1))
     for index, x, y in _in_view(frame.marker_places, viewport, margin=half):
         marker = frame.markers[index]
-        if marker.is_major == major:
+        if (marker.view.layer.symbol_scale > Layer.symbol_scale) == major:
             if marker.nudge != (0, 0):  # a leader to where it really is
                 painter.drawLine(x, y, x - marker.nudge[0], y - marker.nudge[1])
             painter.drawImage(x - half, y - half, marker.image)
@@ -85,7 +86,7 @@ def paint_selection(painter: QPainter, frame: Frame, viewport: Viewport, subject
     own = (
         each.nudge
         for each in frame.markers
-        if len(each.members) == 1 and each.members[0].key == subject.key
+        if len(each.positions) == 1 and each.worst.key == subject.key
     )
     x, y = viewport.to_screen(np.array([shape.x, shape.y])) + next(own, (0, 0))
     glow = QColor(accent)

@@ -1,6 +1,5 @@
 """A frozen request to draw the map, and its frozen result."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,7 +11,7 @@ from console.layers.subject import Patch, Subject
 from console.layers.view import LayerView
 from console.tiles.source import TileSource
 from console.ui.map.overlay import Path, Stroke
-from console.ui.map.shapes import LayerShapes
+from console.ui.map.shapes import Indexes, LayerShapes
 from console.ui.map.viewport import Viewport
 from console.ui.theme import Theme
 
@@ -49,9 +48,17 @@ class Marker(NamedTuple):
     x: float  # in the map's plane
     y: float
     nudge: tuple[int, int]  # pixels, to stand clear of another layer's marker
-    members: Sequence[Subject]  # the worst first
     image: QImage
-    is_major: bool
+    view: LayerView
+    positions: Indexes  # of its members in the view, the worst first
+
+    @property
+    def worst(self) -> Subject:
+        return self.view.subjects[int(self.positions[0])]
+
+    @property
+    def members(self) -> list[Subject]:
+        return [self.view.subjects[each] for each in self.positions.tolist()]
 
 
 @dataclass(frozen=True)

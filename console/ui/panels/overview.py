@@ -60,11 +60,9 @@ class Overview(QWidget):
             ),
             Column(_("Problems"), _problems, _problems),
         ]
-        position = self.urgent.verticalScrollBar().value()
         self._model.show(columns, urgent)
         self.urgent.clearSelection()  # its row may be another hospital's now
         self.urgent.setColumnWidth(0, 170)
-        self.urgent.verticalScrollBar().setValue(position)
         self.urgent.horizontalHeader().setVisible(bool(urgent))
 
 

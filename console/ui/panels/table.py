@@ -100,13 +100,12 @@ class TablePanel(QWidget):
         before, self.shown = self.shown, shown
         view, columns, rows = shown.view, shown.columns, shown.rows
         is_same_layer = before and before.view.layer.kind == view.layer.kind and before.rows
-        position = self.view.verticalScrollBar().value()
+        self._is_following = True  # Qt moves on from a current row that goes, which is no choice
         self.model.show(columns, rows)
-        self._mark_selection()
-        if is_same_layer:
-            self.view.verticalScrollBar().setValue(position)
-        else:
+        if not is_same_layer:
             self._fit_columns(shown)
+            self.view.scrollToTop()
+        self._mark_selection()
         counted = _("{shown:,} of {total:,}").format(shown=len(rows), total=len(view.subjects))
         counted = _("Loading…") if view.is_loading else counted
         self.count.setText(f"{_('could not load')}: {view.error}" if view.error else counted)

@@ -152,31 +152,39 @@ class SubjectTable(QAbstractTableModel):
         self.rows: Sequence[Subject] = ()
 
     def show(self, columns: Sequence[Column], rows: Sequence[Subject]) -> None:
-        headings = [[each.heading for each in some] for some in (columns, self.columns)]
-        if len(rows) == len(self.rows) and headings[0] == headings[1]:
-            changed = list(itertools.compress(itertools.count(), map(is_not, rows, self.rows)))
+        if [each.heading for each in columns] != [each.heading for each in self.columns]:
+            self.beginResetModel()
             self.columns, self.rows = columns, rows
-            if changed:
-                self.dataChanged.emit(
-                    self.index(changed[0], 0), self.index(changed[-1], len(columns) - 1)
-                )
+            self.endResetModel()
             return
-        self.beginResetModel()
-        self.columns, self.rows = columns, rows
-        self.endResetModel()
+        # Said as rows that differ, and rows gained or lost at the end, so that few are repainted.
+        changed = list(itertools.compress(itertools.count(), map(is_not, rows, self.rows)))
+        self.columns, before, after = columns, len(self.rows), len(rows)
+        if after > before:
+            self.beginInsertRows(QModelIndex(), before, after - 1)
+            self.rows = rows
+            self.endInsertRows()
+        elif after < before:
+            self.beginRemoveRows(QModelIndex(), after, before - 1)
+            self.rows = rows
+            self.endRemoveRows()
+        self.rows = rows
+        if changed:
+            last = self.index(changed[-1], len(columns) - 1)
+            self.dataChanged.emit(self.index(changed[0], 0), last)
 
     def rowCount(self, parent: Index | None = None) -> int:
-        return len(self.rows)
+        return 0 if parent is not None and parent.isValid() else len(self.rows)
 
     def columnCount(self, parent: Index | None = None) -> int:
-        return len(self.columns)
+        return 0 if parent is not None and parent.isValid() else len(self.columns)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _TEXT) -> Any:
         is_wanted = role == _TEXT and orientation == Qt.Orientation.Horizontal
         return self.columns[section].heading if is_wanted and section < len(self.columns) else None
 
     def data(self, index: Index, role: int = _TEXT) -> Any:
-        if role not in (_TEXT, _TIP, _ICON, _COLOUR):
+        if role not in (_TEXT, _TIP, _ICON, _COLOUR) or not index.isValid():
             return None
         subject, column = self.rows[index.row()], self.columns[index.column()]
         if role == _TEXT:
