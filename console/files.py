@@ -3,7 +3,6 @@
 import contextlib
 import os
 import shutil
-import uuid
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -20,7 +19,7 @@ def whole_file(path: Path, *, private: bool = False, durable: bool = True) -> It
     """
     # A folder of its own, since some writers leave journals beside their file. Not tempfile's:
     # on Windows a file would keep that folder's permissions, and colleagues could not open it.
-    folder = path.parent / f".honbu-{uuid.uuid4().hex[:12]}"
+    folder = path.parent / f".honbu-{os.urandom(6).hex()}"
     try:
         folder.mkdir(0o700 if private else 0o777)
         yield (draft := folder / path.name)

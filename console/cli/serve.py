@@ -50,7 +50,7 @@ def run(
 ) -> None:
     """Serve the store until interrupted: MISP, WFS, and the page for phones."""
     from console import logs
-    from console.misp.transport import is_loopback
+    from console.fetching import is_loopback
     from console.server.caretaker import Caretaker
     from console.server.room import RoomServer
     from console.server.serving import Serving

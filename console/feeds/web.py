@@ -1,16 +1,21 @@
 """Downloads, within limits of size and time, and only from the hosts that the user chose."""
 
 import time
-from collections.abc import Iterable
 from http import HTTPStatus
 from typing import TYPE_CHECKING, NamedTuple
 from urllib.parse import urljoin, urlsplit
 
-from console import __version__
 from console.errors import HonbuError
+from console.fetching import (
+    TooLargeError,
+    body_of,
+    failure_text,
+    needs_proxy,
+    new_session,
+    pause_asked,
+)
 from console.i18n import _
 from console.importers.documents import MAX_BULLETIN_BYTES
-from console.misp.transport import failure_text, is_loopback
 from console.store.feeds import Feed, Validators
 
 if TYPE_CHECKING:
@@ -18,7 +23,6 @@ if TYPE_CHECKING:
 
 TIMEOUT_SECONDS = 15.0
 
-_PIECE_BYTES = 2**16
 _WAITS_IN_A_REPLY = 4  # a reply that trickles in may take this many time-outs in all
 _MOST_REDIRECTS = 5
 _LONGEST_PAUSE_SECONDS = 3600
@@ -40,15 +44,10 @@ class Download(NamedTuple):
 
 class Web:
     def __init__(self, feed: Feed, timeout: float = TIMEOUT_SECONDS) -> None:
-        import requests  # slow to load, and not needed until there is a feed
-
         self._timeout = timeout
         named = (feed.url, feed.catch_up_url, *(f"http://{host}" for host in feed.other_hosts))
         self._sites = set(filter(None, map(_site, named)))
-        self._session = requests.Session()
-        self._session.headers["User-Agent"] = f"honbu/{__version__}"
-        # Even when told not to follow a redirect, requests would read its body without a limit.
-        self._session.get_redirect_target = lambda resp: None  # type: ignore[method-assign]
+        self._session = new_session()
         self._paused_until = 0.0
 
     def close(self) -> None:
@@ -61,6 +60,8 @@ class Web:
             raise UnavailableError(_("the server has asked us to wait"))
         try:
             return self._follow(url, known or Validators())
+        except TooLargeError as error:
+            raise RefusedError(str(error)) from error
         except (OSError, ValueError, urllib3.exceptions.HTTPError) as error:
             raise UnavailableError(failure_text(error, self._timeout)) from error
 
@@ -75,8 +76,8 @@ class Web:
                     return Download(url, None, known)
                 self._check_status(reply)
                 etag, modified = (reply.headers.get(each, "") for each in ("ETag", "Last-Modified"))
-                pieces = iter(lambda: reply.raw.read1(_PIECE_BYTES, decode_content=True), b"")
-                return Download(url, _joined(pieces, deadline), Validators(etag, modified))
+                content = body_of(reply, MAX_BULLETIN_BYTES, deadline)
+                return Download(url, content, Validators(etag, modified))
         raise UnavailableError(_("the server redirects without end"))
 
     def _request(self, url: str, known: Validators) -> "requests.Response":
@@ -85,7 +86,7 @@ class Web:
             message = _("{url} is not on the feed's own host, nor on one that you have allowed")
             raise RefusedError(message.format(url=url[:200]))
         conditions = {"If-None-Match": known.etag, "If-Modified-Since": known.modified}
-        self._session.trust_env = not is_loopback(site[0])  # no office proxy for this computer
+        self._session.trust_env = needs_proxy(site[0])
         return self._session.get(
             url,
             headers={name: value for name, value in conditions.items() if value},
@@ -97,8 +98,7 @@ class Web:
     def _check_status(self, reply: "requests.Response") -> None:
         if reply.status_code == HTTPStatus.OK:
             return
-        if (seconds := reply.headers.get("Retry-After", "")).isdecimal():
-            self._paused_until = time.monotonic() + min(int(seconds), _LONGEST_PAUSE_SECONDS)
+        self._paused_until = time.monotonic() + pause_asked(reply, _LONGEST_PAUSE_SECONDS)
         message = _("the server answered HTTP {status}")
         raise UnavailableError(message.format(status=reply.status_code))
 
@@ -113,15 +113,3 @@ def _site(url: str) -> tuple[str, int | None] | None:
         return None
     # Parsers disagree on which host an address with a backslash names.
     return (parts.hostname, port) if parts.hostname and "\\" not in parts.netloc else None
-
-
-def _joined(pieces: Iterable[bytes], deadline: float) -> bytes:
-    received = bytearray()
-    for piece in pieces:
-        received += piece
-        if len(received) > MAX_BULLETIN_BYTES:
-            message = _("it is larger than the limit of {limit:,} bytes")
-            raise RefusedError(message.format(limit=MAX_BULLETIN_BYTES))
-        if time.monotonic() > deadline:
-            raise TimeoutError
-    return bytes(received)

@@ -3,7 +3,6 @@
 import gzip
 import hashlib
 import io
-import ipaddress
 import re
 import socket
 import time
@@ -11,12 +10,19 @@ from dataclasses import dataclass
 from urllib.parse import quote, urlsplit
 
 from console.errors import HonbuError
+from console.fetching import (
+    PIECE_BYTES,
+    TooLargeError,
+    body_of,
+    failure_text,
+    is_loopback,
+    new_session,
+)
 from console.i18n import _
 from console.misp.protocol import MAX_REPLY_BYTES, TCP_PORT, MispError
 from console.safe_xml import RootWatcher
 
 _PIN = re.compile(r"sha256=([0-9a-f]{64})", re.I)
-_PIECE_BYTES = 2**16
 _WAITS_IN_A_REPLY = 20  # a reply that trickles in may take this many time-outs in all
 
 
@@ -65,20 +71,6 @@ class Address:
         return cls(parts.geturl(), parts.scheme, host, port, pin[1].lower() if pin else "")
 
 
-def is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host.lower() == "localhost"
-
-
-def _is_nearby(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_private
-    except ValueError:
-        return host == "localhost" or host.endswith(".local")
-
-
 def exchange(address: Address, request: bytes, timeout: float, token: str = "") -> bytes:
     try:
         if address.scheme == "misp":
@@ -102,19 +94,15 @@ def presented_fingerprint(address: Address, timeout: float = 15) -> str:
 def receive_document(connection: socket.socket, limit: int, deadline: float) -> bytes:
     """Read up to the root's end tag, because MISP peers need not close their side."""
     received, watcher = bytearray(), RootWatcher()
-    while piece := connection.recv(_PIECE_BYTES):
+    while piece := connection.recv(PIECE_BYTES):
         received += piece
-        _check_progress(len(received), limit, deadline)
+        if len(received) > limit:
+            raise MispError(f"the document is larger than the limit of {limit:,} bytes")
+        if time.monotonic() > deadline:
+            raise TimeoutError
         if watcher.is_complete_after(piece):
             break
     return bytes(received)
-
-
-def _check_progress(size: int, limit: int, deadline: float) -> None:
-    if size > limit:
-        raise MispError(f"the document is larger than the limit of {limit:,} bytes")
-    if time.monotonic() > deadline:
-        raise TimeoutError
 
 
 def _over_tcp(address: Address, request: bytes, timeout: float) -> bytes:
@@ -126,7 +114,6 @@ def _over_tcp(address: Address, request: bytes, timeout: float) -> bytes:
 
 def _over_http(address: Address, request: bytes, timeout: float, token: str) -> bytes:
     import requests  # slow to load, and not needed until there is a link
-    import urllib3
 
     from console.misp import https
 
@@ -136,10 +123,7 @@ def _over_http(address: Address, request: bytes, timeout: float, token: str) -> 
         headers["Authorization"] = f"Bearer {quote(token.strip())}"
     if b"<honbu:PutChanges" in request[:20] and not is_loopback(address.host):
         request, headers["Content-Encoding"] = gzip.compress(request, 3), "gzip"  # only Honbu's
-    received = bytearray()
-    with requests.Session() as session:
-        # An office proxy reaches neither this computer nor the room's own network.
-        session.trust_env = not _is_nearby(address.host)
+    with new_session(address.host) as session:
         if address.fingerprint:
             session.mount("https://", https.PinnedAdapter(address.fingerprint))
         try:
@@ -161,14 +145,11 @@ def _over_http(address: Address, request: bytes, timeout: float, token: str) -> 
             raise UntrustedError(
                 _("its certificate is not trusted yet; end the address with its #sha256=…")
             ) from error
-        try:
-            while piece := reply.raw.read1(_PIECE_BYTES, decode_content=True):
-                received += piece
-                _check_progress(len(received), MAX_REPLY_BYTES, deadline)
-        except urllib3.exceptions.HTTPError as error:
-            raise ConnectionError from error
-        finally:
-            reply.close()
+        with reply:
+            try:
+                received = body_of(reply, MAX_REPLY_BYTES, deadline)
+            except TooLargeError as error:
+                raise MispError(str(error)) from error
     if reply.status_code == 426:
         raise UnreachableError(_("the server is encrypted: begin its address with https://"))
     if reply.status_code == 401:
@@ -178,16 +159,4 @@ def _over_http(address: Address, request: bytes, timeout: float, token: str) -> 
     if reply.status_code != 200 and not (b"FAILURE" in received or b"Fault" in received):
         message = _("the server answered HTTP {status}; check the address")
         raise UnreachableError(message.format(status=reply.status_code))
-    return bytes(received)
-
-
-def failure_text(error: BaseException, timeout: float) -> str:
-    while inner := error.__cause__ or error.__context__:
-        error = inner
-    if isinstance(error, TimeoutError):
-        return _("no answer within {seconds:g} seconds").format(seconds=timeout)
-    if isinstance(error, ConnectionRefusedError):
-        return _("the connection was refused: no server is running there")
-    if isinstance(error, socket.gaierror):
-        return _("the server's name was not found")
-    return _("the connection failed: {cause}").format(cause=error)
+    return received

@@ -7,7 +7,7 @@ from http import HTTPStatus
 from http.cookies import CookieError, SimpleCookie
 from urllib.parse import unquote, urlsplit
 
-from console.misp.transport import is_loopback
+from console.fetching import is_loopback
 from console.server.access import NEIGHBOUR, Grant, Tokens
 from console.server.web import Request
 from console.store import Store

@@ -15,9 +15,9 @@ from cheroot.errors import MaxSizeExceeded
 
 from console import __version__
 from console.errors import HonbuError
+from console.fetching import is_loopback
 from console.misp import replies
 from console.misp.protocol import MAX_REQUEST_BYTES
-from console.misp.transport import is_loopback
 from console.server.answer import answer
 from console.server.doorman import Doorman
 from console.server.gate import Gate, RefusalError

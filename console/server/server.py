@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Self
 
 from console.errors import HonbuError
+from console.fetching import is_loopback
 from console.i18n import _
 from console.misp.protocol import HTTP_PORT, TCP_PORT
-from console.misp.transport import is_loopback
 from console.server.doorman import Doorman
 from console.server.http import Application
 from console.server.listener import Listener

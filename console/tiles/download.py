@@ -8,10 +8,9 @@ from urllib.parse import urljoin, urlsplit
 import requests
 import urllib3
 
-from console import __version__
 from console.errors import CancelledError
+from console.fetching import TooLargeError, body_of, failure_text, new_session, pause_asked
 from console.i18n import _
-from console.misp.transport import failure_text, is_loopback
 from console.tiles.grid import Tile
 from console.tiles.servers import Server
 from console.tiles.source import MOST_TILE_BYTES, TileError, is_image
@@ -31,11 +30,7 @@ class Downloader:
         self._stop = stop
         self._not_before = 0.0
         self._host = urlsplit(server.template).hostname or ""
-        self._session = requests.Session()
-        self._session.headers["User-Agent"] = f"honbu/{__version__}"
-        self._session.trust_env = not is_loopback(self._host)  # no office proxy for this computer
-        # Even when told not to follow a redirect, requests would read its body without a limit.
-        self._session.get_redirect_target = lambda resp: None  # type: ignore[method-assign]
+        self._session = new_session(self._host)
 
     def close(self) -> None:
         self._session.close()
@@ -47,6 +42,8 @@ class Downloader:
         self._not_before = time.monotonic() + self._interval
         try:
             return self._follow(self._server.address(tile))
+        except TooLargeError as error:
+            raise TileError(str(error)) from error
         except (OSError, ValueError, urllib3.exceptions.HTTPError) as error:
             raise TileError(failure_text(error, _TIMEOUT_SECONDS)) from error
 
@@ -65,17 +62,9 @@ class Downloader:
 
     def _image(self, reply: requests.Response) -> bytes | None:
         if reply.status_code not in (HTTPStatus.OK, *_ABSENT):
-            if (seconds := reply.headers.get("Retry-After", "")).isdecimal():
-                self._not_before += min(int(seconds), _LONGEST_PAUSE_SECONDS)
+            self._not_before += pause_asked(reply, _LONGEST_PAUSE_SECONDS)
             raise TileError(_("the server answered HTTP {status}").format(status=reply.status_code))
-        data, deadline = b"", time.monotonic() + 4 * _TIMEOUT_SECONDS
-        while piece := reply.raw.read1(2**16, decode_content=True):
-            data += piece
-            if len(data) > MOST_TILE_BYTES:
-                message = _("it is larger than the limit of {limit:,} bytes")
-                raise TileError(message.format(limit=MOST_TILE_BYTES))
-            if time.monotonic() > deadline:
-                raise TimeoutError
+        data = body_of(reply, MOST_TILE_BYTES, time.monotonic() + 4 * _TIMEOUT_SECONDS)
         if reply.status_code in _ABSENT or not data:
             return None
         if not is_image(data):  # a hotel's login page, or vector tiles

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, TypeVar
 
 from PySide6.QtCore import QCoreApplication, QObject, Qt, Signal
 
-from console.errors import HonbuError
+from console.errors import CancelledError, HonbuError
 from console.i18n import _
 
 _LONGEST_WAIT_SECONDS = 0.25
@@ -55,6 +55,12 @@ class Job(QObject):
         """Work that watches `stop` ends early. Either way its result is dropped."""
         self._waiting, self._is_abandoned = None, True
         self.stop.set()
+
+    def tell(self, progress: object) -> None:
+        """For the work itself to call. Raises CancelledError once it has been told to stop."""
+        if self.stop.is_set():
+            raise CancelledError
+        self.progressed.emit(progress)
 
     def _start(self) -> None:
         work, self._waiting, self._is_abandoned = self._waiting, None, False

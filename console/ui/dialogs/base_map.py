@@ -8,7 +8,6 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
-    QFileDialog,
     QFormLayout,
     QLineEdit,
     QSpinBox,
@@ -20,6 +19,7 @@ from console.tiles.choice import FILE, OUTLINES, OWN_SERVER, Choice
 from console.tiles.grid import DEEPEST_ZOOM
 from console.tiles.servers import PRESETS
 from console.tiles.source import TileSource
+from console.ui.choosers import choose_file
 from console.ui.jobs import Job
 from console.ui.map.base_map import BaseMap
 from console.ui.widgets import STRETCH, button, column, label, row, show_text
@@ -99,11 +99,8 @@ class BaseMapDialog(QDialog):
 
     def _browse(self) -> None:
         kinds = f"MBTiles, PMTiles (*.mbtiles *.pmtiles);;{_('All files')} (*)"
-        chooser = QFileDialog(self, _("Base map"), self.path.text(), kinds)
-        chooser.setFileMode(QFileDialog.FileMode.ExistingFile)
-        chooser.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        chooser.fileSelected.connect(self.path.setText)
-        chooser.open()
+        near = self.path.text()
+        choose_file(self, _("Base map"), lambda path: self.path.setText(str(path)), kinds, near)
 
     def _use(self) -> None:
 

@@ -17,7 +17,6 @@ from PySide6.QtWidgets import (
 )
 
 from console import times
-from console.errors import CancelledError
 from console.exports.formats import FORMATS, PDF, Format, export
 from console.exports.handout import Choice, Handout, is_network
 from console.exports.legend import total_of
@@ -118,14 +117,8 @@ class HandoutDialog(QDialog):
         self._last.save()
         bounds = self._in_view if self.only_in_view.isChecked() else None
         choice = Choice(self._at, self._ticked(), bounds, self.title.text())
-
-        def progress(text: str) -> None:
-            if job.stop.is_set():
-                raise CancelledError
-            job.progressed.emit(text)
-
         write = write_situation if chosen is PDF else None
-        job.submit(lambda: (path, export(store, path, choice, write=write, progress=progress)))
+        job.submit(lambda: (path, export(store, path, choice, write=write, progress=job.tell)))
         self._show("", "muted")
 
     def _lay_out(self) -> None:
