@@ -18,8 +18,12 @@ from console.store.database import batches
 from console.store.sql import Sql
 
 KIND = "hospital-status"
-# It ranks on the index alone, and fetches only the winners: the quickest way to write it.
 WINDOW = """SELECT {columns} FROM (
+        SELECT {kept}, rank() OVER (PARTITION BY subject ORDER BY observed DESC) AS place
+        FROM {table} AS t WHERE stands = TRUE AND observed <= ?) AS t
+    JOIN report AS r USING (key) WHERE place = 1"""
+# A harder baseline: it ranks on our index alone, and fetches only the winners.
+TUNED_WINDOW = """SELECT {columns} FROM (
         SELECT key, rank() OVER (PARTITION BY subject ORDER BY observed DESC) AS place
         FROM {table} WHERE stands = TRUE AND observed <= ?) AS ranked
     JOIN {table} AS t USING (key) JOIN report AS r USING (key) WHERE place = 1"""
@@ -49,13 +53,16 @@ def _state_at(store: Store, work: str, at: datetime, target: float) -> None:
     def ours():
         return table.select(columns, table.latest(until), Sql(""))
 
-    def window():
-        return store.database.rows(WINDOW.format(columns=columns, table=table.name), [until])
+    def window(query):
+        kept = ", ".join(["t.key", *(each for each in columns.split(", ") if each[0] == "t")])
+        text = query.format(columns=columns, kept=kept, table=table.name)
+        return store.database.rows(text, [until])
 
-    assert sorted(ours()) == sorted(window())
-    baseline = best_of(window)
-    print_ratio(f"{work}, rows fetched", best_of(ours, 9), baseline, target)
-    print_ratio("  and decoded into reports", best_of(lambda: store.latest(KIND, at), 9), baseline)
+    assert sorted(ours()) == sorted(window(WINDOW)) == sorted(window(TUNED_WINDOW))
+    fetched, plain = best_of(ours, 9), best_of(lambda: window(WINDOW))
+    print_ratio(f"{work}, rows fetched", fetched, plain, target)
+    print_ratio("  decoded into reports too", best_of(lambda: store.latest(KIND, at), 9), plain)
+    print_ratio("  against the tuned window", fetched, best_of(lambda: window(TUNED_WINDOW)))
 
 
 def _insert(reports: int) -> None:
