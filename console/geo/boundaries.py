@@ -5,7 +5,6 @@ import functools
 import json
 import re
 import threading
-import uuid
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -16,6 +15,8 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from console import paths
+from console.errors import HonbuError
+from console.files import write_own
 from console.geo import packaged
 from console.i18n import language
 from console.text import fold
@@ -164,11 +165,8 @@ def _japan() -> Boundaries:
     with contextlib.suppress(OSError, ValueError, TypeError, shapely.errors.ShapelyError):
         return _from_rows(json.loads(cached.read_bytes()))
     rows = _build()
-    with contextlib.suppress(OSError):  # without a cache every start is slower, and no more
-        cached.parent.mkdir(parents=True, exist_ok=True)
-        draft = cached.with_suffix(f".{uuid.uuid4().hex}")
-        draft.write_text(json.dumps(rows), encoding="utf-8")
-        draft.replace(cached)
+    with contextlib.suppress(HonbuError):  # without a cache every start is slower, and no more
+        write_own(cached, json.dumps(rows).encode())
     return _from_rows(rows)
 
 

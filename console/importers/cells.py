@@ -41,7 +41,7 @@ def text_of(cell: Any) -> str:
 
 
 def is_unknown(text: str) -> bool:
-    return len(text) < 8 and fold(text) in vocabulary().unknown
+    return len(text) < 20 and fold(text) in vocabulary().unknown
 
 
 def read_value(kind: ValueKind, text: str) -> Scalar:
@@ -85,6 +85,14 @@ def whole_number(text: str) -> int:
     if not (value := number(plain)).is_integer() or re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", plain):
         raise RowError(_("“{text}” is not a whole number").format(text=text))
     return int(value)
+
+
+def multiplied(text: str, factor: int) -> str:
+    """A figure that has a unit of its own stays as it is."""
+    try:
+        return str(round(number(fold(text).removeprefix("約")) * factor))
+    except RowError:
+        return text
 
 
 def coordinate(text: str, *, is_degrees: bool = True) -> float:

@@ -96,9 +96,17 @@ def with_year_first(text: str, day_first: bool | None) -> str:
     return YEAR_LAST.sub(r"\3/\2/\1" if day_first else r"\3/\1/\2", text, count=1)
 
 
+def time_of_day(text: str) -> str:
+    """Beside a column of days, 1800 and a spreadsheet's 0.75 are 18:00."""
+    if re.fullmatch(r"0\.\d+", text):
+        return "{}:{:02}".format(*divmod(min(round(float(text) * 1440), 1439), 60))
+    return re.sub(r"^([01]?\d|2[0-3])([0-5]\d)$", r"\1:\2", text)
+
+
 def with_day(text: str, day: str) -> str:
     """A time of day, on a day that is given apart."""
     is_bare = _TIME_OF_DAY.match(unicodedata.normalize("NFKC", text))
+    day = str(vague_time(day).get("partial", day)) if is_bare and day.isdigit() else day
     return f"{day.removesuffix(' 00:00:00')} {text}" if is_bare and day else text
 
 

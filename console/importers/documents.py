@@ -84,7 +84,10 @@ def read_document(content: Element | Conversion, catalogue: Catalogue) -> list[E
         return list(bulletin_entries(content))
     root = content
     if is_have(root):
-        return [Entry(f.place, f.features, f.problem, f.cautions) for f in facilities_in(root)]
+        return [
+            Entry(f.place, f.features, f.problem, f.cautions, doubt=f.doubt)
+            for f in facilities_in(root)
+        ]
     if safe_xml.local_name(root) in ("feed", "rss"):
         raise FileError(_("it is a feed, which only links to bulletins; use honbu feed add"))
     features = safe_xml.all_at(root, "Insert/*") + safe_xml.all_at(root, ".//featureMember/*")

@@ -80,14 +80,22 @@ def _joined(upper: list[str], lower: list[str], is_known: IsKnown) -> Iterator[s
             yield group if fold(below) in vocabulary().whole else whole
 
 
-def side_by_side(header: list[str]) -> list[slice]:
-    """The columns of each copy, where one list is printed in several beside each other."""
+def side_by_side(header: list[str]) -> list[dict[str, int]]:
+    """Each copy's columns by heading, where one list is printed in several beside each other.
+
+    Copies that differ must have an empty column between them: a second 氏名 may be a next of kin.
+    """
     first = next(filter(None, header))
     starts = [index for index, text in enumerate(header) if text == first]
-    parts = [slice(*each) for each in itertools.pairwise([*starts, None])]
-    spellings = {" ".join(header[each]).strip() for each in parts}
-    is_repeated = len(parts) > 1 and len(spellings) == 1 and spellings != {first}
-    return parts if is_repeated else [slice(None)]
+    copies = []
+    for start, end in itertools.pairwise([*starts, len(header)]):
+        while not header[end - 1]:
+            end -= 1
+        copies.append(dict(zip(unique(header[start:end]), range(start, end), strict=True)))
+    widest = max(copies, key=len).keys()
+    are_apart = not any(header[each - 1] for each in starts[1:])
+    fit = (len(c) > 1 and (c.keys() == widest or (are_apart and c.keys() < widest)) for c in copies)
+    return copies if len(copies) > 1 and all(fit) else []
 
 
 def unique(words: list[str]) -> list[str]:

@@ -1,8 +1,8 @@
 """Decides which subject a row is about, so that the next edition of a file updates the same one."""
 
 import hashlib
+import itertools
 import re
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -17,7 +17,7 @@ from console.importers.outcome import RowError
 from console.importers.source import Draft
 from console.misp.feature import Values
 from console.misp.feature_type import FeatureType
-from console.store import Report
+from console.store import Report, Store
 from console.text import fold
 
 _ROW_NUMBER = re.compile(r"\d{1,7}")  # every office numbers its own list from 1
@@ -28,8 +28,8 @@ _SAME_SITE_DEGREES = 0.01
 class Identities:
     type: FeatureType
     rules: Rules
-    latest: Callable[[str], list[Report]]
-    _alike: dict[tuple[str, object], dict[object, int]] = field(default_factory=dict)
+    store: Store
+    _alike: dict[tuple[str, object], dict[object, str]] = field(default_factory=dict)
 
     def of(self, draft: Draft, values: Values) -> str:
         assert self.type.subject
@@ -48,7 +48,7 @@ class Identities:
 
     @cached_property
     def _known(self) -> dict[str, Report]:
-        return {each.subject: each for each in self.latest(self.type.name)}
+        return {each.subject: each for each in self.store.latest(self.type.name)}
 
     def _told_apart(self, given: str, draft: Draft, values: Values) -> str:
         """One town's shelter 1 must not take the place of another's."""
@@ -59,7 +59,9 @@ class Identities:
             return given
         ours, theirs = (fold(each.get(named.path, "")) for each in (values, other.values))
         is_there = shapely.dwithin(draft.geometry, other.geometry, _SAME_SITE_DEGREES)
-        return given if is_there or ours in theirs or theirs in ours else f"{given}-{_hash([ours])}"
+        return (
+            given if is_there or ours in theirs or theirs in ours else f"{given}-{id_from([ours])}"
+        )
 
     def _as_written(self, draft: Draft, values: Values) -> str:
         rules = self.rules
@@ -77,7 +79,7 @@ class Identities:
             words.append(repr(sorted(said.items())))
         else:
             raise RowError(_("it has no position, and nothing that names it"))
-        return _hash(words)
+        return id_from(words)
 
     def _however_spelled(self, draft: Draft, values: Values) -> str:
         """The same with or without the prefecture, and for 34番地 as for ３４."""
@@ -93,16 +95,48 @@ class Identities:
         ]
         is_named = any(values.get(path) for path in (*self.rules.naming, "name"))
         is_in_the_name = any(each.startswith(where) for each in words)
-        return _hash([*words, "" if is_in_the_name else where]) if is_named or address else ""
+        return id_from([*words, "" if is_in_the_name else where]) if is_named or address else ""
 
     def _numbered(self, made: str, draft: Draft, values: Values) -> str:
         """Rows of one file that differ, at one time, are never one subject."""
         when = values.get(self.type.observed.path) if self.type.observed else None
         seen = self._alike.setdefault((made, when), {})
-        content = len(seen) if self.rules.counts_alike_rows else repr((values, draft.others))
-        number = seen.setdefault(content, len(seen) + 1)
-        return made if number == 1 else f"{made}-{number}"
+        if self.rules.counts_alike_rows:
+            return seen.setdefault(len(seen), _nth(made, len(seen) + 1))
+        if (content := repr((values, draft.others))) not in seen:
+            seen[content] = self._among_twins(made, {*seen.values()}, draft, values)
+        return seen[content]
+
+    def _among_twins(self, made: str, taken: set[str], draft: Draft, values: Values) -> str:
+        """The next edition may drop one of two outages in a town, or list them the other way round."""
+        every = (_nth(made, number) for number in itertools.count(1))
+        free = (each for each in every if each not in taken)
+        if _nth(made, 2) not in self._known:
+            return next(free)
+        ours = {
+            f"{path}/{form}": value
+            for path in self.rules.telling
+            for form, value in (values.get(path) or {}).items()
+        }
+        if not ours:
+            draft.doubt = _(
+                "several are listed for this place, and only their order tells them apart"
+            )
+            return next(free)
+        return next(
+            each
+            for each in free
+            if each not in self._known
+            or any(
+                ours.items() <= past.values.items()
+                for past in self.store.history(self.type.name, each)
+            )
+        )
 
 
-def _hash(words: list[str]) -> str:
+def _nth(made: str, number: int) -> str:
+    return made if number == 1 else f"{made}-{number}"
+
+
+def id_from(words: list[str]) -> str:
     return hashlib.blake2b("\0".join(words).encode(), digest_size=6).hexdigest()

@@ -17,6 +17,7 @@ from console.importers.outages import finish_outage, without_prefecture_totals
 from console.importers.outcome import Entry, RowError
 from console.importers.roads import finish_road
 from console.importers.source import SECTION, Draft
+from console.misp import unclear
 from console.misp.feature import Values
 from console.misp.feature_type import FeatureType
 from console.text import fold
@@ -27,6 +28,7 @@ class Rules:
     finish: Callable[[Draft], list[Values]] = lambda draft: [draft.values]
     identity: tuple[str, ...] = ()  # with its geometry, these name a row that has no id
     naming: tuple[str, ...] = ()  # any of these will do in place of the geometry
+    telling: tuple[str, ...] = ()  # what lasts, and tells apart rows that are otherwise alike
     is_vital: Callable[[str], bool] = lambda path: False  # a bad cell there rejects the row
     fallback_time: Callable[[Values], datetime | None] = lambda values: None
     address: tuple[str, ...] = ()  # what places it, where no column is an address
@@ -68,6 +70,10 @@ def _shelter(draft: Draft) -> list[Values]:
     values = draft.values
     if values.get("opening") in ("空きあり", "混雑", "満員"):
         values |= {"crowding": values["opening"], "opening": "開設中"}
+    if values.get("opening") == "不明":
+        draft.unread["opening"] = values.pop("opening")
+    if word := draft.unread.get("opening") or draft.unread.get("crowding"):
+        draft.others[unclear.HEADING] = word  # it may mean that nobody should be sent there
     closed = clock.instant_or_none(values.get("_closed", ""))
     if closed and closed <= values.get("observedAt", times.now()):
         values.setdefault("opening", "閉鎖")
@@ -111,7 +117,7 @@ _REGULATIONS = (
     ("歩行者のみ(通行可)?|車両通行止め?", "歩行者のみ通行可"),
     ("片側(交互)?(通行|規制)(止め?|規制)?|[1-9]?車線規制", "片側通行止め"),
     (
-        "(全面|終日|上下線)?通行(止め?|不可|不能)(\\(解除(時期)?未定\\))?|closed",
+        "(全面|終日|上下線)?通行(止め?|不可|不能)(\\([\\d/:月日時頃]*解除(時期)?(未定|予定|見込み?)\\))?|closed",
         "全面通行止め",
     ),
 )
@@ -168,6 +174,7 @@ _RULES = {
         _road_regulation,
         ("roadName", "direction"),
         _SECTION,
+        telling=("start",),
         fallback_time=_began,
         is_numbered_locally=True,
     ),
@@ -177,6 +184,7 @@ _RULES = {
         identity=("utility", "areaCode", "name"),
         naming=("areaCode", "name"),
         address=("name",),
+        telling=("began",),
         reads_history=True,
         across_rows=without_prefecture_totals,
     ),

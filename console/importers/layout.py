@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from console.i18n import N_, _
-from console.importers import cells, clock, positions
+from console.importers import cells, clock, positions, units
 from console.importers.derived import POSITION, fillable
 from console.importers.mappings import Mapping
 from console.importers.outcome import FileError
@@ -17,7 +17,6 @@ from console.importers.vocabulary import heading_key, vocabulary
 from console.misp.values import ValueKind
 
 _STYLING = "^_"  # GSI's web maps keep _color, _iconUrl and the like among the properties
-_LARGE_UNIT = re.compile(r"単位\s*[:：]?\s*[百千万]\w?")
 _SAMPLE = 200
 _DEGREES = {"latitude": r"(2\d|3\d|4[0-5])\.\d{4,}", "longitude": r"1[2-5]\d\.\d{4,}"}
 
@@ -29,6 +28,8 @@ class Layout:
     kept: list[str] = field(default_factory=list)  # headings that are kept as they are
     clues: dict[str, str] = field(default_factory=dict)  # headings that help to place or date a row
     fractions: dict[str, tuple[str, int]] = field(default_factory=dict)  # minutes and seconds
+    factors: dict[str, int] = field(default_factory=dict)  # headings of thousands and the like
+    title: str = ""
     day_first: bool | None = None  # in dates that end in the year
     year: datetime | None = None  # a time from the file, for those that leave the year out
     warnings: list[str] = field(default_factory=list)
@@ -47,7 +48,7 @@ def lay_out(
         message = _("{kind} has no property {path}")
         raise FileError(message.format(kind=mapping.kind, path=min(unknown)))
     free = [each for each in source.headings if each not in chosen]
-    layout = Layout(mapping.match(free))
+    layout = Layout(mapping.match(free), title=source.title)
     _add_times(layout, mapping, source, chosen, near)
     used = layout.paths()
     layout.columns |= {
@@ -57,9 +58,8 @@ def lay_out(
     }
     _guess(layout, mapping, source, [each for each in free if each not in layout.paths()])
     _add_fractions(layout, free)
-    if unit := _LARGE_UNIT.search(source.title):
-        message = _("The title says “{unit}”, but the figures were taken as they stand.")
-        layout.warnings.append(message.format(unit=unit[0]))
+    layout.factors, said = units.factors(mapping, layout.paths(), source.title)
+    layout.warnings += said
     ignored = re.compile("|".join(filter(None, [_STYLING, mapping.ignore])), re.I)
     used = layout.paths()
     layout.kept = [h for h in source.headings if h not in used and not ignored.search(h)]

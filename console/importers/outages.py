@@ -8,10 +8,13 @@ from console.i18n import _
 from console.importers import cells
 from console.importers.outcome import Entry, RowError
 from console.importers.source import Draft
+from console.misp import unclear
 from console.misp.feature import Values
 
 _UTILITIES = ("power", "water", "gas")
 _COUNTS = {f"_{each}{end}" for each in _UTILITIES for end in ("", "Peak")}
+_SIGNS = {"utility", "peakHouseholds", "durationHours", "began", "restored", "restorationOutlook"}
+_TITLED = {"停電": "power", "断水": "water", "ガス": "gas"}
 
 
 def without_prefecture_totals(drafts: Iterable[Draft | Entry]) -> Iterator[Draft | Entry]:
@@ -29,10 +32,14 @@ def without_prefecture_totals(drafts: Iterable[Draft | Entry]) -> Iterator[Draft
 
 def finish_outage(draft: Draft) -> list[Values]:
     _place(draft.values)
+    if not (draft.columns | draft.timed) & {*_COUNTS, "utility"}:
+        named = [each for word, each in _TITLED.items() if word in draft.title]
+        draft.values |= {"utility": named[0]} if len(named) == 1 else {}
     reports = list(_by_utility(draft))
     if not draft.history:
-        if draft.columns & _COUNTS and not draft.values.keys() & _COUNTS:
-            draft.cautions.append(_("it is listed as out, but its count is blank"))
+        if _says_nothing(draft):
+            draft.cautions.append(_("its count is blank"))
+            draft.others[unclear.HEADING] = "-"
         return reports
     if len(reports) > 1 and any("households" in each for each in draft.history):
         raise RowError(_("it has a column for each time, but several utilities"))
@@ -41,6 +48,13 @@ def finish_outage(draft: Draft) -> list[Values]:
     place = {path: value for path, value in reports[0].items() if path != "peakHouseholds"}
     past = [report for each in draft.history for report in _at_one_time(draft, place, each)]
     return past + [each for each in reports if "observedAt" in each or _stands_alone(each, past)]
+
+
+def _says_nothing(draft: Draft) -> bool:
+    """A list of every municipality leaves blank both those with no outage and those not heard from."""
+    counts = {*_COUNTS, "households"}
+    said = {*draft.values, *draft.unread} - ({"utility"} - draft.columns)
+    return bool((draft.columns | draft.timed) & counts) and not said & (counts | _SIGNS)
 
 
 def _at_one_time(draft: Draft, place: Values, timed: Values) -> list[Values]:

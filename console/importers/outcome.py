@@ -59,7 +59,7 @@ class Entry:
     unplaced: tuple[
         Feature, ...
     ] = ()  # its reports as they were before they were placed by address
-    doubt: str = ""  # about its position
+    doubt: str = ""  # about the row as a whole, such as its position
 
     @property
     def rejection(self) -> str:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from console.bulletins.convert import Conversion
 from console.i18n import N_, _
-from console.importers import clock, documents, gml, positions, recognition, rosters
+from console.importers import clock, documents, gml, hospital_names, positions, recognition, rosters
 from console.importers.derived import OWN_ID
 from console.importers.documents import LargeMispFile
 from console.importers.formats import Content, read_file
@@ -82,12 +82,16 @@ def _of_rows(store: Store, source: Source, name: str, options: ImportOptions, mo
         options = recalled
     mappings = load_mappings(store.catalogue)
     if options.kind == rosters.KIND or (not options.kind and rosters.is_roster(source, mappings)):
-        return Reading(rosters.KIND, len(source.rows), rosters.entries(source), warnings)
+        listed = rosters.read(source, name)
+        warnings += listed.cautions
+        return Reading(rosters.KIND, len(source.rows), rosters.entries(listed), warnings)
     mapping, doubt = recognition.choose(mappings, source, name, options.kind)
     observed_at = options.observed_at or clock.as_of(source.title) or options.default_time
     options = replace(options, observed_at=observed_at)
     layout = lay_out(mapping, source, options.columns, options.observed_at)
     warnings += [*filter(None, [doubt]), *layout.warnings]
+    if hospital_names.is_needed(mapping.kind, layout.columns.keys()):
+        warnings.append(_("It has no codes, so its hospitals were matched by name. Check the map."))
     crs = options.crs or source.crs
     warnings += _settle_axes(source, mapping, layout, crs, options)
     step = math.ceil(len(source.rows) / most) if most and source.rows else 1
@@ -123,15 +127,17 @@ def _settle_axes(
 def _entries(
     store: Store, source: Source, mapping: Mapping, layout: Layout, crs: str, options: ImportOptions
 ) -> Iterator[Entry]:
+    if is_by_name := hospital_names.is_needed(mapping.kind, layout.columns.keys()):
+        mapping = replace(mapping, required=["name"])
     check(layout, mapping, source)
     rules, system = rules_for(mapping.type), positions.east_first(crs)
     reader = RowReader(mapping, layout, system, options.observed_at, rules.is_vital)
-    id_heading, identities = (
-        layout.columns.get(OWN_ID, ""),
-        Identities(mapping.type, rules, store.latest),
-    )
+    id_heading, identities = layout.columns.get(OWN_ID, ""), Identities(mapping.type, rules, store)
     maker = ReportMaker(
         mapping.type, rules, options.observed_at, options.within, id_heading, identities
     )
-    for draft in rules.across_rows(reader.drafts(source.rows)):
+    drafts = rules.across_rows(reader.drafts(source.rows))
+    if is_by_name:
+        drafts = hospital_names.with_codes(drafts, store.latest("hospital"), options.within)
+    for draft in drafts:
         yield draft if isinstance(draft, Entry) else maker.entry(draft)

@@ -48,7 +48,7 @@ class ReportMaker:
             cautions=tuple(draft.cautions),
             rows=draft.rows,
             unplaced=bare if placed else (),
-            doubt=_(doubt.value) if doubt else "",
+            doubt=_(doubt.value) if doubt else draft.doubt,
         )
 
     def _moments(self, draft: Draft) -> list[Draft]:

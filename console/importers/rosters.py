@@ -1,15 +1,33 @@
 """Lists of people. They become the same safety records here as when a roster is taken in."""
 
+import re
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 
 from console.errors import HonbuError
+from console.i18n import _
 from console.importers import cells, clock
 from console.importers.mappings import Mapping
-from console.importers.outcome import Entry
+from console.importers.outcome import Entry, FileError
 from console.importers.source import Source
-from console.roster import columns, reports
+from console.importers.vocabulary import vocabulary
+from console.roster import columns, reports, standing
+from console.roster.person import Person, RosterError
+from console.text import fold
 
 KIND = "safety"
+
+_NOT_EVACUEES = re.compile("不明者|死亡?者|犠牲者|要支援者名簿")
+
+
+@dataclass
+class Listed:
+    """A table's rows, by their place in it."""
+
+    people: list[tuple[str, Person]] = field(default_factory=list)
+    left_out: list[Entry] = field(default_factory=list)  # people who could not be taken
+    totals: list[Entry] = field(default_factory=list)
+    cautions: list[str] = field(default_factory=list)
 
 
 def is_roster(source: Source, mappings: Sequence[Mapping]) -> bool:
@@ -20,12 +38,49 @@ def is_roster(source: Source, mappings: Sequence[Mapping]) -> bool:
     )
 
 
-def entries(source: Source) -> Iterator[Entry]:
-    reader = columns.Columns(source.headings, clock.instant_or_none)
-    for row in source.rows:
-        texts = {h: c if isinstance(c, str) else cells.text_of(c) for h, c in row.cells.items()}
+def read(source: Source, name: str) -> Listed:
+    _refuse_other_lists(source, name)
+    rows = [
+        {h: c if isinstance(c, str) else cells.text_of(c) for h, c in row.cells.items()}
+        for row in source.rows
+    ]
+    reader, listed = columns.Columns(source.headings, rows, clock.instant_or_none), Listed()
+    for row, texts in zip(source.rows, rows, strict=True):
+        if row.problem:
+            listed.left_out.append(Entry(row.place, problem=row.problem))
+        elif reader.is_unused(texts):
+            continue
+        elif _is_total(texts, reader):
+            listed.totals.append(Entry(row.place, problem=_("it is a total, not a person")))
+        else:
+            try:
+                listed.people.append((row.place, reader.person(texts)))
+            except RosterError as error:
+                listed.left_out.append(Entry(row.place, problem=str(error)))
+    listed.cautions = [*reader.guesses(), *columns.cautions([p for _place, p in listed.people])]
+    return listed
+
+
+def entries(listed: Listed) -> Iterator[Entry]:
+    for place, person in listed.people:
         try:
-            people = () if row.problem else (reports.report_of(reader.person(texts)),)
-            yield Entry(row.place, people, row.problem)
+            yield Entry(place, (reports.report_of(person),))
         except HonbuError as error:
-            yield Entry(row.place, problem=str(error))
+            yield Entry(place, problem=str(error))
+    yield from (*listed.left_out, *listed.totals)
+
+
+def _refuse_other_lists(source: Source, name: str) -> None:
+    """Lists of the missing have the same columns, and would mean the opposite."""
+    title = f"{name}\n{source.title}"
+    tells_each = standing.Topic.FATE in map(standing.topic_of, source.headings)
+    if (found := _NOT_EVACUEES.search(title)) and not tells_each and "避難者" not in title:
+        message = _("its name or title says “{words}”, but a safety record says that one is safe")
+        raise FileError(message.format(words=found[0]))
+
+
+def _is_total(row: dict[str, str], reader: columns.Columns) -> bool:
+    """中村 計 is a person, and so is anyone with a date of birth."""
+    words = (next(iter(row.values()), ""), reader.written_name(row))
+    is_named_so = any(re.match(vocabulary().total, fold(each)) for each in words)
+    return is_named_so and not reader.has_birth_date(row)

@@ -38,6 +38,7 @@ class RowReader:
     def __post_init__(self) -> None:
         self._type = self.mapping.type
         self._properties = {each.path: each for each in self._type.root.descendants()}
+        self._timed = {path for each in self.layout.timed.values() for path in each}
 
     def drafts(self, rows: list[Row]) -> Iterator[Draft | Entry]:
         for row in rows:
@@ -54,6 +55,7 @@ class RowReader:
         draft = Draft(
             row.place, dict(self.mapping.constants), None, others, layout.columns.keys(), []
         )
+        draft.timed, draft.title = self._timed, layout.title
         draft.clues = self._texts(row, layout.clues)
         draft.values |= self._values(draft, layout.columns, row)
         leading = map(cells.text_of, itertools.islice(row.cells.values(), 2))
@@ -99,7 +101,7 @@ class RowReader:
                 if not self._is_side_cell(target):
                     raise RowError(f"{heading}: {error}") from error
                 draft.cautions.append(f"{heading}: {error}")
-                draft.others[heading] = text
+                draft.others[heading] = draft.unread[path] = text
                 continue
             if word and value:
                 values.setdefault(target, []).append(word)
@@ -127,6 +129,8 @@ class RowReader:
             text = draft.clues.get("day", "")
         if cells.is_unknown(text):
             return None
+        if heading in self.layout.factors:
+            text = cells.multiplied(text, self.layout.factors[heading])
         if path == "position":
             return positions.read_position(text, self.system)
         if path in POSITION:
@@ -137,6 +141,7 @@ class RowReader:
             return cells.flag(text)
         prop = self._properties[path]
         if prop.kind in (ValueKind.TIME, ValueKind.GROUP):
+            text = clock.time_of_day(text) if "day" in draft.clues else text
             day = draft.clues.get("day") or (f"{self.near:%Y/%m/%d}" if self.near else "")
             text = clock.with_year(clock.with_day(text, day), self.near or self.layout.year)
             text = clock.with_year_first(text, self.layout.day_first)

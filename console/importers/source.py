@@ -43,3 +43,7 @@ class Draft:
     clues: dict[str, str] = field(default_factory=dict)  # its address, municipality and so on
     history: list[dict[str, Any]] = field(default_factory=list)  # from a column for each time
     rows: int = 1
+    timed: Set[str] = frozenset()  # what the file has a column at each time for
+    unread: dict[str, str] = field(default_factory=dict)  # by property, a cell not understood
+    title: str = ""  # of its table
+    doubt: str = ""  # about which subject it is

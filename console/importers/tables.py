@@ -95,9 +95,8 @@ def below_header(lines: list[_Line], is_known: IsKnown, *, may_be_cut: bool = Fa
     limits.check_table(len(lines), max(map(len, head)))
     _refuse_definitions(head)
     start, end, header = headers.find(head, is_known)
-    parts = headers.side_by_side(header)
-    body = [(n, cells[part]) for part in parts for n, cells in lines[end:]]
-    header, title = header[parts[0]], [" ".join(each).strip() for each in head[:start]]
+    header, body = _stacked(header, lines[end:])
+    title = [" ".join(each).strip() for each in head[:start]]
     source = Source(headers.unique(header), [], title="\n".join(title))
     section = next(filter(_CAPTION.fullmatch, reversed(title)), "")
     has_sections = any(_CAPTION.fullmatch(str(cells[0]).strip()) for _n, cells in body if cells)
@@ -121,6 +120,19 @@ def below_header(lines: list[_Line], is_known: IsKnown, *, may_be_cut: bool = Fa
         message = _("“{heading}” heads several columns, and only the first is read as such.")
         source.warnings.append(message.format(heading=twice[0]))
     return source
+
+
+def _stacked(header: list[str], body: list[_Line]) -> tuple[list[str], list[_Line]]:
+    """Lists that stand side by side, one under the other."""
+    if not (copies := headers.side_by_side(header)):
+        return header, body
+    widest = max(copies, key=len)
+    rows = [(number, dict(enumerate(cells)), cells[len(header) :]) for number, cells in body]
+    return [header[at] for at in widest.values()], [
+        (number, [*(cells.get(copy.get(heading, -1), "") for heading in widest), *beyond])
+        for copy in copies
+        for number, cells, beyond in rows
+    ]
 
 
 def _problem(words: list[str], header: list[str], *, is_cut: bool) -> str:

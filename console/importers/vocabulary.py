@@ -12,6 +12,7 @@ from console.i18n import _
 from console.importers.outcome import FileError
 from console.text import fold
 
+_UNIT = re.compile(r"(?<=[数員])\((単位:?)?[百千万]?[戸軒人名床]\)$")
 _NOISE = re.compile(
     r"[_\-\u200b\ufeff]|^[#*]|[*※]\d?$|\((人|名|戸|軒|世帯|床|件|棟|度|10進法?|必須|jst)\)"
 )
@@ -35,7 +36,7 @@ class Vocabulary:
 
 @functools.lru_cache(maxsize=2**14)
 def heading_key(heading: str) -> str:
-    return _NOISE.sub("", fold(heading))
+    return _UNIT.sub("", _NOISE.sub("", fold(heading)))
 
 
 @functools.cache

@@ -9,13 +9,15 @@ from console.layers.fields import Field
 from console.layers.layer import Layer, Moment
 from console.layers.subject import BLUE, GREEN, GREY, ORANGE, PURPLE, State
 from console.layers.vague_time import has_passed
+from console.misp.unclear import is_unclear
 from console.store import Report
 
-POWER = State("power-out", N_("Power out"), PURPLE, "hexagon", "flash", 5)
-WATER = State("water-out", N_("Water out"), BLUE, "hexagon", "water", 4)
-GAS = State("gas-out", N_("Gas out"), ORANGE, "hexagon", "fire", 3)
-TELECOMS = State("telecoms-out", N_("Telecoms out"), GREY, "hexagon", "phone", 2)
-UNSPECIFIED = State("out", N_("Outage, kind unknown"), GREY, "hexagon", "help", 1)
+POWER = State("power-out", N_("Power out"), PURPLE, "hexagon", "flash", 6)
+WATER = State("water-out", N_("Water out"), BLUE, "hexagon", "water", 5)
+GAS = State("gas-out", N_("Gas out"), ORANGE, "hexagon", "fire", 4)
+TELECOMS = State("telecoms-out", N_("Telecoms out"), GREY, "hexagon", "phone", 3)
+UNSPECIFIED = State("out", N_("Outage, kind unknown"), GREY, "hexagon", "help", 2)
+NOT_REPORTED = State("not-reported", N_("Not reported"), GREY, "square", "help", 1)
 RESTORED = State("restored", N_("Restored"), GREEN, "hexagon", "check-bold")
 
 _BY_UTILITY = {"power": POWER, "water": WATER, "gas": GAS, "telecoms": TELECOMS}
@@ -30,7 +32,8 @@ _UTILITIES = {
 class OutageLayer(Layer):
     kind = "outage"
     title = N_("Outages")
-    states = (POWER, WATER, GAS, TELECOMS, UNSPECIFIED, RESTORED)
+    states = (POWER, WATER, GAS, TELECOMS, UNSPECIFIED, NOT_REPORTED, RESTORED)
+    silence = NOT_REPORTED
     stale_after = timedelta(hours=12)
     fields = (
         Field("utility", N_("Utility"), column=True, words=_UTILITIES),
@@ -46,6 +49,8 @@ class OutageLayer(Layer):
     def state_of(self, report: Report, time: datetime) -> State:
         if report.values.get("households") == 0 or has_passed(report, "restored", time):
             return RESTORED
+        if is_unclear(report.values) and "households" not in report.values:
+            return NOT_REPORTED
         return _BY_UTILITY.get(report.values.get("utility", ""), UNSPECIFIED)
 
     def name_of(self, report: Report) -> str:

@@ -10,11 +10,13 @@ from console.layers.fields import Field, schema_fields
 from console.layers.layer import Layer, Moment
 from console.layers.shelter_request import open_requests
 from console.layers.subject import AMBER, BLUE, GREEN, GREY, ORANGE, RED, State, Subject
+from console.misp.unclear import is_unclear
 from console.store import Report
 
 FULL = State("full", N_("Full"), RED, "triangle", "home", 6)
 CROWDED = State("crowded", N_("Crowded"), ORANGE, "diamond", "home", 5)
 OPEN = State("open", N_("Open, room unknown"), BLUE, "hexagon", "home", 4)
+UNCLEAR = State("unclear", N_("State unclear"), GREY, "diamond", "help", 4)
 HAS_ROOM = State("has-room", N_("Open, has room"), GREEN, "circle", "home", 3)
 PREPARING = State("preparing", N_("Preparing to open"), AMBER, "square", "home-clock", 2)
 NOT_REPORTED = State("not-reported", N_("Not reported"), GREY, "square", "home", 1)
@@ -32,8 +34,15 @@ _LASTING = ("name", "place/", "capacity", "designation", "suitableFor")
 def state_from(values: Mapping[str, Any]) -> State:
     if values.get("opening") in _BY_OPENING:
         return _BY_OPENING[values["opening"]]
+    if is_unclear(values) and not {"opening", "crowding"} <= values.keys():
+        worst = _by_figures(values)
+        return worst if worst in (FULL, CROWDED) else OPEN if "opening" in values else UNCLEAR
     if not ("opening" in values or "crowding" in values or values.get("evacuees")):
         return NOT_REPORTED
+    return _by_figures(values)
+
+
+def _by_figures(values: Mapping[str, Any]) -> State:
     signs = [_BY_CROWDING[values["crowding"]]] if "crowding" in values else []
     if (share := _occupancy(values)) is not None:
         signs.append(FULL if share >= 1 else CROWDED if share >= CROWDED_FROM else HAS_ROOM)
@@ -49,7 +58,7 @@ def _occupancy(values: Mapping[str, Any]) -> float | None:
 class ShelterLayer(Layer):
     kind = "shelter"
     title = N_("Shelters")
-    states = (FULL, CROWDED, OPEN, HAS_ROOM, PREPARING, NOT_REPORTED, NOT_OPEN)
+    states = (FULL, CROWDED, OPEN, UNCLEAR, HAS_ROOM, PREPARING, NOT_REPORTED, NOT_OPEN)
     silence = NOT_REPORTED
     stale_after = timedelta(hours=24)
     fields = (

@@ -12,9 +12,14 @@ from console.i18n import N_, _
 from console.paths import RESOURCES
 from console.roster import kana, spellings
 from console.roster.person import ADDRESS, KANJI_NAME, TIME, Person, RosterError
+from console.roster.standing import ARRIVED, Standing
 from console.text import fold
 
 _NAMES = {"name", "reading", KANJI_NAME, "family", "family_reading"}
+_WHO = {*_NAMES, "given", "given_reading", "shelter"}
+_BORN = {"birth_date", "生年"}
+_HOME = (ADDRESS, "postal_code", "block")
+_PRINTED = re.compile(r"\s*(男\s*[・/]?\s*女|年\s*月\s*日|[歳〒])?\s*")
 _STANDARD = {
     "sex": ("[0129]", N_("Sex")),
     "postal_code": ("[0-9]{7}", N_("Postal code")),
@@ -45,17 +50,22 @@ def is_known(heading: str) -> bool:
     return _key(heading) in _meanings("headings")
 
 
-def is_roster(headings: Iterable[str]) -> bool:
-    """Whether it names people, and gives their birth dates."""
-    found = {_meanings("headings").get(_key(each)) for each in headings}
-    return bool(found & _NAMES) and "birth_date" in found
+def is_roster(headings: Sequence[str]) -> bool:
+    """Whether it names people, with their birth dates, or with their sex or age and a shelter."""
+    found = {_meanings("headings").get(_key(each), _key(each)) for each in headings}
+    is_sheltered = any(re.search("避難[所先場]|[入退]所|shelter", fold(each)) for each in headings)
+    tells_apart = found & {"sex", "age", "年齢"}
+    return bool(found & _NAMES and (found & _BORN or (is_sheltered and tells_apart)))
 
 
 class Columns:
     """Values that it understands get their standard spelling. All else is kept as it is written."""
 
     def __init__(
-        self, headings: Iterable[str], read_time: Callable[[str], datetime | None]
+        self,
+        headings: Sequence[str],
+        rows: Iterable[Mapping[str, str]],
+        read_time: Callable[[str], datetime | None],
     ) -> None:
         self._columns: dict[str, str] = {}
         for heading in headings:
@@ -63,29 +73,49 @@ class Columns:
             self._columns[heading] = heading if column in self._columns.values() else column
         if not _NAMES & {*self._columns.values()}:
             raise RosterError(_("it has no column of names, such as name or 氏名"))
+        self._others = [h for h, column in self._columns.items() if column not in _WHO]
+        self._standing = Standing(headings, rows)
+        self._read_time = functools.cache(read_time)
+        self._household: dict[str, str] = {}
+        self._surnames_guessed = 0
 
         def time(text: str) -> str:
             return times.to_iso(found) if (found := read_time(text)) else text
 
         readers: dict[str, Callable[[str], str]] = {
-            "sex": functools.partial(_coded, "sex"),
+            "sex": _sex,
             "postal_code": _postal_code,
             "birth_date": spellings.birth_date,
             TIME: time,
-            "has_left": functools.partial(_coded, "flag"),
-            "confidential": _wish,
         }
-        self._readers = {
-            column: functools.cache(read)
-            for column, read in readers.items()
-            if column in self._columns.values()
-        }
+        self._readers = {column: functools.cache(read) for column, read in readers.items()}
+
+    def is_unused(self, row: Mapping[str, str]) -> bool:
+        """A form's rows are numbered in advance, and may offer 男・女 to be ringed."""
+        filled = (text for text in row.values() if not _PRINTED.fullmatch(text))
+        return next(filled, "").strip().isdigit() and not any(filled) and not self.written_name(row)
+
+    def written_name(self, row: Mapping[str, str]) -> str:
+        return "".join(text for h, text in row.items() if self._columns[h] in _NAMES)
+
+    def has_birth_date(self, row: Mapping[str, str]) -> bool:
+        born = (text for h, text in row.items() if self._columns[h] == "birth_date")
+        return bool(re.fullmatch(_STANDARD["birth_date"][0], spellings.birth_date(next(born, ""))))
 
     def person(self, row: Mapping[str, str]) -> Person:
+        """Rows must come in the table's order. Raises RosterError for one who was not found."""
         cells = {self._columns[heading]: text for heading, text in row.items() if text}
+        self._share_surname(cells)
+        if heading := self._standing.unaccounted(row, self._others):
+            message = _("{heading} is “{text}”, and only those known to be alive are registered")
+            raise RosterError(message.format(heading=heading, text=row.get(heading, "").strip()))
+        _join_birth_date(cells)
         for column, read in self._readers.items():
             if column in cells:
                 cells[column] = read(cells[column])
+        if (wish := self._standing.is_confidential(row)) is not None:
+            cells["confidential"] = str(wish).lower()
+        self._note_leaving(self._standing.leaving(row), cells)
         for whole, halves in _HALVES.items():
             if whole not in cells:
                 cells[whole] = " ".join(cells.pop(each) for each in halves if each in cells)
@@ -94,6 +124,33 @@ class Columns:
             code, block = spellings.home(cells[ADDRESS])
             cells = {"postal_code": code, "block": block} | cells
         return Person.of(cells)
+
+    def guesses(self) -> Iterator[str]:
+        if self._surnames_guessed:
+            message = _("{count:,} row(s) have no surname, and were given the one above")
+            yield message.format(count=self._surnames_guessed)
+
+    def _share_surname(self, cells: dict[str, str]) -> None:
+        """A household's is often written only once."""
+        head, surnames = self._household, ("family", "family_reading")
+        if not cells.keys() & {"given", "given_reading"} or cells.keys() & {*surnames}:
+            self._household = dict(cells)
+        elif all(cells[each] == head.get(each) for each in _HOME if each in cells):
+            shared = {each: head[each] for each in surnames if each in head}
+            self._surnames_guessed += bool(shared)
+            cells |= shared
+        else:
+            self._household = {}
+
+    def _note_leaving(self, said: Mapping[str, bool], cells: dict[str, str]) -> None:
+        """The record takes the time of leaving, so that it follows the one of arriving."""
+        if not said:
+            return
+        when = next(filter(None, map(self._read_time, said)), None)
+        has_left = when <= times.now() if when else any(said.values())
+        cells["has_left"] = str(has_left).lower()
+        if when and has_left and cells.get(TIME, "") < (left := times.to_iso(when)):
+            cells |= {ARRIVED: cells.get(TIME, ""), TIME: left}
 
 
 def cautions(people: Sequence[Person]) -> Iterator[str]:
@@ -108,19 +165,23 @@ def cautions(people: Sequence[Person]) -> Iterator[str]:
             yield message.format(column=_(label), count=len(odd), text=odd[0][:40])
 
 
-def _coded(table: str, text: str) -> str:
-    return _meanings(table).get(_key(text), text)
-
-
-def _wish(text: str) -> str:
-    """Whatever is written under 非公開, short of a no, asks for it."""
-    return "false" if not text.strip() or _coded("flag", text) == "false" else "true"
+def _sex(text: str) -> str:
+    return _meanings("sex").get(_key(text).removesuffix(".0"), text)
 
 
 def _postal_code(text: str) -> str:
     """A spreadsheet drops the leading zeros of the north's codes. A typing slip is left alone."""
+    text = re.sub(r"(?<=^\d{5})(\d{0,2})\.0$", r"\1", text)
     is_shortened = re.fullmatch("[1-9][0-9]{4,5}", text) and spellings.is_in_use(text.zfill(7))
     return text.zfill(7) if is_shortened else spellings.postal_code(text)
+
+
+def _join_birth_date(cells: dict[str, str]) -> None:
+    """Its year, month and day may each have a column."""
+    if "生年" in cells and "birth_date" not in cells:
+        parts = [next((h for h in (f"生{unit}", unit) if h in cells), "") for unit in "年月日"]
+        if all(parts):
+            cells["birth_date"] = "/".join(cells.pop(each).strip("年月日 ") for each in parts)
 
 
 def _prefer_reading(cells: dict[str, str]) -> None:

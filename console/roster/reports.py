@@ -13,6 +13,7 @@ from console.misp.feature_type import Property
 from console.misp.protocol import MispError
 from console.misp.values import format_scalar
 from console.roster.person import KANJI_NAME, TIME, Person, RosterError
+from console.roster.standing import is_changeable
 
 KIND = "safety"
 ID = "safety_id"
@@ -51,7 +52,9 @@ def report_of(person: Person) -> Feature:
     if not {"name", "kanjiName", "safetyId"} & values.keys():
         raise RosterError(_("it has no name"))
     if "safetyId" not in values:
-        values["safetyId"] = _derived_id(values, [each["value"] for each in others])
+        values["safetyId"] = _derived_id(
+            values, [(each["heading"], each["value"]) for each in others]
+        )
     return compose(KIND, values | {"sourceColumn": others})
 
 
@@ -62,8 +65,9 @@ def person_of(values: Mapping[str, Any]) -> Person:
         for heading, prop in _properties().items()
         if prop.path in values
     }
-    others = values.get("sourceColumn/value", [])
-    for heading, text in zip(values.get("sourceColumn/heading", []), others, strict=False):
+    columns = (values.get(f"sourceColumn/{each}", []) for each in ("heading", "value"))
+    others = list(zip(*columns, strict=False))
+    for heading, text in others:
         if heading and text:
             cells.setdefault(heading, text)
     if cells[ID] == _derived_id(values, others):
@@ -71,9 +75,10 @@ def person_of(values: Mapping[str, Any]) -> Person:
     return Person.of(cells)
 
 
-def _derived_id(values: Mapping[str, Any], others: list[str]) -> str:
+def _derived_id(values: Mapping[str, Any], others: list[tuple[str, str]]) -> str:
     """With no date of birth, any other column may be all that tells two namesakes apart."""
     parts = [values.get(path, "") for path in _IDENTITY]
     if "birthDate" not in values:
-        parts += filter(None, (values.get("note"), *others))
+        lasting = (text for heading, text in others if not is_changeable(heading or ""))
+        parts += filter(None, (values.get("note"), *lasting))
     return hashlib.blake2b("\0".join(parts).encode(errors="replace"), digest_size=8).hexdigest()

@@ -22,9 +22,15 @@ _DATE = re.compile(
 _EIGHT_DIGITS = re.compile(r"(\d{4})(\d\d)(\d\d)")
 _DASHES = str.maketrans(dict.fromkeys("‐‑–—―−", "-"))
 _POSTAL_CODE = re.compile(r"〒?(\d{3})[-ー]?(\d{4})")
-_BLOCK = re.compile(r"\d+(?:(?:丁目|番地の?|番|の|-|ー)\d+)*")
+_BLOCK = re.compile(r"\d+(?:(?:丁目? *|番地の?|番|[のノー-])\d+)*")
+# A number that is part of a place's name, as in 6字, 2部, 第3地割, 北1条 and 5線6号.
+_OF_A_PLACE = re.compile(r"字|部|地割|条|線|区|番[町丁通]|号 *\d|[のノ][町丁坪]")
+_OF_A_BUILDING = re.compile(r"号?[室棟館階]|[Ff]\b")
+_BUILDING = re.compile(r"(?:[ァ-ヶ][ァ-ヶー]{2,}|荘|寮|住宅|団地|宿舎|棟)[ A-Za-z-]*$")
+_RUNS_ON = re.compile(r"(?!番|号)[^\d\s]{1,2}\d|丁目")
+_LEADING_CODE = re.compile(r"^\s*(?:〒 *\d{3}-?\d{4}|\d{3}-?\d{4}(?= *\D{3}))")
 _KANJI_CHOME = re.compile("([一二三四五六七八九]?)(十?)([一二三四五六七八九]?)丁目")
-_NOT_IN_KEYS = re.compile("大字|字")
+_NOT_IN_KEYS = re.compile(r"(?<!\d)大?字")
 
 
 def birth_date(text: str) -> str:
@@ -57,10 +63,18 @@ def is_in_use(code: str) -> bool:
 
 
 def block(text: str) -> str:
-    """二丁目3番4号 コーポ202 is 2-3-4. With no number in it, it is empty."""
-    plain = unicodedata.normalize("NFKC", text).translate(_DASHES)
-    match = _BLOCK.search(_KANJI_CHOME.sub(_in_digits, plain) if "丁目" in plain else plain)
-    return "-".join(re.findall(r"\d+", match[0])) if match else ""
+    """二丁目3番4号 コーポ202 is 2-3-4. It is empty unless a number is plainly the block's."""
+    plain = _LEADING_CODE.sub("", unicodedata.normalize("NFKC", text).translate(_DASHES))
+    plain = _KANJI_CHOME.sub(_in_digits, plain) if "丁目" in plain else plain
+    for match in _BLOCK.finditer(plain):
+        is_alone, after = match[0].isdigit(), plain[match.end() :]
+        if is_alone and _OF_A_PLACE.match(after):
+            continue
+        is_doubtful = _BUILDING.search(plain[max(match.start() - 12, 0) : match.start()]) or (
+            is_alone and (_OF_A_BUILDING.match(after) or _RUNS_ON.match(after))
+        )
+        return "" if is_doubtful else "-".join(re.findall(r"\d+", match[0]))
+    return ""
 
 
 def _in_digits(match: re.Match[str]) -> str:

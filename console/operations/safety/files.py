@@ -7,7 +7,7 @@ from pathlib import Path
 
 from console.errors import CancelledError, HonbuError
 from console.i18n import _
-from console.importers import ImportOptions, cells, clock
+from console.importers import ImportOptions, rosters
 from console.importers.formats import read_file
 from console.importers.source import Source
 from console.operations.safety.holder import StoreHolder
@@ -42,17 +42,12 @@ def read_table(path: Path) -> Roster:
         source = read_file(path, columns.is_known, ImportOptions())
         if not isinstance(source, Source):
             raise RosterError(_("it is not a table"))
-        reader, roster = columns.Columns(source.headings, clock.instant_or_none), Roster()
-        for row in source.rows:
-            if row.problem:
-                roster.problems.append(f"{row.place}: {row.problem}")
-            else:
-                texts = {
-                    h: c if isinstance(c, str) else cells.text_of(c) for h, c in row.cells.items()
-                }
-                roster.people.append(reader.person(texts))
-        roster.cautions = [*source.warnings, *columns.cautions(roster.people)]
-        return roster
+        listed = rosters.read(source, path.name)
+    return Roster(
+        [person for _place, person in listed.people],
+        [each.rejection for each in listed.left_out],
+        [*source.warnings, *listed.cautions, *(each.rejection for each in listed.totals)],
+    )
 
 
 def read_packed(path: Path, progress: frames.Progress | None = None) -> Roster:

@@ -4,12 +4,13 @@ from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
-from PySide6.QtWidgets import QCheckBox, QDialog, QFileDialog, QLineEdit, QTreeWidgetItem, QWidget
+from PySide6.QtWidgets import QCheckBox, QDialog, QLineEdit, QTreeWidgetItem, QWidget
 
 from console.errors import CancelledError
 from console.i18n import _
 from console.importers import watch
 from console.importers.watch import FolderWatch, Watched
+from console.ui.choosers import choose_folder
 from console.ui.jobs import Job
 from console.ui.session import Session
 from console.ui.widgets import STRETCH, button, column, label, listing, row, show_text, tip
@@ -149,10 +150,7 @@ class WatchDialog(QDialog):
             each.setEnabled(first is not None)
 
     def _browse(self) -> None:
-        chooser = QFileDialog(self, _("Watched folder"), fileMode=QFileDialog.FileMode.Directory)
-        chooser.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        chooser.fileSelected.connect(self.folder.setText)
-        chooser.open()
+        choose_folder(self, _("Watched folder"), lambda path: self.folder.setText(str(path)))
 
     def _inspect(self) -> None:
         path = self._chosen
