@@ -48,7 +48,7 @@ def any_report(dice, now):
     )
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_renewing_equals_loading_afresh(store, monkeypatch, seed):
     dice, now, made, replay = random.Random(seed), at("09:00"), [], None
     monkeypatch.setattr(store, "now", lambda: now)

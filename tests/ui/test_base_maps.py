@@ -156,3 +156,9 @@ def test_a_snapshot_shows_the_base_map_and_contacts_nothing(
         corner = QImage(str(tmp_path / "out.png")).pixelColor(700, 500)
         assert (corner.red() - corner.green() > 50) == is_shown
     assert server.asked == []
+
+
+def test_a_map_file_brought_like_any_other_is_offered_as_the_base_map(staff, map_file):
+    staff.window.import_files([map_file])
+    staff.click(staff.dialog.use)
+    assert ground(staff) == "magenta"
