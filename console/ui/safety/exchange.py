@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QSpinBox, QWidget
 
-from console.errors import CancelledError, HonbuError
+from console.errors import HonbuError
 from console.exports import rosters
 from console.i18n import _
 from console.operations.safety.files import take_file
@@ -140,9 +140,7 @@ class ExchangePanel(QWidget):
         self._start(partial(exchange, self.address.text(), self.passphrase.text()))
 
     def _count(self, done: int, total: int) -> None:
-        if self._job.stop.is_set():
-            raise CancelledError
-        self._job.progressed.emit(_("{shown:,} of {total:,}").format(shown=done, total=total))
+        self._job.tell(_("{shown:,} of {total:,}").format(shown=done, total=total))
 
     def _start(self, work: Callable[[], tuple[str, str]]) -> None:
         self._end(_("Working…"), is_working=True)
