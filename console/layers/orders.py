@@ -86,9 +86,9 @@ class OrderLayer(MunicipalLayer):
         moment: Moment,
     ) -> Order:
         latest = subject.reports[0]
-        earlier = [each for each in reversed(editions) if _time(each) < _time(latest)]
+        earlier = [each for each in reversed(editions) if each.time < latest.time]
         same = [latest, *itertools.takewhile(lambda each: self._agree(each, latest), earlier)]
-        since = _time(same[-1])
+        since = same[-1].time
         if len(same) <= len(earlier):
             responses = [each for each in responses if each.observed and each.observed >= since]
         standings = tuple(_standings(same, responses, moment.time))
@@ -112,7 +112,7 @@ def _standings(
 ) -> Iterator[Standing]:
     """`editions` are newest first. A body that answers unasked is listed too."""
     order = editions[0].values
-    by_time = sorted(responses, key=lambda each: (_time(each.reports[0]), each.state.severity))
+    by_time = sorted(responses, key=lambda each: (each.reports[0].time, each.state.severity))
     answers = {fold(each.name): each for each in by_time}
     asked = {fold(name): name for name in order.get("recipient", ()) if name}
     for key, name in (asked | {k: v.name for k, v in answers.items() if k not in asked}).items():
@@ -120,7 +120,7 @@ def _standings(
         state = answer.state if answer else response.SILENT
         if state is response.SILENT:
             told = [each for each in editions if name in each.values.get("recipient", ())]
-            deadlines += [_time(each) + ACKNOWLEDGE_WITHIN for each in told]
+            deadlines += [each.time + ACKNOWLEDGE_WITHIN for each in told]
         if "dueAt" in order and not is_settled(state, order.get("instructionType")):
             deadlines.append(order["dueAt"])
         due = min(deadlines, default=None) if key in asked and not order.get("closed") else None
@@ -132,7 +132,3 @@ def is_settled(state: State, instruction_type: str | None) -> bool:
     if instruction_type == "連絡":
         return state is not response.SILENT
     return state in (response.DONE, response.REFUSED)
-
-
-def _time(report: Report) -> datetime:
-    return report.observed or report.received

@@ -126,8 +126,7 @@ def _entries(layer: Layer, moment: Moment) -> Iterator[Entry]:
     last_public: dict[str, State] = {}  # a restricted report must not take the news from an export
     describe = _bulletin if layer.kind == "bulletin" else _report
     for report in moment.store.history(layer.sources[-1]):
-        time = report.observed or report.received
-        name, state, details = describe(layer, report, replace(moment, time=time))
+        name, state, details = describe(layer, report, replace(moment, time=report.time))
         if report.observed is None:
             details.append(_("time unknown: listed when received"))
         is_public = PUBLIC.sees(report.type, report.values)
@@ -137,7 +136,7 @@ def _entries(layer: Layer, moment: Moment) -> Iterator[Entry]:
         # A row of a register says that something exists, not that anything happened.
         is_listing = not report.observed and (state is layer.silence or state.key == "listed")
         entry = Entry(
-            time,
+            report.time,
             layer,
             report.subject,
             name,

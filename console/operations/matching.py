@@ -36,7 +36,7 @@ class Comparison:
     def why(self) -> str:
         if self.answer is None:
             return self.reason
-        when = times.clock_text(self.answer.observed or self.answer.received)
+        when = times.clock_text(self.answer.time)
         who = self.answer.values.get("message/sender", self.answer.source)
         return _("Decided by {name}, {time}").format(name=who, time=when)
 

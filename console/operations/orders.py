@@ -22,7 +22,7 @@ def orders_in(picture: Picture) -> list[Order]:
         key=lambda each: (
             bool(each.overdue),
             bool(each.refusals),
-            each.observed or each.reports[0].received,
+            each.reports[0].time,
         ),
         reverse=True,
     )

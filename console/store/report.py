@@ -22,6 +22,11 @@ class Report:
     values: Final[Values]
 
     @property
+    def time(self) -> datetime:
+        """For putting reports in order. One of unknown age stands where it was received."""
+        return self.observed or self.received
+
+    @property
     def geometry(self) -> BaseGeometry | None:
         for prop in self.type.geometries:
             if prop.path in self.values:

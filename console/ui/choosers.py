@@ -8,6 +8,8 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 
 from console.i18n import _
 
+STORE_FILES = "Honbu (*.honbu)"
+
 Then = Callable[[Path], object]
 
 _Mode = QFileDialog.FileMode

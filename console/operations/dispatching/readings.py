@@ -15,7 +15,7 @@ def estimate_of(patient: Subject, time: datetime) -> survival.Estimate:
 
 def _reading(step: Step, time: datetime) -> survival.Reading:
     values = step.report.values
-    observed = min(step.report.observed or step.report.received, time)
+    observed = min(step.report.time, time)
     return survival.Reading(
         minute=(observed - time).total_seconds() / 60,
         colour=step.colour,

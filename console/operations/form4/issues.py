@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from datetime import datetime
 from typing import Any
 
 from console import times
@@ -226,8 +227,8 @@ def _evacuation(moment: Moment, tally: Tally) -> Iterator[str]:
             yield f"{values.get('orderType', '種別不明')}：{place}{covered}{_began(order)}"
 
 
-def _when(subject: Subject) -> tuple[float, int]:
-    return (subject.observed or subject.reports[0].received).timestamp(), subject.state.severity
+def _when(subject: Subject) -> tuple[datetime, int]:
+    return subject.reports[0].time, subject.state.severity
 
 
 def _began(order: Subject) -> str:

@@ -191,7 +191,7 @@ def _stated(forms: Sequence[Subject], row: str) -> tuple[Count, ...]:
 
 
 def _time(subject: Subject) -> datetime:
-    return subject.observed or subject.reports[0].received
+    return subject.reports[0].time
 
 
 def _age(form: Subject) -> tuple[datetime, int, str]:

@@ -1,11 +1,10 @@
 """Saves a backup, lists the automatic ones, and restores one."""
 
 import contextlib
-from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QFileDialog, QMessageBox, QTreeWidgetItem, QWidget
+from PySide6.QtWidgets import QMessageBox, QTreeWidgetItem, QWidget
 
 from console import times
 from console.i18n import _
@@ -14,6 +13,7 @@ from console.store.backup import back_up, backup_folder, dated_name, restore
 from console.store.database import Progress
 from console.store.location import Location
 from console.store.rotation import backups_in
+from console.ui.choosers import STORE_FILES, choose_file, choose_name
 from console.ui.dialogs.long_work import LongWorkDialog
 from console.ui.widgets import STRETCH, button, column, label, listing, row, tell
 
@@ -79,18 +79,9 @@ class BackupsDialog(LongWorkDialog):
         if newest := self.backups.topLevelItem(0):
             self.backups.setCurrentItem(newest)
 
-    def _chooser(self, title: str, then: Callable[[Path], object]) -> QFileDialog:
-        chooser = QFileDialog(self, title, filter="Honbu (*.honbu)")
-        chooser.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        chooser.fileSelected.connect(lambda name: then(Path(name)))
-        return chooser
-
     def _choose_where(self) -> None:
-        chooser = self._chooser(_("Save a backup…"), self._back_up)
-        chooser.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-        chooser.setDefaultSuffix("honbu")
-        chooser.selectFile(str(dated_name(Path.home(), self._location)))
-        chooser.open()
+        proposed = dated_name(Path.home(), self._location)
+        choose_name(self, _("Save a backup…"), self._back_up, proposed, STORE_FILES)
 
     def _back_up(self, path: Path) -> None:
         if store := self._store:
@@ -100,9 +91,8 @@ class BackupsDialog(LongWorkDialog):
             )
 
     def _choose_backup(self) -> None:
-        chooser = self._chooser(_("Restore from a file…"), lambda path: self._ask(path, path.name))
-        chooser.setFileMode(QFileDialog.FileMode.ExistingFile)
-        chooser.open()
+        title = _("Restore from a file…")
+        choose_file(self, title, lambda path: self._ask(path, path.name), STORE_FILES)
 
     def _restore_selected(self) -> None:
         if item := self.backups.currentItem():

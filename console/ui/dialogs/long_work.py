@@ -6,7 +6,6 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QProgressBar, QWidget
 
-from console.errors import CancelledError
 from console.i18n import _
 from console.store.database import Progress
 from console.ui.jobs import Job
@@ -35,9 +34,7 @@ class LongWorkDialog(QDialog):
         job, self._then = self._job, then
 
         def progress(done: int, total: int) -> None:
-            if job.stop.is_set():
-                raise CancelledError
-            job.progressed.emit(100 * done // max(total, 1))
+            job.tell(100 * done // max(total, 1))
 
         self.bar.setRange(0, 0)
         self.say("")

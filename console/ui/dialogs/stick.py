@@ -9,7 +9,7 @@ from console.i18n import _
 from console.settings import Remembered
 from console.sync.exchange import Tally
 from console.sync.once import Outcome, Terms, sync_once
-from console.ui.choosers import choose_name
+from console.ui.choosers import STORE_FILES, choose_name
 from console.ui.dialogs.working import WorkingDialog
 from console.ui.session import Session
 from console.ui.widgets import STRETCH, button, label, row, show_text
@@ -55,7 +55,7 @@ class StickDialog(WorkingDialog):
 
     def _choose(self) -> None:
         last = Path(self.path.text().strip() or "stick.honbu")
-        choose_name(self, _("Store file"), self._on_chosen, last, "Honbu (*.honbu)", replaces=False)
+        choose_name(self, _("Store file"), self._on_chosen, last, STORE_FILES, replaces=False)
 
     def _on_chosen(self, path: Path) -> None:
         self.path.setText(str(path))
