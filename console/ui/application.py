@@ -3,7 +3,7 @@
 import signal
 import sys
 
-from PySide6.QtCore import QLibraryInfo, QObject, Qt, QTranslator, Signal
+from PySide6.QtCore import QLibraryInfo, QObject, Qt, QTimer, QTranslator, Signal
 from PySide6.QtWidgets import QApplication, QMessageBox, QProgressDialog
 
 from console import i18n, logs
@@ -146,7 +146,8 @@ def _run(path: str | None, profile: str | None) -> None:
     console.show(store, profile)
     application.focusWindowChanged.connect(_fit_the_active_window)
     for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_frame: application.closeAllWindows())
+        # Later, for Python runs a handler in the middle of whatever slot it is in.
+        signal.signal(number, lambda *_frame: QTimer.singleShot(0, application.closeAllWindows))
     with surprises.watching(console.surprised.emit):
         application.exec()
     jobs.settle()

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QByteArray, Qt, QUrl
-from PySide6.QtGui import QColor, QImage, QKeySequence, QTextDocument, QTextTable
+from PySide6.QtGui import QColor, QImage, QKeySequence, QTextCursor, QTextDocument, QTextTable
 from PySide6.QtWidgets import QDialog, QMenu, QMenuBar, QTextBrowser, QTreeWidgetItem, QWidget
 
 from console import i18n, paths
@@ -88,10 +88,13 @@ class GuideDialog(_Reference):
             if isinstance(table, QTextTable):
                 look = table.format()
                 look.setCellPadding(5)
-                look.setBorder(1)
-                look.setBorderCollapse(True)
-                look.setBorderBrush(QColor(theme.current().line))
+                look.setBorder(0)
                 table.setFormat(look)
+        block = document.firstBlock()
+        while (block := block.next()).isValid():
+            if (heading := block.blockFormat()).headingLevel():
+                heading.setTopMargin(22)
+                QTextCursor(block).setBlockFormat(heading)
 
 
 class KeysDialog(_Reference):

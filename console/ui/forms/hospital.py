@@ -58,7 +58,7 @@ _GRID = {
     if count in ("toSend", "acceptable") or need in ("severe", "moderate")
 }
 _GENERAL = ("status", "observedAt", "note")
-_ANSWERS_ON_THE_LEFT = 12
+_URGENT_ON_THE_LEFT, _DETAILS_ON_THE_LEFT = 7, 12
 
 
 class HospitalStatusForm(ReportForm):
@@ -88,9 +88,14 @@ class HospitalStatusForm(ReportForm):
         self.confirmed = {stage: QCheckBox(self._confirmation(stage)) for stage in _STAGES}
         self.tabs = QTabWidget()
         details = [each for each in self._of("detail") if each.slot.path not in _GRID]
-        left, right = details[:_ANSWERS_ON_THE_LEFT], details[_ANSWERS_ON_THE_LEFT:]
+        left, right = details[:_DETAILS_ON_THE_LEFT], details[_DETAILS_ON_THE_LEFT:]
+        status, observed, note = (self.editors[path] for path in _GENERAL)
+        urgent = self._of("urgent")
+        remarks = questions([*urgent[_URGENT_ON_THE_LEFT:], note])
+        if self.photos:
+            remarks.addRow(label(_("Photos")), self.photos)
         pages = {
-            "urgent": row(questions(self._of("urgent")), STRETCH),
+            "urgent": row(questions(urgent[:_URGENT_ON_THE_LEFT]), remarks),
             "detail": row(questions(left), column(self._counts(), questions(right), STRETCH)),
         }
         for stage, page in pages.items():
@@ -99,11 +104,7 @@ class HospitalStatusForm(ReportForm):
             self.tabs.addTab(frame(content), _(_STAGES[stage]))
             for editor in self._of(stage):
                 editor.changed.connect(partial(self._on_answer, stage, editor))
-        status, observed, note = (self.editors[path] for path in _GENERAL)
-        last = questions([note])
-        if self.photos:
-            last.addRow(label(_("Photos")), self.photos)
-        return Sheet(column(questions([status, observed]), self.tabs, last))
+        return Sheet(column(questions([status, observed]), self.tabs))
 
     def cautions(self, changes: Mapping[str, Any]) -> Iterable[str]:
         for stage in self._confirmed():
