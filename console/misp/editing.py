@@ -6,7 +6,7 @@ from typing import Any
 from lxml import etree
 
 from console import safe_xml
-from console.misp.compose import compose, revised
+from console.misp.compose import compose, insert_in_order, revised
 from console.misp.feature import Feature
 from console.misp.feature_type import Property
 from console.safe_xml import Element
@@ -31,20 +31,11 @@ def replace_all(parent: Property, element: Element, path: str, new: Sequence[Ele
     if not rest:
         for each in present:
             element.remove(each)
-        _insert(parent, element, prop, new)
+        insert_in_order(parent, element, prop, new)
     elif present or new:
         holder = present[0] if present else etree.Element(prop.tag)
-        _insert(parent, element, prop, [] if present else [holder])
+        insert_in_order(parent, element, prop, [] if present else [holder])
         replace_all(prop, holder, rest, new)
-
-
-def _insert(parent: Property, element: Element, prop: Property, new: Sequence[Element]) -> None:
-    """In the schema's order, which other systems may validate."""
-    order = list(parent.children.values())
-    later = order[order.index(prop) + 1 :]
-    known = [parent.children_by_tag.get(safe_xml.tag(each)) for each in element]
-    position = next((index for index, each in enumerate(known) if each in later), len(known))
-    element[position:position] = new
 
 
 def _elements(feature: Feature, path: str, value: Any) -> list[Element]:

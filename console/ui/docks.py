@@ -32,9 +32,13 @@ class _Tabs(QTabWidget):
 
 class DockedWindow(QMainWindow):
     def dock(
-        self, left: QWidget, side: dict[str, QWidget], bottom: dict[str, QWidget], wide: QWidget
+        self,
+        left: QWidget,
+        side: dict[str, QWidget],
+        bottom: dict[str, QWidget],
+        wide: set[QWidget],
     ) -> None:
-        """The first tab of each is the one that needs least room, and `wide` the one that needs most."""
+        """The first tab of each is the one that needs least room, and `wide` those that need most."""
         self.side, self.bottom, self._wide = _Tabs(side), _Tabs(bottom), wide
         self.docks = [
             self._dock("layers", _("Layers"), left, _AREA.LeftDockWidgetArea),
@@ -43,6 +47,7 @@ class DockedWindow(QMainWindow):
         ]
         self.setCorner(Qt.Corner.BottomLeftCorner, _AREA.LeftDockWidgetArea)
         self.side.currentChanged.connect(self._give_the_corner)
+        self.side.currentChanged.connect(self._widen_the_side)
         self.bottom.currentChanged.connect(self.make_room)
 
     def reset_docks(self) -> None:
@@ -90,11 +95,15 @@ class DockedWindow(QMainWindow):
         return dock
 
     def _give_the_corner(self) -> None:
-        is_deciding = self.side.currentIndex() > 0 and self.bottom.currentWidget() is not self._wide
+        is_deciding = self.side.currentIndex() > 0 and self.bottom.currentWidget() not in self._wide
         is_the_sides = is_deciding or self.bottom.currentIndex() == 0
         owner = _AREA.RightDockWidgetArea if is_the_sides else _AREA.BottomDockWidgetArea
         self.setCorner(Qt.Corner.BottomRightCorner, owner)
         self.docks[2].updateGeometry()
+
+    def _widen_the_side(self) -> None:
+        if (needed := self.side.minimumSizeHint().width()) > self.docks[1].width():
+            self.resizeDocks(self.docks[1:2], [needed], Qt.Orientation.Horizontal)
 
     def _usual_height(self) -> int:
         return max(self.height() // 4, min(self.height() * 3 // 10, 190))

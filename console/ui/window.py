@@ -113,7 +113,7 @@ class MainWindow(DockedWindow):
             frame(left),
             {_("Details"): self.inspector, _("Transfer"): self.transfer, _("Roads"): self.roads},
             {_("Table"): self.table, _("Dispatch"): self.dispatch, _("Bulletins"): self.bulletins},
-            wide=self.dispatch,
+            wide={self.dispatch, self.bulletins},
         )
         self._regions = (
             *(self.top_bar, self.notices, self.search, self.layers),

@@ -68,6 +68,8 @@ def test_from_an_empty_store_to_a_report(open_console, store, make_store, tmp_pa
     staff.sign()
 
     with Server(remote, port=0, tcp_port=0) as server:
+        port = server.port  # only a port that was named can be taken again straight after use
+    with Server(remote, port=port, tcp_port=0) as server:
         staff.menu(_("Servers…"))
         dialog = staff.dialog
         staff.qtbot.keyClicks(dialog.focusWidget(), server.http_url)
@@ -96,7 +98,7 @@ def test_from_an_empty_store_to_a_report(open_console, store, make_store, tmp_pa
     assert clipped_in(window) == set()
     assert remote.latest("transport") == []
 
-    with Server(remote, port=server.port, tcp_port=0):
+    with Server(remote, port=port, tcp_port=0):
         staff.press(_("Try again"))
         staff.wait_until(lambda: remote.latest("transport") and remote.latest("hospital-status"))
         staff.wait_until(window.notices.offline.isHidden)

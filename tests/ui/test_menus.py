@@ -59,6 +59,8 @@ def test_every_entry_opens_fits_and_speaks_the_language(open_console, drill, lan
             action.trigger()
             jobs.settle()
             faults[name] = look_over_and_close(staff, language) + list(clipped_in(staff.window))
+            areas = [dock.widget() for dock in staff.window.docks if dock.isVisible()]
+            faults[name] += ["scrolls sideways" for a in areas if a.horizontalScrollBar().maximum()]
             staff.session.set_pick(None)
     assert len(faults) > 50
     faults["the window"] = list(faults_in(staff.window, language))

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QByteArray, Qt, QUrl
-from PySide6.QtGui import QColor, QImage, QKeySequence, QTextCursor, QTextDocument, QTextTable
+from PySide6.QtGui import QImage, QKeySequence, QTextCursor, QTextDocument, QTextTable
 from PySide6.QtWidgets import QDialog, QMenu, QMenuBar, QTextBrowser, QTreeWidgetItem, QWidget
 
 from console import i18n, paths

@@ -105,7 +105,7 @@ class ReportForm(DecisionDialog):
     def show_beside_the_map(self) -> None:
         parent = self.parentWidget()
         assert parent
-        self.sheet.fit(parent.height() - 50)
+        self.sheet.fit(parent.height() - 66)
         self.resize(self.sizeHint())
         self.stand_aside()
         self.show()
