@@ -14,7 +14,8 @@ import numpy as np
 from PySide6.QtCore import QTimer
 
 from benchmarks import prefecture
-from benchmarks.staging import console_on, is_settled, megabytes, pause, run_until, verdict
+from benchmarks.staging import console_on, is_settled, megabytes, pause, run_until
+from benchmarks.timing import verdict
 from console.importers import import_file
 from console.layers.picture import Picture
 from console.misp.compose import compose

@@ -88,7 +88,3 @@ def megabytes(field: str) -> float:
         return float("nan")
     lines = Path("/proc/self/status").read_text().splitlines()
     return next(int(line.split()[1]) for line in lines if line.startswith(field)) * 1024 / 10**6
-
-
-def verdict(target: str, is_met: bool) -> str:
-    return f"(target {target}: {'met' if is_met else 'MISSED'})"

@@ -19,8 +19,8 @@ import shapely
 from PySide6.QtCore import QCoreApplication, QEventLoop
 
 from benchmarks import endurance, prefecture
-from benchmarks.staging import console_on, is_settled, pause, private_home, run_until, verdict
-from benchmarks.timing import best_of, print_ratio
+from benchmarks.staging import console_on, is_settled, pause, private_home, run_until
+from benchmarks.timing import best_of, print_ratio, verdict
 from console.geo import mercator
 from console.layers.picture import PictureLoader
 from console.misp.compose import compose

@@ -1,6 +1,5 @@
 """The whole picture at one time, reloading only the subjects that can have changed."""
 
-import logging
 import math
 import time
 from collections.abc import Hashable, Sequence
@@ -25,8 +24,6 @@ _QUICK_CHANGES = 5_000  # more than this in a timeless layer would hold up the u
 _RETRY_SECONDS = 5
 
 Span = tuple[datetime, datetime]
-
-log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,8 +147,7 @@ class PictureLoader:
                 return kept.stand_in
             kept = _Kept(_renewed(layer, moment, revisions, base), revisions, setting)
         except Exception as error:
-            log.exception("the %s layer could not be loaded", layer.kind)
-            failed = LayerView(layer, error=str(error) or type(error).__name__)
+            failed = LayerView.failed(layer, error)
             kept = _Kept(failed, revisions, setting, time.monotonic() + _RETRY_SECONDS)
         self._kept[key] = kept
         return kept.view

@@ -3,7 +3,6 @@
 Reports are screened before any layer reads them, so that none can get out by way of a join.
 """
 
-import logging
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -20,8 +19,6 @@ from console.misp.audience import PUBLIC, Audience
 from console.misp.catalogue import Catalogue
 from console.misp.feature_type import FeatureType
 from console.store import Report, Store
-
-log = logging.getLogger(__name__)
 
 _READERS = ("history", "latest", "undated")
 # What a store tells without any report's content. `xml` is for bulletins, which are public.
@@ -105,8 +102,7 @@ def public_picture(
                 views[layer.kind] = LayerView(layer, subjects)
                 withheld[layer.kind] = len(restricted)
             except Exception as error:
-                log.exception("the %s layer could not be loaded", layer.kind)
-                views[layer.kind] = LayerView(layer, error=str(error) or type(error).__name__)
+                views[layer.kind] = LayerView.failed(layer, error)
         is_empty = not any(store.revisions().values())
     return PublicPicture(Picture(moment, views, None, is_empty), withheld)
 

@@ -2,6 +2,7 @@
 
 import copy
 import itertools
+import logging
 import operator
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -10,6 +11,8 @@ from typing import NamedTuple
 
 from console.layers.layer import Layer
 from console.layers.subject import Doubt, State, Subject
+
+log = logging.getLogger(__name__)
 
 
 class _Sort(NamedTuple):
@@ -32,6 +35,12 @@ class LayerView:
         self.is_loading = False  # and nor is this; the subjects are then those of earlier
         self._positions = {each.id: position for position, each in enumerate(subjects)}
         self._tally = _tally(subjects)
+
+    @classmethod
+    def failed(cls, layer: Layer, error: Exception) -> "LayerView":
+        """Whatever goes wrong with one layer, the others are still shown."""
+        log.error("the %s layer could not be loaded", layer.kind, exc_info=error)
+        return cls(layer, error=str(error) or type(error).__name__)
 
     def loading(self) -> "LayerView":
         view = copy.copy(self)
