@@ -1,6 +1,7 @@
 from datetime import timedelta
 
 from console.layers.picture import PictureLoader
+from console.operations.capacity import capacities
 from console.operations.closures import find_cut_off
 from console.operations.drill import load_drill
 from console.operations.drill.scene import START
@@ -23,10 +24,16 @@ def test_it_opens_on_a_busy_moment_and_began_quietly(drill):
     now, before = (PictureLoader(drill).load(at) for at in (None, START))
     assert len(now.subjects("hospital")) == 60
     assert len(now.views["hospital"].counts) == 3
-    assert [kind for kind, view in now.views.items() if not view.subjects] == ["transport"]
+    assert [kind for kind, view in now.views.items() if not view.subjects] == []
     assert {each.state.key for each in before.subjects("hospital")} == {"not-reported"}
     assert before.subjects("road-regulation") == ()
     assert timedelta(hours=11.5) < now.span[1] - now.span[0] <= timedelta(hours=12)
+
+
+def test_its_finished_transfer_holds_no_bed(drill):
+    now = PictureLoader(drill).load()
+    rooms = capacities(now.subjects("hospital"), now.subjects("transport"), [], now.moment.time)
+    assert not [each for each in rooms if any(each.held.values())]
 
 
 def test_it_is_plainly_fictional_and_in_kanagawa(drill):

@@ -30,6 +30,7 @@ def reports(scene: Scene) -> Iterator[Feature]:
             "ambulance", values | {"observedAt": hour(11.5), "placeId": base.values["hospitalId"]}
         )
     yield from _helicopter(scene, stations[0])
+    yield from _finished_transfer(bases[0], next(b for b in bases[1:] if b.values["disasterBase"]))
     for number in range(1, _PATIENTS + 1):
         yield from _readings(
             scene, f"訓練-{number:03}", f"drill-s{scene.random.randint(1, _STATIONS)}"
@@ -66,6 +67,22 @@ def _helicopter(scene: Scene, station: Town) -> Iterator[Feature]:
         )
     values = {"ambulanceId": "drill-heli", "name": "訓練ドクターヘリ", "vehicle": "helicopter"}
     yield fictional("ambulance", values | {"observedAt": hour(11.5), "placeId": "drill-p2"})
+
+
+def _finished_transfer(origin: Feature, base: Feature) -> Iterator[Feature]:
+    """It holds no bed, since a disaster base hospital has counted its beds again by the end."""
+    values = {
+        "transportId": "drill-t1",
+        "originId": origin.values["hospitalId"],
+        "originName": origin.values["name"],
+        "hospitalId": base.values["hospitalId"],
+        "severity": "moderate",
+        "patients": 2,
+        "decidedAt": hour(4.2),
+        "decidedBy": "訓練 医療班",
+    }
+    for hours, status in ((4.2, "confirmed"), (4.9, "arrived")):
+        yield fictional("transport", values | {"observedAt": hour(hours), "status": status})
 
 
 def _readings(scene: Scene, tag: str, station: str) -> Iterator[Feature]:
