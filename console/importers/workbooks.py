@@ -2,6 +2,7 @@
 
 import re
 import zipfile
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -11,20 +12,21 @@ from console.importers.outcome import FileError, choose_part
 from console.importers.source import Source
 
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]{1,3})(\d{1,7})["'][^>]*(?<!/)>""")
+_BARE_FORMULA = re.compile(
+    rb'<c(?![^<>]* t="str") [^<>]*><f\b[^<>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
+)
 
 
 def check_extent(archive: zipfile.ZipFile) -> None:
     """A sheet is read as a full grid, so one cell far away would take all memory."""
     for name in archive.namelist():
-        rows, columns, tail = 0, 0, b""
+        rows, columns = 0, 0
         # Every member is read to its end, which shows up one that understates its size.
-        with archive.open(name) as file:
-            while chunk := file.read(2**20):
-                found = _FILLED_CELL.findall(tail + chunk) if "worksheets/" in name else []
-                rows = max(rows, 0, *(int(row) for _letters, row in found))
-                columns = max(columns, 0, *map(_column_number, {each[0] for each in found}))
-                limits.check_table(rows, columns)
-                tail = chunk[-200:]
+        for chunk in _chunks(archive, name):
+            found = _FILLED_CELL.findall(chunk) if "worksheets/" in name else []
+            rows = max(rows, 0, *(int(row) for _letters, row in found))
+            columns = max(columns, 0, *map(_column_number, {each[0] for each in found}))
+            limits.check_table(rows, columns)
 
 
 def _column_number(letters: bytes) -> int:
@@ -60,7 +62,32 @@ def read(path: Path, is_known: headers.IsKnown, wanted: str | None) -> Source:
         message = _("Only the sheet “{name}” was read, and not {others}.")
         others = ", ".join(each for each in sheets if each != name)
         source.warnings.append(message.format(name=name, others=others))
+    if _has_bare_formulas(path):
+        message = _(
+            "Some formulas have no result, and count as blank. Open the workbook and save it again."
+        )
+        source.warnings.append(message)
     return source
+
+
+def _has_bare_formulas(path: Path) -> bool:
+    """A program that writes a workbook leaves them for the spreadsheet to work out."""
+    if not zipfile.is_zipfile(path):
+        return False
+    with zipfile.ZipFile(path) as archive:
+        sheets = (each for each in archive.namelist() if "worksheets/" in each)
+        return any(
+            _BARE_FORMULA.search(chunk) for each in sheets for chunk in _chunks(archive, each)
+        )
+
+
+def _chunks(archive: zipfile.ZipFile, name: str) -> Iterator[bytes]:
+    """They overlap, so that no cell's tag is missed."""
+    tail = b""
+    with archive.open(name) as file:
+        while chunk := file.read(2**20):
+            yield tail + chunk
+            tail = chunk[-200:]
 
 
 def _rows(sheet: Any) -> list[list[Any]]:

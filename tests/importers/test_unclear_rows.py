@@ -1,6 +1,9 @@
 """Rows that leave a state, a unit or a subject to be worked out."""
 
+import io
+
 import pytest
+from openpyxl import Workbook
 
 from tests.importers.test_office_tables import seen, states
 from tests.reports import picture
@@ -105,3 +108,12 @@ def test_emergency_roads_as_gml(load, store):
         "N10-15_39.xml",
     )
     assert states(store, "road") == {"a": "national"}
+
+
+@pytest.mark.parametrize(("cell", "warnings"), [("=1+2", 1), (3, 0)])
+def test_a_formula_that_was_never_worked_out_is_pointed_out(load, cell, warnings):
+    book, file = Workbook(), io.BytesIO()
+    for row in (["避難所名", "避難者数"], ["a", cell]):
+        book.active.append(row)
+    book.save(file)
+    assert len(load(file.getvalue()).warnings) == warnings
