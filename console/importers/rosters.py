@@ -11,7 +11,7 @@ from console.importers.mappings import Mapping
 from console.importers.outcome import Entry, FileError
 from console.importers.source import Source
 from console.importers.vocabulary import vocabulary
-from console.roster import columns, reports, standing
+from console.roster import columns, reports
 from console.roster.person import Person, RosterError
 from console.text import fold
 
@@ -39,12 +39,13 @@ def is_roster(source: Source, mappings: Sequence[Mapping]) -> bool:
 
 
 def read(source: Source, name: str) -> Listed:
-    _refuse_other_lists(source, name)
     rows = [
         {h: c if isinstance(c, str) else cells.text_of(c) for h, c in row.cells.items()}
         for row in source.rows
     ]
     reader, listed = columns.Columns(source.headings, rows, clock.instant_or_none), Listed()
+    if not reader.standing.says_who_is_found:
+        _refuse_other_lists(f"{name}\n{source.title}")
     for row, texts in zip(source.rows, rows, strict=True):
         if row.problem:
             listed.left_out.append(Entry(row.place, problem=row.problem))
@@ -70,11 +71,9 @@ def entries(listed: Listed) -> Iterator[Entry]:
     yield from (*listed.left_out, *listed.totals)
 
 
-def _refuse_other_lists(source: Source, name: str) -> None:
+def _refuse_other_lists(title: str) -> None:
     """Lists of the missing have the same columns, and would mean the opposite."""
-    title = f"{name}\n{source.title}"
-    tells_each = standing.Topic.FATE in map(standing.topic_of, source.headings)
-    if (found := _NOT_EVACUEES.search(title)) and not tells_each and "避難者" not in title:
+    if (found := _NOT_EVACUEES.search(title)) and "避難者" not in title:
         message = _("its name or title says “{words}”, but a safety record says that one is safe")
         raise FileError(message.format(words=found[0]))
 

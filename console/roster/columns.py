@@ -11,12 +11,12 @@ from console import times
 from console.i18n import N_, _
 from console.paths import RESOURCES
 from console.roster import kana, spellings
-from console.roster.person import ADDRESS, KANJI_NAME, TIME, Person, RosterError
+from console.roster.person import ADDRESS, COLUMNS, KANJI_NAME, TIME, Person, RosterError
 from console.roster.standing import ARRIVED, Standing
 from console.text import fold
 
 _NAMES = {"name", "reading", KANJI_NAME, "family", "family_reading"}
-_WHO = {*_NAMES, "given", "given_reading", "shelter"}
+_WHO = {*_NAMES, *COLUMNS, "given", "given_reading", "shelter"}
 _BORN = {"birth_date", "生年"}
 _HOME = (ADDRESS, "postal_code", "block")
 _PRINTED = re.compile(r"\s*(男\s*[・/]?\s*女|年\s*月\s*日|[歳〒])?\s*")
@@ -74,7 +74,7 @@ class Columns:
         if not _NAMES & {*self._columns.values()}:
             raise RosterError(_("it has no column of names, such as name or 氏名"))
         self._others = [h for h, column in self._columns.items() if column not in _WHO]
-        self._standing = Standing(headings, rows)
+        self.standing = Standing(headings, rows)
         self._read_time = functools.cache(read_time)
         self._household: dict[str, str] = {}
         self._surnames_guessed = 0
@@ -106,16 +106,16 @@ class Columns:
         """Rows must come in the table's order. Raises RosterError for one who was not found."""
         cells = {self._columns[heading]: text for heading, text in row.items() if text}
         self._share_surname(cells)
-        if heading := self._standing.unaccounted(row, self._others):
+        if heading := self.standing.unaccounted(row, self._others):
             message = _("{heading} is “{text}”, and only those known to be alive are registered")
             raise RosterError(message.format(heading=heading, text=row.get(heading, "").strip()))
         _join_birth_date(cells)
         for column, read in self._readers.items():
             if column in cells:
                 cells[column] = read(cells[column])
-        if (wish := self._standing.is_confidential(row)) is not None:
+        if (wish := self.standing.is_confidential(row)) is not None:
             cells["confidential"] = str(wish).lower()
-        self._note_leaving(self._standing.leaving(row), cells)
+        self._note_leaving(self.standing.leaving(row), cells)
         for whole, halves in _HALVES.items():
             if whole not in cells:
                 cells[whole] = " ".join(cells.pop(each) for each in halves if each in cells)

@@ -54,6 +54,7 @@ class Standing:
         self._topics = {each: topic for each in headings if (topic := topic_of(each))}
         said = {(h, fold(row.get(h, ""))) for row in rows for h in self._topics}
         self._ticked = {h for h, word in said if _YES.fullmatch(word) or _is_found(word)}
+        self.says_who_is_found = any(self._topics[each] is Topic.FATE for each in self._ticked)
 
     def _said(self, topic: Topic, row: Mapping[str, str]) -> dict[str, str]:
         words = {h: fold(row.get(h, "")) for h, each in self._topics.items() if each is topic}

@@ -35,7 +35,7 @@ def test_the_missing_are_noticed_in_any_column_and_in_the_title(store, table):
     import_file(store, table(rows))
     assert list(held(store, "name")) == ["乙"]
     with pytest.raises(FileError, match="不明者"):
-        import_file(store, table("安否不明者一覧\n氏名,生年月日\n丙,S20.1.5\n"))
+        import_file(store, table("安否不明者一覧\n氏名,生年月日,安否\n丙,S20.1.5,\n"))
 
 
 @pytest.mark.parametrize(
