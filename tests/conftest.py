@@ -12,6 +12,7 @@ from console import i18n
 from console.cli import main
 from console.operations.drill import load_drill
 from console.store import Store
+from tests.reports import at
 
 os.environ["QT_QPA_PLATFORM"] = os.environ.get("HONBU_TEST_PLATFORM", "offscreen")
 
@@ -74,6 +75,14 @@ def honbu(capfd):
         return Run(ended.value.code or 0, *capfd.readouterr())
 
     return run
+
+
+@pytest.fixture
+def noon(tmp_path):
+    """An empty store whose present is noon, on the day of `tests.reports.at`."""
+    with Store(tmp_path / "noon.honbu", drill=True) as opened:
+        opened.set_drill_clock(at("12:00"))
+        yield opened
 
 
 @pytest.fixture(scope="session")

@@ -9,6 +9,7 @@ from console import times
 from console.exports.sheets import Sheet, Value, write_csv, write_xlsx
 from console.i18n import _
 from console.operations.chronology import Entry, headings
+from console.wording import DRILL_MARK, WITHHELD
 
 
 @dataclass(frozen=True)
@@ -29,14 +30,11 @@ class Extract:
     def cautions(self) -> list[str]:
         """So that nobody takes it for the whole record."""
         withheld = sum(not each.is_public for each in self.entries)
-        message = _(
-            "{layer}: {count:,} left out, being personal or restricted to named organisations."
-        )
-        return [message.format(layer=_("Chronology"), count=withheld)] * bool(withheld)
+        return [_(WITHHELD).format(layer=_("Chronology"), count=withheld)] * bool(withheld)
 
 
 def write_chronology(path: Path, extract: Extract) -> None:
-    mark = [_("DRILL: all data is fictional")] * extract.is_drill
+    mark = [_(DRILL_MARK)] * extract.is_drill
     rows: list[Sequence[Value]] = [(each.time, *each.cells) for each in extract.public]
     if path.suffix.lower() == ".csv":  # it has no place for a note but in its rows
         write_csv(path, [*headings(), *[_("Note")] * len(mark)], ([*row, *mark] for row in rows))

@@ -23,6 +23,7 @@ from console.layers.subject import Patch, Subject
 from console.layers.view import LayerView
 from console.operations.summary import Total, totals
 from console.store import Store
+from console.wording import DRILL_MARK, MAP_CREDITS, WITHHELD
 
 Progress = Callable[[str], object]
 """Told what is being done. It may raise CancelledError."""
@@ -65,7 +66,7 @@ class Handout:
 
     @property
     def drill_mark(self) -> str:
-        return _("DRILL: all data is fictional") if self.is_drill else ""
+        return _(DRILL_MARK) if self.is_drill else ""
 
     @property
     def failures(self) -> list[str]:
@@ -74,8 +75,7 @@ class Handout:
     @property
     def credits(self) -> str:
         has_osm = any(each.uses_openstreetmap for each in self.views)
-        own = _("Outlines: Japan Meteorological Agency · Place names: Geolonia")
-        return own + " · © OpenStreetMap contributors" * has_osm
+        return _(MAP_CREDITS) + " · © OpenStreetMap contributors" * has_osm
 
     def paced(self, layer: Layer, items: Iterable[_T]) -> Iterator[_T]:
         """The items, with a chance to cancel every so often."""
@@ -211,10 +211,7 @@ def _cautions(
         yield _("This is the picture at the time stated, which is not when the file was made.")
     for view in views:
         if count := withheld.get(view.layer.kind):
-            message = _(
-                "{layer}: {count:,} left out, being personal or restricted to named organisations."
-            )
-            yield message.format(layer=_(view.layer.title), count=count)
+            yield _(WITHHELD).format(layer=_(view.layer.title), count=count)
     if choice.bounds:
         message = _(
             "Only longitudes {0:.3f} to {2:.3f} and latitudes {1:.3f} to {3:.3f} are covered."

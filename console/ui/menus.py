@@ -14,6 +14,7 @@ from console.settings import DRILL
 from console.ui.keyboard import give_mnemonics
 from console.ui.surprises import log_path
 from console.ui.widgets import open_file, tell
+from console.wording import MAP_CREDITS, NOT_VALIDATED
 
 if TYPE_CHECKING:
     from console.ui.window import MainWindow
@@ -158,7 +159,7 @@ def _about(window: "MainWindow") -> str:
         [
             f"Honbu {__version__} (MIT)",
             _("Store: {path}").format(path=window.session.store.path),
-            _("Outlines: Japan Meteorological Agency · Place names: Geolonia"),
-            _("Decision support only: not clinically validated."),
+            _(MAP_CREDITS),
+            _(NOT_VALIDATED),
         ]
     )

@@ -17,6 +17,7 @@ from console.ui.application import qt_application
 from console.ui.map.canvas import MapCanvas
 from console.ui.session import Session
 from console.ui.window import MainWindow
+from console.wording import DRILL_MARK
 
 log = logging.getLogger(__name__)
 
@@ -72,7 +73,7 @@ def _key(session: Session) -> list[legend.Entry]:
     assert session.picture
     lines = [legend.Entry(f"{times.clock_text(session.picture.moment.time)} JST")]
     if session.store.is_drill:
-        lines.append(legend.Entry(_("DRILL: all data is fictional"), is_error=True))
+        lines.append(legend.Entry(_(DRILL_MARK), is_error=True))
     if session.picture.is_empty:
         lines.append(legend.Entry(_("This store has no reports yet"), is_error=True))
     for view in session.picture.views.values():

@@ -141,6 +141,10 @@ def test_an_area_is_counted_saved_resumed_and_shown_without_the_server(
     staff.press("Close", staff.dialog)
     look(staff, 11)
     assert ground(staff) == "magenta"
+    staff.menu("Save this area for offline use…")
+    staff.click((dialog := staff.dialog).delete)
+    staff.press("Delete", dialog)
+    assert ground(staff) != "magenta"
 
 
 def test_a_snapshot_shows_the_base_map_and_contacts_nothing(

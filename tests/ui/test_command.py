@@ -5,7 +5,6 @@ from openpyxl import load_workbook
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog
 
-from console.store import Store
 from console.ui import jobs
 from console.ui.command.board import Board
 from console.ui.command.chronology import ChronologyPanel
@@ -19,11 +18,8 @@ from tests.ui.forms import fill, start
 
 
 @pytest.fixture
-def store(tmp_path):
-    """Its present is noon."""
-    with Store(tmp_path / "noon.honbu", drill=True) as opened:
-        opened.set_drill_clock(at("12:00"))
-        yield opened
+def store(noon):
+    return noon
 
 
 def sign(staff):

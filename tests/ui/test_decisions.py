@@ -13,30 +13,28 @@ from tests.ui.forms import fill, start
 
 
 @pytest.fixture
-def store(tmp_path):
-    with Store(tmp_path / "noon.honbu", drill=True) as opened:
-        opened.set_drill_clock(at("12:00"))
-        put(
-            opened,
-            road("east", (139.5, 35.5), (139.55, 35.5)),
-            road("west", (139.5, 35.5), (139.4, 35.5)),
-        )
-        put(
-            opened,
-            hospital("near", 139.55),
-            hospital("far", 139.4),
-            hospital("hit"),
-            hospital("silent", 139.45),
-        )
-        put(
-            opened,
-            *(
-                status(n, "operating", "11:00", acceptable_severe=2, noSurgery=n == "near")
-                for n in ("near", "far")
-            ),
-        )
-        put(opened, status("hit", "needs-support", "11:00", toSend_severe=5))
-        yield opened
+def store(noon):
+    put(
+        noon,
+        road("east", (139.5, 35.5), (139.55, 35.5)),
+        road("west", (139.5, 35.5), (139.4, 35.5)),
+    )
+    put(
+        noon,
+        hospital("near", 139.55),
+        hospital("far", 139.4),
+        hospital("hit"),
+        hospital("silent", 139.45),
+    )
+    put(
+        noon,
+        *(
+            status(n, "operating", "11:00", acceptable_severe=2, noSurgery=n == "near")
+            for n in ("near", "far")
+        ),
+    )
+    put(noon, status("hit", "needs-support", "11:00", toSend_severe=5))
+    return noon
 
 
 @pytest.fixture

@@ -41,17 +41,15 @@ DEPOTS = """
 
 
 @pytest.fixture
-def store(tmp_path):
-    with Store(tmp_path / "desk.honbu", drill=True) as made:
-        made.set_drill_clock(at("12:00"))
-        put(
-            made,
-            hospital("west", 139.3, 35.4),
-            hospital("east", 139.6, 35.5),
-            status("west", "operating", "11:00", acceptable_severe=3, noSurgery=True),
-            road("Route 1", (139.3, 35.45), (139.6, 35.45)),
-        )
-        yield made
+def store(noon):
+    put(
+        noon,
+        hospital("west", 139.3, 35.4),
+        hospital("east", 139.6, 35.5),
+        status("west", "operating", "11:00", acceptable_severe=3, noSurgery=True),
+        road("Route 1", (139.3, 35.45), (139.6, 35.45)),
+    )
+    return noon
 
 
 @pytest.fixture

@@ -24,6 +24,7 @@ from console.ui.jobs import Job
 from console.ui.panels.notices import Notices
 from console.ui.session import Session
 from console.ui.widgets import STRETCH, Banner, button, column, frame, label, listing, row
+from console.wording import DRILL_MARK
 
 _PERIODS = {24: N_("Trend: 24 hours"), 72: N_("Trend: 3 days"), 336: N_("Trend: 2 weeks")}
 _TREND_LASTS = timedelta(minutes=1)  # it costs a dozen pictures
@@ -70,7 +71,7 @@ class Board(FollowingWindow):
         session.ticked.connect(self._tick)
 
     def _lay_out(self, notices: QWidget) -> None:
-        drill = label(_("DRILL: all data is fictional"), "drill")
+        drill = label(_(DRILL_MARK), "drill")
         full = button(_("Full screen"), self._switch_full_screen)
         bar = frame(row(self.clock, drill, STRETCH, self.period, full, margin=8, spacing=12), "bar")
         drill.setVisible(self.session.store.is_drill)

@@ -31,6 +31,7 @@ from console.ui.panels.notices import Notices
 from console.ui.printing import documents
 from console.ui.session import Session
 from console.ui.widgets import STRETCH, Banner, button, column, label, row
+from console.wording import DRILL_MARK
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,7 @@ class Form4Window(FollowingWindow):
         body.setStretch(0, 2)
         body.setStretch(1, 1)
         foot = row(self.issue, STRETCH, self.edition, self.pdf, self.xlsx, margin=8)
-        drill = label(_("DRILL: all data is fictional") * self.session.store.is_drill, "danger")
+        drill = label(_(DRILL_MARK) * self.session.store.is_drill, "danger")
         head = column(row(self.scope, STRETCH, drill), self.note, margin=8)
         layout = column(notices, self.failure, head, body, self.saver, foot, spacing=0)
         layout.setStretchFactor(body, 1)

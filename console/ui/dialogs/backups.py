@@ -4,7 +4,7 @@ import contextlib
 from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QMessageBox, QTreeWidgetItem, QWidget
+from PySide6.QtWidgets import QTreeWidgetItem, QWidget
 
 from console import times
 from console.i18n import _
@@ -15,7 +15,7 @@ from console.store.location import Location
 from console.store.rotation import backups_in
 from console.ui.choosers import STORE_FILES, choose_file, choose_name
 from console.ui.dialogs.long_work import LongWorkDialog
-from console.ui.widgets import STRETCH, button, column, label, listing, row, tell
+from console.ui.widgets import STRETCH, ask, button, column, label, listing, row
 
 _PATH = Qt.ItemDataRole.UserRole
 
@@ -104,11 +104,8 @@ class BackupsDialog(LongWorkDialog):
             "Later reports leave the picture, until a linked server or console sends them again. "
             "Everything that is here now is kept in a file of its own."
         )
-        box = tell(self, question.format(name=name))
-        box.setStandardButtons(QMessageBox.StandardButton.Cancel)
-        box.setDefaultButton(QMessageBox.StandardButton.Cancel)
-        agree = box.addButton(_("Restore the backup"), QMessageBox.ButtonRole.AcceptRole)
-        agree.clicked.connect(lambda: self._restore(backup))
+        answer = _("Restore the backup")
+        ask(self, question.format(name=name), answer, lambda: self._restore(backup))
 
     def _restore(self, backup: Path) -> None:
         location = self._location

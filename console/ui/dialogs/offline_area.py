@@ -3,7 +3,7 @@
 import math
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QDialog, QMessageBox, QProgressBar, QWidget
+from PySide6.QtWidgets import QComboBox, QDialog, QProgressBar, QWidget
 
 from console.geo import mercator
 from console.i18n import _
@@ -13,7 +13,7 @@ from console.tiles.source import TileError
 from console.ui.jobs import Job
 from console.ui.map.base_map import BaseMap
 from console.ui.map.viewport import Viewport
-from console.ui.widgets import STRETCH, button, column, label, row, set_tone, show_text, tell
+from console.ui.widgets import STRETCH, ask, button, column, label, row, set_tone, show_text
 
 _USUAL_ZOOM = 15  # streets and buildings can be made out
 _USUAL_TILE_MEGABYTES = 0.04
@@ -55,7 +55,14 @@ class OfflineAreaDialog(QDialog):
                 self.outcome,
                 self.held,
                 STRETCH,
-                row(self.delete, STRETCH, button(_("Close"), self.reject), self.stop, self.start),
+                row(
+                    self.delete,
+                    STRETCH,
+                    ask,
+                    button(_("Close"), self.reject),
+                    self.stop,
+                    self.start,
+                ),
                 margin=14,
                 spacing=10,
             )
@@ -170,10 +177,7 @@ class OfflineAreaDialog(QDialog):
         question = _(
             "Delete every tile of {name} from this computer? Without a network it can then not be shown."
         )
-        box = tell(self, question.format(name=self._source.name), QMessageBox.Icon.Question)
-        box.setStandardButtons(QMessageBox.StandardButton.Ok | QMessageBox.StandardButton.Cancel)
-        box.setDefaultButton(QMessageBox.StandardButton.Cancel)
-        box.accepted.connect(self._delete)
+        ask(self, question.format(name=self._source.name), _("Delete"), self._delete)
 
     def _delete(self) -> None:
         try:

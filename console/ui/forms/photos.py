@@ -1,6 +1,7 @@
 """Attaching photos to a form."""
 
 import base64
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QSize, Qt, Signal
@@ -79,8 +80,8 @@ class Photos(QWidget):
         choose_files(self, _("Photos"), self.add, kinds)
 
     def _read_next(self) -> None:
-        for path in self._waiting[:1]:
-            self._job.submit(lambda path=path: shrunk(path))  # type: ignore[misc]
+        if self._waiting:
+            self._job.submit(partial(shrunk, self._waiting[0]))
 
     def _on_read(self, photo: Attachment) -> None:
         del self._waiting[0]

@@ -38,9 +38,7 @@ def backdrop_of(scene: Scene, layers: Sequence[LayerShapes], earlier: Backdrop |
         )
         note = _draw_ground(painter, scene)
         _draw_reports(painter, scene, layers[::-1])
-    image.reinterpretAsFormat(
-        QImage.Format.Format_RGB32
-    )  # opaque, so that it is copied and not blended
+    image.reinterpretAsFormat(QImage.Format.Format_RGB32)  # opaque: copied, and not blended
     return Backdrop(image, content, note)
 
 

@@ -13,6 +13,7 @@ from console.ui.legend import Entry
 from console.ui.map.pens import pen
 from console.ui.map.scene import Scene
 from console.ui.map.viewport import Viewport
+from console.wording import MAP_CREDITS
 
 _LINE = 20
 _LEFT = Qt.AlignmentFlag.AlignVCenter | Qt.AlignmentFlag.AlignLeft
@@ -38,7 +39,7 @@ def draw_scale_bar(painter: QPainter, viewport: Viewport, colours: theme.Theme) 
 
 
 def credits_of(scene: Scene) -> list[str]:
-    credits = [_("Outlines: Japan Meteorological Agency · Place names: Geolonia")]
+    credits = [_(MAP_CREDITS)]
     if any(view.uses_openstreetmap for view in scene.views):
         credits.append("© OpenStreetMap contributors")
     if scene.tiles:

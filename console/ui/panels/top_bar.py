@@ -14,6 +14,7 @@ from console.sync.outbox import Backlog, count_text
 from console.ui.session import Session
 from console.ui.texts import contact_text
 from console.ui.widgets import STRETCH, button, clear, icon, label, no_mnemonic, row, set_tone, tip
+from console.wording import DRILL_MARK
 
 _FIXED_WIDTH, _CHIP_WIDTH = 690, 310
 _LOOKS = {
@@ -51,7 +52,7 @@ class TopBar(QFrame):
         self.clock = label(tone="figure")
         self.chips: list[QPushButton] = []
         self._chip_row, self._extra_row = row(), row()
-        drill = label(_("DRILL: all data is fictional"), "drill")
+        drill = label(_(DRILL_MARK), "drill")
         layout = row(
             label(_("Honbu"), "title"),
             self.profile,

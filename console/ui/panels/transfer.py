@@ -21,6 +21,7 @@ from console.ui.panels.working import WorkingPanel
 from console.ui.session import Session
 from console.ui.texts import minutes_text
 from console.ui.widgets import button, column, label, row, show_text
+from console.wording import NOT_VALIDATED
 
 _TITLES = (N_("Candidates"), N_("Unconfirmed"), N_("Excluded"))
 _ROUTES_DRAWN = 5
@@ -55,7 +56,7 @@ class TransferPanel(WorkingPanel):
         self.note = label(tone="warning", wrap=True)
         self.confirm = button(_("Confirm transfer…"), self._confirm, "primary")
         footer = row(
-            label(_("Decision support only: not clinically validated."), "muted", wrap=True),
+            label(_(NOT_VALIDATED), "muted", wrap=True),
             self.status,
             self.confirm,
         )

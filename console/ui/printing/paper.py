@@ -31,6 +31,7 @@ from console.i18n import _
 from console.text import printable
 from console.ui import theme
 from console.ui.printing.searchable import searchable
+from console.wording import DRILL_MARK
 
 Draw = Callable[[QPainter, QRectF], object]
 LEFT, CENTRE, RIGHT = 0.0, 0.5, 1.0
@@ -156,7 +157,7 @@ def printed(
     writer.setResolution(96)
     turned = QPageLayout.Orientation.Landscape if landscape else QPageLayout.Orientation.Portrait
     writer.setPageLayout(QPageLayout(QPageSize(QPageSize.PageSizeId.A4), turned, QMarginsF()))
-    mark = _("DRILL: all data is fictional") if is_drill else ""
+    mark = _(DRILL_MARK) if is_drill else ""
     top = [
         Cell(title, bold=True),
         Cell(mark, align=CENTRE, bold=True, colour=COLOURS.danger),

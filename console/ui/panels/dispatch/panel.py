@@ -38,6 +38,7 @@ from console.ui.widgets import (
     show_text,
     tip,
 )
+from console.wording import NOT_VALIDATED
 
 _STEP_COLUMN, _PROBLEM_COLUMN = 3, 6
 
@@ -93,7 +94,7 @@ class DispatchPanel(WorkingPanel):
         self.present(None)
 
     def _lay_out(self) -> None:
-        caveat = label(_("Decision support only: not clinically validated."), "muted", wrap=True)
+        caveat = label(_(NOT_VALIDATED), "muted", wrap=True)
         headline = row(self.saved, self.alert, STRETCH, self.status, self.margins, spacing=12)
         commands = row(self.pin, *self.steps.values(), self.add, caveat, self.only_next)
         commands.setStretchFactor(caveat, 1)
