@@ -55,14 +55,7 @@ class OfflineAreaDialog(QDialog):
                 self.outcome,
                 self.held,
                 STRETCH,
-                row(
-                    self.delete,
-                    STRETCH,
-                    ask,
-                    button(_("Close"), self.reject),
-                    self.stop,
-                    self.start,
-                ),
+                row(self.delete, STRETCH, button(_("Close"), self.reject), self.stop, self.start),
                 margin=14,
                 spacing=10,
             )
