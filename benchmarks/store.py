@@ -2,7 +2,10 @@
 
 import sys
 import tempfile
+import time
+from collections.abc import Callable
 from datetime import datetime, timedelta
+from functools import partial
 from pathlib import Path
 
 from lxml import etree
@@ -42,7 +45,9 @@ def _latest(reports: int) -> None:
     ):
         _state_at(store, "latest state", START + timedelta(hours=hours), 15)
         _state_at(store, "state halfway back", START + timedelta(hours=hours // 2), 10)
-        long, short = (best_of(lambda s=each: s.latest(KIND), 9) for each in (store, shorter))
+        # By turns, so that both meet the same load.
+        runs = [[best_of(partial(s.latest, KIND), 1) for s in (store, shorter)] for _n in range(15)]
+        long, short = map(min, zip(*runs, strict=True))
         _print_cost("latest state, against a tenth of the history", long, short, 1.5)
 
 
@@ -73,11 +78,19 @@ def _insert(reports: int) -> None:
                 file.write(f'<Transaction xmlns="{MISP}"><Insert>\n'.encode())
                 file.writelines(xml + b"\n" for xml in status_xml(count))
                 file.write(b"</Insert></Transaction>")
-            ours = best_of(lambda path=path: _store(path), 1)
+            ours, our_work = _timed(_store, path)
             peaks.append(_peak_megabytes())
-            baseline = best_of(lambda path=path: _parse(path), 1)
+            baseline, its_work = _timed(_parse, path)
             _print_cost(f"validated, durable insert of {count:,}", ours, baseline, 8)
+            _print_cost("  in processor time", our_work, its_work, 8)
     print(f"peak memory: {peaks[0]:.0f} MB, and {peaks[1]:.0f} MB for ten times the file")
+
+
+def _timed(work: Callable[[Path], None], path: Path) -> tuple[float, float]:
+    """By the clock, and by the processor: other load distorts the first, over so long a run."""
+    clock, processor = time.perf_counter(), time.process_time()
+    work(path)
+    return time.perf_counter() - clock, time.process_time() - processor
 
 
 def _store(path: Path) -> None:
