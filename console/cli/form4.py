@@ -65,10 +65,8 @@ def run(
         if number is not None:
             form = issues.find_issue(opened, scope, number)
         elif issue:
-            totalled, written = (
-                tally(moment, scope, parse_time(at)),
-                issues.last_written(opened, scope),
-            )
+            totalled = tally(moment, scope, parse_time(at))
+            written = issues.last_written(opened, scope)
             form = issues.issue(moment, totalled, written, reporter or Settings.load().operator)
             say(_("Issued as No. {number}.").format(number=form.values["number"]))
         else:

@@ -189,10 +189,8 @@ class _Reading:
     def _triage_counts(self) -> Iterator[tuple[str, int]]:
         for name, group in terms.TRIAGE_GROUPS.items():
             for code in all_at(self._hospital, f"EmergencyDepartmentStatus/{name}/TriageCode"):
-                colours, counts = (
-                    all_at(code, "TriageCodeValue"),
-                    all_at(code, "TriageCountQuantity"),
-                )
+                colours = all_at(code, "TriageCodeValue")
+                counts = all_at(code, "TriageCountQuantity")
                 for colour, count in zip(
                     colours, counts if len(counts) == len(colours) else (), strict=False
                 ):

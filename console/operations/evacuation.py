@@ -36,10 +36,8 @@ def has_patients_to_send(hospital: Subject) -> bool:
 
 def plan_evacuation(picture: Picture, router: Router, hospital: Subject) -> Evacuation:
     """Places as many as it can, the severe and dependent first, and then by least travel."""
-    origin, groups = (
-        Origin.of(hospital),
-        dict(_groups(hospital, picture.subjects("transport"), picture.moment.time)),
-    )
+    origin = Origin.of(hospital)
+    groups = dict(_groups(hospital, picture.subjects("transport"), picture.moment.time))
     options = [
         (d, option)
         for d in groups

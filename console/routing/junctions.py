@@ -51,10 +51,8 @@ def add_junction_vertices(parts: Lines, is_loose: NDArray[np.bool_]) -> None:
         end, line = tree.query(shapely.box(*(some - JOIN_DEGREES).T, *(some + JOIN_DEGREES).T))
         # Nearly all of these simply meet end to end.
         gaps = np.minimum(*(np.hypot(*(some[end] - each[line]).T) for each in (firsts, lasts)))
-        points, line = (
-            np.asarray(shapely.points(some[end[gaps > JOIN_DEGREES]])),
-            line[gaps > JOIN_DEGREES],
-        )
+        points = np.asarray(shapely.points(some[end[gaps > JOIN_DEGREES]]))
+        line = line[gaps > JOIN_DEGREES]
         is_near = shapely.dwithin(points, lines[line], JOIN_DEGREES)
         for point, index in zip(points[is_near], line[is_near], strict=True):
             if not shapely.dwithin(

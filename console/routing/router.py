@@ -247,10 +247,8 @@ class _Tracer:
         network = self._router.network
         assert network
         if destination not in self._routes:
-            legs, access = (
-                self._legs(network, goal, entry),
-                self._anchor.metres_away + goal.metres_away,
-            )
+            legs = self._legs(network, goal, entry)
+            access = self._anchor.metres_away + goal.metres_away
             self._routes[destination] = self._route(network, legs, destination, access)
         return self._routes[destination]
 

@@ -62,11 +62,9 @@ class MainWindow(DockedWindow):
         self.surprise = SurpriseBanner()
         self.prompt = Banner("prompt", button(_("Cancel"), lambda: session.set_pick(None)))
         self.search, self.layers = SearchBox(session), LayerList(session)
-        self.inspector, self.transfer, self.roads = (
-            Inspector(session),
-            TransferPanel(session),
-            RoadsPanel(session),
-        )
+        self.inspector = Inspector(session)
+        self.transfer = TransferPanel(session)
+        self.roads = RoadsPanel(session)
         self.table, self.dispatch = TablePanel(session), DispatchPanel(session)
         self.welcome = Welcome(
             lambda: self.profile_requested.emit(DRILL), self.choose_files, self.open_links

@@ -29,10 +29,8 @@ def booking_for(situation: Situation, tag: str, ambulance_id: str, hospital_id: 
 
 def routes_of(situation: Situation, plan: Plan, trip: Trip) -> tuple[Route | None, Route | None]:
     """The way to fetch the patient, and the way to the hospital."""
-    vehicle, station = (
-        _vehicle(situation, trip.ambulance),
-        situation.patients[trip.patient].values["stationId"],
-    )
+    vehicle = _vehicle(situation, trip.ambulance)
+    station = situation.patients[trip.patient].values["stationId"]
     own = [each for each in plan.trips if each.ambulance == trip.ambulance]
     position = own.index(trip)
     start = (

@@ -57,10 +57,8 @@ def _roads_in_the_way(situation: Situation) -> list[Obstruction]:
     router = situation.journeys.router
     if router.network is None:
         return []
-    stations, hospitals = (
-        list(situation.stations.values()),
-        list(situation.hospital_points.values()),
-    )
+    stations = list(situation.stations.values())
+    hospitals = list(situation.hospital_points.values())
     blocking = [each for each in router.obstructions if each.effect is not Effect.SLOWED]
     intact = Router(router.network, slowdown=router.slowdown).table(stations, hospitals)
     delays: Counter[Obstruction] = Counter()

@@ -15,10 +15,8 @@ from console.safe_xml import Element
 
 _JMA = "http://xml.kishou.go.jp/jmaxml1/"
 R, H = ElementMaker(namespace=_JMA), ElementMaker(namespace=f"{_JMA}informationBasis1/")
-B, V = (
-    ElementMaker(namespace=f"{_JMA}body/seismology1/"),
-    ElementMaker(namespace=f"{_JMA}elementBasis1/"),
-)
+B = ElementMaker(namespace=f"{_JMA}body/seismology1/")
+V = ElementMaker(namespace=f"{_JMA}elementBasis1/")
 
 _SCALE = ("4", "5-", "5+", "6-", "6+", "7")
 _KILOMETRES = (110, 62, 40, 25, 14, 6)  # how far each step of the scale reaches, at magnitude 7

@@ -91,11 +91,9 @@ class Board(FollowingWindow):
         self.overdue.say(trouble_text(picture))
         self._figures.submit(lambda: (picture, summary.totals(picture), summary.calls(picture)))
         self._damage.submit(lambda: _damage_text(picture.moment))
-        time, hours, is_live = (
-            picture.moment.time,
-            self.period.currentData(),
-            picture.moment.is_live,
-        )
+        time = picture.moment.time
+        hours = self.period.currentData()
+        is_live = picture.moment.is_live
         last = self._trend_of
         if not (last and last[1:] == (hours, True) and is_live and time - last[0] < _TREND_LASTS):
             self._trend_of = time, hours, is_live

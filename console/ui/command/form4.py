@@ -50,11 +50,9 @@ class Form4Window(FollowingWindow):
         self._cell = "", next(iter(ROWS))
         self._has_just_issued = False
         self.scope = ScopeBar(session.picture.moment.boundaries, session.store.now())
-        self.failure, self.saver, self.note = (
-            Banner("alarm"),
-            Saver(),
-            label(tone="muted", wrap=True),
-        )
+        self.failure = Banner("alarm")
+        self.saver = Saver()
+        self.note = label(tone="muted", wrap=True)
         self.model, self.table = Form4Table(), QTableView()
         self.override = button(_("Override this figure…"), self._override)
         self.sources = Form4Sources(self.override)

@@ -111,11 +111,9 @@ class ConflictsDialog(WorkingDialog):
 
     def _rows(self, dispute: Dispute) -> Iterator[tuple[str, list[str]]]:
         """The state and the times, then whatever differs."""
-        layer, reports, now = (
-            self._layer(dispute.subject),
-            dispute.reports,
-            self.session.store.now(),
-        )
+        layer = self._layer(dispute.subject)
+        reports = dispute.reports
+        now = self.session.store.now()
         yield _("State"), [_(layer.state_of(each, now).label) for each in reports]
         yield _("Observed"), [value_text(each.observed) for each in reports]
         yield _("Received"), [times.clock_text(each.received) for each in reports]

@@ -91,10 +91,8 @@ class WithdrawnDialog(QDialog):
         self._job.submit(lambda: store.withdrawn(_MOST_LISTED))
 
     def _show(self, withdrawn: list[tuple[Report, LogEntry]]) -> None:
-        self._listed, catalogue = (
-            [report for report, _entry in withdrawn],
-            self._session.store.catalogue,
-        )
+        self._listed = [report for report, _entry in withdrawn]
+        catalogue = self._session.store.catalogue
         self.list.clear()
         for report, entry in withdrawn:
             layer = find_layer(catalogue, report.type.name)

@@ -104,10 +104,8 @@ class Board:
     def clock(self, minute: float) -> str:
         if math.isinf(minute) or minute > 48 * 60:
             return _("passed") if minute < 0 else "—"
-        when, today = (
-            times.clock_text(self.situation.time + timedelta(minutes=minute)),
-            times.clock_text(self.situation.time),
-        )
+        when = times.clock_text(self.situation.time + timedelta(minutes=minute))
+        today = times.clock_text(self.situation.time)
         return when[-5:] if when[:10] == today[:10] else when[5:]
 
     def seconds(self, minute: float) -> float:
