@@ -50,7 +50,7 @@ def test_staff_save_a_backup_and_go_back_to_it(open_console, store, tmp_path):
     for path, answer in [(notes, "Restore the backup"), (tmp_path / "stick.honbu", "Cancel")]:
         staff.click(dialog.browse)
         choose_file(dialog, path)
-        staff.press(answer, dialog.findChildren(QMessageBox)[-1])
+        staff.press(answer, dialog)
         assert "not a Honbu store" in dialog.outcome.text()
         assert hospitals(staff) == {"a", "b"}
 
