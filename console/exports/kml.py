@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry, BaseMultipartGeometry
 
 from console.exports import icons
 from console.exports.handout import Handout, areas_of, failure_of, is_network, sources_of
-from console.exports.legend import Look, details_of, legend_of, total_of
+from console.exports.legend import Look, details_of, legend_of
 from console.files import whole_file, write_whole
 from console.geo.distance import metres_between
 from console.i18n import _
@@ -63,7 +63,7 @@ class _Document:
     def _add_layer(self, view: LayerView) -> None:
         legend = (f"{line.text} {line.count_text}" for line in legend_of(view))
         about = [failure_of(view)] if view.error else [*legend, sources_of(view)]
-        folder = _folder(self._document, f"{_(view.layer.title)} ({total_of(view)})", about)
+        folder = _folder(self._document, f"{_(view.layer.title)} ({view.total_text})", about)
         unlocated = [each for each in view.subjects if view.layer.drawn and not each.is_on_the_map]
         placed = [each for each in view.subjects if not view.layer.drawn or each.is_on_the_map]
         for state, group in itertools.groupby(placed, lambda each: each.state):

@@ -31,12 +31,6 @@ class Line(NamedTuple):
         return "" if self.number is None else f"{self.number:,}"
 
 
-def total_of(view: LayerView) -> str:
-    if view.error:
-        return _("could not load")
-    return f"{len(view.subjects):,}" if view.subjects else _("no data")
-
-
 def legend_of(view: LayerView) -> list[Line]:
     counts, is_background = view.counts, is_network(view.layer)
     lines = [

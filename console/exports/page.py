@@ -14,7 +14,7 @@ from xstatic.pkg import jquery, leaflet
 
 from console.exports import icons
 from console.exports.handout import Handout, areas_of, is_network, sources_of, unlocated_of
-from console.exports.legend import Look, details_of, legend_of, total_of
+from console.exports.legend import Look, details_of, legend_of
 from console.files import write_whole
 from console.geo.boundaries import Region
 from console.i18n import _, language
@@ -104,10 +104,7 @@ def _templates(handout: Handout) -> jinja2.Environment:
         },
         "_": _,
         "icon_of": _icon,
-        **{
-            each.__name__: each
-            for each in (legend_of, sources_of, total_of, unlocated_of, is_network)
-        },
+        **{each.__name__: each for each in (legend_of, sources_of, unlocated_of, is_network)},
     }
     return templates
 

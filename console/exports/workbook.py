@@ -5,7 +5,7 @@ from datetime import datetime
 from pathlib import Path
 
 from console.exports.handout import Handout, areas_of, failure_of, sources_of
-from console.exports.legend import legend_of, total_of
+from console.exports.legend import legend_of
 from console.exports.sheets import Sheet, Value, write_xlsx
 from console.i18n import _
 from console.importers.outcome import HAND_OUT_MARK
@@ -25,7 +25,7 @@ def _sheets(handout: Handout) -> Iterator[Sheet]:
         [_("Totals"), _(each.label), each.value, each.caveat] for each in handout.totals
     ]
     for view in handout.views:
-        total = len(view.subjects) or total_of(view)
+        total = len(view.subjects) or view.total_text
         overview.append([_(view.layer.title), None, total, sources_of(view)])
         overview += [
             [None, line.text, line.number, None]

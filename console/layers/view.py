@@ -9,6 +9,7 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
+from console.i18n import _
 from console.layers.layer import Layer
 from console.layers.subject import Doubt, State, Subject
 
@@ -81,6 +82,13 @@ class LayerView:
         for sort, count in self._tally.items():
             counts[sort.state] += count
         return counts
+
+    @property
+    def total_text(self) -> str:
+        """How many subjects it has. It never says 0."""
+        if self.error or self.is_loading:
+            return _("could not load") if self.error else _("Loading…")
+        return f"{len(self.subjects):,}" if self.subjects else _("no data")
 
     @property
     def unlocated(self) -> int:

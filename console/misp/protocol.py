@@ -5,7 +5,6 @@ from lxml import etree
 from console.errors import HonbuError
 
 MISP = "http://www.infosharp.org/misp"
-DML = "http://www.infosharp.org/schemas/dml"
 GML = "http://www.opengis.net/gml"
 XSD = "http://www.w3.org/2001/XMLSchema"
 SOAP = "http://schemas.xmlsoap.org/soap/envelope/"

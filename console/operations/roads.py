@@ -10,8 +10,9 @@ from shapely.geometry.base import BaseGeometry
 from console.geo.distance import metres_between
 from console.i18n import _
 from console.layers import road, road_damage, road_regulation, road_traffic
-from console.layers.picture import LayerView, Picture
+from console.layers.picture import Picture
 from console.layers.subject import Subject
+from console.layers.view import LayerView
 from console.routing.network import Link, Network
 from console.routing.obstructions import TOLERANCE_METRES, Effect, Obstruction
 from console.routing.router import Router

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from PySide6.QtGui import QIcon
 
 from console.i18n import _
-from console.layers.picture import LayerView
 from console.layers.subject import State
+from console.layers.view import LayerView
 from console.ui import symbols, theme
 from console.ui.widgets import icon
 
@@ -30,13 +30,7 @@ def of_state(state: State, count: int | None = None) -> Entry:
 
 
 def heading(view: LayerView) -> Entry:
-    if view.error:
-        return Entry(_(view.layer.title), count=_("could not load"), is_error=True)
-    if view.is_loading:
-        return Entry(_(view.layer.title), count=_("Loading…"))
-    return Entry(
-        _(view.layer.title), count=f"{len(view.subjects):,}" if view.subjects else _("no data")
-    )
+    return Entry(_(view.layer.title), count=view.total_text, is_error=bool(view.error))
 
 
 def entries(view: LayerView) -> list[Entry]:

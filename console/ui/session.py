@@ -9,8 +9,9 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from shapely import Point
 
 from console.feeds.follow import FeedFollowing
-from console.layers.picture import LayerView, Picture, PictureLoader
+from console.layers.picture import Picture, PictureLoader
 from console.layers.subject import Subject
+from console.layers.view import LayerView
 from console.settings import Settings
 from console.store import Store
 from console.sync.follow import Following

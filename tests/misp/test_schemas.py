@@ -5,8 +5,10 @@ from console import safe_xml
 from console.misp.catalogue import Catalogue
 from console.misp.compose import compose
 from console.misp.feature import read_feature
-from console.misp.protocol import DML, MispError
+from console.misp.protocol import MispError
 from console.misp.values import ValueKind
+
+DML = "http://www.infosharp.org/schemas/dml"
 
 
 def schema(body, namespace="urn:t"):

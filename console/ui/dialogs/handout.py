@@ -19,7 +19,6 @@ from PySide6.QtWidgets import (
 from console import times
 from console.exports.formats import FORMATS, PDF, Format, export
 from console.exports.handout import Choice, Handout, is_network
-from console.exports.legend import total_of
 from console.geo.distance import Bounds
 from console.i18n import _
 from console.layers.picture import Picture
@@ -154,8 +153,7 @@ class HandoutDialog(QDialog):
         )
 
     def _add_layer(self, view: LayerView) -> QTreeWidgetItem:
-        total = _("Loading…") if view.is_loading else total_of(view)
-        return QTreeWidgetItem(self.layers, [_(view.layer.title), total])
+        return QTreeWidgetItem(self.layers, [_(view.layer.title), view.total_text])
 
     def _is_on_the_map(self, view: LayerView) -> bool:
         return view.layer.kind not in self._hidden

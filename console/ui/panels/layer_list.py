@@ -8,7 +8,8 @@ from PySide6.QtWidgets import QComboBox, QHeaderView, QTreeWidget, QTreeWidgetIt
 
 from console.i18n import _
 from console.layers import groups
-from console.layers.picture import LayerView, Picture
+from console.layers.picture import Picture
+from console.layers.view import LayerView
 from console.settings import Remembered
 from console.ui import legend, theme
 from console.ui.session import Session

@@ -16,8 +16,8 @@ from PySide6.QtWidgets import QTableView
 from console import times
 from console.i18n import _
 from console.layers.fields import value_text
-from console.layers.picture import LayerView
 from console.layers.subject import Subject
+from console.layers.view import LayerView
 from console.store.database import batches
 from console.text import fold
 from console.ui import symbols, theme

@@ -19,7 +19,7 @@ from console.exports.handout import (
     sources_of,
     unlocated_of,
 )
-from console.exports.legend import Look, legend_of, total_of
+from console.exports.legend import Look, legend_of
 from console.geo import mercator
 from console.geo.distance import Bounds
 from console.i18n import _
@@ -107,7 +107,7 @@ def _veil_outside(image: QImage, viewport: Viewport, bounds: Bounds) -> None:
 
 def _legend(view: LayerView) -> list[Cell]:
     colour = COLOURS.danger if view.error else COLOURS.text
-    title = Cell(f"{_(view.layer.title)} {total_of(view)}", bold=True, colour=colour)
+    title = Cell(f"{_(view.layer.title)} {view.total_text}", bold=True, colour=colour)
     return [
         title,
         *(Cell(f"{e.text} {e.count_text}", icon=e.look and _icon(e.look)) for e in legend_of(view)),
@@ -115,7 +115,7 @@ def _legend(view: LayerView) -> list[Cell]:
 
 
 def _layer(paper: Paper, handout: Handout, view: LayerView) -> None:
-    paper.heading(f"{_(view.layer.title)} ({total_of(view)})")
+    paper.heading(f"{_(view.layer.title)} ({view.total_text})")
     if view.error:
         paper.text(Cell(failure_of(view), colour=COLOURS.danger))
     # One that has said nothing has nothing to fill a row with. Those come last.
