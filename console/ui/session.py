@@ -1,5 +1,6 @@
 """One open store, and what the window is showing of it. Panels talk to each other only through this."""
 
+import contextlib
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ from console.layers.picture import Picture, PictureLoader
 from console.layers.subject import Subject
 from console.layers.view import LayerView
 from console.settings import Settings
-from console.store import Store
+from console.store import Store, StoreError
 from console.sync.follow import Following
 from console.ui.garbage import collector
 from console.ui.jobs import Job
@@ -117,8 +118,9 @@ class Session(QObject):
     def follow_sources(self) -> None:
         """Start and stop pulling, to match the links and feeds in the store."""
         if self._is_following:
-            self.following.refresh()
-            self.feeds.refresh()
+            with contextlib.suppress(StoreError):  # the next load shows the cause
+                self.following.refresh()
+                self.feeds.refresh()
 
     def retry_now(self) -> None:
         self.following.retry_now()
