@@ -11,7 +11,7 @@ from pathlib import Path
 from lxml import etree
 
 from benchmarks.prefecture import START, SUBJECTS, prefecture_store, status_xml
-from benchmarks.timing import best_of, print_ratio
+from benchmarks.timing import best_of, print_ratio, verdict
 from console import times
 from console.misp.catalogue import built_in
 from console.misp.feature_stream import stream_features
@@ -121,10 +121,9 @@ def _peak_megabytes() -> float:
 
 
 def _print_cost(work: str, ours: float, baseline: float, limit: float) -> None:
-    verdict = "met" if ours <= limit * baseline else "MISSED"
     print(
         f"{work}: {ours * 1000:,.0f} ms against {baseline * 1000:,.0f} ms,"
-        f" {ours / baseline:.1f} times the time (at most {limit:g}: {verdict})"
+        f" {ours / baseline:.1f} times the time {verdict(f'at most {limit:g}', ours <= limit * baseline)}"
     )
 
 

@@ -30,6 +30,8 @@ def whole_file(path: Path, *, private: bool = False, durable: bool = True) -> It
             with draft.open("rb+") as written:
                 os.fsync(written.fileno())
         draft.replace(path)
+        if durable:
+            sync_folder(path.parent)
     except OSError as error:
         if isinstance(error, PermissionError) and path.is_file():
             message = _("{path} cannot be replaced. Is it open in another program? ({cause})")
@@ -50,6 +52,16 @@ def write_own(path: Path, content: bytes, *, secret: bool = False) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
     with whole_file(path, private=secret, durable=secret) as draft:
         draft.write_bytes(content)
+
+
+def sync_folder(folder: Path) -> None:
+    """Until then a power cut may undo a change of name."""
+    with contextlib.suppress(OSError):  # Windows and some shares cannot, and need not
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
 
 
 def unwritable(path: Path, cause: object) -> HonbuError:

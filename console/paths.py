@@ -40,7 +40,5 @@ def _program_folder() -> Path:
     if not getattr(sys, "frozen", False):
         return _PACKAGE.parent  # a checkout, where run.py is
     program = Path(sys.executable).resolve()
-    is_in_bundle = program.parent.match(
-        "*.app/Contents/MacOS"
-    )  # which is signed, so stays as it is
+    is_in_bundle = program.parent.match("*.app/Contents/MacOS")  # signed, so it must not change
     return program.parents[3] if is_in_bundle else program.parent

@@ -32,7 +32,7 @@ def run(store: StoreOption = None) -> None:
 
 def _store(given: str | None) -> Iterator["Finding"]:
     from console.operations.checkup import Finding, check_store
-    from console.store.database import unwatched
+    from console.progress import unwatched
 
     location = store_location(given)
     if given is None and isinstance(location, Path) and not location.exists():

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from console.errors import HonbuError
-from console.exports.handout import Choice, Handout, Progress, gather
+from console.exports.handout import Choice, Commentary, Handout, gather
 from console.i18n import N_, _
 from console.store import Store
 
@@ -91,7 +91,7 @@ def export(
     choice: Choice,
     *,
     write: Write | None = None,
-    progress: Progress = bool,
+    progress: Commentary = bool,
 ) -> Handout:
     """In the format that the name's ending asks for. A PDF needs `write`, from `console.ui`."""
     chosen = format_of(path)

@@ -25,7 +25,7 @@ from console.operations.summary import Total, totals
 from console.store import Store
 from console.wording import DRILL_MARK, MAP_CREDITS, WITHHELD
 
-Progress = Callable[[str], object]
+Commentary = Callable[[str], object]
 """Told what is being done. It may raise CancelledError."""
 
 
@@ -50,7 +50,7 @@ class Handout:
     is_limited: bool  # to those bounds: a map must not let the rest look untouched
     totals: tuple[Total, ...]  # of the chosen layers
     cautions: tuple[str, ...]  # what a reader must know, so as not to be misled
-    progress: Progress
+    progress: Commentary
 
     @property
     def time(self) -> datetime:
@@ -86,7 +86,7 @@ class Handout:
 
 
 def gather(
-    store: Store, choice: Choice, *, with_roads: bool = True, progress: Progress = bool
+    store: Store, choice: Choice, *, with_roads: bool = True, progress: Commentary = bool
 ) -> Handout:
     """`with_roads` is whether the road network counts among every layer."""
     kinds = {find_layer(store.catalogue, each).kind for each in choice.kinds or ()}

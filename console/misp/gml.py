@@ -142,11 +142,9 @@ def _dimension(positions: Element) -> int:
 
 
 def _coordinate_tuples(element: Element) -> list[list[str]]:
-    decimal, comma, gap = (
-        element.get("decimal", "."),
-        element.get("cs", ","),
-        element.get("ts", " "),
-    )
+    decimal = element.get("decimal", ".")
+    comma = element.get("cs", ",")
+    gap = element.get("ts", " ")
     text = (element.text or "").strip()
     if gap.isspace():
         tuples = comma.join(map(str.strip, text.split(comma))).split()

@@ -13,10 +13,10 @@ from shapely import Point
 from console import i18n, paths, times
 from console.errors import HonbuError
 from console.i18n import N_, _
+from console.progress import Progress
 from console.store import Store
 from console.store.backup import backup_folder
 from console.store.check import faults_in
-from console.store.database import Progress
 from console.store.rotation import SPARE_BYTES, backups_in
 
 _STATION = Point(139.7671, 35.6812)  # Tokyo Station, in Chiyoda

@@ -11,9 +11,11 @@ from pathlib import Path
 
 from console import paths, times
 from console.errors import HonbuError
+from console.files import sync_folder
 from console.i18n import _
+from console.progress import Progress, unwatched
 from console.settings import DRILL, PROFILES, profile_store
-from console.store.database import Database, Progress, unwatched
+from console.store.database import Database
 from console.store.errors import DAMAGED, DamagedStoreError, StoreError
 from console.store.location import Location
 from console.store.memos import TOKENS
@@ -175,20 +177,11 @@ def _drafting(path: Path) -> Iterator[Path]:
         except StoreError as error:
             raise type(error)(path, error.cause) if error.location == draft else error from None
         draft.replace(path)
-        _sync_folder(path.parent)
+        sync_folder(path.parent)
     finally:
         with contextlib.suppress(OSError):
             for ending in ("", *_COMPANIONS):
                 Path(f"{draft}{ending}").unlink(missing_ok=True)
-
-
-def _sync_folder(folder: Path) -> None:
-    with contextlib.suppress(OSError):  # Windows and some shares cannot, and need not
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
 
 
 @contextlib.contextmanager

@@ -11,7 +11,8 @@ from console import safe_xml
 from console.errors import HonbuError
 from console.i18n import _
 from console.misp.feature import read_feature
-from console.store.database import Progress, batches, unwatched
+from console.progress import Progress, unwatched
+from console.store.database import batches
 from console.store.errors import DamagedStoreError
 from console.store.report import Report
 from console.store.sql import Sql

@@ -14,21 +14,16 @@ from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
 from console.i18n import _
+from console.progress import Progress
 from console.store import migrations
 from console.store.dialect import Dialect
 from console.store.errors import BUSY, StoreBusyError, StoreError
 from console.store.location import Location
 
 T = TypeVar("T")
-Progress = Callable[[int, int], object]
-"""Told how much is done, of how much. It may raise, to cancel."""
 
 BUSY_SECONDS = 30.0
 _READERS = 16  # at once, so that several servers fit in PostgreSQL's usual 100 connections
-
-
-def unwatched(_done: int, _total: int) -> None:
-    pass
 
 
 def batches(items: Iterable[T], size: int = 500) -> Iterator[list[T]]:

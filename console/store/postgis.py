@@ -17,8 +17,9 @@ from psycopg.conninfo import conninfo_to_dict
 from psycopg.pq import TransactionStatus
 
 from console.i18n import N_, _
+from console.progress import Progress
 from console.store import database, migrations, postgis_dialect
-from console.store.database import Database, Progress, batches
+from console.store.database import Database, batches
 from console.store.errors import BUSY, DISK_FULL, NOT_A_STORE, StoreBusyError, StoreError
 from console.store.location import DatabaseUrl
 from console.store.registry import Registry

@@ -10,8 +10,9 @@ from typing import Any
 from urllib.parse import quote
 
 from console.i18n import N_, _
+from console.progress import Progress, unwatched
 from console.store import database, sqlite_dialect
-from console.store.database import Database, Progress, unwatched
+from console.store.database import Database
 from console.store.errors import (
     BUSY,
     DAMAGED,

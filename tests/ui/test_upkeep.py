@@ -3,18 +3,18 @@ from pathlib import Path
 
 import pytest
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
+from PySide6.QtWidgets import QApplication, QMessageBox
 
 from console.operations import checkup
 from console.store import Store
 from console.store.errors import DamagedStoreError
 from console.store.rotation import AutomaticBackups
-from console.ui import jobs
 from console.ui.dialogs.backups import rescue
 from console.ui.widgets import Banner
 from tests.postgres import PASSWORD
 from tests.reports import hospital, put
 from tests.stores import tamper
+from tests.ui.dialogs import choose_file
 
 
 def banners(staff):
@@ -26,13 +26,6 @@ def hospitals(staff):
     return {each.id for each in staff.session.picture.views["hospital"].subjects}
 
 
-def choose_file(dialog, path):
-    (chooser,) = [each for each in dialog.findChildren(QFileDialog) if each.isVisible()]
-    chooser.findChild(QLineEdit, "fileNameEdit").setText(str(path))
-    chooser.accept()
-    jobs.settle()
-
-
 @pytest.mark.back_ends("sqlite", "postgis")
 def test_staff_save_a_backup_and_go_back_to_it(open_console, store, tmp_path):
     put(store, hospital("a"))
@@ -42,20 +35,20 @@ def test_staff_save_a_backup_and_go_back_to_it(open_console, store, tmp_path):
     dialog = staff.dialog
     assert not dialog.go_back.isEnabled()
     staff.click(dialog.save)
-    choose_file(dialog, tmp_path / "stick")
+    choose_file(tmp_path / "stick")
     assert dialog.outcome.text() == f"Backed up to {tmp_path / 'stick.honbu'}"
 
     put(store, hospital("b"))
     (notes := tmp_path / "notes.honbu").write_text("no store" * 99)
     for path, answer in [(notes, "Restore the backup"), (tmp_path / "stick.honbu", "Cancel")]:
         staff.click(dialog.browse)
-        choose_file(dialog, path)
+        choose_file(path)
         staff.press(answer, dialog)
         assert "not a Honbu store" in dialog.outcome.text()
         assert hospitals(staff) == {"a", "b"}
 
     staff.click(dialog.browse)
-    choose_file(dialog, tmp_path / "stick.honbu")
+    choose_file(tmp_path / "stick.honbu")
     staff.press("Restore the backup", dialog)
     assert hospitals(staff) == {"a"}
     assert "later reports may be missing" in banners(staff)

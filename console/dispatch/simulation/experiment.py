@@ -1,7 +1,7 @@
 """Runs every method on the same incidents, in parallel, and sums up."""
 
 import multiprocessing
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from dataclasses import dataclass
 from statistics import fmean
@@ -9,6 +9,7 @@ from statistics import fmean
 from console.dispatch.simulation.incident import Incident
 from console.dispatch.simulation.policies import POLICIES
 from console.dispatch.simulation.settings import CASES, Setting
+from console.progress import Progress, unwatched
 
 # The paper's own test, then the same for the method that goes past it.
 COMPARISONS = (("dkbfs", "base"), ("best", "dkbfs"))
@@ -46,7 +47,7 @@ def run_experiment(
     runs: int,
     seed: int = 0,
     workers: int | None = None,
-    on_progress: Callable[[int, int], object] = lambda done, total: None,
+    on_progress: Progress = unwatched,
 ) -> list[Result]:
     """The results depend on the seed alone: not on the workers, nor on the other cases chosen."""
     rows = [(case, *labelled) for case in cases for labelled in CASES[case].settings.items()]

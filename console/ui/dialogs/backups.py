@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QTreeWidgetItem, QWidget
 
 from console import times
 from console.i18n import _
+from console.progress import Progress
 from console.store import Store, StoreError
 from console.store.backup import back_up, backup_folder, dated_name, restore
-from console.store.database import Progress
 from console.store.location import Location
 from console.store.rotation import backups_in
 from console.ui.choosers import STORE_FILES, choose_file, choose_name

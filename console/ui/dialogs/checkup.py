@@ -4,8 +4,8 @@ from PySide6.QtWidgets import QTreeWidgetItem, QWidget
 
 from console.i18n import _
 from console.operations.checkup import Finding, check_installation, check_store
+from console.progress import Progress
 from console.store import Store
-from console.store.database import Progress
 from console.ui import theme
 from console.ui.dialogs.long_work import LongWorkDialog
 from console.ui.widgets import STRETCH, column, icon, listing, row, tip

@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QProgressBar, QWidget
 
 from console.i18n import _
-from console.store.database import Progress
+from console.progress import Progress
 from console.ui.jobs import Job
 from console.ui.widgets import button, label, set_tone, show_text
 
