@@ -51,7 +51,7 @@ def run(
 def _places(store: str | None) -> "Places":
     from console.bulletins.places import Places
     from console.geo.boundaries import japan
-    from console.layers.area import boundaries_of, shapes_of
+    from console.layers.kinds.area import boundaries_of, shapes_of
 
     if store is None:
         return Places(japan())

@@ -93,7 +93,7 @@ def _scope(moment: "Moment", area: str | None) -> "Scope":
 
 def _as_json(form: "Report") -> dict[str, object]:
     from console import times
-    from console.layers.form4 import ROWS
+    from console.layers.kinds.form4 import ROWS
 
     values, parts = form.values, [each for each in form.group("issue/figure") if each.get("code")]
     return {

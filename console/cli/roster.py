@@ -122,8 +122,8 @@ def find(
     store: StoreOption = None,
 ) -> None:
     """Print the people who fit, best first, as JSON."""
+    from console.layers.kinds.safety import SafetyLayer
     from console.layers.records import record
-    from console.layers.safety import SafetyLayer
     from console.operations.safety.register import Register
 
     with open_store(store) as opened:

@@ -13,7 +13,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 from console.exports.form4_layout import Box, Page, pages_of
 from console.exports.sheets import put
 from console.files import whole_file
-from console.layers.form4 import ROWS
+from console.layers.kinds.form4 import ROWS
 from console.store import Report
 
 _LINE = Side(style="thin")

@@ -11,7 +11,7 @@ from datetime import datetime
 from typing import Literal
 
 from console.geo.boundaries import full_name
-from console.layers.form4 import ROWS, group_label, japanese, official_name
+from console.layers.kinds.form4 import ROWS, group_label, japanese, official_name
 from console.operations.form4.issues import plain
 from console.store import Report
 

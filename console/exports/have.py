@@ -9,7 +9,7 @@ from console.files import write_whole
 from console.have import terms
 from console.have.writer import Hospital, to_have
 from console.i18n import _
-from console.layers.hospital import NOT_REPORTED
+from console.layers.kinds.hospital import NOT_REPORTED
 from console.layers.records import precision_of
 from console.layers.subject import Subject
 from console.operations.places import position_of

@@ -1,9 +1,10 @@
-"""The picture: one module for each layer, which turns reports into subjects with a state."""
+"""The picture: layers turn reports into subjects with a state. Each layer is a module in `kinds`."""
 
 import importlib
 import inspect
 import pkgutil
 
+from console.layers import kinds
 from console.layers.layer import Layer
 from console.layers.registered import RegisteredLayer
 from console.misp.catalogue import Catalogue
@@ -19,18 +20,20 @@ _ORDER = """
 
 def _discover() -> tuple[Layer, ...]:
     """The public classes that name a kind, in the modules that are named after one."""
-    kinds = {each.kind for each in Catalogue()}
+    known = {each.kind for each in Catalogue()}
     found = {
         each
-        for module in pkgutil.iter_modules(__path__)
-        if module.name.replace("_", "-") in kinds
+        for module in pkgutil.iter_modules(kinds.__path__)
+        if module.name.replace("_", "-") in known
         for name, each in inspect.getmembers(
-            importlib.import_module(f"{__name__}.{module.name}"), inspect.isclass
+            importlib.import_module(f"{kinds.__name__}.{module.name}"), inspect.isclass
         )
         if issubclass(each, Layer) and "kind" in vars(each) and not name.startswith("_")
     }
     rank = {kind: number for number, kind in enumerate(_ORDER)}
-    return tuple(each() for each in sorted(found, key=lambda c: (rank.get(c.kind, rank["*"]), c.kind)))
+    return tuple(
+        each() for each in sorted(found, key=lambda c: (rank.get(c.kind, rank["*"]), c.kind))
+    )
 
 
 BUILT_IN = _discover()

@@ -12,7 +12,7 @@ from console.errors import HonbuError
 from console.geo.boundaries import Boundaries
 from console.i18n import _, language
 from console.layers import all_layers, find_layer
-from console.layers.area import boundaries_of
+from console.layers.kinds.area import boundaries_of
 from console.layers.layer import CLOCK_TOLERANCE, Layer, Moment
 from console.layers.subject import Subject
 from console.layers.view import LayerView

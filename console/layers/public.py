@@ -9,7 +9,7 @@ from datetime import datetime
 from typing import Any, cast
 
 from console.layers import all_layers
-from console.layers.area import boundaries_of
+from console.layers.kinds.area import boundaries_of
 from console.layers.layer import Layer, Moment
 from console.layers.picture import Picture
 from console.layers.subject import Subject

@@ -11,10 +11,10 @@ from typing import Any
 from console import times
 from console.errors import HonbuError
 from console.i18n import _
-from console.layers import transport
-from console.layers.hospital import NEEDS_SUPPORT, NOT_REPORTED, HospitalLayer, problems_of
+from console.layers.kinds import transport
+from console.layers.kinds.hospital import NEEDS_SUPPORT, NOT_REPORTED, HospitalLayer, problems_of
+from console.layers.kinds.transport import NEEDS, SEVERITIES
 from console.layers.subject import Doubt, Subject
-from console.layers.transport import NEEDS, SEVERITIES
 from console.operations.danger import danger_at
 
 COUNTED_NEEDS = ("ventilator", "oxygen")

@@ -8,10 +8,11 @@ from datetime import datetime
 from console.bulletins.model import Action, Kind
 from console.bulletins.report import heading_of
 from console.i18n import _, language
-from console.layers import all_layers, bulletin_states
-from console.layers.bulletin_subject import is_real
+from console.layers import all_layers
+from console.layers.kinds import bulletin_states
+from console.layers.kinds.bulletin_subject import is_real
+from console.layers.kinds.orders import ORDER_KINDS
 from console.layers.layer import Layer, Moment
-from console.layers.orders import ORDER_KINDS
 from console.layers.picture import Picture
 from console.layers.subject import State, Subject
 from console.misp.audience import PUBLIC

@@ -10,7 +10,7 @@ from shapely import Point
 
 from console.geo import gazetteer, mercator
 from console.geo.boundaries import full_name
-from console.layers import road_damage, road_regulation
+from console.layers.kinds import road_damage, road_regulation
 from console.layers.picture import Picture
 from console.layers.subject import Subject
 from console.operations.places import position_of

@@ -9,8 +9,8 @@ from shapely.geometry.base import BaseGeometry
 from console.bulletins.levels import EVACUATION
 from console.geo.boundaries import japan
 from console.geo.distance import metres_between
-from console.layers.bulletin_watch import LEAST_REACH_METRES, covering, in_force
-from console.layers.evacuation_order import LIFTED, VOLUNTARY, EvacuationOrderLayer
+from console.layers.kinds.bulletin_watch import LEAST_REACH_METRES, covering, in_force
+from console.layers.kinds.evacuation_order import LIFTED, VOLUNTARY, EvacuationOrderLayer
 from console.layers.municipality import region_named
 from console.layers.subject import State, Subject
 from console.operations.places import position_of

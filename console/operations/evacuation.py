@@ -9,9 +9,9 @@ import numpy as np
 
 from console.errors import HonbuError
 from console.i18n import _
+from console.layers.kinds.transport import SEVERITIES
 from console.layers.picture import Picture, load_subjects
 from console.layers.subject import Subject
-from console.layers.transport import SEVERITIES
 from console.operations.capacity import COUNTED_NEEDS, Demand, load_of
 from console.operations.places import Origin
 from console.operations.transfer import Booking, confirm, rank_hospitals

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from console.layers.bulletin_watch import covers_of
+from console.layers.kinds.bulletin_watch import covers_of
 from console.layers.picture import Picture
 from console.layers.subject import Patch, Subject
 from console.operations.places import position_of

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from console.geo.distance import metres_between
 from console.i18n import N_, _
 from console.layers.fields import value_text
-from console.layers.hospital_likeness import Likeness, own_name, spelled
-from console.layers.hospital_match import identities
-from console.layers.matches import Pair, pair_of
+from console.layers.kinds.hospital_likeness import Likeness, own_name, spelled
+from console.layers.kinds.hospital_match import identities
+from console.layers.kinds.matches import Pair, pair_of
 from console.layers.picture import Picture
 from console.operations.matching import MOST_SHOWN, Comparison, Comparisons, Standing
 from console.store import Report, Store

@@ -7,7 +7,7 @@ from enum import Enum
 
 from console import times
 from console.i18n import N_, _
-from console.layers.matches import Pair, answers, pair_of
+from console.layers.kinds.matches import Pair, answers, pair_of
 from console.operations.recording import first_report, record, withdraw
 from console.store import Report, Store
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from console.errors import HonbuError
 from console.i18n import _
-from console.layers.orders import ORDER_KINDS, Order
+from console.layers.kinds.orders import ORDER_KINDS, Order
 from console.layers.picture import Picture
 from console.operations.recording import after, first_report, follow_up, record
 from console.store import Store

@@ -9,7 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from console.geo.distance import metres_between
 from console.i18n import _
-from console.layers import road, road_damage, road_regulation, road_traffic
+from console.layers.kinds import road, road_damage, road_regulation, road_traffic
 from console.layers.picture import Picture
 from console.layers.subject import Subject
 from console.layers.view import LayerView

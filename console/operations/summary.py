@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from console.i18n import N_, _
-from console.layers import find_layer, hospital, outage, road_regulation, shelter
+from console.layers import find_layer
+from console.layers.kinds import hospital, outage, road_regulation, shelter
 from console.layers.picture import Picture
 from console.layers.subject import Patch, State, Subject
 from console.operations.capacity import Capacity, Demand, Verdict, capacities

@@ -7,7 +7,7 @@ from typing import Any
 
 from console.errors import HonbuError
 from console.i18n import _
-from console.layers import transport
+from console.layers.kinds import transport
 from console.layers.picture import Picture, load_subjects
 from console.layers.subject import State, Subject
 from console.operations.capacity import Capacity, Demand, Reason, Verdict, capacities, verdict_of

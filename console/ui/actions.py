@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 from shapely import Point
 
 from console.i18n import N_, _
-from console.layers import transport
+from console.layers.kinds import transport
 from console.layers.subject import Subject
 from console.operations import closures, evacuation, transfer
 from console.operations.entry.plan import can_follow_up, has_form

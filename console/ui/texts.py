@@ -5,7 +5,7 @@ from datetime import datetime
 
 from console import times
 from console.i18n import _
-from console.layers.transport import NEEDS, SEVERITIES
+from console.layers.kinds.transport import NEEDS, SEVERITIES
 from console.operations.capacity import Demand
 from console.routing.router import Travel
 

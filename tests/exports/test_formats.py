@@ -18,7 +18,7 @@ from python_calamine import CalamineWorkbook
 from console.errors import CancelledError
 from console.exports.formats import export
 from console.exports.handout import Choice, gather
-from console.layers.road_regulation import RoadRegulationLayer
+from console.layers.kinds.road_regulation import RoadRegulationLayer
 from tests.pdf import pdf_pages
 from tests.reports import (
     RIVER_SCHEMA,

@@ -10,7 +10,7 @@ from console.exports.formats import export
 from console.exports.handout import Choice
 from console.have.reader import facilities_in, is_have
 from console.importers import import_file
-from console.layers.hospital import _SIGNS, problems_of
+from console.layers.kinds.hospital import _SIGNS, problems_of
 from console.misp.compose import compose
 from console.store import Store
 from tests.reports import at, hospital, picture, put, status

@@ -3,7 +3,7 @@ import random
 import pytest
 
 from console.layers import find_layer
-from console.layers.bulletin_watch import in_force
+from console.layers.kinds.bulletin_watch import in_force
 from console.layers.picture import PictureLoader, load_subjects
 from console.layers.subject import Doubt
 from console.misp import filters

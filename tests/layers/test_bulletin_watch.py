@@ -5,8 +5,8 @@ import shapely
 
 from console.geo.boundaries import japan
 from console.importers import ImportOptions, import_file
-from console.layers.area import shapes_of
-from console.layers.bulletin_watch import covering
+from console.layers.kinds.area import shapes_of
+from console.layers.kinds.bulletin_watch import covering
 from tests.bulletins.samples import (
     KAGA,
     NEW_RAIN,

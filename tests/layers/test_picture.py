@@ -4,7 +4,7 @@ import pytest
 
 from console import times
 from console.errors import HonbuError
-from console.layers.outage import OutageLayer
+from console.layers.kinds.outage import OutageLayer
 from console.layers.picture import PictureLoader, load_subjects
 from console.layers.records import record
 from console.layers.subject import Doubt

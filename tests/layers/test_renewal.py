@@ -7,8 +7,8 @@ import pytest
 
 from console.errors import HonbuError
 from console.layers import picture as picture_module
+from console.layers.kinds.road_damage import RoadDamageLayer
 from console.layers.picture import PictureLoader
-from console.layers.road_damage import RoadDamageLayer
 from console.misp.compose import compose
 from tests.reports import at, damage, hospital, put, regulation, road, status
 

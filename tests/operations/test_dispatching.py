@@ -6,8 +6,8 @@ from shapely import Point
 from console.dispatch.plan import Reason
 from console.dispatch.solver import solve
 from console.errors import HonbuError
-from console.layers import transport
-from console.layers.triage import start_suggestion
+from console.layers.kinds import transport
+from console.layers.kinds.triage import start_suggestion
 from console.misp.compose import compose
 from console.operations.dispatching.decisions import booking_for, routes_of
 from console.operations.dispatching.outlook import look_ahead

@@ -4,7 +4,7 @@ from shapely import Point
 
 from console.errors import HonbuError
 from console.importers import import_file
-from console.layers import transport
+from console.layers.kinds import transport
 from console.misp.compose import compose
 from console.operations import closures
 from console.operations.capacity import Demand

@@ -16,8 +16,8 @@ from console import times
 from console.geo import mercator
 from console.geo.boundaries import japan
 from console.layers import picture as picture_module
-from console.layers.road import RoadLayer
-from console.layers.road_damage import RoadDamageLayer
+from console.layers.kinds.road import RoadLayer
+from console.layers.kinds.road_damage import RoadDamageLayer
 from console.layers.subject import RED, Doubt, State, Subject
 from console.layers.view import LayerView
 from console.ui import jobs, symbols, theme

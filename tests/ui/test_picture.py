@@ -6,7 +6,7 @@ from PySide6.QtGui import QColor, QDragEnterEvent, QDropEvent, QImage
 from PySide6.QtWidgets import QApplication, QLabel, QMenu
 
 from console import i18n, times
-from console.layers.outage import OutageLayer
+from console.layers.kinds.outage import OutageLayer
 from console.layers.subject import RED
 from console.server import Server
 from console.settings import Settings, profile_store

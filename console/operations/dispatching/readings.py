@@ -4,8 +4,8 @@ from datetime import datetime
 
 from console.dispatch import survival
 from console.dispatch.triage import Injury, Vitals
+from console.layers.kinds.triage import Step, injury_severity, steps_of
 from console.layers.subject import Subject
-from console.layers.triage import Step, injury_severity, steps_of
 
 
 def estimate_of(patient: Subject, time: datetime) -> survival.Estimate:

@@ -9,9 +9,9 @@ from shapely import Point
 from console.dispatch import problem
 from console.dispatch.triage import Colour
 from console.i18n import _
-from console.layers import ambulance, heliport, transport
-from console.layers.hospital import OPERATING
-from console.layers.patient import AT_HOSPITAL, ON_BOARD, is_waiting
+from console.layers.kinds import ambulance, heliport, transport
+from console.layers.kinds.hospital import OPERATING
+from console.layers.kinds.patient import AT_HOSPITAL, ON_BOARD, is_waiting
 from console.layers.picture import Picture
 from console.layers.subject import Subject
 from console.operations.capacity import (

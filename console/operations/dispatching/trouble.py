@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from console.dispatch.plan import Plan
 from console.i18n import _
-from console.layers import transport
+from console.layers.kinds import transport
 from console.layers.subject import Subject
 from console.operations.capacity import Demand, Verdict
 from console.operations.dispatching.decisions import booking_for

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from console.layers.hospital import NOT_REPORTED
+from console.layers.kinds.hospital import NOT_REPORTED
 from console.layers.subject import Subject
 from console.misp.catalogue import built_in
 from console.misp.editing import edited

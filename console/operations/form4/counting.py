@@ -8,7 +8,7 @@ import shapely
 
 from console.geo.boundaries import city_of_ward
 from console.i18n import N_
-from console.layers import facility_damage as classes
+from console.layers.kinds import facility_damage as classes
 from console.layers.layer import Moment
 from console.layers.municipality import region_named
 from console.layers.subject import Subject

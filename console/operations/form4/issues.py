@@ -9,8 +9,9 @@ from console import times
 from console.errors import HonbuError
 from console.geo.boundaries import Region, city_of_ward, full_name
 from console.i18n import _
-from console.layers import alert_posture, evacuation_order, find_layer
-from console.layers.form4 import ROWS, is_issue, official_name
+from console.layers import find_layer
+from console.layers.kinds import alert_posture, evacuation_order
+from console.layers.kinds.form4 import ROWS, is_issue, official_name
 from console.layers.layer import Moment
 from console.layers.subject import Subject
 from console.misp.audience import PUBLIC

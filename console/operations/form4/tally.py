@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from console.geo.boundaries import Boundaries, Region, city_of_ward, wards_of
 from console.layers import find_layer
-from console.layers.form4 import ROWS, is_issue
+from console.layers.kinds.form4 import ROWS, is_issue
 from console.layers.layer import Moment
 from console.layers.subject import Subject
 from console.operations.form4.counting import COUNTED_KINDS, Omission, amounts_of, code_of

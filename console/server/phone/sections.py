@@ -11,8 +11,8 @@ from shapely import Point
 from console import times
 from console.geo.boundaries import full_name
 from console.i18n import N_, _
-from console.layers import hospital, road_regulation
-from console.layers.bulletin_subject import BulletinSubject
+from console.layers.kinds import hospital, road_regulation
+from console.layers.kinds.bulletin_subject import BulletinSubject
 from console.layers.layer import Layer, Moment
 from console.layers.subject import Doubt, State, Subject
 from console.operations.closures import BLOCKING

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QComboBox, QGridLayout, QTreeWidgetItem, QWidget
 
 from console import times
 from console.i18n import N_, _
-from console.layers.hospital import NOT_REPORTED
+from console.layers.kinds.hospital import NOT_REPORTED
 from console.layers.layer import Moment
 from console.layers.picture import Picture
 from console.operations import summary

@@ -13,7 +13,7 @@ from console.exports.form4_layout import title_of
 from console.geo.boundaries import Region
 from console.i18n import _
 from console.layers.fields import value_text
-from console.layers.form4 import ROWS, row_label
+from console.layers.kinds.form4 import ROWS, row_label
 from console.layers.layer import Moment
 from console.layers.picture import Picture
 from console.layers.subject import Subject

@@ -12,7 +12,7 @@ from console.errors import HonbuError
 from console.i18n import _
 from console.importers import cells
 from console.layers.fields import value_text
-from console.layers.form4 import ROWS
+from console.layers.kinds.form4 import ROWS
 from console.layers.layer import Moment
 from console.misp.catalogue import built_in
 from console.operations.entry import typed_times

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem, QWidget
 from console.geo.boundaries import Region
 from console.i18n import _
 from console.layers.fields import value_text
-from console.layers.form4 import row_label
+from console.layers.kinds.form4 import row_label
 from console.layers.subject import Subject
 from console.operations.form4.tally import Figure, Tally, Total
 from console.ui import symbols

@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor
 
 from console.geo.boundaries import Region
 from console.i18n import _
-from console.layers.form4 import ROWS, row_label
+from console.layers.kinds.form4 import ROWS, row_label
 from console.operations.form4.issues import plain
 from console.operations.form4.tally import Figure, Tally, Total
 from console.ui import theme

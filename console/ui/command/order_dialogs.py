@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QListWidget, QListWidgetItem
 
 from console.errors import HonbuError
 from console.i18n import N_, _
-from console.layers import response
-from console.layers.orders import Order
+from console.layers.kinds import response
+from console.layers.kinds.orders import Order
 from console.layers.subject import Subject
 from console.misp.audience import PERMITTED
 from console.misp.catalogue import built_in

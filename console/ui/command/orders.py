@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QTreeWidgetItem, QWidget
 
 from console import times
 from console.i18n import _
-from console.layers.orders import ORDER_KINDS, Order, Standing
+from console.layers.kinds.orders import ORDER_KINDS, Order, Standing
 from console.layers.picture import Picture
 from console.layers.subject import Subject
 from console.operations.orders import orders_in

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 from shapely import Point
 
 from console.i18n import _
-from console.layers import transport
+from console.layers.kinds import transport
 from console.layers.subject import RED, State, Subject
 from console.operations import closures, transfer
 from console.operations.capacity import Verdict

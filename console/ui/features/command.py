@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from console.i18n import N_, _
-from console.layers.evacuation_order import LIFTED
+from console.layers.kinds.evacuation_order import LIFTED
 from console.layers.subject import Subject
 from console.ui.command.chronology import ChronologyPanel
 from console.ui.command.following import FollowingWindow

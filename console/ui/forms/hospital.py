@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QLayout, QTabWidget
 from console import times
 from console.i18n import N_, _
 from console.layers.fields import Field
-from console.layers.hospital import NEEDS_SUPPORT, OPERATING
+from console.layers.kinds.hospital import NEEDS_SUPPORT, OPERATING
 from console.operations.entry import emis
 from console.operations.entry.plan import Slot
 from console.ui.forms.editor import Editor

@@ -9,9 +9,9 @@ from PySide6.QtWidgets import QWidget
 from console.errors import HonbuError
 from console.i18n import _
 from console.importers import cells
-from console.layers import patient
+from console.layers.kinds import patient
+from console.layers.kinds.triage import start_suggestion
 from console.layers.subject import Subject
-from console.layers.triage import start_suggestion
 from console.misp.audience import PERMITTED
 from console.operations.entry.submission import report_of
 from console.ui.forms.form import Make, ReportForm

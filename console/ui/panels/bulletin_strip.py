@@ -4,8 +4,8 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication, QFrame, QPushButton
 
 from console.i18n import _
-from console.layers.bulletin_subject import BulletinSubject
-from console.layers.bulletin_watch import in_force
+from console.layers.kinds.bulletin_subject import BulletinSubject
+from console.layers.kinds.bulletin_watch import in_force
 from console.ui import symbols
 from console.ui.session import Session
 from console.ui.widgets import STRETCH, Banner, button, clear, frame, label, row, tip

@@ -12,9 +12,9 @@ from PySide6.QtWidgets import QSplitter, QTabWidget, QTreeWidget, QTreeWidgetIte
 
 from console import times
 from console.i18n import _
-from console.layers.bulletin import AreaChange, BulletinLayer
-from console.layers.bulletin_watch import in_force
 from console.layers.fields import value_text
+from console.layers.kinds.bulletin import AreaChange, BulletinLayer
+from console.layers.kinds.bulletin_watch import in_force
 from console.layers.picture import Picture
 from console.layers.subject import Patch, Subject
 from console.operations.exposure import Exposed, exposed_to

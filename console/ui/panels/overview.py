@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from PySide6.QtWidgets import QLabel, QWidget
 
 from console.i18n import _
-from console.layers.hospital import NEEDS_SUPPORT, HospitalLayer
+from console.layers.kinds.hospital import NEEDS_SUPPORT, HospitalLayer
 from console.layers.subject import Subject
 from console.layers.view import LayerView
 from console.ui import symbols

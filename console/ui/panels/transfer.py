@@ -6,9 +6,9 @@ import shapely
 from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QTabWidget
 
 from console.i18n import N_, _
+from console.layers.kinds.transport import NEEDS, SEVERITIES
 from console.layers.picture import Picture
 from console.layers.subject import BLUE, GREY
-from console.layers.transport import NEEDS, SEVERITIES
 from console.operations.capacity import Demand, Verdict
 from console.operations.places import position_of
 from console.operations.roads import router_for

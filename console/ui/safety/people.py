@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QAbstractItemView, QComboBox, QLineEdit, QTreeWidg
 
 from console import times
 from console.i18n import _
-from console.layers.safety import SafetyLayer
+from console.layers.kinds.safety import SafetyLayer
 from console.layers.subject import Subject
 from console.operations import matching
 from console.operations.safety.register import MATCH_KIND, Found, Register, Someone

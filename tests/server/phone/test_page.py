@@ -6,7 +6,7 @@ from lxml import etree, html
 from shapely import Point
 
 from console import i18n, times
-from console.layers.hospital import HospitalLayer
+from console.layers.kinds.hospital import HospitalLayer
 from console.misp.audience import PUBLIC, STAFF, Audience
 from console.misp.compose import compose
 from console.server import Server

@@ -4,8 +4,8 @@ import pytest
 from shapely import LineString, MultiLineString, Point
 
 from console import times
-from console.layers.hospital import HospitalLayer
-from console.layers.road import RoadLayer
+from console.layers.kinds.hospital import HospitalLayer
+from console.layers.kinds.road import RoadLayer
 from console.misp.audience import STAFF, Audience
 from console.misp.compose import compose
 from tests.reports import (

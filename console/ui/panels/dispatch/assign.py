@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from console.errors import HonbuError
 from console.i18n import _
-from console.layers.ambulance import OUT_OF_SERVICE
+from console.layers.kinds.ambulance import OUT_OF_SERVICE
 from console.operations import transfer
 from console.operations.capacity import Verdict, verdict_of
 from console.operations.dispatching.decisions import booking_for

@@ -10,8 +10,8 @@ from console.dispatch.plan import Plan, Trip
 from console.dispatch.survival import Basis, Estimate
 from console.dispatch.what_if import Gain
 from console.i18n import N_, _
+from console.layers.kinds.transport import PICKED_UP
 from console.layers.subject import Subject
-from console.layers.transport import PICKED_UP
 from console.operations.dispatching.decisions import routes_of
 from console.operations.dispatching.outlook import Outlook
 from console.operations.dispatching.situation import Situation

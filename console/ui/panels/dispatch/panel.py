@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QSplitter, QTabWidget, QTreeWidgetItem
 from console.dispatch.plan import Plan
 from console.dispatch.solver import solve
 from console.i18n import _
-from console.layers import transport
+from console.layers.kinds import transport
 from console.layers.picture import Picture
 from console.layers.subject import GREY, RED, State
 from console.operations.dispatching.decisions import routes_of

@@ -7,8 +7,8 @@ from dataclasses import dataclass, fields, replace
 from datetime import datetime, timedelta
 
 from console.i18n import N_, _
-from console.layers import response
 from console.layers.fields import Field
+from console.layers.kinds import response
 from console.layers.layer import Moment
 from console.layers.municipality import MunicipalLayer
 from console.layers.subject import State, Subject

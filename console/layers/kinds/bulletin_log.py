@@ -10,7 +10,7 @@ from console.bulletins.places import Places
 from console.bulletins.report import bulletin_of, heading_of
 from console.bulletins.situation import Situation
 from console.geo.boundaries import Boundaries
-from console.layers.area import shapes_of
+from console.layers.kinds.area import shapes_of
 from console.store import Report, Store
 
 

@@ -12,8 +12,8 @@ from console.bulletins.model import Heading, Status
 from console.bulletins.places import Places
 from console.bulletins.situation import STRONG_QUAKE_LASTS, Entry, Situation
 from console.i18n import _
-from console.layers import bulletin_states as states
-from console.layers.bulletin_log import Event, Reader
+from console.layers.kinds import bulletin_states as states
+from console.layers.kinds.bulletin_log import Event, Reader
 from console.layers.subject import Doubt, Patch, Subject
 from console.store import Store
 

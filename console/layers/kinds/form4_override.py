@@ -4,7 +4,7 @@ from datetime import datetime
 
 from console.i18n import N_
 from console.layers.fields import schema_fields
-from console.layers.form4 import ROWS, row_label
+from console.layers.kinds.form4 import ROWS, row_label
 from console.layers.layer import Layer
 from console.layers.municipality import place_name
 from console.layers.subject import AMBER, GREY, State

@@ -2,7 +2,7 @@
 
 from console.i18n import N_
 from console.layers.fields import schema_fields
-from console.layers.matches import MatchLayer
+from console.layers.kinds.matches import MatchLayer
 
 
 class SafetyMatchLayer(MatchLayer):

@@ -6,8 +6,8 @@ from datetime import datetime, timedelta
 
 from console.i18n import N_
 from console.layers.fields import Field
+from console.layers.kinds.patient import RED_TAG, WORSENED, PatientLayer, is_waiting
 from console.layers.layer import Layer, Moment
-from console.layers.patient import RED_TAG, WORSENED, PatientLayer, is_waiting
 from console.layers.subject import GREEN, GREY, ORANGE, State, Subject
 from console.store import Report
 

@@ -13,7 +13,7 @@ import numpy as np
 import shapely
 
 from console.i18n import N_
-from console.layers.matches import Pair, pair_of
+from console.layers.kinds.matches import Pair, pair_of
 from console.store import Report
 from console.text import fold
 

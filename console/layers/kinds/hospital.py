@@ -7,8 +7,8 @@ from datetime import datetime, timedelta
 
 from console.i18n import N_, _
 from console.layers.fields import Field
-from console.layers.hospital_match import identities
-from console.layers.hospital_register import one_entry, register
+from console.layers.kinds.hospital_match import identities
+from console.layers.kinds.hospital_register import one_entry, register
 from console.layers.layer import Layer, Moment
 from console.layers.subject import GREEN, GREY, RED, Doubt, State, Subject
 from console.store import Report

@@ -7,8 +7,8 @@ from typing import Any
 
 from console.i18n import N_, _
 from console.layers.fields import Field, schema_fields
+from console.layers.kinds.shelter_request import open_requests
 from console.layers.layer import Layer, Moment
-from console.layers.shelter_request import open_requests
 from console.layers.subject import AMBER, BLUE, GREEN, GREY, ORANGE, RED, State, Subject
 from console.misp.unclear import is_unclear
 from console.store import Report

@@ -2,11 +2,13 @@
 
 from console.i18n import N_
 from console.layers.fields import schema_fields
-from console.layers.site_damage import DETAILS, SiteDamageLayer, damage_states
+from console.layers.kinds.site_damage import DETAILS, SiteDamageLayer, damage_states
 
 
 class RiverDamageLayer(SiteDamageLayer):
     kind = "river-damage"
     title = N_("River damage")
     states = damage_states("waves")
-    fields = schema_fields(kind, columns="damage importance confirmed", details=f"waterway sites {DETAILS}")
+    fields = schema_fields(
+        kind, columns="damage importance confirmed", details=f"waterway sites {DETAILS}"
+    )

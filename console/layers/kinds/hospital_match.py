@@ -7,8 +7,8 @@ from functools import cached_property
 
 from console.i18n import N_
 from console.layers.fields import schema_fields
-from console.layers.hospital_likeness import Likeness, compare
-from console.layers.matches import MatchLayer, Pair, answers, groups
+from console.layers.kinds.hospital_likeness import Likeness, compare
+from console.layers.kinds.matches import MatchLayer, Pair, answers, groups
 from console.store import Report, Store
 
 

@@ -1,11 +1,13 @@
 """The weather that a model expects at a place."""
 
 from console.i18n import N_
-from console.layers.simulation import SimulationLayer, predicted, result_fields
+from console.layers.kinds.simulation import SimulationLayer, predicted, result_fields
 
 
 class WeatherLayer(SimulationLayer):
     kind = "weather"
     title = N_("Weather (simulated)")
     states = (predicted("weather", N_("Predicted weather"), "weather-partly-cloudy"),)
-    fields = result_fields(kind, "conditions rainfall windSpeed", "windDirection temperature humidity")
+    fields = result_fields(
+        kind, "conditions rainfall windSpeed", "windDirection temperature humidity"
+    )

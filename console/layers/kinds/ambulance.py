@@ -7,8 +7,8 @@ from datetime import datetime, timedelta
 from shapely.geometry.base import BaseGeometry
 
 from console.i18n import N_
-from console.layers import transport
 from console.layers.fields import Field
+from console.layers.kinds import transport
 from console.layers.layer import Layer, Moment, latest_by_subject
 from console.layers.subject import BLUE, GREY, PURPLE, Doubt, State, Subject
 from console.store import Report

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 from console.i18n import N_, _
 from console.layers.fields import Field
-from console.layers.hospital_match import identities
+from console.layers.kinds.hospital_match import identities
 from console.layers.layer import Layer, Moment, latest_by_subject
 from console.layers.subject import BLUE, GREEN, GREY, PURPLE, State, Subject
 from console.store import Report

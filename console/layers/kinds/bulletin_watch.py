@@ -11,7 +11,7 @@ from console.bulletins import levels
 from console.bulletins.levels import Level
 from console.geo.boundaries import japan
 from console.geo.distance import grown, metres_between
-from console.layers.bulletin_subject import BulletinSubject
+from console.layers.kinds.bulletin_subject import BulletinSubject
 from console.layers.subject import Patch, Subject
 
 # How far inland a coast's warning is taken to reach. It knows nothing of the height of the land.

@@ -6,8 +6,8 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 
 from console.i18n import N_
-from console.layers import transport, triage
 from console.layers.fields import Field
+from console.layers.kinds import transport, triage
 from console.layers.layer import Layer, Moment, latest_by_subject
 from console.layers.subject import AMBER, BLUE, GREEN, GREY, PURPLE, RED, Doubt, State, Subject
 from console.store import Report

@@ -2,7 +2,7 @@
 
 from console.i18n import N_
 from console.layers.fields import schema_fields
-from console.layers.site_damage import DETAILS, SiteDamageLayer, damage_states
+from console.layers.kinds.site_damage import DETAILS, SiteDamageLayer, damage_states
 
 
 class LifelineDamageLayer(SiteDamageLayer):

@@ -4,8 +4,8 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from console.i18n import N_
+from console.layers.kinds.simulation import SimulationLayer, predicted, result_fields
 from console.layers.layer import Moment
-from console.layers.simulation import SimulationLayer, predicted, result_fields
 from console.store import Report
 
 
@@ -17,5 +17,7 @@ class FireSpreadLayer(SimulationLayer):
 
     def place_of(self, report: Report, moment: Moment) -> tuple[BaseGeometry | None, bool]:
         """All that the fire would have reached, whether still burning or not."""
-        contours = [report.values[path] for path in ("burning", "burntOut") if path in report.values]
+        contours = [
+            report.values[path] for path in ("burning", "burntOut") if path in report.values
+        ]
         return shapely.union_all(shapely.make_valid(contours)) if contours else None, False

@@ -12,10 +12,10 @@ from console.bulletins.model import Action, Heading
 from console.bulletins.places import Places
 from console.bulletins.records import area_record
 from console.i18n import N_, _, language
-from console.layers import bulletin_states as states
-from console.layers.bulletin_log import BulletinLog, Event, Reader
-from console.layers.bulletin_subject import STALE_AFTER, Account, BulletinSubject, is_real
 from console.layers.fields import Field
+from console.layers.kinds import bulletin_states as states
+from console.layers.kinds.bulletin_log import BulletinLog, Event, Reader
+from console.layers.kinds.bulletin_subject import STALE_AFTER, Account, BulletinSubject, is_real
 from console.layers.layer import CLOCK_TOLERANCE, Layer, Moment
 from console.layers.subject import Doubt, Patch, State, Subject
 from console.store import Store
