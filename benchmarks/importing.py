@@ -14,6 +14,7 @@ from typing import Any
 
 from openpyxl import Workbook
 
+from benchmarks.timing import verdict
 from console.geo import gazetteer
 from console.geo.boundaries import full_name
 from console.importers import FileError, import_file, limits
@@ -92,10 +93,9 @@ def growth(folder: Path, name: str, write: Callable[[Path, Rows], None]) -> None
         for _round in range(2)
     ]
     long, short = map(min, zip(*rounds, strict=True))
-    verdict = "met" if long / short <= MOST_GROWTH else "MISSED"
     print(
         f"{name}: {ROWS:,} rows in {short:.2f} s, {10 * ROWS:,} in {long:.2f} s,"
-        f" {long / short:.1f} times as long (target {MOST_GROWTH}: {verdict})"
+        f" {long / short:.1f} times as long {verdict(MOST_GROWTH, long / short <= MOST_GROWTH)}"
     )
 
 

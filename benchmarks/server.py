@@ -13,6 +13,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from benchmarks.prefecture import SUBJECTS, prefecture_store
+from benchmarks.timing import verdict
 from console import safe_xml, times
 from console.errors import HonbuError
 from console.misp import filters as f
@@ -63,7 +64,7 @@ def _load(title: str, location: str, servers: int, seconds: int) -> None:
         f" 99th percentile {waits[len(waits) * 99 // 100] * 1000:,.0f} ms;"
         f" {written:,} reports acknowledged, {stored:,} stored, at least"
         f" {min(each.seen for each in desks):,} seen by each cursor; errors: {dict(errors) or 0}"
-        f" ({'met' if is_met else 'MISSED'})"
+        f" {verdict('no loss and no error', is_met)}"
     )
 
 
@@ -135,8 +136,8 @@ def _poll(reports: int) -> None:
     large, small = (statistics.median(costs) * 1000 for _client, _head, costs in polls)
     print(
         f"a poll with nothing new: {large:.1f} ms at {reports:,} reports, {small:.1f} ms at"
-        f" {SUBJECTS:,}, {large / small:.2f} times (at most 1.5:"
-        f" {'met' if large <= 1.5 * small else 'MISSED'})"
+        f" {SUBJECTS:,}, {large / small:.2f} times"
+        f" {verdict('at most 1.5', large <= 1.5 * small)}"
     )
 
 

@@ -60,22 +60,24 @@ def N_(message: str) -> str:  # noqa: N802 (gettext's own name)
 
 @functools.cache
 def _catalogue(code: str) -> dict[str, str]:
-    """Parsing the .po files would slow every start, so the result is kept, under their digest."""
-    folder = paths.RESOURCES / "translations"
-    sources = [path.read_bytes() for path in sorted(folder.glob(f"{code}*.po"))]
-    digest = hashlib.blake2b(b"".join(sources)).hexdigest()
+    """Parsing the .po file would slow every start, so the result is kept, under its digest."""
+    path = paths.RESOURCES / "translations" / f"{code}.po"
+    if not path.is_file():  # English
+        return {}
+    source = path.read_bytes()
+    digest = hashlib.blake2b(source).hexdigest()
     cached = paths.cache() / f"messages-{code}.json"
     with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
         return dict(json.loads(cached.read_bytes())[digest])
-    messages = _parsed(sources)
+    messages = _parsed(source)
     with contextlib.suppress(OSError):  # one that is missing or half written is made again
         cached.parent.mkdir(parents=True, exist_ok=True)
         cached.write_text(json.dumps({digest: messages}), encoding="utf-8")
     return messages
 
 
-def _parsed(sources: list[bytes]) -> dict[str, str]:
+def _parsed(source: bytes) -> dict[str, str]:
     from babel.messages.pofile import read_po
 
-    entries = (entry for source in sources for entry in read_po(io.BytesIO(source)))
+    entries = read_po(io.BytesIO(source))
     return {str(each.id): str(each.string) for each in entries if each.id and each.string}

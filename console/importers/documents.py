@@ -3,7 +3,7 @@
 import contextlib
 import io
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -19,6 +19,7 @@ from console.misp.catalogue import Catalogue
 from console.misp.feature import read_feature
 from console.misp.feature_stream import stream_features
 from console.misp.protocol import MispError
+from console.progress import Progress
 from console.safe_xml import Element
 
 MAX_BULLETIN_BYTES = 32 * 2**20
@@ -60,9 +61,7 @@ class LargeMispFile:
                 return cls(path)
         return None
 
-    def entries(
-        self, catalogue: Catalogue, progress: Callable[[int, int], None]
-    ) -> Iterator[Entry]:
+    def entries(self, catalogue: Catalogue, progress: Progress) -> Iterator[Entry]:
         size = self.path.stat().st_size
         with self.path.open("rb") as file:
             for entry in _misp_features(stream_features(file), catalogue):

@@ -26,9 +26,7 @@ _NOT_FROM_TABLES = ("bulletin", "form4-override", "transport")
 class Mapping:
     name: str
     type: FeatureType
-    columns: dict[str, list[str]] = field(
-        default_factory=dict
-    )  # by path, headings that may hold it
+    columns: dict[str, list[str]] = field(default_factory=dict)  # each path's possible headings
     signature: Sequence[Sequence[str]] = ()  # a file with one heading of each group is of this kind
     titles: str = ""  # words in a file's name or title that tell the kind where no signature does
     required: Sequence[str] = ()

@@ -1,12 +1,13 @@
 """What an import is asked to do, and what came of it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 
 from console.errors import HonbuError
 from console.i18n import _
 from console.misp.feature import Feature
+from console.progress import Progress, unwatched
 
 HAND_OUT_MARK = "honbu-handout"
 
@@ -36,8 +37,7 @@ class ImportOptions:
     kind: str | None = None  # None detects it
     observed_at: datetime | None = None  # for rows that give no time
     crs: str | None = None  # overrides the file's reference system
-    # Rows done, of all. It may raise to cancel.
-    progress: Callable[[int, int], None] = field(default=lambda done, total: None, compare=False)
+    progress: Progress = field(default=unwatched, compare=False)  # in rows
     encoding: str | None = None  # None detects it
     part: str | None = None  # the sheet, the layer, or the file in an archive
     columns: Mapping[str, str] = field(default_factory=dict)  # by heading, a property or ""
@@ -56,9 +56,7 @@ class Entry:
     problem: str = ""
     cautions: tuple[str, ...] = ()
     rows: int = 1  # several rows may make one report
-    unplaced: tuple[
-        Feature, ...
-    ] = ()  # its reports as they were before they were placed by address
+    unplaced: tuple[Feature, ...] = ()  # its reports before they were placed by address
     doubt: str = ""  # about the row as a whole, such as its position
 
     @property

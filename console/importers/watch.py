@@ -4,7 +4,6 @@ import contextlib
 import hashlib
 import logging
 import time
-from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from datetime import datetime
 from pathlib import Path
@@ -17,6 +16,7 @@ from console.importers.archives import SHAPEFILE_PARTS
 from console.importers.intake import import_file
 from console.importers.outcome import FileError, ImportOptions, ImportResult
 from console.importers.reading import RECALLED
+from console.progress import Progress, unwatched
 from console.store import Store
 
 log = logging.getLogger(__name__)
@@ -53,7 +53,7 @@ class Arrival:
 class FolderWatch:
     store: Store
     watched: Watched
-    progress: Callable[[int, int], None] = ImportOptions.progress
+    progress: Progress = unwatched
     _changing: dict[Path, tuple[str, float]] = field(default_factory=dict)
 
     def poll(self) -> list[Arrival]:

@@ -18,8 +18,6 @@ from console.layers.subject import Subject
 from console.layers.view import LayerView
 from console.store import Store
 
-__all__ = ["LayerView", "Picture", "PictureLoader", "load_subjects"]
-
 _QUICK_CHANGES = 5_000  # more than this in a timeless layer would hold up the urgent ones
 _RETRY_SECONDS = 5
 

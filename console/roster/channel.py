@@ -2,7 +2,6 @@
 
 import contextlib
 import functools
-import ipaddress
 import os
 import socket
 import threading
@@ -19,6 +18,7 @@ from cryptography.hazmat.primitives.kdf.hkdf import HKDF
 from cryptography.hazmat.primitives.kdf.scrypt import Scrypt
 
 from console.errors import CancelledError
+from console.fetching import is_loopback
 from console.i18n import _
 from console.roster.person import RosterError
 
@@ -39,11 +39,7 @@ def check_privacy(host: str, passphrase: str) -> None:
     if passphrase and len(passphrase) < SHORTEST_PASSPHRASE:
         message = _("The passphrase needs at least {count} characters.")
         raise RosterError(message.format(count=SHORTEST_PASSPHRASE))
-    try:
-        is_local = host == "localhost" or ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        is_local = False
-    if not (is_local or passphrase):
+    if not (is_loopback(host) or passphrase):
         raise RosterError(_("Safety records leave this computer only under a shared passphrase."))
 
 

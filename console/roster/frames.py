@@ -3,11 +3,12 @@
 import contextlib
 import struct
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from console.i18n import _
+from console.progress import Progress, unwatched
 from console.roster import compact, paper
 from console.roster.person import Person, RosterError
 
@@ -18,9 +19,6 @@ _MARK = b"\xa7HR"
 _HEAD = struct.Struct(">3sBHIIHI")
 _CHECKSUM = struct.Struct(">I")
 _FRAMES_WANTED = 32
-
-Progress = Callable[[int, int], None]
-"""Told how many are done, of all. It may raise to cancel."""
 
 
 class _Head(NamedTuple):
@@ -53,7 +51,7 @@ def pack(people: Sequence[Person], codec: str = "default", per_frame: int = 0) -
     return b"".join(frames)
 
 
-def unpack(data: bytes, progress: Progress | None = None) -> Unpacked:
+def unpack(data: bytes, progress: Progress = unwatched) -> Unpacked:
     """Everyone in the frames that are whole, in whatever order and however often they came."""
     frames = dict(_frames(data))
     if not frames:
@@ -65,8 +63,7 @@ def unpack(data: bytes, progress: Progress | None = None) -> Unpacked:
             raise RosterError(_("it was packed by a newer version of Honbu"))
         with contextlib.suppress(ValueError, LookupError, TypeError, OverflowError):
             people += [*CODECS.values()][head.codec].decode(content, head.people)
-        if progress:
-            progress(len(people), total)
+        progress(len(people), total)
     return Unpacked(people, total - len(people))
 
 

@@ -8,9 +8,10 @@ from console.errors import HonbuError
 from console.i18n import _, language
 from console.layers import BUILT_IN, all_layers
 from console.layers.layer import Layer, Moment
-from console.layers.picture import LayerView, PictureLoader
+from console.layers.picture import PictureLoader
 from console.layers.public import public_picture
 from console.layers.subject import Subject
+from console.layers.view import LayerView
 from console.misp.audience import PUBLIC, Audience
 from console.misp.filters import Not, Query
 from console.store import Store

@@ -11,6 +11,7 @@ from console.importers import ImportOptions, rosters
 from console.importers.formats import read_file
 from console.importers.source import Source
 from console.operations.safety.holder import StoreHolder
+from console.progress import Progress, unwatched
 from console.roster import columns, frames
 from console.roster.inventory import is_listing
 from console.roster.person import KANJI_NAME, SHELTER, Person, RosterError
@@ -50,7 +51,7 @@ def read_table(path: Path) -> Roster:
     )
 
 
-def read_packed(path: Path, progress: frames.Progress | None = None) -> Roster:
+def read_packed(path: Path, progress: Progress = unwatched) -> Roster:
     with naming(path):
         unpacked = frames.unpack(content_of(path), progress)
     message = _("{lost:,} of {total:,} people were in damaged or missing frames; ask for it again")
@@ -59,7 +60,7 @@ def read_packed(path: Path, progress: frames.Progress | None = None) -> Roster:
 
 
 def take_file(
-    holder: StoreHolder, path: Path, shelter: str = "", progress: frames.Progress | None = None
+    holder: StoreHolder, path: Path, shelter: str = "", progress: Progress = unwatched
 ) -> Taken:
     """A table or a packed roster. `shelter` is for the rows that name none."""
     with naming(path):

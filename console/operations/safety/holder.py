@@ -8,7 +8,7 @@ from console.i18n import _
 from console.misp.audience import Audience
 from console.misp.feature import Feature
 from console.operations.safety.changes import Changes
-from console.roster.frames import Progress
+from console.progress import Progress, unwatched
 from console.roster.inventory import Inventory, keyed
 from console.roster.person import Person, RosterError
 from console.roster.reports import KIND, person_of, report_of
@@ -42,7 +42,7 @@ class StoreHolder:
                     self._by_record[report.subject] |= keyed([self._as_sent(report)])
             return Inventory({k: v for each in self._by_record.values() for k, v in each.items()})
 
-    def take(self, people: Sequence[Person], progress: Progress | None = None) -> int:
+    def take(self, people: Sequence[Person], progress: Progress = unwatched) -> int:
         """All or none. What was withdrawn here stays withdrawn."""
         standing: list[Feature] = []
         withdrawn: list[Feature] = []
@@ -52,7 +52,7 @@ class StoreHolder:
             extras = tuple(each for each in person.extras if each not in (_DRILL, _WITHDRAWN))
             report = report_of(person._replace(extras=extras))
             (withdrawn if _WITHDRAWN in person.extras else standing).append(report)
-            if progress and done % 1000 == 0:
+            if done % 1000 == 0:
                 progress(done, len(people))
         with self._store.writing(self._author) as writer:
             news = sum(writer.merge_many((each, None) for each in standing))

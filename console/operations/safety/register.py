@@ -53,11 +53,9 @@ class Register:
 
     def __init__(self, store: Store) -> None:
         self._store = store
-        self._changes, self._loader, self._lock = (
-            Changes(store),
-            PictureLoader(store),
-            threading.Lock(),
-        )
+        self._changes = Changes(store)
+        self._loader = PictureLoader(store)
+        self._lock = threading.Lock()
         self._keys: dict[str, Keys] = {}
         self._stays: dict[str, _Stay] = {}
         self._proposals: dict[Pair, Likeness] | None = None
@@ -153,7 +151,7 @@ class Register:
 def _is_confidential(history: Sequence[Report]) -> bool:
     """Only a later no takes the wish back. A later roster that lacks the column does not."""
     said = [each for each in history if each.stands and "confidential" in each.values]
-    words = [(each.observed or each.received, each.values["confidential"]) for each in said]
+    words = [(each.time, each.values["confidential"]) for each in said]
     return bool(words and max(words)[1])
 
 

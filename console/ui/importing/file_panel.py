@@ -101,10 +101,8 @@ class FilePanel(QWidget):
         self._properties = titles.property_titles(mapping, self._catalogue) if mapping else {}
         paths = layout.paths() if layout else {}
         times = {h for each in layout.timed.values() for h in each.values()} if layout else set()
-        view, headings = (
-            self.columns,
-            preview.source.headings[:_MOST_COLUMNS] if preview.source else [],
-        )
+        view = self.columns
+        headings = preview.source.headings[:_MOST_COLUMNS] if preview.source else []
         current, scrolled = view.currentIndex().row(), view.verticalScrollBar().value()
         had_focus = view.isAncestorOf(self.focusWidget())
         view.clear()
