@@ -159,7 +159,7 @@ class _Reading:
 
     def _status(self) -> dict[str, Any]:
         flags = terms.SERVICES | terms.CLINICAL | terms.STAFF | terms.SUPPLIES
-        values: dict[str, Any] = dict(self._triage_counts())
+        values: dict[str, Any] = {}
         for ours, (path, problem, fine) in flags.items():
             if word := self._word(path, problem, fine):
                 values[ours] = word == problem
@@ -167,7 +167,9 @@ class _Reading:
             path: self._word(path, *plain, *notable) for path, (plain, notable) in _WORDS.items()
         }
         facility, traffic = said[terms.FACILITY], said[terms.TRAFFIC]
-        if not _SHUT.isdisjoint(said.values()):
+        is_shut = not _SHUT.isdisjoint(said.values())
+        values.update(self._triage_counts(is_shut=is_shut))
+        if is_shut:
             values["detail/outpatients"] = "closed"
         grave = (terms.FACILITY, terms.CLINICAL_STATUS)
         unreadable = {path: text for path, text in self._unreadable.items() if path in grave}
@@ -186,8 +188,10 @@ class _Reading:
             values["urgent/other"] = " / ".join(remarks)
         return values
 
-    def _triage_counts(self) -> Iterator[tuple[str, int]]:
+    def _triage_counts(self, *, is_shut: bool) -> Iterator[tuple[str, int]]:
         for name, group in terms.TRIAGE_GROUPS.items():
+            if is_shut and group == "detail/acceptable":
+                continue  # beds that nobody can reach are kept only among the other columns
             for code in all_at(self._hospital, f"EmergencyDepartmentStatus/{name}/TriageCode"):
                 colours = all_at(code, "TriageCodeValue")
                 counts = all_at(code, "TriageCountQuantity")

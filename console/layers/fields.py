@@ -46,7 +46,9 @@ class Field:
     @classmethod
     def of(cls, prop: Property, **options: Any) -> "Field":
         """Under the labels that its schema gives it."""
-        words = {value: label for value, label in (prop.choices or prop.suggestions).items() if label}
+        words = {
+            value: label for value, label in (prop.choices or prop.suggestions).items() if label
+        }
         return cls(prop.path, prop.label or prop.path, words=words or None, **options)
 
 

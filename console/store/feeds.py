@@ -129,10 +129,6 @@ class Feeds:
         rows = self._database.rows(query, [name])
         return [Refusal(place, times.from_microseconds(at), cause) for place, at, cause in rows]
 
-    def refused_content(self, name: str, place: str) -> bytes:
-        query = "SELECT content FROM feed_refusal WHERE feed = ? AND place = ?"
-        return bytes(self._database.value(query, (name, place)) or b"")
-
     def note_contact(self, name: str, at: datetime, catch_up_until: datetime | None) -> None:
         until = catch_up_until and times.to_microseconds(catch_up_until)
         with self._database.transaction(write=True):

@@ -60,7 +60,7 @@ def test_a_malformed_telegram_is_set_aside_and_the_feed_goes_on(store, site):
     assert pulled(store, feed) == 2
     [refusal] = store.feeds.refusals("news")
     assert "not well-formed" in refusal.cause
-    assert store.feeds.refused_content("news", refusal.place) == b"<Report"
+    assert bytes(store.database.value("SELECT content FROM feed_refusal")) == b"<Report"
 
 
 def test_a_stray_byte_does_not_cut_off_the_feed():

@@ -205,8 +205,14 @@ def test_every_problem_survives_a_round_trip(store, tmp_path):
 @pytest.mark.parametrize("word", ["Lockdown", "Quarantine"])
 def test_a_hospital_that_is_sealed_off_takes_nobody(word):
     said = nested("FacilityStatus", "Normal") + nested("SecurityStatus", word)
-    values = read(nested("HospitalFacilityStatus", said)).features[1].values
-    assert values["detail/outpatients"] == "closed"
+    count = nested("TriageCodeValue", "Red") + nested("TriageCountQuantity", "5")
+    beds = nested("EmergencyDepartmentStatus", nested("EMSCapacity", nested("TriageCode", count)))
+    assert read(beds).features[1].values["detail/acceptable/severe"] == 5
+    values = read(beds + nested("HospitalFacilityStatus", said)).features[1].values
+    assert (values["detail/outpatients"], values.get("detail/acceptable/severe")) == (
+        "closed",
+        None,
+    )
     assert values["urgent/other"] == f"SecurityStatus: {word}"
 
 

@@ -36,7 +36,12 @@ _DAMAGE: dict[str, tuple[str, list[tuple[str, dict[str, str]]]]] = {
         ],
     ),
 }
-_WARNING_LEVELS = {"standbyLevel": 1.5, "cautionLevel": 2.2, "evacuationLevel": 3, "dangerLevel": 3.6}
+_WARNING_LEVELS = {
+    "standbyLevel": 1.5,
+    "cautionLevel": 2.2,
+    "evacuationLevel": 3,
+    "dangerLevel": 3.6,
+}
 
 
 def reports(scene: Scene) -> Iterator[Feature]:
