@@ -34,26 +34,33 @@ def place_markers(scene: Scene, layers: Sequence[LayerShapes]) -> list[Marker]:
 def _clusters(shapes: LayerShapes, scene: Scene) -> tuple[Indexes, Indexes]:
     """Subjects by cluster, the worst first in each; and where each cluster starts among them."""
     west, south, east, north = scene.viewport.bounds
-    x, y = shapes.rows["anchor"].T
+    x, y = np.ascontiguousarray(shapes.rows["anchor"].T)
     inside = np.flatnonzero((x >= west) & (x <= east) & (y >= south) & (y <= north))
     if not len(inside):
         return inside, inside
     # Doubt is worse than certainty of the same state. Position settles ties, alike on every console.
-    concern = 2 * shapes.severities[inside] + shapes.rows["is_old"][inside]
-    inside = inside[np.argsort(x[inside] + 1e-3 * y[inside] - 1e3 * concern, kind="stable")]
+    concern = 2 * shapes.severities + shapes.rows["is_old"]
+    inside = inside[np.argsort((x + 1e-3 * y - 1e3 * concern)[inside])]
     apart = _APART_IN_A_CROWD if len(inside) > _CROWD else _APART * shapes.view.layer.symbol_scale
-    leaders = _leaders(shapes.rows["anchor"][inside] * scene.viewport.scale, apart)
-    order = np.argsort(leaders, kind="stable")
-    return inside[order], np.flatnonzero(np.diff(leaders[order], prepend=-1))
+    leaders = _leaders(np.column_stack([x[inside], y[inside]]) * scene.viewport.scale, apart)
+    leaders, order = _in_order(leaders)
+    return inside[order], np.flatnonzero(np.diff(leaders, prepend=-1))
+
+
+def _in_order(numbers: Indexes) -> tuple[Indexes, Indexes]:
+    """Sorted, and where each was. Several times as quick as a stable argsort."""
+    packed = np.sort((numbers.astype(np.int64) << 32) + np.arange(len(numbers)))
+    return packed >> 32, packed & 0xFFFFFFFF
 
 
 def _leaders(pixels: Points, apart: float) -> Indexes:
     """For each point, the one that stands for it: itself, or an earlier one nearby."""
     # All in one small cell would join anyway, so only the first of each is looked at.
-    column, row = (pixels // (apart * 0.7)).astype(np.int64).T
-    _cells, firsts, cell_of = np.unique(
-        (column << 32) + row, return_index=True, return_inverse=True
-    )
+    column, row = np.floor(pixels / (apart * 0.7)).astype(np.int64).T
+    cells, order = _in_order(((column - column.min()) << 15) + row - row.min())
+    is_first = np.diff(cells, prepend=-1) > 0
+    firsts, cell_of = order[is_first], np.empty_like(order)
+    cell_of[order] = np.cumsum(is_first) - 1
     a, b = firsts[_near(pixels[firsts], pixels[firsts], apart)]
     pairs = np.sort(a[a < b] * len(pixels) + b[a < b])
     follows: dict[int, int] = {}

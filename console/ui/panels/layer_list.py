@@ -146,13 +146,14 @@ def _tree() -> QTreeWidget:
 
 
 def _dress(item: QTreeWidgetItem, entry: legend.Entry, kind: str) -> None:
-    look = repr((entry.text, entry.count, entry.is_error, entry.icon and entry.icon.cacheKey()))
+    if item.text(1) != entry.count:
+        item.setText(1, entry.count)
+    look = repr((entry.text, entry.is_error, entry.icon and entry.icon.cacheKey()))
     if item.data(1, _TARGET) == look:  # any change lays the whole tree out again
         return
     item.setData(1, _TARGET, look)
     colours = theme.current()
     item.setText(0, entry.text)
-    item.setText(1, entry.count)
     item.setToolTip(0, tip(entry.text))
     item.setData(0, _TARGET, (kind, entry.text if entry.filters else ""))
     item.setTextAlignment(1, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
