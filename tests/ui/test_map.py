@@ -205,6 +205,7 @@ def test_the_keyboard_visits_markers_selects_and_opens_the_menu(open_console, st
 def test_the_window_opens_without_the_slow_libraries():
     slow = {
         "cheroot",
+        "console.importers",
         "folium",
         "keyring",
         "openpyxl",

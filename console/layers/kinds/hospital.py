@@ -4,12 +4,13 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
+from itertools import chain
 
 from console.i18n import N_, _
 from console.layers.fields import Field
 from console.layers.kinds.hospital_match import identities
 from console.layers.kinds.hospital_register import one_entry, register
-from console.layers.layer import Layer, Moment
+from console.layers.layer import Layer, Moment, latest_by_subject
 from console.layers.subject import GREEN, GREY, RED, Doubt, State, Subject
 from console.store import Report
 
@@ -173,7 +174,12 @@ class HospitalLayer(HospitalStatusLayer):
         return {each for name in changed["hospital-status"] for each in known.ids_of(name)}
 
     def load(self, moment: Moment) -> list[Subject]:
-        known, entries = identities(moment.store), register(moment, NOT_REPORTED)
+        latest, is_whole = (
+            latest_by_subject(moment, "hospital"),
+            moment.is_live and moment.only is None,
+        )
+        known = identities(moment.store, list(chain(*latest.values())) if is_whole else None)
+        entries = register(latest, moment, NOT_REPORTED)
         statuses = {each.id: each for each in super().load(moment)}
         hospitals = []
         for ids in dict.fromkeys(map(known.ids_of, entries | statuses)):

@@ -1,7 +1,7 @@
 """Which entries in the registers are one hospital: by staff's word, or where there is no doubt."""
 
 import weakref
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -53,8 +53,11 @@ class Identities:
 _known: weakref.WeakKeyDictionary[Store, tuple[list[int], Identities]] = weakref.WeakKeyDictionary()
 
 
-def identities(store: Store) -> Identities:
-    """The same at any time on the timeline. The registers are compared only when they change."""
+def identities(store: Store, entries: Sequence[Report] | None = None) -> Identities:
+    """The same at any time on the timeline. The registers are compared only when they change.
+
+    `entries` are all their latest, for a caller that has just read those anyway.
+    """
     with store.snapshot():
         every = store.revisions()
         revisions = [every[store.catalogue.find(k).name] for k in ("hospital", "hospital-match")]
@@ -65,7 +68,7 @@ def identities(store: Store) -> Identities:
         if known and known_at[0] == revisions[0]:
             found = Identities(known.likenesses, answered, known.in_emis)
         else:
-            entries = store.latest("hospital")
+            entries = entries or store.latest("hospital")
             # Status comes under EMIS's codes, and only its register has this column.
             in_emis = frozenset(each.subject for each in entries if "dmatDesignated" in each.values)
             found = Identities(compare(entries), answered, in_emis)

@@ -8,18 +8,21 @@ from typing import Any
 from shapely import Point
 
 from console.geo.distance import metres_between
-from console.layers.layer import Layer, Moment, latest_by_subject
+from console.layers.layer import Layer, Moment
 from console.layers.subject import Doubt, State, Subject
+from console.store import Report
 
 _FAR_APART_METRES = 600
 _DATUM_TOLERANCE = 0.0015  # in degrees; the Tokyo datum is about three times as far off
 
 
-def register(moment: Moment, state: State) -> dict[str, Subject]:
+def register(
+    latest: Mapping[str, list[Report]], moment: Moment, state: State
+) -> dict[str, Subject]:
     """Each entry, in the state of a hospital that has said nothing."""
     layer, entries = Layer(), {}
     layer.kind, layer.states = "hospital", (state,)
-    for name, reports in latest_by_subject(moment, "hospital").items():
+    for name, reports in latest.items():
         # An entry that says where the hospital is beats one that does not.
         entry = layer.decide([each for each in reports if each.geometry] or reports, moment)
         if len(reports) > 1:

@@ -8,7 +8,6 @@ from console.i18n import _
 from console.layers.subject import Subject
 from console.operations.entry.civil_protection import endable
 from console.ui.actions import follow_up_of
-from console.ui.dialogs.civil_protection import AlertDialog, lift
 from console.ui.dialogs.withdrawal import WithdrawnDialog
 from console.ui.forms import open_form
 from console.ui.forms.chooser import choose_hospital, choose_kind
@@ -34,8 +33,15 @@ def install(window: "MainWindow") -> None:
         else:
             tell(window, _(REPLAY))
 
+    def raise_an_alert() -> None:
+        from console.ui.dialogs.civil_protection import AlertDialog
+
+        AlertDialog(window, session).open()
+
     def offers(subject: Subject) -> Iterator[Action]:
         if alert := endable(subject):
+            from console.ui.dialogs.civil_protection import lift
+
             yield Action(
                 _("Lift the alert…"), partial(lift, window, session, alert), session.is_live
             )
@@ -48,6 +54,6 @@ def install(window: "MainWindow") -> None:
     add_action(menu, _("Patient…"), partial(open_form, window, session, "patient"), "Ctrl+N")
     add_action(menu, _("Close a road…"), window.roads.ask_to_close)
     add_action(menu, _("Reopen a road…"), window.roads.ask_to_reopen)
-    add_action(menu, _("Civil-protection alert…"), lambda: AlertDialog(window, session).open())
+    add_action(menu, _("Civil-protection alert…"), raise_an_alert)
     session.offers.append(offers)
     window.notices.add(Unfinished(window, session))
