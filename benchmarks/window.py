@@ -38,6 +38,8 @@ os._exit(0)
 _HONBU = """
 import os
 from console.cli import main
+from console.ui.preflight import require_qt
+require_qt(display=True)  # first, as in a real start
 from console.ui.map.canvas import MapCanvas
 def paint(self, event, paint=MapCanvas.paintEvent):
     paint(self, event)
