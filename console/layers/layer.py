@@ -34,6 +34,9 @@ class Layer:
     fields: tuple[Field, ...] = ()
     stale_after: timedelta | None = None  # None for what does not age, such as roads
     timeless = False  # true if no state or doubt comes with time alone; the rest reload each minute
+    only_ages = (
+        False  # true if time only makes reports old, or overtakes them; then just those reload
+    )
     symbol_scale = 0.7  # most markers give way to those that lives turn on
     drawn = True  # whether it is on the map, or only in the table
     listed = True  # whether the window offers it
@@ -90,10 +93,9 @@ class Layer:
         """An undated report cannot be the latest. But if it is worse and came later, it may be true."""
         state = self.state_of(undated, moment.time)
         is_worse = state is not self.silence and state.severity > subject.state.severity
-        came_later = (
-            subject.observed is not None and subject.observed < undated.received <= moment.time
-        )
-        return is_worse and came_later and not subject.is_disputed
+        came_later = subject.observed is not None and subject.observed < undated.received
+        has_come = moment.is_live or undated.received <= moment.time
+        return is_worse and came_later and has_come and not subject.is_disputed
 
     def history(self, moment: Moment, subject: Subject) -> list[Subject]:
         """The subject as each report had it, oldest first."""

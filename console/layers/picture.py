@@ -8,6 +8,7 @@ from datetime import datetime
 from functools import cached_property
 from typing import NamedTuple
 
+from console import times
 from console.errors import HonbuError
 from console.geo.boundaries import Boundaries
 from console.i18n import _, language
@@ -16,6 +17,7 @@ from console.layers.kinds.area import boundaries_of
 from console.layers.layer import CLOCK_TOLERANCE, Layer, Moment
 from console.layers.subject import Subject
 from console.layers.view import LayerView
+from console.misp import filters as f
 from console.store import Store
 
 _QUICK_CHANGES = 5_000  # more than this in a timeless layer would hold up the urgent ones
@@ -58,6 +60,7 @@ class _Kept:
     view: LayerView
     revisions: dict[str, int]  # by source
     setting: Hashable  # everything else; when this changes, any subject may have
+    aged: datetime | None = None  # up to when, where only the subjects that age are reloaded
     expires: float = math.inf
 
     @cached_property
@@ -133,20 +136,24 @@ class PictureLoader:
     ) -> LayerView:
         key = layer.kind, not (moment.is_live or layer.timeless)
         revisions = {name: stored.revisions[name] for name in layer.sources}
-        when = _when(layer, moment) if any(revisions.values()) else None
+        is_timed = any(revisions.values())
+        aged = moment.time if is_timed and moment.is_live and layer.only_ages else None
+        when = _when(layer, moment) if is_timed and not aged else None
         setting = when, moment.boundaries, stored.schema_version, language()
         kept = self._kept.get(key) or self._kept.setdefault(key, _Kept(LayerView(layer), {}, None))
         is_usable = kept.setting == setting and time.monotonic() < kept.expires
-        if is_usable and kept.revisions == revisions:
+        if aged and kept.aged and is_usable and _minute(aged) == _minute(kept.aged):
+            aged = kept.aged
+        if is_usable and (kept.revisions, kept.aged) == (revisions, aged):
             return kept.view
         base = kept if is_usable and not kept.view.error else None
         try:
             if hurry and layer.timeless and _is_slow(layer, moment.store, base):
                 return kept.stand_in
-            kept = _Kept(_renewed(layer, moment, revisions, base), revisions, setting)
+            kept = _Kept(_renewed(layer, moment, revisions, base), revisions, setting, aged)
         except Exception as error:
             failed = LayerView.failed(layer, error)
-            kept = _Kept(failed, revisions, setting, time.monotonic() + _RETRY_SECONDS)
+            kept = _Kept(failed, revisions, setting, aged, time.monotonic() + _RETRY_SECONDS)
         self._kept[key] = kept
         return kept.view
 
@@ -194,7 +201,30 @@ def _touched(
             if found is None:
                 return None
             changed[name] = found
-    return layer.touched_by(changed, moment)
+    if base.aged and _minute(base.aged) != _minute(moment.time):
+        for name in layer.sources:
+            if (found := _aged(layer, name, moment, base.aged, most)) is None:
+                return None
+            if found:
+                changed[name] = changed.get(name, set()) | found
+    return layer.touched_by(changed, moment) if changed else set()
+
+
+def _aged(layer: Layer, source: str, moment: Moment, since: datetime, most: int) -> set[str] | None:
+    """The subjects with a report that has grown old since then, or ceased to lie in the future."""
+    observed = moment.store.catalogue.find(source).observed
+    if moment.time < since or not (observed and layer.stale_after):
+        return None
+
+    def between(first: datetime, last: datetime) -> f.Filter:
+        limits = (f.Literal(times.to_iso(each)) for each in (first, last))
+        return f.Between(f.PropertyName(observed.path), *limits)
+
+    spans = [(since + CLOCK_TOLERANCE, moment.time + CLOCK_TOLERANCE)]
+    if source == layer.sources[-1]:
+        spans.append((since - layer.stale_after, moment.time - layer.stale_after))
+    found = [moment.store.select(f.Query(source, between(*span)), limit=most) for span in spans]
+    return None if most in map(len, found) else {r.subject for each in found for r in each}
 
 
 def load_subjects(

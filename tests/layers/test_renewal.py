@@ -73,6 +73,25 @@ def test_renewing_equals_loading_afresh(store, monkeypatch, seed):
             assert summary(kept.views[kind]) == summary(view), kind
 
 
+def test_a_new_minute_reloads_only_the_hospitals_that_it_ages(store, monkeypatch):
+    now = at("14:59")
+    monkeypatch.setattr(store, "now", lambda: now)
+    put(
+        store,
+        *(
+            status(name, "operating", when)
+            for name, when in zip("abc", ["09:00", "12:00", "15:05"], strict=True)
+        ),
+    )
+    loader = PictureLoader(store)
+    before = loader.load().views["hospital"]
+    assert (before.find("a").is_old, before.find("c").is_disputed) == (False, True)
+    now = at("15:01")
+    after = loader.load().views["hospital"]
+    assert (after.find("a").is_old, after.find("c").is_disputed) == (True, False)
+    assert after.find("b") is before.find("b")
+
+
 def test_a_report_reloads_only_its_own_subject(store):
     put(store, damage("a", 139, 35), damage("b", 139, 35.1))
     loader = PictureLoader(store)

@@ -329,3 +329,16 @@ def test_a_snapshot_shows_the_chosen_moment(honbu, qapp, store, tmp_path, option
         )
 
     assert (reds("09:30"), reds("10:30") > 10) == (0, True)
+
+
+def test_ages_go_on_while_nothing_is_reported(open_console, store, monkeypatch):
+    now = at("09:10")
+    monkeypatch.setattr(store, "now", lambda: now)
+    put(store, hospital("a"), status("a", "operating", "09:00"))
+    staff = open_console(store)
+    staff.choose_row(staff.window.table.view, 0)
+    now = at("09:25")
+    staff.refresh()
+    model = staff.window.table.model
+    assert "25 min" in staff.window.inspector.age.text()
+    assert "25 min" in model.index(0, 2).data()

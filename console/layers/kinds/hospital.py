@@ -115,6 +115,7 @@ class HospitalStatusLayer(Layer):
     states = (NEEDS_SUPPORT, NOT_REPORTED, OPERATING)
     fields: tuple[Field, ...] = _STATUS_FIELDS
     stale_after: timedelta = timedelta(hours=6)
+    only_ages = True
     silence = NOT_REPORTED
     listed = False
     clerical = frozenset({"name", "enteredAt", "dispatchStatus", "teams", "headquarters"})

@@ -101,18 +101,17 @@ class Inspector(QWidget):
             )
             self._shown = None
             return
-        if self._shown == (subject, picture.moment.is_live):
-            return
-        self._shown = subject, picture.moment.is_live
-        layer, moment = picture.views[subject.kind].layer, picture.moment
-        self.name.setText(subject.name)
-        self._symbol.setPixmap(symbols.subject_icon(subject).pixmap(26))
-        self.state.setText(f"{_(subject.state.label)} · {_(layer.title)}")
-        when = subject.observed
+        layer, moment, when = picture.views[subject.kind].layer, picture.moment, subject.observed
         show_text(
             self.age,
             f"{times.clock_text(when)} ({times.age_text(when, moment.time)})" if when else "",
         )
+        if self._shown == (subject, moment.is_live):
+            return
+        self._shown = subject, moment.is_live
+        self.name.setText(subject.name)
+        self._symbol.setPixmap(symbols.subject_icon(subject).pixmap(26))
+        self.state.setText(f"{_(subject.state.label)} · {_(layer.title)}")
         unplaced = (
             _("Its position is unknown, so it is not on the map.")
             if not subject.is_on_the_map and layer.drawn

@@ -102,6 +102,8 @@ class TablePanel(QWidget):
         is_same_layer = before and before.view.layer.kind == view.layer.kind and before.rows
         self._is_following = True  # Qt moves on from a current row that goes, which is no choice
         self.model.show(columns, rows)
+        if before and before.minute != shown.minute:
+            self.view.viewport().update()
         if not is_same_layer:
             self._fit_columns(shown)
             self.view.scrollToTop()

@@ -84,6 +84,7 @@ class Arrangement:
     order: Order
     columns: Sequence[Column]
     rows: list[Subject]
+    minute: str  # from which its ages count
 
 
 def arrange(
@@ -103,7 +104,9 @@ def arrange(
     step = -1 if order.descending else 1
     is_alike = earlier and earlier.order == order and earlier.view.layer.kind == view.layer.kind
     before = (earlier.view, earlier.rows[::step]) if earlier and is_alike else None
-    return Arrangement(view, order, columns, sorted_rows(view, choose, key, before)[::step])
+    return Arrangement(
+        view, order, columns, sorted_rows(view, choose, key, before)[::step], times.clock_text(time)
+    )
 
 
 def sorted_rows(
