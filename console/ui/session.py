@@ -198,6 +198,7 @@ class Session(QObject):
     def _tick(self) -> None:
         if not (self._job.is_busy or self._calm.isActive()):
             self.refresh()
+        self.follow_sources()
         self.ticked.emit()
 
     def _take(self, picture: Picture, bulletins: LayerView) -> None:
@@ -206,7 +207,8 @@ class Session(QObject):
         # While reports pour in, rest for as long as that took, so that the window stays usable.
         rest = min(time.monotonic() - self._began, _LONGEST_REST_SECONDS)
         self._calm.start(round(1000 * max(rest, _LEAST_REST_SECONDS * self._is_behind)))
-        self.follow_sources()
+        if before is None:
+            self.follow_sources()
         is_same_time = before and before.moment.is_live and picture.moment.is_live
         is_same_time = is_same_time or (before and before.moment.time == picture.moment.time)
         if not (before and is_same_time and before.views == picture.views):
