@@ -114,13 +114,15 @@ class ConflictsDialog(WorkingDialog):
         layer = self._layer(dispute.subject)
         reports = dispute.reports
         now = self.session.store.now()
-        yield _("State"), [_(layer.state_of(each, now).label) for each in reports]
+        states = [layer.state_of(each, now) for each in reports]
+        yield _("State"), [_(each.label) for each in states]
         yield _("Observed"), [value_text(each.observed) for each in reports]
         yield _("Received"), [times.clock_text(each.received) for each in reports]
         known, feature_type = {each.path: each for each in layer.fields}, reports[0].type
         for path, prop in feature_type.properties.items():
             values = [each.values.get(path) for each in reports]
-            if prop is not feature_type.observed and any(each != values[0] for each in values):
+            is_shown = prop is feature_type.observed or values == [each.key for each in states]
+            if not is_shown and any(each != values[0] for each in values):
                 field = known.get(path) or Field.of(prop)
                 cells = [_("unknown") if each is None else field.word(each) for each in values]
                 yield _(field.label), cells
