@@ -36,16 +36,17 @@ os._exit(0)
 """
 # The real command. It ends as soon as markers have been painted.
 _HONBU = """
-import os
+import os, sqlite3, sys
 from console.cli import main
-from console.ui.preflight import require_qt
-require_qt(display=True)  # first, as in a real start
-from console.ui.map.canvas import MapCanvas
-def paint(self, event, paint=MapCanvas.paintEvent):
-    paint(self, event)
-    if self.frame and self.frame.markers:
-        os._exit(0)
-MapCanvas.paintEvent = paint
+def connect(*arguments, connect=sqlite3.connect, **options):  # by now, a real start has the map loaded
+    sqlite3.connect, canvas = connect, sys.modules["console.ui.map.canvas"].MapCanvas
+    def paint(self, event, paint=canvas.paintEvent):
+        paint(self, event)
+        if self.frame and self.frame.markers:
+            os._exit(0)
+    canvas.paintEvent = paint
+    return connect(*arguments, **options)
+sqlite3.connect = connect
 main([])
 """
 

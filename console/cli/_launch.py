@@ -1,10 +1,13 @@
 """Opens the window."""
 
+import gc
+
 
 def open_window(store: str | None, profile: str | None = None) -> None:
     from console.ui.preflight import require_qt
 
     require_qt(display=True)
+    gc.disable()  # imports make no garbage, and the window has a collector of its own
     from console.ui.application import run_console
 
     run_console(store, profile)
