@@ -273,7 +273,7 @@ def _database_at(location: Location, carried: bool, read_only: bool) -> Database
     try:
         from console.store.postgis import PostgisDatabase
     except ImportError as error:
-        cause = _("PostgreSQL needs the package psycopg: pip install honbu[postgis]")
+        cause = _("PostgreSQL needs the package psycopg: pip install psycopg[binary]")
         raise StoreError(location, cause) from error
     return PostgisDatabase(location)
 

@@ -63,7 +63,7 @@ def test_paths_are_not_taken_for_urls():
 def test_without_psycopg_the_error_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "psycopg", None)
     monkeypatch.delitem(sys.modules, "console.store.postgis", raising=False)
-    with pytest.raises(StoreError, match=r"pip install honbu\[postgis\]"):
+    with pytest.raises(StoreError, match=r"pip install psycopg\[binary\]"):
         Store("postgresql://127.0.0.1:1/honbu")
 
 
