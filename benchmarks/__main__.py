@@ -6,4 +6,4 @@ import sys
 # A process each, so that none is measured in another's memory.
 PARTS = ("store", "window", "wfs", "server")
 
-sys.exit(max(subprocess.call([sys.executable, "-m", f"benchmarks.{each}"]) for each in PARTS))
+sys.exit(max(subprocess.call([sys.executable, "-m", f"benchmarks.{part}"]) for part in PARTS))

@@ -30,13 +30,14 @@ STORED = 3000
 
 
 def milliseconds(work: Callable[[], object]) -> float:
-    """Of processor time, so that a busy machine does not count."""
+    """Return the processor time of some work, so that a busy machine does not count."""
     start = time.process_time()
     work()
     return (time.process_time() - start) * 1000
 
 
 def conversion(path: Path) -> bool:
+    """Time a telegram's conversion against a bare parse, and return whether it is on target."""
     data = path.read_bytes()
 
     def parse_ten_times() -> None:  # one parse is shorter than a tick of the clock on Windows
@@ -48,7 +49,7 @@ def conversion(path: Path) -> bool:
 
     stations = convert().count(b"<station ")
     rounds = [(milliseconds(parse_ten_times) / 10, milliseconds(convert)) for _ in range(ROUNDS)]
-    bare, whole = (statistics.median(each) for each in zip(*rounds, strict=True))
+    bare, whole = (statistics.median(durations) for durations in zip(*rounds, strict=True))
     is_met = whole <= TARGET_RATIO * bare
     print(
         f"{stations:,} stations: bare parse {bare:.1f} ms, to the unified document {whole:.1f} ms"
@@ -58,7 +59,7 @@ def conversion(path: Path) -> bool:
 
 
 def loading(samples: Sequence[Bulletin]) -> None:
-    """The samples over and over, ten minutes apart, as new events on each round."""
+    """Time the layer over the samples, repeated ten minutes apart as new events."""
     start = samples[0].issued_at
 
     def add(numbers: range) -> None:
@@ -66,7 +67,7 @@ def loading(samples: Sequence[Bulletin]) -> None:
             for number in numbers:
                 lap, index = divmod(number, len(samples))
                 when = start + timedelta(minutes=10 * number)
-                events = tuple(f"{each}-{lap}" for each in samples[index].events)
+                events = tuple(f"{event}-{lap}" for event in samples[index].events)
                 copy = replace(samples[index], events=events, issued_at=when, created_at=when)
                 writer.insert(to_feature(copy))
 
@@ -85,6 +86,7 @@ def loading(samples: Sequence[Bulletin]) -> None:
 
 
 def main() -> None:
+    """Run both measurements, and exit 1 if the conversion misses its target."""
     jma = Path(os.environ.get("HONBU_CORPUS", "../shared/corpus"), "bulletins", "jma")
     telegrams = list(jma.glob("noto2024/*VXSE53*"))
     if not telegrams:

@@ -31,18 +31,23 @@ FOLDER = Path(os.environ.get("HONBU_DISPATCH", Path(__file__).parents[2] / "shar
 
 
 class Target(NamedTuple):
+    """A target, the figure measured for it, and whether that meets it."""
+
     name: str
     measured: str
     is_met: bool
 
 
 class Timed(NamedTuple):
+    """A plan, with the seconds to the first plan and to the last."""
+
     plan: Plan
     first_plan: float  # seconds
     total: float
 
 
 def timed(problem: Problem, method: str, seconds: float = SECONDS) -> Timed:
+    """Solve a problem and time it."""
     began, moments = time.perf_counter(), []
     plan = solve(
         problem, method, seconds=seconds, on_plan=lambda _: moments.append(time.perf_counter())
@@ -51,6 +56,7 @@ def timed(problem: Problem, method: str, seconds: float = SECONDS) -> Timed:
 
 
 def known_optima() -> Iterator[Target]:
+    """Yield the targets on the problems whose optimum is proven."""
     with (FOLDER / "expected.tsv").open(encoding="utf-8") as file:
         optima = {
             row["file"]: int(row["best_known"]) for row in csv.DictReader(file, delimiter="\t")
@@ -78,11 +84,13 @@ def known_optima() -> Iterator[Target]:
 
 
 def large_problem() -> Problem:
+    """Return a seeded problem of 4,000 patients and 200 ambulances."""
     setting = Setting(patients=4000, wave=4000, ambulances=200)
     return draw_problem(setting, np.random.default_rng(0), stations=30, hospitals=40, beds=100)
 
 
 def large_incident() -> list[Target]:
+    """Return the targets for validity, time and memory on the large problem."""
     problem = large_problem()
     base, best = timed(problem, "base"), timed(problem, "best")
     gigabytes = peak_bytes(problem) / 1e9
@@ -103,6 +111,7 @@ def large_incident() -> list[Target]:
 
 
 def peak_bytes(problem: Problem) -> int:
+    """Return this process's peak memory after solving."""
     if sys.platform == "win32":  # no getrusage; this misses what HiGHS allocates
         tracemalloc.start()
         solve(problem, seconds=SECONDS)
@@ -114,6 +123,7 @@ def peak_bytes(problem: Problem) -> int:
 
 
 def stopping() -> Iterator[Target]:
+    """Yield the target for how soon the solver obeys a stop."""
     problem, delays = large_problem(), []
     for after in (1, 4.5, 7):
         stop = threading.Event()
@@ -125,6 +135,7 @@ def stopping() -> Iterator[Target]:
 
 
 def simulation(runs: int) -> Iterator[Target]:
+    """Yield the targets for simulated incidents, against the dkbfs method."""
     results = run_experiment(CASES, runs)
     ahead = sum(gain_over_dkbfs([result]) >= 0 for result in results)
     gain = gain_over_dkbfs(result for result in results if result.case == 4)
@@ -133,6 +144,7 @@ def simulation(runs: int) -> Iterator[Target]:
 
 
 def main() -> int:
+    """Print every target, and return 1 if any is missed."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=0, help="also simulate, this many times")
     runs = parser.parse_args().runs

@@ -36,7 +36,10 @@ with Store(sys.argv[1]) as store, Server(store, port=0, tcp_port=0) as server:
 
 @contextlib.contextmanager
 def _heartbeat(work: str) -> Iterator[None]:
-    """A gap is ours for as long as this process ran in it, and the window was not kept off a core."""
+    """Print the UI thread's longest pause during the block, by the clock and our own share.
+
+    Our share leaves out time in which this process did not run or waited for a core.
+    """
     beats = []
     timer = QTimer(interval=5)
     timer.timeout.connect(
@@ -54,7 +57,7 @@ def _heartbeat(work: str) -> Iterator[None]:
 
 
 def _seconds_kept_waiting() -> float:
-    """For a processor, by this thread so far. Only Linux says."""
+    """Return how long this thread has waited for a processor. Only Linux says."""
     try:
         return int(Path("/proc/thread-self/schedstat").read_bytes().split()[1]) / 1e9
     except OSError:
@@ -62,6 +65,7 @@ def _seconds_kept_waiting() -> float:
 
 
 def stalls(shared: Path, home: Path, scale: float) -> None:
+    """Measure the window's longest stall during an import, a sync and a solve."""
     count = max(round(20_000 * scale), 1_000)
     with console_on(shared, home, drill=True) as window:
         store, job = window.session.store, Job(window)
@@ -91,7 +95,7 @@ def stalls(shared: Path, home: Path, scale: float) -> None:
 
 
 def memory(shared: Path, home: Path, scale: float) -> None:
-    """Each hour brings reports, and staff pan, select and replay."""
+    """Measure memory over 72 simulated hours of reports, panning, selecting and replay."""
     dice, sizes = random.Random(1), []
     with console_on(shared, home, drill=True) as window:
         session, store, whole = window.session, window.session.store, window.map.viewport
@@ -122,7 +126,7 @@ def _settle(window: MainWindow) -> None:
 
 
 def _statuses(store: Store, count: int, dice: random.Random) -> list[Feature]:
-    """The hospitals take turns, and the first to arrive are the oldest."""
+    """Return status reports from the hospitals in turn, oldest first."""
     first, now = dice.randrange(prefecture.SUBJECTS), store.now()
     return [
         compose(
@@ -139,7 +143,7 @@ def _statuses(store: Store, count: int, dice: random.Random) -> list[Feature]:
 
 
 def _fresh(picture: Picture) -> int:
-    return sum("note" in each.values for each in picture.subjects("hospital"))
+    return sum("note" in hospital.values for hospital in picture.subjects("hospital"))
 
 
 def _shelter_list(path: Path, count: int) -> Path:
@@ -156,7 +160,7 @@ def _shelter_list(path: Path, count: int) -> Path:
 
 @contextlib.contextmanager
 def _serving(path: Path, features: list[Feature]) -> Iterator[str]:
-    """From another process, on this computer."""
+    """Serve these reports from another process on this computer, and yield its address."""
     with Store(path, drill=True) as remote, remote.writing("benchmark") as writer:
         writer.insert_many(features)
     command = [sys.executable, "-c", _SERVER, str(path)]

@@ -27,7 +27,7 @@ Rows = list[dict[str, Any]]
 
 
 def shelters(count: int) -> Rows:
-    """At real towns. One in ten has only its address."""
+    """Return fictional shelters at real towns. One in ten has only its address."""
     dice, towns = random.Random(1), gazetteer.towns()
     rows = []
     for number, index in enumerate(dice.sample(range(len(towns.names)), count)):
@@ -39,19 +39,22 @@ def shelters(count: int) -> Rows:
 
 
 def write_csv(path: Path, rows: Rows) -> None:
+    """Write the rows as CSV in CP932."""
     with path.open("w", encoding="cp932", errors="replace", newline="") as file:
-        csv.writer(file).writerows([rows[0], *(each.values() for each in rows)])
+        csv.writer(file).writerows([rows[0], *(row.values() for row in rows)])
 
 
 def write_xlsx(path: Path, rows: Rows) -> None:
+    """Write the rows as a workbook."""
     book = Workbook(write_only=True)
     sheet = book.create_sheet()
-    for row in (rows[0], *(each.values() for each in rows)):
+    for row in (rows[0], *(row.values() for row in rows)):
         sheet.append(list(row))
     book.save(path)
 
 
 def write_geojson(path: Path, rows: Rows) -> None:
+    """Write the rows as GeoJSON points."""
     features = [
         {
             "properties": row,
@@ -63,7 +66,7 @@ def write_geojson(path: Path, rows: Rows) -> None:
 
 
 def write_gml(path: Path, rows: Rows) -> None:
-    """As 国土数値情報 has it, with each feature linking to its point."""
+    """Write the rows as 国土数値情報 does, with each feature linking to its point."""
     members = "".join(
         f'<g:Point g:id="p{n}"><g:pos>{row["経度"]} {row["緯度"]}</g:pos></g:Point><f g:id="f{n}">'
         f'<at l:href="#p{n}"/>{"".join(f"<{k}>{v}</{k}>" for k, v in row.items())}</f>'
@@ -74,7 +77,7 @@ def write_gml(path: Path, rows: Rows) -> None:
 
 
 def seconds(path: Path, rows: int) -> float:
-    """Of processor time, which other load on the machine disturbs least."""
+    """Return the processor time of importing a file into a new store."""
     with Store(path.with_name(f"{uuid.uuid4().hex}.honbu")) as store:
         start = time.process_time()
         result = import_file(store, path)
@@ -84,6 +87,7 @@ def seconds(path: Path, rows: int) -> float:
 
 
 def growth(folder: Path, name: str, write: Callable[[Path, Rows], None]) -> None:
+    """Print how much longer ten times the rows take in one format."""
     small, large = folder / f"small.{name}", folder / f"large.{name}"
     write(small, shelters(ROWS))
     write(large, shelters(10 * ROWS))
@@ -100,6 +104,7 @@ def growth(folder: Path, name: str, write: Callable[[Path, Rows], None]) -> None
 
 
 def refusal(path: Path) -> None:
+    """Print the time and memory that refusing a file takes."""
     with Store(path.with_name("refusals.honbu")) as store:
         tracemalloc.start()
         start = time.process_time()
@@ -117,6 +122,7 @@ def refusal(path: Path) -> None:
 
 
 def refusals(folder: Path) -> None:
+    """Measure the refusal of oversized and deeply nested files."""
     with (folder / "huge.csv").open("wb") as file:
         file.truncate(limits.MAX_FILE_BYTES + 1)
     with zipfile.ZipFile(folder / "bomb.zip", "w", zipfile.ZIP_DEFLATED) as archive:
@@ -129,6 +135,7 @@ def refusals(folder: Path) -> None:
 
 
 def main() -> None:
+    """Measure growth in each format, and then the refusals."""
     writers = {"csv": write_csv, "xlsx": write_xlsx, "geojson": write_geojson, "gml": write_gml}
     with tempfile.TemporaryDirectory() as folder:
         for name, write in writers.items():

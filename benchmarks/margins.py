@@ -16,11 +16,12 @@ POLICIES = {
 
 
 def main() -> None:
+    """Print the mean number saved by each policy, as patients worsen more often."""
     for worsening in (0, 0.1, 0.2):
         setting = Setting(worsening=worsening, wave=20, patients=200)
         incidents = [Incident(setting, SEED, run) for run in range(RUNS)]
         for name, policy in POLICIES.items():
-            saved = mean(each.saved_by(policy) for each in incidents)
+            saved = mean(incident.saved_by(policy) for incident in incidents)
             print(f"{worsening:.0%} worsening, {name}: {saved:.1f}")
 
 

@@ -25,7 +25,10 @@ WEST, SOUTH, EAST, NORTH = 139.0, 35.15, 139.75, 35.65
 
 
 def prefecture_store(reports: int = 1_000_000, roads: int = 200_000) -> Path:
-    """The file is shared, so copy it before writing to it."""
+    """Return the path of the store, building it the first time.
+
+    The file is shared, so copy it before writing to it.
+    """
     path = paths.cache() / "benchmarks" / f"prefecture-{reports}-{roads}.honbu"
     if not path.exists():
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -37,7 +40,7 @@ def prefecture_store(reports: int = 1_000_000, roads: int = 200_000) -> Path:
 
 
 def fill(store: Store, reports: int, roads: int) -> None:
-    """`reports` counts the hospitals' own entries, and then their statuses."""
+    """Write the hospitals, their statuses and the roads. `reports` counts the first two."""
     status = built_in("hospital-status")
     statuses = (read_feature(status, safe_xml.parse(xml)) for xml in status_xml(reports - SUBJECTS))
     for features in (_hospitals(), _roads(roads), statuses):
@@ -47,7 +50,7 @@ def fill(store: Store, reports: int, roads: int) -> None:
 
 
 def status_xml(count: int) -> Iterator[bytes]:
-    """Reports as a hospital makes them after an earthquake: a state, and the urgent questions."""
+    """Yield status reports as after an earthquake: a state, and the urgent questions."""
     dice = random.Random(1)
     namespace = built_in("hospital-status").name[1:].partition("}")[0]
     for number in range(count):
@@ -75,7 +78,7 @@ def _hospitals() -> Iterator[Feature]:
 
 
 def _roads(count: int) -> Iterator[Feature]:
-    """A grid that joins up, of links with four crooked segments."""
+    """Yield a connected grid of links, each with four crooked segments."""
     dice, side = random.Random(3), math.ceil(math.sqrt(count / 2)) or 1
     across, up = (EAST - WEST) / side, (NORTH - SOUTH) / side
     for number in range(count):

@@ -19,11 +19,12 @@ Junction = tuple[int, int]
 
 
 def position(junction: Junction) -> tuple[float, float]:
+    """Return a junction's longitude and latitude."""
     return 139 + junction[0] * STEP, 35 + junction[1] * STEP
 
 
 def grid(dice: random.Random) -> dict[tuple[Junction, Junction], Link]:
-    """Links of four segments each."""
+    """Return a square grid of links with four segments each, by their two junctions."""
     junctions = itertools.product(range(SIDE), repeat=2)
     pairs = [((x, y), b) for x, y in junctions for b in ((x + 1, y), (x, y + 1)) if max(b) < SIDE]
     ends = np.array([[position(a), position(b)] for a, b in pairs])
@@ -35,6 +36,7 @@ def grid(dice: random.Random) -> dict[tuple[Junction, Junction], Link]:
 
 
 def main() -> None:
+    """Check that both give the same table, and print their times."""
     dice = random.Random(1)
     links = grid(dice)
     build = best_of(lambda: Network(list(links.values())), runs=1)
@@ -44,15 +46,15 @@ def main() -> None:
         (*pair, minutes) for pair, minutes in zip(links, network.minutes.tolist(), strict=True)
     )
     places = dice.sample(sorted(graph), 110)
-    points = [shapely.Point(position(each)) for each in places]
+    points = [shapely.Point(position(place)) for place in places]
 
     def ours(*closures: Obstruction) -> list[list[float]]:
         table = Router(network, closures).table(points[:10], points[10:])
-        return [[each.minutes for each in row] for row in table]
+        return [[travel.minutes for travel in row] for row in table]
 
     def theirs() -> list[list[float]]:
-        reached = (nx.single_source_dijkstra_path_length(graph, each) for each in places[:10])
-        return [[minutes[each] for each in places[10:]] for minutes in reached]
+        reached = (nx.single_source_dijkstra_path_length(graph, origin) for origin in places[:10])
+        return [[minutes[destination] for destination in places[10:]] for minutes in reached]
 
     np.testing.assert_allclose(ours(), theirs(), atol=1e-3)
     baseline = best_of(theirs)

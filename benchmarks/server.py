@@ -31,6 +31,7 @@ LATEST = f.Extreme("observedAt", ("hospitalId",))
 
 
 def main(seconds: int = 60, reports: int = 1_000_000) -> None:
+    """Load a server on SQLite and on PostGIS, and then time an idle poll."""
     with tempfile.TemporaryDirectory() as folder:
         _load("SQLite, one server", str(Path(folder, "hq.honbu")), 1, seconds)
     if programs := find_programs():
@@ -55,21 +56,21 @@ def _load(title: str, location: str, servers: int, seconds: int) -> None:
         for desk in desks:
             desk.catch_up()
         stored = store.count(f.Query(KIND))
-    written, errors = sum(each.written for each in desks), sum((d.errors for d in desks), Counter())
-    waits = sorted(wait for each in desks for wait in each.waits)
-    is_met = not errors and {each.seen for each in desks} == {stored} == {written}
+    written, errors = sum(desk.written for desk in desks), sum((d.errors for d in desks), Counter())
+    waits = sorted(wait for desk in desks for wait in desk.waits)
+    is_met = not errors and {desk.seen for desk in desks} == {stored} == {written}
     print(
         f"{title}: {CLIENTS} clients, {len(waits):,} requests in {seconds} s,"
         f" median {statistics.median(waits) * 1000:,.0f} ms,"
         f" 99th percentile {waits[len(waits) * 99 // 100] * 1000:,.0f} ms;"
         f" {written:,} reports acknowledged, {stored:,} stored, at least"
-        f" {min(each.seen for each in desks):,} seen by each cursor; errors: {dict(errors) or 0}"
+        f" {min(desk.seen for desk in desks):,} seen by each cursor; errors: {dict(errors) or 0}"
         f" {verdict('no loss and no error', is_met)}"
     )
 
 
 class Desk:
-    """Writes a report, reads the latest state and follows the log, with no pause."""
+    """A client that writes a report, reads the latest state and follows the log, with no pause."""
 
     def __init__(self, number: int, client: Client) -> None:
         self._name, self._client, self._cursor = str(number), client, ""
@@ -78,6 +79,7 @@ class Desk:
         self.errors = Counter[str]()
 
     def work(self, end: float) -> None:
+        """Make requests in turn until the monotonic time `end`."""
         for step in itertools.cycle([self._write, self._read, self._follow]):
             if (began := time.monotonic()) > end:
                 return
@@ -88,6 +90,7 @@ class Desk:
             self.waits.append(time.monotonic() - began)
 
     def catch_up(self) -> None:
+        """Follow the log to its end."""
         while self._follow():
             pass
 
@@ -121,7 +124,7 @@ def _served(location: str):
 
 
 def _poll(reports: int) -> None:
-    """What a console that is up to date asks every five seconds."""
+    """Time the request that an up-to-date console makes every five seconds."""
     with contextlib.ExitStack() as stack:
         polls = []
         for path in (prefecture_store(reports, reports // 5), prefecture_store(SUBJECTS, 0)):

@@ -21,7 +21,7 @@ _PATIENCE_SECONDS = 600
 
 @contextlib.contextmanager
 def private_home() -> Iterator[Path]:
-    """The user's own settings, base map and links stay out of it."""
+    """Use a temporary home, so that the user's settings, base map and links play no part."""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         os.environ |= {"HONBU_HOME": folder, "QT_QPA_PLATFORM": "offscreen"}
         yield Path(folder)
@@ -29,7 +29,10 @@ def private_home() -> Iterator[Path]:
 
 @contextlib.contextmanager
 def console_on(shared: Path, home: Path, *, drill: bool = False) -> Iterator["MainWindow"]:
-    """With `drill`, the drill's incident is added, and its clock is the store's."""
+    """Yield a loaded window on a copy of a store.
+
+    With `drill`, the drill's incident is added, and its clock is the store's.
+    """
     from console.operations.drill import load_drill
     from console.settings import Settings
     from console.store import Store
@@ -58,6 +61,7 @@ def console_on(shared: Path, home: Path, *, drill: bool = False) -> Iterator["Ma
 
 
 def is_settled(window: "MainWindow") -> bool:
+    """Return whether every layer is drawn and no job is running."""
     from console.ui.jobs import Job
 
     frame = window.map.frame
@@ -65,7 +69,7 @@ def is_settled(window: "MainWindow") -> bool:
 
 
 def run_until(condition: Callable[[], object], every_milliseconds: int = 10) -> None:
-    """In a real event loop, with its timers and deferred deletions."""
+    """Run a real event loop, with its timers and deferred deletions, until a condition holds."""
     loop, timer = QEventLoop(), QTimer(interval=every_milliseconds)
     timer.timeout.connect(lambda: condition() and loop.quit())
     QTimer.singleShot(_PATIENCE_SECONDS * 1000, loop, lambda: loop.exit(1))
@@ -77,13 +81,14 @@ def run_until(condition: Callable[[], object], every_milliseconds: int = 10) -> 
 
 
 def pause(seconds: float) -> None:
+    """Run the event loop for so many seconds."""
     loop = QEventLoop()
     QTimer.singleShot(round(seconds * 1000), loop.quit)
     loop.exec()
 
 
 def megabytes(field: str) -> float:
-    """VmRSS is now, and VmHWM the peak. Only Linux says."""
+    """Return this process's memory: VmRSS is now, and VmHWM the peak. Only Linux says."""
     if sys.platform != "linux":
         return float("nan")
     lines = Path("/proc/self/status").read_text().splitlines()

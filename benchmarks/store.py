@@ -33,6 +33,7 @@ TUNED_WINDOW = """SELECT {columns} FROM (
 
 
 def main(reports: int = 1_000_000) -> None:
+    """Measure inserting, and then fetching the latest state."""
     _insert(reports)  # first, while the peak of memory is its own
     _latest(reports)
 
@@ -59,7 +60,7 @@ def _state_at(store: Store, work: str, at: datetime, target: float) -> None:
         return table.select(columns, table.latest(until), Sql(""))
 
     def window(query):
-        kept = ", ".join(["t.key", *(each for each in columns.split(", ") if each[0] == "t")])
+        kept = ", ".join(["t.key", *(column for column in columns.split(", ") if column[0] == "t")])
         text = query.format(columns=columns, kept=kept, table=table.name)
         return store.database.rows(text, [until])
 
@@ -87,7 +88,7 @@ def _insert(reports: int) -> None:
 
 
 def _timed(work: Callable[[Path], None], path: Path) -> tuple[float, float]:
-    """By the clock, and by the processor: other load distorts the first, over so long a run."""
+    """Return the seconds by the clock and by the processor, which other load disturbs less."""
     clock, processor = time.perf_counter(), time.process_time()
     work(path)
     return time.perf_counter() - clock, time.process_time() - processor
@@ -104,7 +105,7 @@ def _store(path: Path) -> None:
 
 
 def _parse(path: Path) -> None:
-    """Meets every element, and does nothing but free each report."""
+    """Visit every element, and do nothing but free each report."""
     name = built_in(KIND).name
     for _event, element in etree.iterparse(path):
         if element.tag == name:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 
 def best_of(work: Callable[[], object], runs: int = 3) -> float:
-    """In seconds. The least, because other load on the machine only ever adds."""
+    """Return the least seconds of several runs, because other load only ever adds."""
     durations = []
     for _run in range(runs):
         start = time.perf_counter()
@@ -15,10 +15,12 @@ def best_of(work: Callable[[], object], runs: int = 3) -> float:
 
 
 def verdict(target: object, is_met: bool) -> str:
+    """Return the words that say whether a target was met."""
     return f"(target {target}: {'met' if is_met else 'MISSED'})"
 
 
 def print_ratio(work: str, ours: float, baseline: float, target: float | None = None) -> None:
+    """Print two times and how many times as fast ours is, against a target if given."""
     ratio = baseline / ours
     end = "" if target is None else f" {verdict(f'{target:g}', ratio >= target)}"
     print(

@@ -46,7 +46,7 @@ Ask = Callable[[str], bytes]
 
 @contextlib.contextmanager
 def listening(command: Callable[[int], list[str]], **environment: str) -> Iterator[int]:
-    """Runs a server on a free port of the loopback."""
+    """Run a server on a free loopback port, and yield the port."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     with subprocess.Popen(command(port), env=os.environ | environment) as process:
@@ -62,6 +62,7 @@ def listening(command: Callable[[int], list[str]], **environment: str) -> Iterat
 
 @contextlib.contextmanager
 def honbu(store: Path) -> Iterator[Ask]:
+    """Run Honbu's server, and yield a function that asks its WFS."""
     serve = [sys.executable, "-m", "console", "serve", "--store", str(store), "--tcp-port", "0"]
     with listening(lambda port: [*serve, "--port", str(port)]) as port:
         yield lambda query: urlopen(f"http://127.0.0.1:{port}/wfs?{query}").read()
@@ -69,6 +70,7 @@ def honbu(store: Path) -> Iterator[Ask]:
 
 @contextlib.contextmanager
 def mapserver(folder: Path) -> Iterator[Ask]:
+    """Run MapServer under FastCGI, and yield a function that asks it."""
     (mapfile := folder / "baseline.map").write_text(MAP)
     (config := folder / "mapserver.conf").write_text(f'CONFIG ENV MS_MAPFILE "{mapfile}" END END')
     spawn, program = ["spawn-fcgi", "-n", "-a", "127.0.0.1", "-p"], str(shutil.which("mapserv"))
@@ -80,6 +82,7 @@ def mapserver(folder: Path) -> Iterator[Ask]:
 
 
 def fast_cgi(port: int, variables: dict[str, str]) -> bytes:
+    """Make one FastCGI request, and return the reply's body."""
     pairs = b"".join(
         struct.pack("!II", len(name) | 2**31, len(value) | 2**31) + (name + value).encode()
         for name, value in variables.items()
@@ -102,13 +105,17 @@ def fast_cgi(port: int, variables: dict[str, str]) -> bytes:
 
 
 def write_geopackage(path: Path, ask: Ask) -> np.ndarray:
-    """Of the properties that have values, so that both write as much. Returns the positions."""
+    """Write the latest state for MapServer, and return the positions.
+
+    Only properties that have values are written, so that both servers send as much.
+    """
     features = json.loads(ask(f"{GET_FEATURE}&OUTPUTFORMAT=json"))["features"]
-    positions = np.array([each["geometry"]["coordinates"] for each in features])
+    positions = np.array([feature["geometry"]["coordinates"] for feature in features])
     columns = {
-        name: [each["properties"][name] for each in features] for name in features[0]["properties"]
+        name: [feature["properties"][name] for feature in features]
+        for name in features[0]["properties"]
     }
-    known = {name: np.array(each) for name, each in columns.items() if any(each)}
+    known = {name: np.array(values) for name, values in columns.items() if any(values)}
     shapes = shapely.to_wkb(shapely.points(positions))
     pyogrio.raw.write(
         str(path),
@@ -123,7 +130,7 @@ def write_geopackage(path: Path, ask: Ask) -> np.ndarray:
 
 
 def box_queries(positions: np.ndarray) -> Iterator[str]:
-    """Each box is elsewhere, and holds exactly FEATURES."""
+    """Yield box queries at different places, each holding exactly FEATURES."""
     for centre in positions[:BOXES]:
         reach = np.sort(np.abs(positions - centre).max(axis=1))[FEATURES - 1 : FEATURES + 1].mean()
         (west, south), (east, north) = centre - reach, centre + reach
@@ -131,7 +138,7 @@ def box_queries(positions: np.ndarray) -> Iterator[str]:
 
 
 def compare(work: str, queries: list[str], servers: list[Ask], before: Callable[[], None]) -> None:
-    """Medians. The servers take turns, so that other load falls on both."""
+    """Print the median times of both servers, which take turns so that load falls on both."""
     seconds: list[list[float]] = [[] for _server in servers]
     for query in queries:
         before()
@@ -140,18 +147,19 @@ def compare(work: str, queries: list[str], servers: list[Ask], before: Callable[
             start = time.perf_counter()
             reply = ask(query)
             durations.append(time.perf_counter() - start)
-            found.append({each.text for each in etree.fromstring(reply).iter("{*}id")})
+            found.append({element.text for element in etree.fromstring(reply).iter("{*}id")})
         assert len(found[0]) == FEATURES
         assert found[0] == found[1]
     print_ratio(work, *map(statistics.median, seconds), target=1)
 
 
 def next_minute() -> None:
-    """Reports age, so each minute the layer is loaded whole."""
+    """Wait for the next minute, when reports age and the layer is loaded whole."""
     time.sleep(60 - time.time() % 60)
 
 
 def main(reports: int = 1_000_000) -> None:
+    """Compare the servers when idle, after a new report, and in a new minute."""
     if not (shutil.which("mapserv") and shutil.which("spawn-fcgi")):
         print("WFS box query: not measured; install cgi-mapserver and spawn-fcgi")
         return

@@ -52,7 +52,7 @@ main([])
 
 
 def _timed(work: Callable[[], object]) -> tuple[float, float]:
-    """Seconds by the clock, and of processor time, which other programs disturb far less."""
+    """Return the seconds by the clock and by the processor, which other load disturbs less."""
 
     def now() -> np.ndarray:
         used = os.times()
@@ -71,7 +71,7 @@ def _print_both(work: str, ours: np.ndarray, baseline: np.ndarray, target: float
 
 
 def _tour(start: Viewport) -> Iterator[Viewport]:
-    """From the whole prefecture down to streets and back, with a drag at each zoom."""
+    """Yield views from the whole prefecture down to streets and back, with a drag at each zoom."""
     view = start
     for step in (*[0.5] * 10, *[-0.5] * 10):
         view = view.zoomed(step, view.width / 2, view.height / 2)
@@ -82,6 +82,7 @@ def _tour(start: Viewport) -> Iterator[Viewport]:
 
 
 def frames(shared: Path, home: Path, scale: float) -> None:
+    """Time the frames of panning and zooming, against plain pyqtgraph items."""
     with console_on(shared, home) as window:
         canvas, ours, sharp = window.map, [], []
         tour = list(_tour(canvas.viewport))
@@ -112,11 +113,13 @@ def frames(shared: Path, home: Path, scale: float) -> None:
 
 
 def _plain_plot(window: MainWindow) -> pyqtgraph.PlotWidget:
-    """All the roads as one curve, which is pyqtgraph's quickest way, and one scatter item."""
+    """Return a plot with all the roads as one curve, pyqtgraph's quickest way, and a scatter."""
     roads, hospitals = (window.session.picture.subjects(kind) for kind in ("road", "hospital"))
-    xy, owner = shapely.get_coordinates([each.geometry for each in roads], return_index=True)
-    points = mercator.project(shapely.get_coordinates([each.geometry for each in hospitals]))
-    brushes = {each.state: pyqtgraph.mkBrush(each.state.colour) for each in hospitals}
+    xy, owner = shapely.get_coordinates([road.geometry for road in roads], return_index=True)
+    points = mercator.project(
+        shapely.get_coordinates([hospital.geometry for hospital in hospitals])
+    )
+    brushes = {hospital.state: pyqtgraph.mkBrush(hospital.state.colour) for hospital in hospitals}
     line = pyqtgraph.mkPen("#55647a", width=1)
     plot = pyqtgraph.PlotWidget(background="white")
     plot.addItem(
@@ -139,7 +142,7 @@ def _plain_plot(window: MainWindow) -> pyqtgraph.PlotWidget:
 
 
 def _wait_for_screen(window: MainWindow) -> None:
-    """Until the map, the table and the legend have been painted from a new view of the hospitals."""
+    """Wait until the map, table and legend have been painted from the new report."""
     old = window.session.picture.views["hospital"]
     while window.table.shown.view is old or old in window.map.frame.scene.views:
         QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
@@ -147,6 +150,7 @@ def _wait_for_screen(window: MainWindow) -> None:
 
 
 def report(shared: Path, home: Path, scale: float) -> None:
+    """Time one report from commit to screen, against reloading its layer."""
     with console_on(shared, home) as window:
         session, store, ours, whole = window.session, window.session.store, [], []
         dice = random.Random(1)
@@ -165,7 +169,7 @@ def report(shared: Path, home: Path, scale: float) -> None:
                 writer.insert(compose("hospital-status", values))
             (whole if is_whole else ours).append(_timed(lambda: _wait_for_screen(window)))
             vars(layer).pop("touched_by", None)
-        medians = (np.median(each, axis=0) for each in (ours, whole))
+        medians = (np.median(durations, axis=0) for durations in (ours, whole))
         _print_both("one report, from commit to screen", *medians, target=20)
         loader = PictureLoader(store)
         layers = len(loader.load(hurry=True).views)
@@ -174,6 +178,7 @@ def report(shared: Path, home: Path, scale: float) -> None:
 
 
 def start(shared: Path, home: Path, scale: float) -> None:
+    """Time a new process until its map is usable, against an empty pyqtgraph plot."""
     shutil.copy(shared, profile_store(Settings.profile))
     Settings(language="ja").save()
     # An installed program has its bytecode compiled, whatever this shell says.
@@ -199,11 +204,12 @@ def start(shared: Path, home: Path, scale: float) -> None:
 
 
 PARTS = {
-    each.__name__: each for each in (frames, report, start, endurance.stalls, endurance.memory)
+    part.__name__: part for part in (frames, report, start, endurance.stalls, endurance.memory)
 }
 
 
 def main() -> None:
+    """Run the parts named on the command line, or all of them."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
     parser.add_argument("--scale", type=float, default=1.0, help="of the reports and the roads")

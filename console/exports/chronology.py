@@ -14,28 +14,33 @@ from console.wording import DRILL_MARK, WITHHELD
 
 @dataclass(frozen=True)
 class Extract:
+    """The chronology up to one moment, prepared for people outside the headquarters."""
+
     entries: Sequence[Entry]
     time: datetime
     is_drill: bool
 
     @property
     def public(self) -> list[Entry]:
-        return [each for each in self.entries if each.is_public]
+        """The entries that may be handed out."""
+        return [entry for entry in self.entries if entry.is_public]
 
     @property
     def time_text(self) -> str:
+        """The line that says when the extract ends."""
         return _("Up to {time}").format(time=times.clock_text(self.time))
 
     @property
     def cautions(self) -> list[str]:
-        """So that nobody takes it for the whole record."""
-        withheld = sum(not each.is_public for each in self.entries)
+        """A note of how many entries were withheld, so nobody takes it for the whole record."""
+        withheld = sum(not entry.is_public for entry in self.entries)
         return [_(WITHHELD).format(layer=_("Chronology"), count=withheld)] * bool(withheld)
 
 
 def write_chronology(path: Path, extract: Extract) -> None:
+    """Write the public entries as CSV or a workbook, by the file's suffix."""
     mark = [_(DRILL_MARK)] * extract.is_drill
-    rows: list[Sequence[Value]] = [(each.time, *each.cells) for each in extract.public]
+    rows: list[Sequence[Value]] = [(entry.time, *entry.cells) for entry in extract.public]
     if path.suffix.lower() == ".csv":  # it has no place for a note but in its rows
         write_csv(path, [*headings(), *[_("Note")] * len(mark)], ([*row, *mark] for row in rows))
     else:

@@ -26,11 +26,14 @@ _UTC_FLAG = 100  # as GDAL spells a time zone
 
 
 class Row(NamedTuple):
+    """One feature of an exported table: its geometry and its values by column."""
+
     geometry: BaseGeometry | None
     values: dict[str, Any]
 
 
 def write_geojson(handout: Handout, path: Path) -> None:
+    """Write all layers as one GeoJSON feature collection."""
     features = [
         {
             "type": "Feature",
@@ -45,7 +48,7 @@ def write_geojson(handout: Handout, path: Path) -> None:
 
 
 def write_flat_csv(handout: Handout, path: Path) -> None:
-    """One table for all the layers. A line or an area is given by one point on it."""
+    """Write all layers as one CSV table. A line or an area is given by one point on it."""
     rows = []
     for _kind, table in _tables(handout):
         for geometry, values in table:
@@ -57,9 +60,10 @@ def write_flat_csv(handout: Handout, path: Path) -> None:
 
 
 def write_geopackage(handout: Handout, path: Path) -> None:
+    """Write a GeoPackage with a table for each layer, and one that describes the hand-out."""
     import pyogrio
 
-    about = [Row(None, {"item": name, "value": each}) for name, each in _about(handout).items()]
+    about = [Row(None, {"item": name, "value": value}) for name, value in _about(handout).items()]
     taken: set[str] = set()
     with whole_file(path) as draft:
         try:
@@ -72,23 +76,28 @@ def write_geopackage(handout: Handout, path: Path) -> None:
 
 
 def _tables(handout: Handout) -> Iterator[tuple[str, list[Row]]]:
-    """Each row carries the time and the drill mark, since rows get copied out on their own."""
+    """Yield each table's name and rows.
+
+    Each row carries the time and the drill mark, since rows get copied out on their own.
+    """
     stamp = {"asOf": handout.time, "drill": handout.is_drill}
     for view in handout.views:
         kind = view.layer.kind
         for name, rows in ((kind, _subjects(view)), (f"{kind}-area", _areas(view))):
             paced = handout.paced(view.layer, rows)
-            if table := [Row(shape, {"kind": name} | each | stamp) for shape, each in paced]:
+            if table := [Row(shape, {"kind": name} | values | stamp) for shape, values in paced]:
                 yield name, table
 
 
 def _subjects(view: LayerView) -> Iterator[Row]:
     if view.error:
         yield Row(None, {"name": failure_of(view), "status": FAILED})
-    for each in view.subjects:
-        own = {"source": source_of(each.reports[0])}
-        values = values_of(view.layer, each, reserved={"kind", "asOf", "drill", *_look(each.state)})
-        yield Row(each.geometry or None, values | _look(each.state) | own)
+    for subject in view.subjects:
+        own = {"source": source_of(subject.reports[0])}
+        values = values_of(
+            view.layer, subject, reserved={"kind", "asOf", "drill", *_look(subject.state)}
+        )
+        yield Row(subject.geometry or None, values | _look(subject.state) | own)
 
 
 def _areas(view: LayerView) -> Iterator[Row]:
@@ -108,7 +117,7 @@ def _about(handout: Handout) -> dict[str, Any]:
         "asOf": times.to_iso(handout.time),
         "drill": handout.is_drill,
         "cautions": handout.cautions,
-        "sources": {each.layer.kind: sources_of(each) for each in handout.views},
+        "sources": {view.layer.kind: sources_of(view) for view in handout.views},
         "credits": handout.credits,
     }
 
@@ -128,7 +137,7 @@ def _cell(value: Any) -> Value:
 
 
 def _unique(name: str, taken: set[str]) -> str:
-    """SQLite takes names that differ in case for the same."""
+    """Return a name that is not taken in any letter case, as SQLite requires, and take it."""
     while name.lower() in taken:
         name += "_"
     taken.add(name.lower())
@@ -145,13 +154,13 @@ def _write_table(path: Path, name: str, rows: Sequence[Row], *, is_spatial: bool
     }
     arrays = {heading: _array(values) for heading, values in columns.items()}
     shapes = np.array([row.geometry for row in rows], dtype=object)
-    kinds = {each.geom_type for each in shapes if each is not None} or {"Point"}
+    kinds = {shape.geom_type for shape in shapes if shape is not None} or {"Point"}
     raw.write(
         str(path),
         shapely.to_wkb(shapes) if is_spatial else None,
         list(arrays.values()),
         list(arrays),
-        field_mask=[np.array([each is None for each in values]) for values in columns.values()],
+        field_mask=[np.array([value is None for value in values]) for values in columns.values()],
         layer=name,
         driver="GPKG",
         geometry_type=(kinds.pop() if len(kinds) == 1 else "Unknown") if is_spatial else None,
@@ -166,14 +175,16 @@ def _write_table(path: Path, name: str, rows: Sequence[Row], *, is_spatial: bool
 
 
 def _array(values: list[Any]) -> Any:
-    """Of the column's own type, where all of its values agree on one."""
-    types = {type(each) for each in values if each is not None}
+    """Return a column as an array of its own type, where all of its values agree on one."""
+    types = {type(value) for value in values if value is not None}
     if types == {datetime}:
-        utc = [each and each.astimezone(UTC).replace(tzinfo=None) for each in values]
+        utc = [value and value.astimezone(UTC).replace(tzinfo=None) for value in values]
         return np.array(utc, dtype="datetime64[ms]")
     if types == {bool} or (types and types <= {int, float}):
         return np.array(
-            [each or 0 for each in values], dtype=float if float in types else types.pop()
+            [value or 0 for value in values], dtype=float if float in types else types.pop()
         )
-    cells = (times.to_iso(each) if isinstance(each, datetime) else _cell(each) for each in values)
-    return np.array([None if each is None else str(each) for each in cells], dtype=object)
+    cells = (
+        times.to_iso(value) if isinstance(value, datetime) else _cell(value) for value in values
+    )
+    return np.array([None if cell is None else str(cell) for cell in cells], dtype=object)

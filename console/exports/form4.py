@@ -24,6 +24,7 @@ _POINTS_A_LINE, _TALLEST_ROW = 13, 409
 
 
 def write_form4(path: Path, form: Report, is_drill: bool) -> None:
+    """Write Form 4 as an Excel workbook laid out like the paper form."""
     book = Workbook()
     book.remove(book.worksheets[0])
     for page in pages_of(form, is_drill, most_columns=len(ROWS)):
@@ -67,5 +68,5 @@ def _place(sheet: Worksheet, box: Box, row: int) -> None:
 def _height(box: Box, widths: Sequence[float]) -> float:
     room = sum(widths[box.column : box.column + box.across]) / _PIXELS_A_KANJI
     text = box.text if box.style not in ("number", "small") else ""
-    lines = sum(math.ceil(max(len(each), 1) / room) for each in text.split("\n"))
+    lines = sum(math.ceil(max(len(line), 1) / room) for line in text.split("\n"))
     return min((lines + (box.style == "title")) * _POINTS_A_LINE + 4, _TALLEST_ROW)

@@ -46,6 +46,8 @@ _CLOSING = {"reliefAct": "災害救助法適用市町村名", "note": "備考"}
 
 @dataclass(frozen=True)
 class Box:
+    """One cell of the form, which may span several rows and columns."""
+
     row: int
     column: int
     value: str | float | None
@@ -55,23 +57,30 @@ class Box:
 
     @property
     def text(self) -> str:
+        """Its value as printed, which is blank when unknown."""
         value = "" if self.value is None else self.value
         return value if isinstance(value, str) else f"{value:,}"
 
 
 @dataclass(frozen=True)
 class Page:
+    """One part of the form: its name, column widths and blocks of boxes."""
+
     name: str
     widths: Sequence[float]
     blocks: Sequence[Sequence[Box]]  # one under another, each numbering its rows from 0
 
 
 def title_of(form: Report) -> str:
+    """Return the reporting body and the issue's number, such as 第3報."""
     return f"{form.values.get('reportingBody', '')} {_number(form)}".strip()
 
 
 def pages_of(form: Report, is_drill: bool, most_columns: int) -> list[Page]:
-    """The table by municipality is continued below itself after `most_columns` figures."""
+    """Lay out an issue as parts 1 and 2 and an annex.
+
+    The table by municipality is continued below itself after `most_columns` figures.
+    """
     pages = _Pages(form, is_drill)
     return [pages.part_1(), pages.part_2(), *pages.annex(most_columns)]
 
@@ -87,8 +96,8 @@ class _Pages:
         self._mark = "【訓練】" * is_drill
         self._figures = form.group("issue/figure")
         self._is_prefecture = len(values["municipality"]) == 2
-        self._known = Counter(each["row"] for each in self._figures if each.get("code"))
-        self._overridden = {each["row"] for each in self._figures if each.get("overridden")}
+        self._known = Counter(figure["row"] for figure in self._figures if figure.get("code"))
+        self._overridden = {figure["row"] for figure in self._figures if figure.get("overridden")}
 
     def part_1(self) -> Page:
         outline = self._lines(_OUTLINE, top=1)
@@ -121,18 +130,18 @@ class _Pages:
         tables = (rows[start : start + most_columns] for start in range(0, len(rows), most_columns))
         blocks = [
             [Box(0, 0, self._mark + name, "title", across)],
-            *([Box(0, 0, each, "note", across)] for each in remarks),
-            *(list(self._table(each)) for each in tables),
+            *([Box(0, 0, remark, "note", across)] for remark in remarks),
+            *(list(self._table(table)) for table in tables),
         ]
         yield Page("別紙", (90, *[60] * (across - 1)), blocks)
 
     def _table(self, rows: Sequence[str]) -> Iterator[Box]:
         by_area: dict[tuple[str, str], dict[str, str | float]] = defaultdict(dict)
-        for each in self._figures:
-            if each.get("code") and each["row"] in rows:
-                value = plain(each["value"])
-                shown = f"＊{value:,}" if each.get("overridden") else value
-                by_area[each["code"], each["municipality"]][each["row"]] = shown
+        for figure in self._figures:
+            if figure.get("code") and figure["row"] in rows:
+                value = plain(figure["value"])
+                shown = f"＊{value:,}" if figure.get("overridden") else value
+                by_area[figure["code"], figure["municipality"]][figure["row"]] = shown
         lines = [(name, figures) for (_code, name), figures in sorted(by_area.items())]
         lines.append(("計", {row: plain(self._values[row]) for row in rows}))
         lines.append(("数値のある市町村", {row: self._caveat(row) for row in rows}))

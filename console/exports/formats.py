@@ -15,6 +15,8 @@ Write = Callable[[Handout, Path], None]
 
 @dataclass(frozen=True)
 class Format:
+    """A file format for hand-outs, with the words that offer it and its writer."""
+
     suffix: str
     title: str
     purpose: str
@@ -78,11 +80,14 @@ FORMATS = (
 
 
 def format_of(path: Path) -> Format:
-    for each in FORMATS:
-        if each.suffix == path.suffix.lower():
-            return each
+    """Return the format that a file name's suffix asks for, or refuse the name."""
+    for candidate in FORMATS:
+        if candidate.suffix == path.suffix.lower():
+            return candidate
     message = _("{path}: the name must end in one of {suffixes}")
-    raise HonbuError(message.format(path=path, suffixes=" ".join(each.suffix for each in FORMATS)))
+    raise HonbuError(
+        message.format(path=path, suffixes=" ".join(known.suffix for known in FORMATS))
+    )
 
 
 def export(
@@ -93,7 +98,10 @@ def export(
     write: Write | None = None,
     progress: Commentary = bool,
 ) -> Handout:
-    """In the format that the name's ending asks for. A PDF needs `write`, from `console.ui`."""
+    """Write a hand-out in the format that the file's suffix asks for.
+
+    A PDF needs `write`, from `console.ui`.
+    """
     chosen = format_of(path)
     if write is None:
         module, function = chosen.writer.split(".")

@@ -35,6 +35,8 @@ _PACE, _SOURCES_NAMED = 500, 8
 
 @dataclass(frozen=True)
 class Choice:
+    """What staff asked a hand-out to cover: time, layers, area and title."""
+
     at: datetime | None = None  # None is now
     kinds: Collection[str] | None = None  # None is every layer that has something to say
     bounds: Bounds | None = None  # None leaves nothing out
@@ -43,6 +45,8 @@ class Choice:
 
 @dataclass(frozen=True)
 class Handout:
+    """The public picture at one moment, with its totals and cautions."""
+
     title: str
     picture: Picture  # all that outsiders may see, whatever was chosen
     views: tuple[LayerView, ...]  # the chosen ones, topmost first, each with its worst first
@@ -54,31 +58,37 @@ class Handout:
 
     @property
     def time(self) -> datetime:
+        """The moment that it shows, to the second."""
         return self.picture.moment.time.replace(microsecond=0)
 
     @property
     def time_text(self) -> str:
+        """The line that states that moment."""
         return _("As of {time} JST").format(time=times.clock_text(self.time))
 
     @property
     def is_drill(self) -> bool:
+        """Whether it comes from a drill's store."""
         return self.picture.moment.store.is_drill
 
     @property
     def drill_mark(self) -> str:
+        """The words that mark a drill, or nothing."""
         return _(DRILL_MARK) if self.is_drill else ""
 
     @property
     def failures(self) -> list[str]:
-        return [failure_of(each) for each in self.views if each.error]
+        """A message for each chosen layer that could not be loaded."""
+        return [failure_of(view) for view in self.views if view.error]
 
     @property
     def credits(self) -> str:
-        has_osm = any(each.uses_openstreetmap for each in self.views)
+        """The credit line for its map data."""
+        has_osm = any(view.uses_openstreetmap for view in self.views)
         return _(MAP_CREDITS) + " · © OpenStreetMap contributors" * has_osm
 
     def paced(self, layer: Layer, items: Iterable[_T]) -> Iterator[_T]:
-        """The items, with a chance to cancel every so often."""
+        """Yield the items, reporting progress every so often so that staff can cancel."""
         for number, item in enumerate(items):
             if number % _PACE == 0:
                 self.progress(_("Writing: {layer}").format(layer=_(layer.title)))
@@ -88,10 +98,13 @@ class Handout:
 def gather(
     store: Store, choice: Choice, *, with_roads: bool = True, progress: Commentary = bool
 ) -> Handout:
-    """`with_roads` is whether the road network counts among every layer."""
-    kinds = {find_layer(store.catalogue, each).kind for each in choice.kinds or ()}
+    """Load what a hand-out holds from the reports that the public may see.
+
+    `with_roads` is whether the road network is included when no layers are named.
+    """
+    kinds = {find_layer(store.catalogue, name).kind for name in choice.kinds or ()}
     layers = public_layers(store)
-    if refused := kinds - {each.kind for each in layers}:
+    if refused := kinds - {layer.kind for layer in layers}:
         message = _(
             "{kind} cannot be handed out: it holds personal data, or is part of another layer"
         )
@@ -99,10 +112,14 @@ def gather(
 
     def to_load() -> Iterator[Layer]:
         """Those not chosen too, for the totals and to say what is missing. But roads are slow."""
-        for each in layers:
-            if each.kind in kinds or not is_network(each) or (with_roads and choice.kinds is None):
-                progress(_("Reading: {layer}").format(layer=_(each.title)))
-                yield each
+        for layer in layers:
+            if (
+                layer.kind in kinds
+                or not is_network(layer)
+                or (with_roads and choice.kinds is None)
+            ):
+                progress(_("Reading: {layer}").format(layer=_(layer.title)))
+                yield layer
 
     public = public_picture(store, to_load(), choice.at)
     picture = public.picture
@@ -113,7 +130,7 @@ def gather(
             if (view.subjects or view.error or public.withheld.get(kind))
         }
     views = tuple(_within(v, choice.bounds) for kind, v in picture.views.items() if kind in kinds)
-    chosen = replace(picture, views={each.layer.kind: each for each in views})
+    chosen = replace(picture, views={view.layer.kind: view for view in views})
     figures, cautions = [], list(_cautions(picture, views, public.withheld, choice))
     try:
         figures = totals(replace(picture, views=picture.views | chosen.views))
@@ -125,47 +142,55 @@ def gather(
         views,
         choice.bounds or extent_of_events(chosen) or _all_of_japan(picture),
         choice.bounds is not None,
-        tuple(each for each in figures if each.kind in kinds),
+        tuple(total for total in figures if total.kind in kinds),
         tuple(cautions),
         progress,
     )
 
 
 def is_network(layer: Layer) -> bool:
-    """Roads are a background, with nothing to report."""
+    """Return whether a layer is a road network: a background with nothing to report."""
     return layer.states[0].shape == "line"
 
 
 def failure_of(view: LayerView) -> str:
+    """Return the message that says why a layer could not be loaded."""
     return _("Could not load {layers}: {cause}").format(
         layers=_(view.layer.title), cause=view.error
     )
 
 
 def areas_of(view: LayerView) -> list[tuple[Subject, Patch]]:
-    """The areas that its subjects say something about now, the worst last, as they are drawn."""
-    areas = [(each, patch) for each in view.with_patches for patch in each.patches if patch.active]
-    return sorted(areas, key=lambda each: each[1].state.severity)
+    """Return the active areas of a layer's subjects, the worst last, as they are drawn."""
+    areas = [
+        (subject, patch)
+        for subject in view.with_patches
+        for patch in subject.patches
+        if patch.active
+    ]
+    return sorted(areas, key=lambda area: area[1].state.severity)
 
 
 def unlocated_of(view: LayerView) -> list[tuple[str, str]]:
-    """The name and state of all that belongs on the map, but has no position."""
-    subjects = [each for each in view.subjects if view.layer.drawn and not each.is_on_the_map]
+    """Return the name and state of all that belongs on the map but has no position."""
+    subjects = [
+        subject for subject in view.subjects if view.layer.drawn and not subject.is_on_the_map
+    ]
     areas = [patch for _subject, patch in reversed(areas_of(view)) if patch.outline is None]
-    return [(each.name, _(each.state.label)) for each in subjects] + [
-        (each.name, _(each.state.label)) for each in areas
+    return [(subject.name, _(subject.state.label)) for subject in subjects] + [
+        (area.name, _(area.state.label)) for area in areas
     ]
 
 
 def sources_of(view: LayerView) -> str:
-    """Who or what the layer rests on, and how recent that is."""
-    reports = [report for each in view.subjects for report in each.reports]
+    """Return a line that names a layer's sources and the time of its newest report."""
+    reports = [report for subject in view.subjects for report in subject.reports]
     names = [name for name, _count in Counter(map(source_of, reports)).most_common()]
     if len(names) > _SOURCES_NAMED:
         names[_SOURCES_NAMED:] = [_("and {count:,} more").format(count=len(names) - _SOURCES_NAMED)]
     if view.error or not names:
         return _("could not load") if view.error else _("no data")
-    newest = max((each.observed for each in view.subjects if each.observed), default=None)
+    newest = max((subject.observed for subject in view.subjects if subject.observed), default=None)
     age = _("newest {time}").format(time=times.clock_text(newest)) if newest else _("age unknown")
     return f"{_(', ').join(names)} ({age})"
 
@@ -177,12 +202,12 @@ def _all_of_japan(picture: Picture) -> Bounds:
 
 
 def _within(view: LayerView, bounds: Bounds | None) -> LayerView:
-    """What has no position may be inside, and so stays."""
+    """Return the view limited to `bounds`, worst first. What has no position stays."""
     subjects = list(view.subjects)
     if bounds:
         shapely.prepare(box := shapely.box(*bounds))
-        subjects = [kept for each in subjects if (kept := _part_in(each, box))]
-    figure = next((each for each in view.layer.fields if each.plotted), None)
+        subjects = [kept for subject in subjects if (kept := _part_in(subject, box))]
+    figure = next((field for field in view.layer.fields if field.plotted), None)
 
     def rank(subject: Subject) -> tuple[bool, int, str, float, str, str]:
         state, size = subject.state, figure.value(subject) if figure else None
@@ -204,8 +229,8 @@ def _part_in(subject: Subject, box: shapely.Polygon) -> Subject | None:
 def _cautions(
     picture: Picture, views: tuple[LayerView, ...], withheld: dict[str, int], choice: Choice
 ) -> Iterator[str]:
-    yield from (failure_of(each) for each in views if each.error)
-    if not any(each.subjects or each.error for each in views):
+    yield from (failure_of(view) for view in views if view.error)
+    if not any(view.subjects or view.error for view in views):
         yield _("There are no reports to show. That does not mean that all is well.")
     if not picture.moment.is_live:
         yield _("This is the picture at the time stated, which is not when the file was made.")
@@ -217,7 +242,7 @@ def _cautions(
             "Only longitudes {0:.3f} to {2:.3f} and latitudes {1:.3f} to {3:.3f} are covered."
         )
         yield message.format(*choice.bounds)
-    chosen = {each.layer.kind for each in views}
+    chosen = {view.layer.kind for view in views}
     if left_out := [
         _(view.layer.title)
         for kind, view in picture.views.items()

@@ -16,13 +16,18 @@ from console.operations.places import position_of
 
 
 def write_have(handout: Handout, path: Path) -> None:
-    """The format can say neither "could not load" nor "none", so both are refused."""
+    """Write the hospitals as EDXL-HAVE.
+
+    The format can say neither "could not load" nor "none", so both are refused.
+    """
     if handout.failures:
         raise HonbuError(handout.failures[0])
     (view,) = handout.views
     if not view.subjects:
         raise HonbuError(_("There are no hospitals to write."))
-    hospitals = (_hospital(each, handout) for each in handout.paced(view.layer, view.subjects))
+    hospitals = (
+        _hospital(subject, handout) for subject in handout.paced(view.layer, view.subjects)
+    )
     write_whole(path, to_have(hospitals))
 
 

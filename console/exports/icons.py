@@ -30,11 +30,13 @@ _Coat = tuple[BaseGeometry, str]
 
 
 def data_uri(media_type: str, data: bytes) -> str:
+    """Return a `data:` address that holds these bytes."""
     return f"data:{media_type};base64,{base64.b64encode(data).decode()}"
 
 
 @functools.cache
 def svg(look: Look) -> bytes:
+    """Return a symbol as an SVG document."""
     paths = "".join(f'<path fill="{colour}" d="{_path(shape)}"/>' for shape, colour in _coats(look))
     box = f"{-SIDE / 2} {-SIDE / 2} {SIDE} {SIDE}"
     return (
@@ -44,6 +46,7 @@ def svg(look: Look) -> bytes:
 
 @functools.cache
 def png(look: Look) -> bytes:
+    """Return a symbol as a PNG image with a clear background."""
     steps = ((np.arange(_PIXELS * _SAMPLES) + 0.5) / (_PIXELS * _SAMPLES) - 0.5) * SIDE
     x, y = np.meshgrid(steps, steps)
     samples = np.full((*x.shape, 4), (*bytes.fromhex(_SHADOW[1:]), 0), dtype=float)
@@ -54,13 +57,16 @@ def png(look: Look) -> bytes:
     header = struct.pack(">IIBBBBB", _PIXELS, _PIXELS, 8, 6, 0, 0, 0)  # 8-bit RGBA
     chunks = (b"IHDR" + header, b"IDAT" + zlib.compress(rows), b"IEND")
     return b"\x89PNG\r\n\x1a\n" + b"".join(
-        struct.pack(">I", len(each) - 4) + each + struct.pack(">I", zlib.crc32(each))
-        for each in chunks
+        struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))
+        for chunk in chunks
     )
 
 
 def _coats(look: Look) -> list[_Coat]:
-    """Lowest first. Old is hollow, a dispute has a yellow badge, and a rough position a ring."""
+    """Return a symbol's coloured shapes, lowest first.
+
+    Old is hollow, a dispute has a yellow badge, and a rough position has a ring.
+    """
     state = look.state
     if state.shape == "line":
         half = state.width / 2 + 0.6

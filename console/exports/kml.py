@@ -26,11 +26,12 @@ _KML = "http://www.opengis.net/kml/2.2"
 
 
 def write_kml(handout: Handout, path: Path) -> None:
-    """With its icons inline, which not every viewer shows. All show those of a KMZ."""
+    """Write KML with its icons inline, which not every viewer shows."""
     write_whole(path, _Document(handout, inline=True).xml)
 
 
 def write_kmz(handout: Handout, path: Path) -> None:
+    """Write KML zipped together with its icons, which every viewer shows."""
     document = _Document(handout, inline=False)
     with whole_file(path) as draft, zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("doc.kml", document.xml)
@@ -64,12 +65,16 @@ class _Document:
         legend = (f"{line.text} {line.count_text}" for line in legend_of(view))
         about = [failure_of(view)] if view.error else [*legend, sources_of(view)]
         folder = _folder(self._document, f"{_(view.layer.title)} ({view.total_text})", about)
-        unlocated = [each for each in view.subjects if view.layer.drawn and not each.is_on_the_map]
-        placed = [each for each in view.subjects if not view.layer.drawn or each.is_on_the_map]
-        for state, group in itertools.groupby(placed, lambda each: each.state):
+        unlocated = [
+            subject for subject in view.subjects if view.layer.drawn and not subject.is_on_the_map
+        ]
+        placed = [
+            subject for subject in view.subjects if not view.layer.drawn or subject.is_on_the_map
+        ]
+        for state, group in itertools.groupby(placed, lambda subject: subject.state):
             subjects = list(group)
             if is_network(view.layer):
-                lines = shapely.GeometryCollection([each.geometry for each in subjects])
+                lines = shapely.GeometryCollection([subject.geometry for subject in subjects])
                 self._placemark(folder, _(state.label), [], Look(state), lines)
             else:
                 self._add_subjects(folder, _(state.label), view, subjects)
@@ -88,11 +93,13 @@ class _Document:
         self, parent: Element, name: str, view: LayerView, subjects: list[Subject]
     ) -> None:
         folder = _folder(parent, f"{name} ({len(subjects):,})")
-        for each in self._handout.paced(view.layer, subjects):
-            shape = each.geometry if view.layer.drawn and view.layer.shows(each) else None
+        for subject in self._handout.paced(view.layer, subjects):
+            shape = subject.geometry if view.layer.drawn and view.layer.shows(subject) else None
             if shape and not isinstance(shape, shapely.Point):  # only a point gets a symbol
                 shape = shapely.GeometryCollection([shape.point_on_surface(), shape])
-            self._placemark(folder, each.name, details_of(view, each), Look.of(each), shape)
+            self._placemark(
+                folder, subject.name, details_of(view, subject), Look.of(subject), shape
+            )
 
     def _placemark(
         self,
@@ -146,12 +153,12 @@ def _folder(parent: Element, name: str, about: Iterable[str] = ()) -> Element:
 
 
 def _safe(text: str) -> str:
-    """A description is HTML, in which Google Earth also fills in $[names]."""
+    """Escape text for a description, which is HTML in which Google Earth fills in $[names]."""
     return html.escape(text).replace("$", "&#36;")
 
 
 def _paragraphs(texts: Iterable[str]) -> str:
-    return "".join(f"<p>{_safe(each)}</p>" for each in texts if each)
+    return "".join(f"<p>{_safe(text)}</p>" for text in texts if text)
 
 
 def _colour(look: Look, opacity: float) -> str:

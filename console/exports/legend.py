@@ -11,6 +11,8 @@ from console.layers.view import LayerView
 
 
 class Look(NamedTuple):
+    """What decides a subject's symbol: its state and the doubts about it."""
+
     state: State
     old: bool = False
     disputed: bool = False
@@ -18,20 +20,25 @@ class Look(NamedTuple):
 
     @classmethod
     def of(cls, subject: Subject) -> "Look":
+        """Return the style of a subject's symbol."""
         return cls(subject.state, subject.is_old, subject.is_disputed, subject.is_approximate)
 
 
 class Line(NamedTuple):
+    """One line of a legend: its text, and perhaps a symbol and a count."""
+
     text: str
     look: Look | None = None
     number: int | None = None
 
     @property
     def count_text(self) -> str:
+        """The count with thousands separators, or nothing."""
         return "" if self.number is None else f"{self.number:,}"
 
 
 def legend_of(view: LayerView) -> list[Line]:
+    """Return a layer's legend: its states, doubts and shaded areas, with counts."""
     counts, is_background = view.counts, is_network(view.layer)
     lines = [
         Line(_(state.label), Look(state), None if is_background else counts[state])
@@ -44,7 +51,7 @@ def legend_of(view: LayerView) -> list[Line]:
     ]
     shaded = [patch for _subject, patch in reversed(areas_of(view)) if patch.outline is not None]
     lines += [Line(_(state.label), Look(state)) for state in dict.fromkeys(p.state for p in shaded)]
-    if any(each.approximate for each in shaded):
+    if any(patch.approximate for patch in shaded):
         lines.append(Line(_("Hatched or faint areas are approximate")))
     if unlocated := unlocated_of(view):
         lines.append(Line(_("Not on the map"), None, len(unlocated)))
@@ -52,12 +59,12 @@ def legend_of(view: LayerView) -> list[Line]:
 
 
 def details_of(view: LayerView, subject: Subject) -> list[tuple[str, str]]:
-    """Labels and texts. A column of the layer's table is there even when it is unknown."""
+    """Return a subject's labels and texts. A table column is there even when unknown."""
     fields = [f for f in view.layer.fields if f.column or f.value(subject) is not None]
     return [
         (_("State"), _(subject.state.label)),
         *([(_("Caution"), subject.doubts_text)] if subject.doubts else []),
         (_("Observed"), value_text(subject.observed)),
-        *((_(each.label), each.text(subject)) for each in fields),
+        *((_(field.label), field.text(subject)) for field in fields),
         (_("Source"), source_of(subject.reports[0])),
     ]

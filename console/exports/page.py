@@ -29,7 +29,7 @@ _METRE = 1e-5  # in degrees, roughly
 
 
 class _Verbatim(folium.Element):
-    """folium reads an element's text as a template, and would run a name such as {{x}}."""
+    """Text that folium leaves alone. It would otherwise run a name such as {{x}} as a template."""
 
     def __init__(self, text: str) -> None:
         super().__init__()
@@ -47,6 +47,7 @@ class _Looks(dict[Look, int]):
 
 
 def write_page(handout: Handout, path: Path) -> None:
+    """Write a hand-out as one self-contained HTML map."""
     chart = folium.Map(
         tiles=None,
         prefer_canvas=True,
@@ -63,7 +64,7 @@ def write_page(handout: Handout, path: Path) -> None:
         "bounds": [[south, west], [north, east]],
         "isLimited": handout.is_limited,
         "layers": layers,
-        "looks": [_style(each) for each in looks],
+        "looks": [_style(look) for look in looks],
         **_land(handout),
     }
     parts = _templates(handout).get_template("page.html").module
@@ -89,8 +90,8 @@ def _templates(handout: Handout) -> jinja2.Environment:
     styles = (Path(leaflet.BASE_DIR, "leaflet.css"), _FOLDER / "page.css")
     templates.globals |= {
         "handout": handout,
-        "scripts": [_SOURCE_MAP.sub("", each.read_text(encoding="utf-8")) for each in scripts],
-        "styles": [each.read_text(encoding="utf-8") for each in styles],
+        "scripts": [_SOURCE_MAP.sub("", script.read_text(encoding="utf-8")) for script in scripts],
+        "styles": [style.read_text(encoding="utf-8") for style in styles],
         "words": {
             "search": _("Search"),
             "nothing": _("Nothing found"),
@@ -104,7 +105,10 @@ def _templates(handout: Handout) -> jinja2.Environment:
         },
         "_": _,
         "icon_of": _icon,
-        **{each.__name__: each for each in (legend_of, sources_of, unlocated_of, is_network)},
+        **{
+            function.__name__: function
+            for function in (legend_of, sources_of, unlocated_of, is_network)
+        },
     }
     return templates
 
@@ -150,7 +154,7 @@ def _layer(handout: Handout, view: LayerView, looks: _Looks) -> dict[str, Any]:
         "scale": max(layer.symbol_scale, 0.8),
         "network": network,
         "areas": areas,
-        "subjects": [_subject(view, each, looks) for each in handout.paced(layer, subjects)],
+        "subjects": [_subject(view, subject, looks) for subject in handout.paced(layer, subjects)],
     }
 
 
@@ -168,26 +172,28 @@ def _subject(view: LayerView, subject: Subject, looks: _Looks) -> dict[str, Any]
 
 
 def _merged(view: LayerView, state: str) -> BaseGeometry:
-    lines = shapely.get_parts([each.geometry for each in view.subjects if each.state.key == state])
+    lines = shapely.get_parts(
+        [subject.geometry for subject in view.subjects if subject.state.key == state]
+    )
     return shapely.line_merge(
         shapely.MultiLineString(list(lines[shapely.get_dimensions(lines) == 1]))
     )
 
 
 def _land(handout: Handout) -> dict[str, Any]:
-    """All of Japan in outline, and in full the prefectures that the map opens on."""
+    """Return all of Japan in outline, and in full the prefectures that the map opens on."""
     boundaries, box = handout.picture.moment.boundaries, shapely.box(*handout.bounds)
-    near = {each.code for each in boundaries.prefectures if box.intersects(each.outline)}
+    near = {region.code for region in boundaries.prefectures if box.intersects(region.outline)}
 
     def outline(region: Region) -> Any:
         return _shape(region.outline, (20 if region.code[:2] in near else 500) * _METRE)
 
-    towns = [each for each in boundaries.municipalities if each.code[:2] in near]
-    towns.sort(key=lambda each: -each.prominence)
+    towns = [region for region in boundaries.municipalities if region.code[:2] in near]
+    towns.sort(key=lambda town: -town.prominence)
     return {
-        "prefectures": [outline(each) for each in boundaries.prefectures],
-        "municipalities": [outline(each) for each in towns],
-        "places": [{"name": each.label, "at": _lat_lon(each.centre)} for each in towns],
+        "prefectures": [outline(region) for region in boundaries.prefectures],
+        "municipalities": [outline(town) for town in towns],
+        "places": [{"name": town.label, "at": _lat_lon(town.centre)} for town in towns],
     }
 
 

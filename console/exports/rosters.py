@@ -14,9 +14,11 @@ from console.roster.person import COLUMNS, Person
 
 
 def write_table(path: Path, people: Sequence[Person]) -> None:
-    """A CSV file has each value exactly. A workbook keeps each as text, whatever it looks like."""
-    headings = list(dict.fromkeys([*COLUMNS, *(h for each in people for h, _value in each.extras)]))
-    rows = [[row.get(each, "") for each in headings] for row in map(Person.cells, people)]
+    """Write people as CSV, with each value exact, or as a workbook with each as text."""
+    headings = list(
+        dict.fromkeys([*COLUMNS, *(h for person in people for h, _value in person.extras)])
+    )
+    rows = [[row.get(heading, "") for heading in headings] for row in map(Person.cells, people)]
     if path.suffix.lower() == ".xlsx":
         write_xlsx(path, [Sheet(_("Safety records"), headings, rows)])
         return
@@ -27,14 +29,14 @@ def write_table(path: Path, people: Sequence[Person]) -> None:
 
 
 def save_listing(holder: StoreHolder, path: Path) -> int:
-    """Returns how many records it lists."""
+    """Write the listing of the records held, and return how many it lists."""
     inventory = holder.inventory()
     write_whole(path, inventory.listing())
     return len(inventory.people)
 
 
 def save_records(holder: StoreHolder, path: Path, their_listing: Path | None = None) -> int:
-    """Those that the listing lacks, or else all. Returns how many."""
+    """Write the records that their listing lacks, or else all, and return how many."""
     inventory = holder.inventory()
     people = inventory.people
     if their_listing:

@@ -32,6 +32,8 @@ _ROWS_MEASURED, _WIDEST = 200, 60
 
 @dataclass(frozen=True)
 class Sheet:
+    """One table of a workbook, with optional notes above its headings."""
+
     title: str
     headings: Sequence[str]
     rows: Sequence[Sequence[Value]]
@@ -39,7 +41,7 @@ class Sheet:
 
 
 def write_csv(path: Path, headings: Sequence[str], rows: Iterable[Sequence[Value]]) -> None:
-    """UTF-8 with the byte-order mark, without which a Japanese Excel reads it as CP932."""
+    """Write CSV in UTF-8 with a byte-order mark, or a Japanese Excel would read it as CP932."""
     with whole_file(path) as draft, draft.open("w", encoding="utf-8-sig", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(map(_csv_cell, headings))
@@ -47,7 +49,7 @@ def write_csv(path: Path, headings: Sequence[str], rows: Iterable[Sequence[Value
 
 
 def no_formula(text: str) -> str:
-    """A spreadsheet would run text that starts like a formula."""
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
     return f"'{text}" if _FORMULA.match(text) else text
 
 
@@ -61,6 +63,7 @@ def _csv_cell(value: Value) -> Value:
 
 
 def write_xlsx(path: Path, sheets: Iterable[Sheet], *, category: str | None = None) -> None:
+    """Write tables as a workbook, with frozen headings and filters."""
     from openpyxl import Workbook
 
     book = Workbook(write_only=True)
@@ -107,16 +110,16 @@ def _fill(page: "Worksheet", sheet: Sheet) -> None:
         page.auto_filter.ref = f"A{top}:{last}{top + len(sheet.rows)}"
     for note in sheet.notes:
         page.append([put(WriteOnlyCell(page), note)])
-    headings = [put(WriteOnlyCell(page), each) for each in sheet.headings]
+    headings = [put(WriteOnlyCell(page), heading) for heading in sheet.headings]
     for cell in headings:
         cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor="E4E9F0")
     page.append(headings)
     for row in sheet.rows:
         page.append(
-            [None if each in (None, "") else put(WriteOnlyCell(page), each) for each in row]
+            [None if value in (None, "") else put(WriteOnlyCell(page), value) for value in row]
         )
 
 
 def _width(value: Value) -> int:
     text = times.clock_text(value) if isinstance(value, datetime) else str(value or "")[:_WIDEST]
-    return sum(2 if unicodedata.east_asian_width(each) in "WFA" else 1 for each in text)
+    return sum(2 if unicodedata.east_asian_width(character) in "WFA" else 1 for character in text)

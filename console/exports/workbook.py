@@ -16,13 +16,14 @@ from console.layers.view import LayerView
 
 
 def write_workbook(handout: Handout, path: Path) -> None:
+    """Write a hand-out as a workbook: an overview, and a sheet for each layer."""
     write_xlsx(path, _sheets(handout), category=HAND_OUT_MARK)
 
 
 def _sheets(handout: Handout) -> Iterator[Sheet]:
     stamp = "   ".join(filter(None, (handout.drill_mark, handout.title, handout.time_text)))
     overview: list[list[Value]] = [
-        [_("Totals"), _(each.label), each.value, each.caveat] for each in handout.totals
+        [_("Totals"), _(total.label), total.value, total.caveat] for total in handout.totals
     ]
     for view in handout.views:
         total = len(view.subjects) or view.total_text
@@ -39,13 +40,13 @@ def _sheets(handout: Handout) -> Iterator[Sheet]:
         if view.error:
             yield Sheet(title, [_("could not load")], [[failure_of(view)]], [stamp])
             continue
-        fields = sorted(view.layer.fields, key=lambda each: not each.column)
+        fields = sorted(view.layer.fields, key=lambda field: not field.column)
         headings = [_("Name"), _("State"), _("Observed"), _("Caution")]
-        headings += [_(each.label) for each in fields]
+        headings += [_(field.label) for field in fields]
         headings += [_("Position"), _("Longitude"), _("Latitude"), _("ID"), _("Source")]
         rows = [
-            _row(each, fields, view.layer.drawn)
-            for each in handout.paced(view.layer, view.subjects)
+            _row(subject, fields, view.layer.drawn)
+            for subject in handout.paced(view.layer, view.subjects)
         ]
         yield Sheet(title, headings, rows, [stamp])
         if areas := _areas(view):
@@ -60,7 +61,7 @@ def _row(subject: Subject, fields: list[Field], is_drawn: bool) -> list[Value]:
         _(subject.state.label),
         subject.observed,
         subject.doubts_text,
-        *(_value(each, subject) for each in fields),
+        *(_value(field, subject) for field in fields),
         precision_text(subject) if is_drawn else None,
         *((round(point.x, 6), round(point.y, 6)) if point else (None, None)),
         subject.id,
@@ -69,7 +70,7 @@ def _row(subject: Subject, fields: list[Field], is_drawn: bool) -> list[Value]:
 
 
 def _value(field: Field, subject: Subject) -> Value:
-    """Numbers and times stay so, to be summed and sorted."""
+    """Return a field's cell. Numbers and times keep their type, to be summed and sorted."""
     value = field.value(subject)
     is_plain = type(value) in (int, float, datetime) and value not in (field.words or ())
     return value if value is None or is_plain else field.text(subject)

@@ -34,7 +34,10 @@ _SCHEMA = f"""
 
 
 class TileCache:
-    """Safe to share between threads."""
+    """The tiles downloaded from one server, kept on disk.
+
+    It is safe to share between threads.
+    """
 
     def __init__(self, server: Server) -> None:
         digest = hashlib.blake2b(server.template.encode(), digest_size=8).hexdigest()
@@ -45,18 +48,23 @@ class TileCache:
         self._connection: sqlite3.Connection | None = None
 
     def close(self) -> None:
+        """Close the file, which the next use opens again."""
         with self._lock:
             if self._connection:
                 self._connection.close()
             self._connection = None
 
     def clear(self) -> None:
-        """Saved tiles too. It also cures a damaged file."""
+        """Delete every tile, saved ones too.
+
+        This also cures a damaged file.
+        """
         self.close()
         with self._lock, self._explaining():
             self.path.unlink(missing_ok=True)
 
     def read(self, tile: Tile) -> bytes | None:
+        """Return the stored image of a tile, or None."""
         if not self.path.exists():
             return None
         with self._open() as database:
@@ -66,7 +74,7 @@ class TileCache:
         return row[0] if row else None
 
     def outdated(self, tiles: Iterable[Tile]) -> list[Tile]:
-        """Those to ask the server for. The others count as just seen."""
+        """Return the tiles to ask the server for, and mark all as just seen."""
         now, found = time.time(), []
         with self._open() as database:
             for tile in tiles:
@@ -78,7 +86,10 @@ class TileCache:
         return found
 
     def put(self, tile: Tile, data: bytes | None) -> None:
-        """None notes that the server has none. That never takes away an image that we have."""
+        """Store a tile's image, or with None note that the server has none.
+
+        None never takes away an image that is already stored.
+        """
         now = time.time()
         with self._open() as database:
             if data:
@@ -97,6 +108,7 @@ class TileCache:
                 )
 
     def keep(self, tile: Tile) -> None:
+        """Mark a tile as saved, so that it is never dropped to make room."""
         with self._open() as database:
             database.execute(f"UPDATE asked SET is_saved = TRUE WHERE {_IS}", _key(tile))
             if _size(database, is_saved=True) > SAVED_BYTES:
@@ -104,17 +116,18 @@ class TileCache:
                 raise TileError(message.format(limit=SAVED_BYTES // 10**6))
 
     def forget(self, tiles: Iterable[Tile]) -> None:
+        """Delete these tiles, whether saved or not."""
         with self._open() as database:
             database.executemany(f"DELETE FROM asked WHERE {_IS}", map(_key, tiles))
 
     def saved(self) -> dict[Tile, bool]:
-        """Each saved tile, and whether the server had an image for it."""
+        """Return each saved tile, and whether the server had an image for it."""
         with self._open() as database:
             rows = database.execute(f"SELECT {_KEY}, size FROM asked WHERE is_saved").fetchall()
         return {Tile(z, x, Tile(z, x, row).row): size > _ROW_BYTES for z, x, row, size in rows}
 
     def sizes(self) -> tuple[int, int]:
-        """The bytes that are only cached, and those that are saved."""
+        """Return the bytes that are only cached, and those that are saved."""
         with self._open() as database:
             return _size(database, is_saved=False), _size(database, is_saved=True)
 

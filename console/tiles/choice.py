@@ -15,6 +15,8 @@ OUTLINES, FILE, OWN_SERVER = "outlines", "file", "server"
 
 @dataclass
 class Choice(Remembered):
+    """The remembered choice of base map: outlines, a file or a server."""
+
     file_name = "base-map.json"
 
     source: str = OUTLINES  # one of the three above, or a preset
@@ -25,6 +27,7 @@ class Choice(Remembered):
     unfinished: list[Any] = field(default_factory=list)  # an area's template, bounds and zoom
 
     def open(self) -> TileSource | None:
+        """Open the chosen source of tiles, or return None for plain outlines."""
         if self.source in PRESETS:
             return OnlineTiles(PRESETS[self.source])
         if self.source == OWN_SERVER:

@@ -22,7 +22,7 @@ _ABSENT = (HTTPStatus.NOT_FOUND, HTTPStatus.NO_CONTENT, HTTPStatus.GONE)
 
 
 class Downloader:
-    """For one thread."""
+    """A rate-limited client of one tile server, for use by one thread."""
 
     def __init__(self, server: Server, per_second: float, stop: threading.Event) -> None:
         self._server = server
@@ -33,10 +33,11 @@ class Downloader:
         self._session = new_session(self._host)
 
     def close(self) -> None:
+        """Close the connection to the server."""
         self._session.close()
 
     def get(self, tile: Tile) -> bytes | None:
-        """None where the server has no tile, as over the open sea."""
+        """Download a tile, or return None where the server has none, as over open sea."""
         if self._stop.wait(max(self._not_before - time.monotonic(), 0)):
             raise CancelledError
         self._not_before = time.monotonic() + self._interval

@@ -27,13 +27,15 @@ _GZIP = b"\x1f\x8b"
 
 
 class TileFileError(TileError):
+    """A file that cannot serve as a base map, with the cause."""
+
     def __init__(self, path: Path, cause: str) -> None:
         message = _("{name} cannot be used as a base map: {cause}")
         super().__init__(message.format(name=path.name, cause=_(cause)))
 
 
 def open_file(path: Path) -> TileSource:
-    """It goes by what the file holds, whatever its name."""
+    """Open an MBTiles or PMTiles file, recognised by its content and not its name."""
     with _reading(path), path.open("rb") as file:
         start = file.read(16)
     if start.startswith(b"SQLite format 3"):
@@ -46,6 +48,8 @@ def open_file(path: Path) -> TileSource:
 
 
 class MbTiles(TileSource):
+    """The tiles of an MBTiles file, which is an SQLite database."""
+
     def __init__(self, path: Path) -> None:
         self._path, self._lock = path, threading.Lock()
         with _reading(path):
@@ -59,6 +63,7 @@ class MbTiles(TileSource):
             raise
 
     def read(self, tile: Tile) -> bytes | None:
+        """Return a tile's bytes, or None if it is absent or too large."""
         rows = self._rows(
             "SELECT CAST(tile_data AS BLOB) FROM tiles WHERE zoom_level = ? AND tile_column = ?"
             " AND tile_row = ? AND length(tile_data) <= ?",
@@ -70,6 +75,7 @@ class MbTiles(TileSource):
         return rows[0][0] if rows else None
 
     def close(self) -> None:
+        """Close the database."""
         with self._lock:
             self._connection.close()
 
@@ -87,7 +93,7 @@ class MbTiles(TileSource):
         zooms = [z for z in range(DEEPEST_ZOOM + 1) if self._rows(probe, z)]
         if not (samples and zooms):
             raise TileFileError(self._path, _EMPTY)
-        if not any(is_image(each) for (each,) in samples):
+        if not any(is_image(sample) for (sample,) in samples):
             is_vector = about.get("format") in ("pbf", "mvt") or samples[0][0].startswith(_GZIP)
             raise TileFileError(self._path, _VECTOR if is_vector else _OTHER_FORMAT)
         self._counts_from_north = about.get("scheme") == "xyz"
@@ -100,7 +106,11 @@ class MbTiles(TileSource):
 
 
 class PmTiles(TileSource):
-    """It opens the file for each read: a mapped file on a stick that is pulled out would crash us."""
+    """The tiles of a PMTiles file.
+
+    It opens the file for each read, because a mapped file on a stick that is pulled out would crash
+    the program.
+    """
 
     def __init__(self, path: Path) -> None:
         self._path = path
@@ -112,7 +122,9 @@ class PmTiles(TileSource):
                 raise TileFileError(path, _VECTOR)
             if header["tile_type"].name not in ("PNG", "JPEG", "WEBP"):
                 raise TileFileError(path, _OTHER_FORMAT)
-            packings = {header[each].name for each in ("internal_compression", "tile_compression")}
+            packings = {
+                header[field].name for field in ("internal_compression", "tile_compression")
+            }
             if packings - {"NONE", "GZIP", "UNKNOWN"}:
                 raise TileFileError(path, N_("it is compressed with something other than gzip"))
             if path.stat().st_size < header["tile_data_offset"] + header["tile_data_length"]:
@@ -126,6 +138,7 @@ class PmTiles(TileSource):
         self.zooms = range(header["min_zoom"], max(header["min_zoom"], header["max_zoom"]) + 1)
 
     def read(self, tile: Tile) -> bytes | None:
+        """Return a tile's bytes, or None if it is absent."""
         header, number = self._header, pmtiles.zxy_to_tileid(*tile)
         place = header["root_offset"], header["root_length"]
         with _reading(self._path):
@@ -141,6 +154,7 @@ class PmTiles(TileSource):
         return None
 
     def close(self) -> None:
+        """Drop the cached directories."""
         self._directory.cache_clear()
 
     def _read_directory(self, offset: int, length: int) -> list[Any]:
@@ -160,7 +174,7 @@ def _unpacked(data: bytes) -> bytes:
 
 
 def _credit(about: Mapping[str, object]) -> str:
-    """Attributions are written in HTML."""
+    """Return the attribution, which files write in HTML, as plain text."""
     text = html.unescape(re.sub(r"<[^>]*>", "", str(about.get("attribution") or "")[:2000]))
     return " ".join(text.split())
 

@@ -10,22 +10,26 @@ DEEPEST_ZOOM = 22
 
 
 class Tile(NamedTuple):
+    """The address of one square of a web map: zoom, column and row."""
+
     z: int
     x: int
     y: int  # from the north
 
     @property
     def bounds(self) -> Bounds:
+        """Its west, south, east and north edges, in the map's plane."""
         side = 360 / 2**self.z
         west, north = self.x * side - 180, 180 - self.y * side
         return west, north - side, west + side, north
 
     @property
     def row(self) -> int:
-        """From the south, as MBTiles and TMS count."""
+        """Its row counted from the south, as MBTiles and TMS count."""
         return (1 << self.z) - 1 - self.y
 
     def ancestor(self, levels: int) -> "Tile":
+        """Return the tile that contains this one, `levels` zooms coarser."""
         return Tile(self.z - levels, self.x >> levels, self.y >> levels)
 
 

@@ -17,7 +17,10 @@ RETRY_SECONDS = 15.0
 
 
 class OnlineTiles(TileSource):
-    """It contacts nothing until `follow`."""
+    """A server's tiles, read from the cache.
+
+    It contacts nothing until `follow` is called.
+    """
 
     def __init__(self, server: Server) -> None:
         self.server, self.cache = server, TileCache(server)
@@ -26,22 +29,30 @@ class OnlineTiles(TileSource):
         self._moved, self._closed = threading.Event(), threading.Event()
 
     def read(self, tile: Tile) -> bytes | None:
+        """Return a tile's image if it has been downloaded."""
         return self.cache.read(tile)
 
     def want(self, tiles: Sequence[Tile]) -> None:
+        """Queue the tiles in view for download, in place of those queued before."""
         if tiles != self._wanted:
             self._wanted = tiles
             self._moved.set()
 
     def clear(self) -> None:
+        """Delete everything that was downloaded from this server."""
         self.cache.clear()
         self._wanted = ()
 
     def follow(self, on_change: Callable[[], object]) -> None:
-        """`on_change` is called on another thread, when a tile arrives or `trouble` changes."""
+        """Start downloading the wanted tiles in the background.
+
+        `on_change` is called on another thread, when a tile arrives or a download fails or
+        recovers.
+        """
         threading.Thread(target=self._run, args=(on_change,), name="tiles", daemon=True).start()
 
     def close(self) -> None:
+        """Stop downloading and close the cache."""
         self._closed.set()
         self._moved.set()
         self.cache.close()
@@ -49,9 +60,9 @@ class OnlineTiles(TileSource):
     def _run(self, on_change: Callable[[], object]) -> None:
         from console.tiles.download import Downloader  # slow to import
 
-        def tell(trouble: str, *, has_tile: bool = False) -> None:
-            was, self.trouble = self.trouble, trouble
-            if (has_tile or trouble != was) and not self._closed.is_set():
+        def tell(failure: str, *, has_tile: bool = False) -> None:
+            was, self.failure = self.failure, failure
+            if (has_tile or failure != was) and not self._closed.is_set():
                 on_change()
 
         failures = Counter[Tile]()  # so that one bad tile does not hold up the rest

@@ -22,6 +22,8 @@ _PAUSES_SECONDS = (1.0, 5.0)  # before trying a tile again
 
 @dataclass(frozen=True)
 class Area:
+    """An area to save for offline use, at a range of zooms."""
+
     bounds: Bounds  # in the map's plane
     zooms: range
 
@@ -29,7 +31,7 @@ class Area:
         return sum(len(Block(self.bounds, zoom)) for zoom in self.zooms)
 
     def tiles(self) -> list[Tile]:
-        """The coarsest first, so that a download that is cut short still covers all of it."""
+        """Return its tiles, coarsest first, so that a short download still covers it."""
         if len(self) > MOST_TILES:
             message = _(
                 "That is {count:,} tiles, and the limit is {limit:,}. Choose less detail, or a smaller area."
@@ -39,14 +41,18 @@ class Area:
 
 
 def unsaved(source: OnlineTiles, area: Area) -> list[Tile]:
+    """Return the area's tiles that have not been saved yet."""
     saved = source.cache.saved()
-    return [each for each in area.tiles() if each not in saved]
+    return [tile for tile in area.tiles() if tile not in saved]
 
 
 def save_area(
     source: OnlineTiles, area: Area, progress: Callable[[int], object], stop: threading.Event
 ) -> int:
-    """It carries on where an earlier call stopped. Returns how many of the tiles are images."""
+    """Download and keep an area's tiles, and return how many are images.
+
+    It carries on where an earlier call stopped.
+    """
     cache, left = source.cache, unsaved(source, area)
     with contextlib.closing(Downloader(source.server, SAVED_PER_SECOND, stop)) as web:
         for done, tile in enumerate(left, len(area) - len(left) + 1):
@@ -57,7 +63,7 @@ def save_area(
             cache.keep(tile)
             progress(done)
     saved = cache.saved()
-    images = sum(saved.get(each, False) for each in area.tiles())
+    images = sum(saved.get(tile, False) for tile in area.tiles())
     if not images:  # a mistyped address must not pass for a saved area
         cache.forget(area.tiles())
         raise TileError(_("the server has no tiles for this area"))

@@ -15,12 +15,15 @@ _GSI_CREDIT = N_("GSI Tiles (Geospatial Information Authority of Japan)")
 
 @dataclass(frozen=True)
 class Server:
+    """A tile server: its address template, credit and zooms."""
+
     name: str
     template: str
     credit: str
     zooms: range
 
     def address(self, tile: Tile) -> str:
+        """Return the URL of a tile."""
         numbers = {"z": tile.z, "x": tile.x, "y": tile.y, "-y": tile.row}
         return _PLACEHOLDER.sub(lambda found: str(numbers[found[1].lower()]), self.template)
 
@@ -37,6 +40,7 @@ PRESETS = {
 
 
 def own_server(template: str, credit: str, deepest: int) -> Server:
+    """Build a server from an address that the user typed, or say what is wrong with it."""
     template = re.sub("%7[Dd]", "}", re.sub("%7[Bb]", "{", template.strip()))  # as browsers copy it
     try:
         parts = urlsplit(template)
@@ -45,7 +49,7 @@ def own_server(template: str, credit: str, deepest: int) -> Server:
         host = None
     if not host:
         raise TileError(_("The address must begin with https:// or http:// and name a server."))
-    names = {each.lower() for each in _PLACEHOLDER.findall(template)}
+    names = {name.lower() for name in _PLACEHOLDER.findall(template)}
     if unknown := names - {"z", "x", "y", "-y"}:
         message = _("Replace {placeholder} in the address with a value.")
         raise TileError(message.format(placeholder=f"{{{min(unknown)}}}"))

@@ -9,27 +9,35 @@ MOST_TILE_BYTES = 4 * 2**20
 
 
 class TileError(HonbuError):
-    pass
+    """A failure to read or download a base map, worded for staff."""
 
 
 class TileSource:
-    """Safe to share between threads."""
+    """A supplier of base map tiles.
+
+    It is safe to share between threads.
+    """
 
     name: str
     credit: str  # plain text
     zooms: range
-    trouble = ""  # why tiles are not arriving
+    failure = ""  # why tiles are not arriving
 
     def read(self, tile: Tile) -> bytes | None:
-        """An image, if there is one on this computer. It never waits for a network."""
+        """Return a tile's bytes if they are on this computer.
+
+        It never waits for a network.
+        """
         raise NotImplementedError
 
     def want(self, tiles: Sequence[Tile]) -> None:
-        """These are in view, the most wanted first."""
+        """Note which tiles are in view, the most wanted first."""
 
     def close(self) -> None:
+        """Release files, connections and threads."""
         raise NotImplementedError
 
 
 def is_image(data: bytes) -> bool:
+    """Return whether the bytes begin like a PNG, JPEG or WebP image."""
     return data.startswith((b"\x89PNG", b"\xff\xd8\xff")) or data[8:12] == b"WEBP"

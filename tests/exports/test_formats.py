@@ -61,7 +61,10 @@ def everything_in(path):
 
 
 def features(path):
-    return {each["properties"]["name"]: each for each in json.loads(path.read_bytes())["features"]}
+    return {
+        feature["properties"]["name"]: feature
+        for feature in json.loads(path.read_bytes())["features"]
+    }
 
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
@@ -72,7 +75,7 @@ def test_names_stay_text_the_unlocated_stay_and_secrets_do_not(exported, nasty, 
     assert "Nowhere" in text
     if suffix != "html":  # the browser reads that
         squeezed = "".join(text.split())
-        assert [each for each in nasty if each.replace(" ", "") not in squeezed] == []
+        assert [text for text in nasty if text.replace(" ", "") not in squeezed] == []
 
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
@@ -114,7 +117,7 @@ def test_before_a_restricted_report_its_subject_is_public(exported):
 
 def test_a_choice_of_layers_and_extent_keeps_what_has_no_position(exported):
     path = exported("geojson", "--layer", "hospital", "--bounds", "139.2,35.3,139.32,35.5")
-    assert {name: each["geometry"] for name, each in features(path).items()} == {
+    assert {name: feature["geometry"] for name, feature in features(path).items()} == {
         "0123": {"type": "Point", "coordinates": [139.3, 35.4]},
         "Nowhere": None,
     }
@@ -136,7 +139,7 @@ def test_a_bad_request_names_its_cause(honbu, town, tmp_path, arguments, cause):
 
 def test_csv_tells_unknown_from_zero(exported):
     with exported("csv").open(encoding="utf-8-sig", newline="") as file:
-        rows = {each["name"]: each for each in csv.DictReader(file)}
+        rows = {row["name"]: row for row in csv.DictReader(file)}
     severe = {name: rows[name]["detailAcceptableSevere"] for name in ("0123\t", "Old", "'=1+1")}
     assert severe == {"0123\t": "0", "Old": "", "'=1+1": ""}
     assert (rows["Old"]["doubts"], rows["Nowhere"]["longitude"]) == ('["stale"]', "")
@@ -160,7 +163,7 @@ def test_a_kmz_holds_its_icons_and_gdal_reads_it(exported, nasty):
     archive = zipfile.ZipFile(path := exported("kmz"))
     root = etree.fromstring(archive.read("doc.kml"))
     icons = {s.get("id"): archive.read(s.findtext(".//{*}href")) for s in root.iter("{*}Style")}
-    marks = {each.findtext("{*}name"): each for each in root.iter("{*}Placemark")}
+    marks = {mark.findtext("{*}name"): mark for mark in root.iter("{*}Placemark")}
     fine, stale, unknown = (
         QImage.fromData(icons[marks[name].findtext("{*}styleUrl")[1:]]).pixelColor(41, 41).name()
         for name in ("0123", "Old", "=1+1")
@@ -182,12 +185,12 @@ def test_cancelling_keeps_the_old_file(town, tmp_path):
         path.write_text("old")
         with pytest.raises(CancelledError):
             export(town, path, Choice(at("10:00")), progress=cancel)
-    assert [each.read_text() for each in path.parent.iterdir()] == ["old"] * 3
+    assert [file.read_text() for file in path.parent.iterdir()] == ["old"] * 3
 
 
 def test_every_layer_of_the_drill_loads_through_the_screen(drill):
     handout = gather(drill, Choice())
-    assert [each.error for each in handout.picture.views.values() if each.error] == []
+    assert [view.error for view in handout.picture.views.values() if view.error] == []
     assert (handout.cautions, handout.drill_mark) == ((), "DRILL: all data is fictional")
 
 
@@ -199,4 +202,4 @@ def test_the_drill_goes_into_a_page_and_a_kmz_without_qt(drill, tmp_path):
     )
     paths = [tmp_path / "drill.html", tmp_path / "drill.kmz"]
     subprocess.run([sys.executable, "-c", script, drill.path, *paths], check=True)
-    assert ["DRILL: all data is fictional" in everything_in(each) for each in paths] == [True] * 2
+    assert ["DRILL: all data is fictional" in everything_in(path) for path in paths] == [True] * 2

@@ -14,13 +14,13 @@ def test_the_page_draws_with_no_network_and_runs_no_name(exported, browser, nast
 
     def symbols():
         found = page.find_elements("css selector", ".symbol")
-        return {each.get_attribute("title").rsplit(" (", 1)[0]: each for each in found}
+        return {marker.get_attribute("title").rsplit(" (", 1)[0]: marker for marker in found}
 
     drawn = symbols()
     assert set(drawn) == {*nasty, "0123", "Old", "Route 1", "Station"}
     icons = [drawn[name].find_element("tag name", "img") for name in ("0123", "Old", "=1+1")]
-    assert len({each.get_attribute("src") for each in icons}) == 3
-    assert all(each.get_property("naturalWidth") for each in icons)
+    assert len({icon.get_attribute("src") for icon in icons}) == 3
+    assert all(icon.get_property("naturalWidth") for icon in icons)
     assert not page.execute_script(_SEA_AT_THE_CENTRE)
     assert page.find_element("tag name", "h1").text == nasty[0] + nasty[2]
     assert "Nowhere (Needs support)" in page.find_element("css selector", ".unlocated").text

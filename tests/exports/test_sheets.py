@@ -20,7 +20,7 @@ def test_a_workbook_keeps_text_as_text_and_unknown_blank(tmp_path):
     note, headings, *read = book.get_sheet_by_index(1).to_python()
     assert (note[0], headings[0]) == ("=note", "=h")
     assert read == [[text, "", 0, at("09:30").replace(tzinfo=None)] for text in TEXTS]
-    assert [len(each) <= 31 for each in set(book.sheet_names)] == [True, True]
+    assert [len(name) <= 31 for name in set(book.sheet_names)] == [True, True]
     assert b"<f>" not in zipfile.ZipFile(path).read("xl/worksheets/sheet1.xml")
 
 
@@ -49,4 +49,4 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
 
     with pytest.raises(HonbuError, match=r"out\.csv cannot be written: No space"):
         fail_half_way()
-    assert [(each.name, each.read_text()) for each in tmp_path.iterdir()] == [("out.csv", "old")]
+    assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("out.csv", "old")]

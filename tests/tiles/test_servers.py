@@ -125,7 +125,7 @@ def test_the_cache_drops_what_was_seen_longest_ago_and_never_what_was_saved(sour
         source.cache.put(tile, bytes(900))
         source.cache.outdated([first])
         assert source.cache.sizes()[0] <= 10_000
-    assert [bool(source.read(each)) for each in (kept, first, rest[0], rest[-1])] == [
+    assert [bool(source.read(tile)) for tile in (kept, first, rest[0], rest[-1])] == [
         True,
         True,
         False,

@@ -22,11 +22,11 @@ _OUTLINES_ARE_TRUE_TO_ZOOM = 10.5  # closer in, they would contradict a base map
 
 
 def backdrop_of(scene: Scene, layers: Sequence[LayerShapes], earlier: Backdrop | None) -> Backdrop:
-    """Most reports change only a marker, and then the earlier backdrop still holds."""
+    """Draw the scene's land, areas and lines, or reuse `earlier` if none has changed."""
     content = (
         replace(scene, views=(), paths=()),
         scene.shaded,
-        [e.linework for e in layers if e.linework],
+        [shapes.linework for shapes in layers if shapes.linework],
     )
     if earlier and earlier.content == content:
         return earlier
@@ -66,25 +66,25 @@ def _draw_ground(painter: QPainter, scene: Scene) -> str:
 
 
 def _draw_reports(painter: QPainter, scene: Scene, layers: Sequence[LayerShapes]) -> None:
-    """`layers` are lowest first."""
+    """Draw the areas and lines of `layers`, which are ordered lowest first."""
     viewport, patches = scene.viewport, scene.patches
     if viewport.zoom > 8:  # the tints of the strongest shaking are alike; the colours are not
-        for state, outlines in _by_severity([each for each in patches if not each.approximate]):
+        for state, outlines in _by_severity([patch for patch in patches if not patch.approximate]):
             stroke(painter, viewport, outlines, pen(state.colour, 1))
-    layers = [each for each in layers if each.linework]
+    layers = [shapes for shapes in layers if shapes.linework]
     for shapes in layers:
         _draw_areas(painter, scene, shapes)
     for shapes in layers:
         if shapes.view.layer.kind == "road":
             _draw_lines(painter, scene, shapes)
-    for each in scene.strokes:
-        lines = each.lines[meeting(shapely.bounds(each.lines), viewport.bounds)]
-        stroke(painter, viewport, lines, pen(each.state.colour, each.state.width))
+    for overlay in scene.strokes:
+        lines = overlay.lines[meeting(shapely.bounds(overlay.lines), viewport.bounds)]
+        stroke(painter, viewport, lines, pen(overlay.state.colour, overlay.state.width))
     for shapes in layers:
         if shapes.view.layer.kind != "road":
             _draw_lines(painter, scene, shapes)
     for state, lines in _by_severity(
-        [p for p in patches if shapely.get_dimensions(p.outline) == 1]
+        [patch for patch in patches if shapely.get_dimensions(patch.outline) == 1]
     ):
         stroke(painter, viewport, lines, pen(scene.theme.panel, state.width + 2.5))
         stroke(painter, viewport, lines, pen(state.colour, state.width))
@@ -96,22 +96,22 @@ def _by_severity(patches: Sequence[Patch]) -> list[tuple[State, mercator.Points]
         outlines[patch.state][id(patch.outline)] = patch.outline
     return [
         (state, mercator.projected(objects(outlines[state].values())))
-        for state in sorted(outlines, key=lambda each: each.severity)
+        for state in sorted(outlines, key=lambda state: state.severity)
     ]
 
 
 def _shade(painter: QPainter, scene: Scene, patches: Sequence[Patch]) -> None:
-    """On a sheet of its own, so that the worst covers the rest and no two colours mix."""
+    """Tint the patches on a sheet of their own, so that the worst wins and no colours mix."""
     if not patches:
         return
     sheet = symbols.blank_image(scene.viewport.width, scene.viewport.height, scene.ratio)
     with QPainter(sheet) as shading:
-        for state, outlines in _by_severity([each for each in patches if not each.approximate]):
+        for state, outlines in _by_severity([patch for patch in patches if not patch.approximate]):
             fill(shading, scene.viewport, outlines, QColor(state.colour))
     painter.setOpacity(symbols.PATCH_OPACITY)
     painter.drawImage(0, 0, sheet)
     painter.setOpacity(2 * symbols.PATCH_OPACITY)
-    for state, outlines in _by_severity([each for each in patches if each.approximate]):
+    for state, outlines in _by_severity([patch for patch in patches if patch.approximate]):
         fill(
             painter,
             scene.viewport,
@@ -124,11 +124,13 @@ def _shade(painter: QPainter, scene: Scene, patches: Sequence[Patch]) -> None:
 def _groups(
     scene: Scene, shapes: LayerShapes, dimensions: int
 ) -> Iterator[tuple[State, bool, Indexes]]:
-    """The lines or areas in view, by state and by whether they are old; the worst last."""
+    """Yield the lines or areas in view, grouped by state and age, with the worst last."""
     inside = shapes.within(scene.viewport.bounds)
     inside = inside[shapes.rows["dimensions"][inside] == dimensions]
     numbers, ages = shapes.rows["state"][inside], shapes.rows["is_old"][inside]
-    for number, state in sorted(enumerate(shapes.states), key=lambda e: (e[1].severity, e[1].key)):
+    for number, state in sorted(
+        enumerate(shapes.states), key=lambda pair: (pair[1].severity, pair[1].key)
+    ):
         for is_old in (True, False):
             if len(chosen := inside[(numbers == number) & (ages == is_old)]):
                 yield state, is_old, chosen

@@ -11,6 +11,8 @@ _GATHER_MILLISECONDS = 250  # tiles that arrive within this time are drawn toget
 
 
 class BaseMap(QObject):
+    """The base map in use, which signals when it has something new to draw."""
+
     changed = Signal()
     _arrived = Signal()
 
@@ -30,17 +32,18 @@ class BaseMap(QObject):
 
     @property
     def online(self) -> OnlineTiles | None:
+        """The source of tiles, if it is a server."""
         source = self.tiles.source if self.tiles else None
         return source if isinstance(source, OnlineTiles) else None
 
     def start(self) -> None:
-        """Until now a server's base map shows only the tiles that are on this computer."""
+        """Allow downloads. Until then, a server's map shows only tiles on this computer."""
         self._may_contact = True
         if self.online:
             self.online.follow(self._arrived.emit)
 
     def switch(self, choice: Choice, source: TileSource | None) -> None:
-        """`source` is what `choice` opened."""
+        """Remember `choice` and show `source`, which was opened from it."""
         self.choice = choice
         choice.save()
         self._show(source)
@@ -48,11 +51,13 @@ class BaseMap(QObject):
             self.start()
 
     def redraw(self) -> None:
+        """Have the map drawn again, because the source has more to show."""
         if self.tiles:
             self.tiles = self.tiles._replace(arrivals=self.tiles.arrivals + 1)
             self.changed.emit()
 
     def close(self) -> None:
+        """Close the source, and show plain outlines."""
         if self.tiles:
             self.tiles.source.close()
         self.tiles = None

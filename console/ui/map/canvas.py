@@ -24,6 +24,8 @@ _MARGIN = 200  # pixels drawn beyond the edges, so that a short drag needs no ne
 
 
 class MapCanvas(QWidget):
+    """A widget that paints the newest frame, and asks for another when things change."""
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.session = session
@@ -54,25 +56,29 @@ class MapCanvas(QWidget):
             signal.connect(self._on_change)
 
     def move_to(self, viewport: Viewport) -> None:
+        """Show this viewport, and stop following reports automatically."""
         self.viewport, self._fitted, self._has_found_events = viewport, None, True
         self._on_change()
 
     def fit(self, bounds: Bounds) -> None:
+        """Show these longitudes and latitudes, and keep them in view through resizes."""
         self.move_to(self.viewport.fitting(bounds))
         self._fitted = bounds
 
     def fit_events(self) -> None:
+        """Show everything that has been reported, or all of Japan if nothing has."""
         extent = extent_of_events(self.session.picture) if self.session.picture else None
         self.fit(extent or JAPAN)
         self._has_found_events = extent is not None
 
     def keep_events_in_view(self) -> None:
-        """After an import: what came in must not sit unseen beyond the edge."""
+        """Fit the map to the reports if any lie beyond its edge, as after an import."""
         extent = extent_of_events(self.session.picture) if self.session.picture else None
         if extent and not self.viewport.shows(extent):
             self.fit(extent)
 
     def look_at(self, geometry: BaseGeometry, zoom: bool) -> None:
+        """Bring a geometry into view, and with `zoom` fill the map with it."""
         if zoom:
             self.fit(geometry.bounds)
         elif not self.viewport.shows(geometry.bounds):
@@ -105,11 +111,11 @@ class MapCanvas(QWidget):
                 )
 
     def notes(self, frame: Frame) -> list[str]:
-        """What the map lacks."""
+        """Return warnings about what the map lacks."""
         loading = [_(view.layer.title) for view in frame.scene.views if view.is_loading]
         notes = [_("{layer}: still loading").format(layer=title) for title in loading]
         return [
-            each for each in (self.session.base_map.failure, frame.backdrop.note, *notes) if each
+            note for note in (self.session.base_map.failure, frame.backdrop.note, *notes) if note
         ]
 
     def _paint(self, painter: QPainter, frame: Frame) -> None:
@@ -123,14 +129,17 @@ class MapCanvas(QWidget):
         if selection := self.session.selection:
             painting.paint_selection(painter, frame, viewport, selection)
         painting.paint_pins(
-            painter, viewport, (pin for each in overlays for pin in each.pins), frame.scene.ratio
+            painter,
+            viewport,
+            (pin for overlay in overlays for pin in overlay.pins),
+            frame.scene.ratio,
         )
         furniture.draw_scale_bar(painter, viewport, frame.scene.theme)
         credits, notes = furniture.credits_of(frame.scene), self.notes(frame)
         furniture.draw_footer(painter, viewport, self.cursor_text, credits, notes)
         if self.has_crosshair:
             furniture.draw_crosshair(painter, viewport)
-        strokes = [legend.of_state(each.state) for each in frame.scene.strokes]
+        strokes = [legend.of_state(stroke.state) for stroke in frame.scene.strokes]
         furniture.draw_key(painter, self.caption() + strokes, viewport.height - 50)
         if not self.session.is_live:
             painter.setBrush(Qt.BrushStyle.NoBrush)
@@ -158,19 +167,19 @@ class MapCanvas(QWidget):
         scene = Scene(
             session.picture.moment.boundaries,
             tuple(view for view in shown.values() if view.layer.drawn),
-            tuple(stroke for each in overlays for stroke in each.strokes),
+            tuple(stroke for overlay in overlays for stroke in overlay.strokes),
             theme.current(),
             self._to_draw(),
             self.devicePixelRatioF(),
             selection if is_event and "bulletin" in shown else None,
             session.base_map.tiles,
-            tuple(path for each in overlays for path in each.paths),
+            tuple(path for overlay in overlays for path in overlay.paths),
         )
         if self._job.is_busy or not self.frame or self.frame.scene != scene:
             self._job.submit(in_turn(lambda: self._make(scene)))
 
     def _to_draw(self) -> Viewport:
-        """The last frame's, while that is well within its margin."""
+        """Return the viewport to draw: the last frame's, while its margin still suffices."""
         wanted = self.viewport.grown(_MARGIN)
         drawn = self.frame.scene.viewport if self.frame else wanted
         shift = max(abs(drawn.x - wanted.x), abs(drawn.y - wanted.y)) * wanted.scale

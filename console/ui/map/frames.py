@@ -16,7 +16,8 @@ from console.ui.symbols import blank_image
 
 
 def make_frame(scene: Scene, earlier: Frame | None = None) -> Frame:
-    known = {each.view.layer.kind: each for each in earlier.shapes} if earlier else {}
+    """Draw a scene, reusing the parts of `earlier` that have not changed."""
+    known = {shapes.view.layer.kind: shapes for shapes in earlier.shapes} if earlier else {}
     shapes = tuple(
         shapes_of(view, known.get(view.layer.kind)) for view in scene.views if view.subjects
     )
@@ -30,7 +31,7 @@ def make_frame(scene: Scene, earlier: Frame | None = None) -> Frame:
         _paths(scene, earlier),
         tuple(markers),
         labels,
-        np.array([(each.x, each.y, *each.nudge) for each in markers]).reshape(-1, 4),
+        np.array([(marker.x, marker.y, *marker.nudge) for marker in markers]).reshape(-1, 4),
     )
 
 

@@ -20,6 +20,7 @@ _LEFT = Qt.AlignmentFlag.AlignVCenter | Qt.AlignmentFlag.AlignLeft
 
 
 def draw_scale_bar(painter: QPainter, viewport: Viewport, colours: theme.Theme) -> None:
+    """Draw a bar of a round length in the bottom left corner."""
     per_pixel = mercator.metres_per_unit(viewport.y) / viewport.scale
     power = 10 ** math.floor(math.log10(120 * per_pixel))
     metres = max(step * power for step in (1, 2, 5) if step * power <= 120 * per_pixel)
@@ -39,6 +40,7 @@ def draw_scale_bar(painter: QPainter, viewport: Viewport, colours: theme.Theme) 
 
 
 def credits_of(scene: Scene) -> list[str]:
+    """Return the credit lines for the data that a scene shows."""
     credits = [_(MAP_CREDITS)]
     if any(view.uses_openstreetmap for view in scene.views):
         credits.append("© OpenStreetMap contributors")
@@ -51,7 +53,7 @@ def credits_of(scene: Scene) -> list[str]:
 def draw_footer(
     painter: QPainter, viewport: Viewport, cursor: str, credits: Sequence[str], notes: Sequence[str]
 ) -> None:
-    """Credits and notes stack up from the bottom right corner, clear of the scale bar."""
+    """Draw the cursor's position, and stack credits and notes in the bottom right corner."""
     colours, bottom = theme.current(), viewport.height
     lines = [(text, 10, colours.muted) for text in credits]
     lines += [(text, 12, colours.warning) for text in notes]
@@ -76,7 +78,7 @@ def draw_footer(
 
 
 def draw_crosshair(painter: QPainter, viewport: Viewport) -> None:
-    """Where the keyboard points."""
+    """Mark the centre of the map, which is where the keyboard points."""
     x, y = viewport.width // 2, viewport.height // 2
     for colour, width in ((theme.current().panel, 4.5), (theme.current().accent, 2)):
         painter.setPen(pen(colour, width))
@@ -85,13 +87,17 @@ def draw_crosshair(painter: QPainter, viewport: Viewport) -> None:
 
 
 def draw_key(painter: QPainter, entries: Sequence[Entry], most_height: int) -> None:
-    """In the top left corner, in as many columns as it needs."""
+    """Draw the key in the top left corner, in as many columns as it needs."""
     per_column, left = max((most_height - 16) // _LINE, 1), 8
     for start in range(0, len(entries), per_column):
         shown = entries[start : start + per_column]
         painter.setFont(theme.font(12, bold=True))
         width = (
-            max(painter.fontMetrics().horizontalAdvance(f"{e.text}  {e.count}") for e in shown) + 44
+            max(
+                painter.fontMetrics().horizontalAdvance(f"{entry.text}  {entry.count}")
+                for entry in shown
+            )
+            + 44
         )
         _plate(painter, QRectF(left, 8, width, len(shown) * _LINE + 8), theme.current())
         for index, entry in enumerate(shown):

@@ -17,12 +17,20 @@ _MOST_MEASURED = 2_000  # from far enough away, a whole road network is under th
 def subjects_at(
     frame: Frame, viewport: Viewport, x: float, y: float, kinds: Collection[str] = ()
 ) -> list[Subject]:
-    """A marker's members, or else the nearest line, or else the smallest area."""
+    """Return the members of the marker at a pixel, else the nearest line or smallest area."""
     gaps = np.hypot(*(on_screen(frame.marker_places, viewport) - (x, y)).T)
     for index in np.argsort(gaps)[: int((gaps <= _MARKER_PIXELS).sum())]:
         members = frame.markers[index].members
         if not kinds or members[0].kind in kinds:
-            return sorted(members, key=lambda e: (-e.state.severity, not e.is_old, e.name, e.id))
+            return sorted(
+                members,
+                key=lambda member: (
+                    -member.state.severity,
+                    not member.is_old,
+                    member.name,
+                    member.id,
+                ),
+            )
     point, reach = shapely.Point(viewport.to_plane(x, y)), _LINE_PIXELS / viewport.scale
     found = []
     for shapes in frame.shapes:
@@ -32,4 +40,4 @@ def subjects_at(
             plane = shapes.plane(near)
             measures = zip(near, shapely.area(plane), shapely.distance(plane, point), strict=True)
             found += [((a, gap), shapes.view.subjects[i]) for i, a, gap in measures if gap <= reach]
-    return [min(found, key=lambda each: each[0])[1]] if found else []
+    return [min(found, key=lambda hit: hit[0])[1]] if found else []

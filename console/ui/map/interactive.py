@@ -37,6 +37,8 @@ _STEPS = {Qt.Key.Key_PageDown: 1, Qt.Key.Key_PageUp: -1}
 
 
 class MapView(MapCanvas):
+    """The map widget with panning, zooming, selection, tips and menus."""
+
     menu_requested = Signal(object, object, object)  # screen position, Point, Subject or None
 
     def __init__(self, session: Session) -> None:
@@ -55,6 +57,7 @@ class MapView(MapCanvas):
         session.pick_changed.connect(self._on_pick)
 
     def zoom_by(self, steps: float, about: QPointF | None = None) -> None:
+        """Zoom in by `steps` around a pixel, by default the centre."""
         about = self._centre if about is None else about
         self.move_to(self.viewport.zoomed(steps, about.x(), about.y()))
 
@@ -86,7 +89,9 @@ class MapView(MapCanvas):
         key, is_fine = event.key(), event.modifiers() & Qt.KeyboardModifier.ShiftModifier
         if key in _PANS:
             step = 6 if is_fine else 80
-            self.move_to(self.viewport.panned(*(step * each for each in _PANS[Qt.Key(key)])))
+            self.move_to(
+                self.viewport.panned(*(step * direction for direction in _PANS[Qt.Key(key)]))
+            )
         elif key in _ZOOMS:
             self.zoom_by(_ZOOMS[Qt.Key(key)])
         elif key == Qt.Key.Key_Home:
@@ -118,17 +123,19 @@ class MapView(MapCanvas):
         )
 
     def event(self, event: QEvent) -> bool:
+        """Show a tip for what is under the pointer, and pass other events on."""
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
             QToolTip.showText(event.globalPos(), self.tip_at(QPointF(event.pos())), self)
             return True
         return super().event(event)
 
     def tip_at(self, at: QPointF) -> str:
+        """Return the tip for the subjects at a pixel."""
         found, picture = self._subjects_at(at), self.session.picture
         if not found or not picture:
             return ""
         if len(found) > 1:
-            counts = Counter(each.state for each in found)
+            counts = Counter(subject.state for subject in found)
             return tip(*(f"{_(state.label)}: {count:,}" for state, count in counts.items()))
         (one,) = found
         age = times.age_text(one.observed, picture.moment.time) if one.observed else ""
@@ -146,15 +153,15 @@ class MapView(MapCanvas):
         self.update()
 
     def _go_to_next_marker(self, step: int) -> None:
-        """From west to east, among those in view."""
+        """Centre the next or previous marker in view, going from west to east."""
         view = self.viewport
         if self.frame:
             offsets = (
                 on_screen(self.frame.marker_places, view) - (view.width / 2, view.height / 2)
             ).round(3) * step
             in_view = offsets[(abs(offsets) < (view.width / 2, view.height / 2)).all(axis=1)]
-            if ahead := [each for each in in_view.tolist() if each > [0, 0]]:
-                self.move_to(view.panned(*(-step * each for each in min(ahead))))
+            if ahead := [offset for offset in in_view.tolist() if offset > [0, 0]]:
+                self.move_to(view.panned(*(-step * pixels for pixels in min(ahead))))
 
     def _subjects_at(self, at: QPointF, kinds: tuple[str, ...] = ()) -> list[Subject]:
         return subjects_at(self.frame, self.viewport, at.x(), at.y(), kinds) if self.frame else []
@@ -167,17 +174,19 @@ class MapView(MapCanvas):
             self._choose(found[0] if found else None, point)
             return
         closer = self.viewport.fitting(
-            shapely.total_bounds([each.geometry for each in found]).tolist(), closest=17
+            shapely.total_bounds([subject.geometry for subject in found]).tolist(), closest=17
         )
         if len(found) > _LISTED_IN_A_MENU and closer.zoom > self.viewport.zoom + 0.3:
             self.move_to(closer)
             return
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        for each in found[:40]:
-            text = no_mnemonic(f"{each.name} ({_(each.state.label)})")
+        for subject in found[:40]:
+            text = no_mnemonic(f"{subject.name} ({_(subject.state.label)})")
             menu.addAction(
-                symbols.subject_icon(each), text, lambda each=each: self._choose(each, point)
+                symbols.subject_icon(subject),
+                text,
+                lambda subject=subject: self._choose(subject, point),
             )
         menu.popup(self.mapToGlobal(at.toPoint()))
 

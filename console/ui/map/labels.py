@@ -37,7 +37,7 @@ class _Wish(NamedTuple):
 
 
 class _Ground:
-    """Which cells are taken. Each row of them is the bits of one number."""
+    """A grid of the cells that labels have taken. Each row is the bits of one number."""
 
     def __init__(self, viewport: Viewport) -> None:
         self._rows = [0] * ((viewport.height + 2 * _EDGE) // _CELL)
@@ -60,47 +60,60 @@ class _Ground:
 def labels_of(
     scene: Scene, layers: Sequence[LayerShapes], markers: Sequence[Marker], earlier: Labels | None
 ) -> Labels:
-    """The earlier ones hold until a marker or a name moves."""
+    """Place the scene's labels, or reuse `earlier` if no marker or name has moved."""
     names = list(_subjects(scene, markers))
-    roads = [each for each in layers if each.view.layer.kind == "road"]
+    roads = [shapes for shapes in layers if shapes.view.layer.kind == "road"]
     setting = replace(scene, views=(), strokes=(), event=None, tiles=None, paths=())
-    content = setting, {each[:3] for each in markers}, names, [each.linework for each in roads]
+    content = (
+        setting,
+        {marker[:3] for marker in markers},
+        names,
+        [shapes.linework for shapes in roads],
+    )
     if earlier and earlier.content == content:
         return earlier
     return Labels(*_placed(scene, [*names, *_places(scene, roads)], markers), content)
 
 
 def _placed(
-    scene: Scene, wishes: Sequence[_Wish], markers: Sequence[Marker]
+    scene: Scene, candidates: Sequence[_Wish], markers: Sequence[Marker]
 ) -> tuple[list[QImage], mercator.Points]:
-    """`wishes` are in order of importance."""
-    viewport, ground, side = scene.viewport, _Ground(scene.viewport), 2 * _MARKER_RADIUS - 2
+    """Return the images and places of the candidates that fit, tried in the order given."""
+    viewport, occupancy, side = scene.viewport, _Ground(scene.viewport), 2 * _MARKER_RADIUS - 2
     for marker, (x, y) in zip(markers, _pixels(viewport, markers), strict=True):
         right, down = marker.nudge
-        ground.take(x + right - _MARKER_RADIUS, y + down - _MARKER_RADIUS, side, side)
+        occupancy.take(x + right - _MARKER_RADIUS, y + down - _MARKER_RADIUS, side, side)
     images, places = [], []
-    for wish, (x, y) in zip(wishes, _pixels(viewport, wishes), strict=True):
+    for candidate, (x, y) in zip(candidates, _pixels(viewport, candidates), strict=True):
         if not (0 <= x < viewport.width and 0 <= y < viewport.height):
             continue
-        text = wish.text if len(wish.text) <= _LONGEST else wish.text[: _LONGEST - 1] + "…"
-        width, height, room = _width(text, wish.size), wish.size + 2, wish.room
-        for dx, dy in _positions(wish, width, height):
-            if ground.is_free(x + dx, y + dy, width, height):
-                ground.take(x + dx - room, y + dy - room, width + 2 * room, height + 2 * room)
+        text = (
+            candidate.text
+            if len(candidate.text) <= _LONGEST
+            else candidate.text[: _LONGEST - 1] + "…"
+        )
+        width, height, room = _width(text, candidate.size), candidate.size + 2, candidate.room
+        for dx, dy in _positions(candidate, width, height):
+            if occupancy.is_free(x + dx, y + dy, width, height):
+                occupancy.take(x + dx - room, y + dy - room, width + 2 * room, height + 2 * room)
                 images.append(
-                    text_image(text, wish.size, wish.colour, scene.theme.land, scene.ratio)
+                    text_image(
+                        text, candidate.size, candidate.colour, scene.theme.land, scene.ratio
+                    )
                 )
-                places.append((wish.x, wish.y, dx - 3, dy - 3))
+                places.append((candidate.x, candidate.y, dx - 3, dy - 3))
                 break
     return images, np.array(places).reshape(-1, 4)
 
 
 def _pixels(viewport: Viewport, things: Sequence[Marker | _Wish]) -> list[list[float]]:
-    return list(viewport.to_screen(np.array([each[:2] for each in things]).reshape(-1, 2)).tolist())
+    return list(
+        viewport.to_screen(np.array([thing[:2] for thing in things]).reshape(-1, 2)).tolist()
+    )
 
 
-def _positions(wish: _Wish, width: float, height: float) -> list[tuple[float, float]]:
-    if wish.beside is None:
+def _positions(candidate: _Wish, width: float, height: float) -> list[tuple[float, float]]:
+    if candidate.beside is None:
         return [
             (-width / 2 + dx, -height / 2 + dy)
             for dx, dy in ((0, 0), (0, -16), (0, 16), (-24, 0), (24, 0))
@@ -112,12 +125,12 @@ def _positions(wish: _Wish, width: float, height: float) -> list[tuple[float, fl
         (-width / 2, gap),
         (-width / 2, -gap - height),
     ]
-    return [(dx + wish.beside[0], dy + wish.beside[1]) for dx, dy in around]
+    return [(dx + candidate.beside[0], dy + candidate.beside[1]) for dx, dy in around]
 
 
 def _subjects(scene: Scene, markers: Sequence[Marker]) -> Iterator[_Wish]:
     zoom, colours = scene.viewport.zoom, scene.theme
-    for marker in (each for each in markers if len(each.positions) == 1):
+    for marker in (marker for marker in markers if len(marker.positions) == 1):
         first = marker.worst
         is_urgent = zoom > 9 and first.state.key in ("needs-support", "patients-waiting")
         if is_urgent or zoom >= _NAMED_FROM_ZOOM:
@@ -149,8 +162,8 @@ def _places(scene: Scene, roads: Sequence[LayerShapes]) -> Iterator[_Wish]:
 
 def _roads(scene: Scene, shapes: LayerShapes) -> Iterator[_Wish]:
     inside = shapes.within(scene.viewport.grown(-scene.viewport.height // 5).bounds)
-    main = (shapes.view.subjects[each] for each in inside[shapes.severities[inside] > 0].tolist())
-    named = {each.name: each.geometry for each in main if "roadName" in each.values}
+    main = (shapes.view.subjects[index] for index in inside[shapes.severities[inside] > 0].tolist())
+    named = {road.name: road.geometry for road in main if "roadName" in road.values}
     names = list(named)[:_MOST_TRIED]
     for name, (x, y) in zip(names, anchors(objects(map(named.get, names))).tolist(), strict=True):
         yield _Wish(x, y, name, 11, scene.theme.accent, room=8)
@@ -178,6 +191,7 @@ def _width(text: str, size: int) -> float:
 
 @functools.lru_cache(maxsize=2048)
 def text_image(text: str, size: int, colour: str, halo: str, ratio: float) -> QImage:
+    """Return an image of text with a halo around it."""
     image = blank_image(_width(text, size) + 6, size + 9, ratio)
     with QPainter(image) as painter:
         painter.setFont(theme.font(size))

@@ -18,7 +18,7 @@ _NUDGES = ((12, 10), (-12, 10), (12, -10), (-12, -10), (0, 16), (0, -16))
 
 
 def place_markers(scene: Scene, layers: Sequence[LayerShapes]) -> list[Marker]:
-    """Topmost first."""
+    """Return the clustered markers of all layers, topmost first."""
     markers: list[Marker] = []
     taken, to_pixels = np.empty((0, 2)), (scene.viewport.scale, -scene.viewport.scale)
     for shapes in layers:
@@ -32,7 +32,7 @@ def place_markers(scene: Scene, layers: Sequence[LayerShapes]) -> list[Marker]:
 
 
 def _clusters(shapes: LayerShapes, scene: Scene) -> tuple[Indexes, Indexes]:
-    """Subjects by cluster, the worst first in each; and where each cluster starts among them."""
+    """Return subjects ordered by cluster, worst first in each, and where each cluster starts."""
     west, south, east, north = scene.viewport.bounds
     x, y = np.ascontiguousarray(shapes.rows["anchor"].T)
     inside = np.flatnonzero((x >= west) & (x <= east) & (y >= south) & (y <= north))
@@ -48,13 +48,13 @@ def _clusters(shapes: LayerShapes, scene: Scene) -> tuple[Indexes, Indexes]:
 
 
 def _in_order(numbers: Indexes) -> tuple[Indexes, Indexes]:
-    """Sorted, and where each was. Several times as quick as a stable argsort."""
+    """Return the numbers sorted, and where each was. It beats a stable argsort severalfold."""
     packed = np.sort((numbers.astype(np.int64) << 32) + np.arange(len(numbers)))
     return packed >> 32, packed & 0xFFFFFFFF
 
 
 def _leaders(pixels: Points, apart: float) -> Indexes:
-    """For each point, the one that stands for it: itself, or an earlier one nearby."""
+    """Return for each point the one that stands for it: itself, or an earlier one nearby."""
     # All in one small cell would join anyway, so only the first of each is looked at.
     column, row = np.floor(pixels / (apart * 0.7)).astype(np.int64).T
     cells, order = _in_order(((column - column.min()) << 15) + row - row.min())
@@ -65,15 +65,17 @@ def _leaders(pixels: Points, apart: float) -> Indexes:
     pairs = np.sort(a[a < b] * len(pixels) + b[a < b])
     follows: dict[int, int] = {}
     for earlier, later in zip(
-        *(each.tolist() for each in np.divmod(pairs, len(pixels))), strict=True
+        *(indexes.tolist() for indexes in np.divmod(pairs, len(pixels))), strict=True
     ):
         if earlier not in follows and later not in follows:
             follows[later] = earlier
-    return np.array([follows.get(each, each) for each in firsts.tolist()], dtype=np.intp)[cell_of]
+    return np.array([follows.get(first, first) for first in firsts.tolist()], dtype=np.intp)[
+        cell_of
+    ]
 
 
 def _near(some: Points, others: Points, reach: float) -> Indexes:
-    """Two rows of indexes, for the pairs that are closer than `reach`."""
+    """Return two rows of indexes, for the pairs that are closer than `reach`."""
     boxes = shapely.box(*(some - reach).T, *(some + reach).T)
     pairs = shapely.STRtree(np.asarray(shapely.points(others))).query(boxes)
     return np.asarray(pairs[:, np.hypot(*(some[pairs[0]] - others[pairs[1]]).T) < reach])

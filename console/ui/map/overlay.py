@@ -12,6 +12,8 @@ from console.layers.subject import State
 
 @dataclass(frozen=True)
 class Path:
+    """One line drawn over the map, such as a route."""
+
     line: BaseGeometry  # longitude, latitude
     colour: str
     width: float = 3
@@ -20,6 +22,8 @@ class Path:
 
 @dataclass(frozen=True)
 class Pin:
+    """A ring with a caption that points out a place."""
+
     point: Point
     text: str
     colour: str
@@ -35,6 +39,8 @@ class Stroke:
 
 @dataclass(frozen=True)
 class Overlay:
+    """The paths, pins and strokes that one panel shows on the map."""
+
     paths: tuple[Path, ...] = ()
     pins: tuple[Pin, ...] = ()
     strokes: tuple[Stroke, ...] = ()

@@ -19,6 +19,7 @@ from console.ui.map.viewport import Viewport
 
 
 def paint_backdrop(painter: QPainter, frame: Frame, viewport: Viewport) -> None:
+    """Paint the frame's backdrop, shifted and scaled to the current viewport."""
     whole = QRectF(0, 0, viewport.width, viewport.height)
     if not _place_of(frame, viewport).contains(whole):  # what is not drawn must not look like sea
         painter.fillRect(whole, QColor(frame.scene.theme.window))
@@ -26,6 +27,7 @@ def paint_backdrop(painter: QPainter, frame: Frame, viewport: Viewport) -> None:
 
 
 def paint_paths(painter: QPainter, frame: Frame, viewport: Viewport) -> None:
+    """Paint the frame's routes, shifted and scaled to the current viewport."""
     if frame.paths:
         _paint_sheet(painter, frame, viewport, frame.paths)
 
@@ -46,12 +48,12 @@ def _place_of(frame: Frame, viewport: Viewport) -> QRectF:
 
 
 def on_screen(places: mercator.Points, viewport: Viewport) -> mercator.Points:
-    """From rows of a position in the plane and an offset in pixels."""
+    """Return pixels for rows that hold a position in the plane and an offset in pixels."""
     return np.asarray(viewport.to_screen(places[:, :2]) + places[:, 2:])
 
 
 def _in_view(places: mercator.Points, viewport: Viewport, margin: int) -> list[list[int]]:
-    """The index and pixel of each."""
+    """Return the index and pixel of each place within `margin` of the viewport."""
     screen = on_screen(places, viewport).round()
     limits = (viewport.width + margin, viewport.height + margin)
     shown = np.flatnonzero(((screen > -margin) & (screen < limits)).all(axis=1))
@@ -59,12 +61,13 @@ def _in_view(places: mercator.Points, viewport: Viewport, margin: int) -> list[l
 
 
 def paint_labels(painter: QPainter, frame: Frame, viewport: Viewport) -> None:
+    """Paint the frame's labels at their true places, unscaled."""
     for index, x, y in _in_view(frame.labels.places, viewport, margin=300):
         painter.drawImage(x, y, frame.labels.images[index])
 
 
 def paint_markers(painter: QPainter, frame: Frame, viewport: Viewport, *, major: bool) -> None:
-    """In two passes, so that routes can run over the minor markers and under the major ones."""
+    """Paint the major or the minor markers, so that routes can run between the two."""
     half = symbols.SIZE // 2
     painter.setPen(pen(frame.scene.theme.text, 1))
     for index, x, y in _in_view(frame.marker_places, viewport, margin=half):
@@ -76,7 +79,7 @@ def paint_markers(painter: QPainter, frame: Frame, viewport: Viewport, *, major:
 
 
 def paint_selection(painter: QPainter, frame: Frame, viewport: Viewport, subject: Subject) -> None:
-    """It is drawn by itself, even where a cluster has swallowed it."""
+    """Highlight the selected subject, even where a cluster hides it."""
     if subject.geometry is None:
         return
     accent, shape = theme.current().accent, mercator.projected(subject.geometry)
@@ -84,9 +87,9 @@ def paint_selection(painter: QPainter, frame: Frame, viewport: Viewport, subject
         stroke(painter, viewport, np.array([shape], dtype=object), pen(accent, 4))
         return
     own = (
-        each.nudge
-        for each in frame.markers
-        if len(each.positions) == 1 and each.worst.key == subject.key
+        marker.nudge
+        for marker in frame.markers
+        if len(marker.positions) == 1 and marker.worst.key == subject.key
     )
     x, y = viewport.to_screen(np.array([shape.x, shape.y])) + next(own, (0, 0))
     glow = QColor(accent)
@@ -101,6 +104,7 @@ def paint_selection(painter: QPainter, frame: Frame, viewport: Viewport, subject
 
 
 def paint_pins(painter: QPainter, viewport: Viewport, pins: Iterable[Pin], ratio: float) -> None:
+    """Paint each pin as a ring with its caption above."""
     for pin in pins:
         x, y = viewport.to_screen(mercator.project(shapely.get_coordinates(pin.point)))[0]
         painter.setBrush(Qt.BrushStyle.NoBrush)

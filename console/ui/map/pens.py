@@ -27,6 +27,7 @@ _PATH_ELEMENT = np.dtype([("is_line", ">i4"), ("xy", ">f8", 2)])  # as QDataStre
 
 
 def pen(colour: QColor | str, width: float, *, dashed: bool = False) -> QPen:
+    """Return a pen with round ends and joins."""
     made = QPen(QColor(colour), width, c=Qt.PenCapStyle.RoundCap, j=Qt.PenJoinStyle.RoundJoin)
     if dashed:
         made.setDashPattern([1.5, 2.2])
@@ -34,7 +35,7 @@ def pen(colour: QColor | str, width: float, *, dashed: bool = False) -> QPen:
 
 
 def stroke(painter: QPainter, viewport: Viewport, geometries: Geometries, style: QPen) -> None:
-    """Lines, and the outlines of polygons."""
+    """Draw lines, and the outlines of polygons."""
     parts = _visible_parts(viewport, geometries)
     kinds = shapely.get_dimensions(parts)
     lines = np.concatenate([parts[kinds == 1], shapely.get_rings(parts[kinds == 2])])
@@ -44,7 +45,7 @@ def stroke(painter: QPainter, viewport: Viewport, geometries: Geometries, style:
 def stroke_vertices(
     painter: QPainter, viewport: Viewport, xy: Points, joins: Joins, style: QPen
 ) -> None:
-    """For a road network, which is too large to clip and simplify line by line."""
+    """Draw lines from arrays of vertices, for networks too large to clip line by line."""
     screen = viewport.to_screen(xy)
     cells = screen // _FINEST_PIXELS
     is_needed = ~joins
@@ -56,6 +57,7 @@ def stroke_vertices(
 def fill(
     painter: QPainter, viewport: Viewport, geometries: Geometries, brush: QBrush | QColor
 ) -> None:
+    """Fill the polygons among the geometries."""
     parts = _visible_parts(viewport, geometries)
     polygons = shapely.orient_polygons(parts[shapely.get_dimensions(parts) == 2])
     for start in range(0, len(polygons), _POLYGONS_IN_A_FILL):
@@ -96,7 +98,7 @@ def _trace(painter: QPainter, screen: Points, joins: Joins, style: QPen) -> None
 
 
 def _paths(screen: Points, joins: Joins, size: int | None) -> Iterator[QPainterPath]:
-    """Through a stream, because a call for each vertex would take longer than the drawing."""
+    """Yield painter paths, built through a stream because a call per vertex is too slow."""
     elements = np.zeros(len(screen), _PATH_ELEMENT)
     elements["xy"], elements["is_line"][1:] = screen, joins[:-1]
     step = size or len(screen) or 1

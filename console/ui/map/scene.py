@@ -17,12 +17,16 @@ from console.ui.theme import Theme
 
 
 class Tiles(NamedTuple):
+    """A source of tiles with a counter, so that new tiles make a scene unequal to the last."""
+
     source: TileSource
     arrivals: int = 0  # it grows as the source has more to show
 
 
 @dataclass(frozen=True)
 class Scene:
+    """Everything that decides how the map looks."""
+
     boundaries: Boundaries
     views: tuple[LayerView, ...]  # the visible ones, topmost first
     strokes: tuple[Stroke, ...]
@@ -35,16 +39,27 @@ class Scene:
 
     @property
     def shaded(self) -> list[Subject]:
-        return [self.event] if self.event else [e for view in self.views for e in view.with_patches]
+        """The subjects whose areas are tinted."""
+        return (
+            [self.event]
+            if self.event
+            else [subject for view in self.views for subject in view.with_patches]
+        )
 
     @property
     def patches(self) -> list[Patch]:
+        """The active areas of the shaded subjects that have an outline."""
         return [
-            p for each in self.shaded for p in each.patches if p.outline is not None and p.active
+            patch
+            for subject in self.shaded
+            for patch in subject.patches
+            if p.outline is not None and p.active
         ]
 
 
 class Marker(NamedTuple):
+    """The symbol of one subject, or of a cluster of one layer's subjects."""
+
     x: float  # in the map's plane
     y: float
     nudge: tuple[int, int]  # pixels, to stand clear of another layer's marker
@@ -54,15 +69,19 @@ class Marker(NamedTuple):
 
     @property
     def worst(self) -> Subject:
+        """The member in the most severe state, whose symbol is shown."""
         return self.view.subjects[int(self.positions[0])]
 
     @property
     def members(self) -> list[Subject]:
-        return [self.view.subjects[each] for each in self.positions.tolist()]
+        """The subjects that it stands for, worst first."""
+        return [self.view.subjects[position] for position in self.positions.tolist()]
 
 
 @dataclass(frozen=True)
 class Labels:
+    """The names that found room on the map, as images with positions."""
+
     images: list[QImage]
     places: Points  # by label: x and y in the plane, and the pixels from there to its corner
     content: object  # equal for two that would look the same
@@ -70,6 +89,8 @@ class Labels:
 
 @dataclass(frozen=True)
 class Backdrop:
+    """The image of the ground, areas and lines that lies under the markers."""
+
     image: QImage
     content: object  # equal for two that would look the same
     note: str = ""  # what is wrong with the base map
@@ -77,6 +98,8 @@ class Backdrop:
 
 @dataclass(frozen=True, eq=False)
 class Frame:
+    """A drawn scene, ready for the UI thread to paint."""
+
     scene: Scene
     shapes: tuple[LayerShapes, ...]  # one for each of the scene's views that has subjects
     backdrop: Backdrop

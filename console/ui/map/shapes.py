@@ -34,6 +34,8 @@ _VERTEX = np.dtype([("xy", float, 2), ("owner", np.int32), ("goes_on", bool)], a
 
 @dataclass(frozen=True, eq=False)
 class LayerShapes:
+    """One layer's bounds, marker positions and line vertices, as arrays."""
+
     view: LayerView
     rows: NDArray[np.void]  # one for each of the view's subjects
     vertices: NDArray[np.void]  # of its lines
@@ -41,14 +43,16 @@ class LayerShapes:
     linework: object  # the same while its lines and areas are; None if it has never had any
 
     def within(self, bounds: Bounds) -> Indexes:
+        """Return the indexes of the subjects whose boxes meet these bounds."""
         return meeting(self.rows["bounds"], bounds)
 
     def plane(self, indexes: Iterable[int]) -> Geometries:
+        """Return these subjects' geometries, projected to the map's plane."""
         subjects = self.view.subjects
         return mercator.projected(objects(subjects[index].geometry for index in indexes))
 
     def lines(self, indexes: Indexes) -> tuple[mercator.Points, NDArray[np.bool_]]:
-        """Their vertices, and whether each is joined to the next."""
+        """Return these subjects' vertices, and whether each is joined to the next."""
         is_chosen = np.zeros(len(self.rows), dtype=bool)
         is_chosen[indexes] = True
         chosen = self.vertices.take(np.flatnonzero(is_chosen[self.vertices["owner"]]))
@@ -56,10 +60,12 @@ class LayerShapes:
 
     @property
     def severities(self) -> NDArray[np.int_]:
-        return np.take([each.severity for each in self.states], self.rows["state"])
+        """The severity of each subject's state."""
+        return np.take([state.severity for state in self.states], self.rows["state"])
 
 
 def shapes_of(view: LayerView, earlier: LayerShapes | None = None) -> LayerShapes:
+    """Return a view's arrays, measuring only the subjects that differ from `earlier`."""
     if earlier and earlier.view is view:
         return earlier
     old = earlier or LayerShapes(
@@ -76,7 +82,7 @@ def shapes_of(view: LayerView, earlier: LayerShapes | None = None) -> LayerShape
         new_lines.append(lines)
     vertices, linework = old.vertices, old.linework
     if any(
-        (each["dimensions"][changed[changed < len(each)]] > 0).any() for each in (rows, old.rows)
+        (table["dimensions"][changed[changed < len(table)]] > 0).any() for table in (rows, old.rows)
     ):
         kept = vertices.compress(~np.isin(vertices["owner"], changed, kind="table"))
         vertices, linework = np.concatenate([kept, *new_lines], dtype=_VERTEX), object()
@@ -86,16 +92,18 @@ def shapes_of(view: LayerView, earlier: LayerShapes | None = None) -> LayerShape
 def _measured(
     view: LayerView, positions: Indexes, numbers: dict[State, int]
 ) -> tuple[NDArray[np.void], NDArray[np.void]]:
-    """Rows and vertices. New states are added to `numbers`."""
+    """Return rows and vertices for these subjects, and add new states to `numbers`."""
     subjects = [view.subjects[position] for position in positions.tolist()]
-    shapes = objects(each.geometry if view.layer.shows(each) else None for each in subjects)
+    shapes = objects(
+        subject.geometry if view.layer.shows(subject) else None for subject in subjects
+    )
     rows = np.zeros(len(subjects), _ROW)
     rows["bounds"] = mercator.project(shapely.bounds(shapes).reshape(-1, 2)).reshape(-1, 4)
     rows["dimensions"] = dimensions = shapely.get_dimensions(shapes)
-    rows["state"] = [numbers.setdefault(each.state, len(numbers)) for each in subjects]
-    rows["is_old"] = [bool(each.doubts) and each.is_old for each in subjects]
-    rows["is_disputed"] = [bool(each.doubts) and each.is_disputed for each in subjects]
-    is_marked = (dimensions == 0) | np.array([_has_symbol(each) for each in subjects])
+    rows["state"] = [numbers.setdefault(subject.state, len(numbers)) for subject in subjects]
+    rows["is_old"] = [bool(subject.doubts) and subject.is_old for subject in subjects]
+    rows["is_disputed"] = [bool(subject.doubts) and subject.is_disputed for subject in subjects]
+    is_marked = (dimensions == 0) | np.array([_has_symbol(subject) for subject in subjects])
     is_marked &= ~np.isnan(rows["bounds"][:, 0])
     rows["anchor"] = np.nan
     rows["anchor"][is_marked] = anchors(shapes[is_marked])
@@ -115,7 +123,7 @@ def _has_symbol(subject: Subject) -> bool:
 
 
 def anchors(lon_lat: Geometries) -> mercator.Points:
-    """Where a marker or a name stands, in the plane."""
+    """Return the point in the plane where each geometry's marker or name stands."""
     points = shapely.point_on_surface(lon_lat)
     is_line = shapely.get_type_id(lon_lat) == shapely.GeometryType.LINESTRING
     points[is_line] = shapely.line_interpolate_point(lon_lat[is_line], 0.5, normalized=True)
@@ -123,22 +131,25 @@ def anchors(lon_lat: Geometries) -> mercator.Points:
 
 
 def objects(items: Iterable[object]) -> NDArray[Any]:
+    """Return a one-dimensional array of objects, which NumPy does not unpack."""
     return np.fromiter(items, dtype=object)
 
 
 class Land:
-    """Regions, the most prominent first."""
+    """Prefectures or municipalities prepared for drawing, the most prominent first."""
 
     def __init__(self, regions: Sequence[Region]) -> None:
-        self.regions = sorted(regions, key=lambda each: -each.prominence)
-        self._lon_lat = objects(each.outline for each in self.regions)
+        self.regions = sorted(regions, key=lambda region: -region.prominence)
+        self._lon_lat = objects(region.outline for region in self.regions)
         self._bounds = mercator.project(shapely.bounds(self._lon_lat).reshape(-1, 2)).reshape(-1, 4)
         self.centre = functools.cache(self._centre)
 
     def within(self, bounds: Bounds) -> Indexes:
+        """Return the indexes of the regions whose boxes meet these bounds."""
         return meeting(self._bounds, bounds)
 
     def outlines(self, bounds: Bounds) -> Geometries:
+        """Return the projected outlines of the regions whose boxes meet these bounds."""
         return mercator.projected(self._lon_lat[self.within(bounds)])
 
     def _centre(self, index: int) -> list[float]:
@@ -148,11 +159,12 @@ class Land:
 
 @functools.lru_cache(maxsize=2)
 def land_of(boundaries: Boundaries) -> tuple[Land, Land]:
-    """Prefectures and municipalities."""
+    """Return the prefectures and the municipalities, prepared for drawing."""
     return Land(boundaries.prefectures), Land(boundaries.municipalities)
 
 
 def meeting(boxes: NDArray[np.float64], bounds: Bounds) -> Indexes:
+    """Return the indexes of the boxes that meet these bounds."""
     (west, south, east, north), edges = bounds, boxes.T
     return np.flatnonzero(
         (edges[0] <= east) & (edges[1] <= north) & (edges[2] >= west) & (edges[3] >= south)

@@ -21,7 +21,7 @@ def draw_map(
     size: tuple[int, int],
     ratio: float,
 ) -> QImage:
-    """In light colours, on the plain outlines. `views` are topmost first."""
+    """Return a map of `views`, topmost first, in light colours on the plain outlines."""
     viewport = Viewport(width=size[0], height=size[1]).fitting(bounds)
     frame = make_frame(Scene(boundaries, tuple(views), (), theme.LIGHT, viewport, ratio))
     image = frame.backdrop.image

@@ -22,22 +22,22 @@ _VEIL = {theme.LIGHT: 0.48, theme.DARK: 0.7}  # so that the base map never compe
 
 
 def draw_tiles(painter: QPainter, scene: Scene, source: TileSource) -> str:
-    """Returns what staff should know about the base map, if anything."""
+    """Draw the tiles in view, and return what staff should know about them, if anything."""
     viewport = scene.viewport
     zoom = max(round(viewport.zoom), source.zooms[0])
     block = Block(viewport.bounds, zoom)
     shown = list(block) if len(block) <= _MOST_TILES else []
-    shown.sort(key=lambda each: math.dist(_centre(each), (viewport.x, viewport.y)))
+    shown.sort(key=lambda tile: math.dist(_centre(tile), (viewport.x, viewport.y)))
     beyond = max(zoom - source.zooms[-1], 0)
     levels = [n for n in range(beyond, _MOST_LEVELS_ENLARGED + 1) if zoom - n in source.zooms]
-    source.want(list(dict.fromkeys(each.ancestor(n) for n in levels[:1] for each in shown)))
+    source.want(list(dict.fromkeys(tile.ancestor(n) for n in levels[:1] for tile in shown)))
     read = functools.cache(lambda tile: _decoded(source.read(tile)))
     try:
-        drawn = [_draw(painter, scene, each, levels, read) for each in shown]
+        drawn = [_draw(painter, scene, tile, levels, read) for tile in shown]
     except TileError as error:
         return str(error)
-    if source.trouble:
-        return _("{name} is not arriving: {cause}").format(name=source.name, cause=source.trouble)
+    if source.failure:
+        return _("{name} is not arriving: {cause}").format(name=source.name, cause=source.failure)
     return "" if any(drawn) else _("The base map has nothing here at this zoom")
 
 
@@ -73,7 +73,7 @@ def _centre(tile: Tile) -> tuple[float, float]:
 
 @functools.lru_cache(maxsize=160)
 def _decoded(data: bytes | None) -> QImage | None:
-    """A damaged image counts as missing."""
+    """Return the image in these bytes, or None if it is missing or damaged."""
     if not data:
         return None
     buffer = QBuffer()

@@ -10,9 +10,10 @@ from console.ui.printing.paper import COLOURS, Cell, printed
 
 
 def print_chronology(path: Path, extract: Extract) -> None:
-    rows = [(times.clock_text(each.time), *each.cells) for each in folded(extract.public)]
+    """Write the chronology's public entries as a landscape PDF."""
+    rows = [(times.clock_text(entry.time), *entry.cells) for entry in folded(extract.public)]
     title, note = _("Chronology"), extract.time_text
     with printed(path, title, note, is_drill=extract.is_drill, landscape=True) as paper:
-        for each in extract.cautions:
-            paper.text(Cell(each, colour=COLOURS.warning))
+        for caution in extract.cautions:
+            paper.text(Cell(caution, colour=COLOURS.warning))
         paper.table(rows, (9, 10, 22, 14, 36, 9), header=[headings()], size=9)

@@ -15,13 +15,14 @@ CHRONOLOGY_SUFFIXES = (".xlsx", ".csv", ".pdf")
 
 
 def require_suffix(path: Path, suffixes: Sequence[str]) -> None:
+    """Refuse a file name that does not end in one of these suffixes."""
     if path.suffix.lower() not in suffixes:
         message = _("{path}: the name must end in one of {suffixes}")
         raise HonbuError(message.format(path=path, suffixes=" ".join(suffixes)))
 
 
 def prepare(path: Path, suffixes: Sequence[str]) -> None:
-    """For a command: refuses any other format, and starts Qt if this one needs it."""
+    """Check a command's output format, and start Qt if that format needs it."""
     require_suffix(path, suffixes)
     if _is_pdf(path):
         require_qt(display=False)
@@ -31,6 +32,7 @@ def prepare(path: Path, suffixes: Sequence[str]) -> None:
 
 
 def save_form4(path: Path, form: Report, is_drill: bool) -> None:
+    """Write Form 4 as a PDF or a workbook, by the file's suffix."""
     if _is_pdf(path):
         from console.ui.printing.form4 import print_form4
 
@@ -42,6 +44,7 @@ def save_form4(path: Path, form: Report, is_drill: bool) -> None:
 
 
 def save_chronology(path: Path, entries: Sequence[Entry], time: datetime, is_drill: bool) -> None:
+    """Write the chronology as a PDF, a workbook or CSV, by the file's suffix."""
     from console.exports.chronology import Extract, write_chronology
 
     extract = Extract(entries, time, is_drill)

@@ -17,6 +17,7 @@ _ALIGNED = {"label": CENTRE, "number": RIGHT, "small": CENTRE}
 
 
 def print_form4(path: Path, form: Report, is_drill: bool) -> None:
+    """Write the parts of Form 4 and its annex as a PDF."""
     with printed(path, "第4号様式", title_of(form), is_drill=is_drill) as paper:
         for page in pages_of(form, is_drill, _MOST_COLUMNS):
             paper.new_page()
@@ -41,7 +42,9 @@ def _add(paper: Paper, page: Page, block: Sequence[Box]) -> None:
 def _draw_grid(
     widths: Sequence[float], boxes: Sequence[Box], painter: QPainter, area: QRectF
 ) -> None:
-    edges = [each * area.width() / sum(widths) for each in itertools.accumulate(widths, initial=0)]
+    edges = [
+        offset * area.width() / sum(widths) for offset in itertools.accumulate(widths, initial=0)
+    ]
     for box in boxes:
         left, right = edges[box.column], edges[box.column + box.across]
         place = QRectF(left, box.row * _ROW_HEIGHT, right - left, box.down * _ROW_HEIGHT)

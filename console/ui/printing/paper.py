@@ -43,6 +43,8 @@ _LEADING, _PADDING, _ICON, _GAP = 1.45, 3, 18, 8
 
 @dataclass(frozen=True)
 class Cell:
+    """A piece of text in a table or paragraph, with its style."""
+
     text: str = ""
     span: int = 1  # columns
     align: float = LEFT
@@ -57,7 +59,10 @@ _Wrapped = list[tuple[Cell, float, list[str]]]  # each cell with its width and i
 
 
 class Paper:
-    """Get it from `printed`. Each call adds below the last, and turns the page when it is full."""
+    """The pages of a PDF being laid out, which `printed` supplies.
+
+    Each call adds below the last, and turns the page when it is full.
+    """
 
     def __init__(self, landscape: bool) -> None:
         self.size = _A4[::-1] if landscape else _A4
@@ -71,24 +76,27 @@ class Paper:
         return self.size[1] - _BOTTOM - self._y
 
     def new_page(self) -> None:
+        """Start a new page, unless the current one is empty."""
         if self.pages[-1]:
             self.pages.append([])
             self._y = _TOP
 
     def block(self, height: float, draw: Draw) -> None:
-        """Anything, drawn by `draw(painter, box)` when the document is finished."""
+        """Reserve a box, which `draw(painter, box)` fills when the document is finished."""
         if height > self.room:
             self.new_page()
         self.pages[-1].append((draw, QRectF(_MARGIN, self._y, self.width, height)))
         self._y += height
 
     def heading(self, text: str, size: int = 14) -> None:
+        """Add a bold heading, never alone at the foot of a page."""
         if self.room < 110:  # never alone at the foot of a page
             self.new_page()
         self._y += _GAP * bool(self.pages[-1])
         self.text(Cell(text, bold=True), size)
 
     def text(self, text: Cell | str, size: int = 11) -> None:
+        """Add a paragraph, wrapped to the page's width."""
         self._add_row(_wrapped([text], [self.width], size), [], size, ruled=False)
 
     def table(
@@ -100,27 +108,30 @@ class Paper:
         size: int = 10,
         ruled: bool = True,
     ) -> None:
-        """`widths` are shares of the page's, or else fit the text. `header` is on every page."""
+        """Add a table, with `header` repeated on every page.
+
+        `widths` are shares of the page's width. Without them, the columns fit their text.
+        """
         widths = widths or _fitted(header[-1:], rows, self.width, size)
-        widths = [each * self.width / sum(widths) for each in widths]
+        widths = [width * self.width / sum(widths) for width in widths]
         shaded = ([replace(_cell(c), fill=COLOURS.window) for c in row] for row in header)
         heads = [_wrapped(row, widths, size) for row in shaded]
-        if self.room < sum(_height(each, size) for each in heads) + 4 * size:
+        if self.room < sum(_height(head, size) for head in heads) + 4 * size:
             self.new_page()
-        for each in heads:
-            self._add_row(each, [], size, ruled=ruled)
+        for head in heads:
+            self._add_row(head, [], size, ruled=ruled)
         for row in rows:
             self._add_row(_wrapped(row, widths, size), heads, size, ruled=ruled)
         self._y += _GAP
 
     def flow(self, groups: Sequence[Sequence[Cell]], size: int = 9) -> None:
-        """Cells side by side, like words. A group starts a new line unless all of it fits."""
+        """Add cells side by side, like words. A group starts a new line unless all of it fits."""
         lines: list[list[tuple[Cell, float]]] = [[]]
         for group in groups:
-            widths = [min(_need(each, size), self.width) for each in group]
+            widths = [min(_need(cell, size), self.width) for cell in group]
             widths[-1] += 2 * size
             for number, (cell, width) in enumerate(zip(group, widths, strict=True)):
-                taken = sum(each for _cell, each in lines[-1])
+                taken = sum(used for _cell, used in lines[-1])
                 if taken and taken + (width if number else sum(widths)) > self.width + 2 * size:
                     lines.append([])
                 lines[-1].append((cell, width))
@@ -129,7 +140,7 @@ class Paper:
             self._add_row(row, [], size, ruled=False)
 
     def _add_row(self, row: _Wrapped, heads: list[_Wrapped], size: int, *, ruled: bool) -> None:
-        """A row moves to the next page whole, unless it is so tall that it must be split."""
+        """Add a row, which moves to the next page whole unless it is very tall."""
         while (height := _height(row, size)) > self.room:
             fitting = int((self.room - 2 * _PADDING) / (size * _LEADING))
             if height > self.size[1] / 3 and fitting > 0:
@@ -137,8 +148,8 @@ class Paper:
                 row = [(cell, width, lines[fitting:]) for cell, width, lines in row]
                 self._add_row(part, [], size, ruled=ruled)
             self.new_page()
-            for each in heads:
-                self._add_row(each, [], size, ruled=ruled)
+            for head in heads:
+                self._add_row(head, [], size, ruled=ruled)
         self.block(height, functools.partial(_draw_row, row, size, ruled))
 
 
@@ -146,7 +157,10 @@ class Paper:
 def printed(
     path: Path, title: str, note: str = "", *, is_drill: bool, landscape: bool = False
 ) -> Iterator[Paper]:
-    """Writes the PDF when the block ends. Every page carries `title`, `note` and its number."""
+    """Yield a document, and write it as a PDF when the block ends.
+
+    Every page carries `title`, `note` and its number.
+    """
     paper = Paper(landscape)
     yield paper
     buffer = QBuffer()  # Qt would not say that a disk is full
@@ -178,7 +192,7 @@ def printed(
 def draw_cell(
     painter: QPainter, box: QRectF, cell: Cell | str, size: int = 10, *, ruled: bool = True
 ) -> None:
-    """One cell anywhere, in the middle of its height, for forms that are no plain table."""
+    """Draw one cell in any box, centred in its height, for forms that are not plain tables."""
     row = _wrapped([cell], [box.width()], size)
     _draw_row(row, size, ruled, painter, box, drop=(box.height() - _height(row, size)) / 2)
 
@@ -228,16 +242,16 @@ def _height(row: _Wrapped, size: int) -> float:
 
 
 def _need(cell: Cell, size: int, lines: int = 1) -> float:
-    """The width in which its text takes that many lines."""
+    """Return the width in which a cell's text takes that many lines."""
     metrics = QFontMetricsF(_font(size, cell.bold))
     longest = max(map(metrics.horizontalAdvance, cell.text.split("\n")))
     return longest / lines + size - _room(cell, 0)
 
 
 def _fitted(header: Sequence[Row], rows: Sequence[Row], width: float, size: int) -> list[float]:
-    """Narrow columns get what they need, and the wide ones share the rest. Headings may wrap."""
-    measured = [[_need(_cell(each), size, lines=2) for each in row] for row in header]
-    measured += [[_need(_cell(each), size) for each in row] for row in rows]
+    """Return column widths: narrow ones get what they need, and wide ones share the rest."""
+    measured = [[_need(_cell(cell), size, lines=2) for cell in row] for row in header]
+    measured += [[_need(_cell(cell), size) for cell in row] for row in rows]
     widths = [max(column) for column in zip(*measured, strict=True)]
     for done, index in enumerate(sorted(range(len(widths)), key=widths.__getitem__)):
         widths[index] = min(widths[index], width / (len(widths) - done))
@@ -250,7 +264,9 @@ def _wrapped(row: Row, widths: Sequence[float], size: int) -> _Wrapped:
     for cell in map(_cell, row):
         width, font = sum(itertools.islice(remaining, cell.span)), _font(size, cell.bold)
         paragraphs = printable(cell.text).expandtabs(1).splitlines()
-        lines = [line for each in paragraphs for line in _lines(each, font, _room(cell, width))]
+        lines = [
+            line for paragraph in paragraphs for line in _lines(paragraph, font, _room(cell, width))
+        ]
         wrapped.append((cell, width, lines))
     return wrapped
 

@@ -16,7 +16,7 @@ _CODE = re.compile(rb"<([0-9A-F]{4})>")
 
 
 def searchable(pdf: bytes) -> bytes:
-    """Of the same length, so that the file's offsets still hold."""
+    """Return the PDF with its character tables corrected, at the same length so offsets hold."""
 
     def corrected(codes: re.Match[bytes]) -> bytes:
         return _CODE.sub(lambda code: b"<%s>" % _meant().get(code[1], code[1]), codes[0])

@@ -37,16 +37,20 @@ _MAP_HEIGHT, _SHRINK, _SHARPNESS = 480, 0.72, 2  # the map is drawn large, and p
 
 
 def write_situation(handout: Handout, path: Path) -> None:
+    """Write a hand-out as an A4 situation report in PDF."""
     with printed(path, handout.title, handout.time_text, is_drill=handout.is_drill) as paper:
         paper.heading(f"{handout.title}  {handout.time_text}", 18)
-        for each in handout.cautions:
+        for caution in handout.cautions:
             paper.text(
-                Cell(each, colour=COLOURS.danger if each in handout.failures else COLOURS.warning)
+                Cell(
+                    caution,
+                    colour=COLOURS.danger if caution in handout.failures else COLOURS.warning,
+                )
             )
         _totals(paper, handout.totals)
         handout.progress(_("Drawing the map"))
         _map(paper, handout)
-        paper.flow([_legend(each) for each in handout.views if each.layer.drawn])
+        paper.flow([_legend(view) for view in handout.views if view.layer.drawn])
         for view in handout.views:
             if not is_network(view.layer):
                 _layer(paper, handout, view)
@@ -55,14 +59,14 @@ def write_situation(handout: Handout, path: Path) -> None:
 
 
 def _totals(paper: Paper, totals: Sequence[Total]) -> None:
-    """In two columns, each figure with what it leaves out."""
+    """Add the totals in two columns, each figure with what it leaves out."""
     cells = [
         [
-            Cell(_(each.label), fill=COLOURS.window),
-            Cell(each.text, align=RIGHT, bold=True),
-            Cell(each.caveat, colour=COLOURS.muted),
+            Cell(_(total.label), fill=COLOURS.window),
+            Cell(total.text, align=RIGHT, bold=True),
+            Cell(total.caveat, colour=COLOURS.muted),
         ]
-        for each in totals
+        for total in totals
     ]
     half = (len(cells) + 1) // 2
     pairs = itertools.zip_longest(cells[:half], cells[half:], fillvalue=[Cell(span=3)])
@@ -71,7 +75,7 @@ def _totals(paper: Paper, totals: Sequence[Total]) -> None:
 
 def _map(paper: Paper, handout: Handout) -> None:
     size = round(paper.width / _SHRINK), round(_MAP_HEIGHT / _SHRINK)
-    views = [each for each in handout.views if each.layer.drawn]
+    views = [view for view in handout.views if view.layer.drawn]
     image = draw_map(handout.picture.moment.boundaries, views, handout.bounds, size, _SHARPNESS)
     viewport = Viewport(width=size[0], height=size[1]).fitting(handout.bounds)
     if handout.is_limited:
@@ -110,7 +114,10 @@ def _legend(view: LayerView) -> list[Cell]:
     title = Cell(f"{_(view.layer.title)} {view.total_text}", bold=True, colour=colour)
     return [
         title,
-        *(Cell(f"{e.text} {e.count_text}", icon=e.look and _icon(e.look)) for e in legend_of(view)),
+        *(
+            Cell(f"{line.text} {line.count_text}", icon=line.look and _icon(line.look))
+            for line in legend_of(view)
+        ),
     ]
 
 
@@ -119,10 +126,12 @@ def _layer(paper: Paper, handout: Handout, view: LayerView) -> None:
     if view.error:
         paper.text(Cell(failure_of(view), colour=COLOURS.danger))
     # One that has said nothing has nothing to fill a row with. Those come last.
-    told = [each for each in view.subjects if each.state is not view.layer.silence][:_ROWS]
+    told = [subject for subject in view.subjects if subject.state is not view.layer.silence][:_ROWS]
     if told:
         _table(paper, view, list(handout.paced(view.layer, told)))
-    for state, group in itertools.groupby(view.subjects[len(told) :], lambda each: each.state):
+    for state, group in itertools.groupby(
+        view.subjects[len(told) :], lambda subject: subject.state
+    ):
         is_continued = bool(told) and state is told[-1].state
         label = (
             _("{state}, continued").format(state=_(state.label)) if is_continued else _(state.label)
@@ -144,23 +153,23 @@ def _layer(paper: Paper, handout: Handout, view: LayerView) -> None:
 
 
 def _table(paper: Paper, view: LayerView, subjects: Sequence[Subject]) -> None:
-    fields = [each for each in view.layer.fields if each.column]
-    headings = [_("Name"), _("State"), _("Observed"), *(_(each.label) for each in fields)]
+    fields = [field for field in view.layer.fields if field.column]
+    headings = [_("Name"), _("State"), _("Observed"), *(_(field.label) for field in fields)]
     rows: list[list[Cell]] = [
         [
-            Cell(each.name),
-            Cell(_(each.state.label), icon=_icon(Look.of(each))),
-            Cell(f"{value_text(each.observed)}\n{each.doubts_text}".strip()),
+            Cell(subject.name),
+            Cell(_(subject.state.label), icon=_icon(Look.of(subject))),
+            Cell(f"{value_text(subject.observed)}\n{subject.doubts_text}".strip()),
             *(
                 Cell(
-                    field.text(each),
-                    align=RIGHT * (type(field.value(each)) in (int, float)),
-                    colour=COLOURS.muted if field.value(each) is None else COLOURS.text,
+                    field.text(subject),
+                    align=RIGHT * (type(field.value(subject)) in (int, float)),
+                    colour=COLOURS.muted if field.value(subject) is None else COLOURS.text,
                 )
                 for field in fields
             ),
         ]
-        for each in subjects
+        for subject in subjects
     ]
     paper.table(rows, header=[headings], size=9)
 
