@@ -27,7 +27,7 @@ CHECKS = (
 
 
 def install(extra: str) -> None:
-    """Does nothing while the requirements are those that were last installed."""
+    """Install Honbu with an extra into .venv, unless the requirements are unchanged."""
     requirements = (ROOT / "pyproject.toml").read_bytes() + PINS.read_bytes() + os.fsencode(ROOT)
     stamp = VENV / f"installed-{extra or 'app'}-{hashlib.sha256(requirements).hexdigest()[:16]}"
     if stamp.exists():
@@ -46,6 +46,7 @@ def install(extra: str) -> None:
 
 
 def main(arguments: "list[str]") -> int:
+    """Install what the command needs, run it, and return its exit code."""
     if sys.version_info < OLDEST_PYTHON:
         sys.exit(f"Honbu needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
     if arguments[:1] == ["test"]:

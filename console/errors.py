@@ -2,8 +2,11 @@
 
 
 class HonbuError(Exception):
-    """Something that the user can put right. The message names the cause."""
+    """An error that the user can put right.
+
+    Its message names the cause.
+    """
 
 
 class CancelledError(HonbuError):
-    """The user stopped a long job, and it left nothing half done."""
+    """Raised when the user stops a long job, which leaves nothing half done."""

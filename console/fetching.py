@@ -1,4 +1,4 @@
-"""What every client of another computer shares: links, feeds and map tiles."""
+"""HTTP helpers shared by links, feeds and map tiles."""
 
 import ipaddress
 import socket
@@ -16,11 +16,14 @@ PIECE_BYTES = 2**16
 
 
 class TooLargeError(HonbuError):
+    """Raised when a reply is larger than its size limit."""
+
     def __init__(self, limit: int) -> None:
         super().__init__(_("it is larger than the limit of {limit:,} bytes").format(limit=limit))
 
 
 def is_loopback(host: str) -> bool:
+    """Return whether a host name or address means this computer."""
     try:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:
@@ -28,7 +31,10 @@ def is_loopback(host: str) -> bool:
 
 
 def needs_proxy(host: str) -> bool:
-    """An office's proxy reaches neither this computer nor the room's own network."""
+    """Return whether requests to a host should use the system's proxy.
+
+    An office's proxy reaches neither this computer nor the room's own network.
+    """
     try:
         return not ipaddress.ip_address(host).is_private
     except ValueError:
@@ -36,7 +42,10 @@ def needs_proxy(host: str) -> bool:
 
 
 def new_session(host: str = "") -> "requests.Session":
-    """It leaves redirects to its user, who knows which hosts were chosen."""
+    """Return an HTTP session that does not follow redirects.
+
+    Redirects are left to the caller, who knows which hosts the user chose.
+    """
     import requests  # slow to load, and not needed until there is something to fetch
 
     session = requests.Session()
@@ -48,7 +57,10 @@ def new_session(host: str = "") -> "requests.Session":
 
 
 def body_of(reply: "requests.Response", limit: int, deadline: float) -> bytes:
-    """Of a streamed reply. Raises TooLargeError, or OSError if it breaks off or trickles."""
+    """Read the body of a streamed reply, within a size limit and a deadline.
+
+    Raises TooLargeError, or OSError if the reply breaks off or is too slow.
+    """
     import urllib3
 
     received = bytearray()
@@ -65,12 +77,13 @@ def body_of(reply: "requests.Response", limit: int, deadline: float) -> bytes:
 
 
 def pause_asked(reply: "requests.Response", longest: int) -> int:
-    """In seconds."""
+    """Return the seconds in the reply's Retry-After header, at most `longest`."""
     seconds = reply.headers.get("Retry-After", "")
     return min(int(seconds), longest) if seconds.isdecimal() else 0
 
 
 def failure_text(error: BaseException, timeout: float) -> str:
+    """Describe the root cause of a failed connection in the user's language."""
     while inner := error.__cause__ or error.__context__:
         error = inner
     if isinstance(error, TimeoutError):

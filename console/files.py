@@ -12,9 +12,9 @@ from console.i18n import _
 
 @contextlib.contextmanager
 def whole_file(path: Path, *, private: bool = False, durable: bool = True) -> Iterator[Path]:
-    """A draft to write, which takes the place of `path` only if the block ends well.
+    """Yield a draft path that replaces `path` only if the block succeeds.
 
-    Only the user can read a `private` one. A `durable` one waits for the disk, which is often a
+    Only the user can read a `private` file. A `durable` one waits for the disk, which is often a
     USB stick about to be pulled.
     """
     # A folder of its own, since some writers leave journals beside their file. Not tempfile's:
@@ -42,12 +42,16 @@ def whole_file(path: Path, *, private: bool = False, durable: bool = True) -> It
 
 
 def write_whole(path: Path, content: bytes) -> None:
+    """Write bytes to a file atomically and durably."""
     with whole_file(path) as draft:
         draft.write_bytes(content)
 
 
 def write_own(path: Path, content: bytes, *, secret: bool = False) -> None:
-    """One of Honbu's own files, whose folder may not exist yet. Only a secret is worth a wait."""
+    """Write one of Honbu's own files atomically, creating its folder if need be.
+
+    Only a secret waits for the disk.
+    """
     with contextlib.suppress(OSError):  # the write fails too, and says why
         path.parent.mkdir(parents=True, exist_ok=True)
     with whole_file(path, private=secret, durable=secret) as draft:
@@ -55,7 +59,7 @@ def write_own(path: Path, content: bytes, *, secret: bool = False) -> None:
 
 
 def sync_folder(folder: Path) -> None:
-    """Until then a power cut may undo a change of name."""
+    """Flush a folder's entries to disk, so that a power cut cannot undo a rename."""
     with contextlib.suppress(OSError):  # Windows and some shares cannot, and need not
         descriptor = os.open(folder, os.O_RDONLY)
         try:
@@ -65,4 +69,5 @@ def sync_folder(folder: Path) -> None:
 
 
 def unwritable(path: Path, cause: object) -> HonbuError:
+    """Return the error to raise for a file that cannot be written."""
     return HonbuError(_("{path} cannot be written: {cause}").format(path=path, cause=cause))

@@ -20,17 +20,19 @@ _spoken: ContextVar[str | None] = ContextVar("language", default=None)
 
 
 def set_language(code: str) -> None:
+    """Set the language of the whole process, falling back to English."""
     global _language
     _language = code if code in LANGUAGES else "en"
 
 
 def language() -> str:
+    """Return the code of the language in use on this thread."""
     return _spoken.get() or _language
 
 
 @contextlib.contextmanager
 def speaking(code: str) -> Iterator[None]:
-    """Another language for this thread alone, as when answering a phone."""
+    """Use another language on this thread alone, as when answering a phone."""
     token = _spoken.set(code)
     try:
         yield
@@ -39,6 +41,7 @@ def speaking(code: str) -> Iterator[None]:
 
 
 def system_language() -> str:
+    """Return "ja" if the system's locale is Japanese, and otherwise "en"."""
     names = [os.environ.get(name) for name in ("LC_ALL", "LC_MESSAGES", "LANG")]
     name = next(filter(None, names), None)
     if name is None and sys.platform == "win32":
@@ -60,7 +63,10 @@ def N_(message: str) -> str:  # noqa: N802 (gettext's own name)
 
 @functools.cache
 def _catalogue(code: str) -> dict[str, str]:
-    """Parsing the .po file would slow every start, so the result is kept, under its digest."""
+    """Return a language's translations, by their English text.
+
+    Parsing the .po file would slow every start, so the result is cached under its digest.
+    """
     path = paths.RESOURCES / "translations" / f"{code}.po"
     if not path.is_file():  # English
         return {}
@@ -80,4 +86,4 @@ def _parsed(source: bytes) -> dict[str, str]:
     from babel.messages.pofile import read_po
 
     entries = read_po(io.BytesIO(source))
-    return {str(each.id): str(each.string) for each in entries if each.id and each.string}
+    return {str(entry.id): str(entry.string) for entry in entries if entry.id and entry.string}

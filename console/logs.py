@@ -11,7 +11,10 @@ _FILE_BYTES, _OLDER_FILES = 2**22, 4
 
 @contextlib.contextmanager
 def logging_to(path: Path | None, level: int = logging.INFO) -> Iterator[None]:
-    """`level` is for Honbu's own messages. A file that cannot be written is noted, and done without."""
+    """Log to standard error, and to a rotating file, for the length of the block.
+
+    `level` applies to Honbu's own messages. A file that cannot be written is reported and skipped.
+    """
     root, own = logging.getLogger(), logging.getLogger("console")
     handlers: list[logging.Handler] = [logging.StreamHandler()]
     try:

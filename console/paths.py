@@ -15,14 +15,14 @@ PORTABLE_NAME = "honbu-data"
 
 
 def home() -> Path:
-    """The folder for stores, backups, settings, logs and the user's column mappings."""
+    """Return the folder for stores, backups, settings, logs and the user's column mappings."""
     if chosen := os.environ.get("HONBU_HOME"):
         return Path(chosen)
     return portable() or platformdirs.user_data_path("honbu", appauthor=False)
 
 
 def cache() -> Path:
-    """The folder for files that can be made again."""
+    """Return the folder for files that can be made again."""
     if chosen := os.environ.get("HONBU_CACHE"):
         return Path(chosen)
     if folder := portable():
@@ -31,7 +31,7 @@ def cache() -> Path:
 
 
 def portable() -> Path | None:
-    """In portable mode, the folder beside the program that holds everything."""
+    """Return the data folder beside the program, or None if not in portable mode."""
     folder = _program_folder() / PORTABLE_NAME
     return folder if folder.is_dir() else None
 

@@ -16,6 +16,8 @@ _LONGEST_WAIT = 6  # in polls
 
 
 class Poller(threading.Thread, Generic[_Health]):
+    """A thread that polls one source, and backs off while the source fails."""
+
     def __init__(self, name: str, health: _Health, seconds: float, stop: threading.Event) -> None:
         super().__init__(name=name, daemon=True)
         self.health = health
@@ -24,19 +26,24 @@ class Poller(threading.Thread, Generic[_Health]):
         self._stopping = stop
 
     def poll(self) -> _Health:
+        """Contact the source once, and return its health."""
         raise NotImplementedError
 
     def failed(self, cause: str) -> _Health:
+        """Return the health to show after a poll has failed with `cause`."""
         raise NotImplementedError
 
     def retry_now(self) -> None:
+        """Cut short the wait before the next poll."""
         self.wake.set()
 
     def stop(self) -> None:
+        """Ask the thread to end, without waiting for it."""
         self._stopping.set()
         self.wake.set()
 
     def run(self) -> None:
+        """Poll until stopped, waiting longer after each failure in a row."""
         polls = 1
         while not self._stopping.is_set():
             try:
@@ -54,7 +61,7 @@ class Poller(threading.Thread, Generic[_Health]):
 
 
 class Pollers(Generic[_Source, _Health]):
-    """One thread for each source, so that a dead server delays no other."""
+    """A set of pollers, one for each source, so that a dead server delays no other."""
 
     def __init__(self, make: Callable[[_Source], Poller[_Health]]) -> None:
         self._make = make
@@ -63,20 +70,25 @@ class Pollers(Generic[_Source, _Health]):
     def follow(self, sources: Mapping[Hashable, _Source]) -> None:
         """Start and stop threads to match these sources."""
         before = self._pollers
-        self._pollers = {key: before.get(key) or self._make(each) for key, each in sources.items()}
+        self._pollers = {
+            key: before.get(key) or self._make(source) for key, source in sources.items()
+        }
         for key in before.keys() - sources.keys():
             before[key].stop()
         for key in sources.keys() - before.keys():
             self._pollers[key].start()
 
     def health(self) -> list[_Health]:
+        """Return the latest health of every source."""
         return [poller.health for poller in self._pollers.values()]
 
     def retry_now(self) -> None:
+        """Poll every source now."""
         for poller in self._pollers.values():
             poller.retry_now()
 
     def close(self) -> None:
+        """Stop every thread, and wait briefly for it to end."""
         pollers = list(self._pollers.values())
         self.follow({})
         for poller in pollers:

@@ -1,4 +1,4 @@
-"""How long work says how far it has got, and is stopped."""
+"""The callback through which long work reports progress and is cancelled."""
 
 from collections.abc import Callable
 
@@ -7,4 +7,4 @@ Progress = Callable[[int, int], object]
 
 
 def unwatched(_done: int, _total: int) -> None:
-    """The progress of work that nobody is waiting for."""
+    """Ignore progress, for work that nobody is waiting for."""

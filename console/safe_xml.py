@@ -29,10 +29,11 @@ _PIECE = 2**16
 
 
 class XmlError(HonbuError):
-    pass
+    """Raised for XML that is malformed or has a DOCTYPE."""
 
 
 def parse(data: bytes) -> Element:
+    """Parse a whole document and return its root, or raise XmlError."""
     data, encoding = _without_preamble(data), None
     try:
         if _SHIFT_JIS.match(data):
@@ -45,9 +46,9 @@ def parse(data: bytes) -> Element:
 
 
 def stream(file: BinaryIO, names: Iterable[str]) -> Iterator[list[tuple[str, Element]]]:
-    """After each piece of the file, the starts and ends that it held of elements with these names.
+    """Parse a file in pieces, yielding each piece's start and end events for `names`.
 
-    The tree grows as usual, so remove from it what has been dealt with.
+    The tree grows as usual, so the caller must remove the elements it has dealt with.
     """
     first = _without_preamble(file.read(_PIECE))
     pieces: Iterable[bytes] = itertools.chain([first], iter(lambda: file.read(_PIECE), b""))
@@ -84,14 +85,17 @@ def _refuse_doctype(element: Element) -> None:
 
 
 class RootWatcher:
-    """Tells when a document that arrives in pieces has reached the end tag of its root."""
+    """A detector for the end of a document that arrives in pieces."""
 
     def __init__(self) -> None:
         self._parser = etree.XMLPullParser(("end",), **_OPTIONS)
         self._started = False
 
     def is_complete_after(self, piece: bytes) -> bool:
-        """Also true once the document is beyond repair, so that `parse` can say why."""
+        """Feed one piece, and return whether the root element has now ended.
+
+        Also true once the document is beyond repair, so that `parse` can say why.
+        """
         if not self._started:
             piece = piece.lstrip()
             self._started = bool(piece)
@@ -103,24 +107,27 @@ class RootWatcher:
 
 
 def tag(element: Element) -> str:
-    """The name as {namespace}local."""
+    """Return an element's name as {namespace}local."""
     return str(element.tag)
 
 
 def local_name(element: Element) -> str:
+    """Return an element's name without its namespace."""
     return tag(element).rpartition("}")[2]
 
 
 def text_at(element: Element, path: str) -> str:
-    """The trimmed text at a path of local names, or "" where there is none."""
+    """Return the trimmed text at a path of local names, or "" where there is none."""
     return (element.findtext(_any_namespace(path)) or "").strip()
 
 
 def all_at(element: Element, path: str) -> list[Element]:
+    """Return every element at a path of local names, in any namespace."""
     return element.findall(_any_namespace(path))
 
 
 def first_at(element: Element, path: str) -> Element | None:
+    """Return the first element at a path of local names, in any namespace."""
     return element.find(_any_namespace(path))
 
 

@@ -19,12 +19,16 @@ log = logging.getLogger(__name__)
 
 @dataclass
 class Remembered:
-    """Choices kept as JSON in the user's folder. Every field has a default of a JSON type."""
+    """Base class for choices kept as JSON in the user's folder.
+
+    Every field has a default of a JSON type.
+    """
 
     file_name: ClassVar[str]
 
     @classmethod
     def load(cls) -> Self:
+        """Read the saved choices, using the default for any that is missing or unreadable."""
         path = paths.home() / cls.file_name
         try:
             stored = dict(json.loads(path.read_text(encoding="utf-8")))
@@ -39,6 +43,10 @@ class Remembered:
         )
 
     def save(self) -> None:
+        """Write the choices to disk.
+
+        A failure is logged, and not raised.
+        """
         try:
             write_own(paths.home() / self.file_name, json.dumps(asdict(self), indent=2).encode())
         except HonbuError as error:
@@ -47,6 +55,8 @@ class Remembered:
 
 @dataclass
 class Settings(Remembered):
+    """This console's preferences, which all profiles share."""
+
     file_name = "settings.json"
 
     profile: str = "normal"
@@ -66,4 +76,5 @@ class Settings(Remembered):
 
 
 def profile_store(profile: str) -> Path:
+    """Return the path of a profile's store."""
     return paths.home() / f"{profile}.honbu"

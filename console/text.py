@@ -1,4 +1,4 @@
-"""Text as a reader takes it."""
+"""Normalising text for comparison and for output."""
 
 import re
 import unicodedata
@@ -13,5 +13,5 @@ def fold(text: str) -> str:
 
 
 def printable(text: str) -> str:
-    """With spaces for the characters that XML, and so a workbook, cannot hold."""
+    """Replace with spaces the characters that XML, and so a workbook, cannot hold."""
     return _NOT_IN_XML.sub(" ", text)

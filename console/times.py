@@ -11,6 +11,7 @@ _MICROSECOND = timedelta(microseconds=1)
 
 
 def now() -> datetime:
+    """Return the wall-clock time in JST."""
     return datetime.now(JST)
 
 
@@ -29,22 +30,27 @@ def parse_iso(text: str) -> datetime:
 
 
 def to_iso(instant: datetime) -> str:
+    """Format an instant as ISO 8601 in JST."""
     return instant.astimezone(JST).isoformat()
 
 
 def to_microseconds(instant: datetime) -> int:
+    """Return the microseconds from the Unix epoch to an instant."""
     return (instant - _EPOCH) // _MICROSECOND
 
 
 def from_microseconds(count: int) -> datetime:
+    """Return the instant, in JST, that many microseconds after the Unix epoch."""
     return _EPOCH + count * _MICROSECOND
 
 
 def clock_text(instant: datetime) -> str:
+    """Format an instant for display, to the minute, in JST."""
     return instant.astimezone(JST).strftime("%Y-%m-%d %H:%M")
 
 
 def age_text(observed: datetime | None, at: datetime) -> str:
+    """Describe how long before `at` something was observed, such as "5 min ago"."""
     if observed is None:
         return _("age unknown")
     minutes = int((at - observed).total_seconds() / 60)

@@ -13,7 +13,10 @@ _lock = threading.Lock()
 
 
 def get(name: str) -> str:
-    """Empty where there is none. A keyring may wait for its user, so not on the UI thread."""
+    """Return a secret, or "" if there is none.
+
+    A keyring may wait for its user, so never call this on the UI thread.
+    """
     if secret := _from_file().get(name):
         return secret
     import keyring
@@ -25,7 +28,7 @@ def get(name: str) -> str:
 
 
 def put(name: str, secret: str) -> None:
-    """An empty secret forgets the old one."""
+    """Store a secret, or forget it if `secret` is empty."""
     import keyring
 
     with _lock:

@@ -71,7 +71,7 @@ def honbu(capfd):
     def run(*arguments):
         capfd.readouterr()
         with pytest.raises(SystemExit) as ended:
-            main([str(each) for each in arguments])
+            main([str(argument) for argument in arguments])
         return Run(ended.value.code or 0, *capfd.readouterr())
 
     return run

@@ -40,7 +40,7 @@ def at(clock):
 
 def put(store, *features):
     with store.writing("test") as writer:
-        return [writer.insert(each) for each in features]
+        return [writer.insert(feature) for feature in features]
 
 
 def picture(store, clock=None):
@@ -117,7 +117,7 @@ class Reply:
         self.error = "".join(self.texts("Error"))
 
     def texts(self, name):
-        return [each.text for each in self.root.iter(f"{{*}}{name}")]
+        return [element.text for element in self.root.iter(f"{{*}}{name}")]
 
 
 def ask(store, xml):

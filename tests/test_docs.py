@@ -24,10 +24,10 @@ def example(name, language):
     return re.search(f"```{language}\n(.*?)```", page(name), re.S)[1]
 
 
-@pytest.mark.parametrize("path", PAGES, ids=lambda each: each.name)
+@pytest.mark.parametrize("path", PAGES, ids=lambda page: page.name)
 def test_every_link_leads_somewhere(path):
     targets = re.findall(r"\]\((?!http)([^)#]+)", path.read_text(encoding="utf-8"))
-    assert [each for each in targets if not (path.parent / each).exists()] == []
+    assert [target for target in targets if not (path.parent / target).exists()] == []
 
 
 def test_the_python_example_runs(tmp_path):
@@ -50,19 +50,21 @@ def test_the_worked_example_adds_a_layer(tmp_path):
         printed = subprocess.check_output(
             [sys.executable, "-m", "console", *arguments.split()], cwd=tmp_path
         )
-    assert [each["properties"]["status"] for each in json.loads(printed)["features"]] == ["dry"]
+    assert [feature["properties"]["status"] for feature in json.loads(printed)["features"]] == [
+        "dry"
+    ]
 
 
 def test_every_page_is_in_an_index():
     indexes = "".join(
-        each.read_text(encoding="utf-8")
-        for each in PAGES
-        if each.name in ("README.md", "guide.md", "guide.ja.md")
+        page.read_text(encoding="utf-8")
+        for page in PAGES
+        if page.name in ("README.md", "guide.md", "guide.ja.md")
     )
     assert [
-        each.name
-        for each in PAGES[1:]
-        if f"{each.relative_to(ROOT / 'docs').as_posix()})" not in indexes
+        page.name
+        for page in PAGES[1:]
+        if f"{page.relative_to(ROOT / 'docs').as_posix()})" not in indexes
     ] == []
 
 
@@ -75,7 +77,7 @@ def test_the_misp_example_gives_each_hospitals_latest(honbu, drill, tmp_path):
 def test_the_mapping_example_extends_emis():
     (folder := paths.home() / "mappings").mkdir(parents=True)
     (folder / "emis-status.toml").write_text(example("importing.md", "toml"), encoding="utf-8")
-    (mapping,) = [each for each in load_mappings() if each.name == "emis-status"]
+    (mapping,) = [mapping for mapping in load_mappings() if mapping.name == "emis-status"]
     assert (mapping.columns["status"], mapping.values["status"]["必要"]) == (
         ["支援要否", "支援の要否"],
         "needs-support",
@@ -83,10 +85,12 @@ def test_the_mapping_example_extends_emis():
 
 
 def test_every_kind_and_state_is_listed():
-    layers = [each for each in BUILT_IN if each.kind not in ("bulletin", "area")]
-    names = [name for each in layers for name in (each.kind, *(state.key for state in each.states))]
-    manual = "".join(each.read_text(encoding="utf-8") for each in PAGES)
-    assert [each for each in names if f"`{each}`" not in manual] == []
+    layers = [layer for layer in BUILT_IN if layer.kind not in ("bulletin", "area")]
+    names = [
+        name for layer in layers for name in (layer.kind, *(state.key for state in layer.states))
+    ]
+    manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    assert [name for name in names if f"`{name}`" not in manual] == []
 
 
 def test_ci_installs_the_libraries_that_users_are_told_to():

@@ -18,7 +18,10 @@ if TYPE_CHECKING:
 
 @functools.cache
 def commands() -> "typer.Typer":
-    """A module with `run` is a command, and one with `app` is a group of them."""
+    """Build the Typer application from this package's modules.
+
+    A module with `run` is a command, and one with `app` is a group of commands.
+    """
     import typer
 
     from console.cli import window
@@ -35,6 +38,7 @@ def commands() -> "typer.Typer":
 
 
 def main(arguments: list[str] | None = None) -> None:
+    """Run the `honbu` command, exiting with 2 on an error that the user can put right."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a pipe on Windows would be CP932
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")

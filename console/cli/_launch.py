@@ -4,6 +4,7 @@ import gc
 
 
 def open_window(store: str | None, profile: str | None = None) -> None:
+    """Run the window on a store or a profile, until staff close it."""
     from console.ui.preflight import require_qt
 
     require_qt(display=True)

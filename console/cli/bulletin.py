@@ -12,6 +12,8 @@ if TYPE_CHECKING:
 
 
 class Format(StrEnum):
+    """The output formats of `honbu bulletin`."""
+
     XML = "xml"
     JSON = "json"
     HTML = "html"
@@ -39,7 +41,7 @@ def run(
         print('<?xml version="1.0" encoding="UTF-8"?>')
         print(document.indented(conversion.bulletins), end="")
     elif output is Format.JSON:
-        print_json([records.record(each) for each in conversion.bulletins])
+        print_json([records.record(bulletin) for bulletin in conversion.bulletins])
     else:
         print(page.render(conversion.bulletins, _places(store)), end="")
     for problem in conversion.problems:

@@ -18,11 +18,11 @@ def run(store: StoreOption = None) -> None:
 
     faults = []
     for findings in (_store(store), check_installation(), _window()):
-        for each in findings:
-            verdict = _("OK") if each.is_sound else _("FAULT")
-            line = ": ".join(filter(None, [each.part, each.detail.replace("\n", "\n\t")]))
+        for finding in findings:
+            verdict = _("OK") if finding.is_sound else _("FAULT")
+            line = ": ".join(filter(None, [finding.part, finding.detail.replace("\n", "\n\t")]))
             print(verdict, line, sep="\t", flush=True)
-            if not each.is_sound:
+            if not finding.is_sound:
                 faults.append(line)
     for fault in faults:
         say(f"honbu: {fault}")
@@ -46,7 +46,10 @@ def _store(given: str | None) -> Iterator["Finding"]:
 
 
 def _window() -> Iterator["Finding"]:
-    """A server needs no Qt, so its absence is worth a word and is no fault."""
+    """Check that Qt loads.
+
+    A server needs no Qt, so its absence is mentioned and is no fault.
+    """
     from console.operations.checkup import Finding
     from console.ui.preflight import require_qt
 

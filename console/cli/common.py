@@ -61,13 +61,17 @@ ReceiveOnlyOption = Annotated[bool, typer.Option("--receive-only", help="Send no
 
 
 def store_location(given: str | None) -> "Location":
+    """Return the location that --store names, or else the current profile's store."""
     from console.store.location import locate
 
     return profile_store(Settings.load().profile) if given is None else locate(given)
 
 
 def open_store(given: str | None, *, create: bool = False, read_only: bool = False) -> "Store":
-    """Only commands that write make a new store: a mistyped path must not read as an empty one."""
+    """Open the store that --store names, or else the current profile's.
+
+    Only commands that write pass `create`: a mistyped path must not read as an empty store.
+    """
     from console.store import Store
 
     location = store_location(given)
@@ -79,6 +83,7 @@ def open_store(given: str | None, *, create: bool = False, read_only: bool = Fal
 
 
 def parse_time(text: str | None, option: str = "--at") -> datetime | None:
+    """Parse an ISO 8601 option, naming the option in the error."""
     try:
         return None if text is None else times.parse_iso(text)
     except ValueError:
@@ -87,12 +92,14 @@ def parse_time(text: str | None, option: str = "--at") -> datetime | None:
 
 
 def use_language(language: str | None) -> None:
+    """Switch to the language that --language names, if it was given."""
     if language and language not in i18n.LANGUAGES:
         raise typer.BadParameter("ja or en", param_hint="--language")
     i18n.set_language(language or i18n.language())
 
 
 def parse_bounds(text: str | None) -> tuple[float, float, float, float] | None:
+    """Parse --bounds into west, south, east and north."""
     if not text:
         return None
     try:
@@ -105,16 +112,18 @@ def parse_bounds(text: str | None) -> tuple[float, float, float, float] | None:
 
 
 def print_json(data: object) -> None:
+    """Print JSON to standard output, indented if that is a terminal."""
     indent = 2 if sys.stdout.isatty() else None
     print(json.dumps(data, ensure_ascii=False, indent=indent, allow_nan=False))
 
 
 def say(message: str) -> None:
+    """Print a message to standard error."""
     print(message, file=sys.stderr, flush=True)
 
 
 def pull_each(sources: Mapping[str, Callable[[], Sequence[str]]]) -> None:
-    """Each pull returns its problems. Those make the command fail, but stop no other source."""
+    """Pull from every source, print the problems that they return, and exit 2 if any did."""
     failed = False
     for name, pull in sources.items():
         try:

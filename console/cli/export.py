@@ -39,7 +39,7 @@ def run(
     from console.exports.handout import Choice
 
     use_language(language)
-    kinds = [kind.strip() for each in layers or () for kind in each.split(",")]
+    kinds = [kind.strip() for option in layers or () for kind in option.split(",")]
     choice = Choice(parse_time(at), kinds or None, parse_bounds(bounds), title)
     write: Write | None = None
     if format_of(out) is PDF:

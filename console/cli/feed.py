@@ -94,4 +94,4 @@ def pull(store: StoreOption = None) -> None:
             return health_after_pull(opened, feed.name, puller).problems
 
     with open_store(store) as opened:
-        pull_each({each.name: partial(pull_one, each) for each in opened.feeds.all() if each.is_on})
+        pull_each({feed.name: partial(pull_one, feed) for feed in opened.feeds.all() if feed.is_on})

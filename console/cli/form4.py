@@ -95,7 +95,10 @@ def _as_json(form: "Report") -> dict[str, object]:
     from console import times
     from console.layers.kinds.form4 import ROWS
 
-    values, parts = form.values, [each for each in form.group("issue/figure") if each.get("code")]
+    values, parts = (
+        form.values,
+        [figure for figure in form.group("issue/figure") if figure.get("code")],
+    )
     return {
         "area": values["municipality"],
         "disaster": values.get("disaster"),
@@ -104,7 +107,7 @@ def _as_json(form: "Report") -> dict[str, object]:
         "municipalities": values["issue/municipalities"],
         "figures": {row: values.get(row) for row in ROWS},
         "byMunicipality": {
-            row: {each["code"]: each["value"] for each in parts if each["row"] == row}
+            row: {part["code"]: part["value"] for part in parts if part["row"] == row}
             for row in ROWS
             if row in values
         },

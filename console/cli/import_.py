@@ -54,7 +54,7 @@ def run(
     from console.importers.formats import main_files
     from console.importers.outcome import SeveralPartsError
 
-    chosen = dict(each.rpartition("=")[::2] for each in columns or ())
+    chosen = dict(column.rpartition("=")[::2] for column in columns or ())
     if "" in chosen:
         raise HonbuError(_("--column takes HEADING=PROPERTY, as in 施設=name"))
     observed = parse_time(observed_at, "--observed-at")
@@ -79,7 +79,7 @@ def run(
                 _report(result, quietly=as_json)
     if as_json:
         keys = ("file", "kind", *_COUNTS, "geocoded", "rejections", "warnings")
-        print_json([{key: getattr(each, key) for key in keys} for each in results])
+        print_json([{key: getattr(result, key) for key in keys} for result in results])
     if len(results) < len(files):
         raise typer.Exit(2)
 

@@ -18,14 +18,14 @@ def list_(store: StoreOption = None) -> None:
     from console.importers import ledger
 
     with open_store(store) as opened:
-        for each in ledger.past_imports(opened):
-            state = _("undone") if each.is_undone else ""
+        for past in ledger.past_imports(opened):
+            state = _("undone") if past.is_undone else ""
             print(
-                each.id,
-                times.clock_text(each.time),
-                each.kind,
-                each.rows,
-                each.file,
+                past.id,
+                times.clock_text(past.time),
+                past.kind,
+                past.rows,
+                past.file,
                 state,
                 sep="\t",
             )
@@ -67,9 +67,12 @@ def watch(
                 if str(error) != failure:
                     say(f"honbu: {error}")
                 arrivals, failure = [], str(error)
-            for each in arrivals:
-                if each.problem:
-                    say(f"honbu: {each.path}: {each.problem}")
-                if each.result:
-                    print(f"{each.path} ({each.result.kind}): {each.result.summary()}", flush=True)
+            for arrival in arrivals:
+                if arrival.problem:
+                    say(f"honbu: {arrival.path}: {arrival.problem}")
+                if arrival.result:
+                    print(
+                        f"{arrival.path} ({arrival.result.kind}): {arrival.result.summary()}",
+                        flush=True,
+                    )
             time.sleep(1)

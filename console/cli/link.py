@@ -89,7 +89,7 @@ def list_(store: StoreOption = None) -> None:
         }
 
     with open_store(store) as opened:
-        print_json([described(each) for each in opened.links.all()])
+        print_json([described(link) for link in opened.links.all()])
 
 
 @app.command("remove")
@@ -112,4 +112,4 @@ def pull(store: StoreOption = None) -> None:
         return outcome.problems
 
     with open_store(store) as opened:
-        pull_each({each.name: partial(pull_one, each.name) for each in opened.links.all()})
+        pull_each({link.name: partial(pull_one, link.name) for link in opened.links.all()})

@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 
 
 class Format(StrEnum):
+    """The output formats of `honbu query`."""
+
     GEOJSON = "geojson"
     CSV = "csv"
     TABLE = "table"
@@ -90,7 +92,7 @@ def _print_table(layer: "Layer", subjects: Sequence["Subject"]) -> None:
 
     from console.layers.fields import value_text
 
-    columns = [each for each in layer.fields if each.column]
+    columns = [field for field in layer.fields if field.column]
     headings = [
         _("ID"),
         _("Name"),
@@ -102,13 +104,13 @@ def _print_table(layer: "Layer", subjects: Sequence["Subject"]) -> None:
     table = Table(box=None)
     for heading in headings:
         table.add_column(Text(heading), overflow="fold")
-    for each in subjects:
+    for subject in subjects:
         cells = [
-            each.id,
-            each.name,
-            _(each.state.label),
-            value_text(each.observed),
-            each.doubts_text,
+            subject.id,
+            subject.name,
+            _(subject.state.label),
+            value_text(subject.observed),
+            subject.doubts_text,
         ]
-        table.add_row(*map(Text, cells + [field.text(each) for field in columns]))
+        table.add_row(*map(Text, cells + [field.text(subject) for field in columns]))
     Console(width=None if sys.stdout.isatty() else 1000).print(table)

@@ -23,8 +23,8 @@ def run(
     if backup is None:
         if not (found := backups_in(folder := backup_folder(location))):
             raise HonbuError(_("There are no backups in {folder}.").format(folder=folder))
-        for each in found:
-            print(times.to_iso(each.made), each.path, sep="\t")
+        for automatic in found:
+            print(times.to_iso(automatic.made), automatic.path, sep="\t")
         return
     kept = restore(location, backup)
     say(_("{path} was restored from {backup}.").format(path=location, backup=backup))

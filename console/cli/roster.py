@@ -27,6 +27,8 @@ _MOST_PROBLEMS, _SECONDS_BETWEEN_NEWS = 20, 2
 
 
 class Codec(StrEnum):
+    """The encodings in which a roster can be packed."""
+
     default = "default"
     paper = "paper"
 
@@ -130,11 +132,11 @@ def find(
         found = Register(opened).find(" ".join(text))
     people = [
         {
-            "fit": each.fit.name.lower(),
-            "confidential": each.is_confidential,
-            "records": [record(SafetyLayer(), one) for one in each.records],
+            "fit": person.fit.name.lower(),
+            "confidential": person.is_confidential,
+            "records": [record(SafetyLayer(), one) for one in person.records],
         }
-        for each in found.first
+        for person in found.first
     ]
     print_json({"total": found.total, "people": people})
 
@@ -200,14 +202,17 @@ def _holder(
 
 
 def _passphrase(ask: bool) -> str:
-    """Never an argument, which other users of the computer could read."""
+    """Return the passphrase, from a prompt or the environment.
+
+    It is never an argument, which other users of the computer could read.
+    """
     if ask:
         return str(typer.prompt(_("Passphrase"), hide_input=True, err=True))
     return os.environ.get(_PASSPHRASE_VARIABLE, "")
 
 
 def _end(path: Path, problems: Sequence[str]) -> None:
-    """People were left out, so the command fails, after it has done what it could."""
+    """Print the problems that left people out, and exit with 2 if there were any."""
     for problem in problems[:_MOST_PROBLEMS]:
         say(f"honbu: {path}: {problem}")
     if len(problems) > _MOST_PROBLEMS:

@@ -51,7 +51,7 @@ def run(
             "minutes": round(travel.minutes, 1) if route else None,
             "meters": round(route.metres) if route else None,
             "geometry": shapely.geometry.mapping(route.geometry) if route else None,
-            "warnings": [each.name for each in route.risks] if route else [],
-            "unmatched": [each.id for each in router.unmatched],
+            "warnings": [risk.name for risk in route.risks] if route else [],
+            "unmatched": [report.id for report in router.unmatched],
         }
     )

@@ -36,7 +36,7 @@ def list_(store: StoreOption = None) -> None:
     from console.server.access import Tokens
 
     with open_store(store) as opened:
-        print_json([asdict(each) for each in Tokens(opened).all()])
+        print_json([asdict(grant) for grant in Tokens(opened).all()])
 
 
 @app.command("remove")

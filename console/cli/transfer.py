@@ -40,13 +40,13 @@ def run(
     from console.operations.roads import router_for
     from console.operations.transfer import rank_hospitals
 
-    demand = Demand.parse(severity, [word for each in need or [] for word in each.split(",")])
+    demand = Demand.parse(severity, [word for given in need or [] for word in given.split(",")])
     with open_store(store) as opened:
         picture = PictureLoader(opened).load(parse_time(at))
     router = router_for(picture, slowdown or Settings.load().slowdown)
     ranking = rank_hospitals(picture, router, find_origin(picture, start), demand)
     lists = ("candidates", "unconfirmed", "excluded")
-    print_json({name: [_listed(each) for each in getattr(ranking, name)] for name in lists})
+    print_json({name: [_listed(option) for option in getattr(ranking, name)] for name in lists})
 
 
 def _listed(option: "Option") -> dict[str, object]:
@@ -58,6 +58,6 @@ def _listed(option: "Option") -> dict[str, object]:
         "estimated": bool(travel and travel.estimated),
         "beds": option.beds,
         "observedAt": hospital.observed and times.to_iso(hospital.observed),
-        "reasons": [each.text for each in option.reasons],
-        "reasonCodes": [each.code for each in option.reasons],
+        "reasons": [reason.text for reason in option.reasons],
+        "reasonCodes": [reason.code for reason in option.reasons],
     }

@@ -30,6 +30,10 @@ STEP_TEXTS = {
 def actions_for(
     parent: QWidget, session: Session, subject: Subject, clicked: Point | None
 ) -> Iterator[Action]:
+    """Yield what staff can do with a subject.
+
+    `clicked` is where on the map it was selected, which places a closure along a road.
+    """
     live, point = session.is_live, clicked or position_of(subject)
     if subject.kind in ("hospital", "aid-station") and subject.geometry:
         yield Action(
@@ -79,6 +83,7 @@ def actions_for(
 
 
 def follow_up_of(parent: QWidget, session: Session, subject: Subject) -> Action | None:
+    """Return the action that opens a follow-up form for a subject, if its kind has one."""
     feature_type = subject.reports[0].type
     if not (has_form(feature_type) and can_follow_up(feature_type)):
         return None
@@ -87,6 +92,7 @@ def follow_up_of(parent: QWidget, session: Session, subject: Subject) -> Action 
 
 
 def actions_at(parent: QWidget, session: Session, point: Point) -> Iterator[Action]:
+    """Yield what staff can do at a spot on the map."""
     if not session.picture:
         return
     here = Origin.at(session.picture, point)

@@ -22,6 +22,7 @@ from console.ui.window import MainWindow
 
 
 def qt_application(theme_name: str) -> QApplication:
+    """Return the process's QApplication in a theme, creating it on the first call."""
     application = QApplication.instance() or QApplication(["honbu"])
     assert isinstance(application, QApplication)
     theme.apply(application, theme_name)
@@ -31,7 +32,7 @@ def qt_application(theme_name: str) -> QApplication:
 
 
 class Console(QObject):
-    """Owns the open store and the window on it."""
+    """The owner of the open store and of the window that shows it."""
 
     surprised = Signal(str)  # by an unexpected error, on any thread
 
@@ -49,13 +50,14 @@ class Console(QObject):
         self.surprised.connect(self._on_surprise, Qt.ConnectionType.QueuedConnection)
 
     def show(self, store: Store, profile: str | None) -> None:
+        """Open a new window on a store, in place of the current window."""
         old = self.window
         if old:
             old.remember()
             old.closed.disconnect()
             jobs.cancel_all()
         self.hosting.note_shown(store)
-        self._dress()
+        self._apply_language_and_theme()
         self._profile = profile
         self.window = window = MainWindow(Session(store, self.settings), profile, self.hosting)
         window.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -78,7 +80,10 @@ class Console(QObject):
         window.session.start()
 
     def switch_to(self, profile: str) -> None:
-        """The present window stays until the other store has opened."""
+        """Open another profile's store in the background, and then show it.
+
+        The current window stays until that store has opened.
+        """
         if profile == self._profile or self._job.is_busy:
             return
         waiting = QProgressDialog(_("Opening…"), "", 0, 0, self.window, minimumDuration=0)
@@ -89,7 +94,7 @@ class Console(QObject):
         served = self.hosting.servers.get(str(profile_store(profile)))
         self._job.submit(lambda: (served.store if served else open_profile(profile), profile))
 
-    def _dress(self) -> None:
+    def _apply_language_and_theme(self) -> None:
         i18n.set_language(self.settings.language or i18n.system_language())
         application = qt_application(self.settings.theme)
         application.setWindowIcon(icon("map-marker-radius", "#1c62b9"))
@@ -115,6 +120,7 @@ class Console(QObject):
 
 
 def open_profile(profile: str) -> Store:
+    """Open a profile's store, filling the drill's if it is empty."""
     store = Store(profile_store(profile), drill=profile == DRILL)
     try:
         if profile == DRILL:
@@ -128,6 +134,7 @@ def open_profile(profile: str) -> Store:
 
 
 def run_console(path: str | None, profile: str | None) -> None:
+    """Run the window, with logging, on the store at `path` or else on a profile's."""
     with logs.logging_to(surprises.log_path()):
         _run(path, profile)
 
@@ -162,7 +169,7 @@ def _fit_the_active_window() -> None:
 
 
 def _rescued(error: HonbuError) -> Store:
-    """Offers a backup in place of a damaged store. Otherwise it shows the error, and raises it."""
+    """Offer a backup in place of a damaged store, or else show the error and raise it."""
     from console.ui.dialogs.backups import rescue
 
     if not isinstance(error, DamagedStoreError):

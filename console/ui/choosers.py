@@ -16,22 +16,27 @@ _Mode = QFileDialog.FileMode
 
 
 def choose_file(parent: QWidget, title: str, then: Then, kinds: str = "", near: str = "") -> None:
-    """`kinds` is a filter as Qt spells it: `Honbu (*.honbu);;All files (*)`."""
+    """Ask for one existing file, and pass it to `then`.
+
+    `kinds` is a filter as Qt spells it: `Honbu (*.honbu);;All files (*)`.
+    """
     _one(_chooser(parent, title, _Mode.ExistingFile, kinds, near), then).open()
 
 
 def choose_files(
     parent: QWidget, title: str, then: Callable[[list[Path]], object], kinds: str = ""
 ) -> None:
+    """Ask for one or more existing files, and pass them to `then`."""
     chooser = _chooser(parent, title, _Mode.ExistingFiles, kinds)
     chooser.filesSelected.connect(
-        lambda names: then([Path(each) for each in names]),
+        lambda names: then([Path(name) for name in names]),
         Qt.ConnectionType.QueuedConnection,  # so that `then` may open a dialog of its own
     )
     chooser.open()
 
 
 def choose_folder(parent: QWidget, title: str, then: Then) -> None:
+    """Ask for an existing folder, and pass it to `then`."""
     _one(_chooser(parent, title, _Mode.Directory), then).open()
 
 
@@ -44,10 +49,13 @@ def choose_name(
     *,
     replaces: bool = True,
 ) -> None:
-    """For a file to write. A bare name gets the ending of the kind chosen, or of `proposed`."""
+    """Ask for the name of a file to write, and pass it to `then`.
+
+    A bare name gets the suffix of the chosen file type, or else that of `proposed`.
+    """
     documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
     folders = (proposed.parent, Path(documents), Path.home())
-    folder = next((str(each) for each in folders if each.is_absolute() and each.is_dir()), "")
+    folder = next((str(place) for place in folders if place.is_absolute() and place.is_dir()), "")
     chooser = _chooser(parent, title, _Mode.AnyFile, kinds, folder)
     chooser.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     chooser.setOption(QFileDialog.Option.DontConfirmOverwrite, not replaces)

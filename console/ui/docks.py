@@ -12,18 +12,18 @@ _NARROW = 1100  # below this, the map and the side panel take all the width
 
 
 class _Tabs(QTabWidget):
-    """Only the page on show asks for room, so that a wide one does not make the others scroll."""
+    """Tabs in which only the visible page asks for room, so a wide page makes no other scroll."""
 
     def __init__(self, panels: dict[str, QWidget]) -> None:
         super().__init__()
-        self.currentChanged.connect(self._ignore_the_hidden)
+        self.currentChanged.connect(self._ignore_hidden_pages)
         for title, panel in panels.items():
             self.addTab(panel, title)
 
     def tabInserted(self, index: int) -> None:
-        self._ignore_the_hidden()
+        self._ignore_hidden_pages()
 
-    def _ignore_the_hidden(self) -> None:
+    def _ignore_hidden_pages(self) -> None:
         for page in filter(None, map(self.widget, range(self.count()))):
             is_shown = page is self.currentWidget()
             policy = QSizePolicy.Policy.Preferred if is_shown else QSizePolicy.Policy.Ignored
@@ -31,6 +31,8 @@ class _Tabs(QTabWidget):
 
 
 class DockedWindow(QMainWindow):
+    """A main window with a layer list on the left, and tabs at the side and bottom."""
+
     def dock(
         self,
         left: QWidget,
@@ -38,7 +40,11 @@ class DockedWindow(QMainWindow):
         bottom: dict[str, QWidget],
         wide: set[QWidget],
     ) -> None:
-        """The first tab of each is the one that needs least room, and `wide` those that need most."""
+        """Put the panels into their docks.
+
+        The first tab of each dock must be the one that needs least room. `wide` are those that need
+        most.
+        """
         self.side, self.bottom, self._wide = _Tabs(side), _Tabs(bottom), wide
         self.docks = [
             self._dock("layers", _("Layers"), left, _AREA.LeftDockWidgetArea),
@@ -46,11 +52,12 @@ class DockedWindow(QMainWindow):
             self._dock("bottom", _("Tables and plans"), self.bottom, _AREA.BottomDockWidgetArea),
         ]
         self.setCorner(Qt.Corner.BottomLeftCorner, _AREA.LeftDockWidgetArea)
-        self.side.currentChanged.connect(self._give_the_corner)
-        self.side.currentChanged.connect(self._widen_the_side)
+        self.side.currentChanged.connect(self._assign_corner)
+        self.side.currentChanged.connect(self._widen_side)
         self.bottom.currentChanged.connect(self.make_room)
 
     def reset_docks(self) -> None:
+        """Give the docks their default visibility and sizes."""
         for dock in self.docks:
             dock.setVisible(dock is not self.docks[0] or self.width() >= _NARROW)
         self.resizeDocks(self.docks[:2], [285, 345], Qt.Orientation.Horizontal)
@@ -59,11 +66,12 @@ class DockedWindow(QMainWindow):
 
     def switch_panels(self) -> None:
         """Give the map the whole window, or bring the panels back."""
-        is_any_shown = any(each.isVisible() for each in self.docks)
+        is_any_shown = any(dock.isVisible() for dock in self.docks)
         for dock in self.docks:
             dock.setVisible(not is_any_shown)
 
     def show_panel(self, panel: QWidget) -> None:
+        """Show a panel's dock, and bring its tab to the front."""
         for dock in self.docks:
             if dock.isAncestorOf(panel):
                 dock.show()
@@ -77,7 +85,8 @@ class DockedWindow(QMainWindow):
         keyboard.enter(part)
 
     def make_room(self) -> None:
-        self._give_the_corner()
+        """Resize the bottom dock to suit the tab that it shows."""
+        self._assign_corner()
         height, wanted = self.docks[2].height(), self.height() * 2 // 5
         if self.bottom.currentIndex() > 0 and height < wanted:
             self._set_bottom_height(wanted)
@@ -94,14 +103,14 @@ class DockedWindow(QMainWindow):
         dock.setWidget(squeezing(content))  # so that the window fits the smallest screen
         return dock
 
-    def _give_the_corner(self) -> None:
+    def _assign_corner(self) -> None:
         is_deciding = self.side.currentIndex() > 0 and self.bottom.currentWidget() not in self._wide
         is_the_sides = is_deciding or self.bottom.currentIndex() == 0
         owner = _AREA.RightDockWidgetArea if is_the_sides else _AREA.BottomDockWidgetArea
         self.setCorner(Qt.Corner.BottomRightCorner, owner)
         self.docks[2].updateGeometry()
 
-    def _widen_the_side(self) -> None:
+    def _widen_side(self) -> None:
         if (needed := self.side.minimumSizeHint().width()) > self.docks[1].width():
             self.resizeDocks(self.docks[1:2], [needed], Qt.Orientation.Horizontal)
 

@@ -7,7 +7,7 @@ from console.ui.widgets import column
 
 
 def fit(window: QWidget, screen: QRect) -> None:
-    """Shrink it, move it in from the edge, and let it scroll if it cannot shrink enough."""
+    """Fit a window to the screen: shrink it, move it in, and let it scroll if it must."""
     if window.isMaximized() or window.isFullScreen() or isinstance(window, QMessageBox):
         return
     border = window.frameSize() - window.size()

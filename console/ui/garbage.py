@@ -23,11 +23,12 @@ _M_MMAP_THRESHOLD, _M_ARENA_MAX = -3, -8
 
 
 class Collector(QTimer):
+    """A timer that runs Python's garbage collector in short steps on the UI thread."""
+
     def __init__(self) -> None:
         super().__init__(QCoreApplication.instance(), interval=_TICK_MILLISECONDS)
-        self._spent = (
-            0.0  # on young objects since the old were looked at, which gauges how many those are
-        )
+        # Seconds spent on young objects since the last full look: a gauge of how many grew old.
+        self._spent = 0.0
         self._old_due = time.monotonic() + _OLD_EVERY_SECONDS
         self._all_due = time.monotonic() + _ALL_EVERY_SECONDS
         self.timeout.connect(self._collect)
@@ -36,7 +37,7 @@ class Collector(QTimer):
         QTimer.singleShot(_STARTING_MILLISECONDS, self, self._begin)
 
     def collect_all_soon(self) -> None:
-        """Much that was set aside has been let go of, as when a window closes."""
+        """Schedule a full collection, as after a window has closed."""
         self._all_due = time.monotonic() + 2
 
     def _begin(self) -> None:
@@ -58,12 +59,18 @@ class Collector(QTimer):
 
 @functools.cache
 def collector() -> Collector:
-    """The first call takes over from Python."""
+    """Return the one collector.
+
+    The first call switches off Python's automatic collection.
+    """
     return Collector()
 
 
 def _share_freed_memory() -> None:
-    """glibc keeps what each thread frees for that thread, and our work moves from thread to thread."""
+    """Make glibc share freed memory between threads.
+
+    It would keep what each thread frees for that thread, and our work moves from thread to thread.
+    """
     if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
         mallopt(_M_ARENA_MAX, 1)
         mallopt(_M_MMAP_THRESHOLD, 2**21)

@@ -19,7 +19,10 @@ log = logging.getLogger(__name__)
 
 
 class Job(QObject):
-    """One piece of work at a time. While it runs, only the newest request waits its turn."""
+    """A runner of one piece of background work at a time.
+
+    While it runs, only the newest request waits its turn.
+    """
 
     done = Signal(object)
     failed = Signal(str)
@@ -29,7 +32,11 @@ class Job(QObject):
     running: ClassVar[set["Job"]] = set()
 
     def __init__(self, owner: QObject, *, deliver_superseded: bool = False) -> None:
-        """A superseded result is dropped, unless a slightly late one is better than none."""
+        """Create a job that is cancelled when `owner` is destroyed.
+
+        A superseded result is dropped, unless `deliver_superseded` says that a late one is better
+        than none.
+        """
         super().__init__()  # no parent: it must outlive its owner until its thread ends
         self._deliver_superseded = deliver_superseded
         self._waiting: Callable[[], Any] | None = None
@@ -40,24 +47,30 @@ class Job(QObject):
 
     @property
     def is_busy(self) -> bool:
+        """Whether work is running, or its result has yet to be delivered."""
         return self in Job.running
 
     @property
     def is_superseded(self) -> bool:
+        """Whether the running work was cancelled, or newer work is waiting."""
         return self._is_abandoned or self._waiting is not None
 
     def submit(self, work: Callable[[], Any]) -> None:
+        """Run `work` on a thread, now or when the running work ends."""
         self._waiting = work
         if not self.is_busy:
             self._start()
 
     def cancel(self) -> None:
-        """Work that watches `stop` ends early. Either way its result is dropped."""
+        """Drop the waiting work and the running work's result.
+
+        Work that watches `stop` also ends early.
+        """
         self._waiting, self._is_abandoned = None, True
         self.stop.set()
 
     def tell(self, progress: object) -> None:
-        """For the work itself to call. Raises CancelledError once it has been told to stop."""
+        """Report progress from inside the work, raising CancelledError if it must stop."""
         if self.stop.is_set():
             raise CancelledError
         self.progressed.emit(progress)
@@ -89,10 +102,10 @@ class Job(QObject):
 
 
 def in_turn(work: Callable[[], _T]) -> Callable[[], _T]:
-    """For the short jobs that every new picture starts.
+    """Wrap short work so that it waits briefly for other such work to finish.
 
-    Python shares its time evenly between threads, so side by side they finish no sooner and leave
-    the window less. None waits long for a slow one.
+    Python shares its time evenly between threads, so the jobs that every new picture starts would
+    finish no sooner side by side, and would leave the window less time.
     """
 
     def run() -> _T:
@@ -116,5 +129,6 @@ def settle() -> None:
 
 
 def cancel_all() -> None:
+    """Cancel every running job."""
     for job in list(Job.running):
         job.cancel()

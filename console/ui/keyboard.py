@@ -12,7 +12,10 @@ _MNEMONIC = re.compile(r"\(&\w\)|&(?=\w)")
 
 
 def stops_in(widget: QWidget) -> Iterator[QWidget]:
-    """Where Tab stops. Qt's own order is that of creation, so later buttons would come last."""
+    """Yield the widgets at which Tab stops, in reading order.
+
+    Qt's own order is that of creation, so buttons added later would come last.
+    """
     if not (widget.isVisible() and widget.isEnabled()):
         return
     inner = [stop for child in _children(widget) for stop in stops_in(child)]
@@ -29,25 +32,28 @@ def enter(region: QWidget) -> None:
 
 
 def go_to_next_stop(regions: Sequence[QWidget], step: int) -> None:
+    """Move the focus `step` Tab stops on, across all the regions."""
     stops = [stop for region in regions for stop in stops_in(region)]
     _after_focus(stops, step).setFocus(Qt.FocusReason.TabFocusReason)
 
 
 def go_to_next_region(regions: Sequence[QWidget], step: int) -> None:
-    enter(_after_focus([each for each in regions if any(stops_in(each))], step))
+    """Move the focus `step` regions on, skipping those with nothing to focus."""
+    enter(_after_focus([region for region in regions if any(stops_in(region))], step))
 
 
 def give_mnemonics(menu: QMenu) -> None:
-    """A letter for each entry: underlined in English, and in brackets in Japanese."""
+    """Give each menu entry an access key: underlined in English, bracketed in Japanese."""
     free = dict.fromkeys(string.ascii_uppercase + string.digits)
-    entries = [each for each in menu.actions() if each.text()]
-    for action in sorted(entries, key=lambda each: not _shortcut_key(each)):
+    entries = [action for action in menu.actions() if action.text()]
+    for action in sorted(entries, key=lambda entry: not _shortcut_key(entry)):
         action.setText(_with_mnemonic(action.text(), _shortcut_key(action), free))
         if isinstance(submenu := action.menu(), QMenu):
             give_mnemonics(submenu)
 
 
 def without_mnemonic(text: str) -> str:
+    """Return a menu entry's text without its access key."""
     return _MNEMONIC.sub("", text)
 
 
@@ -69,13 +75,13 @@ def _with_mnemonic(text: str, shortcut_key: str, free: dict[str, None]) -> str:
 
 def _after_focus(widgets: Sequence[QWidget], step: int) -> QWidget:
     focus = QApplication.focusWidget()
-    holders = [n for n, each in enumerate(widgets) if focus and each.isAncestorOf(focus)]
+    holders = [n for n, widget in enumerate(widgets) if focus and widget.isAncestorOf(focus)]
     return widgets[(holders[-1] + step) % len(widgets) if holders else 0]
 
 
 def _children(widget: QWidget) -> list[QWidget]:
-    """Line by line, and each line from the left."""
-    children = (each for each in widget.children() if isinstance(each, QWidget))
+    """Return a widget's visible children, line by line and each line from the left."""
+    children = (child for child in widget.children() if isinstance(child, QWidget))
     lines: list[list[QWidget]] = []
     for child in sorted((c for c in children if c.isVisible() and not c.isWindow()), key=QWidget.y):
         if not lines or child.y() > lines[-1][0].geometry().center().y():

@@ -13,6 +13,8 @@ from console.ui.widgets import icon
 
 @dataclass(frozen=True)
 class Entry:
+    """One line of a legend: a heading, or a symbol with its meaning and count."""
+
     text: str
     icon: QIcon | None = None  # None makes it a heading
     count: str = ""
@@ -21,6 +23,7 @@ class Entry:
 
 
 def of_state(state: State, count: int | None = None) -> Entry:
+    """Return the legend line for a state."""
     return Entry(
         _(state.label),
         symbols.state_icon(state),
@@ -30,10 +33,12 @@ def of_state(state: State, count: int | None = None) -> Entry:
 
 
 def heading(view: LayerView) -> Entry:
+    """Return the legend line that names a layer and gives its total."""
     return Entry(_(view.layer.title), count=view.total_text, is_error=bool(view.error))
 
 
 def entries(view: LayerView) -> list[Entry]:
+    """Return a layer's legend lines: its states, doubts and shaded areas, or its error."""
     if view.error:
         return [Entry(view.error, icon("alert", theme.current().danger), is_error=True)]
     listed = [
@@ -47,9 +52,14 @@ def entries(view: LayerView) -> list[Entry]:
         marker = icon("map-marker-off", theme.current().warning)
         listed.append(Entry(_("Not on the map"), marker, f"{view.unlocated:,}", filters=True))
     shaded = [
-        p for each in view.with_patches for p in each.patches if p.outline is not None and p.active
+        p
+        for subject in view.with_patches
+        for p in subject.patches
+        if p.outline is not None and p.active
     ]
-    states = sorted({patch.state for patch in shaded}, key=lambda each: (-each.severity, each.key))
+    states = sorted(
+        {patch.state for patch in shaded}, key=lambda state: (-state.severity, state.key)
+    )
     listed += [of_state(state) for state in states]
     if any(patch.approximate for patch in shaded):
         listed.append(

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 class Menus:
-    """Features add their entries between `__init__` and `finish`."""
+    """The window's menus, to which features add entries before `finish` is called."""
 
     def __init__(self, window: "MainWindow") -> None:
         self._window = window
@@ -37,6 +37,7 @@ class Menus:
         add_action(self.network, _("Bulletin feeds…"), window.open_feeds, "Ctrl+B")
 
     def finish(self) -> None:
+        """Add the entries that come last, and give every entry an access key."""
         window = self._window
         self.file.addSeparator()
         add_action(self.file, _("Open the drill"), lambda: window.profile_requested.emit(DRILL))
@@ -72,7 +73,7 @@ def _go_to_menu(menu: QMenu, window: "MainWindow") -> None:
 
 def _view_menu(menu: QMenu, window: "MainWindow") -> None:
     def map_menu() -> None:
-        """Many laptops have no Menu key."""
+        """Open the map's context menu, for laptops with no Menu key."""
         event = QContextMenuEvent(QContextMenuEvent.Reason.Keyboard, QPoint(), QPoint())
         QApplication.sendEvent(window.map, event)
 
@@ -142,6 +143,10 @@ def add_action(
     *,
     checked: bool | None = None,
 ) -> QAction:
+    """Add a menu entry that calls `run`.
+
+    Giving `checked` makes it checkable.
+    """
     action = QAction(
         text,
         menu,

@@ -12,9 +12,10 @@ SERIES = ("#1c6dd0", "#0f8a5f", "#d7263d", "#7048b6", "#c98a00")
 
 
 class TimePlot(QWidget):
-    """Stands in for a pyqtgraph plot, which is slow to import, until something is drawn.
+    """A lazy proxy for a pyqtgraph plot, which is slow to import.
 
-    No other thread may import it meanwhile: PySide makes its classes on first use, without a lock.
+    No other thread may import pyqtgraph meanwhile: PySide makes its classes on first use, without a
+    lock.
     """
 
     def __init__(self) -> None:
@@ -28,6 +29,7 @@ class TimePlot(QWidget):
         return getattr(self._plot, name)
 
     def clear(self) -> None:
+        """Remove everything drawn, without loading pyqtgraph if nothing was."""
         if self._layout.count():
             self._plot.clear()
 
@@ -54,5 +56,5 @@ class TimePlot(QWidget):
 
 
 def time_plot() -> TimePlot:
-    """Its x values are POSIX seconds."""
+    """Return an empty plot whose x values are POSIX seconds."""
     return TimePlot()

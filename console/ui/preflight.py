@@ -17,6 +17,10 @@ DEBIAN_PACKAGES = (
 
 
 def require_qt(*, display: bool) -> None:
+    """Raise HonbuError unless Qt can start.
+
+    With `display` false, it selects Qt's offscreen platform.
+    """
     try:
         from PySide6 import QtCore, QtWidgets
     except ImportError as error:

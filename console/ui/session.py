@@ -28,6 +28,8 @@ _LEAST_REST_SECONDS, _LONGEST_REST_SECONDS = 0.3, 2.0
 
 @dataclass(frozen=True)
 class Action:
+    """Something that staff can do with a subject or a spot, shown as a button or menu entry."""
+
     text: str
     run: Callable[[], object]
     is_enabled: bool = True
@@ -35,7 +37,7 @@ class Action:
 
 @dataclass(frozen=True)
 class Pick:
-    """A panel's request that the next click on the map be its."""
+    """A panel's request to receive the next click on the map."""
 
     prompt: str
     take: Callable[[Point, Subject | None], object]
@@ -43,6 +45,8 @@ class Pick:
 
 
 class Session(QObject):
+    """The state that panels share: the store, its picture, the time and the selection."""
+
     started = Signal()  # not for a snapshot, which must contact and change nothing
     closing = Signal()
     picture_changed = Signal()
@@ -80,15 +84,15 @@ class Session(QObject):
         self._loader = PictureLoader(store)
         self._is_following = False
         self._job = Job(self, deliver_superseded=True)
-        self._job.done.connect(lambda result: self._take(*result))
+        self._job.done.connect(lambda result: self._on_loaded(*result))
         self._job.failed.connect(self._fail)
         self._slow_job = Job(self)
         self._slow_job.done.connect(lambda: self.refresh())
         self._slow_job.failed.connect(self._fail)
         self._is_behind = False
         self._began = 0.0
-        self._calm = QTimer(self, singleShot=True)
-        self._calm.timeout.connect(self._renew_if_behind)
+        self._rest_timer = QTimer(self, singleShot=True)
+        self._rest_timer.timeout.connect(self._renew_if_behind)
         self._written.connect(self._on_written, Qt.ConnectionType.QueuedConnection)
         self._timer = QTimer(self, interval=_REFRESH_MILLISECONDS)
         self._timer.timeout.connect(self._tick)
@@ -103,6 +107,10 @@ class Session(QObject):
         self.started.emit()
 
     def close(self) -> None:
+        """Stop following the store, its links and its feeds.
+
+        The store stays open.
+        """
         self.closing.emit()
         if self._is_following:
             self.store.watchers.remove(self._announce_write)
@@ -123,15 +131,17 @@ class Session(QObject):
                 self.feeds.refresh()
 
     def retry_now(self) -> None:
+        """Contact every link and feed now."""
         self.following.retry_now()
         self.feeds.retry_now()
 
     def refresh(self) -> None:
+        """Load the picture again, in the background."""
         at, loader, self._began = self.at, self._loader, time.monotonic()
         self._job.submit(lambda: (loader.load(at, hurry=True), loader.live_view("bulletin")))
 
     def set_time(self, at: datetime | None) -> None:
-        """None is live."""
+        """Replay the picture at a time, or go back to live if it is None."""
         if at != self.at:
             self.at = at
             self.time_changed.emit()
@@ -139,14 +149,16 @@ class Session(QObject):
 
     @property
     def is_live(self) -> bool:
-        """Decisions are made only on the live picture."""
+        """Whether the live picture is on show, the only one on which decisions are made."""
         return self.at is None and self.picture is not None and self.picture.moment.is_live
 
     @property
     def selection(self) -> Subject | None:
+        """The selected subject, as it stands in the current picture."""
         return self.picture.find(self.selected) if self.picture else None
 
     def select(self, subject: Subject | None, clicked: Point | None = None) -> None:
+        """Select a subject, or nothing, and note where on the map it was clicked."""
         self.selected, self.clicked = subject.key if subject else None, clicked
         self.selection_changed.emit()
 
@@ -158,11 +170,13 @@ class Session(QObject):
             self.look_requested.emit(subject.geometry, zoom)
 
     def set_visible(self, kind: str, visible: bool) -> None:
+        """Show or hide a layer."""
         if visible == (kind in self.hidden):
             self.hidden ^= {kind}
             self.display_changed.emit()
 
     def set_overlay(self, owner: str, overlay: Overlay | None) -> None:
+        """Replace what one panel draws over the map, or remove it with None."""
         if overlay is not None:
             self.overlays[owner] = overlay
         elif self.overlays.pop(owner, None) is None:
@@ -170,16 +184,18 @@ class Session(QObject):
         self.display_changed.emit()
 
     def set_pick(self, pick: Pick | None) -> None:
+        """Send the next click on the map to a panel, or stop doing so with None."""
         self.pick = pick
         self.pick_changed.emit()
 
     def set_slowdown(self, factor: float) -> None:
+        """Save how many times slower than usual the roads are, and tell the panels."""
         self.settings.slowdown = factor
         self.settings.save()
         self.roads_changed.emit()
 
     def _announce_write(self) -> None:
-        """On the thread that wrote."""
+        """Pass news of a write from the writing thread to the UI thread."""
         self._written.emit()
 
     def _on_written(self) -> None:
@@ -190,30 +206,30 @@ class Session(QObject):
         if (
             self._is_behind
             and self._is_following
-            and not (self._job.is_busy or self._calm.isActive())
+            and not (self._job.is_busy or self._rest_timer.isActive())
         ):
             self._is_behind = False
             self.refresh()
 
     def _tick(self) -> None:
-        if not (self._job.is_busy or self._calm.isActive()):
+        if not (self._job.is_busy or self._rest_timer.isActive()):
             self.refresh()
         self.follow_sources()
         self.ticked.emit()
 
-    def _take(self, picture: Picture, bulletins: LayerView) -> None:
+    def _on_loaded(self, picture: Picture, bulletins: LayerView) -> None:
         before, self.picture, self.failure = self.picture, picture, ""
         self.live_bulletins = bulletins.subjects
         # While reports pour in, rest for as long as that took, so that the window stays usable.
         rest = min(time.monotonic() - self._began, _LONGEST_REST_SECONDS)
-        self._calm.start(round(1000 * max(rest, _LEAST_REST_SECONDS * self._is_behind)))
+        self._rest_timer.start(round(1000 * max(rest, _LEAST_REST_SECONDS * self._is_behind)))
         if before is None:
             self.follow_sources()
         is_same_time = before and before.moment.is_live and picture.moment.is_live
         is_same_time = is_same_time or (before and before.moment.time == picture.moment.time)
         if not (before and is_same_time and before.views == picture.views):
             self.picture_changed.emit()
-        if any(each.is_loading for each in picture.views.values()) and not self._slow_job.is_busy:
+        if any(view.is_loading for view in picture.views.values()) and not self._slow_job.is_busy:
             self._slow_job.submit(lambda: self._catch_up(picture))
         self.ticked.emit()
 

@@ -10,12 +10,13 @@ REPLAY = N_("This is a replay. Go back to live before you record anything.")
 
 
 def require_live(session: Session) -> None:
+    """Raise HonbuError if the window is replaying the past."""
     if not session.is_live:
         raise HonbuError(_(REPLAY))
 
 
 class Signature(QLineEdit):
-    """The operator's name, as it was last given."""
+    """A field for the operator's name, filled with the name last given."""
 
     def __init__(self, session: Session) -> None:
         super().__init__(session.settings.operator)
@@ -23,13 +24,19 @@ class Signature(QLineEdit):
         self.setAccessibleName(_("Your name"))
 
     def sign(self) -> str:
-        """Raises HonbuError during a replay. A blank name is for the write itself to refuse."""
+        """Return the name to record, or raise HonbuError during a replay.
+
+        A blank name is returned for the write itself to refuse.
+        """
         require_live(self._session)
         if not (name := self.text().strip()):
             self.setFocus()
         return name
 
     def remember(self) -> None:
-        """Once the write is safe."""
+        """Save the name for next time.
+
+        Call it once the write has succeeded.
+        """
         self._session.settings.operator = self.text().strip()
         self._session.settings.save()

@@ -23,6 +23,7 @@ log = logging.getLogger(__name__)
 
 
 def start_offscreen(theme_name: str = "light") -> None:
+    """Start Qt for drawing with no display."""
     qInstallMessageHandler(lambda _kind, _context, text: log.debug(text))  # offscreen chatter
     qt_application(theme_name)
 
@@ -37,7 +38,10 @@ def save_snapshot(
     bounds: Bounds | None,
     dark: bool,
 ) -> None:
-    """It contacts no link, and refuses to save a picture that lacks a layer."""
+    """Draw the map, or the whole window, into an image file.
+
+    It contacts no link, and refuses to save a picture that lacks a layer.
+    """
     start_offscreen("dark" if dark else "light")
     session = Session(store, Settings.load(), at)
     window = MainWindow(session) if whole_window else None

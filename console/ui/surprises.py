@@ -17,14 +17,16 @@ _LONGEST_CAUSE = 200
 
 
 def log_path() -> Path:
+    """Return the path of the window's log file."""
     return paths.home() / "honbu.log"
 
 
 @contextlib.contextmanager
 def watching(announce: Callable[[str], object]) -> Iterator[None]:
-    """Announces, on the failing thread, what nothing caught and what a job failed with.
+    """Log and announce uncaught errors and failed jobs, for the length of the block.
 
-    Links, feeds and layers catch their own errors, and have banners of their own.
+    `announce` runs on the failing thread. Links, feeds and layers catch their own errors, and have
+    banners of their own.
     """
     hooks, own = (sys.excepthook, threading.excepthook), logging.getLogger("console.ui")
     sys.excepthook = lambda _kind, error, _trace: _log(error)
@@ -38,7 +40,10 @@ def watching(announce: Callable[[str], object]) -> Iterator[None]:
 
 
 class SurpriseBanner(Banner):
-    """Not a message box: an error that recurs every second would lock staff out."""
+    """The banner that shows an unexpected error.
+
+    A message box would lock staff out if the error recurred every second.
+    """
 
     def __init__(self) -> None:
         super().__init__("alarm", button(_("Open the log"), lambda: open_file(self, log_path())))
@@ -46,6 +51,7 @@ class SurpriseBanner(Banner):
             layout.addWidget(button(_("Close"), self.hide))
 
     def report(self, cause: str) -> None:
+        """Show an error's cause, shortened to fit."""
         text = _("Something went wrong, so check that your last step took effect: {cause}")
         self.say(text.format(cause=cause[:_LONGEST_CAUSE]))
 

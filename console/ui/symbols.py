@@ -26,6 +26,7 @@ INK, PAPER, DISPUTE = QColor("#1a2330"), QColor("white"), QColor("#ffd43b")
 
 
 def blank_image(width: float, height: float, ratio: float) -> QImage:
+    """Return a transparent image of a logical size, at a device pixel ratio."""
     image = QImage(
         math.ceil(width * ratio),
         math.ceil(height * ratio),
@@ -47,9 +48,10 @@ def marker(
     ratio: float = 1,
     scale: float = 1,
 ) -> QImage:
-    """Old information is hollow and dashed. A dispute carries a yellow badge.
+    """Draw the map marker of a state.
 
-    A dotted ring says that the position is only roughly known.
+    Old information is hollow and dashed, a dispute carries a yellow badge, and a dotted ring says
+    that the position is only roughly known.
     """
     image = blank_image(SIZE, SIZE, ratio)
     with QPainter(image) as painter:
@@ -77,6 +79,7 @@ def marker(
 def subject_marker(
     worst: Subject, count: int, disputed: bool, ratio: float, scale: float
 ) -> QImage:
+    """Return the marker for a cluster of `count` subjects, drawn as the worst of them."""
     old, approximate = (worst.is_old, worst.is_approximate) if worst.doubts else (False, False)
     return marker(
         worst.state,
@@ -93,6 +96,7 @@ def subject_marker(
 def state_icon(
     state: State, *, old: bool = False, disputed: bool = False, approximate: bool = False
 ) -> QIcon:
+    """Return a state's marker as an icon for lists and legends."""
     ratio, side = 3, 38 if disputed or approximate else 28
     margin = (SIZE - side) // 2 * ratio
     image = marker(state, old=old, disputed=disputed, approximate=approximate, ratio=ratio).copy(
@@ -105,6 +109,7 @@ def state_icon(
 
 
 def subject_icon(subject: Subject) -> QIcon:
+    """Return the icon of a subject's state, with the marks of its doubts."""
     return state_icon(
         subject.state,
         old=subject.is_old,
@@ -115,6 +120,7 @@ def subject_icon(subject: Subject) -> QIcon:
 
 @functools.lru_cache(maxsize=256)
 def glyph_icon(name: str, colour: str) -> QIcon:
+    """Return a named glyph of the icon font as an icon."""
     made = QIcon()
     for side in (16, 18, 40):
         image = blank_image(side, side, 1)
@@ -127,7 +133,10 @@ def glyph_icon(name: str, colour: str) -> QIcon:
 
 
 def road_colour(state: State, colours: theme.Theme) -> QColor:
-    """On dark land the greater road must be the lighter one."""
+    """Return the colour of a class of road in a theme.
+
+    On dark land the greater road must be the lighter one.
+    """
     colour = QColor(state.colour)
     if colours is theme.DARK:
         colour.setHslF(colour.hslHueF(), colour.hslSaturationF(), 1 - colour.lightnessF())

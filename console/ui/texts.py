@@ -11,6 +11,7 @@ from console.routing.router import Travel
 
 
 def minutes_text(travel: Travel | None) -> str:
+    """Format a travel time, rounded up, or a dash if there is no route."""
     if travel is None or not travel.reachable:
         return "—"
     text = _("about {minutes:,} min") if travel.estimated else _("{minutes:,} min")
@@ -18,6 +19,7 @@ def minutes_text(travel: Travel | None) -> str:
 
 
 def demand_text(demand: Demand) -> str:
+    """List a demand's severity and needs in the user's language."""
     words = [SEVERITIES[demand.severity]] if demand.severity else []
     return _(", ").join(
         map(_, words + [label for need, label in NEEDS.items() if need in demand.needs])
@@ -25,6 +27,7 @@ def demand_text(demand: Demand) -> str:
 
 
 def contact_text(last_contact: datetime | None) -> str:
+    """Describe how long ago a link or feed last answered."""
     if last_contact is None:
         return _("never reached")
     return _("last contact {age}").format(age=times.age_text(last_contact, times.now()))

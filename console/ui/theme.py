@@ -15,6 +15,8 @@ from console.paths import RESOURCES
 
 @dataclass(frozen=True)
 class Theme:
+    """The colours of the window and of the map's ground."""
+
     window: str
     panel: str
     line: str
@@ -48,6 +50,7 @@ _current = LIGHT
 
 
 def current() -> Theme:
+    """Return the theme last applied."""
     return _current
 
 
@@ -58,17 +61,20 @@ def _family(path: Path) -> str:
 
 @functools.cache
 def font_family() -> str:
+    """Load the bundled Japanese font, and return its family name."""
     return _family(pylopdf_fonts_jp.sans_path())
 
 
 @functools.cache
 def glyph_font(pixels: int) -> QFont:
+    """Return the icon font at a size in pixels."""
     made = QFont(_family(glyphs.font_path()))
     made.setPixelSize(pixels)
     return made
 
 
 def font(pixels: int = 13, *, bold: bool = False) -> QFont:
+    """Return the text font at a size in pixels."""
     made = QFont(font_family())
     made.setPixelSize(pixels)
     made.setBold(bold)
@@ -76,6 +82,7 @@ def font(pixels: int = 13, *, bold: bool = False) -> QFont:
 
 
 def apply(application: QApplication, name: str) -> None:
+    """Give the application a theme's palette, style sheet and font."""
     global _current
     _current = theme = THEMES.get(name, LIGHT)
     sheet = Template((RESOURCES / "window.qss").read_text(encoding="utf-8")).substitute(
@@ -100,10 +107,10 @@ def apply(application: QApplication, name: str) -> None:
         theme.accent: (role.Link, role.Accent),
     }
     for colour, roles in colours.items():
-        for each in roles:
-            palette.setColor(each, QColor(colour))
-    for each in (role.Text, role.WindowText, role.ButtonText):
-        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(theme.coast))
+        for colour_role in roles:
+            palette.setColor(colour_role, QColor(colour))
+    for text_role in (role.Text, role.WindowText, role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, text_role, QColor(theme.coast))
     application.setStyle("Fusion")
     application.setFont(font())
     glyph_font(13)  # fonts must be added on this thread

@@ -1,4 +1,4 @@
-"""Small makers of stock widgets. Text that comes from reports always stays text in them."""
+"""Factories for stock widgets, in which text from reports is never read as markup."""
 
 import html
 from collections.abc import Callable
@@ -29,6 +29,10 @@ Part = QWidget | QLayout | None
 
 
 def label(text: str = "", tone: str = "", *, wrap: bool = False) -> QLabel:
+    """Return a plain-text label.
+
+    `tone` selects a rule of the style sheet.
+    """
     made = QLabel()
     made.setTextFormat(Qt.TextFormat.PlainText)
     made.setText(text)
@@ -41,25 +45,30 @@ def label(text: str = "", tone: str = "", *, wrap: bool = False) -> QLabel:
 
 
 def show_text(target: QLabel, text: str) -> None:
-    """A label with nothing to say takes no room."""
+    """Set a label's text, and hide the label if the text is empty."""
     target.setText(text)
     target.setVisible(bool(text))
 
 
 def set_tone(widget: QWidget, tone: str) -> None:
+    """Change a widget's tone, and restyle it and its children."""
     if widget.property("tone") != tone:
         widget.setProperty("tone", tone)
-        for each in (widget, *widget.findChildren(QWidget)):
-            each.style().polish(each)
+        for restyled in (widget, *widget.findChildren(QWidget)):
+            restyled.style().polish(restyled)
 
 
 def icon(name: str, colour: str = "") -> QIcon:
+    """Return a glyph as an icon, in the theme's text colour by default."""
     return symbols.glyph_icon(name, colour or theme.current().text)
 
 
 class _Button(QPushButton):
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        """Qt would pass Enter on to a dialog's default: on Cancel, it would record."""
+        """Make Enter press this button.
+
+        Qt would pass Enter on to the dialog's default, so Enter on Cancel would record.
+        """
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             self.click()
         else:
@@ -69,6 +78,7 @@ class _Button(QPushButton):
 def button(
     text: str, on_click: Callable[[], object], tone: str = "", glyph: str = ""
 ) -> QPushButton:
+    """Return a button that calls `on_click`, and is never a dialog's default by accident."""
     made = _Button(no_mnemonic(text))
     made.setProperty("tone", tone)
     made.setAutoDefault(False)
@@ -79,12 +89,14 @@ def button(
 
 
 def check_box(text: str, is_checked: bool) -> QCheckBox:
+    """Return a check box whose text is shown as written."""
     made = QCheckBox(no_mnemonic(text))
     made.setChecked(is_checked)
     return made
 
 
 def icon_button(glyph: str, purpose: str, on_click: Callable[[], object]) -> QPushButton:
+    """Return a small button with only a glyph, named `purpose` for screen readers."""
     made = button("", on_click, glyph=glyph)
     made.setToolTip(purpose)
     made.setAccessibleName(purpose)
@@ -94,20 +106,23 @@ def icon_button(glyph: str, purpose: str, on_click: Callable[[], object]) -> QPu
 
 
 def no_mnemonic(text: str) -> str:
+    """Escape ampersands, which Qt would take to mark an access key."""
     return text.replace("&", "&&")
 
 
 def tip(*lines: str) -> str:
-    """Qt reads a tool tip as HTML whenever it looks like HTML."""
+    """Return lines escaped for a tool tip, which Qt might otherwise read as HTML."""
     return "<qt>" + "<br>".join(html.escape(line) for line in lines if line) + "</qt>"
 
 
 def row(*parts: Part, margin: int = 0, spacing: int = 6) -> QHBoxLayout:
+    """Return a horizontal layout of widgets, layouts and STRETCH."""
     _fill(layout := QHBoxLayout(), parts, margin, spacing)
     return layout
 
 
 def column(*parts: Part, margin: int = 0, spacing: int = 6) -> QVBoxLayout:
+    """Return a vertical layout of widgets, layouts and STRETCH."""
     _fill(layout := QVBoxLayout(), parts, margin, spacing)
     return layout
 
@@ -125,6 +140,7 @@ def _fill(layout: QBoxLayout, parts: tuple[Part, ...], margin: int, spacing: int
 
 
 def clear(layout: QLayout) -> None:
+    """Remove and delete every widget in a layout."""
     while item := layout.takeAt(0):
         if widget := item.widget():
             widget.hide()
@@ -132,6 +148,7 @@ def clear(layout: QLayout) -> None:
 
 
 def frame(layout: QLayout, tone: str = "") -> QFrame:
+    """Return a widget that holds a layout."""
     made = QFrame()
     made.setProperty("tone", tone)
     made.setLayout(layout)
@@ -139,6 +156,7 @@ def frame(layout: QLayout, tone: str = "") -> QFrame:
 
 
 def scrolling(layout: QLayout) -> QScrollArea:
+    """Return a scroll area that holds a layout."""
     area = QScrollArea()
     area.setWidgetResizable(True)
     area.setWidget(frame(layout))
@@ -146,7 +164,7 @@ def scrolling(layout: QLayout) -> QScrollArea:
 
 
 def squeezing(content: QWidget) -> QScrollArea:
-    """Shrinks its content as far as that goes, and only then scrolls."""
+    """Return a scroll area that shrinks its content as far as it can before scrolling."""
     holder = _Squeezable()
     holder.setLayout(column(content))
     area = QScrollArea()
@@ -162,7 +180,7 @@ class _Squeezable(QFrame):
 
 
 def listing(*headings: str) -> QTreeWidget:
-    """A flat list with columns."""
+    """Return a flat list with a column for each heading."""
     made = QTreeWidget()
     made.setHeaderLabels(headings)
     made.setHeaderHidden(not any(headings))
@@ -175,6 +193,7 @@ def listing(*headings: str) -> QTreeWidget:
 def tell(
     parent: QWidget | None, text: str, kind: QMessageBox.Icon = QMessageBox.Icon.Warning
 ) -> QMessageBox:
+    """Open a plain-text message box, without blocking."""
     box = QMessageBox(kind, "Honbu", "", QMessageBox.StandardButton.Ok, parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setText(text)
@@ -184,7 +203,10 @@ def tell(
 
 
 def ask(parent: QWidget, question: str, answer: str, then: Callable[[], object]) -> QMessageBox:
-    """`answer` names the deed. Cancel is the default, so a stray Enter does nothing."""
+    """Open a question, and call `then` if staff press the button labelled `answer`.
+
+    Cancel is the default, so a stray Enter does nothing.
+    """
     box = QMessageBox(QMessageBox.Icon.Question, "Honbu", "", parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setText(question)
@@ -198,13 +220,13 @@ def ask(parent: QWidget, question: str, answer: str, then: Callable[[], object])
 
 
 def open_file(parent: QWidget, path: Path) -> None:
-    """In the program that the system keeps for it."""
+    """Open a file in the system's program for it, or say that there is none."""
     if not QDesktopServices.openUrl(QUrl.fromLocalFile(path)):
         tell(parent.window(), _("No program here opens {path}").format(path=path))
 
 
 class Banner(QFrame):
-    """A line across the window that is there only while it has something to say."""
+    """A line across the window, hidden while it has no text."""
 
     def __init__(self, tone: str, action: QPushButton | None = None) -> None:
         super().__init__()
@@ -221,9 +243,11 @@ class Banner(QFrame):
         self.hide()
 
     def unwrapped_width(self) -> int:
+        """Return the width needed to show the text on one line."""
         text = self.message.fontMetrics().size(0, self.message.text()).width()
         return self.minimumSizeHint().width() - self.message.minimumWidth() + text + 8
 
     def say(self, text: str) -> None:
+        """Show a text, or hide the banner if the text is empty."""
         self.message.setText(text)
         self.setVisible(bool(text))

@@ -43,6 +43,8 @@ from console.ui.widgets import Banner, ask, button, column, frame, no_mnemonic, 
 
 
 class MainWindow(DockedWindow):
+    """The window on one session: the map, its panels and the menus."""
+
     profile_requested = Signal(str)
     restyle_requested = Signal()  # the language or the theme has changed
     store_replaced = Signal(object)  # by a backup; the old Store is of no more use
@@ -120,6 +122,7 @@ class MainWindow(DockedWindow):
         self.resize(1600, 950)
 
     def show_remembered(self) -> None:
+        """Show the window with the size and layout that it last had."""
         settings = self.session.settings
         if not self.restoreGeometry(QByteArray.fromBase64(settings.window_geometry.encode())):
             self.resize(self.size().boundedTo(self.screen().availableSize()))
@@ -147,12 +150,14 @@ class MainWindow(DockedWindow):
         )
 
     def remember(self) -> None:
+        """Save the window's size and layout in the settings."""
         settings = self.session.settings
         settings.window_geometry = self.saveGeometry().toBase64().toStdString()
         settings.window_docks = self.saveState().toBase64().toStdString()
         settings.save()
 
     def go_to_next_region(self, step: int) -> None:
+        """Move the focus `step` parts of the window on."""
         keyboard.go_to_next_region(self._regions, step)
 
     def focusNextPrevChild(self, is_forward: bool) -> bool:
@@ -166,9 +171,11 @@ class MainWindow(DockedWindow):
             super().keyPressEvent(event)
 
     def choose_files(self) -> None:
+        """Ask for files, and import them."""
         choosers.choose_files(self, _("Import files…"), self.import_files)
 
     def import_files(self, paths: list[Path]) -> None:
+        """Open the import dialog on files, or the base-map dialog on a tile file."""
         from console.ui.dialogs.importing import ImportDialog
 
         if len(paths) == 1 and basemaps.is_base_map(paths[0]):
@@ -185,11 +192,13 @@ class MainWindow(DockedWindow):
         dialog.open()
 
     def open_links(self) -> None:
+        """Open the dialog of linked servers."""
         from console.ui.dialogs.links import LinksDialog
 
         LinksDialog(self, self.session).open()
 
     def open_feeds(self) -> None:
+        """Open the dialog of bulletin feeds."""
         from console.ui.dialogs.feeds import FeedsDialog
 
         FeedsDialog(self, self.session).open()
@@ -205,6 +214,7 @@ class MainWindow(DockedWindow):
         )
 
     def quit(self) -> None:
+        """Close the window, asking first if other consoles rely on its server."""
         if self.hosting.servers:
             question = _("This console is the room's server. Others lose it if you quit.")
             ask(self, question, _("Quit"), self.close)

@@ -32,7 +32,7 @@ def filled(store):
 
 
 def statuses(run):
-    return [each["properties"]["status"] for each in run.json["features"]]
+    return [feature["properties"]["status"] for feature in run.json["features"]]
 
 
 def test_query_now_then_and_throughout(honbu, filled):
@@ -80,7 +80,7 @@ def test_one_bad_file_does_not_stop_the_next(honbu, tmp_path):
     (good := tmp_path / "good.csv").write_text("CODE,支援要否\n1,要\n", encoding="utf-8")
     run = honbu("import", tmp_path / "missing.csv", good, "--json")
     assert (run.code, "missing.csv" in run.err) == (2, True)
-    assert [(each["kind"], each["added"]) for each in json.loads(run.out)] == [
+    assert [(result["kind"], result["added"]) for result in json.loads(run.out)] == [
         ("hospital-status", 1)
     ]
     assert statuses(honbu("query", "hospital")) == ["needs-support"]  # the profile's own store
@@ -206,10 +206,12 @@ def test_every_command_and_option_is_documented():
 
     def words(command, prefix):
         yield prefix
-        yield from (name for each in command.params for name in each.opts if name.startswith("--"))
+        yield from (
+            name for parameter in command.params for name in parameter.opts if name.startswith("--")
+        )
         for name, inner in getattr(command, "commands", {}).items():
             yield from words(inner, f"{prefix} {name}")
 
     assert [
-        each for each in words(typer.main.get_command(commands()), "honbu") if each not in manual
+        word for word in words(typer.main.get_command(commands()), "honbu") if word not in manual
     ] == []

@@ -22,25 +22,25 @@ WAJIMA, KANAZAWA = "136.899,37.390", "136.656,36.561"
 @pytest.mark.parametrize("backwards", [False, True])
 def test_emis_in_kochi(honbu, corpus, backwards):
     files = sorted((corpus / "emis").glob("*.csv"), reverse=backwards)
-    assert [each["added"] for each in honbu("import", *files, "--json").json] == [184, 184]
-    assert [each["unchanged"] for each in honbu("import", *files, "--json").json] == [184, 184]
+    assert [result["added"] for result in honbu("import", *files, "--json").json] == [184, 184]
+    assert [result["unchanged"] for result in honbu("import", *files, "--json").json] == [184, 184]
     hospitals = honbu("query", "hospital").json["features"]
     assert all(
-        each["geometry"] and each["properties"]["detailAcceptableSevere"] is None
-        for each in hospitals
+        hospital["geometry"] and hospital["properties"]["detailAcceptableSevere"] is None
+        for hospital in hospitals
     )
-    assert Counter(each["properties"]["status"] for each in hospitals) == {
+    assert Counter(hospital["properties"]["status"] for hospital in hospitals) == {
         "needs-support": 8,
         "operating": 7,
         "not-reported": 169,
     }
     ranking = honbu("transfer", "--from", "133.54,33.56", "--at", "2016-06-30T13:00+09:00").json
-    assert {name: len(each) for name, each in ranking.items()} == {
+    assert {name: len(options) for name, options in ranking.items()} == {
         "candidates": 7,
         "unconfirmed": 169,
         "excluded": 8,
     }
-    assert all(each["estimated"] and each["beds"] is None for each in ranking["candidates"])
+    assert all(option["estimated"] and option["beds"] is None for option in ranking["candidates"])
     assert honbu("transfer", "--from", "133.54,33.56").json["candidates"] == []  # years old by now
 
 
@@ -86,7 +86,7 @@ def test_files_without_data_are_refused_by_their_true_cause(store, corpus, name,
 def test_nanaos_head_counts_join_its_register(store, corpus):
     for path in (corpus / "shelters").glob("*[nN]anao*"):
         import_file(store, path)
-    found = {each.id: each for each in picture(store).subjects("shelter")}
+    found = {shelter.id: shelter for shelter in picture(store).subjects("shelter")}
     school = found["CC0000000518"]
     assert (len(found), school.values["evacuees"], school.values["capacity"]) == (112, 180, 480)
     assert school.observed.isoformat() == "2024-01-09T18:00:00+09:00"
@@ -94,7 +94,7 @@ def test_nanaos_head_counts_join_its_register(store, corpus):
 
 def test_notos_restored_roads_close_nothing(store, corpus):
     import_file(store, corpus / "road_damage" / "noto_emergency_restored_section.geojson")
-    assert Counter(each.state.key for each in picture(store).subjects("road-damage")) == {
+    assert Counter(damage.state.key for damage in picture(store).subjects("road-damage")) == {
         "repaired": 369
     }
 
@@ -117,11 +117,11 @@ def test_tachikawa_matches_networkx(store, corpus):
     for _start, _end, data in graph.edges(data=True):
         data["length"] = float(data["length"])
     links = router_for(picture(store), 1).network.links
-    one_speed = Router(Network([replace(each, kmh=60) for each in links]))
+    one_speed = Router(Network([replace(link, kmh=60) for link in links]))
     nodes = random.Random(1).sample(sorted(graph), 300)
     points = [Point(float(graph.nodes[n]["x"]), float(graph.nodes[n]["y"])) for n in nodes]
     for node, row in zip(nodes[:8], one_speed.table(points[:8], points), strict=True):
         lengths = nx.single_source_dijkstra_path_length(graph, node, weight="length")
-        assert [each.minutes * 1000 for each in row] == pytest.approx(
+        assert [travel.minutes * 1000 for travel in row] == pytest.approx(
             [lengths.get(n, float("inf")) for n in nodes], abs=1
         )

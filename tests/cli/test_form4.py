@@ -44,7 +44,7 @@ def test_an_issue_reprints_the_same_whatever_is_reported_later(form4, store, tmp
     assert form4(first, "--issue", "--disaster", "=1+1", "--reporter", "<b>x</b>").code == 0
     put(store, casualty("b", "11:00", 30))
     assert form4("--issue", "--reporter", "desk 1").json["number"] == 2
-    assert [form4(each, "--number", 1).code for each in (again, pdf)] == [0, 0]
+    assert [form4(out, "--number", 1).code for out in (again, pdf)] == [0, 0]
     assert cells(again) == cells(first)
     sheet = load_workbook(again)["その2"]
     assert (sheet["C2"].value, sheet["C2"].data_type) == ("=1+1", "s")

@@ -23,7 +23,7 @@ def test_qt_reads_the_icons(qapp, form, largest):
     for number in range(reader.imageCount()):
         reader.jumpToImage(number)
         images.append(reader.read())
-    assert (len(images), max(each.width() for each in images)) == (6, largest)
+    assert (len(images), max(image.width() for image in images)) == (6, largest)
     assert images[-1].pixelColor(largest // 8, largest // 2).name() == "#1c62b9"
 
 
@@ -34,7 +34,7 @@ def test_the_notices_hold_what_is_shipped_and_the_licences_that_qt_needs():
     import shapely
 
     text = script("notices.py")["text"]
-    notices = text(Path(each.__file__) for each in (numpy, psycopg, PySide6, shapely))
+    notices = text(Path(module.__file__) for module in (numpy, psycopg, PySide6, shapely))
     assert f"\nnumpy {numpy.__version__}\n" in notices
     assert "Version 2.1, February 1999" in notices
     assert ("Geolonia" in notices, "\npytest " in notices) == (True, False)

@@ -21,7 +21,7 @@ _FIRST_CHAPTERS = ("roads", "hospitals", "incidents", "casualties", "shelters")
 
 
 def load_drill(store: Store, seed: int = 1) -> None:
-    """Fill a drill store. One that already holds a drill is left as staff left it."""
+    """Fill a drill store, unless it already holds a drill."""
     if store.has_own_clock and store.count(Query("hospital")):
         return
     store.set_drill_clock(END)

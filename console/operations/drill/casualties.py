@@ -14,6 +14,7 @@ _PATIENTS = 48
 
 
 def reports(scene: Scene) -> Iterator[Feature]:
+    """Yield aid stations, ambulances, a helicopter, one finished transfer and patients."""
     stations = _sites(scene)
     for number, town in enumerate(stations, 1):
         values = {"observedAt": hour(11), "place/geometry": town.point, "open": True}
@@ -22,7 +23,8 @@ def reports(scene: Scene) -> Iterator[Feature]:
             values | {"stationId": f"drill-s{number}", "name": f"訓練第{number}救護所"},
         )
     bases = sorted(
-        scene.hospitals, key=lambda each: metres_between(each.values["place/geometry"], EPICENTRE)
+        scene.hospitals,
+        key=lambda hospital: metres_between(hospital.values["place/geometry"], EPICENTRE),
     )
     for number, base in enumerate(bases[:_AMBULANCES], 1):
         values = {"ambulanceId": f"drill-a{number}", "name": f"訓練救急{number}", "vehicle": "road"}
@@ -38,7 +40,7 @@ def reports(scene: Scene) -> Iterator[Feature]:
 
 
 def _sites(scene: Scene) -> list[Town]:
-    taken = [each.values["place/geometry"] for each in scene.hospitals]
+    taken = [hospital.values["place/geometry"] for hospital in scene.hospitals]
     sites: list[Town] = []
     for town in sorted(scene.towns, key=lambda town: metres_between(town.point, EPICENTRE)):
         is_apart = all(metres_between(town.point, site.point) > 6000 for site in sites)
@@ -53,7 +55,9 @@ def _sites(scene: Scene) -> list[Town]:
 
 def _helicopter(scene: Scene, station: Town) -> Iterator[Feature]:
     bases = [
-        each.values["place/geometry"] for each in scene.hospitals if each.values["disasterBase"]
+        hospital.values["place/geometry"]
+        for hospital in scene.hospitals
+        if hospital.values["disasterBase"]
     ]
     bases.sort(key=lambda point: -metres_between(point, EPICENTRE))
     for number, point in enumerate([station.point, *bases[:2]], 1):
@@ -70,7 +74,10 @@ def _helicopter(scene: Scene, station: Town) -> Iterator[Feature]:
 
 
 def _finished_transfer(origin: Feature, base: Feature) -> Iterator[Feature]:
-    """It holds no bed, since a disaster base hospital has counted its beds again by the end."""
+    """Yield a transfer that has arrived.
+
+    It holds no bed, since a disaster base hospital has counted its beds again by the end.
+    """
     values = {
         "transportId": "drill-t1",
         "originId": origin.values["hospitalId"],

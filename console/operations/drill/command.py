@@ -26,6 +26,7 @@ _JOURNAL = (
 
 
 def reports(scene: Scene) -> Iterator[Feature]:
+    """Yield postures, orders, their responses, teams and journal entries."""
     yield from _postures(scene)
     yield from _evacuation_orders(scene)
     for number, (start, sort, title, allowed, answers) in enumerate(_INSTRUCTIONS):
@@ -60,7 +61,7 @@ def _postures(scene: Scene) -> Iterator[Feature]:
     told = dict.fromkeys((_MEDICAL, _ROADS, _SUPPLIES), _SEEN)
     values = {"posture": "災害対策本部", "municipality": PREFECTURE}
     yield from _order("alert-posture", "p", "県災害対策本部", 0.1, values, told)
-    for region in sorted(scene.municipalities, key=lambda each: -scene.harm(each.centre))[:3]:
+    for region in sorted(scene.municipalities, key=lambda region: -scene.harm(region.centre))[:3]:
         values = {"posture": "災害対策本部", "municipality": region.code}
         title = f"{region.name}災害対策本部"
         yield from _order("alert-posture", f"p{region.code}", title, 0.4, values, {})

@@ -12,6 +12,7 @@ _FACILITIES = ("住家", "住家", "住家", "文教施設", "公共建物", "�
 
 
 def reports(scene: Scene) -> Iterator[Feature]:
+    """Yield casualties, damaged buildings and municipalities' Form 4."""
     shaken = [town for town in scene.towns[::5] if scene.harm(town.point) > 0.6]
     for number, town in enumerate(scene.random.sample(shaken, 12)):
         yield from _casualty(scene, number, town)
@@ -59,8 +60,11 @@ def _facility(scene: Scene, number: int, town: Town) -> Feature:
 
 
 def _forms(scene: Scene) -> Iterator[Feature]:
-    """The worst-hit municipality is too busy to send one."""
-    by_harm = sorted(scene.municipalities, key=lambda each: -scene.harm(each.centre))
+    """Yield two issues of Form 4 from some municipalities.
+
+    The worst-hit one is too busy to send any.
+    """
+    by_harm = sorted(scene.municipalities, key=lambda region: -scene.harm(region.centre))
     for region in by_harm[1:14:2]:
         for number, hours in enumerate((3, 9), 1):
             size = scene.harm(region.centre) ** 3 * hours

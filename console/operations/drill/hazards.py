@@ -45,6 +45,7 @@ _WARNING_LEVELS = {
 
 
 def reports(scene: Scene) -> Iterator[Feature]:
+    """Yield damage to slopes, rivers and lifelines, and the readings of river gauges."""
     shaken = [town for town in scene.towns if scene.harm(town.point) > 0.55]
     for kind, (id_path, sites) in _DAMAGE.items():
         for number, (site, values) in enumerate(sites):
@@ -56,7 +57,7 @@ def reports(scene: Scene) -> Iterator[Feature]:
 
 
 def _damage(scene: Scene, kind: str, town: Town, values: dict[str, Any]) -> Iterator[Feature]:
-    """A caller can only name the town. Hours later, somebody has been to the spot."""
+    """Yield a caller's report, which only names the town, and its confirmation hours later."""
     values = values | {
         "place/geometry": town.point,
         "place/address": town.municipality.name + town.name,

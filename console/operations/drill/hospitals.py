@@ -15,6 +15,7 @@ _APART_METRES = 3200
 
 
 def reports(scene: Scene) -> Iterator[Feature]:
+    """Yield the hospitals and their status reports, and add the hospitals to the scene."""
     numbers: Counter[str] = Counter()
     for index, town in enumerate(_sites(scene), 1):
         place = town.municipality.name[:-1]

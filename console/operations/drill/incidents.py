@@ -14,6 +14,7 @@ _REGULATIONS = ("全面通行止め",) * 5 + ("緊急車両のみ通行可", "�
 
 
 def reports(scene: Scene) -> Iterator[Feature]:
+    """Yield damage, regulations and congestion on the scene's roads, and outages."""
     harm = [scene.harm(road.values["roadPath/roadGeometry"].centroid) for road in scene.roads]
     is_main = [road.values["roadClassification"] != "その他一般道" for road in scene.roads]
     weights = [h**1.6 * (4 if main else 1) for h, main in zip(harm, is_main, strict=True)]
@@ -89,7 +90,7 @@ def _congestion(scene: Scene, name: str, road: Feature) -> Iterator[Feature]:
 
 
 def _landslide(scene: Scene) -> Iterator[Feature]:
-    """Every road out of the far south-west is buried, so that some towns are cut off."""
+    """Bury every road out of the far south-west, so that some towns are cut off."""
     corner = min(scene.towns, key=lambda town: town.point.x + town.point.y).point
     ring = shapely.buffer(corner, 0.05).boundary
     for number, road in enumerate(

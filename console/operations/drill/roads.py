@@ -21,6 +21,7 @@ Pair = tuple[int, int]
 
 
 def reports(scene: Scene) -> Iterator[Feature]:
+    """Yield a road network between the towns, and add it to the scene."""
     towns = mercator.project(shapely.get_coordinates([town.point for town in scene.towns]))
     junctions = towns[_spread(scene, towns, _JUNCTION_SPACING)]
     links = _links(junctions)
@@ -48,7 +49,7 @@ def reports(scene: Scene) -> Iterator[Feature]:
 
 
 def _spread(scene: Scene, points: mercator.Points, spacing: float) -> list[int]:
-    """A random choice of points, no two closer than `spacing`."""
+    """Return the indices of a random choice of points, no two closer than `spacing`."""
     tree, taken, chosen = KDTree(points), set[int](), []
     for index in scene.random.sample(range(len(points)), len(points)):
         if index not in taken:
@@ -58,7 +59,7 @@ def _spread(scene: Scene, points: mercator.Points, spacing: float) -> list[int]:
 
 
 def _neighbours(points: mercator.Points) -> list[Pair]:
-    """The Gabriel graph: pairs with no other point in the circle that they span."""
+    """Return the Gabriel graph: pairs with no other point in the circle that they span."""
     pairs = sorted(
         {
             (int(a), int(b))

@@ -24,6 +24,8 @@ FICTION = "訓練用の架空情報 (fictional, for the drill)"
 
 
 class Town(NamedTuple):
+    """A named district from the gazetteer, with its position and municipality."""
+
     name: str
     point: Point
     municipality: Region
@@ -31,16 +33,20 @@ class Town(NamedTuple):
 
 @dataclass
 class Scene:
+    """What the drill's chapters share: the ground, the random numbers and earlier results."""
+
     random: random.Random
     roads: list[Feature] = field(default_factory=list)
     hospitals: list[Feature] = field(default_factory=list)
 
     @cached_property
     def municipalities(self) -> list[Region]:
-        return [each for each in japan().municipalities if each.code.startswith(PREFECTURE)]
+        """The municipalities in which the drill takes place."""
+        return [region for region in japan().municipalities if region.code.startswith(PREFECTURE)]
 
     @cached_property
     def towns(self) -> list[Town]:
+        """The named districts of those municipalities."""
         towns = gazetteer.towns()
         points = (
             (i, Point(towns.lon_lat[i]))
@@ -54,16 +60,19 @@ class Scene:
         ]
 
     def harm(self, point: Point) -> float:
-        """From 1 at the epicentre to 0 at 45 km."""
+        """Return how hard a point is hit, from 1 at the epicentre to 0 at 45 km."""
         return max(1 - metres_between(point, EPICENTRE) / 45_000, 0)
 
     def between(self, first_hour: float, last_hour: float) -> datetime:
+        """Return a random time between two hours of the drill."""
         return hour(self.random.uniform(first_hour, last_hour))
 
 
 def hour(hours: float) -> datetime:
+    """Return the time that many hours after the earthquake, to the minute."""
     return START + timedelta(minutes=round(hours * 60))
 
 
 def fictional(kind: str, values: dict[str, Any]) -> Feature:
+    """Build a report whose note says that it is fictional."""
     return compose(kind, values | {"note": FICTION})

@@ -7,6 +7,7 @@ from console.operations.drill.scene import Scene, fictional, hour
 
 
 def reports(scene: Scene) -> Iterator[Feature]:
+    """Yield two isolated hamlets and two water points."""
     remotest = sorted(scene.towns, key=lambda town: town.point.x + town.point.y)
     for number, town in enumerate(remotest[:2]):
         values = {

@@ -23,6 +23,7 @@ _KILOMETRES = (110, 62, 40, 25, 14, 6)  # how far each step of the scale reaches
 
 
 def telegrams() -> Iterator[bytes]:
+    """Yield the JMA XML for the earthquake, a tsunami advisory, its end and an aftershock."""
     for telegram in (
         _earthquake(hour(0), EPICENTRE, 7.0),
         _tsunami(hour(0.05), "津波注意報", "62"),
@@ -55,7 +56,9 @@ def _telegram(title: str, origin: datetime, issued: datetime, *body: Element) ->
 
 def _earthquake(origin: datetime, epicentre: Point, magnitude: float) -> Element:
     regions = japan().municipalities
-    levels = {each: level for each in regions if (level := _intensity(each, epicentre, magnitude))}
+    levels = {
+        region: level for region in regions if (level := _intensity(region, epicentre, magnitude))
+    }
     strongest = max(levels.values(), key=_SCALE.index)
     position = V.Coordinate(f"+{epicentre.y}+{epicentre.x}-20000/")
     return _telegram(

@@ -28,6 +28,7 @@ _GIVEN = (
 
 
 def reports(scene: Scene) -> Iterator[Feature]:
+    """Yield shelters, their head counts and requests, and safety records."""
     shaken = [town for town in scene.towns[::7] if scene.harm(town.point) > 0.35]
     opened = []
     for number, town in enumerate(scene.random.sample(shaken, _COUNT), 1):
@@ -43,7 +44,7 @@ def reports(scene: Scene) -> Iterator[Feature]:
             opened.append(values)
             yield from _head_counts(scene, values, capacity * scene.harm(town.point))
     yield from _requests(scene, opened)
-    yield from _people(scene, [str(each["name"]) for each in opened])
+    yield from _people(scene, [str(shelter["name"]) for shelter in opened])
 
 
 def _head_counts(scene: Scene, shelter: dict[str, Any], demand: float) -> Iterator[Feature]:
@@ -74,7 +75,7 @@ def _requests(scene: Scene, shelters: list[dict[str, Any]]) -> Iterator[Feature]
 
 
 def _people(scene: Scene, shelters: list[str]) -> Iterator[Feature]:
-    """One in eight moves on, and registers again at another shelter."""
+    """Yield safety records, in which one person in eight registers again at another shelter."""
     number = 0
     for family, family_kanji in _FAMILIES:
         first, second = scene.random.sample(shelters, 2)

@@ -19,6 +19,7 @@ _WIND = {"windDirection": 225, "windSpeed": 6}
 
 
 def reports(scene: Scene) -> Iterator[Feature]:
+    """Yield patrol tracks, and simulated fire, road risk, evacuation and weather."""
     near = sorted(scene.roads, key=lambda road: road.values[_LINE].distance(EPICENTRE))
     for number, road in enumerate(scene.random.sample(near[:200], 3), 1):
         yield from _patrol(number, road.values[_LINE])

@@ -39,6 +39,8 @@ _TONES = {"needs-support": "danger", "not-reported": "text", "operating": "good"
 
 
 class Board(FollowingWindow):
+    """The wall display of totals, trends and hospitals to ring next."""
+
     def __init__(self, main: QWidget, session: Session, open_feeds: Callable[[], object]) -> None:
         super().__init__(main, session, _("Summary board"))
         self._totals: Sequence[Total] = ()
@@ -56,7 +58,7 @@ class Board(FollowingWindow):
         self.calls = listing(_("Hospital and telephone"), _("Area and last report"))
         self._lay_out(Notices(session, open_feeds))
         self._figures, self._trend, self._damage = jobs = [
-            Job(self, deliver_superseded=True) for _each in range(3)
+            Job(self, deliver_superseded=True) for _index in range(3)
         ]
         self._figures.done.connect(lambda result: self._show(*result))
         self._trend.done.connect(self._show_trend)
@@ -87,6 +89,7 @@ class Board(FollowingWindow):
         self.setLayout(layout)
 
     def follow(self, picture: Picture) -> None:
+        """Compute the totals, damage and trends of a picture in the background."""
         self.failure.say("")
         self.overdue.say(trouble_text(picture))
         self._figures.submit(lambda: (picture, summary.totals(picture), summary.calls(picture)))
@@ -121,7 +124,7 @@ class Board(FollowingWindow):
         self.ringing.setText(_("Whom to ring next: {count:,} silent").format(count=len(calls)))
         position = self.calls.verticalScrollBar().value()
         self.calls.clear()
-        self.calls.addTopLevelItems([_call_item(each, self._time) for each in self._calls])
+        self.calls.addTopLevelItems([_call_item(call, self._time) for call in self._calls])
         self.calls.verticalScrollBar().setValue(position)
 
     def _show_trend(self, past: dict[datetime, list[Total]]) -> None:
@@ -138,7 +141,7 @@ class Board(FollowingWindow):
                 colour = getattr(theme.current(), _TONES.get(total.key, "accent"))
                 self.tiles[total.key] = Tile(total, colour, self._open_table)
                 self._grid.addWidget(self.tiles[total.key], *divmod(index, _ACROSS))
-            past = [(t, each[index].value) for t, each in self._past.items() if t < self._time]
+            past = [(t, totals[index].value) for t, totals in self._past.items() if t < self._time]
             self.tiles[total.key].show_total(total, [*past, (self._time, total.value)])
 
     def _fail(self, cause: str) -> None:
@@ -163,8 +166,8 @@ def _damage_text(moment: Moment) -> tuple[str, str]:
     count = len(totalled.municipalities)
     totals = {name: totalled.total(path) for path, name in _DAMAGE.items()}
     figures = (
-        f"{_(name)} {_('unknown') if each.value is None else cell_text(each, count)}"
-        for name, each in totals.items()
+        f"{_(name)} {_('unknown') if total.value is None else cell_text(total, count)}"
+        for name, total in totals.items()
     )
     key = _("Form 4 for {area}. In brackets: how many of its municipalities have a figure.")
     return "　".join(figures), key.format(area=scope.area.label)

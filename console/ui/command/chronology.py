@@ -25,6 +25,8 @@ _ENTRY = Qt.ItemDataRole.UserRole
 
 
 class ChronologyPanel(Following):
+    """The tab that lists, filters and exports the chronology."""
+
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._chronicle = Chronicle()
@@ -58,9 +60,11 @@ class ChronologyPanel(Following):
         self.tree.currentItemChanged.connect(self._reveal)
 
     def add_entry(self) -> None:
+        """Open the form for a journal entry."""
         open_form(self, self.session, "journal")
 
     def follow(self, picture: Picture) -> None:
+        """Read and filter a picture's chronology in the background."""
         choice = functools.partial(
             chosen,
             kind=self.kind.currentData(),
@@ -71,7 +75,11 @@ class ChronologyPanel(Following):
         def read() -> tuple[dict[str, str], list[Entry], list[Entry]]:
             every = self._chronicle.entries(picture)
             entries = choice(every)
-            return {each.layer.kind: each.layer.title for each in every}, entries, folded(entries)
+            return (
+                {entry.layer.kind: entry.layer.title for entry in every},
+                entries,
+                folded(entries),
+            )
 
         self.add.setEnabled(self.session.is_live)
         self._job.submit(read)
@@ -93,11 +101,11 @@ class ChronologyPanel(Following):
     def _fill(self) -> None:
         tree, current = self.tree, self.tree.currentItem()
         tops = map(tree.topLevelItem, range(tree.topLevelItemCount()))
-        opened = {_key(each) for each in tops if each and each.isExpanded()}
+        opened = {_key(top) for top in tops if top and top.isExpanded()}
         chosen_key, position = current and _key(current), tree.verticalScrollBar().value()
         tree.blockSignals(True)
         tree.clear()
-        tree.addTopLevelItems(items := [_item(each) for each in self._lines])
+        tree.addTopLevelItems(items := [_item(line) for line in self._lines])
         for item in items:
             if _key(item) in opened:
                 self._unfold(item)
@@ -110,7 +118,7 @@ class ChronologyPanel(Following):
     def _unfold(self, item: QTreeWidgetItem) -> None:
         if not item.childCount():
             members = item.data(0, _ENTRY).members
-            item.addChildren([_item(each) for each in members[: -_MOST_LINES - 1 : -1]])
+            item.addChildren([_item(member) for member in members[: -_MOST_LINES - 1 : -1]])
 
     def _reveal(self, item: QTreeWidgetItem | None) -> None:
         picture = self.session.picture

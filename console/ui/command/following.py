@@ -9,15 +9,19 @@ from console.ui.session import Session
 
 
 class Following(QWidget):
+    """Base class of widgets that show the picture, and update only while visible."""
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.session = session
         session.picture_changed.connect(self.renew)
 
     def follow(self, picture: Picture) -> None:
+        """Show a picture."""
         raise NotImplementedError
 
     def renew(self) -> None:
+        """Show the current picture, if the widget is visible."""
         if self.isVisible() and self.session.picture:
             self.follow(self.session.picture)
 
@@ -26,7 +30,10 @@ class Following(QWidget):
 
 
 class FollowingWindow(Following):
-    """A window of its own. It has no parent, or it would always cover the map."""
+    """A view of the picture in a window of its own.
+
+    It has no parent, or it would always cover the map.
+    """
 
     def __init__(self, main: QWidget, session: Session, title: str) -> None:
         super().__init__(session)
@@ -37,9 +44,11 @@ class FollowingWindow(Following):
         session.closing.connect(self.deleteLater)
 
     def present(self) -> None:
+        """Show this window in front of the others."""
         _bring_forward(self)
 
     def raise_main_window(self) -> None:
+        """Show the main window in front of this one."""
         _bring_forward(self._main)
 
 

@@ -43,6 +43,8 @@ class _Totalled:
 
 
 class Form4Window(FollowingWindow):
+    """The window in which staff check, override, issue and save Form 4."""
+
     def __init__(self, main: QWidget, session: Session, open_feeds: Callable[[], object]) -> None:
         super().__init__(main, session, _("Form 4"))
         assert session.picture
@@ -93,16 +95,17 @@ class Form4Window(FollowingWindow):
         self.setLayout(layout)
 
     def follow(self, picture: Picture) -> None:
+        """Total the form for a picture in the background."""
         as_of = self.scope.as_of.value()
         self._job.submit(lambda: _total(picture.moment, as_of))
 
     def _show(self, shown: _Totalled | None) -> None:
         before, self._shown = self._shown, shown
         self.failure.say("")
-        for each in (self.issue, self.override):
-            each.setEnabled(bool(shown) and self.session.is_live)
-        for each in (self.pdf, self.xlsx):
-            each.setEnabled(bool(shown))
+        for control in (self.issue, self.override):
+            control.setEnabled(bool(shown) and self.session.is_live)
+        for saver in (self.pdf, self.xlsx):
+            saver.setEnabled(bool(shown))
         bars = self.table.verticalScrollBar(), self.table.horizontalScrollBar()
         positions = [bar.value() for bar in bars]
         self.model.show(shown.tally if shown else None)
@@ -124,13 +127,13 @@ class Form4Window(FollowingWindow):
         self._list_issues(shown.issues)
 
     def _list_issues(self, found: list[Report]) -> None:
-        ids = ["", *(each.id for each in reversed(found))]
+        ids = ["", *(issue.id for issue in reversed(found))]
         if ids == [self.edition.itemData(index) for index in range(self.edition.count())]:
             return
         chosen = self.edition.currentData()
         self.edition.clear()
         self.edition.addItem(_("Draft of the figures above"), "")
-        numbers = [(each.values.get("disaster"), each.values.get("number")) for each in found]
+        numbers = [(issue.values.get("disaster"), issue.values.get("number")) for issue in found]
         for form, (disaster, number) in reversed(list(zip(found, numbers, strict=True))):
             text = _("No. {number}, as of {time} ({disaster}; {name})").format(
                 number=number, time=value_text(form.observed), disaster=disaster, name=form.source
@@ -189,7 +192,9 @@ class Form4Window(FollowingWindow):
     def _save(self, suffix: str) -> None:
         shown = self._shown
         assert shown
-        form = next((each for each in shown.issues if each.id == self.edition.currentData()), None)
+        form = next(
+            (issue for issue in shown.issues if issue.id == self.edition.currentData()), None
+        )
 
         def write(path: Path) -> None:
             chosen = form or issues.draft(shown.moment, shown.tally)

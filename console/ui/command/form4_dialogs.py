@@ -24,6 +24,8 @@ from console.ui.session import Session
 
 
 class OverrideDialog(DecisionDialog):
+    """The dialog that replaces one figure of Form 4, with a reason."""
+
     def __init__(
         self, parent: QWidget, session: Session, tally: Tally, cell: tuple[str, str], name: str
     ) -> None:
@@ -39,6 +41,7 @@ class OverrideDialog(DecisionDialog):
         self.value.setFocus()
 
     def prepare(self) -> Write:
+        """Check the typed figure, and return the write that records it."""
         text = self.value.text().strip()
         value: Any = cells.read_value(ROWS[self._cell[1]].kind, text) if text else None
         if text and value < 0:
@@ -48,6 +51,8 @@ class OverrideDialog(DecisionDialog):
 
 
 class IssueDialog(DecisionDialog):
+    """The dialog that takes Form 4's written parts, and records the next numbered issue."""
+
     def __init__(
         self, parent: QWidget, session: Session, moment: Moment, tally: Tally, last: dict[str, Any]
     ) -> None:
@@ -68,9 +73,10 @@ class IssueDialog(DecisionDialog):
         self.disaster.setFocus()
 
     def prepare(self) -> Write:
+        """Read the written parts, and return the write that issues the form."""
         texts = {
-            path: (each.text() if isinstance(each, QLineEdit) else each.toPlainText()).strip()
-            for path, each in self.editors.items()
+            path: (editor.text() if isinstance(editor, QLineEdit) else editor.toPlainText()).strip()
+            for path, editor in self.editors.items()
         }
         written: dict[str, Any] = {path: text for path, text in texts.items() if text}
         if typed := texts["occurredAt"]:
@@ -84,13 +90,13 @@ class IssueDialog(DecisionDialog):
 def _cautions(tally: Tally) -> Iterator[str]:
     text = _("{area}, as of {time}. An issue is numbered and kept, and its figures never change.")
     yield text.format(area=tally.scope.area.label, time=times.clock_text(tally.time))
-    silent = sum(not tally.has_figures(each) for each in tally.municipalities)
+    silent = sum(not tally.has_figures(municipality) for municipality in tally.municipalities)
     for caution, count in (
         (_("Municipalities with no figure at all: {count:,}"), silent),
         (_("Reports that are in no figure: {count:,}"), len(tally.omitted)),
         (
             _("Figures marked ▲, which need a look: {count:,}"),
-            sum(each.needs_a_look for each in tally.figures.values()),
+            sum(figure.needs_a_look for figure in tally.figures.values()),
         ),
     ):
         if count:

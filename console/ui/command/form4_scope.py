@@ -16,6 +16,8 @@ _JST = QTimeZone.fromSecondsAheadOfUtc(9 * 3600)
 
 
 class OptionalTime(QWidget):
+    """A date and time editor that a check box switches on."""
+
     changed = Signal()
 
     def __init__(self, text: str, suggested: datetime) -> None:
@@ -33,10 +35,12 @@ class OptionalTime(QWidget):
             signal.connect(lambda: self.changed.emit())
 
     def value(self) -> datetime | None:
+        """Return the chosen time, or None while the box is unchecked."""
         seconds = self.editor.dateTime().toSecsSinceEpoch()
         return datetime.fromtimestamp(seconds, times.JST) if self.used.isChecked() else None
 
     def set_value(self, time: datetime | None) -> None:
+        """Show a time, or uncheck the box for None, without emitting `changed`."""
         self.blockSignals(True)
         self.used.setChecked(time is not None)
         if time:
@@ -45,6 +49,8 @@ class OptionalTime(QWidget):
 
 
 class ScopeBar(QWidget):
+    """The controls for the area and the times that Form 4 covers."""
+
     area_chosen = Signal(object)
     times_changed = Signal()
 
@@ -65,10 +71,11 @@ class ScopeBar(QWidget):
         )
         for box in (self.prefecture, self.municipality):
             box.activated.connect(lambda index, box=box: self._choose(box.itemData(index)))
-        for each in (self.since, self.as_of):
-            each.changed.connect(self.times_changed)
+        for time in (self.since, self.as_of):
+            time.changed.connect(self.times_changed)
 
     def show_scope(self, scope: Scope) -> None:
+        """Set the controls to a scope."""
         prefecture = self._boundaries.by_code(scope.area.code[:2])
         assert prefecture
         self.prefecture.setCurrentIndex(self.prefecture.findData(prefecture.code))
@@ -83,5 +90,5 @@ class ScopeBar(QWidget):
 
 
 def _offer(box: QComboBox, regions: Sequence[Region]) -> None:
-    for each in regions:
-        box.addItem(each.label, each.code)
+    for region in regions:
+        box.addItem(region.label, region.code)

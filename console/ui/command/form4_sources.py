@@ -20,6 +20,8 @@ _SUBJECT = Qt.ItemDataRole.UserRole
 
 
 class Form4Sources(QWidget):
+    """The side panel that explains one figure of Form 4 and lists its reports."""
+
     chosen = Signal(object)  # a subject
 
     def __init__(self, override: QWidget) -> None:
@@ -38,15 +40,17 @@ class Form4Sources(QWidget):
             view.itemActivated.connect(lambda item: self.chosen.emit(item.data(0, _SUBJECT)))
 
     def show_tally(self, tally: Tally) -> None:
+        """List the reports that count towards no figure."""
         count = len(tally.omitted)
         self.omitted_title.setText(
             _("Reports that are in no figure: {count:,}").format(count=count)
         )
         _fill(self.omitted, ((subject, _(why.value)) for subject, why in tally.omitted))
-        for each in (self.omitted, self.omitted_title):
-            each.setVisible(bool(count))
+        for widget in (self.omitted, self.omitted_title):
+            widget.setVisible(bool(count))
 
     def show_figure(self, tally: Tally, area: Region, row: str) -> None:
+        """Explain one area's figure for one row, and list the reports behind it."""
         figure = tally.figure(area.code, row)
         self.title.setText(f"{area.label}: {number_text(figure.value)}\n{row_label(row)}")
         self.account.setText("\n".join(_account(figure, len(tally.municipalities))))
@@ -67,7 +71,7 @@ def _account(figure: Figure, municipalities: int) -> Iterator[str]:
             text = _("▲ The reports have changed since, and now give {figure}.")
         yield text.format(figure=number_text(figure.reported))
     if isinstance(figure, Total) and figure.doubtful:
-        names = _(", ").join(each.label for each in figure.doubtful)
+        names = _(", ").join(region.label for region in figure.doubtful)
         yield _("▲ Look at the figure of {names}.").format(names=names)
     if figure.dropped and figure.needs_a_look:
         yield _("▲ The municipality's last form leaves blank what the one before it gave.")

@@ -17,24 +17,32 @@ _ROLE, _ROWS, _TOP = Qt.ItemDataRole, tuple(ROWS), QModelIndex()
 
 
 class Form4Table(QAbstractTableModel):
+    """The table model of Form 4: a row for each figure and a column for each area."""
+
     def __init__(self) -> None:
         super().__init__()
         self.tally: Tally | None = None
         self.areas: list[Region] = []
 
     def show(self, tally: Tally | None) -> None:
+        """Replace the table's contents with a tally, or empty it with None."""
         self.beginResetModel()
         self.tally, self.areas = tally, []
         if tally:
-            inside = sorted(tally.municipalities, key=lambda each: _first_row(tally, each))
-            self.areas = [tally.scope.area, *(e for e in inside if e is not tally.scope.area)]
+            inside = sorted(tally.municipalities, key=lambda area: _first_row(tally, area))
+            self.areas = [
+                tally.scope.area,
+                *(area for area in inside if area is not tally.scope.area),
+            ]
         self.endResetModel()
 
     def cell(self, index: _Index) -> tuple[str, str]:
+        """Return the area code and row path at an index."""
         return self.areas[index.column()].code, _ROWS[index.row()]
 
     def find(self, cell: tuple[str, str]) -> QModelIndex:
-        codes = [each.code for each in self.areas]
+        """Return the index of a cell, in the total's column if its area is not shown."""
+        codes = [area.code for area in self.areas]
         return self.index(_ROWS.index(cell[1]), codes.index(cell[0]) if cell[0] in codes else 0)
 
     def rowCount(self, parent: _Index = _TOP) -> int:
@@ -51,6 +59,7 @@ class Form4Table(QAbstractTableModel):
         return self.areas[section].label
 
     def data(self, index: _Index, role: int = 0) -> Any:
+        """Return a figure's text, alignment, colour or font."""
         assert self.tally
         figure = self.tally.figure(*self.cell(index))
         if role == _ROLE.DisplayRole:
@@ -70,15 +79,20 @@ def _first_row(tally: Tally, area: Region) -> int:
 
 
 def number_text(value: float | None) -> str:
+    """Format a figure with separators, or as "unknown" for None."""
     return _("unknown") if value is None else f"{plain(value):,}"
 
 
 def _is_flagged(figure: Figure) -> bool:
-    """A municipality's column may be far out of sight, so its total carries the mark too."""
+    """Return whether a figure, or any part of a total, needs a look.
+
+    A municipality's column may be far out of sight, so its total carries the mark too.
+    """
     return figure.needs_a_look or (isinstance(figure, Total) and bool(figure.doubtful))
 
 
 def cell_text(figure: Figure, municipalities: int) -> str:
+    """Format a figure with its marks, and for a partial total, how many areas it covers."""
     marks = "▲" * _is_flagged(figure) + "＊" * bool(figure.override)
     if figure.value is None:
         return marks

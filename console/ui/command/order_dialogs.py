@@ -33,7 +33,7 @@ _ALLOWED = {
 
 
 class Ticks(QListWidget):
-    """Names to tick."""
+    """A short list of names with check boxes."""
 
     def __init__(self, names: Iterable[str], ticked: Sequence[str] = ()) -> None:
         super().__init__()
@@ -44,11 +44,14 @@ class Ticks(QListWidget):
         self.setFixedHeight(min(self.count(), 6) * self.sizeHintForRow(0) + 6)
 
     def ticked(self) -> list[str]:
+        """Return the names that are checked."""
         items = map(self.item, range(self.count()))
-        return [each.text() for each in items if each.checkState() is Qt.CheckState.Checked]
+        return [item.text() for item in items if item.checkState() is Qt.CheckState.Checked]
 
 
 class InstructionDialog(DecisionDialog):
+    """The dialog that issues an instruction, optionally about one subject."""
+
     def __init__(self, parent: QWidget, session: Session, about: Subject | None = None) -> None:
         super().__init__(parent, session, _("Issue an instruction"), about.name if about else "")
         self._about = about
@@ -73,6 +76,7 @@ class InstructionDialog(DecisionDialog):
         self.title.setFocus()
 
     def prepare(self) -> Write:
+        """Return the write that issues the instruction to the chosen recipients."""
         values: dict[str, Any] = {
             "title": _typed(self.title),
             "content": _typed(self.content),
@@ -88,10 +92,12 @@ class InstructionDialog(DecisionDialog):
 
 
 class ResponseDialog(DecisionDialog):
+    """The dialog that records what recipients answered to an order."""
+
     def __init__(self, parent: QWidget, session: Session, order: Order, by: str = "") -> None:
         super().__init__(parent, session, _("Record a response"), order.name)
         self._order = order
-        names = [each.recipient for each in order.standings]
+        names = [status.recipient for status in order.standings]
         self.recipients = Ticks(names, [by] if len(names) > 1 else names)
         self.response = QComboBox()
         for value, state in response.BY_RESPONSE.items():
@@ -109,6 +115,7 @@ class ResponseDialog(DecisionDialog):
         (self.response if self.recipients.ticked() else self.recipients).setFocus()
 
     def prepare(self) -> Write:
+        """Check the staff count, and return the write that records the response."""
         from console.importers import cells  # it brings in every importer, which slows the start
 
         staff = _typed(self.staff)
@@ -126,6 +133,7 @@ class ResponseDialog(DecisionDialog):
 
 
 def close_order(parent: QWidget, session: Session, order: Order) -> None:
+    """Ask staff to confirm that no more responses to an order are awaited."""
     summary = _("No more responses to “{name}” will be awaited. This does not lift or cancel it.")
     write = functools.partial(orders.close, session.store, order)
     title = _("Stop waiting for responses")

@@ -33,6 +33,8 @@ _ACTED_ON = (
 
 
 class OrdersPanel(Following):
+    """The tab that lists orders, each with its recipients' responses."""
+
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._orders: dict[str, Order] = {}
@@ -53,17 +55,22 @@ class OrdersPanel(Following):
             signal.connect(self._on_toggled)
 
     def instruct(self) -> None:
+        """Open the dialog for a new instruction."""
         InstructionDialog(self, self.session).open()
 
     def follow(self, picture: Picture) -> None:
+        """List a picture's orders, keeping the selection and the scroll position."""
         tree, current = self.tree, self._current()
         position, was_empty = tree.verticalScrollBar().value(), not self._orders
-        self._orders = {f"{each.kind}/{each.id}": each for each in orders_in(picture)}
+        self._orders = {f"{order.kind}/{order.id}": order for order in orders_in(picture)}
         tree.blockSignals(True)
         tree.clear()
         for key, order in self._orders.items():
             top = _order_item(order, picture)
-            items = [top, *(_standing_item(each, picture.moment.time) for each in order.standings)]
+            items = [
+                top,
+                *(_standing_item(status, picture.moment.time) for status in order.standings),
+            ]
             top.addChildren(items[1:])
             tree.addTopLevelItem(top)
             top.setExpanded(self._toggled.get(key, any(s.due for s in order.standings)))
@@ -107,6 +114,8 @@ class OrdersPanel(Following):
 
 
 class OverdueBanner(Banner):
+    """The banner that names recipients who are overdue or cannot comply."""
+
     def __init__(self, session: Session, show_orders: Callable[[], object]) -> None:
         super().__init__("caution", button(_("Show the orders"), show_orders))
         self._session = session
@@ -118,20 +127,24 @@ class OverdueBanner(Banner):
 
 
 def trouble_text(picture: Picture) -> str:
-    """Who is overdue and who cannot comply. Empty if nobody."""
+    """Return a line naming who is overdue or cannot comply, or "" if nobody is."""
     orders, parts = orders_in(picture), []
     for text, found in (
-        (_("Overdue ({count}): {names}"), [(o, each) for o in orders for each in o.overdue]),
-        (_("Cannot comply ({count}): {names}"), [(o, each) for o in orders for each in o.refusals]),
+        (_("Overdue ({count}): {names}"), [(o, status) for o in orders for status in o.overdue]),
+        (
+            _("Cannot comply ({count}): {names}"),
+            [(o, status) for o in orders for status in o.refusals],
+        ),
     ):
         if found:
-            names = [f"{each.recipient[:20]} ({order.name[:30]})" for order, each in found[:2]]
+            names = [f"{status.recipient[:20]} ({order.name[:30]})" for order, status in found[:2]]
             listed = _(", ").join(names) + "…" * (len(found) > len(names))
             parts.append(text.format(count=len(found), names=listed))
     return " · ".join(parts)
 
 
 def order_actions(parent: QWidget, session: Session, subject: Subject) -> Iterator[Action]:
+    """Yield the actions on an order, or the offer of an instruction about a damage report."""
     live = session.is_live
     if not isinstance(subject, Order):
         if subject.kind in _ACTED_ON:
@@ -161,7 +174,7 @@ def _order_item(order: Order, picture: Picture) -> QTreeWidgetItem:
         _(order.state.label),
         _clock(order.values["since"], picture.moment.time),
         _clock(due, picture.moment.time),
-        " · ".join(" ".join(each.split()) for each in (_(layer.title), *details) if each),
+        " · ".join(" ".join(text.split()) for text in (_(layer.title), *details) if text),
     ]
     item = QTreeWidgetItem(cells)
     item.setIcon(1, symbols.subject_icon(order))
@@ -187,5 +200,5 @@ def _standing_item(standing: Standing, now: datetime) -> QTreeWidgetItem:
 
 
 def _clock(time: datetime | None, now: datetime) -> str:
-    """The date only if it is not today's."""
+    """Format a time, with its date only if that is not today's."""
     return times.clock_text(time).removeprefix(times.clock_text(now)[:11]) if time else ""

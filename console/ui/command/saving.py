@@ -15,6 +15,8 @@ _FORMATS = {".pdf": "PDF", ".xlsx": "Excel", ".csv": "CSV"}
 
 
 class Saver(Banner):
+    """A banner that saves a file in the background, and then offers to open it."""
+
     def __init__(self) -> None:
         super().__init__("panel", button(_("Open the file"), self._open))
         self._saved: Path | None = None
@@ -23,12 +25,13 @@ class Saver(Banner):
         self._job.failed.connect(self._on_failed)
 
     def ask(self, name: str, suffixes: Sequence[str], write: Callable[[Path], object]) -> None:
+        """Ask where to save, proposing `name`, and then call `write` with the path."""
         choose_name(
             self.window(),
             _("Save as…"),
             lambda path: self._save(path, suffixes, write),
             Path(_NOT_IN_A_NAME.sub("_", name) + suffixes[0]),
-            ";;".join(f"{_FORMATS[each]} (*{each})" for each in suffixes),
+            ";;".join(f"{_FORMATS[suffix]} (*{suffix})" for suffix in suffixes),
         )
 
     def _save(self, path: Path, suffixes: Sequence[str], write: Callable[[Path], object]) -> None:

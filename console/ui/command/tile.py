@@ -17,7 +17,7 @@ Series = Sequence[tuple[datetime, int | None]]
 
 
 class Trend(QWidget):
-    """A line over a base of zero, with a gap wherever the figure was unknown."""
+    """A small line chart over a base of zero, with a gap wherever the figure was unknown."""
 
     def __init__(self, colour: str) -> None:
         super().__init__()
@@ -60,7 +60,10 @@ class Trend(QWidget):
 
 
 class Tile(QPushButton):
-    """A button, so that the keyboard too can open the table behind it."""
+    """One figure of the summary board.
+
+    It is a button, so that the keyboard too can open the table behind it.
+    """
 
     def __init__(self, total: Total, colour: str, open_table: Callable[[str], object]) -> None:
         super().__init__()
@@ -77,6 +80,7 @@ class Tile(QPushButton):
         self.clicked.connect(lambda: open_table(total.kind))
 
     def show_total(self, total: Total, series: Series) -> None:
+        """Show a total, what it leaves out, and its trend."""
         colours = theme.current()
         self.figure.setText(total.text)
         self.figure.setStyleSheet(

@@ -12,10 +12,12 @@ if TYPE_CHECKING:
 
 
 def is_base_map(path: Path) -> bool:
+    """Return whether a file's name says that it holds map tiles."""
     return path.suffix.lower() in (".mbtiles", ".pmtiles")
 
 
 def choose_base_map(window: "MainWindow", path: Path | None = None) -> None:
+    """Open the base-map dialog, offering the tile file at `path` if there is one."""
     from console.ui.dialogs.base_map import BaseMapDialog
 
     dialog = BaseMapDialog(window, window.session.base_map)
@@ -25,6 +27,8 @@ def choose_base_map(window: "MainWindow", path: Path | None = None) -> None:
 
 
 def install(window: "MainWindow") -> None:
+    """Add the base-map entries to the View menu."""
+
     def save_area() -> None:
         from console.ui.dialogs.offline_area import OfflineAreaDialog
 

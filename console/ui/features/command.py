@@ -24,6 +24,7 @@ _FORMS = {
 
 
 def install(window: "MainWindow") -> None:
+    """Add the orders and chronology tabs, and the Command menu's entries."""
     session, menu = window.session, window.menus.command
     orders, chronology = OrdersPanel(session), ChronologyPanel(session)
     window.bottom.addTab(orders, _("Orders"))

@@ -10,6 +10,8 @@ if TYPE_CHECKING:
 
 
 def install(window: "MainWindow") -> None:
+    """Add the hand-out entry to the File menu."""
+
     def open_dialog() -> None:
         from console.ui.dialogs.handout import HandoutDialog
 

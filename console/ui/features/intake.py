@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 
 def install(window: "MainWindow") -> None:
+    """Add the entries for past imports and the watched folder, and resume watching it."""
     session = window.session
 
     @functools.cache

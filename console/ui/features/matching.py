@@ -1,4 +1,4 @@
-"""Hospitals that are in two registers."""
+"""Joining and separating hospitals that are listed in two registers."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -24,13 +24,14 @@ if TYPE_CHECKING:
 
 
 def install(window: "MainWindow") -> None:
+    """Add the banner, menu entry and actions for hospitals listed twice."""
     window.notices.add(_Questions(window))
     add_action(window.menus.report, _("Hospitals listed twice…"), partial(_review, window))
     window.session.offers.append(partial(_offers, window))
 
 
 class _Questions(Banner):
-    """Says when registers have left questions open, until staff put them off."""
+    """The banner that counts possible duplicates, until staff put them off."""
 
     def __init__(self, window: "MainWindow") -> None:
         super().__init__("caution", button(_("Compare them…"), partial(_review, window)))
@@ -44,7 +45,10 @@ class _Questions(Banner):
         self._session.closing.connect(self._job.cancel)
 
     def _check(self) -> None:
-        """Counting reads whole registers, so it waits for a hospital to come or go."""
+        """Count again if the number of hospitals has changed.
+
+        Counting reads whole registers, so it is not done for every picture.
+        """
         picture = self._session.picture
         count = len(picture.views["hospital"].subjects) if picture else 0
         if self._session.is_live and count != self._hospitals:
@@ -92,7 +96,10 @@ def _offers(window: "MainWindow", hospital: Subject) -> Iterator[Action]:
     prompt = _("Click the marker that is the same hospital as {name}.").format(name=hospital.name)
     pick = Pick(prompt, partial(_join, window, hospital), ("hospital",))
     yield Action(_("Join with another marker…"), partial(session.set_pick, pick), session.is_live)
-    if "alsoListedAs" in hospital.values or len({each.subject for each in hospital.reports}) > 1:
+    if (
+        "alsoListedAs" in hospital.values
+        or len({report.subject for report in hospital.reports}) > 1
+    ):
         yield Action(
             _("Separate its entries…"), partial(_review, window, Standing.JOINED, hospital.id)
         )

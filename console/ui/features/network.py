@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 
 def install(window: "MainWindow") -> None:
+    """Add the Network menu's entries, chips and banners."""
     network, menu = Network(window), window.menus.network
     menu.addSeparator()
     add_action(menu, _("Unsent and refused reports…"), network.open_outbox)
@@ -30,7 +31,7 @@ def install(window: "MainWindow") -> None:
 
 
 class Network(QObject):
-    """Keeps in sight what is unsent, refused or disputed, and whether others rely on this console."""
+    """The chips and banners for refused and disputed reports, and for the room's server."""
 
     def __init__(self, window: "MainWindow") -> None:
         super().__init__(window)
@@ -49,21 +50,25 @@ class Network(QObject):
         self._session.picture_changed.connect(self._on_picture)
 
     def open_outbox(self) -> None:
+        """Open the list of unsent and refused reports."""
         from console.ui.dialogs.outbox import OutboxDialog
 
         OutboxDialog(self._window, self._session).open()
 
     def open_conflicts(self, subject: "Subject | None" = None) -> None:
+        """Open the reports that disagree, at `subject` if one is given."""
         from console.ui.dialogs.conflicts import ConflictsDialog
 
         ConflictsDialog(self._window, self._session, subject).open()
 
     def open_stick(self) -> None:
+        """Open the dialog that syncs with a USB stick."""
         from console.ui.dialogs.stick import StickDialog
 
         StickDialog(self._window, self._session).open()
 
     def open_serving(self) -> None:
+        """Open the dialog that starts and stops the room's server."""
         from console.ui.dialogs.serving import ServingDialog
 
         window = self._window
@@ -87,8 +92,10 @@ class Network(QObject):
         following, servers = self._session.following, self._window.hosting.servers.values()
         if following.health() and not self._counting.is_busy:
             self._counting.submit(following.count_backlogs)
-        names = [each.link.name for each in following.health()]
-        refused = sum(each.refused for name, each in following.backlogs.items() if name in names)
+        names = [health.link.name for health in following.health()]
+        refused = sum(
+            backlog.refused for name, backlog in following.backlogs.items() if name in names
+        )
         message = _("{count:,} report(s) were refused by a server. They are kept here.")
         self.refused.say(message.format(count=refused) if refused else "")
         if self._window.hosting.server_of(self._session.store):

@@ -21,6 +21,8 @@ _PAUSE_MILLISECONDS = 2000
 
 
 class Placing(QObject):
+    """The banner that counts missing and doubtful positions, and the tab that fixes them."""
+
     def __init__(self, window: "MainWindow") -> None:
         super().__init__(window)
         self._window, self._session = window, window.session
@@ -42,6 +44,7 @@ class Placing(QObject):
         self._session.offers.append(self._offers)
 
     def open(self, subject: Subject | None = None) -> None:
+        """Show the Positions tab on the live picture, at `subject` if one is given."""
         if self.panel is None:
             from console.ui.panels.placing import PlacingPanel
 
@@ -86,8 +89,8 @@ class Placing(QObject):
         self.banner.say(_("Positions could not be checked: {cause}").format(cause=cause))
 
     def _count(self) -> None:
-        waiting = [each for each in self._cases if each.needs_a_look]
-        unlocated = sum(each.subject.geometry is None for each in waiting)
+        waiting = [case for case in self._cases if case.needs_a_look]
+        unlocated = sum(case.subject.geometry is None for case in waiting)
         text = _("Not on the map: {unlocated:,}. Position in doubt: {doubtful:,}.").format(
             unlocated=unlocated, doubtful=len(waiting) - unlocated
         )
@@ -96,4 +99,5 @@ class Placing(QObject):
 
 
 def install(window: "MainWindow") -> None:
+    """Add the position checks and their entry in the Report menu."""
     add_action(window.menus.report, _("Check positions"), Placing(window).open, "Ctrl+U")

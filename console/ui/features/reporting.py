@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 
 def install(window: "MainWindow") -> None:
+    """Add the Report menu's forms, and the banner for unfinished ones."""
     session, menu = window.session, window.menus.report
 
     def report_a_change() -> None:

@@ -17,11 +17,12 @@ if TYPE_CHECKING:
 
 
 def install(window: "MainWindow") -> None:
+    """Add the safety-record entries, and the actions on a shelter."""
     session = window.session
 
     @functools.cache
     def safety() -> "SafetyDialog":
-        """Kept once it is opened, with its index and any exchange that is under way."""
+        """Return the one safety dialog, which keeps its index and any running exchange."""
         from console.ui.safety.dialog import SafetyDialog
 
         dialog = SafetyDialog(window, session)

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 
 def install(window: "MainWindow") -> None:
+    """Add the backup and check entries, and start automatic backups with the session."""
     session, menu = window.session, window.menus.file
 
     def open_backups() -> None:
@@ -54,7 +55,7 @@ def _back_up_automatically(window: "MainWindow") -> None:
 
 
 def _tell_of_restore(window: "MainWindow") -> None:
-    """A picture that has gone back in time must not pass for the present."""
+    """Warn that the store was restored, so that an old picture does not pass for the present."""
     memos = window.session.store.memos
     if not (note := memos.get(*RESTORE_NOTE)):
         return
