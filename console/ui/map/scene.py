@@ -53,7 +53,7 @@ class Scene:
             patch
             for subject in self.shaded
             for patch in subject.patches
-            if p.outline is not None and p.active
+            if patch.outline is not None and patch.active
         ]
 
 
