@@ -26,14 +26,14 @@ class Answer:
 
     @property
     def ids(self):
-        return [each.get(f"{GML}id") or each.get("fid") for each in self.features]
+        return [feature.get(f"{GML}id") or feature.get("fid") for feature in self.features]
 
     @property
     def records(self):
         """Each feature's texts by property; a geometry's is its coordinates."""
         return [
-            {etree.QName(child).localname: " ".join(child.itertext()) for child in each}
-            for each in self.features
+            {etree.QName(child).localname: " ".join(child.itertext()) for child in feature}
+            for feature in self.features
         ]
 
     @property
@@ -65,8 +65,11 @@ class Asker:
 
     def type_names(self, **more):
         listed = self.get("GetCapabilities", **more).root.iter("{*}FeatureType")
-        return [each.findtext("{*}Name") for each in listed]
+        return [feature_type.findtext("{*}Name") for feature_type in listed]
 
     def types(self, type_name):
         schema = self.get("DescribeFeatureType", typename=type_name).root
-        return {each.get("name"): each.get("type") for each in schema.iterfind(".//{*}sequence/*")}
+        return {
+            element.get("name"): element.get("type")
+            for element in schema.iterfind(".//{*}sequence/*")
+        }

@@ -30,6 +30,8 @@ _lock = threading.Lock()
 
 @dataclass(frozen=True, eq=False)
 class Region:
+    """A prefecture, municipality or ward, with its outline."""
+
     code: str  # JIS: two digits for a prefecture, five for a municipality or ward
     name: str
     english: str
@@ -38,83 +40,102 @@ class Region:
 
     @property
     def label(self) -> str:
+        """The name in the current language."""
         return self.english if language() == "en" and self.english else self.name
 
     @cached_property
     def centre(self) -> shapely.Point:
+        """A point inside its largest part."""
         return middle_of(self.outline)
 
 
 class Boundaries:
+    """The outlines of all prefectures and municipalities, with look-ups."""
+
     def __init__(self, prefectures: Sequence[Region], municipalities: Sequence[Region]) -> None:
         self.prefectures = tuple(prefectures)
         self.municipalities = tuple(municipalities)
-        self._by_code = {each.code: each for each in (*prefectures, *municipalities)}
+        self._by_code = {region.code: region for region in (*prefectures, *municipalities)}
 
     def by_code(self, code: str) -> Region | None:
-        """Takes 2, 5, 6 or 7 digits. A ward with no outline gives its city, and the reverse."""
+        """Return the region with a JIS code of 2, 5, 6 or 7 digits.
+
+        A ward with no outline gives its city, and a city with none gives its wards merged.
+        """
         code = code[:5]
         if found := self._by_code.get(code) or self._by_code.get(city_of_ward(code)):
             return found
-        wards = [each for each in self.municipalities if code and city_of_ward(each.code) == code]
+        wards = [
+            region for region in self.municipalities if code and city_of_ward(region.code) == code
+        ]
         if not wards:
             return None
         outline = shapely.union_all([ward.outline for ward in wards])
         return Region(code, *_city_names().get(code, (code, "")), outline)
 
     def by_name(self, name: str) -> Region | None:
-        """Only where the name, with or without its prefecture, fits one municipality."""
+        """Return the municipality of that name, with or without its prefecture.
+
+        A name that fits several gives None.
+        """
         codes = _codes_by_name().get(fold(name), set())
         return self.by_code(next(iter(codes))) if len(codes) == 1 else None
 
     def at(self, point: shapely.Point) -> Region | None:
+        """Return the municipality that contains a point."""
         found = self._tree.query(point, predicate="intersects")
         return self.municipalities[found[-1]] if len(found) else None
 
     def near(self, geometry: BaseGeometry, degrees: float) -> list[Region]:
+        """Return the municipalities within `degrees` of a geometry."""
         found = self._tree.query(geometry, predicate="dwithin", distance=degrees)
         return [self.municipalities[index] for index in found]
 
     def replaced_by(self, imported: Sequence[Region]) -> "Boundaries":
-        """These boundaries, with imported outlines in place of the same places' own."""
+        """Return these boundaries with imported outlines in place of the bundled ones."""
         if not imported:
             return self
-        codes = {each.code for each in imported}
+        codes = {region.code for region in imported}
         # Some of a city's wards must not erase the rest of the city.
         wards = Counter(city_of_ward(code) for code in codes)
         covered = {city for city, count in wards.items() if city and count >= len(wards_of(city))}
         kept = [
-            each
-            for each in self.municipalities
-            if each.code not in codes | covered and city_of_ward(each.code) not in codes
+            region
+            for region in self.municipalities
+            if region.code not in codes | covered and city_of_ward(region.code) not in codes
         ]
-        for each in imported:
-            known = self._by_code.get(each.code) or self._by_code.get(city_of_ward(each.code))
-            name, english = _city_names().get(each.code, (each.name, ""))
+        for region in imported:
+            known = self._by_code.get(region.code) or self._by_code.get(city_of_ward(region.code))
+            name, english = _city_names().get(region.code, (region.name, ""))
             prominence = known.prominence if known else 0
-            kept.append(Region(each.code, each.name or name, english, each.outline, prominence))
+            kept.append(
+                Region(region.code, region.name or name, english, region.outline, prominence)
+            )
         changed = {code[:2] for code in codes}
         prefectures = [
-            replace(each, outline=_merged(m.outline for m in kept if m.code[:2] == each.code))
-            if each.code in changed
-            else each
-            for each in self.prefectures
+            replace(
+                prefecture,
+                outline=_merged(m.outline for m in kept if m.code[:2] == prefecture.code),
+            )
+            if prefecture.code in changed
+            else prefecture
+            for prefecture in self.prefectures
         ]
         return Boundaries(prefectures, kept)
 
     @cached_property
     def _tree(self) -> shapely.STRtree:
-        return shapely.STRtree([each.outline for each in self.municipalities])
+        return shapely.STRtree([region.outline for region in self.municipalities])
 
 
 def japan() -> Boundaries:
-    """The boundaries that come with the product."""
+    """Return the boundaries that come with the product."""
     with _lock:
         return _japan()
 
 
 def city_of_ward(code: str) -> str:
-    """The designated city that a ward belongs to, or ""."""
+    """Return the code of the designated city that a ward belongs to, or ""."""
     cities = _designated_cities()
     if code[2:3] != "1" or code in cities:
         return ""
@@ -123,20 +144,24 @@ def city_of_ward(code: str) -> str:
 
 @functools.cache
 def wards_of(city: str) -> list[str]:
+    """Return the codes of a designated city's wards; any other city has none."""
     if city not in _designated_cities():
         return []
     return [row["cityCode"] for row in _cities() if city_of_ward(row["cityCode"]) == city]
 
 
 def middle_of(outline: BaseGeometry) -> shapely.Point:
-    """A point inside its largest part."""
+    """Return a point inside the largest part of an outline."""
     mainland = max(shapely.get_parts(outline), key=lambda part: part.area)
     centroid: shapely.Point = mainland.centroid
     return centroid if mainland.contains(centroid) else mainland.point_on_surface()
 
 
 def jis_code(code: str) -> str:
-    """A spreadsheet makes 082015, with its check digit, look like the five-digit 82015."""
+    """Return a municipality code with the leading zero that a spreadsheet dropped.
+
+    082015, with its check digit, would otherwise look like the five-digit 82015.
+    """
     names = _city_names()
     if (
         code not in names
@@ -155,7 +180,7 @@ def _has_check_digit(code: str) -> bool:
 
 
 def full_name(code: str) -> str:
-    """As in 神奈川県横浜市西区."""
+    """Return a municipality's name with its prefecture, as in 神奈川県横浜市西区."""
     return _prefecture_names().get(code[:2], "") + _city_names().get(code, ("", ""))[0]
 
 
@@ -181,7 +206,7 @@ def _from_rows(rows: list[Any]) -> Boundaries:
 
 
 def _build() -> list[Any]:
-    """Rows of code, name, English name, outline and prominence."""
+    """Return rows of code, name, English name, outline and prominence."""
     parts, names = defaultdict(list), {}
     for feature in packaged.outline_features():
         properties = feature["properties"]
@@ -193,7 +218,9 @@ def _build() -> list[Any]:
     towns = Counter(row["cityCode"] for row in packaged.town_rows())
     for code, count in list(towns.items()):
         towns[city_of_ward(code)] += count
-    outlines = {code: _merged(each) if len(each) > 1 else each[0] for code, each in parts.items()}
+    outlines = {
+        code: _merged(pieces) if len(pieces) > 1 else pieces[0] for code, pieces in parts.items()
+    }
     rows = [
         (code, *names[code], outline.wkb_hex, towns[code]) for code, outline in outlines.items()
     ]
@@ -204,7 +231,7 @@ def _build() -> list[Any]:
 
 
 def _merged(outlines: Iterable[BaseGeometry]) -> BaseGeometry:
-    """Simplified neighbours do not quite meet, so close the slivers between them."""
+    """Merge outlines, closing the slivers where simplified neighbours do not quite meet."""
     return shapely.MultiPolygon(
         [
             shapely.Polygon(

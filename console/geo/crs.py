@@ -26,17 +26,22 @@ _WKT = re.compile(r"[A-Z_]+\[")
 
 
 class CrsError(HonbuError):
-    pass
+    """An unknown reference system, or coordinates that do not fit theirs."""
 
 
 @dataclass(frozen=True)
 class ReferenceSystem:
+    """A coordinate reference system, with the order of its axes."""
+
     definition: int | str = 4326  # an EPSG code, or WKT
     north_first: bool = False
 
     @classmethod
     def named(cls, name: str) -> "ReferenceSystem":
-        """`EPSG:n` is east, north. The URN and URL forms follow the authority's axis order."""
+        """Return the system with an EPSG name, a URN, a URL or WKT.
+
+        `EPSG:n` is east, north. The URN and URL forms follow the authority's axis order.
+        """
         name = name.strip()
         if name.upper().endswith(("CRS84", "CRS:84")):
             return cls()
@@ -51,16 +56,19 @@ class ReferenceSystem:
         raise _unknown(name)
 
     def to_lon_lat(self, geometry: BaseGeometry) -> BaseGeometry:
+        """Convert a geometry from this system to longitude and latitude."""
         if self.north_first:
             geometry = swapped(geometry)
         return self._converted(geometry, "FORWARD")
 
     def from_lon_lat(self, geometry: BaseGeometry) -> BaseGeometry:
+        """Convert a geometry from longitude and latitude to this system."""
         geometry = self._converted(geometry, "INVERSE")
         return swapped(geometry) if self.north_first else geometry
 
     @property
     def is_in_degrees(self) -> bool:
+        """Whether it is geographic, as opposed to projected."""
         return self.definition in _LON_LAT_CODES or _crs(self.definition).is_geographic
 
     def _converted(self, geometry: BaseGeometry, direction: str) -> BaseGeometry:
@@ -74,20 +82,24 @@ class ReferenceSystem:
 
 
 def swapped(geometry: BaseGeometry) -> BaseGeometry:
+    """Return a geometry with its two axes exchanged."""
     return shapely.transform(geometry, lambda xy: xy[:, ::-1])
 
 
 def is_on_earth(geometry: BaseGeometry) -> bool:
+    """Return whether every coordinate is a valid longitude and latitude."""
     west, south, east, north = geometry.bounds
     return -180 <= west <= east <= 180 and -90 <= south <= north <= 90
 
 
 def is_near_japan(geometry: BaseGeometry) -> bool:
+    """Return whether a geometry lies wholly within Japan's bounding box."""
     west, south, east, north = geometry.bounds
     return 122 <= west <= east <= 155 and 20 <= south <= north <= 46.5
 
 
 def parse_lon_lat(text: str) -> Point:
+    """Read `LON,LAT` as a point, or raise CrsError."""
     try:
         lon, lat = map(float, text.split(","))
     except ValueError:

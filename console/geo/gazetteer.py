@@ -46,22 +46,27 @@ TOWN, POSTAL_CODE, MUNICIPALITY = N_("Town"), N_("Postal code"), N_("Municipalit
 
 @dataclass(frozen=True)
 class Place:
+    """A place that a search or an address was matched to."""
+
     name: str
     geometry: BaseGeometry
     precision: str  # what it is, ready for translation
 
     @property
     def precision_key(self) -> str:
-        """As a report spells it."""
+        """The precision as a report spells it, such as `postal-code`."""
         return self.precision.lower().replace(" ", "-").replace("coordinates", "exact")
 
     @property
     def point(self) -> shapely.Point:
+        """A point inside the place."""
         return middle_of(self.geometry)
 
 
 @dataclass(frozen=True)
 class Towns:
+    """Japan's towns (町字), as parallel columns."""
+
     codes: list[str]
     names: list[str]
     english: list[str]
@@ -69,13 +74,14 @@ class Towns:
 
 
 def towns() -> Towns:
+    """Return the bundled list of towns, read on first use."""
     with _lock:
         return _read_towns()
 
 
 @functools.cache
 def _read_towns() -> Towns:
-    """In one pass, and with each word kept once: there are 190,000 rows."""
+    """Read the 190,000 towns in one pass, keeping each distinct word once."""
     columns: dict[str, list[str]] = {"cityCode": [], "town": [], "townAlphabet": []}
     words: dict[str, str] = {}
     lon_lat = array.array("d")
@@ -88,6 +94,7 @@ def _read_towns() -> Towns:
 
 
 def search(text: str, boundaries: Boundaries, limit: int = 10) -> list[Place]:
+    """Return the places that match a name, address, postal code or coordinates."""
     text = unicodedata.normalize("NFKC", text).strip()
     if match := _COORDINATES.fullmatch(text):
         return _coordinates(float(match[1]), float(match[2]))
@@ -103,9 +110,10 @@ def search(text: str, boundaries: Boundaries, limit: int = 10) -> list[Place]:
 
 
 def locate(address: str, area: str, postal_code: str, boundaries: Boundaries) -> Place | None:
-    """The finest place that the clues agree on. Any of them may be empty.
+    """Return the finest place that an address, an area and a postal code agree on.
 
-    `area` names the municipality or prefecture, for an address that leaves it out.
+    Any of them may be empty. `area` names the municipality or prefecture, for an address that
+    leaves it out.
     """
     address = unicodedata.normalize("NFKC", address).strip()
     if written := _POSTAL_CODE.search(address) if "〒" in address else _POSTAL_CODE.match(address):
@@ -115,7 +123,7 @@ def locate(address: str, area: str, postal_code: str, boundaries: Boundaries) ->
     codes, rest = _split_within(address, area if codes_in(area) or not posted else posted)
     found = _within(codes, rest, boundaries)
     if (not found or found.precision != TOWN) and (by_post := locate_address(posted, boundaries)):
-        agrees = not codes or any(each in _with_wards(codes) for each in codes_in(posted))
+        agrees = not codes or any(code in _with_wards(codes) for code in codes_in(posted))
         if agrees and by_post.precision == TOWN:
             return replace(by_post, precision=POSTAL_CODE)
     return found
@@ -126,7 +134,7 @@ def _split_within(address: str, area: str) -> tuple[list[str], str]:
     if _PREFECTURE.match(_key(address)) and stated:
         return stated, rest
     if around := codes_in(area):
-        agreed = [each for each in stated if each in _with_wards(around)]
+        agreed = [code for code in stated if code in _with_wards(around)]
         # A city's list may hold a place in the next city, but 朝日町 is one of its own towns.
         is_ward = wards_of(around[0]) and _WARD.match(_key(address))
         if agreed or (stated and not is_ward and not _may_be_a_town(stated)):
@@ -145,24 +153,34 @@ def _may_be_a_town(codes: list[str]) -> bool:
 
 
 def starts_with_a_town_of(code: str, address: str) -> bool:
+    """Return whether an address's leading 町 is a town inside municipality `code`.
+
+    The same name may also be a municipality elsewhere.
+    """
     if _PREFECTURE.match(_key(address)) or not _may_be_a_town(codes_in(address)):
         return False
-    return any(_town_in(each, _spelled_out(address)) for each in _with_wards([code]))
+    return any(_town_in(candidate, _spelled_out(address)) for candidate in _with_wards([code]))
 
 
 def locate_address(address: str, boundaries: Boundaries) -> Place | None:
-    """The town that an address lies in, or else its municipality."""
+    """Return the town that an address lies in, or else its municipality."""
     return _within(*_split(address), boundaries)
 
 
 def plain(address: str) -> str:
-    """For comparing: without its prefecture and district, and with one spelling of its numbers."""
+    """Normalise an address for comparison.
+
+    Its prefecture and district are dropped, and its numbers get one spelling.
+    """
     text = _PREFECTURE.sub("", _DISTRICT.sub(r"\1", _key(address))) or address
     return _LOT.sub("-", text).rstrip("-")
 
 
 def codes_in(address: str) -> list[str]:
-    """The municipalities that an address may start with: there are two 府中市."""
+    """Return the codes of the municipalities that an address may start with.
+
+    There can be several: two cities are named 府中市.
+    """
     return _split(address)[0]
 
 
@@ -182,7 +200,7 @@ def _with_wards(codes: list[str]) -> list[str]:
 def _within(codes: list[str], rest: str, boundaries: Boundaries) -> Place | None:
     # A ward that is left out, or newer than the town list, is found by its town.
     rest = _WARD.sub("", rest) if any(map(wards_of, codes)) else rest
-    found = [each for code in _with_wards(codes) if rest and (each := _town_in(code, rest))]
+    found = [town for code in _with_wards(codes) if rest and (town := _town_in(code, rest))]
     if len(found) == 1:
         return found[0]
     region = boundaries.by_code(codes[0]) if len(codes) == 1 else None
@@ -203,7 +221,10 @@ def _town_in(code: str, rest: str) -> Place | None:
 
 
 def _town(code: str, indexes: list[int], stem: str = "") -> Place | None:
-    """One town, or the middle of its 丁目. Namesakes far apart are no answer."""
+    """Return one town, or the middle of its 丁目.
+
+    Namesakes that lie far apart give None.
+    """
     points = towns().lon_lat[indexes]
     if not np.ptp(points, axis=0).max() <= _WIDEST_TOWN_DEGREES:
         return None
@@ -234,23 +255,23 @@ def _address_of(postal_code: str) -> str:
 
 def _regions(wanted: str, boundaries: Boundaries) -> list[Place]:
     prefectures = [
-        Place(each.label, each.outline, N_("Prefecture"))
-        for each in boundaries.prefectures
-        if wanted in fold(each.name) or fold(each.english).startswith(wanted)
+        Place(region.label, region.outline, N_("Prefecture"))
+        for region in boundaries.prefectures
+        if wanted in fold(region.name) or fold(region.english).startswith(wanted)
     ]
     matches = [
-        each
-        for each in boundaries.municipalities
-        if wanted in fold(each.name)
-        or fold(each.english).startswith(wanted)
-        or (len(wanted) > 4 and fold(full_name(each.code)).startswith(wanted))
+        region
+        for region in boundaries.municipalities
+        if wanted in fold(region.name)
+        or fold(region.english).startswith(wanted)
+        or (len(wanted) > 4 and fold(full_name(region.code)).startswith(wanted))
     ]
-    matches.sort(key=lambda each: -each.prominence)
+    matches.sort(key=lambda region: -region.prominence)
     places = []
-    for each in matches:
-        prefecture = boundaries.by_code(each.code[:2])
-        name = f"{each.label} ({prefecture.label})" if prefecture else each.label
-        places.append(Place(name, each.outline, MUNICIPALITY))
+    for match in matches:
+        prefecture = boundaries.by_code(match.code[:2])
+        name = f"{match.label} ({prefecture.label})" if prefecture else match.label
+        places.append(Place(name, match.outline, MUNICIPALITY))
     return prefectures + places
 
 
@@ -264,7 +285,7 @@ def _towns(wanted: str, limit: int) -> list[Place]:
 
 
 def _spelled_out(address: str) -> str:
-    """As the town list spells it: 本町2-3 and 本町2丁目3 become 本町二丁目3."""
+    """Spell block numbers as the town list does: 本町2-3 becomes 本町二丁目3."""
 
     def in_kanji(match: re.Match[str]) -> str:
         tens, ones = divmod(int(match[1]), 10)
@@ -289,7 +310,10 @@ def _town_keys() -> list[str]:
 
 @functools.cache
 def _towns_of(code: str) -> dict[str, list[int]]:
-    """By name. A name without its 丁目 stands for all of them, unless it is a town itself."""
+    """Return a municipality's towns by name.
+
+    A name without its 丁目 stands for all of them, unless it is a town itself.
+    """
     whole: dict[str, list[int]] = {}
     stems: dict[str, list[int]] = {}
     for index in _towns_by_municipality().get(code, []):
@@ -312,6 +336,6 @@ def _municipalities() -> dict[str, list[str]]:
     for row in packaged.city_rows():
         name = full_name(row["cityCode"])
         wider = full_name(row["cityCode"][:2]), full_name(city_of_ward(row["cityCode"]))
-        for spelling in {name, *(name.removeprefix(each) for each in wider)}:
+        for spelling in {name, *(name.removeprefix(prefix) for prefix in wider)}:
             codes.setdefault(_key(spelling), []).append(row["cityCode"])
     return codes

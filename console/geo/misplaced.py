@@ -1,4 +1,4 @@
-"""Tells a position that is probably a slip of the hand."""
+"""Detects positions that were probably entered by mistake."""
 
 from enum import Enum
 
@@ -14,30 +14,35 @@ _SLACK_DEGREES = 0.015  # about 1.5 km: the bundled outlines cut across capes an
 
 
 class Misplaced(Enum):
+    """Why a position is probably wrong."""
+
     ABROAD = N_("It lies outside Japan")
     IN_THE_SEA = N_("It lies in the sea")
     ELSEWHERE = N_("It lies outside the municipality in its address")
 
 
 def misplaced(geometry: BaseGeometry, address: str, boundaries: Boundaries) -> Misplaced | None:
-    """`address` may be empty, or only a municipality's name. Put the prefecture first if known."""
+    """Return why a position is probably wrong, or None if it is plausible.
+
+    `address` may be empty, or only a municipality's name. Put the prefecture first if known.
+    """
     if not is_near_japan(geometry):
         return Misplaced.ABROAD
-    own = [each for code in gazetteer.codes_in(address) if (each := boundaries.by_code(code))]
-    if any(each.outline.intersects(geometry) for each in own):
+    own = [region for code in gazetteer.codes_in(address) if (region := boundaries.by_code(code))]
+    if any(region.outline.intersects(geometry) for region in own):
         return None
     near = boundaries.near(geometry, _SLACK_DEGREES)
     if not near and not _is_by_a_town(geometry):
         return Misplaced.IN_THE_SEA
-    is_close = any(shapely.dwithin(each.outline, geometry, _SLACK_DEGREES) for each in own)
+    is_close = any(shapely.dwithin(region.outline, geometry, _SLACK_DEGREES) for region in own)
     if is_close or not own or not near:
         return None
     # A town's own list leaves the municipality out, and its 高森町 is not the one in Nagano.
-    is_local = any(gazetteer.starts_with_a_town_of(each.code, address) for each in near)
+    is_local = any(gazetteer.starts_with_a_town_of(region.code, address) for region in near)
     return None if is_local else Misplaced.ELSEWHERE
 
 
 def _is_by_a_town(geometry: BaseGeometry) -> bool:
-    """The outlines leave out small islands."""
+    """Return whether a town is close by, since the outlines leave out small islands."""
     gaps = abs(gazetteer.towns().lon_lat - geometry.centroid.coords[0])
     return bool((gaps < _SLACK_DEGREES).all(axis=1).any())

@@ -12,13 +12,17 @@ PERMITTED = "message/permitted"
 
 @dataclass(frozen=True)
 class Audience:
+    """What one reader is entitled to see."""
+
     personal: bool = False
     organisation: str | None = ""  # None is the store's own staff, whom every list admits
 
     def sees_type(self, feature_type: FeatureType) -> bool:
+        """Return whether this audience may see any report of the type."""
         return self.personal or not feature_type.is_personal
 
     def sees(self, feature_type: FeatureType, values: Mapping[str, Any]) -> bool:
+        """Return whether this audience may see a report with these values."""
         listed = values.get(PERMITTED)
         names = listed if isinstance(listed, list) else [listed]
         is_admitted = not listed or self.organisation is None or self.organisation in names
@@ -26,7 +30,7 @@ class Audience:
         return is_admitted and not is_personal and self.sees_type(feature_type)
 
     def narrow(self, feature_type: FeatureType, where: f.Filter = f.EVERYTHING) -> f.Filter:
-        """The filter that passes only what `sees` does."""
+        """Restrict a filter to the reports that this audience may see."""
         if not self.sees_type(feature_type):
             return f.Constant(False)
         tests: list[f.Filter] = [f.IsNull(path) for path in self._hidden_paths(feature_type)]
@@ -38,10 +42,17 @@ class Audience:
         return f.And((where, *tests)) if tests else where
 
     def telltales(self, types: Iterable[FeatureType]) -> set[bytes]:
-        """A report of a type that it sees, with none of these names in its XML, is seen."""
-        names = {path.partition("/")[0] for each in types for path in self._hidden_paths(each)}
+        """Return the element names that can hide a report from this audience.
+
+        A report of a visible type whose XML has none of them needs no closer look.
+        """
+        names = {
+            path.partition("/")[0]
+            for feature_type in types
+            for path in self._hidden_paths(feature_type)
+        }
         names |= set() if self.organisation is None else {PERMITTED.rpartition("/")[2]}
-        return {each.lstrip("@").encode() for each in names}
+        return {name.lstrip("@").encode() for name in names}
 
     def _hidden_paths(self, feature_type: FeatureType) -> tuple[str, ...]:
         return () if self.personal else feature_type.personal_paths

@@ -16,9 +16,14 @@ from console.paths import RESOURCES
 
 
 class Catalogue:
+    """The built-in and registered feature types of one store."""
+
     def __init__(self, schemas: Iterable[bytes] = ()) -> None:
-        """`schemas` are in the order registered. A later definition of a name wins."""
-        documents = [SchemaDocument(safe_xml.parse(each)) for each in schemas]
+        """Read the schemas, given in the order registered.
+
+        A later definition of a name wins.
+        """
+        documents = [SchemaDocument(safe_xml.parse(schema)) for schema in schemas]
         visible = [*reversed(documents), *_built_in_documents()]
         self._types = dict(_built_in_types())
         self._registered = documents
@@ -39,29 +44,32 @@ class Catalogue:
         return iter(self._types.values())
 
     def has_registered(self, document: SchemaDocument) -> bool:
-        return _bare(document.root) in (_bare(each.root) for each in self._registered)
+        """Return whether this very schema document is already registered."""
+        return _bare(document.root) in (_bare(known.root) for known in self._registered)
 
     def has_replaced(self, name: str, document: SchemaDocument) -> bool:
-        """Whether the type is now defined by another document."""
+        """Return whether the type is now defined by another document."""
         return _bare(document.root) != _bare(safe_xml.parse(self.find(name).schemas[-1]))
 
     def get(self, name: str) -> FeatureType | None:
-        """By exact {namespace}local name."""
+        """Return the type with this exact {namespace}local name, if any."""
         return self._types.get(name)
 
     def find(self, name: str) -> FeatureType:
-        """By {namespace}local name, by KIND, or by a local name that only one type has."""
+        """Return a type by {namespace}local name, by KIND, or by a unique local name."""
         if known := self._types.get(name) or self._found.get(name):
             return known
         local = unprefixed(name)
         namespace = name.rpartition("}")[0][1:]
         if namespace in ("", MISP):
-            matches = [each for each in self if local in (each.local_name, each.kind)]
+            matches = [
+                candidate for candidate in self if local in (candidate.local_name, candidate.kind)
+            ]
         else:
             matches = []
-        matches = [each for each in matches if each.name == local] or matches
+        matches = [match for match in matches if match.name == local] or matches
         if len(matches) > 1:
-            names = ", ".join(each.name for each in matches)
+            names = ", ".join(match.name for match in matches)
             raise MispError(f"feature type {local} is ambiguous: it could be {names}")
         if not matches:
             where = f" in namespace {namespace}" if namespace not in ("", MISP) else ""
@@ -72,21 +80,27 @@ class Catalogue:
 
 
 def built_in(kind: str) -> FeatureType:
-    return next(each for each in _built_in_types().values() if each.kind == kind)
+    """Return the built-in feature type of a KIND."""
+    return next(
+        feature_type for feature_type in _built_in_types().values() if feature_type.kind == kind
+    )
 
 
 def _bare(schema: safe_xml.Element) -> bytes:
-    """Without the namespaces that it picked up from the messages that carried it."""
+    """Serialise a schema without the namespaces of the messages that carried it."""
     return etree.tostring(schema, method="c14n", exclusive=True)
 
 
 def _guarded(feature_type: FeatureType) -> set[str]:
-    """No later schema may drop these, or what they keep private would pass unexamined."""
+    """Return the paths that keep data private, which no later schema may drop."""
     return {*feature_type.personal_paths, *({PERMITTED} & feature_type.properties.keys())}
 
 
 def _extended(known: Property, declared: Property) -> Property:
-    """A registered schema may add to a built-in type, but not change what the layers rely on."""
+    """Merge a registered schema's additions into a known type.
+
+    It may add properties, but not change those that the layers rely on.
+    """
     if declared.kind is not known.kind and declared.kind is not ValueKind.UNRESOLVED:
         raise MispError(
             f"{known.path} of a built-in type is {known.kind.value}, "
@@ -117,4 +131,8 @@ def _built_in_documents() -> tuple[SchemaDocument, ...]:
 
 @functools.cache
 def _built_in_types() -> dict[str, FeatureType]:
-    return {each.name: each for doc in _built_in_documents() for each in read_types(doc, ())}
+    return {
+        feature_type.name: feature_type
+        for doc in _built_in_documents()
+        for feature_type in read_types(doc, ())
+    }

@@ -27,11 +27,14 @@ class Change:
 
     @property
     def stands(self) -> bool:
+        """Whether the report is in force after this entry, as opposed to withdrawn."""
         return self.generation % 2 == 1
 
 
 @dataclass(frozen=True)
 class GetChanges:
+    """A request for the page of the log that follows a cursor."""
+
     cursor: str
     limit: int | None = None
     receipt: str = ""  # the end of the log, when the asker last saw it
@@ -40,6 +43,8 @@ class GetChanges:
 
 @dataclass(frozen=True)
 class PutChanges:
+    """A request to take in entries of another store's log."""
+
     changes: tuple[Change, ...]
     receipt: str = ""
     is_drill: bool = False
@@ -48,6 +53,8 @@ class PutChanges:
 
 @dataclass(frozen=True)
 class Receipt:
+    """A server's account of where its log ends, and of what it refused."""
+
     head: str = ""  # a cursor at the end of the log
     is_lost: bool = False  # the log no longer holds what the asker last saw
     refusals: Mapping[int, str] = field(default_factory=dict)  # by position among those put
@@ -55,6 +62,8 @@ class Receipt:
 
 @dataclass(frozen=True)
 class ChangePage:
+    """One page of a log, and the cursor for the next."""
+
     changes: tuple[Change, ...]
     cursor: str
     more: bool
@@ -63,7 +72,10 @@ class ChangePage:
 
 
 def element(name: str, content: bytes = b"", **attributes: object) -> bytes:
-    """An element of the extension. Stored features are already XML, so it is joined as bytes."""
+    """Write an element of the extension.
+
+    Stored features are already XML, so it is joined as bytes.
+    """
     listed = "".join(
         f' {key}="{escape(_text(value))}"' for key, value in attributes.items() if value is not None
     )
@@ -71,6 +83,7 @@ def element(name: str, content: bytes = b"", **attributes: object) -> bytes:
 
 
 def write_request(request: GetChanges | PutChanges) -> bytes:
+    """Write a GetChanges or PutChanges request as XML."""
     shared = {"xmlns:honbu": HONBU, "receipt": request.receipt}
     if isinstance(request, PutChanges):
         content = _write_changes(request.changes)
@@ -80,6 +93,7 @@ def write_request(request: GetChanges | PutChanges) -> bytes:
 
 
 def read_put(root: Element) -> PutChanges:
+    """Read a PutChanges element."""
     is_drill = root.get("drill") == "true"
     return PutChanges(
         _read_changes(root), root.get("receipt", ""), is_drill, time_at(root, "clock")
@@ -87,11 +101,13 @@ def read_put(root: Element) -> PutChanges:
 
 
 def write_page(page: ChangePage) -> bytes:
+    """Write a page of the log, followed by its receipt."""
     place = {"cursor": page.cursor, "more": page.more, "schemas": page.schema_version}
     return element("Changes", _write_changes(page.changes), **place) + write_receipt(page.receipt)
 
 
 def read_page(reply: Element) -> ChangePage:
+    """Read the page of the log in a reply."""
     listed = reply.find(f"{{{HONBU}}}Changes")
     if listed is None or (cursor := listed.get("cursor")) is None:
         raise MispError("the reply has no list of changes")
@@ -102,6 +118,7 @@ def read_page(reply: Element) -> ChangePage:
 
 
 def write_receipt(receipt: Receipt) -> bytes:
+    """Write a Receipt element."""
     refused = b"".join(
         element("Refused", escape(_text(cause)).encode(), position=position)
         for position, cause in receipt.refusals.items()
@@ -110,15 +127,17 @@ def write_receipt(receipt: Receipt) -> bytes:
 
 
 def read_receipt(reply: Element) -> Receipt:
+    """Read the one Receipt in a reply, or raise MispError."""
     try:
         (receipt,) = all_at(reply, "Receipt")
-        refusals = {int(each.attrib["position"]): each.text or "" for each in receipt}
+        refusals = {int(refused.attrib["position"]): refused.text or "" for refused in receipt}
         return Receipt(receipt.attrib["head"], receipt.get("lost") == "true", refusals)
     except (ValueError, KeyError) as error:
         raise MispError(f"the receipt is missing or malformed: {error!r}") from error
 
 
 def time_at(holder: Element, attribute: str) -> datetime | None:
+    """Read an attribute as a time, or return None if it is absent."""
     text = holder.get(attribute)
     try:
         return times.parse_iso(text) if text else None
@@ -130,13 +149,13 @@ def _write_changes(changes: Iterable[Change]) -> bytes:
     return b"\n".join(
         element(
             "Change",
-            each.xml,
-            generation=each.generation,
-            at=each.at,
-            author=each.author,
-            replacedBy=each.replaced_by,
+            change.xml,
+            generation=change.generation,
+            at=change.at,
+            author=change.author,
+            replacedBy=change.replaced_by,
         )
-        for each in changes
+        for change in changes
     )
 
 
@@ -144,17 +163,17 @@ def _read_changes(holder: Element) -> tuple[Change, ...]:
     try:
         changes = tuple(
             Change(
-                etree.tostring(each[0], encoding="utf-8", with_tail=False),
-                int(each.attrib["generation"]),
-                times.parse_iso(each.attrib["at"]),
-                each.get("author", ""),
-                each.get("replacedBy"),
+                etree.tostring(entry[0], encoding="utf-8", with_tail=False),
+                int(entry.attrib["generation"]),
+                times.parse_iso(entry.attrib["at"]),
+                entry.get("author", ""),
+                entry.get("replacedBy"),
             )
-            for each in holder
+            for entry in holder
         )
     except (ValueError, KeyError, IndexError) as error:
         raise MispError(f"the list of changes is malformed: {error!r}") from error
-    if not all(0 < each.generation <= _LAST_GENERATION for each in changes):
+    if not all(0 < change.generation <= _LAST_GENERATION for change in changes):
         raise MispError(f"a generation must be from 1 to {_LAST_GENERATION}")
     return changes
 

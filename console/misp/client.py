@@ -18,10 +18,15 @@ from console.safe_xml import Element
 
 
 class Client:
+    """A connection to a MISP server, over HTTP or raw TCP."""
+
     def __init__(
         self, url: str, *, timeout: float = 15, page_size: int = 1000, token: str = ""
     ) -> None:
-        """`url` is http(s)://host:port/misp or misp://host:port. Nothing is contacted yet."""
+        """Check the address, without contacting it.
+
+        `url` is http(s)://host:port/misp or misp://host:port.
+        """
         self.address = Address.parse(url)
         self.page_size = page_size
         self.longest_unpaged = 0  # of a server that ignores startPosition; it may be a cap
@@ -33,23 +38,24 @@ class Client:
         return exchange(self.address, request, self._timeout, self._token)
 
     def capabilities(self) -> replies.Capabilities:
+        """Ask the server for its types and for what it grants."""
         return replies.read_capabilities(self._ask(E.GetCapabilities()))
 
     def describe(self, type_name: str) -> list[Element]:
-        """The schema documents that define a type."""
+        """Return the schema documents that define a type."""
         name, written = with_type_prefix("TypeName", type_name)
         name.text = written
         return list(self._ask(E.DescribeFeatureType(name)).iter("{*}schema"))
 
     def pages(self, query: Query) -> Iterator[list[Element]]:
-        """Every feature that matches, a page at a time."""
+        """Yield every feature that matches, a page at a time."""
         start, previous = 1, b""
         while True:
             paging = {"startPosition": str(start), "maxFeatures": str(self.page_size)}
             page = replies.read_features(self._ask(E.GetFeature(write_query(query), paging)))
             # A short page is not the end: a server may cap its pages. A repeated page is, because
             # then the server ignores startPosition.
-            content = b"".join(etree.tostring(each) for each in page)
+            content = b"".join(etree.tostring(feature) for feature in page)
             if page and content == previous:
                 everything = replies.read_features(self._ask(E.GetFeature(write_query(query))))
                 self.longest_unpaged = max(self.longest_unpaged, len(everything))
@@ -60,7 +66,10 @@ class Client:
             start, previous = start + len(page), content
 
     def entry_pages(self, query: Query) -> Iterator[tuple[changes.Change, ...]]:
-        """As `pages`, from a Honbu server, with who made each report and when."""
+        """Yield matching reports with their author and time, a page at a time.
+
+        Only a Honbu server answers this.
+        """
         for start in itertools.count(1, self.page_size):
             paging = {"startPosition": str(start), "maxFeatures": str(self.page_size)}
             request = E(qualified(HONBU, "GetEntries"), write_query(query), paging)
@@ -71,6 +80,8 @@ class Client:
                 return
 
     def register(self, feature_type: FeatureType) -> None:
+        """Register a feature type's schemas with the server."""
+
         def ask(name: str) -> None:
             schemas = map(safe_xml.parse, feature_type.schemas)
             self._ask(E(name, *schemas, uri=feature_type.name))
@@ -84,7 +95,7 @@ class Client:
                 raise refusal from None
 
     def transact(self, insert: Sequence[Element] = (), delete: Query | None = None) -> None:
-        """One transaction, in which the deleting comes first."""
+        """Delete and then insert, in one transaction."""
         operations = [E.Insert(*map(copy.deepcopy, insert))] if insert else []
         if delete:
             operations.insert(0, write_query(delete))
@@ -92,9 +103,11 @@ class Client:
         self._ask(E.Transaction(*operations))
 
     def get_changes(self, request: changes.GetChanges) -> changes.ChangePage:
+        """Fetch a page of the server's log."""
         return changes.read_page(self._ask(changes.write_request(request)))
 
     def put_changes(self, request: changes.PutChanges) -> changes.Receipt:
+        """Send log entries, and return the server's receipt."""
         return changes.read_receipt(self._ask(changes.write_request(request)))
 
     def _ask(self, request: Element | bytes) -> Element:

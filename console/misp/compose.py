@@ -19,7 +19,10 @@ from console.text import printable
 
 
 def compose(kind: str | FeatureType, values: Mapping[str, Any]) -> Feature:
-    """A checked feature from values by path. None is absent; a repeated group is a list of dicts."""
+    """Build a checked feature from values by path.
+
+    None is absent, and a repeated group is a list of dicts.
+    """
     feature_type = built_in(kind) if isinstance(kind, str) else kind
     namespace = etree.QName(feature_type.name).namespace
     root = etree.Element(
@@ -57,7 +60,7 @@ def _fill(parent: Property, element: Element, values: Mapping[str, Any]) -> None
 def revised(
     feature_type: FeatureType, feature: Element, changes: Mapping[str, Scalar | BaseGeometry | None]
 ) -> Feature:
-    """A new feature from an old one, keeping even the elements that the product does not know."""
+    """Return a changed copy of a feature, keeping even the elements that are unknown."""
     for name in (GML_ID, "fid"):
         feature.attrib.pop(name, "")
     for path, value in changes.items():
@@ -93,7 +96,7 @@ def assign(feature_type: FeatureType, feature: Element, name: str, value: Elemen
 
 
 def _child(parent: Property, element: Element, name: str) -> Element:
-    """The named child, made in its schema position if it is missing."""
+    """Return the named child, made in its schema position if it is missing."""
     wanted = parent.children[name]
     for child in element:
         if parent.children_by_tag.get(tag(child)) is wanted:
@@ -105,11 +108,13 @@ def _child(parent: Property, element: Element, name: str) -> Element:
 def insert_in_order(
     parent: Property, element: Element, prop: Property, new: Sequence[Element]
 ) -> None:
-    """The schema's, which other systems may validate."""
+    """Insert elements at their schema position, since other systems may validate it."""
     order = list(parent.children.values())
     earlier = order[: order.index(prop)]
-    known = (parent.children_by_tag.get(tag(each)) for each in element)
-    position = max((number for number, each in enumerate(known, 1) if each in earlier), default=0)
+    known = (parent.children_by_tag.get(tag(child)) for child in element)
+    position = max(
+        (number for number, sibling in enumerate(known, 1) if sibling in earlier), default=0
+    )
     element[position:position] = new
 
 

@@ -13,9 +13,12 @@ from console.safe_xml import Element
 
 
 def edited(feature: Feature, changes: Mapping[str, Any]) -> Feature:
-    """None removes a value. A list, of values, dicts or elements, replaces every occurrence."""
+    """Return a copy of a feature with changes by path.
+
+    None removes a value. A list of values, dicts or elements replaces every occurrence.
+    """
     root, single = safe_xml.parse(feature.xml), {}
-    repeated = {each.path for each in feature.type.root.descendants() if each.repeats}
+    repeated = {prop.path for prop in feature.type.root.descendants() if prop.repeats}
     for path, value in changes.items():
         if path in repeated or isinstance(value, list):
             replace_all(feature.type.root, root, path, _elements(feature, path, value))
@@ -25,12 +28,15 @@ def edited(feature: Feature, changes: Mapping[str, Any]) -> Feature:
 
 
 def replace_all(parent: Property, element: Element, path: str, new: Sequence[Element]) -> None:
+    """Replace every occurrence of the property at `path` with new elements."""
     name, _slash, rest = path.partition("/")
     prop = parent.children[name]
-    present = [each for each in element if parent.children_by_tag.get(safe_xml.tag(each)) is prop]
+    present = [
+        child for child in element if parent.children_by_tag.get(safe_xml.tag(child)) is prop
+    ]
     if not rest:
-        for each in present:
-            element.remove(each)
+        for occurrence in present:
+            element.remove(occurrence)
         insert_in_order(parent, element, prop, new)
     elif present or new:
         holder = present[0] if present else etree.Element(prop.tag)

@@ -32,6 +32,8 @@ _INSTANT = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)"
 
 @dataclass(frozen=True, slots=True)
 class Feature:
+    """One report, checked against its type, with its values and its XML."""
+
     type: FeatureType
     id: str  # a digest of the content, so the same on every console
     public_id: str  # what id filters match: the sender's gml:id or fid, or else ours
@@ -61,6 +63,10 @@ def read_feature(feature_type: FeatureType, element: Element) -> Feature:
 
 
 def read_scalar(prop: Property, text: str) -> Scalar | None:
+    """Read text as a property's value, checking its choices and bounds.
+
+    Empty text gives None.
+    """
     text = text.strip()
     if not text or (text == "NaN" and prop.kind is ValueKind.NUMBER):
         return None
@@ -80,13 +86,14 @@ def read_scalar(prop: Property, text: str) -> Scalar | None:
 
 
 def unknown_names(prop: Property, element: Element) -> Iterator[str]:
-    """The elements that were kept without being understood."""
+    """Yield the names of the elements that were kept without being understood."""
     for child in element if prop.kind is ValueKind.GROUP else ():
         known = prop.children_by_tag.get(tag(child))
         yield from unknown_names(known, child) if known else [local_name(child)]
 
 
 def geometry_element(holder: Element) -> Element | None:
+    """Return the GML geometry that an element is or holds, if any."""
     if local_name(holder) in GEOMETRY_NAMES:
         return holder
     if len(holder) > 1 or (not len(holder) and (holder.text or "").strip()):
@@ -117,7 +124,7 @@ def _collect(parent: Property, element: Element, values: Values) -> None:
 
 @functools.lru_cache(maxsize=1024)
 def _readers(parent: Property) -> dict[str, tuple[Property, _Reader | None]]:
-    """Each child by tag, with a short cut if it is one plain value, as most are."""
+    """Return each child by tag, with a fast reader if it is one plain value."""
     readers = {child: _reader(child) for child in parent.children.values()}
     return {tag: (child, readers[child]) for tag, child in parent.children_by_tag.items()}
 
@@ -132,11 +139,11 @@ def _reader(prop: Property) -> _Reader | None:
 
 def _collect_occurrence(prop: Property, element: Element, values: Values) -> None:
     """Pad with None what this occurrence lacks, so that a group's lists stay in step."""
-    before = [(each := values.setdefault(path, []), len(each)) for path in prop.once_within]
+    before = [(held := values.setdefault(path, []), len(held)) for path in prop.once_within]
     _collect_one(prop, element, values)
-    for each, length in before:
-        if len(each) == length:
-            each.append(None)
+    for column, length in before:
+        if len(column) == length:
+            column.append(None)
 
 
 def _collect_one(prop: Property, element: Element, values: Values) -> None:
@@ -165,7 +172,7 @@ def _keep(prop: Property, value: Scalar | BaseGeometry | None, values: Values) -
 def _finish(feature_type: FeatureType, values: Values) -> None:
     if list in map(type, values.values()):
         for path, value in list(values.items()):
-            if isinstance(value, list) and all(each is None for each in value):
+            if isinstance(value, list) and all(item is None for item in value):
                 del values[path]
     if feature_type.subject and feature_type.subject.path not in values:
         raise MispError(f"{feature_type.subject.path} is required")
@@ -179,7 +186,10 @@ def _finish(feature_type: FeatureType, values: Values) -> None:
 
 
 def _digest(tree: Sequence[Element]) -> str:
-    """Blind to prefixes, indentation and time zones. Part of the store's format: never change it."""
+    """Return a feature's id: a hash that ignores prefixes, indentation and time zones.
+
+    It is part of the store's format, so never change it.
+    """
     parts: list[str] = []
     root = tree[0]
     for element in tree:

@@ -13,7 +13,10 @@ _OPERATIONS = ("Insert", "Update", "Delete")
 
 
 def stream_features(file: BinaryIO) -> Iterator[Element]:
-    """What a Transaction inserts, or a collection holds. Each lasts until the next is asked for."""
+    """Yield the features that a Transaction inserts or a collection holds.
+
+    Each is valid only until the next is asked for.
+    """
     insert: Element | None = None
     for events in safe_xml.stream(file, (_MEMBER, *_OPERATIONS)):
         for event, element in events:

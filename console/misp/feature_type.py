@@ -22,6 +22,8 @@ class Label(str):
 
 @dataclass(frozen=True, eq=False)
 class Property:
+    """One element or attribute that a schema declares."""
+
     path: str  # local names joined by "/"; an attribute's name starts with "@"
     tag: str
     kind: ValueKind
@@ -41,9 +43,11 @@ class Property:
 
     @property
     def has_value(self) -> bool:
+        """Whether it holds a value, as opposed to a group or opaque content."""
         return self.kind not in (ValueKind.GROUP, ValueKind.OPAQUE)
 
     def descendants(self) -> Iterator["Property"]:
+        """Yield every property below this one, in schema order."""
         for child in self.children.values():
             yield child
             yield from child.descendants()
@@ -57,7 +61,10 @@ class Property:
 
     @cached_property
     def children_by_tag(self) -> dict[str, "Property"]:
-        """Clients are loose about namespaces, so a child may be in its parent's, MISP's or none."""
+        """The children, under every tag that a client may give them.
+
+        Clients are loose about namespaces, so a child may be in its parent's, MISP's or none.
+        """
         namespace = self.tag.rpartition("}")[0][1:]
         return {
             spelling: child
@@ -67,11 +74,14 @@ class Property:
 
     @cached_property
     def attributes(self) -> tuple[tuple[str, "Property"], ...]:
+        """The children that are XML attributes, with their names."""
         return tuple((name[1:], child) for name, child in self.children.items() if name[0] == "@")
 
 
 @dataclass(frozen=True, eq=False)
 class FeatureType:
+    """A type of report: its properties and the schemas that define it."""
+
     root: Property
     schemas: tuple[bytes, ...]  # the documents that define it, its own last
     kind: str = ""  # the public KIND of a built-in type
@@ -79,47 +89,58 @@ class FeatureType:
 
     @property
     def name(self) -> str:
-        """As {namespace}local."""
+        """The qualified name, as {namespace}local."""
         return self.root.tag
 
     @property
     def local_name(self) -> str:
+        """The name without its namespace."""
         return unprefixed(self.name)
 
     @cached_property
     def properties(self) -> dict[str, Property]:
-        """Those that have a value, in schema order."""
-        return {each.path: each for each in self.root.descendants() if each.has_value}
+        """The properties that have a value, by path, in schema order."""
+        return {prop.path: prop for prop in self.root.descendants() if prop.has_value}
 
     @cached_property
     def geometries(self) -> tuple[Property, ...]:
-        return tuple(each for each in self.properties.values() if each.kind is ValueKind.GEOMETRY)
+        """The properties that hold a geometry."""
+        return tuple(prop for prop in self.properties.values() if prop.kind is ValueKind.GEOMETRY)
 
     @cached_property
     def subject(self) -> Property | None:
-        """What a report is about. Without one, each report stands alone."""
+        """The property that names what a report is about.
+
+        Without one, each report stands alone.
+        """
         return self.with_role("subject")
 
     @cached_property
     def observed(self) -> Property | None:
-        """When a report was true: the property so marked, or else the type's only time."""
+        """The property that says when a report was true.
+
+        That is the one so marked, or else the type's only time.
+        """
         clocks = [p for p in self.properties.values() if p.kind is ValueKind.TIME and not p.many]
-        marked = [each for each in clocks if each.role == "observed"]
+        marked = [clock for clock in clocks if clock.role == "observed"]
         return marked[0] if marked else clocks[0] if len(clocks) == 1 else None
 
     @cached_property
     def personal_paths(self) -> tuple[str, ...]:
-        return tuple(path for path, each in self.properties.items() if each.is_personal)
+        """The paths of the properties that are marked as personal data."""
+        return tuple(path for path, prop in self.properties.items() if prop.is_personal)
 
     @cached_property
     def precision(self) -> Property | None:
+        """The property that says how exact the geometry is."""
         return self.with_role("precision")
 
     def is_approximate(self, values: Mapping[str, Any]) -> bool:
-        """Whether the geometry only stands for a town, or somewhere wider."""
+        """Return whether the geometry only stands for a town, or somewhere wider."""
         return self.precision is not None and values.get(self.precision.path, "exact") != "exact"
 
     def with_role(self, role: str) -> Property | None:
+        """Return the first single-valued property with this `honbu:role`."""
         return self._by_role.get(role)
 
     @cached_property
@@ -127,7 +148,7 @@ class FeatureType:
         return {p.role: p for p in reversed(list(self.properties.values())) if not p.many}
 
     def find(self, name: str) -> Property:
-        """The property at a path, with or without prefixes and a leading type name."""
+        """Return the property at a path, with or without prefixes and a leading type name."""
         steps = [
             "@" + unprefixed(step[1:]) if step.startswith("@") else unprefixed(step)
             for step in name.strip().split("/")
@@ -136,7 +157,7 @@ class FeatureType:
         for path in (steps, steps[1:]) if steps[:1] == [self.local_name] else (steps,):
             if found := self.properties.get("/".join(path)):
                 return found
-        for each in self.root.descendants():
-            if each.path == "/".join(steps):
-                raise MispError(f"property {name} of {self.local_name} is {each.kind.value}")
+        for prop in self.root.descendants():
+            if prop.path == "/".join(steps):
+                raise MispError(f"property {name} of {self.local_name} is {prop.kind.value}")
         raise MispError(f"unknown property {name} of {self.local_name}")

@@ -36,7 +36,7 @@ def read_filter(element: Element) -> f.Filter:
         _check_size(len(element))
         return f.Ids(tuple(_id(child) for child in element))
     (condition,) = _children(element, 1)
-    _check_size(sum(1 for _each in condition.iter()))
+    _check_size(sum(1 for _node in condition.iter()))
     return _condition(condition, MAX_FILTER_DEPTH)
 
 
@@ -64,7 +64,7 @@ def _condition(element: Element, depth_left: int) -> f.Filter:
         case "True" | "False":
             return f.Constant(name == "True")
         case "And" | "Or":
-            operands = tuple(_condition(each, depth_left - 1) for each in _operands(element))
+            operands = tuple(_condition(operand, depth_left - 1) for operand in _operands(element))
             return f.And(operands) if name == "And" else f.Or(operands)
         case "Not":
             return f.Not(_condition(_children(element, 1)[0], depth_left - 1))
@@ -91,7 +91,7 @@ def _condition(element: Element, depth_left: int) -> f.Filter:
 
 
 def _operands(element: Element) -> list[Element]:
-    """Flattened, because clients that send only binary And and Or nest them deeply."""
+    """Return the operands of And or Or, flattening the nested ones that some clients send."""
     if not len(element):
         raise MispError(f"{local_name(element)} has no conditions")
     operands = []
@@ -110,14 +110,17 @@ def _expression(element: Element, depth_left: int = _MAX_ARITHMETIC_DEPTH) -> f.
         raise MispError(f"expected PropertyName, a plain Literal or arithmetic, not {name}")
     if depth_left == 0:
         raise MispError(f"arithmetic may be at most {_MAX_ARITHMETIC_DEPTH} operations deep")
-    left, right = (_expression(each, depth_left - 1) for each in _children(element, 2))
+    left, right = (_expression(operand, depth_left - 1) for operand in _children(element, 2))
     return f.Arithmetic(OPERATORS[name], left, right)
 
 
 def _group_keys(extreme: Element) -> tuple[str, ...]:
-    """Strictly, because a misspelt grouping would quietly give one report in place of many."""
+    """Read the grouping of PropertyIsMax or PropertyIsMin, strictly.
+
+    A misspelt grouping would quietly give one report in place of many.
+    """
     groups, keys = all_at(extreme, "UniqueGroupBy"), all_at(extreme, "UniqueGroupBy/PropertyName")
-    has_loose_text = any((each.text or "").strip() for each in groups)
+    has_loose_text = any((group.text or "").strip() for group in groups)
     if has_loose_text or sum(map(len, groups)) != len(keys) or len(extreme) != 1 + len(groups):
         raise MispError(
             f"{local_name(extreme)} takes a PropertyName, and UniqueGroupBy/PropertyName"

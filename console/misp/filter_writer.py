@@ -19,7 +19,7 @@ _PREFIX = "t"
 
 
 def with_type_prefix(name: str, type_name: str) -> tuple[Element, str]:
-    """A MISP element that declares the type's namespace, and the type's name as written in it."""
+    """Return an element that declares a type's namespace, and the type's name in it."""
     parsed = etree.QName(type_name)
     if not parsed.namespace:
         return E(name), type_name
@@ -28,6 +28,7 @@ def with_type_prefix(name: str, type_name: str) -> tuple[Element, str]:
 
 
 def write_query(query: f.Query) -> Element:
+    """Write a query as a MISP Query element."""
     element, type_name = with_type_prefix("Query", query.type_name)
     element.set("typeName", type_name)
     element.append(E.Filter(_condition(query.filter)))
@@ -56,7 +57,7 @@ def _condition(node: f.Filter) -> Element:
         case f.IsNull(path):
             return E.PropertyIsNull(_name(path))
         case f.Ids(ids):
-            return _binary("Or", [E.FeatureId(fid=each) for each in ids])
+            return _binary("Or", [E.FeatureId(fid=identifier) for identifier in ids])
         case f.Spatial():
             return _spatial(node)
         case f.Distance(where, geometry, metres, beyond):
@@ -66,7 +67,7 @@ def _condition(node: f.Filter) -> Element:
             groups = [E.UniqueGroupBy(*map(_name, group_by))] if group_by else []
             return E("PropertyIsMax" if largest else "PropertyIsMin", _name(path), *groups)
         case f.And(operands) | f.Or(operands):
-            return _binary(type(node).__name__, [_condition(each) for each in operands])
+            return _binary(type(node).__name__, [_condition(term) for term in operands])
         case f.Not(operand):
             return E.Not(_condition(operand))
     assert_never(node)

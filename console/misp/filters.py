@@ -15,16 +15,22 @@ Relation: TypeAlias = typing.Literal[
 
 @dataclass(frozen=True)
 class PropertyName:
+    """An expression that reads the property at a path."""
+
     path: str
 
 
 @dataclass(frozen=True)
 class Literal:
+    """A constant value in an expression."""
+
     text: str  # typed by what it is compared with
 
 
 @dataclass(frozen=True)
 class Arithmetic:
+    """The sum, difference, product or quotient of two expressions."""
+
     operator: Operator
     left: "Expression"
     right: "Expression"
@@ -35,11 +41,15 @@ Expression: TypeAlias = PropertyName | Literal | Arithmetic
 
 @dataclass(frozen=True)
 class Constant:
+    """A filter that passes everything, or nothing."""
+
     value: bool
 
 
 @dataclass(frozen=True)
 class Comparison:
+    """A test that compares two expressions."""
+
     comparator: Comparator
     left: Expression
     right: Expression
@@ -48,6 +58,8 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Between:
+    """A test that a value lies between two bounds, inclusive."""
+
     value: Expression
     lower: Expression
     upper: Expression
@@ -55,6 +67,8 @@ class Between:
 
 @dataclass(frozen=True)
 class Like:
+    """A test of text against a pattern with wildcards."""
+
     path: str
     pattern: str
     wildcard: str = "*"
@@ -77,16 +91,22 @@ class Like:
 
 @dataclass(frozen=True)
 class IsNull:
+    """A test that a property is missing."""
+
     path: str
 
 
 @dataclass(frozen=True)
 class Ids:
+    """A test that a feature has one of these ids."""
+
     ids: tuple[str, ...]
 
 
 @dataclass(frozen=True)
 class Spatial:
+    """A test of how a feature's geometry relates to a given one."""
+
     relation: Relation
     path: str | None  # None is any geometry of the type
     geometry: BaseGeometry
@@ -94,6 +114,8 @@ class Spatial:
 
 @dataclass(frozen=True)
 class Distance:
+    """A test that a feature lies within, or beyond, a distance of a geometry."""
+
     path: str | None
     geometry: BaseGeometry
     metres: float
@@ -102,7 +124,10 @@ class Distance:
 
 @dataclass(frozen=True)
 class Extreme:
-    """PropertyIsMax or PropertyIsMin. It groups the whole type, whatever stands beside it."""
+    """A test that a value is the largest or smallest of its group.
+
+    This is PropertyIsMax or PropertyIsMin. It groups the whole type, whatever stands beside it.
+    """
 
     path: str
     group_by: tuple[str, ...] = ()
@@ -111,16 +136,22 @@ class Extreme:
 
 @dataclass(frozen=True)
 class And:
+    """A test that every operand holds."""
+
     operands: tuple["Filter", ...]
 
 
 @dataclass(frozen=True)
 class Or:
+    """A test that some operand holds."""
+
     operands: tuple["Filter", ...]
 
 
 @dataclass(frozen=True)
 class Not:
+    """A test that its operand does not hold."""
+
     operand: "Filter"
 
 
@@ -144,12 +175,16 @@ EVERYTHING = Constant(True)
 
 @dataclass(frozen=True)
 class SortKey:
+    """A property to sort by, and the direction."""
+
     path: str
     descending: bool = False
 
 
 @dataclass(frozen=True)
 class Query:
+    """A feature type, with a filter and an order."""
+
     type_name: str
     filter: Filter = EVERYTHING
     sort: tuple[SortKey, ...] = ()

@@ -47,7 +47,10 @@ _DECIMALS = 7  # about a centimetre
 
 
 def read_geometry(element: Element, override: ReferenceSystem | None = None) -> BaseGeometry:
-    """A valid geometry in longitude, latitude. `override` wins over any srsName."""
+    """Read GML as a valid geometry in longitude and latitude.
+
+    `override` wins over any srsName.
+    """
     if not element.get("srsName") and (outer := _ENCLOSING_SYSTEMS(element)):
         # Written in, as the feature may be parted from its envelope.
         element.set("srsName", outer[-1])
@@ -66,7 +69,7 @@ def _read(
     name = local_name(element)
     # A simple geometry may name its system as deep as its ring or its positions.
     named_in = [element] if name in _COLLECTIONS else element.iter()
-    srs_name = next(filter(None, reversed([each.get("srsName") for each in named_in])), None)
+    srs_name = next(filter(None, reversed([node.get("srsName") for node in named_in])), None)
     system: ReferenceSystem = override or (_system_named(srs_name) if srs_name else outer)
     if name in _COLLECTIONS:
         members = [member for member in element if "Member" in local_name(member)]
@@ -88,7 +91,7 @@ def _simple(element: Element, name: str) -> BaseGeometry:
         segments = all_at(element, "segments/LineStringSegment")
         if len(segments) != len(all_at(element, "segments/*")):
             raise ValueError("only straight segments are supported")
-        return shapely.LineString(np.concatenate([_coordinates(each) for each in segments]))
+        return shapely.LineString(np.concatenate([_coordinates(segment) for segment in segments]))
     if name == "Polygon":
         return _polygon(element)
     if name == "Surface" and (patches := all_at(element, "patches/PolygonPatch")):
@@ -133,10 +136,10 @@ def _coordinates(element: Element) -> Coordinates:
 
 
 def _dimension(positions: Element) -> int:
-    for each in (positions, *positions.iterancestors()):
-        if stated := each.get("srsDimension") or each.get("dimension"):
+    for node in (positions, *positions.iterancestors()):
+        if stated := node.get("srsDimension") or node.get("dimension"):
             return int(stated)
-        if system := each.get("srsName"):
+        if system := node.get("srsName"):
             return 3 if system.endswith(_WITH_HEIGHT) else 2
     return 2
 
@@ -151,11 +154,14 @@ def _coordinate_tuples(element: Element) -> list[list[str]]:
     else:
         tuples = [part.strip() for part in text.split(gap) if part.strip()]
     if decimal == ".":
-        return [each.split(comma) for each in tuples]
-    return [[number.replace(decimal, ".") for number in each.split(comma)] for each in tuples]
+        return [position.split(comma) for position in tuples]
+    return [
+        [number.replace(decimal, ".") for number in position.split(comma)] for position in tuples
+    ]
 
 
 def write_geometry(geometry: BaseGeometry) -> Element:
+    """Write a geometry in longitude and latitude as GML 2."""
     element = _write(geometry)
     element.set("srsName", "EPSG:4326")
     return element

@@ -31,8 +31,10 @@ class MispError(HonbuError):
 
 
 def qualified(namespace: str | None, local: str) -> str:
+    """Return a name as {namespace}local, or bare if there is no namespace."""
     return f"{{{namespace}}}{local}" if namespace else local
 
 
 def unprefixed(name: str) -> str:
+    """Return a name without its prefix or namespace."""
     return name.strip().rpartition("}")[2].rpartition(":")[2]

@@ -33,6 +33,8 @@ class RefusedError(MispError):
 
 @dataclass(frozen=True)
 class Capabilities:
+    """What a server holds, and what it grants the asker."""
+
     type_names: tuple[str, ...]  # empty where a server does not list them
     store_id: str = ""  # only a Honbu server has one, and with it GetChanges
     is_drill: bool = False
@@ -48,6 +50,7 @@ class Capabilities:
 
 
 def document(reply: bytes, *, soap: bool = False) -> bytes:
+    """Wrap a reply as a complete XML document, in a SOAP envelope if asked."""
     if soap:
         start = f'<soap:Envelope xmlns:soap="{SOAP}"><soap:Body>'.encode()
         reply = start + reply + b"</soap:Body></soap:Envelope>"
@@ -55,12 +58,14 @@ def document(reply: bytes, *, soap: bool = False) -> bytes:
 
 
 def success(request: str, content: bytes = b"") -> bytes:
+    """Write the SUCCESS reply to a request, with its content."""
     return _reply(
         request, f"<misp:ResponseStatus>{_SUCCESS}</misp:ResponseStatus>".encode() + content
     )
 
 
 def failure(request: str, cause: str) -> bytes:
+    """Write the FAILURE reply to a request, naming the cause."""
     holder = "TransactionResult" if request == "Transaction" else "ResponseStatus"
     printable = "".join(c if c.isprintable() else " " for c in cause)
     status = f"<misp:Status>FAILURE</misp:Status><misp:Error>{escape(printable, quote=False)}</misp:Error>"
@@ -69,6 +74,7 @@ def failure(request: str, cause: str) -> bytes:
 
 
 def transaction_result(counts: Mapping[str, int], unknown: Collection[str]) -> bytes:
+    """Write a transaction's counts, and the names of unknown elements that were kept."""
     listed = "".join(f"<misp:{name}Count>{n}</misp:{name}Count>" for name, n in counts.items())
     if unknown:
         names = ", ".join(sorted(unknown))
@@ -78,11 +84,13 @@ def transaction_result(counts: Mapping[str, int], unknown: Collection[str]) -> b
 
 
 def feature_collection(features: Iterable[bytes]) -> bytes:
-    members = b"".join(b"<gml:featureMember>%s</gml:featureMember>\n" % each for each in features)
+    """Write a GetFeature reply that holds these features."""
+    members = b"".join(b"<gml:featureMember>%s</gml:featureMember>\n" % xml for xml in features)
     return success("GetFeature", b"<misp:FeatureCollection>\n%s</misp:FeatureCollection>" % members)
 
 
 def write_capabilities(capabilities: Capabilities) -> bytes:
+    """Write a GetCapabilities reply."""
     types = []
     for name in map(etree.QName, capabilities.type_names):
         declared = f' xmlns:t="{escape(name.namespace)}">t:' if name.namespace else ">"
@@ -117,11 +125,11 @@ def _reply(request: str, content: bytes) -> bytes:
 
 
 def checked(root: Element) -> Element:
-    """The reply out of any envelope. Raises RefusedError if it reports a failure."""
+    """Return the reply without its envelope, or raise if it reports a failure."""
     reply = without_envelope(root)
     # Not a deep search: a feature may have a Status of its own.
     holders = [reply, *(child for child in reply if local_name(child) != "FeatureCollection")]
-    failed = any(text_at(each, "Status").upper() == "FAILURE" for each in holders)
+    failed = any(text_at(holder, "Status").upper() == "FAILURE" for holder in holders)
     if failed or local_name(reply) == "Fault" or "Exception" in local_name(reply):
         causes = all_at(reply, ".//Error") + all_at(reply, ".//Message") + [reply]
         raise RefusedError(" ".join(" ".join(causes[0].itertext()).split()))
@@ -129,6 +137,7 @@ def checked(root: Element) -> Element:
 
 
 def read_features(reply: Element) -> list[Element]:
+    """Return the features in a GetFeature reply."""
     is_bare = local_name(reply) == "FeatureCollection"
     collection = reply if is_bare else first_at(reply, ".//FeatureCollection")
     if collection is None:
@@ -137,10 +146,11 @@ def read_features(reply: Element) -> list[Element]:
 
 
 def read_capabilities(reply: Element) -> Capabilities:
+    """Read a GetCapabilities reply from any MISP server."""
     if "Capabilities" not in local_name(reply) and MISP not in tag(reply):
         raise MispError(f"the reply is {local_name(reply)}, not MISP capabilities")
     listed = all_at(reply, ".//FeatureType/Name")
-    names = tuple(resolve_name(each, each.text) for each in listed)
+    names = tuple(resolve_name(name, name.text) for name in listed)
     store = reply.find(f"{{{HONBU}}}Store")
     if store is None:
         return Capabilities(names)
@@ -151,7 +161,7 @@ def read_capabilities(reply: Element) -> Capabilities:
         store.get("schemas", ""),
         store.get("write") == "true",
         Audience(store.get("personal") == "true", store.get("organisation")),
-        frozenset(resolve_name(each, each.text) for each in reply.iterfind(_UNWRITTEN)),
+        frozenset(resolve_name(name, name.text) for name in reply.iterfind(_UNWRITTEN)),
         store.get("head", ""),
         changes.time_at(store, "clock"),
     )

@@ -16,22 +16,28 @@ _TOO_DEEP = f"boolean(*{'/*' * (MAX_REPORT_DEPTH + 1)})"
 
 @dataclass(frozen=True)
 class GetCapabilities:
-    pass
+    """A request for the server's types and grants."""
 
 
 @dataclass(frozen=True)
 class RegisterFeatureType:
+    """A request to define a type by its schemas."""
+
     uri: str
     schemas: tuple[SchemaDocument, ...]
 
 
 @dataclass(frozen=True)
 class DescribeFeatureType:
+    """A request for the schemas of some types."""
+
     type_names: tuple[str, ...]  # none means every type
 
 
 @dataclass(frozen=True)
 class Selection:
+    """One Query of a GetFeature, with its own limit and property names."""
+
     query: Query
     limit: int | None
     properties: tuple[str, ...]
@@ -39,6 +45,8 @@ class Selection:
 
 @dataclass(frozen=True)
 class GetFeature:
+    """A request for a page of the features that match some queries."""
+
     selections: tuple[Selection, ...]
     skip: int
     limit: int | None
@@ -47,11 +55,15 @@ class GetFeature:
 
 @dataclass(frozen=True)
 class Insert:
+    """The operation that adds features."""
+
     features: tuple[Element, ...]
 
 
 @dataclass(frozen=True)
 class Update:
+    """The operation that changes properties of the features that match."""
+
     type_name: str
     filter: Filter
     assignments: tuple[tuple[str, Element | None], ...]
@@ -59,12 +71,16 @@ class Update:
 
 @dataclass(frozen=True)
 class Delete:
+    """The operation that withdraws the features that match."""
+
     type_name: str
     filter: Filter
 
 
 @dataclass(frozen=True)
 class Transaction:
+    """A request whose operations take effect together or not at all."""
+
     operations: tuple[Insert | Update | Delete, ...]
 
 
@@ -80,10 +96,12 @@ Request: TypeAlias = (
 
 
 def is_soap(root: Element) -> bool:
+    """Return whether a document is a SOAP 1.1 envelope."""
     return tag(root) == qualified(SOAP, "Envelope")
 
 
 def without_envelope(root: Element) -> Element:
+    """Return the content of a SOAP envelope, or the document itself if it is none."""
     if not is_soap(root):
         return root
     if (content := first_at(root, "Body/*")) is None:
@@ -92,17 +110,18 @@ def without_envelope(root: Element) -> Element:
 
 
 def read_request(root: Element) -> Request:
+    """Read a request's root element, or raise MispError."""
     match local_name(root):
         case "GetCapabilities":
             return GetCapabilities()
         case "RegisterFeatureType" | "Register":
-            schemas = tuple(SchemaDocument(each) for each in _not_empty(root, "schema"))
+            schemas = tuple(SchemaDocument(schema) for schema in _not_empty(root, "schema"))
             return RegisterFeatureType(root.get("uri", ""), schemas)
         case "DescribeFeatureType":
             names = all_at(root, "TypeName")
-            return DescribeFeatureType(tuple(resolve_name(each, each.text) for each in names))
+            return DescribeFeatureType(tuple(resolve_name(node, node.text) for node in names))
         case "GetFeature" | "GetEntries" as name:
-            selections = tuple(_selection(each) for each in _not_empty(root, "Query"))
+            selections = tuple(_selection(query) for query in _not_empty(root, "Query"))
             skip = (_positive(root, "startPosition") or 1) - 1
             return GetFeature(
                 selections, skip, _positive(root, "maxFeatures"), name == "GetEntries"
@@ -110,7 +129,7 @@ def read_request(root: Element) -> Request:
         case "Transaction" | "PutChanges" if root.xpath(_TOO_DEEP):
             raise MispError(f"a report may be at most {MAX_REPORT_DEPTH} elements deep")
         case "Transaction":
-            return Transaction(tuple(_operation(each) for each in root))
+            return Transaction(tuple(_operation(child) for child in root))
         case "GetChanges":
             cursor, limit = root.get("cursor", ""), _positive(root, "maxChanges")
             return GetChanges(
@@ -122,7 +141,7 @@ def read_request(root: Element) -> Request:
 
 
 def resolve_name(element: Element, written: str | None) -> str:
-    """A type name as {namespace}local, by the declarations in scope at `element`."""
+    """Return a type name as {namespace}local, by the declarations in scope at `element`."""
     prefix, _colon, local = (written or "").strip().rpartition(":")
     if not local:
         raise MispError(f"{local_name(element)} needs a type name")
@@ -140,7 +159,7 @@ def _selection(query: Element) -> Selection:
             () if sort is None else read_sort(sort),
         ),
         _positive(query, "limit"),
-        tuple(each.text or "" for each in all_at(query, "PropertyName")),
+        tuple(node.text or "" for node in all_at(query, "PropertyName")),
     )
 
 
@@ -155,10 +174,10 @@ def _operation(element: Element) -> Insert | Update | Delete:
         raise MispError(f"{name} needs a Filter; <True/> selects everything")
     if name == "Delete":
         return Delete(type_name, read_filter(where))
-    for each in all_at(element, "Property"):
-        _only(each, "Name", "Value")
+    for assignment in all_at(element, "Property"):
+        _only(assignment, "Name", "Value")
     assignments = tuple(
-        (text_at(each, "Name"), first_at(each, "Value")) for each in _not_empty(element, "Property")
+        (text_at(prop, "Name"), first_at(prop, "Value")) for prop in _not_empty(element, "Property")
     )
     return Update(type_name, read_filter(where), assignments)
 

@@ -36,6 +36,8 @@ class UntrustedError(UnreachableError):
 
 @dataclass(frozen=True)
 class Address:
+    """A server's parsed URL."""
+
     url: str
     scheme: str
     host: str
@@ -48,10 +50,12 @@ class Address:
         return self.scheme == "https" or is_loopback(self.host)
 
     def pinned_to(self, fingerprint: str) -> str:
+        """Return the URL that trusts only the certificate with this fingerprint."""
         return urlsplit(self.url)._replace(fragment=f"sha256={fingerprint}").geturl()
 
     @classmethod
     def parse(cls, url: str) -> "Address":
+        """Read an http, https or misp URL, or raise an error that gives examples."""
         try:
             parts = urlsplit(url.strip())
             host, port = parts.hostname or "", parts.port
@@ -72,6 +76,7 @@ class Address:
 
 
 def exchange(address: Address, request: bytes, timeout: float, token: str = "") -> bytes:
+    """Send one request and return its reply, or raise UnreachableError."""
     try:
         if address.scheme == "misp":
             return _over_tcp(address, request, timeout)
@@ -81,7 +86,10 @@ def exchange(address: Address, request: bytes, timeout: float, token: str = "") 
 
 
 def presented_fingerprint(address: Address, timeout: float = 15) -> str:
-    """Of the certificate that the server shows, for staff to compare. Nothing is trusted or sent."""
+    """Return the fingerprint of the server's certificate, for staff to compare.
+
+    Nothing is trusted or sent.
+    """
     import ssl
 
     try:

@@ -1,6 +1,6 @@
-"""Marks a report whose source had a place for its state, and put nothing there that was understood.
+"""The mark on a report whose source had a column for its state, but no value that was understood.
 
-A property that is merely absent cannot say so: an outage that staff report with no count is out.
+An absent property cannot say this: an outage that staff report with no count is still an outage.
 """
 
 from collections.abc import Mapping
@@ -10,4 +10,5 @@ HEADING = "stateUnclear"  # among the source's own columns
 
 
 def is_unclear(values: Mapping[str, Any]) -> bool:
+    """Return whether a report is marked as having an unreadable state."""
     return HEADING in values.get("sourceColumn/heading", ())

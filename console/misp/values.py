@@ -12,6 +12,8 @@ Scalar: TypeAlias = str | int | float | bool | datetime
 
 
 class ValueKind(Enum):
+    """The type of a property's value, worded for error messages."""
+
     TEXT = "text"
     INTEGER = "an integer"
     NUMBER = "a number"
@@ -49,6 +51,7 @@ def parse_scalar(kind: ValueKind, text: str) -> Scalar:
 
 
 def format_scalar(value: Scalar) -> str:
+    """Write a value as XML Schema spells it."""
     if isinstance(value, bool):
         return "true" if value else "false"
     if isinstance(value, datetime):

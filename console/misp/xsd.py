@@ -49,6 +49,8 @@ _MAX_STEPS = 50 * MAX_PROPERTIES
 
 
 class SchemaDocument:
+    """One XML Schema document, with its top-level definitions by name."""
+
     def __init__(self, root: Element) -> None:
         if local_name(root) != "schema":
             raise MispError(f"expected xsd:schema, not {local_name(root)}")
@@ -66,13 +68,16 @@ class SchemaDocument:
 
 
 def read_types(document: SchemaDocument, others: Sequence[SchemaDocument]) -> list[FeatureType]:
-    """The types that `document` declares. Among `others`, the first definition of a name wins."""
+    """Return the types that `document` declares.
+
+    Among `others`, the first definition of a name wins.
+    """
     types = []
     for element in all_at(document.root, "element"):
         reader = _TypeReader([document, *others])
         root = reader.element(_Place(document, "", many=False), element, is_root=True)
         if root.children or root.kind is ValueKind.GROUP:
-            schemas = (*(each.xml for each in reader.used if each is not document), document.xml)
+            schemas = (*(used.xml for used in reader.used if used is not document), document.xml)
             kind = element.get(qualified(HONBU, "kind"), "")
             types.append(FeatureType(root, schemas, kind, root.is_personal))
     return types
@@ -195,7 +200,7 @@ class _TypeReader:
             is_text = local_name(definition) == "simpleType" or definition.get("mixed") == "true"
             content = _Content(ValueKind.TEXT if is_text else ValueKind.GROUP)
         if choices := all_at(body, "enumeration"):
-            content.choices = {each.get("value", ""): _label(each) for each in choices}
+            content.choices = {choice.get("value", ""): _label(choice) for choice in choices}
         content.minimum = _facet(body, "minInclusive", content.minimum)
         content.maximum = _facet(body, "maxInclusive", content.maximum)
         for child in self._particles(place, body, repeats=False):
@@ -226,7 +231,7 @@ class _TypeReader:
         namespace, key = _namespace_of(node, name), (sort, unprefixed(name))
         if ":" in name and namespace in (XSD, GML):
             return None
-        peers = [each for each in self._documents if each.namespace == namespace]
+        peers = [peer for peer in self._documents if peer.namespace == namespace]
         own_first = ":" not in name or namespace in ("", place.document.namespace)
         for document in [place.document, *peers] if own_first else peers:
             if key in document.definitions:

@@ -1,4 +1,7 @@
-"""What routing asks of SciPy. Importing that would double the console's start, so it waits."""
+"""The SciPy graph algorithms that routing uses.
+
+SciPy is imported on first use, because importing it would double the console's start-up time.
+"""
 
 from collections.abc import Iterator, Sequence
 from typing import Any, Literal
@@ -12,7 +15,10 @@ Graph = Any  # a square scipy.sparse.csr_array of weights
 
 
 def graph_of(weights: Floats, columns: NDArray[np.int32], rows: NDArray[np.int32]) -> Graph:
-    """From compressed rows. A weight of zero is no arc."""
+    """Build a graph from compressed sparse rows.
+
+    A weight of zero is no arc.
+    """
     from scipy.sparse import csr_array
 
     graph = csr_array((weights, columns, rows), (len(rows) - 1,) * 2, copy=True)
@@ -21,6 +27,7 @@ def graph_of(weights: Floats, columns: NDArray[np.int32], rows: NDArray[np.int32
 
 
 def components(graph: Graph, connection: Literal["strong", "weak"]) -> Indexes:
+    """Return the number of each node's connected component."""
     from scipy.sparse.csgraph import connected_components
 
     return np.asarray(connected_components(graph, connection=connection)[1])
@@ -29,7 +36,7 @@ def components(graph: Graph, connection: Literal["strong", "weak"]) -> Indexes:
 def shortest_paths(
     graph: Graph, origins: Sequence[dict[int, float]]
 ) -> Iterator[tuple[Floats, Indexes]]:
-    """From each origin: by node, its weight and the node before it.
+    """Yield each origin's shortest-path tree: by node, its weight and predecessor.
 
     An origin is given as its ways onto the graph, a weight for each node. It becomes one more node.
     """
@@ -48,6 +55,7 @@ def shortest_paths(
 
 
 def close_pairs(xy: Floats, reach: float) -> Indexes:
+    """Return the pairs of points that lie within `reach` of each other."""
     from scipy.spatial import KDTree
 
     return np.asarray(KDTree(xy, balanced_tree=False).query_pairs(reach, output_type="ndarray"))

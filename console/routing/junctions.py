@@ -17,15 +17,20 @@ Lines = NDArray[Any]
 
 
 def runs(count: int) -> Iterator[slice]:
+    """Return the slices that split `count` items into batches."""
     return (slice(start, start + _BATCH) for start in range(0, max(count, 1), _BATCH))
 
 
 def in_batches(work: Callable[[Any], Any], items: Sequence[Any] | NDArray[Any]) -> NDArray[Any]:
+    """Apply an array function batch by batch, and join the results."""
     return np.concatenate([work(items[run]) for run in runs(len(items))])
 
 
 def single_lines(geometries: Lines) -> tuple[Lines, Indexes]:
-    """Each part, and whose it is. Those that are single already are not copied."""
+    """Return every single line, and the index of the geometry that it came from.
+
+    Geometries that are single lines already are not copied.
+    """
     owners = np.repeat(np.arange(len(geometries)), shapely.get_num_geometries(geometries))
     parts = geometries[owners]
     is_multiple = shapely.get_type_id(geometries) != shapely.GeometryType.LINESTRING
@@ -34,13 +39,13 @@ def single_lines(geometries: Lines) -> tuple[Lines, Indexes]:
 
 
 def vertices_of(lines: Lines) -> tuple[Floats, Indexes]:
-    """Each vertex, and which line it is on."""
+    """Return every vertex, and the index of the line that it is on."""
     owners = np.repeat(np.arange(len(lines)), shapely.get_num_coordinates(lines))
     return in_batches(shapely.get_coordinates, lines), owners
 
 
 def add_junction_vertices(parts: Lines, is_loose: NDArray[np.bool_]) -> None:
-    """A side road drawn by hand often ends on another line between that line's vertices."""
+    """Add a vertex wherever a loosely drawn line ends in the middle of another."""
     loose = np.flatnonzero(is_loose & ~shapely.is_empty(parts))
     lines = parts[loose]
     xy, owners = vertices_of(lines)
@@ -50,7 +55,7 @@ def add_junction_vertices(parts: Lines, is_loose: NDArray[np.bool_]) -> None:
     for some in (ends[run] for run in runs(len(ends))):
         end, line = tree.query(shapely.box(*(some - JOIN_DEGREES).T, *(some + JOIN_DEGREES).T))
         # Nearly all of these simply meet end to end.
-        gaps = np.minimum(*(np.hypot(*(some[end] - each[line]).T) for each in (firsts, lasts)))
+        gaps = np.minimum(*(np.hypot(*(some[end] - tips[line]).T) for tips in (firsts, lasts)))
         points = np.asarray(shapely.points(some[end[gaps > JOIN_DEGREES]]))
         line = line[gaps > JOIN_DEGREES]
         is_near = shapely.dwithin(points, lines[line], JOIN_DEGREES)
@@ -62,7 +67,7 @@ def add_junction_vertices(parts: Lines, is_loose: NDArray[np.bool_]) -> None:
 
 
 def spots(xy: Floats, joinable: NDArray[np.bool_]) -> Indexes:
-    """A number for each vertex, shared by joinable vertices at the same position."""
+    """Number the vertices, so that joinable ones at the same position share a number."""
     spot = np.arange(len(xy)) + len(xy)
     order = np.flatnonzero(joinable)
     order = order[np.argsort(np.ascontiguousarray(xy).view(complex)[order, 0])]
@@ -76,7 +81,10 @@ def spots(xy: Floats, joinable: NDArray[np.bool_]) -> Indexes:
 def near_pairs(
     xy: Floats, part: Indexes, spot: Indexes, is_loose: NDArray[np.bool_], is_end: NDArray[np.bool_]
 ) -> Indexes:
-    """Vertices of different lines that nearly meet, where at least one line is loosely drawn."""
+    """Return the vertices of different lines that nearly meet.
+
+    At least one line of each pair is loosely drawn.
+    """
     if not is_loose.any():
         return np.empty((0, 2), dtype=np.intp)
     vertices = np.flatnonzero(is_loose | is_end)

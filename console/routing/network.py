@@ -24,6 +24,8 @@ _MAIN_ROAD_METRES = 2000  # a smaller piece of network is a car park, or a scrap
 
 @dataclass(frozen=True, slots=True)
 class Link:
+    """One road line, as the network is built from it."""
+
     id: str
     geometry: BaseGeometry
     kmh: float
@@ -44,12 +46,15 @@ class Anchor(NamedTuple):
 
 
 class Network:
-    """Edges run from junction to junction. Their lines are in the map's plane."""
+    """The graph of an undamaged road network.
+
+    Edges run from junction to junction. Their lines are in the map's plane.
+    """
 
     def __init__(self, links: Sequence[Link]) -> None:
         self.links = tuple(links)
-        parts, part_link = junctions.single_lines(self._each("geometry", object))
-        ways = self._each("joins", object)
+        parts, part_link = junctions.single_lines(self._link_column("geometry", object))
+        ways = self._link_column("joins", object)
         is_loose, is_sealed = ways == "nearby", ways == "ends"
         junctions.add_junction_vertices(parts, is_loose[part_link])
         xy, part = junctions.vertices_of(parts)
@@ -80,8 +85,8 @@ class Network:
         self.metres: Floats = np.r_[measured, metres_along(xy[gaps[:, 0]], xy[gaps[:, 1]])]
         self.link: Indexes = link[np.r_[starts, gaps[:, 0]]]
         self.is_gap = np.arange(len(self.link)) >= len(starts)
-        self.one_way = self._each("one_way", bool)[self.link] & ~self.is_gap
-        self.minutes: Floats = self.metres / self._each("kmh", float)[self.link] * 0.06
+        self.one_way = self._link_column("one_way", bool)[self.link] & ~self.is_gap
+        self.minutes: Floats = self.metres / self._link_column("kmh", float)[self.link] * 0.06
         used, numbers = np.unique(
             spot[np.r_[starts, gaps[:, 0], ends, gaps[:, 1]]], return_inverse=True
         )
@@ -89,13 +94,16 @@ class Network:
         self.tail, self.head = numbers.reshape(2, -1)
         self._index_arcs()
 
-    def _each(self, name: str, kind: type) -> NDArray[Any]:
-        return np.fromiter((getattr(each, name) for each in self.links), kind)
+    def _link_column(self, name: str, kind: type) -> NDArray[Any]:
+        return np.fromiter((getattr(link, name) for link in self.links), kind)
 
     def _as_stated(self, metres: Floats, link: Indexes) -> Floats:
-        """A stated length wins, unless it is too far from the drawn one to be in metres."""
+        """Scale edge lengths to their link's stated length.
+
+        A stated length too far from the drawn one is not in metres, and is ignored.
+        """
         drawn = np.bincount(link, metres, len(self.links))
-        stated = np.array([each.metres or np.nan for each in self.links])
+        stated = np.array([link.metres or np.nan for link in self.links])
         ratio = stated / np.maximum(drawn, 0.01)
         return metres * np.where((ratio > 0.5) & (ratio < 5), ratio, 1)[link]
 
@@ -105,9 +113,9 @@ class Network:
         pairs = np.array(
             [
                 (first_seen.setdefault(node, vertex), vertex)
-                for each, (start, stop) in zip(self.links, itertools.pairwise(limits), strict=True)
-                if each.nodes
-                for node, vertex in zip(each.nodes, (start, stop - 1), strict=True)
+                for road, (start, stop) in zip(self.links, itertools.pairwise(limits), strict=True)
+                if road.nodes
+                for node, vertex in zip(road.nodes, (start, stop - 1), strict=True)
             ],
             dtype=np.intp,
         ).reshape(-1, 2)
@@ -130,26 +138,31 @@ class Network:
         ).astype(np.int32)
 
     def graph(self, weights: Floats) -> Graph:
-        """With the lightest of parallel edges. An infinite weight is no edge."""
+        """Return the sparse graph for these edge weights.
+
+        The lightest of parallel edges is kept, and an infinite weight is no edge.
+        """
         lightest = np.minimum.reduceat(weights[self._arc_edge], self._runs) + 1e-9
         return graphs.graph_of(np.where(np.isinf(lightest), 0, lightest), self._columns, self._rows)
 
     def edge_between(self, tail: int, head: int, weights: Floats) -> int:
+        """Return the lightest edge from one node to another."""
         key = tail * self.node_count + head
         edges = self._arc_edge[slice(*np.searchsorted(self._arc_key, [key, key + 1]))]
         return int(edges[np.argmin(weights[edges])])
 
     def regions(self, weights: Floats) -> Indexes:
-        """Numbers the nodes, so that those with the same number can all reach each other."""
+        """Number the nodes, so that those with the same number can all reach each other."""
         return graphs.components(self.graph(weights), "strong")
 
     @cached_property
     def intact_regions(self) -> Indexes:
+        """The strongly connected component of each node, with no closures."""
         return self.regions(self.minutes)
 
     @cached_property
     def islands(self) -> Indexes:
-        """Numbers the nodes, so that no road at all joins those with different numbers."""
+        """The weakly connected component of each node: no road joins two of them."""
         return graphs.components(self.graph(self.minutes), "weak")
 
     @cached_property
@@ -162,24 +175,29 @@ class Network:
 
     @cached_property
     def tree(self) -> shapely.STRtree:
+        """The spatial index of the edges' lines."""
         return shapely.STRtree(self.lines)
 
     @cached_property
     def _boarding(self) -> tuple[Indexes, shapely.STRtree]:
-        ordinary = ~self._each("limited_access", bool)[self.link]
+        ordinary = ~self._link_column("limited_access", bool)[self.link]
         edges = np.flatnonzero(ordinary & self.is_main & ~self.is_gap)
         return edges, shapely.STRtree(self.lines[edges])
 
     def edges_of(self, link_id: str) -> list[int]:
+        """Return the edges that a link was split into."""
         is_own = (self._ids == link_id)[self.link] & ~self.is_gap
         return list(np.flatnonzero(is_own).tolist())
 
     @cached_property
     def _ids(self) -> NDArray[Any]:
-        return self._each("id", object)
+        return self._link_column("id", object)
 
     def anchors(self, places: Sequence[shapely.Point]) -> list[Anchor]:
-        """A place joins the nearest ordinary street, unless it stands right on another road."""
+        """Return where each place joins the network.
+
+        That is the nearest ordinary street, unless the place stands right on another road.
+        """
         points = mercator.projected(np.array(places, dtype=object))
         scale = np.array([mercator.metres_per_unit(y) for y in shapely.get_y(points)])
         (_points, edges), away = self.tree.query_nearest(

@@ -20,6 +20,8 @@ _PARALLEL = math.cos(math.radians(30))
 
 
 class Effect(Enum):
+    """What an obstruction does to the traffic on its stretch."""
+
     CLOSED = auto()
     AVOIDED = auto()  # used only where there is no other way, and then named
     SLOWED = auto()
@@ -27,6 +29,8 @@ class Effect(Enum):
 
 @dataclass(frozen=True)
 class Obstruction:
+    """A closure, damage or jam, as routing sees it."""
+
     id: str
     name: str
     effect: Effect
@@ -37,13 +41,15 @@ class Obstruction:
 
 
 class Stretch(NamedTuple):
+    """A part of one edge."""
+
     edge: int
     start: float  # fractions of the edge; equal for a spot
     end: float
 
 
 def stretches_of(network: Network, obstruction: Obstruction) -> list[Stretch]:
-    """None if it matches no road."""
+    """Return the stretches that an obstruction affects: none if it matches no road."""
     own = network.edges_of(obstruction.road_id) if obstruction.road_id else []
     if obstruction.geometry is None:
         return [Stretch(edge, 0, 1) for edge in own]
@@ -88,7 +94,10 @@ class _Site:
         ]
 
     def alongside(self) -> list[Stretch]:
-        """Roads that run with the line. Those that only cross it stay open."""
+        """Return the roads that run with the line.
+
+        Those that only cross it stay open.
+        """
         stretches = []
         reach = TOLERANCE_METRES / 2
         corridor = self._shape.buffer(reach * self._metre, cap_style="flat")
@@ -102,7 +111,9 @@ class _Site:
         # A report that says which road it means spares another that runs beside or above it.
         names = {self._road_name, *map(self._name, self._own)} - {""}
         meant = [
-            each for each in stretches if each.edge in self._own or self._name(each.edge) in names
+            stretch
+            for stretch in stretches
+            if stretch.edge in self._own or self._name(stretch.edge) in names
         ]
         return meant or stretches
 
@@ -155,7 +166,7 @@ class _Site:
 
 
 def _pulled_in(stretch: Stretch) -> Stretch:
-    """The junctions at the ends of a closed section stay usable."""
+    """Shorten a stretch very slightly, so that the junctions at its ends stay usable."""
     margin = (stretch.end - stretch.start) * 1e-6
     return Stretch(stretch.edge, stretch.start + margin, stretch.end - margin)
 

@@ -28,6 +28,8 @@ _SLOWED_SPOT_METRES = 500  # how long a slow stretch is taken to be, if reported
 
 @dataclass(frozen=True)
 class Route:
+    """The line that a trip follows."""
+
     geometry: shapely.LineString
     metres: float
     risks: tuple[Obstruction, ...] = ()  # what it would have avoided, had there been another way
@@ -35,6 +37,8 @@ class Route:
 
 @dataclass(frozen=True)
 class Travel:
+    """The travel time between two places, and how far it can be trusted."""
+
     minutes: float  # infinite where unreachable
     estimated: bool = False  # some or all of it is a straight line, for lack of road data
     risky: bool = False
@@ -43,14 +47,20 @@ class Travel:
 
     @property
     def reachable(self) -> bool:
+        """Whether there is any way to get there."""
         return math.isfinite(self.minutes)
 
 
 class Router:
+    """Travel times and routes under one set of obstructions."""
+
     def __init__(
         self, network: Network | None, obstructions: Sequence[Obstruction] = (), slowdown: float = 1
     ) -> None:
-        """With no network, every trip is a straight-line estimate."""
+        """Match the obstructions to the roads.
+
+        With no network, every trip is a straight-line estimate.
+        """
         self.network = network
         self.obstructions = tuple(obstructions)
         self.slowdown = slowdown
@@ -68,13 +78,16 @@ class Router:
             self.weights[edge] = self.weight(edge, 0, 1)
 
     def without(self, obstruction: Obstruction) -> "Router":
-        others = [each for each in self.obstructions if each != obstruction]
+        """Return a router as if one obstruction were lifted."""
+        others = [other for other in self.obstructions if other != obstruction]
         return Router(self.network, others, self.slowdown)
 
     def reach(self, origin: Point) -> "Reach":
+        """Return the quickest ways from one origin to everywhere."""
         return next(self._reaches([origin]))
 
     def table(self, origins: Sequence[Point], destinations: Sequence[Point]) -> list[list[Travel]]:
+        """Return the travel from every origin (rows) to every destination (columns)."""
         anchors = self.network.anchors(destinations) if self.network and destinations else None
         return [reach.travels(destinations, anchors) for reach in self._reaches(origins)]
 
@@ -83,13 +96,13 @@ class Router:
             yield from (Reach(self, origin, None) for origin in origins)
             return
         anchors = self.network.anchors(origins)
-        trees = shortest_paths(self._graph, [self.exits(each) for each in anchors])
+        trees = shortest_paths(self._graph, [self.exits(start) for start in anchors])
         for origin, anchor, (weights, previous) in zip(origins, anchors, trees, strict=True):
             tracer = _Tracer(self, origin, anchor, previous)
             yield Reach(self, origin, _Tree(anchor, weights, tracer))
 
     def weight(self, edge: int, start: float, end: float) -> float:
-        """Of driving along an edge from one fraction of it to another."""
+        """Return the weight of driving along an edge from one fraction of it to another."""
         assert self.network
         if start == end and start in (0, 1):
             return 0.0
@@ -110,15 +123,14 @@ class Router:
         return weight + delay
 
     def met(self, edge: int, start: float, end: float) -> list[tuple[Stretch, Obstruction]]:
+        """Return the obstructions between two fractions of an edge."""
         low, high = sorted((start, end))
         return [
-            each
-            for each in self.on_edge.get(edge, ())
-            if each[0].start <= high and each[0].end >= low
+            hit for hit in self.on_edge.get(edge, ()) if hit[0].start <= high and hit[0].end >= low
         ]
 
     def exits(self, anchor: Anchor) -> dict[int, float]:
-        """By node, the weight of getting there from the anchor."""
+        """Return, by node, the weight of getting there from the anchor."""
         assert self.network
         exits: dict[int, float] = {}
         for end, nodes in enumerate((self.network.tail, self.network.head)):
@@ -145,7 +157,10 @@ class Router:
         return np.asarray(now == largest[network.intact_regions])
 
     def are_cut_off(self, places: Sequence[Point]) -> list[bool]:
-        """False where the network says nothing about a place."""
+        """Return whether closures have cut off each place.
+
+        The answer is False where the network says nothing about a place.
+        """
         if self.network is None or not places or not self.on_edge:
             return [False] * len(places)
         return [
@@ -172,21 +187,23 @@ class Reach:
         self._tree = tree
 
     def travel(self, destination: Point) -> Travel:
+        """Return the travel to one destination."""
         return self.travels([destination])[0]
 
     def travels(
         self, destinations: Sequence[Point], anchors: Sequence[Anchor] | None = None
     ) -> list[Travel]:
+        """Return the travel to each destination, in order."""
         network, tree = self._router.network, self._tree
         if network is None or tree is None or not destinations:
-            return [self._straight(each) for each in destinations]
+            return [self._straight(destination) for destination in destinations]
         anchors = anchors or network.anchors(destinations)
         return [
-            self._by_road(network, tree, *each) for each in zip(destinations, anchors, strict=True)
+            self._by_road(network, tree, *pair) for pair in zip(destinations, anchors, strict=True)
         ]
 
     def edge_minutes(self) -> Floats | None:
-        """The time to the middle of each edge. None if the origin is off the network."""
+        """Return the time to the middle of each edge, or None if the origin is off the network."""
         network, tree = self._router.network, self._tree
         if network is None or tree is None or tree.anchor.metres_away > OFF_NETWORK_METRES:
             return None
@@ -211,7 +228,9 @@ class Reach:
         access = start.metres_away + goal.metres_away
         is_partial = max(start.metres_away, goal.metres_away) > OFF_NETWORK_METRES
         if is_partial:
-            regions = {network.intact_regions[network.tail[each.edge]] for each in (start, goal)}
+            regions = {
+                network.intact_regions[network.tail[anchor.edge]] for anchor in (start, goal)
+            }
             if len(regions) > 1 or metres_between(self._origin, destination) <= access:
                 return self._straight(destination)  # the road data does not cover this trip
         ends = (network.tail[goal.edge], network.head[goal.edge])
@@ -223,7 +242,7 @@ class Reach:
             ways.insert(0, (self._router.weight(goal.edge, start.fraction, goal.fraction), None))
         weight, entry = min(ways, key=lambda way: way[0])
         if math.isinf(weight):
-            islands = {network.islands[network.tail[each.edge]] for each in (start, goal)}
+            islands = {network.islands[network.tail[anchor.edge]] for anchor in (start, goal)}
             return Travel(math.inf, unconnected=len(islands) > 1)
         return Travel(
             weight % _AVOIDANCE + _straight_minutes(access),
@@ -286,7 +305,7 @@ class _Tracer:
             float(network.metres[leg.edge]) * abs(leg.end - leg.start) for leg in legs
         )
         met = (obstruction for leg in legs for _stretch, obstruction in self._router.met(*leg))
-        risks = tuple(dict.fromkeys(each for each in met if each.effect is Effect.AVOIDED))
+        risks = tuple(dict.fromkeys(risk for risk in met if risk.effect is Effect.AVOIDED))
         return Route(shapely.remove_repeated_points(shapely.LineString(points)), metres, risks)
 
 

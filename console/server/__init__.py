@@ -12,7 +12,7 @@ __all__ = ["Server", "answer"]
 
 
 def __getattr__(name: str) -> object:
-    """The listeners are slow to load, and most runs never serve."""
+    """Import `Server` on first use, because it is slow to load and most runs never serve."""
     if name != "Server":
         raise AttributeError(name)
     return importlib.import_module("console.server.server").Server

@@ -19,7 +19,7 @@ _LENGTH = 20  # 100 bits, so a plain digest is safe to keep
 
 @dataclass(frozen=True)
 class Grant:
-    """Every grant may read."""
+    """What a visitor may do beyond reading, which every grant allows."""
 
     name: str = ""
     write: bool = False
@@ -28,6 +28,7 @@ class Grant:
 
     @property
     def audience(self) -> Audience:
+        """The reports that its holder may see."""
         return Audience(self.personal, self.organisation)
 
 
@@ -38,21 +39,28 @@ NEIGHBOUR = Grant(write=True)
 
 
 class Tokens:
-    """Only digests are kept, in the store, so every process that serves it agrees at once."""
+    """The access tokens of a store.
+
+    Only digests are kept, in the store, so every process that serves it agrees at once.
+    """
 
     def __init__(self, store: Store) -> None:
         self._store = store
 
     def all(self) -> list[Grant]:
-        return sorted(self._by_digest().values(), key=lambda each: each.name)
+        """Return the grant of every token, by name."""
+        return sorted(self._by_digest().values(), key=lambda grant: grant.name)
 
     def issue(self, grant: Grant) -> str:
-        """The token, which can never be shown again."""
+        """Create a token for a grant and return it.
+
+        It can never be shown again.
+        """
         if not grant.name.strip() or not grant.name.isprintable():
             raise HonbuError(_("a token needs a name, such as the desk or office that will use it"))
-        letters = "".join(secrets.choice(_LETTERS) for _each in range(_LENGTH))
+        letters = "".join(secrets.choice(_LETTERS) for _position in range(_LENGTH))
         with self._store.writing(grant.name):
-            if any(each.name == grant.name for each in self.all()):
+            if any(issued.name == grant.name for issued in self.all()):
                 raise HonbuError(
                     _("there is already a token named “{name}”").format(name=grant.name)
                 )
@@ -60,20 +68,24 @@ class Tokens:
         return "-".join(re.findall("....", letters))
 
     def revoke(self, name: str) -> None:
+        """Remove the token with this name, at once."""
         digests = [digest for digest, grant in self._by_digest().items() if grant.name == name]
         if not digests:
             raise HonbuError(_("there is no token named “{name}”").format(name=name))
         self._store.memos.remove(TOKENS, digests[0])
 
     def grant_for(self, token: str) -> Grant | None:
+        """Return what a token grants, or None if it is unknown."""
         stored = self._store.memos.get(TOKENS, _digest(token))
         return Grant(**stored) if stored else None
 
     def _by_digest(self) -> dict[str, Grant]:
-        return {digest: Grant(**each) for digest, each in self._store.memos.all(TOKENS).items()}
+        return {digest: Grant(**stored) for digest, stored in self._store.memos.all(TOKENS).items()}
 
 
 def _digest(token: str) -> str:
-    """Blind to case, hyphens and full-width typing."""
+    """Hash a token, ignoring case, hyphens and full-width typing."""
     typed = unicodedata.normalize("NFKC", token).upper().translate(_LOOKALIKES)
-    return hashlib.sha256("".join(each for each in typed if each in _LETTERS).encode()).hexdigest()
+    return hashlib.sha256(
+        "".join(letter for letter in typed if letter in _LETTERS).encode()
+    ).hexdigest()

@@ -24,7 +24,10 @@ _WRITES = (requests.RegisterFeatureType, requests.Transaction, changes.PutChange
 
 
 def answer(store: Store, request: bytes, author: str, grant: Grant = OWNER) -> bytes:
-    """The reply document. Every fault becomes a MISP failure, and then nothing is stored."""
+    """Return the reply document to one MISP request.
+
+    Every fault becomes a MISP failure, and then nothing is stored.
+    """
     name, soap, began = "", False, time.monotonic()
     try:
         root = safe_xml.parse(request)
@@ -61,13 +64,13 @@ def _perform(store: Store, request: requests.Request, author: str, grant: Grant)
         case requests.DescribeFeatureType(type_names):
             catalogue = store.catalogue
             types = [catalogue.find(name) for name in type_names] or list(catalogue)
-            documents = dict.fromkeys(xml for each in types for xml in each.schemas)
+            documents = dict.fromkeys(xml for feature_type in types for xml in feature_type.schemas)
             return replies.success("DescribeFeatureType", b"".join(documents))
         case requests.GetFeature(as_entries=True):
             with store.snapshot():
                 reports = _selected(store, request, grant.audience, store.select)
-                entries = store.log.newest_of([each.id for each in reports])
-            page = changes.ChangePage(tuple(each.change for each in entries), "", more=False)
+                entries = store.log.newest_of([report.id for report in reports])
+            page = changes.ChangePage(tuple(entry.change for entry in entries), "", more=False)
             return replies.success("GetEntries", changes.write_page(page))
         case requests.GetFeature():
             features = _selected(store, request, grant.audience, store.select_xml)
@@ -82,7 +85,10 @@ def _perform(store: Store, request: requests.Request, author: str, grant: Grant)
 
 
 def _narrowed(store: Store, type_name: str, where: Filter, audience: Audience) -> Filter:
-    """Updates and deletes too, or their counts would tell what a report holds."""
+    """Restrict a filter to what the audience may see.
+
+    This holds for updates and deletes too, or their counts would tell what a report holds.
+    """
     feature_type = store.catalogue.find(type_name)
     if not audience.sees_type(feature_type):  # an empty reply would read as "there are none"
         raise MispError(f"{feature_type.local_name} is personal data, which needs a token for it")
@@ -95,7 +101,7 @@ def _selected(
     audience: Audience,
     select: Callable[[Query, int, int], list[_Row]],
 ) -> list[_Row]:
-    """Paging runs across the queries' results, laid end to end."""
+    """Return one page of the queries' results, laid end to end."""
     features: list[_Row] = []
     skip, most = request.skip, min(request.limit or 2**31, MAX_REPLY_FEATURES + 1)
     with store.snapshot():

@@ -1,4 +1,4 @@
-"""Does for a served store what the window does for the one on show: links, feeds and backups."""
+"""Runs links, feeds and backups for a store that is served but not shown in the window."""
 
 import contextlib
 import threading
@@ -12,7 +12,7 @@ from console.sync.follow import Following
 
 
 class Caretaker:
-    """At work from construction until `close`."""
+    """A served store's links, feeds and backups, running from construction until `close`."""
 
     def __init__(
         self,
@@ -32,6 +32,7 @@ class Caretaker:
             self._parts.callback(thread.join)
 
     def close(self) -> None:
+        """Stop the services and wait for them."""
         self._stop.set()
         self._parts.close()
 

@@ -23,7 +23,10 @@ SERVICE = "_honbu._tcp.local."
 
 @dataclass(frozen=True, order=True)
 class Found:
-    """Anyone in the room can announce anything, so none of this is trusted."""
+    """A server that announced itself.
+
+    Anyone in the room can announce anything, so none of this is trusted.
+    """
 
     name: str
     url: str
@@ -31,7 +34,7 @@ class Found:
 
 
 class Announcement:
-    """From construction until `close`."""
+    """A server's multicast DNS announcement, made from construction until `close`."""
 
     def __init__(
         self, name: str, addresses: Sequence[str], port: int, *, is_tls: bool, is_drill: bool
@@ -39,7 +42,7 @@ class Announcement:
         from zeroconf import ServiceInfo
 
         label = f"honbu-{uuid.uuid4().hex[:8]}"  # the name may be too long, or taken
-        numeric = [socket.gethostbyname(each) for each in addresses if ":" not in each]
+        numeric = [socket.gethostbyname(address) for address in addresses if ":" not in address]
         properties = {"name": name[:60], "tls": str(int(is_tls)), "drill": str(int(is_drill))}
         service = ServiceInfo(
             SERVICE,
@@ -53,10 +56,12 @@ class Announcement:
         self._zeroconf.register_service(service, cooperating_responders=True)
 
     def close(self) -> None:
+        """Withdraw the announcement."""
         self._zeroconf.close()
 
 
 def find_servers(seconds: float = 3, stop: threading.Event | None = None) -> list[Found]:
+    """Listen for `seconds`, and return the servers that announced themselves."""
     from zeroconf import ServiceBrowser
 
     chosen = os.environ.get("HONBU_MDNS_ADDRESSES", "").replace(",", " ").split()
@@ -72,7 +77,9 @@ def find_servers(seconds: float = 3, stop: threading.Event | None = None) -> lis
         told, addresses = service.decoded_properties, service.parsed_addresses()
         if addresses and service.port:
             # Of a server's several networks, the one most like ours.
-            address = max(addresses, key=lambda each: max(_kinship(each, a) for a in asking_from))
+            address = max(
+                addresses, key=lambda offered: max(_kinship(offered, a) for a in asking_from)
+            )
             origin = url_of("https" if told.get("tls") == "1" else "http", address, service.port)
             name = printable(told.get("name") or address)
             found.append(Found(name, f"{origin}/misp", told.get("drill") == "1"))

@@ -28,6 +28,7 @@ class Doorman:
 
     @contextlib.contextmanager
     def attending(self, connection: socket.socket) -> Iterator[None]:
+        """Watch a connection while this thread serves it."""
         self._thread.connection = connection
         self._wait_on(connection)
         try:
@@ -37,7 +38,7 @@ class Doorman:
 
     @contextlib.contextmanager
     def working(self) -> Iterator[None]:
-        """Inside `attending`, on its thread: this delay is the server's own."""
+        """Stop the clock on this thread's connection while the server itself is busy."""
         self._leave(self._thread.connection)
         try:
             yield
@@ -45,9 +46,11 @@ class Doorman:
             self._wait_on(self._thread.connection)
 
     def cut_overdue(self) -> None:
+        """Close the connections that have been waited on for too long."""
         self._cut(before=time.monotonic() - self.patience * WAITS_IN_A_REQUEST)
 
     def cut_all(self) -> None:
+        """Close every connection that is being waited on."""
         self._cut(before=float("inf"))
 
     def _wait_on(self, connection: socket.socket) -> None:
@@ -72,7 +75,10 @@ class Doorman:
 
 
 def close_gently(connection: socket.socket) -> None:
-    """Closing with unread input resets the connection, which can cost the client its reply."""
+    """Finish sending, and drain the input before closing.
+
+    Closing with unread input resets the connection, which can cost the client its reply.
+    """
     with contextlib.suppress(OSError):
         socket.socket.shutdown(connection, socket.SHUT_WR)
         connection.settimeout(_LINGER_SECONDS)

@@ -14,12 +14,16 @@ from console.store import Store
 
 
 class RefusalError(Exception):
+    """An HTTP request that is refused, with the status to answer."""
+
     def __init__(self, status: HTTPStatus, cause: str) -> None:
         super().__init__(cause)
         self.status = status
 
 
 class Gate:
+    """The checks of an HTTP request's origin and token."""
+
     def __init__(self, store: Store, *, needs_token: bool) -> None:
         self._tokens = Tokens(store)
         self._needs_token = needs_token
@@ -27,7 +31,10 @@ class Gate:
         self.cookie = f"honbu-{store.id[:8]}"
 
     def check_sender(self, request: Request) -> None:
-        """A web page can aim a browser here. It cannot hide its Origin, nor a rebound Host."""
+        """Refuse a request that a foreign web page made a browser send.
+
+        Such a page cannot hide its Origin, nor a rebound Host.
+        """
         try:
             here, origin = urlsplit(request.origin), urlsplit(request.headers.get("origin", ""))
         except ValueError:
@@ -38,7 +45,10 @@ class Gate:
             raise RefusalError(HTTPStatus.FORBIDDEN, "requests from another Origin are refused")
 
     def grant_for(self, request: Request, visitor: str, *, is_page: bool) -> Grant:
-        """A browser keeps and repeats an address or a cookie, so those open only what is read."""
+        """Return what the request's token grants, or raise RefusalError.
+
+        Browsers keep and repeat addresses and cookies, so those open only the read-only routes.
+        """
         token = _authorization(request.headers)
         if is_page:
             token = request.query.get("token") or token or self._from_cookie(request.headers)
@@ -59,7 +69,7 @@ class Gate:
 
 
 def _authorization(headers: Mapping[str, str]) -> str:
-    """Bearer, or for QGIS and browsers Basic, with the token as the password."""
+    """Return the token from a Bearer header, or from the password of a Basic one."""
     scheme, _space, credentials = headers.get("authorization", "").partition(" ")
     if scheme.lower() != "basic":
         return unquote(credentials or scheme)

@@ -24,61 +24,73 @@ class _Choices(Remembered):
 
 
 class Hosting:
-    """`start`, `stop` and `close` wait on the network, so not on the UI thread."""
+    """The running servers of one console, and the settings that they resume with.
+
+    `start`, `stop` and `close` wait on the network, so do not call them on the UI thread.
+    """
 
     def __init__(self) -> None:
         self.servers: dict[str, RoomServer] = {}  # by their store's location
-        self._caretakers: dict[str, Caretaker] = {}
+        self._services: dict[str, Caretaker] = {}
         self._choices = _Choices.load()
 
     def server_of(self, store: Store) -> "RoomServer | None":
+        """Return the running server of a store, if any."""
         return self.servers.get(str(store.path))
 
     def choice_for(self, store: Store, profile: str | None) -> Serving:
-        """As last time, or else the safe way, on ports of the profile's own."""
+        """Return the settings last used for a store, or else safe ones on the profile's ports."""
         with contextlib.suppress(KeyError, TypeError):
             return Serving(**self._choices.by_store[str(store.path)])
         step = list(PROFILES).index(profile) if profile else 0
         return Serving(EVERYWHERE, HTTP_PORT + step, TCP_PORT + step, tls=True, announce=True)
 
     def should_resume(self, store: Store) -> bool:
+        """Return whether a store was being served when last open, and is not now."""
         return str(store.path) in self._choices.running and not self.server_of(store)
 
-    def start(self, store: Store, serving: Serving) -> None:
+    def start(self, store: Store, config: Serving) -> None:
+        """Serve a store, and remember to resume it."""
         from console.server.room import RoomServer  # slow to load, and most consoles never serve
 
         if not self.server_of(store):
-            self.servers = {**self.servers, str(store.path): RoomServer(store, serving)}
-            self._choices.by_store[str(store.path)] = asdict(serving)
+            self.servers = {**self.servers, str(store.path): RoomServer(store, config)}
+            self._choices.by_store[str(store.path)] = asdict(config)
             self._remember(store, is_running=True)
 
     def stop(self, store: Store) -> None:
+        """Stop serving a store, and do not resume it."""
         self._end(store)
         self._remember(store, is_running=False)
 
     def note_shown(self, store: Store) -> None:
-        """The window looks after this store now, and each other that is served needs a caretaker."""
+        """Note which store the window shows, and run background services for the others."""
         if (served := self.server_of(store)) and served.store is not store:
             self._end(store)  # it was restored; the server resumes on the new one
-        if caretaker := self._caretakers.pop(str(store.path), None):
-            caretaker.close()
-        for key in self.servers.keys() - self._caretakers.keys() - {str(store.path)}:
-            self._caretakers[key] = Caretaker(self.servers[key].store)
+        if services := self._services.pop(str(store.path), None):
+            services.close()
+        for key in self.servers.keys() - self._services.keys() - {str(store.path)}:
+            self._services[key] = Caretaker(self.servers[key].store)
 
     def close(self) -> None:
-        """Closes the servers' stores too. They resume when the console next opens those."""
-        while self._caretakers:
-            self._caretakers.popitem()[1].close()
+        """Close every server and its store.
+
+        They resume when the console next opens those stores.
+        """
+        while self._services:
+            self._services.popitem()[1].close()
         for server in self.servers.values():
             self._end(server.store)
             server.store.close()
 
     def _end(self, store: Store) -> None:
         if server := self.server_of(store):
-            self.servers = {key: each for key, each in self.servers.items() if each is not server}
+            self.servers = {
+                key: other for key, other in self.servers.items() if other is not server
+            }
             server.close()
 
     def _remember(self, store: Store, *, is_running: bool) -> None:
-        others = [each for each in self._choices.running if each != str(store.path)]
+        others = [path for path in self._choices.running if path != str(store.path)]
         self._choices.running = others + [str(store.path)] * is_running
         self._choices.save()

@@ -34,10 +34,12 @@ _ASK_FOR_TOKEN = {"WWW-Authenticate": 'Basic realm="Honbu", charset="UTF-8"'}
 
 
 class Application:
-    def __init__(self, store: Store, doorman: Doorman, *, needs_token: bool) -> None:
+    """The WSGI application that serves one store."""
+
+    def __init__(self, store: Store, watchdog: Doorman, *, needs_token: bool) -> None:
         self._store = store
-        self._doorman = doorman
-        self._gate = Gate(store, needs_token=needs_token)
+        self._watchdog = watchdog
+        self._authenticator = Gate(store, needs_token=needs_token)
         self._routes = read_only_routes(store)
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
@@ -62,29 +64,29 @@ class Application:
         return [] if request.method == "HEAD" else [response.body]
 
     def _respond(self, request: Request, visitor: str, environ: WSGIEnvironment) -> Response:
-        self._gate.check_sender(request)
+        self._authenticator.check_sender(request)
         first_step = request.path.lstrip("/").partition("/")[0]
         if request.path.rstrip("/") == "/health":
             return self._health()
         if route := self._routes.get(first_step):
-            grant = self._gate.grant_for(request, visitor, is_page=True)
+            grant = self._authenticator.grant_for(request, visitor, is_page=True)
             query = {name: value for name, value in request.query.items() if name != "token"}
             if not first_step and "token" in request.query:
                 return self._signed_in(request, query)
             body = _body(environ, _MAX_READ_ONLY_BYTES)
-            with self._doorman.working():
+            with self._watchdog.working():
                 return route(replace(request, query=query, body=body, audience=grant.audience))
         if request.path.rstrip("/") != "/misp":
             raise RefusalError(HTTPStatus.NOT_FOUND, "POST MISP requests to /misp")
         if request.method != "POST":
             raise RefusalError(HTTPStatus.METHOD_NOT_ALLOWED, "POST MISP requests to /misp")
-        grant = self._gate.grant_for(request, visitor, is_page=False)
+        grant = self._authenticator.grant_for(request, visitor, is_page=False)
         body = _body(environ, MAX_REQUEST_BYTES)
-        with self._doorman.working():
+        with self._watchdog.working():
             return Response(answer(self._store, body, f"{grant.name or 'HTTP'} {visitor}", grant))
 
     def _health(self) -> Response:
-        """It needs no token, so it tells nothing of what the store holds."""
+        """Answer the health route, which needs no token and so tells nothing of the reports."""
         status = HTTPStatus.OK
         try:
             self._store.log.last()
@@ -100,7 +102,7 @@ class Application:
         return Response(body, "application/json", status, {"Cache-Control": "no-store"})
 
     def _signed_in(self, request: Request, query: dict[str, str]) -> Response:
-        """Moves a scanned token into a cookie, and so out of the address bar."""
+        """Move a scanned token into a cookie, and so out of the address bar."""
         cookie = (
             f"{self._gate.cookie}={quote(request.query['token'], safe='')}; Path=/; HttpOnly;"
             f" SameSite=Lax; Max-Age={_COOKIE_SECONDS}"
@@ -112,7 +114,7 @@ class Application:
 
 
 def _request(environ: WSGIEnvironment) -> Request:
-    """Without its body, which is not read until the sender is admitted."""
+    """Read a request without its body, which waits until the sender is admitted."""
     query = environ.get("QUERY_STRING", "").encode("latin-1").decode(errors="replace")
     headers = {
         name.removeprefix("HTTP_").lower().replace("_", "-"): value
@@ -161,7 +163,7 @@ def _refused(refusal: RefusalError) -> Response:
 
 
 def _compressed(request: Request, response: Response) -> Response:
-    """Reports shrink about tenfold, and a disaster's links are slow."""
+    """Gzip a response if the client accepts that: reports shrink about tenfold."""
     is_wanted = "gzip" in request.headers.get("accept-encoding", "")
     is_text = not response.content_type.startswith("image/png")
     if not (is_wanted and is_text and len(response.body) > _WORTH_COMPRESSING):

@@ -23,11 +23,13 @@ _USE_HTTPS = (
 
 
 class Listener(wsgi.Server):
+    """The HTTP listener: Cheroot, with size limits and the connection watchdog."""
+
     def __init__(
         self,
         address: tuple[str, int],
         application: WSGIApplication,
-        doorman: Doorman,
+        watchdog: Doorman,
         certificate: Certificate | None,
     ) -> None:
         super().__init__(
@@ -36,9 +38,9 @@ class Listener(wsgi.Server):
             numthreads=MAX_WAITING + _THREADS_FOR_WORK,
             server_name="Honbu",
             request_queue_size=256,
-            timeout=doorman.patience,
+            timeout=watchdog.patience,
         )
-        self.doorman = doorman
+        self.watchdog = watchdog
         self.ConnectionClass = _Connection
         self.max_request_body_size = MAX_REQUEST_BYTES
         self.max_request_header_size = _MAX_HEADER_BYTES
@@ -47,6 +49,7 @@ class Listener(wsgi.Server):
             self.ssl_adapter = _Tls(str(certificate.chain), str(certificate.key))
 
     def error_log(self, msg: str = "", level: int = logging.INFO, traceback: bool = False) -> None:
+        """Send Cheroot's messages to the log."""
         log.log(level, "%s", msg)
 
 
@@ -73,7 +76,7 @@ class _Connection(server.HTTPConnection):
     has_refused = False
 
     def communicate(self) -> bool:
-        with self.server.doorman.attending(self.socket):
+        with self.server.watchdog.attending(self.socket):
             keep_open = self._is_ready() and bool(super().communicate())  # type: ignore[no-untyped-call]
             if self.has_refused:
                 close_gently(self.socket)

@@ -18,7 +18,7 @@ from console.store import Store
 
 LARGE = 20_000  # reports
 
-_TIMELESS = {each.kind for each in BUILT_IN if each.timeless}
+_TIMELESS = {layer.kind for layer in BUILT_IN if layer.timeless}
 
 
 class UnavailableError(HonbuError):
@@ -26,7 +26,10 @@ class UnavailableError(HonbuError):
 
 
 class Published:
-    """Safe to share between threads. Personal data is in none of it, whoever asks."""
+    """The live layers that may be shown outside the console, kept loaded.
+
+    It is safe to share between threads. Personal data is in none of it, whoever asks.
+    """
 
     def __init__(self, store: Store) -> None:
         self.store = store
@@ -34,23 +37,28 @@ class Published:
         self._narrowed: dict[Hashable, _Narrowed] = {}
 
     def layers(self) -> list[Layer]:
+        """Return the layers that hold no personal data."""
         catalogue = self.store.catalogue
         return [
-            each
-            for each in all_layers(catalogue)
-            if PUBLIC.sees_type(catalogue.find(each.sources[-1]))
+            layer
+            for layer in all_layers(catalogue)
+            if PUBLIC.sees_type(catalogue.find(layer.sources[-1]))
         ]
 
     def moment(self) -> Moment:
+        """Return the context in which the layers are loaded now."""
         with self._loader(is_slow=False) as loader:
             return loader.moment()
 
     def is_large(self, kind: str) -> bool:
-        """Whether it is too costly to load unless its subjects are asked for, as roads can be."""
+        """Return whether a layer is too costly to load until its subjects are asked for."""
         return kind in _TIMELESS and self.store.count(Query(kind)) > LARGE
 
     def subjects(self, kind: str, audience: Audience) -> tuple[Subject, ...]:
-        """The very same tuple for as long as the layer is unchanged."""
+        """Return the subjects of a kind that an audience may see.
+
+        It is the very same tuple for as long as the layer is unchanged.
+        """
         key = kind, language(), audience.organisation
         with self._loader(is_slow=kind in _TIMELESS) as loader:
             view = _loaded(loader.live_view(kind))
@@ -60,7 +68,11 @@ class Published:
 
     @contextlib.contextmanager
     def _loader(self, *, is_slow: bool) -> Iterator[PictureLoader]:
-        """Subjects hold words, so each language has its own. Phones do not wait for roads."""
+        """Lock and yield a loader.
+
+        Subjects hold words, so each language has its own. So do slow layers, to keep phones from
+        waiting.
+        """
         new = threading.Lock(), PictureLoader(self.store)
         lock, loader = self._loaders.setdefault((language(), is_slow), new)
         with lock:
@@ -68,7 +80,10 @@ class Published:
 
 
 class _Narrowed:
-    """A subject that rests on a restricted report is left out: an older report would mislead."""
+    """One layer without the subjects that rest on a restricted report.
+
+    Showing an older report in its place would mislead.
+    """
 
     def __init__(self, store: Store, layer: Layer, organisation: str | None) -> None:
         self._store = store
@@ -83,21 +98,28 @@ class _Narrowed:
             return self._seen
         subjects, layer, changed = view.subjects, view.layer, view.differences(self._view)
         gone, fresh = (
-            [each[n] for n in changed if n < len(each)] for each in (self._view.subjects, subjects)
+            [version[n] for n in changed if n < len(version)]
+            for version in (self._view.subjects, subjects)
         )
-        hidden = self._hidden - {each.id for each in gone} | {s.id for s in fresh if self._hides(s)}
+        hidden = self._hidden - {subject.id for subject in gone} | {
+            s.id for s in fresh if self._hides(s)
+        }
         if any(map(self._has_restricted, layer.sources[:-1])):
             # They could get out by a join, so the layer is loaded again without them.
             screened = public_picture(self._store, [layer], None, self._audience)
             subjects = _loaded(screened.picture.views[layer.kind]).subjects
         self._seen = (
-            tuple(each for each in subjects if each.id not in hidden) if hidden else subjects
+            tuple(subject for subject in subjects if subject.id not in hidden)
+            if hidden
+            else subjects
         )
         self._view, self._hidden = view, hidden
         return self._seen
 
     def _hides(self, subject: Subject) -> bool:
-        return not all(self._audience.sees(each.type, each.values) for each in subject.reports)
+        return not all(
+            self._audience.sees(report.type, report.values) for report in subject.reports
+        )
 
     def _has_restricted(self, source: str) -> bool:
         feature_type = self._store.catalogue.find(source)

@@ -15,6 +15,8 @@ log = logging.getLogger(__name__)
 
 
 class RoomServer(Server):
+    """A server that also has its own certificate and announces itself."""
+
     def __init__(
         self, store: Store, serving: Serving, certificate: Certificate | None = None
     ) -> None:
@@ -47,6 +49,7 @@ class RoomServer(Server):
             log.warning("%s", error)
 
     def close(self) -> None:
+        """Withdraw the announcement and stop serving."""
         if self._announcement:
             self._announcement.close()
         super().close()

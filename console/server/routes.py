@@ -8,6 +8,7 @@ from console.store import Store
 
 
 def read_only_routes(store: Store) -> dict[str, Route]:
-    published = Published(store)
-    phone = Phone(published)
-    return {"": phone.page, "map": phone.map, "wfs": Wfs(published)}
+    """Return the handler of each read-only route of a store."""
+    layer_cache = Published(store)
+    phone = Phone(layer_cache)
+    return {"": phone.page, "map": phone.map, "wfs": Wfs(layer_cache)}

@@ -19,9 +19,10 @@ from console.store import Store
 
 
 class Server:
-    """Listens from construction until `close`. Port 0 takes any free port.
+    """An HTTP and raw TCP server for a store, listening from construction until `close`.
 
-    Beyond loopback, HTTP needs a token and raw TCP serves only the addresses in `allow`.
+    Port 0 takes any free port. Beyond loopback, HTTP needs a token and raw TCP serves only the
+    addresses in `allow`.
     """
 
     def __init__(
@@ -40,16 +41,16 @@ class Server:
         self.fingerprint = certificate.fingerprint() if certificate else ""
         self.tcp_url = ""  # stays empty where raw TCP would serve nobody
         allowed = parse_networks(allow or (() if self.needs_token else LOOPBACK))
-        self._doorman = doorman = Doorman(patience)
+        self._watchdog = watchdog = Doorman(patience)
         self._threads: list[threading.Thread] = []
         self._closed = threading.Event()
         self._tcp: TcpServer | None = None
-        application = Application(store, doorman, needs_token=self.needs_token)
-        self._http = Listener((host, port), application, doorman, certificate)
+        application = Application(store, watchdog, needs_token=self.needs_token)
+        self._http = Listener((host, port), application, watchdog, certificate)
         try:
             if allowed:
                 with _listening(host, tcp_port):
-                    self._tcp = TcpServer(store, (host, tcp_port), allowed, doorman)
+                    self._tcp = TcpServer(store, (host, tcp_port), allowed, watchdog)
             with _listening(host, port):
                 self._http.prepare()
         except HonbuError:
@@ -59,22 +60,25 @@ class Server:
         self.addresses = addresses_of(host)
         self.port: int = self._http.bind_addr[1]
         scheme = "https" if certificate else "http"
-        self.origins = [url_of(scheme, each, self.port) for each in self.addresses]
+        self.origins = [url_of(scheme, address, self.port) for address in self.addresses]
         self.http_url = f"{self.origins[0]}/misp" + f"#sha256={self.fingerprint}" * bool(
             certificate
         )
         self._start("http", self._http.serve)
-        self._start("doorman", self._watch)
+        self._start("watchdog", self._watch)
         if tcp := self._tcp:
             self.tcp_url = url_of("misp", self.addresses[0], tcp.server_address[1])
             self._start("tcp", lambda: tcp.serve_forever(0.05))
 
     def close(self) -> None:
-        """Requests that are being worked on finish first. Clients that are waited on are cut."""
+        """Stop serving.
+
+        Requests that are being worked on finish first. Clients that are waited on are cut.
+        """
         self._closed.set()
         if self._tcp:
             self._tcp.shutdown()
-        self._doorman.cut_all()
+        self._watchdog.cut_all()
         self._http.stop()
         if self._tcp:
             self._tcp.server_close()
@@ -93,7 +97,7 @@ class Server:
 
     def _watch(self) -> None:
         while not self._closed.wait(0.5):
-            self._doorman.cut_overdue()
+            self._watchdog.cut_overdue()
 
 
 @contextlib.contextmanager

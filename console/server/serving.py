@@ -7,6 +7,8 @@ from console.misp.protocol import HTTP_PORT, TCP_PORT
 
 @dataclass(frozen=True)
 class Serving:
+    """The addresses, ports and security with which a store is served."""
+
     host: str = "127.0.0.1"
     port: int = HTTP_PORT
     tcp_port: int = TCP_PORT

@@ -27,6 +27,7 @@ LOOPBACK = ("127.0.0.0/8", "::1")
 
 
 def parse_networks(texts: Sequence[str]) -> list[Network]:
+    """Read addresses and networks such as 192.168.1.0/24."""
     networks = []
     for text in texts:
         try:
@@ -38,16 +39,18 @@ def parse_networks(texts: Sequence[str]) -> list[Network]:
 
 
 class TcpServer(socketserver.ThreadingTCPServer):
+    """The raw TCP listener, with a thread for each connection."""
+
     allow_reuse_address = sys.platform != "win32"  # there it would let two servers share a port
     request_queue_size = 128
 
     def __init__(
-        self, store: Store, address: tuple[str, int], allowed: Sequence[Network], doorman: Doorman
+        self, store: Store, address: tuple[str, int], allowed: Sequence[Network], watchdog: Doorman
     ) -> None:
         self.address_family = socket.AF_INET6 if ":" in address[0] else socket.AF_INET
         self.store = store
         self.allowed = allowed
-        self.doorman = doorman
+        self.watchdog = watchdog
         super().__init__(address, _Handler)
 
 
@@ -56,9 +59,9 @@ class _Handler(socketserver.BaseRequestHandler):
     request: socket.socket
 
     def handle(self) -> None:
-        doorman = self.server.doorman
-        with contextlib.suppress(OSError), doorman.attending(self.request):  # the client went away
-            self.request.settimeout(doorman.patience)
+        watchdog = self.server.watchdog
+        with contextlib.suppress(OSError), watchdog.attending(self.request):  # the client went away
+            self.request.settimeout(watchdog.patience)
             reply = memoryview(self._reply())
             while reply:  # sendall would allow one silence for the whole of a large reply
                 reply = reply[self.request.send(reply) :]
@@ -67,7 +70,7 @@ class _Handler(socketserver.BaseRequestHandler):
     def _reply(self) -> bytes:
         visitor = ipaddress.ip_address(self.client_address[0])
         visitor = getattr(visitor, "ipv4_mapped", None) or visitor
-        if not any(visitor in each for each in self.server.allowed):
+        if not any(visitor in network for network in self.server.allowed):
             log.warning("TCP %s: refused, as it is not a listed address", visitor)
             return _failure(f"{visitor} is not among the addresses that raw TCP serves")
         try:
@@ -76,7 +79,7 @@ class _Handler(socketserver.BaseRequestHandler):
             return _failure("timed out waiting for the end tag of the request")
         except MispError as error:
             return _failure(str(error))
-        with self.server.doorman.working():
+        with self.server.watchdog.working():
             return answer(self.server.store, request, f"TCP {visitor}", NEIGHBOUR)
 
 

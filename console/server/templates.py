@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 
 
 def render(name: str, /, **values: object) -> bytes:
+    """Fill a template from the resources folder, and return it as UTF-8."""
     return _environment().get_template(name).render(values).encode()
 
 

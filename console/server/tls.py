@@ -16,11 +16,13 @@ from console.i18n import _
 
 @dataclass(frozen=True)
 class Certificate:
+    """The PEM files of a certificate chain and its key."""
+
     chain: Path
     key: Path
 
     def fingerprint(self) -> str:
-        """Raises unless the two files can serve."""
+        """Return the certificate's SHA-256 fingerprint, or raise if the files cannot serve."""
         from cryptography import x509
         from cryptography.hazmat.primitives.hashes import SHA256
 
@@ -36,13 +38,16 @@ class Certificate:
 
 
 def fingerprint_text(fingerprint: str) -> str:
-    """In two lines of short groups, to be compared by eye or read aloud."""
+    """Return a fingerprint in two lines of short groups, to compare by eye or read aloud."""
     groups = re.findall("....", fingerprint.upper())
     return " ".join(groups[:8]) + "\n" + " ".join(groups[8:])
 
 
 def own_certificate(addresses: Sequence[str] = ()) -> Certificate:
-    """Made once, and then kept, because consoles have pinned it."""
+    """Return this console's self-signed certificate.
+
+    It is made once and then kept, because other consoles have pinned it.
+    """
     path = paths.home() / "server.pem"
     if not path.exists():
         write_own(path, _self_signed(addresses), secret=True)

@@ -9,7 +9,7 @@ from console.misp.audience import PUBLIC, Audience
 
 @dataclass(frozen=True)
 class Request:
-    """It has passed the checks of host, origin, size and token."""
+    """An HTTP request that has passed the checks of host, origin, size and token."""
 
     method: str
     path: str  # such as /wfs
@@ -22,6 +22,8 @@ class Request:
 
 @dataclass(frozen=True)
 class Response:
+    """An HTTP response, with its whole body."""
+
     body: bytes
     content_type: str = "text/xml; charset=utf-8"
     status: HTTPStatus = HTTPStatus.OK

@@ -10,7 +10,9 @@ from console.geo.misplaced import Misplaced, misplaced
 def test_the_outlines_are_all_there_and_valid():
     assert len(packaged.outline_features()) == 1855
     assert (len(japan().prefectures), len(japan().municipalities)) == (47, 1759)
-    assert all(each.outline.is_valid for each in (*japan().prefectures, *japan().municipalities))
+    assert all(
+        region.outline.is_valid for region in (*japan().prefectures, *japan().municipalities)
+    )
 
 
 @pytest.mark.parametrize(
@@ -31,7 +33,7 @@ def test_codes_of_any_length_and_wards(code, name):
 
 def test_one_imported_ward_does_not_erase_its_city():
     replaced = japan().replaced_by([Region("14103", "西区", "", box(139.61, 35.45, 139.63, 35.47))])
-    assert [replaced.at(each).code for each in (Point(139.62, 35.46), Point(139.55, 35.5))] == [
+    assert [replaced.at(point).code for point in (Point(139.62, 35.46), Point(139.55, 35.5))] == [
         "14103",
         "14100",
     ]

@@ -23,7 +23,7 @@ def element(name, content):
 
 
 def kinds(catalogue, name):
-    return {path: each.kind for path, each in catalogue.find(name).properties.items()}
+    return {path: prop.kind for path, prop in catalogue.find(name).properties.items()}
 
 
 def test_extension_of_geometry_feature_with_attributes_and_a_restricted_type():
@@ -103,7 +103,9 @@ def test_swapped_axes_are_refused_in_a_type_that_is_acted_on():
         read_feature(Catalogue().find("hospital"), safe_xml.parse(xml.encode()))
 
 
-@pytest.mark.parametrize("feature_type", list(Catalogue()), ids=lambda each: each.kind)
+@pytest.mark.parametrize(
+    "feature_type", list(Catalogue()), ids=lambda feature_type: feature_type.kind
+)
 def test_each_built_in_schema_is_valid_xsd(feature_type):
     xml = (
         feature_type.schemas[-1]

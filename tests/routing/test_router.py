@@ -20,7 +20,7 @@ def p(east, north):
 
 
 def link(key, *corners, **options):
-    return Link(key, LineString([p(*each) for each in corners]), **({"kmh": 60} | options))
+    return Link(key, LineString([p(*corner) for corner in corners]), **({"kmh": 60} | options))
 
 
 def closure(geometry, effect=Effect.CLOSED, **options):
@@ -58,16 +58,16 @@ def test_times_and_routes_agree_with_networkx(seed):
             continue
         for arc in [(a, b)] if each.one_way else [(a, b), (b, a)]:
             graph.add_edge(*arc, weight=1.5 * metres_between(p(*a), p(*b)) / each.kmh * 0.06)
-    used = [n for n in nodes if any(each.geometry.intersects(p(*n)) for each in links)]
+    used = [n for n in nodes if any(road.geometry.intersects(p(*n)) for road in links)]
     table = Router(Network(links), closed, 1.5).table(
         [p(*n) for n in used[::4]], [p(*n) for n in used]
     )
     for start, row in zip(used[::4], table, strict=True):
         expected = nx.single_source_dijkstra_path_length(graph, start)
-        assert [each.minutes for each in row] == pytest.approx(
+        assert [travel.minutes for travel in row] == pytest.approx(
             [expected.get(n, math.inf) for n in used], abs=1e-3
         )
-        for route in filter(None, (each.route() for each in row)):
+        for route in filter(None, (travel.route() for travel in row)):
             steps = itertools.pairwise(map(Point, route.geometry.coords))
             assert sum(itertools.starmap(metres_between, steps)) == pytest.approx(
                 route.metres, abs=1
@@ -210,8 +210,8 @@ def test_a_gap_in_the_data_is_told_from_a_closure():
     apart = Router(Network([link("a", (0, 0), (3000, 0)), link("b", (0, 900), (3000, 900))]))
     closed = Router(Network(RING[:1]), [closure(p(1000, 0))])
     assert [
-        each.reach(p(0, 0)).travel(p(2000, y)).unconnected
-        for each, y in [(apart, 900), (closed, 0)]
+        router.reach(p(0, 0)).travel(p(2000, y)).unconnected
+        for router, y in [(apart, 900), (closed, 0)]
     ] == [True, False]
 
 

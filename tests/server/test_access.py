@@ -51,7 +51,7 @@ def tokens(store):
         Grant("personal", True, True),
         Grant("police", organisation="police"),
     ]
-    return {each.name: Tokens(store).issue(each) for each in grants}
+    return {grant.name: Tokens(store).issue(grant) for grant in grants}
 
 
 @pytest.fixture
@@ -134,9 +134,9 @@ def test_nothing_private_leaves_by_a_route_that_was_not_granted_it(server, token
         b'<GetChanges personal="true"/>',
     ]
     left = [
-        Client(url, token=tokens["write"]).send(each)
+        Client(url, token=tokens["write"]).send(question)
         for url in (server.http_url, server.tcp_url)
-        for each in asked
+        for question in asked
     ]
     left.append(Client(server.http_url, token=tokens["personal"]).send(b"<GetChanges/>"))
     for path in (
@@ -156,8 +156,8 @@ def test_nothing_private_leaves_by_a_route_that_was_not_granted_it(server, token
         ).encode(),
     )
     assert b"open" in b"".join(left)
-    assert [each for each in [*left, caplog.text.encode()] if SECRET.encode() in each] == []
-    assert not any(each in caplog.text for each in tokens.values())
+    assert [output for output in [*left, caplog.text.encode()] if SECRET.encode() in output] == []
+    assert not any(token in caplog.text for token in tokens.values())
 
 
 @pytest.mark.parametrize("kind", ["patient", "hospital"])
@@ -168,7 +168,7 @@ def test_what_cannot_be_seen_cannot_be_changed(store, tokens, kind):
         "x",
         NEIGHBOUR,
     )
-    assert {SECRET, "staging"} & {each.subject for each in store.latest(kind)}
+    assert {SECRET, "staging"} & {report.subject for report in store.latest(kind)}
 
 
 @pytest.mark.parametrize(("origin", "is_granted"), [("http://hq", False), ("https://hq", True)])
@@ -241,7 +241,7 @@ def test_a_compressed_request_is_held_to_the_same_limit(server, tokens, web):
         gzip.compress(bytes(MAX_REQUEST_BYTES + 1), 1),
         b"not gzip",
     )
-    assert [web.post(server.http_url, each, headers=headers).status_code for each in bodies] == [
+    assert [web.post(server.http_url, body, headers=headers).status_code for body in bodies] == [
         200,
         413,
         408,
@@ -339,8 +339,8 @@ def test_an_announced_server_is_found_until_it_stops(store):
     with RoomServer(
         store, Serving(port=0, tcp_port=0, tls=True, announce=True, name="県本部")
     ) as server:
-        ours = [each for each in find_servers(1.5) if each.url == f"{server.origins[0]}/misp"]
-    assert [(each.name, each.is_drill) for each in ours] == [("県本部", False)]
+        ours = [found for found in find_servers(1.5) if found.url == f"{server.origins[0]}/misp"]
+    assert [(found.name, found.is_drill) for found in ours] == [("県本部", False)]
     assert ours[0] not in find_servers(0.5)
 
 

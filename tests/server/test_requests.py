@@ -273,21 +273,24 @@ class TestThePapersExamples:
             "03-10T12": 5.5,
         }
         feature = f'<RiverInformation xmlns="{river}"><timestamp>2009-{{}}:00:00+09:00</timestamp><waterLevel>{{}}</waterLevel></RiverInformation>'
-        must(store, insert(*(feature.format(*each) for each in readings.items())))
+        must(store, insert(*(feature.format(*reading) for reading in readings.items())))
         assert must(store, figures[2].encode()).texts("waterLevel") == ["6.6", "5.5", "4.4"]
         assert must(store, figures[5].encode()).texts("waterLevel") == ["8.9", "6.6", "5.5"]
 
     def test_figure_9(self, store, figures):
         self.register(store, "urn:u", "Person", personID="string", reportDate="dateTime")
         feature = '<Person xmlns="urn:u"><personID>{}</personID><reportDate>2009-03-{}T00:00:00Z</reportDate></Person>'
-        must(store, insert(*(feature.format(*each) for each in [("p", 12), ("p", 10), ("q", 11)])))
+        must(
+            store,
+            insert(*(feature.format(*reading) for reading in [("p", 12), ("p", 10), ("q", 11)])),
+        )
         reply = must(
             store,
             request(
                 "GetFeature", f'<Query typeName="u:Person">{figures[9]}</Query>', 'xmlns:u="urn:u"'
             ),
         )
-        assert [each[8:10] for each in reply.texts("reportDate")] == ["12", "11"]
+        assert [date[8:10] for date in reply.texts("reportDate")] == ["12", "11"]
 
     @pytest.mark.parametrize("order", [(15, 16), (16, 15)])
     def test_figures_15_and_16_register_and_roads_still_work(self, store, figures, order):

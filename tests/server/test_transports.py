@@ -43,7 +43,7 @@ def test_the_client_pages_through_everything(store, server, scheme):
         )
     )
     assert [len(page) for page in pages] == [10, 10, 5]
-    assert [int(each.findtext("{*}level")) for page in pages for each in page] == list(
+    assert [int(feature.findtext("{*}level")) for page in pages for feature in page] == list(
         range(24, -1, -1)
     )
 

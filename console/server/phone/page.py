@@ -52,25 +52,28 @@ _WORDS = {
 
 
 class Phone:
-    def __init__(self, published: Published) -> None:
-        self._published = published
+    """The routes of the page for phones."""
+
+    def __init__(self, layer_cache: Published) -> None:
+        self._layer_cache = layer_cache
         self._drawn = functools.lru_cache(maxsize=64)(self._draw)
 
     def page(self, request: Request) -> Response:
+        """Answer with the page, in the visitor's language."""
         search = " ".join(request.query.get("q", "").split())[:100]
         with i18n.speaking(_language(request)):
-            moment = self._published.moment()
+            moment = self._layer_cache.moment()
             body = render(
                 "phone/page.html",
                 _=_,
-                words={key: _(each) for key, each in _WORDS.items()},
+                words={key: _(english) for key, english in _WORDS.items()},
                 language=i18n.language(),
                 languages=i18n.LANGUAGES,
                 time=times.clock_text(moment.time),
                 is_drill=moment.store.is_drill,
                 lost_sources=lost_sources(moment.store),
                 search=search,
-                sections=[self._section(each, moment, search, request) for each in TOPICS],
+                sections=[self._section(topic, moment, search, request) for topic in TOPICS],
                 areas_of=areas_of,
                 map_address=_map_address,
                 style=_inlined("page.css"),
@@ -83,28 +86,31 @@ class Phone:
         return _response(body, _HTML, policy, "no-store")
 
     def map(self, request: Request) -> Response:
-        """Of all that is in force of an event, which its newest bulletin alone may not say."""
+        """Answer with an SVG map of all that is in force of one event.
+
+        Its newest bulletin alone may not say all of that.
+        """
         with i18n.speaking(_language(request)):
             try:
-                subjects = self._published.subjects("bulletin", request.audience)
+                subjects = self._layer_cache.subjects("bulletin", request.audience)
             except UnavailableError:
                 subjects = ()
             subject = next((s for s in subjects if s.id == request.query.get("event")), None)
             if subject is None or not is_in_force(subject):
                 return _NOT_FOUND
-            image = self._drawn(subject, self._published.moment().boundaries, i18n.language())
+            image = self._drawn(subject, self._layer_cache.moment().boundaries, i18n.language())
         return _response(image, _SVG, "default-src 'none'", "private, max-age=600")
 
     def _section(self, topic: Topic, moment: Moment, search: str, request: Request) -> Section:
         groups, errors = [], []
         for kind in topic.kinds:
             try:
-                subjects = self._published.subjects(kind, request.audience)
+                subjects = self._layer_cache.subjects(kind, request.audience)
             except UnavailableError as error:
                 errors.append(str(error))
                 continue
             layer = find_layer(moment.store.catalogue, kind)
-            listed = [each for each in subjects if topic.is_listed(each)]
+            listed = [subject for subject in subjects if topic.is_listed(subject)]
             # A search never hides a warning.
             groups += groups_of(layer, listed, moment, "" if kind == "bulletin" else search)
         return Section(topic.key, _(topic.title), groups, errors, _(topic.when_empty))
@@ -116,25 +122,27 @@ class Phone:
             for entry, patch in zip(subject.entries, subject.patches, strict=True)
             if patch.active
         ]
-        status = Status.DRILL if self._published.store.is_drill else subject.situation.newest.status
+        status = (
+            Status.DRILL if self._layer_cache.store.is_drill else subject.situation.newest.status
+        )
         centre = subject.situation.newest_with("position").position
         return drawing.draw_marks(marks, centre, boundaries, status)
 
 
 def _map_address(subject: Subject) -> str:
-    """It changes whenever the map would, so a phone fetches each map once."""
+    """Return a map's URL, which changes whenever the map would, so phones fetch it once."""
     if not subject.is_on_the_map:
         return ""
-    basis = [each.id for each in subject.reports], [each.active for each in subject.patches]
+    basis = [report.id for report in subject.reports], [patch.active for patch in subject.patches]
     edition = hashlib.blake2b(repr(basis).encode(), digest_size=8).hexdigest()
     return "/map?" + urlencode({"event": subject.id, "lang": i18n.language(), "edition": edition})
 
 
 def _language(request: Request) -> str:
-    """The one that is chosen, or else the first of the phone's that we speak, or else ours."""
+    """Return the chosen language, or else the phone's first that we speak, or else ours."""
     accepted = re.findall(r"(?:^|,)\s*([a-z]+)", request.headers.get("accept-language", "").lower())
     wishes = [request.query.get("lang", ""), *accepted]
-    return next((each for each in wishes if each in i18n.LANGUAGES), i18n.language())
+    return next((wish for wish in wishes if wish in i18n.LANGUAGES), i18n.language())
 
 
 def _response(body: bytes, content_type: str, policy: str, caching: str) -> Response:

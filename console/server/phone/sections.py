@@ -35,14 +35,19 @@ _FACTS = {
 
 @dataclass(frozen=True)
 class Card:
+    """One subject as the page lists it."""
+
     layer: Layer
     subject: Subject
     moment: Moment
 
     @property
     def facts(self) -> list[tuple[str, str]]:
-        """A reporting hospital's missing figure is shown as unknown. Other gaps are left out."""
-        subject, fields = self.subject, {each.name: each for each in self.layer.fields}
+        """The labels and values to show.
+
+        A reporting hospital's missing figure is shown as unknown. Other gaps are left out.
+        """
+        subject, fields = self.subject, {field.name: field for field in self.layer.fields}
         is_reporting = subject.state in (hospital.NEEDS_SUPPORT, hospital.OPERATING)
         return [
             (_(field.label), field.text(subject))
@@ -52,16 +57,19 @@ class Card:
 
     @property
     def when(self) -> str:
+        """The time and age of the subject's report."""
         if (observed := self.subject.observed) is None:
             return ""
         return f"{times.clock_text(observed)} ({times.age_text(observed, self.moment.time)})"
 
     @cached_property
     def spot(self) -> Point | None:
+        """The subject's position, if it has one."""
         return position_of(self.subject)
 
     @cached_property
     def place(self) -> str:
+        """The name of the municipality that it lies in."""
         if self.spot is None:
             return _("Position unknown")
         region = self.moment.boundaries.at(self.spot)
@@ -69,28 +77,33 @@ class Card:
 
     @property
     def doubts(self) -> list[str]:
-        return [_(each.value) for each in self.subject.doubts]
+        """The reasons to doubt it, in words."""
+        return [_(doubt.value) for doubt in self.subject.doubts]
 
     @property
     def is_doubtful(self) -> bool:
-        return any(each is not Doubt.APPROXIMATE for each in self.subject.doubts)
+        """Whether it is in doubt for more than an approximate position."""
+        return any(doubt is not Doubt.APPROXIMATE for doubt in self.subject.doubts)
 
     @property
     def telephone(self) -> tuple[str, str] | None:
-        """As written, and the digits to dial."""
+        """The telephone number as written, and the digits to dial."""
         written = str(self.subject.values.get("place/telephone", ""))
         found = re.match(r"\+?[0-9()-]{6,}", fold(written))
         return (written, re.sub("[()-]", "", found[0])) if found else None
 
     def mentions(self, words: Sequence[str]) -> bool:
+        """Return whether its name, place and facts contain every word."""
         text = fold(
             " ".join([self.subject.name, self.place, *(text for _label, text in self.facts)])
         )
-        return all(each in text for each in words)
+        return all(word in text for word in words)
 
 
 @dataclass(frozen=True)
 class Group:
+    """The cards of one state."""
+
     state: State
     count: int
     doubtful: int
@@ -100,6 +113,8 @@ class Group:
 
 @dataclass(frozen=True)
 class Section:
+    """One topic's part of the page, filled in."""
+
     key: str
     title: str
     groups: Sequence[Group]
@@ -109,6 +124,8 @@ class Section:
 
 @dataclass(frozen=True)
 class Topic:
+    """The definition of a section: its kinds, and which subjects it lists."""
+
     key: str
     title: str
     kinds: tuple[str, ...]
@@ -117,11 +134,15 @@ class Topic:
 
 
 def is_in_force(subject: Subject) -> bool:
+    """Return whether a subject is a bulletin that is in force."""
     return isinstance(subject, BulletinSubject) and subject.in_force
 
 
 def _hinders(subject: Subject) -> bool:
-    """One that reports dispute is listed even if lifted, as it may be closed."""
+    """Return whether a road report is listed.
+
+    A disputed one is listed even if lifted, as the road may be closed.
+    """
     return subject.state in BLOCKING + _RESTRICTING or subject.is_disputed
 
 
@@ -153,8 +174,11 @@ TOPICS = (
 def groups_of(
     layer: Layer, subjects: Sequence[Subject], moment: Moment, search: str
 ) -> list[Group]:
-    """By state, the worst first and the folded ones last. Within one, the newest news is first."""
-    words = [fold(each) for each in search.split()]
+    """Group subjects by state, the worst first and the folded ones last.
+
+    Within a group, the newest report is first.
+    """
+    words = [fold(word) for word in search.split()]
     by_state = defaultdict(list)
     for subject in sorted(subjects, key=_newest_first):
         card = Card(layer, subject, moment)
@@ -164,17 +188,17 @@ def groups_of(
         Group(
             state,
             len(cards),
-            sum(each.is_doubtful for each in cards),
+            sum(member.is_doubtful for member in cards),
             cards[:MOST_LISTED],
             bool(words) or state not in _FOLDED_AWAY,
         )
         for state, cards in by_state.items()
     ]
-    return sorted(groups, key=lambda each: (not each.is_open, -each.state.severity))
+    return sorted(groups, key=lambda group: (not group.is_open, -group.state.severity))
 
 
 def areas_of(subject: Subject) -> list[tuple[State, list[str]]]:
-    """The names of a bulletin's areas by their state, the gravest first."""
+    """Return the names of a bulletin's areas by their state, the gravest first."""
     by_state = defaultdict(list)
     for patch in subject.patches:
         if patch.active:
@@ -183,9 +207,12 @@ def areas_of(subject: Subject) -> list[tuple[State, list[str]]]:
 
 
 def lost_sources(store: Store) -> str:
-    """A page that refreshes must not pass for fresh news while the server itself hears nothing."""
-    contacts = [(store.links.last_contact(each.name), 0) for each in store.links.all()]
-    contacts += [(each.last_contact, each.poll_seconds) for each in store.feeds.all() if each.is_on]
+    """Return a warning if the server has lost touch with links or feeds, or "".
+
+    A page that refreshes must not pass for fresh news while the server itself hears nothing.
+    """
+    contacts = [(store.links.last_contact(link.name), 0) for link in store.links.all()]
+    contacts += [(feed.last_contact, feed.poll_seconds) for feed in store.feeds.all() if feed.is_on]
     now = times.now()
     lost = [
         last

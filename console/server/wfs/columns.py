@@ -17,6 +17,8 @@ _FORMS_OF_A_VAGUE_TIME = ("determinate", "partial", "fuzzy")
 
 @dataclass(frozen=True)
 class Column:
+    """One property of a WFS feature type, and how to read it from a subject."""
+
     name: str
     kind: ValueKind | None  # None where a layer works the value out, so that no schema says
     read: Callable[[Subject], Any]
@@ -29,28 +31,28 @@ COMMON = (
     Column("name", ValueKind.TEXT, lambda subject: subject.name),
     Column("status", ValueKind.TEXT, lambda subject: subject.state.key),
     Column(
-        "doubts", ValueKind.TEXT, lambda subject: [each.name.lower() for each in subject.doubts]
+        "doubts", ValueKind.TEXT, lambda subject: [doubt.name.lower() for doubt in subject.doubts]
     ),
     Column("observedAt", ValueKind.TIME, lambda subject: subject.observed),
 )
 
 
-def columns_of(offer: Offer) -> list[Column]:
-    """The main geometry is first, as that is the one that a GIS draws."""
-    if registered := offer.registered:
+def columns_of(wfs_type: Offer) -> list[Column]:
+    """Return a type's columns, with the main geometry first because a GIS draws that one."""
+    if registered := wfs_type.registered:
         return _of_registered(registered)
-    return _distinct([*COMMON, *(_of_field(offer, each) for each in offer.fields)])
+    return _distinct([*COMMON, *(_of_field(wfs_type, field) for field in wfs_type.fields)])
 
 
 def flat(value: Any) -> Any:
-    """None for what is unknown. Several values are one text."""
+    """Return a value as one cell: several become one text, and unknown becomes None."""
     if isinstance(value, list | tuple):
-        value = ", ".join(format_scalar(each) for each in value if each is not None)
+        value = ", ".join(format_scalar(item) for item in value if item is not None)
     return None if isinstance(value, str) and not value else value
 
 
-def _of_field(offer: Offer, field: Field) -> Column:
-    for source in reversed(offer.sources):
+def _of_field(wfs_type: Offer, field: Field) -> Column:
+    for source in reversed(wfs_type.sources):
         if prop := source.properties.get(field.path):
             return Column(field.name, _kind(prop), _at(field.path), field.path)
         if any(f"{field.path}/{form}" in source.properties for form in _FORMS_OF_A_VAGUE_TIME):
@@ -64,9 +66,9 @@ def _kind(prop: Property) -> ValueKind:
 
 
 def _of_registered(feature_type: FeatureType) -> list[Column]:
-    """Its own properties keep their names, since its users filter by those."""
+    """Return a registered type's columns, whose own properties keep their names."""
     own, (geometry, *others) = list(_own_columns(feature_type)), COMMON
-    shapes = [each for each in own if each.kind is ValueKind.GEOMETRY]
+    shapes = [column for column in own if column.kind is ValueKind.GEOMETRY]
     if len(shapes) == 1:
         own.remove(shapes[0])
         return _distinct([*shapes, *own, *others])
@@ -86,12 +88,12 @@ def _at(path: str) -> Callable[[Subject], Any]:
 
 
 def _shape_at(path: str) -> Callable[[Subject], Any]:
-    """One on a local grid that names no system cannot be placed."""
+    """Return a reader of a geometry, which gives None for one on an unnamed local grid."""
     return lambda s: shape if (shape := s.values.get(path)) and is_on_earth(shape) else None
 
 
 def _distinct(columns: list[Column]) -> list[Column]:
-    """A later column of the same name gains an underscore. GDAL ignores case, so this does."""
+    """Rename later columns that repeat a name, ignoring case as GDAL does."""
     named: dict[str, Column] = {}
     for column in columns:
         while column.name.lower() in named:

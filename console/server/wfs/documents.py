@@ -29,6 +29,8 @@ _XSD_TYPES = {
 def capabilities(
     version: Version, address: str, listed: Sequence[tuple[Offer, Bounds | None]], is_drill: bool
 ) -> bytes:
+    """Write the capabilities document, with each type's extent."""
+
     def marked(title: str) -> str:
         return _("[DRILL] {headline}").format(headline=title) if is_drill else title
 
@@ -38,46 +40,55 @@ def capabilities(
         address=address,
         title=marked("Honbu"),
         abstract=_("The latest state of each subject. A value that is absent is unknown."),
-        namespaces={offer.prefix: offer.namespace for offer, _bounds in listed},
-        types=[(offer.name, marked(offer.title), bounds or _JAPAN) for offer, bounds in listed],
+        namespaces={wfs_type.prefix: wfs_type.namespace for wfs_type, _bounds in listed},
+        types=[
+            (wfs_type.name, marked(wfs_type.title), bounds or _JAPAN) for wfs_type, bounds in listed
+        ],
         other_systems=_OTHER_SYSTEMS,
     )
 
 
 def schema(version: Version, address: str, tables: Sequence[Table]) -> bytes:
-    """A schema has one namespace, so types from several are described by imports."""
-    addresses = _schema_addresses(version, address, [each.offer for each in tables])
+    """Write the XML Schema of some types.
+
+    A schema has one namespace, so types from several are described by imports.
+    """
+    addresses = _schema_addresses(version, address, [table.wfs_type for table in tables])
     if len(addresses) > 1:
         return render("wfs/imports.xsd", addresses=addresses)
     types = {
-        table.offer.local_name: {
+        table.wfs_type.local_name: {
             name: _XSD_TYPES.get(kind) or f"gml:{table.shapes[name].gml_type}PropertyType"
             for name, kind in table.kinds.items()
         }
         for table in tables
     }
-    return render("wfs/types.xsd", version=version, offer=tables[0].offer, types=types)
+    return render("wfs/types.xsd", version=version, offer=tables[0].wfs_type, types=types)
 
 
-def schema_locations(version: Version, address: str, offers: Sequence[Offer]) -> str:
+def schema_locations(version: Version, address: str, wfs_types: Sequence[Offer]) -> str:
+    """Return the `xsi:schemaLocation` for a collection of these types."""
     name = "WFS-basic" if version.gml == 2 else "wfs"
     standard = {WFS: f"http://schemas.opengis.net/wfs/{version.number}/{name}.xsd"}
-    return " ".join(map(" ".join, (_schema_addresses(version, address, offers) | standard).items()))
+    return " ".join(
+        map(" ".join, (_schema_addresses(version, address, wfs_types) | standard).items())
+    )
 
 
 def failure(version: Version, error: WfsError, status: HTTPStatus) -> Response:
+    """Return an exception report as an HTTP response."""
     cause = printable(str(error))  # it may quote the request
     return Response(
         render("wfs/exception.xml", version=version, error=error, cause=cause), status=status
     )
 
 
-def _schema_addresses(version: Version, address: str, offers: Sequence[Offer]) -> dict[str, str]:
+def _schema_addresses(version: Version, address: str, wfs_types: Sequence[Offer]) -> dict[str, str]:
     names: defaultdict[str, dict[str, None]] = defaultdict(dict)
-    for offer in offers:
-        names[offer.namespace][offer.name] = None
+    for wfs_type in wfs_types:
+        names[wfs_type.namespace][wfs_type.name] = None
     request = {"SERVICE": "WFS", "VERSION": version.number, "REQUEST": "DescribeFeatureType"}
     return {
-        namespace: f"{address}?{urlencode(request | {'TYPENAME': ','.join(each)})}"
-        for namespace, each in names.items()
+        namespace: f"{address}?{urlencode(request | {'TYPENAME': ','.join(type_names)})}"
+        for namespace, type_names in names.items()
     }

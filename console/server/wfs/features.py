@@ -20,7 +20,7 @@ from console.server.wfs.protocol import VERSIONS, WFS, Srs, Version, WfsError
 from console.server.wfs.requests import Format
 from console.server.wfs.table import Row, Table
 
-_USUAL_SYSTEMS = {each.srs_name for each in VERSIONS.values()}
+_USUAL_SYSTEMS = {version.srs_name for version in VERSIONS.values()}
 _RINGS = {"gml2": ("outerBoundaryIs", "innerBoundaryIs"), "gml3": ("exterior", "interior")}
 _MEMBERS = {
     "MultiPoint": "pointMember",
@@ -41,16 +41,22 @@ class Result:
 
 
 def as_gml(results: Sequence[Result], output: Format, head: str) -> bytes:
-    members = (member for each in results for member in _members(each, output))
+    """Write the results as a GML feature collection that starts with `head`."""
+    members = (member for result in results for member in _members(result, output))
     return b"".join([head.encode(), *members, b"</wfs:FeatureCollection>"])
 
 
 def collection_head(
     results: Sequence[Result], version: Version, time: datetime, schemas: str
 ) -> str:
-    """`schemas` pairs each namespace with the address of its schema."""
-    offers = (each.table.offer for each in results)
-    namespaces = {"wfs": WFS, "gml": GML} | {each.prefix: each.namespace for each in offers}
+    """Write the start of a GML feature collection.
+
+    `schemas` pairs each namespace with the address of its schema.
+    """
+    wfs_types = (result.table.wfs_type for result in results)
+    namespaces = {"wfs": WFS, "gml": GML} | {
+        wfs_type.prefix: wfs_type.namespace for wfs_type in wfs_types
+    }
     declared = "".join(f" xmlns:{prefix}={quoteattr(name)}" for prefix, name in namespaces.items())
     start = (
         f'<?xml version="1.0" encoding="UTF-8"?>\n<wfs:FeatureCollection{declared}'
@@ -62,30 +68,34 @@ def collection_head(
 
 
 def as_geojson(results: Sequence[Result], time: datetime) -> bytes:
+    """Write the results as a GeoJSON feature collection."""
     head: dict[str, Any] = {"type": "FeatureCollection", "timeStamp": times.to_iso(time)}
-    if len(systems := {each.srs.system.definition for each in results}) > 1:
+    if len(systems := {result.srs.system.definition for result in results}) > 1:
         raise WfsError("GeoJSON has one reference system for all its features", "srsName")
     if codes := systems - {ReferenceSystem().definition}:
         head["crs"] = {"type": "name", "properties": {"name": f"EPSG:{codes.pop()}"}}
-    members = b",\n".join(member for each in results for member in _members(each, "json"))
+    members = b",\n".join(member for result in results for member in _members(result, "json"))
     return b'%s, "features": [\n%s]}' % (json.dumps(head)[:-1].encode(), members)
 
 
 def _count(results: Sequence[Result]) -> int:
-    return sum(len(each.subjects) for each in results)
+    return sum(len(result.subjects) for result in results)
 
 
 def _members(result: Result, output: Format) -> Iterable[bytes]:
-    """The usual spelling of a feature is kept with its row, as each pan of a map asks again."""
+    """Yield each feature's text.
+
+    Its usual spelling is cached in its row, as each pan of a map asks again.
+    """
     table = result.table
     write: Callable[[Row], bytes] = (
         partial(_json_feature, result) if output == "json" else _GmlWriter(result, output)
     )
     is_usual = result.srs.name in _USUAL_SYSTEMS and len(result.columns) == len(table.kinds)
-    spelling = output, result.srs.name, *(each.gml_type for each in table.shapes.values())
+    spelling = output, result.srs.name, *(shapes.gml_type for shapes in table.shapes.values())
     for subject in result.subjects:
         row = table.row(subject)
-        name = table.id_of(subject) if table.offer.registered else row.id
+        name = table.id_of(subject) if table.wfs_type.registered else row.id
         if not is_usual or name != row.id:
             yield write(replace(row, id=name))
             continue
@@ -96,9 +106,9 @@ def _members(result: Result, output: Format) -> Iterable[bytes]:
 
 class _GmlWriter:
     def __init__(self, result: Result, output: Format) -> None:
-        offer, self._result, self._output = result.table.offer, result, output
-        self._tags = {name: f"{offer.prefix}:{name}" for name in result.columns}
-        self._tag = f"{offer.prefix}:{offer.local_name}"
+        wfs_type, self._result, self._output = result.table.wfs_type, result, output
+        self._tags = {name: f"{wfs_type.prefix}:{name}" for name in result.columns}
+        self._tag = f"{wfs_type.prefix}:{wfs_type.local_name}"
         self._id = "fid" if output == "gml2" else "gml:id"
         self._srs = f" srsName={quoteattr(result.srs.name)}"
         self._east_first = replace(result.srs.system, north_first=False)
@@ -120,13 +130,13 @@ class _GmlWriter:
     def _geometry(
         self, shape: BaseGeometry, attributes: str = "", declared: str = "Geometry"
     ) -> str:
-        """A single geometry becomes a collection of one where the schema has `declared` that."""
+        """Write a geometry, as a collection of one where the schema has `declared` that."""
         name = declared
         if name == "Geometry":
             name = shape.geom_type.replace("GeometryCollection", "MultiGeometry")
         if name in _MEMBERS:
             parts = shape.geoms if isinstance(shape, BaseMultipartGeometry) else [shape]
-            content = "".join(_wrapped(_MEMBERS[name], self._geometry(each)) for each in parts)
+            content = "".join(_wrapped(_MEMBERS[name], self._geometry(part)) for part in parts)
         elif isinstance(shape, shapely.Polygon):
             rings, sides = enumerate([shape.exterior, *shape.interiors]), _RINGS[self._output]
             content = "".join(_wrapped(sides[n > 0], self._geometry(ring)) for n, ring in rings)

@@ -13,7 +13,7 @@ from console.server.web import Request
 from console.server.wfs.protocol import WFS, WfsError, missing
 
 _OPERATIONS = {
-    each.lower(): each for each in ("GetCapabilities", "DescribeFeatureType", "GetFeature")
+    name.lower(): name for name in ("GetCapabilities", "DescribeFeatureType", "GetFeature")
 }
 _ATTRIBUTES = ("service", "version", "outputFormat", "resultType", "maxFeatures", "startIndex")
 _SYNONYMS = {"typenames": "typename", "count": "maxfeatures", "resourceid": "featureid"}
@@ -23,7 +23,7 @@ _ORDERS = {"A": "ASC", "D": "DESC"}
 
 
 def read(request: Request) -> Element:
-    """The request as XML, whether it came as that, in the address or as a form."""
+    """Return the request as XML, whether it came as that, in the address or as a form."""
     query = dict(request.query)
     if re.match(rb"\w+=", request.body):
         query |= parse_qsl(request.body.decode(errors="replace"))
@@ -55,9 +55,9 @@ def _request(given: Mapping[str, str]) -> Element:
 
 
 def _add_queries(root: Element, type_names: list[str], given: Mapping[str, str]) -> None:
-    if other := next((each for each in _OTHER_FILTERS if each in given), None):
+    if other := next((key for key in _OTHER_FILTERS if key in given), None):
         raise WfsError(f"{other.upper()} is not supported; use FILTER", other)
-    if sum(each in given for each in ("filter", "bbox", "featureid")) > 1:
+    if sum(key in given for key in ("filter", "bbox", "featureid")) > 1:
         raise WfsError("give one of FILTER, BBOX and FEATUREID", "filter")
     type_names = type_names or [""] * ("featureid" in given)
     lists = re.findall(r"\(([^()]*)\)", names := given.get("propertyname", "")) or [names]
@@ -94,8 +94,8 @@ def _filters(given: Mapping[str, str]) -> list[Element]:
             raise WfsError("FILTER must be an OGC Filter element", "filter")
         return filters
     where = etree.Element("Filter")
-    for each in _listed(given.get("featureid", "")):
-        etree.SubElement(where, "FeatureId", fid=each)
+    for feature_id in _listed(given.get("featureid", "")):
+        etree.SubElement(where, "FeatureId", fid=feature_id)
     if box := _listed(given.get("bbox", "")):
         if len(box) not in (4, 5):
             raise WfsError("BBOX is four numbers, then optionally a reference system", "bbox")
@@ -111,4 +111,4 @@ def _add_each(parent: Element, name: str, texts: list[str]) -> None:
 
 
 def _listed(text: str) -> list[str]:
-    return [each.strip() for each in text.split(",") if each.strip()]
+    return [item.strip() for item in text.split(",") if item.strip()]

@@ -35,16 +35,19 @@ _MAX_PATTERN_LENGTH = 1000
 
 
 def select(table: Table, where: f.Filter, sort: Sequence[f.SortKey] = ()) -> list[Subject]:
-    """Missing values come last either way, and ties go by id, so pages are stable."""
+    """Return the subjects that pass a filter, sorted.
+
+    Missing values come last either way, and ties go by id, so pages are stable.
+    """
     matcher = _Matcher(table)
     chosen: list[int] = np.flatnonzero(matcher.condition(where)).tolist()
     for key in reversed(sort):
         name = f.PropertyName(key.path)
         values = matcher.term(name, matcher.shared_kind(name))
-        known = [each for each in chosen if values[each] is not None]
+        known = [row for row in chosen if values[row] is not None]
         known.sort(key=values.__getitem__, reverse=key.descending)
-        chosen = known + [each for each in chosen if values[each] is None]
-    return [table.subjects[each] for each in chosen]
+        chosen = known + [row for row in chosen if values[row] is None]
+    return [table.subjects[row] for row in chosen]
 
 
 class _Matcher:
@@ -60,26 +63,28 @@ class _Matcher:
             case f.And(operands):
                 return functools.reduce(operator.and_, map(self.condition, operands))
             case f.Or(operands):
-                return _any(self.condition(each) for each in operands)
+                return _any(self.condition(term) for term in operands)
             case f.Not(operand):
                 return ~self.condition(operand)
             case f.Comparison(comparator, left, right, match_case):
                 return self._test(_COMPARATORS[comparator], left, right, match_case=match_case)
             case f.Between(value, lower, upper):
-                return self._test(lambda each, low, high: low <= each <= high, value, lower, upper)
+                return self._test(
+                    lambda tested, low, high: low <= tested <= high, value, lower, upper
+                )
             case f.Like():
                 return self._like(node)
             case f.IsNull(path):
-                return self._mask(each is None for each in self._column(path))
+                return self._mask(cell is None for cell in self._column(path))
             case f.Ids(ids):
                 wanted = set(ids)
                 return self._mask(
-                    self._table.id_of(each) in wanted for each in self._table.subjects
+                    self._table.id_of(subject) in wanted for subject in self._table.subjects
                 )
             case f.Spatial():
-                return _any(self._spatial(node, each) for each in self._indexes(node.path))
+                return _any(self._spatial(node, index) for index in self._indexes(node.path))
             case f.Distance():
-                return _any(self._distance(node, each) for each in self._indexes(node.path))
+                return _any(self._distance(node, index) for index in self._indexes(node.path))
             case f.Extreme():
                 raise _refused(
                     "PropertyIsMax and PropertyIsMin belong to MISP; this is the latest state"
@@ -87,10 +92,10 @@ class _Matcher:
         assert_never(node)
 
     def shared_kind(self, *nodes: f.Expression) -> ValueKind:
-        """The one kind as which expressions are compared."""
+        """Return the one kind as which some expressions are compared."""
         kinds = {kind for node in nodes if (kind := self._kind(node))}
         if len(kinds) > 1:
-            raise _refused(f"cannot compare {' with '.join(sorted(each.value for each in kinds))}")
+            raise _refused(f"cannot compare {' with '.join(sorted(kind.value for kind in kinds))}")
         if kinds:
             return kinds.pop()
         try:
@@ -112,7 +117,7 @@ class _Matcher:
                     raise _refused(f"{path} is not {kind.value}")
                 if kind is ValueKind.TEXT:
                     return [
-                        None if each is None else format_scalar(each) for each in self._column(path)
+                        None if cell is None else format_scalar(cell) for cell in self._column(path)
                     ]
                 return self._column(path)
             case f.Arithmetic(sign, left, right):
@@ -133,8 +138,8 @@ class _Matcher:
         kind = self.shared_kind(*nodes)
         terms = [self.term(node, kind) for node in nodes]
         if kind is ValueKind.TEXT and not match_case:
-            terms = [[each and each.casefold() for each in term] for term in terms]
-        return self._mask(None not in each and test(*each) for each in zip(*terms, strict=True))
+            terms = [[cell and cell.casefold() for cell in term] for term in terms]
+        return self._mask(None not in row and test(*row) for row in zip(*terms, strict=True))
 
     def _like(self, node: f.Like) -> Mask:
         if len(node.pattern) > _MAX_PATTERN_LENGTH:
@@ -142,14 +147,14 @@ class _Matcher:
         fold = str if node.match_case else str.casefold
         pattern = re.compile(fnmatch.translate(fold(node.glob)))
         texts = self.term(f.PropertyName(node.path), ValueKind.TEXT)
-        return self._mask(each is not None and bool(pattern.match(fold(each))) for each in texts)
+        return self._mask(text is not None and bool(pattern.match(fold(text))) for text in texts)
 
     def _indexes(self, path: str | None) -> list[shapely.STRtree]:
         table = self._table
         names = [table.find(path)] if path else list(table.shapes)
         if names[0] not in table.shapes:
             raise _refused(f"{path} is not a geometry")
-        return [table.shapes[each].index for each in names]
+        return [table.shapes[name].index for name in names]
 
     def _spatial(self, node: f.Spatial, index: shapely.STRtree) -> Mask:
         mask = np.zeros(self._size, bool)
@@ -166,8 +171,8 @@ class _Matcher:
         if not is_on_earth(node.geometry):
             raise _refused("a distance in metres needs a geometry that is wholly on the Earth")
         within = np.zeros(self._size, bool)
-        for each in index.query(shapely.box(*grown(node.geometry.bounds, node.metres))):
-            within[each] = metres_between(index.geometries[each], node.geometry) <= node.metres
+        for row in index.query(shapely.box(*grown(node.geometry.bounds, node.metres))):
+            within[row] = metres_between(index.geometries[row], node.geometry) <= node.metres
         return ~within & shapely.is_geometry(index.geometries) if node.beyond else within
 
     def _column(self, path: str) -> list[Any]:
@@ -184,7 +189,7 @@ def _any(masks: Iterable[Mask]) -> Mask:
 
 
 def _calculated(sign: f.Operator, left: float, right: float) -> float | None:
-    """In decimal, so that 154 - 149.98 is 4.02."""
+    """Calculate in decimal, so that 154 - 149.98 is 4.02."""
     try:
         return float(_OPERATORS[sign](decimal.Decimal(str(left)), decimal.Decimal(str(right))))
     except ArithmeticError:

@@ -22,11 +22,13 @@ from console.server.wfs.requests import TypeName
 
 # QGIS draws one sort of geometry in a layer, and passes over the rest without a word.
 _SORTS = (("points", N_("points")), ("lines", N_("lines")), ("polygons", N_("polygons")))
-_PATCH_FIELDS = tuple(Field(each, each) for each in ("event", "hazard", "detail", "code"))
+_PATCH_FIELDS = tuple(Field(name, name) for name in ("event", "hazard", "detail", "code"))
 
 
 @dataclass(frozen=True)
 class Offer:
+    """One feature type that the WFS lists, and the layer behind it."""
+
     name: str  # as the capabilities give it
     namespace: str
     title: str
@@ -38,71 +40,88 @@ class Offer:
 
     @cached_property
     def local_name(self) -> str:
+        """The name without its prefix."""
         return unprefixed(self.name)
 
     @cached_property
     def prefix(self) -> str:
-        """The same for good, because a GIS saves the names of types in its projects."""
+        """The namespace prefix.
+
+        It never changes, because a GIS saves the names of types in its projects.
+        """
         digest = hashlib.blake2b(self.namespace.encode(), digest_size=3).hexdigest()
         return "honbu" if self.namespace == PICTURE else f"ns{digest}"
 
     @cached_property
     def registered(self) -> FeatureType | None:
-        return next((each for each in self.sources if not each.kind), None)
+        """The registered type that it shows, or None for a built-in kind."""
+        return next((source for source in self.sources if not source.kind), None)
 
     def part(self, dimension: int) -> "Offer":
+        """Return the type that has only this one's points (0), lines (1) or polygons (2)."""
         suffix, words = _SORTS[dimension]
         title = f"{self.title} ({_(words)})"
         return replace(self, name=f"{self.name}-{suffix}", title=title, dimension=dimension)
 
     def chosen_from(self, subjects: Sequence[Subject]) -> Sequence[Subject]:
+        """Return this type's features among a layer's subjects."""
         if self.of_patches:
-            subjects = [patch for each in subjects for patch in _patches(each)]
+            subjects = [patch for subject in subjects for patch in _patches(subject)]
         if self.dimension is None:
             return subjects
         return [
-            each for each in subjects if shapely.get_dimensions(each.geometry) == self.dimension
+            subject
+            for subject in subjects
+            if shapely.get_dimensions(subject.geometry) == self.dimension
         ]
 
 
 def offers_of(layers: Sequence[Layer], catalogue: Catalogue) -> list[Offer]:
-    offers = []
+    """Return the feature types for some layers, without personal properties."""
+    wfs_types = []
     for layer in layers:
         sources = tuple(map(catalogue.find, layer.sources))
-        personal = {path for each in sources for path in personal_paths(catalogue, each)}
-        fields = tuple(each for each in layer.fields if each.path not in personal)
+        personal = {path for source in sources for path in personal_paths(catalogue, source)}
+        fields = tuple(field for field in layer.fields if field.path not in personal)
         whole = Offer(layer.kind, PICTURE, _(layer.title), layer.kind, fields, sources)
         if registered := whole.registered:
             if personal:  # its ids and names could be made of those properties
                 continue
             namespace = etree.QName(registered.name).namespace or f"{PICTURE}:registered"
             whole = replace(whole, name=registered.local_name, namespace=namespace)
-        offers.append(whole)
+        wfs_types.append(whole)
         if layer.area_legend:
             name, title = f"{whole.name}-area", _("{layer}: areas").format(layer=whole.title)
-            offers.append(Offer(name, PICTURE, title, layer.kind, _PATCH_FIELDS, (), True))
-    uses = Counter(each.name for each in offers)
+            wfs_types.append(Offer(name, PICTURE, title, layer.kind, _PATCH_FIELDS, (), True))
+    uses = Counter(wfs_type.name for wfs_type in wfs_types)
     return [
-        replace(each, name=f"{each.prefix}:{each.name}")
-        if each.registered and uses[each.name] > 1
-        else each
-        for each in offers
+        replace(wfs_type, name=f"{wfs_type.prefix}:{wfs_type.name}")
+        if wfs_type.registered and uses[wfs_type.name] > 1
+        else wfs_type
+        for wfs_type in wfs_types
     ]
 
 
-def find_offer(offers: Sequence[Offer], name: TypeName) -> Offer:
-    """The prefix matters only between types of the same local name."""
+def find_offer(wfs_types: Sequence[Offer], name: TypeName) -> Offer:
+    """Return the type that a request names.
+
+    The prefix matters only between types of the same local name.
+    """
     local = unprefixed(name.written)
-    matches = [each for each in offers if each.local_name == local]
+    matches = [wfs_type for wfs_type in wfs_types if wfs_type.local_name == local]
     whole, _hyphen, suffix = local.rpartition("-")
     for dimension, (sort, _words) in enumerate(_SORTS):
         if suffix == sort and not matches:
-            matches = [each.part(dimension) for each in offers if each.local_name == whole]
+            matches = [
+                wfs_type.part(dimension) for wfs_type in wfs_types if wfs_type.local_name == whole
+            ]
     if len(matches) > 1:
         spelt = [e for e in matches if name.written in (e.name, f"{e.prefix}:{local}")]
-        matches = [each for each in matches if each.namespace == name.namespace] or spelt or matches
+        matches = (
+            [match for match in matches if match.namespace == name.namespace] or spelt or matches
+        )
     if len(matches) > 1:
-        names = ", ".join(each.name for each in matches)
+        names = ", ".join(match.name for match in matches)
         raise WfsError(f"feature type {name.written} is ambiguous: it could be {names}", "typeName")
     if not matches:
         raise WfsError(f"unknown feature type {name.written}", "typeName")
@@ -110,7 +129,7 @@ def find_offer(offers: Sequence[Offer], name: TypeName) -> Offer:
 
 
 def _patches(subject: Subject) -> list[Subject]:
-    """The areas that the console's map shades for a subject."""
+    """Return the areas that the console's map shades for a subject, as subjects."""
     return [
         Subject(
             subject.kind,

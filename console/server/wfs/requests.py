@@ -42,22 +42,28 @@ _EARTH = shapely.box(-180, -90, 180, 90)
 
 @dataclass(frozen=True)
 class TypeName:
+    """A feature type's name as a request gives it."""
+
     written: str
     namespace: str | None = None  # of its prefix, where the request declares that
 
 
 @dataclass(frozen=True)
 class GetCapabilities:
-    pass
+    """A request for the list of types."""
 
 
 @dataclass(frozen=True)
 class DescribeFeatureType:
+    """A request for the schema of some types."""
+
     type_names: tuple[TypeName, ...]  # none means every type
 
 
 @dataclass(frozen=True)
 class Query:
+    """One query of a GetFeature request."""
+
     type_name: TypeName | None  # None is any type, as when only ids are given
     filter: Filter
     sort: tuple[SortKey, ...]
@@ -68,6 +74,8 @@ class Query:
 
 @dataclass(frozen=True)
 class GetFeature:
+    """A request for features, or for their count."""
+
     queries: tuple[Query, ...]
     format: Format
     skip: int
@@ -79,13 +87,14 @@ Request: TypeAlias = GetCapabilities | DescribeFeatureType | GetFeature
 
 
 def read_version(root: Element) -> Version:
+    """Return the version of WFS to answer in."""
     asked = root.get("version")
     if local_name(root) != "GetCapabilities":
         if asked and asked not in VERSIONS:
             raise WfsError(f"version must be 1.1.0 or 1.0.0, not {asked}", "version")
         return VERSIONS[asked] if asked else WFS_1_1
-    if accepted := [(each.text or "").strip() for each in all_at(root, "AcceptVersions/Version")]:
-        if number := next((each for each in accepted if each in VERSIONS), None):
+    if accepted := [(node.text or "").strip() for node in all_at(root, "AcceptVersions/Version")]:
+        if number := next((offered for offered in accepted if offered in VERSIONS), None):
             return VERSIONS[number]
         cause = "this server speaks WFS 1.1.0 and 1.0.0"
         raise WfsError(cause, "AcceptVersions", "VersionNegotiationFailed")
@@ -93,6 +102,7 @@ def read_version(root: Element) -> Version:
 
 
 def read_request(root: Element, version: Version) -> Request:
+    """Read a request's root element, or raise WfsError."""
     if root.get("service", "WFS").upper() != "WFS":
         raise WfsError(f"service must be WFS, not {root.get('service')}", "service")
     match name := local_name(root):
@@ -105,7 +115,7 @@ def read_request(root: Element, version: Version) -> Request:
             ):
                 raise WfsError("a type is described only in XML Schema", "outputFormat")
             names = _children(root, "TypeName")
-            return DescribeFeatureType(tuple(_type_name(each, each.text or "") for each in names))
+            return DescribeFeatureType(tuple(_type_name(node, node.text or "") for node in names))
         case "GetFeature":
             return _get_feature(root, version)
     cause = f"this read-only service has GetCapabilities, DescribeFeatureType and GetFeature, not {name}"
@@ -121,7 +131,7 @@ def _get_feature(root: Element, version: Version) -> GetFeature:
     if (result := root.get("resultType", "results").lower()) not in ("results", "hits"):
         raise WfsError(f"resultType must be results or hits, not {result}", "resultType")
     return GetFeature(
-        tuple(_query(each, version, output) for each in queries),
+        tuple(_query(query, version, output) for query in queries),
         output,
         _count(root, "startIndex") or 0,
         _count(root, "maxFeatures"),
@@ -131,7 +141,7 @@ def _get_feature(root: Element, version: Version) -> GetFeature:
 
 def _query(element: Element, version: Version, output: Format) -> Query:
     # A misspelt Filter must not quietly mean "everything".
-    parts = [local_name(each) for each in element]
+    parts = [local_name(child) for child in element]
     if strange := set(parts) - {"PropertyName", "Filter", "SortBy"}:
         raise WfsError(f"Query cannot hold {min(strange)}", "Query")
     if parts.count("Filter") > 1 or parts.count("SortBy") > 1:
@@ -139,7 +149,7 @@ def _query(element: Element, version: Version, output: Format) -> Query:
     named = element.get("srsName")
     srs = _srs(named or (WFS_1_0.srs_name if output == "json" else version.srs_name))
     where = next(
-        (_filter(each, named or version.srs_name) for each in all_at(element, "Filter")), EVERYTHING
+        (_filter(node, named or version.srs_name) for node in all_at(element, "Filter")), EVERYTHING
     )
     try:
         sort = next(map(read_sort, all_at(element, "SortBy")), ())
@@ -151,16 +161,18 @@ def _query(element: Element, version: Version, output: Format) -> Query:
         _type_name(element, written) if written else None,
         where,
         sort,
-        tuple((each.text or "").strip() for each in all_at(element, "PropertyName")),
+        tuple((node.text or "").strip() for node in all_at(element, "PropertyName")),
         srs,
-        frozenset(filter(None, (_namespace(each, each.text or "") for each in names))),
+        frozenset(filter(None, (_namespace(node, node.text or "") for node in names))),
     )
 
 
 def _filter(element: Element, srs_name: str) -> Filter:
     try:
         for shape in element.iter(*(f"{{*}}{name}" for name in GEOMETRY_NAMES)):
-            if not any(local_name(each) in GEOMETRY_NAMES for each in shape.iterancestors()):
+            if not any(
+                local_name(ancestor) in GEOMETRY_NAMES for ancestor in shape.iterancestors()
+            ):
                 _place(shape, srs_name)
         return read_filter(element)
     except HonbuError as error:
@@ -208,9 +220,9 @@ def _count(root: Element, name: str) -> int | None:
 
 
 def _children(root: Element, name: str) -> list[Element]:
-    for each in root:
-        if tag(each) not in (name, f"{{{WFS}}}{name}"):
-            raise WfsError(f"{local_name(root)} cannot hold {tag(each)}", local_name(root))
+    for child in root:
+        if tag(child) not in (name, f"{{{WFS}}}{name}"):
+            raise WfsError(f"{local_name(root)} cannot hold {tag(child)}", local_name(root))
     return list(root)
 
 

@@ -29,11 +29,13 @@ _FRESH = {"Cache-Control": "no-store"}
 
 
 class Wfs:
-    def __init__(self, published: Published) -> None:
-        self._published = published
-        self._store = published.store
+    """The handler of the `/wfs` route."""
+
+    def __init__(self, layer_cache: Published) -> None:
+        self._layer_cache = layer_cache
+        self._store = layer_cache.store
         self._lock = threading.Lock()
-        self._offered: tuple[Hashable, list[Offer]] = (None, [])
+        self._cached_types: tuple[Hashable, list[Offer]] = (None, [])
         self._tables: dict[Hashable, tuple[Sequence[Subject], Table]] = {}
 
     def __call__(self, request: Request) -> Response:
@@ -60,12 +62,18 @@ class Wfs:
         match asked:
             case requests.GetCapabilities():
                 listed = [
-                    each for offer in self._offers() for each in self._extents(offer, audience)
+                    extent
+                    for wfs_type in self._wfs_types()
+                    for extent in self._extents(wfs_type, audience)
                 ]
                 body = documents.capabilities(version, address, listed, self._store.is_drill)
             case requests.DescribeFeatureType(names):
-                offers = [find_offer(self._offers(), each) for each in names] or self._offers()
-                tables = {each.name: self._outline(each, audience) for each in offers}
+                wfs_types = [
+                    find_offer(self._wfs_types(), name) for name in names
+                ] or self._wfs_types()
+                tables = {
+                    wfs_type.name: self._outline(wfs_type, audience) for wfs_type in wfs_types
+                }
                 body = documents.schema(version, address, list(tables.values()))
             case requests.GetFeature():
                 return self._features(asked, version, address, audience)
@@ -73,28 +81,33 @@ class Wfs:
                 assert_never(asked)
         return Response(body, headers=_FRESH)
 
-    def _extents(self, offer: Offer, audience: Audience) -> Iterator[tuple[Offer, Bounds | None]]:
-        """A layer that cannot be loaded is still listed, and says so to whoever opens it."""
+    def _extents(
+        self, wfs_type: Offer, audience: Audience
+    ) -> Iterator[tuple[Offer, Bounds | None]]:
+        """Yield a type and its parts, with their extent.
+
+        A layer that cannot be loaded is still listed, and says so to whoever opens it.
+        """
         try:
-            table = self._outline(offer, audience)
+            table = self._outline(wfs_type, audience)
         except UnavailableError:
-            yield offer, None
+            yield wfs_type, None
             return
         shapes = table.shapes[table.main_geometry]
-        yield offer, shapes.bounds
+        yield wfs_type, shapes.bounds
         for dimension in shapes.dimensions if len(shapes.dimensions) > 1 else ():
-            yield offer.part(dimension), shapes.bounds
+            yield wfs_type.part(dimension), shapes.bounds
 
     def _features(
         self, asked: requests.GetFeature, version: Version, address: str, audience: Audience
     ) -> Response:
-        found = [each for query in asked.queries for each in self._results(query, audience)]
+        found = [result for query in asked.queries for result in self._results(query, audience)]
         results = list(_paged(found, asked.skip, asked.limit))
         now = self._store.now()
         if asked.format == "json" and not asked.counts_only:
             return Response(features.as_geojson(results, now), "application/json", headers=_FRESH)
         schemas = documents.schema_locations(
-            version, address, [each.table.offer for each in results]
+            version, address, [result.table.wfs_type for result in results]
         )
         head = features.collection_head(
             results, WFS_1_1 if asked.counts_only else version, now, schemas
@@ -103,44 +116,50 @@ class Wfs:
         return Response(body, headers=_FRESH)
 
     def _results(self, query: requests.Query, audience: Audience) -> Iterator[Result]:
-        for offer in self._asked_of(query):
-            if foreign := query.namespaces - {offer.namespace, GML}:
-                raise WfsError(f"{offer.name} has no properties in {min(foreign)}", "propertyName")
-            table = self._table(offer, audience)
+        for wfs_type in self._asked_of(query):
+            if foreign := query.namespaces - {wfs_type.namespace, GML}:
+                raise WfsError(
+                    f"{wfs_type.name} has no properties in {min(foreign)}", "propertyName"
+                )
+            table = self._table(wfs_type, audience)
             wanted = set(map(table.find, query.properties))
-            columns = tuple(each for each in table.kinds if each in wanted or not wanted)
+            columns = tuple(name for name in table.kinds if name in wanted or not wanted)
             yield Result(table, select(table, query.filter, query.sort), columns, query.srs)
 
     def _asked_of(self, query: requests.Query) -> list[Offer]:
         if query.type_name:
-            return [find_offer(self._offers(), query.type_name)]
+            return [find_offer(self._wfs_types(), query.type_name)]
         if not isinstance(query.filter, Ids):
             raise missing("typeName")
-        named = {each.partition(".")[0] for each in query.filter.ids}
-        return [each for each in self._offers() if each.registered or each.local_name in named]
+        named = {feature_id.partition(".")[0] for feature_id in query.filter.ids}
+        return [
+            wfs_type
+            for wfs_type in self._wfs_types()
+            if wfs_type.registered or wfs_type.local_name in named
+        ]
 
-    def _offers(self) -> list[Offer]:
-        stamp, offered = (self._store.schema_version, language()), self._offered
+    def _wfs_types(self) -> list[Offer]:
+        stamp, offered = (self._store.schema_version, language()), self._cached_types
         if offered[0] != stamp:
-            offers = offers_of(self._published.layers(), self._store.catalogue)
-            self._offered = offered = stamp, offers
+            wfs_types = offers_of(self._layer_cache.layers(), self._store.catalogue)
+            self._cached_types = offered = stamp, wfs_types
         return offered[1]
 
-    def _outline(self, offer: Offer, audience: Audience) -> Table:
-        """Enough to describe it. Clients ask that of every type, whichever they then open."""
-        if self._published.is_large(offer.kind):
-            return Table(offer, (), self._store)
-        return self._table(offer, audience)
+    def _outline(self, wfs_type: Offer, audience: Audience) -> Table:
+        """Return enough of a table to describe it, without loading a large layer."""
+        if self._layer_cache.is_large(wfs_type.kind):
+            return Table(wfs_type, (), self._store)
+        return self._table(wfs_type, audience)
 
-    def _table(self, offer: Offer, audience: Audience) -> Table:
-        subjects = self._published.subjects(offer.kind, audience)
-        key = offer.name, audience.organisation
+    def _table(self, wfs_type: Offer, audience: Audience) -> Table:
+        subjects = self._layer_cache.subjects(wfs_type.kind, audience)
+        key = wfs_type.name, audience.organisation
         with self._lock:
             earlier = self._tables.get(key)
-            is_alike = earlier and earlier[1].offer == offer
+            is_alike = earlier and earlier[1].wfs_type == wfs_type
             if earlier and is_alike and earlier[0] is subjects:
                 return earlier[1]
-            table = Table(offer, subjects, self._store)
+            table = Table(wfs_type, subjects, self._store)
             if earlier and is_alike:
                 table.take_over_from(earlier[1])
             self._tables[key] = subjects, table
@@ -152,7 +171,7 @@ def _general(cause: str) -> WfsError:
 
 
 def _paged(results: Sequence[Result], skip: int, limit: int | None) -> Iterator[Result]:
-    """Paging runs across the queries' results, laid end to end."""
+    """Yield one page of the queries' results, laid end to end."""
     for result in results:
         page = result.subjects[skip:][:limit]
         skip = max(skip - len(result.subjects), 0)

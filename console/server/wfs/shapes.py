@@ -11,11 +11,13 @@ from console.geo.distance import Bounds
 
 
 class Shapes:
+    """A column of geometries, with its index and extent."""
+
     def __init__(self, geometries: NDArray[np.object_]) -> None:
         self.geometries = geometries  # None where a subject is unlocated
 
     def are(self, others: NDArray[np.object_]) -> bool:
-        """Most reports move nothing."""
+        """Return whether the column holds exactly these geometries, as after most reports."""
         if len(others) != len(self.geometries):
             return False
         renewed = np.fromiter(map(operator.is_not, self.geometries, others), bool, len(others))
@@ -23,26 +25,30 @@ class Shapes:
 
     @cached_property
     def index(self) -> shapely.STRtree:
+        """The spatial index of the geometries."""
         return shapely.STRtree(self.geometries)
 
     @cached_property
     def gml_type(self) -> str:
-        """The one type that holds them all."""
+        """The one GML type that holds them all."""
         _ids, firsts = np.unique(shapely.get_type_id(self.geometries), return_index=True)
-        names: set[str] = {each.geom_type for each in self.geometries[firsts] if each is not None}
-        singles = {each.removeprefix("Multi") for each in names}
+        names: set[str] = {
+            shape.geom_type for shape in self.geometries[firsts] if shape is not None
+        }
+        singles = {name.removeprefix("Multi") for name in names}
         if len(singles) != 1 or "GeometryCollection" in names:
             return "Geometry"
         return max(names, key=len)
 
     @cached_property
     def dimensions(self) -> list[int]:
-        """0 if there are points, 1 if lines, 2 if polygons."""
+        """The dimensions that occur: 0 for points, 1 for lines, 2 for polygons."""
         found = shapely.get_dimensions(self.geometries)
         return sorted(set(found[found >= 0].tolist()))
 
     @cached_property
     def bounds(self) -> Bounds | None:
+        """The extent, or None if nothing is located."""
         if not self.dimensions:
             return None
         west, south, east, north = shapely.total_bounds(self.geometries).tolist()

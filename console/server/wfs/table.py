@@ -37,6 +37,8 @@ _OF_EVERY_GML_FEATURE = ("description", "name")
 
 @dataclass(slots=True)
 class Row:
+    """One feature's id and values, with its cached text."""
+
     id: str
     values: dict[str, Any]  # by column, in order; what is unknown is absent
     inherited: tuple[str, ...] = ()  # the columns that came as GML's own properties
@@ -44,11 +46,13 @@ class Row:
 
 
 class Table:
-    def __init__(self, offer: Offer, subjects: Sequence[Subject], store: Store) -> None:
-        self.offer = offer
-        self.subjects = sorted(offer.chosen_from(subjects), key=attrgetter("id"))
+    """The features of one type, sorted by id."""
+
+    def __init__(self, wfs_type: Offer, subjects: Sequence[Subject], store: Store) -> None:
+        self.wfs_type = wfs_type
+        self.subjects = sorted(wfs_type.chosen_from(subjects), key=attrgetter("id"))
         self._store = store
-        self._columns = {each.name: each for each in columns_of(offer)}
+        self._columns = {column.name: column for column in columns_of(wfs_type)}
         self.main_geometry = next(iter(self._columns))
         self.shapes = {
             name: Shapes(np.fromiter(map(column.read, self.subjects), object, len(self.subjects)))
@@ -56,7 +60,9 @@ class Table:
             if column.kind is ValueKind.GEOMETRY
         }
         self._rows: dict[Subject, Row] = {}
-        self._types = {name: set[type]() for name, each in self._columns.items() if not each.kind}
+        self._types = {
+            name: set[type]() for name, column in self._columns.items() if not column.kind
+        }
         self._untyped: Sequence[Subject] = self.subjects
 
     def take_over_from(self, earlier: "Table") -> None:
@@ -66,13 +72,14 @@ class Table:
         for gone in before - now:
             self._rows.pop(gone, None)
         if not earlier._untyped:
-            self._types = {name: set(each) for name, each in earlier._types.items()}
+            self._types = {name: set(types) for name, types in earlier._types.items()}
             self._untyped = list(now - before)
         for name, shapes in earlier.shapes.items():
             if shapes.are(self.shapes[name].geometries):
                 self.shapes[name] = shapes
 
     def row(self, subject: Subject) -> Row:
+        """Return a subject's row, read on first use."""
         if subject not in self._rows:
             self._rows[subject] = self._read(subject)
         return self._rows[subject]
@@ -87,13 +94,13 @@ class Table:
         return kinds | dict.fromkeys(self._inherited, ValueKind.TEXT)
 
     def find(self, written: str) -> str:
-        """The column that a request names, with or without prefixes and the type's name."""
+        """Return the column that a request names, with or without prefixes and the type's name."""
         steps = [
-            unprefixed(each)
-            for each in written.replace("[1]", "").split("/")
-            if each not in ("", ".")
+            unprefixed(step)
+            for step in written.replace("[1]", "").split("/")
+            if step not in ("", ".")
         ]
-        for path in ("/".join(steps), "/".join(steps[steps[:1] == [self.offer.local_name] :])):
+        for path in ("/".join(steps), "/".join(steps[steps[:1] == [self.wfs_type.local_name] :])):
             if path in self.kinds:
                 return path
             if path and (own := next((c for c in self._columns.values() if c.path == path), None)):
@@ -101,25 +108,25 @@ class Table:
         raise WfsError(f"unknown property {written} of {self.offer.name}", "propertyName")
 
     def values(self, name: str) -> list[Any]:
-        """A column, with None for what is unknown."""
-        return [self.row(each).values.get(name) for each in self.subjects]
+        """Return a column, with None for what is unknown."""
+        return [self.row(subject).values.get(name) for subject in self.subjects]
 
     def id_of(self, subject: Subject) -> str:
-        """The id that a registered feature's sender gave it, unless another has that too."""
-        if self.offer.registered and self._uses_of_ids[own := self.row(subject).id] == 1:
+        """Return a feature's id: its sender's if that is unique, or else ours."""
+        if self.wfs_type.registered and self._uses_of_ids[own := self.row(subject).id] == 1:
             return own
         return self._our_id(subject)
 
     @cached_property
     def _uses_of_ids(self) -> Counter[str]:
-        return Counter(self.row(each).id for each in self.subjects)
+        return Counter(self.row(subject).id for subject in self.subjects)
 
     @cached_property
     def _inherited(self) -> tuple[str, ...]:
         """Those of GML's own properties that a registered type does not declare for itself."""
-        own = {name.lower() for name, each in self._columns.items() if each.path}
+        own = {name.lower() for name, column in self._columns.items() if column.path}
         return tuple(
-            each for each in _OF_EVERY_GML_FEATURE if self.offer.registered and each not in own
+            name for name in _OF_EVERY_GML_FEATURE if self.wfs_type.registered and name not in own
         )
 
     def _our_id(self, subject: Subject) -> str:
@@ -135,7 +142,7 @@ class Table:
                 row.values[column.name] = (
                     format_scalar(value) if column.kind is ValueKind.TEXT else value
                 )
-        if self.offer.registered:
+        if self.wfs_type.registered:
             element = safe_xml.parse(self._store.xml(subject.reports[0]))
             given = element.get(GML_ID) or element.get("fid", "")
             if _AN_ID.fullmatch(given) and not given.startswith("honbu."):
@@ -148,7 +155,7 @@ class Table:
 
 
 def _kind_of(types: set[type]) -> ValueKind:
-    kinds = {_KINDS.get(each, ValueKind.TEXT) for each in types - {type(None)}}
+    kinds = {_KINDS.get(value_type, ValueKind.TEXT) for value_type in types - {type(None)}}
     if kinds == {ValueKind.INTEGER, ValueKind.NUMBER}:
         return ValueKind.NUMBER
     return kinds.pop() if len(kinds) == 1 else ValueKind.TEXT

@@ -36,7 +36,7 @@ def text(element):
 
 def cards(document, section):
     found = document.get_element_by_id(section).iter("article")
-    return {text(each.find("h3")): text(each) for each in found}
+    return {text(card.find("h3")): text(card) for card in found}
 
 
 @pytest.fixture
@@ -60,7 +60,7 @@ def test_hospitals_come_worst_first_and_unknown_is_not_zero(store):
     found = cards(page(store), "hospitals")
     assert list(found) == ["hit", "fine", "quiet"]
     assert "Can take: severe 0 Can take: moderate unknown" in found["hit"]
-    assert ["Old information" in each for each in found.values()] == [True, False, False]
+    assert ["Old information" in card for card in found.values()] == [True, False, False]
     assert "Not reported · 神奈川県横浜市" in found["quiet"]
 
 
@@ -86,9 +86,9 @@ def test_a_restricted_closure_is_shown_only_to_its_organisations(store):
 
 def test_no_patient_is_on_the_page(drill):
     body = fetch(drill, audience=STAFF).body.decode()
-    tags = {each.subject for each in drill.latest("patient")}
+    tags = {report.subject for report in drill.latest("patient")}
     assert tags
-    assert [each for each in tags if each in body] == []
+    assert [tag for tag in tags if tag in body] == []
 
 
 def test_a_long_list_says_what_it_leaves_out_and_a_search_finds_it(store):
@@ -137,7 +137,7 @@ def test_a_map_shows_all_that_is_in_force_and_goes_when_that_is_lifted(clocked):
     samples.add(clocked, samples.tsunami(samples.coast(samples.NOTO, "51", height="３ｍ")))
     tsunami, quake = cards(page(clocked, q="nothing"), "bulletins").values()
     assert ("石川県能登" in tsunami, "輪島市" in quake) == (True, True)
-    events = {each.state.key: each.id for each in samples.events(clocked, 10)}
+    events = {event.state.key: event.id for event in samples.events(clocked, 10)}
     legend = text(etree.fromstring(fetch(clocked, "/map", event=events["earthquake"]).body))
     assert ("Intensity 6+" in legend, "DRILL" in legend) == (True, True)
     samples.add(clocked, samples.tsunami(samples.coast(samples.NOTO, "50", "51"), minute=5))
@@ -177,7 +177,7 @@ def test_on_a_phone(drill, browser):
         assert shown("#bulletins h3") == "", "what the reader folded stays folded"
         assert driver.execute_script("return document.documentElement.scrollWidth") == 360
         assert (driver.title != "1", browser.errors()) == (True, [])
-        assert all(each.startswith(root) for each in browser.requested())
+        assert all(url.startswith(root) for url in browser.requested())
 
     refresh()
     assert shown("#cut-off").startswith("Cannot refresh.")

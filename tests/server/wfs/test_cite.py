@@ -74,13 +74,13 @@ def value(feature, node):
         found = held(feature, node.text)
         return None if found is None else typed(found.text)
     if name(node) in ARITHMETIC:
-        return ARITHMETIC[name(node)](*(value(feature, each) for each in node))
+        return ARITHMETIC[name(node)](*(value(feature, child) for child in node))
     return typed(node.text) if name(node) == "Literal" else value(feature, node[0])
 
 
 def positions(element):
-    lists = element.iter(*(GML + each for each in ("pos", "posList", "lowerCorner", "upperCorner")))
-    numbers = [float(each) for listed in lists for each in listed.text.split()]
+    lists = element.iter(*(GML + tag for tag in ("pos", "posList", "lowerCorner", "upperCorner")))
+    numbers = [float(word) for listed in lists for word in listed.text.split()]
     return list(zip(numbers[::2], numbers[1::2], strict=True))
 
 
@@ -98,15 +98,15 @@ def shape(element):
 
 
 def shapes(feature):
-    return [shape(each[0]) for each in feature if len(each)]
+    return [shape(child[0]) for child in feature if len(child)]
 
 
 def passes(feature, node):
     test = name(node).removeprefix("PropertyIs")
     if test in ("Filter", "Or"):
-        return any(passes(feature, each) for each in node)
+        return any(passes(feature, child) for child in node)
     if test == "And":
-        return all(passes(feature, each) for each in node)
+        return all(passes(feature, child) for child in node)
     if test == "Not":
         return not passes(feature, node[0])
     if test in ("FeatureId", "GmlObjectId"):
@@ -117,14 +117,14 @@ def passes(feature, node):
         pattern = node[1].text.replace("*", ".*").replace("?", ".")
         return bool(re.fullmatch(pattern, value(feature, node[0]), re.S))
     if test in COMPARATORS:
-        terms = [value(feature, each) for each in node]
+        terms = [value(feature, child) for child in node]
         if None not in terms and node.get("matchCase") == "false":
-            terms = [each.lower() for each in terms]
+            terms = [term.lower() for term in terms]
         return None not in terms and COMPARATORS[test](*terms)
     relation = getattr(shapely, test.replace("BBOX", "intersects").lower())
     holder = held(feature, node[0].text) if len(node) == 2 else None
     own = shapes(feature) if len(node) == 1 else [] if holder is None else [shape(holder[0])]
-    return any(relation(each, shape(node[-1])) for each in own)
+    return any(relation(geometry, shape(node[-1])) for geometry in own)
 
 
 @pytest.fixture(scope="module")
@@ -140,7 +140,7 @@ def cite(corpus, tmp_path_factory):
             text = path.read_bytes().replace(b"{$gml.id}", b"f003")
             text = text.replace(b"{$gml.id1}", b"f004").replace(b"{$gml.id2}", b"f017")
             requests[re.search(r"tc(.*)\.body", path.name)[1]] = etree.fromstring(text, parser)
-        yield Asker(store), {each.get(f"{GML}id"): each for each in data}, requests
+        yield Asker(store), {feature.get(f"{GML}id"): feature for feature in data}, requests
 
 
 def answer(cite, case):
@@ -156,7 +156,7 @@ def test_each_request_gives_the_features_that_the_data_holds(cite):
             for query in requests[case]
             for key, feature in data.items()
             if name(feature) == query.get("typeName").removeprefix("sf:")
-            and all(passes(feature, each) for each in query.iter("{*}Filter"))
+            and all(passes(feature, condition) for condition in query.iter("{*}Filter"))
         ]
         with_results += bool(expected)
         if sorted(found := answer(cite, case).ids) != sorted(expected):
@@ -173,8 +173,8 @@ def test_sorted_results_are_in_order_with_the_unknown_last(cite):
     _wfs, data, requests = cite
     for case in ("102.1", *(f"51.{number}" for number in range(1, 7))):
         key, order = requests[case].find(".//{*}SortProperty")
-        values = [value(data[each], key) for each in answer(cite, case).ids]
-        known = sorted((each for each in values if each is not None), reverse=order.text == "DESC")
+        values = [value(data[feature_id], key) for feature_id in answer(cite, case).ids]
+        known = sorted((cell for cell in values if cell is not None), reverse=order.text == "DESC")
         assert len(known) > 1
         assert values == known + [None] * values.count(None), case
 
@@ -184,11 +184,11 @@ def test_values_and_geometries_come_back_as_they_were_sent(cite):
     for key, sent in data.items():
         (back,) = wfs.get("GetFeature", featureid=key).features
         assert back.tag == sent.tag
-        for each in sent:
-            if len(each):
-                assert shape(back.find(each.tag)[0]).equals(shape(each[0])), key
-            elif each.text:
-                assert typed(back.findtext(each.tag)) == typed(each.text), key
+        for sent_property in sent:
+            if len(sent_property):
+                assert shape(back.find(sent_property.tag)[0]).equals(shape(sent_property[0])), key
+            elif sent_property.text:
+                assert typed(back.findtext(sent_property.tag)) == typed(sent_property.text), key
 
 
 def test_counts_limits_and_property_lists(cite):

@@ -64,7 +64,10 @@ def test_gdal(address, version):
     assert hospitals["shapes"] == ["POINT (139.5 35.5)", "POINT (140.5 36.5)"]
     assert hospitals["observedAt"] == ["2024-05-01T09:00:00+09:00", None]
     assert str(hospitals["detailAcceptableSevere"]) == "[0.0, nan]"
-    assert [hospitals["types"][each] for each in ("beds", "detailNoSurgery")] == ["int64", "bool"]
+    assert [hospitals["types"][column] for column in ("beds", "detailNoSurgery")] == [
+        "int64",
+        "bool",
+    ]
     assert (read["box"]["name"], read["where"]["name"]) == (["北"], ["中央"])
     assert read["mixed"]["shapes"] == ["POINT (139.25 35.75)", "LINESTRING (139 35, 139.1 35.2)"]
     assert (read["registered"]["level"], read["registered"]["shapes"]) == (
@@ -79,7 +82,7 @@ def test_owslib(address, version):
     assert wfs.contents["hospital"].boundingBoxWGS84 == (139.5, 35.5, 140.5, 36.5)
     assert wfs.get_schema("hospital")["properties"]["beds"] == "long"
     found = etree.fromstring(wfs.getfeature(typename=["hospital"], bbox=(140, 36, 141, 37)).read())
-    assert [each.text for each in found.iter("{*}name")] == ["北"]
+    assert [node.text for node in found.iter("{*}name")] == ["北"]
     with pytest.raises(ServiceException, match="unknown property nothing"):
         wfs.getfeature(typename=["hospital"], propertyname=["nothing"])
 
@@ -87,4 +90,4 @@ def test_owslib(address, version):
 def test_owslib_by_post(address):
     wfs = WebFeatureService(address, version="1.1.0")
     found = wfs.getfeature(typename=["hospital"], bbox=(139, 35, 140, 36), method="Post").read()
-    assert [each.text for each in etree.fromstring(found).iter("{*}name")] == ["中央"]
+    assert [node.text for node in etree.fromstring(found).iter("{*}name")] == ["中央"]

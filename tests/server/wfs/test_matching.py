@@ -51,7 +51,7 @@ def feature(rng, station):
         return tagged(name, content) if rng.random() < 0.8 else ""
 
     site = maybe("bank", rng.choice(WORDS)) + maybe("shape", geometry(rng))
-    more = "".join(maybe(each, rng.choice(VALUES[each])) for each in ("gates", "alarm"))
+    more = "".join(maybe(name, rng.choice(VALUES[name])) for name in ("gates", "alarm"))
     return gauge(
         station,
         rng.choice(VALUES["time"]),
@@ -105,6 +105,6 @@ def test_random_filters_choose_what_the_store_does(tmp_path):
             where = condition(rng, 3)
             found = wfs.features("Gauge", filter=tagged("Filter", where), propertyname="station")
             expected = must(store, get(where)).texts("station")
-            assert sorted(each["station"] for each in found.records) == sorted(expected), where
+            assert sorted(record["station"] for record in found.records) == sorted(expected), where
             sizes.add(len(expected))
     assert len(sizes) > 30

@@ -44,7 +44,7 @@ def wfs(store):
 
 
 def names(answer):
-    return [each["name"] for each in answer.records]
+    return [record["name"] for record in answer.records]
 
 
 def test_a_feature_is_the_latest_state_and_the_unknown_is_absent(wfs):
@@ -93,7 +93,7 @@ def test_properties_have_the_types_of_the_schemas(wfs):
     types = wfs.types("honbu:hospital")
     assert next(iter(types.items())) == ("geometry", "gml:PointPropertyType")
     asked = ("observedAt", "beds", "disasterBase", "telephone", "problems")
-    assert [types[each] for each in asked] == [
+    assert [types[column] for column in asked] == [
         "xsd:dateTime",
         "xsd:long",
         "xsd:boolean",
@@ -151,7 +151,7 @@ def test_ways_to_ask_for_one_hospital(wfs, more):
 
 def test_ids_need_no_type_name_and_are_lawful_in_xml(wfs, store):
     put(store, hospital("県立 <1>/_x", 139, 35))
-    (odd,) = [each for each in wfs.features("hospital").ids if "県立" in each]
+    (odd,) = [feature_id for feature_id in wfs.features("hospital").ids if "県立" in feature_id]
     assert odd == "hospital.県立_x20__x3C_1_x3E__x2F__x5F_x"
     assert names(wfs.get("GetFeature", featureid=odd)) == ["県立 <1>/_x"]
 
@@ -175,7 +175,7 @@ def test_geojson_is_longitude_first_and_the_unknown_is_null(wfs):
         "hospital.A",
         {"type": "Point", "coordinates": [139.5, 35.5]},
     )
-    assert [each["properties"]["detailAcceptableSevere"] for each in (a, c)] == [0, None]
+    assert [feature["properties"]["detailAcceptableSevere"] for feature in (a, c)] == [0, None]
 
 
 def test_a_posted_form_is_read_as_key_value_pairs(wfs):
@@ -192,7 +192,7 @@ def test_mixed_geometries_are_also_offered_by_sort(wfs, store):
     assert {"road-regulation-points", "road-regulation-lines"} <= set(wfs.type_names())
     assert wfs.types("road-regulation")["geometry"] == "gml:GeometryPropertyType"
     assert wfs.types("road-regulation-lines")["geometry"] == "gml:LineStringPropertyType"
-    assert [each["id"] for each in wfs.features("road-regulation-lines").records] == ["stretch"]
+    assert [record["id"] for record in wfs.features("road-regulation-lines").records] == ["stretch"]
 
 
 def test_a_line_among_multilines_is_written_as_one(wfs, store):
@@ -201,7 +201,7 @@ def test_a_line_among_multilines_is_written_as_one(wfs, store):
     parts = MultiLineString([[(139, 36), (139.1, 36)], [(140, 36), (140.1, 36)]])
     put(store, compose("road", {"roadId": "two", "roadPath/roadGeometry": parts}))
     assert [
-        len(each.findall(".//{*}lineStringMember")) for each in wfs.features("road").features
+        len(feature.findall(".//{*}lineStringMember")) for feature in wfs.features("road").features
     ] == [1, 2]
 
 
@@ -217,10 +217,10 @@ def test_a_large_road_network_is_loaded_only_when_it_is_opened(wfs, store, monke
 
 def test_the_drill_is_marked_and_its_shaken_areas_are_a_type(drill):
     wfs = Asker(drill)
-    titles = [each.text for each in wfs.get("GetCapabilities").root.iter("{*}Title")]
-    assert all(each.startswith("[DRILL]") for each in titles)
+    titles = [node.text for node in wfs.get("GetCapabilities").root.iter("{*}Title")]
+    assert all(title.startswith("[DRILL]") for title in titles)
     areas = wfs.features("bulletin-area").records
-    assert any(each["status"] == "6+" and "geometry" in each for each in areas)
+    assert any(area["status"] == "6+" and "geometry" in area for area in areas)
 
 
 def test_every_type_of_the_drill_is_written_as_it_is_described(drill):
@@ -235,14 +235,14 @@ def test_every_type_of_the_drill_is_written_as_it_is_described(drill):
         types, answer = wfs.types(name), wfs.features(name, maxfeatures=200)
         assert len(set(answer.ids)) == len(answer.ids)
         for record in answer.records:
-            assert list(record) == [each for each in types if each in record]
+            assert list(record) == [column for column in types if column in record]
             for key, text in record.items():
                 readers.get(types[key], str)(text)
 
 
 def test_personal_types_are_served_to_nobody(drill):
     wfs = Asker(drill)
-    personal = {each.kind for each in drill.catalogue if each.is_personal}
+    personal = {feature_type.kind for feature_type in drill.catalogue if feature_type.is_personal}
     assert "patient" in personal
     assert personal.isdisjoint(wfs.type_names(audience=STAFF))
     for kind in personal:
@@ -274,8 +274,8 @@ def test_a_restricted_report_hides_its_subject_and_revives_no_older_one(wfs, sto
     put(store, compose("road-regulation", secret))
     seen = {
         organisation: [
-            each["status"]
-            for each in wfs.features(
+            record["status"]
+            for record in wfs.features(
                 "road-regulation", audience=Audience(organisation=organisation)
             ).records
         ]
@@ -323,9 +323,11 @@ def test_a_registered_types_own_names_win_and_namesakes_are_told_apart(wfs, stor
     other = RIVER_SCHEMA.replace(RIVER, "urn:other").replace('"station"', '"status"')
     must(store, request("RegisterFeatureType", other))
     must(store, insert('<Gauge xmlns="urn:other"><status>dry</status></Gauge>'))
-    listed = [each for each in wfs.type_names() if each.endswith(":Gauge")]
+    listed = [name for name in wfs.type_names() if name.endswith(":Gauge")]
     found = [
-        (each["status"], each["_status"]) for name in listed for each in wfs.features(name).records
+        (record["status"], record["_status"])
+        for name in listed
+        for record in wfs.features(name).records
     ]
     assert (len(listed), found) == (2, [("dry", "reported")])
     assert wfs.features("Gauge").fault == ("InvalidParameterValue", "typeName")
