@@ -104,7 +104,7 @@ class Application:
     def _signed_in(self, request: Request, query: dict[str, str]) -> Response:
         """Move a scanned token into a cookie, and so out of the address bar."""
         cookie = (
-            f"{self._gate.cookie}={quote(request.query['token'], safe='')}; Path=/; HttpOnly;"
+            f"{self._authenticator.cookie}={quote(request.query['token'], safe='')}; Path=/; HttpOnly;"
             f" SameSite=Lax; Max-Age={_COOKIE_SECONDS}"
             + "; Secure"
             * request.origin.startswith("https:")

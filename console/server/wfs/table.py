@@ -105,7 +105,7 @@ class Table:
                 return path
             if path and (own := next((c for c in self._columns.values() if c.path == path), None)):
                 return own.name
-        raise WfsError(f"unknown property {written} of {self.offer.name}", "propertyName")
+        raise WfsError(f"unknown property {written} of {self.wfs_type.name}", "propertyName")
 
     def values(self, name: str) -> list[Any]:
         """Return a column, with None for what is unknown."""
@@ -131,7 +131,7 @@ class Table:
 
     def _our_id(self, subject: Subject) -> str:
         return _NOT_IN_AN_ID.sub(
-            lambda m: f"_x{ord(m[0]):X}_", f"{self.offer.local_name}.{subject.id}"
+            lambda m: f"_x{ord(m[0]):X}_", f"{self.wfs_type.local_name}.{subject.id}"
         )
 
     def _read(self, subject: Subject) -> Row:
