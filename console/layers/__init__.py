@@ -19,20 +19,24 @@ _ORDER = """
 
 
 def _discover() -> tuple[Layer, ...]:
-    """The public classes that name a kind, in the modules that are named after one."""
-    known = {each.kind for each in Catalogue()}
+    """Return an instance of every built-in layer class, in drawing order.
+
+    Only modules that are named after a kind are searched.
+    """
+    known = {feature_type.kind for feature_type in Catalogue()}
     found = {
-        each
+        member
         for module in pkgutil.iter_modules(kinds.__path__)
         if module.name.replace("_", "-") in known
-        for name, each in inspect.getmembers(
+        for name, member in inspect.getmembers(
             importlib.import_module(f"{kinds.__name__}.{module.name}"), inspect.isclass
         )
-        if issubclass(each, Layer) and "kind" in vars(each) and not name.startswith("_")
+        if issubclass(member, Layer) and "kind" in vars(member) and not name.startswith("_")
     }
     rank = {kind: number for number, kind in enumerate(_ORDER)}
     return tuple(
-        each() for each in sorted(found, key=lambda c: (rank.get(c.kind, rank["*"]), c.kind))
+        layer_class()
+        for layer_class in sorted(found, key=lambda c: (rank.get(c.kind, rank["*"]), c.kind))
     )
 
 
@@ -40,10 +44,15 @@ BUILT_IN = _discover()
 
 
 def all_layers(catalogue: Catalogue) -> list[Layer]:
-    return [*BUILT_IN, *(RegisteredLayer(each) for each in catalogue if not each.kind)]
+    """Return the built-in layers, then one for each type registered at run time."""
+    return [
+        *BUILT_IN,
+        *(RegisteredLayer(feature_type) for feature_type in catalogue if not feature_type.kind),
+    ]
 
 
 def find_layer(catalogue: Catalogue, kind: str) -> Layer:
+    """Return the layer for a kind or for a feature type's name."""
     for layer in BUILT_IN:
         if layer.kind == kind:
             return layer

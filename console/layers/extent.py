@@ -9,20 +9,23 @@ _MOST = 20_000
 
 
 def extent_of_events(picture: Picture) -> Bounds | None:
-    """A national register or a nationwide bulletin must not pull the view away from the damage."""
+    """Return the bounds of the reported damage, or None if nothing has a position.
+
+    A national register or a nationwide bulletin must not pull the view away from the damage.
+    """
     views = [view for view in picture.views.values() if view.layer.drawn]
     local = [
-        each.geometry
+        subject.geometry
         for view in views
         if view.layer.stale_after and view.layer.kind != "bulletin"
-        for each in view.subjects
-        if each.reports[0].type.kind != "hospital"  # not from the register alone
+        for subject in view.subjects
+        if subject.reports[0].type.kind != "hospital"  # not from the register alone
     ]
     patches = [
         p
         for view in views
-        for each in view.with_patches
-        for p in each.patches
+        for subject in view.with_patches
+        for p in subject.patches
         if p.outline and p.active
     ]
     worst = sorted({patch.state.severity for patch in patches})[-4:]
@@ -30,7 +33,7 @@ def extent_of_events(picture: Picture) -> Bounds | None:
     # A sample of a whole road network spans it well enough.
     everything = [e.geometry for v in views for e in v.subjects[:: len(v.subjects) // _MOST + 1]]
     for geometries in (local, shaken, everything):
-        if any(each is not None for each in geometries):
+        if any(geometry is not None for geometry in geometries):
             west, south, east, north = shapely.total_bounds(geometries).tolist()
             margin = max((east - west) * 0.04, (north - south) * 0.04, 0.02)
             return west - margin, south - margin, east + margin, north + margin

@@ -15,6 +15,8 @@ from console.misp.feature_type import Property
 
 @dataclass(frozen=True)
 class Field:
+    """One property of a subject, with its label and how tables show it."""
+
     path: str
     label: str
     column: bool = False  # in the table, and shown as unknown where it is missing
@@ -24,28 +26,31 @@ class Field:
 
     @property
     def name(self) -> str:
-        """In GeoJSON and CSV: detail/acceptable/severe is detailAcceptableSevere."""
+        """The key in GeoJSON and CSV: detail/acceptable/severe is detailAcceptableSevere."""
         first, *rest = self.path.split("/")
         return self.key or first + "".join(step[0].upper() + step[1:] for step in rest)
 
     def value(self, subject: Subject) -> Any:
+        """Return the subject's value for this field, or None if it is unknown."""
         found = subject.values.get(self.path)
         return any_form(subject.values, self.path) if found is None else found
 
     def text(self, subject: Subject) -> str:
+        """Return the subject's value as staff read it."""
         value = subject.values.get(self.path)
         if value is None:
             return vague_text(subject.values, self.path) or value_text(self.value(subject))
         return self.word(value)
 
     def word(self, value: Any) -> str:
+        """Return the translated wording of a value, or of a list of values."""
         if isinstance(value, list):
             return ", ".join(map(self.word, value))
         return _(self.words[value]) if self.words and value in self.words else value_text(value)
 
     @classmethod
     def of(cls, prop: Property, **options: Any) -> "Field":
-        """Under the labels that its schema gives it."""
+        """Build a field with the labels that the schema gives the property."""
         words = {
             value: label for value, label in (prop.choices or prop.suggestions).items() if label
         }
@@ -55,8 +60,8 @@ class Field:
 def schema_fields(
     kind: str, *, columns: str, details: str = "", plotted: str = ""
 ) -> tuple[Field, ...]:
-    """A built-in kind's fields, from paths that are separated by spaces."""
-    known = {each.path: each for each in built_in(kind).root.descendants()}
+    """Return a built-in kind's fields, from paths that are separated by spaces."""
+    known = {prop.path: prop for prop in built_in(kind).root.descendants()}
     return tuple(
         Field.of(known[path], column=path in columns.split(), plotted=path in plotted.split())
         for path in f"{columns} {details}".split()
@@ -64,6 +69,7 @@ def schema_fields(
 
 
 def value_text(value: Any) -> str:
+    """Format any property value for display; None is "unknown"."""
     match value:
         case None:
             return _("unknown")

@@ -9,10 +9,12 @@ from console.errors import HonbuError
 
 
 def font_path() -> Path:
+    """Return the path of the icon font."""
     return _shipped("ttf")
 
 
 def character(name: str) -> str:
+    """Return the icon font's character for an icon name."""
     return chr(int(_codes()[name], 16))
 
 

@@ -43,15 +43,21 @@ PRESETS = {
 
 
 def grouped(kinds: Iterable[str]) -> dict[str, list[str]]:
-    """By group, in the groups' order. Types that were registered at run time come last."""
+    """Return the kinds by group, in the groups' order.
+
+    Types that were registered at run time come last.
+    """
     given = list(kinds)
     found = {
-        title: [each for each in members if each in given] for title, members in GROUPS.items()
+        title: [kind for kind in members if kind in given] for title, members in GROUPS.items()
     }
-    found[OTHER] += [each for each in given if each not in _BUILT_IN]
+    found[OTHER] += [kind for kind in given if kind not in _BUILT_IN]
     return {title: members for title, members in found.items() if members}
 
 
 def hidden_by(preset: str) -> set[str]:
-    """Never a registered type: nobody can say whose job it belongs to."""
+    """Return the kinds that a preset hides.
+
+    A registered type is never hidden: nobody can say whose job it belongs to.
+    """
     return set(_BUILT_IN - PRESETS[preset])

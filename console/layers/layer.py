@@ -18,7 +18,7 @@ CLOCK_TOLERANCE = timedelta(minutes=5)
 
 @dataclass(frozen=True)
 class Moment:
-    """A store, seen at one time."""
+    """The store and the time that layers are loaded for."""
 
     store: Store
     time: datetime
@@ -28,16 +28,17 @@ class Moment:
 
 
 class Layer:
+    """The rules that turn one kind's reports into subjects. Each kind subclasses it."""
+
     kind: str
     title: str
     states: tuple[State, ...]  # in the legend's order
     fields: tuple[Field, ...] = ()
     stale_after: timedelta | None = None  # None for what does not age, such as roads
     timeless = False  # true if no state or doubt comes with time alone; the rest reload each minute
-    only_ages = (
-        False  # true if time only makes reports old, or overtakes them; then just those reload
-    )
-    symbol_scale = 0.7  # most markers give way to those that lives turn on
+    # True if time only makes reports old, or overtakes them. Then just those subjects reload.
+    only_ages = False
+    symbol_scale = 0.7  # smaller than hospitals, aid stations and bulletins
     drawn = True  # whether it is on the map, or only in the table
     listed = True  # whether the window offers it
     area_legend: tuple[State, ...] = ()
@@ -50,37 +51,41 @@ class Layer:
         return (self.kind,)
 
     def state_of(self, report: Report, time: datetime) -> State:
+        """Return the state that one report gives its subject at a time."""
         return self.states[0]
 
     def shows(self, subject: Subject) -> bool:
-        """Whether its own geometry belongs on the map."""
+        """Return whether the subject's own geometry belongs on the map."""
         return subject.geometry is not None
 
     def name_of(self, report: Report) -> str:
+        """Return the subject's display name, or else its id."""
         prop = report.type.with_role("name")
         return str(report.values.get(prop.path, report.subject)) if prop else report.subject
 
     def place_of(self, report: Report, moment: Moment) -> tuple[BaseGeometry | None, bool]:
-        """Its geometry, and whether that is approximate."""
+        """Return the report's geometry, and whether that is approximate."""
         return report.geometry, report.type.is_approximate(report.values)
 
     def extras(self, subject: Subject) -> dict[str, Any]:
-        """Plain data for GeoJSON and CSV that is no field of a table."""
+        """Return plain data for GeoJSON and CSV that is no field of a table."""
         return {}
 
     def touched_by(self, changed: Mapping[str, set[str]], moment: Moment) -> set[str] | None:
-        """The subjects to load again, given the subjects of the changed reports in each source.
+        """Return the subjects to reload, given those of the changed reports in each source.
 
-        None loads them all. So does a layer with a `load` of its own, unless it overrides this too.
+        None reloads them all. So does a layer with a `load` of its own, unless it overrides this
+        too.
         """
         is_plain = type(self).load is Layer.load and set(changed) == {self.sources[-1]}
         return changed[self.sources[-1]] if is_plain else None
 
     def load(self, moment: Moment) -> list[Subject]:
+        """Return every subject in its latest state at the context's time."""
         latest = latest_by_subject(moment, self.sources[-1])
         only, moment = moment.only, replace(moment, only=None)  # `decide` may look at anything
         subjects = {name: self.decide(reports, moment) for name, reports in latest.items()}
-        if self.stale_after and any(each.observed for each in subjects.values()):
+        if self.stale_after and any(subject.observed for subject in subjects.values()):
             for report in moment.store.undated(self.sources[-1], only):
                 subject = subjects.get(report.subject)
                 if subject and self._may_overturn(report, subject, moment):
@@ -90,7 +95,10 @@ class Layer:
         return list(subjects.values())
 
     def _may_overturn(self, undated: Report, subject: Subject, moment: Moment) -> bool:
-        """An undated report cannot be the latest. But if it is worse and came later, it may be true."""
+        """Return whether an undated report is worse than the latest, and arrived after it.
+
+        It cannot be the latest, but it may be true.
+        """
         state = self.state_of(undated, moment.time)
         is_worse = state is not self.silence and state.severity > subject.state.severity
         came_later = subject.observed is not None and subject.observed < undated.received
@@ -98,21 +106,24 @@ class Layer:
         return is_worse and came_later and has_come and not subject.is_disputed
 
     def history(self, moment: Moment, subject: Subject) -> list[Subject]:
-        """The subject as each report had it, oldest first."""
+        """Return the subject as each report had it, oldest first."""
         reports = moment.store.history(
             self.sources[-1], subject.id, None if moment.is_live else moment.time
         )
         return [
-            self.decide([each], replace(moment, time=each.observed or moment.time))
-            for each in reports
+            self.decide([report], replace(moment, time=report.observed or moment.time))
+            for report in reports
         ]
 
     def decide(self, reports: Sequence[Report], moment: Moment) -> Subject:
-        """Where reports cannot be put in order, the worst speaks, the same on every console."""
+        """Build a subject from its latest reports.
+
+        Where they cannot be put in order the worst decides, the same on every console.
+        """
         if len(reports) > 1:
             reports = sorted(
                 reports,
-                key=lambda each: (self.state_of(each, moment.time).severity, each.id),
+                key=lambda report: (self.state_of(report, moment.time).severity, report.id),
                 reverse=True,
             )
         report = reports[0]
@@ -137,13 +148,15 @@ class Layer:
         elif self.stale_after and first.observed and time - first.observed > self.stale_after:
             doubts.append(Doubt.STALE)
         others = reports[1:]
-        if _is_future(first, time) or (others and any(_is_future(each, time) for each in others)):
+        if _is_future(first, time) or (others and any(_is_future(other, time) for other in others)):
             doubts.append(Doubt.FUTURE)
-        elif others and any(self._substance(each) != self._substance(first) for each in others):
+        elif others and any(
+            self._compared_values(other) != self._compared_values(first) for other in others
+        ):
             doubts.append(Doubt.CONFLICT)
         return tuple(doubts)
 
-    def _substance(self, report: Report) -> dict[str, object]:
+    def _compared_values(self, report: Report) -> dict[str, object]:
         return {
             path: value
             for path, value in report.values.items()
@@ -152,12 +165,15 @@ class Layer:
 
 
 def latest_by_subject(moment: Moment, type_name: str) -> dict[str, list[Report]]:
-    """A report from the future stands beside the latest real one, and so cannot hide it."""
+    """Return each subject's latest reports, by id.
+
+    A report from the future stands beside the latest real one, and so cannot hide it.
+    """
     at = None if moment.is_live else moment.time
     reports = moment.store.latest(type_name, at, subjects=moment.only)
-    if pinned := {each.subject for each in reports if _is_future(each, moment.time)}:
+    if pinned := {report.subject for report in reports if _is_future(report, moment.time)}:
         present = moment.store.latest(type_name, moment.time + CLOCK_TOLERANCE, subjects=pinned)
-        reports += [each for each in present if each.observed]
+        reports += [report for report in present if report.observed]
     grouped = defaultdict(list)
     for report in reports:
         grouped[report.subject].append(report)

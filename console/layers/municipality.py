@@ -10,19 +10,24 @@ from console.store import Report
 
 
 def region_named(text: str, boundaries: Boundaries) -> Region | None:
-    """None for a name that fits no place, or several."""
+    """Return the region with a name or code; None if it fits no place, or several."""
     text = unicodedata.normalize("NFKC", text).strip()
     if text.isdecimal():
         code = jis_code(text)
         return boundaries.by_code(code[:2] if code[2:5] == "000" else code)
-    prefectures = (each for each in boundaries.prefectures if text in (each.name, each.english))
+    prefectures = (
+        prefecture
+        for prefecture in boundaries.prefectures
+        if text in (prefecture.name, prefecture.english)
+    )
     return next(prefectures, None) or boundaries.by_name(text)
 
 
 class MunicipalLayer(Layer):
-    """A subject with no geometry of its own stands at the centre of its `municipality`."""
+    """A layer whose subjects stand at their municipality's centre if they have no geometry."""
 
     def place_of(self, report: Report, moment: Moment) -> tuple[BaseGeometry | None, bool]:
+        """Return the report's geometry, or else its municipality's centre."""
         if report.geometry is not None:
             return super().place_of(report, moment)
         region = region_named(report.values.get("municipality", ""), moment.boundaries)
@@ -30,7 +35,7 @@ class MunicipalLayer(Layer):
 
 
 def place_name(report: Report, finer: str = "") -> str:
-    """The municipality as people say it, then the value at the path `finer`."""
+    """Return the municipality as people say it, then the value at the path `finer`."""
     given = report.values.get("municipality", "")
     region = region_named(given, japan())
     return f"{region.label if region else given} {report.values.get(finer, '')}".strip()

@@ -28,13 +28,18 @@ Span = tuple[datetime, datetime]
 
 @dataclass(frozen=True, eq=False)
 class Picture:
+    """Every layer's subjects at one time. It is immutable."""
+
     moment: Moment
     views: dict[str, LayerView]
     span: Span | None  # the first and last observation in the store
     is_empty: bool  # the store has never held a report
 
     def subjects(self, kind: str) -> tuple[Subject, ...]:
-        """Raises if the layer could not be loaded, or is not loaded yet."""
+        """Return one layer's subjects.
+
+        Raises if the layer could not be loaded, or is not loaded yet.
+        """
         view = self.views[kind]
         if view.error:
             raise HonbuError(view.error)
@@ -43,6 +48,7 @@ class Picture:
         return view.subjects
 
     def find(self, key: tuple[str, str] | None) -> Subject | None:
+        """Return the subject with a (kind, id) key, or None."""
         view = self.views.get(key[0]) if key else None
         return view.find(key[1]) if view and key else None
 
@@ -69,7 +75,10 @@ class _Kept:
 
 
 class PictureLoader:
-    """For one thread at a time, and one more that calls `catch_up`."""
+    """Loads pictures from a store, reusing what has not changed.
+
+    It is for one thread at a time, and one more that calls `catch_up`.
+    """
 
     def __init__(self, store: Store) -> None:
         self._store = store
@@ -78,14 +87,17 @@ class PictureLoader:
         self._boundaries: tuple[int, Boundaries] | None = None
 
     def load(self, at: datetime | None = None, *, hurry: bool = False) -> Picture:
-        """`at` replays the past; None is live. `hurry` leaves a large road network to `catch_up`."""
+        """Load the picture at a past time, or live for None.
+
+        `defer_large` leaves a large road network to `catch_up`.
+        """
         store = self._store
         with store.snapshot():
-            layers = [each for each in all_layers(store.catalogue) if each.listed]
+            layers = [layer for layer in all_layers(store.catalogue) if layer.listed]
             moment, stored = self.moment(at), self._stored(layers)
-            views = {each.kind: self._view(each, moment, stored, hurry) for each in layers}
+            views = {layer.kind: self._view(layer, moment, stored, hurry) for layer in layers}
             now = store.now()
-            names = {each.sources[-1] for each in layers}
+            names = {layer.sources[-1] for layer in layers}
             spans = [s for name in names if (s := self._span(name, stored.revisions[name], now))]
         if at is None:
             for kind in views:
@@ -94,28 +106,30 @@ class PictureLoader:
         return Picture(moment, views, span, stored.is_empty)
 
     def catch_up(self, picture: Picture) -> None:
-        """Load what a hurried picture left out, for the next one to use."""
+        """Load the layers that a picture deferred, for the next one to use."""
         moment = picture.moment
         for view in picture.views.values():
             if view.is_loading:
-                self._alone(view.layer, moment)
+                self._single_view(view.layer, moment)
 
     def live_view(self, kind: str) -> LayerView:
-        return self._alone(find_layer(self._store.catalogue, kind), self.moment())
+        """Return one layer's present view, without loading the others."""
+        return self._single_view(find_layer(self._store.catalogue, kind), self.moment())
 
     def moment(self, at: datetime | None = None) -> Moment:
+        """Return the context for loading at a past time, or live for None."""
         revision = self._store.revisions()[self._store.catalogue.find("area").name]
         if self._boundaries is None or self._boundaries[0] != revision:
             self._boundaries = revision, boundaries_of(self._store)
         return Moment(self._store, at or self._store.now(), at is None, self._boundaries[1])
 
-    def _alone(self, layer: Layer, moment: Moment) -> LayerView:
+    def _single_view(self, layer: Layer, moment: Moment) -> LayerView:
         with self._store.snapshot():
             return self._view(layer, moment, self._stored([layer]))
 
     def _stored(self, layers: Sequence[Layer]) -> _Stored:
         catalogue, revisions = self._store.catalogue, self._store.revisions()
-        sources = {name for each in layers for name in each.sources}
+        sources = {name for layer in layers for name in layer.sources}
         return _Stored(
             {name: revisions[catalogue.find(name).name] for name in sources},
             self._store.schema_version,
@@ -159,7 +173,7 @@ class PictureLoader:
 
 
 def _when(layer: Layer, moment: Moment) -> Hashable:
-    """Equal for two moments at which the same reports make the same subjects."""
+    """Return a key that is equal for times at which the same reports make the same subjects."""
     if not layer.timeless:
         return _minute(moment.time) if moment.is_live else moment.time
     store, source = moment.store, layer.sources[-1]
@@ -211,34 +225,34 @@ def _touched(
 
 
 def _aged(layer: Layer, source: str, moment: Moment, since: datetime, most: int) -> set[str] | None:
-    """The subjects with a report that has grown old since then, or ceased to lie in the future."""
+    """Return the subjects with a report that has grown old, or is no longer in the future."""
     observed = moment.store.catalogue.find(source).observed
     if moment.time < since or not (observed and layer.stale_after):
         return None
 
     def between(first: datetime, last: datetime) -> f.Filter:
-        limits = (f.Literal(times.to_iso(each)) for each in (first, last))
+        limits = (f.Literal(times.to_iso(limit)) for limit in (first, last))
         return f.Between(f.PropertyName(observed.path), *limits)
 
     spans = [(since + CLOCK_TOLERANCE, moment.time + CLOCK_TOLERANCE)]
     if source == layer.sources[-1]:
         spans.append((since - layer.stale_after, moment.time - layer.stale_after))
     found = [moment.store.select(f.Query(source, between(*span)), limit=most) for span in spans]
-    return None if most in map(len, found) else {r.subject for each in found for r in each}
+    return None if most in map(len, found) else {r.subject for reports in found for r in reports}
 
 
 def load_subjects(
     store: Store, kind: str, at: datetime | None = None, *, history: bool = False
 ) -> list[Subject]:
-    """One layer's latest state, or with `history` every report that stands."""
+    """Return one layer's latest state, or with `history` every report that stands."""
     with store.snapshot():
         layer, moment = find_layer(store.catalogue, kind), PictureLoader(store).moment(at)
-        subjects = sorted(layer.load(moment), key=lambda each: each.id)
+        subjects = sorted(layer.load(moment), key=lambda subject: subject.id)
         if not history:
             return subjects
         return [
             past
-            for each in subjects
-            for past in layer.history(moment, each)
+            for subject in subjects
+            for past in layer.history(moment, subject)
             if past.reports[0].stands
         ]

@@ -27,12 +27,17 @@ _HARMLESS = ("catalogue", "is_drill", "now", "revisions", "schema_version", "sna
 
 @dataclass(frozen=True)
 class PublicPicture:
+    """A picture for outsiders, with a count of what was withheld from it."""
+
     picture: Picture
     withheld: dict[str, int]  # by kind, the subjects left out since their latest is restricted
 
 
 class _Screen:
-    """Stands in for a store. What it does not know how to screen, it refuses."""
+    """A store wrapper that removes what an audience may not see.
+
+    It refuses any method that it does not know how to redact.
+    """
 
     def __init__(self, store: Store, audience: Audience) -> None:
         self._store = store
@@ -60,38 +65,40 @@ class _Screen:
         return replace(query, filter=self._audience.narrow(feature_type, query.filter))
 
     def _seen(self, type_name: str, read: Callable[[], Iterable[Report]]) -> list[Report]:
-        """Without their personal properties."""
+        """Return the reports that this audience may see, with personal properties removed."""
         feature_type = self._store.catalogue.find(type_name)
         if not self._audience.sees_type(feature_type):
             return []
-        seen = [each for each in read() if self._audience.sees(feature_type, each.values)]
+        seen = [report for report in read() if self._audience.sees(feature_type, report.values)]
         hidden = personal_paths(self._store.catalogue, feature_type)
         if self._audience.personal or not hidden:
             return seen
         return [
-            replace(each, values={k: v for k, v in each.values.items() if k not in hidden})
-            for each in seen
+            replace(report, values={k: v for k, v in report.values.items() if k not in hidden})
+            for report in seen
         ]
 
 
 def personal_paths(catalogue: Catalogue, feature_type: FeatureType) -> set[str]:
-    """The properties that are marked so, and those that point to a person."""
-    people = {each.kind for each in catalogue if each.is_personal}
+    """Return the properties that are marked personal, or that point to a person."""
+    people = {other.kind for other in catalogue if other.is_personal}
     pointers = (p.path for p in feature_type.properties.values() if people.intersection(p.refers))
     return {*feature_type.personal_paths, *pointers}
 
 
 def public_layers(store: Store) -> list[Layer]:
+    """Return the listed layers whose type the public may see."""
     return [
-        each
-        for each in all_layers(store.catalogue)
-        if each.listed and PUBLIC.sees_type(store.catalogue.find(each.sources[-1]))
+        layer
+        for layer in all_layers(store.catalogue)
+        if layer.listed and PUBLIC.sees_type(store.catalogue.find(layer.sources[-1]))
     ]
 
 
 def public_picture(
     store: Store, layers: Iterable[Layer], at: datetime | None, audience: Audience = PUBLIC
 ) -> PublicPicture:
+    """Load the given layers with only what an audience may see."""
     screen, views, withheld = cast(Store, _Screen(store, audience)), {}, {}
     with store.snapshot():
         moment = Moment(screen, at or store.now(), at is None, boundaries_of(screen))
@@ -108,7 +115,10 @@ def public_picture(
 
 
 def _restricted(store: Store, layer: Layer, at: datetime | None, audience: Audience) -> set[str]:
-    """These are left out whole: what is public about them is no longer the latest."""
+    """Return the subjects whose latest report is restricted.
+
+    These are left out whole: what is public about them is no longer the latest.
+    """
     name = layer.sources[-1]
     if not store.count(f.Query(name, f.Not(audience.narrow(store.catalogue.find(name))))):
         return set()
@@ -116,7 +126,10 @@ def _restricted(store: Store, layer: Layer, at: datetime | None, audience: Audie
 
 
 def _without(ids: set[str], subjects: list[Subject]) -> tuple[Subject, ...]:
-    """A hospital that is in two registers goes by two ids."""
+    """Return the subjects that have none of these ids.
+
+    A hospital that is in two registers goes by two ids.
+    """
     if not ids:
         return tuple(subjects)
     return tuple(s for s in subjects if ids.isdisjoint([s.id, *(r.subject for r in s.reports)]))
@@ -124,14 +137,17 @@ def _without(ids: set[str], subjects: list[Subject]) -> tuple[Subject, ...]:
 
 def _subjects(store: Store, layer: Layer, moment: Moment, audience: Audience) -> list[Subject]:
     subjects = layer.load(moment)
-    if not any(store.catalogue.find(each).is_personal for each in layer.sources):
+    if not any(store.catalogue.find(source).is_personal for source in layer.sources):
         return subjects
     counting = replace(moment, store=cast(Store, _Screen(store, replace(audience, personal=True))))
-    counted = {each.id: each for each in layer.load(counting)}
-    return [_with_counts(each, counted.get(each.id, each)) for each in subjects]
+    counted = {subject.id: subject for subject in layer.load(counting)}
+    return [_with_counts(subject, counted.get(subject.id, subject)) for subject in subjects]
 
 
 def _with_counts(subject: Subject, counted: Subject) -> Subject:
-    """People may be counted, or an aid station with a queue would look idle. Nothing else passes."""
+    """Copy the state and counts of people into a public subject, and nothing else.
+
+    Without them an aid station with a queue would look idle.
+    """
     counts = {name: value for name, value in counted.values.items() if type(value) is int}
     return replace(subject, state=counted.state, values={**subject.values, **counts})

@@ -15,6 +15,8 @@ _COLUMNS = 8
 
 
 class RegisteredLayer(Layer):
+    """A generic layer, built from a registered type's schema."""
+
     states = (State("reported", N_("Reported"), BLUE, "circle", "information-variant"),)
     timeless = True
 
@@ -36,10 +38,12 @@ class RegisteredLayer(Layer):
         self._name_paths = [named.path] if named else sorted(texts, key=lambda path: path != "name")
 
     def name_of(self, report: Report) -> str:
+        """Return the name property, or else the first text that the report has."""
         names = (report.values[path] for path in self._name_paths if path in report.values)
         return str(next(names, self.title))
 
     def place_of(self, report: Report, moment: Moment) -> tuple[BaseGeometry | None, bool]:
+        """Return the report's geometry, unless its coordinates are off the Earth."""
         geometry, is_approximate = super().place_of(report, moment)
         is_mappable = geometry is not None and is_on_earth(geometry)
         return geometry if is_mappable else None, is_mappable and is_approximate

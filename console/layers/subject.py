@@ -19,7 +19,10 @@ Shape = Literal["circle", "triangle", "square", "diamond", "hexagon", "cross", "
 
 @dataclass(frozen=True)
 class State:
-    """Shown by shape and colour together, so that it reads on a washed-out projector."""
+    """A status that a subject can have, with its symbol.
+
+    It is shown by shape and colour together, so that it reads on a washed-out projector.
+    """
 
     key: str
     label: str
@@ -35,6 +38,8 @@ class State:
 
 
 class Doubt(Enum):
+    """A reason not to trust a subject's state or position fully."""
+
     STALE = N_("Old information")
     UNDATED = N_("Age unknown")
     FUTURE = N_("A report is dated in the future")
@@ -58,6 +63,8 @@ class Patch:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Subject:
+    """One thing in the picture, such as a hospital, as its latest reports describe it."""
+
     kind: str
     id: str
     name: str
@@ -71,24 +78,30 @@ class Subject:
 
     @property
     def key(self) -> tuple[str, str]:
+        """The (kind, id) pair that identifies it in a picture."""
         return self.kind, self.id
 
     @property
     def is_on_the_map(self) -> bool:
-        return self.geometry is not None or any(each.outline for each in self.patches)
+        """Whether it has a geometry, or a patch with an outline."""
+        return self.geometry is not None or any(patch.outline for patch in self.patches)
 
     @property
     def is_approximate(self) -> bool:
+        """Whether its position is only approximate."""
         return Doubt.APPROXIMATE in self.doubts
 
     @property
     def doubts_text(self) -> str:
+        """Its doubts, translated and joined."""
         return _(", ").join(_(doubt.value) for doubt in self.doubts)
 
     @property
     def is_old(self) -> bool:
+        """Whether its latest report is stale or undated."""
         return Doubt.STALE in self.doubts or Doubt.UNDATED in self.doubts
 
     @property
     def is_disputed(self) -> bool:
+        """Whether its reports disagree, or one is dated in the future."""
         return Doubt.CONFLICT in self.doubts or Doubt.FUTURE in self.doubts

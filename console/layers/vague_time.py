@@ -10,7 +10,10 @@ from console.store import Report
 
 
 def any_form(values: Mapping[str, Any], path: str) -> datetime | str | None:
-    """As plain data: a period is an ISO 8601 interval, and a guess ends in a question mark."""
+    """Return a time in any of its five forms as plain data.
+
+    A period is an ISO 8601 interval, and a guess ends in a question mark.
+    """
     forms = (values.get(f"{path}/{form}") for form in ("determinate", "partial", "fuzzy"))
     guess = values.get(f"{path}/unknown")
     return (
@@ -22,7 +25,10 @@ def any_form(values: Mapping[str, Any], path: str) -> datetime | str | None:
 
 
 def vague_text(values: Mapping[str, Any], path: str) -> str:
-    """For staff to read, so that it cannot be taken for an instant. Empty if it is not vague."""
+    """Return a vague time worded so that it cannot be taken for an instant.
+
+    It is empty if the time is not vague.
+    """
     if f"{path}/determinate" in values:
         return ""
     if words := values.get(f"{path}/partial") or values.get(f"{path}/fuzzy"):
@@ -33,12 +39,12 @@ def vague_text(values: Mapping[str, Any], path: str) -> str:
 
 
 def has_passed(report: Report, path: str, time: datetime) -> bool:
-    """True only where that is certain."""
+    """Return whether the time at `path` has certainly passed."""
     return _order(report, path, time) > 0
 
 
 def is_ahead(report: Report, path: str, time: datetime) -> bool:
-    """True only where that is certain."""
+    """Return whether the time at `path` is certainly still to come."""
     return _order(report, path, time) < 0
 
 
@@ -50,7 +56,7 @@ def _period(
     values: Mapping[str, Any], path: str, spell: Callable[[datetime], str], open_end: str
 ) -> list[str]:
     ends = _ends(values, path)
-    return [spell(each) if each else open_end for each in ends] if any(ends) else []
+    return [spell(end) if end else open_end for end in ends] if any(ends) else []
 
 
 def _order(report: Report, path: str, time: datetime) -> int:

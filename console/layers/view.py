@@ -17,7 +17,7 @@ log = logging.getLogger(__name__)
 
 
 class _Sort(NamedTuple):
-    """Subjects that are alike in all that is counted."""
+    """The properties by which subjects are counted."""
 
     state: State
     doubts: tuple[Doubt, ...]
@@ -27,57 +27,66 @@ class _Sort(NamedTuple):
 
 
 class LayerView:
-    """It never changes. It is counted as it is made, which is off the UI thread."""
+    """One layer's subjects, with counts.
+
+    It is immutable, and is counted as it is made, which is off the UI thread.
+    """
 
     def __init__(self, layer: Layer, subjects: tuple[Subject, ...] = (), error: str = "") -> None:
         self.layer = layer
         self.subjects = subjects  # in no particular order
         self.error = error  # "could not load" is never the same as "nothing there"
         self.is_loading = False  # and nor is this; the subjects are then those of earlier
-        self._positions = {each.id: position for position, each in enumerate(subjects)}
+        self._positions = {subject.id: position for position, subject in enumerate(subjects)}
         self._tally = _tally(subjects)
 
     @classmethod
     def failed(cls, layer: Layer, error: Exception) -> "LayerView":
-        """Whatever goes wrong with one layer, the others are still shown."""
+        """Log an error, and return a view that shows it, so that other layers still load."""
         log.error("the %s layer could not be loaded", layer.kind, exc_info=error)
         return cls(layer, error=str(error) or type(error).__name__)
 
     def loading(self) -> "LayerView":
+        """Return a copy that is marked as still loading."""
         view = copy.copy(self)
         view.is_loading = True
         return view
 
     def replacing(self, ids: Iterable[str], fresh: Sequence[Subject]) -> "LayerView":
-        """Without the subjects `ids`, and with `fresh`. Nearly all others keep their positions."""
+        """Return a view without the subjects `ids`, and with `fresh`.
+
+        Nearly all other subjects keep their positions.
+        """
         subjects, positions, gone = list(self.subjects), self._positions.copy(), []
-        for lost in (set(ids) - {each.id for each in fresh}) & positions.keys():
+        for lost in (set(ids) - {subject.id for subject in fresh}) & positions.keys():
             position, last = positions.pop(lost), subjects.pop()
             if position < len(subjects):
                 positions[last.id] = position
                 last, subjects[position] = subjects[position], last
             gone.append(last)
-        for each in fresh:
-            position = positions.setdefault(each.id, len(subjects))
+        for subject in fresh:
+            position = positions.setdefault(subject.id, len(subjects))
             gone += subjects[position : position + 1]
-            subjects[position : position + 1] = [each]
+            subjects[position : position + 1] = [subject]
         view = LayerView(self.layer)
         view.subjects, view._positions = tuple(subjects), positions
         view._tally = self._tally + _tally(fresh) - _tally(gone)
         return view
 
     def differences(self, earlier: "LayerView") -> list[int]:
-        """The positions, in either view, at which the two do not hold the very same subject."""
+        """Return the positions at which the two views do not hold the very same subject."""
         shorter, longer = sorted((len(self.subjects), len(earlier.subjects)))
         differs = map(operator.is_not, self.subjects, earlier.subjects)
         return [*itertools.compress(itertools.count(), differs), *range(shorter, longer)]
 
     def find(self, subject_id: str) -> Subject | None:
+        """Return the subject with an id, or None."""
         position = self._positions.get(subject_id)
         return None if position is None else self.subjects[position]
 
     @cached_property
     def counts(self) -> Counter[State]:
+        """The number of subjects in each state."""
         counts = Counter[State]()
         for sort, count in self._tally.items():
             counts[sort.state] += count
@@ -92,30 +101,39 @@ class LayerView:
 
     @property
     def unlocated(self) -> int:
+        """The number of subjects that are not on the map."""
         return sum(count for sort, count in self._tally.items() if not sort.is_on_the_map)
 
     @cached_property
     def doubts(self) -> dict[Doubt, tuple[Subject, int]]:
         """An example of each doubt, and how many subjects have it."""
         return {
-            doubt: (next(each for each in self.subjects if doubt in each.doubts), count)
+            doubt: (next(subject for subject in self.subjects if doubt in subject.doubts), count)
             for doubt in Doubt
             if (count := sum(n for sort, n in self._tally.items() if doubt in sort.doubts))
         }
 
     @cached_property
     def with_patches(self) -> tuple[Subject, ...]:
+        """The subjects that have areas of their own."""
         has_any = any(sort.has_patches for sort in self._tally)
-        return tuple(each for each in self.subjects if each.patches) if has_any else ()
+        return tuple(subject for subject in self.subjects if subject.patches) if has_any else ()
 
     @property
     def uses_openstreetmap(self) -> bool:
+        """Whether any subject comes from OpenStreetMap, which must be credited."""
         return any(sort.uses_openstreetmap for sort in self._tally)
 
 
 def _tally(subjects: Iterable[Subject]) -> Counter[_Sort]:
     plain = Counter(
-        (each.state, each.doubts, each.is_on_the_map, bool(each.patches), "highway" in each.values)
-        for each in subjects
+        (
+            subject.state,
+            subject.doubts,
+            subject.is_on_the_map,
+            bool(subject.patches),
+            "highway" in subject.values,
+        )
+        for subject in subjects
     )
     return Counter({_Sort(*sort): count for sort, count in plain.items()})

@@ -19,29 +19,36 @@ PATH = "note/attachment"
 
 @dataclass(frozen=True)
 class Attachment:
+    """A file inside a report."""
+
     name: str
     content: bytes  # empty for one that is only referred to, or is damaged
 
 
 def can_attach(feature_type: FeatureType) -> bool:
-    return any(each.path == PATH for each in feature_type.root.descendants())
+    """Return whether a type has a place for attachments."""
+    return any(prop.path == PATH for prop in feature_type.root.descendants())
 
 
 def attach(feature: Feature, attachments: Sequence[Attachment]) -> Feature:
+    """Return the feature with these attachments in its note."""
     if not attachments:
         return feature
     namespace = etree.QName(feature.type.name).namespace or ""
     elements = []
-    for each in attachments:
+    for attachment in attachments:
         elements.append(element := etree.Element(qualified(namespace, "attachment")))
-        name = "".join(filter(str.isprintable, each.name))
-        for tag, text in (("contentName", name), ("base64", base64.b64encode(each.content))):
+        name = "".join(filter(str.isprintable, attachment.name))
+        for tag, text in (("contentName", name), ("base64", base64.b64encode(attachment.content))):
             etree.SubElement(element, qualified(namespace, tag)).text = text
     return edited(feature, {PATH: elements})
 
 
 def attachments_of(store: Store, report: Report) -> Iterator[Attachment]:
-    """An address that one refers to is named, and never fetched."""
+    """Yield a report's attachments.
+
+    One that is only an address is named, and never fetched.
+    """
     for element in safe_xml.all_at(safe_xml.parse(store.xml(report)), PATH):
         try:
             content = base64.b64decode(safe_xml.text_at(element, "base64"))

@@ -26,6 +26,8 @@ _DISABLING = ("ward collapsed or at risk", "emergency room unsafe", "no mains po
 
 
 class Verdict(IntEnum):
+    """How suitable a hospital is for a demand, from best to worst."""
+
     CANDIDATE = 0
     UNCONFIRMED = 1
     EXCLUDED = 2
@@ -33,6 +35,8 @@ class Verdict(IntEnum):
 
 @dataclass(frozen=True)
 class Reason:
+    """One fact that bears on whether a hospital can take a demand."""
+
     code: str
     text: str
     verdict: Verdict = Verdict.CANDIDATE  # the best that the hospital can be, given this
@@ -40,23 +44,29 @@ class Reason:
 
 @dataclass(frozen=True)
 class Demand:
+    """What a patient requires of a hospital: a severity and special needs."""
+
     severity: str | None = None
     needs: frozenset[str] = frozenset()
 
     @classmethod
     def parse(cls, severity: str | None, needs: Iterable[str]) -> "Demand":
-        """A severity may stand among the needs."""
-        words = {each.strip().lower() for each in (severity or "", *needs)} - {""}
+        """Build a demand from command-line words.
+
+        A severity may stand among the needs.
+        """
+        words = {word.strip().lower() for word in (severity or "", *needs)} - {""}
         for word in sorted(words - NEEDS.keys() - SEVERITIES.keys()):
             known = ", ".join([*SEVERITIES, *NEEDS])
             raise HonbuError(_("“{text}” is none of {known}").format(text=word, known=known))
         return cls(
-            next((each for each in SEVERITIES if each in words), None),
+            next((level for level in SEVERITIES if level in words), None),
             frozenset(words & NEEDS.keys()),
         )
 
     @classmethod
     def of(cls, subject: Subject, severity: str | None) -> "Demand":
+        """Build a demand from the needs that a patient or transport records."""
         return cls(
             severity, frozenset(need for need in NEEDS if subject.values.get(f"needs/{need}"))
         )
@@ -78,18 +88,19 @@ class Capacity:
         counted = hospital.values.get("detail/observedAt", hospital.observed)
         # A fresh first-stage report does not renew the counts of the second.
         self._details_are_old = counted is not None and time - counted > HospitalLayer.stale_after
-        self.held = load_of(each for each in transports if _is_uncounted(each, counted))
+        self.held = load_of(trip for trip in transports if _is_uncounted(trip, counted))
 
     def free(self, what: str | None) -> int | None:
-        """Of a severity, a counted need, or with None any bed. None is unknown."""
+        """Return the free beds for a severity, a counted need, or with None any; None is unknown."""
         if what is None:
-            counts = [self.free(each) for each in SEVERITIES]
+            counts = [self.free(severity) for severity in SEVERITIES]
             known = sum(count or 0 for count in counts)
             return None if None in counts and not known else known
         reported = self._detail(f"detail/acceptable/{what}")
         return None if reported is None else max(reported - self.held[what], 0)
 
     def reasons(self, demand: Demand) -> list[Reason]:
+        """Return all that speaks for and against sending a demand here."""
         hospital = self.hospital
         if hospital.state is NOT_REPORTED:
             return [
@@ -107,7 +118,7 @@ class Capacity:
     @property
     def hazards(self) -> list[Reason]:
         """The warnings that tell people to leave where the hospital stands."""
-        return [each for each in self._dangers if each.verdict is Verdict.UNCONFIRMED]
+        return [reason for reason in self._dangers if reason.verdict is Verdict.UNCONFIRMED]
 
     @cached_property
     def _dangers(self) -> list[Reason]:
@@ -158,7 +169,11 @@ class Capacity:
             yield Reason("full", _("Full"), Verdict.EXCLUDED)
         else:
             yield Reason("beds", _("{count} bed(s) free").format(count=free))
-        if held := self.held[severity] if severity else sum(self.held[each] for each in SEVERITIES):
+        if (
+            held := self.held[severity]
+            if severity
+            else sum(self.held[level] for level in SEVERITIES)
+        ):
             yield Reason("held", _("{count} held for transfers").format(count=held))
 
     def _need(self, need: str) -> Reason:
@@ -181,7 +196,8 @@ class Capacity:
 
 
 def verdict_of(reasons: Iterable[Reason]) -> Verdict:
-    return max((each.verdict for each in reasons), default=Verdict.CANDIDATE)
+    """Return the worst verdict among the reasons."""
+    return max((reason.verdict for reason in reasons), default=Verdict.CANDIDATE)
 
 
 def capacities(
@@ -190,25 +206,34 @@ def capacities(
     warnings: Sequence[Subject],
     time: datetime,
 ) -> list[Capacity]:
+    """Return each hospital's capacity, given the transports bound for it."""
     inbound = defaultdict(list)
-    for each in transports:
-        inbound[each.values.get("hospitalId")].append(each)
-    return [Capacity(each, inbound.get(each.id, ()), time, warnings) for each in hospitals]
+    for trip in transports:
+        inbound[trip.values.get("hospitalId")].append(trip)
+    return [
+        Capacity(hospital, inbound.get(hospital.id, ()), time, warnings) for hospital in hospitals
+    ]
 
 
 def load_of(transports: Iterable[Subject]) -> Mapping[str, int]:
-    """Patients by severity and by need. One of unstated severity counts as severe."""
+    """Count the transports' patients by severity and by need.
+
+    One of unstated severity counts as severe.
+    """
     load: Counter[str] = Counter()
-    for each in transports:
-        if each.state is not transport.CANCELLED:
-            demand = Demand.of(each, each.values.get("severity", "severe"))
+    for trip in transports:
+        if trip.state is not transport.CANCELLED:
+            demand = Demand.of(trip, trip.values.get("severity", "severe"))
             for what in (demand.severity or "severe", *demand.needs):
-                load[what] += each.values.get("patients", 1)
+                load[what] += trip.values.get("patients", 1)
     return load
 
 
 def _is_uncounted(trip: Subject, counted: datetime | None) -> bool:
-    """A bed is held until the patient has arrived and the hospital has counted again."""
+    """Return whether a transport still holds a bed.
+
+    It does until the patient has arrived and the hospital has counted again.
+    """
     if trip.state is transport.ARRIVED or trip.is_old:  # old: nobody marked how it ended
         return counted is None or trip.observed is None or trip.observed >= counted
     return True

@@ -24,12 +24,15 @@ _STATION = Point(139.7671, 35.6812)  # Tokyo Station, in Chiyoda
 
 @dataclass(frozen=True)
 class Finding:
+    """The result of checking one part of the store or installation."""
+
     part: str
     detail: str = ""
     is_sound: bool = True
 
 
 def check_store(store: Store, progress: Progress) -> Iterator[Finding]:
+    """Yield the store's integrity, and the age of its newest backup."""
     if faults := faults_in(store, progress):
         advice = _("Stop entering reports, and restore a backup.")
         yield Finding(_("Store"), "\n".join([*faults, advice]), is_sound=False)
@@ -41,6 +44,7 @@ def check_store(store: Store, progress: Progress) -> Iterator[Finding]:
 
 
 def check_installation() -> Iterator[Finding]:
+    """Try each part that offline work needs, and yield how it went."""
     for part, trial in _TRIALS.items():
         try:
             yield Finding(_(part), trial() or "")

@@ -27,6 +27,8 @@ _DECISIONS = (*ORDER_KINDS, "response", "journal", "form4", "form4-override")  #
 
 @dataclass(frozen=True, slots=True)
 class Entry:
+    """One line of the chronology."""
+
     time: datetime
     layer: Layer
     subject: str
@@ -42,7 +44,7 @@ class Entry:
 
     @property
     def cells(self) -> tuple[str, ...]:
-        """Under `headings`, after the time."""
+        """The texts of the columns in `headings`, after the time."""
         state = _(self.state.label)
         if self.is_withdrawn:
             state = _("{state} (withdrawn)").format(state=state)
@@ -50,17 +52,21 @@ class Entry:
 
 
 def headings() -> tuple[str, ...]:
+    """Return the chronology's translated column headings."""
     return _("Time"), _("Kind"), _("Subject"), _("State"), _("Details"), _("Source")
 
 
 class Chronicle:
-    """For one thread at a time. It reads a type again only when that has changed."""
+    """Reads a store's chronology, rereading a type only when it has changed.
+
+    It is for one thread at a time.
+    """
 
     def __init__(self) -> None:
         self._read: dict[str, tuple[Hashable, list[Entry]]] = {}
 
     def entries(self, picture: Picture) -> list[Entry]:
-        """Up to the picture's time, oldest first."""
+        """Return the entries up to the picture's time, oldest first."""
         moment, found = picture.moment, []
         with moment.store.snapshot():
             revisions = moment.store.revisions()
@@ -72,42 +78,53 @@ class Chronicle:
                 if layer.kind not in self._read or self._read[layer.kind][0] != stamp:
                     self._read[layer.kind] = stamp, list(_entries(layer, moment))
                 found += self._read[layer.kind][1]
-        past = (each for each in found if moment.is_live or each.time <= moment.time)
-        return sorted((_named(each, picture) for each in past), key=lambda each: each.time)
+        past = (entry for entry in found if moment.is_live or entry.time <= moment.time)
+        return sorted((_named(entry, picture) for entry in past), key=lambda entry: entry.time)
 
 
 def chosen(
     entries: Iterable[Entry], *, kind: str = "", words: str = "", everything: bool = False
 ) -> list[Entry]:
-    """Those of a kind that hold every word. Without `everything`, only the news."""
-    wanted = [fold(each) for each in words.split()]
+    """Return the entries of a kind that hold every word.
+
+    Without `everything`, only those that are news.
+    """
+    wanted = [fold(word) for word in words.split()]
     kept = (
-        each for each in entries if (everything or each.is_news) and kind in ("", each.layer.kind)
+        entry
+        for entry in entries
+        if (everything or entry.is_news) and kind in ("", entry.layer.kind)
     )
     if not wanted:
         return list(kept)
-    texts = ((each, fold("\0".join(each.cells))) for each in kept)
-    return [each for each, text in texts if all(word in text for word in wanted)]
+    texts = ((entry, fold("\0".join(entry.cells))) for entry in kept)
+    return [entry for entry, text in texts if all(word in text for word in wanted)]
 
 
 def folded(entries: Sequence[Entry]) -> list[Entry]:
-    """A bulk import takes one line for each state, so that its few bad rows still stand out."""
+    """Merge many alike entries into one line.
+
+    A bulk import takes one line for each state, so that its few bad rows still stand out.
+    """
     alike = defaultdict(list)
-    for each in entries:
-        hour = each.time.replace(minute=0, second=0, microsecond=0)
-        alike[each.layer.kind, each.state.key, each.source, each.is_withdrawn, hour].append(each)
+    for entry in entries:
+        hour = entry.time.replace(minute=0, second=0, microsecond=0)
+        alike[entry.layer.kind, entry.state.key, entry.source, entry.is_withdrawn, hour].append(
+            entry
+        )
     lines: list[Entry] = []
     for group in alike.values():
         if len(group) <= MOST_ALIKE or group[0].layer.kind in _DECISIONS:
             lines += group
             continue
         name = _("{count:,} reports").format(count=len(group))
-        text = _(", ").join(each.name for each in group[:3]) + "…"
+        text = _(", ").join(entry.name for entry in group[:3]) + "…"
         lines.append(replace(group[-1], subject="", name=name, text=text, members=tuple(group)))
-    return sorted(lines, key=lambda each: each.time)
+    return sorted(lines, key=lambda line: line.time)
 
 
 def subject_of(entry: Entry, picture: Picture) -> Subject | None:
+    """Return the subject in the picture that an entry is about."""
     if entry.layer.kind == "bulletin":  # several event ids may have become one event
         events = picture.views["bulletin"].subjects
         return next((s for s in events if any(r.id == entry.report for r in s.reports)), None)
@@ -115,7 +132,7 @@ def subject_of(entry: Entry, picture: Picture) -> Subject | None:
 
 
 def _named(entry: Entry, picture: Picture) -> Entry:
-    """A hospital's status may leave its name to the register."""
+    """Give an entry its subject's name, which a hospital's status may leave to the register."""
     subject = (
         picture.find((entry.layer.kind, entry.subject)) if entry.name == entry.subject else None
     )
@@ -132,7 +149,7 @@ def _entries(layer: Layer, moment: Moment) -> Iterator[Entry]:
             details.append(_("time unknown: listed when received"))
         is_public = PUBLIC.sees(report.type, report.values)
         before = (last, last_public) if is_public else (last,)
-        has_changed = any(each.get(report.subject) != state for each in before)
+        has_changed = any(states.get(report.subject) != state for states in before)
         is_news = has_changed or _is_always_news(layer, report)
         # A row of a register says that something exists, not that anything happened.
         is_listing = not report.observed and (state is layer.silence or state.key == "listed")
@@ -142,7 +159,7 @@ def _entries(layer: Layer, moment: Moment) -> Iterator[Entry]:
             report.subject,
             name,
             state,
-            " · ".join(" ".join(each.split()) for each in details),
+            " · ".join(" ".join(detail.split()) for detail in details),
             report.source,
             is_news and not is_listing,
             is_public,
@@ -151,8 +168,8 @@ def _entries(layer: Layer, moment: Moment) -> Iterator[Entry]:
         )
         yield entry
         if report.stands:
-            for each in before:
-                each[report.subject] = state
+            for states in before:
+                states[report.subject] = state
         else:
             end = moment.store.log_of(report)[-1]
             text = (

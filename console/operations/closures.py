@@ -33,6 +33,8 @@ _TOWN_REACH_METRES = 3000
 
 @dataclass(frozen=True)
 class CutOff:
+    """The facilities, towns and roads that closures have cut off."""
+
     facilities: tuple[Subject, ...]  # hospitals and aid stations
     towns: dict[str, list[gazetteer.Place]]  # by municipality
     roads: shapely.MultiLineString  # in the map's plane
@@ -64,28 +66,38 @@ def reopen(store: Store, blockers: list[Subject], operator: str) -> None:
     record(
         store,
         operator,
-        *(follow_up(store, each, changes[each.kind], operator) for each in blockers),
+        *(follow_up(store, blocker, changes[blocker.kind], operator) for blocker in blockers),
     )
 
 
 def blockers_with(picture: Picture, subject: Subject) -> list[Subject]:
-    """The report, and the others that block the same spot: reopening one alone would do nothing."""
+    """Return the report and the others that block the same spot.
+
+    Reopening one alone would do nothing.
+    """
     others = [
-        each for kind in ("road-regulation", "road-damage") for each in picture.subjects(kind)
+        other for kind in ("road-regulation", "road-damage") for other in picture.subjects(kind)
     ]
-    blocking = (each for each in others if each.key != subject.key and each.state in BLOCKING)
-    return [subject, *(each for each in blocking if is_same_spot(each, subject))]
+    blocking = (other for other in others if other.key != subject.key and other.state in BLOCKING)
+    return [subject, *(other for other in blocking if is_same_spot(other, subject))]
 
 
 def find_cut_off(picture: Picture, router: Router) -> CutOff:
-    unmatched = tuple(filter(None, (subject_of(picture, each) for each in router.unmatched)))
+    """Return what the closures in force separate from the main road network."""
+    unmatched = tuple(
+        filter(None, (subject_of(picture, obstruction) for obstruction in router.unmatched))
+    )
     network = router.network
-    if network is None or not any(each.effect is Effect.CLOSED for each in router.obstructions):
+    if network is None or not any(
+        obstruction.effect is Effect.CLOSED for obstruction in router.obstructions
+    ):
         return CutOff((), {}, shapely.MultiLineString(), unmatched)
     subjects = (*picture.subjects("hospital"), *picture.subjects("aid-station"))
-    located = [(each, point) for each in subjects if (point := position_of(each))]
+    located = [(subject, point) for subject in subjects if (point := position_of(subject))]
     cut = router.are_cut_off([point for _subject, point in located])
-    facilities = tuple(each for (each, _point), is_cut in zip(located, cut, strict=True) if is_cut)
+    facilities = tuple(
+        facility for (facility, _point), is_cut in zip(located, cut, strict=True) if is_cut
+    )
     connected = router.is_connected
     lines = network.lines[network.is_main & ~connected[network.tail] & ~connected[network.head]]
     return CutOff(facilities, _towns(router), shapely.MultiLineString(list(lines)), unmatched)

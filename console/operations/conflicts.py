@@ -19,39 +19,44 @@ from console.store import Report, Store
 
 @dataclass(frozen=True)
 class Dispute:
+    """A subject, and the reports about it that disagree."""
+
     subject: Subject
     reports: tuple[Report, ...]
 
 
 def disputed(picture: Picture) -> list[Subject]:
-    """A bulletin's issuer settles its own."""
+    """Return the subjects whose reports disagree.
+
+    Bulletins are left out: their issuer settles them.
+    """
     views = [view for kind, view in picture.views.items() if kind != "bulletin"]
     views = [view for view in views if view.doubts.keys() & {Doubt.CONFLICT, Doubt.FUTURE}]
-    return [each for view in views for each in view.subjects if each.is_disputed]
+    return [subject for view in views for subject in view.subjects if subject.is_disputed]
 
 
 def dispute_over(store: Store, subject: Subject) -> Dispute:
-    """The reports that tie, lie in the future, or have no date and came later."""
+    """Return a subject's reports that tie, lie in the future, or are undated and came later."""
     first = subject.reports[0]
     rivals = {
         r.id: r
         for r in subject.reports
         if (r.type.name, r.subject) == (first.type.name, first.subject)
     }
-    for each in store.history(first.type.name, first.subject):
-        came_later = first.observed is not None and each.received > first.observed
-        if each.stands and each.observed is None and came_later:
-            rivals[each.id] = each
+    for report in store.history(first.type.name, first.subject):
+        came_later = first.observed is not None and report.received > first.observed
+        if report.stands and report.observed is None and came_later:
+            rivals[report.id] = report
     return Dispute(
-        subject, tuple(sorted(rivals.values(), key=lambda each: (each.received, each.id)))
+        subject, tuple(sorted(rivals.values(), key=lambda report: (report.received, report.id)))
     )
 
 
 def settle(store: Store, dispute: Dispute, right: Report, operator: str) -> None:
-    """The right report is made anew, and takes the place of all that stood against it.
+    """Replace all the reports in a dispute with a new copy of the right one.
 
-    Merely withdrawing the others would leave nothing if two consoles settled it opposite ways.
-    This way the two new reports disagree, and staff see that.
+    Merely withdrawing the others would leave nothing if two consoles settled it opposite ways. This
+    way the two new reports disagree, and staff see that.
     """
     feature_type, now = right.type, store.now()
     element, when = safe_xml.parse(store.xml(right)), right.observed
@@ -64,12 +69,12 @@ def settle(store: Store, dispute: Dispute, right: Report, operator: str) -> None
     element.set("fid", f"settled.{uuid.uuid4().hex}")
     anew = read_feature(feature_type, element)
     with signed(store, operator) as writer:
-        if not all(writer.stands(each.id) for each in dispute.reports):
+        if not all(writer.stands(report.id) for report in dispute.reports):
             raise HonbuError(_("These reports have changed meanwhile. Look at them again."))
-        for each in dispute.reports:
-            is_history = _is_credible(each.observed, now) and when and each.observed < when
+        for report in dispute.reports:
+            is_history = _is_credible(report.observed, now) and when and report.observed < when
             if not is_history:
-                writer.withdraw(feature_type.name, each.id, replaced_by=anew.id)
+                writer.withdraw(feature_type.name, report.id, replaced_by=anew.id)
         writer.insert(anew)
 
 

@@ -19,6 +19,8 @@ from console.text import fold
 
 @dataclass(frozen=True)
 class Danger:
+    """A warning or order that tells people to leave a place."""
+
     hazard: str
     state: State
     area: str
@@ -26,24 +28,27 @@ class Danger:
 
 
 def warnings_among(subjects_of: Callable[[str], Iterable[Subject]]) -> list[Subject]:
-    """The bulletins and evacuation orders in force. An order stands until it is lifted."""
+    """Return the bulletins and evacuation orders in force.
+
+    An order stands until it is lifted.
+    """
     orders = subjects_of(EvacuationOrderLayer.kind)
-    standing = (each for each in orders if each.state not in (LIFTED, VOLUNTARY))
+    standing = (order for order in orders if order.state not in (LIFTED, VOLUNTARY))
     return [*in_force(subjects_of("bulletin")), *standing]
 
 
 def danger_at(facility: Subject, warnings: Sequence[Subject]) -> Danger | None:
-    """The surest, and of those the gravest."""
+    """Return the surest danger at a facility, and of those the gravest."""
     point = position_of(facility) if warnings else None
     if point is None:
         return None
-    covers = (each.patch for each in covering(warnings, point) if each.means_leave)
-    found = [Danger(each.hazard, each.state, each.name) for each in covers]
-    orders = (each for each in warnings if each.kind == EvacuationOrderLayer.kind)
+    covers = (cover.patch for cover in covering(warnings, point) if cover.means_leave)
+    found = [Danger(patch.hazard, patch.state, patch.name) for patch in covers]
+    orders = (warning for warning in warnings if warning.kind == EvacuationOrderLayer.kind)
     address = facility.values.get("place/address", "")
-    for order in sorted(orders, key=lambda each: -each.state.severity):
+    for order in sorted(orders, key=lambda order: -order.state.severity):
         found += _under(order, point, address)
-    return max(found, key=lambda each: each.is_certain, default=None)
+    return max(found, key=lambda danger: danger.is_certain, default=None)
 
 
 def _under(order: Subject, point: Point, address: str) -> Iterator[Danger]:
@@ -65,7 +70,7 @@ def _reaches(marked: BaseGeometry, point: Point) -> bool:
 
 
 def _holds(outline: BaseGeometry, point: Point) -> bool:
-    """The simplified outlines cut some shores off."""
+    """Return whether a point is in an outline, allowing for shores that it cuts off."""
     if outline.intersects(point):
         return True
     return japan().at(point) is None and metres_between(outline, point) <= LEAST_REACH_METRES

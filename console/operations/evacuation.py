@@ -23,19 +23,23 @@ _WORTH_IN_MINUTES = 1e5  # of placing one patient, so that travel time only brea
 
 @dataclass(frozen=True)
 class Evacuation:
+    """A plan that assigns one hospital's patients to beds elsewhere."""
+
     bookings: tuple[Booking, ...]
     unplaced: dict[Demand, int]
     beds_unknown: int  # candidates that were not used, because they gave no count
 
 
 def has_patients_to_send(hospital: Subject) -> bool:
+    """Return whether a hospital reports patients who must be moved out."""
     return any(
-        hospital.values.get(f"detail/toSend/{each}") for each in (*SEVERITIES, *COUNTED_NEEDS)
+        hospital.values.get(f"detail/toSend/{category}")
+        for category in (*SEVERITIES, *COUNTED_NEEDS)
     )
 
 
 def plan_evacuation(picture: Picture, router: Router, hospital: Subject) -> Evacuation:
-    """Places as many as it can, the severe and dependent first, and then by least travel."""
+    """Place as many patients as possible: the severe and dependent first, then by travel."""
     origin = Origin.of(hospital)
     groups = dict(_groups(hospital, picture.subjects("transport"), picture.moment.time))
     options = [
@@ -87,13 +91,17 @@ def plan_evacuation(picture: Picture, router: Router, hospital: Subject) -> Evac
 def confirm_evacuation(
     store: Store, plan: Evacuation, operator: str, router: Router | None = None
 ) -> None:
+    """Record a plan's transports, unless the patients to send have changed."""
+
     def check() -> None:
         """Another desk may have booked the same patients meanwhile."""
         origin = plan.bookings[0].origin.subject
-        hospital = next(each for each in load_subjects(store, "hospital") if each.key == origin)
+        hospital = next(
+            subject for subject in load_subjects(store, "hospital") if subject.key == origin
+        )
         planned = Counter(plan.unplaced)
-        for each in plan.bookings:
-            planned[each.demand] += each.patients
+        for booking in plan.bookings:
+            planned[booking.demand] += booking.patients
         if dict(_groups(hospital, load_subjects(store, "transport"), store.now())) != planned:
             raise HonbuError(
                 _("The patients still to be sent have changed. Plan the evacuation again.")
@@ -105,13 +113,16 @@ def confirm_evacuation(
 def _groups(
     hospital: Subject, trips: Sequence[Subject], time: datetime
 ) -> Iterator[tuple[Demand, int]]:
-    """EMIS counts ventilated and oxygen patients among the rest. They are taken to be the sickest."""
+    """Yield each demand that is still to be sent, with its count.
+
+    EMIS counts ventilated and oxygen patients among the rest. They are taken to be the sickest.
+    """
     counted = hospital.values.get("detail/observedAt", hospital.observed)
     sent = load_of(
-        each
-        for each in trips
-        if each.values.get("originId") == hospital.id
-        and (counted is None or each.values.get("pickedUpAt", time) >= counted)
+        trip
+        for trip in trips
+        if trip.values.get("originId") == hospital.id
+        and (counted is None or trip.values.get("pickedUpAt", time) >= counted)
     )
     left = {
         w: max(hospital.values.get(f"detail/toSend/{w}", 0) - sent[w], 0)

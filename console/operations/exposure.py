@@ -10,6 +10,8 @@ from console.operations.places import position_of
 
 @dataclass(frozen=True)
 class Exposed:
+    """A facility inside a bulletin's area, and whether it has reported since."""
+
     facility: Subject
     patch: Patch  # the gravest that covers it
     is_silent: bool
@@ -18,11 +20,14 @@ class Exposed:
 def exposed_to(
     picture: Picture, bulletin: Subject, kinds: tuple[str, ...] = ("hospital", "shelter")
 ) -> list[Exposed]:
-    """In the order to ring them: the silent first, from the worst area down."""
-    issued = [each.observed for each in bulletin.reports if each.observed]
+    """Return the facilities in a bulletin's areas, in the order to ring them.
+
+    Those that have not reported come first, from the worst area down.
+    """
+    issued = [report.observed for report in bulletin.reports if report.observed]
     began = bulletin.values.get("originTime") or min(issued, default=None)
     found = []
-    for facility in (each for kind in kinds for each in picture.subjects(kind)):
+    for facility in (subject for kind in kinds for subject in picture.subjects(kind)):
         if (point := position_of(facility)) and (covers := covers_of(bulletin, point)):
             # A report from before the event says nothing of what the event did.
             has_spoken = (
@@ -32,5 +37,10 @@ def exposed_to(
             )
             found.append(Exposed(facility, covers[0].patch, not has_spoken))
     return sorted(
-        found, key=lambda each: (not each.is_silent, -each.patch.state.severity, each.facility.name)
+        found,
+        key=lambda exposed: (
+            not exposed.is_silent,
+            -exposed.patch.state.severity,
+            exposed.facility.name,
+        ),
     )

@@ -26,28 +26,42 @@ _FACTS = {
 
 
 def count_open(picture: Picture) -> int:
-    """Quick where there is one register, and everyone who reports is in it."""
+    """Return how many pairs of hospitals await a decision.
+
+    It is quick where there is one register, and everyone who reports is in it.
+    """
     store, hospitals = picture.moment.store, picture.views["hospital"].subjects
-    has_strays = any(each.reports[-1].type.kind != "hospital" for each in hospitals)
+    has_unregistered = any(hospital.reports[-1].type.kind != "hospital" for hospital in hospitals)
     return (
-        comparisons(store, Standing.OPEN).total if has_strays or identities(store).questions else 0
+        comparisons(store, Standing.OPEN).total
+        if has_unregistered or identities(store).questions
+        else 0
     )
 
 
 def comparisons(store: Store, standing: Standing, text: str = "") -> Comparisons:
-    """Those with `text` in a name, address or id. Hospitals that report their status come first."""
+    """Return the pairs with a decision, and with `text` in a name, address or id.
+
+    Hospitals that report their status come first.
+    """
     with store.snapshot():
         known = identities(store)
-        entries = {each.subject: each for each in store.latest("hospital")}
-        statuses = {each.subject: each for each in store.latest("hospital-status")}
-    decided = [pair for pair, each in known.answered.items() if Standing.of(each) is standing]
+        entries = {entry.subject: entry for entry in store.latest("hospital")}
+        statuses = {status.subject: status for status in store.latest("hospital-status")}
+    decided = [pair for pair, answer in known.answered.items() if Standing.of(answer) is standing]
     reasons = dict.fromkeys(decided, "")
     if standing is Standing.OPEN:
-        strays = [each for name, each in statuses.items() if known.ids_of(name) == (name,)]
-        reasons |= _namesakes([each for each in strays if each.subject not in entries], entries)
-        reasons |= {pair: each.value for pair, each in known.questions.items()}
+        unregistered = [
+            status for name, status in statuses.items() if known.ids_of(name) == (name,)
+        ]
+        reasons |= _namesakes(
+            [stray for stray in unregistered if stray.subject not in entries], entries
+        )
+        reasons |= {pair: confidence.value for pair, confidence in known.questions.items()}
     elif standing is Standing.JOINED:
-        certain = (pair for pair, each in known.likenesses.items() if each is Likeness.CERTAIN)
+        certain = (
+            pair for pair, confidence in known.likenesses.items() if confidence is Likeness.CERTAIN
+        )
         joined = (pair for pair in certain if pair[1] in known.ids_of(pair[0]))
         reasons |= dict.fromkeys(joined, Likeness.CERTAIN.value)
     reports, wanted = statuses | entries, spelled(text)
@@ -55,8 +69,8 @@ def comparisons(store: Store, standing: Standing, text: str = "") -> Comparisons
         pair
         for pair in reasons
         if (pair in decided or pair not in known.answered)
-        and all(each in reports for each in pair)
-        and (not wanted or any(wanted in _searched(reports[each]) for each in pair))
+        and all(member in reports for member in pair)
+        and (not wanted or any(wanted in _searched(reports[member]) for member in pair))
     ]
     pairs.sort(key=lambda pair: statuses.keys().isdisjoint(pair))
     first = [
@@ -66,14 +80,17 @@ def comparisons(store: Store, standing: Standing, text: str = "") -> Comparisons
     return Comparisons(first, len(pairs))
 
 
-def _namesakes(strays: list[Report], entries: Mapping[str, Report]) -> dict[Pair, str]:
-    """A status has no address, so a name within its prefecture is all there is to go by."""
+def _namesakes(unregistered: list[Report], entries: Mapping[str, Report]) -> dict[Pair, str]:
+    """Pair unregistered statuses with entries of the same name in their prefecture.
+
+    A status has no address, so that is all there is to go by.
+    """
     by_name = defaultdict(list)
-    for entry in entries.values() if strays else ():
+    for entry in entries.values() if unregistered else ():
         by_name[own_name(spelled(entry.values.get("name", "")))].append(entry)
     return {
         pair_of(stray.subject, entry.subject): _UNREGISTERED
-        for stray in strays
+        for stray in unregistered
         if "name" in stray.values
         for entry in by_name[own_name(spelled(stray.values["name"]))]
         if stray.values.get("prefecture", "")

@@ -15,17 +15,22 @@ MOST_SHOWN = 300
 
 
 class Standing(Enum):
+    """What has been decided about a pair that may be one subject."""
+
     OPEN = N_("To decide")
     JOINED = N_("Joined")
     APART = N_("Kept apart")
 
     @classmethod
     def of(cls, answer: Report) -> "Standing":
+        """Return the decision that an answer records."""
         return cls.JOINED if answer.values.get("same") else cls.APART
 
 
 @dataclass(frozen=True)
 class Comparison:
+    """Two subjects that may be one, side by side."""
+
     pair: Pair
     reason: str
     names: tuple[str, str]
@@ -34,6 +39,7 @@ class Comparison:
 
     @property
     def why(self) -> str:
+        """Why the pair is listed, or who decided on it and when."""
         if self.answer is None:
             return self.reason
         when = times.clock_text(self.answer.time)
@@ -43,14 +49,19 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Comparisons:
+    """The first comparisons of a list, and the list's whole length."""
+
     first: list[Comparison]
     total: int
 
 
 def decide(store: Store, kind: str, pairs: Iterable[Pair], operator: str, *, same: bool) -> None:
-    """An answer replaces any earlier one on that pair, even one from a clock that runs fast."""
+    """Record that each pair is, or is not, one subject.
+
+    An answer replaces any earlier one on that pair, even one from a clock that runs fast.
+    """
     earlier, reports = answers(store, kind), []
-    for first, second in (pair_of(*each) for each in pairs):
+    for first, second in (pair_of(*pair) for pair in pairs):
         when = store.now()
         if (before := earlier.get((first, second))) and before.observed:
             when = max(when, before.observed + timedelta(microseconds=1))

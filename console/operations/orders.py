@@ -15,23 +15,23 @@ from console.text import fold
 
 
 def orders_in(picture: Picture) -> list[Order]:
-    """Those that need chasing first, then the newest."""
-    found = (each for kind in ORDER_KINDS for each in picture.views[kind].subjects)
+    """Return all orders: those that need chasing first, then the newest."""
+    found = (order for kind in ORDER_KINDS for order in picture.views[kind].subjects)
     return sorted(
-        (each for each in found if isinstance(each, Order)),
-        key=lambda each: (
-            bool(each.overdue),
-            bool(each.refusals),
-            each.reports[0].time,
+        (order for order in found if isinstance(order, Order)),
+        key=lambda order: (
+            bool(order.overdue),
+            bool(order.refusals),
+            order.reports[0].time,
         ),
         reverse=True,
     )
 
 
 def known_recipients(picture: Picture) -> list[str]:
-    """Those written to most often first, then the field teams."""
-    asked = Counter(each.recipient for order in orders_in(picture) for each in order.standings)
-    teams = sorted(each.name for each in picture.views["team"].subjects)
+    """Return recipients to suggest: the most often written to, then the field teams."""
+    asked = Counter(status.recipient for order in orders_in(picture) for status in order.standings)
+    teams = sorted(team.name for team in picture.views["team"].subjects)
     return _distinct([*sorted(asked, key=lambda name: (-asked[name], name)), *teams])
 
 
@@ -42,6 +42,7 @@ def instruct(
     within: timedelta | None,
     operator: str,
 ) -> None:
+    """Record an instruction to recipients, due within a period if one is given."""
     if not values.get("title"):
         raise HonbuError(_("Say in a line what is to be done."))
     if not (names := _distinct(recipients)):
@@ -53,11 +54,11 @@ def instruct(
 def respond(
     store: Store, order: Order, recipients: Sequence[str], values: Mapping[str, Any], operator: str
 ) -> None:
-    """Records the same response for each of `recipients`."""
+    """Record the same response for each of `recipients`."""
     if not recipients:
         raise HonbuError(_("Choose at least one recipient."))
-    earlier = (order, *(each.response for each in order.standings))
-    when = after(store, (each.observed for each in earlier if each), order.name)
+    earlier = (order, *(status.response for status in order.standings))
+    when = after(store, (subject.observed for subject in earlier if subject), order.name)
     common = {**values, "observedAt": when, "orderId": order.id, "title": order.name}
     own = ({"responseId": f"{order.id}/{fold(to)}", "respondingBody": to} for to in recipients)
     record(store, operator, *(first_report(store, "response", common | e, operator) for e in own))

@@ -8,9 +8,12 @@ from console.layers.subject import Subject
 
 
 def beyond_their_parts(households: Mapping[Subject, int]) -> dict[Subject, int]:
-    """For one utility. A prefecture or a city adds only what its parts' figures do not explain."""
+    """Return the households that each outage of one utility adds to the total.
+
+    A prefecture or a city adds only what its parts' figures do not explain.
+    """
     explained, added = Counter[str](), {}
-    for outage in sorted(households, key=lambda each: (-len(_areas(each)), each.id)):
+    for outage in sorted(households, key=lambda outage: (-len(_areas(outage)), outage.id)):
         own, *wholes = _areas(outage)
         repeated = min(households[outage], explained[own])
         explained[own] -= repeated
@@ -20,8 +23,8 @@ def beyond_their_parts(households: Mapping[Subject, int]) -> dict[Subject, int]:
 
 
 def _areas(outage: Subject) -> list[str]:
-    """The code of its own area, and then of each that this lies in."""
+    """Return the code of the outage's area, then of each area that this lies in."""
     code = jis_code(outage.values.get("areaCode", ""))[:5]
     if code[2:] in ("", "000"):
         return [code[:2]]
-    return [each for each in (code, city_of_ward(code), code[:2]) if each]
+    return [area for area in (code, city_of_ward(code), code[:2]) if area]

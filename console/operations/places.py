@@ -13,31 +13,39 @@ from console.layers.subject import Subject
 
 @dataclass(frozen=True)
 class Origin:
+    """A named point that a trip starts or ends at."""
+
     name: str
     point: Point
     subject: tuple[str, str] | None = None  # the key of the hospital or station that it is
 
     @classmethod
     def of(cls, subject: Subject) -> "Origin":
+        """Build an origin at a subject.
+
+        Raises if its position is unknown.
+        """
         if (point := position_of(subject)) is None:
             raise HonbuError(_("the position of {name} is unknown").format(name=subject.name))
         return cls(subject.name, point, subject.key)
 
     @classmethod
     def at(cls, picture: Picture, point: Point) -> "Origin":
+        """Build an origin at a point, named by its municipality and coordinates."""
         region = picture.moment.boundaries.at(point)
         coordinates = f"{point.x:.4f}, {point.y:.4f}"
         return cls(f"{region.label} ({coordinates})" if region else coordinates, point)
 
 
 def position_of(subject: Subject) -> Point | None:
+    """Return a point on the subject's geometry, or None if it is unlocated."""
     return subject.geometry.point_on_surface() if subject.geometry else None
 
 
 def find_origin(picture: Picture, text: str) -> Origin:
-    """From LON,LAT, or the id or exact name of a hospital or aid station."""
+    """Return the origin for LON,LAT, or the id or exact name of a hospital or aid station."""
     subjects = (*picture.subjects("hospital"), *picture.subjects("aid-station"))
-    matches = [each for each in subjects if text.strip() in (each.id, each.name)]
+    matches = [subject for subject in subjects if text.strip() in (subject.id, subject.name)]
     if len(matches) == 1:
         return Origin.of(matches[0])
     if matches:

@@ -36,18 +36,21 @@ _DECIMALS = 6
 
 @dataclass(frozen=True)
 class Case:
+    """A subject whose position is missing or doubtful, with the reason."""
+
     subject: Subject
     reason: str = ""  # untranslated; empty if nothing is wrong
     is_accepted: bool = False
 
     @property
     def needs_a_look(self) -> bool:
+        """Whether staff should check it: it is neither accepted nor placed by its address."""
         return not self.is_accepted and self.reason not in ("", ESTIMATED)
 
 
 @dataclass(frozen=True)
 class Spot:
-    """Where a subject might go."""
+    """A position that a subject might be moved to."""
 
     name: str
     point: shapely.Point
@@ -55,7 +58,10 @@ class Spot:
 
 
 class Reviewer:
-    """For one thread at a time. A report never changes, so each is judged only once."""
+    """Finds doubtful positions, judging each report only once.
+
+    It is for one thread at a time.
+    """
 
     def __init__(self, store: Store) -> None:
         self._store = store
@@ -64,7 +70,7 @@ class Reviewer:
         self._found: dict[LayerView, list[tuple[Subject, str]]] = {}
 
     def cases(self, picture: Picture) -> list[Case]:
-        """All that are not plainly exact: first those that need a look, in the layers' order."""
+        """Return all positions that are not plainly exact, those that need a look first."""
         boundaries = picture.moment.boundaries
         if boundaries is not self._boundaries:
             self._boundaries, self._reasons, self._found = boundaries, {}, {}
@@ -75,16 +81,20 @@ class Reviewer:
         }
         accepted = self._store.memos.all(_ACCEPTED)
         cases = [
-            Case(each, reason, accepted.get(_memo(each)) == _spelled(each.geometry))
+            Case(
+                subject,
+                reason,
+                accepted.get(_memo_key(subject)) == _rounded_bounds(subject.geometry),
+            )
             for found in self._found.values()
-            for each, reason in found
+            for subject, reason in found
         ]
-        return sorted(cases, key=lambda each: (not each.needs_a_look, each.reason == COARSE))
+        return sorted(cases, key=lambda case: (not case.needs_a_look, case.reason == COARSE))
 
     def _doubtful(self, view: LayerView, boundaries: Boundaries) -> list[tuple[Subject, str]]:
-        judged = ((each, self._judge(each, boundaries)) for each in view.subjects)
-        found = [(each, reason) for each, reason in judged if reason]
-        return sorted(found, key=lambda each: (-each[0].state.severity, each[0].name))
+        judged = ((subject, self._judge(subject, boundaries)) for subject in view.subjects)
+        found = [(subject, reason) for subject, reason in judged if reason]
+        return sorted(found, key=lambda pair: (-pair[0].state.severity, pair[0].name))
 
     def _judge(self, subject: Subject, boundaries: Boundaries) -> str:
         if not subject.is_on_the_map:
@@ -98,17 +108,21 @@ class Reviewer:
 
 
 def can_place(layer: Layer, subject: Subject) -> bool:
-    """Not a road, an epicentre or a forecast, whose geometry is not ours to correct."""
+    """Return whether staff may move a subject.
+
+    Not a road, an epicentre or a forecast, whose geometry is not ours to correct.
+    """
     if not layer.drawn or subject.state.shape == "line":
         return False
-    types = [each.type for each in placing_reports(subject)[:1]]
+    types = [report.type for report in placing_reports(subject)[:1]]
     return subject.kind == "hospital" or any(
-        each.precision or (not each.kind and not each.geometries[0].many) for each in types
+        feature_type.precision or (not feature_type.kind and not feature_type.geometries[0].many)
+        for feature_type in types
     )
 
 
 def address_of(subject: Subject) -> str:
-    """As full as its clues allow."""
+    """Return the fullest address that the subject's values allow."""
 
     def clue(name: str) -> str:
         return str(subject.values.get(f"place/{name}") or subject.values.get(name) or "")
@@ -121,40 +135,43 @@ def address_of(subject: Subject) -> str:
 
 
 def spots_for(picture: Picture, text: str) -> list[Spot]:
-    """For an address, a postal code, a place's name or coordinates."""
+    """Return the positions for an address, a postal code, a place's name or coordinates."""
     places = gazetteer.search(text, picture.moment.boundaries)
-    return [Spot(each.name, each.point, each.precision_key) for each in places]
+    return [Spot(place.name, place.point, place.precision_key) for place in places]
 
 
 def last_placed(store: Store, subject: Subject) -> list[Spot]:
-    """Where an earlier report had it exactly, as when each day's file lacks the position anew."""
+    """Return an earlier report's exact position, for when a newer file lacks it."""
     for report in placing_reports(subject)[:1]:
-        for each in reversed(store.history(report.type.name, report.subject)):
-            is_exact = each.stands and not each.type.is_approximate(each.values)
-            point = each.geometry
+        for earlier in reversed(store.history(report.type.name, report.subject)):
+            is_exact = earlier.stands and not earlier.type.is_approximate(earlier.values)
+            point = earlier.geometry
             if is_exact and isinstance(point, shapely.Point) and point != subject.geometry:
                 return [Spot(_("Its position in an earlier report"), point)]
     return []
 
 
 def accept(store: Store, subject: Subject) -> None:
-    """It leaves this console's list for as long as its position stays the same."""
-    store.memos.put(_ACCEPTED, _memo(subject), _spelled(subject.geometry))
+    """Take a subject off this console's list for as long as its position stays the same."""
+    store.memos.put(_ACCEPTED, _memo_key(subject), _rounded_bounds(subject.geometry))
 
 
 def place(store: Store, subject: Subject, spot: Spot, operator: str) -> None:
-    """A correction and not news: each report is replaced by one with the same time observed."""
+    """Move a subject to a spot.
+
+    This is a correction and not news: each report is replaced by one with the same time observed.
+    """
     point = shapely.Point(round(spot.point.x, _DECIMALS), round(spot.point.y, _DECIMALS))
     precision = None if spot.precision == "exact" else spot.precision
     with signed(store, operator) as writer:
         if reports := placing_reports(subject):
-            for each in reports:
-                _move(store, writer, each, point, precision)
+            for report in reports:
+                _move(store, writer, report, point, precision)
         else:  # a hospital that reports, but is in no register
             entry = {"hospitalId": subject.id, "name": subject.name}
             where = {"place/geometry": point, "place/precision": precision}
             writer.insert(compose("hospital", entry | where))
-        store.memos.put(_ACCEPTED, _memo(subject), _spelled(point))
+        store.memos.put(_ACCEPTED, _memo_key(subject), _rounded_bounds(point))
 
 
 def _move(
@@ -203,9 +220,9 @@ def _reason(subject: Subject, boundaries: Boundaries) -> str:
     return doubt.value if doubt else ""
 
 
-def _memo(subject: Subject) -> str:
+def _memo_key(subject: Subject) -> str:
     return f"{subject.kind} {subject.id}"
 
 
-def _spelled(geometry: BaseGeometry | None) -> list[float]:
-    return [] if geometry is None else [round(each, _DECIMALS) for each in geometry.bounds]
+def _rounded_bounds(geometry: BaseGeometry | None) -> list[float]:
+    return [] if geometry is None else [round(bound, _DECIMALS) for bound in geometry.bounds]

@@ -24,10 +24,12 @@ _OF_ONE_REPORT = (attachments.PATH, "message/from", "message/sentAt", "message/r
 
 
 def new_id() -> str:
+    """Return a random id for a new subject."""
     return uuid.uuid4().hex[:12]
 
 
 def first_report(store: Store, kind: str, values: Mapping[str, Any], operator: str) -> Feature:
+    """Compose the first report about a new subject, signed and dated now."""
     feature_type = store.catalogue.find(kind)
     stamp = _stamp(feature_type, store.now(), operator)
     if feature_type.subject:
@@ -36,24 +38,27 @@ def first_report(store: Store, kind: str, values: Mapping[str, Any], operator: s
 
 
 def follow_up(store: Store, subject: Subject, changes: Mapping[str, Any], operator: str) -> Feature:
-    """The subject's latest report again, with changes, and late enough to be the latest."""
+    """Compose the subject's latest report again, with changes, dated to be the latest."""
     report = subject.reports[0]
     assert report.type.observed
-    when = after(store, (each.observed for each in subject.reports), subject.name)
+    when = after(store, (known.observed for known in subject.reports), subject.name)
     stamp = _stamp(report.type, when, operator)
     element = safe_xml.parse(store.xml(report))
-    for each in report.type.root.descendants():
-        if each.path in _OF_ONE_REPORT:
-            replace_all(report.type.root, element, each.path, [])
+    for prop in report.type.root.descendants():
+        if prop.path in _OF_ONE_REPORT:
+            replace_all(report.type.root, element, prop.path, [])
     if FOLLOWS_UP in report.type.properties:
         stamp[FOLLOWS_UP] = report.id
     return revised(report.type, element, {**changes, **stamp})
 
 
 def after(store: Store, earlier: Iterable[datetime | None], name: str) -> datetime:
-    """Now. But a clock that runs a little fast must not outrank what staff do next about `name`."""
+    """Return now, or just after the earlier times if a fast clock dated them later.
+
+    Raises if one is so far ahead that it would hide what staff do next about `name`.
+    """
     now = store.now()
-    when = max([now, *(each + timedelta(microseconds=1) for each in earlier if each)])
+    when = max([now, *(time + timedelta(microseconds=1) for time in earlier if time)])
     if when - now > CLOCK_TOLERANCE:
         message = _("a report on {name} is dated in the future, and would hide this one")
         raise HonbuError(message.format(name=name))
@@ -61,39 +66,46 @@ def after(store: Store, earlier: Iterable[datetime | None], name: str) -> dateti
 
 
 def refuse_the_future(store: Store, time: datetime) -> None:
+    """Raise if a time is ahead of the store's clock by more than the tolerance."""
     if time > store.now() + CLOCK_TOLERANCE:
         raise HonbuError(_("{time} is in the future.").format(time=times.clock_text(time)))
 
 
 def signed(store: Store, operator: str) -> AbstractContextManager[Writer]:
-    """A transaction in the operator's name, which must be given."""
+    """Begin a transaction in the operator's name, which must be given."""
     return store.writing(_named(operator))
 
 
 def record(store: Store, operator: str, *features: Feature) -> None:
+    """Store reports in one transaction, in the operator's name."""
     with signed(store, operator) as writer:
         for feature in features:
             writer.insert(feature)
 
 
 def can_withdraw(kind: str) -> bool:
-    """A transport is cancelled, an issuer corrects its bulletins, and roads come by the file."""
+    """Return whether staff may withdraw reports of a kind.
+
+    A transport is cancelled, an issuer corrects its bulletins, and roads come by the file.
+    """
     return kind not in ("transport", "bulletin", "road")
 
 
 def withdraw(store: Store, report: Report, operator: str) -> None:
+    """Withdraw a report, or raise if it has been withdrawn already."""
     with signed(store, operator) as writer:
         if not writer.withdraw(report.type.name, report.id):
             raise HonbuError(_("This report has already been withdrawn."))
 
 
 def restore(store: Store, report: Report, operator: str) -> None:
+    """Store a withdrawn report again."""
     with signed(store, operator) as writer:
         writer.insert(writer.read(safe_xml.parse(store.xml(report))))
 
 
 def _stamp(feature_type: FeatureType, when: datetime, operator: str) -> dict[str, Any]:
-    """A type that was registered at run time may have no place for either."""
+    """Return the time and sender to set, where the type has a place for them."""
     stamp: dict[str, Any] = {feature_type.observed.path: when} if feature_type.observed else {}
     if _SENDER in feature_type.properties:
         stamp[_SENDER] = _named(operator)

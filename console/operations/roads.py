@@ -45,7 +45,10 @@ _lock = threading.Lock()
 
 
 def router_for(picture: Picture, slowdown: float) -> Router:
-    """Raises if a road layer could not be loaded: a route that ignores it would look right."""
+    """Return a router over the picture's roads and obstructions.
+
+    Raises if a road layer could not be loaded: a route that ignores it would look right.
+    """
     obstructions = tuple(_obstructions(picture))
     picture.subjects("road")
     with _lock:
@@ -53,6 +56,7 @@ def router_for(picture: Picture, slowdown: float) -> Router:
 
 
 def subject_of(picture: Picture, obstruction: Obstruction) -> Subject | None:
+    """Return the report's subject that an obstruction was made from."""
     kind, _colon, subject_id = obstruction.id.partition(":")
     return picture.find((kind, subject_id))
 
@@ -65,10 +69,10 @@ def _network(roads: LayerView) -> Network | None:
     _router.cache_clear()  # the old graph goes first: two at once take too much memory
     _network.cache_clear()
     links = [
-        _link(each, each.geometry)
-        for each in sorted(roads.subjects, key=lambda each: each.id)
-        if isinstance(each.geometry, shapely.LineString | shapely.MultiLineString)
-        and each.values.get("forVehicles", True)
+        _link(subject, subject.geometry)
+        for subject in sorted(roads.subjects, key=lambda subject: subject.id)
+        if isinstance(subject.geometry, shapely.LineString | shapely.MultiLineString)
+        and subject.values.get("forVehicles", True)
     ]
     return Network(links) if links else None
 
@@ -95,18 +99,18 @@ def _link(subject: Subject, line: shapely.LineString | shapely.MultiLineString) 
 def _obstructions(picture: Picture) -> Iterator[Obstruction]:
     regulations = picture.subjects("road-regulation")
     openings = [
-        each
-        for each in regulations
-        if each.values.get("regulationClassification") in _SAYS_PASSABLE
-        and each.state is not road_regulation.PLANNED
+        regulation
+        for regulation in regulations
+        if regulation.values.get("regulationClassification") in _SAYS_PASSABLE
+        and regulation.state is not road_regulation.PLANNED
         and (
-            each.state is not road_regulation.LIFTED
-            or each.values["regulationClassification"] == "規制なし"
+            regulation.state is not road_regulation.LIFTED
+            or regulation.values["regulationClassification"] == "規制なし"
         )
     ]
-    damage = (each for each in picture.subjects("road-damage") if not _was_opened(each, openings))
+    damage = (site for site in picture.subjects("road-damage") if not _was_opened(site, openings))
     for subject in sorted(
-        (*regulations, *damage, *picture.subjects("road-traffic")), key=lambda each: each.key
+        (*regulations, *damage, *picture.subjects("road-traffic")), key=lambda subject: subject.key
     ):
         if subject.state in _EFFECTS:
             effect, factor = _EFFECTS[subject.state]
@@ -122,23 +126,29 @@ def _obstructions(picture: Picture) -> Iterator[Obstruction]:
 
 
 def _exact_place(subject: Subject) -> BaseGeometry | None:
-    """A report placed at a town's centre must not close whichever road passes the centre."""
+    """Return the subject's geometry, unless it is approximate.
+
+    A report placed at a town's centre must not close whichever road passes the centre.
+    """
     return None if subject.is_approximate else subject.geometry
 
 
 def _was_opened(damage: Subject, openings: Sequence[Subject]) -> bool:
-    """Whether a later regulation of the same spot lets ambulances through."""
+    """Return whether a later regulation of the same spot lets ambulances through."""
     return any(
         damage.observed
-        and each.observed
-        and each.observed > damage.observed
-        and is_same_spot(damage, each)
-        for each in openings
+        and opening.observed
+        and opening.observed > damage.observed
+        and is_same_spot(damage, opening)
+        for opening in openings
     )
 
 
 def is_same_spot(a: Subject, b: Subject) -> bool:
-    """Near a junction, a report 40 m away may well be about another road."""
+    """Return whether two road reports are about the same spot of one road.
+
+    Near a junction, a report 40 m away may well be about another road.
+    """
     here, there = _exact_place(a), _exact_place(b)
     reach = _UNNAMED_METRES
     for path in ("roadId", "roadName"):

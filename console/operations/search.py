@@ -11,22 +11,22 @@ _ALSO_BY = ("nameKana", "nameEnglish", "officialName", "place/address", "roadNam
 
 
 def search(picture: Picture, text: str, limit: int = 12) -> list[Subject | gazetteer.Place]:
-    """A municipality or prefecture comes first, then subjects, then towns."""
+    """Return what matches a text: municipalities and prefectures, then subjects, then towns."""
     if not (wanted := fold(text)):
         return []
     places = gazetteer.search(text, picture.moment.boundaries, limit)
-    regions = [each for each in places if each.geometry.area][:3]
+    regions = [place for place in places if place.geometry.area][:3]
     subjects: list[Subject] = []
     for view in picture.views.values():
         is_road = view.layer.kind == "road"
         candidates = (
-            {each.name: each for each in view.subjects}.values() if is_road else view.subjects
+            {road.name: road for road in view.subjects}.values() if is_road else view.subjects
         )
         subjects += itertools.islice(
-            (each for each in candidates if _matches(each, wanted)), 5 * limit
+            (subject for subject in candidates if _matches(subject, wanted)), 5 * limit
         )
-    subjects.sort(key=lambda each: wanted not in fold(each.name))
-    return [*regions, *subjects[:limit], *(each for each in places if each not in regions)]
+    subjects.sort(key=lambda subject: wanted not in fold(subject.name))
+    return [*regions, *subjects[:limit], *(place for place in places if place not in regions)]
 
 
 def _matches(subject: Subject, wanted: str) -> bool:

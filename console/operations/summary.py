@@ -24,6 +24,8 @@ _Count = tuple[Subject, int | None]
 
 @dataclass(frozen=True)
 class Total:
+    """One figure of the summary board, with how much of it is unknown or old."""
+
     key: str
     label: str  # untranslated
     kind: str  # the layer that it is counted from
@@ -34,6 +36,7 @@ class Total:
 
     @property
     def text(self) -> str:
+        """The figure as staff read it, or "unknown"."""
         return _("unknown") if self.value is None else f"{self.value:,}"
 
     @property
@@ -52,22 +55,28 @@ class Total:
 
 @dataclass(frozen=True)
 class Call:
+    """A hospital that staff should telephone for a report."""
+
     hospital: Subject
     area: Patch | None  # the gravest of those that it has been silent in
 
     @property
     def telephone(self) -> str:
-        numbers = (self.hospital.values.get(f"{each}/telephone") for each in ("urgent", "place"))
+        """Its emergency and ordinary numbers, joined."""
+        numbers = (self.hospital.values.get(f"{group}/telephone") for group in ("urgent", "place"))
         return " / ".join(dict.fromkeys(filter(None, numbers)))
 
 
 def totals(picture: Picture) -> list[Total]:
-    """Raises if a layer that they rest on could not be loaded."""
+    """Return the board's figures.
+
+    Raises if a layer that they rest on could not be loaded.
+    """
     return list(_totals(picture.subjects, picture.moment.time))
 
 
 def trend(picture: Picture, period: timedelta) -> dict[datetime, list[Total]]:
-    """The totals at even steps through the period before the picture's time, oldest first."""
+    """Return the totals at even steps through the period up to the picture, oldest first."""
     end = picture.moment.time
     start = max(end - period, picture.span[0]) if picture.span else end
     steps = range(TREND_STEPS if start < end else 0)
@@ -76,20 +85,20 @@ def trend(picture: Picture, period: timedelta) -> dict[datetime, list[Total]]:
 
 
 def calls(picture: Picture) -> list[Call]:
-    """Hospitals that never reported, went quiet, or have not reported since a bulletin's event.
+    """Return the hospitals that never reported, went quiet, or are silent since an event.
 
     The gravest area comes first, and within it the longest silence.
     """
     areas: dict[str, list[Patch]] = defaultdict(list)
     for bulletin in picture.subjects("bulletin"):
-        if any(each.active for each in bulletin.patches):
-            for each in exposed_to(picture, bulletin, ("hospital",)):
-                if each.is_silent or each.facility.is_old:
-                    areas[each.facility.id].append(each.patch)
+        if any(patch.active for patch in bulletin.patches):
+            for exposed in exposed_to(picture, bulletin, ("hospital",)):
+                if exposed.is_silent or exposed.facility.is_old:
+                    areas[exposed.facility.id].append(exposed.patch)
     found = [
-        Call(each, max(areas[each.id], key=lambda area: area.state.severity, default=None))
-        for each in picture.subjects("hospital")
-        if areas[each.id] or each.state is hospital.NOT_REPORTED or each.is_old
+        Call(subject, max(areas[subject.id], key=lambda area: area.state.severity, default=None))
+        for subject in picture.subjects("hospital")
+        if areas[subject.id] or subject.state is hospital.NOT_REPORTED or subject.is_old
     ]
     return sorted(found, key=_urgency)
 
@@ -115,17 +124,17 @@ def _totals_at(picture: Picture, time: datetime) -> list[Total]:
 def _totals(subjects: _Subjects, time: datetime) -> Iterator[Total]:
     hospitals = subjects("hospital")
     for state in (hospital.NEEDS_SUPPORT, hospital.NOT_REPORTED, hospital.OPERATING):
-        counts = ((each, _has_status(each, state)) for each in hospitals)
+        counts = ((subject, _has_status(subject, state)) for subject in hospitals)
         yield _total(state.key, _HOSPITALS[state], "hospital", counts, trusts_zero=True)
     rooms = capacities(hospitals, subjects("transport"), warnings_among(subjects), time)
     for severity, label in _BEDS.items():
-        counts = ((each.hospital, _free_beds(each, severity)) for each in rooms)
+        counts = ((room.hospital, _free_beds(room, severity)) for room in rooms)
         yield _total(f"beds-{severity}", label, "hospital", counts)
-    counts = ((each, _is_closed(each)) for each in subjects("road-regulation"))
+    counts = ((regulation, _is_closed(regulation)) for regulation in subjects("road-regulation"))
     yield _total("closures", N_("Roads closed"), "road-regulation", counts)
     for utility, label in _OUTAGES.items():
         yield _total(f"no-{utility}", label, "outage", _households(subjects("outage"), utility))
-    counts = ((each, _evacuees(each)) for each in subjects("shelter"))
+    counts = ((subject, _evacuees(subject)) for subject in subjects("shelter"))
     yield _total("evacuees", N_("People in shelters"), "shelter", counts)
 
 
@@ -141,7 +150,10 @@ _OUTAGES = {"power": N_("Households without power"), "water": N_("Households wit
 def _total(
     key: str, label: str, kind: str, counts: Iterable[_Count], *, trusts_zero: bool = False
 ) -> Total:
-    """One closed shelter among silent ones must not make it 0 people."""
+    """Sum the known counts into a figure.
+
+    One closed shelter among silent ones must not make it 0 people.
+    """
     every = list(counts)
     known = [(subject, count) for subject, count in every if count is not None]
     value = sum(count for _subject, count in known)
@@ -163,10 +175,10 @@ def _has_status(subject: Subject, state: State) -> int | None:
 
 
 def _free_beds(room: Capacity, severity: str) -> int | None:
-    """Only the beds that the transfer panel would offer."""
+    """Return only the free beds that the transfer panel would offer."""
     if room.hospital.state is hospital.NOT_REPORTED:
         return None
-    verdicts = {each.verdict for each in room.reasons(Demand(severity))}
+    verdicts = {reason.verdict for reason in room.reasons(Demand(severity))}
     if Verdict.EXCLUDED in verdicts:
         return 0
     return None if Verdict.UNCONFIRMED in verdicts else room.free(severity)
@@ -180,13 +192,13 @@ def _is_closed(subject: Subject) -> int | None:
 
 def _households(outages: Sequence[Subject], utility: str) -> Iterator[_Count]:
     counts = {
-        each: 0 if each.state is outage.RESTORED else each.values.get("households")
-        for each in outages
-        if each.values.get("utility") == utility
+        subject: 0 if subject.state is outage.RESTORED else subject.values.get("households")
+        for subject in outages
+        if subject.values.get("utility") == utility
     }
-    known = {each: count for each, count in counts.items() if count is not None}
+    known = {subject: count for subject, count in counts.items() if count is not None}
     yield from (counts | beyond_their_parts(known)).items()
-    yield from ((each, None) for each in outages if each.state is outage.UNSPECIFIED)
+    yield from ((subject, None) for subject in outages if subject.state is outage.UNSPECIFIED)
 
 
 def _evacuees(subject: Subject) -> int | None:

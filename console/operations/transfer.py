@@ -20,6 +20,8 @@ from console.store import Store
 
 @dataclass(frozen=True)
 class Option:
+    """One hospital that a demand might be sent to, with the travel and the reasons."""
+
     capacity: Capacity
     travel: Travel | None  # None if the hospital has no position
     beds: int | None
@@ -27,15 +29,19 @@ class Option:
 
     @property
     def hospital(self) -> Subject:
+        """The hospital's subject."""
         return self.capacity.hospital
 
     @property
     def verdict(self) -> Verdict:
+        """The worst verdict among its reasons."""
         return verdict_of(self.reasons)
 
 
 @dataclass(frozen=True)
 class Ranking:
+    """Hospitals for one demand from one origin, by verdict and then travel time."""
+
     origin: Origin
     demand: Demand
     candidates: tuple[Option, ...]
@@ -46,6 +52,8 @@ class Ranking:
 
 @dataclass(frozen=True)
 class Booking:
+    """A transport that staff are about to confirm."""
+
     origin: Origin
     option: Option
     demand: Demand
@@ -56,14 +64,15 @@ class Booking:
 
 
 def rank_hospitals(picture: Picture, router: Router, origin: Origin, demand: Demand) -> Ranking:
+    """Rank every hospital for a demand from an origin."""
     hospitals = picture.subjects("hospital")
-    points = {each.id: point for each in hospitals if (point := position_of(each))}
+    points = {hospital.id: point for hospital in hospitals if (point := position_of(hospital))}
     travels = dict(
         zip(points, router.reach(origin.point).travels(list(points.values())), strict=True)
     )
     options = [
-        option_for(each, travels.get(each.hospital.id), origin, demand)
-        for each in capacities(
+        option_for(capacity, travels.get(capacity.hospital.id), origin, demand)
+        for capacity in capacities(
             hospitals,
             picture.subjects("transport"),
             warnings_among(picture.subjects),
@@ -78,10 +87,11 @@ def rank_hospitals(picture: Picture, router: Router, origin: Origin, demand: Dem
 
 
 def option_for(capacity: Capacity, travel: Travel | None, origin: Origin, demand: Demand) -> Option:
+    """Judge one hospital and the journey to it for a demand."""
     reasons = [*capacity.reasons(demand), *_journey(travel)]
     if capacity.hospital.key == origin.subject:
         reasons.insert(0, Reason("origin", _("The sending hospital"), Verdict.EXCLUDED))
-    reasons.sort(key=lambda each: -each.verdict)
+    reasons.sort(key=lambda reason: -reason.verdict)
     return Option(capacity, travel, capacity.free(demand.severity), tuple(reasons))
 
 
@@ -95,7 +105,7 @@ def _journey(travel: Travel | None) -> Iterator[Reason]:
     elif not travel.reachable:
         yield Reason("unreachable", _("No open road leads there"), Verdict.EXCLUDED)
     elif travel.risky and (route := travel.route()):
-        names = _(", ").join(each.name for each in route.risks)
+        names = _(", ").join(risk.name for risk in route.risks)
         yield Reason(
             "risky-route", _("The only way passes {names}").format(names=names), Verdict.UNCONFIRMED
         )
@@ -104,7 +114,7 @@ def _journey(travel: Travel | None) -> Iterator[Reason]:
 
 
 def _order(option: Option) -> tuple[float, int, float, str]:
-    """By whole minutes; among equals, known and more beds first."""
+    """Return a sort key: by whole minutes, and among equals known and more beds first."""
     minutes = option.travel.minutes if option.travel else math.inf
     return round(minutes, 0), -(option.beds or 0), minutes, option.hospital.id
 
@@ -122,13 +132,13 @@ def confirm(
     """
     with store.writing(operator) as writer:
         check()
-        hospitals = {each.id: each for each in load_subjects(store, "hospital")}
+        hospitals = {subject.id: subject for subject in load_subjects(store, "hospital")}
         warnings = warnings_among(lambda kind: load_subjects(store, kind))
         for booking in bookings:
             trips = load_subjects(store, "transport")
             earlier = _earlier_trip(booking, trips)
             hospital = hospitals.get(booking.option.hospital.id, booking.option.hospital)
-            others = (each for each in trips if each is not earlier)
+            others = (trip for trip in trips if trip is not earlier)
             (capacity,) = capacities([hospital], others, warnings, store.now())
             travel = booking.option.travel
             if router and not booking.by_air and (point := position_of(hospital)):
@@ -147,13 +157,16 @@ def _earlier_trip(booking: Booking, trips: Sequence[Subject]) -> Subject | None:
     own = [
         t for t in trips if booking.patient_id and t.values.get("patientId") == booking.patient_id
     ]
-    if any(each.state is transport.ARRIVED for each in own):
+    if any(trip.state is transport.ARRIVED for trip in own):
         raise HonbuError(_("This patient has already arrived."))
-    return next((each for each in own if each.state is not transport.CANCELLED), None)
+    return next((trip for trip in own if trip.state is not transport.CANCELLED), None)
 
 
 def _diverted(trip: Subject, values: dict[str, Any]) -> dict[str, Any]:
-    """Where the ambulance has got to is unknown, so the time is that from the station, from now."""
+    """Return the values that keep a diverted patient on board.
+
+    Where the ambulance has got to is unknown, so the time is that from the station, from now.
+    """
     if values["ambulanceId"] != trip.values.get("ambulanceId"):
         raise HonbuError(_("This patient is already on board another ambulance."))
     return {"status": "picked-up", "pickedUpAt": trip.values.get("pickedUpAt")}
@@ -185,8 +198,8 @@ def _values(store: Store, booking: Booking, option: Option, operator: str) -> di
         "estimated": travel.estimated if travel else None,
         "decidedAt": store.now(),
         "decidedBy": operator.strip(),
-        "reasons": "; ".join(each.text for each in option.reasons),
-        "basis": [each.id for each in option.hospital.reports],
+        "reasons": "; ".join(reason.text for reason in option.reasons),
+        "basis": [report.id for report in option.hospital.reports],
         "route": route.geometry if route else None,
     }
 
@@ -198,13 +211,14 @@ _NEXT = {
 
 
 def next_steps(trip: Subject) -> tuple[State, ...]:
+    """Return the states that a transport can move to next."""
     return _NEXT.get(trip.state, ())
 
 
 def advance(store: Store, trip_id: str, state: State, operator: str) -> None:
     """Mark a transport picked up, arrived or cancelled."""
     with store.writing(operator) as writer:
-        trips = {each.id: each for each in load_subjects(store, "transport")}
+        trips = {subject.id: subject for subject in load_subjects(store, "transport")}
         trip = trips[trip_id]
         if state not in next_steps(trip):
             raise HonbuError(

@@ -52,8 +52,8 @@ def test_a_drill_raises_no_alarm_and_leaves_the_real_event_alone(store):
 
 def test_in_a_drill_store_a_drill_is_acted_on_but_a_test_is_not(tmp_path):
     with Store(tmp_path / "drill.honbu", drill=True) as store:
-        add(store, *(tsunami(coast(NOTO, "52"), status=each) for each in ("訓練", "試験")))
-        assert [bool(each.alarm) for each in events(store, 1)] == [True, False]
+        add(store, *(tsunami(coast(NOTO, "52"), status=status) for status in ("訓練", "試験")))
+        assert [bool(event.alarm) for event in events(store, 1)] == [True, False]
 
 
 def test_a_lifted_tsunami_leaves_a_forecast_until_its_time(store):
@@ -101,7 +101,7 @@ def test_a_correction_replaces_what_was_wrong(store):
 @pytest.mark.parametrize("event", ["E1 E2", "E2 E1", "E2", ""])
 def test_a_lifting_finds_its_warning_whatever_the_event_id(store, event):
     add(store, tsunami(coast(NOTO, "50", "51"), minute=9, event=event), tsunami(coast(NOTO, "51")))
-    assert [each.state.key for each in events(store, 9)] == ["ended"]
+    assert [event.state.key for event in events(store, 9)] == ["ended"]
 
 
 def test_an_unrelated_forecast_does_not_lift_a_warning(store):
@@ -113,7 +113,7 @@ def test_shaking_and_hypocentre_add_up(store):
     add(store, telegram("震度速報", shaking("6-")), telegram("震源に関する情報", hypocentre(), 2))
     [event] = events(store, 3)
     assert (event.geometry.x, event.headline) == (137.2, "見本沖 M6.1 Intensity 6-")
-    assert [(each.name, each.approximate) for each in event.patches] == [("能登", True)]
+    assert [(patch.name, patch.approximate) for patch in event.patches] == [("能登", True)]
 
 
 def test_a_region_is_drawn_over_its_municipalities_only_if_it_brings_news(store):
@@ -148,7 +148,7 @@ def test_the_nankai_trough_is_one_event_under_changing_ids(store):
     for minute, code in enumerate(("111", "120", "190")):
         body = f"<EarthquakeInfo><InfoSerial>{named((code, '語'))}</InfoSerial></EarthquakeInfo>"
         add(store, telegram("南海トラフ地震臨時情報", body, minute, event=f"N{minute}"))
-    levels = [[each.level for each in events(store, minute)] for minute in range(3)]
+    levels = [[event.level for event in events(store, minute)] for minute in range(3)]
     assert levels == [["forecast"], ["danger"], ["none"]]
 
 
@@ -184,7 +184,7 @@ def test_weather_is_kept_by_area_and_hazard_across_formats(store, telegrams, lev
 
 def test_a_weather_withdrawal_finds_its_event_without_an_id_or_an_area(store):
     add(store, weather(OLD, 0, "03"), telegram(OLD, minute=1, event="", action="取消"))
-    assert [each.state.key for each in events(store, 1)] == ["withdrawn"]
+    assert [event.state.key for event in events(store, 1)] == ["withdrawn"]
 
 
 def test_a_landslide_alert_is_lifted_without_lifting_lower_levels(store):
@@ -215,15 +215,17 @@ def test_cap_follows_references_and_expiry(store):
         info(severity="Minor", expires=90), name="b", minute=5, purpose="Update", references="a"
     )
     add(store, update, cap(info(expires=600)))
-    levels = [[each.level for each in events(store, minute)] for minute in (4, 5, 90)]
+    levels = [[event.level for event in events(store, minute)] for minute in (4, 5, 90)]
     assert levels == [["warning"], ["advisory"], ["none"]]
     add(store, cap(name="c", minute=9, purpose="Cancel", references="b"))
-    assert [each.state.key for each in events(store, 9)] == ["withdrawn"]
+    assert [event.state.key for event in events(store, 9)] == ["withdrawn"]
 
 
 def test_a_usgs_earthquake_keeps_its_identity_under_a_new_id(store):
     add(store, usgs(usgs_quake("yy2", 9, also="xx1", mag=5.6)), usgs(usgs_quake()))
-    assert [(each.id, each.values["magnitude"]) for each in events(store, 9)] == [("usgs/xx1", 5.6)]
+    assert [(event.id, event.values["magnitude"]) for event in events(store, 9)] == [
+        ("usgs/xx1", 5.6)
+    ]
 
 
 def test_a_lifting_from_the_future_does_not_hide_the_warning(store):
@@ -261,7 +263,7 @@ def test_an_event_that_has_not_changed_is_not_read_again(store, monkeypatch):
     monkeypatch.setattr(store, "xml", lambda report: read.append(report) or xml(report))
     add(store, quake("3", minute=3))
     assert before in events(store, 4)
-    assert [each.subject for each in read] == ["E1"]
+    assert [report.subject for report in read] == ["E1"]
 
 
 def test_history_and_page(store):
@@ -271,11 +273,13 @@ def test_history_and_page(store):
     layer, moment = find_layer(store.catalogue, "bulletin"), PictureLoader(store).moment(at(9))
     [event] = layer.load(moment)
     changes = layer.area_history(moment, event, event.patches[0])
-    assert [(each.time, each.state.key, each.detail) for each in changes] == [
+    assert [(change.time, change.state.key, change.detail) for change in changes] == [
         (at(0), "tsunami-warning", "height 3m"),
         (at(2), "tsunami-emergency", "height 巨大, arrives 2025-03-01 12:30"),
     ]
-    assert [each.level for each in layer.history(moment, event)] == ["warning"] * 2 + ["emergency"]
+    assert [version.level for version in layer.history(moment, event)] == ["warning"] * 2 + [
+        "emergency"
+    ]
     assert "In force: Major tsunami warning: 石川県能登" in layer.page(moment, event)
 
 

@@ -50,7 +50,7 @@ def alarm(store, minute):
         (evacuation("避難指示"), True),
         (unified('<region name="x"><notice hazard="missile" level="warning"/></region>'), True),
     ],
-    ids=lambda each: each if isinstance(each, bool) else "",
+    ids=lambda value: value if isinstance(value, bool) else "",
 )
 def test_what_deserves_a_banner(store, text, is_alarming):
     add(store, text)
@@ -81,7 +81,7 @@ def test_only_some_of_what_covers_a_place_means_leaving_it(store):
     covers = covering(events(store, 5), WAJIMA_HILLS)
     assert [(c.patch.name, c.means_leave) for c in covers] == [("輪島市", False), ("見本町", True)]
     add(store, evacuation("避難指示", "解除", revision=6))
-    assert not any(each.means_leave for each in covering(events(store, 6), WAJIMA_HILLS))
+    assert not any(cover.means_leave for cover in covering(events(store, 6), WAJIMA_HILLS))
 
 
 def import_shapes(store, path, code, name, shape, kind=None):
@@ -117,5 +117,7 @@ def test_imported_shapes_with_one_code_are_kept_apart(store, tmp_path):
 def test_a_forecast_region_has_a_shape_of_its_own(store):
     notice = '<notice hazard="rain" level="warning"/>'
     add(store, unified(f'<region table="weather" code="170020" name="能登">{notice}</region>'))
-    assert [each.patch.approximate for each in covering(events(store, 1), WAJIMA_HILLS)] == [False]
+    assert [cover.patch.approximate for cover in covering(events(store, 1), WAJIMA_HILLS)] == [
+        False
+    ]
     assert covering(events(store, 1), shapely.Point(136.66, 36.56)) == []

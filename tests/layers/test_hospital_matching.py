@@ -102,18 +102,18 @@ def test_one_registers_entries_are_never_joined(store):
 )
 def test_the_best_position(store, ministry, position, doubts):
     both(store, **ministry)
-    assert [(each.geometry, each.doubts) for each in markers(store)] == [(position, doubts)]
+    assert [(marker.geometry, marker.doubts) for marker in markers(store)] == [(position, doubts)]
 
 
 def test_staff_overrule_either_way_and_can_take_it_back(store):
     both(store)
     matching.decide(store, KIND, [("e", "0")], "desk 1", same=False)
-    assert (len(markers(store)), [comparisons(store, each).total for each in Standing]) == (
+    assert (len(markers(store)), [comparisons(store, decision).total for decision in Standing]) == (
         2,
         [0, 0, 1],
     )
     matching.take_back(store, KIND, ("e", "0"), "desk 1")
-    assert (len(markers(store)), [comparisons(store, each).total for each in Standing]) == (
+    assert (len(markers(store)), [comparisons(store, decision).total for decision in Standing]) == (
         1,
         [0, 1, 0],
     )
@@ -148,7 +148,7 @@ def test_a_call_for_help_under_the_other_id_is_not_silently_lost(store):
     (found,) = now.subjects("hospital")
     assert (found.state.key, found.doubts) == ("operating", (Doubt.CONFLICT,))
     past = now.views["hospital"].layer.history(now.moment, found)
-    assert [each.state.key for each in past] == ["needs-support", "operating"]
+    assert [version.state.key for version in past] == ["needs-support", "operating"]
 
 
 def test_a_bed_booked_under_the_other_id_stays_booked(store):
@@ -172,7 +172,9 @@ def test_a_status_with_no_register_is_offered_its_namesake(store):
     put(store, compose("hospital-status", values))
     (question,) = comparisons(store, Standing.OPEN).first
     matching.decide(store, KIND, [question.pair], "desk 1", same=True)
-    assert [each.geometry for each in markers(store) if each.state.key == "needs-support"] == [HERE]
+    assert [
+        marker.geometry for marker in markers(store) if marker.state.key == "needs-support"
+    ] == [HERE]
 
 
 @pytest.mark.corpus
@@ -180,7 +182,7 @@ def test_kochis_register_meets_the_ministrys_list(store, corpus):
     for path in (*(corpus / "emis").glob("*.csv"), *(corpus / "hospitals").glob("*.zip")):
         import_file(store, path)
     found = markers(store)
-    states = Counter(each.state.key for each in found)
+    states = Counter(marker.state.key for marker in found)
     assert (states["needs-support"], states["operating"]) == (8, 7)
-    assert sum("dmatDesignated" in each.values for each in found) == 184
-    assert sum("alsoListedAs" in each.values for each in found) > 80
+    assert sum("dmatDesignated" in marker.values for marker in found) == 184
+    assert sum("alsoListedAs" in marker.values for marker in found) > 80

@@ -61,7 +61,7 @@ def test_a_place_that_was_looked_up_is_approximate(store, precision, is_doubted)
         compose("outage", {"outageId": "1", "geometry": spot, "precision": precision}),
     )
     doubts = [only(store, kind).doubts for kind in ("landslide", "outage")]
-    assert [Doubt.APPROXIMATE in each for each in doubts] == [is_doubted] * 2
+    assert [Doubt.APPROXIMATE in found for found in doubts] == [is_doubted] * 2
 
 
 @pytest.mark.parametrize(
@@ -119,20 +119,20 @@ def test_a_fire_covers_what_burns_and_what_has_burnt(store):
 
 def test_no_simulation_result_looks_like_an_observation(drill):
     views, simulated = picture(drill).views, groups.GROUPS[groups.SIMULATIONS]
-    seen = {s.colour for each in BUILT_IN if each.kind not in simulated for s in each.states}
+    seen = {s.colour for layer in BUILT_IN if layer.kind not in simulated for s in layer.states}
     for kind in simulated:
         assert all(kind in groups.hidden_by(preset) for preset in groups.PRESETS)
         assert views[kind].subjects
-        for each in views[kind].subjects:
-            assert each.name.startswith("[Simulated]")
-            assert each.state.key.startswith("predicted-")
-            assert each.state.dashed
-            assert each.state.colour not in seen
+        for subject in views[kind].subjects:
+            assert subject.name.startswith("[Simulated]")
+            assert subject.state.key.startswith("predicted-")
+            assert subject.state.dashed
+            assert subject.state.colour not in seen
 
 
 def test_every_listed_layer_has_a_group():
     grouped = {kind for kinds in groups.GROUPS.values() for kind in kinds}
-    assert {each.kind for each in BUILT_IN if each.listed} <= grouped
+    assert {layer.kind for layer in BUILT_IN if layer.listed} <= grouped
     assert set().union(*groups.PRESETS.values()) <= grouped
 
 

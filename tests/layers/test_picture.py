@@ -38,8 +38,8 @@ def test_a_hospital_through_the_day(store):
         status("a", "operating", "09:00"),
     )
     seen = [
-        (each.state.key, each.doubts)
-        for each in (only(store, clock) for clock in ("08:59", "09:00", "16:00", "16:01"))
+        (subject.state.key, subject.doubts)
+        for subject in (only(store, clock) for clock in ("08:59", "09:00", "16:00", "16:01"))
     ]
     assert seen == [
         ("not-reported", ()),
@@ -117,7 +117,7 @@ def test_a_registered_type_gets_a_layer_with_no_new_code(store):
             gauge("grid", more=point.format("-11000,-51000")),
         ),
     )
-    found = {each.name: each.geometry for each in picture(store).subjects(f"{{{RIVER}}}Gauge")}
+    found = {gauge.name: gauge.geometry for gauge in picture(store).subjects(f"{{{RIVER}}}Gauge")}
     assert (found["near"].x, found["grid"]) == (139, None)
     assert picture(store, "08:00").subjects(f"{{{RIVER}}}Gauge") == ()
 
@@ -156,7 +156,7 @@ def test_trauma_scores_appear_only_when_their_inputs_do(store):
         compose("patient", {"patientId": "2", "age": 68, "injury": "blunt", **findings}),
     )
     scores = [
-        [each.values.get(name) for name in ("rts", "iss", "triss")]
-        for each in load_subjects(store, "patient")
+        [patient.values.get(name) for name in ("rts", "iss", "triss")]
+        for patient in load_subjects(store, "patient")
     ]
     assert scores == [[6.904, 22, None], [6.904, 22, 82.5]]

@@ -15,11 +15,18 @@ from tests.reports import at, damage, hospital, put, regulation, road, status
 
 def summary(view):
     subjects = {
-        each.id: (each.name, each.state, each.geometry, each.doubts, each.observed, each.values)
-        for each in view.subjects
+        subject.id: (
+            subject.name,
+            subject.state,
+            subject.geometry,
+            subject.doubts,
+            subject.observed,
+            subject.values,
+        )
+        for subject in view.subjects
     }
     assert len(subjects) == len(view.subjects)
-    assert all(view.find(each.id) is each for each in view.subjects)
+    assert all(view.find(subject.id) is subject for subject in view.subjects)
     doubts = {doubt: count for doubt, (_example, count) in view.doubts.items()}
     return subjects, dict(view.counts), doubts, view.unlocated, view.error
 

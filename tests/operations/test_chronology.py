@@ -31,7 +31,7 @@ def test_it_runs_in_order_of_time_follows_a_replay_and_leaves_out_repeats(store)
         order("go", "10:00", ["A"]),
         answer("go", "A", "10:10", "対応中"),
     )
-    assert [(each.name, each.state.key) for each in entries(store)] == [
+    assert [(entry.name, entry.state.key) for entry in entries(store)] == [
         ("General", "operating"),
         ("go", "issued"),
         ("A", "under-way"),
@@ -44,10 +44,10 @@ def test_it_runs_in_order_of_time_follows_a_replay_and_leaves_out_repeats(store)
 
 def test_a_bulk_import_is_one_line_and_its_bad_news_stands_out(store):
     names = [f"h{number}" for number in range(200)]
-    put(store, *map(hospital, names), *(status(each, "operating", "09:00") for each in names[1:]))
+    put(store, *map(hospital, names), *(status(name, "operating", "09:00") for name in names[1:]))
     put(store, status("h0", "needs-support", "09:00"))
     lines = folded(entries(store))
-    assert sorted((each.name, len(each.members)) for each in lines) == [
+    assert sorted((line.name, len(line.members)) for line in lines) == [
         ("199 reports", 199),
         ("h0", 0),
     ]
@@ -76,10 +76,10 @@ def test_a_registered_types_personal_property_is_left_out(store):
 def test_in_the_drill_no_line_is_personal_and_every_line_leads_to_its_subject(drill):
     now = PictureLoader(drill).load()
     found = Chronicle().entries(now)
-    kinds = {each.layer.kind for each in found}
+    kinds = {entry.layer.kind for entry in found}
     assert {"bulletin", "casualty", "journal", "response", "hospital"} <= kinds
     assert not [kind for kind in kinds if drill.catalogue.find(kind).is_personal]
-    assert [each.name for each in found if subject_of(each, now) is None] == []
+    assert [entry.name for entry in found if subject_of(entry, now) is None] == []
 
 
 def test_news_that_came_first_in_a_restricted_report_is_still_news_to_outsiders(store):
@@ -90,5 +90,5 @@ def test_news_that_came_first_in_a_restricted_report_is_still_news_to_outsiders(
         compose("hospital-status", restricted | {"observedAt": at("09:00")}),
         status("h", "needs-support", "10:00"),
     )
-    public = [each.state.key for each in entries(store) if each.is_public]
+    public = [entry.state.key for entry in entries(store) if entry.is_public]
     assert public == ["operating", "needs-support"]

@@ -22,7 +22,7 @@ def store(make_store):
 def settle_on(store, state):
     (subject,) = disputed(picture(store))
     dispute = dispute_over(store, subject)
-    (right,) = [each for each in dispute.reports if each.values["status"] == state]
+    (right,) = [report for report in dispute.reports if report.values["status"] == state]
     settle(store, dispute, right, "chief")
     return dispute
 
@@ -54,7 +54,7 @@ def test_opposite_decisions_on_two_consoles_are_a_conflict_again(store, make_sto
         store,
         hospital("a"),
         status("a", "operating", now - HOUR),
-        *(status("a", each, now) for each in ("operating", "needs-support")),
+        *(status("a", key, now) for key in ("operating", "needs-support")),
     )
     sync_once(store, str(other.path))
     stale = settle_on(store, "operating")
@@ -67,8 +67,8 @@ def test_opposite_decisions_on_two_consoles_are_a_conflict_again(store, make_sto
 
 def test_opposite_decisions_through_a_plain_server_are_a_conflict_again(store, make_store):
     now, server, other = times.now(), PlainMisp(), make_store()
-    routes = [(each, each.links.add("misp://127.0.0.1:1"), Wire(server)) for each in (store, other)]
-    put(store, hospital("a"), *(status("a", each, now) for each in ("operating", "needs-support")))
+    routes = [(desk, desk.links.add("misp://127.0.0.1:1"), Wire(server)) for desk in (store, other)]
+    put(store, hospital("a"), *(status("a", key, now) for key in ("operating", "needs-support")))
     for route in routes:
         Syncer(*route).sync()
     settle_on(store, "operating")
@@ -80,7 +80,7 @@ def test_opposite_decisions_through_a_plain_server_are_a_conflict_again(store, m
 
 def test_a_decision_reaches_a_plain_server(store):
     now, server, link = times.now(), PlainMisp(), store.links.add("misp://127.0.0.1:1")
-    put(store, hospital("a"), *(status("a", each, now) for each in ("operating", "needs-support")))
+    put(store, hospital("a"), *(status("a", key, now) for key in ("operating", "needs-support")))
     Syncer(store, link, Wire(server)).sync()
     settle_on(store, "operating")
     for _round in range(2):

@@ -174,15 +174,18 @@ def test_an_override_is_kept_and_a_patient_on_board_is_never_moved(store):
         "b",
         "far",
     )
-    assert Counter(each.state.key for each in picture(store).subjects("transport")) == {
+    assert Counter(trip.state.key for trip in picture(store).subjects("transport")) == {
         "cancelled": 1,
         "confirmed": 1,
     }
 
     advance(store, trip.id, transport.PICKED_UP, "desk")
     situation, plan = planned(store)
-    assert [each.patient for each in plan.trips] == ["2"]
-    assert {each.id: round(each.free) for each in situation.problem.ambulances} == {"a": 0, "b": 23}
+    assert [trip.patient for trip in plan.trips] == ["2"]
+    assert {vehicle.id: round(vehicle.free) for vehicle in situation.problem.ambulances} == {
+        "a": 0,
+        "b": 23,
+    }
     assert situation.capacities["far"].free("severe") == 2
     with pytest.raises(HonbuError, match="still has a patient on board"):
         advance(store, pin(store, "2", "b", "near").id, transport.PICKED_UP, "desk")
@@ -197,7 +200,7 @@ def test_a_pin_to_a_hospital_that_has_since_fallen_is_reported(store):
     pin(store, "1", "a", "near")
     put(store, status("near", "needs-support", "11:59"))
     plan = planned(store)[1]
-    assert ([each.patient for each in plan.broken_pins], plan.trips[0].hospital) == (["1"], "far")
+    assert ([pin.patient for pin in plan.broken_pins], plan.trips[0].hospital) == (["1"], "far")
 
 
 def test_staff_can_pin_a_hospital_that_gave_no_count(store):

@@ -10,7 +10,9 @@ from console.store import Store
 
 
 def ids(store):
-    return {report.id for each in store.catalogue for report in store.history(each.name)}
+    return {
+        report.id for feature_type in store.catalogue for report in store.history(feature_type.name)
+    }
 
 
 def test_the_same_seed_gives_the_same_drill_and_loading_again_adds_nothing(drill, tmp_path):
@@ -25,7 +27,7 @@ def test_it_opens_on_a_busy_moment_and_began_quietly(drill):
     assert len(now.subjects("hospital")) == 60
     assert len(now.views["hospital"].counts) == 3
     assert [kind for kind, view in now.views.items() if not view.subjects] == []
-    assert {each.state.key for each in before.subjects("hospital")} == {"not-reported"}
+    assert {subject.state.key for subject in before.subjects("hospital")} == {"not-reported"}
     assert before.subjects("road-regulation") == ()
     assert timedelta(hours=11.5) < now.span[1] - now.span[0] <= timedelta(hours=12)
 
@@ -33,20 +35,20 @@ def test_it_opens_on_a_busy_moment_and_began_quietly(drill):
 def test_its_finished_transfer_holds_no_bed(drill):
     now = PictureLoader(drill).load()
     rooms = capacities(now.subjects("hospital"), now.subjects("transport"), [], now.moment.time)
-    assert not [each for each in rooms if any(each.held.values())]
+    assert not [room for room in rooms if any(room.held.values())]
 
 
 def test_it_is_plainly_fictional_and_in_kanagawa(drill):
     now = PictureLoader(drill).load()
     assert all(
-        "訓練" in each.name
+        "訓練" in subject.name
         for kind, view in now.views.items()
         if kind != "bulletin"
-        for each in view.subjects
+        for subject in view.subjects
     )
-    assert all("DRILL" in each.headline for each in now.subjects("bulletin"))
+    assert all("DRILL" in bulletin.headline for bulletin in now.subjects("bulletin"))
     assert {
-        now.moment.boundaries.at(each.geometry).code[:2] for each in now.subjects("hospital")
+        now.moment.boundaries.at(subject.geometry).code[:2] for subject in now.subjects("hospital")
     } == {"14"}
 
 

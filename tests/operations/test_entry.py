@@ -95,24 +95,24 @@ def test_a_place_is_found_with_its_precision(text, precision, code):
 
 def test_namesakes_are_all_offered_the_nearest_first():
     found = locating.candidates("府中市", japan(), Point(133.2, 34.5))
-    assert [japan().at(each.geometry).code[:2] for each in found] == ["34", "13"]
+    assert [japan().at(subject.geometry).code[:2] for subject in found] == ["34", "13"]
     assert locating.candidates("どこにもない場所", japan(), None) == []
     assert locating.candidates("2.35, 48.85", japan(), None) == []
 
 
 GENERATED = [
-    each
-    for each in BUILT_IN
-    if has_form(built_in(each.kind)) and each.kind not in ("hospital-status", "area")
+    layer
+    for layer in BUILT_IN
+    if has_form(built_in(layer.kind)) and layer.kind not in ("hospital-status", "area")
 ]
 
 
-@pytest.mark.parametrize("layer", GENERATED, ids=lambda each: each.kind)
+@pytest.mark.parametrize("layer", GENERATED, ids=lambda layer: layer.kind)
 def test_every_question_and_choice_has_words_in_both_languages(layer):
     feature_type = built_in(layer.kind)
-    asked = [each for each in slots_of(feature_type, layer) if "hidden" not in each.hints]
-    assert [each.path for each in asked if each.field.label == each.path] == []
-    words = [text for each in asked for text in (each.field.label, *each.choices.values())]
+    asked = [slot for slot in slots_of(feature_type, layer) if "hidden" not in slot.hints]
+    assert [slot.path for slot in asked if slot.field.label == slot.path] == []
+    words = [text for slot in asked for text in (slot.field.label, *slot.choices.values())]
     with i18n.speaking("ja"):
         plain = {text for text in map(i18n._, words) if text.isascii() and len(text) > 4}
     assert plain == set()
@@ -203,4 +203,4 @@ def test_withdrawing_and_restoring_are_both_on_record(store):
         recording.withdraw(store, mistake, "b")
     recording.restore(store, mistake, "c")
     assert store.latest("hospital-status")[0].id == mistake.id
-    assert [each.author for each in store.log_of(mistake)] == ["test", "b", "c"]
+    assert [entry.author for entry in store.log_of(mistake)] == ["test", "b", "c"]

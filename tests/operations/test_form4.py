@@ -70,13 +70,13 @@ def test_totals_agree_with_a_simple_oracle_at_any_time(store, seed):
     ]
     put(store, *features, *features[:10])
     with store.writing("test") as writer:
-        for each in features[:5]:
-            writer.withdraw(each.type.name, each.id)
+        for feature in features[:5]:
+            writer.withdraw(feature.type.name, feature.id)
     for clock in ("00:30", "04:00", "08:00", "11:59"):
         tally = totalled(store, clock=clock)
         for harm, row in harms.items():
             wanted = [expected(rows[5:], clock, code, harm) for code in codes]
-            known = [each for each in wanted if each is not None]
+            known = [value for value in wanted if value is not None]
             assert [tally.figure(code, row).value for code in codes] == wanted
             assert tally.total(row).value == (sum(known) if known else None)
             assert len(tally.total(row).known) == len(known)
@@ -206,7 +206,7 @@ def test_issues_are_numbered_for_each_disaster_and_never_feed_their_own_totals(s
     first = [issue(store, area) for area in (HIRATSUKA, "14")]
     put(store, casualty("a", "10:00", 1))
     second = issue(store, HIRATSUKA)
-    assert [(each.values["number"], each.values[DEAD]) for each in (*first, second)] == [
+    assert [(issued.values["number"], issued.values[DEAD]) for issued in (*first, second)] == [
         (1, 3),
         (1, 3),
         (2, 1),

@@ -15,7 +15,7 @@ def only(store, clock=None):
 
 
 def overdue(store, clock=None):
-    return [each.recipient for each in only(store, clock).overdue]
+    return [status.recipient for status in only(store, clock).overdue]
 
 
 def test_silence_is_overdue_after_half_an_hour_and_work_at_its_deadline(store):
@@ -27,8 +27,8 @@ def test_silence_is_overdue_after_half_an_hour_and_work_at_its_deadline(store):
         answer("i", "C", "10:00", "未対応（確認済み）"),
     )
     clocks = ("09:29", "09:30", "10:30", "11:00")
-    assert [overdue(store, each) for each in clocks] == [[], ["C"], [], ["A", "C"]]
-    assert [only(store, each).state.key for each in clocks] == [
+    assert [overdue(store, clock) for clock in clocks] == [[], ["C"], [], ["A", "C"]]
+    assert [only(store, clock).state.key for clock in clocks] == [
         "awaited",
         "overdue",
         "under-way",
@@ -55,7 +55,7 @@ def test_a_raised_level_must_be_answered_anew_but_a_corrected_count_need_not(sto
         order("e", "10:00", orderType="避難指示", **evacuate),
     )
     assert (overdue(store, "09:59"), only(store, "09:59").values["since"]) == ([], at("08:00"))
-    assert [overdue(store, each) for each in ("10:29", "10:30")] == [[], ["A"]]
+    assert [overdue(store, clock) for clock in ("10:29", "10:30")] == [[], ["A"]]
     assert only(store).state.key == "evacuate"
 
 
@@ -69,7 +69,7 @@ def test_a_refusal_stays_in_view_until_staff_stop_waiting(store):
     assert (only(store).state.key, len(only(store).refusals)) == ("cannot-comply", 1)
     orders.close(store, only(store), "desk 1")
     assert (only(store).state.key, only(store).refusals) == ("closed", [])
-    assert [each.due for each in only(store).standings] == [None, None]
+    assert [status.due for status in only(store).standings] == [None, None]
 
 
 def test_a_response_counts_though_the_order_came_from_a_fast_clock(store):

@@ -29,7 +29,7 @@ def entry(name, point, address=None, precision=None):
 
 def waiting(store):
     cases = Reviewer(store).cases(picture(store))
-    return {each.subject.name: each.reason for each in cases if each.needs_a_look}
+    return {case.subject.name: case.reason for case in cases if case.needs_a_look}
 
 
 def move(store, key, point):
@@ -70,7 +70,7 @@ def test_placing_leaves_old_news_old_and_reaches_the_register(store):
     )
     assert (placed.geometry, placed.observed, placed.is_old) == (ODAWARA, at("01:00"), True)
     assert (closure.geometry, closure.observed) == (ODAWARA, at("02:00"))
-    assert [each.geometry for each in store.latest("hospital")] == [ODAWARA]
+    assert [report.geometry for report in store.latest("hospital")] == [ODAWARA]
     assert picture(store, "03:00").find(closure.key).geometry == ODAWARA
     assert waiting(store) == {}
 
@@ -90,7 +90,7 @@ def test_a_hospital_in_two_registers_stays_one_and_the_log_says_who_moved_it(sto
     move(store, before.key, ODAWARA)
     (after,) = picture(store).subjects("hospital")
     assert (after.geometry, after.doubts) == (ODAWARA, ())
-    assert sorted(each.source for each in after.reports) == ["emis.csv", "national.csv"]
+    assert sorted(report.source for report in after.reports) == ["emis.csv", "national.csv"]
     assert store.log_of(before.reports[0])[-1].author == "desk 1"
 
 
@@ -109,12 +109,12 @@ def test_a_placing_outlasts_the_same_file_again(store, tmp_path):
         "避難所名,収容人数,緯度,経度\n第一小,100,0,0\n第二小,80,35.1,139.4\n", encoding="utf-8"
     )
     import_file(store, path)
-    for each in picture(store).subjects("shelter"):
-        move(store, each.key, ODAWARA)
+    for subject in picture(store).subjects("shelter"):
+        move(store, subject.key, ODAWARA)
     assert import_file(store, path).unchanged == 2
-    assert [(each.geometry, each.doubts) for each in picture(store).subjects("shelter")] == [
-        (ODAWARA, ())
-    ] * 2
+    assert [
+        (subject.geometry, subject.doubts) for subject in picture(store).subjects("shelter")
+    ] == [(ODAWARA, ())] * 2
 
 
 def test_an_accepted_position_comes_back_only_if_it_changes(store):

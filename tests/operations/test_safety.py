@@ -35,7 +35,7 @@ def exchange(store, other):
 
 
 def standing(store):
-    return sorted(each.id for each in store.history("safety") if each.stands)
+    return sorted(report.id for report in store.history("safety") if report.stands)
 
 
 def test_a_wish_not_to_be_told_of_stands_until_it_is_taken_back(store):
@@ -67,14 +67,14 @@ def test_someone_who_registered_twice_is_proposed_joined_and_parted_again(store)
 
     matching.decide(store, MATCH_KIND, [proposal.pair], "desk 1", same=True)
     (she,) = known.find("竹田").first
-    assert [each.values["shelter"] for each in she.records] == ["乙", "甲"]
+    assert [record.values["shelter"] for record in she.records] == ["乙", "甲"]
     assert (she.is_confidential, known.find().everyone) == (True, 1)
-    assert [known.comparisons(each).total for each in Standing] == [0, 1, 0]
+    assert [known.comparisons(decision).total for decision in Standing] == [0, 1, 0]
 
     matching.decide(store, MATCH_KIND, [proposal.pair], "desk 2", same=False)
     assert "desk 2" in known.comparisons(Standing.APART).first[0].why
     matching.take_back(store, MATCH_KIND, proposal.pair, "desk 1")
-    assert [known.comparisons(each).total for each in Standing] == [1, 0, 0]
+    assert [known.comparisons(decision).total for decision in Standing] == [1, 0, 0]
     assert known.find("takeda").total == 2
 
 
@@ -82,7 +82,7 @@ def test_the_register_follows_changes_and_withdrawals(store):
     known = Register(store)
     assert known.find().everyone == 0
     register(store, name="Takeda", shelter="甲")
-    ((record,),) = [each.records for each in known.find("たけだ", "甲").first]
+    ((record,),) = [person.records for person in known.find("たけだ", "甲").first]
     change = recording.follow_up(store, record, {"name": "Takada"}, "desk 1")
     recording.record(store, "desk 1", change)
     assert (known.find("たけだ").total, known.find("たかだ").total) == (0, 1)
@@ -112,12 +112,12 @@ def test_an_exchange_carries_the_very_same_reports_with_their_changes(store, oth
     assert exchange(store, other) == (1, 2)
     assert standing(store) == standing(other)
 
-    sato, takeda, _tanaka = sorted(load_subjects(other, "safety"), key=lambda each: each.name)
+    sato, takeda, _tanaka = sorted(load_subjects(other, "safety"), key=lambda subject: subject.name)
     recording.record(other, "desk 2", recording.follow_up(other, sato, {"hasLeft": True}, "desk 2"))
     recording.withdraw(other, takeda.reports[0], "desk 2")
     exchange(store, other)
     assert standing(store) == standing(other)
-    states = {each.name: each.state.key for each in load_subjects(store, "safety")}
+    states = {subject.name: subject.state.key for subject in load_subjects(store, "safety")}
     assert states == {"Sato": "left", "たなか": "registered"}
     assert exchange(store, other) == (0, 0)
 

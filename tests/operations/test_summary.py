@@ -7,7 +7,7 @@ from tests.reports import at, hospital, picture, put, regulation, status
 
 
 def totals(store, clock=None):
-    return {each.key: each for each in summary.totals(picture(store, clock))}
+    return {total.key: total for total in summary.totals(picture(store, clock))}
 
 
 def outage(name, when, households, utility="power"):
@@ -20,7 +20,9 @@ def shelter(name, **values):
 
 
 def test_an_empty_store_knows_nothing(store):
-    assert {(each.value, each.caveat) for each in totals(store).values()} == {(None, "no reports")}
+    assert {(total.value, total.caveat) for total in totals(store).values()} == {
+        (None, "no reports")
+    }
 
 
 def test_beds_are_only_those_that_could_be_offered_and_silence_is_counted(store):
@@ -77,11 +79,11 @@ def test_the_trend_is_what_the_board_showed_at_each_time(drill):
 def test_the_silent_in_the_worst_shaking_are_rung_first(drill):
     now = PictureLoader(drill).load()
     calls = summary.calls(now)
-    severities = [each.area.state.severity for each in calls]
+    severities = [call.area.state.severity for call in calls]
     assert severities == sorted(severities, reverse=True)
     assert severities[0] > severities[-1]
     silent = {s.id for s in now.subjects("hospital") if s.state.key == "not-reported" or s.is_old}
-    assert silent <= {each.hospital.id for each in calls}
+    assert silent <= {call.hospital.id for call in calls}
     assert len(calls) < len(now.subjects("hospital")) / 2
 
 
@@ -94,7 +96,7 @@ def test_with_no_bulletin_the_silent_are_still_rung_on_their_emergency_number(st
         compose("hospital-status", old | {"urgent/telephone": "000-1"}),
     )
     calls = summary.calls(picture(store))
-    assert [(each.hospital.id, each.telephone) for each in calls] == [
+    assert [(call.hospital.id, call.telephone) for call in calls] == [
         ("silent", ""),
         ("old", "000-1"),
     ]

@@ -69,7 +69,7 @@ def test_each_hospital_lands_in_one_list_with_its_reason(store):
         "dark": ("EXCLUDED", "problem"),
     }
     assert {
-        each.hospital.id: each.beds for each in rank(store, severity="moderate").candidates
+        option.hospital.id: option.beds for option in rank(store, severity="moderate").candidates
     } == {"able": None, "full": 9}
 
 
@@ -213,7 +213,7 @@ def test_what_a_road_report_does_to_the_way_there(store, reports, verdict):
 @pytest.mark.usefixtures("two_ways")
 def test_closing_and_reopening_by_hand(store):
     def order():
-        return [each.hospital.id for each in rank(store).candidates]
+        return [option.hospital.id for option in rank(store).candidates]
 
     assert order() == ["near", "far"]
     put(store, damage("x", 139.52, 35.5))
@@ -222,9 +222,9 @@ def test_closing_and_reopening_by_hand(store):
     )
     now = picture(store)
     assert order() == ["far"]
-    assert [each.id for each in closures.find_cut_off(now, router_for(now, 1)).facilities] == [
-        "near"
-    ]
+    assert [
+        facility.id for facility in closures.find_cut_off(now, router_for(now, 1)).facilities
+    ] == ["near"]
     closures.reopen(store, closures.blockers_with(now, now.subjects("road-regulation")[0]), "desk")
     assert order() == ["near", "far"]
     assert picture(store).subjects("road-damage")[0].state.key == "passable"

@@ -17,6 +17,8 @@ CLOSED = State("closed", N_("Not in use"), GREY, "circle", "tent")
 
 
 class AidStationLayer(Layer):
+    """Aid stations, each with a count of the patients who wait there."""
+
     kind = "aid-station"
     title = N_("Aid stations")
     states = (WAITING, OPEN, CLOSED)
@@ -32,27 +34,36 @@ class AidStationLayer(Layer):
 
     @property
     def sources(self) -> tuple[str, ...]:
+        """The types that it reads: patients and transports give the counts."""
         return "patient", "transport", "aid-station"
 
     def state_of(self, report: Report, time: datetime) -> State:
+        """Return closed if the report says so, and otherwise open."""
         return CLOSED if report.values.get("open") is False else OPEN
 
     def load(self, moment: Moment) -> list[Subject]:
+        """Return the stations, with counts for those that have reported any patient."""
         patients = PatientLayer().load(moment)
-        heard_from = {each.values.get("stationId") for each in patients}
-        waiting = Counter(each.values.get("stationId") for each in patients if is_waiting(each))
+        heard_from = {patient.values.get("stationId") for patient in patients}
+        waiting = Counter(
+            patient.values.get("stationId") for patient in patients if is_waiting(patient)
+        )
         red = Counter(
-            each.values.get("stationId")
-            for each in patients
-            if is_waiting(each) and each.state in (RED_TAG, WORSENED)
+            patient.values.get("stationId")
+            for patient in patients
+            if is_waiting(patient) and patient.state in (RED_TAG, WORSENED)
         )
         return [
             replace(
-                each,
-                state=WAITING if waiting[each.id] else each.state,
-                values={**each.values, "waiting": waiting[each.id], "waitingRed": red[each.id]},
+                station,
+                state=WAITING if waiting[station.id] else station.state,
+                values={
+                    **station.values,
+                    "waiting": waiting[station.id],
+                    "waitingRed": red[station.id],
+                },
             )
-            if each.id in heard_from
-            else each
-            for each in super().load(moment)
+            if station.id in heard_from
+            else station
+            for station in super().load(moment)
         ]

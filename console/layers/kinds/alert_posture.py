@@ -28,6 +28,8 @@ _BY_POSTURE = {
 
 
 class AlertPostureLayer(OrderLayer):
+    """The level of mobilisation that each government has declared."""
+
     kind = "alert-posture"
     title = N_("Alert postures")
     states = (HEADQUARTERS, ALERT_HEADQUARTERS, ALERT, UNSTATED, PREPARING, NORMAL)
@@ -42,7 +44,9 @@ class AlertPostureLayer(OrderLayer):
     )
 
     def state_of(self, report: Report, time: datetime) -> State:
+        """Return the state for the reported posture."""
         return _BY_POSTURE.get(report.values.get("posture", ""), UNSTATED)
 
     def name_of(self, report: Report) -> str:
+        """Return the title, or else the area's name."""
         return report.values.get("title") or place_name(report, "areaName") or _("Area not named")

@@ -22,6 +22,8 @@ PLACE_KINDS = ("hospital", "aid-station", "heliport")
 
 
 class AmbulanceLayer(Layer):
+    """Vehicles that carry patients, placed by their reports and their transports."""
+
     kind = "ambulance"
     title = N_("Ambulances")
     states = (AVAILABLE, CARRYING, OUT_OF_SERVICE)
@@ -35,36 +37,42 @@ class AmbulanceLayer(Layer):
 
     @property
     def sources(self) -> tuple[str, ...]:
+        """The types that it reads, including the places where a vehicle may stand."""
         return *PLACE_KINDS, "transport", "ambulance"
 
     def state_of(self, report: Report, time: datetime) -> State:
+        """Return out of service if the report says so, and otherwise available."""
         return OUT_OF_SERVICE if report.values.get("inService") is False else AVAILABLE
 
     def load(self, moment: Moment) -> list[Subject]:
+        """Return the vehicles, updated by their latest pick-up or arrival."""
+
         @functools.cache
         def places() -> dict[str, BaseGeometry | None]:
             found = (latest_by_subject(moment, kind) for kind in reversed(PLACE_KINDS))
-            return {place: reports[0].geometry for each in found for place, reports in each.items()}
+            return {
+                place: reports[0].geometry for latest in found for place, reports in latest.items()
+            }
 
         trips = [
-            each
-            for each in transport.transports_at(moment)
-            if each.state is not transport.CONFIRMED
+            trip
+            for trip in transport.transports_at(moment)
+            if trip.state is not transport.CONFIRMED
         ]
-        trips.sort(key=lambda each: each.state is transport.PICKED_UP)
-        last_trips = {each.values.get("ambulanceId"): each for each in trips}
+        trips.sort(key=lambda trip: trip.state is transport.PICKED_UP)
+        last_trips = {trip.values.get("ambulanceId"): trip for trip in trips}
         ambulances = []
-        for each in super().load(moment):
-            if trip := last_trips.get(each.id):
-                each = _after(each, trip)
-            if each.geometry is None and "placeId" in each.values:
-                each = replace(each, geometry=places().get(each.values["placeId"]))
-            ambulances.append(each)
+        for ambulance in super().load(moment):
+            if trip := last_trips.get(ambulance.id):
+                ambulance = _after(ambulance, trip)
+            if ambulance.geometry is None and "placeId" in ambulance.values:
+                ambulance = replace(ambulance, geometry=places().get(ambulance.values["placeId"]))
+            ambulances.append(ambulance)
         return ambulances
 
 
 def _after(ambulance: Subject, trip: Subject) -> Subject:
-    """A pick-up or an arrival says where an ambulance is, unless it has reported since."""
+    """Move an ambulance to its trip's pick-up or arrival, unless it has reported since."""
     is_carrying = trip.state is transport.PICKED_UP
     if is_carrying:
         ambulance = replace(ambulance, state=CARRYING)

@@ -11,6 +11,8 @@ from console.store import Report, Store
 
 
 class AreaLayer(Layer):
+    """Imported outlines of municipalities and forecast areas."""
+
     kind = "area"
     title = N_("Boundaries")
     states = (State("boundary", N_("Boundaries"), GREY, "patch"),)
@@ -19,6 +21,7 @@ class AreaLayer(Layer):
 
 
 def boundaries_of(store: Store) -> Boundaries:
+    """Return Japan's boundaries, with imported outlines replacing the bundled ones."""
     regions = [
         Region(code, report.values.get("name", ""), "", shape)
         for code, (report, shape) in _best_editions(store).items()
@@ -28,12 +31,12 @@ def boundaries_of(store: Store) -> Boundaries:
 
 
 def shapes_of(store: Store) -> dict[str, BaseGeometry]:
-    """Everything but municipalities, by table/code."""
+    """Return the imported outlines other than municipalities, keyed by table/code."""
     return {code: shape for code, (_report, shape) in _best_editions(store).items() if "/" in code}
 
 
 def _best_editions(store: Store) -> dict[str, tuple[Report, BaseGeometry]]:
-    """Among editions that cannot be put in order, the most detailed outline is used."""
-    outlines = [(each, each.geometry) for each in store.latest("area") if each.geometry]
-    outlines.sort(key=lambda each: (len(each[1].wkb), each[0].id))
+    """Return each area's latest outline; among ties, the most detailed."""
+    outlines = [(report, report.geometry) for report in store.latest("area") if report.geometry]
+    outlines.sort(key=lambda outline: (len(outline[1].wkb), outline[0].id))
     return {report.subject: (report, shape) for report, shape in outlines}

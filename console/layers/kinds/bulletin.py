@@ -24,6 +24,8 @@ AREA_HISTORY_BULLETINS = 100  # a forecast area's weather is one event that neve
 
 
 class AreaChange(NamedTuple):
+    """One change in what a bulletin says about an area."""
+
     time: datetime
     state: State
     detail: str
@@ -31,7 +33,10 @@ class AreaChange(NamedTuple):
 
 
 class _Remembered:
-    """One event's last accounts and subject. From minute to minute, few events change."""
+    """A cache of one event's states and subject.
+
+    From minute to minute, few events change.
+    """
 
     def __init__(self, event: Event) -> None:
         self.event = event
@@ -42,7 +47,7 @@ class _Remembered:
         store, time = moment.store, moment.time
         accounts = self._accounts_at(moment)
         # A bulletin from the future may be a wrong clock of ours or of theirs. The worse speaks.
-        account = max(reversed(accounts), key=lambda each: each.level_at(time).rank)
+        account = max(reversed(accounts), key=lambda candidate: candidate.level_at(time).rank)
         is_future = self.event.count_until(_present(moment)) < max(self._accounts)
         lingers = account.is_latest_quake(newest)
         stamp = account, account.phase(time), lingers, is_future, places, language()
@@ -59,7 +64,7 @@ class _Remembered:
         return self._subject[1]
 
     def _accounts_at(self, moment: Moment) -> list[Account]:
-        """Of the bulletins issued so far and, when live, of them all."""
+        """Return the event's state from the bulletins so far and, when live, from all."""
         event, present = self.event, _present(moment)
         limits: dict[int, datetime | None] = {event.count_until(present): present}
         if moment.is_live:
@@ -74,7 +79,7 @@ class _Remembered:
 
 
 class _Memory:
-    """What is kept for one store between loads."""
+    """The cache that is kept for one store between loads."""
 
     def __init__(self) -> None:
         self.lock = threading.Lock()
@@ -83,6 +88,8 @@ class _Memory:
 
 
 class BulletinLayer(Layer):
+    """Warnings and earthquake reports, as one subject for each event."""
+
     kind = "bulletin"
     title = N_("Bulletins")
     states = states.EVENT_STATES
@@ -111,20 +118,25 @@ class BulletinLayer(Layer):
 
     @property
     def sources(self) -> tuple[str, ...]:
+        """The types that it reads: imported areas give the outlines."""
         return "area", self.kind
 
     def shows(self, subject: Subject) -> bool:
-        """Every past event stays in the list, but years of epicentres would bury the map."""
+        """Return whether the event belongs on the map.
+
+        Every past event stays in the list, but years of epicentres would bury the map.
+        """
         is_over = subject.state in (states.ENDED, states.WITHDRAWN)
         return super().shows(subject) and (not is_over or any(p.active for p in subject.patches))
 
     def load(self, moment: Moment) -> list[Subject]:
+        """Return a subject for each event that has begun."""
         store, memory, present = moment.store, self._memory(moment.store), _present(moment)
         with memory.lock, store.snapshot():
             events = memory.log.events(store).values()
             places = memory.log.places(store, moment.boundaries)
             memory.events = {e: memory.events.get(e) or _Remembered(e) for e in events}
-            real = (each for each in events if is_real(next(iter(each.reports)), store))
+            real = (event for event in events if is_real(next(iter(event.reports)), store))
             newest = max(filter(None, (e.last_issue(present) for e in real)), default=present)
             return [
                 memory.events[event].subject(moment, places, newest)
@@ -133,7 +145,7 @@ class BulletinLayer(Layer):
             ]
 
     def history(self, moment: Moment, subject: Subject) -> list[Subject]:
-        """The event as it stood after each of its bulletins."""
+        """Return the event as it stood after each of its bulletins."""
         places = self._places(moment)
         return [
             account.subject(moment.store, places, heading.issued_at)
@@ -141,12 +153,12 @@ class BulletinLayer(Layer):
         ]
 
     def area_history(self, moment: Moment, subject: Subject, patch: Patch) -> list[AreaChange]:
-        """Each change in one of a subject's patches, oldest first."""
+        """Return each change in one of a subject's patches, oldest first."""
         wanted = _own(subject).entries[subject.patches.index(patch)].key
         changes: list[AreaChange] = []
         for heading, account in self._steps(moment, subject, last=AREA_HISTORY_BULLETINS):
             entries = account.situation.entries if account.situation else ()
-            if entry := next((each for each in entries if each.key == wanted), None):
+            if entry := next((other for other in entries if other.key == wanted), None):
                 state = states.area_state(entry.notice.hazard, entry.notice.level)
                 detail = wording.detail_of(entry.notice)
             elif not changes:
@@ -160,7 +172,7 @@ class BulletinLayer(Layer):
         return changes
 
     def page(self, moment: Moment, subject: Subject) -> str:
-        """A self-contained web page of the bulletins that stand, newest first."""
+        """Render a self-contained web page of the current bulletins, newest first."""
         own = _own(subject)
         if own.situation:
             bulletins = own.situation.bulletins[::-1]
@@ -174,6 +186,7 @@ class BulletinLayer(Layer):
         )
 
     def extras(self, subject: Subject) -> dict[str, Any]:
+        """Return the magnitude, the alarm and a record for each area."""
         own = _own(subject)
         return {
             "magnitude": own.values.get("magnitude"),
@@ -200,7 +213,10 @@ class BulletinLayer(Layer):
             yield headings[index], Account(reader, event, headings[: index + 1])
 
     def _event(self, moment: Moment, subject: Subject) -> Event:
-        """By id or else by its first report, since a late telegram may have renamed it."""
+        """Find the subject's event, by id or else by its first report.
+
+        A late telegram may have renamed it.
+        """
         memory, first = self._memory(moment.store), subject.reports[-1].id
         with memory.lock, moment.store.snapshot():
             events = memory.log.events(moment.store)

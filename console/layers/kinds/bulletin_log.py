@@ -15,7 +15,10 @@ from console.store import Report, Store
 
 
 class Event:
-    """Never changes: a further bulletin makes a new one."""
+    """The bulletins about one event.
+
+    It is immutable: a further bulletin makes a new one.
+    """
 
     def __init__(self, event_id: str, reports: dict[Heading, Report]) -> None:
         self.id = event_id
@@ -23,14 +26,17 @@ class Event:
         self._issue_times = sorted(heading.issued_at for heading in reports)
 
     def count_until(self, time: datetime) -> int:
+        """Return how many bulletins had been issued by a time."""
         return bisect.bisect_right(self._issue_times, time)
 
     def last_issue(self, time: datetime) -> datetime | None:
+        """Return when the last bulletin up to a time was issued, or None."""
         count = self.count_until(time)
         return self._issue_times[count - 1] if count else None
 
     def until(self, time: datetime | None) -> list[Heading]:
-        return [each for each in self.reports if time is None or each.issued_at <= time]
+        """Return the headings issued by a time, or all of them for None."""
+        return [heading for heading in self.reports if time is None or heading.issued_at <= time]
 
 
 class Reader:
@@ -42,17 +48,24 @@ class Reader:
         self._read: dict[Heading, Bulletin] = {}
 
     def situation(self, headings: Sequence[Heading]) -> Situation | None:
-        """None if everything has been withdrawn."""
-        self._read = {each: self.bulletin(each) for each in events.standing(headings)}
+        """Merge the bulletins that are current among these headings.
+
+        Returns None if everything has been withdrawn.
+        """
+        self._read = {heading: self.bulletin(heading) for heading in events.standing(headings)}
         return Situation(list(self._read.values())) if self._read else None
 
     def bulletin(self, heading: Heading) -> Bulletin:
+        """Return the whole bulletin for a heading, parsing it if need be."""
         known = self._read.get(heading)
         return known or bulletin_of(heading, self._store.xml(self._event.reports[heading]))
 
 
 class BulletinLog:
-    """For one thread at a time. It holds no store, so that it can be kept beside one."""
+    """A cache of a store's bulletins, grouped by event.
+
+    It is for one thread at a time, and holds no store, so that it can be kept beside one.
+    """
 
     def __init__(self) -> None:
         self._revision: int | None = None
@@ -61,12 +74,14 @@ class BulletinLog:
         self._places: tuple[Hashable, Places] | None = None
 
     def events(self, store: Store) -> dict[str, Event]:
+        """Return the events by id, regrouping them if the store has changed."""
         if (revision := _revision(store, "bulletin")) != self._revision:
-            self._regroup(each for each in store.history("bulletin") if each.stands)
+            self._regroup(report for report in store.history("bulletin") if report.stands)
             self._revision = revision
         return self._events
 
     def places(self, store: Store, boundaries: Boundaries) -> Places:
+        """Return the index of area outlines, rebuilt when imported areas change."""
         # The boundaries follow from the same reports, though each loader has a copy of its own.
         revision = _revision(store, "area")
         if self._places is None or self._places[0] != revision:
@@ -76,15 +91,15 @@ class BulletinLog:
     def _regroup(self, reports: Iterable[Report]) -> None:
         # By id, so that bulletins which nothing else orders come out the same on every console.
         by_heading = {
-            self._headings.get(each.id) or heading_of(each.values, each.received): each
-            for each in sorted(reports, key=lambda each: each.id)
+            self._headings.get(report.id) or heading_of(report.values, report.received): report
+            for report in sorted(reports, key=lambda report: report.id)
         }
         self._headings = {report.id: heading for heading, report in by_heading.items()}
         before, self._events = self._events, {}
         for event_id, headings in events.group(by_heading).items():
             event = before.get(event_id)
             if event is None or list(event.reports) != headings:
-                event = Event(event_id, {each: by_heading[each] for each in headings})
+                event = Event(event_id, {heading: by_heading[heading] for heading in headings})
             self._events[event_id] = event
 
 

@@ -36,7 +36,7 @@ _COAST_WIDTHS = {Level.FORECAST: 3, Level.ADVISORY: 4, Level.WARNING: 5, Level.E
 
 
 def event_state(heading: Heading) -> State:
-    """While it is in force."""
+    """Return the state that an event has while it is in force."""
     return _BY_HAZARD.get(heading.hazard) or _BY_KIND[heading.kind]
 
 
@@ -58,4 +58,5 @@ AREA_STATES = {
 
 
 def area_state(hazard: str, level: Level) -> State:
+    """Return the state of an area that is under a hazard at a level."""
     return AREA_STATES[look_of(hazard, level).key]

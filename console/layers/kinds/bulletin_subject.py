@@ -22,6 +22,8 @@ STALE_AFTER = STRONG_QUAKE_LASTS
 
 @dataclass(frozen=True, slots=True, eq=False)
 class BulletinSubject(Subject):
+    """An event's subject, with its headline, level and areas."""
+
     headline: str = ""
     in_force: bool = False  # never for an exercise in a real store
     level: Level = Level.NONE  # the worst that is in force
@@ -31,12 +33,15 @@ class BulletinSubject(Subject):
 
 
 def is_real(heading: Heading, store: Store) -> bool:
-    """In a drill's own store, drill telegrams play the part of real ones."""
+    """Return whether a bulletin counts as real.
+
+    In a drill's own store, drill telegrams play the part of real ones.
+    """
     return heading.status is Status.ACTUAL or (heading.status is Status.DRILL and store.is_drill)
 
 
 class Account:
-    """An event as some of its bulletins tell it. Only the time is left open."""
+    """An event as it stands after a given run of its bulletins."""
 
     def __init__(self, reader: Reader, event: Event, headings: Sequence[Heading]) -> None:
         self._event = event
@@ -45,15 +50,16 @@ class Account:
         self._last = reader.bulletin(headings[-1])
 
     def level_at(self, time: datetime) -> Level:
+        """Return the worst level that is in force at a time."""
         return self.situation.level_at(time) if self.situation else Level.NONE
 
     def phase(self, time: datetime) -> tuple[int, bool]:
-        """The subject is the same at all times of one phase."""
+        """Return a key that is equal for all times at which the subject is the same."""
         passed = bisect.bisect_right(self.situation.deadlines, time) if self.situation else 0
         return passed, time - self._last.issued_at > STALE_AFTER
 
     def is_latest_quake(self, newest: datetime) -> bool:
-        """Whether it is an earthquake that was in force when the store last heard anything."""
+        """Return whether it is an earthquake in force when the last bulletin came."""
         if self.situation is None or not self.situation.is_earthquake:
             return False
         return self._last.issued_at >= newest or self.level_at(newest) is not Level.NONE
@@ -68,7 +74,10 @@ class Account:
         alarm_key: str = "",
         doubts: tuple[Doubt, ...] = (),
     ) -> BulletinSubject:
-        """One that `lingers` is still drawn after it has ended."""
+        """Build the event's subject at a time.
+
+        One that `lingers` is still drawn after it has ended.
+        """
         situation, last, real = self.situation, self._last, is_real(self._last, store)
         level = self.level_at(time) if real else Level.NONE
         in_force = level is not Level.NONE
@@ -84,8 +93,8 @@ class Account:
             doubts += (Doubt.STALE,)
         entries = _listed(situation) if situation else ()
         patches = (
-            _patch(each, places, active=lingers or (in_force and situation.holds(each, time)))
-            for each in entries
+            _patch(entry, places, active=lingers or (in_force and situation.holds(entry, time)))
+            for entry in entries
             if situation
         )
         told = situation or Situation([last])
@@ -97,7 +106,7 @@ class Account:
             told.newest_with("position").position,
             last.issued_at,
             _values(told) | {"headline": headline, "inForce": in_force},
-            tuple(self._event.reports[each] for each in reversed(self._headings)),
+            tuple(self._event.reports[heading] for heading in reversed(self._headings)),
             doubts,
             tuple(patches),
             headline,
@@ -109,6 +118,7 @@ class Account:
         )
 
     def alarm_key(self, store: Store, time: datetime) -> str:
+        """Return a key that changes at each turn for the worse, or "" for no alarm."""
         if not is_real(self._last, store) or not alarm.causes(self.situation, time):
             return ""
         return f"{self._event.id}@{alarm.last_rise(self._causes_backwards(store))}"
@@ -121,7 +131,10 @@ class Account:
 
 
 def _listed(situation: Situation) -> tuple[Entry, ...]:
-    """The gravest first. An area that was never warned is left out; one that was lifted is not."""
+    """Return the areas to list, the gravest first.
+
+    An area that was never warned is left out; one that was lifted is not.
+    """
     said = (e for e in situation.entries if e.notice.level is not Level.NONE or e.notice.label)
     return tuple(sorted(said, key=lambda entry: -entry.notice.level.rank))
 

@@ -22,13 +22,15 @@ _LONGEST_REACH = max(COAST_REACH_METRES.values())
 
 
 class Cover(NamedTuple):
+    """One bulletin's area that covers a point, with its level there."""
+
     subject: BulletinSubject
     patch: Patch
     level: Level
 
     @property
     def means_leave(self) -> bool:
-        """A tsunami warning or advisory, or an evacuation order: no place to send a patient."""
+        """Whether people must leave: a tsunami warning or advisory, or an evacuation order."""
         hazard, rank = self.patch.hazard, self.level.rank
         if hazard == levels.VOLCANO:
             return rank >= Level.DANGER.rank
@@ -36,23 +38,30 @@ class Cover(NamedTuple):
 
 
 def in_force(subjects: Iterable[Subject]) -> list[BulletinSubject]:
-    """Those with an alarm first, then the gravest, then the newest."""
-    found = [each for each in subjects if isinstance(each, BulletinSubject) and each.in_force]
+    """Return the events in force: alarms first, then the gravest, then the newest."""
+    found = [
+        subject for subject in subjects if isinstance(subject, BulletinSubject) and subject.in_force
+    ]
     return sorted(
         found,
-        key=lambda each: (bool(each.alarm), each.level.rank, each.state.severity, each.observed),
+        key=lambda subject: (
+            bool(subject.alarm),
+            subject.level.rank,
+            subject.state.severity,
+            subject.observed,
+        ),
         reverse=True,
     )
 
 
 def covering(subjects: Iterable[Subject], point: shapely.Point) -> list[Cover]:
-    """What is in force at a point, the gravest first."""
+    """Return what is in force at a point, the gravest first."""
     found = (cover for subject in in_force(subjects) for cover in covers_of(subject, point))
     return sorted(found, key=lambda cover: -cover.patch.state.severity)
 
 
 def covers_of(subject: Subject, point: shapely.Point) -> list[Cover]:
-    """One subject's drawn patches at a point, the gravest first, in force or not."""
+    """Return one subject's drawn patches at a point, the gravest first, in force or not."""
     if not isinstance(subject, BulletinSubject) or not subject.patches:
         return []
     nearby = _index(subject).query(shapely.box(*grown(point.bounds, _LONGEST_REACH)))
@@ -60,7 +69,7 @@ def covers_of(subject: Subject, point: shapely.Point) -> list[Cover]:
         Cover(subject, subject.patches[index], subject.entries[index].notice.level)
         for index in sorted(nearby)
     )
-    return [each for each in covers if _reaches(each.patch.outline, each.level, point)]
+    return [cover for cover in covers if _reaches(cover.patch.outline, cover.level, point)]
 
 
 def _reaches(outline: BaseGeometry | None, level: Level, point: shapely.Point) -> bool:
@@ -78,4 +87,6 @@ def _reaches(outline: BaseGeometry | None, level: Level, point: shapely.Point) -
 @functools.lru_cache(maxsize=1024)
 def _index(subject: BulletinSubject) -> shapely.STRtree:
     nowhere = shapely.Point()
-    return shapely.STRtree([(each.active and each.outline) or nowhere for each in subject.patches])
+    return shapely.STRtree(
+        [(patch.active and patch.outline) or nowhere for patch in subject.patches]
+    )

@@ -5,6 +5,8 @@ from console.layers.kinds.simulation import JOURNEY, SimulationLayer, predicted,
 
 
 class BusRouteLayer(SimulationLayer):
+    """Simulated bus routes for evacuees."""
+
     kind = "bus-route"
     title = N_("Bus routes (simulated)")
     states = (predicted("route", N_("Simulated route"), "bus"),)

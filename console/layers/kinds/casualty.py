@@ -19,6 +19,8 @@ _BY_TYPE = {"死者": DEAD, "行方不明者": MISSING, "重傷者": SERIOUS, "�
 
 
 class CasualtyLayer(MunicipalLayer):
+    """Counts of the dead, missing and injured."""
+
     kind = "casualty"
     title = N_("Casualties")
     states = (MISSING, DEAD, SERIOUS, UNCONFIRMED, SLIGHT, NOBODY)
@@ -30,6 +32,7 @@ class CasualtyLayer(MunicipalLayer):
     )
 
     def state_of(self, report: Report, time: datetime) -> State:
+        """Return the state for the type of casualty, unless unconfirmed or zero."""
         if report.values.get("confirmed") is False:
             return UNCONFIRMED
         if report.values.get("people") == 0:
@@ -37,4 +40,5 @@ class CasualtyLayer(MunicipalLayer):
         return _BY_TYPE.get(report.values.get("casualtyType", ""), UNCONFIRMED)
 
     def name_of(self, report: Report) -> str:
+        """Return the municipality and district."""
         return place_name(report, "district") or _("Municipality unknown")

@@ -29,6 +29,8 @@ _BY_TYPE = {
 
 
 class EvacuationOrderLayer(OrderLayer):
+    """Orders to evacuate, by national alert level."""
+
     kind = "evacuation-order"
     title = N_("Evacuation orders")
     states = (LEVEL_5, LEVEL_4, UNSTATED, LEVEL_3, VOLUNTARY, LIFTED)
@@ -43,7 +45,9 @@ class EvacuationOrderLayer(OrderLayer):
     )
 
     def state_of(self, report: Report, time: datetime) -> State:
+        """Return the alert level for the type of order."""
         return _BY_TYPE.get(report.values.get("orderType", ""), UNSTATED)
 
     def name_of(self, report: Report) -> str:
+        """Return the title, or else the area's name."""
         return report.values.get("title") or place_name(report, "areaName") or _("Area not named")

@@ -5,6 +5,8 @@ from console.layers.kinds.simulation import JOURNEY, SimulationLayer, predicted,
 
 
 class EvacuationRouteLayer(SimulationLayer):
+    """Simulated evacuation routes."""
+
     kind = "evacuation-route"
     title = N_("Evacuation routes (simulated)")
     states = (predicted("route", N_("Simulated route"), "run"),)

@@ -26,6 +26,8 @@ _BY_DAMAGE = {
 
 
 class FacilityDamageLayer(Layer):
+    """Damaged homes, buildings and facilities."""
+
     kind = "facility-damage"
     title = N_("Building and facility damage")
     states = (
@@ -45,12 +47,14 @@ class FacilityDamageLayer(Layer):
     )
 
     def state_of(self, report: Report, time: datetime) -> State:
+        """Return the worst class of earthquake, flood and fire damage."""
         if report.values.get("confirmed") is False:
             return UNCONFIRMED
         stated = (report.values.get(f"{cause}Damage") for cause in ("quake", "flood", "fire"))
-        classes = (_BY_DAMAGE[each] for each in stated if each)
-        return max(classes, key=lambda each: each.severity, default=UNCLASSIFIED)
+        classes = (_BY_DAMAGE[damage] for damage in stated if damage)
+        return max(classes, key=lambda state: state.severity, default=UNCLASSIFIED)
 
     def name_of(self, report: Report) -> str:
+        """Return the name, or else the type of facility."""
         sort = report.type.find("facilityType").choices.get(report.values.get("facilityType", ""))
         return report.values.get("name") or _(sort or self.title)

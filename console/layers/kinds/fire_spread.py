@@ -10,13 +10,15 @@ from console.store import Report
 
 
 class FireSpreadLayer(SimulationLayer):
+    """Areas that a simulation expects to burn."""
+
     kind = "fire-spread"
     title = N_("Fire spread (simulated)")
     states = (predicted("fire", N_("Predicted to burn"), "fire"),)
     fields = result_fields(kind, "burningBuildings windSpeed", "windDirection")
 
     def place_of(self, report: Report, moment: Moment) -> tuple[BaseGeometry | None, bool]:
-        """All that the fire would have reached, whether still burning or not."""
+        """Return all that the fire would have reached, whether still burning or not."""
         contours = [
             report.values[path] for path in ("burning", "burntOut") if path in report.values
         ]

@@ -35,28 +35,36 @@ _COLUMNS = ("human/dead", "human/missing", "human/seriouslyInjured", "dwellings/
 
 
 def group_label(path: str) -> str:
+    """Return the untranslated label of the group that a row belongs to."""
     return built_in("form4").root.children[path.partition("/")[0]].label
 
 
 def row_label(path: str) -> str:
+    """Return a row's group and label in the current language."""
     return f"{_(group_label(path))} · {_(ROWS[path].label)}"
 
 
 def japanese(label: str) -> str:
+    """Return a schema label in Japanese."""
     return label.translations["ja"] if isinstance(label, Label) else label
 
 
 def official_name(path: str) -> str:
-    """As the printed form has it, in any language."""
+    """Return a row's Japanese name as the printed form has it."""
     return f"{japanese(group_label(path))} {japanese(ROWS[path].label)}"
 
 
 def is_issue(report: Report) -> bool:
-    """Whether a console totalled it. A follow-up that someone typed is an ordinary report."""
+    """Return whether a console totalled and issued this report.
+
+    A follow-up that someone typed is an ordinary report.
+    """
     return "issue/municipalities" in report.values and "message/followsUp" not in report.values
 
 
 class Form4Layer(MunicipalLayer):
+    """Form 4 damage reports, received and issued."""
+
     kind = "form4"
     title = N_("Form 4 reports")
     states = (RECEIVED, ISSUED)
@@ -65,15 +73,17 @@ class Form4Layer(MunicipalLayer):
     fields = schema_fields(
         kind,
         columns=" ".join(_COLUMNS),
-        details=" ".join(each for each in ROWS if each not in _COLUMNS)
+        details=" ".join(path for path in ROWS if path not in _COLUMNS)
         + " municipality number disaster reportingBody reporter outline measures note",
         plotted=" ".join(_COLUMNS),
     )
 
     def state_of(self, report: Report, time: datetime) -> State:
+        """Return whether the form was issued by a console or received."""
         return ISSUED if is_issue(report) else RECEIVED
 
     def name_of(self, report: Report) -> str:
+        """Return the municipality, the report's number and the disaster."""
         number = report.values.get("number")
         ordinal = "" if number is None else _("No. {number}").format(number=number)
         parts = (place_name(report), ordinal, report.values.get("disaster"))

@@ -15,6 +15,8 @@ RESTORED = State("as-reported", N_("Back to the reports' figure"), GREY, "circle
 
 
 class Form4OverrideLayer(Layer):
+    """Figures that staff entered in place of Form 4's totals."""
+
     kind = "form4-override"
     title = N_("Form 4 overrides")
     states = (OVERRIDDEN, RESTORED)
@@ -22,8 +24,10 @@ class Form4OverrideLayer(Layer):
     fields = schema_fields(kind, columns="value reason", details="replaced municipality row")
 
     def state_of(self, report: Report, time: datetime) -> State:
+        """Return overridden if the report has a value, and otherwise restored."""
         return OVERRIDDEN if "value" in report.values else RESTORED
 
     def name_of(self, report: Report) -> str:
+        """Return the municipality and the row's label."""
         row = report.values.get("row", "")
         return f"{place_name(report)} {row_label(row) if row in ROWS else row}"

@@ -13,6 +13,8 @@ UNUSABLE = State("unusable", N_("Not in use"), GREY, "square", "alpha-h")
 
 
 class HeliportLayer(Layer):
+    """Places where a helicopter can land."""
+
     kind = "heliport"
     title = N_("Landing points")
     states = (LISTED, UNUSABLE)
@@ -22,4 +24,5 @@ class HeliportLayer(Layer):
     )
 
     def state_of(self, report: Report, time: datetime) -> State:
+        """Return unusable if the report says so, and otherwise listed."""
         return UNUSABLE if report.values.get("open") is False else LISTED

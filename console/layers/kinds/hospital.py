@@ -17,7 +17,7 @@ from console.store import Report
 NEEDS_SUPPORT = State("needs-support", N_("Needs support"), RED, "triangle", "exclamation-thick", 3)
 NOT_REPORTED = State("not-reported", N_("Not reported"), GREY, "square", "help", 2)
 OPERATING = State("operating", N_("Operating"), GREEN, "circle", "plus-thick", 1)
-_BY_KEY = {each.key: each for each in (NEEDS_SUPPORT, OPERATING)}
+_BY_KEY = {state.key: state for state in (NEEDS_SUPPORT, OPERATING)}
 
 # Each problem, and the values in either EMIS stage that report it.
 _PROBLEMS: dict[str, dict[str, object]] = {
@@ -104,12 +104,14 @@ _STATUS_FIELDS = (
 
 
 def problems_of(subject: Subject) -> list[str]:
-    """Untranslated, so that they can be compared."""
+    """Return the problems that a hospital reports, untranslated for comparison."""
     get = subject.values.get
     return list(dict.fromkeys([problem for path, value, problem in _SIGNS if get(path) == value]))
 
 
 class HospitalStatusLayer(Layer):
+    """Hospitals' EMIS status reports, without the register."""
+
     kind = "hospital-status"
     title = N_("Hospital status")
     states = (NEEDS_SUPPORT, NOT_REPORTED, OPERATING)
@@ -121,9 +123,11 @@ class HospitalStatusLayer(Layer):
     clerical = frozenset({"name", "enteredAt", "dispatchStatus", "teams", "headquarters"})
 
     def state_of(self, report: Report, time: datetime) -> State:
+        """Return the reported status, or not reported."""
         return _BY_KEY.get(report.values.get("status", ""), NOT_REPORTED)
 
     def decide(self, reports: Sequence[Report], moment: Moment) -> Subject:
+        """Build the subject from uncorrected entries, and list its problems."""
         subject = super().decide(_without_corrected(reports), moment)
         if subject.state is NOT_REPORTED:
             return subject
@@ -136,14 +140,16 @@ class HospitalStatusLayer(Layer):
 
 
 def _without_corrected(reports: Sequence[Report]) -> Sequence[Report]:
-    """Of two entries for the same observation, the one entered later is a correction."""
-    entered = [each.values["enteredAt"] for each in reports if "enteredAt" in each.values]
-    if len(entered) < len(reports) or len({each.observed for each in reports}) > 1:
+    """Drop entries that a later entry for the same observation corrects."""
+    entered = [report.values["enteredAt"] for report in reports if "enteredAt" in report.values]
+    if len(entered) < len(reports) or len({report.observed for report in reports}) > 1:
         return reports
-    return [each for each in reports if each.values["enteredAt"] == max(entered)]
+    return [report for report in reports if report.values["enteredAt"] == max(entered)]
 
 
 class HospitalLayer(HospitalStatusLayer):
+    """Hospitals, each joined from its register entries and its status."""
+
     kind = "hospital"
     title = N_("Hospitals")
     listed = True
@@ -166,35 +172,39 @@ class HospitalLayer(HospitalStatusLayer):
 
     @property
     def sources(self) -> tuple[str, ...]:
+        """The types that it reads: matches, registers and statuses."""
         return "hospital-match", "hospital", "hospital-status"
 
     def touched_by(self, changed: Mapping[str, set[str]], moment: Moment) -> set[str] | None:
+        """Return every id of the hospitals whose status changed, or None for all."""
         if set(changed) != {"hospital-status"}:
             return None
         known = identities(moment.store)
-        return {each for name in changed["hospital-status"] for each in known.ids_of(name)}
+        return {alias for name in changed["hospital-status"] for alias in known.ids_of(name)}
 
     def load(self, moment: Moment) -> list[Subject]:
+        """Return one subject for each hospital, however many ids it has."""
         latest, is_whole = (
             latest_by_subject(moment, "hospital"),
             moment.is_live and moment.only is None,
         )
         known = identities(moment.store, list(chain(*latest.values())) if is_whole else None)
         entries = register(latest, moment, NOT_REPORTED)
-        statuses = {each.id: each for each in super().load(moment)}
+        statuses = {status.id: status for status in super().load(moment)}
         hospitals = []
         for ids in dict.fromkeys(map(known.ids_of, entries | statuses)):
-            entry = one_entry([entries[each] for each in ids if each in entries])
-            status = _one_status([statuses[each] for each in ids if each in statuses])
+            entry = one_entry([entries[alias] for alias in ids if alias in entries])
+            status = _one_status([statuses[alias] for alias in ids if alias in statuses])
             hospital = _joined(entry, status)
             hospitals.append(hospital if hospital.id == ids[0] else replace(hospital, id=ids[0]))
         return hospitals
 
     def history(self, moment: Moment, subject: Subject) -> list[Subject]:
+        """Return the hospital's status reports under all of its ids, oldest first."""
         past = [
-            replace(each, id=subject.id, name=subject.name, geometry=subject.geometry)
+            replace(version, id=subject.id, name=subject.name, geometry=subject.geometry)
             for name in identities(moment.store).ids_of(subject.id)
-            for each in Layer.history(self, moment, replace(subject, id=name))
+            for version in Layer.history(self, moment, replace(subject, id=name))
         ]
         return sorted(past, key=_observed)
 
@@ -204,12 +214,17 @@ def _observed(subject: Subject) -> float:
 
 
 def _one_status(statuses: list[Subject]) -> Subject | None:
-    """The latest speaks. A recent call for help under the other id stays visible, as a conflict."""
+    """Return the latest of one hospital's statuses under several ids.
+
+    A recent call for help under another id stays visible, as a conflict.
+    """
     if len(statuses) < 2:
         return statuses[0] if statuses else None
-    spoken = [each for each in statuses if each.state is not NOT_REPORTED] or statuses
-    latest = max(spoken, key=lambda each: (_observed(each), each.state.severity))
-    is_worse = (each.state.severity > latest.state.severity for each in spoken if not each.is_old)
+    spoken = [status for status in statuses if status.state is not NOT_REPORTED] or statuses
+    latest = max(spoken, key=lambda status: (_observed(status), status.state.severity))
+    is_worse = (
+        status.state.severity > latest.state.severity for status in spoken if not status.is_old
+    )
     if any(is_worse) and not latest.is_disputed:
         return replace(latest, doubts=(*latest.doubts, Doubt.CONFLICT))
     return latest

@@ -47,7 +47,10 @@ _UP_TO_THE_BUILDING = re.compile(r".*?\d+(?![\d条線]|地割)(?:-\d+)*")
 
 
 class Likeness(Enum):
-    """All but the first are asked about."""
+    """How sure it is that two entries are one hospital.
+
+    Staff are asked about all but the first.
+    """
 
     CERTAIN = N_("Same place, and the same name or serial number")
     RIVALS = N_("Same name and place as more than one entry")
@@ -67,8 +70,11 @@ class _Entry(NamedTuple):
 
 
 def compare(reports: Sequence[Report]) -> dict[Pair, Likeness]:
-    """Within one register, two entries are two hospitals."""
-    if len({each.source for each in reports}) < 2:
+    """Return the pairs of entries that may be one hospital, with the confidence.
+
+    Within one register, two entries are two hospitals.
+    """
+    if len({report.source for report in reports}) < 2:
         return {}
     entries = _entries(reports)
     pairs = {(a, b) if a.id < b.id else (b, a) for a, b in _candidates(entries)}
@@ -88,10 +94,15 @@ def compare(reports: Sequence[Report]) -> dict[Pair, Likeness]:
 
 
 def _entries(reports: Sequence[Report]) -> list[_Entry]:
-    """Of a subject's tied reports, the same one on every console, and one with a position if any."""
-    ranked = sorted(reports, key=lambda each: (each.geometry is not None, each.id))
-    chosen = list({each.subject: each for each in ranked}.values())
-    exact = [None if each.type.is_approximate(each.values) else each.geometry for each in chosen]
+    """Return one comparable entry for each subject.
+
+    Of tied reports it takes the same one on every console, and one with a position if any.
+    """
+    ranked = sorted(reports, key=lambda report: (report.geometry is not None, report.id))
+    chosen = list({report.subject: report for report in ranked}.values())
+    exact = [
+        None if report.type.is_approximate(report.values) else report.geometry for report in chosen
+    ]
     corners = shapely.bounds(np.array(exact, dtype=object))[:, :2].tolist()
     entries = []
     for report, (lon, lat) in zip(chosen, corners, strict=True):
@@ -112,11 +123,12 @@ def _entries(reports: Sequence[Report]) -> list[_Entry]:
 
 
 def spelled(text: str) -> str:
+    """Normalise a name's width, case and variant kanji for comparison."""
     return fold(text).translate(_SPELLINGS)
 
 
 def _address(text: str) -> str:
-    """本町二丁目3番4号 and 本町2-3-4 are spelt alike."""
+    """Normalise an address, so that 本町二丁目3番4号 and 本町2-3-4 are spelt alike."""
     text = re.sub("大?字", "", _PREFIXES.sub("", spelled(text)))
     return _AFTER_NUMBER.sub("-", _KANJI_NUMBER.sub(_in_digits, text))
 
@@ -129,14 +141,14 @@ def _in_digits(match: re.Match[str]) -> str:
 
 def _candidates(entries: list[_Entry]) -> Iterator[tuple[_Entry, _Entry]]:
     groups: defaultdict[Hashable, list[_Entry]] = defaultdict(list)
-    for each in entries:
-        in_town = each.municipality and (each.municipality, own_name(each.name))
-        for key in filter(None, (each.address, each.telephone, in_town)):
-            groups[key].append(each)
+    for entry in entries:
+        in_town = entry.municipality and (entry.municipality, own_name(entry.name))
+        for key in filter(None, (entry.address, entry.telephone, in_town)):
+            groups[key].append(entry)
     small = (members for members in groups.values() if len(members) <= _LARGEST_GROUP)
-    placed = [each for each in entries if each.position]
+    placed = [entry for entry in entries if entry.position]
     points = np.asarray(
-        shapely.points(np.reshape([each.position or () for each in placed], (-1, 2)))
+        shapely.points(np.reshape([entry.position or () for entry in placed], (-1, 2)))
     )
     reach = 1.5 * SAME_SITE_METRES / _METRES_PER_DEGREE  # a degree of longitude is the shorter
     near = shapely.STRtree(points).query(points, "dwithin", distance=reach)
@@ -148,6 +160,7 @@ def _candidates(entries: list[_Entry]) -> Iterator[tuple[_Entry, _Entry]]:
 
 
 def own_name(name: str) -> str:
+    """Return a hospital's name without the operator in front of it."""
     operator = _OPERATOR.match(name[:-3])
     return name[operator.end() :] if operator else name
 
@@ -158,7 +171,7 @@ def _likeness(a: _Entry, b: _Entry) -> Likeness | None:
     same_telephone = len(a.telephone) > 9 and a.telephone == b.telephone
     same_site = same_address or (metres is not None and metres <= SAME_SITE_METRES)
     # Many prefectures give a hospital one serial number, which ends its id in every register.
-    same_serial = all(len(each.id) >= 12 for each in (a, b)) and a.id[-9:] == b.id[-9:]
+    same_serial = all(len(entry.id) >= 12 for entry in (a, b)) and a.id[-9:] == b.id[-9:]
     if _is_same_name(a.name, b.name) or (same_serial and same_address):
         if same_site and (metres or 0) <= _MOVED_METRES:
             return Likeness.CERTAIN
@@ -174,8 +187,11 @@ def _likeness(a: _Entry, b: _Entry) -> Likeness | None:
 
 
 def _is_same_name(one: str, other: str) -> bool:
-    """But for the operator: 医療法人甲会乙病院 is 乙病院, whereas 第二乙病院 and 丙会乙病院 are not."""
-    shorter, longer = sorted((re.sub(_LEGAL_FORM, "", each) for each in (one, other)), key=len)
+    """Return whether two names differ only by the operator in front.
+
+    医療法人甲会乙病院 is 乙病院, whereas 第二乙病院 and 丙会乙病院 are not.
+    """
+    shorter, longer = sorted((re.sub(_LEGAL_FORM, "", name) for name in (one, other)), key=len)
     if len(shorter) < 3 or not longer.endswith(shorter):
         return False
     return shorter == longer or bool(_OPERATOR.fullmatch(longer.removesuffix(shorter)))

@@ -13,6 +13,8 @@ from console.store import Report, Store
 
 
 class HospitalMatchLayer(MatchLayer):
+    """Staff's answers to whether two register entries are one hospital."""
+
     kind = "hospital-match"
     title = N_("Hospitals listed twice")
     fields = schema_fields(kind, columns="firstId secondId")
@@ -20,21 +22,26 @@ class HospitalMatchLayer(MatchLayer):
 
 @dataclass(frozen=True, eq=False)
 class Identities:
+    """Which ids belong to one hospital, and which pairs are still in question."""
+
     likenesses: Mapping[Pair, Likeness]
     answered: dict[Pair, Report]
     in_emis: frozenset[str]
 
     @cached_property
     def members(self) -> dict[str, tuple[str, ...]]:
-        """Each joined entry's hospital, as all of its ids. The first is the one that it goes by."""
-        certain = [pair for pair, each in self.likenesses.items() if each is Likeness.CERTAIN]
+        """All the ids of each joined entry's hospital; the main id is first."""
+        certain = [
+            pair for pair, confidence in self.likenesses.items() if confidence is Likeness.CERTAIN
+        ]
         return {
-            name: tuple(sorted(group, key=lambda each: (each not in self.in_emis, each)))
+            name: tuple(sorted(group, key=lambda alias: (alias not in self.in_emis, alias)))
             for name, group in groups(self.answered, certain).items()
         }
 
     @cached_property
     def questions(self) -> dict[Pair, Likeness]:
+        """The pairs that may be one hospital, and that staff have not answered."""
         return {
             pair: likeness
             for pair, likeness in self.likenesses.items()
@@ -44,9 +51,11 @@ class Identities:
         }
 
     def ids_of(self, hospital: str) -> tuple[str, ...]:
+        """Return all of a hospital's ids, the main one first."""
         return self.members.get(hospital, (hospital,))
 
     def main_id(self, hospital: str) -> str:
+        """Return the id that a hospital is shown under."""
         return self.ids_of(hospital)[0]
 
 
@@ -54,9 +63,10 @@ _known: weakref.WeakKeyDictionary[Store, tuple[list[int], Identities]] = weakref
 
 
 def identities(store: Store, entries: Sequence[Report] | None = None) -> Identities:
-    """The same at any time on the timeline. The registers are compared only when they change.
+    """Return which ids are one hospital, the same at any time on the timeline.
 
-    `entries` are all their latest, for a caller that has just read those anyway.
+    The registers are compared only when they change. `entries` are all their latest reports, for a
+    caller that has just read those anyway.
     """
     with store.snapshot():
         every = store.revisions()
@@ -70,7 +80,9 @@ def identities(store: Store, entries: Sequence[Report] | None = None) -> Identit
         else:
             entries = entries or store.latest("hospital")
             # Status comes under EMIS's codes, and only its register has this column.
-            in_emis = frozenset(each.subject for each in entries if "dmatDesignated" in each.values)
+            in_emis = frozenset(
+                entry.subject for entry in entries if "dmatDesignated" in entry.values
+            )
             found = Identities(compare(entries), answered, in_emis)
     _known[store] = revisions, found
     return found

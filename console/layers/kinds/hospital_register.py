@@ -19,17 +19,17 @@ _DATUM_TOLERANCE = 0.0015  # in degrees; the Tokyo datum is about three times as
 def register(
     latest: Mapping[str, list[Report]], moment: Moment, state: State
 ) -> dict[str, Subject]:
-    """Each entry, in the state of a hospital that has said nothing."""
+    """Return each register entry as a subject in the given state, by id."""
     layer, entries = Layer(), {}
     layer.kind, layer.states = "hospital", (state,)
     for name, reports in latest.items():
         # An entry that says where the hospital is beats one that does not.
-        entry = layer.decide([each for each in reports if each.geometry] or reports, moment)
+        entry = layer.decide([report for report in reports if report.geometry] or reports, moment)
         if len(reports) > 1:
-            editions = [each.values for each in sorted(reports, key=lambda each: each.id)]
+            editions = [report.values for report in sorted(reports, key=lambda report: report.id)]
             entry = replace(entry, values=_combined([entry.values, *editions], entry.values))
         if entry.doubts:  # two editions may differ in trifles; only positions put it in doubt
-            has_moved = len({each.geometry for each in entry.reports}) > 1
+            has_moved = len({report.geometry for report in entry.reports}) > 1
             is_vague = has_moved or Doubt.APPROXIMATE in entry.doubts
             entry = replace(entry, doubts=(Doubt.APPROXIMATE,) * is_vague)
         entries[name] = entry
@@ -37,24 +37,27 @@ def register(
 
 
 def one_entry(entries: list[Subject]) -> Subject | None:
-    """The first one's words, with whatever the others add, at the best position."""
+    """Merge one hospital's entries, at the best position.
+
+    The first one's values win; the others fill its gaps.
+    """
     if len(entries) < 2:
         return entries[0] if entries else None
     best, is_vague = _best_placed(entries)
-    values = _combined([each.values for each in entries], best.values)
-    values["alsoListedAs"] = [f"{each.name} ({each.id})" for each in entries[1:]]
+    values = _combined([entry.values for entry in entries], best.values)
+    values["alsoListedAs"] = [f"{entry.name} ({entry.id})" for entry in entries[1:]]
     return replace(
         entries[0],
         geometry=best.geometry,
         values=values,
-        reports=tuple(report for each in entries for report in each.reports),
+        reports=tuple(report for entry in entries for report in entry.reports),
         doubts=(Doubt.APPROXIMATE,) * is_vague,
     )
 
 
 def _combined(sources: list[Mapping[str, Any]], placed: Mapping[str, Any]) -> dict[str, Any]:
-    """The first source to give a value has its way. The position is that of `placed` alone."""
-    values = {path: value for each in reversed(sources) for path, value in each.items()}
+    """Merge values, the first source winning. The position is that of `placed` alone."""
+    values = {path: value for source in reversed(sources) for path, value in source.items()}
     for path in ("place/geometry", "place/precision"):
         values.pop(path, None)
         values |= {path: placed[path]} if path in placed else {}
@@ -62,11 +65,14 @@ def _combined(sources: list[Mapping[str, Any]], placed: Mapping[str, Any]) -> di
 
 
 def _best_placed(entries: list[Subject]) -> tuple[Subject, bool]:
-    """Exact beats approximate, and one that staff placed beats the lists. Also: is it in doubt?"""
-    placed = [each for each in entries if each.geometry is not None] or entries[:1]
-    if len(exact := [each for each in placed if not each.doubts] or placed[:1]) == 1:
+    """Return the entry with the best position, and whether that is in doubt.
+
+    Exact beats approximate, and one that staff placed beats the lists.
+    """
+    placed = [entry for entry in entries if entry.geometry is not None] or entries[:1]
+    if len(exact := [entry for entry in placed if not entry.doubts] or placed[:1]) == 1:
         return exact[0], bool(exact[0].doubts)
-    if dated := [(each.observed, each) for each in exact if each.observed]:
+    if dated := [(entry.observed, entry) for entry in exact if entry.observed]:
         return max(dated, key=lambda pair: pair[0])[1], False
     best, *others = exact
     is_disputed = False
@@ -81,7 +87,10 @@ def _best_placed(entries: list[Subject]) -> tuple[Subject, bool]:
 
 
 def is_on_the_tokyo_datum(old: Point, true: Point) -> bool:
-    """Whether `old` is `true` as it was written before 2002. National lists hold hundreds of those."""
+    """Return whether `old` is `true` as it was written before 2002.
+
+    National lists hold hundreds of those.
+    """
     lon, lat = old.x, old.y
     converted = (
         lon - 0.000046038 * lat - 0.000083043 * lon + 0.010040,

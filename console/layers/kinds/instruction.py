@@ -19,6 +19,8 @@ CLOSED = State("closed", N_("No longer followed"), GREY, "hexagon", "check-bold"
 
 
 class InstructionLayer(OrderLayer):
+    """Instructions, requests and notices that await responses."""
+
     kind = "instruction"
     title = N_("Instructions")
     states = (OVERDUE, REFUSED, AWAITED, ISSUED, UNDER_WAY, DONE, CLOSED)
@@ -35,10 +37,12 @@ class InstructionLayer(OrderLayer):
     )
 
     def state_of(self, report: Report, time: datetime) -> State:
+        """Return closed or issued, before responses are considered."""
         return CLOSED if report.values.get("closed") else ISSUED
 
     def state_with(self, order: Order) -> State:
-        states = {each.state for each in order.standings}
+        """Return the state that the recipients' responses give, the worst first."""
+        states = {status.state for status in order.standings}
         if order.is_closed or not states:
             return order.state
         if order.overdue:
@@ -48,4 +52,4 @@ class InstructionLayer(OrderLayer):
         if response.SILENT in states:
             return AWAITED
         sort = order.values.get("instructionType")
-        return DONE if all(is_settled(each, sort) for each in states) else UNDER_WAY
+        return DONE if all(is_settled(state, sort) for state in states) else UNDER_WAY

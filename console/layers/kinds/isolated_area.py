@@ -14,6 +14,8 @@ REACHED = State("reached", N_("No longer isolated"), GREEN, "circle", "home")
 
 
 class IsolatedAreaLayer(Layer):
+    """Settlements that are cut off, with the people in them."""
+
     kind = "isolated-area"
     title = N_("Isolated settlements")
     states = (ISOLATED, EMPTIED, REACHED)
@@ -26,6 +28,7 @@ class IsolatedAreaLayer(Layer):
     )
 
     def state_of(self, report: Report, time: datetime) -> State:
+        """Return whether the settlement is isolated, emptied or reached."""
         if report.values.get("reached"):
             return REACHED
         return EMPTIED if report.values.get("people") == 0 else ISOLATED

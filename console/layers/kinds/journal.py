@@ -7,6 +7,8 @@ from console.layers.subject import BLUE, State
 
 
 class JournalLayer(Layer):
+    """Free-text entries in the chronology."""
+
     kind = "journal"
     title = N_("Chronology entries")
     states = (State("noted", N_("Noted"), BLUE, "square", "pencil"),)

@@ -7,6 +7,8 @@ from console.layers.subject import PURPLE, State
 
 
 class LandmarkLayer(Layer):
+    """Places shown for reference, which have no state."""
+
     kind = "landmark"
     title = N_("Other places")
     states = (State("listed", N_("For reference"), PURPLE, "circle", "information-variant"),)

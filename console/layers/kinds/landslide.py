@@ -6,6 +6,8 @@ from console.layers.kinds.site_damage import DETAILS, SiteDamageLayer, damage_st
 
 
 class LandslideLayer(SiteDamageLayer):
+    """Reported landslides, by urgency and repair."""
+
     kind = "landslide"
     title = N_("Landslides")
     states = damage_states("image-filter-hdr")

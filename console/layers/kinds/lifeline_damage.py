@@ -6,6 +6,8 @@ from console.layers.kinds.site_damage import DETAILS, SiteDamageLayer, damage_st
 
 
 class LifelineDamageLayer(SiteDamageLayer):
+    """Damaged utility facilities, by urgency and repair."""
+
     kind = "lifeline-damage"
     title = N_("Lifeline damage")
     states = damage_states("pipe-leak")

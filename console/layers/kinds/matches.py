@@ -17,30 +17,42 @@ Pair = tuple[str, str]
 
 
 class MatchLayer(Layer):
+    """The base of layers that hold answers to whether two subjects are one."""
+
     states = (SAME, DIFFERENT)
     drawn = False
     listed = False
 
     def state_of(self, report: Report, time: datetime) -> State:
+        """Return same or different, as staff answered."""
         return SAME if report.values.get("same") else DIFFERENT
 
 
 def pair_of(one: str, other: str) -> Pair:
+    """Return two ids as a pair, in sorted order."""
     return min(one, other), max(one, other)
 
 
 def answers(store: Store, kind: str) -> dict[Pair, Report]:
-    """The latest on each pair. Where two consoles disagree at one instant, they stay apart."""
-    latest = sorted(store.latest(kind), key=lambda each: (not each.values.get("same"), each.id))
+    """Return the latest answer on each pair.
+
+    Where two consoles disagree at one instant, the subjects stay apart.
+    """
+    latest = sorted(
+        store.latest(kind), key=lambda report: (not report.values.get("same"), report.id)
+    )
     return {
-        pair_of(each.values["firstId"], each.values["secondId"]): each
-        for each in latest
-        if {"firstId", "secondId"} <= each.values.keys()
+        pair_of(report.values["firstId"], report.values["secondId"]): report
+        for report in latest
+        if {"firstId", "secondId"} <= report.values.keys()
     }
 
 
 def groups(answered: dict[Pair, Report], assumed: Iterable[Pair] = ()) -> dict[str, set[str]]:
-    """Each joined subject's group. No chain of pairs joins two that staff have told apart."""
+    """Return the group of ids that each joined subject belongs to.
+
+    No chain of pairs joins two that staff have told apart.
+    """
     apart = defaultdict(set)
     for (one, other), answer in answered.items():
         if not answer.values.get("same"):
@@ -49,6 +61,6 @@ def groups(answered: dict[Pair, Report], assumed: Iterable[Pair] = ()) -> dict[s
     found: dict[str, set[str]] = {}
     for one, other in [*sorted(answered), *assumed]:
         first, second = found.get(one, {one}), found.get(other, {other})
-        if not any(apart.get(each, set()) & second for each in first):
+        if not any(apart.get(member, set()) & second for member in first):
             found |= dict.fromkeys(joined := first | second, joined)
     return found

@@ -26,7 +26,7 @@ RESPONSE_FIELDS = (
 
 @dataclass(frozen=True)
 class Standing:
-    """Where one recipient stands."""
+    """One recipient's response to an order, and when its next step is due."""
 
     recipient: str
     state: State
@@ -37,45 +37,54 @@ class Standing:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Order(Subject):
+    """An order's subject, with the status of each recipient."""
+
     standings: tuple[Standing, ...] = ()
 
     @property
     def is_closed(self) -> bool:
+        """Whether staff have stopped waiting for responses."""
         return bool(self.values.get("closed"))
 
     @property
     def overdue(self) -> list[Standing]:
-        return [each for each in self.standings if each.is_overdue]
+        """The recipients whose next step is late."""
+        return [status for status in self.standings if status.is_overdue]
 
     @property
     def refusals(self) -> list[Standing]:
-        """Those that staff have yet to deal with."""
-        refused = [each for each in self.standings if each.state is response.REFUSED]
+        """The recipients who cannot comply, until staff close the order."""
+        refused = [status for status in self.standings if status.state is response.REFUSED]
         return [] if self.is_closed else refused
 
 
 class OrderLayer(MunicipalLayer):
+    """The base of layers whose subjects have recipients who must respond."""
+
     stale_after = timedelta(days=7)
     substance: tuple[str, ...]  # a change to these is a new order, which must be answered anew
 
     @property
     def sources(self) -> tuple[str, ...]:
+        """The types that it reads: the orders and their responses."""
         return "response", self.kind
 
     def state_with(self, order: Order) -> State:
-        """Its state, once its responses are known."""
+        """Return the order's state, once its responses are known."""
         return order.state
 
     def load(self, moment: Moment) -> list[Subject]:
+        """Return the orders, each with its recipients' responses."""
         subjects = super().load(moment)
         editions, responses = defaultdict(list), defaultdict(list)
         for report in moment.store.history(self.kind, at=None if moment.is_live else moment.time):
             if report.stands:
                 editions[report.subject].append(report)
-        for each in response.ResponseLayer().load(moment) if subjects else ():
-            responses[each.values.get("orderId")].append(each)
+        for answer in response.ResponseLayer().load(moment) if subjects else ():
+            responses[answer.values.get("orderId")].append(answer)
         return [
-            self._order(each, editions[each.id], responses[each.id], moment) for each in subjects
+            self._order(subject, editions[subject.id], responses[subject.id], moment)
+            for subject in subjects
         ]
 
     def _order(
@@ -86,20 +95,22 @@ class OrderLayer(MunicipalLayer):
         moment: Moment,
     ) -> Order:
         latest = subject.reports[0]
-        earlier = [each for each in reversed(editions) if each.time < latest.time]
-        same = [latest, *itertools.takewhile(lambda each: self._agree(each, latest), earlier)]
+        earlier = [edition for edition in reversed(editions) if edition.time < latest.time]
+        same = [latest, *itertools.takewhile(lambda edition: self._agree(edition, latest), earlier)]
         since = same[-1].time
         if len(same) <= len(earlier):
-            responses = [each for each in responses if each.observed and each.observed >= since]
-        standings = tuple(_standings(same, responses, moment.time))
-        answered = sum(each.state is not response.SILENT for each in standings)
+            responses = [
+                answer for answer in responses if answer.observed and answer.observed >= since
+            ]
+        standings = tuple(_recipient_statuses(same, responses, moment.time))
+        answered = sum(status.state is not response.SILENT for status in standings)
         text = _("{answered} of {all} answered").format(answered=answered, all=len(standings))
         added = {
             "responses": text if standings else _("no recipients"),
-            "overdue": [each.recipient for each in standings if each.is_overdue] or None,
+            "overdue": [status.recipient for status in standings if status.is_overdue] or None,
             "since": same[-1].observed,
         }
-        own = {each.name: getattr(subject, each.name) for each in fields(Subject)}
+        own = {field.name: getattr(subject, field.name) for field in fields(Subject)}
         order = Order(**own, standings=standings)
         return replace(order, state=self.state_with(order), values={**subject.values, **added})
 
@@ -107,20 +118,23 @@ class OrderLayer(MunicipalLayer):
         return all(one.values.get(path) == other.values.get(path) for path in self.substance)
 
 
-def _standings(
+def _recipient_statuses(
     editions: Sequence[Report], responses: Sequence[Subject], time: datetime
 ) -> Iterator[Standing]:
-    """`editions` are newest first. A body that answers unasked is listed too."""
+    """Yield each recipient's status, including a body that answers unasked.
+
+    `editions` are newest first.
+    """
     order = editions[0].values
-    by_time = sorted(responses, key=lambda each: (each.reports[0].time, each.state.severity))
-    answers = {fold(each.name): each for each in by_time}
+    by_time = sorted(responses, key=lambda reply: (reply.reports[0].time, reply.state.severity))
+    answers = {fold(reply.name): reply for reply in by_time}
     asked = {fold(name): name for name in order.get("recipient", ()) if name}
     for key, name in (asked | {k: v.name for k, v in answers.items() if k not in asked}).items():
         answer, deadlines = answers.get(key), []
         state = answer.state if answer else response.SILENT
         if state is response.SILENT:
-            told = [each for each in editions if name in each.values.get("recipient", ())]
-            deadlines += [each.time + ACKNOWLEDGE_WITHIN for each in told]
+            told = [edition for edition in editions if name in edition.values.get("recipient", ())]
+            deadlines += [edition.time + ACKNOWLEDGE_WITHIN for edition in told]
         if "dueAt" in order and not is_settled(state, order.get("instructionType")):
             deadlines.append(order["dueAt"])
         due = min(deadlines, default=None) if key in asked and not order.get("closed") else None
@@ -128,7 +142,10 @@ def _standings(
 
 
 def is_settled(state: State, instruction_type: str | None) -> bool:
-    """A notice asks only to be acknowledged."""
+    """Return whether a response ends the matter.
+
+    A notice asks only to be acknowledged.
+    """
     if instruction_type == "連絡":
         return state is not response.SILENT
     return state in (response.DONE, response.REFUSED)

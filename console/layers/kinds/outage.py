@@ -30,6 +30,8 @@ _UTILITIES = {
 
 
 class OutageLayer(Layer):
+    """Utility outages, with the households affected."""
+
     kind = "outage"
     title = N_("Outages")
     states = (POWER, WATER, GAS, TELECOMS, UNSPECIFIED, NOT_REPORTED, RESTORED)
@@ -47,6 +49,7 @@ class OutageLayer(Layer):
     )
 
     def state_of(self, report: Report, time: datetime) -> State:
+        """Return the utility that is out, or restored, or not reported."""
         if report.values.get("households") == 0 or has_passed(report, "restored", time):
             return RESTORED
         if is_unclear(report.values) and "households" not in report.values:
@@ -54,9 +57,11 @@ class OutageLayer(Layer):
         return _BY_UTILITY.get(report.values.get("utility", ""), UNSPECIFIED)
 
     def name_of(self, report: Report) -> str:
+        """Return the name, or else the area's code."""
         return report.values.get("name") or report.values.get("areaCode") or _("Outage")
 
     def place_of(self, report: Report, moment: Moment) -> tuple[BaseGeometry | None, bool]:
+        """Return the report's geometry, or else the centre of its area."""
         if report.geometry is not None:
             return super().place_of(report, moment)
         # A point, because shading the whole municipality would claim that all of it is out.

@@ -8,6 +8,8 @@ from console.store import Report
 
 
 class ParticularsLayer(Layer):
+    """Names and addresses behind damage reports, which are never drawn."""
+
     kind = "particulars"
     title = N_("Personal details of damage")
     states = (State("personal", N_("Personal data"), GREY, "square", "lock"),)
@@ -19,5 +21,6 @@ class ParticularsLayer(Layer):
     )
 
     def name_of(self, report: Report) -> str:
+        """Return the name of the person, householder or owner."""
         names = (report.values.get(path) for path in ("name", "householder", "owner"))
         return next(filter(None, names), report.subject)

@@ -26,6 +26,8 @@ INJURIES = {"blunt": N_("Blunt"), "penetrating": N_("Penetrating")}
 
 
 class PatientLayer(Layer):
+    """Triaged patients, each built from all readings of one tag."""
+
     kind = "patient"
     title = N_("Patients")
     states = (WORSENED, RED_TAG, UNTAGGED, YELLOW_TAG, GREEN_TAG, BLACK_TAG, ON_BOARD, AT_HOSPITAL)
@@ -49,24 +51,28 @@ class PatientLayer(Layer):
 
     @property
     def sources(self) -> tuple[str, ...]:
+        """The types that it reads: stations place a patient, and transports move one."""
         return "aid-station", "transport", "patient"
 
     def state_of(self, report: Report, time: datetime) -> State:
+        """Return the state for the colour of the tag."""
         return _tag(report.values.get("colour"))
 
     def load(self, moment: Moment) -> list[Subject]:
+        """Return each patient, with findings carried over from earlier readings."""
         readings = defaultdict(list)
         for report in moment.store.history(self.kind, at=None if moment.is_live else moment.time):
             if report.stands:
                 readings[report.subject].append(report)
         stations = latest_by_subject(moment, "aid-station") if readings else {}
         moved = {
-            each.values.get("patientId"): _MOVED[each.state]
-            for each in transport.transports_at(moment)
-            if each.state in _MOVED
+            trip.values.get("patientId"): _MOVED[trip.state]
+            for trip in transport.transports_at(moment)
+            if trip.state in _MOVED
         }
         return [
-            self._patient(each, stations, moved.get(tag), moment) for tag, each in readings.items()
+            self._patient(reports, stations, moved.get(tag), moment)
+            for tag, reports in readings.items()
         ]
 
     def _patient(
@@ -87,7 +93,7 @@ class PatientLayer(Layer):
         )
         steps = list(triage.steps_of(readings))
         values = steps[-1].known | triage.scores(steps[-1].known)
-        colour = next((each.colour for each in reversed(steps) if each.colour), None)
+        colour = next((step.colour for step in reversed(steps) if step.colour), None)
         is_worse_than_tagged = colour == "red" and values.get("colour") in ("yellow", "green")
         station = next(iter(stations.get(values.get("stationId", ""), [])), None)
         values["stationName"] = station.values.get("name", station.subject) if station else None
@@ -98,7 +104,7 @@ class PatientLayer(Layer):
             geometry=station.geometry if station else None,
             values=values,
             reports=tuple(reversed(readings)),
-            doubts=tuple(each for each in latest.doubts if not (moved and each is Doubt.STALE)),
+            doubts=tuple(doubt for doubt in latest.doubts if not (moved and doubt is Doubt.STALE)),
         )
 
 
@@ -106,11 +112,14 @@ _MOVED = {transport.PICKED_UP: ON_BOARD, transport.ARRIVED: AT_HOSPITAL}
 
 
 def _tag(colour: str | None) -> State:
-    return next((each for each in TAGS if each.key == colour), UNTAGGED)
+    return next((tag for tag in TAGS if tag.key == colour), UNTAGGED)
 
 
 def is_waiting(patient: Subject) -> bool:
-    """Whether the patient should be planned for. Green and black tags only if staff say so."""
+    """Return whether the patient should be planned for.
+
+    Green and black tags are only if staff say so.
+    """
     if patient.state in (ON_BOARD, AT_HOSPITAL):
         return False
     if patient.state is WORSENED:

@@ -24,6 +24,8 @@ BY_RESPONSE = {
 
 
 class ResponseLayer(Layer):
+    """Recipients' responses to orders."""
+
     kind = "response"
     title = N_("Responses")
     states = (REFUSED, SILENT, ACKNOWLEDGED, UNDER_WAY, DONE)
@@ -35,4 +37,5 @@ class ResponseLayer(Layer):
     )
 
     def state_of(self, report: Report, time: datetime) -> State:
+        """Return the state for the type of response."""
         return BY_RESPONSE.get(report.values.get("responseType", ""), SILENT)

@@ -6,6 +6,8 @@ from console.layers.kinds.site_damage import DETAILS, SiteDamageLayer, damage_st
 
 
 class RiverDamageLayer(SiteDamageLayer):
+    """Damaged rivers and canals, by urgency and repair."""
+
     kind = "river-damage"
     title = N_("River damage")
     states = damage_states("waves")

@@ -25,6 +25,8 @@ _LEVELS = {
 
 
 class RiverLevelLayer(Layer):
+    """River gauges and their latest readings."""
+
     kind = "river-level"
     title = N_("River levels")
     states = (DANGER, EVACUATION, CAUTION, STANDBY, NO_READING, UNRATED, LOW)
@@ -37,6 +39,7 @@ class RiverLevelLayer(Layer):
     )
 
     def state_of(self, report: Report, time: datetime) -> State:
+        """Return the highest warning level that the reading has reached."""
         values = report.values
         if "level" not in values:
             return NO_READING

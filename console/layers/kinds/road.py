@@ -23,6 +23,8 @@ _CLASSES = {
 
 
 class RoadLayer(Layer):
+    """Imported roads, by class."""
+
     kind = "road"
     title = N_("Roads")
     states = (EXPRESSWAY, NATIONAL, PREFECTURAL, LOCAL)
@@ -39,7 +41,9 @@ class RoadLayer(Layer):
     )
 
     def state_of(self, report: Report, time: datetime) -> State:
+        """Return the road's class."""
         return _CLASSES.get(report.values.get("roadClassification", ""), LOCAL)
 
     def name_of(self, report: Report) -> str:
+        """Return the road's name."""
         return report.values.get("roadName") or _("Unnamed road")

@@ -19,6 +19,8 @@ _CLASSES = built_in("road-damage").find("damageClassification").suggestions
 
 
 class RoadDamageLayer(Layer):
+    """Damaged places on roads, by whether they can be passed."""
+
     kind = "road-damage"
     title = N_("Road damage")
     states = (DAMAGED, UNCONFIRMED, PARTLY_REPAIRED, PASSABLE, REPAIRED)
@@ -35,6 +37,7 @@ class RoadDamageLayer(Layer):
     )
 
     def state_of(self, report: Report, time: datetime) -> State:
+        """Return the state of repair; a report of "not passable" always wins."""
         repair, passable = report.values.get("repair"), report.values.get("passable")
         if passable is False:
             return DAMAGED
@@ -47,4 +50,5 @@ class RoadDamageLayer(Layer):
         return UNCONFIRMED if report.values.get("confirmed") is False else DAMAGED
 
     def name_of(self, report: Report) -> str:
+        """Return the report's name, or else the road's."""
         return report.values.get("name") or report.values.get("roadName") or _("Road damage")

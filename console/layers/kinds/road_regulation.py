@@ -29,6 +29,8 @@ _BY_CLASSIFICATION = {
 
 
 class RoadRegulationLayer(Layer):
+    """Road closures and restrictions, with their start and end."""
+
     kind = "road-regulation"
     title = N_("Road regulation")
     states = (CLOSED, PEDESTRIANS, UNCLEAR, EMERGENCY_ONLY, ONE_LANE, PLANNED, LIFTED)
@@ -50,6 +52,7 @@ class RoadRegulationLayer(Layer):
     )
 
     def state_of(self, report: Report, time: datetime) -> State:
+        """Return the restriction that is in force at a time."""
         # A regulation seen in force after its planned end has overrun it.
         has_overrun = report.observed and has_passed(report, "plannedEnd", report.observed)
         if has_passed(report, "end", time) or (
@@ -60,4 +63,5 @@ class RoadRegulationLayer(Layer):
         return PLANNED if state is not LIFTED and is_ahead(report, "start", time) else state
 
     def name_of(self, report: Report) -> str:
+        """Return the road's name."""
         return report.values.get("roadName") or _("Unnamed road")

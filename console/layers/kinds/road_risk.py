@@ -20,6 +20,8 @@ NO_TIME = predicted("no-time", N_("No time of risk given"), "help", "square")
 
 
 class RoadRiskLayer(SimulationLayer):
+    """Simulated grades of risk on roads."""
+
     kind = "road-risk"
     title = N_("Road risk (simulated)")
     states = (*_RISKS.values(), LATER, NO_TIME)
@@ -27,10 +29,11 @@ class RoadRiskLayer(SimulationLayer):
 
     @property
     def sources(self) -> tuple[str, ...]:
+        """The types that it reads: roads give a geometry where a result has none."""
         return "road", "road-risk"
 
     def state_of(self, report: Report, time: datetime) -> State:
-        """The grade reached last, which holds whichever way a simulator orders its letters."""
+        """Return the grade reached last, whichever way a simulator orders its letters."""
         given = {path: report.values[path] for path in _RISKS if path in report.values}
         reached = [path for path, since in given.items() if since <= time]
         if reached:
@@ -38,7 +41,8 @@ class RoadRiskLayer(SimulationLayer):
         return LATER if given else NO_TIME
 
     def place_of(self, report: Report, moment: Moment) -> tuple[BaseGeometry | None, bool]:
+        """Return the result's geometry, or else that of the road that it names."""
         if report.geometry is not None or "roadId" not in report.values:
             return report.geometry, False
         roads = reversed(moment.store.history("road", report.values["roadId"]))
-        return next((each.geometry for each in roads if each.stands), None), False
+        return next((road.geometry for road in roads if road.stands), None), False

@@ -15,6 +15,8 @@ CLEAR = State("clear", N_("Flowing"), GREEN, "square", "check-bold")
 
 
 class RoadTrafficLayer(Layer):
+    """Reported congestion on roads."""
+
     kind = "road-traffic"
     title = N_("Congestion")
     states = (JAMMED, SLOW, UNKNOWN, CLEAR)
@@ -22,7 +24,9 @@ class RoadTrafficLayer(Layer):
     fields = (Field("roadId", N_("Road ID")), Field("note", N_("Note")))
 
     def state_of(self, report: Report, time: datetime) -> State:
+        """Return the reported degree of congestion."""
         return next((s for s in self.states if s.key == report.values.get("congestion")), UNKNOWN)
 
     def name_of(self, report: Report) -> str:
+        """Return the road's name."""
         return report.values.get("roadName") or _("Unnamed road")

@@ -13,6 +13,8 @@ LEFT = State("left", N_("Has left"), GREY, "square", "account-arrow-right")
 
 
 class SafetyLayer(Layer):
+    """People's registrations at shelters."""
+
     kind = "safety"
     title = N_("Safety records")
     states = (REGISTERED, LEFT)
@@ -25,7 +27,9 @@ class SafetyLayer(Layer):
     )
 
     def state_of(self, report: Report, time: datetime) -> State:
+        """Return whether the person is registered or has left."""
         return LEFT if report.values.get("hasLeft") else REGISTERED
 
     def name_of(self, report: Report) -> str:
+        """Return the person's name, in kana or else in kanji."""
         return str(report.values.get("name") or report.values.get("kanjiName") or report.subject)

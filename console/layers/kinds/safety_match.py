@@ -6,6 +6,8 @@ from console.layers.kinds.matches import MatchLayer
 
 
 class SafetyMatchLayer(MatchLayer):
+    """Staff's answers to whether two safety records are one person's."""
+
     kind = "safety-match"
     title = N_("People registered twice")
     fields = schema_fields(kind, columns="firstId secondId")

@@ -32,6 +32,7 @@ _LASTING = ("name", "place/", "capacity", "designation", "suitableFor")
 
 
 def state_from(values: Mapping[str, Any]) -> State:
+    """Return a shelter's state from its opening, crowding and head count."""
     if values.get("opening") in _BY_OPENING:
         return _BY_OPENING[values["opening"]]
     if is_unclear(values) and not {"opening", "crowding"} <= values.keys():
@@ -46,16 +47,21 @@ def _by_figures(values: Mapping[str, Any]) -> State:
     signs = [_BY_CROWDING[values["crowding"]]] if "crowding" in values else []
     if (share := _occupancy(values)) is not None:
         signs.append(FULL if share >= 1 else CROWDED if share >= CROWDED_FROM else HAS_ROOM)
-    return max(signs, key=lambda each: each.severity, default=OPEN)
+    return max(signs, key=lambda state: state.severity, default=OPEN)
 
 
 def _occupancy(values: Mapping[str, Any]) -> float | None:
-    """Lists write a capacity of 0 where they know none."""
+    """Return evacuees as a share of capacity, or None if either is unknown.
+
+    Lists write a capacity of 0 where they know none.
+    """
     is_known = "evacuees" in values and values.get("capacity")
     return values["evacuees"] / values["capacity"] if is_known else None
 
 
 class ShelterLayer(Layer):
+    """Shelters, with their occupancy and open requests."""
+
     kind = "shelter"
     title = N_("Shelters")
     states = (FULL, CROWDED, OPEN, UNCLEAR, HAS_ROOM, PREPARING, NOT_REPORTED, NOT_OPEN)
@@ -78,26 +84,32 @@ class ShelterLayer(Layer):
 
     @property
     def sources(self) -> tuple[str, ...]:
+        """The types that it reads: shelters and their requests."""
         return "shelter-request", "shelter"
 
     def state_of(self, report: Report, time: datetime) -> State:
+        """Return how open and how full the report says that the shelter is."""
         return state_from(report.values)
 
     def touched_by(self, changed: Mapping[str, set[str]], moment: Moment) -> set[str] | None:
+        """Return the changed shelters, or None for all if a request changed."""
         return changed[self.kind] if set(changed) == {self.kind} else None
 
     def load(self, moment: Moment) -> list[Subject]:
+        """Return the shelters, completed from the register and with their requests."""
         shelters = super().load(moment)
-        dated = [each.id for each in shelters if each.observed]
-        entries = {each.subject: each for each in moment.store.undated(self.kind, dated)}
+        dated = [shelter.id for shelter in shelters if shelter.observed]
+        entries = {entry.subject: entry for entry in moment.store.undated(self.kind, dated)}
         requests = open_requests(replace(moment, only=None))
         return [
-            _with_needs(self._completed(each, entries.get(each.id), moment), requests.get(each.id))
-            for each in shelters
+            _with_needs(
+                self._completed(shelter, entries.get(shelter.id), moment), requests.get(shelter.id)
+            )
+            for shelter in shelters
         ]
 
     def _completed(self, shelter: Subject, entry: Report | None, moment: Moment) -> Subject:
-        """A head count takes the position and capacity that it lacks from the register."""
+        """Fill in the position and capacity that a head count lacks from the register."""
         if entry is None:
             return shelter
         lasting = {path: v for path, v in entry.values.items() if path.startswith(_LASTING)}
@@ -114,7 +126,7 @@ def _with_needs(shelter: Subject, requests: list[Subject] | None) -> Subject:
     if shelter.state in OPEN_STATES and (share := _occupancy(shelter.values)) is not None:
         added["occupancyPercent"] = int(share * 100)
     if requests:
-        added["requested"] = _(", ").join(each.name for each in requests)
+        added["requested"] = _(", ").join(request.name for request in requests)
     if requests or shelter.state is not NOT_REPORTED:  # silence is not "needs nothing"
         added["openRequests"] = len(requests or ())
     return replace(shelter, values={**shelter.values, **added}) if added else shelter

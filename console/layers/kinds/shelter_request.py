@@ -21,6 +21,8 @@ _BY_PROGRESS = {"手配中": ARRANGING, "対応済": FULFILLED, "取下げ": CAN
 
 
 class ShelterRequestLayer(Layer):
+    """Shelters' requests for supplies and help."""
+
     kind = "shelter-request"
     title = N_("Shelter requests")
     states = (URGENT, WAITING, ARRANGING, FULFILLED, CANCELLED)
@@ -36,27 +38,34 @@ class ShelterRequestLayer(Layer):
 
     @property
     def sources(self) -> tuple[str, ...]:
+        """The types that it reads: a request is placed at its shelter."""
         return "shelter", "shelter-request"
 
     def state_of(self, report: Report, time: datetime) -> State:
+        """Return how far the request has been handled."""
         unhandled = URGENT if report.values.get("urgent") else WAITING
         return _BY_PROGRESS.get(report.values.get("progress", ""), unhandled)
 
     def name_of(self, report: Report) -> str:
+        """Return the title, or else the category."""
         return report.values.get("title") or report.values.get("category") or _("Request")
 
     def shows(self, subject: Subject) -> bool:
+        """Return whether the request is open and has a position."""
         return subject.state in OPEN_STATES and super().shows(subject)
 
     def load(self, moment: Moment) -> list[Subject]:
-        return [_at_its_shelter(each, moment) for each in super().load(moment)]
+        """Return the requests, each with its shelter's name and position."""
+        return [_at_its_shelter(request, moment) for request in super().load(moment)]
 
 
 def _at_its_shelter(request: Subject, moment: Moment) -> Subject:
     if not (shelter := request.values.get("shelterId")):
         return request
-    known = [each for each in reversed(moment.store.history("shelter", shelter)) if each.stands]
-    name = next((each.values["name"] for each in known if "name" in each.values), shelter)
+    known = [
+        report for report in reversed(moment.store.history("shelter", shelter)) if report.stands
+    ]
+    name = next((report.values["name"] for report in known if "name" in report.values), shelter)
     request = replace(request, values={**request.values, "shelterName": name})
     if request.geometry is None and (site := next((r for r in known if r.geometry), None)):
         doubts = request.doubts + (Doubt.APPROXIMATE,) * site.type.is_approximate(site.values)
@@ -65,11 +74,13 @@ def _at_its_shelter(request: Subject, moment: Moment) -> Subject:
 
 
 def open_requests(moment: Moment) -> dict[str, list[Subject]]:
-    """By the id of the shelter that made them, the most pressing first."""
+    """Return the open requests by shelter id, the most pressing first."""
     layer = ShelterRequestLayer()
-    every = [layer.decide(each, moment) for each in latest_by_subject(moment, layer.kind).values()]
+    every = [
+        layer.decide(reports, moment) for reports in latest_by_subject(moment, layer.kind).values()
+    ]
     by_shelter = defaultdict(list)
-    for each in sorted(every, key=lambda each: (-each.state.severity, each.id)):
-        if each.state in OPEN_STATES:
-            by_shelter[each.values.get("shelterId", "")].append(each)
+    for request in sorted(every, key=lambda request: (-request.state.severity, request.id)):
+        if request.state in OPEN_STATES:
+            by_shelter[request.values.get("shelterId", "")].append(request)
     return by_shelter

@@ -14,10 +14,12 @@ _MAGENTA = "#b5179e"  # no observation has this colour
 def predicted(
     key: str, label: str, glyph: str, shape: Shape = "circle", severity: int = 0
 ) -> State:
+    """Build a state in the dashed magenta that marks simulated results."""
     return State(f"predicted-{key}", label, _MAGENTA, shape, glyph, severity, dashed=True)
 
 
 def result_fields(kind: str, columns: str, details: str = "") -> tuple[Field, ...]:
+    """Return a simulated kind's fields, with those that all results share."""
     return schema_fields(
         kind, columns=f"validAt {columns}", details=f"{details} runAt simulationId settingsId note"
     )
@@ -27,8 +29,13 @@ JOURNEY = "departsAt arrivesAt metres originId destinationId nodeId linkId"
 
 
 class SimulationLayer(Layer):
+    """The base of layers that show other systems' simulations."""
+
     stale_after = timedelta(hours=6)
 
     def name_of(self, report: Report) -> str:
-        """The mark goes wherever the name does: into tables, searches, labels and exports."""
+        """Return the name, marked as simulated.
+
+        The mark goes wherever the name does: into tables, searches, labels and exports.
+        """
         return _("[Simulated] {name}").format(name=super().name_of(report))

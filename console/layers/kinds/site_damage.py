@@ -11,6 +11,7 @@ DETAILS = "repair manager place/address place/landmark note"
 
 
 def damage_states(glyph: str) -> tuple[State, ...]:
+    """Return the five states of a damaged site, drawn with one icon."""
     return (
         State("urgent", N_("Damage, people harmed"), RED, "triangle", glyph, 4),
         State("damaged", N_("Damaged"), ORANGE, "diamond", glyph, 3),
@@ -21,9 +22,12 @@ def damage_states(glyph: str) -> tuple[State, ...]:
 
 
 class SiteDamageLayer(Layer):
+    """The base of layers of damage at one site."""
+
     stale_after = timedelta(hours=24)
 
     def state_of(self, report: Report, time: datetime) -> State:
+        """Return the state from the site's repair, importance and confirmation."""
         urgent, damaged, unconfirmed, partly_repaired, repaired = self.states
         values = report.values
         if values.get("repair") == "repaired":
@@ -35,5 +39,6 @@ class SiteDamageLayer(Layer):
         return unconfirmed if values.get("confirmed") is False else damaged
 
     def name_of(self, report: Report) -> str:
+        """Return the name, or else the most exact description of the place."""
         paths = ("name", "place/landmark", "place/address", "place/municipality")
         return next(filter(None, map(report.values.get, paths)), _(self.title))

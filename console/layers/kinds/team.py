@@ -25,6 +25,8 @@ _BY_ACTIVITY = {
 
 
 class TeamLayer(Layer):
+    """Field teams, by activity."""
+
     kind = "team"
     title = N_("Field teams")
     states = (NEEDS_HELP, UNSTATED, WORKING, MOVING, STANDING_BY, WITHDRAWN)
@@ -36,4 +38,5 @@ class TeamLayer(Layer):
     )
 
     def state_of(self, report: Report, time: datetime) -> State:
+        """Return the state for the reported activity."""
         return _BY_ACTIVITY.get(report.values.get("activity", ""), UNSTATED)

@@ -26,6 +26,8 @@ NEED_FIELDS = tuple(Field(f"needs/{need}", label) for need, label in NEEDS.items
 
 
 class TransportLayer(Layer):
+    """Confirmed transports of patients, by progress."""
+
     kind = "transport"
     title = N_("Transports")
     states = (CONFIRMED, PICKED_UP, ARRIVED, CANCELLED)
@@ -51,28 +53,32 @@ class TransportLayer(Layer):
 
     @property
     def sources(self) -> tuple[str, ...]:
+        """The types that it reads: registers give the destination's name."""
         return "hospital-match", "hospital", "transport"
 
     def state_of(self, report: Report, time: datetime) -> State:
+        """Return the reported progress; confirmed if none is given."""
         return next((s for s in self.states if s.key == report.values.get("status")), CONFIRMED)
 
     def name_of(self, report: Report) -> str:
+        """Return the name of the place of departure."""
         return report.values.get("originName") or _("Transport")
 
     def load(self, moment: Moment) -> list[Subject]:
+        """Return the transports, each with its destination's name."""
         transports = _by_main_ids(super().load(moment), moment)
         register = latest_by_subject(moment, "hospital") if transports else {}
 
-        def named(each: Subject) -> Subject:
-            entries = register.get(hospital := each.values.get("hospitalId", ""))
+        def named(trip: Subject) -> Subject:
+            entries = register.get(hospital := trip.values.get("hospitalId", ""))
             name = entries[0].values.get("name", hospital) if entries else hospital
-            return replace(each, values={**each.values, "hospitalName": name})
+            return replace(trip, values={**trip.values, "hospitalName": name})
 
-        return [named(each) for each in transports]
+        return [named(trip) for trip in transports]
 
 
 def _by_main_ids(transports: list[Subject], moment: Moment) -> list[Subject]:
-    """A bed that was booked under one register's id stays booked when two entries are joined."""
+    """Rewrite hospital ids as main ids, so that a bed stays held when entries are joined."""
     if not transports or not (known := identities(moment.store)).members:
         return transports
 
@@ -81,12 +87,14 @@ def _by_main_ids(transports: list[Subject], moment: Moment) -> list[Subject]:
         ids = {path: known.main_id(trip.values[path]) for path in paths}
         return replace(trip, values={**trip.values, **ids})
 
-    return [renamed(each) for each in transports]
+    return [renamed(trip) for trip in transports]
 
 
 def transports_at(moment: Moment) -> list[Subject]:
-    """Those not cancelled, oldest first."""
+    """Return the transports that are not cancelled, oldest first."""
     layer = TransportLayer()
-    every = (layer.decide(each, moment) for each in latest_by_subject(moment, layer.kind).values())
-    standing = _by_main_ids([each for each in every if each.state is not CANCELLED], moment)
-    return sorted(standing, key=lambda each: (each.observed or moment.time, each.id))
+    every = (
+        layer.decide(reports, moment) for reports in latest_by_subject(moment, layer.kind).values()
+    )
+    standing = _by_main_ids([trip for trip in every if trip.state is not CANCELLED], moment)
+    return sorted(standing, key=lambda trip: (trip.observed or moment.time, trip.id))

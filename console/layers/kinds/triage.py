@@ -12,13 +12,18 @@ from console.store import Report
 
 @dataclass(frozen=True)
 class Step:
+    """One reading of a patient, with all that was known after it."""
+
     report: Report
     known: Values  # all findings so far: an electronic tag sends only what it measures
     colour: Colour | None  # set where this reading gives one, or changes it
 
 
 def steps_of(readings: Iterable[Report]) -> Iterator[Step]:
-    """A person's tag always counts. Findings alone may raise a patient to red, and never lower one."""
+    """Yield the patient's triage after each reading.
+
+    A person's tag always counts. Findings alone may raise a patient to red, and never lower one.
+    """
     known: Values = {}
     current: Colour | None = None
     for report in readings:
@@ -40,7 +45,7 @@ def steps_of(readings: Iterable[Report]) -> Iterator[Step]:
 
 
 def start_suggestion(values: Values) -> triage.Suggestion | None:
-    """What START makes of the findings, if they are enough to decide."""
+    """Return START's colour for the findings, if they are enough to decide."""
     if values.get("walks"):
         return triage.start(walks=True, rr=values.get("respiratoryRate") or 0)
     rate, breathing = values.get("respiratoryRate"), values.get("breathing")
@@ -58,18 +63,25 @@ def start_suggestion(values: Values) -> triage.Suggestion | None:
 
 
 def _is_collapsing(values: Values) -> bool:
-    """What an electronic tag can tell, where START would need a person to look."""
+    """Return whether consciousness or blood pressure is critically low.
+
+    An electronic tag can tell this, where START would need a person to look.
+    """
     return bool(values.get("gcs", 15) <= 8 or values.get("systolic", 120) < 90)
 
 
 def injury_severity(known: Values) -> int | None:
+    """Return the Injury Severity Score, as given or from the regions' scores."""
     regions = [score for path, score in known.items() if path.startswith("ais/")]
     total: int | None = known.get("iss", triage.iss(regions) if regions else None)
     return total
 
 
 def scores(known: Values) -> dict[str, Any]:
-    """Only from what was recorded. The planner fills gaps with defaults, and says so."""
+    """Return ISS, RTS and TRISS, each only if its inputs were recorded.
+
+    The planner fills gaps with defaults, and says so.
+    """
     iss, rts, survival = injury_severity(known), None, None
     if {"gcs", "systolic", "respiratoryRate"} <= known.keys():
         rts = round(triage.rts(known["gcs"], known["systolic"], known["respiratoryRate"]), 4)

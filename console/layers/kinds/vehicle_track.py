@@ -19,6 +19,8 @@ TRAIL = State("trail", N_("Positions in the last hour, joined"), BLUE, "line", w
 
 
 class VehicleTrackLayer(Layer):
+    """Tracked vehicles at their last positions."""
+
     kind = "vehicle-track"
     title = N_("Vehicle tracks")
     states = (SEEN,)
@@ -26,14 +28,15 @@ class VehicleTrackLayer(Layer):
     fields = schema_fields(kind, columns="heading", details="note")
 
     def load(self, moment: Moment) -> list[Subject]:
+        """Return the vehicles, each with a line through its last hour's positions."""
         if not (vehicles := super().load(moment)):
             return []
         trails = self._trails(moment)
         return [
-            replace(each, patches=(Patch(each.name, TRAIL, trails[each.id]),))
-            if each.id in trails
-            else each
-            for each in vehicles
+            replace(vehicle, patches=(Patch(vehicle.name, TRAIL, trails[vehicle.id]),))
+            if vehicle.id in trails
+            else vehicle
+            for vehicle in vehicles
         ]
 
     def _trails(self, moment: Moment) -> dict[str, shapely.LineString]:
@@ -45,9 +48,9 @@ class VehicleTrackLayer(Layer):
             if isinstance(point := report.geometry, shapely.Point):
                 fixes[report.subject].append((report.observed, point.x, point.y))
         return {
-            vehicle: shapely.LineString([fix[1:] for fix in sorted(each)])
-            for vehicle, each in fixes.items()
-            if len({fix[1:] for fix in each}) > 1
+            vehicle: shapely.LineString([fix[1:] for fix in sorted(positions)])
+            for vehicle, positions in fixes.items()
+            if len({fix[1:] for fix in positions}) > 1
         }
 
 

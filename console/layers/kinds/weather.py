@@ -5,6 +5,8 @@ from console.layers.kinds.simulation import SimulationLayer, predicted, result_f
 
 
 class WeatherLayer(SimulationLayer):
+    """Simulated weather at points."""
+
     kind = "weather"
     title = N_("Weather (simulated)")
     states = (predicted("weather", N_("Predicted weather"), "weather-partly-cloudy"),)

@@ -11,7 +11,7 @@ from console.routing.router import Route
 
 
 def booking_for(situation: Situation, tag: str, ambulance_id: str, hospital_id: str) -> Booking:
-    """To confirm: it pins the trip, whether the plan proposed it or staff chose otherwise."""
+    """Return the booking that pins a patient to an ambulance and a hospital."""
     picture, vehicle = situation.picture, _vehicle(situation, ambulance_id)
     patient = picture.find(("patient", tag))
     station = patient and picture.find(("aid-station", patient.values.get("stationId", "")))
@@ -28,10 +28,10 @@ def booking_for(situation: Situation, tag: str, ambulance_id: str, hospital_id: 
 
 
 def routes_of(situation: Situation, plan: Plan, trip: Trip) -> tuple[Route | None, Route | None]:
-    """The way to fetch the patient, and the way to the hospital."""
+    """Return the way to fetch the patient, and the way to the hospital."""
     vehicle = _vehicle(situation, trip.ambulance)
     station = situation.patients[trip.patient].values["stationId"]
-    own = [each for each in plan.trips if each.ambulance == trip.ambulance]
+    own = [other for other in plan.trips if other.ambulance == trip.ambulance]
     position = own.index(trip)
     start = (
         situation.to_station[vehicle][own[position - 1].hospital]

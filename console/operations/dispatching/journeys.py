@@ -20,6 +20,8 @@ Table = dict[str, dict[str, Travel]]
 
 @dataclass(frozen=True)
 class Journeys:
+    """Travel times for any vehicle: by the router, or by air between landing points."""
+
     router: Router
     landing_points: Sequence[Point]
 
@@ -31,12 +33,15 @@ class Journeys:
         *,
         airborne: bool = False,
     ) -> Table:
-        """`airborne` origins are helicopters' own positions, which need no landing point."""
+        """Return a vehicle's travel from each origin to each end.
+
+        `airborne` origins are helicopters' own positions, which need no landing point.
+        """
         if vehicle == HELICOPTER:
             starts = [
-                each if airborne or self._can_land(each) else None for each in origins.values()
+                point if airborne or self._can_land(point) else None for point in origins.values()
             ]
-            landings = [each if self._can_land(each) else None for each in ends.values()]
+            landings = [point if self._can_land(point) else None for point in ends.values()]
             rows = [[_flight(start, end) for end in landings] for start in starts]
         else:
             rows = self.router.table(list(origins.values()), list(ends.values()))
@@ -47,12 +52,16 @@ class Journeys:
 
     def _can_land(self, place: Point) -> bool:
         return any(
-            metres_between(place, each) <= _LANDING_POINT_METRES for each in self.landing_points
+            metres_between(place, landing) <= _LANDING_POINT_METRES
+            for landing in self.landing_points
         )
 
 
 def minutes_of(row: Mapping[str, Travel]) -> dict[str, float]:
-    """A plan never sends an ambulance through unconfirmed damage; staff may."""
+    """Return the minutes to each end, infinite through unconfirmed damage.
+
+    A plan never sends an ambulance that way; staff may.
+    """
     return {end: math.inf if travel.risky else travel.minutes for end, travel in row.items()}
 
 

@@ -19,6 +19,8 @@ _ROADS_TRIED = 3
 
 @dataclass(frozen=True)
 class Outlook:
+    """The lives that one more ambulance, and the best reopened road, would save."""
+
     station: str  # where the extra ambulance would start
     ambulance_gain: Gain
     road: tuple[Obstruction, Gain] | None  # the best of those tried
@@ -27,7 +29,10 @@ class Outlook:
 def look_ahead(
     situation: Situation, plan: Plan, seconds: float, stop: threading.Event | None = None
 ) -> Outlook | None:
-    """None if every patient in the plan is saved already. Each trial gets `seconds`."""
+    """Try one more ambulance and a few reopened roads, each for `seconds`.
+
+    Returns None if every patient in the plan is saved already.
+    """
     unsaved = Counter(
         situation.patients[tag].values["stationId"] for tag in (*plan.late, *plan.unassigned)
     )
@@ -49,26 +54,32 @@ def look_ahead(
         if not (stop and stop.is_set()):
             reopened = Situation(situation.picture, situation.journeys.router.without(road))
             roads.append((road, gain(before, on_paper(reopened.problem))))
-    return Outlook(station, extra, max(roads, key=lambda each: each[1].lives, default=None))
+    return Outlook(station, extra, max(roads, key=lambda trial: trial[1].lives, default=None))
 
 
 def _roads_in_the_way(situation: Situation) -> list[Obstruction]:
-    """The blockages whose removal shortens the most trips from stations to their nearest hospitals."""
+    """Return the blockages whose removal most shortens trips to the nearest hospitals."""
     router = situation.journeys.router
     if router.network is None:
         return []
     stations = list(situation.stations.values())
     hospitals = list(situation.hospital_points.values())
-    blocking = [each for each in router.obstructions if each.effect is not Effect.SLOWED]
+    blocking = [
+        obstruction
+        for obstruction in router.obstructions
+        if obstruction.effect is not Effect.SLOWED
+    ]
     intact = Router(router.network, slowdown=router.slowdown).table(stations, hospitals)
     delays: Counter[Obstruction] = Counter()
     for row, now in zip(intact, situation.to_hospital[ROAD].values(), strict=True):
         trips = sorted(
-            zip(row, minutes_of(now).values(), strict=True), key=lambda each: each[0].minutes
+            zip(row, minutes_of(now).values(), strict=True), key=lambda pair: pair[0].minutes
         )
         for before, minutes in trips[:8]:
             if math.isfinite(before.minutes) and (route := before.route()):
-                for each in blocking:
-                    if each.geometry is None or route.geometry.dwithin(each.geometry, 0.0005):
-                        delays[each] += round(min(minutes - before.minutes, 60) * 10)
+                for blockage in blocking:
+                    if blockage.geometry is None or route.geometry.dwithin(
+                        blockage.geometry, 0.0005
+                    ):
+                        delays[blockage] += round(min(minutes - before.minutes, 60) * 10)
     return [road for road, delay in delays.most_common(_ROADS_TRIED) if delay > 0]

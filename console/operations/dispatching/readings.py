@@ -9,8 +9,8 @@ from console.layers.subject import Subject
 
 
 def estimate_of(patient: Subject, time: datetime) -> survival.Estimate:
-    """Minute 0 is `time`."""
-    return survival.estimate(_reading(each, time) for each in steps_of(reversed(patient.reports)))
+    """Return a patient's survival estimate, with minute 0 at `time`."""
+    return survival.estimate(_reading(step, time) for step in steps_of(reversed(patient.reports)))
 
 
 def _reading(step: Step, time: datetime) -> survival.Reading:

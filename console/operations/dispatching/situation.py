@@ -33,39 +33,41 @@ HANDOVER_MINUTES = 5
 
 
 class Situation:
-    """Minute 0 of its problem is the picture's time."""
+    """The dispatch problem that a picture poses, with minute 0 at the picture's time."""
 
     def __init__(self, picture: Picture, router: Router, *, margins: bool = True) -> None:
         self.picture = picture
         self.time = picture.moment.time
         self.notes: list[str] = []
-        waiting = sorted(filter(is_waiting, picture.subjects("patient")), key=lambda each: each.id)
-        self.patients = {each.id: each for each in waiting}
-        self.estimates = {each.id: estimate_of(each, self.time) for each in waiting}
-        self.unlocated = [each.id for each in waiting if each.geometry is None]
+        waiting = sorted(
+            filter(is_waiting, picture.subjects("patient")), key=lambda patient: patient.id
+        )
+        self.patients = {patient.id: patient for patient in waiting}
+        self.estimates = {patient.id: estimate_of(patient, self.time) for patient in waiting}
+        self.unlocated = [patient.id for patient in waiting if patient.geometry is None]
         self.stations = {
-            each.values["stationId"]: at for each in waiting if (at := position_of(each))
+            patient.values["stationId"]: at for patient in waiting if (at := position_of(patient))
         }
         trips = sorted(
-            picture.subjects("transport"), key=lambda each: (each.observed or self.time, each.id)
+            picture.subjects("transport"), key=lambda trip: (trip.observed or self.time, trip.id)
         )
         self.confirmed = {
-            each.values["patientId"]: each
-            for each in trips
-            if each.state is transport.CONFIRMED and each.values.get("patientId") in self.patients
+            trip.values["patientId"]: trip
+            for trip in trips
+            if trip.state is transport.CONFIRMED and trip.values.get("patientId") in self.patients
         }
-        self.on_board = [each for each in trips if each.state is transport.PICKED_UP]
+        self.on_board = [trip for trip in trips if trip.state is transport.PICKED_UP]
         self.under_way = {
-            each.values["patientId"]: each
-            for each in trips
-            if each.state in (transport.CONFIRMED, transport.PICKED_UP)
-            and "patientId" in each.values
+            trip.values["patientId"]: trip
+            for trip in trips
+            if trip.state in (transport.CONFIRMED, transport.PICKED_UP)
+            and "patientId" in trip.values
         }
         # The solver holds the beds of confirmed patients itself.
-        others = [each for each in trips if each not in self.confirmed.values()]
+        others = [trip for trip in trips if trip not in self.confirmed.values()]
         self.capacities = {
-            each.hospital.id: each
-            for each in capacities(
+            capacity.hospital.id: capacity
+            for capacity in capacities(
                 picture.subjects("hospital"), others, warnings_among(picture.subjects), self.time
             )
         }
@@ -74,9 +76,9 @@ class Situation:
             h.id: at for h in hospitals if (at := position_of(self.capacities[h.id].hospital))
         }
         landings = (
-            position_of(each)
-            for each in picture.subjects("heliport")
-            if each.state is heliport.LISTED
+            position_of(landing)
+            for landing in picture.subjects("heliport")
+            if landing.state is heliport.LISTED
         )
         self.journeys = Journeys(router, list(filter(None, landings)))
         self.to_hospital: dict[str, Table] = {}
@@ -104,19 +106,25 @@ class Situation:
         self._note_limits(router)
 
     def demand_of(self, tag: str) -> Demand:
+        """Return the severity and needs of a waiting or carried patient."""
         if tag not in self.patients:
             return Demand.of(trip := self.under_way[tag], trip.values.get("severity"))
         is_severe = self.estimates[tag].colour in (Colour.RED, Colour.BLACK)
         return Demand.of(self.patients[tag], "severe" if is_severe else "moderate")
 
     def _hospitals(self) -> Iterator[problem.Hospital]:
-        """Those known to have beds. One that staff chose without a count gets just those beds."""
+        """Yield the hospitals known to have beds.
+
+        One that staff chose without a count gets just the beds that they booked.
+        """
         chosen = Counter(
             (trip.values.get("hospitalId"), self.demand_of(tag).severity)
             for tag, trip in self.confirmed.items()
         )
         for hospital_id, capacity in sorted(self.capacities.items()):
-            verdict = verdict_of(each for each in capacity.reasons(Demand()) if each.code != "full")
+            verdict = verdict_of(
+                reason for reason in capacity.reasons(Demand()) if reason.code != "full"
+            )
             beds = [
                 free
                 if verdict is Verdict.CANDIDATE and (free := capacity.free(severity)) is not None
@@ -127,29 +135,30 @@ class Situation:
                 yield problem.Hospital(hospital_id, *beds)
 
     def _ambulances(self) -> Iterator[problem.Ambulance]:
-        carrying = {each.values.get("ambulanceId"): each for each in self.on_board}
+        carrying = {trip.values.get("ambulanceId"): trip for trip in self.on_board}
         starts: dict[str, dict[str, Point]] = {problem.ROAD: {}, HELICOPTER: {}}
         free = {}
-        for each in self.picture.subjects("ambulance"):
-            if each.values.get("inService") is False or each.state is ambulance.OUT_OF_SERVICE:
+        for unit in self.picture.subjects("ambulance"):
+            if unit.values.get("inService") is False or unit.state is ambulance.OUT_OF_SERVICE:
                 continue
-            place: Subject | None = each
-            if trip := carrying.get(each.id):  # the patient on board is delivered first
+            place: Subject | None = unit
+            if trip := carrying.get(unit.id):  # the patient on board is delivered first
                 place = self.picture.find(("hospital", trip.values.get("hospitalId", "")))
-                free[each.id] = max(self.minutes_until_arrival(trip), 0) + HANDOVER_MINUTES
-            if place and (at := position_of(place)) and not each.is_old:
-                starts[each.values.get("vehicle", problem.ROAD)][each.id] = at
+                free[unit.id] = max(self.minutes_until_arrival(trip), 0) + HANDOVER_MINUTES
+            if place and (at := position_of(place)) and not unit.is_old:
+                starts[unit.values.get("vehicle", problem.ROAD)][unit.id] = at
             else:
                 self.notes.append(
-                    _("{name} is left out: its position is unknown or old.").format(name=each.name)
+                    _("{name} is left out: its position is unknown or old.").format(name=unit.name)
                 )
         for vehicle, points in starts.items():
             table = self.journeys.table(vehicle, points, self.stations, airborne=True)
             self.from_ambulance |= table
-            for name in sorted(table, key=lambda each: (len(each), each)):  # 2 before 10
+            for name in sorted(table, key=lambda label: (len(label), label)):  # 2 before 10
                 yield problem.Ambulance(name, minutes_of(table[name]), free.get(name, 0), vehicle)
 
     def minutes_until_arrival(self, trip: Subject) -> float:
+        """Return the minutes until a loaded trip is due; negative if it is late."""
         left = trip.observed or self.time  # the pick-up, or a diversion since
         arrival = left + timedelta(minutes=trip.values.get("minutes", 0))
         return float((arrival - self.time).total_seconds() / 60)
@@ -193,12 +202,13 @@ class Situation:
             )
 
     def _able(self, demand: Demand) -> list[Capacity]:
-        listed = (self.capacities[each] for each in self.hospital_points)
+        listed = (self.capacities[hospital_id] for hospital_id in self.hospital_points)
         return [
-            each
-            for each in listed
-            if each.free(demand.severity) is not None
-            and verdict_of(r for r in each.reasons(demand) if r.code != "full") is Verdict.CANDIDATE
+            capacity
+            for capacity in listed
+            if capacity.free(demand.severity) is not None
+            and verdict_of(r for r in capacity.reasons(demand) if r.code != "full")
+            is Verdict.CANDIDATE
         ]
 
     def _within_equipment(
@@ -211,8 +221,11 @@ class Situation:
         *,
         reserve: bool,
     ) -> set[str]:
-        """The solver counts beds only. So where ventilators or oxygen could run out, a patient may
-        go only to the one place that is set aside for them, the most urgent choosing first."""
+        """Return the hospitals whose ventilators and oxygen cannot run out on this patient.
+
+        The solver counts beds only. So where equipment is scarce, a patient may go only to the one
+        place that is set aside for them, the most urgent choosing first.
+        """
         needs = [need for need in COUNTED_NEEDS if need in demand.needs]
         plentiful = {
             c.hospital.id for c in able if all((c.free(n) or 0) >= wanted[n] for n in needs)
@@ -225,7 +238,10 @@ class Situation:
         ]
         if not (needs and spare and reserve):
             return plentiful
-        nearest = min(spare, key=lambda each: self.to_hospital[problem.ROAD][station][each].minutes)
+        nearest = min(
+            spare,
+            key=lambda hospital_id: self.to_hospital[problem.ROAD][station][hospital_id].minutes,
+        )
         taken.update((nearest, need) for need in needs)
         return plentiful | {nearest}
 
@@ -233,21 +249,21 @@ class Situation:
         if not self.patients:
             return
         uncounted = [
-            each
-            for each in self.capacities.values()
-            if each.hospital.state is OPERATING
-            and (each.hospital.is_old or each.free(None) is None)
+            capacity
+            for capacity in self.capacities.values()
+            if capacity.hospital.state is OPERATING
+            and (capacity.hospital.is_old or capacity.free(None) is None)
         ]
         rows = self.to_hospital[problem.ROAD].values()
         staying = [
-            each
-            for each in self.picture.subjects("patient")
-            if each.id not in self.patients and each.state not in (ON_BOARD, AT_HOSPITAL)
+            patient
+            for patient in self.picture.subjects("patient")
+            if patient.id not in self.patients and patient.state not in (ON_BOARD, AT_HOSPITAL)
         ]
         warned = [
-            each
-            for each in self.capacities.values()
-            if each.hospital.state is OPERATING and each.hazards
+            capacity
+            for capacity in self.capacities.values()
+            if capacity.hospital.state is OPERATING and capacity.hazards
         ]
         counts = {
             _("{count} hospital(s) under a tsunami or evacuation warning are left out."): len(

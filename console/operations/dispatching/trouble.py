@@ -15,7 +15,7 @@ _LONGER_BY_MINUTES = 5
 
 
 def troubles(situation: Situation, plan: Plan) -> dict[str, str]:
-    """By tag number."""
+    """Return what is wrong with each confirmed trip, by tag number."""
     broken = _("The confirmed trip is no longer possible: {cause}")
     found = {
         pin.patient: broken.format(cause=reason.text) for pin, reason in plan.broken_pins.items()
