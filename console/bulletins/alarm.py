@@ -22,6 +22,7 @@ Causes = dict[str, int]
 
 
 def causes(situation: Situation | None, time: datetime) -> Causes:
+    """Return what is alarming in an event at this time, each with the rank of its level."""
     if situation is None or (overall := situation.level_at(time)) is Level.NONE:
         return {}
     newest = situation.newest
@@ -31,10 +32,10 @@ def causes(situation: Situation | None, time: datetime) -> Causes:
     if not situation.entries:
         return {"": overall.rank} if _alarms(newest.kind, newest.hazard, overall) else {}
     return {
-        f"{each.area.code}/{each.area.name}/{each.notice.hazard}": each.notice.level.rank
-        for each in situation.entries
-        if _alarms(newest.kind, each.notice.hazard, each.notice.level)
-        and situation.holds(each, time)
+        f"{entry.area.code}/{entry.area.name}/{entry.notice.hazard}": entry.notice.level.rank
+        for entry in situation.entries
+        if _alarms(newest.kind, entry.notice.hazard, entry.notice.level)
+        and situation.holds(entry, time)
     }
 
 
@@ -44,7 +45,10 @@ def _alarms(kind: Kind, hazard: str, level: Level) -> bool:
 
 
 def last_rise(newest_first: Iterable[tuple[datetime, Causes]]) -> str:
-    """Names the latest time that things got worse. A repeat or an easing leaves it unchanged."""
+    """Return a key for the latest time that things got worse.
+
+    A repeat or an easing leaves it unchanged.
+    """
     steps = iter(newest_first)
     time, after = next(steps)
     for earlier, before in steps:

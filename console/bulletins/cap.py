@@ -48,6 +48,7 @@ _LANGUAGES = ("ja", "en")
 
 
 def read_alert(root: Element) -> Bulletin:
+    """Convert a CAP alert element to a bulletin."""
     own_id = _id(values.required(root, "sender"), values.required(root, "identifier"))
     sent = values.instant(root, "sent")
     purpose = text_at(root, "msgType").casefold()
@@ -88,7 +89,7 @@ def _references(root: Element, own_id: str) -> Iterator[str]:
 
 
 def _in_one_language(infos: list[Element]) -> list[Element]:
-    """Each language repeats the whole alert."""
+    """Return the info blocks of the preferred language; each language repeats the alert."""
     by_language: dict[str, list[Element]] = {}
     for info in infos:
         by_language.setdefault(text_at(info, "language").casefold() or "en-us", []).append(info)
@@ -99,7 +100,9 @@ def _in_one_language(infos: list[Element]) -> list[Element]:
 def _with_infos(bulletin: Bulletin, infos: list[Element], *, is_receipt: bool) -> Bulletin:
     notices = {info: _notice(info, bulletin) for info in infos}
     if is_receipt:
-        notices = {info: each._replace(level=Level.INFORMATION) for info, each in notices.items()}
+        notices = {
+            info: notice._replace(level=Level.INFORMATION) for info, notice in notices.items()
+        }
     lead = max(infos, key=lambda info: notices[info].level.rank)
     places = [(area, notices[info]) for info in infos for area in all_at(info, "area")]
     points = (s for area, _notice in places for s in _shapes(area) if isinstance(s, shapely.Point))
@@ -124,15 +127,19 @@ def _with_infos(bulletin: Bulletin, infos: list[Element], *, is_receipt: bool) -
 
 def _kind(info: Element) -> Kind:
     event = text_at(info, "event").casefold()
-    categories = [(each.text or "").strip().casefold() for each in all_at(info, "category")]
+    categories = [(element.text or "").strip().casefold() for element in all_at(info, "category")]
     by_event = (kind for pattern, kind in _KINDS_BY_EVENT if re.search(pattern, event))
-    by_category = (_KINDS_BY_CATEGORY[each] for each in categories if each in _KINDS_BY_CATEGORY)
+    by_category = (
+        _KINDS_BY_CATEGORY[category] for category in categories if category in _KINDS_BY_CATEGORY
+    )
     return next(by_event, None) or next(by_category, Kind.OTHER)
 
 
 def _notice(info: Element, bulletin: Bulletin) -> Notice:
     event, kind = text_at(info, "event"), _kind(info)
-    responses = {(each.text or "").strip().casefold() for each in all_at(info, "responseType")}
+    responses = {
+        (element.text or "").strip().casefold() for element in all_at(info, "responseType")
+    }
     severity = text_at(info, "severity").casefold()
     until = values.instant_or_none(info, "expires")
     level = _LEVELS.get(severity, Level.UNKNOWN)
@@ -157,8 +164,8 @@ def _notice(info: Element, bulletin: Bulletin) -> Notice:
 
 
 def _shapes(area: Element) -> list[BaseGeometry]:
-    polygons = (values.polygon(each.text or "") for each in all_at(area, "polygon"))
-    circles = (values.circle(each.text or "") for each in all_at(area, "circle"))
+    polygons = (values.polygon(element.text or "") for element in all_at(area, "polygon"))
+    circles = (values.circle(element.text or "") for element in all_at(area, "circle"))
     return [shape for shape in (*polygons, *circles) if shape is not None]
 
 
@@ -177,7 +184,7 @@ def _area(element: Element, notice: Notice) -> Area:
     )
     if towns:
         return towns[0] if len(towns) == 1 else Area(Tier.REGION, "", "", name, parts=towns)
-    table, code = next((each for each in codes if each[0] != Table.JIS), ("", ""))
+    table, code = next((pair for pair in codes if pair[0] != Table.JIS), ("", ""))
     return Area(Tier.REGION, table, code, name, (notice,), outline=outline)
 
 

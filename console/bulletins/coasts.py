@@ -15,16 +15,18 @@ _BAY_SQUARE_DEGREES = 0.02  # a bay whose mouth the outline closes, larger than 
 
 
 class Coasts:
+    """A source of approximate shapes for tsunami coasts."""
+
     def __init__(self, boundaries: Boundaries) -> None:
         self._prefectures = boundaries.prefectures
         self._shores: dict[str, BaseGeometry] = {}
 
     def rough(self, code: str, name: str) -> BaseGeometry | None:
-        """The shore of its prefectures, narrowed to its side of them where that is known."""
+        """Return the shore of a coast's prefectures, narrowed to its side of them if known."""
         known = _extents().get(code, {})
         codes = known.get("prefectures", ())
         within = [p for p in self._prefectures if p.code in codes or name.startswith(p.name)]
-        shore = shapely.union_all([self._shore(each) for each in within])
+        shore = shapely.union_all([self._shore(prefecture) for prefecture in within])
         if "box" in known:
             shore = shapely.clip_by_rect(shore, *known["box"])
         return None if shore.is_empty else shapely.line_merge(shore)

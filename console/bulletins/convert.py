@@ -33,12 +33,17 @@ _READERS: dict[str, Callable[[Element], Bulletin]] = {
 
 @dataclass(frozen=True)
 class Conversion:
+    """The bulletins read from one text, and the problems with the rest."""
+
     bulletins: tuple[Bulletin, ...] = ()
     problems: tuple[str, ...] = ()  # one for each bulletin, among others, that could not be read
 
 
 def convert(text: str) -> Conversion | None:
-    """None if it is no bulletin. Raises if it is one, and nothing in it can be read."""
+    """Convert a text of any known source, or return None if it is no bulletin.
+
+    It raises if the text is a bulletin and nothing in it can be read.
+    """
     text = text.lstrip()
     if text.startswith("<"):
         found = convert_element(parse(text))
@@ -49,11 +54,13 @@ def convert(text: str) -> Conversion | None:
 
 
 def parse(text: str) -> Element:
+    """Parse XML that has already been decoded."""
     # The text is decoded by now, whatever its declaration says.
     return safe_xml.parse(_DECLARATION.sub("", text.lstrip()).encode())
 
 
 def convert_element(root: Element) -> Conversion | None:
+    """Convert a message, an envelope or a unified document, or return None."""
     if tag(root) == document.ROOT:
         document.validate(root)
         return Conversion(tuple(document.read(root)))
@@ -62,14 +69,16 @@ def convert_element(root: Element) -> Conversion | None:
 
 
 def messages_in(root: Element) -> list[Element]:
-    """The message that it is, or those that it carries."""
+    """Return this message, or those inside this envelope."""
     if tag(root) in _READERS:
         return [root]
     if local_name(root) not in _ENVELOPES:
         return []
     # L-Alert also relays JMA's telegrams and CAP, which then speak for themselves.
     return [
-        each for each in root.iter(*_READERS) if next(each.iterdescendants(*_READERS), None) is None
+        element
+        for element in root.iter(*_READERS)
+        if next(element.iterdescendants(*_READERS), None) is None
     ]
 
 
@@ -99,7 +108,8 @@ def _each(read: Callable[[_T], Bulletin], sources: Iterable[_T]) -> Conversion:
 
 @functools.cache
 def outside_converters() -> tuple[EntryPoint, ...]:
-    return tuple(sorted(entry_points(group=ENTRY_POINTS), key=lambda each: each.name))
+    """Return the converters that other packages have installed, in order of name."""
+    return tuple(sorted(entry_points(group=ENTRY_POINTS), key=lambda point: point.name))
 
 
 def _from_outside(text: str) -> Conversion | None:
@@ -124,4 +134,4 @@ def _read_converted(name: str, made: str | bytes, original: str) -> Conversion:
         raise BulletinError(message.format(name=name, cause=error)) from error
     # A list's text changes with every addition, and would make all of its bulletins new again.
     kept = original if len(bulletins) == 1 else ""
-    return Conversion(tuple(replace(each, original=kept) for each in bulletins))
+    return Conversion(tuple(replace(bulletin, original=kept) for bulletin in bulletins))

@@ -38,13 +38,17 @@ _UNSAFE = re.compile('[&<>"\x00-\x1f\ud800-\udfff\ufffe\uffff]')
 
 
 def write(bulletins: Sequence[Bulletin]) -> str:
-    """Joins strings, which for thousands of stations is several times faster than a tree."""
-    kinds = {each.kind for each in bulletins}
+    """Return the unified document of these bulletins.
+
+    It joins strings, which for thousands of stations is several times faster than a tree.
+    """
+    kinds = {bulletin.kind for bulletin in bulletins}
     kind = kinds.pop() if len(kinds) == 1 else Kind.OTHER
     return _tag("main", "".join(map(_item, bulletins)), xmlns=NAMESPACE, kind=kind)
 
 
 def indented(bulletins: Sequence[Bulletin]) -> str:
+    """Return the unified document, indented for people to read."""
     root = safe_xml.parse(write(bulletins).encode())
     return etree.tostring(root, encoding="unicode", pretty_print=True)
 
@@ -107,7 +111,7 @@ def _area(area: Area) -> str:
 
 @functools.lru_cache(maxsize=1024)
 def _notices(notices: tuple[Notice, ...]) -> str:
-    return "".join(f"<notice{_attributes(**each._asdict())}/>" for each in notices)
+    return "".join(f"<notice{_attributes(**notice._asdict())}/>" for notice in notices)
 
 
 def _tag(name: str, content: str, /, **attributes: object) -> str:
@@ -138,6 +142,7 @@ def _spelt(value: object) -> str:
 
 
 def validate(root: Element) -> None:
+    """Raise BulletinError unless the document fits its schema."""
     schema = etree.XMLSchema(safe_xml.parse(SCHEMA.read_bytes()))  # one to a call: it keeps a log
     if not schema.validate(root):
         error = schema.error_log[0]
@@ -147,6 +152,7 @@ def validate(root: Element) -> None:
 
 
 def read(root: Element) -> list[Bulletin]:
+    """Return the bulletins of a unified document."""
     try:
         return [_read_item(item, root.get("kind", "")) for item in root]
     except (ValueError, KeyError, shapely.errors.ShapelyError) as error:
@@ -186,7 +192,7 @@ def _read_item(item: Element, common_kind: str) -> Bulletin:
         magnitude_text=text_at(details, "magnitudeText"),
         max_intensity=Level(strongest) if strongest else None,
         text=text_at(details, "text"),
-        areas=tuple(_read_area(each) for each in details if each.tag in _TIERS),
+        areas=tuple(_read_area(child) for child in details if child.tag in _TIERS),
     )
 
 

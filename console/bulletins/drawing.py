@@ -29,6 +29,8 @@ _SEA, _LAND, _BORDER, _INK = "#dfeaf2", "#f4f1ea", "#9aa3ad", "#1d2630"
 
 
 class Mark(NamedTuple):
+    """An area to draw, with its hazard and level."""
+
     outline: BaseGeometry | None  # None is counted in a note
     is_approximate: bool
     hazard: str
@@ -36,6 +38,7 @@ class Mark(NamedTuple):
 
 
 def draw(bulletin: Bulletin, places: Places) -> bytes:
+    """Return the SVG map of one bulletin as it was issued."""
     entries = () if bulletin.action is Action.CANCEL else Situation([bulletin]).entries
     marks = [Mark(*places.find(e.lineage), e.notice.hazard, e.notice.level) for e in entries]
     return draw_marks(marks, bulletin.position, places.boundaries, bulletin.status)
@@ -44,8 +47,9 @@ def draw(bulletin: Bulletin, places: Places) -> bytes:
 def draw_marks(
     areas: Sequence[Mark], centre: shapely.Point | None, boundaries: Boundaries, status: Status
 ) -> bytes:
-    warned = [each for each in areas if each.level is not Level.NONE]
-    marks = [each for each in warned if each.outline is not None]
+    """Return an SVG map of areas and an epicentre, with a legend."""
+    warned = [area for area in areas if area.level is not Level.NONE]
+    marks = [area for area in warned if area.outline is not None]
     # A whole prefecture that stands in for one town must not hide what is known exactly.
     marks.sort(key=lambda m: (not shapely.area(m.outline), not m.is_approximate, m.level.rank))
     unplaced = len(warned) - len(marks)
@@ -98,7 +102,7 @@ def _draw_mark(canvas: "_Canvas", mark: Mark) -> None:
 
 
 class _Canvas:
-    """Equirectangular, true to scale at its middle."""
+    """An SVG drawing in an equirectangular projection, true to scale at its middle."""
 
     def __init__(self, bounds: Bounds, least_degrees: float) -> None:
         west, south, east, north = bounds
@@ -132,7 +136,7 @@ class _Canvas:
         self._add("path", d=path, **style)
 
     def grid(self) -> None:
-        """Abroad there is no land to go by."""
+        """Draw the graticule, since abroad there is no land to go by."""
         west, south, east, north = self._view.bounds
         step = next((s for s in _GRID_STEPS if self.degrees_high / s < 6), _GRID_STEPS[-1])
         for count in range(math.ceil(west / step), math.floor(east / step) + 1):

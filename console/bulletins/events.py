@@ -11,13 +11,16 @@ _EventId = tuple[Status, str]  # an exercise may reuse a real event's id
 
 
 def order(heading: Heading) -> tuple[datetime, bool, int, bool, int]:
-    """A withdrawal may reuse both time and serial. If nothing else decides, the worst is last."""
+    """Return the key that sorts bulletins from oldest to newest.
+
+    A withdrawal may reuse both time and serial. If nothing else decides, the worst is last.
+    """
     is_cancel, is_correction = heading.action is Action.CANCEL, heading.action is Action.CORRECT
     return heading.created_at, is_cancel, heading.serial, is_correction, heading.level.rank
 
 
 def group(headings: Iterable[Heading]) -> dict[str, list[Heading]]:
-    """By event id, each event's bulletins, oldest first."""
+    """Return each event's bulletins, oldest first, by event id."""
     ordered = sorted(headings, key=order)
     parents: dict[_EventId, _EventId] = {}
 
@@ -29,20 +32,20 @@ def group(headings: Iterable[Heading]) -> dict[str, list[Heading]]:
 
     last_warning: dict[tuple[Status, Kind], Heading] = {}
     for heading in ordered:
-        ids = [(heading.status, each) for each in heading.events]
+        ids = [(heading.status, event_id) for event_id in heading.events]
         last = last_warning.get((heading.status, heading.kind))
-        is_new = not any(each in parents for each in ids)
+        is_new = not any(event_key in parents for event_key in ids)
         if is_new and last and _follows(heading, last):
             ids.append((last.status, last.events[0]))
-        for each in ids:
-            parents[find(each)] = find(ids[0])
+        for linked in ids:
+            parents[find(linked)] = find(ids[0])
         if heading.covers and heading.level.warns:
             last_warning[heading.status, heading.kind] = heading
 
     events: dict[_EventId, list[Heading]] = {}
     for heading in ordered:
         events.setdefault(find((heading.status, heading.events[0])), []).append(heading)
-    return {_name(each[0]): each for each in events.values()}
+    return {_name(members[0]): members for members in events.values()}
 
 
 def _follows(heading: Heading, last: Heading) -> bool:
@@ -55,8 +58,8 @@ def _name(first: Heading) -> str:
 
 
 def standing(ordered: Sequence[Heading]) -> list[Heading]:
-    """Those of one event that nothing has replaced or withdrawn, oldest first."""
-    replaced = {series for each in ordered for series in each.replaces}
+    """Return one event's bulletins that nothing has replaced or withdrawn, oldest first."""
+    replaced = {series for bulletin in ordered for series in bulletin.replaces}
     withdrawn_hazards: set[str] = set()
     found = []
     for heading in reversed(ordered):

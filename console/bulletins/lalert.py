@@ -23,6 +23,7 @@ _EVACUATION_LEVELS = {
 
 
 def read_content(content: Element) -> Bulletin:
+    """Convert an L-Alert content object to a bulletin."""
     envelope = content.getparent()
     head = first_at(content, ".//Head")
     if envelope is None or head is None:
@@ -56,7 +57,7 @@ def read_content(content: Element) -> Bulletin:
 
 
 def _subject_of(category: str, title: str) -> tuple[Kind, Notice]:
-    """The kind, and what applies where the message gives no details."""
+    """Return the kind, and the notice that applies where the message gives no details."""
     if category == "EvacuationOrder":
         is_lifted = "解除" in title and "発令" not in title and "一部" not in title
         return Kind.OTHER, Notice(EVACUATION, Level.NONE if is_lifted else Level.UNKNOWN, title)
@@ -66,7 +67,7 @@ def _subject_of(category: str, title: str) -> tuple[Kind, Notice]:
 
 
 def _districts(content: Element) -> Iterator[Area]:
-    """The places under an evacuation order, each inside its municipality."""
+    """Yield the municipalities under an evacuation order, each with its districts."""
     issuer = text_at(content, ".//OrganizationCode")
     by_town: dict[str, list[Area]] = {}
     for detail in all_at(content, ".//EvacuationOrder/Detail"):

@@ -17,7 +17,10 @@ EVACUATION = "evacuation"
 
 
 class Level(StrEnum):
-    """In rising order. Intensities lie between the warnings, so that one map can hold both."""
+    """How grave a notice is, in rising order.
+
+    Intensities lie between the warnings, so that one map can hold both.
+    """
 
     NONE = "none"  # lifted, or never issued
     INFORMATION = "information"
@@ -40,10 +43,12 @@ class Level(StrEnum):
 
     @property
     def rank(self) -> int:
+        """The level's position in the order, for comparing."""
         return _RANKS[self]
 
     @property
     def is_intensity(self) -> bool:
+        """Whether it is a seismic intensity, as against a warning."""
         return self[0].isdigit()
 
     @property
@@ -56,10 +61,13 @@ _RANKS = {level: rank for rank, level in enumerate(Level)}
 
 
 def worst(levels: Iterable[Level]) -> Level:
+    """Return the gravest of the levels, or NONE if there are none."""
     return max(levels, key=_RANKS.__getitem__, default=Level.NONE)
 
 
 class Look(NamedTuple):
+    """The key, label and colour with which a level is shown."""
+
     key: str
     label: str
     colour: str
@@ -109,4 +117,5 @@ OWN_LOOKS = {
 
 
 def look_of(hazard: str, level: Level) -> Look:
+    """Return the hazard's own style for a level, or else the common one."""
     return OWN_LOOKS.get((hazard, level)) or COMMON_LOOKS[level]

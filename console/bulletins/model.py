@@ -14,10 +14,12 @@ from console.errors import HonbuError
 
 
 class BulletinError(HonbuError):
-    """It is meant to be a bulletin, but cannot be read."""
+    """A text that is meant to be a bulletin, but cannot be read."""
 
 
 class Kind(StrEnum):
+    """The broad subject of a bulletin."""
+
     EARTHQUAKE = "earthquake"
     WEATHER = "weather"
     TSUNAMI = "tsunami"
@@ -27,18 +29,24 @@ class Kind(StrEnum):
 
 
 class Status(StrEnum):
+    """Whether a bulletin is real, a drill or a test."""
+
     ACTUAL = "actual"
     DRILL = "drill"
     TEST = "test"
 
 
 class Action(StrEnum):
+    """Whether a bulletin issues, corrects or withdraws."""
+
     ISSUE = "issue"
     CORRECT = "correct"
     CANCEL = "cancel"
 
 
 class Tier(StrEnum):
+    """The size of an area: a region, a municipality, or a station or district in one."""
+
     REGION = "region"
     MUNICIPALITY = "municipality"
     STATION = "station"
@@ -68,6 +76,8 @@ class Notice(NamedTuple):
 
 
 class Area(NamedTuple):
+    """A place that a bulletin names, with its notices and its parts."""
+
     tier: Tier
     table: str
     code: str
@@ -81,7 +91,10 @@ class Area(NamedTuple):
 
     @property
     def key(self) -> Hashable:
-        """The same from one telegram to the next. Foreign codes are often shared by areas."""
+        """The area's identity from one telegram to the next.
+
+        Areas abroad often share a code, so their names and outlines count too.
+        """
         if self.code and self.table in Table.__members__.values():
             return self.table, self.code
         return self.table, self.code, self.name, self.outline
@@ -93,7 +106,7 @@ Lineage = tuple[Area, ...]
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Heading:
-    """Enough to tell which bulletins stand, without reading their areas."""
+    """The part of a bulletin that tells which bulletins stand, without its areas."""
 
     kind: Kind
     events: tuple[str, ...]  # bulletins that share any of these are about one event
@@ -113,6 +126,8 @@ class Heading:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Bulletin(Heading):
+    """One message from any source, in the unified form."""
+
     description: str = ""
     sender: str = ""
     expires_at: datetime | None = None
@@ -129,7 +144,7 @@ class Bulletin(Heading):
     original: str = ""
 
     def lineages(self) -> Iterator[Lineage]:
-        """Every area, each before its parts."""
+        """Yield every area with those around it, each before its parts."""
         pending: list[Lineage] = [(area,) for area in reversed(self.areas)]
         while pending:
             yield (lineage := pending.pop())
@@ -137,10 +152,11 @@ class Bulletin(Heading):
 
     @property
     def worst_level(self) -> Level:
+        """The gravest level of any area, or else the bulletin's own."""
         levels = [notice.level for area, *_rest in self.lineages() for notice in area.notices]
         return worst(levels) if levels else self.level
 
 
 def token(text: str) -> str:
-    """Ids go in lists that spaces separate."""
+    """Return the text with underscores for spaces, since ids go in space-separated lists."""
     return "_".join(text.split())

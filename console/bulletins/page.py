@@ -47,7 +47,10 @@ _WORDS = {
 def render(
     bulletins: Sequence[Bulletin], places: Places, summary: str = "", at: datetime | None = None
 ) -> str:
-    """`summary` heads the page, and says how things stood `at` that time."""
+    """Return the bulletins as an HTML page.
+
+    `summary` heads the page, and says how things stood `at` that time.
+    """
 
     def map_of(number: str) -> str:
         image = drawing.draw(bulletins[int(number) - 1], places)
@@ -64,7 +67,9 @@ def render(
     }
     transform = etree.XSLT(
         safe_xml.parse(STYLESHEET.read_bytes()),
-        extensions={(_FUNCTIONS, name): _for_xpath(each) for name, each in functions.items()},
+        extensions={
+            (_FUNCTIONS, name): _for_xpath(function) for name, function in functions.items()
+        },
         access_control=etree.XSLTAccessControl.DENY_ALL,
     )
     result = transform(safe_xml.parse(document.write(bulletins).encode()))

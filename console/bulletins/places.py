@@ -15,21 +15,26 @@ from console.geo.boundaries import Boundaries, japan
 
 
 class Place(NamedTuple):
+    """An area's shape, if one was found, and whether it is only approximate."""
+
     outline: BaseGeometry | None = None
     is_approximate: bool = False
 
 
 class Places:
+    """A finder of shapes for the areas that bulletins name."""
+
     def __init__(
         self, boundaries: Boundaries, imported: Mapping[str, BaseGeometry] | None = None
     ) -> None:
-        """`imported` holds JMA's own shapes, by `shape_id`."""
+        """Prepare to find shapes; `imported` holds JMA's own, by `shape_id`."""
         self.boundaries = boundaries
         self._imported = imported or {}
         self._coasts = Coasts(boundaries)
         self._known: dict[tuple[str, str, str], Place] = {}
 
     def find(self, lineage: Lineage) -> Place:
+        """Return the shape of an area, or of the smallest known place around it."""
         for depth, area in enumerate(lineage):
             outline, is_approximate = self._own(area)
             if outline is not None:
@@ -77,7 +82,9 @@ class Places:
             return Place(regions[code])
         # Its trailing zeros mark a group of regions, and a last digit marks a part of one.
         stem = code[:5] if code[5:] != "0" else code[:3]
-        around = [outline for each, outline in regions.items() if each.startswith(stem)]
+        around = [
+            outline for region_code, outline in regions.items() if region_code.startswith(stem)
+        ]
         return Place(shapely.union_all(around), True) if around and len(code) == 6 else Place()
 
 
@@ -88,11 +95,11 @@ def _forecast_regions() -> dict[str, BaseGeometry]:
         outline = shapely.geometry.shape(feature["geometry"])
         repaired = shapely.make_valid(outline, method="structure", keep_collapsed=False)
         parts.setdefault(feature["properties"]["code"], []).append(repaired)
-    return {code: shapely.union_all(each) for code, each in parts.items()}
+    return {code: shapely.union_all(outlines) for code, outlines in parts.items()}
 
 
 def shape_id(code: str, name: str, *, is_line: bool) -> str | None:
-    """Names an imported shape: a municipality by its JIS code, anything else as table/code.
+    """Return the id of an imported shape: a municipality's JIS code, or else table/code.
 
     JMA's files do not say which table they hold, so the form of the code and the shape tell.
     """

@@ -9,7 +9,10 @@ from console.bulletins.model import Action, Area, Bulletin, Notice
 
 
 def record(bulletin: Bulletin) -> dict[str, Any]:
-    """Unknown is None. It says what the bulletin said when it was issued."""
+    """Return what a bulletin said when it was issued, as JSON values.
+
+    Unknown is None.
+    """
     position, strongest = bulletin.position, bulletin.max_intensity
     stands = bulletin.action is not Action.CANCEL
     return {
@@ -41,7 +44,10 @@ def record(bulletin: Bulletin) -> dict[str, Any]:
 
 
 def area_record(area: Area, notice: Notice | None, *, stands: bool) -> dict[str, Any]:
-    """`active` is for warnings and advisories only."""
+    """Return one area's notice as JSON values.
+
+    `active` is for warnings and advisories only.
+    """
     said = notice or Notice("", Level.NONE)
     return {
         "code": area.code or None,

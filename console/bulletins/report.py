@@ -13,6 +13,7 @@ from console.misp.feature import Feature, Values
 
 
 def to_feature(bulletin: Bulletin) -> Feature:
+    """Return the report that stores a bulletin."""
     event, *others = bulletin.events
     return compose(
         "bulletin",
@@ -40,7 +41,10 @@ def to_feature(bulletin: Bulletin) -> Feature:
 
 
 def heading_of(values: Values, received: datetime) -> Heading:
-    """Any MISP client may have written it, so nearly everything may be missing."""
+    """Return the heading of a stored bulletin.
+
+    Any MISP client may have written it, so nearly everything may be missing.
+    """
     issued: datetime = values.get("issuedAt") or received
     return Heading(
         kind=Kind(values.get("kind", Kind.OTHER)),
@@ -53,7 +57,7 @@ def heading_of(values: Values, received: datetime) -> Heading:
         issued_at=issued,
         created_at=values.get("createdAt") or issued,
         hazard=values.get("hazard", ""),
-        level=next((each for each in Level if each == values.get("level")), Level.UNKNOWN),
+        level=next((level for level in Level if level == values.get("level")), Level.UNKNOWN),
         replaces=tuple(values.get("replaces", "").split()),
         covers=tuple(values.get("covers", "").split()),
         continues=values.get("continues", False),
@@ -61,11 +65,14 @@ def heading_of(values: Values, received: datetime) -> Heading:
 
 
 def bulletin_of(heading: Heading, report_xml: bytes) -> Bulletin:
-    """A report whose document is missing or faulty is still shown, and says so."""
+    """Return the whole bulletin that a report stores.
+
+    A report whose document is missing or faulty is still shown, and says so.
+    """
     try:
         text = safe_xml.text_at(safe_xml.parse(report_xml), "document")
         [bulletin] = document.read(safe_xml.parse(text.encode()))
     except (BulletinError, safe_xml.XmlError, ValueError):
-        known = {each.name: getattr(heading, each.name) for each in fields(Heading)}
+        known = {field.name: getattr(heading, field.name) for field in fields(Heading)}
         return Bulletin(**known, description=_("The details of this bulletin cannot be read."))
     return bulletin

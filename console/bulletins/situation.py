@@ -31,22 +31,29 @@ class Entry(NamedTuple):
 
     @property
     def area(self) -> Area:
+        """The area itself, without those around it."""
         return self.lineage[0]
 
     @property
     def key(self) -> Hashable:
+        """The area and hazard, by which a later bulletin replaces this state."""
         return self.area.key, self.notice.hazard
 
 
 class Situation:
+    """The state of one event, merged from its standing bulletins."""
+
     def __init__(self, bulletins: Sequence[Bulletin]) -> None:
-        """One or more standing bulletins of one event, oldest first."""
+        """Merge one or more standing bulletins of one event, given oldest first."""
         self.bulletins = tuple(bulletins)
         self.newest = bulletins[-1]
         self.entries = tuple(_merged(bulletins))
 
     def newest_with(self, *fields: str) -> Bulletin:
-        """One telegram has only the hypocentre and another only the shaking, so they add up."""
+        """Return the newest bulletin that has any of these fields.
+
+        One telegram has only the hypocentre and another only the shaking, so they add up.
+        """
         for bulletin in reversed(self.bulletins):
             if any(getattr(bulletin, name) not in (None, "") for name in fields):
                 return bulletin
@@ -54,16 +61,18 @@ class Situation:
 
     @cached_property
     def is_earthquake(self) -> bool:
-        """One that has happened, as against one that is expected."""
+        """Whether it is an earthquake that has happened, as against one that is expected."""
         newest = self.newest
         return newest.kind is Kind.EARTHQUAKE and newest.hazard in ("", levels.EARTHQUAKE)
 
     @cached_property
     def measured(self) -> Bulletin:
+        """The newest bulletin that states a magnitude."""
         return self.newest_with("magnitude", "magnitude_above", "magnitude_text")
 
     @cached_property
     def max_intensity(self) -> Level | None:
+        """The strongest shaking reported anywhere, or None."""
         stated = self.newest_with("max_intensity").max_intensity
         found = (stated, *(entry.notice.level for entry in self.entries))
         intensities = [level for level in found if level and level.is_intensity]
@@ -71,20 +80,21 @@ class Situation:
 
     @cached_property
     def is_severe_quake(self) -> bool:
-        """Intensity 5- or more, even if only presumed, or a magnitude too great to measure."""
+        """Whether intensity is 5- or more, even presumed, or the magnitude too great to measure."""
         is_violent = (self.max_intensity or Level.NONE).rank >= Level.PRESUMED_SEVERE.rank
         return self.is_earthquake and (is_violent or self.measured.magnitude_above is not None)
 
     def end_of(self, entry: Entry) -> datetime | None:
-        """None is until it is lifted."""
+        """Return when an area's notice ends, or None if it lasts until it is lifted."""
         notice = entry.notice
         return notice.until or self._end(entry.bulletin, notice.hazard, notice.level)
 
     def holds(self, entry: Entry, time: datetime) -> bool:
+        """Return whether an area's notice is in force at this time."""
         return entry.notice.level is not Level.NONE and _is_before(time, self.end_of(entry))
 
     def level_at(self, time: datetime) -> Level:
-        """The worst that is in force. NONE once the event has ended."""
+        """Return the gravest level in force, which is NONE once the event has ended."""
         return worst(level for level, end in self._spans if _is_before(time, end))
 
     @cached_property
@@ -96,7 +106,10 @@ class Situation:
     def _spans(self) -> set[tuple[Level, datetime | None]]:
         if self.entries:
             return {(entry.notice.level, self.end_of(entry)) for entry in self.entries}
-        return {(each.level, self._end(each, each.hazard, each.level)) for each in self.bulletins}
+        return {
+            (bulletin.level, self._end(bulletin, bulletin.hazard, bulletin.level))
+            for bulletin in self.bulletins
+        }
 
     def _end(self, bulletin: Bulletin, hazard: str, level: Level) -> datetime | None:
         if bulletin.expires_at:
@@ -123,14 +136,14 @@ def _merged(bulletins: Sequence[Bulletin]) -> Iterator[Entry]:
         earlier = entries
         entries = {k: e for k, e in earlier.items() if e.notice.hazard not in bulletin.covers}
         # Where one bulletin names an area twice, the worst is last.
-        for entry in sorted(_entries_of(bulletin), key=lambda each: each.notice.level.rank):
+        for entry in sorted(_entries_of(bulletin), key=lambda state: state.notice.level.rank):
             before = earlier.get(key := entry.key)
             entries[key] = before if before and _only_restates(entry, before) else entry
     return (entry for entry in entries.values() if not entry.is_itemised)
 
 
 def _only_restates(entry: Entry, before: Entry) -> bool:
-    """A coarser telegram must not undo what a finer one said."""
+    """Return whether a coarser telegram merely repeats what a finer one said."""
     level, ceiling, was = entry.notice.level, entry.notice.ceiling, before.notice.level
     if ceiling:
         return level.rank < was.rank <= ceiling.rank

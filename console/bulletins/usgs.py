@@ -15,7 +15,10 @@ _OWN_PROPERTIES = {"mag", "time", "updated", "ids"}
 
 
 def features_in(text: str) -> list[Any] | None:
-    """None if the text is not from the USGS. Other GeoJSON may be huge, and is not parsed."""
+    """Return the features of a USGS feed, or None for any other text.
+
+    Other GeoJSON may be huge, and is not parsed.
+    """
     start = text[:8192]
     is_signed = "earthquake.usgs.gov" in start
     if not start.startswith("{") or not (is_signed or '"mag"' in start):
@@ -36,6 +39,7 @@ def _is_quake(feature: Any) -> bool:
 
 
 def read_feature(feature: Any) -> Bulletin:
+    """Convert one USGS earthquake to a bulletin."""
     try:
         return _read(feature)
     except (AttributeError, LookupError, OverflowError, TypeError, ValueError) as error:
@@ -59,7 +63,7 @@ def _read(feature: dict[str, Any]) -> Bulletin:
     return Bulletin(
         kind=Kind.EARTHQUAKE if is_quake else Kind.OTHER,
         hazard=EARTHQUAKE if is_quake else "",
-        events=tuple(token(f"usgs/{each}") for each in ids),
+        events=tuple(token(f"usgs/{event_id}") for event_id in ids),
         action=Action.CANCEL if properties.get("status") == "deleted" else Action.ISSUE,
         title=str(properties.get("title") or place or feature["id"]),
         sender="USGS",

@@ -26,12 +26,14 @@ _KM_IN_A_DEGREE = 111.2
 
 
 def required(element: Element, path: str) -> str:
+    """Return the text at a path, or raise if it is missing."""
     if text := text_at(element, path):
         return text
     raise missing(path)
 
 
 def choice(element: Element, path: str, meanings: Mapping[str, _T]) -> _T:
+    """Return the meaning of the word at a path, or raise if it has none."""
     text = required(element, path)
     if text.casefold() not in meanings:
         raise bad_value(path, text)
@@ -39,6 +41,7 @@ def choice(element: Element, path: str, meanings: Mapping[str, _T]) -> _T:
 
 
 def instant(element: Element, path: str) -> datetime:
+    """Return the ISO time at a path, or raise if it is missing or bad."""
     text = required(element, path)
     try:
         parsed = times.parse_iso(text)
@@ -50,37 +53,44 @@ def instant(element: Element, path: str) -> datetime:
 
 
 def instant_or_none(element: Element, path: str) -> datetime | None:
+    """Return the ISO time at a path, or None if it is missing."""
     return instant(element, path) if text_at(element, path) else None
 
 
 def serial(text: str) -> int:
+    """Return a serial number, or 0 if the text is not one."""
     return int(text) if re.fullmatch(r"\d{1,9}", text) else 0
 
 
 def missing(name: str) -> BulletinError:
+    """Return the error for a missing element."""
     return BulletinError(_("{name} is missing").format(name=name))
 
 
 def bad_value(name: str, text: str) -> BulletinError:
+    """Return the error for an element with an impossible value."""
     return BulletinError(_("{name} cannot be “{text}”").format(name=name, text=text[:80]))
 
 
 def paragraphs(texts: Iterable[str | None]) -> str:
+    """Join the distinct, non-empty texts with blank lines."""
     return "\n\n".join(dict.fromkeys(filter(None, ((text or "").strip() for text in texts))))
 
 
 def as_text(element: Element) -> str:
+    """Serialise an element."""
     return etree.tostring(element, encoding="unicode", with_tail=False)
 
 
 def point(lon: float, lat: float) -> shapely.Point:
+    """Return a point with its longitude wrapped to ±180, or raise if it is off the Earth."""
     if not (abs(lat) <= 90 and abs(lon) <= 360):
         raise bad_value(_("the position"), f"{lon},{lat}")
     return shapely.Point(lon - 360 * round(lon / 360), lat)
 
 
 def polygon(text: str) -> BaseGeometry | None:
-    """From CAP's pairs of latitude and longitude. None if they enclose nothing."""
+    """Return the polygon of CAP's latitude and longitude pairs, or None if it is empty."""
     corners = np.array([(lon, lat) for lat, lon in _PAIR.findall(text)], dtype=float)
     if len(corners) < 3 or not (np.abs(corners) <= (360, 90)).all():
         return None
@@ -89,7 +99,10 @@ def polygon(text: str) -> BaseGeometry | None:
 
 
 def circle(text: str) -> BaseGeometry | None:
-    """From CAP's latitude, longitude and kilometres. Without a radius it is a point."""
+    """Return the circle of CAP's latitude, longitude and kilometres.
+
+    Without a radius it is a point.
+    """
     if not (match := _CIRCLE.search(text)):
         return None
     lat, lon, radius = map(float, match.groups())
@@ -105,7 +118,7 @@ def circle(text: str) -> BaseGeometry | None:
 
 
 def _on_the_map(shape: BaseGeometry) -> BaseGeometry | None:
-    """Repaired, and cut at the date line."""
+    """Return the shape repaired and cut at the date line, or None if it has no area."""
     shape = shapely.make_valid(shape, method="structure", keep_collapsed=False)
     if shape.bounds[0] < -180 or shape.bounds[2] > 180:
         copies = [shapely.affinity.translate(shape, turn) for turn in (-360, 0, 360)]

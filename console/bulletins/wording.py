@@ -14,6 +14,7 @@ _NAMES_IN_A_HEADLINE = 3
 
 
 def name_of(entry: Entry) -> str:
+    """Return the name of a notice's area, or of the nearest named one around it."""
     for area in entry.lineage:
         if name := area.name or (full_name(area.code[:5]) if area.table == Table.JIS else ""):
             return name
@@ -21,14 +22,14 @@ def name_of(entry: Entry) -> str:
 
 
 def grade_of(notice: Notice) -> str:
-    """Ours where we have words for this very hazard, and else the source's."""
+    """Return the name of a notice's level: ours for this hazard, or else the source's."""
     if notice.label and (notice.hazard, notice.level) not in OWN_LOOKS:
         return notice.label
     return _(look_of(notice.hazard, notice.level).label)
 
 
 def detail_of(notice: Notice) -> str:
-    """What the colour does not say."""
+    """Return what the colour does not say: the label, height, arrival and end."""
     is_named = notice.hazard == levels.TSUNAMI and notice.level is not Level.NONE
     parts = (
         "" if is_named else notice.label,
@@ -41,6 +42,7 @@ def detail_of(notice: Notice) -> str:
 
 
 def headline_of(situation: Situation, time: datetime) -> str:
+    """Return one line that says what the event is and where it is gravest."""
     place = situation.newest_with("place").place
     if situation.is_earthquake:
         strongest = situation.max_intensity

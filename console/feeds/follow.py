@@ -18,6 +18,8 @@ _REFUSALS_MATTER_FOR = timedelta(hours=24)
 
 
 class FeedState(Enum):
+    """The state of a feed, as the status bar names it."""
+
     CONNECTING = N_("Connecting")
     FOLLOWING = N_("Connected")
     CATCHING_UP = N_("Catching up")
@@ -28,6 +30,8 @@ class FeedState(Enum):
 
 @dataclass(frozen=True)
 class FeedHealth:
+    """A feed's state, last contact and present problems."""
+
     feed: Feed
     state: FeedState
     last_contact: datetime | None
@@ -35,6 +39,7 @@ class FeedHealth:
 
 
 def health_after_pull(store: Store, name: str, puller: "FeedPuller") -> FeedHealth:
+    """Work out a feed's health after a round that reached it."""
     feed, now = store.feeds.get(name), times.now()
     problems = puller.problems
     if refusals := [r for r in store.feeds.refusals(name) if now - r.at < _REFUSALS_MATTER_FOR]:
@@ -53,14 +58,16 @@ def health_after_pull(store: Store, name: str, puller: "FeedPuller") -> FeedHeal
 
 
 class FeedFollowing(Pollers[Feed, FeedHealth]):
+    """The background threads that pull a store's feeds, one for each."""
+
     def __init__(self, store: Store, poll_seconds: float | None = None) -> None:
-        """`poll_seconds` overrides each feed's own."""
+        """Prepare to follow the feeds; `poll_seconds` overrides each feed's own interval."""
         super().__init__(lambda feed: _Follower(store, feed, poll_seconds or feed.poll_seconds))
         self._store = store
 
     def refresh(self) -> None:
         """Start and stop threads to match the store's list of feeds."""
-        feeds = (each for each in self._store.feeds.all() if each.is_on)
+        feeds = (feed for feed in self._store.feeds.all() if feed.is_on)
         self.follow({(f.name, f.url, f.catch_up_url, f.other_hosts): f for f in feeds})
 
 

@@ -25,19 +25,23 @@ _SYSTEM_FILES = ("thumbs.db", "desktop.ini")
 
 
 class Listed(NamedTuple):
+    """An entry that a feed lists, with its content if the feed carries that."""
+
     entry: FeedEntry
     content: bytes | None = None  # where the feed carries the bulletin itself
 
 
 def in_feed(page: bytes, url: str) -> list[Listed] | None:
-    """None if it is no feed."""
+    """Return the entries of an Atom or RSS page, or None if it is neither."""
     try:
         text = decode(page).lstrip()
     except FileError:  # a stray byte in one summary must not cut off every alert
         text = page.decode("utf-8-sig", errors="replace").lstrip()
     if not text.startswith("<") or local_name(root := parse(text)) not in ("feed", "rss"):
         return None
-    return [_listed(each, url) for each in all_at(root, "entry") + all_at(root, "channel/item")]
+    return [
+        _listed(element, url) for element in all_at(root, "entry") + all_at(root, "channel/item")
+    ]
 
 
 def _listed(element: Element, base: str) -> Listed:
@@ -55,10 +59,10 @@ def _listed(element: Element, base: str) -> Listed:
 
 
 def _link(element: Element) -> str:
-    """The one that leads to the data, where others lead to web pages and pictures."""
+    """Return the entry's link to the data, where others lead to web pages and pictures."""
     links = [
-        (each.get("type", ""), each.get("href") or each.get("url") or each.text or "")
-        for each in all_at(element, "link") + all_at(element, "enclosure")
+        (link.get("type", ""), link.get("href") or link.get("url") or link.text or "")
+        for link in all_at(element, "link") + all_at(element, "enclosure")
     ]
     ranked = (
         *(target for media, target in links if "cap" in media),
@@ -78,6 +82,7 @@ def _instant(text: str) -> datetime:
 
 
 def in_folder(folder: Path) -> list[Listed]:
+    """Return an entry for each finished file in a folder."""
     try:
         return list(_files(folder))
     except OSError as error:

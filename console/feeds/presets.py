@@ -13,6 +13,8 @@ _FOLDER_POLL_SECONDS = 5
 
 
 class Preset(NamedTuple):
+    """A public feed, and its title in the window."""
+
     title: str
     feed: Feed
 
@@ -40,7 +42,7 @@ PRESETS = {
 
 
 def feed_for(source: str) -> Feed:
-    """From a preset's name, an address or a folder, with the settings that suit it."""
+    """Return a feed for a preset's name, an address or a folder, with settings that suit it."""
     if source in PRESETS:
         return PRESETS[source].feed
     feed = Feed("", source)

@@ -44,7 +44,10 @@ _UNTRIED = _Failure(0, 0, "")
 
 
 class FeedPuller:
-    """For one thread at a time. Only `stop` may be set from another."""
+    """The fetcher of one feed, for one thread at a time.
+
+    Only `stop` may be set from another thread.
+    """
 
     def __init__(self, store: Store, feed: Feed, timeout: float = TIMEOUT_SECONDS) -> None:
         self._store = store
@@ -58,6 +61,7 @@ class FeedPuller:
         self.is_struggling = False  # the last round was cut short by failures
 
     def close(self) -> None:
+        """Close the web session."""
         self._web.close()
 
     @property
@@ -69,7 +73,10 @@ class FeedPuller:
         return list(filter(None, [missing, self._catch_up_problem]))
 
     def pull(self) -> int:
-        """One round. Returns the number of new bulletins; raises if the feed cannot be read."""
+        """Do one round, and return the number of new bulletins.
+
+        It raises if the feed cannot be read.
+        """
         if self._feed.is_folder:
             self._look_in_folder()
             return self._fetch_waiting()
@@ -77,6 +84,7 @@ class FeedPuller:
         return self._look_on_web() + self._fetch_waiting() + self._catch_up()
 
     def pull_all(self) -> int:
+        """Pull until nothing is waiting, and return the number of new bulletins."""
         added = self.pull()
         while self.backlog and not self.is_struggling:
             added += self._fetch_waiting()
@@ -84,7 +92,7 @@ class FeedPuller:
 
     def _look_in_folder(self) -> None:
         listed = listing.in_folder(Path(self._feed.url))
-        if new := self._feeds.unseen(self._feed.name, (each.entry for each in listed)):
+        if new := self._feeds.unseen(self._feed.name, (item.entry for item in listed)):
             with self._writing():
                 self._feeds.note_entries(self._feed.name, new, done=False)
                 self._feeds.note_news(self._feed.name, times.now())
@@ -118,31 +126,31 @@ class FeedPuller:
         return added
 
     def _read_page(self, url: str) -> tuple[int, bool]:
-        """The number of bulletins that it carried, and whether it lists nothing seen before."""
+        """Read a list, and return how many bulletins it carried and whether all of it is new."""
         name = self._feed.name
         page = self._web.get(url, self._feeds.validators(name, url))
         if page.content is None:
             return 0, False
         if (listed := listing.in_feed(page.content, page.url)) is None:
             return self._take_whole(url, page, page.content), False
-        new = set(self._feeds.unseen(name, (each.entry for each in listed)))
+        new = set(self._feeds.unseen(name, (item.entry for item in listed)))
         carried = [
-            (each, _read(each.content)) for each in listed if each.entry in new and each.content
+            (item, _read(item.content)) for item in listed if item.entry in new and item.content
         ]
         with self._writing() as writer:
             self._feeds.note_entries(name, new, done=False)
-            added = sum(self._take(writer, each, read) for each, read in carried)
+            added = sum(self._take(writer, item, read) for item, read in carried)
             self._note_news([entry.updated for entry in new])
             self._feeds.note_page(name, url, page.validators)
-        return added, bool(new) and all(each.entry in new for each in listed)
+        return added, bool(new) and all(item.entry in new for item in listed)
 
     def _take_whole(self, url: str, page: Download, content: bytes) -> int:
-        """A page that is itself the bulletins, as the USGS's is."""
+        """Store a page that is itself the bulletins, as the USGS's is."""
         conversion = bulletins_in(content)
         read = list(bulletin_entries(conversion))
         with self._writing() as writer:
             added = self._take(writer, Listed(FeedEntry(url, url, times.now()), content), read)
-            self._note_news([each.created_at for each in conversion.bulletins])
+            self._note_news([bulletin.created_at for bulletin in conversion.bulletins])
             self._feeds.note_page(self._feed.name, url, page.validators)
         return added
 
@@ -167,7 +175,7 @@ class FeedPuller:
         return [e for e in waiting if self._failures.get(e.id, _UNTRIED).next_try <= now]
 
     def _fetch(self, entry: FeedEntry) -> tuple[Listed, list[Entry]] | None:
-        """None if it is worth another try."""
+        """Download and convert an entry, or return None if it is worth another try."""
         earlier = self._failures.pop(entry.id, _UNTRIED)
         try:
             content = self._content_at(entry.link)
@@ -190,17 +198,17 @@ class FeedPuller:
 
     def _take(self, writer: Writer, listed: Listed, read: list[Entry]) -> int:
         name, place = self._feed.name, unquote(listed.entry.link)
-        if causes := [each.problem for each in read if each.problem]:
+        if causes := [entry.problem for entry in read if entry.problem]:
             refusal = Refusal(place, times.now(), "; ".join(causes))
             self._feeds.set_aside(name, refusal, listed.content or b"")
         else:
             self._feeds.clear_refusal(name, place)
         self._feeds.note_entries(name, [listed.entry], done=True)
-        features = (feature for each in read for feature in each.features)
+        features = (feature for entry in read for feature in entry.features)
         return sum(writer.merge(feature) for feature in features)
 
     def _note_news(self, instants: list[datetime]) -> None:
-        """By the feed's own times, so that one which froze last week is quiet from the start."""
+        """Record news by the feed's own times, so that a frozen feed is quiet from the start."""
         if instants:
             self._feeds.note_news(self._feed.name, min(max(instants), times.now()))
 

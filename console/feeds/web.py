@@ -29,20 +29,24 @@ _LONGEST_PAUSE_SECONDS = 3600
 
 
 class UnavailableError(HonbuError):
-    """It may work next time."""
+    """A download that failed, and may work next time."""
 
 
 class RefusedError(HonbuError):
-    """We will not download it, now or later."""
+    """A download that Honbu will not make, now or later."""
 
 
 class Download(NamedTuple):
+    """The reply to a conditional request."""
+
     url: str  # after any redirects
     content: bytes | None  # None if it has not changed
     validators: Validators
 
 
 class Web:
+    """A downloader that is confined to one feed's hosts."""
+
     def __init__(self, feed: Feed, timeout: float = TIMEOUT_SECONDS) -> None:
         self._timeout = timeout
         named = (feed.url, feed.catch_up_url, *(f"http://{host}" for host in feed.other_hosts))
@@ -51,9 +55,11 @@ class Web:
         self._paused_until = 0.0
 
     def close(self) -> None:
+        """Close the session's connections."""
         self._session.close()
 
     def get(self, url: str, known: Validators | None = None) -> Download:
+        """Download an address, unless the validators show that it has not changed."""
         import urllib3
 
         if time.monotonic() < self._paused_until:
@@ -75,7 +81,9 @@ class Web:
                 if reply.status_code == HTTPStatus.NOT_MODIFIED and any(known):
                     return Download(url, None, known)
                 self._check_status(reply)
-                etag, modified = (reply.headers.get(each, "") for each in ("ETag", "Last-Modified"))
+                etag, modified = (
+                    reply.headers.get(header, "") for header in ("ETag", "Last-Modified")
+                )
                 content = body_of(reply, MAX_BULLETIN_BYTES, deadline)
                 return Download(url, content, Validators(etag, modified))
         raise UnavailableError(_("the server redirects without end"))
@@ -104,7 +112,7 @@ class Web:
 
 
 def _site(url: str) -> tuple[str, int | None] | None:
-    """The host, and the port unless it is the scheme's own. None for anything but the web."""
+    """Return a web address's host and any unusual port, or None for another kind of address."""
     try:
         parts = urlsplit(url)
         usual_port = {"http": 80, "https": 443}[parts.scheme]

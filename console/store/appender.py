@@ -13,7 +13,7 @@ from console.store.type_table import TypeTable
 
 
 class Known(NamedTuple):
-    """The log's last word on a report."""
+    """The state of a report according to its last log entry."""
 
     key: int
     generation: int
@@ -21,10 +21,13 @@ class Known(NamedTuple):
 
     @property
     def stands(self) -> bool:
+        """Whether the report is in effect, as against withdrawn."""
         return self.generation % 2 == 1
 
 
 class Signature(NamedTuple):
+    """When a log entry was made, by whom, and which report replaces this one, if any."""
+
     at: int
     author: str
     replaced_by: str | None = None
@@ -38,7 +41,10 @@ class _TableChanges:
 
 
 class Run:
-    """Entries that are written together. `known` has their reports, and keeps up with them."""
+    """A batch of log entries that are written together.
+
+    `known` holds the state of their reports, and is updated as entries are added.
+    """
 
     def __init__(self, known: dict[str, Known], key: int, seq: int, received: int) -> None:
         self.known = known
@@ -48,7 +54,7 @@ class Run:
         self.tables: dict[TypeTable, _TableChanges] = defaultdict(_TableChanges)
 
     def add(self, table: TypeTable, feature: Feature, generation: int, by: Signature) -> None:
-        """A report that this store has not seen."""
+        """Queue a report that this store has not seen, with its first log entry."""
         key = self._first_key + len(self.reports)
         self.reports.append((key, feature.id, table.number, self._received, by.author, feature.xml))
         self._log(table, feature.id, key, generation, by).added.append(
@@ -56,6 +62,7 @@ class Run:
         )
 
     def advance(self, table: TypeTable, report_id: str, generation: int, by: Signature) -> None:
+        """Queue a log entry that withdraws or restores a stored report."""
         key = self.known[report_id].key
         self._log(table, report_id, key, generation, by).standings.append(
             (generation % 2 == 1, key)
@@ -72,7 +79,7 @@ class Run:
 
 
 class Appender:
-    """For one write transaction."""
+    """The writer of log entries and type-table rows, for one write transaction."""
 
     def __init__(self, database: Database, now: int, via: str | None, batch: str) -> None:
         self._database = database
@@ -81,6 +88,7 @@ class Appender:
         self._revisions: dict[int, int] = {}
 
     def look_up(self, report_ids: Sequence[str]) -> dict[str, Known]:
+        """Return the state of each of these reports that the store holds, by id."""
         query = sql(
             "SELECT id, key, generation, replaced_by FROM report CROSS JOIN log"
             " WHERE {} AND log.report = report.key ORDER BY generation",
@@ -90,6 +98,7 @@ class Appender:
 
     @contextlib.contextmanager
     def run(self, report_ids: Sequence[str]) -> Iterator[Run]:
+        """Yield a batch for entries about these reports, and write it when the block ends."""
         database = self._database
         numbers = database.next_number("report", "key"), database.next_number("log", "seq")
         yield (run := Run(self.look_up(report_ids), *numbers, self._now))
@@ -112,6 +121,7 @@ class Appender:
                 database.execute_many(statement, changes.standings)
 
     def finish(self) -> None:
+        """Record the new revision of each type that has changed."""
         self._database.execute_many(
             "UPDATE feature_type SET last_change = ?2 WHERE number = ?1 AND last_change < ?2",
             self._revisions.items(),

@@ -29,9 +29,10 @@ _COMPANIONS = ("-wal", "-shm", "-journal")
 
 
 def back_up(store: Store, path: Path, progress: Progress = unwatched) -> Path:
-    """Into a file, or under a dated name into a folder. The copy is checked before it counts.
+    """Copy the store to a file, or under a dated name into a folder, and return the path.
 
-    The only file that it replaces is an earlier backup of the same store.
+    The copy is checked before it gets its name. The only file that it replaces is an earlier backup
+    of the same store.
     """
     with _naming(path):
         if path.is_dir():
@@ -68,7 +69,10 @@ def restore(location: Location, backup: Path, progress: Progress = unwatched) ->
 
 
 def backup_folder(location: Location) -> Path:
-    """Found from the location alone, as a store that needs its backups may not open."""
+    """Return the folder of a store's automatic backups.
+
+    It follows from the location alone, as a store that needs its backups may not open.
+    """
     name = _plain_name(location)
     if isinstance(location, Path):
         location = location.resolve()
@@ -78,6 +82,7 @@ def backup_folder(location: Location) -> Path:
 
 
 def dated_name(folder: Path, location: Location, note: str = "") -> Path:
+    """Return an unused path in the folder, made of the store's name, the time and `note`."""
     stem = "-".join(filter(None, [_plain_name(location), times.now().strftime(STAMP), note]))
     path, number = folder / f"{stem}.honbu", 1
     while path.exists():
@@ -86,12 +91,13 @@ def dated_name(folder: Path, location: Location, note: str = "") -> Path:
 
 
 def log_end_of(backup: Path) -> object:
-    """Equal to `log_end` of a store whose log the backup has in full."""
+    """Return the `log_end` of a backup file, to compare with that of its store."""
     with _as_it_is(backup) as database:
         return log_end(database)
 
 
 def log_end(database: Database) -> object:
+    """Return a value that identifies the last log entry, or is empty if there is none."""
     return database.rows("SELECT seq, batch FROM log ORDER BY seq DESC LIMIT 1")
 
 
@@ -123,7 +129,7 @@ def _replace(location: Location, source: Store, file: Path, progress: Progress) 
 
 
 def _carry_tokens(present: Store, backup: Store) -> None:
-    """A token that was revoked stays so, and one issued since goes on working."""
+    """Give the backup the present access tokens, so that no revoked one is revived."""
     with contextlib.suppress(DamagedStoreError), backup.database.transaction(write=True):
         tokens = present.memos.all(TOKENS)
         for digest in backup.memos.all(TOKENS):
@@ -167,7 +173,7 @@ def _as_it_is(path: Path) -> Iterator[SqliteDatabase]:
 
 @contextlib.contextmanager
 def _drafting(path: Path) -> Iterator[Path]:
-    """A file under its final name is always whole."""
+    """Yield a temporary file that takes the name `path` only once it is whole."""
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{uuid.uuid4().hex}{DRAFT_SUFFIX}")
     try:

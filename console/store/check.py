@@ -28,7 +28,10 @@ _STRAYS = (
 
 
 def faults_in(store: Store, progress: Progress = unwatched) -> list[str]:
-    """The first few. It reads one snapshot and writes nothing, so the store may be in use."""
+    """Return the first few faults of a store.
+
+    It reads one snapshot and writes nothing, so the store may be in use.
+    """
     try:
         with store.snapshot(), contextlib.closing(_faults(store, progress)) as faults:
             return store.database.faults() or list(itertools.islice(faults, _MOST_FAULTS))
@@ -59,7 +62,7 @@ def _faults(store: Store, progress: Progress) -> Generator[str, None, None]:
 
 def _compared(table: TypeTable, rows: Sequence[tuple[int, str, bytes, int]]) -> Iterator[str]:
     span = Sql("t.key BETWEEN ? AND ?", (rows[0][0], rows[-1][0]))
-    shown = {each.id: each for each in table.reports(span)}
+    shown = {report.id: report for report in table.reports(span)}
     for _key, report_id, xml, generation in rows:
         try:
             feature = read_feature(table.type, safe_xml.parse(xml))
@@ -75,6 +78,6 @@ def _agrees(report: Report | None, values: dict[str, Any], generation: int | Non
     if report is None or report.stands != ((generation or 0) % 2 == 1):
         return False
     return report.values.keys() == values.keys() and all(
-        each == values[path] or (isinstance(each, float) and each == float(values[path]))
-        for path, each in report.values.items()
+        value == values[path] or (isinstance(value, float) and value == float(values[path]))
+        for path, value in report.values.items()
     )

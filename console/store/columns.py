@@ -24,17 +24,21 @@ _READERS: dict[ValueKind, Callable[[Any], Any]] = {
 
 
 def to_column(value: Any) -> Any:
+    """Return a property's value in the form that its column stores."""
     if isinstance(value, datetime):
         return times.to_microseconds(value)
     if isinstance(value, list):
-        return json.dumps([to_column(each) for each in value], ensure_ascii=False)
+        return json.dumps([to_column(member) for member in value], ensure_ascii=False)
     return value
 
 
 def decoded(
     feature_type: FeatureType, paths: Sequence[str], rows: Sequence[Sequence[Any]]
 ) -> Iterator[Report]:
-    """Each row has six columns about the report, and then one for each path."""
+    """Return the reports that these rows hold.
+
+    Each row has six columns about the report, and then one for each path.
+    """
     ids, subjects, observed, received, sources, stands, *columns = zip(*rows, strict=True)
     values: list[dict[str, Any]] = [{} for _row in rows]
     for path, column in zip(paths, columns, strict=True):
@@ -48,7 +52,7 @@ def decoded(
         itertools.repeat(feature_type),
         ids,
         subjects,
-        [None if each == UNDATED else _instant(each) for each in observed],
+        [None if microseconds == UNDATED else _instant(microseconds) for microseconds in observed],
         map(_instant, received),
         _shared(sources),
         map(bool, stands),
@@ -57,22 +61,25 @@ def decoded(
 
 
 def is_list(prop: Property) -> bool:
-    """Whether the column holds a JSON list. Repeated geometries are one collection instead."""
+    """Return whether the property's column holds a JSON list.
+
+    Repeated geometries are one collection instead.
+    """
     return prop.many and prop.kind is not ValueKind.GEOMETRY
 
 
 def _read_column(prop: Property, column: Sequence[Any]) -> Sequence[Any]:
     def read_all(stored: Sequence[Any]) -> Sequence[Any]:
         read = _READERS.get(prop.kind)
-        return [None if each is None else read(each) for each in stored] if read else stored
+        return [None if value is None else read(value) for value in stored] if read else stored
 
     if prop.kind is ValueKind.GEOMETRY:
         return list(shapely.from_wkb(column))
     if is_list(prop):
-        return [None if each is None else read_all(json.loads(each)) for each in column]
+        return [None if text is None else read_all(json.loads(text)) for text in column]
     return _shared(column) if prop.kind is ValueKind.TEXT else read_all(column)
 
 
 def _shared(texts: Sequence[Any]) -> list[Any]:
-    """Equal texts become one object: most of a column repeats."""
+    """Return the texts with equal ones as one object, since most of a column repeats."""
     return list(map({}.setdefault, texts, texts))

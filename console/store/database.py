@@ -27,21 +27,32 @@ _READERS = 16  # at once, so that several servers fit in PostgreSQL's usual 100 
 
 
 def batches(items: Iterable[T], size: int = 500) -> Iterator[list[T]]:
-    """Runs that are long enough to write efficiently, and short enough to hold in memory."""
+    """Yield the items in lists of at most `size`, which write efficiently and fit in memory."""
     remaining = iter(items)
     while batch := list(itertools.islice(remaining, size)):
         yield batch
 
 
 class Cursor(Protocol):
+    """The part of a DB-API cursor that the store uses."""
+
     @property
-    def rowcount(self) -> int: ...
+    def rowcount(self) -> int:
+        """The number of rows that the statement changed."""
+
     @property
-    def description(self) -> Any: ...
+    def description(self) -> Any:
+        """One tuple for each column of the result, starting with its name."""
+
     def __iter__(self) -> Iterator[Any]: ...
-    def fetchone(self) -> Any: ...
-    def fetchall(self) -> list[Any]: ...
-    def close(self) -> None: ...
+    def fetchone(self) -> Any:
+        """Return the next row, or None at the end."""
+
+    def fetchall(self) -> list[Any]:
+        """Return the remaining rows."""
+
+    def close(self) -> None:
+        """Discard the remaining rows."""
 
 
 class _Thread(threading.local):
@@ -50,6 +61,8 @@ class _Thread(threading.local):
 
 
 class Database(ABC):
+    """A pool of connections with per-thread transactions; the base of both back ends."""
+
     dialect: Dialect
     is_read_only = False
 
@@ -64,14 +77,20 @@ class Database(ABC):
         self._read_turn = threading.Semaphore(_READERS)
 
     def close(self) -> None:
-        """A connection that another thread is using closes when that thread is done with it."""
+        """Close the connections.
+
+        One that another thread is using closes when that thread is done with it.
+        """
         with self._lock:
             self._closed = True
         self._close_idle()
 
     @contextlib.contextmanager
     def transaction(self, *, write: bool = False) -> Iterator[None]:
-        """One snapshot, or one whole-or-absent write. A nested one joins the outer if it can."""
+        """Run the block on one snapshot, or as one atomic write.
+
+        A nested transaction joins the outer one if it can.
+        """
         thread = self._thread
         outer = thread.connection, thread.writes
         if thread.connection is not None and (thread.writes or not write):
@@ -91,40 +110,52 @@ class Database(ABC):
                 self._release(connection)
 
     def upgrading(self) -> contextlib.AbstractContextManager[None]:
-        """The write that brings an older store up to date when it is opened."""
+        """Return the write transaction in which an older store is brought up to date."""
         return self.transaction(write=True)
 
     @abstractmethod
     def execute(self, sql: str, parameters: Sequence[Any] = ()) -> Cursor:
-        """Only inside `transaction`, as are `execute_many`, `stream`, `insert` and `define`."""
+        """Run one statement and return its cursor.
+
+        Call it only inside `transaction`, like `execute_many`, `stream`, `insert` and `define`.
+        """
 
     @abstractmethod
-    def execute_many(self, sql: str, rows: Iterable[Sequence[Any]]) -> None: ...
+    def execute_many(self, sql: str, rows: Iterable[Sequence[Any]]) -> None:
+        """Run one statement once for each row of parameters."""
 
     @abstractmethod
     def stream(self, sql: str, parameters: Sequence[Any] = ()) -> Generator[Any, None, None]:
-        """Rows, fetched as they are needed. Close it if you stop early."""
+        """Yield a query's rows, fetching them as they are needed.
+
+        Close the generator if you stop early.
+        """
 
     def insert(self, table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+        """Add rows to a table, in the back end's fastest way."""
         places = ", ".join("?" * len(columns))
         self.execute_many(f"INSERT INTO {table} ({', '.join(columns)}) VALUES ({places})", rows)
 
     def define(self, statement: str) -> None:
+        """Run a data-definition statement, translated into this back end's dialect."""
         self.execute(self.dialect.definition(statement))
 
     def rows(self, sql: str, parameters: Sequence[Any] = ()) -> list[Any]:
+        """Return all rows of a query, opening a read transaction if none is open."""
         with self.transaction():
             return self.execute(sql, parameters).fetchall()
 
     def value(self, sql: str, parameters: Sequence[Any] = ()) -> Any:
+        """Return the first column of a query's first row, or None if there is no row."""
         rows = self.rows(sql, parameters)
         return rows[0][0] if rows else None
 
     def meta(self, name: str) -> str:
-        """Empty where there is none."""
+        """Return a value from the `meta` table, or an empty string."""
         return self.value("SELECT value FROM meta WHERE name = ?", [name]) or ""
 
     def set_meta(self, name: str, value: str) -> None:
+        """Set a value in the `meta` table."""
         with self.transaction(write=True):
             statement = (
                 "INSERT INTO meta VALUES (?1, ?2) ON CONFLICT (name) DO UPDATE SET value = ?2"
@@ -132,32 +163,41 @@ class Database(ABC):
             self.execute(statement, (name, value))
 
     def next_number(self, table: str, column: str) -> int:
-        """Inside a write, where nobody else can take it."""
+        """Return one more than the column's largest value.
+
+        Call it inside a write, where nobody else can take the number.
+        """
         return int(self.execute(f"SELECT max({column}) FROM {table}").fetchone()[0] or 0) + 1
 
     @abstractmethod
     def exclude_readers(self) -> None:
-        """Inside a write, before it drops a table that an older snapshot may yet read."""
+        """Wait for readers, inside a write that will drop a table which they may yet read."""
 
     @abstractmethod
     def faults(self, *, quick: bool = False) -> list[str]:
-        """What the database's own check of its files finds."""
+        """Return the faults that the database's own check of its files finds."""
 
     @abstractmethod
     def copy_to(self, path: Path, progress: Progress) -> None:
-        """One snapshot, into an empty file, as a store that needs no journal beside it."""
+        """Copy one snapshot into an empty file, as a store that needs no journal beside it."""
 
     @abstractmethod
     def replace_with(self, source: Path, keep: Callable[[], object], progress: Progress) -> None:
-        """Take on a file's content in one step. `keep` comes first, while nobody else can write."""
+        """Replace the content with that of a file, in one step.
+
+        `keep` is called first, while nobody else can write.
+        """
 
     def begin_epoch(self) -> None:
-        """Marks content that is about to be restored, so that who knew the old can tell."""
+        """Mark content that is about to be restored, so that open connections notice."""
         self.set_meta("epoch", epoch := uuid.uuid4().hex)
         self._epoch = epoch
 
     def migrate(self, *, create: bool, meta: Mapping[str, str]) -> bool:
-        """True if it made a new store. Only then is `meta` written."""
+        """Bring the format up to date, and return whether a new store was made.
+
+        Only then is `meta` written.
+        """
         version = self.known_version(create)
         if version < migrations.FORMAT_VERSION:
             with self.upgrading():
@@ -176,6 +216,7 @@ class Database(ABC):
         self._set_version(migrations.FORMAT_VERSION)
 
     def known_version(self, may_be_new: bool) -> int:
+        """Return the store's format version, refusing one newer than this release reads."""
         with self.transaction():
             version = self._version(may_be_new)
         if version > migrations.FORMAT_VERSION:
@@ -188,7 +229,10 @@ class Database(ABC):
 
     @contextlib.contextmanager
     def _turn(self, *, write: bool) -> Iterator[None]:
-        """Threads queue here, since SQLite's own waiting is a lottery that some always lose."""
+        """Wait for this thread's turn to read or write.
+
+        Threads queue here, since SQLite's own waiting is unfair and starves some of them.
+        """
         turn = self._write_turn if write else self._read_turn
         if not turn.acquire(timeout=BUSY_SECONDS):
             raise StoreBusyError(self.location, _(BUSY))
@@ -247,11 +291,11 @@ class Database(ABC):
 
     @abstractmethod
     def _explaining(self) -> contextlib.AbstractContextManager[None]:
-        """Turns the driver's errors into StoreError."""
+        """Return a context that turns the driver's errors into StoreError."""
 
     @abstractmethod
     def _version(self, may_be_new: bool) -> int:
-        """0 for a blank that may become a store. Refuses whatever else is no store."""
+        """Return the format version, or 0 for a blank that may become a store."""
 
     @abstractmethod
     def _set_version(self, version: int) -> None: ...

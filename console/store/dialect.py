@@ -12,38 +12,48 @@ from console.store.sql import Sql
 
 
 class Dialect(Protocol):
-    @property
-    def COLUMN_TYPES(self) -> Mapping[ValueKind, str]: ...  # noqa: N802 (a module's constant)
+    """The functions and constants that each back end's dialect module provides."""
 
     @property
-    def GEOMETRY_AS_HEX(self) -> bool: ...  # noqa: N802
+    def COLUMN_TYPES(self) -> Mapping[ValueKind, str]:  # noqa: N802 (a module's constant)
+        """The SQL type of a column for each kind of value."""
+
+    @property
+    def GEOMETRY_AS_HEX(self) -> bool:  # noqa: N802
+        """Whether geometries are written as hexadecimal WKB, and not as bytes."""
 
     def definition(self, statement: str) -> str:
-        """A statement of a migration, in this dialect."""
+        """Return a migration's statement in this dialect."""
 
-    def create_index(
-        self, name: str, table: str, column: str, kind: ValueKind
-    ) -> Sequence[str]: ...
+    def create_index(self, name: str, table: str, column: str, kind: ValueKind) -> Sequence[str]:
+        """Return the statements that index a column of this kind."""
 
     def add_extent(self, index: str) -> str | None:
-        """Takes key, west, south, east, north. None where the database keeps the index itself."""
+        """Return the statement that adds key, west, south, east, north to a spatial index.
 
-    def literal(self, value: object) -> Sql: ...
+        It is None where the database keeps the index itself.
+        """
+
+    def literal(self, value: object) -> Sql:
+        """Return a bound value that compares as the stored columns do."""
 
     def among(self, column: str, values: Sequence[str]) -> Sql:
-        """IN, for any number of values."""
+        """Return an IN condition for any number of values."""
 
     def each_value(self, column: str, alias: str, kind: ValueKind) -> str:
-        """A FROM item with one row for each value of a repeated property, as `alias`.value."""
+        """Return a FROM item with a row for each value of a JSON list, as `alias`.value."""
 
-    def fold_case(self, text: Sql) -> Sql: ...
+    def fold_case(self, text: Sql) -> Sql:
+        """Return the text with Unicode case folding applied."""
 
-    def like(self, text: Sql, node: Like) -> Sql: ...
+    def like(self, text: Sql, node: Like) -> Sql:
+        """Return the condition that the text matches a PropertyIsLike pattern."""
 
     def near_box(self, index: str, column: str, bounds: Bounds) -> Sql:
-        """True at least of every geometry that meets the box, and answered from the index."""
+        """Return an indexed condition that holds at least for every geometry meeting the box."""
 
-    def relates(self, relation: Relation, column: str, geometry: BaseGeometry) -> Sql: ...
+    def relates(self, relation: Relation, column: str, geometry: BaseGeometry) -> Sql:
+        """Return the condition that a column's geometry has this relation to another."""
 
     def distance(self, column: str, geometry: BaseGeometry) -> Sql:
-        """As `metres_between`. NULL for what is not on the Earth."""
+        """Return the metres to a geometry, as `metres_between` does, or NULL off the Earth."""

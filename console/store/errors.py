@@ -14,6 +14,8 @@ BUSY = N_(
 
 
 class StoreError(HonbuError):
+    """A failure to open, read or write a store, with its location and cause."""
+
     def __init__(self, location: Location, cause: object) -> None:
         super().__init__(
             _("The store {path} cannot be used: {cause}").format(path=location, cause=cause)
@@ -22,8 +24,8 @@ class StoreError(HonbuError):
 
 
 class StoreBusyError(StoreError):
-    """Trying again later helps."""
+    """A store that another writer has locked; trying again later helps."""
 
 
 class DamagedStoreError(StoreError):
-    """Only restoring a backup helps."""
+    """A damaged store file; only restoring a backup helps."""

@@ -15,6 +15,8 @@ from console.store.database import Database
 
 @dataclass(frozen=True)
 class Feed:
+    """The settings and progress of one web feed or watched folder."""
+
     name: str
     url: str  # http(s), or the path of a watched folder
     catch_up_url: str = ""  # a longer list, read after an outage
@@ -28,33 +30,41 @@ class Feed:
 
     @property
     def is_folder(self) -> bool:
+        """Whether it is a watched folder, as against a web address."""
         return "://" not in self.url
 
 
 class FeedEntry(NamedTuple):
+    """One version of an item that a feed lists."""
+
     id: str  # changes when the entry does
     link: str
     updated: datetime
 
 
 class Validators(NamedTuple):
-    """What makes a request conditional."""
+    """The ETag and Last-Modified values that make a request conditional."""
 
     etag: str = ""
     modified: str = ""
 
 
 class Refusal(NamedTuple):
+    """An item that was set aside: where it came from, when and why."""
+
     place: str
     at: datetime
     cause: str
 
 
 class Feeds:
+    """The store's table of feeds, and the record of what each has fetched."""
+
     def __init__(self, database: Database) -> None:
         self._database = database
 
     def all(self) -> list[Feed]:
+        """Return every feed, in order of name."""
         rows = self._database.rows("SELECT * FROM feed ORDER BY name")
         return [
             Feed(
@@ -65,22 +75,29 @@ class Feeds:
                 poll,
                 timedelta(seconds=quiet),
                 bool(is_on),
-                *(None if each is None else times.from_microseconds(each) for each in instants),
+                *(
+                    None if instant is None else times.from_microseconds(instant)
+                    for instant in instants
+                ),
             )
             for name, url, longer, hosts, poll, quiet, is_on, *instants in rows
         ]
 
     def get(self, name: str) -> Feed:
+        """Return the feed of that name, or raise HonbuError."""
         for feed in self.all():
             if feed.name == name:
                 return feed
         raise HonbuError(_("there is no feed named “{name}”").format(name=name))
 
     def add(self, feed: Feed) -> Feed:
-        """A feed without a name is named after its address."""
+        """Check and store a new feed.
+
+        A feed without a name is named after its address.
+        """
         feed = _checked(feed)
         with self._database.transaction(write=True):
-            if any(feed.name == each.name or feed.url == each.url for each in self.all()):
+            if any(feed.name == other.name or feed.url == other.url for other in self.all()):
                 raise HonbuError(_("there is already a feed with this name or address"))
             self._database.execute(
                 "INSERT INTO feed VALUES (?, ?, ?, ?, ?, ?, ?, NULL, NULL, NULL)",
@@ -92,13 +109,19 @@ class Feeds:
         return feed
 
     def switch(self, name: str, *, on: bool) -> None:
-        """A feed that is switched off remembers what it has fetched."""
+        """Switch a feed on or off.
+
+        A feed that is switched off remembers what it has fetched.
+        """
         with self._database.transaction(write=True):
             self.get(name)
             self._database.execute("UPDATE feed SET is_on = ? WHERE name = ?", (on, name))
 
     def remove(self, name: str) -> None:
-        """What the feed fetched stays in the store."""
+        """Remove a feed.
+
+        What it fetched stays in the store.
+        """
         with self._database.transaction(write=True):
             self.get(name)
             self._database.execute("DELETE FROM feed WHERE name = ?", [name])
@@ -106,16 +129,18 @@ class Feeds:
                 self._database.execute(f"DELETE FROM {table} WHERE feed = ?", [name])
 
     def validators(self, name: str, url: str) -> Validators:
+        """Return the validators of the last download of this page."""
         query = "SELECT etag, modified FROM feed_page WHERE feed = ? AND url = ?"
         return Validators(*next(iter(self._database.rows(query, (name, url))), ()))
 
     def unseen(self, name: str, entries: Iterable[FeedEntry]) -> list[FeedEntry]:
+        """Return the entries that this feed has not listed before."""
         query = "SELECT 1 FROM feed_entry WHERE feed = ? AND id = ?"
         with self._database.transaction():
-            return [each for each in entries if not self._database.value(query, (name, each.id))]
+            return [entry for entry in entries if not self._database.value(query, (name, entry.id))]
 
     def waiting(self, name: str) -> list[FeedEntry]:
-        """Listed but not yet fetched, newest first."""
+        """Return the entries that are listed but not yet fetched, newest first."""
         rows = self._database.rows(
             "SELECT id, link, updated FROM feed_entry WHERE feed = ? AND is_done = FALSE"
             " ORDER BY updated DESC, id",
@@ -124,12 +149,13 @@ class Feeds:
         return [FeedEntry(key, link, times.from_microseconds(at)) for key, link, at in rows]
 
     def refusals(self, name: str) -> list[Refusal]:
-        """What was set aside, newest first."""
+        """Return what was set aside, newest first."""
         query = "SELECT place, at, cause FROM feed_refusal WHERE feed = ? ORDER BY at DESC, place"
         rows = self._database.rows(query, [name])
         return [Refusal(place, times.from_microseconds(at), cause) for place, at, cause in rows]
 
     def note_contact(self, name: str, at: datetime, catch_up_until: datetime | None) -> None:
+        """Record that the feed answered, and until when its longer list is to be read."""
         until = catch_up_until and times.to_microseconds(catch_up_until)
         with self._database.transaction(write=True):
             self._database.execute(
@@ -141,6 +167,7 @@ class Feeds:
     # The rest belong inside the write that stores what was fetched.
 
     def note_page(self, name: str, url: str, validators: Validators) -> None:
+        """Record a page's validators, for the next conditional request."""
         self._database.execute(
             "INSERT INTO feed_page VALUES (?1, ?2, ?3, ?4)"
             " ON CONFLICT (feed, url) DO UPDATE SET etag = ?3, modified = ?4",
@@ -148,12 +175,14 @@ class Feeds:
         )
 
     def note_news(self, name: str, at: datetime) -> None:
+        """Record the time of the feed's newest item, unless a later one is known."""
         statement = (
             "UPDATE feed SET last_news = ?1 WHERE name = ?2 AND (last_news > ?1) IS NOT TRUE"
         )
         self._database.execute(statement, (times.to_microseconds(at), name))
 
     def note_entries(self, name: str, entries: Iterable[FeedEntry], *, done: bool) -> None:
+        """Record entries as waiting or as fetched."""
         self._database.execute_many(
             "INSERT INTO feed_entry VALUES (?1, ?2, ?3, ?4, ?5)"
             " ON CONFLICT (feed, id) DO UPDATE SET link = ?3, updated = ?4, is_done = ?5",
@@ -161,6 +190,7 @@ class Feeds:
         )
 
     def set_aside(self, name: str, refusal: Refusal, content: bytes) -> None:
+        """Keep an item that cannot be read, with the cause."""
         place, at, cause = refusal
         self._database.execute(
             "INSERT INTO feed_refusal VALUES (?1, ?2, ?3, ?4, ?5)"
@@ -169,6 +199,7 @@ class Feeds:
         )
 
     def clear_refusal(self, name: str, place: str) -> None:
+        """Forget that an item was set aside."""
         statement = "DELETE FROM feed_refusal WHERE feed = ? AND place = ?"
         self._database.execute(statement, (name, place))
 
@@ -176,8 +207,8 @@ class Feeds:
 def _checked(feed: Feed) -> Feed:
     url = feed.url.strip()
     if not feed.is_folder:
-        for each in filter(None, (url, feed.catch_up_url)):
-            _check_address(each)
+        for address in filter(None, (url, feed.catch_up_url)):
+            _check_address(address)
         default_name = (urlsplit(url).hostname or "") + urlsplit(url).path.rstrip("/")
     elif url and Path(url).is_dir():
         url = default_name = str(Path(url).resolve())

@@ -22,13 +22,16 @@ _MAX_PATTERN_LENGTH = 1000
 
 
 def compile_filter(table: TypeTable, node: f.Filter) -> Sql:
-    """The condition for standing reports that pass the filter."""
+    """Return the SQL condition for standing reports that pass the filter."""
     # "<> FALSE" cannot use the index that starts with `stands`, which would hide better ones.
     return sql("t.stands <> FALSE AND {}", _Compiler(table).condition(node))
 
 
 def compile_order(table: TypeTable, keys: Sequence[f.SortKey]) -> str:
-    """Missing values come last either way. Ties keep their order of arrival, so pages are stable."""
+    """Return the ORDER BY clause for these sort keys.
+
+    Missing values come last either way. Ties keep their order of arrival, so pages are stable.
+    """
     terms = [
         f"t.{_single_column(table, key.path, 'SortBy')} {'DESC' if key.descending else 'ASC'} NULLS LAST"
         for key in keys
@@ -56,9 +59,9 @@ class _Compiler:
             case f.Constant(value):
                 return Sql("TRUE" if value else "FALSE")
             case f.And(operands):
-                return combined("AND", [self.condition(each) for each in operands])
+                return combined("AND", [self.condition(child) for child in operands])
             case f.Or(operands):
-                return combined("OR", [self.condition(each) for each in operands])
+                return combined("OR", [self.condition(child) for child in operands])
             case f.Not(operand):
                 return sql("({}) IS NOT TRUE", self.condition(operand))
             case f.Comparison():
@@ -142,7 +145,7 @@ class _Compiler:
                 self._lists.append(self._dialect.each_value(column, alias, prop.kind))
                 return Sql(f"{alias}.value")
             case f.Arithmetic(operator, left, right):
-                terms = [self._term(each, ValueKind.NUMBER, "arithmetic") for each in (left, right)]
+                terms = [self._term(side, ValueKind.NUMBER, "arithmetic") for side in (left, right)]
                 floats = [sql("CAST({} AS DOUBLE PRECISION)", term) for term in terms]
                 return sql(_ARITHMETIC[operator], *floats)
 
@@ -185,7 +188,7 @@ class _Compiler:
         return Sql(f"SELECT key FROM ({ranked}) AS ranked WHERE {column} = extreme")
 
 
-_COMPARATORS = {each: each for each in ("=", "<>", "<", "<=", ">", ">=")}
+_COMPARATORS = {symbol: symbol for symbol in ("=", "<>", "<", "<=", ">", ">=")}
 _ARITHMETIC = {
     "+": "({} + {})",
     "-": "({} - {})",

@@ -20,6 +20,8 @@ _BY_LINK = ("refusal", "rejection", "mirror")
 
 @dataclass(frozen=True)
 class Link:
+    """The address of another console or server, and the terms of exchange with it."""
+
     name: str
     url: str
     crs: str = ""  # overrides the server's srsName
@@ -30,10 +32,12 @@ class Link:
 
     @property
     def audience(self) -> Audience:
+        """The readers at the other end, which decides what may be sent."""
         return Audience(self.personal, self.organisation)
 
     @property
     def override(self) -> ReferenceSystem | None:
+        """The reference system that replaces the server's own, or None."""
         if not self.crs and not self.north_first:
             return None
         named = ReferenceSystem.named(self.crs or "EPSG:4326")
@@ -42,6 +46,8 @@ class Link:
 
 @dataclass(frozen=True)
 class Progress:
+    """How far a link has read its peer's log and sent its own."""
+
     peer: str = ""  # who was at the other end, and on what terms; any change starts over
     cursor: str = ""  # how far its log has been read
     receipt: str = ""  # proof, for as long as the peer holds it, that the peer has lost nothing
@@ -60,11 +66,13 @@ class Mirrored(NamedTuple):
 
 
 class Links:
+    """The store's table of links, and the record of what each has exchanged."""
+
     def __init__(self, database: Database) -> None:
         self._database = database
 
     def all(self) -> list[Link]:
-        """Those that are followed, as against the places of an occasional sync."""
+        """Return the links that are followed, without the places of an occasional sync."""
         rows = self._database.rows(f"SELECT {_SETTINGS} FROM link WHERE followed ORDER BY name")
         return [
             Link(name, url, crs, bool(flip), bool(sends), bool(personal), organisation)
@@ -72,18 +80,22 @@ class Links:
         ]
 
     def get(self, name: str) -> Link:
+        """Return the followed link of that name, or raise HonbuError."""
         for link in self.all():
             if link.name == name:
                 return link
         raise HonbuError(_("there is no link named “{name}”").format(name=name))
 
     def add(self, url: str, name: str = "", **settings: Any) -> Link:
-        """`settings` are the other fields of a Link."""
+        """Check and store a new link.
+
+        `settings` are the other fields of a Link.
+        """
         address = Address.parse(url)
         default_name = f"{address.host}:{address.port}" if address.port else address.host
         link = _checked(Link(name.strip() or default_name, address.url, **settings))
         with self._database.transaction(write=True):
-            if any(link.name == each.name or link.url == each.url for each in self.all()):
+            if any(link.name == other.name or link.url == other.url for other in self.all()):
                 raise HonbuError(_("there is already a link with this name or address"))
             earlier = self._database.value("SELECT name FROM link WHERE url = ?", [link.url])
             if earlier != link.name:
@@ -98,7 +110,7 @@ class Links:
         return link
 
     def change(self, link: Link) -> None:
-        """New settings for the link of that name."""
+        """Replace the settings of the link of that name."""
         link = _checked(replace(link, url=Address.parse(link.url).url))
         with self._database.transaction(write=True):
             self.get(link.name)
@@ -119,25 +131,32 @@ class Links:
         )
 
     def remove(self, name: str) -> None:
-        """What the link fetched stays in the store."""
+        """Remove a link.
+
+        What it fetched stays in the store.
+        """
         with self._database.transaction(write=True):
             self.get(name)
             self._forget(name)
 
     def last_contact(self, name: str) -> datetime | None:
+        """Return when the link last completed a round, or None."""
         at = self._database.value("SELECT last_contact FROM link WHERE name = ?", [name])
         return times.from_microseconds(at) if at else None
 
     def note_contact(self, name: str) -> None:
+        """Record that the link has just completed a round."""
         now = times.to_microseconds(times.now())
         self._write("UPDATE link SET last_contact = ? WHERE name = ?", [(now, name)])
 
     def progress(self, name: str) -> Progress:
+        """Return how far the link has got, which is nowhere for an unknown one."""
         query = "SELECT remote_id, cursor, receipt, sent, refill FROM link WHERE name = ?"
         rows = self._database.rows(query, [name])
         return Progress(*rows[0]) if rows else Progress()
 
     def note_progress(self, name: str, progress: Progress) -> None:
+        """Record how far the link has got."""
         self._write(
             "UPDATE link SET (remote_id, cursor, receipt, sent, refill) = (?, ?, ?, ?, ?)"
             " WHERE name = ?",
@@ -162,22 +181,22 @@ class Links:
         )
 
     def clear_refusals(self, name: str) -> None:
-        """Before everything is read again."""
+        """Forget what was set aside, before everything is read again."""
         if self.refusals(name):
             self._write("DELETE FROM refusal WHERE link = ?", [(name,)])
 
     def refusals(self, name: str) -> list[str]:
-        """The cause for each report that was set aside."""
+        """Return the cause for each fetched report that was set aside."""
         query = "SELECT cause FROM refusal WHERE link = ? ORDER BY cause"
         return [cause for (cause,) in self._database.rows(query, [name])]
 
     def rejections(self, name: str) -> dict[int, str]:
-        """The entries of the log that the server would not take, with its reasons."""
+        """Return the server's reason for each log entry that it refused, by entry number."""
         query = "SELECT seq, cause FROM rejection WHERE link = ? ORDER BY seq"
         return dict(self._database.rows(query, [name]))
 
     def note_answers(self, name: str, offered: Iterable[int], causes: Mapping[int, str]) -> None:
-        """Of the entries offered, those with a cause were refused."""
+        """Record which of the offered entries the server refused: those with a cause."""
         now = times.to_microseconds(times.now())
         with self._database.transaction(write=True):
             again = self.rejections(name).keys() & offered
@@ -190,6 +209,7 @@ class Links:
             )
 
     def mirror(self, name: str) -> list[Mirrored]:
+        """Return the reports that a plain server holds, or was offered."""
         query = "SELECT report, type, likeness, is_ours, is_marked FROM mirror WHERE link = ?"
         return [
             Mirrored(report, type_name, likeness, bool(ours), None if mark is None else bool(mark))
@@ -197,16 +217,18 @@ class Links:
         ]
 
     def note_mirrored(self, name: str, rows: Iterable[Mirrored]) -> None:
+        """Add or update rows of the link's mirror."""
         self._write(
             "INSERT INTO mirror VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT (link, report) DO UPDATE SET"
             " likeness = excluded.likeness, is_ours = excluded.is_ours, is_marked = excluded.is_marked",
-            [(name, *each) for each in rows],
+            [(name, *row) for row in rows],
         )
 
     def note_gone(self, name: str, report_ids: Iterable[str]) -> None:
+        """Remove reports from the link's mirror."""
         self._write(
             "DELETE FROM mirror WHERE link = ? AND report = ?",
-            [(name, each) for each in report_ids],
+            [(name, report_id) for report_id in report_ids],
         )
 
     def _forget(self, name: str) -> None:
@@ -229,5 +251,6 @@ def _checked(link: Link) -> Link:
 
 
 def require_privacy(link: Link) -> None:
+    """Refuse a link that would carry personal data unencrypted."""
     if link.personal and not Address.parse(link.url).is_private:
         raise HonbuError(_("personal data travels only by an https address"))

@@ -14,7 +14,10 @@ _PASSWORD = re.compile(r"(?P<before>^[^:]*:/*[^:]*):(?P<password>.*)@", re.S)
 
 @dataclass(frozen=True)
 class DatabaseUrl:
-    """Like a Path it has a `name` and prints as text. Only `secret` holds the password."""
+    """A database's URL, which like a Path has a `name` and prints as text.
+
+    Only `secret` holds the password.
+    """
 
     secret: str = field(repr=False)
 
@@ -23,7 +26,7 @@ class DatabaseUrl:
 
     @property
     def name(self) -> str:
-        """As host/database."""
+        """The host and database, as host/database."""
         return str(self).partition("?")[0].rpartition("@")[2].split("://")[-1].strip("/")
 
     @property
@@ -34,7 +37,10 @@ class DatabaseUrl:
 
     @property
     def _plainer(self) -> str:
-        """With the passwords gone that are beyond doubt. What may be left of one is before an @."""
+        """The URL without the passwords that are beyond doubt.
+
+        What may be left of one is before an @.
+        """
         return _SECRET_PARAMETER.sub("", _PLAIN_PASSWORD.sub(r"\1:@", self.secret))
 
 
@@ -43,6 +49,7 @@ LocationLike: TypeAlias = str | os.PathLike[str] | DatabaseUrl
 
 
 def locate(given: LocationLike) -> Location:
+    """Return a path or a database URL, whichever the text names."""
     if isinstance(given, DatabaseUrl):
         return given
     return DatabaseUrl(text) if _URL.match(text := os.fspath(given).lstrip()) else Path(given)

@@ -20,23 +20,28 @@ _EVERY_ENTRY = Sql("TRUE")
 
 @dataclass(frozen=True)
 class Entry:
+    """One entry of the log: its number, its report's id and the change."""
+
     seq: int
     report_id: str
     change: Change
 
     def feature(self, catalogue: Catalogue) -> Feature:
+        """Parse the entry's report."""
         element = safe_xml.parse(self.change.xml)
         return read_feature(catalogue.find(safe_xml.tag(element)), element)
 
 
 class Stretch(NamedTuple):
+    """One page of log entries, and where the next begins."""
+
     entries: list[Entry]
     end: int  # the last entry looked at, wanted or not
     more: bool
 
 
 class Unsent(NamedTuple):
-    """Which entries a link has still to send."""
+    """The log entries that a link has still to send."""
 
     link: str
     sent: int  # every entry up to this one is dealt with
@@ -44,6 +49,7 @@ class Unsent(NamedTuple):
 
     @property
     def condition(self) -> Sql:
+        """The SQL condition that selects those entries."""
         return sql(
             "(seq > {} AND (via IS NULL OR via <> {} OR seq <= {}))",
             *map(bound, (self.sent, self.link, self.refill)),
@@ -51,28 +57,37 @@ class Unsent(NamedTuple):
 
 
 class Log:
+    """A reader of the store's log."""
+
     def __init__(self, database: Database, registry: Registry) -> None:
         self._database = database
         self._registry = registry
 
     def last(self) -> int:
+        """Return the number of the last entry, or 0."""
         return self._database.value("SELECT max(seq) FROM log") or 0
 
     def receipt(self, earlier: str = "") -> Receipt:
-        """The end of the log, and whether the log still holds an earlier end."""
+        """Return the end of the log, and whether an earlier end has been lost from it."""
         with self._database.transaction():
             return Receipt(self._cursor(self.last()), bool(earlier) and not self._position(earlier))
 
     def changes(self, cursor: str, limit: int, audience: Audience = STAFF) -> ChangePage:
-        """The log after `cursor`. A cursor from another store, or a lost future, starts it over."""
+        """Return the page of the log after `cursor`.
+
+        A cursor from another store, or from before a restore, starts from the beginning.
+        """
         with self._database.transaction():
             entries, end, more = self.after(self._position(cursor), limit, audience)
-            return ChangePage(tuple(each.change for each in entries), self._cursor(end), more)
+            return ChangePage(tuple(entry.change for entry in entries), self._cursor(end), more)
 
     def after(
         self, seq: int, limit: int, audience: Audience, wanted: Sql = _EVERY_ENTRY
     ) -> Stretch:
-        """A page of the log. It ends with a whole transaction, unless one alone overfills it."""
+        """Return the page of wanted entries after number `seq`.
+
+        It ends with a whole transaction, unless one alone overfills it.
+        """
         with self._database.transaction():
             query = sql(
                 f"SELECT seq, batch, length(xml) FROM {_JOINED}"
@@ -83,18 +98,19 @@ class Log:
                 bound(limit + 1),
             )
             rows = self._database.rows(*query)
-            page = [each for each, _batch, _size in rows[: _page_length(rows, limit)]]
+            page = [number for number, _batch, _size in rows[: _page_length(rows, limit)]]
             more = len(page) < len(rows)
             return Stretch(self.entries(page, audience), page[-1] if more else self.last(), more)
 
     def entries(self, seqs: Collection[int], audience: Audience = STAFF) -> list[Entry]:
+        """Return the entries with these numbers that the audience may see."""
         if not seqs:
             return []
         rows = self._database.rows(
             *sql(
                 f"SELECT seq, id, xml, generation, at, author, replaced_by FROM {_JOINED}"
                 " WHERE seq IN ({}) AND {} ORDER BY seq",
-                listed([bound(each) for each in seqs]),
+                listed([bound(number) for number in seqs]),
                 self._of_types_for(audience),
             )
         )
@@ -106,7 +122,7 @@ class Log:
         ]
 
         def is_seen(entry: Entry) -> bool:
-            if not any(each in entry.change.xml for each in telltales):
+            if not any(name in entry.change.xml for name in telltales):
                 return True
             feature = entry.feature(catalogue)
             return audience.sees(feature.type, feature.values)
@@ -114,7 +130,7 @@ class Log:
         return list(filter(is_seen, entries))
 
     def newest_of(self, report_ids: Sequence[str], wanted: Sql = _EVERY_ENTRY) -> list[Entry]:
-        """Each report's last entry, where that is wanted."""
+        """Return each report's last entry, where it meets the condition `wanted`."""
         query = sql(
             f"SELECT seq FROM {_JOINED} WHERE {{}} AND {{}} AND generation ="
             " (SELECT max(generation) FROM log AS own WHERE own.report = report.key)",
@@ -125,7 +141,7 @@ class Log:
         return [entry for some in batches(seqs) for entry in self.entries(some)]
 
     def first(self, wanted: Sql, audience: Audience, most: int) -> list[int]:
-        """The earliest entries that are wanted, of the types that the audience sees."""
+        """Return the numbers of the earliest wanted entries, of types that the audience sees."""
         query = sql(
             f"SELECT seq FROM {_JOINED} WHERE {{}} AND {{}} ORDER BY seq LIMIT {{}}",
             wanted,
@@ -139,7 +155,7 @@ class Log:
         return f"{seq}.{batch}" if batch else ""
 
     def _position(self, cursor: str) -> int:
-        """0 for a cursor that is not of this log."""
+        """Return the entry number that a cursor names, or 0 if it is not of this log."""
         number = cursor.partition(".")[0]
         seq = int(number) if number.isdecimal() and len(number) < 19 else 0
         return seq if seq and self._cursor(seq) == cursor else 0

@@ -15,14 +15,17 @@ class Memos:
         self._database = database
 
     def all(self, topic: str) -> dict[str, Any]:
+        """Return every value of a topic, by name."""
         query = "SELECT name, value FROM memo WHERE topic = ? ORDER BY name"
         return {name: json.loads(value) for name, value in self._database.rows(query, [topic])}
 
     def get(self, topic: str, name: str) -> Any:
+        """Return one value, or None."""
         query = "SELECT value FROM memo WHERE topic = ? AND name = ?"
         return json.loads(self._database.value(query, [topic, name]) or "null")
 
     def put(self, topic: str, name: str, value: object) -> None:
+        """Set one value, which must be serialisable as JSON."""
         with self._database.transaction(write=True):
             self._database.execute(
                 "INSERT INTO memo VALUES (?, ?, ?)"
@@ -31,5 +34,6 @@ class Memos:
             )
 
     def remove(self, topic: str, name: str) -> None:
+        """Remove one value, if it is there."""
         with self._database.transaction(write=True):
             self._database.execute("DELETE FROM memo WHERE topic = ? AND name = ?", (topic, name))

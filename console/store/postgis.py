@@ -55,6 +55,8 @@ _CAUSES: dict[type[psycopg.Error], str] = {
 
 
 class PostgisDatabase(Database):
+    """The PostgreSQL back end."""
+
     dialect = postgis_dialect
 
     def __init__(self, url: DatabaseUrl) -> None:
@@ -67,19 +69,23 @@ class PostgisDatabase(Database):
         self._guards_reads = False
 
     def migrate(self, *, create: bool, meta: Mapping[str, str]) -> bool:
+        """Bring the format up to date, and from then on guard reads against rebuilds."""
         is_new = super().migrate(create=create, meta=meta)
         self._guards_reads = True
         return is_new
 
     def execute(self, sql: str, parameters: Sequence[Any] = ()) -> psycopg.Cursor[Any]:
+        """Run one statement, with its placeholders rewritten as $1, $2 and so on."""
         connection: Connection = self._thread.connection
         return connection.execute(_numbered(sql), parameters or None)
 
     def execute_many(self, sql: str, rows: Iterable[Sequence[Any]]) -> None:
+        """Run one statement once for each row of parameters."""
         if rows := list(rows):
             self._thread.connection.cursor().executemany(_numbered(sql), rows)
 
     def insert(self, table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+        """Add rows to a table with COPY."""
         if rows := list(rows):
             cursor = self._thread.connection.cursor()
             with cursor.copy(f"COPY {table} ({', '.join(columns)}) FROM STDIN") as copy:
@@ -87,20 +93,24 @@ class PostgisDatabase(Database):
                     copy.write_row(row)
 
     def stream(self, sql: str, parameters: Sequence[Any] = ()) -> Generator[Any, None, None]:
+        """Yield a query's rows from a server-side cursor."""
         with psycopg.RawServerCursor(self._thread.connection, uuid.uuid4().hex) as cursor:
             cursor.itersize = 500
             yield from cursor.execute(_numbered(sql), parameters)
 
     def exclude_readers(self) -> None:
-        """To an older snapshot, a table that was made again would look empty."""
+        """Lock readers out, since to an older snapshot a rebuilt table would look empty."""
         self.execute("LOCK TABLE format IN ACCESS EXCLUSIVE MODE")
 
     def faults(self, *, quick: bool = False) -> list[str]:
-        """The server's files are checked by its own tools, such as pg_amcheck."""
+        """Return nothing: the server's files are checked by its own tools, such as pg_amcheck."""
         return []
 
     def copy_to(self, path: Path, progress: Progress) -> None:
-        """The type tables are left out, and made when the copy is first opened."""
+        """Copy the store into an SQLite file.
+
+        The type tables are left out, and made when the copy is first opened.
+        """
         with contextlib.closing(SqliteDatabase(path, carried=True)) as copy:
             copy.migrate(create=True, meta={})
             with self.transaction(), copy.transaction(write=True):
@@ -108,6 +118,7 @@ class PostgisDatabase(Database):
                 _copy_rows(self, copy, progress)
 
     def replace_with(self, source: Path, keep: Callable[[], object], progress: Progress) -> None:
+        """Replace every table's rows with those of an SQLite file, in one transaction."""
         origin = SqliteDatabase(source, read_only=True)
         with contextlib.closing(origin), origin.transaction(), self.transaction(write=True):
             keep()
@@ -208,9 +219,11 @@ def _tables() -> list[str]:
 
 
 def _copy_rows(source: Database, target: Database, progress: Progress) -> None:
-    done, total = 0, sum(source.value(f"SELECT count(*) FROM {each}") for each in _tables())
+    done, total = 0, sum(source.value(f"SELECT count(*) FROM {name}") for name in _tables())
     for table in _tables():
-        columns = [each[0] for each in source.execute(f"SELECT * FROM {table} LIMIT 0").description]
+        columns = [
+            column[0] for column in source.execute(f"SELECT * FROM {table} LIMIT 0").description
+        ]
         with contextlib.closing(source.stream(f"SELECT * FROM {table}")) as rows:
             for batch in batches(rows):
                 target.insert(table, columns, batch)

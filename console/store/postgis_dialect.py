@@ -52,41 +52,50 @@ _RESPELLINGS = [
 
 
 def definition(statement: str) -> str:
+    """Return a migration's statement with PostgreSQL's types and triggers."""
     for pattern, replacement in _RESPELLINGS:
         statement = re.sub(pattern, replacement, statement)
     return statement
 
 
 def create_index(name: str, table: str, column: str, kind: ValueKind) -> Sequence[str]:
+    """Return the statement that makes a GiST, SP-GiST or B-tree index."""
     # A B-tree would refuse a long text.
     method = "gist" if kind is ValueKind.GEOMETRY else "spgist" if kind in TEXTUAL else "btree"
     return [f"CREATE INDEX {name} ON {table} USING {method} ({column})"]
 
 
 def add_extent(index: str) -> str | None:
+    """Return None, since PostGIS keeps its spatial indexes itself."""
     return None
 
 
 def literal(value: object) -> Sql:
+    """Return a bound value; text compares by code point."""
     return Sql('? COLLATE "C"', (value,)) if isinstance(value, str) else bound(value)
 
 
 def among(column: str, values: Sequence[str]) -> Sql:
+    """Return the condition that the column is in an array of values."""
     return Sql(f"{column} = ANY(CAST(? AS TEXT[]))", (list(values),))
 
 
 def each_value(column: str, alias: str, kind: ValueKind) -> str:
+    """Return a lateral subquery with a row for each value of a JSON list."""
     value = f"CAST(item AS {COLUMN_TYPES[kind]})" + (' COLLATE "C"' if kind in TEXTUAL else "")
     items = f"json_array_elements_text(CAST({column} AS json)) AS item"
     return f"LATERAL (SELECT {value} AS value FROM {items}) AS {alias}"
 
 
 def fold_case(text: Sql) -> Sql:
+    """Return the text with its case folded by ICU."""
     # Through upper case, which turns ß into ss as Unicode's case folding does.
     return sql('(lower(upper(({}) COLLATE "und-x-icu")) COLLATE "C")', text)
 
 
 def like(text: Sql, node: Like) -> Sql:
+    """Return a LIKE condition for a PropertyIsLike pattern."""
+
     def respelt(part: re.Match[str]) -> str:
         return {"*": "%", "?": "_"}.get(part[0]) or "\\" + (part[1] or part[0])
 
@@ -97,12 +106,15 @@ def like(text: Sql, node: Like) -> Sql:
 
 
 def near_box(index: str, column: str, bounds: Bounds) -> Sql:
+    """Return the condition that a geometry's bounding box meets the box."""
     return Sql(f"{column} && ST_MakeEnvelope(?, ?, ?, ?)", tuple(map(float, bounds)))
 
 
 def relates(relation: Relation, column: str, geometry: BaseGeometry) -> Sql:
+    """Return the PostGIS predicate for a spatial relation."""
     return sql(f"ST_{relation}({column}, ST_GeomFromWKB({{}}))", bound(geometry.wkb))
 
 
 def distance(column: str, geometry: BaseGeometry) -> Sql:
+    """Return the expression for the metres between a column and a geometry."""
     return sql(f"metres_between({column}, ST_GeomFromWKB({{}}))", bound(geometry.wkb))

@@ -18,6 +18,8 @@ _CURRENT_SCHEMAS = """SELECT xml FROM registration
 
 
 class Registry:
+    """The feature types of a store, and the table of each."""
+
     def __init__(self, database: Database) -> None:
         self._database = database
         self._cached = ("", Catalogue(), dict[str, TypeTable]())
@@ -27,13 +29,16 @@ class Registry:
 
     @property
     def version(self) -> str:
+        """A digest of the registered schemas, which changes when they do."""
         return self._database.meta("schemas")
 
     @property
     def catalogue(self) -> Catalogue:
+        """The built-in and registered feature types."""
         return self._current()[0]
 
     def table(self, type_name: str) -> TypeTable:
+        """Return the table of the type of that name."""
         catalogue, tables = self._current()
         feature_type = catalogue.find(type_name)
         if feature_type.name not in tables:
@@ -43,12 +48,15 @@ class Registry:
         return tables[feature_type.name]
 
     def register(self, uri: str, documents: Sequence[SchemaDocument]) -> list[str]:
-        """Inside a write transaction. Returns the names of the types that the documents declare."""
+        """Store schemas, and return the names of the types that they declare.
+
+        Call it inside a write transaction.
+        """
         for document in documents:
             if not document.definitions:
                 raise MispError("the schema declares no element and no type")
             before = self._schemas()
-            after = [*(each for each in before if each != document.xml), document.xml]
+            after = [*(schema for schema in before if schema != document.xml), document.xml]
             if document.xml in before and _layouts(Catalogue(after)) == _layouts(self.catalogue):
                 continue
             seq = self._database.next_number("registration", "seq")
@@ -59,7 +67,9 @@ class Registry:
             digest = hashlib.blake2b(b"".join(after), digest_size=8)
             self._database.set_meta("schemas", digest.hexdigest())
         self._bring_up_to_date()
-        return [each.name for document in documents for each in read_types(document, documents)]
+        return [
+            declared.name for document in documents for declared in read_types(document, documents)
+        ]
 
     def _schemas(self) -> list[bytes]:
         return [xml for (xml,) in self._database.rows(_CURRENT_SCHEMAS)]
@@ -74,15 +84,22 @@ class Registry:
 
     def _outdated(self) -> list[FeatureType]:
         stored = dict(self._database.rows("SELECT name, layout FROM feature_type"))
-        return [each for each in self.catalogue if stored.get(each.name) != layout_of(each)]
+        return [
+            feature_type
+            for feature_type in self.catalogue
+            if stored.get(feature_type.name) != layout_of(feature_type)
+        ]
 
     def _bring_up_to_date(self) -> None:
-        """Inside a write transaction."""
+        """Rebuild each table whose type has changed, inside a write transaction."""
         outdated, first = self._outdated(), self._database.next_number("feature_type", "number")
         self._database.execute_many(
             "INSERT INTO feature_type (number, name, layout) VALUES (?, ?, ?)"
             " ON CONFLICT (name) DO UPDATE SET layout = excluded.layout",
-            [(number, each.name, layout_of(each)) for number, each in enumerate(outdated, first)],
+            [
+                (number, changed.name, layout_of(changed))
+                for number, changed in enumerate(outdated, first)
+            ],
         )
         revisions = self.revisions()
         for feature_type in outdated:
@@ -90,6 +107,7 @@ class Registry:
                 self._rebuild(self.table(feature_type.name))
 
     def revisions(self) -> dict[str, int]:
+        """Return the number of the log entry that last changed each type, by its name."""
         return dict(self._database.rows("SELECT name, last_change FROM feature_type"))
 
     def _rebuild(self, table: TypeTable) -> None:
@@ -108,4 +126,7 @@ def _reread(table: TypeTable, xml: bytes) -> Feature:
 
 
 def _layouts(catalogue: Catalogue) -> dict[str, object]:
-    return {each.name: (layout_of(each), each.schemas) for each in catalogue}
+    return {
+        feature_type.name: (layout_of(feature_type), feature_type.schemas)
+        for feature_type in catalogue
+    }

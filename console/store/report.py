@@ -12,6 +12,8 @@ from console.misp.feature_type import FeatureType
 
 @dataclass(slots=True, eq=False)  # Final and not frozen, which is five times as slow to make
 class Report:
+    """One stored statement about a subject, with its typed values and its origin."""
+
     type: Final[FeatureType]
     id: Final[str]
     subject: Final[str]
@@ -23,11 +25,12 @@ class Report:
 
     @property
     def time(self) -> datetime:
-        """For putting reports in order. One of unknown age stands where it was received."""
+        """The time that orders reports: when it was observed, or else when it was received."""
         return self.observed or self.received
 
     @property
     def geometry(self) -> BaseGeometry | None:
+        """The report's first geometry, or None."""
         for prop in self.type.geometries:
             if prop.path in self.values:
                 geometry: BaseGeometry = self.values[prop.path]
@@ -35,10 +38,10 @@ class Report:
         return None
 
     def group(self, path: str) -> list[dict[str, Any]]:
-        """Each occurrence of a repeated group, by the names of its members."""
+        """Return each occurrence of a repeated group, as a dictionary of its members."""
         members = {
-            name.removeprefix(f"{path}/"): each
-            for name, each in self.values.items()
+            name.removeprefix(f"{path}/"): column
+            for name, column in self.values.items()
             if name.startswith(f"{path}/")
         }
         return [dict(zip(members, row, strict=True)) for row in zip(*members.values(), strict=True)]
@@ -46,6 +49,8 @@ class Report:
 
 @dataclass(frozen=True)
 class LogEntry:
+    """One event in a report's life: it was made, withdrawn or restored."""
+
     at: datetime
     author: str
     stands: bool

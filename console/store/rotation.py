@@ -27,13 +27,15 @@ _NAME = re.compile(r".*-(\d{8}-\d{6})(?:-([a-z]+))?(?:_\d+)?\.honbu")
 
 
 class Backup(NamedTuple):
+    """A backup file, and when it was made."""
+
     made: datetime
     path: Path
     is_replaced: bool  # it is what a restore replaced, and is kept for good
 
 
 def backups_in(folder: Path) -> list[Backup]:
-    """Newest first."""
+    """Return the backups in a folder, newest first."""
     found = []
     for path in folder.glob("*.honbu"):
         if name := _NAME.fullmatch(path.name):
@@ -44,7 +46,7 @@ def backups_in(folder: Path) -> list[Backup]:
 
 
 class AutomaticBackups(Poller[str]):
-    """A thread, and a context manager that starts and stops it."""
+    """A thread that backs a store up, and a context manager that starts and stops it."""
 
     def __init__(self, store: Store, folder: Path | None = None, *, seconds: float = 60) -> None:
         super().__init__("backups", "", seconds, threading.Event())
@@ -65,26 +67,31 @@ class AutomaticBackups(Poller[str]):
         self.close()
 
     def close(self) -> None:
+        """Stop the thread, and wait a moment for it to end."""
         self.stop()
         self.join(timeout=1)
 
     def run(self) -> None:
+        """Poll until stopped, unless the store is a drill's or read-only."""
         if not (self._store.is_drill or self._store.is_read_only):
             self.wake.wait(self._seconds)  # a start has enough to do
             self.wake.clear()
             super().run()
 
     def poll(self) -> str:
+        """Make a backup if one is due."""
         if self._is_due():
             self.back_up_now()
         return ""
 
     def failed(self, cause: str) -> str:
+        """Log a new cause of failure, and keep it as the thread's health."""
         if cause != self.health:
             log.warning("no backup was made: %s", cause)
         return cause
 
     def back_up_now(self) -> Path:
+        """Make a backup, thin out the older ones, and return its path."""
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
             self._clear_drafts()
@@ -97,10 +104,15 @@ class AutomaticBackups(Poller[str]):
         return made
 
     def _automatic(self) -> list[Backup]:
-        """Not those dated ahead, which a wrong clock would make the newest for ever."""
+        """Return the automatic backups, newest first.
+
+        Those dated ahead are left out, as a wrong clock would make them the newest for ever.
+        """
         now = times.now()
         return [
-            each for each in backups_in(self.folder) if not each.is_replaced and each.made <= now
+            saved
+            for saved in backups_in(self.folder)
+            if not saved.is_replaced and saved.made <= now
         ]
 
     def _is_due(self) -> bool:
@@ -115,7 +127,7 @@ class AutomaticBackups(Poller[str]):
             return True
 
     def _require_room(self) -> None:
-        sizes = [each.path.stat().st_size for each in self._automatic()[:1]]
+        sizes = [saved.path.stat().st_size for saved in self._automatic()[:1]]
         if isinstance(self._store.path, Path):
             sizes.append(self._store.path.stat().st_size)
         if shutil.disk_usage(self.folder).free < max(sizes, default=0) + SPARE_BYTES:
@@ -123,14 +135,14 @@ class AutomaticBackups(Poller[str]):
 
     def _thin(self, sparing: Path) -> None:
         made = self._automatic()
-        last_of_day = {each.made.date(): each for each in reversed(made)}
+        last_of_day = {saved.made.date(): saved for saved in reversed(made)}
         kept = made[:KEPT_NEWEST] + list(last_of_day.values())[-KEPT_DAYS:]
-        for each in made:
-            if each not in kept and each.path != sparing:
-                each.path.unlink(missing_ok=True)
+        for old in made:
+            if old not in kept and old.path != sparing:
+                old.path.unlink(missing_ok=True)
 
     def _clear_drafts(self) -> None:
-        """Those that a power cut left."""
+        """Delete the unfinished backups that a power cut left."""
         for path in self.folder.glob(f".*{backup.DRAFT_SUFFIX}*"):
             if time.time() - path.stat().st_mtime > INTERVAL.total_seconds():
                 path.unlink(missing_ok=True)

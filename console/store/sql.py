@@ -5,11 +5,14 @@ from typing import Any, NamedTuple
 
 
 class Sql(NamedTuple):
+    """A piece of SQL, with the values of its placeholders."""
+
     text: str
     parameters: tuple[Any, ...] = ()
 
 
 def bound(value: object) -> Sql:
+    """Return a placeholder that is bound to the value."""
     return Sql("?", (value,))
 
 
@@ -19,11 +22,15 @@ def sql(template: str, *parts: Sql) -> Sql:
 
 
 def listed(parts: Sequence[Sql]) -> Sql:
+    """Join the parts with commas."""
     return Sql(", ".join(part.text for part in parts), _parameters(parts))
 
 
 def combined(operator: str, parts: Sequence[Sql]) -> Sql:
-    """AND or OR of the parts, in runs, because databases limit how deep an expression goes."""
+    """Join the parts with AND or OR.
+
+    They are grouped in twenties, because databases limit how deep an expression goes.
+    """
     if not parts:
         return Sql("TRUE" if operator == "AND" else "FALSE")
     if len(parts) > 20:

@@ -39,6 +39,8 @@ _CAUSES = {
 
 
 class SqliteDatabase(Database):
+    """The SQLite back end."""
+
     dialect = sqlite_dialect
 
     def __init__(self, path: Path, *, carried: bool = False, read_only: bool = False) -> None:
@@ -47,16 +49,18 @@ class SqliteDatabase(Database):
         self._journal = "DELETE" if carried else "WAL"
         self._scratch: tempfile.TemporaryDirectory[str] | None = None
         self._is_locked_medium = os.access(path, os.F_OK) and not all(
-            os.access(each, os.W_OK) for each in (path, path.resolve().parent)
+            os.access(place, os.W_OK) for place in (path, path.resolve().parent)
         )
         self.is_read_only = read_only or self._is_locked_medium
 
     def close(self) -> None:
+        """Close the connections, and delete any temporary upgraded copy."""
         super().close()
         if self._scratch:
             self._scratch.cleanup()
 
     def migrate(self, *, create: bool, meta: Mapping[str, str]) -> bool:
+        """Choose the journal mode and bring the format up to date."""
         create = create and not self.is_read_only
         self.known_version(create)  # what is not ours stays untouched
         if not self.is_read_only:
@@ -65,6 +69,7 @@ class SqliteDatabase(Database):
         return super().migrate(create=create, meta=meta)
 
     def known_version(self, may_be_new: bool) -> int:
+        """Return the format version, making the file's folder if it is missing."""
         try:
             if not may_be_new and not self._file.exists():
                 raise StoreError(self.location, _("there is no such file"))
@@ -75,7 +80,10 @@ class SqliteDatabase(Database):
 
     @contextlib.contextmanager
     def upgrading(self) -> Iterator[None]:
-        """A file that must not change is upgraded in a private copy, which is then what is read."""
+        """Open the write transaction that upgrades the store.
+
+        A file that must not change is upgraded in a private copy, which is then what is read.
+        """
         was_read_only = self.is_read_only
         if was_read_only and not self._scratch:
             scratch = tempfile.TemporaryDirectory(prefix="honbu-", ignore_cleanup_errors=True)
@@ -90,23 +98,28 @@ class SqliteDatabase(Database):
             self.is_read_only = was_read_only
 
     def execute(self, sql: str, parameters: Sequence[Any] = ()) -> sqlite3.Cursor:
+        """Run one statement on this thread's connection."""
         connection: sqlite3.Connection = self._thread.connection
         return connection.execute(sql, parameters)
 
     def execute_many(self, sql: str, rows: Iterable[Sequence[Any]]) -> None:
+        """Run one statement once for each row of parameters."""
         self._thread.connection.executemany(sql, rows)
 
     def stream(self, sql: str, parameters: Sequence[Any] = ()) -> Generator[Any, None, None]:
+        """Yield a query's rows as SQLite steps through them."""
         yield from self.execute(sql, parameters)
 
     def exclude_readers(self) -> None:
-        """There is no need: a snapshot keeps the tables that it began with."""
+        """Do nothing, since a snapshot keeps the tables that it began with."""
 
     def faults(self, *, quick: bool = False) -> list[str]:
+        """Return what SQLite's integrity check, or its quick check, finds."""
         rows = self.rows(f"PRAGMA {'quick' if quick else 'integrity'}_check(10)")
         return [text for (text,) in rows if text != "ok"]
 
     def copy_to(self, path: Path, progress: Progress) -> None:
+        """Copy one snapshot into a file, with SQLite's backup API."""
         with self.transaction():
             self.value("SELECT count(*) FROM sqlite_master")  # fixes the snapshot
             with _explaining(path), contextlib.closing(sqlite3.connect(path)) as copy:
@@ -117,6 +130,7 @@ class SqliteDatabase(Database):
                 copy.execute("PRAGMA journal_mode = DELETE")
 
     def replace_with(self, source: Path, keep: Callable[[], object], progress: Progress) -> None:
+        """Overwrite the store's pages with those of a file, in one transaction."""
         is_kept = False
 
         def after_step(status: int, left: int, total: int) -> None:

@@ -31,7 +31,10 @@ from console.store.writer import Writer
 
 
 class Store:
-    """Safe to share between threads. A type is named by KIND, local name or {namespace}local."""
+    """An append-only collection of reports, in a file or in PostgreSQL.
+
+    It is safe to share between threads. A type is named by KIND, local name or {namespace}local.
+    """
 
     def __init__(
         self,
@@ -71,7 +74,7 @@ class Store:
 
     @contextlib.contextmanager
     def _suspecting_damage(self) -> Iterator[None]:
-        """A damaged file can fail in any way, and then it is the damage that must be told."""
+        """Report any failure as damage if the file is damaged, since it can then fail in any way."""
         try:
             yield
         except Exception as error:
@@ -80,6 +83,7 @@ class Store:
             raise
 
     def close(self) -> None:
+        """Close the store's connections."""
         self.database.close()
 
     def __enter__(self) -> Self:
@@ -90,10 +94,14 @@ class Store:
 
     @property
     def is_read_only(self) -> bool:
+        """Whether every write will be refused."""
         return self.database.is_read_only
 
     def now(self) -> datetime:
-        """The present. A drill has a clock of its own, which runs while its store is open."""
+        """Return the present time.
+
+        A drill has a clock of its own, which runs while its store is open.
+        """
         if self._clock is None:
             return times.now()
         start, opened = self._clock
@@ -101,9 +109,11 @@ class Store:
 
     @property
     def has_own_clock(self) -> bool:
+        """Whether it runs on a drill's clock, and not on the computer's."""
         return self._clock is not None
 
     def set_drill_clock(self, present: datetime) -> None:
+        """Set a drill's clock; a real store refuses."""
         if not self.is_drill:
             raise StoreError(
                 self.path, _("it is not a drill store, and drill data stays out of real ones")
@@ -113,19 +123,24 @@ class Store:
 
     @property
     def catalogue(self) -> Catalogue:
+        """The feature types that the store knows."""
         return self.registry.catalogue
 
     @property
     def schema_version(self) -> str:
+        """A digest of the registered schemas, which changes when they do."""
         return self.registry.version
 
     def snapshot(self) -> contextlib.AbstractContextManager[None]:
-        """Reads inside it, on this thread, all see the same store."""
+        """Return a context in which this thread's reads all see the same state."""
         return self.database.transaction()
 
     @contextlib.contextmanager
     def writing(self, author: str, *, via: str | None = None) -> Iterator[Writer]:
-        """One transaction: whole and durable when the block ends, absent if it raises."""
+        """Yield the writer of one transaction.
+
+        It is whole and durable when the block ends, and absent if the block raises.
+        """
         with self.database.transaction(write=True):
             writer = Writer(self.database, self.registry, author, via, self.now())
             yield writer
@@ -143,7 +158,7 @@ class Store:
         subjects: Iterable[str] | None = None,
         within: Bounds | None = None,
     ) -> list[Report]:
-        """Each subject's last-observed reports up to `at`: one, or several if they tie.
+        """Return each subject's last-observed reports up to `at`: one, or several if they tie.
 
         `within` keeps those that meet a box. A subject that has since left the box is not in it.
         """
@@ -153,20 +168,22 @@ class Store:
         if within is None or not reports:
             return reports
         shapes = [
-            [each.values.get(prop.path) for prop in table.type.geometries] for each in reports
+            [report.values.get(prop.path) for prop in table.type.geometries] for report in reports
         ]
         meets = shapely.intersects(shapes, shapely.box(*within)).tolist()
-        return [report for report, each in zip(reports, meets, strict=True) if any(each)]
+        return [report for report, hits in zip(reports, meets, strict=True) if any(hits)]
 
     def undated(self, type_name: str, subjects: Iterable[str] | None = None) -> list[Report]:
+        """Return the standing reports that have no time of observation, in order of arrival."""
         with self._table(type_name) as table:
             named = None if subjects is None else list(subjects)
             return table.reports(table.undated(named), Sql("ORDER BY t.key"))
 
     def changed_subjects(self, type_name: str, since: int, limit: int) -> set[str] | None:
-        """Those with a report made or withdrawn after a revision. It costs by the changes.
+        """Return the subjects with a report made or withdrawn after revision `since`.
 
-        None if there were more than `limit` changes, or if the store has since gone back.
+        The result is None if there were more than `limit` changes, or if the store has since gone
+        back. The cost follows the number of changes.
         """
         with self._table(type_name) as table:
             if (revision := table.revision) <= since:
@@ -181,7 +198,7 @@ class Store:
     def history(
         self, type_name: str, subject: str | None = None, at: datetime | None = None
     ) -> list[Report]:
-        """Every report observed up to `at`, withdrawn ones too, oldest first."""
+        """Return every report observed up to `at`, withdrawn ones too, oldest first."""
         where = Sql("TRUE")
         if subject is not None:
             where = sql("t.stands IN (FALSE, TRUE) AND t.subject = {}", bound(subject))
@@ -191,27 +208,31 @@ class Store:
             return table.reports(where, Sql("ORDER BY t.observed, t.key"))
 
     def select(self, query: Query, skip: int = 0, limit: int | None = None) -> list[Report]:
+        """Return the standing reports that match a query."""
         with self._table(query.type_name) as table:
             return table.reports(*_compiled(table, query, skip, limit))
 
     def select_xml(self, query: Query, skip: int = 0, limit: int | None = None) -> list[bytes]:
+        """Return the XML, as received, of the standing reports that match a query."""
         with self._table(query.type_name) as table:
             return [xml for (xml,) in table.select("r.xml", *_compiled(table, query, skip, limit))]
 
     def count(self, query: Query) -> int:
+        """Return the number of standing reports that match a query."""
         with self._table(query.type_name) as table:
             rows = table.select("count(*)", compile_filter(table, query.filter), Sql(""))
         return int(rows[0][0]) if rows else 0
 
     def size(self) -> int:
-        """How many reports it holds, withdrawn ones too."""
+        """Return the number of reports held, withdrawn ones too."""
         return int(self.database.value("SELECT max(key) FROM report") or 0)
 
     def xml(self, report: Report) -> bytes:
+        """Return a report's XML as it was received."""
         return bytes(self.database.value("SELECT xml FROM report WHERE id = ?", [report.id]))
 
     def log_of(self, report: Report) -> list[LogEntry]:
-        """Who made, withdrew or restored a report, and when."""
+        """Return who made, withdrew or restored a report, and when."""
         rows = self.database.rows(
             "SELECT at, author, generation, replaced_by FROM report JOIN log ON log.report = report.key"
             " WHERE id = ? ORDER BY generation",
@@ -223,9 +244,9 @@ class Store:
         ]
 
     def withdrawn(self, limit: int) -> list[tuple[Report, LogEntry]]:
-        """Reports of any type that were taken back and not replaced, the latest first."""
+        """Return reports of any type that were taken back and not replaced, the latest first."""
         with self.snapshot():
-            tables = [self.registry.table(each.name) for each in self.catalogue]
+            tables = [self.registry.table(feature_type.name) for feature_type in self.catalogue]
             found = [(*row, table) for table in tables for row in table.withdrawals(limit)]
             return [
                 (
@@ -236,13 +257,13 @@ class Store:
             ]
 
     def revisions(self) -> dict[str, int]:
-        """By type name, a number that grows with every change. 0 is a type never written."""
+        """Return for each type name a number that grows with every change, from 0."""
         return self.registry.revisions()
 
     def observed_span(
         self, type_name: str, until: datetime | None
     ) -> tuple[datetime, datetime] | None:
-        """The first and last times of observation up to `until`."""
+        """Return the first and last times of observation up to `until`, or None."""
         with self._table(type_name) as table:
             if table.type.observed is None or not table.revision:
                 return None

@@ -22,7 +22,7 @@ END_OF_TIME = 2**62
 
 
 def layout_of(feature_type: FeatureType) -> str:
-    """Changes whenever the table would have to."""
+    """Return a digest that changes whenever the type's table would have to."""
     columns = [
         (p.path, p.kind.name, p.many, p.indexed, p.role) for p in feature_type.properties.values()
     ]
@@ -30,9 +30,10 @@ def layout_of(feature_type: FeatureType) -> str:
 
 
 class TypeTable:
-    """Queries call it `t`. Its names are numbered, so no user's text becomes an identifier.
+    """The table of one type's values, which queries call `t`.
 
-    The table is made with its first report, so types that nobody uses cost nothing.
+    Its names are numbered, so no user's text becomes an identifier. It is made with its first
+    report, so types that nobody uses cost nothing.
     """
 
     def __init__(self, database: Database, number: int, feature_type: FeatureType) -> None:
@@ -54,9 +55,11 @@ class TypeTable:
         return int(revision)
 
     def column(self, prop: Property) -> str:
+        """Return the name of a property's column."""
         return f"p{self._positions[prop.path]}"
 
     def near_box(self, prop: Property, bounds: Bounds) -> Sql:
+        """Return an indexed condition that holds at least for geometries meeting the box."""
         return self.database.dialect.near_box(self._index(prop), f"t.{self.column(prop)}", bounds)
 
     def _index(self, prop: Property) -> str:
@@ -65,13 +68,16 @@ class TypeTable:
         return f"{self.name}_{self.column(prop)}"
 
     def create(self) -> None:
-        """Replaces whatever an earlier layout left."""
+        """Create the table and its indexes, replacing whatever an earlier layout left."""
         for statement in self._definition():
             self.database.define(statement)
         self.database.set_meta(self.name, "[]")
 
     def filled(self) -> list[str]:
-        """The properties that some report has. Most have none, and fetching NULLs is not free."""
+        """Return the paths of the properties that some report has.
+
+        Most properties are never given, and fetching NULLs is not free.
+        """
         noted = self.database.meta(self.name)
         return json.loads(noted) if noted else list(self._positions)
 
@@ -95,9 +101,9 @@ class TypeTable:
                 )
 
     def add(self, rows: Sequence[tuple[int, Feature, bool]]) -> None:
-        """Each row is a key, its feature and whether it stands."""
+        """Insert rows, each a key, its feature and whether it stands."""
         keys, features, stands = zip(*rows, strict=True)
-        values = [each.values for each in features]
+        values = [feature.values for feature in features]
         given, filled = set[str]().union(*values), set(self.filled())
         if not given <= filled:
             paths = sorted(given | filled, key=self._positions.__getitem__)
@@ -107,12 +113,14 @@ class TypeTable:
             for path in sorted(given)
         }
         if subject := self.type.subject:
-            subjects = [format_scalar(each[subject.path]) for each in values]
+            subjects = [format_scalar(given_values[subject.path]) for given_values in values]
         else:
-            subjects = [each.id for each in features]
+            subjects = [feature.id for feature in features]
         clock = columns.get(self.type.observed.path) if self.type.observed else None
-        observed = [UNDATED if each is None else each for each in clock or [None] * len(rows)]
-        public_ids = [each.public_id for each in features]
+        observed = [
+            UNDATED if instant is None else instant for instant in clock or [None] * len(rows)
+        ]
+        public_ids = [feature.public_id for feature in features]
         names = [f"p{self._positions[path]}" for path in columns]
         self.database.insert(
             self.name,
@@ -121,7 +129,7 @@ class TypeTable:
         )
 
     def _written(self, prop: Property, keys: Sequence[int], column: list[Any]) -> Sequence[Any]:
-        """A column as it is stored. Geometries enter their index on the way."""
+        """Return a column as it is stored, and add any geometries to their index."""
         if prop.kind is ValueKind.GEOMETRY:
             if statement := self.database.dialect.add_extent(self._index(prop)):
                 boxes = zip(keys, column, shapely.bounds(column).tolist(), strict=True)
@@ -129,11 +137,11 @@ class TypeTable:
                 self.database.execute_many(statement, extents)
             return list(shapely.to_wkb(column, hex=self.database.dialect.GEOMETRY_AS_HEX))
         if prop.many or prop.kind is ValueKind.TIME:
-            return [to_column(each) for each in column]
+            return [to_column(value) for value in column]
         return column
 
     def originals(self) -> Generator[tuple[int, str, bytes, int], None, None]:
-        """What the table derives from, in order: each report's key, id, XML and generation."""
+        """Yield what the table derives from, in order: each report's key, id, XML and generation."""
         return self.database.stream(
             "SELECT key, id, xml, (SELECT max(generation) FROM log WHERE log.report = report.key)"
             " FROM report WHERE type = ? ORDER BY key",
@@ -141,7 +149,7 @@ class TypeTable:
         )
 
     def withdrawals(self, limit: int) -> list[tuple[int, int, int, str]]:
-        """The last of those that nothing replaced: entry number, report's key, time and author."""
+        """Return the last withdrawals that nothing replaced: entry number, key, time and author."""
         if not self.revision:
             return []
         return self.database.rows(
@@ -152,7 +160,7 @@ class TypeTable:
         )
 
     def latest_keys(self, until: int = END_OF_TIME) -> Sql:
-        """Each subject's last-observed standing reports, ties included.
+        """Return a query for the keys of each subject's last-observed reports, ties included.
 
         It hops from subject to subject along the index, so the length of history costs nothing.
         """
@@ -170,7 +178,7 @@ class TypeTable:
     def latest(
         self, until: int, subjects: Sequence[str] | None = None, box: Bounds | None = None
     ) -> Sql:
-        """The condition for latest reports, of just these subjects or near this box if given."""
+        """Return the condition for latest reports, of these subjects or near this box if given."""
         tests = []
         if subjects is not None:
             tests.append(self._of_subjects(subjects, self._is_latest("x", "s.value", until)))
@@ -180,6 +188,7 @@ class TypeTable:
         return combined("AND", tests) if tests else sql("t.key IN ({})", self.latest_keys(until))
 
     def undated(self, subjects: Sequence[str] | None) -> Sql:
+        """Return the condition for standing reports with no time, of these subjects if given."""
         if subjects is not None:
             return self._of_subjects(subjects, Sql(f"x.stands = TRUE AND x.observed = {UNDATED}"))
         is_undated = (
@@ -188,7 +197,10 @@ class TypeTable:
         return Sql(f"t.stands <> FALSE AND {is_undated}")
 
     def _of_subjects(self, subjects: Sequence[str], test: Sql) -> Sql:
-        """`test` sees the subject as s.value and its report as x."""
+        """Return the condition for these subjects' reports that pass `test`.
+
+        `test` sees the subject as s.value and its report as x.
+        """
         named = self.database.dialect.each_value("?", "s", ValueKind.TEXT)
         source = f"{named} CROSS JOIN {self.name} AS x WHERE x.subject = s.value"
         keys = Sql(f"SELECT x.key FROM {source}", (to_column(list(subjects)),))
@@ -202,6 +214,7 @@ class TypeTable:
         )
 
     def reports(self, where: Sql, tail: Sql = Sql("")) -> list[Report]:  # noqa: B008 (immutable)
+        """Return the reports that meet a condition; `tail` may order and limit them."""
         reports: list[Report] = []
         with self.database.transaction():
             paths = self.filled()
@@ -211,10 +224,12 @@ class TypeTable:
         return reports
 
     def report_columns(self, paths: Sequence[str]) -> str:
+        """Return the select list that `decoded` expects, for these properties."""
         columns = "".join(f", t.p{self._positions[path]}" for path in paths)
         return f"r.id, t.subject, t.observed, r.received, r.source, t.stands{columns}"
 
     def select(self, columns: str, where: Sql, tail: Sql) -> list[Any]:
+        """Return raw rows of the table `t`, joined to their reports `r`."""
         with self.database.transaction():
             return list(self._selected(columns, where, tail))
 

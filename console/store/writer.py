@@ -1,6 +1,6 @@
 """Everything that appends to the log.
 
-A report's generation counts its comings and goings: odd while it stands, even once withdrawn.
+A report's generation counts its changes: it is odd while the report stands, even once withdrawn.
 Between stores the higher generation wins, so they agree whatever order the changes arrive in.
 """
 
@@ -27,7 +27,7 @@ _UNKNOWN = Known(key=0, generation=0, replaced_by=None)
 
 
 class Writer:
-    """One transaction. Get it from `Store.writing`."""
+    """The operations of one write transaction. Get it from `Store.writing`."""
 
     def __init__(
         self, database: Database, registry: Registry, author: str, via: str | None, now: datetime
@@ -40,6 +40,7 @@ class Writer:
         self._tables: dict[str, TypeTable] = {}
 
     def register(self, uri: str, documents: Sequence[SchemaDocument]) -> list[str]:
+        """Store schemas, and return the names of the types that they declare."""
         self._tables.clear()
         return self._registry.register(uri, documents)
 
@@ -48,14 +49,14 @@ class Writer:
         return read_feature(self._table(safe_xml.tag(element)).type, element)
 
     def stands(self, report_id: str) -> bool | None:
-        """None for a report that this store has never held."""
+        """Return whether a report stands, or None if this store has never held it."""
         known = self._appender.look_up([report_id]).get(report_id)
         return known and known.stands
 
     def settled(self, report_ids: Sequence[str]) -> set[str]:
-        """Those that stand, or that an Update has corrected."""
+        """Return the ids of those reports that stand, or that an Update has corrected."""
         known = self._appender.look_up(report_ids)
-        return {name for name, each in known.items() if each.stands or each.replaced_by}
+        return {name for name, state in known.items() if state.stands or state.replaced_by}
 
     def insert(self, feature: Feature) -> bool:
         """Make a report stand. False if it already does."""
@@ -64,10 +65,13 @@ class Writer:
     def insert_many(
         self, features: Iterable[Feature], *, keep_corrections: bool = False
     ) -> list[bool]:
-        """`insert` for each, far quicker. `keep_corrections` skips what an Update has replaced."""
+        """Insert features in bulk, and return for each whether it was new.
+
+        `keep_corrections` skips what an Update has replaced.
+        """
         inserted = []
         for batch in batches(features):
-            with self._appender.run([each.id for each in batch]) as run:
+            with self._appender.run([feature.id for feature in batch]) as run:
                 for feature in batch:
                     known = run.known.get(feature.id, _UNKNOWN)
                     is_due = not (known.stands or (keep_corrections and known.replaced_by))
@@ -77,10 +81,14 @@ class Writer:
         return inserted
 
     def merge(self, feature: Feature, change: Change | None = None) -> bool:
-        """Take another store's word. With no `change` it only says that the report was made."""
+        """Apply another store's change if it is newer, and return whether it was.
+
+        With no `change`, it only says that the report was once made.
+        """
         return self.merge_many([(feature, change)])[0]
 
     def merge_many(self, pairs: Iterable[tuple[Feature, Change | None]]) -> list[bool]:
+        """Merge changes in bulk, and return for each whether it was newer."""
         merged = []
         for batch in batches(pairs):
             with self._appender.run([feature.id for feature, _change in batch]) as run:
@@ -93,8 +101,11 @@ class Writer:
         return merged
 
     def delete(self, type_name: str, where: Filter) -> int:
+        """Withdraw the reports that match a filter, and return how many."""
         table = self._table(type_name)
-        return self._withdraw([(table, each, None) for (each,) in _matching(table, where, "r.id")])
+        return self._withdraw(
+            [(table, report_id, None) for (report_id,) in _matching(table, where, "r.id")]
+        )
 
     def withdraw(self, type_name: str, report_id: str, replaced_by: str | None = None) -> bool:
         """Take one report back. False if it does not stand."""
@@ -113,12 +124,17 @@ class Writer:
             [batch],
         )
         return self._withdraw(
-            [(self._table(name), each, None) for name, each in made if each not in keep]
+            [
+                (self._table(name), report_id, None)
+                for name, report_id in made
+                if report_id not in keep
+            ]
         )
 
     def update(
         self, type_name: str, where: Filter, assignments: Sequence[tuple[str, Element | None]]
     ) -> int:
+        """Replace each matching report with an edited copy, and return how many."""
         table = self._table(type_name)
         for name, _value in assignments:
             table.type.find(name)  # an unknown property fails even if nothing matches
@@ -133,6 +149,7 @@ class Writer:
         return len(replacements)
 
     def finish(self) -> None:
+        """Record the new revisions, just before the commit."""
         self._appender.finish()
 
     def _table(self, type_name: str) -> TypeTable:
@@ -155,7 +172,10 @@ class Writer:
         run.add(table, feature, generation, by)
 
     def _withdraw(self, reports: Sequence[tuple[TypeTable, str, str | None]]) -> int:
-        """Each is a table, a report's id and what replaces it. Counts those that stood."""
+        """Withdraw reports, and return how many of them stood.
+
+        Each is given as a table, a report's id and the id of what replaces it.
+        """
         count = 0
         for batch in batches(reports):
             with self._appender.run([report_id for _table, report_id, _by in batch]) as run:

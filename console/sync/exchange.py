@@ -35,6 +35,8 @@ _REFUSED_AT_ONCE = 20
 
 @dataclass
 class Tally:
+    """The changes received and sent in a round, and its problems."""
+
     received: int = 0
     sent: int = 0
     problems: list[str] = field(default_factory=list)  # although the server was there
@@ -51,7 +53,10 @@ Watcher = Callable[[Tally], object]
 
 
 class Exchange:
-    """One link's rounds. All progress is in the store, so a round may be cut short anywhere."""
+    """The base of one link's rounds of exchange.
+
+    All progress is in the store, so a round may be cut short anywhere.
+    """
 
     def __init__(
         self, store: Store, link: Link, peer: Peer, stop: threading.Event, watcher: Watcher | None
@@ -71,6 +76,7 @@ class Exchange:
         self._progress = self._saved = Progress()
 
     def run(self, server: Capabilities, tally: Tally, *, sends: bool) -> None:
+        """Do one round with the server, counting into `tally`."""
         self._tally = tally
         self._progress = self._saved = self._store.links.progress(self._link.name)
         sweeps = time.monotonic() >= self._next_sweep
@@ -96,7 +102,7 @@ class Exchange:
         before, problems = self._store.schema_version, []
         for name in filter(self._is_foreign, server.type_names):
             try:
-                documents = [SchemaDocument(each) for each in self._peer.describe(name)]
+                documents = [SchemaDocument(schema) for schema in self._peer.describe(name)]
                 if not all(map(self._store.catalogue.has_registered, documents)):
                     with self._writing() as writer:
                         writer.register(name, documents)
@@ -128,7 +134,7 @@ class Exchange:
         return Unsent(self._link.name, self._progress.sent, self._progress.refill)
 
     def _send_page(self, audience: Audience) -> bool:
-        """Whether there is more to send."""
+        """Send the next page of the log, and return whether there is more."""
         with self._sending_pace.page() as size:
             entries, end, more = self._store.log.after(
                 self._progress.sent, size, audience, self._unsent.condition
@@ -145,10 +151,12 @@ class Exchange:
     def _send(self, entries: Sequence[Entry], end: int) -> None:
         too_large = _("it is larger than a server accepts")
         causes = {e.seq: too_large for e in entries if len(e.change.xml) > MAX_REQUEST_BYTES // 2}
-        if fitting := [each for each in entries if each.seq not in causes]:
+        if fitting := [entry for entry in entries if entry.seq not in causes]:
             causes |= self._offer(fitting)
         if entries:
-            self._store.links.note_answers(self._link.name, [each.seq for each in entries], causes)
+            self._store.links.note_answers(
+                self._link.name, [entry.seq for entry in entries], causes
+            )
         self._note(replace(self._progress, sent=end))
         self._tally.sent += len(entries) - len(causes)
         self._pause()
@@ -156,9 +164,10 @@ class Exchange:
     def _types_of(self, server: Capabilities, audience: Audience) -> list[FeatureType]:
         names = {*server.type_names}
         return [
-            each
-            for each in self._store.catalogue
-            if audience.sees_type(each) and (not names or names & {each.name, each.local_name})
+            feature_type
+            for feature_type in self._store.catalogue
+            if audience.sees_type(feature_type)
+            and (not names or names & {feature_type.name, feature_type.local_name})
         ]
 
     def _writing(self) -> AbstractContextManager[Writer]:
@@ -179,7 +188,7 @@ class Exchange:
             return None
 
     def _pause(self) -> None:
-        """Between pages: a moment to show progress, and to stop."""
+        """Report progress between pages, and stop if asked to."""
         if self._watcher:
             self._watcher(replace(self._tally))
         if self._stop.is_set():
@@ -187,7 +196,10 @@ class Exchange:
 
 
 def latest_query(feature_type: FeatureType) -> f.Query:
-    """Each subject's latest reports. Undated ones come with the history."""
+    """Return the query for each subject's latest reports.
+
+    Undated ones come with the history.
+    """
     subject, observed = feature_type.subject, feature_type.observed
     is_latest = f.Extreme(observed.path, (subject.path,)) if subject and observed else f.EVERYTHING
     return f.Query(feature_type.name, is_latest)

@@ -22,6 +22,8 @@ POLL_SECONDS = 5.0
 
 
 class LinkState(Enum):
+    """The state of a link, as the status bar names it."""
+
     CONNECTING = N_("Connecting")
     FOLLOWING = N_("Connected")
     INCOMPLETE = N_("Incomplete")
@@ -30,6 +32,8 @@ class LinkState(Enum):
 
 @dataclass(frozen=True)
 class LinkHealth:
+    """A link's state, last contact and present problems."""
+
     link: Link
     state: LinkState
     last_contact: datetime | None
@@ -37,6 +41,8 @@ class LinkHealth:
 
 
 class Following(Pollers[Link, LinkHealth]):
+    """The background threads that sync a store's links, one for each."""
+
     def __init__(self, store: Store, poll_seconds: float = POLL_SECONDS) -> None:
         super().__init__(lambda link: _Follower(store, link, poll_seconds))
         self._store = store
@@ -47,10 +53,13 @@ class Following(Pollers[Link, LinkHealth]):
         self.follow({link: link for link in self._store.links.all()})
 
     def count_backlogs(self) -> None:
-        """Also sends news at once. A server that is away is left to its next try."""
+        """Count each link's unsent changes, and wake the links that have new ones.
+
+        A server that is away is left to its next try.
+        """
         before, pollers = self.backlogs, list(self._pollers.values())
-        links = [each.health.link for each in pollers]
-        self.backlogs = {each.name: outbox.backlog(self._store, each) for each in links}
+        links = [running.health.link for running in pollers]
+        self.backlogs = {followed.name: outbox.backlog(self._store, followed) for followed in links}
         for poller, link in zip(pollers, links, strict=True):
             has_news = self.backlogs[link.name].unsent > before.get(link.name, Backlog()).unsent
             if has_news and poller.health.state is not LinkState.DOWN:
@@ -75,7 +84,7 @@ class _Follower(Poller[LinkHealth]):
         return replace(self.health, state=LinkState.DOWN, problems=(cause,))
 
     def _on_page(self, tally: Tally) -> None:
-        """A long round is contact too, though the picture is not yet whole."""
+        """Count a page of a long round as contact, though the picture is not yet whole."""
         if tally.received or tally.sent:
             was_down = self.health.state is LinkState.DOWN
             health = (

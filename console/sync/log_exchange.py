@@ -14,10 +14,12 @@ from console.misp.replies import Capabilities, RefusedError
 from console.store.log import Entry
 from console.sync.exchange import Exchange, PeerChangedError, latest_query
 
-_BULKY = ("road", "area")  # their latest state is all of them, and would come twice
+_LARGE_KINDS = ("road", "area")  # their latest state is all of them, and would come twice
 
 
 class LogExchange(Exchange):
+    """The exchange with a peer that keeps a log."""
+
     _type_names: set[str]  # those that the peer has
 
     def _round(self, server: Capabilities, *, sends: bool, sweeps: bool) -> None:
@@ -39,15 +41,19 @@ class LogExchange(Exchange):
             self._send_page(audience)  # passes over what has just come
 
     def _fetch_latest(self, server: Capabilities, audience: Audience) -> None:
-        """The picture first, where the history may take long."""
+        """Fetch each type's latest state, ahead of a history that may take long."""
         if not isinstance(self._peer, Client):
             return
-        for each in self._types_of(server, audience):
-            if each.name in server.unwritten or each.kind in _BULKY:
+        for feature_type in self._types_of(server, audience):
+            if feature_type.name in server.unwritten or feature_type.kind in _LARGE_KINDS:
                 continue
-            undated = [f.Query(each.name, f.IsNull(each.observed.path))] if each.observed else []
+            undated = (
+                [f.Query(feature_type.name, f.IsNull(feature_type.observed.path))]
+                if feature_type.observed
+                else []
+            )
             with suppress(RefusedError):  # an older server; they come with the history
-                for query in (latest_query(each), *undated):
+                for query in (latest_query(feature_type), *undated):
                     for page in self._peer.entry_pages(query):
                         self._take(page)
                         self._pause()
@@ -70,14 +76,14 @@ class LogExchange(Exchange):
         return page.more
 
     def _take(self, changes: Iterable[Change]) -> None:
-        read = [(self._read_or_set_aside(safe_xml.parse(each.xml)), each) for each in changes]
+        read = [(self._read_or_set_aside(safe_xml.parse(change.xml)), change) for change in changes]
         with self._writing() as writer:
             merged = writer.merge_many((feature, change) for feature, change in read if feature)
         self._tally.received += sum(merged)
 
     def _offer(self, entries: Sequence[Entry]) -> dict[int, str]:
-        store, changes = self._store, tuple(each.change for each in entries)
-        names = {safe_xml.tag(safe_xml.parse(each.xml)) for each in changes}
+        store, changes = self._store, tuple(entry.change for entry in entries)
+        names = {safe_xml.tag(safe_xml.parse(change.xml)) for change in changes}
         for name in sorted(names - self._type_names):
             with suppress(MispError):  # its reports are then refused, and staff see why
                 self._peer.register(store.catalogue.find(name))

@@ -23,15 +23,21 @@ _SCHEMA = f"""<xsd:schema xmlns:xsd="{XSD}" targetNamespace="{HONBU}" elementFor
 
 
 class Marks:
+    """The reader and writer of one link's marks on a plain server."""
+
     def __init__(self, client: Client, server: PlainServer) -> None:
         self._client = client
         self._server = server
 
     def has(self, mark: str) -> bool:
+        """Return whether the server holds this mark."""
         return any(True for _each in self._server.elements(_query(mark)))
 
     def standing(self, last: str, *, may_register: bool) -> str:
-        """`last`, or a later one if it is this store that went back. Empty if the server did."""
+        """Return the mark that the server holds, or nothing if the server has gone back.
+
+        That is `last`, or a later one if it is this store that was restored.
+        """
         try:
             if self.has(last):
                 return last
@@ -41,11 +47,14 @@ class Marks:
             self._ensure_type()
         series, number = _parts(last)
         found = [_parts(safe_xml.text_at(e, "mark")) for e in self._server.elements(Query(MARK))]
-        later = [each for name, each in found if name == series and each >= number]
+        later = [serial for name, serial in found if name == series and serial >= number]
         return f"{series}.{max(later)}" if later else ""
 
     def leave(self, last: str) -> str:
-        """The mark after `last`. That one stays, so that a restore in between still shows."""
+        """Write the mark after `last`, and return it.
+
+        `last` stays, so that a restore in between still shows.
+        """
         series, number = _parts(last or uuid.uuid4().hex)
         if not last:
             self._ensure_type()

@@ -9,6 +9,8 @@ from console.store.links import Mirrored
 
 
 class Mirror:
+    """The reports on a plain server, by id and by the digest of their values."""
+
     def __init__(self, store: Store, link_name: str) -> None:
         self._store = store
         self._links = links = store.links
@@ -18,27 +20,31 @@ class Mirror:
         self._index(links.mirror(link_name))
 
     def alike(self, likeness: str) -> list[Mirrored]:
-        return [self.by_id[each] for each in sorted(self._by_likeness.get(likeness, ()))]
+        """Return the mirrored reports whose values have this digest."""
+        return [self.by_id[report_id] for report_id in sorted(self._by_likeness.get(likeness, ()))]
 
     def feature(self, report_id: str) -> Feature:
+        """Read a mirrored report from this store's log."""
         (entry,) = self._store.log.newest_of([report_id])
         return entry.feature(self._store.catalogue)
 
     def standing(self, report_ids: Iterable[str]) -> set[str]:
-        """Those that stand in this store."""
+        """Return the ids of those reports that stand in this store."""
         entries = self._store.log.newest_of(list(report_ids))
-        return {each.report_id for each in entries if each.change.stands}
+        return {entry.report_id for entry in entries if entry.change.stands}
 
     def note(self, rows: Collection[Mirrored]) -> None:
+        """Add or update rows, in the store and in memory."""
         self._links.note_mirrored(self._name, rows)
         self._index(rows)
 
     def forget(self, report_ids: Collection[str]) -> None:
+        """Remove rows, from the store and from memory."""
         self._links.note_gone(self._name, report_ids)
         self._drop(report_ids)
 
     def _index(self, rows: Collection[Mirrored]) -> None:
-        self._drop(each.report_id for each in rows)
+        self._drop(mirrored.report_id for mirrored in rows)
         for row in rows:
             self.by_id[row.report_id] = row
             self._by_likeness[row.likeness].add(row.report_id)

@@ -23,6 +23,8 @@ from console.sync.syncer import Syncer, client_for
 
 @dataclass(frozen=True)
 class Terms:
+    """The token for one exchange, and what it may carry."""
+
     token: str = ""
     personal: bool = False
     organisation: str = ""
@@ -31,6 +33,8 @@ class Terms:
 
 @dataclass(frozen=True)
 class Outcome:
+    """The result of one exchange."""
+
     received: int
     sent: int
     held_back: int
@@ -40,6 +44,7 @@ class Outcome:
 
     @property
     def summary(self) -> str:
+        """The result in a few lines, for staff."""
         lines = [_("A new store was made there.")] * self.is_new_store
         counts = _("{received:,} change(s) received, {sent:,} sent.")
         counts = counts if self.sends else _("{received:,} change(s) received. It only receives.")
@@ -54,7 +59,7 @@ def sync_once(
     stop: threading.Event | None = None,
     watcher: Watcher | None = None,
 ) -> Outcome:
-    """`target` is a link's name, a server's address, or a store."""
+    """Exchange everything once with `target`: a link's name, a server's address or a store."""
     is_new = False
     with contextlib.ExitStack() as stack:
         peer: Client | StorePeer
@@ -75,7 +80,10 @@ def sync_once(
 
 @contextlib.contextmanager
 def passing_copy(url: str, token: str = "") -> Iterator[Store]:
-    """All that a server will give, so that its reports get exactly the rules of local ones."""
+    """Yield a temporary store that holds all that a server will give.
+
+    The server's reports thus get exactly the rules of local ones.
+    """
     client = Client(url, token=token)
     server = client.capabilities()
     with (

@@ -17,6 +17,8 @@ _MOST_LISTED = 200
 
 @dataclass(frozen=True)
 class Item:
+    """An unsent or refused change, as the outbox lists it."""
+
     feature: Feature
     is_withdrawal: bool
     at: datetime
@@ -26,40 +28,50 @@ class Item:
 
 @dataclass(frozen=True)
 class Backlog:
+    """The numbers of a link's unsent and refused changes."""
+
     unsent: int = 0  # counted no further than MOST_COUNTED
     refused: int = 0
 
 
 def backlog(store: Store, link: Link) -> Backlog:
+    """Count a link's unsent and refused changes."""
     return Backlog(len(_unsent(store, link, MOST_COUNTED)), len(store.links.rejections(link.name)))
 
 
 def count_text(count: int) -> str:
+    """Format a count, with a plus sign if counting stopped at the limit."""
     return f"{count:,}" + "+" * (count >= MOST_COUNTED)
 
 
 def unsent_items(store: Store, link: Link) -> list[Item]:
+    """Return the first changes that a link has yet to send."""
     entries = store.log.entries(_unsent(store, link, _MOST_LISTED), link.audience)
-    return [_item(store, each) for each in entries]
+    return [_item(store, entry) for entry in entries]
 
 
 def refused_items(store: Store, link: Link) -> list[Item]:
+    """Return the first changes that the server refused, with its reasons."""
     causes = store.links.rejections(link.name)
     entries = store.log.entries(list(causes)[:_MOST_LISTED])
-    return [_item(store, each, causes[each.seq]) for each in entries]
+    return [_item(store, entry, causes[entry.seq]) for entry in entries]
 
 
 def held_back(store: Store, audience: Audience) -> int:
-    """The standing reports that are personal data, or are meant for other organisations."""
+    """Count the standing reports that are personal data, or meant for other organisations."""
     with store.snapshot():
         revisions = store.revisions()
-        written = [each for each in store.catalogue if revisions.get(each.name)]
+        written = [
+            feature_type for feature_type in store.catalogue if revisions.get(feature_type.name)
+        ]
         return sum(
-            store.count(f.Query(each.name, f.Not(audience.narrow(each)))) for each in written
+            store.count(f.Query(feature_type.name, f.Not(audience.narrow(feature_type))))
+            for feature_type in written
         )
 
 
 def held_back_text(count: int) -> str:
+    """Return the sentence that tells of reports held back, or nothing for none."""
     text = _("{count:,} report(s) stay here: they are personal data, or for other organisations.")
     return text.format(count=count) if count else ""
 

@@ -18,17 +18,28 @@ MAX_CHANGES = 5000
 
 
 class Peer(Protocol):
+    """The requests that an exchange of logs makes of the other end."""
+
     page_size: int
 
-    def capabilities(self) -> Capabilities: ...
-    def describe(self, type_name: str) -> list[Element]: ...
-    def register(self, feature_type: FeatureType) -> None: ...
-    def get_changes(self, request: GetChanges) -> ChangePage: ...
-    def put_changes(self, request: PutChanges) -> Receipt: ...
+    def capabilities(self) -> Capabilities:
+        """Return who the peer is, which types it has and what it grants."""
+
+    def describe(self, type_name: str) -> list[Element]:
+        """Return the schemas of one of the peer's types."""
+
+    def register(self, feature_type: FeatureType) -> None:
+        """Teach the peer a type."""
+
+    def get_changes(self, request: GetChanges) -> ChangePage:
+        """Return a page of the peer's log."""
+
+    def put_changes(self, request: PutChanges) -> Receipt:
+        """Send the peer changes, and return its receipt."""
 
 
 class StorePeer:
-    """A store as one visitor finds it, whether over the network or as a file."""
+    """A store as a peer for one visitor, whether over the network or as a file."""
 
     page_size = MAX_CHANGES
 
@@ -39,9 +50,14 @@ class StorePeer:
         self._may_write = may_write
 
     def capabilities(self) -> Capabilities:
+        """Return the store's id, its clock and the types that the visitor may see."""
         store = self._store
         with store.snapshot():
-            names = tuple(each.name for each in store.catalogue if self._audience.sees_type(each))
+            names = tuple(
+                feature_type.name
+                for feature_type in store.catalogue
+                if self._audience.sees_type(feature_type)
+            )
             revisions = store.revisions()
             return Capabilities(
                 names,
@@ -56,14 +72,17 @@ class StorePeer:
             )
 
     def describe(self, type_name: str) -> list[Element]:
-        return [safe_xml.parse(each) for each in self._store.catalogue.find(type_name).schemas]
+        """Return the schemas of a type."""
+        return [safe_xml.parse(schema) for schema in self._store.catalogue.find(type_name).schemas]
 
     def register(self, feature_type: FeatureType) -> None:
-        documents = [SchemaDocument(safe_xml.parse(each)) for each in feature_type.schemas]
+        """Register a type in the visitor's name."""
+        documents = [SchemaDocument(safe_xml.parse(schema)) for schema in feature_type.schemas]
         with self._store.writing(self._visitor) as writer:
             writer.register(feature_type.name, documents)
 
     def get_changes(self, request: GetChanges) -> ChangePage:
+        """Return a page of the log, with only what the visitor may see."""
         store = self._store
         audience = replace(self._audience, personal=self._audience.personal and request.personal)
         limit = min(request.limit or MAX_CHANGES, MAX_CHANGES)
@@ -75,7 +94,10 @@ class StorePeer:
             )
 
     def put_changes(self, request: PutChanges) -> Receipt:
-        """A change that cannot be read is refused by itself, and blocks no other."""
+        """Merge the visitor's changes, and return a receipt.
+
+        A change that cannot be read is refused by itself, and blocks no other.
+        """
         store, refusals = self._store, {}
         if request.is_drill and not store.is_drill:
             raise MispError("drill data stays out of a real store")
@@ -94,6 +116,6 @@ class StorePeer:
 
 
 def join_drill_clock(store: Store, clock: datetime | None) -> None:
-    """Consoles in one drill follow the clock furthest on, or its reports would lie in their future."""
+    """Move a drill's clock up to a peer's, whose reports would otherwise lie in the future."""
     if clock and (not store.has_own_clock or clock > store.now() + timedelta(minutes=1)):
         store.set_drill_clock(clock)

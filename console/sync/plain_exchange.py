@@ -27,6 +27,8 @@ from console.sync.plain_server import PlainServer, likeness
 
 
 class PlainExchange(Exchange):
+    """The exchange with a server that answers only standard MISP requests."""
+
     _mirror: Mirror
     _sender: PlainSender
 
@@ -51,7 +53,7 @@ class PlainExchange(Exchange):
         self._is_mirror_current = False  # until the round ends: it may run ahead of a failed write
         self._sender = PlainSender(self._link, self._client, self._server, self._mirror)
         audience = self._link.audience
-        types = [each for each in self._types_of(server, audience) if each.name != MARK]
+        types = [offered for offered in self._types_of(server, audience) if offered.name != MARK]
         self._fetch_types(server, types, whole=False)
         if sends and sweeps:
             self._send_refused(audience)
@@ -67,7 +69,7 @@ class PlainExchange(Exchange):
         return not type_name.endswith("SyncMark") and super()._is_foreign(type_name)
 
     def _recognise(self, *, sends: bool) -> bool:
-        """True if the server is new, or has gone back to a backup, so that all starts over."""
+        """Return whether the server is new or restored from a backup, and start over if so."""
         peer, last = repr(("plain", self._link.audience)), self._progress.receipt
         mark = last and self._marks.standing(last, may_register=sends)
         is_new = self._progress.peer != peer or bool(last and not mark)
@@ -83,7 +85,7 @@ class PlainExchange(Exchange):
             raise PeerChangedError
 
     def _mark(self) -> bool:
-        """Vouch for all that has been seen there so far. False where no mark can be left."""
+        """Leave a mark that vouches for all seen so far, and return whether that was possible."""
         if self._may_mark:
             try:
                 mark = self._marks.leave(self._progress.receipt)
@@ -95,13 +97,17 @@ class PlainExchange(Exchange):
         return self._may_mark
 
     def _fetch_types(self, server: Capabilities, types: list[FeatureType], *, whole: bool) -> None:
-        for each in types:
+        for feature_type in types:
             try:
-                self._fetch_type(each, whole=whole)
+                self._fetch_type(feature_type, whole=whole)
             except RefusedError as error:
                 # A server that lists no types is asked for all of ours, and may lack any.
-                if server.type_names or each.name in self._latest or self._seen_of(each):
-                    self._tally.problems.append(f"{each.local_name}: {error}")
+                if (
+                    server.type_names
+                    or feature_type.name in self._latest
+                    or self._seen_of(feature_type)
+                ):
+                    self._tally.problems.append(f"{feature_type.local_name}: {error}")
 
     def _seen_of(self, feature_type: FeatureType) -> list[Mirrored]:
         rows = self._mirror.by_id.values()
@@ -120,14 +126,18 @@ class PlainExchange(Exchange):
             if self._server.withholds(feature_type, seen):
                 self._cut_short.add(feature_type.local_name)
         else:
-            rows = [row for each in self._latest.get(name, ()) for row in self._mirror.alike(each)]
+            rows = [row for like in self._latest.get(name, ()) for row in self._mirror.alike(like)]
             self._latest[name] = set(seen)
-        self._follow_deletes([each for each in rows if each.likeness not in seen])
+        self._follow_deletes([mirrored for mirrored in rows if mirrored.likeness not in seen])
 
     def _take(self, page: list[Element]) -> list[str]:
-        """Returns the page's likenesses."""
-        features = [(each, likeness(each)) for each in map(self._read_or_set_aside, page) if each]
-        fresh = {like: each for each, like in features if not self._mirror.alike(like)}
+        """Store what is new in a page, and return the likeness of each of its reports."""
+        features = [
+            (feature, likeness(feature))
+            for feature in map(self._read_or_set_aside, page)
+            if feature
+        ]
+        fresh = {like: feature for feature, like in features if not self._mirror.alike(like)}
         rows = [
             row
             for _feature, like in features
@@ -137,19 +147,22 @@ class PlainExchange(Exchange):
         if fresh or rows:
             is_marked = self._mark()
             with self._writing() as writer:
-                fresh = {like: _as_stored(writer, each) for like, each in fresh.items()}
-                waiting = self._waiting(each.id for each in fresh.values())
-                news = [each for each in fresh.values() if each.id not in waiting]
+                fresh = {like: _as_stored(writer, feature) for like, feature in fresh.items()}
+                waiting = self._waiting(feature.id for feature in fresh.values())
+                news = [feature for feature in fresh.values() if feature.id not in waiting]
                 self._tally.received += sum(writer.insert_many(news))
                 rows += [
                     Mirrored(f.id, f.type.name, like, False, None) for like, f in fresh.items()
                 ]
-                self._mirror.note([each._replace(is_marked=is_marked) for each in rows])
+                self._mirror.note([mirrored._replace(is_marked=is_marked) for mirrored in rows])
         return [like for _feature, like in features]
 
     def _follow_deletes(self, missed: list[Mirrored]) -> None:
-        """Pages shift while they are read, so each report that they missed is asked for again."""
-        waiting = self._waiting(each.report_id for each in missed)
+        """Withdraw the reports that have been deleted on the server.
+
+        Pages shift while they are read, so each report that they missed is asked for again.
+        """
+        waiting = self._waiting(mirrored.report_id for mirrored in missed)
         gone = [
             row
             for row in missed
@@ -159,31 +172,33 @@ class PlainExchange(Exchange):
         if not gone:
             return
         self._require_mark()
-        deleted = [each for each in gone if each.is_marked]
+        deleted = [mirrored for mirrored in gone if mirrored.is_marked]
         with self._writing() as writer:
             for row in deleted:
                 self._tally.received += writer.withdraw(row.type_name, row.report_id)
-            self._mirror.forget([each.report_id for each in deleted])
-        self._absent |= {each.report_id for each in gone if not each.is_marked}
+            self._mirror.forget([mirrored.report_id for mirrored in deleted])
+        self._absent |= {mirrored.report_id for mirrored in gone if not mirrored.is_marked}
 
     def _waiting(self, report_ids: Iterable[str]) -> set[str]:
-        """Those on which this store's last word has yet to reach the server, or was refused."""
+        """Return the reports whose last change has yet to reach the server, or was refused."""
         log, ids = self._store.log, list(report_ids)
         if not ids:
             return set()
         refused = self._store.links.rejections(self._link.name)
         entries = log.newest_of(ids, self._unsent.condition)
-        entries += [each for each in log.newest_of(ids) if each.seq in refused] if refused else []
-        return {each.report_id for each in entries}
+        entries += (
+            [entry for entry in log.newest_of(ids) if entry.seq in refused] if refused else []
+        )
+        return {entry.report_id for entry in entries}
 
     def _offer(self, entries: Sequence[Entry]) -> dict[int, str]:
-        newest = {each.seq for each in self._store.log.newest_of([e.report_id for e in entries])}
-        last = [each for each in entries if each.seq in newest]
+        newest = {entry.seq for entry in self._store.log.newest_of([e.report_id for e in entries])}
+        last = [entry for entry in entries if entry.seq in newest]
         causes = self._sender.send(last)
-        if taken := [each for each in last if each.seq not in causes]:
+        if taken := [entry for entry in last if entry.seq not in causes]:
             is_marked = self._mark()
-            rows = [self._mirror.by_id[each.report_id] for each in taken if each.change.stands]
-            self._mirror.note([each._replace(is_marked=is_marked) for each in rows])
+            rows = [self._mirror.by_id[entry.report_id] for entry in taken if entry.change.stands]
+            self._mirror.note([row._replace(is_marked=is_marked) for row in rows])
         return causes
 
     def _sum_up(self) -> None:
@@ -202,7 +217,10 @@ class PlainExchange(Exchange):
 
 
 def _as_stored(writer: Writer, feature: Feature) -> Feature:
-    """Without the id that this server gave it, so that it is the same report by any other way."""
+    """Return a feature without the id that the server gave it.
+
+    It is then the same report by whichever way it arrives.
+    """
     if feature.public_id.endswith(feature.id) or writer.stands(feature.id) is not None:
         return feature
     return revised(feature.type, safe_xml.parse(feature.xml), {})

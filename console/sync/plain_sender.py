@@ -21,7 +21,7 @@ _ASKED_ONE_BY_ONE = 20  # for more reports of a type than this, the whole type i
 
 
 class PlainSender:
-    """For one round, since it remembers what the server held."""
+    """The sender of one round's changes, which remembers what the server held."""
 
     def __init__(self, link: Link, client: Client, server: PlainServer, mirror: Mirror) -> None:
         self._link = link
@@ -32,8 +32,8 @@ class PlainSender:
         self._held: dict[str, set[str]] = {}  # likenesses by type, where it was read whole
 
     def send(self, entries: Sequence[Entry]) -> dict[int, str]:
-        """Each is its report's last entry. Returns the causes of those refused, by their seq."""
-        causes = self._insert([each for each in entries if each.change.stands])
+        """Send each report's last entry, and return the causes of refusals by entry number."""
+        causes = self._insert([made for made in entries if made.change.stands])
         for entry in entries:
             try:
                 if not entry.change.stands:
@@ -43,7 +43,7 @@ class PlainSender:
         return causes
 
     def undouble(self, rows: Iterable[Mirrored]) -> None:
-        """A request that the network delivered twice was stored twice."""
+        """Delete the second copies of reports that the network delivered twice."""
         for row in rows:
             feature = self._mirror.feature(row.report_id)
             if len(copies := self._server.copies(feature, row.likeness)) > 1:
@@ -51,28 +51,30 @@ class PlainSender:
                     self._server.delete(feature, copies, keep_one=True)
 
     def _insert(self, entries: Sequence[Entry]) -> dict[int, str]:
-        features = [self._mirror.feature(each.report_id) for each in entries]
+        features = [self._mirror.feature(entry.report_id) for entry in entries]
         # Noted first: if the acknowledgement is lost, they must be known when they come back.
-        self._mirror.note(rows := [self._row_of(each) for each in features])
+        self._mirror.note(rows := [self._row_of(feature) for feature in features])
         try:
             self._insert_missing({row.likeness: f for f, row in zip(features, rows, strict=True)})
         except RefusedError as error:
             self._held.clear()
             if len(entries) == 1:
                 return {entries[0].seq: str(error)}
-            return {seq: cause for each in entries for seq, cause in self._insert([each]).items()}
+            return {seq: cause for entry in entries for seq, cause in self._insert([entry]).items()}
         return {}
 
     def _insert_missing(self, reports: dict[str, Feature]) -> None:
-        for feature_type, count in Counter(each.type for each in reports.values()).items():
+        for feature_type, count in Counter(report.type for report in reports.values()).items():
             self._ensure(feature_type)
             is_whole = count > _ASKED_ONE_BY_ONE and not self._client.longest_unpaged
             if is_whole and feature_type.name not in self._held:
                 elements = self._server.elements(Query(feature_type.name))
                 self._held[feature_type.name] = set(map(self._server.likeness_of, elements))
-        missing = {like: each for like, each in reports.items() if not self._is_there(each, like)}
+        missing = {
+            like: report for like, report in reports.items() if not self._is_there(report, like)
+        }
         if missing:
-            self._client.transact([_outgoing(each, self._link) for each in missing.values()])
+            self._client.transact([_outgoing(report, self._link) for report in missing.values()])
         for like, feature in missing.items():
             self._held.get(feature.type.name, set()).add(like)
 
@@ -106,7 +108,7 @@ class PlainSender:
 
 
 def _outgoing(feature: Feature, link: Link) -> Element:
-    """Without the id that Honbu gave it, and in the link's reference system."""
+    """Return a report's element without Honbu's id, in the link's reference system."""
     element = safe_xml.parse(feature.xml)
     if element.get(GML_ID) == f"honbu.{feature.id}":
         del element.attrib[GML_ID]

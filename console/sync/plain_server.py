@@ -27,9 +27,11 @@ _MOST_CONDITIONS = 8
 
 
 def likeness(feature: Feature) -> str:
+    """Return a digest of a report's typed values, whatever their spelling or its id."""
+
     def spelt(value: Any) -> object:
         if isinstance(value, list):
-            return [spelt(each) for each in value]
+            return [spelt(member) for member in value]
         if isinstance(value, BaseGeometry):
             return value.wkb_hex
         return None if value is None else format_scalar(value)
@@ -39,33 +41,37 @@ def likeness(feature: Feature) -> str:
 
 
 class PlainServer:
+    """Finding and deleting single reports on a server that has no ids of ours."""
+
     def __init__(self, client: Client, read: Callable[[Element], Feature]) -> None:
         self._client = client
         self._read = read
 
     def likeness_of(self, element: Element) -> str:
-        """Of an element as the server has it. One that cannot be read is like nothing."""
+        """Return the likeness of a server's element, or nothing if it cannot be read."""
         try:
             return likeness(self._read(safe_xml.parse(etree.tostring(element, with_tail=False))))
         except MispError:
             return ""
 
     def elements(self, query: f.Query) -> Iterator[Element]:
+        """Yield every element that matches a query, across its pages."""
         for page in self._client.pages(query):
             yield from page
 
     def copies(self, feature: Feature, wanted: str) -> list[Element]:
-        """The server's elements of that likeness."""
-        return [each for each in self._near(feature) if self.likeness_of(each) == wanted]
+        """Return the server's elements of that likeness."""
+        return [element for element in self._near(feature) if self.likeness_of(element) == wanted]
 
     def surely_lacks(self, feature: Feature, wanted: str) -> bool:
+        """Return whether the server lacks a report, judging by a reply that was not cut short."""
         near = self._near(feature)
         may_be_cut = 0 < self._client.longest_unpaged <= len(near)
-        return not may_be_cut and all(self.likeness_of(each) != wanted for each in near)
+        return not may_be_cut and all(self.likeness_of(element) != wanted for element in near)
 
     def withholds(self, feature_type: FeatureType, seen: Collection[str]) -> bool:
-        """Whether a server that cannot page has more, as shows when it sorts them other ways."""
-        keys = [each.path for each in (feature_type.subject, feature_type.observed) if each]
+        """Return whether a server that cannot page has more, as sorting other ways reveals."""
+        keys = [prop.path for prop in (feature_type.subject, feature_type.observed) if prop]
         if not 0 < self._client.longest_unpaged <= len(seen):
             return False
         orders = [(f.SortKey(key, descending),) for key in keys for descending in (True, False)]
@@ -77,15 +83,18 @@ class PlainServer:
         return False
 
     def delete(self, feature: Feature, copies: Sequence[Element], *, keep_one: bool) -> None:
-        """No filter names just one report there, so others that it would take are put back."""
+        """Delete a report's copies, or all but one.
+
+        No filter names just one report there, so others that it would take are put back.
+        """
         wanted, name = self.likeness_of(copies[0]), feature.type.name
         tests = tuple(
-            equals(each.path, safe_xml.text_at(copies[0], each.path))
-            for each in _plain_properties(feature)[:_MOST_CONDITIONS]
+            equals(prop.path, safe_xml.text_at(copies[0], prop.path))
+            for prop in _plain_properties(feature)[:_MOST_CONDITIONS]
         )
         query = f.Query(name, f.And(tests))
         matches = list(self.elements(query)) if tests else []
-        others = [each for each in matches if self.likeness_of(each) != wanted]
+        others = [element for element in matches if self.likeness_of(element) != wanted]
         if len(others) == len(matches):
             raise RefusedError(_("the server offers no way to name this report alone"))
         self._client.transact([*others, *copies[:keep_one]], delete=query)
@@ -95,11 +104,14 @@ class PlainServer:
     def _near(self, feature: Feature) -> list[Element]:
         subject = feature.type.subject
         keys = [subject] if subject else _plain_properties(feature)[:1]
-        tests = [equals(each.path, format_scalar(feature.values[each.path])) for each in keys]
+        tests = [equals(prop.path, format_scalar(feature.values[prop.path])) for prop in keys]
         return list(self.elements(f.Query(feature.type.name, tests[0] if tests else f.EVERYTHING)))
 
     def ensure_type(self, feature_type: FeatureType) -> None:
-        """Never registers a type that answers, which some servers take as an order to empty it."""
+        """Register a type if the server lacks it.
+
+        A type that answers is never registered, which some servers take as an order to empty it.
+        """
         try:
             next(self._client.pages(f.Query(feature_type.name)), None)
         except RefusedError:
@@ -107,7 +119,7 @@ class PlainServer:
 
 
 def _plain_properties(feature: Feature) -> list[Property]:
-    """Those that any server can compare, the most telling first."""
+    """Return the properties that any server can compare, the most distinctive first."""
     kinds = (ValueKind.TEXT, ValueKind.INTEGER, ValueKind.TIME)
     usable = [
         prop
@@ -115,8 +127,9 @@ def _plain_properties(feature: Feature) -> list[Property]:
         if prop.kind in kinds and not (prop.many or prop.children or "@" in path)
         if path in feature.values and len(str(feature.values[path])) < 200
     ]
-    return sorted(usable, key=lambda each: (not each.role, each.kind is ValueKind.TIME))
+    return sorted(usable, key=lambda prop: (not prop.role, prop.kind is ValueKind.TIME))
 
 
 def equals(path: str, text: str) -> f.Filter:
+    """Return the filter that a property equals a text."""
     return f.Comparison("=", f.PropertyName(path), f.Literal(text))

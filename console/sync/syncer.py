@@ -20,15 +20,18 @@ _CLOCK_TOLERANCE = timedelta(minutes=5)
 
 
 def token_name(store: Store, link_name: str) -> str:
-    """Under which the vault keeps a link's token."""
+    """Return the name under which the vault keeps a link's token."""
     return f"{store.id}/{link_name}"
 
 
 def client_for(store: Store, link: Link, token: str = "") -> Client:
+    """Return a client for a link, with the given token or else its stored one."""
     return Client(link.url, token=token or vault.get(token_name(store, link.name)))
 
 
 class Syncer:
+    """The driver of one link's rounds, which picks the exchange that suits its server."""
+
     def __init__(
         self,
         store: Store,
@@ -45,7 +48,10 @@ class Syncer:
         self._exchanges: dict[bool, Exchange] = {}
 
     def sync(self) -> Tally:
-        """One round. Raises if the server is out of reach; what was exchanged until then stays."""
+        """Do one round, and return what it exchanged.
+
+        It raises if the server is out of reach; what was exchanged until then stays.
+        """
         tally, fruitless = Tally(), 0
         while True:
             before = tally.received + tally.sent
@@ -99,11 +105,15 @@ class Syncer:
         unread = _("{count} report(s) could not be read and were set aside, such as: {cause}")
         refused = _("the server refused {count} report(s), such as: {cause}")
         lists = {unread: links.refusals(name), refused: list(links.rejections(name).values())}
-        return [text.format(count=len(each), cause=each[0]) for text, each in lists.items() if each]
+        return [
+            text.format(count=len(causes), cause=causes[0])
+            for text, causes in lists.items()
+            if causes
+        ]
 
 
 def _clock_problems(server: Capabilities) -> list[str]:
-    """The latest report is chosen by its time, so a wrong clock gives a wrong picture."""
+    """Return a warning if the clocks differ, since the latest report is chosen by its time."""
     gap = abs(server.clock - times.now()) if server.clock and not server.is_drill else timedelta()
     message = _("the server's clock and this computer's differ by {minutes:,.0f} minutes")
     return [message.format(minutes=gap.total_seconds() / 60)] if gap > _CLOCK_TOLERANCE else []

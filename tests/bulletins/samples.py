@@ -41,8 +41,8 @@ def events(store, minutes):
 
 
 def drawn(store, minutes):
-    patches = (patch for each in events(store, minutes) for patch in each.patches)
-    return sorted((each.name, each.state.key) for each in patches if each.active)
+    patches = (patch for event in events(store, minutes) for patch in event.patches)
+    return sorted((patch.name, patch.state.key) for patch in patches if patch.active)
 
 
 def telegram(
@@ -138,7 +138,7 @@ def info(area="", *, event="Flood", severity="Severe", expires=None, language="e
 
 
 def cap(*infos, name="a", minute=0, purpose="Alert", references=(), status="Actual"):
-    earlier = " ".join(f"office,{each},{START.isoformat()}" for each in references)
+    earlier = " ".join(f"office,{reference},{START.isoformat()}" for reference in references)
     return f"""<alert xmlns="urn:oasis:names:tc:emergency:cap:1.2"><identifier>{name}</identifier>
 <sender>office</sender><sent>{at(minute).isoformat()}</sent><status>{status}</status>
 <msgType>{purpose}</msgType><references>{earlier}</references>{"".join(infos)}</alert>"""
@@ -160,7 +160,7 @@ def evacuation(sort, step="発令", revision=1):
 
 
 def usgs_quake(name="xx1", minute=0, also="", **properties):
-    start, updated = (int(each.timestamp() * 1000) for each in (START, at(minute)))
+    start, updated = (int(instant.timestamp() * 1000) for instant in (START, at(minute)))
     usual = {"mag": 5.2, "place": "Offshore", "time": start, "updated": updated}
     return {
         "type": "Feature",

@@ -23,7 +23,7 @@ def converted(path):
     root = safe_xml.parse(document.write(conversion.bulletins).encode())
     document.validate(root)
     bulletins = document.read(root)
-    return bulletins, [lineage[0] for each in bulletins for lineage in each.lineages()]
+    return bulletins, [lineage[0] for bulletin in bulletins for lineage in bulletin.lineages()]
 
 
 def test_every_telegram_converts_and_keeps_its_areas(corpus):
@@ -35,11 +35,12 @@ def test_every_telegram_converts_and_keeps_its_areas(corpus):
         root = safe_xml.parse(path.read_bytes())
         places = ("Area", "City", "IntensityStation")
         named = {
-            safe_xml.text_at(each, "Code")
+            safe_xml.text_at(element, "Code")
             for name in places
-            for each in safe_xml.all_at(root, f"Body//{name}")
-            if safe_xml.local_name(each.getparent()) not in ("Hypocenter", "HydrometricStationPart")
-            and each.get("codeType") != "水位観測所"  # a gauge stands for its municipalities
+            for element in safe_xml.all_at(root, f"Body//{name}")
+            if safe_xml.local_name(element.getparent())
+            not in ("Hypocenter", "HydrometricStationPart")
+            and element.get("codeType") != "水位観測所"  # a gauge stands for its municipalities
         }
         assert named - {""} <= {area.code for area in areas}, path.name
 
@@ -52,7 +53,7 @@ def test_every_cap_file_converts_and_keeps_its_areas(corpus):
         infos = safe_xml.all_at(safe_xml.parse(path.read_bytes()), ".//info")
         by_language = {}
         for info in infos:
-            names = [safe_xml.text_at(each, "areaDesc") for each in safe_xml.all_at(info, "area")]
+            names = [safe_xml.text_at(area, "areaDesc") for area in safe_xml.all_at(info, "area")]
             by_language.setdefault(safe_xml.text_at(info, "language"), []).extend(names)
         assert [area.name for area in areas] in (list(by_language.values()) or [[]]), path.name
 
@@ -84,10 +85,14 @@ def test_noto_replays_in_any_order(corpus, tmp_path, seed):
 def test_the_rough_coasts_miss_next_to_nothing_of_the_real_ones(corpus):
     [path] = corpus.glob("bulletins/jma/areas/geometry/AreaTsunami*")
     coasts = Coasts(japan())
-    features = [each for each in json.loads(path.read_bytes())["features"] if each["geometry"]]
+    features = [
+        candidate
+        for candidate in json.loads(path.read_bytes())["features"]
+        if candidate["geometry"]
+    ]
     assert len(features) == 66
-    for each in features:
-        real = shapely.points(shapely.get_coordinates(shapely.geometry.shape(each["geometry"])))
-        rough = coasts.rough(each["properties"]["code"], each["properties"]["name"])
+    for feature in features:
+        real = shapely.points(shapely.get_coordinates(shapely.geometry.shape(feature["geometry"])))
+        rough = coasts.rough(feature["properties"]["code"], feature["properties"]["name"])
         shapely.prepare(rough)
-        assert shapely.dwithin(rough, real, 0.04).mean() > 0.9, each["properties"]["name"]
+        assert shapely.dwithin(rough, real, 0.04).mean() > 0.9, feature["properties"]["name"]

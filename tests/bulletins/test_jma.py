@@ -138,7 +138,7 @@ def test_a_pasted_telegram_may_start_with_a_blank_line():
         (telegram("震源に関する情報", hypocentre("+97.0+137.0/")), "position"),
         (telegram("震源に関する情報", hypocentre(magnitude="big")), "Magnitude"),
     ],
-    ids=lambda each: each[:20],
+    ids=lambda text: text[:20],
 )
 def test_a_bad_value_is_named(text, cause):
     with pytest.raises(BulletinError, match=cause):

@@ -57,7 +57,7 @@ def test_cap_1_0_has_its_own_forms():
 
 def test_an_envelope_may_carry_several_and_makes_them_an_exercise():
     conversion = convert(envelope(cap(info()) + cap(name="b") + cap(name=""), "Exercise"))
-    assert [each.status for each in conversion.bulletins] == ["drill", "drill"]
+    assert [bulletin.status for bulletin in conversion.bulletins] == ["drill", "drill"]
     assert conversion.problems == ("bulletin 3: identifier is missing",)
 
 

@@ -41,7 +41,9 @@ def pulled(store, feed, **options):
 
 
 def causes(store):
-    return [each.cause for feed in store.feeds.all() for each in store.feeds.refusals(feed.name)]
+    return [
+        refusal.cause for feed in store.feeds.all() for refusal in store.feeds.refusals(feed.name)
+    ]
 
 
 def test_nothing_is_downloaded_twice_even_across_restarts(store, site):
@@ -114,7 +116,7 @@ def test_a_backlog_does_not_delay_what_is_new(store, site, monkeypatch):
         puller.pull()
         publish(site, "a", "b", "c", "d")
         puller.pull()
-        assert ([each.id for each in events(store, 1)], puller.backlog) == (["c", "d"], 2)
+        assert ([event.id for event in events(store, 1)], puller.backlog) == (["c", "d"], 2)
 
 
 def test_links_lead_only_to_hosts_that_the_user_chose(store, site, other_site, tmp_path):
@@ -163,7 +165,7 @@ def test_cap_comes_linked_or_carried_and_leaving_the_feed_cancels_nothing(store,
     assert pulled(store, feed) == 2
     site.pages["/feed"] = "<rss><channel/></rss>"
     assert pulled(store, feed) == 0
-    assert [each.in_force for each in events(store, 1)] == [True, True]
+    assert [event.in_force for event in events(store, 1)] == [True, True]
 
 
 def test_a_usgs_page_adds_only_what_changed(store, site):

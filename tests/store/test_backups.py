@@ -37,15 +37,15 @@ def fill(store):
 
 def contents(store):
     reports = [
-        (each.id, each.stands, each.received, each.values)
+        (report.id, report.stands, report.received, report.values)
         for kind in ("hospital", "hospital-status", "Gauge")
-        for each in store.history(kind)
+        for report in store.history(kind)
     ]
     return store.id, reports, store.log.changes("", 99), store.feeds.all(), store.memos.all("topic")
 
 
 def names(store):
-    return {each.subject for each in store.latest("hospital")}
+    return {report.subject for report in store.latest("hospital")}
 
 
 def cancel(_done, _total):
@@ -255,7 +255,8 @@ def test_rotation_keeps_the_newest_and_one_for_each_day(store, monkeypatch):
         put(store, *features)
         automatic.poll()
         return [
-            round((each.made - start) / timedelta(hours=1)) for each in backups_in(automatic.folder)
+            round((saved.made - start) / timedelta(hours=1))
+            for saved in backups_in(automatic.folder)
         ]
 
     assert poll_at(0) == []  # nothing to lose yet

@@ -132,7 +132,7 @@ def values_of(node, values, beside=()):
         case f.Arithmetic(symbol, left, right):
             pairs = itertools.product(values_of(left, values), values_of(right, values))
             return [CALCULATE[symbol](a, b) for a, b in pairs if b or symbol != "/"]
-    paths = {each.path for each in beside if isinstance(each, f.PropertyName)}
+    paths = {term.path for term in beside if isinstance(term, f.PropertyName)}
     if "time" in paths:
         return [TIMES[0].fromisoformat(node.text)]
     return [
@@ -158,7 +158,7 @@ def holds(node, values, rows):
     match node:
         case f.And(operands) | f.Or(operands):
             return (all if isinstance(node, f.And) else any)(
-                holds(each, values, rows) for each in operands
+                holds(child, values, rows) for child in operands
             )
         case f.Not(operand):
             return not holds(operand, values, rows)
@@ -214,10 +214,10 @@ def test_sql_agrees_with_the_naive_evaluator(store, seed):
     dice = random.Random(seed)
     register_gauges(store)
     rows = [row(dice) for _row in range(50)]
-    features = [compose(store.catalogue.find(TYPE), each) for each in rows]
+    features = [compose(store.catalogue.find(TYPE), row) for row in rows]
     put(store, *features)
     with store.writing("test") as writer:
-        writer.delete(TYPE, f.Ids(tuple(each.public_id for each in features[:8])))
+        writer.delete(TYPE, f.Ids(tuple(feature.public_id for feature in features[:8])))
     standing = [
         (feature.id, values) for feature, values in zip(features[8:], rows[8:], strict=True)
     ]
@@ -236,6 +236,6 @@ def test_sql_agrees_with_the_naive_evaluator(store, seed):
         skip, limit = dice.choice([(0, 100), (2, 5)])
         passing = [pair for pair in standing if holds(query.filter, pair[1], rows[8:])]
         expected = [name for name, _values in in_order(passing, keys)][skip : skip + limit]
-        assert [each.id for each in store.select(sent, skip, limit)] == expected, query
+        assert [report.id for report in store.select(sent, skip, limit)] == expected, query
         partial_answers += 0 < len(passing) < len(standing)
     assert partial_answers > 75

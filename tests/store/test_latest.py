@@ -13,7 +13,7 @@ KIND = "hospital"
 
 
 def ids(reports):
-    return sorted(each.id for each in reports)
+    return sorted(report.id for report in reports)
 
 
 def test_by_subjects_by_box_and_by_changes(store):
@@ -34,8 +34,8 @@ def test_by_subjects_by_box_and_by_changes(store):
             {(e.id, e.subject, e.stands) for e in store.history(KIND)},
         )
         with store.writing("test") as writer:
-            for each in dice.sample(made, min(len(made), 2)):
-                writer.withdraw(KIND, each.id)
+            for chosen in dice.sample(made, min(len(made), 2)):
+                writer.withdraw(KIND, chosen.id)
             writer.insert(status("z", "operating", None, doctors=len(made)))
             made += [new := report(), report(), new]
             writer.insert_many(made[-3:])
@@ -49,7 +49,9 @@ def test_by_subjects_by_box_and_by_changes(store):
         )
         box, whole = (139.1, 35.1, 139.1 + dice.randrange(7) / 10, 35.6), store.latest(KIND, when)
         inside = [
-            each for each in whole if each.geometry and each.geometry.intersects(shapely.box(*box))
+            report
+            for report in whole
+            if report.geometry and report.geometry.intersects(shapely.box(*box))
         ]
         assert ids(store.latest(KIND, when, within=box)) == ids(inside)
         assert ids(store.latest(KIND, when, subjects=some)) == ids(
@@ -68,8 +70,8 @@ def test_the_withdrawn_are_listed_latest_first_without_the_replaced(store):
     a, b, c, d = hospital("a"), status("b", "operating", None), hospital("c"), hospital("d")
     put(store, a, b, c, d)
     with store.writing("chief") as writer:
-        for each in (d, a, b):
-            writer.withdraw(each.type.name, each.id)
+        for taken_back in (d, a, b):
+            writer.withdraw(taken_back.type.name, taken_back.id)
         writer.withdraw(KIND, c.id, replaced_by=d.id)
         writer.insert(d)
     assert [(r.subject, e.author) for r, e in store.withdrawn(9)] == [
@@ -101,7 +103,7 @@ def test_awkward_values_are_found_alike_on_both_back_ends(store):
         {"station": "Straße", "site/shape": shapely.GeometryCollection([square, dot])},
         {"station": "a\\_b", "site/shape": shapely.Point(5000, 5000)},
     ]
-    put(store, *(compose(store.catalogue.find(kind), each) for each in rows))
+    put(store, *(compose(store.catalogue.find(kind), row) for row in rows))
     station, gates = f.PropertyName("station"), f.PropertyName("gates")
     inner, around = shapely.box(139.2, 35.2, 139.4, 35.4), shapely.box(130, 30, 150, 40)
     cases = [
@@ -119,5 +121,5 @@ def test_awkward_values_are_found_alike_on_both_back_ends(store):
         (f.Ids(()), []),
     ]
     for condition, expected in cases:
-        found = [each.values["station"] for each in store.select(f.Query(kind, condition))]
+        found = [report.values["station"] for report in store.select(f.Query(kind, condition))]
         assert found == [rows[index]["station"] for index in expected], condition

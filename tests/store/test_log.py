@@ -28,20 +28,21 @@ def test_the_state_at_any_time_is_that_of_a_naive_scan(store, seed):
     ]
     put(store, *features)
     with store.writing("test") as writer:
-        writer.delete(KIND, f.Ids(tuple(each.public_id for each in features[:20])))
+        writer.delete(KIND, f.Ids(tuple(feature.public_id for feature in features[:20])))
     for limit in map(at, clocks[1:]):
         known = [
             (e.values["hospitalId"], e.values.get("observedAt", at("00:00")), e.id)
             for e in features[20:]
         ]
-        known = [each for each in known if each[1] <= limit]
+        known = [row for row in known if row[1] <= limit]
         expected = {
             key for name, when, key in known if when == max(w for n, w, _key in known if n == name)
         }
-        assert {each.id for each in store.latest(KIND, limit)} == expected
-    dated = {each.id for each in store.latest(KIND) if each.observed}
+        assert {report.id for report in store.latest(KIND, limit)} == expected
+    dated = {report.id for report in store.latest(KIND) if report.observed}
     assert {
-        each.id for each in store.select(f.Query(KIND, f.Extreme("observedAt", ("hospitalId",))))
+        report.id
+        for report in store.select(f.Query(KIND, f.Extreme("observedAt", ("hospitalId",))))
     } == dated
 
 
@@ -97,7 +98,7 @@ def test_stores_that_exchange_their_logs_agree_in_any_order(make_store, seed):
                 writer.insert(status(name, "operating", dice.choice(["09:00", "10:00"])))
     for source, target in [(0, 1), (1, 2), (2, 0), (2, 1)]:
         deliver(stores[source], stores[target])
-    pictures = [{(each.id, each.stands) for each in store.history(KIND)} for store in stores]
+    pictures = [{(report.id, report.stands) for report in store.history(KIND)} for store in stores]
     assert pictures[0] == pictures[1] == pictures[2]
     assert len(pictures[0]) > 5
 
@@ -129,7 +130,7 @@ def test_tables_are_rebuilt_from_the_log_when_a_schema_has_changed(store):
     with pytest.raises(StoreError, match="another version"):
         store.latest("hospital")
     with Store(store.path) as reopened:
-        assert [each.subject for each in reopened.latest("hospital")] == ["a"]
+        assert [report.subject for report in reopened.latest("hospital")] == ["a"]
 
 
 @pytest.mark.parametrize("is_sound", [True, False])

@@ -50,7 +50,9 @@ def in_another_process(work, *arguments):
 def assert_whole(location, acknowledged, size):
     """Subjects are named TRANSACTION/ROW."""
     with Store(location, create=False) as store:
-        stored = Counter(each.subject.split("/")[0] for each in store.history("hospital-status"))
+        stored = Counter(
+            report.subject.split("/")[0] for report in store.history("hospital-status")
+        )
         assert acknowledged <= stored.keys()
         assert set(stored.values()) == {size}
         assert faults_in(store) == []
@@ -63,7 +65,7 @@ def test_killing_the_server_loses_nothing_acknowledged(new_location, back_end):
         for number in itertools.count():
             reports = [status(f"{name}.{number}/{n}", "operating", "09:00") for n in range(8)]
             try:
-                reply = Client(url).send(insert(*(each.xml.decode() for each in reports)))
+                reply = Client(url).send(insert(*(report.xml.decode() for report in reports)))
             except HonbuError:
                 return
             if reply.rstrip().endswith(b"Response>"):  # else the kill cut it short
@@ -79,8 +81,8 @@ def test_killing_the_server_loses_nothing_acknowledged(new_location, back_end):
             ]
             assert started.wait(60)
             time.sleep(dice.uniform(0, 0.03))
-        for each in senders:
-            each.result()
+        for sender in senders:
+            sender.result()
     assert_whole(location, acknowledged, 8)
 
 
@@ -139,9 +141,9 @@ def make_first_format(path):
             INSERT INTO log VALUES (1, 1, 1, 5, 'desk', NULL, NULL, 'x'), (2, 2, 1, 5, 'desk', NULL, NULL, 'x'),
                 (3, 2, 2, 6, 'chief', NULL, NULL, 'y');
             INSERT INTO link VALUES ('hq', 'misp://127.0.0.1:1', '', FALSE, 'remote', '9.z', NULL);""")
-        for each in (standing, withdrawn):
+        for feature in (standing, withdrawn):
             connection.execute(
-                "INSERT INTO report VALUES (NULL, ?, 7, 5, 'desk', ?)", (each.id, each.xml)
+                "INSERT INTO report VALUES (NULL, ?, 7, 5, 'desk', ?)", (feature.id, feature.xml)
             )
 
 
@@ -150,10 +152,10 @@ def test_a_store_of_the_first_format_opens_whole(tmp_path):
     with Store(path) as store:
         assert (store.id, store.database.value("SELECT cursor FROM link")) == ("first", "9.z")
         assert store.links.get("hq").url == "misp://127.0.0.1:1"
-        assert [each.subject for each in store.latest("hospital", within=(139, 35, 140, 36))] == [
-            "a"
-        ]
-        assert [each.author for each in store.log_of(store.history("hospital")[1])] == [
+        assert [
+            report.subject for report in store.latest("hospital", within=(139, 35, 140, 36))
+        ] == ["a"]
+        assert [entry.author for entry in store.log_of(store.history("hospital")[1])] == [
             "desk",
             "chief",
         ]
@@ -197,7 +199,7 @@ def test_a_carried_file_can_be_pulled_out_between_writes(tmp_path):
 @on_files
 def test_a_flipped_bit_is_told_as_an_error_or_a_fault_or_changes_no_report(store):
     put(store, *map(hospital, "abcdef"), status("a", "operating", "09:00"))
-    expected = [each.values for each in store.latest("hospital")]
+    expected = [report.values for report in store.latest("hospital")]
     store.close()
     dice, sound, told = random.Random(1), store.path.read_bytes(), 0
     for place in dice.sample([n for n, byte in enumerate(sound) if byte], 80):
@@ -207,7 +209,7 @@ def test_a_flipped_bit_is_told_as_an_error_or_a_fault_or_changes_no_report(store
         told += 1
         with suppress(HonbuError), Store(store.path, read_only=True) as opened:
             if not faults_in(opened):
-                assert [each.values for each in opened.latest("hospital")] == expected
+                assert [report.values for report in opened.latest("hospital")] == expected
                 told -= 1
     assert told > 40
 

@@ -55,7 +55,7 @@ def test_a_bad_url_gives_the_cause_and_no_part_of_the_password(back_end, postgre
 
 
 def test_paths_are_not_taken_for_urls():
-    assert [locate(each).name for each in ("a.honbu", "C://data/a.honbu", "x/b://a.honbu")] == [
+    assert [locate(text).name for text in ("a.honbu", "C://data/a.honbu", "x/b://a.honbu")] == [
         "a.honbu"
     ] * 3
 
@@ -97,21 +97,21 @@ def test_the_cursor_misses_nothing_under_concurrent_commits(store):
                 with own.writing("test") as writer:
                     writer.insert_many(features)
                     time.sleep(dice.choice([0, 0, 0.02]))
-                made += [each.xml for each in features]
+                made += [feature.xml for feature in features]
         return made
 
     seen, cursor, pages = [], "", 0
     with ThreadPoolExecutor(4) as pool:
         writers = [pool.submit(write, number) for number in range(4)]
         while True:
-            was_over = all(each.done() for each in writers)
+            was_over = all(future.done() for future in writers)
             page = store.log.changes(cursor, 5)
-            seen, cursor = seen + [each.xml for each in page.changes], page.cursor
+            seen, cursor = seen + [change.xml for change in page.changes], page.cursor
             pages += bool(page.changes) and not was_over
             if was_over and not page.more:
                 break
             time.sleep(0.001)
-    assert sorted(seen) == sorted(xml for each in writers for xml in each.result())
+    assert sorted(seen) == sorted(xml for future in writers for xml in future.result())
     assert pages > 5
 
 
@@ -150,7 +150,7 @@ def test_a_dropped_connection_loses_only_the_write_that_was_told_so(store):
     put(store, hospital("b"))
     with pytest.raises(StoreError, match="connection"):
         write_and_drop()
-    assert {each.subject for each in store.latest("hospital")} == {"a", "b"}
+    assert {report.subject for report in store.latest("hospital")} == {"a", "b"}
 
 
 @on_postgis

@@ -22,7 +22,7 @@ def canonical(element):
 
 
 def collection(*features):
-    members = "\n".join(f"<gml:featureMember>{each}</gml:featureMember>" for each in features)
+    members = "\n".join(f"<gml:featureMember>{feature}</gml:featureMember>" for feature in features)
     return f"<FeatureCollection {NAMESPACES}>{members}</FeatureCollection>".encode()
 
 
@@ -40,7 +40,9 @@ def test_a_stream_gives_what_a_whole_parse_does_and_keeps_little(wrap, path, enc
     for element in stream_features(io.BytesIO(data)):
         streamed.append(canonical(element))
         held.append(element.xpath("count(/*/*) + count(/*/*/*)"))
-    assert streamed == [canonical(each) for each in safe_xml.all_at(safe_xml.parse(data), path)]
+    assert streamed == [
+        canonical(element) for element in safe_xml.all_at(safe_xml.parse(data), path)
+    ]
     assert len(streamed) == 1500
     assert max(held) < 700
 
@@ -55,8 +57,8 @@ def test_an_inserts_reference_system_reaches_its_last_feature():
         )
     )
     places = {
-        read_feature(built_in("hospital"), each).values["place/geometry"].x
-        for each in stream_features(file)
+        read_feature(built_in("hospital"), element).values["place/geometry"].x
+        for element in stream_features(file)
     }
     assert places == {139.5}
 

@@ -55,7 +55,7 @@ def use_without_rights(path):
     with Store(path, carried=True) as store:
         return (
             store.is_read_only,
-            [each.subject for each in store.latest("hospital")],
+            [report.subject for report in store.latest("hospital")],
             _attempt(lambda: put(store, hospital("b"))),
             _attempt(lambda: back_up(store, path.with_name("copy.honbu"))),
             _attempt(lambda: Store(path.with_name("new.honbu"), carried=True)),

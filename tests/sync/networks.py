@@ -97,7 +97,7 @@ class PlainMisp:
     def on_GetCapabilities(self, root):  # noqa: N802
         names = self.features if self.lists_types else ()
         return "".join(
-            f"<misp:FeatureType><misp:Name>{each}</misp:Name></misp:FeatureType>" for each in names
+            f"<misp:FeatureType><misp:Name>{name}</misp:Name></misp:FeatureType>" for name in names
         )
 
     def on_Register(self, root):  # noqa: N802
@@ -109,18 +109,18 @@ class PlainMisp:
     def on_GetFeature(self, root):  # noqa: N802
         found = self.select(self.features, root[0])[int(root.get("startPosition", 1)) - 1 :]
         texts = [
-            etree.tostring(each, encoding="unicode")
-            for each in found[: int(root.get("maxFeatures", 10**9))]
+            etree.tostring(element, encoding="unicode")
+            for element in found[: int(root.get("maxFeatures", 10**9))]
         ]
-        members = "".join(f"<gml:featureMember>{each}</gml:featureMember>" for each in texts)
+        members = "".join(f"<gml:featureMember>{text}</gml:featureMember>" for text in texts)
         return f"<misp:FeatureCollection>{members}</misp:FeatureCollection>"
 
     def on_Transaction(self, root):  # noqa: N802
-        draft = {name: list(each) for name, each in self.features.items()}
+        draft = {name: list(features) for name, features in self.features.items()}
         for operation in root:
             if local(operation) == "Delete":
-                for each in self.select(draft, operation):
-                    draft[local(each)].remove(each)
+                for doomed in self.select(draft, operation):
+                    draft[local(doomed)].remove(doomed)
                 continue
             for feature in map(copy.deepcopy, operation):
                 if cause := self.refuses(feature):
@@ -137,7 +137,7 @@ class PlainMisp:
 
         def value(feature, name):
             return feature.findtext(
-                "/".join("{*}" + each.rpartition(":")[2] for each in name.text.split("/"))
+                "/".join("{*}" + step.rpartition(":")[2] for step in name.text.split("/"))
             )
 
         def test(node):
@@ -151,9 +151,9 @@ class PlainMisp:
                     return lambda feature: value(feature, node[0]) == node[1].text
                 case "PropertyIsMax":
                     best = {}
-                    for each in everything:
-                        group = value(each, node[1][0])
-                        best[group] = max(best.get(group, ""), value(each, node[0]) or "")
+                    for candidate in everything:
+                        group = value(candidate, node[1][0])
+                        best[group] = max(best.get(group, ""), value(candidate, node[0]) or "")
                     return lambda feature: (
                         value(feature, node[0]) == best[value(feature, node[1][0])]
                     )
@@ -163,6 +163,6 @@ class PlainMisp:
 
     def values(self, name, *paths):
         return sorted(
-            tuple(each.findtext(f".//{{*}}{path}") for path in paths)
-            for each in self.features.get(name, [])
+            tuple(feature.findtext(f".//{{*}}{path}") for path in paths)
+            for feature in self.features.get(name, [])
         )

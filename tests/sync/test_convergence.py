@@ -24,7 +24,7 @@ def numbered(number):
 
 
 def standing(store):
-    return sorted(each.values[NOTE] for each in store.select(f.Query(STATUS)))
+    return sorted(report.values[NOTE] for report in store.select(f.Query(STATUS)))
 
 
 class Staff:
@@ -98,8 +98,8 @@ def test_three_stores_converge(make_store, tmp_path, seed):
         wire.faults = 0
     for route in routes * 2:
         assert Syncer(*route).sync().problems == []
-    assert [standing(each) for each in stores] == [staff.expected] * 3
-    assert [len(each.history(STATUS)) for each in stores] == [len(staff.made)] * 3
+    assert [standing(replica) for replica in stores] == [staff.expected] * 3
+    assert [len(replica.history(STATUS)) for replica in stores] == [len(staff.made)] * 3
     sync_once(stores[0], str(tmp_path / "stick.honbu"))
     assert sum(Syncer(*route).sync().received for route in routes) == 0
 
@@ -110,10 +110,10 @@ def test_consoles_converge_with_a_plain_server(make_store, seed):
     staff, server = Staff(dice), PlainMisp(types=["HospitalStatus"])
     stores, stranger = [make_store(), make_store()], Wire(server)
     routes = [
-        (each, each.links.add("misp://127.0.0.1:1"), Wire(server, dice, 0.2, page_size=5))
-        for each in stores
+        (replica, replica.links.add("misp://127.0.0.1:1"), Wire(server, dice, 0.2, page_size=5))
+        for replica in stores
     ]
-    syncers = [Syncer(*each) for each in routes]
+    syncers = [Syncer(*route) for route in routes]
 
     def held():
         return sorted(int(number) for (number,) in server.values("HospitalStatus", "severe"))
@@ -139,15 +139,15 @@ def test_consoles_converge_with_a_plain_server(make_store, seed):
         wire.faults = 0
     for route in routes * 2:
         assert Syncer(*route).sync().problems == []
-    assert [standing(each) for each in stores] == [held()] * 2
+    assert [standing(replica) for replica in stores] == [held()] * 2
     assert len(held()) == len(set(held()))
     assert set(held()) >= set(staff.expected)
     # With no log to ask, a sender that was cut off cannot tell "deleted since" from "never arrived".
     sent = [
-        etree.fromstring(each).findall("{*}Insert//{*}severe")
+        etree.fromstring(request).findall("{*}Insert//{*}severe")
         for *_route, wire in routes
-        for each in wire.writes
+        for request in wire.writes
     ]
-    times_sent = Counter(int(number.text) for each in sent for number in each)
-    assert all(times_sent[each] > 1 for each in set(held()) - set(staff.expected))
+    times_sent = Counter(int(number.text) for request in sent for number in request)
+    assert all(times_sent[note] > 1 for note in set(held()) - set(staff.expected))
     assert len(server.features["SyncMark"]) <= 40  # repeated deliveries leave a few behind

@@ -38,7 +38,7 @@ def plain(store, edit=lambda reply: reply):
 
 
 def states(store):
-    return {each.id: each.state.key for each in picture(store).subjects("hospital")}
+    return {subject.id: subject.state.key for subject in picture(store).subjects("hospital")}
 
 
 def wait_until(condition):
@@ -52,8 +52,8 @@ def test_the_latest_state_comes_first_and_then_only_changes(store, remote):
     with scripted(lambda request: answer(remote, request, "test")) as (url, asked):
         link = store.links.add(url)
         assert Syncer(store, link).sync().received == 4
-        assert any(b"PropertyIsMax" in each for each in asked[1:3])
-        assert {each.source for each in store.history("hospital-status")} == {"test"}
+        assert any(b"PropertyIsMax" in body for body in asked[1:3])
+        assert {report.source for report in store.history("hospital-status")} == {"test"}
         assert b"GetChanges" in asked[-1]
         assert states(store) == {"a": "needs-support", "b": "not-reported"}
         put(remote, status("b", "operating", "08:00"))
@@ -105,7 +105,7 @@ def test_a_plain_server_gives_the_picture_its_history_and_late_arrivals(store, r
         )
     assert states(store) == {"a": "needs-support", "b": "not-reported"}
     assert len(store.history("hospital-status")) == 3
-    assert not any(b"GetChanges" in each for each in asked)
+    assert not any(b"GetChanges" in body for body in asked)
 
 
 def test_a_server_that_ignores_paging_is_not_read_for_ever(store, remote):
@@ -134,7 +134,7 @@ def test_a_link_can_override_the_axis_order(store, remote):
         _asked,
     ):
         Syncer(store, store.links.add(url, north_first=True)).sync()
-    assert {(each.geometry.x, each.geometry.y) for each in store.latest("hospital")} == {
+    assert {(report.geometry.x, report.geometry.y) for report in store.latest("hospital")} == {
         (139.5, 35.5)
     }
 

@@ -28,7 +28,7 @@ def link(store):
 
 
 def names(store):
-    return sorted(each.subject for each in store.select(f.Query("hospital")))
+    return sorted(report.subject for report in store.select(f.Query("hospital")))
 
 
 def held(server):
@@ -40,7 +40,7 @@ def named(name):
 
 
 def give(server, *features):
-    Wire(server).transact([etree.fromstring(each.xml) for each in features])
+    Wire(server).transact([etree.fromstring(feature.xml) for feature in features])
 
 
 @pytest.mark.parametrize("count", [1, 30])
@@ -79,7 +79,7 @@ def test_a_refused_report_blocks_no_other(store, server, link):
     put(store, *map(hospital, "abc"))
     Syncer(store, link, Wire(server)).sync()
     assert held(server) == ["a", "c"]
-    assert [each.cause for each in outbox.refused_items(store, link)] == ["b is closed to reports"]
+    assert [item.cause for item in outbox.refused_items(store, link)] == ["b is closed to reports"]
     server.refuses = lambda feature: ""
     assert Syncer(store, link, Wire(server)).sync().problems == []
     assert held(server) == names(store) == ["a", "b", "c"]
@@ -148,7 +148,7 @@ def test_positions_go_out_in_the_links_reference_system(store, server):
     link = store.links.add("misp://127.0.0.1:1", crs="EPSG:6677", north_first=True)
     Syncer(store, link, Wire(server)).sync()
     ((position,),) = server.values("Hospital", "coordinates")
-    assert [round(float(each)) for each in position.split(",")] == [111, 0]
+    assert [round(float(number)) for number in position.split(",")] == [111, 0]
     assert len(store.history("hospital")) == 1
 
 
@@ -159,7 +159,7 @@ def test_a_second_route_doubles_nothing(store, make_store, server, link):
     for route in routes:
         Syncer(*route).sync()
     sync_once(store, str(other.path))
-    assert [len(each.history("hospital")) for each in (store, other)] == [1, 1]
+    assert [len(replica.history("hospital")) for replica in (store, other)] == [1, 1]
     with store.writing("chief") as writer:
         writer.withdraw("hospital", report.id)
     for route in routes:
@@ -178,8 +178,8 @@ def test_only_a_lost_mark_brings_a_deleted_report_back(store, server, upset):
     if upset == "linked":
         link = store.links.add(link.url, "prefecture")
     if upset == "restored":  # as this store would be, from a backup made before later marks
-        for each in server.features["SyncMark"]:
-            each[0].text += "0"
+        for mark in server.features["SyncMark"]:
+            mark[0].text += "0"
     Syncer(
         store, link, Wire(lambda r: failures.pop() if failures and b"SyncMark" in r else server(r))
     ).sync()
@@ -215,7 +215,7 @@ def test_a_server_that_caps_and_cannot_page_is_pointed_out_and_deletes_nothing(
     for _round in range(2):
         problems = Syncer(store, link, Wire(capped)).sync().problems
     assert "only part of HospitalStatus" in problems[0]
-    assert all(each.stands for each in store.history("hospital-status"))
+    assert all(report.stands for report in store.history("hospital-status"))
 
 
 def test_a_type_that_stops_answering_is_a_problem(store, link):

@@ -41,7 +41,7 @@ def remote(make_store):
 
 
 def names(store, kind="hospital"):
-    return sorted(each.subject for each in store.latest(kind))
+    return sorted(report.subject for report in store.latest(kind))
 
 
 def patient(name):
@@ -63,7 +63,7 @@ def test_reports_wait_until_acknowledged(store, remote):
     put(store, hospital("a"), hospital("b"))
     with pytest.raises(UnreachableError):
         Syncer(store, link, Wire(unacknowledged)).sync()
-    assert [each.feature.values["name"] for each in outbox.unsent_items(store, link)] == ["a", "b"]
+    assert [item.feature.values["name"] for item in outbox.unsent_items(store, link)] == ["a", "b"]
     Syncer(store, link, Wire(serving(remote))).sync()
     assert outbox.backlog(store, link) == outbox.Backlog(0, 0)
     assert len(remote.history("hospital")) == 2
@@ -86,7 +86,7 @@ def test_a_refused_report_is_kept_with_its_reason_and_blocks_no_other(store, rem
     (item,) = outbox.refused_items(store, link)
     assert (tally.sent, item.feature.values["station"]) == (1, "half")
     assert "level must be" in item.cause
-    assert any("refused 1" in each for each in tally.problems)
+    assert any("refused 1" in problem for problem in tally.problems)
     register_gauges(remote)
     assert Syncer(store, link, Wire(serving(remote))).sync().problems == []
     assert len(remote.latest("Gauge")) == 2
@@ -108,8 +108,8 @@ def test_many_new_types_are_sent_and_counted(store, remote):
 
 def test_an_older_schema_neither_returns_nor_unmarks_personal_data(store, remote):
     marked = '<xsd:element name="keeper" type="xsd:string" h:personal="true" xmlns:h="urn:honbu:misp:1"/>'
-    for each in (store, remote):
-        register_gauges(each)
+    for replica in (store, remote):
+        register_gauges(replica)
     must(
         store,
         request(
@@ -123,7 +123,7 @@ def test_an_older_schema_neither_returns_nor_unmarks_personal_data(store, remote
     register_gauges(store)
     store.links.start_over(link.name)
     Syncer(store, link, Wire(serving(remote))).sync()
-    assert [each.values["station"] for each in remote.latest("Gauge")] == ["open"]
+    assert [report.values["station"] for report in remote.latest("Gauge")] == ["open"]
 
 
 def test_a_report_too_deep_to_pass_on_is_not_taken(store):
@@ -286,18 +286,20 @@ class TestTheCommand:
         put(store, hospital("a"), patient("p"))
         put(remote, status("a", "needs-support", "09:00"))
         runs = [
-            honbu("sync", usb / "stick.honbu", "--store", each.path, "--json")
-            for each in (store, remote, store)
+            honbu("sync", usb / "stick.honbu", "--store", replica.path, "--json")
+            for replica in (store, remote, store)
         ]
         assert [(r.json["received"], r.json["sent"], r.json["heldBack"]) for r in runs] == [
             (0, 1, 1),
             (1, 1, 0),
             (1, 0, 1),
         ]
-        assert [each.name for each in usb.iterdir()] == ["stick.honbu"]
+        assert [file.name for file in usb.iterdir()] == ["stick.honbu"]
         assert b"<patientId>" not in (usb / "stick.honbu").read_bytes()
-        for each in (store, remote):
-            assert honbu("sync", usb / "stick.honbu", "--store", each.path, "--personal").code == 0
+        for replica in (store, remote):
+            assert (
+                honbu("sync", usb / "stick.honbu", "--store", replica.path, "--personal").code == 0
+            )
         assert names(remote, "patient") == ["p"]
 
     def test_a_link_that_only_receives_says_so_until_it_is_changed(self, honbu, store, remote):

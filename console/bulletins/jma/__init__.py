@@ -33,6 +33,7 @@ _PROSE = (
 
 
 def read_telegram(root: Element) -> Bulletin:
+    """Convert a JMA telegram of any family to a bulletin."""
     title = control_title(root)
     action = values.choice(root, "Head/InfoType", _ACTIONS)
     created = values.instant(root, "Control/DateTime")
@@ -54,7 +55,7 @@ def read_telegram(root: Element) -> Bulletin:
         issued_at=min(stated or created, created),
         created_at=created,
         expires_at=values.instant_or_none(root, "Head/ValidDateTime"),
-        text=values.paragraphs(each.text for path in _PROSE for each in all_at(root, path)),
+        text=values.paragraphs(element.text for path in _PROSE for element in all_at(root, path)),
         original=values.as_text(root),
     )
     read = next(read for pattern, read in _FAMILIES if re.match(pattern, title))

@@ -26,22 +26,26 @@ _TABLES = {
 
 
 def narrow(text: str) -> str:
-    """Full-width letters and digits as plain ones."""
+    """Return the text with full-width letters and digits as plain ones."""
     return unicodedata.normalize("NFKC", text)
 
 
 def control_title(root: Element) -> str:
+    """Return Control/Title, which names the telegram's family."""
     return narrow(values.required(root, "Control/Title"))
 
 
 def event_ids(root: Element, bulletin: Bulletin, prefix: str = "") -> tuple[str, ...]:
-    """EventID may hold several ids. A telegram with none is an event of its own."""
+    """Return the ids in EventID.
+
+    A telegram with none is an event of its own.
+    """
     ids = text_at(root, "Head/EventID").split() or [times.to_iso(bulletin.created_at)]
-    return tuple(prefix + each for each in ids)
+    return tuple(prefix + event_id for event_id in ids)
 
 
 def area_of(element: Element, *notices: Notice) -> Area:
-    """For a list that names its code table, or for weather, whose codes differ in length."""
+    """Read an area, whose code table is named by its list or follows from the code's length."""
     code, name = text_at(element, "Code"), text_at(element, "Name")
     parent = element.getparent()
     stated = element.get("codeType") or (parent.get("codeType") if parent is not None else None)
@@ -52,12 +56,13 @@ def area_of(element: Element, *notices: Notice) -> Area:
 
 
 def named_areas(root: Element) -> tuple[Area, ...]:
-    """Every area that a telegram mentions, with nothing said about it."""
+    """Return every area that a telegram mentions, with no notices."""
     areas = {area.key: area for area in map(area_of, all_at(root, ".//Area"))}
     return tuple(area for area in areas.values() if area.code or area.name)
 
 
 def with_hypocentre(root: Element, bulletin: Bulletin) -> Bulletin:
+    """Return the bulletin with the telegram's origin time, hypocentre and magnitude."""
     if (quake := first_at(root, "Body/Earthquake")) is None:
         return bulletin
     # Where there are two, the last is the finer one, in degrees and minutes.
@@ -83,7 +88,7 @@ def with_hypocentre(root: Element, bulletin: Bulletin) -> Bulletin:
 
 
 def locate(coordinate: Element) -> tuple[shapely.Point | None, float | None]:
-    """The point and its height in metres, from ISO 6709."""
+    """Return the point and its height in metres, from ISO 6709 text."""
     if not (text := (coordinate.text or "").strip()):
         return None, None
     if not (match := _POSITION.fullmatch(text)):

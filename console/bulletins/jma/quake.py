@@ -33,6 +33,7 @@ _NANKAI_LEVELS = {
 
 
 def read_shaking(root: Element, bulletin: Bulletin) -> Bulletin:
+    """Complete a bulletin with an earthquake's hypocentre and observed intensities."""
     regions = tuple(
         _observed(region)._replace(prefecture=text_at(prefecture, "Code"))
         for prefecture in all_at(root, "Body/Intensity/Observation/Pref")
@@ -54,7 +55,7 @@ def read_shaking(root: Element, bulletin: Bulletin) -> Bulletin:
 
 
 def _observed(element: Element) -> Area:
-    """One pass over the children, because a great earthquake has thousands of stations."""
+    """Read an area and its parts in one pass, as there may be thousands of stations."""
     fields: dict[object, str] = {}
     parts = []
     for child in element:
@@ -87,6 +88,7 @@ def _intensity(text: str) -> Level:
 
 
 def read_early_warning(root: Element, bulletin: Bulletin) -> Bulletin:
+    """Complete a bulletin with the shaking that an early warning expects."""
     regions = tuple(
         Area(
             Tier.REGION,
@@ -126,7 +128,10 @@ def _expected(region: Element) -> Notice:
 
 
 def read_nankai_trough(root: Element, bulletin: Bulletin) -> Bulletin:
-    """Each telegram has a new EventID, but there is only one trough."""
+    """Complete a bulletin about the Nankai Trough.
+
+    Each telegram has a new EventID, but all are about one event.
+    """
     areas: tuple[Area, ...] = ()
     keyword = first_at(root, "Body/EarthquakeInfo/InfoSerial")
     if keyword is not None and "臨時" in control_title(root):

@@ -20,6 +20,7 @@ _LEVELS = {
 
 
 def read(root: Element, bulletin: Bulletin) -> Bulletin:
+    """Complete a bulletin with a tsunami's coasts, estimates and readings."""
     forecast = all_at(root, "Body/Tsunami/Forecast/Item")
     readings = {
         text_at(item, "Area/Code"): all_at(item, "Station")
@@ -30,7 +31,7 @@ def read(root: Element, bulletin: Bulletin) -> Bulletin:
         for item in forecast
     ]
     estimates = map(_estimate, all_at(root, "Body/Tsunami/Estimation/Item"))
-    elsewhere = (_gauge(each, is_aside=True) for gauges in readings.values() for each in gauges)
+    elsewhere = (_gauge(gauge, is_aside=True) for gauges in readings.values() for gauge in gauges)
     withdraws_warning = bulletin.action is Action.CANCEL and "警報" in control_title(root)
     before = (_LEVELS.get(text_at(item, "Category/LastKind/Code"), Level.NONE) for item in forecast)
     return replace(
@@ -47,14 +48,14 @@ def read(root: Element, bulletin: Bulletin) -> Bulletin:
 
 def _coast(item: Element, readings: list[Element], valid_until: datetime | None) -> Area:
     level = _LEVELS.get(text_at(item, "Category/Kind/Code"), Level.UNKNOWN)
-    seen = (f"{text_at(each, 'Name')} {_height(each)}" for each in readings if _height(each))
+    seen = (f"{text_at(gauge, 'Name')} {_height(gauge)}" for gauge in readings if _height(gauge))
     notice = _wave(item, level, text_at(item, "Category/Kind/Name"))
     notice = notice._replace(
         until=None if level.warns else valid_until,
-        note=" ".join(filter(None, [notice.note, *(f"観測:{each}" for each in seen)])),
+        note=" ".join(filter(None, [notice.note, *(f"観測:{reading}" for reading in seen)])),
     )
     # A gauge's reading replaces what was expected of it.
-    gauges = {text_at(each, "Code"): each for each in (*all_at(item, "Station"), *readings)}
+    gauges = {text_at(gauge, "Code"): gauge for gauge in (*all_at(item, "Station"), *readings)}
     return _area(item, notice)._replace(parts=tuple(map(_gauge, gauges.values())))
 
 
@@ -85,7 +86,7 @@ def _wave(element: Element, level: Level, label: str = "") -> Notice:
 
 
 def _height(element: Element) -> str:
-    """The description, since the value of 巨大 and 高い is NaN."""
+    """Return a wave's height in words, since the value of 巨大 and 高い is NaN."""
     height = first_at(element, "MaxHeight/TsunamiHeight")
     if height is None:
         return text_at(element, "MaxHeight/Condition").replace("重要", "").strip()

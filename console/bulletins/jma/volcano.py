@@ -24,6 +24,7 @@ _LEVELS = {
 
 
 def read(root: Element, bulletin: Bulletin) -> Bulletin:
+    """Complete a bulletin with a volcano's alert level, eruption or ash fall."""
     title = control_title(root)
     hazard, level = _subject_of(title)
     areas = list({area.key: area for area in _areas(root, hazard, level)}.values())
@@ -41,7 +42,7 @@ def read(root: Element, bulletin: Bulletin) -> Bulletin:
         bulletin,
         kind=Kind.VOLCANO,
         hazard=hazard,
-        events=tuple(f"{VOLCANO}/{each.rpartition('_')[2]}" for each in ids),
+        events=tuple(f"{VOLCANO}/{event_id.rpartition('_')[2]}" for event_id in ids),
         series=token(f"{title}/{ids[0]}"),
         occurred_at=values.instant_or_none(root, "Body/VolcanoInfo/Item/EventTime/EventDateTime"),
         place=volcanoes[0].name if volcanoes and not is_round_up else "",
@@ -51,7 +52,7 @@ def read(root: Element, bulletin: Bulletin) -> Bulletin:
 
 
 def _subject_of(title: str) -> tuple[str, Level | None]:
-    """The hazard, and its level where the title alone gives it."""
+    """Return the hazard, and its level where the title alone gives it."""
     if title.startswith("噴火速報"):
         return ERUPTION, Level.WARNING
     if title.startswith("降灰予報"):
@@ -62,12 +63,12 @@ def _subject_of(title: str) -> tuple[str, Level | None]:
 
 
 def _areas(root: Element, hazard: str, level: Level | None) -> Iterator[Area]:
-    """Each item's areas, the gravest last."""
+    """Yield each item's areas, the gravest last."""
     notices = []
     for item in all_at(root, "Body/VolcanoInfo/Item"):
         graded = level or _LEVELS.get(text_at(item, "Kind/Code"), Level.UNKNOWN)
         notices.append((Notice(hazard, graded, narrow(text_at(item, "Kind/Name"))), item))
-    for notice, item in sorted(notices, key=lambda each: each[0].level.rank):
+    for notice, item in sorted(notices, key=lambda pair: pair[0].level.rank):
         for element in all_at(item, "Areas/Area"):
             area = area_of(element, notice)
             yield area._replace(is_partial=area.tier is Tier.MUNICIPALITY)

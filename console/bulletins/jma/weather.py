@@ -62,6 +62,7 @@ WARNING_TITLES = (
 
 
 def read_warnings(root: Element, bulletin: Bulletin) -> Bulletin:
+    """Complete a bulletin with each area's weather warnings and advisories."""
     title = control_title(root)
     covers: tuple[str, ...]
     if (match := re.match(WARNING_TITLES, title)) and match["group"]:
@@ -74,9 +75,9 @@ def read_warnings(root: Element, bulletin: Bulletin) -> Bulletin:
     lists = all_at(root, "Body/Warning") or all_at(root, "Head/Headline/Information")
     areas = [
         area_of(element, *_warnings(item, ceiling))
-        for each in lists
-        if "種別毎" not in each.get("type", "")  # the same again, by warning
-        for item in all_at(each, "Item")
+        for listing in lists
+        if "種別毎" not in listing.get("type", "")  # the same again, by warning
+        for item in all_at(listing, "Item")
         for element in all_at(item, ".//Area")
     ]
     return _of_forecast_area(replace(bulletin, covers=covers if areas else ()), areas)
@@ -104,8 +105,11 @@ def _warnings(item: Element, ceiling: Level | None) -> list[Notice]:
 
 
 def read_landslide_alert(root: Element, bulletin: Bulletin) -> Bulletin:
-    """It tells only whether level 4 is reached, so it leaves the other levels as they are."""
-    areas = [area_of(each) for each in all_at(root, "Body/TargetArea")]
+    """Complete a bulletin with a landslide alert.
+
+    It tells only whether level 4 is reached, so it leaves the other levels as they are.
+    """
+    areas = [area_of(element) for element in all_at(root, "Body/TargetArea")]
     for item in all_at(root, "Body/Warning/Item"):
         code = text_at(item, "Kind/Code")
         label = "" if code == "0" else "土砂災害警戒情報"
@@ -113,12 +117,12 @@ def read_landslide_alert(root: Element, bulletin: Bulletin) -> Bulletin:
             notice = Notice("landslide", Level.NONE, label, ceiling=Level.WARNING)
         else:
             notice = Notice("landslide", Level.DANGER, label, ceiling=Level.EMERGENCY)
-        areas += [area_of(each, notice) for each in all_at(item, "Area")]
+        areas += [area_of(element, notice) for element in all_at(item, "Area")]
     return _of_forecast_area(bulletin, areas)
 
 
 def _of_forecast_area(bulletin: Bulletin, areas: list[Area]) -> Bulletin:
-    """Every format's telegrams for one forecast area, which comes first, are one event.
+    """Return the bulletin as part of the one event of its forecast area, which comes first.
 
     A withdrawal names no area, and finds the event by the id that the telegram came with.
     """
@@ -130,7 +134,10 @@ def _of_forecast_area(bulletin: Bulletin, areas: list[Area]) -> Bulletin:
 
 
 def _without_repeats(areas: list[Area]) -> tuple[Area, ...]:
-    """Warnings repeat at four levels. Where municipalities are listed, the rest is an aside."""
+    """Return the areas once each.
+
+    Warnings repeat at four levels. Where municipalities are listed, the rest is an aside.
+    """
     whole, *rest = {area.key: area for area in areas}.values()
     towns = tuple(area for area in rest if area.tier is Tier.MUNICIPALITY)
     if not towns or whole.tier is Tier.MUNICIPALITY:
@@ -140,15 +147,19 @@ def _without_repeats(areas: list[Area]) -> tuple[Area, ...]:
 
 
 def read_flood(root: Element, bulletin: Bulletin) -> Bulletin:
+    """Complete a bulletin with a river's flood level and the places that it threatens."""
     bulletin = replace(bulletin, kind=Kind.WEATHER, hazard="flood")
     if (kind := first_at(root, "Head/Headline/Information/Item/Kind")) is None:
         return replace(bulletin, level=Level.UNKNOWN, areas=named_areas(root))
     level = _FLOOD_LEVELS.get(text_at(kind, "Code")[:1], Level.UNKNOWN)
     notice = Notice("flood", level, narrow(text_at(kind, "Name")))
-    threatened = (_flooded(each, notice) for each in all_at(root, "Body/Warning/Item/Areas/Area"))
+    threatened = (
+        _flooded(element, notice) for element in all_at(root, "Body/Warning/Item/Areas/Area")
+    )
     towns = [area for area in threatened if area.code]
     section, *wider = [
-        area_of(each, notice) for each in all_at(root, "Head/Headline/Information/Item/Areas/Area")
+        area_of(element, notice)
+        for element in all_at(root, "Head/Headline/Information/Item/Areas/Area")
     ] or [Area(Tier.REGION, "", "", bulletin.title, (notice,))]
     # A river has no shape. It is drawn as the places that it may flood, or else its prefectures.
     wider = [
@@ -161,7 +172,7 @@ def read_flood(root: Element, bulletin: Bulletin) -> Bulletin:
 
 
 def _flooded(element: Element, notice: Notice) -> Area:
-    """A municipality, or a gauge that stands for the municipality which it lies in."""
+    """Read a threatened municipality, or the one that a gauge lies in."""
     area = area_of(element, notice)
     if area.table != Table.JIS:
         code, name = text_at(element, "CityCode"), text_at(element, "City")
@@ -170,13 +181,13 @@ def _flooded(element: Element, notice: Notice) -> Area:
 
 
 def read_flash(root: Element, bulletin: Bulletin) -> Bulletin:
-    """Tornadoes, record rain and the like, which nobody lifts."""
+    """Complete a bulletin about tornadoes, record rain and the like, which nobody lifts."""
     title = control_title(root)
     hazard, level = ("tornado", Level.ADVISORY) if "竜巻" in title else ("flash", Level.INFORMATION)
     notice = Notice(hazard, level, title)
     areas = [
-        area_of(each, notice)._replace(is_partial=level is Level.INFORMATION)
-        for each in all_at(root, "Head/Headline/Information/Item/Areas/Area")
+        area_of(element, notice)._replace(is_partial=level is Level.INFORMATION)
+        for element in all_at(root, "Head/Headline/Information/Item/Areas/Area")
     ]
     return replace(
         bulletin, kind=Kind.WEATHER, areas=_without_repeats(areas) if areas else named_areas(root)
@@ -184,4 +195,5 @@ def read_flash(root: Element, bulletin: Bulletin) -> Bulletin:
 
 
 def read_information(root: Element, bulletin: Bulletin) -> Bulletin:
+    """Complete a general weather bulletin, which only names its areas."""
     return replace(bulletin, kind=Kind.WEATHER, areas=named_areas(root))
