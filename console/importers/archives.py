@@ -30,26 +30,29 @@ def _unpacking() -> Iterator[None]:
 
 @contextlib.contextmanager
 def opened(path: Path) -> Iterator[zipfile.ZipFile]:
+    """Open a zip file, after checking it against the size limits."""
     with _unpacking(), zipfile.ZipFile(path) as archive:
         limits.check_members(len(archive.infolist()))
-        unpacked = sum(each.file_size for each in archive.infolist())
+        unpacked = sum(member.file_size for member in archive.infolist())
         limits.check_expansion(path.stat().st_size, unpacked)
         yield archive
 
 
 def is_workbook(archive: zipfile.ZipFile) -> bool:
+    """Return whether the zip is an xlsx, xlsb or ods workbook."""
     return bool({"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(archive.namelist()))
 
 
 def data_files(archive: zipfile.ZipFile) -> dict[str, zipfile.ZipInfo]:
+    """Return by name the members in the most preferred format that the archive has."""
     members = {
-        name: each
-        for each in archive.infolist()
-        if not each.is_dir()
-        and not PurePosixPath(name := _name_of(each)).name.upper().startswith((".", "KS-META"))
+        name: member
+        for member in archive.infolist()
+        if not member.is_dir()
+        and not PurePosixPath(name := _name_of(member)).name.upper().startswith((".", "KS-META"))
     }
     for suffix in _PREFERRED.split():
-        found = {name: each for name, each in members.items() if name.lower().endswith(suffix)}
+        found = {name: member for name, member in members.items() if name.lower().endswith(suffix)}
         # 国土数値情報 repeats its files in a folder for each encoding.
         if found:
             return {n: m for n, m in found.items() if n.replace("Shift-JIS", "UTF-8") == n} or found
@@ -58,16 +61,19 @@ def data_files(archive: zipfile.ZipFile) -> dict[str, zipfile.ZipInfo]:
 
 @contextlib.contextmanager
 def unpacked(archive: zipfile.ZipFile, wanted: str | None) -> Iterator[tuple[str, Path]]:
-    """The name of its data file, and a copy of that, with a Shapefile's other parts beside it."""
+    """Yield the name of the chosen data file and a temporary copy of it.
+
+    A Shapefile's other parts are copied beside it.
+    """
     files = data_files(archive)
     name = choose_part(list(files), wanted, _("the archive holds several data files"))
     chosen = PurePosixPath(files[name].filename)
     with tempfile.TemporaryDirectory() as folder:
         for member in archive.infolist():
-            each = PurePosixPath(member.filename)
-            is_part = each.suffix.lower() in SHAPEFILE_PARTS
-            if each == chosen or (is_part and each.with_suffix(chosen.suffix) == chosen):
-                copy = Path(folder, f"data{each.suffix.lower()}")
+            path = PurePosixPath(member.filename)
+            is_part = path.suffix.lower() in SHAPEFILE_PARTS
+            if path == chosen or (is_part and path.with_suffix(chosen.suffix) == chosen):
+                copy = Path(folder, f"data{path.suffix.lower()}")
                 with archive.open(member) as packed, copy.open("wb") as file:
                     shutil.copyfileobj(packed, file)
         yield name, Path(folder, f"data{chosen.suffix.lower()}")
@@ -75,6 +81,7 @@ def unpacked(archive: zipfile.ZipFile, wanted: str | None) -> Iterator[tuple[str
 
 @contextlib.contextmanager
 def gunzipped(path: Path) -> Iterator[Path]:
+    """Yield a temporary file with the contents of a gzip file."""
     with tempfile.TemporaryDirectory() as folder:
         copy, size = Path(folder, "data"), path.stat().st_size
         with _unpacking(), gzip.open(path) as packed, copy.open("wb") as file:
@@ -85,7 +92,10 @@ def gunzipped(path: Path) -> Iterator[Path]:
 
 
 def _name_of(member: zipfile.ZipInfo) -> str:
-    """Windows writes names in CP932, and macOS in UTF-8, without saying so."""
+    """Return a member's decoded name.
+
+    Windows writes names in CP932, and macOS in UTF-8, without saying so.
+    """
     for encoding in () if member.flag_bits & _UTF8_NAME else ("utf-8", "cp932"):
         with contextlib.suppress(UnicodeError):
             return member.filename.encode("cp437").decode(encoding)

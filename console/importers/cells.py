@@ -27,7 +27,7 @@ _DEGREES = re.compile(
 
 
 def text_of(cell: Any) -> str:
-    """The cell as trimmed text, without the HTML that web maps put into values."""
+    """Return the cell as trimmed text, without the HTML that web maps put into values."""
     if isinstance(cell, str):
         cell = cell.encode(errors="replace").decode()  # JSON can hold half of an emoji
         if _MARKUP.search(cell):
@@ -41,10 +41,12 @@ def text_of(cell: Any) -> str:
 
 
 def is_unknown(text: str) -> bool:
+    """Return whether the text is blank, or a word that means "not known"."""
     return len(text) < 20 and fold(text) in vocabulary().unknown
 
 
 def read_value(kind: ValueKind, text: str) -> Scalar:
+    """Parse the text as a value of the given kind, or raise RowError."""
     match kind:
         case ValueKind.INTEGER:
             return whole_number(text)
@@ -58,12 +60,14 @@ def read_value(kind: ValueKind, text: str) -> Scalar:
 
 
 def flag(text: str) -> bool:
+    """Parse a word or mark for yes or no."""
     if fold(text) not in vocabulary().yes | vocabulary().no:
         raise RowError(_("“{text}” is neither yes (1) nor no (0)").format(text=text))
     return fold(text) in vocabulary().yes
 
 
 def number(text: str) -> float:
+    """Parse a number, with Japanese or European separators and minus signs."""
     plain = fold(text).translate(_MINUS).removesuffix("km/h")
     if _GROUPED.fullmatch(plain):
         plain = plain.replace(",", "")
@@ -77,6 +81,7 @@ def number(text: str) -> float:
 
 
 def whole_number(text: str) -> int:
+    """Parse a count, which may have a unit, 約 (about) or 万 (ten thousand)."""
     plain = re.sub(r"^約|[戸軒床人名件棟]$|世帯$|[箇か]所$", "", fold(text))
     if myriads := re.fullmatch(r"([\d.]+)万(?:(\d)千|([\d,]*))", plain):
         rest = 1000 * int(myriads[2]) if myriads[2] else whole_number(myriads[3] or "0")
@@ -88,7 +93,10 @@ def whole_number(text: str) -> int:
 
 
 def multiplied(text: str, factor: int) -> str:
-    """A figure that has a unit of its own stays as it is."""
+    """Return the figure times `factor`, as text.
+
+    A figure that has a unit of its own stays as it is.
+    """
     try:
         return str(round(number(fold(text).removeprefix("約")) * factor))
     except RowError:
@@ -96,6 +104,7 @@ def multiplied(text: str, factor: int) -> str:
 
 
 def coordinate(text: str, *, is_degrees: bool = True) -> float:
+    """Parse decimal degrees, degrees with minutes and seconds, or metres."""
     if not is_degrees:
         return number(text)
     plain = " ".join(unicodedata.normalize("NFKC", text).lower().split()).replace(",", ".")
@@ -105,7 +114,7 @@ def coordinate(text: str, *, is_degrees: bool = True) -> float:
 
 
 def code(text: str, width: int = 0) -> str:
-    """An identifier, with the leading zeros that a spreadsheet dropped."""
+    """Return an identifier, with the leading zeros that a spreadsheet dropped."""
     plain = unicodedata.normalize("NFKC", text).strip().removeprefix("'")
     plain = re.sub(r'^="(.*)"$', r"\1", plain)  # how exports keep a spreadsheet off a code
     if re.fullmatch(r"\d[.,]\d+E\+?\d+", plain, re.I):
@@ -121,6 +130,7 @@ def code(text: str, width: int = 0) -> str:
 
 
 def instant(text: str) -> datetime:
+    """Parse a date or time that includes its year, or raise RowError."""
     if (found := instant_or_none(re.sub("(頃|ごろ)$", "", text))) is None:
         if YEAR_LAST.match(text):
             message = _("in “{text}” day and month could be either way round; write the year first")

@@ -39,7 +39,7 @@ _AS_OF = re.compile("時点|現在")
 
 
 def vague_time(text: str) -> dict[str, datetime | str]:
-    """One of the forms of a VagueTimeType."""
+    """Parse a time into one form of MISP's VagueTimeType: determinate, partial or fuzzy."""
     plain = unicodedata.normalize("NFKC", text).strip()
     with contextlib.suppress(ValueError):
         if re.match(r"\d{4}-?\d\d-?\d\d[T ]\d\d", plain):
@@ -56,7 +56,10 @@ def vague_time(text: str) -> dict[str, datetime | str]:
 
 
 def instant_or_none(text: str) -> datetime | None:
-    """A date alone is its first instant, so that the report never looks fresher than it is."""
+    """Return the instant that the text names, if it has at least a full date.
+
+    A date alone is its first instant, so that the report never looks fresher than it is.
+    """
     forms = vague_time(text)
     found = forms.get("determinate") or forms.get("partial", "")
     if isinstance(found, datetime):
@@ -65,7 +68,7 @@ def instant_or_none(text: str) -> datetime | None:
 
 
 def with_year(text: str, near: datetime | None) -> str:
-    """1/9 18:00, in the year that brings it closest to `near`."""
+    """Prefix a time such as 1/9 18:00 with the year that brings it closest to `near`."""
     plain = unicodedata.normalize("NFKC", text).strip()
     if not near or not (match := _MONTH_AND_DAY.match(plain)):
         return text
@@ -73,45 +76,58 @@ def with_year(text: str, near: datetime | None) -> str:
 
 
 def order_of(text: str) -> datetime | None:
-    """Only for comparing: a time with no year is given an arbitrary one."""
+    """Return a sort key for a time.
+
+    A time with no year is given an arbitrary one.
+    """
     return instant_or_none(with_year(text, _LEAP_YEAR))
 
 
 def latest(yearless: list[str]) -> str:
-    """Of times such as 12/31 and 1/2, which lie within half a year of each other."""
+    """Return the latest of times with no year, such as 12/31 and 1/2.
+
+    They must lie within half a year of each other.
+    """
     near = order_of(yearless[0])
-    return max(yearless, key=lambda each: instant_or_none(with_year(each, near)) or _DAY_ZERO)
+    return max(yearless, key=lambda text: instant_or_none(with_year(text, near)) or _DAY_ZERO)
 
 
 def is_day_first(texts: Iterable[str]) -> bool | None:
-    """For a column of dates that end in the year. None unless one of them settles it."""
-    pairs = [(int(m[1]), int(m[2])) for each in texts if (m := YEAR_LAST.match(each))]
+    """Return whether dates that end in the year begin with the day.
+
+    It is None unless one of the dates settles it.
+    """
+    pairs = [(int(m[1]), int(m[2])) for text in texts if (m := YEAR_LAST.match(text))]
     first, second = (any(pair[index] > 12 for pair in pairs) for index in (0, 1))
     return first if first != second else None
 
 
 def with_year_first(text: str, day_first: bool | None) -> str:
+    """Rewrite a date that ends in the year as year/month/day, if its order is known."""
     if day_first is None:
         return text
     return YEAR_LAST.sub(r"\3/\2/\1" if day_first else r"\3/\1/\2", text, count=1)
 
 
 def time_of_day(text: str) -> str:
-    """Beside a column of days, 1800 and a spreadsheet's 0.75 are 18:00."""
+    """Rewrite 1800, or a spreadsheet's 0.75, as 18:00."""
     if re.fullmatch(r"0\.\d+", text):
         return "{}:{:02}".format(*divmod(min(round(float(text) * 1440), 1439), 60))
     return re.sub(r"^([01]?\d|2[0-3])([0-5]\d)$", r"\1:\2", text)
 
 
 def with_day(text: str, day: str) -> str:
-    """A time of day, on a day that is given apart."""
+    """Join a bare time of day to a day from another column."""
     is_bare = _TIME_OF_DAY.match(unicodedata.normalize("NFKC", text))
     day = str(vague_time(day).get("partial", day)) if is_bare and day.isdigit() else day
     return f"{day.removesuffix(' 00:00:00')} {text}" if is_bare and day else text
 
 
 def split_heading(heading: str) -> tuple[str, str]:
-    """人数_1/9 18時現在 is the words 人数 and a time. A heading with no time is all words."""
+    """Split a heading such as 人数_1/9 18時現在 into its words and its time.
+
+    A heading with no time is all words.
+    """
     plain = unicodedata.normalize("NFKC", heading).strip().lower()
     if (found := _DATE_START.search(plain)) is None:
         return heading, ""
@@ -124,9 +140,9 @@ def split_heading(heading: str) -> tuple[str, str]:
 
 
 def as_of(title: str) -> datetime | None:
-    """The time in a title such as 避難所一覧(令和6年1月9日18時現在)."""
+    """Return the time in a title such as 避難所一覧(令和6年1月9日18時現在)."""
     plain = unicodedata.normalize("NFKC", title).lower()
-    starts = [each.start() for each in _DATE_START.finditer(plain)][:20]
+    starts = [match.start() for match in _DATE_START.finditer(plain)][:20]
     found = [split_heading(plain[start:].partition("\n")[0])[1] for start in starts]
     near = next(filter(None, map(instant_or_none, found)), None)  # the disaster's own date
     return next((instant_or_none(with_year(t, near)) for t in found if _AS_OF.search(t)), None)
@@ -136,7 +152,7 @@ def _year_first(text: str) -> str:
     if match := _COMPACT.fullmatch(text):
         clock = ":".join(filter(None, match.groups()[3:]))
         return f"{match[1]}/{match[2]}/{match[3]} {clock}"
-    if match := next(filter(None, (each.match(text) for each in _ENGLISH)), None):
+    if match := next(filter(None, (pattern.match(text) for pattern in _ENGLISH)), None):
         month = _MONTHS.index(match["month"]) + 1
         return f"{match['year']}/{month}/{match['day']}{text[match.end() :]}"
     return text.replace("正午", "12時")

@@ -23,15 +23,20 @@ _FOREIGN_XML = re.compile(
 
 
 def decode(data: bytes) -> str:
+    """Decode text in its detected encoding."""
     return data.decode(encoding_of(data))
 
 
 def is_doubtful(text: str, encoding: str) -> bool:
-    """Text in another country's code page often decodes as Japanese, into nonsense."""
+    """Return whether text that was decoded as Japanese has no everyday Japanese in it.
+
+    Text in another country's code page often decodes as Japanese, into nonsense.
+    """
     return encoding in _JAPANESE and not _EVERYDAY.search(text)
 
 
 def read_as(data: bytes, encoding: str) -> str:
+    """Decode text in the given encoding, without its byte-order mark."""
     try:
         return data.decode(encoding).lstrip("\ufeff")
     except (UnicodeError, LookupError) as error:
@@ -40,6 +45,7 @@ def read_as(data: bytes, encoding: str) -> str:
 
 
 def encoding_of(data: bytes) -> str:
+    """Detect the encoding of text, or raise FileError."""
     marked = [name for mark, name in _MARKS.items() if data.startswith(mark)][:1]
     if not marked and data[:4096].count(0) > 1:
         is_big_endian = data[0:4096:2].count(0) > data[1:4096:2].count(0)

@@ -17,31 +17,34 @@ _ASIDE = re.compile(r"[（(].*[）)]$")
 
 
 def fillable(feature_type: FeatureType) -> dict[str, Property]:
-    """By path, the properties that one cell can fill."""
-    return {each.path: each for each in _fillable(feature_type.root)}
+    """Return by path the properties that one cell can fill."""
+    return {prop.path: prop for prop in _fillable(feature_type.root)}
 
 
 def _fillable(parent: Property) -> Iterator[Property]:
-    for each in parent.children.values():
-        if each.path in _NOT_FROM_COLUMNS or each.kind is ValueKind.GEOMETRY:
+    for child in parent.children.values():
+        if child.path in _NOT_FROM_COLUMNS or child.kind is ValueKind.GEOMETRY:
             continue
-        is_vague_time = "determinate" in each.children
-        if each.has_value or is_vague_time:
-            yield each
+        is_vague_time = "determinate" in child.children
+        if child.has_value or is_vague_time:
+            yield child
         if not is_vague_time:
-            yield from _fillable(each)
+            yield from _fillable(child)
 
 
 def derived_columns(feature_type: FeatureType) -> dict[str, list[str]]:
-    """A heading goes to the property that it names most exactly, and to none if two tie."""
+    """Return by property path the headings that the schema and vocabulary imply.
+
+    A heading goes to the property that it names most exactly, and to none if two tie.
+    """
     claims: dict[str, dict[int, dict[str, str]]] = defaultdict(lambda: defaultdict(dict))
     for prop in fillable(feature_type).values():
         for rank, names in enumerate(_names(feature_type, prop)):
             for name in names:
                 claims[heading_key(name)][100 * rank + prop.path.count("/")][prop.path] = name
-    ranked = [(min(each), each[min(each)]) for each in claims.values()]
+    ranked = [(min(by_rank), by_rank[min(by_rank)]) for by_rank in claims.values()]
     columns: dict[str, list[str]] = {path: [] for path in fillable(feature_type)}
-    for _rank, paths in sorted(ranked, key=lambda each: each[0]):
+    for _rank, paths in sorted(ranked, key=lambda claim: claim[0]):
         for path, name in paths.items() if len(paths) == 1 else ():
             columns[path].append(name)
     extra = [*POSITION] * bool(feature_type.geometries) + [OWN_ID] * bool(feature_type.subject)
@@ -53,16 +56,17 @@ def derived_columns(feature_type: FeatureType) -> dict[str, list[str]]:
 
 
 def _names(feature_type: FeatureType, prop: Property) -> Iterator[list[str]]:
-    """From the most exact to the loosest."""
+    """Yield groups of names for a property, from the most exact to the loosest."""
     step, common = prop.path.rpartition("/")[2], vocabulary().columns
     labels = _in_every_language(prop.label)
     yield [prop.path, prop.path.replace("/", "").replace("@", ""), *labels]
     role = "observed" if prop is feature_type.observed else prop.role
     yield [step.lstrip("@"), *common.get(step, ()), *common.get(role, ())]
-    yield [_ASIDE.sub("", each) for each in labels]
+    yield [_ASIDE.sub("", label) for label in labels]
 
 
 def derived_values(feature_type: FeatureType) -> dict[str, dict[str, Any]]:
+    """Return by property path the words for its choices, and what they mean."""
     values: dict[str, dict[str, Any]] = {}
     for path, prop in fillable(feature_type).items():
         common = vocabulary().values.get(path.rpartition("/")[2], {})
@@ -81,4 +85,4 @@ def derived_values(feature_type: FeatureType) -> dict[str, dict[str, Any]]:
 
 def _in_every_language(label: str) -> list[str]:
     translated = label.translations.values() if isinstance(label, Label) else ()
-    return [str(each) for each in (*translated, label) if each]
+    return [str(text) for text in (*translated, label) if text]

@@ -29,13 +29,14 @@ _MISP_START = re.compile(rb"[^<]*(<[?!][^>]*>\s*)*<(\w+:)?(Transaction|FeatureCo
 
 
 def bulletins_in(data: bytes) -> Conversion:
-    """For what can only be meant as a bulletin."""
+    """Convert data that must be a bulletin, or raise FileError."""
     if (conversion := convert(decode(data))) is None:
         raise FileError(_("it is none of JMA XML, CAP, L-Alert, USGS GeoJSON and our own document"))
     return conversion
 
 
 def read_bulletin_file(path: Path) -> bytes:
+    """Return a bulletin file's bytes, unless it is past the size limit."""
     try:
         with path.open("rb") as file:
             data = file.read(MAX_BULLETIN_BYTES + 1)
@@ -49,12 +50,13 @@ def read_bulletin_file(path: Path) -> bytes:
 
 @dataclass(frozen=True)
 class LargeMispFile:
-    """It is read while it is written to the store, so that its size does not matter."""
+    """A MISP file that is streamed into the store, so that its size does not matter."""
 
     path: Path
 
     @classmethod
     def at(cls, path: Path, catalogue: Catalogue) -> "LargeMispFile | None":
+        """Return the file if it is large and holds MISP features of a known type."""
         with contextlib.suppress(OSError, HonbuError, StopIteration), path.open("rb") as file:
             if path.stat().st_size > _LARGE_BYTES and _MISP_START.match(head := file.read(2**16)):
                 catalogue.find(safe_xml.tag(next(stream_features(io.BytesIO(head)))))
@@ -62,6 +64,7 @@ class LargeMispFile:
         return None
 
     def entries(self, catalogue: Catalogue, progress: Progress) -> Iterator[Entry]:
+        """Yield an entry for each feature, reading the file as it goes."""
         size = self.path.stat().st_size
         with self.path.open("rb") as file:
             for entry in _misp_features(stream_features(file), catalogue):
@@ -70,8 +73,11 @@ class LargeMispFile:
 
 
 def holds_reports(root: Element, catalogue: Catalogue) -> bool:
-    """As against GML of a schema that the store does not know, which is read as rows."""
-    names = {safe_xml.tag(each) for each in safe_xml.all_at(root, ".//featureMember/*")}
+    """Return whether the XML holds reports of known types.
+
+    GML of a schema that the store does not know is read as rows instead.
+    """
+    names = {safe_xml.tag(member) for member in safe_xml.all_at(root, ".//featureMember/*")}
     for name in names:
         with contextlib.suppress(MispError):
             return bool(catalogue.find(name))
@@ -79,6 +85,7 @@ def holds_reports(root: Element, catalogue: Catalogue) -> bool:
 
 
 def read_document(content: Element | Conversion, catalogue: Catalogue) -> list[Entry]:
+    """Return the entries of bulletins, an EDXL-HAVE message or MISP features."""
     if isinstance(content, Conversion):
         return list(bulletin_entries(content))
     root = content
@@ -101,6 +108,7 @@ def read_document(content: Element | Conversion, catalogue: Catalogue) -> list[E
 
 
 def bulletin_entries(conversion: Conversion) -> Iterator[Entry]:
+    """Yield an entry for each bulletin, and for each part that was not converted."""
     for bulletin in conversion.bulletins:
         try:
             yield Entry(bulletin.title, (to_feature(bulletin),))

@@ -33,6 +33,7 @@ _FENCED = re.compile(r"\s*```\w*\s*\n(.*\n)```\s*", re.S)  # as pasted from a ch
 def read_file(
     path: Path, is_known: headers.IsKnown, options: ImportOptions, depth: int = 0
 ) -> Content:
+    """Read a file of any supported format, unpacking archives on the way."""
     limits.check_depth(depth, limits.MAX_ARCHIVE_DEPTH)
     try:
         limits.check_size(path.stat().st_size)
@@ -67,14 +68,14 @@ def read_file(
 
 
 def main_files(paths: Iterable[Path]) -> list[Path]:
-    """Without repeats, and without the parts of a Shapefile that is among them."""
+    """Return the paths without repeats, and without the side files of a Shapefile."""
     unique = list(dict.fromkeys(paths))
-    shapefiles = {each.with_suffix("") for each in unique if each.suffix.lower() == ".shp"}
+    shapefiles = {path.with_suffix("") for path in unique if path.suffix.lower() == ".shp"}
     return [
-        each
-        for each in unique
-        if each.suffix.lower() not in archives.SHAPEFILE_PARTS
-        or each.with_suffix("") not in shapefiles
+        path
+        for path in unique
+        if path.suffix.lower() not in archives.SHAPEFILE_PARTS
+        or path.with_suffix("") not in shapefiles
     ]
 
 

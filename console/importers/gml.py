@@ -23,11 +23,11 @@ _MAX_LINKS = 8  # followed in a row
 
 
 def read(root: Element) -> Source | None:
-    """None if it is not GML."""
+    """Return the features of a GML document as rows, or None if it is not GML."""
     if not any(map(_is_gml, root.iter())):
         return None
-    members = [each for name in _MEMBERS for each in all_at(root, f"{name}/*")]
-    features = members or [each for each in root if not _is_gml(each) and _id_of(each)]
+    members = [member for name in _MEMBERS for member in all_at(root, f"{name}/*")]
+    features = members or [child for child in root if not _is_gml(child) and _id_of(child)]
     if not features:
         return None
     crs, is_north_first = _system(root)
@@ -46,7 +46,7 @@ def _id_of(element: Element) -> str:
 
 
 def _system(root: Element) -> tuple[str, bool]:
-    names = {name for each in root.iter() if (name := each.get("srsName"))}
+    names = {name for element in root.iter() if (name := element.get("srsName"))}
     if len(names) > 1:
         message = _("it mixes reference systems ({names})")
         raise FileError(message.format(names=", ".join(sorted(names)[:3])))
@@ -61,7 +61,9 @@ class _Reader:
         self._crs = crs
         self._is_north_first = is_north_first
         self._shapes = {
-            f"#{_id_of(each)}": each for each in root.iter() if local_name(each) in _SHAPES
+            f"#{_id_of(element)}": element
+            for element in root.iter()
+            if local_name(element) in _SHAPES
         }
 
     def record(self, feature: Element) -> Record:
@@ -82,7 +84,7 @@ class _Reader:
         return cells, swapped(geometry) if geometry and self._is_north_first else geometry
 
     def _held(self, holder: Element) -> Element | None:
-        inline = (each for each in holder if local_name(each) in _SHAPES and _is_gml(each))
+        inline = (child for child in holder if local_name(child) in _SHAPES and _is_gml(child))
         return next(inline, self._shapes.get(holder.get(_HREF, "")))
 
     def _geometry(self, shape: Element, links: int) -> BaseGeometry:
@@ -91,13 +93,13 @@ class _Reader:
             raise ValueError("its links go round in a circle")
         if name in ("Surface", "Polygon") and all_at(shape, ".//Ring"):
             patches = all_at(shape, "patches/*") or [shape]
-            return shapely.union_all([self._polygon(each, links) for each in patches])
+            return shapely.union_all([self._polygon(patch, links) for patch in patches])
         if name in ("Ring", "CompositeCurve", "OrientableCurve"):
-            parts = [self._member(each, links) for each in shape]
+            parts = [self._member(member, links) for member in shape]
             line = shapely.LineString(shapely.get_coordinates(parts))
             return line.reverse() if shape.get("orientation") == "-" else line
-        if name.startswith("Multi") and any(each.get(_HREF) for each in shape):
-            return shapely.union_all([self._member(each, links) for each in shape])
+        if name.startswith("Multi") and any(member.get(_HREF) for member in shape):
+            return shapely.union_all([self._member(member, links) for member in shape])
         shape.set("srsName", self._crs or "CRS84")  # else it searches the whole file for one
         return read_geometry(shape, ReferenceSystem())
 
@@ -108,13 +110,16 @@ class _Reader:
 
     def _polygon(self, patch: Element, links: int) -> BaseGeometry:
         sides = all_at(patch, "exterior") + all_at(patch, "interior")
-        shell, *holes = (self._member(each, links).coords for each in sides)
+        shell, *holes = (self._member(side, links).coords for side in sides)
         return shapely.make_valid(shapely.Polygon(shell, holes))
 
 
 def _leaves(holder: Element) -> Iterator[tuple[str, str]]:
-    """A GML value, such as a time, goes under the name of the property that holds it."""
-    for each in holder.iter():
-        if not len(each):
-            named = holder if _is_gml(each) else each
-            yield local_name(named), (each.text or "").strip()
+    """Yield the name and text of each leaf element of a property.
+
+    A GML value, such as a time, goes under the name of the property that holds it.
+    """
+    for element in holder.iter():
+        if not len(element):
+            named = holder if _is_gml(element) else element
+            yield local_name(named), (element.text or "").strip()

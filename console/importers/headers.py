@@ -18,15 +18,17 @@ _NUMBER = re.compile(r"[+-]?[\d.,]+")
 
 
 def is_number(cell: Any) -> bool:
+    """Return whether the cell holds only a number."""
     return bool(_NUMBER.fullmatch(str(cell).strip()))
 
 
 def texts(cells: Sequence[Any]) -> list[str]:
+    """Return the cells as trimmed text."""
     return [str(cell).strip() for cell in cells]
 
 
 def fit(rows: Sequence[Sequence[Any]], is_known: IsKnown) -> tuple[int, int]:
-    """How much like a header the best of these rows is: its known words, and its words."""
+    """Score the most header-like of these rows: its known headings, then its filled cells."""
     return max((_score(row, is_known) for row in rows[:WITHIN]), default=(0, 0))
 
 
@@ -38,8 +40,11 @@ def _score(cells: Sequence[Any], is_known: IsKnown) -> tuple[int, int]:
 
 
 def find(head: list[list[str]], is_known: IsKnown) -> tuple[int, int, list[str]]:
-    """The lines that it starts at and ends before, and its words. It may take two lines."""
-    scores = [_score(each, is_known) for each in head]
+    """Return the header's first line, the line after it, and its headings.
+
+    A header may take two lines.
+    """
+    scores = [_score(row, is_known) for row in head]
     best = scores.index(max(scores))
     for start in (best, best - 1):
         if 0 <= start < len(head) - 1 and _may_be_tiers(upper := head[start], head[start + 1]):
@@ -56,9 +61,12 @@ def _may_be_tiers(upper: list[str], lower: list[str]) -> bool:
 
 
 def _has_a_spanning_heading(upper: list[str], lower: list[str]) -> bool:
-    """One heading over several, beside a first that has nothing under it."""
+    """Return whether one upper heading stands over several lower ones.
+
+    The first upper heading must have nothing under it.
+    """
     pairs = list(itertools.zip_longest(upper, lower, fillvalue=""))
-    first, under = next(each for each in pairs if each[0])
+    first, under = next(pair for pair in pairs if pair[0])
     spans = (
         all(left) and not above and below for left, (above, below) in itertools.pairwise(pairs)
     )
@@ -81,7 +89,7 @@ def _joined(upper: list[str], lower: list[str], is_known: IsKnown) -> Iterator[s
 
 
 def side_by_side(header: list[str]) -> list[dict[str, int]]:
-    """Each copy's columns by heading, where one list is printed in several beside each other.
+    """Return each copy's column numbers, where a list is printed in copies side by side.
 
     Copies that differ must have an empty column between them: a second 氏名 may be a next of kin.
     """
@@ -93,12 +101,13 @@ def side_by_side(header: list[str]) -> list[dict[str, int]]:
             end -= 1
         copies.append(dict(zip(unique(header[start:end]), range(start, end), strict=True)))
     widest = max(copies, key=len).keys()
-    are_apart = not any(header[each - 1] for each in starts[1:])
+    are_apart = not any(header[start - 1] for start in starts[1:])
     fit = (len(c) > 1 and (c.keys() == widest or (are_apart and c.keys() < widest)) for c in copies)
     return copies if len(copies) > 1 and all(fit) else []
 
 
 def unique(words: list[str]) -> list[str]:
+    """Return the headings, with a column number added to blank and repeated ones."""
     headings: dict[str, None] = {}
     for index, text in enumerate(words, 1):
         headings[text if text and text not in headings else f"{text}#{index}"] = None

@@ -26,12 +26,15 @@ _SAME_SITE_DEGREES = 0.01
 
 @dataclass
 class Identities:
+    """The source of subject ids for the rows of one file."""
+
     type: FeatureType
     rules: Rules
     store: Store
     _alike: dict[tuple[str, object], dict[object, str]] = field(default_factory=dict)
 
     def of(self, draft: Draft, values: Values) -> str:
+        """Return the id of the subject that a row is about."""
         assert self.type.subject
         if given := values.get(self.type.subject.path):
             return self._told_apart(str(given), draft, values)
@@ -48,16 +51,19 @@ class Identities:
 
     @cached_property
     def _known(self) -> dict[str, Report]:
-        return {each.subject: each for each in self.store.latest(self.type.name)}
+        return {report.subject: report for report in self.store.latest(self.type.name)}
 
     def _told_apart(self, given: str, draft: Draft, values: Values) -> str:
-        """One town's shelter 1 must not take the place of another's."""
+        """Return the row's own id, with a suffix if it already names another place.
+
+        One town's shelter 1 must not take the place of another's.
+        """
         named = self.type.with_role("name")
         if not (named and self.rules.is_numbered_locally and _ROW_NUMBER.fullmatch(given)):
             return given
         if (other := self._known.get(given)) is None:
             return given
-        ours, theirs = (fold(each.get(named.path, "")) for each in (values, other.values))
+        ours, theirs = (fold(side.get(named.path, "")) for side in (values, other.values))
         is_there = shapely.dwithin(draft.geometry, other.geometry, _SAME_SITE_DEGREES)
         return (
             given if is_there or ours in theirs or theirs in ours else f"{given}-{id_from([ours])}"
@@ -82,7 +88,10 @@ class Identities:
         return id_from(words)
 
     def _however_spelled(self, draft: Draft, values: Values) -> str:
-        """The same with or without the prefecture, and for 34番地 as for ３４."""
+        """Return an id that does not depend on how the address is spelled.
+
+        It is the same with or without the prefecture, and for 34番地 as for ３４.
+        """
         town, address = (
             gazetteer.plain(draft.clues.get(c, "")) for c in ("municipality", "address")
         )
@@ -94,11 +103,11 @@ class Identities:
             gazetteer.plain(str(values.get(p) or "")) for p in paths if p != "place/municipality"
         ]
         is_named = any(values.get(path) for path in (*self.rules.naming, "name"))
-        is_in_the_name = any(each.startswith(where) for each in words)
+        is_in_the_name = any(word.startswith(where) for word in words)
         return id_from([*words, "" if is_in_the_name else where]) if is_named or address else ""
 
     def _numbered(self, made: str, draft: Draft, values: Values) -> str:
-        """Rows of one file that differ, at one time, are never one subject."""
+        """Return the id, numbered so that differing rows of one time stay separate."""
         when = values.get(self.type.observed.path) if self.type.observed else None
         seen = self._alike.setdefault((made, when), {})
         if self.rules.counts_alike_rows:
@@ -108,9 +117,12 @@ class Identities:
         return seen[content]
 
     def _among_twins(self, made: str, taken: set[str], draft: Draft, values: Values) -> str:
-        """The next edition may drop one of two outages in a town, or list them the other way round."""
+        """Choose among the numbered ids of rows that share a name and a place.
+
+        The next edition may drop one of two outages in a town, or list them the other way round.
+        """
         every = (_nth(made, number) for number in itertools.count(1))
-        free = (each for each in every if each not in taken)
+        free = (candidate for candidate in every if candidate not in taken)
         if _nth(made, 2) not in self._known:
             return next(free)
         ours = {
@@ -124,12 +136,12 @@ class Identities:
             )
             return next(free)
         return next(
-            each
-            for each in free
-            if each not in self._known
+            candidate
+            for candidate in free
+            if candidate not in self._known
             or any(
                 ours.items() <= past.values.items()
-                for past in self.store.history(self.type.name, each)
+                for past in self.store.history(self.type.name, candidate)
             )
         )
 
@@ -139,4 +151,5 @@ def _nth(made: str, number: int) -> str:
 
 
 def id_from(words: list[str]) -> str:
+    """Return a short, stable hash of the words."""
     return hashlib.blake2b("\0".join(words).encode(), digest_size=6).hexdigest()

@@ -1,4 +1,4 @@
-"""The one way in for files. Each is a transaction, and every row is accounted for."""
+"""Imports a file as one transaction, and accounts for every row."""
 
 import os
 from collections.abc import Iterable, Iterator
@@ -20,13 +20,17 @@ _PLACED_BY_THE_LAYER = ("areaCode", "area/code", "eventId", "municipality")
 
 
 def importable_kinds(catalogue: Catalogue | None = None) -> list[str]:
+    """Return the names that `--as` accepts."""
     return sorted({mapping.kind for mapping in load_mappings(catalogue)} | {"bulletin"})
 
 
 def import_file(
     store: Store, path: str | os.PathLike[str], options: ImportOptions | None = None
 ) -> ImportResult:
-    """Raises FileError, naming the file and the cause, if none of it can be imported."""
+    """Import a file into the store, and return what became of its rows.
+
+    Raises FileError, naming the file and the cause, if none of it can be imported.
+    """
     try:
         return _import(store, Path(path), options or ImportOptions())
     except (CancelledError, StoreError):
@@ -72,16 +76,16 @@ def _counted(
 
 
 def _write(entries: list[Entry], writer: Writer, result: ImportResult) -> list[str]:
-    """Counts the rows, and returns the ids of their reports that were there already."""
+    """Write and count the entries, and return the ids of reports that were already stored."""
     # Importing a file again must not undo the corrections made since, nor place a row twice.
-    settled = writer.settled([each.id for entry in entries for each in entry.unplaced])
+    settled = writer.settled([feature.id for entry in entries for feature in entry.unplaced])
     due = [() if any(f.id in settled for f in e.unplaced) else e.features for e in entries]
-    features = [each for row in due for each in row]
+    features = [feature for row in due for feature in row]
     flags = writer.insert_many(features, keep_corrections=True)
     remaining = iter(flags)
     for entry, row in zip(entries, due, strict=True):
-        _count(entry, [each for each in row if next(remaining)], result)
-    return [each.id for each, is_new in zip(features, flags, strict=True) if not is_new]
+        _count(entry, [feature for feature in row if next(remaining)], result)
+    return [feature.id for feature, is_new in zip(features, flags, strict=True) if not is_new]
 
 
 def _count(entry: Entry, new: list[Feature], result: ImportResult) -> None:
@@ -99,6 +103,7 @@ def _count(entry: Entry, new: list[Feature], result: ImportResult) -> None:
 
 
 def has_no_place(feature: Feature) -> bool:
-    places = [each.path for each in feature.type.geometries]
+    """Return whether a report belongs on the map but has nothing that places it."""
+    places = [geometry.path for geometry in feature.type.geometries]
     others = _PLACED_BY_THE_LAYER + ("shelterId",) * (feature.type.kind != "shelter")
     return bool(places) and not any(path in feature.values for path in (*places, *others))

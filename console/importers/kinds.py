@@ -25,6 +25,8 @@ from console.text import fold
 
 @dataclass(frozen=True)
 class Rules:
+    """How the rows of one kind are completed, identified and placed."""
+
     finish: Callable[[Draft], list[Values]] = lambda draft: [draft.values]
     identity: tuple[str, ...] = ()  # with its geometry, these name a row that has no id
     naming: tuple[str, ...] = ()  # any of these will do in place of the geometry
@@ -59,7 +61,10 @@ def _hospital_status(draft: Draft) -> list[Values]:
 
 
 def _hospital(draft: Draft) -> list[Values]:
-    """国土数値情報 lists every dentist (3) and clinic (2), which would swamp the silent hospitals."""
+    """Reject dentists (3) and clinics (2) without beds from 国土数値情報's list.
+
+    They would swamp the hospitals that have not reported.
+    """
     sort = draft.others.get("P04_001")
     if sort == "3" or (sort == "2" and not draft.values.get("beds")):
         raise RowError(_("it is a dentist or a clinic with no beds"))
@@ -88,7 +93,7 @@ _IN_PART = re.compile("(片側|一部|応急|緊急|仮|上り|下り).*復旧�
 
 
 def _road_damage(draft: Draft) -> list[Values]:
-    """Only wording that leaves no doubt makes a repair."""
+    """Mark the damage as repaired, where the wording leaves no doubt."""
     phrases = [
         fold(draft.values.get(path, "")) for path in ("name", "note", "damageClassification")
     ]
@@ -101,7 +106,10 @@ def _road_damage(draft: Draft) -> list[Values]:
 
 
 def _road_regulation(draft: Draft) -> list[Values]:
-    """Wording that is not understood stays 不明, which is drawn as a possible closure."""
+    """Classify the regulation by its wording.
+
+    Wording that is not understood stays 不明, which is drawn as a possible closure.
+    """
     text = fold(draft.values.get("regulationText", ""))
     found = next((name for pattern, name in _REGULATIONS if re.fullmatch(pattern, text)), "不明")
     draft.values.setdefault("regulationClassification", found)
@@ -124,7 +132,7 @@ _REGULATIONS = (
 
 
 def _began(values: Values) -> datetime | None:
-    """A regulation that has begun was at least true at its start."""
+    """Return the start of a regulation that has begun, when it was certainly true."""
     start: datetime | None = values.get("start", {}).get("determinate")
     return start if start and start <= times.now() else None
 
@@ -142,7 +150,10 @@ def _area(draft: Draft) -> list[Values]:
 
 
 def _dissolved(drafts: Iterable[Draft | Entry]) -> Iterator[Draft | Entry]:
-    """National boundary files give each island a row of its own."""
+    """Merge the rows of each area code into one shape.
+
+    National boundary files give each island a row of its own.
+    """
     by_code: dict[Any, list[Draft]] = {}
     for draft in drafts:
         if isinstance(draft, Entry) or draft.geometry is None:
@@ -202,6 +213,7 @@ _RULES = {
 
 
 def rules_for(feature_type: FeatureType) -> Rules:
+    """Return a type's own rules, or the general ones."""
     if rules := _RULES.get(feature_type.kind):
         return rules
     named = feature_type.with_role("name")

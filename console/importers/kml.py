@@ -17,14 +17,15 @@ _OWN = {"name": "name", "address": "address", "TimeStamp/when": "timestamp"}
 
 
 def read(root: Element) -> Source:
+    """Return a KML document's placemarks as rows, with their folders as a column."""
     if all_at(root, f"Document[@id='{HAND_OUT_MARK}']"):
         raise hand_out()
     if not (placemarks := all_at(root, ".//Placemark")):
         raise FileError(_("the KML has no placemarks; it may only link to other files or pictures"))
     source = source_of(map(_record, placemarks), "")
-    parents = [next(each.iterancestors()) for each in placemarks]
-    names = {each: text_at(each, "name") for each in set(parents)}
-    folders = [names[each] for each in parents]
+    parents = [next(placemark.iterancestors()) for placemark in placemarks]
+    names = {parent: text_at(parent, "name") for parent in set(parents)}
+    folders = [names[parent] for parent in parents]
     if len(set(folders)) > 1:
         source.headings.append(SECTION)
         for row, folder in zip(source.rows, folders, strict=True):
@@ -39,10 +40,10 @@ def _record(placemark: Element) -> Record:
     description = text_at(placemark, "description")
     pairs = [(row[0], row[1]) for row in html_rows(description) if len(row) == 2]
     cells |= dict(pairs or [("description", description)] * bool(description))
-    for each in all_at(placemark, "ExtendedData/Data"):
-        cells[each.get("name", "")] = text_at(each, "value")
-    for each in all_at(placemark, "ExtendedData/SchemaData/SimpleData"):
-        cells[each.get("name", "")] = each.text or ""
+    for data in all_at(placemark, "ExtendedData/Data"):
+        cells[data.get("name", "")] = text_at(data, "value")
+    for simple_data in all_at(placemark, "ExtendedData/SchemaData/SimpleData"):
+        cells[simple_data.get("name", "")] = simple_data.text or ""
     try:
         parts = list(_shapes(placemark))
     except (ValueError, shapely.errors.ShapelyError) as error:
@@ -51,20 +52,20 @@ def _record(placemark: Element) -> Record:
 
 
 def _shapes(parent: Element) -> Iterator[BaseGeometry]:
-    for each in parent:
-        match local_name(each):
+    for child in parent:
+        match local_name(child):
             case "MultiGeometry":
-                yield from _shapes(each)
+                yield from _shapes(child)
             case "Point":
-                yield shapely.Point(_positions(each))
+                yield shapely.Point(_positions(child))
             case "LineString" | "LinearRing":
-                yield shapely.LineString(_positions(each))
+                yield shapely.LineString(_positions(child))
             case "Polygon":
-                shell = first_at(each, "outerBoundaryIs/LinearRing")
-                holes = map(_positions, all_at(each, "innerBoundaryIs/LinearRing"))
+                shell = first_at(child, "outerBoundaryIs/LinearRing")
+                holes = map(_positions, all_at(child, "innerBoundaryIs/LinearRing"))
                 yield shapely.Polygon(None if shell is None else _positions(shell), list(holes))
 
 
 def _positions(element: Element) -> list[tuple[float, float]]:
     tuples = re.sub(r"\s*,\s*", ",", text_at(element, "coordinates")).split()
-    return [(float(x), float(y)) for x, y, *_height in (each.split(",") for each in tuples)]
+    return [(float(x), float(y)) for x, y, *_height in (text.split(",") for text in tuples)]

@@ -23,6 +23,8 @@ _DEGREES = {"latitude": r"(2\d|3\d|4[0-5])\.\d{4,}", "longitude": r"1[2-5]\d\.\d
 
 @dataclass
 class Layout:
+    """What each column of one table is read as."""
+
     columns: dict[str, str]  # by property path, its heading
     timed: dict[datetime, dict[str, str]] = field(default_factory=dict)  # the same, for each time
     kept: list[str] = field(default_factory=list)  # headings that are kept as they are
@@ -35,19 +37,22 @@ class Layout:
     warnings: list[str] = field(default_factory=list)
 
     def paths(self) -> dict[str, str]:
-        """By heading, the property that it fills."""
+        """Return by heading the property that it fills."""
         tables = (*self.timed.values(), self.columns)
-        return {heading: path for each in tables for path, heading in each.items()}
+        return {heading: path for table in tables for path, heading in table.items()}
 
 
 def lay_out(
     mapping: Mapping, source: Source, chosen: abc.Mapping[str, str], near: datetime | None
 ) -> Layout:
-    """`chosen` gives headings their property, or "" for none. `near` gives times their year."""
+    """Decide what each column of a table is read as.
+
+    `chosen` gives headings their property, or "" for none. `near` gives times their year.
+    """
     if unknown := {*chosen.values()} - {"", *mapping.columns, *fillable(mapping.type)}:
         message = _("{kind} has no property {path}")
         raise FileError(message.format(kind=mapping.kind, path=min(unknown)))
-    free = [each for each in source.headings if each not in chosen]
+    free = [heading for heading in source.headings if heading not in chosen]
     layout = Layout(mapping.match(free), title=source.title)
     _add_times(layout, mapping, source, chosen, near)
     used = layout.paths()
@@ -56,7 +61,7 @@ def lay_out(
         for heading, path in chosen.items()
         if path and heading in source.headings and heading not in used
     }
-    _guess(layout, mapping, source, [each for each in free if each not in layout.paths()])
+    _guess(layout, mapping, source, [heading for heading in free if heading not in layout.paths()])
     _add_fractions(layout, free)
     layout.factors, said = units.factors(mapping, layout.paths(), source.title)
     layout.warnings += said
@@ -73,7 +78,7 @@ def lay_out(
             "These columns were left out, as personal data or for want of a place: {headings}"
         )
         layout.warnings.append(message.format(headings=", ".join(left_out)))
-        layout.kept = [each for each in layout.kept if each not in left_out]
+        layout.kept = [heading for heading in layout.kept if heading not in left_out]
     layout.day_first = _date_order(layout, mapping, source)
     if mapping.type.observed and (heading := layout.columns.get(mapping.type.observed.path)):
         written = (cells.text_of(row.cells.get(heading)) for row in source.rows[:_SAMPLE])
@@ -82,7 +87,7 @@ def lay_out(
 
 
 def _add_fractions(layout: Layout, headings: list[str]) -> None:
-    """Degrees, minutes and seconds may each have a column."""
+    """Find the columns that hold a coordinate's minutes and seconds."""
     for axis in {"latitude", "longitude"} & {*layout.columns}:
         stem = re.escape(heading_key(layout.columns[axis]).removesuffix("/度"))
         for heading in headings:
@@ -91,7 +96,7 @@ def _add_fractions(layout: Layout, headings: list[str]) -> None:
 
 
 def _date_order(layout: Layout, mapping: Mapping, source: Source) -> bool | None:
-    kinds = {path: each.kind for path, each in fillable(mapping.type).items()}
+    kinds = {path: prop.kind for path, prop in fillable(mapping.type).items()}
     dated = [
         h
         for path, h in layout.columns.items()
@@ -102,11 +107,14 @@ def _date_order(layout: Layout, mapping: Mapping, source: Source) -> bool | None
 
 
 def check(layout: Layout, mapping: Mapping, source: Source) -> None:
+    """Raise FileError if the table lacks a required column, or lists people."""
     for path in mapping.required:
-        if not any(path in each for each in (layout.columns, *layout.timed.values())):
+        if not any(path in table for table in (layout.columns, *layout.timed.values())):
             message = _("a column is missing: it needs one headed {headings}")
             raise FileError(message.format(headings=" / ".join(mapping.columns[path][:5])))
-    people = [each for each in columns_of_people(source.headings) if each not in layout.paths()]
+    people = [
+        heading for heading in columns_of_people(source.headings) if heading not in layout.paths()
+    ]
     # A kind that keeps no other columns, such as a count of casualties, takes nothing personal.
     if len(people) > 1 and not mapping.type.is_personal and _keeps_columns(mapping):
         message = _("it lists people ({headings}), who must not be imported as {kind}")
@@ -141,18 +149,18 @@ def _add_times(
 
 
 def _guess(layout: Layout, mapping: Mapping, source: Source, free: list[str]) -> None:
-    """Takes a column whose heading says nothing by what its values look like."""
+    """Assign columns with unknown headings by what their values look like."""
     wanted: dict[str, tuple[abc.Callable[[str], object], float]] = {}
     if "position" in mapping.columns and not (source.is_spatial or {*POSITION} & {*layout.columns}):
         wanted["position"] = positions.is_encoded_geometry, 0.9
-        wanted |= {path: (re.compile(each).fullmatch, 0.9) for path, each in _DEGREES.items()}
+        wanted |= {path: (re.compile(shape).fullmatch, 0.9) for path, shape in _DEGREES.items()}
     if "name" in mapping.columns and "name" not in layout.columns and not source.is_spatial:
         for step, pattern in vocabulary().looks.items():
             for path in {step, f"place/{step}"} & ({*mapping.columns} - {*layout.columns}):
                 wanted[path] = re.compile(pattern).search, 0.5
     for path, (looks_right, share) in wanted.items():
-        shares = {each: _share(source, each, looks_right) for each in free}
-        if len(fitting := [each for each in free if shares[each] >= share]) == 1:
+        shares = {column: _share(source, column, looks_right) for column in free}
+        if len(fitting := [column for column in free if shares[column] >= share]) == 1:
             free.remove(heading := fitting[0])
             layout.columns[path] = heading
             message = _("The column “{heading}” was taken as {field}, going by its values.")
@@ -162,8 +170,8 @@ def _guess(layout: Layout, mapping: Mapping, source: Source, free: list[str]) ->
 
 def _share(source: Source, heading: str, looks_right: abc.Callable[[str], object]) -> float:
     texts = [cells.text_of(row.cells.get(heading)) for row in source.rows[:_SAMPLE]]
-    filled = [unicodedata.normalize("NFKC", each) for each in texts if not cells.is_unknown(each)]
-    return sum(bool(looks_right(each)) for each in set(filled)) / max(len(filled), 1)
+    filled = [unicodedata.normalize("NFKC", text) for text in texts if not cells.is_unknown(text)]
+    return sum(bool(looks_right(text)) for text in set(filled)) / max(len(filled), 1)
 
 
 def _keeps_columns(mapping: Mapping) -> bool:
@@ -171,8 +179,11 @@ def _keeps_columns(mapping: Mapping) -> bool:
 
 
 def _unfit_to_keep(mapping: Mapping, headings: list[str]) -> list[str]:
-    """Reports of most kinds go to other organisations and onto public maps."""
+    """Return the headings that are personal, or that the kind has no place for.
+
+    Reports of most kinds go to other organisations and onto public maps.
+    """
     if not _keeps_columns(mapping):
         return headings
     personal = set() if mapping.type.is_personal else vocabulary().people | vocabulary().personal
-    return [each for each in headings if heading_key(each) in personal]
+    return [heading for heading in headings if heading_key(heading) in personal]

@@ -17,6 +17,8 @@ _CONFIRMED = "imports/confirmed"  # by batch, the ids of the reports that it fou
 
 @dataclass(frozen=True)
 class PastImport:
+    """The record of one import that changed the store."""
+
     id: str
     at: str
     file: str
@@ -27,10 +29,12 @@ class PastImport:
 
     @property
     def time(self) -> datetime:
+        """The instant of the import."""
         return times.parse_iso(self.at)
 
 
 def digest_of(path: Path) -> str:
+    """Return the SHA-256 of a file's content."""
     try:
         with path.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
@@ -39,7 +43,10 @@ def digest_of(path: Path) -> str:
 
 
 def note(store: Store, result: ImportResult, digest: str, confirmed: list[str]) -> None:
-    """Call it inside the write, so that it stands or falls with the reports."""
+    """Record an import in the ledger.
+
+    Call it inside the write, so that it is kept or lost with the reports.
+    """
     at, rows = times.to_iso(store.now()), result.added + result.unlocated
     past = PastImport(result.batch, at, Path(result.file).name, result.kind, rows, digest)
     store.memos.put(_IMPORTS, past.id, asdict(past))
@@ -48,21 +55,23 @@ def note(store: Store, result: ImportResult, digest: str, confirmed: list[str]) 
 
 
 def past_imports(store: Store) -> list[PastImport]:
-    """The newest first."""
-    found = (PastImport(**each) for each in store.memos.all(_IMPORTS).values())
-    return sorted(found, key=lambda each: each.time, reverse=True)
+    """Return the recorded imports, newest first."""
+    found = (PastImport(**record) for record in store.memos.all(_IMPORTS).values())
+    return sorted(found, key=lambda past: past.time, reverse=True)
 
 
 def undo(store: Store, wanted: str | None, author: str) -> tuple[PastImport, int]:
-    """Takes back the newest import with this id or file name, or else the newest of all.
+    """Take back the newest import with this id or file name, or else the newest of all.
 
     A row that a later file repeated stays until that file is undone too. Returns the import, and
     how many reports were withdrawn.
     """
     with store.writing(author or _("Undo of an import")) as writer:
         known = past_imports(store)
-        fitting = (each for each in known if not wanted or wanted in (each.id, each.file))
-        if (past := next((each for each in fitting if not each.is_undone), None)) is None:
+        fitting = (
+            earlier for earlier in known if not wanted or wanted in (earlier.id, earlier.file)
+        )
+        if (past := next((earlier for earlier in fitting if not earlier.is_undone), None)) is None:
             message = _("no import of “{name}” is left to undo")
             raise HonbuError(
                 message.format(name=wanted) if wanted else _("there is no import to undo")
@@ -70,6 +79,6 @@ def undo(store: Store, wanted: str | None, author: str) -> tuple[PastImport, int
         released = store.memos.get(_CONFIRMED, past.id)
         store.memos.remove(_CONFIRMED, past.id)
         store.memos.put(_IMPORTS, past.id, asdict(past := replace(past, is_undone=True)))
-        keep = {each for ids in store.memos.all(_CONFIRMED).values() for each in ids}
-        batches = [past.id, *(each.id for each in known if each.is_undone and released)]
+        keep = {report_id for ids in store.memos.all(_CONFIRMED).values() for report_id in ids}
+        batches = [past.id, *(earlier.id for earlier in known if earlier.is_undone and released)]
         return past, sum(writer.undo(batch, keep) for batch in batches)

@@ -18,12 +18,14 @@ _CHUNK = 2**17
 
 
 def check_size(size: int) -> None:
+    """Refuse a file that is too large."""
     if size > MAX_FILE_BYTES:
         message = _("it is larger than the limit of {limit:,} bytes")
         raise FileError(message.format(limit=MAX_FILE_BYTES))
 
 
 def check_expansion(packed: int, unpacked: int) -> None:
+    """Refuse contents that are too large, or too many times their packed size."""
     check_size(unpacked)
     if unpacked > max(_ANY_EXPANSION_BYTES, packed * MAX_EXPANSION):
         message = _("it unpacks to more than the limit of {limit:,} times its size")
@@ -31,12 +33,14 @@ def check_expansion(packed: int, unpacked: int) -> None:
 
 
 def check_members(count: int) -> None:
+    """Refuse an archive with too many files."""
     if count > MAX_MEMBERS:
         message = _("the archive holds more than the limit of {limit:,} files")
         raise FileError(message.format(limit=MAX_MEMBERS))
 
 
 def check_depth(depth: int, limit: int) -> None:
+    """Refuse nesting that is deeper than `limit`."""
     if depth > limit:
         raise FileError(
             _("it is nested deeper than the limit of {limit} levels").format(limit=limit)
@@ -44,6 +48,7 @@ def check_depth(depth: int, limit: int) -> None:
 
 
 def check_table(rows: int, columns: int) -> None:
+    """Refuse a table with too many columns or cells."""
     if columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
         message = _(
             "the table is past the limit of {columns:,} columns or {cells:,} cells; look for a stray cell"
@@ -52,6 +57,7 @@ def check_table(rows: int, columns: int) -> None:
 
 
 def check_json_depth(text: str) -> None:
+    """Refuse JSON that is nested too deeply, without parsing it."""
     depth = quotes = start = 0
     while start < len(text):
         chunk = text[start : start + _CHUNK]

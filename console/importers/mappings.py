@@ -24,6 +24,8 @@ _NOT_FROM_TABLES = ("bulletin", "form4-override", "transport")
 
 @dataclass(frozen=True)
 class Mapping:
+    """The headings and words with which files give one type's properties."""
+
     name: str
     type: FeatureType
     columns: dict[str, list[str]] = field(default_factory=dict)  # each path's possible headings
@@ -42,11 +44,12 @@ class Mapping:
 
     @property
     def kind(self) -> str:
+        """The kind of report that the mapping makes."""
         return kind_of(self.type)
 
     def match(self, headings: Sequence[str]) -> dict[str, str]:
-        """By property path, the heading that holds it."""
-        present = {heading_key(each): each for each in reversed(headings)}
+        """Return by property path the heading that holds it."""
+        present = {heading_key(heading): heading for heading in reversed(headings)}
         found = {
             path: next((present[key] for key in keys if key in present), "")
             for path, keys in self.keys.items()
@@ -54,12 +57,13 @@ class Mapping:
         return {path: heading for path, heading in found.items() if heading}
 
     def is_signed_by(self, headings: Sequence[str]) -> bool:
+        """Return whether the headings include one from every group of the signature."""
         present = set(map(heading_key, headings))
-        groups = [{*map(heading_key, self._with_synonyms(each))} for each in self.signature]
+        groups = [{*map(heading_key, self._with_synonyms(group))} for group in self.signature]
         return bool(groups) and all(present & group for group in groups)
 
     def _with_synonyms(self, headings: Sequence[str]) -> list[str]:
-        """A user's own word for a telling column tells just as much."""
+        """Return the headings, and those that a user added for the same properties."""
         added = (
             names
             for path, names in self.added_columns.items()
@@ -69,10 +73,12 @@ class Mapping:
 
     @cached_property
     def keys(self) -> dict[str, list[str]]:
+        """The normalised headings of each property."""
         return {path: list(map(heading_key, names)) for path, names in self.columns.items()}
 
     @cached_property
     def spellings(self) -> dict[str, dict[str, Any]]:
+        """The normalised words of each property, and what they mean."""
         return {
             path: {fold(text): value for text, value in table.items()}
             for path, table in self.values.items()
@@ -80,14 +86,15 @@ class Mapping:
 
 
 def kind_of(feature_type: FeatureType) -> str:
+    """Return a type's kind, or its name if it was registered at run time."""
     return feature_type.kind or feature_type.local_name
 
 
 def load_mappings(catalogue: Catalogue | None = None) -> list[Mapping]:
-    """One for each type, and one for each file that describes a particular source.
+    """Return a mapping for each type, and for each file that describes one source.
 
-    A user's file adds to the shipped one of the same name. A file that is named after a kind adds to
-    what that kind's schema implies.
+    A user's file adds to the shipped one of the same name. A file that is named after a kind adds
+    to what that kind's schema implies.
     """
     catalogue = catalogue or Catalogue()
     documents: dict[str, dict[str, Any]] = {}
@@ -105,9 +112,9 @@ def load_mappings(catalogue: Catalogue | None = None) -> list[Mapping]:
                 mappings[path.stem] = _checked(mapping)
             except (OSError, ValueError, TypeError, KeyError, re.error, HonbuError) as error:
                 raise faulty(path, error) from error
-    for each in catalogue:
-        if each.kind not in _NOT_FROM_TABLES:
-            mappings.setdefault(kind_of(each), Mapping(kind_of(each), each))
+    for feature_type in catalogue:
+        if feature_type.kind not in _NOT_FROM_TABLES:
+            mappings.setdefault(kind_of(feature_type), Mapping(kind_of(feature_type), feature_type))
     return list(map(_completed, mappings.values()))
 
 
@@ -136,7 +143,7 @@ def _completed(mapping: Mapping) -> Mapping:
 
 
 def _checked(mapping: Mapping) -> Mapping:
-    known = {each.path for each in mapping.type.root.descendants()} | {*POSITION, ""}
+    known = {prop.path for prop in mapping.type.root.descendants()} | {*POSITION, ""}
     named = (*mapping.columns, *mapping.values, *mapping.extract, *mapping.constants)
     for path in (*named, *mapping.required, mapping.history):
         if path.partition(TICKS)[0] not in known and not path.startswith(FOR_RULES):

@@ -43,6 +43,8 @@ class _Way:
 
 
 def read_xml(root: Element) -> Source:
+    """Return the roads of OpenStreetMap XML as rows."""
+
     def position(element: Element) -> _Position | None:
         return (
             (float(element.attrib["lon"]), float(element.attrib["lat"]))
@@ -65,6 +67,7 @@ def read_xml(root: Element) -> Source:
 
 
 def read_overpass(document: dict[str, Any]) -> Source:
+    """Return the roads of an Overpass JSON reply as rows."""
     if "error" in str(document.get("remark", "")):
         raise FileError(_("the download is incomplete: {cause}").format(cause=document["remark"]))
 
@@ -76,11 +79,13 @@ def read_overpass(document: dict[str, Any]) -> Source:
     def ways() -> Iterator[_Way]:
         elements = document["elements"]
         nodes = {
-            each["id"]: position(each)
-            for each in elements
-            if each["type"] == "node" and "lat" in each
+            element["id"]: position(element)
+            for element in elements
+            if element["type"] == "node" and "lat" in element
         }
-        for way in (each for each in elements if each["type"] == "way" and "tags" in each):
+        for way in (
+            element for element in elements if element["type"] == "way" and "tags" in element
+        ):
             inline = itertools.zip_longest(way["nodes"], way.get("geometry", ()))
             yield _Way(
                 str(way["id"]),
@@ -92,6 +97,7 @@ def read_overpass(document: dict[str, Any]) -> Source:
 
 
 def read_pbf(data: bytes) -> Source:
+    """Return the roads of an OpenStreetMap PBF file as rows."""
     import osmium
 
     def ways() -> Iterator[_Way]:
@@ -107,7 +113,10 @@ def read_pbf(data: bytes) -> Source:
 
 
 def _sections(all_ways: Iterator[_Way]) -> Source:
-    """One row for each stretch between junctions, so that ways meet only where they share a node."""
+    """Return a row for each stretch of a way between junctions.
+
+    Ways then meet only where they share a node.
+    """
     try:
         highways = {way.id: way for way in all_ways if "highway" in way.tags}
     except (LookupError, ValueError, TypeError, RuntimeError) as error:
@@ -152,12 +161,13 @@ def _split(
 
 
 def read_graphml(root: Element) -> Source:
+    """Return the edges of an OSMnx graph as rows."""
     names = {key.get("id"): key.get("attr.name", "") for key in all_at(root, "key")}
 
     def data(element: Element) -> dict[str, str]:
         return {
-            names.get(each.get("key"), ""): _first_of(each.text or "")
-            for each in all_at(element, "data")
+            names.get(datum.get("key"), ""): _first_of(datum.text or "")
+            for datum in all_at(element, "data")
         }
 
     if (graph := first_at(root, "graph")) is None:
@@ -213,7 +223,7 @@ def _rounded_length(tags: dict[str, str]) -> str:
 
 
 def _first_of(text: str) -> str:
-    """OSMnx writes a Python list where it has merged ways that differ."""
+    """Return the first value, where OSMnx wrote a Python list for merged ways."""
     try:
         values = (
             sorted(map(str, ast.literal_eval(text)))

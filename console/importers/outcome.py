@@ -34,6 +34,8 @@ class RowError(HonbuError):
 
 @dataclass(frozen=True)
 class ImportOptions:
+    """What staff say about a file, in place of what would be detected."""
+
     kind: str | None = None  # None detects it
     observed_at: datetime | None = None  # for rows that give no time
     crs: str | None = None  # overrides the file's reference system
@@ -61,18 +63,23 @@ class Entry:
 
     @property
     def rejection(self) -> str:
+        """The row's place in the file and why it was rejected."""
         return f"{self.place}: {self.problem}"
 
     @property
     def warnings(self) -> list[str]:
+        """The messages about the row's unreadable cells and doubtful position."""
         caution = _("{place}: {cause}, so it counts as unknown")
-        found = [caution.format(place=self.place, cause=each) for each in self.cautions]
+        found = [caution.format(place=self.place, cause=cause) for cause in self.cautions]
         return [*found, f"{self.place}: {self.doubt}"] if self.doubt else found
 
 
 @dataclass
 class ImportResult:
-    """Each row counts once: added, unchanged, unlocated (new, but with no place) or rejected."""
+    """What became of a file's rows.
+
+    Each counts once: added, unchanged, unlocated (new, but with no place) or rejected.
+    """
 
     file: str
     kind: str
@@ -86,6 +93,7 @@ class ImportResult:
     batch: str = ""  # names it for undoing; empty if it changed nothing
 
     def summary(self) -> str:
+        """Return the counts as one line in the user's language."""
         message = _(
             "{added:,} added, {unchanged:,} unchanged, {unlocated:,} unlocated, {rejected:,} rejected"
         )
@@ -95,16 +103,23 @@ class ImportResult:
 
 
 def unreadable(error: OSError) -> FileError:
+    """Return the error for a file that the system cannot read."""
     return FileError(_("the file cannot be read: {cause}").format(cause=error.strerror))
 
 
 def hand_out() -> FileError:
-    """It mixes kinds, and holds states in place of what was reported."""
+    """Return the error for one of Honbu's own hand-outs.
+
+    A hand-out mixes kinds, and holds states in place of what was reported.
+    """
     return FileError(_("it is a Honbu hand-out, which is a picture and not reports; use sync"))
 
 
 def choose_part(names: list[str], wanted: str | None, several: str) -> str:
-    """`several` is what to say if there is a choice, and none was made."""
+    """Return the wanted part, or the only one, or raise SeveralPartsError.
+
+    `several` is what to say if there is a choice, and none was made.
+    """
     if wanted in names or (not wanted and len(names) == 1):
         return wanted or names[0]
     cause = _("it has no part “{name}”").format(name=wanted) if wanted else several

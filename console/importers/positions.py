@@ -24,12 +24,15 @@ _PAIR = re.compile(r"\(?([^,、/\s]+)\s*[,、/\s]\s*([^,、/\s)]+)\)?")
 
 
 def east_first(name: str) -> ReferenceSystem:
-    """Whatever a system's own axis order, GIS files put east first."""
+    """Return the named reference system with east as its first axis, as GIS files have it."""
     return ReferenceSystem(ReferenceSystem.named(name or "CRS84").definition)
 
 
 def in_lon_lat(geometry: BaseGeometry | None, system: ReferenceSystem) -> BaseGeometry | None:
-    """None where the position is missing, or is the 0,0 that stands for unknown."""
+    """Convert a geometry to longitude and latitude.
+
+    Returns None where the position is missing, or is the 0,0 that stands for unknown.
+    """
     if geometry is None or geometry.is_empty or not any(geometry.bounds):
         return None
     geometry = shapely.force_2d(geometry)
@@ -48,11 +51,12 @@ def in_lon_lat(geometry: BaseGeometry | None, system: ReferenceSystem) -> BaseGe
 
 
 def is_encoded_geometry(text: str) -> bool:
+    """Return whether the text is WKT or hex WKB."""
     return bool(_HEX_WKB.fullmatch(text) or _WKT.fullmatch(text))
 
 
 def read_position(text: str, system: ReferenceSystem) -> BaseGeometry | None:
-    """A whole position in one cell: WKT, hex WKB, either with its SRID, or two coordinates."""
+    """Parse a position in one cell: WKT, hex WKB, either with an SRID, or two numbers."""
     try:
         if encoded := _HEX_WKB.fullmatch(text):
             geometry = shapely.from_wkb(encoded[1])
@@ -69,7 +73,10 @@ def read_position(text: str, system: ReferenceSystem) -> BaseGeometry | None:
 
 
 def municipality_code(text: str) -> str:
-    """Five digits, from five, six or seven, with or without the leading zero."""
+    """Return a five-digit code from one of five to seven digits.
+
+    The leading zero may be missing.
+    """
     code = jis_code(cells.code(text))[:5]
     if len(code) < 5 or not japan().by_code(code):
         raise RowError(_("“{text}” is not a municipality's code").format(text=text))
@@ -77,7 +84,7 @@ def municipality_code(text: str) -> str:
 
 
 def geocode(clues: Mapping[str, str], within: str) -> tuple[shapely.Point, str] | None:
-    """A point and its precision."""
+    """Return the point and precision that a row's address, postal code or area give."""
     address, postal_code = clues.get("address", ""), clues.get("postalCode", "")
     area = _area(clues)
     if len(gazetteer.codes_in(area)) != 1 and gazetteer.codes_in(within + area):
@@ -90,6 +97,7 @@ def geocode(clues: Mapping[str, str], within: str) -> tuple[shapely.Point, str] 
 
 
 def doubt_about(geometry: BaseGeometry, clues: Mapping[str, str]) -> Misplaced | None:
+    """Return how a position disagrees with the row's address, or with Japan's land."""
     address = clues.get("address", "")
     return misplaced(geometry, address if gazetteer.codes_in(address) else _area(clues), japan())
 

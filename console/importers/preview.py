@@ -12,6 +12,7 @@ from console.i18n import N_
 from console.importers import cells, reading
 from console.importers.intake import has_no_place
 from console.importers.outcome import Entry, ImportOptions, SeveralPartsError
+from console.importers.reading import Reading
 from console.importers.references import KnownPlaces
 from console.importers.source import Source
 from console.store import Store
@@ -21,6 +22,8 @@ _EXAMPLES = 2
 
 
 class Fate(Enum):
+    """How a row would be placed, or that it would be rejected."""
+
     PLACED = N_("With a position")
     GEOCODED = N_("Placed roughly, by address")
     DOUBTFUL = N_("Doubtful position")
@@ -30,29 +33,34 @@ class Fate(Enum):
 
 @dataclass
 class Preview:
-    """It says as much as could be found out before the `problem`, if there is one."""
+    """What a file would import as.
+
+    It says as much as could be found out before the `problem`, if there is one.
+    """
 
     source: Source | None = None
     parts: list[str] = field(default_factory=list)
-    reading: "reading.Reading | None" = None
+    reading: Reading | None = None
     rows: list[tuple[Fate, BaseGeometry | None]] = field(default_factory=list)  # a sample
     messages: list[str] = field(default_factory=list)
     problem: str = ""
 
     def examples(self, heading: str) -> list[str]:
+        """Return the first few distinct values of a column."""
         rows = self.source.rows[:50] if self.source else []
         texts = (" ".join(cells.text_of(row.cells.get(heading)).split())[:40] for row in rows)
         return list(dict.fromkeys(filter(None, texts)))[:_EXAMPLES]
 
 
 class Previewer:
-    """Keeps the last file in memory, so that a correction shows at once."""
+    """A maker of previews that keeps the last file in memory, so that corrections are quick."""
 
     def __init__(self, store: Store) -> None:
         self._store = store
         self._last: tuple[object, reading.Contents] | None = None
 
     def preview(self, path: Path, options: ImportOptions) -> Preview:
+        """Return what importing the file would do, and store nothing."""
         preview = Preview()
         try:
             self._fill(preview, path, options)
@@ -92,5 +100,7 @@ def _fate(entry: Entry) -> Fate:
 
 
 def _geometry(entry: Entry) -> BaseGeometry | None:
-    found = (each.values.get(p.path) for each in entry.features for p in each.type.geometries)
+    found = (
+        feature.values.get(p.path) for feature in entry.features for p in feature.type.geometries
+    )
     return next(filter(None, found), None)

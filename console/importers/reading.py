@@ -34,6 +34,8 @@ _SAMPLE = 200  # the rows that speak for a whole file
 
 @dataclass
 class Reading:
+    """A file's kind and entries, and how its columns were read."""
+
     kind: str
     total: int | None  # rows; None where they are only counted as they are read
     entries: Iterable[Entry]  # made as they are asked for, once
@@ -44,6 +46,7 @@ class Reading:
 
 
 def read(catalogue: Catalogue, path: Path, options: ImportOptions) -> Contents:
+    """Parse a file into rows, bulletins or XML."""
     if large := LargeMispFile.at(path, catalogue):
         return large
     content = read_file(path, recognition.known_headings(load_mappings(catalogue)), options)
@@ -55,7 +58,10 @@ def read(catalogue: Catalogue, path: Path, options: ImportOptions) -> Contents:
 def interpret(
     store: Store, content: Contents, name: str, options: ImportOptions, most: int = 0
 ) -> Reading:
-    """`most` thins a table's entries to an even sample of that many rows."""
+    """Decide a file's kind and columns, and return its entries.
+
+    `most` thins a table's entries to an even sample of that many rows.
+    """
     if isinstance(content, Source):
         return _of_rows(store, content, name, options, most)
     catalogue = store.catalogue
@@ -65,7 +71,7 @@ def interpret(
     else:
         entries = documents.read_document(content, catalogue)
         reading = Reading("", len(entries), entries)
-    kinds = {kind_of(each.type) for entry in entries for each in entry.features}
+    kinds = {kind_of(feature.type) for entry in entries for feature in entry.features}
     reading.kind = "+".join(sorted(kinds - {"hospital-status"} if "hospital" in kinds else kinds))
     if options.kind and kinds and options.kind not in kinds:
         message = _("it holds {found}, not {kind}")
@@ -104,8 +110,11 @@ def _of_rows(store: Store, source: Source, name: str, options: ImportOptions, mo
 def _settle_axes(
     source: Source, mapping: Mapping, layout: Layout, crs: str, options: ImportOptions
 ) -> list[str]:
-    """X is east to a GIS and north to a surveyor. The reading that misplaces fewer rows wins."""
-    x, y = (layout.columns.get(each, "") for each in ("longitude", "latitude"))
+    """Decide whether a column X is east, as in a GIS, or north, as in surveying.
+
+    The reading that misplaces fewer rows wins.
+    """
+    x, y = (layout.columns.get(axis, "") for axis in ("longitude", "latitude"))
     is_open = y and heading_key(x).startswith("x") and x not in options.columns
     if source.is_spatial or not is_open or (system := positions.east_first(crs)).is_in_degrees:
         return []
@@ -114,7 +123,9 @@ def _settle_axes(
         reader = RowReader(
             mapping, replace(layout, columns=columns), system, None, lambda path: False
         )
-        drafts = (each for each in reader.drafts(source.rows[:_SAMPLE]) if isinstance(each, Draft))
+        drafts = (
+            draft for draft in reader.drafts(source.rows[:_SAMPLE]) if isinstance(draft, Draft)
+        )
         return sum(bool(d.geometry and positions.doubt_about(d.geometry, d.clues)) for d in drafts)
 
     layout.columns = min(

@@ -13,18 +13,25 @@ _REFERENCES = {
 
 
 class KnownPlaces:
+    """The ids of the places that a patient or an ambulance may be at."""
+
     def __init__(self, store: Store) -> None:
         self._store = store
         self._ids: dict[str, set[str]] = {}
 
     def checked(self, entry: Entry) -> Entry:
-        """Places earlier in the same file count as known."""
+        """Return the entry, rejected if it refers to an unknown place.
+
+        Places earlier in the same file count as known.
+        """
         for feature in entry.features:
             kind, values = feature.type.kind, feature.values
             if kind in ("hospital", "aid-station", "heliport") and feature.type.subject:
                 self._known(kind).add(values[feature.type.subject.path])
             path, kinds = _REFERENCES.get(kind, ("", ()))
-            if path in values and not any(values[path] in self._known(each) for each in kinds):
+            if path in values and not any(
+                values[path] in self._known(place_kind) for place_kind in kinds
+            ):
                 problem = _("{field}: “{name}” is not a known place; import the places first")
                 return replace(
                     entry, features=(), problem=problem.format(field=path, name=values[path])
@@ -33,5 +40,5 @@ class KnownPlaces:
 
     def _known(self, kind: str) -> set[str]:
         if kind not in self._ids:
-            self._ids[kind] = {each.subject for each in self._store.latest(kind)}
+            self._ids[kind] = {report.subject for report in self._store.latest(kind)}
         return self._ids[kind]

@@ -21,6 +21,8 @@ from console.misp.feature_type import FeatureType
 
 @dataclass
 class ReportMaker:
+    """The maker of one file's reports from its drafts."""
+
     type: FeatureType
     rules: Rules
     observed_at: datetime | None
@@ -29,15 +31,16 @@ class ReportMaker:
     identities: Identities
 
     def entry(self, draft: Draft) -> Entry:
+        """Return a row's reports, or the reason that it has none."""
         try:
             reports = [
-                self._completed(moment, each)
+                self._completed(moment, values)
                 for moment in self._moments(draft)
-                for each in self.rules.finish(moment)
+                for values in self.rules.finish(moment)
             ]
             features = bare = tuple(map(self._feature, reports))
             if placed := self._geocoded(draft, reports[0]):
-                features = tuple(self._feature(each | placed) for each in reports)
+                features = tuple(self._feature(values | placed) for values in reports)
         except HonbuError as error:
             return Entry(draft.place, problem=str(error), rows=draft.rows)
         is_point = isinstance(draft.geometry, shapely.Point) and self.type.geometries
@@ -52,13 +55,13 @@ class ReportMaker:
         )
 
     def _moments(self, draft: Draft) -> list[Draft]:
-        """The row at the time of each such column, and as it stands if it has a time of its own."""
+        """Return a draft for each time that the row has values for."""
         if not draft.history or self.rules.reads_history or not self.type.observed:
             return [draft]
-        merged = (draft.values | each for each in draft.history)
+        merged = (draft.values | timed for timed in draft.history)
         past = [
-            replace(draft, values={k: v for k, v in each.items() if v is not None})
-            for each in merged
+            replace(draft, values={k: v for k, v in values.items() if v is not None})
+            for values in merged
         ]
         return [*past, draft] if self.type.observed.path in draft.values else past
 

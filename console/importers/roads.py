@@ -19,6 +19,7 @@ _SPEED = re.compile(r"(\d{1,3})(?:\.\d+)?\s*(mph|km/h)?")
 
 
 def finish_road(draft: Draft) -> list[Values]:
+    """Complete a road's class, direction, speed and access from its name and tags."""
     if draft.geometry is None or shapely.get_dimensions(draft.geometry) != 1:
         raise RowError(_("a road needs a line"))
     for pattern, classification in _CLASSES_BY_NAME:

@@ -22,7 +22,7 @@ _NOT_EVACUEES = re.compile("不明者|死亡?者|犠牲者|要支援者名簿")
 
 @dataclass
 class Listed:
-    """A table's rows, by their place in it."""
+    """The people of a roster table, and the rows that were left out."""
 
     people: list[tuple[str, Person]] = field(default_factory=list)
     left_out: list[Entry] = field(default_factory=list)  # people who could not be taken
@@ -31,14 +31,15 @@ class Listed:
 
 
 def is_roster(source: Source, mappings: Sequence[Mapping]) -> bool:
-    """Triage tags name people too."""
-    others = (each for each in mappings if each.type.is_personal)
+    """Return whether a table lists evacuees, and not patients with triage tags."""
+    others = (mapping for mapping in mappings if mapping.type.is_personal)
     return columns.is_roster(source.headings) and not any(
-        each.is_signed_by(source.headings) for each in others
+        mapping.is_signed_by(source.headings) for mapping in others
     )
 
 
 def read(source: Source, name: str) -> Listed:
+    """Read a table's rows as people."""
     rows = [
         {h: c if isinstance(c, str) else cells.text_of(c) for h, c in row.cells.items()}
         for row in source.rows
@@ -63,6 +64,7 @@ def read(source: Source, name: str) -> Listed:
 
 
 def entries(listed: Listed) -> Iterator[Entry]:
+    """Yield a safety record for each person, and then the rows that were left out."""
     for place, person in listed.people:
         try:
             yield Entry(place, (reports.report_of(person),))
@@ -72,14 +74,17 @@ def entries(listed: Listed) -> Iterator[Entry]:
 
 
 def _refuse_other_lists(title: str) -> None:
-    """Lists of the missing have the same columns, and would mean the opposite."""
+    """Refuse a list of the missing or the dead, which would mean the opposite."""
     if (found := _NOT_EVACUEES.search(title)) and "避難者" not in title:
         message = _("its name or title says “{words}”, but a safety record says that one is safe")
         raise FileError(message.format(words=found[0]))
 
 
 def _is_total(row: dict[str, str], reader: columns.Columns) -> bool:
-    """中村 計 is a person, and so is anyone with a date of birth."""
+    """Return whether a row is a total.
+
+    中村 計 is a person, and so is anyone with a date of birth.
+    """
     words = (next(iter(row.values()), ""), reader.written_name(row))
-    is_named_so = any(re.match(vocabulary().total, fold(each)) for each in words)
+    is_named_so = any(re.match(vocabulary().total, fold(word)) for word in words)
     return is_named_so and not reader.has_birth_date(row)

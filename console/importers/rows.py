@@ -29,6 +29,8 @@ _LIST = re.compile(r'\s*[,、，;；\n"]\s*')
 
 @dataclass
 class RowReader:
+    """The parser of a table's cells into property values, under one layout."""
+
     mapping: Mapping
     layout: Layout
     system: ReferenceSystem
@@ -37,10 +39,11 @@ class RowReader:
 
     def __post_init__(self) -> None:
         self._type = self.mapping.type
-        self._properties = {each.path: each for each in self._type.root.descendants()}
-        self._timed = {path for each in self.layout.timed.values() for path in each}
+        self._properties = {prop.path: prop for prop in self._type.root.descendants()}
+        self._timed = {path for columns in self.layout.timed.values() for path in columns}
 
     def drafts(self, rows: list[Row]) -> Iterator[Draft | Entry]:
+        """Yield a draft for each row, or its rejection."""
         for row in rows:
             try:
                 yield self._draft(row)
@@ -60,7 +63,7 @@ class RowReader:
         draft.values |= self._values(draft, layout.columns, row)
         leading = map(cells.text_of, itertools.islice(row.cells.values(), 2))
         names = (*leading, str(draft.values.get("name", "")), *draft.clues.values())
-        if not row.geometry and any(re.search(vocabulary().total, fold(each)) for each in names):
+        if not row.geometry and any(re.search(vocabulary().total, fold(name)) for name in names):
             raise RowError(_("it is a total, and would count its places twice"))
         for path in self.mapping.required:
             if path in layout.columns and path not in draft.values:
@@ -76,8 +79,8 @@ class RowReader:
                     cells.number(cells.text_of(row.cells.get(heading)) or "0") / parts
                 )
         x, y, whole = (
-            draft.values.get(each) if each in self._properties else draft.values.pop(each, None)
-            for each in POSITION
+            draft.values.get(axis) if axis in self._properties else draft.values.pop(axis, None)
+            for axis in POSITION
         )
         given_point = shapely.Point(x, y) if x and y else None
         draft.geometry = positions.in_lon_lat(row.geometry or given_point, self.system) or whole
@@ -146,7 +149,7 @@ class RowReader:
             text = clock.with_year(clock.with_day(text, day), self.near or self.layout.year)
             text = clock.with_year_first(text, self.layout.day_first)
         if prop.repeats:
-            return [self._typed(prop, each) for each in _LIST.split(text.strip("[]")) if each]
+            return [self._typed(prop, item) for item in _LIST.split(text.strip("[]")) if item]
         return self._typed(prop, text)
 
     def _typed(self, prop: Property, text: str) -> Any:

@@ -11,6 +11,8 @@ SECTION = "section"  # the column that holds the caption or folder that a row st
 
 @dataclass(frozen=True, slots=True)
 class Row:
+    """One record of a file: its cells by heading, and its geometry if it has one."""
+
     place: str
     cells: dict[str, Any]
     geometry: BaseGeometry | None = None  # east first, in the source's reference system
@@ -19,6 +21,8 @@ class Row:
 
 @dataclass
 class Source:
+    """The rows of one table or layer, and what the file says about them."""
+
     headings: list[str]
     rows: list[Row]
     is_spatial: bool = False  # its rows carry geometry of their own
@@ -32,7 +36,7 @@ class Source:
 
 @dataclass
 class Draft:
-    """A row under its mapping, before its kind's rules have had their say."""
+    """A row's parsed values, before its kind's rules complete them."""
 
     place: str
     values: dict[str, Any]

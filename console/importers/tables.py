@@ -27,15 +27,20 @@ csv.field_size_limit(2**27)
 
 
 def check_extent(file: BinaryIO) -> None:
-    """Counts the cells without keeping them."""
+    """Refuse delimited text with too many cells, without keeping it in memory."""
     counts = dict.fromkeys(_DELIMITERS, 0)
     while chunk := file.read(2**20):
         lines = chunk.count(b"\n") or chunk.count(b"\r")
-        counts = {each: n + lines + chunk.count(each.encode()) for each, n in counts.items()}
+        counts = {
+            delimiter: n + lines + chunk.count(delimiter.encode())
+            for delimiter, n in counts.items()
+        }
         limits.check_table(max(counts.values()), 1)
 
 
 def read_delimited(text: str, is_known: IsKnown) -> Source:
+    """Read delimited text, with the separator that gives the best header."""
+
     def fit(delimiter: str) -> tuple[int, int]:
         head = csv.reader(io.StringIO(text[:100_000], newline=""), delimiter=delimiter)
         return headers.fit(list(itertools.islice(filter(any, head), headers.WITHIN)), is_known)
@@ -47,7 +52,10 @@ def read_delimited(text: str, is_known: IsKnown) -> Source:
 
 
 def html_rows(text: str) -> list[list[str]]:
-    """The cells of the innermost tables, in a grid. Words that span several rows stand in each."""
+    """Return the cells of the innermost tables as a grid.
+
+    Words that span several rows stand in each.
+    """
     if "<tr" not in text.lower():
         return []
     page = etree.fromstring(text.encode(errors="replace"), etree.HTMLParser(encoding="utf-8"))
@@ -88,6 +96,7 @@ def _lines(text: str, delimiter: str) -> Iterator[_Line]:
 
 
 def below_header(lines: list[_Line], is_known: IsKnown, *, may_be_cut: bool = False) -> Source:
+    """Find the header among numbered lines, and return the rows under it."""
     lines = [line for line in lines if any(str(cell).strip() for cell in line[1])]
     if not lines:
         raise FileError(_("the file is empty"))
@@ -96,7 +105,7 @@ def below_header(lines: list[_Line], is_known: IsKnown, *, may_be_cut: bool = Fa
     _refuse_definitions(head)
     start, end, header = headers.find(head, is_known)
     header, body = _stacked(header, lines[end:])
-    title = [" ".join(each).strip() for each in head[:start]]
+    title = [" ".join(line).strip() for line in head[:start]]
     source = Source(headers.unique(header), [], title="\n".join(title))
     section = next(filter(_CAPTION.fullmatch, reversed(title)), "")
     has_sections = any(_CAPTION.fullmatch(str(cells[0]).strip()) for _n, cells in body if cells)
@@ -116,14 +125,16 @@ def below_header(lines: list[_Line], is_known: IsKnown, *, may_be_cut: bool = Fa
         place = _("row {number}").format(number=number)
         source.rows.append(Row(place, above, problem=problem or foreign))
     source.headings += [SECTION] * has_sections
-    if twice := [each for each, count in Counter(header).items() if count > 1 and is_known(each)]:
+    if twice := [
+        heading for heading, count in Counter(header).items() if count > 1 and is_known(heading)
+    ]:
         message = _("“{heading}” heads several columns, and only the first is read as such.")
         source.warnings.append(message.format(heading=twice[0]))
     return source
 
 
 def _stacked(header: list[str], body: list[_Line]) -> tuple[list[str], list[_Line]]:
-    """Lists that stand side by side, one under the other."""
+    """Return lists that stand side by side as one list."""
     if not (copies := headers.side_by_side(header)):
         return header, body
     widest = max(copies, key=len)
@@ -145,11 +156,11 @@ def _problem(words: list[str], header: list[str], *, is_cut: bool) -> str:
 
 
 def _is_another_header(words: list[str], header: list[str], is_known: IsKnown) -> bool:
-    shared = {each for each in words if each and each in header}
+    shared = {word for word in words if word and word in header}
     return len(shared) > 1 and any(map(is_known, shared))
 
 
 def _refuse_definitions(head: list[list[str]]) -> None:
-    for keys in ({*map(heading_key, each)} for each in head):
+    for keys in ({*map(heading_key, line)} for line in head):
         if all(keys & {*map(heading_key, group)} for group in vocabulary().definitions):
             raise FileError(_("it defines the columns of other files, and holds no data"))

@@ -18,7 +18,7 @@ _COUNTED = dict.fromkeys(("戸", "軒", "世帯"), ("戸数", "軒数", "世帯�
 def factors(
     mapping: Mapping, paths: dict[str, str], title: str
 ) -> tuple[dict[str, int], list[str]]:
-    """By heading, what its figures are multiplied by; and what staff should be told of it."""
+    """Return by heading what its figures are multiplied by, and warnings about that."""
     found, warnings = {}, []
     if unit := _IN_TITLE.search(_plain(title)):
         endings = _COUNTED.get(unit[2], ())

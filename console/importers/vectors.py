@@ -22,7 +22,10 @@ _MALFORMED = (AttributeError, LookupError, TypeError, ValueError, shapely.errors
 
 
 def parse_json(text: str) -> dict[str, Any]:
-    """A bare list, or one value on each line, is taken as a collection's features."""
+    """Parse JSON into an object.
+
+    A bare list, or one value on each line, is taken as a collection's features.
+    """
     try:
         try:
             document = json.loads(text)
@@ -37,6 +40,7 @@ def parse_json(text: str) -> dict[str, Any]:
 
 
 def read_json(document: dict[str, Any]) -> Source:
+    """Return the rows of GeoJSON, or of a list of records."""
     features = [document] if document.get("type") == "Feature" else document.get("features")
     if features is None and len(lists := list(_lists_of_records(document))) == 1:
         features = lists[0]
@@ -82,7 +86,10 @@ def _json_record(feature: Any) -> Record:
 
 
 def read_with_gdal(source: Path | bytes, options: ImportOptions, usual_crs: str = "") -> Source:
-    """Only for formats that the caller has recognised: GDAL also follows links to other hosts."""
+    """Read one layer of a GIS file with GDAL.
+
+    Use it only for formats that were recognised: GDAL also follows links to other hosts.
+    """
     import pyogrio  # slow to load
 
     encoding = _dbf_encoding(source, options.encoding)
@@ -106,7 +113,9 @@ def read_with_gdal(source: Path | bytes, options: ImportOptions, usual_crs: str 
         raise FileError(_("the GIS file cannot be read: {cause}").format(cause=error)) from error
     features = [
         (dict(zip(map(str, meta["fields"]), values, strict=True)), geometry)
-        for geometry, *values in zip(geometries, *(each.tolist() for each in columns), strict=True)
+        for geometry, *values in zip(
+            geometries, *(column.tolist() for column in columns), strict=True
+        )
     ]
     read = source_of(features, meta["crs"] or usual_crs)
     read.encoding, read.title, read.part, read.parts = encoding or "", part, part, list(names)
@@ -116,11 +125,16 @@ def read_with_gdal(source: Path | bytes, options: ImportOptions, usual_crs: str 
 
 
 def _dbf_encoding(source: Path | bytes, chosen: str | None) -> str | None:
-    """Japanese Shapefiles seldom say that they are CP932."""
+    """Return the encoding of a Shapefile's table, or None to leave it to GDAL.
+
+    Japanese Shapefiles seldom say that they are CP932.
+    """
     if not isinstance(source, Path) or source.suffix.lower() != ".shp":
         return None
     beside = {
-        each.suffix.lower(): each for each in source.parent.iterdir() if each.stem == source.stem
+        sibling.suffix.lower(): sibling
+        for sibling in source.parent.iterdir()
+        if sibling.stem == source.stem
     }
     if ".dbf" not in beside:
         raise FileError(_("the Shapefile's .dbf file is missing"))
@@ -133,6 +147,7 @@ def _dbf_encoding(source: Path | bytes, chosen: str | None) -> str | None:
 
 
 def source_of(records: Iterable[Record], crs: str) -> Source:
+    """Return a source with a numbered row for each record."""
     rows = []
     for number, (cells, geometry) in enumerate(records, 1):
         place = _("feature {number}").format(number=number)

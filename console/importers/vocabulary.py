@@ -20,6 +20,8 @@ _NOISE = re.compile(
 
 @dataclass(frozen=True)
 class Vocabulary:
+    """The contents of vocabulary.toml, normalised for comparison."""
+
     unknown: frozenset[str]
     yes: frozenset[str]
     no: frozenset[str]
@@ -36,11 +38,13 @@ class Vocabulary:
 
 @functools.lru_cache(maxsize=2**14)
 def heading_key(heading: str) -> str:
+    """Normalise a heading's case, width, separators and units, for comparison."""
     return _UNIT.sub("", _NOISE.sub("", fold(heading)))
 
 
 @functools.cache
 def vocabulary() -> Vocabulary:
+    """Return the shipped vocabulary, with the user's additions."""
     words = read_toml(paths.RESOURCES / "vocabulary.toml")
     own = paths.home() / "vocabulary.toml"
     try:
@@ -55,19 +59,22 @@ def vocabulary() -> Vocabulary:
 
 
 def faulty(path: Path, error: Exception) -> FileError:
+    """Return the error for a mapping file that cannot be used."""
     return FileError(
         _("the column mapping {path} is faulty: {cause}").format(path=path, cause=error)
     )
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    """Parse a TOML file, which may have a byte-order mark."""
     return tomllib.loads(path.read_text(encoding="utf-8-sig"))
 
 
 def merged(base: Any, extra: Any) -> Any:
+    """Merge two TOML values: tables by key, and lists of words end to end."""
     if isinstance(base, dict) and isinstance(extra, dict):
         return base | {key: merged(base.get(key), value) for key, value in extra.items()}
     if isinstance(base, list) and isinstance(extra, list):
-        are_groups = any(isinstance(each, list) for each in extra)
+        are_groups = any(isinstance(item, list) for item in extra)
         return extra if are_groups else [*base, *extra]
     return extra

@@ -29,21 +29,28 @@ _UNFINISHED = (".tmp", ".part", ".partial", ".crdownload", ".download", ".lnk", 
 
 @dataclass(frozen=True)
 class Watched:
-    """Kept with the store, so that a drill's folder never feeds the real picture."""
+    """The settings of the watched folder.
+
+    They are kept with the store, so that a drill's folder never feeds the real picture.
+    """
 
     folder: str = ""
     by_file_time: bool = False  # rows with no time take the time that the file was saved
 
     @classmethod
     def of(cls, store: Store) -> "Watched":
+        """Load a store's settings."""
         return cls(**store.memos.get(_SETTING, "folder") or {})
 
     def save(self, store: Store) -> None:
+        """Keep the settings in the store."""
         store.memos.put(_SETTING, "folder", asdict(self))
 
 
 @dataclass(frozen=True)
 class Arrival:
+    """A file that appeared in the folder, and what became of it."""
+
     path: Path
     result: ImportResult | None
     problem: str  # why it was refused, or the first thing that was amiss in it
@@ -51,13 +58,15 @@ class Arrival:
 
 @dataclass
 class FolderWatch:
+    """The importer of files that appear in one folder."""
+
     store: Store
     watched: Watched
     progress: Progress = unwatched
     _changing: dict[Path, tuple[str, float]] = field(default_factory=dict)
 
     def poll(self) -> list[Arrival]:
-        """Imports what has come to rest since the last call, oldest first."""
+        """Import the files that have stopped changing, oldest first."""
         seen, now, ready = self.store.memos.all(_SEEN), time.monotonic(), []
         for path, state in self._states().items():
             if seen.get(str(path), {}).get("state") == state:
@@ -70,7 +79,7 @@ class FolderWatch:
         return [each for path, state in ready if (each := self._take(path, state))]
 
     def _states(self) -> dict[Path, str]:
-        """For each file, what changes while it or, for a Shapefile, one of its parts is written."""
+        """Return for each file its size and time, and those of its Shapefile parts."""
         try:
             files = {p: p.stat() for p in Path(self.watched.folder).iterdir() if _is_export(p)}
         except OSError as error:
@@ -79,17 +88,19 @@ class FolderWatch:
                 message.format(folder=self.watched.folder, cause=error.strerror)
             ) from error
         states: dict[Path, list[str]] = {}
-        for path, stat in sorted(files.items(), key=lambda each: (each[1].st_mtime, each[0])):
+        for path, stat in sorted(files.items(), key=lambda item: (item[1].st_mtime, item[0])):
             main = path.with_suffix(".shp") if path.suffix in SHAPEFILE_PARTS else path
             if main in files and stat.st_size:
                 states.setdefault(main, []).append(f"{stat.st_size}@{stat.st_mtime_ns}")
-        return {path: " ".join(each) for path, each in states.items()}
+        return {path: " ".join(stamps) for path, stamps in states.items()}
 
     def _take(self, path: Path, state: str) -> Arrival | None:
         result, problem, size = None, "", int(state.partition("@")[0])
         try:
             digest = ledger.digest_of(path)
-            past = [each for each in ledger.past_imports(self.store) if each.digest == digest]
+            past = [
+                earlier for earlier in ledger.past_imports(self.store) if earlier.digest == digest
+            ]
             # Copying a file again makes it no newer, and one that was undone stays undone.
             if not past:
                 saved = datetime.fromtimestamp(int(path.stat().st_mtime), times.JST)
@@ -102,7 +113,7 @@ class FolderWatch:
                 self._changing.pop(path)
                 state = ""
             problem = str(error).removeprefix(f"{path}: ")
-        except HonbuError:  # the store's trouble, or a stop: the file is tried again
+        except HonbuError:  # a store error, or a cancellation: the file is tried again
             raise
         except Exception as error:  # one such file must not hold up all that follow it
             log.exception("a watched file could not be read")
@@ -111,25 +122,28 @@ class FolderWatch:
             message = _("{count:,} rows were rejected; {first}")
             problem = message.format(count=result.rejected, first=result.rejections[0])
         elif result:  # nobody saw a preview, so a guess must not pass in silence
-            problem = next((each for each in result.warnings if each != _(RECALLED)), "")
+            problem = next((warning for warning in result.warnings if warning != _(RECALLED)), "")
         self.store.memos.put(_SEEN, str(path), {"state": state, "problem": problem, "size": size})
         return Arrival(path, result, problem) if result or problem else None
 
     def _withdraw_torn(self, path: Path) -> None:
-        """A writer that stalled in the middle of a row had its 1250 imported as 12."""
+        """Undo the import of an earlier copy that ended in the middle of a row.
+
+        Otherwise a writer that stalled would have its 1250 imported as 12.
+        """
         size = (self.store.memos.get(_SEEN, str(path)) or {}).get("size", 0)
         with contextlib.suppress(OSError), path.open("rb") as file:
             start, following = file.read(size), file.read(1)
             if following.strip(b"\r\n") and not start.rstrip(b"\0").endswith((b"\r", b"\n")):
                 torn = hashlib.sha256(start).hexdigest()
-                for each in ledger.past_imports(self.store):
-                    if each.digest == torn and not each.is_undone:
-                        ledger.undo(self.store, each.id, path.name)
+                for past in ledger.past_imports(self.store):
+                    if past.digest == torn and not past.is_undone:
+                        ledger.undo(self.store, past.id, path.name)
 
 
 def problems(store: Store, watched: Watched) -> dict[Path, str]:
-    """The files that need a person, until they change, go, or are dismissed."""
-    found = {Path(name): each["problem"] for name, each in store.memos.all(_SEEN).items()}
+    """Return the files that need a person, until they change, go, or are dismissed."""
+    found = {Path(name): seen["problem"] for name, seen in store.memos.all(_SEEN).items()}
     return {
         path: problem
         for path, problem in found.items()
@@ -138,6 +152,7 @@ def problems(store: Store, watched: Watched) -> dict[Path, str]:
 
 
 def dismiss(store: Store, path: Path) -> None:
+    """Clear the problem of a file."""
     if seen := store.memos.get(_SEEN, str(path)):
         store.memos.put(_SEEN, str(path), seen | {"problem": ""})
 

@@ -18,14 +18,17 @@ _BARE_FORMULA = re.compile(
 
 
 def check_extent(archive: zipfile.ZipFile) -> None:
-    """A sheet is read as a full grid, so one cell far away would take all memory."""
+    """Refuse a workbook whose sheets span too many cells.
+
+    A sheet is read as a full grid, so one cell far away would take all memory.
+    """
     for name in archive.namelist():
         rows, columns = 0, 0
         # Every member is read to its end, which shows up one that understates its size.
         for chunk in _chunks(archive, name):
             found = _FILLED_CELL.findall(chunk) if "worksheets/" in name else []
             rows = max(rows, 0, *(int(row) for _letters, row in found))
-            columns = max(columns, 0, *map(_column_number, {each[0] for each in found}))
+            columns = max(columns, 0, *map(_column_number, {cell[0] for cell in found}))
             limits.check_table(rows, columns)
 
 
@@ -34,6 +37,7 @@ def _column_number(letters: bytes) -> int:
 
 
 def read(path: Path, is_known: headers.IsKnown, wanted: str | None) -> Source:
+    """Read the wanted sheet, or else the one with the best header."""
     from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
     try:
@@ -47,9 +51,9 @@ def read(path: Path, is_known: headers.IsKnown, wanted: str | None) -> Source:
         raise FileError(_("the file is empty"))
 
     def rank(name: str) -> tuple[int, float, int]:
-        """Of a sheet for each day, the latest."""
+        """Rank a sheet by its header, and then by its date."""
         known, filled = headers.fit(sheets[name], is_known)
-        when = clock.as_of("\n".join(" ".join(headers.texts(each)) for each in sheets[name][:5]))
+        when = clock.as_of("\n".join(" ".join(headers.texts(line)) for line in sheets[name][:5]))
         when = when or clock.order_of(clock.split_heading(name)[1])
         return known, when.timestamp() if when else 0, filled
 
@@ -60,7 +64,7 @@ def read(path: Path, is_known: headers.IsKnown, wanted: str | None) -> Source:
     source.part, source.parts = name, list(sheets)
     if len(sheets) > 1 and not wanted:
         message = _("Only the sheet “{name}” was read, and not {others}.")
-        others = ", ".join(each for each in sheets if each != name)
+        others = ", ".join(other for other in sheets if other != name)
         source.warnings.append(message.format(name=name, others=others))
     if _has_bare_formulas(path):
         message = _(
@@ -71,18 +75,21 @@ def read(path: Path, is_known: headers.IsKnown, wanted: str | None) -> Source:
 
 
 def _has_bare_formulas(path: Path) -> bool:
-    """A program that writes a workbook leaves them for the spreadsheet to work out."""
+    """Return whether a workbook has formulas with no stored result.
+
+    A program that writes a workbook leaves them for the spreadsheet to work out.
+    """
     if not zipfile.is_zipfile(path):
         return False
     with zipfile.ZipFile(path) as archive:
-        sheets = (each for each in archive.namelist() if "worksheets/" in each)
+        sheets = (name for name in archive.namelist() if "worksheets/" in name)
         return any(
-            _BARE_FORMULA.search(chunk) for each in sheets for chunk in _chunks(archive, each)
+            _BARE_FORMULA.search(chunk) for name in sheets for chunk in _chunks(archive, name)
         )
 
 
 def _chunks(archive: zipfile.ZipFile, name: str) -> Iterator[bytes]:
-    """They overlap, so that no cell's tag is missed."""
+    """Yield a member's bytes in chunks that overlap, so that no cell's tag is missed."""
     tail = b""
     with archive.open(name) as file:
         while chunk := file.read(2**20):
@@ -91,7 +98,10 @@ def _chunks(archive: zipfile.ZipFile, name: str) -> Iterator[bytes]:
 
 
 def _rows(sheet: Any) -> list[list[Any]]:
-    """Words that are merged down a column hold for each row. A merged count is not repeated."""
+    """Return a sheet's cells, with words that are merged down a column in each row.
+
+    A merged count is not repeated.
+    """
     if not sheet.height:
         return []
     rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)

@@ -24,10 +24,10 @@ GENERAL = [m for m in load_mappings() if m.name == m.kind and m.kind not in ("ar
 
 
 def values(store, kind, *paths):
-    return sorted(tuple(each.values.get(path) for path in paths) for each in store.latest(kind))
+    return sorted(tuple(report.values.get(path) for path in paths) for report in store.latest(kind))
 
 
-@pytest.mark.parametrize("mapping", GENERAL, ids=lambda each: each.kind)
+@pytest.mark.parametrize("mapping", GENERAL, ids=lambda mapping: mapping.kind)
 def test_every_kind_imports_under_its_schemas_own_labels(load, store, mapping):
     given, expected = {}, {}
     for path, prop in fillable(mapping.type).items():
@@ -62,7 +62,7 @@ def test_a_type_that_was_registered_at_run_time(load, store):
 def test_two_rows_that_cannot_be_told_apart_both_count_and_names_stay_out(load, store):
     table = "市区町村,人的被害種別,人数,氏名,住所\n輪島市,死者,1,架空甲,架空町1\n輪島市,死者,1,架空乙,架空町2\n"
     assert [load(table, kind="casualty").added for _twice in range(2)] == [2, 0]
-    assert not any("架空" in store.xml(each).decode() for each in store.latest("casualty"))
+    assert not any("架空" in store.xml(report).decode() for report in store.latest("casualty"))
 
 
 @pytest.mark.parametrize("header", ["避難所名,氏名,生年月日,住所", "shelter,name,birth_date,sex"])
@@ -79,7 +79,7 @@ def test_rows_are_placed_by_whatever_they_give_and_say_how_well(load, store):
     table = "避難所名,住所,郵便番号,団体コード,緯度,経度\na,輪島市河井町2,,,0,0\nb,,928-0001,,,\nc,,,172049,#REF!,\nd,河井町2,,,,\n"
     result = load(table)
     assert (result.added, result.geocoded, result.unlocated) == (3, 3, 1)
-    found = {each.name: each for each in picture(store).subjects("shelter")}
+    found = {shelter.name: shelter for shelter in picture(store).subjects("shelter")}
     assert [found[n].values.get("place/precision") for n in "abcd"] == [
         "town",
         "postal-code",
@@ -123,8 +123,8 @@ def test_a_column_for_each_time_needs_a_year_and_then_is_a_history(load, store):
     assert "have no year" in load(table).warnings[0]
     assert values(store, "isolated-area", "people", "observedAt") == [(7, None)]
     load(table, observed_at=at("09:00"))
-    dated = [each for each in store.history("isolated-area") if each.observed]
-    assert [(f"{each.observed:%F %H}", each.values["people"]) for each in dated] == [
+    dated = [report for report in store.history("isolated-area") if report.observed]
+    assert [(f"{report.observed:%F %H}", report.values["people"]) for report in dated] == [
         ("2023-12-31 15", 43),
         ("2024-01-09 15", 7),
     ]
@@ -146,7 +146,7 @@ def test_a_sheet_as_an_office_lays_it_out(load, store):
         book.active.merge_cells(cells)
     book.save(data := io.BytesIO())
     result = load(data.getvalue())
-    assert [each[:21] for each in result.rejections] == [
+    assert [rejection[:21] for rejection in result.rejections] == [
         "row 6: it is a total,",
         "row 7: it is a note, ",
     ]
@@ -177,7 +177,7 @@ def test_a_kinds_own_rules_hold_at_each_time(load, store):
         "路線名,緯度,経度,規制内容(2024/5/1 9:00),規制内容(2024/5/1 11:00)\na,37.39,136.9,通行止め,解除\n"
     )
     found = [picture(store, clock).subjects("road-regulation") for clock in ("10:00", "12:00")]
-    assert [each.state.key for (each,) in found] == ["closed", "lifted"]
+    assert [subject.state.key for (subject,) in found] == ["closed", "lifted"]
 
 
 def test_requests_that_name_a_shelter_are_no_list_of_shelters(load):
@@ -220,11 +220,14 @@ def test_the_national_land_data_sets(load, store):
 def test_restored_roads_are_never_closures(load, store):
     lines = [({"name": "架空道", "総延長": "3m", "通行の制限等": None}, LINE)]
     load(lines, kind="road-damage")
-    assert [each.state.key for each in picture(store).subjects("road-damage")] == ["repaired"]
+    assert [subject.state.key for subject in picture(store).subjects("road-damage")] == ["repaired"]
     with pytest.raises(FileError, match="would mean the opposite"):
         load(lines, kind="road-regulation")
     load([({"name": "別の道"}, LINE)], kind="road-damage")
-    assert {each.values.get("repair") for each in store.latest("road-damage")} == {"repaired", None}
+    assert {report.values.get("repair") for report in store.latest("road-damage")} == {
+        "repaired",
+        None,
+    }
 
 
 GML = 'xmlns:gml="http://www.opengis.net/gml/3.2" xmlns:k="urn:k" xmlns:xlink="http://www.w3.org/1999/xlink"'

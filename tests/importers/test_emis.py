@@ -19,7 +19,7 @@ STATUS = "CODE,支援要否,名称,更新日時,緊急時入力/情報取得日�
 
 
 def hospitals(store, clock="12:00"):
-    return {each.id[-1]: each for each in picture(store, clock).subjects("hospital")}
+    return {hospital.id[-1]: hospital for hospital in picture(store, clock).subjects("hospital")}
 
 
 def counts(result):
@@ -93,7 +93,9 @@ def test_the_zeros_of_a_stage_that_nobody_entered_are_unknown(load, store):
         at("09:00"),
         at("09:30"),
     )
-    assert [each.values.get("detail/acceptable/severe") for each in (silent, brief, full)] == [
+    assert [
+        hospital.values.get("detail/acceptable/severe") for hospital in (silent, brief, full)
+    ] == [
         None,
         None,
         0,
@@ -163,7 +165,7 @@ def test_importing_again_does_not_undo_a_correction(load, store):
     with store.writing("staff") as writer:
         writer.update("hospital", f.EVERYTHING, [("name", safe_xml.parse(b"<v>fixed</v>"))])
     assert counts(load(REGISTER)) == (0, 2, 0, 0)
-    assert {each.values["name"] for each in store.latest("hospital")} == {"fixed"}
+    assert {report.values["name"] for report in store.latest("hospital")} == {"fixed"}
 
 
 def test_a_users_mapping_extends_the_shipped_one(load):

@@ -10,11 +10,13 @@ from tests.reports import picture
 
 
 def seen(store, kind="shelter", path="evacuees"):
-    return sorted((each.name, each.values.get(path)) for each in picture(store).subjects(kind))
+    return sorted(
+        (subject.name, subject.values.get(path)) for subject in picture(store).subjects(kind)
+    )
 
 
 def states(store, kind):
-    return {each.name: each.state.key for each in picture(store).subjects(kind)}
+    return {subject.name: subject.state.key for subject in picture(store).subjects(kind)}
 
 
 @pytest.mark.parametrize(
@@ -72,7 +74,7 @@ def test_differing_rows_of_one_file_are_two_subjects(load, store):
 def test_the_next_edition_updates_however_it_spells_the_place(load, store, kind, first, second):
     load(f"{first},100,2024/1/9 9:00\n")
     load(f"{second},0,2024/1/9 12:00\n")
-    assert [each.observed.hour for each in store.latest(kind)] == [12]
+    assert [report.observed.hour for report in store.latest(kind)] == [12]
 
 
 def test_two_towns_that_both_number_from_one(load, store):
@@ -107,7 +109,9 @@ def test_tables_in_blocks_and_side_by_side(load, store):
 def test_a_ward_that_many_cities_have_is_not_put_in_tokyo(load, store):
     assert load("避難所名,市区町村\na,北区\n").unlocated == 1
     load("避難所名,市区町村\nb,北区\n", within="熊本市")
-    assert [round(each.geometry.x) for each in store.latest("shelter") if each.geometry] == [131]
+    assert [round(report.geometry.x) for report in store.latest("shelter") if report.geometry] == [
+        131
+    ]
 
 
 @pytest.mark.parametrize("position", ["115620,-17160", "-17160,115620"])
@@ -129,7 +133,7 @@ def test_of_a_sheet_for_each_day_the_latest_is_read(load, store):
 
 def test_a_time_takes_its_year_from_the_other_rows(load, store):
     load("避難所名,日時\na,2024/1/2 10:00\nb,12/31 15:00\n")
-    assert sorted(each.observed.year for each in store.latest("shelter")) == [2023, 2024]
+    assert sorted(report.observed.year for report in store.latest("shelter")) == [2023, 2024]
 
 
 @pytest.mark.parametrize(
@@ -149,5 +153,5 @@ def test_what_a_title_says_of_the_time_and_the_unit(load, store):
         "令和6年1月1日の地震（1月3日9時現在）単位：千戸\n市町,断水戸数\n輪島市,なし\n珠洲市,\n"
     )
     assert ["千戸" in result.warnings[0], "count is blank" in result.warnings[1]] == [True, True]
-    assert {f"{each.observed:%F %H}" for each in store.latest("outage")} == {"2024-01-03 09"}
+    assert {f"{report.observed:%F %H}" for report in store.latest("outage")} == {"2024-01-03 09"}
     assert states(store, "outage")["輪島市"] == "restored"

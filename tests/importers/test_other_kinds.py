@@ -14,7 +14,7 @@ HERE = Point(139.5, 35.5)
 
 
 def states(store, kind, clock="12:00"):
-    return [each.state.key for each in picture(store, clock).subjects(kind)]
+    return [subject.state.key for subject in picture(store, clock).subjects(kind)]
 
 
 @pytest.mark.parametrize(
@@ -182,7 +182,7 @@ def test_openstreetmap_is_split_at_junctions_alike_in_every_format(load, store, 
     results = [load((tmp_path / name).read_bytes()) for name in ("a.osm", "a.osm.pbf")] + [
         load(json.dumps({"elements": elements}))
     ]
-    assert [(each.added, each.unchanged) for each in results] == [(3, 0), (0, 3), (0, 3)]
+    assert [(result.added, result.unchanged) for result in results] == [(3, 0), (0, 3), (0, 3)]
     assert "1 footways" in results[0].warnings[0]
     found = {
         (
@@ -224,7 +224,7 @@ def test_tags_are_refused_by_field_and_names_are_not_kept(load, store):
     result = load(
         "タグ番号,氏名,救護所ID,区分,GCS\n1,架空,s1,赤,9\n2,架空,s1,黄,2\n3,架空,s9,赤,\n"
     )
-    assert [each.split(": ", 1)[1][:24] for each in result.rejections] == [
+    assert [rejection.split(": ", 1)[1][:24] for rejection in result.rejections] == [
         "Patient: gcs must be at ",
         "stationId: “s9” is not a",
     ]
@@ -245,7 +245,7 @@ def test_each_utility_and_each_place_is_an_outage_of_its_own(load, store):
         ("輪島市府中町", "water-out", 300),
         ("珠洲市府中町", "power-out", None),
     }
-    assert {each.values["areaCode"] for each in store.latest("outage")} == {"17204", "17205"}
+    assert {report.values["areaCode"] for report in store.latest("outage")} == {"17204", "17205"}
 
 
 def test_a_utility_is_never_invented(load, store):

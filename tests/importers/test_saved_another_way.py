@@ -72,13 +72,13 @@ def workbook(rows, rng):
 
 
 def page(rows, rng):
-    lines = "".join("<tr>" + "".join(f"<td>{each}</td>" for each in row) + "</tr>" for row in rows)
+    lines = "".join("<tr>" + "".join(f"<td>{cell}</td>" for cell in row) + "</tr>" for row in rows)
     return f"<html><body><table>{lines}</table></body></html>".encode("cp932")
 
 
 def records(rows, rng):
-    header, *body = [each for each in rows if len(each) > 1]
-    found = [dict(zip(header, each, strict=True)) for each in body]
+    header, *body = [row for row in rows if len(row) > 1]
+    found = [dict(zip(header, row, strict=True)) for row in body]
     lines = "\n".join(map(json.dumps, found))
     return rng.choice([lines, json.dumps(found), json.dumps({"result": {"records": found}})])
 
@@ -99,7 +99,7 @@ def test_the_values_survive(load, store, seed):
     ]
     spell = {"name": str, "evacuees": count, "time": time, "lat": degrees, "lon": degrees}
     order = rng.sample(list(HEADINGS), len(HEADINGS))
-    rows = [[spell[key](each[key]) for key in order] for each in truth]
+    rows = [[spell[key](record[key]) for key in order] for record in truth]
     rows.insert(rng.randrange(5), [])
     rows = [
         *rng.choice([[], [["一覧表"], []]]),
@@ -108,16 +108,16 @@ def test_the_values_survive(load, store, seed):
     ]
     result = load(rng.choice([delimited] * 3 + [workbook, page, records])(rows, rng))
     assert (result.kind, result.added, result.rejections) == ("shelter", 4, [])
-    found = sorted(store.latest("shelter"), key=lambda each: each.values["name"])
+    found = sorted(store.latest("shelter"), key=lambda report: report.values["name"])
     assert [
         {
-            "name": each.values["name"],
-            "evacuees": each.values["evacuees"],
-            "time": each.observed,
-            "lat": round(each.geometry.y * 3600),
-            "lon": round(each.geometry.x * 3600),
+            "name": report.values["name"],
+            "evacuees": report.values["evacuees"],
+            "time": report.observed,
+            "lat": round(report.geometry.y * 3600),
+            "lon": round(report.geometry.x * 3600),
         }
-        for each in found
+        for report in found
     ] == truth
 
 
@@ -131,7 +131,7 @@ def test_another_countrys_code_page_is_not_taken_for_japanese_in_silence(load, s
     saved = "shelter name,evacuees\n鞭犁柑粮,5\n".encode("gbk")
     assert "does not look Japanese" in load(saved).warnings[0]
     load(saved, encoding="gbk")
-    assert "鞭犁柑粮" in {each.values["name"] for each in store.latest("shelter")}
+    assert "鞭犁柑粮" in {report.values["name"] for report in store.latest("shelter")}
 
 
 @pytest.mark.parametrize("text", ["35°61′", "north", "35.1.2", "inf"])
@@ -153,6 +153,6 @@ def test_a_coordinate_is_not_made_of_nonsense(text):
 )
 def test_the_time_in_a_heading(heading, parts):
     found = clock.split_heading(heading)
-    assert [unicodedata.normalize("NFKC", each) for each in found] == [
-        unicodedata.normalize("NFKC", each) for each in parts
+    assert [unicodedata.normalize("NFKC", text) for text in found] == [
+        unicodedata.normalize("NFKC", part) for part in parts
     ]

@@ -53,13 +53,15 @@ def test_counts_in_thousands(load, store, head):
 
 def test_a_unit_scales_only_what_it_counts(load, store):
     load("単位：千人\n避難所名,避難者数,世帯数,収容人数（人）\na,1.2,400,2000\n")
-    (values,) = (each.values for each in store.latest("shelter"))
+    (values,) = (report.values for report in store.latest("shelter"))
     assert [values[path] for path in ("evacuees", "households", "capacity")] == [1200, 400, 2000]
 
 
 def test_a_time_of_day_as_a_spreadsheet_keeps_it(load, store):
     load("市町,停電戸数,日付,時刻\n輪島市,1,45300,0.75\n珠洲市,1,2024/1/9,1800\n")
-    assert [f"{each.observed:%F %R}" for each in store.latest("outage")] == ["2024-01-09 18:00"] * 2
+    assert [f"{report.observed:%F %R}" for report in store.latest("outage")] == [
+        "2024-01-09 18:00"
+    ] * 2
 
 
 def test_of_two_outages_in_a_town_the_next_edition_updates_the_right_one(load, store):
@@ -90,7 +92,7 @@ def test_a_status_list_without_codes(load, store):
     result = load(f"病院名,住所,支援要否\n{rows}")
     alarms = [e for e in picture(store).subjects("hospital") if e.state.key == "needs-support"]
     assert (len(alarms), len(result.warnings)) == (5, 5)
-    assert sorted(each.geometry.x for each in alarms if each.geometry) == [133.53, 133.54]
+    assert sorted(alarm.geometry.x for alarm in alarms if alarm.geometry) == [133.53, 133.54]
 
 
 def test_a_closure_that_is_due_to_be_lifted_is_closed(load, store):

@@ -10,11 +10,11 @@ from tests.reports import at
 
 
 def table(*names):
-    return "避難所名,緯度,経度\n" + "".join(f"{each},37.39,136.9\n" for each in names)
+    return "避難所名,緯度,経度\n" + "".join(f"{name},37.39,136.9\n" for name in names)
 
 
 def names(store):
-    return {each.values["name"] for each in store.latest("shelter")}
+    return {report.values["name"] for report in store.latest("shelter")}
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -56,7 +56,7 @@ def folder(tmp_path, monkeypatch):
 
 
 def rest(watching):
-    return [each.path.name for _twice in range(2) for each in watching.poll()]
+    return [arrival.path.name for _twice in range(2) for arrival in watching.poll()]
 
 
 def test_a_file_is_taken_only_once_it_has_stopped_growing(store, folder):
@@ -73,7 +73,7 @@ def test_what_a_stalled_writer_left_half_written_is_taken_back(store, folder):
     for text in (whole[:-3], whole):
         (folder / "a.csv").write_text(text, encoding="utf-8")
         rest(watching)
-    assert sorted(each.values["evacuees"] for each in store.latest("shelter")) == [7, 1250]
+    assert sorted(report.values["evacuees"] for report in store.latest("shelter")) == [7, 1250]
 
 
 def test_an_undone_file_stays_undone_under_any_name_and_after_a_restart(store, folder):

@@ -21,10 +21,15 @@ _PATH = Qt.ItemDataRole.UserRole
 
 
 class BackupsDialog(LongWorkDialog):
+    """The dialog that saves a backup or restores one."""
+
     restored = Signal(object)  # the store, opened anew
 
     def __init__(self, parent: QWidget | None, location: Location, store: Store | None) -> None:
-        """`store` is None if it will not open."""
+        """Build the dialog.
+
+        `store` is None if it will not open.
+        """
         super().__init__(parent, _("Back up and restore"))
         self._location, self._store = location, store
         folder = backup_folder(location)
@@ -54,27 +59,28 @@ class BackupsDialog(LongWorkDialog):
                 spacing=8,
             )
         )
-        for each in (advice, self.save):
-            each.setVisible(store is not None)
+        for widget in (advice, self.save):
+            widget.setVisible(store is not None)
         self._list(folder)
         self.set_busy(False)
 
     def set_busy(self, is_busy: bool) -> None:
+        """Disable the buttons while a backup or a restore runs."""
         super().set_busy(is_busy)
-        for each in (self.save, self.browse):
-            each.setEnabled(not is_busy)
+        for action in (self.save, self.browse):
+            action.setEnabled(not is_busy)
         self.go_back.setEnabled(not is_busy and self.backups.topLevelItemCount() > 0)
 
     def _list(self, folder: Path) -> None:
         now = times.now()
-        for each in backups_in(folder):
+        for backup in backups_in(folder):
             with contextlib.suppress(OSError):  # it has just been thinned out
                 cells = [
-                    f"{times.clock_text(each.made)} ({times.age_text(each.made, now)})",
-                    f"{each.path.stat().st_size / 1e6:,.1f} MB",
-                    _("As it was before a restore") if each.is_replaced else "",
+                    f"{times.clock_text(backup.made)} ({times.age_text(backup.made, now)})",
+                    f"{backup.path.stat().st_size / 1e6:,.1f} MB",
+                    _("As it was before a restore") if backup.is_replaced else "",
                 ]
-                QTreeWidgetItem(self.backups, cells).setData(0, _PATH, str(each.path))
+                QTreeWidgetItem(self.backups, cells).setData(0, _PATH, str(backup.path))
         self.backups.resizeColumnToContents(0)
         if newest := self.backups.topLevelItem(0):
             self.backups.setCurrentItem(newest)
@@ -122,7 +128,7 @@ class BackupsDialog(LongWorkDialog):
 
 
 def rescue(error: StoreError) -> Store | None:
-    """At the start, in place of a window on a store that is damaged."""
+    """Offer to restore a backup of a damaged store, and return the restored store."""
     opened: list[Store] = []
     dialog = BackupsDialog(None, error.location, None)
     dialog.say(f"{error}\n{_('Restore a backup to carry on. The damaged file is kept.')}", "danger")

@@ -26,6 +26,8 @@ from console.ui.widgets import STRETCH, button, column, label, row, show_text
 
 
 class BaseMapDialog(QDialog):
+    """The dialog that chooses outlines, a tile file or a tile server as the base map."""
+
     def __init__(self, parent: QWidget, base_map: BaseMap) -> None:
         super().__init__(parent)
         self._base_map, choice = base_map, base_map.choice
@@ -69,6 +71,7 @@ class BaseMapDialog(QDialog):
         show_text(self.error, base_map.failure)
 
     def offer_file(self, path: Path) -> None:
+        """Select a tile file as the base map, ready to be confirmed."""
         self.source.setCurrentIndex(self.source.findData(FILE))
         self.path.setText(str(path))
 
@@ -84,8 +87,8 @@ class BaseMapDialog(QDialog):
         source = self.source.currentData()
         self._form.setRowVisible(self._file, source == FILE)
         self._form.setRowVisible(self.credit, source in (FILE, OWN_SERVER))
-        for each in (self.template, self.deepest):
-            self._form.setRowVisible(each, source == OWN_SERVER)
+        for field in (self.template, self.deepest):
+            self._form.setRowVisible(field, source == OWN_SERVER)
         if source in (OUTLINES, FILE):
             self.note.setText(_("This needs no network."))
         else:

@@ -12,6 +12,8 @@ from console.ui.widgets import STRETCH, column, icon, listing, row, tip
 
 
 class CheckupDialog(LongWorkDialog):
+    """The dialog that runs the checks and lists their findings."""
+
     def __init__(self, parent: QWidget, store: Store) -> None:
         super().__init__(parent, _("Check the store and the installation"))
         self.findings = listing(_("Result"), _("What was checked"), _("Details"))
@@ -20,8 +22,8 @@ class CheckupDialog(LongWorkDialog):
 
         def check(progress: Progress) -> list[Finding]:
             found = list(check_store(store, progress))
-            for each in check_installation():
-                found.append(each)
+            for finding in check_installation():
+                found.append(finding)
                 progress(1, 1)
             return found
 
@@ -31,15 +33,15 @@ class CheckupDialog(LongWorkDialog):
     def _show(self, findings: list[Finding]) -> None:
         colours = theme.current()
         sound, faulty = icon("check-circle", colours.good), icon("alert-octagon", colours.danger)
-        for each in findings:
-            lines = each.detail.split("\n")
-            verdict = _("OK") if each.is_sound else _("FAULT")
-            item = QTreeWidgetItem(self.findings, [verdict, each.part, lines[0]])
-            item.setIcon(0, sound if each.is_sound else faulty)
+        for finding in findings:
+            lines = finding.detail.split("\n")
+            verdict = _("OK") if finding.is_sound else _("FAULT")
+            item = QTreeWidgetItem(self.findings, [verdict, finding.part, lines[0]])
+            item.setIcon(0, sound if finding.is_sound else faulty)
             item.setToolTip(2, tip(*lines))
         for index in range(2):
             self.findings.resizeColumnToContents(index)
-        if faults := [each for each in findings if not each.is_sound]:
-            self.say("\n".join(f"{each.part}: {each.detail}" for each in faults), "danger")
+        if faults := [finding for finding in findings if not finding.is_sound]:
+            self.say("\n".join(f"{fault.part}: {fault.detail}" for fault in faults), "danger")
         else:
             self.say(_("No fault was found."), "title")

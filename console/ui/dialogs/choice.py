@@ -11,6 +11,8 @@ _MOST_NUMBERED = 9
 
 
 class Choice(QComboBox):
+    """A drop-down list with a blank first entry, whose entries a digit selects."""
+
     def __init__(self, words: Mapping[Any, str], value: Any) -> None:
         super().__init__()
         self._values = [None, *words]
@@ -26,9 +28,11 @@ class Choice(QComboBox):
         self.choose(value)
 
     def value(self) -> Any:
+        """Return the selected value, or None for the blank entry."""
         return self._values[max(self.currentIndex(), 0)]
 
     def choose(self, value: Any) -> None:
+        """Select a value, or the blank entry if it is not listed."""
         self.setCurrentIndex(self._values.index(value) if value in self._values else 0)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:

@@ -12,6 +12,8 @@ from console.ui.session import Session
 
 
 class AlertDialog(DecisionDialog):
+    """The form that issues a civil-protection alert."""
+
     def __init__(self, parent: QWidget, session: Session) -> None:
         summary = _("This raises the alarm on every linked console, until it is lifted here.")
         super().__init__(parent, session, _("Civil-protection alert"), summary)
@@ -28,6 +30,7 @@ class AlertDialog(DecisionDialog):
         self.threat.setFocus()
 
     def prepare(self) -> Write:
+        """Return the write that issues the alert as it was typed."""
         store, picture, when = self.session.store, self.session.picture, self.issued.text().strip()
         assert picture
         return partial(
@@ -41,6 +44,7 @@ class AlertDialog(DecisionDialog):
 
 
 def lift(parent: QWidget, session: Session, bulletin: Bulletin) -> None:
+    """Open the dialog that ends a civil-protection alert."""
     mistake = QCheckBox(_("It was entered by mistake"))
 
     def prepare() -> Write:
@@ -48,7 +52,7 @@ def lift(parent: QWidget, session: Session, bulletin: Bulletin) -> None:
             civil_protection.end, session.store, bulletin, was_a_mistake=mistake.isChecked()
         )
 
-    summary = f"{bulletin.title}: {_(', ').join(each.name for each in bulletin.areas)}"
+    summary = f"{bulletin.title}: {_(', ').join(area.name for area in bulletin.areas)}"
     dialog = DecisionDialog(parent, session, _("Lift the alert"), summary, prepare)
     dialog.form.addRow(mistake)
     dialog.open()

@@ -27,6 +27,8 @@ Load = Callable[[Standing, str], Comparisons]
 
 
 class Comparing(QWidget):
+    """A list of possible duplicates, with buttons to join a pair or keep it apart."""
+
     decided = Signal()
     counted = Signal(int)  # of the open questions
 
@@ -36,7 +38,7 @@ class Comparing(QWidget):
         self._listed: list[Comparison] = []
         self._shown = Standing.OPEN, ""
         self.standing = QComboBox()
-        self.standing.addItems([_(each.value) for each in Standing])
+        self.standing.addItems([_(standing.value) for standing in Standing])
         self.standing.setAccessibleName(_("Show"))
         self.text = QLineEdit(placeholderText=_("Filter by name"), clearButtonEnabled=True)
         self.count = label(tone="muted")
@@ -75,11 +77,13 @@ class Comparing(QWidget):
         self._show_current()
 
     def look_at(self, standing: Standing, text: str = "") -> None:
+        """List the pairs with this decision and these words."""
         self.standing.setCurrentIndex([*Standing].index(standing))
         self.text.setText(text)
         self.reload()
 
     def reload(self) -> None:
+        """Load the list again in the background."""
         wanted = [*Standing][self.standing.currentIndex()], self.text.text()
         self.count.setText(_("Loading…"))
         self._loading.submit(lambda: (wanted, self._load(*wanted)))
@@ -91,13 +95,15 @@ class Comparing(QWidget):
         return self._listed[index] if 0 <= index < len(self._listed) else None
 
     def _show(self, wanted: tuple[Standing, str], found: Comparisons) -> None:
-        """The same pair stays selected, or else the one that took its place."""
-        pairs, before = [each.pair for each in found.first], self._current
+        """List the pairs, keeping the selected one or the one that took its place."""
+        pairs, before = [comparison.pair for comparison in found.first], self._current
         place = max(self.pairs.currentIndex().row(), 0) if wanted == self._shown else 0
         place = pairs.index(before.pair) if before and before.pair in pairs else place
         self._listed, self._shown = found.first, wanted
         self.pairs.clear()
-        self.pairs.addTopLevelItems([_item(*each.names, each.why) for each in found.first])
+        self.pairs.addTopLevelItems(
+            [_item(*comparison.names, comparison.why) for comparison in found.first]
+        )
         if item := self.pairs.topLevelItem(min(place, len(pairs) - 1)):
             self.pairs.setCurrentItem(item)
         self.count.setText(_("{shown:,} of {total:,}").format(shown=len(pairs), total=found.total))
@@ -122,7 +128,10 @@ class Comparing(QWidget):
         self.undo.setEnabled(bool(current and current.answer))
 
     def _answer(self, *, same: bool | None) -> None:
-        """None takes an answer back. A double click must not answer the next pair unseen."""
+        """Record the answer for the current pair; None takes an answer back.
+
+        A double click must not answer the next pair unseen.
+        """
         is_busy = self._writing.is_busy or self._loading.is_busy or self._pause.isActive()
         if not self._current or is_busy:
             return

@@ -28,6 +28,8 @@ _MOST_LISTED = 500
 
 
 class ConflictsDialog(WorkingDialog):
+    """The dialog in which staff choose the right one of conflicting reports."""
+
     def __init__(self, parent: QWidget, session: Session, first: Subject | None = None) -> None:
         super().__init__(parent, session, _("Reports that disagree"))
         self.resize(940, 600)
@@ -56,7 +58,7 @@ class ConflictsDialog(WorkingDialog):
     def _list(self, first: Subject | None = None) -> None:
         picture = self.session.picture
         subjects = disputed(picture)[:_MOST_LISTED] if picture and self.session.is_live else []
-        if first and first.key not in {each.key for each in subjects}:
+        if first and first.key not in {subject.key for subject in subjects}:
             subjects.insert(0, first)
         if self._subjects and list(map(_identity, subjects)) == list(
             map(_identity, self._subjects)
@@ -72,11 +74,11 @@ class ConflictsDialog(WorkingDialog):
             self.advice.setText(_(REPLAY))
         elif not subjects:
             self.advice.setText(_("No reports disagree."))
-        for each in subjects:
+        for subject in subjects:
             item = QTreeWidgetItem(
-                self.subjects, [_(self._layer(each).title), each.name, each.doubts_text]
+                self.subjects, [_(self._layer(subject).title), subject.name, subject.doubts_text]
             )
-            if not self.subjects.currentItem() or (chosen and chosen.key == each.key):
+            if not self.subjects.currentItem() or (chosen and chosen.key == subject.key):
                 self.subjects.setCurrentItem(item)
         for column in range(2):
             self.subjects.resizeColumnToContents(column)
@@ -103,28 +105,28 @@ class ConflictsDialog(WorkingDialog):
         self.versions.setRowCount(len(rows))
         self.versions.setColumnCount(len(dispute.reports))
         self.versions.setVerticalHeaderLabels([heading for heading, _cells in rows])
-        self.versions.setHorizontalHeaderLabels([each.source for each in dispute.reports])
+        self.versions.setHorizontalHeaderLabels([report.source for report in dispute.reports])
         for y, (_heading, cells) in enumerate(rows):
             for x, text in enumerate(cells):
                 self.versions.setItem(y, x, QTableWidgetItem(text))
         self.versions.setTextElideMode(Qt.TextElideMode.ElideMiddle)
 
     def _rows(self, dispute: Dispute) -> Iterator[tuple[str, list[str]]]:
-        """The state and the times, then whatever differs."""
+        """Yield the table's rows: the state and the times, then whatever differs."""
         layer = self._layer(dispute.subject)
         reports = dispute.reports
         now = self.session.store.now()
-        states = [layer.state_of(each, now) for each in reports]
-        yield _("State"), [_(each.label) for each in states]
-        yield _("Observed"), [value_text(each.observed) for each in reports]
-        yield _("Received"), [times.clock_text(each.received) for each in reports]
-        known, feature_type = {each.path: each for each in layer.fields}, reports[0].type
+        states = [layer.state_of(report, now) for report in reports]
+        yield _("State"), [_(state.label) for state in states]
+        yield _("Observed"), [value_text(report.observed) for report in reports]
+        yield _("Received"), [times.clock_text(report.received) for report in reports]
+        known, feature_type = {field.path: field for field in layer.fields}, reports[0].type
         for path, prop in feature_type.properties.items():
-            values = [each.values.get(path) for each in reports]
-            is_shown = prop is feature_type.observed or values == [each.key for each in states]
-            if not is_shown and any(each != values[0] for each in values):
+            values = [report.values.get(path) for report in reports]
+            is_shown = prop is feature_type.observed or values == [state.key for state in states]
+            if not is_shown and any(value != values[0] for value in values):
                 field = known.get(path) or Field.of(prop)
-                cells = [_("unknown") if each is None else field.word(each) for each in values]
+                cells = [_("unknown") if value is None else field.word(value) for value in values]
                 yield _(field.label), cells
 
     def _settle(self) -> None:
@@ -146,4 +148,4 @@ class ConflictsDialog(WorkingDialog):
 
 
 def _identity(subject: Subject) -> object:
-    return subject.key, [each.id for each in subject.reports]
+    return subject.key, [report.id for report in subject.reports]

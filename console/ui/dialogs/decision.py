@@ -18,6 +18,8 @@ Write = Callable[[str], object]
 
 
 class DecisionDialog(QDialog):
+    """A dialog that asks for the operator's name, and closes once its write is stored."""
+
     def __init__(
         self,
         parent: QWidget,
@@ -63,6 +65,7 @@ class DecisionDialog(QDialog):
 
     @property
     def is_writing(self) -> bool:
+        """Whether the write is under way."""
         return self._write.is_busy
 
     def prepare(self) -> Write:
@@ -75,20 +78,22 @@ class DecisionDialog(QDialog):
             self.move(parent.mapToGlobal(QPoint(max(parent.width() - self.width() - 8, 0), 20)))
 
     def showEvent(self, event: QShowEvent) -> None:
-        """Lines the name up with the rows above it."""
+        """Line the operator's name up with the rows above it."""
         rows = range(self.form.rowCount())
-        items = (self.form.itemAt(each, QFormLayout.ItemRole.LabelRole) for each in rows)
-        labels = [self._signed_by, *(w for each in items if each and (w := each.widget()))]
-        widest = max(each.sizeHint().width() for each in labels)
-        for each in labels:
-            each.setMinimumWidth(widest)
+        items = (self.form.itemAt(index, QFormLayout.ItemRole.LabelRole) for index in rows)
+        labels = [self._signed_by, *(w for item in items if item and (w := item.widget()))]
+        widest = max(caption.sizeHint().width() for caption in labels)
+        for caption in labels:
+            caption.setMinimumWidth(widest)
         super().showEvent(event)
 
     def reject(self) -> None:
+        """Close the dialog, unless its write is under way."""
         if not self.is_writing:  # a write under way cannot be called back
             super().reject()
 
     def record(self) -> None:
+        """Check the form, and start the write in the background."""
         if self.is_writing:
             return
         try:

@@ -20,6 +20,7 @@ from console.ui.session import Session
 
 
 def close_road(parent: QWidget, session: Session, road: Subject, near: Point) -> None:
+    """Open the dialog that closes a road at one spot."""
     reason = QLineEdit()
 
     def prepare() -> Write:
@@ -38,19 +39,21 @@ def close_road(parent: QWidget, session: Session, road: Subject, near: Point) ->
 
 
 def reopen_road(parent: QWidget, session: Session, subject: Subject) -> None:
+    """Open the dialog that clears everything that blocks a road there."""
     assert session.picture
     blockers = closures.blockers_with(session.picture, subject)
     lines = [_("Ambulances will be routed through here again. This clears:")]
-    lines += [f"• {each.name} ({_(each.state.label)})" for each in blockers]
+    lines += [f"• {blocker.name} ({_(blocker.state.label)})" for blocker in blockers]
     write = functools.partial(closures.reopen, session.store, blockers)
     DecisionDialog(parent, session, _("Reopen the road"), "\n".join(lines), lambda: write).open()
 
 
 def describe(booking: Booking) -> str:
+    """Return a booking's route and reasons, for staff to confirm."""
     option = booking.option
     lines = [
         f"{booking.origin.name} → {option.hospital.name}",
-        *(f"• {each.text}" for each in option.reasons),
+        *(f"• {reason.text}" for reason in option.reasons),
     ]
     if option.verdict is Verdict.UNCONFIRMED:
         lines.append(
@@ -60,13 +63,17 @@ def describe(booking: Booking) -> str:
 
 
 def on_newest_roads(session: Session, confirm: Callable[[str, Router], object]) -> Write:
-    """A road may have closed while the dialog stood open."""
+    """Return a write that confirms with a router for the newest picture.
+
+    A road may have closed while the dialog stood open.
+    """
     picture, slowdown = session.picture, session.settings.slowdown
     assert picture
     return lambda operator: confirm(operator, router_for(picture, slowdown))
 
 
 def confirm_transfer(parent: QWidget, session: Session, booking: Booking) -> None:
+    """Open the dialog that confirms a transfer and holds a bed."""
     write = functools.partial(transfer.confirm, session.store, [booking])
     DecisionDialog(
         parent,
@@ -78,6 +85,7 @@ def confirm_transfer(parent: QWidget, session: Session, booking: Booking) -> Non
 
 
 def advance(parent: QWidget, session: Session, trip: Subject, step: State) -> None:
+    """Open the dialog that records a transport's next step."""
     write = functools.partial(transfer.advance, session.store, trip.id, step)
     summary = (
         f"{trip.values.get('patientId', '')} {trip.name} → {trip.values['hospitalName']}".strip()

@@ -18,6 +18,8 @@ from console.ui.widgets import listing, show_text
 
 
 class EvacuationDialog(DecisionDialog):
+    """The dialog that plans and confirms the evacuation of one hospital."""
+
     def __init__(self, parent: QWidget, session: Session, hospital: Subject) -> None:
         super().__init__(
             parent, session, _("Evacuation of {name}").format(name=hospital.name), _("Working…")
@@ -37,6 +39,7 @@ class EvacuationDialog(DecisionDialog):
         self._job.submit(lambda: plan_evacuation(picture, router_for(picture, slowdown), hospital))
 
     def prepare(self) -> Write:
+        """Return the write that books every transfer of the plan."""
         return on_newest_roads(
             self.session, functools.partial(confirm_evacuation, self.session.store, self._plan)
         )
@@ -60,7 +63,7 @@ class EvacuationDialog(DecisionDialog):
         for index in range(self.rows.columnCount()):
             self.rows.resizeColumnToContents(index)
         self.session.set_overlay("evacuation", Overlay(tuple(paths)))
-        placed = sum(each.patients for each in plan.bookings)
+        placed = sum(booking.patients for booking in plan.bookings)
         lines = [
             _("{placed} of the {total} patient(s) still to be sent have a bed.").format(
                 placed=placed, total=placed + sum(plan.unplaced.values())

@@ -15,6 +15,8 @@ from console.ui.widgets import button, row
 
 
 class FeedsDialog(SourcesDialog):
+    """The dialog that adds, removes and switches bulletin feeds."""
+
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent, session, _("Bulletin feeds"), _("Add a feed"))
         self.source = QComboBox()
@@ -36,7 +38,8 @@ class FeedsDialog(SourcesDialog):
         self.update_list()
 
     def lines(self) -> list[tuple[Sequence[str], Sequence[str]]]:
-        healths = {each.feed.name: each for each in self.session.feeds.health()}
+        """Return each feed's cells and problems."""
+        healths = {health.feed.name: health for health in self.session.feeds.health()}
         return [
             (
                 (feed.name, _(health.state.value), contact_text(health.last_contact), feed.url),
@@ -48,11 +51,13 @@ class FeedsDialog(SourcesDialog):
         ]
 
     def on_add(self) -> None:
+        """Add the chosen preset, or the typed address or folder."""
         feed = feed_for(self.source.currentData() or self.location.text().strip())
         feed = replace(feed, other_hosts=tuple(self.hosts.text().split()))
         self.save(lambda: self.session.store.feeds.add(feed))
 
     def remove_source(self, name: str) -> None:
+        """Remove the named feed from the store."""
         self.session.store.feeds.remove(name)
 
     def _switch(self, name: str) -> None:

@@ -46,6 +46,8 @@ _CHECKED, _UNCHECKED = Qt.CheckState.Checked, Qt.CheckState.Unchecked
 
 @dataclass
 class LastHandout(Remembered):
+    """The format, folder and title of the last hand-out."""
+
     file_name = "handouts.json"
 
     suffix: str = PDF.suffix
@@ -54,6 +56,8 @@ class LastHandout(Remembered):
 
 
 class HandoutDialog(QDialog):
+    """The dialog that chooses a hand-out's format, layers and area, and saves it."""
+
     def __init__(
         self, parent: QWidget, session: Session, picture: Picture, in_view: Bounds
     ) -> None:
@@ -65,18 +69,18 @@ class HandoutDialog(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setMinimumWidth(560)
         self.format = QComboBox()
-        self.format.addItems([_(each.title) for each in FORMATS])
+        self.format.addItems([_(file_format.title) for file_format in FORMATS])
         self.purpose = label(tone="muted", wrap=True)
         self.title = QLineEdit(self._last.title, placeholderText=_("Situation report"))
         self.layers = listing("", "")
         self.layers.setAccessibleName(_("Layers"))
         self.layers.setColumnWidth(0, 260)
         self.layers.setMinimumHeight(230)
-        views = (picture.views.get(each.kind) for each in public_layers(self._store))
+        views = (picture.views.get(layer.kind) for layer in public_layers(self._store))
         self._items = {
-            self._add_layer(each): each
-            for each in views
-            if each and (each.subjects or each.error or each.is_loading)
+            self._add_layer(view): view
+            for view in views
+            if view and (view.subjects or view.error or view.is_loading)
         }
         self._hidden = set(session.hidden)
         self.only_in_view = QCheckBox(_("Only the area that the map shows now"))
@@ -91,7 +95,7 @@ class HandoutDialog(QDialog):
         self._job.progressed.connect(self._on_progress)
         self._job.done.connect(self._on_done)
         self._job.failed.connect(lambda cause: self._show(cause, "danger"))
-        suffixes = [each.suffix for each in FORMATS]
+        suffixes = [file_format.suffix for file_format in FORMATS]
         self.format.setCurrentIndex(
             suffixes.index(s) if (s := self._last.suffix) in suffixes else 0
         )
@@ -101,16 +105,18 @@ class HandoutDialog(QDialog):
 
     @property
     def chosen(self) -> Format:
+        """The selected format."""
         return FORMATS[self.format.currentIndex()]
 
     def reject(self) -> None:
-        """While a file is being made, this stops that and no more."""
+        """Stop the file that is being made, or else close the dialog."""
         if self._job.is_busy and not self._job.stop.is_set():
             self._job.stop.set()
         else:
             super().reject()
 
     def save_as(self, path: Path) -> None:
+        """Write the hand-out in the background, and remember the choices."""
         chosen, job, store = self.chosen, self._job, self._store
         self._last = LastHandout(chosen.suffix, str(path.parent), self.title.text())
         self._last.save()
@@ -208,8 +214,8 @@ class HandoutDialog(QDialog):
         self.busy.setVisible(is_busy)
         self.show_file.setVisible(saved is not None)
         self.dismiss.setText(_("Cancel") if is_busy else _("Close"))
-        for each in (self.save, self.format):
-            each.setEnabled(not is_busy)
+        for widget in (self.save, self.format):
+            widget.setEnabled(not is_busy)
 
     def _open_saved(self) -> None:
         if self._saved:
@@ -217,5 +223,8 @@ class HandoutDialog(QDialog):
 
 
 def _ending_in(suffix: str, path: Path) -> Path:
-    """A name such as "report 1.5" has a dot, so the chooser adds no ending to it."""
+    """Return the path with this suffix.
+
+    A name such as "report 1.5" has a dot, so the chooser adds no ending to it.
+    """
     return path if path.suffix.lower() == suffix else path.with_name(path.name + suffix)

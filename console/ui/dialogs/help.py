@@ -33,14 +33,17 @@ _OTHER_KEYS = {
 
 
 def guide_path() -> Path:
-    """The wheel carries the guide among its resources; a checkout has it beside them."""
+    """Return the first page of the staff guide in the user's language.
+
+    The wheel carries the guide among its resources; a checkout has it beside them.
+    """
     name = "guide.md" if i18n.language() == "en" else f"guide.{i18n.language()}.md"
     bundled = paths.RESOURCES / "docs" / name
     return bundled if bundled.exists() else paths.RESOURCES.parent / "docs" / name
 
 
 class _Reference(QDialog):
-    """It leaves the window usable, so that staff can follow along."""
+    """A help dialog that leaves the window usable, so that staff can follow along."""
 
     def __init__(self, parent: QWidget, title: str, content: QWidget, *buttons: QWidget) -> None:
         super().__init__(parent)
@@ -52,7 +55,7 @@ class _Reference(QDialog):
 
 class _Page(QTextBrowser):
     def loadResource(self, kind: int, name: QUrl | str) -> Any:
-        """Qt would show a screenshot at its full width, or shrink it too roughly to be read."""
+        """Load a resource, scaling screenshots smoothly to fit the page."""
         found = super().loadResource(kind, name)
         if kind != QTextDocument.ResourceType.ImageResource or not isinstance(found, QByteArray):
             return found
@@ -64,6 +67,8 @@ class _Page(QTextBrowser):
 
 
 class GuideDialog(_Reference):
+    """The viewer of the staff guide."""
+
     def __init__(self, parent: QWidget) -> None:
         self.page = page = _Page(openLinks=False)
         back = button(_("Back"), page.backward, glyph="arrow-left")
@@ -82,7 +87,7 @@ class GuideDialog(_Reference):
             self.page.setSource(target)
 
     def _dress(self) -> None:
-        """Markdown says nothing of sizes, and Qt's own are cramped."""
+        """Add padding to tables and space above headings, which Qt sets too tight."""
         document = self.page.document()
         for table in document.rootFrame().childFrames():
             if isinstance(table, QTextTable):
@@ -98,24 +103,27 @@ class GuideDialog(_Reference):
 
 
 class KeysDialog(_Reference):
+    """The list of keyboard shortcuts."""
+
     def __init__(self, parent: QWidget, bar: QMenuBar) -> None:
         self.keys = listing("", "")
         super().__init__(parent, _("Keyboard shortcuts"), self.keys)
         menus = bar.findChildren(QMenu, options=Qt.FindChildOption.FindDirectChildrenOnly)
-        groups = {without_mnemonic(each.title()): list(shortcuts_of(each)) for each in menus}
+        groups = {without_mnemonic(menu.title()): list(shortcuts_of(menu)) for menu in menus}
         for title, keys in _OTHER_KEYS.items():
             groups[_(title)] = [(key, _(text)) for key, text in keys.items()]
         for title, lines in groups.items():
             if lines:
                 group = QTreeWidgetItem(self.keys, [title])
                 group.setFont(0, theme.font(bold=True))
-                group.addChildren([QTreeWidgetItem(list(each)) for each in lines])
+                group.addChildren([QTreeWidgetItem(list(line)) for line in lines])
         self.keys.expandAll()
         self.keys.setColumnWidth(0, 170)
         self.resize(520, 640)
 
 
 def shortcuts_of(menu: QMenu) -> Iterator[tuple[str, str]]:
+    """Yield the key and title of every action in a menu and its submenus."""
     for action in menu.actions():
         if isinstance(submenu := action.menu(), QMenu):
             yield from shortcuts_of(submenu)

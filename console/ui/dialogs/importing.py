@@ -48,6 +48,8 @@ class _File:
 
 
 class ImportDialog(QDialog):
+    """The dialog that previews files, takes corrections, and imports them."""
+
     def __init__(self, parent: QWidget, session: Session, paths: Sequence[Path]) -> None:
         super().__init__(parent)
         self._session = session
@@ -73,8 +75,8 @@ class ImportDialog(QDialog):
         self._looking.failed.connect(lambda cause: show_text(self.error, cause))
         self._typing = QTimer(self, singleShot=True, interval=_TYPING_MILLISECONDS)
         self._typing.timeout.connect(self._look)
-        for each in (self.observed, self.within):
-            each.textChanged.connect(lambda: self._typing.start())
+        for entry in (self.observed, self.within):
+            entry.textChanged.connect(lambda: self._typing.start())
         self.files.currentItemChanged.connect(self._on_chosen)
         if self._files:
             self.files.setCurrentItem(self._files[0].item)
@@ -110,11 +112,11 @@ class ImportDialog(QDialog):
             halves.setStretch(index, 1)
         buttons = row(self.remember, STRETCH, self.undo, self.leave, self.start)
         self.setLayout(column(self.files, halves, self.error, self.progress, buttons, margin=12))
-        for each in (self.error, self.progress, self.undo):
-            each.hide()
+        for widget in (self.error, self.progress, self.undo):
+            widget.hide()
 
     def reject(self) -> None:
-        """The first press stops the import. The file under way leaves nothing behind."""
+        """Stop the import under way, which leaves nothing behind, or else close."""
         if self._job.is_busy:
             self._job.stop.set()
         else:
@@ -125,7 +127,10 @@ class ImportDialog(QDialog):
         return self._files[self.files.currentIndex().row()]
 
     def _completed(self, options: ImportOptions, job: Job) -> ImportOptions:
-        """With what holds for all the files. Raises HonbuError for a time that is none."""
+        """Return the options with the settings that hold for all the files.
+
+        Raises HonbuError if the typed time cannot be read.
+        """
 
         def progress(done: int, total: int) -> None:
             if job.stop.is_set() or job.is_superseded:
@@ -138,7 +143,7 @@ class ImportDialog(QDialog):
         return replace(options, observed_at=observed, within=within, progress=progress)
 
     def _survey(self) -> None:
-        """Finds the kinds of the other files, so that none looks unrecognised."""
+        """Find the kinds of the other files, so that none looks unrecognised."""
         job, previewer = self._surveying, Previewer(self._session.store)
         others, options = self._files[1:], self._completed(ImportOptions(), job)
 
@@ -200,10 +205,10 @@ class ImportDialog(QDialog):
             self.tally.count(preview)
         # What was amiss in an imported file stays in sight, whichever file is chosen.
         lines = ([] if result else preview.messages) + [
-            f"{each.path.name}: {line}"
-            for each in self._files
-            if each.result
-            for line in (*each.result.rejections, *each.result.warnings)[:_MOST_LISTED]
+            f"{other.path.name}: {line}"
+            for other in self._files
+            if other.result
+            for line in (*other.result.rejections, *other.result.warnings)[:_MOST_LISTED]
         ]
         self.details.setPlainText("\n".join(lines))
         self.details.setVisible(bool(lines))
@@ -220,7 +225,7 @@ class ImportDialog(QDialog):
 
         def work() -> None:
             # A corrected file goes first, so that others with its columns are read the same way.
-            for file, options in sorted(due, key=lambda each: each[1].recall):
+            for file, options in sorted(due, key=lambda pair: pair[1].recall):
                 options.progress(0, 1)
                 try:
                     result = import_file(store, file.path, options)
@@ -270,7 +275,7 @@ class ImportDialog(QDialog):
             )
 
     def _finish(self, error: str) -> None:
-        waiting = [each for each in self._files if not each.result]
+        waiting = [file for file in self._files if not file.result]
         self.progress.hide()
         self.start.setEnabled(True)
         self.start.setVisible(bool(waiting))

@@ -23,6 +23,8 @@ _PROBE_SECONDS = 3
 
 
 class LinksDialog(SourcesDialog):
+    """The dialog that lists linked servers, and adds or changes one."""
+
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent, session, _("Servers"), _("Add a MISP server"))
         self.resize(820, 600)
@@ -58,6 +60,7 @@ class LinksDialog(SourcesDialog):
         self.url.setFocus()
 
     def lines(self) -> list[tuple[Sequence[str], Sequence[str]]]:
+        """Return each link's cells and problems."""
         lines: list[tuple[Sequence[str], Sequence[str]]] = []
         for health in self.session.following.health():
             link, state = health.link, _(health.state.value)
@@ -70,6 +73,7 @@ class LinksDialog(SourcesDialog):
         return lines
 
     def on_add(self) -> None:
+        """Save the typed link, asking first about an unknown certificate."""
         link = Link(
             self.name.text(),
             self.url.text(),
@@ -82,14 +86,17 @@ class LinksDialog(SourcesDialog):
         self.work(lambda: _unknown_certificate(link.url), lambda shown: self._trust(link, shown))
 
     def remove_source(self, name: str) -> None:
+        """Remove the named link from the store."""
         linking.remove_link(self.session.store, name)
 
     def on_saved(self) -> None:
+        """Connect at once, and clear the form."""
         super().on_saved()
         self.session.following.retry_now()
         self._fill(None)
 
     def on_failed(self, cause: str) -> None:
+        """Show the cause, and offer the search again."""
         super().on_failed(cause)
         self._offer_search()
 
@@ -114,8 +121,10 @@ class LinksDialog(SourcesDialog):
         self.with_chosen(self.session.store.links.start_over)
 
     def _edit(self) -> None:
-        names = [each.text(0) for each in self.sources.selectedItems()]
-        links = [each.link for each in self.session.following.health() if each.link.name in names]
+        names = [item.text(0) for item in self.sources.selectedItems()]
+        links = [
+            health.link for health in self.session.following.health() if health.link.name in names
+        ]
         show_text(self.error, "" if links else _("Select one in the list first."))
         self._fill(links[0] if links else None)
 
@@ -149,10 +158,12 @@ class LinksDialog(SourcesDialog):
 
     def _on_found(self, servers: list[Found]) -> None:
         self._offer_search()
-        fitting = [each for each in servers if each.is_drill <= self.session.store.is_drill]
+        fitting = [server for server in servers if server.is_drill <= self.session.store.is_drill]
         self.found.clear()
-        for each in fitting:
-            self.found.addItem(f"{each.name}  {each.url}  " + _("Drill") * each.is_drill, each)
+        for server in fitting:
+            self.found.addItem(
+                f"{server.name}  {server.url}  " + _("Drill") * server.is_drill, server
+            )
         self.form.setRowVisible(self.found, bool(fitting))
         if not fitting:
             show_text(self.error, _("No server answered. Ask for its address, and type that."))
@@ -166,7 +177,10 @@ class LinksDialog(SourcesDialog):
 
 
 def _unknown_certificate(url: str) -> str:
-    """The fingerprint of a certificate that staff must vouch for. A server may also just be away."""
+    """Return the fingerprint of a certificate that staff must vouch for, or "".
+
+    A server that does not answer is no error here.
+    """
     client = Client(url, timeout=_PROBE_SECONDS)
     try:
         if client.address.scheme == "https":

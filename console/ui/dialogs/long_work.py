@@ -13,7 +13,10 @@ from console.ui.widgets import button, label, set_tone, show_text
 
 
 class LongWorkDialog(QDialog):
-    """Subclasses lay out `bar`, `outcome` and `leave`."""
+    """A base for dialogs with one long job that shows progress and can be stopped.
+
+    Subclasses lay out `bar`, `outcome` and `leave`.
+    """
 
     def __init__(self, parent: QWidget | None, title: str) -> None:
         super().__init__(parent)
@@ -31,6 +34,7 @@ class LongWorkDialog(QDialog):
         self._job.failed.connect(self._on_failed)
 
     def work(self, work: Callable[[Progress], object], then: Callable[[Any], object]) -> None:
+        """Run `work` in the background, and pass its result to `then`."""
         job, self._then = self._job, then
 
         def progress(done: int, total: int) -> None:
@@ -42,14 +46,17 @@ class LongWorkDialog(QDialog):
         self.set_busy(True)
 
     def set_busy(self, is_busy: bool) -> None:
+        """Show or hide the progress bar and the Cancel button."""
         self.bar.setVisible(is_busy)
         self.leave.setText(_("Cancel") if is_busy else _("Close"))
 
     def say(self, text: str, tone: str = "") -> None:
+        """Show a message about the outcome."""
         set_tone(self.outcome, tone)
         show_text(self.outcome, text)
 
     def reject(self) -> None:
+        """Ask the running job to stop, or else close the dialog."""
         if self._job.is_busy:
             self._job.stop.set()  # and wait, as it may be too late to stop
         else:

@@ -20,6 +20,8 @@ _USUAL_TILE_MEGABYTES = 0.04
 
 
 class OfflineAreaDialog(QDialog):
+    """The dialog that downloads the tiles of the area in view."""
+
     def __init__(self, parent: QWidget, base_map: BaseMap, viewport: Viewport) -> None:
         super().__init__(parent)
         assert base_map.online
@@ -129,8 +131,8 @@ class OfflineAreaDialog(QDialog):
         self.start.setEnabled(bool(left))
 
     def _set_running(self, is_running: bool) -> None:
-        for each in (self.progress, self.stop):
-            each.setVisible(is_running)
+        for widget in (self.progress, self.stop):
+            widget.setVisible(is_running)
         for other in (self.detail, self.start, self.delete):
             other.setEnabled(not is_running)
 

@@ -14,6 +14,8 @@ from console.ui.widgets import button, label, listing, show_text, tip
 
 
 class OutboxDialog(WorkingDialog):
+    """The list of reports that are unsent, or that a server refused."""
+
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent, session, _("Unsent and refused reports"))
         self.resize(920, 480)

@@ -26,6 +26,8 @@ from console.ui.widgets import (
 
 
 class ServingDialog(WorkingDialog):
+    """The dialog that starts and stops this console's server, and manages its tokens."""
+
     def __init__(
         self, parent: QWidget, session: Session, hosting: Hosting, profile: str | None
     ) -> None:
@@ -71,6 +73,7 @@ class ServingDialog(WorkingDialog):
         self._update()
 
     def on_failed(self, cause: str) -> None:
+        """Show the cause, and whether the server is running."""
         super().on_failed(cause)
         self._update()
 
@@ -104,7 +107,8 @@ class ServingDialog(WorkingDialog):
         lines = []
         if server:
             lines += [
-                _("Consoles: {address}").format(address=f"{each}/misp") for each in server.origins
+                _("Consoles: {address}").format(address=f"{origin}/misp")
+                for origin in server.origins
             ]
             lines.append(_("Phones: {address}").format(address=f"{server.origins[0]}/"))
             lines.append(f"QGIS (WFS): {server.origins[0]}/wfs")
@@ -112,10 +116,10 @@ class ServingDialog(WorkingDialog):
             if server.fingerprint:
                 lines += [_("Fingerprint:"), fingerprint_text(server.fingerprint)]
             lines.append(server.warning)
-        others = [each for each in self._hosting.servers.values() if each is not server]
+        others = [other for other in self._hosting.servers.values() if other is not server]
         also = _("Also serving {store} at {address}")
         lines += [
-            also.format(store=each.store.path.name, address=each.origins[0]) for each in others
+            also.format(store=other.store.path.name, address=other.origins[0]) for other in others
         ]
         show_text(self.addresses, "\n".join(filter(None, lines)))
 

@@ -11,6 +11,8 @@ from console.ui.widgets import STRETCH, button, label, listing, row, show_text
 
 
 class SourcesDialog(WorkingDialog):
+    """A base for dialogs that list sources with their health, above a form that adds one."""
+
     def __init__(self, parent: QWidget, session: Session, title: str, heading: str) -> None:
         super().__init__(parent, session, title)
         self.resize(780, 480)
@@ -29,20 +31,26 @@ class SourcesDialog(WorkingDialog):
         session.ticked.connect(self.update_list)
 
     def on_add(self) -> None:
+        """Add the source that the form describes."""
         raise NotImplementedError
 
     def remove_source(self, name: str) -> None:
-        """Runs off the UI thread."""
+        """Remove the named source.
+
+        It runs off the UI thread.
+        """
         raise NotImplementedError
 
     def lines(self) -> list[tuple[Sequence[str], Sequence[str]]]:
-        """Each source's cells, and its problems."""
+        """Return each source's cells and problems."""
         raise NotImplementedError
 
     def save(self, change: Callable[[], object]) -> None:
+        """Make a change in the background, and then call `on_saved`."""
         self.work(change, lambda _result: self.on_saved())
 
     def with_chosen(self, change: Callable[[str], object]) -> None:
+        """Apply a change to the selected source, or ask staff to select one."""
         if chosen := self.sources.selectedItems():
             name = chosen[0].text(0)
             self.save(lambda: change(name))
@@ -50,6 +58,7 @@ class SourcesDialog(WorkingDialog):
             show_text(self.error, _("Select one in the list first."))
 
     def update_list(self) -> None:
+        """Show each source's current state and problems."""
         lines = self.lines()
         while self.sources.topLevelItemCount() > len(lines):
             self.sources.takeTopLevelItem(0)
@@ -63,9 +72,12 @@ class SourcesDialog(WorkingDialog):
                 widget.setEnabled(bool(lines))
         show_text(
             self.problems,
-            "\n".join(f"{cells[0]}: {each}" for cells, problems in lines for each in problems[:3]),
+            "\n".join(
+                f"{cells[0]}: {problem}" for cells, problems in lines for problem in problems[:3]
+            ),
         )
 
     def on_saved(self) -> None:
+        """Follow the changed sources, and list them again."""
         self.session.follow_sources()
         self.update_list()

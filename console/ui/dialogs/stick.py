@@ -23,6 +23,8 @@ class _LastStick(Remembered):
 
 
 class StickDialog(WorkingDialog):
+    """The dialog that syncs with a store file on a USB stick."""
+
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent, session, _("Sync with a USB stick"))
         self.resize(620, 300)
@@ -50,6 +52,7 @@ class StickDialog(WorkingDialog):
         self._set_busy(False)
 
     def on_failed(self, cause: str) -> None:
+        """Show the cause, and let staff start again."""
         super().on_failed(cause)
         self._set_busy(False)
 

@@ -15,6 +15,8 @@ from console.ui.widgets import STRETCH, ask, button, column, label, listing, row
 
 
 class TokenList(QWidget):
+    """The list of issued tokens, with a form that issues another."""
+
     def __init__(self, dialog: WorkingDialog, page_address: Callable[[], str]) -> None:
         super().__init__()
         self._dialog, self._page_address = dialog, page_address
@@ -72,9 +74,9 @@ class TokenList(QWidget):
 
     def _show_grants(self, grants: list[Grant]) -> None:
         self.grants.clear()
-        for each in grants:
-            may = [_("read"), *[_("write")] * each.write, *[_("personal data")] * each.personal]
-            QTreeWidgetItem(self.grants, [each.name, _(", ").join(may), each.organisation or ""])
+        for grant in grants:
+            may = [_("read"), *[_("write")] * grant.write, *[_("personal data")] * grant.personal]
+            QTreeWidgetItem(self.grants, [grant.name, _(", ").join(may), grant.organisation or ""])
         for place in range(2):
             self.grants.resizeColumnToContents(place)
 

@@ -19,10 +19,11 @@ _MOST_LISTED = 300
 
 
 def withdraw(parent: QWidget, session: Session, report: Report) -> None:
+    """Open the dialog that withdraws a report."""
     others = [
-        each
-        for each in session.store.history(report.type.name, report.subject)
-        if each.stands and each.id != report.id
+        other
+        for other in session.store.history(report.type.name, report.subject)
+        if other.stands and other.id != report.id
     ]
     outcome = (
         _("The other reports on it stay, and the latest of them will show.")
@@ -43,6 +44,7 @@ def withdraw(parent: QWidget, session: Session, report: Report) -> None:
 
 
 def restore(parent: QWidget, session: Session, report: Report) -> DecisionDialog:
+    """Open the dialog that restores a withdrawn report."""
     write = partial(recording.restore, session.store, report)
     summary = _described(session, report)
     dialog = DecisionDialog(parent, session, _("Restore a report"), summary, lambda: write)
@@ -64,7 +66,10 @@ def _described(session: Session, report: Report) -> str:
 
 
 class WithdrawnDialog(QDialog):
-    """The way back for a subject that left the picture with its last report."""
+    """The list of withdrawn reports, from which one can be restored.
+
+    It is the way back for a subject that left the picture with its last report.
+    """
 
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent.window())

@@ -13,6 +13,8 @@ from console.ui.widgets import STRETCH, Part, button, column, label, row, show_t
 
 
 class WorkingDialog(QDialog):
+    """A base for dialogs that work in the background, and show why that failed."""
+
     def __init__(self, parent: QWidget, session: Session, title: str) -> None:
         super().__init__(parent.window())
         self.session = session
@@ -25,13 +27,18 @@ class WorkingDialog(QDialog):
         self.job.failed.connect(self.on_failed)
 
     def lay_out(self, *parts: Part, buttons: tuple[Part, ...] = ()) -> None:
+        """Stack the parts above the error line and the buttons."""
         closing = row(STRETCH, button(_("Close"), self.reject), *buttons)
         self.setLayout(column(*parts, self.error, closing, margin=12, spacing=8))
 
     def work(self, do: Callable[[], Any], then: Callable[[Any], object]) -> None:
-        """`do` must touch no widget. `then` takes its result."""
+        """Run `do` in the background, and pass its result to `then`.
+
+        `do` must touch no widget.
+        """
         show_text(self.error, "")
         self.job.submit(lambda: (then, do()))
 
     def on_failed(self, cause: str) -> None:
+        """Show why the work failed."""
         show_text(self.error, cause)

@@ -20,7 +20,7 @@ _MOST_COLUMNS = 300
 
 
 class _Choice(QComboBox):
-    """Scrolling past it must not change it."""
+    """A drop-down list that ignores the wheel, so that scrolling past does not change it."""
 
     def __init__(self, name: str) -> None:
         super().__init__()
@@ -47,6 +47,8 @@ class _Choice(QComboBox):
 
 
 class FilePanel(QWidget):
+    """The choices of part, kind, encoding, reference system and columns for one file."""
+
     corrected = Signal(object)  # ImportOptions
 
     def __init__(self, catalogue: Catalogue) -> None:
@@ -78,11 +80,12 @@ class FilePanel(QWidget):
         return made
 
     def show_file(self, options: ImportOptions, preview: Preview) -> None:
+        """Show what was detected in a file, and what staff chose instead."""
         self._options, source, found = options, preview.source, preview.reading
         kind = titles.kind_title(self._titles, found.kind) if found else ""
         self.kind.offer(_detected("" if options.kind else kind), self._kinds, options.kind)
         read_part = "" if options.part or not source else source.part
-        self.part.offer(_detected(read_part), {each: each for each in preview.parts}, options.part)
+        self.part.offer(_detected(read_part), {part: part for part in preview.parts}, options.part)
         encoding = source.encoding if source and not options.encoding else ""
         shown = titles.ENCODINGS.get(encoding, encoding)
         self.encoding.offer(_detected(shown), titles.ENCODINGS, options.encoding)
@@ -100,7 +103,9 @@ class FilePanel(QWidget):
         )
         self._properties = titles.property_titles(mapping, self._catalogue) if mapping else {}
         paths = layout.paths() if layout else {}
-        times = {h for each in layout.timed.values() for h in each.values()} if layout else set()
+        times = (
+            {h for columns in layout.timed.values() for h in columns.values()} if layout else set()
+        )
         view = self.columns
         headings = preview.source.headings[:_MOST_COLUMNS] if preview.source else []
         current, scrolled = view.currentIndex().row(), view.verticalScrollBar().value()
@@ -124,7 +129,10 @@ class FilePanel(QWidget):
             view.setFocus()
 
     def _open_choice(self, item: QTreeWidgetItem | None, before: QTreeWidgetItem | None) -> None:
-        """Only the current row has a list, since EMIS alone has 72 columns of 60 choices."""
+        """Put a list of properties in the current row.
+
+        Only that row has one, since EMIS alone has 72 columns of 60 choices.
+        """
         if before:
             self.columns.removeItemWidget(before, 2)
         if item and self._properties:

@@ -14,6 +14,7 @@ from console.ui.widgets import STRETCH, button, column, label, listing, row, sho
 
 
 def confirm_undo(parent: QWidget, session: Session, batch: str, name: str) -> DecisionDialog:
+    """Open the dialog that takes an import back."""
     summary = _("The reports that {file} added are withdrawn, here and on linked consoles.")
     proviso = _("Rows that staff have corrected, or that another file repeated, stay.")
     elsewhere = _("They also go from a console that imported the same file itself.")
@@ -30,6 +31,8 @@ def confirm_undo(parent: QWidget, session: Session, batch: str, name: str) -> De
 
 
 class ImportHistory(QDialog):
+    """The list of past imports, from which one can be undone."""
+
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent)
         self._session = session
@@ -58,10 +61,14 @@ class ImportHistory(QDialog):
     def _show(self, past: list[ledger.PastImport]) -> None:
         self._past, kinds = past, titles.kind_titles(self._session.store.catalogue)
         self.imports.clear()
-        for each in past:
-            cells = [times.clock_text(each.time), each.file, titles.kind_title(kinds, each.kind)]
-            state = _("Undone") if each.is_undone else ""
-            QTreeWidgetItem(self.imports, [*cells, f"{each.rows:,}", state])
+        for record in past:
+            cells = [
+                times.clock_text(record.time),
+                record.file,
+                titles.kind_title(kinds, record.kind),
+            ]
+            state = _("Undone") if record.is_undone else ""
+            QTreeWidgetItem(self.imports, [*cells, f"{record.rows:,}", state])
         show_text(self.message, "" if past else _("No file has been imported at this console."))
         if first := self.imports.topLevelItem(0):
             self.imports.setCurrentItem(first)

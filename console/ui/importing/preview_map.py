@@ -46,6 +46,8 @@ _ZOOMS = {"+": 1, "=": 1, "-": -1}
 
 
 class PreviewMap(QWidget):
+    """A map of a preview's rows, which can be panned and zoomed."""
+
     def __init__(self) -> None:
         super().__init__()
         self.viewport = Viewport()
@@ -60,10 +62,12 @@ class PreviewMap(QWidget):
         self.setAccessibleName(_("Map"))
 
     def show_rows(self, preview: Preview) -> None:
+        """Draw a preview's rows, and fit the view to them."""
         found = {
-            each: objects(g for fate, g in preview.rows if g and fate is each) for each in MARKS
+            marked: objects(g for fate, g in preview.rows if g and fate is marked)
+            for marked in MARKS
         }
-        self.shapes = {fate: mercator.projected(each) for fate, each in found.items()}
+        self.shapes = {fate: mercator.projected(shapes) for fate, shapes in found.items()}
         everything = np.concatenate(list(found.values()))
         extent: Bounds = tuple(shapely.total_bounds(everything)) if len(everything) else JAPAN
         if extent != self._extent:
@@ -134,9 +138,11 @@ class PreviewTally(QLabel):
         super().__init__(wordWrap=True, textFormat=Qt.TextFormat.RichText)
 
     def say(self, text: str) -> None:
+        """Show plain text in place of the counts."""
         self.setText(html.escape(text))
 
     def count(self, preview: Preview) -> None:
+        """Show how many of a preview's rows each mark stands for."""
         counts, parts = Counter(fate for fate, _geometry in preview.rows), []
         for fate in filter(counts.get, Fate):
             mark, colour = MARKS.get(fate, ("", theme.current().danger))

@@ -55,6 +55,7 @@ _BY_ROLE = {"subject": N_("ID"), "observed": N_("Time observed"), "name": N_("Na
 
 
 def reference_systems() -> dict[str, str]:
+    """Return the titles of the reference systems on offer, by EPSG code."""
     zone = _("Plane zone {number}: {places}")
     return {
         "EPSG:4326": _("Longitude and latitude (WGS 84)"),
@@ -70,21 +71,27 @@ def reference_systems() -> dict[str, str]:
 
 
 def kind_titles(catalogue: Catalogue) -> dict[str, str]:
-    """In the order of the layer list."""
-    titles = {each.kind: _(each.title) for each in all_layers(catalogue) if "}" not in each.kind}
-    for each in catalogue:
-        titles.setdefault(kind_of(each), _(each.root.label) if each.root.label else kind_of(each))
+    """Return the title of each kind, in the order of the layer list."""
+    titles = {
+        layer.kind: _(layer.title) for layer in all_layers(catalogue) if "}" not in layer.kind
+    }
+    for feature_type in catalogue:
+        titles.setdefault(
+            kind_of(feature_type),
+            _(feature_type.root.label) if feature_type.root.label else kind_of(feature_type),
+        )
     return titles
 
 
 def kind_title(titles: dict[str, str], kinds: str) -> str:
-    return _(", ").join(titles.get(each, each) for each in kinds.split("+"))
+    """Return the titles of kinds that are joined by "+"."""
+    return _(", ").join(titles.get(kind, kind) for kind in kinds.split("+"))
 
 
 def property_titles(mapping: Mapping, catalogue: Catalogue) -> dict[str, str]:
-    """Everything that a column can be read as."""
-    layers = [each for each in all_layers(catalogue) if each.kind == mapping.kind]
-    shown = {each.path: each.label for layer in layers for each in layer.fields}
+    """Return the title of everything that a column can be read as."""
+    layers = [layer for layer in all_layers(catalogue) if layer.kind == mapping.kind]
+    shown = {field.path: field.label for layer in layers for field in layer.fields}
     titles = {path: _(_SPECIAL[path]) for path in POSITION if path in mapping.columns}
     for path, prop in fillable(mapping.type).items():
         title = _(prop.label or _BY_ROLE.get(prop.role) or shown.get(path) or path)

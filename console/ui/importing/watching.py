@@ -19,6 +19,8 @@ _POLL_MILLISECONDS = 1500
 
 
 class Watcher(QObject):
+    """The timer and background job that poll the watched folder."""
+
     changed = Signal()
 
     def __init__(self, owner: QObject, session: Session) -> None:
@@ -40,6 +42,7 @@ class Watcher(QObject):
 
     @property
     def notice(self) -> str:
+        """The banner's text, or "" when nothing needs a look."""
         if self.failure:
             return _("Files are NOT being taken in: {cause}").format(cause=self.failure)
         if not self.problems:
@@ -49,14 +52,17 @@ class Watcher(QObject):
         return message.format(count=len(self.problems), file=path.name, problem=problem[:120])
 
     def choose(self, watched: Watched) -> None:
+        """Save new settings, and start watching by them."""
         self._chores.append(lambda: watched.save(self._session.store))
         self._follow(watched)
 
     def dismiss(self, path: Path) -> None:
+        """Clear the problem of a file."""
         self._chores.append(lambda: watch.dismiss(self._session.store, path))
         self.poll()
 
     def poll(self) -> None:
+        """Look for new files in the background."""
         watching, store = self._watch, self._session.store
 
         def work() -> dict[Path, str]:
@@ -88,6 +94,8 @@ class Watcher(QObject):
 
 
 class WatchDialog(QDialog):
+    """The dialog that sets the watched folder, and lists the files that need a look."""
+
     def __init__(
         self, parent: QWidget, watcher: Watcher, import_files: Callable[[list[Path]], object]
     ) -> None:
@@ -146,8 +154,8 @@ class WatchDialog(QDialog):
             QTreeWidgetItem(self.problems, [path.name, problem]).setToolTip(1, tip(problem))
         if first := self.problems.topLevelItem(0):
             self.problems.setCurrentItem(first)
-        for each in (self.inspect, self.dismiss):
-            each.setEnabled(first is not None)
+        for action in (self.inspect, self.dismiss):
+            action.setEnabled(first is not None)
 
     def _browse(self) -> None:
         choose_folder(self, _("Watched folder"), lambda path: self.folder.setText(str(path)))
