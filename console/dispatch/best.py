@@ -1,4 +1,4 @@
-"""The anytime method: the paper's plans first, then ever larger flow networks."""
+"""The `best` method: starts from the paper's plans, then solves ever larger flow networks."""
 
 import contextlib
 import itertools
@@ -26,7 +26,7 @@ _MOST_ARCS = 1_000_000  # keeps memory to a few hundred megabytes
 
 @dataclass
 class Search:
-    """Improves `best` in place, and calls `on_change` whenever it has."""
+    """A search that improves `best` in place, and calls `on_change` after each improvement."""
 
     best: Incumbent
     budget: Budget
@@ -34,6 +34,7 @@ class Search:
     on_change: Callable[[], object] = lambda: None
 
     def run(self) -> None:
+        """Improve the plan until it is proven optimal or the budget is spent."""
         self.try_dkbfs()
         instance = self.best.instance
         if not instance.savable:
@@ -55,7 +56,10 @@ class Search:
                     return
 
     def try_dkbfs(self) -> None:
-        """Unless it would take most of the time, which the network puts to far better use."""
+        """Run the `dkbfs` method, unless it would take over half the time.
+
+        The flow network puts that time to far better use.
+        """
         instance = self.best.instance
         if paper.dkbfs_seconds(instance, self.budget) > self.budget.seconds / 2:
             return
@@ -81,7 +85,7 @@ class Search:
             self.on_change()
 
     def relax(self, network: Network, drives: int) -> Relaxation:
-        """Solve with fractions of ambulances, for a bound and a rounded plan."""
+        """Solve with fractions of ambulances, to get a bound and a rounded plan."""
         relaxation = Relaxation(network, network.shortest_arcs(drives))
         solution = relaxation.solve_afresh(self.budget)
         bound = priced_bound(network, relaxation.prices())

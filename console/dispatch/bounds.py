@@ -1,4 +1,4 @@
-"""Proofs that no plan saves more than so many."""
+"""Upper bounds on the number of lives that any plan can save."""
 
 import heapq
 
@@ -11,7 +11,7 @@ _MOST_LEGS_IN_A_MINUTE = 10
 
 
 def quick_bound(instance: Instance) -> int:
-    """The least of what the beds allow and what the fleet's minutes allow."""
+    """Return the lesser of the lives that the beds allow and that the fleet's time allows."""
     if not instance.savable:
         return 0
     patients = np.array(instance.savable)
@@ -34,9 +34,9 @@ def quick_bound(instance: Instance) -> int:
 
 
 def priced_bound(network: Network, prices: Floats) -> float:
-    """Lives that no flow exceeds, whatever the prices of the rows (a Lagrangian bound).
+    """Return a Lagrangian bound on the lives saved, valid for any prices of the rows.
 
-    Charge for beds and slots instead of rationing them, and let each ambulance take its most
+    It charges for beds and slots instead of rationing them, and lets each ambulance take its most
     profitable path. The proof rests on this sum alone, not on a solver's tolerances.
     """
     arcs, prices = network.arcs, np.append(np.maximum(prices, 0), 0)  # row NONE costs nothing
@@ -53,7 +53,7 @@ def priced_bound(network: Network, prices: Floats) -> float:
 
 
 def _path_profits(network: Network, profit: Floats) -> Floats:
-    """The most that an ambulance can make from each node onwards, last minute first."""
+    """Return the most profit that an ambulance can make from each node onwards."""
     minute_of = np.full(len(network.supply), NONE)  # an ambulance's own node precedes them all
     minute_of[network.at_station] = minute_of[network.at_hospital] = np.arange(network.horizon + 1)
     drives = np.flatnonzero(network.arcs["takes"] != NONE)

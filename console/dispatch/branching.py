@@ -23,7 +23,7 @@ class _Limits(NamedTuple):
 
 
 class Tree:
-    """Looks for whole flows whose value is above `cutoff`, which the caller may raise."""
+    """A search for whole flows whose value is above `cutoff`, which the caller may raise."""
 
     def __init__(self, relaxation: Relaxation, cutoff: float) -> None:
         self.cutoff = cutoff
@@ -35,9 +35,9 @@ class Tree:
     def explore(
         self, budget: Budget, setbacks: int, noise: np.random.Generator | None = None
     ) -> Generator[Solution, None, None]:
-        """Descend from the root, giving up after that many dead ends.
+        """Yield whole flows found by descending from the root, until `setbacks` dead ends.
 
-        If time runs out, the last flow comes too: it is fractional, but it rounds well.
+        If time runs out, the last flow is yielded too: it is fractional, but it rounds well.
         """
         untried: list[tuple[int, _Limits]] = []  # with the depth at which each branches off
         last = None

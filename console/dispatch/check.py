@@ -11,17 +11,21 @@ from console.i18n import _
 
 
 class InvalidPlanError(HonbuError):
-    """A solver is at fault. No plan is better than a wrong one that looks right."""
+    """A plan failed its check, so a solver is at fault.
+
+    No plan is better than a wrong one that looks right.
+    """
 
 
 def require_valid(problem: Problem, plan: Plan) -> None:
+    """Raise `InvalidPlanError` if the plan breaks any rule of the problem."""
     if found := faults(problem, plan):
         message = _("The plan failed its check and was withheld: {faults}")
         raise InvalidPlanError(message.format(faults="; ".join(found[:5])))
 
 
 def faults(problem: Problem, plan: Plan) -> list[str]:
-    """Everything wrong with the plan, in words meant for a bug report."""
+    """Return everything wrong with the plan, in words meant for a bug report."""
     return list(_strangers(problem, plan)) or [
         fault
         for check in (_roll_call, _driving, _survival, _beds, _pins)
@@ -36,7 +40,7 @@ def _strangers(problem: Problem, plan: Plan) -> Iterator[str]:
         ({*(trip.patient for trip in plan.trips), *plan.unassigned}, problem.patients),
     )
     for used, known in used_and_known:
-        for name in sorted(used - {each.id for each in known}):
+        for name in sorted(used - {item.id for item in known}):
             yield f"{name} is not in the problem"
 
 
@@ -52,9 +56,12 @@ def _roll_call(problem: Problem, plan: Plan) -> Iterator[str]:
 
 
 def _driving(problem: Problem, plan: Plan) -> Iterator[str]:
-    patients = {each.id: each for each in problem.patients}
-    ambulances = {each.id: each for each in problem.ambulances}
-    whereabouts = {each.id: (each.at, max(each.free, problem.now)) for each in problem.ambulances}
+    patients = {patient.id: patient for patient in problem.patients}
+    ambulances = {ambulance.id: ambulance for ambulance in problem.ambulances}
+    whereabouts = {
+        ambulance.id: (ambulance.at, max(ambulance.free, problem.now))
+        for ambulance in problem.ambulances
+    }
     for trip in sorted(plan.trips, key=lambda trip: trip.depart):
         patient, (at, free) = patients[trip.patient], whereabouts[trip.ambulance]
         travel = problem.travel[ambulances[trip.ambulance].vehicle]
@@ -72,14 +79,14 @@ def _driving(problem: Problem, plan: Plan) -> Iterator[str]:
 
 
 def _survival(problem: Problem, plan: Plan) -> Iterator[str]:
-    curves = {each.id: each.curve for each in problem.patients}
+    curves = {patient.id: patient.curve for patient in problem.patients}
     for trip in plan.trips:
         if trip.timely != (curves[trip.patient].at(trip.arrive) >= problem.alpha):
             yield f"{trip.patient} is wrongly counted as {'saved' if trip.timely else 'late'}"
 
 
 def _beds(problem: Problem, plan: Plan) -> Iterator[str]:
-    patients = {each.id: each for each in problem.patients}
+    patients = {patient.id: patient for patient in problem.patients}
     admitted: Counter[tuple[str, bool]] = Counter()
     for trip in plan.trips:
         patient = patients[trip.patient]

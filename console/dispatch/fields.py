@@ -9,7 +9,7 @@ _MOST_MINUTES = 10**9  # allows a clock that starts in 1970, and keeps sums exac
 
 
 class FieldError(HonbuError):
-    """A value that cannot be right. `field` lets a form point at it."""
+    """An impossible value, with the `field` that holds it so that a form can point at it."""
 
     def __init__(self, field: str, cause: str) -> None:
         super().__init__(field, cause)
@@ -23,6 +23,7 @@ class FieldError(HonbuError):
 def require_number(
     field: str, value: float, low: float = -math.inf, high: float = math.inf
 ) -> None:
+    """Raise `FieldError` unless the value is finite and within the limits."""
     if not math.isfinite(value):
         raise FieldError(field, _("{value} is not a finite number").format(value=value))
     if value < low:
@@ -34,10 +35,12 @@ def require_number(
 
 
 def require_minutes(field: str, value: float, low: float = -_MOST_MINUTES) -> None:
+    """Raise `FieldError` unless the value is a usable number of minutes."""
     require_number(field, value, low, _MOST_MINUTES)
 
 
 def require_whole(field: str, value: float, low: float = 0, high: float = math.inf) -> None:
+    """Raise `FieldError` unless the value is a whole number within the limits."""
     require_number(field, value, low, high)
     if value != int(value):
         raise FieldError(field, _("must be a whole number, not {value}").format(value=value))

@@ -17,7 +17,10 @@ from console.i18n import _
 
 
 class ProblemFileError(HonbuError):
-    """`field` is the path to the value at fault, or empty if the file as a whole is."""
+    """A problem file that cannot be read.
+
+    `field` is the path to the value at fault, or empty if the file as a whole is.
+    """
 
     def __init__(self, path: Path, cause: str, field: str = "") -> None:
         super().__init__(": ".join(filter(None, (str(path), field, cause))))
@@ -25,6 +28,7 @@ class ProblemFileError(HonbuError):
 
 
 def read_problem(path: Path | str) -> Problem:
+    """Read a problem file, raising `ProblemFileError` with the place of any fault."""
     path = Path(path)
     try:
         # Given bytes, json tells UTF-8, UTF-16 and UTF-32 apart, with or without a mark.
@@ -42,6 +46,7 @@ def read_problem(path: Path | str) -> Problem:
 
 
 def plan_to_json(plan: Plan) -> dict[str, Any]:
+    """Return the plan as the JSON object that `honbu plan` prints."""
     return {
         "saved": plan.saved,
         "bound": plan.bound,
@@ -58,7 +63,7 @@ def plan_to_json(plan: Plan) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class _Value:
-    """A piece of the document that knows where it is, so that every error can say so."""
+    """A piece of the document and its path, so that every error can say where it is."""
 
     raw: object
     path: str = ""
@@ -101,7 +106,7 @@ class _Value:
 
     @contextlib.contextmanager
     def blamed(self) -> Iterator[None]:
-        """Give a field that a constructor refuses its whole path."""
+        """Prefix this value's path to any `FieldError` that a constructor raises."""
         try:
             yield
         except FieldError as error:
@@ -176,7 +181,7 @@ def _patient(value: _Value) -> Patient:
     with value.blamed():
         curve = Curve(value["ps0"].number(), value["a"].number(), value.number_or("since", 0))
     able = value.get("hospitals")
-    hospitals = frozenset(each.name() for each in able.elements()) if able else None
+    hospitals = frozenset(hospital.name() for hospital in able.elements()) if able else None
     return Patient(value["id"].name(), value["station"].name(), curve, hospitals=hospitals)
 
 

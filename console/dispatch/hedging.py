@@ -35,7 +35,10 @@ _ROUND_TRIP = 0.25  # what the time of a short round trip is worth by then
 def hedged_routes(
     instance: Instance, horizon: int, drives: int, at_least: int, budget: Budget
 ) -> Routes:
-    """It tries to save `at_least` lives on paper too. The caller must check that it does."""
+    """Return the routes with the most lives to be expected.
+
+    It tries to save `at_least` lives on paper too. The caller must check that it does.
+    """
     network = Network(instance, horizon, Preference(_SPARES, _expected_loss))
     relaxation = Relaxation(network, network.shortest_arcs(drives))
     relaxation.minimise(_arc_costs(network))

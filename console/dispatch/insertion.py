@@ -43,6 +43,7 @@ class Gaps:
                 gap = self._insert(gap, times.job, times.arrive)
 
     def routes(self) -> Routes:
+        """Return each ambulance's jobs in order, with those inserted."""
         routes = self._instance.no_routes()
         for gap, route in enumerate(routes):
             while gap in self._job:
@@ -147,7 +148,10 @@ def carry_the_rest(instance: Instance, routes: Routes, *, at_ends: bool) -> Rout
 
 
 def keeping_margins(instance: Instance, routes: Routes) -> Instance:
-    """With deadlines moved up, so that carrying late patients uses nobody's last spare minutes."""
+    """Return the instance with the routed patients' deadlines moved earlier.
+
+    Carrying late patients then uses nobody's last spare minutes.
+    """
     due = instance.due.copy()
     for ambulance, route in enumerate(routes):
         for times in drive(instance, ambulance, route):

@@ -19,6 +19,8 @@ NEVER = 1e15  # later than any arrival, yet earlier than the infinity that means
 
 
 class Job(NamedTuple):
+    """One patient carried to one hospital, both given by index."""
+
     patient: int
     hospital: int
 
@@ -28,10 +30,10 @@ Routes = list[list[Job]]  # each ambulance's jobs, in order
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """Minutes are floats so that infinity can mean no route.
+    """A problem as arrays, in which an infinite number of minutes means no route.
 
-    An origin is where a vehicle sets out from: first every (class, hospital), then the places
-    of the ambulances that are elsewhere. A ward is a set of interchangeable beds.
+    An origin is where a vehicle sets out from: first every (class, hospital), then the places of
+    the ambulances that are elsewhere. A ward is a set of interchangeable beds.
     """
 
     problem: Problem
@@ -52,15 +54,21 @@ class Instance:
 
     @classmethod
     def of(cls, problem: Problem) -> Self:
-        """Every duration is rounded up, so that any plan can be driven."""
+        """Build the arrays, rounding every duration up so that any plan can be driven."""
         stations, patients = problem.stations, problem.patients
         hospitals = [hospital.id for hospital in problem.hospitals]
         classes, tables = list(problem.travel), problem.travel.values()
 
         approach = [
-            _row(each.to_station.get(h, {}), stations) for each in tables for h in hospitals
+            _row(table.to_station.get(hospital, {}), stations)
+            for table in tables
+            for hospital in hospitals
         ]
-        carry = [_row(each.to_hospital.get(s, {}), hospitals) for each in tables for s in stations]
+        carry = [
+            _row(table.to_hospital.get(station, {}), hospitals)
+            for table in tables
+            for station in stations
+        ]
         vehicle = [classes.index(ambulance.vehicle) for ambulance in problem.ambulances]
         origin = []
         for ambulance, its_class in zip(problem.ambulances, vehicle, strict=True):
@@ -81,16 +89,21 @@ class Instance:
             beds=beds,
             vehicle=np.array(vehicle, np.intp),
             origin=np.array(origin, np.intp),
-            free=np.ceil([float(max(each.free, problem.now)) for each in problem.ambulances]),
-            station=np.array([stations.index(each.station) for each in patients], np.intp),
-            ready=np.ceil([float(each.curve.since) for each in patients]),
-            due=np.minimum([each.curve.last_minute(problem.alpha) for each in patients], NEVER),
+            free=np.ceil(
+                [float(max(ambulance.free, problem.now)) for ambulance in problem.ambulances]
+            ),
+            station=np.array([stations.index(patient.station) for patient in patients], np.intp),
+            ready=np.ceil([float(patient.curve.since) for patient in patients]),
+            due=np.minimum(
+                [patient.curve.last_minute(problem.alpha) for patient in patients], NEVER
+            ),
             ward=ward,
             waiting=tuple(sorted(range(len(patients)), key=deadlines.__getitem__)),
         )
 
     @property
     def hospital_count(self) -> int:
+        """The length of the arrays' hospital axis."""
         return len(self.problem.hospitals)
 
     @cached_property
@@ -100,14 +113,20 @@ class Instance:
 
     @cached_property
     def back(self) -> Floats:
-        """[class, hospital, station]: from arriving with one patient to reaching the next."""
+        """Minutes from arriving with one patient to reaching the next.
+
+        Indexed by [class, hospital, station].
+        """
         classes, stations, hospitals = self.carry.shape
         from_hospitals = self.approach[: classes * hospitals]
         return from_hospitals.reshape(classes, hospitals, stations) + self.handover
 
     @cached_property
     def first_pickup(self) -> Floats:
-        """[class, station]: no vehicle can be there sooner, even by way of other trips."""
+        """The earliest minute at which each class can be at each station.
+
+        Indexed by [class, station]. It allows for getting there by way of other trips.
+        """
         first = np.full(self.carry.shape[:2], np.inf)
         np.minimum.at(first, self.vehicle, self.free[:, None] + self.approach[self.origin])
         while True:
@@ -129,9 +148,11 @@ class Instance:
         return tuple(patient for patient in self.waiting if in_time[patient])
 
     def no_routes(self) -> Routes:
+        """Return an empty route for each ambulance."""
         return [[] for _ in self.free]
 
     def beds_left(self, routes: Routes) -> Ints:
+        """Return the beds that these routes leave free in each ward."""
         taken = [self.ward[job] for route in routes for job in route]
         return self.beds - np.bincount(np.array(taken, np.intp), minlength=len(self.beds))
 
@@ -141,7 +162,7 @@ def _row(minutes: Mapping[str, float], places: Sequence[str]) -> list[float]:
 
 
 def _wards(problem: Problem) -> tuple[Ints, Ints]:
-    """The beds in each ward, and the ward that each patient would enter at each hospital."""
+    """Return the beds in each ward, and each patient's ward at each hospital."""
     beds, severe, moderate = [0], [], []
     for hospital in problem.hospitals:
         severe.append(len(beds))
@@ -154,6 +175,6 @@ def _wards(problem: Problem) -> tuple[Ints, Ints]:
     for row, patient in zip(ward, problem.patients, strict=True):
         row[:] = severe if patient.severe else moderate
         if patient.hospitals is not None:
-            row[[each.id not in patient.hospitals for each in problem.hospitals]] = BARRED
+            row[[hospital.id not in patient.hospitals for hospital in problem.hospitals]] = BARRED
     # No ward can fill more beds than there are patients, and a huge "unlimited" would overflow.
     return np.array([min(count, len(problem.patients)) for count in beds], np.intp), ward

@@ -35,6 +35,8 @@ _ARC = np.dtype(
 
 @dataclass(frozen=True)
 class Queue:
+    """The patients at one station who differ only in their deadlines."""
+
     station: int
     ready: float
     wards: Ints  # [hospital]
@@ -51,14 +53,16 @@ class Slots:
     minute_rows: Ints
 
     def row_for(self, arrive: ArrayLike) -> Ints:
+        """Return the row of the slot that an arrival at this minute uses."""
         return self.minute_rows[self.minutes.searchsorted(np.asarray(arrive))]
 
 
 class Network:
-    """Arcs are columns. Every row says: what is taken, less what is given, is within supply.
+    """The flow network as a linear programme, with a column for each arc.
 
-    Minutes count from the first at which an ambulance is free. Arrivals after `horizon` need
-    a bed but no ambulance, which keeps the bound true and leaves those trips to the caller.
+    Every row says: what is taken, less what is given, is within supply. Minutes count from the
+    first at which an ambulance is free. Arrivals after `horizon` need a bed but no ambulance, which
+    keeps the bound true and leaves those trips to the caller.
     """
 
     def __init__(
@@ -96,7 +100,7 @@ class Network:
         self._blocks.append(arcs)
 
     def _add_slots(self, queue: Queue) -> Slots:
-        """A patient's slot enters at their deadline, or more cheaply with minutes to spare."""
+        """Add a queue's slots: each enters at its deadline, or earlier at less cost."""
         spares, cost = self.preference
         far_off = max(self.horizon + 1 + max(spares), CAN_WAIT)
         due = np.clip(self.instance.due[queue.patients] - self.instance.start, -1, far_off)
@@ -108,7 +112,7 @@ class Network:
             entries.size,
             takes=slots.patient_rows.repeat(len(spares)),
             gives=slots.row_for(entries.ravel()),
-            cost=[cost(each, each - spare) for each in deadlines for spare in spares],
+            cost=[cost(deadline, deadline - spare) for deadline in deadlines for spare in spares],
         )
         self._add_arcs(len(minutes) - 1, takes=slots.minute_rows[1:], gives=slots.minute_rows[:-1])
         self.slots.append(slots)
@@ -187,7 +191,7 @@ class Network:
         return sources[kind.ravel()]
 
     def shortest_arcs(self, count: int) -> Ints:
-        """About that many drives, leaving out the longest detours, and every other arc."""
+        """Return about `count` drive arcs with the least detour, plus all non-drive arcs."""
         detours = self.arcs["detour"]
         drives = detours[detours != NONE]
         longest = np.partition(drives, count)[count] if count < len(drives) else np.inf
@@ -196,7 +200,7 @@ class Network:
 
 
 def longest_horizon(instance: Instance, arcs: int) -> int:
-    """The minutes that it takes to see every plan through, or as many as that many arcs span."""
+    """Return the minutes needed to finish any plan, or as many as `arcs` arcs can span."""
     last_due = instance.due[list(instance.savable)].max()
     legs = instance.approach, instance.carry
     longest_trip = sum(leg[np.isfinite(leg)].max() for leg in legs) + instance.handover
@@ -221,9 +225,10 @@ def _queues(instance: Instance) -> list[Queue]:
 
 
 def _shortcuts(instance: Instance) -> NDArray[np.bool_]:
-    """[class, station, hospital]: rides that get a vehicle somewhere sooner than driving there.
+    """Return the rides that get a vehicle somewhere sooner than driving there empty.
 
-    Only on these can carrying a late patient save someone else. Shortest paths have none.
+    Indexed by [class, station, hospital]. Only on these can carrying a late patient save someone
+    else. Shortest paths have none.
     """
     found = np.zeros(instance.carry.shape, bool)
     for vehicle, (carry, back) in enumerate(zip(instance.carry, instance.back, strict=True)):

@@ -38,7 +38,7 @@ class _Branches:
         )
 
     def offer(self, patient: int) -> _Offer:
-        """The nearest hospital with a bed, by the ambulance that gets there first."""
+        """Return the nearest hospital with a bed, and the ambulance that gets there first."""
         instance, station = self.instance, self.instance.station[patient]
         has_bed = self.beds.take(instance.ward[patient], axis=1) > 0
         rides = np.where(has_bed[:, None], instance.carry[:, station], np.inf)
@@ -77,7 +77,7 @@ class _Draft(_Branches):
 
 
 def base(instance: Instance) -> Routes:
-    """Earliest deadline first, passing over whoever would arrive too late."""
+    """Return routes made by earliest deadline first, passing over whoever would be late."""
     draft = _Draft(instance)
     for patient in instance.savable:
         draft.carry_if_in_time(patient)
@@ -101,7 +101,10 @@ def dkbfs(instance: Instance, budget: Budget) -> tuple[Routes, bool]:
 
 
 def dkbfs_seconds(instance: Instance, budget: Budget) -> float:
-    """A forecast from its first round. Later rounds shrink evenly to nothing."""
+    """Forecast how long `dkbfs` will take, by timing its first round.
+
+    Later rounds shrink evenly to nothing.
+    """
     if not instance.savable:
         return 0
     began = time.thread_time()

@@ -11,12 +11,15 @@ from console.dispatch.problem import Pin
 
 @dataclass(frozen=True)
 class Pinned:
+    """The trips that staff pinned, the problem that is left, and the pins that broke."""
+
     routes: Routes  # what each ambulance does first
     rest: Instance  # what remains to be planned after that
     broken: dict[Pin, Reason]
 
 
 def settle_pins(instance: Instance) -> Pinned:
+    """Hold the pinned beds and commit the pinned trips, noting any pin that cannot be kept."""
     rest = replace(
         instance,
         beds=instance.beds.copy(),
@@ -26,8 +29,8 @@ def settle_pins(instance: Instance) -> Pinned:
     )
     routes, broken = instance.no_routes(), {}
     problem = instance.problem
-    patients = {each.id: index for index, each in enumerate(problem.patients)}
-    ambulances = {each.id: index for index, each in enumerate(problem.ambulances)}
+    patients = {patient.id: index for index, patient in enumerate(problem.patients)}
+    ambulances = {ambulance.id: index for index, ambulance in enumerate(problem.ambulances)}
 
     # Beds first, so that a pin that names no hospital cannot take one that another pin names.
     for pin in problem.pins:
@@ -61,7 +64,7 @@ def settle_pins(instance: Instance) -> Pinned:
 
 def _hold_bed(instance: Instance, patient: int, hospital_id: str) -> Instance | Reason:
     """Move one bed into a ward that only this patient may enter."""
-    chosen = np.array([each.id == hospital_id for each in instance.problem.hospitals], bool)
+    chosen = np.array([hospital.id == hospital_id for hospital in instance.problem.hospitals], bool)
     ward = instance.ward[patient, chosen].max(initial=BARRED)
     if ward == BARRED:
         return Reason.NO_ABLE_HOSPITAL

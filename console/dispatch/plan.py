@@ -9,6 +9,8 @@ from console.i18n import N_, _
 
 
 class Method(StrEnum):
+    """A way of planning, from the quickest to the one that saves the most."""
+
     BASE = "base"
     DKBFS = "dkbfs"
     BEST = "best"
@@ -30,6 +32,7 @@ class Reason(StrEnum):
 
     @property
     def text(self) -> str:
+        """The reason as a sentence for staff, in their language."""
         return _(_TEXTS[self])
 
 
@@ -49,6 +52,8 @@ _TEXTS = {
 
 @dataclass(frozen=True)
 class Trip:
+    """One ambulance carrying one patient to a hospital, with its times in minutes."""
+
     ambulance: str
     patient: str
     hospital: str
@@ -60,6 +65,8 @@ class Trip:
 
 @dataclass(frozen=True)
 class Plan:
+    """Proposed trips, a reason for everyone not saved, and a bound on what any plan saves."""
+
     method: Method
     bound: int  # no plan in whole minutes that makes the same pinned trips saves more
     trips: tuple[Trip, ...]  # by departure, the late ones included
@@ -70,8 +77,10 @@ class Plan:
 
     @property
     def saved(self) -> int:
+        """The number of patients who arrive in time."""
         return sum(trip.timely for trip in self.trips)
 
     @property
     def is_optimal(self) -> bool:
+        """Whether it is proven that no plan saves more."""
         return self.saved == self.bound

@@ -16,12 +16,17 @@ MOST_BEYOND_ARRIVAL = CAN_WAIT + max(CLOSE_CALLS.values())
 
 
 def patient_cost(due: float, arrive: float) -> float:
-    """What serving this deadline adds to the minute of arrival. Both count from the start."""
+    """Return the cost of serving this deadline, on top of the minute of arrival.
+
+    Both arguments count from the start of the plan.
+    """
     close_call = next(cost for spare, cost in CLOSE_CALLS.items() if due - arrive >= spare)
     return min(due, CAN_WAIT) + close_call
 
 
 class Preference(NamedTuple):
+    """A cost of arrivals that chooses between plans that save as many lives."""
+
     spares: Sequence[int]  # the minutes to spare at which `cost` steps
     cost: Callable[[float, float], float]  # of a deadline, and an arrival for it
 

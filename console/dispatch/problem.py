@@ -26,6 +26,7 @@ class Travel:
 
     @classmethod
     def both_ways(cls, to_hospital: Table) -> Self:
+        """Build tables in which the way back takes as long as the way there."""
         to_station: dict[str, dict[str, float]] = {}
         for station, row in to_hospital.items():
             for hospital, minutes in row.items():
@@ -35,6 +36,8 @@ class Travel:
 
 @dataclass(frozen=True)
 class Hospital:
+    """A destination and its free beds."""
+
     id: str
     capacity: int  # free beds; for severe patients only, if `moderate_capacity` is given
     moderate_capacity: int | None = None
@@ -47,6 +50,8 @@ class Hospital:
 
 @dataclass(frozen=True)
 class Ambulance:
+    """A vehicle that carries one patient at a time, and where and when it is next free."""
+
     id: str
     at: str | Mapping[str, float]  # a hospital, or its own minutes to each station
     free: float = 0  # when it can set out, after handing over anyone now on board
@@ -58,6 +63,8 @@ class Ambulance:
 
 @dataclass(frozen=True)
 class Patient:
+    """Someone waiting at a station, with their survival curve."""
+
     id: str
     station: str
     curve: Curve  # nobody is picked up before its `since`
@@ -67,10 +74,10 @@ class Patient:
 
 @dataclass(frozen=True)
 class Pin:
-    """A decision by staff.
+    """A decision by staff that fixes a patient's ambulance, hospital or both.
 
-    Patients pinned to an ambulance are its next trips, in the order of the pins.
-    A patient pinned to a hospital has a bed held there and goes nowhere else.
+    Patients pinned to an ambulance are its next trips, in the order of the pins. A patient pinned
+    to a hospital has a bed held there and goes nowhere else.
     """
 
     patient: str
@@ -80,6 +87,8 @@ class Pin:
 
 @dataclass(frozen=True)
 class Problem:
+    """Everything that a solver needs, validated when it is built."""
+
     stations: tuple[str, ...]
     hospitals: tuple[Hospital, ...]
     ambulances: tuple[Ambulance, ...]
@@ -98,10 +107,10 @@ class Problem:
         require_minutes("handover", self.handover, 0)
         require_minutes("now", self.now)
         stations = _distinct("stations[{}]", self.stations)
-        hospitals = _distinct("hospitals[{}].id", (each.id for each in self.hospitals))
-        _distinct("ambulances[{}].id", (each.id for each in self.ambulances))
-        _distinct("patients[{}].id", (each.id for each in self.patients))
-        _distinct("pins[{}].patient", (each.patient for each in self.pins))
+        hospitals = _distinct("hospitals[{}].id", (hospital.id for hospital in self.hospitals))
+        _distinct("ambulances[{}].id", (ambulance.id for ambulance in self.ambulances))
+        _distinct("patients[{}].id", (patient.id for patient in self.patients))
+        _distinct("pins[{}].patient", (pin.patient for pin in self.pins))
 
         for vehicle, travel in self.travel.items():
             _check_table(f"travel.{vehicle}.to_hospital", travel.to_hospital, stations, hospitals)

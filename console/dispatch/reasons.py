@@ -9,7 +9,10 @@ from console.dispatch.plan import Reason
 
 
 class Explainer:
-    """Gives the most fundamental obstacle, since removing a lesser one would change nothing."""
+    """Finds why patients are not saved.
+
+    It gives the most fundamental obstacle, since removing a lesser one would change nothing.
+    """
 
     def __init__(self, instance: Instance, beds_left: Ints) -> None:
         self._instance = instance
@@ -20,6 +23,7 @@ class Explainer:
         np.minimum.at(self._free_pickup, instance.vehicle, unhindered)
 
     def why(self, patient: int, *, is_carried: bool) -> Reason:
+        """Return why this patient arrives late or, if not carried, has no trip."""
         instance = self._instance
         wards, station = instance.ward[patient], instance.station[patient]
         if not instance.free.size:

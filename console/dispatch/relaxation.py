@@ -18,15 +18,19 @@ _Status = highspy.HighsModelStatus
 
 
 class UnsolvedError(Exception):
-    """Time ran out, or the solver gave up. Either way, nothing is proven."""
+    """The solver ran out of time or gave up, so nothing is proven."""
 
 
 class Solution(NamedTuple):
+    """An optimal flow of the relaxation, and its value."""
+
     value: float  # lives, less the tie-break
     flow: Floats  # [column]
 
 
 class Relaxation:
+    """The linear programme over some of a network's arcs, kept in HiGHS between solves."""
+
     def __init__(self, network: Network, columns: Ints) -> None:
         self._network, self._columns = network, columns
         arcs = network.arcs[columns]
@@ -56,14 +60,17 @@ class Relaxation:
         self._highs.passModel(model)
 
     def minimise(self, costs: Floats) -> None:
-        """These costs, in lives for each of the network's arcs, in place of lives and minutes."""
+        """Replace the objective with these costs, in lives for each of the network's arcs."""
         count = len(self._columns)
         self._highs.changeColsCost(
             count, np.arange(count, dtype=np.int32), _LIFE * costs[self._columns]
         )
 
     def solve_afresh(self, budget: Budget) -> Solution:
-        """By interior point: from a cold start, dual simplex takes up to 60 times as long."""
+        """Solve from a cold start, by the interior-point method.
+
+        From a cold start, dual simplex takes up to 60 times as long.
+        """
 
         def interrupt_if_spent(event: highspy.HighsCallbackEvent) -> None:
             if budget.is_spent:
@@ -77,7 +84,7 @@ class Relaxation:
         return self._solution(status)
 
     def solve_again(self, budget: Budget) -> Solution | None:
-        """After a change of limits. None if no flow keeps to them."""
+        """Solve from the last basis after a change of limits, or return None if infeasible."""
         status = _Status.kTimeLimit
         # Slices, because a simplex callback would take the GIL at every pivot. They make the
         # answer depend on the clock, so there are none unless somebody may ask for a stop.
@@ -87,13 +94,15 @@ class Relaxation:
         return None if status == _Status.kInfeasible else self._solution(status)
 
     def limit(self, column: int, low: float, high: float) -> None:
+        """Keep one column's flow between `low` and `high`."""
         self._highs.changeColBounds(column, low, high)
 
     def save_at_most(self, lives: int) -> None:
-        """Leave no fraction of a life to chase, so that only the tie-break is left."""
+        """Cap the lives saved, so that only the tie-break is left to improve."""
         self._count_lives(-np.inf, lives)
 
     def save_at_least(self, lives: int) -> None:
+        """Require the flow to save at least this many lives."""
         self._count_lives(lives, np.inf)
 
     def _count_lives(self, low: float, high: float) -> None:
@@ -101,18 +110,21 @@ class Relaxation:
         self._highs.addRow(low, high, count, self._saving.astype(np.int32), np.ones(count))
 
     def basis(self) -> highspy.HighsBasis:
+        """Return the current simplex basis, for `resume_from`."""
         return self._highs.getBasis()
 
     def resume_from(self, basis: highspy.HighsBasis) -> None:
+        """Start the next solve from a basis saved earlier."""
         self._highs.setBasis(basis)
 
     def prices(self) -> Floats:
-        """What a unit more of each of the network's rows is worth, in lives."""
+        """Return what one more unit of each of the network's rows is worth, in lives."""
         prices = np.zeros(len(self._network.supply))
         prices[self._rows] = -np.array(self._highs.getSolution().row_dual) / _LIFE
         return prices
 
     def network_flow(self, solution: Solution) -> Floats:
+        """Return the flow on every arc of the network, with zero on those left out."""
         flow = np.zeros(len(self._network.arcs))
         flow[self._columns] = solution.flow
         return flow

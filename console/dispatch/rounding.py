@@ -11,7 +11,10 @@ from console.dispatch.timetable import drivable
 
 
 def routes_along(network: Network, flow: Floats) -> Routes:
-    """Follow each ambulance along the heaviest flow left, which also rounds a fractional flow."""
+    """Return routes made by following each ambulance along the heaviest flow left.
+
+    This also rounds a fractional flow.
+    """
     instance, left = network.instance, flow.copy()
     leaving = defaultdict(list)
     for arc in np.flatnonzero(flow > 1e-6).tolist():
@@ -34,7 +37,10 @@ def routes_along(network: Network, flow: Floats) -> Routes:
 
 
 def _board(network: Network, rides: NDArray[np.void]) -> dict[int, Job]:
-    """The earliest ride goes to the most urgent patient whom it saves. Late rides go last."""
+    """Give each ride, earliest first, to the most urgent patient whom it saves.
+
+    Late rides are given out last.
+    """
     instance, jobs = network.instance, {}
     beds = instance.beds.copy()
     unserved = [list(queue.patients) for queue in network.queues]
@@ -42,7 +48,9 @@ def _board(network: Network, rides: NDArray[np.void]) -> dict[int, Job]:
         ride = rides[number]
         needs = instance.start + ride["arrive"] if ride["saves"] else -np.inf
         waiting, hospital = unserved[ride["queue"]], int(ride["hospital"])
-        patient = next((each for each in waiting if instance.due[each] >= needs), None)
+        patient = next(
+            (candidate for candidate in waiting if instance.due[candidate] >= needs), None
+        )
         if patient is not None and beds[instance.ward[patient, hospital]] > 0:
             waiting.remove(patient)
             beds[instance.ward[patient, hospital]] -= 1
@@ -54,15 +62,18 @@ def _board(network: Network, rides: NDArray[np.void]) -> dict[int, Job]:
 def _avoid_close_calls(
     network: Network, rides: NDArray[np.void], jobs: dict[int, Job], unserved: list[list[int]]
 ) -> None:
-    """Latest ride first, a close call gives way to someone left behind who would not be one."""
+    """Swap patients who would barely arrive in time for unserved ones with time to spare.
+
+    It starts from the latest ride.
+    """
     instance = network.instance
     for number, job in reversed(list(jobs.items())):
         ride = rides[number]
         waiting, arrive = unserved[ride["queue"]], ride["arrive"]
         costs = {
-            each: network.preference.cost(due, arrive)
-            for each in (job.patient, *waiting)
-            if (due := instance.due.item(each) - instance.start) >= arrive
+            candidate: network.preference.cost(due, arrive)
+            for candidate in (job.patient, *waiting)
+            if (due := instance.due.item(candidate) - instance.start) >= arrive
         }
         if (patient := min(costs, key=costs.__getitem__, default=job.patient)) != job.patient:
             waiting[waiting.index(patient)] = job.patient

@@ -1,4 +1,4 @@
-"""The one way in to every method."""
+"""The entry point to every dispatch method."""
 
 import threading
 import time
@@ -31,7 +31,7 @@ def solve(
     on_plan: Callable[[Plan], object] | None = None,
     stop: threading.Event | None = None,
 ) -> Plan:
-    """A checked plan. When time runs out or `stop` is set, it is the best found so far.
+    """Return a checked plan: the best found before time runs out or `stop` is set.
 
     `on_plan` gets each improvement, on the calling thread, and the returned plan last.
     """

@@ -19,6 +19,8 @@ _T = TypeVar("_T")
 
 @dataclass(frozen=True)
 class Curve:
+    """A chance of survival that falls from `ps0`, starting at minute `since`."""
+
     ps0: float
     a: float  # the rate of decline, per minute
     since: float = 0
@@ -29,11 +31,15 @@ class Curve:
         require_minutes("since", self.since)
 
     def at(self, minute: float) -> float:
+        """Return the chance of survival if treatment begins at this minute."""
         exponent = self.a * (minute - self.since) - _SHOULDER
         return self.ps0 / (1 + math.exp(min(exponent, 700)))  # exp overflows beyond 709
 
     def deadline(self, alpha: float = ALPHA) -> float:
-        """When the curve meets `alpha`: -inf if it starts below, inf if it never declines."""
+        """Return the minute at which the curve meets `alpha`.
+
+        It is -inf if the curve starts below, and inf if it never declines.
+        """
         if self.at(self.since) < alpha:
             return -math.inf
         if self.a == 0 or alpha == 0:
@@ -41,7 +47,7 @@ class Curve:
         return self.since + (_SHOULDER + math.log(self.ps0 / alpha - 1)) / self.a
 
     def last_minute(self, alpha: float = ALPHA) -> float:
-        """The last whole minute at which arriving is in time."""
+        """Return the last whole minute at which arriving is in time."""
         deadline = self.deadline(alpha)
         if math.isinf(deadline):
             return deadline
@@ -51,7 +57,7 @@ class Curve:
 
 
 def fit_rate(ps0: float, minutes: float, ps: float) -> float | None:
-    """The `a` that takes `ps0` down to `ps` in `minutes`, or None if that is no decline."""
+    """Return the `a` that takes `ps0` down to `ps` in `minutes`, or None if that is no decline."""
     if minutes <= 0 or not 0 < ps < ps0:
         return None
     rate = (_SHOULDER + math.log(ps0 / ps - 1)) / minutes
@@ -59,6 +65,8 @@ def fit_rate(ps0: float, minutes: float, ps: float) -> float | None:
 
 
 class Default(NamedTuple):
+    """The curve and the injury score assumed for a tag colour when nothing more is known."""
+
     ps0: float
     a: float
     iss: int
@@ -78,6 +86,8 @@ _NORMAL_RTS = triage.rts(gcs=15, sbp=120, rr=16)
 
 @dataclass(frozen=True)
 class Reading:
+    """What was observed of a patient at one time."""
+
     minute: float
     colour: Colour | None = None
     vitals: Vitals | None = None
@@ -96,10 +106,13 @@ class Reading:
 
     @property
     def severity_score(self) -> int | None:
+        """The ISS as recorded, or else as worked out from the AIS scores."""
         return triage.iss(self.ais) if self.iss is None and self.ais else self.iss
 
 
 class Basis(StrEnum):
+    """The evidence that an estimated curve rests on."""
+
     FITTED = "fitted"  # to a decline between readings
     STEADY = "steady"  # several readings and no decline: the latest, with the default rate
     ONE_READING = "one_reading"  # with the default rate
@@ -108,6 +121,8 @@ class Basis(StrEnum):
 
 @dataclass(frozen=True)
 class Estimate:
+    """A patient's survival curve, with the evidence and assumptions behind it."""
+
     curve: Curve
     basis: Basis
     colour: Colour  # whose defaults apply; black only if a person tagged it
@@ -116,7 +131,7 @@ class Estimate:
 
 
 def estimate(readings: Iterable[Reading]) -> Estimate:
-    """The curve to plan with, from all of one patient's readings in any order."""
+    """Return the curve to plan with, from all of one patient's readings in any order."""
     history = sorted(readings, key=lambda reading: reading.minute)
     if not history:
         raise FieldError("readings", _("there is none"))
@@ -128,7 +143,7 @@ def estimate(readings: Iterable[Reading]) -> Estimate:
 
     # Whoever was last seen in this state has survived until then, so default rates run from there.
     last_seen = max(
-        (each.minute for each in history if each.colour or each.minute in measured),
+        (reading.minute for reading in history if reading.colour or reading.minute in measured),
         default=history[0].minute,
     )
     if not measured or colour == Colour.BLACK or _retagged_after(max(measured), history):
@@ -157,7 +172,10 @@ def estimate(readings: Iterable[Reading]) -> Estimate:
 
 
 def _trauma_scores(history: Sequence[Reading]) -> Iterator[tuple[float, float]]:
-    """(minute, RTS) once all three signs are known. One that a reading omits keeps its value."""
+    """Yield (minute, RTS) for each reading from when all three signs are known.
+
+    A sign that a reading omits keeps its last value.
+    """
     gcs = sbp = rr = None
     for reading in history:
         if reading.vitals is None or reading.vitals == Vitals():
@@ -170,7 +188,7 @@ def _trauma_scores(history: Sequence[Reading]) -> Iterator[tuple[float, float]]:
 
 
 def _retagged_after(minute: float, history: Sequence[Reading]) -> bool:
-    """A change of colour says that the vital signs taken before it no longer hold."""
+    """Return whether the colour changed after this minute, which outdates earlier signs."""
     before = _latest(reading.colour for reading in history if reading.minute <= minute)
     return before is not None and before != _latest(reading.colour for reading in history)
 

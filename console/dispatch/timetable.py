@@ -9,6 +9,8 @@ from console.dispatch.preference import patient_cost
 
 
 class Times(NamedTuple):
+    """When one job departs, picks up and arrives."""
+
     job: Job
     depart: float
     pickup: float
@@ -17,13 +19,14 @@ class Times(NamedTuple):
 
 
 class Score(NamedTuple):
-    """Greater is better: more lives, then earlier arrivals."""
+    """The worth of some routes, where greater is better: lives first, then early arrivals."""
 
     saved: int
     earliness: float
 
 
 def drive(instance: Instance, ambulance: int, route: Sequence[Job]) -> Iterator[Times]:
+    """Yield the times of each job on one ambulance's route."""
     vehicle, origin = instance.vehicle.item(ambulance), instance.origin.item(ambulance)
     free = instance.free.item(ambulance)
     for job in route:
@@ -38,6 +41,7 @@ def drive(instance: Instance, ambulance: int, route: Sequence[Job]) -> Iterator[
 
 
 def score(instance: Instance, routes: Routes) -> Score:
+    """Return the lives that these routes save, and how early they do it."""
     start = instance.start
     costs = [
         arrive - start + patient_cost(instance.due.item(job.patient) - start, arrive - start)
@@ -49,7 +53,7 @@ def score(instance: Instance, routes: Routes) -> Score:
 
 
 def drivable(instance: Instance, routes: Routes) -> Routes:
-    """Without the jobs that have no route, as can happen once an earlier job is dropped."""
+    """Return the routes without jobs that have no road, as when an earlier job is dropped."""
     return [
         [times.job for times in drive(instance, ambulance, route) if times.arrive < math.inf]
         for ambulance, route in enumerate(routes)

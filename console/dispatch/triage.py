@@ -13,6 +13,8 @@ MAX_ISS = 75
 
 
 class Colour(StrEnum):
+    """The colour of a triage tag."""
+
     GREEN = "green"
     YELLOW = "yellow"
     RED = "red"
@@ -20,13 +22,18 @@ class Colour(StrEnum):
 
 
 class Injury(StrEnum):
+    """The mechanism of injury, which selects TRISS's coefficients."""
+
     BLUNT = "blunt"
     PENETRATING = "penetrating"
 
 
 @dataclass(frozen=True)
 class Vitals:
-    """None means not measured: an electronic tag reports only some of these."""
+    """Vital signs, where None means not measured.
+
+    An electronic tag reports only some of these.
+    """
 
     gcs: int | None = None  # Glasgow Coma Scale
     sbp: float | None = None  # systolic blood pressure, mmHg
@@ -43,7 +50,10 @@ class Vitals:
 
 @dataclass(frozen=True)
 class Suggestion:
-    """START's answer. Its black comes as red with a flag, because only a clinician tags black."""
+    """The colour that START suggests.
+
+    Its black comes as red with a flag, because only a clinician tags black.
+    """
 
     colour: Colour
     consider_black: bool = False
@@ -57,7 +67,10 @@ def start(
     radial_pulse: bool = True,
     obeys_commands: bool = True,
 ) -> Suggestion:
-    """START as used in Japan. `rr` is counted after opening the airway, if that was needed."""
+    """Return the colour suggested by START triage, as used in Japan.
+
+    `rr` is counted after opening the airway, if that was needed.
+    """
     Vitals(rr=rr)
     if walks:
         return Suggestion(Colour.GREEN)
@@ -70,7 +83,7 @@ def start(
 
 
 def rts(gcs: int, sbp: float, rr: float) -> float:
-    """The Revised Trauma Score, from 0 to 7.8408."""
+    """Return the Revised Trauma Score, from 0 to 7.8408."""
     Vitals(gcs, sbp, rr)
     gcs_code = bisect_right((4, 6, 9, 13), gcs)
     sbp_code = 4 if sbp > 89 else bisect_right((1, 50, 76), sbp)
@@ -79,7 +92,7 @@ def rts(gcs: int, sbp: float, rr: float) -> float:
 
 
 def iss(worst_ais_by_region: Iterable[int]) -> int:
-    """The Injury Severity Score, from the worst AIS (0 to 6) in each body region."""
+    """Return the Injury Severity Score, from the worst AIS (0 to 6) in each body region."""
     scores = sorted(worst_ais_by_region, reverse=True)
     for score in scores:
         require_whole("ais", score, 0, 6)
@@ -94,7 +107,7 @@ _TRISS = {
 
 
 def triss(rts: float, iss: int, age: float, injury: Injury) -> float:
-    """The probability of survival if treatment began now."""
+    """Return the probability of survival if treatment began now."""
     require_whole("iss", iss, 0, MAX_ISS)
     require_number("age", age, 0, MAX_AGE)
     constant, per_rts, per_iss, if_older = _TRISS[Injury.BLUNT if age < 15 else injury]

@@ -1,4 +1,4 @@
-"""What a change of resources would buy."""
+"""How many more lives a change of resources would save."""
 
 import itertools
 import threading
@@ -12,7 +12,10 @@ from console.dispatch.solver import solve
 
 @dataclass(frozen=True)
 class Gain:
-    """Lives gained. Where either plan is unproven, the truth lies between the two limits."""
+    """The lives gained by a change.
+
+    Where either plan is unproven, the truth lies between the two limits.
+    """
 
     lives: int  # the difference between the plans found
     at_least: int
@@ -21,7 +24,10 @@ class Gain:
 
 
 def gain(before: Plan, after: Plan) -> Gain:
-    """For a change that takes nothing away, such as an added ambulance or a reopened road."""
+    """Compare the plans before and after a change that takes nothing away.
+
+    Examples are an added ambulance and a reopened road.
+    """
     return Gain(
         lives=max(after.saved - before.saved, 0),
         at_least=max(after.saved - before.bound, 0),
@@ -39,7 +45,10 @@ def one_more_ambulance(
     seconds: float = 10,
     stop: threading.Event | None = None,
 ) -> Gain:
-    """With one more, free now at `at`: by default, the hospital nearest to those not saved."""
+    """Return the gain from one more ambulance, free now at `at`.
+
+    By default it starts at the hospital nearest to those not saved.
+    """
     taken = {ambulance.id for ambulance in problem.ambulances}
     name = next(name for number in itertools.count(1) if (name := f"+{number}") not in taken)
     at = _nearest_hospital(problem, plan, vehicle) if at is None else at

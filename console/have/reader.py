@@ -42,7 +42,7 @@ _SHUT = {"Closed", "Evacuating", "Lockdown", "Quarantine"}  # no patient gets in
 
 @dataclass(frozen=True)
 class Facility:
-    """A hospital's register entry and, if it said how it is, its status. Or else the problem."""
+    """One hospital read from a document: its register entry and any status, or the problem."""
 
     place: str
     features: tuple[Feature, ...] = ()
@@ -52,10 +52,12 @@ class Facility:
 
 
 def is_have(root: Element) -> bool:
-    return any(":edxl:have:" in tag(each).lower() for each in root.iter())
+    """Return whether the document holds any version of EDXL-HAVE."""
+    return any(":edxl:have:" in tag(element).lower() for element in root.iter())
 
 
 def facilities_in(root: Element) -> list[Facility]:
+    """Return every hospital in the document, including those that cannot be read."""
     if next(root.iter(qualified(terms.HAVE, "*")), None) is None:
         raise HonbuError(_("it is EDXL-HAVE, but not version 1.0, which alone can be read"))
     found = []
@@ -71,7 +73,7 @@ def facilities_in(root: Element) -> list[Facility]:
 
 
 class _Reading:
-    """Notes each element that it understands, so that all the others can be kept as they are."""
+    """Reads one hospital, noting the elements it understands so that the rest can be kept."""
 
     def __init__(self, hospital: Element, distribution: str) -> None:
         self._hospital = hospital
@@ -88,27 +90,34 @@ class _Reading:
         identity = {"hospitalId": self._id(name, place), "name": name or None}
         is_dated = terms.AGE_UNKNOWN not in comments
         observed, status = self._time(self._texts("LastUpdateTime")), self._status()
-        own = [each for each in comments if not each.startswith(_UNDERSTOOD)]
+        own = [comment for comment in comments if not comment.startswith(_UNDERSTOOD)]
         if is_trial := self._distribution not in ("", "Actual"):
             own.insert(0, f"distributionStatus: {self._distribution}")
         if is_trial or terms.EXERCISE in comments:
             self.doubt = _("it is marked as a test or an exercise, and may not be real")
-        unknown = [(self._heading(each), each.text) for each in self._unused()]
-        about = [each for each in unknown if each[0].startswith("Organization")]
-        told = [each for each in unknown if each not in about]
+        unknown = [(self._heading(element), element.text) for element in self._unused()]
+        about = [column for column in unknown if column[0].startswith("Organization")]
+        told = [column for column in unknown if column not in about]
         entry = compose("hospital", identity | place | _kept(own, about))
         # Being on the list is no report, and must not hide an earlier one that is.
         if not (status or told):
             return (entry,)
         status["observedAt"] = observed if is_dated else None
-        earlier = (each for each in comments if each.startswith(terms.DETAILS_AS_OF))
-        status["detail/observedAt"] = self._time(c[len(terms.DETAILS_AS_OF) :] for c in earlier)
+        earlier = (comment for comment in comments if comment.startswith(terms.DETAILS_AS_OF))
+        status["detail/observedAt"] = self._time(
+            text[len(terms.DETAILS_AS_OF) :] for text in earlier
+        )
         return entry, compose("hospital-status", identity | status | _kept([], told))
 
     def _id(self, name: str, place: Mapping[str, Any]) -> str:
         holders = all_at(self._hospital, ".//OrganisationName")
-        given = [v for each in holders for k, v in each.items() if etree.QName(k).localname in _IDS]
-        given += [text for each in _IDS for text in self._texts(f".//{each}")]
+        given = [
+            value
+            for holder in holders
+            for key, value in holder.items()
+            if etree.QName(key).localname in _IDS
+        ]
+        given += [text for id_name in _IDS for text in self._texts(f".//{id_name}")]
         if found := next(filter(None, map(str.strip, given)), None):
             return found
         if not name:
@@ -121,7 +130,9 @@ class _Reading:
     def _place(self, comments: list[str]) -> dict[str, Any]:
         address = " ".join(self._texts(".//Addresses")) or None
         position = self._position()
-        precision = next((p for p in _PRECISIONS if terms.APPROXIMATE + p in comments), None)
+        precision = next(
+            (level for level in _PRECISIONS if terms.APPROXIMATE + level in comments), None
+        )
         if position is None and address and (found := gazetteer.locate(address, "", "", japan())):
             position, precision = found.point, found.precision_key
         return {
@@ -144,7 +155,9 @@ class _Reading:
         is_plain = element.get("srsName", "EPSG:4326").upper() == "EPSG:4326"
         if is_plain and first_at(element, "pos") is not None:
             point = crs.swapped(point)
-        fitting = [each for each in (point, crs.swapped(point)) if crs.is_on_earth(each)]
+        fitting = [
+            candidate for candidate in (point, crs.swapped(point)) if crs.is_on_earth(candidate)
+        ]
         if not fitting:
             self._caution("OrganizationGeoLocation", point.wkt)
         return fitting[0] if fitting and any(point.bounds) else None
@@ -183,8 +196,8 @@ class _Reading:
         notable = {path: word for path, word in said.items() if word in _WORDS[path][1]}
         remarks = [f"{path.rpartition('/')[2]}: {w}" for path, w in (notable | unreadable).items()]
         comments = self._texts("HospitalFacilityStatus/CommentText")
-        values.update(terms.PROBLEMS[each] for each in comments if each in terms.PROBLEMS)
-        if remarks := remarks + [each for each in comments if each not in terms.PROBLEMS]:
+        values.update(terms.PROBLEMS[comment] for comment in comments if comment in terms.PROBLEMS)
+        if remarks := remarks + [comment for comment in comments if comment not in terms.PROBLEMS]:
             values["urgent/other"] = " / ".join(remarks)
         return values
 
@@ -220,31 +233,31 @@ class _Reading:
 
     def _texts(self, path: str) -> list[str]:
         elements = all_at(self._hospital, path)
-        self._used.update(each for element in elements for each in element.iter())
+        self._used.update(part for element in elements for part in element.iter())
         return list(
-            filter(None, (" ".join(" ".join(each.itertext()).split()) for each in elements))
+            filter(None, (" ".join(" ".join(element.itertext()).split()) for element in elements))
         )
 
     def _unused(self) -> Iterator[Element]:
         labels = ("BedType", "SubCategoryBedType", "TriageCodeValue", "TriageCodeListURN")
-        for each in self._hospital.iter():
+        for element in self._hospital.iter():
             if (
-                (each.text or "").strip()
-                and each not in self._used
-                and local_name(each) not in labels
+                (element.text or "").strip()
+                and element not in self._used
+                and local_name(element) not in labels
             ):
-                yield each
+                yield element
 
     def _heading(self, element: Element) -> str:
-        """As in "HospitalBedCapacityStatus Burn AvailableCount"."""
+        """Return a heading for an element, as in "HospitalBedCapacityStatus Burn AvailableCount"."""
         lineage = [element, *element.iterancestors()]
         lineage = lineage[: lineage.index(self._hospital)] or lineage[:1]
         words = [local_name(element)]
-        for each in lineage:
+        for ancestor in lineage:
             for name in ("SubCategoryBedType", "BedType", "TriageCodeValue"):
-                label = next(each.itersiblings(f"{{*}}{name}", preceding=True), None)
+                label = next(ancestor.itersiblings(f"{{*}}{name}", preceding=True), None)
                 words += [] if label is None else [(label.text or "").strip()]
-        words += [local_name(each) for each in (*lineage[-2:-1], lineage[-1])]
+        words += [local_name(ancestor) for ancestor in (*lineage[-2:-1], lineage[-1])]
         return " ".join(dict.fromkeys(reversed(words)))
 
     def _caution(self, name: str, text: str) -> None:

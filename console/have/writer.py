@@ -27,6 +27,8 @@ _TRAFFIC_WORDS = {"closed": "Closed", "emergencies-only": "Normal", "open": "Nor
 
 @dataclass(frozen=True)
 class Hospital:
+    """A hospital as it is to be written."""
+
     id: str
     name: str
     position: Point | None
@@ -37,13 +39,14 @@ class Hospital:
 
 
 def to_have(hospitals: Iterable[Hospital]) -> bytes:
+    """Return a HAVE 1.0 document of these hospitals, in UTF-8."""
     root = etree.Element(qualified(terms.HAVE, "HospitalStatus"), nsmap=_NAMESPACES)
-    for each in hospitals:
+    for hospital in hospitals:
         element = _put(root, "Hospital")
-        _add_organisation(_put(element, "Organization"), each)
-        if each.status in _FACILITY_WORDS:
-            _add_status(element, each)
-        _put(element, "LastUpdateTime", times.to_iso(each.updated))
+        _add_organisation(_put(element, "Organization"), hospital)
+        if hospital.status in _FACILITY_WORDS:
+            _add_status(element, hospital)
+        _put(element, "LastUpdateTime", times.to_iso(hospital.updated))
     return etree.tostring(root, xml_declaration=True, encoding="UTF-8", pretty_print=True)
 
 
@@ -87,7 +90,7 @@ def _add_status(element: Element, hospital: Hospital) -> None:
 
 
 def _put(parent: Element, path: str, text: str | None = None) -> Element:
-    """A new element at the end of a path, whose earlier steps are made only where missing."""
+    """Add an element at the end of a path, making earlier steps only where they are missing."""
     steps = [step.rpartition(":") for step in path.split("/")]
     *through, last = (qualified(_NAMESPACES[prefix or "have"], name) for prefix, _, name in steps)
     for step in through:

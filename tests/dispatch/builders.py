@@ -36,7 +36,7 @@ def random_problem(seed, most_patients=5):
     classes = [ROAD, "air"][: draw.randint(1, 2)]
 
     def row(places):
-        return {each: draw.choice([0, 1, 2, 3.5, 5, 8, 13, 30, math.inf]) for each in places}
+        return {place: draw.choice([0, 1, 2, 3.5, 5, 8, 13, 30, math.inf]) for place in places}
 
     def curve():
         since = draw.choice([0, 0, -20, 7.5])

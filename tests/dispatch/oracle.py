@@ -42,7 +42,7 @@ def most_saved(problem):
             return 0
         best = search(ambulances[1:], [], done)
         carried = {patient.id for patient, _ in done}
-        for patient in (each for each in problem.patients if each.id not in carried):
+        for patient in (waiting for waiting in problem.patients if waiting.id not in carried):
             for job in ((patient, hospital) for hospital in problem.hospitals):
                 *_, arrive = arrivals(problem, ambulances[0], [*route, job])
                 if arrive < math.inf and can_admit([*done, job]):

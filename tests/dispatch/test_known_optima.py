@@ -32,6 +32,6 @@ def test_the_papers_methods_save_the_expected_numbers(known, method):
 
 
 def test_best_proves_the_smallest_optimum(known):
-    problem, row = min(known, key=lambda each: len(each[0].patients))
+    problem, row = min(known, key=lambda pair: len(pair[0].patients))
     plan = solve(problem, seconds=600)
     assert plan.saved == plan.bound == int(row["best_known"])

@@ -50,8 +50,8 @@ def test_a_search_that_must_widen_its_network_still_finds_the_optimum(seed, monk
 def test_nobody_is_left_behind_who_could_be_fitted_in_harmlessly(seed):
     problem = random_problem(seed, most_patients=9)
     plan = solve(problem)
-    patients = {each.id: each for each in problem.patients}
-    hospitals = {each.id: each for each in problem.hospitals}
+    patients = {patient.id: patient for patient in problem.patients}
+    hospitals = {hospital.id: hospital for hospital in problem.hospitals}
     jobs = {trip: (patients[trip.patient], hospitals[trip.hospital]) for trip in plan.trips}
     assert sorted([*(trip.patient for trip in plan.trips), *plan.unassigned]) == sorted(patients)
     for ambulance in problem.ambulances:
@@ -66,11 +66,11 @@ def test_nobody_is_left_behind_who_could_be_fitted_in_harmlessly(seed):
 @pytest.mark.parametrize("seed", range(50))
 def test_every_pin_is_honoured_or_reported(seed, method):
     problem, draw = random_problem(seed, most_patients=8), random.Random(seed)
-    ambulances = [None, *(each.id for each in problem.ambulances)]
-    hospitals = [None, *(each.id for each in problem.hospitals)]
+    ambulances = [None, *(ambulance.id for ambulance in problem.ambulances)]
+    hospitals = [None, *(hospital.id for hospital in problem.hospitals)]
     pins = tuple(
-        Pin(each.id, draw.choice(ambulances), draw.choice(hospitals))
-        for each in draw.sample(problem.patients, 2)
+        Pin(patient.id, draw.choice(ambulances), draw.choice(hospitals))
+        for patient in draw.sample(problem.patients, 2)
     )
     plan = solve(replace(problem, pins=pins), method)
     trips = {trip.patient: trip for trip in plan.trips}

@@ -25,8 +25,8 @@ CARRIED = [
 def document(*contents, name="<xnl:NameElement>A</xnl:NameElement>", where=""):
     organisation = f"<Organization><OrganizationInformation><xnl:OrganisationName>{name}</xnl:OrganisationName></OrganizationInformation>{where}</Organization>"
     hospitals = "".join(
-        f"<Hospital>{organisation}{each}<LastUpdateTime>2024-05-01T00:30:00Z</LastUpdateTime></Hospital>"
-        for each in contents
+        f"<Hospital>{organisation}{content}<LastUpdateTime>2024-05-01T00:30:00Z</LastUpdateTime></Hospital>"
+        for content in contents
     )
     return f'<HospitalStatus xmlns="urn:oasis:names:tc:emergency:EDXL:HAVE:1.0" xmlns:xnl="urn:oasis:names:tc:ciq:xnl:3" xmlns:gml="http://www.opengis.net/gml">{hospitals}</HospitalStatus>'.encode()  # fmt: skip
 
@@ -62,8 +62,8 @@ def random_hospitals(chance):
 
 def essence(store):
     return {
-        each.id: (each.name, each.state, each.geometry, each.observed, [each.values.get(p) for p in (*CARRIED, "place/precision")])
-        for each in picture(store).subjects("hospital")
+        hospital.id: (hospital.name, hospital.state, hospital.geometry, hospital.observed, [hospital.values.get(p) for p in (*CARRIED, "place/precision")])
+        for hospital in picture(store).subjects("hospital")
     }  # fmt: skip
 
 
@@ -92,14 +92,14 @@ def test_the_output_fits_the_oasis_schema(corpus, written, drill, tmp_path):
     (copy := tmp_path / "have.xsd").write_bytes((corpus / "edxl_have/edxl-have.xsd").read_bytes())
     schema = etree.XMLSchema(etree.parse(copy))
     export(drill, of_drill := tmp_path / "drill.xml", Choice())
-    for each in (written, of_drill):
-        schema.assertValid(etree.parse(each))
+    for document in (written, of_drill):
+        schema.assertValid(etree.parse(document))
 
 
 @pytest.mark.corpus
 def test_the_field_sample_in_its_envelope(corpus, store):
     result = import_file(store, corpus / "edxl_have/EDXL-HAVE1.xml")
-    one, two = sorted(picture(store).subjects("hospital"), key=lambda each: each.name)
+    one, two = sorted(picture(store).subjects("hospital"), key=lambda hospital: hospital.name)
     assert (result.added, one.geometry, two.name) == (2, Point(-71.92, 45.256), "Hospital 2")
     assert one.observed == times.parse_iso("2010-11-11T14:59:12.390-05:00")
     assert (one.state.key, two.state.key) == ("not-reported", "not-reported")
@@ -137,7 +137,7 @@ def test_beds_by_ward_are_kept_but_are_no_capacity_and_a_bad_count_is_unknown():
     facility = read(red + beds)
     values = facility.features[1].values
     assert facility.cautions == ("EMSCapacity “-1” cannot be read",)
-    assert not [each for each in values if each.startswith("detail/")]
+    assert not [path for path in values if path.startswith("detail/")]
     assert (values["sourceColumn/heading"][1], values["sourceColumn/value"][1]) == (
         "HospitalBedCapacityStatus BedCapacity Burn AvailableCount",
         "4",
@@ -159,7 +159,9 @@ def test_a_silent_hospital_does_not_hide_what_it_told_us(store, tmp_path):
         document("").replace(b"<xnl:OrganisationName>", b'<xnl:OrganisationName xnl:ID="A">')
     )
     import_file(store, path)
-    assert [each.state.key for each in picture(store).subjects("hospital")] == ["needs-support"]
+    assert [hospital.state.key for hospital in picture(store).subjects("hospital")] == [
+        "needs-support"
+    ]
 
 
 def test_what_cannot_be_read_or_written_says_why(store, tmp_path):
@@ -197,9 +199,9 @@ def test_every_problem_survives_a_round_trip(store, tmp_path):
     export(store, path := tmp_path / "have.xml", Choice())
     with Store(tmp_path / "other.honbu") as other:
         import_file(other, path)
-        theirs = sorted(picture(other).subjects("hospital"), key=lambda each: int(each.id))
+        theirs = sorted(picture(other).subjects("hospital"), key=lambda hospital: int(hospital.id))
     assert list(map(problems_of, theirs)) == [[problem] for _path, _sign, problem in _SIGNS]
-    assert not [each for each in theirs if "urgent/other" in each.values]
+    assert not [hospital for hospital in theirs if "urgent/other" in hospital.values]
 
 
 @pytest.mark.parametrize("word", ["Lockdown", "Quarantine"])

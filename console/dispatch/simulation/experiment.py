@@ -17,16 +17,19 @@ COMPARISONS = (("dkbfs", "base"), ("best", "dkbfs"))
 
 @dataclass(frozen=True)
 class Result:
+    """The lives that each method saved in every run of one setting."""
+
     case: int
     label: str
     saved: dict[str, list[int]]  # by method, then by run
 
     def spread(self, method: str) -> tuple[int, float, int]:
+        """Return the least, mean and most lives that a method saved."""
         runs = self.saved[method]
         return min(runs), fmean(runs), max(runs)
 
     def p_value(self, better: str, worse: str) -> float:
-        """Wilcoxon's one-sided signed-rank test that the one saves more than the other."""
+        """Return p for `better` saving more than `worse`, by Wilcoxon's one-sided test."""
         from scipy.stats import wilcoxon
 
         pairs = zip(self.saved[better], self.saved[worse], strict=True)
@@ -37,8 +40,8 @@ class Result:
 
 
 def gain_over_dkbfs(results: Iterable[Result]) -> float:
-    """How much more `best` saves over all these settings, as a fraction."""
-    pairs = [(sum(each.saved["best"]), sum(each.saved["dkbfs"])) for each in results]
+    """Return how much more `best` saves than `dkbfs` over these settings, as a fraction."""
+    pairs = [(sum(result.saved["best"]), sum(result.saved["dkbfs"])) for result in results]
     return sum(best for best, _ in pairs) / sum(dkbfs for _, dkbfs in pairs) - 1
 
 
@@ -49,7 +52,10 @@ def run_experiment(
     workers: int | None = None,
     on_progress: Progress = unwatched,
 ) -> list[Result]:
-    """The results depend on the seed alone: not on the workers, nor on the other cases chosen."""
+    """Simulate every setting of these cases `runs` times, in worker processes.
+
+    The results depend on the seed alone: not on the workers, nor on the other cases chosen.
+    """
     rows = [(case, *labelled) for case in cases for labelled in CASES[case].settings.items()]
     distinct = dict.fromkeys(setting for _, _, setting in rows)  # the cases share some
     # Forking a process that has threads can deadlock, and Windows cannot fork at all.
@@ -77,5 +83,6 @@ def run_experiment(
 
 
 def play(setting: Setting, seed: int, run: int) -> dict[str, int]:
+    """Return the lives that each method saves in one random incident."""
     incident = Incident(setting, seed, run)
     return {method: incident.saved_by(policy) for method, policy in POLICIES.items()}

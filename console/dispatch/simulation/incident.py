@@ -17,7 +17,7 @@ _TICKS_OF_RISK = 16  # longer than anyone lasts, plus a trip
 
 
 class Incident:
-    """Everything left to chance is drawn first, so every policy meets the same events."""
+    """One random incident, drawn in advance so that every policy meets the same events."""
 
     def __init__(self, setting: Setting, seed: int, run: int) -> None:
         random = np.random.default_rng([seed, run])
@@ -28,24 +28,29 @@ class Incident:
         self._worsenings = dict(zip(ids, worsens.cumsum(axis=1).tolist(), strict=True))
 
     def as_of(self, patient: Patient, minute: float) -> Patient:
+        """Return the patient with any worsening that has happened by this minute."""
         ticks = min(int(minute - patient.curve.since) // TICK, _TICKS_OF_RISK - 1)
         rate = patient.curve.a + WORSENING * self._worsenings[patient.id][ticks]
         return replace(patient, curve=replace(patient.curve, a=rate))
 
     def is_alive(self, patient: Patient, minute: float) -> bool:
+        """Return whether the patient's chance of survival is still at least alpha."""
         return self.as_of(patient, minute).curve.at(minute) >= self.problem.alpha
 
     def saved_by(self, policy: Policy) -> int:
-        """An ambulance that has set out finishes its trip; the rest of a plan is made afresh."""
+        """Return the lives saved when this policy plans again at every tick.
+
+        An ambulance that has set out finishes its trip.
+        """
         ambulances, hospitals = list(self.problem.ambulances), list(self.problem.hospitals)
         unserved = {patient.id: patient for patient in self.problem.patients}
         saved = 0
         for now in itertools.count(step=TICK):
-            to_come = any(each.curve.since > now for each in unserved.values())
+            to_come = any(patient.curve.since > now for patient in unserved.values())
             waiting = tuple(
-                self.as_of(each, now)
-                for each in unserved.values()
-                if each.curve.since <= now and self.is_alive(each, now)
+                self.as_of(patient, now)
+                for patient in unserved.values()
+                if patient.curve.since <= now and self.is_alive(patient, now)
             )
             if not waiting and not to_come:
                 break

@@ -23,6 +23,7 @@ _MARKS = {
 
 
 def as_svg(results: Sequence[Result], seed: int) -> str:
+    """Return an SVG document with a panel for each case."""
     panels = [list(group) for _, group in groupby(results, key=lambda result: result.case)]
     columns = min(len(panels), 2)
     width, height = columns * _WIDTH, _HEADER + math.ceil(len(panels) / columns) * _HEIGHT

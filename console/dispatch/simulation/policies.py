@@ -17,7 +17,7 @@ Policy = Callable[[Instance], Routes]
 
 
 def greedy(instance: Instance) -> Routes:
-    """The nearest station, then the nearest hospital with a bed."""
+    """Send each ambulance to the nearest station, then to the nearest hospital with a bed."""
     return _first_come(
         instance,
         station_appeal=lambda drives, waiting: -drives,
@@ -26,7 +26,10 @@ def greedy(instance: Instance) -> Routes:
 
 
 def jotshi(instance: Instance) -> Routes:
-    """Crowded, near stations, then roomy, near hospitals. The paper names only the factors."""
+    """Send each ambulance to a crowded, near station, then to a roomy, near hospital.
+
+    The paper names only the factors, so the formulas are ours.
+    """
     to_hospitals = instance.carry[0].mean(axis=1)
     return _first_come(
         instance,
@@ -36,11 +39,12 @@ def jotshi(instance: Instance) -> Routes:
 
 
 def dkbfs(instance: Instance) -> Routes:
+    """Run the paper's look-ahead method with no time limit."""
     return paper.dkbfs(instance, Budget())[0]
 
 
 def best(instance: Instance, *, margins: bool = True) -> Routes:
-    """The search for an ongoing incident, less its branching, so that runs can be repeated."""
+    """Run the search for an ongoing incident without branching, so that runs repeat exactly."""
     from console.dispatch.best import FIRST_DRIVES, Search
     from console.dispatch.relaxation import UnsolvedError
 
@@ -68,7 +72,7 @@ def _first_come(
     station_appeal: Callable[[Floats, Floats], Floats],
     hospital_appeal: Callable[[Floats, Floats], Floats],
 ) -> Routes:
-    """Each ambulance chooses as it falls free, and takes the weakest patient still above α."""
+    """Let each ambulance choose as it falls free, taking the weakest patient still above α."""
     patients, routes = instance.problem.patients, instance.no_routes()
     is_waiting = np.isin(np.arange(len(patients)), instance.waiting)
     beds = np.array([hospital.capacity for hospital in instance.problem.hospitals], float)
@@ -83,7 +87,7 @@ def _first_come(
         station = np.where(counts > 0, station_appeal(drives, counts), -np.inf).argmax()
         pickup, rides = minute + drives[station], instance.carry[0, station]
         there = np.flatnonzero(alive & (instance.station == station)).tolist()
-        _, patient = min((patients[each].curve.at(pickup), each) for each in there)
+        _, patient = min((patients[index].curve.at(pickup), index) for index in there)
         hospital = int(np.where(beds > 0, hospital_appeal(rides, beds), -np.inf).argmax())
         is_waiting[patient] = False
         beds[hospital] -= 1

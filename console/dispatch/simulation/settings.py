@@ -19,6 +19,8 @@ WAVE_MINUTES = 20
 
 @dataclass(frozen=True)
 class Setting:
+    """The parameters from which an incident is drawn."""
+
     worsening: float = 0.10  # each patient's chance, every ten minutes
     shares: tuple[int, ...] = (25, 25, 25, 25)  # per cent of patients with each of RATES
     wave: int = 4  # new patients at each station, every twenty minutes
@@ -28,6 +30,8 @@ class Setting:
 
 @dataclass(frozen=True)
 class Case:
+    """One of the paper's experiments: five settings that vary one parameter."""
+
     varies: str
     settings: dict[str, Setting]  # by label
 
@@ -62,7 +66,7 @@ def draw_problem(
     hospitals: int = HOSPITALS,
     beds: int = BEDS,
 ) -> Problem:
-    """A whole incident, with the patients who are yet to come."""
+    """Return a whole random incident, including the patients who are yet to come."""
     drives = _draw_drives(random, stations, hospitals)
     minutes = {
         f"s{s}": {f"h{h}": m for h, m in enumerate(row)} for s, row in enumerate(drives.tolist())
@@ -89,7 +93,10 @@ def draw_problem(
 
 
 def _draw_drives(random: np.random.Generator, stations: int, hospitals: int) -> Floats:
-    """The paper gives only the range of its drives, so places fall at random in a square."""
+    """Return minutes between places that fall at random in a square.
+
+    The paper gives only the range of its drives.
+    """
     offsets = random.random((stations, 1, 2)) - random.random((1, hospitals, 2))
     distances = np.linalg.norm(offsets, axis=2)
     span = distances.min(), distances.max()

@@ -10,16 +10,18 @@ from console.i18n import _
 
 
 def caption(results: Sequence[Result], seed: int) -> str:
+    """Return the line that says what the figures are, with the runs and the seed."""
     text = _("Lives saved of 400: mean (least–most). Runs: {runs}. Seed: {seed}.")
     return text.format(runs=len(results[0].saved["best"]), seed=seed)
 
 
 def case_title(case: int) -> str:
+    """Return a case's number and what it varies."""
     return f"CASE{case}: {_(CASES[case].varies)}"
 
 
 def as_markdown(results: Sequence[Result], seed: int) -> str:
-    """Padded, so that it reads as well in a terminal as in a document."""
+    """Return a table for each case, padded so that it also reads well in a terminal."""
     parts = [caption(results, seed)]
     for case, group in groupby(results, key=lambda result: result.case):
         rows = list(group)
@@ -30,6 +32,7 @@ def as_markdown(results: Sequence[Result], seed: int) -> str:
 
 
 def as_json(results: Sequence[Result]) -> list[dict[str, Any]]:
+    """Return the objects that `honbu simulate --json` prints."""
     return [
         {
             "case": result.case,

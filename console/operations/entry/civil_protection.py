@@ -27,6 +27,7 @@ _BY_HAND = "entered/"
 
 
 def regions_in(text: str, boundaries: Boundaries) -> list[Region]:
+    """Return the prefectures and municipalities named in a comma-separated list."""
     regions = []
     for name in filter(None, map(str.strip, re.split("[,、，]", text))):
         if not (region := region_named(name, boundaries)):
@@ -46,7 +47,7 @@ def issue(
     issued: datetime | None,
     operator: str,
 ) -> None:
-    """It stays in force until it is ended."""
+    """Record a civil-protection alert, which stays in force until it is ended."""
     now = store.now()
     if not title:
         raise HonbuError(_("Say what the alert is about."))
@@ -62,22 +63,26 @@ def issue(
         sender=operator,
         issued_at=issued or now,
         created_at=now,
-        areas=tuple(_area(each, notice) for each in regions),
+        areas=tuple(_area(region, notice) for region in regions),
     )
     record(store, operator, to_feature(bulletin))
 
 
 def endable(subject: Subject) -> Bulletin | None:
-    """Only one that staff entered: any other is for its issuer to end."""
+    """Return the bulletin if staff entered it and it is in force, or else None.
+
+    Any other is for its issuer to end.
+    """
     if isinstance(subject, BulletinSubject) and subject.in_force and subject.situation:
         return subject.situation.newest if subject.id.startswith(_BY_HAND) else None
     return None
 
 
 def end(store: Store, last: Bulletin, operator: str, *, was_a_mistake: bool) -> None:
+    """Record that an alert is lifted, or cancelled if it was a mistake."""
     now = max(store.now(), last.issued_at, last.created_at)
     lifted = tuple(
-        area._replace(notices=tuple(each._replace(level=Level.NONE) for each in area.notices))
+        area._replace(notices=tuple(notice._replace(level=Level.NONE) for notice in area.notices))
         for area in last.areas
     )
     ending = replace(

@@ -14,6 +14,8 @@ from console.store import Store
 
 @dataclass(frozen=True)
 class Draft:
+    """What had been typed into a form that was not finished."""
+
     kind: str
     subject: str = ""  # the id of what it follows up
     given: Mapping[str, Any] = field(default_factory=dict)
@@ -23,13 +25,16 @@ class Draft:
 
 
 def drafts_in(store: Store) -> dict[str, Draft]:
-    """By name, the oldest first."""
-    kept = {name: Draft(**each) for name, each in store.memos.all(_topic(store)).items()}
-    return dict(sorted(kept.items(), key=lambda each: each[1].at))
+    """Return this desk's drafts by name, the oldest first."""
+    kept = {name: Draft(**saved) for name, saved in store.memos.all(_topic(store)).items()}
+    return dict(sorted(kept.items(), key=lambda entry: entry[1].at))
 
 
 class DraftKeeper:
-    """For one form, from any thread. A save that arrives late cannot bring a draft back."""
+    """Saves one form's draft, from any thread.
+
+    A save that arrives late cannot bring a discarded draft back.
+    """
 
     def __init__(self, store: Store, name: str = "") -> None:
         self.name = name or new_id()
@@ -38,6 +43,7 @@ class DraftKeeper:
         self._has_ended = False
 
     def keep(self, draft: Draft) -> None:
+        """Save the draft, or remove it if nothing is typed."""
         with self._lock:
             if not draft.typed:
                 self._store.memos.remove(_topic(self._store), self.name)
@@ -45,12 +51,16 @@ class DraftKeeper:
                 self._store.memos.put(_topic(self._store), self.name, asdict(draft))
 
     def discard(self) -> None:
+        """Remove the draft for good."""
         with self._lock:
             self._store.memos.remove(_topic(self._store), self.name)
             self._has_ended = True
 
     def record(self, operator: str, feature: Feature) -> None:
-        """In one transaction, so that no crash leaves both the report and its draft, or neither."""
+        """Store the report and remove its draft in one transaction.
+
+        No crash can then leave both, or neither.
+        """
         with self._lock:
             with signed(self._store, operator) as writer:
                 writer.insert(feature)
@@ -59,5 +69,5 @@ class DraftKeeper:
 
 
 def _topic(store: Store) -> str:
-    """Many desks share a database server, and each has its own half-typed reports."""
+    """Return the memo topic for drafts, which on a shared server is each desk's own."""
     return "drafts" if isinstance(store.path, Path) else f"drafts at {platform.node()}"

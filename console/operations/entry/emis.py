@@ -16,7 +16,10 @@ STAGES = ("urgent", "detail")
 
 
 def last_said(hospital: Subject) -> Mapping[str, Any]:
-    """EMIS fills a silent hospital's row with zeros, which nobody said."""
+    """Return the values of a hospital's last report, or none if it has not reported.
+
+    EMIS fills a silent hospital's row with zeros, which nobody said.
+    """
     return {} if hospital.state is NOT_REPORTED else hospital.reports[0].values
 
 
@@ -27,9 +30,10 @@ def status_report(
     confirmed: Collection[str],
     operator: str,
 ) -> Feature:
-    """A stage that was not `confirmed` keeps its figures and its own, older time.
+    """Return a new status report: the last one with these changes.
 
-    If it has no time it is dropped, since it would take the time of this report.
+    A stage that was not `confirmed` keeps its figures and its own, older time. If it has no time it
+    is dropped, since it would take the time of this report.
     """
     status, before = built_in(KIND), last_said(hospital)
     following = hospital if hospital.state is not NOT_REPORTED else None

@@ -27,6 +27,8 @@ _MOST_OFFERED, _MOST_WEIGHED = 12, 3000
 
 @dataclass(frozen=True)
 class Position:
+    """A place that typed words may mean, and how precisely it is known."""
+
     geometry: BaseGeometry
     precision: str = "exact"
     name: str = ""
@@ -35,7 +37,7 @@ class Position:
 
 
 def written_parts(text: str) -> dict[str, str]:
-    """What the text itself says, whether or not it can be found."""
+    """Return the postal code and address in the text, whether or not they can be found."""
     if is_coordinates(text):
         return {}
     code = _POSTAL_CODE.match(plain := unicodedata.normalize("NFKC", text).strip())
@@ -47,31 +49,32 @@ def written_parts(text: str) -> dict[str, str]:
 
 
 def is_coordinates(text: str) -> bool:
+    """Return whether the text is a latitude and longitude, or plane coordinates."""
     plain = unicodedata.normalize("NFKC", text).strip()
     return bool(_COORDINATES.fullmatch(plain) or _PLANE.fullmatch(plain))
 
 
 def candidates(text: str, boundaries: Boundaries, near: BaseGeometry | None) -> list[Position]:
-    """Several where the words are ambiguous, those nearest to `near` first."""
+    """Return the positions that the text may mean, those nearest to `near` first."""
     plain = unicodedata.normalize("NFKC", text).strip()
     if not plain:
         return []
     if is_coordinates(plain):
-        return [Position(each) for each in _points(plain, boundaries) if is_near_japan(each)]
+        return [Position(point) for point in _points(plain, boundaries) if is_near_japan(point)]
     if found := gazetteer.locate(plain, "", "", boundaries):
         return [_position(found)]
     places = gazetteer.search(plain, boundaries, _MOST_WEIGHED)
     places = places or gazetteer.search(_BLOCK_NUMBER.sub("", plain), boundaries, _MOST_WEIGHED)
     if near is not None:
-        places.sort(key=lambda each: each.geometry.distance(near))
-    return [_position(each) for each in places[:_MOST_OFFERED]]
+        places.sort(key=lambda place: place.geometry.distance(near))
+    return [_position(place) for place in places[:_MOST_OFFERED]]
 
 
 def _points(text: str, boundaries: Boundaries) -> list[BaseGeometry]:
     if plane := _PLANE.fullmatch(text):  # X runs north
         system = ReferenceSystem(_EPSG_BEFORE_ZONE_ONE + int(plane[1]), north_first=True)
         return [system.to_lon_lat(Point(float(plane[2]), float(plane[3])))]
-    return [each.geometry for each in gazetteer.search(text, boundaries)]
+    return [place.geometry for place in gazetteer.search(text, boundaries)]
 
 
 def _position(place: gazetteer.Place) -> Position:

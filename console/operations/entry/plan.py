@@ -18,6 +18,8 @@ _YES_NO = {True: N_("yes"), False: N_("no")}
 
 
 class Sort(Enum):
+    """The kind of editor that a question needs."""
+
     VALUE = auto()
     VAGUE_TIME = auto()
     PLACE = auto()
@@ -37,10 +39,12 @@ class Slot:
 
     @property
     def path(self) -> str:
+        """The path of the property that this question fills."""
         return self.prop.path
 
     @property
     def is_main(self) -> bool:
+        """Whether the question is shown before the form is expanded."""
         return not self.hints.isdisjoint({"main", "required"})
 
     @property
@@ -51,33 +55,44 @@ class Slot:
         return {value: words.get(value) or label or str(value) for value, label in allowed.items()}
 
     def hinted(self, *hints: str) -> "Slot":
+        """Return a copy with these hints added."""
         return replace(self, hints=self.hints.union(hints))
 
 
 def has_form(feature_type: FeatureType) -> bool:
+    """Return whether staff may enter this type of report by hand."""
     return "hidden" not in feature_type.root.hints
 
 
 def can_follow_up(feature_type: FeatureType) -> bool:
-    """Without a subject each report stands alone, and without a time none is the later."""
+    """Return whether a later report of this type can update an earlier one.
+
+    Without a subject each report stands alone, and without a time none is the later.
+    """
     return bool(feature_type.subject and feature_type.observed)
 
 
 def slots_of(feature_type: FeatureType, layer: Layer) -> list[Slot]:
-    """In schema order, but for the id, which comes first. Hidden ones are among them."""
-    planner = _Planner(feature_type, {each.path: each for each in layer.fields})
+    """Return a form's questions in schema order, with the id first and hidden ones included."""
+    planner = _Planner(feature_type, {field.path: field for field in layer.fields})
     slots = list(planner.within(feature_type.root, frozenset(), ""))
-    if not any("main" in each.hints for each in slots if each.path != "note"):
-        asked = [e for e in slots if "hidden" not in e.hints and not e.path.startswith("message/")]
-        asked = [each for each in asked if not (feature_type.kind and "past" in each.hints)]
-        first = {each.path for each in asked[:_MAIN_WITHOUT_HINTS]}
-        slots = [each.hinted("main") if each.path in first else each for each in slots]
-    slots = [each.hinted("main") if each.sort is Sort.PLACE else each for each in slots]
-    return sorted(slots, key=lambda each: each.prop is not feature_type.subject)
+    if not any("main" in slot.hints for slot in slots if slot.path != "note"):
+        asked = [
+            slot
+            for slot in slots
+            if "hidden" not in slot.hints and not slot.path.startswith("message/")
+        ]
+        asked = [slot for slot in asked if not (feature_type.kind and "past" in slot.hints)]
+        first = {slot.path for slot in asked[:_MAIN_WITHOUT_HINTS]}
+        slots = [slot.hinted("main") if slot.path in first else slot for slot in slots]
+    slots = [slot.hinted("main") if slot.sort is Sort.PLACE else slot for slot in slots]
+    return sorted(slots, key=lambda slot: slot.prop is not feature_type.subject)
 
 
 @dataclass(frozen=True)
 class _Planner:
+    """Walks a type's schema and makes a question of each property."""
+
     type: FeatureType
     shown: Mapping[str, Field]  # how the layer's table and details name things
 
@@ -90,7 +105,11 @@ class _Planner:
                     yield self._place(slot, parent)
             elif prop.repeats and prop.kind is ValueKind.GROUP:
                 inner = self.within(prop, frozenset(), "")
-                members = (e for e in inner if e.sort is Sort.VALUE and not e.prop.repeats)
+                members = (
+                    member
+                    for member in inner
+                    if member.sort is Sort.VALUE and not member.prop.repeats
+                )
                 yield replace(slot, sort=Sort.ROWS, members=tuple(members))
             elif {"determinate", "fuzzy"} <= prop.children.keys() and not prop.many:
                 yield replace(slot, sort=Sort.VAGUE_TIME)
@@ -104,7 +123,7 @@ class _Planner:
                     yield from self.within(prop, passed, heading)
 
     def _holds_the_place(self, prop: Property) -> bool:
-        return any(each in prop.children.values() for each in self.type.geometries[:1])
+        return any(geometry in prop.children.values() for geometry in self.type.geometries[:1])
 
     def _value(self, slot: Slot) -> Slot:
         if slot.prop is self.type.subject and "required" not in slot.hints:
@@ -112,11 +131,11 @@ class _Planner:
             return slot.hinted("hidden" if self.type.kind else "required")
         if slot.prop is self.type.observed:
             return slot.hinted("past")
-        is_part_of_the_place = any(each.startswith("place-") for each in slot.hints)
+        is_part_of_the_place = any(hint.startswith("place-") for hint in slot.hints)
         return slot.hinted("hidden") if is_part_of_the_place else slot
 
     def _place(self, slot: Slot, parent: Property) -> Slot:
-        """A group that holds the geometry speaks for it."""
+        """Return the question for the geometry, with the label and hints of its group."""
         group = parent if parent.path else slot.prop
         label = slot.prop.label or group.label or N_("Place")
         hints = slot.hints | group.hints

@@ -21,7 +21,10 @@ def report_of(
     operator: str,
     following: Subject | None = None,
 ) -> Feature:
-    """A first report, or the changes laid over the last one. A blank time is now."""
+    """Return a first report, or the changes laid over the subject's last one.
+
+    A blank time means now.
+    """
     values = dict(values)
     clock, identity = feature_type.observed, feature_type.subject
     if clock and (when := values.pop(clock.path, None)):

@@ -25,7 +25,10 @@ _RANGE = re.compile("[~〜]")
 
 
 def instant(text: str, now: datetime, hints: Collection[str] = ()) -> datetime:
-    """A bare clock time is today's; with the hint `past` or `future`, the nearest such."""
+    """Read typed text as an exact time.
+
+    A bare clock time is today's; with the hint `past` or `future`, it is the nearest such.
+    """
     found = _read(text, now, hints) or clock.instant_or_none(text)
     if found is None:
         raise HonbuError(_("“{text}” is not a time, as in 14:30 or 9/2 8:00").format(text=text))
@@ -33,7 +36,10 @@ def instant(text: str, now: datetime, hints: Collection[str] = ()) -> datetime:
 
 
 def vague_time(text: str, now: datetime, hints: Collection[str] = ()) -> dict[str, Any]:
-    """One of the five forms. Words that are not understood are kept as they are."""
+    """Read typed text as an exact, partial, fuzzy or unknown time, or a period.
+
+    Words that are not understood are kept as they are.
+    """
     plain = unicodedata.normalize("NFKC", text).strip()
     if cells.is_unknown(plain) or plain.lower() == "unknown" or plain.endswith("?"):
         return {"unknown": plain.removesuffix("?") or plain}
@@ -46,19 +52,22 @@ def vague_time(text: str, now: datetime, hints: Collection[str] = ()) -> dict[st
 
 
 def spelled(forms: Mapping[str, Any]) -> str:
-    """The text that `vague_time` reads as these forms."""
+    """Return the text that `vague_time` reads as these forms."""
     if exact := forms.get("determinate"):
         return times.clock_text(exact)
     if guess := forms.get("unknown"):
         return f"{guess}?"
     ends = [forms.get("period/begin"), forms.get("period/end")]
     if any(ends):
-        return " ~ ".join(times.clock_text(each) if each else "" for each in ends).strip()
+        return " ~ ".join(times.clock_text(end) if end else "" for end in ends).strip()
     return str(forms.get("partial") or forms.get("fuzzy") or "")
 
 
 def _period(ends: list[str], now: datetime, hints: Collection[str]) -> dict[str, Any] | None:
-    """None unless each end that is given is an instant: 9/3 as an end is not its first minute."""
+    """Return a period, or None unless each end that is given is an exact time.
+
+    9/3 as an end does not mean that day's first minute.
+    """
     period: dict[str, Any] = {}
     for name, text in zip(("period/begin", "period/end"), map(str.strip, ends), strict=True):
         if text:

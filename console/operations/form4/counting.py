@@ -62,25 +62,31 @@ class Omission(Enum):
 
 
 def amounts_of(subject: Subject, moment: Moment) -> dict[str, float | None] | Omission:
-    """By row. None is a row that it belongs in, but gives no number for."""
+    """Return what a report adds to each row, or why it is in no figure.
+
+    None marks a row that it belongs in, but gives no number for.
+    """
     if subject.values.get("confirmed") is False:
         return Omission.UNCONFIRMED
     amounts = dict(_RULES[subject.kind](subject, moment))
-    if any(each is not None for each in amounts.values()):
+    if any(amount is not None for amount in amounts.values()):
         return amounts
     return Omission.NO_NUMBER if amounts else Omission.NO_ROW
 
 
 def code_of(subject: Subject, moment: Moment) -> str:
-    """Its municipality's code, or else its prefecture's, or "". A ward gives its city."""
+    """Return the code of a subject's municipality, or else of its prefecture, or "".
+
+    A ward gives its city's code.
+    """
     boundaries = moment.boundaries
     named = (region_named(subject.values.get(path, ""), boundaries) for path in _NAMING)
-    code = max((each.code for each in named if each), key=len, default="")
+    code = max((region.code for region in named if region), key=len, default="")
     point = position_of(subject) if subject.reports[0].geometry else None
     if len(code) < 5 and point:
         nearby = boundaries.near(point, _OFFSHORE_DEGREES)
         region = boundaries.at(point) or min(
-            nearby, key=lambda each: each.outline.distance(point), default=None
+            nearby, key=lambda region: region.outline.distance(point), default=None
         )
         precision = subject.reports[0].type.precision
         is_rough = precision and subject.values.get(precision.path) == "prefecture"
@@ -135,7 +141,7 @@ def _landslide(subject: Subject, _moment: Moment) -> _Amounts:
 
 
 def _outage(subject: Subject, moment: Moment) -> _Amounts:
-    """The form asks for the most that were ever cut off, not for those that still are."""
+    """Yield the most households ever cut off, which the form asks for, not those still cut off."""
     if "utility" in subject.values:
         past = moment.store.history("outage", subject.id, None if moment.is_live else moment.time)
         said: list[Any] = [

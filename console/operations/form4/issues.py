@@ -36,26 +36,31 @@ _OMISSIONS = {
 
 
 def issues_of(store: Store, area: Region) -> list[Report]:
-    """Oldest first."""
-    found = (each for each in store.history("form4") if each.stands and is_issue(each))
+    """Return the area's issues of Form 4 that stand, oldest first."""
+    found = (report for report in store.history("form4") if report.stands and is_issue(report))
     return sorted(
-        (each for each in found if each.values.get("municipality") == area.code),
-        key=lambda each: (each.values.get("issue/reportedAt", each.received), each.id),
+        (report for report in found if report.values.get("municipality") == area.code),
+        key=lambda report: (report.values.get("issue/reportedAt", report.received), report.id),
     )
 
 
 def next_number(store: Store, scope: Scope) -> int:
-    numbers = (each.values.get("number", 0) for each in _series(store, scope))
+    """Return the number that the next issue for this area and disaster will have."""
+    numbers = (report.values.get("number", 0) for report in _series(store, scope))
     return max(numbers, default=0) + 1
 
 
 def last_written(store: Store, scope: Scope) -> dict[str, Any]:
+    """Return the text that staff wrote in the last issue, for the next to start from."""
     last = _series(store, scope)[-1:]
-    return {path: each.values[path] for each in last for path in WRITTEN if path in each.values}
+    return {
+        path: report.values[path] for report in last for path in WRITTEN if path in report.values
+    }
 
 
 def find_issue(store: Store, scope: Scope, number: int) -> Report:
-    found = [each for each in _series(store, scope) if each.values.get("number") == number]
+    """Return the issue with this number, or raise if there is not exactly one."""
+    found = [report for report in _series(store, scope) if report.values.get("number") == number]
     if not found:
         message = _("{area} has no issue No. {number} for this disaster")
     elif len(found) > 1:
@@ -66,26 +71,30 @@ def find_issue(store: Store, scope: Scope, number: int) -> Report:
 
 
 def usual_scope(moment: Moment) -> Scope | None:
-    """The one last chosen with this store, or else the prefecture with the most reports."""
+    """Return the scope last chosen with this store, or else the prefecture with most reports."""
     kept = moment.store.memos.get("form4", "scope")
     if kept and (area := moment.boundaries.by_code(kept["area"])):
         return Scope(area, kept["disaster"], kept["since"] and times.parse_iso(kept["since"]))
     for kinds in ((*COUNTED_KINDS, "form4"), ("road-regulation",)):
-        subjects = (each for kind in kinds for each in _load(moment, kind))
-        if codes := Counter(code[:2] for each in subjects if (code := code_of(each, moment))):
+        subjects = (subject for kind in kinds for subject in _load(moment, kind))
+        if codes := Counter(code[:2] for subject in subjects if (code := code_of(subject, moment))):
             area = moment.boundaries.by_code(codes.most_common(1)[0][0])
             return scope_for(moment, area) if area else None
     return None
 
 
 def scope_for(moment: Moment, area: Region) -> Scope:
-    """Carries on from the area's last issue. A ward gives its city."""
+    """Return the scope that carries on from the area's last issue.
+
+    A ward gives its city.
+    """
     area = moment.boundaries.by_code(city_of_ward(area.code) or area.code) or area
-    last = next((each.values for each in reversed(issues_of(moment.store, area))), {})
+    last = next((report.values for report in reversed(issues_of(moment.store, area))), {})
     return Scope(area, last.get("disaster", ""), last.get("issue/since"))
 
 
 def keep_scope(store: Store, scope: Scope) -> None:
+    """Remember this scope as the store's usual one."""
     since = scope.since and times.to_iso(scope.since)
     kept = {"area": scope.area.code, "disaster": scope.disaster, "since": since}
     store.memos.put("form4", "scope", kept)
@@ -94,14 +103,17 @@ def keep_scope(store: Store, scope: Scope) -> None:
 def override(
     store: Store, tally: Tally, cell: tuple[str, str], value: float | None, why: str, operator: str
 ) -> None:
-    """`cell` is an area's code and a row. None goes back to what the reports say."""
+    """Record a figure that replaces what the reports say, with the reason.
+
+    `cell` is an area's code and a row. A value of None goes back to the reports' figure.
+    """
     code, row = cell
     if value is not None and not why.strip():
         raise HonbuError(_("Say why the figure differs from the reports."))
     earlier = store.latest("form4-override", subjects=[name := f"{code}/{row}"])
     values = {
         "overrideId": name,
-        "observedAt": after(store, (each.observed for each in earlier), official_name(row)),
+        "observedAt": after(store, (report.observed for report in earlier), official_name(row)),
         "municipality": code,
         "row": row,
         "value": value,
@@ -112,7 +124,7 @@ def override(
 
 
 def issue(moment: Moment, tally: Tally, written: Mapping[str, Any], operator: str) -> Report:
-    """Records the next issue."""
+    """Record the next numbered issue, and return it."""
     store, scope = moment.store, tally.scope
     if not scope.disaster:
         raise HonbuError(_("Name the disaster: issues are numbered for each disaster."))
@@ -127,7 +139,7 @@ def issue(moment: Moment, tally: Tally, written: Mapping[str, Any], operator: st
 
 
 def draft(moment: Moment, tally: Tally) -> Report:
-    """What would be issued, with no number. It is not recorded."""
+    """Return what would be issued, with no number and without recording it."""
     written = last_written(moment.store, tally.scope)
     form = compose("form4", {**_contents(moment, tally, written), "formId": "draft"})
     return Report(form.type, form.id, "draft", tally.time, tally.time, "", True, form.values)
@@ -155,13 +167,13 @@ def _contents(moment: Moment, tally: Tally, written: Mapping[str, Any]) -> dict[
 
 
 def plain(value: float) -> float:
-    """3.0 as 3."""
+    """Return a whole number as an int, so that 3.0 prints as 3."""
     return int(value) if value == int(value) else value
 
 
 def _series(store: Store, scope: Scope) -> list[Report]:
     issues = issues_of(store, scope.area)
-    return [each for each in issues if each.values.get("disaster") == scope.disaster]
+    return [report for report in issues if report.values.get("disaster") == scope.disaster]
 
 
 def _load(moment: Moment, kind: str) -> list[Subject]:
@@ -169,7 +181,9 @@ def _load(moment: Moment, kind: str) -> list[Subject]:
 
 
 def _public(moment: Moment, kind: str) -> list[Subject]:
-    return [each for each in _load(moment, kind) if PUBLIC.sees(built_in(kind), each.values)]
+    return [
+        subject for subject in _load(moment, kind) if PUBLIC.sees(built_in(kind), subject.values)
+    ]
 
 
 def _breakdown(tally: Tally) -> Iterator[dict[str, Any]]:
@@ -183,7 +197,7 @@ def _breakdown(tally: Tally) -> Iterator[dict[str, Any]]:
 
 
 def _remarks(tally: Tally) -> Iterator[str]:
-    silent = [each.name for each in tally.municipalities if not tally.has_figures(each)]
+    silent = [region.name for region in tally.municipalities if not tally.has_figures(region)]
     if silent:
         yield f"数値の報告がない市町村：{'、'.join(silent)}"
     for omission, count in Counter(why for _subject, why in tally.omitted).items():
@@ -200,16 +214,23 @@ def _remarks(tally: Tally) -> Iterator[str]:
 
 
 def _headquarters(moment: Moment, tally: Tally) -> dict[str, str | None]:
-    """An area may have several subjects, where staff entered each posture as new."""
+    """Return the text on which headquarters are set up, from each area's latest posture.
+
+    An area may have several subjects, where staff entered each posture as new.
+    """
     postures = sorted(_public(moment, "alert-posture"), key=_when)
     set_up = (alert_posture.HEADQUARTERS, alert_posture.ALERT_HEADQUARTERS)
-    latest = {code_of(each, moment): each for each in postures}
+    latest = {code_of(posture, moment): posture for posture in postures}
     texts = {
-        code: each.values["posture"].removesuffix("設置") + _began(each)
-        for code, each in latest.items()
-        if each.state in set_up
+        code: posture.values["posture"].removesuffix("設置") + _began(posture)
+        for code, posture in latest.items()
+        if posture.state in set_up
     }
-    municipal = (f"{m.name} {texts[m.code]}" for m in tally.municipalities if m.code in texts)
+    municipal = (
+        f"{region.name} {texts[region.code]}"
+        for region in tally.municipalities
+        if region.code in texts
+    )
     return {
         "prefecturalHeadquarters": texts.get(tally.scope.area.code[:2]),
         "municipalHeadquarters": "、".join(municipal) or None,
@@ -217,14 +238,14 @@ def _headquarters(moment: Moment, tally: Tally) -> dict[str, str | None]:
 
 
 def _evacuation(moment: Moment, tally: Tally) -> Iterator[str]:
-    codes = {each.code for each in tally.municipalities}
+    codes = {region.code for region in tally.municipalities}
     orders = sorted(_public(moment, "evacuation-order"), key=lambda s: (-s.state.severity, s.id))
     for order in orders:
         code, values = code_of(order, moment), order.values
         if code in codes and order.state is not evacuation_order.LIFTED:
             place = full_name(code).removeprefix(full_name(code[:2])) + values.get("areaName", "")
             sizes = (("households", "世帯"), ("people", "人"))
-            covered = "".join(f" {values[p]:,}{unit}" for p, unit in sizes if p in values)
+            covered = "".join(f" {values[path]:,}{unit}" for path, unit in sizes if path in values)
             yield f"{values.get('orderType', '種別不明')}：{place}{covered}{_began(order)}"
 
 

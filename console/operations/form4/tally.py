@@ -18,19 +18,26 @@ from console.operations.outages import beyond_their_parts
 
 @dataclass(frozen=True)
 class Scope:
+    """The area and the disaster that a form covers."""
+
     area: Region  # a prefecture or a municipality
     disaster: str = ""  # issues are numbered afresh for each
     since: datetime | None = None  # what was last reported before this is another disaster's
 
 
 class Count(NamedTuple):
+    """What one subject adds to a figure."""
+
     subject: Subject
     amount: float
 
 
 @dataclass(frozen=True)
 class Figure:
-    """One row of one municipality. Its own form and the single reports are never added together."""
+    """One row of one municipality, from its own form or from single reports.
+
+    The two are never added together.
+    """
 
     own: tuple[Count, ...] = ()
     singles: tuple[Count, ...] = ()
@@ -39,20 +46,23 @@ class Figure:
 
     @property
     def singles_are_more(self) -> bool:
+        """Whether single reports add up to more than the municipality's own form."""
         return bool(self.own) and _sum(self.singles) > _sum(self.own)
 
     @property
     def counted(self) -> tuple[Count, ...]:
-        """The municipality's own word, until single reports since then add up to more."""
+        """The municipality's own figure, until newer single reports add up to more."""
         is_overtaken = self.singles_are_more and _newest(self.singles) > _newest(self.own)
         return self.own if self.own and not is_overtaken else self.singles
 
     @property
     def reported(self) -> float | None:
+        """The figure that the reports give, or None if they give none."""
         return _sum(self.counted) if self.counted else None
 
     @property
     def value(self) -> float | None:
+        """The figure to print: the override, or else what the reports give."""
         return self.override.values["value"] if self.override else self.reported
 
     @property
@@ -62,6 +72,7 @@ class Figure:
 
     @property
     def needs_a_look(self) -> bool:
+        """Whether the sources disagree in a way that a person should check."""
         if self.override:
             return self.override_is_outdated
         return self.singles_are_more or _sum(self.dropped) > _sum(self.singles)
@@ -76,11 +87,14 @@ class Total(Figure):
 
     @property
     def reported(self) -> float | None:
+        """The sum over the municipalities that have a figure, or None if none has."""
         return round(sum(self.known), 6) if self.known else None
 
 
 @dataclass(frozen=True)
 class Tally:
+    """Every figure of the form for one scope at one time, and the reports left out."""
+
     scope: Scope
     time: datetime
     municipalities: tuple[Region, ...]
@@ -88,33 +102,41 @@ class Tally:
     omitted: tuple[tuple[Subject, Omission], ...]
 
     def figure(self, code: str, row: str) -> Figure:
+        """Return one area's figure for one row, which is empty if nothing was reported."""
         return self.figures.get((code, row)) or Figure()
 
     def has_figures(self, area: Region) -> bool:
+        """Return whether any row has a figure for this area."""
         return any(self.figure(area.code, row).value is not None for row in ROWS)
 
     def total(self, row: str) -> Figure:
+        """Return one row's figure for the whole scope."""
         return self.figure(self.scope.area.code, row)
 
 
 def tally(moment: Moment, scope: Scope, as_of: datetime | None = None) -> Tally:
-    """`as_of` leaves out later reports, but not the overrides that were made up to `moment`."""
+    """Add up the reports in a scope.
+
+    `as_of` leaves out later reports, but not the overrides that were made up to `moment`.
+    """
     then = replace(moment, time=as_of, is_live=False) if as_of else moment
     municipalities = municipalities_of(scope.area, moment.boundaries)
     with moment.store.snapshot():
-        piles = _Piles(then, scope, {each.code for each in municipalities})
+        piles = _Piles(then, scope, {region.code for region in municipalities})
         overrides = {
-            (each.values.get("municipality"), each.values.get("row")): each
-            for each in _current(moment, scope, ("form4-override",))
-            if "value" in each.values
+            (subject.values.get("municipality"), subject.values.get("row")): subject
+            for subject in _current(moment, scope, ("form4-override",))
+            if "value" in subject.values
         }
     figures: dict[tuple[str, str], Figure] = {}
     for row in ROWS:
-        cells = [(each.code, row) for each in municipalities]
+        cells = [(region.code, row) for region in municipalities]
         figures |= {cell: piles.figure(*cell, overrides.get(cell)) for cell in cells}
         if (whole := (scope.area.code, row)) not in cells:
             known = tuple(value for cell in cells if (value := figures[cell].value) is not None)
-            doubtful = tuple(m for m in municipalities if figures[m.code, row].needs_a_look)
+            doubtful = tuple(
+                region for region in municipalities if figures[region.code, row].needs_a_look
+            )
             figures[whole] = Total(override=overrides.get(whole), known=known, doubtful=doubtful)
     return Tally(scope, then.time, municipalities, figures, tuple(piles.omitted))
 
@@ -143,8 +165,8 @@ class _Piles:
         # The households of some of the ruined homes are not those of them all.
         whole = tuple(filter(None, singles)) if all(singles) else ()
         if whole and whole[0].subject.kind == "outage":
-            added = beyond_their_parts({each.subject: int(each.amount) for each in whole})
-            whole = tuple(Count(*each) for each in added.items())
+            added = beyond_their_parts({count.subject: int(count.amount) for count in whole})
+            whole = tuple(Count(*pair) for pair in added.items())
         return Figure(own, whole, dropped, override)
 
     def _add(self, subject: Subject, code: str, moment: Moment) -> None:
@@ -160,10 +182,12 @@ class _Piles:
 
 
 def municipalities_of(area: Region, boundaries: Boundaries) -> tuple[Region, ...]:
-    """A designated city reports for its wards."""
+    """Return the municipalities in an area, with a designated city in place of its wards."""
     if len(area.code) > 2:
         return (area,)
-    inside = (each.code for each in boundaries.municipalities if each.code.startswith(area.code))
+    inside = (
+        region.code for region in boundaries.municipalities if region.code.startswith(area.code)
+    )
     regions = map(boundaries.by_code, sorted({city_of_ward(code) or code for code in inside}))
     return tuple(filter(None, regions))
 
@@ -176,18 +200,21 @@ def _current(moment: Moment, scope: Scope, kinds: Sequence[str]) -> Iterator[Sub
 
 
 def _is_output(form: Subject, code: str, scope: Scope) -> bool:
-    """A total must not rest on its own earlier issues, or it could never change."""
+    """Return whether a form is a prefecture's or this scope's own, and so is not counted.
+
+    A total must not rest on its own earlier issues, or it could never change.
+    """
     return len(code) == 2 or (code == scope.area.code and is_issue(form.reports[0]))
 
 
 def _is_a_wards(form: Subject, code: str) -> bool:
-    """A ward's figures must not pass for those of its whole city."""
+    """Return whether a form covers only a ward, and so must not pass for its whole city."""
     given = form.values["municipality"]
     return bool(wards_of(code)) and (given[:5] in wards_of(code) or given.endswith("区"))
 
 
 def _stated(forms: Sequence[Subject], row: str) -> tuple[Count, ...]:
-    return tuple(Count(each, each.values[row]) for each in forms if row in each.values)
+    return tuple(Count(form, form.values[row]) for form in forms if row in form.values)
 
 
 def _time(subject: Subject) -> datetime:
@@ -199,8 +226,8 @@ def _age(form: Subject) -> tuple[datetime, int, str]:
 
 
 def _sum(counts: Sequence[Count]) -> float:
-    return round(sum(each.amount for each in counts), 6)  # hectares have decimals
+    return round(sum(count.amount for count in counts), 6)  # hectares have decimals
 
 
 def _newest(counts: Sequence[Count]) -> datetime:
-    return max(_time(each.subject) for each in counts)
+    return max(_time(count.subject) for count in counts)

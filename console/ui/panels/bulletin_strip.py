@@ -17,7 +17,10 @@ _SOUND_MILLISECONDS = 3000
 
 
 class BulletinStrip(QFrame):
-    """It and its `alarm` go among the window's notices."""
+    """A row of buttons for the bulletins in force.
+
+    It and its `alarm` go among the window's notices.
+    """
 
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -41,11 +44,13 @@ class BulletinStrip(QFrame):
     def _list(self) -> None:
         picture = self._session.picture
         bulletins = in_force(picture.views["bulletin"].subjects) if picture else []
-        if (headlines := [(each.id, each.headline) for each in bulletins]) == self._headlines:
+        if (
+            headlines := [(bulletin.id, bulletin.headline) for bulletin in bulletins]
+        ) == self._headlines:
             return
         self._headlines = headlines
         clear(self._row)
-        self.chips = [self._chip(each) for each in bulletins[:_MOST_SHOWN]]
+        self.chips = [self._chip(bulletin) for bulletin in bulletins[:_MOST_SHOWN]]
         if len(bulletins) > _MOST_SHOWN:
             more = _("{count} more").format(count=len(bulletins) - _MOST_SHOWN)
             self.chips.append(button(more, lambda: self._session.bulletin_requested.emit(None)))
@@ -64,12 +69,15 @@ class BulletinStrip(QFrame):
         return chip
 
     def _ring(self) -> None:
-        """By the present, even during a replay: an alarm must not wait for staff to come back."""
+        """Sound the alarm for unacknowledged bulletins that are in force now.
+
+        It does so even during a replay: an alarm must not wait for staff to come back.
+        """
         settings = self._session.settings
         self._ringing = [
-            each
-            for each in in_force(self._session.live_bulletins)
-            if each.alarm and self._key(each) not in settings.acknowledged
+            bulletin
+            for bulletin in in_force(self._session.live_bulletins)
+            if bulletin.alarm and self._key(bulletin) not in settings.acknowledged
         ]
         text = self._ringing[0].headline if self._ringing else ""
         if len(self._ringing) > 1:
@@ -82,7 +90,7 @@ class BulletinStrip(QFrame):
             self.sound.start()
 
     def _acknowledge(self) -> None:
-        """Only the one on show, so that none is dismissed unread."""
+        """Acknowledge only the bulletin on show, so that none is dismissed unread."""
         settings = self._session.settings
         settings.acknowledged = [*settings.acknowledged, *map(self._key, self._ringing[:1])][
             -_REMEMBERED:

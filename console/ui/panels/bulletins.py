@@ -34,6 +34,8 @@ class _Findings:
 
 
 class BulletinsPanel(WorkingPanel):
+    """The panel that lists events, their areas, and the facilities inside them."""
+
     overlay_name = "bulletins"
 
     def __init__(self, session: Session) -> None:
@@ -82,8 +84,9 @@ class BulletinsPanel(WorkingPanel):
         session.bulletin_requested.connect(self._choose)
 
     def work(self, picture: Picture) -> Callable[[], _Findings] | None:
+        """List the events, and return the job that finds who is inside the chosen one."""
         self._list_events(picture)
-        bulletin = next((each for each in self._events if each.id == self._event_id), None)
+        bulletin = next((event for event in self._events if event.id == self._event_id), None)
         if bulletin is None:
             self.present(None)
             return None
@@ -94,7 +97,7 @@ class BulletinsPanel(WorkingPanel):
         current: list[Subject] = list(in_force(subjects))
         over = sorted(
             set(subjects) - set(current),
-            key=lambda each: (each.observed or picture.moment.time, each.id),
+            key=lambda subject: (subject.observed or picture.moment.time, subject.id),
             reverse=True,
         )
         if (
@@ -105,23 +108,24 @@ class BulletinsPanel(WorkingPanel):
         self._event_id = self._event_id or (events[0].id if events else None)
         self.events.blockSignals(True)
         self.events.clear()
-        for index, each in enumerate(events):
+        for index, event in enumerate(events):
             item = _line(
-                self.events, value_text(each.observed), each.values.get("headline", each.name)
+                self.events, value_text(event.observed), event.values.get("headline", event.name)
             )
-            item.setIcon(1, symbols.state_icon(each.state))
+            item.setIcon(1, symbols.state_icon(event.state))
             item.setFont(1, theme.font(bold=index < len(current)))
-            if each.id == self._event_id:
+            if event.id == self._event_id:
                 self.events.setCurrentItem(item)
         self.events.resizeColumnToContents(0)
         self.events.blockSignals(False)
 
     def _chosen_row(self) -> int:
         return next(
-            (index for index, each in enumerate(self._events) if each.id == self._event_id), -1
+            (index for index, event in enumerate(self._events) if event.id == self._event_id), -1
         )
 
     def present(self, found: _Findings | None) -> None:
+        """Show the chosen bulletin's areas and the facilities inside them."""
         before, self._found = self._found, found
         self.page.setEnabled(found is not None)
         if not (before and found and before.bulletin.patches == found.bulletin.patches):
@@ -134,14 +138,16 @@ class BulletinsPanel(WorkingPanel):
         position = self.inside.verticalScrollBar().value()
         self.inside.clear()
         exposed = found.exposed if found else []
-        for each in exposed[:_MOST_LISTED]:
+        for exposure in exposed[:_MOST_LISTED]:
             state = (
-                _("No report since it began") if each.is_silent else _(each.facility.state.label)
+                _("No report since it began")
+                if exposure.is_silent
+                else _(exposure.facility.state.label)
             )
-            item = _line(self.inside, each.facility.name, _(each.patch.state.label), state)
-            item.setIcon(0, symbols.subject_icon(each.facility))
+            item = _line(self.inside, exposure.facility.name, _(exposure.patch.state.label), state)
+            item.setIcon(0, symbols.subject_icon(exposure.facility))
             item.setForeground(
-                2, QColor(theme.current().danger if each.is_silent else theme.current().text)
+                2, QColor(theme.current().danger if exposure.is_silent else theme.current().text)
             )
         self.inside.verticalScrollBar().setValue(position)
         self.count.setText(_count_text(found) if found else "")
@@ -180,10 +186,10 @@ class BulletinsPanel(WorkingPanel):
 
     def _show_history(self, changes: list[AreaChange]) -> None:
         self.history.clear()
-        for each in reversed(changes):
+        for change in reversed(changes):
             _line(
-                self.history, times.clock_text(each.time), _(each.state.label), each.detail
-            ).setIcon(1, symbols.state_icon(each.state))
+                self.history, times.clock_text(change.time), _(change.state.label), change.detail
+            ).setIcon(1, symbols.state_icon(change.state))
         for index in range(2):
             self.history.resizeColumnToContents(index)
 
@@ -233,11 +239,11 @@ def _details(patch: Patch) -> str:
 
 
 def _count_text(found: _Findings) -> str:
-    silent = sum(each.is_silent for each in found.exposed)
+    silent = sum(exposure.is_silent for exposure in found.exposed)
     text = _("{count:,} inside; {silent:,} have not reported.").format(
         count=len(found.exposed), silent=silent
     )
-    if shapeless := sum(each.active and each.outline is None for each in found.bulletin.patches):
+    if shapeless := sum(patch.active and patch.outline is None for patch in found.bulletin.patches):
         text += " " + _("{count:,} area(s) have no shape and were not checked.").format(
             count=shapeless
         )

@@ -20,26 +20,31 @@ _THUMBNAIL, _LARGEST = QSize(80, 60), QSize(1280, 1280)
 
 @dataclass(frozen=True)
 class Photo:
+    """An attachment, decoded for display."""
+
     caption: str
     image: QImage  # null for an attachment that is no picture
 
 
 def read_photos(store: Store, reports: Sequence[Report]) -> list[Photo]:
-    """Newest first, from reports that are oldest first. A withdrawn report takes its photos along."""
+    """Return the photos of these reports, newest first, given the reports oldest first.
+
+    A withdrawn report's photos are left out.
+    """
     photos: list[Photo] = []
     for report in reversed(reports[-_MOST_SEARCHED:]):
-        for each in (
+        for attachment in (
             attachments_of(store, report) if report.stands and can_attach(report.type) else ()
         ):
-            caption = f"{value_text(report.observed)}  {each.name}"
-            photos.append(Photo(caption, _fitted(_decoded(each.content), _LARGEST)))
+            caption = f"{value_text(report.observed)}  {attachment.name}"
+            photos.append(Photo(caption, _fitted(_decoded(attachment.content), _LARGEST)))
             if len(photos) == _MOST_SHOWN:
                 return photos
     return photos
 
 
 def _decoded(content: bytes) -> QImage:
-    """Only the two formats that cameras and screens make: the bytes come from other people."""
+    """Decode a JPEG or PNG, and nothing else, since the bytes come from other people."""
     return QImage.fromData(content) if content.startswith((b"\xff\xd8", b"\x89PNG")) else QImage()
 
 
@@ -51,6 +56,8 @@ def _fitted(image: QImage, size: QSize) -> QImage:
 
 
 class Gallery(QWidget):
+    """A grid of thumbnails that enlarge when clicked."""
+
     def __init__(self) -> None:
         super().__init__()
         self.grid = QGridLayout()
@@ -60,8 +67,9 @@ class Gallery(QWidget):
         self.hide()
 
     def show_photos(self, photos: Sequence[Photo]) -> None:
+        """Show these photos, and name the attachments that are not pictures."""
         clear(self.grid)
-        for index, photo in enumerate(each for each in photos if not each.image.isNull()):
+        for index, photo in enumerate(photo for photo in photos if not photo.image.isNull()):
             made = button("", partial(self._enlarge, photo))
             made.setIcon(QIcon(QPixmap.fromImage(_fitted(photo.image, _THUMBNAIL * 2))))
             made.setIconSize(_THUMBNAIL)
@@ -70,7 +78,7 @@ class Gallery(QWidget):
             made.setAccessibleName(photo.caption)
             self.grid.addWidget(made, *divmod(index, _IN_A_ROW))
         unshown = _("Attached, but cannot be shown: {name}")
-        lines = [unshown.format(name=each.caption) for each in photos if each.image.isNull()]
+        lines = [unshown.format(name=photo.caption) for photo in photos if photo.image.isNull()]
         self.others.setText("\n".join(lines))
         self.others.setVisible(bool(lines))
         self.setVisible(bool(photos))

@@ -24,22 +24,26 @@ _MOST_LISTED = 200
 
 @dataclass(frozen=True)
 class Past:
+    """A subject as one past report gave it, and what has since happened to that report."""
+
     subject: Subject
     events: tuple[str, ...]  # who withdrew, corrected or restored the report, and when
     was_corrected: bool
 
     @property
     def report(self) -> Report:
+        """The report that gave this state."""
         return self.subject.reports[0]
 
 
 def read_history(layer: Layer, moment: Moment, subject: Subject) -> list[Past]:
+    """Return a subject's reports, oldest first, with their withdrawals and corrections."""
     history, pasts = layer.history(moment, subject), []
-    for index, each in enumerate(history):
+    for index, earlier in enumerate(history):
         is_listed = len(history) - index <= _MOST_LISTED
-        log = moment.store.log_of(each.reports[0]) if is_listed else []
+        log = moment.store.log_of(earlier.reports[0]) if is_listed else []
         events = [_event(entry) for number, entry in enumerate(log) if number or not entry.stands]
-        pasts.append(Past(each, tuple(events), bool(log and log[-1].replaced_by)))
+        pasts.append(Past(earlier, tuple(events), bool(log and log[-1].replaced_by)))
     return pasts
 
 
@@ -54,6 +58,8 @@ def _event(entry: LogEntry) -> str:
 
 
 class History(QWidget):
+    """The plot and list of a subject's reports, from which one can be withdrawn."""
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
@@ -72,8 +78,9 @@ class History(QWidget):
         )
 
     def show_history(self, layer: Layer, history: Sequence[Past]) -> None:
+        """Plot the reports that stand, and list them all, newest first."""
         self.setVisible(bool(history))
-        self._draw(layer, [each.subject for each in history if each.report.stands])
+        self._draw(layer, [past.subject for past in history if past.report.stands])
         self.reports.clear()
         self._listed = list(reversed(history[-_MOST_LISTED:]))
         self._on_choose()
@@ -92,9 +99,9 @@ class History(QWidget):
                 time=value_text(report.received), source=report.source
             )
             values = (
-                f"{_(f.label)}: {f.text(subject)}"
-                for f in layer.fields
-                if f.column and f.value(subject) is not None
+                f"{_(field.label)}: {field.text(subject)}"
+                for field in layer.fields
+                if field.column and field.value(subject) is not None
             )
             hint = tip(received, *past.events, *values)
             struck = theme.font()
@@ -129,23 +136,26 @@ class History(QWidget):
 
     def _draw(self, layer: Layer, history: Sequence[Subject]) -> None:
         self.plot.clear()
-        dated = [(each.observed.timestamp(), each) for each in history if each.observed]
+        dated = [(subject.observed.timestamp(), subject) for subject in history if subject.observed]
         key = []
         for field, colour in zip(
-            (each for each in layer.fields if each.plotted), plots.SERIES, strict=False
+            (field for field in layer.fields if field.plotted), plots.SERIES, strict=False
         ):
             # A gap, and never a zero, where a report did not say.
             values = [
-                math.nan if (value := field.value(each)) is None else value for _time, each in dated
+                math.nan if (value := field.value(subject)) is None else value
+                for _time, subject in dated
             ]
-            if sum(not math.isnan(each) for each in values) > 1:
+            if sum(not math.isnan(number) for number in values) > 1:
                 style = {
                     "pen": {"color": colour, "width": 2},
                     "symbolBrush": colour,
                     "symbolPen": None,
                     "symbolSize": 6,
                 }
-                self.plot.plot([time for time, _each in dated], values, connect="finite", **style)
+                self.plot.plot(
+                    [time for time, _subject in dated], values, connect="finite", **style
+                )
                 key.append(
                     f'<span style="color:{colour}">●</span>&nbsp;{html.escape(_(field.label))}'
                 )

@@ -36,6 +36,8 @@ _ACTIONS_ABOVE_THE_VALUES = 2  # more would push the values out of sight on a sm
 
 
 class Inspector(QWidget):
+    """The details panel for the selected subject, or an overview if there is none."""
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
@@ -148,12 +150,12 @@ def _read_past(
     layer: Layer, moment: Moment, subject: Subject
 ) -> tuple[Layer, list[Past], list[Photo]]:
     history = read_history(layer, moment, subject)
-    return layer, history, read_photos(moment.store, [each.report for each in history])
+    return layer, history, read_photos(moment.store, [past.report for past in history])
 
 
 def _other_fields(layer: Layer, subject: Subject) -> Iterator[tuple[str, Field]]:
-    """What a form can ask for and the layer has no field for, with the heading that it is under."""
-    shown = {each.path for each in layer.fields} | {"message/sender"}
+    """Yield the form's fields that the layer does not show, each with its section heading."""
+    shown = {field.path for field in layer.fields} | {"message/sender"}
     for slot in slots_of(subject.reports[0].type, layer):
         is_plain = slot.sort in (Sort.VALUE, Sort.VAGUE_TIME) and slot.prop.role in (
             "",
@@ -181,7 +183,7 @@ def _lines(layer: Layer, subject: Subject) -> Iterator[tuple[str, str, bool]]:
 
 
 def _breakable(text: str) -> str:
-    """A long unbroken word, such as a URL, would be cut off at the panel's edge."""
+    """Let long words such as URLs wrap, so that the panel's edge does not cut them off."""
     return " ".join(
         "\u200b".join(word) if len(word) > 18 else word for word in text[:3000].split(" ")
     )

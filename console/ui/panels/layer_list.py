@@ -21,12 +21,16 @@ _CHECKS = {True: Qt.CheckState.Checked, False: Qt.CheckState.Unchecked}
 
 @dataclass
 class LayerChoices(Remembered):
+    """The layers that staff hid, remembered between runs."""
+
     file_name = "layers.json"
 
     hidden: list[str] = field(default_factory=lambda: sorted(groups.hidden_by(groups.OVERVIEW)))
 
 
 class LayerList(QWidget):
+    """The tree of layers, which is also the map's legend."""
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
@@ -52,6 +56,7 @@ class LayerList(QWidget):
         session.display_changed.connect(self._update)
 
     def show_preset(self, name: str) -> None:
+        """Show only the layers of the named preset."""
         self._session.hidden = groups.hidden_by(name)
         self._session.display_changed.emit()
         self._unfold_what_is_shown()
@@ -90,9 +95,9 @@ class LayerList(QWidget):
         self._unfold_what_is_shown()
 
     def _unfold_what_is_shown(self) -> None:
-        """So that the list is the key to the map, and no longer."""
+        """Expand only the layers on the map, so that the list is its key and no longer."""
         views = self._session.picture.views if self._session.picture else {}
-        shown = {k for k, view in views.items() if view.layer.drawn} - self._session.hidden
+        shown = {kind for kind, view in views.items() if view.layer.drawn} - self._session.hidden
         for title, kinds in groups.grouped(views).items():
             self.groups[title].setExpanded(not shown.isdisjoint(kinds))
             for kind in kinds:
@@ -107,11 +112,11 @@ class LayerList(QWidget):
             _dress(item.child(index) or QTreeWidgetItem(item), entry, view.layer.kind)
 
     def _sum_up(self, item: QTreeWidgetItem, title: str, views: list[LayerView]) -> None:
-        """A folded group must not hide a failure, or that the map leaves something out."""
-        drawn = [each for each in views if each.layer.drawn]
-        hidden = [each for each in drawn if each.layer.kind in self._session.hidden]
-        unseen = sum(len(each.subjects) for each in hidden)
-        has_failed = any(each.error for each in views)
+        """Label a group with any failure or hidden subjects, which folding must not hide."""
+        drawn = [view for view in views if view.layer.drawn]
+        hidden = [view for view in drawn if view.layer.kind in self._session.hidden]
+        unseen = sum(len(view.subjects) for view in hidden)
+        has_failed = any(view.error for view in views)
         remark = _("{count:,} not shown").format(count=unseen) if unseen else ""
         remark = _("could not load") if has_failed else remark
         text = f"{_(title)} ({remark})" if remark else _(title)
@@ -120,7 +125,9 @@ class LayerList(QWidget):
         item.setCheckState(0, Qt.CheckState.PartiallyChecked if is_mixed else _CHECKS[not hidden])
 
     def _on_check(self, item: QTreeWidgetItem) -> None:
-        kinds = {kind for kind, each in self.rows.items() if item in (each, each.parent())}
+        kinds = {
+            kind for kind, layer_row in self.rows.items() if item in (layer_row, layer_row.parent())
+        }
         if item.checkState(0) == Qt.CheckState.Checked:
             self._session.hidden -= kinds
         else:

@@ -17,7 +17,10 @@ _AILING = (FeedState.DOWN, FeedState.QUIET, FeedState.INCOMPLETE)
 
 
 class Notices(QWidget):
-    """Short banners share a line, so that the map keeps its height. An alarm has its own."""
+    """The area that lays out the banners.
+
+    Short banners share a line, so that the map keeps its height. An alarm has its own.
+    """
 
     def __init__(self, session: Session, open_feeds: Callable[[], object]) -> None:
         super().__init__()
@@ -35,35 +38,38 @@ class Notices(QWidget):
             signal.connect(self._update)
 
     def add(self, banner: QWidget) -> None:
-        """It stays hidden until it shows itself."""
+        """Take a banner into the layout, without changing whether it is shown."""
         is_shown = not banner.isHidden()
         banner.setParent(self)
         banner.setVisible(is_shown)
         self._banners.append(banner)
 
     def event(self, event: QEvent) -> bool:
+        """Lay the banners out again whenever one of them or the width changes."""
         if event.type() in (QEvent.Type.LayoutRequest, QEvent.Type.Resize, QEvent.Type.Show):
             self._arrange()
         return super().event(event)
 
     def _arrange(self) -> None:
-        shown = [each for each in self._banners if not each.isHidden()]
+        shown = [banner for banner in self._banners if not banner.isHidden()]
         widths = {
-            each: each.unwrapped_width() if isinstance(each, Banner) else each.sizeHint().width()
-            for each in sorted(shown, key=_is_alarm, reverse=True)
+            banner: banner.unwrapped_width()
+            if isinstance(banner, Banner)
+            else banner.sizeHint().width()
+            for banner in sorted(shown, key=_is_alarm, reverse=True)
         }
         top = 0
         for line in _lines(widths, self.width()):
-            spare = self.width() - sum(widths[each] for each in line)
+            spare = self.width() - sum(widths[banner] for banner in line)
             widths[line[-1]] += spare
             height = max(
-                max(each.heightForWidth(widths[each]), each.minimumSizeHint().height())
-                for each in line
+                max(banner.heightForWidth(widths[banner]), banner.minimumSizeHint().height())
+                for banner in line
             )
             left = 0
-            for each in line:
-                each.setGeometry(left, top, widths[each] - (each is not line[-1]), height)
-                left += widths[each]
+            for banner in line:
+                banner.setGeometry(left, top, widths[banner] - (banner is not line[-1]), height)
+                left += widths[banner]
             top += height + 1
         self.setFixedHeight(top)
 
@@ -81,9 +87,9 @@ class Notices(QWidget):
             )
         else:
             self.failure.say("")
-        down = [each for each in session.following.health() if each.state is LinkState.DOWN]
+        down = [health for health in session.following.health() if health.state is LinkState.DOWN]
         names = _(", ").join(
-            f"{each.link.name} ({contact_text(each.last_contact)})" for each in down
+            f"{health.link.name} ({contact_text(health.last_contact)})" for health in down
         )
         self.offline.say(
             _(
@@ -93,8 +99,8 @@ class Notices(QWidget):
             if down
             else ""
         )
-        ailing = [each for each in session.feeds.health() if each.state in _AILING]
-        names = _(", ").join(f"{each.feed.name} ({_(each.state.value)})" for each in ailing)
+        ailing = [health for health in session.feeds.health() if health.state in _AILING]
+        names = _(", ").join(f"{health.feed.name} ({_(health.state.value)})" for health in ailing)
         self.feeds.say(_("Bulletins may be missing: {names}").format(names=names) if ailing else "")
         # The banner goes by the picture on show, which lags a little behind the slider.
         shown = picture.moment.time if picture and not picture.moment.is_live else session.at

@@ -23,6 +23,8 @@ _WRAPPED = Qt.TextFlag.TextWordWrap
 
 
 class OptionList(QListWidget):
+    """A list of ranked hospitals."""
+
     def __init__(self) -> None:
         super().__init__()
         self.options: Sequence[Option] = ()
@@ -33,26 +35,27 @@ class OptionList(QListWidget):
 
     @property
     def chosen(self) -> Option | None:
+        """The option that is selected, if any."""
         return (
             self.options[self.currentRow()] if 0 <= self.currentRow() < len(self.options) else None
         )
 
     def show_options(self, options: Sequence[Option]) -> None:
-        """The same hospital stays chosen, wherever it has moved to."""
+        """List these options, keeping the same hospital chosen wherever it has moved to."""
         chosen, position = self.chosen, self.verticalScrollBar().value()
         self.blockSignals(True)
         self.clear()
         self.options = options[:_MOST_LISTED]
-        for each in self.options:
+        for option in self.options:
             QListWidgetItem(
-                f"{each.hospital.name}, {minutes_text(each.travel)}, {_reasons(each)}", self
+                f"{option.hospital.name}, {minutes_text(option.travel)}, {_reasons(option)}", self
             )
         if len(options) > _MOST_LISTED:
             rest = QListWidgetItem(
                 _("and {count:,} further away").format(count=len(options) - _MOST_LISTED), self
             )
             rest.setFlags(Qt.ItemFlag.NoItemFlags)
-        ids = [each.hospital.id for each in self.options]
+        ids = [option.hospital.id for option in self.options]
         self.setCurrentRow(
             ids.index(chosen.hospital.id) if chosen and chosen.hospital.id in ids else -1
         )
@@ -61,7 +64,7 @@ class OptionList(QListWidget):
 
 
 def _reasons(option: Option) -> str:
-    return " · ".join(each.text for each in option.reasons)
+    return " · ".join(reason.text for reason in option.reasons)
 
 
 class _Painter(QStyledItemDelegate):

@@ -12,6 +12,8 @@ from console.ui.widgets import button, label, row
 
 
 class OriginPicker(QWidget):
+    """A row that names a place, with a button to pick another on the map."""
+
     changed = Signal()
 
     def __init__(self, session: Session, caption: str) -> None:
@@ -24,6 +26,7 @@ class OriginPicker(QWidget):
         layout.setStretch(1, 1)
 
     def set_origin(self, origin: Origin | None) -> None:
+        """Show this place, and emit `changed`."""
         self.origin = origin
         self.name.setText(origin.name if origin else _("not chosen"))
         self.changed.emit()

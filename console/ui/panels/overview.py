@@ -16,6 +16,8 @@ from console.ui.widgets import STRETCH, column, label, row
 
 
 class Overview(QWidget):
+    """The count of hospitals in each state, and a list of those that need support."""
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
@@ -56,7 +58,10 @@ class Overview(QWidget):
             figure.setText(f"{view.counts[state]:,}" if view.subjects else "—")
         columns = [
             Column(
-                _("Needs support"), lambda each: each.name, lambda each: each.name, has_symbol=True
+                _("Needs support"),
+                lambda hospital: hospital.name,
+                lambda hospital: hospital.name,
+                has_symbol=True,
             ),
             Column(_("Problems"), _problems, _problems),
         ]
@@ -67,7 +72,7 @@ class Overview(QWidget):
 
 
 def _needing_support(hospitals: Iterable[Subject]) -> list[Subject]:
-    return [each for each in hospitals if each.state is NEEDS_SUPPORT]
+    return [hospital for hospital in hospitals if hospital.state is NEEDS_SUPPORT]
 
 
 def _urgency(hospital: Subject) -> tuple[int, str, str]:

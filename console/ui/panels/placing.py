@@ -24,6 +24,8 @@ _LISTED = 500  # the rest move up as these are dealt with
 
 
 class PlacingPanel(QWidget):
+    """The panel in which staff work through missing and doubtful positions."""
+
     recorded = Signal()
 
     def __init__(self, session: Session) -> None:
@@ -77,12 +79,16 @@ class PlacingPanel(QWidget):
         self._begin(None)
 
     def show_cases(self, cases: list[Case]) -> None:
+        """Replace the list of positions to check."""
         self._every, self._without_a_case = cases, _("No position needs checking.")
-        self._dealt_with &= {each.subject for each in cases if each.needs_a_look}
+        self._dealt_with &= {case.subject for case in cases if case.needs_a_look}
         self._relist()
 
     def ask_about(self, subject: Subject) -> None:
-        self._asked = next((c for c in self._every if c.subject.key == subject.key), Case(subject))
+        """Put this subject first in the list, whatever its position is like."""
+        self._asked = next(
+            (case for case in self._every if case.subject.key == subject.key), Case(subject)
+        )
         self._relist()
         self._go_to(0)
 
@@ -107,22 +113,26 @@ class PlacingPanel(QWidget):
         return made
 
     def _relist(self) -> None:
-        """The current case stays current, or else the one that takes its row."""
+        """Rebuild the list, keeping the current case or else the one that takes its row."""
         if not self.isVisible():
             return
-        waiting = [c for c in self._every if c.needs_a_look and c.subject not in self._dealt_with]
+        waiting = [
+            case
+            for case in self._every
+            if case.needs_a_look and case.subject not in self._dealt_with
+        ]
         self.count.setText(_("To check: {count:,}").format(count=len(waiting)))
         wanted = (self._every if self.show_all.isChecked() else waiting)[:_LISTED]
         if asked := self._asked:
-            wanted = [asked, *(each for each in wanted if each.subject.key != asked.subject.key)]
-        keys, number = [each.subject.key for each in wanted], max(self._row, 0)
+            wanted = [asked, *(case for case in wanted if case.subject.key != asked.subject.key)]
+        keys, number = [case.subject.key for case in wanted], max(self._row, 0)
         if self.case and self.case.subject.key in keys:
             number = keys.index(self.case.subject.key)
         before, self._listed = self._listed, wanted
         self.cases.blockSignals(True)
         if list(map(_texts, before)) != list(map(_texts, wanted)):
             self.cases.clear()
-            self.cases.addTopLevelItems([_item(each) for each in wanted])
+            self.cases.addTopLevelItems([_item(case) for case in wanted])
         if (number := min(number, len(wanted) - 1)) != self._row:
             self._go_to(number)
         self.cases.blockSignals(False)
@@ -188,7 +198,7 @@ class PlacingPanel(QWidget):
             self._finder.submit(lambda: (placing.spots_for(picture, text), True))
 
     def _offer(self, spots: list[Spot], is_asked: bool) -> None:
-        """A guess is proposed unasked only where there is no position to lose."""
+        """List candidate spots, preselecting one only if asked or if there is no position to lose."""
         is_unlocated = self.case is not None and self.case.subject.geometry is None
         self._fill(spots, 0 if is_asked or is_unlocated else -1)
         self._look_at_spot()
@@ -199,7 +209,7 @@ class PlacingPanel(QWidget):
     def _fill(self, spots: list[Spot], chosen: int) -> None:
         self.spot.clear()
         self._spots = spots
-        self.spot.addItems([f"{each.name} ({precision_word(each.precision)})" for each in spots])
+        self.spot.addItems([f"{spot.name} ({precision_word(spot.precision)})" for spot in spots])
         self.spot.setCurrentIndex(chosen)
         self._show_spot()
 
@@ -225,8 +235,8 @@ class PlacingPanel(QWidget):
         if self.confirm.hasFocus() and not (is_ready and spot):
             self.cases.setFocus()
         self.confirm.setEnabled(is_ready and spot is not None)
-        for each in (self.leave, self.skip, self.search, self.spot):
-            each.setEnabled(is_ready)
+        for control in (self.leave, self.skip, self.search, self.spot):
+            control.setEnabled(is_ready)
         self.operator.setVisible(is_ready and not self._session.settings.operator)
         self.message.setVisible(bool(self.message.text()))
 

@@ -48,6 +48,8 @@ _MOST_PINS = 30
 
 @dataclass(frozen=True)
 class Findings:
+    """What the roads panel has worked out from one picture."""
+
     has_roads: bool
     facilities: int  # with a position
     beyond_roads: int  # those of them of which the road data says nothing
@@ -73,12 +75,12 @@ def _find(
                 Stroke(router.network.lines[(minutes > low) & (minutes <= high)], _BANDS[high])
             )
     subjects = (*picture.subjects("hospital"), *picture.subjects("aid-station"))
-    places = [point for each in subjects if (point := position_of(each))]
+    places = [point for subject in subjects if (point := position_of(subject))]
     anchors = router.network.anchors(places) if router.network and places else ()
     return Findings(
         router.network is not None,
         len(places),
-        sum(each.metres_away > OFF_NETWORK_METRES for each in anchors),
+        sum(anchor.metres_away > OFF_NETWORK_METRES for anchor in anchors),
         cut_off,
         travel,
         travel.route() if travel else None,
@@ -87,6 +89,8 @@ def _find(
 
 
 class RoadsPanel(WorkingPanel):
+    """The panel for routes, travel times and what is cut off."""
+
     overlay_name = "roads"
 
     def __init__(self, session: Session) -> None:
@@ -130,6 +134,7 @@ class RoadsPanel(WorkingPanel):
         session.route_requested.connect(self._on_request)
 
     def work(self, picture: Picture) -> Callable[[], Findings]:
+        """Return the job that finds the route, the time bands and what is cut off."""
         question = (
             self.session.settings.slowdown,
             self.start.origin,
@@ -139,14 +144,17 @@ class RoadsPanel(WorkingPanel):
         return lambda: _find(picture, *question)
 
     def present(self, found: Findings | None) -> None:
-        for each in (self.close_road, self.reopen_road):
-            each.setEnabled(self.session.is_live)
+        """Show the findings in the panel and on the map."""
+        for control in (self.close_road, self.reopen_road):
+            control.setEnabled(self.session.is_live)
         self._answer(found)
         self._list(found)
         ends = ((self.start.origin, _("Start")), (self.end.origin, _("End")))
         pins = [Pin(origin.point, text, "#1a2330") for origin, text in ends if origin]
         cut = found.cut_off.facilities[:_MOST_PINS] if found else ()
-        pins += [Pin(point, _("Cut off"), RED) for each in cut if (point := position_of(each))]
+        pins += [
+            Pin(point, _("Cut off"), RED) for facility in cut if (point := position_of(facility))
+        ]
         paths = (
             (Path(found.route.geometry, BLUE, 5.5, dashed=found.travel.estimated),)
             if found and found.route and found.travel
@@ -165,8 +173,8 @@ class RoadsPanel(WorkingPanel):
         if found and found.travel and found.route:
             text = f"{minutes_text(found.travel)} · {found.route.metres / 1000:,.1f} km"
             notes += [
-                _("The only way passes {names}").format(names=each.name)
-                for each in found.route.risks
+                _("The only way passes {names}").format(names=risk.name)
+                for risk in found.route.risks
             ]
             if found.travel.estimated and found.has_roads:
                 notes.append(_("Some times are straight-line estimates, for lack of road data."))
@@ -207,7 +215,7 @@ class RoadsPanel(WorkingPanel):
                 group,
                 Place(
                     f"{municipality} ({len(towns)})",
-                    shapely.MultiPoint([t.geometry.centroid for t in towns]),
+                    shapely.MultiPoint([town.geometry.centroid for town in towns]),
                     "",
                 ),
             )
@@ -238,6 +246,8 @@ class RoadsPanel(WorkingPanel):
         self.end.set_origin(end or self.end.origin)
 
     def ask_to_close(self) -> None:
+        """Ask for a click on a road, then open the dialog that closes it."""
+
         def take(point: Point, road: Subject | None) -> None:
             if road:
                 decisions.close_road(self, self.session, road, point)
@@ -251,6 +261,8 @@ class RoadsPanel(WorkingPanel):
         self.session.set_pick(Pick(_("Click the spot where the road is closed."), take, ("road",)))
 
     def ask_to_reopen(self) -> None:
+        """Ask for a click on a closure or damage, then open the dialog that clears it."""
+
         def take(_point: Point, report: Subject | None) -> None:
             if report and report.state in BLOCKING:
                 decisions.reopen_road(self, self.session, report)

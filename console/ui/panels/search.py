@@ -18,6 +18,8 @@ _MOST_IN_VIEW = 7
 
 
 class SearchBox(QWidget):
+    """A search field with its results beneath, which move the map when chosen."""
+
     went = Signal()  # to what was found
 
     def __init__(self, session: Session) -> None:
@@ -65,18 +67,19 @@ class SearchBox(QWidget):
     def _show(self, found: list[Subject | Place]) -> None:
         self._found = found
         self.results.clear()
-        for each in found:
-            item = QTreeWidgetItem(self.results, [each.name])
+        for result in found:
+            item = QTreeWidgetItem(self.results, [result.name])
             item.setIcon(
                 0,
-                symbols.subject_icon(each)
-                if isinstance(each, Subject)
+                symbols.subject_icon(result)
+                if isinstance(result, Subject)
                 else icon("map-marker-outline"),
             )
             item.setToolTip(
                 0,
                 tip(
-                    each.name, _(each.state.label if isinstance(each, Subject) else each.precision)
+                    result.name,
+                    _(result.state.label if isinstance(result, Subject) else result.precision),
                 ),
             )
         lines = min(len(found), _MOST_IN_VIEW)

@@ -24,6 +24,8 @@ _ROWS_MEASURED = 40
 
 
 class TablePanel(QWidget):
+    """The table of one layer, with a chooser for the layer and a filter."""
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
@@ -66,6 +68,7 @@ class TablePanel(QWidget):
         session.table_requested.connect(self.show_layer)
 
     def show_layer(self, kind: str, wanted: str) -> None:
+        """Show this kind of subject, filtered by the text `wanted`."""
         self._was_chosen = True
         self.filter.setText(wanted)
         self.layer.setCurrentIndex(self.layer.findData(kind))
@@ -114,11 +117,14 @@ class TablePanel(QWidget):
         set_tone(self.count, "danger" if view.error else "muted")
 
     def _fit_columns(self, shown: Arrangement) -> None:
-        """Qt's own way asks for every role of every cell, and stalls the window."""
+        """Size the columns from the first rows.
+
+        Qt's own way asks for every role of every cell, and stalls the window.
+        """
         width = self.view.fontMetrics().horizontalAdvance
-        for index, each in enumerate(shown.columns):
-            texts = {each.text(subject) for subject in shown.rows[:_ROWS_MEASURED]}
-            cells = max(map(width, texts), default=0) + 26 * each.has_symbol
+        for index, table_column in enumerate(shown.columns):
+            texts = {table_column.text(subject) for subject in shown.rows[:_ROWS_MEASURED]}
+            cells = max(map(width, texts), default=0) + 26 * table_column.has_symbol
             widest = max(cells + 22, self.view.horizontalHeader().sectionSizeHint(index))
             self.view.setColumnWidth(index, min(widest, _WIDEST_COLUMN))
 

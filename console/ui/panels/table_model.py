@@ -36,6 +36,8 @@ _TEXT, _TIP, _ICON, _COLOUR = (
 
 @dataclass(frozen=True)
 class Column:
+    """One column of the table: its heading, its text, and what it sorts by."""
+
     heading: str
     text: Callable[[Subject], str]
     value: Callable[[Subject], Any]  # what it sorts by; None is unknown
@@ -44,6 +46,8 @@ class Column:
 
 
 def columns_of(view: LayerView, time: datetime) -> list[Column]:
+    """Return a layer's columns, with ages counted back from `time`."""
+
     def caution(subject: Subject) -> str:
         unplaced = _("Not on the map") if view.layer.drawn and not subject.is_on_the_map else ""
         return _(", ").join(filter(None, [subject.doubts_text, unplaced]))
@@ -55,24 +59,26 @@ def columns_of(view: LayerView, time: datetime) -> list[Column]:
         )
 
     return [
-        Column(_("Name"), lambda each: each.name, lambda each: each.name),
+        Column(_("Name"), lambda subject: subject.name, lambda subject: subject.name),
         Column(
             _("State"),
-            lambda each: _(each.state.label),
-            lambda each: -each.state.severity,
+            lambda subject: _(subject.state.label),
+            lambda subject: -subject.state.severity,
             has_symbol=True,
         ),
-        Column(_("Observed"), observed, lambda each: each.observed),
+        Column(_("Observed"), observed, lambda subject: subject.observed),
         *(
             Column(_(field.label), field.text, field.value)
             for field in view.layer.fields
             if field.column
         ),
-        Column(_("Caution"), caution, lambda each: caution(each) or None, is_caution=True),
+        Column(_("Caution"), caution, lambda subject: caution(subject) or None, is_caution=True),
     ]
 
 
 class Order(NamedTuple):
+    """The filter text and the sort order that staff chose."""
+
     wanted: str
     by: int
     descending: bool
@@ -80,6 +86,8 @@ class Order(NamedTuple):
 
 @dataclass(frozen=True)
 class Arrangement:
+    """A layer's rows once they are filtered and sorted."""
+
     view: LayerView
     order: Order
     columns: Sequence[Column]
@@ -90,7 +98,7 @@ class Arrangement:
 def arrange(
     view: LayerView, time: datetime, order: Order, earlier: Arrangement | None
 ) -> Arrangement:
-    """Filtered and sorted. Unknown values come last either way."""
+    """Filter and sort a layer's subjects, with unknown values last in either direction."""
     columns = columns_of(view, time)
     value = columns[order.by if order.by < len(columns) else STATE_COLUMN].value
 
@@ -115,14 +123,19 @@ def sorted_rows(
     key: Callable[[Subject], Any],
     before: tuple[LayerView, Sequence[Subject]] | None,
 ) -> list[Subject]:
-    """`before` is an earlier view and the rows that it gave. If little has changed, they are mended."""
+    """Return the subjects that `choose` keeps, sorted by `key`.
+
+    `before` is an earlier view and the rows that it gave. If little has changed, those rows are
+    updated instead of sorting again.
+    """
     if before and len(changed := view.differences(before[0])) <= len(view.subjects) // 10:
         gone, new = (
-            {v.subjects[i] for i in changed if i < len(v.subjects)} for v in (before[0], view)
+            {version.subjects[index] for index in changed if index < len(version.subjects)}
+            for version in (before[0], view)
         )
         rows = list(itertools.filterfalse(gone.__contains__, before[1]))
-        for each in choose(new):
-            bisect.insort(rows, each, key=key)
+        for subject in choose(new):
+            bisect.insort(rows, subject, key=key)
         return rows
     # In runs, because one long sort would hold up the UI thread.
     runs = (sorted(run, key=key) for run in batches(choose(view.subjects), _RUN))
@@ -133,13 +146,16 @@ def _matching(
     subjects: Iterable[Subject], view: LayerView, columns: Sequence[Column], wanted: str
 ) -> list[Subject]:
     if states := [
-        each for each in (*view.layer.states, *view.counts) if _(each.label) == wanted
+        state for state in (*view.layer.states, *view.counts) if _(state.label) == wanted
     ]:  # from the legend
-        return [each for each in subjects if each.state in states]
+        return [subject for subject in subjects if subject.state in states]
     if not (words := [fold(word) for word in wanted.split()]):
         return list(subjects)
-    texts = ((e, fold("|".join([e.id, *(column.text(e) for column in columns)]))) for e in subjects)
-    return [each for each, text in texts if all(word in text for word in words)]
+    texts = (
+        (subject, fold("|".join([subject.id, *(column.text(subject) for column in columns)])))
+        for subject in subjects
+    )
+    return [subject for subject, text in texts if all(word in text for word in words)]
 
 
 def _comparable(value: Any) -> tuple[float, str]:
@@ -149,13 +165,16 @@ def _comparable(value: Any) -> tuple[float, str]:
 
 
 class SubjectTable(QAbstractTableModel):
+    """The Qt model of a table with a row for each subject."""
+
     def __init__(self) -> None:
         super().__init__()
         self.columns: Sequence[Column] = ()
         self.rows: Sequence[Subject] = ()
 
     def show(self, columns: Sequence[Column], rows: Sequence[Subject]) -> None:
-        if [each.heading for each in columns] != [each.heading for each in self.columns]:
+        """Replace the contents, telling views only about the rows that changed."""
+        if [column.heading for column in columns] != [column.heading for column in self.columns]:
             self.beginResetModel()
             self.columns, self.rows = columns, rows
             self.endResetModel()
@@ -187,6 +206,7 @@ class SubjectTable(QAbstractTableModel):
         return self.columns[section].heading if is_wanted and section < len(self.columns) else None
 
     def data(self, index: Index, role: int = _TEXT) -> Any:
+        """Return a cell's text, tool tip, icon or colour."""
         if role not in (_TEXT, _TIP, _ICON, _COLOUR) or not index.isValid():
             return None
         subject, column = self.rows[index.row()], self.columns[index.column()]
@@ -202,6 +222,8 @@ class SubjectTable(QAbstractTableModel):
 
 
 class SubjectView(QTableView):
+    """The Qt view of a `SubjectTable`, tuned for very many rows."""
+
     def __init__(self, model: SubjectTable) -> None:
         super().__init__(showGrid=False, wordWrap=False)
         self.setAlternatingRowColors(True)
@@ -218,11 +240,11 @@ class SubjectView(QTableView):
         header.setHighlightSections(False)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        """Called from here, Qt asks for its hundreds of cells without queueing for Python each time."""
+        """Paint from Python, so that Qt does not wait for the GIL at each of hundreds of cells."""
         super().paintEvent(event)
 
     def dataChanged(self, first: Index, last: Index, roles: Sequence[int] = ()) -> None:
-        """Qt repaints everything for a long run of rows, even if none of them is in view."""
-        top, bottom = (self.rowViewportPosition(each) for each in (first.row(), last.row()))
+        """Repaint only if a changed row is in view, which Qt does not check for a long run."""
+        top, bottom = (self.rowViewportPosition(row) for row in (first.row(), last.row()))
         if top < self.viewport().height() and bottom + self.rowHeight(last.row()) > 0:
             super().dataChanged(first, last, roles)

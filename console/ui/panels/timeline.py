@@ -16,7 +16,10 @@ _JST = QTimeZone.fromSecondsAheadOfUtc(9 * 3600)
 
 
 class Timeline(QWidget):
-    """The slider counts minutes from just before the first report. Its right end is live."""
+    """The replay slider, which counts minutes from just before the first report.
+
+    Its right end is live.
+    """
 
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -45,9 +48,9 @@ class Timeline(QWidget):
     def _update(self) -> None:
         session, now = self._session, self._session.store.now()
         span = session.picture.span if session.picture else None
-        for each in (self.play, self.slider, self.time):
-            each.setEnabled(span is not None)
-            each.blockSignals(True)
+        for control in (self.play, self.slider, self.time):
+            control.setEnabled(span is not None)
+            control.blockSignals(True)
         if span and not self.slider.isSliderDown():
             self._start = span[0].replace(second=0, microsecond=0) - _MINUTE
             # An old disaster gets the whole slider, not a speck at its left end.
@@ -63,8 +66,8 @@ class Timeline(QWidget):
             self.time.setDateTime(
                 QDateTime.fromSecsSinceEpoch(int((session.at or now).timestamp()), _JST)
             )
-        for each in (self.play, self.slider, self.time):
-            each.blockSignals(False)
+        for control in (self.play, self.slider, self.time):
+            control.blockSignals(False)
         self.live.setEnabled(session.at is not None)
         if session.at is None and self._player.isActive():
             self._toggle()

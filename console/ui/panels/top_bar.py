@@ -26,6 +26,8 @@ _LOOKS = {
 
 
 class TopBar(QFrame):
+    """The bar across the top of the window."""
+
     profile_chosen = Signal(str)
 
     def __init__(
@@ -35,7 +37,7 @@ class TopBar(QFrame):
         open_import: Callable[[], object],
         open_links: Callable[[], object],
     ) -> None:
-        """`profile` is None where the store was named by its path."""
+        """Build the bar; `profile` is None where the store was named by its path."""
         super().__init__()
         self._session = session
         self._open_links = open_links
@@ -72,7 +74,7 @@ class TopBar(QFrame):
         self._update()
 
     def add_chip(self, glyph: str, tone: str, on_click: Callable[[], object]) -> QPushButton:
-        """Hidden until it has something to say."""
+        """Add a status button, hidden until its owner has something to say."""
         self._extra_row.addWidget(chip := button("", on_click, tone, glyph))
         chip.hide()
         return chip
@@ -80,12 +82,12 @@ class TopBar(QFrame):
     def _update(self) -> None:
         self.clock.setText(times.clock_text(self._session.store.now()))
         links = sorted(
-            self._session.following.health(), key=lambda each: list(_LOOKS).index(each.state)
+            self._session.following.health(), key=lambda health: list(_LOOKS).index(health.state)
         )
         shown = links[: self._room_for_chips()]
         if len(self.chips) != max(len(shown), 1):
             clear(self._chip_row)
-            self.chips = [button("", self._open_links) for _each in range(max(len(shown), 1))]
+            self.chips = [button("", self._open_links) for _link in range(max(len(shown), 1))]
             for chip in self.chips:
                 self._chip_row.addWidget(chip)
         if not links:

@@ -28,6 +28,8 @@ _ROUTES_DRAWN = 5
 
 
 class TransferPanel(WorkingPanel):
+    """The panel that ranks hospitals for one patient, and confirms the transfer."""
+
     overlay_name = "transfer"
 
     def __init__(self, session: Session) -> None:
@@ -49,10 +51,10 @@ class TransferPanel(WorkingPanel):
         self.tabs = QTabWidget(usesScrollButtons=False)
         self.tabs.setStyleSheet("QTabBar::tab { padding: 4px 6px; }")
         self.lists = [OptionList() for _title in _TITLES]
-        for each in self.lists:
-            self.tabs.addTab(each, "")
-            each.currentRowChanged.connect(self._on_choice)
-            each.itemActivated.connect(lambda: self._look())
+        for option_list in self.lists:
+            self.tabs.addTab(option_list, "")
+            option_list.currentRowChanged.connect(self._on_choice)
+            option_list.itemActivated.connect(lambda: self._look())
         self.note = label(tone="warning", wrap=True)
         self.confirm = button(_("Confirm transfer…"), self._confirm, "primary")
         footer = row(
@@ -71,16 +73,18 @@ class TransferPanel(WorkingPanel):
         self.present(None)
 
     def work(self, picture: Picture) -> Callable[[], Ranking] | None:
+        """Return the job that ranks hospitals, or None until a start is chosen."""
         if not (origin := self.origin.origin):
             return None
         demand = Demand(
             self.severity.currentData(),
-            frozenset(n for n, box in self.needs.items() if box.isChecked()),
+            frozenset(need for need, box in self.needs.items() if box.isChecked()),
         )
         slowdown = self.session.settings.slowdown
         return lambda: rank_hospitals(picture, router_for(picture, slowdown), origin, demand)
 
     def present(self, ranking: Ranking | None) -> None:
+        """List the ranking by verdict, and look at it if the start is new."""
         self.ranking = ranking
         groups = (
             (ranking.candidates, ranking.unconfirmed, ranking.excluded) if ranking else ((), (), ())
@@ -96,7 +100,7 @@ class TransferPanel(WorkingPanel):
             nearest = (ranking.candidates or ranking.unconfirmed)[:_ROUTES_DRAWN]
             points = [
                 ranking.origin.point,
-                *filter(None, (position_of(each.hospital) for each in nearest)),
+                *filter(None, (position_of(option.hospital) for option in nearest)),
             ]
             self.session.look_requested.emit(shapely.MultiPoint(points).buffer(0.01), True)
 
@@ -112,7 +116,8 @@ class TransferPanel(WorkingPanel):
             return _("No hospital is known. Import a hospital list first.")
         lines = []
         if any(
-            each.travel and each.travel.estimated for each in (ranking.candidates or options[:20])
+            option.travel and option.travel.estimated
+            for option in (ranking.candidates or options[:20])
         ):
             lines.append(_("“About” times are straight-line estimates: they ignore closures."))
         if not ranking.candidates:
@@ -129,6 +134,7 @@ class TransferPanel(WorkingPanel):
 
     @property
     def chosen(self) -> Option | None:
+        """The option selected in the tab on show, if any."""
         return self.lists[self.tabs.currentIndex()].chosen
 
     def _on_choice(self) -> None:
@@ -137,9 +143,9 @@ class TransferPanel(WorkingPanel):
             bool(chosen and chosen.verdict is not Verdict.EXCLUDED and self.session.is_live)
         )
         shown = [
-            each
-            for each in (self.ranking.candidates[:_ROUTES_DRAWN] if self.ranking else ())
-            if each is not chosen
+            candidate
+            for candidate in (self.ranking.candidates[:_ROUTES_DRAWN] if self.ranking else ())
+            if candidate is not chosen
         ]
         paths, pins = [], [Pin(origin.point, _("Start"), "#1a2330")] if origin else []
         for option in [*reversed(shown), *filter(None, [chosen])]:

@@ -11,6 +11,8 @@ Command = Callable[[], object]
 
 
 class Welcome(QFrame):
+    """The card that offers the drill, importing and connecting."""
+
     def __init__(self, open_drill: Command, open_import: Command, open_links: Command) -> None:
         super().__init__()
         self.setProperty("tone", "card")

@@ -15,6 +15,8 @@ from console.ui.widgets import label
 
 
 class WorkingPanel(QWidget):
+    """A panel that computes its answer off the UI thread whenever the picture changes."""
+
     overlay_name: str
 
     def __init__(self, session: Session) -> None:
@@ -33,22 +35,22 @@ class WorkingPanel(QWidget):
         session.roads_changed.connect(self.ask_again)
 
     def work(self, picture: Picture) -> Callable[[], Any] | None:
-        """What to do off the UI thread, or None if there is nothing to work out yet."""
+        """Return the job to run off the UI thread, or None if there is nothing to work out yet."""
         raise NotImplementedError
 
     def present(self, result: Any) -> None:
-        """None clears the panel."""
+        """Show the job's result, or clear the panel if it is None."""
         raise NotImplementedError
 
     def renew(self) -> None:
-        """The data changed. The last answer stays up until the next is ready."""
+        """Work the answer out again for new data, leaving the last one up meanwhile."""
         if self._is_live != self.session.is_live:  # but the past must never pass for the present
             self._is_live = self.session.is_live
             self.ask_again()
         self._soon.start()
 
     def ask_again(self) -> None:
-        """The question changed, so an answer to the old one must not be shown."""
+        """Clear the answer and work it out again, because the question has changed."""
         self.job.cancel()
         self.present(None)
         self._soon.start()

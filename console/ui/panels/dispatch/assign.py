@@ -22,6 +22,8 @@ from console.ui.widgets import label, show_text
 
 
 class AssignDialog(DecisionDialog):
+    """The dialog that confirms a patient's ambulance and hospital."""
+
     def __init__(self, parent: QWidget, session: Session, board: Board, line: Line) -> None:
         super().__init__(
             parent, session, _("Confirm the trip of {tag}").format(tag=line.patient.name)
@@ -34,9 +36,9 @@ class AssignDialog(DecisionDialog):
             (line.trip.ambulance, line.trip.hospital) if line.trip else board.assignment(line)
         )
         ambulances = (
-            each
-            for each in self._situation.picture.subjects("ambulance")
-            if each.state is not OUT_OF_SERVICE
+            vehicle
+            for vehicle in self._situation.picture.subjects("ambulance")
+            if vehicle.state is not OUT_OF_SERVICE
         )
         ranked = sorted(
             (verdict_of(c.reasons(demand)), c.hospital.name, key)
@@ -49,7 +51,10 @@ class AssignDialog(DecisionDialog):
             if verdict is not Verdict.EXCLUDED
         }
         self.ambulance = Choice(
-            {each.id: each.name for each in sorted(ambulances, key=lambda each: each.name)},
+            {
+                vehicle.id: vehicle.name
+                for vehicle in sorted(ambulances, key=lambda vehicle: vehicle.name)
+            },
             ambulance,
         )
         self.hospital = Choice(hospitals, hospital)
@@ -66,11 +71,12 @@ class AssignDialog(DecisionDialog):
         self._job = Job(self)
         self._job.done.connect(self._show)
         self._job.failed.connect(lambda cause: show_text(self.error, cause))
-        for each in (self.ambulance, self.hospital):
-            each.currentIndexChanged.connect(self._weigh)
+        for choice in (self.ambulance, self.hospital):
+            choice.currentIndexChanged.connect(self._weigh)
         self._weigh()
 
     def prepare(self) -> Write:
+        """Return the write that confirms the chosen trip on the newest roads."""
         if self._booking is None:
             raise HonbuError(_("Choose an ambulance and a hospital."))
         return on_newest_roads(

@@ -1,4 +1,4 @@
-"""A plan as the lines that staff read."""
+"""A dispatch plan as the rows that staff read."""
 
 import math
 from dataclasses import dataclass
@@ -33,6 +33,8 @@ _FINDINGS = {
 
 @dataclass(frozen=True)
 class Line:
+    """One patient's row: their deadline, their trip, and any problem."""
+
     patient: Subject
     estimate: Estimate | None  # None once on board
     trip: Trip | None  # what the plan proposes
@@ -42,11 +44,14 @@ class Line:
 
     @property
     def is_on_board(self) -> bool:
+        """Whether the patient has been picked up and has not yet arrived."""
         return self.transport is not None and self.transport.state is PICKED_UP
 
 
 @dataclass(frozen=True)
 class Board:
+    """A plan with the situation that it was made for, ready to show."""
+
     situation: Situation
     plan: Plan
     outlook: Outlook | None
@@ -54,7 +59,10 @@ class Board:
 
     @classmethod
     def of(cls, situation: Situation, plan: Plan, outlook: Outlook | None = None) -> "Board":
-        """Off the UI thread: checking the trips under way means routing them."""
+        """Build the rows and trace the next trips' routes.
+
+        Call it off the UI thread: checking the trips under way means routing them.
+        """
         board = cls(situation, plan, outlook, _lines(situation, plan))
         for trip in board.next_trips:
             routes_of(situation, plan, trip)  # so that the map finds them traced
@@ -62,10 +70,11 @@ class Board:
 
     @cached_property
     def next_trips(self) -> list[Trip]:
-        """Each ambulance's first."""
+        """Each ambulance's first trip."""
         return list({trip.ambulance: trip for trip in reversed(self.plan.trips)}.values())
 
     def cells(self, line: Line) -> list[str]:
+        """Return the text of each column in a patient's row."""
         ambulance, hospital = self.assignment(line)
         arrival = self.clock(line.trip.arrive) if line.trip and not line.is_broken else "—"
         if line.is_on_board and line.transport and not line.is_broken:
@@ -91,17 +100,19 @@ class Board:
         ]
 
     def assignment(self, line: Line) -> tuple[str, str]:
-        """The ambulance and the hospital."""
+        """Return the ids of the patient's ambulance and hospital."""
         if line.trip and not (line.is_broken and line.transport):
             return line.trip.ambulance, line.trip.hospital
         values = line.transport.values if line.transport else {}
         return values.get("ambulanceId", ""), values.get("hospitalId", "")
 
     def name_of(self, kind: str, subject_id: str) -> str:
+        """Return a subject's name, or its id if it is not in the picture."""
         found = self.situation.picture.find((kind, subject_id))
         return found.name if found else subject_id or "—"
 
     def clock(self, minute: float) -> str:
+        """Return a minute of the plan as a clock time, with the date if it is not today."""
         if math.isinf(minute) or minute > 48 * 60:
             return _("passed") if minute < 0 else "—"
         when = times.clock_text(self.situation.time + timedelta(minutes=minute))
@@ -109,9 +120,11 @@ class Board:
         return when[-5:] if when[:10] == today[:10] else when[5:]
 
     def seconds(self, minute: float) -> float:
+        """Return a minute of the plan as a Unix time, for the charts."""
         return self.situation.time.timestamp() + 60 * minute
 
     def summary(self) -> list[str]:
+        """Return sentences on how good the plan is, and on what would save more."""
         plan, outlook = self.plan, self.outlook
         lines = [_("No plan can save more than {bound}.").format(bound=plan.bound)]
         if self.situation.problem.ongoing and plan.saved < plan.bound:
@@ -137,7 +150,7 @@ class Board:
 
 
 def _lives(gain: Gain) -> str:
-    """With its limits, where the search has not proved it."""
+    """Return a gain as text, with its limits where the search has not proved it."""
     return f"+{gain.lives}" + (
         f" ({gain.at_least}–{gain.at_most})" if gain.at_least < gain.at_most else ""
     )
@@ -145,13 +158,13 @@ def _lives(gain: Gain) -> str:
 
 def _basis(estimate: Estimate) -> str:
     text = f"{estimate.curve.at(0):.0%}: {_(_BASES[estimate.basis])}"
-    assumed = _(", ").join(_(_FINDINGS[each]) for each in estimate.assumed)
+    assumed = _(", ").join(_(_FINDINGS[finding]) for finding in estimate.assumed)
     return text + (" " + _("(assumed: {findings})").format(findings=assumed) if assumed else "")
 
 
 def _lines(situation: Situation, plan: Plan) -> list[Line]:
-    """Those who need attention first, then by deadline, then those on board."""
-    trips = {each.patient: each for each in plan.trips}
+    """Return the rows: those who need attention first, then by deadline, then those on board."""
+    trips = {trip.patient: trip for trip in plan.trips}
     problems = {tag: reason.text for tag, reason in {**plan.late, **plan.unassigned}.items()}
     problems |= dict.fromkeys(situation.unlocated, _("The patient's aid station is unknown."))
     broken = troubles(situation, plan)
@@ -169,9 +182,9 @@ def _lines(situation: Situation, plan: Plan) -> list[Line]:
     ]
     return sorted(
         lines,
-        key=lambda each: (
-            not each.is_broken,
-            not each.problem,
-            each.estimate.curve.deadline() if each.estimate else math.inf,
+        key=lambda line: (
+            not line.is_broken,
+            not line.problem,
+            line.estimate.curve.deadline() if line.estimate else math.inf,
         ),
     )

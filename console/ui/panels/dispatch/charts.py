@@ -15,12 +15,15 @@ _SHORTEST_SPAN = 90  # minutes
 
 
 def draw_curves(plot: TimePlot, board: Board, lines: list[Line], chosen: Line | None) -> None:
-    """A dot marks each planned arrival. The dashed line is the threshold that sets the deadlines."""
+    """Draw the patients' survival curves, with a dot at each planned arrival.
+
+    The dashed line is the threshold that sets the deadlines.
+    """
     import pyqtgraph
 
     plot.clear()
     minutes = np.linspace(0, _horizon(board), 60)
-    seconds = [board.seconds(each) for each in minutes]
+    seconds = [board.seconds(minute) for minute in minutes]
     groups: dict[tuple[str, float], list[list[float]]] = {}
     dots = []
     for line in [*lines[:_MOST_CURVES], *filter(None, [chosen])]:
@@ -28,7 +31,7 @@ def draw_curves(plot: TimePlot, board: Board, lines: list[Line], chosen: Line | 
             curve, is_chosen = line.estimate.curve, line is chosen
             colour = theme.current().text if is_chosen else line.patient.state.colour
             groups.setdefault((colour, 3 if is_chosen else 1), []).append(
-                [100 * curve.at(each) for each in minutes]
+                [100 * curve.at(minute) for minute in minutes]
             )
             if line.trip:
                 dots.append(
@@ -52,16 +55,19 @@ def draw_curves(plot: TimePlot, board: Board, lines: list[Line], chosen: Line | 
         pen={"color": theme.current().muted, "style": Qt.PenStyle.DashLine},
     )
     plot.setRange(xRange=(seconds[0], seconds[-1]), yRange=(0, 100), padding=0.02)
-    plot.getAxis("left").setTicks([[(each, f"{each}%") for each in (0, 30, 60, 100)]])
+    plot.getAxis("left").setTicks([[(percent, f"{percent}%") for percent in (0, 30, 60, 100)]])
 
 
 def draw_timeline(plot: TimePlot, board: Board, chosen: Line | None) -> None:
-    """Grey is the way to the patient; green carries in time, red too late."""
+    """Draw a row of bars for each ambulance's trips.
+
+    Grey is the way to the patient; green carries in time, red too late.
+    """
     import pyqtgraph
 
     plot.clear()
     situation = board.situation
-    rows = {each.id: -index for index, each in enumerate(situation.problem.ambulances)}
+    rows = {ambulance.id: -index for index, ambulance in enumerate(situation.problem.ambulances)}
     bars = [
         (
             rows[trip.values["ambulanceId"]],
@@ -87,7 +93,7 @@ def draw_timeline(plot: TimePlot, board: Board, chosen: Line | None) -> None:
         ]
     if bars:
         y, starts, ends, heights, brushes = map(list, zip(*bars, strict=True))
-        x0, x1 = ([board.seconds(minute) for minute in each] for each in (starts, ends))
+        x0, x1 = ([board.seconds(minute) for minute in edges] for edges in (starts, ends))
         plot.addItem(
             pyqtgraph.BarGraphItem(
                 x0=x0, x1=x1, y=y, height=heights, brushes=brushes, pen=pyqtgraph.mkPen(None)

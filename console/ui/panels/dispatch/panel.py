@@ -44,6 +44,8 @@ _STEP_COLUMN, _PROBLEM_COLUMN = 3, 6
 
 
 class DispatchPanel(WorkingPanel):
+    """The panel that plans transport from aid stations, and lets staff confirm it."""
+
     overlay_name = "dispatch"
     seconds = 4.0  # for the search; its first plan is shown at once
 
@@ -114,10 +116,10 @@ class DispatchPanel(WorkingPanel):
         self.setFocusProxy(self.patients)
 
     def renew(self) -> None:
-        """New readings wait for the search under way. A decision, or another time, does not."""
+        """Plan again, cancelling the search under way only for a decision or another time."""
         picture = self.session.picture
         trips = (
-            frozenset(each.reports[0].id for each in picture.views["transport"].subjects)
+            frozenset(trip.reports[0].id for trip in picture.views["transport"].subjects)
             if picture
             else None
         )
@@ -127,6 +129,7 @@ class DispatchPanel(WorkingPanel):
         super().renew()
 
     def work(self, picture: Picture) -> Callable[[], Board]:
+        """Return the job that plans, reporting each better plan as it is found."""
         job, slowdown, seconds = self.job, self.session.settings.slowdown, self.seconds
         margins = self.margins.isChecked()
 
@@ -149,6 +152,7 @@ class DispatchPanel(WorkingPanel):
             self.present(board)
 
     def present(self, board: Board | None) -> None:
+        """Show a plan, keeping the same patient chosen."""
         before = self.chosen
         self.board, self.lines = board, board.lines if board else []
         waiting = len(board.situation.patients) if board else 0
@@ -158,12 +162,12 @@ class DispatchPanel(WorkingPanel):
             )
         else:
             self.saved.setText(_("No patient is waiting for transport.") if board else "")
-        stuck = sum(bool(each.problem) for each in self.lines)
+        stuck = sum(bool(line.problem) for line in self.lines)
         if board and self.only_next.isChecked():
             self.lines = [
-                each
-                for each in self.lines
-                if each.problem or each.transport or each.trip in board.next_trips
+                line
+                for line in self.lines
+                if line.problem or line.transport or line.trip in board.next_trips
             ]
         show_text(
             self.alert,
@@ -197,6 +201,7 @@ class DispatchPanel(WorkingPanel):
 
     @property
     def chosen(self) -> Line | None:
+        """The row that is selected, if any."""
         index = self.patients.currentIndex().row()
         return self.lines[index] if 0 <= index < len(self.lines) else None
 
@@ -204,8 +209,8 @@ class DispatchPanel(WorkingPanel):
         board, line, live = self.board, self.chosen, self.session.is_live
         self.add.setEnabled(live)
         self.pin.setEnabled(bool(live and line and (line.estimate or line.is_on_board)))
-        for step, each in self.steps.items():
-            each.setEnabled(bool(live and line and step in _steps_from(line)))
+        for step, step_button in self.steps.items():
+            step_button.setEnabled(bool(live and line and step in _steps_from(line)))
         show_text(self.problem, line.problem if line else "")
         if board:
             self._chart_soon.start()
@@ -217,7 +222,7 @@ class DispatchPanel(WorkingPanel):
         )
 
     def _draw_chart(self) -> None:
-        """Only the one on show, in a turn of its own: both at each better plan stall the window."""
+        """Draw only the chart on show: drawing both at each better plan stalls the window."""
         if self.board and self.curves.isVisible():
             charts.draw_curves(self.curves, self.board, self.lines, self.chosen)
         elif self.board and self.timeline.isVisible():
@@ -245,10 +250,10 @@ def _steps_from(line: Line) -> tuple[State, ...]:
 
 
 def _overlay(board: Board, chosen: Line | None) -> Overlay:
-    """Each ambulance's next trip and those under way, with the chosen patient's on top."""
+    """Return the routes of the next trips and those under way, with the chosen one on top."""
     situation, plan = board.situation, board.plan
     paths = [
-        Path(each.geometry, each.state.colour, 3.5) for each in situation.on_board if each.geometry
+        Path(trip.geometry, trip.state.colour, 3.5) for trip in situation.on_board if trip.geometry
     ]
     pins = []
     for trip in [*board.next_trips, *([chosen.trip] if chosen and chosen.trip else [])]:
