@@ -16,7 +16,7 @@ WORK, DIST = ROOT / "build", ROOT / "dist"
 
 
 def freeze() -> Path:
-    """Elsewhere than dist, so that a failed build leaves the last one whole."""
+    """Run PyInstaller outside dist, so that a failed build leaves the last one whole."""
     frozen = WORK / "frozen"
     places = ["--workpath", str(WORK), "--distpath", str(frozen)]
     pyinstaller = [sys.executable, "-m", "PyInstaller", "--noconfirm", "--log-level", "WARN"]
@@ -25,6 +25,7 @@ def freeze() -> Path:
 
 
 def assemble(frozen: Path, folder: Path) -> None:
+    """Put the frozen program, the manual and the licences into the portable folder."""
     shutil.rmtree(folder, ignore_errors=True)
     if sys.platform == "darwin":
         folder.mkdir(parents=True)
@@ -46,6 +47,7 @@ def assemble(frozen: Path, folder: Path) -> None:
 
 
 def main() -> None:
+    """Build the portable folder, and pack it if asked."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--archive", action="store_true", help="also pack it as one file")
     wants_archive, folder = parser.parse_args().archive, DIST / "Honbu"

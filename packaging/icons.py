@@ -13,6 +13,7 @@ ICNS_SIZES = {b"ic11": 32, b"ic12": 64, b"ic07": 128, b"ic08": 256, b"ic09": 512
 
 
 def png(size: int) -> bytes:
+    """Draw the icon as a square PNG."""
     image = QImage(size, size, QImage.Format.Format_ARGB32)
     image.fill(Qt.GlobalColor.transparent)
     with QPainter(image) as painter:
@@ -23,6 +24,7 @@ def png(size: int) -> bytes:
 
 
 def ico() -> bytes:
+    """Return the icon in Windows' format."""
     images = [png(size) for size in ICO_SIZES]
     directory, offset = struct.pack("<3H", 0, 1, len(images)), 6 + 16 * len(images)
     for size, image in zip(ICO_SIZES, images, strict=True):
@@ -32,6 +34,8 @@ def ico() -> bytes:
 
 
 def icns() -> bytes:
+    """Return the icon in macOS's format."""
+
     def chunk(name: bytes, content: bytes) -> bytes:
         return name + struct.pack(">I", 8 + len(content)) + content
 

@@ -19,36 +19,36 @@ _TEXTS_THAT_QT_NEEDS = (
 
 
 def text(sources: Iterable[Path]) -> str:
-    """For the packages and the system's libraries that these files come from."""
-    shipped = {each.resolve() for each in sources}
+    """Return the notices of the packages and system libraries that these files come from."""
+    shipped = {source.resolve() for source in sources}
     packages = {
-        each.name.lower(): _package(each)
-        for each in metadata.distributions()
-        if each.name != "honbu" and (each.name == "pyinstaller" or _has_any(each, shipped))
+        package.name.lower(): _package(package)
+        for package in metadata.distributions()
+        if package.name != "honbu" and (package.name == "pyinstaller" or _has_any(package, shipped))
     }
     parts = [PREFACE.read_text(encoding="utf-8"), _python(), *map(packages.get, sorted(packages))]
     whole = "\n".join([*filter(None, parts), *_system_libraries(shipped)])
-    if absent := [each for each in _TEXTS_THAT_QT_NEEDS if each not in " ".join(whole.split())]:
+    if absent := [title for title in _TEXTS_THAT_QT_NEEDS if title not in " ".join(whole.split())]:
         sys.exit(f"The notices lack the text of the {absent[0]}. Install the extra `postgis`.")
     return whole
 
 
 def _has_any(package: metadata.Distribution, shipped: set[Path]) -> bool:
     root = Path(str(package.locate_file(""))).resolve()
-    return any(root / each in shipped for each in package.files or ())
+    return any(root / file in shipped for file in package.files or ())
 
 
 def _package(package: metadata.Distribution) -> str:
     about = package.metadata
-    classifiers = [each for each in about.get_all("Classifier", []) if each.startswith("License")]
+    classifiers = [line for line in about.get_all("Classifier", []) if line.startswith("License")]
     stated = about.get("License-Expression") or about.get("License") or "; ".join(classifiers)
     homes = [*about.get_all("Home-page", []), *about.get_all("Project-URL", [])]
     files = [
-        each
-        for each in package.files or ()
-        if _LICENCE_FILE.search(str(each)) and each.suffix not in _CODE
+        file
+        for file in package.files or ()
+        if _LICENCE_FILE.search(str(file)) and file.suffix not in _CODE
     ]
-    texts = dict.fromkeys(_read(Path(str(each.locate()))) for each in files)
+    texts = dict.fromkeys(_read(Path(str(file.locate()))) for file in files)
     return _section(
         f"{package.name} {package.version}", f"Licence: {stated or 'see below'}", *homes[:2], *texts
     )
@@ -56,16 +56,18 @@ def _package(package: metadata.Distribution) -> str:
 
 def _python() -> str:
     folders = (Path(sysconfig.get_path("stdlib")), Path(sys.base_prefix))
-    texts = [_read(each / "LICENSE.txt") for each in folders if (each / "LICENSE.txt").exists()]
+    texts = [
+        _read(folder / "LICENSE.txt") for folder in folders if (folder / "LICENSE.txt").exists()
+    ]
     return _section(f"Python {sys.version.split()[0]}", "Licence: PSF-2.0", *texts[:1])
 
 
 def _system_libraries(shipped: set[Path]) -> Iterator[str]:
     """A Linux build carries some of the system's libraries. Debian keeps their terms by package."""
     names = [
-        f"*/{each.name}"
-        for each in shipped
-        if each.is_relative_to("/usr/lib") and ".so" in each.name
+        f"*/{path.name}"
+        for path in shipped
+        if path.is_relative_to("/usr/lib") and ".so" in path.name
     ]
     if not (names and shutil.which("dpkg-query")):
         return

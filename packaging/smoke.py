@@ -24,6 +24,8 @@ OSM = """<osm version="0.6"><node id="1" lat="35.4" lon="139.4"/><node id="2" la
 
 
 class Installation:
+    """A copy of Honbu to run, with a bare environment and a data folder of its own."""
+
     def __init__(self, given: Path, scratch: Path) -> None:
         self.scratch = scratch
         kept = ("DISPLAY", "XAUTHORITY", "SYSTEMROOT", "TEMP", "TMP", "USERNAME")
@@ -41,6 +43,7 @@ class Installation:
 
     @contextlib.contextmanager
     def started(self, command: str) -> Iterator["subprocess.Popen[bytes]"]:
+        """Start a command, and kill it when the block ends."""
         arguments = [self.program, *command.split()]
         with subprocess.Popen(
             arguments, cwd=self.scratch, env=self.environment, stdout=subprocess.PIPE
@@ -51,6 +54,7 @@ class Installation:
                 process.kill()
 
     def run(self, command: str) -> str:
+        """Run a command that must succeed, and return its output."""
         with self.started(command) as process:
             output = process.communicate(timeout=PATIENCE)[0].decode()
         assert process.returncode == 0, f"honbu {command} failed\n{output}"
@@ -70,6 +74,7 @@ def _wait_for(is_ready: Callable[[], object], process: "subprocess.Popen[bytes]"
 
 
 def the_drill(honbu: Installation) -> None:
+    """Check that the drill loads and can be queried."""
     honbu.run("demo --no-window")
     assert any(honbu.data.rglob("*.honbu")), "the store is not where it should be"
     honbu.run("demo --no-window --store drill.honbu")
@@ -77,15 +82,18 @@ def the_drill(honbu: Installation) -> None:
 
 
 def font_boundaries_datum_and_solver(honbu: Installation) -> None:
+    """Check the bundled data and the solver."""
     print(honbu.run("check --store drill.honbu"))
     assert json.loads(honbu.run("plan --seconds 2 --store drill.honbu"))["trips"]
 
 
 def worker_processes(honbu: Installation) -> None:
+    """Check that a frozen program can start workers."""
     assert json.loads(honbu.run("simulate --case 1 --runs 1 --workers 2 --json"))
 
 
 def exports_and_imports(honbu: Installation) -> None:
+    """Check each hand-out format, and importing roads and a CP932 table."""
     for suffix in ("pdf", "html", "xlsx", "kmz", "gpkg"):
         honbu.run(f"export picture.{suffix} --store drill.honbu")
         assert (honbu.scratch / f"picture.{suffix}").stat().st_size > 10_000
@@ -99,6 +107,7 @@ def exports_and_imports(honbu: Installation) -> None:
 
 
 def the_server(honbu: Installation) -> None:
+    """Check the server's page and WFS, over TLS."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     unchecked = ssl.create_default_context()  # the certificate is the server's own, made just now
@@ -125,7 +134,7 @@ def the_server(honbu: Installation) -> None:
 
 
 def the_window(honbu: Installation) -> None:
-    """It is left as window.png in the present directory, to be looked at."""
+    """Check the window, and leave it as window.png in the present directory."""
     honbu.run("snapshot window.png --window --store drill.honbu")
     shutil.copy(honbu.scratch / "window.png", Path.cwd())
     if not (os.environ.get("DISPLAY") and shutil.which("xdotool")):
@@ -136,7 +145,7 @@ def the_window(honbu: Installation) -> None:
         _wait_for(lambda: subprocess.run(search, capture_output=True).stdout, console)
         time.sleep(10)
         assert console.poll() is None, "the window closed by itself"
-    logs = "".join(each.read_text(encoding="utf-8") for each in honbu.data.rglob("*.log"))
+    logs = "".join(log.read_text(encoding="utf-8") for log in honbu.data.rglob("*.log"))
     assert "Traceback" not in logs, logs
 
 
@@ -151,6 +160,7 @@ CHECKS = (
 
 
 def main(given: Path) -> int:
+    """Run every check, and return how many failed."""
     failed = 0
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         honbu = Installation(given, Path(scratch))

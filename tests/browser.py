@@ -22,18 +22,20 @@ class Browser:
     def requested(self):
         """Every address that pages have asked for since the last call, inline data aside."""
         events = [
-            json.loads(each["message"])["message"] for each in self.driver.get_log("performance")
+            json.loads(entry["message"])["message"] for entry in self.driver.get_log("performance")
         ]
         urls = [
             e["params"]["request"]["url"]
             for e in events
             if e["method"] == "Network.requestWillBeSent"
         ]
-        return [each for each in urls if not each.startswith(("data:", "blob:", "chrome:"))]
+        return [url for url in urls if not url.startswith(("data:", "blob:", "chrome:"))]
 
     def errors(self):
         return [
-            each["message"] for each in self.driver.get_log("browser") if each["level"] == "SEVERE"
+            entry["message"]
+            for entry in self.driver.get_log("browser")
+            if entry["level"] == "SEVERE"
         ]
 
 

@@ -88,8 +88,8 @@ class Radio:
                 self._relay({caller: listener, listener: caller})
 
     def _relay(self, peers):
-        for each in peers:
-            each.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        for peer in peers:
+            peer.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         limits = [self._dead_after, self._lifetime and len(self.heard) + self._lifetime(), 2**40]
         end = min(filter(None, limits))
         while len(self.heard) < end and not self._stop.is_set():

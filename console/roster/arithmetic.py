@@ -6,12 +6,15 @@ _WORD = 1 << _WORD_BITS
 
 
 class Encoder:
+    """Turns a sequence of weighted choices into bytes."""
+
     def __init__(self) -> None:
         self._words: list[int] = []  # one may exceed a word, and carries when they are joined
         self._low = 0
         self._range = _WORD * _WORD
 
     def put(self, start: int, size: int, total: int) -> None:
+        """Write the choice that holds `size` of `total` shares, beginning at `start`."""
         step = self._range // total
         self._low += step * start
         self._range = step * size
@@ -22,9 +25,9 @@ class Encoder:
             self._range <<= _WORD_BITS
 
     def finish(self) -> bytes:
-        """The shortest bytes that, followed by zeros, lie within the final range."""
-        words = b"".join((each % _WORD).to_bytes(_WORD_BYTES) for each in self._words)
-        carries = b"".join((each // _WORD).to_bytes(_WORD_BYTES) for each in self._words)
+        """Return the shortest bytes that, followed by zeros, lie within the final range."""
+        words = b"".join((word % _WORD).to_bytes(_WORD_BYTES) for word in self._words)
+        carries = b"".join((word // _WORD).to_bytes(_WORD_BYTES) for word in self._words)
         value = int.from_bytes(words) + (int.from_bytes(carries) << _WORD_BITS)
         value = (value << 2 * _WORD_BITS) + self._low
         spare = (self._range.bit_length() - 1) // 8
@@ -33,7 +36,10 @@ class Encoder:
 
 
 class Decoder:
-    """Raises ValueError on bytes that no encoder wrote."""
+    """Reads back the choices that an encoder wrote.
+
+    It raises ValueError on bytes that no encoder wrote.
+    """
 
     def __init__(self, data: bytes) -> None:
         self._data = data + bytes(2 * _WORD_BYTES)
@@ -43,13 +49,14 @@ class Decoder:
         self._step = 1
 
     def peek(self, total: int) -> int:
-        """Which of `total` shares comes next. Follow it with `take`."""
+        """Return which of `total` shares comes next. Follow it with `take`."""
         self._step = self._range // total
         if (share := self._value // self._step) >= total:
             raise ValueError("a choice is out of range")
         return share
 
     def take(self, start: int, size: int) -> None:
+        """Consume the choice that holds `size` shares, beginning at `start`."""
         self._value -= self._step * start
         self._range = self._step * size
         if self._range < _WORD:

@@ -35,7 +35,7 @@ _POLL_SECONDS, _SILENCE_SECONDS = 0.1, 90
 
 
 def check_privacy(host: str, passphrase: str) -> None:
-    """Raises unless personal data may pass through this address."""
+    """Raise unless personal data may pass through this address."""
     if passphrase and len(passphrase) < SHORTEST_PASSPHRASE:
         message = _("The passphrase needs at least {count} characters.")
         raise RosterError(message.format(count=SHORTEST_PASSPHRASE))
@@ -44,7 +44,7 @@ def check_privacy(host: str, passphrase: str) -> None:
 
 
 def address_in(text: str) -> tuple[str, int]:
-    """HOST or HOST:PORT, with an IPv6 address in brackets."""
+    """Parse HOST or HOST:PORT, with an IPv6 address in brackets."""
     with contextlib.suppress(ValueError):
         parts = urlsplit(f"//{unicodedata.normalize('NFKC', text).strip()}")
         if parts.hostname and not parts.path:
@@ -55,17 +55,21 @@ def address_in(text: str) -> tuple[str, int]:
 
 
 def new_salt() -> bytes:
+    """Return random bytes for deriving a key."""
     return os.urandom(_RANDOM_BYTES)
 
 
 @functools.lru_cache(maxsize=4)
 def _stretched(passphrase: str, salt: bytes) -> bytes:
-    """Slow on purpose, against guessing from a recorded exchange."""
+    """Derive a key from the passphrase, slowly, against guessing from a recording."""
     return Scrypt(salt, length=32, n=2**15, r=8, p=1).derive(passphrase.encode())
 
 
 class Channel:
-    """Raises OSError when the link drops, falls silent or garbles a message."""
+    """An encrypted connection that carries whole messages.
+
+    It raises OSError when the link drops, falls silent or garbles a message.
+    """
 
     def __init__(self, connection: socket.socket, stop: threading.Event) -> None:
         connection.settimeout(_POLL_SECONDS)
@@ -74,7 +78,10 @@ class Channel:
         self._sent = self._received = 0  # messages; each count is the next one's nonce
 
     def call(self, passphrase: str) -> None:
-        """The caller proves the passphrase first, so a stranger learns nothing to guess against."""
+        """Make the caller's side of the handshake.
+
+        The caller proves the passphrase first, so a stranger learns nothing to guess against.
+        """
         self._write(_GREETING + (mine := new_salt()))
         if self._read(len(_GREETING)) != _GREETING:
             raise RosterError(_("What answered is not an exchange of safety records."))
@@ -84,6 +91,7 @@ class Channel:
         self.receive(longest=_TAG_BYTES)
 
     def answer(self, passphrase: str, salt: bytes) -> None:
+        """Make the listener's side of the handshake, refusing a wrong passphrase."""
         if self._read(len(_GREETING)) != _GREETING:
             raise ConnectionError("not an exchange")
         theirs = self._read(_RANDOM_BYTES)
@@ -97,6 +105,7 @@ class Channel:
         self.send(b"")
 
     def send(self, message: bytes) -> None:
+        """Encrypt and send one message."""
         sealed = self._outgoing.encrypt(self._sent.to_bytes(12), message, None)
         if len(sealed) > _LONGEST_MESSAGE:
             raise ConnectionError("a message is too long")
@@ -104,6 +113,7 @@ class Channel:
         self._write(len(sealed).to_bytes(_LENGTH_BYTES) + sealed)
 
     def receive(self, longest: int = _LONGEST_MESSAGE) -> bytes:
+        """Wait for one message of at most `longest` bytes, and return it decrypted."""
         head = self._read(_LENGTH_BYTES)
         if head == _REFUSED and not self._received:
             raise RosterError(_("The other side has a different passphrase."))
@@ -117,6 +127,7 @@ class Channel:
         return message
 
     def close(self) -> None:
+        """Close the socket."""
         self._connection.close()
 
     def _read(self, count: int) -> bytes:
@@ -149,7 +160,10 @@ class _GarbledError(ConnectionError):
 
 
 def _ciphers(passphrase: str, salt: bytes, session: bytes) -> list[ChaCha20Poly1305]:
-    """The caller's and the listener's. Both sides' random bytes make them new for each connection."""
+    """Return the caller's cipher and the listener's.
+
+    Both sides' random bytes make them new for each connection.
+    """
     keys = HKDF(SHA256(), length=64, salt=session, info=_GREETING).derive(
         _stretched(passphrase, salt)
     )

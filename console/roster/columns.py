@@ -39,7 +39,9 @@ def _vocabulary() -> dict[str, Any]:
 @functools.cache
 def _meanings(table: str) -> dict[str, str]:
     words = _vocabulary()["headings"] if table == "headings" else _vocabulary()["values"][table]
-    return {_key(word): meaning for meaning, each in words.items() for word in (meaning, *each)}
+    return {
+        _key(word): meaning for meaning, synonyms in words.items() for word in (meaning, *synonyms)
+    }
 
 
 def _key(text: str) -> str:
@@ -47,19 +49,28 @@ def _key(text: str) -> str:
 
 
 def is_known(heading: str) -> bool:
+    """Return whether a heading is one that rosters use."""
     return _key(heading) in _meanings("headings")
 
 
 def is_roster(headings: Sequence[str]) -> bool:
-    """Whether it names people, with their birth dates, or with their sex or age and a shelter."""
-    found = {_meanings("headings").get(_key(each), _key(each)) for each in headings}
-    is_sheltered = any(re.search("避難[所先場]|[入退]所|shelter", fold(each)) for each in headings)
+    """Return whether these headings are a roster's.
+
+    A roster names people, with their birth dates, or with their sex or age and a shelter.
+    """
+    found = {_meanings("headings").get(_key(heading), _key(heading)) for heading in headings}
+    is_sheltered = any(
+        re.search("避難[所先場]|[入退]所|shelter", fold(heading)) for heading in headings
+    )
     tells_apart = found & {"sex", "age", "年齢"}
     return bool(found & _NAMES and (found & _BORN or (is_sheltered and tells_apart)))
 
 
 class Columns:
-    """Values that it understands get their standard spelling. All else is kept as it is written."""
+    """Reads a roster's rows as people.
+
+    Values that it understands get their standard spelling. All else is kept as it is written.
+    """
 
     def __init__(
         self,
@@ -91,19 +102,27 @@ class Columns:
         self._readers = {column: functools.cache(read) for column, read in readers.items()}
 
     def is_unused(self, row: Mapping[str, str]) -> bool:
-        """A form's rows are numbered in advance, and may offer 男・女 to be ringed."""
+        """Return whether a row holds only what was printed on the blank form.
+
+        A form's rows are numbered in advance, and may offer 男・女 to be ringed.
+        """
         filled = (text for text in row.values() if not _PRINTED.fullmatch(text))
         return next(filled, "").strip().isdigit() and not any(filled) and not self.written_name(row)
 
     def written_name(self, row: Mapping[str, str]) -> str:
+        """Return the text of a row's name columns, joined."""
         return "".join(text for h, text in row.items() if self._columns[h] in _NAMES)
 
     def has_birth_date(self, row: Mapping[str, str]) -> bool:
+        """Return whether a row gives a whole date of birth."""
         born = (text for h, text in row.items() if self._columns[h] == "birth_date")
         return bool(re.fullmatch(_STANDARD["birth_date"][0], spellings.birth_date(next(born, ""))))
 
     def person(self, row: Mapping[str, str]) -> Person:
-        """Rows must come in the table's order. Raises RosterError for one who was not found."""
+        """Return the person in a row.
+
+        Rows must come in the table's order. Raises RosterError for one who was not found.
+        """
         cells = {self._columns[heading]: text for heading, text in row.items() if text}
         self._share_surname(cells)
         if heading := self.standing.unaccounted(row, self._others):
@@ -118,7 +137,7 @@ class Columns:
         self._note_leaving(self.standing.leaving(row), cells)
         for whole, halves in _HALVES.items():
             if whole not in cells:
-                cells[whole] = " ".join(cells.pop(each) for each in halves if each in cells)
+                cells[whole] = " ".join(cells.pop(half) for half in halves if half in cells)
         _prefer_reading(cells)
         if ADDRESS in cells and not {"postal_code", "block"} <= cells.keys():
             code, block = spellings.home(cells[ADDRESS])
@@ -126,24 +145,28 @@ class Columns:
         return Person.of(cells)
 
     def guesses(self) -> Iterator[str]:
+        """Yield a warning for each kind of value that had to be guessed."""
         if self._surnames_guessed:
             message = _("{count:,} row(s) have no surname, and were given the one above")
             yield message.format(count=self._surnames_guessed)
 
     def _share_surname(self, cells: dict[str, str]) -> None:
-        """A household's is often written only once."""
+        """Fill in a missing surname from the household's first row."""
         head, surnames = self._household, ("family", "family_reading")
         if not cells.keys() & {"given", "given_reading"} or cells.keys() & {*surnames}:
             self._household = dict(cells)
-        elif all(cells[each] == head.get(each) for each in _HOME if each in cells):
-            shared = {each: head[each] for each in surnames if each in head}
+        elif all(cells[key] == head.get(key) for key in _HOME if key in cells):
+            shared = {key: head[key] for key in surnames if key in head}
             self._surnames_guessed += bool(shared)
             cells |= shared
         else:
             self._household = {}
 
     def _note_leaving(self, said: Mapping[str, bool], cells: dict[str, str]) -> None:
-        """The record takes the time of leaving, so that it follows the one of arriving."""
+        """Record that a person has left.
+
+        The record takes the time of leaving, so that it follows the one of arriving.
+        """
         if not said:
             return
         when = next(filter(None, map(self._read_time, said)), None)
@@ -154,8 +177,11 @@ class Columns:
 
 
 def cautions(people: Sequence[Person]) -> Iterator[str]:
-    """Values that were kept without being understood, and so cannot be searched or compared."""
-    rows = [each.cells() for each in people]
+    """Yield a warning for each column with values that were not understood.
+
+    They are kept, but cannot be searched or compared.
+    """
+    rows = [person.cells() for person in people]
     for column, (pattern, label) in _STANDARD.items():
         fits = re.compile(pattern).fullmatch
         if odd := [row[column] for row in rows if row.get(column) and not fits(row[column])]:
@@ -170,22 +196,25 @@ def _sex(text: str) -> str:
 
 
 def _postal_code(text: str) -> str:
-    """A spreadsheet drops the leading zeros of the north's codes. A typing slip is left alone."""
+    """Return a postal code in its standard spelling.
+
+    A spreadsheet drops the leading zeros of the north's codes. A typing slip is left alone.
+    """
     text = re.sub(r"(?<=^\d{5})(\d{0,2})\.0$", r"\1", text)
     is_shortened = re.fullmatch("[1-9][0-9]{4,5}", text) and spellings.is_in_use(text.zfill(7))
     return text.zfill(7) if is_shortened else spellings.postal_code(text)
 
 
 def _join_birth_date(cells: dict[str, str]) -> None:
-    """Its year, month and day may each have a column."""
+    """Join separate columns of year, month and day into one date of birth."""
     if "生年" in cells and "birth_date" not in cells:
         parts = [next((h for h in (f"生{unit}", unit) if h in cells), "") for unit in "年月日"]
         if all(parts):
-            cells["birth_date"] = "/".join(cells.pop(each).strip("年月日 ") for each in parts)
+            cells["birth_date"] = "/".join(cells.pop(part).strip("年月日 ") for part in parts)
 
 
 def _prefer_reading(cells: dict[str, str]) -> None:
-    """Beside a reading, 氏名 is the name in kanji."""
+    """Make the reading the name, and 氏名 the name in kanji, where a row has both."""
     if cells["reading"] and not (cells["name"] and KANJI_NAME in cells):
         cells.setdefault(KANJI_NAME, cells["name"])
         cells["name"] = cells.pop("reading")

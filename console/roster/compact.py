@@ -34,12 +34,12 @@ _DAY_BITS = 11  # birthdays are taken to be even within each 2,048 days
 
 
 def encode(people: Sequence[Person], per_frame: int) -> Iterator[tuple[int, bytes]]:
-    """Each frame's head count and content."""
+    """Yield each frame's head count and content."""
     for number, person in enumerate(people, 1):
         _check(number, person)
-    names = divide_all(each.name for each in people)
-    names |= divide_all(v for each in people for name, v in each.extras if name == KANJI_NAME)
-    ordered = sorted((_home(each), each) for each in people)
+    names = divide_all(person.name for person in people)
+    names |= divide_all(v for person in people for name, v in person.extras if name == KANJI_NAME)
+    ordered = sorted((_home(person), person) for person in people)
     for start in range(0, len(ordered), per_frame):
         out, model, members = Encoder(), _People(), ordered[start : start + per_frame]
         for home, person in members:
@@ -48,6 +48,7 @@ def encode(people: Sequence[Person], per_frame: int) -> Iterator[tuple[int, byte
 
 
 def decode(content: bytes, count: int) -> list[Person]:
+    """Return the `count` people in one frame's content."""
     source, model = Decoder(content), _People()
     return [model.read(source) for _person in range(count)]
 
@@ -81,7 +82,7 @@ class _Homes:
         self._numbers: defaultdict[tuple[int, int, bool], Numbers] = defaultdict(Numbers)
 
     def write(self, out: Encoder, home: Home) -> bool:
-        """Whether it is the last home again."""
+        """Write a home, and return whether it is the last one again."""
         last, self._last = self._last, home
         shared = 0
         while shared < len(last) and home[shared] == last[shared]:
@@ -99,7 +100,7 @@ class _Homes:
         return shared == len(home)
 
     def read(self, source: Decoder) -> tuple[list[str], bool]:
-        """The postal code and block, and whether they are the last home again."""
+        """Read a postal code and block, and whether they are the last home again."""
         last, home, texts = self._last, list[Any](), []
         shared = len(last) - self._shared.read(source)
         for _text in range(2):

@@ -19,7 +19,10 @@ _BITS_PER_LETTER, _BITS_PER_KANA = 3, 6
 
 
 def divide_all(names: Iterable[str]) -> dict[str, Parts]:
-    """A batch teaches its own words: they are the beginnings and endings that keep coming back."""
+    """Divide each name into its first word, the space, and the rest.
+
+    A batch teaches its own words: they are the beginnings and endings that keep coming back.
+    """
     divided: dict[str, Parts] = {}
     joined = []
     for name in dict.fromkeys(names):
@@ -46,7 +49,7 @@ def _key(name: str) -> str:
 
 
 def _cuts(name: str) -> list[int]:
-    """Romaji can be cut only after a mora."""
+    """Return where a name may be divided. Romaji can be cut only after a mora."""
     places = range(1, min(len(name), _LONGEST_WORD))
     return [cut for cut in places if name[cut - 1] in "aiueon" or not name.isascii()]
 
@@ -66,7 +69,7 @@ class _Divider:
 
 
 def _savings(words: Iterable[str], *titles: str) -> dict[str, float]:
-    """Roughly the bits saved by knowing each word, against spelling it out."""
+    """Return roughly the bits saved by knowing each word, against spelling it out."""
     counts = Counter(words)
     for word in {w for title in titles for spelled in word_lists()[title] for w in spelled}:
         counts[word] += _LEXICON_WEIGHT

@@ -15,7 +15,7 @@ _SIMILAR = 0.85
 
 
 class Likeness(Enum):
-    """The strongest first."""
+    """Why two records may be of one person, the strongest reason first."""
 
     EVERYTHING = N_("Same name, date of birth and address")
     BIRTH = N_("Same name and date of birth")
@@ -24,18 +24,21 @@ class Likeness(Enum):
 
 
 def proposals(people: Mapping[str, Keys]) -> dict[tuple[str, str], Likeness]:
-    """Pairs of ids, each in order, that agree in two of name, birth date and home."""
+    """Return the pairs of ids that agree in two of name, birth date and home."""
     groups: defaultdict[Hashable, list[str]] = defaultdict(list)
-    for each, keys in people.items():
+    for record_id, keys in people.items():
         for group in _groups(keys):
-            groups[group].append(each)
+            groups[group].append(record_id)
     pairs = {pair for members in groups.values() for pair in _pairs(sorted(members))}
     found = [((a, b), kind) for a, b in sorted(pairs) if (kind := _likeness(people[a], people[b]))]
-    return dict(sorted(found, key=lambda each: [*Likeness].index(each[1])))
+    return dict(sorted(found, key=lambda proposal: [*Likeness].index(proposal[1])))
 
 
 def _groups(keys: Keys) -> Iterator[Hashable]:
-    """Only records that share one of these are compared. A set of letters ignores the name's order."""
+    """Yield the keys that two records must share in order to be compared.
+
+    A set of letters ignores the name's order.
+    """
     home = _home(keys)
     if keys.birth_date and home:
         yield keys.birth_date, home
@@ -68,7 +71,7 @@ def _likeness(one: Keys, other: Keys) -> Likeness | None:
 
 
 def _is_same_name(one: Keys, other: Keys) -> bool:
-    """In either order: one is the other, turned around some point."""
+    """Return whether two names are the same, with the surname first or last."""
     turned = {sounds.shortened(one.sound[cut:] + one.sound[:cut]) for cut in range(len(one.sound))}
     (_sound, first), (sound, second) = _names(one), _names(other)
     return sound in turned or (bool(first) and len(first) == len(second) and second in first * 2)

@@ -41,6 +41,8 @@ _CONNECT_SECONDS, _LONGEST_PAUSE = 10, 10.0
 
 @dataclass(frozen=True)
 class Progress:
+    """How far an exchange has got."""
+
     received: int = 0
     sent: int = 0
     left: int | None = None  # None while the two sides are being compared
@@ -48,6 +50,7 @@ class Progress:
     trouble: str = ""  # why the link is down just now
 
     def summary(self) -> str:
+        """Return the counts and the link's state as one line for staff."""
         text = _("{received:,} received, {sent:,} sent").format(**vars(self))
         if self.trouble:
             return text + _("; no link ({cause}), trying again").format(cause=self.trouble)
@@ -57,7 +60,10 @@ class Progress:
 
 
 class Exchange:
-    """Each page of records is stored as it arrives, so whatever stops it, nothing is sent twice over."""
+    """Calls another shelter, and swaps the records that either side lacks.
+
+    Each page of records is stored as it arrives, so whatever stops it, nothing is sent twice over.
+    """
 
     def __init__(
         self,
@@ -69,7 +75,7 @@ class Exchange:
         stop: threading.Event | None = None,
         report: Callable[[Progress], None] = lambda progress: None,
     ) -> None:
-        """It gives up after `patience` seconds in which nothing got through."""
+        """Prepare an exchange that gives up after `patience` seconds without progress."""
         check_privacy(address[0], passphrase)
         self._holder, self._address, self._passphrase = holder, address, passphrase
         self._patience, self._stop, self._report = patience, stop or threading.Event(), report
@@ -78,7 +84,7 @@ class Exchange:
         self._progress = Progress()
 
     def run(self) -> Progress:
-        """Returns once both sides hold the same records."""
+        """Exchange records until both sides hold the same, and return the counts."""
         try:
             for attempt in range(_ROUNDS):
                 mine = self._holder.inventory()
@@ -97,7 +103,7 @@ class Exchange:
     def _compare(
         self, mine: Inventory, whole: Summary, *, may_guess: bool
     ) -> tuple[list[tuple[Span, int]], list[Person]]:
-        """Where each record to fetch is (its span, and its place there), and the records to give."""
+        """Return where each record to fetch is (span and place), and the records to give."""
         wanted: list[tuple[Span, int]] = []
         offered: list[Person] = []
         level = {EVERYTHING: whole}
@@ -148,7 +154,10 @@ class Exchange:
         self._moved(len(page), sent=self._progress.sent + len(page))
 
     def _in_pages(self, items: Sequence[T], move: Callable[[Sequence[T]], None]) -> None:
-        """Pages shrink after a drop, so that even a link that never stays up long gets through."""
+        """Move the items a page at a time, reconnecting after a drop.
+
+        Pages shrink after a drop, so that even a link that never stays up long gets through.
+        """
         done, pause, last_success = 0, 0.0, time.monotonic()
         while done < len(items):
             page = items[done : done + self._page]

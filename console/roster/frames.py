@@ -33,12 +33,17 @@ class _Head(NamedTuple):
 
 @dataclass(frozen=True)
 class Unpacked:
+    """The people recovered from a packed roster, and how many were not."""
+
     people: list[Person]
     lost: int  # in frames that are damaged or missing
 
 
 def pack(people: Sequence[Person], codec: str = "default", per_frame: int = 0) -> bytes:
-    """Larger frames pack tighter, and lose more. By default one holds about 3% of the people."""
+    """Pack people into frames, each of about 3% of them by default.
+
+    Larger frames pack tighter, and lose more people when one is damaged.
+    """
     usual = min(max(len(people) // _FRAMES_WANTED, SMALLEST_FRAME), LARGEST_FRAME)
     contents = list(CODECS[codec].encode(people, per_frame or usual)) or [(0, b"")]
     batch = zlib.crc32(b"".join(content for _count, content in contents)) & 0xFFFF
@@ -52,7 +57,7 @@ def pack(people: Sequence[Person], codec: str = "default", per_frame: int = 0) -
 
 
 def unpack(data: bytes, progress: Progress = unwatched) -> Unpacked:
-    """Everyone in the frames that are whole, in whatever order and however often they came."""
+    """Return everyone in the undamaged frames, in whatever order and number they came."""
     frames = dict(_frames(data))
     if not frames:
         raise RosterError(_("it is not a packed roster, or every frame of it is damaged"))
@@ -68,11 +73,12 @@ def unpack(data: bytes, progress: Progress = unwatched) -> Unpacked:
 
 
 def is_packed(data: bytes) -> bool:
+    """Return whether the data holds at least one undamaged frame."""
     return next(_frames(data), None) is not None
 
 
 def _frames(data: bytes) -> Iterator[tuple[_Head, bytes]]:
-    """After damage, it finds its footing again at the next mark whose checksum holds."""
+    """Yield each undamaged frame. After damage, resume at the next valid checksum."""
     start = 0
     while 0 <= (start := data.find(_MARK, start)) <= len(data) - _HEAD.size:
         head = _Head(*_HEAD.unpack_from(data, start))

@@ -30,6 +30,7 @@ EVERYTHING: Span = 1
 
 
 def key_of(person: Person) -> int:
+    """Return a record's key: its shelter and hour, a digest, and check bits."""
     key = 0
     for group in (person.extra(SHELTER), person.extra(TIME)[: len("2024-01-01T16")]):
         key = key << _GROUP_BITS | zlib.crc32(group.encode()) % (1 << _GROUP_BITS)
@@ -39,7 +40,7 @@ def key_of(person: Person) -> int:
 
 
 def looks_like_a_key(value: int) -> bool:
-    """The exclusive or of several keys seldom does."""
+    """Return whether a value has valid check bits, as an xor of several keys seldom does."""
     return value % (1 << _CHECK_BITS) == _check(value >> _CHECK_BITS)
 
 
@@ -52,43 +53,51 @@ def _hash(data: bytes, size: int) -> bytes:
 
 
 def width(span: Span) -> int:
-    """How many bits of its keys are free."""
+    """Return how many bits of a span's keys are free."""
     return KEY_BITS + 1 - span.bit_length()
 
 
 def first_key(span: Span) -> int:
+    """Return the lowest key in a span."""
     return (span << width(span)) - (1 << KEY_BITS)
 
 
 def alone(key: int) -> Span:
+    """Return the span that holds only this key."""
     return key + (1 << KEY_BITS)
 
 
 def around(key: int) -> Span:
-    """Shorter to write than the key, and unlikely to hold another."""
+    """Return a span that is shorter to write than the key, and unlikely to hold another."""
     return alone(key) >> _CHECK_BITS + 16
 
 
 class Summary(NamedTuple):
+    """The count and the exclusive or of the keys in a span."""
+
     size: int
     mixed: int  # the exclusive or of the keys' free bits
 
     def without(self, part: "Summary", span: Span) -> "Summary":
-        """What is left for `span` once a part is taken away."""
+        """Return what is left for `span` once a part is taken away."""
         return Summary(self.size - part.size, (self.mixed ^ part.mixed) % (1 << width(span)))
 
 
 class Inventory:
+    """One side's records in order of key, ready to be summarised by span."""
+
     def __init__(self, people: Mapping[int, Person]) -> None:
         self._keys = sorted(people)
         self.people = [people[key] for key in self._keys]
         self._mixed = list(itertools.accumulate(self._keys, operator.xor, initial=0))
 
     def summary(self, span: Span) -> Summary:
+        """Summarise the keys in a span."""
         start, end = self._bounds(span)
         return Summary(end - start, (self._mixed[start] ^ self._mixed[end]) % (1 << width(span)))
 
     def within(self, span: Span) -> list[Person]:
+        """Return the records in a span."""
         return self.people[slice(*self._bounds(span))]
 
     def _bounds(self, span: Span) -> tuple[int, int]:
@@ -96,23 +105,26 @@ class Inventory:
         return bisect_left(self._keys, first), bisect_left(self._keys, first + (1 << width(span)))
 
     def listing(self) -> bytes:
-        """For a file that says what is held. It has digests only, and no names."""
+        """Return the content of a file that says what is held, by digest and with no names."""
         marks, out = sorted(set(map(_mark, self._keys))), Encoder()
         _gaps().write(out, tuple(b - a for a, b in itertools.pairwise([0, *marks])))
         content = out.finish()
         return _LIST_MARK + zlib.crc32(content).to_bytes(4) + content
 
     def missing_from(self, listing: bytes) -> list[Person]:
+        """Return the records that the other side's listing lacks."""
         held = _listed(listing)
         pairs = zip(self._keys, self.people, strict=True)
         return [person for key, person in pairs if _mark(key) not in held]
 
 
 def keyed(people: Iterable[Person]) -> dict[int, Person]:
-    return {key_of(each): each for each in people}
+    """Return the people by their keys."""
+    return {key_of(person): person for person in people}
 
 
 def is_listing(data: bytes) -> bool:
+    """Return whether the data is a listing of held records."""
     return data.startswith(_LIST_MARK)
 
 

@@ -30,33 +30,36 @@ _REPEATED = re.compile("(.)[ゝゞ々]")
 
 
 def hiragana(text: str) -> str:
+    """Turn katakana into hiragana."""
     return text.translate(_TO_HIRAGANA)
 
 
 def katakana(text: str) -> str:
+    """Turn hiragana into katakana."""
     return text.translate(_TO_KATAKANA)
 
 
 def half_width(text: str) -> str:
+    """Turn kana into half-width katakana."""
     return unicodedata.normalize("NFD", katakana(text)).translate(_TO_HALF_WIDTH)
 
 
 def plain(text: str) -> str:
-    """In lower case, hiragana and the usual width."""
+    """Return the text in lower case, hiragana and the usual width."""
     return hiragana(unicodedata.normalize("NFKC", text)).lower()
 
 
 def unrepeated(text: str) -> str:
-    """佐々木 as 佐佐木."""
+    """Spell out repetition marks: 佐々木 becomes 佐佐木."""
     return _REPEATED.sub(r"\1\1", text)
 
 
 def romaji(text: str) -> str:
-    """Hiragana in Hepburn, with long vowels as they are written: さとう is satou."""
+    """Spell hiragana in Hepburn, with long vowels as they are written: さとう is satou."""
     spelled = _SMALL.sub("", unrepeated(text).translate(_HEPBURN)).replace("ー", "")
     return _DOUBLED.sub(r"\1\1", spelled).replace("cch", "tch")
 
 
 def short_vowels(text: str) -> str:
-    """As passports have it: satou is sato."""
+    """Shorten long vowels as passports do: satou becomes sato."""
     return re.sub("o[ou](?!e)", "o", text).replace("uu", "u")

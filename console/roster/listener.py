@@ -15,7 +15,7 @@ _MOST_CALLERS = 32
 
 
 class Listener:
-    """Listens from the moment that it is made, until `close`."""
+    """Answers other shelters' exchanges, from the moment that it is made until `close`."""
 
     def __init__(
         self, holder: protocol.Holder, address: tuple[str, int], passphrase: str = ""
@@ -37,6 +37,7 @@ class Listener:
         self._accepting.start()
 
     def summary(self) -> str:
+        """Return the address and the counts so far, as one line for staff."""
         message = _(
             "Waiting for other shelters at {host}:{port}. {received:,} received, {sent:,} sent."
         )
@@ -44,6 +45,7 @@ class Listener:
         return message.format(host=host, port=port, received=answerer.received, sent=answerer.sent)
 
     def close(self) -> None:
+        """Stop listening, and wait for the calls under way to end."""
         self._stop.set()
         self._accepting.join()
 
@@ -61,14 +63,14 @@ class Listener:
                     connection, _address = self._socket.accept()
                 except OSError:
                     continue
-                calls = [each for each in calls if each.is_alive()]
+                calls = [call for call in calls if call.is_alive()]
                 if len(calls) >= _MOST_CALLERS:
                     connection.close()
                     continue
                 calls.append(threading.Thread(target=self._serve, args=[connection], daemon=True))
                 calls[-1].start()
-        for each in calls:
-            each.join()
+        for call in calls:
+            call.join()
 
     def _serve(self, connection: socket.socket) -> None:
         with connection, contextlib.suppress(OSError, HonbuError):  # the caller will call again

@@ -17,9 +17,13 @@ _NUMBER = re.compile("([1-9][0-9]{0,8})")
 
 
 class Model(Protocol[T]):
-    def write(self, out: Encoder, value: T) -> None: ...
+    """Codes values of one type, and may learn from each."""
 
-    def read(self, source: Decoder) -> T: ...
+    def write(self, out: Encoder, value: T) -> None:
+        """Encode one value."""
+
+    def read(self, source: Decoder) -> T:
+        """Decode one value."""
 
 
 class Uniform:
@@ -29,9 +33,11 @@ class Uniform:
         self._limit = limit
 
     def write(self, out: Encoder, value: int) -> None:
+        """Encode a number below the limit."""
         out.put(value, 1, self._limit)
 
     def read(self, source: Decoder) -> int:
+        """Decode a number below the limit."""
         value = source.peek(self._limit)
         source.take(value, 1)
         return value
@@ -41,15 +47,16 @@ BITS = [Uniform(1 << count) for count in range(49)]
 
 
 class Tally(Generic[T]):
-    """A value is as cheap as it has been frequent. A new one is left to another model.
+    """Codes a value in fewer bits the more often it has been seen.
 
-    Chained, tallies back off from a narrow context to a wide one, as in Kneser-Ney smoothing.
+    A new value is left to another model. Chained, these back off from a narrow context to a wide
+    one, as in Kneser-Ney smoothing.
     """
 
     __slots__ = ("_novel", "_places", "_runs", "_seen", "_total", "_values", "_weights")
 
     def __init__(self, novel: Model[T], like: "Tally[T] | None" = None) -> None:
-        """It starts out knowing what `like` has learnt."""
+        """Leave new values to `novel`, and start out knowing what `like` has learnt."""
         self._novel = novel
         self._places: dict[T, int] = like._places.copy() if like else {}
         self._values: list[T] = like._values.copy() if like else []
@@ -59,6 +66,7 @@ class Tally(Generic[T]):
         self._total: int = like._total if like else 1
 
     def write(self, out: Encoder, value: T) -> None:
+        """Encode a value, and count it."""
         place = self._places.get(value)
         if place is None:
             out.put(self._seen, self._total - self._seen, self._total)
@@ -72,6 +80,7 @@ class Tally(Generic[T]):
         self._count(place, _SIGHTING)
 
     def read(self, source: Decoder) -> T:
+        """Decode a value, and count it."""
         share = source.peek(self._total)
         if share >= self._seen:
             source.take(self._seen, self._total - self._seen)
@@ -110,12 +119,14 @@ class Numbers:
         self._sizes = Tally(Uniform(4 * 45 + 8))
 
     def write(self, out: Encoder, value: int) -> None:
+        """Encode a number."""
         noise = max(value.bit_length() - 3, 0)
         self._sizes.write(out, 4 * noise + (value >> noise))
         if noise:
             BITS[noise].write(out, value & (1 << noise) - 1)
 
     def read(self, source: Decoder) -> int:
+        """Decode a number."""
         size = self._sizes.read(source)
         if size < 8:
             return size
@@ -130,11 +141,13 @@ class Tuples(Generic[T]):
         self._lengths, self._items, self._longest = Numbers(), items, longest
 
     def write(self, out: Encoder, value: tuple[T, ...]) -> None:
+        """Encode the length, and then the items."""
         self._lengths.write(out, len(value))
         for item in value:
             self._items.write(out, item)
 
     def read(self, source: Decoder) -> tuple[T, ...]:
+        """Decode a tuple, refusing one that is too long."""
         if (length := self._lengths.read(source)) > self._longest:
             raise ValueError("a value is too long")
         return tuple(self._items.read(source) for _item in range(length))
@@ -147,9 +160,11 @@ class Letters:
         self._codes = Tuples(Tally(Numbers()))
 
     def write(self, out: Encoder, value: str) -> None:
+        """Encode a text."""
         self._codes.write(out, tuple(map(ord, value)))
 
     def read(self, source: Decoder) -> str:
+        """Decode a text."""
         return "".join(map(chr, self._codes.read(source)))
 
 
@@ -158,15 +173,18 @@ Shape = tuple[str, ...]
 
 
 def shapes() -> Model[Shape]:
+    """Return a new model of the text that stands around numbers."""
     return Tally(Tuples(Tally(Letters()), LONGEST_TEXT + 1))
 
 
 def taken_apart(text: str) -> tuple[Shape, list[int]]:
+    """Split a text into its shape and its numbers."""
     parts = _NUMBER.split(text)
     return tuple(parts[::2]), list(map(int, parts[1::2]))
 
 
 def put_together(shape: Shape, numbers: list[int]) -> str:
+    """Rebuild a text from its shape and its numbers."""
     return "".join(f"{text}{n}" for text, n in zip(shape, [*numbers, ""], strict=True))
 
 
@@ -178,11 +196,13 @@ class Figures:
         self._numbers: defaultdict[int, Tally[int]] = defaultdict(lambda: Tally(Numbers()))
 
     def write(self, out: Encoder, value: str) -> None:
+        """Encode a text as its shape and its numbers."""
         shape, numbers = taken_apart(value)
         self._shapes.write(out, shape)
         for place, number in enumerate(numbers):
             self._numbers[place].write(out, number)
 
     def read(self, source: Decoder) -> str:
+        """Decode a text from its shape and its numbers."""
         shape = self._shapes.read(source)
         return put_together(shape, [self._numbers[i].read(source) for i in range(len(shape) - 1)])

@@ -28,7 +28,7 @@ _FITS = {
 
 
 def groups(person: Person, year: int) -> list[int]:
-    """The age is counted as the paper counts it: `year` less the year of birth."""
+    """Return a person as 7-bit groups. The age is `year` less the year of birth."""
     if not person.name.isascii():
         person = person._replace(name=kana.romaji(kana.plain(person.name)).title())
     for column, (pattern, needed) in _FITS.items():
@@ -62,15 +62,15 @@ def _birthday(text: str, year: int) -> list[int]:
 
 
 def losses(people: Sequence[Person]) -> Iterator[str]:
-    """What would not come back as it went in."""
-    if headings := dict.fromkeys(heading for each in people for heading, _value in each.extras):
+    """Yield a warning for whatever would not come back as it went in."""
+    if headings := dict.fromkeys(heading for person in people for heading, _value in person.extras):
         yield _("The paper's codec leaves out: {columns}").format(columns=", ".join(headings))
-    if count := sum(not each.name.isascii() for each in people):
+    if count := sum(not person.name.isascii() for person in people):
         yield _("The paper's codec turned {count:,} name(s) into romaji.").format(count=count)
 
 
 def encode(people: Sequence[Person], per_frame: int) -> Iterator[tuple[int, bytes]]:
-    """Each frame's head count and content, which begins with the year that ages count from."""
+    """Yield each frame's head count and content, which starts with the year of the ages."""
     year = times.now().year
     for start in range(0, len(people), per_frame):
         members, stream = people[start : start + per_frame], _pairs(str(year))
@@ -88,6 +88,7 @@ def encode(people: Sequence[Person], per_frame: int) -> Iterator[tuple[int, byte
 
 
 def decode(content: bytes, count: int) -> list[Person]:
+    """Return the `count` people in one frame's content."""
     bits = f"{int.from_bytes(content):0{8 * len(content)}b}"
     stream = (int(bits[index : index + 7], 2) for index in range(0, len(bits) - 6, 7))
     try:
@@ -104,8 +105,8 @@ def _person(stream: Iterator[int], year: int) -> Person:
     sex, postal_code, birth_date = "" if group == NO_SEX else str(group), "", ""
     if (group := next(stream)) != UNKNOWN:
         postal_code = f"{group}{next(stream):02}{next(stream):02}{next(stream):02}"
-    within_block = takewhile(lambda each: each != END_OF_BLOCK, stream)
-    digits = "".join("-" if each == HYPHEN else f"{each:02}" for each in within_block)
+    within_block = takewhile(lambda code: code != END_OF_BLOCK, stream)
+    digits = "".join("-" if code == HYPHEN else f"{code:02}" for code in within_block)
     block = "-".join(str(int(number)) for number in digits.split("-") if number)
     if (age := next(stream)) != UNKNOWN:
         age = 100 + next(stream) if age == HUNDRED_YEARS else age

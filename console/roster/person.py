@@ -16,7 +16,10 @@ class RosterError(HonbuError):
 
 
 class Person(NamedTuple):
-    """Everything is text, and empty where it is unknown. Any text at all survives packing."""
+    """One row of a roster.
+
+    Everything is text, and empty where it is unknown. Any text at all survives packing.
+    """
 
     name: str = ""
     sex: str = ""  # 1 male, 2 female
@@ -26,13 +29,16 @@ class Person(NamedTuple):
     extras: tuple[tuple[str, str], ...] = ()  # what rides along, by heading
 
     def extra(self, heading: str) -> str:
+        """Return the text of a further column, or an empty one."""
         return next((value for name, value in self.extras if name == heading), "")
 
     def cells(self) -> dict[str, str]:
+        """Return every column's text by its heading."""
         return dict(zip(COLUMNS, self[:-1], strict=True)) | dict(self.extras)
 
     @classmethod
     def of(cls, cells: dict[str, str]) -> "Person":
-        name, sex, postal_code, block, birth_date = (cells.get(each, "") for each in COLUMNS)
-        extras = tuple(each for each in cells.items() if each[1] and each[0] not in COLUMNS)
+        """Make a person from texts by heading."""
+        name, sex, postal_code, block, birth_date = (cells.get(column, "") for column in COLUMNS)
+        extras = tuple(cell for cell in cells.items() if cell[1] and cell[0] not in COLUMNS)
         return cls(name, sex, postal_code, block, birth_date, extras)

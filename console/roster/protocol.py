@@ -14,13 +14,13 @@ DONE, FAILED = b"+", b"-"
 
 
 class Holder(Protocol):
-    """One side's records."""
+    """One side's records, as an exchange reads and adds to them."""
 
     def inventory(self) -> Inventory:
-        """As they are now."""
+        """Return the records that are held now."""
 
     def take(self, people: Sequence[Person]) -> int:
-        """Keep them for good, and say how many were news."""
+        """Store the people durably, and return how many were new."""
 
 
 class Answerer:
@@ -32,6 +32,7 @@ class Answerer:
         self.received = self.sent = 0
 
     def answer(self, request: bytes) -> bytes:
+        """Carry out one request, and return the answer's content."""
         verb, content = request[:1], request[1:]
         if verb == TAKE:
             self.received += (news := self._holder.take(people_in(content)))
@@ -49,22 +50,24 @@ class Answerer:
         raise RosterError(_("the request is not understood; the versions of Honbu may differ"))
 
     def _current(self, *, renew: bool = False) -> Inventory:
-        """It is renewed only when a comparison begins, so that the comparison sees one state."""
+        """Return the inventory, renewed only when a comparison begins so that it sees one state."""
         if renew or self._inventory is None:
             self._inventory = self._holder.inventory()
         return self._inventory
 
 
 def packed(people: Sequence[Person]) -> bytes:
+    """Pack people for one message."""
     return pack(people, per_frame=LARGEST_FRAME)
 
 
 def people_in(content: bytes) -> list[Person]:
+    """Unpack the people in one message."""
     return unpack(content).people
 
 
 def steps_between(spans: Iterable[Span]) -> Iterator[int]:
-    """Spans in ascending order, as differences, which are shorter."""
+    """Return ascending spans as their differences, which are shorter."""
     return (after - before for before, after in itertools.pairwise([0, *spans]))
 
 
@@ -76,7 +79,7 @@ def _spans(steps: list[int]) -> list[Span]:
 
 
 def numbers(values: Iterable[int]) -> bytes:
-    """Seven bits to a byte; the eighth says that more follow."""
+    """Encode numbers with seven bits to a byte; the eighth says that more follow."""
     data = bytearray()
     for value in values:
         while value > 127:
@@ -87,6 +90,7 @@ def numbers(values: Iterable[int]) -> bytes:
 
 
 def numbers_in(data: bytes) -> list[int]:
+    """Decode what `numbers` encoded."""
     values, value, shift = [], 0, 0
     for byte in data:
         value, shift = value | byte % 128 << shift, min(shift + 7, 2 * KEY_BITS)

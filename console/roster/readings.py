@@ -15,7 +15,7 @@ _LONGEST_WRITTEN, _LONGEST_SOUND = 10, 26  # the patterns grow exponentially
 
 @functools.cache
 def _pairs() -> set[tuple[str, str]]:
-    entries = [each for names in common_names().values() for each in names] + kanji_readings()
+    entries = [name for names in common_names().values() for name in names] + kanji_readings()
     pairs = set()
     for entry in entries:
         spoken = sounds.sound(entry.reading)
@@ -26,7 +26,7 @@ def _pairs() -> set[tuple[str, str]]:
 
 @functools.cache
 def _by_writing() -> dict[str, set[str]]:
-    found = defaultdict(set, {joiner: {*each} for joiner, each in _JOINERS.items()})
+    found = defaultdict(set, {joiner: {*readings} for joiner, readings in _JOINERS.items()})
     for written, spoken in _pairs():
         found[written].add(sounds.pattern(spoken))
     for kana in map(chr, range(ord("あ"), ord("ん") + 1)):
@@ -45,18 +45,18 @@ def _by_sound() -> dict[str, set[str]]:
 
 
 def spoken_forms(written: str) -> str | None:
-    """A pattern for the ways to say these kanji. None if one of them is unknown."""
+    """Return a pattern for the ways to say these kanji, or None if one is unknown."""
     return _segmented(written, _by_writing()) if len(written) <= _LONGEST_WRITTEN else None
 
 
 def written_forms(spoken: str) -> str | None:
-    """A pattern for the ways to write this sound."""
+    """Return a pattern for the ways to write this sound."""
     short = sounds.shortened(spoken)
     return _segmented(short, _by_sound()) if len(short) <= _LONGEST_SOUND else None
 
 
 def _segmented(text: str, choices: Mapping[str, set[str]]) -> str | None:
-    """Every way to cut the text into known pieces, each piece replaced by its choices."""
+    """Return a pattern for every way to cut the text into known pieces and replace them."""
 
     @functools.cache
     def rest_from(start: int) -> str | None:

@@ -31,13 +31,16 @@ _IDENTITY = ("name", "kanjiName", "sex", "birthDate", "postalCode", "block", "ad
 
 @functools.cache
 def _properties() -> dict[str, Property]:
-    """Those that hold one value, by their heading in a roster."""
+    """Return the single-valued properties, by their heading in a roster."""
     every = built_in(KIND).properties.values()
-    return {_HEADINGS.get(each.path, each.path): each for each in every if not each.many}
+    return {_HEADINGS.get(prop.path, prop.path): prop for prop in every if not prop.many}
 
 
 def report_of(person: Person) -> Feature:
-    """A value that does not fit its property is kept beside it, as an unknown column is."""
+    """Return a person as a safety report.
+
+    A value that does not fit its property is kept beside it, as an unknown column is.
+    """
     values: dict[str, Any] = {}
     others = []
     for heading, text in person.cells().items():
@@ -53,19 +56,22 @@ def report_of(person: Person) -> Feature:
         raise RosterError(_("it has no name"))
     if "safetyId" not in values:
         values["safetyId"] = _derived_id(
-            values, [(each["heading"], each["value"]) for each in others]
+            values, [(other["heading"], other["value"]) for other in others]
         )
     return compose(KIND, values | {"sourceColumn": others})
 
 
 def person_of(values: Mapping[str, Any]) -> Person:
-    """The id is left out where it follows from the rest, which saves more than the rest takes."""
+    """Return the person in a safety report's values.
+
+    The id is left out where it follows from the rest, which saves more than the rest takes.
+    """
     cells = {
         heading: value if type(value := values[prop.path]) is str else format_scalar(value)
         for heading, prop in _properties().items()
         if prop.path in values
     }
-    columns = (values.get(f"sourceColumn/{each}", []) for each in ("heading", "value"))
+    columns = (values.get(f"sourceColumn/{part}", []) for part in ("heading", "value"))
     others = list(zip(*columns, strict=False))
     for heading, text in others:
         if heading and text:
@@ -76,7 +82,10 @@ def person_of(values: Mapping[str, Any]) -> Person:
 
 
 def _derived_id(values: Mapping[str, Any], others: list[tuple[str, str]]) -> str:
-    """With no date of birth, any other column may be all that tells two namesakes apart."""
+    """Return an id made from the values that identify a person.
+
+    With no date of birth, any other column may be all that tells two namesakes apart.
+    """
     parts = [values.get(path, "") for path in _IDENTITY]
     if "birthDate" not in values:
         lasting = (text for heading, text in others if not is_changeable(heading or ""))

@@ -31,15 +31,17 @@ _SELECTORS = re.compile(
 
 
 def has_kanji(text: str) -> bool:
+    """Return whether the text holds any kanji."""
     return _KANJI.search(text) is not None
 
 
 def words(text: str) -> list[str]:
+    """Split a name into normalised words."""
     return re.sub("[,、・]", " ", kana.plain(text)).split()
 
 
 def sound(name: str) -> str:
-    """In Kunrei letters, with its spaces, and with vowels as long as they were written."""
+    """Spell a name in Kunrei letters, keeping its spaces and the length of its vowels."""
     text = " ".join(words(name))
     if not text.isascii():
         text = unicodedata.normalize("NFD", kana.romaji(text))
@@ -47,17 +49,19 @@ def sound(name: str) -> str:
 
 
 def shortened(spoken: str) -> str:
-    """satou, satoh and satoo are sato."""
+    """Shorten a sound's long vowels: satou, satoh and satoo become sato."""
     return _LONG.sub("", spoken.replace(" ", ""))
 
 
 @functools.lru_cache(maxsize=2**12)
 def pattern(spoken: str) -> str:
-    """For a regular expression that finds this sound, with vowels of any length."""
-    return "".join(re.escape(each) + _LENGTHENED.get(each, " ?") for each in shortened(spoken))
+    """Return a regular expression that finds this sound, with vowels of any length."""
+    return "".join(
+        re.escape(letter) + _LENGTHENED.get(letter, " ?") for letter in shortened(spoken)
+    )
 
 
 def written(name: str) -> str:
-    """With its spaces, and each kanji in its usual form."""
+    """Return a name with its spaces, and each kanji in its usual form."""
     text = _SELECTORS.sub("", " ".join(words(name))).replace("ゖ", "け")
     return kana.unrepeated(text).translate(kanji_variants())

@@ -11,7 +11,10 @@ ARRIVED = "arrived"  # the time of registering, once the record's own time is th
 
 
 class Topic(Enum):
-    """A column that may change while the person stays the same. The first to fit a heading wins."""
+    """The kinds of column that may change while the person stays the same.
+
+    The first to fit a heading wins.
+    """
 
     SECRECY = (
         "非公[開表]|非開示|confidential|(公[開表]|開示|回答|提供).*(しない|不可$|拒否|不同意)"
@@ -39,45 +42,58 @@ _DOUBTED = re.compile("不明|未|確認中|死|不通|[取と]れ|つか|でき
 
 @functools.lru_cache(maxsize=1024)
 def topic_of(heading: str) -> Topic | None:
+    """Return what a heading says about a person's status, if anything."""
     plain = fold(heading)
-    return next((each for each in Topic if re.search(each.value, plain)), None)
+    return next((topic for topic in Topic if re.search(topic.value, plain)), None)
 
 
 def is_changeable(heading: str) -> bool:
+    """Return whether a column may change while the person stays the same."""
     return heading == ARRIVED or topic_of(heading) is not None
 
 
 class Standing:
-    """A blank means no where other rows of its column say yes, and nothing where none does."""
+    """Reads a roster's columns on safety, leaving and confidentiality.
+
+    A blank means no where other rows of its column say yes, and nothing where none does.
+    """
 
     def __init__(self, headings: Iterable[str], rows: Iterable[Mapping[str, str]]) -> None:
-        self._topics = {each: topic for each in headings if (topic := topic_of(each))}
+        self._topics = {heading: topic for heading in headings if (topic := topic_of(heading))}
         said = {(h, fold(row.get(h, ""))) for row in rows for h in self._topics}
         self._ticked = {h for h, word in said if _YES.fullmatch(word) or _is_found(word)}
-        self.says_who_is_found = any(self._topics[each] is Topic.FATE for each in self._ticked)
+        self.says_who_is_found = any(
+            self._topics[heading] is Topic.FATE for heading in self._ticked
+        )
 
     def _said(self, topic: Topic, row: Mapping[str, str]) -> dict[str, str]:
-        words = {h: fold(row.get(h, "")) for h, each in self._topics.items() if each is topic}
+        words = {h: fold(row.get(h, "")) for h, about in self._topics.items() if about is topic}
         counts_blanks = topic in (Topic.CONSENT, Topic.FATE)
         return {h: w for h, w in words.items() if w or (counts_blanks and h in self._ticked)}
 
     def is_confidential(self, row: Mapping[str, str]) -> bool | None:
-        """One refusal is enough, and consent must be plain."""
-        wishes = [not _NO.fullmatch(each) for each in self._said(Topic.SECRECY, row).values()]
-        wishes += [not _YES.fullmatch(each) for each in self._said(Topic.CONSENT, row).values()]
+        """Return whether enquirers must not be told, or None if the row does not say.
+
+        One refusal is enough, and consent must be plain.
+        """
+        wishes = [not _NO.fullmatch(word) for word in self._said(Topic.SECRECY, row).values()]
+        wishes += [not _YES.fullmatch(word) for word in self._said(Topic.CONSENT, row).values()]
         return any(wishes) if wishes else None
 
     def leaving(self, row: Mapping[str, str]) -> dict[str, bool]:
-        """What is written about it, and whether that says so."""
+        """Return each text about leaving, and whether it says that the person has left."""
         return {
             row[heading]: not (_NO.fullmatch(word) or _STAYS.search(word))
             for heading, word in self._said(Topic.LEAVING, row).items()
         }
 
     def unaccounted(self, row: Mapping[str, str], others: Iterable[str]) -> str | None:
-        """The heading that says that they have not been found. `others` are searched for it too."""
+        """Return the heading that says that the person has not been found, if any.
+
+        `others` are searched for it too.
+        """
         doubts = [h for h, word in self._said(Topic.FATE, row).items() if not _is_found(word)]
-        doubts += [each for each in others if _LOST.fullmatch(fold(row.get(each, "")))]
+        doubts += [heading for heading in others if _LOST.fullmatch(fold(row.get(heading, "")))]
         return next(iter(doubts), None)
 
 

@@ -24,11 +24,14 @@ _STYLES: tuple[Callable[[str], str], ...] = (
 
 @functools.cache
 def word_lists() -> dict[str, list[list[str]]]:
-    """Each of the lexicon's lists in each spelling, in the order of the format."""
+    """Return each of the lexicon's lists in each spelling, in the order of the format."""
     lists = {}
     for title, entries in common_names().items():
-        long = [kana.romaji(each.reading) for each in entries]
-        readings, written = [each.reading for each in entries], [each.written for each in entries]
+        long = [kana.romaji(entry.reading) for entry in entries]
+        readings, written = (
+            [entry.reading for entry in entries],
+            [entry.written for entry in entries],
+        )
         lists[title] = [list(map(kana.short_vowels, long)), long, readings, written]
     return lists
 
@@ -84,20 +87,23 @@ def _primed(titles: tuple[str, ...]) -> _Morae:
 
 @functools.lru_cache(maxsize=2**16)
 def _styled(word: str) -> tuple[int, str]:
-    """A style, and the plain word that it turns into this one."""
+    """Return a style, and the plain word that it turns into this one."""
     plain = kana.plain(word)
     return next(((n, plain) for n, style in enumerate(_STYLES) if style(plain) == word), (0, word))
 
 
 class Words:
+    """Codes a surname or given name, by its rank in the lexicon or else mora by mora."""
+
     def __init__(self, *titles: str) -> None:
-        """It expects words that sound like those in these lists of the lexicon."""
+        """Expect words that sound like those in these lists of the lexicon."""
         self._styles = Tally(Uniform(len(_STYLES)))
         self._sources = Tally(Uniform(len(_SCRIPTS) + len(_lists())))
         self._ranks = Numbers()
         self._morae = _Morae(_primed(titles))
 
     def write(self, out: Encoder, value: str) -> None:
+        """Encode a word."""
         style, word = _styled(value)
         self._styles.write(out, style)
         if place := _listed().get(word):
@@ -108,6 +114,7 @@ class Words:
             self._morae.write(out, word, _SCRIPTS[script])
 
     def read(self, source: Decoder) -> str:
+        """Decode a word."""
         style, origin = _STYLES[self._styles.read(source)], self._sources.read(source)
         if origin < len(_SCRIPTS):
             return style(self._morae.read(source, _SCRIPTS[origin]))

@@ -30,7 +30,7 @@ AWKWARD = [
 
 def test_the_papers_codec_gives_the_groups_of_its_table_2():
     found = paper.groups(TAKEDA, 2008)
-    without_separators = [*found[:11], *(each for each in found[11:] if each < 100)]
+    without_separators = [*found[:11], *(group for group in found[11:] if group < 100)]
     assert bytes(without_separators[:11]).hex().upper() == "54616B6564617269656B6F"
     assert without_separators[11:] == [2, 7, 53, 8, 31, 1, 23, 4, 28, 11, 5]
     assert (7 * len(without_separators), max(found) < 128) == (154, True)
@@ -79,8 +79,8 @@ def test_any_text_survives(seed):
 
 def test_a_small_batch_of_common_names_is_far_smaller_than_under_xz():
     names = ["Sato Yuko", "Suzuki Hiroshi", "Tanaka Keiko", "Ito Makoto", "Kato Ai", "Mori Ren"]
-    rows = [each._replace(name=name) for each, name in zip(people(6), names, strict=True)]
-    text = "\n".join(",".join(each[:-1]) for each in rows).encode()
+    rows = [person._replace(name=name) for person, name in zip(people(6), names, strict=True)]
+    text = "\n".join(",".join(row[:-1]) for row in rows).encode()
     assert len(pack(rows)) < 0.55 * len(lzma.compress(text))
 
 

@@ -21,9 +21,9 @@ SPELLINGS = [
 ]  # fmt: skip
 
 
-@pytest.mark.parametrize("spellings", SPELLINGS, ids=lambda each: each[0])
+@pytest.mark.parametrize("spellings", SPELLINGS, ids=lambda names: names[0])
 def test_every_spelling_finds_every_other_and_no_one_else(spellings):
-    everyone = {name: keys(name) for each in SPELLINGS for name in each}
+    everyone = {name: keys(name) for names in SPELLINGS for name in names}
     for text in spellings:
         assert (text, set(search(text, everyone))) == (text, set(spellings))
 

@@ -17,7 +17,7 @@ def table(tmp_path):
 
 
 def held(store, path):
-    return {each.values["name"]: each.values.get(path) for each in store.latest("safety")}
+    return {report.values["name"]: report.values.get(path) for report in store.latest("safety")}
 
 
 @pytest.mark.parametrize(
@@ -59,9 +59,9 @@ def test_leaving_follows_arriving_in_the_next_edition(store, table):
     import_file(store, table(rows.format("", "", "")))
     import_file(store, table(rows.format("2024/1/5", "2099/1/1", "")))
     assert held(store, "hasLeft")["甲"] is True
-    assert len({each.subject for each in store.latest("safety")}) == 3
+    assert len({report.subject for report in store.latest("safety")}) == 3
     people = read_table(table(rows.format("1/5", "2099/1/1", "未定"))).people
-    assert [each.extra("has_left") for each in people] == ["true", "false", "false"]
+    assert [person.extra("has_left") for person in people] == ["true", "false", "false"]
 
 
 def test_totals_and_unused_rows_are_nobody(store, table):
@@ -69,20 +69,23 @@ def test_totals_and_unused_rows_are_nobody(store, table):
         "No,氏名,性別,生年月日\n1,中村 計,男,\n2,Total,,S20.1.5\n3,,,\n4,,男・女,\n,合計 2名,,\n"
     )
     roster = read_table(path)
-    assert ([each.name for each in roster.people], roster.problems) == (["中村 計", "Total"], [])
+    assert ([person.name for person in roster.people], roster.problems) == (
+        ["中村 計", "Total"],
+        [],
+    )
     assert import_file(store, path).summary().startswith("2 added")
 
 
 def test_lists_side_by_side_need_not_be_alike_but_a_next_of_kin_is_no_evacuee(table):
     both = read_table(table("氏名,性別,電話,,氏名,性別\n甲,男,090,,乙,女\n"))
-    assert [(each.name, each.sex) for each in both.people] == [("甲", "1"), ("乙", "2")]
+    assert [(person.name, person.sex) for person in both.people] == [("甲", "1"), ("乙", "2")]
     kin = read_table(table("氏名,性別,電話,氏名,電話\n甲,男,090,乙,080\n"))
     assert (len(kin.people), "several columns" in kin.cautions[0]) == (1, True)
 
 
 def test_a_household_writes_its_surname_once(table):
     roster = read_table(table("姓,名,住所\n山田,太郎,甲町\n,次郎,\n,花子,甲町\n,スカルノ,乙町\n"))
-    assert [each.name for each in roster.people] == [
+    assert [person.name for person in roster.people] == [
         "山田 太郎",
         "山田 次郎",
         "山田 花子",

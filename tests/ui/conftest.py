@@ -31,7 +31,7 @@ class Staff:
 
     @property
     def dialog(self):
-        (shown,) = [each for each in self.window.findChildren(QDialog) if each.isVisible()]
+        (shown,) = [dialog for dialog in self.window.findChildren(QDialog) if dialog.isVisible()]
         return shown
 
     def click(self, widget):
@@ -44,15 +44,15 @@ class Staff:
 
     def press(self, text, within=None):
         buttons = (within or self.window).findChildren(QAbstractButton)
-        (found,) = [each for each in buttons if each.text() == text and each.isVisible()]
+        (found,) = [button for button in buttons if button.text() == text and button.isVisible()]
         self.click(found)
 
     def entries(self, menu=None):
-        for each in (menu or self.window.menuBar()).actions():
-            yield from self.entries(each.menu()) if each.menu() else [each]
+        for action in (menu or self.window.menuBar()).actions():
+            yield from self.entries(action.menu()) if action.menu() else [action]
 
     def menu(self, text):
-        (found,) = [each for each in self.entries() if without_mnemonic(each.text()) == text]
+        (found,) = [action for action in self.entries() if without_mnemonic(action.text()) == text]
         assert found.isEnabled()
         found.trigger()
         jobs.settle()
@@ -112,4 +112,4 @@ def open_console(qtbot, monkeypatch):
     jobs.settle()
     application.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     gc.collect()
-    assert not [each for each in application.topLevelWidgets() if each.isVisible()]
+    assert not [widget for widget in application.topLevelWidgets() if widget.isVisible()]

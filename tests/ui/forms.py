@@ -27,4 +27,4 @@ def fill(staff, **texts):
         else:
             widget.selectAll()
             getattr(widget, "insert", getattr(widget, "insertPlainText", None))(text)
-    staff.wait_until(lambda: not any(each.is_busy for each in editors.values()))
+    staff.wait_until(lambda: not any(editor.is_busy for editor in editors.values()))

@@ -37,27 +37,30 @@ def words_of(window):
         elif isinstance(widget, QTabBar):
             yield from map(widget.tabText, range(widget.count()))
         elif isinstance(widget, QMenu):
-            yield from (each.text() for each in widget.actions())
+            yield from (action.text() for action in widget.actions())
         elif isinstance(widget, QHeaderView) and widget.orientation() is Qt.Orientation.Horizontal:
             headings = (
                 widget.model().headerData(n, widget.orientation()) for n in range(widget.count())
             )
-            yield from (each for each in headings if isinstance(each, str))
+            yield from (heading for heading in headings if isinstance(heading, str))
 
 
 def english_in(window):
     return {
-        each
-        for each in words_of(window)
-        if re.search("[A-Za-z][a-z]{2}", _LATIN.sub("", each.replace("&", "")))
+        phrase
+        for phrase in words_of(window)
+        if re.search("[A-Za-z][a-z]{2}", _LATIN.sub("", phrase.replace("&", "")))
     }
 
 
 def clipped_in(window):
     """The buttons and one-line labels that are too narrow for their text."""
     return {
-        each.text()
-        for each in window.findChildren(QWidget)
-        if isinstance(each, QAbstractButton) or (isinstance(each, QLabel) and not each.wordWrap())
-        if each.text() and each.isVisible() and each.width() < each.minimumSizeHint().width() - 4
+        child.text()
+        for child in window.findChildren(QWidget)
+        if isinstance(child, QAbstractButton)
+        or (isinstance(child, QLabel) and not child.wordWrap())
+        if child.text()
+        and child.isVisible()
+        and child.width() < child.minimumSizeHint().width() - 4
     }

@@ -73,17 +73,21 @@ def test_a_bulletin_lists_its_areas_and_whom_to_ring_first(open_console, drill, 
     staff.click(staff.window.strip.chips[0])
     panel = staff.window.bulletins
     assert rows(panel.areas)[0][1] == "Intensity 7"
-    silent = [each[2] == "No report since it began" for each in rows(panel.inside)]
+    silent = [row[2] == "No report since it began" for row in rows(panel.inside)]
     facilities = [
-        each for kind in ("hospital", "shelter") for each in staff.session.picture.subjects(kind)
+        subject
+        for kind in ("hospital", "shelter")
+        for subject in staff.session.picture.subjects(kind)
     ]
-    quiet = sum(each.state.key == "not-reported" for each in facilities)  # all of Kanagawa shook
+    quiet = sum(
+        facility.state.key == "not-reported" for facility in facilities
+    )  # all of Kanagawa shook
     assert silent == [True] * quiet + [False] * (len(facilities) - quiet)
     assert f"{sum(silent)} have not reported" in panel.count.text()
 
     staff.choose_row(panel.events, 2)
     staff.choose_row(panel.areas, 0)
-    assert [each[0][-5:] for each in rows(panel.history)] == ["08:40", "05:43"]
+    assert [row[0][-5:] for row in rows(panel.history)] == ["08:40", "05:43"]
     opened = []
     monkeypatch.setattr(QDesktopServices, "openUrl", opened.append)
     staff.click(panel.page)
@@ -104,6 +108,4 @@ def test_noto_at_16_25_and_after_the_lifting(open_console, store, corpus):
         return {patch.state.label for patch in staff.window.map.frame.scene.patches}
 
     assert {"Intensity 7", "Major tsunami warning"} <= drawn("2024-01-01T16:25")
-    assert not {
-        each for each in drawn("2024-01-02T10:01") if "warning" in each or "advisory" in each
-    }
+    assert not {key for key in drawn("2024-01-02T10:01") if "warning" in key or "advisory" in key}

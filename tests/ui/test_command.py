@@ -36,7 +36,7 @@ def save(staff, button, path):
 
 def lines(tree, *columns):
     items = map(tree.topLevelItem, range(tree.topLevelItemCount()))
-    return [tuple(each.text(column) for column in columns) for each in items]
+    return [tuple(item.text(column) for column in columns) for item in items]
 
 
 def test_with_no_network_an_operator_reports_instructs_and_prints_form_4(
@@ -76,7 +76,7 @@ def test_with_no_network_an_operator_reports_instructs_and_prints_form_4(
     staff.dialog.response.setCurrentText("Dealt with")
     staff.sign()
     recipients = map(orders.tree.topLevelItem(0).child, range(2))
-    assert [(each.text(0), each.text(1)) for each in recipients] == [
+    assert [(recipient.text(0), recipient.text(1)) for recipient in recipients] == [
         ("Medical", "Dealt with"),
         ("Roads", "Not acknowledged"),
     ]
@@ -89,7 +89,7 @@ def test_with_no_network_an_operator_reports_instructs_and_prints_form_4(
     sign(staff)
     outline, _figures, annex = pdf_pages(save(staff, window.pdf, tmp_path / "form4.pdf"))
     assert all(
-        each in outline for each in ("相模湾の地震", "第1報", "神奈川県", "5時40分", "desk 1")
+        words in outline for words in ("相模湾の地震", "第1報", "神奈川県", "5時40分", "desk 1")
     )
     (injured,) = [line for line in outline.splitlines() if "重傷" in line]
     assert "重傷人31/33" in injured.replace(" ", "")
@@ -138,7 +138,7 @@ def test_the_chronology_takes_an_entry_filters_leads_to_subjects_and_exports(
     open_console, store, tmp_path
 ):
     names = [f"h{number}" for number in range(20)]
-    put(store, *map(hospital, names), *(status(each, "operating", "09:00") for each in names))
+    put(store, *map(hospital, names), *(status(name, "operating", "09:00") for name in names))
     staff = open_console(store)
     staff.menu("Show the chronology")
     panel = shown(ChronologyPanel)
@@ -197,7 +197,7 @@ def test_a_figure_leads_to_its_reports_and_is_overridden_with_a_note(open_consol
         assert cause in dialog.error.text()
     dialog.reason.setText("=1+1")
     sign(staff)
-    assert [window.model.find(each).data() for each in (cell, ("14", cell[1]))] == [
+    assert [window.model.find(key).data() for key in (cell, ("14", cell[1]))] == [
         "＊5",
         "5 (1/33)",
     ]
@@ -208,7 +208,7 @@ def test_a_figure_leads_to_its_reports_and_is_overridden_with_a_note(open_consol
     window.scope.as_of.editor.setDateTime(window.scope.as_of.editor.dateTime().addSecs(-9000))
     staff.click(window.scope.as_of.used)
     assert lines(window.sources.reports, 1) == [("(1: not added)",)]
-    assert [window.model.find(each).data() for each in (cell, ("14", cell[1]))] == [
+    assert [window.model.find(key).data() for key in (cell, ("14", cell[1]))] == [
         "▲＊5",
         "▲5 (1/33)",
     ]

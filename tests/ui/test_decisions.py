@@ -43,7 +43,9 @@ def staff(open_console, store):
 
 
 def listed(staff):
-    return [[each.hospital.id for each in group.options] for group in staff.window.transfer.lists]
+    return [
+        [option.hospital.id for option in group.options] for group in staff.window.transfer.lists
+    ]
 
 
 def rank_from_hit(staff):
@@ -122,7 +124,7 @@ def route(staff, start, end):
         )
         menu = QApplication.activePopupWidget()
         assert isinstance(menu, QMenu)
-        next(each for each in menu.actions() if each.text() == text).trigger()
+        next(action for action in menu.actions() if action.text() == text).trigger()
         menu.close()
         jobs.settle()
     return staff.window.roads.answer.text()
@@ -134,7 +136,11 @@ def test_a_route_its_bands_and_the_slow_down(staff):
     panel.slowdown.setValue(3)
     staff.click(panel.bands)
     assert panel.answer.text().startswith("71 min")
-    assert [each.state.key for each in staff.window.map.frame.scene.strokes] == ["15", "30", "60"]
+    assert [stroke.state.key for stroke in staff.window.map.frame.scene.strokes] == [
+        "15",
+        "30",
+        "60",
+    ]
 
 
 @pytest.mark.corpus
@@ -159,7 +165,7 @@ def test_an_evacuation_is_planned_and_confirmed(staff, store):
         "No bed for 1: Severe",
     )
     staff.sign()
-    assert sorted(each.values["patients"] for each in store.latest("transport")) == [2, 2]
+    assert sorted(report.values["patients"] for report in store.latest("transport")) == [2, 2]
 
 
 def test_from_forms_to_an_arrival(staff, store):
@@ -220,8 +226,8 @@ def test_the_plan_follows_new_patients_and_capacity(staff, store):
     put(store, patient("2"), status("near", "operating", "11:59", acceptable_severe=0))
     staff.wait_until(lambda: "One more ambulance at s: +1" in panel.summary.text())
     assert panel.saved.text() == "1 of 2 in time"
-    assert [bool(each.problem) for each in panel.lines] == [True, False]  # the late one is first
-    assert {each.trip.hospital for each in panel.lines} == {"far"}
+    assert [bool(line.problem) for line in panel.lines] == [True, False]  # the late one is first
+    assert {line.trip.hospital for line in panel.lines} == {"far"}
 
 
 def test_a_follow_up_starts_from_the_last_report(staff, store, qtbot):
@@ -275,7 +281,9 @@ def test_a_broken_pin_shows_what_was_confirmed_and_cannot_be_picked_up(staff, st
         dispatching.patients.topLevelItem(0).text(4),
         "no longer possible" in dispatching.problem.text(),
     ) == ("far", True)
-    assert [each.text() for each in dispatching.steps.values() if each.isEnabled()] == ["Unpin"]
+    assert [button.text() for button in dispatching.steps.values() if button.isEnabled()] == [
+        "Unpin"
+    ]
     staff.click(dispatching.pin)
     staff.sign()
     assert (dispatching.patients.topLevelItem(0).text(4), dispatching.problem.text()) == (

@@ -63,9 +63,9 @@ def staff(open_console, store):
 def keys(staff, *strokes):
     """To whatever has the focus, as a keyboard does."""
     dialog = staff.dialog
-    for each in strokes:
+    for stroke in strokes:
         target = dialog.focusWidget()
-        (staff.qtbot.keyClicks if isinstance(each, str) else staff.qtbot.keyClick)(target, each)
+        (staff.qtbot.keyClicks if isinstance(stroke, str) else staff.qtbot.keyClick)(target, stroke)
     jobs.settle()
 
 
@@ -218,7 +218,7 @@ def test_a_draft_with_its_photo_survives_a_crash(staff, store, open_console, tmp
     form = start(staff, "river-level")
     fill(staff, name="bridge", level="3.2m?", place_geometry="139.4,35.45")
     form.photos.add([tmp_path / "note.jpg", path])
-    staff.wait_until(lambda: any("(photos)" in each.typed for each in drafts_in(store).values()))
+    staff.wait_until(lambda: any("(photos)" in draft.typed for draft in drafts_in(store).values()))
     assert "note.jpg cannot be read" in form.photos.error.text()
 
     with Store(store.path) as reopened:  # the first window is told nothing, as in a crash
@@ -353,7 +353,7 @@ def test_a_civil_protection_alert_sounds_until_it_is_lifted(staff, is_a_mistake,
     select(staff, "bulletin", "Ballistic missile")
     alert = staff.session.selection
     assert (alert.state.key, bool(alert.alarm)) == ("civil-protection", True)
-    assert [(each.code, each.outline is None) for each in alert.patches] == [
+    assert [(patch.code, patch.outline is None) for patch in alert.patches] == [
         ("14000", False),
         ("13206", False),
     ]

@@ -43,7 +43,7 @@ def test_staff_print_a_past_moment_and_export_a_part(open_console, store, tmp_pa
     staff.click(dialog.only_in_view)
     save(staff, dialog, tmp_path / "part 1.5")
     features = json.loads((tmp_path / "part 1.5.geojson").read_bytes())["features"]
-    assert [each["properties"]["name"] for each in features] == ["Near"]
+    assert [feature["properties"]["name"] for feature in features] == ["Near"]
 
     dialog.save_as(tmp_path / "stopped.geojson")
     dialog.reject()

@@ -34,19 +34,19 @@ def pick(box, data):
 
 
 def confirm(staff):
-    (asking,) = [each for each in staff.window.findChildren(DecisionDialog) if each.isVisible()]
+    (asking,) = [child for child in staff.window.findChildren(DecisionDialog) if child.isVisible()]
     staff.click(asking.confirm)
 
 
 def test_the_preview_shows_what_was_detected_and_writes_nothing(open_console, store, saved):
     staff = open_console(store)
     dialog = opened(staff, saved("a.csv", SHELTERS))
-    assert [each.currentText() for each in (dialog.panel.kind, dialog.panel.encoding)] == [
+    assert [box.currentText() for box in (dialog.panel.kind, dialog.panel.encoding)] == [
         "Detected: Shelters",
         "Detected: Shift_JIS (CP932)",
     ]
-    assert [len(each) for each in dialog.map.shapes.values()] == [1, 1, 1]
-    assert all(each.value.replace(" ", "&nbsp;") in dialog.tally.text() for each in Fate)
+    assert [len(shapes) for shapes in dialog.map.shapes.values()] == [1, 1, 1]
+    assert all(placement.value.replace(" ", "&nbsp;") in dialog.tally.text() for placement in Fate)
     assert "row 4: It lies in the sea" in dialog.details.toPlainText()
     assert store.latest("shelter") == []
     staff.click(dialog.start)
@@ -87,7 +87,8 @@ def test_corrections_show_at_once_and_hold_for_the_next_such_file(open_console, 
     staff.click(dialog.leave)
     assert import_file(store, saved("b.csv", ODD.format(-23100, 154000))).added == 1
     assert {
-        (round(each.geometry.x, 1), each.values["evacuees"]) for each in store.latest("shelter")
+        (round(report.geometry.x, 1), report.values["evacuees"])
+        for report in store.latest("shelter")
     } == {(136.9, 12)}
 
 
@@ -120,7 +121,7 @@ def test_a_watched_folder_takes_files_in_and_shows_failures(
         return "".join(b.message.text() for b in staff.window.findChildren(Banner) if b.isVisible())
 
     staff.wait_until(lambda: "bad.csv: it is a web page" in notices())
-    assert [each.file for each in ledger.past_imports(store)] == ["good.csv"]
+    assert [past.file for past in ledger.past_imports(store)] == ["good.csv"]
     staff.press("Watched folder…")
     staff.press("Dismiss")
     staff.wait_until(lambda: "bad.csv" not in notices())
@@ -128,4 +129,4 @@ def test_a_watched_folder_takes_files_in_and_shows_failures(
     staff.wait_until(lambda: "NOT being taken in" in notices())
     staff.press("Stop watching")
     staff.wait_until(lambda: "NOT being taken in" not in notices())
-    assert not any(each.isVisible() for each in staff.window.findChildren(QDialog))
+    assert not any(child.isVisible() for child in staff.window.findChildren(QDialog))

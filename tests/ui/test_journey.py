@@ -19,7 +19,7 @@ ROADS = {"東通り": (139.52, 35.5), "北通り": (139.5, 35.53)}
 
 
 def choose_file(staff, path):
-    (chooser,) = [each for each in staff.window.findChildren(QFileDialog) if each.isVisible()]
+    (chooser,) = [dialog for dialog in staff.window.findChildren(QFileDialog) if dialog.isVisible()]
     chooser.setDirectory(str(path.parent))
     chooser.focusWidget().setText(path.name)
     chooser.accept()
@@ -83,8 +83,10 @@ def test_from_an_empty_store_to_a_report(open_console, store, make_store, tmp_pa
     staff.click(window.transfer.origin.pick)
     staff.click_map(*START)
     ranking, offered = window.transfer.ranking, window.transfer.tabs.currentWidget()
-    assert [each.hospital.name for each in offered.options] == ["架空北病院"]
-    assert [each.hospital.name for each in ranking.excluded] == ["架空東病院"]  # behind the closure
+    assert [option.hospital.name for option in offered.options] == ["架空北病院"]
+    assert [option.hospital.name for option in ranking.excluded] == [
+        "架空東病院"
+    ]  # behind the closure
     staff.choose_row(offered, 0)
     staff.click(window.transfer.confirm)
     staff.sign()

@@ -63,7 +63,7 @@ def scene_of(*views, ratio=1):
 
 
 def marks(frame):
-    return [(*each[:4], each.members) for each in frame.markers], frame.labels.images
+    return [(*marker[:4], marker.members) for marker in frame.markers], frame.labels.images
 
 
 def test_a_mended_frame_is_the_one_that_would_be_drawn_afresh():
@@ -75,7 +75,7 @@ def test_a_mended_frame_is_the_one_that_would_be_drawn_afresh():
         assert marks(frame) == marks(fresh)
         # Where two lines of one colour cross, the order of drawing can change the rounding.
         ours, theirs = (
-            np.array(each.backdrop.image.constBits(), dtype=int) for each in (frame, fresh)
+            np.array(drawn.backdrop.image.constBits(), dtype=int) for drawn in (frame, fresh)
         )
         assert abs(ours - theirs).max() <= 3
 
@@ -103,12 +103,12 @@ def test_a_mended_table_is_the_one_that_would_be_sorted_afresh(order):
 def test_clusters_lose_nobody_keep_apart_and_show_their_worst():
     *_earlier, view = changing_views(RoadDamageLayer(), 3)
     markers = make_frame(scene_of(view)).markers
-    members = [each.id for marker in markers for each in marker.members]
-    assert sorted(members) == sorted(each.id for each in view.subjects if each.geometry)
+    members = [member.id for marker in markers for member in marker.members]
+    assert sorted(members) == sorted(subject.id for subject in view.subjects if subject.geometry)
     assert any(len(marker.members) > 2 for marker in markers)
     for marker in markers:
         worst = marker.members[0]
-        assert worst.state.severity == max(each.state.severity for each in marker.members)
+        assert worst.state.severity == max(member.state.severity for member in marker.members)
         assert mercator.projected(worst.geometry).coords[0] == pytest.approx(marker[:2])
     gaps = (math.dist(a[:2], b[:2]) * VIEW.scale for a, b in itertools.combinations(markers, 2))
     assert min(gaps) > 16

@@ -33,15 +33,15 @@ def faults_in(window, language):
     jobs.settle()
     if window.size().boundedTo(ROOM) != window.size():
         yield f"too large: {window.size().toTuple()}"
-    yield from (f"clipped: {each}" for each in clipped_in(window))
-    yield from (f"English: {each}" for each in english_in(window) if language == "ja")
+    yield from (f"clipped: {text}" for text in clipped_in(window))
+    yield from (f"English: {text}" for text in english_in(window) if language == "ja")
 
 
 def look_over_and_close(staff, language):
     opened = [w for w in QApplication.topLevelWidgets() if w.isVisible() and w is not staff.window]
-    faults = [fault for each in opened for fault in faults_in(each, language)]
-    for each in opened:
-        each.close()
+    faults = [fault for shown in opened for fault in faults_in(shown, language)]
+    for shown in opened:
+        shown.close()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     return faults
 
@@ -64,7 +64,7 @@ def test_every_entry_opens_fits_and_speaks_the_language(open_console, drill, lan
             staff.session.set_pick(None)
     assert len(faults) > 50
     faults["the window"] = list(faults_in(staff.window, language))
-    assert not (found := {name: each for name, each in faults.items() if each}), str(found)
+    assert not (found := {name: listed for name, listed in faults.items() if listed}), str(found)
 
 
 @both_languages
@@ -73,14 +73,14 @@ def test_every_form_fits_and_speaks_the_language(open_console, store, language):
     staff = open_console(store, language=language)
     staff.window.resize(ROOM)
     faults = {}
-    for kind in (each.kind for each in store.catalogue if has_form(each)):
+    for kind in (type_.kind for type_ in store.catalogue if has_form(type_)):
         subject = (
             staff.session.picture.find(("hospital", "a")) if kind == "hospital-status" else None
         )
         open_form(staff.window, staff.session, kind, subject)
         faults[kind] = look_over_and_close(staff, language)
     assert len(faults) > 20
-    assert not (found := {kind: each for kind, each in faults.items() if each}), str(found)
+    assert not (found := {kind: listed for kind, listed in faults.items() if listed}), str(found)
 
 
 @both_languages
@@ -89,13 +89,13 @@ def test_no_key_does_two_things_and_the_guide_names_each(open_console, store, la
     bar = staff.window.menuBar()
     for menu in (bar, *bar.findChildren(QMenu)):
         letters = [re.findall(r"&(\w)", a.text().upper()) for a in menu.actions() if a.text()]
-        assert all(len(each) == 1 for each in letters)
-        assert len({each[0] for each in letters}) == len(letters)
-    keys = Counter(filter(None, (each.shortcut().toString() for each in staff.entries())))
+        assert all(len(marked) == 1 for marked in letters)
+        assert len({marked[0] for marked in letters}) == len(letters)
+    keys = Counter(filter(None, (action.shortcut().toString() for action in staff.entries())))
     staff.menu(_("Check positions"))
-    holders = [each.shortcut() for each in staff.window.findChildren(QAbstractButton)]
-    holders += [each.key() for each in staff.window.findChildren(QShortcut)]
-    others = Counter(filter(None, (each.toString() for each in holders)))
+    holders = [button.shortcut() for button in staff.window.findChildren(QAbstractButton)]
+    holders += [shortcut.key() for shortcut in staff.window.findChildren(QShortcut)]
+    others = Counter(filter(None, (sequence.toString() for sequence in holders)))
     assert max((keys + others).values()) == 1
     guide = guide_path().read_text(encoding="utf-8")
     assert [key for key in keys if not re.search(rf"(?<!\+){re.escape(key)}\b", guide)] == []
@@ -106,9 +106,11 @@ def test_help_leads_to_every_chapter_of_the_guide(open_console, store, language)
     staff = open_console(store, language=language)
     staff.menu(_("Staff guide"))
     page = staff.dialog.page
-    chapters = {each.name for each in (guide_path().parent / "guide").glob("*.md")}
+    chapters = {page.name for page in (guide_path().parent / "guide").glob("*.md")}
     links = re.findall(r"\(guide/([\w.-]+)\)", page.toMarkdown())
-    assert set(links) == {each for each in chapters if (".ja." in each) == (language == "ja")}
+    assert set(links) == {
+        chapter for chapter in chapters if (".ja." in chapter) == (language == "ja")
+    }
     page.anchorClicked.emit(QUrl(f"guide/{links[0]}"))
     assert page.source().fileName() == links[0]
     assert len(page.toPlainText()) > 200
@@ -129,7 +131,7 @@ def test_tab_reaches_every_button_in_reading_order(open_console, drill):
         staff.qtbot.keyClick(visited[-1], Qt.Key.Key_Tab)
         visited.append(QApplication.focusWidget())
     buttons = [b for b in window.findChildren(QAbstractButton) if b.isVisible() and b.isEnabled()]
-    assert [each.text() for each in buttons if each.text() and each not in visited] == []
+    assert [button.text() for button in buttons if button.text() and button not in visited] == []
     parts = [window.top_bar.chips[0], window.strip.acknowledge, window.map, window.table.view]
     assert sorted(parts, key=visited.index) == parts
 
@@ -159,7 +161,7 @@ def test_short_notices_share_a_line_and_none_is_hidden(open_console, store):
         staff.window.notices.add(banner)
         banner.say(text)
     jobs.settle()
-    one, two, long, alarm = (each.geometry() for each in banners)
+    one, two, long, alarm = (banner.geometry() for banner in banners)
     assert alarm.bottom() < one.top() == two.top() < long.top()
     assert one.right() < two.left()
     assert long.height() >= banners[2].heightForWidth(long.width()) > one.height()

@@ -31,11 +31,13 @@ def remote(make_store):
 
 
 def states(staff):
-    return {each.id: each.state.key for each in staff.session.picture.subjects("hospital")}
+    return {
+        hospital.id: hospital.state.key for hospital in staff.session.picture.subjects("hospital")
+    }
 
 
 def question(staff):
-    (box,) = [each for each in staff.window.findChildren(QMessageBox) if each.isVisible()]
+    (box,) = [child for child in staff.window.findChildren(QMessageBox) if child.isVisible()]
     return box
 
 
@@ -73,8 +75,8 @@ def test_a_refusal_is_shown_with_the_servers_reason(open_console, store, remote)
         staff = open_console(store)
         staff.wait_until(
             lambda: any(
-                "1 report(s) were refused" in each.text()
-                for each in staff.window.notices.findChildren(type(staff.window.top_bar.clock))
+                "1 report(s) were refused" in label.text()
+                for label in staff.window.notices.findChildren(type(staff.window.top_bar.clock))
             )
         )
         staff.press("Show")
@@ -173,7 +175,7 @@ def test_servers_run_side_by_side_and_resume_after_a_restart(open_console, store
         dialog, server = serve(staff)
         dialog.close()
         servers.append(server)
-    assert len({Client(each.http_url).capabilities().store_id for each in servers}) == 2
+    assert len({Client(server.http_url).capabilities().store_id for server in servers}) == 2
     put(upstream := make_store(), hospital("news"))
     with Server(
         upstream, port=0, tcp_port=0

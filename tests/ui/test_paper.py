@@ -15,8 +15,8 @@ def test_a_long_table_loses_nothing_and_repeats_its_header(tmp_path):
     pages = pdf_pages(path)
     for number, page in enumerate(pages, 1):
         assert all(
-            each in page.replace(" ", "")
-            for each in ("Title", "DRILL", "Beds", f"{number}/{len(pages)}")
+            words in page.replace(" ", "")
+            for words in ("Title", "DRILL", "Beds", f"{number}/{len(pages)}")
         )
     text = "".join(pages)
     assert re.findall(r"<b>病院(\d+)</b>", text) == [str(n) for n in range(80)]

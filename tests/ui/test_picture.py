@@ -163,8 +163,8 @@ def test_a_name_stays_text(open_console, store):
     put(store, hospital(name), status(name, "operating", "09:00"))
     staff = open_console(store)
     staff.click_map(139.5, 35.5)
-    showing = [each for each in staff.window.findChildren(QLabel) if name in each.text()]
-    assert {each.textFormat() for each in showing} == {Qt.TextFormat.PlainText}
+    showing = [label for label in staff.window.findChildren(QLabel) if name in label.text()]
+    assert {label.textFormat() for label in showing} == {Qt.TextFormat.PlainText}
     assert "&lt;h1&gt;" in staff.window.map.tip_at(QPointF(staff.pixel(139.5, 35.5)))
 
 

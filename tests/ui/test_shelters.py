@@ -30,7 +30,7 @@ def sign(staff, dialog):
 
 
 def names(listing):
-    return [listing.topLevelItem(each).text(0) for each in range(listing.topLevelItemCount())]
+    return [listing.topLevelItem(index).text(0) for index in range(listing.topLevelItemCount())]
 
 
 def test_staff_register_find_and_join_someone_and_undo_it(open_console, store):
@@ -89,7 +89,7 @@ def test_staff_exchange_by_file_and_over_a_link_both_ways(open_console, store, t
         staff.press("Answer their list…", dialog)
         choose_file(tmp_path / "their.held")
         choose_file(answer := tmp_path / "answer.roster")
-        assert [each.name for each in unpack(answer.read_bytes()).people] == ["たけだ"]
+        assert [person.name for person in unpack(answer.read_bytes()).people] == ["たけだ"]
 
         panel.passphrase.setText(PASSPHRASE)
         with (

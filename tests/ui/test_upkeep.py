@@ -23,7 +23,7 @@ def banners(staff):
 
 def hospitals(staff):
     staff.refresh()
-    return {each.id for each in staff.session.picture.views["hospital"].subjects}
+    return {hospital.id for hospital in staff.session.picture.views["hospital"].subjects}
 
 
 @pytest.mark.back_ends("sqlite", "postgis")
@@ -68,7 +68,9 @@ def test_a_failing_automatic_backup_is_shown_until_one_works(open_console, store
     folder.parent.mkdir(parents=True)
     folder.write_text("in the way")
     staff = open_console(store)
-    (thread,) = [each for each in threading.enumerate() if isinstance(each, AutomaticBackups)]
+    (thread,) = [
+        running for running in threading.enumerate() if isinstance(running, AutomaticBackups)
+    ]
     thread.wake.set()
     staff.wait_until(lambda: "Automatic backups are failing" in banners(staff))
     folder.unlink()

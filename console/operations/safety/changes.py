@@ -10,13 +10,15 @@ _MOST_CHANGES = 5000  # beyond that, reading all is quicker
 
 
 class Changes:
+    """Tracks which safety records have changed since they were last read."""
+
     def __init__(self, store: Store) -> None:
         self._store = store
         self._revision: int | None = None
 
     @contextlib.contextmanager
     def reading(self) -> Iterator[set[str] | None]:
-        """The ids of the records that changed since a block last ended well. None is all of them."""
+        """Yield the ids that changed since a block last ended well, or None for all."""
         store, before = self._store, self._revision
         with store.snapshot():
             revision = store.revisions()[store.catalogue.find(KIND).name]

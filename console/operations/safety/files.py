@@ -22,6 +22,8 @@ _LARGEST_FILE = 2**28
 
 @dataclass
 class Roster:
+    """The people read from a file, with what could not be read."""
+
     people: list[Person] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)  # each stands for people who are not in it
     cautions: list[str] = field(default_factory=list)
@@ -29,16 +31,20 @@ class Roster:
 
 @dataclass(frozen=True)
 class Taken:
+    """The result of taking a roster into the store."""
+
     added: int
     unchanged: int
     problems: list[str]
     cautions: list[str]
 
     def summary(self) -> str:
+        """Return the counts as one line for staff."""
         return _("{added:,} new, {unchanged:,} already held").format(**vars(self))
 
 
 def read_table(path: Path) -> Roster:
+    """Read a roster from a table in any supported format."""
     with naming(path):
         source = read_file(path, columns.is_known, ImportOptions())
         if not isinstance(source, Source):
@@ -46,12 +52,13 @@ def read_table(path: Path) -> Roster:
         listed = rosters.read(source, path.name)
     return Roster(
         [person for _place, person in listed.people],
-        [each.rejection for each in listed.left_out],
-        [*source.warnings, *listed.cautions, *(each.rejection for each in listed.totals)],
+        [row.rejection for row in listed.left_out],
+        [*source.warnings, *listed.cautions, *(row.rejection for row in listed.totals)],
     )
 
 
 def read_packed(path: Path, progress: Progress = unwatched) -> Roster:
+    """Read a packed roster, counting the people in damaged frames as a problem."""
     with naming(path):
         unpacked = frames.unpack(content_of(path), progress)
     message = _("{lost:,} of {total:,} people were in damaged or missing frames; ask for it again")
@@ -62,7 +69,10 @@ def read_packed(path: Path, progress: Progress = unwatched) -> Roster:
 def take_file(
     holder: StoreHolder, path: Path, shelter: str = "", progress: Progress = unwatched
 ) -> Taken:
-    """A table or a packed roster. `shelter` is for the rows that name none."""
+    """Store the people in a table or a packed roster.
+
+    `shelter` is for the rows that name none.
+    """
     with naming(path):
         content = content_of(path)
         if is_listing(content):
@@ -70,11 +80,11 @@ def take_file(
                 _("it lists what a shelter holds; answer it with what that one lacks")
             )
     roster = read_packed(path, progress) if frames.is_packed(content) else read_table(path)
-    people = [each for each in roster.people if _is_named(each)]
+    people = [person for person in roster.people if _is_named(person)]
     if nameless := len(roster.people) - len(people):
         roster.problems.append(_("{count:,} row(s) have no name").format(count=nameless))
     if shelter:
-        people = [Person.of({SHELTER: shelter} | each.cells()) for each in people]
+        people = [Person.of({SHELTER: shelter} | person.cells()) for person in people]
     added = holder.take(list(map(holder.as_ours, people)), progress)
     return Taken(added, len(people) - added, roster.problems, roster.cautions)
 
@@ -84,6 +94,7 @@ def _is_named(person: Person) -> bool:
 
 
 def content_of(path: Path) -> bytes:
+    """Return a file's bytes, refusing one that is too large."""
     try:
         if path.stat().st_size > _LARGEST_FILE:
             message = _("it is larger than the limit of {limit:,} bytes")
@@ -96,6 +107,7 @@ def content_of(path: Path) -> bytes:
 
 @contextlib.contextmanager
 def naming(path: Path) -> Iterator[None]:
+    """Put the file's name before the message of any error in the block."""
     try:
         yield
     except CancelledError:

@@ -22,7 +22,10 @@ _ANOTHER_SHELTER = Audience(personal=True)  # it is on no report's list of permi
 
 
 class StoreHolder:
-    """Safe to share between threads."""
+    """A store's safety records, as one side of an exchange.
+
+    It is safe to share between threads.
+    """
 
     def __init__(self, store: Store, author: str) -> None:
         self._store, self._author = store, author
@@ -30,37 +33,41 @@ class StoreHolder:
         self._by_record: defaultdict[str, dict[int, Person]] = defaultdict(dict)
 
     def inventory(self) -> Inventory:
+        """Return the records that another shelter may have, withdrawn ones included."""
         with self._lock, self._changes.reading() as changed:
             if changed is None:
                 self._by_record.clear()
                 reports = self._store.history(KIND)
             else:
-                reports = [each for name in changed for each in self._store.history(KIND, name)]
+                reports = [report for name in changed for report in self._store.history(KIND, name)]
                 self._by_record.update((name, {}) for name in changed)
             for report in reports:
                 if _ANOTHER_SHELTER.sees(report.type, report.values):
                     self._by_record[report.subject] |= keyed([self._as_sent(report)])
-            return Inventory({k: v for each in self._by_record.values() for k, v in each.items()})
+            return Inventory({k: v for held in self._by_record.values() for k, v in held.items()})
 
     def take(self, people: Sequence[Person], progress: Progress = unwatched) -> int:
-        """All or none. What was withdrawn here stays withdrawn."""
+        """Store all of the people or none, and return how many were new.
+
+        What was withdrawn here stays withdrawn.
+        """
         standing: list[Feature] = []
         withdrawn: list[Feature] = []
         for done, person in enumerate(people):
             if (_DRILL in person.extras) != self._store.is_drill:
                 raise RosterError(_("A drill's safety records and real ones are never mixed."))
-            extras = tuple(each for each in person.extras if each not in (_DRILL, _WITHDRAWN))
+            extras = tuple(extra for extra in person.extras if extra not in (_DRILL, _WITHDRAWN))
             report = report_of(person._replace(extras=extras))
             (withdrawn if _WITHDRAWN in person.extras else standing).append(report)
             if done % 1000 == 0:
                 progress(done, len(people))
         with self._store.writing(self._author) as writer:
-            news = sum(writer.merge_many((each, None) for each in standing))
-            writer.merge_many((each, None) for each in withdrawn)
-            return news + sum(writer.withdraw(KIND, each.id) for each in withdrawn)
+            news = sum(writer.merge_many((feature, None) for feature in standing))
+            writer.merge_many((feature, None) for feature in withdrawn)
+            return news + sum(writer.withdraw(KIND, feature.id) for feature in withdrawn)
 
     def as_ours(self, person: Person) -> Person:
-        """In a drill, marked as a drill's."""
+        """Return the person, marked as a drill's if this store is one."""
         return person._replace(extras=(*person.extras, _DRILL)) if self._store.is_drill else person
 
     def _as_sent(self, report: Report) -> Person:

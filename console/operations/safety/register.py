@@ -28,6 +28,8 @@ _LAYER = SafetyLayer()
 
 @dataclass(frozen=True)
 class Someone:
+    """One person that a search found, with all of their records."""
+
     records: tuple[Subject, ...]  # the newest first; more than one once staff have joined them
     fit: Fit
     is_confidential: bool  # it is enough to have asked in one record
@@ -35,6 +37,8 @@ class Someone:
 
 @dataclass(frozen=True)
 class Found:
+    """The first people that a search found, with counts of the rest."""
+
     first: list[Someone]
     total: int
     everyone: int
@@ -49,7 +53,10 @@ class _Stay(NamedTuple):
 
 
 class Register:
-    """Safe to share between threads. It keeps search keys only, and reads what it shows."""
+    """Searches and compares a store's safety records.
+
+    It is safe to share between threads. It keeps search keys only, and reads what it shows.
+    """
 
     def __init__(self, store: Store) -> None:
         self._store = store
@@ -61,12 +68,12 @@ class Register:
         self._proposals: dict[Pair, Likeness] | None = None
 
     def revisions(self) -> list[int]:
-        """They change whenever an answer from here could."""
+        """Return numbers that change whenever an answer from here could."""
         every, catalogue = self._store.revisions(), self._store.catalogue
-        return [every[catalogue.find(each).name] for each in (KIND, MATCH_KIND)]
+        return [every[catalogue.find(kind).name] for kind in (KIND, MATCH_KIND)]
 
     def find(self, text: str = "", shelter: str = "", limit: int = MOST_SHOWN) -> Found:
-        """The best fits first, and among those the latest to register."""
+        """Search for people: the best fits first, and among those the latest to register."""
         with self._lock, self._store.snapshot():
             self._catch_up()
             keys, stays = self._keys, self._stays
@@ -86,16 +93,17 @@ class Register:
                 people,
                 len(best),
                 len(keys) - len(joined) + len(set(joined.values())),
-                Counter(each.shelter for each in stays.values() if each.shelter),
-                sum(not each.written for each in among.values()),
-                sum(not each.sound for each in among.values()),
+                Counter(stay.shelter for stay in stays.values() if stay.shelter),
+                sum(not key.written for key in among.values()),
+                sum(not key.sound for key in among.values()),
             )
 
     def comparisons(self, standing: Standing, text: str = "") -> Comparisons:
+        """Return the pairs of records with this decision, or those still proposed."""
         with self._lock, self._store.snapshot():
             self._catch_up()
             answered = answers(self._store, MATCH_KIND)
-            reasons = {p: "" for p, each in answered.items() if Standing.of(each) is standing}
+            reasons = {p: "" for p, answer in answered.items() if Standing.of(answer) is standing}
             if standing is Standing.OPEN:
                 if self._proposals is None:
                     self._proposals = proposals(self._keys)
@@ -105,10 +113,10 @@ class Register:
                     for pair, likeness in self._proposals.items()
                     if pair not in answered and pair[1] not in joined.get(pair[0], ())
                 }
-            known = [pair for pair in reasons if all(each in self._keys for each in pair)]
-            fits = search(text, {each: self._keys[each] for pair in known for each in pair})
+            known = [pair for pair in reasons if all(name in self._keys for name in pair)]
+            fits = search(text, {name: self._keys[name] for pair in known for name in pair})
             pairs = [pair for pair in known if not fits.keys().isdisjoint(pair)]
-            records = self._records(each for pair in pairs[:MOST_SHOWN] for each in pair)
+            records = self._records(name for pair in pairs[:MOST_SHOWN] for name in pair)
         first = [
             Comparison(
                 pair, reasons[pair], *_compared(*map(records.__getitem__, pair)), answered.get(pair)
@@ -131,16 +139,18 @@ class Register:
                 self._stays[report.subject] = _Stay(report.values.get("shelter", ""), since)
 
     def _joined(self) -> dict[str, tuple[str, ...]]:
-        """For each record of someone who registered twice, all of theirs, the newest first."""
+        """Return, for each record of someone who registered twice, all of theirs, newest first."""
         stays = self._stays
         return {
-            name: tuple(sorted(group & stays.keys(), key=lambda each: (-stays[each].since, each)))
+            name: tuple(
+                sorted(group & stays.keys(), key=lambda member: (-stays[member].since, member))
+            )
             for name, group in groups(answers(self._store, MATCH_KIND)).items()
             if name in stays
         }
 
     def _has_asked(self, ids: Iterable[str]) -> bool:
-        return any(_is_confidential(self._store.history(KIND, each)) for each in ids)
+        return any(_is_confidential(self._store.history(KIND, name)) for name in ids)
 
     def _records(self, ids: Iterable[str]) -> dict[str, Subject]:
         moment = replace(self._loader.moment(), only=frozenset(ids))
@@ -149,9 +159,12 @@ class Register:
 
 
 def _is_confidential(history: Sequence[Report]) -> bool:
-    """Only a later no takes the wish back. A later roster that lacks the column does not."""
-    said = [each for each in history if each.stands and "confidential" in each.values]
-    words = [(each.time, each.values["confidential"]) for each in said]
+    """Return whether the person asked that enquirers not be told.
+
+    Only a later no takes the wish back. A later roster that lacks the column does not.
+    """
+    said = [report for report in history if report.stands and "confidential" in report.values]
+    words = [(report.time, report.values["confidential"]) for report in said]
     return bool(words and max(words)[1])
 
 

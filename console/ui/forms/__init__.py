@@ -18,6 +18,7 @@ _TITLES = {"hospital": N_("A hospital that is in no register")}
 
 
 def title_of(catalogue: Catalogue, kind: str) -> str:
+    """Return the title of a kind's form."""
     own = _TITLES.get(kind) or catalogue.find(kind).root.label
     return _(own or find_layer(catalogue, kind).title)
 
@@ -29,7 +30,10 @@ def open_form(
     subject: Subject | None = None,
     given: Mapping[str, Any] | None = None,
 ) -> "ReportForm":
-    """With a `subject` it is a follow-up. `given` fills it in, by path. The map stays usable."""
+    """Open a kind's form beside the map, which stays usable.
+
+    With a `subject` it is a follow-up. `given` fills it in, by path.
+    """
     from console.ui.forms.form import ReportForm
     from console.ui.forms.hospital import HospitalStatusForm
     from console.ui.forms.medical import AmbulanceForm, PatientForm

@@ -24,11 +24,12 @@ class OpenDrafts(QObject):
 
     @classmethod
     def of(cls, session: Session) -> "OpenDrafts":
+        """Return the session's one instance."""
         return session.findChild(cls) or cls(session)
 
 
 class Autosave(QObject):
-    """It outlives its form until the last save is done."""
+    """Saves a form's draft, and outlives the form until the last save is done."""
 
     def __init__(self, session: Session, draft: Callable[[], Draft]) -> None:
         super().__init__(session)
@@ -44,19 +45,23 @@ class Autosave(QObject):
         session.closing.connect(self._save_at_once)
 
     def touch(self) -> None:
+        """Note a change, to be saved in a moment."""
         if not self._is_finished and not self._pause.isActive():  # steady typing is saved too
             self._pause.start()
 
     def take_over(self, name: str) -> None:
+        """Continue the stored draft of this name."""
         self.keeper = DraftKeeper(self._store, name)
         self._open.names.add(name)
         self._open.changed.emit()
 
     def discard(self) -> None:
+        """Delete the stored draft."""
         self._pause.stop()
         self._job.submit(self.keeper.discard)
 
     def finish(self) -> None:
+        """Save any last change, and release the draft once that is done."""
         if self._pause.isActive():
             self._save()
         self._is_finished = True
@@ -75,7 +80,7 @@ class Autosave(QObject):
             self.deleteLater()
 
     def _save_at_once(self) -> None:
-        """The store is about to close, so no thread can be left to do it."""
+        """Save on this thread, since the store is about to close."""
         if not self._is_finished and (self._pause.isActive() or self._job.is_busy):
             self._pause.stop()
             try:

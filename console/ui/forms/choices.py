@@ -20,6 +20,8 @@ _TICKS_IN_A_ROW = 2
 
 
 class OneOf(Editor):
+    """A drop-down list of the values that a property may take."""
+
     def __init__(self, slot: Slot, session: Session) -> None:
         super().__init__(slot, session)
         self.words = self._words()
@@ -35,22 +37,26 @@ class OneOf(Editor):
         return {value: _(text) for value, text in self.slot.choices.items()}
 
     def show_values(self, values: Mapping[str, Any]) -> None:
+        """Choose the report's value."""
         value = values.get(self.slot.path)
         # A schema spells even its numeric choices as text.
         self.input.choose(value if value in self.words else str(value))
 
     def values(self) -> dict[str, Any]:
+        """Return the chosen value, or None."""
         return {self.slot.path: self.input.value()}
 
     def state(self) -> Any:
+        """Return the chosen value in a list, so that a chosen no is not blank."""
         return [] if self.input.value() is None else [self.input.value()]
 
     def restore(self, state: Any) -> None:
+        """Choose a draft's value."""
         self.input.choose(state[0] if state else None)
 
 
 class Suggested(OneOf):
-    """A list, but other words may be typed."""
+    """A list of suggestions, in which other words may be typed."""
 
     def __init__(self, slot: Slot, session: Session) -> None:
         super().__init__(slot, session)
@@ -62,16 +68,20 @@ class Suggested(OneOf):
         return {value: _(text) or value for value, text in self.slot.prop.suggestions.items()}
 
     def show_values(self, values: Mapping[str, Any]) -> None:
+        """Show the report's value."""
         self.restore(values.get(self.slot.path) or "")
 
     def values(self) -> dict[str, Any]:
+        """Return the chosen or typed value, or None."""
         return {self.slot.path: self.state() or None}
 
     def state(self) -> Any:
+        """Return the value of the chosen suggestion, or else the typed text."""
         text = self.input.currentText().strip()
         return next((value for value, word in self.words.items() if word == text), text)
 
     def restore(self, state: Any) -> None:
+        """Show a draft's value."""
         self.input.choose(state)
         self.input.setEditText(self.words.get(state, state))
 
@@ -84,20 +94,26 @@ class Reference(Suggested):
     def _words(self) -> dict[Any, str]:
         views = self.session.picture.views if self.session.picture else {}
         kinds = (views[kind] for kind in self.slot.prop.refers if kind in views)
-        subjects = sorted((each for view in kinds for each in view.subjects), key=lambda e: e.name)
-        uses = Counter(each.name for each in subjects)
+        subjects = sorted(
+            (subject for view in kinds for subject in view.subjects), key=lambda e: e.name
+        )
+        uses = Counter(subject.name for subject in subjects)
         return {
-            each.id: each.name
-            if uses[each.name] == 1
-            else " · ".join(filter(None, (each.name, each.values.get("place/address"), each.id)))
-            for each in subjects
+            subject.id: subject.name
+            if uses[subject.name] == 1
+            else " · ".join(
+                filter(None, (subject.name, subject.values.get("place/address"), subject.id))
+            )
+            for subject in subjects
         }
 
     def show_values(self, values: Mapping[str, Any]) -> None:
+        """Show the subject that the report names."""
         super().show_values(values)
         self._known = self.state()
 
     def values(self) -> dict[str, Any]:
+        """Return the id of the one subject that fits, or refuse the text."""
         text = self.state()
         if not text or text in self.words or text == self._known:
             return {self.slot.path: text or None}
@@ -108,6 +124,8 @@ class Reference(Suggested):
 
 
 class AnyOf(Editor):
+    """Tick boxes for a property that may take several values."""
+
     def __init__(self, slot: Slot, session: Session) -> None:
         super().__init__(slot, session)
         self.boxes = {
@@ -120,15 +138,19 @@ class AnyOf(Editor):
         self.lay_out(next(iter(self.boxes.values())), grid)
 
     def show_values(self, values: Mapping[str, Any]) -> None:
+        """Tick the report's values."""
         found = values.get(self.slot.path) or []
         self.restore([*found, *map(str, found)])
 
     def values(self) -> dict[str, Any]:
+        """Return the ticked values by path."""
         return {self.slot.path: self.state()}
 
     def state(self) -> list[Any]:
+        """Return the ticked values."""
         return [value for value, box in self.boxes.items() if box.isChecked()]
 
     def restore(self, state: list[Any]) -> None:
+        """Tick a draft's values."""
         for value, box in self.boxes.items():
             box.setChecked(value in state)

@@ -26,6 +26,8 @@ _STEPS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown
 
 @dataclass(frozen=True)
 class Option:
+    """One line of a chooser, and what choosing it does."""
+
     text: str
     aside: str
     icon: QIcon
@@ -34,6 +36,8 @@ class Option:
 
 
 class Chooser(QDialog):
+    """A list that narrows as staff type, and runs the chosen line."""
+
     def __init__(self, parent: QWidget, title: str, options: Sequence[Option]) -> None:
         super().__init__(parent.window())
         self.setWindowTitle(title)
@@ -63,7 +67,7 @@ class Chooser(QDialog):
     def _filter(self) -> None:
         wanted = fold(self.text.text())
         fitting = [option for words, option in self._options if wanted in words]
-        fitting.sort(key=lambda each: not fold(each.text).startswith(wanted))
+        fitting.sort(key=lambda option: not fold(option.text).startswith(wanted))
         self._listed = fitting[:_MOST_LISTED]
         self.list.clear()
         for option in self._listed:
@@ -79,11 +83,11 @@ class Chooser(QDialog):
 
 
 def choose_kind(parent: QWidget, session: Session, at: Point | None = None) -> None:
-    """With a point, only the kinds that have a place."""
+    """Ask which kind of report to enter. With a point, only kinds that have a place."""
     catalogue, options = session.store.catalogue, []
     views = session.picture.views if session.picture else {}
     for group, kinds in groups.grouped([*views, emis.KIND] if views else ()).items():
-        for kind in sorted(kinds, key=lambda each: each == "hospital"):
+        for kind in sorted(kinds, key=lambda name: name == "hospital"):
             feature_type, layer = catalogue.find(kind), views.get(kind, views["hospital"]).layer
             if has_form(feature_type) and (feature_type.geometries or not at):
                 options.append(
@@ -99,18 +103,19 @@ def choose_kind(parent: QWidget, session: Session, at: Point | None = None) -> N
 
 
 def choose_hospital(parent: QWidget, session: Session) -> None:
+    """Ask which hospital's status to enter."""
     hospitals = session.picture.views["hospital"].subjects if session.picture else ()
     options = [
         Option(
-            each.name,
-            each.values.get("place/address", "")[:14],
-            symbols.subject_icon(each),
+            hospital.name,
+            hospital.values.get("place/address", "")[:14],
+            symbols.subject_icon(hospital),
             "|".join(
-                each.values.get(path, "") for path in ("nameKana", "nameEnglish", "hospitalId")
+                hospital.values.get(path, "") for path in ("nameKana", "nameEnglish", "hospitalId")
             ),
-            partial(open_form, parent, session, "hospital", each),
+            partial(open_form, parent, session, "hospital", hospital),
         )
-        for each in sorted(hospitals, key=lambda each: each.name)
+        for hospital in sorted(hospitals, key=lambda subject: subject.name)
     ]
     Chooser(parent, _("Which hospital is it?"), options).open()
 

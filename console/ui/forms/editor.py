@@ -13,7 +13,10 @@ from console.ui.widgets import label, row, show_text
 
 
 class Editor(QWidget):
-    """Left blank, it says that the value is unknown."""
+    """The base of the widgets that edit one slot of a form.
+
+    Left blank, an editor says that the value is unknown.
+    """
 
     changed = Signal()
     is_busy = False  # whether its values must be waited for
@@ -26,6 +29,7 @@ class Editor(QWidget):
         self.reminder.setMaximumWidth(150)
 
     def lay_out(self, focus: QWidget, whole: QWidget | QLayout | None = None) -> None:
+        """Show `whole`, or else `focus`, and send the keyboard to `focus`."""
         self.setLayout(layout := row(whole or focus, self.reminder))
         layout.setStretch(0, 1)
         self.reminder.hide()
@@ -33,28 +37,31 @@ class Editor(QWidget):
         focus.setAccessibleName(_(self.slot.field.label))
 
     def show_values(self, values: Mapping[str, Any]) -> None:
-        """Takes what is its own from a report's values."""
+        """Show this editor's part of a report's values."""
         raise NotImplementedError
 
     def values(self) -> dict[str, Any]:
-        """By path. Raises HonbuError to refuse what was entered."""
+        """Return the entered values by path, or raise HonbuError to refuse them."""
         raise NotImplementedError
 
     def state(self) -> Any:
-        """What was entered, right or wrong, as JSON. It is false when nothing was."""
+        """Return what was entered, right or wrong, as JSON. It is false when nothing was."""
         raise NotImplementedError
 
     def restore(self, state: Any) -> None:
+        """Show what `state` returned earlier."""
         raise NotImplementedError
 
     def cautions(self) -> list[str]:
-        """What staff should know before it is recorded as it stands."""
+        """Return what staff should know before this is recorded as it stands."""
         return []
 
     def remind(self, last: str) -> None:
+        """Show the previous report's value beside the editor."""
         show_text(self.reminder, _("last: {value}").format(value=last))
 
     def mark_invalid(self, is_invalid: bool) -> None:
+        """Draw the editor as refused, or as normal again."""
         if focus := self.focusProxy():
             focus.setProperty("invalid", is_invalid)
             focus.style().polish(focus)

@@ -20,6 +20,7 @@ from console.ui.widgets import STRETCH, button, column, frame, icon_button, labe
 
 
 def editor_for(slot: Slot, session: Session, feature_type: FeatureType) -> Editor:
+    """Make the editor that suits a slot."""
     if slot.sort is Sort.PLACE:
         return PlaceEditor(slot, session, feature_type)
     return Rows(slot, session) if slot.sort is Sort.ROWS else _simple(slot)(slot, session)
@@ -43,6 +44,8 @@ def _simple(slot: Slot) -> type[Editor]:
 
 
 class Rows(Editor):
+    """The rows of a repeated group, each with an editor for every member."""
+
     def __init__(self, slot: Slot, session: Session) -> None:
         super().__init__(slot, session)
         self.rows: dict[QFrame, dict[str, Editor]] = {}
@@ -51,13 +54,15 @@ class Rows(Editor):
         self.lay_out(self.add, column(self._list, row(self.add, STRETCH)))
 
     def show_values(self, values: Mapping[str, Any]) -> None:
+        """Show a row for each of the report's."""
         self.restore([])
-        paths = [each.path for each in self.slot.members]
+        paths = [member.path for member in self.slot.members]
         for cells in zip_longest(*(values.get(path, []) for path in paths)):
             for editor in self._add().values():
                 editor.show_values(dict(zip(paths, cells, strict=True)))
 
     def values(self) -> dict[str, Any]:
+        """Return the rows that are not blank, by path."""
         rows = []
         for editors in self.rows.values():
             found: dict[str, Any] = {}
@@ -66,14 +71,16 @@ class Rows(Editor):
                     found[path.removeprefix(f"{self.slot.path}/")] = editor.values()[path]
                 except HonbuError as error:
                     raise HonbuError(f"{_(editor.slot.field.label)}: {error}") from error
-            rows += [found] if any(each is not None for each in found.values()) else []
+            rows += [found] if any(value is not None for value in found.values()) else []
         return {self.slot.path: rows}
 
     def state(self) -> list[dict[str, Any]]:
-        rows = ({path: each.state() for path, each in e.items()} for e in self.rows.values())
-        return [each for each in rows if any(each.values())]
+        """Return the editors' states, for each row that is not blank."""
+        rows = ({path: editor.state() for path, editor in e.items()} for e in self.rows.values())
+        return [typed for typed in rows if any(typed.values())]
 
     def restore(self, state: list[dict[str, Any]]) -> None:
+        """Replace the rows with a draft's."""
         for card in list(self.rows):
             self._remove(card)
         for typed in state:
@@ -81,7 +88,9 @@ class Rows(Editor):
                 editor.restore(typed.get(path, ""))
 
     def _add(self) -> dict[str, Editor]:
-        editors = {each.path: _simple(each)(each, self.session) for each in self.slot.members}
+        editors = {
+            member.path: _simple(member)(member, self.session) for member in self.slot.members
+        }
         form = QFormLayout()
         for path, editor in editors.items():
             caption = _(editor.slot.field.label).removeprefix(f"{self.slot.path}/")
@@ -92,8 +101,8 @@ class Rows(Editor):
         self._list.addWidget(card)
         self.rows[card] = editors
         last = self.add.previousInFocusChain()
-        for each in (*editors.values(), remove):
-            self.setTabOrder(last or self.add, last := each)
+        for widget in (*editors.values(), remove):
+            self.setTabOrder(last or self.add, last := widget)
         return editors
 
     def _add_and_focus(self) -> None:

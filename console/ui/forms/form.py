@@ -40,6 +40,8 @@ _RETRY_MILLISECONDS = 40
 
 
 class ReportForm(DecisionDialog):
+    """The form for a new report, or for a follow-up on a subject."""
+
     def __init__(
         self,
         parent: QWidget,
@@ -54,19 +56,19 @@ class ReportForm(DecisionDialog):
         self.kind, self.type, self.subject = kind, catalogue.find(kind), subject
         self.slots = self.adapted(slots_of(self.type, find_layer(catalogue, kind)))
         self.editors = {
-            each.path: editor_for(each, session, self.type)
-            for each in self.slots
-            if "hidden" not in each.hints
+            slot.path: editor_for(slot, session, self.type)
+            for slot in self.slots
+            if "hidden" not in slot.hints
         }
         self.photos = Photos() if can_attach(self.type) else None
         self.is_catching_up = False
         self._given = dict(given)
         self._heeded: list[str] = []
         self._start_from(self.last_values() if subject else {})
-        self._first = {path: each.state() for path, each in self.editors.items()}
+        self._first = {path: editor.state() for path, editor in self.editors.items()}
         for editor in self.editors.values():
-            own = [self._given.pop(each) for each in given if _is_within(each, editor.slot)]
-            if any(each is not None for each in own):
+            own = [self._given.pop(path) for path in given if _is_within(path, editor.slot)]
+            if any(value is not None for value in own):
                 editor.show_values(given)
         self.sheet = self.arrange()
         self.form.addRow(self.sheet)
@@ -75,22 +77,26 @@ class ReportForm(DecisionDialog):
         self._connect()
 
     def adapted(self, slots: list[Slot]) -> list[Slot]:
+        """Return the slots to ask for. A subclass may hide or change some."""
         return slots
 
     def last_values(self) -> Mapping[str, Any]:
+        """Return the values that a follow-up starts from."""
         assert self.subject
         return self.subject.reports[0].values
 
     def arrange(self) -> Sheet:
+        """Lay the editors out."""
         return Sheet.folding(self.editors.values(), self.photos)
 
     def cautions(self, changes: Mapping[str, Any]) -> Iterable[str]:
-        """Each is said once. Pressing Record again overrules it."""
+        """Yield what staff should know first. Pressing Record again overrules it."""
         for path in self._changed():
             yield from self.editors[path].cautions()
         yield from self.lapses()
 
     def lapses(self) -> Iterable[str]:
+        """Yield a caution for each figure that would become unknown by being left blank."""
         last = self.last_values() if self.subject else {}
         for path, editor in self.editors.items():
             slot = editor.slot
@@ -100,9 +106,11 @@ class ReportForm(DecisionDialog):
                 yield text.format(field=_(slot.field.label), value=slot.field.word(last[path]))
 
     def maker(self, changes: dict[str, Any]) -> Make:
+        """Return the function that makes the report from these changes."""
         return partial(report_of, self.session.store, self.type, changes, following=self.subject)
 
     def show_beside_the_map(self) -> None:
+        """Show the form at the window's side, with the first open question in focus."""
         parent = self.parentWidget()
         assert parent
         self.sheet.fit(parent.height() - 66)
@@ -111,10 +119,13 @@ class ReportForm(DecisionDialog):
         self.show()
         editors = [e for e in self.sheet.findChildren(Editor) if e.isVisible() and e.isEnabled()]
         asked = [e for e in editors if not self.subject or "fresh" in e.slot.hints]
-        waiting = [each for each in asked if not each.state() and "past" not in each.slot.hints]
+        waiting = [
+            editor for editor in asked if not editor.state() and "past" not in editor.slot.hints
+        ]
         next(iter([*waiting, *editors]), self.operator).setFocus()
 
     def resume(self, name: str, draft: Draft) -> None:
+        """Fill the form in from a stored draft, and carry that draft on."""
         for path, state in draft.typed.items():
             if target := self.photos if path == _PHOTOS else self.editors.get(path):
                 target.restore(state)
@@ -132,9 +143,10 @@ class ReportForm(DecisionDialog):
         self.sheet.reveal(self.editors[path] for path in self._changed())
 
     def prepare(self) -> Write:
+        """Check what was entered, and return the write that records it."""
         changes = self._given | self._read()
         cautions = [*self._catch_up(), *self.cautions(changes)]
-        if unheeded := [each for each in cautions if each not in self._heeded]:
+        if unheeded := [caution for caution in cautions if caution not in self._heeded]:
             self._heeded += unheeded
             raise HonbuError("\n".join([*unheeded, _("Press Record again to record it as it is.")]))
         make, keeper = self.maker(changes), self.autosave.keeper
@@ -142,12 +154,14 @@ class ReportForm(DecisionDialog):
         return lambda operator: keeper.record(operator, attach(make(operator), photos))
 
     def record(self) -> None:
-        if any(each and each.is_busy for each in (*self.editors.values(), self.photos)):
+        """Record the report, once addresses and photos have been read."""
+        if any(part and part.is_busy for part in (*self.editors.values(), self.photos)):
             QTimer.singleShot(_RETRY_MILLISECONDS, self, self.record)
         else:
             super().record()
 
     def done(self, result: int) -> None:
+        """Close the form, keeping its draft unless it was recorded or discarded."""
         for editor in self.editors.values():
             if isinstance(editor, PlaceEditor):
                 editor.leave_the_map()
@@ -170,7 +184,7 @@ class ReportForm(DecisionDialog):
             self.photos.add([Path(url.toLocalFile()) for url in event.mimeData().urls()])
 
     def known(self) -> dict[str, Any]:
-        """The values so far, without those that cannot be read."""
+        """Return the values so far, without those that cannot be read."""
         values: dict[str, Any] = {}
         for editor in self.editors.values():
             with contextlib.suppress(HonbuError):
@@ -207,14 +221,16 @@ class ReportForm(DecisionDialog):
                 editor.show_values(report.values)
 
     def _changed(self) -> list[str]:
-        return [path for path, each in self.editors.items() if each.state() != self._first[path]]
+        return [
+            path for path, editor in self.editors.items() if editor.state() != self._first[path]
+        ]
 
     def _read(self) -> dict[str, Any]:
-        """Only what was touched, so that a follow-up keeps the rest to the last decimal."""
+        """Return only what was touched, so that a follow-up keeps the rest exactly."""
         changes: dict[str, Any] = {}
         if self.subject:
-            fresh = [each for each in self.slots if "fresh" in each.hints]
-            changes = {each.path: [] for each in fresh if each.path not in self._given}
+            fresh = [slot for slot in self.slots if "fresh" in slot.hints]
+            changes = {slot.path: [] for slot in fresh if slot.path not in self._given}
         faults, changed = {}, self._changed()
         for path, editor in self.editors.items():
             try:
@@ -233,7 +249,7 @@ class ReportForm(DecisionDialog):
         return changes
 
     def _catch_up(self) -> list[str]:
-        """Another desk may have reported on the subject while this form stood open."""
+        """Take in what another desk reported while this form stood open, and say so."""
         picture = self.session.picture
         if not self.subject or not picture or self.subject.kind not in picture.views:
             return []
@@ -246,7 +262,7 @@ class ReportForm(DecisionDialog):
         typed = {path: self.editors[path].state() for path in self._changed()}
         self.is_catching_up = True
         self._start_from(self.last_values())
-        self._first |= {p: each.state() for p, each in self.editors.items() if p not in typed}
+        self._first |= {p: editor.state() for p, editor in self.editors.items() if p not in typed}
         for path, state in typed.items():
             self.editors[path].restore(state)
         self.is_catching_up = False
@@ -261,7 +277,7 @@ class ReportForm(DecisionDialog):
         return Draft(
             self.subject.kind if self.subject else self.kind,
             self.subject.id if self.subject else "",
-            {path: each for path, each in self._given.items() if isinstance(each, str | int)},
+            {path: value for path, value in self._given.items() if isinstance(value, str | int)},
             typed,
             self.windowTitle(),
             times.to_iso(self.session.store.now()),

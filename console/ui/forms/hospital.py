@@ -19,7 +19,7 @@ from console.ui.forms.sheet import Sheet, questions
 from console.ui.widgets import STRETCH, column, frame, label, row
 
 _STAGES = {"urgent": N_("Urgent input"), "detail": N_("Detailed input")}
-_STATUSES = {each.key: each.label for each in (NEEDS_SUPPORT, OPERATING)}
+_STATUSES = {state.key: state.label for state in (NEEDS_SUPPORT, OPERATING)}
 # The questions that the hospital layer has no label for, or puts another way.
 _QUESTIONS = {
     "status": N_("Support"),
@@ -62,10 +62,14 @@ _URGENT_ON_THE_LEFT, _DETAILS_ON_THE_LEFT = 7, 12
 
 
 class HospitalStatusForm(ReportForm):
-    """Each stage shows its last answers, but is renewed only if staff say that it was confirmed."""
+    """The form for a hospital's status, with a tab for each stage.
+
+    Each stage shows its last answers, but is renewed only if staff say that it was confirmed.
+    """
 
     def adapted(self, slots: list[Slot]) -> list[Slot]:
-        return [self._adapted(each) for each in slots]
+        """Keep only the questions that a telephone call covers."""
+        return [self._adapted(slot) for slot in slots]
 
     def _adapted(self, slot: Slot) -> Slot:
         stage, *rest = slot.path.split("/")
@@ -81,13 +85,15 @@ class HospitalStatusForm(ReportForm):
         return replace(slot, prop=prop, field=field).hinted("required", "fresh")
 
     def last_values(self) -> Mapping[str, Any]:
+        """Return what the hospital last said in each stage."""
         assert self.subject
         return emis.last_said(self.subject)
 
     def arrange(self) -> Sheet:
+        """Lay the two stages out as tabs, under the overall status."""
         self.confirmed = {stage: QCheckBox(self._confirmation(stage)) for stage in _STAGES}
         self.tabs = QTabWidget()
-        details = [each for each in self._of("detail") if each.slot.path not in _GRID]
+        details = [editor for editor in self._of("detail") if editor.slot.path not in _GRID]
         left, right = details[:_DETAILS_ON_THE_LEFT], details[_DETAILS_ON_THE_LEFT:]
         status, observed, note = (self.editors[path] for path in _GENERAL)
         urgent = self._of("urgent")
@@ -107,9 +113,12 @@ class HospitalStatusForm(ReportForm):
         return Sheet(column(questions([status, observed]), self.tabs))
 
     def cautions(self, changes: Mapping[str, Any]) -> Iterable[str]:
+        """Yield warnings about carried answers, unticked stages and contradictions."""
         for stage in self._confirmed():
             kept = [
-                each for each in self._of(stage) if each.state() and each.slot.path not in changes
+                editor
+                for editor in self._of(stage)
+                if editor.state() and editor.slot.path not in changes
             ]
             if kept:
                 text = _("Unchanged, and will count as confirmed now: {answers}")
@@ -122,6 +131,7 @@ class HospitalStatusForm(ReportForm):
             yield _("The urgent input shows a problem, but the hospital is marked as operating.")
 
     def maker(self, changes: dict[str, Any]) -> Make:
+        """Return the function that makes a report of the confirmed stages."""
         assert self.subject
         confirmed = self._confirmed()
         dropped = tuple(f"{stage}/" for stage in _STAGES if stage not in confirmed)
@@ -129,7 +139,7 @@ class HospitalStatusForm(ReportForm):
         return partial(emis.status_report, self.session.store, self.subject, changes, confirmed)
 
     def _of(self, stage: str) -> list[Editor]:
-        return [each for path, each in self.editors.items() if path.startswith(f"{stage}/")]
+        return [editor for path, editor in self.editors.items() if path.startswith(f"{stage}/")]
 
     def _confirmed(self) -> list[str]:
         return [stage for stage, box in self.confirmed.items() if box.isChecked()]

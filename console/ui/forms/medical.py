@@ -20,7 +20,7 @@ from console.ui.widgets import label, show_text
 
 
 class PatientForm(ReportForm):
-    """Each report is one reading. The layer carries over whatever it leaves out."""
+    """The form for one reading of a patient. The layer carries over what it leaves out."""
 
     def __init__(
         self,
@@ -38,13 +38,16 @@ class PatientForm(ReportForm):
             editor.changed.connect(self._suggest)
 
     def last_values(self) -> Mapping[str, Any]:
+        """Return the patient's values from all readings so far."""
         assert self.subject
         return self.subject.values
 
     def lapses(self) -> Iterable[str]:
+        """Return no cautions, since a blank keeps the last reading."""
         return ()
 
     def maker(self, changes: dict[str, Any]) -> Make:
+        """Return the function that makes the reading, refusing a tag that is in use."""
         picture, before = self.session.picture, self.last_values() if self.subject else {}
         tag = self.subject.id if self.subject else cells.code(changes["patientId"])
         if not self.subject and picture and picture.find((self.kind, tag)):
@@ -67,7 +70,7 @@ class PatientForm(ReportForm):
                 "START points to black. Until a clinician tags it, the patient is planned as red."
             )
         elif suggested:
-            colour = next(each.label for each in patient.TAGS if each.key == suggested.colour)
+            colour = next(tag.label for tag in patient.TAGS if tag.key == suggested.colour)
             text = _("START suggests {colour}. A colour that you choose overrides it.").format(
                 colour=_(colour)
             )
@@ -75,13 +78,16 @@ class PatientForm(ReportForm):
 
 
 class AmbulanceForm(ReportForm):
+    """The form for an ambulance, which stands at a known place or at a position."""
+
     def last_values(self) -> Mapping[str, Any]:
-        """Where its last transport left it, which is later news than its last report."""
+        """Return where its last transport left it, which is later news than its last report."""
         assert self.subject
         values = self.subject.values
         return {**values, "place/geometry": None} if "placeId" in values else values
 
     def maker(self, changes: dict[str, Any]) -> Make:
+        """Return the function that makes the report, given a place or a position."""
         known = self.known()
         where = {path: known.get(path) for path in ("placeId", "place/geometry")}
         if [*where.values()].count(None) != 1:

@@ -21,7 +21,10 @@ _THUMBNAIL = QSize(40, 40)
 
 
 def shrunk(path: Path) -> Attachment:
-    """Only the pixels are copied, so where, when and by whom it was taken stay behind."""
+    """Read a photo as a small JPEG.
+
+    Only the pixels are copied, so where, when and by whom it was taken stay behind.
+    """
     reader = QImageReader(str(path))
     reader.setAutoTransform(True)
     reader.setDecideFormatFromContent(True)
@@ -42,6 +45,8 @@ def shrunk(path: Path) -> Attachment:
 
 
 class Photos(QWidget):
+    """The photos attached to a form, as thumbnails that can be removed."""
+
     changed = Signal()
 
     def __init__(self) -> None:
@@ -59,9 +64,11 @@ class Photos(QWidget):
 
     @property
     def is_busy(self) -> bool:
+        """Whether photos are still being read."""
         return bool(self._waiting)
 
     def add(self, paths: list[Path]) -> None:
+        """Read and attach these photos, up to the limit."""
         was_busy, room = self.is_busy, MOST_PHOTOS - len(self.attachments) - len(self._waiting)
         too_many = _("A report takes {count} photos at most.").format(count=MOST_PHOTOS)
         show_text(self.error, too_many if len(paths) > room else "")
@@ -70,9 +77,13 @@ class Photos(QWidget):
             self._read_next()
 
     def state(self) -> list[list[str]]:
-        return [[each.name, base64.b64encode(each.content).decode()] for each in self.attachments]
+        """Return the photos as JSON, for a draft."""
+        return [
+            [photo.name, base64.b64encode(photo.content).decode()] for photo in self.attachments
+        ]
 
     def restore(self, state: list[list[str]]) -> None:
+        """Attach a draft's photos."""
         self._show([Attachment(name, base64.b64decode(content)) for name, content in state])
 
     def _ask(self) -> None:
@@ -104,7 +115,7 @@ class Photos(QWidget):
         made = icon_button(
             "close",
             _("Remove this photo"),
-            lambda: self._show([each for each in self.attachments if each is not photo]),
+            lambda: self._show([other for other in self.attachments if other is not photo]),
         )
         made.setIcon(QIcon(QPixmap.fromImage(QImage.fromData(photo.content))))
         made.setIconSize(_THUMBNAIL)

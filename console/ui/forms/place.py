@@ -34,7 +34,10 @@ _PRECISIONS = built_in("landslide").find("place/precision").choices
 
 
 class PlaceEditor(Editor):
-    """A spot that was marked outranks the address, which is then only kept as text."""
+    """Edits a place, by typing it or by marking it on the map.
+
+    A spot that was marked outranks the address, which is then only kept as text.
+    """
 
     referred = Signal(object)  # the subject that a point was put on
 
@@ -52,7 +55,7 @@ class PlaceEditor(Editor):
         self.choice: Choice | None = None
         self._offer = column()
         self.verdict = label(wrap=True)
-        shapes = [each for each in SHAPES if each in slot.hints] or list(SHAPES)
+        shapes = [shape for shape in SHAPES if shape in slot.hints] or list(SHAPES)
         self.sketch = Sketch(session, shapes, self._referrer.refers if self._referrer else ())
         self.unmark = icon_button("map-marker-off", _("Remove the mark from the map"), self._unmark)
         tools = row(self.sketch, self.unmark)
@@ -68,9 +71,11 @@ class PlaceEditor(Editor):
 
     @property
     def position(self) -> Position | None:
+        """The marked position, or else the one found from the text."""
         return self._marked or self._chosen
 
     def show_values(self, values: Mapping[str, Any]) -> None:
+        """Show the report's address and position."""
         parts = (self._parts.get(hint, "") for hint in ("place-postal-code", "place-address"))
         self._first_text = " ".join(filter(None, map(values.get, parts)))
         self.input.setText(self._first_text)
@@ -82,6 +87,7 @@ class PlaceEditor(Editor):
         self._show()
 
     def values(self) -> dict[str, Any]:
+        """Return the position, its precision and the address's parts, by path."""
         position, text = self.position, self.input.text().strip()
         if position is None and self._found:
             raise HonbuError(_("several places fit: choose one"))
@@ -101,6 +107,7 @@ class PlaceEditor(Editor):
         return values
 
     def state(self) -> dict[str, Any]:
+        """Return the text and the positions as JSON, for a draft."""
         text = self.input.text().strip()
         kept = {
             "marked": _plain(self._marked),
@@ -110,14 +117,16 @@ class PlaceEditor(Editor):
         return {"text": text, **kept} if text or self.position else {}
 
     def restore(self, state: dict[str, Any]) -> None:
+        """Show a draft's text and positions."""
         self.input.setText(state.get("text", ""))
-        self._marked, self._chosen = (_position(state.get(each)) for each in ("marked", "chosen"))
+        self._marked, self._chosen = (_position(state.get(key)) for key in ("marked", "chosen"))
         self._referent = state.get("on", "")
         if self._chosen:
             self._stop_looking()
         self._show()
 
     def cautions(self) -> list[str]:
+        """Warn of a place that is unfound, approximate, or far from its address."""
         position = self.position
         if position is None and self.input.text().strip():
             return [_("The place was not found, so the report will not be on the map.")]
@@ -132,6 +141,7 @@ class PlaceEditor(Editor):
         return [disagreement] if (disagreement := self._disagreement()) else []
 
     def leave_the_map(self) -> None:
+        """Stop asking for clicks, and remove the mark from the map."""
         self.sketch.stop()
         self._stop_looking()
         self.session.set_overlay(f"form {id(self)}", None)
@@ -174,7 +184,9 @@ class PlaceEditor(Editor):
         self._found, self._chosen, self.choice = found, None, None
         clear(self._offer)
         if len(found) > 1:
-            self.choice = choice = Choice(dict(enumerate(each.name for each in found)), None)
+            self.choice = choice = Choice(
+                dict(enumerate(position.name for position in found)), None
+            )
             choice.setAccessibleName(_("Places that fit"))
             choice.currentIndexChanged.connect(lambda: self._choose(choice.value()))
             self._offer.addWidget(choice)

@@ -15,6 +15,7 @@ _SETTLE_MILLISECONDS = 30
 
 
 def questions(editors: Iterable[Editor]) -> QFormLayout:
+    """Lay editors out with their captions, under their sections' headings."""
     layout, section = QFormLayout(), ""
     layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
     layout.setContentsMargins(0, 0, 0, 0)
@@ -33,6 +34,8 @@ def questions(editors: Iterable[Editor]) -> QFormLayout:
 
 
 class Sheet(QScrollArea):
+    """The scrolling body of a form."""
+
     def __init__(self, content: QLayout) -> None:
         super().__init__(widgetResizable=True)
         self._tallest = 500
@@ -45,19 +48,22 @@ class Sheet(QScrollArea):
 
     @staticmethod
     def folding(editors: Iterable[Editor], photos: QWidget | None) -> "Sheet":
+        """Make a sheet that folds the minor, blank questions away."""
         return _Folding(list(editors), photos)
 
     def fit(self, tallest_window: int) -> None:
+        """Limit the sheet so that its window is no taller than this."""
         self._tallest = max(tallest_window - _ROUND_THE_SHEET, 200)
         for layout in reversed(self.findChildren(QLayout)):  # or folded rows would still count
             layout.activate()
         self.updateGeometry()
 
     def reveal(self, editors: Iterable[Editor]) -> None:
+        """Bring the first of these editors into view."""
         for editor in list(editors)[:1]:
             for tabs in self.findChildren(QTabWidget):
                 pages = filter(None, map(tabs.widget, range(tabs.count())))
-                for page in (each for each in pages if each.isAncestorOf(editor)):
+                for page in (candidate for candidate in pages if candidate.isAncestorOf(editor)):
                     tabs.setCurrentWidget(page)
             self.ensureWidgetVisible(editor)
 
@@ -69,7 +75,7 @@ class Sheet(QScrollArea):
         return QSize(width, min(height + 4, self._tallest))
 
     def _grow(self) -> None:
-        """The window takes what would have to be scrolled to, as far as the screen allows."""
+        """Enlarge the window to save scrolling, as far as the screen allows."""
         window = self.window()
         room = self._tallest + _ROUND_THE_SHEET - window.height()
         if (lacking := min(self.verticalScrollBar().maximum(), room)) > 0:
@@ -79,8 +85,8 @@ class Sheet(QScrollArea):
 class _Folding(Sheet):
     def __init__(self, editors: Sequence[Editor], photos: QWidget | None) -> None:
         # Only blanks are folded: nothing that a follow-up carries over is out of sight.
-        self._rest = [each for each in editors if not (each.slot.is_main or each.state())]
-        main = questions(each for each in editors if each not in self._rest)
+        self._rest = [editor for editor in editors if not (editor.slot.is_main or editor.state())]
+        main = questions(editor for editor in editors if editor not in self._rest)
         if photos:
             main.addRow(label(_("Photos")), photos)
         self._folded = frame(questions(self._rest))
@@ -91,7 +97,7 @@ class _Folding(Sheet):
 
     def reveal(self, editors: Iterable[Editor]) -> None:
         editors = list(editors)
-        if any(each in self._rest for each in editors):
+        if any(editor in self._rest for editor in editors):
             self._unfold(True)
         super().reveal(editors)
 

@@ -23,6 +23,8 @@ _LOOKS = {
 
 
 class Sketch(QWidget):
+    """The buttons that draw a point, a line or an area by clicks on the map."""
+
     drawn = Signal(object, object)  # the geometry so far, and the subject that a point is on
 
     def __init__(self, session: Session, shapes: list[str], snap_to: tuple[str, ...]) -> None:
@@ -36,14 +38,15 @@ class Sketch(QWidget):
             shape: button(_(_LOOKS[shape][0]), partial(self._toggle, shape), glyph=_LOOKS[shape][1])
             for shape in shapes
         }
-        for each in self.buttons.values():
-            each.setCheckable(True)
+        for toggle in self.buttons.values():
+            toggle.setCheckable(True)
         self.undo = icon_button("undo", _("Take back the last click"), self._take_back)
         self.setLayout(row(*self.buttons.values(), self.undo, STRETCH, spacing=4))
         self.undo.hide()
         session.pick_changed.connect(self._on_pick)
 
     def stop(self) -> None:
+        """Forget the clicks so far, and ask for no more."""
         self._corners, self.shape = [], ""
         if self._is_picking:
             self._session.set_pick(None)
@@ -51,6 +54,7 @@ class Sketch(QWidget):
 
     @property
     def is_unfinished(self) -> bool:
+        """Whether the shape has some clicks, but too few."""
         return bool(self._corners) and len(self._corners) <= SHAPES.index(self.shape)
 
     @property
@@ -71,9 +75,9 @@ class Sketch(QWidget):
         self._session.set_pick(self._pick)
 
     def _on_pick(self) -> None:
-        was_picking = any(each.isChecked() for each in self.buttons.values())
-        for shape, each in self.buttons.items():
-            each.setChecked(self._is_picking and shape == self.shape)
+        was_picking = any(toggle.isChecked() for toggle in self.buttons.values())
+        for shape, toggle in self.buttons.items():
+            toggle.setChecked(self._is_picking and shape == self.shape)
         if was_picking:  # later, because a click that adds a corner asks for the next at once
             QTimer.singleShot(0, self, self._return_to_the_form)
 
@@ -99,13 +103,13 @@ class Sketch(QWidget):
         self.undo.setVisible(bool(corners) and self.shape != "point")
         geometry: BaseGeometry | None = corners[0] if corners else None
         if len(corners) > 2 and self.shape == "area":
-            geometry = shapely.Polygon([(each.x, each.y) for each in corners])
+            geometry = shapely.Polygon([(corner.x, corner.y) for corner in corners])
         elif len(corners) > 1:
             geometry = shapely.LineString(corners)
         self.drawn.emit(geometry, subject)
 
 
 def _nearest_on(line: BaseGeometry, point: Point) -> Point:
-    """At a prefecture's scale a pixel is 200 m, and the report would miss its road."""
+    """Snap a click to a line. At a prefecture's scale a pixel is 200 m."""
     link = shapely.shortest_line(mercator.projected(line), mercator.projected(point))
     return Point(mercator.unprojected(shapely.get_point(link, 0)))

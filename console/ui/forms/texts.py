@@ -25,6 +25,7 @@ _SEPARATOR = re.compile("[,、，]")
 
 
 def completer(words: Iterable[str], owner: Editor) -> QCompleter:
+    """Make a completer that matches any part of these words."""
     made = QCompleter(list(words), owner)
     made.setFilterMode(Qt.MatchFlag.MatchContains)
     made.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
@@ -32,6 +33,8 @@ def completer(words: Iterable[str], owner: Editor) -> QCompleter:
 
 
 class Line(Editor):
+    """A one-line editor of text, a number, or a list with commas."""
+
     def __init__(self, slot: Slot, session: Session) -> None:
         super().__init__(slot, session)
         self.input = QLineEdit(placeholderText=self._example())
@@ -41,24 +44,29 @@ class Line(Editor):
         self.lay_out(self.input)
 
     def show_values(self, values: Mapping[str, Any]) -> None:
+        """Show the report's value or values."""
         found = values.get(self.slot.path)
         items = found if isinstance(found, list) else [found]
-        self.restore(_(", ").join(_spelled(each) for each in items if each is not None))
+        self.restore(_(", ").join(_spelled(item) for item in items if item is not None))
 
     def values(self) -> dict[str, Any]:
+        """Return the typed value or values, by path."""
         if not self.slot.prop.repeats:
             return {self.slot.path: self.read(self.state()) if self.state() else None}
-        items = (self.read(each.strip()) for each in _SEPARATOR.split(self.state()) if each.strip())
-        return {self.slot.path: [each for each in items if each is not None]}
+        items = (self.read(part.strip()) for part in _SEPARATOR.split(self.state()) if part.strip())
+        return {self.slot.path: [item for item in items if item is not None]}
 
     def state(self) -> str:
+        """Return the typed text."""
         return self.input.text().strip()
 
     def restore(self, state: str) -> None:
+        """Show a draft's text."""
         self.input.setText(state)
         self.input.setCursorPosition(0)
 
     def read(self, text: str) -> Any:
+        """Parse one typed value, refusing a number out of range."""
         prop = self.slot.prop
         if prop.kind not in NUMERIC:
             return cells.read_value(prop.kind, text)
@@ -81,20 +89,24 @@ class Line(Editor):
 
 
 class Municipality(Line):
+    """An editor that completes the name of a municipality or prefecture."""
+
     def __init__(self, slot: Slot, session: Session) -> None:
         super().__init__(slot, session)
         self._boundaries = session.picture.moment.boundaries if session.picture else japan()
         self._may_be_a_prefecture = "prefecture" in slot.hints
         wider = self._boundaries.prefectures if self._may_be_a_prefecture else ()
         regions = (*wider, *self._boundaries.municipalities)
-        self.input.setCompleter(completer((full_name(each.code) for each in regions), self))
+        self.input.setCompleter(completer((full_name(region.code) for region in regions), self))
 
     def show_values(self, values: Mapping[str, Any]) -> None:
+        """Show the report's municipality, by name where it gave a code."""
         text = values.get(self.slot.path) or ""
         region = region_named(text, self._boundaries) if text.isdecimal() else None
         self.restore(full_name(region.code) if region else text)
 
     def read(self, text: str) -> str:
+        """Return the text if it names exactly one municipality, and refuse it otherwise."""
         region = region_named(text, self._boundaries)
         if not region or not (self._may_be_a_prefecture or region.code[2:]):
             message = _("“{text}” is not one municipality. Choose it from the list as you type.")
@@ -103,13 +115,14 @@ class Municipality(Line):
 
 
 class Time(Line):
-    """On leaving it, staff see the day that a bare clock time was taken to mean."""
+    """An editor of a time, which shows the day that a bare clock time was taken to mean."""
 
     def __init__(self, slot: Slot, session: Session) -> None:
         super().__init__(slot, session)
         self.input.editingFinished.connect(self._spell_out)
 
     def read(self, text: str) -> datetime:
+        """Parse a time as staff type it."""
         return typed_times.instant(text, self.session.store.now(), self.slot.hints)
 
     def _example(self) -> str:
@@ -125,20 +138,26 @@ class Time(Line):
 
 
 class VagueTime(Time):
+    """An editor of a time that may also be a day, a period, a guess or words."""
+
     def show_values(self, values: Mapping[str, Any]) -> None:
-        forms = {each: values.get(f"{self.slot.path}/{each}") for each in typed_times.VAGUE_FORMS}
+        """Show whichever form of time the report has."""
+        forms = {form: values.get(f"{self.slot.path}/{form}") for form in typed_times.VAGUE_FORMS}
         self.restore(typed_times.spelled(forms))
 
     def values(self) -> dict[str, Any]:
+        """Return the typed time under the path of its form."""
         text, now = self.state(), self.session.store.now()
         forms = typed_times.vague_time(text, now, self.slot.hints) if text else {}
-        return {f"{self.slot.path}/{each}": forms.get(each) for each in typed_times.VAGUE_FORMS}
+        return {f"{self.slot.path}/{form}": forms.get(form) for form in typed_times.VAGUE_FORMS}
 
     def _example(self) -> str:
         return _("14:30, 9/2, 14:00~16:00, or in words")
 
 
 class Paragraph(Editor):
+    """An editor of several lines of text."""
+
     def __init__(self, slot: Slot, session: Session) -> None:
         super().__init__(slot, session)
         self.input = QPlainTextEdit(tabChangesFocus=True)
@@ -147,15 +166,19 @@ class Paragraph(Editor):
         self.lay_out(self.input)
 
     def show_values(self, values: Mapping[str, Any]) -> None:
+        """Show the report's text."""
         self.restore(values.get(self.slot.path) or "")
 
     def values(self) -> dict[str, Any]:
+        """Return the text, or None, by path."""
         return {self.slot.path: self.state() or None}
 
     def state(self) -> str:
+        """Return the typed text."""
         return self.input.toPlainText().strip()
 
     def restore(self, state: str) -> None:
+        """Show a draft's text."""
         self.input.setPlainText(state)
 
 

@@ -16,6 +16,8 @@ from console.ui.widgets import Banner, button, tell
 
 
 class Unfinished(Banner):
+    """The banner that lists stored drafts, and reopens the first."""
+
     def __init__(self, window: QWidget, session: Session) -> None:
         super().__init__("caution", button(_("Resume"), lambda: self._resume()))
         self._window, self._session, self._open = window, session, OpenDrafts.of(session)
@@ -31,7 +33,7 @@ class Unfinished(Banner):
         self._job.submit(lambda: drafts_in(store))
 
     def _show(self, drafts: dict[str, Draft]) -> None:
-        self._waiting = [each for each in drafts.items() if each[0] not in self._open.names]
+        self._waiting = [entry for entry in drafts.items() if entry[0] not in self._open.names]
         names = _(", ").join(
             f"{draft.title} ({times.clock_text(times.parse_iso(draft.at))})"
             for _name, draft in self._waiting[:3]
@@ -52,7 +54,7 @@ class Unfinished(Banner):
             form.resume(name, draft)
 
     def _subject_of(self, draft: Draft) -> Subject | None:
-        """None if it has since been withdrawn. What was typed then starts a new report."""
+        """Return the subject that a draft follows up, or None if it was withdrawn."""
         store, picture = self._session.store, self._session.picture
         assert picture
         if draft.kind in picture.views:

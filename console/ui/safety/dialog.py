@@ -14,6 +14,8 @@ from console.ui.widgets import STRETCH, button, column, label, row
 
 
 class SafetyDialog(QDialog):
+    """The tabs for finding people, joining their records, and exchanging them."""
+
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent)
         self._register = Register(session.store)
@@ -44,10 +46,12 @@ class SafetyDialog(QDialog):
         session.closing.connect(self.close)
 
     def show_people(self, shelter: str = "") -> None:
+        """Open on the search, limited to one shelter if it is named."""
         self._show(self.people)
         self.people.look_in(shelter)
 
     def show_exchange(self) -> None:
+        """Open on the tab for rosters and exchange."""
         self._show(self.exchange)
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -70,7 +74,7 @@ class SafetyDialog(QDialog):
             self._reload()
 
     def _reload(self) -> None:
-        """Only what is on show: comparing a city's records takes seconds."""
+        """Reload only the tab on show, since comparing a city's records takes seconds."""
         self.tabs.setTabText(self.tabs.indexOf(self.twice), _("Registered twice"))
         if isinstance(panel := self.tabs.currentWidget(), PeoplePanel | Comparing):
             panel.reload()

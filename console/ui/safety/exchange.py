@@ -25,6 +25,8 @@ _MOST_PROBLEMS = 4
 
 
 class ExchangePanel(QWidget):
+    """Takes in rosters, and exchanges records with another shelter."""
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
@@ -37,8 +39,8 @@ class ExchangePanel(QWidget):
         self.address = QLineEdit(placeholderText=f"host:{PORT}")
         self.host, self.port = QComboBox(), QSpinBox(maximum=65535, value=PORT)
         self.host.addItem(_("This computer only"), _LOOPBACK)
-        for each in own_addresses():
-            self.host.addItem(each, each)
+        for address in own_addresses():
+            self.host.addItem(address, address)
         self.port.setAccessibleName(_("Port"))
         self.listen = button(_("Wait for calls"), self._switch_listening)
         self.banner = Banner("panel", button(_("Stop waiting"), self._stop_listening))
@@ -158,8 +160,8 @@ class ExchangePanel(QWidget):
         self.outcome.setText(text)
         set_tone(self.outcome, tone)
         self.cancel.setVisible(is_working)
-        for each in self._starters:
-            each.setEnabled(not is_working)
+        for starter in self._starters:
+            starter.setEnabled(not is_working)
 
     def _switch_listening(self) -> None:
         if self._listener:
@@ -181,7 +183,7 @@ class ExchangePanel(QWidget):
         self._show_listener()
 
     def _show_listener(self) -> None:
-        """The main window says so too, since the listener outlasts this dialog's closing."""
+        """Show whether calls are awaited, here and in the main window's banner."""
         summary = self._listener.summary() if self._listener else ""
         self.banner.say(summary)
         self.listen.setText(_("Stop waiting") if summary else _("Wait for calls"))

@@ -31,12 +31,14 @@ from console.ui.widgets import (
     show_text,
 )
 
-_COLUMNS = [each for each in SafetyLayer.fields if each.column]
-_DETAILS = [each for each in SafetyLayer.fields if each.path in ("address", "note")]
+_COLUMNS = [field for field in SafetyLayer.fields if field.column]
+_DETAILS = [field for field in SafetyLayer.fields if field.path in ("address", "note")]
 _PLACE = Qt.ItemDataRole.UserRole  # an item's index in `_rows`
 
 
 class PeoplePanel(QWidget):
+    """Searches the safety records, and changes or joins those selected."""
+
     def __init__(self, session: Session, register: Register) -> None:
         super().__init__()
         self._session, self._register = session, register
@@ -46,7 +48,7 @@ class PeoplePanel(QWidget):
         self.text.setAccessibleName(hint)
         self.shelter = QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.shelter.setAccessibleName(_("Shelter"))
-        labels = (_(each.label) for each in _COLUMNS)
+        labels = (_(field.label) for field in _COLUMNS)
         self.list = listing(_("Full name"), *labels, _("Registered at"), _("Remarks"))
         self.list.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         self.list.setRootIsDecorated(True)
@@ -69,19 +71,20 @@ class PeoplePanel(QWidget):
         self._on_selected()
 
     def look_in(self, shelter: str) -> None:
-        """An empty name is every shelter."""
+        """Start a new search in one shelter, or in all if the name is empty."""
         self._offer([], shelter)
         self.text.clear()
         self.text.setFocus()
         self.reload()
 
     def reload(self) -> None:
+        """Run the search again."""
         self._say(_("Searching…"), "muted")
         self._job.submit(partial(self._register.find, self.text.text(), self._chosen_shelter))
 
     @property
     def _main(self) -> QWidget:
-        """Forms take their height from it."""
+        """The main window, from which forms take their height."""
         return self.window().parentWidget() or self
 
     @property
@@ -90,11 +93,11 @@ class PeoplePanel(QWidget):
 
     @property
     def _selected(self) -> list[tuple[Someone, Subject]]:
-        return [self._rows[each.data(0, _PLACE)] for each in self.list.selectedItems()]
+        return [self._rows[item.data(0, _PLACE)] for item in self.list.selectedItems()]
 
     def _offer(self, shelters: list[str], chosen: str) -> None:
         names = sorted({"", chosen, *shelters})
-        if names != [self.shelter.itemData(each) for each in range(self.shelter.count())]:
+        if names != [self.shelter.itemData(index) for index in range(self.shelter.count())]:
             self.shelter.clear()
             for name in names:
                 self.shelter.addItem(name or _("All shelters"), name)
@@ -106,7 +109,7 @@ class PeoplePanel(QWidget):
         self.list.clear()
         self._rows = []
         for someone in found.first:
-            latest, *earlier = items = [self._item(someone, each) for each in someone.records]
+            latest, *earlier = items = [self._item(someone, record) for record in someone.records]
             self.list.addTopLevelItem(latest)
             latest.addChildren(earlier)
             latest.setExpanded(True)
@@ -118,7 +121,7 @@ class PeoplePanel(QWidget):
         self._say(" ".join(self._summary(found)), "" if found.total else "warning")
 
     def _item(self, someone: Someone, record: Subject) -> QTreeWidgetItem:
-        cells = [each.text(record) if each.path in record.values else "" for each in _COLUMNS]
+        cells = [field.text(record) if field.path in record.values else "" for field in _COLUMNS]
         when = times.clock_text(record.observed) if record.observed else ""
         item = QTreeWidgetItem([record.name, *cells, when, _(", ").join(_remarks(someone, record))])
         if someone.is_confidential:
@@ -128,7 +131,7 @@ class PeoplePanel(QWidget):
         return item
 
     def _summary(self, found: Found) -> Iterator[str]:
-        """Not finding someone must never read as news of them."""
+        """Yield what the search found. Not finding someone must never read as news of them."""
         text = self.text.text().strip()
         if not found.everyone:
             yield _("No one is registered yet. Register a person, or take in a roster.")
@@ -165,7 +168,7 @@ class PeoplePanel(QWidget):
                 f"{_(f.label)}: {f.text(record)}" for f in _DETAILS if f.path in record.values
             ]
             others = record.reports[0].group("sourceColumn")
-            lines += [f"{each.get('heading')}: {each.get('value')}" for each in others]
+            lines += [f"{other.get('heading')}: {other.get('value')}" for other in others]
         show_text(self.details, " · ".join(lines))
         set_tone(self.details, "danger" if someone and someone.is_confidential else "")
 
@@ -189,7 +192,7 @@ class PeoplePanel(QWidget):
 
     def _separate(self) -> None:
         someone, record = self._selected[0]
-        pairs = [(record.id, each.id) for each in someone.records if each is not record]
+        pairs = [(record.id, other.id) for other in someone.records if other is not record]
         summary = _("This record of {name} will be found as another person.").format(
             name=record.name
         )
