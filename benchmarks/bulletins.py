@@ -19,7 +19,7 @@ from benchmarks.timing import verdict
 from console.bulletins import document
 from console.bulletins.model import Bulletin
 from console.bulletins.report import to_feature
-from console.importers.documents import bulletins_in
+from console.importers.formats.documents import bulletins_in
 from console.layers.kinds.bulletin import BulletinLayer
 from console.layers.picture import PictureLoader
 from console.store import Store

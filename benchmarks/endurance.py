@@ -21,8 +21,9 @@ from console.layers.picture import Picture
 from console.misp.compose import compose
 from console.misp.feature import Feature
 from console.store import Store
-from console.ui.jobs import Job
-from console.ui.window import MainWindow
+from console.ui.features.medical.dispatch.panel import DispatchPanel
+from console.ui.kit.jobs import Job
+from console.ui.shell.window import MainWindow
 
 _STALL_SECONDS = 0.1
 _SERVER = """
@@ -86,10 +87,15 @@ def stalls(shared: Path, home: Path, scale: float) -> None:
             store.links.remove(link.name)
             pause(2)
         with _heartbeat("solving, with the road graph built first"):
-            window.show_panel(window.dispatch)
-            run_until(lambda: window.dispatch.board or window.dispatch.failure.isVisible())
+            window.show_panel(window.findChild(DispatchPanel))
+            run_until(
+                lambda: (
+                    window.findChild(DispatchPanel).board
+                    or window.findChild(DispatchPanel).failure.isVisible()
+                )
+            )
             _settle(window)
-        assert window.dispatch.board, window.dispatch.failure.text()
+        assert window.findChild(DispatchPanel).board, window.findChild(DispatchPanel).failure.text()
         peak = megabytes("VmHWM")
         print(f"peak memory through all that: {peak:,.0f} MB {verdict('1,000 MB', peak < 1000)}")
 

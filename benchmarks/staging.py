@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QEventLoop, QTimer
 
 if TYPE_CHECKING:
-    from console.ui.window import MainWindow
+    from console.ui.shell.window import MainWindow
 
 SIZE = 1600, 950
 _PATIENCE_SECONDS = 600
@@ -33,10 +33,11 @@ def console_on(shared: Path, home: Path, *, drill: bool = False) -> Iterator["Ma
 
     With `drill`, the drill's incident is added, and its clock is the store's.
     """
-    from console.operations.drill import load_drill
+    from console.drill import load_drill
     from console.settings import Settings
     from console.store import Store
-    from console.ui.application import Console, qt_application
+    from console.ui.kit.startup import qt_application
+    from console.ui.shell.application import Console
 
     path = shutil.copy(shared, home / "copy.honbu")
     if drill:
@@ -62,7 +63,7 @@ def console_on(shared: Path, home: Path, *, drill: bool = False) -> Iterator["Ma
 
 def is_settled(window: "MainWindow") -> bool:
     """Return whether every layer is drawn and no job is running."""
-    from console.ui.jobs import Job
+    from console.ui.kit.jobs import Job
 
     frame = window.map.frame
     return bool(frame and not Job.running and not any(v.is_loading for v in frame.scene.views))

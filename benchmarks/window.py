@@ -26,7 +26,7 @@ from console.layers.picture import PictureLoader
 from console.misp.compose import compose
 from console.settings import Settings, profile_store
 from console.ui.map.viewport import Viewport
-from console.ui.window import MainWindow
+from console.ui.shell.window import MainWindow
 
 _PYQTGRAPH = """
 import os, pyqtgraph

@@ -2,7 +2,7 @@
 
 from console.layers.picture import PictureLoader
 from console.misp.compose import compose
-from console.operations.form4.tally import Scope, tally
+from console.operations.command.form4.tally import Scope, tally
 from tests.reports import at
 
 HIRATSUKA, KAMAKURA, FUJISAWA = "14203", "14204", "14205"

@@ -10,7 +10,7 @@ import pytest
 
 from console import i18n
 from console.cli import main
-from console.operations.drill import load_drill
+from console.drill import load_drill
 from console.store import Store
 from tests.reports import at
 

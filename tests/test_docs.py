@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 
 from console import paths
-from console.importers.mappings import load_mappings
+from console.importers.mapping.mappings import load_mappings
 from console.layers import BUILT_IN
-from console.ui.preflight import DEBIAN_PACKAGES
+from console.ui.kit.preflight import DEBIAN_PACKAGES
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]

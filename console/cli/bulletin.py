@@ -31,7 +31,7 @@ def run(
 ) -> None:
     """Convert a bulletin into the unified document, JSON or a web page with its map."""
     from console.bulletins import document, page, records
-    from console.importers.documents import bulletins_in, read_bulletin_file
+    from console.importers.formats.documents import bulletins_in, read_bulletin_file
 
     try:
         conversion = bulletins_in(read_bulletin_file(file))

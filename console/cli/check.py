@@ -9,12 +9,12 @@ from console.errors import HonbuError
 from console.i18n import _
 
 if TYPE_CHECKING:
-    from console.operations.checkup import Finding
+    from console.operations.maintenance.checkup import Finding
 
 
 def run(store: StoreOption = None) -> None:
     """Check the store and the installation, changing neither. Any fault exits 2."""
-    from console.operations.checkup import check_installation
+    from console.operations.maintenance.checkup import check_installation
 
     faults = []
     for findings in (_store(store), check_installation(), _window()):
@@ -31,7 +31,7 @@ def run(store: StoreOption = None) -> None:
 
 
 def _store(given: str | None) -> Iterator["Finding"]:
-    from console.operations.checkup import Finding, check_store
+    from console.operations.maintenance.checkup import Finding, check_store
     from console.progress import unwatched
 
     location = store_location(given)
@@ -50,8 +50,8 @@ def _window() -> Iterator["Finding"]:
 
     A server needs no Qt, so its absence is mentioned and is no fault.
     """
-    from console.operations.checkup import Finding
-    from console.ui.preflight import require_qt
+    from console.operations.maintenance.checkup import Finding
+    from console.ui.kit.preflight import require_qt
 
     try:
         require_qt(display=False)

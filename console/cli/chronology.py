@@ -19,7 +19,7 @@ def run(
     """Write the chronology: all that was reported and ordered, in order of time."""
     from console.layers import find_layer
     from console.layers.picture import PictureLoader
-    from console.operations.chronology import Chronicle, chosen
+    from console.operations.command.chronology import Chronicle, chosen
     from console.ui.printing import documents
 
     documents.prepare(out, documents.CHRONOLOGY_SUFFIXES)

@@ -16,7 +16,7 @@ def run(
     seed: Annotated[int, typer.Option(help="Another seed gives another drill.")] = 1,
 ) -> None:
     """Open the drill: a fictional earthquake in Kanagawa, in a store of its own."""
-    from console.operations.drill import load_drill
+    from console.drill import load_drill
     from console.store import Store
 
     with Store(store or profile_store(DRILL), drill=True) as opened:

@@ -43,11 +43,11 @@ def run(
     choice = Choice(parse_time(at), kinds or None, parse_bounds(bounds), title)
     write: Write | None = None
     if format_of(out) is PDF:
-        from console.ui.preflight import require_qt
+        from console.ui.kit.preflight import require_qt
 
         require_qt(display=False)
+        from console.ui.kit.startup import start_offscreen
         from console.ui.printing.situation import write_situation as write
-        from console.ui.snapshot import start_offscreen
 
         start_offscreen()
     with open_store(store) as opened:

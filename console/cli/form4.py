@@ -11,7 +11,7 @@ from console.settings import Settings
 
 if TYPE_CHECKING:
     from console.layers.layer import Moment
-    from console.operations.form4.tally import Scope
+    from console.operations.command.form4.tally import Scope
     from console.store import Report
 
 
@@ -44,8 +44,8 @@ def run(
 ) -> None:
     """Total the damage on Form 4 (第4号様式): a draft, a new issue, or a reprint."""
     from console.layers.picture import PictureLoader
-    from console.operations.form4 import issues
-    from console.operations.form4.tally import tally
+    from console.operations.command.form4 import issues
+    from console.operations.command.form4.tally import tally
     from console.ui.printing import documents
 
     if number is not None and (issue or at or since):
@@ -79,7 +79,7 @@ def run(
 
 def _scope(moment: "Moment", area: str | None) -> "Scope":
     from console.layers.municipality import region_named
-    from console.operations.form4 import issues
+    from console.operations.command.form4 import issues
 
     if area is None:
         if scope := issues.usual_scope(moment):

@@ -51,7 +51,7 @@ def run(
         import_file,
         importable_kinds,
     )
-    from console.importers.formats import main_files
+    from console.importers.formats.detection import main_files
     from console.importers.outcome import SeveralPartsError
 
     chosen = dict(column.rpartition("=")[::2] for column in columns or ())

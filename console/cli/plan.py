@@ -41,8 +41,8 @@ def run(
         return
 
     from console.layers.picture import PictureLoader
-    from console.operations.dispatching.situation import Situation
-    from console.operations.roads import router_for
+    from console.operations.medical.dispatching.situation import Situation
+    from console.operations.roads.routers import router_for
 
     with open_store(store) as opened:
         picture = PictureLoader(opened).load(parse_time(at))

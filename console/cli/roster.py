@@ -15,7 +15,7 @@ from console.files import write_whole
 from console.i18n import _
 
 if TYPE_CHECKING:
-    from console.operations.safety.holder import StoreHolder
+    from console.operations.safety.replica import StoreHolder
 
 app = typer.Typer(
     help="Safety records: pack them, search them, and exchange them between shelters.",
@@ -195,7 +195,7 @@ def exchange(
 def _holder(
     store: str | None, author: str = "", *, create: bool = False
 ) -> Iterator["StoreHolder"]:
-    from console.operations.safety.holder import EXCHANGE, StoreHolder
+    from console.operations.safety.replica import EXCHANGE, StoreHolder
 
     with open_store(store, create=create) as opened:
         yield StoreHolder(opened, author or EXCHANGE)

@@ -28,8 +28,8 @@ def run(
     import shapely
 
     from console.layers.picture import PictureLoader
-    from console.operations.places import find_origin
-    from console.operations.roads import router_for
+    from console.operations.places.origins import find_origin
+    from console.operations.roads.routers import router_for
 
     with open_store(store) as opened:
         picture = PictureLoader(opened).load(parse_time(at))

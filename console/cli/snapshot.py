@@ -30,12 +30,12 @@ def run(
     store: StoreOption = None,
 ) -> None:
     """Draw the map, or the whole window, into an image. Needs no display."""
-    from console.ui.preflight import require_qt
+    from console.ui.kit.preflight import require_qt
 
     use_language(language)
     when, extent = parse_time(at), parse_bounds(bounds)
     require_qt(display=False)
-    from console.ui.snapshot import save_snapshot
+    from console.ui.shell.snapshot import save_snapshot
 
     with open_store(store) as opened:
         save_snapshot(

@@ -14,7 +14,7 @@ from console.cli.common import (
 from console.settings import Settings
 
 if TYPE_CHECKING:
-    from console.operations.transfer import Option
+    from console.operations.medical.transfer import Option
 
 
 def run(
@@ -35,10 +35,10 @@ def run(
 ) -> None:
     """Rank hospitals for a transfer: candidates, unconfirmed and excluded, with reasons."""
     from console.layers.picture import PictureLoader
-    from console.operations.capacity import Demand
-    from console.operations.places import find_origin
-    from console.operations.roads import router_for
-    from console.operations.transfer import rank_hospitals
+    from console.operations.medical.capacity import Demand
+    from console.operations.medical.transfer import rank_hospitals
+    from console.operations.places.origins import find_origin
+    from console.operations.roads.routers import router_for
 
     demand = Demand.parse(severity, [word for given in need or [] for word in given.split(",")])
     with open_store(store) as opened:

@@ -8,7 +8,7 @@ from pathlib import Path
 from console import times
 from console.exports.sheets import Sheet, Value, write_csv, write_xlsx
 from console.i18n import _
-from console.operations.chronology import Entry, headings
+from console.operations.command.chronology import Entry, headings
 from console.wording import DRILL_MARK, WITHHELD
 
 

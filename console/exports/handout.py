@@ -21,7 +21,7 @@ from console.layers.public import public_layers, public_picture
 from console.layers.records import source_of
 from console.layers.subject import Patch, Subject
 from console.layers.view import LayerView
-from console.operations.summary import Total, totals
+from console.operations.command.summary import Total, totals
 from console.store import Store
 from console.wording import DRILL_MARK, MAP_CREDITS, WITHHELD
 

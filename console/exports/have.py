@@ -12,7 +12,7 @@ from console.i18n import _
 from console.layers.kinds.hospital import NOT_REPORTED
 from console.layers.records import precision_of
 from console.layers.subject import Subject
-from console.operations.places import position_of
+from console.operations.places.origins import position_of
 
 
 def write_have(handout: Handout, path: Path) -> None:

@@ -8,7 +8,7 @@ from console.exports.sheets import Sheet, write_xlsx
 from console.files import whole_file, write_whole
 from console.i18n import _
 from console.operations.safety.files import content_of, naming
-from console.operations.safety.holder import StoreHolder
+from console.operations.safety.replica import StoreHolder
 from console.roster import frames
 from console.roster.person import COLUMNS, Person
 

@@ -15,7 +15,7 @@ from console import times
 from console.bulletins.convert import messages_in, parse
 from console.errors import HonbuError
 from console.i18n import _
-from console.importers.decoding import decode
+from console.importers.formats.decoding import decode
 from console.importers.outcome import FileError
 from console.safe_xml import Element, all_at, local_name, text_at
 from console.store.feeds import FeedEntry

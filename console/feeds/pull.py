@@ -17,7 +17,7 @@ from console.feeds import listing
 from console.feeds.listing import Listed
 from console.feeds.web import TIMEOUT_SECONDS, Download, RefusedError, Web
 from console.i18n import _
-from console.importers.documents import bulletin_entries, bulletins_in, read_bulletin_file
+from console.importers.formats.documents import bulletin_entries, bulletins_in, read_bulletin_file
 from console.importers.outcome import Entry
 from console.store import Store
 from console.store.feeds import Feed, FeedEntry, Refusal

@@ -15,7 +15,7 @@ from console.fetching import (
     pause_asked,
 )
 from console.i18n import _
-from console.importers.documents import MAX_BULLETIN_BYTES
+from console.importers.formats.documents import MAX_BULLETIN_BYTES
 from console.store.feeds import Feed, Validators
 
 if TYPE_CHECKING:

@@ -10,9 +10,9 @@ import shapely
 
 from console.geo import gazetteer
 from console.i18n import _
-from console.importers import cells
-from console.importers.derived import OWN_ID
-from console.importers.kinds import Rules
+from console.importers.kinds.rules import Rules
+from console.importers.mapping import cells
+from console.importers.mapping.derived import OWN_ID
 from console.importers.outcome import RowError
 from console.importers.source import Draft
 from console.misp.feature import Values

@@ -7,9 +7,9 @@ from pathlib import Path
 from console.errors import CancelledError, HonbuError
 from console.i18n import _
 from console.importers import ledger, reading
-from console.importers.mappings import load_mappings
+from console.importers.kinds.references import KnownPlaces
+from console.importers.mapping.mappings import load_mappings
 from console.importers.outcome import Entry, FileError, ImportOptions, ImportResult
-from console.importers.references import KnownPlaces
 from console.misp.catalogue import Catalogue
 from console.misp.feature import Feature
 from console.store import Store, StoreError

@@ -9,11 +9,12 @@ from shapely.geometry.base import BaseGeometry
 
 from console.errors import CancelledError, HonbuError
 from console.i18n import N_
-from console.importers import cells, reading
+from console.importers import reading
 from console.importers.intake import has_no_place
+from console.importers.kinds.references import KnownPlaces
+from console.importers.mapping import cells
 from console.importers.outcome import Entry, ImportOptions, SeveralPartsError
 from console.importers.reading import Reading
-from console.importers.references import KnownPlaces
 from console.importers.source import Source
 from console.store import Store
 

@@ -8,20 +8,22 @@ from pathlib import Path
 
 from console.bulletins.convert import Conversion
 from console.i18n import N_, _
-from console.importers import clock, documents, gml, hospital_names, positions, recognition, rosters
-from console.importers.derived import OWN_ID
-from console.importers.documents import LargeMispFile
-from console.importers.formats import Content, read_file
+from console.importers.formats import documents, gml
+from console.importers.formats.detection import Content, read_file
+from console.importers.formats.documents import LargeMispFile
 from console.importers.identity import Identities
-from console.importers.kinds import rules_for
-from console.importers.layout import Layout, check, lay_out
-from console.importers.mappings import Mapping, kind_of, load_mappings
+from console.importers.kinds import hospital_names, rosters
+from console.importers.kinds.rules import rules_for
+from console.importers.mapping import cell_times, positions, recognition
+from console.importers.mapping.derived import OWN_ID
+from console.importers.mapping.layout import Layout, check, lay_out
+from console.importers.mapping.mappings import Mapping, kind_of, load_mappings
+from console.importers.mapping.remembered import Corrections
+from console.importers.mapping.rows import RowReader
+from console.importers.mapping.vocabulary import heading_key
 from console.importers.outcome import Entry, FileError, ImportOptions, hand_out
-from console.importers.remembered import Corrections
 from console.importers.reports import ReportMaker
-from console.importers.rows import RowReader
 from console.importers.source import Draft, Source
-from console.importers.vocabulary import heading_key
 from console.misp.catalogue import Catalogue
 from console.store import Store
 
@@ -92,7 +94,7 @@ def _of_rows(store: Store, source: Source, name: str, options: ImportOptions, mo
         warnings += listed.cautions
         return Reading(rosters.KIND, len(source.rows), rosters.entries(listed), warnings)
     mapping, doubt = recognition.choose(mappings, source, name, options.kind)
-    observed_at = options.observed_at or clock.as_of(source.title) or options.default_time
+    observed_at = options.observed_at or cell_times.as_of(source.title) or options.default_time
     options = replace(options, observed_at=observed_at)
     layout = lay_out(mapping, source, options.columns, options.observed_at)
     warnings += [*filter(None, [doubt]), *layout.warnings]

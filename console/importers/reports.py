@@ -7,11 +7,11 @@ import shapely
 
 from console.errors import HonbuError
 from console.i18n import _
-from console.importers import cells, positions
-from console.importers.derived import OWN_ID
 from console.importers.identity import Identities
-from console.importers.kinds import Rules
-from console.importers.mappings import FOR_RULES
+from console.importers.kinds.rules import Rules
+from console.importers.mapping import cells, positions
+from console.importers.mapping.derived import OWN_ID
+from console.importers.mapping.mappings import FOR_RULES
 from console.importers.outcome import Entry
 from console.importers.source import Draft
 from console.misp.compose import compose

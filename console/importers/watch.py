@@ -12,7 +12,7 @@ from console import times
 from console.errors import HonbuError
 from console.i18n import _
 from console.importers import ledger
-from console.importers.archives import SHAPEFILE_PARTS
+from console.importers.formats.archives import SHAPEFILE_PARTS
 from console.importers.intake import import_file
 from console.importers.outcome import FileError, ImportOptions, ImportResult
 from console.importers.reading import RECALLED

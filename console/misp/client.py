@@ -10,8 +10,8 @@ from console import safe_xml
 from console.i18n import _
 from console.misp import changes, replies
 from console.misp.feature_type import FeatureType
-from console.misp.filter_writer import E, with_type_prefix, write_query
 from console.misp.filters import Query
+from console.misp.filters.writer import E, with_type_prefix, write_query
 from console.misp.protocol import HONBU, MISP, qualified
 from console.misp.transport import Address, UnreachableError, exchange
 from console.safe_xml import Element

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from console.misp.changes import GetChanges, PutChanges, read_put
-from console.misp.filter_reader import read_filter, read_sort
 from console.misp.filters import EVERYTHING, Filter, Query
+from console.misp.filters.reader import read_filter, read_sort
 from console.misp.protocol import MAX_REPORT_DEPTH, SOAP, MispError, qualified
 from console.misp.xsd import SchemaDocument
 from console.safe_xml import Element, all_at, first_at, local_name, tag, text_at

@@ -13,7 +13,7 @@ from console.misp.client import Client
 from console.misp.filters import Query
 from console.misp.protocol import HONBU, XSD, qualified
 from console.misp.replies import RefusedError
-from console.sync.plain_server import PlainServer, equals
+from console.sync.plain.server import PlainServer, equals
 
 MARK = qualified(HONBU, "SyncMark")
 _SCHEMA = f"""<xsd:schema xmlns:xsd="{XSD}" targetNamespace="{HONBU}" elementFormDefault="qualified">

@@ -13,7 +13,7 @@ from console.store.links import Link
 from console.sync.exchange import Exchange, PeerChangedError, Tally, Watcher
 from console.sync.log_exchange import LogExchange
 from console.sync.peer import Peer, join_drill_clock
-from console.sync.plain_exchange import PlainExchange
+from console.sync.plain.exchange import PlainExchange
 
 _TRIES = 4
 _CLOCK_TOLERANCE = timedelta(minutes=5)

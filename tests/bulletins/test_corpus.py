@@ -9,7 +9,7 @@ from console.bulletins import document
 from console.bulletins.coasts import Coasts
 from console.geo.boundaries import japan
 from console.importers import import_file
-from console.importers.documents import bulletins_in
+from console.importers.formats.documents import bulletins_in
 from console.layers.picture import load_subjects
 from console.store import Store
 

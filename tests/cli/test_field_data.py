@@ -9,7 +9,7 @@ import pytest
 from shapely import Point
 
 from console.importers import FileError, import_file
-from console.operations.roads import router_for
+from console.operations.roads.routers import router_for
 from console.routing.network import Network
 from console.routing.router import Router
 from tests.reports import picture

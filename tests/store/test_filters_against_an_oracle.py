@@ -13,7 +13,7 @@ from lxml import etree
 
 from console.misp import filters as f
 from console.misp.compose import compose
-from console.misp.filter_writer import E, write_query
+from console.misp.filters.writer import E, write_query
 from console.misp.requests import read_request
 from tests.reports import RIVER, at, put, register_gauges
 

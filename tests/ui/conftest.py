@@ -8,10 +8,11 @@ from PySide6.QtWidgets import QAbstractButton, QDialog
 
 from console.geo import mercator
 from console.settings import Settings
-from console.ui import jobs
-from console.ui.application import Console, qt_application
-from console.ui.keyboard import without_mnemonic
-from console.ui.panels.dispatch.panel import DispatchPanel
+from console.ui.features.medical.dispatch.panel import DispatchPanel
+from console.ui.kit import jobs
+from console.ui.kit.keyboard import without_mnemonic
+from console.ui.kit.startup import qt_application
+from console.ui.shell.application import Console
 
 
 class Staff:

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit
 
-from console.ui import jobs
+from console.ui.kit import jobs
 
 
 def shown(kind):

@@ -3,8 +3,8 @@
 from datetime import datetime
 
 from console.i18n import N_, _
+from console.layers.bases.orders import RESPONSE_FIELDS, OrderLayer
 from console.layers.fields import schema_fields
-from console.layers.kinds.orders import RESPONSE_FIELDS, OrderLayer
 from console.layers.municipality import place_name
 from console.layers.subject import AMBER, BLUE, GREEN, GREY, ORANGE, PURPLE, State
 from console.store import Report

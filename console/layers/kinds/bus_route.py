@@ -1,7 +1,7 @@
 """Bus journeys for evacuees that a simulation proposes."""
 
 from console.i18n import N_
-from console.layers.kinds.simulation import JOURNEY, SimulationLayer, predicted, result_fields
+from console.layers.bases.simulation import JOURNEY, SimulationLayer, predicted, result_fields
 
 
 class BusRouteLayer(SimulationLayer):

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from console.i18n import N_
+from console.layers.bases.matches import MatchLayer, Pair, answers, groups
 from console.layers.fields import schema_fields
-from console.layers.kinds.hospital_likeness import Likeness, compare
-from console.layers.kinds.matches import MatchLayer, Pair, answers, groups
+from console.layers.kinds.hospital.similarity import Likeness, compare
 from console.store import Report, Store
 
 

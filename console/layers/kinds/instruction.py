@@ -3,9 +3,9 @@
 from datetime import datetime
 
 from console.i18n import N_
+from console.layers.bases.orders import RESPONSE_FIELDS, Order, OrderLayer, is_settled
 from console.layers.fields import schema_fields
 from console.layers.kinds import response
-from console.layers.kinds.orders import RESPONSE_FIELDS, Order, OrderLayer, is_settled
 from console.layers.subject import AMBER, BLUE, GREEN, GREY, RED, State
 from console.store import Report
 

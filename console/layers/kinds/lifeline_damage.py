@@ -1,8 +1,8 @@
 """Damage to the facilities of water, sewerage, power, gas and telephones."""
 
 from console.i18n import N_
+from console.layers.bases.site_damage import DETAILS, SiteDamageLayer, damage_states
 from console.layers.fields import schema_fields
-from console.layers.kinds.site_damage import DETAILS, SiteDamageLayer, damage_states
 
 
 class LifelineDamageLayer(SiteDamageLayer):

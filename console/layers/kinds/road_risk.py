@@ -5,7 +5,7 @@ from datetime import datetime
 from shapely.geometry.base import BaseGeometry
 
 from console.i18n import N_
-from console.layers.kinds.simulation import SimulationLayer, predicted, result_fields
+from console.layers.bases.simulation import SimulationLayer, predicted, result_fields
 from console.layers.layer import Moment
 from console.layers.subject import State
 from console.store import Report

@@ -1,8 +1,8 @@
 """Which safety records staff found to be of one person."""
 
 from console.i18n import N_
+from console.layers.bases.matches import MatchLayer
 from console.layers.fields import schema_fields
-from console.layers.kinds.matches import MatchLayer
 
 
 class SafetyMatchLayer(MatchLayer):

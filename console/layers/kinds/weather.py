@@ -1,7 +1,7 @@
 """The weather that a model expects at a place."""
 
 from console.i18n import N_
-from console.layers.kinds.simulation import SimulationLayer, predicted, result_fields
+from console.layers.bases.simulation import SimulationLayer, predicted, result_fields
 
 
 class WeatherLayer(SimulationLayer):

@@ -11,10 +11,10 @@ from console.bulletins.report import to_feature
 from console.errors import HonbuError
 from console.geo.boundaries import Boundaries, Region, full_name
 from console.i18n import N_, _
-from console.layers.kinds.bulletin_subject import BulletinSubject
+from console.layers.kinds.bulletin.subject import BulletinSubject
 from console.layers.municipality import region_named
 from console.layers.subject import Subject
-from console.operations.recording import new_id, record, refuse_the_future
+from console.operations.entry.recording import new_id, record, refuse_the_future
 from console.store import Store
 
 THREATS = (

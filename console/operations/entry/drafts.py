@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from console.misp.feature import Feature
-from console.operations.recording import new_id, signed
+from console.operations.entry.recording import new_id, signed
 from console.store import Store
 
 

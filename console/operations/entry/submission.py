@@ -10,7 +10,7 @@ from console.layers.subject import Subject
 from console.misp.editing import edited
 from console.misp.feature import Feature
 from console.misp.feature_type import FeatureType
-from console.operations.recording import first_report, follow_up, refuse_the_future
+from console.operations.entry.recording import first_report, follow_up, refuse_the_future
 from console.store import Store
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from console import times
 from console.errors import HonbuError
 from console.i18n import _
-from console.importers import cells, clock
+from console.importers.mapping import cell_times, cells
 from console.layers.layer import CLOCK_TOLERANCE
 
 VAGUE_FORMS = ("determinate", "partial", "fuzzy", "unknown", "period/begin", "period/end")
@@ -29,7 +29,7 @@ def instant(text: str, now: datetime, hints: Collection[str] = ()) -> datetime:
 
     A bare clock time is today's; with the hint `past` or `future`, it is the nearest such.
     """
-    found = _read(text, now, hints) or clock.instant_or_none(text)
+    found = _read(text, now, hints) or cell_times.instant_or_none(text)
     if found is None:
         raise HonbuError(_("“{text}” is not a time, as in 14:30 or 9/2 8:00").format(text=text))
     return found if isinstance(found, datetime) else datetime.combine(found, time(), times.JST)
@@ -48,7 +48,7 @@ def vague_time(text: str, now: datetime, hints: Collection[str] = ()) -> dict[st
     found = _read(plain, now, hints)
     if isinstance(found, datetime):
         return {"determinate": found}
-    return {"partial": found.isoformat()} if found else dict(clock.vague_time(text))
+    return {"partial": found.isoformat()} if found else dict(cell_times.vague_time(text))
 
 
 def spelled(forms: Mapping[str, Any]) -> str:
@@ -71,7 +71,7 @@ def _period(ends: list[str], now: datetime, hints: Collection[str]) -> dict[str,
     period: dict[str, Any] = {}
     for name, text in zip(("period/begin", "period/end"), map(str.strip, ends), strict=True):
         if text:
-            found = _read(text, now, hints) or clock.vague_time(text).get("determinate")
+            found = _read(text, now, hints) or cell_times.vague_time(text).get("determinate")
             if not isinstance(found, datetime):
                 return None
             period[name], now, hints = found, found, ("future",)

@@ -7,10 +7,11 @@ from pathlib import Path
 
 from console.errors import CancelledError, HonbuError
 from console.i18n import _
-from console.importers import ImportOptions, rosters
-from console.importers.formats import read_file
+from console.importers import ImportOptions
+from console.importers.formats.detection import read_file
+from console.importers.kinds import rosters
 from console.importers.source import Source
-from console.operations.safety.holder import StoreHolder
+from console.operations.safety.replica import StoreHolder
 from console.progress import Progress, unwatched
 from console.roster import columns, frames
 from console.roster.inventory import is_listing

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 from console import times
 from console.i18n import _
-from console.layers.kinds.matches import Pair, answers, groups
+from console.layers.bases.matches import Pair, answers, groups
 from console.layers.kinds.safety import SafetyLayer
 from console.layers.layer import latest_by_subject
 from console.layers.picture import PictureLoader
 from console.layers.subject import Subject
-from console.operations.matching import MOST_SHOWN, Comparison, Comparisons, Standing
+from console.operations.entry.matching import MOST_SHOWN, Comparison, Comparisons, Standing
 from console.operations.safety.changes import Changes
 from console.roster.duplicates import Likeness, proposals
 from console.roster.reports import KIND

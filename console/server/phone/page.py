@@ -13,7 +13,7 @@ from console.bulletins.model import Status
 from console.geo.boundaries import Boundaries
 from console.i18n import N_, _
 from console.layers import find_layer
-from console.layers.kinds.bulletin_subject import BulletinSubject
+from console.layers.kinds.bulletin.subject import BulletinSubject
 from console.layers.layer import Moment
 from console.layers.subject import Subject
 from console.paths import RESOURCES

@@ -12,11 +12,11 @@ from console import times
 from console.geo.boundaries import full_name
 from console.i18n import N_, _
 from console.layers.kinds import hospital, road_regulation
-from console.layers.kinds.bulletin_subject import BulletinSubject
+from console.layers.kinds.bulletin.subject import BulletinSubject
 from console.layers.layer import Layer, Moment
 from console.layers.subject import Doubt, State, Subject
-from console.operations.closures import BLOCKING
-from console.operations.places import position_of
+from console.operations.places.origins import position_of
+from console.operations.roads.closures import BLOCKING
 from console.store import Store
 from console.text import fold
 

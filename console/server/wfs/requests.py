@@ -7,8 +7,8 @@ import shapely
 
 from console.errors import HonbuError
 from console.geo.crs import CrsError, ReferenceSystem, is_on_earth
-from console.misp.filter_reader import read_filter, read_sort
 from console.misp.filters import EVERYTHING, Filter, SortKey
+from console.misp.filters.reader import read_filter, read_sort
 from console.misp.gml import GEOMETRY_NAMES, read_geometry
 from console.safe_xml import Element, all_at, local_name, tag
 from console.server.wfs.protocol import (

@@ -1,36 +1,59 @@
-"""Each feature adds its own menu entries, panels and actions to the window."""
+"""The window's features, one package for each topic.
+
+A feature owns its panels and dialogs, and has an `install(host)` that adds them to the window.
+No feature imports another: they meet only through the `Host` and its session.
+"""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import Protocol
 
-from console.ui.features import (
-    basemaps,
-    command,
-    handouts,
-    intake,
-    matching,
-    network,
-    placing,
-    reporting,
-    shelters,
-    upkeep,
-)
+from PySide6.QtCore import SignalInstance
+from PySide6.QtWidgets import QPushButton, QTabWidget, QWidget
 
-if TYPE_CHECKING:
-    from console.ui.window import MainWindow
+from console.server.hosting import Hosting
+from console.ui.kit.menus import Menus
+from console.ui.kit.notices import Notices
+from console.ui.kit.session import Session
+from console.ui.map.interactive import MapView
 
-# In the order of the menus.
-INSTALLERS: "tuple[Callable[[MainWindow], object], ...]" = (
-    intake.install,
-    lambda window: window.menus.file.addSeparator(),
-    handouts.install,
-    network.install,
-    upkeep.install,
-    reporting.install,
-    shelters.install,
-    lambda window: window.menus.report.addSeparator(),
-    placing.install,
-    matching.install,
-    command.install,
-    basemaps.install,
-)
+
+class Host(Protocol):
+    """The parts of the main window that a feature may use."""
+
+    session: Session
+    profile: str | None  # None for a store that was opened by its path
+    hosting: Hosting
+    map: MapView
+    menus: Menus
+    notices: Notices
+    side: QTabWidget
+
+    @property
+    def widget(self) -> QWidget:
+        """The window itself, as the parent of dialogs."""
+
+    @property
+    def store_replaced(self) -> SignalInstance:
+        """The signal to emit with the new store, after restoring a backup."""
+
+    def add_side_panel(self, panel: QWidget, title: str) -> None:
+        """Add a tab beside the map."""
+
+    def add_bottom_panel(self, panel: QWidget, title: str, *, wide: bool = False) -> None:
+        """Add a tab under the map. A `wide` one takes the window's whole width."""
+
+    def add_chip(self, glyph: str, tone: str, on_click: Callable[[], object]) -> QPushButton:
+        """Add a hidden button to the top bar, and return it."""
+
+    def show_panel(self, panel: QWidget) -> None:
+        """Bring a panel's tab to the front."""
+
+    def go_to(self, part: QWidget) -> None:
+        """Show a part of the window, and give it the keyboard."""
+
+    def import_files(self, paths: list[Path]) -> None:
+        """Treat these files as if they had been dropped on the window."""
+
+    def open_feeds(self) -> None:
+        """Open the dialog of bulletin feeds."""

@@ -9,7 +9,7 @@ from console.i18n import N_, _
 from console.layers import find_layer
 from console.layers.subject import Subject
 from console.misp.catalogue import Catalogue
-from console.ui.session import Session
+from console.ui.kit.session import Session
 
 if TYPE_CHECKING:
     from console.ui.forms.form import ReportForm

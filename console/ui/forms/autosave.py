@@ -6,8 +6,8 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from console.errors import HonbuError
 from console.operations.entry.drafts import Draft, DraftKeeper
-from console.ui.jobs import Job
-from console.ui.session import Session
+from console.ui.kit.jobs import Job
+from console.ui.kit.session import Session
 
 _PAUSE_MILLISECONDS = 600
 

@@ -10,11 +10,11 @@ from console.errors import HonbuError
 from console.i18n import _
 from console.operations.entry.plan import Slot
 from console.text import fold
-from console.ui.dialogs.choice import Choice
 from console.ui.forms.editor import Editor
 from console.ui.forms.texts import completer
-from console.ui.session import Session
-from console.ui.widgets import no_mnemonic
+from console.ui.kit.drop_down import Choice
+from console.ui.kit.session import Session
+from console.ui.kit.widgets import no_mnemonic
 
 _TICKS_IN_A_ROW = 2
 

@@ -15,10 +15,10 @@ from console.misp.feature_type import FeatureType
 from console.operations.entry import emis
 from console.operations.entry.plan import has_form
 from console.text import fold
-from console.ui import symbols
 from console.ui.forms import open_form, title_of
-from console.ui.session import Session
-from console.ui.widgets import column, label, listing, show_text
+from console.ui.kit import symbols
+from console.ui.kit.session import Session
+from console.ui.kit.widgets import column, label, listing, show_text
 
 _MOST_LISTED = 300
 _STEPS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown)

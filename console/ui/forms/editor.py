@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QLayout, QWidget
 
 from console.i18n import _
 from console.operations.entry.plan import Slot
-from console.ui.session import Session
-from console.ui.widgets import label, row, show_text
+from console.ui.kit.session import Session
+from console.ui.kit.widgets import label, row, show_text
 
 
 class Editor(QWidget):

@@ -15,8 +15,8 @@ from console.ui.forms.choices import AnyOf, OneOf, Reference, Suggested
 from console.ui.forms.editor import Editor
 from console.ui.forms.place import PlaceEditor
 from console.ui.forms.texts import Line, Municipality, Paragraph, Time, VagueTime
-from console.ui.session import Session
-from console.ui.widgets import STRETCH, button, column, frame, icon_button, label, row
+from console.ui.kit.session import Session
+from console.ui.kit.widgets import STRETCH, button, column, frame, icon_button, label, row
 
 
 def editor_for(slot: Slot, session: Session, feature_type: FeatureType) -> Editor:

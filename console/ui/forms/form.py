@@ -17,11 +17,10 @@ from console.layers import find_layer
 from console.layers.subject import Subject
 from console.misp.feature import Feature
 from console.misp.values import NUMERIC
-from console.operations.attachments import attach, can_attach
+from console.operations.entry.attachments import attach, can_attach
 from console.operations.entry.drafts import Draft
 from console.operations.entry.plan import Slot, Sort, slots_of
 from console.operations.entry.submission import report_of
-from console.ui.dialogs.decision import DecisionDialog, Write
 from console.ui.forms import title_of
 from console.ui.forms.autosave import Autosave
 from console.ui.forms.editor import Editor
@@ -29,8 +28,9 @@ from console.ui.forms.editors import editor_for
 from console.ui.forms.photos import Photos
 from console.ui.forms.place import PlaceEditor
 from console.ui.forms.sheet import Sheet
-from console.ui.session import Session
-from console.ui.widgets import button, label
+from console.ui.kit.dialogs.decision import DecisionDialog, Write
+from console.ui.kit.session import Session
+from console.ui.kit.widgets import button, label
 
 Make = Callable[[str], Feature]
 """Takes the operator's name, off the UI thread."""

@@ -16,7 +16,7 @@ from console.operations.entry.plan import Slot
 from console.ui.forms.editor import Editor
 from console.ui.forms.form import Make, ReportForm
 from console.ui.forms.sheet import Sheet, questions
-from console.ui.widgets import STRETCH, column, frame, label, row
+from console.ui.kit.widgets import STRETCH, column, frame, label, row
 
 _STAGES = {"urgent": N_("Urgent input"), "detail": N_("Detailed input")}
 _STATUSES = {state.key: state.label for state in (NEEDS_SUPPORT, OPERATING)}

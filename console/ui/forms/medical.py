@@ -8,15 +8,15 @@ from PySide6.QtWidgets import QWidget
 
 from console.errors import HonbuError
 from console.i18n import _
-from console.importers import cells
+from console.importers.mapping import cells
 from console.layers.kinds import patient
-from console.layers.kinds.triage import start_suggestion
+from console.layers.kinds.patient.triage import start_suggestion
 from console.layers.subject import Subject
 from console.misp.audience import PERMITTED
 from console.operations.entry.submission import report_of
 from console.ui.forms.form import Make, ReportForm
-from console.ui.session import Session
-from console.ui.widgets import label, show_text
+from console.ui.kit.session import Session
+from console.ui.kit.widgets import label, show_text
 
 
 class PatientForm(ReportForm):

@@ -10,10 +10,19 @@ from PySide6.QtWidgets import QWidget
 
 from console.errors import HonbuError
 from console.i18n import _
-from console.operations.attachments import Attachment
-from console.ui.choosers import choose_files
-from console.ui.jobs import Job
-from console.ui.widgets import STRETCH, button, clear, column, icon_button, label, row, show_text
+from console.operations.entry.attachments import Attachment
+from console.ui.kit.choosers import choose_files
+from console.ui.kit.jobs import Job
+from console.ui.kit.widgets import (
+    STRETCH,
+    button,
+    clear,
+    column,
+    icon_button,
+    label,
+    row,
+    show_text,
+)
 
 LONGEST_SIDE, MOST_PHOTOS = 1280, 6  # a report must still cross a satellite link
 _QUALITY = 75

@@ -19,14 +19,14 @@ from console.misp.feature_type import FeatureType
 from console.operations.entry import locating
 from console.operations.entry.locating import Position
 from console.operations.entry.plan import Slot
-from console.ui import theme
-from console.ui.dialogs.choice import Choice
 from console.ui.forms.editor import Editor
 from console.ui.forms.sketch import SHAPES, Sketch
-from console.ui.jobs import Job
-from console.ui.map.overlay import Overlay, Path, Pin
-from console.ui.session import Session
-from console.ui.widgets import clear, column, icon_button, label, row, set_tone, show_text
+from console.ui.kit import theme
+from console.ui.kit.drop_down import Choice
+from console.ui.kit.jobs import Job
+from console.ui.kit.overlay import Overlay, Path, Pin
+from console.ui.kit.session import Session
+from console.ui.kit.widgets import clear, column, icon_button, label, row, set_tone, show_text
 
 _PAUSE_MILLISECONDS = 350
 _FAR_METRES = {"town": 3_000, "postal-code": 5_000, "municipality": 30_000}

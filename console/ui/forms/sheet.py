@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QFormLayout, QLayout, QScrollArea, QTabWidget, QWi
 
 from console.i18n import _
 from console.ui.forms.editor import Editor
-from console.ui.widgets import STRETCH, button, column, frame, icon, label, row
+from console.ui.kit.widgets import STRETCH, button, column, frame, icon, label, row
 
 _WIDTH, _WIDEST_CAPTION = 450, 160
 _ROUND_THE_SHEET = 170  # the height of a form's title, signature and buttons

@@ -11,8 +11,8 @@ from shapely.geometry.base import BaseGeometry
 from console.geo import mercator
 from console.i18n import N_, _
 from console.layers.subject import Subject
-from console.ui.session import Pick, Session
-from console.ui.widgets import STRETCH, button, icon_button, row
+from console.ui.kit.session import Pick, Session
+from console.ui.kit.widgets import STRETCH, button, icon_button, row
 
 SHAPES = ("point", "line", "area")  # each needs one click more than the last
 _LOOKS = {

@@ -13,13 +13,13 @@ from console import times
 from console.errors import HonbuError
 from console.geo.boundaries import full_name, japan
 from console.i18n import _
-from console.importers import cells
+from console.importers.mapping import cells
 from console.layers.municipality import region_named
 from console.misp.values import NUMERIC, ValueKind
 from console.operations.entry import typed_times
 from console.operations.entry.plan import Slot
 from console.ui.forms.editor import Editor
-from console.ui.session import Session
+from console.ui.kit.session import Session
 
 _SEPARATOR = re.compile("[,、，]")
 

@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from console.geo import mercator
 from console.layers.subject import Patch, State
-from console.ui import symbols
+from console.ui.kit import symbols
 from console.ui.map.pens import fill, pen, stroke, stroke_vertices
 from console.ui.map.scene import Backdrop, Scene
 from console.ui.map.shapes import Indexes, LayerShapes, land_of, meeting, objects

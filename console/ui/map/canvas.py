@@ -11,14 +11,14 @@ from shapely.geometry.base import BaseGeometry
 from console.geo.distance import Bounds
 from console.i18n import _
 from console.layers.extent import extent_of_events
-from console.ui import legend, theme
-from console.ui.jobs import Job, in_turn
-from console.ui.map import furniture, painting
+from console.ui.kit import legend, theme
+from console.ui.kit.jobs import Job, in_turn
+from console.ui.kit.session import Session
+from console.ui.map import decorations, painting
 from console.ui.map.frames import make_frame
 from console.ui.map.pens import pen
 from console.ui.map.scene import Frame, Scene
 from console.ui.map.viewport import JAPAN, Viewport
-from console.ui.session import Session
 
 _MARGIN = 200  # pixels drawn beyond the edges, so that a short drag needs no new frame
 
@@ -134,13 +134,13 @@ class MapCanvas(QWidget):
             (pin for overlay in overlays for pin in overlay.pins),
             frame.scene.ratio,
         )
-        furniture.draw_scale_bar(painter, viewport, frame.scene.theme)
-        credits, notes = furniture.credits_of(frame.scene), self.notes(frame)
-        furniture.draw_footer(painter, viewport, self.cursor_text, credits, notes)
+        decorations.draw_scale_bar(painter, viewport, frame.scene.theme)
+        credits, notes = decorations.credits_of(frame.scene), self.notes(frame)
+        decorations.draw_footer(painter, viewport, self.cursor_text, credits, notes)
         if self.has_crosshair:
-            furniture.draw_crosshair(painter, viewport)
+            decorations.draw_crosshair(painter, viewport)
         strokes = [legend.of_state(stroke.state) for stroke in frame.scene.strokes]
-        furniture.draw_key(painter, self.caption() + strokes, viewport.height - 50)
+        decorations.draw_key(painter, self.caption() + strokes, viewport.height - 50)
         if not self.session.is_live:
             painter.setBrush(Qt.BrushStyle.NoBrush)
             painter.setPen(pen("#ffc53d", 8))

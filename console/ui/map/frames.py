@@ -6,13 +6,13 @@ import numpy as np
 from PySide6.QtGui import QImage, QPainter
 
 from console.geo import mercator
+from console.ui.kit.symbols import blank_image
 from console.ui.map.backdrop import backdrop_of
 from console.ui.map.labels import labels_of
 from console.ui.map.markers import place_markers
 from console.ui.map.pens import pen, stroke
 from console.ui.map.scene import Frame, Scene
 from console.ui.map.shapes import objects, shapes_of
-from console.ui.symbols import blank_image
 
 
 def make_frame(scene: Scene, earlier: Frame | None = None) -> Frame:

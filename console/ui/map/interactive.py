@@ -17,12 +17,12 @@ from PySide6.QtWidgets import QMenu, QToolTip
 from console import times
 from console.i18n import _
 from console.layers.subject import Subject
-from console.ui import symbols
+from console.ui.kit import symbols
+from console.ui.kit.session import Session
+from console.ui.kit.widgets import STRETCH, column, icon_button, no_mnemonic, row, tip
 from console.ui.map.canvas import MapCanvas
 from console.ui.map.hit_test import subjects_at
 from console.ui.map.painting import on_screen
-from console.ui.session import Session
-from console.ui.widgets import STRETCH, column, icon_button, no_mnemonic, row, tip
 
 _DRAG_PIXELS = 5
 _LISTED_IN_A_MENU = 8

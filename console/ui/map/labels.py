@@ -11,11 +11,11 @@ from PySide6.QtGui import QColor, QFontMetricsF, QImage, QPainter
 
 from console.geo import gazetteer, mercator
 from console.i18n import language
-from console.ui import theme
+from console.ui.kit import theme
+from console.ui.kit.symbols import blank_image
 from console.ui.map.scene import Labels, Marker, Scene
 from console.ui.map.shapes import LayerShapes, anchors, land_of, objects
 from console.ui.map.viewport import Viewport
-from console.ui.symbols import blank_image
 
 _CELL = 4  # pixels
 _EDGE = 400  # a label may start this far outside the view

@@ -8,7 +8,7 @@ import shapely
 from numpy.typing import NDArray
 
 from console.geo.mercator import Points
-from console.ui import symbols
+from console.ui.kit import symbols
 from console.ui.map.scene import Marker, Scene
 from console.ui.map.shapes import Indexes, LayerShapes
 

@@ -10,9 +10,9 @@ from PySide6.QtGui import QColor, QImage, QPainter
 from console.geo import mercator
 from console.layers.layer import Layer
 from console.layers.subject import Subject
-from console.ui import symbols, theme
+from console.ui.kit import symbols, theme
+from console.ui.kit.overlay import Pin
 from console.ui.map.labels import text_image
-from console.ui.map.overlay import Pin
 from console.ui.map.pens import pen, stroke
 from console.ui.map.scene import Frame
 from console.ui.map.viewport import Viewport

@@ -9,18 +9,11 @@ from console.geo.boundaries import Boundaries
 from console.geo.mercator import Points
 from console.layers.subject import Patch, Subject
 from console.layers.view import LayerView
-from console.tiles.source import TileSource
-from console.ui.map.overlay import Path, Stroke
+from console.ui.kit.base_map import Tiles
+from console.ui.kit.overlay import Path, Stroke
+from console.ui.kit.theme import Theme
 from console.ui.map.shapes import Indexes, LayerShapes
 from console.ui.map.viewport import Viewport
-from console.ui.theme import Theme
-
-
-class Tiles(NamedTuple):
-    """A source of tiles with a counter, so that new tiles make a scene unequal to the last."""
-
-    source: TileSource
-    arrivals: int = 0  # it grows as the source has more to show
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from PySide6.QtGui import QImage, QPainter
 from console.geo.boundaries import Boundaries
 from console.geo.distance import Bounds
 from console.layers.view import LayerView
-from console.ui import theme
-from console.ui.map import furniture, painting
+from console.ui.kit import theme
+from console.ui.map import decorations, painting
 from console.ui.map.frames import make_frame
 from console.ui.map.scene import Scene
 from console.ui.map.viewport import Viewport
@@ -30,5 +30,5 @@ def draw_map(
         painting.paint_labels(painter, frame, viewport)
         for is_major in (False, True):
             painting.paint_markers(painter, frame, viewport, major=is_major)
-        furniture.draw_scale_bar(painter, viewport, theme.LIGHT)
+        decorations.draw_scale_bar(painter, viewport, theme.LIGHT)
     return image

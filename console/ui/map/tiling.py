@@ -11,7 +11,7 @@ from PySide6.QtGui import QColor, QImage, QImageReader, QPainter
 from console.i18n import _
 from console.tiles.grid import Block, Tile
 from console.tiles.source import TileError, TileSource
-from console.ui import theme
+from console.ui.kit import theme
 from console.ui.map.scene import Scene
 
 # Enlarged any further, a pixel of sea would cover a coastal town.

@@ -5,8 +5,8 @@ from pathlib import Path
 from console import times
 from console.exports.chronology import Extract
 from console.i18n import _
-from console.operations.chronology import folded, headings
-from console.ui.printing.paper import COLOURS, Cell, printed
+from console.operations.command.chronology import folded, headings
+from console.ui.printing.pdf_document import COLOURS, Cell, printed
 
 
 def print_chronology(path: Path, extract: Extract) -> None:

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from console.errors import HonbuError
 from console.i18n import _
-from console.operations.chronology import Entry
+from console.operations.command.chronology import Entry
 from console.store import Report
-from console.ui.preflight import require_qt
+from console.ui.kit.preflight import require_qt
 
 FORM4_SUFFIXES = (".pdf", ".xlsx")
 CHRONOLOGY_SUFFIXES = (".xlsx", ".csv", ".pdf")
@@ -26,7 +26,7 @@ def prepare(path: Path, suffixes: Sequence[str]) -> None:
     require_suffix(path, suffixes)
     if _is_pdf(path):
         require_qt(display=False)
-        from console.ui.snapshot import start_offscreen
+        from console.ui.kit.startup import start_offscreen
 
         start_offscreen()
 

@@ -8,9 +8,18 @@ from pathlib import Path
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
-from console.exports.form4_layout import Box, Page, pages_of, title_of
+from console.exports.form4.layout import Box, Page, pages_of, title_of
 from console.store import Report
-from console.ui.printing.paper import CENTRE, COLOURS, LEFT, RIGHT, Cell, Paper, draw_cell, printed
+from console.ui.printing.pdf_document import (
+    CENTRE,
+    COLOURS,
+    LEFT,
+    RIGHT,
+    Cell,
+    Paper,
+    draw_cell,
+    printed,
+)
 
 _SIZE, _ROW_HEIGHT, _MOST_COLUMNS = 9, 21, 10
 _ALIGNED = {"label": CENTRE, "number": RIGHT, "small": CENTRE}

@@ -8,7 +8,7 @@ import re
 
 from PySide6.QtGui import QRawFont
 
-from console.ui import theme
+from console.ui.kit import theme
 
 _TABLE = re.compile(rb"beginbfrange\n.*?endbfrange", re.S)
 _LIST = re.compile(rb"\[.*?\]", re.S)

@@ -26,11 +26,11 @@ from console.i18n import _
 from console.layers.fields import value_text
 from console.layers.subject import State, Subject
 from console.layers.view import LayerView
-from console.operations.summary import Total
-from console.ui import symbols
+from console.operations.command.summary import Total
+from console.ui.kit import symbols
 from console.ui.map.still import draw_map
 from console.ui.map.viewport import Viewport
-from console.ui.printing.paper import COLOURS, RIGHT, Cell, Paper, printed
+from console.ui.printing.pdf_document import COLOURS, RIGHT, Cell, Paper, printed
 
 _ROWS, _NAMES = 25, 300  # for each layer: the subjects in full, and then those only named
 _MAP_HEIGHT, _SHRINK, _SHARPNESS = 480, 0.72, 2  # the map is drawn large, and printed smaller

@@ -1,0 +1,30 @@
+"""The hamlets behind the landslides in the south-west, and places where water is handed out."""
+
+from collections.abc import Iterator
+
+from console.drill.scene import Scene, fictional, hour
+from console.misp.feature import Feature
+
+
+def reports(scene: Scene) -> Iterator[Feature]:
+    """Yield two isolated hamlets and two water points."""
+    remotest = sorted(scene.towns, key=lambda town: town.point.x + town.point.y)
+    for number, town in enumerate(remotest[:2]):
+        values = {
+            "areaId": f"drill-{number}",
+            "observedAt": scene.between(3, 8),
+            "name": f"訓練 {town.name}地区",
+            "place/geometry": town.point,
+            "place/municipality": town.municipality.name,
+            "people": scene.random.randint(20, 120),
+        }
+        yield fictional("isolated-area", values)
+    dry = [town for town in scene.towns if scene.harm(town.point) > 0.78]
+    for number, town in enumerate(scene.random.sample(dry, 2)):
+        values = {
+            "landmarkId": f"drill-{number}",
+            "observedAt": hour(6),
+            "name": f"訓練 {town.name}給水所",
+            "place/geometry": town.point,
+        }
+        yield fictional("landmark", values)

@@ -1,0 +1,1 @@
+"""Reads the bytes of a file into rows, with a module for each format."""

@@ -1,0 +1,116 @@
+"""Reads xlsx, xls and ods."""
+
+import re
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from console.i18n import _
+from console.importers import limits
+from console.importers.formats import headers, tables
+from console.importers.mapping import cell_times
+from console.importers.outcome import FileError, choose_part
+from console.importers.source import Source
+
+_FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]{1,3})(\d{1,7})["'][^>]*(?<!/)>""")
+_BARE_FORMULA = re.compile(
+    rb'<c(?![^<>]* t="str") [^<>]*><f\b[^<>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
+)
+
+
+def check_extent(archive: zipfile.ZipFile) -> None:
+    """Refuse a workbook whose sheets span too many cells.
+
+    A sheet is read as a full grid, so one cell far away would take all memory.
+    """
+    for name in archive.namelist():
+        rows, columns = 0, 0
+        # Every member is read to its end, which shows up one that understates its size.
+        for chunk in _chunks(archive, name):
+            found = _FILLED_CELL.findall(chunk) if "worksheets/" in name else []
+            rows = max(rows, 0, *(int(row) for _letters, row in found))
+            columns = max(columns, 0, *map(_column_number, {cell[0] for cell in found}))
+            limits.check_table(rows, columns)
+
+
+def _column_number(letters: bytes) -> int:
+    return int(sum((code - 64) * 26**place for place, code in enumerate(reversed(letters))))
+
+
+def read(path: Path, is_known: headers.IsKnown, wanted: str | None) -> Source:
+    """Read the wanted sheet, or else the one with the best header."""
+    from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
+
+    try:
+        with path.open("rb") as file:
+            book = CalamineWorkbook.from_filelike(file)
+        shown = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
+        sheets = {name: rows for name in shown if (rows := _rows(book.get_sheet_by_name(name)))}
+    except CalamineError as error:
+        raise FileError(_("the workbook cannot be read: {cause}").format(cause=error)) from error
+    if not sheets:
+        raise FileError(_("the file is empty"))
+
+    def rank(name: str) -> tuple[int, float, int]:
+        """Rank a sheet by its header, and then by its date."""
+        known, filled = headers.fit(sheets[name], is_known)
+        when = cell_times.as_of(
+            "\n".join(" ".join(headers.texts(line)) for line in sheets[name][:5])
+        )
+        when = when or cell_times.order_of(cell_times.split_heading(name)[1])
+        return known, when.timestamp() if when else 0, filled
+
+    best = max(sheets, key=rank)
+    name = choose_part(list(sheets), wanted or best, "")
+    source = tables.below_header(list(enumerate(sheets[name], 1)), is_known)
+    source.title += f"\n{name}"
+    source.part, source.parts = name, list(sheets)
+    if len(sheets) > 1 and not wanted:
+        message = _("Only the sheet “{name}” was read, and not {others}.")
+        others = ", ".join(other for other in sheets if other != name)
+        source.warnings.append(message.format(name=name, others=others))
+    if _has_bare_formulas(path):
+        message = _(
+            "Some formulas have no result, and count as blank. Open the workbook and save it again."
+        )
+        source.warnings.append(message)
+    return source
+
+
+def _has_bare_formulas(path: Path) -> bool:
+    """Return whether a workbook has formulas with no stored result.
+
+    A program that writes a workbook leaves them for the spreadsheet to work out.
+    """
+    if not zipfile.is_zipfile(path):
+        return False
+    with zipfile.ZipFile(path) as archive:
+        sheets = (name for name in archive.namelist() if "worksheets/" in name)
+        return any(
+            _BARE_FORMULA.search(chunk) for name in sheets for chunk in _chunks(archive, name)
+        )
+
+
+def _chunks(archive: zipfile.ZipFile, name: str) -> Iterator[bytes]:
+    """Yield a member's bytes in chunks that overlap, so that no cell's tag is missed."""
+    tail = b""
+    with archive.open(name) as file:
+        while chunk := file.read(2**20):
+            yield tail + chunk
+            tail = chunk[-200:]
+
+
+def _rows(sheet: Any) -> list[list[Any]]:
+    """Return a sheet's cells, with words that are merged down a column in each row.
+
+    A merged count is not repeated.
+    """
+    if not sheet.height:
+        return []
+    rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
+    for (top, left), (bottom, _right) in sheet.merged_cell_ranges or ():
+        for row in rows[top + 1 : bottom + 1]:
+            if left < len(row) and not headers.is_number(rows[top][left]):
+                row[left] = rows[top][left]
+    return rows

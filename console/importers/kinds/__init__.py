@@ -1,0 +1,1 @@
+"""The rules of single kinds, beyond what a column mapping can say."""

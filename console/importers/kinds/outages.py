@@ -1,0 +1,114 @@
+"""What a row of outages says: where, of which utility, and when."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from console.geo.boundaries import japan, jis_code
+from console.i18n import _
+from console.importers.mapping import cells
+from console.importers.outcome import Entry, RowError
+from console.importers.source import Draft
+from console.misp import unclear
+from console.misp.feature import Values
+
+_UTILITIES = ("power", "water", "gas")
+_COUNTS = {f"_{utility}{end}" for utility in _UTILITIES for end in ("", "Peak")}
+_SIGNS = {"utility", "peakHouseholds", "durationHours", "began", "restored", "restorationOutlook"}
+_TITLED = {"停電": "power", "断水": "water", "ガス": "gas"}
+
+
+def without_prefecture_totals(drafts: Iterable[Draft | Entry]) -> Iterator[Draft | Entry]:
+    """Reject a prefecture's row where its towns have rows, since it is their total."""
+    read = list(drafts)
+    names = [
+        draft.values.get("_municipality", "") if isinstance(draft, Draft) else "" for draft in read
+    ]
+    towns = {found.code[:2] for name in set(names) if (found := japan().by_name(name))}
+    totals = {prefecture.name for prefecture in japan().prefectures if prefecture.code in towns}
+    problem = _("it is a total, and would count its places twice")
+    for draft, name in zip(read, names, strict=True):
+        yield Entry(draft.place, problem=problem) if name in totals else draft
+
+
+def finish_outage(draft: Draft) -> list[Values]:
+    """Return a row's reports: one for each utility and each time."""
+    _place(draft.values)
+    if not (draft.columns | draft.timed) & {*_COUNTS, "utility"}:
+        named = [utility for word, utility in _TITLED.items() if word in draft.title]
+        draft.values |= {"utility": named[0]} if len(named) == 1 else {}
+    reports = list(_by_utility(draft))
+    if not draft.history:
+        if _says_nothing(draft):
+            draft.cautions.append(_("its count is blank"))
+            draft.others[unclear.HEADING] = "-"
+        return reports
+    if len(reports) > 1 and any("households" in timed for timed in draft.history):
+        raise RowError(_("it has a column for each time, but several utilities"))
+    # An undated count only sums the history up. It changes with each new column, and would make
+    # every earlier report a new one.
+    place = {path: value for path, value in reports[0].items() if path != "peakHouseholds"}
+    past = [report for timed in draft.history for report in _at_one_time(draft, place, timed)]
+    return past + [
+        report for report in reports if "observedAt" in report or _stands_alone(report, past)
+    ]
+
+
+def _says_nothing(draft: Draft) -> bool:
+    """Return whether a row has a blank count and no other sign of an outage.
+
+    A list of every municipality leaves blank both those with no outage and those not heard from.
+    """
+    counts = {*_COUNTS, "households"}
+    said = {*draft.values, *draft.unread} - ({"utility"} - draft.columns)
+    return bool((draft.columns | draft.timed) & counts) and not said & (counts | _SIGNS)
+
+
+def _at_one_time(draft: Draft, place: Values, timed: Values) -> list[Values]:
+    return [
+        place | timed | {"utility": utility, "households": _count(draft, timed[f"_{utility}"])}
+        for utility in _UTILITIES
+        if f"_{utility}" in timed
+    ] or [place | timed]
+
+
+def _stands_alone(report: Values, past: list[Values]) -> bool:
+    """Return whether an undated count is of a utility that has no history."""
+    return "utility" in report and all(
+        earlier.get("utility") != report["utility"] for earlier in past
+    )
+
+
+def _place(values: Values) -> None:
+    prefecture, municipality = values.get("_prefecture", ""), values.get("_municipality", "")
+    name = values.get("name", "")
+    if labelled := re.fullmatch(r"(\d{5})/(.+)", name):
+        values["areaCode"], name = labelled[1], labelled[2].replace("/", "")
+    code = jis_code(cells.code(values.pop("areaCode", "")))
+    region = japan().by_code(code) or japan().by_name(prefecture + (municipality or name))
+    values["areaCode"] = (
+        region.code if region and not japan().by_code(code) else code if region else None
+    )
+    values["name"] = (
+        prefecture + (name if name.startswith(municipality) else municipality + name) or None
+    )
+
+
+def _by_utility(draft: Draft) -> Iterator[Values]:
+    values = draft.values
+    # A blank beside another utility's count says nothing, and must not become an outage.
+    counted = [name for name in _UTILITIES if f"_{name}" in values or f"_{name}Peak" in values]
+    headed = [name for name in _UTILITIES if {f"_{name}", f"_{name}Peak"} & draft.columns]
+    for utility in counted or (headed if len(headed) == 1 else []):
+        now, peak = (_count(draft, values.get(f"_{utility}{end}")) for end in ("", "Peak"))
+        yield values | {"utility": utility, "households": now, "peakHouseholds": peak}
+    if not counted and len(headed) != 1:
+        yield values
+
+
+def _count(draft: Draft, text: str | None) -> int | None:
+    try:
+        return None if text is None else cells.whole_number(text)
+    except RowError as error:
+        draft.cautions.append(str(error))
+        draft.values["note"] = " ".join(filter(None, [draft.values.get("note"), text]))
+        return None

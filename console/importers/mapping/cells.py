@@ -1,0 +1,141 @@
+"""Reads values as people and spreadsheets write them."""
+
+import html
+import json
+import re
+import unicodedata
+from datetime import datetime
+from typing import Any
+
+from console.i18n import _
+from console.importers.mapping.cell_times import YEAR_LAST, instant_or_none
+from console.importers.mapping.vocabulary import vocabulary
+from console.importers.outcome import RowError
+from console.misp.values import Scalar, ValueKind
+from console.text import fold
+
+_MARKUP = re.compile(r"</?(?:a|b|br|div|font|i|img|p|span|table|tbody|td|th|tr)\b[^<>]*>", re.I)
+_LINK = re.compile(r"""<a\s[^<>]*?href=["'](https?://[^"'<>]+)["'][^<>]*>""", re.I)
+_MINUS = str.maketrans("−△▲", "---")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
+_GROUPED_ABROAD = re.compile(r"[+-]?[1-9]\d{0,2}((\.\d{3})+,\d+|(\.\d{3}){2,})")
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,2})?")
+_DEGREES = re.compile(
+    r"(?:北緯|東経|[ne])? ?(\d+(?:\.\d+)?) ?(?:[°o度:d ] ?"
+    r"(?:([0-5]?\d(?:\.\d+)?) ?(?:[′'’分:m ] ?(?:([0-5]?\d(?:\.\d+)?) ?(?:′′|''|[\"”秒s])?)?)?)?)? ?[ne]?"
+)
+
+
+def text_of(cell: Any) -> str:
+    """Return the cell as trimmed text, without the HTML that web maps put into values."""
+    if isinstance(cell, str):
+        cell = cell.encode(errors="replace").decode()  # JSON can hold half of an emoji
+        if _MARKUP.search(cell):
+            cell = html.unescape(_MARKUP.sub(" ", _LINK.sub(r" \1 ", cell)))
+        return str(cell).strip().strip("\u200b\ufeff")
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    if isinstance(cell, list | dict):
+        return json.dumps(cell, ensure_ascii=False)
+    return "" if cell is None else str(cell)
+
+
+def is_unknown(text: str) -> bool:
+    """Return whether the text is blank, or a word that means "not known"."""
+    return len(text) < 20 and fold(text) in vocabulary().unknown
+
+
+def read_value(kind: ValueKind, text: str) -> Scalar:
+    """Parse the text as a value of the given kind, or raise RowError."""
+    match kind:
+        case ValueKind.INTEGER:
+            return whole_number(text)
+        case ValueKind.NUMBER:
+            return number(text)
+        case ValueKind.BOOLEAN:
+            return flag(text)
+        case ValueKind.TIME:
+            return instant(text)
+    return text
+
+
+def flag(text: str) -> bool:
+    """Parse a word or mark for yes or no."""
+    if fold(text) not in vocabulary().yes | vocabulary().no:
+        raise RowError(_("“{text}” is neither yes (1) nor no (0)").format(text=text))
+    return fold(text) in vocabulary().yes
+
+
+def number(text: str) -> float:
+    """Parse a number, with Japanese or European separators and minus signs."""
+    plain = fold(text).translate(_MINUS).removesuffix("km/h")
+    if _GROUPED.fullmatch(plain):
+        plain = plain.replace(",", "")
+    elif _GROUPED_ABROAD.fullmatch(plain):
+        plain = plain.replace(".", "").replace(",", ".")
+    elif plain.count(",") == 1:
+        plain = plain.replace(",", ".")
+    if not _NUMBER.fullmatch(plain):
+        raise RowError(_("“{text}” is not a number").format(text=text))
+    return float(plain)
+
+
+def whole_number(text: str) -> int:
+    """Parse a count, which may have a unit, 約 (about) or 万 (ten thousand)."""
+    plain = re.sub(r"^約|[戸軒床人名件棟]$|世帯$|[箇か]所$", "", fold(text))
+    if myriads := re.fullmatch(r"([\d.]+)万(?:(\d)千|([\d,]*))", plain):
+        rest = 1000 * int(myriads[2]) if myriads[2] else whole_number(myriads[3] or "0")
+        return round(number(myriads[1]) * 10_000) + rest
+    # 1.000 may be one or a thousand.
+    if not (value := number(plain)).is_integer() or re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", plain):
+        raise RowError(_("“{text}” is not a whole number").format(text=text))
+    return int(value)
+
+
+def multiplied(text: str, factor: int) -> str:
+    """Return the figure times `factor`, as text.
+
+    A figure that has a unit of its own stays as it is.
+    """
+    try:
+        return str(round(number(fold(text).removeprefix("約")) * factor))
+    except RowError:
+        return text
+
+
+def coordinate(text: str, *, is_degrees: bool = True) -> float:
+    """Parse decimal degrees, degrees with minutes and seconds, or metres."""
+    if not is_degrees:
+        return number(text)
+    plain = " ".join(unicodedata.normalize("NFKC", text).lower().split()).replace(",", ".")
+    if match := _DEGREES.fullmatch(plain):
+        return float(match[1]) + float(match[2] or 0) / 60 + float(match[3] or 0) / 3600
+    return number(text)
+
+
+def code(text: str, width: int = 0) -> str:
+    """Return an identifier, with the leading zeros that a spreadsheet dropped."""
+    plain = unicodedata.normalize("NFKC", text).strip().removeprefix("'")
+    plain = re.sub(r'^="(.*)"$', r"\1", plain)  # how exports keep a spreadsheet off a code
+    if re.fullmatch(r"\d[.,]\d+E\+?\d+", plain, re.I):
+        message = _(
+            "the code “{text}” was rounded by a spreadsheet; export the file again, and import it unopened"
+        )
+        raise RowError(message.format(text=text))
+    if re.fullmatch(r"\d+[.,]0|\d{1,3}(,\d{3})+", plain):
+        plain = re.sub(r"[.,]0$|,", "", plain)
+    if width and not any(map(str.isdigit, plain)):  # a total, or a note under the table
+        raise RowError(_("“{text}” is not a code").format(text=text))
+    return plain.zfill(width) if plain.isdigit() else plain
+
+
+def instant(text: str) -> datetime:
+    """Parse a date or time that includes its year, or raise RowError."""
+    if (found := instant_or_none(re.sub("(頃|ごろ)$", "", text))) is None:
+        if YEAR_LAST.match(text):
+            message = _("in “{text}” day and month could be either way round; write the year first")
+            raise RowError(message.format(text=text))
+        raise RowError(
+            _("“{text}” is not a time with the year first, as in 2024/1/9 18:00").format(text=text)
+        )
+    return found

@@ -1,0 +1,44 @@
+"""Counts that a heading or a title says are in hundreds, thousands or myriads."""
+
+import re
+import unicodedata
+
+from console.i18n import _
+from console.importers.mapping.mappings import Mapping
+
+_FACTORS = {"百": 100, "千": 1000, "万": 10_000}
+_IN_HEADING = re.compile(r"\((?:単位:?)?([百千万])[戸軒人名床]\)")
+_IN_TITLE = re.compile(r"(?:単位:?|\((?=.(?:[戸軒人名]|世帯)\)))([百千万])(世帯|\w?)")
+# By unit, how the headings of such counts end.
+_COUNTED = dict.fromkeys(("戸", "軒", "世帯"), ("戸数", "軒数", "世帯数")) | dict.fromkeys(
+    ("人", "名"), ("者数", "人数")
+)
+
+
+def factors(
+    mapping: Mapping, paths: dict[str, str], title: str
+) -> tuple[dict[str, int], list[str]]:
+    """Return by heading what its figures are multiplied by, and warnings about that."""
+    found, warnings = {}, []
+    if unit := _IN_TITLE.search(_plain(title)):
+        endings = _COUNTED.get(unit[2], ())
+        found = {
+            heading: _FACTORS[unit[1]]
+            for heading, path in paths.items()
+            if any(name.endswith(endings) for name in mapping.columns.get(path, ()))
+            and not re.search(r"\([戸軒人名]\)", _plain(heading))
+        }
+        message = (
+            _("The title says “{unit}”, so counts were multiplied by {factor:,}.")
+            if found
+            else _("The title says “{unit}”, but the figures were taken as they stand.")
+        )
+        warnings.append(message.format(unit=unit[1] + unit[2], factor=_FACTORS[unit[1]]))
+    for heading in paths:
+        if own := _IN_HEADING.search(_plain(heading)):
+            found[heading] = _FACTORS[own[1]]
+    return found, warnings
+
+
+def _plain(text: str) -> str:
+    return "".join(unicodedata.normalize("NFKC", text).split())

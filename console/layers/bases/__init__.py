@@ -1,0 +1,1 @@
+"""Base classes and states that several kinds of layer share."""

@@ -1,0 +1,1 @@
+"""Running the headquarters: orders, the chronology, totals and Form 4."""

@@ -1,0 +1,258 @@
+"""Numbered issues and overrides. Both are reports, so that every console has the same ones."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from datetime import datetime
+from typing import Any
+
+from console import times
+from console.errors import HonbuError
+from console.geo.boundaries import Region, city_of_ward, full_name
+from console.i18n import _
+from console.layers import find_layer
+from console.layers.kinds import alert_posture, evacuation_order
+from console.layers.kinds.form4 import ROWS, is_issue, official_name
+from console.layers.layer import Moment
+from console.layers.subject import Subject
+from console.misp.audience import PUBLIC
+from console.misp.catalogue import built_in
+from console.misp.compose import compose
+from console.operations.command.form4.counting import COUNTED_KINDS, Omission, code_of
+from console.operations.command.form4.tally import Scope, Tally
+from console.operations.entry.recording import after, first_report, record, signed
+from console.store import Report, Store
+
+# What staff write. Each issue starts from the last one's.
+WRITTEN = ("occurredAt", "occurredIn", "outline", "reliefAct", "measures", "note")
+
+# The form is a Japanese document, whatever the window's language.
+_OMISSIONS = {
+    Omission.UNPLACED: "市町村が不明の報告",
+    Omission.UNCONFIRMED: "未確認の報告",
+    Omission.NO_NUMBER: "数が不明の報告",
+    Omission.WARD: "政令指定都市の区からの様式",
+    Omission.NO_ROW: "種別が不明か、該当する欄がない報告",
+}
+
+
+def issues_of(store: Store, area: Region) -> list[Report]:
+    """Return the area's issues of Form 4 that stand, oldest first."""
+    found = (report for report in store.history("form4") if report.stands and is_issue(report))
+    return sorted(
+        (report for report in found if report.values.get("municipality") == area.code),
+        key=lambda report: (report.values.get("issue/reportedAt", report.received), report.id),
+    )
+
+
+def next_number(store: Store, scope: Scope) -> int:
+    """Return the number that the next issue for this area and disaster will have."""
+    numbers = (report.values.get("number", 0) for report in _series(store, scope))
+    return max(numbers, default=0) + 1
+
+
+def last_written(store: Store, scope: Scope) -> dict[str, Any]:
+    """Return the text that staff wrote in the last issue, for the next to start from."""
+    last = _series(store, scope)[-1:]
+    return {
+        path: report.values[path] for report in last for path in WRITTEN if path in report.values
+    }
+
+
+def find_issue(store: Store, scope: Scope, number: int) -> Report:
+    """Return the issue with this number, or raise if there is not exactly one."""
+    found = [report for report in _series(store, scope) if report.values.get("number") == number]
+    if not found:
+        message = _("{area} has no issue No. {number} for this disaster")
+    elif len(found) > 1:
+        message = _("{area} has issued No. {number} more than once; choose one in the window")
+    else:
+        return found[0]
+    raise HonbuError(message.format(area=scope.area.label, number=number))
+
+
+def usual_scope(moment: Moment) -> Scope | None:
+    """Return the scope last chosen with this store, or else the prefecture with most reports."""
+    kept = moment.store.memos.get("form4", "scope")
+    if kept and (area := moment.boundaries.by_code(kept["area"])):
+        return Scope(area, kept["disaster"], kept["since"] and times.parse_iso(kept["since"]))
+    for kinds in ((*COUNTED_KINDS, "form4"), ("road-regulation",)):
+        subjects = (subject for kind in kinds for subject in _load(moment, kind))
+        if codes := Counter(code[:2] for subject in subjects if (code := code_of(subject, moment))):
+            area = moment.boundaries.by_code(codes.most_common(1)[0][0])
+            return scope_for(moment, area) if area else None
+    return None
+
+
+def scope_for(moment: Moment, area: Region) -> Scope:
+    """Return the scope that carries on from the area's last issue.
+
+    A ward gives its city.
+    """
+    area = moment.boundaries.by_code(city_of_ward(area.code) or area.code) or area
+    last = next((report.values for report in reversed(issues_of(moment.store, area))), {})
+    return Scope(area, last.get("disaster", ""), last.get("issue/since"))
+
+
+def keep_scope(store: Store, scope: Scope) -> None:
+    """Remember this scope as the store's usual one."""
+    since = scope.since and times.to_iso(scope.since)
+    kept = {"area": scope.area.code, "disaster": scope.disaster, "since": since}
+    store.memos.put("form4", "scope", kept)
+
+
+def override(
+    store: Store, tally: Tally, cell: tuple[str, str], value: float | None, why: str, operator: str
+) -> None:
+    """Record a figure that replaces what the reports say, with the reason.
+
+    `cell` is an area's code and a row. A value of None goes back to the reports' figure.
+    """
+    code, row = cell
+    if value is not None and not why.strip():
+        raise HonbuError(_("Say why the figure differs from the reports."))
+    earlier = store.latest("form4-override", subjects=[name := f"{code}/{row}"])
+    values = {
+        "overrideId": name,
+        "observedAt": after(store, (report.observed for report in earlier), official_name(row)),
+        "municipality": code,
+        "row": row,
+        "value": value,
+        "replaced": tally.figure(code, row).reported,
+        "reason": why.strip() or None,
+    }
+    record(store, operator, first_report(store, "form4-override", values, operator))
+
+
+def issue(moment: Moment, tally: Tally, written: Mapping[str, Any], operator: str) -> Report:
+    """Record the next numbered issue, and return it."""
+    store, scope = moment.store, tally.scope
+    if not scope.disaster:
+        raise HonbuError(_("Name the disaster: issues are numbered for each disaster."))
+    if tally.time > store.now():
+        raise HonbuError(_("An issue cannot be as of a time that is still to come."))
+    values = {**_contents(moment, tally, written), "reporter": operator.strip()}
+    with signed(store, operator) as writer:  # nobody else can take the number meanwhile
+        values["number"] = next_number(store, scope)
+        writer.insert(feature := first_report(store, "form4", values, operator))
+        keep_scope(store, scope)
+    return store.history("form4", feature.values["formId"])[0]
+
+
+def draft(moment: Moment, tally: Tally) -> Report:
+    """Return what would be issued, with no number and without recording it."""
+    written = last_written(moment.store, tally.scope)
+    form = compose("form4", {**_contents(moment, tally, written), "formId": "draft"})
+    return Report(form.type, form.id, "draft", tally.time, tally.time, "", True, form.values)
+
+
+def _contents(moment: Moment, tally: Tally, written: Mapping[str, Any]) -> dict[str, Any]:
+    scope = tally.scope
+    then = Moment(moment.store, tally.time, False, moment.boundaries)
+    totals = {row: tally.total(row).value for row in ROWS}
+    return {
+        **written,
+        **{row: plain(value) for row, value in totals.items() if value is not None},
+        **_headquarters(then, tally),
+        "observedAt": tally.time,
+        "municipality": scope.area.code,
+        "reportingBody": scope.area.name,
+        "disaster": scope.disaster or None,
+        "issue/reportedAt": moment.store.now(),
+        "issue/since": scope.since,
+        "issue/evacuation": "\n".join(_evacuation(then, tally)) or None,
+        "issue/municipalities": len(tally.municipalities),
+        "issue/remark": list(_remarks(tally)),
+        "issue/figure": list(_breakdown(tally)),
+    }
+
+
+def plain(value: float) -> float:
+    """Return a whole number as an int, so that 3.0 prints as 3."""
+    return int(value) if value == int(value) else value
+
+
+def _series(store: Store, scope: Scope) -> list[Report]:
+    issues = issues_of(store, scope.area)
+    return [report for report in issues if report.values.get("disaster") == scope.disaster]
+
+
+def _load(moment: Moment, kind: str) -> list[Subject]:
+    return find_layer(moment.store.catalogue, kind).load(moment)
+
+
+def _public(moment: Moment, kind: str) -> list[Subject]:
+    return [
+        subject for subject in _load(moment, kind) if PUBLIC.sees(built_in(kind), subject.values)
+    ]
+
+
+def _breakdown(tally: Tally) -> Iterator[dict[str, Any]]:
+    for row in ROWS:
+        for region in tally.municipalities:
+            if (figure := tally.figure(region.code, row)).value is not None:
+                said = {"value": figure.value, "overridden": bool(figure.override) or None}
+                yield {"municipality": region.name, "code": region.code, "row": row, **said}
+        if tally.total(row).override and len(tally.scope.area.code) == 2:
+            yield {"row": row, "value": tally.total(row).value, "overridden": True}
+
+
+def _remarks(tally: Tally) -> Iterator[str]:
+    silent = [region.name for region in tally.municipalities if not tally.has_figures(region)]
+    if silent:
+        yield f"数値の報告がない市町村：{'、'.join(silent)}"
+    for omission, count in Counter(why for _subject, why in tally.omitted).items():
+        yield f"{_OMISSIONS[omission]} {count:,} 件は集計に含まない。"
+    for region in dict.fromkeys((*tally.municipalities, tally.scope.area)):
+        for row in ROWS:
+            figure = tally.figure(region.code, row)
+            if figure.override:
+                said = "不明" if figure.reported is None else f"{plain(figure.reported):,}"
+                yield (
+                    f"＊ {region.name} {official_name(row)}：報告の集計は {said}。"
+                    f"修正理由：{figure.override.values.get('reason', '')}"
+                )
+
+
+def _headquarters(moment: Moment, tally: Tally) -> dict[str, str | None]:
+    """Return the text on which headquarters are set up, from each area's latest posture.
+
+    An area may have several subjects, where staff entered each posture as new.
+    """
+    postures = sorted(_public(moment, "alert-posture"), key=_when)
+    set_up = (alert_posture.HEADQUARTERS, alert_posture.ALERT_HEADQUARTERS)
+    latest = {code_of(posture, moment): posture for posture in postures}
+    texts = {
+        code: posture.values["posture"].removesuffix("設置") + _began(posture)
+        for code, posture in latest.items()
+        if posture.state in set_up
+    }
+    municipal = (
+        f"{region.name} {texts[region.code]}"
+        for region in tally.municipalities
+        if region.code in texts
+    )
+    return {
+        "prefecturalHeadquarters": texts.get(tally.scope.area.code[:2]),
+        "municipalHeadquarters": "、".join(municipal) or None,
+    }
+
+
+def _evacuation(moment: Moment, tally: Tally) -> Iterator[str]:
+    codes = {region.code for region in tally.municipalities}
+    orders = sorted(_public(moment, "evacuation-order"), key=lambda s: (-s.state.severity, s.id))
+    for order in orders:
+        code, values = code_of(order, moment), order.values
+        if code in codes and order.state is not evacuation_order.LIFTED:
+            place = full_name(code).removeprefix(full_name(code[:2])) + values.get("areaName", "")
+            sizes = (("households", "世帯"), ("people", "人"))
+            covered = "".join(f" {values[path]:,}{unit}" for path, unit in sizes if path in values)
+            yield f"{values.get('orderType', '種別不明')}：{place}{covered}{_began(order)}"
+
+
+def _when(subject: Subject) -> tuple[datetime, int]:
+    return subject.reports[0].time, subject.state.severity
+
+
+def _began(order: Subject) -> str:
+    since = order.values.get("since")
+    return f"（{since.month}月{since.day}日 {since:%H:%M}）" if since else ""

@@ -1,0 +1,1 @@
+"""Choosing hospitals, evacuating them, and dispatching ambulances."""

@@ -1,0 +1,1 @@
+"""Finding places, and telling which of them are in danger."""

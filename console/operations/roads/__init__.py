@@ -1,0 +1,1 @@
+"""Routing on the roads as they stand, and closing and reopening them."""

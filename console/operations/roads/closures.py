@@ -1,0 +1,130 @@
+"""Closing and reopening roads, and what closures cut off."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely import Point
+
+from console.geo import gazetteer, mercator
+from console.geo.boundaries import full_name
+from console.layers.kinds import road_damage, road_regulation
+from console.layers.picture import Picture
+from console.layers.subject import Subject
+from console.operations.entry.recording import first_report, follow_up, record
+from console.operations.places.origins import position_of
+from console.operations.roads.routers import is_same_spot, subject_of
+from console.routing.obstructions import Effect
+from console.routing.router import Router
+from console.store import Store
+
+BLOCKING = (
+    road_regulation.CLOSED,
+    road_regulation.PEDESTRIANS,
+    road_regulation.UNCLEAR,
+    road_damage.DAMAGED,
+    road_damage.UNCONFIRMED,
+    road_damage.PARTLY_REPAIRED,
+)
+_TOWN_REACH_METRES = 3000
+
+
+@dataclass(frozen=True)
+class CutOff:
+    """The facilities, towns and roads that closures have cut off."""
+
+    facilities: tuple[Subject, ...]  # hospitals and aid stations
+    towns: dict[str, list[gazetteer.Place]]  # by municipality
+    roads: shapely.MultiLineString  # in the map's plane
+    unmatched: tuple[Subject, ...]  # reports that lie on no known road
+
+
+def close_road(store: Store, road: Subject, near: Point, reason: str, operator: str) -> None:
+    """Close the spot of the road that is nearest to a point."""
+    line = mercator.projected(road.geometry)
+    spot = shapely.get_point(shapely.shortest_line(line, mercator.projected(near)), 0)
+    values = {
+        "roadId": road.id,
+        "roadName": road.values.get("roadName"),
+        "roadPath/roadGeometry": mercator.unprojected(spot),
+        "regulationClassification": "全面通行止め",
+        "reason": reason.strip() or None,
+        "start/determinate": store.now(),
+    }
+    record(store, operator, first_report(store, "road-regulation", values, operator))
+
+
+def reopen(store: Store, blockers: list[Subject], operator: str) -> None:
+    """Lift regulations, and mark damage as passable. The damage itself stays on record."""
+    lifted = {"regulationClassification": "規制なし", "regulationText": None}
+    changes: dict[str, dict[str, Any]] = {
+        "road-regulation": lifted,
+        "road-damage": {"passable": True},
+    }
+    record(
+        store,
+        operator,
+        *(follow_up(store, blocker, changes[blocker.kind], operator) for blocker in blockers),
+    )
+
+
+def blockers_with(picture: Picture, subject: Subject) -> list[Subject]:
+    """Return the report and the others that block the same spot.
+
+    Reopening one alone would do nothing.
+    """
+    others = [
+        other for kind in ("road-regulation", "road-damage") for other in picture.subjects(kind)
+    ]
+    blocking = (other for other in others if other.key != subject.key and other.state in BLOCKING)
+    return [subject, *(other for other in blocking if is_same_spot(other, subject))]
+
+
+def find_cut_off(picture: Picture, router: Router) -> CutOff:
+    """Return what the closures in force separate from the main road network."""
+    unmatched = tuple(
+        filter(None, (subject_of(picture, obstruction) for obstruction in router.unmatched))
+    )
+    network = router.network
+    if network is None or not any(
+        obstruction.effect is Effect.CLOSED for obstruction in router.obstructions
+    ):
+        return CutOff((), {}, shapely.MultiLineString(), unmatched)
+    subjects = (*picture.subjects("hospital"), *picture.subjects("aid-station"))
+    located = [(subject, point) for subject in subjects if (point := position_of(subject))]
+    cut = router.are_cut_off([point for _subject, point in located])
+    facilities = tuple(
+        facility for (facility, _point), is_cut in zip(located, cut, strict=True) if is_cut
+    )
+    connected = router.is_connected
+    lines = network.lines[network.is_main & ~connected[network.tail] & ~connected[network.head]]
+    return CutOff(facilities, _towns(router), shapely.MultiLineString(list(lines)), unmatched)
+
+
+def _towns(router: Router) -> dict[str, list[gazetteer.Place]]:
+    network, towns = router.network, gazetteer.towns()
+    assert network
+    # Only towns near a blocked or stranded road need asking about.
+    suspect = ~router.is_connected[network.tail] | ~np.isfinite(router.weights)
+    plane = mercator.project(towns.lon_lat)
+    west, south, east, north = shapely.total_bounds(network.lines[suspect])
+    reach = _TOWN_REACH_METRES / mercator.metres_per_unit(north) if suspect.any() else 0
+    inside = np.flatnonzero(
+        ((plane > (west - reach, south - reach)) & (plane < (east + reach, north + reach))).all(
+            axis=1
+        )
+    )
+    tree = shapely.STRtree(network.lines[suspect])
+    near = inside[
+        np.unique(tree.query(shapely.points(plane[inside]), predicate="dwithin", distance=reach)[0])
+    ]
+    points = [Point(xy) for xy in towns.lon_lat[near]]
+    found = defaultdict(list)
+    for index, point, is_cut in zip(near, points, router.are_cut_off(points), strict=True):
+        if is_cut:
+            found[full_name(towns.codes[index])].append(
+                gazetteer.Place(towns.names[index], point, "")
+            )
+    return dict(found)

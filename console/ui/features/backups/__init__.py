@@ -1,0 +1,67 @@
+"""Backups, restoring, and checking the store."""
+
+from console.i18n import _
+from console.store.backup import RESTORE_NOTE
+from console.store.rotation import AutomaticBackups
+from console.ui.features import Host
+from console.ui.kit.jobs import Job
+from console.ui.kit.menus import add_action
+from console.ui.kit.widgets import Banner, button, tip
+
+
+def install(host: Host) -> None:
+    """Add the backup and check entries, and start automatic backups with the session."""
+    session, menu = host.session, host.menus.file
+
+    def open_backups() -> None:
+        from console.ui.features.backups.dialog import BackupsDialog
+
+        dialog = BackupsDialog(host.widget, session.store.path, session.store)
+        dialog.restored.connect(host.store_replaced)
+        dialog.open()
+
+    def open_check() -> None:
+        from console.ui.features.backups.checkup import CheckupDialog
+
+        CheckupDialog(host.widget, session.store).open()
+
+    menu.addSeparator()
+    add_action(menu, _("Back up and restore…"), open_backups)
+    add_action(menu, _("Check the store and the installation…"), open_check)
+    session.started.connect(lambda: _back_up_automatically(host))
+    session.started.connect(lambda: _tell_of_restore(host))
+
+
+def _back_up_automatically(host: Host) -> None:
+    session = host.session
+    if session.store.is_read_only:
+        host.notices.add(banner := Banner("caution"))
+        banner.say(_("This store is read-only, so nothing can be recorded or received."))
+        return
+    automatic = AutomaticBackups(session.store)
+    host.notices.add(banner := Banner("caution", button(_("Back up now"), automatic.wake.set)))
+
+    def warn() -> None:
+        failing = _("Automatic backups are failing: {cause}")
+        banner.say(automatic.failure and failing.format(cause=automatic.failure))
+
+    session.ticked.connect(warn)
+    session.closing.connect(lambda: automatic.close())
+    automatic.start()
+
+
+def _tell_of_restore(host: Host) -> None:
+    """Warn that the store was restored, so that an old picture does not pass for the present."""
+    memos = host.session.store.memos
+    if not (note := memos.get(*RESTORE_NOTE)):
+        return
+
+    def acknowledge() -> None:
+        banner.say("")
+        Job(banner).submit(lambda: memos.remove(*RESTORE_NOTE))
+
+    host.notices.add(banner := Banner("caution", button(_("Understood"), acknowledge)))
+    warning = _("Restored from the backup {name}: later reports may be missing.")
+    banner.say(warning.format(name=note["backup"]))
+    if note["kept"]:
+        banner.setToolTip(tip(_("What it held before is kept in {path}").format(path=note["kept"])))

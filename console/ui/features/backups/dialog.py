@@ -1,0 +1,137 @@
+"""Saves a backup, lists the automatic ones, and restores one."""
+
+import contextlib
+from pathlib import Path
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QTreeWidgetItem, QWidget
+
+from console import times
+from console.i18n import _
+from console.progress import Progress
+from console.store import Store, StoreError
+from console.store.backup import back_up, backup_folder, dated_name, restore
+from console.store.location import Location
+from console.store.rotation import backups_in
+from console.ui.kit.choosers import STORE_FILES, choose_file, choose_name
+from console.ui.kit.dialogs.long_work import LongWorkDialog
+from console.ui.kit.widgets import STRETCH, ask, button, column, label, listing, row
+
+_PATH = Qt.ItemDataRole.UserRole
+
+
+class BackupsDialog(LongWorkDialog):
+    """The dialog that saves a backup or restores one."""
+
+    restored = Signal(object)  # the store, opened anew
+
+    def __init__(self, parent: QWidget | None, location: Location, store: Store | None) -> None:
+        """Build the dialog.
+
+        `store` is None if it will not open.
+        """
+        super().__init__(parent, _("Back up and restore"))
+        self._location, self._store = location, store
+        folder = backup_folder(location)
+        self.backups = listing(_("Made at"), _("Size"), _("Note"))
+        self.save = button(_("Save a backup…"), self._choose_where, "primary")
+        self.go_back = button(_("Restore the selected one…"), self._restore_selected)
+        self.browse = button(_("Restore from a file…"), self._choose_backup)
+        saving = _(
+            "Save a copy on a USB stick or another computer, in case this one is lost. "
+            "It holds personal data, so keep it safe."
+        )
+        if store and store.is_drill:
+            automatic = _("A drill is not backed up automatically.")
+        else:
+            automatic = _("Made every hour while reports come in, and kept in {folder}")
+        self.setLayout(
+            column(
+                advice := label(saving, wrap=True),
+                row(self.save, STRETCH),
+                label(_("Automatic backups"), "heading"),
+                label(automatic.format(folder=folder), "muted", wrap=True),
+                self.backups,
+                self.bar,
+                self.outcome,
+                row(self.go_back, self.browse, STRETCH, self.leave),
+                margin=12,
+                spacing=8,
+            )
+        )
+        for widget in (advice, self.save):
+            widget.setVisible(store is not None)
+        self._list(folder)
+        self.set_busy(False)
+
+    def set_busy(self, is_busy: bool) -> None:
+        """Disable the buttons while a backup or a restore runs."""
+        super().set_busy(is_busy)
+        for action in (self.save, self.browse):
+            action.setEnabled(not is_busy)
+        self.go_back.setEnabled(not is_busy and self.backups.topLevelItemCount() > 0)
+
+    def _list(self, folder: Path) -> None:
+        now = times.now()
+        for backup in backups_in(folder):
+            with contextlib.suppress(OSError):  # it has just been thinned out
+                cells = [
+                    f"{times.clock_text(backup.made)} ({times.age_text(backup.made, now)})",
+                    f"{backup.path.stat().st_size / 1e6:,.1f} MB",
+                    _("As it was before a restore") if backup.is_replaced else "",
+                ]
+                QTreeWidgetItem(self.backups, cells).setData(0, _PATH, str(backup.path))
+        self.backups.resizeColumnToContents(0)
+        if newest := self.backups.topLevelItem(0):
+            self.backups.setCurrentItem(newest)
+
+    def _choose_where(self) -> None:
+        proposed = dated_name(Path.home(), self._location)
+        choose_name(self, _("Save a backup…"), self._back_up, proposed, STORE_FILES)
+
+    def _back_up(self, path: Path) -> None:
+        if store := self._store:
+            self.work(
+                lambda progress: back_up(store, path, progress),
+                lambda made: self.say(_("Backed up to {path}").format(path=made)),
+            )
+
+    def _choose_backup(self) -> None:
+        title = _("Restore from a file…")
+        choose_file(self, title, lambda path: self._ask(path, path.name), STORE_FILES)
+
+    def _restore_selected(self) -> None:
+        if item := self.backups.currentItem():
+            self._ask(Path(item.data(0, _PATH)), item.text(0))
+
+    def _ask(self, backup: Path, name: str) -> None:
+        question = _(
+            "Go back to the backup {name}?\n\n"
+            "Later reports leave the picture, until a linked server or console sends them again. "
+            "Everything that is here now is kept in a file of its own."
+        )
+        answer = _("Restore the backup")
+        ask(self, question.format(name=name), answer, lambda: self._restore(backup))
+
+    def _restore(self, backup: Path) -> None:
+        location = self._location
+
+        def put_back(progress: Progress) -> Store:
+            restore(location, backup, progress)
+            return Store(location)
+
+        self.work(put_back, self._finish)
+
+    def _finish(self, store: Store) -> None:
+        self.restored.emit(store)
+        self.accept()
+
+
+def rescue(error: StoreError) -> Store | None:
+    """Offer to restore a backup of a damaged store, and return the restored store."""
+    opened: list[Store] = []
+    dialog = BackupsDialog(None, error.location, None)
+    dialog.say(f"{error}\n{_('Restore a backup to carry on. The damaged file is kept.')}", "danger")
+    dialog.restored.connect(lambda store: opened.append(store))
+    dialog.exec()
+    return opened[0] if opened else None

@@ -1,0 +1,1 @@
+"""The Form 4 window and its dialogs."""

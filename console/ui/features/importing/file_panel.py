@@ -1,0 +1,168 @@
+"""One file as it would be read, and the means to correct that."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import QComboBox, QFormLayout, QHeaderView, QTreeWidgetItem, QWidget
+
+from console.i18n import _
+from console.importers import ImportOptions, importable_kinds
+from console.importers.preview import Preview
+from console.misp.catalogue import Catalogue
+from console.ui.features.importing import titles
+from console.ui.kit import theme
+from console.ui.kit.widgets import column, listing, tip
+
+_MOST_COLUMNS = 300
+
+
+class _Choice(QComboBox):
+    """A drop-down list that ignores the wheel, so that scrolling past does not change it."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self._entries: dict[str | None, str] = {}
+        self.setAccessibleName(name)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMaxVisibleItems(20)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+    def offer(self, first: str, others: dict[str, str], current: str | None) -> None:
+        entries: dict[str | None, str] = {None: first}
+        entries.update(others.items())
+        entries.setdefault(current or None, current or first)
+        with QSignalBlocker(self):
+            if entries != self._entries:  # a list that staff have open stays open
+                self._entries = entries
+                self.clear()
+                for key, title in entries.items():
+                    self.addItem(title, key)
+            self.setCurrentIndex(list(entries).index(current or None))
+
+
+class FilePanel(QWidget):
+    """The choices of part, kind, encoding, reference system and columns for one file."""
+
+    corrected = Signal(object)  # ImportOptions
+
+    def __init__(self, catalogue: Catalogue) -> None:
+        super().__init__()
+        self._catalogue = catalogue
+        self._options = ImportOptions()
+        self._titles = titles.kind_titles(catalogue)
+        importable = importable_kinds(catalogue)
+        self._kinds = {kind: title for kind, title in self._titles.items() if kind in importable}
+        self._form = QFormLayout()
+        self.part = self._choice("part", _("Sheet or layer"))
+        self.kind = self._choice("kind", _("What it lists"))
+        self.encoding = self._choice("encoding", _("Encoding"))
+        self.crs = self._choice("crs", _("Reference system"))
+        self.columns = listing(_("Column"), _("Examples"), _("Read as (click to change)"))
+        self.columns.header().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        self.columns.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        self.columns.setAccessibleName(_("Column"))
+        self.columns.setEditTriggers(self.columns.EditTrigger.NoEditTriggers)
+        self.columns.currentItemChanged.connect(self._open_choice)
+        self.column = _Choice(_("Read as"))
+        self._properties: dict[str, str] = {}
+        self.setLayout(column(self._form, self.columns))
+        self.show_file(self._options, Preview())
+
+    def _choice(self, option: str, title: str) -> _Choice:
+        self._form.addRow(title, made := _Choice(title))
+        made.currentIndexChanged.connect(lambda: self._correct(**{option: made.currentData()}))
+        return made
+
+    def show_file(self, options: ImportOptions, preview: Preview) -> None:
+        """Show what was detected in a file, and what staff chose instead."""
+        self._options, source, found = options, preview.source, preview.reading
+        kind = titles.kind_title(self._titles, found.kind) if found else ""
+        self.kind.offer(_detected("" if options.kind else kind), self._kinds, options.kind)
+        read_part = "" if options.part or not source else source.part
+        self.part.offer(_detected(read_part), {part: part for part in preview.parts}, options.part)
+        encoding = source.encoding if source and not options.encoding else ""
+        shown = titles.ENCODINGS.get(encoding, encoding)
+        self.encoding.offer(_detected(shown), titles.ENCODINGS, options.encoding)
+        systems = titles.reference_systems()
+        named = _short(source.crs if source else "")
+        self.crs.offer(_detected(systems.get(named, named) if source else ""), systems, options.crs)
+        self._form.setRowVisible(self.part, len(preview.parts) > 1)
+        self.encoding.setEnabled(not source or bool(source.encoding))
+        self.crs.setEnabled(source is not None)
+        self._show_columns(preview)
+
+    def _show_columns(self, preview: Preview) -> None:
+        mapping, layout = (
+            (preview.reading.mapping, preview.reading.layout) if preview.reading else (None, None)
+        )
+        self._properties = titles.property_titles(mapping, self._catalogue) if mapping else {}
+        paths = layout.paths() if layout else {}
+        times = (
+            {h for columns in layout.timed.values() for h in columns.values()} if layout else set()
+        )
+        view = self.columns
+        headings = preview.source.headings[:_MOST_COLUMNS] if preview.source else []
+        current, scrolled = view.currentIndex().row(), view.verticalScrollBar().value()
+        had_focus = view.isAncestorOf(self.focusWidget())
+        view.clear()
+        for heading in headings:
+            examples = preview.examples(heading)
+            is_kept = layout and heading in layout.kept
+            fate = _("(kept as it is)") if is_kept else _("(left out)") if layout else ""
+            title = self._properties.get(paths.get(heading, ""), fate)
+            title = _("{field}, at that time").format(field=title) if heading in times else title
+            item = QTreeWidgetItem(view, [heading, " / ".join(examples), title])
+            item.setData(2, Qt.ItemDataRole.UserRole, paths.get(heading))
+            item.setFont(2, theme.font(bold=heading in paths))
+            for index in range(3):
+                item.setToolTip(index, tip(heading, *examples))
+        if item_before := view.topLevelItem(current):
+            view.setCurrentItem(item_before)
+            view.verticalScrollBar().setValue(scrolled)
+        if had_focus:
+            view.setFocus()
+
+    def _open_choice(self, item: QTreeWidgetItem | None, before: QTreeWidgetItem | None) -> None:
+        """Put a list of properties in the current row.
+
+        Only that row has one, since EMIS alone has 72 columns of 60 choices.
+        """
+        if before:
+            self.columns.removeItemWidget(before, 2)
+        if item and self._properties:
+            self.column = choice = _Choice(_("Read as"))
+            path = item.data(2, Qt.ItemDataRole.UserRole)
+            choice.offer(_("(none of these)") if path else item.text(2), self._properties, path)
+            choice.currentIndexChanged.connect(partial(self._assign, item.text(0), choice))
+            self.columns.setItemWidget(item, 2, choice)
+            self.setTabOrder(self.columns, choice)
+
+    def _assign(self, heading: str, choice: QComboBox, _index: int) -> None:
+        path = choice.currentData() or ""
+        # A property comes from one column, so whichever had it gives it up.
+        others = {h: "" if p == path else p for h, p in self._options.columns.items()}
+        self._correct(columns=others | {heading: path})
+
+    def _correct(self, **changes: Any) -> None:
+        if {"kind", "part", "encoding"} & changes.keys():
+            changes["columns"] = {}
+        self._options = replace(self._options, recall=False, **changes)
+        self.corrected.emit(self._options)
+
+
+def _detected(what: str) -> str:
+    return _("Detected: {what}").format(what=what) if what else _("Detect it")
+
+
+def _short(crs: str) -> str:
+    """EPSG:n from its other spellings, and the name from WKT."""
+    if '"' in crs:
+        return crs.split('"')[1]
+    code = crs.replace("/", ":").replace("#", ":").rpartition(":")[2]
+    return f"EPSG:{code}" if code.isdigit() else "EPSG:4326"

@@ -1,0 +1,190 @@
+"""A dispatch plan as the rows that staff read."""
+
+import math
+from dataclasses import dataclass
+from datetime import timedelta
+from functools import cached_property
+
+from console import times
+from console.dispatch.plan import Plan, Trip
+from console.dispatch.survival import Basis, Estimate
+from console.dispatch.what_if import Gain
+from console.i18n import N_, _
+from console.layers.kinds.transport import PICKED_UP
+from console.layers.subject import Subject
+from console.operations.medical.dispatching.decisions import routes_of
+from console.operations.medical.dispatching.situation import Situation
+from console.operations.medical.dispatching.trip_alerts import troubles
+from console.operations.medical.dispatching.what_if import Outlook
+
+_BASES = {
+    Basis.FITTED: N_("fitted to a decline"),
+    Basis.STEADY: N_("steady; default decline"),
+    Basis.ONE_READING: N_("one reading; default decline"),
+    Basis.COLOUR_ONLY: N_("tag colour only"),
+}
+_FINDINGS = {
+    "colour": N_("Tag colour"),
+    "iss": N_("ISS"),
+    "age": N_("Age in years"),
+    "injury": N_("Injury"),
+}
+
+
+@dataclass(frozen=True)
+class Line:
+    """One patient's row: their deadline, their trip, and any problem."""
+
+    patient: Subject
+    estimate: Estimate | None  # None once on board
+    trip: Trip | None  # what the plan proposes
+    transport: Subject | None  # what staff have confirmed
+    problem: str  # why the patient will not arrive in time, or a confirmed trip is in trouble
+    is_broken: bool = False  # the confirmed trip cannot go ahead as it stands
+
+    @property
+    def is_on_board(self) -> bool:
+        """Whether the patient has been picked up and has not yet arrived."""
+        return self.transport is not None and self.transport.state is PICKED_UP
+
+
+@dataclass(frozen=True)
+class Board:
+    """A plan with the situation that it was made for, ready to show."""
+
+    situation: Situation
+    plan: Plan
+    outlook: Outlook | None
+    lines: list[Line]
+
+    @classmethod
+    def of(cls, situation: Situation, plan: Plan, outlook: Outlook | None = None) -> "Board":
+        """Build the rows and trace the next trips' routes.
+
+        Call it off the UI thread: checking the trips under way means routing them.
+        """
+        board = cls(situation, plan, outlook, _lines(situation, plan))
+        for trip in board.next_trips:
+            routes_of(situation, plan, trip)  # so that the map finds them traced
+        return board
+
+    @cached_property
+    def next_trips(self) -> list[Trip]:
+        """Each ambulance's first trip."""
+        return list({trip.ambulance: trip for trip in reversed(self.plan.trips)}.values())
+
+    def cells(self, line: Line) -> list[str]:
+        """Return the text of each column in a patient's row."""
+        ambulance, hospital = self.assignment(line)
+        arrival = self.clock(line.trip.arrive) if line.trip and not line.is_broken else "—"
+        if line.is_on_board and line.transport and not line.is_broken:
+            arrival = self.clock(self.situation.minutes_until_arrival(line.transport))
+        step = (
+            _("Next")
+            if line.trip in self.next_trips
+            else _("Later")
+            if line.trip
+            else _("No transport")
+        )
+        step = _(line.transport.state.label) if line.transport else step
+        return [
+            line.patient.name,
+            self.clock(line.estimate.curve.deadline()) if line.estimate else "—",
+            arrival,
+            step,
+            self.name_of("hospital", hospital),
+            self.name_of("ambulance", ambulance),
+            line.problem,
+            line.patient.values.get("stationName") or _("unknown"),
+            _basis(line.estimate) if line.estimate else "",
+        ]
+
+    def assignment(self, line: Line) -> tuple[str, str]:
+        """Return the ids of the patient's ambulance and hospital."""
+        if line.trip and not (line.is_broken and line.transport):
+            return line.trip.ambulance, line.trip.hospital
+        values = line.transport.values if line.transport else {}
+        return values.get("ambulanceId", ""), values.get("hospitalId", "")
+
+    def name_of(self, kind: str, subject_id: str) -> str:
+        """Return a subject's name, or its id if it is not in the picture."""
+        found = self.situation.picture.find((kind, subject_id))
+        return found.name if found else subject_id or "—"
+
+    def clock(self, minute: float) -> str:
+        """Return a minute of the plan as a clock time, with the date if it is not today."""
+        if math.isinf(minute) or minute > 48 * 60:
+            return _("passed") if minute < 0 else "—"
+        when = times.clock_text(self.situation.time + timedelta(minutes=minute))
+        today = times.clock_text(self.situation.time)
+        return when[-5:] if when[:10] == today[:10] else when[5:]
+
+    def seconds(self, minute: float) -> float:
+        """Return a minute of the plan as a Unix time, for the charts."""
+        return self.situation.time.timestamp() + 60 * minute
+
+    def summary(self) -> list[str]:
+        """Return sentences on how good the plan is, and on what would save more."""
+        plan, outlook = self.plan, self.outlook
+        lines = [_("No plan can save more than {bound}.").format(bound=plan.bound)]
+        if self.situation.problem.ongoing and plan.saved < plan.bound:
+            lines.append(_("This plan prefers to leave time for patients who worsen."))
+        if plan.dkbfs_saved is not None:
+            lines.append(
+                _("The published method (DkBFS) saves {count}.").format(count=plan.dkbfs_saved)
+            )
+        if outlook:
+            station = self.name_of("aid-station", outlook.station)
+            lines.append(
+                _("One more ambulance at {station}: {gain}").format(
+                    station=station, gain=_lives(outlook.ambulance_gain)
+                )
+            )
+        if outlook and outlook.road:
+            lines.append(
+                _("Reopening {road}: {gain}").format(
+                    road=outlook.road[0].name, gain=_lives(outlook.road[1])
+                )
+            )
+        return lines
+
+
+def _lives(gain: Gain) -> str:
+    """Return a gain as text, with its limits where the search has not proved it."""
+    return f"+{gain.lives}" + (
+        f" ({gain.at_least}–{gain.at_most})" if gain.at_least < gain.at_most else ""
+    )
+
+
+def _basis(estimate: Estimate) -> str:
+    text = f"{estimate.curve.at(0):.0%}: {_(_BASES[estimate.basis])}"
+    assumed = _(", ").join(_(_FINDINGS[finding]) for finding in estimate.assumed)
+    return text + (" " + _("(assumed: {findings})").format(findings=assumed) if assumed else "")
+
+
+def _lines(situation: Situation, plan: Plan) -> list[Line]:
+    """Return the rows: those who need attention first, then by deadline, then those on board."""
+    trips = {trip.patient: trip for trip in plan.trips}
+    problems = {tag: reason.text for tag, reason in {**plan.late, **plan.unassigned}.items()}
+    problems |= dict.fromkeys(situation.unlocated, _("The patient's aid station is unknown."))
+    broken = troubles(situation, plan)
+    lines = [
+        Line(
+            patient,
+            situation.estimates.get(tag),
+            trips.get(tag),
+            situation.under_way.get(tag),
+            broken.get(tag) or problems.get(tag, ""),
+            tag in broken,
+        )
+        for tag in situation.patients | situation.under_way
+        if (patient := situation.picture.find(("patient", tag)))
+    ]
+    return sorted(
+        lines,
+        key=lambda line: (
+            not line.is_broken,
+            not line.problem,
+            line.estimate.curve.deadline() if line.estimate else math.inf,
+        ),
+    )

@@ -1,0 +1,94 @@
+"""Syncs with a store file that somebody carries between rooms."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QProgressBar, QWidget
+
+from console.i18n import _
+from console.settings import Remembered
+from console.sync.exchange import Tally
+from console.sync.once import Outcome, Terms, sync_once
+from console.ui.kit.choosers import STORE_FILES, choose_name
+from console.ui.kit.dialogs.working import WorkingDialog
+from console.ui.kit.session import Session
+from console.ui.kit.widgets import STRETCH, button, label, row, show_text
+
+
+@dataclass
+class _LastStick(Remembered):
+    file_name = "stick.json"
+
+    path: str = ""
+
+
+class StickDialog(WorkingDialog):
+    """The dialog that syncs with a store file on a USB stick."""
+
+    def __init__(self, parent: QWidget, session: Session) -> None:
+        super().__init__(parent, session, _("Sync with a USB stick"))
+        self.resize(620, 300)
+        self.path = QLineEdit(_LastStick.load().path, placeholderText="E:\\stick.honbu")
+        self.personal = QCheckBox(_("Personal data too (patients, safety records)"))
+        self.organisation = QLineEdit(placeholderText=_("only for reports that list their readers"))
+        form = QFormLayout()
+        form.addRow(_("Store file"), row(self.path, button(_("Choose…"), self._choose)))
+        form.addRow("", self.personal)
+        form.addRow(
+            "", label(_("The file is not encrypted: whoever finds it can read it."), "muted")
+        )
+        form.addRow(_("Its organisation"), self.organisation)
+        self.progress = QProgressBar(maximum=0, textVisible=False)
+        self.outcome = label(wrap=True)
+        self.start = button(_("Sync"), self._sync, "primary")
+        self.start.setDefault(True)
+        self.stop = button(_("Stop"), self.job.stop.set)
+        explanation = _(
+            "Each side gains what it lacks, and nothing is overwritten. A new name makes a new file."
+        )
+        parts = label(explanation, wrap=True), form, self.progress, self.outcome, STRETCH
+        self.lay_out(*parts, buttons=(self.stop, self.start))
+        self.job.progressed.connect(self._on_progress)
+        self._set_busy(False)
+
+    def on_failed(self, cause: str) -> None:
+        """Show the cause, and let staff start again."""
+        super().on_failed(cause)
+        self._set_busy(False)
+
+    def _choose(self) -> None:
+        last = Path(self.path.text().strip() or "stick.honbu")
+        choose_name(self, _("Store file"), self._on_chosen, last, STORE_FILES, replaces=False)
+
+    def _on_chosen(self, path: Path) -> None:
+        self.path.setText(str(path))
+
+    def _sync(self) -> None:
+        store, job, target = self.session.store, self.job, self.path.text().strip()
+        if not target:
+            self._choose()
+            return
+        terms = Terms(
+            personal=self.personal.isChecked(), organisation=self.organisation.text().strip()
+        )
+        _LastStick(target).save()
+        self._set_busy(True)
+        self.work(
+            lambda: sync_once(store, target, terms, job.stop, job.progressed.emit), self._on_done
+        )
+
+    def _on_progress(self, tally: Tally) -> None:
+        self.outcome.setText(Outcome(tally.received, tally.sent, 0, []).summary)
+
+    def _on_done(self, outcome: Outcome) -> None:
+        self._set_busy(False)
+        self.outcome.setText(outcome.summary + "\n" + _("You can eject the stick now."))
+        show_text(self.error, "\n".join(outcome.problems))
+        self.session.refresh()
+
+    def _set_busy(self, is_busy: bool) -> None:
+        self.progress.setVisible(is_busy)
+        self.stop.setVisible(is_busy)
+        self.start.setEnabled(not is_busy)
+        if is_busy:
+            self.outcome.clear()

@@ -1,0 +1,47 @@
+"""Roads: routes, travel-time bands, what is cut off, and closing or reopening a road."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from shapely import Point
+
+from console.i18n import _
+from console.layers.subject import Subject
+from console.operations.places.origins import Origin
+from console.operations.roads import closures
+from console.ui.features import Host
+from console.ui.features.roads import decisions
+from console.ui.features.roads.panel import RoadsPanel
+from console.ui.kit.menus import add_action
+from console.ui.kit.session import Action, Session
+
+
+def install(host: Host) -> None:
+    """Add the roads panel and its actions to the window."""
+    session = host.session
+    host.add_side_panel(panel := RoadsPanel(session), _("Roads"))
+    add_action(host.menus.report, _("Close a road…"), panel.ask_to_close)
+    add_action(host.menus.report, _("Reopen a road…"), panel.ask_to_reopen)
+    session.route_requested.connect(lambda: host.show_panel(panel))
+    session.offers.append(partial(_offers, host))
+    session.click_offers.append(partial(_click_offers, host))
+    session.spot_offers.append(partial(_spot_offers, session))
+
+
+def _click_offers(host: Host, subject: Subject, point: Point) -> Iterator[Action]:
+    if subject.kind == "road":
+        close = partial(decisions.close_road, host.widget, host.session, subject, point)
+        yield Action(_("Close this road…"), close, host.session.is_live, is_primary=True)
+
+
+def _offers(host: Host, subject: Subject) -> Iterator[Action]:
+    session = host.session
+    if subject.state in closures.BLOCKING:
+        reopen = partial(decisions.reopen_road, host.widget, session, subject)
+        yield Action(_("Reopen this road…"), reopen, session.is_live, is_primary=True)
+
+
+def _spot_offers(session: Session, here: Origin) -> Iterator[Action]:
+    request = session.route_requested.emit
+    yield Action(_("Route from here"), partial(request, here, None), is_primary=True)
+    yield Action(_("Route to here"), partial(request, None, here), is_primary=True)

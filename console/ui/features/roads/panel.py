@@ -1,0 +1,288 @@
+"""Routes, travel-time bands, what is cut off, and closing or reopening a road."""
+
+import itertools
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Self
+
+import shapely
+from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QTreeWidgetItem
+from shapely import Point
+
+from console.geo.gazetteer import Place
+from console.i18n import N_, _
+from console.layers.picture import Picture
+from console.layers.subject import BLUE, RED, State, Subject
+from console.operations.places.origins import Origin, position_of
+from console.operations.roads.closures import BLOCKING, CutOff, find_cut_off
+from console.operations.roads.routers import router_for
+from console.routing.router import OFF_NETWORK_METRES, Route, Travel
+from console.ui.features.roads import decisions
+from console.ui.forms import open_form
+from console.ui.kit import symbols, theme
+from console.ui.kit.origin_picker import OriginPicker
+from console.ui.kit.overlay import Overlay, Path, Pin, Stroke
+from console.ui.kit.session import Pick, Session
+from console.ui.kit.texts import minutes_text
+from console.ui.kit.widgets import (
+    STRETCH,
+    button,
+    column,
+    label,
+    listing,
+    row,
+    set_tone,
+    show_text,
+    tell,
+)
+from console.ui.kit.working_panel import WorkingPanel
+
+_BANDS = {
+    15: State("15", N_("Within 15 min"), "#00a884", "line", width=4),
+    30: State("30", N_("Within 30 min"), "#1f8fd6", "line", width=3.2),
+    60: State("60", N_("Within 60 min"), "#6a4bc4", "line", width=2.4),
+}
+_CUT_OFF = State("cut-off", N_("Cut-off road"), RED, "line", width=2.6)
+_MOST_PINS = 30
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What the roads panel has worked out from one picture."""
+
+    has_roads: bool
+    facilities: int  # with a position
+    beyond_roads: int  # those of them of which the road data says nothing
+    cut_off: CutOff
+    travel: Travel | None
+    route: Route | None
+    strokes: tuple[Stroke, ...]
+
+
+def _find(
+    picture: Picture, slowdown: float, start: Origin | None, end: Origin | None, with_bands: bool
+) -> Findings:
+    router = router_for(picture, slowdown)
+    cut_off = find_cut_off(picture, router)
+    reach = router.reach(start.point) if start else None
+    travel = reach.travel(end.point) if reach and end else None
+    strokes = (
+        [Stroke(shapely.get_parts(cut_off.roads), _CUT_OFF)] if not cut_off.roads.is_empty else []
+    )
+    if with_bands and reach and router.network and (minutes := reach.edge_minutes()) is not None:
+        for low, high in itertools.pairwise([-1, *_BANDS]):
+            strokes.append(
+                Stroke(router.network.lines[(minutes > low) & (minutes <= high)], _BANDS[high])
+            )
+    subjects = (*picture.subjects("hospital"), *picture.subjects("aid-station"))
+    places = [point for subject in subjects if (point := position_of(subject))]
+    anchors = router.network.anchors(places) if router.network and places else ()
+    return Findings(
+        router.network is not None,
+        len(places),
+        sum(anchor.metres_away > OFF_NETWORK_METRES for anchor in anchors),
+        cut_off,
+        travel,
+        travel.route() if travel else None,
+        tuple(strokes),
+    )
+
+
+class RoadsPanel(WorkingPanel):
+    """The panel for routes, travel times and what is cut off."""
+
+    overlay_name = "roads"
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._targets: dict[int, Subject | Place] = {}
+        self.start, self.end = OriginPicker(session, _("Start")), OriginPicker(session, _("End"))
+        self.bands = QCheckBox(_("Colour roads by time from the start"))
+        self.answer, self.note = label(tone="title", wrap=True), label(tone="warning", wrap=True)
+        self.slowdown = QDoubleSpinBox(
+            minimum=1, maximum=10, singleStep=0.1, decimals=1, prefix="× "
+        )
+        self.slowdown.setKeyboardTracking(False)
+        self.slowdown.setValue(session.settings.slowdown)
+        self.close_road = button(_("Close a road"), self.ask_to_close, glyph="minus-circle-outline")
+        self.reopen_road = button(
+            _("Reopen a road"), self.ask_to_reopen, glyph="check-circle-outline"
+        )
+        self.cut_off = listing("")
+        self.cut_off.setRootIsDecorated(True)
+        slowdown = row(label(_("Disaster slow-down")), self.slowdown, STRETCH, self.status)
+        self.setLayout(
+            column(
+                row(self.close_road, self.reopen_road),
+                self.start,
+                self.end,
+                self.answer,
+                self.failure,
+                self.note,
+                self.bands,
+                slowdown,
+                self.cut_off,
+                margin=8,
+                spacing=5,
+            )
+        )
+        for signal in (self.start.changed, self.end.changed, self.bands.toggled):
+            signal.connect(self.ask_again)
+        self.slowdown.valueChanged.connect(session.set_slowdown)
+        for chosen in (self.cut_off.itemClicked, self.cut_off.itemActivated):
+            chosen.connect(self._go)
+        session.route_requested.connect(self._on_request)
+
+    def take_over_from(self, old: Self) -> None:
+        """Copy the route's two ends."""
+        self.start.set_origin(old.start.origin)
+        self.end.set_origin(old.end.origin)
+
+    def work(self, picture: Picture) -> Callable[[], Findings]:
+        """Return the job that finds the route, the time bands and what is cut off."""
+        question = (
+            self.session.settings.slowdown,
+            self.start.origin,
+            self.end.origin,
+            self.bands.isChecked(),
+        )
+        return lambda: _find(picture, *question)
+
+    def present(self, found: Findings | None) -> None:
+        """Show the findings in the panel and on the map."""
+        for control in (self.close_road, self.reopen_road):
+            control.setEnabled(self.session.is_live)
+        self._answer(found)
+        self._list(found)
+        ends = ((self.start.origin, _("Start")), (self.end.origin, _("End")))
+        pins = [Pin(origin.point, text, "#1a2330") for origin, text in ends if origin]
+        cut = found.cut_off.facilities[:_MOST_PINS] if found else ()
+        pins += [
+            Pin(point, _("Cut off"), RED) for facility in cut if (point := position_of(facility))
+        ]
+        paths = (
+            (Path(found.route.geometry, BLUE, 5.5, dashed=found.travel.estimated),)
+            if found and found.route and found.travel
+            else ()
+        )
+        overlay = Overlay(paths, tuple(pins), found.strokes if found else ())
+        self.session.set_overlay(self.overlay_name, overlay if self.isVisible() else None)
+
+    def _answer(self, found: Findings | None) -> None:
+        text, notes = "", []
+        if found and not found.has_roads:
+            notes.append(_("No roads have been imported, so times are straight-line estimates."))
+        if found and found.beyond_roads:
+            beyond = _("{count:,} hospital(s) or aid station(s) lie beyond the road data.")
+            notes.append(beyond.format(count=found.beyond_roads))
+        if found and found.travel and found.route:
+            text = f"{minutes_text(found.travel)} · {found.route.metres / 1000:,.1f} km"
+            notes += [
+                _("The only way passes {names}").format(names=risk.name)
+                for risk in found.route.risks
+            ]
+            if found.travel.estimated and found.has_roads:
+                notes.append(_("Some times are straight-line estimates, for lack of road data."))
+        elif found and found.travel:
+            is_gap = found.travel.unconnected
+            text = (
+                _("The road data does not connect these places")
+                if is_gap
+                else _("No open road leads there")
+            )
+        set_tone(
+            self.answer,
+            "danger" if found and found.travel and math.isinf(found.travel.minutes) else "title",
+        )
+        show_text(self.answer, text)
+        show_text(self.note, "\n".join(notes))
+
+    def _list(self, found: Findings | None) -> None:
+        self.cut_off.clear()
+        self._targets = {}
+        if not found or not found.has_roads:
+            return
+        cut_off = found.cut_off
+        is_known = found.facilities > found.beyond_roads
+        facilities = len(cut_off.facilities) if is_known else _("no data")
+        for title, count, subjects in (
+            (_("Hospitals and aid stations cut off: {count}"), facilities, cut_off.facilities),
+            (_("Reports that match no road: {count}"), len(cut_off.unmatched), cut_off.unmatched),
+        ):
+            group = self._group(title.format(count=count))
+            for subject in subjects:
+                self._add(group, subject).setIcon(0, symbols.subject_icon(subject))
+        group = self._group(
+            _("Places cut off: {count}").format(count=sum(map(len, cut_off.towns.values())))
+        )
+        for municipality, towns in cut_off.towns.items():
+            parent = self._add(
+                group,
+                Place(
+                    f"{municipality} ({len(towns)})",
+                    shapely.MultiPoint([town.geometry.centroid for town in towns]),
+                    "",
+                ),
+            )
+            for town in towns:
+                self._add(parent, town)
+
+    def _group(self, title: str) -> QTreeWidgetItem:
+        item = QTreeWidgetItem(self.cut_off, [title])
+        item.setFont(0, theme.font(bold=True))
+        item.setExpanded(True)
+        return item
+
+    def _add(self, parent: QTreeWidgetItem, target: Subject | Place) -> QTreeWidgetItem:
+        item = QTreeWidgetItem(
+            parent, [target.name], QTreeWidgetItem.ItemType.UserType.value + len(self._targets)
+        )
+        self._targets[item.type()] = target
+        return item
+
+    def _go(self, item: QTreeWidgetItem) -> None:
+        if (target := self._targets.get(item.type())) and target.geometry is not None:
+            self.session.look_requested.emit(target.geometry, True)
+        elif isinstance(target, Subject):
+            self.session.select(target)
+
+    def _on_request(self, start: Origin | None, end: Origin | None) -> None:
+        self.start.set_origin(start or self.start.origin)
+        self.end.set_origin(end or self.end.origin)
+
+    def ask_to_close(self) -> None:
+        """Ask for a click on a road, then open the dialog that closes it."""
+
+        def take(point: Point, road: Subject | None) -> None:
+            if road:
+                decisions.close_road(self, self.session, road, point)
+            else:
+                tell(self, _("There is no road at that spot. Zoom in, and click on the line."))
+
+        if self.session.picture and not self.session.picture.views["road"].subjects:
+            open_form(self, self.session, "road-regulation")  # there is no line to click
+            return
+        self.session.set_visible("road", True)
+        self.session.set_pick(Pick(_("Click the spot where the road is closed."), take, ("road",)))
+
+    def ask_to_reopen(self) -> None:
+        """Ask for a click on a closure or damage, then open the dialog that clears it."""
+
+        def take(_point: Point, report: Subject | None) -> None:
+            if report and report.state in BLOCKING:
+                decisions.reopen_road(self, self.session, report)
+            else:
+                tell(
+                    self,
+                    _(
+                        "Nothing closes the road at that spot. Click the symbol of a closure or of damage."
+                    ),
+                )
+
+        kinds = ("road-regulation", "road-damage")
+        for kind in kinds:
+            self.session.set_visible(kind, True)
+        self.session.set_pick(
+            Pick(_("Click the closure or the damage that has been cleared."), take, kinds)
+        )

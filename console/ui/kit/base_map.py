@@ -1,0 +1,80 @@
+"""The base map that is switched on, if any."""
+
+from typing import NamedTuple
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from console.tiles.choice import Choice
+from console.tiles.online import OnlineTiles
+from console.tiles.source import TileError, TileSource
+
+_GATHER_MILLISECONDS = 250  # tiles that arrive within this time are drawn together
+
+
+class Tiles(NamedTuple):
+    """A source of tiles with a counter, so that new tiles make a scene unequal to the last."""
+
+    source: TileSource
+    arrivals: int = 0  # it grows as the source has more to show
+
+
+class BaseMap(QObject):
+    """The base map in use, which signals when it has something new to draw."""
+
+    changed = Signal()
+    _arrived = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.choice = Choice.load()
+        self.tiles: Tiles | None = None
+        self.failure = ""  # why the remembered choice could not be opened
+        self._may_contact = False
+        self._gather = QTimer(self, singleShot=True, interval=_GATHER_MILLISECONDS)
+        self._gather.timeout.connect(self.redraw)
+        self._arrived.connect(self._on_arrival)
+        try:
+            self._show(self.choice.open())
+        except TileError as error:
+            self.failure = str(error)
+
+    @property
+    def online(self) -> OnlineTiles | None:
+        """The source of tiles, if it is a server."""
+        source = self.tiles.source if self.tiles else None
+        return source if isinstance(source, OnlineTiles) else None
+
+    def start(self) -> None:
+        """Allow downloads. Until then, a server's map shows only tiles on this computer."""
+        self._may_contact = True
+        if self.online:
+            self.online.follow(self._arrived.emit)
+
+    def switch(self, choice: Choice, source: TileSource | None) -> None:
+        """Remember `choice` and show `source`, which was opened from it."""
+        self.choice = choice
+        choice.save()
+        self._show(source)
+        if self._may_contact:
+            self.start()
+
+    def redraw(self) -> None:
+        """Have the map drawn again, because the source has more to show."""
+        if self.tiles:
+            self.tiles = self.tiles._replace(arrivals=self.tiles.arrivals + 1)
+            self.changed.emit()
+
+    def close(self) -> None:
+        """Close the source, and show plain outlines."""
+        if self.tiles:
+            self.tiles.source.close()
+        self.tiles = None
+
+    def _show(self, source: TileSource | None) -> None:
+        self.close()
+        self.tiles, self.failure = Tiles(source) if source else None, ""
+        self.changed.emit()
+
+    def _on_arrival(self) -> None:
+        if not self._gather.isActive():
+            self._gather.start()

@@ -1,1 +1,0 @@
-"""Safety records in the window: finding people, joining their records, and exchanging them."""

@@ -1,0 +1,1 @@
+"""The details panel: the selected subject, or an overview while nothing is selected."""

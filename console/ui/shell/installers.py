@@ -1,0 +1,38 @@
+"""The features of the window, in the order of their menu entries and tabs."""
+
+from collections.abc import Callable
+
+from console.ui.features import (
+    Host,
+    backups,
+    basemaps,
+    bulletins,
+    command,
+    handouts,
+    importing,
+    medical,
+    network,
+    placing,
+    reporting,
+    roads,
+    safety,
+)
+from console.ui.features.medical import matching
+
+INSTALLERS: tuple[Callable[[Host], object], ...] = (
+    importing.install,
+    lambda host: host.menus.file.addSeparator(),
+    handouts.install,
+    backups.install,
+    reporting.install,
+    medical.install,
+    roads.install,
+    bulletins.install,
+    network.install,
+    safety.install,
+    lambda host: host.menus.report.addSeparator(),
+    placing.install,
+    matching.install,
+    command.install,
+    basemaps.install,
+)

@@ -1,0 +1,221 @@
+"""The main window: it lays the panels out round the map."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QPoint, Qt, Signal
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QGridLayout,
+    QMenu,
+    QPushButton,
+    QToolBar,
+    QWidget,
+)
+from shapely import Point
+
+from console.i18n import _
+from console.layers.subject import Subject
+from console.server.hosting import Hosting
+from console.settings import DRILL
+from console.ui.features import basemaps, bulletins, importing, network
+from console.ui.kit import keyboard
+from console.ui.kit.menus import Menus
+from console.ui.kit.notices import Notices
+from console.ui.kit.session import Session
+from console.ui.kit.widgets import Banner, ask, button, column, frame, no_mnemonic
+from console.ui.kit.working_panel import WorkingPanel
+from console.ui.map.interactive import MapView
+from console.ui.shell.actions import actions_at, actions_for
+from console.ui.shell.docks import DockedWindow
+from console.ui.shell.excepthook import SurpriseBanner
+from console.ui.shell.inspector.panel import Inspector
+from console.ui.shell.installers import INSTALLERS
+from console.ui.shell.layer_list import LayerList
+from console.ui.shell.menus import finish_menus
+from console.ui.shell.search import SearchBox
+from console.ui.shell.table.panel import TablePanel
+from console.ui.shell.timeline import Timeline
+from console.ui.shell.top_bar import TopBar
+from console.ui.shell.welcome import Welcome
+
+
+class MainWindow(DockedWindow):
+    """The window on one session: the map, its panels and the menus."""
+
+    profile_requested = Signal(str)
+    restyle_requested = Signal()  # the language or the theme has changed
+    store_replaced = Signal(object)  # by a backup; the old Store is of no more use
+    closed = Signal()
+
+    def __init__(
+        self, session: Session, profile: str | None = None, hosting: Hosting | None = None
+    ) -> None:
+        super().__init__()
+        self.session, self.profile, self.hosting = session, profile, hosting or Hosting()
+        self.setWindowTitle(f"{_('Honbu')} — {session.store.path.name}")
+        self.setAcceptDrops(True)
+        self.map = MapView(session)
+        choose_files = partial(importing.choose_files, self)
+        open_links = partial(network.open_links, self)
+        self.top_bar = TopBar(session, profile, choose_files, open_links)
+        self.notices, self.timeline = Notices(session, self.open_feeds), Timeline(session)
+        self.surprise = SurpriseBanner()
+        self.prompt = Banner("prompt", button(_("Cancel"), lambda: session.set_pick(None)))
+        self.search, self.layers = SearchBox(session), LayerList(session)
+        self.inspector, self.table = Inspector(session), TablePanel(session)
+        self.welcome = Welcome(lambda: self.profile_requested.emit(DRILL), choose_files, open_links)
+        self._lay_out()
+        self.menus = Menus(self.menuBar())
+        for install in INSTALLERS:
+            install(self)
+        finish_menus(self)
+        self.top_bar.profile_chosen.connect(self.profile_requested)
+        self.map.menu_requested.connect(self._show_map_menu)
+        self.search.went.connect(lambda: keyboard.enter(self.map))
+        session.picture_changed.connect(self._on_picture)
+        session.pick_changed.connect(self._on_pick)
+        session.selection_changed.connect(self._on_selection)
+        session.table_requested.connect(lambda: self.show_panel(self.table))
+
+    @property
+    def widget(self) -> QWidget:
+        """The window itself, as the parent of the features' dialogs."""
+        return self
+
+    def add_chip(self, glyph: str, tone: str, on_click: Callable[[], object]) -> QPushButton:
+        """Add a hidden button to the top bar, and return it."""
+        return self.top_bar.add_chip(glyph, tone, on_click)
+
+    def _lay_out(self) -> None:
+        top = QToolBar(movable=False)
+        top.setObjectName("top")
+        top.toggleViewAction().setVisible(False)
+        top.addWidget(frame(column(self.top_bar, self.notices, spacing=0)))
+        self.addToolBar(top)
+        self.notices.add(self.surprise, first=True)
+        stack = QGridLayout()  # the prompt lies over the map, which must not move as staff aim
+        stack.addWidget(self.map, 0, 0, 1, 2)
+        stack.addWidget(self.prompt, 0, 0, Qt.AlignmentFlag.AlignTop)
+        stack.setColumnStretch(0, 1)
+        stack.setColumnMinimumWidth(1, 50)  # clear of the zoom buttons
+        centre = column(stack, self.timeline, spacing=0)
+        centre.setStretch(0, 1)
+        self.setCentralWidget(frame(centre))
+        over_map = self.map.layout()
+        assert isinstance(over_map, QBoxLayout)
+        over_map.insertWidget(1, self.welcome, alignment=Qt.AlignmentFlag.AlignCenter)
+        over_map.insertStretch(2)
+        left = column(self.search, self.layers, spacing=0)
+        left.setStretch(1, 1)
+        self.dock(frame(left), {_("Details"): self.inspector}, {_("Table"): self.table})
+        self._regions = (
+            *(self.top_bar, self.notices, self.search, self.layers),
+            *(self.map, self.timeline, self.side, self.bottom),
+        )
+        self.resize(1600, 950)
+
+    def show_remembered(self) -> None:
+        """Show the window with the size and layout that it last had."""
+        settings = self.session.settings
+        if not self.restoreGeometry(QByteArray.fromBase64(settings.window_geometry.encode())):
+            self.resize(self.size().boundedTo(self.screen().availableSize()))
+        self.show()
+        if not self.restoreState(QByteArray.fromBase64(settings.window_docks.encode())):
+            self.reset_docks()
+        self.make_room()
+        self.map.setFocus()
+
+    def take_over_from(self, old: "MainWindow") -> None:
+        """Carry on where staff were, after a change of language or colours."""
+        self.session.at, self.session.hidden = old.session.at, old.session.hidden
+        self.session.selected = old.session.selected
+        self.side.setCurrentIndex(old.side.currentIndex())
+        self.bottom.setCurrentIndex(old.bottom.currentIndex())
+        for panel in self.findChildren(WorkingPanel):
+            if previous := old.findChild(type(panel)):
+                panel.take_over_from(previous)
+        self.map.move_to(
+            replace(old.map.viewport, width=self.map.width(), height=self.map.height())
+        )
+
+    def remember(self) -> None:
+        """Save the window's size and layout in the settings."""
+        settings = self.session.settings
+        settings.window_geometry = self.saveGeometry().toBase64().toStdString()
+        settings.window_docks = self.saveState().toBase64().toStdString()
+        settings.save()
+
+    def go_to_next_region(self, step: int) -> None:
+        """Move the focus `step` parts of the window on."""
+        keyboard.go_to_next_region(self._regions, step)
+
+    def focusNextPrevChild(self, is_forward: bool) -> bool:
+        keyboard.go_to_next_stop(self._regions, 1 if is_forward else -1)
+        return True
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape and self.session.pick:
+            self.session.set_pick(None)
+        else:
+            super().keyPressEvent(event)
+
+    def import_files(self, paths: list[Path]) -> None:
+        """Hand files to the feature that takes them: a base map's, or else importing."""
+        if len(paths) == 1 and basemaps.is_base_map(paths[0]):
+            basemaps.choose_base_map(self, paths[0])
+        else:
+            importing.open_import(self, paths)
+
+    def open_feeds(self) -> None:
+        """Open the dialog of bulletin feeds."""
+        bulletins.open_feeds(self)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        event.acceptProposedAction()
+        self.import_files(
+            [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        )
+
+    def quit(self) -> None:
+        """Close the window, asking first if other consoles rely on its server."""
+        if self.hosting.servers:
+            question = _("This console is the room's server. Others lose it if you quit.")
+            ask(self, question, _("Quit"), self.close)
+        else:
+            self.close()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if event.spontaneous() and self.hosting.servers:
+            event.ignore()
+            self.quit()
+            return
+        self.session.close()
+        self.closed.emit()
+
+    def _on_picture(self) -> None:
+        self.welcome.setVisible(bool(self.session.picture and self.session.picture.is_empty))
+
+    def _on_pick(self) -> None:
+        self.prompt.say(self.session.pick.prompt if self.session.pick else "")
+
+    def _on_selection(self) -> None:
+        if self.session.selected:
+            self.side.setCurrentWidget(self.inspector)
+
+    def _show_map_menu(self, position: QPoint, point: Point, subject: Subject | None) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        own = actions_for(self, self.session, subject, point) if subject else ()
+        for group in (own, actions_at(self.session, point)):
+            for action in group:
+                menu.addAction(no_mnemonic(action.text), action.run).setEnabled(action.is_enabled)
+            menu.addSeparator()
+        menu.popup(position)
