@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from benchmarks.timing import best_of, print_ratio
-from console.routing.network import Link, Network
+from console.routing.network import RoadLink, RoadNetwork
 from console.routing.obstructions import Effect, Obstruction
 from console.routing.router import Router
 
@@ -23,14 +23,14 @@ def position(junction: Junction) -> tuple[float, float]:
     return 139 + junction[0] * STEP, 35 + junction[1] * STEP
 
 
-def grid(dice: random.Random) -> dict[tuple[Junction, Junction], Link]:
+def grid(dice: random.Random) -> dict[tuple[Junction, Junction], RoadLink]:
     """Return a square grid of links with four segments each, by their two junctions."""
     junctions = itertools.product(range(SIDE), repeat=2)
     pairs = [((x, y), b) for x, y in junctions for b in ((x + 1, y), (x, y + 1)) if max(b) < SIDE]
     ends = np.array([[position(a), position(b)] for a, b in pairs])
     lines = shapely.linestrings(np.linspace(ends[:, 0], ends[:, 1], 5, axis=1).round(7))
     return {
-        pair: Link(str(number), line, dice.choice([20, 30, 40, 60]), joins="ends")
+        pair: RoadLink(str(number), line, dice.choice([20, 30, 40, 60]), joins="ends")
         for number, (pair, line) in enumerate(zip(pairs, lines, strict=True))
     }
 
@@ -39,8 +39,8 @@ def main() -> None:
     """Check that both give the same table, and print their times."""
     dice = random.Random(1)
     links = grid(dice)
-    build = best_of(lambda: Network(list(links.values())), runs=1)
-    network = Network(list(links.values()))
+    build = best_of(lambda: RoadNetwork(list(links.values())), runs=1)
+    network = RoadNetwork(list(links.values()))
     graph = nx.Graph()
     graph.add_weighted_edges_from(
         (*pair, minutes) for pair, minutes in zip(links, network.minutes.tolist(), strict=True)

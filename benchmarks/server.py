@@ -51,7 +51,7 @@ def _load(title: str, location: str, servers: int, seconds: int) -> None:
         urls = [stack.enter_context(_served(location)) for _each in range(servers)]
         end = time.monotonic() + seconds
         with ThreadPoolExecutor(CLIENTS) as pool:
-            desks = [Desk(n, Client(urls[n % servers], token=token)) for n in range(CLIENTS)]
+            desks = [LoadClient(n, Client(urls[n % servers], token=token)) for n in range(CLIENTS)]
             list(pool.map(lambda desk: desk.work(end), desks))
         for desk in desks:
             desk.catch_up()
@@ -69,7 +69,7 @@ def _load(title: str, location: str, servers: int, seconds: int) -> None:
     )
 
 
-class Desk:
+class LoadClient:
     """A client that writes a report, reads the latest state and follows the log, with no pause."""
 
     def __init__(self, number: int, client: Client) -> None:

@@ -172,8 +172,8 @@ def report(shared: Path, home: Path, scale: float) -> None:
         medians = (np.median(durations, axis=0) for durations in (ours, whole))
         _print_both("one report, from commit to screen", *medians, target=20)
         loader = PictureLoader(store)
-        layers = len(loader.load(hurry=True).views)
-        loader.catch_up(loader.load(hurry=True))
+        layers = len(loader.load(defer_large=True).views)
+        loader.catch_up(loader.load(defer_large=True))
         print(f"  an idle tick, {layers} layers: {best_of(loader.load, runs=20) * 1000:.1f} ms")
 
 

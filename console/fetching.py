@@ -56,7 +56,7 @@ def new_session(host: str = "") -> "requests.Session":
     return session
 
 
-def body_of(reply: "requests.Response", limit: int, deadline: float) -> bytes:
+def read_body(reply: "requests.Response", limit: int, deadline: float) -> bytes:
     """Read the body of a streamed reply, within a size limit and a deadline.
 
     Raises TooLargeError, or OSError if the reply breaks off or is too slow.
@@ -76,7 +76,7 @@ def body_of(reply: "requests.Response", limit: int, deadline: float) -> bytes:
     return bytes(received)
 
 
-def pause_asked(reply: "requests.Response", longest: int) -> int:
+def retry_after_seconds(reply: "requests.Response", longest: int) -> int:
     """Return the seconds in the reply's Retry-After header, at most `longest`."""
     seconds = reply.headers.get("Retry-After", "")
     return min(int(seconds), longest) if seconds.isdecimal() else 0

@@ -3,7 +3,6 @@
 import contextlib
 import functools
 import hashlib
-import io
 import json
 import locale
 import os
@@ -67,10 +66,10 @@ def _catalogue(code: str) -> dict[str, str]:
 
     Parsing the .po file would slow every start, so the result is cached under its digest.
     """
-    path = paths.RESOURCES / "translations" / f"{code}.po"
-    if not path.is_file():  # English
+    files = sorted((paths.RESOURCES / "translations").glob(f"{code}*.po"))
+    if not files:  # English
         return {}
-    source = path.read_bytes()
+    source = b"\n".join(path.read_bytes() for path in files)
     digest = hashlib.blake2b(source).hexdigest()
     cached = paths.cache() / f"messages-{code}.json"
     with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
@@ -83,7 +82,6 @@ def _catalogue(code: str) -> dict[str, str]:
 
 
 def _parsed(source: bytes) -> dict[str, str]:
-    from babel.messages.pofile import read_po
+    import polib
 
-    entries = read_po(io.BytesIO(source))
-    return {str(entry.id): str(entry.string) for entry in entries if entry.id and entry.string}
+    return {entry.msgid: entry.msgstr for entry in polib.pofile(source.decode()) if entry.msgstr}

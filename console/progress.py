@@ -6,5 +6,5 @@ Progress = Callable[[int, int], object]
 """Told how much is done, of how much. It may raise CancelledError, to stop the work."""
 
 
-def unwatched(_done: int, _total: int) -> None:
+def ignore_progress(_done: int, _total: int) -> None:
     """Ignore progress, for work that nobody is waiting for."""

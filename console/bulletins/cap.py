@@ -9,7 +9,17 @@ from shapely.geometry.base import BaseGeometry
 
 from console.bulletins import values
 from console.bulletins.levels import EARTHQUAKE, EVACUATION, TSUNAMI, Level, worst
-from console.bulletins.model import Action, Area, Bulletin, Kind, Notice, Status, Table, Tier, token
+from console.bulletins.model import (
+    Bulletin,
+    BulletinAction,
+    BulletinArea,
+    CodeTable,
+    Kind,
+    Notice,
+    Status,
+    Tier,
+    token,
+)
 from console.safe_xml import Element, all_at, text_at
 
 ROOTS = (
@@ -24,8 +34,8 @@ STATUSES = {
 }
 
 _ACTIONS = {
-    **dict.fromkeys(("alert", "update", "ack", "error"), Action.ISSUE),
-    "cancel": Action.CANCEL,
+    **dict.fromkeys(("alert", "update", "ack", "error"), BulletinAction.ISSUE),
+    "cancel": BulletinAction.CANCEL,
 }
 _LEVELS = {
     "minor": Level.ADVISORY,
@@ -158,7 +168,7 @@ def _notice(info: Element, bulletin: Bulletin) -> Notice:
     if text_at(info, "urgency").casefold() == "past":
         level = Level.INFORMATION
     is_over = "allclear" in responses or (until is not None and until <= bulletin.issued_at)
-    if is_over or bulletin.action is Action.CANCEL:
+    if is_over or bulletin.action is BulletinAction.CANCEL:
         level = Level.NONE
     return Notice(hazard, level, event, arrival=values.instant_or_none(info, "onset"), until=until)
 
@@ -169,23 +179,23 @@ def _shapes(area: Element) -> list[BaseGeometry]:
     return [shape for shape in (*polygons, *circles) if shape is not None]
 
 
-def _area(element: Element, notice: Notice) -> Area:
+def _area(element: Element, notice: Notice) -> BulletinArea:
     name = text_at(element, "areaDesc")
     shapes = [shape for shape in _shapes(element) if shape.area]
     outline = shapely.union_all(shapes) if shapes else None
     codes = [
-        (Table.JIS if re.match("jis", table, re.I) else f"cap:{table}", code)
+        (CodeTable.JIS if re.match("jis", table, re.I) else f"cap:{table}", code)
         for table, code in map(_named_value, all_at(element, "geocode"))
     ]
     towns = tuple(
-        Area(Tier.MUNICIPALITY, table, code, name, (notice,))
+        BulletinArea(Tier.MUNICIPALITY, table, code, name, (notice,))
         for table, code in codes
-        if table == Table.JIS and outline is None
+        if table == CodeTable.JIS and outline is None
     )
     if towns:
-        return towns[0] if len(towns) == 1 else Area(Tier.REGION, "", "", name, parts=towns)
-    table, code = next((pair for pair in codes if pair[0] != Table.JIS), ("", ""))
-    return Area(Tier.REGION, table, code, name, (notice,), outline=outline)
+        return towns[0] if len(towns) == 1 else BulletinArea(Tier.REGION, "", "", name, parts=towns)
+    table, code = next((pair for pair in codes if pair[0] != CodeTable.JIS), ("", ""))
+    return BulletinArea(Tier.REGION, table, code, name, (notice,), outline=outline)
 
 
 def _named_values(parent: Element, name: str) -> dict[str, str]:

@@ -49,7 +49,7 @@ def convert(text: str) -> Conversion | None:
         found = convert_element(parse(text))
     else:
         features = usgs.features_in(text)
-        found = None if features is None else _each(usgs.read_feature, features)
+        found = None if features is None else _read_all(usgs.read_feature, features)
     return found or _from_outside(text)
 
 
@@ -65,7 +65,7 @@ def convert_element(root: Element) -> Conversion | None:
         document.validate(root)
         return Conversion(tuple(document.read(root)))
     messages = messages_in(root)
-    return _each(_read_message, messages) if messages else None
+    return _read_all(_read_message, messages) if messages else None
 
 
 def messages_in(root: Element) -> list[Element]:
@@ -92,7 +92,7 @@ def _read_message(element: Element) -> Bulletin:
     return bulletin
 
 
-def _each(read: Callable[[_T], Bulletin], sources: Iterable[_T]) -> Conversion:
+def _read_all(read: Callable[[_T], Bulletin], sources: Iterable[_T]) -> Conversion:
     bulletins, errors = [], {}
     for number, source in enumerate(sources, 1):
         try:

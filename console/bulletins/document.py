@@ -13,9 +13,9 @@ from console import safe_xml, times
 from console.bulletins import values
 from console.bulletins.levels import Level
 from console.bulletins.model import (
-    Action,
-    Area,
     Bulletin,
+    BulletinAction,
+    BulletinArea,
     BulletinError,
     Kind,
     Notice,
@@ -95,7 +95,7 @@ def _item(bulletin: Bulletin) -> str:
     )
 
 
-def _area(area: Area) -> str:
+def _area(area: BulletinArea) -> str:
     tier, table, code, name, notices, parts, prefecture, outline, is_partial, is_aside = area
     rare, content = "", _notices(notices)
     if prefecture or is_partial or is_aside:
@@ -171,7 +171,7 @@ def _read_item(item: Element, common_kind: str) -> Bulletin:
         series=item.get("series", ""),
         serial=int(item.get("serial", 0)),
         status=Status(item.attrib["status"]),
-        action=Action(item.get("action", Action.ISSUE)),
+        action=BulletinAction(item.get("action", BulletinAction.ISSUE)),
         hazard=item.get("hazard", ""),
         level=Level(item.get("level", Level.INFORMATION)),
         replaces=tuple(item.get("replaces", "").split()),
@@ -196,7 +196,7 @@ def _read_item(item: Element, common_kind: str) -> Bulletin:
     )
 
 
-def _read_area(element: Element) -> Area:
+def _read_area(element: Element) -> BulletinArea:
     notices, parts, outline = [], [], None
     for child in element:
         if (name := child.tag) == _NOTICE:
@@ -206,7 +206,7 @@ def _read_area(element: Element) -> Area:
         else:
             outline = _read_outline(child.text or "")
     tier, given = _TIERS[element.tag], dict(element.items())
-    return Area(
+    return BulletinArea(
         tier,
         given.get("table", "jis" if tier is Tier.MUNICIPALITY else ""),
         given.get("code", ""),

@@ -8,9 +8,9 @@ import shapely
 from lxml import etree
 from shapely.geometry.base import BaseGeometry
 
-from console.bulletins.levels import Level, Look, look_of
-from console.bulletins.model import Action, Bulletin, Status
-from console.bulletins.places import Places
+from console.bulletins.levels import Level, LevelStyle, look_of
+from console.bulletins.model import Bulletin, BulletinAction, Status
+from console.bulletins.places import AreaShapes
 from console.bulletins.situation import Situation
 from console.geo.boundaries import Boundaries
 from console.geo.distance import Bounds
@@ -37,9 +37,9 @@ class Mark(NamedTuple):
     level: Level
 
 
-def draw(bulletin: Bulletin, places: Places) -> bytes:
+def draw(bulletin: Bulletin, places: AreaShapes) -> bytes:
     """Return the SVG map of one bulletin as it was issued."""
-    entries = () if bulletin.action is Action.CANCEL else Situation([bulletin]).entries
+    entries = () if bulletin.action is BulletinAction.CANCEL else Situation([bulletin]).entries
     marks = [Mark(*places.find(e.lineage), e.notice.hazard, e.notice.level) for e in entries]
     return draw_marks(marks, bulletin.position, places.boundaries, bulletin.status)
 
@@ -155,7 +155,7 @@ class _Canvas:
         self._add("path", d=path, stroke="#fff", stroke_width=7, stroke_linecap="round")
         self._add("path", d=path, stroke=_INK, stroke_width=3, stroke_linecap="round")
 
-    def legend(self, looks: Sequence[Look], notes: Sequence[str]) -> None:
+    def legend(self, looks: Sequence[LevelStyle], notes: Sequence[str]) -> None:
         if looks:
             height = 18 * len(looks) + 8
             self._add("rect", x=6, y=18, width=215, height=height, fill="#fff", fill_opacity=0.85)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 
-from console.bulletins.model import Action, Heading, Kind, Status
+from console.bulletins.model import BulletinAction, Heading, Kind, Status
 
 _LONGEST_PAUSE = timedelta(days=2)  # between a warning and its follow-up under another id
 
@@ -15,7 +15,10 @@ def order(heading: Heading) -> tuple[datetime, bool, int, bool, int]:
 
     A withdrawal may reuse both time and serial. If nothing else decides, the worst is last.
     """
-    is_cancel, is_correction = heading.action is Action.CANCEL, heading.action is Action.CORRECT
+    is_cancel, is_correction = (
+        heading.action is BulletinAction.CANCEL,
+        heading.action is BulletinAction.CORRECT,
+    )
     return heading.created_at, is_cancel, heading.serial, is_correction, heading.level.rank
 
 
@@ -63,7 +66,7 @@ def standing(ordered: Sequence[Heading]) -> list[Heading]:
     withdrawn_hazards: set[str] = set()
     found = []
     for heading in reversed(ordered):
-        if heading.action is Action.CANCEL:
+        if heading.action is BulletinAction.CANCEL:
             withdrawn_hazards.update(heading.covers)
         elif heading.series not in replaced and withdrawn_hazards.isdisjoint(heading.covers):
             found.append(heading)

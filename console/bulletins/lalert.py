@@ -6,7 +6,16 @@ import shapely
 
 from console.bulletins import cap, values
 from console.bulletins.levels import EVACUATION, Level
-from console.bulletins.model import Action, Area, Bulletin, Kind, Notice, Table, Tier, token
+from console.bulletins.model import (
+    Bulletin,
+    BulletinAction,
+    BulletinArea,
+    CodeTable,
+    Kind,
+    Notice,
+    Tier,
+    token,
+)
 from console.safe_xml import Element, all_at, first_at, text_at
 
 CONTENT = "{http://xml.publiccommons.ne.jp/xml/edxl/}contentObject"
@@ -43,7 +52,7 @@ def read_content(content: Element) -> Bulletin:
         events=(token(f"l-alert/{document}"),),
         serial=values.serial(text_at(content, "documentRevision")),
         status=values.choice(envelope, "distributionStatus", cap.STATUSES),
-        action=Action.CANCEL if is_cancel else Action.ISSUE,
+        action=BulletinAction.CANCEL if is_cancel else BulletinAction.ISSUE,
         title=title,
         description=text_at(head, "Headline/Text"),
         sender=text_at(content, ".//OrganizationName") or text_at(envelope, "senderID"),
@@ -66,10 +75,10 @@ def _subject_of(category: str, title: str) -> tuple[Kind, Notice]:
     return Kind.OTHER, Notice(token(category) or Kind.OTHER, Level.INFORMATION, title)
 
 
-def _districts(content: Element) -> Iterator[Area]:
+def _districts(content: Element) -> Iterator[BulletinArea]:
     """Yield the municipalities under an evacuation order, each with its districts."""
     issuer = text_at(content, ".//OrganizationCode")
-    by_town: dict[str, list[Area]] = {}
+    by_town: dict[str, list[BulletinArea]] = {}
     for detail in all_at(content, ".//EvacuationOrder/Detail"):
         sort = text_at(detail, "Sort")
         level = next((v for k, v in _EVACUATION_LEVELS.items() if k in sort), Level.UNKNOWN)
@@ -78,7 +87,7 @@ def _districts(content: Element) -> Iterator[Area]:
         for place in all_at(detail, "Areas/Area/Location") or [detail]:
             polygon = values.polygon(text_at(place, "polygon"))
             outline = polygon or values.circle(text_at(place, "circle"))
-            district = Area(
+            district = BulletinArea(
                 Tier.STATION,
                 "district",
                 text_at(place, "ooAzaTyouTyouMokuCode"),
@@ -88,14 +97,16 @@ def _districts(content: Element) -> Iterator[Area]:
             )
             by_town.setdefault(text_at(place, "jisX0402") or issuer, []).append(district)
     for code, districts in by_town.items():
-        yield Area(Tier.MUNICIPALITY, Table.JIS, code, "", parts=tuple(districts))
+        yield BulletinArea(Tier.MUNICIPALITY, CodeTable.JIS, code, "", parts=tuple(districts))
 
 
-def _targets(envelope: Element, head: Element, notice: Notice) -> Iterator[Area]:
+def _targets(envelope: Element, head: Element, notice: Notice) -> Iterator[BulletinArea]:
     names: dict[str, str] = {}
     for place in (*all_at(envelope, "targetArea"), *all_at(head, "Headline/Areas/Area")):
         code = text_at(place, "jisX0402")
         names[code] = names.get(code) or text_at(place, "areaName")
     for code, name in names.items():
         if code or name:
-            yield Area(Tier.MUNICIPALITY, Table.JIS, code, name, (notice,), is_partial=True)
+            yield BulletinArea(
+                Tier.MUNICIPALITY, CodeTable.JIS, code, name, (notice,), is_partial=True
+            )

@@ -65,7 +65,7 @@ def worst(levels: Iterable[Level]) -> Level:
     return max(levels, key=_RANKS.__getitem__, default=Level.NONE)
 
 
-class Look(NamedTuple):
+class LevelStyle(NamedTuple):
     """The key, label and colour with which a level is shown."""
 
     key: str
@@ -74,7 +74,7 @@ class Look(NamedTuple):
 
 
 COMMON_LOOKS = {
-    level: Look(level.value, label, colour)
+    level: LevelStyle(level.value, label, colour)
     for level, label, colour in (
         (Level.NONE, N_("Lifted"), "#C8C8CB"),
         (Level.INFORMATION, N_("Information"), "#B9D7EA"),
@@ -97,7 +97,7 @@ COMMON_LOOKS = {
     )
 }
 OWN_LOOKS = {
-    (hazard, level): Look(f"{hazard}-{level}", label, colour)
+    (hazard, level): LevelStyle(f"{hazard}-{level}", label, colour)
     for hazard, level, label, colour in (
         (TSUNAMI, Level.FORECAST, N_("Slight sea-level change"), "#00C8E6"),
         (TSUNAMI, Level.ADVISORY, N_("Tsunami advisory"), "#FAF500"),
@@ -116,6 +116,6 @@ OWN_LOOKS = {
 }
 
 
-def look_of(hazard: str, level: Level) -> Look:
+def look_of(hazard: str, level: Level) -> LevelStyle:
     """Return the hazard's own style for a level, or else the common one."""
     return OWN_LOOKS.get((hazard, level)) or COMMON_LOOKS[level]

@@ -36,7 +36,7 @@ class Status(StrEnum):
     TEST = "test"
 
 
-class Action(StrEnum):
+class BulletinAction(StrEnum):
     """Whether a bulletin issues, corrects or withdraws."""
 
     ISSUE = "issue"
@@ -52,7 +52,7 @@ class Tier(StrEnum):
     STATION = "station"
 
 
-class Table(StrEnum):
+class CodeTable(StrEnum):
     """The code tables that have shapes. 390 is a region of Ishikawa, and a coast of Aichi."""
 
     JIS = "jis"
@@ -75,7 +75,7 @@ class Notice(NamedTuple):
     note: str = ""
 
 
-class Area(NamedTuple):
+class BulletinArea(NamedTuple):
     """A place that a bulletin names, with its notices and its parts."""
 
     tier: Tier
@@ -83,7 +83,7 @@ class Area(NamedTuple):
     code: str
     name: str
     notices: tuple[Notice, ...] = ()
-    parts: tuple["Area", ...] = ()
+    parts: tuple["BulletinArea", ...] = ()
     prefecture: str = ""  # JIS, to fall back on
     outline: BaseGeometry | None = None
     is_partial: bool = False  # its notices apply to only some of it
@@ -95,12 +95,12 @@ class Area(NamedTuple):
 
         Areas abroad often share a code, so their names and outlines count too.
         """
-        if self.code and self.table in Table.__members__.values():
+        if self.code and self.table in CodeTable.__members__.values():
             return self.table, self.code
         return self.table, self.code, self.name, self.outline
 
 
-Lineage = tuple[Area, ...]
+Lineage = tuple[BulletinArea, ...]
 """An area, followed by those that it lies in."""
 
 
@@ -113,7 +113,7 @@ class Heading:
     series: str = ""  # within an event, each bulletin replaces the last of its series
     serial: int = 0
     status: Status = Status.ACTUAL
-    action: Action = Action.ISSUE
+    action: BulletinAction = BulletinAction.ISSUE
     title: str
     issued_at: datetime
     created_at: datetime
@@ -140,7 +140,7 @@ class Bulletin(Heading):
     magnitude_text: str = ""
     max_intensity: Level | None = None
     text: str = ""
-    areas: tuple[Area, ...] = ()
+    areas: tuple[BulletinArea, ...] = ()
     original: str = ""
 
     def lineages(self) -> Iterator[Lineage]:

@@ -11,7 +11,7 @@ from console import safe_xml, times
 from console.bulletins import document, drawing
 from console.bulletins.levels import Level, look_of
 from console.bulletins.model import Bulletin
-from console.bulletins.places import Places
+from console.bulletins.places import AreaShapes
 from console.i18n import N_, _, language
 from console.paths import RESOURCES
 
@@ -45,7 +45,7 @@ _WORDS = {
 
 
 def render(
-    bulletins: Sequence[Bulletin], places: Places, summary: str = "", at: datetime | None = None
+    bulletins: Sequence[Bulletin], places: AreaShapes, summary: str = "", at: datetime | None = None
 ) -> str:
     """Return the bulletins as an HTML page.
 

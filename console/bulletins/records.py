@@ -5,7 +5,7 @@ from typing import Any
 
 from console import times
 from console.bulletins.levels import Level
-from console.bulletins.model import Action, Area, Bulletin, Notice
+from console.bulletins.model import Bulletin, BulletinAction, BulletinArea, Notice
 
 
 def record(bulletin: Bulletin) -> dict[str, Any]:
@@ -14,7 +14,7 @@ def record(bulletin: Bulletin) -> dict[str, Any]:
     Unknown is None.
     """
     position, strongest = bulletin.position, bulletin.max_intensity
-    stands = bulletin.action is not Action.CANCEL
+    stands = bulletin.action is not BulletinAction.CANCEL
     return {
         "kind": bulletin.kind,
         "hazard": bulletin.hazard or None,
@@ -43,7 +43,7 @@ def record(bulletin: Bulletin) -> dict[str, Any]:
     }
 
 
-def area_record(area: Area, notice: Notice | None, *, stands: bool) -> dict[str, Any]:
+def area_record(area: BulletinArea, notice: Notice | None, *, stands: bool) -> dict[str, Any]:
     """Return one area's notice as JSON values.
 
     `active` is for warnings and advisories only.

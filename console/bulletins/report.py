@@ -6,7 +6,7 @@ from datetime import datetime
 from console import safe_xml
 from console.bulletins import document
 from console.bulletins.levels import Level
-from console.bulletins.model import Action, Bulletin, BulletinError, Heading, Kind, Status
+from console.bulletins.model import Bulletin, BulletinAction, BulletinError, Heading, Kind, Status
 from console.i18n import _
 from console.misp.compose import compose
 from console.misp.feature import Feature, Values
@@ -52,7 +52,7 @@ def heading_of(values: Values, received: datetime) -> Heading:
         series=values.get("series", ""),
         serial=values.get("serial", 0),
         status=Status(values.get("status", Status.ACTUAL)),
-        action=Action(values.get("action", Action.ISSUE)),
+        action=BulletinAction(values.get("action", BulletinAction.ISSUE)),
         title=values.get("title") or values["eventId"],
         issued_at=issued,
         created_at=values.get("createdAt") or issued,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from console.bulletins import levels
 from console.bulletins.levels import Level, worst
-from console.bulletins.model import Area, Bulletin, Kind, Lineage, Notice, Tier
+from console.bulletins.model import Bulletin, BulletinArea, Kind, Lineage, Notice, Tier
 
 # How long those things last that nobody lifts, where the bulletin does not say.
 STRONG_QUAKE_LASTS = timedelta(hours=72)
@@ -21,7 +21,7 @@ _LEVEL_LASTS = {Level.INFORMATION: timedelta(hours=6), Level.FORECAST: timedelta
 _STRONG_MAGNITUDE = 7
 
 
-class Entry(NamedTuple):
+class AreaNotice(NamedTuple):
     """The state of one area, for one hazard."""
 
     lineage: Lineage
@@ -30,7 +30,7 @@ class Entry(NamedTuple):
     is_itemised: bool  # its municipalities say it more exactly
 
     @property
-    def area(self) -> Area:
+    def area(self) -> BulletinArea:
         """The area itself, without those around it."""
         return self.lineage[0]
 
@@ -84,12 +84,12 @@ class Situation:
         is_violent = (self.max_intensity or Level.NONE).rank >= Level.PRESUMED_SEVERE.rank
         return self.is_earthquake and (is_violent or self.measured.magnitude_above is not None)
 
-    def end_of(self, entry: Entry) -> datetime | None:
+    def end_of(self, entry: AreaNotice) -> datetime | None:
         """Return when an area's notice ends, or None if it lasts until it is lifted."""
         notice = entry.notice
         return notice.until or self._end(entry.bulletin, notice.hazard, notice.level)
 
-    def holds(self, entry: Entry, time: datetime) -> bool:
+    def holds(self, entry: AreaNotice, time: datetime) -> bool:
         """Return whether an area's notice is in force at this time."""
         return entry.notice.level is not Level.NONE and _is_before(time, self.end_of(entry))
 
@@ -130,8 +130,8 @@ def _is_before(time: datetime, end: datetime | None) -> bool:
     return end is None or time < end
 
 
-def _merged(bulletins: Sequence[Bulletin]) -> Iterator[Entry]:
-    entries: dict[Hashable, Entry] = {}
+def _merged(bulletins: Sequence[Bulletin]) -> Iterator[AreaNotice]:
+    entries: dict[Hashable, AreaNotice] = {}
     for bulletin in bulletins:
         earlier = entries
         entries = {k: e for k, e in earlier.items() if e.notice.hazard not in bulletin.covers}
@@ -142,7 +142,7 @@ def _merged(bulletins: Sequence[Bulletin]) -> Iterator[Entry]:
     return (entry for entry in entries.values() if not entry.is_itemised)
 
 
-def _only_restates(entry: Entry, before: Entry) -> bool:
+def _only_restates(entry: AreaNotice, before: AreaNotice) -> bool:
     """Return whether a coarser telegram merely repeats what a finer one said."""
     level, ceiling, was = entry.notice.level, entry.notice.ceiling, before.notice.level
     if ceiling:
@@ -150,7 +150,7 @@ def _only_restates(entry: Entry, before: Entry) -> bool:
     return before.is_itemised and level is was and entry.notice.hazard not in entry.bulletin.covers
 
 
-def _entries_of(bulletin: Bulletin) -> Iterator[Entry]:
+def _entries_of(bulletin: Bulletin) -> Iterator[AreaNotice]:
     for lineage in bulletin.lineages():
         area = lineage[0]
         for notice in () if area.is_aside else area.notices:
@@ -158,8 +158,8 @@ def _entries_of(bulletin: Bulletin) -> Iterator[Entry]:
             if area.tier is Tier.STATION and _mentions(lineage[1:], notice.hazard):
                 continue
             parts = [part for part in area.parts if part.tier is not Tier.STATION]
-            yield Entry(lineage, notice, bulletin, _mentions(parts, notice.hazard))
+            yield AreaNotice(lineage, notice, bulletin, _mentions(parts, notice.hazard))
 
 
-def _mentions(areas: Sequence[Area], hazard: str) -> bool:
+def _mentions(areas: Sequence[BulletinArea], hazard: str) -> bool:
     return any(notice.hazard == hazard for area in areas for notice in area.notices)

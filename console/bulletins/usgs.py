@@ -8,7 +8,7 @@ from typing import Any
 from console import times
 from console.bulletins import values
 from console.bulletins.levels import EARTHQUAKE
-from console.bulletins.model import Action, Bulletin, BulletinError, Kind, token
+from console.bulletins.model import Bulletin, BulletinAction, BulletinError, Kind, token
 from console.i18n import _
 
 _OWN_PROPERTIES = {"mag", "time", "updated", "ids"}
@@ -64,7 +64,9 @@ def _read(feature: dict[str, Any]) -> Bulletin:
         kind=Kind.EARTHQUAKE if is_quake else Kind.OTHER,
         hazard=EARTHQUAKE if is_quake else "",
         events=tuple(token(f"usgs/{event_id}") for event_id in ids),
-        action=Action.CANCEL if properties.get("status") == "deleted" else Action.ISSUE,
+        action=BulletinAction.CANCEL
+        if properties.get("status") == "deleted"
+        else BulletinAction.ISSUE,
         title=str(properties.get("title") or place or feature["id"]),
         sender="USGS",
         issued_at=updated,

@@ -5,18 +5,18 @@ from datetime import datetime
 from console import times
 from console.bulletins import levels
 from console.bulletins.levels import OWN_LOOKS, Level, look_of
-from console.bulletins.model import Notice, Table
-from console.bulletins.situation import Entry, Situation
+from console.bulletins.model import CodeTable, Notice
+from console.bulletins.situation import AreaNotice, Situation
 from console.geo.boundaries import full_name
 from console.i18n import _
 
 _NAMES_IN_A_HEADLINE = 3
 
 
-def name_of(entry: Entry) -> str:
+def name_of(entry: AreaNotice) -> str:
     """Return the name of a notice's area, or of the nearest named one around it."""
     for area in entry.lineage:
-        if name := area.name or (full_name(area.code[:5]) if area.table == Table.JIS else ""):
+        if name := area.name or (full_name(area.code[:5]) if area.table == CodeTable.JIS else ""):
             return name
     return entry.area.code or _("unknown")
 

@@ -8,10 +8,10 @@ from console.cli.common import open_store, print_json, say
 from console.errors import HonbuError
 
 if TYPE_CHECKING:
-    from console.bulletins.places import Places
+    from console.bulletins.places import AreaShapes
 
 
-class Format(StrEnum):
+class BulletinOutputFormat(StrEnum):
     """The output formats of `honbu bulletin`."""
 
     XML = "xml"
@@ -23,7 +23,7 @@ def run(
     file: Annotated[
         Path, typer.Argument(metavar="FILE", help="JMA XML, CAP, L-Alert or USGS GeoJSON.")
     ],
-    output: Annotated[Format, typer.Option("--format")] = Format.XML,
+    output: Annotated[BulletinOutputFormat, typer.Option("--format")] = BulletinOutputFormat.XML,
     store: Annotated[
         str | None,
         typer.Option(metavar="FILE", help="Draw maps with the shapes imported into this store."),
@@ -37,10 +37,10 @@ def run(
         conversion = bulletins_in(read_bulletin_file(file))
     except HonbuError as error:
         raise HonbuError(f"{file}: {error}") from error
-    if output is Format.XML:
+    if output is BulletinOutputFormat.XML:
         print('<?xml version="1.0" encoding="UTF-8"?>')
         print(document.indented(conversion.bulletins), end="")
-    elif output is Format.JSON:
+    elif output is BulletinOutputFormat.JSON:
         print_json([records.record(bulletin) for bulletin in conversion.bulletins])
     else:
         print(page.render(conversion.bulletins, _places(store)), end="")
@@ -50,12 +50,12 @@ def run(
         raise typer.Exit(2)
 
 
-def _places(store: str | None) -> "Places":
-    from console.bulletins.places import Places
+def _places(store: str | None) -> "AreaShapes":
+    from console.bulletins.places import AreaShapes
     from console.geo.boundaries import japan
     from console.layers.kinds.area import boundaries_of, shapes_of
 
     if store is None:
-        return Places(japan())
+        return AreaShapes(japan())
     with open_store(store) as opened:
-        return Places(boundaries_of(opened), shapes_of(opened))
+        return AreaShapes(boundaries_of(opened), shapes_of(opened))

@@ -32,7 +32,7 @@ def run(store: StoreOption = None) -> None:
 
 def _store(given: str | None) -> Iterator["Finding"]:
     from console.operations.maintenance.checkup import Finding, check_store
-    from console.progress import unwatched
+    from console.progress import ignore_progress
 
     location = store_location(given)
     if given is None and isinstance(location, Path) and not location.exists():
@@ -40,7 +40,7 @@ def _store(given: str | None) -> Iterator["Finding"]:
         return
     try:
         with open_store(given, read_only=True) as opened:
-            yield from check_store(opened, unwatched)
+            yield from check_store(opened, ignore_progress)
     except HonbuError as error:
         yield Finding(_("Store"), str(error), is_sound=False)
 

@@ -19,12 +19,14 @@ def run(
     """Write the chronology: all that was reported and ordered, in order of time."""
     from console.layers import find_layer
     from console.layers.picture import PictureLoader
-    from console.operations.command.chronology import Chronicle, chosen
+    from console.operations.command.chronology import ChronologyReader, filter_entries
     from console.ui.printing import documents
 
     documents.prepare(out, documents.CHRONOLOGY_SUFFIXES)
     with open_store(store) as opened:
         picture = PictureLoader(opened).load(parse_time(at))
         kind = kind and find_layer(opened.catalogue, kind).kind
-        entries = chosen(Chronicle().entries(picture), kind=kind, words=find, everything=everything)
+        entries = filter_entries(
+            ChronologyReader().entries(picture), kind=kind, words=find, everything=everything
+        )
         documents.save_chronology(out, entries, picture.moment.time, opened.is_drill)

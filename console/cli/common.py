@@ -122,7 +122,7 @@ def say(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
-def pull_each(sources: Mapping[str, Callable[[], Sequence[str]]]) -> None:
+def pull_sources(sources: Mapping[str, Callable[[], Sequence[str]]]) -> None:
     """Pull from every source, print the problems that they return, and exit 2 if any did."""
     failed = False
     for name, pull in sources.items():

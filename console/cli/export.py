@@ -36,11 +36,11 @@ def run(
 ) -> None:
     """Save the picture for people without the console. It holds no personal data."""
     from console.exports.formats import PDF, Write, export, format_of
-    from console.exports.handout import Choice
+    from console.exports.handout import HandoutRequest
 
     use_language(language)
     kinds = [kind.strip() for option in layers or () for kind in option.split(",")]
-    choice = Choice(parse_time(at), kinds or None, parse_bounds(bounds), title)
+    choice = HandoutRequest(parse_time(at), kinds or None, parse_bounds(bounds), title)
     write: Write | None = None
     if format_of(out) is PDF:
         from console.ui.kit.preflight import require_qt

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from console import times
-from console.cli.common import StoreOption, open_store, print_json, pull_each, say
+from console.cli.common import StoreOption, open_store, print_json, pull_sources, say
 from console.i18n import _
 
 app = typer.Typer(
@@ -94,4 +94,6 @@ def pull(store: StoreOption = None) -> None:
             return health_after_pull(opened, feed.name, puller).problems
 
     with open_store(store) as opened:
-        pull_each({feed.name: partial(pull_one, feed) for feed in opened.feeds.all() if feed.is_on})
+        pull_sources(
+            {feed.name: partial(pull_one, feed) for feed in opened.feeds.all() if feed.is_on}
+        )

@@ -10,7 +10,7 @@ from console.i18n import _
 from console.settings import Settings
 
 if TYPE_CHECKING:
-    from console.layers.layer import Moment
+    from console.layers.layer import LoadContext
     from console.operations.command.form4.tally import Scope
     from console.store import Report
 
@@ -77,7 +77,7 @@ def run(
             print_json(_as_json(form))
 
 
-def _scope(moment: "Moment", area: str | None) -> "Scope":
+def _scope(moment: "LoadContext", area: str | None) -> "Scope":
     from console.layers.municipality import region_named
     from console.operations.command.form4 import issues
 

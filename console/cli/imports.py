@@ -56,10 +56,13 @@ def watch(
 ) -> None:
     """Import each file that appears in a folder, until interrupted."""
     from console.importers import FileError
-    from console.importers.watch import FolderWatch, Watched
+    from console.importers.watch import FolderWatch, WatchSettings
 
     with open_store(store, create=True) as opened:
-        watching, failure = FolderWatch(opened, Watched(str(folder.resolve()), by_file_time)), ""
+        watching, failure = (
+            FolderWatch(opened, WatchSettings(str(folder.resolve()), by_file_time)),
+            "",
+        )
         while True:
             try:
                 arrivals, failure = watching.poll(), ""

@@ -12,7 +12,7 @@ from console.cli.common import (
     TokenOption,
     open_store,
     print_json,
-    pull_each,
+    pull_sources,
     say,
 )
 from console.i18n import _
@@ -104,12 +104,12 @@ def remove(name: str, store: StoreOption = None) -> None:
 @app.command("pull")
 def pull(store: StoreOption = None) -> None:
     """Fetch once from every link, and send nothing."""
-    from console.sync.once import Terms, sync_once
+    from console.sync.once import SyncTerms, sync_once
 
     def pull_one(name: str) -> list[str]:
-        outcome = sync_once(opened, name, Terms(sends=False))
+        outcome = sync_once(opened, name, SyncTerms(sends=False))
         say(_("{name}: {count:,} change(s)").format(name=name, count=outcome.received))
         return outcome.problems
 
     with open_store(store) as opened:
-        pull_each({link.name: partial(pull_one, link.name) for link in opened.links.all()})
+        pull_sources({link.name: partial(pull_one, link.name) for link in opened.links.all()})

@@ -41,13 +41,13 @@ def run(
         return
 
     from console.layers.picture import PictureLoader
-    from console.operations.medical.dispatching.situation import Situation
+    from console.operations.medical.dispatching.situation import DispatchSituation
     from console.operations.roads.routers import router_for
 
     with open_store(store) as opened:
         picture = PictureLoader(opened).load(parse_time(at))
     router = router_for(picture, slowdown or Settings.load().slowdown)
-    situation = Situation(picture, router, margins=margins)
+    situation = DispatchSituation(picture, router, margins=margins)
     plan = plan_to_json(solve(situation.problem, method, seconds=seconds, seed=seed))
     plan["unassigned"] += situation.unlocated
     plan["reasons"] |= dict.fromkeys(situation.unlocated, "unknown_station")

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from console.layers.subject import Subject
 
 
-class Format(StrEnum):
+class QueryOutputFormat(StrEnum):
     """The output formats of `honbu query`."""
 
     GEOJSON = "geojson"
@@ -39,7 +39,7 @@ def run(
     history: Annotated[
         bool, typer.Option("--history", help="Every report, not only the latest.")
     ] = False,
-    output: Annotated[Format, typer.Option("--format")] = Format.GEOJSON,
+    output: Annotated[QueryOutputFormat, typer.Option("--format")] = QueryOutputFormat.GEOJSON,
     server: ServerOption = None,
     token: TokenOption = "",
     store: StoreOption = None,
@@ -48,15 +48,15 @@ def run(
     from console.layers import find_layer
     from console.layers.picture import load_subjects
     from console.layers.records import feature_collection
-    from console.sync.once import passing_copy
+    from console.sync.once import temporary_replica
 
     when = parse_time(at)
-    with passing_copy(server, token) if server else open_store(store) as opened:
+    with temporary_replica(server, token) if server else open_store(store) as opened:
         layer = find_layer(opened.catalogue, kind)
         subjects = load_subjects(opened, kind, when, history=history)
-    if output is Format.GEOJSON:
+    if output is QueryOutputFormat.GEOJSON:
         print_json(feature_collection(layer, subjects))
-    elif output is Format.CSV:
+    elif output is QueryOutputFormat.CSV:
         _print_csv(layer, subjects)
     else:
         _print_table(layer, subjects)

@@ -15,7 +15,7 @@ from console.files import write_whole
 from console.i18n import _
 
 if TYPE_CHECKING:
-    from console.operations.safety.replica import StoreHolder
+    from console.operations.safety.replica import StoreReplica
 
 app = typer.Typer(
     help="Safety records: pack them, search them, and exchange them between shelters.",
@@ -126,10 +126,10 @@ def find(
     """Print the people who fit, best first, as JSON."""
     from console.layers.kinds.safety import SafetyLayer
     from console.layers.records import record
-    from console.operations.safety.register import Register
+    from console.operations.safety.register import SafetyRegister
 
     with open_store(store) as opened:
-        found = Register(opened).find(" ".join(text))
+        found = SafetyRegister(opened).find(" ".join(text))
     people = [
         {
             "fit": person.fit.name.lower(),
@@ -149,14 +149,14 @@ def listen(
     store: StoreOption = None,
 ) -> None:
     """Wait for other shelters to call, until interrupted."""
-    from console.roster.listener import Listener
+    from console.roster.listener import RosterListener
 
     passphrase, stop = _passphrase(ask), threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_frame: stop.set())
     with (
         _holder(store, create=True) as holder,
-        Listener(holder, (host, port), passphrase) as waiting,
+        RosterListener(holder, (host, port), passphrase) as waiting,
     ):
         said = ""
         while not stop.wait(0.2 if said else 0):  # on Windows an endless wait would not see Ctrl+C
@@ -175,11 +175,11 @@ def exchange(
 ) -> None:
     """Fetch the records that this store lacks, and send those that the other lacks."""
     from console.roster.channel import address_in
-    from console.roster.exchange import Exchange, Progress
+    from console.roster.exchange import ExchangeProgress, RosterExchange
 
     next_news = 0.0
 
-    def report(progress: Progress) -> None:
+    def report(progress: ExchangeProgress) -> None:
         nonlocal next_news
         if time.monotonic() > next_news:
             next_news = time.monotonic() + _SECONDS_BETWEEN_NEWS
@@ -187,18 +187,18 @@ def exchange(
 
     where, passphrase = address_in(address), _passphrase(ask)
     with _holder(store, create=True) as holder:
-        result = Exchange(holder, where, passphrase, patience=patience, report=report).run()
+        result = RosterExchange(holder, where, passphrase, patience=patience, report=report).run()
     print_json({"received": result.received, "sent": result.sent, "drops": result.drops})
 
 
 @contextlib.contextmanager
 def _holder(
     store: str | None, author: str = "", *, create: bool = False
-) -> Iterator["StoreHolder"]:
-    from console.operations.safety.replica import EXCHANGE, StoreHolder
+) -> Iterator["StoreReplica"]:
+    from console.operations.safety.replica import EXCHANGE, StoreReplica
 
     with open_store(store, create=create) as opened:
-        yield StoreHolder(opened, author or EXCHANGE)
+        yield StoreReplica(opened, author or EXCHANGE)
 
 
 def _passphrase(ask: bool) -> str:

@@ -51,9 +51,9 @@ def run(
     """Serve the store until interrupted: MISP, WFS, and the page for phones."""
     from console import logs
     from console.fetching import is_loopback
-    from console.server.caretaker import Caretaker
+    from console.server.background import BackgroundServices
+    from console.server.config import ServerConfig
     from console.server.room import RoomServer
-    from console.server.serving import Serving
     from console.server.tls import Certificate
 
     if key and not certificate:
@@ -62,7 +62,7 @@ def run(
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_frame: stop.set())
     announce = not is_loopback(host) if announce is None else announce
-    serving = Serving(host, port, tcp_port, allow or [], tls, require_token, announce, name)
+    serving = ServerConfig(host, port, tcp_port, allow or [], tls, require_token, announce, name)
     given = Certificate(certificate, key or certificate) if certificate else None
     with (
         logs.logging_to(log_file, logging.DEBUG if verbose else logging.INFO),
@@ -70,7 +70,9 @@ def run(
         RoomServer(opened, serving, given) as server,
     ):
         _introduce(server)
-        caretaker = Caretaker(opened, follows=follow, backs_up=backups, folder=backup_folder)
+        caretaker = BackgroundServices(
+            opened, follows=follow, backs_up=backups, folder=backup_folder
+        )
         with contextlib.closing(caretaker):
             while not stop.wait(0.2):  # on Windows an endless wait would not see Ctrl+C
                 pass

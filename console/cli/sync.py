@@ -29,10 +29,12 @@ def run(
     store: StoreOption = None,
 ) -> None:
     """Exchange reports both ways with a server, another console or a store file."""
-    from console.sync.once import Terms, sync_once
+    from console.sync.once import SyncTerms, sync_once
 
     with open_store(store, create=True) as opened:
-        outcome = sync_once(opened, target, Terms(token, personal, organisation, not receive_only))
+        outcome = sync_once(
+            opened, target, SyncTerms(token, personal, organisation, not receive_only)
+        )
     say(outcome.summary)
     if as_json:
         counts = {"received": outcome.received, "sent": outcome.sent, "heldBack": outcome.held_back}

@@ -14,7 +14,7 @@ from console.cli.common import (
 from console.settings import Settings
 
 if TYPE_CHECKING:
-    from console.operations.medical.transfer import Option
+    from console.operations.medical.transfer import TransferOption
 
 
 def run(
@@ -49,7 +49,7 @@ def run(
     print_json({name: [_listed(option) for option in getattr(ranking, name)] for name in lists})
 
 
-def _listed(option: "Option") -> dict[str, object]:
+def _listed(option: "TransferOption") -> dict[str, object]:
     hospital, travel = option.hospital, option.travel
     return {
         "id": hospital.id,

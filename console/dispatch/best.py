@@ -9,12 +9,12 @@ import numpy as np
 
 from console.dispatch import paper
 from console.dispatch.bounds import priced_bound
-from console.dispatch.branching import Tree
+from console.dispatch.branching import BranchAndBound
 from console.dispatch.budget import Budget
 from console.dispatch.hedging import hedged_routes
 from console.dispatch.incumbent import Incumbent
 from console.dispatch.insertion import save_more
-from console.dispatch.network import Network, longest_horizon
+from console.dispatch.network import FlowNetwork, longest_horizon
 from console.dispatch.relaxation import TIE_BREAK, Relaxation, Solution, UnsolvedError
 from console.dispatch.rounding import routes_along
 from console.dispatch.timetable import score
@@ -25,7 +25,7 @@ _MOST_ARCS = 1_000_000  # keeps memory to a few hundred megabytes
 
 
 @dataclass
-class Search:
+class PlanSearch:
     """A search that improves `best` in place, and calls `on_change` after each improvement."""
 
     best: Incumbent
@@ -42,12 +42,12 @@ class Search:
         longest = longest_horizon(instance, _MOST_ARCS)
         with contextlib.suppress(UnsolvedError):
             if instance.problem.ongoing and self.try_hedging():
-                self._prove_bound(Network(instance, min(_FIRST_HORIZON, longest)))
+                self._prove_bound(FlowNetwork(instance, min(_FIRST_HORIZON, longest)))
                 return
             for scale in (2**doublings for doublings in itertools.count()):
                 if self.budget.is_spent:
                     return
-                network = Network(instance, min(_FIRST_HORIZON * scale, longest))
+                network = FlowNetwork(instance, min(_FIRST_HORIZON * scale, longest))
                 relaxation = self.relax(network, FIRST_DRIVES * scale)
                 is_last = relaxation.is_whole and network.horizon == longest
                 self._save_lives(network, relaxation, persist=is_last)
@@ -78,13 +78,13 @@ class Search:
             self.on_change()
         return is_taken
 
-    def _prove_bound(self, network: Network) -> None:
+    def _prove_bound(self, network: FlowNetwork) -> None:
         relaxation = Relaxation(network, network.shortest_arcs(FIRST_DRIVES))
         relaxation.solve_afresh(self.budget)
         if self.best.tighten(priced_bound(network, relaxation.prices())):
             self.on_change()
 
-    def relax(self, network: Network, drives: int) -> Relaxation:
+    def relax(self, network: FlowNetwork, drives: int) -> Relaxation:
         """Solve with fractions of ambulances, to get a bound and a rounded plan."""
         relaxation = Relaxation(network, network.shortest_arcs(drives))
         solution = relaxation.solve_afresh(self.budget)
@@ -95,9 +95,9 @@ class Search:
             self.on_change()
         return relaxation
 
-    def _save_lives(self, network: Network, relaxation: Relaxation, *, persist: bool) -> None:
+    def _save_lives(self, network: FlowNetwork, relaxation: Relaxation, *, persist: bool) -> None:
         lives = self.best.score.saved  # in the network, which may promise more than is driven
-        tree = Tree(relaxation, cutoff=lives + 1 - TIE_BREAK)
+        tree = BranchAndBound(relaxation, cutoff=lives + 1 - TIE_BREAK)
         noise = np.random.default_rng(self.seed % 2**64)
         for restart in itertools.count() if persist else range(1):
             if self.best.is_optimal or self.budget.is_spent:
@@ -117,15 +117,15 @@ class Search:
                     self.on_change()
                 return
 
-    def _arrive_earlier(self, network: Network, relaxation: Relaxation) -> None:
+    def _arrive_earlier(self, network: FlowNetwork, relaxation: Relaxation) -> None:
         lives = self.best.score.saved
         relaxation.save_at_most(lives)
-        tree = Tree(relaxation, cutoff=lives - TIE_BREAK)
+        tree = BranchAndBound(relaxation, cutoff=lives - TIE_BREAK)
         for solution in tree.explore(self.budget, setbacks=10):
             tree.cutoff = solution.value + relaxation.minute / 2
             if self._offer(network, relaxation, solution):
                 self.on_change()
 
-    def _offer(self, network: Network, relaxation: Relaxation, solution: Solution) -> bool:
+    def _offer(self, network: FlowNetwork, relaxation: Relaxation, solution: Solution) -> bool:
         routes = routes_along(network, relaxation.network_flow(solution))
         return self.best.offer(save_more(network.instance, routes))

@@ -5,7 +5,7 @@ import heapq
 import numpy as np
 
 from console.dispatch.instance import Floats, Instance
-from console.dispatch.network import NONE, Network
+from console.dispatch.network import NONE, FlowNetwork
 
 _MOST_LEGS_IN_A_MINUTE = 10
 
@@ -33,7 +33,7 @@ def quick_bound(instance: Instance) -> int:
     return min(int(beds), len(kept))
 
 
-def priced_bound(network: Network, prices: Floats) -> float:
+def priced_bound(network: FlowNetwork, prices: Floats) -> float:
     """Return a Lagrangian bound on the lives saved, valid for any prices of the rows.
 
     It charges for beds and slots instead of rationing them, and lets each ambulance take its most
@@ -52,7 +52,7 @@ def priced_bound(network: Network, prices: Floats) -> float:
     return float(rent + _path_profits(network, profit)[network.source].sum())
 
 
-def _path_profits(network: Network, profit: Floats) -> Floats:
+def _path_profits(network: FlowNetwork, profit: Floats) -> Floats:
     """Return the most profit that an ambulance can make from each node onwards."""
     minute_of = np.full(len(network.supply), NONE)  # an ambulance's own node precedes them all
     minute_of[network.at_station] = minute_of[network.at_hospital] = np.arange(network.horizon + 1)

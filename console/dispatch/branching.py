@@ -22,7 +22,7 @@ class _Limits(NamedTuple):
     high: float
 
 
-class Tree:
+class BranchAndBound:
     """A search for whole flows whose value is above `cutoff`, which the caller may raise."""
 
     def __init__(self, relaxation: Relaxation, cutoff: float) -> None:

@@ -26,14 +26,14 @@ def require_valid(problem: Problem, plan: Plan) -> None:
 
 def faults(problem: Problem, plan: Plan) -> list[str]:
     """Return everything wrong with the plan, in words meant for a bug report."""
-    return list(_strangers(problem, plan)) or [
+    return list(_unknown_ids(problem, plan)) or [
         fault
-        for check in (_roll_call, _driving, _survival, _beds, _pins)
+        for check in (_patient_counts, _driving, _survival, _beds, _pins)
         for fault in check(problem, plan)
     ]
 
 
-def _strangers(problem: Problem, plan: Plan) -> Iterator[str]:
+def _unknown_ids(problem: Problem, plan: Plan) -> Iterator[str]:
     used_and_known = (
         ({trip.ambulance for trip in plan.trips}, problem.ambulances),
         ({trip.hospital for trip in plan.trips}, problem.hospitals),
@@ -44,7 +44,7 @@ def _strangers(problem: Problem, plan: Plan) -> Iterator[str]:
             yield f"{name} is not in the problem"
 
 
-def _roll_call(problem: Problem, plan: Plan) -> Iterator[str]:
+def _patient_counts(problem: Problem, plan: Plan) -> Iterator[str]:
     mentions = Counter([*(trip.patient for trip in plan.trips), *plan.unassigned])
     for patient in problem.patients:
         if mentions[patient.id] != 1:

@@ -10,7 +10,7 @@ from typing import Any
 
 from console.dispatch.fields import FieldError, require_minutes, require_whole
 from console.dispatch.plan import Plan
-from console.dispatch.problem import ROAD, Ambulance, Hospital, Patient, Pin, Problem, Travel
+from console.dispatch.problem import ROAD, Ambulance, Hospital, Patient, Pin, Problem, TravelTimes
 from console.dispatch.survival import ALPHA, Curve
 from console.errors import HonbuError
 from console.i18n import _
@@ -105,7 +105,7 @@ class _Value:
         return value.name() if (value := self.get(key)) else None
 
     @contextlib.contextmanager
-    def blamed(self) -> Iterator[None]:
+    def locating_errors(self) -> Iterator[None]:
         """Prefix this value's path to any `FieldError` that a constructor raises."""
         try:
             yield
@@ -147,7 +147,7 @@ def _problem(document: _Value) -> Problem:
         hospitals=hospitals,
         ambulances=tuple(map(_ambulance, document["ambulances"].elements())),
         patients=tuple(map(_patient, document["patients"].elements())),
-        travel={ROAD: Travel.both_ways(minutes)},
+        travel={ROAD: TravelTimes.both_ways(minutes)},
         pins=tuple(map(_pin, pins.elements())) if pins else (),
         loading=document.number_or("loading", 0),
         handover=document.number_or("handover", 0),
@@ -173,12 +173,12 @@ def _hospital(value: _Value) -> Hospital:
 
 
 def _ambulance(value: _Value) -> Ambulance:
-    with value.blamed():
+    with value.locating_errors():
         return Ambulance(value["id"].name(), value["at"].name(), value.number_or("free", 0))
 
 
 def _patient(value: _Value) -> Patient:
-    with value.blamed():
+    with value.locating_errors():
         curve = Curve(value["ps0"].number(), value["a"].number(), value.number_or("since", 0))
     able = value.get("hospitals")
     hospitals = frozenset(hospital.name() for hospital in able.elements()) if able else None

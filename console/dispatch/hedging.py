@@ -14,7 +14,7 @@ import numpy as np
 from console.dispatch.budget import Budget
 from console.dispatch.insertion import save_more
 from console.dispatch.instance import Floats, Instance, Routes
-from console.dispatch.network import NONE, Network
+from console.dispatch.network import NONE, FlowNetwork
 from console.dispatch.preference import CAN_WAIT, SAFE_MARGIN, Preference
 from console.dispatch.relaxation import Relaxation, Solution
 from console.dispatch.rounding import routes_along
@@ -39,7 +39,7 @@ def hedged_routes(
 
     It tries to save `at_least` lives on paper too. The caller must check that it does.
     """
-    network = Network(instance, horizon, Preference(_SPARES, _expected_loss))
+    network = FlowNetwork(instance, horizon, Preference(_SPARES, _expected_loss))
     relaxation = Relaxation(network, network.shortest_arcs(drives))
     relaxation.minimise(_arc_costs(network))
     solution: Solution | None = relaxation.solve_afresh(budget)
@@ -67,7 +67,7 @@ def _expected_loss(due: float, arrive: float) -> float:
     return 1 - in_time + _PATIENCE * min(due, CAN_WAIT) / CAN_WAIT
 
 
-def _arc_costs(network: Network) -> Floats:
+def _arc_costs(network: FlowNetwork) -> Floats:
     instance, arcs = network.instance, network.arcs
     minute = np.zeros(len(network.supply))
     minute[network.at_station] = minute[network.at_hospital] = np.arange(network.horizon + 1)

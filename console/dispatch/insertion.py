@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from console.dispatch.instance import NEVER, Instance, Job, Routes
+from console.dispatch.instance import NEVER, CarryJob, Instance, Routes
 from console.dispatch.preference import SAFE_MARGIN
 from console.dispatch.timetable import drive
 
@@ -26,7 +26,7 @@ class Gaps:
         self._back = np.pad(instance.back, ((0, 0), (0, 0), (0, 1)))
         self._count = len(routes)
         self._carried: set[int] = set()
-        self._job: dict[int, tuple[Job, float]] = {}  # what follows a gap, and its last minute
+        self._job: dict[int, tuple[CarryJob, float]] = {}  # what follows a gap, and its last minute
         self._next: dict[int, int] = {}
         self._previous: dict[int, int] = {}
 
@@ -82,9 +82,9 @@ class Gaps:
         arrive[resume > self._latest_pickup[gaps, None]] = np.inf
         row, hospital = divmod(int(arrive.argmin()), instance.hospital_count)
         if arrive[row, hospital] <= limit:
-            self._insert(int(gaps[row]), Job(patient, hospital), arrive[row, hospital])
+            self._insert(int(gaps[row]), CarryJob(patient, hospital), arrive[row, hospital])
 
-    def _insert(self, gap: int, job: Job, arrive: float) -> int:
+    def _insert(self, gap: int, job: CarryJob, arrive: float) -> int:
         """Split the gap around the job, and return the half that comes after it."""
         instance, after = self._instance, self._count
         self._count += 1

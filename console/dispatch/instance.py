@@ -18,14 +18,14 @@ BARRED = 0  # the ward of a hospital that may not take the patient; it has no be
 NEVER = 1e15  # later than any arrival, yet earlier than the infinity that means no route
 
 
-class Job(NamedTuple):
+class CarryJob(NamedTuple):
     """One patient carried to one hospital, both given by index."""
 
     patient: int
     hospital: int
 
 
-Routes = list[list[Job]]  # each ambulance's jobs, in order
+Routes = list[list[CarryJob]]  # each ambulance's jobs, in order
 
 
 @dataclass(frozen=True, eq=False)

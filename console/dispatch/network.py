@@ -34,7 +34,7 @@ _ARC = np.dtype(
 
 
 @dataclass(frozen=True)
-class Queue:
+class PatientQueue:
     """The patients at one station who differ only in their deadlines."""
 
     station: int
@@ -57,7 +57,7 @@ class Slots:
         return self.minute_rows[self.minutes.searchsorted(np.asarray(arrive))]
 
 
-class Network:
+class FlowNetwork:
     """The flow network as a linear programme, with a column for each arc.
 
     Every row says: what is taken, less what is given, is within supply. Minutes count from the
@@ -99,7 +99,7 @@ class Network:
             arcs[name] = values
         self._blocks.append(arcs)
 
-    def _add_slots(self, queue: Queue) -> Slots:
+    def _add_slots(self, queue: PatientQueue) -> Slots:
         """Add a queue's slots: each enters at its deadline, or earlier at less cost."""
         spares, cost = self.preference
         far_off = max(self.horizon + 1 + max(spares), CAN_WAIT)
@@ -118,7 +118,7 @@ class Network:
         self.slots.append(slots)
         return slots
 
-    def _add_loaded_arcs(self, number: int, queue: Queue) -> None:
+    def _add_loaded_arcs(self, number: int, queue: PatientQueue) -> None:
         instance, horizon = self.instance, self.horizon
         slots = self._add_slots(queue)
         minutes = np.arange(horizon + 1)
@@ -211,14 +211,14 @@ def longest_horizon(instance: Instance, arcs: int) -> int:
     return min(int(end - instance.start), arcs // arcs_a_minute)
 
 
-def _queues(instance: Instance) -> list[Queue]:
-    queues: dict[tuple[int, float, bytes], Queue] = {}
+def _queues(instance: Instance) -> list[PatientQueue]:
+    queues: dict[tuple[int, float, bytes], PatientQueue] = {}
     first_pickup = instance.first_pickup.min(axis=0)
     for patient in instance.waiting:
         station, wards = instance.station[patient], instance.ward[patient]
         ready = max(instance.ready[patient], first_pickup[station])
         queue = queues.setdefault(
-            (station, ready, wards.tobytes()), Queue(station, ready, wards, [])
+            (station, ready, wards.tobytes()), PatientQueue(station, ready, wards, [])
         )
         queue.patients.append(patient)
     return list(queues.values())

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from console.dispatch.budget import Budget
-from console.dispatch.instance import Floats, Instance, Ints, Job, Routes
+from console.dispatch.instance import CarryJob, Floats, Instance, Ints, Routes
 
 DEPTH = 5
 
@@ -73,7 +73,7 @@ class _Draft(_Branches):
         in_time = offer.arrive <= self.instance.due[patient]
         if in_time[0]:
             self.accept(patient, offer, in_time)
-            self.routes[offer.ambulance[0]].append(Job(patient, int(offer.hospital[0])))
+            self.routes[offer.ambulance[0]].append(CarryJob(patient, int(offer.hospital[0])))
 
 
 def base(instance: Instance) -> Routes:

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from console.dispatch.instance import BARRED, Instance, Job, Routes
-from console.dispatch.plan import Reason
+from console.dispatch.instance import BARRED, CarryJob, Instance, Routes
+from console.dispatch.plan import UnplacedReason
 from console.dispatch.problem import Pin
 
 
@@ -15,7 +15,7 @@ class Pinned:
 
     routes: Routes  # what each ambulance does first
     rest: Instance  # what remains to be planned after that
-    broken: dict[Pin, Reason]
+    broken: dict[Pin, UnplacedReason]
 
 
 def settle_pins(instance: Instance) -> Pinned:
@@ -35,12 +35,12 @@ def settle_pins(instance: Instance) -> Pinned:
     # Beds first, so that a pin that names no hospital cannot take one that another pin names.
     for pin in problem.pins:
         if pin.patient not in patients:
-            broken[pin] = Reason.NOT_WAITING
+            broken[pin] = UnplacedReason.NOT_WAITING
         elif not ambulances or (pin.ambulance is not None and pin.ambulance not in ambulances):
-            broken[pin] = Reason.NO_AMBULANCE
+            broken[pin] = UnplacedReason.NO_AMBULANCE
         elif pin.hospital is not None:
             match _hold_bed(rest, patients[pin.patient], pin.hospital):
-                case Reason() as reason:
+                case UnplacedReason() as reason:
                     broken[pin] = reason
                 case held:
                     rest = held
@@ -50,7 +50,7 @@ def settle_pins(instance: Instance) -> Pinned:
             continue
         patient, ambulance = patients[pin.patient], ambulances[pin.ambulance]
         match _send(rest, ambulance, patient):
-            case Reason() as reason:
+            case UnplacedReason() as reason:
                 broken[pin] = reason
                 if pin.hospital is not None:
                     _release_bed(rest, patient, instance)
@@ -62,17 +62,17 @@ def settle_pins(instance: Instance) -> Pinned:
     return Pinned(routes, replace(rest, waiting=waiting), broken)
 
 
-def _hold_bed(instance: Instance, patient: int, hospital_id: str) -> Instance | Reason:
+def _hold_bed(instance: Instance, patient: int, hospital_id: str) -> Instance | UnplacedReason:
     """Move one bed into a ward that only this patient may enter."""
     chosen = np.array([hospital.id == hospital_id for hospital in instance.problem.hospitals], bool)
     ward = instance.ward[patient, chosen].max(initial=BARRED)
     if ward == BARRED:
-        return Reason.NO_ABLE_HOSPITAL
+        return UnplacedReason.NO_ABLE_HOSPITAL
     if instance.beds[ward] == 0:
-        return Reason.NO_BED
+        return UnplacedReason.NO_BED
     station = instance.station[patient]
     if np.isinf(instance.first_pickup[:, [station]] + instance.carry[:, station, chosen]).all():
-        return Reason.NO_ROUTE
+        return UnplacedReason.NO_ROUTE
     instance.beds[ward] -= 1
     instance.ward[patient] = np.where(chosen, len(instance.beds), BARRED)
     return replace(instance, beds=np.append(instance.beds, 1))
@@ -85,21 +85,21 @@ def _release_bed(instance: Instance, patient: int, unpinned: Instance) -> None:
     instance.beds[instance.ward[patient, hospital]] += 1
 
 
-def _send(instance: Instance, ambulance: int, patient: int) -> Job | Reason:
+def _send(instance: Instance, ambulance: int, patient: int) -> CarryJob | UnplacedReason:
     """Commit the ambulance to taking the patient to the nearest bed open to them."""
     wards, station = instance.ward[patient], instance.station[patient]
     if (wards == BARRED).all():
-        return Reason.NO_ABLE_HOSPITAL
+        return UnplacedReason.NO_ABLE_HOSPITAL
     if not instance.beds[wards].any():
-        return Reason.NO_BED
+        return UnplacedReason.NO_BED
     vehicle = instance.vehicle[ambulance]
     rides = np.where(instance.beds[wards] > 0, instance.carry[vehicle, station], np.inf)
     reach = instance.free[ambulance] + instance.approach[instance.origin[ambulance], station]
     arrive = max(reach, instance.ready[patient]) + rides.min()
     if np.isinf(arrive):
-        return Reason.NO_ROUTE
+        return UnplacedReason.NO_ROUTE
     hospital = int(rides.argmin())
     instance.beds[wards[hospital]] -= 1
     instance.origin[ambulance] = vehicle * instance.hospital_count + hospital
     instance.free[ambulance] = arrive + instance.handover
-    return Job(patient, hospital)
+    return CarryJob(patient, hospital)

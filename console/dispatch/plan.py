@@ -16,7 +16,7 @@ class Method(StrEnum):
     BEST = "best"
 
 
-class Reason(StrEnum):
+class UnplacedReason(StrEnum):
     """Why a patient is not saved, or a pin is not honoured."""
 
     NO_AMBULANCE = "no_ambulance"
@@ -37,16 +37,16 @@ class Reason(StrEnum):
 
 
 _TEXTS = {
-    Reason.NO_AMBULANCE: N_("No ambulance is available"),
-    Reason.NO_ABLE_HOSPITAL: N_("No hospital can give the care needed"),
-    Reason.NO_BED: N_("No suitable hospital has a free bed"),
-    Reason.NO_ROUTE: N_("There is no route"),
-    Reason.DEADLINE_PASSED: N_("The estimated deadline has passed"),
-    Reason.DEADLINE_TOO_CLOSE: N_("The deadline is too close, even for a free ambulance"),
-    Reason.BEDS_TAKEN: N_("The beds within reach go to other patients"),
-    Reason.AMBULANCES_BUSY: N_("The ambulances are busy with other patients"),
-    Reason.PINNED: N_("The pinned assignment arrives too late"),
-    Reason.NOT_WAITING: N_("The patient is not waiting for transport"),
+    UnplacedReason.NO_AMBULANCE: N_("No ambulance is available"),
+    UnplacedReason.NO_ABLE_HOSPITAL: N_("No hospital can give the care needed"),
+    UnplacedReason.NO_BED: N_("No suitable hospital has a free bed"),
+    UnplacedReason.NO_ROUTE: N_("There is no route"),
+    UnplacedReason.DEADLINE_PASSED: N_("The estimated deadline has passed"),
+    UnplacedReason.DEADLINE_TOO_CLOSE: N_("The deadline is too close, even for a free ambulance"),
+    UnplacedReason.BEDS_TAKEN: N_("The beds within reach go to other patients"),
+    UnplacedReason.AMBULANCES_BUSY: N_("The ambulances are busy with other patients"),
+    UnplacedReason.PINNED: N_("The pinned assignment arrives too late"),
+    UnplacedReason.NOT_WAITING: N_("The patient is not waiting for transport"),
 }
 
 
@@ -70,9 +70,9 @@ class Plan:
     method: Method
     bound: int  # no plan in whole minutes that makes the same pinned trips saves more
     trips: tuple[Trip, ...]  # by departure, the late ones included
-    late: Mapping[str, Reason]  # carried, but not in time; most urgent first
-    unassigned: Mapping[str, Reason]  # not carried; most urgent first
-    broken_pins: Mapping[Pin, Reason]  # their patients are planned as if not pinned
+    late: Mapping[str, UnplacedReason]  # carried, but not in time; most urgent first
+    unassigned: Mapping[str, UnplacedReason]  # not carried; most urgent first
+    broken_pins: Mapping[Pin, UnplacedReason]  # their patients are planned as if not pinned
     dkbfs_saved: int | None = None  # for comparison, once that method has run to its end
 
     @property

@@ -15,7 +15,7 @@ Table = Mapping[str, Mapping[str, float]]
 
 
 @dataclass(frozen=True)
-class Travel:
+class TravelTimes:
     """One class of vehicle's minutes, as `table[origin][destination]`.
 
     A pair that is missing or infinite has no route.
@@ -93,7 +93,7 @@ class Problem:
     hospitals: tuple[Hospital, ...]
     ambulances: tuple[Ambulance, ...]
     patients: tuple[Patient, ...]
-    travel: Mapping[str, Travel] = field(repr=False)  # by class of vehicle
+    travel: Mapping[str, TravelTimes] = field(repr=False)  # by class of vehicle
     pins: tuple[Pin, ...] = ()
     loading: float = 0  # at the station, before leaving
     handover: float = 0  # at the hospital, after arriving

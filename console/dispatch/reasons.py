@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from console.dispatch.instance import BARRED, Instance, Ints
-from console.dispatch.plan import Reason
+from console.dispatch.plan import UnplacedReason
 
 
 class Explainer:
@@ -22,29 +22,31 @@ class Explainer:
         unhindered = math.ceil(instance.problem.now) + instance.approach[instance.origin]
         np.minimum.at(self._free_pickup, instance.vehicle, unhindered)
 
-    def why(self, patient: int, *, is_carried: bool) -> Reason:
+    def why(self, patient: int, *, is_carried: bool) -> UnplacedReason:
         """Return why this patient arrives late or, if not carried, has no trip."""
         instance = self._instance
         wards, station = instance.ward[patient], instance.station[patient]
         if not instance.free.size:
-            return Reason.NO_AMBULANCE
+            return UnplacedReason.NO_AMBULANCE
         if wards.size and (wards == BARRED).all():
-            return Reason.NO_ABLE_HOSPITAL
+            return UnplacedReason.NO_ABLE_HOSPITAL
         had_bed, has_bed = instance.beds[wards] > 0, self._beds_left[wards] > 0
         if not had_bed.any():
-            return Reason.NO_BED
+            return UnplacedReason.NO_BED
 
         pickup = np.maximum(self._free_pickup[:, [station]], instance.ready[patient])
         arrive = (pickup + instance.carry[:, station]).min(axis=0)
         if np.isinf(arrive[had_bed]).all():
-            return Reason.NO_ROUTE
+            return UnplacedReason.NO_ROUTE
         if not is_carried:
             could_go = np.isfinite(arrive[has_bed]).any()
-            return Reason.AMBULANCES_BUSY if could_go else Reason.BEDS_TAKEN
+            return UnplacedReason.AMBULANCES_BUSY if could_go else UnplacedReason.BEDS_TAKEN
 
         in_time = arrive <= instance.due[patient]
         if instance.due[patient] < instance.problem.now:
-            return Reason.DEADLINE_PASSED
+            return UnplacedReason.DEADLINE_PASSED
         if not in_time[had_bed].any():
-            return Reason.DEADLINE_TOO_CLOSE
-        return Reason.AMBULANCES_BUSY if in_time[has_bed].any() else Reason.BEDS_TAKEN
+            return UnplacedReason.DEADLINE_TOO_CLOSE
+        return (
+            UnplacedReason.AMBULANCES_BUSY if in_time[has_bed].any() else UnplacedReason.BEDS_TAKEN
+        )

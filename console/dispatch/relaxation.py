@@ -7,7 +7,7 @@ import numpy as np
 
 from console.dispatch.budget import Budget
 from console.dispatch.instance import Floats, Ints
-from console.dispatch.network import NONE, Network
+from console.dispatch.network import NONE, FlowNetwork
 from console.dispatch.preference import MOST_BEYOND_ARRIVAL
 
 # All the costs in minutes together weigh less than this many lives, so they only break ties.
@@ -31,7 +31,7 @@ class Solution(NamedTuple):
 class Relaxation:
     """The linear programme over some of a network's arcs, kept in HiGHS between solves."""
 
-    def __init__(self, network: Network, columns: Ints) -> None:
+    def __init__(self, network: FlowNetwork, columns: Ints) -> None:
         self._network, self._columns = network, columns
         arcs = network.arcs[columns]
         self.is_whole = len(arcs) == len(network.arcs)

@@ -5,12 +5,12 @@ from collections import defaultdict
 import numpy as np
 from numpy.typing import NDArray
 
-from console.dispatch.instance import Floats, Job, Routes
-from console.dispatch.network import NONE, Network
+from console.dispatch.instance import CarryJob, Floats, Routes
+from console.dispatch.network import NONE, FlowNetwork
 from console.dispatch.timetable import drivable
 
 
-def routes_along(network: Network, flow: Floats) -> Routes:
+def routes_along(network: FlowNetwork, flow: Floats) -> Routes:
     """Return routes made by following each ambulance along the heaviest flow left.
 
     This also rounds a fractional flow.
@@ -36,7 +36,7 @@ def routes_along(network: Network, flow: Floats) -> Routes:
     return drivable(instance, routes)
 
 
-def _board(network: Network, rides: NDArray[np.void]) -> dict[int, Job]:
+def _board(network: FlowNetwork, rides: NDArray[np.void]) -> dict[int, CarryJob]:
     """Give each ride, earliest first, to the most urgent patient whom it saves.
 
     Late rides are given out last.
@@ -54,13 +54,16 @@ def _board(network: Network, rides: NDArray[np.void]) -> dict[int, Job]:
         if patient is not None and beds[instance.ward[patient, hospital]] > 0:
             waiting.remove(patient)
             beds[instance.ward[patient, hospital]] -= 1
-            jobs[number] = Job(patient, hospital)
+            jobs[number] = CarryJob(patient, hospital)
     _avoid_close_calls(network, rides, jobs, unserved)
     return jobs
 
 
 def _avoid_close_calls(
-    network: Network, rides: NDArray[np.void], jobs: dict[int, Job], unserved: list[list[int]]
+    network: FlowNetwork,
+    rides: NDArray[np.void],
+    jobs: dict[int, CarryJob],
+    unserved: list[list[int]],
 ) -> None:
     """Swap patients who would barely arrive in time for unserved ones with time to spare.
 

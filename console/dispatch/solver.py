@@ -13,7 +13,7 @@ from console.dispatch.incumbent import Incumbent
 from console.dispatch.insertion import carry_the_rest, keeping_margins
 from console.dispatch.instance import Instance, Routes
 from console.dispatch.pins import settle_pins
-from console.dispatch.plan import Method, Plan, Reason, Trip
+from console.dispatch.plan import Method, Plan, Trip, UnplacedReason
 from console.dispatch.problem import Problem
 from console.dispatch.reasons import Explainer
 from console.dispatch.timetable import drive, score
@@ -70,9 +70,9 @@ def _improve(
             on_plan(planner.plan(found, late_go_last=True))
 
     announce()
-    from console.dispatch.best import Search  # HiGHS loads after the first plan is out
+    from console.dispatch.best import PlanSearch  # HiGHS loads after the first plan is out
 
-    Search(found, budget, seed, announce).run()
+    PlanSearch(found, budget, seed, announce).run()
 
 
 class _Planner:
@@ -126,7 +126,7 @@ class _Planner:
 
     def _unsaved(
         self, trips: Mapping[int, Trip], routes: Routes
-    ) -> tuple[dict[str, Reason], dict[str, Reason]]:
+    ) -> tuple[dict[str, UnplacedReason], dict[str, UnplacedReason]]:
         instance = self.instance
         pinned = {pin.patient for pin in self.problem.pins if pin not in self.pinned.broken}
         # Beds that late patients take were free while lives could still be saved.
@@ -140,6 +140,9 @@ class _Planner:
                 unassigned[name] = for_unassigned.why(patient, is_carried=False)
             elif not trips[patient].timely:
                 reason = for_late.why(patient, is_carried=True)
-                is_hopeless = reason in (Reason.DEADLINE_PASSED, Reason.DEADLINE_TOO_CLOSE)
-                late[name] = Reason.PINNED if name in pinned and not is_hopeless else reason
+                is_hopeless = reason in (
+                    UnplacedReason.DEADLINE_PASSED,
+                    UnplacedReason.DEADLINE_TOO_CLOSE,
+                )
+                late[name] = UnplacedReason.PINNED if name in pinned and not is_hopeless else reason
         return late, unassigned

@@ -4,14 +4,14 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from console.dispatch.instance import Instance, Job, Routes
+from console.dispatch.instance import CarryJob, Instance, Routes
 from console.dispatch.preference import patient_cost
 
 
-class Times(NamedTuple):
+class JobTimes(NamedTuple):
     """When one job departs, picks up and arrives."""
 
-    job: Job
+    job: CarryJob
     depart: float
     pickup: float
     arrive: float
@@ -25,7 +25,7 @@ class Score(NamedTuple):
     earliness: float
 
 
-def drive(instance: Instance, ambulance: int, route: Sequence[Job]) -> Iterator[Times]:
+def drive(instance: Instance, ambulance: int, route: Sequence[CarryJob]) -> Iterator[JobTimes]:
     """Yield the times of each job on one ambulance's route."""
     vehicle, origin = instance.vehicle.item(ambulance), instance.origin.item(ambulance)
     free = instance.free.item(ambulance)
@@ -35,7 +35,7 @@ def drive(instance: Instance, ambulance: int, route: Sequence[Job]) -> Iterator[
         pickup = max(free + approach, instance.ready.item(job.patient))
         arrive = pickup + instance.carry.item(vehicle, station, job.hospital)
         timely = arrive <= instance.due.item(job.patient)
-        yield Times(job, pickup - approach, pickup, arrive, timely)
+        yield JobTimes(job, pickup - approach, pickup, arrive, timely)
         origin = vehicle * instance.hospital_count + job.hospital
         free = arrive + instance.handover
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from console.drill import shaking
-from console.drill.scene import END, Scene
+from console.drill.scene import END, DrillScene
 from console.importers import ImportOptions, import_file
 from console.misp.feature import Feature
 from console.misp.filters import Query
@@ -37,7 +37,7 @@ def load_drill(store: Store, seed: int = 1) -> None:
 
 
 def _reports(seed: int) -> Iterator[Feature]:
-    scene = Scene(random.Random(seed))
+    scene = DrillScene(random.Random(seed))
     others = {module.name for module in pkgutil.iter_modules(__path__)} - {*_FIRST_CHAPTERS}
     for name in (*_FIRST_CHAPTERS, *sorted(others)):
         if name in others:  # its own dice, so that a change to one chapter leaves the rest alone

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import timedelta
 from typing import Any
 
-from console.drill.scene import END, EPICENTRE, Scene, Town, fictional, hour
+from console.drill.scene import END, EPICENTRE, DrillScene, Town, fictional, hour
 from console.geo.distance import metres_between
 from console.misp.feature import Feature
 
@@ -13,7 +13,7 @@ _AMBULANCES = 12
 _PATIENTS = 48
 
 
-def reports(scene: Scene) -> Iterator[Feature]:
+def reports(scene: DrillScene) -> Iterator[Feature]:
     """Yield aid stations, ambulances, a helicopter, one finished transfer and patients."""
     stations = _sites(scene)
     for number, town in enumerate(stations, 1):
@@ -39,7 +39,7 @@ def reports(scene: Scene) -> Iterator[Feature]:
         )
 
 
-def _sites(scene: Scene) -> list[Town]:
+def _sites(scene: DrillScene) -> list[Town]:
     taken = [hospital.values["place/geometry"] for hospital in scene.hospitals]
     sites: list[Town] = []
     for town in sorted(scene.towns, key=lambda town: metres_between(town.point, EPICENTRE)):
@@ -53,7 +53,7 @@ def _sites(scene: Scene) -> list[Town]:
     return sites
 
 
-def _helicopter(scene: Scene, station: Town) -> Iterator[Feature]:
+def _helicopter(scene: DrillScene, station: Town) -> Iterator[Feature]:
     bases = [
         hospital.values["place/geometry"]
         for hospital in scene.hospitals
@@ -92,7 +92,7 @@ def _finished_transfer(origin: Feature, base: Feature) -> Iterator[Feature]:
         yield fictional("transport", values | {"observedAt": hour(hours), "status": status})
 
 
-def _readings(scene: Scene, tag: str, station: str) -> Iterator[Feature]:
+def _readings(scene: DrillScene, tag: str, station: str) -> Iterator[Feature]:
     dice = scene.random
     colour = dice.choices(["red", "yellow", "green"], [4, 4, 2])[0]
     when = scene.between(11.8, 11.98)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from console.drill.scene import PREFECTURE, Scene, Town, fictional, hour
+from console.drill.scene import PREFECTURE, DrillScene, Town, fictional, hour
 from console.misp.compose import compose
 from console.misp.feature import Feature
 
@@ -25,7 +25,7 @@ _JOURNAL = (
 )
 
 
-def reports(scene: Scene) -> Iterator[Feature]:
+def reports(scene: DrillScene) -> Iterator[Feature]:
     """Yield postures, orders, their responses, teams and journal entries."""
     yield from _postures(scene)
     yield from _evacuation_orders(scene)
@@ -57,7 +57,7 @@ def _order(
             yield fictional("response", heading | body | said)
 
 
-def _postures(scene: Scene) -> Iterator[Feature]:
+def _postures(scene: DrillScene) -> Iterator[Feature]:
     told = dict.fromkeys((_MEDICAL, _ROADS, _SUPPLIES), _SEEN)
     values = {"posture": "災害対策本部", "municipality": PREFECTURE}
     yield from _order("alert-posture", "p", "県災害対策本部", 0.1, values, told)
@@ -67,7 +67,7 @@ def _postures(scene: Scene) -> Iterator[Feature]:
         yield from _order("alert-posture", f"p{region.code}", title, 0.4, values, {})
 
 
-def _evacuation_orders(scene: Scene) -> Iterator[Feature]:
+def _evacuation_orders(scene: DrillScene) -> Iterator[Feature]:
     stories: Sequence[tuple[str, dict[float, str]]] = (
         ("津波注意報", {0.15: "避難指示", 3.2: "解除"}),
         ("延焼火災", {2: "避難指示", 4: "緊急安全確保"}),
@@ -93,7 +93,7 @@ def _evacuation_orders(scene: Scene) -> Iterator[Feature]:
             )
 
 
-def _teams(scene: Scene) -> Iterator[Feature]:
+def _teams(scene: DrillScene) -> Iterator[Feature]:
     tasks = ("倒壊家屋の捜索", "病院支援", "道路啓開", "避難所の巡回診療")
     for number, town in enumerate(_shaken(scene, len(tasks))):
         values = {
@@ -109,5 +109,5 @@ def _teams(scene: Scene) -> Iterator[Feature]:
             yield fictional("team", values | said)
 
 
-def _shaken(scene: Scene, count: int) -> list[Town]:
+def _shaken(scene: DrillScene, count: int) -> list[Town]:
     return scene.random.sample([t for t in scene.towns[::11] if scene.harm(t.point) > 0.5], count)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import timedelta
 
-from console.drill.scene import Scene, Town, fictional, hour
+from console.drill.scene import DrillScene, Town, fictional, hour
 from console.misp.compose import compose
 from console.misp.feature import Feature
 
@@ -11,7 +11,7 @@ _HARM = ("死者", "行方不明者", "重傷者", "重傷者", "軽症者", "�
 _FACILITIES = ("住家", "住家", "住家", "文教施設", "公共建物", "ブロック塀等")
 
 
-def reports(scene: Scene) -> Iterator[Feature]:
+def reports(scene: DrillScene) -> Iterator[Feature]:
     """Yield casualties, damaged buildings and municipalities' Form 4."""
     shaken = [town for town in scene.towns[::5] if scene.harm(town.point) > 0.6]
     for number, town in enumerate(scene.random.sample(shaken, 12)):
@@ -21,7 +21,7 @@ def reports(scene: Scene) -> Iterator[Feature]:
     yield from _forms(scene)
 
 
-def _casualty(scene: Scene, number: int, town: Town) -> Iterator[Feature]:
+def _casualty(scene: DrillScene, number: int, town: Town) -> Iterator[Feature]:
     harm, when = _HARM[number % len(_HARM)], scene.between(0.5, 7)
     values = {
         "casualtyId": f"drill-c{number}",
@@ -41,7 +41,7 @@ def _casualty(scene: Scene, number: int, town: Town) -> Iterator[Feature]:
         yield fictional("particulars", person | about)
 
 
-def _facility(scene: Scene, number: int, town: Town) -> Feature:
+def _facility(scene: DrillScene, number: int, town: Town) -> Feature:
     sort = _FACILITIES[number % len(_FACILITIES)]
     values = {
         "damageId": f"drill-f{number}",
@@ -59,7 +59,7 @@ def _facility(scene: Scene, number: int, town: Town) -> Feature:
     return fictional("facility-damage", values)
 
 
-def _forms(scene: Scene) -> Iterator[Feature]:
+def _forms(scene: DrillScene) -> Iterator[Feature]:
     """Yield two issues of Form 4 from some municipalities.
 
     The worst-hit one is too busy to send any.

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import timedelta
 from typing import Any
 
-from console.drill.scene import END, Scene, Town, fictional, hour
+from console.drill.scene import END, DrillScene, Town, fictional, hour
 from console.misp.feature import Feature
 
 _DAMAGE: dict[str, tuple[str, list[tuple[str, dict[str, str]]]]] = {
@@ -44,7 +44,7 @@ _WARNING_LEVELS = {
 }
 
 
-def reports(scene: Scene) -> Iterator[Feature]:
+def reports(scene: DrillScene) -> Iterator[Feature]:
     """Yield damage to slopes, rivers and lifelines, and the readings of river gauges."""
     shaken = [town for town in scene.towns if scene.harm(town.point) > 0.55]
     for kind, (id_path, sites) in _DAMAGE.items():
@@ -56,7 +56,7 @@ def reports(scene: Scene) -> Iterator[Feature]:
         yield from _gauge(f"drill-{number}", scene.random.choice(shaken), peak)
 
 
-def _damage(scene: Scene, kind: str, town: Town, values: dict[str, Any]) -> Iterator[Feature]:
+def _damage(scene: DrillScene, kind: str, town: Town, values: dict[str, Any]) -> Iterator[Feature]:
     """Yield a caller's report, which only names the town, and its confirmation hours later."""
     values = values | {
         "place/geometry": town.point,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
-from console.drill.scene import Scene, Town, fictional
+from console.drill.scene import DrillScene, Town, fictional
 from console.geo.boundaries import full_name
 from console.geo.distance import metres_between
 from console.misp.feature import Feature
@@ -14,7 +14,7 @@ COUNT = 60
 _APART_METRES = 3200
 
 
-def reports(scene: Scene) -> Iterator[Feature]:
+def reports(scene: DrillScene) -> Iterator[Feature]:
     """Yield the hospitals and their status reports, and add the hospitals to the scene."""
     numbers: Counter[str] = Counter()
     for index, town in enumerate(_sites(scene), 1):
@@ -37,7 +37,7 @@ def reports(scene: Scene) -> Iterator[Feature]:
         yield from _statuses(scene, hospital, scene.harm(town.point))
 
 
-def _sites(scene: Scene) -> list[Town]:
+def _sites(scene: DrillScene) -> list[Town]:
     sites: list[Town] = []
     for town in scene.random.sample(scene.towns, len(scene.towns)):
         if len(sites) < COUNT and all(
@@ -47,7 +47,7 @@ def _sites(scene: Scene) -> list[Town]:
     return sites
 
 
-def _statuses(scene: Scene, hospital: Feature, harm: float) -> Iterator[Feature]:
+def _statuses(scene: DrillScene, hospital: Feature, harm: float) -> Iterator[Feature]:
     dice = scene.random
     is_base = hospital.values["disasterBase"]
     if not is_base and dice.random() < 0.08 + 0.25 * harm:
@@ -83,7 +83,7 @@ def _statuses(scene: Scene, hospital: Feature, harm: float) -> Iterator[Feature]
         yield fictional("hospital-status", values)
 
 
-def _details(scene: Scene, when: datetime, beds: int, sending: int) -> dict[str, Any]:
+def _details(scene: DrillScene, when: datetime, beds: int, sending: int) -> dict[str, Any]:
     to_send = sending + scene.random.randint(0, 3) if sending else 0
     return {
         "detail/observedAt": when,

@@ -6,14 +6,14 @@ from typing import Any
 
 import shapely
 
-from console.drill.scene import AFTERSHOCK_HOUR, END, Scene, fictional, hour
+from console.drill.scene import AFTERSHOCK_HOUR, END, DrillScene, fictional, hour
 from console.misp.feature import Feature
 
 _DAMAGE = ("陥没", "隆起", "土砂災害", "建物崩壊", "電柱倒壊", "橋桁破損")
 _REGULATIONS = ("全面通行止め",) * 5 + ("緊急車両のみ通行可", "片側通行止め")
 
 
-def reports(scene: Scene) -> Iterator[Feature]:
+def reports(scene: DrillScene) -> Iterator[Feature]:
     """Yield damage, regulations and congestion on the scene's roads, and outages."""
     harm = [scene.harm(road.values["roadPath/roadGeometry"].centroid) for road in scene.roads]
     is_main = [road.values["roadClassification"] != "その他一般道" for road in scene.roads]
@@ -38,11 +38,11 @@ def _spot(road: Feature) -> dict[str, Any]:
     }
 
 
-def _first_hours(scene: Scene) -> tuple[float, float]:
+def _first_hours(scene: DrillScene) -> tuple[float, float]:
     return (0.2, 4) if scene.random.random() < 0.75 else (AFTERSHOCK_HOUR, 11.9)
 
 
-def _damage(scene: Scene, name: str, road: Feature) -> Iterator[Feature]:
+def _damage(scene: DrillScene, name: str, road: Feature) -> Iterator[Feature]:
     values = _spot(road) | {
         "roadDamageId": name,
         "damageClassification": scene.random.choice(_DAMAGE),
@@ -59,7 +59,7 @@ def _damage(scene: Scene, name: str, road: Feature) -> Iterator[Feature]:
         when += timedelta(minutes=scene.random.randint(40, 200))
 
 
-def _regulation(scene: Scene, name: str, road: Feature) -> Iterator[Feature]:
+def _regulation(scene: DrillScene, name: str, road: Feature) -> Iterator[Feature]:
     start = scene.between(*_first_hours(scene))
     values = _spot(road) | {
         "roadRegulationId": name,
@@ -78,7 +78,7 @@ def _regulation(scene: Scene, name: str, road: Feature) -> Iterator[Feature]:
         )
 
 
-def _congestion(scene: Scene, name: str, road: Feature) -> Iterator[Feature]:
+def _congestion(scene: DrillScene, name: str, road: Feature) -> Iterator[Feature]:
     values = _spot(road) | {
         "roadTrafficId": name,
         "roadPath/roadGeometry": road.values["roadPath/roadGeometry"],
@@ -89,7 +89,7 @@ def _congestion(scene: Scene, name: str, road: Feature) -> Iterator[Feature]:
         )
 
 
-def _landslide(scene: Scene) -> Iterator[Feature]:
+def _landslide(scene: DrillScene) -> Iterator[Feature]:
     """Bury every road out of the far south-west, so that some towns are cut off."""
     corner = min(scene.towns, key=lambda town: town.point.x + town.point.y).point
     ring = shapely.buffer(corner, 0.05).boundary
@@ -106,7 +106,7 @@ def _landslide(scene: Scene) -> Iterator[Feature]:
         )
 
 
-def _outages(scene: Scene) -> Iterator[Feature]:
+def _outages(scene: DrillScene) -> Iterator[Feature]:
     for region in scene.municipalities:
         harm = scene.harm(region.centre)
         for utility, threshold, hours_to_mend in (

@@ -9,7 +9,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra, minimum_spanning_tree
 from scipy.spatial import Delaunay, KDTree
 
-from console.drill.scene import PREFECTURE, Scene, fictional
+from console.drill.scene import PREFECTURE, DrillScene, fictional
 from console.geo import mercator
 from console.geo.boundaries import japan
 from console.misp.feature import Feature
@@ -20,7 +20,7 @@ _LONGEST_LINK = 0.075
 Pair = tuple[int, int]
 
 
-def reports(scene: Scene) -> Iterator[Feature]:
+def reports(scene: DrillScene) -> Iterator[Feature]:
     """Yield a road network between the towns, and add it to the scene."""
     towns = mercator.project(shapely.get_coordinates([town.point for town in scene.towns]))
     junctions = towns[_spread(scene, towns, _JUNCTION_SPACING)]
@@ -48,7 +48,7 @@ def reports(scene: Scene) -> Iterator[Feature]:
         yield road
 
 
-def _spread(scene: Scene, points: mercator.Points, spacing: float) -> list[int]:
+def _spread(scene: DrillScene, points: mercator.Points, spacing: float) -> list[int]:
     """Return the indices of a random choice of points, no two closer than `spacing`."""
     tree, taken, chosen = KDTree(points), set[int](), []
     for index in scene.random.sample(range(len(points)), len(points)):
@@ -107,7 +107,7 @@ def _pair(a: int, b: int) -> Pair:
     return int(min(a, b)), int(max(a, b))
 
 
-def _winding(scene: Scene, ends: mercator.Points) -> shapely.LineString:
+def _winding(scene: DrillScene, ends: mercator.Points) -> shapely.LineString:
     along = np.linspace(0, 1, 7)[:, None]
     direction = ends[1] - ends[0]
     sway = sum(

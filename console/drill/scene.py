@@ -32,7 +32,7 @@ class Town(NamedTuple):
 
 
 @dataclass
-class Scene:
+class DrillScene:
     """What the drill's chapters share: the ground, the random numbers and earlier results."""
 
     random: random.Random

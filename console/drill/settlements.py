@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from console.drill.scene import Scene, fictional, hour
+from console.drill.scene import DrillScene, fictional, hour
 from console.misp.feature import Feature
 
 
-def reports(scene: Scene) -> Iterator[Feature]:
+def reports(scene: DrillScene) -> Iterator[Feature]:
     """Yield two isolated hamlets and two water points."""
     remotest = sorted(scene.towns, key=lambda town: town.point.x + town.point.y)
     for number, town in enumerate(remotest[:2]):

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import Any
 
-from console.drill.scene import Scene, fictional
+from console.drill.scene import DrillScene, fictional
 from console.misp.feature import Feature
 
 _COUNT = 14
@@ -27,7 +27,7 @@ _GIVEN = (
 )
 
 
-def reports(scene: Scene) -> Iterator[Feature]:
+def reports(scene: DrillScene) -> Iterator[Feature]:
     """Yield shelters, their head counts and requests, and safety records."""
     shaken = [town for town in scene.towns[::7] if scene.harm(town.point) > 0.35]
     opened = []
@@ -47,7 +47,7 @@ def reports(scene: Scene) -> Iterator[Feature]:
     yield from _people(scene, [str(shelter["name"]) for shelter in opened])
 
 
-def _head_counts(scene: Scene, shelter: dict[str, Any], demand: float) -> Iterator[Feature]:
+def _head_counts(scene: DrillScene, shelter: dict[str, Any], demand: float) -> Iterator[Feature]:
     failures = scene.random.sample(["停電", "断水", "ガス停止"], scene.random.randrange(3))
     for hours in (2, 6, 10):
         evacuees = round(demand * hours / 7)
@@ -56,7 +56,7 @@ def _head_counts(scene: Scene, shelter: dict[str, Any], demand: float) -> Iterat
         yield fictional("shelter", shelter | count | {"observedAt": when, "opening": "開設中"})
 
 
-def _requests(scene: Scene, shelters: list[dict[str, Any]]) -> Iterator[Feature]:
+def _requests(scene: DrillScene, shelters: list[dict[str, Any]]) -> Iterator[Feature]:
     for number, (category, what, unit) in enumerate(_NEEDS, 1):
         values = {
             "requestId": f"drill-q{number}",
@@ -74,7 +74,7 @@ def _requests(scene: Scene, shelters: list[dict[str, Any]]) -> Iterator[Feature]
             yield fictional("shelter-request", values | later)
 
 
-def _people(scene: Scene, shelters: list[str]) -> Iterator[Feature]:
+def _people(scene: DrillScene, shelters: list[str]) -> Iterator[Feature]:
     """Yield safety records, in which one person in eight registers again at another shelter."""
     number = 0
     for family, family_kanji in _FAMILIES:

@@ -9,7 +9,7 @@ import shapely
 from shapely import affinity
 from shapely.geometry.base import BaseGeometry
 
-from console.drill.scene import EPICENTRE, Scene, fictional, hour
+from console.drill.scene import EPICENTRE, DrillScene, fictional, hour
 from console.geo.distance import metres_between
 from console.misp.feature import Feature
 
@@ -18,7 +18,7 @@ _RUN = {"runAt": hour(11), "validAt": hour(14), "simulationId": "drill"}
 _WIND = {"windDirection": 225, "windSpeed": 6}
 
 
-def reports(scene: Scene) -> Iterator[Feature]:
+def reports(scene: DrillScene) -> Iterator[Feature]:
     """Yield patrol tracks, and simulated fire, road risk, evacuation and weather."""
     near = sorted(scene.roads, key=lambda road: road.values[_LINE].distance(EPICENTRE))
     for number, road in enumerate(scene.random.sample(near[:200], 3), 1):

@@ -8,20 +8,20 @@ from pathlib import Path
 from console import times
 from console.exports.sheets import Sheet, Value, write_csv, write_xlsx
 from console.i18n import _
-from console.operations.command.chronology import Entry, headings
+from console.operations.command.chronology import ChronologyEntry, headings
 from console.wording import DRILL_MARK, WITHHELD
 
 
 @dataclass(frozen=True)
-class Extract:
+class ChronologyExtract:
     """The chronology up to one moment, prepared for people outside the headquarters."""
 
-    entries: Sequence[Entry]
+    entries: Sequence[ChronologyEntry]
     time: datetime
     is_drill: bool
 
     @property
-    def public(self) -> list[Entry]:
+    def public(self) -> list[ChronologyEntry]:
         """The entries that may be handed out."""
         return [entry for entry in self.entries if entry.is_public]
 
@@ -37,7 +37,7 @@ class Extract:
         return [_(WITHHELD).format(layer=_("Chronology"), count=withheld)] * bool(withheld)
 
 
-def write_chronology(path: Path, extract: Extract) -> None:
+def write_chronology(path: Path, extract: ChronologyExtract) -> None:
     """Write the public entries as CSV or a workbook, by the file's suffix."""
     mark = [_(DRILL_MARK)] * extract.is_drill
     rows: list[Sequence[Value]] = [(entry.time, *entry.cells) for entry in extract.public]

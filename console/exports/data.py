@@ -25,7 +25,7 @@ FAILED = "could-not-load"
 _UTC_FLAG = 100  # as GDAL spells a time zone
 
 
-class Row(NamedTuple):
+class ExportRow(NamedTuple):
     """One feature of an exported table: its geometry and its values by column."""
 
     geometry: BaseGeometry | None
@@ -63,7 +63,9 @@ def write_geopackage(handout: Handout, path: Path) -> None:
     """Write a GeoPackage with a table for each layer, and one that describes the hand-out."""
     import pyogrio
 
-    about = [Row(None, {"item": name, "value": value}) for name, value in _about(handout).items()]
+    about = [
+        ExportRow(None, {"item": name, "value": value}) for name, value in _about(handout).items()
+    ]
     taken: set[str] = set()
     with whole_file(path) as draft:
         try:
@@ -75,7 +77,7 @@ def write_geopackage(handout: Handout, path: Path) -> None:
             raise unwritable(path, error) from error
 
 
-def _tables(handout: Handout) -> Iterator[tuple[str, list[Row]]]:
+def _tables(handout: Handout) -> Iterator[tuple[str, list[ExportRow]]]:
     """Yield each table's name and rows.
 
     Each row carries the time and the drill mark, since rows get copied out on their own.
@@ -85,26 +87,28 @@ def _tables(handout: Handout) -> Iterator[tuple[str, list[Row]]]:
         kind = view.layer.kind
         for name, rows in ((kind, _subjects(view)), (f"{kind}-area", _areas(view))):
             paced = handout.paced(view.layer, rows)
-            if table := [Row(shape, {"kind": name} | values | stamp) for shape, values in paced]:
+            if table := [
+                ExportRow(shape, {"kind": name} | values | stamp) for shape, values in paced
+            ]:
                 yield name, table
 
 
-def _subjects(view: LayerView) -> Iterator[Row]:
+def _subjects(view: LayerView) -> Iterator[ExportRow]:
     if view.error:
-        yield Row(None, {"name": failure_of(view), "status": FAILED})
+        yield ExportRow(None, {"name": failure_of(view), "status": FAILED})
     for subject in view.subjects:
         own = {"source": source_of(subject.reports[0])}
         values = values_of(
             view.layer, subject, reserved={"kind", "asOf", "drill", *_look(subject.state)}
         )
-        yield Row(subject.geometry or None, values | _look(subject.state) | own)
+        yield ExportRow(subject.geometry or None, values | _look(subject.state) | own)
 
 
-def _areas(view: LayerView) -> Iterator[Row]:
+def _areas(view: LayerView) -> Iterator[ExportRow]:
     for subject, patch in areas_of(view):
         values = {"id": patch.code, "name": patch.name, "observedAt": subject.observed}
         own = {"partOf": subject.id, "detail": patch.detail, "approximate": patch.approximate}
-        yield Row(patch.outline or None, values | _look(patch.state) | own)
+        yield ExportRow(patch.outline or None, values | _look(patch.state) | own)
 
 
 def _look(state: State) -> dict[str, str]:
@@ -144,7 +148,7 @@ def _unique(name: str, taken: set[str]) -> str:
     return name
 
 
-def _write_table(path: Path, name: str, rows: Sequence[Row], *, is_spatial: bool) -> None:
+def _write_table(path: Path, name: str, rows: Sequence[ExportRow], *, is_spatial: bool) -> None:
     from pyogrio import raw
 
     taken = {"fid", "geom"}

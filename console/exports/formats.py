@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from console.errors import HonbuError
-from console.exports.handout import Choice, Commentary, Handout, gather
+from console.exports.handout import Handout, HandoutRequest, ProgressCallback, gather
 from console.i18n import N_, _
 from console.store import Store
 
@@ -14,7 +14,7 @@ Write = Callable[[Handout, Path], None]
 
 
 @dataclass(frozen=True)
-class Format:
+class ExportFormat:
     """A file format for hand-outs, with the words that offer it and its writer."""
 
     suffix: str
@@ -25,51 +25,55 @@ class Format:
     only: str = ""  # the one layer that it can hold
 
 
-PDF = Format(".pdf", N_("Situation report (PDF)"), N_("To print: figures, map, legend and lists."))
+PDF = ExportFormat(
+    ".pdf", N_("Situation report (PDF)"), N_("To print: figures, map, legend and lists.")
+)
 FORMATS = (
     PDF,
-    Format(
+    ExportFormat(
         ".html",
         N_("Map for a web browser (HTML)"),
         N_("One file, which opens on any computer with no network."),
         "page.write_page",
     ),
-    Format(
+    ExportFormat(
         ".xlsx",
         N_("Excel workbook (xlsx)"),
         N_("A sheet for each layer."),
         "workbook.write_workbook",
         with_roads=False,
     ),
-    Format(
+    ExportFormat(
         ".kmz",
         N_("Google Earth (KMZ)"),
         N_("A folder for each layer, with the symbols inside."),
         "kml.write_kmz",
         with_roads=False,
     ),
-    Format(
+    ExportFormat(
         ".kml",
         N_("Google Earth (KML)"),
         N_("For programs that do not open KMZ."),
         "kml.write_kml",
         with_roads=False,
     ),
-    Format(
+    ExportFormat(
         ".gpkg",
         N_("GeoPackage"),
         N_("For QGIS and ArcGIS: a table for each layer."),
         "data.write_geopackage",
     ),
-    Format(".geojson", N_("GeoJSON"), N_("For web maps and other systems."), "data.write_geojson"),
-    Format(
+    ExportFormat(
+        ".geojson", N_("GeoJSON"), N_("For web maps and other systems."), "data.write_geojson"
+    ),
+    ExportFormat(
         ".csv",
         N_("CSV"),
         N_("One table with fixed English headings, for Excel and other systems."),
         "data.write_flat_csv",
         with_roads=False,
     ),
-    Format(
+    ExportFormat(
         ".xml",
         N_("Hospital status (EDXL-HAVE)"),
         N_("Hospitals only, for medical systems that read this international standard."),
@@ -79,7 +83,7 @@ FORMATS = (
 )
 
 
-def format_of(path: Path) -> Format:
+def format_of(path: Path) -> ExportFormat:
     """Return the format that a file name's suffix asks for, or refuse the name."""
     for candidate in FORMATS:
         if candidate.suffix == path.suffix.lower():
@@ -93,10 +97,10 @@ def format_of(path: Path) -> Format:
 def export(
     store: Store,
     path: Path,
-    choice: Choice,
+    choice: HandoutRequest,
     *,
     write: Write | None = None,
-    progress: Commentary = bool,
+    progress: ProgressCallback = bool,
 ) -> Handout:
     """Write a hand-out in the format that the file's suffix asks for.
 

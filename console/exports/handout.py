@@ -21,11 +21,11 @@ from console.layers.public import public_layers, public_picture
 from console.layers.records import source_of
 from console.layers.subject import Patch, Subject
 from console.layers.view import LayerView
-from console.operations.command.summary import Total, totals
+from console.operations.command.summary import SummaryFigure, totals
 from console.store import Store
 from console.wording import DRILL_MARK, MAP_CREDITS, WITHHELD
 
-Commentary = Callable[[str], object]
+ProgressCallback = Callable[[str], object]
 """Told what is being done. It may raise CancelledError."""
 
 
@@ -34,7 +34,7 @@ _PACE, _SOURCES_NAMED = 500, 8
 
 
 @dataclass(frozen=True)
-class Choice:
+class HandoutRequest:
     """What staff asked a hand-out to cover: time, layers, area and title."""
 
     at: datetime | None = None  # None is now
@@ -52,9 +52,9 @@ class Handout:
     views: tuple[LayerView, ...]  # the chosen ones, topmost first, each with its worst first
     bounds: Bounds  # what a map opens on
     is_limited: bool  # to those bounds: a map must not let the rest look untouched
-    totals: tuple[Total, ...]  # of the chosen layers
+    totals: tuple[SummaryFigure, ...]  # of the chosen layers
     cautions: tuple[str, ...]  # what a reader must know, so as not to be misled
-    progress: Commentary
+    progress: ProgressCallback
 
     @property
     def time(self) -> datetime:
@@ -96,7 +96,11 @@ class Handout:
 
 
 def gather(
-    store: Store, choice: Choice, *, with_roads: bool = True, progress: Commentary = bool
+    store: Store,
+    choice: HandoutRequest,
+    *,
+    with_roads: bool = True,
+    progress: ProgressCallback = bool,
 ) -> Handout:
     """Load what a hand-out holds from the reports that the public may see.
 
@@ -212,7 +216,7 @@ def _within(view: LayerView, bounds: Bounds | None) -> LayerView:
     def rank(subject: Subject) -> tuple[bool, int, str, float, str, str]:
         state, size = subject.state, figure.value(subject) if figure else None
         largest = -size if isinstance(size, int | float) else math.inf
-        is_silent = state is view.layer.silence
+        is_silent = state is view.layer.no_report_state
         return is_silent, -state.severity, state.key, largest, subject.name, subject.id
 
     subjects.sort(key=rank)
@@ -227,7 +231,7 @@ def _part_in(subject: Subject, box: shapely.Polygon) -> Subject | None:
 
 
 def _cautions(
-    picture: Picture, views: tuple[LayerView, ...], withheld: dict[str, int], choice: Choice
+    picture: Picture, views: tuple[LayerView, ...], withheld: dict[str, int], choice: HandoutRequest
 ) -> Iterator[str]:
     yield from (failure_of(view) for view in views if view.error)
     if not any(view.subjects or view.error for view in views):

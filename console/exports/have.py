@@ -7,7 +7,7 @@ from console.errors import HonbuError
 from console.exports.handout import Handout
 from console.files import write_whole
 from console.have import terms
-from console.have.writer import Hospital, to_have
+from console.have.writer import HaveHospital, to_have
 from console.i18n import _
 from console.layers.kinds.hospital import NOT_REPORTED
 from console.layers.records import precision_of
@@ -31,7 +31,7 @@ def write_have(handout: Handout, path: Path) -> None:
     write_whole(path, to_have(hospitals))
 
 
-def _hospital(subject: Subject, handout: Handout) -> Hospital:
+def _hospital(subject: Subject, handout: Handout) -> HaveHospital:
     comments = [terms.EXERCISE] * handout.is_drill
     if (precision := precision_of(subject)) not in (None, "exact", "approximate"):
         comments.append(f"{terms.APPROXIMATE}{precision}")
@@ -39,7 +39,7 @@ def _hospital(subject: Subject, handout: Handout) -> Hospital:
         comments.append(terms.AGE_UNKNOWN)
     if (counted := subject.values.get("detail/observedAt", subject.observed)) != subject.observed:
         comments.append(terms.DETAILS_AS_OF + times.to_iso(counted))
-    return Hospital(
+    return HaveHospital(
         subject.id,
         subject.name,
         position_of(subject),

@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry, BaseMultipartGeometry
 
 from console.exports import icons
 from console.exports.handout import Handout, areas_of, failure_of, is_network, sources_of
-from console.exports.legend import Look, details_of, legend_of
+from console.exports.legend import SymbolStyle, details_of, legend_of
 from console.files import whole_file, write_whole
 from console.geo.distance import metres_between
 from console.i18n import _
@@ -43,7 +43,7 @@ class _Document:
     def __init__(self, handout: Handout, *, inline: bool) -> None:
         self._handout = handout
         self._inline = inline
-        self._styles: dict[tuple[Look, float], str] = {}
+        self._styles: dict[tuple[SymbolStyle, float], str] = {}
         self.images: dict[str, bytes] = {}
         root = etree.Element(f"{{{_KML}}}kml", nsmap={None: _KML})
         name = " ".join(filter(None, (handout.drill_mark, handout.title, handout.time_text)))
@@ -56,7 +56,7 @@ class _Document:
         if handout.is_limited:
             edge = State("edge", _("Edge of the area covered"), GREY, "line", width=3)
             ring = shapely.LineString(shapely.box(*handout.bounds).exterior)
-            self._placemark(document, edge.label, [], Look(edge), ring)
+            self._placemark(document, edge.label, [], SymbolStyle(edge), ring)
         for view in handout.views:
             self._add_layer(view)
         self.xml = etree.tostring(root, xml_declaration=True, encoding="UTF-8")
@@ -75,7 +75,7 @@ class _Document:
             subjects = list(group)
             if is_network(view.layer):
                 lines = shapely.GeometryCollection([subject.geometry for subject in subjects])
-                self._placemark(folder, _(state.label), [], Look(state), lines)
+                self._placemark(folder, _(state.label), [], SymbolStyle(state), lines)
             else:
                 self._add_subjects(folder, _(state.label), view, subjects)
         if unlocated:
@@ -86,7 +86,7 @@ class _Document:
                 details = [(_("State"), _(patch.state.label)), (subject.name, patch.detail)]
                 opacity = 0.15 if patch.approximate else 0.35
                 self._placemark(
-                    shaded, patch.name, details, Look(patch.state), patch.outline, opacity
+                    shaded, patch.name, details, SymbolStyle(patch.state), patch.outline, opacity
                 )
 
     def _add_subjects(
@@ -98,7 +98,7 @@ class _Document:
             if shape and not isinstance(shape, shapely.Point):  # only a point gets a symbol
                 shape = shapely.GeometryCollection([shape.point_on_surface(), shape])
             self._placemark(
-                folder, subject.name, details_of(view, subject), Look.of(subject), shape
+                folder, subject.name, details_of(view, subject), SymbolStyle.of(subject), shape
             )
 
     def _placemark(
@@ -106,7 +106,7 @@ class _Document:
         parent: Element,
         name: str,
         details: list[tuple[str, str]],
-        look: Look,
+        look: SymbolStyle,
         shape: BaseGeometry | None,
         opacity: float = 0.35,
     ) -> None:
@@ -119,7 +119,7 @@ class _Document:
         if shape:
             _add_geometry(placemark, shape)
 
-    def _style(self, look: Look, opacity: float) -> str:
+    def _style(self, look: SymbolStyle, opacity: float) -> str:
         if known := self._styles.get((look, opacity)):
             return known
         name = self._styles[look, opacity] = f"style{len(self._styles)}"
@@ -161,7 +161,7 @@ def _paragraphs(texts: Iterable[str]) -> str:
     return "".join(f"<p>{_safe(text)}</p>" for text in texts if text)
 
 
-def _colour(look: Look, opacity: float) -> str:
+def _colour(look: SymbolStyle, opacity: float) -> str:
     red, green, blue = bytes.fromhex(look.state.colour[1:])
     return bytes((round(255 * opacity * (0.55 if look.old else 1)), blue, green, red)).hex()
 

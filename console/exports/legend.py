@@ -10,7 +10,7 @@ from console.layers.subject import State, Subject
 from console.layers.view import LayerView
 
 
-class Look(NamedTuple):
+class SymbolStyle(NamedTuple):
     """What decides a subject's symbol: its state and the doubts about it."""
 
     state: State
@@ -19,16 +19,16 @@ class Look(NamedTuple):
     approximate: bool = False
 
     @classmethod
-    def of(cls, subject: Subject) -> "Look":
+    def of(cls, subject: Subject) -> "SymbolStyle":
         """Return the style of a subject's symbol."""
         return cls(subject.state, subject.is_old, subject.is_disputed, subject.is_approximate)
 
 
-class Line(NamedTuple):
+class LegendLine(NamedTuple):
     """One line of a legend: its text, and perhaps a symbol and a count."""
 
     text: str
-    look: Look | None = None
+    look: SymbolStyle | None = None
     number: int | None = None
 
     @property
@@ -37,24 +37,27 @@ class Line(NamedTuple):
         return "" if self.number is None else f"{self.number:,}"
 
 
-def legend_of(view: LayerView) -> list[Line]:
+def legend_of(view: LayerView) -> list[LegendLine]:
     """Return a layer's legend: its states, doubts and shaded areas, with counts."""
     counts, is_background = view.counts, is_network(view.layer)
     lines = [
-        Line(_(state.label), Look(state), None if is_background else counts[state])
+        LegendLine(_(state.label), SymbolStyle(state), None if is_background else counts[state])
         for state in dict.fromkeys((*view.layer.states, *counts))
         if counts[state]
     ]
     lines += [
-        Line(_(doubt.value), Look.of(example), count)
+        LegendLine(_(doubt.value), SymbolStyle.of(example), count)
         for doubt, (example, count) in view.doubts.items()
     ]
     shaded = [patch for _subject, patch in reversed(areas_of(view)) if patch.outline is not None]
-    lines += [Line(_(state.label), Look(state)) for state in dict.fromkeys(p.state for p in shaded)]
+    lines += [
+        LegendLine(_(state.label), SymbolStyle(state))
+        for state in dict.fromkeys(p.state for p in shaded)
+    ]
     if any(patch.approximate for patch in shaded):
-        lines.append(Line(_("Hatched or faint areas are approximate")))
+        lines.append(LegendLine(_("Hatched or faint areas are approximate")))
     if unlocated := unlocated_of(view):
-        lines.append(Line(_("Not on the map"), None, len(unlocated)))
+        lines.append(LegendLine(_("Not on the map"), None, len(unlocated)))
     return lines
 
 

@@ -14,7 +14,7 @@ from xstatic.pkg import jquery, leaflet
 
 from console.exports import icons
 from console.exports.handout import Handout, areas_of, is_network, sources_of, unlocated_of
-from console.exports.legend import Look, details_of, legend_of
+from console.exports.legend import SymbolStyle, details_of, legend_of
 from console.files import write_whole
 from console.geo.boundaries import Region
 from console.i18n import _, language
@@ -39,10 +39,10 @@ class _Verbatim(folium.Element):
         return self._text
 
 
-class _Looks(dict[Look, int]):
+class _Looks(dict[SymbolStyle, int]):
     """Numbers each look as it is first used."""
 
-    def __missing__(self, look: Look) -> int:
+    def __missing__(self, look: SymbolStyle) -> int:
         return self.setdefault(look, len(self))
 
 
@@ -113,11 +113,11 @@ def _templates(handout: Handout) -> jinja2.Environment:
     return templates
 
 
-def _icon(look: Look) -> str:
+def _icon(look: SymbolStyle) -> str:
     return icons.data_uri("image/svg+xml", icons.svg(look))
 
 
-def _style(look: Look) -> dict[str, Any]:
+def _style(look: SymbolStyle) -> dict[str, Any]:
     state = look.state
     return {
         "icon": _icon(look),
@@ -134,14 +134,14 @@ def _layer(handout: Handout, view: LayerView, looks: _Looks) -> dict[str, Any]:
     layer = view.layer
     subjects: Sequence[Subject] = () if is_network(layer) else view.subjects
     network = [
-        {"look": looks[Look(state)], "shape": _shape(_merged(view, state.key), _METRE)}
+        {"look": looks[SymbolStyle(state)], "shape": _shape(_merged(view, state.key), _METRE)}
         for state in reversed(layer.states)
         if is_network(layer) and view.counts[state]
     ]
     areas = [
         {
             "name": patch.name,
-            "look": looks[Look(patch.state)],
+            "look": looks[SymbolStyle(patch.state)],
             "shape": _shape(patch.outline, 10 * _METRE),
             "approximate": patch.approximate,
             "details": [(_("State"), _(patch.state.label)), (subject.name, patch.detail)],
@@ -161,7 +161,7 @@ def _layer(handout: Handout, view: LayerView, looks: _Looks) -> dict[str, Any]:
 def _subject(view: LayerView, subject: Subject, looks: _Looks) -> dict[str, Any]:
     known: dict[str, Any] = {
         "name": subject.name,
-        "look": looks[Look.of(subject)],
+        "look": looks[SymbolStyle.of(subject)],
         "details": details_of(view, subject),
     }
     if subject.geometry and view.layer.drawn and view.layer.shows(subject):

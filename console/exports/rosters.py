@@ -8,7 +8,7 @@ from console.exports.sheets import Sheet, write_xlsx
 from console.files import whole_file, write_whole
 from console.i18n import _
 from console.operations.safety.files import content_of, naming
-from console.operations.safety.replica import StoreHolder
+from console.operations.safety.replica import StoreReplica
 from console.roster import frames
 from console.roster.person import COLUMNS, Person
 
@@ -28,14 +28,14 @@ def write_table(path: Path, people: Sequence[Person]) -> None:
         csv.writer(file).writerows([headings, *rows])
 
 
-def save_listing(holder: StoreHolder, path: Path) -> int:
+def save_listing(holder: StoreReplica, path: Path) -> int:
     """Write the listing of the records held, and return how many it lists."""
     inventory = holder.inventory()
     write_whole(path, inventory.listing())
     return len(inventory.people)
 
 
-def save_records(holder: StoreHolder, path: Path, their_listing: Path | None = None) -> int:
+def save_records(holder: StoreReplica, path: Path, their_listing: Path | None = None) -> int:
     """Write the records that their listing lacks, or else all, and return how many."""
     inventory = holder.inventory()
     people = inventory.people

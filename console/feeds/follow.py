@@ -57,12 +57,12 @@ def health_after_pull(store: Store, name: str, puller: "FeedPuller") -> FeedHeal
     return FeedHealth(feed, state, feed.last_contact, tuple(problems))
 
 
-class FeedFollowing(Pollers[Feed, FeedHealth]):
+class FeedPollers(Pollers[Feed, FeedHealth]):
     """The background threads that pull a store's feeds, one for each."""
 
     def __init__(self, store: Store, poll_seconds: float | None = None) -> None:
         """Prepare to follow the feeds; `poll_seconds` overrides each feed's own interval."""
-        super().__init__(lambda feed: _Follower(store, feed, poll_seconds or feed.poll_seconds))
+        super().__init__(lambda feed: _FeedPoller(store, feed, poll_seconds or feed.poll_seconds))
         self._store = store
 
     def refresh(self) -> None:
@@ -71,7 +71,7 @@ class FeedFollowing(Pollers[Feed, FeedHealth]):
         self.follow({(f.name, f.url, f.catch_up_url, f.other_hosts): f for f in feeds})
 
 
-class _Follower(Poller[FeedHealth]):
+class _FeedPoller(Poller[FeedHealth]):
     def __init__(self, store: Store, feed: Feed, poll_seconds: float) -> None:
         from console.feeds.pull import FeedPuller  # slow to import, and most stores have no feed
 

@@ -24,14 +24,14 @@ _UNFINISHED = (".tmp", ".part", ".crdownload")
 _SYSTEM_FILES = ("thumbs.db", "desktop.ini")
 
 
-class Listed(NamedTuple):
+class ListedEntry(NamedTuple):
     """An entry that a feed lists, with its content if the feed carries that."""
 
     entry: FeedEntry
     content: bytes | None = None  # where the feed carries the bulletin itself
 
 
-def in_feed(page: bytes, url: str) -> list[Listed] | None:
+def in_feed(page: bytes, url: str) -> list[ListedEntry] | None:
     """Return the entries of an Atom or RSS page, or None if it is neither."""
     try:
         text = decode(page).lstrip()
@@ -44,7 +44,7 @@ def in_feed(page: bytes, url: str) -> list[Listed] | None:
     ]
 
 
-def _listed(element: Element, base: str) -> Listed:
+def _listed(element: Element, base: str) -> ListedEntry:
     content = etree.tostring(element, encoding="utf-8") if messages_in(element) else None
     link = _link(element)
     with contextlib.suppress(ValueError):  # a link beyond repair is set aside when its turn comes
@@ -55,7 +55,7 @@ def _listed(element: Element, base: str) -> Listed:
     name = text_at(element, "id") or text_at(element, "guid") or link
     # Some feeds keep an entry's id while they update its alert.
     version = hashlib.blake2b(content, digest_size=8).hexdigest() if content else stamp
-    return Listed(FeedEntry(f"{name} {version}", link or name, _instant(stamp)), content)
+    return ListedEntry(FeedEntry(f"{name} {version}", link or name, _instant(stamp)), content)
 
 
 def _link(element: Element) -> str:
@@ -81,7 +81,7 @@ def _instant(text: str) -> datetime:
     return times.now()
 
 
-def in_folder(folder: Path) -> list[Listed]:
+def in_folder(folder: Path) -> list[ListedEntry]:
     """Return an entry for each finished file in a folder."""
     try:
         return list(_files(folder))
@@ -90,7 +90,7 @@ def in_folder(folder: Path) -> list[Listed]:
         raise HonbuError(message.format(cause=error.strerror)) from error
 
 
-def _files(folder: Path) -> Iterator[Listed]:
+def _files(folder: Path) -> Iterator[ListedEntry]:
     for path in folder.iterdir():
         name = path.name.lower()
         if name.startswith((".", "~")) or name.endswith(_UNFINISHED) or name in _SYSTEM_FILES:
@@ -101,4 +101,4 @@ def _files(folder: Path) -> Iterator[Listed]:
                 status = path.stat()
                 key = f"{path.as_uri()} {status.st_size} {status.st_mtime_ns}"
                 changed = times.from_microseconds(status.st_mtime_ns // 1000)
-                yield Listed(FeedEntry(key, path.as_uri(), changed))
+                yield ListedEntry(FeedEntry(key, path.as_uri(), changed))

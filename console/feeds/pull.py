@@ -14,11 +14,11 @@ from urllib.request import url2pathname
 from console import times
 from console.errors import CancelledError, HonbuError
 from console.feeds import listing
-from console.feeds.listing import Listed
-from console.feeds.web import TIMEOUT_SECONDS, Download, RefusedError, Web
+from console.feeds.listing import ListedEntry
+from console.feeds.web import TIMEOUT_SECONDS, Download, DownloadRefusedError, FeedDownloader
 from console.i18n import _
 from console.importers.formats.documents import bulletin_entries, bulletins_in, read_bulletin_file
-from console.importers.outcome import Entry
+from console.importers.outcome import RowOutcome
 from console.store import Store
 from console.store.feeds import Feed, FeedEntry, Refusal
 from console.store.writer import Writer
@@ -53,7 +53,7 @@ class FeedPuller:
         self._store = store
         self._feeds = store.feeds
         self._feed = feed
-        self._web = Web(feed, timeout)
+        self._web = FeedDownloader(feed, timeout)
         self._failures: dict[str, _Failure] = {}
         self._catch_up_problem = ""
         self.stop = threading.Event()
@@ -149,7 +149,7 @@ class FeedPuller:
         conversion = bulletins_in(content)
         read = list(bulletin_entries(conversion))
         with self._writing() as writer:
-            added = self._take(writer, Listed(FeedEntry(url, url, times.now()), content), read)
+            added = self._take(writer, ListedEntry(FeedEntry(url, url, times.now()), content), read)
             self._note_news([bulletin.created_at for bulletin in conversion.bulletins])
             self._feeds.note_page(self._feed.name, url, page.validators)
         return added
@@ -174,21 +174,21 @@ class FeedPuller:
         self._failures = {e.id: self._failures[e.id] for e in waiting if e.id in self._failures}
         return [e for e in waiting if self._failures.get(e.id, _UNTRIED).next_try <= now]
 
-    def _fetch(self, entry: FeedEntry) -> tuple[Listed, list[Entry]] | None:
+    def _fetch(self, entry: FeedEntry) -> tuple[ListedEntry, list[RowOutcome]] | None:
         """Download and convert an entry, or return None if it is worth another try."""
         earlier = self._failures.pop(entry.id, _UNTRIED)
         try:
             content = self._content_at(entry.link)
         except HonbuError as error:
-            if isinstance(error, RefusedError) or earlier.attempts + 1 == MOST_ATTEMPTS:
-                return Listed(entry), [Entry("", problem=str(error))]
+            if isinstance(error, DownloadRefusedError) or earlier.attempts + 1 == MOST_ATTEMPTS:
+                return ListedEntry(entry), [RowOutcome("", problem=str(error))]
             wait = min(self._feed.poll_seconds * 2**earlier.attempts / 2, _LONGEST_RETRY_SECONDS)
             cause = f"{unquote(entry.link)}: {error}"
             self._failures[entry.id] = _Failure(
                 earlier.attempts + 1, time.monotonic() + wait, cause
             )
             return None
-        return Listed(entry, content), _read(content)
+        return ListedEntry(entry, content), _read(content)
 
     def _content_at(self, link: str) -> bytes:
         if self._feed.is_folder:
@@ -196,7 +196,7 @@ class FeedPuller:
             return read_bulletin_file(Path(self._feed.url, name))
         return self._web.get(link).content or b""
 
-    def _take(self, writer: Writer, listed: Listed, read: list[Entry]) -> int:
+    def _take(self, writer: Writer, listed: ListedEntry, read: list[RowOutcome]) -> int:
         name, place = self._feed.name, unquote(listed.entry.link)
         if causes := [entry.problem for entry in read if entry.problem]:
             refusal = Refusal(place, times.now(), "; ".join(causes))
@@ -221,10 +221,10 @@ class FeedPuller:
             yield writer
 
 
-def _read(content: bytes | None) -> list[Entry]:
+def _read(content: bytes | None) -> list[RowOutcome]:
     try:
         return list(bulletin_entries(bulletins_in(content or b"")))
     except Exception as error:  # whatever is wrong with one telegram, the next must get through
         if not isinstance(error, HonbuError):
             log.exception("a bulletin could not be converted")
-        return [Entry("", problem=str(error) or type(error).__name__)]
+        return [RowOutcome("", problem=str(error) or type(error).__name__)]

@@ -8,11 +8,11 @@ from urllib.parse import urljoin, urlsplit
 from console.errors import HonbuError
 from console.fetching import (
     TooLargeError,
-    body_of,
     failure_text,
     needs_proxy,
     new_session,
-    pause_asked,
+    read_body,
+    retry_after_seconds,
 )
 from console.i18n import _
 from console.importers.formats.documents import MAX_BULLETIN_BYTES
@@ -28,11 +28,11 @@ _MOST_REDIRECTS = 5
 _LONGEST_PAUSE_SECONDS = 3600
 
 
-class UnavailableError(HonbuError):
+class DownloadFailedError(HonbuError):
     """A download that failed, and may work next time."""
 
 
-class RefusedError(HonbuError):
+class DownloadRefusedError(HonbuError):
     """A download that Honbu will not make, now or later."""
 
 
@@ -44,7 +44,7 @@ class Download(NamedTuple):
     validators: Validators
 
 
-class Web:
+class FeedDownloader:
     """A downloader that is confined to one feed's hosts."""
 
     def __init__(self, feed: Feed, timeout: float = TIMEOUT_SECONDS) -> None:
@@ -63,13 +63,13 @@ class Web:
         import urllib3
 
         if time.monotonic() < self._paused_until:
-            raise UnavailableError(_("the server has asked us to wait"))
+            raise DownloadFailedError(_("the server has asked us to wait"))
         try:
             return self._follow(url, known or Validators())
         except TooLargeError as error:
-            raise RefusedError(str(error)) from error
+            raise DownloadRefusedError(str(error)) from error
         except (OSError, ValueError, urllib3.exceptions.HTTPError) as error:
-            raise UnavailableError(failure_text(error, self._timeout)) from error
+            raise DownloadFailedError(failure_text(error, self._timeout)) from error
 
     def _follow(self, url: str, known: Validators) -> Download:
         deadline = time.monotonic() + self._timeout * _WAITS_IN_A_REPLY
@@ -84,15 +84,15 @@ class Web:
                 etag, modified = (
                     reply.headers.get(header, "") for header in ("ETag", "Last-Modified")
                 )
-                content = body_of(reply, MAX_BULLETIN_BYTES, deadline)
+                content = read_body(reply, MAX_BULLETIN_BYTES, deadline)
                 return Download(url, content, Validators(etag, modified))
-        raise UnavailableError(_("the server redirects without end"))
+        raise DownloadFailedError(_("the server redirects without end"))
 
     def _request(self, url: str, known: Validators) -> "requests.Response":
         # A feed's author must not be able to point us at whatever else this computer can reach.
         if (site := _site(url)) is None or site not in self._sites:
             message = _("{url} is not on the feed's own host, nor on one that you have allowed")
-            raise RefusedError(message.format(url=url[:200]))
+            raise DownloadRefusedError(message.format(url=url[:200]))
         conditions = {"If-None-Match": known.etag, "If-Modified-Since": known.modified}
         self._session.trust_env = needs_proxy(site[0])
         return self._session.get(
@@ -106,9 +106,9 @@ class Web:
     def _check_status(self, reply: "requests.Response") -> None:
         if reply.status_code == HTTPStatus.OK:
             return
-        self._paused_until = time.monotonic() + pause_asked(reply, _LONGEST_PAUSE_SECONDS)
+        self._paused_until = time.monotonic() + retry_after_seconds(reply, _LONGEST_PAUSE_SECONDS)
         message = _("the server answered HTTP {status}")
-        raise UnavailableError(message.format(status=reply.status_code))
+        raise DownloadFailedError(message.format(status=reply.status_code))
 
 
 def _site(url: str) -> tuple[str, int | None] | None:

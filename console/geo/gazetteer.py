@@ -45,7 +45,7 @@ TOWN, POSTAL_CODE, MUNICIPALITY = N_("Town"), N_("Postal code"), N_("Municipalit
 
 
 @dataclass(frozen=True)
-class Place:
+class GazetteerPlace:
     """A place that a search or an address was matched to."""
 
     name: str
@@ -93,7 +93,7 @@ def _read_towns() -> Towns:
     return Towns(codes, names, english, np.frombuffer(lon_lat).reshape(-1, 2))
 
 
-def search(text: str, boundaries: Boundaries, limit: int = 10) -> list[Place]:
+def search(text: str, boundaries: Boundaries, limit: int = 10) -> list[GazetteerPlace]:
     """Return the places that match a name, address, postal code or coordinates."""
     text = unicodedata.normalize("NFKC", text).strip()
     if match := _COORDINATES.fullmatch(text):
@@ -109,7 +109,9 @@ def search(text: str, boundaries: Boundaries, limit: int = 10) -> list[Place]:
     return places[:limit]
 
 
-def locate(address: str, area: str, postal_code: str, boundaries: Boundaries) -> Place | None:
+def locate(
+    address: str, area: str, postal_code: str, boundaries: Boundaries
+) -> GazetteerPlace | None:
     """Return the finest place that an address, an area and a postal code agree on.
 
     Any of them may be empty. `area` names the municipality or prefecture, for an address that
@@ -162,7 +164,7 @@ def starts_with_a_town_of(code: str, address: str) -> bool:
     return any(_town_in(candidate, _spelled_out(address)) for candidate in _with_wards([code]))
 
 
-def locate_address(address: str, boundaries: Boundaries) -> Place | None:
+def locate_address(address: str, boundaries: Boundaries) -> GazetteerPlace | None:
     """Return the town that an address lies in, or else its municipality."""
     return _within(*_split(address), boundaries)
 
@@ -197,17 +199,17 @@ def _with_wards(codes: list[str]) -> list[str]:
     return [*codes, *(ward for code in codes for ward in wards_of(code))]
 
 
-def _within(codes: list[str], rest: str, boundaries: Boundaries) -> Place | None:
+def _within(codes: list[str], rest: str, boundaries: Boundaries) -> GazetteerPlace | None:
     # A ward that is left out, or newer than the town list, is found by its town.
     rest = _WARD.sub("", rest) if any(map(wards_of, codes)) else rest
     found = [town for code in _with_wards(codes) if rest and (town := _town_in(code, rest))]
     if len(found) == 1:
         return found[0]
     region = boundaries.by_code(codes[0]) if len(codes) == 1 else None
-    return Place(full_name(region.code), region.outline, MUNICIPALITY) if region else None
+    return GazetteerPlace(full_name(region.code), region.outline, MUNICIPALITY) if region else None
 
 
-def _town_in(code: str, rest: str) -> Place | None:
+def _town_in(code: str, rest: str) -> GazetteerPlace | None:
     known = _towns_of(code)
     if code.startswith(_KYOTO) and (street := _STREET.match(rest)):
         rest = rest[street.end() :]
@@ -220,7 +222,7 @@ def _town_in(code: str, rest: str) -> Place | None:
     return None
 
 
-def _town(code: str, indexes: list[int], stem: str = "") -> Place | None:
+def _town(code: str, indexes: list[int], stem: str = "") -> GazetteerPlace | None:
     """Return one town, or the middle of its 丁目.
 
     Namesakes that lie far apart give None.
@@ -229,15 +231,17 @@ def _town(code: str, indexes: list[int], stem: str = "") -> Place | None:
     if not np.ptp(points, axis=0).max() <= _WIDEST_TOWN_DEGREES:
         return None
     name = towns().names[indexes[0]] if len(indexes) == 1 else stem
-    return Place(full_name(code) + name, shapely.Point(points.mean(axis=0)), TOWN)
+    return GazetteerPlace(full_name(code) + name, shapely.Point(points.mean(axis=0)), TOWN)
 
 
-def _coordinates(first: float, second: float) -> list[Place]:
+def _coordinates(first: float, second: float) -> list[GazetteerPlace]:
     # Japan's longitudes are never valid latitudes, so either order is unambiguous.
     swapped = shapely.Point(second, first)
     point = swapped if is_near_japan(swapped) else shapely.Point(first, second)
     return (
-        [Place(f"{point.x:g}, {point.y:g}", point, N_("Coordinates"))] if is_on_earth(point) else []
+        [GazetteerPlace(f"{point.x:g}, {point.y:g}", point, N_("Coordinates"))]
+        if is_on_earth(point)
+        else []
     )
 
 
@@ -253,9 +257,9 @@ def _address_of(postal_code: str) -> str:
     return f"{found.prefecture}{found.city}{found.neighborhood}"
 
 
-def _regions(wanted: str, boundaries: Boundaries) -> list[Place]:
+def _regions(wanted: str, boundaries: Boundaries) -> list[GazetteerPlace]:
     prefectures = [
-        Place(region.label, region.outline, N_("Prefecture"))
+        GazetteerPlace(region.label, region.outline, N_("Prefecture"))
         for region in boundaries.prefectures
         if wanted in fold(region.name) or fold(region.english).startswith(wanted)
     ]
@@ -271,11 +275,11 @@ def _regions(wanted: str, boundaries: Boundaries) -> list[Place]:
     for match in matches:
         prefecture = boundaries.by_code(match.code[:2])
         name = f"{match.label} ({prefecture.label})" if prefecture else match.label
-        places.append(Place(name, match.outline, MUNICIPALITY))
+        places.append(GazetteerPlace(name, match.outline, MUNICIPALITY))
     return prefectures + places
 
 
-def _towns(wanted: str, limit: int) -> list[Place]:
+def _towns(wanted: str, limit: int) -> list[GazetteerPlace]:
     if len(wanted) < 2:
         return []
     names = map(str.lower, towns().english) if wanted.isascii() else _town_keys()

@@ -64,7 +64,7 @@ def facilities_in(root: Element) -> list[Facility]:
     for number, element in enumerate(root.iter(qualified(terms.HAVE, "Hospital")), 1):
         place = _("hospital {number}").format(number=number)
         try:
-            reading = _Reading(element, text_at(root, "distributionStatus"))
+            reading = _HospitalReader(element, text_at(root, "distributionStatus"))
             features = reading.features()
             found.append(Facility(place, features, "", tuple(reading.cautions), reading.doubt))
         except HonbuError as error:
@@ -72,7 +72,7 @@ def facilities_in(root: Element) -> list[Facility]:
     return found
 
 
-class _Reading:
+class _HospitalReader:
     """Reads one hospital, noting the elements it understands so that the rest can be kept."""
 
     def __init__(self, hospital: Element, distribution: str) -> None:

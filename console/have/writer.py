@@ -26,7 +26,7 @@ _TRAFFIC_WORDS = {"closed": "Closed", "emergencies-only": "Normal", "open": "Nor
 
 
 @dataclass(frozen=True)
-class Hospital:
+class HaveHospital:
     """A hospital as it is to be written."""
 
     id: str
@@ -38,7 +38,7 @@ class Hospital:
     comments: tuple[str, ...] = ()  # on the hospital itself
 
 
-def to_have(hospitals: Iterable[Hospital]) -> bytes:
+def to_have(hospitals: Iterable[HaveHospital]) -> bytes:
     """Return a HAVE 1.0 document of these hospitals, in UTF-8."""
     root = etree.Element(qualified(terms.HAVE, "HospitalStatus"), nsmap=_NAMESPACES)
     for hospital in hospitals:
@@ -50,7 +50,7 @@ def to_have(hospitals: Iterable[Hospital]) -> bytes:
     return etree.tostring(root, xml_declaration=True, encoding="UTF-8", pretty_print=True)
 
 
-def _add_organisation(element: Element, hospital: Hospital) -> None:
+def _add_organisation(element: Element, hospital: HaveHospital) -> None:
     about = _put(element, "OrganizationInformation")
     name = _put(about, "xnl:OrganisationName")
     name.set(qualified(_NAMESPACES["xnl"], "ID"), hospital.id)
@@ -65,7 +65,7 @@ def _add_organisation(element: Element, hospital: Hospital) -> None:
         _put(element, "CommentText", comment)
 
 
-def _add_status(element: Element, hospital: Hospital) -> None:
+def _add_status(element: Element, hospital: HaveHospital) -> None:
     values = hospital.values
 
     def add_flags(flags: Mapping[str, tuple[str, str, str]]) -> None:

@@ -10,11 +10,11 @@ import shapely
 
 from console.geo import gazetteer
 from console.i18n import _
-from console.importers.kinds.rules import Rules
+from console.importers.kinds.rules import KindRules
 from console.importers.mapping import cells
 from console.importers.mapping.derived import OWN_ID
 from console.importers.outcome import RowError
-from console.importers.source import Draft
+from console.importers.source import RowDraft
 from console.misp.feature import Values
 from console.misp.feature_type import FeatureType
 from console.store import Report, Store
@@ -25,15 +25,15 @@ _SAME_SITE_DEGREES = 0.01
 
 
 @dataclass
-class Identities:
+class SubjectIds:
     """The source of subject ids for the rows of one file."""
 
     type: FeatureType
-    rules: Rules
+    rules: KindRules
     store: Store
     _alike: dict[tuple[str, object], dict[object, str]] = field(default_factory=dict)
 
-    def of(self, draft: Draft, values: Values) -> str:
+    def of(self, draft: RowDraft, values: Values) -> str:
         """Return the id of the subject that a row is about."""
         assert self.type.subject
         if given := values.get(self.type.subject.path):
@@ -53,7 +53,7 @@ class Identities:
     def _known(self) -> dict[str, Report]:
         return {report.subject: report for report in self.store.latest(self.type.name)}
 
-    def _told_apart(self, given: str, draft: Draft, values: Values) -> str:
+    def _told_apart(self, given: str, draft: RowDraft, values: Values) -> str:
         """Return the row's own id, with a suffix if it already names another place.
 
         One town's shelter 1 must not take the place of another's.
@@ -69,7 +69,7 @@ class Identities:
             given if is_there or ours in theirs or theirs in ours else f"{given}-{id_from([ours])}"
         )
 
-    def _as_written(self, draft: Draft, values: Values) -> str:
+    def _as_written(self, draft: RowDraft, values: Values) -> str:
         rules = self.rules
         words = [fold(str(values.get(path) or "")) for path in rules.identity]
         is_named = any(values.get(path) for path in rules.naming)
@@ -87,7 +87,7 @@ class Identities:
             raise RowError(_("it has no position, and nothing that names it"))
         return id_from(words)
 
-    def _however_spelled(self, draft: Draft, values: Values) -> str:
+    def _however_spelled(self, draft: RowDraft, values: Values) -> str:
         """Return an id that does not depend on how the address is spelled.
 
         It is the same with or without the prefecture, and for 34番地 as for ３４.
@@ -106,7 +106,7 @@ class Identities:
         is_in_the_name = any(word.startswith(where) for word in words)
         return id_from([*words, "" if is_in_the_name else where]) if is_named or address else ""
 
-    def _numbered(self, made: str, draft: Draft, values: Values) -> str:
+    def _numbered(self, made: str, draft: RowDraft, values: Values) -> str:
         """Return the id, numbered so that differing rows of one time stay separate."""
         when = values.get(self.type.observed.path) if self.type.observed else None
         seen = self._alike.setdefault((made, when), {})
@@ -116,7 +116,7 @@ class Identities:
             seen[content] = self._among_twins(made, {*seen.values()}, draft, values)
         return seen[content]
 
-    def _among_twins(self, made: str, taken: set[str], draft: Draft, values: Values) -> str:
+    def _among_twins(self, made: str, taken: set[str], draft: RowDraft, values: Values) -> str:
         """Choose among the numbered ids of rows that share a name and a place.
 
         The next edition may drop one of two outages in a town, or list them the other way round.

@@ -9,7 +9,7 @@ from console.i18n import _
 from console.importers import ledger, reading
 from console.importers.kinds.references import KnownPlaces
 from console.importers.mapping.mappings import load_mappings
-from console.importers.outcome import Entry, FileError, ImportOptions, ImportResult
+from console.importers.outcome import FileError, ImportOptions, ImportResult, RowOutcome
 from console.misp.catalogue import Catalogue
 from console.misp.feature import Feature
 from console.store import Store, StoreError
@@ -47,7 +47,7 @@ def _import(store: Store, path: Path, options: ImportOptions) -> ImportResult:
     digest = ledger.digest_of(path)
     found = reading.interpret(store, content, path.name, options)
     result = ImportResult(str(path), found.kind, warnings=found.warnings)
-    entries: Iterable[Entry] = map(KnownPlaces(store).checked, found.entries)
+    entries: Iterable[RowOutcome] = map(KnownPlaces(store).checked, found.entries)
     if total := found.total:
         # Rows are read before the write begins, so that a slow file holds up no link and nobody.
         read = list(_counted(entries, 0, 2 * total, options))
@@ -68,14 +68,14 @@ def _import(store: Store, path: Path, options: ImportOptions) -> ImportResult:
 
 
 def _counted(
-    entries: Iterable[Entry], start: int, end: int, options: ImportOptions
-) -> Iterator[Entry]:
+    entries: Iterable[RowOutcome], start: int, end: int, options: ImportOptions
+) -> Iterator[RowOutcome]:
     for done, entry in enumerate(entries, start):
         options.progress(done, end)
         yield entry
 
 
-def _write(entries: list[Entry], writer: Writer, result: ImportResult) -> list[str]:
+def _write(entries: list[RowOutcome], writer: Writer, result: ImportResult) -> list[str]:
     """Write and count the entries, and return the ids of reports that were already stored."""
     # Importing a file again must not undo the corrections made since, nor place a row twice.
     settled = writer.settled([feature.id for entry in entries for feature in entry.unplaced])
@@ -88,7 +88,7 @@ def _write(entries: list[Entry], writer: Writer, result: ImportResult) -> list[s
     return [feature.id for feature, is_new in zip(features, flags, strict=True) if not is_new]
 
 
-def _count(entry: Entry, new: list[Feature], result: ImportResult) -> None:
+def _count(entry: RowOutcome, new: list[Feature], result: ImportResult) -> None:
     result.warnings += entry.warnings
     if entry.problem:
         result.rejected += entry.rows

@@ -7,7 +7,7 @@ from datetime import datetime
 from console.errors import HonbuError
 from console.i18n import _
 from console.misp.feature import Feature
-from console.progress import Progress, unwatched
+from console.progress import Progress, ignore_progress
 
 HAND_OUT_MARK = "honbu-handout"
 
@@ -39,7 +39,7 @@ class ImportOptions:
     kind: str | None = None  # None detects it
     observed_at: datetime | None = None  # for rows that give no time
     crs: str | None = None  # overrides the file's reference system
-    progress: Progress = field(default=unwatched, compare=False)  # in rows
+    progress: Progress = field(default=ignore_progress, compare=False)  # in rows
     encoding: str | None = None  # None detects it
     part: str | None = None  # the sheet, the layer, or the file in an archive
     columns: Mapping[str, str] = field(default_factory=dict)  # by heading, a property or ""
@@ -50,7 +50,7 @@ class ImportOptions:
 
 
 @dataclass(frozen=True)
-class Entry:
+class RowOutcome:
     """A row's reports, or the reason that it has none."""
 
     place: str  # as in "row 12"

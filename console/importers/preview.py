@@ -13,8 +13,8 @@ from console.importers import reading
 from console.importers.intake import has_no_place
 from console.importers.kinds.references import KnownPlaces
 from console.importers.mapping import cells
-from console.importers.outcome import Entry, ImportOptions, SeveralPartsError
-from console.importers.reading import Reading
+from console.importers.outcome import ImportOptions, RowOutcome, SeveralPartsError
+from console.importers.reading import Interpretation
 from console.importers.source import Source
 from console.store import Store
 
@@ -22,7 +22,7 @@ _MOST_ROWS = 600
 _EXAMPLES = 2
 
 
-class Fate(Enum):
+class RowPlacement(Enum):
     """How a row would be placed, or that it would be rejected."""
 
     PLACED = N_("With a position")
@@ -41,8 +41,8 @@ class Preview:
 
     source: Source | None = None
     parts: list[str] = field(default_factory=list)
-    reading: Reading | None = None
-    rows: list[tuple[Fate, BaseGeometry | None]] = field(default_factory=list)  # a sample
+    reading: Interpretation | None = None
+    rows: list[tuple[RowPlacement, BaseGeometry | None]] = field(default_factory=list)  # a sample
     messages: list[str] = field(default_factory=list)
     problem: str = ""
 
@@ -90,17 +90,17 @@ class Previewer:
             preview.messages += [entry.rejection] if entry.problem else entry.warnings
 
 
-def _fate(entry: Entry) -> Fate:
+def _fate(entry: RowOutcome) -> RowPlacement:
     if entry.problem:
-        return Fate.REJECTED
+        return RowPlacement.REJECTED
     if entry.doubt:
-        return Fate.DOUBTFUL
+        return RowPlacement.DOUBTFUL
     if all(map(has_no_place, entry.features)):
-        return Fate.UNLOCATED
-    return Fate.GEOCODED if entry.unplaced else Fate.PLACED
+        return RowPlacement.UNLOCATED
+    return RowPlacement.GEOCODED if entry.unplaced else RowPlacement.PLACED
 
 
-def _geometry(entry: Entry) -> BaseGeometry | None:
+def _geometry(entry: RowOutcome) -> BaseGeometry | None:
     found = (
         feature.values.get(p.path) for feature in entry.features for p in feature.type.geometries
     )

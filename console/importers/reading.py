@@ -11,7 +11,7 @@ from console.i18n import N_, _
 from console.importers.formats import documents, gml
 from console.importers.formats.detection import Content, read_file
 from console.importers.formats.documents import LargeMispFile
-from console.importers.identity import Identities
+from console.importers.identity import SubjectIds
 from console.importers.kinds import hospital_names, rosters
 from console.importers.kinds.rules import rules_for
 from console.importers.mapping import cell_times, positions, recognition
@@ -21,9 +21,9 @@ from console.importers.mapping.mappings import Mapping, kind_of, load_mappings
 from console.importers.mapping.remembered import Corrections
 from console.importers.mapping.rows import RowReader
 from console.importers.mapping.vocabulary import heading_key
-from console.importers.outcome import Entry, FileError, ImportOptions, hand_out
+from console.importers.outcome import FileError, ImportOptions, RowOutcome, hand_out
 from console.importers.reports import ReportMaker
-from console.importers.source import Draft, Source
+from console.importers.source import RowDraft, Source
 from console.misp.catalogue import Catalogue
 from console.store import Store
 
@@ -35,12 +35,12 @@ _SAMPLE = 200  # the rows that speak for a whole file
 
 
 @dataclass
-class Reading:
+class Interpretation:
     """A file's kind and entries, and how its columns were read."""
 
     kind: str
     total: int | None  # rows; None where they are only counted as they are read
-    entries: Iterable[Entry]  # made as they are asked for, once
+    entries: Iterable[RowOutcome]  # made as they are asked for, once
     warnings: list[str] = field(default_factory=list)
     mapping: Mapping | None = None
     layout: Layout | None = None
@@ -59,7 +59,7 @@ def read(catalogue: Catalogue, path: Path, options: ImportOptions) -> Contents:
 
 def interpret(
     store: Store, content: Contents, name: str, options: ImportOptions, most: int = 0
-) -> Reading:
+) -> Interpretation:
     """Decide a file's kind and columns, and return its entries.
 
     `most` thins a table's entries to an even sample of that many rows.
@@ -69,10 +69,10 @@ def interpret(
     catalogue = store.catalogue
     if isinstance(content, LargeMispFile):
         entries = list(itertools.islice(content.entries(catalogue, options.progress), _SAMPLE))
-        reading = Reading("", None, content.entries(catalogue, options.progress))
+        reading = Interpretation("", None, content.entries(catalogue, options.progress))
     else:
         entries = documents.read_document(content, catalogue)
-        reading = Reading("", len(entries), entries)
+        reading = Interpretation("", len(entries), entries)
     kinds = {kind_of(feature.type) for entry in entries for feature in entry.features}
     reading.kind = "+".join(sorted(kinds - {"hospital-status"} if "hospital" in kinds else kinds))
     if options.kind and kinds and options.kind not in kinds:
@@ -81,7 +81,9 @@ def interpret(
     return reading
 
 
-def _of_rows(store: Store, source: Source, name: str, options: ImportOptions, most: int) -> Reading:
+def _of_rows(
+    store: Store, source: Source, name: str, options: ImportOptions, most: int
+) -> Interpretation:
     if {*source.headings} >= _HAND_OUT_COLUMNS:
         raise hand_out()
     warnings = list(source.warnings)
@@ -92,7 +94,7 @@ def _of_rows(store: Store, source: Source, name: str, options: ImportOptions, mo
     if options.kind == rosters.KIND or (not options.kind and rosters.is_roster(source, mappings)):
         listed = rosters.read(source, name)
         warnings += listed.cautions
-        return Reading(rosters.KIND, len(source.rows), rosters.entries(listed), warnings)
+        return Interpretation(rosters.KIND, len(source.rows), rosters.entries(listed), warnings)
     mapping, doubt = recognition.choose(mappings, source, name, options.kind)
     observed_at = options.observed_at or cell_times.as_of(source.title) or options.default_time
     options = replace(options, observed_at=observed_at)
@@ -106,7 +108,7 @@ def _of_rows(store: Store, source: Source, name: str, options: ImportOptions, mo
     entries = _entries(
         store, replace(source, rows=source.rows[::step]), mapping, layout, crs, options
     )
-    return Reading(mapping.kind, len(source.rows), entries, warnings, mapping, layout, crs)
+    return Interpretation(mapping.kind, len(source.rows), entries, warnings, mapping, layout, crs)
 
 
 def _settle_axes(
@@ -126,7 +128,7 @@ def _settle_axes(
             mapping, replace(layout, columns=columns), system, None, lambda path: False
         )
         drafts = (
-            draft for draft in reader.drafts(source.rows[:_SAMPLE]) if isinstance(draft, Draft)
+            draft for draft in reader.drafts(source.rows[:_SAMPLE]) if isinstance(draft, RowDraft)
         )
         return sum(bool(d.geometry and positions.doubt_about(d.geometry, d.clues)) for d in drafts)
 
@@ -139,13 +141,13 @@ def _settle_axes(
 
 def _entries(
     store: Store, source: Source, mapping: Mapping, layout: Layout, crs: str, options: ImportOptions
-) -> Iterator[Entry]:
+) -> Iterator[RowOutcome]:
     if is_by_name := hospital_names.is_needed(mapping.kind, layout.columns.keys()):
         mapping = replace(mapping, required=["name"])
     check(layout, mapping, source)
     rules, system = rules_for(mapping.type), positions.east_first(crs)
     reader = RowReader(mapping, layout, system, options.observed_at, rules.is_vital)
-    id_heading, identities = layout.columns.get(OWN_ID, ""), Identities(mapping.type, rules, store)
+    id_heading, identities = layout.columns.get(OWN_ID, ""), SubjectIds(mapping.type, rules, store)
     maker = ReportMaker(
         mapping.type, rules, options.observed_at, options.within, id_heading, identities
     )
@@ -153,4 +155,4 @@ def _entries(
     if is_by_name:
         drafts = hospital_names.with_codes(drafts, store.latest("hospital"), options.within)
     for draft in drafts:
-        yield draft if isinstance(draft, Entry) else maker.entry(draft)
+        yield draft if isinstance(draft, RowOutcome) else maker.entry(draft)

@@ -7,13 +7,13 @@ import shapely
 
 from console.errors import HonbuError
 from console.i18n import _
-from console.importers.identity import Identities
-from console.importers.kinds.rules import Rules
+from console.importers.identity import SubjectIds
+from console.importers.kinds.rules import KindRules
 from console.importers.mapping import cells, positions
 from console.importers.mapping.derived import OWN_ID
 from console.importers.mapping.mappings import FOR_RULES
-from console.importers.outcome import Entry
-from console.importers.source import Draft
+from console.importers.outcome import RowOutcome
+from console.importers.source import RowDraft
 from console.misp.compose import compose
 from console.misp.feature import Feature, Values
 from console.misp.feature_type import FeatureType
@@ -24,13 +24,13 @@ class ReportMaker:
     """The maker of one file's reports from its drafts."""
 
     type: FeatureType
-    rules: Rules
+    rules: KindRules
     observed_at: datetime | None
     within: str
     id_heading: str
-    identities: Identities
+    identities: SubjectIds
 
-    def entry(self, draft: Draft) -> Entry:
+    def entry(self, draft: RowDraft) -> RowOutcome:
         """Return a row's reports, or the reason that it has none."""
         try:
             reports = [
@@ -42,10 +42,10 @@ class ReportMaker:
             if placed := self._geocoded(draft, reports[0]):
                 features = tuple(self._feature(values | placed) for values in reports)
         except HonbuError as error:
-            return Entry(draft.place, problem=str(error), rows=draft.rows)
+            return RowOutcome(draft.place, problem=str(error), rows=draft.rows)
         is_point = isinstance(draft.geometry, shapely.Point) and self.type.geometries
         doubt = draft.geometry and is_point and positions.doubt_about(draft.geometry, draft.clues)
-        return Entry(
+        return RowOutcome(
             draft.place,
             features,
             cautions=tuple(draft.cautions),
@@ -54,7 +54,7 @@ class ReportMaker:
             doubt=_(doubt.value) if doubt else draft.doubt,
         )
 
-    def _moments(self, draft: Draft) -> list[Draft]:
+    def _moments(self, draft: RowDraft) -> list[RowDraft]:
         """Return a draft for each time that the row has values for."""
         if not draft.history or self.rules.reads_history or not self.type.observed:
             return [draft]
@@ -65,7 +65,7 @@ class ReportMaker:
         ]
         return [*past, draft] if self.type.observed.path in draft.values else past
 
-    def _completed(self, draft: Draft, values: Values) -> Values:
+    def _completed(self, draft: RowDraft, values: Values) -> Values:
         subject, observed = self.type.subject, self.type.observed
         others = draft.others
         if subject:
@@ -84,7 +84,7 @@ class ReportMaker:
     def _feature(self, values: Values) -> Feature:
         return compose(self.type, {k: v for k, v in values.items() if not k.startswith(FOR_RULES)})
 
-    def _geocoded(self, draft: Draft, values: Values) -> Values:
+    def _geocoded(self, draft: RowDraft, values: Values) -> Values:
         if draft.geometry is not None or not self.type.precision or not self.type.geometries:
             return {}
         place = self.type.geometries[0]

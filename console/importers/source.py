@@ -10,7 +10,7 @@ SECTION = "section"  # the column that holds the caption or folder that a row st
 
 
 @dataclass(frozen=True, slots=True)
-class Row:
+class SourceRow:
     """One record of a file: its cells by heading, and its geometry if it has one."""
 
     place: str
@@ -24,7 +24,7 @@ class Source:
     """The rows of one table or layer, and what the file says about them."""
 
     headings: list[str]
-    rows: list[Row]
+    rows: list[SourceRow]
     is_spatial: bool = False  # its rows carry geometry of their own
     warnings: list[str] = field(default_factory=list)
     crs: str = ""  # empty where the file names none
@@ -35,7 +35,7 @@ class Source:
 
 
 @dataclass
-class Draft:
+class RowDraft:
     """A row's parsed values, before its kind's rules complete them."""
 
     place: str

@@ -16,7 +16,7 @@ from console.importers.formats.archives import SHAPEFILE_PARTS
 from console.importers.intake import import_file
 from console.importers.outcome import FileError, ImportOptions, ImportResult
 from console.importers.reading import RECALLED
-from console.progress import Progress, unwatched
+from console.progress import Progress, ignore_progress
 from console.store import Store
 
 log = logging.getLogger(__name__)
@@ -28,7 +28,7 @@ _UNFINISHED = (".tmp", ".part", ".partial", ".crdownload", ".download", ".lnk", 
 
 
 @dataclass(frozen=True)
-class Watched:
+class WatchSettings:
     """The settings of the watched folder.
 
     They are kept with the store, so that a drill's folder never feeds the real picture.
@@ -38,7 +38,7 @@ class Watched:
     by_file_time: bool = False  # rows with no time take the time that the file was saved
 
     @classmethod
-    def of(cls, store: Store) -> "Watched":
+    def of(cls, store: Store) -> "WatchSettings":
         """Load a store's settings."""
         return cls(**store.memos.get(_SETTING, "folder") or {})
 
@@ -61,8 +61,8 @@ class FolderWatch:
     """The importer of files that appear in one folder."""
 
     store: Store
-    watched: Watched
-    progress: Progress = unwatched
+    watched: WatchSettings
+    progress: Progress = ignore_progress
     _changing: dict[Path, tuple[str, float]] = field(default_factory=dict)
 
     def poll(self) -> list[Arrival]:
@@ -141,7 +141,7 @@ class FolderWatch:
                         ledger.undo(self.store, past.id, path.name)
 
 
-def problems(store: Store, watched: Watched) -> dict[Path, str]:
+def problems(store: Store, watched: WatchSettings) -> dict[Path, str]:
     """Return the files that need a person, until they change, go, or are dismissed."""
     found = {Path(name): seen["problem"] for name, seen in store.memos.all(_SEEN).items()}
     return {

@@ -17,7 +17,7 @@ CLOCK_TOLERANCE = timedelta(minutes=5)
 
 
 @dataclass(frozen=True)
-class Moment:
+class LoadContext:
     """The store and the time that layers are loaded for."""
 
     store: Store
@@ -42,8 +42,12 @@ class Layer:
     drawn = True  # whether it is on the map, or only in the table
     listed = True  # whether the window offers it
     area_legend: tuple[State, ...] = ()
-    silence: State | None = None  # the state of a subject that has said nothing; it does not age
-    clerical: frozenset[str] = frozenset()  # reports that differ only in these do not conflict
+    no_report_state: State | None = (
+        None  # the state of a subject that has said nothing; it does not age
+    )
+    conflict_ignored_fields: frozenset[str] = (
+        frozenset()
+    )  # reports that differ only in these do not conflict
 
     @property
     def sources(self) -> tuple[str, ...]:
@@ -63,7 +67,7 @@ class Layer:
         prop = report.type.with_role("name")
         return str(report.values.get(prop.path, report.subject)) if prop else report.subject
 
-    def place_of(self, report: Report, moment: Moment) -> tuple[BaseGeometry | None, bool]:
+    def place_of(self, report: Report, moment: LoadContext) -> tuple[BaseGeometry | None, bool]:
         """Return the report's geometry, and whether that is approximate."""
         return report.geometry, report.type.is_approximate(report.values)
 
@@ -71,7 +75,7 @@ class Layer:
         """Return plain data for GeoJSON and CSV that is no field of a table."""
         return {}
 
-    def touched_by(self, changed: Mapping[str, set[str]], moment: Moment) -> set[str] | None:
+    def touched_by(self, changed: Mapping[str, set[str]], moment: LoadContext) -> set[str] | None:
         """Return the subjects to reload, given those of the changed reports in each source.
 
         None reloads them all. So does a layer with a `load` of its own, unless it overrides this
@@ -80,11 +84,11 @@ class Layer:
         is_plain = type(self).load is Layer.load and set(changed) == {self.sources[-1]}
         return changed[self.sources[-1]] if is_plain else None
 
-    def load(self, moment: Moment) -> list[Subject]:
+    def load(self, moment: LoadContext) -> list[Subject]:
         """Return every subject in its latest state at the context's time."""
         latest = latest_by_subject(moment, self.sources[-1])
         only, moment = moment.only, replace(moment, only=None)  # `decide` may look at anything
-        subjects = {name: self.decide(reports, moment) for name, reports in latest.items()}
+        subjects = {name: self.build_subject(reports, moment) for name, reports in latest.items()}
         if self.stale_after and any(subject.observed for subject in subjects.values()):
             for report in moment.store.undated(self.sources[-1], only):
                 subject = subjects.get(report.subject)
@@ -94,28 +98,28 @@ class Layer:
                     )
         return list(subjects.values())
 
-    def _may_overturn(self, undated: Report, subject: Subject, moment: Moment) -> bool:
+    def _may_overturn(self, undated: Report, subject: Subject, moment: LoadContext) -> bool:
         """Return whether an undated report is worse than the latest, and arrived after it.
 
         It cannot be the latest, but it may be true.
         """
         state = self.state_of(undated, moment.time)
-        is_worse = state is not self.silence and state.severity > subject.state.severity
+        is_worse = state is not self.no_report_state and state.severity > subject.state.severity
         came_later = subject.observed is not None and subject.observed < undated.received
         has_come = moment.is_live or undated.received <= moment.time
         return is_worse and came_later and has_come and not subject.is_disputed
 
-    def history(self, moment: Moment, subject: Subject) -> list[Subject]:
+    def history(self, moment: LoadContext, subject: Subject) -> list[Subject]:
         """Return the subject as each report had it, oldest first."""
         reports = moment.store.history(
             self.sources[-1], subject.id, None if moment.is_live else moment.time
         )
         return [
-            self.decide([report], replace(moment, time=report.observed or moment.time))
+            self.build_subject([report], replace(moment, time=report.observed or moment.time))
             for report in reports
         ]
 
-    def decide(self, reports: Sequence[Report], moment: Moment) -> Subject:
+    def build_subject(self, reports: Sequence[Report], moment: LoadContext) -> Subject:
         """Build a subject from its latest reports.
 
         Where they cannot be put in order the worst decides, the same on every console.
@@ -144,7 +148,7 @@ class Layer:
     def _doubts(self, reports: Sequence[Report], time: datetime) -> tuple[Doubt, ...]:
         first, doubts = reports[0], []
         if self.stale_after and first.observed is None:
-            doubts += [] if self.state_of(first, time) is self.silence else [Doubt.UNDATED]
+            doubts += [] if self.state_of(first, time) is self.no_report_state else [Doubt.UNDATED]
         elif self.stale_after and first.observed and time - first.observed > self.stale_after:
             doubts.append(Doubt.STALE)
         others = reports[1:]
@@ -160,11 +164,12 @@ class Layer:
         return {
             path: value
             for path, value in report.values.items()
-            if path not in self.clerical and not path.startswith(("sourceColumn/", "message/"))
+            if path not in self.conflict_ignored_fields
+            and not path.startswith(("sourceColumn/", "message/"))
         }
 
 
-def latest_by_subject(moment: Moment, type_name: str) -> dict[str, list[Report]]:
+def latest_by_subject(moment: LoadContext, type_name: str) -> dict[str, list[Report]]:
     """Return each subject's latest reports, by id.
 
     A report from the future stands beside the latest real one, and so cannot hide it.

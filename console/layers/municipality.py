@@ -5,7 +5,7 @@ import unicodedata
 from shapely.geometry.base import BaseGeometry
 
 from console.geo.boundaries import Boundaries, Region, japan, jis_code
-from console.layers.layer import Layer, Moment
+from console.layers.layer import Layer, LoadContext
 from console.store import Report
 
 
@@ -26,7 +26,7 @@ def region_named(text: str, boundaries: Boundaries) -> Region | None:
 class MunicipalLayer(Layer):
     """A layer whose subjects stand at their municipality's centre if they have no geometry."""
 
-    def place_of(self, report: Report, moment: Moment) -> tuple[BaseGeometry | None, bool]:
+    def place_of(self, report: Report, moment: LoadContext) -> tuple[BaseGeometry | None, bool]:
         """Return the report's geometry, or else its municipality's centre."""
         if report.geometry is not None:
             return super().place_of(report, moment)

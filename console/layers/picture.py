@@ -14,7 +14,7 @@ from console.geo.boundaries import Boundaries
 from console.i18n import _, language
 from console.layers import all_layers, find_layer
 from console.layers.kinds.area import boundaries_of
-from console.layers.layer import CLOCK_TOLERANCE, Layer, Moment
+from console.layers.layer import CLOCK_TOLERANCE, Layer, LoadContext
 from console.layers.subject import Subject
 from console.layers.view import LayerView
 from console.misp import filters as f
@@ -30,7 +30,7 @@ Span = tuple[datetime, datetime]
 class Picture:
     """Every layer's subjects at one time. It is immutable."""
 
-    moment: Moment
+    moment: LoadContext
     views: dict[str, LayerView]
     span: Span | None  # the first and last observation in the store
     is_empty: bool  # the store has never held a report
@@ -53,14 +53,14 @@ class Picture:
         return view.find(key[1]) if view and key else None
 
 
-class _Stored(NamedTuple):
+class _StoreState(NamedTuple):
     revisions: dict[str, int]  # by source
     schema_version: str
     is_empty: bool
 
 
 @dataclass(frozen=True)
-class _Kept:
+class _CachedView:
     """A view, and what it was made from."""
 
     view: LayerView
@@ -70,7 +70,7 @@ class _Kept:
     expires: float = math.inf
 
     @cached_property
-    def stand_in(self) -> LayerView:
+    def placeholder(self) -> LayerView:
         return self.view.loading()
 
 
@@ -82,11 +82,13 @@ class PictureLoader:
 
     def __init__(self, store: Store) -> None:
         self._store = store
-        self._kept: dict[tuple[str, bool], _Kept] = {}  # by kind, and whether it is a replay's
+        self._kept: dict[
+            tuple[str, bool], _CachedView
+        ] = {}  # by kind, and whether it is a replay's
         self._spans: dict[str, tuple[Hashable, Span | None]] = {}
         self._boundaries: tuple[int, Boundaries] | None = None
 
-    def load(self, at: datetime | None = None, *, hurry: bool = False) -> Picture:
+    def load(self, at: datetime | None = None, *, defer_large: bool = False) -> Picture:
         """Load the picture at a past time, or live for None.
 
         `defer_large` leaves a large road network to `catch_up`.
@@ -95,7 +97,7 @@ class PictureLoader:
         with store.snapshot():
             layers = [layer for layer in all_layers(store.catalogue) if layer.listed]
             moment, stored = self.moment(at), self._stored(layers)
-            views = {layer.kind: self._view(layer, moment, stored, hurry) for layer in layers}
+            views = {layer.kind: self._view(layer, moment, stored, defer_large) for layer in layers}
             now = store.now()
             names = {layer.sources[-1] for layer in layers}
             spans = [s for name in names if (s := self._span(name, stored.revisions[name], now))]
@@ -116,21 +118,21 @@ class PictureLoader:
         """Return one layer's present view, without loading the others."""
         return self._single_view(find_layer(self._store.catalogue, kind), self.moment())
 
-    def moment(self, at: datetime | None = None) -> Moment:
+    def moment(self, at: datetime | None = None) -> LoadContext:
         """Return the context for loading at a past time, or live for None."""
         revision = self._store.revisions()[self._store.catalogue.find("area").name]
         if self._boundaries is None or self._boundaries[0] != revision:
             self._boundaries = revision, boundaries_of(self._store)
-        return Moment(self._store, at or self._store.now(), at is None, self._boundaries[1])
+        return LoadContext(self._store, at or self._store.now(), at is None, self._boundaries[1])
 
-    def _single_view(self, layer: Layer, moment: Moment) -> LayerView:
+    def _single_view(self, layer: Layer, moment: LoadContext) -> LayerView:
         with self._store.snapshot():
             return self._view(layer, moment, self._stored([layer]))
 
-    def _stored(self, layers: Sequence[Layer]) -> _Stored:
+    def _stored(self, layers: Sequence[Layer]) -> _StoreState:
         catalogue, revisions = self._store.catalogue, self._store.revisions()
         sources = {name for layer in layers for name in layer.sources}
-        return _Stored(
+        return _StoreState(
             {name: revisions[catalogue.find(name).name] for name in sources},
             self._store.schema_version,
             not any(revisions.values()),
@@ -146,7 +148,7 @@ class PictureLoader:
         return self._spans[source][1]
 
     def _view(
-        self, layer: Layer, moment: Moment, stored: _Stored, hurry: bool = False
+        self, layer: Layer, moment: LoadContext, stored: _StoreState, defer_large: bool = False
     ) -> LayerView:
         key = layer.kind, not (moment.is_live or layer.timeless)
         revisions = {name: stored.revisions[name] for name in layer.sources}
@@ -154,7 +156,9 @@ class PictureLoader:
         aged = moment.time if is_timed and moment.is_live and layer.only_ages else None
         when = _when(layer, moment) if is_timed and not aged else None
         setting = when, moment.boundaries, stored.schema_version, language()
-        kept = self._kept.get(key) or self._kept.setdefault(key, _Kept(LayerView(layer), {}, None))
+        kept = self._kept.get(key) or self._kept.setdefault(
+            key, _CachedView(LayerView(layer), {}, None)
+        )
         is_usable = kept.setting == setting and time.monotonic() < kept.expires
         if aged and kept.aged and is_usable and _minute(aged) == _minute(kept.aged):
             aged = kept.aged
@@ -162,17 +166,17 @@ class PictureLoader:
             return kept.view
         base = kept if is_usable and not kept.view.error else None
         try:
-            if hurry and layer.timeless and _is_slow(layer, moment.store, base):
-                return kept.stand_in
-            kept = _Kept(_renewed(layer, moment, revisions, base), revisions, setting, aged)
+            if defer_large and layer.timeless and _is_slow(layer, moment.store, base):
+                return kept.placeholder
+            kept = _CachedView(_renewed(layer, moment, revisions, base), revisions, setting, aged)
         except Exception as error:
             failed = LayerView.failed(layer, error)
-            kept = _Kept(failed, revisions, setting, aged, time.monotonic() + _RETRY_SECONDS)
+            kept = _CachedView(failed, revisions, setting, aged, time.monotonic() + _RETRY_SECONDS)
         self._kept[key] = kept
         return kept.view
 
 
-def _when(layer: Layer, moment: Moment) -> Hashable:
+def _when(layer: Layer, moment: LoadContext) -> Hashable:
     """Return a key that is equal for times at which the same reports make the same subjects."""
     if not layer.timeless:
         return _minute(moment.time) if moment.is_live else moment.time
@@ -189,7 +193,7 @@ def _minute(time: datetime) -> datetime:
     return time.replace(second=0, microsecond=0)
 
 
-def _is_slow(layer: Layer, store: Store, base: _Kept | None) -> bool:
+def _is_slow(layer: Layer, store: Store, base: _CachedView | None) -> bool:
     return any(
         store.changed_subjects(name, base.revisions[name] if base else 0, _QUICK_CHANGES) is None
         for name in layer.sources
@@ -197,7 +201,7 @@ def _is_slow(layer: Layer, store: Store, base: _Kept | None) -> bool:
 
 
 def _renewed(
-    layer: Layer, moment: Moment, revisions: dict[str, int], base: _Kept | None
+    layer: Layer, moment: LoadContext, revisions: dict[str, int], base: _CachedView | None
 ) -> LayerView:
     ids = _touched(layer, moment, revisions, base) if base else None
     if base is None or ids is None:
@@ -206,7 +210,7 @@ def _renewed(
 
 
 def _touched(
-    layer: Layer, moment: Moment, revisions: dict[str, int], base: _Kept
+    layer: Layer, moment: LoadContext, revisions: dict[str, int], base: _CachedView
 ) -> set[str] | None:
     changed, most = {}, len(base.view.subjects) + 100  # beyond that, all at once is quicker
     for name, since in base.revisions.items():
@@ -224,7 +228,9 @@ def _touched(
     return layer.touched_by(changed, moment) if changed else set()
 
 
-def _aged(layer: Layer, source: str, moment: Moment, since: datetime, most: int) -> set[str] | None:
+def _aged(
+    layer: Layer, source: str, moment: LoadContext, since: datetime, most: int
+) -> set[str] | None:
     """Return the subjects with a report that has grown old, or is no longer in the future."""
     observed = moment.store.catalogue.find(source).observed
     if moment.time < since or not (observed and layer.stale_after):

@@ -10,7 +10,7 @@ from typing import Any, cast
 
 from console.layers import all_layers
 from console.layers.kinds.area import boundaries_of
-from console.layers.layer import Layer, Moment
+from console.layers.layer import Layer, LoadContext
 from console.layers.picture import Picture
 from console.layers.subject import Subject
 from console.layers.view import LayerView
@@ -33,7 +33,7 @@ class PublicPicture:
     withheld: dict[str, int]  # by kind, the subjects left out since their latest is restricted
 
 
-class _Screen:
+class _RedactingStore:
     """A store wrapper that removes what an audience may not see.
 
     It refuses any method that it does not know how to redact.
@@ -99,9 +99,9 @@ def public_picture(
     store: Store, layers: Iterable[Layer], at: datetime | None, audience: Audience = PUBLIC
 ) -> PublicPicture:
     """Load the given layers with only what an audience may see."""
-    screen, views, withheld = cast(Store, _Screen(store, audience)), {}, {}
+    screen, views, withheld = cast(Store, _RedactingStore(store, audience)), {}, {}
     with store.snapshot():
-        moment = Moment(screen, at or store.now(), at is None, boundaries_of(screen))
+        moment = LoadContext(screen, at or store.now(), at is None, boundaries_of(screen))
         for layer in layers:
             try:
                 restricted = _restricted(store, layer, at, audience)
@@ -135,11 +135,13 @@ def _without(ids: set[str], subjects: list[Subject]) -> tuple[Subject, ...]:
     return tuple(s for s in subjects if ids.isdisjoint([s.id, *(r.subject for r in s.reports)]))
 
 
-def _subjects(store: Store, layer: Layer, moment: Moment, audience: Audience) -> list[Subject]:
+def _subjects(store: Store, layer: Layer, moment: LoadContext, audience: Audience) -> list[Subject]:
     subjects = layer.load(moment)
     if not any(store.catalogue.find(source).is_personal for source in layer.sources):
         return subjects
-    counting = replace(moment, store=cast(Store, _Screen(store, replace(audience, personal=True))))
+    counting = replace(
+        moment, store=cast(Store, _RedactingStore(store, replace(audience, personal=True)))
+    )
     counted = {subject.id: subject for subject in layer.load(counting)}
     return [_with_counts(subject, counted.get(subject.id, subject)) for subject in subjects]
 

@@ -5,7 +5,7 @@ from shapely.geometry.base import BaseGeometry
 from console.geo.crs import is_on_earth
 from console.i18n import N_
 from console.layers.fields import Field
-from console.layers.layer import Layer, Moment
+from console.layers.layer import Layer, LoadContext
 from console.layers.subject import BLUE, State
 from console.misp.feature_type import FeatureType
 from console.misp.values import NUMERIC, TEXTUAL, ValueKind
@@ -42,7 +42,7 @@ class RegisteredLayer(Layer):
         names = (report.values[path] for path in self._name_paths if path in report.values)
         return str(next(names, self.title))
 
-    def place_of(self, report: Report, moment: Moment) -> tuple[BaseGeometry | None, bool]:
+    def place_of(self, report: Report, moment: LoadContext) -> tuple[BaseGeometry | None, bool]:
         """Return the report's geometry, unless its coordinates are off the Earth."""
         geometry, is_approximate = super().place_of(report, moment)
         is_mappable = geometry is not None and is_on_earth(geometry)

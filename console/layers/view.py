@@ -16,7 +16,7 @@ from console.layers.subject import Doubt, State, Subject
 log = logging.getLogger(__name__)
 
 
-class _Sort(NamedTuple):
+class _CountKey(NamedTuple):
     """The properties by which subjects are counted."""
 
     state: State
@@ -125,7 +125,7 @@ class LayerView:
         return any(sort.uses_openstreetmap for sort in self._tally)
 
 
-def _tally(subjects: Iterable[Subject]) -> Counter[_Sort]:
+def _tally(subjects: Iterable[Subject]) -> Counter[_CountKey]:
     plain = Counter(
         (
             subject.state,
@@ -136,4 +136,4 @@ def _tally(subjects: Iterable[Subject]) -> Counter[_Sort]:
         )
         for subject in subjects
     )
-    return Counter({_Sort(*sort): count for sort, count in plain.items()})
+    return Counter({_CountKey(*sort): count for sort, count in plain.items()})

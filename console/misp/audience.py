@@ -41,7 +41,7 @@ class Audience:
             )
         return f.And((where, *tests)) if tests else where
 
-    def telltales(self, types: Iterable[FeatureType]) -> set[bytes]:
+    def restricted_element_names(self, types: Iterable[FeatureType]) -> set[bytes]:
         """Return the element names that can hide a report from this audience.
 
         A report of a visible type whose XML has none of them needs no closer look.

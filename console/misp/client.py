@@ -88,10 +88,10 @@ class Client:
 
         try:
             ask("RegisterFeatureType")
-        except replies.RefusedError as refusal:
+        except replies.RequestRefusedError as refusal:
             try:
                 ask("Register")  # as MISP's precursor called it
-            except replies.RefusedError:
+            except replies.RequestRefusedError:
                 raise refusal from None
 
     def transact(self, insert: Sequence[Element] = (), delete: Query | None = None) -> None:

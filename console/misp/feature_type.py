@@ -15,6 +15,7 @@ class Label(str):
     translations: Mapping[str, str]
 
     def __new__(cls, english: str, japanese: str = "") -> Self:
+        """Make the English text, with its Japanese attached."""
         made = super().__new__(cls, english or japanese)
         made.translations = {"ja": japanese or english}
         return made

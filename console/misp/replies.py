@@ -27,7 +27,7 @@ _REQUESTS = (
 )
 
 
-class RefusedError(MispError):
+class RequestRefusedError(MispError):
     """The server answered FAILURE."""
 
 
@@ -132,7 +132,7 @@ def checked(root: Element) -> Element:
     failed = any(text_at(holder, "Status").upper() == "FAILURE" for holder in holders)
     if failed or local_name(reply) == "Fault" or "Exception" in local_name(reply):
         causes = all_at(reply, ".//Error") + all_at(reply, ".//Message") + [reply]
-        raise RefusedError(" ".join(" ".join(causes[0].itertext()).split()))
+        raise RequestRefusedError(" ".join(" ".join(causes[0].itertext()).split()))
     return reply
 
 

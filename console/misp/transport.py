@@ -13,10 +13,10 @@ from console.errors import HonbuError
 from console.fetching import (
     PIECE_BYTES,
     TooLargeError,
-    body_of,
     failure_text,
     is_loopback,
     new_session,
+    read_body,
 )
 from console.i18n import _
 from console.misp.protocol import MAX_REPLY_BYTES, TCP_PORT, MispError
@@ -155,7 +155,7 @@ def _over_http(address: Address, request: bytes, timeout: float, token: str) -> 
             ) from error
         with reply:
             try:
-                received = body_of(reply, MAX_REPLY_BYTES, deadline)
+                received = read_body(reply, MAX_REPLY_BYTES, deadline)
             except TooLargeError as error:
                 raise MispError(str(error)) from error
     if reply.status_code == 426:

@@ -133,7 +133,9 @@ class Channel:
     def _read(self, count: int) -> bytes:
         data = bytearray()
         while len(data) < count:
-            more = self._patiently(functools.partial(self._connection.recv, count - len(data)))
+            more = self._retry_on_timeout(
+                functools.partial(self._connection.recv, count - len(data))
+            )
             if not more:
                 raise ConnectionResetError(_("the other side hung up"))
             data += more
@@ -141,9 +143,9 @@ class Channel:
 
     def _write(self, data: bytes) -> None:
         while data:
-            data = data[self._patiently(functools.partial(self._connection.send, data)) :]
+            data = data[self._retry_on_timeout(functools.partial(self._connection.send, data)) :]
 
-    def _patiently(self, step: Callable[[], T]) -> T:
+    def _retry_on_timeout(self, step: Callable[[], T]) -> T:
         deadline = time.monotonic() + _SILENCE_SECONDS
         while not self._stop.is_set():
             try:

@@ -12,7 +12,7 @@ from console.i18n import N_, _
 from console.paths import RESOURCES
 from console.roster import kana, spellings
 from console.roster.person import ADDRESS, COLUMNS, KANJI_NAME, TIME, Person, RosterError
-from console.roster.standing import ARRIVED, Standing
+from console.roster.status_columns import ARRIVED, SafetyStatusColumns
 from console.text import fold
 
 _NAMES = {"name", "reading", KANJI_NAME, "family", "family_reading"}
@@ -66,7 +66,7 @@ def is_roster(headings: Sequence[str]) -> bool:
     return bool(found & _NAMES and (found & _BORN or (is_sheltered and tells_apart)))
 
 
-class Columns:
+class RosterColumns:
     """Reads a roster's rows as people.
 
     Values that it understands get their standard spelling. All else is kept as it is written.
@@ -85,7 +85,7 @@ class Columns:
         if not _NAMES & {*self._columns.values()}:
             raise RosterError(_("it has no column of names, such as name or 氏名"))
         self._others = [h for h, column in self._columns.items() if column not in _WHO]
-        self.standing = Standing(headings, rows)
+        self.standing = SafetyStatusColumns(headings, rows)
         self._read_time = functools.cache(read_time)
         self._household: dict[str, str] = {}
         self._surnames_guessed = 0

@@ -16,13 +16,13 @@ from console.roster.dividing import Parts, divide_all
 from console.roster.models import (
     BITS,
     Figures,
+    FrequencyModel,
     Letters,
     Numbers,
-    Tally,
     Tuples,
-    put_together,
+    join_numbers,
     shapes,
-    taken_apart,
+    split_numbers,
 )
 from console.roster.person import KANJI_NAME, LONGEST_TEXT, MOST_EXTRAS, Person, RosterError
 from console.roster.words import Words
@@ -68,7 +68,7 @@ def _home(person: Person) -> Home:
 
 @functools.lru_cache(maxsize=2**14)
 def _fields(text: str) -> Home:
-    shape, numbers = taken_apart(text)
+    shape, numbers = split_numbers(text)
     return shape, *numbers
 
 
@@ -77,7 +77,7 @@ class _Homes:
 
     def __init__(self) -> None:
         self._last: Home = ()
-        self._shared = Tally(Numbers())
+        self._shared = FrequencyModel(Numbers())
         self._shapes = defaultdict[int, Any](shapes)
         self._numbers: defaultdict[tuple[int, int, bool], Numbers] = defaultdict(Numbers)
 
@@ -113,7 +113,7 @@ class _Homes:
                 else:
                     step = self._numbers[len(shape), place, place == shared].read(source)
                     home.append(last[place] + step if place == shared else step)
-            texts.append(put_together(shape, home[start + 1 :]))
+            texts.append(join_numbers(shape, home[start + 1 :]))
         self._last = tuple(home)
         return texts, shared == len(home)
 
@@ -121,11 +121,13 @@ class _Homes:
 class _Names:
     def __init__(self) -> None:
         self._last = ("", "")
-        self._kinship = Tally(BITS[2])  # which words are those of the last person in the home
-        self._firsts = Tally(Words("surnames"))
-        self._spaces = Tally(Letters())
-        self._rests = {"1": Tally(Words("men")), "2": Tally(Words("women"))}
-        self._other_rests = Tally(Words("men", "women"))
+        self._kinship = FrequencyModel(
+            BITS[2]
+        )  # which words are those of the last person in the home
+        self._firsts = FrequencyModel(Words("surnames"))
+        self._spaces = FrequencyModel(Letters())
+        self._rests = {"1": FrequencyModel(Words("men")), "2": FrequencyModel(Words("women"))}
+        self._other_rests = FrequencyModel(Words("men", "women"))
 
     def write(self, out: Encoder, name: Parts, sex: str, is_housemate: bool) -> None:
         first, space, rest = name
@@ -153,8 +155,8 @@ class _Dates:
     """An ISO date is a day's number. Anything else is kept as it is written."""
 
     def __init__(self) -> None:
-        self._periods = Tally(Numbers())  # 0 is no date
-        self._others = Tally(Figures())
+        self._periods = FrequencyModel(Numbers())  # 0 is no date
+        self._others = FrequencyModel(Figures())
 
     def write(self, out: Encoder, text: str) -> None:
         try:
@@ -179,9 +181,11 @@ class _People:
     def __init__(self) -> None:
         self._homes, self._dates = _Homes(), _Dates()
         self._names, self._kanji = _Names(), _Names()
-        self._sexes = Tally(Letters())
-        self._headings = Tally(Tuples(Tally(Letters()), MOST_EXTRAS))
-        self._extras: defaultdict[str, Tally[str]] = defaultdict(lambda: Tally(Figures()))
+        self._sexes = FrequencyModel(Letters())
+        self._headings = FrequencyModel(Tuples(FrequencyModel(Letters()), MOST_EXTRAS))
+        self._extras: defaultdict[str, FrequencyModel[str]] = defaultdict(
+            lambda: FrequencyModel(Figures())
+        )
 
     def write(self, out: Encoder, home: Home, person: Person, names: dict[str, Parts]) -> None:
         is_housemate = self._homes.write(out, home)

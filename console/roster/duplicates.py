@@ -8,13 +8,13 @@ from enum import Enum
 
 from console.i18n import N_
 from console.roster import sounds
-from console.roster.search import Keys
+from console.roster.search import SearchKeys
 
 _ALL_PAIRS_UP_TO = 8  # in a larger group, each record is compared with the next
 _SIMILAR = 0.85
 
 
-class Likeness(Enum):
+class DuplicateReason(Enum):
     """Why two records may be of one person, the strongest reason first."""
 
     EVERYTHING = N_("Same name, date of birth and address")
@@ -23,18 +23,22 @@ class Likeness(Enum):
     HOME = N_("Same name and address")
 
 
-def proposals(people: Mapping[str, Keys]) -> dict[tuple[str, str], Likeness]:
+def proposals(people: Mapping[str, SearchKeys]) -> dict[tuple[str, str], DuplicateReason]:
     """Return the pairs of ids that agree in two of name, birth date and home."""
     groups: defaultdict[Hashable, list[str]] = defaultdict(list)
     for record_id, keys in people.items():
         for group in _groups(keys):
             groups[group].append(record_id)
     pairs = {pair for members in groups.values() for pair in _pairs(sorted(members))}
-    found = [((a, b), kind) for a, b in sorted(pairs) if (kind := _likeness(people[a], people[b]))]
-    return dict(sorted(found, key=lambda proposal: [*Likeness].index(proposal[1])))
+    found = [
+        ((a, b), kind)
+        for a, b in sorted(pairs)
+        if (kind := _duplicate_reason(people[a], people[b]))
+    ]
+    return dict(sorted(found, key=lambda proposal: [*DuplicateReason].index(proposal[1])))
 
 
-def _groups(keys: Keys) -> Iterator[Hashable]:
+def _groups(keys: SearchKeys) -> Iterator[Hashable]:
     """Yield the keys that two records must share in order to be compared.
 
     A set of letters ignores the name's order.
@@ -52,32 +56,34 @@ def _pairs(members: list[str]) -> Iterator[tuple[str, str]]:
     return itertools.combinations(members, 2) if is_small else itertools.pairwise(members)
 
 
-def _home(keys: Keys) -> str:
+def _home(keys: SearchKeys) -> str:
     return f"{keys.postal_code} {keys.block}" if keys.postal_code and keys.block else ""
 
 
-def _names(keys: Keys) -> tuple[str, str]:
+def _names(keys: SearchKeys) -> tuple[str, str]:
     return sounds.shortened(keys.sound), keys.written.replace(" ", "")
 
 
-def _likeness(one: Keys, other: Keys) -> Likeness | None:
+def _duplicate_reason(one: SearchKeys, other: SearchKeys) -> DuplicateReason | None:
     same_birth = one.birth_date and one.birth_date == other.birth_date
     same_home = _home(one) and _home(one) == _home(other)
     if _is_same_name(one, other):
         if same_birth:
-            return Likeness.EVERYTHING if same_home else Likeness.BIRTH
-        return Likeness.HOME
-    return Likeness.SPELLING if same_birth and same_home and _is_similar(one, other) else None
+            return DuplicateReason.EVERYTHING if same_home else DuplicateReason.BIRTH
+        return DuplicateReason.HOME
+    return (
+        DuplicateReason.SPELLING if same_birth and same_home and _is_similar(one, other) else None
+    )
 
 
-def _is_same_name(one: Keys, other: Keys) -> bool:
+def _is_same_name(one: SearchKeys, other: SearchKeys) -> bool:
     """Return whether two names are the same, with the surname first or last."""
     turned = {sounds.shortened(one.sound[cut:] + one.sound[:cut]) for cut in range(len(one.sound))}
     (_sound, first), (sound, second) = _names(one), _names(other)
     return sound in turned or (bool(first) and len(first) == len(second) and second in first * 2)
 
 
-def _is_similar(one: Keys, other: Keys) -> bool:
+def _is_similar(one: SearchKeys, other: SearchKeys) -> bool:
     comparable = [pair for pair in zip(_names(one), _names(other), strict=True) if all(pair)]
     if comparable:
         return any(difflib.SequenceMatcher(None, *pair).ratio() >= _SIMILAR for pair in comparable)

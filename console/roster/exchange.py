@@ -22,7 +22,7 @@ from console.roster.inventory import (
     MOST_RECORDS,
     Inventory,
     Span,
-    Summary,
+    SpanSummary,
     alone,
     around,
     first_key,
@@ -40,7 +40,7 @@ _CONNECT_SECONDS, _LONGEST_PAUSE = 10, 10.0
 
 
 @dataclass(frozen=True)
-class Progress:
+class ExchangeProgress:
     """How far an exchange has got."""
 
     received: int = 0
@@ -59,7 +59,7 @@ class Progress:
         return text + _("; {left:,} to go").format(left=self.left) * bool(self.left)
 
 
-class Exchange:
+class RosterExchange:
     """Calls another shelter, and swaps the records that either side lacks.
 
     Each page of records is stored as it arrives, so whatever stops it, nothing is sent twice over.
@@ -67,13 +67,13 @@ class Exchange:
 
     def __init__(
         self,
-        holder: protocol.Holder,
+        holder: protocol.RosterReplica,
         address: tuple[str, int],
         passphrase: str = "",
         *,
         patience: float = PATIENCE_SECONDS,
         stop: threading.Event | None = None,
-        report: Callable[[Progress], None] = lambda progress: None,
+        report: Callable[[ExchangeProgress], None] = lambda progress: None,
     ) -> None:
         """Prepare an exchange that gives up after `patience` seconds without progress."""
         check_privacy(address[0], passphrase)
@@ -81,9 +81,9 @@ class Exchange:
         self._patience, self._stop, self._report = patience, stop or threading.Event(), report
         self._channel: Channel | None = None
         self._page = _FIRST_PAGE
-        self._progress = Progress()
+        self._progress = ExchangeProgress()
 
-    def run(self) -> Progress:
+    def run(self) -> ExchangeProgress:
         """Exchange records until both sides hold the same, and return the counts."""
         try:
             for attempt in range(_ROUNDS):
@@ -101,7 +101,7 @@ class Exchange:
         raise RosterError(message.format(**vars(self._progress)))
 
     def _compare(
-        self, mine: Inventory, whole: Summary, *, may_guess: bool
+        self, mine: Inventory, whole: SpanSummary, *, may_guess: bool
     ) -> tuple[list[tuple[Span, int]], list[Person]]:
         """Return where each record to fetch is (span and place), and the records to give."""
         wanted: list[tuple[Span, int]] = []
@@ -132,13 +132,13 @@ class Exchange:
                 level[2 * span + 1] = above[span].without(half, 2 * span + 1)
         return sorted(wanted), offered
 
-    def _summaries(self, spans: list[Span]) -> list[Summary]:
-        found: list[Summary] = []
+    def _summaries(self, spans: list[Span]) -> list[SpanSummary]:
+        found: list[SpanSummary] = []
 
         def ask(page: Sequence[Span]) -> None:
             request = protocol.SUMMARISE + protocol.numbers(protocol.steps_between(page))
             values = protocol.numbers_in(self._ask(request))
-            found.extend(map(Summary, values[::2], values[1::2]))
+            found.extend(map(SpanSummary, values[::2], values[1::2]))
 
         self._in_pages(spans, ask)
         return found

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from console.i18n import _
-from console.progress import Progress, unwatched
+from console.progress import Progress, ignore_progress
 from console.roster import compact, paper
 from console.roster.person import Person, RosterError
 
@@ -56,7 +56,7 @@ def pack(people: Sequence[Person], codec: str = "default", per_frame: int = 0) -
     return b"".join(frames)
 
 
-def unpack(data: bytes, progress: Progress = unwatched) -> Unpacked:
+def unpack(data: bytes, progress: Progress = ignore_progress) -> Unpacked:
     """Return everyone in the undamaged frames, in whatever order and number they came."""
     frames = dict(_frames(data))
     if not frames:

@@ -72,15 +72,15 @@ def around(key: int) -> Span:
     return alone(key) >> _CHECK_BITS + 16
 
 
-class Summary(NamedTuple):
+class SpanSummary(NamedTuple):
     """The count and the exclusive or of the keys in a span."""
 
     size: int
     mixed: int  # the exclusive or of the keys' free bits
 
-    def without(self, part: "Summary", span: Span) -> "Summary":
+    def without(self, part: "SpanSummary", span: Span) -> "SpanSummary":
         """Return what is left for `span` once a part is taken away."""
-        return Summary(self.size - part.size, (self.mixed ^ part.mixed) % (1 << width(span)))
+        return SpanSummary(self.size - part.size, (self.mixed ^ part.mixed) % (1 << width(span)))
 
 
 class Inventory:
@@ -91,10 +91,12 @@ class Inventory:
         self.people = [people[key] for key in self._keys]
         self._mixed = list(itertools.accumulate(self._keys, operator.xor, initial=0))
 
-    def summary(self, span: Span) -> Summary:
+    def summary(self, span: Span) -> SpanSummary:
         """Summarise the keys in a span."""
         start, end = self._bounds(span)
-        return Summary(end - start, (self._mixed[start] ^ self._mixed[end]) % (1 << width(span)))
+        return SpanSummary(
+            end - start, (self._mixed[start] ^ self._mixed[end]) % (1 << width(span))
+        )
 
     def within(self, span: Span) -> list[Person]:
         """Return the records in a span."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from console.paths import RESOURCES
 
 
-class Entry(NamedTuple):
+class LexiconEntry(NamedTuple):
     """One way to write a name or a kanji, with one reading of it."""
 
     written: str
@@ -15,12 +15,12 @@ class Entry(NamedTuple):
 
 
 @functools.cache
-def common_names() -> dict[str, list[Entry]]:
+def common_names() -> dict[str, list[LexiconEntry]]:
     """Return the lists `surnames`, `men` and `women`, roughly the commonest first."""
     return {title: _entries(text) for title, text in _read("names.toml").items()}
 
 
-def kanji_readings() -> list[Entry]:
+def kanji_readings() -> list[LexiconEntry]:
     """Return the readings that single kanji have in names."""
     return _entries(_read("kanji.toml")["readings"])
 
@@ -32,10 +32,12 @@ def kanji_variants() -> dict[int, str]:
     return {ord(form): group[0] for group in groups for form in group[1:]}
 
 
-def _entries(text: str) -> list[Entry]:
+def _entries(text: str) -> list[LexiconEntry]:
     pairs = (item.split(":") for item in text.split())
     return [
-        Entry(written, reading) for written, readings in pairs for reading in readings.split(",")
+        LexiconEntry(written, reading)
+        for written, readings in pairs
+        for reading in readings.split(",")
     ]
 
 

@@ -14,11 +14,11 @@ from console.roster.person import RosterError
 _MOST_CALLERS = 32
 
 
-class Listener:
+class RosterListener:
     """Answers other shelters' exchanges, from the moment that it is made until `close`."""
 
     def __init__(
-        self, holder: protocol.Holder, address: tuple[str, int], passphrase: str = ""
+        self, holder: protocol.RosterReplica, address: tuple[str, int], passphrase: str = ""
     ) -> None:
         host, port = address
         check_privacy(host, passphrase)

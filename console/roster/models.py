@@ -46,7 +46,7 @@ class Uniform:
 BITS = [Uniform(1 << count) for count in range(49)]
 
 
-class Tally(Generic[T]):
+class FrequencyModel(Generic[T]):
     """Codes a value in fewer bits the more often it has been seen.
 
     A new value is left to another model. Chained, these back off from a narrow context to a wide
@@ -55,7 +55,7 @@ class Tally(Generic[T]):
 
     __slots__ = ("_novel", "_places", "_runs", "_seen", "_total", "_values", "_weights")
 
-    def __init__(self, novel: Model[T], like: "Tally[T] | None" = None) -> None:
+    def __init__(self, novel: Model[T], like: "FrequencyModel[T] | None" = None) -> None:
         """Leave new values to `novel`, and start out knowing what `like` has learnt."""
         self._novel = novel
         self._places: dict[T, int] = like._places.copy() if like else {}
@@ -116,7 +116,7 @@ class Numbers:
     """Whole numbers below 2**48. It learns their size and first three bits; the rest is noise."""
 
     def __init__(self) -> None:
-        self._sizes = Tally(Uniform(4 * 45 + 8))
+        self._sizes = FrequencyModel(Uniform(4 * 45 + 8))
 
     def write(self, out: Encoder, value: int) -> None:
         """Encode a number."""
@@ -157,7 +157,7 @@ class Letters:
     """Any text, a character at a time."""
 
     def __init__(self) -> None:
-        self._codes = Tuples(Tally(Numbers()))
+        self._codes = Tuples(FrequencyModel(Numbers()))
 
     def write(self, out: Encoder, value: str) -> None:
         """Encode a text."""
@@ -174,16 +174,16 @@ Shape = tuple[str, ...]
 
 def shapes() -> Model[Shape]:
     """Return a new model of the text that stands around numbers."""
-    return Tally(Tuples(Tally(Letters()), LONGEST_TEXT + 1))
+    return FrequencyModel(Tuples(FrequencyModel(Letters()), LONGEST_TEXT + 1))
 
 
-def taken_apart(text: str) -> tuple[Shape, list[int]]:
+def split_numbers(text: str) -> tuple[Shape, list[int]]:
     """Split a text into its shape and its numbers."""
     parts = _NUMBER.split(text)
     return tuple(parts[::2]), list(map(int, parts[1::2]))
 
 
-def put_together(shape: Shape, numbers: list[int]) -> str:
+def join_numbers(shape: Shape, numbers: list[int]) -> str:
     """Rebuild a text from its shape and its numbers."""
     return "".join(f"{text}{n}" for text, n in zip(shape, [*numbers, ""], strict=True))
 
@@ -193,11 +193,13 @@ class Figures:
 
     def __init__(self) -> None:
         self._shapes = shapes()
-        self._numbers: defaultdict[int, Tally[int]] = defaultdict(lambda: Tally(Numbers()))
+        self._numbers: defaultdict[int, FrequencyModel[int]] = defaultdict(
+            lambda: FrequencyModel(Numbers())
+        )
 
     def write(self, out: Encoder, value: str) -> None:
         """Encode a text as its shape and its numbers."""
-        shape, numbers = taken_apart(value)
+        shape, numbers = split_numbers(value)
         self._shapes.write(out, shape)
         for place, number in enumerate(numbers):
             self._numbers[place].write(out, number)
@@ -205,4 +207,4 @@ class Figures:
     def read(self, source: Decoder) -> str:
         """Decode a text from its shape and its numbers."""
         shape = self._shapes.read(source)
-        return put_together(shape, [self._numbers[i].read(source) for i in range(len(shape) - 1)])
+        return join_numbers(shape, [self._numbers[i].read(source) for i in range(len(shape) - 1)])

@@ -13,7 +13,7 @@ SUMMARISE, FETCH, TAKE = b"S", b"F", b"T"
 DONE, FAILED = b"+", b"-"
 
 
-class Holder(Protocol):
+class RosterReplica(Protocol):
     """One side's records, as an exchange reads and adds to them."""
 
     def inventory(self) -> Inventory:
@@ -26,7 +26,7 @@ class Holder(Protocol):
 class Answerer:
     """The listening side. It remembers nothing of a caller, so a call can resume at any request."""
 
-    def __init__(self, holder: Holder) -> None:
+    def __init__(self, holder: RosterReplica) -> None:
         self._holder = holder
         self._inventory: Inventory | None = None
         self.received = self.sent = 0

@@ -13,7 +13,7 @@ from console.misp.feature_type import Property
 from console.misp.protocol import MispError
 from console.misp.values import format_scalar
 from console.roster.person import KANJI_NAME, TIME, Person, RosterError
-from console.roster.standing import is_changeable
+from console.roster.status_columns import is_changeable
 
 KIND = "safety"
 ID = "safety_id"

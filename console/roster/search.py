@@ -19,7 +19,7 @@ class Fit(IntEnum):
     GUESSED = 3  # through a likely reading of the kanji
 
 
-class Keys(NamedTuple):
+class SearchKeys(NamedTuple):
     """The normalised values by which a person is searched for and compared."""
 
     sound: str
@@ -29,7 +29,7 @@ class Keys(NamedTuple):
     block: str
 
     @classmethod
-    def of(cls, values: Mapping[str, Any]) -> "Keys":
+    def of(cls, values: Mapping[str, Any]) -> "SearchKeys":
         """Make the keys from a safety report. Either name may be in any script."""
         names = [values[path] for path in ("name", "kanjiName") if path in values]
         spoken = [name for name in names if not sounds.has_kanji(name)]
@@ -43,7 +43,7 @@ class Keys(NamedTuple):
         )
 
 
-def search(text: str, people: Mapping[str, Keys]) -> dict[str, Fit]:
+def search(text: str, people: Mapping[str, SearchKeys]) -> dict[str, Fit]:
     """Return the ids that every word of the text fits, each with the worst of those fits."""
     found = dict.fromkeys(people, Fit.WHOLE)
     for word in sounds.words(text):
@@ -52,7 +52,7 @@ def search(text: str, people: Mapping[str, Keys]) -> dict[str, Fit]:
     return found
 
 
-def _fits(word: str, people: Mapping[str, Keys]) -> dict[str, Fit]:
+def _fits(word: str, people: Mapping[str, SearchKeys]) -> dict[str, Fit]:
     if any(map(str.isdigit, word)):
         return dict(_by_number(word, people))
     spoken = {record_id: keys.sound for record_id, keys in people.items() if keys.sound}
@@ -88,7 +88,7 @@ def _by_name(pattern: str | None, names: Mapping[str, str]) -> Iterator[tuple[st
             yield record_id, Fit.WHOLE
 
 
-def _by_number(word: str, people: Mapping[str, Keys]) -> Iterator[tuple[str, Fit]]:
+def _by_number(word: str, people: Mapping[str, SearchKeys]) -> Iterator[tuple[str, Fit]]:
     born, code = spellings.birth_date(word), spellings.postal_code(word)
     for record_id, keys in people.items():
         if born == keys.birth_date or code == keys.postal_code or word == keys.block:

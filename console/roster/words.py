@@ -7,7 +7,7 @@ from collections.abc import Callable
 from console.roster import kana
 from console.roster.arithmetic import Decoder, Encoder
 from console.roster.lexicon import common_names
-from console.roster.models import Letters, Numbers, Tally, Uniform
+from console.roster.models import FrequencyModel, Letters, Numbers, Uniform
 from console.roster.person import LONGEST_TEXT
 
 _MORA = re.compile("(?:[bdghjkmnprstz]y|sh|ch|ts|[bdfghjkmnprstwyz])?[aiueo]|.[ゃゅょ]?", re.S)
@@ -55,9 +55,9 @@ class _Morae:
     """Each mora is expected from the one before it."""
 
     def __init__(self, like: "_Morae | None" = None) -> None:
-        self._any: Tally[str] = Tally(Letters(), like._any if like else None)
-        self._after: dict[str, Tally[str]] = {}
-        self._primed: dict[str, Tally[str]] = like._after if like else {}
+        self._any: FrequencyModel[str] = FrequencyModel(Letters(), like._any if like else None)
+        self._after: dict[str, FrequencyModel[str]] = {}
+        self._primed: dict[str, FrequencyModel[str]] = like._after if like else {}
 
     def write(self, out: Encoder, word: str, previous: str) -> None:
         for mora in (*_MORA.findall(word), _END):
@@ -71,9 +71,9 @@ class _Morae:
                 raise ValueError("a name is too long")
         return word
 
-    def _following(self, mora: str) -> Tally[str]:
+    def _following(self, mora: str) -> FrequencyModel[str]:
         if mora not in self._after:
-            self._after[mora] = Tally(self._any, self._primed.get(mora))
+            self._after[mora] = FrequencyModel(self._any, self._primed.get(mora))
         return self._after[mora]
 
 
@@ -97,8 +97,8 @@ class Words:
 
     def __init__(self, *titles: str) -> None:
         """Expect words that sound like those in these lists of the lexicon."""
-        self._styles = Tally(Uniform(len(_STYLES)))
-        self._sources = Tally(Uniform(len(_SCRIPTS) + len(_lists())))
+        self._styles = FrequencyModel(Uniform(len(_STYLES)))
+        self._sources = FrequencyModel(Uniform(len(_SCRIPTS) + len(_lists())))
         self._ranks = Numbers()
         self._morae = _Morae(_primed(titles))
 

@@ -16,14 +16,14 @@ _BATCH = 10_000
 Lines = NDArray[Any]
 
 
-def runs(count: int) -> Iterator[slice]:
+def batch_slices(count: int) -> Iterator[slice]:
     """Return the slices that split `count` items into batches."""
     return (slice(start, start + _BATCH) for start in range(0, max(count, 1), _BATCH))
 
 
 def in_batches(work: Callable[[Any], Any], items: Sequence[Any] | NDArray[Any]) -> NDArray[Any]:
     """Apply an array function batch by batch, and join the results."""
-    return np.concatenate([work(items[run]) for run in runs(len(items))])
+    return np.concatenate([work(items[run]) for run in batch_slices(len(items))])
 
 
 def single_lines(geometries: Lines) -> tuple[Lines, Indexes]:
@@ -52,7 +52,7 @@ def add_junction_vertices(parts: Lines, is_loose: NDArray[np.bool_]) -> None:
     limits = np.searchsorted(owners, np.arange(len(lines) + 1))
     firsts, lasts = xy[limits[:-1]], xy[limits[1:] - 1]
     ends, tree = np.concatenate([firsts, lasts]), shapely.STRtree(lines)
-    for some in (ends[run] for run in runs(len(ends))):
+    for some in (ends[run] for run in batch_slices(len(ends))):
         end, line = tree.query(shapely.box(*(some - JOIN_DEGREES).T, *(some + JOIN_DEGREES).T))
         # Nearly all of these simply meet end to end.
         gaps = np.minimum(*(np.hypot(*(some[end] - tips[line]).T) for tips in (firsts, lasts)))

@@ -23,7 +23,7 @@ _MAIN_ROAD_METRES = 2000  # a smaller piece of network is a car park, or a scrap
 
 
 @dataclass(frozen=True, slots=True)
-class Link:
+class RoadLink:
     """One road line, as the network is built from it."""
 
     id: str
@@ -45,13 +45,13 @@ class Anchor(NamedTuple):
     metres_away: float
 
 
-class Network:
+class RoadNetwork:
     """The graph of an undamaged road network.
 
     Edges run from junction to junction. Their lines are in the map's plane.
     """
 
-    def __init__(self, links: Sequence[Link]) -> None:
+    def __init__(self, links: Sequence[RoadLink]) -> None:
         self.links = tuple(links)
         parts, part_link = junctions.single_lines(self._link_column("geometry", object))
         ways = self._link_column("joins", object)
@@ -79,7 +79,7 @@ class Network:
 
         # A gap is bridged by a short edge of its own. Merging its two ends instead would let a
         # chain of close vertices collapse a whole street into one point.
-        drawn = [_lines(xy, starts[run], ends[run]) for run in junctions.runs(len(starts))]
+        drawn = [_lines(xy, starts[run], ends[run]) for run in junctions.batch_slices(len(starts))]
         bridges = shapely.linestrings(mercator.project(xy[gaps.ravel()]).reshape(-1, 2, 2))
         self.lines = np.concatenate([*drawn, bridges])
         self.metres: Floats = np.r_[measured, metres_along(xy[gaps[:, 0]], xy[gaps[:, 1]])]

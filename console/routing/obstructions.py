@@ -10,7 +10,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from console.geo import mercator
-from console.routing.network import Network
+from console.routing.network import RoadNetwork
 from console.text import fold
 
 TOLERANCE_METRES = 50
@@ -40,7 +40,7 @@ class Obstruction:
     factor: float = 1  # how many times longer a slowed stretch takes
 
 
-class Stretch(NamedTuple):
+class EdgeSpan(NamedTuple):
     """A part of one edge."""
 
     edge: int
@@ -48,11 +48,11 @@ class Stretch(NamedTuple):
     end: float
 
 
-def stretches_of(network: Network, obstruction: Obstruction) -> list[Stretch]:
+def stretches_of(network: RoadNetwork, obstruction: Obstruction) -> list[EdgeSpan]:
     """Return the stretches that an obstruction affects: none if it matches no road."""
     own = network.edges_of(obstruction.road_id) if obstruction.road_id else []
     if obstruction.geometry is None:
-        return [Stretch(edge, 0, 1) for edge in own]
+        return [EdgeSpan(edge, 0, 1) for edge in own]
     stretches = []
     for part in shapely.get_parts(shapely.get_parts(mercator.projected(obstruction.geometry))):
         site = _Site(network, part, own, fold(obstruction.road_name))
@@ -70,7 +70,7 @@ def stretches_of(network: Network, obstruction: Obstruction) -> list[Stretch]:
 
 class _Site:
     def __init__(
-        self, network: Network, shape: BaseGeometry, own: list[int], road_name: str
+        self, network: RoadNetwork, shape: BaseGeometry, own: list[int], road_name: str
     ) -> None:
         self._network = network
         self._shape = shape
@@ -78,7 +78,7 @@ class _Site:
         self._road_name = road_name
         self._metre = 1 / mercator.metres_per_unit(shape.centroid.y)
 
-    def at(self, point: shapely.Point) -> list[Stretch]:
+    def at(self, point: shapely.Point) -> list[EdgeSpan]:
         network = self._network
         near = self._within(point, TOLERANCE_METRES)
         named = [e for e in near if self._road_name and self._name(e) == self._road_name]
@@ -93,7 +93,7 @@ class _Site:
             if edge == nearest or self._is_same_road(spot, on_road, edge)
         ]
 
-    def alongside(self) -> list[Stretch]:
+    def alongside(self) -> list[EdgeSpan]:
         """Return the roads that run with the line.
 
         Those that only cross it stay open.
@@ -102,7 +102,7 @@ class _Site:
         reach = TOLERANCE_METRES / 2
         corridor = self._shape.buffer(reach * self._metre, cap_style="flat")
         for stretch in self._inside(corridor):
-            middle = Stretch(stretch.edge, *[(stretch.start + stretch.end) / 2] * 2)
+            middle = EdgeSpan(stretch.edge, *[(stretch.start + stretch.end) / 2] * 2)
             point = self._network.lines[stretch.edge].interpolate(middle.start, normalized=True)
             direction = _direction(self._shape, self._shape.project(point, normalized=True))
             is_long = (stretch.end - stretch.start) * self._network.metres[stretch.edge] > 6 * reach
@@ -117,10 +117,10 @@ class _Site:
         ]
         return meant or stretches
 
-    def under(self) -> list[Stretch]:
+    def under(self) -> list[EdgeSpan]:
         return self._inside(self._shape)
 
-    def _inside(self, area: BaseGeometry) -> list[Stretch]:
+    def _inside(self, area: BaseGeometry) -> list[EdgeSpan]:
         stretches = []
         for edge in sorted(self._network.tree.query(area, predicate="intersects").tolist()):
             line = self._network.lines[edge]
@@ -128,10 +128,10 @@ class _Site:
                 if piece.length > self._metre / 2:
                     points = shapely.points(shapely.get_coordinates(piece))
                     along = shapely.line_locate_point(line, points, normalized=True)
-                    stretches.append(Stretch(edge, float(along.min()), float(along.max())))
+                    stretches.append(EdgeSpan(edge, float(along.min()), float(along.max())))
         return stretches
 
-    def _is_same_road(self, spot: Stretch, on_road: shapely.Point, edge: int) -> bool:
+    def _is_same_road(self, spot: EdgeSpan, on_road: shapely.Point, edge: int) -> bool:
         """Whether the edge is the same tarmac drawn twice, or the opposite carriageway."""
         network, other = self._network, self._spot(edge, on_road)
         alignment = float(self._direction(spot) @ self._direction(other))
@@ -150,25 +150,25 @@ class _Site:
         found = self._network.tree.query(shape, predicate="dwithin", distance=metres * self._metre)
         return sorted(found.tolist())
 
-    def _spot(self, edge: int, point: shapely.Point) -> Stretch:
+    def _spot(self, edge: int, point: shapely.Point) -> EdgeSpan:
         fraction = float(
             np.nan_to_num(
                 shapely.line_locate_point(self._network.lines[edge], point, normalized=True)
             )
         )
-        return Stretch(edge, fraction, fraction)
+        return EdgeSpan(edge, fraction, fraction)
 
-    def _direction(self, spot: Stretch) -> mercator.Points:
+    def _direction(self, spot: EdgeSpan) -> mercator.Points:
         return _direction(self._network.lines[spot.edge], spot.start)
 
     def _name(self, edge: int) -> str:
         return fold(self._network.links[self._network.link[edge]].name)
 
 
-def _pulled_in(stretch: Stretch) -> Stretch:
+def _pulled_in(stretch: EdgeSpan) -> EdgeSpan:
     """Shorten a stretch very slightly, so that the junctions at its ends stay usable."""
     margin = (stretch.end - stretch.start) * 1e-6
-    return Stretch(stretch.edge, stretch.start + margin, stretch.end - margin)
+    return EdgeSpan(stretch.edge, stretch.start + margin, stretch.end - margin)
 
 
 def _direction(line: BaseGeometry, fraction: float) -> mercator.Points:

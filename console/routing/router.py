@@ -15,8 +15,8 @@ from shapely.ops import substring
 from console.geo import mercator
 from console.geo.distance import metres_between
 from console.routing.graphs import Floats, Graph, Indexes, shortest_paths
-from console.routing.network import Anchor, Network
-from console.routing.obstructions import Effect, Obstruction, Stretch, stretches_of
+from console.routing.network import Anchor, RoadNetwork
+from console.routing.obstructions import EdgeSpan, Effect, Obstruction, stretches_of
 
 STRAIGHT_LINE_KMH = 25  # as the crow flies, so it allows for bends
 OFF_NETWORK_METRES = 3000
@@ -55,7 +55,10 @@ class Router:
     """Travel times and routes under one set of obstructions."""
 
     def __init__(
-        self, network: Network | None, obstructions: Sequence[Obstruction] = (), slowdown: float = 1
+        self,
+        network: RoadNetwork | None,
+        obstructions: Sequence[Obstruction] = (),
+        slowdown: float = 1,
     ) -> None:
         """Match the obstructions to the roads.
 
@@ -65,7 +68,7 @@ class Router:
         self.obstructions = tuple(obstructions)
         self.slowdown = slowdown
         self.unmatched: list[Obstruction] = []
-        self.on_edge: dict[int, list[tuple[Stretch, Obstruction]]] = defaultdict(list)
+        self.on_edge: dict[int, list[tuple[EdgeSpan, Obstruction]]] = defaultdict(list)
         if network is None:
             return
         for obstruction in obstructions:
@@ -122,7 +125,7 @@ class Router:
             delay = max(delay, minutes * share * (obstruction.factor - 1))
         return weight + delay
 
-    def met(self, edge: int, start: float, end: float) -> list[tuple[Stretch, Obstruction]]:
+    def met(self, edge: int, start: float, end: float) -> list[tuple[EdgeSpan, Obstruction]]:
         """Return the obstructions between two fractions of an edge."""
         low, high = sorted((start, end))
         return [
@@ -223,7 +226,9 @@ class Reach:
             route=lambda: Route(shapely.LineString([self._origin, destination]), metres),
         )
 
-    def _by_road(self, network: Network, tree: _Tree, destination: Point, goal: Anchor) -> Travel:
+    def _by_road(
+        self, network: RoadNetwork, tree: _Tree, destination: Point, goal: Anchor
+    ) -> Travel:
         start = tree.anchor
         access = start.metres_away + goal.metres_away
         is_partial = max(start.metres_away, goal.metres_away) > OFF_NETWORK_METRES
@@ -271,15 +276,17 @@ class _Tracer:
             self._routes[destination] = self._route(network, legs, destination, access)
         return self._routes[destination]
 
-    def _legs(self, network: Network, goal: Anchor, entry: int | None) -> list[Stretch]:
+    def _legs(self, network: RoadNetwork, goal: Anchor, entry: int | None) -> list[EdgeSpan]:
         start = self._anchor
         if entry is None:
-            return [Stretch(goal.edge, start.fraction, goal.fraction)]
-        legs = [Stretch(goal.edge, entry, goal.fraction)]
+            return [EdgeSpan(goal.edge, start.fraction, goal.fraction)]
+        legs = [EdgeSpan(goal.edge, entry, goal.fraction)]
         node = int((network.tail, network.head)[entry][goal.edge])
         while (before := int(self._previous[node])) < network.node_count:
             edge = network.edge_between(before, node, self._router.weights)
-            legs.append(Stretch(edge, 0, 1) if network.head[edge] == node else Stretch(edge, 1, 0))
+            legs.append(
+                EdgeSpan(edge, 0, 1) if network.head[edge] == node else EdgeSpan(edge, 1, 0)
+            )
             node = before
         exits = [
             end
@@ -287,10 +294,10 @@ class _Tracer:
             if nodes[start.edge] == node
         ]
         end = min(exits, key=lambda end: self._router.weight(start.edge, start.fraction, end))
-        return [Stretch(start.edge, start.fraction, end), *reversed(legs)]
+        return [EdgeSpan(start.edge, start.fraction, end), *reversed(legs)]
 
     def _route(
-        self, network: Network, legs: list[Stretch], destination: Point, access: float
+        self, network: RoadNetwork, legs: list[EdgeSpan], destination: Point, access: float
     ) -> Route:
         pieces = []
         for edge, start, end in legs:

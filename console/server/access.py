@@ -34,7 +34,7 @@ class Grant:
 
 OWNER = Grant("", True, STAFF.personal, STAFF.organisation)
 """Whoever can open the store itself."""
-NEIGHBOUR = Grant(write=True)
+TRUSTED_ADDRESS_GRANT = Grant(write=True)
 """A visitor who is trusted by address alone."""
 
 

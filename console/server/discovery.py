@@ -22,7 +22,7 @@ SERVICE = "_honbu._tcp.local."
 
 
 @dataclass(frozen=True, order=True)
-class Found:
+class DiscoveredServer:
     """A server that announced itself.
 
     Anyone in the room can announce anything, so none of this is trusted.
@@ -60,7 +60,7 @@ class Announcement:
         self._zeroconf.close()
 
 
-def find_servers(seconds: float = 3, stop: threading.Event | None = None) -> list[Found]:
+def find_servers(seconds: float = 3, stop: threading.Event | None = None) -> list[DiscoveredServer]:
     """Listen for `seconds`, and return the servers that announced themselves."""
     from zeroconf import ServiceBrowser
 
@@ -78,15 +78,15 @@ def find_servers(seconds: float = 3, stop: threading.Event | None = None) -> lis
         if addresses and service.port:
             # Of a server's several networks, the one most like ours.
             address = max(
-                addresses, key=lambda offered: max(_kinship(offered, a) for a in asking_from)
+                addresses, key=lambda offered: max(_shared_octets(offered, a) for a in asking_from)
             )
             origin = url_of("https" if told.get("tls") == "1" else "http", address, service.port)
             name = printable(told.get("name") or address)
-            found.append(Found(name, f"{origin}/misp", told.get("drill") == "1"))
+            found.append(DiscoveredServer(name, f"{origin}/misp", told.get("drill") == "1"))
     return sorted(found)
 
 
-def _kinship(address: str, other: str) -> int:
+def _shared_octets(address: str, other: str) -> int:
     alike = map(str.__eq__, address.split("."), other.split("."))
     return len(list(itertools.takewhile(bool, alike)))
 

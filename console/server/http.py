@@ -19,9 +19,9 @@ from console.fetching import is_loopback
 from console.misp import replies
 from console.misp.protocol import MAX_REQUEST_BYTES
 from console.server.answer import answer
-from console.server.doorman import Doorman
-from console.server.gate import Gate, RefusalError
+from console.server.authentication import Authenticator, RefusalError
 from console.server.routes import read_only_routes
+from console.server.watchdog import ConnectionWatchdog
 from console.server.web import Request, Response
 from console.store import Store
 
@@ -33,16 +33,17 @@ _COOKIE_SECONDS = 30 * 24 * 3600
 _ASK_FOR_TOKEN = {"WWW-Authenticate": 'Basic realm="Honbu", charset="UTF-8"'}
 
 
-class Application:
+class WsgiApplication:
     """The WSGI application that serves one store."""
 
-    def __init__(self, store: Store, watchdog: Doorman, *, needs_token: bool) -> None:
+    def __init__(self, store: Store, watchdog: ConnectionWatchdog, *, needs_token: bool) -> None:
         self._store = store
         self._watchdog = watchdog
-        self._authenticator = Gate(store, needs_token=needs_token)
+        self._authenticator = Authenticator(store, needs_token=needs_token)
         self._routes = read_only_routes(store)
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        """Answer one HTTP request."""
         request, visitor = _request(environ), environ.get("REMOTE_ADDR", "")
         try:
             response = self._respond(request, visitor, environ)

@@ -10,8 +10,8 @@ from cheroot import server, wsgi
 from cheroot.ssl.builtin import BuiltinSSLAdapter
 
 from console.misp.protocol import MAX_REQUEST_BYTES
-from console.server.doorman import MAX_WAITING, Doorman, close_gently
 from console.server.tls import Certificate
+from console.server.watchdog import MAX_WAITING, ConnectionWatchdog, close_gently
 
 log = logging.getLogger(__name__)
 
@@ -22,14 +22,14 @@ _USE_HTTPS = (
 )
 
 
-class Listener(wsgi.Server):
+class HttpListener(wsgi.Server):
     """The HTTP listener: Cheroot, with size limits and the connection watchdog."""
 
     def __init__(
         self,
         address: tuple[str, int],
         application: WSGIApplication,
-        watchdog: Doorman,
+        watchdog: ConnectionWatchdog,
         certificate: Certificate | None,
     ) -> None:
         super().__init__(

@@ -4,10 +4,10 @@ import logging
 import socket
 
 from console.errors import HonbuError
+from console.server.config import ServerConfig
 from console.server.discovery import Announcement
 from console.server.network import addresses_of
 from console.server.server import Server
-from console.server.serving import Serving
 from console.server.tls import Certificate, own_certificate
 from console.store import Store
 
@@ -18,7 +18,7 @@ class RoomServer(Server):
     """A server that also has its own certificate and announces itself."""
 
     def __init__(
-        self, store: Store, serving: Serving, certificate: Certificate | None = None
+        self, store: Store, serving: ServerConfig, certificate: Certificate | None = None
     ) -> None:
         if serving.tls and not certificate:
             certificate = own_certificate(addresses_of(serving.host))

@@ -9,12 +9,12 @@ from console.errors import HonbuError
 from console.fetching import is_loopback
 from console.i18n import _
 from console.misp.protocol import HTTP_PORT, TCP_PORT
-from console.server.doorman import Doorman
-from console.server.http import Application
-from console.server.listener import Listener
+from console.server.http import WsgiApplication
+from console.server.listener import HttpListener
 from console.server.network import addresses_of, url_of
 from console.server.tcp import LOOPBACK, TcpServer, parse_networks
 from console.server.tls import Certificate
+from console.server.watchdog import ConnectionWatchdog
 from console.store import Store
 
 
@@ -41,12 +41,12 @@ class Server:
         self.fingerprint = certificate.fingerprint() if certificate else ""
         self.tcp_url = ""  # stays empty where raw TCP would serve nobody
         allowed = parse_networks(allow or (() if self.needs_token else LOOPBACK))
-        self._watchdog = watchdog = Doorman(patience)
+        self._watchdog = watchdog = ConnectionWatchdog(patience)
         self._threads: list[threading.Thread] = []
         self._closed = threading.Event()
         self._tcp: TcpServer | None = None
-        application = Application(store, watchdog, needs_token=self.needs_token)
-        self._http = Listener((host, port), application, watchdog, certificate)
+        application = WsgiApplication(store, watchdog, needs_token=self.needs_token)
+        self._http = HttpListener((host, port), application, watchdog, certificate)
         try:
             if allowed:
                 with _listening(host, tcp_port):

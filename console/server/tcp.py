@@ -14,19 +14,19 @@ from console.i18n import _
 from console.misp import replies
 from console.misp.protocol import MAX_REQUEST_BYTES, MispError
 from console.misp.transport import receive_document
-from console.server.access import NEIGHBOUR
+from console.server.access import TRUSTED_ADDRESS_GRANT
 from console.server.answer import answer
-from console.server.doorman import Doorman, close_gently
+from console.server.watchdog import ConnectionWatchdog, close_gently
 from console.store import Store
 
 log = logging.getLogger(__name__)
 
-Network = ipaddress.IPv4Network | ipaddress.IPv6Network
+IpNetwork = ipaddress.IPv4Network | ipaddress.IPv6Network
 
 LOOPBACK = ("127.0.0.0/8", "::1")
 
 
-def parse_networks(texts: Sequence[str]) -> list[Network]:
+def parse_networks(texts: Sequence[str]) -> list[IpNetwork]:
     """Read addresses and networks such as 192.168.1.0/24."""
     networks = []
     for text in texts:
@@ -45,7 +45,11 @@ class TcpServer(socketserver.ThreadingTCPServer):
     request_queue_size = 128
 
     def __init__(
-        self, store: Store, address: tuple[str, int], allowed: Sequence[Network], watchdog: Doorman
+        self,
+        store: Store,
+        address: tuple[str, int],
+        allowed: Sequence[IpNetwork],
+        watchdog: ConnectionWatchdog,
     ) -> None:
         self.address_family = socket.AF_INET6 if ":" in address[0] else socket.AF_INET
         self.store = store
@@ -80,7 +84,7 @@ class _Handler(socketserver.BaseRequestHandler):
         except MispError as error:
             return _failure(str(error))
         with self.server.watchdog.working():
-            return answer(self.server.store, request, f"TCP {visitor}", NEIGHBOUR)
+            return answer(self.server.store, request, f"TCP {visitor}", TRUSTED_ADDRESS_GRANT)
 
 
 def _failure(cause: str) -> bytes:

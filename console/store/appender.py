@@ -12,7 +12,7 @@ from console.store.sql import sql
 from console.store.type_table import TypeTable
 
 
-class Known(NamedTuple):
+class ReportState(NamedTuple):
     """The state of a report according to its last log entry."""
 
     key: int
@@ -25,7 +25,7 @@ class Known(NamedTuple):
         return self.generation % 2 == 1
 
 
-class Signature(NamedTuple):
+class Authorship(NamedTuple):
     """When a log entry was made, by whom, and which report replaces this one, if any."""
 
     at: int
@@ -40,20 +40,20 @@ class _TableChanges:
     last_seq: int = 0
 
 
-class Run:
+class LogBatch:
     """A batch of log entries that are written together.
 
     `known` holds the state of their reports, and is updated as entries are added.
     """
 
-    def __init__(self, known: dict[str, Known], key: int, seq: int, received: int) -> None:
+    def __init__(self, known: dict[str, ReportState], key: int, seq: int, received: int) -> None:
         self.known = known
         self._first_key, self._first_seq, self._received = key, seq, received
         self.reports: list[tuple[object, ...]] = []
         self.entries: list[tuple[object, ...]] = []
         self.tables: dict[TypeTable, _TableChanges] = defaultdict(_TableChanges)
 
-    def add(self, table: TypeTable, feature: Feature, generation: int, by: Signature) -> None:
+    def add(self, table: TypeTable, feature: Feature, generation: int, by: Authorship) -> None:
         """Queue a report that this store has not seen, with its first log entry."""
         key = self._first_key + len(self.reports)
         self.reports.append((key, feature.id, table.number, self._received, by.author, feature.xml))
@@ -61,7 +61,7 @@ class Run:
             (key, feature, generation % 2 == 1)
         )
 
-    def advance(self, table: TypeTable, report_id: str, generation: int, by: Signature) -> None:
+    def advance(self, table: TypeTable, report_id: str, generation: int, by: Authorship) -> None:
         """Queue a log entry that withdraws or restores a stored report."""
         key = self.known[report_id].key
         self._log(table, report_id, key, generation, by).standings.append(
@@ -69,12 +69,12 @@ class Run:
         )
 
     def _log(
-        self, table: TypeTable, report_id: str, key: int, generation: int, by: Signature
+        self, table: TypeTable, report_id: str, key: int, generation: int, by: Authorship
     ) -> _TableChanges:
         changes = self.tables[table]
         changes.last_seq = self._first_seq + len(self.entries)
         self.entries.append((changes.last_seq, key, generation, *by))
-        self.known[report_id] = Known(key, generation, by.replaced_by)
+        self.known[report_id] = ReportState(key, generation, by.replaced_by)
         return changes
 
 
@@ -87,21 +87,23 @@ class Appender:
         self._origin = via, batch
         self._revisions: dict[int, int] = {}
 
-    def look_up(self, report_ids: Sequence[str]) -> dict[str, Known]:
+    def look_up(self, report_ids: Sequence[str]) -> dict[str, ReportState]:
         """Return the state of each of these reports that the store holds, by id."""
         query = sql(
             "SELECT id, key, generation, replaced_by FROM report CROSS JOIN log"
             " WHERE {} AND log.report = report.key ORDER BY generation",
             self._database.dialect.among("id", report_ids),
         )
-        return {report_id: Known(*rest) for report_id, *rest in self._database.execute(*query)}
+        return {
+            report_id: ReportState(*rest) for report_id, *rest in self._database.execute(*query)
+        }
 
     @contextlib.contextmanager
-    def run(self, report_ids: Sequence[str]) -> Iterator[Run]:
+    def run(self, report_ids: Sequence[str]) -> Iterator[LogBatch]:
         """Yield a batch for entries about these reports, and write it when the block ends."""
         database = self._database
         numbers = database.next_number("report", "key"), database.next_number("log", "seq")
-        yield (run := Run(self.look_up(report_ids), *numbers, self._now))
+        yield (run := LogBatch(self.look_up(report_ids), *numbers, self._now))
         database.insert("report", ("key", "id", "type", "received", "source", "xml"), run.reports)
         database.insert(
             "log",

@@ -13,7 +13,7 @@ from console import paths, times
 from console.errors import HonbuError
 from console.files import sync_folder
 from console.i18n import _
-from console.progress import Progress, unwatched
+from console.progress import Progress, ignore_progress
 from console.settings import DRILL, PROFILES, profile_store
 from console.store.database import Database
 from console.store.errors import DAMAGED, DamagedStoreError, StoreError
@@ -28,7 +28,7 @@ RESTORE_NOTE = ("upkeep", "restored")  # the memo by which the window tells staf
 _COMPANIONS = ("-wal", "-shm", "-journal")
 
 
-def back_up(store: Store, path: Path, progress: Progress = unwatched) -> Path:
+def back_up(store: Store, path: Path, progress: Progress = ignore_progress) -> Path:
     """Copy the store to a file, or under a dated name into a folder, and return the path.
 
     The copy is checked before it gets its name. The only file that it replaces is an earlier backup
@@ -46,7 +46,7 @@ def back_up(store: Store, path: Path, progress: Progress = unwatched) -> Path:
     return path
 
 
-def restore(location: Location, backup: Path, progress: Progress = unwatched) -> Path | None:
+def restore(location: Location, backup: Path, progress: Progress = ignore_progress) -> Path | None:
     """Make the store what the backup is, in one step. Returns where what it replaced is kept.
 
     Whatever still has the store open is then refused, since its cursors are of the old log.

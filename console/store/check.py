@@ -11,7 +11,7 @@ from console import safe_xml
 from console.errors import HonbuError
 from console.i18n import _
 from console.misp.feature import read_feature
-from console.progress import Progress, unwatched
+from console.progress import Progress, ignore_progress
 from console.store.database import batches
 from console.store.errors import DamagedStoreError
 from console.store.report import Report
@@ -27,7 +27,7 @@ _STRAYS = (
 )
 
 
-def faults_in(store: Store, progress: Progress = unwatched) -> list[str]:
+def faults_in(store: Store, progress: Progress = ignore_progress) -> list[str]:
     """Return the first few faults of a store.
 
     It reads one snapshot and writes nothing, so the store may be in use.

@@ -45,7 +45,7 @@ class Link:
 
 
 @dataclass(frozen=True)
-class Progress:
+class LinkProgress:
     """How far a link has read its peer's log and sent its own."""
 
     peer: str = ""  # who was at the other end, and on what terms; any change starts over
@@ -149,13 +149,13 @@ class Links:
         now = times.to_microseconds(times.now())
         self._write("UPDATE link SET last_contact = ? WHERE name = ?", [(now, name)])
 
-    def progress(self, name: str) -> Progress:
+    def progress(self, name: str) -> LinkProgress:
         """Return how far the link has got, which is nowhere for an unknown one."""
         query = "SELECT remote_id, cursor, receipt, sent, refill FROM link WHERE name = ?"
         rows = self._database.rows(query, [name])
-        return Progress(*rows[0]) if rows else Progress()
+        return LinkProgress(*rows[0]) if rows else LinkProgress()
 
-    def note_progress(self, name: str, progress: Progress) -> None:
+    def note_progress(self, name: str, progress: LinkProgress) -> None:
         """Record how far the link has got."""
         self._write(
             "UPDATE link SET (remote_id, cursor, receipt, sent, refill) = (?, ?, ?, ?, ?)"
@@ -166,7 +166,7 @@ class Links:
     def start_over(self, name: str) -> None:
         """Exchange everything again. Nothing is doubled by it."""
         with self._database.transaction(write=True):
-            self.note_progress(name, Progress())
+            self.note_progress(name, LinkProgress())
             for table in ("refusal", "rejection"):
                 self._database.execute(f"DELETE FROM {table} WHERE link = ?", [name])
             # These must still be recognised if they come back under other ids.

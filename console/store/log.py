@@ -19,7 +19,7 @@ _EVERY_ENTRY = Sql("TRUE")
 
 
 @dataclass(frozen=True)
-class Entry:
+class LoggedChange:
     """One entry of the log: its number, its report's id and the change."""
 
     seq: int
@@ -32,10 +32,10 @@ class Entry:
         return read_feature(catalogue.find(safe_xml.tag(element)), element)
 
 
-class Stretch(NamedTuple):
+class LogPage(NamedTuple):
     """One page of log entries, and where the next begins."""
 
-    entries: list[Entry]
+    entries: list[LoggedChange]
     end: int  # the last entry looked at, wanted or not
     more: bool
 
@@ -83,7 +83,7 @@ class Log:
 
     def after(
         self, seq: int, limit: int, audience: Audience, wanted: Sql = _EVERY_ENTRY
-    ) -> Stretch:
+    ) -> LogPage:
         """Return the page of wanted entries after number `seq`.
 
         It ends with a whole transaction, unless one alone overfills it.
@@ -100,9 +100,9 @@ class Log:
             rows = self._database.rows(*query)
             page = [number for number, _batch, _size in rows[: _page_length(rows, limit)]]
             more = len(page) < len(rows)
-            return Stretch(self.entries(page, audience), page[-1] if more else self.last(), more)
+            return LogPage(self.entries(page, audience), page[-1] if more else self.last(), more)
 
-    def entries(self, seqs: Collection[int], audience: Audience = STAFF) -> list[Entry]:
+    def entries(self, seqs: Collection[int], audience: Audience = STAFF) -> list[LoggedChange]:
         """Return the entries with these numbers that the audience may see."""
         if not seqs:
             return []
@@ -115,21 +115,27 @@ class Log:
             )
         )
         catalogue = self._registry.catalogue
-        telltales = audience.telltales(catalogue)  # which spare reading nearly every report
+        restricted_element_names = audience.restricted_element_names(
+            catalogue
+        )  # which spare reading nearly every report
         entries = [
-            Entry(seq, name, Change(xml, generation, times.from_microseconds(at), author, replaced))
+            LoggedChange(
+                seq, name, Change(xml, generation, times.from_microseconds(at), author, replaced)
+            )
             for seq, name, xml, generation, at, author, replaced in rows
         ]
 
-        def is_seen(entry: Entry) -> bool:
-            if not any(name in entry.change.xml for name in telltales):
+        def is_seen(entry: LoggedChange) -> bool:
+            if not any(name in entry.change.xml for name in restricted_element_names):
                 return True
             feature = entry.feature(catalogue)
             return audience.sees(feature.type, feature.values)
 
         return list(filter(is_seen, entries))
 
-    def newest_of(self, report_ids: Sequence[str], wanted: Sql = _EVERY_ENTRY) -> list[Entry]:
+    def newest_of(
+        self, report_ids: Sequence[str], wanted: Sql = _EVERY_ENTRY
+    ) -> list[LoggedChange]:
         """Return each report's last entry, where it meets the condition `wanted`."""
         query = sql(
             f"SELECT seq FROM {_JOINED} WHERE {{}} AND {{}} AND generation ="

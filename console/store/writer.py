@@ -16,14 +16,14 @@ from console.misp.feature import Feature, read_feature
 from console.misp.filters import Filter
 from console.misp.xsd import SchemaDocument
 from console.safe_xml import Element
-from console.store.appender import Appender, Known, Run, Signature
+from console.store.appender import Appender, Authorship, LogBatch, ReportState
 from console.store.database import Database, batches
 from console.store.filter_sql import compile_filter
 from console.store.registry import Registry
 from console.store.sql import Sql
 from console.store.type_table import TypeTable
 
-_UNKNOWN = Known(key=0, generation=0, replaced_by=None)
+_UNKNOWN = ReportState(key=0, generation=0, replaced_by=None)
 
 
 class Writer:
@@ -34,7 +34,7 @@ class Writer:
     ) -> None:
         self._database = database
         self._registry = registry
-        self._own = Signature(times.to_microseconds(now), author)
+        self._own = Authorship(times.to_microseconds(now), author)
         self.batch = uuid.uuid4().hex[:16]
         self._appender = Appender(database, self._own.at, via, self.batch)
         self._tables: dict[str, TypeTable] = {}
@@ -157,12 +157,12 @@ class Writer:
             self._tables[type_name] = self._registry.table(type_name)
         return self._tables[type_name]
 
-    def _signature(self, change: Change | None) -> Signature:
+    def _signature(self, change: Change | None) -> Authorship:
         if change is None:
             return self._own
-        return Signature(times.to_microseconds(change.at), change.author, change.replaced_by)
+        return Authorship(times.to_microseconds(change.at), change.author, change.replaced_by)
 
-    def _advance(self, run: Run, feature: Feature, generation: int, by: Signature) -> None:
+    def _advance(self, run: LogBatch, feature: Feature, generation: int, by: Authorship) -> None:
         table = self._table(feature.type.name)
         if feature.id in run.known:
             run.advance(table, feature.id, generation, by)

@@ -22,10 +22,10 @@ from console.misp.xsd import SchemaDocument
 from console.safe_xml import Element
 from console.store import Store
 from console.store.database import batches
-from console.store.links import Link, Progress
-from console.store.log import Entry, Unsent
+from console.store.links import Link, LinkProgress
+from console.store.log import LoggedChange, Unsent
 from console.store.writer import Writer
-from console.sync.pace import Pace
+from console.sync.page_size import AdaptivePageSize
 from console.sync.peer import Peer
 
 SWEEP_SECONDS = 300
@@ -34,7 +34,7 @@ _REFUSED_AT_ONCE = 20
 
 
 @dataclass
-class Tally:
+class SyncTally:
     """The changes received and sent in a round, and its problems."""
 
     received: int = 0
@@ -49,10 +49,10 @@ class PeerChangedError(HonbuError):
         super().__init__(_("the server keeps changing; trying again"))
 
 
-Watcher = Callable[[Tally], object]
+Watcher = Callable[[SyncTally], object]
 
 
-class Exchange:
+class LinkExchange:
     """The base of one link's rounds of exchange.
 
     All progress is in the store, so a round may be cut short anywhere.
@@ -70,12 +70,15 @@ class Exchange:
         self._schemas_seen: Capabilities | None = None
         self._outdated_there: set[str] = set()  # types whose definition this store has replaced
         self._next_sweep = 0.0
-        self._sending_pace, self._fetching_pace = Pace(peer.page_size), Pace(peer.page_size)
+        self._sending_pace, self._fetching_pace = (
+            AdaptivePageSize(peer.page_size),
+            AdaptivePageSize(peer.page_size),
+        )
         self._catalogue = store.catalogue
-        self._tally = Tally()
-        self._progress = self._saved = Progress()
+        self._tally = SyncTally()
+        self._progress = self._saved = LinkProgress()
 
-    def run(self, server: Capabilities, tally: Tally, *, sends: bool) -> None:
+    def run(self, server: Capabilities, tally: SyncTally, *, sends: bool) -> None:
         """Do one round with the server, counting into `tally`."""
         self._tally = tally
         self._progress = self._saved = self._store.links.progress(self._link.name)
@@ -89,7 +92,7 @@ class Exchange:
     def _round(self, server: Capabilities, *, sends: bool, sweeps: bool) -> None:
         raise NotImplementedError
 
-    def _offer(self, entries: Sequence[Entry]) -> dict[int, str]:
+    def _offer(self, entries: Sequence[LoggedChange]) -> dict[int, str]:
         """Send entries of the log. Returns the causes of those refused, by their seq."""
         raise NotImplementedError
 
@@ -117,14 +120,14 @@ class Exchange:
 
     def _start_over(self) -> None:
         self._store.links.start_over(self._link.name)
-        self._progress = self._saved = Progress()
+        self._progress = self._saved = LinkProgress()
 
     def _meet(self, peer: str, receipt: str) -> None:
         """Begin with a peer that may lack anything, even what once came by this link."""
         self._start_over()
-        self._progress = Progress(peer, receipt=receipt, refill=self._store.log.last())
+        self._progress = LinkProgress(peer, receipt=receipt, refill=self._store.log.last())
 
-    def _note(self, progress: Progress) -> None:
+    def _note(self, progress: LinkProgress) -> None:
         if progress != self._saved:
             self._store.links.note_progress(self._link.name, progress)
         self._progress = self._saved = progress
@@ -148,7 +151,7 @@ class Exchange:
         for few in batches(self._store.links.rejections(self._link.name), _REFUSED_AT_ONCE):
             self._send(self._store.log.entries(few, audience), self._progress.sent)
 
-    def _send(self, entries: Sequence[Entry], end: int) -> None:
+    def _send(self, entries: Sequence[LoggedChange], end: int) -> None:
         too_large = _("it is larger than a server accepts")
         causes = {e.seq: too_large for e in entries if len(e.change.xml) > MAX_REQUEST_BYTES // 2}
         if fitting := [entry for entry in entries if entry.seq not in causes]:

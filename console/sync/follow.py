@@ -12,7 +12,7 @@ from console.polling import Poller, Pollers
 from console.store import Store
 from console.store.links import Link
 from console.sync import outbox
-from console.sync.exchange import Tally
+from console.sync.exchange import SyncTally
 from console.sync.outbox import Backlog
 from console.sync.syncer import Syncer
 
@@ -40,11 +40,11 @@ class LinkHealth:
     problems: tuple[str, ...] = ()
 
 
-class Following(Pollers[Link, LinkHealth]):
+class LinkPollers(Pollers[Link, LinkHealth]):
     """The background threads that sync a store's links, one for each."""
 
     def __init__(self, store: Store, poll_seconds: float = POLL_SECONDS) -> None:
-        super().__init__(lambda link: _Follower(store, link, poll_seconds))
+        super().__init__(lambda link: _LinkPoller(store, link, poll_seconds))
         self._store = store
         self.backlogs: dict[str, Backlog] = {}  # by link, as last counted
 
@@ -66,7 +66,7 @@ class Following(Pollers[Link, LinkHealth]):
                 poller.wake.set()
 
 
-class _Follower(Poller[LinkHealth]):
+class _LinkPoller(Poller[LinkHealth]):
     def __init__(self, store: Store, link: Link, poll_seconds: float) -> None:
         self._store = store
         self._syncer: Syncer | None = None
@@ -83,7 +83,7 @@ class _Follower(Poller[LinkHealth]):
         self._syncer = None  # its token may have been put right meanwhile
         return replace(self.health, state=LinkState.DOWN, problems=(cause,))
 
-    def _on_page(self, tally: Tally) -> None:
+    def _on_page(self, tally: SyncTally) -> None:
         """Count a page of a long round as contact, though the picture is not yet whole."""
         if tally.received or tally.sent:
             was_down = self.health.state is LinkState.DOWN

@@ -10,14 +10,14 @@ from console.misp.audience import Audience
 from console.misp.changes import Change, GetChanges, PutChanges, Receipt
 from console.misp.client import Client
 from console.misp.protocol import MispError
-from console.misp.replies import Capabilities, RefusedError
-from console.store.log import Entry
-from console.sync.exchange import Exchange, PeerChangedError, latest_query
+from console.misp.replies import Capabilities, RequestRefusedError
+from console.store.log import LoggedChange
+from console.sync.exchange import LinkExchange, PeerChangedError, latest_query
 
 _LARGE_KINDS = ("road", "area")  # their latest state is all of them, and would come twice
 
 
-class LogExchange(Exchange):
+class LogExchange(LinkExchange):
     """The exchange with a peer that keeps a log."""
 
     _type_names: set[str]  # those that the peer has
@@ -52,7 +52,7 @@ class LogExchange(Exchange):
                 if feature_type.observed
                 else []
             )
-            with suppress(RefusedError):  # an older server; they come with the history
+            with suppress(RequestRefusedError):  # an older server; they come with the history
                 for query in (latest_query(feature_type), *undated):
                     for page in self._peer.entry_pages(query):
                         self._take(page)
@@ -81,7 +81,7 @@ class LogExchange(Exchange):
             merged = writer.merge_many((feature, change) for feature, change in read if feature)
         self._tally.received += sum(merged)
 
-    def _offer(self, entries: Sequence[Entry]) -> dict[int, str]:
+    def _offer(self, entries: Sequence[LoggedChange]) -> dict[int, str]:
         store, changes = self._store, tuple(entry.change for entry in entries)
         names = {safe_xml.tag(safe_xml.parse(change.xml)) for change in changes}
         for name in sorted(names - self._type_names):

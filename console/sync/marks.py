@@ -12,7 +12,7 @@ from console.misp.catalogue import Catalogue
 from console.misp.client import Client
 from console.misp.filters import Query
 from console.misp.protocol import HONBU, XSD, qualified
-from console.misp.replies import RefusedError
+from console.misp.replies import RequestRefusedError
 from console.sync.plain.server import PlainServer, equals
 
 MARK = qualified(HONBU, "SyncMark")
@@ -41,7 +41,7 @@ class Marks:
         try:
             if self.has(last):
                 return last
-        except RefusedError:  # a server that is only busy must not be taken for an empty one
+        except RequestRefusedError:  # a server that is only busy must not be taken for an empty one
             if not may_register:
                 raise
             self._ensure_type()
@@ -64,7 +64,7 @@ class Marks:
             self._client.transact(
                 [element], delete=_query(f"{series}.{number - 1}") if last else None
             )
-        except RefusedError:
+        except RequestRefusedError:
             self._client.transact([element])  # it may take no Delete
         return mark
 

@@ -22,7 +22,7 @@ from console.sync.syncer import Syncer, client_for
 
 
 @dataclass(frozen=True)
-class Terms:
+class SyncTerms:
     """The token for one exchange, and what it may carry."""
 
     token: str = ""
@@ -32,7 +32,7 @@ class Terms:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class SyncOutcome:
     """The result of one exchange."""
 
     received: int
@@ -55,10 +55,10 @@ class Outcome:
 def sync_once(
     store: Store,
     target: str,
-    terms: Terms = Terms(),
+    terms: SyncTerms = SyncTerms(),
     stop: threading.Event | None = None,
     watcher: Watcher | None = None,
-) -> Outcome:
+) -> SyncOutcome:
     """Exchange everything once with `target`: a link's name, a server's address or a store."""
     is_new = False
     with contextlib.ExitStack() as stack:
@@ -75,11 +75,11 @@ def sync_once(
         store.links.remember(link)
         tally = Syncer(store, link, peer, stop, watcher).sync()
     held_back = outbox.held_back(store, link.audience) if link.sends else 0
-    return Outcome(tally.received, tally.sent, held_back, tally.problems, is_new, link.sends)
+    return SyncOutcome(tally.received, tally.sent, held_back, tally.problems, is_new, link.sends)
 
 
 @contextlib.contextmanager
-def passing_copy(url: str, token: str = "") -> Iterator[Store]:
+def temporary_replica(url: str, token: str = "") -> Iterator[Store]:
     """Yield a temporary store that holds all that a server will give.
 
     The server's reports thus get exactly the rules of local ones.
@@ -99,7 +99,7 @@ def passing_copy(url: str, token: str = "") -> Iterator[Store]:
         yield copy
 
 
-def _link_to(store: Store, target: str, terms: Terms) -> Link | None:
+def _link_to(store: Store, target: str, terms: SyncTerms) -> Link | None:
     is_server = target.strip().lower().startswith(("http:", "https:", "misp:"))
     url = Address.parse(target).url if is_server else None
     for link in store.links.all():
@@ -114,13 +114,13 @@ def _link_to(store: Store, target: str, terms: Terms) -> Link | None:
     return link
 
 
-def _on_terms(link: Link, terms: Terms) -> Link:
+def _on_terms(link: Link, terms: SyncTerms) -> Link:
     return replace(
         link, sends=terms.sends, personal=terms.personal, organisation=terms.organisation
     )
 
 
-def _other_store(store: Store, target: str, terms: Terms) -> Store:
+def _other_store(store: Store, target: str, terms: SyncTerms) -> Store:
     place = locate(target)
     if isinstance(place, Path):
         if not place.parent.is_dir():  # a stick that is not plugged in must not be made up

@@ -9,14 +9,14 @@ from console.misp.audience import Audience
 from console.misp.feature import Feature
 from console.store import Store
 from console.store.links import Link
-from console.store.log import Entry, Unsent
+from console.store.log import LoggedChange, Unsent
 
 MOST_COUNTED = 9999
 _MOST_LISTED = 200
 
 
 @dataclass(frozen=True)
-class Item:
+class OutboxItem:
     """An unsent or refused change, as the outbox lists it."""
 
     feature: Feature
@@ -44,13 +44,13 @@ def count_text(count: int) -> str:
     return f"{count:,}" + "+" * (count >= MOST_COUNTED)
 
 
-def unsent_items(store: Store, link: Link) -> list[Item]:
+def unsent_items(store: Store, link: Link) -> list[OutboxItem]:
     """Return the first changes that a link has yet to send."""
     entries = store.log.entries(_unsent(store, link, _MOST_LISTED), link.audience)
     return [_item(store, entry) for entry in entries]
 
 
-def refused_items(store: Store, link: Link) -> list[Item]:
+def refused_items(store: Store, link: Link) -> list[OutboxItem]:
     """Return the first changes that the server refused, with its reasons."""
     causes = store.links.rejections(link.name)
     entries = store.log.entries(list(causes)[:_MOST_LISTED])
@@ -84,6 +84,8 @@ def _unsent(store: Store, link: Link, most: int) -> list[int]:
     return store.log.first(wanted, link.audience, most)
 
 
-def _item(store: Store, entry: Entry, cause: str = "") -> Item:
+def _item(store: Store, entry: LoggedChange, cause: str = "") -> OutboxItem:
     change = entry.change
-    return Item(entry.feature(store.catalogue), not change.stands, change.at, change.author, cause)
+    return OutboxItem(
+        entry.feature(store.catalogue), not change.stands, change.at, change.author, cause
+    )

@@ -10,7 +10,7 @@ from console.misp.client import Client
 from console.misp.replies import Capabilities
 from console.store import Store
 from console.store.links import Link
-from console.sync.exchange import Exchange, PeerChangedError, Tally, Watcher
+from console.sync.exchange import LinkExchange, PeerChangedError, SyncTally, Watcher
 from console.sync.log_exchange import LogExchange
 from console.sync.peer import Peer, join_drill_clock
 from console.sync.plain.exchange import PlainExchange
@@ -45,14 +45,14 @@ class Syncer:
         self._peer = peer or client_for(store, link)
         self._stop = stop or threading.Event()
         self._watcher = watcher
-        self._exchanges: dict[bool, Exchange] = {}
+        self._exchanges: dict[bool, LinkExchange] = {}
 
-    def sync(self) -> Tally:
+    def sync(self) -> SyncTally:
         """Do one round, and return what it exchanged.
 
         It raises if the server is out of reach; what was exchanged until then stays.
         """
-        tally, fruitless = Tally(), 0
+        tally, fruitless = SyncTally(), 0
         while True:
             before = tally.received + tally.sent
             try:
@@ -63,7 +63,7 @@ class Syncer:
                 if fruitless == _TRIES:
                     raise
 
-    def _round(self, tally: Tally) -> Tally:
+    def _round(self, tally: SyncTally) -> SyncTally:
         store, link = self._store, self._link
         server = self._peer.capabilities()
         problems = _clock_problems(server)
@@ -77,7 +77,7 @@ class Syncer:
         self._exchange_for(server).run(server, tally, sends=link.sends and not obstacle)
         store.links.note_contact(link.name)
         problems += [obstacle] * bool(obstacle) + tally.problems + self._leftovers()
-        return Tally(tally.received, tally.sent, list(dict.fromkeys(problems)))
+        return SyncTally(tally.received, tally.sent, list(dict.fromkeys(problems)))
 
     def _why_not_send(self, server: Capabilities) -> str:
         if self._store.is_drill and not server.is_drill:
@@ -88,11 +88,11 @@ class Syncer:
             return _("nothing is sent: a Honbu server needs no reference system on its link")
         return ""
 
-    def _exchange_for(self, server: Capabilities) -> Exchange:
+    def _exchange_for(self, server: Capabilities) -> LinkExchange:
         keeps_log, peer = bool(server.store_id), self._peer
         if keeps_log not in self._exchanges:
             if keeps_log or not isinstance(peer, Client):
-                made: Exchange = LogExchange(
+                made: LinkExchange = LogExchange(
                     self._store, self._link, peer, self._stop, self._watcher
                 )
             else:

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from console import paths
 from console.i18n import _
 from console.tiles.grid import Tile
-from console.tiles.servers import Server
+from console.tiles.servers import TileServer
 from console.tiles.source import TileError
 
 VIEWED_BYTES = 200 * 10**6  # past this, the tiles seen longest ago go
@@ -39,7 +39,7 @@ class TileCache:
     It is safe to share between threads.
     """
 
-    def __init__(self, server: Server) -> None:
+    def __init__(self, server: TileServer) -> None:
         digest = hashlib.blake2b(server.template.encode(), digest_size=8).hexdigest()
         # Not in the cache folder, which the system may empty just when the network is down.
         self.path = paths.home() / "tiles" / f"{digest}.mbtiles"

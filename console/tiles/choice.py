@@ -14,7 +14,7 @@ OUTLINES, FILE, OWN_SERVER = "outlines", "file", "server"
 
 
 @dataclass
-class Choice(Remembered):
+class BaseMapChoice(Remembered):
     """The remembered choice of base map: outlines, a file or a server."""
 
     file_name = "base-map.json"

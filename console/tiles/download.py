@@ -9,10 +9,16 @@ import requests
 import urllib3
 
 from console.errors import CancelledError
-from console.fetching import TooLargeError, body_of, failure_text, new_session, pause_asked
+from console.fetching import (
+    TooLargeError,
+    failure_text,
+    new_session,
+    read_body,
+    retry_after_seconds,
+)
 from console.i18n import _
 from console.tiles.grid import Tile
-from console.tiles.servers import Server
+from console.tiles.servers import TileServer
 from console.tiles.source import MOST_TILE_BYTES, TileError, is_image
 
 _TIMEOUT_SECONDS = 10
@@ -24,7 +30,7 @@ _ABSENT = (HTTPStatus.NOT_FOUND, HTTPStatus.NO_CONTENT, HTTPStatus.GONE)
 class Downloader:
     """A rate-limited client of one tile server, for use by one thread."""
 
-    def __init__(self, server: Server, per_second: float, stop: threading.Event) -> None:
+    def __init__(self, server: TileServer, per_second: float, stop: threading.Event) -> None:
         self._server = server
         self._interval = 1 / per_second
         self._stop = stop
@@ -63,9 +69,9 @@ class Downloader:
 
     def _image(self, reply: requests.Response) -> bytes | None:
         if reply.status_code not in (HTTPStatus.OK, *_ABSENT):
-            self._not_before += pause_asked(reply, _LONGEST_PAUSE_SECONDS)
+            self._not_before += retry_after_seconds(reply, _LONGEST_PAUSE_SECONDS)
             raise TileError(_("the server answered HTTP {status}").format(status=reply.status_code))
-        data = body_of(reply, MOST_TILE_BYTES, time.monotonic() + 4 * _TIMEOUT_SECONDS)
+        data = read_body(reply, MOST_TILE_BYTES, time.monotonic() + 4 * _TIMEOUT_SECONDS)
         if reply.status_code in _ABSENT or not data:
             return None
         if not is_image(data):  # a hotel's login page, or vector tiles

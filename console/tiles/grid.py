@@ -34,7 +34,7 @@ class Tile(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Block:
+class TileBlock:
     """The tiles of one zoom that cover an area. Counting them costs nothing."""
 
     bounds: Bounds

@@ -9,7 +9,7 @@ from console.errors import CancelledError
 from console.i18n import _
 from console.tiles.cache import TileCache
 from console.tiles.grid import Tile
-from console.tiles.servers import Server
+from console.tiles.servers import TileServer
 from console.tiles.source import TileError, TileSource
 
 VIEWED_PER_SECOND = 20
@@ -22,7 +22,7 @@ class OnlineTiles(TileSource):
     It contacts nothing until `follow` is called.
     """
 
-    def __init__(self, server: Server) -> None:
+    def __init__(self, server: TileServer) -> None:
         self.server, self.cache = server, TileCache(server)
         self.name, self.credit, self.zooms = _(server.name), _(server.credit), server.zooms
         self._wanted: Sequence[Tile] = ()

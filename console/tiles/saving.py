@@ -10,7 +10,7 @@ from console.errors import CancelledError
 from console.geo.distance import Bounds
 from console.i18n import _
 from console.tiles.download import Downloader
-from console.tiles.grid import Block, Tile
+from console.tiles.grid import Tile, TileBlock
 from console.tiles.online import OnlineTiles
 from console.tiles.source import TileError
 
@@ -21,14 +21,14 @@ _PAUSES_SECONDS = (1.0, 5.0)  # before trying a tile again
 
 
 @dataclass(frozen=True)
-class Area:
+class OfflineArea:
     """An area to save for offline use, at a range of zooms."""
 
     bounds: Bounds  # in the map's plane
     zooms: range
 
     def __len__(self) -> int:
-        return sum(len(Block(self.bounds, zoom)) for zoom in self.zooms)
+        return sum(len(TileBlock(self.bounds, zoom)) for zoom in self.zooms)
 
     def tiles(self) -> list[Tile]:
         """Return its tiles, coarsest first, so that a short download still covers it."""
@@ -37,17 +37,17 @@ class Area:
                 "That is {count:,} tiles, and the limit is {limit:,}. Choose less detail, or a smaller area."
             )
             raise TileError(message.format(count=len(self), limit=MOST_TILES))
-        return list(itertools.chain.from_iterable(Block(self.bounds, z) for z in self.zooms))
+        return list(itertools.chain.from_iterable(TileBlock(self.bounds, z) for z in self.zooms))
 
 
-def unsaved(source: OnlineTiles, area: Area) -> list[Tile]:
+def unsaved(source: OnlineTiles, area: OfflineArea) -> list[Tile]:
     """Return the area's tiles that have not been saved yet."""
     saved = source.cache.saved()
     return [tile for tile in area.tiles() if tile not in saved]
 
 
 def save_area(
-    source: OnlineTiles, area: Area, progress: Callable[[int], object], stop: threading.Event
+    source: OnlineTiles, area: OfflineArea, progress: Callable[[int], object], stop: threading.Event
 ) -> int:
     """Download and keep an area's tiles, and return how many are images.
 
@@ -59,7 +59,7 @@ def save_area(
             if stop.is_set():
                 raise CancelledError
             if cache.outdated([tile]):
-                cache.put(tile, _with_patience(web, tile, stop))
+                cache.put(tile, _get_with_retries(web, tile, stop))
             cache.keep(tile)
             progress(done)
     saved = cache.saved()
@@ -70,7 +70,7 @@ def save_area(
     return images
 
 
-def _with_patience(web: Downloader, tile: Tile, stop: threading.Event) -> bytes | None:
+def _get_with_retries(web: Downloader, tile: Tile, stop: threading.Event) -> bytes | None:
     for pause in _PAUSES_SECONDS:
         with contextlib.suppress(TileError):
             return web.get(tile)

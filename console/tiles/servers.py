@@ -14,7 +14,7 @@ _GSI_CREDIT = N_("GSI Tiles (Geospatial Information Authority of Japan)")
 
 
 @dataclass(frozen=True)
-class Server:
+class TileServer:
     """A tile server: its address template, credit and zooms."""
 
     name: str
@@ -29,17 +29,19 @@ class Server:
 
 
 PRESETS = {
-    "gsi-pale": Server(N_("GSI pale map"), _GSI.format("pale", "png"), _GSI_CREDIT, range(5, 19)),
-    "gsi-standard": Server(
+    "gsi-pale": TileServer(
+        N_("GSI pale map"), _GSI.format("pale", "png"), _GSI_CREDIT, range(5, 19)
+    ),
+    "gsi-standard": TileServer(
         N_("GSI standard map"), _GSI.format("std", "png"), _GSI_CREDIT, range(5, 19)
     ),
-    "gsi-photo": Server(
+    "gsi-photo": TileServer(
         N_("GSI aerial photographs"), _GSI.format("seamlessphoto", "jpg"), _GSI_CREDIT, range(2, 19)
     ),
 }
 
 
-def own_server(template: str, credit: str, deepest: int) -> Server:
+def own_server(template: str, credit: str, deepest: int) -> TileServer:
     """Build a server from an address that the user typed, or say what is wrong with it."""
     template = re.sub("%7[Dd]", "}", re.sub("%7[Bb]", "{", template.strip()))  # as browsers copy it
     try:
@@ -57,4 +59,4 @@ def own_server(template: str, credit: str, deepest: int) -> Server:
         raise TileError(
             _("The address must contain {placeholders}.").format(placeholders="{z}, {x}, {y}")
         )
-    return Server(host, template, credit.strip(), range(deepest + 1))
+    return TileServer(host, template, credit.strip(), range(deepest + 1))

@@ -7,7 +7,7 @@ from lxml import html
 from console.bulletins import document, page
 from console.bulletins.convert import convert, outside_converters
 from console.bulletins.model import BulletinError
-from console.bulletins.places import Places
+from console.bulletins.places import AreaShapes
 from console.bulletins.records import record
 from console.geo.boundaries import japan
 from console.importers import import_file
@@ -102,7 +102,7 @@ def test_an_outside_converter_is_held_to_the_schema(install):
 
 
 def rendered(text):
-    tree = html.fromstring(page.render([one(text)], Places(japan())))
+    tree = html.fromstring(page.render([one(text)], AreaShapes(japan())))
     [source] = tree.xpath("//@src | //@href")
     return tree, base64.b64decode(source.removeprefix("data:image/svg+xml;base64,")).decode()
 

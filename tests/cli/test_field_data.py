@@ -10,7 +10,7 @@ from shapely import Point
 
 from console.importers import FileError, import_file
 from console.operations.roads.routers import router_for
-from console.routing.network import Network
+from console.routing.network import RoadNetwork
 from console.routing.router import Router
 from tests.reports import picture
 
@@ -117,7 +117,7 @@ def test_tachikawa_matches_networkx(store, corpus):
     for _start, _end, data in graph.edges(data=True):
         data["length"] = float(data["length"])
     links = router_for(picture(store), 1).network.links
-    one_speed = Router(Network([replace(link, kmh=60) for link in links]))
+    one_speed = Router(RoadNetwork([replace(link, kmh=60) for link in links]))
     nodes = random.Random(1).sample(sorted(graph), 300)
     points = [Point(float(graph.nodes[n]["x"]), float(graph.nodes[n]["y"])) for n in nodes]
     for node, row in zip(nodes[:8], one_speed.table(points[:8], points), strict=True):

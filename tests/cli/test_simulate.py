@@ -1,12 +1,12 @@
 import pytest
 
-from console.dispatch.simulation.settings import CASES, Case, Setting
+from console.dispatch.simulation.settings import CASES, ExperimentCase, Setting
 
 
 @pytest.fixture(autouse=True)
 def _small_case(monkeypatch):
     small = {str(n): Setting(patients=20, wave=1, ambulances=n) for n in (1, 3)}
-    monkeypatch.setitem(CASES, 4, Case("Ambulances", small))
+    monkeypatch.setitem(CASES, 4, ExperimentCase("Ambulances", small))
 
 
 def test_it_prints_a_table_shows_progress_and_draws_a_plot(honbu, tmp_path):

@@ -3,7 +3,7 @@
 import math
 import random
 
-from console.dispatch.problem import ROAD, Ambulance, Hospital, Patient, Problem, Travel
+from console.dispatch.problem import ROAD, Ambulance, Hospital, Patient, Problem, TravelTimes
 from console.dispatch.survival import Curve
 
 
@@ -23,7 +23,7 @@ def problem(*patients, minutes=None, beds=9, **more):
     defaults = {
         "hospitals": tuple(Hospital(name, beds) for name in hospitals),
         "ambulances": (Ambulance("a", "h"),),
-        "travel": {ROAD: Travel.both_ways(minutes)},
+        "travel": {ROAD: TravelTimes.both_ways(minutes)},
     }
     return Problem(stations=tuple(minutes), patients=patients, **defaults | more)
 
@@ -68,7 +68,7 @@ def random_problem(seed, most_patients=5):
             for n in range(draw.randint(2, most_patients))
         ),
         travel={
-            name: Travel(
+            name: TravelTimes(
                 {s: row(hospitals) for s in stations}, {h: row(stations) for h in hospitals}
             )
             for name in classes

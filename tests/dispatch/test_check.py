@@ -3,13 +3,13 @@ from dataclasses import replace
 import pytest
 
 from console.dispatch.check import faults
-from console.dispatch.plan import Method, Plan, Reason, Trip
+from console.dispatch.plan import Method, Plan, Trip, UnplacedReason
 from console.dispatch.problem import Hospital, Patient, Pin
 from tests.dispatch.builders import due_at, patient, problem
 
 PROBLEM = problem(patient("p", 20), patient("q", 30))
 FIRST, SECOND = Trip("a", "p", "h", 0, 10, 20, True), Trip("a", "q", "h", 20, 30, 40, False)
-PLAN = Plan(Method.BEST, 1, (FIRST, SECOND), {"q": Reason.AMBULANCES_BUSY}, {}, {})
+PLAN = Plan(Method.BEST, 1, (FIRST, SECOND), {"q": UnplacedReason.AMBULANCES_BUSY}, {}, {})
 
 
 def test_a_sound_plan_passes():
@@ -20,7 +20,7 @@ def test_a_sound_plan_passes():
     ("change", "fault"),
     [
         ({"trips": (FIRST,), "late": {}}, "q appears 0 times"),
-        ({"unassigned": {"p": Reason.NO_BED}}, "p appears 2 times"),
+        ({"unassigned": {"p": UnplacedReason.NO_BED}}, "p appears 2 times"),
         ({"late": {}}, "late list"),
         ({"bound": 0}, "bound"),
         ({"trips": (FIRST, replace(SECOND, ambulance="ghost"))}, "ghost is not in"),

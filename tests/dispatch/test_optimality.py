@@ -7,7 +7,7 @@ from console.dispatch import best
 from console.dispatch.bounds import priced_bound
 from console.dispatch.budget import Budget
 from console.dispatch.instance import Instance
-from console.dispatch.network import Network
+from console.dispatch.network import FlowNetwork
 from console.dispatch.problem import Pin
 from console.dispatch.relaxation import Relaxation
 from console.dispatch.solver import solve
@@ -28,7 +28,7 @@ def test_best_finds_what_brute_force_finds_and_no_bound_is_lower(seed):
 def test_a_network_cut_short_and_thinned_still_gives_a_true_bound(seed):
     problem = random_problem(seed)
     instance = Instance.of(problem)
-    network = Network(instance, horizon=15)
+    network = FlowNetwork(instance, horizon=15)
     prices = 0 * network.supply
     if instance.savable:
         relaxation = Relaxation(network, network.shortest_arcs(5))

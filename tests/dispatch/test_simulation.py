@@ -3,7 +3,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from console.dispatch.simulation.experiment import Result, play
+from console.dispatch.simulation.experiment import SettingResult, play
 from console.dispatch.simulation.incident import Incident
 from console.dispatch.simulation.plot import as_svg
 from console.dispatch.simulation.policies import POLICIES
@@ -42,13 +42,13 @@ def test_sudden_worsening_costs_lives():
 
 
 def test_wilcoxon_is_one_sided_and_copes_with_no_difference():
-    result = Result(4, "10", SAVED)
+    result = SettingResult(4, "10", SAVED)
     assert result.p_value("best", "dkbfs") == pytest.approx(1 / 2**5)
     assert result.p_value("dkbfs", "best") == result.p_value("dkbfs", "base") == 1
 
 
 def test_the_table_and_the_plot_show_every_method():
-    results = [Result(4, "10", SAVED)]
+    results = [SettingResult(4, "10", SAVED)]
     assert "323.0 (301–345)" in as_markdown(results, seed=0)
     assert {*POLICIES, "CASE4: Ambulances"} <= set(
         ElementTree.fromstring(as_svg(results, 0)).itertext()

@@ -10,9 +10,9 @@ import pytest
 from console.dispatch import paper
 from console.dispatch.check import InvalidPlanError
 from console.dispatch.fields import FieldError
-from console.dispatch.instance import Job
-from console.dispatch.plan import Method, Reason, Trip
-from console.dispatch.problem import ROAD, Ambulance, Hospital, Patient, Pin, Travel
+from console.dispatch.instance import CarryJob
+from console.dispatch.plan import Method, Trip, UnplacedReason
+from console.dispatch.problem import ROAD, Ambulance, Hospital, Patient, Pin, TravelTimes
 from console.dispatch.simulation.settings import Setting, draw_problem
 from console.dispatch.solver import solve
 from console.dispatch.survival import Curve
@@ -33,7 +33,7 @@ def order(plan):
 
 @every_method
 def test_a_trip_counts_every_leg_rounded_up(method):
-    travel = Travel({"s": {"h": 6.1}}, {"h": {"s": 3}})
+    travel = TravelTimes({"s": {"h": 6.1}}, {"h": {"s": 3}})
     plan = solve(
         problem(
             patient("p", 18),
@@ -83,7 +83,7 @@ def test_the_last_bed_goes_to_the_one_who_cannot_wait():
     plan = solve(
         problem(patient("yellow", 360), patient("red", 25, "far"), minutes=NEAR_AND_FAR, beds=1)
     )
-    assert (order(plan), plan.unassigned) == (["red"], {"yellow": Reason.BEDS_TAKEN})
+    assert (order(plan), plan.unassigned) == (["red"], {"yellow": UnplacedReason.BEDS_TAKEN})
 
 
 @pytest.mark.parametrize(("due", "expected"), [(40, ["late", "p"]), (39, ["p", "late"])])
@@ -103,8 +103,8 @@ def test_needs_wards_and_helicopters_decide_where_people_go(method):
             hospitals=(Hospital("h", 0, moderate_capacity=1), Hospital("big", 2, 0)),
             ambulances=(Ambulance("a", "h"), Ambulance("heli", "big", vehicle="air")),
             travel={
-                ROAD: Travel.both_ways({"s": {"h": 5, "big": 20}}),
-                "air": Travel.both_ways({"island": {"big": 8}}),
+                ROAD: TravelTimes.both_ways({"s": {"h": 5, "big": 20}}),
+                "air": TravelTimes.both_ways({"island": {"big": 8}}),
             },
         ),
         method,
@@ -120,20 +120,23 @@ def test_needs_wards_and_helicopters_decide_where_people_go(method):
 @pytest.mark.parametrize(
     ("change", "reason"),
     [
-        ({"ambulances": ()}, Reason.NO_AMBULANCE),
-        ({"ambulances": (), "hospitals": (), "travel": {}}, Reason.NO_AMBULANCE),
-        ({"hospitals": (Hospital("h", 0),)}, Reason.NO_BED),
+        ({"ambulances": ()}, UnplacedReason.NO_AMBULANCE),
+        ({"ambulances": (), "hospitals": (), "travel": {}}, UnplacedReason.NO_AMBULANCE),
+        ({"hospitals": (Hospital("h", 0),)}, UnplacedReason.NO_BED),
         (
             {
                 "hospitals": (),
                 "ambulances": (Ambulance("a", {"s": 1}),),
-                "travel": {ROAD: Travel({}, {})},
+                "travel": {ROAD: TravelTimes({}, {})},
             },
-            Reason.NO_BED,
+            UnplacedReason.NO_BED,
         ),
-        ({"patients": (patient("p", 60, hospitals=frozenset()),)}, Reason.NO_ABLE_HOSPITAL),
-        ({"travel": {ROAD: Travel({"s": {"h": math.inf}}, {"h": {"s": 1}})}}, Reason.NO_ROUTE),
-        ({"travel": {ROAD: Travel({"s": {"h": 1}}, {})}}, Reason.NO_ROUTE),
+        ({"patients": (patient("p", 60, hospitals=frozenset()),)}, UnplacedReason.NO_ABLE_HOSPITAL),
+        (
+            {"travel": {ROAD: TravelTimes({"s": {"h": math.inf}}, {"h": {"s": 1}})}},
+            UnplacedReason.NO_ROUTE,
+        ),
+        ({"travel": {ROAD: TravelTimes({"s": {"h": 1}}, {})}}, UnplacedReason.NO_ROUTE),
     ],
 )
 def test_a_plan_says_why_nobody_can_be_carried(method, change, reason):
@@ -146,9 +149,9 @@ def test_a_plan_says_why_each_is_late_most_urgent_first(method):
     gone = Patient("gone", "s", Curve(0.2, 0.1))
     plan = solve(problem(patient("p", 20), patient("q", 20), patient("close", 19), gone), method)
     assert list(plan.late.items()) == [
-        ("gone", Reason.DEADLINE_PASSED),
-        ("close", Reason.DEADLINE_TOO_CLOSE),
-        ("q", Reason.AMBULANCES_BUSY),
+        ("gone", UnplacedReason.DEADLINE_PASSED),
+        ("close", UnplacedReason.DEADLINE_TOO_CLOSE),
+        ("q", UnplacedReason.AMBULANCES_BUSY),
     ]
 
 
@@ -161,7 +164,7 @@ def test_no_patients_is_an_empty_plan(method):
 @every_method
 def test_a_patient_pinned_to_an_ambulance_is_its_next_trip(method):
     plan = solve(problem(patient("p", 20), patient("q", 99), pins=(Pin("q", "a"),)), method)
-    assert (order(plan), plan.late) == (["q", "p"], {"p": Reason.AMBULANCES_BUSY})
+    assert (order(plan), plan.late) == (["q", "p"], {"p": UnplacedReason.AMBULANCES_BUSY})
 
 
 @every_method
@@ -169,18 +172,21 @@ def test_a_bed_is_held_for_a_pinned_patient_who_will_be_late(method):
     pins = (Pin("p", hospital="far"),)
     two = patient("p", 20), patient("q", 99, hospitals=frozenset({"far"}))
     plan = solve(problem(*two, minutes={"s": {"h": 5, "far": 30}}, beds=1, pins=pins), method)
-    assert (plan.late, plan.unassigned) == ({"p": Reason.PINNED}, {"q": Reason.BEDS_TAKEN})
+    assert (plan.late, plan.unassigned) == (
+        {"p": UnplacedReason.PINNED},
+        {"q": UnplacedReason.BEDS_TAKEN},
+    )
 
 
 @pytest.mark.parametrize(
     ("pin", "reason"),
     [
-        (Pin("nobody", "a"), Reason.NOT_WAITING),
-        (Pin("p", "retired"), Reason.NO_AMBULANCE),
-        (Pin("p", hospital="unheard of"), Reason.NO_ABLE_HOSPITAL),
-        (Pin("p", hospital="full"), Reason.NO_BED),
-        (Pin("p", hospital="cut off"), Reason.NO_ROUTE),
-        (Pin("p", "stuck", "h"), Reason.NO_ROUTE),
+        (Pin("nobody", "a"), UnplacedReason.NOT_WAITING),
+        (Pin("p", "retired"), UnplacedReason.NO_AMBULANCE),
+        (Pin("p", hospital="unheard of"), UnplacedReason.NO_ABLE_HOSPITAL),
+        (Pin("p", hospital="full"), UnplacedReason.NO_BED),
+        (Pin("p", hospital="cut off"), UnplacedReason.NO_ROUTE),
+        (Pin("p", "stuck", "h"), UnplacedReason.NO_ROUTE),
     ],
 )
 def test_a_pin_that_cannot_be_kept_is_reported_and_its_patient_still_saved(pin, reason):
@@ -225,7 +231,7 @@ def test_no_time_at_all_still_gives_the_base_plan(method):
 
 
 def test_a_faulty_solver_is_caught_before_anyone_sees_its_plan(monkeypatch):
-    monkeypatch.setattr(paper, "base", lambda instance: [[Job(0, 0), Job(1, 0)]])
+    monkeypatch.setattr(paper, "base", lambda instance: [[CarryJob(0, 0), CarryJob(1, 0)]])
     seen = []
     with pytest.raises(InvalidPlanError, match="over capacity"):
         solve(problem(patient("p", 99), patient("q", 99), beds=1), on_plan=seen.append)

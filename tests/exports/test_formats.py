@@ -17,7 +17,7 @@ from python_calamine import CalamineWorkbook
 
 from console.errors import CancelledError
 from console.exports.formats import export
-from console.exports.handout import Choice, gather
+from console.exports.handout import HandoutRequest, gather
 from console.layers.kinds.road_regulation import RoadRegulationLayer
 from tests.pdf import pdf_pages
 from tests.reports import (
@@ -184,12 +184,12 @@ def test_cancelling_keeps_the_old_file(town, tmp_path):
         (path := tmp_path / "out" / f"a.{suffix}").parent.mkdir(exist_ok=True)
         path.write_text("old")
         with pytest.raises(CancelledError):
-            export(town, path, Choice(at("10:00")), progress=cancel)
+            export(town, path, HandoutRequest(at("10:00")), progress=cancel)
     assert [file.read_text() for file in path.parent.iterdir()] == ["old"] * 3
 
 
 def test_every_layer_of_the_drill_loads_through_the_screen(drill):
-    handout = gather(drill, Choice())
+    handout = gather(drill, HandoutRequest())
     assert [view.error for view in handout.picture.views.values() if view.error] == []
     assert (handout.cautions, handout.drill_mark) == ((), "DRILL: all data is fictional")
 
@@ -197,8 +197,8 @@ def test_every_layer_of_the_drill_loads_through_the_screen(drill):
 def test_the_drill_goes_into_a_page_and_a_kmz_without_qt(drill, tmp_path):
     script = (
         "import sys, pathlib; sys.modules['PySide6'] = None\n"
-        "from console.exports.formats import Choice, Store, export\n"
-        "for each in sys.argv[2:]: export(Store(sys.argv[1]), pathlib.Path(each), Choice())"
+        "from console.exports.formats import HandoutRequest, Store, export\n"
+        "for name in sys.argv[2:]: export(Store(sys.argv[1]), pathlib.Path(name), HandoutRequest())"
     )
     paths = [tmp_path / "drill.html", tmp_path / "drill.kmz"]
     subprocess.run([sys.executable, "-c", script, drill.path, *paths], check=True)

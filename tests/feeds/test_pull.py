@@ -7,7 +7,7 @@ import pytest
 from console import times
 from console.errors import HonbuError
 from console.feeds import listing, pull, web
-from console.feeds.follow import FeedFollowing, FeedState, health_after_pull
+from console.feeds.follow import FeedPollers, FeedState, health_after_pull
 from console.feeds.presets import feed_for
 from console.feeds.pull import FeedPuller
 from console.store.feeds import Feed
@@ -200,7 +200,7 @@ def test_the_follower_reports_failure_and_recovery_and_obeys_the_switch(store, s
         return any(following.health()[0].state is state or tick.wait(0.01) for _ in range(2000))
 
     subscribe(store, site, is_on=False)
-    with contextlib.closing(FeedFollowing(store, poll_seconds=0.01)) as following:
+    with contextlib.closing(FeedPollers(store, poll_seconds=0.01)) as following:
         following.refresh()
         assert (following.health(), site.log) == ([], [])
         store.feeds.switch("news", on=True)
@@ -222,7 +222,7 @@ def test_a_failing_source_is_asked_less_and_less_often(store, site, monkeypatch)
 
     monkeypatch.setattr(threading.Event, "wait", note)
     subscribe(store, site)
-    with contextlib.closing(FeedFollowing(store, poll_seconds=10)) as following:
+    with contextlib.closing(FeedPollers(store, poll_seconds=10)) as following:
         following.refresh()
         assert enough.wait(20)
     assert waits == [20, 30, 40, 50, 60, 60]

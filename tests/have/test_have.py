@@ -7,7 +7,7 @@ from shapely import Point
 from console import safe_xml, times
 from console.errors import HonbuError
 from console.exports.formats import export
-from console.exports.handout import Choice
+from console.exports.handout import HandoutRequest
 from console.have.reader import facilities_in, is_have
 from console.importers import import_file
 from console.layers.kinds.hospital import _SIGNS, problems_of
@@ -70,7 +70,7 @@ def essence(store):
 @pytest.fixture
 def written(store, tmp_path):
     put(store, *random_hospitals(random.Random(1)))
-    export(store, path := tmp_path / "have.xml", Choice())
+    export(store, path := tmp_path / "have.xml", HandoutRequest())
     return path
 
 
@@ -91,7 +91,7 @@ def test_the_output_fits_the_oasis_schema(corpus, written, drill, tmp_path):
     )
     (copy := tmp_path / "have.xsd").write_bytes((corpus / "edxl_have/edxl-have.xsd").read_bytes())
     schema = etree.XMLSchema(etree.parse(copy))
-    export(drill, of_drill := tmp_path / "drill.xml", Choice())
+    export(drill, of_drill := tmp_path / "drill.xml", HandoutRequest())
     for document in (written, of_drill):
         schema.assertValid(etree.parse(document))
 
@@ -171,13 +171,13 @@ def test_what_cannot_be_read_or_written_says_why(store, tmp_path):
     with pytest.raises(HonbuError, match=r"not version 1\.0"):
         facilities_in(newer)
     with pytest.raises(HonbuError, match="no hospitals"):
-        export(store, tmp_path / "out.xml", Choice())
+        export(store, tmp_path / "out.xml", HandoutRequest())
 
 
 def test_beds_that_were_counted_earlier_do_not_leave_as_fresh(store, tmp_path):
     said = status("A", "operating", "11:00", acceptable_severe=5, observedAt=at("02:00"))
     put(store, hospital("A"), said)
-    export(store, path := tmp_path / "have.xml", Choice())
+    export(store, path := tmp_path / "have.xml", HandoutRequest())
     with Store(tmp_path / "other.honbu") as other:
         import_file(other, path)
         (theirs,) = picture(other).subjects("hospital")
@@ -186,7 +186,7 @@ def test_beds_that_were_counted_earlier_do_not_leave_as_fresh(store, tmp_path):
 
 
 def test_an_exercise_is_not_taken_in_without_a_warning(drill, tmp_path):
-    export(drill, path := tmp_path / "drill.xml", Choice())
+    export(drill, path := tmp_path / "drill.xml", HandoutRequest())
     enveloped = b"<DE><distributionStatus>Exercise</distributionStatus>%s</DE>" % document("")
     for content in (path.read_bytes(), enveloped):
         assert "test or an exercise" in facilities_in(safe_xml.parse(content))[0].doubt
@@ -196,7 +196,7 @@ def test_every_problem_survives_a_round_trip(store, tmp_path):
     for number, (path, sign, _problem) in enumerate(_SIGNS):
         said = {"hospitalId": str(number), "status": "needs-support", path: sign}
         put(store, hospital(str(number)), compose("hospital-status", said))
-    export(store, path := tmp_path / "have.xml", Choice())
+    export(store, path := tmp_path / "have.xml", HandoutRequest())
     with Store(tmp_path / "other.honbu") as other:
         import_file(other, path)
         theirs = sorted(picture(other).subjects("hospital"), key=lambda hospital: int(hospital.id))

@@ -5,7 +5,7 @@ import pytest
 
 from console.errors import HonbuError
 from console.importers import ledger, watch
-from console.importers.watch import FolderWatch, Watched
+from console.importers.watch import FolderWatch, WatchSettings
 from tests.reports import at
 
 
@@ -60,7 +60,7 @@ def rest(watching):
 
 
 def test_a_file_is_taken_only_once_it_has_stopped_growing(store, folder):
-    watching = FolderWatch(store, Watched(str(folder)))
+    watching = FolderWatch(store, WatchSettings(str(folder)))
     (folder / "~$a.xlsx").write_text("lock")
     for count in range(1, 4):
         (folder / "a.csv").write_text(table(*"abc"[:count]), encoding="utf-8")
@@ -69,7 +69,10 @@ def test_a_file_is_taken_only_once_it_has_stopped_growing(store, folder):
 
 
 def test_what_a_stalled_writer_left_half_written_is_taken_back(store, folder):
-    watching, whole = FolderWatch(store, Watched(str(folder))), "避難所名,避難者数\na,7\nb,1250\n"
+    watching, whole = (
+        FolderWatch(store, WatchSettings(str(folder))),
+        "避難所名,避難者数\na,7\nb,1250\n",
+    )
     for text in (whole[:-3], whole):
         (folder / "a.csv").write_text(text, encoding="utf-8")
         rest(watching)
@@ -78,15 +81,15 @@ def test_what_a_stalled_writer_left_half_written_is_taken_back(store, folder):
 
 def test_an_undone_file_stays_undone_under_any_name_and_after_a_restart(store, folder):
     (folder / "a.csv").write_text(table("a"), encoding="utf-8")
-    rest(FolderWatch(store, Watched(str(folder))))
+    rest(FolderWatch(store, WatchSettings(str(folder))))
     ledger.undo(store, None, "desk")
     (folder / "a.csv").touch()
     (folder / "copy.csv").write_text(table("a"), encoding="utf-8")
-    assert (rest(FolderWatch(store, Watched(str(folder)))), names(store)) == ([], set())
+    assert (rest(FolderWatch(store, WatchSettings(str(folder)))), names(store)) == ([], set())
 
 
 def test_a_failure_is_kept_until_the_file_is_put_right(store, folder):
-    watching = FolderWatch(store, watched := Watched(str(folder), by_file_time=True))
+    watching = FolderWatch(store, watched := WatchSettings(str(folder), by_file_time=True))
     (path := folder / "a.csv").write_text("<html>")
     rest(watching)
     assert "web page" in watch.problems(store, watched)[path]

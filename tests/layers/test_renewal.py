@@ -122,10 +122,10 @@ def test_a_large_road_network_comes_later_and_is_never_taken_for_none(store, mon
     monkeypatch.setattr(picture_module, "_QUICK_CHANGES", 1)
     put(store, hospital("a"), *(road(name, (139, 35), (139, 35.1)) for name in "rs"))
     loader = PictureLoader(store)
-    first = loader.load(hurry=True)
+    first = loader.load(defer_large=True)
     assert len(first.subjects("hospital")) == 1
     with pytest.raises(HonbuError, match="Roads: still loading"):
         first.subjects("road")
     loader.catch_up(first)
     put(store, road("t", (139, 35), (139, 35.1)))
-    assert len(loader.load(hurry=True).subjects("road")) == 3
+    assert len(loader.load(defer_large=True).subjects("road")) == 3

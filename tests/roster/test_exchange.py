@@ -7,10 +7,10 @@ import pytest
 
 from console.errors import CancelledError
 from console.roster.channel import address_in, check_privacy
-from console.roster.exchange import Exchange
+from console.roster.exchange import RosterExchange
 from console.roster.frames import pack
 from console.roster.inventory import keyed
-from console.roster.listener import Listener
+from console.roster.listener import RosterListener
 from console.roster.person import RosterError
 from tests.rosters import PASSPHRASE, Radio, Shelter, people
 
@@ -18,7 +18,7 @@ from tests.rosters import PASSPHRASE, Radio, Shelter, people
 @contextlib.contextmanager
 def link(shelter, **faults):
     with (
-        Listener(shelter, ("127.0.0.1", 0), PASSPHRASE) as listener,
+        RosterListener(shelter, ("127.0.0.1", 0), PASSPHRASE) as listener,
         Radio(listener.address[1], **faults) as radio,
     ):
         yield radio
@@ -32,14 +32,14 @@ def test_each_side_gets_exactly_what_it_lacks(shared, ours, theirs):
     both, mine, others = people(shared), people(ours, 2), people(theirs, 3)
     caller, called = Shelter(both + mine), Shelter(both + others)
     with link(called) as radio:
-        result = Exchange(caller, radio.address, PASSPHRASE).run()
+        result = RosterExchange(caller, radio.address, PASSPHRASE).run()
     assert (sorted(caller.arrivals), sorted(called.arrivals)) == (sorted(others), sorted(mine))
     assert (result.received, result.sent, result.drops) == (theirs, ours, 0)
 
 
 def bytes_to_exchange(ours, theirs):
     with link(Shelter(theirs)) as radio:
-        Exchange(Shelter(ours), radio.address, PASSPHRASE).run()
+        RosterExchange(Shelter(ours), radio.address, PASSPHRASE).run()
     return len(radio.heard)
 
 
@@ -54,7 +54,7 @@ def test_a_slow_link_that_keeps_dropping_gets_everything_through():
     both, mine, others = people(300), people(150, 2), people(150, 3)
     caller, called, rng = Shelter(both + mine), Shelter(both + others), random.Random(1)
     with link(called, lifetime=lambda: rng.randint(30, 1500), bytes_per_second=60_000) as radio:
-        result = Exchange(caller, radio.address, PASSPHRASE).run()
+        result = RosterExchange(caller, radio.address, PASSPHRASE).run()
     assert result.drops > 10
     assert sorted(caller.arrivals) == sorted(others)
     assert caller.held == called.held == keyed(both + mine + others)
@@ -63,23 +63,23 @@ def test_a_slow_link_that_keeps_dropping_gets_everything_through():
 def test_after_giving_up_the_next_call_moves_only_the_rest():
     caller, called = Shelter([]), Shelter(everyone := people(600))
     with link(called, dead_after=4000) as radio, pytest.raises(RosterError, match="exchange again"):
-        Exchange(caller, radio.address, PASSPHRASE, patience=0.2).run()
+        RosterExchange(caller, radio.address, PASSPHRASE, patience=0.2).run()
     assert 0 < len(caller.held) < 600
     with link(called) as radio:
-        Exchange(caller, radio.address, PASSPHRASE).run()
+        RosterExchange(caller, radio.address, PASSPHRASE).run()
     assert sorted(caller.arrivals) == sorted(everyone)
 
 
 def test_a_garbled_message_is_asked_for_again():
     caller, called = Shelter([]), Shelter(people(100))
     with link(called, garble_at=700) as radio:
-        assert Exchange(caller, radio.address, PASSPHRASE).run().drops == 1
+        assert RosterExchange(caller, radio.address, PASSPHRASE).run().drops == 1
     assert caller.held == called.held
 
 
 def test_nothing_readable_crosses_the_link():
     with link(Shelter(people(100))) as radio:
-        Exchange(Shelter([]), radio.address, PASSPHRASE).run()
+        RosterExchange(Shelter([]), radio.address, PASSPHRASE).run()
     assert pack([])[:3] not in radio.heard
 
 
@@ -87,24 +87,24 @@ def test_nothing_readable_crosses_the_link():
 def test_the_wrong_passphrase_is_named_and_gets_nothing(passphrase):
     caller, called = Shelter(people(5, 2)), Shelter(people(5))
     with link(called) as radio, pytest.raises(RosterError, match="different passphrase"):
-        Exchange(caller, radio.address, passphrase).run()
+        RosterExchange(caller, radio.address, passphrase).run()
     assert caller.arrivals == called.arrivals == []
 
 
 def test_a_caller_that_talks_nonsense_or_not_at_all_holds_up_no_one():
     with (
-        Listener(Shelter(people(5)), ("127.0.0.1", 0)) as listener,
+        RosterListener(Shelter(people(5)), ("127.0.0.1", 0)) as listener,
         socket.create_connection(listener.address),
         socket.create_connection(listener.address) as browser,
     ):
         browser.sendall(b"GET / HTTP/1.1\r\n\r\n")
-        assert Exchange(Shelter([]), listener.address).run().received == 5
+        assert RosterExchange(Shelter([]), listener.address).run().received == 5
 
 
 def test_it_can_be_stopped_while_the_link_is_down():
     stop = threading.Event()
     with link(Shelter([]), dead_after=1) as radio, pytest.raises(CancelledError):
-        Exchange(
+        RosterExchange(
             Shelter([]), radio.address, PASSPHRASE, stop=stop, report=lambda _p: stop.set()
         ).run()
 
@@ -123,9 +123,9 @@ def test_only_loopback_does_without_a_passphrase():
 
 def test_both_sides_apply_the_rule():
     with pytest.raises(RosterError, match="at least 12"):
-        Listener(Shelter([]), ("127.0.0.1", 0), "short")
+        RosterListener(Shelter([]), ("127.0.0.1", 0), "short")
     with link(Shelter([])) as radio, pytest.raises(RosterError, match="at least 12"):
-        Exchange(Shelter([]), radio.address, "short")
+        RosterExchange(Shelter([]), radio.address, "short")
 
 
 def test_addresses_as_they_are_typed():

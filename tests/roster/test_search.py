@@ -1,13 +1,13 @@
 import pytest
 
-from console.roster.duplicates import Likeness, proposals
-from console.roster.search import Fit, Keys, search
+from console.roster.duplicates import DuplicateReason, proposals
+from console.roster.search import Fit, SearchKeys, search
 
 
 def keys(name, kanji="", born="", home=""):
     values = {"name": name, "kanjiName": kanji, "birthDate": born, "block": home}
     values["postalCode"] = home and "7530831"
-    return Keys.of({path: value for path, value in values.items() if value})
+    return SearchKeys.of({path: value for path, value in values.items() if value})
 
 
 SPELLINGS = [
@@ -71,11 +71,14 @@ def test_signs_are_only_text(text):
 @pytest.mark.parametrize(
     ("other", "expected"),
     [
-        (keys("タケダ　リエコ", born="昭和55年11月5日", home="123番地4"), Likeness.EVERYTHING),
-        (keys("Rieko Takeda", born="1980-11-05"), Likeness.BIRTH),
-        (keys("髙田理絵子", born="1980-11-05", home="9"), Likeness.BIRTH),
-        (keys("Takedareiko", born="1980-11-05", home="123-4"), Likeness.SPELLING),
-        (keys("Takedarieko", born="1980-11-06", home="123-4"), Likeness.HOME),
+        (
+            keys("タケダ　リエコ", born="昭和55年11月5日", home="123番地4"),
+            DuplicateReason.EVERYTHING,
+        ),
+        (keys("Rieko Takeda", born="1980-11-05"), DuplicateReason.BIRTH),
+        (keys("髙田理絵子", born="1980-11-05", home="9"), DuplicateReason.BIRTH),
+        (keys("Takedareiko", born="1980-11-05", home="123-4"), DuplicateReason.SPELLING),
+        (keys("Takedarieko", born="1980-11-06", home="123-4"), DuplicateReason.HOME),
         (keys("Takedarieko", born="1991-01-01", home="9"), None),
         (keys("Takedarieko"), None),
         (keys("Takedasachie", born="1980-11-05", home="123-4"), None),

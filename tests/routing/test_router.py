@@ -7,7 +7,7 @@ import pytest
 from shapely import LineString, Point, box
 
 from console.geo.distance import metres_between
-from console.routing.network import Link, Network
+from console.routing.network import RoadLink, RoadNetwork
 from console.routing.obstructions import Effect, Obstruction
 from console.routing.router import Router
 
@@ -20,7 +20,7 @@ def p(east, north):
 
 
 def link(key, *corners, **options):
-    return Link(key, LineString([p(*corner) for corner in corners]), **({"kmh": 60} | options))
+    return RoadLink(key, LineString([p(*corner) for corner in corners]), **({"kmh": 60} | options))
 
 
 def closure(geometry, effect=Effect.CLOSED, **options):
@@ -29,7 +29,9 @@ def closure(geometry, effect=Effect.CLOSED, **options):
 
 def minutes(links, start, end, *obstructions):
     """At 60 km/h, so also kilometres."""
-    return round(Router(Network(links), obstructions).reach(p(*start)).travel(p(*end)).minutes, 1)
+    return round(
+        Router(RoadNetwork(links), obstructions).reach(p(*start)).travel(p(*end)).minutes, 1
+    )
 
 
 RING = [link("south", (0, 0), (4000, 0)), link("round", (0, 0), (0, 3000), (4000, 3000), (4000, 0))]
@@ -59,7 +61,7 @@ def test_times_and_routes_agree_with_networkx(seed):
         for arc in [(a, b)] if each.one_way else [(a, b), (b, a)]:
             graph.add_edge(*arc, weight=1.5 * metres_between(p(*a), p(*b)) / each.kmh * 0.06)
     used = [n for n in nodes if any(road.geometry.intersects(p(*n)) for road in links)]
-    table = Router(Network(links), closed, 1.5).table(
+    table = Router(RoadNetwork(links), closed, 1.5).table(
         [p(*n) for n in used[::4]], [p(*n) for n in used]
     )
     for start, row in zip(used[::4], table, strict=True):
@@ -82,7 +84,7 @@ def test_a_closure_blocks_its_own_spot_and_not_the_whole_link():
 
 
 def test_between_two_closures_is_unreachable_and_never_estimated():
-    router = Router(Network(RING), [closure(p(1000, 0)), closure(p(3000, 0))])
+    router = Router(RoadNetwork(RING), [closure(p(1000, 0)), closure(p(3000, 0))])
     travel = router.reach(p(0, 0)).travel(p(2000, 0))
     assert (travel.reachable, travel.estimated, travel.route()) == (False, False, None)
     assert router.are_cut_off([p(2000, 0), p(500, 0), p(3500, 0), p(90_000, 0)]) == [
@@ -95,7 +97,7 @@ def test_between_two_closures_is_unreachable_and_never_estimated():
 
 def test_a_report_beyond_the_tolerance_is_listed():
     router = Router(
-        Network(RING), [far := closure(p(2000, 70)), lost := closure(None, road_id="gone")]
+        RoadNetwork(RING), [far := closure(p(2000, 70)), lost := closure(None, road_id="gone")]
     )
     assert router.unmatched == [far, lost]
 
@@ -103,7 +105,7 @@ def test_a_report_beyond_the_tolerance_is_listed():
 def test_doubtful_damage_is_avoided_where_possible_and_named_where_not():
     doubtful = closure(p(2000, 0), Effect.AVOIDED)
     assert minutes(RING, (0, 0), (4000, 0), doubtful) == 10
-    travel = Router(Network(RING[:1]), [doubtful]).reach(p(0, 0)).travel(p(4000, 0))
+    travel = Router(RoadNetwork(RING[:1]), [doubtful]).reach(p(0, 0)).travel(p(4000, 0))
     assert (round(travel.minutes), travel.risky, travel.route().risks) == (4, True, (doubtful,))
 
 
@@ -194,10 +196,10 @@ def test_a_place_is_not_entered_from_the_expressway_beside_it():
 
 
 def test_a_straight_line_is_used_only_where_there_is_no_network():
-    for router in (Router(None), Router(Network(RING))):
+    for router in (Router(None), Router(RoadNetwork(RING))):
         travel = router.reach(p(90_000, 0)).travel(p(100_000, 0))
         assert (round(travel.minutes), travel.estimated) == (24, True)
-    trapped = Router(Network(RING), [closure(p(1000, 0)), closure(p(3000, 0))])
+    trapped = Router(RoadNetwork(RING), [closure(p(1000, 0)), closure(p(3000, 0))])
     assert not trapped.reach(p(2000, 0)).travel(p(90_000, 0)).reachable
 
 
@@ -207,8 +209,8 @@ def test_a_side_road_that_ends_between_vertices_is_joined():
 
 
 def test_a_gap_in_the_data_is_told_from_a_closure():
-    apart = Router(Network([link("a", (0, 0), (3000, 0)), link("b", (0, 900), (3000, 900))]))
-    closed = Router(Network(RING[:1]), [closure(p(1000, 0))])
+    apart = Router(RoadNetwork([link("a", (0, 0), (3000, 0)), link("b", (0, 900), (3000, 900))]))
+    closed = Router(RoadNetwork(RING[:1]), [closure(p(1000, 0))])
     assert [
         router.reach(p(0, 0)).travel(p(2000, y)).unconnected
         for router, y in [(apart, 900), (closed, 0)]

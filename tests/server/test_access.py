@@ -23,13 +23,13 @@ from console.misp.compose import compose
 from console.misp.protocol import MAX_FILTER_NODES, MAX_REQUEST_BYTES
 from console.misp.transport import UnreachableError, UntrustedError, presented_fingerprint
 from console.server import Server, answer
-from console.server.access import NEIGHBOUR, Grant, Tokens
+from console.server.access import TRUSTED_ADDRESS_GRANT, Grant, Tokens
+from console.server.authentication import Authenticator
+from console.server.config import ServerConfig
 from console.server.discovery import find_servers
-from console.server.doorman import MAX_WAITING
-from console.server.gate import Gate
 from console.server.room import RoomServer
-from console.server.serving import Serving
 from console.server.tls import Certificate, own_certificate
+from console.server.watchdog import MAX_WAITING
 from console.server.web import Request
 from tests.reports import DML_INSERT, Reply, at, equals, hospital, put, request
 
@@ -166,7 +166,7 @@ def test_what_cannot_be_seen_cannot_be_changed(store, tokens, kind):
         store,
         request("Transaction", f'<Delete typeName="{kind}"><Filter><True/></Filter></Delete>'),
         "x",
-        NEIGHBOUR,
+        TRUSTED_ADDRESS_GRANT,
     )
     assert {SECRET, "staging"} & {report.subject for report in store.latest(kind)}
 
@@ -177,7 +177,7 @@ def test_personal_data_crosses_a_network_only_under_tls(store, tokens, origin, i
         "POST", "/misp", origin=origin, headers={"authorization": f"Bearer {tokens['personal']}"}
     )
     assert (
-        Gate(store, needs_token=True).grant_for(asked, "a visitor", is_page=False).personal
+        Authenticator(store, needs_token=True).grant_for(asked, "a visitor", is_page=False).personal
         is is_granted
     )
 
@@ -337,7 +337,7 @@ class TestTls:
 
 def test_an_announced_server_is_found_until_it_stops(store):
     with RoomServer(
-        store, Serving(port=0, tcp_port=0, tls=True, announce=True, name="県本部")
+        store, ServerConfig(port=0, tcp_port=0, tls=True, announce=True, name="県本部")
     ) as server:
         ours = [found for found in find_servers(1.5) if found.url == f"{server.origins[0]}/misp"]
     assert [(found.name, found.is_drill) for found in ours] == [("県本部", False)]

@@ -11,7 +11,7 @@ from lxml import etree
 from console.misp.client import Client
 from console.misp.transport import UnreachableError, receive_document
 from console.server import answer
-from console.server.access import NEIGHBOUR
+from console.server.access import TRUSTED_ADDRESS_GRANT
 
 
 @contextmanager
@@ -32,7 +32,7 @@ def scripted(reply):
             server.shutdown()
 
 
-def serving(store, grant=NEIGHBOUR):
+def serving(store, grant=TRUSTED_ADDRESS_GRANT):
     return lambda request: answer(store, request, "test", grant)
 
 

@@ -11,7 +11,7 @@ from console.misp.client import Client
 from console.server import Server, answer
 from console.store import Store
 from console.sync import exchange
-from console.sync.follow import Following, LinkState
+from console.sync.follow import LinkPollers, LinkState
 from console.sync.syncer import Syncer
 from tests.reports import gauge, hospital, insert, must, picture, put, register_gauges, status
 from tests.sync.networks import scripted
@@ -163,7 +163,7 @@ def test_following_outlives_an_outage(store, remote):
     with ExitStack() as stack:
         server = Server(remote, port=0, tcp_port=0)
         store.links.add(server.tcp_url)
-        following = Following(store, poll_seconds=0.02)
+        following = LinkPollers(store, poll_seconds=0.02)
         stack.callback(following.close)
         following.refresh()
         wait_until(lambda: following.health()[0].state is LinkState.FOLLOWING)
@@ -183,7 +183,7 @@ def test_a_long_round_counts_as_contact(store, remote):
         return answer(remote, request, "test")
 
     seen = []
-    with scripted(reply) as (url, _asked), closing(Following(store)) as following:
+    with scripted(reply) as (url, _asked), closing(LinkPollers(store)) as following:
         store.links.add(url)
         following.refresh()
         wait_until(lambda: following.health()[0].state is LinkState.FOLLOWING)

@@ -13,10 +13,10 @@ from console.errors import CancelledError, HonbuError
 from console.misp.compose import compose
 from console.misp.transport import UnreachableError
 from console.server import Server
-from console.server.access import NEIGHBOUR, Grant
+from console.server.access import TRUSTED_ADDRESS_GRANT, Grant
 from console.store import Store
-from console.sync import outbox, pace
-from console.sync.once import Terms, sync_once
+from console.sync import outbox, page_size
+from console.sync.once import SyncTerms, sync_once
 from console.sync.syncer import Syncer
 from tests.reports import (
     RIVER_SCHEMA,
@@ -179,7 +179,9 @@ def test_personal_data_needs_both_the_token_and_the_link(store, remote, granted,
     put(store, patient("here"))
     put(remote, patient("there"))
     link = store.links.add(URL, personal=wanted)
-    tally = Syncer(store, link, Wire(serving(remote, replace(NEIGHBOUR, personal=granted)))).sync()
+    tally = Syncer(
+        store, link, Wire(serving(remote, replace(TRUSTED_ADDRESS_GRANT, personal=granted)))
+    ).sync()
     both = ["here", "there"]
     assert (names(store, "patient"), names(remote, "patient")) == (
         (both, both) if granted and wanted else (["here"], ["there"])
@@ -190,7 +192,7 @@ def test_personal_data_needs_both_the_token_and_the_link(store, remote, granted,
 def test_a_later_grant_carries_what_was_passed_over(store, remote):
     put(store, patient("here"), hospital("a"))
     put(remote, patient("there"), hospital("b"))
-    wire = Wire(serving(remote, replace(NEIGHBOUR, personal=True)))
+    wire = Wire(serving(remote, replace(TRUSTED_ADDRESS_GRANT, personal=True)))
     Syncer(store, link := store.links.add(URL), wire).sync()
     assert outbox.held_back(store, link.audience) == 1
     Syncer(store, replace(link, personal=True), wire).sync()
@@ -202,7 +204,7 @@ def test_personal_data_is_never_sent_in_the_clear(store):
         with pytest.raises(HonbuError, match="https"):
             store.links.add(url, personal=True)
         with pytest.raises(HonbuError, match="https"):
-            sync_once(store, url, Terms(personal=True))
+            sync_once(store, url, SyncTerms(personal=True))
 
 
 def test_a_list_of_permitted_organisations_holds_both_ways(store, remote):
@@ -258,7 +260,7 @@ def test_pages_shrink_to_fit_a_slow_line(store, remote, monkeypatch):
         seconds.append(len(request) / 1000)  # 8 kbit/s
         return serving(remote)(request)
 
-    monkeypatch.setattr(pace, "time", SimpleNamespace(monotonic=lambda: sum(seconds)))
+    monkeypatch.setattr(page_size, "time", SimpleNamespace(monotonic=lambda: sum(seconds)))
     put(store, *(hospital(str(number)) for number in range(150)))
     assert Syncer(store, store.links.add(URL), Wire(slow)).sync().sent == 150
     assert max(seconds) < 15

@@ -8,7 +8,7 @@ from pmtiles.tile import TileType
 
 from console.geo import mercator
 from console.tiles.files import open_file
-from console.tiles.grid import Block, Tile
+from console.tiles.grid import Tile, TileBlock
 from console.tiles.source import TileError
 from tests.tile_sources import png, write_mbtiles, write_pmtiles
 
@@ -22,7 +22,7 @@ def test_a_place_is_in_the_tile_that_web_maps_put_it_in():
         sine = math.sin(math.radians(lat))
         down = 0.5 - math.log((1 + sine) / (1 - sine)) / (4 * math.pi)
         x, y = mercator.project(np.array([[lon, lat]]))[0]
-        (tile,) = Block((x, y, x, y), z)
+        (tile,) = TileBlock((x, y, x, y), z)
         assert tile == (z, int((lon + 180) / 360 * 2**z), int(down * 2**z))
         west, south, east, north = tile.bounds
         assert (west <= x < east, south < y <= north) == (True, True)

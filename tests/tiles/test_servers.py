@@ -9,12 +9,12 @@ from console.tiles.download import Downloader
 from console.tiles.files import open_file
 from console.tiles.grid import Tile
 from console.tiles.online import OnlineTiles
-from console.tiles.saving import Area, save_area
+from console.tiles.saving import OfflineArea, save_area
 from console.tiles.servers import PRESETS, own_server
 from console.tiles.source import MOST_TILE_BYTES, TileError
 from tests.tile_sources import png, tile_server
 
-AREA = Area((139.0, 37.0, 139.5, 37.5), range(8, 12))
+AREA = OfflineArea((139.0, 37.0, 139.5, 37.5), range(8, 12))
 
 
 @pytest.fixture
@@ -109,7 +109,7 @@ def test_an_area_without_any_tile_is_not_called_saved(source, server):
 
 def test_the_limits_of_saving(source, server, monkeypatch):
     with pytest.raises(TileError, match="the limit is 10,000"):
-        save(source, Area(AREA.bounds, range(19)))
+        save(source, OfflineArea(AREA.bounds, range(19)))
     assert server.asked == []
     monkeypatch.setattr(cache, "SAVED_BYTES", 1000)
     with pytest.raises(TileError, match="reached the limit"):

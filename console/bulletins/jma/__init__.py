@@ -7,17 +7,17 @@ from dataclasses import replace
 from console.bulletins import values
 from console.bulletins.jma import quake, tsunami, volcano, weather
 from console.bulletins.jma.parts import control_title, named_areas
-from console.bulletins.model import Action, Bulletin, Kind, Status, token
+from console.bulletins.model import Bulletin, BulletinAction, Kind, Status, token
 from console.safe_xml import Element, all_at, text_at
 
 ROOT = "{http://xml.kishou.go.jp/jmaxml1/}Report"
 
 _STATUSES = {"通常": Status.ACTUAL, "訓練": Status.DRILL, "試験": Status.TEST}
 _ACTIONS = {
-    "発表": Action.ISSUE,
-    "遅延": Action.ISSUE,
-    "訂正": Action.CORRECT,
-    "取消": Action.CANCEL,
+    "発表": BulletinAction.ISSUE,
+    "遅延": BulletinAction.ISSUE,
+    "訂正": BulletinAction.CORRECT,
+    "取消": BulletinAction.CANCEL,
 }
 _PROSE = (
     "Body/Text",
@@ -38,7 +38,11 @@ def read_telegram(root: Element) -> Bulletin:
     action = values.choice(root, "Head/InfoType", _ACTIONS)
     created = values.instant(root, "Control/DateTime")
     # A correction or a withdrawal may repeat the time of the telegram that it is about.
-    stated = values.instant_or_none(root, "Head/ReportDateTime") if action is Action.ISSUE else None
+    stated = (
+        values.instant_or_none(root, "Head/ReportDateTime")
+        if action is BulletinAction.ISSUE
+        else None
+    )
     about = text_at(root, "Head/EventID") or "/".join(
         text_at(root, path) for path in ("Control/EditorialOffice", "Head/Title")
     )

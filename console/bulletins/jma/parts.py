@@ -9,7 +9,7 @@ import shapely
 
 from console import times
 from console.bulletins import values
-from console.bulletins.model import Area, Bulletin, Notice, Table, Tier
+from console.bulletins.model import Bulletin, BulletinArea, CodeTable, Notice, Tier
 from console.geo.crs import ReferenceSystem
 from console.safe_xml import Element, all_at, first_at, text_at
 
@@ -18,10 +18,10 @@ _POSITION = re.compile(f"{_SIGNED}{_SIGNED}{_SIGNED}?/")
 _BEYOND_MEASURE = re.compile(r"M(\d+)を超える")
 _TOKYO_DATUM = ReferenceSystem(4301)
 _TABLES = {
-    "地震情報／細分区域": Table.QUAKE,
-    "津波予報区": Table.COAST,
-    "気象情報／府県予報区・細分区域等": Table.WEATHER,
-    "気象・地震・火山情報／市町村等": Table.JIS,
+    "地震情報／細分区域": CodeTable.QUAKE,
+    "津波予報区": CodeTable.COAST,
+    "気象情報／府県予報区・細分区域等": CodeTable.WEATHER,
+    "気象・地震・火山情報／市町村等": CodeTable.JIS,
 }
 
 
@@ -44,18 +44,18 @@ def event_ids(root: Element, bulletin: Bulletin, prefix: str = "") -> tuple[str,
     return tuple(prefix + event_id for event_id in ids)
 
 
-def area_of(element: Element, *notices: Notice) -> Area:
+def area_of(element: Element, *notices: Notice) -> BulletinArea:
     """Read an area, whose code table is named by its list or follows from the code's length."""
     code, name = text_at(element, "Code"), text_at(element, "Name")
     parent = element.getparent()
     stated = element.get("codeType") or (parent.get("codeType") if parent is not None else None)
-    by_length = {6: Table.WEATHER, 7: Table.JIS}.get(len(code), "")
+    by_length = {6: CodeTable.WEATHER, 7: CodeTable.JIS}.get(len(code), "")
     table = _TABLES.get(stated, stated) if stated else by_length
-    tier = Tier.MUNICIPALITY if table == Table.JIS else Tier.REGION
-    return Area(tier, table, code, name, notices)
+    tier = Tier.MUNICIPALITY if table == CodeTable.JIS else Tier.REGION
+    return BulletinArea(tier, table, code, name, notices)
 
 
-def named_areas(root: Element) -> tuple[Area, ...]:
+def named_areas(root: Element) -> tuple[BulletinArea, ...]:
     """Return every area that a telegram mentions, with no notices."""
     areas = {area.key: area for area in map(area_of, all_at(root, ".//Area"))}
     return tuple(area for area in areas.values() if area.code or area.name)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from console.bulletins import values
 from console.bulletins.jma.parts import control_title, event_ids, narrow, with_hypocentre
 from console.bulletins.levels import EARLY_WARNING, EARTHQUAKE, ERUPTION, NANKAI_TROUGH, Level
-from console.bulletins.model import Area, Bulletin, Kind, Notice, Table, Tier, token
+from console.bulletins.model import Bulletin, BulletinArea, CodeTable, Kind, Notice, Tier, token
 from console.safe_xml import Element, all_at, first_at, text_at
 
 _SEISMOLOGY = "{http://xml.kishou.go.jp/jmaxml1/body/seismology1/}"
@@ -18,8 +18,8 @@ _NAME, _CODE, _INT, _MAX_INT, _CONDITION, _LONG_PERIOD, _AREA, _CITY, _STATION =
     )
 )
 _TIERS: dict[object, tuple[Tier, str]] = {
-    _AREA: (Tier.REGION, Table.QUAKE),
-    _CITY: (Tier.MUNICIPALITY, Table.JIS),
+    _AREA: (Tier.REGION, CodeTable.QUAKE),
+    _CITY: (Tier.MUNICIPALITY, CodeTable.JIS),
     _STATION: (Tier.STATION, "seismometer"),
 }
 _INTENSITIES = {level.value: level for level in Level if level.is_intensity}
@@ -54,7 +54,7 @@ def read_shaking(root: Element, bulletin: Bulletin) -> Bulletin:
     )
 
 
-def _observed(element: Element) -> Area:
+def _observed(element: Element) -> BulletinArea:
     """Read an area and its parts in one pass, as there may be thousands of stations."""
     fields: dict[object, str] = {}
     parts = []
@@ -66,7 +66,9 @@ def _observed(element: Element) -> Area:
     tier, table = _TIERS[element.tag]
     get = fields.get
     notices = _shaking(get(_INT) or get(_MAX_INT, ""), get(_CONDITION, ""), get(_LONG_PERIOD, ""))
-    return Area(tier, table, get(_CODE, "").strip(), get(_NAME, "").strip(), notices, tuple(parts))
+    return BulletinArea(
+        tier, table, get(_CODE, "").strip(), get(_NAME, "").strip(), notices, tuple(parts)
+    )
 
 
 @functools.lru_cache(maxsize=256)
@@ -90,9 +92,9 @@ def _intensity(text: str) -> Level:
 def read_early_warning(root: Element, bulletin: Bulletin) -> Bulletin:
     """Complete a bulletin with the shaking that an early warning expects."""
     regions = tuple(
-        Area(
+        BulletinArea(
             Tier.REGION,
-            Table.QUAKE,
+            CodeTable.QUAKE,
             text_at(region, "Code"),
             text_at(region, "Name"),
             (_expected(region),),
@@ -132,12 +134,12 @@ def read_nankai_trough(root: Element, bulletin: Bulletin) -> Bulletin:
 
     Each telegram has a new EventID, but all are about one event.
     """
-    areas: tuple[Area, ...] = ()
+    areas: tuple[BulletinArea, ...] = ()
     keyword = first_at(root, "Body/EarthquakeInfo/InfoSerial")
     if keyword is not None and "臨時" in control_title(root):
         level = _NANKAI_LEVELS.get(text_at(keyword, "Code")[:2], Level.UNKNOWN)
         notice = Notice(NANKAI_TROUGH, level, text_at(keyword, "Name"))
-        areas = (Area(Tier.REGION, "", "", "南海トラフ", (notice,)),)
+        areas = (BulletinArea(Tier.REGION, "", "", "南海トラフ", (notice,)),)
     return replace(
         bulletin,
         kind=Kind.EARTHQUAKE,

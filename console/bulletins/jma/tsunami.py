@@ -6,7 +6,15 @@ from datetime import datetime
 from console.bulletins import values
 from console.bulletins.jma.parts import control_title, event_ids, narrow, with_hypocentre
 from console.bulletins.levels import TSUNAMI, Level
-from console.bulletins.model import Action, Area, Bulletin, Kind, Notice, Table, Tier
+from console.bulletins.model import (
+    Bulletin,
+    BulletinAction,
+    BulletinArea,
+    CodeTable,
+    Kind,
+    Notice,
+    Tier,
+)
 from console.safe_xml import Element, all_at, first_at, text_at
 
 # Only the code tells: 72 and 73 lift a warning, under the same name as 71.
@@ -32,7 +40,7 @@ def read(root: Element, bulletin: Bulletin) -> Bulletin:
     ]
     estimates = map(_estimate, all_at(root, "Body/Tsunami/Estimation/Item"))
     elsewhere = (_gauge(gauge, is_aside=True) for gauges in readings.values() for gauge in gauges)
-    withdraws_warning = bulletin.action is Action.CANCEL and "警報" in control_title(root)
+    withdraws_warning = bulletin.action is BulletinAction.CANCEL and "警報" in control_title(root)
     before = (_LEVELS.get(text_at(item, "Category/LastKind/Code"), Level.NONE) for item in forecast)
     return replace(
         with_hypocentre(root, bulletin),
@@ -46,7 +54,7 @@ def read(root: Element, bulletin: Bulletin) -> Bulletin:
     )
 
 
-def _coast(item: Element, readings: list[Element], valid_until: datetime | None) -> Area:
+def _coast(item: Element, readings: list[Element], valid_until: datetime | None) -> BulletinArea:
     level = _LEVELS.get(text_at(item, "Category/Kind/Code"), Level.UNKNOWN)
     seen = (f"{text_at(gauge, 'Name')} {_height(gauge)}" for gauge in readings if _height(gauge))
     notice = _wave(item, level, text_at(item, "Category/Kind/Name"))
@@ -59,19 +67,19 @@ def _coast(item: Element, readings: list[Element], valid_until: datetime | None)
     return _area(item, notice)._replace(parts=tuple(map(_gauge, gauges.values())))
 
 
-def _estimate(item: Element) -> Area:
+def _estimate(item: Element) -> BulletinArea:
     return _area(item, _wave(item, Level.INFORMATION))._replace(is_aside=True)
 
 
-def _area(item: Element, notice: Notice) -> Area:
+def _area(item: Element, notice: Notice) -> BulletinArea:
     code, name = text_at(item, "Area/Code"), text_at(item, "Area/Name")
-    return Area(Tier.REGION, Table.COAST, code, name, (notice,))
+    return BulletinArea(Tier.REGION, CodeTable.COAST, code, name, (notice,))
 
 
-def _gauge(station: Element, *, is_aside: bool = False) -> Area:
+def _gauge(station: Element, *, is_aside: bool = False) -> BulletinArea:
     code, name = text_at(station, "Code"), text_at(station, "Name")
     notices = (_wave(station, Level.INFORMATION),)
-    return Area(Tier.STATION, "tide-gauge", code, name, notices, is_aside=is_aside)
+    return BulletinArea(Tier.STATION, "tide-gauge", code, name, notices, is_aside=is_aside)
 
 
 def _wave(element: Element, level: Level, label: str = "") -> Notice:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from console.bulletins import values
 from console.bulletins.jma.parts import area_of, control_title, event_ids, locate, narrow
 from console.bulletins.levels import ERUPTION, VOLCANO, Level, worst
-from console.bulletins.model import Area, Bulletin, Kind, Notice, Tier, token
+from console.bulletins.model import Bulletin, BulletinArea, Kind, Notice, Tier, token
 from console.safe_xml import Element, all_at, first_at, text_at
 
 _ASHFALL = "ashfall"
@@ -62,7 +62,7 @@ def _subject_of(title: str) -> tuple[str, Level | None]:
     return VOLCANO, None
 
 
-def _areas(root: Element, hazard: str, level: Level | None) -> Iterator[Area]:
+def _areas(root: Element, hazard: str, level: Level | None) -> Iterator[BulletinArea]:
     """Yield each item's areas, the gravest last."""
     notices = []
     for item in all_at(root, "Body/VolcanoInfo/Item"):
@@ -74,7 +74,7 @@ def _areas(root: Element, hazard: str, level: Level | None) -> Iterator[Area]:
             yield area._replace(is_partial=area.tier is Tier.MUNICIPALITY)
 
 
-def _capped(area: Area, limit: Level) -> Area:
+def _capped(area: BulletinArea, limit: Level) -> BulletinArea:
     notices = (
         notice._replace(level=limit) if notice.level.rank > limit.rank else notice
         for notice in area.notices

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from console.bulletins.jma.parts import area_of, control_title, named_areas, narrow
 from console.bulletins.levels import Level
-from console.bulletins.model import Area, Bulletin, Kind, Notice, Table, Tier, token
+from console.bulletins.model import Bulletin, BulletinArea, CodeTable, Kind, Notice, Tier, token
 from console.safe_xml import Element, all_at, first_at, text_at
 
 # By the name of its 2026 telegram, each hazard with its codes. Floods have no such telegram.
@@ -121,7 +121,7 @@ def read_landslide_alert(root: Element, bulletin: Bulletin) -> Bulletin:
     return _of_forecast_area(bulletin, areas)
 
 
-def _of_forecast_area(bulletin: Bulletin, areas: list[Area]) -> Bulletin:
+def _of_forecast_area(bulletin: Bulletin, areas: list[BulletinArea]) -> Bulletin:
     """Return the bulletin as part of the one event of its forecast area, which comes first.
 
     A withdrawal names no area, and finds the event by the id that the telegram came with.
@@ -133,7 +133,7 @@ def _of_forecast_area(bulletin: Bulletin, areas: list[Area]) -> Bulletin:
     return replace(bulletin, events=events, place=whole.name, areas=_without_repeats(areas))
 
 
-def _without_repeats(areas: list[Area]) -> tuple[Area, ...]:
+def _without_repeats(areas: list[BulletinArea]) -> tuple[BulletinArea, ...]:
     """Return the areas once each.
 
     Warnings repeat at four levels. Where municipalities are listed, the rest is an aside.
@@ -160,10 +160,10 @@ def read_flood(root: Element, bulletin: Bulletin) -> Bulletin:
     section, *wider = [
         area_of(element, notice)
         for element in all_at(root, "Head/Headline/Information/Item/Areas/Area")
-    ] or [Area(Tier.REGION, "", "", bulletin.title, (notice,))]
+    ] or [BulletinArea(Tier.REGION, "", "", bulletin.title, (notice,))]
     # A river has no shape. It is drawn as the places that it may flood, or else its prefectures.
     wider = [
-        area._replace(is_partial=True, is_aside=bool(towns) or area.table != Table.WEATHER)
+        area._replace(is_partial=True, is_aside=bool(towns) or area.table != CodeTable.WEATHER)
         for area in wider
     ]
     areas = {area.key: area for area in (section, *towns, *wider)}
@@ -171,12 +171,12 @@ def read_flood(root: Element, bulletin: Bulletin) -> Bulletin:
     return replace(bulletin, place=section.name, areas=(*areas.values(), *rest))
 
 
-def _flooded(element: Element, notice: Notice) -> Area:
+def _flooded(element: Element, notice: Notice) -> BulletinArea:
     """Read a threatened municipality, or the one that a gauge lies in."""
     area = area_of(element, notice)
-    if area.table != Table.JIS:
+    if area.table != CodeTable.JIS:
         code, name = text_at(element, "CityCode"), text_at(element, "City")
-        area = Area(Tier.MUNICIPALITY, Table.JIS, code, name, (notice,))
+        area = BulletinArea(Tier.MUNICIPALITY, CodeTable.JIS, code, name, (notice,))
     return area._replace(is_partial=True)
 
 

@@ -9,14 +9,14 @@ from statistics import fmean
 from console.dispatch.simulation.incident import Incident
 from console.dispatch.simulation.policies import POLICIES
 from console.dispatch.simulation.settings import CASES, Setting
-from console.progress import Progress, unwatched
+from console.progress import Progress, ignore_progress
 
 # The paper's own test, then the same for the method that goes past it.
 COMPARISONS = (("dkbfs", "base"), ("best", "dkbfs"))
 
 
 @dataclass(frozen=True)
-class Result:
+class SettingResult:
     """The lives that each method saved in every run of one setting."""
 
     case: int
@@ -39,7 +39,7 @@ class Result:
         return float(wilcoxon(differences, alternative="greater").pvalue)
 
 
-def gain_over_dkbfs(results: Iterable[Result]) -> float:
+def gain_over_dkbfs(results: Iterable[SettingResult]) -> float:
     """Return how much more `best` saves than `dkbfs` over these settings, as a fraction."""
     pairs = [(sum(result.saved["best"]), sum(result.saved["dkbfs"])) for result in results]
     return sum(best for best, _ in pairs) / sum(dkbfs for _, dkbfs in pairs) - 1
@@ -50,8 +50,8 @@ def run_experiment(
     runs: int,
     seed: int = 0,
     workers: int | None = None,
-    on_progress: Progress = unwatched,
-) -> list[Result]:
+    on_progress: Progress = ignore_progress,
+) -> list[SettingResult]:
     """Simulate every setting of these cases `runs` times, in worker processes.
 
     The results depend on the seed alone: not on the workers, nor on the other cases chosen.
@@ -77,7 +77,7 @@ def run_experiment(
         return [jobs[setting, run].result()[method] for run in range(runs)]
 
     return [
-        Result(case, label, {method: saved(setting, method) for method in POLICIES})
+        SettingResult(case, label, {method: saved(setting, method) for method in POLICIES})
         for case, label, setting in rows
     ]
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from html import escape
 from itertools import groupby
 
-from console.dispatch.simulation.experiment import Result
+from console.dispatch.simulation.experiment import SettingResult
 from console.dispatch.simulation.tables import caption, case_title
 
 _WIDTH, _HEIGHT, _HEADER = 480, 300, 56
@@ -22,7 +22,7 @@ _MARKS = {
 }
 
 
-def as_svg(results: Sequence[Result], seed: int) -> str:
+def as_svg(results: Sequence[SettingResult], seed: int) -> str:
     """Return an SVG document with a panel for each case."""
     panels = [list(group) for _, group in groupby(results, key=lambda result: result.case)]
     columns = min(len(panels), 2)
@@ -43,7 +43,7 @@ def as_svg(results: Sequence[Result], seed: int) -> str:
     return "\n".join([*parts, "</svg>\n"])
 
 
-def _panel(results: Sequence[Result]) -> Iterator[str]:
+def _panel(results: Sequence[SettingResult]) -> Iterator[str]:
     counts = [count for result in results for runs in result.saved.values() for count in runs]
     low = min(counts) // _GRID * _GRID
     high = max(math.ceil(max(counts) / _GRID) * _GRID, low + _GRID)

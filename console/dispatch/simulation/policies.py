@@ -10,8 +10,8 @@ from console.dispatch import paper
 from console.dispatch.bounds import quick_bound
 from console.dispatch.budget import Budget
 from console.dispatch.incumbent import Incumbent
-from console.dispatch.instance import Floats, Instance, Job, Routes
-from console.dispatch.network import Network
+from console.dispatch.instance import CarryJob, Floats, Instance, Routes
+from console.dispatch.network import FlowNetwork
 
 Policy = Callable[[Instance], Routes]
 
@@ -45,16 +45,16 @@ def dkbfs(instance: Instance) -> Routes:
 
 def best(instance: Instance, *, margins: bool = True) -> Routes:
     """Run the search for an ongoing incident without branching, so that runs repeat exactly."""
-    from console.dispatch.best import FIRST_DRIVES, Search
+    from console.dispatch.best import FIRST_DRIVES, PlanSearch
     from console.dispatch.relaxation import UnsolvedError
 
-    search = Search(Incumbent(instance, paper.base(instance), quick_bound(instance)), Budget())
+    search = PlanSearch(Incumbent(instance, paper.base(instance), quick_bound(instance)), Budget())
     search.try_dkbfs()
     if instance.savable:
         horizon = int(instance.due.max() - instance.start)
         with contextlib.suppress(UnsolvedError):
             if not (margins and search.try_hedging()):
-                search.relax(Network(instance, horizon), FIRST_DRIVES)
+                search.relax(FlowNetwork(instance, horizon), FIRST_DRIVES)
     return search.best.routes
 
 
@@ -91,6 +91,6 @@ def _first_come(
         hospital = int(np.where(beds > 0, hospital_appeal(rides, beds), -np.inf).argmax())
         is_waiting[patient] = False
         beds[hospital] -= 1
-        routes[ambulance].append(Job(patient, hospital))
+        routes[ambulance].append(CarryJob(patient, hospital))
         heapq.heappush(idle, (pickup + rides[hospital], ambulance, hospital))
     return routes

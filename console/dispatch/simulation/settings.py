@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from console.dispatch.instance import Floats
-from console.dispatch.problem import ROAD, Ambulance, Hospital, Patient, Problem, Travel
+from console.dispatch.problem import ROAD, Ambulance, Hospital, Patient, Problem, TravelTimes
 from console.dispatch.survival import Curve
 from console.i18n import N_
 
@@ -29,7 +29,7 @@ class Setting:
 
 
 @dataclass(frozen=True)
-class Case:
+class ExperimentCase:
     """One of the paper's experiments: five settings that vary one parameter."""
 
     varies: str
@@ -40,19 +40,19 @@ _USUAL = Setting()
 _SHARES = ((100, 0, 0, 0), (50, 50, 0, 0), (25, 25, 25, 25), (0, 0, 50, 50), (0, 0, 0, 100))
 
 CASES = {
-    1: Case(
+    1: ExperimentCase(
         N_("Chance of sudden worsening"),
         {f"{n}%": replace(_USUAL, worsening=n / 100) for n in (0, 5, 10, 15, 20)},
     ),
-    2: Case(
+    2: ExperimentCase(
         N_("Shares of a = 0.12, 0.10, 0.08, 0.06"),
         {"/".join(map(str, shares)): replace(_USUAL, shares=shares) for shares in _SHARES},
     ),
-    3: Case(
+    3: ExperimentCase(
         N_("New patients at each station in 20 minutes"),
         {str(n): replace(_USUAL, wave=n) for n in (2, 4, 6, 8, 10)},
     ),
-    4: Case(
+    4: ExperimentCase(
         N_("Ambulances"),
         {str(n): replace(_USUAL, wave=10, ambulances=n) for n in (10, 20, 30, 40, 50)},
     ),
@@ -88,7 +88,7 @@ def draw_problem(
             )
             for n in range(setting.patients)
         ),
-        travel={ROAD: Travel.both_ways(minutes)},
+        travel={ROAD: TravelTimes.both_ways(minutes)},
     )
 
 

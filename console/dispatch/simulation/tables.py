@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import Any
 
-from console.dispatch.simulation.experiment import COMPARISONS, Result, gain_over_dkbfs
+from console.dispatch.simulation.experiment import COMPARISONS, SettingResult, gain_over_dkbfs
 from console.dispatch.simulation.settings import CASES
 from console.i18n import _
 
 
-def caption(results: Sequence[Result], seed: int) -> str:
+def caption(results: Sequence[SettingResult], seed: int) -> str:
     """Return the line that says what the figures are, with the runs and the seed."""
     text = _("Lives saved of 400: mean (least–most). Runs: {runs}. Seed: {seed}.")
     return text.format(runs=len(results[0].saved["best"]), seed=seed)
@@ -20,7 +20,7 @@ def case_title(case: int) -> str:
     return f"CASE{case}: {_(CASES[case].varies)}"
 
 
-def as_markdown(results: Sequence[Result], seed: int) -> str:
+def as_markdown(results: Sequence[SettingResult], seed: int) -> str:
     """Return a table for each case, padded so that it also reads well in a terminal."""
     parts = [caption(results, seed)]
     for case, group in groupby(results, key=lambda result: result.case):
@@ -31,7 +31,7 @@ def as_markdown(results: Sequence[Result], seed: int) -> str:
     return "\n\n".join(parts)
 
 
-def as_json(results: Sequence[Result]) -> list[dict[str, Any]]:
+def as_json(results: Sequence[SettingResult]) -> list[dict[str, Any]]:
     """Return the objects that `honbu simulate --json` prints."""
     return [
         {
@@ -48,7 +48,7 @@ def as_json(results: Sequence[Result]) -> list[dict[str, Any]]:
     ]
 
 
-def _cells(result: Result) -> list[str]:
+def _cells(result: SettingResult) -> list[str]:
     spreads = map(result.spread, result.saved)
     return [
         result.label,

@@ -14,7 +14,7 @@ from console.errors import HonbuError
 from console.have.reader import facilities_in, is_have
 from console.i18n import _
 from console.importers.formats.decoding import decode
-from console.importers.outcome import Entry, FileError, unreadable
+from console.importers.outcome import FileError, RowOutcome, unreadable
 from console.misp.catalogue import Catalogue
 from console.misp.feature import read_feature
 from console.misp.feature_stream import stream_features
@@ -63,7 +63,7 @@ class LargeMispFile:
                 return cls(path)
         return None
 
-    def entries(self, catalogue: Catalogue, progress: Progress) -> Iterator[Entry]:
+    def entries(self, catalogue: Catalogue, progress: Progress) -> Iterator[RowOutcome]:
         """Yield an entry for each feature, reading the file as it goes."""
         size = self.path.stat().st_size
         with self.path.open("rb") as file:
@@ -84,14 +84,14 @@ def holds_reports(root: Element, catalogue: Catalogue) -> bool:
     return is_have(root) or bool(safe_xml.all_at(root, "Insert"))
 
 
-def read_document(content: Element | Conversion, catalogue: Catalogue) -> list[Entry]:
+def read_document(content: Element | Conversion, catalogue: Catalogue) -> list[RowOutcome]:
     """Return the entries of bulletins, an EDXL-HAVE message or MISP features."""
     if isinstance(content, Conversion):
         return list(bulletin_entries(content))
     root = content
     if is_have(root):
         return [
-            Entry(f.place, f.features, f.problem, f.cautions, doubt=f.doubt)
+            RowOutcome(f.place, f.features, f.problem, f.cautions, doubt=f.doubt)
             for f in facilities_in(root)
         ]
     if safe_xml.local_name(root) in ("feed", "rss"):
@@ -107,21 +107,21 @@ def read_document(content: Element | Conversion, catalogue: Catalogue) -> list[E
     return list(_misp_features(features, catalogue))
 
 
-def bulletin_entries(conversion: Conversion) -> Iterator[Entry]:
+def bulletin_entries(conversion: Conversion) -> Iterator[RowOutcome]:
     """Yield an entry for each bulletin, and for each part that was not converted."""
     for bulletin in conversion.bulletins:
         try:
-            yield Entry(bulletin.title, (to_feature(bulletin),))
+            yield RowOutcome(bulletin.title, (to_feature(bulletin),))
         except HonbuError as error:
-            yield Entry(bulletin.title, problem=str(error))
+            yield RowOutcome(bulletin.title, problem=str(error))
     for problem in conversion.problems:
-        yield Entry(_("set aside"), problem=problem)
+        yield RowOutcome(_("set aside"), problem=problem)
 
 
-def _misp_features(elements: Iterable[Element], catalogue: Catalogue) -> Iterator[Entry]:
+def _misp_features(elements: Iterable[Element], catalogue: Catalogue) -> Iterator[RowOutcome]:
     for number, element in enumerate(elements, 1):
         place = _("feature {number}").format(number=number)
         try:
-            yield Entry(place, (read_feature(catalogue.find(safe_xml.tag(element)), element),))
+            yield RowOutcome(place, (read_feature(catalogue.find(safe_xml.tag(element)), element),))
         except MispError as error:
-            yield Entry(place, problem=str(error))
+            yield RowOutcome(place, problem=str(error))

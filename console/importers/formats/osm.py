@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry
 
 from console.i18n import _
 from console.importers.outcome import FileError
-from console.importers.source import Row, Source
+from console.importers.source import Source, SourceRow
 from console.safe_xml import Element, all_at, first_at
 
 NOT_FOR_VEHICLES = frozenset(
@@ -146,7 +146,7 @@ def _sections(all_ways: Iterator[_Way]) -> Source:
                 )
             )
         if not sections:
-            rows.append(Row(place, {}, problem=_("its nodes are not in the file")))
+            rows.append(SourceRow(place, {}, problem=_("its nodes are not in the file")))
     return _source(rows, left_out=len(highways) - len(ways))
 
 
@@ -204,7 +204,7 @@ def read_graphml(root: Element) -> Source:
             try:
                 rows.append(_row(place, tags | cells, _edge_line(tags, nodes[start], nodes[end])))
             except (KeyError, ValueError, shapely.errors.ShapelyError):
-                rows.append(Row(place, {}, problem=_("its nodes have no x and y")))
+                rows.append(SourceRow(place, {}, problem=_("its nodes have no x and y")))
     return replace(_source(rows, left_out), crs=data(graph).get("crs", ""))
 
 
@@ -235,12 +235,12 @@ def _first_of(text: str) -> str:
     return values[0] if values else ""
 
 
-def _row(place: str, tags: dict[str, str], line: BaseGeometry | None) -> Row:
+def _row(place: str, tags: dict[str, str], line: BaseGeometry | None) -> SourceRow:
     kept = (*_TAGS, "roadId", "startNode", "endNode", "length")
-    return Row(place, {name: tags[name] for name in kept if name in tags}, line)
+    return SourceRow(place, {name: tags[name] for name in kept if name in tags}, line)
 
 
-def _source(rows: list[Row], left_out: int) -> Source:
+def _source(rows: list[SourceRow], left_out: int) -> Source:
     if not rows:
         raise FileError(_("it holds no roads for vehicles"))
     warnings = (

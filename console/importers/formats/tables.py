@@ -16,7 +16,7 @@ from console.importers.formats import headers
 from console.importers.formats.headers import IsKnown, is_number, texts
 from console.importers.mapping.vocabulary import heading_key, vocabulary
 from console.importers.outcome import FileError
-from console.importers.source import SECTION, Row, Source
+from console.importers.source import SECTION, Source, SourceRow
 
 _Line = tuple[int, Sequence[Any]]
 
@@ -124,7 +124,7 @@ def below_header(lines: list[_Line], is_known: IsKnown, *, may_be_cut: bool = Fa
             for heading, cell in zip(source.headings, cells, strict=False)
         } | ({SECTION: section} if has_sections else {})
         place = _("row {number}").format(number=number)
-        source.rows.append(Row(place, above, problem=problem or foreign))
+        source.rows.append(SourceRow(place, above, problem=problem or foreign))
     source.headings += [SECTION] * has_sections
     if twice := [
         heading for heading, count in Counter(header).items() if count > 1 and is_known(heading)

@@ -13,7 +13,7 @@ from shapely.geometry.base import BaseGeometry
 from console.i18n import _
 from console.importers.formats.decoding import encoding_of
 from console.importers.outcome import FileError, ImportOptions, choose_part, hand_out
-from console.importers.source import Row, Source
+from console.importers.source import Source, SourceRow
 
 Record = tuple[dict[str, Any], BaseGeometry | Exception | None]
 """Cells, and a geometry or what is wrong with it."""
@@ -154,8 +154,8 @@ def source_of(records: Iterable[Record], crs: str) -> Source:
         cells = {k: v for k, v in cells.items() if not (isinstance(v, float) and math.isnan(v))}
         if isinstance(geometry, Exception):
             problem = _("its geometry is malformed: {cause}").format(cause=geometry)
-            rows.append(Row(place, cells, problem=problem))
+            rows.append(SourceRow(place, cells, problem=problem))
         else:
-            rows.append(Row(place, cells, geometry))
+            rows.append(SourceRow(place, cells, geometry))
     headings = list(dict.fromkeys(heading for row in rows for heading in row.cells))
     return Source(headings, rows, is_spatial=True, crs=crs)

@@ -8,8 +8,8 @@ import shapely
 from console.i18n import _
 from console.importers.identity import id_from
 from console.importers.mapping import positions
-from console.importers.outcome import Entry
-from console.importers.source import Draft
+from console.importers.outcome import RowOutcome
+from console.importers.source import RowDraft
 from console.store import Report
 from console.text import fold
 
@@ -26,15 +26,15 @@ def is_needed(kind: str, paths: Set[str]) -> bool:
 
 
 def with_codes(
-    drafts: Iterable[Draft | Entry], register: Sequence[Report], within: str
-) -> Iterator[Draft | Entry]:
+    drafts: Iterable[RowDraft | RowOutcome], register: Sequence[Report], within: str
+) -> Iterator[RowDraft | RowOutcome]:
     """Yield the drafts, each with the code of the registered hospital of its name.
 
     An uncertain hospital gets an id of its own, so that its alarm is neither lost nor misplaced.
     """
     names = [(fold(hospital.values.get("name", "")), hospital) for hospital in register]
     for draft in drafts:
-        if isinstance(draft, Draft) and ID not in draft.values:
+        if isinstance(draft, RowDraft) and ID not in draft.values:
             name = fold(draft.values["name"])
             named = [hospital for other, hospital in names if _is_same(name, other)]
             if found := _the_one(_in_its_area(named, draft, within)):
@@ -58,7 +58,7 @@ def _is_same(one: str, other: str) -> bool:
     return one == other or (operator != long and bool(_OPERATOR.fullmatch(operator)))
 
 
-def _in_its_area(named: list[Report], draft: Draft, within: str) -> list[Report]:
+def _in_its_area(named: list[Report], draft: RowDraft, within: str) -> list[Report]:
     if (place := positions.geocode(draft.clues, within)) is None:
         return named
     point, precision = place

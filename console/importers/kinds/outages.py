@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from console.geo.boundaries import japan, jis_code
 from console.i18n import _
 from console.importers.mapping import cells
-from console.importers.outcome import Entry, RowError
-from console.importers.source import Draft
+from console.importers.outcome import RowError, RowOutcome
+from console.importers.source import RowDraft
 from console.misp import unclear
 from console.misp.feature import Values
 
@@ -17,20 +17,23 @@ _SIGNS = {"utility", "peakHouseholds", "durationHours", "began", "restored", "re
 _TITLED = {"停電": "power", "断水": "water", "ガス": "gas"}
 
 
-def without_prefecture_totals(drafts: Iterable[Draft | Entry]) -> Iterator[Draft | Entry]:
+def without_prefecture_totals(
+    drafts: Iterable[RowDraft | RowOutcome],
+) -> Iterator[RowDraft | RowOutcome]:
     """Reject a prefecture's row where its towns have rows, since it is their total."""
     read = list(drafts)
     names = [
-        draft.values.get("_municipality", "") if isinstance(draft, Draft) else "" for draft in read
+        draft.values.get("_municipality", "") if isinstance(draft, RowDraft) else ""
+        for draft in read
     ]
     towns = {found.code[:2] for name in set(names) if (found := japan().by_name(name))}
     totals = {prefecture.name for prefecture in japan().prefectures if prefecture.code in towns}
     problem = _("it is a total, and would count its places twice")
     for draft, name in zip(read, names, strict=True):
-        yield Entry(draft.place, problem=problem) if name in totals else draft
+        yield RowOutcome(draft.place, problem=problem) if name in totals else draft
 
 
-def finish_outage(draft: Draft) -> list[Values]:
+def finish_outage(draft: RowDraft) -> list[Values]:
     """Return a row's reports: one for each utility and each time."""
     _place(draft.values)
     if not (draft.columns | draft.timed) & {*_COUNTS, "utility"}:
@@ -53,7 +56,7 @@ def finish_outage(draft: Draft) -> list[Values]:
     ]
 
 
-def _says_nothing(draft: Draft) -> bool:
+def _says_nothing(draft: RowDraft) -> bool:
     """Return whether a row has a blank count and no other sign of an outage.
 
     A list of every municipality leaves blank both those with no outage and those not heard from.
@@ -63,7 +66,7 @@ def _says_nothing(draft: Draft) -> bool:
     return bool((draft.columns | draft.timed) & counts) and not said & (counts | _SIGNS)
 
 
-def _at_one_time(draft: Draft, place: Values, timed: Values) -> list[Values]:
+def _at_one_time(draft: RowDraft, place: Values, timed: Values) -> list[Values]:
     return [
         place | timed | {"utility": utility, "households": _count(draft, timed[f"_{utility}"])}
         for utility in _UTILITIES
@@ -93,7 +96,7 @@ def _place(values: Values) -> None:
     )
 
 
-def _by_utility(draft: Draft) -> Iterator[Values]:
+def _by_utility(draft: RowDraft) -> Iterator[Values]:
     values = draft.values
     # A blank beside another utility's count says nothing, and must not become an outage.
     counted = [name for name in _UTILITIES if f"_{name}" in values or f"_{name}Peak" in values]
@@ -105,7 +108,7 @@ def _by_utility(draft: Draft) -> Iterator[Values]:
         yield values
 
 
-def _count(draft: Draft, text: str | None) -> int | None:
+def _count(draft: RowDraft, text: str | None) -> int | None:
     try:
         return None if text is None else cells.whole_number(text)
     except RowError as error:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from console.i18n import _
-from console.importers.outcome import Entry
+from console.importers.outcome import RowOutcome
 from console.store import Store
 
 _REFERENCES = {
@@ -19,7 +19,7 @@ class KnownPlaces:
         self._store = store
         self._ids: dict[str, set[str]] = {}
 
-    def checked(self, entry: Entry) -> Entry:
+    def checked(self, entry: RowOutcome) -> RowOutcome:
         """Return the entry, rejected if it refers to an unknown place.
 
         Places earlier in the same file count as known.

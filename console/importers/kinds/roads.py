@@ -7,7 +7,7 @@ import shapely
 from console.i18n import _
 from console.importers.formats.osm import NOT_FOR_VEHICLES
 from console.importers.outcome import RowError
-from console.importers.source import Draft
+from console.importers.source import RowDraft
 from console.misp.feature import Values
 
 _CLASSES_BY_NAME = (
@@ -18,7 +18,7 @@ _CLASSES_BY_NAME = (
 _SPEED = re.compile(r"(\d{1,3})(?:\.\d+)?\s*(mph|km/h)?")
 
 
-def finish_road(draft: Draft) -> list[Values]:
+def finish_road(draft: RowDraft) -> list[Values]:
     """Complete a road's class, direction, speed and access from its name and tags."""
     if draft.geometry is None or shapely.get_dimensions(draft.geometry) != 1:
         raise RowError(_("a road needs a line"))
@@ -29,7 +29,7 @@ def finish_road(draft: Draft) -> list[Values]:
     return [draft.values]
 
 
-def _read_osm_tags(draft: Draft) -> None:
+def _read_osm_tags(draft: RowDraft) -> None:
     values, tags = draft.values, draft.others
     direction = values.get("_oneway", "").lower()
     is_implied = values.get("highway") == "motorway" or tags.pop("junction", "") in (

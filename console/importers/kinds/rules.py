@@ -15,8 +15,8 @@ from console.i18n import _
 from console.importers.kinds.outages import finish_outage, without_prefecture_totals
 from console.importers.kinds.roads import finish_road
 from console.importers.mapping import cell_times
-from console.importers.outcome import Entry, RowError
-from console.importers.source import SECTION, Draft
+from console.importers.outcome import RowError, RowOutcome
+from console.importers.source import SECTION, RowDraft
 from console.misp import unclear
 from console.misp.feature import Values
 from console.misp.feature_type import FeatureType
@@ -24,10 +24,10 @@ from console.text import fold
 
 
 @dataclass(frozen=True)
-class Rules:
+class KindRules:
     """How the rows of one kind are completed, identified and placed."""
 
-    finish: Callable[[Draft], list[Values]] = lambda draft: [draft.values]
+    finish: Callable[[RowDraft], list[Values]] = lambda draft: [draft.values]
     identity: tuple[str, ...] = ()  # with its geometry, these name a row that has no id
     naming: tuple[str, ...] = ()  # any of these will do in place of the geometry
     telling: tuple[str, ...] = ()  # what lasts, and tells apart rows that are otherwise alike
@@ -37,12 +37,12 @@ class Rules:
     counts_alike_rows: bool = False  # two rows that cannot be told apart are two subjects
     reads_history: bool = False  # `finish` deals with the columns of times itself
     is_numbered_locally: bool = False  # two offices' lists may use one id for different subjects
-    across_rows: Callable[[Iterable[Draft | Entry]], Iterable[Draft | Entry]] = lambda drafts: (
-        drafts
+    across_rows: Callable[[Iterable[RowDraft | RowOutcome]], Iterable[RowDraft | RowOutcome]] = (
+        lambda drafts: drafts
     )
 
 
-def _hospital_status(draft: Draft) -> list[Values]:
+def _hospital_status(draft: RowDraft) -> list[Values]:
     values = draft.values
     stages = [values[path] for path in ("urgent/observedAt", "detail/observedAt") if path in values]
     if when := max(stages, default=values.get("observedAt") or values.get("enteredAt")):
@@ -60,7 +60,7 @@ def _hospital_status(draft: Draft) -> list[Values]:
     return [values]
 
 
-def _hospital(draft: Draft) -> list[Values]:
+def _hospital(draft: RowDraft) -> list[Values]:
     """Reject dentists (3) and clinics (2) without beds from 国土数値情報's list.
 
     They would swamp the hospitals that have not reported.
@@ -71,7 +71,7 @@ def _hospital(draft: Draft) -> list[Values]:
     return [draft.values]
 
 
-def _shelter(draft: Draft) -> list[Values]:
+def _shelter(draft: RowDraft) -> list[Values]:
     values = draft.values
     if values.get("opening") in ("空きあり", "混雑", "満員"):
         values |= {"crowding": values["opening"], "opening": "開設中"}
@@ -92,7 +92,7 @@ _REPAIRED = re.compile(r"(上下(線|\d車線)|全線|全面)?復旧(済み?|完
 _IN_PART = re.compile("(片側|一部|応急|緊急|仮|上り|下り).*復旧済")
 
 
-def _road_damage(draft: Draft) -> list[Values]:
+def _road_damage(draft: RowDraft) -> list[Values]:
     """Mark the damage as repaired, where the wording leaves no doubt."""
     phrases = [
         fold(draft.values.get(path, "")) for path in ("name", "note", "damageClassification")
@@ -105,7 +105,7 @@ def _road_damage(draft: Draft) -> list[Values]:
     return [draft.values]
 
 
-def _road_regulation(draft: Draft) -> list[Values]:
+def _road_regulation(draft: RowDraft) -> list[Values]:
     """Classify the regulation by its wording.
 
     Wording that is not understood stays 不明, which is drawn as a possible closure.
@@ -137,7 +137,7 @@ def _began(values: Values) -> datetime | None:
     return start if start and start <= times.now() else None
 
 
-def _area(draft: Draft) -> list[Values]:
+def _area(draft: RowDraft) -> list[Values]:
     if (ward := draft.others.get("N03_005", "")).endswith("区"):  # a column of its own since 2024
         draft.values["name"] = ward
     code, dimensions = jis_code(draft.values["areaCode"]), shapely.get_dimensions(draft.geometry)
@@ -149,14 +149,14 @@ def _area(draft: Draft) -> list[Values]:
     return [draft.values | {"areaCode": found}]
 
 
-def _dissolved(drafts: Iterable[Draft | Entry]) -> Iterator[Draft | Entry]:
+def _dissolved(drafts: Iterable[RowDraft | RowOutcome]) -> Iterator[RowDraft | RowOutcome]:
     """Merge the rows of each area code into one shape.
 
     National boundary files give each island a row of its own.
     """
-    by_code: dict[Any, list[Draft]] = {}
+    by_code: dict[Any, list[RowDraft]] = {}
     for draft in drafts:
-        if isinstance(draft, Entry) or draft.geometry is None:
+        if isinstance(draft, RowOutcome) or draft.geometry is None:
             yield draft
         else:
             by_code.setdefault(draft.values["areaCode"], []).append(draft)
@@ -172,16 +172,16 @@ def _dissolved(drafts: Iterable[Draft | Entry]) -> Iterator[Draft | Entry]:
 _SECTION = ("roadId", "address", "damagePointAddress", "bridgeName", "roadPath/startPointName")
 
 _RULES = {
-    "hospital-status": Rules(_hospital_status, is_vital=lambda path: path == "status"),
-    "road": Rules(finish_road, ("roadName",)),
-    "road-damage": Rules(
+    "hospital-status": KindRules(_hospital_status, is_vital=lambda path: path == "status"),
+    "road": KindRules(finish_road, ("roadName",)),
+    "road-damage": KindRules(
         _road_damage,
         ("roadName",),
         _SECTION,
         address=("damagePointAddress",),
         is_numbered_locally=True,
     ),
-    "road-regulation": Rules(
+    "road-regulation": KindRules(
         _road_regulation,
         ("roadName", "direction"),
         _SECTION,
@@ -189,8 +189,8 @@ _RULES = {
         fallback_time=_began,
         is_numbered_locally=True,
     ),
-    "road-traffic": Rules(identity=("roadName",), naming=("roadId",)),
-    "outage": Rules(
+    "road-traffic": KindRules(identity=("roadName",), naming=("roadId",)),
+    "outage": KindRules(
         finish_outage,
         identity=("utility", "areaCode", "name"),
         naming=("areaCode", "name"),
@@ -199,26 +199,28 @@ _RULES = {
         reads_history=True,
         across_rows=without_prefecture_totals,
     ),
-    "hospital": Rules(_hospital, ("name",), ("place/address", "name"), is_numbered_locally=True),
-    "heliport": Rules(naming=("name", "place/address"), is_numbered_locally=True),
-    "isolated-area": Rules(
+    "hospital": KindRules(
+        _hospital, ("name",), ("place/address", "name"), is_numbered_locally=True
+    ),
+    "heliport": KindRules(naming=("name", "place/address"), is_numbered_locally=True),
+    "isolated-area": KindRules(
         identity=("name",), naming=("name", "place/municipality"), address=("name",)
     ),
-    "shelter": Rules(_shelter, ("name",), ("place/address",), is_numbered_locally=True),
-    "aid-station": Rules(identity=("name",), naming=("name",)),
-    "ambulance": Rules(is_vital=lambda path: True),
-    "patient": Rules(is_vital=lambda path: True),
-    "area": Rules(_area, across_rows=_dissolved),
+    "shelter": KindRules(_shelter, ("name",), ("place/address",), is_numbered_locally=True),
+    "aid-station": KindRules(identity=("name",), naming=("name",)),
+    "ambulance": KindRules(is_vital=lambda path: True),
+    "patient": KindRules(is_vital=lambda path: True),
+    "area": KindRules(_area, across_rows=_dissolved),
 }
 
 
-def rules_for(feature_type: FeatureType) -> Rules:
+def rules_for(feature_type: FeatureType) -> KindRules:
     """Return a type's own rules, or the general ones."""
     if rules := _RULES.get(feature_type.kind):
         return rules
     named = feature_type.with_role("name")
     names = (named.path,) if named else ()
-    return Rules(
+    return KindRules(
         identity=names,
         naming=(*names, "place/address", "place/municipality"),
         counts_alike_rows=True,

@@ -18,8 +18,8 @@ from console.importers.mapping.derived import POSITION
 from console.importers.mapping.layout import Layout
 from console.importers.mapping.mappings import FOR_RULES, TICKS, Mapping
 from console.importers.mapping.vocabulary import vocabulary
-from console.importers.outcome import Entry, RowError
-from console.importers.source import Draft, Row
+from console.importers.outcome import RowError, RowOutcome
+from console.importers.source import RowDraft, SourceRow
 from console.misp.feature_type import Property
 from console.misp.values import ValueKind
 from console.text import fold
@@ -42,20 +42,20 @@ class RowReader:
         self._properties = {prop.path: prop for prop in self._type.root.descendants()}
         self._timed = {path for columns in self.layout.timed.values() for path in columns}
 
-    def drafts(self, rows: list[Row]) -> Iterator[Draft | Entry]:
+    def drafts(self, rows: list[SourceRow]) -> Iterator[RowDraft | RowOutcome]:
         """Yield a draft for each row, or its rejection."""
         for row in rows:
             try:
                 yield self._draft(row)
             except HonbuError as error:
-                yield Entry(row.place, problem=str(error))
+                yield RowOutcome(row.place, problem=str(error))
 
-    def _draft(self, row: Row) -> Draft:
+    def _draft(self, row: SourceRow) -> RowDraft:
         if row.problem:
             raise RowError(row.problem)
         layout = self.layout
         others = self._texts(row, {heading: heading for heading in layout.kept})
-        draft = Draft(
+        draft = RowDraft(
             row.place, dict(self.mapping.constants), None, others, layout.columns.keys(), []
         )
         draft.timed, draft.title = self._timed, layout.title
@@ -86,11 +86,11 @@ class RowReader:
         draft.geometry = positions.in_lon_lat(row.geometry or given_point, self.system) or whole
         return draft
 
-    def _texts(self, row: Row, columns: dict[str, str]) -> dict[str, str]:
+    def _texts(self, row: SourceRow, columns: dict[str, str]) -> dict[str, str]:
         texts = ((key, cells.text_of(row.cells.get(heading))) for key, heading in columns.items())
         return {key: text for key, text in texts if not cells.is_unknown(text)}
 
-    def _values(self, draft: Draft, columns: dict[str, str], row: Row) -> dict[str, Any]:
+    def _values(self, draft: RowDraft, columns: dict[str, str], row: SourceRow) -> dict[str, Any]:
         values: dict[str, Any] = {}
         for path, heading in columns.items():
             if row.geometry and path in POSITION and path not in self._properties:
@@ -120,7 +120,7 @@ class RowReader:
             return False
         return path not in self.mapping.required and not self.is_vital(path)
 
-    def _value(self, draft: Draft, path: str, heading: str, text: str) -> Any:
+    def _value(self, draft: RowDraft, path: str, heading: str, text: str) -> Any:
         spellings = self.mapping.spellings.get(path)
         if spellings and (key := fold(text).removesuffix(".0")) in spellings:
             return None if spellings[key] == "" else spellings[key]

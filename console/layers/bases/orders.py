@@ -9,7 +9,7 @@ from datetime import datetime, timedelta
 from console.i18n import N_, _
 from console.layers.fields import Field
 from console.layers.kinds import response
-from console.layers.layer import Moment
+from console.layers.layer import LoadContext
 from console.layers.municipality import MunicipalLayer
 from console.layers.subject import State, Subject
 from console.store import Report
@@ -25,7 +25,7 @@ RESPONSE_FIELDS = (
 
 
 @dataclass(frozen=True)
-class Standing:
+class RecipientStatus:
     """One recipient's response to an order, and when its next step is due."""
 
     recipient: str
@@ -39,7 +39,7 @@ class Standing:
 class Order(Subject):
     """An order's subject, with the status of each recipient."""
 
-    standings: tuple[Standing, ...] = ()
+    standings: tuple[RecipientStatus, ...] = ()
 
     @property
     def is_closed(self) -> bool:
@@ -47,12 +47,12 @@ class Order(Subject):
         return bool(self.values.get("closed"))
 
     @property
-    def overdue(self) -> list[Standing]:
+    def overdue(self) -> list[RecipientStatus]:
         """The recipients whose next step is late."""
         return [status for status in self.standings if status.is_overdue]
 
     @property
-    def refusals(self) -> list[Standing]:
+    def refusals(self) -> list[RecipientStatus]:
         """The recipients who cannot comply, until staff close the order."""
         refused = [status for status in self.standings if status.state is response.REFUSED]
         return [] if self.is_closed else refused
@@ -62,7 +62,9 @@ class OrderLayer(MunicipalLayer):
     """The base of layers whose subjects have recipients who must respond."""
 
     stale_after = timedelta(days=7)
-    substance: tuple[str, ...]  # a change to these is a new order, which must be answered anew
+    defining_fields: tuple[
+        str, ...
+    ]  # a change to these is a new order, which must be answered anew
 
     @property
     def sources(self) -> tuple[str, ...]:
@@ -73,7 +75,7 @@ class OrderLayer(MunicipalLayer):
         """Return the order's state, once its responses are known."""
         return order.state
 
-    def load(self, moment: Moment) -> list[Subject]:
+    def load(self, moment: LoadContext) -> list[Subject]:
         """Return the orders, each with its recipients' responses."""
         subjects = super().load(moment)
         editions, responses = defaultdict(list), defaultdict(list)
@@ -92,7 +94,7 @@ class OrderLayer(MunicipalLayer):
         subject: Subject,
         editions: Sequence[Report],
         responses: Sequence[Subject],
-        moment: Moment,
+        moment: LoadContext,
     ) -> Order:
         latest = subject.reports[0]
         earlier = [edition for edition in reversed(editions) if edition.time < latest.time]
@@ -115,12 +117,12 @@ class OrderLayer(MunicipalLayer):
         return replace(order, state=self.state_with(order), values={**subject.values, **added})
 
     def _agree(self, one: Report, other: Report) -> bool:
-        return all(one.values.get(path) == other.values.get(path) for path in self.substance)
+        return all(one.values.get(path) == other.values.get(path) for path in self.defining_fields)
 
 
 def _recipient_statuses(
     editions: Sequence[Report], responses: Sequence[Subject], time: datetime
-) -> Iterator[Standing]:
+) -> Iterator[RecipientStatus]:
     """Yield each recipient's status, including a body that answers unasked.
 
     `editions` are newest first.
@@ -138,7 +140,7 @@ def _recipient_statuses(
         if "dueAt" in order and not is_settled(state, order.get("instructionType")):
             deadlines.append(order["dueAt"])
         due = min(deadlines, default=None) if key in asked and not order.get("closed") else None
-        yield Standing(name, state, answer, due, due is not None and time >= due)
+        yield RecipientStatus(name, state, answer, due, due is not None and time >= due)
 
 
 def is_settled(state: State, instruction_type: str | None) -> bool:

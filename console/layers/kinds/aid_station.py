@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from console.i18n import N_
 from console.layers.fields import Field
 from console.layers.kinds.patient import RED_TAG, WORSENED, PatientLayer, is_waiting
-from console.layers.layer import Layer, Moment
+from console.layers.layer import Layer, LoadContext
 from console.layers.subject import GREEN, GREY, ORANGE, State, Subject
 from console.store import Report
 
@@ -41,7 +41,7 @@ class AidStationLayer(Layer):
         """Return closed if the report says so, and otherwise open."""
         return CLOSED if report.values.get("open") is False else OPEN
 
-    def load(self, moment: Moment) -> list[Subject]:
+    def load(self, moment: LoadContext) -> list[Subject]:
         """Return the stations, with counts for those that have reported any patient."""
         patients = PatientLayer().load(moment)
         heard_from = {patient.values.get("stationId") for patient in patients}

@@ -33,7 +33,7 @@ class AlertPostureLayer(OrderLayer):
     kind = "alert-posture"
     title = N_("Alert postures")
     states = (HEADQUARTERS, ALERT_HEADQUARTERS, ALERT, UNSTATED, PREPARING, NORMAL)
-    substance = ("posture",)
+    defining_fields = ("posture",)
     fields = (
         *RESPONSE_FIELDS,
         *schema_fields(

@@ -9,7 +9,7 @@ from shapely.geometry.base import BaseGeometry
 from console.i18n import N_
 from console.layers.fields import Field
 from console.layers.kinds import transport
-from console.layers.layer import Layer, Moment, latest_by_subject
+from console.layers.layer import Layer, LoadContext, latest_by_subject
 from console.layers.subject import BLUE, GREY, PURPLE, Doubt, State, Subject
 from console.store import Report
 
@@ -44,7 +44,7 @@ class AmbulanceLayer(Layer):
         """Return out of service if the report says so, and otherwise available."""
         return OUT_OF_SERVICE if report.values.get("inService") is False else AVAILABLE
 
-    def load(self, moment: Moment) -> list[Subject]:
+    def load(self, moment: LoadContext) -> list[Subject]:
         """Return the vehicles, updated by their latest pick-up or arrival."""
 
         @functools.cache

@@ -34,7 +34,7 @@ class EvacuationOrderLayer(OrderLayer):
     kind = "evacuation-order"
     title = N_("Evacuation orders")
     states = (LEVEL_5, LEVEL_4, UNSTATED, LEVEL_3, VOLUNTARY, LIFTED)
-    substance = ("orderType", "municipality", "areaName", "geometry")
+    defining_fields = ("orderType", "municipality", "areaName", "geometry")
     fields = (
         *schema_fields(
             kind,

@@ -5,7 +5,7 @@ from shapely.geometry.base import BaseGeometry
 
 from console.i18n import N_
 from console.layers.bases.simulation import SimulationLayer, predicted, result_fields
-from console.layers.layer import Moment
+from console.layers.layer import LoadContext
 from console.store import Report
 
 
@@ -17,7 +17,7 @@ class FireSpreadLayer(SimulationLayer):
     states = (predicted("fire", N_("Predicted to burn"), "fire"),)
     fields = result_fields(kind, "burningBuildings windSpeed", "windDirection")
 
-    def place_of(self, report: Report, moment: Moment) -> tuple[BaseGeometry | None, bool]:
+    def place_of(self, report: Report, moment: LoadContext) -> tuple[BaseGeometry | None, bool]:
         """Return all that the fire would have reached, whether still burning or not."""
         contours = [
             report.values[path] for path in ("burning", "burntOut") if path in report.values

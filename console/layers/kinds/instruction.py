@@ -25,7 +25,7 @@ class InstructionLayer(OrderLayer):
     title = N_("Instructions")
     states = (OVERDUE, REFUSED, AWAITED, ISSUED, UNDER_WAY, DONE, CLOSED)
     drawn = False  # most concern no one place
-    substance = ("instructionType", "title", "content")
+    defining_fields = ("instructionType", "title", "content")
     fields = (
         *RESPONSE_FIELDS,
         *schema_fields(

@@ -6,7 +6,7 @@ from shapely.geometry.base import BaseGeometry
 
 from console.i18n import N_, _
 from console.layers.fields import Field
-from console.layers.layer import Layer, Moment
+from console.layers.layer import Layer, LoadContext
 from console.layers.subject import BLUE, GREEN, GREY, ORANGE, PURPLE, State
 from console.layers.vague_time import has_passed
 from console.misp.unclear import is_unclear
@@ -35,7 +35,7 @@ class OutageLayer(Layer):
     kind = "outage"
     title = N_("Outages")
     states = (POWER, WATER, GAS, TELECOMS, UNSPECIFIED, NOT_REPORTED, RESTORED)
-    silence = NOT_REPORTED
+    no_report_state = NOT_REPORTED
     stale_after = timedelta(hours=12)
     fields = (
         Field("utility", N_("Utility"), column=True, words=_UTILITIES),
@@ -60,7 +60,7 @@ class OutageLayer(Layer):
         """Return the name, or else the area's code."""
         return report.values.get("name") or report.values.get("areaCode") or _("Outage")
 
-    def place_of(self, report: Report, moment: Moment) -> tuple[BaseGeometry | None, bool]:
+    def place_of(self, report: Report, moment: LoadContext) -> tuple[BaseGeometry | None, bool]:
         """Return the report's geometry, or else the centre of its area."""
         if report.geometry is not None:
             return super().place_of(report, moment)

@@ -6,7 +6,7 @@ from shapely.geometry.base import BaseGeometry
 
 from console.i18n import N_
 from console.layers.bases.simulation import SimulationLayer, predicted, result_fields
-from console.layers.layer import Moment
+from console.layers.layer import LoadContext
 from console.layers.subject import State
 from console.store import Report
 
@@ -40,7 +40,7 @@ class RoadRiskLayer(SimulationLayer):
             return _RISKS[max(reached, key=given.__getitem__)]
         return LATER if given else NO_TIME
 
-    def place_of(self, report: Report, moment: Moment) -> tuple[BaseGeometry | None, bool]:
+    def place_of(self, report: Report, moment: LoadContext) -> tuple[BaseGeometry | None, bool]:
         """Return the result's geometry, or else that of the road that it names."""
         if report.geometry is not None or "roadId" not in report.values:
             return report.geometry, False

@@ -8,7 +8,7 @@ from typing import Any
 from console.i18n import N_, _
 from console.layers.fields import Field, schema_fields
 from console.layers.kinds.shelter_request import open_requests
-from console.layers.layer import Layer, Moment
+from console.layers.layer import Layer, LoadContext
 from console.layers.subject import AMBER, BLUE, GREEN, GREY, ORANGE, RED, State, Subject
 from console.misp.unclear import is_unclear
 from console.store import Report
@@ -65,7 +65,7 @@ class ShelterLayer(Layer):
     kind = "shelter"
     title = N_("Shelters")
     states = (FULL, CROWDED, OPEN, UNCLEAR, HAS_ROOM, PREPARING, NOT_REPORTED, NOT_OPEN)
-    silence = NOT_REPORTED
+    no_report_state = NOT_REPORTED
     stale_after = timedelta(hours=24)
     fields = (
         *schema_fields("shelter", columns="evacuees capacity", plotted="evacuees"),
@@ -91,11 +91,11 @@ class ShelterLayer(Layer):
         """Return how open and how full the report says that the shelter is."""
         return state_from(report.values)
 
-    def touched_by(self, changed: Mapping[str, set[str]], moment: Moment) -> set[str] | None:
+    def touched_by(self, changed: Mapping[str, set[str]], moment: LoadContext) -> set[str] | None:
         """Return the changed shelters, or None for all if a request changed."""
         return changed[self.kind] if set(changed) == {self.kind} else None
 
-    def load(self, moment: Moment) -> list[Subject]:
+    def load(self, moment: LoadContext) -> list[Subject]:
         """Return the shelters, completed from the register and with their requests."""
         shelters = super().load(moment)
         dated = [shelter.id for shelter in shelters if shelter.observed]
@@ -108,7 +108,7 @@ class ShelterLayer(Layer):
             for shelter in shelters
         ]
 
-    def _completed(self, shelter: Subject, entry: Report | None, moment: Moment) -> Subject:
+    def _completed(self, shelter: Subject, entry: Report | None, moment: LoadContext) -> Subject:
         """Fill in the position and capacity that a head count lacks from the register."""
         if entry is None:
             return shelter
@@ -116,7 +116,7 @@ class ShelterLayer(Layer):
         if shelter.geometry is not None:
             lasting.pop("place/precision", None)
         first = shelter.reports[0]
-        completed = self.decide([replace(first, values=lasting | first.values)], moment)
+        completed = self.build_subject([replace(first, values=lasting | first.values)], moment)
         doubts = tuple(dict.fromkeys(shelter.doubts + completed.doubts))
         return replace(completed, reports=(*shelter.reports, entry), doubts=doubts)
 

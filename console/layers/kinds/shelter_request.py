@@ -6,7 +6,7 @@ from datetime import datetime
 
 from console.i18n import N_, _
 from console.layers.fields import Field, schema_fields
-from console.layers.layer import Layer, Moment, latest_by_subject
+from console.layers.layer import Layer, LoadContext, latest_by_subject
 from console.layers.subject import AMBER, BLUE, GREEN, GREY, RED, Doubt, State, Subject
 from console.store import Report
 
@@ -54,12 +54,12 @@ class ShelterRequestLayer(Layer):
         """Return whether the request is open and has a position."""
         return subject.state in OPEN_STATES and super().shows(subject)
 
-    def load(self, moment: Moment) -> list[Subject]:
+    def load(self, moment: LoadContext) -> list[Subject]:
         """Return the requests, each with its shelter's name and position."""
         return [_at_its_shelter(request, moment) for request in super().load(moment)]
 
 
-def _at_its_shelter(request: Subject, moment: Moment) -> Subject:
+def _at_its_shelter(request: Subject, moment: LoadContext) -> Subject:
     if not (shelter := request.values.get("shelterId")):
         return request
     known = [
@@ -73,11 +73,12 @@ def _at_its_shelter(request: Subject, moment: Moment) -> Subject:
     return request
 
 
-def open_requests(moment: Moment) -> dict[str, list[Subject]]:
+def open_requests(moment: LoadContext) -> dict[str, list[Subject]]:
     """Return the open requests by shelter id, the most pressing first."""
     layer = ShelterRequestLayer()
     every = [
-        layer.decide(reports, moment) for reports in latest_by_subject(moment, layer.kind).values()
+        layer.build_subject(reports, moment)
+        for reports in latest_by_subject(moment, layer.kind).values()
     ]
     by_shelter = defaultdict(list)
     for request in sorted(every, key=lambda request: (-request.state.severity, request.id)):

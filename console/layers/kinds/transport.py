@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from console.i18n import N_, _
 from console.layers.fields import Field
 from console.layers.kinds.hospital_match import identities
-from console.layers.layer import Layer, Moment, latest_by_subject
+from console.layers.layer import Layer, LoadContext, latest_by_subject
 from console.layers.subject import BLUE, GREEN, GREY, PURPLE, State, Subject
 from console.store import Report
 
@@ -64,7 +64,7 @@ class TransportLayer(Layer):
         """Return the name of the place of departure."""
         return report.values.get("originName") or _("Transport")
 
-    def load(self, moment: Moment) -> list[Subject]:
+    def load(self, moment: LoadContext) -> list[Subject]:
         """Return the transports, each with its destination's name."""
         transports = _by_main_ids(super().load(moment), moment)
         register = latest_by_subject(moment, "hospital") if transports else {}
@@ -77,7 +77,7 @@ class TransportLayer(Layer):
         return [named(trip) for trip in transports]
 
 
-def _by_main_ids(transports: list[Subject], moment: Moment) -> list[Subject]:
+def _by_main_ids(transports: list[Subject], moment: LoadContext) -> list[Subject]:
     """Rewrite hospital ids as main ids, so that a bed stays held when entries are joined."""
     if not transports or not (known := identities(moment.store)).members:
         return transports
@@ -90,11 +90,12 @@ def _by_main_ids(transports: list[Subject], moment: Moment) -> list[Subject]:
     return [renamed(trip) for trip in transports]
 
 
-def transports_at(moment: Moment) -> list[Subject]:
+def transports_at(moment: LoadContext) -> list[Subject]:
     """Return the transports that are not cancelled, oldest first."""
     layer = TransportLayer()
     every = (
-        layer.decide(reports, moment) for reports in latest_by_subject(moment, layer.kind).values()
+        layer.build_subject(reports, moment)
+        for reports in latest_by_subject(moment, layer.kind).values()
     )
     standing = _by_main_ids([trip for trip in every if trip.state is not CANCELLED], moment)
     return sorted(standing, key=lambda trip: (trip.observed or moment.time, trip.id))

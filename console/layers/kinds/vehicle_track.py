@@ -10,7 +10,7 @@ import shapely
 from console import times
 from console.i18n import N_
 from console.layers.fields import schema_fields
-from console.layers.layer import Layer, Moment
+from console.layers.layer import Layer, LoadContext
 from console.layers.subject import BLUE, Patch, State, Subject
 from console.misp import filters as f
 
@@ -27,7 +27,7 @@ class VehicleTrackLayer(Layer):
     stale_after: timedelta = timedelta(hours=1)
     fields = schema_fields(kind, columns="heading", details="note")
 
-    def load(self, moment: Moment) -> list[Subject]:
+    def load(self, moment: LoadContext) -> list[Subject]:
         """Return the vehicles, each with a line through its last hour's positions."""
         if not (vehicles := super().load(moment)):
             return []
@@ -39,7 +39,7 @@ class VehicleTrackLayer(Layer):
             for vehicle in vehicles
         ]
 
-    def _trails(self, moment: Moment) -> dict[str, shapely.LineString]:
+    def _trails(self, moment: LoadContext) -> dict[str, shapely.LineString]:
         recent = f.And(
             (_observed(">=", moment.time - self.stale_after), _observed("<=", moment.time))
         )

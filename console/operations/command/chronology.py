@@ -5,14 +5,14 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 
-from console.bulletins.model import Action, Kind
+from console.bulletins.model import BulletinAction, Kind
 from console.bulletins.report import heading_of
 from console.i18n import _, language
 from console.layers import all_layers
 from console.layers.bases.orders import ORDER_KINDS
 from console.layers.kinds.bulletin import states as bulletin_states
 from console.layers.kinds.bulletin.subject import is_real
-from console.layers.layer import Layer, Moment
+from console.layers.layer import Layer, LoadContext
 from console.layers.picture import Picture
 from console.layers.subject import State, Subject
 from console.misp.audience import PUBLIC
@@ -26,7 +26,7 @@ _DECISIONS = (*ORDER_KINDS, "response", "journal", "form4", "form4-override")  #
 
 
 @dataclass(frozen=True, slots=True)
-class Entry:
+class ChronologyEntry:
     """One line of the chronology."""
 
     time: datetime
@@ -40,7 +40,7 @@ class Entry:
     is_public: bool = True  # false if it is only for some organisations
     is_withdrawn: bool = False
     report: str = ""
-    members: tuple["Entry", ...] = ()  # the entries that it stands for
+    members: tuple["ChronologyEntry", ...] = ()  # the entries that it stands for
 
     @property
     def cells(self) -> tuple[str, ...]:
@@ -56,16 +56,16 @@ def headings() -> tuple[str, ...]:
     return _("Time"), _("Kind"), _("Subject"), _("State"), _("Details"), _("Source")
 
 
-class Chronicle:
+class ChronologyReader:
     """Reads a store's chronology, rereading a type only when it has changed.
 
     It is for one thread at a time.
     """
 
     def __init__(self) -> None:
-        self._read: dict[str, tuple[Hashable, list[Entry]]] = {}
+        self._read: dict[str, tuple[Hashable, list[ChronologyEntry]]] = {}
 
-    def entries(self, picture: Picture) -> list[Entry]:
+    def entries(self, picture: Picture) -> list[ChronologyEntry]:
         """Return the entries up to the picture's time, oldest first."""
         moment, found = picture.moment, []
         with moment.store.snapshot():
@@ -82,9 +82,9 @@ class Chronicle:
         return sorted((_named(entry, picture) for entry in past), key=lambda entry: entry.time)
 
 
-def chosen(
-    entries: Iterable[Entry], *, kind: str = "", words: str = "", everything: bool = False
-) -> list[Entry]:
+def filter_entries(
+    entries: Iterable[ChronologyEntry], *, kind: str = "", words: str = "", everything: bool = False
+) -> list[ChronologyEntry]:
     """Return the entries of a kind that hold every word.
 
     Without `everything`, only those that are news.
@@ -101,7 +101,7 @@ def chosen(
     return [entry for entry, text in texts if all(word in text for word in wanted)]
 
 
-def folded(entries: Sequence[Entry]) -> list[Entry]:
+def collapse_entries(entries: Sequence[ChronologyEntry]) -> list[ChronologyEntry]:
     """Merge many alike entries into one line.
 
     A bulk import takes one line for each state, so that its few bad rows still stand out.
@@ -112,7 +112,7 @@ def folded(entries: Sequence[Entry]) -> list[Entry]:
         alike[entry.layer.kind, entry.state.key, entry.source, entry.is_withdrawn, hour].append(
             entry
         )
-    lines: list[Entry] = []
+    lines: list[ChronologyEntry] = []
     for group in alike.values():
         if len(group) <= MOST_ALIKE or group[0].layer.kind in _DECISIONS:
             lines += group
@@ -123,7 +123,7 @@ def folded(entries: Sequence[Entry]) -> list[Entry]:
     return sorted(lines, key=lambda line: line.time)
 
 
-def subject_of(entry: Entry, picture: Picture) -> Subject | None:
+def subject_of(entry: ChronologyEntry, picture: Picture) -> Subject | None:
     """Return the subject in the picture that an entry is about."""
     if entry.layer.kind == "bulletin":  # several event ids may have become one event
         events = picture.views["bulletin"].subjects
@@ -131,7 +131,7 @@ def subject_of(entry: Entry, picture: Picture) -> Subject | None:
     return picture.find((entry.layer.kind, entry.subject))
 
 
-def _named(entry: Entry, picture: Picture) -> Entry:
+def _named(entry: ChronologyEntry, picture: Picture) -> ChronologyEntry:
     """Give an entry its subject's name, which a hospital's status may leave to the register."""
     subject = (
         picture.find((entry.layer.kind, entry.subject)) if entry.name == entry.subject else None
@@ -139,7 +139,7 @@ def _named(entry: Entry, picture: Picture) -> Entry:
     return replace(entry, name=subject.name) if subject else entry
 
 
-def _entries(layer: Layer, moment: Moment) -> Iterator[Entry]:
+def _entries(layer: Layer, moment: LoadContext) -> Iterator[ChronologyEntry]:
     last: dict[str, State] = {}
     last_public: dict[str, State] = {}  # a restricted report must not take the news from an export
     describe = _bulletin if layer.kind == "bulletin" else _report
@@ -152,8 +152,10 @@ def _entries(layer: Layer, moment: Moment) -> Iterator[Entry]:
         has_changed = any(states.get(report.subject) != state for states in before)
         is_news = has_changed or _is_always_news(layer, report)
         # A row of a register says that something exists, not that anything happened.
-        is_listing = not report.observed and (state is layer.silence or state.key == "listed")
-        entry = Entry(
+        is_listing = not report.observed and (
+            state is layer.no_report_state or state.key == "listed"
+        )
+        entry = ChronologyEntry(
             report.time,
             layer,
             report.subject,
@@ -184,21 +186,21 @@ def _is_always_news(layer: Layer, report: Report) -> bool:
     return layer.kind in (*_DECISIONS, "casualty")
 
 
-def _report(layer: Layer, report: Report, moment: Moment) -> tuple[str, State, list[str]]:
+def _report(layer: Layer, report: Report, moment: LoadContext) -> tuple[str, State, list[str]]:
     if personal := report.type.personal_paths:
         report = replace(
             report, values={p: v for p, v in report.values.items() if p not in personal}
         )
-    subject = layer.decide([report], moment)
+    subject = layer.build_subject([report], moment)
     told = (f for f in layer.fields if f.column or f.path in ("content", "closed"))
     details = [f"{_(f.label)}: {f.text(subject)}" for f in told if f.value(subject) is not None]
     return subject.name, subject.state, details
 
 
-def _bulletin(_layer: Layer, report: Report, moment: Moment) -> tuple[str, State, list[str]]:
+def _bulletin(_layer: Layer, report: Report, moment: LoadContext) -> tuple[str, State, list[str]]:
     heading = heading_of(report.values, report.received)
     if not is_real(heading, moment.store):
         return heading.title, bulletin_states.EXERCISE, []
-    if heading.action is Action.CANCEL:
+    if heading.action is BulletinAction.CANCEL:
         return heading.title, bulletin_states.WITHDRAWN, []
     return heading.title, bulletin_states.area_state(heading.hazard, heading.level), []

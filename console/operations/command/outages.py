@@ -7,7 +7,7 @@ from console.geo.boundaries import city_of_ward, jis_code
 from console.layers.subject import Subject
 
 
-def beyond_their_parts(households: Mapping[Subject, int]) -> dict[Subject, int]:
+def subtract_subareas(households: Mapping[Subject, int]) -> dict[Subject, int]:
     """Return the households that each outage of one utility adds to the total.
 
     A prefecture or a city adds only what its parts' figures do not explain.

@@ -11,7 +11,7 @@ from console.layers import find_layer
 from console.layers.kinds import hospital, outage, road_regulation, shelter
 from console.layers.picture import Picture
 from console.layers.subject import Patch, State, Subject
-from console.operations.command.outages import beyond_their_parts
+from console.operations.command.outages import subtract_subareas
 from console.operations.medical.capacity import Capacity, Demand, Verdict, capacities
 from console.operations.places.danger import warnings_among
 from console.operations.places.exposure import exposed_to
@@ -23,7 +23,7 @@ _Count = tuple[Subject, int | None]
 
 
 @dataclass(frozen=True)
-class Total:
+class SummaryFigure:
     """One figure of the summary board, with how much of it is unknown or old."""
 
     key: str
@@ -67,7 +67,7 @@ class Call:
         return " / ".join(dict.fromkeys(filter(None, numbers)))
 
 
-def totals(picture: Picture) -> list[Total]:
+def totals(picture: Picture) -> list[SummaryFigure]:
     """Return the board's figures.
 
     Raises if a layer that they rest on could not be loaded.
@@ -75,7 +75,7 @@ def totals(picture: Picture) -> list[Total]:
     return list(_totals(picture.subjects, picture.moment.time))
 
 
-def trend(picture: Picture, period: timedelta) -> dict[datetime, list[Total]]:
+def trend(picture: Picture, period: timedelta) -> dict[datetime, list[SummaryFigure]]:
     """Return the totals at even steps through the period up to the picture, oldest first."""
     end = picture.moment.time
     start = max(end - period, picture.span[0]) if picture.span else end
@@ -114,14 +114,14 @@ def _urgency(call: Call) -> tuple[int, float, bool, str]:
     )
 
 
-def _totals_at(picture: Picture, time: datetime) -> list[Total]:
+def _totals_at(picture: Picture, time: datetime) -> list[SummaryFigure]:
     moment = replace(picture.moment, time=time, is_live=False)
     subjects = functools.cache(lambda kind: find_layer(moment.store.catalogue, kind).load(moment))
     with moment.store.snapshot():
         return list(_totals(subjects, time))
 
 
-def _totals(subjects: _Subjects, time: datetime) -> Iterator[Total]:
+def _totals(subjects: _Subjects, time: datetime) -> Iterator[SummaryFigure]:
     hospitals = subjects("hospital")
     for state in (hospital.NEEDS_SUPPORT, hospital.NOT_REPORTED, hospital.OPERATING):
         counts = ((subject, _has_status(subject, state)) for subject in hospitals)
@@ -149,7 +149,7 @@ _OUTAGES = {"power": N_("Households without power"), "water": N_("Households wit
 
 def _total(
     key: str, label: str, kind: str, counts: Iterable[_Count], *, trusts_zero: bool = False
-) -> Total:
+) -> SummaryFigure:
     """Sum the known counts into a figure.
 
     One closed shelter among silent ones must not make it 0 people.
@@ -158,7 +158,7 @@ def _total(
     known = [(subject, count) for subject, count in every if count is not None]
     value = sum(count for _subject, count in known)
     is_known = known and (value or trusts_zero or len(known) == len(every))
-    return Total(
+    return SummaryFigure(
         key,
         label,
         kind,
@@ -197,7 +197,7 @@ def _households(outages: Sequence[Subject], utility: str) -> Iterator[_Count]:
         if subject.values.get("utility") == utility
     }
     known = {subject: count for subject, count in counts.items() if count is not None}
-    yield from (counts | beyond_their_parts(known)).items()
+    yield from (counts | subtract_subareas(known)).items()
     yield from ((subject, None) for subject in outages if subject.state is outage.UNSPECIFIED)
 
 

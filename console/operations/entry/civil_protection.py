@@ -6,7 +6,16 @@ from dataclasses import replace
 from datetime import datetime
 
 from console.bulletins.levels import Level
-from console.bulletins.model import Action, Area, Bulletin, Kind, Notice, Status, Table, Tier
+from console.bulletins.model import (
+    Bulletin,
+    BulletinAction,
+    BulletinArea,
+    CodeTable,
+    Kind,
+    Notice,
+    Status,
+    Tier,
+)
 from console.bulletins.report import to_feature
 from console.errors import HonbuError
 from console.geo.boundaries import Boundaries, Region, full_name
@@ -87,7 +96,7 @@ def end(store: Store, last: Bulletin, operator: str, *, was_a_mistake: bool) -> 
     )
     ending = replace(
         last,
-        action=Action.CANCEL if was_a_mistake else Action.ISSUE,
+        action=BulletinAction.CANCEL if was_a_mistake else BulletinAction.ISSUE,
         serial=last.serial + 1,
         description="",
         sender=operator,
@@ -98,6 +107,8 @@ def end(store: Store, last: Bulletin, operator: str, *, was_a_mistake: bool) -> 
     record(store, operator, to_feature(ending))
 
 
-def _area(region: Region, notice: Notice) -> Area:
+def _area(region: Region, notice: Notice) -> BulletinArea:
     tier = Tier.MUNICIPALITY if region.code[2:] else Tier.REGION
-    return Area(tier, Table.JIS, region.code.ljust(5, "0"), full_name(region.code), (notice,))
+    return BulletinArea(
+        tier, CodeTable.JIS, region.code.ljust(5, "0"), full_name(region.code), (notice,)
+    )

@@ -13,7 +13,7 @@ from console.store import Store
 
 
 @dataclass(frozen=True)
-class Draft:
+class FormDraft:
     """What had been typed into a form that was not finished."""
 
     kind: str
@@ -24,9 +24,9 @@ class Draft:
     at: str = ""
 
 
-def drafts_in(store: Store) -> dict[str, Draft]:
+def drafts_in(store: Store) -> dict[str, FormDraft]:
     """Return this desk's drafts by name, the oldest first."""
-    kept = {name: Draft(**saved) for name, saved in store.memos.all(_topic(store)).items()}
+    kept = {name: FormDraft(**saved) for name, saved in store.memos.all(_topic(store)).items()}
     return dict(sorted(kept.items(), key=lambda entry: entry[1].at))
 
 
@@ -42,7 +42,7 @@ class DraftKeeper:
         self._lock = threading.Lock()
         self._has_ended = False
 
-    def keep(self, draft: Draft) -> None:
+    def keep(self, draft: FormDraft) -> None:
         """Save the draft, or remove it if nothing is typed."""
         with self._lock:
             if not draft.typed:

@@ -77,7 +77,7 @@ def _points(text: str, boundaries: Boundaries) -> list[BaseGeometry]:
     return [place.geometry for place in gazetteer.search(text, boundaries)]
 
 
-def _position(place: gazetteer.Place) -> Position:
+def _position(place: gazetteer.GazetteerPlace) -> Position:
     parts = {}
     if len(codes := gazetteer.codes_in(place.name)) == 1:
         prefecture = full_name(codes[0][:2])

@@ -14,7 +14,7 @@ from console.store import Report, Store
 MOST_SHOWN = 300
 
 
-class Standing(Enum):
+class MatchDecision(Enum):
     """What has been decided about a pair that may be one subject."""
 
     OPEN = N_("To decide")
@@ -22,13 +22,13 @@ class Standing(Enum):
     APART = N_("Kept apart")
 
     @classmethod
-    def of(cls, answer: Report) -> "Standing":
+    def of(cls, answer: Report) -> "MatchDecision":
         """Return the decision that an answer records."""
         return cls.JOINED if answer.values.get("same") else cls.APART
 
 
 @dataclass(frozen=True)
-class Comparison:
+class PairComparison:
     """Two subjects that may be one, side by side."""
 
     pair: Pair
@@ -51,11 +51,13 @@ class Comparison:
 class Comparisons:
     """The first comparisons of a list, and the list's whole length."""
 
-    first: list[Comparison]
+    first: list[PairComparison]
     total: int
 
 
-def decide(store: Store, kind: str, pairs: Iterable[Pair], operator: str, *, same: bool) -> None:
+def record_decision(
+    store: Store, kind: str, pairs: Iterable[Pair], operator: str, *, same: bool
+) -> None:
     """Record that each pair is, or is not, one subject.
 
     An answer replaces any earlier one on that pair, even one from a clock that runs fast.
@@ -72,7 +74,7 @@ def decide(store: Store, kind: str, pairs: Iterable[Pair], operator: str, *, sam
     record(store, operator, *reports)
 
 
-def take_back(store: Store, kind: str, pair: Pair, operator: str) -> None:
+def withdraw_decision(store: Store, kind: str, pair: Pair, operator: str) -> None:
     """Withdraw every answer on a pair, oldest first so that none comes back into force."""
     for report in store.history(kind, _id(*pair_of(*pair))):
         if report.stands:

@@ -35,7 +35,7 @@ _DECIMALS = 6
 
 
 @dataclass(frozen=True)
-class Case:
+class PositionCase:
     """A subject whose position is missing or doubtful, with the reason."""
 
     subject: Subject
@@ -57,7 +57,7 @@ class Spot:
     precision: str = "exact"
 
 
-class Reviewer:
+class PositionReviewer:
     """Finds doubtful positions, judging each report only once.
 
     It is for one thread at a time.
@@ -69,7 +69,7 @@ class Reviewer:
         self._reasons: dict[str, str] = {}  # by report
         self._found: dict[LayerView, list[tuple[Subject, str]]] = {}
 
-    def cases(self, picture: Picture) -> list[Case]:
+    def cases(self, picture: Picture) -> list[PositionCase]:
         """Return all positions that are not plainly exact, those that need a look first."""
         boundaries = picture.moment.boundaries
         if boundaries is not self._boundaries:
@@ -81,7 +81,7 @@ class Reviewer:
         }
         accepted = self._store.memos.all(_ACCEPTED)
         cases = [
-            Case(
+            PositionCase(
                 subject,
                 reason,
                 accepted.get(_memo_key(subject)) == _rounded_bounds(subject.geometry),

@@ -17,7 +17,7 @@ _BY_ROLE = {"name": N_("Name"), "observed": N_("Observed"), "subject": N_("ID")}
 _YES_NO = {True: N_("yes"), False: N_("no")}
 
 
-class Sort(Enum):
+class SlotKind(Enum):
     """The kind of editor that a question needs."""
 
     VALUE = auto()
@@ -32,7 +32,7 @@ class Slot:
 
     prop: Property
     field: Field
-    sort: Sort = Sort.VALUE
+    sort: SlotKind = SlotKind.VALUE
     hints: frozenset[str] = frozenset()
     section: str = ""  # the label of the group that it is in
     members: tuple["Slot", ...] = ()  # of each row
@@ -74,7 +74,7 @@ def can_follow_up(feature_type: FeatureType) -> bool:
 
 def slots_of(feature_type: FeatureType, layer: Layer) -> list[Slot]:
     """Return a form's questions in schema order, with the id first and hidden ones included."""
-    planner = _Planner(feature_type, {field.path: field for field in layer.fields})
+    planner = _SlotBuilder(feature_type, {field.path: field for field in layer.fields})
     slots = list(planner.within(feature_type.root, frozenset(), ""))
     if not any("main" in slot.hints for slot in slots if slot.path != "note"):
         asked = [
@@ -85,12 +85,12 @@ def slots_of(feature_type: FeatureType, layer: Layer) -> list[Slot]:
         asked = [slot for slot in asked if not (feature_type.kind and "past" in slot.hints)]
         first = {slot.path for slot in asked[:_MAIN_WITHOUT_HINTS]}
         slots = [slot.hinted("main") if slot.path in first else slot for slot in slots]
-    slots = [slot.hinted("main") if slot.sort is Sort.PLACE else slot for slot in slots]
+    slots = [slot.hinted("main") if slot.sort is SlotKind.PLACE else slot for slot in slots]
     return sorted(slots, key=lambda slot: slot.prop is not feature_type.subject)
 
 
 @dataclass(frozen=True)
-class _Planner:
+class _SlotBuilder:
     """Walks a type's schema and makes a question of each property."""
 
     type: FeatureType
@@ -99,7 +99,7 @@ class _Planner:
     def within(self, parent: Property, inherited: frozenset[str], section: str) -> Iterator[Slot]:
         for prop in parent.children.values():
             hints = prop.hints | inherited
-            slot = Slot(prop, self._field(prop), Sort.VALUE, hints, section)
+            slot = Slot(prop, self._field(prop), SlotKind.VALUE, hints, section)
             if prop.kind is ValueKind.GEOMETRY:
                 if prop is self.type.geometries[0]:
                     yield self._place(slot, parent)
@@ -108,11 +108,11 @@ class _Planner:
                 members = (
                     member
                     for member in inner
-                    if member.sort is Sort.VALUE and not member.prop.repeats
+                    if member.sort is SlotKind.VALUE and not member.prop.repeats
                 )
-                yield replace(slot, sort=Sort.ROWS, members=tuple(members))
+                yield replace(slot, sort=SlotKind.ROWS, members=tuple(members))
             elif {"determinate", "fuzzy"} <= prop.children.keys() and not prop.many:
-                yield replace(slot, sort=Sort.VAGUE_TIME)
+                yield replace(slot, sort=SlotKind.VAGUE_TIME)
             else:
                 if prop.has_value:
                     yield self._value(slot)
@@ -139,7 +139,7 @@ class _Planner:
         group = parent if parent.path else slot.prop
         label = slot.prop.label or group.label or N_("Place")
         hints = slot.hints | group.hints
-        return replace(slot, field=Field(slot.path, label), sort=Sort.PLACE, hints=hints)
+        return replace(slot, field=Field(slot.path, label), sort=SlotKind.PLACE, hints=hints)
 
     def _field(self, prop: Property) -> Field:
         own, shown = Field.of(prop), self.shown.get(prop.path, Field(prop.path, ""))

@@ -7,10 +7,14 @@ from console.geo.distance import metres_between
 from console.i18n import N_, _
 from console.layers.bases.matches import Pair, pair_of
 from console.layers.fields import value_text
-from console.layers.kinds.hospital.similarity import Likeness, own_name, spelled
 from console.layers.kinds.hospital_match import identities
+from console.layers.kinds.hospital_match.similarity import (
+    MatchConfidence,
+    name_without_operator,
+    normalise_name,
+)
 from console.layers.picture import Picture
-from console.operations.entry.matching import MOST_SHOWN, Comparison, Comparisons, Standing
+from console.operations.entry.matching import MOST_SHOWN, Comparisons, MatchDecision, PairComparison
 from console.store import Report, Store
 
 KIND = "hospital-match"
@@ -33,13 +37,13 @@ def count_open(picture: Picture) -> int:
     store, hospitals = picture.moment.store, picture.views["hospital"].subjects
     has_unregistered = any(hospital.reports[-1].type.kind != "hospital" for hospital in hospitals)
     return (
-        comparisons(store, Standing.OPEN).total
+        comparisons(store, MatchDecision.OPEN).total
         if has_unregistered or identities(store).questions
         else 0
     )
 
 
-def comparisons(store: Store, standing: Standing, text: str = "") -> Comparisons:
+def comparisons(store: Store, standing: MatchDecision, text: str = "") -> Comparisons:
     """Return the pairs with a decision, and with `text` in a name, address or id.
 
     Hospitals that report their status come first.
@@ -48,9 +52,11 @@ def comparisons(store: Store, standing: Standing, text: str = "") -> Comparisons
         known = identities(store)
         entries = {entry.subject: entry for entry in store.latest("hospital")}
         statuses = {status.subject: status for status in store.latest("hospital-status")}
-    decided = [pair for pair, answer in known.answered.items() if Standing.of(answer) is standing]
+    decided = [
+        pair for pair, answer in known.answered.items() if MatchDecision.of(answer) is standing
+    ]
     reasons = dict.fromkeys(decided, "")
-    if standing is Standing.OPEN:
+    if standing is MatchDecision.OPEN:
         unregistered = [
             status for name, status in statuses.items() if known.ids_of(name) == (name,)
         ]
@@ -58,13 +64,15 @@ def comparisons(store: Store, standing: Standing, text: str = "") -> Comparisons
             [stray for stray in unregistered if stray.subject not in entries], entries
         )
         reasons |= {pair: confidence.value for pair, confidence in known.questions.items()}
-    elif standing is Standing.JOINED:
+    elif standing is MatchDecision.JOINED:
         certain = (
-            pair for pair, confidence in known.likenesses.items() if confidence is Likeness.CERTAIN
+            pair
+            for pair, confidence in known.likenesses.items()
+            if confidence is MatchConfidence.CERTAIN
         )
         joined = (pair for pair in certain if pair[1] in known.ids_of(pair[0]))
-        reasons |= dict.fromkeys(joined, Likeness.CERTAIN.value)
-    reports, wanted = statuses | entries, spelled(text)
+        reasons |= dict.fromkeys(joined, MatchConfidence.CERTAIN.value)
+    reports, wanted = statuses | entries, normalise_name(text)
     pairs = [
         pair
         for pair in reasons
@@ -87,24 +95,24 @@ def _namesakes(unregistered: list[Report], entries: Mapping[str, Report]) -> dic
     """
     by_name = defaultdict(list)
     for entry in entries.values() if unregistered else ():
-        by_name[own_name(spelled(entry.values.get("name", "")))].append(entry)
+        by_name[name_without_operator(normalise_name(entry.values.get("name", "")))].append(entry)
     return {
         pair_of(stray.subject, entry.subject): _UNREGISTERED
         for stray in unregistered
         if "name" in stray.values
-        for entry in by_name[own_name(spelled(stray.values["name"]))]
+        for entry in by_name[name_without_operator(normalise_name(stray.values["name"]))]
         if stray.values.get("prefecture", "")
         in entry.values.get("place/prefecture", "") + entry.values.get("place/address", "")
     }
 
 
 def _searched(report: Report) -> str:
-    return spelled(" ".join(str(report.values.get(path, "")) for path in _FACTS))
+    return normalise_name(" ".join(str(report.values.get(path, "")) for path in _FACTS))
 
 
 def _compared(
     pair: Pair, reason: str, reports: Mapping[str, Report], answer: Report | None
-) -> Comparison:
+) -> PairComparison:
     one, other = reports[pair[0]], reports[pair[1]]
     facts = {
         _(label): (value_text(one.values.get(path)), value_text(other.values.get(path)))
@@ -114,4 +122,4 @@ def _compared(
     if one.geometry and other.geometry:
         metres = _("{metres:,.0f} m").format(metres=metres_between(one.geometry, other.geometry))
         facts[_("Distance between them")] = metres, metres
-    return Comparison(pair, reason, facts[_("Name")], facts, answer)
+    return PairComparison(pair, reason, facts[_("Name")], facts, answer)

@@ -26,7 +26,7 @@ from console.store import Store
 
 
 @dataclass(frozen=True)
-class Option:
+class TransferOption:
     """One hospital that a demand might be sent to, with the travel and the reasons."""
 
     capacity: Capacity
@@ -51,9 +51,9 @@ class Ranking:
 
     origin: Origin
     demand: Demand
-    candidates: tuple[Option, ...]
-    unconfirmed: tuple[Option, ...]
-    excluded: tuple[Option, ...]
+    candidates: tuple[TransferOption, ...]
+    unconfirmed: tuple[TransferOption, ...]
+    excluded: tuple[TransferOption, ...]
     unmatched: int  # road reports that the travel times could not take into account
 
 
@@ -62,7 +62,7 @@ class Booking:
     """A transport that staff are about to confirm."""
 
     origin: Origin
-    option: Option
+    option: TransferOption
     demand: Demand
     patients: int = 1
     patient_id: str | None = None
@@ -93,13 +93,15 @@ def rank_hospitals(picture: Picture, router: Router, origin: Origin, demand: Dem
     return Ranking(origin, demand, candidates, unconfirmed, excluded, len(router.unmatched))
 
 
-def option_for(capacity: Capacity, travel: Travel | None, origin: Origin, demand: Demand) -> Option:
+def option_for(
+    capacity: Capacity, travel: Travel | None, origin: Origin, demand: Demand
+) -> TransferOption:
     """Judge one hospital and the journey to it for a demand."""
     reasons = [*capacity.reasons(demand), *_journey(travel)]
     if capacity.hospital.key == origin.subject:
         reasons.insert(0, Reason("origin", _("The sending hospital"), Verdict.EXCLUDED))
     reasons.sort(key=lambda reason: -reason.verdict)
-    return Option(capacity, travel, capacity.free(demand.severity), tuple(reasons))
+    return TransferOption(capacity, travel, capacity.free(demand.severity), tuple(reasons))
 
 
 def _journey(travel: Travel | None) -> Iterator[Reason]:
@@ -120,7 +122,7 @@ def _journey(travel: Travel | None) -> Iterator[Reason]:
         yield Reason("estimated", _("Time estimated from the straight-line distance"))
 
 
-def _order(option: Option) -> tuple[float, int, float, str]:
+def _order(option: TransferOption) -> tuple[float, int, float, str]:
     """Return a sort key: by whole minutes, and among equals known and more beds first."""
     minutes = option.travel.minutes if option.travel else math.inf
     return round(minutes, 0), -(option.beds or 0), minutes, option.hospital.id
@@ -179,7 +181,7 @@ def _diverted(trip: Subject, values: dict[str, Any]) -> dict[str, Any]:
     return {"status": "picked-up", "pickedUpAt": trip.values.get("pickedUpAt")}
 
 
-def _check(booking: Booking, option: Option) -> None:
+def _check(booking: Booking, option: TransferOption) -> None:
     name = option.hospital.name
     if option.verdict is Verdict.EXCLUDED:
         raise HonbuError(f"{name}: {option.reasons[0].text}")
@@ -188,7 +190,9 @@ def _check(booking: Booking, option: Option) -> None:
             raise HonbuError(_("{name} can take only {count}").format(name=name, count=free))
 
 
-def _values(store: Store, booking: Booking, option: Option, operator: str) -> dict[str, Any]:
+def _values(
+    store: Store, booking: Booking, option: TransferOption, operator: str
+) -> dict[str, Any]:
     travel = option.travel
     route = travel.route() if travel else None
     return {

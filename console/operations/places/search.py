@@ -10,7 +10,9 @@ from console.text import fold
 _ALSO_BY = ("nameKana", "nameEnglish", "officialName", "place/address", "roadName")
 
 
-def search(picture: Picture, text: str, limit: int = 12) -> list[Subject | gazetteer.Place]:
+def search(
+    picture: Picture, text: str, limit: int = 12
+) -> list[Subject | gazetteer.GazetteerPlace]:
     """Return what matches a text: municipalities and prefectures, then subjects, then towns."""
     if not (wanted := fold(text)):
         return []

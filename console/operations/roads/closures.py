@@ -36,7 +36,7 @@ class CutOff:
     """The facilities, towns and roads that closures have cut off."""
 
     facilities: tuple[Subject, ...]  # hospitals and aid stations
-    towns: dict[str, list[gazetteer.Place]]  # by municipality
+    towns: dict[str, list[gazetteer.GazetteerPlace]]  # by municipality
     roads: shapely.MultiLineString  # in the map's plane
     unmatched: tuple[Subject, ...]  # reports that lie on no known road
 
@@ -103,7 +103,7 @@ def find_cut_off(picture: Picture, router: Router) -> CutOff:
     return CutOff(facilities, _towns(router), shapely.MultiLineString(list(lines)), unmatched)
 
 
-def _towns(router: Router) -> dict[str, list[gazetteer.Place]]:
+def _towns(router: Router) -> dict[str, list[gazetteer.GazetteerPlace]]:
     network, towns = router.network, gazetteer.towns()
     assert network
     # Only towns near a blocked or stranded road need asking about.
@@ -125,6 +125,6 @@ def _towns(router: Router) -> dict[str, list[gazetteer.Place]]:
     for index, point, is_cut in zip(near, points, router.are_cut_off(points), strict=True):
         if is_cut:
             found[full_name(towns.codes[index])].append(
-                gazetteer.Place(towns.names[index], point, "")
+                gazetteer.GazetteerPlace(towns.names[index], point, "")
             )
     return dict(found)

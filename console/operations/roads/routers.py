@@ -13,7 +13,7 @@ from console.layers.kinds import road, road_damage, road_regulation, road_traffi
 from console.layers.picture import Picture
 from console.layers.subject import Subject
 from console.layers.view import LayerView
-from console.routing.network import Link, Network
+from console.routing.network import RoadLink, RoadNetwork
 from console.routing.obstructions import TOLERANCE_METRES, Effect, Obstruction
 from console.routing.router import Router
 from console.text import fold
@@ -65,7 +65,7 @@ _router = functools.lru_cache(maxsize=2)(Router)
 
 
 @functools.lru_cache(maxsize=1)
-def _network(roads: LayerView) -> Network | None:
+def _network(roads: LayerView) -> RoadNetwork | None:
     _router.cache_clear()  # the old graph goes first: two at once take too much memory
     _network.cache_clear()
     links = [
@@ -74,14 +74,14 @@ def _network(roads: LayerView) -> Network | None:
         if isinstance(subject.geometry, shapely.LineString | shapely.MultiLineString)
         and subject.values.get("forVehicles", True)
     ]
-    return Network(links) if links else None
+    return RoadNetwork(links) if links else None
 
 
-def _link(subject: Subject, line: shapely.LineString | shapely.MultiLineString) -> Link:
+def _link(subject: Subject, line: shapely.LineString | shapely.MultiLineString) -> RoadLink:
     values = subject.values
     start, end = values.get("roadPath/startNode"), values.get("roadPath/endNode")
     highway = values.get("highway")
-    return Link(
+    return RoadLink(
         subject.id,
         line,
         kmh=values.get("speedLimit")

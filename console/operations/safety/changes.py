@@ -9,7 +9,7 @@ from console.store import Store
 _MOST_CHANGES = 5000  # beyond that, reading all is quicker
 
 
-class Changes:
+class SafetyChanges:
     """Tracks which safety records have changed since they were last read."""
 
     def __init__(self, store: Store) -> None:

@@ -11,8 +11,8 @@ from console.importers import ImportOptions
 from console.importers.formats.detection import read_file
 from console.importers.kinds import rosters
 from console.importers.source import Source
-from console.operations.safety.replica import StoreHolder
-from console.progress import Progress, unwatched
+from console.operations.safety.replica import StoreReplica
+from console.progress import Progress, ignore_progress
 from console.roster import columns, frames
 from console.roster.inventory import is_listing
 from console.roster.person import KANJI_NAME, SHELTER, Person, RosterError
@@ -31,7 +31,7 @@ class Roster:
 
 
 @dataclass(frozen=True)
-class Taken:
+class RosterImportResult:
     """The result of taking a roster into the store."""
 
     added: int
@@ -58,7 +58,7 @@ def read_table(path: Path) -> Roster:
     )
 
 
-def read_packed(path: Path, progress: Progress = unwatched) -> Roster:
+def read_packed(path: Path, progress: Progress = ignore_progress) -> Roster:
     """Read a packed roster, counting the people in damaged frames as a problem."""
     with naming(path):
         unpacked = frames.unpack(content_of(path), progress)
@@ -68,8 +68,8 @@ def read_packed(path: Path, progress: Progress = unwatched) -> Roster:
 
 
 def take_file(
-    holder: StoreHolder, path: Path, shelter: str = "", progress: Progress = unwatched
-) -> Taken:
+    holder: StoreReplica, path: Path, shelter: str = "", progress: Progress = ignore_progress
+) -> RosterImportResult:
     """Store the people in a table or a packed roster.
 
     `shelter` is for the rows that name none.
@@ -87,7 +87,7 @@ def take_file(
     if shelter:
         people = [Person.of({SHELTER: shelter} | person.cells()) for person in people]
     added = holder.take(list(map(holder.as_ours, people)), progress)
-    return Taken(added, len(people) - added, roster.problems, roster.cautions)
+    return RosterImportResult(added, len(people) - added, roster.problems, roster.cautions)
 
 
 def _is_named(person: Person) -> bool:

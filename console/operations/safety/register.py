@@ -14,11 +14,11 @@ from console.layers.kinds.safety import SafetyLayer
 from console.layers.layer import latest_by_subject
 from console.layers.picture import PictureLoader
 from console.layers.subject import Subject
-from console.operations.entry.matching import MOST_SHOWN, Comparison, Comparisons, Standing
-from console.operations.safety.changes import Changes
-from console.roster.duplicates import Likeness, proposals
+from console.operations.entry.matching import MOST_SHOWN, Comparisons, MatchDecision, PairComparison
+from console.operations.safety.changes import SafetyChanges
+from console.roster.duplicates import DuplicateReason, proposals
 from console.roster.reports import KIND
-from console.roster.search import Fit, Keys, search
+from console.roster.search import Fit, SearchKeys, search
 from console.store import Report, Store
 
 MATCH_KIND = "safety-match"
@@ -27,7 +27,7 @@ _LAYER = SafetyLayer()
 
 
 @dataclass(frozen=True)
-class Someone:
+class FoundPerson:
     """One person that a search found, with all of their records."""
 
     records: tuple[Subject, ...]  # the newest first; more than one once staff have joined them
@@ -36,10 +36,10 @@ class Someone:
 
 
 @dataclass(frozen=True)
-class Found:
+class PersonSearchResult:
     """The first people that a search found, with counts of the rest."""
 
-    first: list[Someone]
+    first: list[FoundPerson]
     total: int
     everyone: int
     shelters: Counter[str]  # records by shelter
@@ -52,7 +52,7 @@ class _Stay(NamedTuple):
     since: float
 
 
-class Register:
+class SafetyRegister:
     """Searches and compares a store's safety records.
 
     It is safe to share between threads. It keeps search keys only, and reads what it shows.
@@ -60,19 +60,21 @@ class Register:
 
     def __init__(self, store: Store) -> None:
         self._store = store
-        self._changes = Changes(store)
+        self._changes = SafetyChanges(store)
         self._loader = PictureLoader(store)
         self._lock = threading.Lock()
-        self._keys: dict[str, Keys] = {}
+        self._keys: dict[str, SearchKeys] = {}
         self._stays: dict[str, _Stay] = {}
-        self._proposals: dict[Pair, Likeness] | None = None
+        self._proposals: dict[Pair, DuplicateReason] | None = None
 
     def revisions(self) -> list[int]:
         """Return numbers that change whenever an answer from here could."""
         every, catalogue = self._store.revisions(), self._store.catalogue
         return [every[catalogue.find(kind).name] for kind in (KIND, MATCH_KIND)]
 
-    def find(self, text: str = "", shelter: str = "", limit: int = MOST_SHOWN) -> Found:
+    def find(
+        self, text: str = "", shelter: str = "", limit: int = MOST_SHOWN
+    ) -> PersonSearchResult:
         """Search for people: the best fits first, and among those the latest to register."""
         with self._lock, self._store.snapshot():
             self._catch_up()
@@ -86,10 +88,10 @@ class Register:
             shown = heapq.nsmallest(limit, best, key=lambda ids: (best[ids], -stays[ids[0]].since))
             records = self._records(name for ids in shown for name in ids)
             people = [
-                Someone(tuple(map(records.__getitem__, ids)), best[ids], self._has_asked(ids))
+                FoundPerson(tuple(map(records.__getitem__, ids)), best[ids], self._has_asked(ids))
                 for ids in shown
             ]
-            return Found(
+            return PersonSearchResult(
                 people,
                 len(best),
                 len(keys) - len(joined) + len(set(joined.values())),
@@ -98,13 +100,15 @@ class Register:
                 sum(not key.sound for key in among.values()),
             )
 
-    def comparisons(self, standing: Standing, text: str = "") -> Comparisons:
+    def comparisons(self, standing: MatchDecision, text: str = "") -> Comparisons:
         """Return the pairs of records with this decision, or those still proposed."""
         with self._lock, self._store.snapshot():
             self._catch_up()
             answered = answers(self._store, MATCH_KIND)
-            reasons = {p: "" for p, answer in answered.items() if Standing.of(answer) is standing}
-            if standing is Standing.OPEN:
+            reasons = {
+                p: "" for p, answer in answered.items() if MatchDecision.of(answer) is standing
+            }
+            if standing is MatchDecision.OPEN:
                 if self._proposals is None:
                     self._proposals = proposals(self._keys)
                 joined = groups(answered)
@@ -118,7 +122,7 @@ class Register:
             pairs = [pair for pair in known if not fits.keys().isdisjoint(pair)]
             records = self._records(name for pair in pairs[:MOST_SHOWN] for name in pair)
         first = [
-            Comparison(
+            PairComparison(
                 pair, reasons[pair], *_compared(*map(records.__getitem__, pair)), answered.get(pair)
             )
             for pair in pairs[:MOST_SHOWN]
@@ -135,7 +139,7 @@ class Register:
                 self._stays.pop(name, None)
             for report in self._store.latest(KIND, subjects=changed):
                 since = report.observed.timestamp() if report.observed else 0
-                self._keys[report.subject] = Keys.of(report.values)
+                self._keys[report.subject] = SearchKeys.of(report.values)
                 self._stays[report.subject] = _Stay(report.values.get("shelter", ""), since)
 
     def _joined(self) -> dict[str, tuple[str, ...]]:
@@ -155,7 +159,7 @@ class Register:
     def _records(self, ids: Iterable[str]) -> dict[str, Subject]:
         moment = replace(self._loader.moment(), only=frozenset(ids))
         latest = latest_by_subject(moment, KIND)
-        return {name: _LAYER.decide(reports, moment) for name, reports in latest.items()}
+        return {name: _LAYER.build_subject(reports, moment) for name, reports in latest.items()}
 
 
 def _is_confidential(history: Sequence[Report]) -> bool:

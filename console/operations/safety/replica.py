@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from console.i18n import _
 from console.misp.audience import Audience
 from console.misp.feature import Feature
-from console.operations.safety.changes import Changes
-from console.progress import Progress, unwatched
+from console.operations.safety.changes import SafetyChanges
+from console.progress import Progress, ignore_progress
 from console.roster.inventory import Inventory, keyed
 from console.roster.person import Person, RosterError
 from console.roster.reports import KIND, person_of, report_of
@@ -21,7 +21,7 @@ _WITHDRAWN, _DRILL = ("withdrawn", "true"), ("drill", "true")
 _ANOTHER_SHELTER = Audience(personal=True)  # it is on no report's list of permitted organisations
 
 
-class StoreHolder:
+class StoreReplica:
     """A store's safety records, as one side of an exchange.
 
     It is safe to share between threads.
@@ -29,7 +29,7 @@ class StoreHolder:
 
     def __init__(self, store: Store, author: str) -> None:
         self._store, self._author = store, author
-        self._changes, self._lock = Changes(store), threading.Lock()
+        self._changes, self._lock = SafetyChanges(store), threading.Lock()
         self._by_record: defaultdict[str, dict[int, Person]] = defaultdict(dict)
 
     def inventory(self) -> Inventory:
@@ -46,7 +46,7 @@ class StoreHolder:
                     self._by_record[report.subject] |= keyed([self._as_sent(report)])
             return Inventory({k: v for held in self._by_record.values() for k, v in held.items()})
 
-    def take(self, people: Sequence[Person], progress: Progress = unwatched) -> int:
+    def take(self, people: Sequence[Person], progress: Progress = ignore_progress) -> int:
         """Store all of the people or none, and return how many were new.
 
         What was withdrawn here stays withdrawn.

@@ -1,5 +1,5 @@
 """A read-only page for phones: bulletins in force, hospitals and closures."""
 
-from console.server.phone.page import Phone
+from console.server.phone.page import PhonePage
 
-__all__ = ["Phone"]
+__all__ = ["PhonePage"]

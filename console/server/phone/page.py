@@ -14,19 +14,19 @@ from console.geo.boundaries import Boundaries
 from console.i18n import N_, _
 from console.layers import find_layer
 from console.layers.kinds.bulletin.subject import BulletinSubject
-from console.layers.layer import Moment
+from console.layers.layer import LoadContext
 from console.layers.subject import Subject
 from console.paths import RESOURCES
 from console.server.phone.sections import (
     TOPICS,
+    PhoneTopic,
     Section,
-    Topic,
     areas_of,
     groups_of,
     is_in_force,
     lost_sources,
 )
-from console.server.published import Published, UnavailableError
+from console.server.public_layers import LayerUnavailableError, PublicLayerCache
 from console.server.templates import render
 from console.server.web import Request, Response
 
@@ -51,10 +51,10 @@ _WORDS = {
 }
 
 
-class Phone:
+class PhonePage:
     """The routes of the page for phones."""
 
-    def __init__(self, layer_cache: Published) -> None:
+    def __init__(self, layer_cache: PublicLayerCache) -> None:
         self._layer_cache = layer_cache
         self._drawn = functools.lru_cache(maxsize=64)(self._draw)
 
@@ -93,7 +93,7 @@ class Phone:
         with i18n.speaking(_language(request)):
             try:
                 subjects = self._layer_cache.subjects("bulletin", request.audience)
-            except UnavailableError:
+            except LayerUnavailableError:
                 subjects = ()
             subject = next((s for s in subjects if s.id == request.query.get("event")), None)
             if subject is None or not is_in_force(subject):
@@ -101,12 +101,14 @@ class Phone:
             image = self._drawn(subject, self._layer_cache.moment().boundaries, i18n.language())
         return _response(image, _SVG, "default-src 'none'", "private, max-age=600")
 
-    def _section(self, topic: Topic, moment: Moment, search: str, request: Request) -> Section:
+    def _section(
+        self, topic: PhoneTopic, moment: LoadContext, search: str, request: Request
+    ) -> Section:
         groups, errors = [], []
         for kind in topic.kinds:
             try:
                 subjects = self._layer_cache.subjects(kind, request.audience)
-            except UnavailableError as error:
+            except LayerUnavailableError as error:
                 errors.append(str(error))
                 continue
             layer = find_layer(moment.store.catalogue, kind)

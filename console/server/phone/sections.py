@@ -13,7 +13,7 @@ from console.geo.boundaries import full_name
 from console.i18n import N_, _
 from console.layers.kinds import hospital, road_regulation
 from console.layers.kinds.bulletin.subject import BulletinSubject
-from console.layers.layer import Layer, Moment
+from console.layers.layer import Layer, LoadContext
 from console.layers.subject import Doubt, State, Subject
 from console.operations.places.origins import position_of
 from console.operations.roads.closures import BLOCKING
@@ -39,7 +39,7 @@ class Card:
 
     layer: Layer
     subject: Subject
-    moment: Moment
+    moment: LoadContext
 
     @property
     def facts(self) -> list[tuple[str, str]]:
@@ -123,7 +123,7 @@ class Section:
 
 
 @dataclass(frozen=True)
-class Topic:
+class PhoneTopic:
     """The definition of a section: its kinds, and which subjects it lists."""
 
     key: str
@@ -147,21 +147,21 @@ def _hinders(subject: Subject) -> bool:
 
 
 TOPICS = (
-    Topic(
+    PhoneTopic(
         "bulletins",
         N_("Bulletins"),
         ("bulletin",),
         is_in_force,
         N_("Headquarters holds no bulletin that is in force."),
     ),
-    Topic(
+    PhoneTopic(
         "hospitals",
         N_("Hospitals"),
         ("hospital",),
         bool,
         N_("Headquarters has no data on hospitals."),
     ),
-    Topic(
+    PhoneTopic(
         "closures",
         N_("Road closures"),
         ("road-regulation", "road-damage"),
@@ -172,7 +172,7 @@ TOPICS = (
 
 
 def groups_of(
-    layer: Layer, subjects: Sequence[Subject], moment: Moment, search: str
+    layer: Layer, subjects: Sequence[Subject], moment: LoadContext, search: str
 ) -> list[Group]:
     """Group subjects by state, the worst first and the folded ones last.
 

@@ -10,13 +10,13 @@ from console.layers.fields import Field
 from console.layers.subject import Subject
 from console.misp.feature_type import FeatureType, Property
 from console.misp.values import ValueKind, format_scalar
-from console.server.wfs.offers import Offer
+from console.server.wfs.feature_types import WfsFeatureType
 
 _FORMS_OF_A_VAGUE_TIME = ("determinate", "partial", "fuzzy")
 
 
 @dataclass(frozen=True)
-class Column:
+class WfsColumn:
     """One property of a WFS feature type, and how to read it from a subject."""
 
     name: str
@@ -26,18 +26,18 @@ class Column:
 
 
 COMMON = (
-    Column("geometry", ValueKind.GEOMETRY, lambda subject: subject.geometry),
-    Column("id", ValueKind.TEXT, lambda subject: subject.id),
-    Column("name", ValueKind.TEXT, lambda subject: subject.name),
-    Column("status", ValueKind.TEXT, lambda subject: subject.state.key),
-    Column(
+    WfsColumn("geometry", ValueKind.GEOMETRY, lambda subject: subject.geometry),
+    WfsColumn("id", ValueKind.TEXT, lambda subject: subject.id),
+    WfsColumn("name", ValueKind.TEXT, lambda subject: subject.name),
+    WfsColumn("status", ValueKind.TEXT, lambda subject: subject.state.key),
+    WfsColumn(
         "doubts", ValueKind.TEXT, lambda subject: [doubt.name.lower() for doubt in subject.doubts]
     ),
-    Column("observedAt", ValueKind.TIME, lambda subject: subject.observed),
+    WfsColumn("observedAt", ValueKind.TIME, lambda subject: subject.observed),
 )
 
 
-def columns_of(wfs_type: Offer) -> list[Column]:
+def columns_of(wfs_type: WfsFeatureType) -> list[WfsColumn]:
     """Return a type's columns, with the main geometry first because a GIS draws that one."""
     if registered := wfs_type.registered:
         return _of_registered(registered)
@@ -51,13 +51,13 @@ def flat(value: Any) -> Any:
     return None if isinstance(value, str) and not value else value
 
 
-def _of_field(wfs_type: Offer, field: Field) -> Column:
+def _of_field(wfs_type: WfsFeatureType, field: Field) -> WfsColumn:
     for source in reversed(wfs_type.sources):
         if prop := source.properties.get(field.path):
-            return Column(field.name, _kind(prop), _at(field.path), field.path)
+            return WfsColumn(field.name, _kind(prop), _at(field.path), field.path)
         if any(f"{field.path}/{form}" in source.properties for form in _FORMS_OF_A_VAGUE_TIME):
-            return Column(field.name, ValueKind.TEXT, field.value)
-    return Column(field.name, None, field.value)
+            return WfsColumn(field.name, ValueKind.TEXT, field.value)
+    return WfsColumn(field.name, None, field.value)
 
 
 def _kind(prop: Property) -> ValueKind:
@@ -65,7 +65,7 @@ def _kind(prop: Property) -> ValueKind:
     return ValueKind.TEXT if is_list or prop.kind is ValueKind.UNRESOLVED else prop.kind
 
 
-def _of_registered(feature_type: FeatureType) -> list[Column]:
+def _of_registered(feature_type: FeatureType) -> list[WfsColumn]:
     """Return a registered type's columns, whose own properties keep their names."""
     own, (geometry, *others) = list(_own_columns(feature_type)), COMMON
     shapes = [column for column in own if column.kind is ValueKind.GEOMETRY]
@@ -76,11 +76,11 @@ def _of_registered(feature_type: FeatureType) -> list[Column]:
     return [main, *rest]
 
 
-def _own_columns(feature_type: FeatureType) -> Iterator[Column]:
+def _own_columns(feature_type: FeatureType) -> Iterator[WfsColumn]:
     for path, prop in feature_type.properties.items():
         name = re.sub(r"[^\w.-]|^(?=[\d.-])", "_", path.replace("@", ""))
         read = _shape_at(path) if prop.kind is ValueKind.GEOMETRY else _at(path)
-        yield Column(name, _kind(prop), read, path)
+        yield WfsColumn(name, _kind(prop), read, path)
 
 
 def _at(path: str) -> Callable[[Subject], Any]:
@@ -92,9 +92,9 @@ def _shape_at(path: str) -> Callable[[Subject], Any]:
     return lambda s: shape if (shape := s.values.get(path)) and is_on_earth(shape) else None
 
 
-def _distinct(columns: list[Column]) -> list[Column]:
+def _distinct(columns: list[WfsColumn]) -> list[WfsColumn]:
     """Rename later columns that repeat a name, ignoring case as GDAL does."""
-    named: dict[str, Column] = {}
+    named: dict[str, WfsColumn] = {}
     for column in columns:
         while column.name.lower() in named:
             column = replace(column, name=f"_{column.name}")

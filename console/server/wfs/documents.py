@@ -10,9 +10,9 @@ from console.i18n import _
 from console.misp.values import ValueKind
 from console.server.templates import render
 from console.server.web import Response
-from console.server.wfs.offers import Offer
+from console.server.wfs.feature_types import WfsFeatureType
 from console.server.wfs.protocol import WFS, Version, WfsError
-from console.server.wfs.table import Table
+from console.server.wfs.table import WfsTable
 from console.text import printable
 
 _JAPAN = (122.0, 20.0, 154.0, 46.0)  # the extent of a type that has no geometry yet
@@ -27,7 +27,10 @@ _XSD_TYPES = {
 
 
 def capabilities(
-    version: Version, address: str, listed: Sequence[tuple[Offer, Bounds | None]], is_drill: bool
+    version: Version,
+    address: str,
+    listed: Sequence[tuple[WfsFeatureType, Bounds | None]],
+    is_drill: bool,
 ) -> bytes:
     """Write the capabilities document, with each type's extent."""
 
@@ -48,7 +51,7 @@ def capabilities(
     )
 
 
-def schema(version: Version, address: str, tables: Sequence[Table]) -> bytes:
+def schema(version: Version, address: str, tables: Sequence[WfsTable]) -> bytes:
     """Write the XML Schema of some types.
 
     A schema has one namespace, so types from several are described by imports.
@@ -66,7 +69,7 @@ def schema(version: Version, address: str, tables: Sequence[Table]) -> bytes:
     return render("wfs/types.xsd", version=version, offer=tables[0].wfs_type, types=types)
 
 
-def schema_locations(version: Version, address: str, wfs_types: Sequence[Offer]) -> str:
+def schema_locations(version: Version, address: str, wfs_types: Sequence[WfsFeatureType]) -> str:
     """Return the `xsi:schemaLocation` for a collection of these types."""
     name = "WFS-basic" if version.gml == 2 else "wfs"
     standard = {WFS: f"http://schemas.opengis.net/wfs/{version.number}/{name}.xsd"}
@@ -83,7 +86,9 @@ def failure(version: Version, error: WfsError, status: HTTPStatus) -> Response:
     )
 
 
-def _schema_addresses(version: Version, address: str, wfs_types: Sequence[Offer]) -> dict[str, str]:
+def _schema_addresses(
+    version: Version, address: str, wfs_types: Sequence[WfsFeatureType]
+) -> dict[str, str]:
     names: defaultdict[str, dict[str, None]] = defaultdict(dict)
     for wfs_type in wfs_types:
         names[wfs_type.namespace][wfs_type.name] = None

@@ -18,7 +18,7 @@ from console.misp.protocol import GML
 from console.misp.values import format_scalar
 from console.server.wfs.protocol import VERSIONS, WFS, Srs, Version, WfsError
 from console.server.wfs.requests import Format
-from console.server.wfs.table import Row, Table
+from console.server.wfs.table import WfsRow, WfsTable
 
 _USUAL_SYSTEMS = {version.srs_name for version in VERSIONS.values()}
 _RINGS = {"gml2": ("outerBoundaryIs", "innerBoundaryIs"), "gml3": ("exterior", "interior")}
@@ -31,23 +31,23 @@ _MEMBERS = {
 
 
 @dataclass(frozen=True)
-class Result:
+class WfsQueryResult:
     """What one query found."""
 
-    table: Table
+    table: WfsTable
     subjects: Sequence[Subject]
     columns: tuple[str, ...]
     srs: Srs
 
 
-def as_gml(results: Sequence[Result], output: Format, head: str) -> bytes:
+def as_gml(results: Sequence[WfsQueryResult], output: Format, head: str) -> bytes:
     """Write the results as a GML feature collection that starts with `head`."""
     members = (member for result in results for member in _members(result, output))
     return b"".join([head.encode(), *members, b"</wfs:FeatureCollection>"])
 
 
 def collection_head(
-    results: Sequence[Result], version: Version, time: datetime, schemas: str
+    results: Sequence[WfsQueryResult], version: Version, time: datetime, schemas: str
 ) -> str:
     """Write the start of a GML feature collection.
 
@@ -67,7 +67,7 @@ def collection_head(
     return f'{start} numberOfFeatures="{_count(results)}" timeStamp="{times.to_iso(time)}">\n'
 
 
-def as_geojson(results: Sequence[Result], time: datetime) -> bytes:
+def as_geojson(results: Sequence[WfsQueryResult], time: datetime) -> bytes:
     """Write the results as a GeoJSON feature collection."""
     head: dict[str, Any] = {"type": "FeatureCollection", "timeStamp": times.to_iso(time)}
     if len(systems := {result.srs.system.definition for result in results}) > 1:
@@ -78,17 +78,17 @@ def as_geojson(results: Sequence[Result], time: datetime) -> bytes:
     return b'%s, "features": [\n%s]}' % (json.dumps(head)[:-1].encode(), members)
 
 
-def _count(results: Sequence[Result]) -> int:
+def _count(results: Sequence[WfsQueryResult]) -> int:
     return sum(len(result.subjects) for result in results)
 
 
-def _members(result: Result, output: Format) -> Iterable[bytes]:
+def _members(result: WfsQueryResult, output: Format) -> Iterable[bytes]:
     """Yield each feature's text.
 
     Its usual spelling is cached in its row, as each pan of a map asks again.
     """
     table = result.table
-    write: Callable[[Row], bytes] = (
+    write: Callable[[WfsRow], bytes] = (
         partial(_json_feature, result) if output == "json" else _GmlWriter(result, output)
     )
     is_usual = result.srs.name in _USUAL_SYSTEMS and len(result.columns) == len(table.kinds)
@@ -105,7 +105,7 @@ def _members(result: Result, output: Format) -> Iterable[bytes]:
 
 
 class _GmlWriter:
-    def __init__(self, result: Result, output: Format) -> None:
+    def __init__(self, result: WfsQueryResult, output: Format) -> None:
         wfs_type, self._result, self._output = result.table.wfs_type, result, output
         self._tags = {name: f"{wfs_type.prefix}:{name}" for name in result.columns}
         self._tag = f"{wfs_type.prefix}:{wfs_type.local_name}"
@@ -113,7 +113,7 @@ class _GmlWriter:
         self._srs = f" srsName={quoteattr(result.srs.name)}"
         self._east_first = replace(result.srs.system, north_first=False)
 
-    def __call__(self, row: Row) -> bytes:
+    def __call__(self, row: WfsRow) -> bytes:
         shapes, tags = self._result.table.shapes, self._tags
         parts = [_wrapped(name, escape(row.values[name])) for name in row.inherited if name in tags]
         for name, value in row.values.items():
@@ -159,7 +159,7 @@ def _wrapped(name: str, content: str) -> str:
     return f"<gml:{name}>{content}</gml:{name}>"
 
 
-def _json_feature(result: Result, row: Row) -> bytes:
+def _json_feature(result: WfsQueryResult, row: WfsRow) -> bytes:
     table, geometry = result.table, None
     if table.main_geometry in result.columns and table.main_geometry in row.values:
         east_first = replace(result.srs.system, north_first=False)

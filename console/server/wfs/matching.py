@@ -18,7 +18,7 @@ from console.layers.subject import Subject
 from console.misp import filters as f
 from console.misp.values import NUMERIC, ValueKind, format_scalar, parse_scalar
 from console.server.wfs.protocol import WfsError
-from console.server.wfs.table import Table
+from console.server.wfs.table import WfsTable
 
 Mask = NDArray[np.bool_]
 
@@ -34,7 +34,7 @@ _OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": oper
 _MAX_PATTERN_LENGTH = 1000
 
 
-def select(table: Table, where: f.Filter, sort: Sequence[f.SortKey] = ()) -> list[Subject]:
+def select(table: WfsTable, where: f.Filter, sort: Sequence[f.SortKey] = ()) -> list[Subject]:
     """Return the subjects that pass a filter, sorted.
 
     Missing values come last either way, and ties go by id, so pages are stable.
@@ -51,7 +51,7 @@ def select(table: Table, where: f.Filter, sort: Sequence[f.SortKey] = ()) -> lis
 
 
 class _Matcher:
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: WfsTable) -> None:
         self._table = table
         self._size = len(table.subjects)
         self._columns: dict[str, list[Any]] = {}

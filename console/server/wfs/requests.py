@@ -49,19 +49,19 @@ class TypeName:
 
 
 @dataclass(frozen=True)
-class GetCapabilities:
+class WfsGetCapabilities:
     """A request for the list of types."""
 
 
 @dataclass(frozen=True)
-class DescribeFeatureType:
+class WfsDescribeFeatureType:
     """A request for the schema of some types."""
 
     type_names: tuple[TypeName, ...]  # none means every type
 
 
 @dataclass(frozen=True)
-class Query:
+class WfsQuery:
     """One query of a GetFeature request."""
 
     type_name: TypeName | None  # None is any type, as when only ids are given
@@ -73,17 +73,17 @@ class Query:
 
 
 @dataclass(frozen=True)
-class GetFeature:
+class WfsGetFeature:
     """A request for features, or for their count."""
 
-    queries: tuple[Query, ...]
+    queries: tuple[WfsQuery, ...]
     format: Format
     skip: int
     limit: int | None
     counts_only: bool
 
 
-Request: TypeAlias = GetCapabilities | DescribeFeatureType | GetFeature
+Request: TypeAlias = WfsGetCapabilities | WfsDescribeFeatureType | WfsGetFeature
 
 
 def read_version(root: Element) -> Version:
@@ -107,7 +107,7 @@ def read_request(root: Element, version: Version) -> Request:
         raise WfsError(f"service must be WFS, not {root.get('service')}", "service")
     match name := local_name(root):
         case "GetCapabilities":
-            return GetCapabilities()
+            return WfsGetCapabilities()
         case "DescribeFeatureType":
             if (
                 root.get("outputFormat", "").upper() != "XMLSCHEMA"
@@ -115,14 +115,16 @@ def read_request(root: Element, version: Version) -> Request:
             ):
                 raise WfsError("a type is described only in XML Schema", "outputFormat")
             names = _children(root, "TypeName")
-            return DescribeFeatureType(tuple(_type_name(node, node.text or "") for node in names))
+            return WfsDescribeFeatureType(
+                tuple(_type_name(node, node.text or "") for node in names)
+            )
         case "GetFeature":
             return _get_feature(root, version)
     cause = f"this read-only service has GetCapabilities, DescribeFeatureType and GetFeature, not {name}"
     raise WfsError(cause, name, "OperationNotSupported")
 
 
-def _get_feature(root: Element, version: Version) -> GetFeature:
+def _get_feature(root: Element, version: Version) -> WfsGetFeature:
     queries, output = _children(root, "Query"), _format(root, version)
     if not queries:
         raise missing("typeName")
@@ -130,7 +132,7 @@ def _get_feature(root: Element, version: Version) -> GetFeature:
         raise WfsError(f"a request may have at most {MAX_QUERIES} queries", "Query")
     if (result := root.get("resultType", "results").lower()) not in ("results", "hits"):
         raise WfsError(f"resultType must be results or hits, not {result}", "resultType")
-    return GetFeature(
+    return WfsGetFeature(
         tuple(_query(query, version, output) for query in queries),
         output,
         _count(root, "startIndex") or 0,
@@ -139,7 +141,7 @@ def _get_feature(root: Element, version: Version) -> GetFeature:
     )
 
 
-def _query(element: Element, version: Version, output: Format) -> Query:
+def _query(element: Element, version: Version, output: Format) -> WfsQuery:
     # A misspelt Filter must not quietly mean "everything".
     parts = [local_name(child) for child in element]
     if strange := set(parts) - {"PropertyName", "Filter", "SortBy"}:
@@ -157,7 +159,7 @@ def _query(element: Element, version: Version, output: Format) -> Query:
         raise WfsError(str(error), "sortBy") from error
     written = element.get("typeName")
     names = all_at(element, ".//PropertyName")
-    return Query(
+    return WfsQuery(
         _type_name(element, written) if written else None,
         where,
         sort,

@@ -14,31 +14,32 @@ from console.layers.subject import Subject
 from console.misp.audience import Audience
 from console.misp.filters import Ids
 from console.misp.protocol import GML
-from console.server.published import Published, UnavailableError
+from console.server.public_layers import LayerUnavailableError, PublicLayerCache
 from console.server.web import Request, Response
 from console.server.wfs import documents, features, key_values, requests
-from console.server.wfs.features import Result
+from console.server.wfs.feature_types import WfsFeatureType, feature_types_of, find_feature_type
+from console.server.wfs.features import WfsQueryResult
 from console.server.wfs.matching import select
-from console.server.wfs.offers import Offer, find_offer, offers_of
 from console.server.wfs.protocol import WFS_1_1, Version, WfsError, missing
-from console.server.wfs.table import Table
+from console.server.wfs.table import WfsTable
 
 log = logging.getLogger(__name__)
 
 _FRESH = {"Cache-Control": "no-store"}
 
 
-class Wfs:
+class WfsService:
     """The handler of the `/wfs` route."""
 
-    def __init__(self, layer_cache: Published) -> None:
+    def __init__(self, layer_cache: PublicLayerCache) -> None:
         self._layer_cache = layer_cache
         self._store = layer_cache.store
         self._lock = threading.Lock()
-        self._cached_types: tuple[Hashable, list[Offer]] = (None, [])
-        self._tables: dict[Hashable, tuple[Sequence[Subject], Table]] = {}
+        self._cached_types: tuple[Hashable, list[WfsFeatureType]] = (None, [])
+        self._tables: dict[Hashable, tuple[Sequence[Subject], WfsTable]] = {}
 
     def __call__(self, request: Request) -> Response:
+        """Answer one WFS request, with an exception report if it is faulty."""
         version = WFS_1_1
         try:
             root = key_values.read(request)
@@ -48,7 +49,7 @@ class Wfs:
             return documents.failure(version, error, HTTPStatus.BAD_REQUEST)
         except safe_xml.XmlError as error:
             return documents.failure(version, _general(str(error)), HTTPStatus.BAD_REQUEST)
-        except UnavailableError as error:
+        except LayerUnavailableError as error:
             return documents.failure(
                 version, _general(str(error)), HTTPStatus.INTERNAL_SERVER_ERROR
             )
@@ -60,37 +61,37 @@ class Wfs:
     def _perform(self, asked: requests.Request, version: Version, request: Request) -> Response:
         address, audience = f"{request.origin}/wfs", request.audience
         match asked:
-            case requests.GetCapabilities():
+            case requests.WfsGetCapabilities():
                 listed = [
                     extent
                     for wfs_type in self._wfs_types()
                     for extent in self._extents(wfs_type, audience)
                 ]
                 body = documents.capabilities(version, address, listed, self._store.is_drill)
-            case requests.DescribeFeatureType(names):
+            case requests.WfsDescribeFeatureType(names):
                 wfs_types = [
-                    find_offer(self._wfs_types(), name) for name in names
+                    find_feature_type(self._wfs_types(), name) for name in names
                 ] or self._wfs_types()
                 tables = {
                     wfs_type.name: self._outline(wfs_type, audience) for wfs_type in wfs_types
                 }
                 body = documents.schema(version, address, list(tables.values()))
-            case requests.GetFeature():
+            case requests.WfsGetFeature():
                 return self._features(asked, version, address, audience)
             case _:
                 assert_never(asked)
         return Response(body, headers=_FRESH)
 
     def _extents(
-        self, wfs_type: Offer, audience: Audience
-    ) -> Iterator[tuple[Offer, Bounds | None]]:
+        self, wfs_type: WfsFeatureType, audience: Audience
+    ) -> Iterator[tuple[WfsFeatureType, Bounds | None]]:
         """Yield a type and its parts, with their extent.
 
         A layer that cannot be loaded is still listed, and says so to whoever opens it.
         """
         try:
             table = self._outline(wfs_type, audience)
-        except UnavailableError:
+        except LayerUnavailableError:
             yield wfs_type, None
             return
         shapes = table.shapes[table.main_geometry]
@@ -99,7 +100,7 @@ class Wfs:
             yield wfs_type.part(dimension), shapes.bounds
 
     def _features(
-        self, asked: requests.GetFeature, version: Version, address: str, audience: Audience
+        self, asked: requests.WfsGetFeature, version: Version, address: str, audience: Audience
     ) -> Response:
         found = [result for query in asked.queries for result in self._results(query, audience)]
         results = list(_paged(found, asked.skip, asked.limit))
@@ -115,7 +116,7 @@ class Wfs:
         body = features.as_gml([] if asked.counts_only else results, asked.format, head)
         return Response(body, headers=_FRESH)
 
-    def _results(self, query: requests.Query, audience: Audience) -> Iterator[Result]:
+    def _results(self, query: requests.WfsQuery, audience: Audience) -> Iterator[WfsQueryResult]:
         for wfs_type in self._asked_of(query):
             if foreign := query.namespaces - {wfs_type.namespace, GML}:
                 raise WfsError(
@@ -124,11 +125,11 @@ class Wfs:
             table = self._table(wfs_type, audience)
             wanted = set(map(table.find, query.properties))
             columns = tuple(name for name in table.kinds if name in wanted or not wanted)
-            yield Result(table, select(table, query.filter, query.sort), columns, query.srs)
+            yield WfsQueryResult(table, select(table, query.filter, query.sort), columns, query.srs)
 
-    def _asked_of(self, query: requests.Query) -> list[Offer]:
+    def _asked_of(self, query: requests.WfsQuery) -> list[WfsFeatureType]:
         if query.type_name:
-            return [find_offer(self._wfs_types(), query.type_name)]
+            return [find_feature_type(self._wfs_types(), query.type_name)]
         if not isinstance(query.filter, Ids):
             raise missing("typeName")
         named = {feature_id.partition(".")[0] for feature_id in query.filter.ids}
@@ -138,20 +139,20 @@ class Wfs:
             if wfs_type.registered or wfs_type.local_name in named
         ]
 
-    def _wfs_types(self) -> list[Offer]:
+    def _wfs_types(self) -> list[WfsFeatureType]:
         stamp, offered = (self._store.schema_version, language()), self._cached_types
         if offered[0] != stamp:
-            wfs_types = offers_of(self._layer_cache.layers(), self._store.catalogue)
+            wfs_types = feature_types_of(self._layer_cache.layers(), self._store.catalogue)
             self._cached_types = offered = stamp, wfs_types
         return offered[1]
 
-    def _outline(self, wfs_type: Offer, audience: Audience) -> Table:
+    def _outline(self, wfs_type: WfsFeatureType, audience: Audience) -> WfsTable:
         """Return enough of a table to describe it, without loading a large layer."""
         if self._layer_cache.is_large(wfs_type.kind):
-            return Table(wfs_type, (), self._store)
+            return WfsTable(wfs_type, (), self._store)
         return self._table(wfs_type, audience)
 
-    def _table(self, wfs_type: Offer, audience: Audience) -> Table:
+    def _table(self, wfs_type: WfsFeatureType, audience: Audience) -> WfsTable:
         subjects = self._layer_cache.subjects(wfs_type.kind, audience)
         key = wfs_type.name, audience.organisation
         with self._lock:
@@ -159,7 +160,7 @@ class Wfs:
             is_alike = earlier and earlier[1].wfs_type == wfs_type
             if earlier and is_alike and earlier[0] is subjects:
                 return earlier[1]
-            table = Table(wfs_type, subjects, self._store)
+            table = WfsTable(wfs_type, subjects, self._store)
             if earlier and is_alike:
                 table.take_over_from(earlier[1])
             self._tables[key] = subjects, table
@@ -170,7 +171,9 @@ def _general(cause: str) -> WfsError:
     return WfsError(cause, "request", "NoApplicableCode")
 
 
-def _paged(results: Sequence[Result], skip: int, limit: int | None) -> Iterator[Result]:
+def _paged(
+    results: Sequence[WfsQueryResult], skip: int, limit: int | None
+) -> Iterator[WfsQueryResult]:
     """Yield one page of the queries' results, laid end to end."""
     for result in results:
         page = result.subjects[skip:][:limit]

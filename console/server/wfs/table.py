@@ -17,7 +17,7 @@ from console.misp.feature import GML_ID
 from console.misp.protocol import GML, qualified, unprefixed
 from console.misp.values import ValueKind, format_scalar
 from console.server.wfs.columns import columns_of, flat
-from console.server.wfs.offers import Offer
+from console.server.wfs.feature_types import WfsFeatureType
 from console.server.wfs.protocol import WfsError
 from console.server.wfs.shapes import Shapes
 from console.store import Store
@@ -36,7 +36,7 @@ _OF_EVERY_GML_FEATURE = ("description", "name")
 
 
 @dataclass(slots=True)
-class Row:
+class WfsRow:
     """One feature's id and values, with its cached text."""
 
     id: str
@@ -45,10 +45,10 @@ class Row:
     written: dict[Hashable, bytes] = field(default_factory=dict)
 
 
-class Table:
+class WfsTable:
     """The features of one type, sorted by id."""
 
-    def __init__(self, wfs_type: Offer, subjects: Sequence[Subject], store: Store) -> None:
+    def __init__(self, wfs_type: WfsFeatureType, subjects: Sequence[Subject], store: Store) -> None:
         self.wfs_type = wfs_type
         self.subjects = sorted(wfs_type.chosen_from(subjects), key=attrgetter("id"))
         self._store = store
@@ -59,13 +59,13 @@ class Table:
             for name, column in self._columns.items()
             if column.kind is ValueKind.GEOMETRY
         }
-        self._rows: dict[Subject, Row] = {}
+        self._rows: dict[Subject, WfsRow] = {}
         self._types = {
             name: set[type]() for name, column in self._columns.items() if not column.kind
         }
         self._untyped: Sequence[Subject] = self.subjects
 
-    def take_over_from(self, earlier: "Table") -> None:
+    def take_over_from(self, earlier: "WfsTable") -> None:
         """Keep what was worked out for the subjects that have not changed."""
         before, now = set(earlier.subjects), set(self.subjects)
         self._rows = earlier._rows.copy()
@@ -78,7 +78,7 @@ class Table:
             if shapes.are(self.shapes[name].geometries):
                 self.shapes[name] = shapes
 
-    def row(self, subject: Subject) -> Row:
+    def row(self, subject: Subject) -> WfsRow:
         """Return a subject's row, read on first use."""
         if subject not in self._rows:
             self._rows[subject] = self._read(subject)
@@ -134,8 +134,8 @@ class Table:
             lambda m: f"_x{ord(m[0]):X}_", f"{self.wfs_type.local_name}.{subject.id}"
         )
 
-    def _read(self, subject: Subject) -> Row:
-        row = Row(self._our_id(subject), {})
+    def _read(self, subject: Subject) -> WfsRow:
+        row = WfsRow(self._our_id(subject), {})
         known = subject.values
         for column in [c for c in self._columns.values() if not c.path or c.path in known]:
             if (value := flat(column.read(subject))) is not None:

@@ -10,7 +10,7 @@ from typing import Any
 from urllib.parse import quote
 
 from console.i18n import N_, _
-from console.progress import Progress, unwatched
+from console.progress import Progress, ignore_progress
 from console.store import database
 from console.store.database import Database
 from console.store.errors import (
@@ -88,7 +88,7 @@ class SqliteDatabase(Database):
         was_read_only = self.is_read_only
         if was_read_only and not self._scratch:
             scratch = tempfile.TemporaryDirectory(prefix="honbu-", ignore_cleanup_errors=True)
-            self.copy_to(copy := Path(scratch.name, "copy.honbu"), unwatched)
+            self.copy_to(copy := Path(scratch.name, "copy.honbu"), ignore_progress)
             self._close_idle()
             self._scratch, self._file = scratch, copy
         self.is_read_only = False

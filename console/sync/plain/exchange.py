@@ -13,20 +13,20 @@ from console.misp.compose import revised
 from console.misp.feature import Feature
 from console.misp.feature_type import FeatureType
 from console.misp.filters import Query
-from console.misp.replies import Capabilities, RefusedError
+from console.misp.replies import Capabilities, RequestRefusedError
 from console.safe_xml import Element
 from console.store import Store
 from console.store.links import Link, Mirrored
-from console.store.log import Entry
+from console.store.log import LoggedChange
 from console.store.writer import Writer
-from console.sync.exchange import Exchange, PeerChangedError, Watcher, latest_query
+from console.sync.exchange import LinkExchange, PeerChangedError, Watcher, latest_query
 from console.sync.marks import MARK, Marks
 from console.sync.mirror import Mirror
 from console.sync.plain.sender import PlainSender
 from console.sync.plain.server import PlainServer, likeness
 
 
-class PlainExchange(Exchange):
+class PlainExchange(LinkExchange):
     """The exchange with a server that answers only standard MISP requests."""
 
     _mirror: Mirror
@@ -89,7 +89,7 @@ class PlainExchange(Exchange):
         if self._may_mark:
             try:
                 mark = self._marks.leave(self._progress.receipt)
-            except RefusedError:
+            except RequestRefusedError:
                 self._may_mark = False
             else:
                 self._require_mark()
@@ -100,7 +100,7 @@ class PlainExchange(Exchange):
         for feature_type in types:
             try:
                 self._fetch_type(feature_type, whole=whole)
-            except RefusedError as error:
+            except RequestRefusedError as error:
                 # A server that lists no types is asked for all of ours, and may lack any.
                 if (
                     server.type_names
@@ -121,7 +121,9 @@ class PlainExchange(Exchange):
         if whole:
             rows = self._seen_of(feature_type)
             if self._may_mark:
-                self._sender.undouble(r for r in rows if r.is_ours and seen[r.likeness] > 1)
+                self._sender.remove_duplicates(
+                    r for r in rows if r.is_ours and seen[r.likeness] > 1
+                )
             self._cut_short.discard(feature_type.local_name)
             if self._server.withholds(feature_type, seen):
                 self._cut_short.add(feature_type.local_name)
@@ -191,7 +193,7 @@ class PlainExchange(Exchange):
         )
         return {entry.report_id for entry in entries}
 
-    def _offer(self, entries: Sequence[Entry]) -> dict[int, str]:
+    def _offer(self, entries: Sequence[LoggedChange]) -> dict[int, str]:
         newest = {entry.seq for entry in self._store.log.newest_of([e.report_id for e in entries])}
         last = [entry for entry in entries if entry.seq in newest]
         causes = self._sender.send(last)

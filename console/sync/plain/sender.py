@@ -10,10 +10,10 @@ from console.misp.feature import GML_ID, Feature, geometry_element
 from console.misp.feature_type import FeatureType
 from console.misp.filters import Query
 from console.misp.gml import read_geometry, write_geometry
-from console.misp.replies import RefusedError
+from console.misp.replies import RequestRefusedError
 from console.safe_xml import Element
 from console.store.links import Link, Mirrored
-from console.store.log import Entry
+from console.store.log import LoggedChange
 from console.sync.mirror import Mirror
 from console.sync.plain.server import PlainServer
 
@@ -31,32 +31,32 @@ class PlainSender:
         self._ensured: set[str] = set()
         self._held: dict[str, set[str]] = {}  # likenesses by type, where it was read whole
 
-    def send(self, entries: Sequence[Entry]) -> dict[int, str]:
+    def send(self, entries: Sequence[LoggedChange]) -> dict[int, str]:
         """Send each report's last entry, and return the causes of refusals by entry number."""
         causes = self._insert([made for made in entries if made.change.stands])
         for entry in entries:
             try:
                 if not entry.change.stands:
                     self._delete(entry)
-            except RefusedError as error:
+            except RequestRefusedError as error:
                 causes[entry.seq] = str(error)
         return causes
 
-    def undouble(self, rows: Iterable[Mirrored]) -> None:
+    def remove_duplicates(self, rows: Iterable[Mirrored]) -> None:
         """Delete the second copies of reports that the network delivered twice."""
         for row in rows:
             feature = self._mirror.feature(row.report_id)
             if len(copies := self._server.copies(feature, row.likeness)) > 1:
-                with contextlib.suppress(RefusedError):
+                with contextlib.suppress(RequestRefusedError):
                     self._server.delete(feature, copies, keep_one=True)
 
-    def _insert(self, entries: Sequence[Entry]) -> dict[int, str]:
+    def _insert(self, entries: Sequence[LoggedChange]) -> dict[int, str]:
         features = [self._mirror.feature(entry.report_id) for entry in entries]
         # Noted first: if the acknowledgement is lost, they must be known when they come back.
         self._mirror.note(rows := [self._row_of(feature) for feature in features])
         try:
             self._insert_missing({row.likeness: f for f, row in zip(features, rows, strict=True)})
-        except RefusedError as error:
+        except RequestRefusedError as error:
             self._held.clear()
             if len(entries) == 1:
                 return {entries[0].seq: str(error)}
@@ -82,7 +82,7 @@ class PlainSender:
         held = self._held.get(feature.type.name)
         return bool(self._server.copies(feature, like)) if held is None else like in held
 
-    def _delete(self, entry: Entry) -> None:
+    def _delete(self, entry: LoggedChange) -> None:
         feature = self._mirror.feature(entry.report_id)
         like = self._row_of(feature).likeness
         if self._mirror.standing(r.report_id for r in self._mirror.alike(like)) & {

@@ -19,7 +19,7 @@ from console.misp.client import Client
 from console.misp.feature import Feature
 from console.misp.feature_type import FeatureType, Property
 from console.misp.protocol import MispError
-from console.misp.replies import RefusedError
+from console.misp.replies import RequestRefusedError
 from console.misp.values import ValueKind, format_scalar
 from console.safe_xml import Element
 
@@ -75,7 +75,7 @@ class PlainServer:
         if not 0 < self._client.longest_unpaged <= len(seen):
             return False
         orders = [(f.SortKey(key, descending),) for key in keys for descending in (True, False)]
-        with contextlib.suppress(RefusedError):
+        with contextlib.suppress(RequestRefusedError):
             for order in orders:
                 others = self.elements(f.Query(feature_type.name, sort=order))
                 if {*map(self.likeness_of, others)} - {"", *seen}:
@@ -96,10 +96,10 @@ class PlainServer:
         matches = list(self.elements(query)) if tests else []
         others = [element for element in matches if self.likeness_of(element) != wanted]
         if len(others) == len(matches):
-            raise RefusedError(_("the server offers no way to name this report alone"))
+            raise RequestRefusedError(_("the server offers no way to name this report alone"))
         self._client.transact([*others, *copies[:keep_one]], delete=query)
         if len(self.copies(feature, wanted)) > keep_one:
-            raise RefusedError(_("the server accepted the Delete, but still has the report"))
+            raise RequestRefusedError(_("the server accepted the Delete, but still has the report"))
 
     def _near(self, feature: Feature) -> list[Element]:
         subject = feature.type.subject
@@ -114,7 +114,7 @@ class PlainServer:
         """
         try:
             next(self._client.pages(f.Query(feature_type.name)), None)
-        except RefusedError:
+        except RequestRefusedError:
             self._client.register(feature_type)
 
 

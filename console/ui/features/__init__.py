@@ -11,7 +11,7 @@ from typing import Protocol
 from PySide6.QtCore import SignalInstance
 from PySide6.QtWidgets import QPushButton, QTabWidget, QWidget
 
-from console.server.hosting import Hosting
+from console.server.manager import ServerManager
 from console.ui.kit.menus import Menus
 from console.ui.kit.notices import Notices
 from console.ui.kit.session import Session
@@ -23,7 +23,7 @@ class Host(Protocol):
 
     session: Session
     profile: str | None  # None for a store that was opened by its path
-    hosting: Hosting
+    hosting: ServerManager
     map: MapView
     menus: Menus
     notices: Notices

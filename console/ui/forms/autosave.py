@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from console.errors import HonbuError
-from console.operations.entry.drafts import Draft, DraftKeeper
+from console.operations.entry.drafts import DraftKeeper, FormDraft
 from console.ui.kit.jobs import Job
 from console.ui.kit.session import Session
 
@@ -31,7 +31,7 @@ class OpenDrafts(QObject):
 class Autosave(QObject):
     """Saves a form's draft, and outlives the form until the last save is done."""
 
-    def __init__(self, session: Session, draft: Callable[[], Draft]) -> None:
+    def __init__(self, session: Session, draft: Callable[[], FormDraft]) -> None:
         super().__init__(session)
         self._store, self._draft, self._open = session.store, draft, OpenDrafts.of(session)
         self._is_finished = False

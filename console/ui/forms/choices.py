@@ -12,7 +12,7 @@ from console.operations.entry.plan import Slot
 from console.text import fold
 from console.ui.forms.editor import Editor
 from console.ui.forms.texts import completer
-from console.ui.kit.drop_down import Choice
+from console.ui.kit.drop_down import ChoiceBox
 from console.ui.kit.session import Session
 from console.ui.kit.widgets import no_mnemonic
 
@@ -25,9 +25,9 @@ class OneOf(Editor):
     def __init__(self, slot: Slot, session: Session) -> None:
         super().__init__(slot, session)
         self.words = self._words()
-        self.input = Choice(self.words, None)
+        self.input = ChoiceBox(self.words, None)
         self.input.setSizeAdjustPolicy(
-            Choice.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+            ChoiceBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )
         self.input.setMinimumContentsLength(9)
         self.input.currentTextChanged.connect(self.changed)
@@ -61,7 +61,7 @@ class Suggested(OneOf):
     def __init__(self, slot: Slot, session: Session) -> None:
         super().__init__(slot, session)
         self.input.setEditable(True)
-        self.input.setInsertPolicy(Choice.InsertPolicy.NoInsert)
+        self.input.setInsertPolicy(ChoiceBox.InsertPolicy.NoInsert)
         self.input.setCompleter(completer(self.words.values(), self))
 
     def _words(self) -> dict[Any, str]:

@@ -25,7 +25,7 @@ _STEPS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown
 
 
 @dataclass(frozen=True)
-class Option:
+class ChooserOption:
     """One line of a chooser, and what choosing it does."""
 
     text: str
@@ -38,12 +38,12 @@ class Option:
 class Chooser(QDialog):
     """A list that narrows as staff type, and runs the chosen line."""
 
-    def __init__(self, parent: QWidget, title: str, options: Sequence[Option]) -> None:
+    def __init__(self, parent: QWidget, title: str, options: Sequence[ChooserOption]) -> None:
         super().__init__(parent.window())
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._options = [(fold(f"{e.text}|{e.keywords}"), e) for e in options]
-        self._listed: list[Option] = []
+        self._listed: list[ChooserOption] = []
         self.text = QLineEdit(placeholderText=_("Type part of the name, then press Enter"))
         self.list = listing("", "")
         self.list.header().setStretchLastSection(False)
@@ -91,7 +91,7 @@ def choose_kind(parent: QWidget, session: Session, at: Point | None = None) -> N
             feature_type, layer = catalogue.find(kind), views.get(kind, views["hospital"]).layer
             if has_form(feature_type) and (feature_type.geometries or not at):
                 options.append(
-                    Option(
+                    ChooserOption(
                         title_of(catalogue, kind),
                         _(group),
                         symbols.state_icon(layer.states[0]),
@@ -106,7 +106,7 @@ def choose_hospital(parent: QWidget, session: Session) -> None:
     """Ask which hospital's status to enter."""
     hospitals = session.picture.views["hospital"].subjects if session.picture else ()
     options = [
-        Option(
+        ChooserOption(
             hospital.name,
             hospital.values.get("place/address", "")[:14],
             symbols.subject_icon(hospital),

@@ -10,37 +10,43 @@ from console.errors import HonbuError
 from console.i18n import _
 from console.misp.feature_type import FeatureType
 from console.misp.values import ValueKind
-from console.operations.entry.plan import Slot, Sort
+from console.operations.entry.plan import Slot, SlotKind
 from console.ui.forms.choices import AnyOf, OneOf, Reference, Suggested
 from console.ui.forms.editor import Editor
 from console.ui.forms.place import PlaceEditor
-from console.ui.forms.texts import Line, Municipality, Paragraph, Time, VagueTime
+from console.ui.forms.texts import (
+    LineEditor,
+    MunicipalityEditor,
+    ParagraphEditor,
+    TimeEditor,
+    VagueTimeEditor,
+)
 from console.ui.kit.session import Session
 from console.ui.kit.widgets import STRETCH, button, column, frame, icon_button, label, row
 
 
 def editor_for(slot: Slot, session: Session, feature_type: FeatureType) -> Editor:
     """Make the editor that suits a slot."""
-    if slot.sort is Sort.PLACE:
+    if slot.sort is SlotKind.PLACE:
         return PlaceEditor(slot, session, feature_type)
-    return Rows(slot, session) if slot.sort is Sort.ROWS else _simple(slot)(slot, session)
+    return Rows(slot, session) if slot.sort is SlotKind.ROWS else _simple(slot)(slot, session)
 
 
 def _simple(slot: Slot) -> type[Editor]:
     prop = slot.prop
-    if slot.sort is Sort.VAGUE_TIME:
-        return VagueTime
+    if slot.sort is SlotKind.VAGUE_TIME:
+        return VagueTimeEditor
     if slot.choices:
         return AnyOf if prop.repeats else OneOf
     if prop.kind is ValueKind.TIME:
-        return Time
+        return TimeEditor
     by_need: list[tuple[object, type[Editor]]] = [
         (prop.refers, Reference),
         (prop.suggestions, Suggested),
-        ("municipality" in slot.hints, Municipality),
-        ("long" in slot.hints, Paragraph),
+        ("municipality" in slot.hints, MunicipalityEditor),
+        ("long" in slot.hints, ParagraphEditor),
     ]
-    return next((editor for applies, editor in by_need if applies and not prop.repeats), Line)
+    return next((editor for applies, editor in by_need if applies and not prop.repeats), LineEditor)
 
 
 class Rows(Editor):

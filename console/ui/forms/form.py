@@ -18,8 +18,8 @@ from console.layers.subject import Subject
 from console.misp.feature import Feature
 from console.misp.values import NUMERIC
 from console.operations.entry.attachments import attach, can_attach
-from console.operations.entry.drafts import Draft
-from console.operations.entry.plan import Slot, Sort, slots_of
+from console.operations.entry.drafts import FormDraft
+from console.operations.entry.plan import Slot, SlotKind, slots_of
 from console.operations.entry.submission import report_of
 from console.ui.forms import title_of
 from console.ui.forms.autosave import Autosave
@@ -27,7 +27,7 @@ from console.ui.forms.editor import Editor
 from console.ui.forms.editors import editor_for
 from console.ui.forms.photos import Photos
 from console.ui.forms.place import PlaceEditor
-from console.ui.forms.sheet import Sheet
+from console.ui.forms.sheet import FormSheet
 from console.ui.kit.dialogs.decision import DecisionDialog, Write
 from console.ui.kit.session import Session
 from console.ui.kit.widgets import button, label
@@ -85,9 +85,9 @@ class ReportForm(DecisionDialog):
         assert self.subject
         return self.subject.reports[0].values
 
-    def arrange(self) -> Sheet:
+    def arrange(self) -> FormSheet:
         """Lay the editors out."""
-        return Sheet.folding(self.editors.values(), self.photos)
+        return FormSheet.folding(self.editors.values(), self.photos)
 
     def cautions(self, changes: Mapping[str, Any]) -> Iterable[str]:
         """Yield what staff should know first. Pressing Record again overrules it."""
@@ -124,7 +124,7 @@ class ReportForm(DecisionDialog):
         ]
         next(iter([*waiting, *editors]), self.operator).setFocus()
 
-    def resume(self, name: str, draft: Draft) -> None:
+    def resume(self, name: str, draft: FormDraft) -> None:
         """Fill the form in from a stored draft, and carry that draft on."""
         for path, state in draft.typed.items():
             if target := self.photos if path == _PHOTOS else self.editors.get(path):
@@ -270,11 +270,11 @@ class ReportForm(DecisionDialog):
         report = newest.reports[0]
         return [text.format(source=report.source, time=f"{report.received:%H:%M:%S}")]
 
-    def _draft(self) -> Draft:
+    def _draft(self) -> FormDraft:
         typed = {path: self.editors[path].state() for path in self._changed()}
         if self.photos and self.photos.attachments:
             typed[_PHOTOS] = self.photos.state()
-        return Draft(
+        return FormDraft(
             self.subject.kind if self.subject else self.kind,
             self.subject.id if self.subject else "",
             {path: value for path, value in self._given.items() if isinstance(value, str | int)},
@@ -290,4 +290,6 @@ class ReportForm(DecisionDialog):
 
 
 def _is_within(path: str, slot: Slot) -> bool:
-    return path == slot.path or (slot.sort is not Sort.VALUE and path.startswith(f"{slot.path}/"))
+    return path == slot.path or (
+        slot.sort is not SlotKind.VALUE and path.startswith(f"{slot.path}/")
+    )

@@ -15,7 +15,7 @@ from console.operations.entry import emis
 from console.operations.entry.plan import Slot
 from console.ui.forms.editor import Editor
 from console.ui.forms.form import Make, ReportForm
-from console.ui.forms.sheet import Sheet, questions
+from console.ui.forms.sheet import FormSheet, questions
 from console.ui.kit.widgets import STRETCH, column, frame, label, row
 
 _STAGES = {"urgent": N_("Urgent input"), "detail": N_("Detailed input")}
@@ -89,7 +89,7 @@ class HospitalStatusForm(ReportForm):
         assert self.subject
         return emis.last_said(self.subject)
 
-    def arrange(self) -> Sheet:
+    def arrange(self) -> FormSheet:
         """Lay the two stages out as tabs, under the overall status."""
         self.confirmed = {stage: QCheckBox(self._confirmation(stage)) for stage in _STAGES}
         self.tabs = QTabWidget()
@@ -110,7 +110,7 @@ class HospitalStatusForm(ReportForm):
             self.tabs.addTab(frame(content), _(_STAGES[stage]))
             for editor in self._of(stage):
                 editor.changed.connect(partial(self._on_answer, stage, editor))
-        return Sheet(column(questions([status, observed]), self.tabs))
+        return FormSheet(column(questions([status, observed]), self.tabs))
 
     def cautions(self, changes: Mapping[str, Any]) -> Iterable[str]:
         """Yield warnings about carried answers, unticked stages and contradictions."""

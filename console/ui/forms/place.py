@@ -22,9 +22,9 @@ from console.operations.entry.plan import Slot
 from console.ui.forms.editor import Editor
 from console.ui.forms.sketch import SHAPES, Sketch
 from console.ui.kit import theme
-from console.ui.kit.drop_down import Choice
+from console.ui.kit.drop_down import ChoiceBox
 from console.ui.kit.jobs import Job
-from console.ui.kit.overlay import Overlay, Path, Pin
+from console.ui.kit.overlay import MapPin, Overlay, Path
 from console.ui.kit.session import Session
 from console.ui.kit.widgets import clear, column, icon_button, label, row, set_tone, show_text
 
@@ -52,7 +52,7 @@ class PlaceEditor(Editor):
         self._found: list[Position] = []
         self._chosen: Position | None = None
         self.input = QLineEdit(placeholderText=_("address, postal code or coordinates"))
-        self.choice: Choice | None = None
+        self.choice: ChoiceBox | None = None
         self._offer = column()
         self.verdict = label(wrap=True)
         shapes = [shape for shape in SHAPES if shape in slot.hints] or list(SHAPES)
@@ -184,7 +184,7 @@ class PlaceEditor(Editor):
         self._found, self._chosen, self.choice = found, None, None
         clear(self._offer)
         if len(found) > 1:
-            self.choice = choice = Choice(
+            self.choice = choice = ChoiceBox(
                 dict(enumerate(position.name for position in found)), None
             )
             choice.setAccessibleName(_("Places that fit"))
@@ -222,7 +222,7 @@ class PlaceEditor(Editor):
         position, accent = self.position, theme.current().accent
         overlay = None
         if position and isinstance(position.geometry, shapely.Point):
-            overlay = Overlay(pins=(Pin(position.geometry, _("This report"), accent),))
+            overlay = Overlay(pins=(MapPin(position.geometry, _("This report"), accent),))
         elif position:
             overlay = Overlay(paths=(Path(position.geometry, accent, 4),))
         self.session.set_overlay(f"form {id(self)}", overlay)

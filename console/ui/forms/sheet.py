@@ -33,7 +33,7 @@ def questions(editors: Iterable[Editor]) -> QFormLayout:
     return layout
 
 
-class Sheet(QScrollArea):
+class FormSheet(QScrollArea):
     """The scrolling body of a form."""
 
     def __init__(self, content: QLayout) -> None:
@@ -47,7 +47,7 @@ class Sheet(QScrollArea):
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
 
     @staticmethod
-    def folding(editors: Iterable[Editor], photos: QWidget | None) -> "Sheet":
+    def folding(editors: Iterable[Editor], photos: QWidget | None) -> "FormSheet":
         """Make a sheet that folds the minor, blank questions away."""
         return _Folding(list(editors), photos)
 
@@ -82,7 +82,7 @@ class Sheet(QScrollArea):
             window.resize(window.size() + QSize(0, lacking))
 
 
-class _Folding(Sheet):
+class _Folding(FormSheet):
     def __init__(self, editors: Sequence[Editor], photos: QWidget | None) -> None:
         # Only blanks are folded: nothing that a follow-up carries over is out of sight.
         self._rest = [editor for editor in editors if not (editor.slot.is_main or editor.state())]

@@ -32,7 +32,7 @@ def completer(words: Iterable[str], owner: Editor) -> QCompleter:
     return made
 
 
-class Line(Editor):
+class LineEditor(Editor):
     """A one-line editor of text, a number, or a list with commas."""
 
     def __init__(self, slot: Slot, session: Session) -> None:
@@ -88,7 +88,7 @@ class Line(Editor):
         return f"{prop.minimum:g}–{prop.maximum:g}" if is_bounded else ""
 
 
-class Municipality(Line):
+class MunicipalityEditor(LineEditor):
     """An editor that completes the name of a municipality or prefecture."""
 
     def __init__(self, slot: Slot, session: Session) -> None:
@@ -114,7 +114,7 @@ class Municipality(Line):
         return text
 
 
-class Time(Line):
+class TimeEditor(LineEditor):
     """An editor of a time, which shows the day that a bare clock time was taken to mean."""
 
     def __init__(self, slot: Slot, session: Session) -> None:
@@ -137,7 +137,7 @@ class Time(Line):
                 self.show_values(self.values())
 
 
-class VagueTime(Time):
+class VagueTimeEditor(TimeEditor):
     """An editor of a time that may also be a day, a period, a guess or words."""
 
     def show_values(self, values: Mapping[str, Any]) -> None:
@@ -155,7 +155,7 @@ class VagueTime(Time):
         return _("14:30, 9/2, 14:00~16:00, or in words")
 
 
-class Paragraph(Editor):
+class ParagraphEditor(Editor):
     """An editor of several lines of text."""
 
     def __init__(self, slot: Slot, session: Session) -> None:

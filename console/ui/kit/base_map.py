@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from console.tiles.choice import Choice
+from console.tiles.choice import BaseMapChoice
 from console.tiles.online import OnlineTiles
 from console.tiles.source import TileError, TileSource
 
@@ -26,7 +26,7 @@ class BaseMap(QObject):
 
     def __init__(self) -> None:
         super().__init__()
-        self.choice = Choice.load()
+        self.choice = BaseMapChoice.load()
         self.tiles: Tiles | None = None
         self.failure = ""  # why the remembered choice could not be opened
         self._may_contact = False
@@ -50,7 +50,7 @@ class BaseMap(QObject):
         if self.online:
             self.online.follow(self._arrived.emit)
 
-    def switch(self, choice: Choice, source: TileSource | None) -> None:
+    def switch(self, choice: BaseMapChoice, source: TileSource | None) -> None:
         """Remember `choice` and show `source`, which was opened from it."""
         self.choice = choice
         choice.save()

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QComboBox, QStyledItemDelegate, QStyleOptionViewIt
 _MOST_NUMBERED = 9
 
 
-class Choice(QComboBox):
+class ChoiceBox(QComboBox):
     """A drop-down list with a blank first entry, whose entries a digit selects."""
 
     def __init__(self, words: Mapping[Any, str], value: Any) -> None:

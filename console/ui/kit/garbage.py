@@ -22,7 +22,7 @@ _ALL_EVERY_SECONDS = 3600
 _M_MMAP_THRESHOLD, _M_ARENA_MAX = -3, -8
 
 
-class Collector(QTimer):
+class GarbageCollector(QTimer):
     """A timer that runs Python's garbage collector in short steps on the UI thread."""
 
     def __init__(self) -> None:
@@ -58,12 +58,12 @@ class Collector(QTimer):
 
 
 @functools.cache
-def collector() -> Collector:
+def collector() -> GarbageCollector:
     """Return the one collector.
 
     The first call switches off Python's automatic collection.
     """
-    return Collector()
+    return GarbageCollector()
 
 
 def _share_freed_memory() -> None:

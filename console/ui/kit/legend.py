@@ -12,7 +12,7 @@ from console.ui.kit.widgets import icon
 
 
 @dataclass(frozen=True)
-class Entry:
+class LegendEntry:
     """One line of a legend: a heading, or a symbol with its meaning and count."""
 
     text: str
@@ -22,9 +22,9 @@ class Entry:
     filters: bool = False  # whether its text finds its subjects in the table
 
 
-def of_state(state: State, count: int | None = None) -> Entry:
+def of_state(state: State, count: int | None = None) -> LegendEntry:
     """Return the legend line for a state."""
-    return Entry(
+    return LegendEntry(
         _(state.label),
         symbols.state_icon(state),
         "" if count is None else f"{count:,}",
@@ -32,25 +32,25 @@ def of_state(state: State, count: int | None = None) -> Entry:
     )
 
 
-def heading(view: LayerView) -> Entry:
+def heading(view: LayerView) -> LegendEntry:
     """Return the legend line that names a layer and gives its total."""
-    return Entry(_(view.layer.title), count=view.total_text, is_error=bool(view.error))
+    return LegendEntry(_(view.layer.title), count=view.total_text, is_error=bool(view.error))
 
 
-def entries(view: LayerView) -> list[Entry]:
+def entries(view: LayerView) -> list[LegendEntry]:
     """Return a layer's legend lines: its states, doubts and shaded areas, or its error."""
     if view.error:
-        return [Entry(view.error, icon("alert", theme.current().danger), is_error=True)]
+        return [LegendEntry(view.error, icon("alert", theme.current().danger), is_error=True)]
     listed = [
         of_state(state, view.counts[state]) for state in view.layer.states if view.counts[state]
     ]
     for doubt, (example, count) in view.doubts.items():
         listed.append(
-            Entry(_(doubt.value), symbols.subject_icon(example), f"{count:,}", filters=True)
+            LegendEntry(_(doubt.value), symbols.subject_icon(example), f"{count:,}", filters=True)
         )
     if view.unlocated and view.layer.drawn:
         marker = icon("map-marker-off", theme.current().warning)
-        listed.append(Entry(_("Not on the map"), marker, f"{view.unlocated:,}", filters=True))
+        listed.append(LegendEntry(_("Not on the map"), marker, f"{view.unlocated:,}", filters=True))
     shaded = [
         p
         for subject in view.with_patches
@@ -63,7 +63,7 @@ def entries(view: LayerView) -> list[Entry]:
     listed += [of_state(state) for state in states]
     if any(patch.approximate for patch in shaded):
         listed.append(
-            Entry(
+            LegendEntry(
                 _("Hatched areas and coasts are approximate"),
                 icon("texture-box", theme.current().muted),
             )

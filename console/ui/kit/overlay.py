@@ -21,7 +21,7 @@ class Path:
 
 
 @dataclass(frozen=True)
-class Pin:
+class MapPin:
     """A ring with a caption that points out a place."""
 
     point: Point
@@ -42,5 +42,5 @@ class Overlay:
     """The paths, pins and strokes that one panel shows on the map."""
 
     paths: tuple[Path, ...] = ()
-    pins: tuple[Pin, ...] = ()
+    pins: tuple[MapPin, ...] = ()
     strokes: tuple[Stroke, ...] = ()

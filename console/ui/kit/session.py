@@ -9,14 +9,14 @@ from datetime import datetime
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from shapely import Point
 
-from console.feeds.follow import FeedFollowing
+from console.feeds.follow import FeedPollers
 from console.layers.picture import Picture, PictureLoader
 from console.layers.subject import Subject
 from console.layers.view import LayerView
 from console.operations.places.origins import Origin
 from console.settings import Settings
 from console.store import Store, StoreError
-from console.sync.follow import Following
+from console.sync.follow import LinkPollers
 from console.ui.kit.base_map import BaseMap
 from console.ui.kit.garbage import collector
 from console.ui.kit.jobs import Job
@@ -28,7 +28,7 @@ _LEAST_REST_SECONDS, _LONGEST_REST_SECONDS = 0.3, 2.0
 
 
 @dataclass(frozen=True)
-class Action:
+class ContextAction:
     """Something that staff can do with a subject or a spot, shown as a button or menu entry."""
 
     text: str
@@ -78,12 +78,12 @@ class Session(QObject):
         self.overlays: dict[str, Overlay] = {}
         self.pick: Pick | None = None
         # What features add to the actions on a subject, on one point of it, and on a bare spot.
-        self.offers: list[Callable[[Subject], Iterable[Action]]] = []
-        self.click_offers: list[Callable[[Subject, Point], Iterable[Action]]] = []
-        self.spot_offers: list[Callable[[Origin], Iterable[Action]]] = []
+        self.offers: list[Callable[[Subject], Iterable[ContextAction]]] = []
+        self.click_offers: list[Callable[[Subject, Point], Iterable[ContextAction]]] = []
+        self.spot_offers: list[Callable[[Origin], Iterable[ContextAction]]] = []
         self.base_map = BaseMap()
-        self.following = Following(store)
-        self.feeds = FeedFollowing(store)
+        self.following = LinkPollers(store)
+        self.feeds = FeedPollers(store)
         self.live_bulletins: tuple[Subject, ...] = ()  # as of now, even during a replay
         self._loader = PictureLoader(store)
         self._is_following = False
@@ -142,7 +142,7 @@ class Session(QObject):
     def refresh(self) -> None:
         """Load the picture again, in the background."""
         at, loader, self._began = self.at, self._loader, time.monotonic()
-        self._job.submit(lambda: (loader.load(at, hurry=True), loader.live_view("bulletin")))
+        self._job.submit(lambda: (loader.load(at, defer_large=True), loader.live_view("bulletin")))
 
     def set_time(self, at: datetime | None) -> None:
         """Replay the picture at a time, or go back to live if it is None."""

@@ -15,7 +15,7 @@ def require_live(session: Session) -> None:
         raise HonbuError(_(REPLAY))
 
 
-class Signature(QLineEdit):
+class OperatorNameField(QLineEdit):
     """A field for the operator's name, filled with the name last given."""
 
     def __init__(self, session: Session) -> None:

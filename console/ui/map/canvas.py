@@ -33,7 +33,7 @@ class MapCanvas(QWidget):
         self.frame: Frame | None = None
         self.cursor_text = ""
         self.has_crosshair = False
-        self.caption: Callable[[], list[legend.Entry]] = list  # more lines for the key
+        self.caption: Callable[[], list[legend.LegendEntry]] = list  # more lines for the key
         self.failure = ""
         self._fitted: Bounds | None = JAPAN  # kept in view through resizes, until the user moves
         self._has_found_events = False

@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QPainter
 from console.geo import mercator
 from console.i18n import _
 from console.ui.kit import theme
-from console.ui.kit.legend import Entry
+from console.ui.kit.legend import LegendEntry
 from console.ui.map.pens import pen
 from console.ui.map.scene import Scene
 from console.ui.map.viewport import Viewport
@@ -86,7 +86,7 @@ def draw_crosshair(painter: QPainter, viewport: Viewport) -> None:
             painter.drawLine(x + 13 * right, y + 13 * down, x + 24 * right, y + 24 * down)
 
 
-def draw_key(painter: QPainter, entries: Sequence[Entry], most_height: int) -> None:
+def draw_key(painter: QPainter, entries: Sequence[LegendEntry], most_height: int) -> None:
     """Draw the key in the top left corner, in as many columns as it needs."""
     per_column, left = max((most_height - 16) // _LINE, 1), 8
     for start in range(0, len(entries), per_column):

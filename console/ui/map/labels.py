@@ -26,7 +26,7 @@ _MOST_TRIED = 500
 _NAMED_FROM_ZOOM = 11.5
 
 
-class _Wish(NamedTuple):
+class _Candidate(NamedTuple):
     x: float
     y: float
     text: str
@@ -36,7 +36,7 @@ class _Wish(NamedTuple):
     room: int = 2  # pixels kept free around it
 
 
-class _Ground:
+class _Occupancy:
     """A grid of the cells that labels have taken. Each row is the bits of one number."""
 
     def __init__(self, viewport: Viewport) -> None:
@@ -76,10 +76,10 @@ def labels_of(
 
 
 def _placed(
-    scene: Scene, candidates: Sequence[_Wish], markers: Sequence[Marker]
+    scene: Scene, candidates: Sequence[_Candidate], markers: Sequence[Marker]
 ) -> tuple[list[QImage], mercator.Points]:
     """Return the images and places of the candidates that fit, tried in the order given."""
-    viewport, occupancy, side = scene.viewport, _Ground(scene.viewport), 2 * _MARKER_RADIUS - 2
+    viewport, occupancy, side = scene.viewport, _Occupancy(scene.viewport), 2 * _MARKER_RADIUS - 2
     for marker, (x, y) in zip(markers, _pixels(viewport, markers), strict=True):
         right, down = marker.nudge
         occupancy.take(x + right - _MARKER_RADIUS, y + down - _MARKER_RADIUS, side, side)
@@ -106,13 +106,13 @@ def _placed(
     return images, np.array(places).reshape(-1, 4)
 
 
-def _pixels(viewport: Viewport, things: Sequence[Marker | _Wish]) -> list[list[float]]:
+def _pixels(viewport: Viewport, things: Sequence[Marker | _Candidate]) -> list[list[float]]:
     return list(
         viewport.to_screen(np.array([thing[:2] for thing in things]).reshape(-1, 2)).tolist()
     )
 
 
-def _positions(candidate: _Wish, width: float, height: float) -> list[tuple[float, float]]:
+def _positions(candidate: _Candidate, width: float, height: float) -> list[tuple[float, float]]:
     if candidate.beside is None:
         return [
             (-width / 2 + dx, -height / 2 + dy)
@@ -128,13 +128,13 @@ def _positions(candidate: _Wish, width: float, height: float) -> list[tuple[floa
     return [(dx + candidate.beside[0], dy + candidate.beside[1]) for dx, dy in around]
 
 
-def _subjects(scene: Scene, markers: Sequence[Marker]) -> Iterator[_Wish]:
+def _subjects(scene: Scene, markers: Sequence[Marker]) -> Iterator[_Candidate]:
     zoom, colours = scene.viewport.zoom, scene.theme
     for marker in (marker for marker in markers if len(marker.positions) == 1):
         first = marker.worst
         is_urgent = zoom > 9 and first.state.key in ("needs-support", "patients-waiting")
         if is_urgent or zoom >= _NAMED_FROM_ZOOM:
-            yield _Wish(
+            yield _Candidate(
                 marker.x,
                 marker.y,
                 first.name,
@@ -144,7 +144,7 @@ def _subjects(scene: Scene, markers: Sequence[Marker]) -> Iterator[_Wish]:
             )
 
 
-def _places(scene: Scene, roads: Sequence[LayerShapes]) -> Iterator[_Wish]:
+def _places(scene: Scene, roads: Sequence[LayerShapes]) -> Iterator[_Candidate]:
     zoom, colours = scene.viewport.zoom, scene.theme
     prefectures, municipalities = land_of(scene.boundaries)
     for land, is_shown, size, room in (
@@ -153,30 +153,30 @@ def _places(scene: Scene, roads: Sequence[LayerShapes]) -> Iterator[_Wish]:
     ):
         for index in land.within(scene.viewport.bounds)[: _MOST_TRIED * is_shown].tolist():
             x, y = land.centre(index)
-            yield _Wish(x, y, land.regions[index].label, size, colours.place, room=room)
+            yield _Candidate(x, y, land.regions[index].label, size, colours.place, room=room)
     if zoom >= 12:
         for shapes in roads:
             yield from _roads(scene, shapes)
         yield from _towns(scene)
 
 
-def _roads(scene: Scene, shapes: LayerShapes) -> Iterator[_Wish]:
+def _roads(scene: Scene, shapes: LayerShapes) -> Iterator[_Candidate]:
     inside = shapes.within(scene.viewport.grown(-scene.viewport.height // 5).bounds)
     main = (shapes.view.subjects[index] for index in inside[shapes.severities[inside] > 0].tolist())
     named = {road.name: road.geometry for road in main if "roadName" in road.values}
     names = list(named)[:_MOST_TRIED]
     for name, (x, y) in zip(names, anchors(objects(map(named.get, names))).tolist(), strict=True):
-        yield _Wish(x, y, name, 11, scene.theme.accent, room=8)
+        yield _Candidate(x, y, name, 11, scene.theme.accent, room=8)
 
 
-def _towns(scene: Scene) -> Iterator[_Wish]:
+def _towns(scene: Scene) -> Iterator[_Candidate]:
     towns, plane = gazetteer.towns(), _town_positions()
     west, south, east, north = scene.viewport.bounds
     inside = np.flatnonzero(((plane > (west, south)) & (plane < (east, north))).all(axis=1))
     for index in inside[:: len(inside) // (2 * _MOST_TRIED) + 1]:
         english = towns.english[index] if language() == "en" else ""
         name = english.title() if english[:1].isalpha() else towns.names[index]
-        yield _Wish(plane[index, 0], plane[index, 1], name, 11, scene.theme.muted, room=22)
+        yield _Candidate(plane[index, 0], plane[index, 1], name, 11, scene.theme.muted, room=22)
 
 
 @functools.cache

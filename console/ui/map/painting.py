@@ -11,7 +11,7 @@ from console.geo import mercator
 from console.layers.layer import Layer
 from console.layers.subject import Subject
 from console.ui.kit import symbols, theme
-from console.ui.kit.overlay import Pin
+from console.ui.kit.overlay import MapPin
 from console.ui.map.labels import text_image
 from console.ui.map.pens import pen, stroke
 from console.ui.map.scene import Frame
@@ -103,7 +103,7 @@ def paint_selection(painter: QPainter, frame: Frame, viewport: Viewport, subject
     )
 
 
-def paint_pins(painter: QPainter, viewport: Viewport, pins: Iterable[Pin], ratio: float) -> None:
+def paint_pins(painter: QPainter, viewport: Viewport, pins: Iterable[MapPin], ratio: float) -> None:
     """Paint each pin as a ring with its caption above."""
     for pin in pins:
         x, y = viewport.to_screen(mercator.project(shapely.get_coordinates(pin.point)))[0]

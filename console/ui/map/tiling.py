@@ -9,7 +9,7 @@ from PySide6.QtCore import QBuffer, QByteArray, QRectF
 from PySide6.QtGui import QColor, QImage, QImageReader, QPainter
 
 from console.i18n import _
-from console.tiles.grid import Block, Tile
+from console.tiles.grid import Tile, TileBlock
 from console.tiles.source import TileError, TileSource
 from console.ui.kit import theme
 from console.ui.map.scene import Scene
@@ -25,7 +25,7 @@ def draw_tiles(painter: QPainter, scene: Scene, source: TileSource) -> str:
     """Draw the tiles in view, and return what staff should know about them, if anything."""
     viewport = scene.viewport
     zoom = max(round(viewport.zoom), source.zooms[0])
-    block = Block(viewport.bounds, zoom)
+    block = TileBlock(viewport.bounds, zoom)
     shown = list(block) if len(block) <= _MOST_TILES else []
     shown.sort(key=lambda tile: math.dist(_centre(tile), (viewport.x, viewport.y)))
     beyond = max(zoom - source.zooms[-1], 0)

@@ -3,15 +3,17 @@
 from pathlib import Path
 
 from console import times
-from console.exports.chronology import Extract
+from console.exports.chronology import ChronologyExtract
 from console.i18n import _
-from console.operations.command.chronology import folded, headings
+from console.operations.command.chronology import collapse_entries, headings
 from console.ui.printing.pdf_document import COLOURS, Cell, printed
 
 
-def print_chronology(path: Path, extract: Extract) -> None:
+def print_chronology(path: Path, extract: ChronologyExtract) -> None:
     """Write the chronology's public entries as a landscape PDF."""
-    rows = [(times.clock_text(entry.time), *entry.cells) for entry in folded(extract.public)]
+    rows = [
+        (times.clock_text(entry.time), *entry.cells) for entry in collapse_entries(extract.public)
+    ]
     title, note = _("Chronology"), extract.time_text
     with printed(path, title, note, is_drill=extract.is_drill, landscape=True) as paper:
         for caution in extract.cautions:

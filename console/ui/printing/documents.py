@@ -6,7 +6,7 @@ from pathlib import Path
 
 from console.errors import HonbuError
 from console.i18n import _
-from console.operations.command.chronology import Entry
+from console.operations.command.chronology import ChronologyEntry
 from console.store import Report
 from console.ui.kit.preflight import require_qt
 
@@ -43,11 +43,13 @@ def save_form4(path: Path, form: Report, is_drill: bool) -> None:
         write_form4(path, form, is_drill)
 
 
-def save_chronology(path: Path, entries: Sequence[Entry], time: datetime, is_drill: bool) -> None:
+def save_chronology(
+    path: Path, entries: Sequence[ChronologyEntry], time: datetime, is_drill: bool
+) -> None:
     """Write the chronology as a PDF, a workbook or CSV, by the file's suffix."""
-    from console.exports.chronology import Extract, write_chronology
+    from console.exports.chronology import ChronologyExtract, write_chronology
 
-    extract = Extract(entries, time, is_drill)
+    extract = ChronologyExtract(entries, time, is_drill)
     if _is_pdf(path):
         from console.ui.printing.chronology import print_chronology
 

@@ -16,7 +16,7 @@ from console.ui.printing.pdf_document import (
     LEFT,
     RIGHT,
     Cell,
-    Paper,
+    PdfDocument,
     draw_cell,
     printed,
 )
@@ -34,7 +34,7 @@ def print_form4(path: Path, form: Report, is_drill: bool) -> None:
                 _add(paper, page, block)
 
 
-def _add(paper: Paper, page: Page, block: Sequence[Box]) -> None:
+def _add(paper: PdfDocument, page: Page, block: Sequence[Box]) -> None:
     if block[0].style == "title":
         paper.heading(block[0].text)
     elif block[0].style == "note":

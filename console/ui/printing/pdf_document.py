@@ -58,7 +58,7 @@ Row = Sequence[Cell | str]
 _Wrapped = list[tuple[Cell, float, list[str]]]  # each cell with its width and its lines
 
 
-class Paper:
+class PdfDocument:
     """The pages of a PDF being laid out, which `printed` supplies.
 
     Each call adds below the last, and turns the page when it is full.
@@ -156,12 +156,12 @@ class Paper:
 @contextlib.contextmanager
 def printed(
     path: Path, title: str, note: str = "", *, is_drill: bool, landscape: bool = False
-) -> Iterator[Paper]:
+) -> Iterator[PdfDocument]:
     """Yield a document, and write it as a PDF when the block ends.
 
     Every page carries `title`, `note` and its number.
     """
-    paper = Paper(landscape)
+    paper = PdfDocument(landscape)
     yield paper
     buffer = QBuffer()  # Qt would not say that a disk is full
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
@@ -197,7 +197,7 @@ def draw_cell(
     _draw_row(row, size, ruled, painter, box, drop=(box.height() - _height(row, size)) / 2)
 
 
-def _draw_frame(painter: QPainter, paper: Paper, top: Sequence[Cell], number: str) -> None:
+def _draw_frame(painter: QPainter, paper: PdfDocument, top: Sequence[Cell], number: str) -> None:
     box = QRectF(_MARGIN, _TOP - 46, paper.width / len(top), 36)
     for index, cell in enumerate(top):
         draw_cell(painter, box.translated(index * box.width(), 0), cell, 11, ruled=False)

@@ -19,18 +19,18 @@ from console.exports.handout import (
     sources_of,
     unlocated_of,
 )
-from console.exports.legend import Look, legend_of
+from console.exports.legend import SymbolStyle, legend_of
 from console.geo import mercator
 from console.geo.distance import Bounds
 from console.i18n import _
 from console.layers.fields import value_text
 from console.layers.subject import State, Subject
 from console.layers.view import LayerView
-from console.operations.command.summary import Total
+from console.operations.command.summary import SummaryFigure
 from console.ui.kit import symbols
 from console.ui.map.still import draw_map
 from console.ui.map.viewport import Viewport
-from console.ui.printing.pdf_document import COLOURS, RIGHT, Cell, Paper, printed
+from console.ui.printing.pdf_document import COLOURS, RIGHT, Cell, PdfDocument, printed
 
 _ROWS, _NAMES = 25, 300  # for each layer: the subjects in full, and then those only named
 _MAP_HEIGHT, _SHRINK, _SHARPNESS = 480, 0.72, 2  # the map is drawn large, and printed smaller
@@ -58,7 +58,7 @@ def write_situation(handout: Handout, path: Path) -> None:
         paper.table([[_(v.layer.title), sources_of(v)] for v in handout.views], [1, 4], size=9)
 
 
-def _totals(paper: Paper, totals: Sequence[Total]) -> None:
+def _totals(paper: PdfDocument, totals: Sequence[SummaryFigure]) -> None:
     """Add the totals in two columns, each figure with what it leaves out."""
     cells = [
         [
@@ -73,7 +73,7 @@ def _totals(paper: Paper, totals: Sequence[Total]) -> None:
     paper.table([left + right for left, right in pairs], [4, 2, 7] * 2, size=9)
 
 
-def _map(paper: Paper, handout: Handout) -> None:
+def _map(paper: PdfDocument, handout: Handout) -> None:
     size = round(paper.width / _SHRINK), round(_MAP_HEIGHT / _SHRINK)
     views = [view for view in handout.views if view.layer.drawn]
     image = draw_map(handout.picture.moment.boundaries, views, handout.bounds, size, _SHARPNESS)
@@ -121,12 +121,14 @@ def _legend(view: LayerView) -> list[Cell]:
     ]
 
 
-def _layer(paper: Paper, handout: Handout, view: LayerView) -> None:
+def _layer(paper: PdfDocument, handout: Handout, view: LayerView) -> None:
     paper.heading(f"{_(view.layer.title)} ({view.total_text})")
     if view.error:
         paper.text(Cell(failure_of(view), colour=COLOURS.danger))
     # One that has said nothing has nothing to fill a row with. Those come last.
-    told = [subject for subject in view.subjects if subject.state is not view.layer.silence][:_ROWS]
+    told = [
+        subject for subject in view.subjects if subject.state is not view.layer.no_report_state
+    ][:_ROWS]
     if told:
         _table(paper, view, list(handout.paced(view.layer, told)))
     for state, group in itertools.groupby(
@@ -139,26 +141,26 @@ def _layer(paper: Paper, handout: Handout, view: LayerView) -> None:
         names = [
             f"{s.name} [{s.doubts_text}]" if s.is_old or s.is_disputed else s.name for s in group
         ]
-        is_register = state is view.layer.silence and len(names) > _NAMES
-        _names(paper, label, names, Look(state), 0 if is_register else _NAMES)
+        is_register = state is view.layer.no_report_state and len(names) > _NAMES
+        _names(paper, label, names, SymbolStyle(state), 0 if is_register else _NAMES)
     areas: dict[tuple[Subject, State], dict[str, None]] = defaultdict(dict)
     for subject, patch in reversed(areas_of(view)):
         areas[subject, patch.state][
             f"{patch.name} [{patch.detail}]" if patch.detail else patch.name
         ] = None
     for (subject, state), named in areas.items():
-        _names(paper, f"{subject.name}: {_(state.label)}", list(named), Look(state))
+        _names(paper, f"{subject.name}: {_(state.label)}", list(named), SymbolStyle(state))
     if unlocated := unlocated_of(view):
         _names(paper, _("Not on the map"), [f"{name} ({state})" for name, state in unlocated], None)
 
 
-def _table(paper: Paper, view: LayerView, subjects: Sequence[Subject]) -> None:
+def _table(paper: PdfDocument, view: LayerView, subjects: Sequence[Subject]) -> None:
     fields = [field for field in view.layer.fields if field.column]
     headings = [_("Name"), _("State"), _("Observed"), *(_(field.label) for field in fields)]
     rows: list[list[Cell]] = [
         [
             Cell(subject.name),
-            Cell(_(subject.state.label), icon=_icon(Look.of(subject))),
+            Cell(_(subject.state.label), icon=_icon(SymbolStyle.of(subject))),
             Cell(f"{value_text(subject.observed)}\n{subject.doubts_text}".strip()),
             *(
                 Cell(
@@ -175,7 +177,7 @@ def _table(paper: Paper, view: LayerView, subjects: Sequence[Subject]) -> None:
 
 
 def _names(
-    paper: Paper, label: str, names: list[str], look: Look | None, most: int = _NAMES
+    paper: PdfDocument, label: str, names: list[str], look: SymbolStyle | None, most: int = _NAMES
 ) -> None:
     title = Cell(f"{label} ({len(names):,})", bold=True, icon=look and _icon(look))
     if len(names) > most:
@@ -185,7 +187,7 @@ def _names(
 
 
 @functools.cache  # so that the file holds each only once
-def _icon(look: Look) -> QImage:
+def _icon(look: SymbolStyle) -> QImage:
     ratio, side = 3, 38 if look.disputed or look.approximate else 28
     margin = (symbols.SIZE - side) // 2 * ratio
     image = symbols.marker(**look._asdict(), ratio=ratio)

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication, QMessageBox, QProgressDialog
 from console import i18n, logs
 from console.errors import HonbuError
 from console.i18n import _
-from console.server.hosting import Hosting
+from console.server.manager import ServerManager
 from console.settings import DRILL, Settings, profile_store
 from console.store import Store
 from console.store.errors import DamagedStoreError
@@ -25,20 +25,20 @@ from console.ui.shell.window import MainWindow
 class Console(QObject):
     """The owner of the open store and of the window that shows it."""
 
-    surprised = Signal(str)  # by an unexpected error, on any thread
+    error_occurred = Signal(str)  # by an unexpected error, on any thread
 
     def __init__(self, settings: Settings) -> None:
         super().__init__()
         self.settings = settings
         self.window: MainWindow | None = None
-        self.hosting = Hosting()
+        self.hosting = ServerManager()
         self._profile: str | None = None
         self._translator = QTranslator(self)
         self._job = Job(self)
         self._job.done.connect(lambda result: self.show(*result))
         self._job.failed.connect(lambda cause: tell(self.window, cause))
         # Queued even on the UI thread, where the error may have come from painting.
-        self.surprised.connect(self._on_surprise, Qt.ConnectionType.QueuedConnection)
+        self.error_occurred.connect(self._on_unexpected_error, Qt.ConnectionType.QueuedConnection)
 
     def show(self, store: Store, profile: str | None) -> None:
         """Open a new window on a store, in place of the current window."""
@@ -94,9 +94,9 @@ class Console(QObject):
         if self._translator.load(f"qtbase_{i18n.language()}", folder):  # Qt's own menus and buttons
             application.installTranslator(self._translator)
 
-    def _on_surprise(self, cause: str) -> None:
+    def _on_unexpected_error(self, cause: str) -> None:
         if self.window:
-            self.window.surprise.report(cause)
+            self.window.error_banner.report(cause)
 
     def _on_closed(self) -> None:
         assert self.window
@@ -146,7 +146,7 @@ def _run(path: str | None, profile: str | None) -> None:
     for number in (signal.SIGINT, signal.SIGTERM):
         # Later, for Python runs a handler in the middle of whatever slot it is in.
         signal.signal(number, lambda *_frame: QTimer.singleShot(0, application.closeAllWindows))
-    with excepthook.watching(console.surprised.emit):
+    with excepthook.reporting_errors(console.error_occurred.emit):
         application.exec()
     jobs.settle()
 

@@ -22,7 +22,7 @@ def log_path() -> Path:
 
 
 @contextlib.contextmanager
-def watching(announce: Callable[[str], object]) -> Iterator[None]:
+def reporting_errors(announce: Callable[[str], object]) -> Iterator[None]:
     """Log and announce uncaught errors and failed jobs, for the length of the block.
 
     `announce` runs on the failing thread. Links, feeds and layers catch their own errors, and have
@@ -39,7 +39,7 @@ def watching(announce: Callable[[str], object]) -> Iterator[None]:
         sys.excepthook, threading.excepthook = hooks
 
 
-class SurpriseBanner(Banner):
+class UnexpectedErrorBanner(Banner):
     """The banner that shows an unexpected error.
 
     A message box would lock staff out if the error recurred every second.

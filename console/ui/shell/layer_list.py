@@ -120,7 +120,7 @@ class LayerList(QWidget):
         remark = _("{count:,} not shown").format(count=unseen) if unseen else ""
         remark = _("could not load") if has_failed else remark
         text = f"{_(title)} ({remark})" if remark else _(title)
-        _dress(item, legend.Entry(text, is_error=has_failed), "")
+        _dress(item, legend.LegendEntry(text, is_error=has_failed), "")
         is_mixed = 0 < len(hidden) < len(drawn)
         item.setCheckState(0, Qt.CheckState.PartiallyChecked if is_mixed else _CHECKS[not hidden])
 
@@ -152,7 +152,7 @@ def _tree() -> QTreeWidget:
     return tree
 
 
-def _dress(item: QTreeWidgetItem, entry: legend.Entry, kind: str) -> None:
+def _dress(item: QTreeWidgetItem, entry: legend.LegendEntry, kind: str) -> None:
     if item.text(1) != entry.count:
         item.setText(1, entry.count)
     look = repr((entry.text, entry.is_error, entry.icon and entry.icon.cacheKey()))

@@ -4,13 +4,13 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QLineEdit, QTreeWidgetItem, QWidget
 
-from console.geo.gazetteer import Place
+from console.geo.gazetteer import GazetteerPlace
 from console.i18n import _
 from console.layers.subject import Subject
 from console.operations.places.search import search
 from console.ui.kit import symbols, theme
 from console.ui.kit.jobs import Job
-from console.ui.kit.overlay import Overlay, Pin
+from console.ui.kit.overlay import MapPin, Overlay
 from console.ui.kit.session import Session
 from console.ui.kit.widgets import column, icon, label, listing, show_text, tip
 
@@ -25,7 +25,7 @@ class SearchBox(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self._found: list[Subject | Place] = []
+        self._found: list[Subject | GazetteerPlace] = []
         self._goes_to_first = False
         self.text = QLineEdit(
             placeholderText=_("Name, address, postal code…"), clearButtonEnabled=True
@@ -64,7 +64,7 @@ class SearchBox(QWidget):
             text = self.text.text()
             self._job.submit(lambda: search(picture, text))
 
-    def _show(self, found: list[Subject | Place]) -> None:
+    def _show(self, found: list[Subject | GazetteerPlace]) -> None:
         self._found = found
         self.results.clear()
         for result in found:
@@ -101,7 +101,7 @@ class SearchBox(QWidget):
         pins = (
             ()
             if found.geometry.area
-            else (Pin(point, f"{found.name} ({_(found.precision)})", "#1c62b9"),)
+            else (MapPin(point, f"{found.name} ({_(found.precision)})", "#1c62b9"),)
         )
         session.set_overlay("search", Overlay(pins=pins))
         session.look_requested.emit(found.geometry, True)

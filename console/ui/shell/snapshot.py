@@ -62,13 +62,13 @@ def save_snapshot(
         widget.deleteLater()
 
 
-def _key(session: Session) -> list[legend.Entry]:
+def _key(session: Session) -> list[legend.LegendEntry]:
     assert session.picture
-    lines = [legend.Entry(f"{times.clock_text(session.picture.moment.time)} JST")]
+    lines = [legend.LegendEntry(f"{times.clock_text(session.picture.moment.time)} JST")]
     if session.store.is_drill:
-        lines.append(legend.Entry(_(DRILL_MARK), is_error=True))
+        lines.append(legend.LegendEntry(_(DRILL_MARK), is_error=True))
     if session.picture.is_empty:
-        lines.append(legend.Entry(_("This store has no reports yet"), is_error=True))
+        lines.append(legend.LegendEntry(_("This store has no reports yet"), is_error=True))
     for view in session.picture.views.values():
         if view.subjects and view.layer.drawn:
             lines += [legend.heading(view), *legend.entries(view)]

@@ -19,7 +19,7 @@ from shapely import Point
 
 from console.i18n import _
 from console.layers.subject import Subject
-from console.server.hosting import Hosting
+from console.server.manager import ServerManager
 from console.settings import DRILL
 from console.ui.features import basemaps, bulletins, importing, network
 from console.ui.kit import keyboard
@@ -31,7 +31,7 @@ from console.ui.kit.working_panel import WorkingPanel
 from console.ui.map.interactive import MapView
 from console.ui.shell.actions import actions_at, actions_for
 from console.ui.shell.docks import DockedWindow
-from console.ui.shell.excepthook import SurpriseBanner
+from console.ui.shell.excepthook import UnexpectedErrorBanner
 from console.ui.shell.inspector.panel import Inspector
 from console.ui.shell.installers import INSTALLERS
 from console.ui.shell.layer_list import LayerList
@@ -52,10 +52,10 @@ class MainWindow(DockedWindow):
     closed = Signal()
 
     def __init__(
-        self, session: Session, profile: str | None = None, hosting: Hosting | None = None
+        self, session: Session, profile: str | None = None, hosting: ServerManager | None = None
     ) -> None:
         super().__init__()
-        self.session, self.profile, self.hosting = session, profile, hosting or Hosting()
+        self.session, self.profile, self.hosting = session, profile, hosting or ServerManager()
         self.setWindowTitle(f"{_('Honbu')} — {session.store.path.name}")
         self.setAcceptDrops(True)
         self.map = MapView(session)
@@ -63,7 +63,7 @@ class MainWindow(DockedWindow):
         open_links = partial(network.open_links, self)
         self.top_bar = TopBar(session, profile, choose_files, open_links)
         self.notices, self.timeline = Notices(session, self.open_feeds), Timeline(session)
-        self.surprise = SurpriseBanner()
+        self.error_banner = UnexpectedErrorBanner()
         self.prompt = Banner("prompt", button(_("Cancel"), lambda: session.set_pick(None)))
         self.search, self.layers = SearchBox(session), LayerList(session)
         self.inspector, self.table = Inspector(session), TablePanel(session)
@@ -96,7 +96,7 @@ class MainWindow(DockedWindow):
         top.toggleViewAction().setVisible(False)
         top.addWidget(frame(column(self.top_bar, self.notices, spacing=0)))
         self.addToolBar(top)
-        self.notices.add(self.surprise, first=True)
+        self.notices.add(self.error_banner, first=True)
         stack = QGridLayout()  # the prompt lies over the map, which must not move as staff aim
         stack.addWidget(self.map, 0, 0, 1, 2)
         stack.addWidget(self.prompt, 0, 0, Qt.AlignmentFlag.AlignTop)

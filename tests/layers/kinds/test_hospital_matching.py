@@ -8,7 +8,7 @@ from console.layers.picture import PictureLoader
 from console.layers.subject import Doubt
 from console.misp.compose import compose
 from console.operations.entry import matching
-from console.operations.entry.matching import Standing
+from console.operations.entry.matching import MatchDecision
 from console.operations.medical.capacity import capacities
 from console.operations.medical.hospital_matching import KIND, comparisons
 from console.sync.once import sync_once
@@ -60,7 +60,7 @@ def test_one_marker_has_the_status_of_either_and_the_facts_of_both(store):
 )
 def test_only_name_and_place_together_join_two_entries(store, name, ministry, count, questions):
     both(store, name, **ministry)
-    assert (len(markers(store)), comparisons(store, Standing.OPEN).total) == (count, questions)
+    assert (len(markers(store)), comparisons(store, MatchDecision.OPEN).total) == (count, questions)
 
 
 @pytest.mark.parametrize(("address", "count"), [(ADDRESS, 1), ("高知市架空町2-3-5", 2)])
@@ -73,7 +73,7 @@ def test_a_renamed_hospital_is_known_by_its_serial_number_and_address(store, add
 def test_rivals_for_one_entry_are_all_left_to_staff(store):
     both(store)
     enter(store, "ministry.csv", "1", "医療法人丙会乙病院")
-    assert (len(markers(store)), comparisons(store, Standing.OPEN).total) == (3, 2)
+    assert (len(markers(store)), comparisons(store, MatchDecision.OPEN).total) == (3, 2)
 
 
 def test_a_thinner_entry_under_the_same_id_hides_nothing(store):
@@ -107,13 +107,19 @@ def test_the_best_position(store, ministry, position, doubts):
 
 def test_staff_overrule_either_way_and_can_take_it_back(store):
     both(store)
-    matching.decide(store, KIND, [("e", "0")], "desk 1", same=False)
-    assert (len(markers(store)), [comparisons(store, decision).total for decision in Standing]) == (
+    matching.record_decision(store, KIND, [("e", "0")], "desk 1", same=False)
+    assert (
+        len(markers(store)),
+        [comparisons(store, decision).total for decision in MatchDecision],
+    ) == (
         2,
         [0, 0, 1],
     )
-    matching.take_back(store, KIND, ("e", "0"), "desk 1")
-    assert (len(markers(store)), [comparisons(store, decision).total for decision in Standing]) == (
+    matching.withdraw_decision(store, KIND, ("e", "0"), "desk 1")
+    assert (
+        len(markers(store)),
+        [comparisons(store, decision).total for decision in MatchDecision],
+    ) == (
         1,
         [0, 1, 0],
     )
@@ -122,19 +128,19 @@ def test_staff_overrule_either_way_and_can_take_it_back(store):
 def test_an_answer_and_its_undoing_reach_another_console(store, make_store):
     both(store, "乙記念病院")
     other = make_store("other")
-    matching.decide(store, KIND, [("e", "0")], "desk 1", same=True)
+    matching.record_decision(store, KIND, [("e", "0")], "desk 1", same=True)
     sync_once(store, str(other.path))
     assert len(markers(other)) == 1
-    matching.take_back(other, KIND, ("e", "0"), "desk 2")
+    matching.withdraw_decision(other, KIND, ("e", "0"), "desk 2")
     sync_once(store, str(other.path))
-    assert (len(markers(store)), comparisons(other, Standing.OPEN).total) == (2, 1)
+    assert (len(markers(store)), comparisons(other, MatchDecision.OPEN).total) == (2, 1)
 
 
 def test_a_third_register_cannot_join_two_that_were_told_apart(store):
     both(store)
     enter(store, "p04.shp", "p", "乙病院")
     assert len(markers(store)) == 1
-    matching.decide(store, KIND, [("e", "0")], "desk 1", same=False)
+    matching.record_decision(store, KIND, [("e", "0")], "desk 1", same=False)
     assert len(markers(store)) == 2
 
 
@@ -170,8 +176,8 @@ def test_a_status_with_no_register_is_offered_its_namesake(store):
         "status": "needs-support",
     }
     put(store, compose("hospital-status", values))
-    (question,) = comparisons(store, Standing.OPEN).first
-    matching.decide(store, KIND, [question.pair], "desk 1", same=True)
+    (question,) = comparisons(store, MatchDecision.OPEN).first
+    matching.record_decision(store, KIND, [question.pair], "desk 1", same=True)
     assert [
         marker.geometry for marker in markers(store) if marker.state.key == "needs-support"
     ] == [HERE]

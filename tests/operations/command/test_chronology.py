@@ -1,6 +1,11 @@
 from console.layers.picture import PictureLoader
 from console.misp.compose import compose
-from console.operations.command.chronology import Chronicle, chosen, folded, subject_of
+from console.operations.command.chronology import (
+    ChronologyReader,
+    collapse_entries,
+    filter_entries,
+    subject_of,
+)
 from tests.command import answer, order
 from tests.reports import (
     RIVER_SCHEMA,
@@ -18,7 +23,7 @@ from tests.reports import (
 
 
 def entries(store, clock=None, **choice):
-    return chosen(Chronicle().entries(picture(store, clock)), **choice)
+    return filter_entries(ChronologyReader().entries(picture(store, clock)), **choice)
 
 
 def test_it_runs_in_order_of_time_follows_a_replay_and_leaves_out_repeats(store):
@@ -46,7 +51,7 @@ def test_a_bulk_import_is_one_line_and_its_bad_news_stands_out(store):
     names = [f"h{number}" for number in range(200)]
     put(store, *map(hospital, names), *(status(name, "operating", "09:00") for name in names[1:]))
     put(store, status("h0", "needs-support", "09:00"))
-    lines = folded(entries(store))
+    lines = collapse_entries(entries(store))
     assert sorted((line.name, len(line.members)) for line in lines) == [
         ("199 reports", 199),
         ("h0", 0),
@@ -54,7 +59,7 @@ def test_a_bulk_import_is_one_line_and_its_bad_news_stands_out(store):
 
 
 def test_a_withdrawal_is_an_entry_and_marks_what_it_took_back(store):
-    chronicle = Chronicle()
+    chronicle = ChronologyReader()
     put(store, mistake := regulation("r", 139.5, 35.5))
     assert len(chronicle.entries(picture(store))) == 1
     with store.writing("desk 2") as writer:
@@ -75,7 +80,7 @@ def test_a_registered_types_personal_property_is_left_out(store):
 
 def test_in_the_drill_no_line_is_personal_and_every_line_leads_to_its_subject(drill):
     now = PictureLoader(drill).load()
-    found = Chronicle().entries(now)
+    found = ChronologyReader().entries(now)
     kinds = {entry.layer.kind for entry in found}
     assert {"bulletin", "casualty", "journal", "response", "hospital"} <= kinds
     assert not [kind for kind in kinds if drill.catalogue.find(kind).is_personal]

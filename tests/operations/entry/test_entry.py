@@ -13,7 +13,7 @@ from console.misp.compose import compose
 from console.misp.editing import edited
 from console.operations.entry import emis, locating, recording, typed_times
 from console.operations.entry.attachments import Attachment, attach, attachments_of
-from console.operations.entry.drafts import Draft, DraftKeeper, drafts_in
+from console.operations.entry.drafts import DraftKeeper, FormDraft, drafts_in
 from console.operations.entry.plan import has_form, slots_of
 from console.operations.entry.submission import report_of
 from tests.reports import at, hospital, picture, put, status
@@ -182,7 +182,7 @@ def test_a_silent_hospitals_zeros_are_not_carried_over(store):
 
 
 def test_a_draft_ends_with_its_report_and_not_before(store):
-    keeper, draft = DraftKeeper(store), Draft("landslide", typed={"name": "hill"})
+    keeper, draft = DraftKeeper(store), FormDraft("landslide", typed={"name": "hill"})
     keeper.keep(draft)
     feature = report_of(store, built_in("landslide"), {"name": "hill"}, "desk")
     with pytest.raises(HonbuError, match="Enter your name"):

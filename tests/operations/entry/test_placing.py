@@ -5,7 +5,7 @@ from console.errors import HonbuError
 from console.importers import import_file
 from console.misp.compose import compose
 from console.operations.entry import placing
-from console.operations.entry.placing import Reviewer, Spot
+from console.operations.entry.placing import PositionReviewer, Spot
 from tests.reports import (
     at,
     gauge,
@@ -28,7 +28,7 @@ def entry(name, point, address=None, precision=None):
 
 
 def waiting(store):
-    cases = Reviewer(store).cases(picture(store))
+    cases = PositionReviewer(store).cases(picture(store))
     return {case.subject.name: case.reason for case in cases if case.needs_a_look}
 
 
@@ -98,7 +98,7 @@ def test_a_hospital_in_two_registers_stays_one_and_the_log_says_who_moved_it(sto
 def test_a_registered_types_report_is_replaced_once(make_store):
     register_gauges(store := make_store())
     must(store, insert(gauge("weir").replace("<Gauge ", '<Gauge fid="g1" ')))
-    (case,) = Reviewer(store).cases(picture(store))
+    (case,) = PositionReviewer(store).cases(picture(store))
     placing.place(store, case.subject, Spot("", ODAWARA), "desk 1")
     (after,) = picture(store).subjects(case.subject.kind)
     assert (after.geometry, after.observed) == (ODAWARA, case.subject.observed)

@@ -3,16 +3,16 @@ from collections import Counter
 import pytest
 from shapely import Point
 
-from console.dispatch.plan import Reason
+from console.dispatch.plan import UnplacedReason
 from console.dispatch.solver import solve
 from console.errors import HonbuError
 from console.layers.kinds import transport
 from console.layers.kinds.patient.triage import start_suggestion
 from console.misp.compose import compose
 from console.operations.medical.dispatching.decisions import booking_for, routes_of
-from console.operations.medical.dispatching.situation import Situation
-from console.operations.medical.dispatching.trip_alerts import troubles
-from console.operations.medical.dispatching.what_if import look_ahead
+from console.operations.medical.dispatching.situation import DispatchSituation
+from console.operations.medical.dispatching.trip_alerts import trip_alerts
+from console.operations.medical.dispatching.what_if import what_if_gains
 from console.operations.medical.transfer import advance, confirm
 from console.operations.roads.routers import router_for
 from tests.reports import DML_INSERT, ask, at, hospital, picture, put, regulation, road, status
@@ -72,7 +72,7 @@ def _town(store):
 
 def planned(store):
     now = picture(store)
-    situation = Situation(now, router_for(now, 1))
+    situation = DispatchSituation(now, router_for(now, 1))
     return situation, solve(situation.problem)
 
 
@@ -105,9 +105,9 @@ def test_a_closure_changes_the_plan_and_the_outlook_prices_it(store):
     assert ({trip.hospital for trip in plan.trips}, plan.saved, plan.late) == (
         {"far"},
         1,
-        {plan.trips[1].patient: Reason.AMBULANCES_BUSY},
+        {plan.trips[1].patient: UnplacedReason.AMBULANCES_BUSY},
     )
-    outlook = look_ahead(situation, plan, seconds=10)
+    outlook = what_if_gains(situation, plan, seconds=10)
     assert (outlook.ambulance_gain.lives, outlook.road[0].id, outlook.road[1].lives) == (
         1,
         "road-regulation:x",
@@ -118,14 +118,14 @@ def test_a_closure_changes_the_plan_and_the_outlook_prices_it(store):
 @pytest.mark.parametrize(
     ("reports", "reason"),
     [
-        ([ambulance("a", inService=False)], Reason.NO_AMBULANCE),
+        ([ambulance("a", inService=False)], UnplacedReason.NO_AMBULANCE),
         (
             [ambulance("a"), *(status(n, "operating", "11:30") for n in ("near", "far"))],
-            Reason.NO_BED,
+            UnplacedReason.NO_BED,
         ),
         (
             [ambulance("a", "s"), regulation("x", 139.52, 35.5), regulation("y", 139.48, 35.5)],
-            Reason.NO_ROUTE,
+            UnplacedReason.NO_ROUTE,
         ),
     ],
 )
@@ -283,9 +283,9 @@ def test_new_injuries_replace_an_earlier_total(store):
 def test_a_new_tag_after_confirming_is_pointed_out(store, colour, cause):
     put(store, ambulance("a"), reading("1", "11:00", stationId="s", colour="yellow"))
     pin(store, "1", "a", "near")
-    assert troubles(*planned(store)) == {}
+    assert trip_alerts(*planned(store)) == {}
     put(store, reading("1", "12:00", colour=colour))
-    assert cause in troubles(*planned(store))["1"]
+    assert cause in trip_alerts(*planned(store))["1"]
 
 
 @pytest.mark.parametrize(
@@ -304,10 +304,10 @@ def test_trouble_on_board_is_pointed_out_and_staff_can_divert(store, news, clock
         status("near", "operating", "11:30", acceptable_severe=1),
     )
     advance(store, pin(store, "1", "a", "near").id, transport.PICKED_UP, "desk")
-    assert troubles(*planned(store)) == {}
+    assert trip_alerts(*planned(store)) == {}
     store.set_drill_clock(at(clock))
     put(store, *news)
-    assert cause in troubles(*planned(store))["1"]
+    assert cause in trip_alerts(*planned(store))["1"]
     confirm(store, [booking_for(planned(store)[0], "1", "a", "far")], "desk")
     (trip,) = planned(store)[0].on_board
-    assert (trip.values["hospitalId"], troubles(*planned(store))) == ("far", {})
+    assert (trip.values["hospitalId"], trip_alerts(*planned(store))) == ("far", {})

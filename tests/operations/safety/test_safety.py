@@ -6,11 +6,11 @@ import pytest
 
 from console.layers.picture import PictureLoader, load_subjects
 from console.operations.entry import matching, recording
-from console.operations.entry.matching import Standing
-from console.operations.safety.register import MATCH_KIND, Register
-from console.operations.safety.replica import StoreHolder
-from console.roster.exchange import Exchange
-from console.roster.listener import Listener
+from console.operations.entry.matching import MatchDecision
+from console.operations.safety.register import MATCH_KIND, SafetyRegister
+from console.operations.safety.replica import StoreReplica
+from console.roster.exchange import RosterExchange
+from console.roster.listener import RosterListener
 from console.roster.person import RosterError
 from tests.rosters import PASSPHRASE, Radio, people, register
 
@@ -29,8 +29,8 @@ def other(make_store):
 
 
 def exchange(store, other):
-    with Listener(StoreHolder(other, "link"), ("127.0.0.1", 0)) as listener:
-        result = Exchange(StoreHolder(store, "link"), listener.address).run()
+    with RosterListener(StoreReplica(other, "link"), ("127.0.0.1", 0)) as listener:
+        result = RosterExchange(StoreReplica(store, "link"), listener.address).run()
     return result.received, result.sent
 
 
@@ -41,7 +41,7 @@ def standing(store):
 def test_a_wish_not_to_be_told_of_stands_until_it_is_taken_back(store):
     def wishes_after(hour, **cells):
         register(store, name="Takedarieko", time=f"2024-01-01T{hour}:00", **HER, **cells)
-        (she,) = Register(store).find().first
+        (she,) = SafetyRegister(store).find().first
         return she.is_confidential
 
     assert wishes_after(17, confidential="true")
@@ -61,25 +61,25 @@ def test_someone_who_registered_twice_is_proposed_joined_and_parted_again(store)
         time="2024-01-02T09:00",
         **HER,
     )
-    known = Register(store)
-    (proposal,) = known.comparisons(Standing.OPEN).first
+    known = SafetyRegister(store)
+    (proposal,) = known.comparisons(MatchDecision.OPEN).first
     assert (set(proposal.pair), known.find("takeda").total) == ({first, second}, 2)
 
-    matching.decide(store, MATCH_KIND, [proposal.pair], "desk 1", same=True)
+    matching.record_decision(store, MATCH_KIND, [proposal.pair], "desk 1", same=True)
     (she,) = known.find("竹田").first
     assert [record.values["shelter"] for record in she.records] == ["乙", "甲"]
     assert (she.is_confidential, known.find().everyone) == (True, 1)
-    assert [known.comparisons(decision).total for decision in Standing] == [0, 1, 0]
+    assert [known.comparisons(decision).total for decision in MatchDecision] == [0, 1, 0]
 
-    matching.decide(store, MATCH_KIND, [proposal.pair], "desk 2", same=False)
-    assert "desk 2" in known.comparisons(Standing.APART).first[0].why
-    matching.take_back(store, MATCH_KIND, proposal.pair, "desk 1")
-    assert [known.comparisons(decision).total for decision in Standing] == [1, 0, 0]
+    matching.record_decision(store, MATCH_KIND, [proposal.pair], "desk 2", same=False)
+    assert "desk 2" in known.comparisons(MatchDecision.APART).first[0].why
+    matching.withdraw_decision(store, MATCH_KIND, proposal.pair, "desk 1")
+    assert [known.comparisons(decision).total for decision in MatchDecision] == [1, 0, 0]
     assert known.find("takeda").total == 2
 
 
 def test_the_register_follows_changes_and_withdrawals(store):
-    known = Register(store)
+    known = SafetyRegister(store)
     assert known.find().everyone == 0
     register(store, name="Takeda", shelter="甲")
     ((record,),) = [person.records for person in known.find("たけだ", "甲").first]
@@ -142,8 +142,8 @@ def test_a_drill_and_a_real_store_never_mix(honbu, store, drill, tmp_path):
 
 def test_by_file_only_the_missing_people_travel(honbu, store, other, tmp_path):
     everyone = people(200)
-    StoreHolder(store, "test").take(everyone[:190])
-    StoreHolder(other, "test").take(everyone)
+    StoreReplica(store, "test").take(everyone[:190])
+    StoreReplica(other, "test").take(everyone)
     held, given = tmp_path / "held", tmp_path / "given"
     assert honbu("roster", "held", held, "--store", store.path).code == 0
     run = honbu("roster", "give", given, "--missing-from", held, "--store", other.path)
@@ -183,7 +183,8 @@ def test_the_listening_command_serves_on_loopback(store, other):
         try:
             port = re.search(r"at 127\.0\.0\.1:(\d+)", listening.stderr.readline())[1]
             assert (
-                Exchange(StoreHolder(store, "link"), ("127.0.0.1", int(port))).run().received == 1
+                RosterExchange(StoreReplica(store, "link"), ("127.0.0.1", int(port))).run().received
+                == 1
             )
         finally:
             listening.terminate()
@@ -194,10 +195,10 @@ def test_from_a_table_over_a_bad_link_to_a_search(honbu, store, other, tmp_path,
         "氏名,ふりがな\n髙橋 花,たかはし はな\n", encoding="cp932"
     )
     assert honbu("roster", "take", table, "--shelter", "甲", "--store", other.path).code == 0
-    StoreHolder(store, "test").take(people(150))
+    StoreReplica(store, "test").take(people(150))
     monkeypatch.setenv("HONBU_ROSTER_PASSPHRASE", PASSPHRASE)
     with (
-        Listener(StoreHolder(other, "link"), ("127.0.0.1", 0), PASSPHRASE) as listener,
+        RosterListener(StoreReplica(other, "link"), ("127.0.0.1", 0), PASSPHRASE) as listener,
         Radio(listener.address[1], lifetime=lambda: 900) as radio,
     ):
         result = honbu(

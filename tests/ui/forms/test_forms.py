@@ -13,7 +13,7 @@ from console.operations.entry.drafts import drafts_in
 from console.operations.entry.plan import has_form
 from console.operations.roads.routers import router_for
 from console.store import Store
-from console.ui.features.reporting.unfinished import Unfinished
+from console.ui.features.reporting.unfinished import DraftsBanner
 from console.ui.forms import open_form
 from console.ui.kit import jobs
 from tests.reports import at, hospital, must, put, request, road, status
@@ -223,9 +223,9 @@ def test_a_draft_with_its_photo_survives_a_crash(staff, store, open_console, tmp
 
     with Store(store.path) as reopened:  # the first window is told nothing, as in a crash
         after = open_console(reopened, operator="desk 2")
-        assert "River levels" in after.window.findChild(Unfinished).message.text()
+        assert "River levels" in after.window.findChild(DraftsBanner).message.text()
         after.press("Resume")
-        assert not after.window.findChild(Unfinished).isVisible()
+        assert not after.window.findChild(DraftsBanner).isVisible()
         after.sign()
         assert "is not a number" in after.dialog.error.text()
         fill(after, level="3.2")
@@ -250,7 +250,7 @@ def test_escape_and_a_change_of_language_keep_a_draft_and_discard_ends_it(staff,
     staff.press("続きを入力")
     assert [staff.dialog.editors[path].state() for path in ("name", "note")] == ["hill", "more"]
     staff.press("破棄", staff.dialog)
-    assert (drafts_in(store), staff.window.findChild(Unfinished).isVisible()) == ({}, False)
+    assert (drafts_in(store), staff.window.findChild(DraftsBanner).isVisible()) == ({}, False)
 
 
 def test_a_mistake_is_withdrawn_and_restored_with_names(staff, store):

@@ -26,7 +26,7 @@ from console.ui.map import pens
 from console.ui.map.frames import make_frame
 from console.ui.map.scene import Scene
 from console.ui.map.viewport import Viewport
-from console.ui.shell.table.model import Order, SubjectTable, arrange
+from console.ui.shell.table.model import SubjectTable, TableOrder, arrange
 from tests.reports import at, hospital, put, road, status
 
 VIEW = Viewport(width=400, height=300).fitting((139.3, 35.5, 139.4, 35.6))
@@ -91,7 +91,12 @@ def test_a_marker_that_changes_leaves_the_backdrop_alone():
 
 @pytest.mark.parametrize(
     "order",
-    [Order("", 1, False), Order("", 3, True), Order("1", 0, False), Order("Damaged", 2, True)],
+    [
+        TableOrder("", 1, False),
+        TableOrder("", 3, True),
+        TableOrder("1", 0, False),
+        TableOrder("Damaged", 2, True),
+    ],
 )
 def test_a_mended_table_is_the_one_that_would_be_sorted_afresh(order):
     table = None
@@ -228,7 +233,7 @@ def test_the_model_follows_rows_that_come_and_go(qtmodeltester):
     model, table = SubjectTable(), None
     qtmodeltester.check(model)
     for view in changing_views(RoadDamageLayer(), 8):
-        table = arrange(view, at("09:00"), Order("1", 0, False), table)
+        table = arrange(view, at("09:00"), TableOrder("1", 0, False), table)
         model.show(table.columns, table.rows)
         assert [model.index(n, 0).data() for n in range(model.rowCount())] == [
             e.name for e in table.rows

@@ -202,10 +202,13 @@ def fail():
 )
 def test_an_unexpected_error_is_shown_and_logged_and_work_goes_on(open_console, store, provoke):
     staff = open_console(store)
-    with logs.logging_to(excepthook.log_path()), excepthook.watching(staff.console.surprised.emit):
+    with (
+        logs.logging_to(excepthook.log_path()),
+        excepthook.reporting_errors(staff.console.error_occurred.emit),
+    ):
         provoke(staff.window)
-        staff.wait_until(staff.window.surprise.isVisible)
-    assert "ZeroDivisionError('<b>oops</b>')" in staff.window.surprise.message.text()
+        staff.wait_until(staff.window.error_banner.isVisible)
+    assert "ZeroDivisionError('<b>oops</b>')" in staff.window.error_banner.message.text()
     assert "in fail" in excepthook.log_path().read_text(encoding="utf-8")
     staff.press("Close")
     put(store, hospital("a"))

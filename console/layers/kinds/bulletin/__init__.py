@@ -8,15 +8,20 @@ from typing import Any, NamedTuple
 
 from console.bulletins import page, wording
 from console.bulletins.levels import COMMON_LOOKS, Level
-from console.bulletins.model import Action, Heading
-from console.bulletins.places import Places
+from console.bulletins.model import BulletinAction, Heading
+from console.bulletins.places import AreaShapes
 from console.bulletins.records import area_record
 from console.i18n import N_, _, language
 from console.layers.fields import Field
 from console.layers.kinds.bulletin import states
-from console.layers.kinds.bulletin.log import BulletinLog, Event, Reader
-from console.layers.kinds.bulletin.subject import STALE_AFTER, Account, BulletinSubject, is_real
-from console.layers.layer import CLOCK_TOLERANCE, Layer, Moment
+from console.layers.kinds.bulletin.log import BulletinLog, Event, EventReader
+from console.layers.kinds.bulletin.subject import (
+    STALE_AFTER,
+    BulletinSubject,
+    EventSnapshot,
+    is_real,
+)
+from console.layers.layer import CLOCK_TOLERANCE, Layer, LoadContext
 from console.layers.subject import Doubt, Patch, State, Subject
 from console.store import Store
 
@@ -32,7 +37,7 @@ class AreaChange(NamedTuple):
     title: str  # of the bulletin that made the change
 
 
-class _Remembered:
+class _EventCache:
     """A cache of one event's states and subject.
 
     From minute to minute, few events change.
@@ -40,10 +45,10 @@ class _Remembered:
 
     def __init__(self, event: Event) -> None:
         self.event = event
-        self._accounts: dict[int, Account] = {}
+        self._accounts: dict[int, EventSnapshot] = {}
         self._subject: tuple[Hashable, BulletinSubject] | None = None
 
-    def subject(self, moment: Moment, places: Places, newest: datetime) -> BulletinSubject:
+    def subject(self, moment: LoadContext, places: AreaShapes, newest: datetime) -> BulletinSubject:
         store, time = moment.store, moment.time
         accounts = self._accounts_at(moment)
         # A bulletin from the future may be a wrong clock of ours or of theirs. The worse speaks.
@@ -63,7 +68,7 @@ class _Remembered:
             self._subject = stamp, subject
         return self._subject[1]
 
-    def _accounts_at(self, moment: Moment) -> list[Account]:
+    def _accounts_at(self, moment: LoadContext) -> list[EventSnapshot]:
         """Return the event's state from the bulletins so far and, when live, from all."""
         event, present = self.event, _present(moment)
         limits: dict[int, datetime | None] = {event.count_until(present): present}
@@ -71,20 +76,20 @@ class _Remembered:
             limits[len(event.reports)] = None
         self._accounts = {
             count: self._accounts.get(count)
-            or Account(Reader(moment.store, event), event, event.until(limit))
+            or EventSnapshot(EventReader(moment.store, event), event, event.until(limit))
             for count, limit in limits.items()
             if count
         }
         return list(self._accounts.values())
 
 
-class _Memory:
+class _StoreCache:
     """The cache that is kept for one store between loads."""
 
     def __init__(self) -> None:
         self.lock = threading.Lock()
         self.log = BulletinLog()
-        self.events: dict[Event, _Remembered] = {}
+        self.events: dict[Event, _EventCache] = {}
 
 
 class BulletinLayer(Layer):
@@ -114,7 +119,7 @@ class BulletinLayer(Layer):
 
     def __init__(self) -> None:
         self.area_legend = tuple(sorted(states.AREA_STATES.values(), key=lambda s: -s.severity))
-        self._memories: weakref.WeakKeyDictionary[Store, _Memory] = weakref.WeakKeyDictionary()
+        self._memories: weakref.WeakKeyDictionary[Store, _StoreCache] = weakref.WeakKeyDictionary()
 
     @property
     def sources(self) -> tuple[str, ...]:
@@ -129,13 +134,13 @@ class BulletinLayer(Layer):
         is_over = subject.state in (states.ENDED, states.WITHDRAWN)
         return super().shows(subject) and (not is_over or any(p.active for p in subject.patches))
 
-    def load(self, moment: Moment) -> list[Subject]:
+    def load(self, moment: LoadContext) -> list[Subject]:
         """Return a subject for each event that has begun."""
         store, memory, present = moment.store, self._memory(moment.store), _present(moment)
         with memory.lock, store.snapshot():
             events = memory.log.events(store).values()
             places = memory.log.places(store, moment.boundaries)
-            memory.events = {e: memory.events.get(e) or _Remembered(e) for e in events}
+            memory.events = {e: memory.events.get(e) or _EventCache(e) for e in events}
             real = (event for event in events if is_real(next(iter(event.reports)), store))
             newest = max(filter(None, (e.last_issue(present) for e in real)), default=present)
             return [
@@ -144,7 +149,7 @@ class BulletinLayer(Layer):
                 if moment.is_live or event.count_until(present)
             ]
 
-    def history(self, moment: Moment, subject: Subject) -> list[Subject]:
+    def history(self, moment: LoadContext, subject: Subject) -> list[Subject]:
         """Return the event as it stood after each of its bulletins."""
         places = self._places(moment)
         return [
@@ -152,7 +157,7 @@ class BulletinLayer(Layer):
             for heading, account in self._steps(moment, subject)
         ]
 
-    def area_history(self, moment: Moment, subject: Subject, patch: Patch) -> list[AreaChange]:
+    def area_history(self, moment: LoadContext, subject: Subject, patch: Patch) -> list[AreaChange]:
         """Return each change in one of a subject's patches, oldest first."""
         wanted = _own(subject).entries[subject.patches.index(patch)].key
         changes: list[AreaChange] = []
@@ -164,14 +169,14 @@ class BulletinLayer(Layer):
             elif not changes:
                 continue
             else:
-                is_withdrawn = heading.action is Action.CANCEL
+                is_withdrawn = heading.action is BulletinAction.CANCEL
                 state = states.WITHDRAWN if is_withdrawn else states.area_state("", Level.NONE)
                 detail = ""
             if not changes or (state, detail) != (changes[-1].state, changes[-1].detail):
                 changes.append(AreaChange(heading.issued_at, state, detail, heading.title))
         return changes
 
-    def page(self, moment: Moment, subject: Subject) -> str:
+    def page(self, moment: LoadContext, subject: Subject) -> str:
         """Render a self-contained web page of the current bulletins, newest first."""
         own = _own(subject)
         if own.situation:
@@ -179,7 +184,7 @@ class BulletinLayer(Layer):
         else:
             event = self._event(moment, subject)
             last = event.until(None if moment.is_live else moment.time)[-1:]
-            bulletins = tuple(map(Reader(moment.store, event).bulletin, last))
+            bulletins = tuple(map(EventReader(moment.store, event).bulletin, last))
         standing = _("In force") if own.in_force else _("Not in force")
         return page.render(
             bulletins, self._places(moment), f"{standing}: {own.headline}", moment.time
@@ -204,15 +209,15 @@ class BulletinLayer(Layer):
         }
 
     def _steps(
-        self, moment: Moment, subject: Subject, last: int | None = None
-    ) -> Iterator[tuple[Heading, Account]]:
+        self, moment: LoadContext, subject: Subject, last: int | None = None
+    ) -> Iterator[tuple[Heading, EventSnapshot]]:
         event = self._event(moment, subject)
         headings = event.until(None if moment.is_live else moment.time)
-        reader = Reader(moment.store, event)
+        reader = EventReader(moment.store, event)
         for index in range(len(headings))[-last if last else 0 :]:
-            yield headings[index], Account(reader, event, headings[: index + 1])
+            yield headings[index], EventSnapshot(reader, event, headings[: index + 1])
 
-    def _event(self, moment: Moment, subject: Subject) -> Event:
+    def _event(self, moment: LoadContext, subject: Subject) -> Event:
         """Find the subject's event, by id or else by its first report.
 
         A late telegram may have renamed it.
@@ -223,16 +228,16 @@ class BulletinLayer(Layer):
         holding = (e for e in events.values() if any(r.id == first for r in e.reports.values()))
         return events.get(subject.id) or next(holding, Event(subject.id, {}))
 
-    def _places(self, moment: Moment) -> Places:
+    def _places(self, moment: LoadContext) -> AreaShapes:
         memory = self._memory(moment.store)
         with memory.lock, moment.store.snapshot():
             return memory.log.places(moment.store, moment.boundaries)
 
-    def _memory(self, store: Store) -> _Memory:
-        return self._memories.setdefault(store, _Memory())
+    def _memory(self, store: Store) -> _StoreCache:
+        return self._memories.setdefault(store, _StoreCache())
 
 
-def _present(moment: Moment) -> datetime:
+def _present(moment: LoadContext) -> datetime:
     return moment.time + CLOCK_TOLERANCE if moment.is_live else moment.time
 
 

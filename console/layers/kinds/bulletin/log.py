@@ -6,7 +6,7 @@ from datetime import datetime
 
 from console.bulletins import events
 from console.bulletins.model import Bulletin, Heading
-from console.bulletins.places import Places
+from console.bulletins.places import AreaShapes
 from console.bulletins.report import bulletin_of, heading_of
 from console.bulletins.situation import Situation
 from console.geo.boundaries import Boundaries
@@ -39,7 +39,7 @@ class Event:
         return [heading for heading in self.reports if time is None or heading.issued_at <= time]
 
 
-class Reader:
+class EventReader:
     """Steps through one event, keeping only the bulletins that stood at the last step."""
 
     def __init__(self, store: Store, event: Event) -> None:
@@ -71,7 +71,7 @@ class BulletinLog:
         self._revision: int | None = None
         self._headings: dict[str, Heading] = {}
         self._events: dict[str, Event] = {}
-        self._places: tuple[Hashable, Places] | None = None
+        self._places: tuple[Hashable, AreaShapes] | None = None
 
     def events(self, store: Store) -> dict[str, Event]:
         """Return the events by id, regrouping them if the store has changed."""
@@ -80,12 +80,12 @@ class BulletinLog:
             self._revision = revision
         return self._events
 
-    def places(self, store: Store, boundaries: Boundaries) -> Places:
+    def places(self, store: Store, boundaries: Boundaries) -> AreaShapes:
         """Return the index of area outlines, rebuilt when imported areas change."""
         # The boundaries follow from the same reports, though each loader has a copy of its own.
         revision = _revision(store, "area")
         if self._places is None or self._places[0] != revision:
-            self._places = revision, Places(boundaries, shapes_of(store))
+            self._places = revision, AreaShapes(boundaries, shapes_of(store))
         return self._places[1]
 
     def _regroup(self, reports: Iterable[Report]) -> None:

@@ -9,11 +9,11 @@ from typing import Any
 from console.bulletins import alarm, wording
 from console.bulletins.levels import Level
 from console.bulletins.model import Heading, Status
-from console.bulletins.places import Places
-from console.bulletins.situation import STRONG_QUAKE_LASTS, Entry, Situation
+from console.bulletins.places import AreaShapes
+from console.bulletins.situation import STRONG_QUAKE_LASTS, AreaNotice, Situation
 from console.i18n import _
 from console.layers.kinds.bulletin import states
-from console.layers.kinds.bulletin.log import Event, Reader
+from console.layers.kinds.bulletin.log import Event, EventReader
 from console.layers.subject import Doubt, Patch, Subject
 from console.store import Store
 
@@ -29,7 +29,7 @@ class BulletinSubject(Subject):
     level: Level = Level.NONE  # the worst that is in force
     alarm: str = ""  # set if it deserves a banner, and changed by each turn for the worse
     situation: Situation | None = None  # None once withdrawn
-    entries: tuple[Entry, ...] = ()  # in step with the patches
+    entries: tuple[AreaNotice, ...] = ()  # in step with the patches
 
 
 def is_real(heading: Heading, store: Store) -> bool:
@@ -40,10 +40,10 @@ def is_real(heading: Heading, store: Store) -> bool:
     return heading.status is Status.ACTUAL or (heading.status is Status.DRILL and store.is_drill)
 
 
-class Account:
+class EventSnapshot:
     """An event as it stands after a given run of its bulletins."""
 
-    def __init__(self, reader: Reader, event: Event, headings: Sequence[Heading]) -> None:
+    def __init__(self, reader: EventReader, event: Event, headings: Sequence[Heading]) -> None:
         self._event = event
         self._headings = headings
         self.situation = reader.situation(headings)
@@ -67,7 +67,7 @@ class Account:
     def subject(
         self,
         store: Store,
-        places: Places,
+        places: AreaShapes,
         time: datetime,
         *,
         lingers: bool = False,
@@ -124,13 +124,13 @@ class Account:
         return f"{self._event.id}@{alarm.last_rise(self._causes_backwards(store))}"
 
     def _causes_backwards(self, store: Store) -> Iterator[tuple[datetime, alarm.Causes]]:
-        reader, headings = Reader(store, self._event), self._headings
+        reader, headings = EventReader(store, self._event), self._headings
         for count in range(len(headings), 0, -1):
             time = headings[count - 1].issued_at
             yield time, alarm.causes(reader.situation(headings[:count]), time)
 
 
-def _listed(situation: Situation) -> tuple[Entry, ...]:
+def _listed(situation: Situation) -> tuple[AreaNotice, ...]:
     """Return the areas to list, the gravest first.
 
     An area that was never warned is left out; one that was lifted is not.
@@ -139,7 +139,7 @@ def _listed(situation: Situation) -> tuple[Entry, ...]:
     return tuple(sorted(said, key=lambda entry: -entry.notice.level.rank))
 
 
-def _patch(entry: Entry, places: Places, *, active: bool) -> Patch:
+def _patch(entry: AreaNotice, places: AreaShapes, *, active: bool) -> Patch:
     notice, place = entry.notice, places.find(entry.lineage)
     return Patch(
         wording.name_of(entry),

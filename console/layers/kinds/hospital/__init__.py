@@ -8,9 +8,9 @@ from itertools import chain
 
 from console.i18n import N_, _
 from console.layers.fields import Field
-from console.layers.kinds.hospital.register import one_entry, register
+from console.layers.kinds.hospital.register import merge_entries, register
 from console.layers.kinds.hospital_match import identities
-from console.layers.layer import Layer, Moment, latest_by_subject
+from console.layers.layer import Layer, LoadContext, latest_by_subject
 from console.layers.subject import GREEN, GREY, RED, Doubt, State, Subject
 from console.store import Report
 
@@ -118,17 +118,19 @@ class HospitalStatusLayer(Layer):
     fields: tuple[Field, ...] = _STATUS_FIELDS
     stale_after: timedelta = timedelta(hours=6)
     only_ages = True
-    silence = NOT_REPORTED
+    no_report_state = NOT_REPORTED
     listed = False
-    clerical = frozenset({"name", "enteredAt", "dispatchStatus", "teams", "headquarters"})
+    conflict_ignored_fields = frozenset(
+        {"name", "enteredAt", "dispatchStatus", "teams", "headquarters"}
+    )
 
     def state_of(self, report: Report, time: datetime) -> State:
         """Return the reported status, or not reported."""
         return _BY_KEY.get(report.values.get("status", ""), NOT_REPORTED)
 
-    def decide(self, reports: Sequence[Report], moment: Moment) -> Subject:
+    def build_subject(self, reports: Sequence[Report], moment: LoadContext) -> Subject:
         """Build the subject from uncorrected entries, and list its problems."""
-        subject = super().decide(_without_corrected(reports), moment)
+        subject = super().build_subject(_without_corrected(reports), moment)
         if subject.state is NOT_REPORTED:
             return subject
         problems = _(", ").join(map(_, problems_of(subject)))
@@ -175,14 +177,14 @@ class HospitalLayer(HospitalStatusLayer):
         """The types that it reads: matches, registers and statuses."""
         return "hospital-match", "hospital", "hospital-status"
 
-    def touched_by(self, changed: Mapping[str, set[str]], moment: Moment) -> set[str] | None:
+    def touched_by(self, changed: Mapping[str, set[str]], moment: LoadContext) -> set[str] | None:
         """Return every id of the hospitals whose status changed, or None for all."""
         if set(changed) != {"hospital-status"}:
             return None
         known = identities(moment.store)
         return {alias for name in changed["hospital-status"] for alias in known.ids_of(name)}
 
-    def load(self, moment: Moment) -> list[Subject]:
+    def load(self, moment: LoadContext) -> list[Subject]:
         """Return one subject for each hospital, however many ids it has."""
         latest, is_whole = (
             latest_by_subject(moment, "hospital"),
@@ -193,13 +195,13 @@ class HospitalLayer(HospitalStatusLayer):
         statuses = {status.id: status for status in super().load(moment)}
         hospitals = []
         for ids in dict.fromkeys(map(known.ids_of, entries | statuses)):
-            entry = one_entry([entries[alias] for alias in ids if alias in entries])
+            entry = merge_entries([entries[alias] for alias in ids if alias in entries])
             status = _one_status([statuses[alias] for alias in ids if alias in statuses])
             hospital = _joined(entry, status)
             hospitals.append(hospital if hospital.id == ids[0] else replace(hospital, id=ids[0]))
         return hospitals
 
-    def history(self, moment: Moment, subject: Subject) -> list[Subject]:
+    def history(self, moment: LoadContext, subject: Subject) -> list[Subject]:
         """Return the hospital's status reports under all of its ids, oldest first."""
         past = [
             replace(version, id=subject.id, name=subject.name, geometry=subject.geometry)

@@ -8,7 +8,7 @@ from typing import Any
 from shapely import Point
 
 from console.geo.distance import metres_between
-from console.layers.layer import Layer, Moment
+from console.layers.layer import Layer, LoadContext
 from console.layers.subject import Doubt, State, Subject
 from console.store import Report
 
@@ -17,14 +17,16 @@ _DATUM_TOLERANCE = 0.0015  # in degrees; the Tokyo datum is about three times as
 
 
 def register(
-    latest: Mapping[str, list[Report]], moment: Moment, state: State
+    latest: Mapping[str, list[Report]], moment: LoadContext, state: State
 ) -> dict[str, Subject]:
     """Return each register entry as a subject in the given state, by id."""
     layer, entries = Layer(), {}
     layer.kind, layer.states = "hospital", (state,)
     for name, reports in latest.items():
         # An entry that says where the hospital is beats one that does not.
-        entry = layer.decide([report for report in reports if report.geometry] or reports, moment)
+        entry = layer.build_subject(
+            [report for report in reports if report.geometry] or reports, moment
+        )
         if len(reports) > 1:
             editions = [report.values for report in sorted(reports, key=lambda report: report.id)]
             entry = replace(entry, values=_combined([entry.values, *editions], entry.values))
@@ -36,7 +38,7 @@ def register(
     return entries
 
 
-def one_entry(entries: list[Subject]) -> Subject | None:
+def merge_entries(entries: list[Subject]) -> Subject | None:
     """Merge one hospital's entries, at the best position.
 
     The first one's values win; the others fill its gaps.

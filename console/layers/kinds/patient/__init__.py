@@ -9,7 +9,7 @@ from console.i18n import N_
 from console.layers.fields import Field
 from console.layers.kinds import transport
 from console.layers.kinds.patient import triage
-from console.layers.layer import Layer, Moment, latest_by_subject
+from console.layers.layer import Layer, LoadContext, latest_by_subject
 from console.layers.subject import AMBER, BLUE, GREEN, GREY, PURPLE, RED, Doubt, State, Subject
 from console.store import Report
 
@@ -59,7 +59,7 @@ class PatientLayer(Layer):
         """Return the state for the colour of the tag."""
         return _tag(report.values.get("colour"))
 
-    def load(self, moment: Moment) -> list[Subject]:
+    def load(self, moment: LoadContext) -> list[Subject]:
         """Return each patient, with findings carried over from earlier readings."""
         readings = defaultdict(list)
         for report in moment.store.history(self.kind, at=None if moment.is_live else moment.time):
@@ -81,7 +81,7 @@ class PatientLayer(Layer):
         readings: Sequence[Report],
         stations: dict[str, list[Report]],
         moved: State | None,
-        moment: Moment,
+        moment: LoadContext,
     ) -> Subject:
         readings = sorted(
             readings,
@@ -98,7 +98,7 @@ class PatientLayer(Layer):
         is_worse_than_tagged = colour == "red" and values.get("colour") in ("yellow", "green")
         station = next(iter(stations.get(values.get("stationId", ""), [])), None)
         values["stationName"] = station.values.get("name", station.subject) if station else None
-        latest = self.decide(readings[-1:], moment)
+        latest = self.build_subject(readings[-1:], moment)
         return replace(
             latest,
             state=moved or (WORSENED if is_worse_than_tagged else _tag(colour)),

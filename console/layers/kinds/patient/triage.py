@@ -11,7 +11,7 @@ from console.store import Report
 
 
 @dataclass(frozen=True)
-class Step:
+class TriageStep:
     """One reading of a patient, with all that was known after it."""
 
     report: Report
@@ -19,7 +19,7 @@ class Step:
     colour: Colour | None  # set where this reading gives one, or changes it
 
 
-def steps_of(readings: Iterable[Report]) -> Iterator[Step]:
+def steps_of(readings: Iterable[Report]) -> Iterator[TriageStep]:
     """Yield the patient's triage after each reading.
 
     A person's tag always counts. Findings alone may raise a patient to red, and never lower one.
@@ -41,7 +41,7 @@ def steps_of(readings: Iterable[Report]) -> Iterator[Step]:
             ):
                 colour = suggested.colour
         current = colour or current
-        yield Step(report, known, colour)
+        yield TriageStep(report, known, colour)
 
 
 def start_suggestion(values: Values) -> triage.Suggestion | None:

@@ -9,7 +9,7 @@ import shapely
 from console.geo.boundaries import city_of_ward
 from console.i18n import N_
 from console.layers.kinds import facility_damage as classes
-from console.layers.layer import Moment
+from console.layers.layer import LoadContext
 from console.layers.municipality import region_named
 from console.layers.subject import Subject
 from console.operations.places.origins import position_of
@@ -61,7 +61,7 @@ class Omission(Enum):
     NO_ROW = N_("Its sort is not given, or has no row")
 
 
-def amounts_of(subject: Subject, moment: Moment) -> dict[str, float | None] | Omission:
+def amounts_of(subject: Subject, moment: LoadContext) -> dict[str, float | None] | Omission:
     """Return what a report adds to each row, or why it is in no figure.
 
     None marks a row that it belongs in, but gives no number for.
@@ -74,7 +74,7 @@ def amounts_of(subject: Subject, moment: Moment) -> dict[str, float | None] | Om
     return Omission.NO_NUMBER if amounts else Omission.NO_ROW
 
 
-def code_of(subject: Subject, moment: Moment) -> str:
+def code_of(subject: Subject, moment: LoadContext) -> str:
     """Return the code of a subject's municipality, or else of its prefecture, or "".
 
     A ward gives its city's code.
@@ -94,12 +94,12 @@ def code_of(subject: Subject, moment: Moment) -> str:
     return city_of_ward(code) or code
 
 
-def _casualty(subject: Subject, _moment: Moment) -> _Amounts:
+def _casualty(subject: Subject, _moment: LoadContext) -> _Amounts:
     if row := _CASUALTIES.get(subject.values.get("casualtyType", "")):
         yield row, subject.values.get("people")
 
 
-def _facility(subject: Subject, _moment: Moment) -> _Amounts:
+def _facility(subject: Subject, _moment: LoadContext) -> _Amounts:
     values = subject.values
     sort, count = values.get("facilityType", ""), values.get("count", 1)
     if sort == "住家":
@@ -122,7 +122,7 @@ def _dwelling(subject: Subject, count: int) -> _Amounts:
         yield from (("victims/households", households), ("victims/people", people))
 
 
-def _road(subject: Subject, _moment: Moment) -> _Amounts:
+def _road(subject: Subject, _moment: LoadContext) -> _Amounts:
     is_line = subject.geometry is not None and shapely.get_dimensions(subject.geometry) == 1
     if is_line and "repair" in subject.values and "damageClassification" not in subject.values:
         return  # a route that has been cleared, not a damaged site
@@ -130,17 +130,17 @@ def _road(subject: Subject, _moment: Moment) -> _Amounts:
     yield "other/bridges" if is_bridge or "bridgeName" in subject.values else "other/roads", 1
 
 
-def _river(subject: Subject, _moment: Moment) -> _Amounts:
+def _river(subject: Subject, _moment: LoadContext) -> _Amounts:
     if subject.values.get("waterway") != "用水路":
         yield "other/rivers", subject.values.get("sites", 1)
 
 
-def _landslide(subject: Subject, _moment: Moment) -> _Amounts:
+def _landslide(subject: Subject, _moment: LoadContext) -> _Amounts:
     if subject.values.get("damage") == "崖崩れ（落石含む）":
         yield "other/cliffFailures", 1
 
 
-def _outage(subject: Subject, moment: Moment) -> _Amounts:
+def _outage(subject: Subject, moment: LoadContext) -> _Amounts:
     """Yield the most households ever cut off, which the form asks for, not those still cut off."""
     if "utility" in subject.values:
         past = moment.store.history("outage", subject.id, None if moment.is_live else moment.time)
@@ -153,7 +153,7 @@ def _outage(subject: Subject, moment: Moment) -> _Amounts:
         yield f"other/{subject.values['utility']}", max(said, default=None)
 
 
-_RULES: dict[str, Callable[[Subject, Moment], _Amounts]] = {
+_RULES: dict[str, Callable[[Subject, LoadContext], _Amounts]] = {
     "casualty": _casualty,
     "facility-damage": _facility,
     "road-damage": _road,

@@ -12,13 +12,13 @@ from console.i18n import _
 from console.layers import find_layer
 from console.layers.kinds import alert_posture, evacuation_order
 from console.layers.kinds.form4 import ROWS, is_issue, official_name
-from console.layers.layer import Moment
+from console.layers.layer import LoadContext
 from console.layers.subject import Subject
 from console.misp.audience import PUBLIC
 from console.misp.catalogue import built_in
 from console.misp.compose import compose
 from console.operations.command.form4.counting import COUNTED_KINDS, Omission, code_of
-from console.operations.command.form4.tally import Scope, Tally
+from console.operations.command.form4.tally import Form4Tally, Scope
 from console.operations.entry.recording import after, first_report, record, signed
 from console.store import Report, Store
 
@@ -70,7 +70,7 @@ def find_issue(store: Store, scope: Scope, number: int) -> Report:
     raise HonbuError(message.format(area=scope.area.label, number=number))
 
 
-def usual_scope(moment: Moment) -> Scope | None:
+def usual_scope(moment: LoadContext) -> Scope | None:
     """Return the scope last chosen with this store, or else the prefecture with most reports."""
     kept = moment.store.memos.get("form4", "scope")
     if kept and (area := moment.boundaries.by_code(kept["area"])):
@@ -83,7 +83,7 @@ def usual_scope(moment: Moment) -> Scope | None:
     return None
 
 
-def scope_for(moment: Moment, area: Region) -> Scope:
+def scope_for(moment: LoadContext, area: Region) -> Scope:
     """Return the scope that carries on from the area's last issue.
 
     A ward gives its city.
@@ -101,7 +101,12 @@ def keep_scope(store: Store, scope: Scope) -> None:
 
 
 def override(
-    store: Store, tally: Tally, cell: tuple[str, str], value: float | None, why: str, operator: str
+    store: Store,
+    tally: Form4Tally,
+    cell: tuple[str, str],
+    value: float | None,
+    why: str,
+    operator: str,
 ) -> None:
     """Record a figure that replaces what the reports say, with the reason.
 
@@ -123,7 +128,9 @@ def override(
     record(store, operator, first_report(store, "form4-override", values, operator))
 
 
-def issue(moment: Moment, tally: Tally, written: Mapping[str, Any], operator: str) -> Report:
+def issue(
+    moment: LoadContext, tally: Form4Tally, written: Mapping[str, Any], operator: str
+) -> Report:
     """Record the next numbered issue, and return it."""
     store, scope = moment.store, tally.scope
     if not scope.disaster:
@@ -138,16 +145,16 @@ def issue(moment: Moment, tally: Tally, written: Mapping[str, Any], operator: st
     return store.history("form4", feature.values["formId"])[0]
 
 
-def draft(moment: Moment, tally: Tally) -> Report:
+def draft(moment: LoadContext, tally: Form4Tally) -> Report:
     """Return what would be issued, with no number and without recording it."""
     written = last_written(moment.store, tally.scope)
     form = compose("form4", {**_contents(moment, tally, written), "formId": "draft"})
     return Report(form.type, form.id, "draft", tally.time, tally.time, "", True, form.values)
 
 
-def _contents(moment: Moment, tally: Tally, written: Mapping[str, Any]) -> dict[str, Any]:
+def _contents(moment: LoadContext, tally: Form4Tally, written: Mapping[str, Any]) -> dict[str, Any]:
     scope = tally.scope
-    then = Moment(moment.store, tally.time, False, moment.boundaries)
+    then = LoadContext(moment.store, tally.time, False, moment.boundaries)
     totals = {row: tally.total(row).value for row in ROWS}
     return {
         **written,
@@ -176,17 +183,17 @@ def _series(store: Store, scope: Scope) -> list[Report]:
     return [report for report in issues if report.values.get("disaster") == scope.disaster]
 
 
-def _load(moment: Moment, kind: str) -> list[Subject]:
+def _load(moment: LoadContext, kind: str) -> list[Subject]:
     return find_layer(moment.store.catalogue, kind).load(moment)
 
 
-def _public(moment: Moment, kind: str) -> list[Subject]:
+def _public(moment: LoadContext, kind: str) -> list[Subject]:
     return [
         subject for subject in _load(moment, kind) if PUBLIC.sees(built_in(kind), subject.values)
     ]
 
 
-def _breakdown(tally: Tally) -> Iterator[dict[str, Any]]:
+def _breakdown(tally: Form4Tally) -> Iterator[dict[str, Any]]:
     for row in ROWS:
         for region in tally.municipalities:
             if (figure := tally.figure(region.code, row)).value is not None:
@@ -196,7 +203,7 @@ def _breakdown(tally: Tally) -> Iterator[dict[str, Any]]:
             yield {"row": row, "value": tally.total(row).value, "overridden": True}
 
 
-def _remarks(tally: Tally) -> Iterator[str]:
+def _remarks(tally: Form4Tally) -> Iterator[str]:
     silent = [region.name for region in tally.municipalities if not tally.has_figures(region)]
     if silent:
         yield f"数値の報告がない市町村：{'、'.join(silent)}"
@@ -213,7 +220,7 @@ def _remarks(tally: Tally) -> Iterator[str]:
                 )
 
 
-def _headquarters(moment: Moment, tally: Tally) -> dict[str, str | None]:
+def _headquarters(moment: LoadContext, tally: Form4Tally) -> dict[str, str | None]:
     """Return the text on which headquarters are set up, from each area's latest posture.
 
     An area may have several subjects, where staff entered each posture as new.
@@ -237,7 +244,7 @@ def _headquarters(moment: Moment, tally: Tally) -> dict[str, str | None]:
     }
 
 
-def _evacuation(moment: Moment, tally: Tally) -> Iterator[str]:
+def _evacuation(moment: LoadContext, tally: Form4Tally) -> Iterator[str]:
     codes = {region.code for region in tally.municipalities}
     orders = sorted(_public(moment, "evacuation-order"), key=lambda s: (-s.state.severity, s.id))
     for order in orders:

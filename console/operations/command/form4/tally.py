@@ -10,10 +10,10 @@ from typing import NamedTuple
 from console.geo.boundaries import Boundaries, Region, city_of_ward, wards_of
 from console.layers import find_layer
 from console.layers.kinds.form4 import ROWS, is_issue
-from console.layers.layer import Moment
+from console.layers.layer import LoadContext
 from console.layers.subject import Subject
 from console.operations.command.form4.counting import COUNTED_KINDS, Omission, amounts_of, code_of
-from console.operations.command.outages import beyond_their_parts
+from console.operations.command.outages import subtract_subareas
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ class Figure:
 
 
 @dataclass(frozen=True)
-class Total(Figure):
+class PrefectureTotal(Figure):
     """One row of a prefecture."""
 
     known: tuple[float, ...] = ()  # the figures of the municipalities that have one
@@ -92,7 +92,7 @@ class Total(Figure):
 
 
 @dataclass(frozen=True)
-class Tally:
+class Form4Tally:
     """Every figure of the form for one scope at one time, and the reports left out."""
 
     scope: Scope
@@ -114,7 +114,7 @@ class Tally:
         return self.figure(self.scope.area.code, row)
 
 
-def tally(moment: Moment, scope: Scope, as_of: datetime | None = None) -> Tally:
+def tally(moment: LoadContext, scope: Scope, as_of: datetime | None = None) -> Form4Tally:
     """Add up the reports in a scope.
 
     `as_of` leaves out later reports, but not the overrides that were made up to `moment`.
@@ -122,7 +122,7 @@ def tally(moment: Moment, scope: Scope, as_of: datetime | None = None) -> Tally:
     then = replace(moment, time=as_of, is_live=False) if as_of else moment
     municipalities = municipalities_of(scope.area, moment.boundaries)
     with moment.store.snapshot():
-        piles = _Piles(then, scope, {region.code for region in municipalities})
+        piles = _ReportsByMunicipality(then, scope, {region.code for region in municipalities})
         overrides = {
             (subject.values.get("municipality"), subject.values.get("row")): subject
             for subject in _current(moment, scope, ("form4-override",))
@@ -137,14 +137,16 @@ def tally(moment: Moment, scope: Scope, as_of: datetime | None = None) -> Tally:
             doubtful = tuple(
                 region for region in municipalities if figures[region.code, row].needs_a_look
             )
-            figures[whole] = Total(override=overrides.get(whole), known=known, doubtful=doubtful)
-    return Tally(scope, then.time, municipalities, figures, tuple(piles.omitted))
+            figures[whole] = PrefectureTotal(
+                override=overrides.get(whole), known=known, doubtful=doubtful
+            )
+    return Form4Tally(scope, then.time, municipalities, figures, tuple(piles.omitted))
 
 
-class _Piles:
+class _ReportsByMunicipality:
     """Each subject's latest report, sorted by municipality."""
 
-    def __init__(self, moment: Moment, scope: Scope, codes: set[str]) -> None:
+    def __init__(self, moment: LoadContext, scope: Scope, codes: set[str]) -> None:
         self._singles: dict[tuple[str, str], list[Count | None]] = defaultdict(list)
         self._forms: dict[str, list[Subject]] = defaultdict(list)
         self.omitted: list[tuple[Subject, Omission]] = []
@@ -165,12 +167,12 @@ class _Piles:
         # The households of some of the ruined homes are not those of them all.
         whole = tuple(filter(None, singles)) if all(singles) else ()
         if whole and whole[0].subject.kind == "outage":
-            added = beyond_their_parts({count.subject: int(count.amount) for count in whole})
+            added = subtract_subareas({count.subject: int(count.amount) for count in whole})
             whole = tuple(Count(*pair) for pair in added.items())
         return Figure(own, whole, dropped, override)
 
-    def _add(self, subject: Subject, code: str, moment: Moment) -> None:
-        if subject.kind == "form4" and _is_a_wards(subject, code):
+    def _add(self, subject: Subject, code: str, moment: LoadContext) -> None:
+        if subject.kind == "form4" and _covers_only_a_ward(subject, code):
             self.omitted.append((subject, Omission.WARD))
         elif subject.kind == "form4":
             bisect.insort(self._forms[code], subject, key=_age)
@@ -192,7 +194,7 @@ def municipalities_of(area: Region, boundaries: Boundaries) -> tuple[Region, ...
     return tuple(filter(None, regions))
 
 
-def _current(moment: Moment, scope: Scope, kinds: Sequence[str]) -> Iterator[Subject]:
+def _current(moment: LoadContext, scope: Scope, kinds: Sequence[str]) -> Iterator[Subject]:
     for kind in kinds:
         for subject in find_layer(moment.store.catalogue, kind).load(moment):
             if not scope.since or _time(subject) >= scope.since:
@@ -207,7 +209,7 @@ def _is_output(form: Subject, code: str, scope: Scope) -> bool:
     return len(code) == 2 or (code == scope.area.code and is_issue(form.reports[0]))
 
 
-def _is_a_wards(form: Subject, code: str) -> bool:
+def _covers_only_a_ward(form: Subject, code: str) -> bool:
     """Return whether a form covers only a ward, and so must not pass for its whole city."""
     given = form.values["municipality"]
     return bool(wards_of(code)) and (given[:5] in wards_of(code) or given.endswith("区"))

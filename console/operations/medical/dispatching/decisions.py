@@ -4,13 +4,15 @@ from console.dispatch.plan import Plan, Trip
 from console.dispatch.problem import ROAD
 from console.errors import HonbuError
 from console.i18n import _
-from console.operations.medical.dispatching.situation import Situation
+from console.operations.medical.dispatching.situation import DispatchSituation
 from console.operations.medical.transfer import Booking, option_for
 from console.operations.places.origins import Origin, position_of
 from console.routing.router import Route
 
 
-def booking_for(situation: Situation, tag: str, ambulance_id: str, hospital_id: str) -> Booking:
+def booking_for(
+    situation: DispatchSituation, tag: str, ambulance_id: str, hospital_id: str
+) -> Booking:
     """Return the booking that pins a patient to an ambulance and a hospital."""
     picture, vehicle = situation.picture, _vehicle(situation, ambulance_id)
     patient = picture.find(("patient", tag))
@@ -27,7 +29,9 @@ def booking_for(situation: Situation, tag: str, ambulance_id: str, hospital_id: 
     return Booking(origin, option, demand, 1, tag, ambulance_id, by_air=vehicle != ROAD)
 
 
-def routes_of(situation: Situation, plan: Plan, trip: Trip) -> tuple[Route | None, Route | None]:
+def routes_of(
+    situation: DispatchSituation, plan: Plan, trip: Trip
+) -> tuple[Route | None, Route | None]:
     """Return the way to fetch the patient, and the way to the hospital."""
     vehicle = _vehicle(situation, trip.ambulance)
     station = situation.patients[trip.patient].values["stationId"]
@@ -41,6 +45,6 @@ def routes_of(situation: Situation, plan: Plan, trip: Trip) -> tuple[Route | Non
     return start[station].route(), situation.to_hospital[vehicle][station][trip.hospital].route()
 
 
-def _vehicle(situation: Situation, ambulance_id: str) -> str:
+def _vehicle(situation: DispatchSituation, ambulance_id: str) -> str:
     ambulance = situation.picture.find(("ambulance", ambulance_id))
     return str(ambulance.values.get("vehicle", ROAD)) if ambulance else ROAD

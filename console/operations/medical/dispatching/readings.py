@@ -4,7 +4,7 @@ from datetime import datetime
 
 from console.dispatch import survival
 from console.dispatch.triage import Injury, Vitals
-from console.layers.kinds.patient.triage import Step, injury_severity, steps_of
+from console.layers.kinds.patient.triage import TriageStep, injury_severity, steps_of
 from console.layers.subject import Subject
 
 
@@ -13,7 +13,7 @@ def estimate_of(patient: Subject, time: datetime) -> survival.Estimate:
     return survival.estimate(_reading(step, time) for step in steps_of(reversed(patient.reports)))
 
 
-def _reading(step: Step, time: datetime) -> survival.Reading:
+def _reading(step: TriageStep, time: datetime) -> survival.Reading:
     values = step.report.values
     observed = min(step.report.time, time)
     return survival.Reading(

@@ -32,7 +32,7 @@ LOADING_MINUTES = 3
 HANDOVER_MINUTES = 5
 
 
-class Situation:
+class DispatchSituation:
     """The dispatch problem that a picture poses, with minute 0 at the picture's time."""
 
     def __init__(self, picture: Picture, router: Router, *, margins: bool = True) -> None:
@@ -163,13 +163,13 @@ class Situation:
         arrival = left + timedelta(minutes=trip.values.get("minutes", 0))
         return float((arrival - self.time).total_seconds() / 60)
 
-    def _travel(self, vehicle: str) -> problem.Travel:
+    def _travel(self, vehicle: str) -> problem.TravelTimes:
         self.to_hospital[vehicle] = self.journeys.table(
             vehicle, self.stations, self.hospital_points
         )
         self.to_station[vehicle] = self.journeys.table(vehicle, self.hospital_points, self.stations)
         tables = (self.to_hospital[vehicle], self.to_station[vehicle])
-        return problem.Travel(
+        return problem.TravelTimes(
             *({start: minutes_of(row) for start, row in table.items()} for table in tables)
         )
 

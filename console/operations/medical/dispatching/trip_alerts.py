@@ -8,13 +8,13 @@ from console.layers.kinds import transport
 from console.layers.subject import Subject
 from console.operations.medical.capacity import Demand, Verdict
 from console.operations.medical.dispatching.decisions import booking_for
-from console.operations.medical.dispatching.situation import Situation
+from console.operations.medical.dispatching.situation import DispatchSituation
 
 _OVERDUE_MINUTES = 15
 _LONGER_BY_MINUTES = 5
 
 
-def troubles(situation: Situation, plan: Plan) -> dict[str, str]:
+def trip_alerts(situation: DispatchSituation, plan: Plan) -> dict[str, str]:
     """Return what is wrong with each confirmed trip, by tag number."""
     broken = _("The confirmed trip is no longer possible: {cause}")
     found = {
@@ -31,14 +31,14 @@ def troubles(situation: Situation, plan: Plan) -> dict[str, str]:
     return found
 
 
-def _waiting(situation: Situation, tag: str, trip: Subject) -> Iterator[str]:
+def _waiting(situation: DispatchSituation, tag: str, trip: Subject) -> Iterator[str]:
     if tag not in situation.patients:
         yield _("No longer waiting, but a bed is still held: unpin the trip.")
     elif situation.demand_of(tag) != Demand.of(trip, trip.values.get("severity")):
         yield _("The patient's severity or needs have changed: confirm the trip again.")
 
 
-def _on_board(situation: Situation, tag: str, trip: Subject) -> Iterator[str]:
+def _on_board(situation: DispatchSituation, tag: str, trip: Subject) -> Iterator[str]:
     capacity = situation.capacities.get(trip.values.get("hospitalId", ""))
     patient = situation.picture.find(("patient", tag))
     if capacity and patient and patient.geometry:

@@ -10,7 +10,7 @@ from console.dispatch.problem import ROAD, Problem
 from console.dispatch.solver import solve
 from console.dispatch.what_if import Gain, gain, one_more_ambulance
 from console.operations.medical.dispatching.journeys import minutes_of
-from console.operations.medical.dispatching.situation import Situation
+from console.operations.medical.dispatching.situation import DispatchSituation
 from console.routing.obstructions import Effect, Obstruction
 from console.routing.router import Router
 
@@ -18,7 +18,7 @@ _ROADS_TRIED = 3
 
 
 @dataclass(frozen=True)
-class Outlook:
+class WhatIfGains:
     """The lives that one more ambulance, and the best reopened road, would save."""
 
     station: str  # where the extra ambulance would start
@@ -26,9 +26,9 @@ class Outlook:
     road: tuple[Obstruction, Gain] | None  # the best of those tried
 
 
-def look_ahead(
-    situation: Situation, plan: Plan, seconds: float, stop: threading.Event | None = None
-) -> Outlook | None:
+def what_if_gains(
+    situation: DispatchSituation, plan: Plan, seconds: float, stop: threading.Event | None = None
+) -> WhatIfGains | None:
     """Try one more ambulance and a few reopened roads, each for `seconds`.
 
     Returns None if every patient in the plan is saved already.
@@ -52,12 +52,12 @@ def look_ahead(
     roads = []
     for road in _roads_in_the_way(situation):
         if not (stop and stop.is_set()):
-            reopened = Situation(situation.picture, situation.journeys.router.without(road))
+            reopened = DispatchSituation(situation.picture, situation.journeys.router.without(road))
             roads.append((road, gain(before, on_paper(reopened.problem))))
-    return Outlook(station, extra, max(roads, key=lambda trial: trial[1].lives, default=None))
+    return WhatIfGains(station, extra, max(roads, key=lambda trial: trial[1].lives, default=None))
 
 
-def _roads_in_the_way(situation: Situation) -> list[Obstruction]:
+def _roads_in_the_way(situation: DispatchSituation) -> list[Obstruction]:
     """Return the blockages whose removal most shortens trips to the nearest hospitals."""
     router = situation.journeys.router
     if router.network is None:

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
 )
 
 from console.i18n import _
-from console.tiles.choice import FILE, OUTLINES, OWN_SERVER, Choice
+from console.tiles.choice import FILE, OUTLINES, OWN_SERVER, BaseMapChoice
 from console.tiles.grid import DEEPEST_ZOOM
 from console.tiles.servers import PRESETS
 from console.tiles.source import TileSource
@@ -120,6 +120,6 @@ class BaseMapDialog(QDialog):
         else:
             self._job.submit(lambda: (choice, choice.open()))
 
-    def _switch(self, opened: tuple[Choice, TileSource | None]) -> None:
+    def _switch(self, opened: tuple[BaseMapChoice, TileSource | None]) -> None:
         self._base_map.switch(*opened)
         self.accept()

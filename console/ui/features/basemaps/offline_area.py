@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QComboBox, QDialog, QProgressBar, QWidget
 from console.geo import mercator
 from console.i18n import _
 from console.tiles import cache, saving
-from console.tiles.saving import Area
+from console.tiles.saving import OfflineArea
 from console.tiles.source import TileError
 from console.ui.kit.base_map import BaseMap
 from console.ui.kit.jobs import Job
@@ -29,7 +29,7 @@ class OfflineAreaDialog(QDialog):
         self.setWindowTitle(_("Save this area for offline use"))
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setMinimumWidth(620)
-        self._areas: list[Area] = []
+        self._areas: list[OfflineArea] = []
         self.detail = QComboBox()
         self.detail.setAccessibleName(_("Detail"))
         self._offer(viewport)
@@ -72,13 +72,13 @@ class OfflineAreaDialog(QDialog):
         self._show_idle()
 
     @property
-    def _area(self) -> Area:
+    def _area(self) -> OfflineArea:
         return self._areas[self.detail.currentIndex()]
 
     def _offer(self, viewport: Viewport) -> None:
         zooms = self._source.zooms
         for zoom in zooms:
-            area = Area(viewport.bounds, range(zooms[0], zoom + 1))
+            area = OfflineArea(viewport.bounds, range(zooms[0], zoom + 1))
             metres = mercator.metres_per_unit(viewport.y) * 360 / 256 / 2**zoom
             text = _("Zoom {zoom}, {metres:,.1f} m to a pixel: {count:,} tiles")
             self._add(area, text.format(zoom=zoom, metres=metres, count=len(area)))
@@ -89,12 +89,12 @@ class OfflineAreaDialog(QDialog):
                 self.detail.setCurrentIndex(self.detail.count() - 1)
         match self._base_map.choice.unfinished:
             case [self._source.server.template, [west, south, east, north], int(zoom)]:
-                area = Area((west, south, east, north), range(zooms[0], zoom + 1))
+                area = OfflineArea((west, south, east, north), range(zooms[0], zoom + 1))
                 text = _("The area left unfinished last time: {count:,} tiles")
                 self._add(area, text.format(count=len(area)))
                 self.detail.setCurrentIndex(self.detail.count() - 1)
 
-    def _add(self, area: Area, text: str) -> None:
+    def _add(self, area: OfflineArea, text: str) -> None:
         self._areas.append(area)
         self.detail.addItem(text)
 

@@ -10,7 +10,7 @@ from console.ui.features import Host
 from console.ui.features.bulletins.panel import BulletinsPanel
 from console.ui.features.bulletins.strip import BulletinStrip
 from console.ui.kit.menus import add_action
-from console.ui.kit.session import Action
+from console.ui.kit.session import ContextAction
 
 
 def install(host: Host) -> None:
@@ -38,13 +38,13 @@ def _raise_alert(host: Host) -> None:
     AlertDialog(host.widget, host.session).open()
 
 
-def _offers(host: Host, subject: Subject) -> Iterator[Action]:
+def _offers(host: Host, subject: Subject) -> Iterator[ContextAction]:
     session = host.session
     if subject.kind == "bulletin":
         show = partial(session.bulletin_requested.emit, subject.id)
-        yield Action(_("Areas, and who is inside"), show, is_primary=True)
+        yield ContextAction(_("Areas, and who is inside"), show, is_primary=True)
     if alert := endable(subject):
         from console.ui.features.bulletins.civil_protection import lift
 
         run = partial(lift, host.widget, session, alert)
-        yield Action(_("Lift the alert…"), run, session.is_live)
+        yield ContextAction(_("Lift the alert…"), run, session.is_live)

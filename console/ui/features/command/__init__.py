@@ -8,11 +8,11 @@ from console.layers.kinds.evacuation_order import LIFTED
 from console.layers.subject import Subject
 from console.ui.features import Host
 from console.ui.features.command.chronology import ChronologyPanel
-from console.ui.features.command.following import FollowingWindow
 from console.ui.features.command.orders import OrdersPanel, OverdueBanner, order_actions
+from console.ui.features.command.picture_view import PictureWindow
 from console.ui.forms import open_form
 from console.ui.kit.menus import add_action
-from console.ui.kit.session import Action
+from console.ui.kit.session import ContextAction
 
 _FORMS = {
     "evacuation-order": N_("Issue an evacuation order…"),
@@ -31,13 +31,13 @@ def install(host: Host) -> None:
     session.offers.append(functools.partial(_form_actions, host))
 
     @functools.cache
-    def board() -> FollowingWindow:
-        from console.ui.features.command.board import Board
+    def board() -> PictureWindow:
+        from console.ui.features.command.board import SummaryBoard
 
-        return Board(host.widget, session, host.open_feeds)
+        return SummaryBoard(host.widget, session, host.open_feeds)
 
     @functools.cache
-    def form4() -> FollowingWindow:
+    def form4() -> PictureWindow:
         from console.ui.features.command.form4.window import Form4Window
 
         return Form4Window(host.widget, session, host.open_feeds)
@@ -57,14 +57,16 @@ def install(host: Host) -> None:
     )
 
 
-def _form_actions(host: Host, subject: Subject) -> Iterator[Action]:
+def _form_actions(host: Host, subject: Subject) -> Iterator[ContextAction]:
     live, form = host.session.is_live, functools.partial(open_form, host.widget, host.session)
     if subject.kind == "instruction":
-        yield Action(_("Amend it…"), lambda: form(subject.kind, subject), live)
+        yield ContextAction(_("Amend it…"), lambda: form(subject.kind, subject), live)
     if subject.kind == "evacuation-order" and subject.state is not LIFTED:
-        yield Action(
+        yield ContextAction(
             _("Lift it…"), lambda: form(subject.kind, subject, {"orderType": "解除"}), live
         )
     if subject.kind in ("casualty", "facility-damage"):
         about = {"reportId": subject.id}
-        yield Action(_("Add personal details…"), lambda: form("particulars", None, about), live)
+        yield ContextAction(
+            _("Add personal details…"), lambda: form("particulars", None, about), live
+        )

@@ -9,16 +9,16 @@ from PySide6.QtWidgets import QComboBox, QGridLayout, QTreeWidgetItem, QWidget
 from console import times
 from console.i18n import N_, _
 from console.layers.kinds.hospital import NOT_REPORTED
-from console.layers.layer import Moment
+from console.layers.layer import LoadContext
 from console.layers.picture import Picture
 from console.operations.command import summary
 from console.operations.command.form4.issues import usual_scope
 from console.operations.command.form4.tally import tally
-from console.operations.command.summary import Call, Total
-from console.ui.features.command.following import FollowingWindow
+from console.operations.command.summary import Call, SummaryFigure
 from console.ui.features.command.form4.table import cell_text
-from console.ui.features.command.orders import trouble_text
-from console.ui.features.command.tile import Tile
+from console.ui.features.command.orders import overdue_text
+from console.ui.features.command.picture_view import PictureWindow
+from console.ui.features.command.tile import SummaryTile
 from console.ui.kit import symbols, theme
 from console.ui.kit.jobs import Job
 from console.ui.kit.notices import Notices
@@ -38,17 +38,17 @@ _DAMAGE = {
 _TONES = {"needs-support": "danger", "not-reported": "text", "operating": "good"}
 
 
-class Board(FollowingWindow):
+class SummaryBoard(PictureWindow):
     """The wall display of totals, trends and hospitals to ring next."""
 
     def __init__(self, main: QWidget, session: Session, open_feeds: Callable[[], object]) -> None:
         super().__init__(main, session, _("Summary board"))
-        self._totals: Sequence[Total] = ()
+        self._totals: Sequence[SummaryFigure] = ()
         self._time = session.store.now()
-        self._past: dict[datetime, list[Total]] = {}
+        self._past: dict[datetime, list[SummaryFigure]] = {}
         self._trend_of: tuple[datetime, int, bool] | None = None
         self._calls: Sequence[Call] = ()
-        self.tiles: dict[str, Tile] = {}
+        self.tiles: dict[str, SummaryTile] = {}
         self.clock, self.ringing = label(tone="clock"), label(tone="heading", wrap=True)
         self.damage, self._damage_key = label(tone="damage", wrap=True), label(tone="muted")
         self.failure, self.overdue = Banner("alarm"), Banner("caution")
@@ -91,7 +91,7 @@ class Board(FollowingWindow):
     def follow(self, picture: Picture) -> None:
         """Compute the totals, damage and trends of a picture in the background."""
         self.failure.say("")
-        self.overdue.say(trouble_text(picture))
+        self.overdue.say(overdue_text(picture))
         self._figures.submit(lambda: (picture, summary.totals(picture), summary.calls(picture)))
         self._damage.submit(lambda: _damage_text(picture.moment))
         time = picture.moment.time
@@ -117,7 +117,7 @@ class Board(FollowingWindow):
         if picture := self.session.picture:
             self.clock.setText(f"{_('Summary board')}  {times.clock_text(picture.moment.time)}")
 
-    def _show(self, picture: Picture, totals: list[Total], calls: list[Call]) -> None:
+    def _show(self, picture: Picture, totals: list[SummaryFigure], calls: list[Call]) -> None:
         self._totals, self._time, self._calls = totals, picture.moment.time, calls[:_MOST_CALLS]
         self._tick()
         self._draw_tiles()
@@ -127,7 +127,7 @@ class Board(FollowingWindow):
         self.calls.addTopLevelItems([_call_item(call, self._time) for call in self._calls])
         self.calls.verticalScrollBar().setValue(position)
 
-    def _show_trend(self, past: dict[datetime, list[Total]]) -> None:
+    def _show_trend(self, past: dict[datetime, list[SummaryFigure]]) -> None:
         self._past = past
         self._draw_tiles()
 
@@ -139,7 +139,7 @@ class Board(FollowingWindow):
         for index, total in enumerate(self._totals):
             if total.key not in self.tiles:
                 colour = getattr(theme.current(), _TONES.get(total.key, "accent"))
-                self.tiles[total.key] = Tile(total, colour, self._open_table)
+                self.tiles[total.key] = SummaryTile(total, colour, self._open_table)
                 self._grid.addWidget(self.tiles[total.key], *divmod(index, _ACROSS))
             past = [(t, totals[index].value) for t, totals in self._past.items() if t < self._time]
             self.tiles[total.key].show_total(total, [*past, (self._time, total.value)])
@@ -159,7 +159,7 @@ class Board(FollowingWindow):
         self.raise_main_window()
 
 
-def _damage_text(moment: Moment) -> tuple[str, str]:
+def _damage_text(moment: LoadContext) -> tuple[str, str]:
     if (scope := usual_scope(moment)) is None:
         return _("Casualties and homes: no reports"), ""
     totalled = tally(moment, scope)

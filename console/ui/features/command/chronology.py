@@ -10,15 +10,15 @@ from console import times
 from console.i18n import _
 from console.layers.picture import Picture
 from console.operations.command.chronology import (
-    Chronicle,
-    Entry,
-    chosen,
-    folded,
+    ChronologyEntry,
+    ChronologyReader,
+    collapse_entries,
+    filter_entries,
     headings,
     subject_of,
 )
-from console.ui.features.command.following import Following
-from console.ui.features.command.saving import Saver
+from console.ui.features.command.picture_view import PictureView
+from console.ui.features.command.saving import SaveBanner
 from console.ui.forms import open_form
 from console.ui.kit import symbols, theme
 from console.ui.kit.jobs import Job
@@ -31,14 +31,14 @@ _WIDTHS = (150, 100, 210, 150, 280)
 _ENTRY = Qt.ItemDataRole.UserRole
 
 
-class ChronologyPanel(Following):
+class ChronologyPanel(PictureView):
     """The tab that lists, filters and exports the chronology."""
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._chronicle = Chronicle()
-        self._entries: Sequence[Entry] = ()
-        self._lines: list[Entry] = []
+        self._chronicle = ChronologyReader()
+        self._entries: Sequence[ChronologyEntry] = ()
+        self._lines: list[ChronologyEntry] = []
         self.kind = QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.kind.setAccessibleName(_("Kind"))
         self.kind.addItem(_("All kinds"), "")
@@ -48,7 +48,7 @@ class ChronologyPanel(Following):
         self.count = label(tone="muted", wrap=True)
         self.add = button(_("Add an entry…"), self.add_entry, "primary")
         self.save = button(_("Export…"), self._save)
-        self.saver = Saver()
+        self.saver = SaveBanner()
         self.tree = listing(*headings())
         self.tree.setRootIsDecorated(True)
         for index, width in enumerate(_WIDTHS):
@@ -73,25 +73,27 @@ class ChronologyPanel(Following):
     def follow(self, picture: Picture) -> None:
         """Read and filter a picture's chronology in the background."""
         choice = functools.partial(
-            chosen,
+            filter_entries,
             kind=self.kind.currentData(),
             words=self.words.text(),
             everything=self.everything.isChecked(),
         )
 
-        def read() -> tuple[dict[str, str], list[Entry], list[Entry]]:
+        def read() -> tuple[dict[str, str], list[ChronologyEntry], list[ChronologyEntry]]:
             every = self._chronicle.entries(picture)
             entries = choice(every)
             return (
                 {entry.layer.kind: entry.layer.title for entry in every},
                 entries,
-                folded(entries),
+                collapse_entries(entries),
             )
 
         self.add.setEnabled(self.session.is_live)
         self._job.submit(read)
 
-    def _show(self, kinds: dict[str, str], entries: list[Entry], lines: list[Entry]) -> None:
+    def _show(
+        self, kinds: dict[str, str], entries: list[ChronologyEntry], lines: list[ChronologyEntry]
+    ) -> None:
         for kind, title in kinds.items():
             if self.kind.findData(kind) < 0:
                 self.kind.addItem(_(title), kind)
@@ -147,7 +149,7 @@ class ChronologyPanel(Following):
         )
 
 
-def _item(entry: Entry) -> QTreeWidgetItem:
+def _item(entry: ChronologyEntry) -> QTreeWidgetItem:
     item = QTreeWidgetItem([times.clock_text(entry.time), *entry.cells])
     item.setData(0, _ENTRY, entry)
     item.setIcon(3, symbols.state_icon(entry.state))
@@ -163,6 +165,6 @@ def _item(entry: Entry) -> QTreeWidgetItem:
 
 
 def _key(item: QTreeWidgetItem) -> tuple[object, ...]:
-    entry: Entry = item.data(0, _ENTRY)
+    entry: ChronologyEntry = item.data(0, _ENTRY)
     first = entry.members[0] if entry.members else entry
     return first.report, first.time

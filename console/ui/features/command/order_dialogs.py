@@ -32,7 +32,7 @@ _ALLOWED = {
 }
 
 
-class Ticks(QListWidget):
+class NameChecklist(QListWidget):
     """A short list of names with check boxes."""
 
     def __init__(self, names: Iterable[str], ticked: Sequence[str] = ()) -> None:
@@ -57,7 +57,9 @@ class InstructionDialog(DecisionDialog):
         self._about = about
         self.title, self.content, self.others = QLineEdit(), QLineEdit(), QLineEdit()
         self.others.setPlaceholderText(_("Separate several with commas"))
-        self.recipients = Ticks(orders.known_recipients(session.picture) if session.picture else ())
+        self.recipients = NameChecklist(
+            orders.known_recipients(session.picture) if session.picture else ()
+        )
         self.sort = _choices("instruction", "instructionType", "指示")
         self.importance = _choices("instruction", "importance", "通常")
         self.due = QComboBox()
@@ -98,7 +100,7 @@ class ResponseDialog(DecisionDialog):
         super().__init__(parent, session, _("Record a response"), order.name)
         self._order = order
         names = [status.recipient for status in order.standings]
-        self.recipients = Ticks(names, [by] if len(names) > 1 else names)
+        self.recipients = NameChecklist(names, [by] if len(names) > 1 else names)
         self.response = QComboBox()
         for value, state in response.BY_RESPONSE.items():
             self.response.addItem(_(state.label), value)

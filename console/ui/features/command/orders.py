@@ -9,14 +9,14 @@ from PySide6.QtWidgets import QTreeWidgetItem, QWidget
 
 from console import times
 from console.i18n import _
-from console.layers.bases.orders import ORDER_KINDS, Order, Standing
+from console.layers.bases.orders import ORDER_KINDS, Order, RecipientStatus
 from console.layers.picture import Picture
 from console.layers.subject import Subject
 from console.operations.command.orders import orders_in
-from console.ui.features.command.following import Following
 from console.ui.features.command.order_dialogs import InstructionDialog, ResponseDialog, close_order
+from console.ui.features.command.picture_view import PictureView
 from console.ui.kit import symbols, theme
-from console.ui.kit.session import Action, Session
+from console.ui.kit.session import ContextAction, Session
 from console.ui.kit.widgets import STRETCH, Banner, button, column, label, listing, row, show_text
 
 _KEY = Qt.ItemDataRole.UserRole
@@ -32,7 +32,7 @@ _ACTED_ON = (
 )
 
 
-class OrdersPanel(Following):
+class OrdersPanel(PictureView):
     """The tab that lists orders, each with its recipients' responses."""
 
     def __init__(self, session: Session) -> None:
@@ -123,10 +123,10 @@ class OverdueBanner(Banner):
 
     def _update(self) -> None:
         assert self._session.picture
-        self.say(trouble_text(self._session.picture))
+        self.say(overdue_text(self._session.picture))
 
 
-def trouble_text(picture: Picture) -> str:
+def overdue_text(picture: Picture) -> str:
     """Return a line naming who is overdue or cannot comply, or "" if nobody is."""
     orders, parts = orders_in(picture), []
     for text, found in (
@@ -143,23 +143,23 @@ def trouble_text(picture: Picture) -> str:
     return " · ".join(parts)
 
 
-def order_actions(parent: QWidget, session: Session, subject: Subject) -> Iterator[Action]:
+def order_actions(parent: QWidget, session: Session, subject: Subject) -> Iterator[ContextAction]:
     """Yield the actions on an order, or the offer of an instruction about a damage report."""
     live = session.is_live
     if not isinstance(subject, Order):
         if subject.kind in _ACTED_ON:
-            yield Action(
+            yield ContextAction(
                 _("Issue an instruction about this…"),
                 lambda: InstructionDialog(parent, session, subject).open(),
                 live,
             )
         return
     if subject.standings:
-        yield Action(
+        yield ContextAction(
             _("Record a response…"), lambda: ResponseDialog(parent, session, subject).open(), live
         )
         if not subject.is_closed:
-            yield Action(
+            yield ContextAction(
                 _("Stop waiting for responses…"),
                 lambda: close_order(parent, session, subject),
                 live,
@@ -182,7 +182,7 @@ def _order_item(order: Order, picture: Picture) -> QTreeWidgetItem:
     return item
 
 
-def _standing_item(standing: Standing, now: datetime) -> QTreeWidgetItem:
+def _standing_item(standing: RecipientStatus, now: datetime) -> QTreeWidgetItem:
     answer, due = standing.response, _clock(standing.due, now)
     cells = [
         standing.recipient,

@@ -14,7 +14,7 @@ _NOT_IN_A_NAME = re.compile(r'[\\/:*?"<>|.\s]+')
 _FORMATS = {".pdf": "PDF", ".xlsx": "Excel", ".csv": "CSV"}
 
 
-class Saver(Banner):
+class SaveBanner(Banner):
     """A banner that saves a file in the background, and then offers to open it."""
 
     def __init__(self) -> None:

@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QPushButton, QSizePolicy, QWidget
 
 from console.i18n import _
-from console.operations.command.summary import Total
+from console.operations.command.summary import SummaryFigure
 from console.ui.kit import theme
 from console.ui.kit.widgets import column, label, row
 
@@ -59,13 +59,15 @@ class Trend(QWidget):
                     painter.drawEllipse(point, 1.2, 1.2)
 
 
-class Tile(QPushButton):
+class SummaryTile(QPushButton):
     """One figure of the summary board.
 
     It is a button, so that the keyboard too can open the table behind it.
     """
 
-    def __init__(self, total: Total, colour: str, open_table: Callable[[str], object]) -> None:
+    def __init__(
+        self, total: SummaryFigure, colour: str, open_table: Callable[[str], object]
+    ) -> None:
         super().__init__()
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.figure, self.caveat = label(tone="wall"), label(wrap=True)
@@ -79,7 +81,7 @@ class Tile(QPushButton):
         self._colour = colour
         self.clicked.connect(lambda: open_table(total.kind))
 
-    def show_total(self, total: Total, series: Series) -> None:
+    def show_total(self, total: SummaryFigure, series: Series) -> None:
         """Show a total, what it leaves out, and its trend."""
         colours = theme.current()
         self.figure.setText(total.text)

@@ -17,8 +17,8 @@ from PySide6.QtWidgets import (
 )
 
 from console import times
-from console.exports.formats import FORMATS, PDF, Format, export
-from console.exports.handout import Choice, Handout, is_network
+from console.exports.formats import FORMATS, PDF, ExportFormat, export
+from console.exports.handout import Handout, HandoutRequest, is_network
 from console.geo.distance import Bounds
 from console.i18n import _
 from console.layers.picture import Picture
@@ -104,7 +104,7 @@ class HandoutDialog(QDialog):
         self._on_format()
 
     @property
-    def chosen(self) -> Format:
+    def chosen(self) -> ExportFormat:
         """The selected format."""
         return FORMATS[self.format.currentIndex()]
 
@@ -121,7 +121,7 @@ class HandoutDialog(QDialog):
         self._last = LastHandout(chosen.suffix, str(path.parent), self.title.text())
         self._last.save()
         bounds = self._in_view if self.only_in_view.isChecked() else None
-        choice = Choice(self._at, self._ticked(), bounds, self.title.text())
+        choice = HandoutRequest(self._at, self._ticked(), bounds, self.title.text())
         write = write_situation if chosen is PDF else None
         job.submit(lambda: (path, export(store, path, choice, write=write, progress=job.tell)))
         self._show("", "muted")

@@ -22,7 +22,7 @@ from console.geo import mercator
 from console.geo.boundaries import japan
 from console.geo.distance import Bounds
 from console.i18n import _
-from console.importers.preview import Fate, Preview
+from console.importers.preview import Preview, RowPlacement
 from console.layers.subject import AMBER, BLUE, RED
 from console.ui.kit import theme
 from console.ui.kit.jobs import Job
@@ -32,7 +32,11 @@ from console.ui.map.scene import Frame, Scene
 from console.ui.map.shapes import Geometries, objects
 from console.ui.map.viewport import JAPAN, Viewport
 
-MARKS = {Fate.PLACED: ("●", BLUE), Fate.GEOCODED: ("○", AMBER), Fate.DOUBTFUL: ("■", RED)}
+MARKS = {
+    RowPlacement.PLACED: ("●", BLUE),
+    RowPlacement.GEOCODED: ("○", AMBER),
+    RowPlacement.DOUBTFUL: ("■", RED),
+}
 
 _CLOSEST = 11.5  # near enough to read the names of towns
 _RADIUS = 4
@@ -51,7 +55,7 @@ class PreviewMap(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.viewport = Viewport()
-        self.shapes: dict[Fate, Geometries] = {}  # in the map's plane
+        self.shapes: dict[RowPlacement, Geometries] = {}  # in the map's plane
         self._extent = JAPAN
         self._frame: Frame | None = None
         self._held = QPointF()
@@ -109,13 +113,13 @@ class PreviewMap(QWidget):
                 self._paint_rows(painter, fate, shapes)
             decorations.draw_scale_bar(painter, self.viewport, theme.current())
 
-    def _paint_rows(self, painter: QPainter, fate: Fate, shapes: Geometries) -> None:
+    def _paint_rows(self, painter: QPainter, fate: RowPlacement, shapes: Geometries) -> None:
         colour, is_point = MARKS[fate][1], shapely.get_dimensions(shapes) == 0
         pens.stroke(painter, self.viewport, shapes[~is_point], pens.pen(colour, 2))
-        is_hollow = fate is Fate.GEOCODED
+        is_hollow = fate is RowPlacement.GEOCODED
         painter.setPen(pens.pen(colour, 2) if is_hollow else pens.pen("white", 1))
         painter.setBrush(Qt.BrushStyle.NoBrush if is_hollow else QColor(colour))
-        draw = painter.drawRect if fate is Fate.DOUBTFUL else painter.drawEllipse
+        draw = painter.drawRect if fate is RowPlacement.DOUBTFUL else painter.drawEllipse
         screen = self.viewport.to_screen(shapely.get_coordinates(shapes[is_point]))
         for x, y in screen.clip(-99, 9999).round().astype(int).tolist():
             draw(x - _RADIUS, y - _RADIUS, 2 * _RADIUS, 2 * _RADIUS)
@@ -144,7 +148,7 @@ class PreviewTally(QLabel):
     def count(self, preview: Preview) -> None:
         """Show how many of a preview's rows each mark stands for."""
         counts, parts = Counter(fate for fate, _geometry in preview.rows), []
-        for fate in filter(counts.get, Fate):
+        for fate in filter(counts.get, RowPlacement):
             mark, colour = MARKS.get(fate, ("", theme.current().danger))
             words = html.escape(f"{_(fate.value)} {counts[fate]:,}").replace(" ", "&nbsp;")
             parts.append(f'<b style="color: {colour}">{mark}&nbsp;{words}</b>')

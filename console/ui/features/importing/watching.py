@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QCheckBox, QDialog, QLineEdit, QTreeWidgetItem, QW
 from console.errors import CancelledError
 from console.i18n import _
 from console.importers import watch
-from console.importers.watch import FolderWatch, Watched
+from console.importers.watch import FolderWatch, WatchSettings
 from console.ui.kit.choosers import choose_folder
 from console.ui.kit.jobs import Job
 from console.ui.kit.session import Session
@@ -26,7 +26,7 @@ class Watcher(QObject):
     def __init__(self, owner: QObject, session: Session) -> None:
         super().__init__(owner)
         self._session = session
-        self.watched = Watched()
+        self.watched = WatchSettings()
         self.problems: dict[Path, str] = {}
         self.failure = ""  # why nothing at all is coming in
         self._watch: FolderWatch | None = None
@@ -38,7 +38,7 @@ class Watcher(QObject):
         self._timer.timeout.connect(lambda: None if self._job.is_busy else self.poll())
         session.closing.connect(self._timer.stop)
         session.closing.connect(self._job.cancel)
-        self._follow(Watched.of(session.store))
+        self._follow(WatchSettings.of(session.store))
 
     @property
     def notice(self) -> str:
@@ -51,7 +51,7 @@ class Watcher(QObject):
         message = _("Files in the watched folder that need a look: {count}. {file}: {problem}")
         return message.format(count=len(self.problems), file=path.name, problem=problem[:120])
 
-    def choose(self, watched: Watched) -> None:
+    def choose(self, watched: WatchSettings) -> None:
         """Save new settings, and start watching by them."""
         self._chores.append(lambda: watched.save(self._session.store))
         self._follow(watched)
@@ -75,7 +75,7 @@ class Watcher(QObject):
 
         self._job.submit(work)
 
-    def _follow(self, watched: Watched) -> None:
+    def _follow(self, watched: WatchSettings) -> None:
         def progress(done: int, total: int) -> None:
             if self._job.stop.is_set():
                 raise CancelledError
@@ -173,5 +173,5 @@ class WatchDialog(QDialog):
             show_text(self.error, _("Choose a folder first."))
 
     def _save(self, folder: str) -> None:
-        self._watcher.choose(Watched(folder, self.by_file_time.isChecked()))
+        self._watcher.choose(WatchSettings(folder, self.by_file_time.isChecked()))
         self.accept()

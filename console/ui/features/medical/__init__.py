@@ -16,7 +16,7 @@ from console.ui.features.medical.transfer_panel import TransferPanel
 from console.ui.forms import open_form
 from console.ui.forms.chooser import choose_hospital
 from console.ui.kit.menus import add_action
-from console.ui.kit.session import Action
+from console.ui.kit.session import ContextAction
 
 _STEP_TEXTS = {
     transport.PICKED_UP: N_("Mark picked up…"),
@@ -37,32 +37,32 @@ def install(host: Host) -> None:
     session.spot_offers.append(partial(_spot_offers, host))
 
 
-def _offers(host: Host, subject: Subject) -> Iterator[Action]:
+def _offers(host: Host, subject: Subject) -> Iterator[ContextAction]:
     parent, session = host.widget, host.session
     if subject.kind in ("hospital", "aid-station") and subject.geometry:
-        yield Action(
+        yield ContextAction(
             _("Find a hospital from here"),
             lambda: session.transfer_requested.emit(Origin.of(subject)),
             is_primary=True,
         )
         if evacuation.has_patients_to_send(subject):
-            yield Action(
+            yield ContextAction(
                 _("Plan its evacuation…"),
                 lambda: EvacuationDialog(parent, session, subject).open(),
                 is_primary=True,
             )
     if subject.kind == "aid-station":
         add = partial(open_form, parent, session, "patient", given={"stationId": subject.id})
-        yield Action(_("Add a patient…"), add, session.is_live, is_primary=True)
+        yield ContextAction(_("Add a patient…"), add, session.is_live, is_primary=True)
     for step in transfer.next_steps(subject):
         advance = partial(decisions.advance, parent, session, subject, step)
-        yield Action(_(_STEP_TEXTS[step]), advance, session.is_live)
+        yield ContextAction(_(_STEP_TEXTS[step]), advance, session.is_live)
 
 
-def _spot_offers(host: Host, here: Origin) -> Iterator[Action]:
+def _spot_offers(host: Host, here: Origin) -> Iterator[ContextAction]:
     session = host.session
     find = partial(session.transfer_requested.emit, here)
-    yield Action(_("Find a hospital from this spot"), find, is_primary=True)
+    yield ContextAction(_("Find a hospital from this spot"), find, is_primary=True)
     place = {"place/geometry": here.point}
     open_station = partial(open_form, host.widget, session, "aid-station", given=place)
-    yield Action(_("Open an aid station here…"), open_station, session.is_live)
+    yield ContextAction(_("Open an aid station here…"), open_station, session.is_live)

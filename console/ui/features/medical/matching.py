@@ -10,24 +10,24 @@ from shapely import Point
 from console.i18n import _
 from console.layers.subject import Subject
 from console.operations.entry import matching
-from console.operations.entry.matching import Standing
+from console.operations.entry.matching import MatchDecision
 from console.operations.medical.hospital_matching import KIND, comparisons, count_open
 from console.ui.features import Host
 from console.ui.kit.dialogs.decision import DecisionDialog
 from console.ui.kit.jobs import Job
 from console.ui.kit.menus import add_action
-from console.ui.kit.session import Action, Pick
+from console.ui.kit.session import ContextAction, Pick
 from console.ui.kit.widgets import STRETCH, Banner, button, column, row
 
 
 def install(host: Host) -> None:
     """Add the banner, menu entry and actions for hospitals listed twice."""
-    host.notices.add(_Questions(host))
+    host.notices.add(_DuplicatesBanner(host))
     add_action(host.menus.report, _("Hospitals listed twice…"), partial(_review, host))
     host.session.offers.append(partial(_offers, host))
 
 
-class _Questions(Banner):
+class _DuplicatesBanner(Banner):
     """The banner that counts possible duplicates, until staff put them off."""
 
     def __init__(self, host: Host) -> None:
@@ -67,16 +67,16 @@ class _Questions(Banner):
         self.say("")
 
 
-def _review(host: Host, standing: Standing = Standing.OPEN, text: str = "") -> None:
-    from console.ui.kit.dialogs.comparing import Comparing
+def _review(host: Host, standing: MatchDecision = MatchDecision.OPEN, text: str = "") -> None:
+    from console.ui.kit.dialogs.comparing import ComparisonPanel
 
     caution = _(
         "Joined entries show as one marker, with the status of either. A wrong join hides a"
         " hospital, so leave a pair open if you are unsure."
     )
     session, dialog = host.session, QDialog(host.widget)
-    comparing = Comparing(session, KIND, partial(comparisons, session.store), caution)
-    for banner in host.widget.findChildren(_Questions):
+    comparing = ComparisonPanel(session, KIND, partial(comparisons, session.store), caution)
+    for banner in host.widget.findChildren(_DuplicatesBanner):
         comparing.decided.connect(banner.recount)
     comparing.look_at(standing, text)
     dialog.setWindowTitle(_("Hospitals listed twice"))
@@ -86,19 +86,21 @@ def _review(host: Host, standing: Standing = Standing.OPEN, text: str = "") -> N
     dialog.show()
 
 
-def _offers(host: Host, hospital: Subject) -> Iterator[Action]:
+def _offers(host: Host, hospital: Subject) -> Iterator[ContextAction]:
     if hospital.kind != "hospital":
         return
     session = host.session
     prompt = _("Click the marker that is the same hospital as {name}.").format(name=hospital.name)
     pick = Pick(prompt, partial(_join, host, hospital), ("hospital",))
-    yield Action(_("Join with another marker…"), partial(session.set_pick, pick), session.is_live)
+    yield ContextAction(
+        _("Join with another marker…"), partial(session.set_pick, pick), session.is_live
+    )
     if (
         "alsoListedAs" in hospital.values
         or len({report.subject for report in hospital.reports}) > 1
     ):
-        yield Action(
-            _("Separate its entries…"), partial(_review, host, Standing.JOINED, hospital.id)
+        yield ContextAction(
+            _("Separate its entries…"), partial(_review, host, MatchDecision.JOINED, hospital.id)
         )
 
 
@@ -107,6 +109,8 @@ def _join(host: Host, hospital: Subject, _point: Point, other: Subject | None) -
         return
     session = host.session
     summary = _("{one} and {other} will show as one hospital. This can be undone.")
-    write = partial(matching.decide, session.store, KIND, [(hospital.id, other.id)], same=True)
+    write = partial(
+        matching.record_decision, session.store, KIND, [(hospital.id, other.id)], same=True
+    )
     summary = summary.format(one=hospital.name, other=other.name)
     DecisionDialog(host.widget, session, _("Join two hospitals"), summary, lambda: write).open()

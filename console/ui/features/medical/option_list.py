@@ -13,7 +13,7 @@ from PySide6.QtWidgets import (
 )
 
 from console.i18n import _
-from console.operations.medical.transfer import Option
+from console.operations.medical.transfer import TransferOption
 from console.ui.kit import symbols, theme
 from console.ui.kit.texts import minutes_text
 
@@ -27,20 +27,20 @@ class OptionList(QListWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.options: Sequence[Option] = ()
+        self.options: Sequence[TransferOption] = ()
         self.setItemDelegate(_Painter(self))
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
         self.setResizeMode(QListWidget.ResizeMode.Adjust)
 
     @property
-    def chosen(self) -> Option | None:
+    def chosen(self) -> TransferOption | None:
         """The option that is selected, if any."""
         return (
             self.options[self.currentRow()] if 0 <= self.currentRow() < len(self.options) else None
         )
 
-    def show_options(self, options: Sequence[Option]) -> None:
+    def show_options(self, options: Sequence[TransferOption]) -> None:
         """List these options, keeping the same hospital chosen wherever it has moved to."""
         chosen, position = self.chosen, self.verticalScrollBar().value()
         self.blockSignals(True)
@@ -63,7 +63,7 @@ class OptionList(QListWidget):
         self.blockSignals(False)
 
 
-def _reasons(option: Option) -> str:
+def _reasons(option: TransferOption) -> str:
     return " · ".join(reason.text for reason in option.reasons)
 
 

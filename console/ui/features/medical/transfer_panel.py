@@ -11,13 +11,13 @@ from console.layers.kinds.transport import NEEDS, SEVERITIES
 from console.layers.picture import Picture
 from console.layers.subject import BLUE, GREY
 from console.operations.medical.capacity import Demand, Verdict
-from console.operations.medical.transfer import Booking, Option, Ranking, rank_hospitals
+from console.operations.medical.transfer import Booking, Ranking, TransferOption, rank_hospitals
 from console.operations.places.origins import position_of
 from console.operations.roads.routers import router_for
 from console.ui.features.medical import decisions
 from console.ui.features.medical.option_list import OptionList
 from console.ui.kit.origin_picker import OriginPicker
-from console.ui.kit.overlay import Overlay, Path, Pin
+from console.ui.kit.overlay import MapPin, Overlay, Path
 from console.ui.kit.session import Session
 from console.ui.kit.texts import minutes_text
 from console.ui.kit.widgets import button, column, label, row, show_text
@@ -141,7 +141,7 @@ class TransferPanel(WorkingPanel):
         return "\n".join(lines)
 
     @property
-    def chosen(self) -> Option | None:
+    def chosen(self) -> TransferOption | None:
         """The option selected in the tab on show, if any."""
         return self.lists[self.tabs.currentIndex()].chosen
 
@@ -155,7 +155,7 @@ class TransferPanel(WorkingPanel):
             for candidate in (self.ranking.candidates[:_ROUTES_DRAWN] if self.ranking else ())
             if candidate is not chosen
         ]
-        paths, pins = [], [Pin(origin.point, _("Start"), "#1a2330")] if origin else []
+        paths, pins = [], [MapPin(origin.point, _("Start"), "#1a2330")] if origin else []
         for option in [*reversed(shown), *filter(None, [chosen])]:
             travel, is_chosen = option.travel, option is chosen
             if travel and (route := travel.route()):
@@ -168,7 +168,9 @@ class TransferPanel(WorkingPanel):
                     if is_chosen
                     else minutes_text(travel)
                 )
-                pins.append(Pin(point, text, BLUE if option.verdict is Verdict.CANDIDATE else GREY))
+                pins.append(
+                    MapPin(point, text, BLUE if option.verdict is Verdict.CANDIDATE else GREY)
+                )
         self.session.set_overlay(
             self.overlay_name, Overlay(tuple(paths), tuple(pins)) if self.isVisible() else None
         )

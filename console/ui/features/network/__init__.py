@@ -10,7 +10,7 @@ from console.operations.entry.conflicts import disputed
 from console.ui.features import Host
 from console.ui.kit.jobs import Job
 from console.ui.kit.menus import add_action
-from console.ui.kit.session import Action
+from console.ui.kit.session import ContextAction
 from console.ui.kit.widgets import Banner, button, tip
 
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 def install(host: Host) -> None:
     """Add the Network menu's entries, chips and banners."""
-    network, menu = Network(host), host.menus.network
+    network, menu = NetworkFeature(host), host.menus.network
     add_action(menu, _("Servers…"), partial(open_links, host), "Ctrl+K")
     add_action(menu, _("Bulletin feeds…"), host.open_feeds, "Ctrl+B")
     menu.addSeparator()
@@ -32,7 +32,7 @@ def install(host: Host) -> None:
     add_action(menu, _("Serve the room…"), network.open_serving)
 
 
-class Network(QObject):
+class NetworkFeature(QObject):
     """The chips and banners for refused and disputed reports, and for the room's server."""
 
     def __init__(self, host: Host) -> None:
@@ -76,10 +76,10 @@ class Network(QObject):
         host = self._host
         ServingDialog(host.widget, self._session, host.hosting, host.profile).open()
 
-    def _offers(self, subject: "Subject") -> "Iterator[Action]":
+    def _offers(self, subject: "Subject") -> "Iterator[ContextAction]":
         if subject.is_disputed and subject.kind != "bulletin":
             settle = partial(self.open_conflicts, subject)
-            yield Action(_("Settle which is right…"), settle, self._session.is_live)
+            yield ContextAction(_("Settle which is right…"), settle, self._session.is_live)
 
     def _resume(self) -> None:
         hosting, store = self._host.hosting, self._session.store

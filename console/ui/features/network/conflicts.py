@@ -21,7 +21,7 @@ from console.layers.subject import Subject
 from console.operations.entry.conflicts import Dispute, dispute_over, disputed, settle
 from console.ui.kit.dialogs.working import WorkingDialog
 from console.ui.kit.session import Session
-from console.ui.kit.signature import REPLAY, Signature
+from console.ui.kit.signature import REPLAY, OperatorNameField
 from console.ui.kit.widgets import button, label, listing, row, show_text
 
 _MOST_LISTED = 500
@@ -44,7 +44,7 @@ class ConflictsDialog(WorkingDialog):
         self.versions.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         self.versions.setTabKeyNavigation(False)
         self.versions.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        self.operator = Signature(session)
+        self.operator = OperatorNameField(session)
         self.confirm = button(_("The selected report is right"), self._settle, "primary")
         signature = row(label(_("Your name")), self.operator)
         self.lay_out(self.subjects, self.advice, self.versions, signature, buttons=(self.confirm,))

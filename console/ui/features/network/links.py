@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
 from console.i18n import _
 from console.misp.client import Client
 from console.misp.transport import Address, UnreachableError, UntrustedError, presented_fingerprint
-from console.server.discovery import Found, find_servers
+from console.server.discovery import DiscoveredServer, find_servers
 from console.server.tls import fingerprint_text
 from console.store.links import Link
 from console.sync import linking
@@ -156,7 +156,7 @@ class LinksDialog(SourcesDialog):
     def _offer_search(self) -> None:
         self.search.setText(_("Find in this room"))
 
-    def _on_found(self, servers: list[Found]) -> None:
+    def _on_found(self, servers: list[DiscoveredServer]) -> None:
         self._offer_search()
         fitting = [server for server in servers if server.is_drill <= self.session.store.is_drill]
         self.found.clear()

@@ -6,7 +6,7 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QSpinBox, QWidget
 
 from console.i18n import _
-from console.server.hosting import Hosting
+from console.server.manager import ServerManager
 from console.server.network import EVERYWHERE, own_addresses
 from console.server.tls import fingerprint_text
 from console.ui.features.network.tokens import TokenList
@@ -29,7 +29,7 @@ class ServingDialog(WorkingDialog):
     """The dialog that starts and stops this console's server, and manages its tokens."""
 
     def __init__(
-        self, parent: QWidget, session: Session, hosting: Hosting, profile: str | None
+        self, parent: QWidget, session: Session, hosting: ServerManager, profile: str | None
     ) -> None:
         super().__init__(parent, session, _("Serve the room"))
         self.resize(1000, 560)

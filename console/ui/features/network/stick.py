@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QProgressBar, Q
 
 from console.i18n import _
 from console.settings import Remembered
-from console.sync.exchange import Tally
-from console.sync.once import Outcome, Terms, sync_once
+from console.sync.exchange import SyncTally
+from console.sync.once import SyncOutcome, SyncTerms, sync_once
 from console.ui.kit.choosers import STORE_FILES, choose_name
 from console.ui.kit.dialogs.working import WorkingDialog
 from console.ui.kit.session import Session
@@ -68,7 +68,7 @@ class StickDialog(WorkingDialog):
         if not target:
             self._choose()
             return
-        terms = Terms(
+        terms = SyncTerms(
             personal=self.personal.isChecked(), organisation=self.organisation.text().strip()
         )
         _LastStick(target).save()
@@ -77,10 +77,10 @@ class StickDialog(WorkingDialog):
             lambda: sync_once(store, target, terms, job.stop, job.progressed.emit), self._on_done
         )
 
-    def _on_progress(self, tally: Tally) -> None:
-        self.outcome.setText(Outcome(tally.received, tally.sent, 0, []).summary)
+    def _on_progress(self, tally: SyncTally) -> None:
+        self.outcome.setText(SyncOutcome(tally.received, tally.sent, 0, []).summary)
 
-    def _on_done(self, outcome: Outcome) -> None:
+    def _on_done(self, outcome: SyncOutcome) -> None:
         self._set_busy(False)
         self.outcome.setText(outcome.summary + "\n" + _("You can eject the stick now."))
         show_text(self.error, "\n".join(outcome.problems))

@@ -7,11 +7,11 @@ from PySide6.QtCore import QObject, QTimer
 
 from console.i18n import _
 from console.layers.subject import Subject
-from console.operations.entry.placing import Case, Reviewer, can_place
+from console.operations.entry.placing import PositionCase, PositionReviewer, can_place
 from console.ui.features import Host
 from console.ui.kit.jobs import Job
 from console.ui.kit.menus import add_action
-from console.ui.kit.session import Action
+from console.ui.kit.session import ContextAction
 from console.ui.kit.widgets import Banner, button
 
 if TYPE_CHECKING:
@@ -20,14 +20,14 @@ if TYPE_CHECKING:
 _PAUSE_MILLISECONDS = 2000
 
 
-class Placing(QObject):
+class PlacingFeature(QObject):
     """The banner that counts missing and doubtful positions, and the tab that fixes them."""
 
     def __init__(self, host: Host) -> None:
         super().__init__(host.widget)
         self._host, self._session = host, host.session
-        self._reviewer = Reviewer(host.session.store)
-        self._cases: list[Case] = []
+        self._reviewer = PositionReviewer(host.session.store)
+        self._cases: list[PositionCase] = []
         self.panel: PlacingPanel | None = None  # its tab takes room, so it comes when asked for
         self.banner = Banner("caution", button(_("Check positions"), self.open))
         self._job = Job(self, deliver_superseded=True)
@@ -60,11 +60,11 @@ class Placing(QObject):
         if subject:
             self.panel.ask_about(subject)
 
-    def _offers(self, subject: Subject) -> Iterator[Action]:
+    def _offers(self, subject: Subject) -> Iterator[ContextAction]:
         picture = self._session.picture
         if picture and can_place(picture.views[subject.kind].layer, subject):
             text = _("Correct its position") if subject.geometry else _("Place it on the map")
-            yield Action(text, lambda: self.open(subject), self._session.is_live)
+            yield ContextAction(text, lambda: self.open(subject), self._session.is_live)
 
     def _start(self) -> None:
         self._session.picture_changed.connect(self._on_picture)
@@ -79,7 +79,7 @@ class Placing(QObject):
         if (picture := self._session.picture) and picture.moment.is_live:
             self._job.submit(lambda: self._reviewer.cases(picture))
 
-    def _take(self, cases: list[Case]) -> None:
+    def _take(self, cases: list[PositionCase]) -> None:
         self._cases = cases
         if self.panel:
             self.panel.show_cases(cases)
@@ -100,4 +100,4 @@ class Placing(QObject):
 
 def install(host: Host) -> None:
     """Add the position checks and their entry in the Report menu."""
-    add_action(host.menus.report, _("Check positions"), Placing(host).open, "Ctrl+U")
+    add_action(host.menus.report, _("Check positions"), PlacingFeature(host).open, "Ctrl+U")

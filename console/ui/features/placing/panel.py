@@ -12,12 +12,12 @@ from console.i18n import _
 from console.layers.records import precision_text, precision_word
 from console.layers.subject import BLUE, ORANGE, Subject
 from console.operations.entry import placing
-from console.operations.entry.placing import Case, Spot
+from console.operations.entry.placing import PositionCase, Spot
 from console.ui.kit import symbols
 from console.ui.kit.jobs import Job
-from console.ui.kit.overlay import Overlay, Pin
+from console.ui.kit.overlay import MapPin, Overlay
 from console.ui.kit.session import Pick, Session
-from console.ui.kit.signature import REPLAY, Signature
+from console.ui.kit.signature import REPLAY, OperatorNameField
 from console.ui.kit.widgets import button, column, label, listing, row, set_tone, show_text, tip
 
 _LISTED = 500  # the rest move up as these are dealt with
@@ -31,14 +31,16 @@ class PlacingPanel(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self._every: list[Case] = []
+        self._every: list[PositionCase] = []
         self._without_a_case = _("Loading…")
-        self._listed: list[Case] = []
-        self._asked: Case | None = None  # one that staff chose elsewhere, whatever its position
+        self._listed: list[PositionCase] = []
+        self._asked: PositionCase | None = (
+            None  # one that staff chose elsewhere, whatever its position
+        )
         self._dealt_with: set[Subject] = set()  # until the picture has caught up
         self._spots: list[Spot] = []
         self._pick: Pick | None = None
-        self.case: Case | None = None
+        self.case: PositionCase | None = None
         self.count = label(tone="muted")
         self.show_all = QCheckBox(_("With accepted and estimated ones"))
         self.cases = listing(_("Name"), _("Reason"))
@@ -51,7 +53,7 @@ class PlacingPanel(QWidget):
         self.spot.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )
-        self.operator = Signature(session)
+        self.operator = OperatorNameField(session)
         self.operator.setPlaceholderText(_("Your name"))
         self.message = label(wrap=True)
         self.confirm = button(_("Place it there"), self._place, "primary")
@@ -78,7 +80,7 @@ class PlacingPanel(QWidget):
         session.picture_changed.connect(self._show_spot)
         self._begin(None)
 
-    def show_cases(self, cases: list[Case]) -> None:
+    def show_cases(self, cases: list[PositionCase]) -> None:
         """Replace the list of positions to check."""
         self._every, self._without_a_case = cases, _("No position needs checking.")
         self._dealt_with &= {case.subject for case in cases if case.needs_a_look}
@@ -87,7 +89,7 @@ class PlacingPanel(QWidget):
     def ask_about(self, subject: Subject) -> None:
         """Put this subject first in the list, whatever its position is like."""
         self._asked = next(
-            (case for case in self._every if case.subject.key == subject.key), Case(subject)
+            (case for case in self._every if case.subject.key == subject.key), PositionCase(subject)
         )
         self._relist()
         self._go_to(0)
@@ -104,7 +106,7 @@ class PlacingPanel(QWidget):
     def _row(self) -> int:
         return self.cases.currentIndex().row()
 
-    def _case_at(self, number: int) -> Case | None:
+    def _case_at(self, number: int) -> PositionCase | None:
         return self._listed[number] if 0 <= number < len(self._listed) else None
 
     def _keyed(self, text: str, key: str, run: Callable[[], object]) -> QPushButton:
@@ -145,7 +147,7 @@ class PlacingPanel(QWidget):
         if self._listed:
             self._go_to((self._row + by) % len(self._listed))
 
-    def _begin(self, case: Case | None) -> None:
+    def _begin(self, case: PositionCase | None) -> None:
         before, self.case = self.case, case
         if before and case and before.subject.key == case.subject.key:
             self.about.setText(self._about(case))
@@ -166,7 +168,7 @@ class PlacingPanel(QWidget):
                 )
             )
 
-    def _about(self, case: Case) -> str:
+    def _about(self, case: PositionCase) -> str:
         subject, picture = case.subject, self._session.picture
         title = _(picture.views[subject.kind].layer.title) if picture else ""
         now = _("Position now: {precision}").format(precision=precision_text(subject))
@@ -227,9 +229,9 @@ class PlacingPanel(QWidget):
     def _show_spot(self) -> None:
         case, spot, pins = self.case, self._chosen, []
         if case and case.subject.geometry is not None:
-            pins.append(Pin(case.subject.geometry.point_on_surface(), _("Position now"), ORANGE))
+            pins.append(MapPin(case.subject.geometry.point_on_surface(), _("Position now"), ORANGE))
         if case and spot:
-            pins.append(Pin(spot.point, _("New position"), BLUE))
+            pins.append(MapPin(spot.point, _("New position"), BLUE))
         self._session.set_overlay("placing", Overlay(pins=tuple(pins)) if pins else None)
         is_ready = case is not None and not self._writer.is_busy
         if self.confirm.hasFocus() and not (is_ready and spot):
@@ -282,12 +284,12 @@ class PlacingPanel(QWidget):
         show_text(self.message, text)
 
 
-def _texts(case: Case) -> list[str]:
+def _texts(case: PositionCase) -> list[str]:
     is_rough = case.is_accepted or case.reason in ("", placing.ESTIMATED)
     return [case.subject.name, precision_text(case.subject) if is_rough else _(case.reason)]
 
 
-def _item(case: Case) -> QTreeWidgetItem:
+def _item(case: PositionCase) -> QTreeWidgetItem:
     item = QTreeWidgetItem(texts := _texts(case))
     item.setIcon(0, symbols.subject_icon(case.subject))
     for number in range(len(texts)):

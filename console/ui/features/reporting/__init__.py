@@ -8,12 +8,12 @@ from console.layers.subject import Subject
 from console.operations.entry.plan import can_follow_up, has_form
 from console.operations.places.origins import Origin
 from console.ui.features import Host
-from console.ui.features.reporting.unfinished import Unfinished
+from console.ui.features.reporting.unfinished import DraftsBanner
 from console.ui.forms import open_form
 from console.ui.forms.chooser import choose_kind
 from console.ui.kit.dialogs.withdrawal import WithdrawnDialog
 from console.ui.kit.menus import add_action
-from console.ui.kit.session import Action
+from console.ui.kit.session import ContextAction
 from console.ui.kit.signature import REPLAY
 from console.ui.kit.widgets import tell
 
@@ -27,7 +27,7 @@ def install(host: Host) -> None:
     menu.addSeparator()
     session.offers.append(partial(_offers, host))
     session.spot_offers.append(partial(_spot_offers, host))
-    host.notices.add(Unfinished(parent, session))
+    host.notices.add(DraftsBanner(parent, session))
 
 
 def _follow_up(host: Host) -> None:
@@ -42,14 +42,14 @@ def _follow_up(host: Host) -> None:
         tell(host.widget, _(REPLAY))
 
 
-def _offers(host: Host, subject: Subject) -> Iterator[Action]:
+def _offers(host: Host, subject: Subject) -> Iterator[ContextAction]:
     feature_type = subject.reports[0].type
     if has_form(feature_type) and can_follow_up(feature_type):
         text = _("Enter its status…") if subject.kind == "hospital" else _("Report a change…")
         run = partial(open_form, host.widget, host.session, subject.kind, subject)
-        yield Action(text, run, host.session.is_live)
+        yield ContextAction(text, run, host.session.is_live)
 
 
-def _spot_offers(host: Host, here: Origin) -> Iterator[Action]:
+def _spot_offers(host: Host, here: Origin) -> Iterator[ContextAction]:
     run = partial(choose_kind, host.widget, host.session, here.point)
-    yield Action(_("Report something here…"), run, host.session.is_live)
+    yield ContextAction(_("Report something here…"), run, host.session.is_live)

@@ -6,7 +6,7 @@ from console import times
 from console.i18n import _
 from console.layers import find_layer
 from console.layers.subject import Subject
-from console.operations.entry.drafts import Draft, drafts_in
+from console.operations.entry.drafts import FormDraft, drafts_in
 from console.ui.forms import open_form
 from console.ui.forms.autosave import OpenDrafts
 from console.ui.kit.jobs import Job
@@ -15,13 +15,13 @@ from console.ui.kit.signature import REPLAY
 from console.ui.kit.widgets import Banner, button, tell
 
 
-class Unfinished(Banner):
+class DraftsBanner(Banner):
     """The banner that lists stored drafts, and reopens the first."""
 
     def __init__(self, window: QWidget, session: Session) -> None:
         super().__init__("caution", button(_("Resume"), lambda: self._resume()))
         self._window, self._session, self._open = window, session, OpenDrafts.of(session)
-        self._waiting: list[tuple[str, Draft]] = []
+        self._waiting: list[tuple[str, FormDraft]] = []
         self._job = Job(self)
         self._job.done.connect(self._show)
         session.started.connect(self._look)
@@ -32,7 +32,7 @@ class Unfinished(Banner):
         store = self._session.store
         self._job.submit(lambda: drafts_in(store))
 
-    def _show(self, drafts: dict[str, Draft]) -> None:
+    def _show(self, drafts: dict[str, FormDraft]) -> None:
         self._waiting = [entry for entry in drafts.items() if entry[0] not in self._open.names]
         names = _(", ").join(
             f"{draft.title} ({times.clock_text(times.parse_iso(draft.at))})"
@@ -53,7 +53,7 @@ class Unfinished(Banner):
             form = open_form(self._window, self._session, draft.kind, subject, draft.given)
             form.resume(name, draft)
 
-    def _subject_of(self, draft: Draft) -> Subject | None:
+    def _subject_of(self, draft: FormDraft) -> Subject | None:
         """Return the subject that a draft follows up, or None if it was withdrawn."""
         store, picture = self._session.store, self._session.picture
         assert picture
@@ -61,4 +61,4 @@ class Unfinished(Banner):
             return picture.find((draft.kind, draft.subject))
         reports = store.latest(draft.kind, subjects=[draft.subject])
         layer = find_layer(store.catalogue, draft.kind)
-        return layer.decide(reports, picture.moment) if reports else None
+        return layer.build_subject(reports, picture.moment) if reports else None

@@ -13,7 +13,7 @@ from console.ui.features import Host
 from console.ui.features.roads import decisions
 from console.ui.features.roads.panel import RoadsPanel
 from console.ui.kit.menus import add_action
-from console.ui.kit.session import Action, Session
+from console.ui.kit.session import ContextAction, Session
 
 
 def install(host: Host) -> None:
@@ -28,20 +28,20 @@ def install(host: Host) -> None:
     session.spot_offers.append(partial(_spot_offers, session))
 
 
-def _click_offers(host: Host, subject: Subject, point: Point) -> Iterator[Action]:
+def _click_offers(host: Host, subject: Subject, point: Point) -> Iterator[ContextAction]:
     if subject.kind == "road":
         close = partial(decisions.close_road, host.widget, host.session, subject, point)
-        yield Action(_("Close this road…"), close, host.session.is_live, is_primary=True)
+        yield ContextAction(_("Close this road…"), close, host.session.is_live, is_primary=True)
 
 
-def _offers(host: Host, subject: Subject) -> Iterator[Action]:
+def _offers(host: Host, subject: Subject) -> Iterator[ContextAction]:
     session = host.session
     if subject.state in closures.BLOCKING:
         reopen = partial(decisions.reopen_road, host.widget, session, subject)
-        yield Action(_("Reopen this road…"), reopen, session.is_live, is_primary=True)
+        yield ContextAction(_("Reopen this road…"), reopen, session.is_live, is_primary=True)
 
 
-def _spot_offers(session: Session, here: Origin) -> Iterator[Action]:
+def _spot_offers(session: Session, here: Origin) -> Iterator[ContextAction]:
     request = session.route_requested.emit
-    yield Action(_("Route from here"), partial(request, here, None), is_primary=True)
-    yield Action(_("Route to here"), partial(request, None, here), is_primary=True)
+    yield ContextAction(_("Route from here"), partial(request, here, None), is_primary=True)
+    yield ContextAction(_("Route to here"), partial(request, None, here), is_primary=True)

@@ -9,7 +9,7 @@ from console.i18n import _
 from console.layers.subject import RED, Subject
 from console.operations.roads import closures
 from console.ui.kit.dialogs.decision import DecisionDialog, Write
-from console.ui.kit.overlay import Overlay, Pin
+from console.ui.kit.overlay import MapPin, Overlay
 from console.ui.kit.session import Session
 
 
@@ -25,7 +25,7 @@ def close_road(parent: QWidget, session: Session, road: Subject, near: Point) ->
         parent, session, _("Close the road"), summary.format(name=road.name), prepare
     )
     dialog.form.addRow(_("Reason"), reason)
-    session.set_overlay("closing", Overlay(pins=(Pin(near, _("Close the road"), RED),)))
+    session.set_overlay("closing", Overlay(pins=(MapPin(near, _("Close the road"), RED),)))
     dialog.finished.connect(lambda: session.set_overlay("closing", None))
     dialog.open()
     dialog.stand_aside()

@@ -10,7 +10,7 @@ import shapely
 from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QTreeWidgetItem
 from shapely import Point
 
-from console.geo.gazetteer import Place
+from console.geo.gazetteer import GazetteerPlace
 from console.i18n import N_, _
 from console.layers.picture import Picture
 from console.layers.subject import BLUE, RED, State, Subject
@@ -22,7 +22,7 @@ from console.ui.features.roads import decisions
 from console.ui.forms import open_form
 from console.ui.kit import symbols, theme
 from console.ui.kit.origin_picker import OriginPicker
-from console.ui.kit.overlay import Overlay, Path, Pin, Stroke
+from console.ui.kit.overlay import MapPin, Overlay, Path, Stroke
 from console.ui.kit.session import Pick, Session
 from console.ui.kit.texts import minutes_text
 from console.ui.kit.widgets import (
@@ -48,7 +48,7 @@ _MOST_PINS = 30
 
 
 @dataclass(frozen=True)
-class Findings:
+class RoadFindings:
     """What the roads panel has worked out from one picture."""
 
     has_roads: bool
@@ -62,7 +62,7 @@ class Findings:
 
 def _find(
     picture: Picture, slowdown: float, start: Origin | None, end: Origin | None, with_bands: bool
-) -> Findings:
+) -> RoadFindings:
     router = router_for(picture, slowdown)
     cut_off = find_cut_off(picture, router)
     reach = router.reach(start.point) if start else None
@@ -78,7 +78,7 @@ def _find(
     subjects = (*picture.subjects("hospital"), *picture.subjects("aid-station"))
     places = [point for subject in subjects if (point := position_of(subject))]
     anchors = router.network.anchors(places) if router.network and places else ()
-    return Findings(
+    return RoadFindings(
         router.network is not None,
         len(places),
         sum(anchor.metres_away > OFF_NETWORK_METRES for anchor in anchors),
@@ -96,7 +96,7 @@ class RoadsPanel(WorkingPanel):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._targets: dict[int, Subject | Place] = {}
+        self._targets: dict[int, Subject | GazetteerPlace] = {}
         self.start, self.end = OriginPicker(session, _("Start")), OriginPicker(session, _("End"))
         self.bands = QCheckBox(_("Colour roads by time from the start"))
         self.answer, self.note = label(tone="title", wrap=True), label(tone="warning", wrap=True)
@@ -139,7 +139,7 @@ class RoadsPanel(WorkingPanel):
         self.start.set_origin(old.start.origin)
         self.end.set_origin(old.end.origin)
 
-    def work(self, picture: Picture) -> Callable[[], Findings]:
+    def work(self, picture: Picture) -> Callable[[], RoadFindings]:
         """Return the job that finds the route, the time bands and what is cut off."""
         question = (
             self.session.settings.slowdown,
@@ -149,17 +149,17 @@ class RoadsPanel(WorkingPanel):
         )
         return lambda: _find(picture, *question)
 
-    def present(self, found: Findings | None) -> None:
+    def present(self, found: RoadFindings | None) -> None:
         """Show the findings in the panel and on the map."""
         for control in (self.close_road, self.reopen_road):
             control.setEnabled(self.session.is_live)
         self._answer(found)
         self._list(found)
         ends = ((self.start.origin, _("Start")), (self.end.origin, _("End")))
-        pins = [Pin(origin.point, text, "#1a2330") for origin, text in ends if origin]
+        pins = [MapPin(origin.point, text, "#1a2330") for origin, text in ends if origin]
         cut = found.cut_off.facilities[:_MOST_PINS] if found else ()
         pins += [
-            Pin(point, _("Cut off"), RED) for facility in cut if (point := position_of(facility))
+            MapPin(point, _("Cut off"), RED) for facility in cut if (point := position_of(facility))
         ]
         paths = (
             (Path(found.route.geometry, BLUE, 5.5, dashed=found.travel.estimated),)
@@ -169,7 +169,7 @@ class RoadsPanel(WorkingPanel):
         overlay = Overlay(paths, tuple(pins), found.strokes if found else ())
         self.session.set_overlay(self.overlay_name, overlay if self.isVisible() else None)
 
-    def _answer(self, found: Findings | None) -> None:
+    def _answer(self, found: RoadFindings | None) -> None:
         text, notes = "", []
         if found and not found.has_roads:
             notes.append(_("No roads have been imported, so times are straight-line estimates."))
@@ -198,7 +198,7 @@ class RoadsPanel(WorkingPanel):
         show_text(self.answer, text)
         show_text(self.note, "\n".join(notes))
 
-    def _list(self, found: Findings | None) -> None:
+    def _list(self, found: RoadFindings | None) -> None:
         self.cut_off.clear()
         self._targets = {}
         if not found or not found.has_roads:
@@ -219,7 +219,7 @@ class RoadsPanel(WorkingPanel):
         for municipality, towns in cut_off.towns.items():
             parent = self._add(
                 group,
-                Place(
+                GazetteerPlace(
                     f"{municipality} ({len(towns)})",
                     shapely.MultiPoint([town.geometry.centroid for town in towns]),
                     "",
@@ -234,7 +234,7 @@ class RoadsPanel(WorkingPanel):
         item.setExpanded(True)
         return item
 
-    def _add(self, parent: QTreeWidgetItem, target: Subject | Place) -> QTreeWidgetItem:
+    def _add(self, parent: QTreeWidgetItem, target: Subject | GazetteerPlace) -> QTreeWidgetItem:
         item = QTreeWidgetItem(
             parent, [target.name], QTreeWidgetItem.ItemType.UserType.value + len(self._targets)
         )

@@ -4,10 +4,10 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QDialog, QTabWidget, QWidget
 
 from console.i18n import _
-from console.operations.safety.register import MATCH_KIND, Register
+from console.operations.safety.register import MATCH_KIND, SafetyRegister
 from console.ui.features.safety.exchange import ExchangePanel
 from console.ui.features.safety.people import PeoplePanel
-from console.ui.kit.dialogs.comparing import Comparing
+from console.ui.kit.dialogs.comparing import ComparisonPanel
 from console.ui.kit.jobs import Job
 from console.ui.kit.session import Session
 from console.ui.kit.widgets import STRETCH, button, column, label, row
@@ -18,13 +18,13 @@ class SafetyDialog(QDialog):
 
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent)
-        self._register = Register(session.store)
+        self._register = SafetyRegister(session.store)
         caution = _(
             "Joined records are found as one person, and both are kept. Twins and namesakes are"
             " common, so leave a pair open if you are unsure."
         )
         self.people = PeoplePanel(session, self._register)
-        self.twice = Comparing(session, MATCH_KIND, self._register.comparisons, caution)
+        self.twice = ComparisonPanel(session, MATCH_KIND, self._register.comparisons, caution)
         self.exchange = ExchangePanel(session)
         self.tabs = QTabWidget()
         self.tabs.addTab(self.people, _("Find a person"))
@@ -76,7 +76,7 @@ class SafetyDialog(QDialog):
     def _reload(self) -> None:
         """Reload only the tab on show, since comparing a city's records takes seconds."""
         self.tabs.setTabText(self.tabs.indexOf(self.twice), _("Registered twice"))
-        if isinstance(panel := self.tabs.currentWidget(), PeoplePanel | Comparing):
+        if isinstance(panel := self.tabs.currentWidget(), PeoplePanel | ComparisonPanel):
             panel.reload()
 
     def _on_counted(self, count: int) -> None:

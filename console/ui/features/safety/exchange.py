@@ -10,10 +10,10 @@ from console.errors import HonbuError
 from console.exports import rosters
 from console.i18n import _
 from console.operations.safety.files import take_file
-from console.operations.safety.replica import EXCHANGE, StoreHolder
+from console.operations.safety.replica import EXCHANGE, StoreReplica
 from console.roster.channel import PORT, SHORTEST_PASSPHRASE, address_in
-from console.roster.exchange import Exchange
-from console.roster.listener import Listener
+from console.roster.exchange import RosterExchange
+from console.roster.listener import RosterListener
 from console.server.network import own_addresses
 from console.ui.kit.choosers import choose_file, choose_name
 from console.ui.kit.jobs import Job
@@ -30,8 +30,8 @@ class ExchangePanel(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self._holder = StoreHolder(session.store, EXCHANGE)
-        self._listener: Listener | None = None
+        self._holder = StoreReplica(session.store, EXCHANGE)
+        self._listener: RosterListener | None = None
         self.shelter = QLineEdit(placeholderText=_("The shelter of rows that name none"))
         self.passphrase = QLineEdit(echoMode=QLineEdit.EchoMode.PasswordEchoOnEdit)
         hint = _("The same at both shelters; at least {count} characters")
@@ -97,7 +97,7 @@ class ExchangePanel(QWidget):
     def _take(self) -> None:
         def take(path: Path, shelter: str) -> tuple[str, str]:
             taken = take_file(
-                StoreHolder(self._session.store, path.name), path, shelter, self._count
+                StoreReplica(self._session.store, path.name), path, shelter, self._count
             )
             lines = [f"{path.name}: {taken.summary()}", *taken.problems[:_MOST_PROBLEMS]]
             if (more := len(taken.problems) - _MOST_PROBLEMS) > 0:
@@ -128,7 +128,7 @@ class ExchangePanel(QWidget):
 
     def _call(self) -> None:
         def exchange(address: str, passphrase: str) -> tuple[str, str]:
-            result = Exchange(
+            result = RosterExchange(
                 self._holder,
                 address_in(address),
                 passphrase,
@@ -169,7 +169,7 @@ class ExchangePanel(QWidget):
             return
         try:
             address = self.host.currentData(), self.port.value()
-            self._listener = Listener(self._holder, address, self.passphrase.text())
+            self._listener = RosterListener(self._holder, address, self.passphrase.text())
         except HonbuError as error:
             self.waiting.setText(str(error))
             set_tone(self.waiting, "danger")

@@ -11,7 +11,12 @@ from console.i18n import _
 from console.layers.kinds.safety import SafetyLayer
 from console.layers.subject import Subject
 from console.operations.entry import matching
-from console.operations.safety.register import MATCH_KIND, Found, Register, Someone
+from console.operations.safety.register import (
+    MATCH_KIND,
+    FoundPerson,
+    PersonSearchResult,
+    SafetyRegister,
+)
 from console.roster.search import Fit
 from console.roster.sounds import has_kanji
 from console.ui.forms import open_form
@@ -39,10 +44,10 @@ _PLACE = Qt.ItemDataRole.UserRole  # an item's index in `_rows`
 class PeoplePanel(QWidget):
     """Searches the safety records, and changes or joins those selected."""
 
-    def __init__(self, session: Session, register: Register) -> None:
+    def __init__(self, session: Session, register: SafetyRegister) -> None:
         super().__init__()
         self._session, self._register = session, register
-        self._rows: list[tuple[Someone, Subject]] = []
+        self._rows: list[tuple[FoundPerson, Subject]] = []
         hint = _("A name in kana, romaji or kanji; a date of birth; a postal code")
         self.text = QLineEdit(placeholderText=hint, clearButtonEnabled=True)
         self.text.setAccessibleName(hint)
@@ -92,7 +97,7 @@ class PeoplePanel(QWidget):
         return self.shelter.currentData() or ""
 
     @property
-    def _selected(self) -> list[tuple[Someone, Subject]]:
+    def _selected(self) -> list[tuple[FoundPerson, Subject]]:
         return [self._rows[item.data(0, _PLACE)] for item in self.list.selectedItems()]
 
     def _offer(self, shelters: list[str], chosen: str) -> None:
@@ -103,7 +108,7 @@ class PeoplePanel(QWidget):
                 self.shelter.addItem(name or _("All shelters"), name)
         self.shelter.setCurrentIndex(names.index(chosen))
 
-    def _show(self, found: Found) -> None:
+    def _show(self, found: PersonSearchResult) -> None:
         selected = {record.id for _someone, record in self._selected}
         self._offer(list(found.shelters), self._chosen_shelter)
         self.list.clear()
@@ -120,7 +125,7 @@ class PeoplePanel(QWidget):
             self.list.setColumnWidth(index, self.list.columnWidth(index) + 12)
         self._say(" ".join(self._summary(found)), "" if found.total else "warning")
 
-    def _item(self, someone: Someone, record: Subject) -> QTreeWidgetItem:
+    def _item(self, someone: FoundPerson, record: Subject) -> QTreeWidgetItem:
         cells = [field.text(record) if field.path in record.values else "" for field in _COLUMNS]
         when = times.clock_text(record.observed) if record.observed else ""
         item = QTreeWidgetItem([record.name, *cells, when, _(", ").join(_remarks(someone, record))])
@@ -130,7 +135,7 @@ class PeoplePanel(QWidget):
         self._rows.append((someone, record))
         return item
 
-    def _summary(self, found: Found) -> Iterator[str]:
+    def _summary(self, found: PersonSearchResult) -> Iterator[str]:
         """Yield what the search found. Not finding someone must never read as news of them."""
         text = self.text.text().strip()
         if not found.everyone:
@@ -201,11 +206,11 @@ class PeoplePanel(QWidget):
     def _decide(
         self, title: str, summary: str, pairs: list[tuple[str, str]], *, same: bool
     ) -> None:
-        write = partial(matching.decide, self._session.store, MATCH_KIND, pairs, same=same)
+        write = partial(matching.record_decision, self._session.store, MATCH_KIND, pairs, same=same)
         DecisionDialog(self, self._session, title, summary, lambda: write).open()
 
 
-def _remarks(someone: Someone, record: Subject) -> Iterator[str]:
+def _remarks(someone: FoundPerson, record: Subject) -> Iterator[str]:
     if someone.is_confidential:
         yield _("Do not tell enquirers")
     if record.values.get("hasLeft"):

@@ -16,17 +16,17 @@ from PySide6.QtWidgets import (
 from console.errors import HonbuError
 from console.i18n import _
 from console.operations.entry import matching
-from console.operations.entry.matching import Comparison, Comparisons, Standing
+from console.operations.entry.matching import Comparisons, MatchDecision, PairComparison
 from console.ui.kit.jobs import Job
 from console.ui.kit.session import Session
-from console.ui.kit.signature import Signature
+from console.ui.kit.signature import OperatorNameField
 from console.ui.kit.widgets import STRETCH, button, column, label, listing, row, show_text, tip
 
-Load = Callable[[Standing, str], Comparisons]
+Load = Callable[[MatchDecision, str], Comparisons]
 """Takes what to list, and words to look for. It runs off the UI thread."""
 
 
-class Comparing(QWidget):
+class ComparisonPanel(QWidget):
     """A list of possible duplicates, with buttons to join a pair or keep it apart."""
 
     decided = Signal()
@@ -35,10 +35,10 @@ class Comparing(QWidget):
     def __init__(self, session: Session, kind: str, load: Load, caution: str) -> None:
         super().__init__()
         self._session, self._kind, self._load = session, kind, load
-        self._listed: list[Comparison] = []
-        self._shown = Standing.OPEN, ""
+        self._listed: list[PairComparison] = []
+        self._shown = MatchDecision.OPEN, ""
         self.standing = QComboBox()
-        self.standing.addItems([_(standing.value) for standing in Standing])
+        self.standing.addItems([_(standing.value) for standing in MatchDecision])
         self.standing.setAccessibleName(_("Show"))
         self.text = QLineEdit(placeholderText=_("Filter by name"), clearButtonEnabled=True)
         self.count = label(tone="muted")
@@ -47,7 +47,7 @@ class Comparing(QWidget):
         self.pairs.header().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.facts.header().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.facts.header().setSectionResizeMode(0, QHeaderView.ResizeMode.ResizeToContents)
-        self.operator = Signature(session)
+        self.operator = OperatorNameField(session)
         self.same = button(_("They are the same"), partial(self._answer, same=True), "primary")
         self.different = button(_("They are different"), partial(self._answer, same=False))
         self.undo = button(_("Take the answer back"), partial(self._answer, same=None))
@@ -76,25 +76,25 @@ class Comparing(QWidget):
         self.pairs.currentItemChanged.connect(self._show_current)
         self._show_current()
 
-    def look_at(self, standing: Standing, text: str = "") -> None:
+    def look_at(self, standing: MatchDecision, text: str = "") -> None:
         """List the pairs with this decision and these words."""
-        self.standing.setCurrentIndex([*Standing].index(standing))
+        self.standing.setCurrentIndex([*MatchDecision].index(standing))
         self.text.setText(text)
         self.reload()
 
     def reload(self) -> None:
         """Load the list again in the background."""
-        wanted = [*Standing][self.standing.currentIndex()], self.text.text()
+        wanted = [*MatchDecision][self.standing.currentIndex()], self.text.text()
         self.count.setText(_("Loading…"))
         self._loading.submit(lambda: (wanted, self._load(*wanted)))
         self._enable()
 
     @property
-    def _current(self) -> Comparison | None:
+    def _current(self) -> PairComparison | None:
         index = self.pairs.currentIndex().row()
         return self._listed[index] if 0 <= index < len(self._listed) else None
 
-    def _show(self, wanted: tuple[Standing, str], found: Comparisons) -> None:
+    def _show(self, wanted: tuple[MatchDecision, str], found: Comparisons) -> None:
         """List the pairs, keeping the selected one or the one that took its place."""
         pairs, before = [comparison.pair for comparison in found.first], self._current
         place = max(self.pairs.currentIndex().row(), 0) if wanted == self._shown else 0
@@ -108,7 +108,7 @@ class Comparing(QWidget):
             self.pairs.setCurrentItem(item)
         self.count.setText(_("{shown:,} of {total:,}").format(shown=len(pairs), total=found.total))
         self._show_current()
-        if wanted == (Standing.OPEN, ""):
+        if wanted == (MatchDecision.OPEN, ""):
             self.counted.emit(found.total)
 
     def _show_current(self) -> None:
@@ -123,8 +123,8 @@ class Comparing(QWidget):
 
     def _enable(self) -> None:
         current, standing = self._current, self._shown[0]
-        self.same.setEnabled(bool(current) and standing is not Standing.JOINED)
-        self.different.setEnabled(bool(current) and standing is not Standing.APART)
+        self.same.setEnabled(bool(current) and standing is not MatchDecision.JOINED)
+        self.different.setEnabled(bool(current) and standing is not MatchDecision.APART)
         self.undo.setEnabled(bool(current and current.answer))
 
     def _answer(self, *, same: bool | None) -> None:
@@ -141,9 +141,9 @@ class Comparing(QWidget):
             self._fail(str(error))
             return
         self._writing.submit(
-            partial(matching.take_back, store, self._kind, pair, operator)
+            partial(matching.withdraw_decision, store, self._kind, pair, operator)
             if same is None
-            else partial(matching.decide, store, self._kind, [pair], operator, same=same)
+            else partial(matching.record_decision, store, self._kind, [pair], operator, same=same)
         )
 
     def _on_written(self) -> None:

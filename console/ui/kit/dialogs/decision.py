@@ -10,7 +10,7 @@ from console.errors import HonbuError
 from console.i18n import _
 from console.ui.kit.jobs import Job
 from console.ui.kit.session import Session
-from console.ui.kit.signature import Signature
+from console.ui.kit.signature import OperatorNameField
 from console.ui.kit.widgets import STRETCH, button, column, label, row, show_text
 
 Write = Callable[[str], object]
@@ -36,7 +36,7 @@ class DecisionDialog(QDialog):
         self.setMinimumWidth(440)
         self.summary = label(wrap=True)
         self.form = QFormLayout()
-        self.operator = Signature(session)
+        self.operator = OperatorNameField(session)
         self.error = label(tone="danger", wrap=True)
         self.confirm = button(_("Record"), self.record, "primary")
         self.confirm.setDefault(True)

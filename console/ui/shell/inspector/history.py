@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QTreeWidgetItem, QWidget
 
 from console.i18n import _
 from console.layers.fields import value_text
-from console.layers.layer import Layer, Moment
+from console.layers.layer import Layer, LoadContext
 from console.layers.subject import Subject
 from console.operations.entry.recording import can_withdraw
 from console.store.report import LogEntry, Report
@@ -23,7 +23,7 @@ _MOST_LISTED = 200
 
 
 @dataclass(frozen=True)
-class Past:
+class PastReport:
     """A subject as one past report gave it, and what has since happened to that report."""
 
     subject: Subject
@@ -36,14 +36,14 @@ class Past:
         return self.subject.reports[0]
 
 
-def read_history(layer: Layer, moment: Moment, subject: Subject) -> list[Past]:
+def read_history(layer: Layer, moment: LoadContext, subject: Subject) -> list[PastReport]:
     """Return a subject's reports, oldest first, with their withdrawals and corrections."""
     history, pasts = layer.history(moment, subject), []
     for index, earlier in enumerate(history):
         is_listed = len(history) - index <= _MOST_LISTED
         log = moment.store.log_of(earlier.reports[0]) if is_listed else []
         events = [_event(entry) for number, entry in enumerate(log) if number or not entry.stands]
-        pasts.append(Past(earlier, tuple(events), bool(log and log[-1].replaced_by)))
+        pasts.append(PastReport(earlier, tuple(events), bool(log and log[-1].replaced_by)))
     return pasts
 
 
@@ -57,13 +57,13 @@ def _event(entry: LogEntry) -> str:
     return text.format(author=entry.author, time=value_text(entry.at))
 
 
-class History(QWidget):
+class HistoryView(QWidget):
     """The plot and list of a subject's reports, from which one can be withdrawn."""
 
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self._listed: list[Past] = []
+        self._listed: list[PastReport] = []
         self.plot = plots.time_plot()
         self.plot.setFixedHeight(120)
         self._key = label(wrap=True)
@@ -77,7 +77,7 @@ class History(QWidget):
             column(heading, self.plot, self._key, self.reports, self.events, self.take_back)
         )
 
-    def show_history(self, layer: Layer, history: Sequence[Past]) -> None:
+    def show_history(self, layer: Layer, history: Sequence[PastReport]) -> None:
         """Plot the reports that stand, and list them all, newest first."""
         self.setVisible(bool(history))
         self._draw(layer, [past.subject for past in history if past.report.stands])
@@ -115,7 +115,7 @@ class History(QWidget):
         self.reports.setFixedHeight(min(len(history), 8) * 23 + 48)
 
     @property
-    def _chosen(self) -> Past | None:
+    def _chosen(self) -> PastReport | None:
         item = self.reports.currentItem()
         return self._listed[self.reports.indexOfTopLevelItem(item)] if item else None
 

@@ -12,7 +12,7 @@ from console.ui.kit import symbols
 from console.ui.kit.jobs import Job, in_turn
 from console.ui.kit.session import Session
 from console.ui.kit.widgets import STRETCH, column, label, row
-from console.ui.shell.table.model import Column, SubjectTable, SubjectView, sorted_rows
+from console.ui.shell.table.model import SubjectTable, SubjectView, TableColumn, sorted_rows
 
 
 class Overview(QWidget):
@@ -57,13 +57,13 @@ class Overview(QWidget):
         for state, figure in self.figures.items():
             figure.setText(f"{view.counts[state]:,}" if view.subjects else "—")
         columns = [
-            Column(
+            TableColumn(
                 _("Needs support"),
                 lambda hospital: hospital.name,
                 lambda hospital: hospital.name,
                 has_symbol=True,
             ),
-            Column(_("Problems"), _problems, _problems),
+            TableColumn(_("Problems"), _problems, _problems),
         ]
         self._model.show(columns, urgent)
         self.urgent.clearSelection()  # its row may be another hospital's now

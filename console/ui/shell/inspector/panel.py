@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 from console import times
 from console.i18n import _
 from console.layers.fields import Field, value_text
-from console.layers.layer import Layer, Moment
+from console.layers.layer import Layer, LoadContext
 from console.layers.records import source_columns
 from console.layers.subject import Subject
-from console.operations.entry.plan import Sort, slots_of
+from console.operations.entry.plan import SlotKind, slots_of
 from console.ui.kit import symbols
 from console.ui.kit.jobs import Job
 from console.ui.kit.session import Session
@@ -29,7 +29,7 @@ from console.ui.kit.widgets import (
 )
 from console.ui.shell.actions import actions_for
 from console.ui.shell.inspector.gallery import Gallery, Photo, read_photos
-from console.ui.shell.inspector.history import History, Past, read_history
+from console.ui.shell.inspector.history import HistoryView, PastReport, read_history
 from console.ui.shell.inspector.overview import Overview
 
 _ACTIONS_ABOVE_THE_VALUES = 2  # more would push the values out of sight on a small screen
@@ -51,7 +51,7 @@ class Inspector(QWidget):
         self._values.setVerticalSpacing(3)
         for index in range(2):
             self._values.setColumnStretch(index, 1)
-        self.history = History(session)
+        self.history = HistoryView(session)
         self.gallery = Gallery()
         headline = row(self._symbol, self.state)
         headline.setStretch(1, 1)
@@ -140,15 +140,15 @@ class Inspector(QWidget):
             )
         self._job.submit(lambda: _read_past(layer, moment, subject))
 
-    def _show_past(self, layer: Layer, history: list[Past], photos: list[Photo]) -> None:
+    def _show_past(self, layer: Layer, history: list[PastReport], photos: list[Photo]) -> None:
         if self._shown:
             self.history.show_history(layer, history)
             self.gallery.show_photos(photos)
 
 
 def _read_past(
-    layer: Layer, moment: Moment, subject: Subject
-) -> tuple[Layer, list[Past], list[Photo]]:
+    layer: Layer, moment: LoadContext, subject: Subject
+) -> tuple[Layer, list[PastReport], list[Photo]]:
     history = read_history(layer, moment, subject)
     return layer, history, read_photos(moment.store, [past.report for past in history])
 
@@ -157,7 +157,7 @@ def _other_fields(layer: Layer, subject: Subject) -> Iterator[tuple[str, Field]]
     """Yield the form's fields that the layer does not show, each with its section heading."""
     shown = {field.path for field in layer.fields} | {"message/sender"}
     for slot in slots_of(subject.reports[0].type, layer):
-        is_plain = slot.sort in (Sort.VALUE, Sort.VAGUE_TIME) and slot.prop.role in (
+        is_plain = slot.sort in (SlotKind.VALUE, SlotKind.VAGUE_TIME) and slot.prop.role in (
             "",
             "precision",
         )

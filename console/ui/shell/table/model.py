@@ -35,7 +35,7 @@ _TEXT, _TIP, _ICON, _COLOUR = (
 
 
 @dataclass(frozen=True)
-class Column:
+class TableColumn:
     """One column of the table: its heading, its text, and what it sorts by."""
 
     heading: str
@@ -45,7 +45,7 @@ class Column:
     is_caution: bool = False
 
 
-def columns_of(view: LayerView, time: datetime) -> list[Column]:
+def columns_of(view: LayerView, time: datetime) -> list[TableColumn]:
     """Return a layer's columns, with ages counted back from `time`."""
 
     def caution(subject: Subject) -> str:
@@ -59,24 +59,26 @@ def columns_of(view: LayerView, time: datetime) -> list[Column]:
         )
 
     return [
-        Column(_("Name"), lambda subject: subject.name, lambda subject: subject.name),
-        Column(
+        TableColumn(_("Name"), lambda subject: subject.name, lambda subject: subject.name),
+        TableColumn(
             _("State"),
             lambda subject: _(subject.state.label),
             lambda subject: -subject.state.severity,
             has_symbol=True,
         ),
-        Column(_("Observed"), observed, lambda subject: subject.observed),
+        TableColumn(_("Observed"), observed, lambda subject: subject.observed),
         *(
-            Column(_(field.label), field.text, field.value)
+            TableColumn(_(field.label), field.text, field.value)
             for field in view.layer.fields
             if field.column
         ),
-        Column(_("Caution"), caution, lambda subject: caution(subject) or None, is_caution=True),
+        TableColumn(
+            _("Caution"), caution, lambda subject: caution(subject) or None, is_caution=True
+        ),
     ]
 
 
-class Order(NamedTuple):
+class TableOrder(NamedTuple):
     """The filter text and the sort order that staff chose."""
 
     wanted: str
@@ -89,14 +91,14 @@ class Arrangement:
     """A layer's rows once they are filtered and sorted."""
 
     view: LayerView
-    order: Order
-    columns: Sequence[Column]
+    order: TableOrder
+    columns: Sequence[TableColumn]
     rows: list[Subject]
     minute: str  # from which its ages count
 
 
 def arrange(
-    view: LayerView, time: datetime, order: Order, earlier: Arrangement | None
+    view: LayerView, time: datetime, order: TableOrder, earlier: Arrangement | None
 ) -> Arrangement:
     """Filter and sort a layer's subjects, with unknown values last in either direction."""
     columns = columns_of(view, time)
@@ -143,7 +145,7 @@ def sorted_rows(
 
 
 def _matching(
-    subjects: Iterable[Subject], view: LayerView, columns: Sequence[Column], wanted: str
+    subjects: Iterable[Subject], view: LayerView, columns: Sequence[TableColumn], wanted: str
 ) -> list[Subject]:
     if states := [
         state for state in (*view.layer.states, *view.counts) if _(state.label) == wanted
@@ -169,10 +171,10 @@ class SubjectTable(QAbstractTableModel):
 
     def __init__(self) -> None:
         super().__init__()
-        self.columns: Sequence[Column] = ()
+        self.columns: Sequence[TableColumn] = ()
         self.rows: Sequence[Subject] = ()
 
-    def show(self, columns: Sequence[Column], rows: Sequence[Subject]) -> None:
+    def show(self, columns: Sequence[TableColumn], rows: Sequence[Subject]) -> None:
         """Replace the contents, telling views only about the rows that changed."""
         if [column.heading for column in columns] != [column.heading for column in self.columns]:
             self.beginResetModel()

@@ -13,9 +13,9 @@ from console.ui.kit.widgets import STRETCH, column, label, row, set_tone
 from console.ui.shell.table.model import (
     STATE_COLUMN,
     Arrangement,
-    Order,
     SubjectTable,
     SubjectView,
+    TableOrder,
     arrange,
 )
 
@@ -89,7 +89,7 @@ class TablePanel(QWidget):
         picture, header = self._session.picture, self.view.horizontalHeader()
         if not picture or not (view := picture.views.get(self.layer.currentData())):
             return
-        order = Order(
+        order = TableOrder(
             self.filter.text(),
             header.sortIndicatorSection(),
             header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder,

@@ -4,8 +4,8 @@ from PySide6.QtGui import QColor, QImage
 from console import times
 from console.layers.subject import RED
 from console.tiles import online, saving
-from console.tiles.choice import FILE, OWN_SERVER, Choice
-from console.tiles.grid import Block
+from console.tiles.choice import FILE, OWN_SERVER, BaseMapChoice
+from console.tiles.grid import TileBlock
 from console.ui.kit import jobs, theme
 from console.ui.map import decorations
 from console.ui.map.viewport import Viewport
@@ -65,9 +65,9 @@ def notes(staff):
 
 @pytest.fixture
 def map_file(tmp_path):
-    tiles = dict.fromkeys(Block(AROUND, 9), png(255, 255, 0))
-    tiles |= dict.fromkeys(Block(AROUND, 10), png(255, 0, 255))
-    tiles |= dict.fromkeys(Block(AROUND, 11), b"\x89PNG, but damaged")
+    tiles = dict.fromkeys(TileBlock(AROUND, 9), png(255, 255, 0))
+    tiles |= dict.fromkeys(TileBlock(AROUND, 10), png(255, 0, 255))
+    tiles |= dict.fromkeys(TileBlock(AROUND, 11), b"\x89PNG, but damaged")
     return write_mbtiles(tmp_path / "town.mbtiles", tiles, attribution="Town office")
 
 
@@ -94,7 +94,7 @@ def test_a_file_that_cannot_be_used_says_why(staff, open_console, store, tmp_pat
     choose(staff, FILE, path=write_mbtiles(tmp_path / "v", {(0, 0, 0): b"x"}, format="pbf"))
     assert "vector tiles" in staff.dialog.error.text()
     staff.press("Cancel", staff.dialog)
-    Choice(FILE, str(tmp_path / "gone.mbtiles")).save()
+    BaseMapChoice(FILE, str(tmp_path / "gone.mbtiles")).save()
     staff.menu("Dark colours")
     assert "no such file" in notes(staff)
 
@@ -152,8 +152,8 @@ def test_a_snapshot_shows_the_base_map_and_contacts_nothing(
 ):
     put(store, hospital("a", *INLAND), hospital("b", 139.5, 35.7))
     for choice, is_shown in (
-        (Choice(FILE, str(map_file)), True),
-        (Choice(OWN_SERVER, template=server.template), False),
+        (BaseMapChoice(FILE, str(map_file)), True),
+        (BaseMapChoice(OWN_SERVER, template=server.template), False),
     ):
         choice.save()
         assert honbu("snapshot", tmp_path / "out.png", "--store", store.path).code == 0

@@ -5,7 +5,7 @@ from openpyxl import load_workbook
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog
 
-from console.ui.features.command.board import Board
+from console.ui.features.command.board import SummaryBoard
 from console.ui.features.command.chronology import ChronologyPanel
 from console.ui.features.command.form4.window import Form4Window
 from console.ui.features.command.orders import OrdersPanel, OverdueBanner
@@ -164,7 +164,7 @@ def test_the_board_follows_the_timeline_and_leads_to_whom_to_ring(open_console, 
     put(store, status("a", "operating", "10:00", acceptable_severe=9), casualty("c", "11:00", 2))
     staff = open_console(store)
     staff.menu("Summary board")
-    board = shown(Board)
+    board = shown(SummaryBoard)
     beds = board.tiles["beds-severe"]
     assert (beds.figure.text(), beds.caveat.text()) == ("4", "1 of 2 unknown")
     assert (beds.trend.series[0][1], beds.trend.series[-1][1]) == (9, 4)

@@ -2,7 +2,7 @@ import pytest
 from PySide6.QtWidgets import QDialog
 
 from console.importers import import_file, ledger, watch
-from console.importers.preview import Fate
+from console.importers.preview import RowPlacement
 from console.ui.kit import jobs
 from console.ui.kit.dialogs.decision import DecisionDialog
 from console.ui.kit.widgets import Banner
@@ -46,7 +46,9 @@ def test_the_preview_shows_what_was_detected_and_writes_nothing(open_console, st
         "Detected: Shift_JIS (CP932)",
     ]
     assert [len(shapes) for shapes in dialog.map.shapes.values()] == [1, 1, 1]
-    assert all(placement.value.replace(" ", "&nbsp;") in dialog.tally.text() for placement in Fate)
+    assert all(
+        placement.value.replace(" ", "&nbsp;") in dialog.tally.text() for placement in RowPlacement
+    )
     assert "row 4: It lies in the sea" in dialog.details.toPlainText()
     assert store.latest("shelter") == []
     staff.click(dialog.start)
@@ -82,7 +84,7 @@ def test_corrections_show_at_once_and_hold_for_the_next_such_file(open_console, 
         pick(dialog.panel.column, path)
     assert "give the reference system" in dialog.details.toPlainText()
     pick(dialog.panel.crs, "EPSG:6675")
-    assert len(dialog.map.shapes[Fate.PLACED]) == 1
+    assert len(dialog.map.shapes[RowPlacement.PLACED]) == 1
     staff.click(dialog.start)
     staff.click(dialog.leave)
     assert import_file(store, saved("b.csv", ODD.format(-23100, 154000))).added == 1

@@ -8,8 +8,8 @@ from console.misp.client import Client
 from console.misp.transport import UnreachableError
 from console.server import Server
 from console.server.access import Grant, Tokens
+from console.server.config import ServerConfig
 from console.server.room import RoomServer
-from console.server.serving import Serving
 from console.store import Store
 from console.ui.features.network.links import LinksDialog
 from tests.reports import (
@@ -86,7 +86,7 @@ def test_a_refusal_is_shown_with_the_servers_reason(open_console, store, remote)
 def test_a_server_is_found_trusted_and_opened_with_its_token(open_console, store, remote):
     put(remote, hospital("a"))
     token = Tokens(remote).issue(Grant("desk", write=True))
-    serving = Serving(
+    serving = ServerConfig(
         port=0, tcp_port=0, tls=True, require_token=True, announce=True, name="HQ of this test"
     )
     with RoomServer(remote, serving) as server:

@@ -1,7 +1,7 @@
 import pytest
 from PySide6.QtCore import Qt
 
-from console.ui.features.placing import Placing
+from console.ui.features.placing import PlacingFeature
 from console.ui.kit import jobs
 from tests.reports import hospital, put, status
 
@@ -22,7 +22,7 @@ def key(staff, which):
 
 
 def test_staff_work_through_the_list(staff):
-    feature = staff.window.findChild(Placing)
+    feature = staff.window.findChild(PlacingFeature)
     staff.wait_until(feature.banner.isVisible)
     assert feature.banner.message.text() == "Not on the map: 1. Position in doubt: 2."
     staff.press("Check positions")
@@ -58,7 +58,7 @@ def test_any_position_can_be_corrected_and_leaving_gives_the_map_back(staff):
     staff.session.select(staff.session.picture.find(("hospital", "D")))
     jobs.settle()
     staff.press("Correct its position")
-    panel = staff.window.findChild(Placing).panel
+    panel = staff.window.findChild(PlacingFeature).panel
     assert panel.about.text() == "D (Hospitals)\nPosition now: exact"
     assert "Click where D is" in staff.session.pick.prompt
     staff.window.show_panel(staff.window.inspector)

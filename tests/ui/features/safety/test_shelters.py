@@ -3,10 +3,10 @@ from shapely import Point
 
 from console.exports import rosters
 from console.misp.compose import compose
-from console.operations.safety.replica import StoreHolder
-from console.roster.exchange import Exchange
+from console.operations.safety.replica import StoreReplica
+from console.roster.exchange import RosterExchange
 from console.roster.frames import unpack
-from console.roster.listener import Listener
+from console.roster.listener import RosterListener
 from console.store import Store
 from console.ui.kit import jobs
 from tests.reports import put
@@ -84,7 +84,7 @@ def test_staff_exchange_by_file_and_over_a_link_both_ways(open_console, store, t
     assert panel.outcome.text() == "roster.csv: 1 new, 0 already held\n1 row(s) have no name"
 
     with Store(tmp_path / "other.honbu") as other:
-        (theirs := StoreHolder(other, "test")).take(people(40))
+        (theirs := StoreReplica(other, "test")).take(people(40))
         rosters.save_listing(theirs, tmp_path / "their.held")
         staff.press("Answer their list…", dialog)
         choose_file(tmp_path / "their.held")
@@ -93,7 +93,7 @@ def test_staff_exchange_by_file_and_over_a_link_both_ways(open_console, store, t
 
         panel.passphrase.setText(PASSPHRASE)
         with (
-            Listener(theirs, ("127.0.0.1", 0), PASSPHRASE) as listener,
+            RosterListener(theirs, ("127.0.0.1", 0), PASSPHRASE) as listener,
             Radio(listener.address[1], lifetime=lambda: 500) as radio,
         ):
             panel.address.setText(f"127.0.0.1:{radio.address[1]}")
@@ -104,7 +104,7 @@ def test_staff_exchange_by_file_and_over_a_link_both_ways(open_console, store, t
         staff.press("Wait for calls", dialog)
         dialog.close()
         theirs.take(people(2, seed=2))
-        Exchange(theirs, panel._listener.address, PASSPHRASE).run()
+        RosterExchange(theirs, panel._listener.address, PASSPHRASE).run()
     staff.refresh()
     assert "at 127.0.0.1:" in panel.banner.message.text()
     assert "2 received" in panel.banner.message.text()

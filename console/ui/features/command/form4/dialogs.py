@@ -13,10 +13,10 @@ from console.i18n import _
 from console.importers.mapping import cells
 from console.layers.fields import value_text
 from console.layers.kinds.form4 import ROWS
-from console.layers.layer import Moment
+from console.layers.layer import LoadContext
 from console.misp.catalogue import built_in
 from console.operations.command.form4 import issues
-from console.operations.command.form4.tally import Tally
+from console.operations.command.form4.tally import Form4Tally
 from console.operations.entry import typed_times
 from console.ui.features.command.form4.table import number_text
 from console.ui.kit.dialogs.decision import DecisionDialog, Write
@@ -27,7 +27,7 @@ class OverrideDialog(DecisionDialog):
     """The dialog that replaces one figure of Form 4, with a reason."""
 
     def __init__(
-        self, parent: QWidget, session: Session, tally: Tally, cell: tuple[str, str], name: str
+        self, parent: QWidget, session: Session, tally: Form4Tally, cell: tuple[str, str], name: str
     ) -> None:
         figure = tally.figure(*cell)
         reported = _("The reports give {figure}.").format(figure=number_text(figure.reported))
@@ -54,7 +54,12 @@ class IssueDialog(DecisionDialog):
     """The dialog that takes Form 4's written parts, and records the next numbered issue."""
 
     def __init__(
-        self, parent: QWidget, session: Session, moment: Moment, tally: Tally, last: dict[str, Any]
+        self,
+        parent: QWidget,
+        session: Session,
+        moment: LoadContext,
+        tally: Form4Tally,
+        last: dict[str, Any],
     ) -> None:
         super().__init__(parent, session, _("Issue Form 4"), "\n".join(_cautions(tally)))
         self._moment, self._tally = moment, tally
@@ -87,7 +92,7 @@ class IssueDialog(DecisionDialog):
         )
 
 
-def _cautions(tally: Tally) -> Iterator[str]:
+def _cautions(tally: Form4Tally) -> Iterator[str]:
     text = _("{area}, as of {time}. An issue is numbered and kept, and its figures never change.")
     yield text.format(area=tally.scope.area.label, time=times.clock_text(tally.time))
     silent = sum(not tally.has_figures(municipality) for municipality in tally.municipalities)

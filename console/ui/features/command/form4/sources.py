@@ -10,7 +10,7 @@ from console.i18n import _
 from console.layers.fields import value_text
 from console.layers.kinds.form4 import row_label
 from console.layers.subject import Subject
-from console.operations.command.form4.tally import Figure, Tally, Total
+from console.operations.command.form4.tally import Figure, Form4Tally, PrefectureTotal
 from console.ui.features.command.form4.table import number_text
 from console.ui.kit import symbols
 from console.ui.kit.widgets import column, label, listing
@@ -39,7 +39,7 @@ class Form4Sources(QWidget):
             view.setColumnWidth(0, 200)
             view.itemActivated.connect(lambda item: self.chosen.emit(item.data(0, _SUBJECT)))
 
-    def show_tally(self, tally: Tally) -> None:
+    def show_tally(self, tally: Form4Tally) -> None:
         """List the reports that count towards no figure."""
         count = len(tally.omitted)
         self.omitted_title.setText(
@@ -49,12 +49,12 @@ class Form4Sources(QWidget):
         for widget in (self.omitted, self.omitted_title):
             widget.setVisible(bool(count))
 
-    def show_figure(self, tally: Tally, area: Region, row: str) -> None:
+    def show_figure(self, tally: Form4Tally, area: Region, row: str) -> None:
         """Explain one area's figure for one row, and list the reports behind it."""
         figure = tally.figure(area.code, row)
         self.title.setText(f"{area.label}: {number_text(figure.value)}\n{row_label(row)}")
         self.account.setText("\n".join(_account(figure, len(tally.municipalities))))
-        is_total = isinstance(figure, Total)
+        is_total = isinstance(figure, PrefectureTotal)
         parts = [tally.figure(m.code, row) for m in tally.municipalities] if is_total else [figure]
         _fill(self.reports, (line for part in parts for line in _lines(part)))
 
@@ -70,14 +70,14 @@ def _account(figure: Figure, municipalities: int) -> Iterator[str]:
         if figure.override_is_outdated:
             text = _("▲ The reports have changed since, and now give {figure}.")
         yield text.format(figure=number_text(figure.reported))
-    if isinstance(figure, Total) and figure.doubtful:
+    if isinstance(figure, PrefectureTotal) and figure.doubtful:
         names = _(", ").join(region.label for region in figure.doubtful)
         yield _("▲ Look at the figure of {names}.").format(names=names)
     if figure.dropped and figure.needs_a_look:
         yield _("▲ The municipality's last form leaves blank what the one before it gave.")
     if figure.reported is None:
         yield _("The reports do not give this figure, so it stays blank. That is not zero.")
-    elif isinstance(figure, Total):
+    elif isinstance(figure, PrefectureTotal):
         text = _("The sum for the {known} of {all} municipalities that have a figure.")
         yield text.format(known=len(figure.known), all=municipalities)
     elif figure.counted is figure.own:

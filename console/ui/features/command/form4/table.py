@@ -9,7 +9,7 @@ from console.geo.boundaries import Region
 from console.i18n import _
 from console.layers.kinds.form4 import ROWS, row_label
 from console.operations.command.form4.issues import plain
-from console.operations.command.form4.tally import Figure, Tally, Total
+from console.operations.command.form4.tally import Figure, Form4Tally, PrefectureTotal
 from console.ui.kit import theme
 
 _Index = QModelIndex | QPersistentModelIndex
@@ -21,10 +21,10 @@ class Form4Table(QAbstractTableModel):
 
     def __init__(self) -> None:
         super().__init__()
-        self.tally: Tally | None = None
+        self.tally: Form4Tally | None = None
         self.areas: list[Region] = []
 
-    def show(self, tally: Tally | None) -> None:
+    def show(self, tally: Form4Tally | None) -> None:
         """Replace the table's contents with a tally, or empty it with None."""
         self.beginResetModel()
         self.tally, self.areas = tally, []
@@ -73,7 +73,7 @@ class Form4Table(QAbstractTableModel):
         return None
 
 
-def _first_row(tally: Tally, area: Region) -> int:
+def _first_row(tally: Form4Tally, area: Region) -> int:
     filled = (n for n, row in enumerate(_ROWS) if tally.figure(area.code, row).value is not None)
     return next(filled, len(_ROWS))
 
@@ -88,7 +88,7 @@ def _is_flagged(figure: Figure) -> bool:
 
     A municipality's column may be far out of sight, so its total carries the mark too.
     """
-    return figure.needs_a_look or (isinstance(figure, Total) and bool(figure.doubtful))
+    return figure.needs_a_look or (isinstance(figure, PrefectureTotal) and bool(figure.doubtful))
 
 
 def cell_text(figure: Figure, municipalities: int) -> str:
@@ -96,7 +96,7 @@ def cell_text(figure: Figure, municipalities: int) -> str:
     marks = "▲" * _is_flagged(figure) + "＊" * bool(figure.override)
     if figure.value is None:
         return marks
-    known = len(figure.known) if isinstance(figure, Total) else 0
+    known = len(figure.known) if isinstance(figure, PrefectureTotal) else 0
     part = (
         _(" ({known}/{all})").format(known=known, all=municipalities)
         if 0 < known < municipalities

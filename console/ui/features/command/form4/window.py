@@ -14,18 +14,18 @@ from console.geo.boundaries import Region
 from console.i18n import _
 from console.layers.fields import value_text
 from console.layers.kinds.form4 import ROWS, row_label
-from console.layers.layer import Moment
+from console.layers.layer import LoadContext
 from console.layers.picture import Picture
 from console.layers.subject import Subject
 from console.operations.command.form4 import issues
-from console.operations.command.form4.tally import Scope, Tally, tally
+from console.operations.command.form4.tally import Form4Tally, Scope, tally
 from console.store import Report
-from console.ui.features.command.following import FollowingWindow
 from console.ui.features.command.form4.dialogs import IssueDialog, OverrideDialog
 from console.ui.features.command.form4.scope import ScopeBar
 from console.ui.features.command.form4.sources import Form4Sources
 from console.ui.features.command.form4.table import Form4Table
-from console.ui.features.command.saving import Saver
+from console.ui.features.command.picture_view import PictureWindow
+from console.ui.features.command.saving import SaveBanner
 from console.ui.kit.jobs import Job
 from console.ui.kit.notices import Notices
 from console.ui.kit.session import Session
@@ -36,13 +36,13 @@ from console.wording import DRILL_MARK
 
 @dataclass(frozen=True)
 class _Totalled:
-    moment: Moment
-    tally: Tally
+    moment: LoadContext
+    tally: Form4Tally
     issues: list[Report]
     last_written: dict[str, Any]
 
 
-class Form4Window(FollowingWindow):
+class Form4Window(PictureWindow):
     """The window in which staff check, override, issue and save Form 4."""
 
     def __init__(self, main: QWidget, session: Session, open_feeds: Callable[[], object]) -> None:
@@ -53,7 +53,7 @@ class Form4Window(FollowingWindow):
         self._has_just_issued = False
         self.scope = ScopeBar(session.picture.moment.boundaries, session.store.now())
         self.failure = Banner("alarm")
-        self.saver = Saver()
+        self.saver = SaveBanner()
         self.note = label(tone="muted", wrap=True)
         self.model, self.table = Form4Table(), QTableView()
         self.override = button(_("Override this figure…"), self._override)
@@ -203,7 +203,7 @@ class Form4Window(FollowingWindow):
         self.saver.ask(f"第4号様式 {title_of(form) if form else '案'}", (suffix,), write)
 
 
-def _total(moment: Moment, as_of: datetime | None) -> _Totalled | None:
+def _total(moment: LoadContext, as_of: datetime | None) -> _Totalled | None:
     store = moment.store
     with store.snapshot():
         moment = replace(moment, time=store.now()) if moment.is_live else moment

@@ -12,9 +12,9 @@ from console.operations.medical.capacity import Verdict, verdict_of
 from console.operations.medical.dispatching.decisions import booking_for
 from console.operations.medical.transfer import Booking
 from console.ui.features.medical.decisions import describe, on_newest_roads
-from console.ui.features.medical.dispatch.board import Board, Line
+from console.ui.features.medical.dispatch.board import DispatchBoard, PatientRow
 from console.ui.kit.dialogs.decision import DecisionDialog, Write
-from console.ui.kit.drop_down import Choice
+from console.ui.kit.drop_down import ChoiceBox
 from console.ui.kit.jobs import Job
 from console.ui.kit.session import Session
 from console.ui.kit.texts import minutes_text
@@ -24,7 +24,9 @@ from console.ui.kit.widgets import label, show_text
 class AssignDialog(DecisionDialog):
     """The dialog that confirms a patient's ambulance and hospital."""
 
-    def __init__(self, parent: QWidget, session: Session, board: Board, line: Line) -> None:
+    def __init__(
+        self, parent: QWidget, session: Session, board: DispatchBoard, line: PatientRow
+    ) -> None:
         super().__init__(
             parent, session, _("Confirm the trip of {tag}").format(tag=line.patient.name)
         )
@@ -50,14 +52,14 @@ class AssignDialog(DecisionDialog):
             for verdict, name, key in ranked
             if verdict is not Verdict.EXCLUDED
         }
-        self.ambulance = Choice(
+        self.ambulance = ChoiceBox(
             {
                 vehicle.id: vehicle.name
                 for vehicle in sorted(ambulances, key=lambda vehicle: vehicle.name)
             },
             ambulance,
         )
-        self.hospital = Choice(hospitals, hospital)
+        self.hospital = ChoiceBox(hospitals, hospital)
         self.ambulance.setEnabled(not line.is_on_board)
         self.form.addRow(_("Ambulance"), self.ambulance)
         self.form.addRow(_("Hospital"), self.hospital)

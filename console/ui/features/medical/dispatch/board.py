@@ -13,9 +13,9 @@ from console.i18n import N_, _
 from console.layers.kinds.transport import PICKED_UP
 from console.layers.subject import Subject
 from console.operations.medical.dispatching.decisions import routes_of
-from console.operations.medical.dispatching.situation import Situation
-from console.operations.medical.dispatching.trip_alerts import troubles
-from console.operations.medical.dispatching.what_if import Outlook
+from console.operations.medical.dispatching.situation import DispatchSituation
+from console.operations.medical.dispatching.trip_alerts import trip_alerts
+from console.operations.medical.dispatching.what_if import WhatIfGains
 
 _BASES = {
     Basis.FITTED: N_("fitted to a decline"),
@@ -32,7 +32,7 @@ _FINDINGS = {
 
 
 @dataclass(frozen=True)
-class Line:
+class PatientRow:
     """One patient's row: their deadline, their trip, and any problem."""
 
     patient: Subject
@@ -49,16 +49,18 @@ class Line:
 
 
 @dataclass(frozen=True)
-class Board:
+class DispatchBoard:
     """A plan with the situation that it was made for, ready to show."""
 
-    situation: Situation
+    situation: DispatchSituation
     plan: Plan
-    outlook: Outlook | None
-    lines: list[Line]
+    outlook: WhatIfGains | None
+    lines: list[PatientRow]
 
     @classmethod
-    def of(cls, situation: Situation, plan: Plan, outlook: Outlook | None = None) -> "Board":
+    def of(
+        cls, situation: DispatchSituation, plan: Plan, outlook: WhatIfGains | None = None
+    ) -> "DispatchBoard":
         """Build the rows and trace the next trips' routes.
 
         Call it off the UI thread: checking the trips under way means routing them.
@@ -73,7 +75,7 @@ class Board:
         """Each ambulance's first trip."""
         return list({trip.ambulance: trip for trip in reversed(self.plan.trips)}.values())
 
-    def cells(self, line: Line) -> list[str]:
+    def cells(self, line: PatientRow) -> list[str]:
         """Return the text of each column in a patient's row."""
         ambulance, hospital = self.assignment(line)
         arrival = self.clock(line.trip.arrive) if line.trip and not line.is_broken else "—"
@@ -99,7 +101,7 @@ class Board:
             _basis(line.estimate) if line.estimate else "",
         ]
 
-    def assignment(self, line: Line) -> tuple[str, str]:
+    def assignment(self, line: PatientRow) -> tuple[str, str]:
         """Return the ids of the patient's ambulance and hospital."""
         if line.trip and not (line.is_broken and line.transport):
             return line.trip.ambulance, line.trip.hospital
@@ -162,14 +164,14 @@ def _basis(estimate: Estimate) -> str:
     return text + (" " + _("(assumed: {findings})").format(findings=assumed) if assumed else "")
 
 
-def _lines(situation: Situation, plan: Plan) -> list[Line]:
+def _lines(situation: DispatchSituation, plan: Plan) -> list[PatientRow]:
     """Return the rows: those who need attention first, then by deadline, then those on board."""
     trips = {trip.patient: trip for trip in plan.trips}
     problems = {tag: reason.text for tag, reason in {**plan.late, **plan.unassigned}.items()}
     problems |= dict.fromkeys(situation.unlocated, _("The patient's aid station is unknown."))
-    broken = troubles(situation, plan)
+    broken = trip_alerts(situation, plan)
     lines = [
-        Line(
+        PatientRow(
             patient,
             situation.estimates.get(tag),
             trips.get(tag),

@@ -4,7 +4,7 @@ import numpy as np
 from PySide6.QtCore import Qt
 
 from console.layers.subject import GREY, RED
-from console.ui.features.medical.dispatch.board import Board, Line
+from console.ui.features.medical.dispatch.board import DispatchBoard, PatientRow
 from console.ui.kit import theme
 from console.ui.kit.plots import TimePlot
 
@@ -14,7 +14,9 @@ _MOST_CURVES = 150
 _SHORTEST_SPAN = 90  # minutes
 
 
-def draw_curves(plot: TimePlot, board: Board, lines: list[Line], chosen: Line | None) -> None:
+def draw_curves(
+    plot: TimePlot, board: DispatchBoard, lines: list[PatientRow], chosen: PatientRow | None
+) -> None:
     """Draw the patients' survival curves, with a dot at each planned arrival.
 
     The dashed line is the threshold that sets the deadlines.
@@ -58,7 +60,7 @@ def draw_curves(plot: TimePlot, board: Board, lines: list[Line], chosen: Line | 
     plot.getAxis("left").setTicks([[(percent, f"{percent}%") for percent in (0, 30, 60, 100)]])
 
 
-def draw_timeline(plot: TimePlot, board: Board, chosen: Line | None) -> None:
+def draw_timeline(plot: TimePlot, board: DispatchBoard, chosen: PatientRow | None) -> None:
     """Draw a row of bars for each ambulance's trips.
 
     Grey is the way to the patient; green carries in time, red too late.
@@ -110,5 +112,5 @@ def draw_timeline(plot: TimePlot, board: Board, chosen: Line | None) -> None:
     )
 
 
-def _horizon(board: Board) -> float:
+def _horizon(board: DispatchBoard) -> float:
     return max([_SHORTEST_SPAN, *(trip.arrive + 5 for trip in board.plan.trips)])

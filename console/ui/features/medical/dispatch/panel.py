@@ -15,16 +15,16 @@ from console.layers.kinds import transport
 from console.layers.picture import Picture
 from console.layers.subject import GREY, RED, State
 from console.operations.medical.dispatching.decisions import routes_of
-from console.operations.medical.dispatching.situation import Situation
-from console.operations.medical.dispatching.what_if import look_ahead
+from console.operations.medical.dispatching.situation import DispatchSituation
+from console.operations.medical.dispatching.what_if import what_if_gains
 from console.operations.roads.routers import router_for
 from console.ui.features.medical import decisions
 from console.ui.features.medical.dispatch import charts
 from console.ui.features.medical.dispatch.assign import AssignDialog
-from console.ui.features.medical.dispatch.board import Board, Line
+from console.ui.features.medical.dispatch.board import DispatchBoard, PatientRow
 from console.ui.forms import open_form
 from console.ui.kit import plots, symbols, theme
-from console.ui.kit.overlay import Overlay, Path, Pin
+from console.ui.kit.overlay import MapPin, Overlay, Path
 from console.ui.kit.session import Session
 from console.ui.kit.widgets import (
     STRETCH,
@@ -52,8 +52,8 @@ class DispatchPanel(WorkingPanel):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.board: Board | None = None
-        self.lines: list[Line] = []
+        self.board: DispatchBoard | None = None
+        self.lines: list[PatientRow] = []
         self._decisions: object = None
         self.saved, self.summary = label(tone="title"), label(wrap=True)
         self.alert, self.notes = label(tone="danger"), label(tone="warning", wrap=True)
@@ -133,30 +133,30 @@ class DispatchPanel(WorkingPanel):
             self.job.cancel()
         super().renew()
 
-    def work(self, picture: Picture) -> Callable[[], Board]:
+    def work(self, picture: Picture) -> Callable[[], DispatchBoard]:
         """Return the job that plans, reporting each better plan as it is found."""
         job, slowdown, seconds = self.job, self.session.settings.slowdown, self.seconds
         margins = self.margins.isChecked()
 
-        def plan() -> Board:
-            situation = Situation(picture, router_for(picture, slowdown), margins=margins)
+        def plan() -> DispatchBoard:
+            situation = DispatchSituation(picture, router_for(picture, slowdown), margins=margins)
 
             def announce(plan: Plan) -> None:
-                job.progressed.emit(Board.of(situation, plan))
+                job.progressed.emit(DispatchBoard.of(situation, plan))
 
             best = solve(situation.problem, seconds=seconds, stop=job.stop, on_plan=announce)
             outlook = (
-                None if job.is_superseded else look_ahead(situation, best, seconds / 3, job.stop)
+                None if job.is_superseded else what_if_gains(situation, best, seconds / 3, job.stop)
             )
-            return Board.of(situation, best, outlook)
+            return DispatchBoard.of(situation, best, outlook)
 
         return plan
 
-    def _on_improvement(self, board: Board) -> None:
+    def _on_improvement(self, board: DispatchBoard) -> None:
         if not self.job.stop.is_set():
             self.present(board)
 
-    def present(self, board: Board | None) -> None:
+    def present(self, board: DispatchBoard | None) -> None:
         """Show a plan, keeping the same patient chosen."""
         before = self.chosen
         self.board, self.lines = board, board.lines if board else []
@@ -183,7 +183,7 @@ class DispatchPanel(WorkingPanel):
         self._list(before)
         self._on_choice()
 
-    def _list(self, before: Line | None) -> None:
+    def _list(self, before: PatientRow | None) -> None:
         position = self.patients.verticalScrollBar().value()
         self.patients.blockSignals(True)
         self.patients.clear()
@@ -205,7 +205,7 @@ class DispatchPanel(WorkingPanel):
         self.patients.blockSignals(False)
 
     @property
-    def chosen(self) -> Line | None:
+    def chosen(self) -> PatientRow | None:
         """The row that is selected, if any."""
         index = self.patients.currentIndex().row()
         return self.lines[index] if 0 <= index < len(self.lines) else None
@@ -246,7 +246,7 @@ class DispatchPanel(WorkingPanel):
             decisions.advance(self, self.session, line.transport, step)
 
 
-def _steps_from(line: Line) -> tuple[State, ...]:
+def _steps_from(line: PatientRow) -> tuple[State, ...]:
     if line.transport is None:
         return ()
     if line.is_on_board:
@@ -254,7 +254,7 @@ def _steps_from(line: Line) -> tuple[State, ...]:
     return (transport.CANCELLED,) if line.is_broken else (transport.PICKED_UP, transport.CANCELLED)
 
 
-def _overlay(board: Board, chosen: Line | None) -> Overlay:
+def _overlay(board: DispatchBoard, chosen: PatientRow | None) -> Overlay:
     """Return the routes of the next trips and those under way, with the chosen one on top."""
     situation, plan = board.situation, board.plan
     paths = [
@@ -272,7 +272,7 @@ def _overlay(board: Board, chosen: Line | None) -> Overlay:
         )
         if is_chosen:
             pins = [
-                Pin(
+                MapPin(
                     situation.hospital_points[trip.hospital],
                     f"{board.name_of('hospital', trip.hospital)} {board.clock(trip.arrive)}",
                     charts.IN_TIME,

@@ -26,7 +26,7 @@ _PATCH_FIELDS = tuple(Field(name, name) for name in ("event", "hazard", "detail"
 
 
 @dataclass(frozen=True)
-class Offer:
+class WfsFeatureType:
     """One feature type that the WFS lists, and the layer behind it."""
 
     name: str  # as the capabilities give it
@@ -57,7 +57,7 @@ class Offer:
         """The registered type that it shows, or None for a built-in kind."""
         return next((source for source in self.sources if not source.kind), None)
 
-    def part(self, dimension: int) -> "Offer":
+    def part(self, dimension: int) -> "WfsFeatureType":
         """Return the type that has only this one's points (0), lines (1) or polygons (2)."""
         suffix, words = _SORTS[dimension]
         title = f"{self.title} ({_(words)})"
@@ -76,14 +76,14 @@ class Offer:
         ]
 
 
-def offers_of(layers: Sequence[Layer], catalogue: Catalogue) -> list[Offer]:
+def feature_types_of(layers: Sequence[Layer], catalogue: Catalogue) -> list[WfsFeatureType]:
     """Return the feature types for some layers, without personal properties."""
     wfs_types = []
     for layer in layers:
         sources = tuple(map(catalogue.find, layer.sources))
         personal = {path for source in sources for path in personal_paths(catalogue, source)}
         fields = tuple(field for field in layer.fields if field.path not in personal)
-        whole = Offer(layer.kind, PICTURE, _(layer.title), layer.kind, fields, sources)
+        whole = WfsFeatureType(layer.kind, PICTURE, _(layer.title), layer.kind, fields, sources)
         if registered := whole.registered:
             if personal:  # its ids and names could be made of those properties
                 continue
@@ -92,7 +92,9 @@ def offers_of(layers: Sequence[Layer], catalogue: Catalogue) -> list[Offer]:
         wfs_types.append(whole)
         if layer.area_legend:
             name, title = f"{whole.name}-area", _("{layer}: areas").format(layer=whole.title)
-            wfs_types.append(Offer(name, PICTURE, title, layer.kind, _PATCH_FIELDS, (), True))
+            wfs_types.append(
+                WfsFeatureType(name, PICTURE, title, layer.kind, _PATCH_FIELDS, (), True)
+            )
     uses = Counter(wfs_type.name for wfs_type in wfs_types)
     return [
         replace(wfs_type, name=f"{wfs_type.prefix}:{wfs_type.name}")
@@ -102,7 +104,7 @@ def offers_of(layers: Sequence[Layer], catalogue: Catalogue) -> list[Offer]:
     ]
 
 
-def find_offer(wfs_types: Sequence[Offer], name: TypeName) -> Offer:
+def find_feature_type(wfs_types: Sequence[WfsFeatureType], name: TypeName) -> WfsFeatureType:
     """Return the type that a request names.
 
     The prefix matters only between types of the same local name.

@@ -10,7 +10,7 @@ from console.text import fold
 ARRIVED = "arrived"  # the time of registering, once the record's own time is that of leaving
 
 
-class Topic(Enum):
+class StatusTopic(Enum):
     """The kinds of column that may change while the person stays the same.
 
     The first to fit a heading wins.
@@ -41,10 +41,10 @@ _DOUBTED = re.compile("不明|未|確認中|死|不通|[取と]れ|つか|でき
 
 
 @functools.lru_cache(maxsize=1024)
-def topic_of(heading: str) -> Topic | None:
+def topic_of(heading: str) -> StatusTopic | None:
     """Return what a heading says about a person's status, if anything."""
     plain = fold(heading)
-    return next((topic for topic in Topic if re.search(topic.value, plain)), None)
+    return next((topic for topic in StatusTopic if re.search(topic.value, plain)), None)
 
 
 def is_changeable(heading: str) -> bool:
@@ -52,7 +52,7 @@ def is_changeable(heading: str) -> bool:
     return heading == ARRIVED or topic_of(heading) is not None
 
 
-class Standing:
+class SafetyStatusColumns:
     """Reads a roster's columns on safety, leaving and confidentiality.
 
     A blank means no where other rows of its column say yes, and nothing where none does.
@@ -63,12 +63,12 @@ class Standing:
         said = {(h, fold(row.get(h, ""))) for row in rows for h in self._topics}
         self._ticked = {h for h, word in said if _YES.fullmatch(word) or _is_found(word)}
         self.says_who_is_found = any(
-            self._topics[heading] is Topic.FATE for heading in self._ticked
+            self._topics[heading] is StatusTopic.FATE for heading in self._ticked
         )
 
-    def _said(self, topic: Topic, row: Mapping[str, str]) -> dict[str, str]:
+    def _said(self, topic: StatusTopic, row: Mapping[str, str]) -> dict[str, str]:
         words = {h: fold(row.get(h, "")) for h, about in self._topics.items() if about is topic}
-        counts_blanks = topic in (Topic.CONSENT, Topic.FATE)
+        counts_blanks = topic in (StatusTopic.CONSENT, StatusTopic.FATE)
         return {h: w for h, w in words.items() if w or (counts_blanks and h in self._ticked)}
 
     def is_confidential(self, row: Mapping[str, str]) -> bool | None:
@@ -76,15 +76,17 @@ class Standing:
 
         One refusal is enough, and consent must be plain.
         """
-        wishes = [not _NO.fullmatch(word) for word in self._said(Topic.SECRECY, row).values()]
-        wishes += [not _YES.fullmatch(word) for word in self._said(Topic.CONSENT, row).values()]
+        wishes = [not _NO.fullmatch(word) for word in self._said(StatusTopic.SECRECY, row).values()]
+        wishes += [
+            not _YES.fullmatch(word) for word in self._said(StatusTopic.CONSENT, row).values()
+        ]
         return any(wishes) if wishes else None
 
     def leaving(self, row: Mapping[str, str]) -> dict[str, bool]:
         """Return each text about leaving, and whether it says that the person has left."""
         return {
             row[heading]: not (_NO.fullmatch(word) or _STAYS.search(word))
-            for heading, word in self._said(Topic.LEAVING, row).items()
+            for heading, word in self._said(StatusTopic.LEAVING, row).items()
         }
 
     def unaccounted(self, row: Mapping[str, str], others: Iterable[str]) -> str | None:
@@ -92,7 +94,7 @@ class Standing:
 
         `others` are searched for it too.
         """
-        doubts = [h for h, word in self._said(Topic.FATE, row).items() if not _is_found(word)]
+        doubts = [h for h, word in self._said(StatusTopic.FATE, row).items() if not _is_found(word)]
         doubts += [heading for heading in others if _LOST.fullmatch(fold(row.get(heading, "")))]
         return next(iter(doubts), None)
 

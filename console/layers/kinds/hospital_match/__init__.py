@@ -8,7 +8,7 @@ from functools import cached_property
 from console.i18n import N_
 from console.layers.bases.matches import MatchLayer, Pair, answers, groups
 from console.layers.fields import schema_fields
-from console.layers.kinds.hospital.similarity import Likeness, compare
+from console.layers.kinds.hospital_match.similarity import MatchConfidence, compare
 from console.store import Report, Store
 
 
@@ -21,10 +21,10 @@ class HospitalMatchLayer(MatchLayer):
 
 
 @dataclass(frozen=True, eq=False)
-class Identities:
+class HospitalIdentities:
     """Which ids belong to one hospital, and which pairs are still in question."""
 
-    likenesses: Mapping[Pair, Likeness]
+    likenesses: Mapping[Pair, MatchConfidence]
     answered: dict[Pair, Report]
     in_emis: frozenset[str]
 
@@ -32,7 +32,9 @@ class Identities:
     def members(self) -> dict[str, tuple[str, ...]]:
         """All the ids of each joined entry's hospital; the main id is first."""
         certain = [
-            pair for pair, confidence in self.likenesses.items() if confidence is Likeness.CERTAIN
+            pair
+            for pair, confidence in self.likenesses.items()
+            if confidence is MatchConfidence.CERTAIN
         ]
         return {
             name: tuple(sorted(group, key=lambda alias: (alias not in self.in_emis, alias)))
@@ -40,12 +42,12 @@ class Identities:
         }
 
     @cached_property
-    def questions(self) -> dict[Pair, Likeness]:
+    def questions(self) -> dict[Pair, MatchConfidence]:
         """The pairs that may be one hospital, and that staff have not answered."""
         return {
             pair: likeness
             for pair, likeness in self.likenesses.items()
-            if likeness is not Likeness.CERTAIN
+            if likeness is not MatchConfidence.CERTAIN
             and pair not in self.answered
             and self.main_id(pair[0]) != self.main_id(pair[1])
         }
@@ -59,10 +61,12 @@ class Identities:
         return self.ids_of(hospital)[0]
 
 
-_known: weakref.WeakKeyDictionary[Store, tuple[list[int], Identities]] = weakref.WeakKeyDictionary()
+_known: weakref.WeakKeyDictionary[Store, tuple[list[int], HospitalIdentities]] = (
+    weakref.WeakKeyDictionary()
+)
 
 
-def identities(store: Store, entries: Sequence[Report] | None = None) -> Identities:
+def identities(store: Store, entries: Sequence[Report] | None = None) -> HospitalIdentities:
     """Return which ids are one hospital, the same at any time on the timeline.
 
     The registers are compared only when they change. `entries` are all their latest reports, for a
@@ -76,13 +80,13 @@ def identities(store: Store, entries: Sequence[Report] | None = None) -> Identit
             return known
         answered = answers(store, "hospital-match")
         if known and known_at[0] == revisions[0]:
-            found = Identities(known.likenesses, answered, known.in_emis)
+            found = HospitalIdentities(known.likenesses, answered, known.in_emis)
         else:
             entries = entries or store.latest("hospital")
             # Status comes under EMIS's codes, and only its register has this column.
             in_emis = frozenset(
                 entry.subject for entry in entries if "dmatDesignated" in entry.values
             )
-            found = Identities(compare(entries), answered, in_emis)
+            found = HospitalIdentities(compare(entries), answered, in_emis)
     _known[store] = revisions, found
     return found

@@ -5,13 +5,13 @@ import threading
 from pathlib import Path
 
 from console.errors import HonbuError
-from console.feeds.follow import FeedFollowing
+from console.feeds.follow import FeedPollers
 from console.store import Store
 from console.store.rotation import AutomaticBackups
-from console.sync.follow import Following
+from console.sync.follow import LinkPollers
 
 
-class Caretaker:
+class BackgroundServices:
     """A served store's links, feeds and backups, running from construction until `close`."""
 
     def __init__(
@@ -38,8 +38,8 @@ class Caretaker:
 
     def _follow(self, store: Store) -> None:
         with (
-            contextlib.closing(Following(store)) as links,
-            contextlib.closing(FeedFollowing(store)) as feeds,
+            contextlib.closing(LinkPollers(store)) as links,
+            contextlib.closing(FeedPollers(store)) as feeds,
         ):
             while not self._stop.is_set():
                 with contextlib.suppress(HonbuError):  # the health route says that it is away

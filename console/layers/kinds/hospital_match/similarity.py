@@ -46,7 +46,7 @@ _AFTER_NUMBER = re.compile(r"(?<=\d)(?:丁目?|番地?|号|[のノ‐−―ー-]
 _UP_TO_THE_BUILDING = re.compile(r".*?\d+(?![\d条線]|地割)(?:-\d+)*")
 
 
-class Likeness(Enum):
+class MatchConfidence(Enum):
     """How sure it is that two entries are one hospital.
 
     Staff are asked about all but the first.
@@ -59,7 +59,7 @@ class Likeness(Enum):
     MOVED = N_("Same name, elsewhere in the municipality")
 
 
-class _Entry(NamedTuple):
+class _RegisterEntry(NamedTuple):
     id: str
     register: str
     name: str
@@ -69,7 +69,7 @@ class _Entry(NamedTuple):
     position: tuple[float, float] | None  # only if it is exact
 
 
-def compare(reports: Sequence[Report]) -> dict[Pair, Likeness]:
+def compare(reports: Sequence[Report]) -> dict[Pair, MatchConfidence]:
     """Return the pairs of entries that may be one hospital, with the confidence.
 
     Within one register, two entries are two hospitals.
@@ -79,21 +79,21 @@ def compare(reports: Sequence[Report]) -> dict[Pair, Likeness]:
     entries = _entries(reports)
     pairs = {(a, b) if a.id < b.id else (b, a) for a, b in _candidates(entries)}
     alike = {pair: kind for pair in pairs if (kind := _likeness(*pair))}
-    certain = [pair for pair, kind in alike.items() if kind is Likeness.CERTAIN]
+    certain = [pair for pair, kind in alike.items() if kind is MatchConfidence.CERTAIN]
     partners = Counter(
         (one.id, other.register) for a, b in certain for one, other in ((a, b), (b, a))
     )
-    found: dict[Pair, Likeness] = {}
+    found: dict[Pair, MatchConfidence] = {}
     for (a, b), kind in alike.items():
         most = max(partners[a.id, b.register], partners[b.id, a.register])
-        if kind is Likeness.CERTAIN:
-            found[pair_of(a.id, b.id)] = Likeness.RIVALS if most > 1 else kind
+        if kind is MatchConfidence.CERTAIN:
+            found[pair_of(a.id, b.id)] = MatchConfidence.RIVALS if most > 1 else kind
         elif not most:  # else one of them is accounted for in the other's register
             found[pair_of(a.id, b.id)] = kind
     return dict(sorted(found.items()))
 
 
-def _entries(reports: Sequence[Report]) -> list[_Entry]:
+def _entries(reports: Sequence[Report]) -> list[_RegisterEntry]:
     """Return one comparable entry for each subject.
 
     Of tied reports it takes the same one on every console, and one with a position if any.
@@ -109,10 +109,10 @@ def _entries(reports: Sequence[Report]) -> list[_Entry]:
         address = _address(report.values.get("place/address", ""))
         numbered, town = _UP_TO_THE_BUILDING.match(address), _MUNICIPALITY.match(address)
         entries.append(
-            _Entry(
+            _RegisterEntry(
                 report.subject,
                 report.source,
-                spelled(report.values.get("name", "")).replace("国民健康保険", "国保"),
+                normalise_name(report.values.get("name", "")).replace("国民健康保険", "国保"),
                 numbered[0] if numbered and town else "",
                 town[0] if town else "",
                 re.sub(r"\D", "", fold(report.values.get("place/telephone", ""))),
@@ -122,14 +122,14 @@ def _entries(reports: Sequence[Report]) -> list[_Entry]:
     return entries
 
 
-def spelled(text: str) -> str:
+def normalise_name(text: str) -> str:
     """Normalise a name's width, case and variant kanji for comparison."""
     return fold(text).translate(_SPELLINGS)
 
 
 def _address(text: str) -> str:
     """Normalise an address, so that 本町二丁目3番4号 and 本町2-3-4 are spelt alike."""
-    text = re.sub("大?字", "", _PREFIXES.sub("", spelled(text)))
+    text = re.sub("大?字", "", _PREFIXES.sub("", normalise_name(text)))
     return _AFTER_NUMBER.sub("-", _KANJI_NUMBER.sub(_in_digits, text))
 
 
@@ -139,10 +139,10 @@ def _in_digits(match: re.Match[str]) -> str:
     return str(10 * (value(tens) if tens else bool(ten)) + value(ones))
 
 
-def _candidates(entries: list[_Entry]) -> Iterator[tuple[_Entry, _Entry]]:
-    groups: defaultdict[Hashable, list[_Entry]] = defaultdict(list)
+def _candidates(entries: list[_RegisterEntry]) -> Iterator[tuple[_RegisterEntry, _RegisterEntry]]:
+    groups: defaultdict[Hashable, list[_RegisterEntry]] = defaultdict(list)
     for entry in entries:
-        in_town = entry.municipality and (entry.municipality, own_name(entry.name))
+        in_town = entry.municipality and (entry.municipality, name_without_operator(entry.name))
         for key in filter(None, (entry.address, entry.telephone, in_town)):
             groups[key].append(entry)
     small = (members for members in groups.values() if len(members) <= _LARGEST_GROUP)
@@ -159,13 +159,13 @@ def _candidates(entries: list[_Entry]) -> Iterator[tuple[_Entry, _Entry]]:
     return ((a, b) for a, b in pairs if a.register != b.register)
 
 
-def own_name(name: str) -> str:
+def name_without_operator(name: str) -> str:
     """Return a hospital's name without the operator in front of it."""
     operator = _OPERATOR.match(name[:-3])
     return name[operator.end() :] if operator else name
 
 
-def _likeness(a: _Entry, b: _Entry) -> Likeness | None:
+def _likeness(a: _RegisterEntry, b: _RegisterEntry) -> MatchConfidence | None:
     metres = _metres(a, b)
     same_address = bool(a.address) and a.address == b.address
     same_telephone = len(a.telephone) > 9 and a.telephone == b.telephone
@@ -174,16 +174,16 @@ def _likeness(a: _Entry, b: _Entry) -> Likeness | None:
     same_serial = all(len(entry.id) >= 12 for entry in (a, b)) and a.id[-9:] == b.id[-9:]
     if _is_same_name(a.name, b.name) or (same_serial and same_address):
         if same_site and (metres or 0) <= _MOVED_METRES:
-            return Likeness.CERTAIN
-        return Likeness.MOVED if same_address or (metres or 0) <= _MOVED_METRES else None
+            return MatchConfidence.CERTAIN
+        return MatchConfidence.MOVED if same_address or (metres or 0) <= _MOVED_METRES else None
     next_door = (
         same_address or same_telephone or (metres is not None and metres <= _NEXT_DOOR_METRES)
     )
     if same_site or same_telephone:
         one, other = _GENERIC.sub("", a.name), _GENERIC.sub("", b.name)
         if difflib.SequenceMatcher(None, one, other).ratio() >= (_SIMILAR if next_door else 0.75):
-            return Likeness.SIMILAR
-    return Likeness.RENAMED if same_address or same_telephone else None
+            return MatchConfidence.SIMILAR
+    return MatchConfidence.RENAMED if same_address or same_telephone else None
 
 
 def _is_same_name(one: str, other: str) -> bool:
@@ -197,7 +197,7 @@ def _is_same_name(one: str, other: str) -> bool:
     return shorter == longer or bool(_OPERATOR.fullmatch(longer.removesuffix(shorter)))
 
 
-def _metres(a: _Entry, b: _Entry) -> float | None:
+def _metres(a: _RegisterEntry, b: _RegisterEntry) -> float | None:
     if not (a.position and b.position):
         return None
     (lon, lat), (other_lon, other_lat) = a.position, b.position

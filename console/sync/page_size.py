@@ -8,7 +8,7 @@ _FIRST_SIZE = 25
 _SECONDS = 4.0  # for one page
 
 
-class Pace:
+class AdaptivePageSize:
     """A page size that adapts so that each page takes about four seconds."""
 
     def __init__(self, largest: int) -> None:

@@ -6,7 +6,7 @@ from console.misp.protocol import HTTP_PORT, TCP_PORT
 
 
 @dataclass(frozen=True)
-class Serving:
+class ServerConfig:
     """The addresses, ports and security with which a store is served."""
 
     host: str = "127.0.0.1"

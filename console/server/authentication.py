@@ -8,7 +8,7 @@ from http.cookies import CookieError, SimpleCookie
 from urllib.parse import unquote, urlsplit
 
 from console.fetching import is_loopback
-from console.server.access import NEIGHBOUR, Grant, Tokens
+from console.server.access import TRUSTED_ADDRESS_GRANT, Grant, Tokens
 from console.server.web import Request
 from console.store import Store
 
@@ -21,7 +21,7 @@ class RefusalError(Exception):
         self.status = status
 
 
-class Gate:
+class Authenticator:
     """The checks of an HTTP request's origin and token."""
 
     def __init__(self, store: Store, *, needs_token: bool) -> None:
@@ -53,7 +53,7 @@ class Gate:
         if is_page:
             token = request.query.get("token") or token or self._from_cookie(request.headers)
         if not token and not self._needs_token:
-            return NEIGHBOUR
+            return TRUSTED_ADDRESS_GRANT
         if not token or not (grant := self._tokens.grant_for(token)):
             cause = "the token is not known here" if token else "this server needs a token"
             raise RefusalError(HTTPStatus.UNAUTHORIZED, cause)

@@ -7,7 +7,7 @@ from collections.abc import Hashable, Iterator
 from console.errors import HonbuError
 from console.i18n import _, language
 from console.layers import BUILT_IN, all_layers
-from console.layers.layer import Layer, Moment
+from console.layers.layer import Layer, LoadContext
 from console.layers.picture import PictureLoader
 from console.layers.public import public_picture
 from console.layers.subject import Subject
@@ -21,11 +21,11 @@ LARGE = 20_000  # reports
 _TIMELESS = {layer.kind for layer in BUILT_IN if layer.timeless}
 
 
-class UnavailableError(HonbuError):
+class LayerUnavailableError(HonbuError):
     """A layer could not be loaded, which must never look like an empty one."""
 
 
-class Published:
+class PublicLayerCache:
     """The live layers that may be shown outside the console, kept loaded.
 
     It is safe to share between threads. Personal data is in none of it, whoever asks.
@@ -45,7 +45,7 @@ class Published:
             if PUBLIC.sees_type(catalogue.find(layer.sources[-1]))
         ]
 
-    def moment(self) -> Moment:
+    def moment(self) -> LoadContext:
         """Return the context in which the layers are loaded now."""
         with self._loader(is_slow=False) as loader:
             return loader.moment()
@@ -135,5 +135,5 @@ class _Narrowed:
 def _loaded(view: LayerView) -> LayerView:
     if view.error:
         message = _("{layer} could not be loaded; see the server's log")
-        raise UnavailableError(message.format(layer=_(view.layer.title)))
+        raise LayerUnavailableError(message.format(layer=_(view.layer.title)))
     return view

@@ -5,9 +5,9 @@ from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from console.misp.protocol import HTTP_PORT, TCP_PORT
-from console.server.caretaker import Caretaker
+from console.server.background import BackgroundServices
+from console.server.config import ServerConfig
 from console.server.network import EVERYWHERE
-from console.server.serving import Serving
 from console.settings import PROFILES, Remembered
 from console.store import Store
 
@@ -23,7 +23,7 @@ class _Choices(Remembered):
     running: list[str] = field(default_factory=list)  # so that a power cut does not end them
 
 
-class Hosting:
+class ServerManager:
     """The running servers of one console, and the settings that they resume with.
 
     `start`, `stop` and `close` wait on the network, so do not call them on the UI thread.
@@ -31,25 +31,25 @@ class Hosting:
 
     def __init__(self) -> None:
         self.servers: dict[str, RoomServer] = {}  # by their store's location
-        self._services: dict[str, Caretaker] = {}
+        self._services: dict[str, BackgroundServices] = {}
         self._choices = _Choices.load()
 
     def server_of(self, store: Store) -> "RoomServer | None":
         """Return the running server of a store, if any."""
         return self.servers.get(str(store.path))
 
-    def choice_for(self, store: Store, profile: str | None) -> Serving:
+    def choice_for(self, store: Store, profile: str | None) -> ServerConfig:
         """Return the settings last used for a store, or else safe ones on the profile's ports."""
         with contextlib.suppress(KeyError, TypeError):
-            return Serving(**self._choices.by_store[str(store.path)])
+            return ServerConfig(**self._choices.by_store[str(store.path)])
         step = list(PROFILES).index(profile) if profile else 0
-        return Serving(EVERYWHERE, HTTP_PORT + step, TCP_PORT + step, tls=True, announce=True)
+        return ServerConfig(EVERYWHERE, HTTP_PORT + step, TCP_PORT + step, tls=True, announce=True)
 
     def should_resume(self, store: Store) -> bool:
         """Return whether a store was being served when last open, and is not now."""
         return str(store.path) in self._choices.running and not self.server_of(store)
 
-    def start(self, store: Store, config: Serving) -> None:
+    def start(self, store: Store, config: ServerConfig) -> None:
         """Serve a store, and remember to resume it."""
         from console.server.room import RoomServer  # slow to load, and most consoles never serve
 
@@ -70,7 +70,7 @@ class Hosting:
         if services := self._services.pop(str(store.path), None):
             services.close()
         for key in self.servers.keys() - self._services.keys() - {str(store.path)}:
-            self._services[key] = Caretaker(self.servers[key].store)
+            self._services[key] = BackgroundServices(self.servers[key].store)
 
     def close(self) -> None:
         """Close every server and its store.

@@ -14,7 +14,7 @@ WAITS_IN_A_REQUEST = 6  # a request or reply that trickles may take this many si
 _LINGER_SECONDS = 1
 
 
-class Doorman:
+class ConnectionWatchdog:
     """Watches the connections that the server is waiting on, to send or to receive.
 
     One that takes too long is cut. So is the one that has waited longest, when too many wait.

@@ -8,7 +8,7 @@ from console.layers.picture import Picture
 from console.ui.kit.session import Session
 
 
-class Following(QWidget):
+class PictureView(QWidget):
     """Base class of widgets that show the picture, and update only while visible."""
 
     def __init__(self, session: Session) -> None:
@@ -29,7 +29,7 @@ class Following(QWidget):
         self.renew()
 
 
-class FollowingWindow(Following):
+class PictureWindow(PictureView):
     """A view of the picture in a window of its own.
 
     It has no parent, or it would always cover the map.
