@@ -78,7 +78,7 @@ class Boundaries:
 
         A name that fits several gives None.
         """
-        codes = _codes_by_name().get(fold(name), set())
+        codes = codes_named(name)
         return self.by_code(next(iter(codes))) if len(codes) == 1 else None
 
     def at(self, point: shapely.Point) -> Region | None:
@@ -132,6 +132,11 @@ def japan() -> Boundaries:
     """Return the boundaries that come with the product."""
     with _lock:
         return _japan()
+
+
+def codes_named(name: str) -> set[str]:
+    """Return the codes of the municipalities and wards with a name, with or without a prefecture."""
+    return _codes_by_name().get(fold(name), set())
 
 
 def city_of_ward(code: str) -> str:

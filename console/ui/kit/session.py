@@ -58,6 +58,7 @@ class Session(QObject):
     display_changed = Signal()
     pick_changed = Signal()
     roads_changed = Signal()
+    home_area_changed = Signal()
     table_requested = Signal(str, str)  # a kind, and the text to filter by
     look_requested = Signal(object, bool)  # a geometry, and whether to zoom in to it
     bulletin_requested = Signal(object)  # an event's id, or None for the list
