@@ -16,6 +16,7 @@ from shapely.geometry.base import BaseGeometry
 from console.geo import packaged
 from console.geo.boundaries import Boundaries, city_of_ward, full_name, middle_of, wards_of
 from console.geo.crs import is_near_japan, is_on_earth
+from console.geo.home_area import home_code, is_within
 from console.i18n import N_
 from console.text import fold
 
@@ -51,6 +52,7 @@ class GazetteerPlace:
     name: str
     geometry: BaseGeometry
     precision: str  # what it is, ready for translation
+    code: str = ""  # of the prefecture or municipality that it is, or lies in
 
     @property
     def precision_key(self) -> str:
@@ -94,7 +96,10 @@ def _read_towns() -> Towns:
 
 
 def search(text: str, boundaries: Boundaries, limit: int = 10) -> list[GazetteerPlace]:
-    """Return the places that match a name, address, postal code or coordinates."""
+    """Return the places that match a name, address, postal code or coordinates.
+
+    Those in the home area come first.
+    """
     text = unicodedata.normalize("NFKC", text).strip()
     if match := _COORDINATES.fullmatch(text):
         return _coordinates(float(match[1]), float(match[2]))
@@ -106,7 +111,42 @@ def search(text: str, boundaries: Boundaries, limit: int = 10) -> list[Gazetteer
     places = _regions(wanted, boundaries) + _towns(_spelled_out(text), limit)
     if not places and (found := locate_address(text, boundaries)):
         places = [found]
+    if (home := home_code()) and not any(is_within(place.code, home) for place in places):
+        places = at_home(text, boundaries) + places
+    places.sort(key=lambda place: _remoteness(place.code, home))
     return places[:limit]
+
+
+def at_home(address: str, boundaries: Boundaries) -> list[GazetteerPlace]:
+    """Return the places in the home area that an address may mean, if it names no other area.
+
+    In 七尾市, 大和町15 is one of its own towns, and not the municipality of that name in 宮城県.
+    """
+    if not (home := home_code()):
+        return []
+    stated, rest = _split(address)
+    if own := [code for code in stated if is_within(code, home)]:  # which 府中市, or which 中区
+        return list(filter(None, (_within([code], rest, boundaries) for code in own)))
+    is_elsewhere = not _may_be_a_town(stated) or any(_town_in(code, rest) for code in stated)
+    if _PREFECTURE.match(_key(address)) or (stated and is_elsewhere):
+        return []
+    spelled = _spelled_out(address)
+    found = list(filter(None, (_town_in(code, spelled) for code in _codes_within(home))))
+    # 本町田5 is in 本町田, wherever else there may be a 本町.
+    lengths = [
+        len(_NUMBERED.sub("", town.name.removeprefix(full_name(town.code)))) for town in found
+    ]
+    return [town for town, length in zip(found, lengths, strict=True) if length == max(lengths)]
+
+
+def _remoteness(code: str, home: str) -> int:
+    """Return 0 for a place in the home area, 1 for the rest of its prefecture, and otherwise 2."""
+    return 2 - is_within(code, home) - is_within(code, home[:2])
+
+
+@functools.cache
+def _codes_within(area_code: str) -> list[str]:
+    return [code for code in _towns_by_municipality() if is_within(code, area_code)]
 
 
 def locate(
@@ -115,13 +155,15 @@ def locate(
     """Return the finest place that an address, an area and a postal code agree on.
 
     Any of them may be empty. `area` names the municipality or prefecture, for an address that
-    leaves it out.
+    leaves it out. With neither an area nor a postal code, the home area is tried first.
     """
     address = unicodedata.normalize("NFKC", address).strip()
     if written := _POSTAL_CODE.search(address) if "〒" in address else _POSTAL_CODE.match(address):
         address, postal_code = address.replace(written[0], ""), postal_code or written[0]
     digits = re.sub(r"\D", "", unicodedata.normalize("NFKC", postal_code))
     posted = _address_of(digits.zfill(7)) if len(digits) in (5, 6, 7) else ""
+    if address and not (area or posted) and (near := at_home(address, boundaries)):
+        return near[0] if len(near) == 1 else None
     codes, rest = _split_within(address, area if codes_in(area) or not posted else posted)
     found = _within(codes, rest, boundaries)
     if (not found or found.precision != TOWN) and (by_post := locate_address(posted, boundaries)):
@@ -206,7 +248,9 @@ def _within(codes: list[str], rest: str, boundaries: Boundaries) -> GazetteerPla
     if len(found) == 1:
         return found[0]
     region = boundaries.by_code(codes[0]) if len(codes) == 1 else None
-    return GazetteerPlace(full_name(region.code), region.outline, MUNICIPALITY) if region else None
+    if region is None:
+        return None
+    return GazetteerPlace(full_name(region.code), region.outline, MUNICIPALITY, region.code)
 
 
 def _town_in(code: str, rest: str) -> GazetteerPlace | None:
@@ -231,7 +275,7 @@ def _town(code: str, indexes: list[int], stem: str = "") -> GazetteerPlace | Non
     if not np.ptp(points, axis=0).max() <= _WIDEST_TOWN_DEGREES:
         return None
     name = towns().names[indexes[0]] if len(indexes) == 1 else stem
-    return GazetteerPlace(full_name(code) + name, shapely.Point(points.mean(axis=0)), TOWN)
+    return GazetteerPlace(full_name(code) + name, shapely.Point(points.mean(axis=0)), TOWN, code)
 
 
 def _coordinates(first: float, second: float) -> list[GazetteerPlace]:
@@ -259,7 +303,7 @@ def _address_of(postal_code: str) -> str:
 
 def _regions(wanted: str, boundaries: Boundaries) -> list[GazetteerPlace]:
     prefectures = [
-        GazetteerPlace(region.label, region.outline, N_("Prefecture"))
+        GazetteerPlace(region.label, region.outline, N_("Prefecture"), region.code)
         for region in boundaries.prefectures
         if wanted in fold(region.name) or fold(region.english).startswith(wanted)
     ]
@@ -275,7 +319,7 @@ def _regions(wanted: str, boundaries: Boundaries) -> list[GazetteerPlace]:
     for match in matches:
         prefecture = boundaries.by_code(match.code[:2])
         name = f"{match.label} ({prefecture.label})" if prefecture else match.label
-        places.append(GazetteerPlace(name, match.outline, MUNICIPALITY))
+        places.append(GazetteerPlace(name, match.outline, MUNICIPALITY, match.code))
     return prefectures + places
 
 
@@ -284,7 +328,9 @@ def _towns(wanted: str, limit: int) -> list[GazetteerPlace]:
         return []
     names = map(str.lower, towns().english) if wanted.isascii() else _town_keys()
     matches = (index for index, name in enumerate(names) if name.startswith(wanted))
-    found = (_town(towns().codes[index], [index]) for index in matches)
+    home, codes = home_code(), towns().codes
+    nearest = sorted(matches, key=lambda index: _remoteness(codes[index], home))
+    found = (_town(codes[index], [index]) for index in nearest)
     return list(itertools.islice(filter(None, found), limit))
 
 

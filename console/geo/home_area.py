@@ -1,8 +1,12 @@
 """The home area: the prefecture or municipality whose console this is. All profiles share it."""
 
+import functools
 import json
 import re
 import unicodedata
+
+import shapely
+from shapely.geometry.base import BaseGeometry
 
 from console import paths
 from console.errors import HonbuError
@@ -16,11 +20,13 @@ from console.geo.boundaries import (
     japan,
     jis_code,
 )
+from console.geo.distance import Bounds
 from console.i18n import _
 from console.text import fold
 
 _FILE_NAME = "area.json"  # not among the settings, which an open window writes back whole
 _CODE = re.compile(r"\d\d(\d{3})?")
+_OUTLINE_ERROR_DEGREES = 0.01  # the bundled outlines can be a kilometre out
 
 
 def home_code() -> str:
@@ -46,6 +52,29 @@ def set_home_area(area: Region | None) -> None:
 def is_within(code: str, area_code: str) -> bool:
     """Return whether the place with one JIS code is, or lies in, the area with another."""
     return bool(area_code) and area_code in (code[:2], code[:5], city_of_ward(code[:5]))
+
+
+def is_near(area: Region, geometry: BaseGeometry) -> bool:
+    """Return whether a geometry is in an area, or so near that a rough outline cannot tell."""
+    return bool(surroundings(area).intersects(geometry))
+
+
+@functools.lru_cache(maxsize=8)
+def surroundings(area: Region) -> BaseGeometry:
+    """Return an area's outline, grown by what it may be wrong by and prepared for many tests."""
+    grown = area.outline.simplify(_OUTLINE_ERROR_DEGREES / 10).buffer(_OUTLINE_ERROR_DEGREES, 2)
+    shapely.prepare(grown)
+    return grown
+
+
+def frame_of(area: Region) -> Bounds:
+    """Return the bounds in which to show an area. They leave out remote islands, such as Tokyo's."""
+    parts = shapely.get_parts(area.outline)
+    mainland = max(parts, key=lambda part: part.area)
+    reach = mainland.envelope.length / 6
+    west, south, east, north = shapely.total_bounds(parts[shapely.dwithin(parts, mainland, reach)])
+    margin = 0.04 * max(east - west, north - south)
+    return float(west - margin), float(south - margin), float(east + margin), float(north + margin)
 
 
 def find_area(text: str) -> Region:

@@ -3,9 +3,27 @@
 import shapely
 
 from console.geo.distance import Bounds
+from console.geo.home_area import frame_of, home_area, is_near
 from console.layers.picture import Picture
 
 _MOST = 20_000
+
+
+def opening_extent(picture: Picture) -> Bounds | None:
+    """Return what the map shows at first: the home area, unless the damage is all elsewhere."""
+    home = home_area(picture.moment.boundaries)
+    if home is None:
+        return extent_of_events(picture)
+    reported = [
+        subject.geometry
+        for view in picture.views.values()
+        if view.layer.drawn and view.layer.stale_after and view.layer.kind != "bulletin"
+        for subject in view.subjects
+        if subject.observed and subject.geometry
+    ]
+    if reported and not any(is_near(home, geometry) for geometry in reported):
+        return extent_of_events(picture)
+    return frame_of(home)
 
 
 def extent_of_events(picture: Picture) -> Bounds | None:

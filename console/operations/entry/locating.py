@@ -11,6 +11,7 @@ from shapely.geometry.base import BaseGeometry
 from console.geo import gazetteer
 from console.geo.boundaries import Boundaries, full_name
 from console.geo.crs import ReferenceSystem, is_near_japan
+from console.geo.home_area import home_code, is_within
 
 _PLANE = re.compile(r"第?(1\d|[1-9])系[\s,]*(-?\d+(?:\.\d+)?)[\s,]+(-?\d+(?:\.\d+)?)")
 _EPSG_BEFORE_ZONE_ONE = 6668
@@ -63,10 +64,13 @@ def candidates(text: str, boundaries: Boundaries, near: BaseGeometry | None) -> 
         return [Position(point) for point in _points(plain, boundaries) if is_near_japan(point)]
     if found := gazetteer.locate(plain, "", "", boundaries):
         return [_position(found)]
-    places = gazetteer.search(plain, boundaries, _MOST_WEIGHED)
+    places = gazetteer.at_home(plain, boundaries)
+    places = places or gazetteer.search(plain, boundaries, _MOST_WEIGHED)
     places = places or gazetteer.search(_BLOCK_NUMBER.sub("", plain), boundaries, _MOST_WEIGHED)
     if near is not None:
         places.sort(key=lambda place: place.geometry.distance(near))
+    home = home_code()
+    places.sort(key=lambda place: not is_within(place.code, home))
     return [_position(place) for place in places[:_MOST_OFFERED]]
 
 

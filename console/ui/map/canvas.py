@@ -10,7 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from console.geo.distance import Bounds
 from console.i18n import _
-from console.layers.extent import extent_of_events
+from console.layers.extent import extent_of_events, opening_extent
 from console.ui.kit import legend, theme
 from console.ui.kit.jobs import Job, in_turn
 from console.ui.kit.session import Session
@@ -66,14 +66,20 @@ class MapCanvas(QWidget):
         self._fitted = bounds
 
     def fit_events(self) -> None:
-        """Show everything that has been reported, or all of Japan if nothing has."""
-        extent = extent_of_events(self.session.picture) if self.session.picture else None
+        """Show everything that has been reported, or else the home area, or all of Japan."""
+        picture = self.session.picture
+        self._fit_found(picture and (extent_of_events(picture) or opening_extent(picture)))
+
+    def _fit_found(self, extent: Bounds | None) -> None:
         self.fit(extent or JAPAN)
         self._has_found_events = extent is not None
 
     def keep_events_in_view(self) -> None:
-        """Fit the map to the reports if any lie beyond its edge, as after an import."""
-        extent = extent_of_events(self.session.picture) if self.session.picture else None
+        """Fit the map to the reports if any lie beyond its edge, as after an import.
+
+        A national list does not pull the view away from the home area.
+        """
+        extent = opening_extent(self.session.picture) if self.session.picture else None
         if extent and not self.viewport.shows(extent):
             self.fit(extent)
 
@@ -148,7 +154,7 @@ class MapCanvas(QWidget):
 
     def _on_picture(self) -> None:
         if not self._has_found_events:
-            self.fit_events()
+            self._fit_found(self.session.picture and opening_extent(self.session.picture))
         self._request_frame()
         if not self._job.is_busy:  # the frame holds, but a replay may have ended
             self.update()
