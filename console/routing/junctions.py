@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from console.ragged import Floats, Integers
 from console.routing import graphs
-from console.routing.graphs import Floats, Indexes
 
 JOIN_DEGREES = 0.0001  # how inexactly the lines of national data sets meet
 _BATCH = 10_000
@@ -26,7 +26,7 @@ def in_batches(work: Callable[[Any], Any], items: Sequence[Any] | NDArray[Any]) 
     return np.concatenate([work(items[run]) for run in batch_slices(len(items))])
 
 
-def single_lines(geometries: Lines) -> tuple[Lines, Indexes]:
+def single_lines(geometries: Lines) -> tuple[Lines, Integers]:
     """Return every single line, and the index of the geometry that it came from.
 
     Geometries that are single lines already are not copied.
@@ -38,7 +38,7 @@ def single_lines(geometries: Lines) -> tuple[Lines, Indexes]:
     return parts, owners
 
 
-def vertices_of(lines: Lines) -> tuple[Floats, Indexes]:
+def vertices_of(lines: Lines) -> tuple[Floats, Integers]:
     """Return every vertex, and the index of the line that it is on."""
     owners = np.repeat(np.arange(len(lines)), shapely.get_num_coordinates(lines))
     return in_batches(shapely.get_coordinates, lines), owners
@@ -66,7 +66,7 @@ def add_junction_vertices(parts: Lines, is_loose: NDArray[np.bool_]) -> None:
                 parts[loose[index]] = shapely.snap(parts[loose[index]], point, JOIN_DEGREES)
 
 
-def spots(xy: Floats, joinable: NDArray[np.bool_]) -> Indexes:
+def spots(xy: Floats, joinable: NDArray[np.bool_]) -> Integers:
     """Number the vertices, so that joinable ones at the same position share a number."""
     spot = np.arange(len(xy)) + len(xy)
     order = np.flatnonzero(joinable)
@@ -78,18 +78,11 @@ def spots(xy: Floats, joinable: NDArray[np.bool_]) -> Indexes:
     return spot
 
 
-def near_pairs(
-    xy: Floats, part: Indexes, spot: Indexes, is_loose: NDArray[np.bool_], is_end: NDArray[np.bool_]
-) -> Indexes:
-    """Return the vertices of different lines that nearly meet.
-
-    At least one line of each pair is loosely drawn.
-    """
+def near_pairs(xy: Floats, part: Integers, spot: Integers, is_loose: NDArray[np.bool_]) -> Integers:
+    """Return the vertices of different loosely drawn lines that nearly meet."""
     if not is_loose.any():
         return np.empty((0, 2), dtype=np.intp)
-    vertices = np.flatnonzero(is_loose | is_end)
+    vertices = np.flatnonzero(is_loose)
     pairs = vertices[graphs.close_pairs(xy[vertices], JOIN_DEGREES)]
     a, b = pairs.T
-    return np.asarray(
-        pairs[(part[a] != part[b]) & (spot[a] != spot[b]) & (is_loose[a] | is_loose[b])]
-    )
+    return np.asarray(pairs[(part[a] != part[b]) & (spot[a] != spot[b])])

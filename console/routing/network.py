@@ -1,231 +1,147 @@
-"""The graph of an undamaged road network. It is built once; closures only change weights."""
+"""The undamaged road network. It is built once, and closures only change weights."""
 
-import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from dataclasses import dataclass, fields, replace
+from functools import cached_property, reduce
+from typing import NamedTuple
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
-from shapely.geometry.base import BaseGeometry
 
 from console.geo import mercator
-from console.geo.distance import metres_along
-from console.routing import graphs, junctions
-from console.routing.graphs import Floats, Graph, Indexes
+from console.geo.distance import Bounds
+from console.ragged import Integers, Mask
+from console.routing.graphs import Arcs
+from console.routing.hierarchy import Hierarchy
+from console.routing.lines import LineIndex, Shapes
+from console.routing.links import RoadLines, RoadLink, Trait
+from console.routing.merging import merge_graphs
+from console.routing.snapping import Anchor, Shores, Snapper
+from console.routing.topology import RoadGraph, build_graph
 
-_SAME_NODE_DEGREES = 0.005  # further apart, equal node ids come from unrelated sources
-_ON_THE_ROAD_METRES = 5
-_DETOUR_TO_BOARD_METRES = 500
+FORBIDDEN_TURN = -1  # the label of the arc from an approach to its junction
+MOST_DRAWN = 60_000  # edges, over the map
 _MAIN_ROAD_METRES = 2000  # a smaller piece of network is a car park, or a scrap at the data's edge
 
 
-@dataclass(frozen=True, slots=True)
-class RoadLink:
-    """One road line, as the network is built from it."""
+class RoadSpot(NamedTuple):
+    """The point of a road that is nearest to a place."""
 
-    id: str
-    geometry: BaseGeometry
-    kmh: float
-    name: str = ""
-    one_way: bool = False
-    joins: Literal["ends", "vertices", "nearby"] = "nearby"
-    nodes: tuple[str, str] | None = None
-    metres: float | None = None
-    limited_access: bool = False  # entered only at interchanges
-
-
-class Anchor(NamedTuple):
-    """Where a place meets the network."""
-
-    edge: int
-    fraction: float
+    point: shapely.Point
+    name: str
     metres_away: float
+    section: shapely.LineString  # from junction to junction
 
 
-class RoadNetwork:
-    """The graph of an undamaged road network.
+@dataclass(frozen=True, eq=False)
+class RoadNetwork(RoadGraph):
+    """A road graph that is ready for routing. Its arcs are labelled with their drives."""
 
-    Edges run from junction to junction. Their lines are in the map's plane.
-    """
+    arcs: Arcs
+    regions: Integers  # nodes with the same number can all reach each other
+    islands: Integers  # no road at all joins nodes with different numbers
+    shores: Shores | None = None
+    hierarchy: Hierarchy | None = None
 
-    def __init__(self, links: Sequence[RoadLink]) -> None:
-        self.links = tuple(links)
-        parts, part_link = junctions.single_lines(self._link_column("geometry", object))
-        ways = self._link_column("joins", object)
-        is_loose, is_sealed = ways == "nearby", ways == "ends"
-        junctions.add_junction_vertices(parts, is_loose[part_link])
-        xy, part = junctions.vertices_of(parts)
-        link = part_link[part]
-        is_first, is_last = np.r_[True, part[1:] != part[:-1]], np.r_[part[1:] != part[:-1], True]
-        spot = junctions.spots(xy, joinable=is_first | is_last | ~is_sealed[link])
-        gaps = np.concatenate(
-            [
-                junctions.near_pairs(xy, part, spot, is_loose[link], is_first | is_last),
-                self._pairs_by_node_id(xy, link, spot),
-            ]
-        )
-        is_node = is_first | is_last | (np.bincount(spot)[spot] > 1)
-        is_node[gaps.ravel()] = True
+    @classmethod
+    def of(cls, graph: RoadGraph) -> "RoadNetwork":
+        """Work out a graph's arcs and its connected pieces."""
+        arcs = _arcs(graph)
+        weights = np.ones(len(arcs.heads))
+        regions, islands = arcs.components(weights, "strong"), arcs.components(weights, "weak")
+        _mark_pieces(graph, regions, islands)
+        parts = {field.name: getattr(graph, field.name) for field in fields(RoadGraph)}
+        return cls(**parts, arcs=arcs, regions=regions, islands=islands)
 
-        starts, ends = np.flatnonzero(is_node & ~is_last), np.flatnonzero(is_node & ~is_first)
-        steps = junctions.in_batches(
-            lambda i: metres_along(xy[i], xy[i + 1]), np.arange(len(xy) - 1)
-        )
-        along = np.r_[0, np.cumsum(steps * ~is_last[:-1])]
-        measured = self._as_stated(along[ends] - along[starts], link[starts])
+    @classmethod
+    def of_links(cls, links: Sequence[RoadLink]) -> "RoadNetwork":
+        """Build the network of one or more links."""
+        return cls.of(graph_of_links(links))
 
-        # A gap is bridged by a short edge of its own. Merging its two ends instead would let a
-        # chain of close vertices collapse a whole street into one point.
-        drawn = [_lines(xy, starts[run], ends[run]) for run in junctions.batch_slices(len(starts))]
-        bridges = shapely.linestrings(mercator.project(xy[gaps.ravel()]).reshape(-1, 2, 2))
-        self.lines = np.concatenate([*drawn, bridges])
-        self.metres: Floats = np.r_[measured, metres_along(xy[gaps[:, 0]], xy[gaps[:, 1]])]
-        self.link: Indexes = link[np.r_[starts, gaps[:, 0]]]
-        self.is_gap = np.arange(len(self.link)) >= len(starts)
-        self.one_way = self._link_column("one_way", bool)[self.link] & ~self.is_gap
-        self.minutes: Floats = self.metres / self._link_column("kmh", float)[self.link] * 0.06
-        used, numbers = np.unique(
-            spot[np.r_[starts, gaps[:, 0], ends, gaps[:, 1]]], return_inverse=True
-        )
-        self.node_count = len(used)
-        self.tail, self.head = numbers.reshape(2, -1)
-        self._index_arcs()
-
-    def _link_column(self, name: str, kind: type) -> NDArray[Any]:
-        return np.fromiter((getattr(link, name) for link in self.links), kind)
-
-    def _as_stated(self, metres: Floats, link: Indexes) -> Floats:
-        """Scale edge lengths to their link's stated length.
-
-        A stated length too far from the drawn one is not in metres, and is ignored.
-        """
-        drawn = np.bincount(link, metres, len(self.links))
-        stated = np.array([link.metres or np.nan for link in self.links])
-        ratio = stated / np.maximum(drawn, 0.01)
-        return metres * np.where((ratio > 0.5) & (ratio < 5), ratio, 1)[link]
-
-    def _pairs_by_node_id(self, xy: Floats, link: Indexes, spot: Indexes) -> Indexes:
-        limits = np.searchsorted(link, np.arange(len(self.links) + 1)).tolist()
-        first_seen: dict[str, int] = {}
-        pairs = np.array(
-            [
-                (first_seen.setdefault(node, vertex), vertex)
-                for road, (start, stop) in zip(self.links, itertools.pairwise(limits), strict=True)
-                if road.nodes
-                for node, vertex in zip(road.nodes, (start, stop - 1), strict=True)
-            ],
-            dtype=np.intp,
-        ).reshape(-1, 2)
-        a, b = pairs.T
-        is_near = np.abs(xy[a] - xy[b]).max(axis=1) < _SAME_NODE_DEGREES
-        return np.asarray(pairs[is_near & (spot[a] != spot[b])])
-
-    def _index_arcs(self) -> None:
-        """Sort the directed arcs, and note the runs that join the same two nodes."""
-        edges = np.arange(len(self.link))
-        back = edges[~self.one_way]
-        tails, heads = np.r_[self.tail, self.head[back]], np.r_[self.head, self.tail[back]]
-        keys = tails * self.node_count + heads
-        order = np.argsort(keys, kind="stable")
-        self._arc_edge, self._arc_key = np.r_[edges, back][order], keys[order]
-        pairs, self._runs = np.unique(self._arc_key, return_index=True)
-        self._columns = (pairs % self.node_count).astype(np.int32)
-        self._rows = np.searchsorted(
-            pairs // self.node_count, np.arange(self.node_count + 1)
-        ).astype(np.int32)
-
-    def graph(self, weights: Floats) -> Graph:
-        """Return the sparse graph for these edge weights.
-
-        The lightest of parallel edges is kept, and an infinite weight is no edge.
-        """
-        lightest = np.minimum.reduceat(weights[self._arc_edge], self._runs) + 1e-9
-        return graphs.graph_of(np.where(np.isinf(lightest), 0, lightest), self._columns, self._rows)
-
-    def edge_between(self, tail: int, head: int, weights: Floats) -> int:
-        """Return the lightest edge from one node to another."""
-        key = tail * self.node_count + head
-        edges = self._arc_edge[slice(*np.searchsorted(self._arc_key, [key, key + 1]))]
-        return int(edges[np.argmin(weights[edges])])
-
-    def regions(self, weights: Floats) -> Indexes:
-        """Number the nodes, so that those with the same number can all reach each other."""
-        return graphs.components(self.graph(weights), "strong")
+    def with_links(self, links: Sequence[RoadLink]) -> "RoadNetwork":
+        """Return this network with more roads, joined to it where they touch."""
+        merged = RoadNetwork.of(merge_graphs(self, graph_of_links(links)))
+        hierarchy = self.hierarchy and self.hierarchy.adapted_to(merged.arcs)
+        return replace(merged, shores=self.shores, hierarchy=hierarchy)
 
     @cached_property
-    def intact_regions(self) -> Indexes:
-        """The strongly connected component of each node, with no closures."""
-        return self.regions(self.minutes)
-
-    @cached_property
-    def islands(self) -> Indexes:
-        """The weakly connected component of each node: no road joins two of them."""
-        return graphs.components(self.graph(self.minutes), "weak")
-
-    @cached_property
-    def is_main(self) -> NDArray[np.bool_]:
-        """By edge: whether, undamaged, it leads to and from a real part of the network."""
-        region = self.intact_regions[self.tail]
-        inside = region == self.intact_regions[self.head]
-        length = np.bincount(region, self.metres * inside)
-        return np.asarray(inside & (length[region] >= min(_MAIN_ROAD_METRES, length.max())))
-
-    @cached_property
-    def tree(self) -> shapely.STRtree:
-        """The spatial index of the edges' lines."""
-        return shapely.STRtree(self.lines)
-
-    @cached_property
-    def _boarding(self) -> tuple[Indexes, shapely.STRtree]:
-        ordinary = ~self._link_column("limited_access", bool)[self.link]
-        edges = np.flatnonzero(ordinary & self.is_main & ~self.is_gap)
-        return edges, shapely.STRtree(self.lines[edges])
-
-    def edges_of(self, link_id: str) -> list[int]:
-        """Return the edges that a link was split into."""
-        is_own = (self._ids == link_id)[self.link] & ~self.is_gap
-        return list(np.flatnonzero(is_own).tolist())
-
-    @cached_property
-    def _ids(self) -> NDArray[Any]:
-        return self._link_column("id", object)
+    def index(self) -> LineIndex:
+        """The spatial index of the edges."""
+        return LineIndex(self.lines, np.flatnonzero(~self.having(Trait.REPLACED)))
 
     def anchors(self, places: Sequence[shapely.Point]) -> list[Anchor]:
-        """Return where each place joins the network.
+        """Return where each place joins the network."""
+        return self._snapper.anchors(places)
 
-        That is the nearest ordinary street, unless the place stands right on another road.
-        """
-        points = mercator.projected(np.array(places, dtype=object))
-        scale = np.array([mercator.metres_per_unit(y) for y in shapely.get_y(points)])
-        (_points, edges), away = self.tree.query_nearest(
-            points, all_matches=False, return_distance=True
+    def nearest_road(self, place: shapely.Point) -> RoadSpot:
+        """Return the nearest point of any road, be it on a bridge or in a tunnel."""
+        point = mercator.projected(place)
+        edges, away = self.index.nearest(shapely.get_coordinates(point))
+        (line,) = self.lines.shapes(edges)
+        spot = mercator.unprojected(line.interpolate(line.project(point)))
+        name, number = self.name_and_number(edges[0])
+        metres = float(away[0]) * mercator.metres_per_unit(point.y)
+        return RoadSpot(
+            spot, name or (number and f"{number}号"), metres, mercator.unprojected(line)
         )
-        streets, street_tree = self._boarding
-        if len(streets):
-            (_points, found), to_street = street_tree.query_nearest(
-                points, all_matches=False, return_distance=True
-            )
-            prefer = (away * scale > _ON_THE_ROAD_METRES) & (
-                (to_street - away) * scale < _DETOUR_TO_BOARD_METRES
-            )
-            edges, away = np.where(prefer, streets[found], edges), np.where(prefer, to_street, away)
-        fractions = np.nan_to_num(
-            shapely.line_locate_point(self.lines[edges], points, normalized=True)
-        )
-        # Within half a metre of a junction is at the junction, whichever way its streets run.
-        slack = 0.5 / np.maximum(self.metres[edges], 1)
-        fractions = np.where(fractions < slack, 0, np.where(fractions > 1 - slack, 1, fractions))
-        return list(map(Anchor, edges.tolist(), fractions.tolist(), (away * scale).tolist()))
+
+    def shapes_to_draw(self, mask: Mask) -> Shapes:
+        """Return the lines of some edges, or only of the most important where there are too many."""
+        edges = np.flatnonzero(mask & ~self.having(Trait.GAP | Trait.REPLACED))
+        for is_dropped in (self.having(Trait.MINOR), ~self.having(Trait.MAJOR)):
+            if len(edges) > MOST_DRAWN and not is_dropped[edges].all():
+                edges = edges[~is_dropped[edges]]
+        return self.lines.shapes(edges)
+
+    def main_roads(self, bounds: Bounds) -> list[tuple[shapely.LineString, str]]:
+        """Return the line and name of each section of national and prefectural road in a box."""
+        box = mercator.project(np.reshape(bounds, (2, 2)).astype(float)).reshape(1, 4)
+        edges = np.sort(self.index.meeting(box)[1])
+        edges = edges[self.having(Trait.MAJOR)[edges] & ~self.having(Trait.LIMITED_ACCESS)[edges]]
+        lines = mercator.unprojected(self.lines.shapes(edges))
+        return [(line, self.name_and_number(e)[0]) for line, e in zip(lines, edges, strict=True)]
+
+    @cached_property
+    def _snapper(self) -> Snapper:
+        return Snapper(self, self.shores)
 
 
-def _lines(xy: Floats, starts: Indexes, ends: Indexes) -> NDArray[Any]:
-    sizes = ends - starts + 1
-    vertices = np.arange(sizes.sum()) + np.repeat(starts - (np.cumsum(sizes) - sizes), sizes)
-    return np.asarray(
-        shapely.linestrings(
-            mercator.project(xy[vertices]), indices=np.repeat(np.arange(len(starts)), sizes)
-        )
+def graph_of_links(links: Sequence[RoadLink]) -> RoadGraph:
+    """Build lines with a true topology apart from loosely drawn ones, and then join the two."""
+    exact = [link for link in links if link.joins != "nearby"]
+    loose = [link for link in links if link.joins == "nearby"]
+    return reduce(
+        merge_graphs, (build_graph(RoadLines.of(some)) for some in (exact, loose) if some)
     )
+
+
+def _arcs(graph: RoadGraph) -> Arcs:
+    is_open = np.repeat(~graph.having(Trait.REPLACED), 2)
+    is_open[1::2] &= ~graph.having(Trait.ONE_WAY)
+    own = np.flatnonzero(is_open)
+    drives = np.r_[own, graph.turns[:, 1]]
+    return Arcs.of(
+        np.r_[graph.edges["ends"].ravel()[own], graph.turns[:, 0], graph.approaches[:, 0]],
+        np.r_[graph.edges["arrivals"].ravel()[drives], graph.approaches[:, 1]],
+        np.r_[drives, np.full(len(graph.approaches), FORBIDDEN_TURN)],
+        graph.node_count,
+    )
+
+
+def _mark_pieces(graph: RoadGraph, regions: Integers, islands: Integers) -> None:
+    """Set the traits MAIN and DETACHED. A piece with a ferry is main, however small."""
+    tails, heads = graph.edges["ends"].T
+    region, island = regions[tails], islands[tails]
+    is_inside = (region == regions[heads]) & ~graph.having(Trait.REPLACED)
+    is_street = ~graph.having(Trait.MINOR | Trait.GAP)
+    counted = is_inside & is_street if (is_inside & is_street).any() else is_inside
+    length = np.bincount(region, graph.edges["metres"] * counted)
+    is_long = length[region] >= min(_MAIN_ROAD_METRES, length.max())
+    is_main = is_inside & (is_long | _any_in_piece(region, graph.having(Trait.FERRY_LANDING)))
+    is_detached = _any_in_piece(island, is_street) & ~_any_in_piece(island, is_main)
+    others = graph.edges["traits"] & (~(Trait.MAIN | Trait.DETACHED)).value
+    graph.edges["traits"] = others | is_main * Trait.MAIN.value | is_detached * Trait.DETACHED.value
+
+
+def _any_in_piece(pieces: Integers, mask: Mask) -> Mask:
+    return np.asarray(np.bincount(pieces, mask)[pieces] > 0)

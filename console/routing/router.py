@@ -1,38 +1,27 @@
 """Travel on a network under the obstructions of one moment."""
 
 import math
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 from shapely import Point
-from shapely.ops import substring
 
-from console.geo import mercator
 from console.geo.distance import metres_between
-from console.routing.graphs import Floats, Graph, Indexes, shortest_paths
-from console.routing.network import Anchor, RoadNetwork
-from console.routing.obstructions import EdgeSpan, Effect, Obstruction, stretches_of
+from console.ragged import Floats, Mask
+from console.routing.links import Trait
+from console.routing.network import RoadNetwork
+from console.routing.obstructions import Obstruction
+from console.routing.snapping import OFF_NETWORK_METRES, Anchor
+from console.routing.tracing import Route, RouteTracer
+from console.routing.weights import AVOIDANCE, FORBIDDEN_TURN_WEIGHT, RoadWeights
+
+__all__ = ["OFF_NETWORK_METRES", "STRAIGHT_LINE_KMH", "Reach", "Route", "Router", "Travel"]
 
 STRAIGHT_LINE_KMH = 25  # as the crow flies, so it allows for bends
-OFF_NETWORK_METRES = 3000
-
-# Added to the weight of what should be avoided, and taken off again by a remainder.
-_AVOIDANCE = 100_000.0
-_SLOWED_SPOT_METRES = 500  # how long a slow stretch is taken to be, if reported as a point
-
-
-@dataclass(frozen=True)
-class Route:
-    """The line that a trip follows."""
-
-    geometry: shapely.LineString
-    metres: float
-    risks: tuple[Obstruction, ...] = ()  # what it would have avoided, had there been another way
 
 
 @dataclass(frozen=True)
@@ -51,6 +40,12 @@ class Travel:
         return math.isfinite(self.minutes)
 
 
+class _Goal(NamedTuple):
+    point: Point
+    anchor: Anchor
+    entries: list[tuple[int, float, int]]
+
+
 class Router:
     """Travel times and routes under one set of obstructions."""
 
@@ -60,25 +55,12 @@ class Router:
         obstructions: Sequence[Obstruction] = (),
         slowdown: float = 1,
     ) -> None:
-        """Match the obstructions to the roads.
-
-        With no network, every trip is a straight-line estimate.
-        """
+        """Match the obstructions to the roads. With no network, every trip is a straight line."""
         self.network = network
         self.obstructions = tuple(obstructions)
         self.slowdown = slowdown
-        self.unmatched: list[Obstruction] = []
-        self.on_edge: dict[int, list[tuple[EdgeSpan, Obstruction]]] = defaultdict(list)
-        if network is None:
-            return
-        for obstruction in obstructions:
-            if not (stretches := stretches_of(network, obstruction)):
-                self.unmatched.append(obstruction)
-            for stretch in stretches:
-                self.on_edge[stretch.edge].append((stretch, obstruction))
-        self.weights: Floats = network.minutes * slowdown
-        for edge in self.on_edge:
-            self.weights[edge] = self.weight(edge, 0, 1)
+        self.weights = network and RoadWeights(network, obstructions)
+        self.unmatched = self.weights.unmatched if self.weights else []
 
     def without(self, obstruction: Obstruction) -> "Router":
         """Return a router as if one obstruction were lifted."""
@@ -87,233 +69,159 @@ class Router:
 
     def reach(self, origin: Point) -> "Reach":
         """Return the quickest ways from one origin to everywhere."""
-        return next(self._reaches([origin]))
+        return self._reaches([origin])[0]
 
     def table(self, origins: Sequence[Point], destinations: Sequence[Point]) -> list[list[Travel]]:
         """Return the travel from every origin (rows) to every destination (columns)."""
-        anchors = self.network.anchors(destinations) if self.network and destinations else None
-        return [reach.travels(destinations, anchors) for reach in self._reaches(origins)]
-
-    def _reaches(self, origins: Sequence[Point]) -> Iterator["Reach"]:
-        if self.network is None or not origins:
-            yield from (Reach(self, origin, None) for origin in origins)
-            return
-        anchors = self.network.anchors(origins)
-        trees = shortest_paths(self._graph, [self.exits(start) for start in anchors])
-        for origin, anchor, (weights, previous) in zip(origins, anchors, trees, strict=True):
-            tracer = _Tracer(self, origin, anchor, previous)
-            yield Reach(self, origin, _Tree(anchor, weights, tracer))
-
-    def weight(self, edge: int, start: float, end: float) -> float:
-        """Return the weight of driving along an edge from one fraction of it to another."""
-        assert self.network
-        if start == end and start in (0, 1):
-            return 0.0
-        if end < start and self.network.one_way[edge]:
-            return math.inf
-        low, high = sorted((start, end))
-        minutes = float(self.network.minutes[edge]) * self.slowdown
-        weight, delay = minutes * (high - low), 0.0
-        for stretch, obstruction in self.met(edge, start, end):
-            if obstruction.effect is Effect.CLOSED:
-                return math.inf
-            if obstruction.effect is Effect.AVOIDED:
-                weight += _AVOIDANCE
-            share = min(high, stretch.end) - max(low, stretch.start)
-            if stretch.start == stretch.end:
-                share = _SLOWED_SPOT_METRES / max(float(self.network.metres[edge]), 0.01)
-            delay = max(delay, minutes * share * (obstruction.factor - 1))
-        return weight + delay
-
-    def met(self, edge: int, start: float, end: float) -> list[tuple[EdgeSpan, Obstruction]]:
-        """Return the obstructions between two fractions of an edge."""
-        low, high = sorted((start, end))
-        return [
-            hit for hit in self.on_edge.get(edge, ()) if hit[0].start <= high and hit[0].end >= low
-        ]
-
-    def exits(self, anchor: Anchor) -> dict[int, float]:
-        """Return, by node, the weight of getting there from the anchor."""
-        assert self.network
-        exits: dict[int, float] = {}
-        for end, nodes in enumerate((self.network.tail, self.network.head)):
-            node, weight = int(nodes[anchor.edge]), self.weight(anchor.edge, anchor.fraction, end)
-            if weight < exits.get(node, math.inf):
-                exits[node] = weight
-        return exits
+        reaches, weights = self._reaches(origins), self.weights
+        if not weights or not destinations:
+            return [reach.travels(destinations) for reach in reaches]
+        goals, network = _goals(weights, destinations), weights.network
+        nodes = np.unique([node for goal in goals for node, _weight, _end in goal.entries])
+        tracers = [reach.tracer for reach in reaches if reach.tracer]
+        if network.hierarchy and len(origins) > 1:
+            starts = [tracer.entrances for tracer in tracers]
+            costs = weights.of_arcs, weights.of_shortcuts
+            rows = network.hierarchy.table(network.arcs, *costs, starts, nodes)
+        else:
+            rows = [tracer.search()[nodes] for tracer in tracers]
+        found = (dict(zip(nodes.tolist(), row.tolist(), strict=True)) for row in rows)
+        return [reach.by_road(goals, row) for reach, row in zip(reaches, found, strict=True)]
 
     @cached_property
-    def _graph(self) -> Graph:
-        assert self.network
-        return self.network.graph(self.weights)
-
-    @cached_property
-    def is_connected(self) -> NDArray[np.bool_]:
+    def is_connected(self) -> Mask:
         """By node: whether it still belongs to the largest part of what it belonged to undamaged."""
-        assert self.network
-        network, now = self.network, self.network.regions(self.weights)
-        is_open = np.isfinite(self.weights) & (now[network.tail] == now[network.head])
-        length = np.bincount(now[network.tail], network.metres * is_open, network.node_count)
-        order = np.lexsort((now, length[now]))
-        largest = np.zeros(network.node_count, dtype=np.intp)
-        largest[network.intact_regions[order]] = now[order]  # the last, and so the longest, stays
-        return np.asarray(now == largest[network.intact_regions])
+        assert self.weights
+        network = self.weights.network
+        now = network.arcs.components(self.weights.of_arcs, "strong")
+        tails, heads = now[network.edges["ends"].T]
+        is_open = np.isfinite(self.weights.of_edges) & (tails == heads)
+        length = np.bincount(tails, network.edges["metres"] * is_open, network.node_count)
+        _pieces, members = np.unique(now, return_index=True)  # a node of each piece
+        members = members[np.argsort(length[now[members]], kind="stable")]
+        largest = np.zeros(network.node_count, np.intp)
+        largest[network.regions[members]] = now[members]  # the last, and so the longest, stays
+        return np.asarray(now == largest[network.regions])
 
     def are_cut_off(self, places: Sequence[Point]) -> list[bool]:
         """Return whether closures have cut off each place.
 
         The answer is False where the network says nothing about a place.
         """
-        if self.network is None or not places or not self.on_edge:
+        weights = self.weights
+        if not weights or not len(places) or not weights.on_edge:
             return [False] * len(places)
+
+        def is_cut_off(anchor: Anchor) -> bool:
+            ends = enumerate(weights.network.edges["ends"][anchor.edge])
+            return not any(
+                self.is_connected[node]
+                and weights.along(anchor.edge, anchor.fraction, end) < math.inf
+                for end, node in ends
+            )
+
         return [
             anchor.metres_away <= OFF_NETWORK_METRES
-            and bool(self.network.is_main[anchor.edge])
-            and not any(self.is_connected[node] for node in self.exits(anchor))
-            for anchor in self.network.anchors(places)
+            and not anchor.is_offshore
+            and weights.network.has(anchor.edge, Trait.MAIN)
+            and is_cut_off(anchor)
+            for anchor in weights.network.anchors(places)
         ]
 
-
-@dataclass(frozen=True)
-class _Tree:
-    anchor: Anchor
-    weights: Floats
-    tracer: "_Tracer"
+    def _reaches(self, origins: Sequence[Point]) -> list["Reach"]:
+        if not self.weights or not origins:
+            return [Reach(self, origin, None) for origin in origins]
+        anchors = self.weights.network.anchors(origins)
+        return [
+            Reach(self, origin, RouteTracer(self.weights, origin, anchor))
+            for origin, anchor in zip(origins, anchors, strict=True)
+        ]
 
 
 class Reach:
     """The quickest ways from one origin to everywhere."""
 
-    def __init__(self, router: Router, origin: Point, tree: _Tree | None) -> None:
-        self._router = router
-        self._origin = origin
-        self._tree = tree
+    def __init__(self, router: Router, origin: Point, tracer: RouteTracer | None) -> None:
+        self.tracer = tracer
+        self._weights, self._slowdown, self._origin = router.weights, router.slowdown, origin
 
     def travel(self, destination: Point) -> Travel:
         """Return the travel to one destination."""
         return self.travels([destination])[0]
 
-    def travels(
-        self, destinations: Sequence[Point], anchors: Sequence[Anchor] | None = None
-    ) -> list[Travel]:
+    def travels(self, destinations: Sequence[Point]) -> list[Travel]:
         """Return the travel to each destination, in order."""
-        network, tree = self._router.network, self._tree
-        if network is None or tree is None or not destinations:
-            return [self._straight(destination) for destination in destinations]
-        anchors = anchors or network.anchors(destinations)
-        return [
-            self._by_road(network, tree, *pair) for pair in zip(destinations, anchors, strict=True)
-        ]
+        if not self._weights or not destinations:
+            return list(map(self._straight, destinations))
+        return self.by_road(_goals(self._weights, destinations), self._everywhere)
+
+    def by_road(self, goals: list[_Goal], found: Floats | Mapping[int, float]) -> list[Travel]:
+        """Return the travel to each goal, given the least weight to the nodes that lead to it."""
+        return [self._travel(goal, found) for goal in goals]
 
     def edge_minutes(self) -> Floats | None:
         """Return the time to the middle of each edge, or None if the origin is off the network."""
-        network, tree = self._router.network, self._tree
-        if network is None or tree is None or tree.anchor.metres_away > OFF_NETWORK_METRES:
+        if not self._weights or not self.tracer:
             return None
-        from_head = np.where(network.one_way, np.inf, tree.weights[network.head])
-        nearest = np.minimum(tree.weights[network.tail], from_head)
-        total: Floats = np.where(np.isfinite(self._router.weights), nearest, np.inf)
-        finite = total < np.inf
-        total[finite] %= _AVOIDANCE
-        half = network.minutes * self._router.slowdown / 2
-        return np.asarray(total + half + _straight_minutes(tree.anchor.metres_away))
+        network, start = self._weights.network, self.tracer.anchor
+        if start.metres_away > OFF_NETWORK_METRES or start.is_offshore:
+            return None
+        arcs, weights = network.arcs, np.full(len(network.edges) + 1, np.inf)
+        np.minimum.at(weights, arcs.labels >> 1, self._everywhere[arcs.tails])
+        weights = weights[:-1]  # the last took the forbidden turns
+        weights[start.edge] = 0
+        is_reached = np.isfinite(weights + self._weights.of_edges)
+        weights = np.where(is_reached, weights, 0) % FORBIDDEN_TURN_WEIGHT
+        minutes = (weights + network.edges["minutes"] / 2) * self._slowdown
+        return np.where(is_reached, minutes + _straight_minutes(start.metres_away), np.inf)
+
+    @cached_property
+    def _everywhere(self) -> Floats:
+        assert self.tracer
+        return self.tracer.search()
 
     def _straight(self, destination: Point) -> Travel:
-        metres = metres_between(self._origin, destination)
+        metres, origin = metres_between(self._origin, destination), self._origin
         return Travel(
             _straight_minutes(metres),
             estimated=True,
-            route=lambda: Route(shapely.LineString([self._origin, destination]), metres),
+            route=lambda: Route(shapely.LineString([origin, destination]), metres),
         )
 
-    def _by_road(
-        self, network: RoadNetwork, tree: _Tree, destination: Point, goal: Anchor
-    ) -> Travel:
-        start = tree.anchor
-        access = start.metres_away + goal.metres_away
-        is_partial = max(start.metres_away, goal.metres_away) > OFF_NETWORK_METRES
-        if is_partial:
-            regions = {
-                network.intact_regions[network.tail[anchor.edge]] for anchor in (start, goal)
-            }
-            if len(regions) > 1 or metres_between(self._origin, destination) <= access:
-                return self._straight(destination)  # the road data does not cover this trip
-        ends = (network.tail[goal.edge], network.head[goal.edge])
-        ways: list[tuple[float, int | None]] = [
-            (float(tree.weights[node]) + self._router.weight(goal.edge, end, goal.fraction), end)
-            for end, node in enumerate(ends)
+    def _travel(self, goal: _Goal, found: Floats | Mapping[int, float]) -> Travel:
+        assert self._weights
+        assert self.tracer
+        network, start, end = self._weights.network, self.tracer.anchor, goal.anchor
+        access = start.metres_away + end.metres_away
+        is_partial = max(start.metres_away, end.metres_away) > OFF_NETWORK_METRES
+        here, there = (network.edges["ends"][anchor.edge, 0] for anchor in (start, end))
+        if start.is_offshore != end.is_offshore:
+            return Travel(math.inf, unconnected=True)
+        if is_partial or start.is_offshore:
+            is_apart = network.regions[here] != network.regions[there]
+            if is_apart or metres_between(self._origin, goal.point) <= access:
+                return self._straight(goal.point)  # the road data does not cover this trip
+        ways: list[tuple[float, tuple[int, int] | None]] = [
+            (float(found[node]) + weight, (node, side)) for node, weight, side in goal.entries
         ]
-        if start.edge == goal.edge:
-            ways.insert(0, (self._router.weight(goal.edge, start.fraction, goal.fraction), None))
+        if start.edge == end.edge:
+            ways.insert(0, (self._weights.along(end.edge, start.fraction, end.fraction), None))
         weight, entry = min(ways, key=lambda way: way[0])
         if math.isinf(weight):
-            islands = {network.islands[network.tail[anchor.edge]] for anchor in (start, goal)}
-            return Travel(math.inf, unconnected=len(islands) > 1)
-        return Travel(
-            weight % _AVOIDANCE + _straight_minutes(access),
-            estimated=is_partial,
-            risky=weight >= _AVOIDANCE,
-            route=partial(tree.tracer.route, destination, goal, entry),
-        )
-
-
-class _Tracer:
-    """Routes from one origin. A table of travels keeps this, and lets go of the far larger weights."""
-
-    def __init__(self, router: Router, origin: Point, anchor: Anchor, previous: Indexes) -> None:
-        self._router = router
-        self._origin = origin
-        self._anchor = anchor
-        self._previous = previous
-        self._routes: dict[Point, Route] = {}
-
-    def route(self, destination: Point, goal: Anchor, entry: int | None) -> Route:
-        network = self._router.network
-        assert network
-        if destination not in self._routes:
-            legs = self._legs(network, goal, entry)
-            access = self._anchor.metres_away + goal.metres_away
-            self._routes[destination] = self._route(network, legs, destination, access)
-        return self._routes[destination]
-
-    def _legs(self, network: RoadNetwork, goal: Anchor, entry: int | None) -> list[EdgeSpan]:
-        start = self._anchor
-        if entry is None:
-            return [EdgeSpan(goal.edge, start.fraction, goal.fraction)]
-        legs = [EdgeSpan(goal.edge, entry, goal.fraction)]
-        node = int((network.tail, network.head)[entry][goal.edge])
-        while (before := int(self._previous[node])) < network.node_count:
-            edge = network.edge_between(before, node, self._router.weights)
-            legs.append(
-                EdgeSpan(edge, 0, 1) if network.head[edge] == node else EdgeSpan(edge, 1, 0)
+            return Travel(
+                math.inf, unconnected=bool(network.islands[here] != network.islands[there])
             )
-            node = before
-        exits = [
-            end
-            for end, nodes in enumerate((network.tail, network.head))
-            if nodes[start.edge] == node
-        ]
-        end = min(exits, key=lambda end: self._router.weight(start.edge, start.fraction, end))
-        return [EdgeSpan(start.edge, start.fraction, end), *reversed(legs)]
-
-    def _route(
-        self, network: RoadNetwork, legs: list[EdgeSpan], destination: Point, access: float
-    ) -> Route:
-        pieces = []
-        for edge, start, end in legs:
-            line = network.lines[edge]
-            if abs(end - start) == 1:
-                pieces.append(shapely.get_coordinates(line)[:: 1 if end else -1])
-            elif line.length:
-                pieces.append(shapely.get_coordinates(substring(line, start, end, normalized=True)))
-        on_road = mercator.unproject(np.concatenate(pieces)) if pieces else np.empty((0, 2))
-        points = np.concatenate([self._origin.coords, on_road, destination.coords]).round(7)
-        metres = access + sum(
-            float(network.metres[leg.edge]) * abs(leg.end - leg.start) for leg in legs
+        return Travel(
+            weight % FORBIDDEN_TURN_WEIGHT * self._slowdown + _straight_minutes(access),
+            estimated=is_partial or start.is_offshore,
+            risky=weight >= AVOIDANCE,
+            route=partial(self.tracer.route, goal.point, end, entry, weight),
         )
-        met = (obstruction for leg in legs for _stretch, obstruction in self._router.met(*leg))
-        risks = tuple(dict.fromkeys(risk for risk in met if risk.effect is Effect.AVOIDED))
-        return Route(shapely.remove_repeated_points(shapely.LineString(points)), metres, risks)
+
+
+def _goals(weights: RoadWeights, destinations: Sequence[Point]) -> list[_Goal]:
+    anchors = weights.network.anchors(destinations)
+    return list(map(_Goal, destinations, anchors, map(weights.entries, anchors)))
 
 
 def _straight_minutes(metres: float) -> float:

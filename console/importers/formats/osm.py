@@ -1,163 +1,112 @@
-"""Reads OpenStreetMap's roads, from XML, PBF, Overpass JSON and OSMnx's GraphML."""
+"""Reads OpenStreetMap's roads as rows, from XML, PBF, Overpass JSON and OSMnx's GraphML."""
 
 import ast
-import itertools
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+import io
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from console import ragged
 from console.i18n import _
 from console.importers.outcome import FileError
 from console.importers.source import Source, SourceRow
+from console.osm import driving, extract, pbf, text
+from console.osm.elements import Batch, ExtractError, Nodes, Ways
+from console.osm.sections import RoadSections, SectionFinder
+from console.routing import road_reports
 from console.safe_xml import Element, all_at, first_at
 
-NOT_FOR_VEHICLES = frozenset(
-    {"footway", "steps", "path", "pedestrian", "cycleway", "bridleway", "corridor", "elevator"}
-    | {"platform", "bus_stop", "raceway", "via_ferrata"}
-    | {"construction", "proposed", "planned", "abandoned", "disused", "razed"}
-)
-_TAGS = (
-    "name",
-    "ref",
-    "highway",
-    "oneway",
-    "junction",
-    "maxspeed",
-    "access",
-    "motor_vehicle",
-    "emergency",
-)
-
-_Position = tuple[float, float]
+_USUAL = ("name", "highway", "oneway", "roadId", "startNode", "endNode", "length")
+_NOTES = (road_reports.BARRIER_NODES, road_reports.FERRY_LANDING, road_reports.TURN_RESTRICTIONS)
+_KEPT = tuple(dict.fromkeys((*_USUAL, *driving.ROAD_KEYS, *_NOTES)))
+_FORMER = [f"{stage}:highway" for stage in ("disused", "abandoned", "demolished", "razed", "was")]
 
 
-@dataclass(frozen=True)
-class _Way:
-    id: str
-    tags: dict[str, str]
-    nodes: list[tuple[str, _Position | None]]  # no position where an extract clipped it
+@dataclass
+class ExtractSource(Source):
+    """An extract's roads, with its other highways, which matter if they used to be roads."""
+
+    rows_if_known: list[SourceRow] = field(default_factory=list)
 
 
 def read_xml(root: Element) -> Source:
     """Return the roads of OpenStreetMap XML as rows."""
-
-    def position(element: Element) -> _Position | None:
-        return (
-            (float(element.attrib["lon"]), float(element.attrib["lat"]))
-            if element.get("lat")
-            else None
-        )
-
-    def ways() -> Iterator[_Way]:
-        nodes = {node.get("id"): position(node) for node in root.iterfind("node")}
-        for way in root.iterfind("way"):
-            if way.get("action") != "delete" and way.get("visible") != "false":
-                tags = {tag.attrib["k"]: tag.attrib["v"] for tag in way.iterfind("tag")}
-                refs = [
-                    (nd.attrib["ref"], position(nd) or nodes.get(nd.get("ref")))
-                    for nd in way.iterfind("nd")
-                ]
-                yield _Way(way.attrib["id"], tags, refs)
-
-    return _sections(ways())
+    elements = list(root.iterchildren("node", "way", "relation", "remark"))
+    return _read(lambda ways: text.read_batches(text.xml_records(elements), ways=ways))
 
 
 def read_overpass(document: dict[str, Any]) -> Source:
     """Return the roads of an Overpass JSON reply as rows."""
-    if "error" in str(document.get("remark", "")):
-        raise FileError(_("the download is incomplete: {cause}").format(cause=document["remark"]))
-
-    def position(element: dict[str, Any] | None) -> _Position | None:
-        return (
-            (float(element["lon"]), float(element["lat"])) if element and "lat" in element else None
-        )
-
-    def ways() -> Iterator[_Way]:
-        elements = document["elements"]
-        nodes = {
-            element["id"]: position(element)
-            for element in elements
-            if element["type"] == "node" and "lat" in element
-        }
-        for way in (
-            element for element in elements if element["type"] == "way" and "tags" in element
-        ):
-            inline = itertools.zip_longest(way["nodes"], way.get("geometry", ()))
-            yield _Way(
-                str(way["id"]),
-                way["tags"],
-                [(str(ref), position(at) or nodes.get(ref)) for ref, at in inline],
-            )
-
-    return _sections(ways())
+    return _read(lambda ways: text.read_batches(text.overpass_records(document), ways=ways))
 
 
 def read_pbf(data: bytes) -> Source:
     """Return the roads of an OpenStreetMap PBF file as rows."""
-    import osmium
 
-    def ways() -> Iterator[_Way]:
-        reader = osmium.FileProcessor(osmium.io.FileBuffer(data, "pbf")).with_locations()
-        for way in reader.with_filter(osmium.filter.KeyFilter("highway")):
-            if isinstance(way, osmium.osm.Way):
-                nodes = [
-                    (str(n.ref), (n.lon, n.lat) if n.location.valid() else None) for n in way.nodes
-                ]
-                yield _Way(str(way.id), dict(way.tags), nodes)
+    def sweep(ways: bool) -> Iterator[Batch]:
+        pbf.read_date(io.BytesIO(data))  # refuses history files
+        return pbf.read_batches(io.BytesIO(data), ways=ways)
 
-    return _sections(ways())
+    return _read(sweep)
 
 
-def _sections(all_ways: Iterator[_Way]) -> Source:
+def _read(sweep: Callable[[bool], Iterator[Batch]]) -> Source:
     """Return a row for each stretch of a way between junctions.
 
     Ways then meet only where they share a node.
     """
+    finder, others = SectionFinder(driving.is_road), []
     try:
-        highways = {way.id: way for way in all_ways if "highway" in way.tags}
-    except (LookupError, ValueError, TypeError, RuntimeError) as error:
-        raise FileError(
-            _("the OpenStreetMap data is malformed: {cause}").format(cause=error)
-        ) from error
-    ways = [
-        w
-        for w in highways.values()
-        if w.tags["highway"] not in NOT_FOR_VEHICLES and w.tags.get("area") != "yes"
-    ]
-    uses = Counter(node for way in ways for node, _position in way.nodes)
-    rows = []
-    for way in ways:
-        place = f"way {way.id}"
-        sections = list(_split(way.nodes, uses))
-        for section in sections:
-            (first, _at), (second, _at), (last, _at) = section[0], section[1], section[-1]
-            cells = {
-                "roadId": f"osm/{way.id}/{first}-{second}-{last}",
-                "startNode": f"osm/{first}",
-                "endNode": f"osm/{last}",
-            }
-            rows.append(
-                _row(
-                    place, way.tags | cells, shapely.LineString([at for _node, at in section if at])
-                )
-            )
-        if not sections:
-            rows.append(SourceRow(place, {}, problem=_("its nodes are not in the file")))
-    return _source(rows, left_out=len(highways) - len(ways))
+        with extract.readable_errors():
+            for batch in extract.located(sweep):
+                if isinstance(batch, Nodes):
+                    finder.take_nodes(batch)
+                elif isinstance(batch, Ways):
+                    former = batch.select(batch.tags.has(*_FORMER) & ~batch.tags.has("highway"))
+                    others += [*_whole_ways(finder.take_ways(batch)), *_whole_ways(former)]
+                else:
+                    finder.take_relations(batch)
+    except ExtractError as error:
+        raise FileError(str(error)) from error
+    sections = finder.sections()
+    source = _source(list(_section_rows(sections)) if sections else [], left_out=len(others))
+    return ExtractSource(**vars(source), rows_if_known=others)
 
 
-def _split(
-    nodes: Sequence[tuple[str, _Position | None]], uses: Counter[str]
-) -> Iterator[Sequence[tuple[str, _Position | None]]]:
-    for is_present, group in itertools.groupby(nodes, key=lambda node: node[1] is not None):
-        run = list(group)
-        if is_present and len(run) > 1:
-            cuts = [0, *(i for i in range(1, len(run) - 1) if uses[run[i][0]] > 1), len(run) - 1]
-            yield from (run[start : end + 1] for start, end in itertools.pairwise(cuts))
+def _section_rows(sections: RoadSections) -> Iterator[SourceRow]:
+    restrictions = defaultdict(list)
+    for restriction in sections.restrictions:
+        restrictions[restriction[:2]].append(road_reports.restriction_text(restriction))
+    lines = np.asarray(shapely.linestrings(sections.xy, indices=ragged.owners_of(sections.offsets)))
+    for row, way in enumerate(sections.ways.tolist()):
+        refs = sections.refs[sections.offsets[row] : sections.offsets[row + 1]].tolist()
+        ends = refs[0], refs[-1]
+        barriers = (f"osm/{end}" for end in np.array(ends)[sections.is_barred[row]])
+        turns = (turn for end in ends for turn in restrictions.get((way, end), ()))
+        notes = " ".join(barriers), "yes" * bool(sections.has_ferry[row]), "; ".join(turns)
+        tags = sections.tags[sections.tagging[row]] | dict(zip(_NOTES, notes, strict=True))
+        yield _row(f"way {way}", tags | _ids(way, refs), lines[row])
+
+
+def _whole_ways(ways: Ways) -> Iterator[SourceRow]:
+    for row, (way, line) in enumerate(zip(ways.ids.tolist(), ways.lines(), strict=True)):
+        refs = ways.refs[ways.offsets[row] : ways.offsets[row + 1]].tolist()
+        yield _row(
+            f"way {way}", {"highway": "disused"} | ways.tags.row(row) | _ids(way, refs), line
+        )
+
+
+def _ids(way: int, refs: list[int]) -> dict[str, str]:
+    return {
+        "roadId": f"osm/{way}/{refs[0]}-{refs[1]}-{refs[-1]}",
+        "startNode": f"osm/{refs[0]}",
+        "endNode": f"osm/{refs[-1]}",
+    }
 
 
 def read_graphml(root: Element) -> Source:
@@ -187,7 +136,7 @@ def read_graphml(root: Element) -> Source:
     for start, end, key, tags in edges:
         length = _rounded_length(tags)
         is_paired = start != end and {(start, end, length), (end, start, length)} <= arcs
-        if tags.get("highway") in NOT_FOR_VEHICLES:
+        if not driving.is_road(tags):
             left_out += 1
         elif not is_paired or start < end:
             is_two_way = is_paired or graph.get("edgedefault") == "undirected"
@@ -222,22 +171,28 @@ def _rounded_length(tags: dict[str, str]) -> str:
     return f"{whole}.{fraction[:1]}"
 
 
-def _first_of(text: str) -> str:
-    """Return the first value, where OSMnx wrote a Python list for merged ways."""
+def _first_of(written: str) -> str:
+    """Return one value, where OSMnx wrote a Python list for merged ways.
+
+    One that stops a vehicle comes first, since it stops it for the whole edge.
+    """
     try:
         values = (
-            sorted(map(str, ast.literal_eval(text)))
-            if text.startswith("[") and len(text) < 2000
-            else [text]
+            sorted(map(str, ast.literal_eval(written)))
+            if written.startswith("[") and len(written) < 2000
+            else [written]
         )
     except (ValueError, SyntaxError, TypeError):
-        return text
-    return values[0] if values else ""
+        return written
+    return min(values, key=_is_passable, default="")
+
+
+def _is_passable(value: str) -> bool:
+    return driving.is_drivable({"highway": value, "access": value})
 
 
 def _row(place: str, tags: dict[str, str], line: BaseGeometry | None) -> SourceRow:
-    kept = (*_TAGS, "roadId", "startNode", "endNode", "length")
-    return SourceRow(place, {name: tags[name] for name in kept if name in tags}, line)
+    return SourceRow(place, {name: tags[name] for name in _KEPT if tags.get(name)}, line)
 
 
 def _source(rows: list[SourceRow], left_out: int) -> Source:
@@ -248,4 +203,5 @@ def _source(rows: list[SourceRow], left_out: int) -> Source:
         if left_out
         else []
     )
-    return Source([*_TAGS, "roadId", "startNode", "endNode", "length"], rows, True, warnings)
+    used = {*_USUAL, *(heading for row in rows for heading in row.cells)}
+    return Source([heading for heading in _KEPT if heading in used], rows, True, warnings)

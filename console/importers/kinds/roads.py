@@ -1,21 +1,24 @@
 """What a road's row says about driving on it."""
 
 import re
+from dataclasses import replace
 
 import shapely
 
 from console.i18n import _
-from console.importers.formats.osm import NOT_FOR_VEHICLES
+from console.importers.formats.osm import ExtractSource
 from console.importers.outcome import RowError
-from console.importers.source import RowDraft
+from console.importers.source import RowDraft, Source
 from console.misp.feature import Values
+from console.osm import driving
+from console.routing.road_reports import way_of
+from console.store import Store
 
 _CLASSES_BY_NAME = (
     ("高速|自動車道", "高速道路"),
     ("^(一般)?国道", "国道"),
     ("[都府県]道", "都道・県道"),
 )
-_SPEED = re.compile(r"(\d{1,3})(?:\.\d+)?\s*(mph|km/h)?")
 
 
 def finish_road(draft: RowDraft) -> list[Values]:
@@ -29,25 +32,36 @@ def finish_road(draft: RowDraft) -> list[Values]:
     return [draft.values]
 
 
+def with_retired_roads(source: Source, store: Store) -> Source:
+    """Add the ways that the store has as roads, and that this extract shows are no longer any."""
+    if not isinstance(source, ExtractSource) or not source.rows_if_known:
+        return source
+    known = {way_of(report.subject) for report in store.latest("road")}
+    retired = [row for row in source.rows_if_known if way_of(row.cells["roadId"]) in known]
+    if not retired:
+        return source
+    message = _("{count:,} roads from an earlier extract are no longer for vehicles.")
+    warnings = [*source.warnings, message.format(count=len(retired))]
+    return replace(source, rows=[*source.rows, *retired], warnings=warnings, rows_if_known=[])
+
+
 def _read_osm_tags(draft: RowDraft) -> None:
-    values, tags = draft.values, draft.others
-    direction = values.get("_oneway", "").lower()
-    is_implied = values.get("highway") == "motorway" or tags.pop("junction", "") in (
-        "roundabout",
-        "circular",
-    )
-    if direction in ("-1", "reverse") and draft.geometry:
+    values = draft.values
+    tags = draft.others | {
+        "highway": values.get("highway", ""),
+        "oneway": values.get("_oneway", ""),
+    }
+    if tags["highway"] != "motorway":
+        draft.others.pop("junction", None)
+    direction = driving.direction_of(tags)
+    if direction < 0 and draft.geometry:
         draft.geometry = draft.geometry.reverse()
         start, end = values.get("roadPath/startNode"), values.get("roadPath/endNode")
         values |= {"roadPath/startNode": end, "roadPath/endNode": start}
-    if direction in ("yes", "true", "1", "-1", "reverse") or (is_implied and not direction):
+    if direction:
         values["oneWay"] = True
-    if (speed := _SPEED.fullmatch(tags.get("maxspeed", ""))) and 0 < int(speed[1]) <= 120:
-        values["speedLimit"] = round(int(speed[1]) * (1.609 if speed[2] == "mph" else 1))
-        del tags["maxspeed"]
-    # An ambulance may use a private road, but not one that is shut to every vehicle.
-    is_shut = tags.get("motor_vehicle", tags.get("access")) == "no" and tags.get(
-        "emergency"
-    ) not in ("yes", "designated")
-    if is_shut or values.get("highway") in NOT_FOR_VEHICLES:
+    if speed := driving.speed_limit(tags):
+        values["speedLimit"] = speed
+        del draft.others["maxspeed"]
+    if not driving.is_drivable(tags):
         values["forVehicles"] = False

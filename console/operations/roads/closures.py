@@ -16,8 +16,11 @@ from console.layers.subject import Subject
 from console.operations.entry.recording import first_report, follow_up, record
 from console.operations.places.origins import position_of
 from console.operations.roads.routers import is_same_spot, subject_of
+from console.routing.lines import LineIndex
+from console.routing.links import Trait
+from console.routing.network import RoadSpot
 from console.routing.obstructions import Effect
-from console.routing.router import Router
+from console.routing.router import OFF_NETWORK_METRES, Router
 from console.store import Store
 
 BLOCKING = (
@@ -28,7 +31,6 @@ BLOCKING = (
     road_damage.UNCONFIRMED,
     road_damage.PARTLY_REPAIRED,
 )
-_TOWN_REACH_METRES = 3000
 
 
 @dataclass(frozen=True)
@@ -41,13 +43,22 @@ class CutOff:
     unmatched: tuple[Subject, ...]  # reports that lie on no known road
 
 
-def close_road(store: Store, road: Subject, near: Point, reason: str, operator: str) -> None:
-    """Close the spot of the road that is nearest to a point."""
-    line = mercator.projected(road.geometry)
+def close_road(
+    store: Store, road: Subject | RoadSpot, near: Point, reason: str, operator: str
+) -> None:
+    """Close the spot of a road that is nearest to a point.
+
+    A road of the atlas is named only by its position and name, which outlast the atlas's edition.
+    """
+    if isinstance(road, Subject):
+        road_id, name, section = road.id, road.values.get("roadName"), road.geometry
+    else:
+        road_id, name, section = None, road.name or None, road.section
+    line = mercator.projected(section)
     spot = shapely.get_point(shapely.shortest_line(line, mercator.projected(near)), 0)
     values = {
-        "roadId": road.id,
-        "roadName": road.values.get("roadName"),
+        "roadId": road_id,
+        "roadName": name,
         "roadPath/roadGeometry": mercator.unprojected(spot),
         "regulationClassification": "全面通行止め",
         "reason": reason.strip() or None,
@@ -98,28 +109,25 @@ def find_cut_off(picture: Picture, router: Router) -> CutOff:
     facilities = tuple(
         facility for (facility, _point), is_cut in zip(located, cut, strict=True) if is_cut
     )
-    connected = router.is_connected
-    lines = network.lines[network.is_main & ~connected[network.tail] & ~connected[network.head]]
+    is_stranded = ~router.is_connected[network.edges["ends"]].any(axis=1)
+    lines = network.shapes_to_draw(network.having(Trait.MAIN) & is_stranded)
     return CutOff(facilities, _towns(router), shapely.MultiLineString(list(lines)), unmatched)
 
 
 def _towns(router: Router) -> dict[str, list[gazetteer.GazetteerPlace]]:
-    network, towns = router.network, gazetteer.towns()
-    assert network
+    assert router.weights
+    network, towns = router.weights.network, gazetteer.towns()
     # Only towns near a blocked or stranded road need asking about.
-    suspect = ~router.is_connected[network.tail] | ~np.isfinite(router.weights)
+    suspect = ~router.is_connected[network.edges["ends"][:, 0]] | np.isinf(router.weights.of_edges)
+    boxes = network.lines.boxes[suspect]
+    if not len(boxes):
+        return {}
     plane = mercator.project(towns.lon_lat)
-    west, south, east, north = shapely.total_bounds(network.lines[suspect])
-    reach = _TOWN_REACH_METRES / mercator.metres_per_unit(north) if suspect.any() else 0
-    inside = np.flatnonzero(
-        ((plane > (west - reach, south - reach)) & (plane < (east + reach, north + reach))).all(
-            axis=1
-        )
-    )
-    tree = shapely.STRtree(network.lines[suspect])
-    near = inside[
-        np.unique(tree.query(shapely.points(plane[inside]), predicate="dwithin", distance=reach)[0])
-    ]
+    reach = OFF_NETWORK_METRES / mercator.metres_per_unit(float(boxes.max(axis=0)[3]))
+    is_inside = (plane > boxes.min(axis=0)[:2] - reach) & (plane < boxes.max(axis=0)[2:] + reach)
+    inside = np.flatnonzero(is_inside.all(axis=1))
+    _edges, away = LineIndex(network.lines, np.flatnonzero(suspect)).nearest(plane[inside])
+    near = inside[away <= reach]
     points = [Point(xy) for xy in towns.lon_lat[near]]
     found = defaultdict(list)
     for index, point, is_cut in zip(near, points, router.are_cut_off(points), strict=True):

@@ -7,25 +7,20 @@ from collections.abc import Iterator, Sequence
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from console.atlas.file import Atlas
+from console.atlas.library import current_atlas
+from console.atlas.roads import road_network
 from console.geo.distance import metres_between
 from console.i18n import _
-from console.layers.kinds import road, road_damage, road_regulation, road_traffic
+from console.layers.kinds import road_damage, road_regulation, road_traffic
 from console.layers.picture import Picture
 from console.layers.subject import Subject
 from console.layers.view import LayerView
-from console.routing.network import RoadLink, RoadNetwork
+from console.routing.network import RoadNetwork
 from console.routing.obstructions import TOLERANCE_METRES, Effect, Obstruction
+from console.routing.road_reports import links_of
 from console.routing.router import Router
 from console.text import fold
-
-KMH_BY_CLASS = {road.EXPRESSWAY: 80, road.NATIONAL: 50, road.PREFECTURAL: 40, road.LOCAL: 30}
-_KMH_BY_HIGHWAY = {
-    "motorway_link": 40,
-    "residential": 20,
-    "service": 15,
-    "living_street": 10,
-    "track": 10,
-}
 
 _EFFECTS = {
     road_regulation.CLOSED: (Effect.CLOSED, 1),
@@ -45,14 +40,20 @@ _lock = threading.Lock()
 
 
 def router_for(picture: Picture, slowdown: float) -> Router:
-    """Return a router over the picture's roads and obstructions.
+    """Return a router over the atlas and the picture's roads, under the picture's obstructions.
 
-    Raises if a road layer could not be loaded: a route that ignores it would look right.
+    Raises if the atlas or a road layer could not be loaded: a route without it would look right.
     """
-    obstructions = tuple(_obstructions(picture))
-    picture.subjects("road")
+    obstructions, network = tuple(_obstructions(picture)), network_for(picture)
     with _lock:
-        return _router(_network(picture.views["road"]), obstructions, slowdown)
+        return _router(network, obstructions, slowdown)
+
+
+def network_for(picture: Picture) -> RoadNetwork | None:
+    """Return the undamaged network of the atlas and the picture's roads, if there are any."""
+    roads = picture.views["road"] if picture.subjects("road") else None
+    with _lock:
+        return _network(current_atlas(), roads)
 
 
 def subject_of(picture: Picture, obstruction: Obstruction) -> Subject | None:
@@ -65,35 +66,15 @@ _router = functools.lru_cache(maxsize=2)(Router)
 
 
 @functools.lru_cache(maxsize=1)
-def _network(roads: LayerView) -> RoadNetwork | None:
+def _network(atlas: Atlas | None, roads: LayerView | None) -> RoadNetwork | None:
     _router.cache_clear()  # the old graph goes first: two at once take too much memory
     _network.cache_clear()
-    links = [
-        _link(subject, subject.geometry)
-        for subject in sorted(roads.subjects, key=lambda subject: subject.id)
-        if isinstance(subject.geometry, shapely.LineString | shapely.MultiLineString)
-        and subject.values.get("forVehicles", True)
-    ]
-    return RoadNetwork(links) if links else None
-
-
-def _link(subject: Subject, line: shapely.LineString | shapely.MultiLineString) -> RoadLink:
-    values = subject.values
-    start, end = values.get("roadPath/startNode"), values.get("roadPath/endNode")
-    highway = values.get("highway")
-    return RoadLink(
-        subject.id,
-        line,
-        kmh=values.get("speedLimit")
-        or _KMH_BY_HIGHWAY.get(highway or "")
-        or KMH_BY_CLASS[subject.state],
-        name=values.get("roadName", ""),
-        one_way=values.get("oneWay", False),
-        joins="ends" if start and end else "vertices" if highway else "nearby",
-        nodes=(start, end) if start and end else None,
-        metres=values.get("roadPath/roadLength"),
-        limited_access=subject.state is road.EXPRESSWAY,
-    )
+    base = road_network(atlas) if atlas else None
+    subjects = roads.subjects if roads else ()
+    links = links_of(subject.reports[0] for subject in subjects if subject.geometry is not None)
+    if not links:
+        return base
+    return base.with_links(links) if base else RoadNetwork.of_links(links)
 
 
 def _obstructions(picture: Picture) -> Iterator[Obstruction]:
@@ -114,15 +95,24 @@ def _obstructions(picture: Picture) -> Iterator[Obstruction]:
     ):
         if subject.state in _EFFECTS:
             effect, factor = _EFFECTS[subject.state]
+            road_id = subject.values.get("roadId")
+            named = picture.find(("road", road_id)) if road_id else None
             yield Obstruction(
                 f"{subject.kind}:{subject.id}",
                 f"{subject.name} ({_(subject.state.label)})",
                 effect,
                 _exact_place(subject),
-                subject.values.get("roadId", ""),
-                subject.values.get("roadName", ""),
+                named.geometry if named else None,
+                _road_name(subject),
                 factor,
             )
+
+
+def _road_name(subject: Subject) -> str:
+    """Return the names that a report gives its road, parted as OpenStreetMap parts several."""
+    number = subject.values.get("roadNumber")
+    names = subject.values.get("roadName"), number and f"{number}号"
+    return ";".join(filter(None, names))
 
 
 def _exact_place(subject: Subject) -> BaseGeometry | None:

@@ -73,7 +73,9 @@ def _find(
     if with_bands and reach and router.network and (minutes := reach.edge_minutes()) is not None:
         for low, high in itertools.pairwise([-1, *_BANDS]):
             strokes.append(
-                Stroke(router.network.lines[(minutes > low) & (minutes <= high)], _BANDS[high])
+                Stroke(
+                    router.network.shapes_to_draw((minutes > low) & (minutes <= high)), _BANDS[high]
+                )
             )
     subjects = (*picture.subjects("hospital"), *picture.subjects("aid-station"))
     places = [point for subject in subjects if (point := position_of(subject))]

@@ -1,0 +1,81 @@
+"""Reads files of road lines, such as N10, by the same rules as an import."""
+
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from console import ragged
+from console.atlas.collector import BuildContext
+from console.errors import HonbuError
+from console.i18n import _
+from console.importers import FileError, ImportOptions, import_file
+from console.osm.elements import Tags, Ways
+from console.routing import osm_roads
+from console.routing.links import RoadLink, Trait
+from console.routing.road_reports import links_of
+from console.store import Store
+
+
+def read_links(path: Path, context: BuildContext) -> list[RoadLink]:
+    """Return the drivable roads of a file, or raise if it holds anything else."""
+    folder = Path(tempfile.mkdtemp(dir=context.scratch))
+    with Store(folder / "lines.honbu") as store:
+
+        def take_in(kind: str | None) -> str:
+            options = ImportOptions(kind=kind, progress=lambda _done, _total: context.check())
+            result = import_file(store, path, options)
+            if result.rejected:
+                message = _("{name}: {count:,} rows were left out; {first}")
+                first = result.rejections[0]
+                context.warn(message.format(name=path.name, count=result.rejected, first=first))
+            return result.kind
+
+        try:
+            kind = take_in(None)
+        except FileError as refusal:
+            try:
+                kind = take_in("road")
+            except FileError:
+                raise _foreign(path) from refusal
+            message = _(
+                "{name} does not say that its lines are roads, but they were taken as roads."
+            )
+            context.warn(message.format(name=path.name))
+        if kind != "road" or not (links := links_of(store.latest("road"))):
+            raise _foreign(path)
+    return links
+
+
+def as_ways(links: Sequence[RoadLink]) -> Ways:
+    """Return links as OpenStreetMap would give them, for the collectors that draw roads."""
+    parts, owners = shapely.get_parts([link.geometry for link in links], return_index=True)
+    xy, offsets = shapely.get_coordinates(parts), ragged.offsets_of(shapely.get_num_points(parts))
+    tags = Tags.of(map(_tags, links)).take(owners)
+    return Ways(np.zeros(len(parts), np.int64), offsets, np.zeros(len(xy), np.int64), xy, tags)
+
+
+def _tags(link: RoadLink) -> dict[str, str]:
+    if link.limited_access:
+        highway = "motorway"
+    elif Trait.MAJOR in link.traits:
+        highway = "trunk" if link.kmh >= osm_roads.NATIONAL_KMH else "primary"
+    else:
+        highway = "service" if Trait.MINOR in link.traits else "unclassified"
+    tags = {
+        "highway": highway,
+        "name": link.name,
+        "ref": link.number,
+        "bridge": "yes" * (Trait.BRIDGE in link.traits),
+        "tunnel": "yes" * (Trait.TUNNEL in link.traits),
+    }
+    return {key: value for key, value in tags.items() if value}
+
+
+def _foreign(path: Path) -> HonbuError:
+    message = _(
+        "{path} is not an OpenStreetMap extract, road lines, boundaries, hazard zones or population"
+    )
+    return HonbuError(message.format(path=path))

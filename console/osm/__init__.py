@@ -1,0 +1,1 @@
+"""Reads OpenStreetMap extracts as columns, and says where an ambulance may drive."""

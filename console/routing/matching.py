@@ -1,0 +1,259 @@
+"""Finds the stretches of road that a report is about, in every file that draws that road."""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from console.geo import mercator
+from console.ragged import Floats
+from console.routing.links import Trait
+from console.routing.network import RoadNetwork
+from console.routing.obstructions import TOLERANCE_METRES, EdgeSpan, Obstruction
+from console.routing.road_names import name_keys
+
+_CARRIAGEWAYS_METRES = 40  # how far apart the two sides of one road may be
+_TWIN_METRES = 12  # how far apart two files may draw one road
+_SAME_SPOT_METRES = 1
+_RIVAL_METRES = 15  # a road on another level that is this much further may be the one meant
+_PARALLEL = math.cos(math.radians(30))
+
+
+class RoadMatch(NamedTuple):
+    """The stretches that a report is about, and those that it may be about."""
+
+    certain: tuple[EdgeSpan, ...] = ()
+    possible: tuple[EdgeSpan, ...] = ()  # where levels cross, and nothing says which is meant
+
+
+def match_roads(network: RoadNetwork, obstruction: Obstruction) -> RoadMatch:
+    """Return the stretches that an obstruction affects: none if it matches no road."""
+    place = obstruction.geometry or obstruction.road
+    if place is None:
+        return RoadMatch()
+    road = obstruction.road and mercator.projected(obstruction.road)
+    names, found = name_keys(obstruction.road_name), []
+    for part in shapely.get_parts(shapely.get_parts(mercator.projected(place))):
+        site = _Site(network, part, road, names)
+        if isinstance(part, shapely.Polygon):
+            found.append(RoadMatch(tuple(site.inside(part))))
+        elif part.length and (spans := site.alongside()):
+            found.append(RoadMatch(tuple(spans)))
+        elif not part.is_empty:
+            middle = part.interpolate(0.5, normalized=True) if part.length else part.centroid
+            found.append(site.at(middle))
+    return RoadMatch(*(sum(spans, ()) for spans in zip(*found, strict=True)))
+
+
+class _Spot(NamedTuple):
+    """The point of an edge that is nearest to another point."""
+
+    edge: int
+    fraction: float
+    xy: Floats
+    direction: Floats
+    metres_away: float
+
+    @property
+    def span(self) -> EdgeSpan:
+        return EdgeSpan(self.edge, self.fraction, self.fraction)
+
+
+class _Site:
+    """One point, line or area of a report, in the map's plane."""
+
+    def __init__(
+        self,
+        network: RoadNetwork,
+        shape: BaseGeometry,
+        road: BaseGeometry | None,
+        names: frozenset[str],
+    ) -> None:
+        self._network, self._shape, self._road, self._names = network, shape, road, names
+        self._metre = 1 / mercator.metres_per_unit(shape.bounds[1])
+
+    def at(self, point: shapely.Point) -> RoadMatch:
+        """Return one spot of the road meant, on every line that stands for that road."""
+        if self._road is not None:
+            point = shapely.get_point(shapely.shortest_line(self._road, point), 0)
+        near = self._spots_near(np.array(point.coords[0]), TOLERANCE_METRES)
+        near = [spot for spot in near if not self._network.has(spot.edge, Trait.GAP)]
+        meant = [spot for spot in near if self._is_own(spot)] or [
+            spot for spot in near if self._names & self._keys(spot.edge)
+        ]
+        if not near:
+            return RoadMatch()
+        nearest, *others = meant or near
+        spans = self._across_the_road(nearest)
+        taken = {span.edge for span in spans}
+        rivals = [
+            spot for spot in others if spot.edge not in taken and self._is_rival(nearest, spot)
+        ]
+        if not rivals:
+            return RoadMatch(certain=spans)
+        return RoadMatch(possible=tuple({*spans, *sum(map(self._across_the_road, rivals), ())}))
+
+    def alongside(self) -> list[EdgeSpan]:
+        """Return the roads that run with the line. Those that only cross it stay open."""
+        reach, middles = TOLERANCE_METRES / 2, {}
+        for span in self.inside(self._shape.buffer(reach * self._metre, cap_style="flat")):
+            middle = self._spot_at(span.edge, (span.start + span.end) / 2)
+            along = self._shape.project(shapely.Point(middle.xy), normalized=True)
+            metres = (span.end - span.start) * self._network.edges["metres"][span.edge]
+            if (
+                metres > 6 * reach
+                or abs(middle.direction @ _direction(self._shape, along)) > _PARALLEL
+            ):
+                middles[_pulled_in(span)] = middle
+        # A report that says which road it means spares another that runs beside or above it.
+        own = {span.edge for span, middle in middles.items() if self._is_own(middle)}
+        names = self._names.union(*map(self._keys, own))
+        is_whole_road = self._road is not None and self._shape.within(self._road)
+        if not (own and is_whole_road):
+            own |= {span.edge for span in middles if names & self._keys(span.edge)}
+        return [
+            span
+            for span, middle in middles.items()
+            if not own or span.edge in own or self._has_twin_among(middle, own)
+        ]
+
+    def inside(self, area: BaseGeometry) -> list[EdgeSpan]:
+        """Return the parts of edges that lie within an area."""
+        # An outline may be long and slanting, so the index is asked in small pieces.
+        edges = np.unique(self._network.index.meeting(_covering_boxes(area))[1])
+        lines = self._network.lines.shapes(edges)
+        shapely.prepare(area)
+        is_whole = shapely.contains(area, lines)
+        spans = [EdgeSpan(edge, 0, 1) for edge in edges[is_whole].tolist()]
+        is_cut = shapely.intersects(area, lines) & ~is_whole
+        for edge, line in zip(edges[is_cut].tolist(), lines[is_cut], strict=True):
+            for piece in shapely.get_parts(line.intersection(area)):
+                if piece.length > self._metre / 2:
+                    points = shapely.points(shapely.get_coordinates(piece))
+                    along = shapely.line_locate_point(line, points, normalized=True)
+                    spans.append(EdgeSpan(edge, float(along.min()), float(along.max())))
+        return spans
+
+    def _across_the_road(self, spot: _Spot) -> tuple[EdgeSpan, ...]:
+        near = self._spots_near(spot.xy, _CARRIAGEWAYS_METRES)
+        return tuple(
+            other.span
+            for other in near
+            if other.edge == spot.edge
+            or self._is_twin(spot, other)
+            or self._is_touching(spot, other)
+            or self._is_opposite_carriageway(spot, other)
+        )
+
+    def _has_twin_among(self, spot: _Spot, edges: Iterable[int]) -> bool:
+        near = self._spots_near(spot.xy, _CARRIAGEWAYS_METRES)
+        return any(other.edge in edges and self._is_twin(spot, other) for other in near)
+
+    def _is_twin(self, spot: _Spot, other: _Spot) -> bool:
+        """Return whether two lines are one road drawn twice."""
+        if not self._runs_beside(spot, other):
+            return False
+        rows = self._network.edges[[spot.edge, other.edge]]
+        is_loose = bool((rows["traits"] & Trait.LOOSE.value).any())
+        if rows["level"][0] != rows["level"][1] and rows["source"][0] == rows["source"][1]:
+            return False
+        if not is_loose and rows["source"][0] == rows["source"][1]:
+            return other.metres_away <= _SAME_SPOT_METRES
+        return other.metres_away <= _TWIN_METRES or bool(
+            self._keys(spot.edge) & self._keys(other.edge)
+        )
+
+    def _is_touching(self, spot: _Spot, other: _Spot) -> bool:
+        """Return whether a line leads into the spot. Loose lines do wherever they come near."""
+        has = self._network.has
+        if has(other.edge, Trait.GAP) or (
+            has(other.edge, Trait.LOOSE) and has(spot.edge, Trait.LOOSE)
+        ):
+            return other.metres_away <= _TWIN_METRES
+        return other.metres_away <= _SAME_SPOT_METRES and self._share_a_node(spot, other)
+
+    def _is_opposite_carriageway(self, spot: _Spot, other: _Spot) -> bool:
+        ours, theirs = self._keys(spot.edge), self._keys(other.edge)
+        return bool(
+            self._runs_beside(spot, other)
+            and spot.direction @ other.direction < 0
+            and all(self._network.has(side.edge, Trait.ONE_WAY) for side in (spot, other))
+            and (ours & theirs or ours == theirs)
+        )
+
+    def _is_rival(self, spot: _Spot, other: _Spot) -> bool:
+        """Return whether a road passes over or under the spot, so that a report may mean it."""
+        if other.metres_away > spot.metres_away + _RIVAL_METRES or self._share_a_node(spot, other):
+            return False
+        rows = self._network.edges[[spot.edge, other.edge]]
+        if self._runs_beside(spot, other):
+            return bool(rows["level"][0] != rows["level"][1])
+        if (rows["traits"] & Trait.LOOSE.value).any():
+            return False
+        crossing = self._line(spot.edge).intersection(self._line(other.edge))
+        reach = (spot.metres_away + 2 * _RIVAL_METRES) * self._metre
+        return bool(shapely.dwithin(crossing, shapely.Point(spot.xy), reach))
+
+    def _runs_beside(self, spot: _Spot, other: _Spot) -> bool:
+        ahead = abs((other.xy - spot.xy) @ other.direction) / self._metre
+        is_abreast = 0 < other.fraction < 1 or ahead <= _SAME_SPOT_METRES
+        return bool(is_abreast and abs(spot.direction @ other.direction) > _PARALLEL)
+
+    def _share_a_node(self, spot: _Spot, other: _Spot) -> bool:
+        ours, theirs = self._network.edges["ends"][[spot.edge, other.edge]].tolist()
+        return not set(ours).isdisjoint(theirs)
+
+    def _is_own(self, spot: _Spot) -> bool:
+        """Return whether a spot lies along the line that the report names by id."""
+        point = shapely.Point(spot.xy)
+        if self._road is None or self._road.distance(point) > _SAME_SPOT_METRES * self._metre:
+            return False
+        along = self._road.project(point, normalized=True)
+        return bool(abs(spot.direction @ _direction(self._road, along)) > _PARALLEL)
+
+    def _spots_near(self, xy: Floats, metres: float) -> list[_Spot]:
+        """Return the spots of the edges within reach, the nearest first."""
+        edges = self._network.index.around(xy.reshape(1, 2), metres * self._metre)[1]
+        lines, point = self._network.lines.shapes(edges), shapely.Point(xy)
+        away = shapely.distance(lines, point) / self._metre
+        fractions = np.nan_to_num(shapely.line_locate_point(lines, point, normalized=True))
+        return [
+            self._spot_at(int(edges[row]), float(fractions[row]), float(away[row]))
+            for row in np.lexsort((edges, away))
+            if away[row] <= metres
+        ]
+
+    def _spot_at(self, edge: int, fraction: float, metres_away: float = 0) -> _Spot:
+        line = self._line(edge)
+        xy = np.array(line.interpolate(fraction, normalized=True).coords[0])
+        return _Spot(edge, fraction, xy, _direction(line, fraction), metres_away)
+
+    def _line(self, edge: int) -> shapely.LineString:
+        return shapely.LineString(self._network.lines.vertices(edge))
+
+    def _keys(self, edge: int) -> frozenset[str]:
+        return name_keys(*self._network.name_and_number(edge))
+
+
+def _pulled_in(span: EdgeSpan) -> EdgeSpan:
+    """Shorten a stretch very slightly, so that the junctions at its ends stay usable."""
+    margin = (span.end - span.start) * 1e-6
+    return EdgeSpan(span.edge, span.start + margin, span.end - margin)
+
+
+def _direction(line: BaseGeometry, fraction: float) -> Floats:
+    around = shapely.line_interpolate_point(
+        line, np.array([max(fraction - 1e-3, 0), fraction + 1e-3]), normalized=True
+    )
+    before, after = shapely.get_coordinates(around)
+    return np.asarray((after - before) / (np.hypot(*(after - before)) or 1))
+
+
+def _covering_boxes(area: BaseGeometry, across: int = 16) -> Floats:
+    west, south, east, north = area.bounds
+    x, y = np.meshgrid(np.linspace(west, east, across + 1), np.linspace(south, north, across + 1))
+    boxes = np.stack([x[:-1, :-1], y[:-1, :-1], x[1:, 1:], y[1:, 1:]], axis=-1).reshape(-1, 4)
+    return np.asarray(boxes[shapely.intersects(area, shapely.box(*boxes.T))])
