@@ -9,8 +9,8 @@ import pytest
 from shapely import Point
 
 from console.importers import FileError, import_file
-from console.operations.roads.routers import router_for
 from console.routing.network import RoadNetwork
+from console.routing.road_reports import links_of
 from console.routing.router import Router
 from tests.reports import picture
 
@@ -116,8 +116,8 @@ def test_tachikawa_matches_networkx(store, corpus):
     graph = nx.read_graphml(path, force_multigraph=True)
     for _start, _end, data in graph.edges(data=True):
         data["length"] = float(data["length"])
-    links = router_for(picture(store), 1).network.links
-    one_speed = Router(RoadNetwork([replace(link, kmh=60) for link in links]))
+    links = links_of(store.latest("road"))
+    one_speed = Router(RoadNetwork.of_links([replace(link, kmh=60) for link in links]))
     nodes = random.Random(1).sample(sorted(graph), 300)
     points = [Point(float(graph.nodes[n]["x"]), float(graph.nodes[n]["y"])) for n in nodes]
     for node, row in zip(nodes[:8], one_speed.table(points[:8], points), strict=True):
