@@ -1,0 +1,44 @@
+"""Stretches of road that vehicles were seen to drive (通行実績)."""
+
+from console.geo.distance import grown
+from console.i18n import N_, _
+from console.layers.fields import schema_fields
+from console.layers.layer import Layer, LoadContext
+from console.layers.subject import GREEN, State, Subject
+from console.lists.shapes import covers
+from console.store import Report
+from console.text import fold
+
+DRIVEN = State("passable", N_("Seen to be passable"), GREEN, "line", width=2.4)
+
+_ON_THE_ROAD_METRES = 15  # any wider, and the next street would vouch for this one
+
+
+class RoadPassableLayer(Layer):
+    """Stretches that were driven. A road that is not among them is unknown, and not closed."""
+
+    kind = "road-passable"
+    title = N_("Roads seen to be passable")
+    states = (DRIVEN,)
+    timeless = True
+    fields = schema_fields(kind, columns="", details="note")
+
+    def name_of(self, report: Report) -> str:
+        """Return the road's name, which probe data seldom gives."""
+        return report.values.get("roadName") or _(DRIVEN.label)
+
+
+def driven_since(site: Subject, moment: LoadContext) -> list[Report]:
+    """Return the stretches that show the whole site to have been driven since its last report."""
+    if site.geometry is None or site.observed is None or site.is_approximate:
+        return []
+    box, road = grown(site.geometry.bounds, _ON_THE_ROAD_METRES), site.values.get("roadName")
+    stretches = [
+        stretch
+        for stretch in moment.store.latest(RoadPassableLayer.kind, moment.time, within=box)
+        if stretch.observed and stretch.observed > site.observed
+        if not road or fold(stretch.values.get("roadName", road)) == fold(road)
+        if "message/exercise" not in stretch.values
+    ]
+    lines = [stretch.values["geometry"] for stretch in stretches]
+    return stretches if covers(lines, site.geometry, _ON_THE_ROAD_METRES) else []
