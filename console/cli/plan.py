@@ -28,6 +28,12 @@ def run(
     margins: Annotated[
         bool, typer.Option(help="From the store: leave time for patients who worsen or come later.")
     ] = True,
+    accept_risk: Annotated[
+        bool,
+        typer.Option(
+            "--accept-risk", help="Use roads with doubtful damage where there is no other way."
+        ),
+    ] = False,
     at: AtOption = None,
     slowdown: SlowdownOption = None,
     store: StoreOption = None,
@@ -40,19 +46,27 @@ def run(
         print_json(plan_to_json(solve(read_problem(problem), method, seconds=seconds, seed=seed)))
         return
 
+    from console.dispatch.curfew import solve_with_curfews
     from console.layers.picture import PictureLoader
+    from console.operations.alerts.alert import Urgency
+    from console.operations.alerts.listing import open_alerts
     from console.operations.medical.dispatching.situation import DispatchSituation
     from console.operations.roads.routers import router_for
 
+    slowdown = slowdown or Settings.load().slowdown
     with open_store(store) as opened:
         picture = PictureLoader(opened).load(parse_time(at))
-    router = router_for(picture, slowdown or Settings.load().slowdown)
-    situation = DispatchSituation(picture, router, margins=margins)
-    plan = plan_to_json(solve(situation.problem, method, seconds=seconds, seed=seed))
+        alerts = open_alerts(picture, slowdown)
+    router = router_for(picture, slowdown)
+    situation = DispatchSituation(picture, router, margins=margins, accept_risk=accept_risk)
+    plan = plan_to_json(
+        solve_with_curfews(situation.problem, situation.curfews, method, seconds=seconds, seed=seed)
+    )
     plan["unassigned"] += situation.unlocated
     plan["reasons"] |= dict.fromkeys(situation.unlocated, "unknown_station")
+    notes = [a.message for a in alerts if a.type.urgency is Urgency.NOW] + situation.notes
     for note in (
-        situation.notes if situation.patients else [_("No patient is waiting for transport.")]
+        notes if situation.patients else [*notes, _("No patient is waiting for transport.")]
     ):
         say(note)
-    print_json(plan | {"minuteZero": times.to_iso(situation.time), "notes": situation.notes})
+    print_json(plan | {"minuteZero": times.to_iso(situation.time), "notes": notes})

@@ -10,11 +10,12 @@ from console.cli.common import (
     open_store,
     parse_time,
     print_json,
+    say,
 )
 from console.settings import Settings
 
 if TYPE_CHECKING:
-    from console.operations.medical.transfer import TransferOption
+    from console.operations.medical.ranking import TransferOption
 
 
 def run(
@@ -30,13 +31,17 @@ def run(
         typer.Option(help="surgery, dialysis, ventilator or oxygen. May be repeated."),
     ] = None,
     severity: Annotated[str | None, typer.Option(help="severe or moderate.")] = None,
+    patients: Annotated[int, typer.Option(min=1, help="How many go together.")] = 1,
+    everywhere: Annotated[
+        bool, typer.Option("--all", help="Rank a whole national list, not only the nearest.")
+    ] = False,
     slowdown: SlowdownOption = None,
     store: StoreOption = None,
 ) -> None:
     """Rank hospitals for a transfer: candidates, unconfirmed and excluded, with reasons."""
     from console.layers.picture import PictureLoader
-    from console.operations.medical.capacity import Demand
-    from console.operations.medical.transfer import rank_hospitals
+    from console.operations.medical.demand import Demand
+    from console.operations.medical.ranking import rank_receivers
     from console.operations.places.origins import find_origin
     from console.operations.roads.routers import router_for
 
@@ -44,13 +49,17 @@ def run(
     with open_store(store) as opened:
         picture = PictureLoader(opened).load(parse_time(at))
     router = router_for(picture, slowdown or Settings.load().slowdown)
-    ranking = rank_hospitals(picture, router, find_origin(picture, start), demand)
+    ranking = rank_receivers(
+        picture, router, find_origin(picture, start), demand, patients, everywhere=everywhere
+    )
+    for note in ranking.notes:
+        say(note)
     lists = ("candidates", "unconfirmed", "excluded")
     print_json({name: [_listed(option) for option in getattr(ranking, name)] for name in lists})
 
 
 def _listed(option: "TransferOption") -> dict[str, object]:
-    hospital, travel = option.hospital, option.travel
+    hospital, travel = option.receiver.place, option.travel
     return {
         "id": hospital.id,
         "name": hospital.name,

@@ -27,6 +27,7 @@ class UnplacedReason(StrEnum):
     DEADLINE_TOO_CLOSE = "deadline_too_close"
     BEDS_TAKEN = "beds_taken"
     AMBULANCES_BUSY = "ambulances_busy"
+    NO_DAYLIGHT = "no_daylight"
     PINNED = "pinned"
     NOT_WAITING = "not_waiting"
 
@@ -45,6 +46,7 @@ _TEXTS = {
     UnplacedReason.DEADLINE_TOO_CLOSE: N_("The deadline is too close, even for a free ambulance"),
     UnplacedReason.BEDS_TAKEN: N_("The beds within reach go to other patients"),
     UnplacedReason.AMBULANCES_BUSY: N_("The ambulances are busy with other patients"),
+    UnplacedReason.NO_DAYLIGHT: N_("The helicopter would not be back before sunset"),
     UnplacedReason.PINNED: N_("The pinned assignment arrives too late"),
     UnplacedReason.NOT_WAITING: N_("The patient is not waiting for transport"),
 }

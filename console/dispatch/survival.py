@@ -16,6 +16,8 @@ _SHOULDER = 4.80861  # Cara's curve has halved when a·t reaches this
 
 _T = TypeVar("_T")
 
+Scores = tuple[tuple[float, float], ...]
+
 
 @dataclass(frozen=True)
 class Curve:
@@ -81,6 +83,8 @@ DEFAULTS = {
     Colour.BLACK: Default(ps0=0.0, a=0.09, iss=triage.MAX_ISS),
 }
 DEFAULT_AGE = 55  # the less hopeful of TRISS's two age bands
+_MILDEST_ISS, _YOUNG_ADULT = 1, 30
+_LEAST_ASSUMED_CHANCE = 0.5  # which leaves a red patient about 50 minutes
 _NORMAL_RTS = triage.rts(gcs=15, sbp=120, rr=16)
 
 
@@ -127,7 +131,7 @@ class Estimate:
     basis: Basis
     colour: Colour  # whose defaults apply; black only if a person tagged it
     assumed: tuple[str, ...] = ()  # which of colour, iss, age and injury nobody has recorded
-    scores: tuple[tuple[float, float], ...] = ()  # (minute, TRISS) of each full set of vitals
+    scores: Scores = ()  # (minute, TRISS) of each full set of vitals
 
 
 def estimate(readings: Iterable[Reading]) -> Estimate:
@@ -156,12 +160,20 @@ def estimate(readings: Iterable[Reading]) -> Estimate:
     injury = _latest(reading.injury for reading in history)
     findings = {"iss": iss, "age": age, "injury": injury}
     assumed += tuple(name for name, value in findings.items() if value is None)
-    iss = default.iss if iss is None else iss
-    age = DEFAULT_AGE if age is None else age
+
+    def chance(rts: float, assumed_iss: int, assumed_age: float) -> float:
+        known_iss, known_age = (
+            assumed_iss if iss is None else iss,
+            assumed_age if age is None else age,
+        )
+        return triage.triss(rts, known_iss, known_age, injury or Injury.BLUNT)
+
     scores = tuple(
-        (minute, triage.triss(rts, iss, age, injury or Injury.BLUNT))
-        for minute, rts in measured.items()
+        (minute, chance(rts, default.iss, DEFAULT_AGE)) for minute, rts in measured.items()
     )
+    # What nobody recorded must not make a patient hopeless, so it may be as mild as is needed.
+    at_best = chance(measured[max(measured)], _MILDEST_ISS, _YOUNG_ADULT)
+    scores = _raised(scores, min(at_best, _LEAST_ASSUMED_CHANCE))
 
     since, peak = max(scores, key=lambda score: score[1])
     minute, ps = scores[-1]
@@ -169,6 +181,14 @@ def estimate(readings: Iterable[Reading]) -> Estimate:
         return Estimate(Curve(peak, rate, since), Basis.FITTED, colour, assumed, scores)
     basis = Basis.STEADY if len(scores) > 1 else Basis.ONE_READING
     return Estimate(Curve(ps, default.a, last_seen), basis, colour, assumed, scores)
+
+
+def _raised(scores: Scores, least: float) -> Scores:
+    """Return the scores with all their odds raised alike, until the latest reaches `least`."""
+    if (latest := scores[-1][1]) >= least:
+        return scores
+    factor = least / (1 - least) * (1 - latest) / latest
+    return tuple((minute, ps * factor / (1 - ps + ps * factor)) for minute, ps in scores)
 
 
 def _trauma_scores(history: Sequence[Reading]) -> Iterator[tuple[float, float]]:

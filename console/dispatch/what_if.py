@@ -5,9 +5,9 @@ import threading
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from console.dispatch.curfew import Curfews, solve_with_curfews
 from console.dispatch.plan import Plan
 from console.dispatch.problem import ROAD, Ambulance, Problem
-from console.dispatch.solver import solve
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,7 @@ def one_more_ambulance(
     at: str | Mapping[str, float] | None = None,
     *,
     vehicle: str = ROAD,
+    curfews: Curfews | None = None,
     seconds: float = 10,
     stop: threading.Event | None = None,
 ) -> Gain:
@@ -54,7 +55,9 @@ def one_more_ambulance(
     at = _nearest_hospital(problem, plan, vehicle) if at is None else at
     extra = Ambulance(name, at, problem.now, vehicle)
     larger = replace(problem, ambulances=(*problem.ambulances, extra))
-    return gain(plan, solve(larger, plan.method, seconds=seconds, stop=stop))
+    return gain(
+        plan, solve_with_curfews(larger, curfews or {}, plan.method, seconds=seconds, stop=stop)
+    )
 
 
 def _nearest_hospital(problem: Problem, plan: Plan, vehicle: str) -> str | Mapping[str, float]:

@@ -9,12 +9,16 @@ SIMULATIONS = N_("Simulation results")
 GROUPS = {
     title: tuple(kinds.split())
     for title, kinds in {
-        N_("Medical"): "hospital hospital-status aid-station ambulance patient transport heliport",
+        N_(
+            "Medical"
+        ): "hospital hospital-status aid-station scu ambulance patient transport heliport",
         N_("Roads"): "road-regulation road-damage road-traffic vehicle-track road",
         N_("Lifelines"): "outage lifeline-damage",
         N_("Damage reports"): "isolated-area casualty facility-damage landslide river-damage"
         " river-level particulars form4",
-        N_("Command"): "instruction response evacuation-order alert-posture team journal",
+        N_(
+            "Command"
+        ): "instruction response evacuation-order alert-posture team journal alert-signature",
         N_("Shelters"): "shelter shelter-request safety",
         SIMULATIONS: "evacuation-route fire-spread road-risk weather bus-route",
         OTHER: "bulletin landmark area",
@@ -32,7 +36,7 @@ PRESETS = {
         " landslide river-damage evacuation-order shelter isolated-area landmark",
         N_(
             "Medical"
-        ): "hospital aid-station ambulance transport heliport casualty team road-damage",
+        ): "hospital aid-station scu ambulance transport heliport casualty team road-damage",
         N_("Roads"): "road-damage road-traffic vehicle-track landslide river-damage isolated-area",
         N_("Lifelines"): "outage lifeline-damage hospital shelter",
         N_("Damage reports"): "casualty facility-damage landslide river-damage river-level"

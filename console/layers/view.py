@@ -92,6 +92,16 @@ class LayerView:
             counts[sort.state] += count
         return counts
 
+    @cached_property
+    def old_counts(self) -> Counter[State]:
+        """The number of subjects in each state whose latest report is stale or undated."""
+        counts = Counter[State]()
+        for sort, count in self._tally.items():
+            counts[sort.state] += count * (
+                Doubt.STALE in sort.doubts or Doubt.UNDATED in sort.doubts
+            )
+        return counts
+
     @property
     def total_text(self) -> str:
         """How many subjects it has. It never says 0."""

@@ -3,7 +3,7 @@ from datetime import timedelta
 from console.drill import load_drill
 from console.drill.scene import START
 from console.layers.picture import PictureLoader
-from console.operations.medical.capacity import capacities
+from console.operations.medical.receivers import Receivers
 from console.operations.roads.closures import find_cut_off
 from console.operations.roads.routers import router_for
 from console.store import Store
@@ -34,7 +34,7 @@ def test_it_opens_on_a_busy_moment_and_began_quietly(drill):
 
 def test_its_finished_transfer_holds_no_bed(drill):
     now = PictureLoader(drill).load()
-    rooms = capacities(now.subjects("hospital"), now.subjects("transport"), [], now.moment.time)
+    rooms = Receivers.of(now).values()
     assert not [room for room in rooms if any(room.held.values())]
 
 

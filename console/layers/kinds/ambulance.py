@@ -1,15 +1,13 @@
-"""Ambulances and helicopters, where each was last known to be."""
+"""Ambulances, buses and helicopters, where each was last known to be."""
 
-import functools
 from dataclasses import replace
 from datetime import datetime, timedelta
 
-from shapely.geometry.base import BaseGeometry
-
+from console.dispatch.vehicles import VEHICLE_CLASSES
 from console.i18n import N_
 from console.layers.fields import Field
 from console.layers.kinds import transport
-from console.layers.layer import Layer, LoadContext, latest_by_subject
+from console.layers.layer import Layer, LoadContext
 from console.layers.subject import BLUE, GREY, PURPLE, Doubt, State, Subject
 from console.store import Report
 
@@ -17,8 +15,7 @@ AVAILABLE = State("available", N_("Available"), BLUE, "hexagon", "ambulance", 1)
 CARRYING = State("carrying", N_("Carrying a patient"), PURPLE, "circle", "ambulance", 2)
 OUT_OF_SERVICE = State("out-of-service", N_("Out of service"), GREY, "square", "ambulance")
 
-VEHICLES = {"road": N_("Road ambulance"), "helicopter": N_("Helicopter")}
-PLACE_KINDS = ("hospital", "aid-station", "heliport")
+VEHICLES = {key: vehicle_class.label for key, vehicle_class in VEHICLE_CLASSES.items()}
 
 
 class AmbulanceLayer(Layer):
@@ -30,6 +27,8 @@ class AmbulanceLayer(Layer):
     stale_after = timedelta(hours=12)
     fields = (
         Field("vehicle", N_("Vehicle"), column=True, words=VEHICLES),
+        Field("stretchers", N_("Stretchers"), column=True),
+        Field("seats", N_("Seats for patients"), column=True),
         Field("placeId", N_("Stands at (ID)")),
         Field("place/telephone", N_("Telephone"), key="telephone"),
         Field("note", N_("Note")),
@@ -38,7 +37,7 @@ class AmbulanceLayer(Layer):
     @property
     def sources(self) -> tuple[str, ...]:
         """The types that it reads, including the places where a vehicle may stand."""
-        return *PLACE_KINDS, "transport", "ambulance"
+        return *transport.MEDICAL_PLACES, "transport", "ambulance"
 
     def state_of(self, report: Report, time: datetime) -> State:
         """Return out of service if the report says so, and otherwise available."""
@@ -46,14 +45,6 @@ class AmbulanceLayer(Layer):
 
     def load(self, moment: LoadContext) -> list[Subject]:
         """Return the vehicles, updated by their latest pick-up or arrival."""
-
-        @functools.cache
-        def places() -> dict[str, BaseGeometry | None]:
-            found = (latest_by_subject(moment, kind) for kind in reversed(PLACE_KINDS))
-            return {
-                place: reports[0].geometry for latest in found for place, reports in latest.items()
-            }
-
         trips = [
             trip
             for trip in transport.transports_at(moment)
@@ -61,14 +52,25 @@ class AmbulanceLayer(Layer):
         ]
         trips.sort(key=lambda trip: trip.state is transport.PICKED_UP)
         last_trips = {trip.values.get("ambulanceId"): trip for trip in trips}
-        ambulances = []
-        for ambulance in super().load(moment):
-            if trip := last_trips.get(ambulance.id):
-                ambulance = _after(ambulance, trip)
-            if ambulance.geometry is None and "placeId" in ambulance.values:
-                ambulance = replace(ambulance, geometry=places().get(ambulance.values["placeId"]))
-            ambulances.append(ambulance)
-        return ambulances
+        ambulances = [
+            _with_places(_after(unit, last_trips[unit.id]) if unit.id in last_trips else unit)
+            for unit in super().load(moment)
+        ]
+        place_ids = (unit.values["placeId"] for unit in ambulances if "placeId" in unit.values)
+        places = transport.latest_of(transport.MEDICAL_PLACES, place_ids, moment)
+        return [
+            replace(unit, geometry=place.geometry)
+            if unit.geometry is None and (place := places.get(unit.values.get("placeId", "")))
+            else unit
+            for unit in ambulances
+        ]
+
+
+def _with_places(ambulance: Subject) -> Subject:
+    """Fill in the stretchers and seats that a report leaves out, from the vehicle's class."""
+    usual = VEHICLE_CLASSES[ambulance.values.get("vehicle", "road")]
+    places = {"stretchers": usual.stretchers, "seats": usual.seats}
+    return replace(ambulance, values={**places, **ambulance.values})
 
 
 def _after(ambulance: Subject, trip: Subject) -> Subject:

@@ -20,6 +20,7 @@ class HeliportLayer(Layer):
     states = (LISTED, UNUSABLE)
     fields = (
         Field("place/address", N_("Address"), column=True, key="address"),
+        Field("heavyHelicopters", N_("Heavy helicopters can land"), column=True),
         Field("note", N_("Note")),
     )
 

@@ -1,11 +1,14 @@
 """Teams in the field: where each is, and what it is doing."""
 
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 from console.i18n import N_
-from console.layers.fields import schema_fields
-from console.layers.layer import Layer
-from console.layers.subject import AMBER, BLUE, GREEN, GREY, RED, State
+from console.layers.fields import Field, schema_fields
+from console.layers.kinds.hospital_match import identities
+from console.layers.kinds.transport import MEDICAL_PLACES, latest_of
+from console.layers.layer import Layer, LoadContext
+from console.layers.subject import AMBER, BLUE, GREEN, GREY, RED, State, Subject
 from console.store import Report
 
 NEEDS_HELP = State("needs-help", N_("Team needs help"), RED, "triangle", "account-group", 5)
@@ -31,12 +34,45 @@ class TeamLayer(Layer):
     title = N_("Field teams")
     states = (NEEDS_HELP, UNSTATED, WORKING, MOVING, STANDING_BY, WITHDRAWN)
     stale_after = timedelta(hours=3)
-    fields = schema_fields(
-        kind,
-        columns="organisation members task",
-        details="place/address place/landmark place/telephone note",
+    fields = (
+        Field("assignedName", N_("Assigned to"), column=True),
+        *schema_fields(
+            kind,
+            columns="organisation members task",
+            details="place/address place/landmark place/telephone assignedTo note",
+        ),
     )
+
+    @property
+    def sources(self) -> tuple[str, ...]:
+        """The types that it reads, including the places that a team can be assigned to."""
+        return "hospital-match", *MEDICAL_PLACES, "team"
 
     def state_of(self, report: Report, time: datetime) -> State:
         """Return the state for the reported activity."""
         return _BY_ACTIVITY.get(report.values.get("activity", ""), UNSTATED)
+
+    def load(self, moment: LoadContext) -> list[Subject]:
+        """Return the teams, each with the name of the place that it is assigned to."""
+        teams = super().load(moment)
+        if not (
+            ids := {team.values["assignedTo"] for team in teams if "assignedTo" in team.values}
+        ):
+            return teams
+        main_ids = {place: identities(moment.store).main_id(place) for place in ids}
+        places = latest_of(MEDICAL_PLACES, main_ids.values(), moment)
+        return [
+            _assigned(team, place, places.get(place))
+            if (place := main_ids.get(team.values.get("assignedTo")))
+            else team
+            for team in teams
+        ]
+
+
+def _assigned(team: Subject, place_id: str, place: Report | None) -> Subject:
+    """Name a team's place, and draw the team there if it is at work and gave no position."""
+    name = place.values.get("name", place_id) if place else place_id
+    team = replace(team, values={**team.values, "assignedTo": place_id, "assignedName": name})
+    if place and team.geometry is None and team.state is WORKING:
+        return replace(team, geometry=place.geometry)
+    return team

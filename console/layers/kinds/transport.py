@@ -1,5 +1,6 @@
 """Decisions to move patients, and how far each has got."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 
@@ -16,6 +17,7 @@ ARRIVED = State("arrived", N_("Arrived"), GREEN, "circle", "check-bold", 3)
 CANCELLED = State("cancelled", N_("Cancelled"), GREY, "circle", "close-thick")
 
 SEVERITIES = {"severe": N_("Severe"), "moderate": N_("Moderate")}
+POSTURES = {"stretcher": N_("Stretcher"), "seated": N_("Seated")}
 NEEDS = {
     "surgery": N_("Surgery"),
     "dialysis": N_("Dialysis"),
@@ -23,6 +25,10 @@ NEEDS = {
     "oxygen": N_("Oxygen"),
 }
 NEED_FIELDS = tuple(Field(f"needs/{need}", label) for need, label in NEEDS.items())
+
+RECEIVER_KINDS = ("hospital", "scu")
+MEDICAL_PLACES = (*RECEIVER_KINDS, "aid-station", "heliport")
+"""The kinds of place that patients, vehicles and teams can be at."""
 
 
 class TransportLayer(Layer):
@@ -35,26 +41,31 @@ class TransportLayer(Layer):
     drawn = False
     fields = (
         Field("hospitalName", N_("To"), column=True),
-        Field("patients", N_("Patients"), column=True),
+        Field("patients", N_("Number of patients"), column=True),
         Field("severity", N_("Severity"), column=True, words=SEVERITIES),
+        Field("posture", N_("Posture"), words=POSTURES),
+        Field("ambulanceName", N_("Vehicle"), column=True),
+        Field("departsAt", N_("Planned departure")),
+        Field("arrivesAt", N_("Planned arrival")),
         Field("minutes", N_("Minutes"), column=True),
         Field("decidedBy", N_("Decided by"), column=True),
         Field("decidedAt", N_("Decided at")),
-        Field("pickedUpAt", N_("Picked up at")),
+        Field("pickedUpAt", N_("Taken on board at")),
         Field("estimated", N_("Straight-line estimate")),
         Field("patientId", N_("Tag number")),
-        Field("ambulanceId", N_("Ambulance")),
+        Field("ambulanceId", N_("Vehicle ID")),
         Field("hospitalId", N_("Hospital ID")),
         Field("originId", N_("Origin ID")),
         *NEED_FIELDS,
+        Field("runId", N_("Run ID")),
         Field("reasons", N_("Known at the time")),
         Field("basis", N_("Reports relied on")),
     )
 
     @property
     def sources(self) -> tuple[str, ...]:
-        """The types that it reads: registers give the destination's name."""
-        return "hospital-match", "hospital", "transport"
+        """The types that it reads: receivers and vehicles give their names."""
+        return "hospital-match", *RECEIVER_KINDS, "ambulance", "transport"
 
     def state_of(self, report: Report, time: datetime) -> State:
         """Return the reported progress; confirmed if none is given."""
@@ -65,16 +76,33 @@ class TransportLayer(Layer):
         return report.values.get("originName") or _("Transport")
 
     def load(self, moment: LoadContext) -> list[Subject]:
-        """Return the transports, each with its destination's name."""
+        """Return the transports, each with the names of its receiver and its vehicle."""
         transports = _by_main_ids(super().load(moment), moment)
-        register = latest_by_subject(moment, "hospital") if transports else {}
+        transports = with_names(transports, "hospitalId", "hospitalName", RECEIVER_KINDS, moment)
+        return with_names(transports, "ambulanceId", "ambulanceName", ["ambulance"], moment)
 
-        def named(trip: Subject) -> Subject:
-            entries = register.get(hospital := trip.values.get("hospitalId", ""))
-            name = entries[0].values.get("name", hospital) if entries else hospital
-            return replace(trip, values={**trip.values, "hospitalName": name})
 
-        return [named(trip) for trip in transports]
+def latest_of(kinds: Sequence[str], ids: Iterable[str], moment: LoadContext) -> dict[str, Report]:
+    """Return the latest report on each of these ids, from the first kind that has it."""
+    if not (wanted := frozenset(ids)):
+        return {}
+    found = (latest_by_subject(replace(moment, only=wanted), kind) for kind in reversed(kinds))
+    return {subject: reports[0] for latest in found for subject, reports in latest.items()}
+
+
+def with_names(
+    subjects: list[Subject], id_path: str, name_path: str, kinds: Sequence[str], moment: LoadContext
+) -> list[Subject]:
+    """Give subjects the name of what they refer to, or else its id."""
+    reports = latest_of(kinds, (s.values[id_path] for s in subjects if id_path in s.values), moment)
+
+    def named(subject: Subject) -> Subject:
+        if (target := subject.values.get(id_path)) is None:
+            return subject
+        name = reports[target].values.get("name", target) if target in reports else target
+        return replace(subject, values={**subject.values, name_path: name})
+
+    return [named(subject) for subject in subjects]
 
 
 def _by_main_ids(transports: list[Subject], moment: LoadContext) -> list[Subject]:

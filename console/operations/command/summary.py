@@ -1,7 +1,6 @@
-"""The figures of the summary board, each with how much of it is unknown, and whom to ring next."""
+"""The figures of the summary board, each with how much of it is unknown."""
 
 import functools
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
@@ -10,11 +9,12 @@ from console.i18n import N_, _
 from console.layers import find_layer
 from console.layers.kinds import hospital, outage, road_regulation, shelter
 from console.layers.picture import Picture
-from console.layers.subject import Patch, State, Subject
+from console.layers.subject import State, Subject
 from console.operations.command.outages import subtract_subareas
-from console.operations.medical.capacity import Capacity, Demand, Verdict, capacities
-from console.operations.places.danger import warnings_among
-from console.operations.places.exposure import exposed_to
+from console.operations.medical.demand import Demand
+from console.operations.medical.receiver import Receiver
+from console.operations.medical.receivers import Receivers
+from console.operations.medical.verdict import Verdict
 
 TREND_STEPS = 12
 
@@ -53,20 +53,6 @@ class SummaryFigure:
         return _(", ").join(parts)
 
 
-@dataclass(frozen=True)
-class Call:
-    """A hospital that staff should telephone for a report."""
-
-    hospital: Subject
-    area: Patch | None  # the gravest of those that it has been silent in
-
-    @property
-    def telephone(self) -> str:
-        """Its emergency and ordinary numbers, joined."""
-        numbers = (self.hospital.values.get(f"{group}/telephone") for group in ("urgent", "place"))
-        return " / ".join(dict.fromkeys(filter(None, numbers)))
-
-
 def totals(picture: Picture) -> list[SummaryFigure]:
     """Return the board's figures.
 
@@ -84,36 +70,6 @@ def trend(picture: Picture, period: timedelta) -> dict[datetime, list[SummaryFig
     return {time: _totals_at(picture, time) for time in moments}
 
 
-def calls(picture: Picture) -> list[Call]:
-    """Return the hospitals that never reported, went quiet, or are silent since an event.
-
-    The gravest area comes first, and within it the longest silence.
-    """
-    areas: dict[str, list[Patch]] = defaultdict(list)
-    for bulletin in picture.subjects("bulletin"):
-        if any(patch.active for patch in bulletin.patches):
-            for exposed in exposed_to(picture, bulletin, ("hospital",)):
-                if exposed.is_silent or exposed.facility.is_old:
-                    areas[exposed.facility.id].append(exposed.patch)
-    found = [
-        Call(subject, max(areas[subject.id], key=lambda area: area.state.severity, default=None))
-        for subject in picture.subjects("hospital")
-        if areas[subject.id] or subject.state is hospital.NOT_REPORTED or subject.is_old
-    ]
-    return sorted(found, key=_urgency)
-
-
-def _urgency(call: Call) -> tuple[int, float, bool, str]:
-    subject = call.hospital
-    spoke = subject.observed if subject.state is not hospital.NOT_REPORTED else None
-    return (
-        -call.area.state.severity if call.area else 1,
-        spoke.timestamp() if spoke else 0,
-        not subject.values.get("disasterBase"),
-        subject.name,
-    )
-
-
 def _totals_at(picture: Picture, time: datetime) -> list[SummaryFigure]:
     moment = replace(picture.moment, time=time, is_live=False)
     subjects = functools.cache(lambda kind: find_layer(moment.store.catalogue, kind).load(moment))
@@ -126,9 +82,9 @@ def _totals(subjects: _Subjects, time: datetime) -> Iterator[SummaryFigure]:
     for state in (hospital.NEEDS_SUPPORT, hospital.NOT_REPORTED, hospital.OPERATING):
         counts = ((subject, _has_status(subject, state)) for subject in hospitals)
         yield _total(state.key, _HOSPITALS[state], "hospital", counts, trusts_zero=True)
-    rooms = capacities(hospitals, subjects("transport"), warnings_among(subjects), time)
+    rooms = Receivers(subjects, time)
     for severity, label in _BEDS.items():
-        counts = ((room.hospital, _free_beds(room, severity)) for room in rooms)
+        counts = ((subject, _free_beds(rooms[subject.id], severity)) for subject in hospitals)
         yield _total(f"beds-{severity}", label, "hospital", counts)
     counts = ((regulation, _is_closed(regulation)) for regulation in subjects("road-regulation"))
     yield _total("closures", N_("Roads closed"), "road-regulation", counts)
@@ -174,11 +130,11 @@ def _has_status(subject: Subject, state: State) -> int | None:
     return None if is_unknown else int(subject.state is state)
 
 
-def _free_beds(room: Capacity, severity: str) -> int | None:
+def _free_beds(room: Receiver, severity: str) -> int | None:
     """Return only the free beds that the transfer panel would offer."""
-    if room.hospital.state is hospital.NOT_REPORTED:
+    if not room.has_reported:
         return None
-    verdicts = {reason.verdict for reason in room.reasons(Demand(severity))}
+    verdicts = {reason.verdict for reason in room.can_take(Demand(severity))}
     if Verdict.EXCLUDED in verdicts:
         return 0
     return None if Verdict.UNCONFIRMED in verdicts else room.free(severity)

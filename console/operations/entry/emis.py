@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from console.layers.kinds.hospital import NOT_REPORTED
+from console.layers.kinds.hospital.stages import STAGES
 from console.layers.subject import Subject
 from console.misp.catalogue import built_in
 from console.misp.editing import edited
@@ -12,7 +13,6 @@ from console.operations.entry.submission import report_of
 from console.store import Store
 
 KIND = "hospital-status"
-STAGES = ("urgent", "detail")
 
 
 def last_said(hospital: Subject) -> Mapping[str, Any]:
@@ -20,7 +20,11 @@ def last_said(hospital: Subject) -> Mapping[str, Any]:
 
     EMIS fills a silent hospital's row with zeros, which nobody said.
     """
-    return {} if hospital.state is NOT_REPORTED else hospital.reports[0].values
+    return (
+        {}
+        if hospital.state is NOT_REPORTED
+        else {**_outside_stages(hospital.reports[0].values), **_stages(hospital.values)}
+    )
 
 
 def status_report(
@@ -37,7 +41,11 @@ def status_report(
     """
     status, before = built_in(KIND), last_said(hospital)
     following = hospital if hospital.state is not NOT_REPORTED else None
-    own = {} if following else {"hospitalId": hospital.id, "name": hospital.name}
+    own: dict[str, Any] = {} if following else {"hospitalId": hospital.id, "name": hospital.name}
+    if following:  # a stage on show may come from an earlier report than the one that is copied
+        copied = _stages(hospital.reports[0].values)
+        paths = copied.keys() | _stages(before).keys()
+        own = {path: before.get(path) for path in paths if before.get(path) != copied.get(path)}
     feature = report_of(store, status, {**own, **changes}, operator, following)
     stamps: dict[str, Any] = {"enteredAt": store.now(), "sourceColumn": []}
     for stage in STAGES:
@@ -50,3 +58,11 @@ def status_report(
         else:
             stamps[stage] = []
     return edited(feature, stamps)
+
+
+def _stages(values: Mapping[str, Any]) -> dict[str, Any]:
+    return {path: value for path, value in values.items() if path.split("/")[0] in STAGES}
+
+
+def _outside_stages(values: Mapping[str, Any]) -> dict[str, Any]:
+    return {path: value for path, value in values.items() if path.split("/")[0] not in STAGES}

@@ -7,6 +7,7 @@ from shapely import Point
 from console.errors import HonbuError
 from console.geo.crs import parse_lon_lat
 from console.i18n import _
+from console.layers.kinds.transport import MEDICAL_PLACES
 from console.layers.picture import Picture
 from console.layers.subject import Subject
 
@@ -44,7 +45,12 @@ def position_of(subject: Subject) -> Point | None:
 
 def find_origin(picture: Picture, text: str) -> Origin:
     """Return the origin for LON,LAT, or the id or exact name of a hospital or aid station."""
-    subjects = (*picture.subjects("hospital"), *picture.subjects("aid-station"))
+    subjects = [
+        subject
+        for kind in MEDICAL_PLACES
+        if kind != "heliport"
+        for subject in picture.subjects(kind)
+    ]
     matches = [subject for subject in subjects if text.strip() in (subject.id, subject.name)]
     if len(matches) == 1:
         return Origin.of(matches[0])

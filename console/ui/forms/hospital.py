@@ -48,6 +48,7 @@ _NEEDS = {
     "moderate": N_("Moderate"),
     "ventilator": N_("Ventilator"),
     "oxygen": N_("Oxygen"),
+    "dialysis": N_("Dialysis"),
     "stretcher": N_("Stretcher"),
     "escorted": N_("Escorted"),
 }

@@ -71,9 +71,9 @@ class PatientForm(ReportForm):
             )
         elif suggested:
             colour = next(tag.label for tag in patient.TAGS if tag.key == suggested.colour)
-            text = _("START suggests {colour}. A colour that you choose overrides it.").format(
-                colour=_(colour)
-            )
+            text = _(
+                "START suggests {colour}. The plan goes by the worse of that and the tag."
+            ).format(colour=_(colour))
         show_text(self.suggestion, text)
 
 

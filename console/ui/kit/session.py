@@ -13,6 +13,7 @@ from console.feeds.follow import FeedPollers
 from console.layers.picture import Picture, PictureLoader
 from console.layers.subject import Subject
 from console.layers.view import LayerView
+from console.operations.alerts.alert import Alert
 from console.operations.places.origins import Origin
 from console.settings import Settings
 from console.store import Store, StoreError
@@ -59,6 +60,7 @@ class Session(QObject):
     pick_changed = Signal()
     roads_changed = Signal()
     home_area_changed = Signal()
+    alerts_changed = Signal()
     table_requested = Signal(str, str)  # a kind, and the text to filter by
     look_requested = Signal(object, bool)  # a geometry, and whether to zoom in to it
     bulletin_requested = Signal(object)  # an event's id, or None for the list
@@ -73,6 +75,7 @@ class Session(QObject):
         self.at = at
         self.picture: Picture | None = None
         self.failure = ""  # why the picture on show could not be renewed
+        self.alerts: list[Alert] = []  # all that needs a decision, the most urgent first
         self.selected: tuple[str, str] | None = None
         self.clicked: Point | None = None  # where on the map the selection was made
         self.hidden: set[str] = set()

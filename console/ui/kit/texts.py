@@ -5,8 +5,6 @@ from datetime import datetime
 
 from console import times
 from console.i18n import _
-from console.layers.kinds.transport import NEEDS, SEVERITIES
-from console.operations.medical.capacity import Demand
 from console.routing.router import Travel
 
 
@@ -16,14 +14,6 @@ def minutes_text(travel: Travel | None) -> str:
         return "—"
     text = _("about {minutes:,} min") if travel.estimated else _("{minutes:,} min")
     return text.format(minutes=math.ceil(travel.minutes))
-
-
-def demand_text(demand: Demand) -> str:
-    """List a demand's severity and needs in the user's language."""
-    words = [SEVERITIES[demand.severity]] if demand.severity else []
-    return _(", ").join(
-        map(_, words + [label for need, label in NEEDS.items() if need in demand.needs])
-    )
 
 
 def contact_text(last_contact: datetime | None) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from console.ui.features import (
     Host,
+    alerts,
     backups,
     basemaps,
     bulletins,
@@ -34,5 +35,7 @@ INSTALLERS: tuple[Callable[[Host], object], ...] = (
     placing.install,
     matching.install,
     command.install,
+    alerts.install,
+    medical.install_teams,
     basemaps.install,
 )

@@ -9,8 +9,8 @@ from console.layers.subject import Doubt
 from console.misp.compose import compose
 from console.operations.entry import matching
 from console.operations.entry.matching import MatchDecision
-from console.operations.medical.capacity import capacities
 from console.operations.medical.hospital_matching import KIND, comparisons
+from console.operations.medical.receivers import Receivers
 from console.sync.once import sync_once
 from tests.reports import at, picture, put, status
 
@@ -162,7 +162,7 @@ def test_a_bed_booked_under_the_other_id_stays_booked(store):
     trip = {"transportId": "t", "observedAt": at("09:10"), "hospitalId": "0", "severity": "severe"}
     put(store, status("e", "operating", "09:00", acceptable_severe=3), compose("transport", trip))
     now = picture(store, "10:00")
-    (capacity,) = capacities(now.subjects("hospital"), now.subjects("transport"), (), at("10:00"))
+    (capacity,) = Receivers(now.subjects, at("10:00")).values()
     assert capacity.free("severe") == 2
 
 

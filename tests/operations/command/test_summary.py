@@ -3,6 +3,7 @@ from datetime import timedelta
 from console.layers.picture import PictureLoader
 from console.misp.compose import compose
 from console.operations.command import summary
+from console.operations.medical import call_list
 from tests.reports import at, hospital, picture, put, regulation, status
 
 
@@ -78,7 +79,7 @@ def test_the_trend_is_what_the_board_showed_at_each_time(drill):
 
 def test_the_silent_in_the_worst_shaking_are_rung_first(drill):
     now = PictureLoader(drill).load()
-    calls = summary.calls(now)
+    calls = call_list.calls(now)
     severities = [call.area.state.severity for call in calls]
     assert severities == sorted(severities, reverse=True)
     assert severities[0] > severities[-1]
@@ -95,7 +96,7 @@ def test_with_no_bulletin_the_silent_are_still_rung_on_their_emergency_number(st
         status("fine", "operating", "11:00"),
         compose("hospital-status", old | {"urgent/telephone": "000-1"}),
     )
-    calls = summary.calls(picture(store))
+    calls = call_list.calls(picture(store))
     assert [(call.hospital.id, call.telephone) for call in calls] == [
         ("silent", ""),
         ("old", "000-1"),

@@ -3,18 +3,18 @@ from collections import Counter
 import pytest
 from shapely import Point
 
+from console.dispatch.curfew import solve_with_curfews
 from console.dispatch.plan import UnplacedReason
-from console.dispatch.solver import solve
 from console.errors import HonbuError
 from console.layers.kinds import transport
 from console.layers.kinds.patient.triage import start_suggestion
 from console.misp.compose import compose
 from console.operations.medical.dispatching.decisions import booking_for, routes_of
 from console.operations.medical.dispatching.situation import DispatchSituation
-from console.operations.medical.dispatching.trip_alerts import trip_alerts
 from console.operations.medical.dispatching.what_if import what_if_gains
-from console.operations.medical.transfer import advance, confirm
+from console.operations.medical.transports import advance
 from console.operations.roads.routers import router_for
+from tests.medical import alerts, confirm
 from tests.reports import DML_INSERT, ask, at, hospital, picture, put, regulation, road, status
 
 NOON = at("12:00")
@@ -73,7 +73,7 @@ def _town(store):
 def planned(store):
     now = picture(store)
     situation = DispatchSituation(now, router_for(now, 1))
-    return situation, solve(situation.problem)
+    return situation, solve_with_curfews(situation.problem, situation.curfews)
 
 
 def pin(store, tag, ambulance_id, hospital_id):
@@ -186,7 +186,7 @@ def test_an_override_is_kept_and_a_patient_on_board_is_never_moved(store):
         "a": 0,
         "b": 23,
     }
-    assert situation.capacities["far"].free("severe") == 2
+    assert situation.receivers["far"].free("severe") == 2
     with pytest.raises(HonbuError, match="still has a patient on board"):
         advance(store, pin(store, "2", "b", "near").id, transport.PICKED_UP, "desk")
 
@@ -254,13 +254,11 @@ def reading(tag, clock, **values):
     [
         ({"respiratoryRate": 40}, "worsened", "red"),
         ({"gcs": 5, "systolic": 50}, "worsened", "red"),
-        ({"respiratoryRate": 32, "colour": "yellow"}, "yellow", "yellow"),
+        ({"respiratoryRate": 32, "colour": "yellow"}, "worsened", "red"),
         ({"walks": True}, "yellow", "yellow"),
     ],
 )
-def test_findings_can_raise_a_tag_but_not_lower_it_and_a_person_overrides(
-    store, later, state, colour
-):
+def test_findings_can_raise_a_tag_but_not_lower_it(store, later, state, colour):
     put(
         store, reading("1", "11:00", stationId="s", colour="yellow"), reading("1", "11:50", **later)
     )
@@ -278,14 +276,14 @@ def test_new_injuries_replace_an_earlier_total(store):
 
 
 @pytest.mark.parametrize(
-    ("colour", "cause"), [("red", "confirm the trip again"), ("black", "unpin the trip")]
+    ("colour", "cause"), [("red", "confirm the trip again"), ("black", "cancel the transport")]
 )
 def test_a_new_tag_after_confirming_is_pointed_out(store, colour, cause):
     put(store, ambulance("a"), reading("1", "11:00", stationId="s", colour="yellow"))
     pin(store, "1", "a", "near")
-    assert trip_alerts(*planned(store)) == {}
+    assert alerts(store) == {}
     put(store, reading("1", "12:00", colour=colour))
-    assert cause in trip_alerts(*planned(store))["1"]
+    assert cause in " ".join(alerts(store).values())
 
 
 @pytest.mark.parametrize(
@@ -293,7 +291,7 @@ def test_a_new_tag_after_confirming_is_pointed_out(store, colour, cause):
     [
         ([regulation("x", 139.52, 35.5)], "12:01", "No open road"),
         ([status("near", "operating", "12:01", acceptable_severe=0)], "12:01", "Full"),
-        ([], "13:00", "Overdue"),
+        ([], "13:00", "mark the arrival"),
     ],
 )
 def test_trouble_on_board_is_pointed_out_and_staff_can_divert(store, news, clock, cause):
@@ -304,10 +302,10 @@ def test_trouble_on_board_is_pointed_out_and_staff_can_divert(store, news, clock
         status("near", "operating", "11:30", acceptable_severe=1),
     )
     advance(store, pin(store, "1", "a", "near").id, transport.PICKED_UP, "desk")
-    assert trip_alerts(*planned(store)) == {}
+    assert alerts(store) == {}
     store.set_drill_clock(at(clock))
     put(store, *news)
-    assert cause in trip_alerts(*planned(store))["1"]
+    assert cause in " ".join(alerts(store).values())
     confirm(store, [booking_for(planned(store)[0], "1", "a", "far")], "desk")
     (trip,) = planned(store)[0].on_board
-    assert (trip.values["hospitalId"], trip_alerts(*planned(store))) == ("far", {})
+    assert (trip.values["hospitalId"], alerts(store)) == ("far", {})

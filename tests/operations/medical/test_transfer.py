@@ -7,12 +7,13 @@ from console.errors import HonbuError
 from console.importers import import_file
 from console.layers.kinds import transport
 from console.misp.compose import compose
-from console.operations.medical.capacity import Demand
-from console.operations.medical.evacuation import confirm_evacuation, plan_evacuation
-from console.operations.medical.transfer import Booking, advance, confirm, rank_hospitals
+from console.operations.medical.demand import Demand
+from console.operations.medical.ranking import rank_receivers
+from console.operations.medical.transports import Booking, advance
 from console.operations.places.origins import Origin
 from console.operations.roads import closures
 from console.operations.roads.routers import router_for
+from tests.medical import confirm
 from tests.reports import at, damage, hospital, picture, put, regulation, road, status
 
 HERE = Origin("here", Point(139.5, 35.5))
@@ -20,12 +21,12 @@ HERE = Origin("here", Point(139.5, 35.5))
 
 def rank(store, *needs, severity="severe"):
     now = picture(store)
-    return rank_hospitals(now, router_for(now, 1), HERE, Demand(severity, frozenset(needs)))
+    return rank_receivers(now, router_for(now, 1), HERE, Demand(severity, frozenset(needs)))
 
 
 def verdicts(ranking):
     return {
-        o.hospital.id: (o.verdict.name, o.reasons[0].code)
+        o.receiver.id: (o.verdict.name, o.reasons[0].code)
         for o in (*ranking.candidates, *ranking.unconfirmed, *ranking.excluded)
     }
 
@@ -34,7 +35,7 @@ def book(store, **options):
     ranking = rank(store)
     confirm(
         store,
-        [booking := Booking(HERE, ranking.candidates[0], ranking.demand, **options)],
+        [booking := Booking(HERE, ranking.candidates[0].receiver.id, ranking.demand, **options)],
         "desk 1",
     )
     return booking
@@ -69,7 +70,7 @@ def test_each_hospital_lands_in_one_list_with_its_reason(store):
         "dark": ("EXCLUDED", "problem"),
     }
     assert {
-        option.hospital.id: option.beds for option in rank(store, severity="moderate").candidates
+        option.receiver.id: option.beds for option in rank(store, severity="moderate").candidates
     } == {"able": None, "full": 9}
 
 
@@ -128,7 +129,7 @@ def test_a_bed_stays_held_until_the_hospital_counts_after_the_arrival(store):
 def test_a_decision_needs_a_name(store):
     put(store, hospital("a"), status("a", "operating", "11:00"))
     with pytest.raises(HonbuError, match="your name"):
-        confirm(store, [Booking(HERE, rank(store).candidates[0], Demand())], " ")
+        confirm(store, [Booking(HERE, rank(store).candidates[0].receiver.id, Demand())], " ")
 
 
 @pytest.fixture
@@ -213,7 +214,7 @@ def test_what_a_road_report_does_to_the_way_there(store, reports, verdict):
 @pytest.mark.usefixtures("two_ways")
 def test_closing_and_reopening_by_hand(store):
     def order():
-        return [option.hospital.id for option in rank(store).candidates]
+        return [option.receiver.id for option in rank(store).candidates]
 
     assert order() == ["near", "far"]
     put(store, damage("x", 139.52, 35.5))
@@ -269,62 +270,9 @@ def test_a_destination_under_an_order_that_staff_entered_is_flagged(store, order
     assert verdicts(rank(store)) == {"in": verdict, "out": ("CANDIDATE", "reported")}
 
 
-def test_an_evacuation_keeps_the_one_ventilator_and_says_who_is_left(store):
-    put(
-        store,
-        hospital("hit"),
-        hospital("near", 139.51),
-        hospital("far", 139.6),
-        hospital("uncounted", 139.505),
-    )
-    put(
-        store,
-        status(
-            "hit", "needs-support", "11:00", toSend_severe=4, toSend_moderate=5, toSend_ventilator=1
-        ),
-        status(
-            "near",
-            "operating",
-            "11:00",
-            acceptable_severe=1,
-            acceptable_moderate=3,
-            acceptable_ventilator=1,
-        ),
-        status(
-            "far",
-            "operating",
-            "11:00",
-            acceptable_severe=9,
-            acceptable_moderate=1,
-            acceptable_ventilator=0,
-        ),
-        status("uncounted", "operating", "11:00"),
-    )
-
-    def plan():
-        now = picture(store)
-        return plan_evacuation(now, router_for(now, 1), now.find(("hospital", "hit")))
-
-    first = plan()
-    assert {
-        (b.option.hospital.id, b.demand.severity, *b.demand.needs, b.patients)
-        for b in first.bookings
-    } == {
-        ("near", "severe", "ventilator", 1),
-        ("far", "severe", 3),
-        ("near", "moderate", 3),
-        ("far", "moderate", 1),
-    }
-    assert (first.unplaced, first.beds_unknown) == ({Demand("moderate"): 1}, 1)
-    confirm_evacuation(store, first, "desk")
-    with pytest.raises(HonbuError, match="Plan the evacuation again"):
-        confirm_evacuation(store, first, "another desk")
-    assert (plan().bookings, plan().unplaced) == ((), {Demand("moderate"): 1})
-
-
 @pytest.mark.usefixtures("two_ways")
 def test_a_road_that_closed_while_the_dialog_was_open_stops_the_transfer(store):
-    booking = Booking(HERE, rank(store).candidates[0], Demand())
+    booking = Booking(HERE, rank(store).candidates[0].receiver.id, Demand())
     put(store, regulation("x", 139.52, 35.5))
     with pytest.raises(HonbuError, match="near: No open road"):
-        confirm(store, [booking], "desk", router_for(picture(store), 1))
+        confirm(store, [booking], "desk")

@@ -87,8 +87,8 @@ def test_from_an_empty_store_to_a_report(open_console, store, make_store, tmp_pa
         window.findChild(TransferPanel).ranking,
         window.findChild(TransferPanel).tabs.currentWidget(),
     )
-    assert [option.hospital.name for option in offered.options] == ["架空北病院"]
-    assert [option.hospital.name for option in ranking.excluded] == [
+    assert [option.receiver.name for option in offered.options] == ["架空北病院"]
+    assert [option.receiver.name for option in ranking.excluded] == [
         "架空東病院"
     ]  # behind the closure
     staff.choose_row(offered, 0)

@@ -4,13 +4,16 @@ import functools
 from collections.abc import Iterable
 from typing import NamedTuple
 
+import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
 from console.bulletins import levels
 from console.bulletins.levels import Level
+from console.bulletins.model import BulletinArea
 from console.geo.boundaries import japan
 from console.geo.distance import grown, metres_between
+from console.layers.kinds.bulletin.states import EARTHQUAKE, ENDED
 from console.layers.kinds.bulletin.subject import BulletinSubject
 from console.layers.subject import Patch, Subject
 
@@ -19,6 +22,7 @@ COAST_REACH_METRES = {Level.EMERGENCY: 5_000, Level.WARNING: 3_000}
 LEAST_REACH_METRES = 1_000  # also for a place on a shore that the simplified outlines cut off
 
 _LONGEST_REACH = max(COAST_REACH_METRES.values())
+_LONGEST_REACH_DEGREES = _LONGEST_REACH / 75_000  # of longitude, in the far north
 
 
 class Cover(NamedTuple):
@@ -27,6 +31,7 @@ class Cover(NamedTuple):
     subject: BulletinSubject
     patch: Patch
     level: Level
+    area: BulletinArea
 
     @property
     def means_leave(self) -> bool:
@@ -60,16 +65,29 @@ def covering(subjects: Iterable[Subject], point: shapely.Point) -> list[Cover]:
     return sorted(found, key=lambda cover: -cover.patch.state.severity)
 
 
-def covers_of(subject: Subject, point: shapely.Point) -> list[Cover]:
-    """Return one subject's drawn patches at a point, the gravest first, in force or not."""
+def covers_of(subject: Subject, point: shapely.Point, past_shaking: bool = False) -> list[Cover]:
+    """Return one subject's drawn patches at a point, the gravest first, in force or not.
+
+    With `past_shaking`, the strongly shaken areas of an earthquake that has ended count too.
+    """
     if not isinstance(subject, BulletinSubject) or not subject.patches:
         return []
-    nearby = _index(subject).query(shapely.box(*grown(point.bounds, _LONGEST_REACH)))
-    covers = (
-        Cover(subject, subject.patches[index], subject.entries[index].notice.level)
-        for index in sorted(nearby)
+    box = shapely.box(*grown(point.bounds, _LONGEST_REACH))
+    nearby = (
+        (subject.patches[i], subject.entries[i])
+        for i in sorted(_index(subject, past_shaking).query(box))
     )
+    covers = (Cover(subject, patch, entry.notice.level, entry.area) for patch, entry in nearby)
     return [cover for cover in covers if _reaches(cover.patch.outline, cover.level, point)]
+
+
+def near_areas(subject: Subject, points: shapely.STRtree, past_shaking: bool = False) -> list[int]:
+    """Return the indexes of the points for which `covers_of` is worth asking."""
+    if not isinstance(subject, BulletinSubject) or not subject.patches:
+        return []
+    bounds = shapely.bounds(_index(subject, past_shaking).geometries)
+    boxes = shapely.box(*(bounds + np.array([-1, -1, 1, 1]) * _LONGEST_REACH_DEGREES).T)
+    return sorted(set(points.query(boxes)[1].tolist()))
 
 
 def _reaches(outline: BaseGeometry | None, level: Level, point: shapely.Point) -> bool:
@@ -85,8 +103,13 @@ def _reaches(outline: BaseGeometry | None, level: Level, point: shapely.Point) -
 
 
 @functools.lru_cache(maxsize=1024)
-def _index(subject: BulletinSubject) -> shapely.STRtree:
-    nowhere = shapely.Point()
-    return shapely.STRtree(
-        [(patch.active and patch.outline) or nowhere for patch in subject.patches]
-    )
+def _index(subject: BulletinSubject, past_shaking: bool) -> shapely.STRtree:
+    def counts(patch: Patch, level: Level) -> bool:
+        is_strong = level.is_intensity and level.rank >= Level.PRESUMED_SEVERE.rank
+        return patch.active or (has_shaken and is_strong)
+
+    happened = subject.situation and subject.situation.is_earthquake
+    has_shaken = bool(past_shaking and happened and subject.state in (EARTHQUAKE, ENDED))
+    pairs = zip(subject.patches, subject.entries, strict=True)
+    outlines = [patch.outline if counts(patch, e.notice.level) else None for patch, e in pairs]
+    return shapely.STRtree(np.array(outlines, dtype=object))

@@ -9,6 +9,7 @@ from itertools import chain
 from console.i18n import N_, _
 from console.layers.fields import Field
 from console.layers.kinds.hospital.register import merge_entries, register
+from console.layers.kinds.hospital.stages import with_newest_stages
 from console.layers.kinds.hospital_match import identities
 from console.layers.layer import Layer, LoadContext, latest_by_subject
 from console.layers.subject import GREEN, GREY, RED, Doubt, State, Subject
@@ -43,12 +44,14 @@ _STATUS_FIELDS = (
     Field("detail/acceptable/moderate", N_("Can take: moderate"), column=True, plotted=True),
     Field("detail/acceptable/ventilator", N_("Can take: ventilated")),
     Field("detail/acceptable/oxygen", N_("Can take: on oxygen")),
+    Field("detail/acceptable/dialysis", N_("Can take: on dialysis")),
     Field("detail/acceptable/stretcher", N_("Can take: stretcher")),
     Field("detail/acceptable/escorted", N_("Can take: escorted")),
     Field("detail/toSend/severe", N_("To send: severe"), column=True, plotted=True),
     Field("detail/toSend/moderate", N_("To send: moderate")),
     Field("detail/toSend/ventilator", N_("To send: ventilated")),
     Field("detail/toSend/oxygen", N_("To send: on oxygen")),
+    Field("detail/toSend/dialysis", N_("To send: on dialysis")),
     Field("detail/toSend/stretcher", N_("To send: stretcher")),
     Field("detail/toSend/escorted", N_("To send: escorted")),
     Field("detail/noSurgery", N_("Surgery"), words=_ABLE),
@@ -130,15 +133,24 @@ class HospitalStatusLayer(Layer):
 
     def build_subject(self, reports: Sequence[Report], moment: LoadContext) -> Subject:
         """Build the subject from uncorrected entries, and list its problems."""
-        subject = super().build_subject(_without_corrected(reports), moment)
-        if subject.state is NOT_REPORTED:
-            return subject
-        problems = _(", ").join(map(_, problems_of(subject)))
-        if not problems and subject.state is NEEDS_SUPPORT:
-            return subject
-        return replace(
-            subject, values={**subject.values, "problems": problems or _("none reported")}
-        )
+        return _with_problems(super().build_subject(_without_corrected(reports), moment))
+
+    def load(self, moment: LoadContext) -> list[Subject]:
+        """Return the statuses, with each stage taken from the report that observed it last."""
+        return [self._with_newest_stages(status, moment) for status in super().load(moment)]
+
+    def _with_newest_stages(self, status: Subject, moment: LoadContext) -> Subject:
+        if status.state is NOT_REPORTED:
+            return status
+        values = with_newest_stages(moment.store, status.reports[0], self.stale_after)
+        return status if values is None else _with_problems(replace(status, values=values))
+
+
+def _with_problems(status: Subject) -> Subject:
+    problems = _(", ").join(map(_, problems_of(status)))
+    if status.state is NOT_REPORTED or (status.state is NEEDS_SUPPORT and not problems):
+        return status
+    return replace(status, values={**status.values, "problems": problems or _("none reported")})
 
 
 def _without_corrected(reports: Sequence[Report]) -> Sequence[Report]:

@@ -9,6 +9,8 @@ from console.dispatch.triage import Colour
 from console.misp.feature import Values
 from console.store import Report
 
+_URGENCY = (Colour.GREEN, Colour.YELLOW, Colour.RED)
+
 
 @dataclass(frozen=True)
 class TriageStep:
@@ -22,7 +24,8 @@ class TriageStep:
 def steps_of(readings: Iterable[Report]) -> Iterator[TriageStep]:
     """Yield the patient's triage after each reading.
 
-    A person's tag always counts. Findings alone may raise a patient to red, and never lower one.
+    The worse of the tag and the latest signs counts, so signs can raise a colour but not lower it.
+    Only a person tags black.
     """
     known: Values = {}
     current: Colour | None = None
@@ -32,16 +35,29 @@ def steps_of(readings: Iterable[Report]) -> Iterator[TriageStep]:
             known = {path: value for path, value in known.items() if path != "iss"}
         known = known | values
         colour = Colour(values["colour"]) if "colour" in values else None
-        suggested = start_suggestion(values)
-        if not colour and current not in (Colour.RED, Colour.BLACK):
-            if _is_collapsing(values) or (suggested and suggested.colour is Colour.RED):
-                colour = Colour.RED
-            elif suggested and (
-                current is None or (current, suggested.colour) == (Colour.GREEN, Colour.YELLOW)
-            ):
-                colour = suggested.colour
+        tagged, by_signs = colour or current, _colour_by_signs(known)
+        if by_signs and (tagged is None or is_worse_than_tagged(by_signs, tagged)):
+            colour = by_signs
         current = colour or current
         yield TriageStep(report, known, colour)
+
+
+def colour_of(readings: Iterable[Report]) -> Colour | None:
+    """Return the colour that a patient is planned by, after all of the readings."""
+    colours = [step.colour for step in steps_of(readings) if step.colour]
+    return colours[-1] if colours else None
+
+
+def is_worse_than_tagged(colour: str | None, tag: str | None) -> bool:
+    """Return whether a colour is more urgent than a tag of green or yellow."""
+    return colour in _URGENCY and tag in _URGENCY and _URGENCY.index(colour) > _URGENCY.index(tag)
+
+
+def _colour_by_signs(known: Values) -> Colour | None:
+    if _is_collapsing(known):
+        return Colour.RED
+    suggested = start_suggestion(known)
+    return suggested.colour if suggested else None
 
 
 def start_suggestion(values: Values) -> triage.Suggestion | None:

@@ -5,12 +5,13 @@ import threading
 from collections import Counter
 from dataclasses import dataclass, replace
 
+from console.dispatch.curfew import solve_with_curfews
 from console.dispatch.plan import Plan
 from console.dispatch.problem import ROAD, Problem
-from console.dispatch.solver import solve
+from console.dispatch.vehicles import AMBULANCE
 from console.dispatch.what_if import Gain, gain, one_more_ambulance
-from console.operations.medical.dispatching.journeys import minutes_of
 from console.operations.medical.dispatching.situation import DispatchSituation
+from console.operations.medical.journeys import minutes_of
 from console.routing.obstructions import Effect, Obstruction
 from console.routing.router import Router
 
@@ -40,19 +41,30 @@ def what_if_gains(
         return None
     station = unsaved.most_common(1)[0][0]
     start = {station: situation.stations[station]}
-    minutes = minutes_of(situation.journeys.table(ROAD, start, situation.stations)[station])
+    minutes = minutes_of(
+        situation.journeys.table(AMBULANCE, start, situation.stations)[station],
+        situation.accept_risk,
+    )
 
     def on_paper(problem: Problem) -> Plan:
         """Margins come and go between plans, and would blur a difference of one or two lives."""
-        return solve(replace(problem, ongoing=False), seconds=seconds, stop=stop)
+        return solve_with_curfews(
+            replace(problem, ongoing=False), situation.curfews, seconds=seconds, stop=stop
+        )
 
     before = on_paper(situation.problem)
     settled = replace(situation.problem, ongoing=False)
-    extra = one_more_ambulance(settled, before, minutes, seconds=seconds, stop=stop)
+    extra = one_more_ambulance(
+        settled, before, minutes, curfews=situation.curfews, seconds=seconds, stop=stop
+    )
     roads = []
     for road in _roads_in_the_way(situation):
         if not (stop and stop.is_set()):
-            reopened = DispatchSituation(situation.picture, situation.journeys.router.without(road))
+            reopened = DispatchSituation(
+                situation.picture,
+                situation.journeys.router.without(road),
+                accept_risk=situation.accept_risk,
+            )
             roads.append((road, gain(before, on_paper(reopened.problem))))
     return WhatIfGains(station, extra, max(roads, key=lambda trial: trial[1].lives, default=None))
 

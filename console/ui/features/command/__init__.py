@@ -8,7 +8,7 @@ from console.layers.kinds.evacuation_order import LIFTED
 from console.layers.subject import Subject
 from console.ui.features import Host
 from console.ui.features.command.chronology import ChronologyPanel
-from console.ui.features.command.orders import OrdersPanel, OverdueBanner, order_actions
+from console.ui.features.command.orders import OrdersPanel, order_actions
 from console.ui.features.command.picture_view import PictureWindow
 from console.ui.forms import open_form
 from console.ui.kit.menus import add_action
@@ -26,7 +26,6 @@ def install(host: Host) -> None:
     orders, chronology = OrdersPanel(session), ChronologyPanel(session)
     host.add_bottom_panel(orders, _("Orders"))
     host.add_bottom_panel(chronology, _("Chronology"))
-    host.notices.add(OverdueBanner(session, lambda: host.go_to(orders)))
     session.offers.append(functools.partial(order_actions, host.widget, session))
     session.offers.append(functools.partial(_form_actions, host))
 

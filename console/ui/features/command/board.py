@@ -14,12 +14,13 @@ from console.layers.picture import Picture
 from console.operations.command import summary
 from console.operations.command.form4.issues import usual_scope
 from console.operations.command.form4.tally import tally
-from console.operations.command.summary import Call, SummaryFigure
+from console.operations.command.summary import SummaryFigure
+from console.operations.medical.call_list import HospitalCall, calls
 from console.ui.features.command.form4.table import cell_text
-from console.ui.features.command.orders import overdue_text
 from console.ui.features.command.picture_view import PictureWindow
 from console.ui.features.command.tile import SummaryTile
 from console.ui.kit import symbols, theme
+from console.ui.kit.alert_banner import AlertBanner
 from console.ui.kit.jobs import Job
 from console.ui.kit.notices import Notices
 from console.ui.kit.session import Session
@@ -47,11 +48,11 @@ class SummaryBoard(PictureWindow):
         self._time = session.store.now()
         self._past: dict[datetime, list[SummaryFigure]] = {}
         self._trend_of: tuple[datetime, int, bool] | None = None
-        self._calls: Sequence[Call] = ()
+        self._calls: Sequence[HospitalCall] = ()
         self.tiles: dict[str, SummaryTile] = {}
         self.clock, self.ringing = label(tone="clock"), label(tone="heading", wrap=True)
         self.damage, self._damage_key = label(tone="damage", wrap=True), label(tone="muted")
-        self.failure, self.overdue = Banner("alarm"), Banner("caution")
+        self.failure, self.alerts = Banner("alarm"), AlertBanner(session)
         self.period = QComboBox()
         for hours, text in _PERIODS.items():
             self.period.addItem(_(text), hours)
@@ -84,15 +85,14 @@ class SummaryBoard(PictureWindow):
         body = row(figures, column(self.ringing, self.calls), margin=8, spacing=10)
         body.setStretch(0, 7)
         body.setStretch(1, 3)
-        layout = column(bar, notices, self.failure, self.overdue, body, spacing=0)
+        layout = column(bar, notices, self.failure, self.alerts, body, spacing=0)
         layout.setStretchFactor(body, 1)
         self.setLayout(layout)
 
     def follow(self, picture: Picture) -> None:
         """Compute the totals, damage and trends of a picture in the background."""
         self.failure.say("")
-        self.overdue.say(overdue_text(picture))
-        self._figures.submit(lambda: (picture, summary.totals(picture), summary.calls(picture)))
+        self._figures.submit(lambda: (picture, summary.totals(picture), calls(picture)))
         self._damage.submit(lambda: _damage_text(picture.moment))
         time = picture.moment.time
         hours = self.period.currentData()
@@ -117,7 +117,9 @@ class SummaryBoard(PictureWindow):
         if picture := self.session.picture:
             self.clock.setText(f"{_('Summary board')}  {times.clock_text(picture.moment.time)}")
 
-    def _show(self, picture: Picture, totals: list[SummaryFigure], calls: list[Call]) -> None:
+    def _show(
+        self, picture: Picture, totals: list[SummaryFigure], calls: list[HospitalCall]
+    ) -> None:
         self._totals, self._time, self._calls = totals, picture.moment.time, calls[:_MOST_CALLS]
         self._tick()
         self._draw_tiles()
@@ -173,7 +175,7 @@ def _damage_text(moment: LoadContext) -> tuple[str, str]:
     return "　".join(figures), key.format(area=scope.area.label)
 
 
-def _call_item(call: Call, now: datetime) -> QTreeWidgetItem:
+def _call_item(call: HospitalCall, now: datetime) -> QTreeWidgetItem:
     hospital = call.hospital
     is_silent = hospital.state is NOT_REPORTED
     spoke = _(NOT_REPORTED.label) if is_silent else times.age_text(hospital.observed, now)

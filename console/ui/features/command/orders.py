@@ -1,6 +1,6 @@
 """Instructions, evacuation orders and postures with each recipient's response, and what is overdue."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from datetime import datetime
 
 from PySide6.QtCore import Qt
@@ -17,7 +17,7 @@ from console.ui.features.command.order_dialogs import InstructionDialog, Respons
 from console.ui.features.command.picture_view import PictureView
 from console.ui.kit import symbols, theme
 from console.ui.kit.session import ContextAction, Session
-from console.ui.kit.widgets import STRETCH, Banner, button, column, label, listing, row, show_text
+from console.ui.kit.widgets import STRETCH, button, column, label, listing, row, show_text
 
 _KEY = Qt.ItemDataRole.UserRole
 _WIDEST_COLUMN = 330
@@ -111,36 +111,6 @@ class OrdersPanel(PictureView):
     def _respond(self) -> None:
         key, recipient = self._current()
         ResponseDialog(self, self.session, self._orders[key], recipient).open()
-
-
-class OverdueBanner(Banner):
-    """The banner that names recipients who are overdue or cannot comply."""
-
-    def __init__(self, session: Session, show_orders: Callable[[], object]) -> None:
-        super().__init__("caution", button(_("Show the orders"), show_orders))
-        self._session = session
-        session.picture_changed.connect(self._update)
-
-    def _update(self) -> None:
-        assert self._session.picture
-        self.say(overdue_text(self._session.picture))
-
-
-def overdue_text(picture: Picture) -> str:
-    """Return a line naming who is overdue or cannot comply, or "" if nobody is."""
-    orders, parts = orders_in(picture), []
-    for text, found in (
-        (_("Overdue ({count}): {names}"), [(o, status) for o in orders for status in o.overdue]),
-        (
-            _("Cannot comply ({count}): {names}"),
-            [(o, status) for o in orders for status in o.refusals],
-        ),
-    ):
-        if found:
-            names = [f"{status.recipient[:20]} ({order.name[:30]})" for order, status in found[:2]]
-            listed = _(", ").join(names) + "…" * (len(found) > len(names))
-            parts.append(text.format(count=len(found), names=listed))
-    return " · ".join(parts)
 
 
 def order_actions(parent: QWidget, session: Session, subject: Subject) -> Iterator[ContextAction]:

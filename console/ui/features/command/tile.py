@@ -85,9 +85,8 @@ class SummaryTile(QPushButton):
         """Show a total, what it leaves out, and its trend."""
         colours = theme.current()
         self.figure.setText(total.text)
-        self.figure.setStyleSheet(
-            f"color: {colours.muted if total.value is None else self._colour}"
-        )
+        is_current = total.value is not None and 2 * total.old <= min(total.value, total.subjects)
+        self.figure.setStyleSheet(f"color: {self._colour if is_current else colours.muted}")
         self.caveat.setText(total.caveat)
         is_partial = total.unknown or total.old or not total.subjects
         self.caveat.setStyleSheet(f"color: {colours.warning if is_partial else colours.muted}")

@@ -6,20 +6,23 @@ from functools import partial
 from console.i18n import N_, _
 from console.layers.kinds import transport
 from console.layers.subject import Subject
-from console.operations.medical import evacuation, transfer
+from console.operations.medical import transports
 from console.operations.places.origins import Origin
 from console.ui.features import Host
 from console.ui.features.medical import decisions
+from console.ui.features.medical.destination_dialog import redirect
 from console.ui.features.medical.dispatch.panel import DispatchPanel
-from console.ui.features.medical.evacuation_dialog import EvacuationDialog
+from console.ui.features.medical.route_overlay import RouteOverlay
+from console.ui.features.medical.teams_panel import TeamsPanel, release_team, send_team
 from console.ui.features.medical.transfer_panel import TransferPanel
 from console.ui.forms import open_form
 from console.ui.forms.chooser import choose_hospital
 from console.ui.kit.menus import add_action
 from console.ui.kit.session import ContextAction
 
+_ORIGINS = set(transport.MEDICAL_PLACES) - {"heliport"}
 _STEP_TEXTS = {
-    transport.PICKED_UP: N_("Mark picked up…"),
+    transport.PICKED_UP: N_("Mark on board…"),
     transport.ARRIVED: N_("Mark arrived…"),
     transport.CANCELLED: N_("Cancel the transport…"),
 }
@@ -32,29 +35,48 @@ def install(host: Host) -> None:
     host.add_bottom_panel(DispatchPanel(session), _("Dispatch"), wide=True)
     add_action(menu, _("Hospital status…"), partial(choose_hospital, host.widget, session))
     add_action(menu, _("Patient…"), partial(open_form, host.widget, session, "patient"), "Ctrl+N")
+    helicopters = menu.addMenu(_("Helicopters"))
+    for text, can_fly in ((_("Ground them all…"), False), (_("Let them all fly…"), True)):
+        add_action(
+            helicopters, text, partial(decisions.set_flying, host.widget, session, can_fly=can_fly)
+        )
+    RouteOverlay(host.widget, session)
     session.transfer_requested.connect(lambda: host.show_panel(panel))
     session.offers.append(partial(_offers, host))
     session.spot_offers.append(partial(_spot_offers, host))
 
 
+def install_teams(host: Host) -> None:
+    """Add the panel of teams, and the actions that assign and release one."""
+    host.add_bottom_panel(TeamsPanel(host.session), _("Field teams"))
+    host.session.offers.append(partial(_team_offers, host))
+
+
+def _team_offers(host: Host, subject: Subject) -> Iterator[ContextAction]:
+    parent, session = host.widget, host.session
+    if subject.kind in _ORIGINS:
+        send = partial(send_team, parent, session, subject)
+        yield ContextAction(_("Send a team here…"), send, session.is_live)
+    if subject.kind == "team" and "assignedTo" in subject.values:
+        release = partial(release_team, parent, session, subject)
+        yield ContextAction(_("Release the team…"), release, session.is_live)
+
+
 def _offers(host: Host, subject: Subject) -> Iterator[ContextAction]:
     parent, session = host.widget, host.session
-    if subject.kind in ("hospital", "aid-station") and subject.geometry:
+    if subject.kind in _ORIGINS and subject.geometry:
         yield ContextAction(
             _("Find a hospital from here"),
             lambda: session.transfer_requested.emit(Origin.of(subject)),
             is_primary=True,
         )
-        if evacuation.has_patients_to_send(subject):
-            yield ContextAction(
-                _("Plan its evacuation…"),
-                lambda: EvacuationDialog(parent, session, subject).open(),
-                is_primary=True,
-            )
     if subject.kind == "aid-station":
         add = partial(open_form, parent, session, "patient", given={"stationId": subject.id})
         yield ContextAction(_("Add a patient…"), add, session.is_live, is_primary=True)
-    for step in transfer.next_steps(subject):
+    if transports.next_steps(subject):
+        change = partial(redirect, parent, session, subject)
+        yield ContextAction(_("Change destination or route…"), change, session.is_live)
+    for step in transports.next_steps(subject):
         advance = partial(decisions.advance, parent, session, subject, step)
         yield ContextAction(_(_STEP_TEXTS[step]), advance, session.is_live)
 

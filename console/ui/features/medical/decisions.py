@@ -1,66 +1,94 @@
 """The dialogs that confirm a transfer and record a transport's steps."""
 
 import functools
-from collections.abc import Callable
 
 from PySide6.QtWidgets import QWidget
 
 from console.i18n import _
 from console.layers.kinds import transport
 from console.layers.subject import State, Subject
-from console.operations.medical import transfer
-from console.operations.medical.capacity import Verdict
-from console.operations.medical.transfer import Booking
+from console.operations.medical import fleet, transports
+from console.operations.medical.ranking import TransferOption
+from console.operations.medical.transports import Booking, transport_text
+from console.operations.medical.verdict import Verdict
 from console.operations.roads.routers import router_for
-from console.routing.router import Router
 from console.ui.kit.dialogs.decision import DecisionDialog, Write
 from console.ui.kit.session import Session
+from console.ui.kit.texts import minutes_text
+from console.ui.kit.widgets import tell
 
 
-def describe(booking: Booking) -> str:
-    """Return a booking's route and reasons, for staff to confirm."""
-    option = booking.option
+def describe(booking: Booking, option: TransferOption) -> str:
+    """Return who goes where, and all that speaks for and against it, for staff to confirm."""
+    receiver = option.receiver
+    who = _("{count} patient(s)").format(count=booking.patients)
     lines = [
-        f"{booking.origin.name} → {option.hospital.name}",
+        f"{booking.origin.name} → {receiver.name}  {minutes_text(option.travel)}",
+        _(", ").join(filter(None, (who, booking.demand.text))),
         *(f"• {reason.text}" for reason in option.reasons),
     ]
-    if option.verdict is Verdict.UNCONFIRMED:
+    if receiver.telephone:
+        lines.append(f"{_('Telephone')}: {receiver.telephone}")
+    if option.verdict is Verdict.UNCONFIRMED and not option.is_able:
         lines.append(
             _("This hospital is unconfirmed. Record the transfer only after speaking to it.")
         )
+    if option.travel and option.travel.risky:
+        lines.append(_("Recording this accepts the risk of that road. Tell the crew."))
     return "\n".join(lines)
 
 
-def on_newest_roads(session: Session, confirm: Callable[[str, Router], object]) -> Write:
-    """Return a write that confirms with a router for the newest picture.
+def confirming(session: Session, booking: Booking) -> Write:
+    """Return the write that confirms a booking on the newest roads.
 
     A road may have closed while the dialog stood open.
     """
     picture, slowdown = session.picture, session.settings.slowdown
     assert picture
-    return lambda operator: confirm(operator, router_for(picture, slowdown))
+    return lambda name: transports.confirm(picture, router_for(picture, slowdown), [booking], name)
 
 
-def confirm_transfer(parent: QWidget, session: Session, booking: Booking) -> None:
+def confirm_transfer(
+    parent: QWidget, session: Session, booking: Booking, option: TransferOption
+) -> None:
     """Open the dialog that confirms a transfer and holds a bed."""
-    write = functools.partial(transfer.confirm, session.store, [booking])
-    DecisionDialog(
-        parent,
-        session,
+    title, write = (
         _("Confirm the transfer and hold a bed"),
-        describe(booking),
-        lambda: on_newest_roads(session, write),
-    ).open()
+        functools.partial(confirming, session, booking),
+    )
+    DecisionDialog(parent, session, title, describe(booking, option), write).open()
 
 
 def advance(parent: QWidget, session: Session, trip: Subject, step: State) -> None:
     """Open the dialog that records a transport's next step."""
-    write = functools.partial(transfer.advance, session.store, trip.id, step)
-    summary = (
-        f"{trip.values.get('patientId', '')} {trip.name} → {trip.values['hospitalName']}".strip()
-    )
+    write = functools.partial(transports.advance, session.store, trip.id, step)
+    load = [trip]
+    if session.picture and step is not transport.CANCELLED:
+        load = transports.travelling_with(trip, session.picture.subjects("transport"))
+    lines = [transport_text(member) for member in load]
+    lines += [
+        f"⚠ {alert.message}" for alert in session.alerts if (alert.kind, alert.id) == trip.key
+    ]
     if trip.state is transport.PICKED_UP and step is transport.CANCELLED:
-        summary += "\n" + _("The patient is recorded as on board, and will be back at the start.")
-    DecisionDialog(
-        parent, session, _("Transport: {step}").format(step=_(step.label)), summary, lambda: write
-    ).open()
+        lines.append(_("Anyone recorded as on board will be back at the start."))
+    title = _("Transport: {step}").format(step=_(step.label))
+    DecisionDialog(parent, session, title, "\n".join(lines), lambda: write).open()
+
+
+def set_flying(parent: QWidget, session: Session, *, can_fly: bool) -> None:
+    """Open the dialog that grounds every helicopter, or puts them all back in service."""
+    helicopters = [
+        vehicle
+        for vehicle in (session.picture.subjects("ambulance") if session.picture else ())
+        if fleet.class_of(vehicle).flies and fleet.is_in_service(vehicle) != can_fly
+    ]
+    if not helicopters:
+        tell(
+            parent,
+            _("No helicopter is grounded.") if can_fly else _("No helicopter is in service."),
+        )
+        return
+    title = _("Let the helicopters fly") if can_fly else _("Ground the helicopters")
+    names = "\n".join(f"• {helicopter.name}" for helicopter in helicopters)
+    write = functools.partial(fleet.set_flying, session.store, helicopters, can_fly=can_fly)
+    DecisionDialog(parent, session, title, names, lambda: write).open()

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import (
 )
 
 from console.i18n import _
-from console.operations.medical.transfer import TransferOption
+from console.operations.medical.ranking import TransferOption
 from console.ui.kit import symbols, theme
 from console.ui.kit.texts import minutes_text
 
@@ -48,16 +48,16 @@ class OptionList(QListWidget):
         self.options = options[:_MOST_LISTED]
         for option in self.options:
             QListWidgetItem(
-                f"{option.hospital.name}, {minutes_text(option.travel)}, {_reasons(option)}", self
+                f"{option.receiver.name}, {minutes_text(option.travel)}, {_reasons(option)}", self
             )
         if len(options) > _MOST_LISTED:
             rest = QListWidgetItem(
                 _("and {count:,} further away").format(count=len(options) - _MOST_LISTED), self
             )
             rest.setFlags(Qt.ItemFlag.NoItemFlags)
-        ids = [option.hospital.id for option in self.options]
+        ids = [option.receiver.id for option in self.options]
         self.setCurrentRow(
-            ids.index(chosen.hospital.id) if chosen and chosen.hospital.id in ids else -1
+            ids.index(chosen.receiver.id) if chosen and chosen.receiver.id in ids else -1
         )
         self.verticalScrollBar().setValue(position)
         self.blockSignals(False)
@@ -96,7 +96,7 @@ class _Painter(QStyledItemDelegate):
         if style.state & QStyle.StateFlag.State_Selected:
             painter.fillRect(box, QColor(colours.selected))
         painter.fillRect(box.x(), box.bottom(), box.width(), 1, QColor(colours.line))
-        symbols.subject_icon(option.hospital).paint(
+        symbols.subject_icon(option.receiver.place).paint(
             painter, QRect(box.x() + 4, box.y() + 3, 22, 22)
         )
         line = QRect(box.x() + _INDENT, box.y() + 2, box.width() - _INDENT - 6, _NAME_HEIGHT)
@@ -105,7 +105,7 @@ class _Painter(QStyledItemDelegate):
         painter.setPen(QColor(colours.text))
         room = line.width() - painter.fontMetrics().horizontalAdvance(minutes) - 8
         name = painter.fontMetrics().elidedText(
-            option.hospital.name, Qt.TextElideMode.ElideMiddle, room
+            option.receiver.name, Qt.TextElideMode.ElideMiddle, room
         )
         painter.drawText(line, Qt.AlignmentFlag.AlignVCenter, name)
         painter.drawText(line, Qt.AlignmentFlag.AlignVCenter | Qt.AlignmentFlag.AlignRight, minutes)

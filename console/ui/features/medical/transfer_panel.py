@@ -4,15 +4,16 @@ from collections.abc import Callable
 from typing import Self
 
 import shapely
-from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QTabWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QSpinBox, QTabWidget
 
 from console.i18n import N_, _
 from console.layers.kinds.transport import NEEDS, SEVERITIES
 from console.layers.picture import Picture
 from console.layers.subject import BLUE, GREY
-from console.operations.medical.capacity import Demand, Verdict
-from console.operations.medical.transfer import Booking, Ranking, TransferOption, rank_hospitals
-from console.operations.places.origins import position_of
+from console.operations.medical.demand import Demand
+from console.operations.medical.ranking import Ranking, TransferOption, rank_receivers
+from console.operations.medical.transports import Booking
+from console.operations.medical.verdict import Verdict
 from console.operations.roads.routers import router_for
 from console.ui.features.medical import decisions
 from console.ui.features.medical.option_list import OptionList
@@ -29,7 +30,7 @@ _ROUTES_DRAWN = 5
 
 
 class TransferPanel(WorkingPanel):
-    """The panel that ranks hospitals for one patient, and confirms the transfer."""
+    """The panel that ranks hospitals for a patient or a group, and confirms the transfer."""
 
     overlay_name = "transfer"
 
@@ -44,8 +45,12 @@ class TransferPanel(WorkingPanel):
             self.severity.addItem(_(text), key)
         self.needs = {need: QCheckBox(_(text)) for need, text in NEEDS.items()}
         demand = QGridLayout()
-        demand.setVerticalSpacing(0)
-        demand.addWidget(self.severity, 0, 0, 2, 1)
+        demand.setVerticalSpacing(2)
+        self.patients = QSpinBox(minimum=1, maximum=999, suffix=_(" patient(s)"))
+        self.patients.setAccessibleName(_("Number of patients"))
+        self.patients.valueChanged.connect(self.ask_again)
+        demand.addWidget(self.severity, 0, 0)
+        demand.addWidget(self.patients, 1, 0)
         for index, box in enumerate(self.needs.values()):
             demand.addWidget(box, index // 2, 1 + index % 2)
             box.toggled.connect(self.ask_again)
@@ -74,9 +79,10 @@ class TransferPanel(WorkingPanel):
         self.present(None)
 
     def take_over_from(self, old: Self) -> None:
-        """Copy the origin, severity and needs."""
+        """Copy the origin and the demand."""
         self.origin.set_origin(old.origin.origin)
         self.severity.setCurrentIndex(old.severity.currentIndex())
+        self.patients.setValue(old.patients.value())
         for need, box in old.needs.items():
             self.needs[need].setChecked(box.isChecked())
 
@@ -88,8 +94,10 @@ class TransferPanel(WorkingPanel):
             self.severity.currentData(),
             frozenset(need for need, box in self.needs.items() if box.isChecked()),
         )
-        slowdown = self.session.settings.slowdown
-        return lambda: rank_hospitals(picture, router_for(picture, slowdown), origin, demand)
+        slowdown, patients = self.session.settings.slowdown, self.patients.value()
+        return lambda: rank_receivers(
+            picture, router_for(picture, slowdown), origin, demand, patients
+        )
 
     def present(self, ranking: Ranking | None) -> None:
         """List the ranking by verdict, and look at it if the start is new."""
@@ -108,7 +116,7 @@ class TransferPanel(WorkingPanel):
             nearest = (ranking.candidates or ranking.unconfirmed)[:_ROUTES_DRAWN]
             points = [
                 ranking.origin.point,
-                *filter(None, (position_of(option.hospital) for option in nearest)),
+                *filter(None, (option.receiver.point for option in nearest)),
             ]
             self.session.look_requested.emit(shapely.MultiPoint(points).buffer(0.01), True)
 
@@ -118,7 +126,7 @@ class TransferPanel(WorkingPanel):
 
     def _note(self, ranking: Ranking | None) -> str:
         if ranking is None:
-            return "" if self.origin.origin else _("Pick where the patient is.")
+            return "" if self.origin.origin else _("Pick where the patients are.")
         options = (*ranking.candidates, *ranking.unconfirmed, *ranking.excluded)
         if not options:
             return _("No hospital is known. Import a hospital list first.")
@@ -128,17 +136,11 @@ class TransferPanel(WorkingPanel):
             for option in (ranking.candidates or options[:20])
         ):
             lines.append(_("“About” times are straight-line estimates: they ignore closures."))
-        if not ranking.candidates:
+        if not ranking.candidates and not any(option.is_able for option in ranking.unconfirmed):
             lines.append(
                 _("No hospital is confirmed able to take this patient. Ring the unconfirmed ones.")
             )
-        if ranking.unmatched:
-            lines.append(
-                _("{count} road report(s) match no road, and were not taken into account.").format(
-                    count=ranking.unmatched
-                )
-            )
-        return "\n".join(lines)
+        return "\n".join([*lines, *ranking.notes])
 
     @property
     def chosen(self) -> TransferOption | None:
@@ -162,9 +164,9 @@ class TransferPanel(WorkingPanel):
                 paths.append(
                     Path(route.geometry, BLUE, 5.5 if is_chosen else 2.5, dashed=travel.estimated)
                 )
-            if (point := position_of(option.hospital)) and (is_chosen or not chosen):
+            if (point := option.receiver.point) and (is_chosen or not chosen):
                 text = (
-                    f"{option.hospital.name} {minutes_text(travel)}"
+                    f"{option.receiver.name} {minutes_text(travel)}"
                     if is_chosen
                     else minutes_text(travel)
                 )
@@ -181,6 +183,8 @@ class TransferPanel(WorkingPanel):
 
     def _confirm(self) -> None:
         if self.ranking and (chosen := self.chosen):
-            decisions.confirm_transfer(
-                self, self.session, Booking(self.ranking.origin, chosen, self.ranking.demand)
+            ranking = self.ranking
+            booking = Booking(
+                ranking.origin, chosen.receiver.id, ranking.demand, self.patients.value()
             )
+            decisions.confirm_transfer(self, self.session, booking, chosen)

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject
 
 from console.i18n import _
-from console.operations.entry.conflicts import disputed
 from console.ui.features import Host
 from console.ui.kit.jobs import Job
 from console.ui.kit.menus import add_action
@@ -33,12 +32,11 @@ def install(host: Host) -> None:
 
 
 class NetworkFeature(QObject):
-    """The chips and banners for refused and disputed reports, and for the room's server."""
+    """The chips and banners for refused reports, and for the room's server."""
 
     def __init__(self, host: Host) -> None:
         super().__init__(host.widget)
         self._host, self._session = host, host.session
-        self.conflicts = host.add_chip("call-split", "warning", self.open_conflicts)
         self.serving = host.add_chip("access-point-network", "bar", self.open_serving)
         self.refused = Banner("caution", button(_("Show"), self.open_outbox))
         self.stopped = Banner("alarm", button(_("Serve the room…"), self.open_serving))
@@ -49,7 +47,6 @@ class NetworkFeature(QObject):
         self._session.offers.append(self._offers)
         self._session.started.connect(self._resume)
         self._session.ticked.connect(self._on_tick)
-        self._session.picture_changed.connect(self._on_picture)
 
     def open_outbox(self) -> None:
         """Open the list of unsent and refused reports."""
@@ -105,12 +102,6 @@ class NetworkFeature(QObject):
         self.serving.setText(_("Serving") + f" ×{len(servers)}" * (len(servers) > 1))
         self.serving.setToolTip(tip(*(f"{s.store.path.name}: {s.origins[0]}" for s in servers)))
         self.serving.setVisible(bool(servers))
-
-    def _on_picture(self) -> None:
-        picture = self._session.picture
-        count = len(disputed(picture)) if picture and picture.moment.is_live else 0
-        self.conflicts.setText(_("{count:,} to settle").format(count=count))
-        self.conflicts.setVisible(bool(count))
 
 
 def open_links(host: Host) -> None:

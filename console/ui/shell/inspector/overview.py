@@ -26,13 +26,17 @@ class Overview(QWidget):
         self._job = Job(self, deliver_superseded=True)
         self._job.done.connect(lambda result: self._show(*result))
         self.figures = {state: label(tone="figure") for state in HospitalLayer.states}
+        self.old = {state: label(tone="warning") for state in self.figures}
+        self._symbols = {state: QLabel() for state in self.figures}
         tiles = row()
         for state, figure in self.figures.items():
-            symbol = QLabel(pixmap=symbols.state_icon(state).pixmap(26))
+            symbol = self._symbols[state]
+            symbol.setPixmap(symbols.state_icon(state).pixmap(26))
             tiles.addLayout(
                 column(
                     row(symbol, figure, STRETCH, spacing=3),
                     label(_(state.label), "muted"),
+                    self.old[state],
                     spacing=0,
                 )
             )
@@ -56,6 +60,10 @@ class Overview(QWidget):
         self._shown = view, urgent
         for state, figure in self.figures.items():
             figure.setText(f"{view.counts[state]:,}" if view.subjects else "—")
+            old = view.old_counts[state]
+            self.old[state].setText(_("{count:,} old").format(count=old) if old else "")
+            is_mostly_old = 2 * old > view.counts[state]
+            self._symbols[state].setPixmap(symbols.state_icon(state, old=is_mostly_old).pixmap(26))
         columns = [
             TableColumn(
                 _("Needs support"),

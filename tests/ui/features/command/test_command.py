@@ -5,11 +5,13 @@ from openpyxl import load_workbook
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog
 
+from console.ui.features.alerts.panel import AlertsPanel
 from console.ui.features.command.board import SummaryBoard
 from console.ui.features.command.chronology import ChronologyPanel
 from console.ui.features.command.form4.window import Form4Window
-from console.ui.features.command.orders import OrdersPanel, OverdueBanner
+from console.ui.features.command.orders import OrdersPanel
 from console.ui.kit import jobs
+from console.ui.kit.alert_banner import AlertBanner
 from tests.command import HIRATSUKA, casualty, form, order
 from tests.pdf import pdf_pages
 from tests.reports import at, hospital, put, status
@@ -100,12 +102,13 @@ def test_with_no_network_an_operator_reports_instructs_and_prints_form_4(
 def test_what_is_overdue_shows_unasked_until_it_is_answered(open_console, store):
     put(store, order("<b>Go</b>", "11:00", ["A", "B"]))
     staff = open_console(store)
-    banner = shown(OverdueBanner)
-    assert banner.message.text() == "Overdue (2): A (<b>Go</b>), B (<b>Go</b>)"
+    banner = shown(AlertBanner)
+    assert banner.message.text() == "To decide: Response overdue 1"
     staff.click(banner.action)
-    panel = shown(OrdersPanel)
-    staff.choose_row(panel.tree, 0)
-    staff.click(panel.respond)
+    panel = shown(AlertsPanel)
+    staff.choose_row(panel.rows, 0)
+    assert panel.message.text() == "<b>Go</b>: A, B"
+    staff.press("Record a response…", panel)
     staff.sign()
     assert staff.dialog.error.text() == "Choose at least one recipient."
     for key in (Qt.Key.Key_Space, Qt.Key.Key_Down, Qt.Key.Key_Space):
@@ -114,7 +117,7 @@ def test_what_is_overdue_shows_unasked_until_it_is_answered(open_console, store)
     assert not banner.isVisible()
     staff.session.set_time(at("11:40"))
     jobs.settle()
-    assert (banner.isVisible(), panel.respond.isEnabled()) == (True, False)
+    assert (banner.isVisible(), panel.sign.isEnabled()) == (True, False)
 
 
 def test_an_evacuation_order_is_issued_and_its_lifting_must_be_acknowledged(open_console, store):

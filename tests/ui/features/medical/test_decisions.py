@@ -47,7 +47,7 @@ def staff(open_console, store):
 
 def listed(staff):
     return [
-        [option.hospital.id for option in group.options]
+        [option.receiver.id for option in group.options]
         for group in staff.window.findChild(TransferPanel).lists
     ]
 
@@ -172,17 +172,6 @@ def test_noto_in_the_window(open_console, corpus, tmp_path):
         assert kilometres[0] + 30 < kilometres[1]
 
 
-def test_an_evacuation_is_planned_and_confirmed(staff, store):
-    staff.click_map(139.5, 35.5)
-    staff.press("Plan its evacuation…")
-    assert (staff.dialog.rows.topLevelItemCount(), staff.dialog.error.text()) == (
-        2,
-        "No bed for 1: Severe",
-    )
-    staff.sign()
-    assert sorted(report.values["patients"] for report in store.latest("transport")) == [2, 2]
-
-
 def test_from_forms_to_an_arrival(staff, store):
     start(staff, "aid")
     fill(staff, name="tent", place_geometry="139.48,35.5")
@@ -212,7 +201,7 @@ def test_from_forms_to_an_arrival(staff, store):
     jobs.settle()
     staff.sign()
     assert [panel.patients.topLevelItem(0).text(n) for n in (3, 4)] == ["Confirmed", "far"]
-    staff.press("Picked up")
+    staff.press("Taken on board")
     staff.sign()
     assert panel.patients.topLevelItem(0).text(3) == "On board"
     staff.press("Arrived")
@@ -294,7 +283,7 @@ def test_a_broken_pin_shows_what_was_confirmed_and_cannot_be_picked_up(staff, st
     staff.refresh()
     assert (
         dispatching.patients.topLevelItem(0).text(4),
-        "no longer possible" in dispatching.problem.text(),
+        "Find another destination" in dispatching.problem.text(),
     ) == ("far", True)
     assert [button.text() for button in dispatching.steps.values() if button.isEnabled()] == [
         "Unpin"

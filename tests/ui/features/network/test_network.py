@@ -11,6 +11,7 @@ from console.server.access import Grant, Tokens
 from console.server.config import ServerConfig
 from console.server.room import RoomServer
 from console.store import Store
+from console.ui.features.alerts.panel import AlertsPanel
 from console.ui.features.network.links import LinksDialog
 from tests.reports import (
     RIVER_SCHEMA,
@@ -118,7 +119,10 @@ def test_a_conflict_is_shown_and_settled(open_console, store):
     )
     staff = open_console(store, operator="desk 1")
     assert states(staff) == {"a": "needs-support"}
-    staff.press("1 to settle")
+    staff.press("Show the alerts")
+    alerts = staff.window.findChild(AlertsPanel)
+    staff.choose_row(alerts.rows, 0)
+    staff.press("Settle which is right…", alerts)
     versions = staff.dialog.versions
     (right,) = [n for n in range(2) if versions.item(0, n).text() == "Operating"]
     assert [versions.item(versions.rowCount() - 1, n).text() for n in (right, 1 - right)] == [

@@ -1,21 +1,27 @@
 """A dispatch plan as the rows that staff read."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import cached_property
 
 from console import times
-from console.dispatch.plan import Plan, Trip
+from console.dispatch.plan import Plan, Trip, UnplacedReason
 from console.dispatch.survival import Basis, Estimate
 from console.dispatch.what_if import Gain
 from console.i18n import N_, _
 from console.layers.kinds.transport import PICKED_UP
 from console.layers.subject import Subject
+from console.operations.alerts.alert import Alert
 from console.operations.medical.dispatching.decisions import routes_of
 from console.operations.medical.dispatching.situation import DispatchSituation
-from console.operations.medical.dispatching.trip_alerts import trip_alerts
 from console.operations.medical.dispatching.what_if import WhatIfGains
+from console.operations.medical.ranking import risky_roads_note
+from console.operations.medical.schedule import expected_arrival
+from console.operations.medical.transports import transport_text
+from console.ui.features.medical.route_overlay import paths_of
+from console.ui.kit.overlay import Path
 
 _BASES = {
     Basis.FITTED: N_("fitted to a decline"),
@@ -23,6 +29,7 @@ _BASES = {
     Basis.ONE_READING: N_("one reading; default decline"),
     Basis.COLOUR_ONLY: N_("tag colour only"),
 }
+_STOPPING = ("destination-unable", "vehicle-unable", "patient-changed")
 _FINDINGS = {
     "colour": N_("Tag colour"),
     "iss": N_("ISS"),
@@ -56,16 +63,23 @@ class DispatchBoard:
     plan: Plan
     outlook: WhatIfGains | None
     lines: list[PatientRow]
+    loaded_routes: list[Path]
 
     @classmethod
     def of(
-        cls, situation: DispatchSituation, plan: Plan, outlook: WhatIfGains | None = None
+        cls,
+        situation: DispatchSituation,
+        plan: Plan,
+        alerts: Sequence[Alert],
+        outlook: WhatIfGains | None = None,
     ) -> "DispatchBoard":
         """Build the rows and trace the next trips' routes.
 
         Call it off the UI thread: checking the trips under way means routing them.
         """
-        board = cls(situation, plan, outlook, _lines(situation, plan))
+        picture, slowdown = situation.picture, situation.journeys.router.slowdown
+        routes = [path for trip in situation.on_board for path in paths_of(picture, slowdown, trip)]
+        board = cls(situation, plan, outlook, _lines(situation, plan, alerts), routes)
         for trip in board.next_trips:
             routes_of(situation, plan, trip)  # so that the map finds them traced
         return board
@@ -80,7 +94,7 @@ class DispatchBoard:
         ambulance, hospital = self.assignment(line)
         arrival = self.clock(line.trip.arrive) if line.trip and not line.is_broken else "—"
         if line.is_on_board and line.transport and not line.is_broken:
-            arrival = self.clock(self.situation.minutes_until_arrival(line.transport))
+            arrival = self.clock(self.arrival_minute(line.transport))
         step = (
             _("Next")
             if line.trip in self.next_trips
@@ -94,12 +108,18 @@ class DispatchBoard:
             self.clock(line.estimate.curve.deadline()) if line.estimate else "—",
             arrival,
             step,
-            self.name_of("hospital", hospital),
+            self.situation.receivers[hospital].name
+            if hospital in self.situation.receivers
+            else hospital or "—",
             self.name_of("ambulance", ambulance),
             line.problem,
             line.patient.values.get("stationName") or _("unknown"),
             _basis(line.estimate) if line.estimate else "",
         ]
+
+    def arrival_minute(self, trip: Subject) -> float:
+        """Return the minute of the plan at which a transport is expected."""
+        return self.situation.minute_of(expected_arrival(trip, self.situation.time))
 
     def assignment(self, line: PatientRow) -> tuple[str, str]:
         """Return the ids of the patient's ambulance and hospital."""
@@ -132,9 +152,7 @@ class DispatchBoard:
         if self.situation.problem.ongoing and plan.saved < plan.bound:
             lines.append(_("This plan prefers to leave time for patients who worsen."))
         if plan.dkbfs_saved is not None:
-            lines.append(
-                _("The published method (DkBFS) saves {count}.").format(count=plan.dkbfs_saved)
-            )
+            lines.append(_("A simpler method would save {count}.").format(count=plan.dkbfs_saved))
         if outlook:
             station = self.name_of("aid-station", outlook.station)
             lines.append(
@@ -164,24 +182,52 @@ def _basis(estimate: Estimate) -> str:
     return text + (" " + _("(assumed: {findings})").format(findings=assumed) if assumed else "")
 
 
-def _lines(situation: DispatchSituation, plan: Plan) -> list[PatientRow]:
-    """Return the rows: those who need attention first, then by deadline, then those on board."""
-    trips = {trip.patient: trip for trip in plan.trips}
-    problems = {tag: reason.text for tag, reason in {**plan.late, **plan.unassigned}.items()}
-    problems |= dict.fromkeys(situation.unlocated, _("The patient's aid station is unknown."))
-    broken = trip_alerts(situation, plan)
-    lines = [
-        PatientRow(
-            patient,
-            situation.estimates.get(tag),
-            trips.get(tag),
-            situation.under_way.get(tag),
-            broken.get(tag) or problems.get(tag, ""),
-            tag in broken,
+def _plan_problems(situation: DispatchSituation, plan: Plan) -> dict[str, str]:
+    """Return why each patient whom the plan does not save is not saved."""
+    problems = dict.fromkeys(situation.unlocated, _("The patient's aid station is unknown."))
+    for tag, reason in {**plan.late, **plan.unassigned}.items():
+        is_behind_damage = situation.patients[tag].values["stationId"] in situation.behind_damage
+        is_a_choice = is_behind_damage and reason is UnplacedReason.NO_ROUTE
+        problems[tag] = risky_roads_note() if is_a_choice else reason.text
+    return problems
+
+
+def _alerts_on(trip: Subject | None, alerts: Sequence[Alert]) -> list[Alert]:
+    """Return the alerts on a transport, and the overbooking of its receiver."""
+    return [
+        alert
+        for alert in alerts
+        if trip
+        and (
+            (alert.kind, alert.id) == trip.key
+            or (alert.type.code, alert.id) == ("overbooked", trip.values.get("hospitalId"))
         )
-        for tag in situation.patients | situation.under_way
-        if (patient := situation.picture.find(("patient", tag)))
     ]
+
+
+def _lines(situation: DispatchSituation, plan: Plan, alerts: Sequence[Alert]) -> list[PatientRow]:
+    """Return the rows: those who need attention first, then by deadline, then those on board."""
+    trips, problems = {trip.patient: trip for trip in plan.trips}, _plan_problems(situation, plan)
+    impossible = _("The confirmed trip is no longer possible: {cause}")
+    broken = {pin.patient: impossible.format(cause=r.text) for pin, r in plan.broken_pins.items()}
+    lines = []
+    for tag in situation.patients | situation.under_way:
+        if not (patient := situation.picture.find(("patient", tag))):
+            continue
+        transport = situation.under_way.get(tag)
+        own = _alerts_on(transport, alerts)
+        prefix = f"{transport_text(transport)}: " if transport else ""
+        problem = " ".join(alert.message.removeprefix(prefix) for alert in own)
+        lines.append(
+            PatientRow(
+                patient,
+                situation.estimates.get(tag),
+                trips.get(tag),
+                transport,
+                problem or broken.get(tag) or problems.get(tag, ""),
+                tag in broken or any(alert.type.code in _STOPPING for alert in own),
+            )
+        )
     return sorted(
         lines,
         key=lambda line: (

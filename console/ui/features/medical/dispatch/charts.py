@@ -74,7 +74,7 @@ def draw_timeline(plot: TimePlot, board: DispatchBoard, chosen: PatientRow | Non
         (
             rows[trip.values["ambulanceId"]],
             0,
-            max(situation.minutes_until_arrival(trip), 1),
+            max(board.arrival_minute(trip), 1),
             0.7,
             trip.state.colour,
         )

@@ -8,19 +8,20 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QCheckBox, QSplitter, QTabWidget, QTreeWidgetItem
 
+from console.dispatch.curfew import solve_with_curfews
 from console.dispatch.plan import Plan
-from console.dispatch.solver import solve
 from console.i18n import _
 from console.layers.kinds import transport
 from console.layers.picture import Picture
 from console.layers.subject import GREY, RED, State
+from console.operations.alerts.listing import open_alerts
 from console.operations.medical.dispatching.decisions import routes_of
 from console.operations.medical.dispatching.situation import DispatchSituation
 from console.operations.medical.dispatching.what_if import what_if_gains
 from console.operations.roads.routers import router_for
 from console.ui.features.medical import decisions
 from console.ui.features.medical.dispatch import charts
-from console.ui.features.medical.dispatch.assign import AssignDialog
+from console.ui.features.medical.dispatch.assign import assign
 from console.ui.features.medical.dispatch.board import DispatchBoard, PatientRow
 from console.ui.forms import open_form
 from console.ui.kit import plots, symbols, theme
@@ -73,7 +74,7 @@ class DispatchPanel(WorkingPanel):
         self.steps = {
             step: button(text, partial(self._advance, step))
             for step, text in (
-                (transport.PICKED_UP, _("Picked up")),
+                (transport.PICKED_UP, _("Taken on board")),
                 (transport.ARRIVED, _("Arrived")),
                 (transport.CANCELLED, _("Unpin")),
             )
@@ -86,6 +87,11 @@ class DispatchPanel(WorkingPanel):
             _("Leave time for patients who worsen or have yet to come. Untick if none will.")
         )
         self.margins.toggled.connect(lambda: self.ask_again())
+        self.accept_risk = QCheckBox(_("Accept doubtful roads"))
+        self.accept_risk.setToolTip(
+            _("Plan through unconfirmed damage where there is no other way.")
+        )
+        self.accept_risk.toggled.connect(lambda: self.ask_again())
         self.add = button(_("Add…"), lambda: open_form(self, session, "patient"))
         self.problem = label(tone="danger", wrap=True)
         self._chart_soon = QTimer(self, singleShot=True, interval=20)
@@ -97,12 +103,15 @@ class DispatchPanel(WorkingPanel):
         self.present(None)
 
     def take_over_from(self, old: Self) -> None:
-        """Copy whether margins are kept."""
+        """Copy whether margins are kept and doubtful roads accepted."""
         self.margins.setChecked(old.margins.isChecked())
+        self.accept_risk.setChecked(old.accept_risk.isChecked())
 
     def _lay_out(self) -> None:
         caveat = label(_(NOT_VALIDATED), "muted", wrap=True)
-        headline = row(self.saved, self.alert, STRETCH, self.status, self.margins, spacing=12)
+        headline = row(
+            self.saved, self.alert, STRETCH, self.status, self.accept_risk, self.margins, spacing=12
+        )
         commands = row(self.pin, *self.steps.values(), self.add, caveat, self.only_next)
         commands.setStretchFactor(caveat, 1)
         head = column(headline, self.failure, commands, margin=4, spacing=2)
@@ -136,19 +145,28 @@ class DispatchPanel(WorkingPanel):
     def work(self, picture: Picture) -> Callable[[], DispatchBoard]:
         """Return the job that plans, reporting each better plan as it is found."""
         job, slowdown, seconds = self.job, self.session.settings.slowdown, self.seconds
-        margins = self.margins.isChecked()
+        margins, accept_risk = self.margins.isChecked(), self.accept_risk.isChecked()
 
         def plan() -> DispatchBoard:
-            situation = DispatchSituation(picture, router_for(picture, slowdown), margins=margins)
+            situation = DispatchSituation(
+                picture, router_for(picture, slowdown), margins=margins, accept_risk=accept_risk
+            )
+            alerts = open_alerts(picture, slowdown)
 
             def announce(plan: Plan) -> None:
-                job.progressed.emit(DispatchBoard.of(situation, plan))
+                job.progressed.emit(DispatchBoard.of(situation, plan, alerts))
 
-            best = solve(situation.problem, seconds=seconds, stop=job.stop, on_plan=announce)
+            best = solve_with_curfews(
+                situation.problem,
+                situation.curfews,
+                seconds=seconds,
+                stop=job.stop,
+                on_plan=announce,
+            )
             outlook = (
                 None if job.is_superseded else what_if_gains(situation, best, seconds / 3, job.stop)
             )
-            return DispatchBoard.of(situation, best, outlook)
+            return DispatchBoard.of(situation, best, alerts, outlook)
 
         return plan
 
@@ -213,6 +231,9 @@ class DispatchPanel(WorkingPanel):
     def _on_choice(self) -> None:
         board, line, live = self.board, self.chosen, self.session.is_live
         self.add.setEnabled(live)
+        self.accept_risk.setVisible(
+            self.accept_risk.isChecked() or bool(board and board.situation.behind_damage)
+        )
         self.pin.setEnabled(bool(live and line and (line.estimate or line.is_on_board)))
         for step, step_button in self.steps.items():
             step_button.setEnabled(bool(live and line and step in _steps_from(line)))
@@ -239,7 +260,7 @@ class DispatchPanel(WorkingPanel):
 
     def _pin(self) -> None:
         if self.board and (line := self.chosen):
-            AssignDialog(self, self.session, self.board, line).open()
+            assign(self, self.session, self.board, line)
 
     def _advance(self, step: State) -> None:
         if (line := self.chosen) and line.transport:
@@ -257,9 +278,7 @@ def _steps_from(line: PatientRow) -> tuple[State, ...]:
 def _overlay(board: DispatchBoard, chosen: PatientRow | None) -> Overlay:
     """Return the routes of the next trips and those under way, with the chosen one on top."""
     situation, plan = board.situation, board.plan
-    paths = [
-        Path(trip.geometry, trip.state.colour, 3.5) for trip in situation.on_board if trip.geometry
-    ]
+    paths = list(board.loaded_routes)
     pins = []
     for trip in [*board.next_trips, *([chosen.trip] if chosen and chosen.trip else [])]:
         is_chosen = chosen is not None and trip is chosen.trip

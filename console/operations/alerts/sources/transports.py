@@ -1,0 +1,101 @@
+"""Rechecks every open transport: its receiver, its vehicle, its patient and its time."""
+
+from collections import Counter
+from collections.abc import Iterator
+from datetime import timedelta
+
+from console import times
+from console.i18n import N_, _
+from console.layers.kinds import patient, transport
+from console.layers.subject import Subject
+from console.operations.alerts.alert import Alert, AlertContext, AlertType, Urgency
+from console.operations.medical.demand import Demand, demand_of_patient
+from console.operations.medical.fleet import (
+    base_of,
+    class_of,
+    find_place,
+    is_in_service,
+    last_landing,
+)
+from console.operations.medical.schedule import due_at, expected_arrival, open_transports
+from console.operations.medical.transports import transport_text
+from console.operations.places.origins import position_of
+
+DESTINATION_UNABLE = AlertType("destination-unable", N_("Destination unable"), Urgency.NOW)
+VEHICLE_UNABLE = AlertType("vehicle-unable", N_("Vehicle unable"), Urgency.NOW)
+PATIENT_CHANGED = AlertType("patient-changed", N_("Patient has changed"), Urgency.NOW)
+DOUBLE_BOOKED = AlertType("double-booked", N_("Booked twice"), Urgency.NOW)
+OVERDUE = AlertType("overdue", N_("Transport overdue"), Urgency.SOON)
+
+_GRACE = {transport.CONFIRMED: timedelta(minutes=30), transport.PICKED_UP: timedelta(minutes=15)}
+
+_Problem = tuple[AlertType, str, str]  # with its text and its cause
+
+
+def alerts(context: AlertContext) -> Iterator[Alert]:
+    """Yield what has gone wrong with each transport since it was confirmed."""
+    trips = open_transports(context.picture.subjects("transport"))
+    bookings = Counter(trip.values["patientId"] for trip in trips if "patientId" in trip.values)
+    for trip in trips:
+        problems = [
+            problem
+            for check in (_destination, _vehicle, _patient, _lateness)
+            for problem in check(context, trip)
+        ]
+        if bookings[trip.values.get("patientId")] > 1:
+            text = _("This patient has another open transport. Cancel one.")
+            problems.append((DOUBLE_BOOKED, text, ""))
+        for alert_type, text, cause in problems:
+            yield Alert(alert_type, trip.kind, trip.id, f"{transport_text(trip)}: {text}", cause)
+
+
+def _destination(context: AlertContext, trip: Subject) -> Iterator[_Problem]:
+    if not (receiver := context.receivers.destination_of(trip)):
+        yield DESTINATION_UNABLE, _("The destination is in no list of hospitals."), "unknown"
+    elif objections := receiver.objections(trip):
+        causes = _(", ").join(reason.text for reason in objections)
+        text = _("Find another destination: {cause}").format(cause=causes)
+        yield DESTINATION_UNABLE, text, " ".join(reason.code for reason in objections)
+
+
+def _vehicle(context: AlertContext, trip: Subject) -> Iterator[_Problem]:
+    picture = context.picture
+    if not (vehicle := picture.find(("ambulance", trip.values.get("ambulanceId", "")))):
+        return
+    if not is_in_service(vehicle):
+        yield VEHICLE_UNABLE, _("{name} is out of service.").format(name=vehicle.name), "service"
+    elif class_of(vehicle).daylight_only and _ends_in_the_dark(context, trip, vehicle):
+        text = _("{name} would not be back before sunset.").format(name=vehicle.name)
+        yield VEHICLE_UNABLE, text, "daylight"
+
+
+def _ends_in_the_dark(context: AlertContext, trip: Subject, vehicle: Subject) -> bool:
+    receiver = find_place(context.picture, trip.values.get("hospitalId"))
+    end, base = position_of(receiver) if receiver else None, base_of(context.picture, vehicle)
+    if not (end and base):
+        return False
+    arrival = expected_arrival(trip, context.time)
+    midnight = arrival.astimezone(times.JST).replace(hour=0, minute=0)
+    last = last_landing(class_of(vehicle), base, end, midnight)
+    return last is not None and arrival > last
+
+
+def _patient(context: AlertContext, trip: Subject) -> Iterator[_Problem]:
+    if not (subject := context.picture.find(("patient", trip.values.get("patientId", "")))):
+        return
+    now, booked = demand_of_patient(subject), Demand.of(trip)
+    if trip.state is transport.CONFIRMED and not patient.is_waiting(subject):
+        text = _("No longer waiting, but a bed is still held: cancel the transport.")
+        yield PATIENT_CHANGED, text, "not-waiting"
+    elif now.needs != booked.needs or booked.severity not in (None, now.severity):
+        text = _("The patient's severity or needs have changed: confirm the trip again.")
+        yield PATIENT_CHANGED, text, " ".join((now.resources[0], *sorted(now.needs)))
+
+
+def _lateness(context: AlertContext, trip: Subject) -> Iterator[_Problem]:
+    if context.time > (due := due_at(trip)) + _GRACE[trip.state]:
+        if trip.state is transport.PICKED_UP:
+            text = _("Due at {time}. Ask the crew, and mark the arrival.")
+        else:
+            text = _("Not picked up by {time}. Its beds stay held until it is marked or cancelled.")
+        yield OVERDUE, text.format(time=times.clock_text(due)), trip.state.key

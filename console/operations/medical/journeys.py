@@ -1,0 +1,125 @@
+"""Travel for each class of vehicle, by road and by air."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import shapely
+from shapely import Point
+
+from console.dispatch.vehicles import VehicleClass
+from console.geo.distance import grown, metres_between
+from console.i18n import _
+from console.layers.kinds import heliport, scu
+from console.layers.picture import Picture
+from console.layers.subject import Subject
+from console.operations.medical.verdict import Reason, Verdict
+from console.routing.obstructions import Obstruction
+from console.routing.router import Route, Router, Travel
+
+_TAKE_OFF_AND_LANDING_MINUTES = 10
+_LANDING_POINT_METRES = 1000
+_MOST_NAMED = 2
+
+TravelTable = dict[str, dict[str, Travel]]
+
+
+@dataclass(frozen=True)
+class Journeys:
+    """Travel times for any vehicle: by the router, or by air between landing points."""
+
+    router: Router
+    landing_points: Sequence[Subject]
+
+    @classmethod
+    def of(cls, picture: Picture, router: Router) -> "Journeys":
+        """Build it with the picture's usable landing points, which include staging units."""
+        places = (*picture.subjects("heliport"), *picture.subjects("scu"))
+        return cls(router, [p for p in places if p.state in (heliport.LISTED, scu.OPEN)])
+
+    def table(
+        self,
+        vehicle_class: VehicleClass,
+        origins: Mapping[str, Point],
+        ends: Mapping[str, Point],
+        *,
+        airborne: bool = False,
+    ) -> TravelTable:
+        """Return a class's travel from each origin to each end.
+
+        `airborne` origins are helicopters' own positions, which need no landing point.
+        """
+        if vehicle_class.flies:
+            starts = [p if airborne else self._landing(vehicle_class, p) for p in origins.values()]
+            landings = [self._landing(vehicle_class, point) for point in ends.values()]
+            rows = [[_flight(vehicle_class, start, end) for end in landings] for start in starts]
+        else:
+            rows = self.router.table(list(origins.values()), list(ends.values()))
+            if (factor := vehicle_class.slowdown) != 1:
+                rows = [[replace(t, minutes=t.minutes * factor) for t in row] for row in rows]
+        return {
+            origin: dict(zip(ends, row, strict=True))
+            for origin, row in zip(origins, rows, strict=True)
+        }
+
+    def travel(self, vehicle_class: VehicleClass, origin: Point, end: Point) -> Travel:
+        """Return a class's travel between two places."""
+        return self.table(vehicle_class, {"": origin}, {"": end})[""][""]
+
+    def _landing(self, vehicle_class: VehicleClass, place: Point) -> Point | None:
+        """Return the place if that class can land near it."""
+        sites = [
+            site.geometry
+            for site in self.landing_points
+            if not (vehicle_class.is_large and site.values.get("heavyHelicopters") is False)
+        ]
+        box = shapely.box(*grown(place.bounds, 2 * _LANDING_POINT_METRES))
+        near = (site for site in sites if site and box.intersects(site))
+        can_land = any(metres_between(place, site) <= _LANDING_POINT_METRES for site in near)
+        return place if can_land else None
+
+
+def minutes_of(row: Mapping[str, Travel], accept_risk: bool = False) -> dict[str, float]:
+    """Return the minutes to each end: infinite through doubtful damage, unless staff accept it."""
+    return {
+        end: math.inf if travel.risky and not accept_risk else travel.minutes
+        for end, travel in row.items()
+    }
+
+
+def flight_minutes(vehicle_class: VehicleClass, start: Point, end: Point) -> float:
+    """Return the minutes of a flight, with its take-off and landing."""
+    return _TAKE_OFF_AND_LANDING_MINUTES + metres_between(start, end) / vehicle_class.kmh * 0.06
+
+
+def journey_reasons(travel: Travel | None, name_risks: bool = True) -> Iterator[Reason]:
+    """Yield what speaks against a journey. Naming its risks means tracing it, which is slow."""
+    if travel is None:
+        yield Reason("unlocated", _("Position unknown"), Verdict.UNCONFIRMED)
+    elif travel.unconnected:
+        text = _("The road data does not connect these places")
+        yield Reason("unreachable", text, Verdict.EXCLUDED)
+    elif not travel.reachable:
+        yield Reason("unreachable", _("No open road leads there"), Verdict.EXCLUDED)
+    elif travel.risky:
+        text = _("The only way passes doubtful damage")
+        if name_risks and (route := travel.route()) and route.risks:
+            text = _("The only way passes {names}").format(names=obstruction_names(route.risks))
+        yield Reason("risky-route", text, Verdict.UNCONFIRMED)
+    if travel and travel.estimated:
+        yield Reason("estimated", _("Time estimated from the straight-line distance"))
+
+
+def obstruction_names(obstructions: Sequence[Obstruction]) -> str:
+    """Return one short line that names road reports, however many there are."""
+    names = list(dict.fromkeys(obstruction.name for obstruction in obstructions))[:_MOST_NAMED]
+    listed, others = _(", ").join(names), len(obstructions) - len(names)
+    return _("{names} and {count} more").format(names=listed, count=others) if others else listed
+
+
+def _flight(vehicle_class: VehicleClass, start: Point | None, end: Point | None) -> Travel:
+    """Return a flight. It must be able to come back, since few landing points have fuel."""
+    if not (start and end) or (metres := metres_between(start, end)) > vehicle_class.range_km * 500:
+        return Travel(math.inf)
+    line = shapely.LineString([start, end])
+    return Travel(flight_minutes(vehicle_class, start, end), route=lambda: Route(line, metres))

@@ -1,0 +1,145 @@
+"""Turns a place's counts of patients to send into groups, less those already on their way."""
+
+import itertools
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+
+from console.i18n import _
+from console.layers.kinds.transport import CANCELLED, CONFIRMED, SEVERITIES
+from console.layers.subject import Subject
+from console.operations.medical.demand import COUNTED_NEEDS, Demand, Posture, head_count
+from console.operations.medical.receivers import Receivers
+from console.operations.medical.verdict import Reason, Verdict, verdict_of
+
+_POSTURES = ("stretcher", "escorted")
+
+
+@dataclass(frozen=True)
+class Outgoing:
+    """The patients who still have to leave one hospital or care home."""
+
+    groups: dict[Demand, int]  # the most dependent first
+    unexplained: int  # counted by posture, but of no stated severity
+    cautions: tuple[Reason, ...]
+    returned: tuple[Subject, ...]  # confirmed transports whose receiver can no longer take them
+
+
+def has_patients_to_send(place: Subject) -> bool:
+    """Return whether a place reports patients who must be moved out."""
+    return any(_counts(place).values())
+
+
+def patients_to_send(
+    place: Subject, transports: Iterable[Subject], receivers: Receivers
+) -> Outgoing:
+    """Return who is left to send. Those whose receiver has since refused them are among them."""
+    counts = _counts(place)
+    groups = Counter(dict(_groups(counts)))
+    unexplained = max(sum(counts.get(posture, 0) for posture in _POSTURES) - groups.total(), 0)
+    returned = []
+    for trip in transports:
+        if trip.values.get("originId") != place.id or not _is_in_the_count(trip, place):
+            continue
+        if _is_refused(trip, receivers):
+            returned.append(trip)
+        else:
+            unexplained = max(unexplained - _take(groups, Demand.of(trip), head_count(trip)), 0)
+    left = sorted((+groups).items(), key=lambda group: -group[0].dependence)
+    return Outgoing(dict(left), unexplained, tuple(_disagreement(counts)), tuple(returned))
+
+
+def _counts(place: Subject) -> dict[str, int]:
+    prefix = "detail/toSend/" if place.kind == "hospital" else "toSend/"
+    paths = {name: prefix + name for name in (*SEVERITIES, *COUNTED_NEEDS, *_POSTURES)}
+    return {name: place.values[path] for name, path in paths.items() if path in place.values}
+
+
+def _severities(counts: Mapping[str, int]) -> tuple[int, int]:
+    """Return the severe and the moderate, raised until they hold everyone with a need."""
+    severe, moderate = counts.get("severe", 0), counts.get("moderate", 0)
+    breathing = counts.get("ventilator", 0) + counts.get("oxygen", 0)
+    is_unstated = not severe + moderate
+    severe += max(breathing - severe - moderate, 0)
+    least = counts.get("dialysis", 0)
+    if is_unstated:  # then the other counts are all that says how many there are
+        least = max(least + breathing, sum(counts.get(posture, 0) for posture in _POSTURES))
+    return severe, max(moderate, least - severe)
+
+
+def _groups(counts: Mapping[str, int]) -> Iterator[tuple[Demand, int]]:
+    """Yield alike patients, by laying each count along a line of them from the sickest down.
+
+    EMIS counts needs and postures among the patients, without saying who has which. Dialysis goes
+    to those with no other need first.
+    """
+    severe, moderate = _severities(counts)
+    total = severe + moderate
+    ventilated = counts.get("ventilator", 0)
+    breathing = ventilated + counts.get("oxygen", 0)
+    first_dialysed = min(breathing, total - counts.get("dialysis", 0))
+    spans = {
+        "ventilator": range(ventilated),
+        "oxygen": range(ventilated, breathing),
+        "dialysis": range(first_dialysed, first_dialysed + counts.get("dialysis", 0)),
+    }
+    lying = max(severe, ventilated, _stretchers(counts, total))
+    ends = (end for span in spans.values() for end in (span.start, span.stop))
+    cuts = sorted({min(cut, total) for cut in (0, severe, lying, total, *ends)})
+    found: Counter[Demand] = Counter()
+    for start, stop in itertools.pairwise(cuts):
+        demand = Demand(
+            "severe" if start < severe else "moderate",
+            frozenset(need for need, span in spans.items() if start in span),
+            Posture.STRETCHER if start < lying else Posture.SEATED,
+        )
+        found[demand] += stop - start
+    yield from found.items()
+
+
+def _stretchers(counts: Mapping[str, int], total: int) -> int:
+    """Return how many must lie. That is everyone not known to sit; EMIS writes 0 for unknown."""
+    if "stretcher" in counts and any(counts.get(posture) for posture in _POSTURES):
+        return counts["stretcher"]
+    return total - counts.get("escorted", 0)
+
+
+def _disagreement(counts: Mapping[str, int]) -> Iterator[Reason]:
+    stated = sum(counts.get(severity, 0) for severity in SEVERITIES)
+    others = max(
+        sum(counts.get(posture, 0) for posture in _POSTURES),
+        counts.get("ventilator", 0) + counts.get("oxygen", 0),
+        counts.get("dialysis", 0),
+    )
+    if 0 < stated < others:
+        text = _("The counts disagree: {stated} by severity, but {others} by need or posture.")
+        text = text.format(stated=stated, others=others)
+        yield Reason("counts-disagree", text, Verdict.UNCONFIRMED)
+
+
+def _is_in_the_count(trip: Subject, place: Subject) -> bool:
+    """Return whether a transport's patients were still there when the place counted."""
+    counted = place.values.get("detail/observedAt", place.observed)
+    if trip.state is CONFIRMED or counted is None:
+        return trip.state is not CANCELLED
+    left = trip.values.get("pickedUpAt", trip.reports[0].time)
+    return trip.state is not CANCELLED and left >= counted
+
+
+def _is_refused(trip: Subject, receivers: Receivers) -> bool:
+    receiver = receivers.destination_of(trip) if trip.state is CONFIRMED else None
+    return bool(receiver and verdict_of(receiver.objections(trip)) is Verdict.EXCLUDED)
+
+
+def _take(groups: Counter[Demand], sent: Demand, patients: int) -> int:
+    """Take patients out of the groups most like them. Return how many were in none."""
+
+    def difference(group: Demand) -> tuple[int, bool, bool, int]:
+        unlike = group.severity != sent.severity, group.posture != sent.posture
+        return len(group.needs ^ sent.needs), *unlike, group.dependence
+
+    for group in sorted(groups, key=difference):
+        taken = min(groups[group], patients)
+        groups[group] -= taken
+        patients -= taken
+    return patients

@@ -1,0 +1,43 @@
+"""When a transport is expected to leave and to arrive."""
+
+from collections.abc import Iterable
+from datetime import datetime, timedelta
+
+from console.layers.kinds.transport import CONFIRMED, PICKED_UP
+from console.layers.subject import Subject
+
+# Allowed for a step whose time nobody planned.
+_UNPLANNED = timedelta(hours=2)
+
+
+def open_transports(transports: Iterable[Subject]) -> list[Subject]:
+    """Return the transports that are confirmed or on board, oldest first."""
+    found = (trip for trip in transports if trip.state in (CONFIRMED, PICKED_UP))
+    return sorted(found, key=lambda trip: (trip.reports[0].time, trip.id))
+
+
+def decided_at(trip: Subject) -> datetime:
+    """Return when a transport was decided on, or else last reported."""
+    time: datetime = trip.values.get("decidedAt", trip.reports[0].time)
+    return time
+
+
+def due_at(trip: Subject) -> datetime:
+    """Return when an open transport's next step is due: its pick-up, or else its arrival."""
+    if trip.state is PICKED_UP:
+        return trip.reports[0].time + _duration(trip)
+    planned = trip.values.get("departsAt") or trip.values.get("arrivesAt")
+    return planned or decided_at(trip) + _UNPLANNED
+
+
+def expected_arrival(trip: Subject, now: datetime) -> datetime:
+    """Return when a transport arrived, or the soonest that it still can."""
+    if trip.state is CONFIRMED:
+        departure: datetime = max(trip.values.get("departsAt", now), now)
+        return max(trip.values.get("arrivesAt", now), departure + _duration(trip))
+    return max(due_at(trip), now) if trip.state is PICKED_UP else trip.reports[0].time
+
+
+def _duration(trip: Subject) -> timedelta:
+    minutes = trip.values.get("minutes", -1)  # another program may have written anything
+    return timedelta(minutes=minutes) if 0 <= minutes < 10_000 else _UNPLANNED

@@ -1,0 +1,57 @@
+"""Assigns DMAT and other teams to places, and finds the places in need that have none."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from console.layers.kinds import aid_station, team
+from console.layers.kinds.transport import MEDICAL_PLACES
+from console.layers.picture import Picture
+from console.layers.subject import Subject
+from console.operations.entry.recording import follow_up, record
+from console.store import Store
+
+_IN_NEED = ("needs-support", aid_station.WAITING.key)
+
+
+@dataclass(frozen=True)
+class TeamCover:
+    """A place that needs support or has teams, with those teams."""
+
+    place: Subject
+    teams: tuple[Subject, ...]
+
+    @property
+    def reported_teams(self) -> int:
+        """How many teams the hospital's own status says that it has."""
+        return int(self.place.values.get("teams", 0))
+
+    @property
+    def is_uncovered(self) -> bool:
+        """Whether the place is in need, and no team is known to be there or on its way."""
+        return self.place.state.key in _IN_NEED and not self.teams and not self.reported_teams
+
+
+def active_teams(picture: Picture) -> list[Subject]:
+    """Return the teams that have not stood down: the unassigned first, then by name."""
+    found = (unit for unit in picture.subjects("team") if unit.state is not team.WITHDRAWN)
+    return sorted(found, key=lambda unit: ("assignedTo" in unit.values, unit.name))
+
+
+def coverage(picture: Picture) -> list[TeamCover]:
+    """Return the places that need support or have teams, those with none first."""
+    teams = defaultdict(list)
+    for unit in active_teams(picture):
+        teams[unit.values.get("assignedTo")].append(unit)
+    found = [
+        TeamCover(place, tuple(teams.get(place.id, ())))
+        for kind in MEDICAL_PLACES
+        for place in picture.subjects(kind)
+        if place.id in teams or place.state.key in _IN_NEED
+    ]
+    return sorted(found, key=lambda c: (not c.is_uncovered, -c.place.state.severity, c.place.name))
+
+
+def assign_team(store: Store, unit: Subject, place: Subject | None, operator: str) -> None:
+    """Send a team to a place, or with None release it to stand by."""
+    changes = {"assignedTo": place and place.id, "activity": "移動中" if place else "待機中"}
+    record(store, operator, follow_up(store, unit, changes, operator))

@@ -1,0 +1,272 @@
+"""Records transports and their steps. Single patients, groups and evacuations all come here."""
+
+import functools
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import shapely
+
+from console.errors import HonbuError
+from console.i18n import _
+from console.layers.kinds import transport
+from console.layers.picture import Picture, load_subjects
+from console.layers.subject import State, Subject
+from console.misp.feature import Feature
+from console.operations.entry.recording import first_report, follow_up, signed
+from console.operations.medical.demand import Demand, Posture, head_count
+from console.operations.medical.fleet import class_of, find_place, is_in_service
+from console.operations.medical.journeys import Journeys
+from console.operations.medical.ranking import TransferOption, option_for
+from console.operations.medical.receiver import Receiver
+from console.operations.medical.receivers import Receivers
+from console.operations.medical.schedule import open_transports
+from console.operations.medical.verdict import Verdict
+from console.operations.places.origins import Origin, position_of
+from console.routing.router import Router, Travel
+from console.store import Store
+
+_NEXT = {
+    transport.CONFIRMED: (transport.PICKED_UP, transport.CANCELLED),
+    transport.PICKED_UP: (transport.ARRIVED, transport.CANCELLED),
+}
+
+
+@dataclass(frozen=True)
+class Booking:
+    """A transport that staff are about to confirm."""
+
+    origin: Origin
+    receiver_id: str
+    demand: Demand
+    patients: int = 1
+    patient_id: str | None = None
+    ambulance_id: str | None = None
+    departs: datetime | None = None  # when it is planned to leave the origin, loaded
+    arrives: datetime | None = None
+    run_id: str | None = None  # shared by the groups that travel together in one vehicle
+    replaces: str | None = None  # the open transport of the same patients
+
+
+def assess(
+    picture: Picture, router: Router, booking: Booking, receiver: Receiver
+) -> TransferOption:
+    """Judge a booking's receiver, and the way there for its vehicle."""
+    vehicle_class = class_of(picture.find(("ambulance", booking.ambulance_id or "")))
+    travel = None
+    if receiver.point:
+        journeys = Journeys.of(picture, router)
+        travel = journeys.travel(vehicle_class, booking.origin.point, receiver.point)
+        if vehicle_class.flies and not travel.reachable:
+            message = _("{name} is out of range, or one end has no landing point.")
+            raise HonbuError(message.format(name=receiver.name))
+    return option_for(receiver, travel, booking.origin, booking.demand, booking.patients)
+
+
+def confirm(
+    picture: Picture,
+    router: Router,
+    bookings: Sequence[Booking],
+    operator: str,
+    *,
+    cancel: Collection[str] = (),
+    check: Callable[[], object] = lambda: None,
+) -> None:
+    """Record transports and hold their beds: all of them, or none if a bed or a way has gone.
+
+    Beds are read anew inside the write. `check` runs there first, and may raise. The confirmed
+    transports whose ids are in `cancel` are cancelled in the same transaction.
+    """
+    store = picture.moment.store
+    stored = functools.cache(lambda kind: load_subjects(store, kind))
+    with signed(store, operator) as writer:
+        check()
+        for trip in open_transports(load_subjects(store, "transport")):
+            if trip.id in cancel:
+                _require_step(trip, transport.PICKED_UP)  # nobody may be on board yet
+                writer.insert(_stepped(store, trip, transport.CANCELLED, operator))
+        for booking in bookings:
+            for report in _reports_for(picture, router, booking, operator, stored):
+                writer.insert(report)
+
+
+def _reports_for(
+    picture: Picture,
+    router: Router,
+    booking: Booking,
+    operator: str,
+    stored: Callable[[str], list[Subject]],
+) -> list[Feature]:
+    store = picture.moment.store
+    trips = load_subjects(store, "transport")
+    earlier = _earlier_trips(booking, trips)
+    receivers = Receivers(
+        lambda kind: trips if kind == "transport" else stored(kind),
+        store.now(),
+        ignoring={trip.id for trip in earlier},
+    )
+    if booking.receiver_id not in receivers:
+        raise HonbuError(_("“{name}” is unknown").format(name=booking.receiver_id))
+    option = assess(picture, router, booking, receivers[booking.receiver_id])
+    if option.verdict is Verdict.EXCLUDED:
+        raise HonbuError(f"{option.receiver.name}: {option.reasons[0].text}")
+    values = _values(booking, option) | {"decidedAt": store.now(), "decidedBy": operator.strip()}
+    if loaded := next((trip for trip in earlier if trip.state is transport.PICKED_UP), None):
+        values |= _diverted(loaded, booking)
+    elif vehicle := next((v for v in stored("ambulance") if v.id == booking.ambulance_id), None):
+        _require_fit(vehicle, booking)
+    cancelled = (_stepped(store, trip, transport.CANCELLED, operator) for trip in earlier)
+    return [*cancelled, first_report(store, "transport", values, operator)]
+
+
+def _earlier_trips(booking: Booking, trips: Sequence[Subject]) -> list[Subject]:
+    """Return the open transports that a booking takes the place of."""
+    own = [
+        trip
+        for trip in trips
+        if trip.id == booking.replaces
+        or (booking.patient_id and trip.values.get("patientId") == booking.patient_id)
+    ]
+    if any(trip.state is transport.ARRIVED for trip in own):
+        raise HonbuError(_("This patient has already arrived."))
+    for trip in own:
+        if trip.id == booking.replaces:  # another desk may have replaced it first
+            _require_step(trip, transport.CANCELLED)
+    return open_transports(own)
+
+
+def _diverted(trip: Subject, booking: Booking) -> dict[str, Any]:
+    """Return the values that keep diverted patients on board.
+
+    Where the vehicle has got to is unknown, so the time is that from the origin, from now.
+    """
+    if booking.ambulance_id != trip.values.get("ambulanceId"):
+        raise HonbuError(_("This patient is already on board another ambulance."))
+    return {"status": "picked-up", "pickedUpAt": trip.values.get("pickedUpAt")}
+
+
+def _require_fit(vehicle: Subject, booking: Booking) -> None:
+    stretchers, seats = vehicle.values["stretchers"], vehicle.values["seats"]
+    room = stretchers + seats * (booking.demand.posture is Posture.SEATED)
+    if not is_in_service(vehicle):
+        raise HonbuError(_("{name} is out of service.").format(name=vehicle.name))
+    if booking.patients > room:
+        raise HonbuError(_("{name} can take only {count}").format(name=vehicle.name, count=room))
+
+
+def _values(booking: Booking, option: TransferOption) -> dict[str, Any]:
+    risks = [reason.code for reason in option.reasons if reason.is_risk]
+    return {
+        "status": "confirmed",
+        "patientId": booking.patient_id,
+        "ambulanceId": booking.ambulance_id,
+        "hospitalId": booking.receiver_id,
+        "originId": booking.origin.subject and booking.origin.subject[1],
+        "originName": booking.origin.name,
+        **booking.demand.values,
+        "patients": booking.patients,
+        "runId": booking.run_id,
+        "departsAt": booking.departs,
+        "arrivesAt": booking.arrives,
+        "reasons": "; ".join(reason.text for reason in option.reasons),
+        "basis": [report.id for report in option.receiver.place.reports],
+        **_way(option.travel, risks),
+    }
+
+
+def _way(travel: Travel | None, risks: Sequence[str]) -> dict[str, Any]:
+    """Return the properties that record a journey, with all the risks that staff accept."""
+    route = travel.route() if travel else None
+    return {
+        "minutes": round(travel.minutes, 1) if travel else None,
+        "estimated": travel.estimated if travel else None,
+        "route": route.geometry if route else None,
+        "acceptedRisk": [*risks, *(risk.id for risk in (route.risks if route else ()))],
+    }
+
+
+def origin_of(picture: Picture, trip: Subject) -> Origin | None:
+    """Return where a transport starts: its place of departure, or else the start of its route."""
+    if (place := find_place(picture, trip.values.get("originId"))) and position_of(place):
+        return Origin.of(place)
+    if trip.geometry is None:
+        return None
+    return Origin(trip.name, shapely.Point(shapely.get_coordinates(trip.geometry)[0]))
+
+
+def rebooking(trip: Subject, origin: Origin, receiver_id: str) -> Booking:
+    """Return the booking that sends an open transport's patients to a receiver by the best way.
+
+    To the same receiver, it records a new route. The vehicle and the departure stay.
+    """
+    values = trip.values
+    is_same = receiver_id == values.get("hospitalId")
+    return Booking(
+        origin,
+        receiver_id,
+        Demand.of(trip),
+        head_count(trip),
+        values.get("patientId"),
+        values.get("ambulanceId"),
+        values.get("departsAt"),
+        values.get("arrivesAt") if is_same else None,
+        values.get("runId"),
+        replaces=trip.id,
+    )
+
+
+def next_steps(trip: Subject) -> tuple[State, ...]:
+    """Return the states that a transport can move to next."""
+    return _NEXT.get(trip.state, ()) if trip.kind == "transport" else ()
+
+
+def travelling_with(trip: Subject, transports: Sequence[Subject]) -> list[Subject]:
+    """Return a transport, and those that share its vehicle's load, its receiver and its state."""
+
+    def load(member: Subject) -> tuple[object, ...]:
+        return member.values.get("runId", member.id), member.values.get("hospitalId"), member.state
+
+    return [other for other in transports if load(other) == load(trip)]
+
+
+def advance(store: Store, trip_id: str, state: State, operator: str) -> None:
+    """Mark a transport cancelled, or mark it and the rest of its load picked up or arrived."""
+    with signed(store, operator) as writer:
+        trips = load_subjects(store, "transport")
+        trip = next(found for found in trips if found.id == trip_id)
+        _require_step(trip, state)
+        if state is transport.PICKED_UP and any(_blocks_loading(other, trip) for other in trips):
+            message = _("This ambulance still has a patient on board. Mark that arrival first.")
+            raise HonbuError(message)
+        for member in [trip] if state is transport.CANCELLED else travelling_with(trip, trips):
+            writer.insert(_stepped(store, member, state, operator))
+
+
+def _blocks_loading(other: Subject, trip: Subject) -> bool:
+    vehicle, run = trip.values.get("ambulanceId"), trip.values.get("runId", trip.id)
+    is_same_vehicle = vehicle is not None and other.values.get("ambulanceId") == vehicle
+    return (
+        is_same_vehicle and other.state is transport.PICKED_UP and other.values.get("runId") != run
+    )
+
+
+def _require_step(trip: Subject, state: State) -> None:
+    if state not in next_steps(trip):
+        message = _("This transport is already “{state}”.")
+        raise HonbuError(message.format(state=_(trip.state.label)))
+
+
+def _stepped(store: Store, trip: Subject, state: State, operator: str) -> Feature:
+    changes: dict[str, Any] = {"status": state.key}
+    if state is transport.PICKED_UP:
+        changes["pickedUpAt"] = store.now()
+    return follow_up(store, trip, changes, operator)
+
+
+def transport_text(trip: Subject) -> str:
+    """Return a transport in a line: who goes from where to where, and in what."""
+    values = trip.values
+    who = values.get("patientId") or _("{count} patient(s)").format(count=head_count(trip))
+    details = _(", ").join(filter(None, (who, values.get("ambulanceName"))))
+    return f"{trip.name} → {values.get('hospitalName', '?')} ({details})"
