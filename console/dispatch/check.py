@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from console.dispatch.plan import Plan
 from console.dispatch.problem import Problem
@@ -19,7 +19,12 @@ class InvalidPlanError(HonbuError):
 
 def require_valid(problem: Problem, plan: Plan) -> None:
     """Raise `InvalidPlanError` if the plan breaks any rule of the problem."""
-    if found := faults(problem, plan):
+    refuse_faults(faults(problem, plan))
+
+
+def refuse_faults(found: Sequence[str]) -> None:
+    """Raise `InvalidPlanError` if a checker has found anything."""
+    if found:
         message = _("The plan failed its check and was withheld: {faults}")
         raise InvalidPlanError(message.format(faults="; ".join(found[:5])))
 

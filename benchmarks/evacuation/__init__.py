@@ -1,0 +1,1 @@
+"""The evacuation planner against its targets: python -m benchmarks.evacuation"""
