@@ -16,6 +16,7 @@ from console.geo import crs, gazetteer
 from console.geo.boundaries import japan
 from console.have import terms
 from console.i18n import _
+from console.misp.audience import EXERCISE
 from console.misp.compose import compose
 from console.misp.feature import Feature
 from console.misp.gml import read_geometry
@@ -87,13 +88,14 @@ class _HospitalReader:
         comments = self._texts("Organization/CommentText")
         name = " ".join(self._texts(".//OrganisationName") or self._texts(".//OrganizationName"))
         place = self._place(comments)
-        identity = {"hospitalId": self._id(name, place), "name": name or None}
+        identity: dict[str, Any] = {"hospitalId": self._id(name, place), "name": name or None}
         is_dated = terms.AGE_UNKNOWN not in comments
         observed, status = self._time(self._texts("LastUpdateTime")), self._status()
         own = [comment for comment in comments if not comment.startswith(_UNDERSTOOD)]
         if is_trial := self._distribution not in ("", "Actual"):
             own.insert(0, f"distributionStatus: {self._distribution}")
         if is_trial or terms.EXERCISE in comments:
+            identity[EXERCISE] = True
             self.doubt = _("it is marked as a test or an exercise, and may not be real")
         unknown = [(self._heading(element), element.text) for element in self._unused()]
         about = [column for column in unknown if column[0].startswith("Organization")]

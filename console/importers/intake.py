@@ -1,22 +1,27 @@
 """Imports a file as one transaction, and accounts for every row."""
 
+import functools
+import operator
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
+from console import times
 from console.errors import CancelledError, HonbuError
 from console.i18n import _
-from console.importers import ledger, reading
+from console.importers import edition_record, ledger, reading
 from console.importers.kinds.references import KnownPlaces
 from console.importers.mapping.mappings import load_mappings
 from console.importers.outcome import FileError, ImportOptions, ImportResult, RowOutcome
+from console.importers.reading import Interpretation
+from console.importers.storing import DryRun, ReportSink, StoredPart
+from console.importers.storing import has_no_place as has_no_place
+from console.lists.knowledge import LISTED_KINDS
 from console.misp.catalogue import Catalogue
-from console.misp.feature import Feature
 from console.store import Store, StoreError
-from console.store.database import batches
+from console.store.import_records import ImportRecord
 from console.store.writer import Writer
-
-_PLACED_BY_THE_LAYER = ("areaCode", "area/code", "eventId", "municipality")
 
 
 def importable_kinds(catalogue: Catalogue | None = None) -> list[str]:
@@ -31,6 +36,13 @@ def import_file(
 
     Raises FileError, naming the file and the cause, if none of it can be imported.
     """
+    return functools.reduce(operator.add, import_parts(store, path, options))
+
+
+def import_parts(
+    store: Store, path: str | os.PathLike[str], options: ImportOptions | None = None
+) -> list[ImportResult]:
+    """Import a file as `import_file` does, and return a result for each kind that it holds."""
     try:
         return _import(store, Path(path), options or ImportOptions())
     except (CancelledError, StoreError):
@@ -42,68 +54,101 @@ def import_file(
         raise FileError(f"{path}: {error}") from error
 
 
-def _import(store: Store, path: Path, options: ImportOptions) -> ImportResult:
-    content = reading.read(store.catalogue, path, options)
-    digest = ledger.digest_of(path)
-    found = reading.interpret(store, content, path.name, options)
-    result = ImportResult(str(path), found.kind, warnings=found.warnings)
-    entries: Iterable[RowOutcome] = map(KnownPlaces(store).checked, found.entries)
-    if total := found.total:
-        # Rows are read before the write begins, so that a slow file holds up no link and nobody.
-        read = list(_counted(entries, 0, 2 * total, options))
-        entries = _counted(read, total, 2 * total, options)
-    with store.writing(path.name) as writer:
-        confirmed = []
-        for batch in batches(entries):
-            already_there = _write(batch, writer, result)
-            confirmed += already_there if total else []
-        if options.is_listed and (result.added or result.unlocated):
-            result.batch = writer.batch
-            ledger.note(store, result, digest, confirmed)
-    if not (result.added or result.unchanged or result.unlocated):
-        if result.rejected:
-            raise FileError(_("no row can be imported; {first}").format(first=result.rejections[0]))
-        result.warnings.append(_("The file has no rows."))
-    return result
-
-
-def _counted(
-    entries: Iterable[RowOutcome], start: int, end: int, options: ImportOptions
-) -> Iterator[RowOutcome]:
-    for done, entry in enumerate(entries, start):
-        options.progress(done, end)
-        yield entry
-
-
-def _write(entries: list[RowOutcome], writer: Writer, result: ImportResult) -> list[str]:
-    """Write and count the entries, and return the ids of reports that were already stored."""
-    # Importing a file again must not undo the corrections made since, nor place a row twice.
-    settled = writer.settled([feature.id for entry in entries for feature in entry.unplaced])
-    due = [() if any(f.id in settled for f in e.unplaced) else e.features for e in entries]
-    features = [feature for row in due for feature in row]
-    flags = writer.insert_many(features, keep_corrections=True)
-    remaining = iter(flags)
-    for entry, row in zip(entries, due, strict=True):
-        _count(entry, [feature for feature in row if next(remaining)], result)
-    return [feature.id for feature, is_new in zip(features, flags, strict=True) if not is_new]
-
-
-def _count(entry: RowOutcome, new: list[Feature], result: ImportResult) -> None:
-    result.warnings += entry.warnings
-    if entry.problem:
-        result.rejected += entry.rows
-        result.rejections.append(entry.rejection)
-    elif not new:
-        result.unchanged += entry.rows
-    elif all(map(has_no_place, new)):
-        result.unlocated += entry.rows
+def _import(store: Store, path: Path, options: ImportOptions) -> list[ImportResult]:
+    found = [
+        reading.interpret(store, reading.read(store.catalogue, path, options), path.name, options)
+    ]
+    run = _Import(store, path, options, found)
+    if options.dry_run:
+        with store.snapshot():
+            run.write(DryRun(store))
     else:
-        result.added += entry.rows
-        result.geocoded += entry.rows * bool(entry.unplaced)
+        with store.writing(path.name) as writer:
+            run.write(writer)
+            run.record(writer)
+    by_kind: dict[str, ImportResult] = {}
+    for result in (part.result for part in run.parts):
+        by_kind[result.kind] = by_kind[result.kind] + result if result.kind in by_kind else result
+    return list(by_kind.values())
 
 
-def has_no_place(feature: Feature) -> bool:
-    """Return whether a report belongs on the map but has nothing that places it."""
-    places = [geometry.path for geometry in feature.type.geometries]
-    others = _PLACED_BY_THE_LAYER + ("shelterId",) * (feature.type.kind != "shelter")
-    return bool(places) and not any(path in feature.values for path in (*places, *others))
+class _Import:
+    """One file on its way into a store."""
+
+    def __init__(
+        self, store: Store, path: Path, options: ImportOptions, found: Sequence[Interpretation]
+    ) -> None:
+        """Read the rows, before the write begins, so that a slow file holds nobody up."""
+        self._store, self._path, self._options = store, path, options
+        self._digest = ledger.digest_of(path)
+        self._done, self._steps = 0, 2 * sum(part.total or 0 for part in found)
+        refuses_drills = not (store.is_drill or options.allow_drill)
+        self.parts: list[StoredPart] = []
+        self._entries: list[Iterable[RowOutcome]] = []
+        self._records: list[ImportRecord] = []
+        places = KnownPlaces(store)
+        for read in found:
+            part = StoredPart(
+                ImportResult(str(path), read.kind, warnings=read.warnings), refuses_drills
+            )
+            entries: Iterable[RowOutcome] = part.noted(map(places.checked, read.entries))
+            if read.total:  # or else it is too large to hold, and is read as it is written
+                entries = self._counted(list(self._counted(entries)))
+            self.parts.append(part)
+            self._entries.append(entries)
+            self._records.append(self._described(read, part))
+
+    def _described(self, read: Interpretation, part: StoredPart) -> ImportRecord:
+        """Return a part's record, and count what it drops from the edition before it."""
+        store, saved = self._store, self._options.saved_at
+        record = ImportRecord("", store.now(), store.id, "", self._path.name)
+        if read.layout is None or read.kind not in LISTED_KINDS:  # only a table is an edition
+            return record
+        record = replace(record, kind=read.kind, is_watched=saved is not None)
+        record = edition_record.dated(store, record, part, self._options.observed_at, saved)
+        part.result.unlisted = edition_record.count_dropped(store, record, part)
+        return record
+
+    def write(self, sink: ReportSink) -> None:
+        """Write every part's reports. Raises FileError if every row is rejected."""
+        for part, entries in zip(self.parts, self._entries, strict=True):
+            part.write(entries, sink)
+        results = [part.result for part in self.parts]
+        if not any(result.added or result.unchanged or result.unlocated for result in results):
+            if rejections := [text for result in results for text in result.rejections]:
+                raise FileError(_("no row can be imported; {first}").format(first=rejections[0]))
+            results[0].warnings.append(_("The file has no rows."))
+
+    def record(self, writer: Writer) -> None:
+        """Note the import, for undoing it and for the editions that follow, unless it is a repeat."""
+        if not self._options.is_listed or self._is_a_repeat():
+            return
+        for part, record in zip(self.parts, self._records, strict=True):
+            record = replace(record, import_id=writer.batch)
+            subjects = sorted(part.subjects) if record.kind else []
+            writer.insert(
+                record.feature(subjects, part.added, part.repeated, private=part.is_private)
+            )
+            part.result.batch = writer.batch
+        rows = sum(part.result.added + part.result.unlocated for part in self.parts)
+        at = times.to_iso(self._store.now())
+        past = ledger.PastImport(writer.batch, at, self._path.name, self._kind, rows, self._digest)
+        ledger.note(self._store, past)
+
+    @property
+    def _kind(self) -> str:
+        return "+".join(dict.fromkeys(part.result.kind for part in self.parts))
+
+    def _is_a_repeat(self) -> bool:
+        """Return whether it adds nothing, and the last file of its kind was the very same."""
+        if any(part.added for part in self.parts):
+            return False
+        past = (p for p in ledger.past_imports(self._store) if not p.is_undone)
+        last = next((p for p in past if p.kind == self._kind), None)
+        return last is not None and last.digest == self._digest
+
+    def _counted(self, entries: Iterable[RowOutcome]) -> Iterator[RowOutcome]:
+        for entry in entries:
+            self._options.progress(self._done, self._steps)
+            self._done += 1
+            yield entry

@@ -1,4 +1,4 @@
-"""The imports that changed a store, so that each can be taken back as a whole."""
+"""The imports that were made at this console, so that each can be taken back as a whole."""
 
 import hashlib
 from dataclasses import asdict, dataclass, replace
@@ -8,16 +8,14 @@ from pathlib import Path
 from console import times
 from console.errors import HonbuError
 from console.i18n import _
-from console.importers.outcome import ImportResult, unreadable
-from console.store import Store
-
-_IMPORTS = "imports"
-_CONFIRMED = "imports/confirmed"  # by batch, the ids of the reports that it found already there
+from console.importers.outcome import unreadable
+from console.store import Store, import_records
+from console.store.import_records import LEDGER
 
 
 @dataclass(frozen=True)
 class PastImport:
-    """The record of one import that changed the store."""
+    """The record of one import, for the list from which staff undo it."""
 
     id: str
     at: str
@@ -42,29 +40,25 @@ def digest_of(path: Path) -> str:
         raise unreadable(error) from error
 
 
-def note(store: Store, result: ImportResult, digest: str, confirmed: list[str]) -> None:
+def note(store: Store, past: PastImport) -> None:
     """Record an import in the ledger.
 
     Call it inside the write, so that it is kept or lost with the reports.
     """
-    at, rows = times.to_iso(store.now()), result.added + result.unlocated
-    past = PastImport(result.batch, at, Path(result.file).name, result.kind, rows, digest)
-    store.memos.put(_IMPORTS, past.id, asdict(past))
-    if confirmed:
-        store.memos.put(_CONFIRMED, past.id, confirmed)
+    store.memos.put(LEDGER, past.id, asdict(past))
 
 
 def past_imports(store: Store) -> list[PastImport]:
     """Return the recorded imports, newest first."""
-    found = (PastImport(**record) for record in store.memos.all(_IMPORTS).values())
+    found = (PastImport(**record) for record in store.memos.all(LEDGER).values())
     return sorted(found, key=lambda past: past.time, reverse=True)
 
 
 def undo(store: Store, wanted: str | None, author: str) -> tuple[PastImport, int]:
     """Take back the newest import with this id or file name, or else the newest of all.
 
-    A row that a later file repeated stays until that file is undone too. Returns the import, and
-    how many reports were withdrawn.
+    A row that another import also brought, on any console, stays until that is undone too.
+    Returns the import, and how many reports were withdrawn.
     """
     with store.writing(author or _("Undo of an import")) as writer:
         known = past_imports(store)
@@ -76,9 +70,5 @@ def undo(store: Store, wanted: str | None, author: str) -> tuple[PastImport, int
             raise HonbuError(
                 message.format(name=wanted) if wanted else _("there is no import to undo")
             )
-        released = store.memos.get(_CONFIRMED, past.id)
-        store.memos.remove(_CONFIRMED, past.id)
-        store.memos.put(_IMPORTS, past.id, asdict(past := replace(past, is_undone=True)))
-        keep = {report_id for ids in store.memos.all(_CONFIRMED).values() for report_id in ids}
-        batches = [past.id, *(earlier.id for earlier in known if earlier.is_undone and released)]
-        return past, sum(writer.undo(batch, keep) for batch in batches)
+        note(store, past := replace(past, is_undone=True))
+        return past, import_records.undo(store, writer, past.id)

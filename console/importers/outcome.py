@@ -1,7 +1,8 @@
 """What an import is asked to do, and what came of it."""
 
+from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from console.errors import HonbuError
@@ -10,6 +11,11 @@ from console.misp.feature import Feature
 from console.progress import Progress, ignore_progress
 
 HAND_OUT_MARK = "honbu-handout"
+
+_SUMMED = (
+    *("added", "unchanged", "unlocated", "rejected", "geocoded", "joined", "unlisted"),
+    *("rejections", "warnings"),
+)
 
 
 class FileError(HonbuError):
@@ -26,6 +32,10 @@ class SeveralPartsError(FileError):
     def __init__(self, message: str, parts: list[str]) -> None:
         super().__init__(message)
         self.parts = parts
+
+
+class DrillDataError(FileError):
+    """The file is from a drill or a test, and the store is a real one."""
 
 
 class RowError(HonbuError):
@@ -47,6 +57,10 @@ class ImportOptions:
     default_time: datetime | None = None  # as `observed_at`, but a time in the title wins
     is_listed: bool = True  # among the imports that staff can undo
     recall: bool = True  # whether corrections that were made for an earlier file apply
+    words: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by property, meanings
+    dry_run: bool = False  # gives the same results, and stores nothing
+    allow_drill: bool = False  # lets a drill's data into a real store, where it stays marked
+    saved_at: datetime | None = None  # when a watched file was saved, which orders its editions
 
 
 @dataclass(frozen=True)
@@ -91,6 +105,25 @@ class ImportResult:
     warnings: list[str] = field(default_factory=list)
     geocoded: int = 0  # those of the added rows that were placed by address
     batch: str = ""  # names it for undoing; empty if it changed nothing
+    joined: int = 0  # rows that share a subject and a time with an earlier row of the file
+    unlisted: int = 0  # subjects of the edition before it that it leaves out
+    states: dict[str, int] = field(default_factory=dict)  # its subjects, by state
+    unread: list[str] = field(default_factory=list)  # headings
+
+    def __add__(self, other: "ImportResult") -> "ImportResult":
+        return replace(
+            self,
+            **{name: getattr(self, name) + getattr(other, name) for name in _SUMMED},
+            kind="+".join(dict.fromkeys([*self.kind.split("+"), other.kind])),
+            states=dict(Counter(self.states) + Counter(other.states)),
+            unread=list(dict.fromkeys([*self.unread, *other.unread])),
+        )
+
+    def as_json(self) -> dict[str, object]:
+        """Return the keys and values of `honbu import --json`."""
+        return {
+            name: getattr(self, name) for name in ("file", "kind", *_SUMMED, "states", "unread")
+        }
 
     def summary(self) -> str:
         """Return the counts as one line in the user's language."""
@@ -99,6 +132,10 @@ class ImportResult:
         )
         if self.geocoded:
             message += _("; {geocoded:,} placed roughly, by address")
+        if self.joined:
+            message += _("; {joined:,} joined with another row")
+        if self.unlisted:
+            message += _("; {unlisted:,} no longer listed")
         return message.format(**vars(self))
 
 
@@ -113,6 +150,11 @@ def hand_out() -> FileError:
     A hand-out mixes kinds, and holds states in place of what was reported.
     """
     return FileError(_("it is a Honbu hand-out, which is a picture and not reports; use sync"))
+
+
+def drill_data() -> DrillDataError:
+    """Return the error for a drill's file that is offered to a real store."""
+    return DrillDataError(_("it is marked as a drill or a test, and this store is for real use"))
 
 
 def choose_part(names: list[str], wanted: str | None, several: str) -> str:

@@ -1,7 +1,7 @@
 """What every layer has in common: from each subject's latest reports to its state."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Any
@@ -9,8 +9,13 @@ from typing import Any
 from shapely.geometry.base import BaseGeometry
 
 from console.geo.boundaries import Boundaries
+from console.layers import joined
 from console.layers.fields import Field
 from console.layers.subject import Doubt, State, Subject
+from console.layers.unlisted import ENDED_KINDS
+from console.lists.editions import Listing
+from console.lists.knowledge import ListKnowledge, list_knowledge
+from console.misp.audience import ENDS_UNLISTED, EXERCISE
 from console.store import Report, Store
 
 CLOCK_TOLERANCE = timedelta(minutes=5)
@@ -25,6 +30,10 @@ class LoadContext:
     is_live: bool
     boundaries: Boundaries
     only: frozenset[str] | None = None  # the subjects to read, when the rest are known already
+
+    def listings(self, kind: str) -> Mapping[str, Listing]:
+        """Return where each subject of a kind stands in the editions of its lists, at this time."""
+        return list_knowledge(self.store, kind).listings(None if self.is_live else self.time)
 
 
 class Layer:
@@ -86,16 +95,19 @@ class Layer:
 
     def load(self, moment: LoadContext) -> list[Subject]:
         """Return every subject in its latest state at the context's time."""
-        latest = latest_by_subject(moment, self.sources[-1])
-        only, moment = moment.only, replace(moment, only=None)  # `decide` may look at anything
+        source = self.sources[-1]
+        latest = latest_by_subject(moment, source)
+        only, moment = moment.only, replace(moment, only=None)  # `build_subject` may read anything
         subjects = {name: self.build_subject(reports, moment) for name, reports in latest.items()}
         if self.stale_after and any(subject.observed for subject in subjects.values()):
-            for report in moment.store.undated(self.sources[-1], only):
+            for report in undated_reports(moment, source, only):
                 subject = subjects.get(report.subject)
                 if subject and self._may_overturn(report, subject, moment):
                     subjects[subject.id] = replace(
                         subject, doubts=(*subject.doubts, Doubt.CONFLICT)
                     )
+        if source in ENDED_KINDS and (listings := moment.listings(source)):
+            return [_if_unlisted(s, listings.get(s.id)) for s in subjects.values()]
         return list(subjects.values())
 
     def _may_overturn(self, undated: Report, subject: Subject, moment: LoadContext) -> bool:
@@ -111,9 +123,11 @@ class Layer:
 
     def history(self, moment: LoadContext, subject: Subject) -> list[Subject]:
         """Return the subject as each report had it, oldest first."""
-        reports = moment.store.history(
-            self.sources[-1], subject.id, None if moment.is_live else moment.time
-        )
+        source, at = self.sources[-1], None if moment.is_live else moment.time
+        ids = list_knowledge(moment.store, source).ids_of(subject.id)
+        reports = [report for member in ids for report in moment.store.history(source, member, at)]
+        if len(ids) > 1:
+            reports.sort(key=lambda report: (report.observed is not None, report.time))
         return [
             self.build_subject([report], replace(moment, time=report.observed or moment.time))
             for report in reports
@@ -133,6 +147,8 @@ class Layer:
         report = reports[0]
         geometry, is_approximate = self.place_of(report, moment)
         doubts = self._doubts(reports, moment.time) + (Doubt.APPROXIMATE,) * is_approximate
+        if report.values.get(EXERCISE) and not moment.store.is_drill:
+            doubts += (Doubt.DRILL,)
         return Subject(
             self.kind,
             report.subject,
@@ -174,15 +190,62 @@ def latest_by_subject(moment: LoadContext, type_name: str) -> dict[str, list[Rep
 
     A report from the future stands beside the latest real one, and so cannot hide it.
     """
-    at = None if moment.is_live else moment.time
-    reports = moment.store.latest(type_name, at, subjects=moment.only)
+    store, lists = moment.store, list_knowledge(moment.store, type_name)
+    only = moment.only and lists.with_members(moment.only)
+    reports = store.latest(type_name, None if moment.is_live else moment.time, subjects=only)
     if pinned := {report.subject for report in reports if _is_future(report, moment.time)}:
-        present = moment.store.latest(type_name, moment.time + CLOCK_TOLERANCE, subjects=pinned)
+        present = store.latest(type_name, moment.time + CLOCK_TOLERANCE, subjects=pinned)
         reports += [report for report in present if report.observed]
+    if lists.editions:
+        reports = _without_void_endings(reports, lists, moment)
     grouped = defaultdict(list)
-    for report in reports:
+    for report in joined.with_main_references(store, joined.under_main_ids(reports, lists)):
         grouped[report.subject].append(report)
+    for name in grouped.keys() & lists.members.keys():
+        grouped[name] = joined.newest_of(grouped[name], moment.time + CLOCK_TOLERANCE)
+    if listings := moment.listings(type_name):
+        for name, tied in grouped.items():
+            if len(tied) > 1 and name in listings:
+                grouped[name] = lists.current(store, tied, listings[name])
     return grouped
+
+
+def undated_reports(
+    moment: LoadContext, type_name: str, subjects: Iterable[str] | None
+) -> list[Report]:
+    """Return the standing reports of unknown age, with joined subjects under their main ids."""
+    lists = list_knowledge(moment.store, type_name)
+    named = None if subjects is None else lists.with_members(subjects)
+    return joined.under_main_ids(moment.store.undated(type_name, named), lists)
+
+
+def _without_void_endings(
+    reports: list[Report], lists: ListKnowledge, moment: LoadContext
+) -> list[Report]:
+    """Replace the ending of a subject that is listed again with the reports that came before it.
+
+    The row that lists it again may be unchanged, and so older than the ending.
+    """
+    kept, pending = [], list(reports)
+    while pending:
+        report = pending.pop()
+        if report.values.get(ENDS_UNLISTED) and report.observed:
+            kind, before = report.type.kind, report.observed - timedelta(microseconds=1)
+            listing = moment.listings(kind).get(lists.ids_of(report.subject)[0])
+            if listing and not listing.dropped_by:
+                pending += moment.store.latest(kind, before, subjects=[report.subject])
+                continue
+        kept.append(report)
+    return kept[::-1]
+
+
+def _if_unlisted(subject: Subject, listing: Listing | None) -> Subject:
+    """Mark a subject that its list has dropped, unless it has ended or been reported on since."""
+    if not (listing and listing.dropped_by and subject.state.severity):
+        return subject
+    if subject.observed and subject.observed > listing.dropped_by.time:
+        return subject
+    return replace(subject, doubts=(*subject.doubts, Doubt.UNLISTED))
 
 
 def _is_future(report: Report, time: datetime) -> bool:

@@ -13,10 +13,12 @@ from console.errors import HonbuError
 from console.geo.boundaries import Boundaries
 from console.i18n import _, language
 from console.layers import all_layers, find_layer
+from console.layers.joined import referred_kinds
 from console.layers.kinds.area import boundaries_of
 from console.layers.layer import CLOCK_TOLERANCE, Layer, LoadContext
 from console.layers.subject import Subject
 from console.layers.view import LayerView
+from console.lists.knowledge import list_knowledge
 from console.misp import filters as f
 from console.store import Store
 
@@ -155,7 +157,8 @@ class PictureLoader:
         is_timed = any(revisions.values())
         aged = moment.time if is_timed and moment.is_live and layer.only_ages else None
         when = _when(layer, moment) if is_timed and not aged else None
-        setting = when, moment.boundaries, stored.schema_version, language()
+        lists = _lists_behind(layer, moment.store) if is_timed else None
+        setting = when, moment.boundaries, stored.schema_version, language(), lists
         kept = self._kept.get(key) or self._kept.setdefault(
             key, _CachedView(LayerView(layer), {}, None)
         )
@@ -174,6 +177,14 @@ class PictureLoader:
             kept = _CachedView(failed, revisions, setting, aged, time.monotonic() + _RETRY_SECONDS)
         self._kept[key] = kept
         return kept.view
+
+
+def _lists_behind(layer: Layer, store: Store) -> Hashable:
+    """Return a value that changes with the editions and joins that a layer's subjects rest on."""
+    referred = (
+        kind for s in layer.sources for _path, kind in referred_kinds(store.catalogue.find(s))
+    )
+    return tuple(list_knowledge(store, kind) for kind in dict.fromkeys([*layer.sources, *referred]))
 
 
 def _when(layer: Layer, moment: LoadContext) -> Hashable:
@@ -206,6 +217,7 @@ def _renewed(
     ids = _touched(layer, moment, revisions, base) if base else None
     if base is None or ids is None:
         return LayerView(layer, tuple(layer.load(moment)))
+    ids = list_knowledge(moment.store, layer.sources[-1]).with_members(ids)
     return base.view.replacing(ids, layer.load(replace(moment, only=frozenset(ids))))
 
 

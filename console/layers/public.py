@@ -14,6 +14,7 @@ from console.layers.layer import Layer, LoadContext
 from console.layers.picture import Picture
 from console.layers.subject import Subject
 from console.layers.view import LayerView
+from console.lists.knowledge import list_knowledge
 from console.misp import filters as f
 from console.misp.audience import PUBLIC, Audience
 from console.misp.catalogue import Catalogue
@@ -42,6 +43,7 @@ class _RedactingStore:
     def __init__(self, store: Store, audience: Audience) -> None:
         self._store = store
         self._audience = audience
+        self.unredacted = store  # only for what is known of lists, which is nothing but ids
 
     def __getattr__(self, name: str) -> Any:
         found = getattr(self._store, name)
@@ -122,7 +124,8 @@ def _restricted(store: Store, layer: Layer, at: datetime | None, audience: Audie
     name = layer.sources[-1]
     if not store.count(f.Query(name, f.Not(audience.narrow(store.catalogue.find(name))))):
         return set()
-    return {r.subject for r in store.latest(name, at) if not audience.sees(r.type, r.values)}
+    hidden = (r for r in store.latest(name, at) if not audience.sees(r.type, r.values))
+    return {list_knowledge(store, name).ids_of(report.subject)[0] for report in hidden}
 
 
 def _without(ids: set[str], subjects: list[Subject]) -> tuple[Subject, ...]:

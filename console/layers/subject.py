@@ -45,6 +45,8 @@ class Doubt(Enum):
     FUTURE = N_("A report is dated in the future")
     CONFLICT = N_("Reports disagree")
     APPROXIMATE = N_("Position is approximate")
+    UNLISTED = N_("No longer listed")
+    DRILL = N_("Drill data, not real")
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,7 +101,8 @@ class Subject:
     @property
     def is_old(self) -> bool:
         """Whether its latest report is stale or undated."""
-        return Doubt.STALE in self.doubts or Doubt.UNDATED in self.doubts
+        doubts = self.doubts
+        return Doubt.STALE in doubts or Doubt.UNDATED in doubts or Doubt.UNLISTED in doubts
 
     @property
     def is_disputed(self) -> bool:

@@ -8,6 +8,8 @@ from console.misp import filters as f
 from console.misp.feature_type import FeatureType
 
 PERMITTED = "message/permitted"
+EXERCISE = "message/exercise"
+ENDS_UNLISTED = "message/endsUnlisted"
 
 
 @dataclass(frozen=True)

@@ -25,6 +25,22 @@ class ReportState(NamedTuple):
         return self.generation % 2 == 1
 
 
+def look_up(database: Database, report_ids: Sequence[str]) -> dict[str, ReportState]:
+    """Return the state of each of these reports that the store holds, by id."""
+    query = sql(
+        "SELECT id, key, generation, replaced_by FROM report CROSS JOIN log"
+        " WHERE {} AND log.report = report.key ORDER BY generation",
+        database.dialect.among("id", report_ids),
+    )
+    return {report_id: ReportState(*rest) for report_id, *rest in database.rows(*query)}
+
+
+def settled(database: Database, report_ids: Sequence[str]) -> set[str]:
+    """Return the ids of those reports that stand, or that an Update has corrected."""
+    known = look_up(database, report_ids)
+    return {name for name, state in known.items() if state.stands or state.replaced_by}
+
+
 class Authorship(NamedTuple):
     """When a log entry was made, by whom, and which report replaces this one, if any."""
 
@@ -87,23 +103,13 @@ class Appender:
         self._origin = via, batch
         self._revisions: dict[int, int] = {}
 
-    def look_up(self, report_ids: Sequence[str]) -> dict[str, ReportState]:
-        """Return the state of each of these reports that the store holds, by id."""
-        query = sql(
-            "SELECT id, key, generation, replaced_by FROM report CROSS JOIN log"
-            " WHERE {} AND log.report = report.key ORDER BY generation",
-            self._database.dialect.among("id", report_ids),
-        )
-        return {
-            report_id: ReportState(*rest) for report_id, *rest in self._database.execute(*query)
-        }
-
     @contextlib.contextmanager
     def run(self, report_ids: Sequence[str]) -> Iterator[LogBatch]:
         """Yield a batch for entries about these reports, and write it when the block ends."""
         database = self._database
+        database.note_progress()
         numbers = database.next_number("report", "key"), database.next_number("log", "seq")
-        yield (run := LogBatch(self.look_up(report_ids), *numbers, self._now))
+        yield (run := LogBatch(look_up(database, report_ids), *numbers, self._now))
         database.insert("report", ("key", "id", "type", "received", "source", "xml"), run.reports)
         database.insert(
             "log",

@@ -97,7 +97,7 @@ class Database(ABC):
             yield
             return
         with self._turn(write=write), self._explaining():
-            connection = self._begun(write)
+            connection = self._begun_when_free(write)
             thread.connection, thread.writes = connection, write
             try:
                 if self._epoch is not None and self._epoch != self.meta("epoch"):
@@ -170,6 +170,14 @@ class Database(ABC):
         return int(self.execute(f"SELECT max({column}) FROM {table}").fetchone()[0] or 0) + 1
 
     @abstractmethod
+    def note_progress(self) -> None:
+        """Show the writers that are waiting that this write is getting on."""
+
+    @abstractmethod
+    def _writer_is_working(self) -> bool:
+        """Return whether the write in progress has got on within the last BUSY_SECONDS."""
+
+    @abstractmethod
     def exclude_readers(self) -> None:
         """Wait for readers, inside a write that will drop a table which they may yet read."""
 
@@ -234,12 +242,23 @@ class Database(ABC):
         Threads queue here, since SQLite's own waiting is unfair and starves some of them.
         """
         turn = self._write_turn if write else self._read_turn
-        if not turn.acquire(timeout=BUSY_SECONDS):
-            raise StoreBusyError(self.location, _(BUSY))
+        while not turn.acquire(timeout=BUSY_SECONDS):
+            if not (write and self._writer_is_working()):
+                raise StoreBusyError(self.location, _(BUSY))
         try:
             yield
         finally:
             turn.release()
+
+    def _begun_when_free(self, write: bool) -> Any:
+        """Begin a transaction, waiting for as long as another program's write is getting on."""
+        while True:
+            try:
+                with self._explaining():
+                    return self._begun(write)
+            except StoreBusyError:
+                if not (write and self._writer_is_working()):
+                    raise
 
     def _begun(self, write: bool) -> Any:
         while True:

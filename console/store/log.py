@@ -9,6 +9,7 @@ from console.misp.audience import STAFF, Audience
 from console.misp.catalogue import Catalogue
 from console.misp.changes import Change, ChangePage, Receipt
 from console.misp.feature import Feature, read_feature
+from console.misp.feature_type import FeatureType
 from console.store.database import Database, batches
 from console.store.registry import Registry
 from console.store.sql import Sql, bound, listed, sql
@@ -166,10 +167,18 @@ class Log:
         seq = int(number) if number.isdecimal() and len(number) < 19 else 0
         return seq if seq and self._cursor(seq) == cursor else 0
 
+    def without_kinds(self, kinds: Collection[str]) -> Sql:
+        """Return the condition for entries whose reports are of none of these kinds."""
+        return _not_of([t for t in self._registry.catalogue if t.kind in kinds])
+
     def _of_types_for(self, audience: Audience) -> Sql:
-        hidden = [bound(t.name) for t in self._registry.catalogue if not audience.sees_type(t)]
-        numbers = "SELECT number FROM feature_type WHERE name IN ({})"
-        return sql(f"report.type NOT IN ({numbers})", listed(hidden)) if hidden else _EVERY_ENTRY
+        return _not_of([t for t in self._registry.catalogue if not audience.sees_type(t)])
+
+
+def _not_of(types: Sequence[FeatureType]) -> Sql:
+    numbers = "SELECT number FROM feature_type WHERE name IN ({})"
+    names = listed([bound(feature_type.name) for feature_type in types])
+    return sql(f"report.type NOT IN ({numbers})", names) if types else _EVERY_ENTRY
 
 
 def _page_length(rows: Sequence[tuple[int, str, int]], limit: int) -> int:

@@ -2,7 +2,7 @@
 
 import contextlib
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Self
@@ -14,6 +14,7 @@ from console.geo.distance import Bounds
 from console.i18n import _
 from console.misp.catalogue import Catalogue
 from console.misp.filters import Query
+from console.store import appender, import_records
 from console.store.database import Database
 from console.store.errors import DAMAGED, DamagedStoreError, StoreBusyError, StoreError
 from console.store.feeds import Feeds
@@ -71,6 +72,12 @@ class Store:
         self._clock = (
             (times.parse_iso(meta["clock"]), time.monotonic()) if "clock" in meta else None
         )
+        try:
+            with self._suspecting_damage():
+                import_records.adopt_former_ledger(self)
+        except BaseException:
+            self.close()
+            raise
 
     @contextlib.contextmanager
     def _suspecting_damage(self) -> Iterator[None]:
@@ -145,6 +152,10 @@ class Store:
             writer = Writer(self.database, self.registry, author, via, self.now())
             yield writer
             writer.finish()
+            if writer.undone_elsewhere:  # by a writer with no link, so that it is sent back
+                own = Writer(self.database, self.registry, author, None, self.now())
+                import_records.follow_undo(self, own, writer.undone_elsewhere)
+                own.finish()
             if self._clock:  # a reopened drill resumes after its last entry
                 self.database.set_meta("clock", times.to_iso(self.now()))
         for watcher in tuple(self.watchers):
@@ -223,6 +234,10 @@ class Store:
             rows = table.select("count(*)", compile_filter(table, query.filter), Sql(""))
         return int(rows[0][0]) if rows else 0
 
+    def settled(self, report_ids: Sequence[str]) -> set[str]:
+        """Return the ids of those reports that stand, or that an Update has corrected."""
+        return appender.settled(self.database, report_ids)
+
     def size(self) -> int:
         """Return the number of reports held, withdrawn ones too."""
         return int(self.database.value("SELECT max(key) FROM report") or 0)
@@ -246,7 +261,11 @@ class Store:
     def withdrawn(self, limit: int) -> list[tuple[Report, LogEntry]]:
         """Return reports of any type that were taken back and not replaced, the latest first."""
         with self.snapshot():
-            tables = [self.registry.table(feature_type.name) for feature_type in self.catalogue]
+            tables = [
+                self.registry.table(feature_type.name)
+                for feature_type in self.catalogue
+                if feature_type.kind not in import_records.KINDS
+            ]
             found = [(*row, table) for table in tables for row in table.withdrawals(limit)]
             return [
                 (

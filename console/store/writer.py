@@ -5,7 +5,7 @@ Between stores the higher generation wins, so they agree whatever order the chan
 """
 
 import uuid
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 from typing import Any
 
@@ -16,11 +16,12 @@ from console.misp.feature import Feature, read_feature
 from console.misp.filters import Filter
 from console.misp.xsd import SchemaDocument
 from console.safe_xml import Element
-from console.store.appender import Appender, Authorship, LogBatch, ReportState
+from console.store import import_records
+from console.store.appender import Appender, Authorship, LogBatch, ReportState, look_up, settled
 from console.store.database import Database, batches
 from console.store.filter_sql import compile_filter
 from console.store.registry import Registry
-from console.store.sql import Sql
+from console.store.sql import Sql, sql
 from console.store.type_table import TypeTable
 
 _UNKNOWN = ReportState(key=0, generation=0, replaced_by=None)
@@ -38,6 +39,7 @@ class Writer:
         self.batch = uuid.uuid4().hex[:16]
         self._appender = Appender(database, self._own.at, via, self.batch)
         self._tables: dict[str, TypeTable] = {}
+        self.undone_elsewhere: list[str] = []  # the import records that a merge has withdrawn
 
     def register(self, uri: str, documents: Sequence[SchemaDocument]) -> list[str]:
         """Store schemas, and return the names of the types that they declare."""
@@ -50,13 +52,12 @@ class Writer:
 
     def stands(self, report_id: str) -> bool | None:
         """Return whether a report stands, or None if this store has never held it."""
-        known = self._appender.look_up([report_id]).get(report_id)
+        known = look_up(self._database, [report_id]).get(report_id)
         return known and known.stands
 
     def settled(self, report_ids: Sequence[str]) -> set[str]:
         """Return the ids of those reports that stand, or that an Update has corrected."""
-        known = self._appender.look_up(report_ids)
-        return {name for name, state in known.items() if state.stands or state.replaced_by}
+        return settled(self._database, report_ids)
 
     def insert(self, feature: Feature) -> bool:
         """Make a report stand. False if it already does."""
@@ -97,6 +98,8 @@ class Writer:
                     is_news = generation > run.known.get(feature.id, _UNKNOWN).generation
                     if is_news:
                         self._advance(run, feature, generation, self._signature(change))
+                        if generation % 2 == 0 and feature.type.kind in import_records.KINDS:
+                            self.undone_elsewhere.append(feature.id)
                     merged.append(is_news)
         return merged
 
@@ -111,25 +114,12 @@ class Writer:
         """Take one report back. False if it does not stand."""
         return bool(self._withdraw([(self._table(type_name), report_id, replaced_by)]))
 
-    def undo(self, batch: str, keep: Container[str] = ()) -> int:
-        """Withdraw the reports that an earlier transaction made stand, where it has the last word.
-
-        Those whose id is in `keep` stay.
-        """
-        made = self._database.rows(
-            "SELECT name, id FROM log JOIN report ON log.report = report.key"
-            " JOIN feature_type ON number = report.type WHERE batch = ? AND generation ="
-            " (SELECT max(generation) FROM log AS later WHERE later.report = log.report)"
-            " ORDER BY seq",
-            [batch],
-        )
-        return self._withdraw(
-            [
-                (self._table(name), report_id, None)
-                for name, report_id in made
-                if report_id not in keep
-            ]
-        )
+    def withdraw_many(self, report_ids: Iterable[str]) -> int:
+        """Take back reports of any types, and return how many of them stood."""
+        among = self._database.dialect.among("id", list(report_ids))
+        query = "SELECT name, id FROM report JOIN feature_type ON number = report.type WHERE {}"
+        held = self._database.rows(*sql(query + " ORDER BY key", among))
+        return self._withdraw([(self._table(name), report_id, None) for name, report_id in held])
 
     def update(
         self, type_name: str, where: Filter, assignments: Sequence[tuple[str, Element | None]]

@@ -20,7 +20,7 @@ from console.misp.protocol import MAX_REQUEST_BYTES, MispError, unprefixed
 from console.misp.replies import Capabilities
 from console.misp.xsd import SchemaDocument
 from console.safe_xml import Element
-from console.store import Store
+from console.store import Store, import_records
 from console.store.database import batches
 from console.store.links import Link, LinkProgress
 from console.store.log import LoggedChange, Unsent
@@ -70,6 +70,7 @@ class LinkExchange:
         self._schemas_seen: Capabilities | None = None
         self._outdated_there: set[str] = set()  # types whose definition this store has replaced
         self._next_sweep = 0.0
+        self._is_honbu = False  # any other server has no use for import records
         self._sending_pace, self._fetching_pace = (
             AdaptivePageSize(peer.page_size),
             AdaptivePageSize(peer.page_size),
@@ -81,6 +82,7 @@ class LinkExchange:
     def run(self, server: Capabilities, tally: SyncTally, *, sends: bool) -> None:
         """Do one round with the server, counting into `tally`."""
         self._tally = tally
+        self._is_honbu = bool(server.store_id)
         self._progress = self._saved = self._store.links.progress(self._link.name)
         sweeps = time.monotonic() >= self._next_sweep
         self._learn_types(server)
@@ -152,6 +154,8 @@ class LinkExchange:
             self._send(self._store.log.entries(few, audience), self._progress.sent)
 
     def _send(self, entries: Sequence[LoggedChange], end: int) -> None:
+        if not self._is_honbu:
+            entries = [e for e in entries if not import_records.is_record(e.change.xml)]
         too_large = _("it is larger than a server accepts")
         causes = {e.seq: too_large for e in entries if len(e.change.xml) > MAX_REQUEST_BYTES // 2}
         if fitting := [entry for entry in entries if entry.seq not in causes]:
@@ -161,7 +165,10 @@ class LinkExchange:
                 self._link.name, [entry.seq for entry in entries], causes
             )
         self._note(replace(self._progress, sent=end))
-        self._tally.sent += len(entries) - len(causes)
+        self._tally.sent += sum(
+            entry.seq not in causes and not import_records.is_record(entry.change.xml)
+            for entry in entries
+        )
         self._pause()
 
     def _types_of(self, server: Capabilities, audience: Audience) -> list[FeatureType]:
@@ -170,6 +177,7 @@ class LinkExchange:
             feature_type
             for feature_type in self._store.catalogue
             if audience.sees_type(feature_type)
+            and (self._is_honbu or feature_type.kind not in import_records.KINDS)
             and (not names or names & {feature_type.name, feature_type.local_name})
         ]
 

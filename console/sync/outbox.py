@@ -7,9 +7,10 @@ from console.i18n import _
 from console.misp import filters as f
 from console.misp.audience import Audience
 from console.misp.feature import Feature
-from console.store import Store
+from console.store import Store, import_records
 from console.store.links import Link
 from console.store.log import LoggedChange, Unsent
+from console.store.sql import sql
 
 MOST_COUNTED = 9999
 _MOST_LISTED = 200
@@ -62,7 +63,9 @@ def held_back(store: Store, audience: Audience) -> int:
     with store.snapshot():
         revisions = store.revisions()
         written = [
-            feature_type for feature_type in store.catalogue if revisions.get(feature_type.name)
+            feature_type
+            for feature_type in store.catalogue
+            if revisions.get(feature_type.name) and feature_type.kind not in import_records.KINDS
         ]
         return sum(
             store.count(f.Query(feature_type.name, f.Not(audience.narrow(feature_type))))
@@ -81,7 +84,8 @@ def _unsent(store: Store, link: Link, most: int) -> list[int]:
         return []
     progress = store.links.progress(link.name)
     wanted = Unsent(link.name, progress.sent, progress.refill).condition
-    return store.log.first(wanted, link.audience, most)
+    reports = sql("{} AND {}", wanted, store.log.without_kinds(import_records.KINDS))
+    return store.log.first(reports, link.audience, most)
 
 
 def _item(store: Store, entry: LoggedChange, cause: str = "") -> OutboxItem:

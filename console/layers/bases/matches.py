@@ -1,19 +1,18 @@
 """Staff's answers to whether two subjects are one. They are reports, so they sync and can be undone."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 from datetime import datetime
 
 from console.i18n import N_
 from console.layers.layer import Layer
 from console.layers.subject import BLUE, GREY, State
+from console.lists import joins
+from console.lists.joins import Pair as Pair
+from console.lists.joins import pair_of as pair_of
 from console.store import Report, Store
 
 SAME = State("same", N_("One and the same"), BLUE, "circle", "link-variant")
 DIFFERENT = State("different", N_("Not the same"), GREY, "square", "link-variant-off", 1)
-
-Pair = tuple[str, str]
-"""Two subjects' ids, in order."""
 
 
 class MatchLayer(Layer):
@@ -26,11 +25,6 @@ class MatchLayer(Layer):
     def state_of(self, report: Report, time: datetime) -> State:
         """Return same or different, as staff answered."""
         return SAME if report.values.get("same") else DIFFERENT
-
-
-def pair_of(one: str, other: str) -> Pair:
-    """Return two ids as a pair, in sorted order."""
-    return min(one, other), max(one, other)
 
 
 def answers(store: Store, kind: str) -> dict[Pair, Report]:
@@ -53,14 +47,5 @@ def groups(answered: dict[Pair, Report], assumed: Iterable[Pair] = ()) -> dict[s
 
     No chain of pairs joins two that staff have told apart.
     """
-    apart = defaultdict(set)
-    for (one, other), answer in answered.items():
-        if not answer.values.get("same"):
-            apart[one].add(other)
-            apart[other].add(one)
-    found: dict[str, set[str]] = {}
-    for one, other in [*sorted(answered), *assumed]:
-        first, second = found.get(one, {one}), found.get(other, {other})
-        if not any(apart.get(member, set()) & second for member in first):
-            found |= dict.fromkeys(joined := first | second, joined)
-    return found
+    same = {pair: bool(answer.values.get("same")) for pair, answer in answered.items()}
+    return joins.groups(same, assumed)

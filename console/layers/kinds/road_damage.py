@@ -1,11 +1,14 @@
 """Damage to roads."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 from console.i18n import N_, _
 from console.layers.fields import Field
-from console.layers.layer import Layer
-from console.layers.subject import AMBER, BLUE, GREEN, GREY, ORANGE, State
+from console.layers.kinds.road_passable import driven_since
+from console.layers.layer import Layer, LoadContext
+from console.layers.subject import AMBER, BLUE, GREEN, GREY, ORANGE, State, Subject
 from console.misp.catalogue import built_in
 from console.store import Report
 
@@ -30,11 +33,28 @@ class RoadDamageLayer(Layer):
         Field("roadName", N_("Road"), column=True),
         Field("damageClassification", N_("Damage"), column=True, words=_CLASSES),
         Field("damageLevel", N_("Extent"), column=True),
+        Field("drivenAt", N_("Seen to be passable")),
         Field("bridgeName", N_("Bridge")),
         Field("damagePointAddress", N_("Address"), key="address"),
         Field("roadId", N_("Road ID")),
         Field("note", N_("Note")),
     )
+
+    @property
+    def sources(self) -> tuple[str, ...]:
+        """Passable roads, and the damage itself."""
+        return "road-passable", "road-damage"
+
+    def touched_by(self, changed: Mapping[str, set[str]], moment: LoadContext) -> set[str] | None:
+        """Return the changed damage, or None for all of it if passable roads have changed."""
+        return changed[self.kind] if set(changed) == {self.kind} else None
+
+    def load(self, moment: LoadContext) -> list[Subject]:
+        """Return the damage, with what was in doubt as passable if vehicles have since passed it."""
+        return [
+            _if_driven(damage, moment) if damage.state in (UNCONFIRMED, PARTLY_REPAIRED) else damage
+            for damage in super().load(moment)
+        ]
 
     def state_of(self, report: Report, time: datetime) -> State:
         """Return the state of repair; a report of "not passable" always wins."""
@@ -52,3 +72,10 @@ class RoadDamageLayer(Layer):
     def name_of(self, report: Report) -> str:
         """Return the report's name, or else the road's."""
         return report.values.get("name") or report.values.get("roadName") or _("Road damage")
+
+
+def _if_driven(damage: Subject, moment: LoadContext) -> Subject:
+    if not (stretches := driven_since(damage, moment)):
+        return damage
+    driven = min(stretch.time for stretch in stretches)
+    return replace(damage, state=PASSABLE, values={**damage.values, "drivenAt": driven})

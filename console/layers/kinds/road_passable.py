@@ -6,6 +6,7 @@ from console.layers.fields import schema_fields
 from console.layers.layer import Layer, LoadContext
 from console.layers.subject import GREEN, State, Subject
 from console.lists.shapes import covers
+from console.misp.audience import EXERCISE
 from console.store import Report
 from console.text import fold
 
@@ -38,7 +39,7 @@ def driven_since(site: Subject, moment: LoadContext) -> list[Report]:
         for stretch in moment.store.latest(RoadPassableLayer.kind, moment.time, within=box)
         if stretch.observed and stretch.observed > site.observed
         if not road or fold(stretch.values.get("roadName", road)) == fold(road)
-        if "message/exercise" not in stretch.values
+        if not stretch.values.get(EXERCISE)
     ]
     lines = [stretch.values["geometry"] for stretch in stretches]
     return stretches if covers(lines, site.geometry, _ON_THE_ROAD_METRES) else []

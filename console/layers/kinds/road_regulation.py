@@ -1,11 +1,13 @@
 """Closures and other traffic regulation."""
 
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 from console.i18n import N_, _
 from console.layers.fields import Field
-from console.layers.layer import Layer
-from console.layers.subject import AMBER, BLUE, GREEN, GREY, RED, State
+from console.layers.layer import Layer, LoadContext
+from console.layers.liftings import Liftings
+from console.layers.subject import AMBER, BLUE, GREEN, GREY, RED, Doubt, State, Subject
 from console.layers.vague_time import has_passed, is_ahead
 from console.store import Report
 
@@ -42,6 +44,7 @@ class RoadRegulationLayer(Layer):
         Field("start", N_("From"), column=True),
         Field("plannedEnd", N_("Planned end"), column=True),
         Field("end", N_("Until")),
+        Field("liftedBy", N_("Lifted as part of")),
         Field("direction", N_("Direction")),
         Field("roadPath/startPointName", N_("Start point"), key="startPoint"),
         Field("roadPath/endPointName", N_("End point"), key="endPoint"),
@@ -65,3 +68,31 @@ class RoadRegulationLayer(Layer):
     def name_of(self, report: Report) -> str:
         """Return the road's name."""
         return report.values.get("roadName") or _("Unnamed road")
+
+    def load(self, moment: LoadContext) -> list[Subject]:
+        """Return the regulations, with those that a later lifting covers as lifted."""
+        regulations = super().load(moment)
+        liftings = Liftings(regulations, moment)
+        return [
+            _lifted_by(covering, regulation)
+            if regulation.state not in (LIFTED, PLANNED)
+            and (covering := liftings.covering(regulation))
+            else regulation
+            for regulation in regulations
+        ]
+
+
+def _lifted_by(liftings: list[Subject], closure: Subject) -> Subject:
+    newest = max(liftings, key=lambda lifting: lifting.reports[0].time)
+    ends = ("roadPath/startPointName", "roadPath/endPointName")
+    names = (
+        f"{s.name} {'–'.join(filter(None, map(s.values.get, ends)))}".strip() for s in liftings
+    )
+    return replace(
+        closure,
+        state=LIFTED,
+        observed=newest.observed or closure.observed,
+        values={**closure.values, "liftedBy": _(", ").join(names)},
+        reports=(*closure.reports, *(lifting.reports[0] for lifting in liftings)),
+        doubts=tuple(doubt for doubt in newest.doubts if doubt is not Doubt.UNLISTED),
+    )

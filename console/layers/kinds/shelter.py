@@ -8,7 +8,7 @@ from typing import Any
 from console.i18n import N_, _
 from console.layers.fields import Field, schema_fields
 from console.layers.kinds.shelter_request import open_requests
-from console.layers.layer import Layer, LoadContext
+from console.layers.layer import Layer, LoadContext, undated_reports
 from console.layers.subject import AMBER, BLUE, GREEN, GREY, ORANGE, RED, State, Subject
 from console.misp.unclear import is_unclear
 from console.store import Report
@@ -99,7 +99,7 @@ class ShelterLayer(Layer):
         """Return the shelters, completed from the register and with their requests."""
         shelters = super().load(moment)
         dated = [shelter.id for shelter in shelters if shelter.observed]
-        entries = {entry.subject: entry for entry in moment.store.undated(self.kind, dated)}
+        entries = {entry.subject: entry for entry in undated_reports(moment, self.kind, dated)}
         requests = open_requests(replace(moment, only=None))
         return [
             _with_needs(

@@ -11,6 +11,7 @@ from console.errors import HonbuError
 from console.i18n import _
 from console.layers.layer import CLOCK_TOLERANCE
 from console.layers.subject import Subject
+from console.misp.audience import ENDS_UNLISTED
 from console.misp.compose import compose, revised
 from console.misp.editing import replace_all
 from console.misp.feature import Feature
@@ -20,7 +21,13 @@ from console.store import Report, Store
 from console.store.writer import Writer
 
 _SENDER, FOLLOWS_UP = "message/sender", "message/followsUp"
-_OF_ONE_REPORT = (attachments.PATH, "message/from", "message/sentAt", "message/reportNumber")
+_OF_ONE_REPORT = (
+    attachments.PATH,
+    "message/from",
+    "message/sentAt",
+    "message/reportNumber",
+    ENDS_UNLISTED,
+)
 
 
 def new_id() -> str:

@@ -68,6 +68,7 @@ class PostgisDatabase(Database):
             raise StoreError(url, _("a schema's name has small letters, digits and _ only"))
         self._options: dict[str, Any] = _DEFAULTS | _options(url)
         self._guards_reads = False
+        self._lock_key = zlib.crc32(f"honbu {self._schema}".encode())
 
     def migrate(self, *, create: bool, meta: Mapping[str, str]) -> bool:
         """Bring the format up to date, and from then on guard reads against rebuilds."""
@@ -98,6 +99,19 @@ class PostgisDatabase(Database):
         with psycopg.RawServerCursor(self._thread.connection, uuid.uuid4().hex) as cursor:
             cursor.itersize = 500
             yield from cursor.execute(_numbered(sql), parameters)
+
+    def note_progress(self) -> None:
+        """Do nothing, since the server knows when each connection last ran a statement."""
+
+    def _writer_is_working(self) -> bool:
+        query = (
+            "SELECT extract(epoch FROM clock_timestamp() - state_change)"
+            " FROM pg_locks JOIN pg_stat_activity USING (pid)"
+            f" WHERE locktype = 'advisory' AND granted AND objid = {self._lock_key}"
+            " AND datname = current_database()"
+        )
+        idle = self.value(query)
+        return idle is not None and idle < database.BUSY_SECONDS
 
     def exclude_readers(self) -> None:
         """Lock readers out, since to an older snapshot a rebuilt table would look empty."""
@@ -153,8 +167,7 @@ class PostgisDatabase(Database):
     def _begin(self, connection: Connection, write: bool) -> None:
         if write:
             # Held until after the commit shows, so no entry ever appears behind a reader's cursor.
-            lock = zlib.crc32(f"honbu {self._schema}".encode())
-            start = f"BEGIN ISOLATION LEVEL READ COMMITTED; SELECT pg_advisory_xact_lock({lock})"
+            start = f"BEGIN ISOLATION LEVEL READ COMMITTED; SELECT pg_advisory_xact_lock({self._lock_key})"
         else:
             start = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
             if self._guards_reads:  # see exclude_readers; the snapshot begins after the lock

@@ -4,6 +4,7 @@ import contextlib
 import os
 import sqlite3
 import tempfile
+import time
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -47,6 +48,7 @@ class SqliteDatabase(Database):
     def __init__(self, path: Path, *, carried: bool = False, read_only: bool = False) -> None:
         super().__init__(path)
         self._file = path.absolute()
+        self._progress_shown = 0.0  # on the monotonic clock
         self._journal = "DELETE" if carried else "WAL"
         self._scratch: tempfile.TemporaryDirectory[str] | None = None
         self._is_locked_medium = os.access(path, os.F_OK) and not all(
@@ -110,6 +112,19 @@ class SqliteDatabase(Database):
     def stream(self, sql: str, parameters: Sequence[Any] = ()) -> Generator[Any, None, None]:
         """Yield a query's rows as SQLite steps through them."""
         yield from self.execute(sql, parameters)
+
+    def note_progress(self) -> None:
+        """Renew the file's time now and then, which is all that other programs can see."""
+        if time.monotonic() - self._progress_shown > database.BUSY_SECONDS / 10:
+            self._progress_shown = time.monotonic()
+            with contextlib.suppress(OSError):  # they then give up, and say why
+                os.utime(self._file)
+
+    def _writer_is_working(self) -> bool:
+        try:
+            return abs(time.time() - self._file.stat().st_mtime) < database.BUSY_SECONDS
+        except OSError:
+            return False
 
     def exclude_readers(self) -> None:
         """Do nothing, since a snapshot keeps the tables that it began with."""
@@ -200,6 +215,8 @@ class SqliteDatabase(Database):
         if write:
             connection.execute(_WRITING_CACHE)
         connection.execute("BEGIN IMMEDIATE" if write else "BEGIN")
+        if write:
+            self._progress_shown = time.monotonic()
 
     def _commit(self, connection: sqlite3.Connection) -> None:
         connection.commit()

@@ -1,0 +1,75 @@
+"""Describes an imported part as an edition of its list: what it listed, and as of when."""
+
+from dataclasses import replace
+from datetime import datetime
+
+from console.importers.mapping import cell_times
+from console.importers.mapping.vocabulary import heading_key
+from console.importers.storing import StoredPart
+from console.importers.worded_ids import id_from
+from console.lists import editions
+from console.lists.editions import Edition
+from console.lists.knowledge import list_knowledge
+from console.store import Store
+from console.store.import_records import ImportRecord
+
+
+def heading_digests(headings: list[str]) -> frozenset[str]:
+    """Return a short digest of each heading, without any time in it."""
+    words = (
+        cell_times.split_heading(heading)[0] for heading in headings if not heading.startswith("_")
+    )
+    return frozenset(id_from([heading_key(text)])[:4] for text in words)
+
+
+def dated(
+    store: Store,
+    record: ImportRecord,
+    part: StoredPart,
+    stated: datetime | None,
+    saved: datetime | None,
+) -> ImportRecord:
+    """Return the record with the time of its edition.
+
+    That is the time that staff or the file state, or else the one in its name. Otherwise it
+    follows the editions before it, unless its rows show that it is an older one.
+    """
+    now = record.imported_at
+    newest = max((time for time in part.subjects.values() if time and time <= now), default=None)
+    this = Edition("", record, frozenset(part.subjects))
+    known = reversed(list_knowledge(store, record.kind).editions)
+    last = next((edition.record for edition in known if editions.follows(this, edition)), None)
+    named = editions.time_in_name(record.file)
+    # A date that every edition has in its name is the disaster's.
+    if named and named <= now and not (last and named == editions.time_in_name(last.file)):
+        stated = stated or named
+    if stated:
+        return replace(record, edition_at=_latest(min(stated, now), newest), time_is_stated=True)
+    if last and _goes_back(store, record.kind, part):
+        return replace(record, edition_at=newest)
+    edition_at = _latest(
+        newest, saved and min(saved, now), None if saved or not last else last.edition_at
+    )
+    return replace(record, edition_at=edition_at, time_is_stated=saved is not None)
+
+
+def count_dropped(store: Store, record: ImportRecord, part: StoredPart) -> int:
+    """Return how many subjects of the edition before it this one leaves out."""
+    knowledge = list_knowledge(store, record.kind)
+    this = Edition("", record, frozenset(knowledge.with_members(part.subjects)))
+    last = next((e for e in reversed(knowledge.editions) if editions.follows(this, e)), None)
+    return len(last.subjects - this.subjects) if last and last.order < this.order else 0
+
+
+def _goes_back(store: Store, kind: str, part: StoredPart) -> bool:
+    """Return whether more of its rows are older than what files have said since than are newer."""
+    lead = 0
+    for report in store.latest(kind, subjects=part.subjects):
+        ours = part.subjects[report.subject]
+        if ours and report.observed and "message/sender" not in report.values:
+            lead += (ours > report.observed) - (ours < report.observed)
+    return lead < 0
+
+
+def _latest(*instants: datetime | None) -> datetime | None:
+    return max(filter(None, instants), default=None)

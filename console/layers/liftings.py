@@ -1,0 +1,88 @@
+"""Finds the liftings that end other regulations, by covering them."""
+
+import itertools
+import re
+from collections.abc import Sequence
+from datetime import datetime
+
+import shapely
+
+from console.geo.distance import grown
+from console.layers.layer import LoadContext
+from console.layers.subject import Doubt, Subject
+from console.lists.shapes import covers
+from console.store import Report
+from console.text import fold
+
+_KIND = "road-regulation"
+_BESIDE_METRES = 40  # the two carriageways of an expressway are often drawn apart
+_BOTH_WAYS = re.compile("上下|両|双方|全|both")
+
+
+class Liftings:
+    """The regulations of one picture that say outright that a stretch is open."""
+
+    def __init__(self, regulations: Sequence[Subject], moment: LoadContext) -> None:
+        self._moment = moment
+        self._liftings = [s for s in regulations if _is_lifting(s.reports[0]) and _is_exact(s)]
+        self._tree = shapely.STRtree([lifting.geometry for lifting in self._liftings])
+        self._times: dict[str, datetime | None] = {}
+
+    def covering(self, closure: Subject) -> list[Subject]:
+        """Return the later liftings of the same road that together cover a closure, or none."""
+        if not self._liftings or closure.geometry is None or closure.is_approximate:
+            return []
+        near = self._tree.query(shapely.box(*grown(closure.geometry.bounds, _BESIDE_METRES)))
+        later = [
+            lifting
+            for lifting in map(self._liftings.__getitem__, sorted(near))
+            if _is_about(lifting, closure) and self._is_later(lifting, closure)
+        ]
+        shapes = [lifting.geometry for lifting in later if lifting.geometry is not None]
+        return later if covers(shapes, closure.geometry, _BESIDE_METRES) else []
+
+    def _is_later(self, lifting: Subject, closure: Subject) -> bool:
+        lifted = self._lifted_at(lifting)
+        if lifted and closure.observed:
+            return closure.observed < lifted <= self._moment.time
+        # Without times, the lifting must be new in an edition that has dropped the closure.
+        listings = self._moment.listings(_KIND)
+        closed, opened = listings.get(closure.id), listings.get(lifting.id)
+        if not (closed and opened and Doubt.UNLISTED in closure.doubts):
+            return False
+        return (
+            lifting.id not in closed.last.subjects and opened.earlier_files is closed.earlier_files
+        )
+
+    def _lifted_at(self, lifting: Subject) -> datetime | None:
+        """Return when it was lifted, or first said to be. A list repeats its old liftings."""
+        if ended := lifting.values.get("end/determinate"):
+            return ended if isinstance(ended, datetime) else None
+        if lifting.id not in self._times:
+            history = self._moment.store.history(_KIND, lifting.id, lifting.observed)
+            said = reversed([report for report in history if report.stands and report.observed])
+            times = [report.observed for report in itertools.takewhile(_is_lifting, said)]
+            first = times[-1] if times else lifting.observed
+            # A row with no time of its own is dated by the start of the regulation.
+            self._times[lifting.id] = (
+                None if first == lifting.values.get("start/determinate") else first
+            )
+        return self._times[lifting.id]
+
+
+def _is_lifting(report: Report) -> bool:
+    return report.values.get("regulationClassification") == "規制なし"
+
+
+def _is_exact(subject: Subject) -> bool:
+    return subject.geometry is not None and not (subject.is_approximate or subject.is_disputed)
+
+
+def _is_about(lifting: Subject, closure: Subject) -> bool:
+    """Return whether a lifting is of the closure's road and direction, as far as both say."""
+    if Doubt.DRILL in lifting.doubts and Doubt.DRILL not in closure.doubts:
+        return False
+    ours, theirs = (fold(s.values.get("roadName", "")) for s in (lifting, closure))
+    way, closed_way = (fold(s.values.get("direction", "")) for s in (lifting, closure))
+    is_same_way = not way or way == closed_way or bool(_BOTH_WAYS.search(way))
+    return is_same_way and (ours in theirs or theirs in ours)

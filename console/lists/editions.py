@@ -1,0 +1,137 @@
+"""Puts the imports of one kind into lists of editions, and finds what each list has dropped.
+
+The result depends only on the import records, so every console that has them agrees.
+"""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
+from typing import NamedTuple
+
+from console import times
+from console.store.import_records import ImportRecord
+
+_COPY = re.compile(r"\s*\(\d+\)|\s*-?\s*(のコピー|コピー|copy)")
+_STAMP = re.compile(
+    r"\d{8,}([-_t ]?\d{4,6})?|(?<!\d)\d{4}(?!\d)([-_.年]\d\d?){0,2}|\d\d?[月日時分]|(?<=#)[-_. ]\d\d?(?!\d)"
+)
+_SERIAL = re.compile(r"(?<!\d)\d{1,3}(?!\d)")  # a longer number may be a municipality's code
+_TIME_IN_A_NAME = re.compile(
+    r"(?<!\d)(?:20(\d\d)[-_.]?|(\d\d)(?=\d{8}(?!\d)))(\d\d)[-_.]?(\d\d)"
+    r"(?:[-_T ]?(\d\d)[-_]?(\d\d)(?:\d\d)?)?(?!\d)"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Edition:
+    """An import, with the subjects that it listed."""
+
+    id: str  # of its record's report
+    record: ImportRecord
+    subjects: frozenset[str]
+
+    @cached_property
+    def order(self) -> tuple[float, datetime, str]:
+        """The key that sorts editions from oldest to newest. One of unknown age comes first."""
+        dated = self.record.edition_at
+        return dated.timestamp() if dated else float("-inf"), self.record.imported_at, self.id
+
+    @property
+    def time(self) -> datetime:
+        """When it was true, or else when it was imported."""
+        return self.record.edition_at or self.record.imported_at
+
+    @cached_property
+    def undated_name(self) -> str:
+        """Its file's and part's name, with # for each date or time."""
+        name = unicodedata.normalize(
+            "NFKC", f"{self.record.file.rpartition('.')[0]}/{self.record.part}"
+        )
+        return re.sub(r"#[-_. \d#]*", "#", _STAMP.sub("#", _COPY.sub("", name.lower())))
+
+    @cached_property
+    def stem(self) -> str:
+        """Its name without dates and serial numbers."""
+        return _SERIAL.sub("#", self.undated_name)
+
+
+class Listing(NamedTuple):
+    """Where a subject stands in the lists that have named it."""
+
+    last: Edition  # the newest that lists it
+    dropped_by: Edition | None  # the first since then that leaves it out
+    earlier_files: set[str]  # of the editions of that list
+
+
+@dataclass
+class _List:
+    head: Edition
+    ever_listed: set[str] = field(default_factory=set)
+    files: set[str] = field(default_factory=set)
+
+
+def listings(editions: Iterable[Edition]) -> dict[str, Listing]:
+    """Return the listing of every subject that any of the editions names."""
+    lists: list[_List] = []
+    found: dict[str, Listing] = {}
+    for edition in sorted(editions, key=lambda edition: edition.order):
+        own = max(lists, key=lambda known: _continuity(edition, known), default=None)
+        if own is None or not any(_continuity(edition, own)):
+            lists.append(own := _List(edition))
+        for subject in own.head.subjects - edition.subjects:
+            if not found[subject].dropped_by:
+                found[subject] = found[subject]._replace(dropped_by=edition)
+        own.head = edition
+        own.ever_listed |= edition.subjects
+        own.files.add(edition.record.file)
+        found |= dict.fromkeys(edition.subjects, Listing(edition, None, own.files))
+    return found
+
+
+def follows(edition: Edition, earlier: Edition) -> bool:
+    """Return whether one import is a further edition of the list that another was."""
+    return any(_continuity(edition, _List(earlier, set(earlier.subjects))))
+
+
+def _continuity(edition: Edition, known: _List) -> tuple[bool, int]:
+    """Return whether an edition has the list's name, and how many subjects it shares with it.
+
+    Both are nothing for another list. Offices share templates and file names, so neither
+    columns nor a name is enough alone.
+    """
+    head = known.head
+    columns = _overlap(edition.record.headings, head.record.headings)
+    if columns < 0.5:
+        return False, 0
+    if edition.stem != head.stem:
+        is_renamed = columns >= 0.8 and _overlap(edition.subjects, head.subjects, unknown=0) >= 0.5
+        return False, len(edition.subjects & head.subjects) * is_renamed
+    shared = len(edition.subjects & known.ever_listed)
+    has_its_name = edition.undated_name == head.undated_name
+    is_series = has_its_name and ("#" in head.undated_name or edition.record.is_watched)
+    if is_series or (shared and 4 * shared >= min(len(edition.subjects), len(head.subjects))):
+        return has_its_name, shared
+    return has_its_name and not edition.subjects, int(not edition.subjects)
+
+
+def _overlap(one: frozenset[str], other: frozenset[str], unknown: float = 1) -> float:
+    if not (one and other):
+        return unknown
+    shared = len(one & other)
+    return shared / (len(one) + len(other) - shared)
+
+
+def time_in_name(name: str) -> datetime | None:
+    """Return the time in a file's name such as kisei_20260819_0900.csv or 2608190900.zip."""
+    for found in _TIME_IN_A_NAME.finditer(name):
+        month, day, hour, minute = (int(digits or 0) for digits in found.groups()[2:])
+        try:
+            return datetime(
+                2000 + int(found[1] or found[2]), month, day, hour, minute, tzinfo=times.JST
+            )
+        except ValueError:
+            continue
+    return None

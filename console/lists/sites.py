@@ -1,0 +1,250 @@
+"""Tells whether two rows or reports are about the same place or vehicle."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from console.geo import gazetteer
+from console.geo.distance import grown
+from console.lists import shapes
+from console.misp.feature_type import FeatureType
+from console.store import Report, Store
+from console.text import fold
+
+LOCAL_NUMBER = re.compile(r"(?:no\.?\s?|#)?\d{1,7}", re.I)  # every office numbers its list from 1
+_QUALIFIED_ID = re.compile(r"(.+)(?:~[0-9a-f]{6}|-[0-9a-f]{12})")
+_NUMBER_HEADING = re.compile(r"id$|^no|番号$", re.I)
+_LONGEST_LOCAL_CODE = 8  # a longer code is taken to be unique in the whole country
+
+# How far a position may be corrected, in metres, by what else vouches for it.
+_UNNAMED, _ON_A_ROAD, _NAMED, _NUMBERED, _CODED = 15, 30, 100, 200, 1_000
+_SAME_TOWN, _SAME_DISTRICT = 3_000, 30_000  # where a position was only looked up
+
+_ADDRESSES = ("place/address", "address", "damagePointAddress")
+_MUNICIPALITIES = ("place/municipality", "municipality")
+_FEW = 8  # namesakes that are quicker to compare than to index
+
+
+@dataclass(frozen=True)
+class SiteRule:
+    """What tells the subjects of one kind apart."""
+
+    name: str = "name"  # a path
+    qualifiers: tuple[str, ...] = ()  # paths that must agree where both give them
+    metres: float = _NAMED  # how far apart two of one name may be
+    moves: bool = False  # its position says nothing of which one it is
+    row_numbers_last: bool = False  # a plain ID column names it from one file to the next
+
+
+_ROAD = SiteRule("roadName", ("direction",), _ON_A_ROAD)
+_INCIDENT = SiteRule(metres=_ON_A_ROAD)
+SITE_RULES = {
+    **dict.fromkeys(("road-regulation", "road-damage", "road-traffic"), _ROAD),
+    **dict.fromkeys(("landslide", "river-damage", "lifeline-damage", "facility-damage"), _INCIDENT),
+    **dict.fromkeys(("shelter", "aid-station", "heliport", "care-home", "scu"), SiteRule()),
+    **dict.fromkeys(("hospital", "hospital-status", "landmark", "isolated-area"), SiteRule()),
+    **dict.fromkeys(("ambulance", "vehicle-track", "team"), SiteRule(moves=True)),
+    "casualty": SiteRule(qualifiers=("casualtyType",), metres=_UNNAMED),
+    "outage": SiteRule(qualifiers=("utility", "areaCode")),
+    "support-point": SiteRule(qualifiers=("service",)),
+    "affected-area": SiteRule(qualifiers=("hazard",)),
+    "river-level": SiteRule(row_numbers_last=True),
+}
+"""By kind. The ids of any other kind are taken as they are given."""
+
+
+class Site(NamedTuple):
+    """What a row or a report says about which subject it is. What it leaves out is empty."""
+
+    number: str  # the id that its list gives it
+    name: str
+    qualifiers: tuple[str, ...]
+    address: str
+    geometry: BaseGeometry | None
+    is_exact: bool
+
+    @classmethod
+    def of(
+        cls,
+        feature_type: FeatureType,
+        values: Mapping[str, Any],
+        number: str,
+        geometry: BaseGeometry | None = None,
+    ) -> "Site":
+        """Read a site from the values of a report of a kind in SITE_RULES.
+
+        `geometry` is for a row whose values do not hold it yet.
+        """
+        rule, get = SITE_RULES[feature_type.kind], values.get
+        if feature_type.geometries:
+            geometry = get(feature_type.geometries[0].path, geometry)
+        town = next(filter(None, map(get, _MUNICIPALITIES)), "")
+        return cls(
+            number,
+            fold(get(rule.name) or ""),
+            (town and fold(town), *(fold(get(path) or "") for path in rule.qualifiers)),
+            next(filter(None, map(get, _ADDRESSES)), ""),
+            geometry,
+            geometry is not None and not feature_type.is_approximate(values),
+        )
+
+    @property
+    def has_code(self) -> bool:
+        """Whether its id is a code, which says more than a local number does."""
+        return bool(self.number) and not LOCAL_NUMBER.fullmatch(self.number)
+
+
+class Distance(NamedTuple):
+    """How unlike two sites are that may be one. The least is the best match."""
+
+    has_moved: bool
+    is_renumbered: bool
+    is_renamed: bool
+    metres: float
+
+
+def distance(row: Site, stored: Site, rule: SiteRule) -> Distance | None:
+    """Return how unlike a row is to a stored site, or None if they are different subjects."""
+    is_numbered = bool(row.number) and row.number == stored.number
+    is_unique = is_numbered and len(row.number) > _LONGEST_LOCAL_CODE
+    if not is_unique and not all(map(_agree, row.qualifiers, stored.qualifiers)):
+        return None
+    metres = 0.0
+    if rule.moves:
+        fits = is_numbered and (row.name == stored.name or not (row.name and stored.name))
+    elif (
+        row.geometry is not None
+        and stored.geometry is not None
+        and row.is_exact
+        and stored.is_exact
+    ):
+        metres = shapes.shift(row.geometry, stored.geometry)
+        fits = _fits_exactly(row, stored, rule, metres)
+    else:
+        fits = _fits_roughly(row, stored, rule)
+    if not (fits or is_unique):
+        return None
+    return Distance(metres > _UNNAMED, not is_numbered, row.name != stored.name, metres)
+
+
+def _fits_exactly(row: Site, stored: Site, rule: SiteRule, shift: float) -> bool:
+    if row.number and row.number == stored.number:
+        if row.has_code or _are_akin(row.name, stored.name):
+            return _gap(row, stored) <= (_CODED if row.has_code else _NUMBERED)
+        return shift <= _UNNAMED
+    if row.name != stored.name:
+        return not (row.name and stored.name) and shift <= 1
+    if row.name and min(shapely.get_dimensions([row.geometry, stored.geometry])) == 2:
+        return _gap(row, stored) <= rule.metres  # a named area may grow or shrink
+    return shift <= (rule.metres if row.name else _UNNAMED)
+
+
+def _fits_roughly(row: Site, stored: Site, rule: SiteRule) -> bool:
+    gap, is_namesake = _gap(row, stored), bool(row.name) and row.name == stored.name
+    if _SAME_DISTRICT < gap < math.inf:
+        return False
+    addresses = gazetteer.plain(row.address), gazetteer.plain(stored.address)
+    if row.number and row.number == stored.number:
+        is_there = _agree(*addresses) or (is_namesake and gap <= _SAME_TOWN)
+        return row.has_code or (is_there and _are_akin(row.name, stored.name))
+    # An address names one building, but not one spot on a road.
+    is_building = rule.metres >= _NAMED and row.is_exact != stored.is_exact
+    return is_building and is_namesake and all(addresses) and _agree(*addresses)
+
+
+def _gap(one: Site, other: Site) -> float:
+    if one.geometry is None or other.geometry is None:
+        return math.inf
+    return shapes.gap(one.geometry, other.geometry)
+
+
+def _agree(one: str, other: str) -> bool:
+    """Return whether two texts are the same, but that one may be empty or lack its prefecture."""
+    return one.endswith(other) or other.endswith(one)
+
+
+def _are_akin(one: str, other: str) -> bool:
+    return one in other or other in one
+
+
+class SiteIndex:
+    """Sites by subject id, for finding those that a row may be about. An id may have several."""
+
+    def __init__(self, rule: SiteRule, sites: Iterable[tuple[str, Site]]) -> None:
+        self._rule = rule
+        self.by_id: dict[str, list[Site]] = defaultdict(list)
+        self._by_number: dict[str, list[tuple[str, Site]]] = defaultdict(list)
+        self._by_name: dict[str, list[tuple[str, Site]]] = defaultdict(list)
+        self._trees: dict[str, shapely.STRtree] = {}
+        for subject, site in sites:
+            self.by_id[subject].append(site)
+            self._by_number[site.number].append((subject, site))
+            self._by_name[site.name].append((subject, site))
+
+    def numbered(self, number: str) -> set[str]:
+        """Return the ids of the subjects that their lists give this number."""
+        return {subject for subject, _site in self._by_number.get(number, ())}
+
+    def matches(self, row: Site) -> list[tuple[Distance, str]]:
+        """Return the ids of the subjects that the row may be about, the likeliest first."""
+        found: dict[str, Distance] = {}
+        for subject, site in self._candidates(row):
+            if (apart := distance(row, site, self._rule)) is not None:
+                found[subject] = min(apart, found.get(subject, apart))
+        return sorted((apart, subject) for subject, apart in found.items())
+
+    def _candidates(self, row: Site) -> Iterator[tuple[str, Site]]:
+        if row.number:
+            yield from self._by_number.get(row.number, ())
+        if row.has_code or self._rule.moves:  # other files will call it by that code
+            return
+        for name in {row.name, ""} & self._by_name.keys():
+            namesakes = self._by_name[name]
+            if len(namesakes) <= _FEW or (name and not row.is_exact and row.address):
+                yield from namesakes
+            elif row.geometry is not None:
+                if name not in self._trees:
+                    self._trees[name] = shapely.STRtree([site.geometry for _id, site in namesakes])
+                box = shapely.box(*grown(row.geometry.bounds, self._rule.metres))
+                yield from (namesakes[index] for index in self._trees[name].query(box))
+
+
+def qualified_id(number: str, digest: str) -> str:
+    """Return the id of a subject whose list gives it a number that other lists may use too."""
+    return f"{number}~{digest[:6]}"
+
+
+def stored_sites(store: Store, latest: Iterable[Report]) -> Iterator[tuple[str, Site]]:
+    """Yield the sites of these latest reports, by subject id.
+
+    Where staff have moved a subject, or its latest report is a bare reading, its earlier sites
+    count too: its list goes on describing it as before.
+    """
+    for report in latest:
+        site = site_of(report)
+        is_partial = bool(report.type.geometries) and site.geometry is None and report.observed
+        earlier = set()
+        if is_partial or "message/sender" in report.values:
+            history = store.history(report.type.name, report.subject)
+            earlier = {site_of(past) for past in history if past.stands}
+        # A bare reading would fit any place with its number.
+        placed = {known for known in (site, *earlier) if known.geometry is not None}
+        yield from ((report.subject, known) for known in placed or (site,))
+
+
+def site_of(report: Report) -> Site:
+    """Return the site that a stored report describes."""
+    qualified = _QUALIFIED_ID.fullmatch(report.subject)
+    number = qualified[1] if qualified else report.subject
+    if SITE_RULES[report.type.kind].row_numbers_last:
+        for column in report.group("sourceColumn"):
+            heading, value = column.get("heading") or "", column.get("value") or ""
+            if _NUMBER_HEADING.search(heading) and value.isdecimal() and len(number) == 12:
+                number = value  # its id is a digest, and its list's number was kept beside it
+    return Site.of(report.type, report.values, number)
