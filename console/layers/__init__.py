@@ -14,7 +14,8 @@ _ORDER = """
     hospital aid-station scu road-regulation road-damage isolated-area casualty facility-damage
     landslide river-damage lifeline-damage river-level team instruction response shelter-request
     outage evacuation-order alert-posture bulletin road-traffic shelter ambulance heliport patient
-    transport vehicle-track evacuation-route bus-route fire-spread road-risk weather * road
+    support-point transport vehicle-track evacuation-route bus-route fire-spread road-risk weather *
+    affected-area road-passable road
 """.split()  # noqa: SIM905
 
 

@@ -12,10 +12,10 @@ GROUPS = {
         N_(
             "Medical"
         ): "hospital hospital-status aid-station scu ambulance patient transport heliport",
-        N_("Roads"): "road-regulation road-damage road-traffic vehicle-track road",
-        N_("Lifelines"): "outage lifeline-damage",
+        N_("Roads"): "road-regulation road-damage road-passable road-traffic vehicle-track road",
+        N_("Lifelines"): "outage lifeline-damage support-point",
         N_("Damage reports"): "isolated-area casualty facility-damage landslide river-damage"
-        " river-level particulars form4",
+        " river-level affected-area particulars form4",
         N_(
             "Command"
         ): "instruction response evacuation-order alert-posture team journal alert-signature",
@@ -33,15 +33,17 @@ PRESETS = {
     title: frozenset(f"{_ALWAYS} {kinds}".split())
     for title, kinds in {
         OVERVIEW: "hospital aid-station road-damage outage casualty"
-        " landslide river-damage evacuation-order shelter isolated-area landmark",
+        " landslide river-damage evacuation-order shelter isolated-area landmark"
+        " support-point affected-area",
         N_(
             "Medical"
         ): "hospital aid-station scu ambulance transport heliport casualty team road-damage",
-        N_("Roads"): "road-damage road-traffic vehicle-track landslide river-damage isolated-area",
-        N_("Lifelines"): "outage lifeline-damage hospital shelter",
+        N_("Roads"): "road-damage road-passable road-traffic vehicle-track landslide river-damage"
+        " isolated-area affected-area",
+        N_("Lifelines"): "outage lifeline-damage support-point hospital shelter",
         N_("Damage reports"): "casualty facility-damage landslide river-damage river-level"
-        " road-damage lifeline-damage isolated-area",
-        N_("Shelters"): "shelter shelter-request evacuation-order isolated-area",
+        " road-damage lifeline-damage isolated-area affected-area",
+        N_("Shelters"): "shelter shelter-request support-point evacuation-order isolated-area",
     }.items()
 } | {N_("All but simulations"): _BUILT_IN - {*GROUPS[SIMULATIONS]}}
 
