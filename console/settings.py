@@ -11,8 +11,8 @@ from console.errors import HonbuError
 from console.files import write_own
 from console.i18n import N_
 
-DRILL = "drill"
-PROFILES = {"normal": N_("Normal times"), "disaster": N_("Disaster"), DRILL: N_("Drill")}
+NORMAL, DISASTER, DRILL = "normal", "disaster", "drill"
+PROFILES = {NORMAL: N_("Normal times"), DISASTER: N_("Disaster"), DRILL: N_("Drill")}
 
 log = logging.getLogger(__name__)
 
@@ -59,7 +59,7 @@ class Settings(Remembered):
 
     file_name = "settings.json"
 
-    profile: str = "normal"
+    profile: str = NORMAL
     language: str = ""  # empty follows the system
     theme: str = "light"
     operator: str = ""  # recorded with each decision

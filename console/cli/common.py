@@ -11,7 +11,7 @@ import typer
 from console import i18n, times
 from console.errors import HonbuError
 from console.i18n import _
-from console.settings import DRILL, Settings, profile_store
+from console.settings import DISASTER, DRILL, Settings, profile_store
 
 if TYPE_CHECKING:
     from console.store import Store
@@ -79,6 +79,11 @@ def open_store(given: str | None, *, create: bool = False, read_only: bool = Fal
     store = Store(location, create=create, drill=is_drill, read_only=read_only)
     if store.is_new:
         say(_("Made a new, empty store: {path}").format(path=store.path))
+    if location == profile_store(DISASTER):
+        from console.operations.profiles.opening import try_to_bring_preparations
+
+        if problem := try_to_bring_preparations(store):
+            say(f"honbu: {problem}")
     return store
 
 

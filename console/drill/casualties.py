@@ -4,7 +4,9 @@ from collections.abc import Iterator
 from datetime import timedelta
 from typing import Any
 
-from console.drill.scene import END, EPICENTRE, DrillScene, Town, fictional, hour
+from shapely import Point
+
+from console.drill.scene import END, DrillScene, Town, fictional, hour
 from console.geo.distance import metres_between
 from console.misp.feature import Feature
 
@@ -15,62 +17,65 @@ _PATIENTS = 48
 
 def reports(scene: DrillScene) -> Iterator[Feature]:
     """Yield aid stations, ambulances, a helicopter, one finished transfer and patients."""
-    stations = _sites(scene)
-    for number, town in enumerate(stations, 1):
-        values = {"observedAt": hour(11), "place/geometry": town.point, "open": True}
-        yield fictional(
-            "aid-station",
-            values | {"stationId": f"drill-s{number}", "name": f"訓練第{number}救護所"},
-        )
-    bases = sorted(
+    stations = [entry.values for entry in scene.register("aid-station")[:_STATIONS]] or [
+        {"stationId": f"drill-s{n}", "name": f"訓練第{n}救護所", "place/geometry": town.point}
+        for n, town in enumerate(_sites(scene), 1)
+    ]
+    for station in stations:
+        yield fictional("aid-station", station | {"observedAt": hour(11), "open": True})
+    nearest = sorted(
         scene.hospitals,
-        key=lambda hospital: metres_between(hospital.values["place/geometry"], EPICENTRE),
+        key=lambda hospital: metres_between(hospital.values["place/geometry"], scene.epicentre),
     )
-    for number, base in enumerate(bases[:_AMBULANCES], 1):
-        values = {"ambulanceId": f"drill-a{number}", "name": f"訓練救急{number}", "vehicle": "road"}
-        yield fictional(
-            "ambulance", values | {"observedAt": hour(11.5), "placeId": base.values["hospitalId"]}
-        )
-    yield from _helicopter(scene, stations[0])
-    yield from _finished_transfer(bases[0], next(b for b in bases[1:] if b.values["disasterBase"]))
+    vehicles = [entry.values for entry in scene.register("ambulance")[: 2 * _AMBULANCES]]
+    for vehicle in vehicles or _invented_ambulances(nearest):
+        yield fictional("ambulance", vehicle | {"observedAt": hour(11.5)})
+    if not any(vehicle.get("vehicle") == "helicopter" for vehicle in vehicles):
+        yield from _helicopter(scene, stations[0]["place/geometry"])
+    base = next(hospital for hospital in nearest[1:] if hospital.values["disasterBase"])
+    yield from _finished_transfer(nearest[0], base)
     for number in range(1, _PATIENTS + 1):
-        yield from _readings(
-            scene, f"訓練-{number:03}", f"drill-s{scene.random.randint(1, _STATIONS)}"
-        )
+        station = scene.random.choice(stations)
+        yield from _readings(scene, f"訓練-{number:03}", station["stationId"])
+
+
+def _invented_ambulances(hospitals: list[Feature]) -> Iterator[dict[str, Any]]:
+    for number, hospital in enumerate(hospitals[:_AMBULANCES], 1):
+        yield {
+            "ambulanceId": f"drill-a{number}",
+            "name": f"訓練救急{number}",
+            "vehicle": "road",
+            "placeId": hospital.values["hospitalId"],
+        }
 
 
 def _sites(scene: DrillScene) -> list[Town]:
+    """Return towns near the epicentre that are apart from each other and from the hospitals."""
     taken = [hospital.values["place/geometry"] for hospital in scene.hospitals]
     sites: list[Town] = []
-    for town in sorted(scene.towns, key=lambda town: metres_between(town.point, EPICENTRE)):
-        is_apart = all(metres_between(town.point, site.point) > 6000 for site in sites)
+    for town in sorted(scene.towns, key=lambda town: metres_between(town.point, scene.epicentre)):
         if (
             len(sites) < _STATIONS
-            and is_apart
-            and all(metres_between(town.point, p) > 2000 for p in taken)
+            and all(metres_between(town.point, site.point) > 6000 * scene.scale for site in sites)
+            and all(metres_between(town.point, point) > 2000 * scene.scale for point in taken)
         ):
             sites.append(town)
-    return sites
+    return sites or scene.shaken(_STATIONS)
 
 
-def _helicopter(scene: DrillScene, station: Town) -> Iterator[Feature]:
-    bases = [
-        hospital.values["place/geometry"]
-        for hospital in scene.hospitals
-        if hospital.values["disasterBase"]
-    ]
-    bases.sort(key=lambda point: -metres_between(point, EPICENTRE))
-    for number, point in enumerate([station.point, *bases[:2]], 1):
-        yield fictional(
-            "heliport",
-            {
-                "heliportId": f"drill-p{number}",
-                "name": f"訓練第{number}ヘリポート",
-                "place/geometry": point,
-            },
-        )
+def _helicopter(scene: DrillScene, station: Point) -> Iterator[Feature]:
+    """Yield a helicopter at a distant landing point, and landing points if the user has none."""
+    if own := scene.register("heliport"):
+        standing_at = own[-1].values["heliportId"]
+    else:
+        standing_at = "drill-p2"
+        bases = [h.values["place/geometry"] for h in scene.hospitals if h.values["disasterBase"]]
+        bases.sort(key=lambda point: -metres_between(point, scene.epicentre))
+        for number, point in enumerate([station, *bases[:2]], 1):
+            named = {"heliportId": f"drill-p{number}", "name": f"訓練第{number}ヘリポート"}
+            yield fictional("heliport", named | {"place/geometry": point})
     values = {"ambulanceId": "drill-heli", "name": "訓練ドクターヘリ", "vehicle": "helicopter"}
-    yield fictional("ambulance", values | {"observedAt": hour(11.5), "placeId": "drill-p2"})
+    yield fictional("ambulance", values | {"observedAt": hour(11.5), "placeId": standing_at})
 
 
 def _finished_transfer(origin: Feature, base: Feature) -> Iterator[Feature]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from console.drill.scene import PREFECTURE, DrillScene, Town, fictional, hour
+from console.drill.scene import DrillScene, fictional, hour
 from console.misp.compose import compose
 from console.misp.feature import Feature
 
@@ -59,9 +59,10 @@ def _order(
 
 def _postures(scene: DrillScene) -> Iterator[Feature]:
     told = dict.fromkeys((_MEDICAL, _ROADS, _SUPPLIES), _SEEN)
-    values = {"posture": "災害対策本部", "municipality": PREFECTURE}
-    yield from _order("alert-posture", "p", "県災害対策本部", 0.1, values, told)
-    for region in sorted(scene.municipalities, key=lambda region: -scene.harm(region.centre))[:3]:
+    values = {"posture": "災害対策本部", "municipality": scene.area.code}
+    yield from _order("alert-posture", "p", f"{scene.area.name[-1]}災害対策本部", 0.1, values, told)
+    inside = (region for region in scene.municipalities if region.code != scene.area.code)
+    for region in sorted(inside, key=lambda region: -scene.harm(region.centre))[:3]:
         values = {"posture": "災害対策本部", "municipality": region.code}
         title = f"{region.name}災害対策本部"
         yield from _order("alert-posture", f"p{region.code}", title, 0.4, values, {})
@@ -69,12 +70,12 @@ def _postures(scene: DrillScene) -> Iterator[Feature]:
 
 def _evacuation_orders(scene: DrillScene) -> Iterator[Feature]:
     stories: Sequence[tuple[str, dict[float, str]]] = (
-        ("津波注意報", {0.15: "避難指示", 3.2: "解除"}),
+        ("津波注意報" if scene.setting.coast else "ガス漏れ", {0.15: "避難指示", 3.2: "解除"}),
         ("延焼火災", {2: "避難指示", 4: "緊急安全確保"}),
         ("土砂災害のおそれ", {7: "高齢者等避難", 11: "避難指示"}),
         ("土砂災害のおそれ", {11.2: "高齢者等避難"}),
     )
-    for number, town in enumerate(_shaken(scene, len(stories))):
+    for number, town in enumerate(scene.shaken(len(stories), every=11)):
         cause, levels = stories[number]
         households = scene.random.randrange(200, 1500, 10)
         values = {
@@ -95,7 +96,7 @@ def _evacuation_orders(scene: DrillScene) -> Iterator[Feature]:
 
 def _teams(scene: DrillScene) -> Iterator[Feature]:
     tasks = ("倒壊家屋の捜索", "病院支援", "道路啓開", "避難所の巡回診療")
-    for number, town in enumerate(_shaken(scene, len(tasks))):
+    for number, town in enumerate(scene.shaken(len(tasks), every=11)):
         values = {
             "teamId": f"drill-t{number}",
             "name": f"訓練第{number + 1}隊",
@@ -107,7 +108,3 @@ def _teams(scene: DrillScene) -> Iterator[Feature]:
         for hours, activity in (((1, 2), "移動中"), ((3, 5), "活動中"), ((10, 11.5), last)):
             said = {"observedAt": scene.between(*hours), "activity": activity}
             yield fictional("team", values | said)
-
-
-def _shaken(scene: DrillScene, count: int) -> list[Town]:
-    return scene.random.sample([t for t in scene.towns[::11] if scene.harm(t.point) > 0.5], count)

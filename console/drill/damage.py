@@ -13,10 +13,9 @@ _FACILITIES = ("住家", "住家", "住家", "文教施設", "公共建物", "�
 
 def reports(scene: DrillScene) -> Iterator[Feature]:
     """Yield casualties, damaged buildings and municipalities' Form 4."""
-    shaken = [town for town in scene.towns[::5] if scene.harm(town.point) > 0.6]
-    for number, town in enumerate(scene.random.sample(shaken, 12)):
+    for number, town in enumerate(scene.shaken(12, 0.6, every=5)):
         yield from _casualty(scene, number, town)
-    for number, town in enumerate(scene.random.sample(shaken, 12)):
+    for number, town in enumerate(scene.shaken(12, 0.6, every=5)):
         yield _facility(scene, number, town)
     yield from _forms(scene)
 
@@ -75,7 +74,7 @@ def _forms(scene: DrillScene) -> Iterator[Feature]:
                     "observedAt": hour(hours),
                     "municipality": region.code,
                     "number": number,
-                    "disaster": "訓練 相模湾の地震",
+                    "disaster": f"訓練 {scene.setting.place}の地震",
                     "human/dead": round(size / 3),
                     "human/seriouslyInjured": round(size),
                     "human/slightlyInjured": round(size * 6),

@@ -46,7 +46,7 @@ _WARNING_LEVELS = {
 
 def reports(scene: DrillScene) -> Iterator[Feature]:
     """Yield damage to slopes, rivers and lifelines, and the readings of river gauges."""
-    shaken = [town for town in scene.towns if scene.harm(town.point) > 0.55]
+    shaken = scene.hit_harder_than(0.55)
     for kind, (id_path, sites) in _DAMAGE.items():
         for number, (site, values) in enumerate(sites):
             town = scene.random.choice(shaken)

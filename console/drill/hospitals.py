@@ -1,4 +1,4 @@
-"""Sixty fictional hospitals, and what they enter into EMIS."""
+"""Sixty fictional hospitals or the user's own, and what they enter into EMIS."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -8,14 +8,35 @@ from typing import Any
 from console.drill.scene import DrillScene, Town, fictional
 from console.geo.boundaries import full_name
 from console.geo.distance import metres_between
+from console.misp.compose import compose
 from console.misp.feature import Feature
 
 COUNT = 60
 _APART_METRES = 3200
+_FEWEST = 3
+_NEIGHBOURS_DEGREES = 0.2  # patients go to hospitals beyond the border
 
 
 def reports(scene: DrillScene) -> Iterator[Feature]:
     """Yield the hospitals and their status reports, and add the hospitals to the scene."""
+    own = scene.register("hospital", _NEIGHBOURS_DEGREES)
+    yield from _own_hospitals(scene, own)
+    if len(own) < _FEWEST:
+        yield from _invented_hospitals(scene)
+
+
+def _own_hospitals(scene: DrillScene, entries: list[Feature]) -> Iterator[Feature]:
+    """Yield statuses for the register's hospitals. If it marks no bases, the largest play them."""
+    bases = [entry for entry in entries if entry.values.get("disasterBase")]
+    if len(bases) < 2:
+        bases += sorted(entries, key=lambda entry: -entry.values.get("beds", 0))[:2]
+    for entry in entries:
+        played = {"beds": 100} | entry.values | {"disasterBase": entry in bases}
+        scene.hospitals.append(hospital := compose("hospital", played))
+        yield from _statuses(scene, hospital, scene.harm(entry.values["place/geometry"]))
+
+
+def _invented_hospitals(scene: DrillScene) -> Iterator[Feature]:
     numbers: Counter[str] = Counter()
     for index, town in enumerate(_sites(scene), 1):
         place = town.municipality.name[:-1]
@@ -39,12 +60,13 @@ def reports(scene: DrillScene) -> Iterator[Feature]:
 
 def _sites(scene: DrillScene) -> list[Town]:
     sites: list[Town] = []
+    count = max(round(COUNT * scene.scale**2), 8)
     for town in scene.random.sample(scene.towns, len(scene.towns)):
-        if len(sites) < COUNT and all(
-            metres_between(town.point, s.point) > _APART_METRES for s in sites
+        if len(sites) < count and all(
+            metres_between(town.point, s.point) > _APART_METRES * scene.scale for s in sites
         ):
             sites.append(town)
-    return sites
+    return sites + scene.shaken(max(8 - len(sites), 0))
 
 
 def _statuses(scene: DrillScene, hospital: Feature, harm: float) -> Iterator[Feature]:

@@ -6,9 +6,12 @@ from typing import Any
 
 import shapely
 
+from console.drill.roads import UNLISTED_ROAD
 from console.drill.scene import AFTERSHOCK_HOUR, END, DrillScene, fictional, hour
 from console.misp.feature import Feature
 
+_LEAST_WEIGHT = 1e-12  # where no road is shaken, any may be struck
+_MOST_LANDSLIDES = 12
 _DAMAGE = ("陥没", "隆起", "土砂災害", "建物崩壊", "電柱倒壊", "橋桁破損")
 _REGULATIONS = ("全面通行止め",) * 5 + ("緊急車両のみ通行可", "片側通行止め")
 
@@ -16,8 +19,10 @@ _REGULATIONS = ("全面通行止め",) * 5 + ("緊急車両のみ通行可", "�
 def reports(scene: DrillScene) -> Iterator[Feature]:
     """Yield damage, regulations and congestion on the scene's roads, and outages."""
     harm = [scene.harm(road.values["roadPath/roadGeometry"].centroid) for road in scene.roads]
-    is_main = [road.values["roadClassification"] != "その他一般道" for road in scene.roads]
-    weights = [h**1.6 * (4 if main else 1) for h, main in zip(harm, is_main, strict=True)]
+    is_main = [road.values.get("roadClassification") != "その他一般道" for road in scene.roads]
+    weights = [
+        h**1.6 * (4 if main else 1) or _LEAST_WEIGHT for h, main in zip(harm, is_main, strict=True)
+    ]
     struck = list(
         {road.id: road for road in scene.random.choices(scene.roads, weights, k=42)}.values()
     )
@@ -30,8 +35,8 @@ def reports(scene: DrillScene) -> Iterator[Feature]:
 
 def _spot(road: Feature) -> dict[str, Any]:
     return {
-        "roadId": road.values["roadId"],
-        "roadName": road.values["roadName"],
+        "roadId": road.values["roadId"] if road.values["roadId"] != UNLISTED_ROAD else None,
+        "roadName": road.values.get("roadName"),
         "roadPath/roadGeometry": road.values["roadPath/roadGeometry"].interpolate(
             0.5, normalized=True
         ),
@@ -91,11 +96,9 @@ def _congestion(scene: DrillScene, name: str, road: Feature) -> Iterator[Feature
 
 def _landslide(scene: DrillScene) -> Iterator[Feature]:
     """Bury every road out of the far south-west, so that some towns are cut off."""
-    corner = min(scene.towns, key=lambda town: town.point.x + town.point.y).point
-    ring = shapely.buffer(corner, 0.05).boundary
-    for number, road in enumerate(
-        r for r in scene.roads if r.values["roadPath/roadGeometry"].intersects(ring)
-    ):
+    ring = shapely.buffer(scene.remotest_towns[0].point, 0.05 * scene.scale).boundary
+    crossing = [r for r in scene.roads if r.values["roadPath/roadGeometry"].intersects(ring)]
+    for number, road in enumerate(crossing[:_MOST_LANDSLIDES]):
         values = {
             "roadDamageId": f"drill-slide-{number}",
             "damageClassification": "土砂災害",

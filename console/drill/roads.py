@@ -1,4 +1,4 @@
-"""A generated road network. It joins real towns, but follows no real road."""
+"""The drill's roads: the user's own, or a network that joins real towns and follows no real road."""
 
 import itertools
 from collections.abc import Iterator
@@ -9,28 +9,51 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra, minimum_spanning_tree
 from scipy.spatial import Delaunay, KDTree
 
-from console.drill.scene import PREFECTURE, DrillScene, fictional
+from console.drill.scene import DrillScene, fictional
 from console.geo import mercator
-from console.geo.boundaries import japan
+from console.geo.home_area import is_near
+from console.layers.picture import load_subjects
+from console.misp.compose import compose
 from console.misp.feature import Feature
 
 _JUNCTION_SPACING, _HUB_SPACING, _CITY_SPACING = 0.011, 0.05, 0.13  # in the map's plane
 _LONGEST_LINK = 0.075
+_MOST_OWN = 20_000
+
+UNLISTED_ROAD = "unlisted"  # the id of a line that is no report, and so is named by its position
 
 Pair = tuple[int, int]
 
 
 def reports(scene: DrillScene) -> Iterator[Feature]:
-    """Yield a road network between the towns, and add it to the scene."""
+    """Give the scene the user's own roads, or else yield a network between the towns."""
+    scene.roads += _own_roads(scene) if scene.setting.is_own_ground else ()
+    if not scene.roads:
+        yield from _invented_roads(scene)
+
+
+def _own_roads(scene: DrillScene) -> Iterator[Feature]:
+    """Yield the user's roads in the area, or a sample of them, for the chapters to report on."""
+    roads = [
+        (road.id, road.values.get("roadName"), road.geometry)
+        for road in load_subjects(scene.store, "road")
+        if isinstance(road.geometry, shapely.LineString) and road.values.get("forVehicles", True)
+    ]
+    inside = [road for road in roads if is_near(scene.area, road[2])]
+    for road_id, name, line in inside[:: len(inside) // _MOST_OWN + 1]:
+        yield compose("road", {"roadId": road_id, "roadName": name, "roadPath/roadGeometry": line})
+
+
+def _invented_roads(scene: DrillScene) -> Iterator[Feature]:
     towns = mercator.project(shapely.get_coordinates([town.point for town in scene.towns]))
-    junctions = towns[_spread(scene, towns, _JUNCTION_SPACING)]
-    links = _links(junctions)
+    junctions = towns[_spread(scene, towns, _JUNCTION_SPACING * scene.scale)]
+    links = _links(scene, junctions)
     routes: dict[Pair, tuple[str, str]] = {}
     for spacing, classification, name in (
         (_CITY_SPACING, "国道", "訓練国道{}号"),
         (_HUB_SPACING, "都道・県道", "訓練県道{}号"),
     ):
-        hubs = _spread(scene, junctions, spacing)
+        hubs = _spread(scene, junctions, spacing * scene.scale)
         for number, path in enumerate(_trunk_routes(junctions, links, hubs), 1):
             for pair in path:
                 routes.setdefault(pair, (classification, name.format(number)))
@@ -60,6 +83,8 @@ def _spread(scene: DrillScene, points: mercator.Points, spacing: float) -> list[
 
 def _neighbours(points: mercator.Points) -> list[Pair]:
     """Return the Gabriel graph: pairs with no other point in the circle that they span."""
+    if len(points) < 4:
+        return list(itertools.pairwise(range(len(points))))
     pairs = sorted(
         {
             (int(a), int(b))
@@ -78,10 +103,8 @@ def _lengths(points: mercator.Points, pairs: list[Pair]) -> coo_array:
     return coo_array((np.hypot(*(points[a] - points[b]).T), (a, b)), shape=(len(points),) * 2)
 
 
-def _links(junctions: mercator.Points) -> list[Pair]:
-    prefecture = japan().by_code(PREFECTURE)
-    assert prefecture
-    land = mercator.projected(prefecture.outline).buffer(0.003)
+def _links(scene: DrillScene, junctions: mercator.Points) -> list[Pair]:
+    land = mercator.projected(scene.area.outline).buffer(0.003)
     pairs = _neighbours(junctions)
     lines = shapely.linestrings(junctions[np.array(pairs)])
     fitting = itertools.compress(

@@ -8,8 +8,7 @@ from console.misp.feature import Feature
 
 def reports(scene: DrillScene) -> Iterator[Feature]:
     """Yield two isolated hamlets and two water points."""
-    remotest = sorted(scene.towns, key=lambda town: town.point.x + town.point.y)
-    for number, town in enumerate(remotest[:2]):
+    for number, town in enumerate(scene.remotest_towns[:2]):
         values = {
             "areaId": f"drill-{number}",
             "observedAt": scene.between(3, 8),
@@ -19,8 +18,7 @@ def reports(scene: DrillScene) -> Iterator[Feature]:
             "people": scene.random.randint(20, 120),
         }
         yield fictional("isolated-area", values)
-    dry = [town for town in scene.towns if scene.harm(town.point) > 0.78]
-    for number, town in enumerate(scene.random.sample(dry, 2)):
+    for number, town in enumerate(scene.shaken(2, 0.78)):
         values = {
             "landmarkId": f"drill-{number}",
             "observedAt": hour(6),

@@ -8,7 +8,7 @@ from lxml.builder import ElementMaker
 from shapely import Point
 
 from console import times
-from console.drill.scene import AFTERSHOCK_HOUR, EPICENTRE, FICTION, hour
+from console.drill.scene import AFTERSHOCK_HOUR, FICTION, DrillScene, hour
 from console.geo.boundaries import Region, japan
 from console.geo.distance import metres_between
 from console.safe_xml import Element
@@ -22,13 +22,17 @@ _SCALE = ("4", "5-", "5+", "6-", "6+", "7")
 _KILOMETRES = (110, 62, 40, 25, 14, 6)  # how far each step of the scale reaches, at magnitude 7
 
 
-def telegrams() -> Iterator[bytes]:
+def telegrams(scene: DrillScene) -> Iterator[bytes]:
     """Yield the JMA XML for the earthquake, a tsunami advisory, its end and an aftershock."""
+    setting, (east, north) = scene.setting, scene.epicentre.coords[0]
+    aftershock = Point(round(east + 0.15 * scene.scale, 3), round(north - 0.04 * scene.scale, 3))
+    advisories = ((0.05, "津波注意報", "62"), (3, "津波注意報解除", "60"))
     for telegram in (
-        _earthquake(hour(0), EPICENTRE, 7.0),
-        _tsunami(hour(0.05), "津波注意報", "62"),
-        _tsunami(hour(3), "津波注意報解除", "60"),
-        _earthquake(hour(AFTERSHOCK_HOUR), Point(139.48, 35.26), 6.2),
+        _earthquake(hour(0), setting.place, scene.epicentre, setting.magnitude),
+        *(_tsunami(setting.coast, *advisory) for advisory in advisories if setting.coast),
+        _earthquake(
+            hour(AFTERSHOCK_HOUR), setting.place, aftershock, round(setting.magnitude - 0.8, 1)
+        ),
     ):
         yield etree.tostring(telegram, encoding="UTF-8")
 
@@ -54,12 +58,12 @@ def _telegram(title: str, origin: datetime, issued: datetime, *body: Element) ->
     )
 
 
-def _earthquake(origin: datetime, epicentre: Point, magnitude: float) -> Element:
+def _earthquake(origin: datetime, place: str, epicentre: Point, magnitude: float) -> Element:
     regions = japan().municipalities
     levels = {
         region: level for region in regions if (level := _intensity(region, epicentre, magnitude))
     }
-    strongest = max(levels.values(), key=_SCALE.index)
+    strongest = max(levels.values(), key=_SCALE.index, default=_SCALE[0])
     position = V.Coordinate(f"+{epicentre.y}+{epicentre.x}-20000/")
     return _telegram(
         "震源・震度に関する情報",
@@ -67,19 +71,19 @@ def _earthquake(origin: datetime, epicentre: Point, magnitude: float) -> Element
         origin + timedelta(minutes=5),
         B.Earthquake(
             B.OriginTime(times.to_iso(origin)),
-            B.Hypocenter(B.Area(B.Name("相模湾"), position)),
+            B.Hypocenter(B.Area(B.Name(place), position)),
             V.Magnitude(str(magnitude), type="Mj", description=f"M{magnitude}"),
         ),
         B.Intensity(B.Observation(B.MaxInt(strongest), *_prefectures(levels))),
     )
 
 
-def _tsunami(issued: datetime, kind: str, code: str) -> Element:
-    coast = B.Item(
-        B.Area(B.Name("相模湾・三浦半島"), B.Code("330")),
+def _tsunami(coast: tuple[str, str], hours: float, kind: str, code: str) -> Element:
+    item = B.Item(
+        B.Area(B.Name(coast[0]), B.Code(coast[1])),
         B.Category(B.Kind(B.Name(kind), B.Code(code))),
     )
-    return _telegram("津波警報・注意報・予報a", hour(0), issued, B.Tsunami(B.Forecast(coast)))
+    return _telegram("津波警報・注意報・予報a", hour(0), hour(hours), B.Tsunami(B.Forecast(item)))
 
 
 def _intensity(region: Region, epicentre: Point, magnitude: float) -> str | None:

@@ -7,7 +7,7 @@ from typing import Any
 from console.drill.scene import DrillScene, fictional
 from console.misp.feature import Feature
 
-_COUNT = 14
+_COUNT, _MOST_OWN, _FEWEST_OPEN = 14, 60, 3
 _NEEDS = (
     ("食料支援", "飲料水", "L"),
     ("物資支援", "毛布", "piece"),
@@ -29,9 +29,14 @@ _GIVEN = (
 
 def reports(scene: DrillScene) -> Iterator[Feature]:
     """Yield shelters, their head counts and requests, and safety records."""
-    shaken = [town for town in scene.towns[::7] if scene.harm(town.point) > 0.35]
-    opened = []
-    for number, town in enumerate(scene.random.sample(shaken, _COUNT), 1):
+    own, opened = scene.register("shelter"), list[dict[str, Any]]()
+    for entry in sorted(own, key=lambda _entry: scene.random.random())[:_MOST_OWN]:
+        if harm := scene.harm(entry.values["place/geometry"]):
+            opened.append(entry.values)
+            capacity = entry.values.get("capacity") or 200
+            yield from _head_counts(scene, entry.values, capacity * harm)
+    towns = [] if len(opened) >= _FEWEST_OPEN else scene.shaken(_COUNT, 0.35, every=7)
+    for number, town in enumerate(towns, 1):
         capacity = scene.random.randrange(200, 900, 50)
         values = {
             "shelterId": f"drill-e{number}",

@@ -11,6 +11,7 @@ from console.misp.changes import Change, GetChanges, PutChanges, Receipt
 from console.misp.client import Client
 from console.misp.protocol import MispError
 from console.misp.replies import Capabilities, RequestRefusedError
+from console.store.disaster import leftover_test
 from console.store.log import LoggedChange
 from console.sync.exchange import LinkExchange, PeerChangedError, latest_query
 
@@ -77,8 +78,13 @@ class LogExchange(LinkExchange):
 
     def _take(self, changes: Iterable[Change]) -> None:
         read = [(self._read_or_set_aside(safe_xml.parse(change.xml)), change) for change in changes]
+        is_leftover = leftover_test(self._store)
         with self._writing() as writer:
-            merged = writer.merge_many((feature, change) for feature, change in read if feature)
+            merged = writer.merge_many(
+                (feature, change)
+                for feature, change in read
+                if feature and not is_leftover(feature, change)
+            )
         self._tally.received += sum(merged)
 
     def _offer(self, entries: Sequence[LoggedChange]) -> dict[int, str]:

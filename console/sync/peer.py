@@ -13,6 +13,7 @@ from console.misp.replies import Capabilities
 from console.misp.xsd import SchemaDocument
 from console.safe_xml import Element
 from console.store import Store
+from console.store.disaster import leftover_test
 
 MAX_CHANGES = 5000
 
@@ -109,7 +110,8 @@ class StorePeer:
                     readable.append((writer.read(safe_xml.parse(change.xml)), change))
                 except MispError as error:
                     refusals[position] = str(error)
-            writer.merge_many(readable)
+            is_leftover = leftover_test(store)
+            writer.merge_many(pair for pair in readable if not is_leftover(*pair))
         if request.is_drill:
             join_drill_clock(store, request.clock)
         return Receipt(store.log.receipt().head, is_lost, refusals)

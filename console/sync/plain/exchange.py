@@ -16,6 +16,7 @@ from console.misp.filters import Query
 from console.misp.replies import Capabilities, RequestRefusedError
 from console.safe_xml import Element
 from console.store import Store
+from console.store.disaster import leftover_test
 from console.store.links import Link, Mirrored
 from console.store.log import LoggedChange
 from console.store.writer import Writer
@@ -139,7 +140,12 @@ class PlainExchange(LinkExchange):
             for feature in map(self._read_or_set_aside, page)
             if feature
         ]
-        fresh = {like: feature for feature, like in features if not self._mirror.alike(like)}
+        is_leftover = leftover_test(self._store)
+        fresh = {
+            like: feature
+            for feature, like in features
+            if not (self._mirror.alike(like) or is_leftover(feature, None))
+        }
         rows = [
             row
             for _feature, like in features

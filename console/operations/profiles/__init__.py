@@ -1,0 +1,1 @@
+"""Getting ready in normal times, and beginning, archiving and reopening disasters."""

@@ -1,0 +1,244 @@
+"""Beginning a disaster, which archives the last one, and going back to an archived one."""
+
+import contextlib
+import re
+from dataclasses import asdict, dataclass
+from datetime import datetime
+from pathlib import Path
+
+from console import paths, times, vault
+from console.errors import HonbuError
+from console.files import unwritable
+from console.i18n import _
+from console.misp.audience import STAFF
+from console.misp.xsd import SchemaDocument
+from console.operations.profiles import registers
+from console.operations.profiles.opening import is_disaster_profile, try_to_bring_preparations
+from console.progress import Progress, ignore_progress
+from console.safe_xml import parse
+from console.settings import NORMAL, profile_store
+from console.store import Store, StoreError
+from console.store import disaster as marks
+from console.store.disaster import Disaster, current_disaster
+from console.store.memos import TOKENS
+from console.store.registers import STATELESS_KINDS, is_register_entry
+from console.store.renewal import renewing
+from console.store.sql import bound, sql
+from console.sync.syncer import token_name
+from console.text import printable
+
+_CONNECTION_TOPICS = (
+    TOKENS,
+    "watch",
+    "watch/files",
+    "prepared",
+)  # memos that stay with the console
+_LONGEST_NAME = 80
+_PAGE = 5000
+
+
+@dataclass(frozen=True)
+class PastDisaster:
+    """An archived disaster."""
+
+    path: Path
+    disaster: Disaster | None  # None if it was never given a name
+    archived: datetime | None
+    reports: int
+    problem: str = ""  # why its file cannot be read
+
+    @property
+    def title(self) -> str:
+        """Its name, as staff read it."""
+        if self.problem:
+            return self.path.name
+        return self.disaster.name if self.disaster else _("Unnamed disaster")
+
+
+def archive_folder() -> Path:
+    """Return the folder that holds the archived disasters."""
+    return paths.home() / "disasters"
+
+
+def past_disasters() -> list[PastDisaster]:
+    """Return the archived disasters, the last first. One that cannot be read is listed as such."""
+    return [_described(path) for path in sorted(archive_folder().glob("*.honbu"), reverse=True)]
+
+
+def begin_disaster(
+    store: Store, disaster: Disaster, operator: str = "", progress: Progress = ignore_progress
+) -> Path | None:
+    """Archive a store and begin it anew, and return the archive if there was anything to keep.
+
+    The new store has the registers, links, feeds and tokens, and whatever was recorded since the
+    disaster began. `store` is of no more use afterwards, so open its location again.
+    """
+    _require_fit_for_disasters(store)
+    disaster = _checked(disaster)
+    archive, read_up_to = _archive_path(store), store.log.last()
+    with renewing(store, archive=archive, progress=progress) as fresh:
+        _copy_connections(store, fresh)
+        _copy_recent(store, fresh, disaster.began)
+        if is_disaster_profile(store):
+            try_to_bring_preparations(fresh)  # a failure is told when the store is next opened
+        registers.inherit_registers(store, fresh)
+        _mark(store, fresh, disaster, operator)
+    if archive:
+        with Store(archive, carried=True) as past, Store(store.path) as present:
+            _copy_recent(past, present, disaster.began, after=read_up_to)  # written meanwhile
+            _disconnect(past)
+    return archive
+
+
+def resume_disaster(store: Store, path: Path, progress: Progress = ignore_progress) -> Path | None:
+    """Make an archived disaster the current one again, and return the archive of the present one.
+
+    The file at `path` stays. `store` is of no more use afterwards, so open its location again.
+    """
+    _require_fit_for_disasters(store)
+    archive = _archive_path(store)
+    with Store(path, read_only=True) as past:
+        if not marks.is_archived(past):
+            raise HonbuError(_("{path} is not an archived disaster").format(path=path))
+        with renewing(store, start_from=past, archive=archive, progress=progress) as resumed:
+            resumed.memos.remove(marks.TOPIC, marks.ARCHIVED)
+            _copy_connections(store, resumed)
+            marks.pass_over(resumed, *_keys_of(store))
+    if archive:
+        with Store(archive, carried=True) as ended:
+            _disconnect(ended)
+    return archive
+
+
+def disaster_to_join(store: Store) -> Disaster | None:
+    """Return a disaster that a linked console has begun and this one has not, if there is one."""
+    if store.is_drill or marks.is_archived(store) or store.path == profile_store(NORMAL):
+        return None
+    own, known = current_disaster(store), _keys_of(store)
+    others = [
+        other
+        for report in store.latest("journal")
+        if report.subject not in known and (other := Disaster.from_key(report.subject))
+        if own is None or _supersedes(other, own, follows=report.values.get(marks.FOLLOWS))
+    ]
+    return max(others, key=lambda other: other.began, default=None)
+
+
+def _supersedes(other: Disaster, own: Disaster, follows: str | None) -> bool:
+    """Return whether another console's disaster should take the place of this one's.
+
+    Of two that were begun apart for one event, the earlier does, since it leaves no report out.
+    """
+    if abs(other.began - own.began) > marks.SAME_DISASTER_WITHIN:
+        return other.began > own.began
+    return follows == own.key or (other.began, other.name) < (own.began, own.name)
+
+
+def _require_fit_for_disasters(store: Store) -> None:
+    if store.is_drill or store.path == profile_store(NORMAL) or marks.is_archived(store):
+        raise HonbuError(
+            _("a disaster cannot begin in a drill, in an archive or in the store for normal times")
+        )
+
+
+def _checked(disaster: Disaster) -> Disaster:
+    name = " ".join(printable(disaster.name).split())
+    if not name or len(name) > _LONGEST_NAME:
+        message = _("Give the disaster a name of up to {count} characters.")
+        raise HonbuError(message.format(count=_LONGEST_NAME))
+    if disaster.began > times.now():  # until then, linked consoles' reports would be left out
+        raise HonbuError(_("A disaster cannot begin in the future."))
+    return Disaster(name, disaster.began)
+
+
+def _keys_of(store: Store) -> list[str]:
+    """Return the keys of a store's own disaster, and of those that it has passed over."""
+    own = current_disaster(store)
+    return marks.passed_over(store) + ([own.key] if own else [])
+
+
+def _archive_path(store: Store) -> Path | None:
+    """Return where to archive a store, or None if it holds only what was carried into it."""
+    if not store.log.first(sql("author <> {}", bound(registers.AUTHOR)), STAFF, 1):
+        return None
+    folder, own = archive_folder(), current_disaster(store)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise unwritable(folder, error.strerror) from error
+    name = re.sub(r"\W+", "-", own.name if own else "")[:40]
+    stem = f"{times.now():%Y%m%d-%H%M%S}-{name}".rstrip("-")
+    path, number = folder / f"{stem}.honbu", 1
+    while path.exists():
+        path = folder / f"{stem}_{(number := number + 1)}.honbu"
+    return path
+
+
+def _copy_connections(old: Store, new: Store) -> None:
+    """Give a store another's links, feeds, tokens and watched folder, without their progress."""
+    for link in old.links.all():
+        new.links.add(**asdict(link))
+        if token := vault.get(token_name(old, link.name)):
+            vault.put(token_name(new, link.name), token)
+    for feed in old.feeds.all():
+        new.feeds.add(feed)
+    with new.database.transaction(write=True):
+        for topic in _CONNECTION_TOPICS:
+            for name, value in old.memos.all(topic).items():
+                new.memos.put(topic, name, value)
+
+
+def _disconnect(past: Store) -> None:
+    """Mark a store as an archive, which nothing fills or drains any more."""
+    with past.database.transaction(write=True):
+        past.memos.put(marks.TOPIC, marks.ARCHIVED, times.to_iso(times.now()))
+        for link in past.links.all():
+            past.links.remove(link.name)
+        for feed in past.feeds.all():
+            past.feeds.remove(feed.name)
+        for topic in _CONNECTION_TOPICS:
+            for name in past.memos.all(topic):
+                past.memos.remove(topic, name)
+
+
+def _copy_recent(old: Store, new: Store, since: datetime, after: int = 0) -> None:
+    """Copy what was recorded since a time, with the types that were registered at run time."""
+    wanted = sql(
+        "(at >= {} AND author <> {})", bound(times.to_microseconds(since)), bound(registers.AUTHOR)
+    )
+    for known in old.catalogue:
+        documents = [] if known.kind else [SchemaDocument(parse(xml)) for xml in known.schemas]
+        if not all(map(new.catalogue.has_registered, documents)):
+            with new.writing(registers.AUTHOR) as writer:
+                writer.register(known.name, documents)
+    more = True
+    while more:
+        entries, after, more = old.log.after(after, _PAGE, STAFF, wanted)
+        with new.writing(registers.AUTHOR) as writer:
+            writer.merge_many((entry.feature(new.catalogue), entry.change) for entry in entries)
+
+
+def _mark(old: Store, new: Store, disaster: Disaster, operator: str) -> None:
+    undated = [
+        report.id
+        for known in old.catalogue
+        if known.kind not in STATELESS_KINDS
+        for report in old.undated(known.name)
+        if not is_register_entry(known, report.values)
+    ]
+    with new.writing(operator or disaster.name) as writer:
+        if not new.latest("journal", subjects=[disaster.key]):  # unless it joins another's
+            writer.insert(disaster.announcement(current_disaster(old)))
+        new.memos.put(marks.TOPIC, marks.CURRENT, disaster.key)
+        new.memos.put(marks.TOPIC, marks.UNDATED_LEFTOVERS, undated)
+        marks.pass_over(new, *(key for key in _keys_of(old) if key != disaster.key))
+
+
+def _described(path: Path) -> PastDisaster:
+    try:
+        with contextlib.closing(Store(path, read_only=True)) as past:
+            archived = past.memos.get(marks.TOPIC, marks.ARCHIVED)
+            when = archived and times.parse_iso(archived)
+            return PastDisaster(path, current_disaster(past), when, past.size())
+    except StoreError as error:
+        return PastDisaster(path, None, None, 0, str(error))

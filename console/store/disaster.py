@@ -1,0 +1,106 @@
+"""The disaster that a store is for, and which reports from other stores are left over from the last.
+
+The beginning of a disaster is also an entry in the chronology. That is how linked consoles learn
+of it, whether by a server, a stick or an earlier release.
+"""
+
+import contextlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Self
+
+from console import times
+from console.misp.changes import Change
+from console.misp.compose import compose
+from console.misp.feature import Feature
+from console.store.registers import is_register_entry
+from console.store.store import Store
+
+TOPIC = "disaster"  # of the memos
+CURRENT, ARCHIVED, UNDATED_LEFTOVERS = "current", "archived", "undated"
+SAME_DISASTER_WITHIN = timedelta(days=3)  # two consoles may date one disaster differently
+FOLLOWS = "message/followsUp"
+
+_ENTRY_PREFIX = "disaster/"
+_BULLETINS_LAST = timedelta(days=1)
+
+
+@dataclass(frozen=True)
+class Disaster:
+    """A disaster's name, and when it began."""
+
+    name: str
+    began: datetime
+
+    @property
+    def key(self) -> str:
+        """The id of the chronology entry that announces it."""
+        return f"{_ENTRY_PREFIX}{times.to_iso(self.began)}/{self.name}"
+
+    @classmethod
+    def from_key(cls, key: str) -> Self | None:
+        """Return the disaster that an id stands for, or None if it is any other id."""
+        if key.startswith(_ENTRY_PREFIX):
+            with contextlib.suppress(ValueError):
+                began, name = key.removeprefix(_ENTRY_PREFIX).split("/", 1)
+                return cls(name, times.parse_iso(began))
+        return None
+
+    def announcement(self, ending: "Disaster | None") -> Feature:
+        """Return its entry in the chronology, which names the disaster that it follows."""
+        values = {
+            "entryId": self.key,
+            "observedAt": self.began,
+            "content": f"災害対応を開始：{self.name}",
+            FOLLOWS: ending.key if ending else None,
+        }
+        return compose("journal", values)
+
+
+def current_disaster(store: Store) -> Disaster | None:
+    """Return the disaster that a store was begun for, or None if staff never began one in it."""
+    return Disaster.from_key(store.memos.get(TOPIC, CURRENT) or "")
+
+
+def is_archived(store: Store) -> bool:
+    """Return whether a store is the archive of a past disaster."""
+    return store.memos.get(TOPIC, ARCHIVED) is not None
+
+
+def leftover_test(store: Store) -> Callable[[Feature, Change | None], bool]:
+    """Return a test of whether a report that arrives by sync belongs to an earlier disaster.
+
+    It does if it was recorded before the store's disaster began. A plain MISP server gives no
+    `Change`, so its reports go by their time of observation. Registers always pass.
+    """
+    disaster = current_disaster(store)
+    if disaster is None:
+        return lambda _feature, _change: False
+    began = disaster.began
+
+    def is_leftover(feature: Feature, change: Change | None) -> bool:
+        kind, values = feature.type.kind, feature.values
+        observed = values.get(feature.type.observed.path) if feature.type.observed else None
+        if is_register_entry(feature.type, values):
+            return False
+        if observed and kind == "bulletin":  # a warning is issued before the disaster
+            return bool(observed < began - _BULLETINS_LAST)
+        if kind == "journal" and (other := Disaster.from_key(values.get("entryId", ""))):
+            return other.began < began - SAME_DISASTER_WITHIN or other.key in passed_over(store)
+        if made := change.at if change else observed:
+            return made < began
+        return feature.id in undated
+
+    undated = frozenset(store.memos.get(TOPIC, UNDATED_LEFTOVERS) or ())
+    return is_leftover
+
+
+def passed_over(store: Store) -> list[str]:
+    """Return the keys of the disasters that this console has ended, or declined to join."""
+    return list(store.memos.get(TOPIC, "passed") or ())
+
+
+def pass_over(store: Store, *keys: str) -> None:
+    """Note that these disasters are not this console's, so that it is not asked to join them."""
+    store.memos.put(TOPIC, "passed", list(dict.fromkeys([*passed_over(store), *keys])))

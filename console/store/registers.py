@@ -1,0 +1,40 @@
+"""Which reports are entries in a register, and which of their values are state.
+
+A register lists what exists before a disaster and after it: places, vehicles and roads.
+"""
+
+import functools
+
+from console.misp.feature import Values
+from console.misp.feature_type import FeatureType
+
+STATELESS_KINDS = ("hospital", "hospital-match", "area", "road", "landmark")
+"""Kinds whose reports never say how something is faring."""
+
+REGISTER_KINDS = (
+    *("shelter", "aid-station", "heliport", "scu", "ambulance", "care-home"),
+    *STATELESS_KINDS,
+)
+
+# Besides the figures that a schema marks as `fresh`, which a follow-up does not repeat either.
+_STATE_NAMES = frozenset(
+    {"opening", "opens", "closes", "failure", "open", "inService", "status", "toSend"}
+)
+
+
+@functools.cache
+def state_paths(feature_type: FeatureType) -> frozenset[str]:
+    """Return the paths of a register's properties that hold only at the time of a report."""
+    if feature_type.kind in STATELESS_KINDS:
+        return frozenset()
+    passing = {
+        prop.path
+        for prop in feature_type.root.children.values()
+        if prop.path in _STATE_NAMES or "fresh" in prop.hints or prop is feature_type.observed
+    }
+    return frozenset(path for path in feature_type.properties if path.split("/")[0] in passing)
+
+
+def is_register_entry(feature_type: FeatureType, values: Values) -> bool:
+    """Return whether a report only lists something, and says nothing of its state."""
+    return feature_type.kind in REGISTER_KINDS and state_paths(feature_type).isdisjoint(values)

@@ -1,0 +1,213 @@
+from datetime import timedelta
+
+import pytest
+from lxml import etree
+from shapely import Point
+
+from console import times, vault
+from console.errors import CancelledError, HonbuError
+from console.misp.compose import compose
+from console.operations.profiles.disasters import (
+    archive_folder,
+    begin_disaster,
+    disaster_to_join,
+    past_disasters,
+    resume_disaster,
+)
+from console.server.access import Grant, Tokens
+from console.settings import Settings, profile_store
+from console.store import Store, StoreError
+from console.store.disaster import Disaster, current_disaster, leftover_test, pass_over
+from console.store.feeds import Feed
+from console.sync.once import sync_once
+from console.sync.syncer import Syncer, token_name
+from tests.reports import hospital, put
+from tests.sync.networks import PlainMisp, Wire
+
+
+def death(name, **values):
+    values = {"casualtyId": name, "casualtyType": "死者", "observedAt": times.now()} | values
+    return compose("casualty", values)
+
+
+def subjects(location, kind="casualty"):
+    with Store(location) as store:
+        return sorted(report.subject for report in store.latest(kind))
+
+
+def record(location, *features):
+    with Store(location) as store:
+        put(store, *features)
+
+
+def begin(location, name="豪雨", began=None):
+    with Store(location) as store:
+        return begin_disaster(store, Disaster(name, began or times.now()))
+
+
+def sync(location, other):
+    with Store(location) as store:
+        assert sync_once(store, str(other)).problems == []
+
+
+def test_a_new_disaster_has_the_registers_and_the_old_one_is_archived(new_location):
+    location, spot = new_location(), {"place/geometry": Point(137, 37)}
+    record(
+        location,
+        death("old"),
+        hospital("listed"),
+        compose("aid-station", spot | {"stationId": "planned"}),
+        compose("aid-station", spot | {"stationId": "of the day", "observedAt": times.now()}),
+    )
+    archive = begin(location)
+    assert (subjects(location), subjects(archive)) == ([], ["old"])
+    assert subjects(location, "hospital") == ["listed"]
+    assert subjects(location, "aid-station") == ["planned"]
+
+
+def test_what_was_recorded_since_it_began_moves_to_the_new_disaster(tmp_path):
+    record(path := tmp_path / "a.honbu", death("old"))
+    struck = times.now()
+    record(path, death("new"))
+    assert subjects(begin(path, began=struck)) == ["new", "old"]
+    assert subjects(path) == ["new"]
+
+
+def test_links_feeds_and_tokens_go_with_the_console_and_not_with_the_archive(tmp_path):
+    with Store(path := tmp_path / "a.honbu") as store:
+        put(store, death("old"))
+        store.links.add("http://127.0.0.1:9/misp", "room", organisation="県")
+        vault.put(token_name(store, "room"), "secret")
+        store.feeds.add(Feed("inbox", str(tmp_path)))
+        Tokens(store).issue(Grant("desk", True))
+        archive = begin_disaster(store, Disaster("豪雨", times.now()))
+        with pytest.raises(StoreError):
+            put(store, death("would be lost"))
+    with Store(path) as new, Store(archive) as old:
+        assert new.links.get("room").organisation == "県"
+        assert vault.get(token_name(new, "room")) == "secret"
+        assert (len(new.feeds.all()), len(Tokens(new).all())) == (1, 1)
+        assert old.links.all() == old.feeds.all() == Tokens(old).all() == []
+
+
+@pytest.mark.parametrize("caller", ["the one that began", "the other"])
+def test_a_linked_console_pours_nothing_back_and_is_asked_to_join(tmp_path, caller):
+    ours, theirs = tmp_path / "ours.honbu", tmp_path / "theirs.honbu"
+    pair = (theirs, ours) if caller == "the other" else (ours, theirs)
+    record(ours, death("old"))
+    record(theirs, death("theirs, old"))
+    sync(*pair)
+    record(theirs, death("never sent"), hospital("theirs"))
+    begin(ours)
+    record(theirs, death("theirs, new"))
+    sync(*pair)
+    assert (subjects(ours), subjects(ours, "hospital")) == (["theirs, new"], ["theirs"])
+
+    with Store(theirs) as store:
+        begin_disaster(store, disaster_to_join(store))
+    record(ours, death("ours, new"))
+    sync(*pair)
+    assert subjects(ours) == subjects(theirs) == ["ours, new", "theirs, new"]
+    with Store(ours) as one, Store(theirs) as other:
+        assert current_disaster(one) == current_disaster(other)
+        assert disaster_to_join(one) is disaster_to_join(other) is None
+
+
+def test_two_consoles_that_began_apart_end_with_all_reports(tmp_path):
+    early, late = tmp_path / "early.honbu", tmp_path / "late.honbu"
+    begin(early, "地震")
+    record(early, death("first minutes"))
+    begin(late, "能登の地震")
+    sync(late, early)
+    with Store(late) as store:
+        begin_disaster(store, disaster_to_join(store))
+    sync(late, early)
+    assert subjects(late) == ["first minutes"]
+    with Store(early) as store:
+        assert disaster_to_join(store) is None
+
+
+def test_a_second_disaster_on_the_heels_of_the_first_is_offered(tmp_path):
+    ours, theirs = tmp_path / "ours.honbu", tmp_path / "theirs.honbu"
+    for name in ("地震", "豪雨"):
+        begin(theirs, name)
+        sync(ours, theirs)
+        with Store(ours) as store:
+            begin_disaster(store, disaster_to_join(store))
+        with Store(ours) as store, Store(theirs) as other:
+            assert (current_disaster(store).name, disaster_to_join(other)) == (name, None)
+
+
+def test_staff_can_decline_to_join(tmp_path):
+    begin(theirs := tmp_path / "theirs.honbu")
+    sync(ours := tmp_path / "ours.honbu", theirs)
+    with Store(ours) as store:
+        pass_over(store, disaster_to_join(store).key)
+        assert disaster_to_join(store) is None
+
+
+def test_a_plain_server_pours_nothing_back(tmp_path):
+    server, path = PlainMisp(types=["Casualty"]), tmp_path / "a.honbu"
+    Wire(server).transact([etree.fromstring(death("old").xml)])
+    begin(path)
+    Wire(server).transact([etree.fromstring(death("new").xml)])
+    with Store(path) as store:
+        Syncer(store, store.links.add("misp://127.0.0.1:1"), Wire(server)).sync()
+    assert subjects(path) == ["new"]
+
+
+def test_a_plain_servers_reports_go_by_when_they_were_observed(tmp_path):
+    undated = death("undated", observedAt=None)
+    record(path := tmp_path / "a.honbu", old := death("old"), undated)
+    begin(path)
+    arriving = [old, undated, death("new"), death("unseen", observedAt=None), hospital("h")]
+    with Store(path) as store:
+        is_leftover = leftover_test(store)
+    assert [is_leftover(report, None) for report in arriving] == [True, True, False, False, False]
+
+
+def test_an_archived_disaster_can_be_resumed(tmp_path):
+    begin(path := tmp_path / "a.honbu", "地震")
+    record(path, death("quake"))
+    archive = begin(path, "豪雨")
+    record(path, death("flood"))
+    with Store(path) as store:
+        flood = resume_disaster(store, archive)
+    assert (subjects(path), subjects(flood)) == (["quake"], ["flood"])
+    with Store(path) as store:
+        assert current_disaster(store).name == "地震"
+        with pytest.raises(HonbuError, match="not an archived"):
+            resume_disaster(store, path)
+
+
+def test_a_cancelled_or_refused_beginning_changes_nothing(tmp_path, noon):
+    def cancel(_done, _total):
+        raise CancelledError
+
+    record(path := tmp_path / "a.honbu", death("old"))
+    with Store(path) as store:
+        for name, ahead in (" ", 0), ("x" * 81, 0), ("豪雨", 1):
+            with pytest.raises(HonbuError):
+                begin_disaster(store, Disaster(name, times.now() + timedelta(hours=ahead)))
+        with pytest.raises(CancelledError):
+            begin_disaster(store, Disaster("豪雨", times.now()), progress=cancel)
+        put(store, death("later"))
+    assert (subjects(path), past_disasters()) == (["later", "old"], [])
+    with pytest.raises(HonbuError, match="drill"):
+        begin_disaster(noon, Disaster("豪雨", times.now()))
+
+
+def test_the_commands(honbu):
+    record(profile_store("normal"), hospital("h"))
+    assert honbu("disaster", "begin", "地震 a/b").code == 0
+    assert Settings.load().profile == "disaster"
+    record(profile_store("disaster"), death("quake"))
+    assert honbu("disaster", "begin", "豪雨").code == 0
+    (archive_folder() / "0-broken.honbu").write_bytes(b"?" * 5000)
+    past, broken = honbu("disaster", "list").json
+    assert (past["name"], bool(broken["problem"])) == ("地震 a/b", True)
+    assert len(honbu("query", "casualty", "--store", past["path"]).json["features"]) == 1
+    assert honbu("query", "casualty").json["features"] == []
+    assert len(honbu("query", "hospital").json["features"]) == 1
+    assert honbu("disaster", "resume", past["path"]).code == 0
+    assert len(honbu("query", "casualty").json["features"]) == 1
