@@ -12,6 +12,9 @@ from console.bulletins.situation import Situation
 _THRESHOLDS = {
     levels.TSUNAMI: Level.ADVISORY,
     levels.NANKAI_TROUGH: Level.FORECAST,
+    levels.SUBSEQUENT_QUAKE: Level.ADVISORY,
+    levels.EXTREME_WEATHER: Level.WARNING,
+    levels.UNREAD_WARNING: Level.UNKNOWN,
     levels.EARLY_WARNING: Level.WARNING,
     levels.ERUPTION: Level.WARNING,
     levels.EVACUATION: Level.UNKNOWN,

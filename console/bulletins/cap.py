@@ -165,12 +165,19 @@ def _notice(info: Element, bulletin: Bulletin) -> Notice:
         hazard = EARTHQUAKE
     elif "evacuate" in responses:
         hazard, level = EVACUATION, worst([level, Level.DANGER])
-    if text_at(info, "urgency").casefold() == "past":
+    if text_at(info, "urgency").casefold() == "past" or _says_all_is_well(info):
         level = Level.INFORMATION
     is_over = "allclear" in responses or (until is not None and until <= bulletin.issued_at)
     if is_over or bulletin.action is BulletinAction.CANCEL:
         level = Level.NONE
     return Notice(hazard, level, event, arrival=values.instant_or_none(info, "onset"), until=until)
+
+
+def _says_all_is_well(info: Element) -> bool:
+    """Return whether a minor entry is at the green level, which Europe's services issue daily."""
+    named = {name.casefold(): value for name, value in _named_values(info, "parameter").items()}
+    is_green = re.match(r"1\b|green\b", named.get("awareness_level", ""), re.I)
+    return bool(is_green) and text_at(info, "severity").casefold() in ("minor", "unknown", "")
 
 
 def _shapes(area: Element) -> list[BaseGeometry]:

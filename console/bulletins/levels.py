@@ -10,10 +10,14 @@ from console.i18n import N_
 EARTHQUAKE = "earthquake"
 EARLY_WARNING = "early-warning"
 NANKAI_TROUGH = "nankai-trough"
+SUBSEQUENT_QUAKE = "subsequent-quake"  # 後発地震, off Hokkaido and Sanriku
 TSUNAMI = "tsunami"
 VOLCANO = "volcano"
 ERUPTION = "eruption"
 EVACUATION = "evacuation"
+EXTREME_WEATHER = "extreme-weather"  # a rainband, or record rain or snow
+UNREAD = "unread"  # a telegram that Honbu does not understand
+UNREAD_WARNING = "unread-warning"  # one of those, whose title says that it is urgent
 
 
 class Level(StrEnum):

@@ -16,6 +16,10 @@ _HAZARD_LASTS = {
     levels.EARLY_WARNING: timedelta(minutes=5),
     levels.ERUPTION: timedelta(hours=24),
     levels.NANKAI_TROUGH: timedelta(days=14),
+    levels.SUBSEQUENT_QUAKE: timedelta(days=7),
+    levels.EXTREME_WEATHER: timedelta(hours=6),
+    levels.UNREAD: timedelta(hours=24),
+    levels.UNREAD_WARNING: STRONG_QUAKE_LASTS,
 }
 _LEVEL_LASTS = {Level.INFORMATION: timedelta(hours=6), Level.FORECAST: timedelta(hours=24)}
 _STRONG_MAGNITUDE = 7

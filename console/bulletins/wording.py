@@ -49,6 +49,9 @@ def headline_of(situation: Situation, time: datetime) -> str:
         shaking = _(look_of(levels.EARTHQUAKE, strongest).label) if strongest else ""
         parts = (place or situation.newest.title, situation.measured.magnitude_text, shaking)
         return _one_line(" ".join(parts))
+    if situation.newest.hazard in (levels.UNREAD, levels.UNREAD_WARNING):
+        unread = _("Not understood, so read it yourself: {title}")
+        return _one_line(unread.format(title=situation.newest.title))
     level = situation.level_at(time)
     gravest = [e for e in situation.entries if e.notice.level is level and situation.holds(e, time)]
     if not gravest:

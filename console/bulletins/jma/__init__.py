@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from console.bulletins import values
-from console.bulletins.jma import quake, tsunami, volcano, weather
+from console.bulletins.jma import quake, tsunami, unread, volcano, weather
 from console.bulletins.jma.parts import control_title, named_areas
 from console.bulletins.model import Bulletin, BulletinAction, Kind, Status, token
 from console.safe_xml import Element, all_at, text_at
@@ -67,7 +67,13 @@ def read_telegram(root: Element) -> Bulletin:
 
 
 def _other(root: Element, bulletin: Bulletin) -> Bulletin:
-    return replace(bulletin, areas=named_areas(root))
+    title = control_title(root)
+    bulletin = replace(bulletin, kind=Kind.WEATHER if re.search("気象|台風", title) else Kind.OTHER)
+    if weather.is_flash(bulletin.title):  # until 2026 these came as general weather information
+        return weather.read_flash(root, bulletin)
+    if unread.is_routine(title):
+        return replace(bulletin, areas=named_areas(root))
+    return unread.read_unknown(root, bulletin)
 
 
 # The telegram's code is not in the XML. The first pattern that fits its Control/Title decides.
@@ -78,12 +84,12 @@ _FAMILIES: tuple[tuple[str, Callable[[Element, Bulletin], Bulletin]], ...] = (
     ),
     ("緊急地震速報", quake.read_early_warning),
     ("南海トラフ地震", quake.read_nankai_trough),
+    ("北海道・三陸沖後発地震", quake.read_subsequent_quake),
     ("津波警報|津波情報|沖合の津波観測", tsunami.read),
     ("噴火|火山|降灰予報|推定噴煙", volcano.read),
     (weather.WARNING_TITLES, weather.read_warnings),
     ("土砂災害警戒情報", weather.read_landslide_alert),
     ("指定河川洪水予報|水位周知河川", weather.read_flood),
     ("竜巻注意情報|記録的短時間大雨情報|府県気象防災速報", weather.read_flash),
-    (".*(気象|台風)", weather.read_information),
     ("", _other),
 )

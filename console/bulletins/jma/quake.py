@@ -5,7 +5,14 @@ from dataclasses import replace
 
 from console.bulletins import values
 from console.bulletins.jma.parts import control_title, event_ids, narrow, with_hypocentre
-from console.bulletins.levels import EARLY_WARNING, EARTHQUAKE, ERUPTION, NANKAI_TROUGH, Level
+from console.bulletins.levels import (
+    EARLY_WARNING,
+    EARTHQUAKE,
+    ERUPTION,
+    NANKAI_TROUGH,
+    SUBSEQUENT_QUAKE,
+    Level,
+)
 from console.bulletins.model import Bulletin, BulletinArea, CodeTable, Kind, Notice, Tier, token
 from console.safe_xml import Element, all_at, first_at, text_at
 
@@ -148,3 +155,10 @@ def read_nankai_trough(root: Element, bulletin: Bulletin) -> Bulletin:
         series=token(f"{bulletin.series}/{text_at(root, 'Head/EventID')}"),
         areas=areas,
     )
+
+
+def read_subsequent_quake(root: Element, bulletin: Bulletin) -> Bulletin:
+    """Complete the advisory that a great earthquake may follow off Hokkaido and Sanriku."""
+    notice = Notice(SUBSEQUENT_QUAKE, Level.ADVISORY, control_title(root))
+    area = BulletinArea(Tier.REGION, "", "", "北海道・三陸沖", (notice,))
+    return replace(bulletin, kind=Kind.EARTHQUAKE, hazard=SUBSEQUENT_QUAKE, areas=(area,))

@@ -4,8 +4,18 @@ import re
 from dataclasses import replace
 
 from console.bulletins.jma.parts import area_of, control_title, named_areas, narrow
-from console.bulletins.levels import Level
-from console.bulletins.model import Bulletin, BulletinArea, CodeTable, Kind, Notice, Tier, token
+from console.bulletins.jma.unread import read_unknown
+from console.bulletins.levels import EXTREME_WEATHER, Level
+from console.bulletins.model import (
+    Bulletin,
+    BulletinAction,
+    BulletinArea,
+    CodeTable,
+    Kind,
+    Notice,
+    Tier,
+    token,
+)
 from console.safe_xml import Element, all_at, first_at, text_at
 
 # By the name of its 2026 telegram, each hazard with its codes. Floods have no such telegram.
@@ -54,6 +64,13 @@ _FLOOD_LEVELS = {
 }
 _OLDEST_TITLE = "気象警報・注意報"
 _SPECIAL_NOTICE_TITLE = "気象特別警報報知"
+# What a news flash announces. The first pattern that fits its title and tags decides.
+_FLASHES = (
+    ("線状降水帯(直前|半日前)?予測", EXTREME_WEATHER, Level.WARNING),
+    ("線状降水帯|記録的短時間大雨|記録雨|顕著な大雨", EXTREME_WEATHER, Level.DANGER),
+    ("短時間大雪|顕著な大雪", EXTREME_WEATHER, Level.WARNING),
+    ("竜巻", "tornado", Level.ADVISORY),
+)
 
 WARNING_TITLES = (
     rf"(気象(特別警報・)?警報・注意報(\(H\d+\)|\(R\d+\)\((?P<group>{'|'.join(_GROUPS)})\))?"
@@ -80,6 +97,8 @@ def read_warnings(root: Element, bulletin: Bulletin) -> Bulletin:
         for item in all_at(listing, "Item")
         for element in all_at(item, ".//Area")
     ]
+    if not areas and bulletin.action is not BulletinAction.CANCEL:
+        return read_unknown(root, replace(bulletin, kind=Kind.WEATHER))
     return _of_forecast_area(replace(bulletin, covers=covers if areas else ()), areas)
 
 
@@ -180,20 +199,24 @@ def _flooded(element: Element, notice: Notice) -> BulletinArea:
     return area._replace(is_partial=True)
 
 
+def is_flash(title: str) -> bool:
+    """Return whether a heading announces extreme rain or snow."""
+    return bool(re.search("顕著な大[雨雪]|記録的短時間大雨", title))
+
+
 def read_flash(root: Element, bulletin: Bulletin) -> Bulletin:
-    """Complete a bulletin about tornadoes, record rain and the like, which nobody lifts."""
-    title = control_title(root)
-    hazard, level = ("tornado", Level.ADVISORY) if "竜巻" in title else ("flash", Level.INFORMATION)
-    notice = Notice(hazard, level, title)
+    """Complete a bulletin about a rainband, record rain or tornadoes, which nobody lifts."""
+    bulletin = replace(bulletin, kind=Kind.WEATHER)
+    tags = all_at(root, "Head/Headline/Information/Item/Kind/Condition")
+    words = " ".join([control_title(root), bulletin.title, *(tag.text or "" for tag in tags)])
+    known = (flash for flash in _FLASHES if re.search(flash[0], words))
+    if (flash := next(known, None)) is None:
+        return read_unknown(root, bulletin)
+    _pattern, hazard, level = flash
+    notice = Notice(hazard, level, bulletin.title)
     areas = [
-        area_of(element, notice)._replace(is_partial=level is Level.INFORMATION)
+        area_of(element, notice)._replace(is_partial=hazard == EXTREME_WEATHER)
         for element in all_at(root, "Head/Headline/Information/Item/Areas/Area")
     ]
-    return replace(
-        bulletin, kind=Kind.WEATHER, areas=_without_repeats(areas) if areas else named_areas(root)
-    )
-
-
-def read_information(root: Element, bulletin: Bulletin) -> Bulletin:
-    """Complete a general weather bulletin, which only names its areas."""
-    return replace(bulletin, kind=Kind.WEATHER, areas=named_areas(root))
+    listed = _without_repeats(areas) if areas else named_areas(root)
+    return replace(bulletin, hazard=hazard, level=level, areas=listed)

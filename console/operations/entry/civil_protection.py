@@ -2,13 +2,11 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import datetime
 
 from console.bulletins.levels import Level
 from console.bulletins.model import (
     Bulletin,
-    BulletinAction,
     BulletinArea,
     CodeTable,
     Kind,
@@ -20,7 +18,6 @@ from console.bulletins.report import to_feature
 from console.errors import HonbuError
 from console.geo.boundaries import Boundaries, Region, full_name
 from console.i18n import N_, _
-from console.layers.kinds.bulletin.subject import BulletinSubject
 from console.layers.municipality import region_named
 from console.layers.subject import Subject
 from console.operations.entry.recording import new_id, record, refuse_the_future
@@ -77,34 +74,9 @@ def issue(
     record(store, operator, to_feature(bulletin))
 
 
-def endable(subject: Subject) -> Bulletin | None:
-    """Return the bulletin if staff entered it and it is in force, or else None.
-
-    Any other is for its issuer to end.
-    """
-    if isinstance(subject, BulletinSubject) and subject.in_force and subject.situation:
-        return subject.situation.newest if subject.id.startswith(_BY_HAND) else None
-    return None
-
-
-def end(store: Store, last: Bulletin, operator: str, *, was_a_mistake: bool) -> None:
-    """Record that an alert is lifted, or cancelled if it was a mistake."""
-    now = max(store.now(), last.issued_at, last.created_at)
-    lifted = tuple(
-        area._replace(notices=tuple(notice._replace(level=Level.NONE) for notice in area.notices))
-        for area in last.areas
-    )
-    ending = replace(
-        last,
-        action=BulletinAction.CANCEL if was_a_mistake else BulletinAction.ISSUE,
-        serial=last.serial + 1,
-        description="",
-        sender=operator,
-        issued_at=now,
-        created_at=now,
-        areas=lifted,
-    )
-    record(store, operator, to_feature(ending))
+def was_entered(subject: Subject) -> bool:
+    """Return whether staff entered this event themselves."""
+    return subject.id.startswith(_BY_HAND)
 
 
 def _area(region: Region, notice: Notice) -> BulletinArea:

@@ -5,7 +5,7 @@ from functools import partial
 
 from console.i18n import _
 from console.layers.subject import Subject
-from console.operations.entry.civil_protection import endable
+from console.operations.entry.ending import endable
 from console.ui.features import Host
 from console.ui.features.bulletins.panel import BulletinsPanel
 from console.ui.features.bulletins.strip import BulletinStrip
@@ -43,8 +43,8 @@ def _offers(host: Host, subject: Subject) -> Iterator[ContextAction]:
     if subject.kind == "bulletin":
         show = partial(session.bulletin_requested.emit, subject.id)
         yield ContextAction(_("Areas, and who is inside"), show, is_primary=True)
-    if alert := endable(subject):
-        from console.ui.features.bulletins.civil_protection import lift
+    if endable(subject):
+        from console.ui.features.bulletins.ending import end_warning
 
-        run = partial(lift, host.widget, session, alert)
+        run = partial(end_warning, host.widget, session, subject)
         yield ContextAction(_("Lift the alert…"), run, session.is_live)

@@ -1,10 +1,9 @@
-"""Entering a civil-protection alert, and ending it."""
+"""Entering a civil-protection alert."""
 
 from functools import partial
 
-from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QComboBox, QLineEdit, QPlainTextEdit, QWidget
 
-from console.bulletins.model import Bulletin
 from console.i18n import _
 from console.operations.entry import civil_protection, typed_times
 from console.ui.kit.dialogs.decision import DecisionDialog, Write
@@ -41,18 +40,3 @@ class AlertDialog(DecisionDialog):
             self.text.toPlainText().strip(),
             typed_times.instant(when, store.now(), ["past"]) if when else None,
         )
-
-
-def lift(parent: QWidget, session: Session, bulletin: Bulletin) -> None:
-    """Open the dialog that ends a civil-protection alert."""
-    mistake = QCheckBox(_("It was entered by mistake"))
-
-    def prepare() -> Write:
-        return partial(
-            civil_protection.end, session.store, bulletin, was_a_mistake=mistake.isChecked()
-        )
-
-    summary = f"{bulletin.title}: {_(', ').join(area.name for area in bulletin.areas)}"
-    dialog = DecisionDialog(parent, session, _("Lift the alert"), summary, prepare)
-    dialog.form.addRow(mistake)
-    dialog.open()

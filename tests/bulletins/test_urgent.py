@@ -1,0 +1,93 @@
+import pytest
+
+from console.operations.entry import ending
+from tests.bulletins.samples import NEW_RAIN, NEW_WIND, add, at, drawn, events, telegram, weather
+
+DAY = 24 * 60
+
+
+def flash(title, tag, minute=0):
+    headline = f"""<Information><Item><Kind><Name>情報タグ</Name><Condition>{tag}</Condition></Kind>
+<Areas codeType="気象情報／府県予報区・細分区域等"><Area><Name>能登</Name><Code>170020</Code></Area></Areas>
+</Item></Information>"""
+    return telegram(title, minute=minute, headline=headline, family="meteorology1")
+
+
+def test_a_subsequent_quake_advisory_alarms_for_one_week(store):
+    add(store, telegram("北海道・三陸沖後発地震注意情報"))
+    assert [bool(events(store, day * DAY)[0].alarm) for day in (0.1, 6.9, 7.1)] == [
+        True,
+        True,
+        False,
+    ]
+
+
+@pytest.mark.parametrize(
+    ("title", "tag", "level"),
+    [
+        ("府県気象防災速報", "線状降水帯発生", "danger"),
+        ("府県気象防災速報", "記録雨", "danger"),
+        ("記録的短時間大雨情報", "発表", "danger"),
+        ("顕著な大雨に関する石川県気象情報", "", "danger"),
+        ("府県気象防災速報", "線状降水帯直前予測", "warning"),
+        ("府県気象防災速報", "これまでにない現象", "unknown"),
+        ("気象警報・注意報（Ｒ０９）（新種）", "", "unknown"),
+        ("隕石警報", "", "unknown"),
+    ],
+)
+def test_an_urgent_telegram_raises_the_alarm(store, title, tag, level):
+    add(store, flash(title, tag))
+    (event,) = events(store, 10)
+    assert (event.level, bool(event.alarm), event.patches[0].active) == (level, True, True)
+    assert event.headline.startswith("Not understood") == (level == "unknown")
+
+
+@pytest.mark.parametrize(
+    ("title", "level"),
+    [
+        ("新しい何か", "unknown"),
+        ("府県天気予報（Ｒ１）", "information"),
+        ("気象警報・注意報時系列情報（Ｒ０６）", "information"),
+        ("地震・津波に関するお知らせ", "information"),
+    ],
+)
+def test_only_a_routine_title_is_information(store, title, level):
+    add(store, telegram(title))
+    assert [(event.level, event.alarm) for event in events(store, 10)] == [(level, "")]
+
+
+def test_a_warning_that_lists_no_area_is_not_harmless(store):
+    add(store, telegram(NEW_RAIN))
+    assert events(store, 10)[0].alarm
+
+
+@pytest.mark.parametrize(
+    ("awareness", "severity", "level"),
+    [
+        ("1; green; Minor", "Minor", "information"),
+        ("2; yellow", "Minor", "advisory"),
+        ("1; green", "Severe", "warning"),
+    ],
+)
+def test_a_green_cap_entry_is_information(store, awareness, severity, level):
+    add(
+        store,
+        f"""<alert xmlns="urn:oasis:names:tc:emergency:cap:1.2"><identifier>1</identifier>
+<sender>met.example</sender><sent>{at(0).isoformat()}</sent><status>Actual</status><msgType>Alert</msgType>
+<info><category>Met</category><event>Wind</event><severity>{severity}</severity>
+<parameter><valueName>awareness_level</valueName><value>{awareness}</value></parameter>
+<area><areaDesc>Valley</areaDesc><circle>35.4,139.3 5</circle></area></info></alert>""",
+    )
+    assert events(store, 10)[0].level == level
+
+
+def test_staff_end_a_warning_but_never_one_that_they_have_not_seen(noon):
+    noon.set_drill_clock(at(600))
+    add(noon, weather(NEW_RAIN, 0, "03"), weather(NEW_WIND, 5, "05"))
+    ending.end(noon, ending.endable(events(noon, 600)[0]), "desk 1")
+    (event,) = events(noon, 601)
+    assert (event.state.key, event.values["sender"], drawn(noon, 601)) == ("ended", "desk 1", [])
+    assert len(drawn(noon, 599)) == 2
+    assert ending.endable(event) == ()
+    add(noon, weather(NEW_RAIN, 300, "33"))  # issued before the ending, and fetched after it
+    assert drawn(noon, 601) == [("輪島市", "emergency")]
