@@ -12,7 +12,7 @@ import numpy as np
 
 from console import times
 from console.atlas import library, line_files
-from console.atlas.collector import BuildContext, Collector
+from console.atlas.collector import MARGIN_METRES, BuildContext, Collector
 from console.atlas.collectors import collector_types
 from console.atlas.file import Atlas, AtlasFacts, is_atlas
 from console.atlas.roads import RoadCollector
@@ -26,7 +26,6 @@ from console.osm import extract
 from console.osm.elements import ExtractError, Nodes, Ways
 from console.progress import Progress, ignore_progress
 
-MARGIN_METRES = 10_000
 _STEPS = 1000
 _READING_SHARE = 0.6  # of a build's time
 _FROM_EXTRACTS = {"roads", "streets", "places"}

@@ -10,6 +10,8 @@ from console.atlas.writer import AtlasWriter
 from console.geo.distance import Bounds
 from console.osm.elements import Nodes, Relation, Ways
 
+MARGIN_METRES = 10_000
+
 
 @dataclass
 class BuildContext:

@@ -6,7 +6,9 @@ replace a file that is mapped, and a running console must keep the edition that 
 
 import contextlib
 import os
+import shutil
 import threading
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -16,6 +18,7 @@ from console.files import unwritable, whole_file, write_whole
 from console.progress import Progress, ignore_progress
 
 _POINTER = "current"
+_ABANDONED_SECONDS = 6 * 3600
 _lock = threading.Lock()
 _chosen: Atlas | None = None
 _opened: Atlas | None = None
@@ -35,7 +38,7 @@ def current_atlas() -> Atlas | None:
     if _chosen:
         return _chosen
     with _lock:
-        if (path := _current_path()) is None:
+        if (path := current_path()) is None:
             _opened = None
         elif _opened is None or _opened.path != path:
             _opened = Atlas(path)
@@ -61,6 +64,7 @@ def new_edition() -> Iterator[Path]:
         folder().mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise unwritable(folder(), error.strerror) from error
+    _remove_abandoned_drafts()
     with whole_file(path) as draft:
         yield draft
     write_whole(folder() / _POINTER, path.name.encode())
@@ -80,7 +84,7 @@ def adopt(path: Path, progress: Progress = ignore_progress) -> Atlas:
 
 def installed() -> Atlas:
     """Return the console's atlas, just after one was put in place."""
-    path = _current_path()
+    path = current_path()
     assert path
     return Atlas(path)
 
@@ -92,12 +96,23 @@ def save_copy(atlas: Atlas, path: Path, progress: Progress = ignore_progress) ->
         _copy(atlas, draft, lambda done, total: progress(total + done, 2 * total))
 
 
-def _current_path() -> Path | None:
+def current_path() -> Path | None:
+    """Return the file of the console's atlas, without opening it, or None if it has none."""
     try:
         name = (folder() / _POINTER).read_text(encoding="utf-8", errors="replace").strip()
-    except FileNotFoundError:
+    except (FileNotFoundError, NotADirectoryError):
         return None
-    return folder() / name
+    except OSError:  # on Windows, for the instant in which it is replaced
+        return _opened.path if _opened else folder() / _POINTER
+    return folder() / (name if name.isprintable() else _POINTER)
+
+
+def _remove_abandoned_drafts() -> None:
+    """Free the space of builds that were killed, or cut by a power failure."""
+    for draft in folder().glob(".honbu-*"):
+        with contextlib.suppress(OSError):
+            if time.time() - draft.stat().st_mtime > _ABANDONED_SECONDS:
+                shutil.rmtree(draft)
 
 
 def _copy(atlas: Atlas, target: Path, progress: Progress) -> None:

@@ -8,12 +8,15 @@ from typing import Any
 import numpy as np
 import shapely
 
-from console.atlas.collector import BuildContext, Collector
+from console import ragged
+from console.atlas.collector import MARGIN_METRES, BuildContext, Collector
 from console.atlas.file import Atlas
 from console.atlas.writer import AtlasWriter
 from console.geo import mercator
+from console.geo.distance import grown
 from console.osm.elements import Nodes, Relation, Ways
 from console.osm.sections import SectionFinder
+from console.ragged import Floats, Mask
 from console.routing import osm_roads
 from console.routing.graphs import Arcs
 from console.routing.hierarchy import Hierarchy
@@ -37,6 +40,7 @@ class RoadCollector(Collector):
         self._links: list[RoadLink] = []
         self._coasts: list[Shapes] = [np.empty(0, object)]
         self._rivers: list[Shapes] = [np.empty(0, object)]
+        self._boxes = _detailed_boxes(context)
         self.has_roads_inside = False
 
     def take_nodes(self, nodes: Nodes) -> None:
@@ -49,7 +53,7 @@ class RoadCollector(Collector):
 
     def take_ways(self, ways: Ways) -> None:
         """Keep the roads, and the coasts and rivers that part places from roads."""
-        tags, is_inside = ways.tags, ways.within(self.context.bounds)
+        tags, is_inside = ways.tags, self._are_inside(ragged.boxes_of(ways.xy, ways.offsets))
         self.has_roads_inside |= bool((is_inside & tags.has("highway")).any())
         self._finder.take_ways(
             ways.select(is_inside | tags.isin("highway", osm_roads.MAJOR_HIGHWAYS))
@@ -62,9 +66,8 @@ class RoadCollector(Collector):
 
     def take_links(self, links: Sequence[RoadLink]) -> None:
         """Keep the roads of a line file."""
-        box = shapely.box(*self.context.bounds) if self.context.bounds else None
-        for link in links:
-            is_inside = box is None or box.intersects(link.geometry)
+        inside = self._are_inside(shapely.bounds([link.geometry for link in links]))
+        for link, is_inside in zip(links, inside.tolist(), strict=True):
             self.has_roads_inside |= is_inside
             if is_inside or Trait.MAJOR in link.traits:
                 self._links.append(link)
@@ -73,12 +76,17 @@ class RoadCollector(Collector):
         """Build the graph and its hierarchy, and write them."""
         if (graph := self._graph()) is None:
             return
+        boxes = mercator.unproject(graph.lines.boxes.reshape(-1, 2)).reshape(-1, 4)
+        graph.edges["traits"][~self._are_inside(boxes)] |= Trait.OUTLYING.value
         network = RoadNetwork.of(graph)
         hierarchy = Hierarchy.of(network.arcs, self.context.check)
         _write_network(writer, replace(network, shores=self._shores(), hierarchy=hierarchy))
         is_road = ~network.having(Trait.GAP | Trait.REPLACED)
         writer.counts["roads/sections"] = int(is_road.sum())
         writer.counts["roads/kilometres"] = round(network.edges["metres"][is_road].sum() / 1000)
+
+    def _are_inside(self, boxes: Floats) -> Mask:
+        return np.asarray(np.any([ragged.overlap(boxes, box) for box in self._boxes], axis=0))
 
     def _graph(self) -> RoadGraph | None:
         graphs = []
@@ -96,6 +104,19 @@ class RoadCollector(Collector):
         coasts, rivers = np.concatenate(self._coasts), np.concatenate(self._rivers)
         lines = np.concatenate([coasts, rivers])
         return Shores.of(lines, np.arange(len(lines)) < len(coasts)) if len(lines) else None
+
+
+def _detailed_boxes(context: BuildContext) -> Floats:
+    """Return the boxes within which every road is kept.
+
+    Remote islands get boxes of their own: one box round all of Tokyo would hold Kanagawa too.
+    """
+    if context.area is None or context.bounds is None:
+        return np.array([context.bounds or (-180, -90, 180, 90)], float)
+    boxes = [
+        shapely.box(*grown(part.bounds, MARGIN_METRES)) for part in shapely.get_parts(context.area)
+    ]
+    return shapely.bounds(shapely.get_parts(shapely.union_all(boxes)))
 
 
 def road_network(atlas: Atlas) -> RoadNetwork | None:

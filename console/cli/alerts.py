@@ -1,5 +1,6 @@
 """`honbu alerts`."""
 
+from console.cli.atlas_option import AtlasOption
 from console.cli.common import (
     AtOption,
     SlowdownOption,
@@ -11,7 +12,12 @@ from console.cli.common import (
 from console.settings import Settings
 
 
-def run(at: AtOption = None, slowdown: SlowdownOption = None, store: StoreOption = None) -> None:
+def run(
+    at: AtOption = None,
+    slowdown: SlowdownOption = None,
+    store: StoreOption = None,
+    atlas: AtlasOption = None,
+) -> None:
     """List all that needs a decision, the most urgent first."""
     from console.layers.picture import PictureLoader
     from console.operations.alerts.listing import open_alerts

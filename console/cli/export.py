@@ -3,6 +3,7 @@ from typing import Annotated
 
 import typer
 
+from console.cli.atlas_option import AtlasOption
 from console.cli.common import (
     AtOption,
     LanguageOption,
@@ -33,6 +34,7 @@ def run(
     title: Annotated[str, typer.Option(metavar="TEXT")] = "",
     language: LanguageOption = None,
     store: StoreOption = None,
+    atlas: AtlasOption = None,
 ) -> None:
     """Save the picture for people without the console. It holds no personal data."""
     from console.exports.formats import PDF, Write, export, format_of

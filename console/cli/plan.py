@@ -4,6 +4,7 @@ from typing import Annotated
 import typer
 
 from console import times
+from console.cli.atlas_option import AtlasOption
 from console.cli.common import (
     AtOption,
     SlowdownOption,
@@ -37,6 +38,7 @@ def run(
     at: AtOption = None,
     slowdown: SlowdownOption = None,
     store: StoreOption = None,
+    atlas: AtlasOption = None,
 ) -> None:
     """Plan which ambulance takes which patient to which hospital."""
     from console.dispatch.files import plan_to_json, read_problem

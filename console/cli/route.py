@@ -2,6 +2,7 @@ from typing import Annotated
 
 import typer
 
+from console.cli.atlas_option import AtlasOption
 from console.cli.common import (
     AtOption,
     SlowdownOption,
@@ -23,6 +24,7 @@ def run(
     at: AtOption = None,
     slowdown: SlowdownOption = None,
     store: StoreOption = None,
+    atlas: AtlasOption = None,
 ) -> None:
     """Print the quickest way for an ambulance, under the damage and regulation in force."""
     import shapely

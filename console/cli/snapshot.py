@@ -3,6 +3,7 @@ from typing import Annotated
 
 import typer
 
+from console.cli.atlas_option import AtlasOption
 from console.cli.common import (
     AtOption,
     LanguageOption,
@@ -28,6 +29,7 @@ def run(
     language: LanguageOption = None,
     dark: Annotated[bool, typer.Option("--dark")] = False,
     store: StoreOption = None,
+    atlas: AtlasOption = None,
 ) -> None:
     """Draw the map, or the whole window, into an image. Needs no display."""
     from console.ui.kit.preflight import require_qt

@@ -3,6 +3,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from console import times
+from console.cli.atlas_option import AtlasOption
 from console.cli.common import (
     AtOption,
     SlowdownOption,
@@ -37,6 +38,7 @@ def run(
     ] = False,
     slowdown: SlowdownOption = None,
     store: StoreOption = None,
+    atlas: AtlasOption = None,
 ) -> None:
     """Rank hospitals for a transfer: candidates, unconfirmed and excluded, with reasons."""
     from console.layers.picture import PictureLoader

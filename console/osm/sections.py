@@ -34,14 +34,14 @@ class RoadSections:
     xy: Floats
     tagging: Integers  # an index into `tags`
     tags: list[dict[str, str]]
-    is_barred: Mask  # for each end: a barrier stands there
-    has_ferry: Mask  # a ferry lands at one of its ends
+    is_barrier: Mask  # for each node
+    has_ferry: Mask  # a ferry lands on it
     restrictions: list[TurnRestriction]
 
     @property
-    def end_nodes(self) -> Integers:
-        """The first and last node of each section."""
-        return np.column_stack([self.refs[self.offsets[:-1]], self.refs[self.offsets[1:] - 1]])
+    def tips(self) -> Integers:
+        """The position of each section's first and last node, among all the nodes."""
+        return np.column_stack([self.offsets[:-1], self.offsets[1:] - 1])
 
 
 class SectionFinder:
@@ -82,7 +82,7 @@ class SectionFinder:
             column.append(values)
         return ways.select(tagging < 0)
 
-    def sections(self) -> RoadSections | None:
+    def sections(self, *, cut_at_barriers: bool = True) -> RoadSections | None:
         """Return the sections, or None if there are no roads. The finder is then empty."""
         if not self._numbers:
             return None
@@ -92,7 +92,7 @@ class SectionFinder:
         _nodes, node, uses = np.unique(refs, return_inverse=True, return_counts=True)
         is_barrier = np.isin(refs, np.concatenate(self._barriers))
         is_landing = np.isin(refs, np.concatenate(self._landings))
-        is_cut = (uses[node] > 1) | is_barrier | is_landing
+        is_cut = (uses[node] > 1) | (is_barrier & cut_at_barriers)
         is_start, is_end = is_cut.copy(), is_cut
         is_start[offsets[:-1]], is_start[offsets[1:] - 1] = True, False
         is_end[offsets[:-1]], is_end[offsets[1:] - 1] = False, True
@@ -106,8 +106,8 @@ class SectionFinder:
             xy[items],
             tagging[way],
             [dict(tags) for tags in self._numbers],
-            is_barrier[ends],
-            np.asarray(is_landing[ends].any(axis=1)),
+            is_barrier[items],
+            np.logical_or.reduceat(is_landing[items], ragged.offsets_of(sizes)[:-1]),
             sorted(self._restrictions),
         )
 

@@ -31,6 +31,7 @@ class Trait(IntFlag):
     FERRY_LANDING = auto()
     LOOSE = auto()  # drawn without topology, so it meets other lines inexactly
     JOINS_AT_VERTICES = auto()
+    OUTLYING = auto()  # beyond an atlas's area, where it has only the main roads
     GAP = auto()  # no road, but a short edge between two lines that nearly meet
     REPLACED = auto()  # an edge whose place its pieces have taken
     MAIN = auto()  # undamaged, it leads to and from a real part of the network

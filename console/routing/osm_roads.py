@@ -44,8 +44,8 @@ def lines_of(sections: RoadSections) -> RoadLines:
     labels: dict[str, int] = {}
     kinds = np.fromiter((_row(tags, labels) for tags in sections.tags), LINE, len(sections.tags))
     table = kinds[sections.tagging]
-    table["way"], table["nodes"] = sections.ways, sections.end_nodes
-    table["barred"] = sections.is_barred
+    table["way"], table["nodes"] = sections.ways, sections.refs[sections.tips]
+    table["barred"] = sections.is_barrier[sections.tips]
     table["traits"][sections.has_ferry] |= Trait.FERRY_LANDING.value
     is_backward = np.array([driving.direction_of(tags) < 0 for tags in sections.tags])
     backward = np.flatnonzero(is_backward[sections.tagging])

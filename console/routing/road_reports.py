@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from datetime import datetime
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import shapely
 from shapely.geometry.base import BaseGeometry
@@ -28,10 +28,13 @@ KMH_BY_CLASSIFICATION = {
     "県道": osm_roads.PREFECTURAL_KMH,
 }
 # The columns in which the importer notes what it learnt from a section's nodes and relations.
-BARRIER_NODES, FERRY_LANDING, TURN_RESTRICTIONS = "barrierNodes", "ferryLanding", "turnRestrictions"
+BARRIERS, FERRY_LANDING, TURN_RESTRICTIONS = "barriersAt", "ferryLanding", "turnRestrictions"
+
+_Position = tuple[float, ...]
 
 _OSM_SECTION = re.compile(r"osm/(-?\d{1,17})/")
 _RESTRICTION = re.compile(r"(no|only) via (-?\d{1,17}) to (-?\d{1,17})")
+_POSITION = re.compile(r"(-?\d+\.\d+),(-?\d+\.\d+)")
 _SAME_LINE_DEGREES = 1e-4
 
 
@@ -59,17 +62,30 @@ class RoadReport(Protocol):
         """When the store took it in."""
 
 
+class _Section(NamedTuple):
+    link: RoadLink
+    received: datetime
+    is_drivable: bool
+    barriers: set[_Position]
+
+
 def links_of(reports: Iterable[RoadReport]) -> list[RoadLink]:
     """Return the links that an ambulance can drive, given the latest report of each road."""
-    by_way: dict[int, list[tuple[datetime, RoadLink, bool]]] = defaultdict(list)
+    by_way: dict[int, list[_Section]] = defaultdict(list)
     for report in sorted(reports, key=lambda report: report.subject):
-        if isinstance(report.geometry, shapely.LineString | shapely.MultiLineString):
+        if isinstance(line := report.geometry, shapely.LineString | shapely.MultiLineString):
             tags = _tags(report.values)
             is_drivable = report.values.get("forVehicles", True) and driving.is_drivable(tags)
-            link = _link(report, report.geometry, tags)
-            by_way[link.way].append((report.received, link, is_drivable))
-    others = [link for _received, link, is_drivable in by_way.pop(0, ()) if is_drivable]
-    return [*others, *itertools.chain.from_iterable(map(_current_sections, by_way.values()))]
+            barriers = {(float(x), float(y)) for x, y in _POSITION.findall(tags.get(BARRIERS, ""))}
+            link = _link(report, line, tags)
+            by_way[link.way].append(_Section(link, report.received, is_drivable, barriers))
+    links: list[RoadLink] = []
+    for way, sections in by_way.items():
+        current, junctions = _without_redrawn(sections) if way else (sections, {})
+        for section in current:
+            if section.is_drivable:
+                links += _pieces(section.link, junctions, section.barriers)
+    return links
 
 
 def way_of(road_id: str) -> int:
@@ -94,7 +110,7 @@ def _link(report: RoadReport, line: BaseGeometry, tags: dict[str, str]) -> RoadL
     start, end = values.get("roadPath/startNode"), values.get("roadPath/endNode")
     by_class = KMH_BY_CLASSIFICATION.get(values.get("roadClassification", ""))
     slow = osm_roads.SLOW_KMH_BY_HIGHWAY.get(tags["highway"])
-    traits, barriers = osm_roads.traits_of(tags), tags.get(BARRIER_NODES, "").split()
+    traits = osm_roads.traits_of(tags)
     if by_class:
         traits |= Trait.MAJOR
     if FERRY_LANDING in tags:
@@ -113,7 +129,6 @@ def _link(report: RoadReport, line: BaseGeometry, tags: dict[str, str]) -> RoadL
         traits=traits,
         level=driving.level_of(tags),
         source=report.source,
-        barred=(start in barriers, end in barriers),
         way=way,
         restrictions=tuple(
             TurnRestriction(way, int(node), int(to_way), rule == "only")
@@ -122,44 +137,47 @@ def _link(report: RoadReport, line: BaseGeometry, tags: dict[str, str]) -> RoadL
     )
 
 
-def _current_sections(sections: list[tuple[datetime, RoadLink, bool]]) -> Iterator[RoadLink]:
-    """Yield the drivable sections of one way that no later extract has drawn anew.
+def _without_redrawn(sections: list[_Section]) -> tuple[list[_Section], dict[_Position, str]]:
+    """Return the sections of a way that no later extract has drawn anew, and the others' ends.
 
     Two extracts cut a way at different nodes, so its sections' ids differ though the road is one.
     """
-    if len({received for received, _link, _is_drivable in sections}) == 1:
-        yield from (link for _received, link, is_drivable in sections if is_drivable)
-        return
-    kept, junctions = [], {}
-    for received, link, is_drivable in sections:
-        later = [other.geometry for time, other, _is_drivable in sections if time > received]
-        if not _is_redrawn(link, later):
-            kept += [link] * is_drivable
-        elif link.nodes and isinstance(link.geometry, shapely.LineString):
-            tips = link.geometry.coords[0], link.geometry.coords[-1]
-            junctions |= dict(zip(tips, link.nodes, strict=True))
-    for link in kept:
-        yield from _cut_at(link, junctions)
+    times = sorted({section.received for section in sections})
+    later = {
+        time: shapely.GeometryCollection(
+            [section.link.geometry for section in sections if section.received > time]
+        ).buffer(_SAME_LINE_DEGREES)
+        for time in times[:-1]
+    }
+    kept: list[_Section] = []
+    junctions: dict[_Position, str] = {}
+    for section in sections:
+        line, nodes = section.link.geometry, section.link.nodes
+        if section.received not in later or not later[section.received].covers(line):
+            kept.append(section)
+        elif nodes and isinstance(line, shapely.LineString):
+            junctions |= {line.coords[0]: nodes[0], line.coords[-1]: nodes[1]}
+    return kept, junctions
 
 
-def _is_redrawn(link: RoadLink, later: list[BaseGeometry]) -> bool:
-    drawn = shapely.GeometryCollection(later)
-    return bool(later) and drawn.buffer(_SAME_LINE_DEGREES).covers(link.geometry)
-
-
-def _cut_at(link: RoadLink, junctions: dict[tuple[float, ...], str]) -> Iterator[RoadLink]:
-    """Yield a link's pieces, so that the older extract's side roads still meet it."""
-    if not link.nodes or not isinstance(link.geometry, shapely.LineString):
+def _pieces(
+    link: RoadLink, junctions: dict[_Position, str], barriers: set[_Position]
+) -> Iterator[RoadLink]:
+    """Cut a link at its barriers, and where an older extract's side roads meet it."""
+    if not (
+        link.nodes and (junctions or barriers) and isinstance(link.geometry, shapely.LineString)
+    ):
         yield link
         return
-    xy, last = list(link.geometry.coords), len(link.geometry.coords) - 1
-    inner = {index: junctions[xy[index]] for index in range(1, last) if xy[index] in junctions}
-    nodes = {0: link.nodes[0], **inner, last: link.nodes[1]}
+    xy = list(link.geometry.coords)
+    cuts = dict.fromkeys(barriers, "") | junctions
+    inner = {index: cuts[xy[index]] for index in range(1, len(xy) - 1) if xy[index] in cuts}
+    nodes = {0: link.nodes[0], **inner, len(xy) - 1: link.nodes[1]}
     for start, end in itertools.pairwise(nodes):
         yield replace(
             link,
             geometry=shapely.LineString(xy[start : end + 1]),
             nodes=(nodes[start], nodes[end]),
             metres=None if inner else link.metres,
-            barred=(link.barred[0] and start == 0, link.barred[1] and end == last),
+            barred=(xy[start] in barriers, xy[end] in barriers),
         )

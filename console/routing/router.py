@@ -22,6 +22,7 @@ from console.routing.weights import AVOIDANCE, FORBIDDEN_TURN_WEIGHT, RoadWeight
 __all__ = ["OFF_NETWORK_METRES", "STRAIGHT_LINE_KMH", "Reach", "Route", "Router", "Travel"]
 
 STRAIGHT_LINE_KMH = 25  # as the crow flies, so it allows for bends
+_BESIDE_THE_ROAD_METRES = 300
 
 
 @dataclass(frozen=True)
@@ -124,6 +125,7 @@ class Router:
             anchor.metres_away <= OFF_NETWORK_METRES
             and not anchor.is_offshore
             and weights.network.has(anchor.edge, Trait.MAIN)
+            and not weights.network.has(anchor.edge, Trait.OUTLYING)
             and is_cut_off(anchor)
             for anchor in weights.network.anchors(places)
         ]
@@ -211,9 +213,14 @@ class Reach:
             return Travel(
                 math.inf, unconnected=bool(network.islands[here] != network.islands[there])
             )
+        lacks_streets = any(
+            anchor.metres_away > _BESIDE_THE_ROAD_METRES
+            and network.has(anchor.edge, Trait.OUTLYING)
+            for anchor in (start, end)
+        )
         return Travel(
             weight % FORBIDDEN_TURN_WEIGHT * self._slowdown + _straight_minutes(access),
-            estimated=is_partial or start.is_offshore,
+            estimated=is_partial or start.is_offshore or lacks_streets,
             risky=weight >= AVOIDANCE,
             route=partial(self.tracer.route, goal.point, end, entry, weight),
         )

@@ -55,5 +55,5 @@ def test_it_is_plainly_fictional_and_in_kanagawa(drill):
 def test_its_roads_are_one_network_with_a_part_cut_off(drill):
     now = PictureLoader(drill).load()
     router = router_for(now, 1)
-    assert (set(router.network.intact_regions), router.unmatched) == ({0}, [])
+    assert (set(router.network.regions), router.unmatched) == ({0}, [])
     assert find_cut_off(now, router).towns

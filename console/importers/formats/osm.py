@@ -22,7 +22,7 @@ from console.routing import road_reports
 from console.safe_xml import Element, all_at, first_at
 
 _USUAL = ("name", "highway", "oneway", "roadId", "startNode", "endNode", "length")
-_NOTES = (road_reports.BARRIER_NODES, road_reports.FERRY_LANDING, road_reports.TURN_RESTRICTIONS)
+_NOTES = (road_reports.BARRIERS, road_reports.FERRY_LANDING, road_reports.TURN_RESTRICTIONS)
 _KEPT = tuple(dict.fromkeys((*_USUAL, *driving.ROAD_KEYS, *_NOTES)))
 _FORMER = [f"{stage}:highway" for stage in ("disused", "abandoned", "demolished", "razed", "was")]
 
@@ -73,7 +73,7 @@ def _read(sweep: Callable[[bool], Iterator[Batch]]) -> Source:
                     finder.take_relations(batch)
     except ExtractError as error:
         raise FileError(str(error)) from error
-    sections = finder.sections()
+    sections = finder.sections(cut_at_barriers=False)  # a new bollard must not change a road's id
     source = _source(list(_section_rows(sections)) if sections else [], left_out=len(others))
     return ExtractSource(**vars(source), rows_if_known=others)
 
@@ -84,10 +84,10 @@ def _section_rows(sections: RoadSections) -> Iterator[SourceRow]:
         restrictions[restriction[:2]].append(road_reports.restriction_text(restriction))
     lines = np.asarray(shapely.linestrings(sections.xy, indices=ragged.owners_of(sections.offsets)))
     for row, way in enumerate(sections.ways.tolist()):
-        refs = sections.refs[sections.offsets[row] : sections.offsets[row + 1]].tolist()
-        ends = refs[0], refs[-1]
-        barriers = (f"osm/{end}" for end in np.array(ends)[sections.is_barred[row]])
-        turns = (turn for end in ends for turn in restrictions.get((way, end), ()))
+        own = slice(*sections.offsets[row : row + 2])
+        refs = sections.refs[own].tolist()
+        barriers = (f"{x},{y}" for x, y in sections.xy[own][sections.is_barrier[own]].tolist())
+        turns = (turn for end in (refs[0], refs[-1]) for turn in restrictions.get((way, end), ()))
         notes = " ".join(barriers), "yes" * bool(sections.has_ferry[row]), "; ".join(turns)
         tags = sections.tags[sections.tagging[row]] | dict(zip(_NOTES, notes, strict=True))
         yield _row(f"way {way}", tags | _ids(way, refs), lines[row])

@@ -59,6 +59,8 @@ class Session(QObject):
     display_changed = Signal()
     pick_changed = Signal()
     roads_changed = Signal()
+    atlas_changed = Signal()
+    atlas_requested = Signal(object)  # a list of files to offer for the atlas, which may be empty
     home_area_changed = Signal()
     alerts_changed = Signal()
     table_requested = Signal(str, str)  # a kind, and the text to filter by

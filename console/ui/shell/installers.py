@@ -5,6 +5,7 @@ from collections.abc import Callable
 from console.ui.features import (
     Host,
     alerts,
+    atlas,
     backups,
     basemaps,
     bulletins,
@@ -22,6 +23,7 @@ from console.ui.features.medical import matching
 
 INSTALLERS: tuple[Callable[[Host], object], ...] = (
     importing.install,
+    atlas.install,
     lambda host: host.menus.file.addSeparator(),
     handouts.install,
     backups.install,

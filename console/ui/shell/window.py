@@ -21,7 +21,7 @@ from console.i18n import _
 from console.layers.subject import Subject
 from console.server.manager import ServerManager
 from console.settings import DRILL
-from console.ui.features import basemaps, bulletins, importing, network
+from console.ui.features import atlas, basemaps, bulletins, importing, network
 from console.ui.kit import keyboard
 from console.ui.kit.menus import Menus
 from console.ui.kit.notices import Notices
@@ -164,11 +164,14 @@ class MainWindow(DockedWindow):
             super().keyPressEvent(event)
 
     def import_files(self, paths: list[Path]) -> None:
-        """Hand files to the feature that takes them: a base map's, or else importing."""
+        """Hand files to the feature that takes them: the atlas, base maps or importing."""
         if len(paths) == 1 and basemaps.is_base_map(paths[0]):
             basemaps.choose_base_map(self, paths[0])
-        else:
-            importing.open_import(self, paths)
+            return
+        if extracts := list(filter(atlas.is_for_atlas, paths)):
+            atlas.open_atlas(self, extracts, lambda small: importing.open_import(self, small))
+        if others := [path for path in paths if path not in extracts]:
+            importing.open_import(self, others)
 
     def open_feeds(self) -> None:
         """Open the dialog of bulletin feeds."""

@@ -13,7 +13,7 @@ from console.ui.features import Host
 from console.ui.features.roads import decisions
 from console.ui.features.roads.panel import RoadsPanel
 from console.ui.kit.menus import add_action
-from console.ui.kit.session import ContextAction, Session
+from console.ui.kit.session import ContextAction
 
 
 def install(host: Host) -> None:
@@ -25,7 +25,7 @@ def install(host: Host) -> None:
     session.route_requested.connect(lambda: host.show_panel(panel))
     session.offers.append(partial(_offers, host))
     session.click_offers.append(partial(_click_offers, host))
-    session.spot_offers.append(partial(_spot_offers, session))
+    session.spot_offers.append(partial(_spot_offers, host))
 
 
 def _click_offers(host: Host, subject: Subject, point: Point) -> Iterator[ContextAction]:
@@ -41,7 +41,11 @@ def _offers(host: Host, subject: Subject) -> Iterator[ContextAction]:
         yield ContextAction(_("Reopen this road…"), reopen, session.is_live, is_primary=True)
 
 
-def _spot_offers(session: Session, here: Origin) -> Iterator[ContextAction]:
+def _spot_offers(host: Host, here: Origin) -> Iterator[ContextAction]:
+    session = host.session
     request = session.route_requested.emit
     yield ContextAction(_("Route from here"), partial(request, here, None), is_primary=True)
     yield ContextAction(_("Route to here"), partial(request, None, here), is_primary=True)
+    if decisions.has_atlas_roads():
+        close = partial(decisions.close_nearest_road, host.widget, session, here.point)
+        yield ContextAction(_("Close the road here…"), close, session.is_live)

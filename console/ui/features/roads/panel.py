@@ -174,7 +174,9 @@ class RoadsPanel(WorkingPanel):
     def _answer(self, found: RoadFindings | None) -> None:
         text, notes = "", []
         if found and not found.has_roads:
-            notes.append(_("No roads have been imported, so times are straight-line estimates."))
+            notes.append(
+                _("There is no atlas and no road data, so times are straight-line estimates.")
+            )
         if found and found.beyond_roads:
             beyond = _("{count:,} hospital(s) or aid station(s) lie beyond the road data.")
             notes.append(beyond.format(count=found.beyond_roads))
@@ -260,9 +262,10 @@ class RoadsPanel(WorkingPanel):
             if road:
                 decisions.close_road(self, self.session, road, point)
             else:
-                tell(self, _("There is no road at that spot. Zoom in, and click on the line."))
+                decisions.close_nearest_road(self, self.session, point)
 
-        if self.session.picture and not self.session.picture.views["road"].subjects:
+        picture = self.session.picture
+        if picture and not picture.views["road"].subjects and not decisions.has_atlas_roads():
             open_form(self, self.session, "road-regulation")  # there is no line to click
             return
         self.session.set_visible("road", True)

@@ -1,0 +1,57 @@
+"""The atlas: building it from dropped files, and getting it from a stick or the room's server."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from console.atlas import library
+from console.atlas.file import AtlasError, is_atlas
+from console.i18n import _
+from console.ui.features import Host
+from console.ui.kit.menus import add_action
+from console.ui.kit.widgets import Banner, button
+
+
+def install(host: Host) -> None:
+    """Add the atlas dialog, and follow the console's atlas, which other programs may replace."""
+    session, shown = host.session, library.current_path()
+    banner = Banner("danger", button(_("Atlas…"), lambda: open_atlas(host, [])))
+
+    def on_changed() -> None:
+        nonlocal shown
+        shown = library.current_path()
+        check()
+        session.roads_changed.emit()
+
+    def check() -> None:
+        try:
+            library.current_atlas()
+            banner.say("")
+        except AtlasError as error:
+            banner.say(_("Routes cannot be worked out: {cause}").format(cause=error))
+
+    host.notices.add(banner)
+    add_action(host.menus.file, _("Atlas of streets and roads…"), lambda: open_atlas(host, []))
+    session.atlas_requested.connect(lambda paths: open_atlas(host, paths))
+    session.atlas_changed.connect(on_changed)
+    session.ticked.connect(lambda: shown != library.current_path() and session.atlas_changed.emit())
+    check()
+
+
+def is_for_atlas(path: Path) -> bool:
+    """Return whether a dropped file is an OpenStreetMap extract or a colleague's atlas."""
+    from console.osm.extract import is_extract
+
+    return is_atlas(path) or is_extract(path)
+
+
+def open_atlas(
+    host: Host, paths: list[Path], import_instead: Callable[[list[Path]], object] | None = None
+) -> None:
+    """Show the atlas dialog with these files. The console stays usable while it builds."""
+    from console.ui.features.atlas.dialog import AtlasDialog
+
+    shown = (dialog for dialog in host.widget.findChildren(AtlasDialog) if dialog.isVisible())
+    dialog = next(shown, None) or AtlasDialog(host.widget, host.session)
+    dialog.show()
+    dialog.raise_()
+    dialog.offer(paths, import_instead)

@@ -1,0 +1,41 @@
+"""Says in words what an atlas holds, and how old that is."""
+
+from console import times
+from console.atlas.file import Atlas
+from console.i18n import N_, _
+
+_PARTS = {
+    "streets": N_("street map"),
+    "places": N_("place names"),
+    "boundaries": N_("boundaries"),
+    "hazards": N_("hazard zones"),
+    "population": N_("population"),
+}
+_OLD_DAYS = 2 * 365
+
+
+def headline(atlas: Atlas) -> str:
+    """Return an atlas's area and the date of its data."""
+    about = atlas.about
+    area = about.area or (_("A chosen box") if about.bounds else _("All of its files"))
+    if about.dated:
+        return _("{area}: data of {date}").format(
+            area=area, date=times.clock_text(about.dated)[:10]
+        )
+    message = _("{area}: built on {date}, from undated files")
+    return message.format(area=area, date=times.clock_text(about.built)[:10])
+
+
+def details(atlas: Atlas) -> str:
+    """Return what an atlas holds, where that came from, and whether it is due for renewal."""
+    about, groups = atlas.about, {name.partition("/")[0] for name in atlas.sections}
+    kilometres = about.counts.get("roads/kilometres")
+    roads = _("no roads") if kilometres is None else _("{km:,} km of roads").format(km=kilometres)
+    parts = _(", ").join([roads, *(_(name) for group, name in _PARTS.items() if group in groups)])
+    lines = [
+        f"{parts} ({atlas.size / 1e6:,.1f} MB)",
+        " · ".join([_(", ").join(about.sources), *about.credits]),
+    ]
+    if (times.now() - (about.dated or about.built)).days > _OLD_DAYS:
+        lines.append(_("It is over two years old, so new roads may be missing. Build a new one."))
+    return "\n".join(lines)
