@@ -11,7 +11,7 @@ from urllib.parse import quote, urlsplit
 from console.atlas import library
 from console.atlas.file import PIECE_BYTES, Atlas, AtlasError
 from console.errors import HonbuError
-from console.fetching import body_of, failure_text, new_session
+from console.fetching import failure_text, new_session, read_body
 from console.files import unwritable
 from console.i18n import _
 from console.misp.transport import Address, UnreachableError
@@ -93,7 +93,7 @@ def _get(session: "requests.Session", address: Address, rest: str) -> bytes:
         with session.get(
             url, timeout=_TIMEOUT_SECONDS, stream=True, allow_redirects=False
         ) as reply:
-            body = body_of(reply, PIECE_BYTES, time.monotonic() + _PIECE_SECONDS)
+            body = read_body(reply, PIECE_BYTES, time.monotonic() + _PIECE_SECONDS)
     except OSError as error:
         raise UnreachableError(failure_text(error, _TIMEOUT_SECONDS)) from error
     if reply.status_code == 200:
