@@ -5,11 +5,14 @@ from typing import Annotated
 import typer
 
 from console import times
-from console.cli.common import StoreOption, open_store, say
+from console.cli.common import StoreOption, open_store, print_json, say
 from console.i18n import _
 from console.settings import Settings
 
-app = typer.Typer(help="List and undo imports, or watch a folder.", no_args_is_help=True)
+app = typer.Typer(
+    help="List and undo imports, end what they no longer list, or watch a folder.",
+    no_args_is_help=True,
+)
 
 
 @app.command("list")
@@ -38,12 +41,36 @@ def undo(
     ] = None,
     store: StoreOption = None,
 ) -> None:
-    """Withdraw everything that an import added."""
+    """Withdraw what an import brought, except what another import brought too."""
     from console.importers import ledger
 
     with open_store(store) as opened:
         past, count = ledger.undo(opened, which and Path(which).name, Settings.load().operator)
     print(_("{file}: {count:,} reports withdrawn").format(file=past.file, count=count))
+
+
+@app.command()
+def unlisted(
+    kind: Annotated[
+        str | None, typer.Argument(metavar="[KIND]", help="Default: every kind.")
+    ] = None,
+    end: Annotated[bool, typer.Option("--end", help="End them all, in one step.")] = False,
+    by: Annotated[
+        str, typer.Option(metavar="NAME", help="Who decides. Default: the last operator.")
+    ] = "",
+    store: StoreOption = None,
+) -> None:
+    """Print as JSON what newer editions of the imported lists no longer name."""
+    from console.layers import find_layer
+    from console.layers.unlisted import ENDED_KINDS
+    from console.operations.entry import lists
+
+    with open_store(store) as opened:
+        kinds = [find_layer(opened.catalogue, kind).kind] if kind else ENDED_KINDS
+        found = lists.load_unlisted(opened, kinds)
+        if end and found:
+            lists.end_unlisted(opened, found, by or Settings.load().operator)
+    print_json([{"kind": s.kind, "id": s.id, "name": s.name, "status": s.state.key} for s in found])
 
 
 @app.command()

@@ -1,7 +1,7 @@
 """The kinds of file that a hand-out can be."""
 
 import importlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -10,7 +10,8 @@ from console.exports.handout import Handout, HandoutRequest, ProgressCallback, g
 from console.i18n import N_, _
 from console.store import Store
 
-Write = Callable[[Handout, Path], None]
+Write = Callable[[Handout, Path], Sequence[str] | None]
+"""Writes a file, and may return sentences on what it had to leave out."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,16 @@ class ExportFormat:
 
 PDF = ExportFormat(
     ".pdf", N_("Situation report (PDF)"), N_("To print: figures, map, legend and lists.")
+)
+SIP4D = ExportFormat(
+    ".zip",
+    N_("SIP4D-ZIP"),
+    N_(
+        "For the national system. One layer: shelters, hospitals, road regulation, outages,"
+        " water points, or damage totals (Form 4)."
+    ),
+    "sip4d.write_sip4d",
+    with_roads=False,
 )
 FORMATS = (
     PDF,
@@ -80,6 +91,7 @@ FORMATS = (
         "have.write_have",
         only="hospital",
     ),
+    SIP4D,
 )
 
 
@@ -112,5 +124,4 @@ def export(
         write = getattr(importlib.import_module(f"{__package__}.{module}"), function)
     choice = replace(choice, kinds=[chosen.only]) if chosen.only else choice
     handout = gather(store, choice, with_roads=chosen.with_roads, progress=progress)
-    write(handout, path)
-    return handout
+    return replace(handout, omissions=tuple(write(handout, path) or ()))

@@ -55,6 +55,7 @@ class Handout:
     totals: tuple[SummaryFigure, ...]  # of the chosen layers
     cautions: tuple[str, ...]  # what a reader must know, so as not to be misled
     progress: ProgressCallback
+    omissions: tuple[str, ...] = ()  # what the format could not hold; known once it is written
 
     @property
     def time(self) -> datetime:

@@ -16,6 +16,7 @@ from console.importers.formats.archives import SHAPEFILE_PARTS
 from console.importers.intake import import_file
 from console.importers.outcome import FileError, ImportOptions, ImportResult
 from console.importers.reading import RECALLED
+from console.lists.editions import undated_name, without_copy_mark
 from console.progress import Progress, ignore_progress
 from console.store import Store
 
@@ -76,7 +77,7 @@ class FolderWatch:
                 self._changing[path] = state, now
             elif now - since >= QUIET_SECONDS:
                 ready.append((path, state))
-        return [each for path, state in ready if (each := self._take(path, state))]
+        return [arrival for path, state in ready if (arrival := self._take(path, state))]
 
     def _states(self) -> dict[Path, str]:
         """Return for each file its size and time, and those of its Shapefile parts."""
@@ -97,15 +98,12 @@ class FolderWatch:
     def _take(self, path: Path, state: str) -> Arrival | None:
         result, problem, size = None, "", int(state.partition("@")[0])
         try:
-            digest = ledger.digest_of(path)
-            past = [
-                earlier for earlier in ledger.past_imports(self.store) if earlier.digest == digest
-            ]
-            # Copying a file again makes it no newer, and one that was undone stays undone.
-            if not past:
-                saved = datetime.fromtimestamp(int(path.stat().st_mtime), times.JST)
-                observed = saved if self.watched.by_file_time else None
-                options = ImportOptions(progress=self.progress, default_time=observed)
+            if self._is_news(path):
+                saved = datetime.fromtimestamp(path.stat().st_mtime, times.JST)
+                observed = saved.replace(microsecond=0) if self.watched.by_file_time else None
+                options = ImportOptions(
+                    progress=self.progress, default_time=observed, saved_at=saved
+                )
                 result = import_file(self.store, path, options)
                 self._withdraw_torn(path)
         except FileError as error:
@@ -125,6 +123,23 @@ class FolderWatch:
             problem = next((warning for warning in result.warnings if warning != _(RECALLED)), "")
         self.store.memos.put(_SEEN, str(path), {"state": state, "problem": problem, "size": size})
         return Arrival(path, result, problem) if result or problem else None
+
+    def _is_news(self, path: Path) -> bool:
+        """Return whether a file is to be imported, as against a copy of an earlier one.
+
+        A list may return to an earlier content, as when a road closes again. That is a new edition
+        if it replaces the file's other content, or comes under a new date in the same name.
+        """
+        digest, every = ledger.digest_of(path), ledger.past_imports(self.store)
+        if not (same := [past for past in every if past.digest == digest]):
+            return True
+        if any(past.is_undone for past in same):
+            return False
+        if last := next((past for past in every if past.file == path.name), None):
+            return last.digest != digest and not last.is_undone
+        series = undated_name(path.name)
+        is_copy = any(without_copy_mark(path.name) == without_copy_mark(past.file) for past in same)
+        return "#" in series and not is_copy and any(undated_name(p.file) == series for p in same)
 
     def _withdraw_torn(self, path: Path) -> None:
         """Undo the import of an earlier copy that ended in the middle of a row.

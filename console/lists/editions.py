@@ -16,7 +16,7 @@ from console.store.import_records import ImportRecord
 
 _COPY = re.compile(r"\s*\(\d+\)|\s*-?\s*(のコピー|コピー|copy)")
 _STAMP = re.compile(
-    r"\d{8,}([-_t ]?\d{4,6})?|(?<!\d)\d{4}(?!\d)([-_.年]\d\d?){0,2}|\d\d?[月日時分]|(?<=#)[-_. ]\d\d?(?!\d)"
+    r"\d{8,}([-_t ]?\d{4,6})?|(?<!\d)\d{4}(?!\d)([-_.年]\d\d?){0,2}|\d\d?[月日時分]"
 )
 _SERIAL = re.compile(r"(?<!\d)\d{1,3}(?!\d)")  # a longer number may be a municipality's code
 _TIME_IN_A_NAME = re.compile(
@@ -47,10 +47,7 @@ class Edition:
     @cached_property
     def undated_name(self) -> str:
         """Its file's and part's name, with # for each date or time."""
-        name = unicodedata.normalize(
-            "NFKC", f"{self.record.file.rpartition('.')[0]}/{self.record.part}"
-        )
-        return re.sub(r"#[-_. \d#]*", "#", _STAMP.sub("#", _COPY.sub("", name.lower())))
+        return undated_name(f"{self.record.file}/{self.record.part}")
 
     @cached_property
     def stem(self) -> str:
@@ -122,6 +119,16 @@ def _overlap(one: frozenset[str], other: frozenset[str], unknown: float = 1) -> 
         return unknown
     shared = len(one & other)
     return shared / (len(one) + len(other) - shared)
+
+
+def without_copy_mark(name: str) -> str:
+    """Return a file's name in lower case, without the (2) or "copy" that saving it again adds."""
+    return _COPY.sub("", unicodedata.normalize("NFKC", name).lower())
+
+
+def undated_name(name: str) -> str:
+    """Return a file's name with # for each date or time, which all its editions share."""
+    return re.sub(r"#([-_. ]?(#|\d\d?(?!\d)))+", "#", _STAMP.sub("#", without_copy_mark(name)))
 
 
 def time_in_name(name: str) -> datetime | None:

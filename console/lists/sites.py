@@ -220,6 +220,11 @@ def qualified_id(number: str, digest: str) -> str:
     return f"{number}~{digest[:6]}"
 
 
+def number_in(subject: str) -> str:
+    """Return the number that a qualified id was made from, or else the id itself."""
+    return qualified[1] if (qualified := _QUALIFIED_ID.fullmatch(subject)) else subject
+
+
 def stored_sites(store: Store, latest: Iterable[Report]) -> Iterator[tuple[str, Site]]:
     """Yield the sites of these latest reports, by subject id.
 
@@ -240,8 +245,7 @@ def stored_sites(store: Store, latest: Iterable[Report]) -> Iterator[tuple[str, 
 
 def site_of(report: Report) -> Site:
     """Return the site that a stored report describes."""
-    qualified = _QUALIFIED_ID.fullmatch(report.subject)
-    number = qualified[1] if qualified else report.subject
+    number = number_in(report.subject)
     if SITE_RULES[report.type.kind].row_numbers_last:
         for column in report.group("sourceColumn"):
             heading, value = column.get("heading") or "", column.get("value") or ""

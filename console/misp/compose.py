@@ -13,9 +13,13 @@ from console.misp.feature import GML_ID, Feature, geometry_element, read_feature
 from console.misp.feature_type import FeatureType, Property
 from console.misp.gml import read_geometry, write_geometry
 from console.misp.protocol import GML, MispError
+from console.misp.templates import Template, shape_of
 from console.misp.values import Scalar, format_scalar
 from console.safe_xml import Element, tag
 from console.text import printable
+
+_MOST_TEMPLATES, _MOST_SLOTS = 2000, 300
+_templates: dict[object, Template | None] = {}
 
 
 def compose(kind: str | FeatureType, values: Mapping[str, Any]) -> Feature:
@@ -24,12 +28,27 @@ def compose(kind: str | FeatureType, values: Mapping[str, Any]) -> Feature:
     None is absent, and a repeated group is a list of dicts.
     """
     feature_type = built_in(kind) if isinstance(kind, str) else kind
+    leaves: list[Any] = []
+    key = feature_type, shape_of(values := dict(values), leaves)
+    if (template := _templates.get(key)) and (feature := template.filled(leaves)):
+        return feature
+    feature = read_feature(feature_type, _element(feature_type, values))
+    if key not in _templates and len(leaves) <= _MOST_SLOTS:
+        if len(_templates) >= _MOST_TEMPLATES:
+            _templates.clear()
+        # It is used only if it gives this first feature exactly.
+        template = Template(feature_type, values, _element)
+        _templates[key] = template if template.filled(leaves) == feature else None
+    return feature
+
+
+def _element(feature_type: FeatureType, values: Mapping[str, Any]) -> Element:
     namespace = etree.QName(feature_type.name).namespace
     root = etree.Element(
         feature_type.name, nsmap={"gml": GML} | ({None: namespace} if namespace else {})
     )
     _fill(feature_type.root, root, values)
-    return read_feature(feature_type, root)
+    return root
 
 
 def _fill(parent: Property, element: Element, values: Mapping[str, Any]) -> None:

@@ -53,7 +53,7 @@ def read_feature(feature_type: FeatureType, element: Element) -> Feature:
     except MispError as error:
         line = f" at line {element.sourceline}" if element.sourceline else ""
         raise MispError(f"{feature_type.local_name}{line}: {error}") from error
-    identity = _digest(tree)
+    identity = digest_of(digested_text(tree))
     public_id = element.get(GML_ID) or element.get("fid")
     if not public_id:
         public_id = f"honbu.{identity}"
@@ -185,23 +185,32 @@ def _finish(feature_type: FeatureType, values: Values) -> None:
             raise MispError(f"{prop.path} is not longitude,latitude: check the order and srsName")
 
 
-def _digest(tree: Sequence[Element]) -> str:
-    """Return a feature's id: a hash that ignores prefixes, indentation and time zones.
+def digest_of(text: str) -> str:
+    """Return the report id for the result of `digested_text`."""
+    return hashlib.blake2b(text.encode(), digest_size=16).hexdigest()
 
-    It is part of the store's format, so never change it.
+
+def digested_text(tree: Sequence[Element]) -> str:
+    """Return what a report's id is a digest of, which ignores prefixes, indentation and time zones.
+
+    It is part of the store's format, and must never change.
     """
     parts: list[str] = []
     root = tree[0]
     for element in tree:
         text, tail = element.text, element.tail
-        text = text.strip() if text else ""
-        if len(text) > 19 and text[10] == "T":
-            text = _in_japan_time(text)
+        text = digested_value(text) if text else ""
         tail = tail.strip() if tail and element is not root else ""
         parts.append(f"{element.tag!s}\1{len(element)}\1{text}\1{tail}")
         if attributes := element.items():
             parts += [f"\2{name}\1{value}" for name, value in sorted(attributes)]
-    return hashlib.blake2b("\0".join(parts).encode(), digest_size=16).hexdigest()
+    return "\0".join(parts)
+
+
+def digested_value(text: str) -> str:
+    """Return an element's text as it enters the digest."""
+    text = text.strip()
+    return _in_japan_time(text) if len(text) > 19 and text[10] == "T" else text
 
 
 def _in_japan_time(text: str) -> str:

@@ -43,7 +43,7 @@ _ENCLOSING_SYSTEMS = etree.XPath(
 _WITH_HEIGHT = ("6697", "4979", "6667")  # EPSG codes
 _LON_LAT = ReferenceSystem()
 _system_named = functools.lru_cache(maxsize=64)(ReferenceSystem.named)
-_DECIMALS = 7  # about a centimetre
+DECIMALS = 7  # about a centimetre
 
 
 def read_geometry(element: Element, override: ReferenceSystem | None = None) -> BaseGeometry:
@@ -178,7 +178,7 @@ def _write(geometry: BaseGeometry) -> Element:
             side = "innerBoundaryIs" if index else "outerBoundaryIs"
             etree.SubElement(element, qualified(GML, side)).append(_write(ring))
     else:
-        positions = shapely.get_coordinates(geometry).round(_DECIMALS).tolist()
+        positions = shapely.get_coordinates(geometry).round(DECIMALS).tolist()
         listed = etree.SubElement(element, qualified(GML, "coordinates"))
         listed.text = " ".join(f"{x},{y}" for x, y in positions)
     return element

@@ -16,8 +16,9 @@ from PySide6.QtGui import (
     QTransform,
 )
 
+from console.i18n import _
 from console.layers import glyphs
-from console.layers.subject import Shape, State, Subject
+from console.layers.subject import Doubt, Shape, State, Subject
 from console.ui.kit import theme
 
 SIZE = 44  # of the image; the symbol itself is about half of that
@@ -44,6 +45,7 @@ def marker(
     old: bool = False,
     disputed: bool = False,
     approximate: bool = False,
+    drill: bool = False,
     count: int = 1,
     ratio: float = 1,
     scale: float = 1,
@@ -51,7 +53,7 @@ def marker(
     """Draw the map marker of a state.
 
     Old information is hollow and dashed, a dispute carries a yellow badge, and a dotted ring says
-    that the position is only roughly known.
+    that the position is only roughly known. A drill's data in a real store has a badge too.
     """
     image = blank_image(SIZE, SIZE, ratio)
     with QPainter(image) as painter:
@@ -73,6 +75,8 @@ def marker(
             )
         if disputed:
             _badge(painter, QPointF(-corner, -corner), "?", DISPUTE, INK)
+        if drill:
+            _badge(painter, QPointF(0, corner + 3), _("drill"), DISPUTE, INK)
     return image
 
 
@@ -86,6 +90,7 @@ def subject_marker(
         old=old,
         disputed=disputed,
         approximate=approximate,
+        drill=Doubt.DRILL in worst.doubts,
         count=count if count < 1000 else count // 1000 * 1000,
         ratio=ratio,
         scale=scale,
@@ -94,14 +99,19 @@ def subject_marker(
 
 @functools.lru_cache(maxsize=512)
 def state_icon(
-    state: State, *, old: bool = False, disputed: bool = False, approximate: bool = False
+    state: State,
+    *,
+    old: bool = False,
+    disputed: bool = False,
+    approximate: bool = False,
+    drill: bool = False,
 ) -> QIcon:
     """Return a state's marker as an icon for lists and legends."""
-    ratio, side = 3, 38 if disputed or approximate else 28
+    ratio, side = 3, 40 if drill else 38 if disputed or approximate else 28
     margin = (SIZE - side) // 2 * ratio
-    image = marker(state, old=old, disputed=disputed, approximate=approximate, ratio=ratio).copy(
-        margin, margin, side * ratio, side * ratio
-    )
+    image = marker(
+        state, old=old, disputed=disputed, approximate=approximate, drill=drill, ratio=ratio
+    ).copy(margin, margin, side * ratio, side * ratio)
     image.setDevicePixelRatio(1)
     made = QIcon(QPixmap.fromImage(image))
     made.addPixmap(QPixmap.fromImage(image), QIcon.Mode.Selected)  # or Qt would tint it
@@ -115,6 +125,7 @@ def subject_icon(subject: Subject) -> QIcon:
         old=subject.is_old,
         disputed=subject.is_disputed,
         approximate=subject.is_approximate,
+        drill=Doubt.DRILL in subject.doubts,
     )
 
 

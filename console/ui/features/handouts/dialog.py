@@ -17,7 +17,8 @@ from PySide6.QtWidgets import (
 )
 
 from console import times
-from console.exports.formats import FORMATS, PDF, ExportFormat, export
+from console.errors import HonbuError
+from console.exports.formats import FORMATS, PDF, SIP4D, ExportFormat, export
 from console.exports.handout import Handout, HandoutRequest, is_network
 from console.geo.distance import Bounds
 from console.i18n import _
@@ -25,6 +26,7 @@ from console.layers.picture import Picture
 from console.layers.public import public_layers
 from console.layers.view import LayerView
 from console.settings import Remembered
+from console.ui.features.handouts.sip4d_fields import Sip4dFields
 from console.ui.kit.choosers import choose_name
 from console.ui.kit.jobs import Job
 from console.ui.kit.session import Session
@@ -32,6 +34,7 @@ from console.ui.kit.widgets import (
     STRETCH,
     button,
     column,
+    frame,
     label,
     listing,
     open_file,
@@ -83,6 +86,7 @@ class HandoutDialog(QDialog):
             if view and (view.subjects or view.error or view.is_loading)
         }
         self._hidden = set(session.hidden)
+        self.sip4d = Sip4dFields(list(self._items.values()))
         self.only_in_view = QCheckBox(_("Only the area that the map shows now"))
         self.status = label(wrap=True)
         self.busy = QProgressBar(minimum=0, maximum=0)
@@ -118,10 +122,17 @@ class HandoutDialog(QDialog):
     def save_as(self, path: Path) -> None:
         """Write the hand-out in the background, and remember the choices."""
         chosen, job, store = self.chosen, self._job, self._store
+        try:
+            if chosen is SIP4D:
+                self.sip4d.remember()
+        except HonbuError as error:
+            self._show(str(error), "danger")
+            return
         self._last = LastHandout(chosen.suffix, str(path.parent), self.title.text())
         self._last.save()
+        kinds = {self.sip4d.kind} if chosen is SIP4D else self._ticked()
         bounds = self._in_view if self.only_in_view.isChecked() else None
-        choice = HandoutRequest(self._at, self._ticked(), bounds, self.title.text())
+        choice = HandoutRequest(self._at, kinds, bounds, self.title.text())
         write = write_situation if chosen is PDF else None
         job.submit(lambda: (path, export(store, path, choice, write=write, progress=job.tell)))
         self._show("", "muted")
@@ -138,11 +149,12 @@ class HandoutDialog(QDialog):
             button(_("Tick none"), lambda: self._tick(lambda view: False)),
             STRETCH,
         )
+        self._layer_choice = frame(column(self.layers, presets))
         form = QFormLayout()
         form.addRow(_("Format"), column(self.format, self.purpose, spacing=2))
         form.addRow(_("Title of the hand-out"), self.title)
         form.addRow(_("Moment shown"), time)
-        form.addRow(_("Layers"), column(self.layers, presets))
+        form.addRow(_("Layers"), column(self._layer_choice, self.sip4d))
         form.addRow("", self.only_in_view)
         privacy = _("Personal data, and reports restricted to named organisations, are left out.")
         self.setLayout(
@@ -174,6 +186,8 @@ class HandoutDialog(QDialog):
     def _on_format(self) -> None:
         self.purpose.setText(_(self.chosen.purpose))
         self.layers.setEnabled(not self.chosen.only)
+        self._layer_choice.setVisible(self.chosen is not SIP4D)
+        self.sip4d.setVisible(self.chosen is SIP4D)
         for item, view in self._items.items():
             if is_network(view.layer):
                 item.setCheckState(
@@ -185,7 +199,7 @@ class HandoutDialog(QDialog):
         self._show("")
 
     def _choose_file(self) -> None:
-        if self._items and not (self._ticked() or self.chosen.only):
+        if self._items and not (self._ticked() or self.chosen.only or self.chosen is SIP4D):
             self._show(_("Tick at least one layer."), "danger")
             return
         suffix, time = self.chosen.suffix, (self._at or self._store.now()).astimezone(times.JST)
@@ -203,7 +217,7 @@ class HandoutDialog(QDialog):
 
     def _on_done(self, result: tuple[Path, Handout]) -> None:
         path, handout = result
-        lines = [_("Saved: {path}").format(path=path), *handout.failures]
+        lines = [_("Saved: {path}").format(path=path), *handout.failures, *handout.omissions]
         self._show("\n".join(lines), "danger" if handout.failures else "", saved=path)
         self.show_file.setFocus()
 

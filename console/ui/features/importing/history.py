@@ -16,13 +16,14 @@ from console.ui.kit.widgets import STRETCH, button, column, label, listing, row,
 def confirm_undo(parent: QWidget, session: Session, batch: str, name: str) -> DecisionDialog:
     """Open the dialog that takes an import back."""
     summary = _("The reports that {file} added are withdrawn, here and on linked consoles.")
-    proviso = _("Rows that staff have corrected, or that another file repeated, stay.")
-    elsewhere = _("They also go from a console that imported the same file itself.")
+    proviso = _(
+        "Rows that staff have corrected stay, as do those that another import brought, on any console."
+    )
     dialog = DecisionDialog(
         parent,
         session,
         _("Undo this import"),
-        f"{summary.format(file=name)}\n{elsewhere}\n{proviso}",
+        f"{summary.format(file=name)}\n{proviso}",
         lambda: lambda operator: ledger.undo(session.store, batch, operator),
     )
     dialog.confirm.setText(_("Undo this import"))
