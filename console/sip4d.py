@@ -97,7 +97,8 @@ SHELTERS = Dataset(
             "eststts",
             "開設状況",
             "opening",
-            "未開設:notopen:未開設 開設:open:開設中 閉鎖:close:閉鎖 常設:permanent:開設中 不明:unknown: その他:other:不明",
+            "未開設:notopen:未開設 開設:open:開設中 閉鎖:close:閉鎖"
+            " 常設:permanent:開設中 不明:unknown: その他:other:不明",
         ),
         *_place("施設名称"),
         Column("capacity", "想定収容人数", "capacity", "Integer"),

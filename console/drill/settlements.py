@@ -1,4 +1,4 @@
-"""The hamlets behind the landslides in the south-west, and places where water is handed out."""
+"""The hamlets behind the landslides in the south-west, and temporary car parks."""
 
 from collections.abc import Iterator
 
@@ -7,7 +7,7 @@ from console.misp.feature import Feature
 
 
 def reports(scene: DrillScene) -> Iterator[Feature]:
-    """Yield two isolated hamlets and two water points."""
+    """Yield two isolated hamlets and two temporary car parks."""
     for number, town in enumerate(scene.remotest_towns[:2]):
         values = {
             "areaId": f"drill-{number}",
@@ -22,7 +22,7 @@ def reports(scene: DrillScene) -> Iterator[Feature]:
         values = {
             "landmarkId": f"drill-{number}",
             "observedAt": hour(6),
-            "name": f"訓練 {town.name}給水所",
+            "name": f"訓練 {town.name}臨時駐車場",
             "place/geometry": town.point,
         }
         yield fictional("landmark", values)

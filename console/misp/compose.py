@@ -1,6 +1,7 @@
 """Making and changing feature elements."""
 
 import copy
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -18,8 +19,9 @@ from console.misp.values import Scalar, format_scalar
 from console.safe_xml import Element, tag
 from console.text import printable
 
-_MOST_TEMPLATES, _MOST_SLOTS = 2000, 300
-_templates: dict[object, Template | None] = {}
+_USES_BEFORE_A_TEMPLATE, _MOST_SHAPES, _MOST_SLOTS = 3, 2000, 300
+_uses = Counter[object]()  # by type and shape of the values
+_templates: dict[object, Template] = {}
 
 
 def compose(kind: str | FeatureType, values: Mapping[str, Any]) -> Feature:
@@ -33,12 +35,15 @@ def compose(kind: str | FeatureType, values: Mapping[str, Any]) -> Feature:
     if (template := _templates.get(key)) and (feature := template.filled(leaves)):
         return feature
     feature = read_feature(feature_type, _element(feature_type, values))
-    if key not in _templates and len(leaves) <= _MOST_SLOTS:
-        if len(_templates) >= _MOST_TEMPLATES:
-            _templates.clear()
-        # It is used only if it gives this first feature exactly.
+    if len(_uses) >= _MOST_SHAPES:
+        _uses.clear()
+        _templates.clear()
+    _uses[key] += len(leaves) <= _MOST_SLOTS
+    if _uses[key] == _USES_BEFORE_A_TEMPLATE:
+        # It is used only if it gives this feature exactly.
         template = Template(feature_type, values, _element)
-        _templates[key] = template if template.filled(leaves) == feature else None
+        if template.filled(leaves) == feature:
+            _templates[key] = template
     return feature
 
 

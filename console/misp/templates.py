@@ -1,4 +1,4 @@
-"""Makes many features of one shape quickly, by filling in the text of the first one's XML.
+"""Makes many features of one shape quickly, by filling in the text of an earlier one's XML.
 
 The result is exactly what building and reading an element would give. Any value that might not
 give that is declined.
@@ -75,7 +75,7 @@ class Template:
                     values.setdefault(prop.path, []).append(value)
                 else:
                     values[prop.path] = value
-        except (_Declined, MispError):
+        except (_Declined, MispError, TypeError):
             return None
         identity = reading.digest_of(self._digested.format(*digested))
         xml = self._xml.format(*texts, identity).encode()

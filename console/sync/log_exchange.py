@@ -1,5 +1,6 @@
 """Exchange with another Honbu store: each reads the other's log, at the cost of what changed."""
 
+import itertools
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -12,6 +13,7 @@ from console.misp.client import Client
 from console.misp.protocol import MispError
 from console.misp.replies import Capabilities, RequestRefusedError
 from console.store.disaster import leftover_test
+from console.store.import_records import is_record
 from console.store.log import LoggedChange
 from console.sync.exchange import LinkExchange, PeerChangedError, latest_query
 
@@ -80,12 +82,9 @@ class LogExchange(LinkExchange):
         read = [(self._read_or_set_aside(safe_xml.parse(change.xml)), change) for change in changes]
         is_leftover = leftover_test(self._store)
         with self._writing() as writer:
-            merged = writer.merge_many(
-                (feature, change)
-                for feature, change in read
-                if feature and not is_leftover(feature, change)
-            )
-        self._tally.received += sum(merged)
+            due = [(f, change) for f, change in read if f and not is_leftover(f, change)]
+            news = itertools.compress(due, writer.merge_many(due))
+        self._tally.received += sum(not is_record(change.xml) for _feature, change in news)
 
     def _offer(self, entries: Sequence[LoggedChange]) -> dict[int, str]:
         store, changes = self._store, tuple(entry.change for entry in entries)

@@ -17,7 +17,7 @@ def confirm_undo(parent: QWidget, session: Session, batch: str, name: str) -> De
     """Open the dialog that takes an import back."""
     summary = _("The reports that {file} added are withdrawn, here and on linked consoles.")
     proviso = _(
-        "Rows that staff have corrected stay, as do those that another import brought, on any console."
+        "Rows that staff corrected stay, as do those that another import brought, on any console."
     )
     dialog = DecisionDialog(
         parent,

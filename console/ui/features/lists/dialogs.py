@@ -119,7 +119,11 @@ class PartDialog(DecisionDialog):
         )
         self._subject = subject
         self.places = _TickList[Description](
-            _("Name"), _("Distance from the marker"), _("Source"), _("Reports"), _("Observed")
+            _("Name"),
+            _("Distance from the marker"),
+            _("Source"),
+            _("Number of reports"),
+            _("Observed"),
         )
         self.form.addRow(self.places.widget)
         self.confirm.setText(_("Separate"))
@@ -147,7 +151,8 @@ class PartDialog(DecisionDialog):
             self.places.add(description, cells, ticked=position == 1 == len(descriptions) - 1)
         self.places.fit()
         several = _(
-            "Tick those that are another place. They get a marker of their own, here and on linked consoles."
+            "Tick those that are another place."
+            " They get a marker of their own, here and on linked consoles."
         )
         alone = _("All of its reports give one name and position, so there is nothing to separate.")
         show_text(self.summary, several if len(descriptions) > 1 else alone)
