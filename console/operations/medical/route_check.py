@@ -3,6 +3,7 @@
 import functools
 from dataclasses import dataclass
 
+import shapely
 from shapely import Point
 from shapely.geometry.base import BaseGeometry
 
@@ -48,21 +49,37 @@ def blockage_of(picture: Picture, router: Router, trip: Subject) -> Blockage | N
     )
     if not suspects:
         return None
-    given = trip.geometry if trip.geometry is not None and trip.geometry.length else None
-    if given is None or trip.values.get("estimated"):  # so the way that a crew would have taken
-        known = tuple(o for o in router.obstructions if _was_known(picture, o, trip))
-        given = _line(Router(router.network, known, router.slowdown), origin.point, end)
+    if (given := _recorded_route(trip)) is None:
+        known = tuple(found for found in router.obstructions if _was_known(picture, found, trip))
+        given = _best_route(router, known, origin.point, end)
         suspects = tuple(found for found in suspects if found not in known)
-    return _blockage(router, suspects, given, origin.point, end) if given else None
+    if given is None:
+        travel = router.reach(origin.point).travel(end)
+        return None if travel.reachable or travel.unconnected else Blockage((), travel)
+    return _blockage(router, suspects, given, origin.point, end)
+
+
+def _recorded_route(trip: Subject) -> BaseGeometry | None:
+    """Return the roads that a transport was given. A straight-line estimate names none."""
+    line = trip.geometry
+    is_straight = trip.values.get("estimated") and shapely.count_coordinates(line) <= 2
+    return line if line and line.length and not is_straight else None
 
 
 def _was_known(picture: Picture, obstruction: Obstruction, trip: Subject) -> bool:
-    subject = subject_of(picture, obstruction)
-    return bool(subject and subject.reports[0].time < decided_at(trip))
+    """Return whether a road report was both observed and received before a transport."""
+    if not (subject := subject_of(picture, obstruction)):
+        return False
+    report = subject.reports[0]
+    return report.time < decided_at(trip) and report.received <= trip.reports[0].received
 
 
-def _line(router: Router, start: Point, end: Point) -> BaseGeometry | None:
-    route = router.reach(start).travel(end).route()
+@functools.lru_cache(maxsize=128)
+def _best_route(
+    router: Router, known: tuple[Obstruction, ...], start: Point, end: Point
+) -> BaseGeometry | None:
+    """Return the way that a crew would have taken, knowing only of these obstructions."""
+    route = Router(router.network, known, router.slowdown).reach(start).travel(end).route()
     return route.geometry if route and router.network else None
 
 

@@ -106,6 +106,17 @@ def test_a_transport_with_no_recorded_route_is_taken_to_use_the_best_of_its_time
     assert codes(store) == expected
 
 
+def test_a_closure_that_is_reported_late_blocks_a_transport_with_no_recorded_route(store):
+    put(store, written("1", originId="s", status="picked-up"))
+    put(store, regulation("x", 139.5215, 35.5, when="09:00"))
+    assert codes(store) == ["route-blocked"]
+
+
+def test_a_transport_that_never_had_a_way_is_blocked(store):
+    put(store, regulation("x", 139.53, 35.5), written("1", originId="s"))
+    assert "No open road leads there" in alerts(store)["route-blocked", "1"]
+
+
 def test_a_transfer_that_waits_overnight_keeps_its_bed_and_is_asked_about(store):
     put(store, written("1", "00:30", decidedAt=at("00:30")))
     store.set_drill_clock(at("14:00"))
