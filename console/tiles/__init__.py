@@ -1,1 +1,1 @@
-"""Raster base maps: files that staff bring, and tile servers that they switch on."""
+"""Base maps: files that staff bring, and tile servers that they switch on."""

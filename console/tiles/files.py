@@ -19,11 +19,10 @@ from console.i18n import N_, _
 from console.tiles.grid import DEEPEST_ZOOM, Tile
 from console.tiles.source import MOST_TILE_BYTES, TileError, TileSource, is_image
 
-_VECTOR = N_("it holds vector tiles, and Honbu shows only raster tiles (PNG, JPEG or WebP)")
-_OTHER_FORMAT = N_("its tiles are not PNG, JPEG or WebP images")
+_OTHER_FORMAT = N_("its tiles are neither PNG, JPEG or WebP images nor Mapbox vector tiles")
 _EMPTY = N_("it holds no tiles")
-_DAMAGED = N_("the file is damaged or incomplete")
-_GZIP = b"\x1f\x8b"
+DAMAGED = N_("the file is damaged or incomplete")
+_GZIP, _VECTOR_LAYER = b"\x1f\x8b", b"\x1a"  # how a tile begins
 
 
 class TileFileError(TileError):
@@ -34,7 +33,24 @@ class TileFileError(TileError):
         super().__init__(message.format(name=path.name, cause=_(cause)))
 
 
-def open_file(path: Path) -> TileSource:
+class TileFile(TileSource):
+    """A file of raster tiles, or of vector tiles that `VectorStreets` can decode."""
+
+    path: Path
+    is_vector: bool
+    layer_names: list[str]  # that a vector file declares
+
+    def coarsest_tiles(self) -> list[Tile]:
+        """Return the tiles of the coarsest zoom, from which all the others can be reached."""
+        raise NotImplementedError
+
+    def _describe(self, about: Mapping[str, Any]) -> None:
+        self.name, self.credit = self.path.name, _credit(about)
+        declared = str(about.get("vector_layers") or about.get("json") or "")
+        self.layer_names = re.findall(r"""["']id["']: ?["'](\w+)""", declared)
+
+
+def open_file(path: Path) -> TileFile:
     """Open an MBTiles or PMTiles file, recognised by its content and not its name."""
     with _reading(path), path.open("rb") as file:
         start = file.read(16)
@@ -47,11 +63,11 @@ def open_file(path: Path) -> TileSource:
     raise TileFileError(path, N_("it is neither MBTiles nor PMTiles"))
 
 
-class MbTiles(TileSource):
+class MbTiles(TileFile):
     """The tiles of an MBTiles file, which is an SQLite database."""
 
     def __init__(self, path: Path) -> None:
-        self._path, self._lock = path, threading.Lock()
+        self.path, self._lock = path, threading.Lock()
         with _reading(path):
             # Immutable, so that a file in WAL mode opens on a read-only stick too.
             address = f"file:{quote(str(path), safe='')}?immutable=1"
@@ -72,7 +88,16 @@ class MbTiles(TileSource):
             tile.y if self._counts_from_north else tile.row,
             MOST_TILE_BYTES,
         )
-        return rows[0][0] if rows else None
+        try:
+            return _unpacked(rows[0][0]) if rows else None
+        except zlib.error:
+            return None
+
+    def coarsest_tiles(self) -> list[Tile]:
+        """Return the tiles of the coarsest zoom."""
+        query = "SELECT zoom_level, tile_column, tile_row FROM tiles WHERE zoom_level = ?"
+        tiles = [Tile(*row) for row in self._rows(query, self.zooms[0])]
+        return tiles if self._counts_from_north else [tile._replace(y=tile.row) for tile in tiles]
 
     def close(self) -> None:
         """Close the database."""
@@ -82,7 +107,7 @@ class MbTiles(TileSource):
     def _look_over(self) -> None:
         tables = {name.lower() for (name,) in self._rows("SELECT name FROM sqlite_master")}
         if "tiles" not in tables:
-            raise TileFileError(self._path, N_("it is neither MBTiles nor PMTiles"))
+            raise TileFileError(self.path, N_("it is neither MBTiles nor PMTiles"))
         about = dict(self._rows("SELECT name, value FROM metadata") if "metadata" in tables else ())
         samples = self._rows(
             "SELECT substr(CAST(tile_data AS BLOB), 1, 16) FROM tiles"
@@ -92,20 +117,20 @@ class MbTiles(TileSource):
         probe = "SELECT 1 FROM tiles WHERE zoom_level = ? LIMIT 1"
         zooms = [z for z in range(DEEPEST_ZOOM + 1) if self._rows(probe, z)]
         if not (samples and zooms):
-            raise TileFileError(self._path, _EMPTY)
-        if not any(is_image(sample) for (sample,) in samples):
-            is_vector = about.get("format") in ("pbf", "mvt") or samples[0][0].startswith(_GZIP)
-            raise TileFileError(self._path, _VECTOR if is_vector else _OTHER_FORMAT)
+            raise TileFileError(self.path, _EMPTY)
+        self.is_vector = not any(is_image(sample) for (sample,) in samples)
+        if self.is_vector and not samples[0][0].startswith((_GZIP, _VECTOR_LAYER)):
+            raise TileFileError(self.path, _OTHER_FORMAT)
         self._counts_from_north = about.get("scheme") == "xyz"
-        self.name, self.credit = self._path.name, _credit(about)
+        self._describe(about)
         self.zooms = range(zooms[0], zooms[-1] + 1)
 
     def _rows(self, query: str, *parameters: int) -> list[Any]:
-        with self._lock, _reading(self._path):
+        with self._lock, _reading(self.path):
             return self._connection.execute(query, parameters).fetchall()
 
 
-class PmTiles(TileSource):
+class PmTiles(TileFile):
     """The tiles of a PMTiles file.
 
     It opens the file for each read, because a mapped file on a stick that is pulled out would crash
@@ -113,14 +138,13 @@ class PmTiles(TileSource):
     """
 
     def __init__(self, path: Path) -> None:
-        self._path = path
+        self.path = path
         self._directory = functools.lru_cache(maxsize=16)(self._read_directory)
         with _reading(path):
             header: Mapping[str, Any] = pmtiles.deserialize_header(self._bytes(0, 127))
             self._header = header
-            if header["tile_type"].name in ("MVT", "MLT"):
-                raise TileFileError(path, _VECTOR)
-            if header["tile_type"].name not in ("PNG", "JPEG", "WEBP"):
+            self.is_vector = header["tile_type"].name == "MVT"
+            if header["tile_type"].name not in ("PNG", "JPEG", "WEBP", "MVT"):
                 raise TileFileError(path, _OTHER_FORMAT)
             packings = {
                 header[field].name for field in ("internal_compression", "tile_compression")
@@ -128,20 +152,20 @@ class PmTiles(TileSource):
             if packings - {"NONE", "GZIP", "UNKNOWN"}:
                 raise TileFileError(path, N_("it is compressed with something other than gzip"))
             if path.stat().st_size < header["tile_data_offset"] + header["tile_data_length"]:
-                raise TileFileError(path, _DAMAGED)
+                raise TileFileError(path, DAMAGED)
             if not self._directory(header["root_offset"], header["root_length"]):
                 raise TileFileError(path, _EMPTY)
             about = json.loads(
                 _unpacked(self._bytes(header["metadata_offset"], header["metadata_length"])) or "{}"
             )
-        self.name, self.credit = path.name, _credit(about if isinstance(about, dict) else {})
+        self._describe(about if isinstance(about, dict) else {})
         self.zooms = range(header["min_zoom"], max(header["min_zoom"], header["max_zoom"]) + 1)
 
     def read(self, tile: Tile) -> bytes | None:
         """Return a tile's bytes, or None if it is absent."""
         header, number = self._header, pmtiles.zxy_to_tileid(*tile)
         place = header["root_offset"], header["root_length"]
-        with _reading(self._path):
+        with _reading(self.path):
             for _depth in range(4):
                 entry = pmtiles.find_tile(self._directory(*place), number)
                 if entry is None:
@@ -153,6 +177,22 @@ class PmTiles(TileSource):
                 place = header["leaf_directory_offset"] + entry.offset, entry.length
         return None
 
+    def coarsest_tiles(self) -> list[Tile]:
+        """Return the tiles of the coarsest zoom, whose numbers come first in the directories."""
+        header, end = self._header, pmtiles.zxy_to_tileid(self.zooms[0] + 1, 0, 0)
+
+        def numbers(offset: int, length: int, depth: int) -> Iterator[int]:
+            for entry in self._directory(offset, length):
+                if entry.tile_id < end and not entry.run_length and depth:
+                    yield from numbers(
+                        header["leaf_directory_offset"] + entry.offset, entry.length, depth - 1
+                    )
+                yield from range(entry.tile_id, min(entry.tile_id + entry.run_length, end))
+
+        with _reading(self.path):
+            found = numbers(header["root_offset"], header["root_length"], depth=3)
+            return [Tile(*pmtiles.tileid_to_zxy(number)) for number in found]
+
     def close(self) -> None:
         """Drop the cached directories."""
         self._directory.cache_clear()
@@ -163,7 +203,7 @@ class PmTiles(TileSource):
         return list(pmtiles.deserialize_directory(zlib.compress(plain, 0, wbits=31)))
 
     def _bytes(self, offset: int, length: int) -> bytes:
-        with self._path.open("rb") as file:
+        with self.path.open("rb") as file:
             file.seek(offset)
             return file.read(min(length, MOST_TILE_BYTES))
 
@@ -186,6 +226,6 @@ def _reading(path: Path) -> Iterator[None]:
     except FileNotFoundError as error:
         raise TileFileError(path, N_("there is no such file")) from error
     except OSError as error:
-        raise TileFileError(path, error.strerror or _DAMAGED) from error
+        raise TileFileError(path, error.strerror or DAMAGED) from error
     except (sqlite3.Error, zlib.error, EOFError, LookupError, OverflowError, ValueError) as error:
-        raise TileFileError(path, _DAMAGED) from error
+        raise TileFileError(path, DAMAGED) from error

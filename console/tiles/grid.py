@@ -28,6 +28,15 @@ class Tile(NamedTuple):
         """Its row counted from the south, as MBTiles and TMS count."""
         return (1 << self.z) - 1 - self.y
 
+    @property
+    def children(self) -> list["Tile"]:
+        """Its four quarters, one zoom deeper."""
+        return [
+            Tile(self.z + 1, 2 * self.x + right, 2 * self.y + down)
+            for down in (0, 1)
+            for right in (0, 1)
+        ]
+
     def ancestor(self, levels: int) -> "Tile":
         """Return the tile that contains this one, `levels` zooms coarser."""
         return Tile(self.z - levels, self.x >> levels, self.y >> levels)

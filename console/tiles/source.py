@@ -1,6 +1,7 @@
 """What the map needs of a base map, wherever it comes from."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
 from console.errors import HonbuError
 from console.tiles.grid import Tile
@@ -36,6 +37,11 @@ class TileSource:
     def close(self) -> None:
         """Release files, connections and threads."""
         raise NotImplementedError
+
+
+def is_tile_file(path: Path) -> bool:
+    """Return whether a file's name says that it holds map tiles."""
+    return path.suffix.lower() in (".mbtiles", ".pmtiles")
 
 
 def is_image(data: bytes) -> bool:

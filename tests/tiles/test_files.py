@@ -1,4 +1,3 @@
-import gzip
 import math
 import random
 
@@ -55,10 +54,8 @@ def test_a_large_archive_is_read_through_its_leaf_directories(tmp_path):
 @pytest.mark.parametrize(
     ("make", "cause"),
     [
-        (lambda p: write_mbtiles(p, {(0, 0, 0): gzip.compress(b"x")}), "vector tiles"),
-        (lambda p: write_mbtiles(p, {(0, 0, 0): b"x"}, format="pbf"), "vector tiles"),
-        (lambda p: write_pmtiles(p, {(0, 0, 0): b"x"}, TileType.MVT), "vector tiles"),
-        (lambda p: write_pmtiles(p, {(0, 0, 0): b"x"}, TileType.AVIF), "not PNG, JPEG or WebP"),
+        (lambda p: write_mbtiles(p, {(0, 0, 0): b"x"}, format="pbf"), "neither PNG, JPEG or WebP"),
+        (lambda p: write_pmtiles(p, {(0, 0, 0): b"x"}, TileType.AVIF), "neither PNG, JPEG or WebP"),
         (lambda p: write_mbtiles(p, {}), "no tiles"),
         (lambda p: p.write_bytes(b"PM\x02\x00"), "version 3"),
         (lambda p: p.write_text("<html>"), "neither MBTiles nor PMTiles"),
@@ -86,5 +83,4 @@ def test_the_corpus(corpus):
         source = open_file(corpus / "tiles" / name)
         assert (source.zooms[-1], source.read(Tile(3, 7, 3))[:4]) == (deepest, b"\x89PNG")
         source.close()
-    with pytest.raises(TileError, match="vector tiles"):
-        open_file(corpus / "tiles" / "jica.pmtiles")
+    assert open_file(corpus / "tiles" / "jica.pmtiles").is_vector

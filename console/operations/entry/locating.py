@@ -1,4 +1,4 @@
-"""Where a caller's words may mean: an address, a postal code, a town's name or coordinates."""
+"""Where a caller's words may mean: an address, a postal code, a town, a landmark or coordinates."""
 
 import re
 import unicodedata
@@ -8,10 +8,14 @@ from dataclasses import dataclass, field
 from shapely import Point
 from shapely.geometry.base import BaseGeometry
 
-from console.geo import gazetteer
+from console.atlas.streets.reader import atlas_streets
+from console.errors import HonbuError
+from console.geo import gazetteer, mercator
 from console.geo.boundaries import Boundaries, full_name
 from console.geo.crs import ReferenceSystem, is_near_japan
 from console.geo.home_area import home_code, is_within
+from console.operations.places.landmarks import Landmark, Landmarks
+from console.text import fold
 
 _PLANE = re.compile(r"第?(1\d|[1-9])系[\s,]*(-?\d+(?:\.\d+)?)[\s,]+(-?\d+(?:\.\d+)?)")
 _EPSG_BEFORE_ZONE_ONE = 6668
@@ -62,8 +66,31 @@ def candidates(text: str, boundaries: Boundaries, near: BaseGeometry | None) -> 
         return []
     if is_coordinates(plain):
         return [Position(point) for point in _points(plain, boundaries) if is_near_japan(point)]
+    landmarks, places = _landmarks(plain, boundaries, near), _addresses(plain, boundaries, near)
+    if landmarks:  # a school's name begins with its city's, which is no answer
+        places = [
+            place for place in places if not place.geometry.area or fold(plain) in fold(place.name)
+        ]
+    return [*map(_landmark_position, landmarks), *map(_position, places)]
+
+
+def _landmarks(text: str, boundaries: Boundaries, near: BaseGeometry | None) -> list[Landmark]:
+    """Return the atlas's places of that name. A damaged atlas must not stop a report being taken."""
+    x, y = mercator.projected(near.centroid).coords[0][:2] if near else (0, 0)
+    try:
+        streets = atlas_streets()
+        return (
+            Landmarks(streets, (x, y)).meant_by(text, boundaries, _MOST_OFFERED) if streets else []
+        )
+    except HonbuError:
+        return []
+
+
+def _addresses(
+    plain: str, boundaries: Boundaries, near: BaseGeometry | None
+) -> list[gazetteer.GazetteerPlace]:
     if found := gazetteer.locate(plain, "", "", boundaries):
-        return [_position(found)]
+        return [found]
     places = gazetteer.at_home(plain, boundaries)
     places = places or gazetteer.search(plain, boundaries, _MOST_WEIGHED)
     places = places or gazetteer.search(_BLOCK_NUMBER.sub("", plain), boundaries, _MOST_WEIGHED)
@@ -71,7 +98,7 @@ def candidates(text: str, boundaries: Boundaries, near: BaseGeometry | None) -> 
         places.sort(key=lambda place: place.geometry.distance(near))
     home = home_code()
     places.sort(key=lambda place: not is_within(place.code, home))
-    return [_position(place) for place in places[:_MOST_OFFERED]]
+    return places[:_MOST_OFFERED]
 
 
 def _points(text: str, boundaries: Boundaries) -> list[BaseGeometry]:
@@ -82,12 +109,20 @@ def _points(text: str, boundaries: Boundaries) -> list[BaseGeometry]:
 
 
 def _position(place: gazetteer.GazetteerPlace) -> Position:
-    parts = {}
-    if len(codes := gazetteer.codes_in(place.name)) == 1:
-        prefecture = full_name(codes[0][:2])
-        parts = {
-            "place-municipality-code": codes[0],
-            "place-municipality": full_name(codes[0]).removeprefix(prefecture),
-            "place-prefecture": prefecture,
-        }
+    codes = gazetteer.codes_in(place.name)
+    parts = _address_parts(codes[0]) if len(codes) == 1 else {}
     return Position(place.point, _PRECISIONS.get(place.precision, "prefecture"), place.name, parts)
+
+
+def _landmark_position(landmark: Landmark) -> Position:
+    parts = _address_parts(landmark.code) if landmark.code else {}
+    return Position(landmark.geometry, "exact", landmark.listed, parts)
+
+
+def _address_parts(code: str) -> dict[str, str]:
+    prefecture = full_name(code[:2])
+    return {
+        "place-municipality-code": code,
+        "place-municipality": full_name(code).removeprefix(prefecture),
+        "place-prefecture": prefecture,
+    }

@@ -1,4 +1,4 @@
-"""One search over the picture's subjects and the gazetteer."""
+"""One search over the picture's subjects, the street map's places and the gazetteer."""
 
 import heapq
 
@@ -6,15 +6,17 @@ from console.geo import gazetteer
 from console.geo.home_area import home_area, is_near
 from console.layers.picture import Picture
 from console.layers.subject import Subject
+from console.operations.places.landmarks import Landmarks
 from console.text import fold
 
+_TOWNS_FIRST = 3  # before the landmarks whose names only contain the text
 _ALSO_BY = ("nameKana", "nameEnglish", "officialName", "place/address", "roadName")
 
 
 def search(
-    picture: Picture, text: str, limit: int = 12
+    picture: Picture, text: str, limit: int = 12, landmarks: Landmarks | None = None
 ) -> list[Subject | gazetteer.GazetteerPlace]:
-    """Return what matches a text: municipalities and prefectures, then subjects, then towns.
+    """Return what matches a text: municipalities and prefectures, subjects, then landmarks and towns.
 
     All that lies in the home area comes before all that does not.
     """
@@ -37,7 +39,19 @@ def search(
     best = heapq.nsmallest(
         limit, subjects, key=lambda subject: (is_away(subject), wanted not in fold(subject.name))
     )
-    return sorted([*regions, *best, *(p for p in places if p not in regions)], key=is_away)
+    towns = [place for place in places if place not in regions]
+    exact, partial = (
+        landmarks.find(text, picture.moment.boundaries, limit) if landmarks else ([], [])
+    )
+    found: list[Subject | gazetteer.GazetteerPlace] = [
+        *regions,
+        *best,
+        *exact,
+        *towns[:_TOWNS_FIRST],
+        *partial,
+        *towns[_TOWNS_FIRST:],
+    ]
+    return sorted(found, key=is_away)
 
 
 def _matches(subject: Subject, wanted: str) -> bool:

@@ -1,12 +1,15 @@
 """The base map that is switched on, if any."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from console.tiles.choice import BaseMapChoice
+from console.atlas.streets.reader import atlas_streets
+from console.tiles.choice import ATLAS, OUTLINES, BaseMapChoice
 from console.tiles.online import OnlineTiles
 from console.tiles.source import TileError, TileSource
+from console.tiles.streets.source import StreetSource
 
 _GATHER_MILLISECONDS = 250  # tiles that arrive within this time are drawn together
 
@@ -28,7 +31,9 @@ class BaseMap(QObject):
         super().__init__()
         self.choice = BaseMapChoice.load()
         self.tiles: Tiles | None = None
+        self.streets: StreetSource | None = None
         self.failure = ""  # why the remembered choice could not be opened
+        self.centre = (137.0, 39.0)  # of the map, in its plane; a search looks there first
         self._may_contact = False
         self._gather = QTimer(self, singleShot=True, interval=_GATHER_MILLISECONDS)
         self._gather.timeout.connect(self.redraw)
@@ -37,6 +42,11 @@ class BaseMap(QObject):
             self._show(self.choice.open())
         except TileError as error:
             self.failure = str(error)
+
+    @property
+    def searchable(self) -> StreetSource | None:
+        """The street map whose places are searched: the one shown, or else the atlas's."""
+        return self.streets or atlas_streets()
 
     @property
     def online(self) -> OnlineTiles | None:
@@ -50,13 +60,18 @@ class BaseMap(QObject):
         if self.online:
             self.online.follow(self._arrived.emit)
 
-    def switch(self, choice: BaseMapChoice, source: TileSource | None) -> None:
+    def switch(self, choice: BaseMapChoice, source: TileSource | StreetSource | None) -> None:
         """Remember `choice` and show `source`, which was opened from it."""
         self.choice = choice
         choice.save()
         self._show(source)
         if self._may_contact:
             self.start()
+
+    def show_new_atlas(self) -> None:
+        """Show the atlas that has just come into use, unless a file or a server was chosen."""
+        if self.choice.source in (ATLAS, OUTLINES):
+            self.switch(replace(self.choice, source=ATLAS), None)
 
     def redraw(self) -> None:
         """Have the map drawn again, because the source has more to show."""
@@ -65,14 +80,22 @@ class BaseMap(QObject):
             self.changed.emit()
 
     def close(self) -> None:
-        """Close the source, and show plain outlines."""
+        """Close the source, and show only the outlines."""
         if self.tiles:
             self.tiles.source.close()
-        self.tiles = None
+        if self.streets:
+            self.streets.close()
+        self.tiles = self.streets = None
 
-    def _show(self, source: TileSource | None) -> None:
+    def _show(self, source: TileSource | StreetSource | None) -> None:
         self.close()
-        self.tiles, self.failure = Tiles(source) if source else None, ""
+        self.tiles, self.failure = Tiles(source) if isinstance(source, TileSource) else None, ""
+        self.streets = source if isinstance(source, StreetSource) else None
+        if self.choice.source == ATLAS:
+            try:
+                self.streets = atlas_streets()
+            except TileError as error:
+                self.failure = str(error)
         self.changed.emit()
 
     def _on_arrival(self) -> None:

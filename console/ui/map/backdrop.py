@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import shapely
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QBrush, QColor, QImage, QPainter
+from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QRegion
 from shapely.geometry.base import BaseGeometry
 
 from console.geo import mercator
@@ -15,6 +15,7 @@ from console.ui.kit import symbols
 from console.ui.map.pens import fill, pen, stroke, stroke_vertices
 from console.ui.map.scene import Backdrop, Scene
 from console.ui.map.shapes import Indexes, LayerShapes, land_of, meeting, objects
+from console.ui.map.streets.drawing import draw_streets
 from console.ui.map.tiling import draw_tiles
 
 _MOST_LINES = 25_000  # beyond this, the lesser roads wait for a closer zoom
@@ -58,10 +59,19 @@ def _draw_ground(painter: QPainter, scene: Scene) -> str:
     is_under_tiles = scene.tiles and viewport.zoom > _OUTLINES_ARE_TRUE_TO_ZOOM
     if is_under_tiles:
         draw_outlines()
-    note = draw_tiles(painter, scene, scene.tiles.source) if scene.tiles else ""
+    note, covered = "", QRegion()
+    if scene.tiles:
+        note = draw_tiles(painter, scene, scene.tiles.source)
+    elif scene.streets:
+        covered, note = draw_streets(painter, scene, scene.streets, coasts)
     _shade(painter, scene, scene.patches)
-    if not is_under_tiles:
+    uncovered = QRegion(0, 0, viewport.width, viewport.height)
+    if viewport.zoom > _OUTLINES_ARE_TRUE_TO_ZOOM:
+        uncovered -= covered
+    if not is_under_tiles and not uncovered.isEmpty():
+        painter.setClipRegion(uncovered)
         draw_outlines()
+        painter.setClipping(False)
     return note
 
 

@@ -18,7 +18,7 @@ from console.ui.map import decorations, painting
 from console.ui.map.frames import make_frame
 from console.ui.map.pens import pen
 from console.ui.map.scene import Frame, Scene
-from console.ui.map.viewport import JAPAN, Viewport
+from console.ui.map.viewport import JAPAN, Viewport, closest_fit
 
 _MARGIN = 200  # pixels drawn beyond the edges, so that a short drag needs no new frame
 
@@ -62,7 +62,7 @@ class MapCanvas(QWidget):
 
     def fit(self, bounds: Bounds) -> None:
         """Show these longitudes and latitudes, and keep them in view through resizes."""
-        self.move_to(self.viewport.fitting(bounds))
+        self.move_to(self.viewport.fitting(bounds, self._closest_fit))
         self._fitted = bounds
 
     def fit_events(self) -> None:
@@ -93,7 +93,7 @@ class MapCanvas(QWidget):
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.viewport = replace(self.viewport, width=self.width(), height=self.height())
         if self._fitted:
-            self.viewport = self.viewport.fitting(self._fitted)
+            self.viewport = self.viewport.fitting(self._fitted, self._closest_fit)
         self._on_change()
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -123,6 +123,10 @@ class MapCanvas(QWidget):
         return [
             note for note in (self.session.base_map.failure, frame.backdrop.note, *notes) if note
         ]
+
+    @property
+    def _closest_fit(self) -> float:
+        return closest_fit(has_streets=bool(self.session.base_map.streets))
 
     def _paint(self, painter: QPainter, frame: Frame) -> None:
         viewport, overlays = self.viewport, self.session.overlays.values()
@@ -168,6 +172,7 @@ class MapCanvas(QWidget):
         if not session.picture:
             return
         shown = {k: v for k, v in session.picture.views.items() if k not in session.hidden}
+        session.base_map.centre = self.viewport.x, self.viewport.y
         selection, overlays = session.selection, session.overlays.values()
         is_event = selection and selection.patches and selection.kind == "bulletin"
         scene = Scene(
@@ -180,6 +185,7 @@ class MapCanvas(QWidget):
             selection if is_event and "bulletin" in shown else None,
             session.base_map.tiles,
             tuple(path for overlay in overlays for path in overlay.paths),
+            session.base_map.streets,
         )
         if self._job.is_busy or not self.frame or self.frame.scene != scene:
             self._job.submit(in_turn(lambda: self._make(scene)))

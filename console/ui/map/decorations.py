@@ -44,8 +44,7 @@ def credits_of(scene: Scene) -> list[str]:
     credits = [_(MAP_CREDITS)]
     if any(view.uses_openstreetmap for view in scene.views):
         credits.append("© OpenStreetMap contributors")
-    if scene.tiles:
-        source = scene.tiles.source
+    if source := scene.tiles.source if scene.tiles else scene.streets:
         credits.append(_("Base map: {credit}").format(credit=source.credit or source.name))
     return credits
 

@@ -6,22 +6,19 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QPointF
-from PySide6.QtGui import QColor, QFontMetricsF, QImage, QPainter
 
 from console.geo import gazetteer, mercator
 from console.i18n import language
-from console.ui.kit import theme
-from console.ui.kit.symbols import blank_image
+from console.tiles.source import TileError
+from console.ui.map.lettering import CELL, LabelSheet, shortened, text_image, text_width
 from console.ui.map.scene import Labels, Marker, Scene
 from console.ui.map.shapes import LayerShapes, anchors, land_of, objects
+from console.ui.map.streets.names import place_street_names
+from console.ui.map.streets.squares import squares_of
 from console.ui.map.viewport import Viewport
 
-_CELL = 4  # pixels
-_EDGE = 400  # a label may start this far outside the view
 _MARKER_RADIUS = 11
-_LONGEST = 22
-_HALO = ((-1, -1), (0, -1.5), (1, -1), (1.5, 0), (1, 1), (0, 1.5), (-1, 1), (-1.5, 0))
+_FEWEST_DISTRICTS = 3  # a street map that names fewer is helped out with the bundled towns
 _MOST_TRIED = 500
 _NAMED_FROM_ZOOM = 11.5
 
@@ -34,27 +31,6 @@ class _Candidate(NamedTuple):
     colour: str
     beside: tuple[int, int] | None = None  # a marker's nudge, if it labels one
     room: int = 2  # pixels kept free around it
-
-
-class _Occupancy:
-    """A grid of the cells that labels have taken. Each row is the bits of one number."""
-
-    def __init__(self, viewport: Viewport) -> None:
-        self._rows = [0] * ((viewport.height + 2 * _EDGE) // _CELL)
-
-    def is_free(self, left: float, top: float, width: float, height: float) -> bool:
-        rows, bits = self._cells(left, top, width, height)
-        return not any(map(bits.__and__, self._rows[rows]))
-
-    def take(self, left: float, top: float, width: float, height: float) -> None:
-        rows, bits = self._cells(left, top, width, height)
-        self._rows[rows] = map(bits.__or__, self._rows[rows])
-
-    @staticmethod
-    def _cells(left: float, top: float, width: float, height: float) -> tuple[slice, int]:
-        left, top = max(left + _EDGE, 0) / _CELL, (top + _EDGE) / _CELL
-        bits = (2 << int(left + width / _CELL)) - (1 << int(left))
-        return slice(int(top), int(top + height / _CELL) + 1), bits
 
 
 def labels_of(
@@ -72,38 +48,41 @@ def labels_of(
     )
     if earlier and earlier.content == content:
         return earlier
-    return Labels(*_placed(scene, [*names, *_places(scene, roads)], markers), content)
-
-
-def _placed(
-    scene: Scene, candidates: Sequence[_Candidate], markers: Sequence[Marker]
-) -> tuple[list[QImage], mercator.Points]:
-    """Return the images and places of the candidates that fit, tried in the order given."""
-    viewport, occupancy, side = scene.viewport, _Occupancy(scene.viewport), 2 * _MARKER_RADIUS - 2
-    for marker, (x, y) in zip(markers, _pixels(viewport, markers), strict=True):
+    sheet, side = LabelSheet(scene.viewport), 2 * _MARKER_RADIUS - 2
+    for marker, (x, y) in zip(markers, _pixels(scene.viewport, markers), strict=True):
         right, down = marker.nudge
-        occupancy.take(x + right - _MARKER_RADIUS, y + down - _MARKER_RADIUS, side, side)
-    images, places = [], []
+        sheet.take((x + right - _MARKER_RADIUS, y + down - _MARKER_RADIUS, side, side))
+    regions = list(_regions(scene))
+    _place(sheet, scene, [*names, *regions])
+    districts = _place_streets(sheet, scene, {region.text for region in regions})
+    if scene.viewport.zoom >= 12:
+        _place(sheet, scene, [name for shapes in roads for name in _roads(scene, shapes)])
+    if scene.viewport.zoom >= (13.5 if scene.streets else 12) and districts < _FEWEST_DISTRICTS:
+        _place(sheet, scene, list(_towns(scene)))
+    return Labels(sheet.images, sheet.places, content)
+
+
+def _place_streets(sheet: LabelSheet, scene: Scene, regions: set[str]) -> int:
+    try:
+        squares = squares_of(scene.streets, scene.viewport, scene.ratio) if scene.streets else []
+    except TileError:  # the backdrop reports it
+        return 0
+    return place_street_names(sheet, scene, squares, regions)
+
+
+def _place(sheet: LabelSheet, scene: Scene, candidates: Sequence[_Candidate]) -> None:
+    """Add the candidates that fit to the sheet, trying them in the order given."""
+    viewport = scene.viewport
     for candidate, (x, y) in zip(candidates, _pixels(viewport, candidates), strict=True):
         if not (0 <= x < viewport.width and 0 <= y < viewport.height):
             continue
-        text = (
-            candidate.text
-            if len(candidate.text) <= _LONGEST
-            else candidate.text[: _LONGEST - 1] + "…"
-        )
-        width, height, room = _width(text, candidate.size), candidate.size + 2, candidate.room
-        for dx, dy in _positions(candidate, width, height):
-            if occupancy.is_free(x + dx, y + dy, width, height):
-                occupancy.take(x + dx - room, y + dy - room, width + 2 * room, height + 2 * room)
-                images.append(
-                    text_image(
-                        text, candidate.size, candidate.colour, scene.theme.land, scene.ratio
-                    )
-                )
-                places.append((candidate.x, candidate.y, dx - 3, dy - 3))
+        text, size = shortened(candidate.text), candidate.size
+        width, height = text_width(text, size), size + 2
+        for right, down in _positions(candidate, width, height):
+            if sheet.claim([(x + right, y + down, width, height)], candidate.room):
+                image = text_image(text, size, candidate.colour, scene.theme.land, scene.ratio)
+                sheet.add_text(image, x, y, right, down)
                 break
-    return images, np.array(places).reshape(-1, 4)
 
 
 def _pixels(viewport: Viewport, things: Sequence[Marker | _Candidate]) -> list[list[float]]:
@@ -118,7 +97,7 @@ def _positions(candidate: _Candidate, width: float, height: float) -> list[tuple
             (-width / 2 + dx, -height / 2 + dy)
             for dx, dy in ((0, 0), (0, -16), (0, 16), (-24, 0), (24, 0))
         ]
-    gap = _MARKER_RADIUS + _CELL
+    gap = _MARKER_RADIUS + CELL
     around = [
         (gap, -height / 2),
         (-gap - width, -height / 2),
@@ -144,7 +123,7 @@ def _subjects(scene: Scene, markers: Sequence[Marker]) -> Iterator[_Candidate]:
             )
 
 
-def _places(scene: Scene, roads: Sequence[LayerShapes]) -> Iterator[_Candidate]:
+def _regions(scene: Scene) -> Iterator[_Candidate]:
     zoom, colours = scene.viewport.zoom, scene.theme
     prefectures, municipalities = land_of(scene.boundaries)
     for land, is_shown, size, room in (
@@ -154,10 +133,6 @@ def _places(scene: Scene, roads: Sequence[LayerShapes]) -> Iterator[_Candidate]:
         for index in land.within(scene.viewport.bounds)[: _MOST_TRIED * is_shown].tolist():
             x, y = land.centre(index)
             yield _Candidate(x, y, land.regions[index].label, size, colours.place, room=room)
-    if zoom >= 12:
-        for shapes in roads:
-            yield from _roads(scene, shapes)
-        yield from _towns(scene)
 
 
 def _roads(scene: Scene, shapes: LayerShapes) -> Iterator[_Candidate]:
@@ -182,23 +157,3 @@ def _towns(scene: Scene) -> Iterator[_Candidate]:
 @functools.cache
 def _town_positions() -> mercator.Points:
     return mercator.project(gazetteer.towns().lon_lat)
-
-
-@functools.lru_cache(maxsize=8192)
-def _width(text: str, size: int) -> float:
-    return QFontMetricsF(theme.font(size)).horizontalAdvance(text)
-
-
-@functools.lru_cache(maxsize=2048)
-def text_image(text: str, size: int, colour: str, halo: str, ratio: float) -> QImage:
-    """Return an image of text with a halo around it."""
-    image = blank_image(_width(text, size) + 6, size + 9, ratio)
-    with QPainter(image) as painter:
-        painter.setFont(theme.font(size))
-        # Copies all round make the halo. Stroking the glyphs' outlines takes ten times as long.
-        painter.setPen(QColor(halo))
-        for right, down in _HALO:
-            painter.drawText(QPointF(3 + right, size + 2 + down), text)
-        painter.setPen(QColor(colour))
-        painter.drawText(3, size + 2, text)
-    return image

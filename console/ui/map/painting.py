@@ -12,7 +12,7 @@ from console.layers.layer import Layer
 from console.layers.subject import Subject
 from console.ui.kit import symbols, theme
 from console.ui.kit.overlay import MapPin
-from console.ui.map.labels import text_image
+from console.ui.map.lettering import text_image
 from console.ui.map.pens import pen, stroke
 from console.ui.map.scene import Frame
 from console.ui.map.viewport import Viewport

@@ -9,6 +9,7 @@ from console.geo.boundaries import Boundaries
 from console.geo.mercator import Points
 from console.layers.subject import Patch, Subject
 from console.layers.view import LayerView
+from console.tiles.streets.source import StreetSource
 from console.ui.kit.base_map import Tiles
 from console.ui.kit.overlay import Path, Stroke
 from console.ui.kit.theme import Theme
@@ -29,6 +30,7 @@ class Scene:
     event: Subject | None = None  # a selected bulletin, whose areas are then the only ones shaded
     tiles: Tiles | None = None
     paths: tuple[Path, ...] = ()
+    streets: StreetSource | None = None
 
     @property
     def shaded(self) -> list[Subject]:

@@ -7,11 +7,19 @@ from PySide6.QtGui import QImage, QPainter
 from console.geo.boundaries import Boundaries
 from console.geo.distance import Bounds
 from console.layers.view import LayerView
+from console.tiles.streets.source import StreetSource
 from console.ui.kit import theme
 from console.ui.map import decorations, painting
 from console.ui.map.frames import make_frame
 from console.ui.map.scene import Scene
-from console.ui.map.viewport import Viewport
+from console.ui.map.viewport import Viewport, closest_fit
+
+
+def still_viewport(bounds: Bounds, size: tuple[int, int], streets: StreetSource | None) -> Viewport:
+    """Return the view that `draw_map` draws. With streets to show, it may come closer."""
+    return Viewport(width=size[0], height=size[1]).fitting(
+        bounds, closest_fit(has_streets=bool(streets))
+    )
 
 
 def draw_map(
@@ -20,10 +28,13 @@ def draw_map(
     bounds: Bounds,
     size: tuple[int, int],
     ratio: float,
-) -> QImage:
-    """Return a map of `views`, topmost first, in light colours on the plain outlines."""
-    viewport = Viewport(width=size[0], height=size[1]).fitting(bounds)
-    frame = make_frame(Scene(boundaries, tuple(views), (), theme.LIGHT, viewport, ratio))
+    streets: StreetSource | None,
+) -> tuple[QImage, str]:
+    """Return a map of `views`, topmost first, in light colours, and what its streets lack."""
+    viewport = still_viewport(bounds, size, streets)
+    frame = make_frame(
+        Scene(boundaries, tuple(views), (), theme.LIGHT, viewport, ratio, streets=streets)
+    )
     image = frame.backdrop.image
     with QPainter(image) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -31,4 +42,4 @@ def draw_map(
         for is_major in (False, True):
             painting.paint_markers(painter, frame, viewport, major=is_major)
         decorations.draw_scale_bar(painter, viewport, theme.LIGHT)
-    return image
+    return image, frame.backdrop.note

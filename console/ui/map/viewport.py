@@ -17,6 +17,11 @@ _ZOOMS = (2.5, 18.5)
 _CLOSEST_FIT = 14
 
 
+def closest_fit(*, has_streets: bool) -> float:
+    """Return how far to zoom in on one point. A street map has buildings and street names to show."""
+    return 16 if has_streets else _CLOSEST_FIT
+
+
 @dataclass(frozen=True)
 class Viewport:
     """A centre in the map's plane, a zoom and a size in pixels."""

@@ -1,9 +1,10 @@
 """The situation report: figures, map, legend, each layer's worst subjects, and sources."""
 
+import contextlib
 import functools
 import itertools
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ import shapely
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath
 
+from console.atlas.streets.reader import atlas_streets
 from console.exports.handout import (
     Handout,
     areas_of,
@@ -27,8 +29,11 @@ from console.layers.fields import value_text
 from console.layers.subject import State, Subject
 from console.layers.view import LayerView
 from console.operations.command.summary import SummaryFigure
+from console.tiles.choice import FILE, OUTLINES, BaseMapChoice
+from console.tiles.source import TileError
+from console.tiles.streets.source import StreetSource
 from console.ui.kit import symbols
-from console.ui.map.still import draw_map
+from console.ui.map.still import draw_map, still_viewport
 from console.ui.map.viewport import Viewport
 from console.ui.printing.pdf_document import COLOURS, RIGHT, Cell, PdfDocument, printed
 
@@ -76,8 +81,10 @@ def _totals(paper: PdfDocument, totals: Sequence[SummaryFigure]) -> None:
 def _map(paper: PdfDocument, handout: Handout) -> None:
     size = round(paper.width / _SHRINK), round(_MAP_HEIGHT / _SHRINK)
     views = [view for view in handout.views if view.layer.drawn]
-    image = draw_map(handout.picture.moment.boundaries, views, handout.bounds, size, _SHARPNESS)
-    viewport = Viewport(width=size[0], height=size[1]).fitting(handout.bounds)
+    with _street_map() as (streets, failure):
+        boundaries = handout.picture.moment.boundaries
+        image, lack = draw_map(boundaries, views, handout.bounds, size, _SHARPNESS, streets)
+    viewport = still_viewport(handout.bounds, size, streets)
     if handout.is_limited:
         _veil_outside(image, viewport, handout.bounds)
 
@@ -88,7 +95,12 @@ def _map(paper: PdfDocument, handout: Handout) -> None:
 
     paper.block(_MAP_HEIGHT, draw)
     note = _("A symbol with a number stands for several, and shows the worst.")
-    paper.text(Cell(f"{note}  {handout.credits}", colour=COLOURS.muted), 8)
+    credit = (
+        _("Base map: {credit}").format(credit=streets.credit or streets.name) if streets else ""
+    )
+    paper.text(Cell(f"{note}  {handout.credits}  {credit}".strip(), colour=COLOURS.muted), 8)
+    if failure or lack:
+        paper.text(Cell(failure or lack, colour=COLOURS.warning), 9)
     frame = shapely.box(*viewport.bounds)
     shown = [
         s.geometry for v in views if not is_network(v.layer) for s in v.subjects if v.layer.shows(s)
@@ -98,6 +110,24 @@ def _map(paper: PdfDocument, handout: Handout) -> None:
     ):
         message = _("Beyond the edge of this map, but counted in the legend: {count:,}")
         paper.text(Cell(message.format(count=beyond), colour=COLOURS.warning), 9)
+
+
+@contextlib.contextmanager
+def _street_map() -> Iterator[tuple[StreetSource | None, str]]:
+    """Yield the chosen vector tiles or else the atlas's streets, and why there are none if they failed.
+
+    Raster tiles are not printed: they would be blurred, and a server's may be incomplete.
+    """
+    choice, failure = BaseMapChoice.load(), ""
+    with contextlib.ExitStack() as stack:
+        try:
+            if chosen := choice.open() if choice.source == FILE else None:
+                stack.callback(chosen.close)
+            streets = chosen if isinstance(chosen, StreetSource) else None
+            streets = streets or (None if choice.source == OUTLINES else atlas_streets())
+        except TileError as error:
+            streets, failure = None, str(error)
+        yield streets, failure
 
 
 def _veil_outside(image: QImage, viewport: Viewport, bounds: Bounds) -> None:

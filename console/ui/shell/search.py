@@ -4,11 +4,15 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QLineEdit, QTreeWidgetItem, QWidget
 
+from console.errors import HonbuError
 from console.geo.gazetteer import GazetteerPlace
 from console.i18n import _
+from console.layers.picture import Picture
 from console.layers.subject import Subject
+from console.operations.places.landmarks import Landmark, Landmarks
 from console.operations.places.search import search
 from console.ui.kit import symbols, theme
+from console.ui.kit.base_map import BaseMap
 from console.ui.kit.jobs import Job
 from console.ui.kit.overlay import MapPin, Overlay
 from console.ui.kit.session import Session
@@ -38,7 +42,7 @@ class SearchBox(QWidget):
         self.message = label(tone="muted", wrap=True)
         self.setLayout(column(self.text, self.message, self.results, margin=6))
         self._job = Job(self)
-        self._job.done.connect(self._show)
+        self._job.done.connect(self._take)
         self._job.failed.connect(lambda cause: show_text(self.message, cause))
         self._pause = QTimer(self, singleShot=True, interval=200)
         self._pause.timeout.connect(self._search)
@@ -61,14 +65,22 @@ class SearchBox(QWidget):
         self._goes_to_first = then_go
         self._session.set_overlay("search", None)
         if picture := self._session.picture:
-            text = self.text.text()
-            self._job.submit(lambda: search(picture, text))
+            text, base_map = self.text.text(), self._session.base_map
+            self._job.submit(lambda: _search(picture, text, base_map))
+
+    def _take(self, outcome: tuple[list[Subject | GazetteerPlace], str]) -> None:
+        found, failure = outcome
+        self._show(found)
+        if failure:
+            show_text(self.message, failure)
 
     def _show(self, found: list[Subject | GazetteerPlace]) -> None:
         self._found = found
         self.results.clear()
         for result in found:
-            item = QTreeWidgetItem(self.results, [result.name])
+            item = QTreeWidgetItem(
+                self.results, [result.listed if isinstance(result, Landmark) else result.name]
+            )
             item.setIcon(
                 0,
                 symbols.subject_icon(result)
@@ -78,7 +90,7 @@ class SearchBox(QWidget):
             item.setToolTip(
                 0,
                 tip(
-                    result.name,
+                    item.text(0),
                     _(result.state.label if isinstance(result, Subject) else result.precision),
                 ),
             )
@@ -98,10 +110,22 @@ class SearchBox(QWidget):
             session.reveal(found, zoom=True)
             return
         point = found.geometry.point_on_surface()
-        pins = (
-            ()
-            if found.geometry.area
-            else (MapPin(point, f"{found.name} ({_(found.precision)})", "#1c62b9"),)
+        caption = (
+            found.name if isinstance(found, Landmark) else f"{found.name} ({_(found.precision)})"
         )
+        pins = () if found.geometry.area else (MapPin(point, caption, "#1c62b9"),)
         session.set_overlay("search", Overlay(pins=pins))
         session.look_requested.emit(found.geometry, True)
+
+
+def _search(
+    picture: Picture, text: str, base_map: BaseMap
+) -> tuple[list[Subject | GazetteerPlace], str]:
+    """Return what is found, and why the street map could not be searched if it could not."""
+    try:
+        streets = base_map.searchable
+        return search(
+            picture, text, landmarks=Landmarks(streets, base_map.centre) if streets else None
+        ), ""
+    except HonbuError as error:
+        return search(picture, text), str(error)

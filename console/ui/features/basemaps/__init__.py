@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from console.i18n import _
+from console.tiles.source import is_tile_file
 from console.ui.features import Host
 from console.ui.kit.menus import add_action
 from console.ui.kit.widgets import tell
@@ -10,7 +11,7 @@ from console.ui.kit.widgets import tell
 
 def is_base_map(path: Path) -> bool:
     """Return whether a file's name says that it holds map tiles."""
-    return path.suffix.lower() in (".mbtiles", ".pmtiles")
+    return is_tile_file(path)
 
 
 def choose_base_map(host: Host, path: Path | None = None) -> None:
@@ -43,5 +44,6 @@ def install(host: Host) -> None:
             return
         OfflineAreaDialog(host.widget, host.session.base_map, host.map.viewport).show()
 
+    host.session.atlas_changed.connect(host.session.base_map.show_new_atlas)
     add_action(host.menus.view, _("Base map…"), lambda: choose_base_map(host), "Ctrl+M")
     add_action(host.menus.view, _("Save this area for offline use…"), save_area, "Ctrl+Shift+M")

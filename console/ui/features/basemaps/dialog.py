@@ -15,10 +15,11 @@ from PySide6.QtWidgets import (
 )
 
 from console.i18n import _
-from console.tiles.choice import FILE, OUTLINES, OWN_SERVER, BaseMapChoice
+from console.tiles.choice import ATLAS, FILE, OUTLINES, OWN_SERVER, BaseMapChoice
 from console.tiles.grid import DEEPEST_ZOOM
 from console.tiles.servers import PRESETS
 from console.tiles.source import TileSource
+from console.tiles.streets.source import StreetSource
 from console.ui.kit.base_map import BaseMap
 from console.ui.kit.choosers import choose_file
 from console.ui.kit.jobs import Job
@@ -35,6 +36,7 @@ class BaseMapDialog(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setMinimumWidth(620)
         self.source = QComboBox()
+        self.source.addItem(_("The atlas's street map"), ATLAS)
         self.source.addItem(_("Plain outlines"), OUTLINES)
         self.source.addItem(_("A file (MBTiles or PMTiles)"), FILE)
         for key, server in PRESETS.items():
@@ -89,7 +91,11 @@ class BaseMapDialog(QDialog):
         self._form.setRowVisible(self.credit, source in (FILE, OWN_SERVER))
         for field in (self.template, self.deepest):
             self._form.setRowVisible(field, source == OWN_SERVER)
-        if source in (OUTLINES, FILE):
+        if source == ATLAS:
+            self.note.setText(
+                _("This needs no network. Until there is an atlas, the map shows plain outlines.")
+            )
+        elif source in (OUTLINES, FILE):
             self.note.setText(_("This needs no network."))
         else:
             host = urlsplit(PRESETS[source].template).hostname if source in PRESETS else None
@@ -120,6 +126,6 @@ class BaseMapDialog(QDialog):
         else:
             self._job.submit(lambda: (choice, choice.open()))
 
-    def _switch(self, opened: tuple[BaseMapChoice, TileSource | None]) -> None:
+    def _switch(self, opened: tuple[BaseMapChoice, TileSource | StreetSource | None]) -> None:
         self._base_map.switch(*opened)
         self.accept()

@@ -91,8 +91,8 @@ def test_reports_stay_on_top_and_the_choice_outlasts_a_change_of_colours(staff, 
 
 
 def test_a_file_that_cannot_be_used_says_why(staff, open_console, store, tmp_path):
-    choose(staff, FILE, path=write_mbtiles(tmp_path / "v", {(0, 0, 0): b"x"}, format="pbf"))
-    assert "vector tiles" in staff.dialog.error.text()
+    choose(staff, FILE, path=write_mbtiles(tmp_path / "v", {(0, 0, 0): b"\x1a\x03\x0a\x01a"}))
+    assert "none of the schemas" in staff.dialog.error.text()
     staff.press("Cancel", staff.dialog)
     BaseMapChoice(FILE, str(tmp_path / "gone.mbtiles")).save()
     staff.menu("Dark colours")

@@ -1,0 +1,1 @@
+"""The atlas's street map and named places."""

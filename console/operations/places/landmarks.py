@@ -1,0 +1,80 @@
+"""Finds the stations, schools, bridges and junctions that a caller names."""
+
+from dataclasses import dataclass
+
+from console.geo.boundaries import Boundaries
+from console.geo.gazetteer import GazetteerPlace
+from console.i18n import _
+from console.text import fold
+from console.tiles.streets.kinds import Kind
+from console.tiles.streets.places import SUFFIXES, TITLES, NamedPlace
+from console.tiles.streets.source import StreetSource
+
+_TOO_VAGUE = (
+    Kind.DISTRICT,
+    Kind.MOUNTAIN,
+    Kind.SHOP,
+    Kind.BUILDING_NAME,
+)  # large, or one of a chain
+_MOST_WEIGHED = 200
+_SHORE_DEGREES = 0.01  # the bundled outlines leave some of the shore in the sea
+
+
+@dataclass(frozen=True)
+class Landmark(GazetteerPlace):
+    """A named place on the street map. Its `precision` says what sort of place it is."""
+
+    municipality: str = ""
+
+    @property
+    def listed(self) -> str:
+        """Its name with its sort and municipality, which tell namesakes apart."""
+        return f"{self.name} ({_(', ').join(filter(None, (_(self.precision), self.municipality)))})"
+
+
+@dataclass(frozen=True)
+class Landmarks:
+    """A street map's places, searched outward from a point in the map's plane."""
+
+    streets: StreetSource
+    near: tuple[float, float]
+
+    def find(
+        self, text: str, boundaries: Boundaries, limit: int
+    ) -> tuple[list[Landmark], list[Landmark]]:
+        """Return the places that the text names, and those whose names only contain it."""
+        exact: list[Landmark] = []
+        partial: list[Landmark] = []
+        for place in self.streets.places(self.near).search(text, self.near, limit):
+            # The gazetteer's town of the same name is the better answer.
+            is_exact = place.is_exact and place.kind != Kind.DISTRICT
+            (exact if is_exact else partial).append(_landmark(place, boundaries))
+        return exact, partial
+
+    def meant_by(self, text: str, boundaries: Boundaries, limit: int) -> list[Landmark]:
+        """Return the places that a report could be put on: those whose names end with the text.
+
+        So 港小学校 is 市立港小学校. A junction is meant only if 交差点 is said, since many are named
+        after a town.
+        """
+        wanted = fold(text)
+
+        def is_meant(place: NamedPlace) -> bool:
+            suffix = SUFFIXES.get(place.kind, "")
+            spelt_out = fold(place.name.removesuffix(suffix) + suffix)
+            return spelt_out.endswith(wanted) or (place.is_exact and not suffix)
+
+        found = self.streets.places(self.near).search(text, self.near, _MOST_WEIGHED)
+        meant = [place for place in found if place.kind not in _TOO_VAGUE and is_meant(place)]
+        return [
+            _landmark(place, boundaries)
+            for place in meant[:limit]
+            if len(wanted) > 2 or place.is_exact
+        ]
+
+
+def _landmark(place: NamedPlace, boundaries: Boundaries) -> Landmark:
+    near = boundaries.near(place.point, _SHORE_DEGREES)
+    region = min(near, key=lambda region: region.outline.distance(place.point), default=None)
+    code, municipality = (region.code, region.label) if region else ("", "")
+    return Landmark(place.name, place.point, TITLES[place.kind], code, municipality)

@@ -1,0 +1,1 @@
+"""Street maps as shapes and names, whether they come from vector tiles or from the atlas."""

@@ -1,0 +1,1 @@
+"""Draws a street map, quietly enough that reports stay the strongest thing on it."""

@@ -1,0 +1,191 @@
+"""Places a street map's names and route numbers where they touch nothing else."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from console.i18n import language
+from console.tiles.streets.kinds import FIRST_NAME, Kind
+from console.ui.map.lettering import LabelSheet, shortened, text_image, text_width
+from console.ui.map.scene import Scene
+from console.ui.map.streets import lettering
+from console.ui.map.streets.squares import StreetSquare
+from console.ui.map.streets.style import FROM_ZOOM, NAMES, pick
+
+_NUMBERS = (Kind.EXPRESSWAY_NUMBER, Kind.NATIONAL_NUMBER, Kind.PREFECTURAL_NUMBER)
+_ALONG_LINES = (Kind.ROAD_NAME, Kind.STREET_NAME, Kind.WATER_NAME, Kind.RAILWAY_NAME)
+_FOLLOWS_LINES = np.isin(np.arange(256), (*_NUMBERS, *_ALONG_LINES))  # by kind
+_STRAIGHT_PIXELS = 4  # a line counts as straight while it strays no further
+_SHORTEST_PIXELS, _SPOTS_APART = 24, 170
+_MOST_TRIED = 4_000
+
+
+class _Spot(NamedTuple):
+    """Somewhere a name could go. Spots sort by importance, and then the longest straight first."""
+
+    kind: int
+    rank: float
+    text: str
+    x: float
+    y: float
+    degrees: float = 0
+    length: float = math.inf  # of the straight stretch that it is on
+
+
+def place_street_names(
+    sheet: LabelSheet, scene: Scene, squares: Sequence[StreetSquare], regions: set[str]
+) -> int:
+    """Add the names that fit, other than `regions`, and return how many of them are districts."""
+    is_shown = scene.viewport.zoom >= FROM_ZOOM
+    spots = [
+        spot
+        for square in squares
+        for spot in (*_points(square, is_shown), *_stretches(square, is_shown))
+    ]
+    placed: dict[tuple[bool, str], list[tuple[float, float]]] = defaultdict(list)
+    districts = 0
+    for spot in sorted(spots)[:_MOST_TRIED]:
+        kind, here = Kind(spot.kind), (spot.x, spot.y)
+        others = placed[kind in _NUMBERS, spot.text]
+        if spot.text in regions:
+            continue
+        if spot.text and any(math.dist(here, other) < NAMES[kind].apart for other in others):
+            continue
+        if kind in _NUMBERS:
+            place = _place_shield
+        else:
+            place = _place_along if kind in _ALONG_LINES and spot.length < math.inf else _place_at
+        if place(sheet, scene, spot):
+            others.append(here)
+            districts += kind == Kind.DISTRICT
+    return districts
+
+
+def _texts(square: StreetSquare, parts: np.ndarray) -> list[str]:
+    is_english = language() == "en"
+    return [
+        shortened(english if is_english and english else name)
+        for name, english in square.tile.names[parts].tolist()
+    ]
+
+
+def _is_inside(square: StreetSquare, screen: np.ndarray) -> np.ndarray:
+    box = square.box
+    return np.asarray(
+        ((screen >= (box.left(), box.top())) & (screen < (box.right(), box.bottom()))).all(axis=1)
+    )
+
+
+def _points(square: StreetSquare, is_shown: np.ndarray) -> Iterator[_Spot]:
+    """Yield a spot for each named point, and for the middle of each bridge or tunnel."""
+    tile, sizes = square.tile, square.tile.parts["size"]
+    is_linear = (sizes > 1) & _FOLLOWS_LINES[tile.kinds]
+    parts = np.flatnonzero((tile.kinds >= FIRST_NAME) & is_shown[tile.kinds] & ~is_linear)
+    screen = square.to_screen(tile.middles(parts))
+    is_inside = _is_inside(square, screen)
+    parts = parts[is_inside]
+    for kind, text, (x, y) in zip(
+        tile.kinds[parts].tolist(), _texts(square, parts), screen[is_inside].tolist(), strict=True
+    ):
+        yield _Spot(kind, not text, text, x, y)
+
+
+def _stretches(square: StreetSquare, is_shown: np.ndarray) -> Iterator[_Spot]:
+    """Yield spots along the straight stretches of named roads, railways and rivers."""
+    parts, lines = square.tile.named_lines
+    kinds = square.tile.kinds[parts]
+    is_wanted = is_shown[kinds] & _FOLLOWS_LINES[kinds]
+    simple = shapely.simplify(
+        lines[is_wanted], _STRAIGHT_PIXELS / square.side, preserve_topology=False
+    )
+    xy, owner = shapely.get_coordinates(simple, return_index=True)
+    steps = np.diff(screen := square.to_screen(xy), axis=0)
+    lengths = np.hypot(*steps.T)
+    stretch = np.flatnonzero((owner[1:] == owner[:-1]) & (lengths >= _SHORTEST_PIXELS))
+    counts = (lengths[stretch] // _SPOTS_APART).astype(int) + 1
+    shares = (
+        np.arange(counts.sum()) - (np.cumsum(counts) - counts).repeat(counts) + 0.5
+    ) / counts.repeat(counts)
+    stretch = stretch.repeat(counts)
+    middles = screen[stretch] + steps[stretch] * shares[:, None]
+    is_inside = _is_inside(square, middles)
+    stretch, room = stretch[is_inside], (2 * np.minimum(shares, 1 - shares))[is_inside]
+    parts = parts[is_wanted][owner[stretch]]
+    degrees = (np.degrees(np.arctan2(steps[stretch, 1], steps[stretch, 0])) + 90) % 180 - 90
+    columns = np.column_stack([middles[is_inside], degrees, lengths[stretch] * room]).tolist()
+    for kind, text, (x, y, angle, length) in zip(
+        square.tile.kinds[parts].tolist(), _texts(square, parts), columns, strict=True
+    ):
+        yield _Spot(kind, -length, text, x, y, angle, length)
+
+
+def _place_shield(sheet: LabelSheet, scene: Scene, spot: _Spot) -> bool:
+    look = NAMES[kind := Kind(spot.kind)]
+    width, height = lettering.shield_width(spot.text, look.size), lettering.SHIELD_HEIGHT
+    if not sheet.claim([(spot.x - width / 2, spot.y - height / 2, width, height)], look.room):
+        return False
+    colours = pick(look.colour, scene.theme), scene.theme.land
+    sheet.add_centred(
+        lettering.shield_image(kind, spot.text, look.size, *colours, scene.ratio), spot.x, spot.y
+    )
+    return True
+
+
+def _place_along(sheet: LabelSheet, scene: Scene, spot: _Spot) -> bool:
+    """Write a name along its line, claiming a chain of small boxes so that others fit beside it."""
+    look, degrees = NAMES[Kind(spot.kind)], round(spot.degrees)
+    is_stacked = lettering.is_upright(spot.text, degrees)
+    length = len(spot.text) * (look.size + 1) if is_stacked else text_width(spot.text, look.size)
+    if length > spot.length + look.size:
+        return False
+    side, count = look.size + 2, math.ceil(length / look.size)
+    across, down = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
+    steps = ((index + 0.5) / count * length - length / 2 for index in range(count))
+    boxes = [
+        (spot.x + step * across - side / 2, spot.y + step * down - side / 2, side, side)
+        for step in steps
+    ]
+    if not sheet.claim(boxes, look.room):
+        return False
+    colours = pick(look.colour, scene.theme), scene.theme.land
+    sheet.add_centred(
+        lettering.slanted_image(spot.text, look.size, degrees, *colours, scene.ratio),
+        spot.x,
+        spot.y,
+    )
+    return True
+
+
+def _place_at(sheet: LabelSheet, scene: Scene, spot: _Spot) -> bool:
+    """Write a name on its point, or beside the glyph that marks the point."""
+    look, (x, y), half = NAMES[Kind(spot.kind)], (spot.x, spot.y), lettering.GLYPH_SIZE / 2
+    if not sheet.is_free((x - half, y - half, 2 * half, 2 * half)):
+        return False
+    width, height = text_width(spot.text, look.size), look.size + 2
+    glyph, corners = [], [(-width / 2, -height / 2)]
+    if look.glyph:
+        glyph, gap = (
+            [(x - half, y - half, 2 * half, 2 * half)],
+            half + 1 - 3 * look.glyph.startswith("circle"),
+        )
+        corners = [
+            (gap, -height / 2),
+            (-gap - width, -height / 2),
+            (-width / 2, gap),
+            (-width / 2, -gap - height),
+        ]
+    for right, down in corners:
+        if sheet.claim([*glyph, (x + right, y + down, width, height)], look.room):
+            colours = pick(look.colour, scene.theme), scene.theme.land
+            if glyph:
+                sheet.add_centred(lettering.glyph_image(look.glyph, *colours, scene.ratio), x, y)
+            if spot.text:
+                sheet.add_text(
+                    text_image(spot.text, look.size, *colours, scene.ratio), x, y, right, down
+                )
+            return True
+    return False
