@@ -1,0 +1,94 @@
+import pytest
+from PySide6.QtWidgets import QFileDialog, QMessageBox
+
+from console.atlas import library
+from console.atlas.build import build_atlas
+from console.atlas.file import Atlas
+from console.operations.places.origins import Origin
+from console.server import Server
+from console.ui.features.atlas.dialog import AtlasDialog
+from console.ui.features.roads.panel import RoadsPanel
+from console.ui.kit import jobs
+from tests.extracts import p, square
+from tests.reports import hospital, put
+
+
+@pytest.fixture
+def staff(open_console, noon):
+    put(noon, hospital("west", *p(0, 0).coords[0]), hospital("east", *p(2000, 0).coords[0]))
+    return open_console(noon)
+
+
+@pytest.fixture
+def extract(tmp_path):
+    return square(name="海岸通り").write(tmp_path / "town.osm.pbf")
+
+
+def test_a_dropped_extract_becomes_roads_that_can_be_closed(staff, extract):
+    staff.session.route_requested.emit(Origin("west", p(0, 0)), Origin("east", p(2000, 0)))
+    panel = staff.window.findChild(RoadsPanel)
+    staff.wait_until(lambda: "straight-line" in panel.note.text())
+    staff.window.import_files([extract])
+    staff.press("Build the atlas")
+    assert "8 km of roads" in staff.dialog.details.text()
+    staff.press("Close", staff.dialog)
+    staff.wait_until(lambda: "2.0 km" in panel.answer.text() and not panel.note.text())
+    staff.click(panel.bands)
+    assert sum(len(stroke.lines) for stroke in staff.session.overlays["roads"].strokes) == 2
+    staff.press("Close a road")
+    staff.click_map(*p(1000, 10).coords[0])
+    staff.sign()
+    staff.wait_until(lambda: "6.0 km" in panel.answer.text())
+    (closure,) = staff.session.store.latest("road-regulation")
+    assert (closure.values["roadName"], "roadId" in closure.values) == ("海岸通り", False)
+
+
+def test_a_cancelled_build_leaves_nothing(staff, extract):
+    staff.window.import_files([extract])
+    dialog = staff.dialog
+    dialog.build.click()
+    dialog.leave.click()
+    jobs.settle()
+    assert (dialog.outcome.text(), library.current_atlas()) == ("Cancelled", None)
+
+
+def test_a_small_extract_can_still_be_imported_as_reports(staff, extract):
+    staff.window.import_files([extract])
+    staff.press("Import as road reports instead")
+    assert not isinstance(staff.dialog, AtlasDialog)
+    staff.dialog.reject()
+
+
+def test_an_atlas_goes_by_stick(staff, extract, tmp_path):
+    given = build_atlas([extract], tmp_path / "given.atlas").atlas
+    staff.window.import_files([given.path])
+    staff.press("Use this atlas", staff.window.findChild(QMessageBox))
+    assert library.current_atlas().edition == given.edition
+    staff.press("Save a copy for a colleague…")
+    chooser = staff.window.findChild(QFileDialog)
+    chooser.fileSelected.emit(str(tmp_path / "stick.atlas"))
+    chooser.reject()
+    jobs.settle()
+    assert Atlas(tmp_path / "stick.atlas").edition == given.edition
+
+
+def test_an_atlas_comes_from_the_rooms_server(staff, extract, tmp_path, monkeypatch):
+    served = build_atlas([extract], tmp_path / "served.atlas").atlas
+    monkeypatch.setattr("console.server.atlas.current_atlas", lambda: served)
+    staff.menu("Atlas of streets and roads…")
+    staff.dialog.tabs.setCurrentIndex(1)
+    with Server(staff.session.store, port=0, tcp_port=0) as server:
+        staff.dialog.server.setEditText(server.http_url)
+        staff.press("Fetch")
+    assert staff.dialog.outcome.text() == "The new atlas is in use."
+    assert library.current_atlas().edition == served.edition
+
+
+def test_a_damaged_atlas_is_announced_and_routes_fail_openly(open_console, noon, extract):
+    path = build_atlas([extract]).atlas.path
+    path.write_bytes(path.read_bytes()[:-1])
+    staff = open_console(noon)
+    staff.menu("Roads")
+    assert "damaged or cut short" in staff.window.findChild(RoadsPanel).failure.text()
+    staff.press("Atlas…")
+    assert "cannot be used" in staff.dialog.headline.text()
