@@ -70,5 +70,10 @@ def town(dice, side=9, step=300):
                 for corner in corners:
                     at_corner.setdefault(corner, []).append(way)
     for corner, ways in dice.sample(sorted(at_corner.items()), side * 2):
-        extract.restrict(dice.choice(["no_left_turn", "only_straight_on"]), dice.choice(ways), corner, dice.choice(ways))
+        extract.restrict(
+            dice.choice(["no_left_turn", "only_straight_on"]),
+            dice.choice(ways),
+            corner,
+            dice.choice(ways),
+        )
     return extract

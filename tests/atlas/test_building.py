@@ -49,7 +49,9 @@ def test_an_atlas_is_built_described_copied_and_replaced(honbu, noon, extract, t
     assert honbu("atlas", "info").json == {k: v for k, v in built.items() if k != "warnings"}
     assert (built["counts"]["roads/kilometres"], built["sources"]) == (8, ["square.osm.pbf"])
     assert [metres(honbu, noon, "--atlas", copy), metres(honbu, noon)] == [6000, 2000]
-    assert honbu("atlas", "use", copy).json["edition"] == honbu("atlas", "info", copy).json["edition"]
+    assert (
+        honbu("atlas", "use", copy).json["edition"] == honbu("atlas", "info", copy).json["edition"]
+    )
     assert metres(honbu, noon) == 6000
 
 
@@ -100,7 +102,10 @@ def only_nodes(path):
         (lambda path: b"", "is empty"),
         (lambda path: b"<!doctype html><title>404</title>", "not an OpenStreetMap extract"),
         (lambda path: random.Random(0).randbytes(5000), "not an OpenStreetMap extract"),
-        (lambda path: "避難所名,緯度,経度\n架空小学校,35,139\n".encode(), "not an OpenStreetMap extract"),
+        (
+            lambda path: "避難所名,緯度,経度\n架空小学校,35,139\n".encode(),
+            "not an OpenStreetMap extract",
+        ),
     ],
 )
 def test_a_bad_input_is_named_with_its_cause(honbu, old, extract, tmp_path, content, cause):
@@ -111,7 +116,10 @@ def test_a_bad_input_is_named_with_its_cause(honbu, old, extract, tmp_path, cont
 
 
 def test_another_regions_extract_is_refused(honbu, old, extract):
-    assert "none of its roads lies in the area" in honbu("atlas", "build", extract, "--area", "石川県").err
+    assert (
+        "none of its roads lies in the area"
+        in honbu("atlas", "build", extract, "--area", "石川県").err
+    )
 
 
 def test_the_output_never_replaces_something_else(honbu, extract):
@@ -141,12 +149,18 @@ def test_a_build_can_be_cancelled_to_the_last(old, extract, share):
 def test_a_damaged_copy_is_refused(honbu, old, tmp_path):
     whole, copy = old.path.read_bytes(), tmp_path / "copy.atlas"
     offsets = (section["offset"] for section in old.sections.values() if section["bytes"])
-    flipped = [whole[:at] + bytes([whole[at] ^ 1]) + whole[at + 1 :] for at in (*offsets, 20, len(whole) - 9)]
+    flipped = [
+        whole[:at] + bytes([whole[at] ^ 1]) + whole[at + 1 :]
+        for at in (*offsets, 20, len(whole) - 9)
+    ]
     for content in (*flipped, whole[:-1], whole[:20]):
         copy.write_bytes(content)
         with pytest.raises(AtlasError, match="damaged or cut short"):
             library.adopt(copy)
-    for content, cause in ((b"PK", "not a Honbu atlas"), (whole[:12] + b"\x09" + whole[13:], "newer")):
+    for content, cause in (
+        (b"PK", "not a Honbu atlas"),
+        (whole[:12] + b"\x09" + whole[13:], "newer"),
+    ):
         copy.write_bytes(content)
         assert cause in honbu("atlas", "use", copy).err
 
@@ -156,11 +170,15 @@ def test_a_damaged_atlas_never_routes(honbu, noon, extract, tmp_path):
     content = bytearray(atlas.path.read_bytes())
     content[atlas.sections["roads/edges"]["offset"] + 9] ^= 1
     (broken := tmp_path / "broken.atlas").write_bytes(content)
-    run = honbu("route", "--store", noon.path, "--atlas", broken, "--from", "139,35", "--to", "139.1,35")
+    run = honbu(
+        "route", "--store", noon.path, "--atlas", broken, "--from", "139,35", "--to", "139.1,35"
+    )
     assert (run.code, "damaged" in run.err) == (2, True)
 
 
-def test_a_colleague_fetches_the_servers_atlas_and_can_resume(honbu, noon, extract, tmp_path, monkeypatch):
+def test_a_colleague_fetches_the_servers_atlas_and_can_resume(
+    honbu, noon, extract, tmp_path, monkeypatch
+):
     def break_off(done, _total):
         if done:
             raise CancelledError
@@ -175,7 +193,9 @@ def test_a_colleague_fetches_the_servers_atlas_and_can_resume(honbu, noon, extra
         with pytest.raises(CancelledError):
             sharing.fetch_atlas(server.http_url, token, break_off)
         assert current_atlas() is None
-        fetched = sharing.fetch_atlas(server.http_url, token, lambda done, _total: offsets.append(done))
+        fetched = sharing.fetch_atlas(
+            server.http_url, token, lambda done, _total: offsets.append(done)
+        )
         stale = requests.get(f"{server.origins[0]}/atlas/{'0' * 32}", auth=("", token))
     assert (offsets[0], stale.status_code) == (1000, 410)
     assert Atlas(fetched.path).edition == current_atlas().edition == served.edition

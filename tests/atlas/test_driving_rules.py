@@ -115,7 +115,12 @@ def test_a_newer_extract_adds_a_bollard_and_keeps_the_older_ones_side_road(repor
 
 def test_two_nodes_at_one_position_do_not_join_two_levels(roads):
     extract = Extract()
-    for corners in (((-3000, 0), (0, 0)), ((0, 0), (3000, 0)), ((0, -3000), (0, 0, "up")), ((0, 0, "up"), (0, 3000))):
+    for corners in (
+        ((-3000, 0), (0, 0)),
+        ((0, 0), (3000, 0)),
+        ((0, -3000), (0, 0, "up")),
+        ((0, 0, "up"), (0, 3000)),
+    ):
         extract.way(*corners, highway="primary")
     roads.load(extract)
     assert roads.travel((-1000, 0), (0, 1000)).unconnected
@@ -123,7 +128,11 @@ def test_two_nodes_at_one_position_do_not_join_two_levels(roads):
 
 @pytest.mark.parametrize(
     ("rule", "tags", "km"),
-    [("no_left_turn", {}, 7), ("only_straight_on", {}, 7), ("no_left_turn", {"except": "emergency"}, 2)],
+    [
+        ("no_left_turn", {}, 7),
+        ("only_straight_on", {}, 7),
+        ("no_left_turn", {"except": "emergency"}, 2),
+    ],
 )
 def test_a_turn_restriction_is_obeyed(roads, rule, tags, km):
     extract, options = Extract(), {"highway": "primary", "oneway": "yes"}
@@ -171,7 +180,8 @@ def test_a_loose_aisle_does_not_strand_a_hospital(roads):
 
 def test_a_place_joins_a_road_on_its_own_side_of_the_water(atlas):
     extract = Extract()
-    extract.way((0, 0), (3000, 0), (3000, 400), (0, 400), highway="primary")
+    extract.way((0, 0), (3000, 0), highway="primary")
+    extract.way((3000, 0), (3000, 400), (0, 400), highway="primary")
     extract.way((-500, 60), (3500, 60), waterway="river")
     extract.way((-500, -50), (3500, -50), natural="coastline")
     extract.way((400, -200), (600, -200), (500, -400), (400, -200), natural="coastline")
@@ -192,9 +202,15 @@ def crossing():
 
 @pytest.mark.parametrize(
     ("name", "over", "under"),
-    [("県道下道線", "open", "closed"), ("国道８号", "closed", "open"), ("別の道", "doubtful", "doubtful")],
+    [
+        ("県道下道線", "open", "closed"),
+        ("国道８号", "closed", "open"),
+        ("別の道", "doubtful", "doubtful"),
+    ],
 )
-def test_where_levels_cross_the_name_decides_or_both_are_doubtful(roads, crossing, name, over, under):
+def test_where_levels_cross_the_name_decides_or_both_are_doubtful(
+    roads, crossing, name, over, under
+):
     roads.load(crossing)
     roads.close(p(4, 1), roadName=name)
     trips = roads.travel((-1000, 0), (1000, 0)), roads.travel((0, -1000), (0, 1000))
@@ -247,8 +263,14 @@ def test_the_same_roads_as_reports_do_not_lead_round_a_bollard(atlas, reports):
 def test_no_route_in_kumamoto_crosses_a_barrier(atlas, corpus):
     build_atlas([path := corpus / "roads" / "kumamoto_overpass.json"])
     elements = json.loads(path.read_bytes())["elements"]
-    at_node = {node["id"]: (node["lon"], node["lat"]) for node in elements if node["type"] == "node"}
-    stops = {e["id"] for e in elements if e.get("tags", {}).get("barrier") in ("bollard", "block", "cycle_barrier")}
+    at_node = {
+        node["id"]: (node["lon"], node["lat"]) for node in elements if node["type"] == "node"
+    }
+    stops = {
+        e["id"]
+        for e in elements
+        if e.get("tags", {}).get("barrier") in ("bollard", "block", "cycle_barrier")
+    }
     sides = [
         (way["nodes"][index - 1], way["nodes"][index + 1])
         for way in elements

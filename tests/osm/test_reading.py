@@ -21,7 +21,11 @@ def ours(path, scratch=None):
         elif isinstance(batch, Ways):
             for row, number in enumerate(batch.ids.tolist()):
                 own = slice(*batch.offsets[row : row + 2])
-                ways[number] = batch.tags.row(row), batch.refs[own].tolist(), batch.xy[own].round(7).tolist()
+                ways[number] = (
+                    batch.tags.row(row),
+                    batch.refs[own].tolist(),
+                    batch.xy[own].round(7).tolist(),
+                )
         else:
             relations |= {relation.id: (relation.tags, relation.members) for relation in batch}
     return nodes, ways, relations
@@ -56,13 +60,17 @@ def scribble(path, form, dice):
             nodes = dice.choices(ids, k=dice.choice([2, 3, 90]))
             writer.add_way(mutable.Way(id=number**5, nodes=nodes, tags=tags(), version=2))
         for number in range(1, 9):
-            members = [(dice.choice("nwr"), dice.choice(ids), dice.choice(["", "via"])) for _member in range(number - 1)]
+            members = [
+                (dice.choice("nwr"), dice.choice(ids), dice.choice(["", "via"]))
+                for _member in range(number - 1)
+            ]
             writer.add_relation(mutable.Relation(id=number, members=members, tags=tags()))
     return path
 
 
 @pytest.mark.parametrize(
-    "form", ["pbf", "pbf,pbf_dense_nodes=false", "pbf,pbf_compression=none", "osm", "osm.gz", "osm.bz2"]
+    "form",
+    ["pbf", "pbf,pbf_dense_nodes=false", "pbf,pbf_compression=none", "osm", "osm.gz", "osm.bz2"],
 )
 def test_every_format_is_read_as_libosmium_reads_it(tmp_path, form, monkeypatch):
     monkeypatch.setattr(extract._NodePositions, "_CHUNK", 1)
@@ -94,7 +102,9 @@ def test_damage_anywhere_is_a_clear_error_or_harmless(tmp_path, form):
     for _trial in range(150):
         broken = np.frombuffer(whole, np.uint8).copy()
         broken[dice.randrange(len(whole))] = dice.randrange(256)
-        path.write_bytes(broken[: dice.choice([len(whole), dice.randrange(1, len(whole))])].tobytes())
+        path.write_bytes(
+            broken[: dice.choice([len(whole), dice.randrange(1, len(whole))])].tobytes()
+        )
         try:
             ours(path)
         except ExtractError:
