@@ -1,7 +1,6 @@
 """Finds the stretches of road that a report is about, in every file that draws that road."""
 
 import math
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -117,7 +116,7 @@ class _Site:
         return [
             span
             for span, middle in middles.items()
-            if not own or span.edge in own or self._has_twin_among(middle, own)
+            if not own or span.edge in own or self._stands_for(middle, own)
         ]
 
     def inside(self, area: BaseGeometry) -> list[EdgeSpan]:
@@ -148,9 +147,13 @@ class _Site:
             or self._is_opposite_carriageway(spot, other)
         )
 
-    def _has_twin_among(self, spot: _Spot, edges: Iterable[int]) -> bool:
-        near = self._spots_near(spot.xy, _CARRIAGEWAYS_METRES)
-        return any(other.edge in edges and self._is_twin(spot, other) for other in near)
+    def _stands_for(self, spot: _Spot, own: set[int]) -> bool:
+        """Return whether a line is the named road's twin, or a part of it that lacks the name."""
+        near = self._spots_near(spot.xy, TOLERANCE_METRES)
+        beside = [other for other in near if other.edge in own and self._runs_beside(spot, other)]
+        if beside:
+            return any(self._is_twin(spot, other) for other in beside)
+        return self._shape.distance(shapely.Point(spot.xy)) <= _TWIN_METRES * self._metre
 
     def _is_twin(self, spot: _Spot, other: _Spot) -> bool:
         """Return whether two lines are one road drawn twice."""

@@ -62,6 +62,7 @@ class Router:
         self.slowdown = slowdown
         self.weights = network and RoadWeights(network, obstructions)
         self.unmatched = self.weights.unmatched if self.weights else []
+        self.ambiguous = self.weights.ambiguous if self.weights else []
 
     def without(self, obstruction: Obstruction) -> "Router":
         """Return a router as if one obstruction were lifted."""

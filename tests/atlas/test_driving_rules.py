@@ -215,7 +215,17 @@ def test_where_levels_cross_the_name_decides_or_both_are_doubtful(
     roads.close(p(4, 1), roadName=name)
     trips = roads.travel((-1000, 0), (1000, 0)), roads.travel((0, -1000), (0, 1000))
     found = ["doubtful" if trip.risky else "open" if trip.reachable else "closed" for trip in trips]
-    assert found == [over, under]
+    assert (found, len(roads.router.ambiguous)) == ([over, under], over == "doubtful")
+
+
+def test_a_closed_section_includes_its_unnamed_bridge(roads):
+    extract = square(name="本通り")
+    extract.ways[2][0].pop()
+    extract.way((1000, 0), (2000, 0), highway="residential", bridge="yes")
+    extract.way((1000, 0), (1000, -500), highway="residential")
+    roads.load(extract)
+    roads.close(LineString([p(100, 4), p(1900, 4)]), roadName="本通り")
+    assert roads.km((2000, 0), (1000, -500)) == math.inf
 
 
 def test_a_closure_well_away_from_the_crossing_is_certain(roads, crossing):

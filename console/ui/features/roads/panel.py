@@ -16,7 +16,7 @@ from console.layers.picture import Picture
 from console.layers.subject import BLUE, RED, State, Subject
 from console.operations.places.origins import Origin, position_of
 from console.operations.roads.closures import BLOCKING, CutOff, find_cut_off
-from console.operations.roads.routers import router_for
+from console.operations.roads.routers import router_for, subject_of
 from console.routing.router import OFF_NETWORK_METRES, Route, Travel
 from console.ui.features.roads import decisions
 from console.ui.forms import open_form
@@ -55,6 +55,7 @@ class RoadFindings:
     facilities: int  # with a position
     beyond_roads: int  # those of them of which the road data says nothing
     cut_off: CutOff
+    ambiguous: tuple[Subject, ...]  # closures where two levels cross, which may be on either
     travel: Travel | None
     route: Route | None
     strokes: tuple[Stroke, ...]
@@ -85,6 +86,7 @@ def _find(
         len(places),
         sum(anchor.metres_away > OFF_NETWORK_METRES for anchor in anchors),
         cut_off,
+        tuple(filter(None, (subject_of(picture, closure) for closure in router.ambiguous))),
         travel,
         travel.route() if travel else None,
         tuple(strokes),
@@ -210,10 +212,13 @@ class RoadsPanel(WorkingPanel):
         cut_off = found.cut_off
         is_known = found.facilities > found.beyond_roads
         facilities = len(cut_off.facilities) if is_known else _("no data")
-        for title, count, subjects in (
+        groups = [
             (_("Hospitals and aid stations cut off: {count}"), facilities, cut_off.facilities),
             (_("Reports that match no road: {count}"), len(cut_off.unmatched), cut_off.unmatched),
-        ):
+        ]
+        if unclear := found.ambiguous:
+            groups.append((_("Upper or lower road unclear: {count}"), len(unclear), unclear))
+        for title, count, subjects in groups:
             group = self._group(title.format(count=count))
             for subject in subjects:
                 self._add(group, subject).setIcon(0, symbols.subject_icon(subject))
