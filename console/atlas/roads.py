@@ -79,7 +79,7 @@ class RoadCollector(Collector):
         boxes = mercator.unproject(graph.lines.boxes.reshape(-1, 2)).reshape(-1, 4)
         graph.edges["traits"][~self._are_inside(boxes)] |= Trait.OUTLYING.value
         network = RoadNetwork.of(graph)
-        hierarchy = Hierarchy.of(network.arcs, self.context.check)
+        hierarchy = Hierarchy.of(network.arcs, network.arc_weights(), self.context.check)
         _write_network(writer, replace(network, shores=self._shores(), hierarchy=hierarchy))
         is_road = ~network.having(Trait.GAP | Trait.REPLACED)
         writer.counts["roads/sections"] = int(is_road.sum())

@@ -10,7 +10,7 @@ import shapely
 
 from console.geo import mercator
 from console.geo.distance import Bounds
-from console.ragged import Integers, Mask
+from console.ragged import Floats, Integers, Mask
 from console.routing.graphs import Arcs
 from console.routing.hierarchy import Hierarchy
 from console.routing.lines import LineIndex, Shapes
@@ -20,6 +20,7 @@ from console.routing.snapping import Anchor, Shores, Snapper
 from console.routing.topology import RoadGraph, build_graph
 
 FORBIDDEN_TURN = -1  # the label of the arc from an approach to its junction
+FORBIDDEN_TURN_WEIGHT = 1e4  # more than any trip's minutes, so the turn is a last resort
 MOST_DRAWN = 60_000  # edges, over the map
 _MAIN_ROAD_METRES = 2000  # a smaller piece of network is a car park, or a scrap at the data's edge
 
@@ -61,8 +62,13 @@ class RoadNetwork(RoadGraph):
     def with_links(self, links: Sequence[RoadLink]) -> "RoadNetwork":
         """Return this network with more roads, joined to it where they touch."""
         merged = RoadNetwork.of(merge_graphs(self, graph_of_links(links)))
-        hierarchy = self.hierarchy and self.hierarchy.adapted_to(merged.arcs)
+        hierarchy = self.hierarchy and self.hierarchy.adapted_to(merged.arcs, merged.arc_weights())
         return replace(merged, shores=self.shores, hierarchy=hierarchy)
+
+    def arc_weights(self, of_edges: Floats | None = None) -> Floats:
+        """Return the weight of each arc, given that of each edge, or else its undamaged minutes."""
+        of_edges = self.edges["minutes"] if of_edges is None else of_edges
+        return np.append(of_edges, FORBIDDEN_TURN_WEIGHT)[self.arcs.labels >> 1]
 
     @cached_property
     def index(self) -> LineIndex:

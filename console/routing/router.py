@@ -11,13 +11,13 @@ import shapely
 from shapely import Point
 
 from console.geo.distance import metres_between
-from console.ragged import Floats, Mask
+from console.ragged import Floats, Integers, Mask
 from console.routing.links import Trait
-from console.routing.network import RoadNetwork
+from console.routing.network import FORBIDDEN_TURN_WEIGHT, RoadNetwork
 from console.routing.obstructions import Obstruction
 from console.routing.snapping import OFF_NETWORK_METRES, Anchor
 from console.routing.tracing import Route, RouteTracer
-from console.routing.weights import AVOIDANCE, FORBIDDEN_TURN_WEIGHT, RoadWeights
+from console.routing.weights import AVOIDANCE, RoadWeights
 
 __all__ = ["OFF_NETWORK_METRES", "STRAIGHT_LINE_KMH", "Reach", "Route", "Router", "Travel"]
 
@@ -83,8 +83,7 @@ class Router:
         tracers = [reach.tracer for reach in reaches if reach.tracer]
         if network.hierarchy and len(origins) > 1:
             starts = [tracer.entrances for tracer in tracers]
-            costs = weights.of_arcs, weights.of_shortcuts
-            rows = network.hierarchy.table(network.arcs, *costs, starts, nodes)
+            rows = network.hierarchy.table(network.arcs, weights.of_arcs, starts, nodes)
         else:
             rows = [tracer.search()[nodes] for tracer in tracers]
         found = (dict(zip(nodes.tolist(), row.tolist(), strict=True)) for row in rows)
@@ -191,17 +190,23 @@ class Reach:
             route=lambda: Route(shapely.LineString([origin, destination]), metres),
         )
 
+    def _differ(self, pieces: Integers, end: Anchor) -> bool:
+        """Return whether the origin and a destination lie in different pieces of the network."""
+        assert self._weights
+        assert self.tracer
+        nodes = self._weights.network.edges["ends"][[self.tracer.anchor.edge, end.edge], 0]
+        return bool(pieces[nodes[0]] != pieces[nodes[1]])
+
     def _travel(self, goal: _Goal, found: Floats | Mapping[int, float]) -> Travel:
         assert self._weights
         assert self.tracer
         network, start, end = self._weights.network, self.tracer.anchor, goal.anchor
         access = start.metres_away + end.metres_away
         is_partial = max(start.metres_away, end.metres_away) > OFF_NETWORK_METRES
-        here, there = (network.edges["ends"][anchor.edge, 0] for anchor in (start, end))
         if start.is_offshore != end.is_offshore:
             return Travel(math.inf, unconnected=True)
         if is_partial or start.is_offshore:
-            is_apart = network.regions[here] != network.regions[there]
+            is_apart = self._differ(network.regions, end)
             if is_apart or metres_between(self._origin, goal.point) <= access:
                 return self._straight(goal.point)  # the road data does not cover this trip
         ways: list[tuple[float, tuple[int, int] | None]] = [
@@ -211,9 +216,7 @@ class Reach:
             ways.insert(0, (self._weights.along(end.edge, start.fraction, end.fraction), None))
         weight, entry = min(ways, key=lambda way: way[0])
         if math.isinf(weight):
-            return Travel(
-                math.inf, unconnected=bool(network.islands[here] != network.islands[there])
-            )
+            return Travel(math.inf, unconnected=self._differ(network.islands, end))
         lacks_streets = any(
             anchor.metres_away > _BESIDE_THE_ROAD_METRES
             and network.has(anchor.edge, Trait.OUTLYING)

@@ -11,8 +11,6 @@ from dataclasses import replace
 from functools import cached_property
 from weakref import WeakKeyDictionary
 
-import numpy as np
-
 from console.ragged import Floats
 from console.routing.links import Trait
 from console.routing.matching import RoadMatch, match_roads
@@ -20,7 +18,6 @@ from console.routing.network import RoadNetwork
 from console.routing.obstructions import EdgeSpan, Effect, Obstruction
 from console.routing.snapping import Anchor
 
-FORBIDDEN_TURN_WEIGHT = 1e4
 AVOIDANCE = 1e6
 _SLOWED_SPOT_METRES = 500  # how long a slow stretch is taken to be, if reported as a point
 _MOST_REMEMBERED = 20_000
@@ -58,13 +55,7 @@ class RoadWeights:
     @cached_property
     def of_arcs(self) -> Floats:
         """The weight of each arc."""
-        return np.append(self.of_edges, FORBIDDEN_TURN_WEIGHT)[self.network.arcs.labels >> 1]
-
-    @cached_property
-    def of_shortcuts(self) -> Floats:
-        """The weight of each slot of the network's hierarchy."""
-        assert self.network.hierarchy
-        return self.network.hierarchy.customise(self.of_arcs)
+        return self.network.arc_weights(self.of_edges)
 
     def along(self, edge: int, start: float, end: float) -> float:
         """Return the weight of driving along an edge from one fraction of it to another."""

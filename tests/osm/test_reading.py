@@ -51,7 +51,7 @@ def scribble(path, form, dice):
         keys = dice.sample(["highway", "name", "名前", "a b", "ref"], dice.choice([0, 0, 1, 3]))
         return {key: dice.choice(["国道249号", "x" * 200, "", "<&>", "1"]) for key in keys}
 
-    ids = sorted([*dice.sample(range(-50, 2 ** 40), 300), -7])
+    ids = sorted([*dice.sample(range(-50, 2**40), 300), -7])
     with osmium.SimpleWriter(osmium.io.File(str(path), form)) as writer:
         for number in ids:
             at = dice.uniform(-180, 180), dice.uniform(-90, 90)
