@@ -136,7 +136,9 @@ class MapCanvas(QWidget):
         painting.paint_markers(painter, frame, viewport, major=False)
         painting.paint_paths(painter, frame, viewport)
         painting.paint_markers(painter, frame, viewport, major=True)
-        if selection := self.session.selection:
+        selection = self.session.selection
+        # A feature that draws the selection itself names its overlay after the kind.
+        if selection and selection.kind not in self.session.overlays:
             painting.paint_selection(painter, frame, viewport, selection)
         painting.paint_pins(
             painter,

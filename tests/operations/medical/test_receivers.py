@@ -118,6 +118,15 @@ def test_renewing_the_urgent_stage_does_not_bring_an_old_count_back(store, repea
     assert store.latest("hospital-status")[0].values["detail/acceptable/severe"] == 0
 
 
+def test_stages_are_merged_alike_for_many_hospitals_at_once(store):
+    names = [f"h{number}" for number in range(60)]
+    put(store, *(status(name, "operating", "11:00", acceptable_severe=len(name)) for name in names))
+    renewed = {"status": "operating", "observedAt": at("11:50"), "urgent/collapse": False}
+    put(store, *(compose("hospital-status", renewed | {"hospitalId": name}) for name in names))
+    receivers = Receivers.of(picture(store))
+    assert [receivers[name].free("severe") for name in names] == [*map(len, names)]
+
+
 def test_a_collapse_survives_a_renewal_of_the_details_alone(store):
     first = {"hospitalId": "a", "status": "operating", "observedAt": at("11:00")}
     put(store, hospital("a"), compose("hospital-status", first | {"urgent/collapse": True}))

@@ -5,8 +5,10 @@ from functools import partial
 
 from console.i18n import N_, _
 from console.layers.kinds import transport
+from console.layers.picture import Picture
 from console.layers.subject import Subject
 from console.operations.medical import transports
+from console.operations.medical.schedule import open_transports
 from console.operations.places.origins import Origin
 from console.ui.features import Host
 from console.ui.features.medical import decisions
@@ -64,6 +66,9 @@ def _team_offers(host: Host, subject: Subject) -> Iterator[ContextAction]:
 
 def _offers(host: Host, subject: Subject) -> Iterator[ContextAction]:
     parent, session = host.widget, host.session
+    if subject.kind in transport.RECEIVER_KINDS and _is_a_destination(session.picture, subject):
+        show = partial(session.table_requested.emit, "transport", subject.name)
+        yield ContextAction(_("Show the transports bound here"), show)
     if subject.kind in _ORIGINS and subject.geometry:
         yield ContextAction(
             _("Find a hospital from here"),
@@ -79,6 +84,11 @@ def _offers(host: Host, subject: Subject) -> Iterator[ContextAction]:
     for step in transports.next_steps(subject):
         advance = partial(decisions.advance, parent, session, subject, step)
         yield ContextAction(_(_STEP_TEXTS[step]), advance, session.is_live)
+
+
+def _is_a_destination(picture: Picture | None, place: Subject) -> bool:
+    trips = open_transports(picture.views["transport"].subjects) if picture else []
+    return any(trip.values.get("hospitalId") == place.id for trip in trips)
 
 
 def _spot_offers(host: Host, here: Origin) -> Iterator[ContextAction]:

@@ -48,6 +48,10 @@ class DestinationDialog(DecisionDialog):
         ring = _("{name} (unconfirmed)")
         names = {r.id: ring.format(name=r.name) if verdict else r.name for r, verdict in choices}
         self.hospital = ChoiceBox(names, first.receiver_id)
+        self.hospital.setSizeAdjustPolicy(
+            ChoiceBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+        )
+        self.hospital.setMinimumContentsLength(20)  # or one long name would widen the dialog
         self.form.addRow(_("Hospital"), self.hospital)
         self._job = Job(self)
         self._job.done.connect(lambda result: self._show(*result))
