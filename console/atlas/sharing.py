@@ -52,13 +52,9 @@ def fetch_atlas(url: str, token: str = "", progress: Progress = ignore_progress)
 
 
 def _session(address: Address, token: str) -> "requests.Session":
-    from console.misp.https import PinnedAdapter
-
-    session = new_session(address.host)
+    session = new_session(address.fingerprint)
     if token:
         session.headers["Authorization"] = f"Bearer {quote(token.strip())}"
-    if address.fingerprint:
-        session.mount("https://", PinnedAdapter(address.fingerprint))
     return session
 
 

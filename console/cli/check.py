@@ -1,6 +1,6 @@
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -12,12 +12,17 @@ if TYPE_CHECKING:
     from console.operations.maintenance.checkup import Finding
 
 
-def run(store: StoreOption = None) -> None:
+def run(
+    sources: Annotated[
+        bool, typer.Option("--sources", help="Also contact each server, feed and tile server.")
+    ] = False,
+    store: StoreOption = None,
+) -> None:
     """Check the store and the installation, changing neither. Any fault exits 2."""
     from console.operations.maintenance.checkup import check_installation
 
     faults = []
-    for findings in (_store(store), check_installation(), _window()):
+    for findings in (_store(store, sources), check_installation(), _window()):
         for finding in findings:
             verdict = _("OK") if finding.is_sound else _("FAULT")
             line = ": ".join(filter(None, [finding.part, finding.detail.replace("\n", "\n\t")]))
@@ -30,7 +35,7 @@ def run(store: StoreOption = None) -> None:
         raise typer.Exit(2)
 
 
-def _store(given: str | None) -> Iterator["Finding"]:
+def _store(given: str | None, with_sources: bool) -> Iterator["Finding"]:
     from console.operations.maintenance.checkup import Finding, check_store
     from console.progress import ignore_progress
 
@@ -41,6 +46,10 @@ def _store(given: str | None) -> Iterator["Finding"]:
     try:
         with open_store(given, read_only=True) as opened:
             yield from check_store(opened, ignore_progress)
+            if with_sources:
+                from console.operations.maintenance.sources import check_sources
+
+                yield from check_sources(opened)
     except HonbuError as error:
         yield Finding(_("Store"), str(error), is_sound=False)
 

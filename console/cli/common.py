@@ -1,9 +1,11 @@
 """Options and output that the commands share. Data goes to standard output, messages to standard error."""
 
 import json
+import os
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -50,6 +52,12 @@ TokenOption = Annotated[
     str,
     typer.Option(envvar="HONBU_TOKEN", metavar="TOKEN", help="The token that the server issued."),
 ]
+EncryptOption = Annotated[
+    bool,
+    typer.Option(
+        "--encrypt", help="Encrypt the file. The passphrase is HONBU_PASSPHRASE, or is asked for."
+    ),
+]
 PersonalOption = Annotated[
     bool, typer.Option("--personal", help="Personal data too: patients and safety records.")
 ]
@@ -85,6 +93,27 @@ def open_store(given: str | None, *, create: bool = False, read_only: bool = Fal
         if problem := try_to_bring_preparations(store):
             say(f"honbu: {problem}")
     return store
+
+
+def passphrase_for(path: Path, *, encrypt: bool = False) -> str:
+    """Return HONBU_PASSPHRASE, or else ask for one if the file is or will be encrypted.
+
+    It is no option, since other users of the computer could read that.
+    """
+    from console import encryption
+
+    if given := os.environ.get("HONBU_PASSPHRASE"):
+        return given
+    is_encrypted = encryption.is_encrypted(path)
+    if not (encrypt or is_encrypted):
+        return ""
+    if not sys.stdin.isatty():
+        message = _("{path} needs a passphrase: set HONBU_PASSPHRASE, or run this in a terminal")
+        raise HonbuError(message.format(path=path))
+    prompt = _("Passphrase")
+    return str(
+        typer.prompt(prompt, hide_input=True, confirmation_prompt=not is_encrypted, err=True)
+    )
 
 
 def parse_time(text: str | None, option: str = "--at") -> datetime | None:

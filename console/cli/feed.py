@@ -33,10 +33,15 @@ def add(
         float | None,
         typer.Option(min=0, max=10_000, help="Warn after this long without news. 0 never warns."),
     ] = None,
+    all_japan: Annotated[
+        bool,
+        typer.Option("--all-japan", help="Keep the weather of every prefecture, not only home's."),
+    ] = False,
     store: StoreOption = None,
 ) -> None:
     """Add a feed, and switch it on."""
     from console.feeds.presets import feed_for
+    from console.feeds.weather_filter import take_all_japan
 
     usual = feed_for(source)
     feed = replace(
@@ -48,6 +53,8 @@ def add(
     )
     with open_store(store, create=True) as opened:
         opened.feeds.add(feed)
+        if all_japan:
+            take_all_japan(opened, True)
 
 
 @app.command("list")

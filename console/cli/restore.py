@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from console import times
-from console.cli.common import StoreOption, say, store_location
+from console.cli.common import StoreOption, passphrase_for, say, store_location
 from console.errors import HonbuError
 from console.i18n import _
 
@@ -26,7 +26,7 @@ def run(
         for automatic in found:
             print(times.to_iso(automatic.made), automatic.path, sep="\t")
         return
-    kept = restore(location, backup)
+    kept = restore(location, backup, passphrase=passphrase_for(backup))
     say(_("{path} was restored from {backup}.").format(path=location, backup=backup))
     if kept:
         say(_("What it held before is kept in {path}").format(path=kept))

@@ -13,7 +13,7 @@ from urllib.request import url2pathname
 
 from console import times
 from console.errors import CancelledError, HonbuError
-from console.feeds import listing
+from console.feeds import listing, weather_filter
 from console.feeds.listing import ListedEntry
 from console.feeds.web import TIMEOUT_SECONDS, Download, DownloadRefusedError, FeedDownloader
 from console.i18n import _
@@ -128,11 +128,15 @@ class FeedPuller:
     def _read_page(self, url: str) -> tuple[int, bool]:
         """Read a list, and return how many bulletins it carried and whether all of it is new."""
         name = self._feed.name
-        page = self._web.get(url, self._feeds.validators(name, url))
+        # Another prefecture needs entries that were passed over, so it reads each page anew.
+        prefecture = weather_filter.kept_prefecture(self._store)
+        edition = f"{url}#{prefecture}" if prefecture else url
+        page = self._web.get(url, self._feeds.validators(name, edition))
         if page.content is None:
             return 0, False
         if (listed := listing.in_feed(page.content, page.url)) is None:
-            return self._take_whole(url, page, page.content), False
+            return self._take_whole(url, edition, page, page.content), False
+        listed, passed_over = _wanted(listed, prefecture)
         new = set(self._feeds.unseen(name, (item.entry for item in listed)))
         carried = [
             (item, _read(item.content)) for item in listed if item.entry in new and item.content
@@ -140,18 +144,18 @@ class FeedPuller:
         with self._writing() as writer:
             self._feeds.note_entries(name, new, done=False)
             added = sum(self._take(writer, item, read) for item, read in carried)
-            self._note_news([entry.updated for entry in new])
-            self._feeds.note_page(name, url, page.validators)
+            self._note_news([entry.updated for entry in (*new, *passed_over)])
+            self._feeds.note_page(name, edition, page.validators)
         return added, bool(new) and all(item.entry in new for item in listed)
 
-    def _take_whole(self, url: str, page: Download, content: bytes) -> int:
+    def _take_whole(self, url: str, edition: str, page: Download, content: bytes) -> int:
         """Store a page that is itself the bulletins, as the USGS's is."""
         conversion = bulletins_in(content)
         read = list(bulletin_entries(conversion))
         with self._writing() as writer:
             added = self._take(writer, ListedEntry(FeedEntry(url, url, times.now()), content), read)
             self._note_news([bulletin.created_at for bulletin in conversion.bulletins])
-            self._feeds.note_page(self._feed.name, url, page.validators)
+            self._feeds.note_page(self._feed.name, edition, page.validators)
         return added
 
     def _fetch_waiting(self) -> int:
@@ -219,6 +223,19 @@ class FeedPuller:
         with self._store.writing(self._feed.name) as writer:
             self._feeds.get(self._feed.name)  # a feed that was removed meanwhile stores nothing
             yield writer
+
+
+def _wanted(
+    listed: list[ListedEntry], prefecture: str
+) -> tuple[list[ListedEntry], list[FeedEntry]]:
+    """Split a list into the entries to fetch, and those that only show that the feed lives."""
+    wanted, passed_over = [], []
+    for item in listed:
+        if weather_filter.is_unwanted(item.entry.link, prefecture):
+            passed_over.append(item.entry)
+        else:
+            wanted.append(item)
+    return wanted, passed_over
 
 
 def _read(content: bytes | None) -> list[RowOutcome]:

@@ -9,7 +9,6 @@ from console.errors import HonbuError
 from console.fetching import (
     TooLargeError,
     failure_text,
-    needs_proxy,
     new_session,
     read_body,
     retry_after_seconds,
@@ -94,7 +93,6 @@ class FeedDownloader:
             message = _("{url} is not on the feed's own host, nor on one that you have allowed")
             raise DownloadRefusedError(message.format(url=url[:200]))
         conditions = {"If-None-Match": known.etag, "If-Modified-Since": known.modified}
-        self._session.trust_env = needs_proxy(site[0])
         return self._session.get(
             url,
             headers={name: value for name, value in conditions.items() if value},

@@ -9,16 +9,16 @@ from typing import Any
 from shapely.geometry.base import BaseGeometry
 
 from console.geo.boundaries import Boundaries
-from console.layers import joined
+from console.layers import joined, misdated
 from console.layers.fields import Field
 from console.layers.subject import Doubt, State, Subject
 from console.layers.unlisted import ENDED_KINDS
 from console.lists.editions import Listing
 from console.lists.knowledge import ListKnowledge, list_knowledge
 from console.misp.audience import ENDS_UNLISTED, EXERCISE
-from console.store import Report, Store
+from console.store import Report, Store, clock_gaps
 
-CLOCK_TOLERANCE = timedelta(minutes=5)
+CLOCK_TOLERANCE = clock_gaps.TOLERANCE
 
 
 @dataclass(frozen=True)
@@ -146,7 +146,7 @@ class Layer:
             )
         report = reports[0]
         geometry, is_approximate = self.place_of(report, moment)
-        doubts = self._doubts(reports, moment.time) + (Doubt.APPROXIMATE,) * is_approximate
+        doubts = self._doubts(reports, moment) + (Doubt.APPROXIMATE,) * is_approximate
         if report.values.get(EXERCISE) and not moment.store.is_drill:
             doubts += (Doubt.DRILL,)
         return Subject(
@@ -161,14 +161,14 @@ class Layer:
             doubts,
         )
 
-    def _doubts(self, reports: Sequence[Report], time: datetime) -> tuple[Doubt, ...]:
-        first, doubts = reports[0], []
+    def _doubts(self, reports: Sequence[Report], moment: LoadContext) -> tuple[Doubt, ...]:
+        first, time, doubts = reports[0], moment.time, []
         if self.stale_after and first.observed is None:
             doubts += [] if self.state_of(first, time) is self.no_report_state else [Doubt.UNDATED]
         elif self.stale_after and first.observed and time - first.observed > self.stale_after:
             doubts.append(Doubt.STALE)
         others = reports[1:]
-        if _is_future(first, time) or (others and any(_is_future(other, time) for other in others)):
+        if any(misdated.is_future(report, moment.store, time) for report in reports):
             doubts.append(Doubt.FUTURE)
         elif others and any(
             self._compared_values(other) != self._compared_values(first) for other in others
@@ -188,14 +188,17 @@ class Layer:
 def latest_by_subject(moment: LoadContext, type_name: str) -> dict[str, list[Report]]:
     """Return each subject's latest reports, by id.
 
-    A report from the future stands beside the latest real one, and so cannot hide it.
+    A report from the future stands beside the latest real one, and so cannot hide it. So does one
+    from a slow clock, if it may really be the later.
     """
     store, lists = moment.store, list_knowledge(moment.store, type_name)
     only = moment.only and lists.with_members(moment.only)
     reports = store.latest(type_name, None if moment.is_live else moment.time, subjects=only)
-    if pinned := {report.subject for report in reports if _is_future(report, moment.time)}:
-        present = store.latest(type_name, moment.time + CLOCK_TOLERANCE, subjects=pinned)
-        reports += [report for report in present if report.observed]
+    ahead = {report.subject for report in reports if misdated.is_future(report, store, moment.time)}
+    known = {report.id for report in reports} if ahead else set()
+    for subject in sorted(ahead):
+        trusted = misdated.latest_trusted(store, type_name, subject, moment.time)
+        reports += [report for report in trusted if report.id not in known]
     if lists.editions:
         reports = _without_void_endings(reports, lists, moment)
     grouped = defaultdict(list)
@@ -207,6 +210,11 @@ def latest_by_subject(moment: LoadContext, type_name: str) -> dict[str, list[Rep
         for name, tied in grouped.items():
             if len(tied) > 1 and name in listings:
                 grouped[name] = lists.current(store, tied, listings[name])
+    for report, at_latest in misdated.from_slow_clocks(store, type_name, moment.time, only):
+        (report,) = joined.with_main_references(store, joined.under_main_ids([report], lists))
+        latest = grouped.get(report.subject, [])
+        if latest and report.time < max(other.time for other in latest) < at_latest:
+            latest += [report] * all(other.id != report.id for other in latest)
     return grouped
 
 
@@ -246,7 +254,3 @@ def _if_unlisted(subject: Subject, listing: Listing | None) -> Subject:
     if subject.observed and subject.observed > listing.dropped_by.time:
         return subject
     return replace(subject, doubts=(*subject.doubts, Doubt.UNLISTED))
-
-
-def _is_future(report: Report, time: datetime) -> bool:
-    return report.observed is not None and report.observed > time + CLOCK_TOLERANCE

@@ -20,7 +20,7 @@ from console.layers.subject import Subject
 from console.layers.view import LayerView
 from console.lists.knowledge import list_knowledge
 from console.misp import filters as f
-from console.store import Store
+from console.store import Store, clock_gaps
 
 _QUICK_CHANGES = 5_000  # more than this in a timeless layer would hold up the urgent ones
 _RETRY_SECONDS = 5
@@ -59,6 +59,7 @@ class _StoreState(NamedTuple):
     revisions: dict[str, int]  # by source
     schema_version: str
     is_empty: bool
+    clock_gaps: int  # their revision
 
 
 @dataclass(frozen=True)
@@ -138,6 +139,7 @@ class PictureLoader:
             {name: revisions[catalogue.find(name).name] for name in sources},
             self._store.schema_version,
             not any(revisions.values()),
+            revisions[catalogue.find(clock_gaps.KIND).name],
         )
 
     def _span(self, source: str, revision: int, now: datetime) -> Span | None:
@@ -158,7 +160,14 @@ class PictureLoader:
         aged = moment.time if is_timed and moment.is_live and layer.only_ages else None
         when = _when(layer, moment) if is_timed and not aged else None
         lists = _lists_behind(layer, moment.store) if is_timed else None
-        setting = when, moment.boundaries, stored.schema_version, language(), lists
+        setting = (
+            when,
+            moment.boundaries,
+            stored.schema_version,
+            language(),
+            lists,
+            stored.clock_gaps,
+        )
         kept = self._kept.get(key) or self._kept.setdefault(
             key, _CachedView(LayerView(layer), {}, None)
         )

@@ -123,7 +123,7 @@ def _over_tcp(address: Address, request: bytes, timeout: float) -> bytes:
 def _over_http(address: Address, request: bytes, timeout: float, token: str) -> bytes:
     import requests  # slow to load, and not needed until there is a link
 
-    from console.misp import https
+    from console.fetching.adapters import is_distrust
 
     deadline = time.monotonic() + timeout * _WAITS_IN_A_REPLY
     headers = {"Content-Type": "text/xml; charset=utf-8"}
@@ -131,9 +131,7 @@ def _over_http(address: Address, request: bytes, timeout: float, token: str) -> 
         headers["Authorization"] = f"Bearer {quote(token.strip())}"
     if b"<honbu:PutChanges" in request[:20] and not is_loopback(address.host):
         request, headers["Content-Encoding"] = gzip.compress(request, 3), "gzip"  # only Honbu's
-    with new_session(address.host) as session:
-        if address.fingerprint:
-            session.mount("https://", https.PinnedAdapter(address.fingerprint))
+    with new_session(address.fingerprint) as session:
         try:
             reply = session.post(
                 address.url,
@@ -144,7 +142,7 @@ def _over_http(address: Address, request: bytes, timeout: float, token: str) -> 
                 allow_redirects=False,
             )
         except requests.exceptions.SSLError as error:
-            if not https.is_distrust(error):
+            if not is_distrust(error):
                 raise
             if address.fingerprint:
                 raise UntrustedError(

@@ -4,12 +4,12 @@ import contextlib
 import hashlib
 import os
 import re
-import tempfile
+import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from console import paths, times
+from console import encryption, paths, times
 from console.errors import HonbuError
 from console.files import sync_folder
 from console.i18n import _
@@ -25,44 +25,63 @@ from console.store.store import Store
 DRAFT_SUFFIX = ".partial"
 STAMP = "%Y%m%d-%H%M%S"
 RESTORE_NOTE = ("upkeep", "restored")  # the memo by which the window tells staff
+_CLOSING_SECONDS = 10
 _COMPANIONS = ("-wal", "-shm", "-journal")
 
 
-def back_up(store: Store, path: Path, progress: Progress = ignore_progress) -> Path:
+def back_up(
+    store: Store, path: Path, progress: Progress = ignore_progress, passphrase: str = ""
+) -> Path:
     """Copy the store to a file, or under a dated name into a folder, and return the path.
 
     The copy is checked before it gets its name. The only file that it replaces is an earlier backup
-    of the same store.
+    of the same store. With a `passphrase` it is encrypted, and never reaches that disk in plain.
     """
+    if passphrase:
+        encryption.require_strong(passphrase)
     with _naming(path):
         if path.is_dir():
             path = dated_name(path, store.path)
-        if path.exists() and not _may_replace(path, store):
+        if path.exists() and not _may_replace(path, store, passphrase):
             message = _("{path} exists and is no backup of this store; choose another name")
             raise HonbuError(message.format(path=path))
-        with _drafting(path) as draft:
-            store.database.copy_to(draft, progress)
-            _require_sound(draft, blaming=store.path)
+        with contextlib.ExitStack() as stack:
+            draft = stack.enter_context(_drafting(path))
+            plain = stack.enter_context(encryption.scratch_file()) if passphrase else draft
+            store.database.copy_to(plain, progress)
+            _require_sound(plain, blaming=store.path)
+            if passphrase:
+                encryption.encrypt(plain, draft, passphrase)
     return path
 
 
-def restore(location: Location, backup: Path, progress: Progress = ignore_progress) -> Path | None:
+def restore(
+    location: Location,
+    backup: Path,
+    progress: Progress = ignore_progress,
+    passphrase: str = "",
+    release: Callable[[], object] = lambda: None,
+) -> Path | None:
     """Make the store what the backup is, in one step. Returns where what it replaced is kept.
 
     Whatever still has the store open is then refused, since its cursors are of the old log.
+    `release` is called to close a damaged store, which Windows cannot set aside while it is open.
     """
-    with _naming(backup), tempfile.TemporaryDirectory(prefix="honbu-") as scratch:
+    with _naming(backup), encryption.scratch_file() as copy:
         if isinstance(location, Path) and location.resolve() == backup.resolve():
             raise HonbuError(_("a store cannot be restored from itself"))
-        with _as_it_is(backup) as original:
-            original.copy_to(copy := Path(scratch, "backup.honbu"), progress)
+        if encryption.is_encrypted(backup):
+            encryption.decrypt(backup, copy, passphrase)
+        else:
+            with _as_it_is(backup) as original:
+                original.copy_to(copy, progress)
         _require_sound(copy, blaming=backup)
         with Store(copy, carried=True) as source:
             source.database.begin_epoch()
             if profile := next((p for p in PROFILES if location == profile_store(p)), None):
                 _require_same_purpose(source, is_drill=profile == DRILL)
             with _naming(location):
-                kept = _replace(location, source, copy, progress)
+                kept = _replace(location, source, copy, progress, release)
     with Store(location) as restored:
         restored.memos.put(*RESTORE_NOTE, {"backup": backup.name, "kept": str(kept or "")})
     return kept
@@ -101,7 +120,9 @@ def log_end(database: Database) -> object:
     return database.rows("SELECT seq, batch FROM log ORDER BY seq DESC LIMIT 1")
 
 
-def _replace(location: Location, source: Store, file: Path, progress: Progress) -> Path | None:
+def _replace(
+    location: Location, source: Store, file: Path, progress: Progress, release: Callable[[], object]
+) -> Path | None:
     try:
         with Store(location, drill=source.is_drill) as target:
             _require_same_purpose(source, is_drill=target.is_drill)
@@ -122,10 +143,22 @@ def _replace(location: Location, source: Store, file: Path, progress: Progress) 
     kept = dated_name(location.parent, location, "damaged")
     with _drafting(location) as draft:
         source.database.copy_to(draft, progress)
+        release()
         for ending in ("", *_COMPANIONS):  # the journal may hold its newest reports
-            with contextlib.suppress(FileNotFoundError):
-                Path(f"{location}{ending}").rename(f"{kept}{ending}")
+            _set_aside(Path(f"{location}{ending}"), Path(f"{kept}{ending}"))
     return kept
+
+
+def _set_aside(file: Path, name: Path) -> None:
+    """Rename a file if it is there, waiting a moment for other threads to close it."""
+    deadline = time.monotonic() + _CLOSING_SECONDS
+    while file.exists():
+        try:
+            file.rename(name)
+        except PermissionError:
+            if time.monotonic() > deadline:
+                raise
+            time.sleep(0.1)
 
 
 def _carry_tokens(present: Store, backup: Store) -> None:
@@ -150,12 +183,16 @@ def _require_sound(copy: Path, blaming: Location) -> None:
     raise DamagedStoreError(blaming, _(DAMAGED))
 
 
-def _may_replace(path: Path, store: Store) -> bool:
+def _may_replace(path: Path, store: Store, passphrase: str) -> bool:
     if isinstance(store.path, Path) and path.samefile(store.path):
         return False
     if any(Path(f"{path}{ending}").exists() for ending in _COMPANIONS):
         return False  # it is in use
-    with contextlib.suppress(StoreError), _as_it_is(path) as other:
+    with (
+        contextlib.suppress(HonbuError),
+        encryption.readable(path, passphrase) as plain,
+        _as_it_is(plain) as other,
+    ):
         return other.meta("store_id") == store.id
     return path.stat().st_size == 0
 

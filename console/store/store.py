@@ -238,6 +238,23 @@ class Store:
         """Return the ids of those reports that stand, or that an Update has corrected."""
         return appender.settled(self.database, report_ids)
 
+    @property
+    def holds_personal_data(self) -> bool:
+        """Whether any report is of a personal kind, or has a personal property."""
+        with self.snapshot():
+            tables = (self.registry.table(feature_type.name) for feature_type in self.catalogue)
+            return any(
+                table.type.is_personal
+                or not set(table.type.personal_paths).isdisjoint(table.filled())
+                for table in tables
+                if table.revision
+            )
+
+    def with_ids(self, type_name: str, report_ids: Sequence[str]) -> list[Report]:
+        """Return those of these reports that the store holds, withdrawn ones too."""
+        with self._table(type_name) as table:
+            return table.reports(self.database.dialect.among("r.id", report_ids))
+
     def size(self) -> int:
         """Return the number of reports held, withdrawn ones too."""
         return int(self.database.value("SELECT max(key) FROM report") or 0)

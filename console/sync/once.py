@@ -4,7 +4,8 @@ import contextlib
 import tempfile
 import threading
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from console.errors import HonbuError
@@ -15,7 +16,8 @@ from console.misp.transport import Address
 from console.store import Store
 from console.store.links import Link, require_privacy
 from console.store.location import locate
-from console.sync import outbox
+from console.sync import clocks, outbox
+from console.sync.carried import open_carried
 from console.sync.exchange import Watcher
 from console.sync.peer import StorePeer
 from console.sync.syncer import Syncer, client_for
@@ -29,6 +31,7 @@ class SyncTerms:
     personal: bool = False
     organisation: str = ""
     sends: bool = True
+    passphrase: str = field(default="", repr=False)  # of a store file
 
 
 @dataclass(frozen=True)
@@ -60,7 +63,7 @@ def sync_once(
     watcher: Watcher | None = None,
 ) -> SyncOutcome:
     """Exchange everything once with `target`: a link's name, a server's address or a store."""
-    is_new = False
+    is_new, problems = False, []
     with contextlib.ExitStack() as stack:
         peer: Client | StorePeer
         if link := _link_to(store, target, terms):
@@ -72,10 +75,13 @@ def sync_once(
             audience = Audience(terms.personal, organisation=None)
             peer = StorePeer(other, f"store:{store.id}", audience, may_write=not other.is_read_only)
             is_new = other.is_new
+            problems = clocks.meet_carried(store, other)
         store.links.remember(link)
         tally = Syncer(store, link, peer, stop, watcher).sync()
     held_back = outbox.held_back(store, link.audience) if link.sends else 0
-    return SyncOutcome(tally.received, tally.sent, held_back, tally.problems, is_new, link.sends)
+    return SyncOutcome(
+        tally.received, tally.sent, held_back, problems + tally.problems, is_new, link.sends
+    )
 
 
 @contextlib.contextmanager
@@ -120,7 +126,7 @@ def _on_terms(link: Link, terms: SyncTerms) -> Link:
     )
 
 
-def _other_store(store: Store, target: str, terms: SyncTerms) -> Store:
+def _other_store(store: Store, target: str, terms: SyncTerms) -> AbstractContextManager[Store]:
     place = locate(target)
     if isinstance(place, Path):
         if not place.parent.is_dir():  # a stick that is not plugged in must not be made up
@@ -130,4 +136,5 @@ def _other_store(store: Store, target: str, terms: SyncTerms) -> Store:
             raise HonbuError(message.format(target=target))
         if place.exists() and isinstance(store.path, Path) and place.samefile(store.path):
             raise HonbuError(_("{path} is this very store").format(path=place))
-    return Store(place, create=terms.sends, drill=store.is_drill, carried=isinstance(place, Path))
+        return open_carried(place, terms.passphrase, create=terms.sends, drill=store.is_drill)
+    return Store(place, create=terms.sends, drill=store.is_drill)

@@ -1,22 +1,21 @@
 """A link's rounds of exchange, by whichever means its server offers, within what it may carry."""
 
 import threading
-from datetime import timedelta
 
-from console import times, vault
+from console import vault
 from console.errors import HonbuError
 from console.i18n import _
 from console.misp.client import Client
 from console.misp.replies import Capabilities
-from console.store import Store
+from console.store import Store, clock_gaps
 from console.store.links import Link
+from console.sync import clocks
 from console.sync.exchange import LinkExchange, PeerChangedError, SyncTally, Watcher
 from console.sync.log_exchange import LogExchange
 from console.sync.peer import Peer, join_drill_clock
 from console.sync.plain.exchange import PlainExchange
 
 _TRIES = 4
-_CLOCK_TOLERANCE = timedelta(minutes=5)
 
 
 def token_name(store: Store, link_name: str) -> str:
@@ -66,7 +65,11 @@ class Syncer:
     def _round(self, tally: SyncTally) -> SyncTally:
         store, link = self._store, self._link
         server = self._peer.capabilities()
-        problems = _clock_problems(server)
+        gap = None if server.is_drill or store.is_drill else clocks.gap_to(server.clock)
+        problems, known_gaps = [], clock_gaps.revision(store)
+        if gap:
+            problems.append(clocks.gap_text(gap, link.name))
+            clocks.record_gap(store, gap, link.name)
         if server.is_drill and not store.is_drill:
             raise HonbuError(_("the server holds drill data, which stays out of a real store"))
         if server.is_drill:
@@ -75,6 +78,9 @@ class Syncer:
             problems.append(_("the server does not grant this link personal data"))
         obstacle = self._why_not_send(server) if link.sends else ""
         self._exchange_for(server).run(server, tally, sends=link.sends and not obstacle)
+        if gap:  # again, for what has just come
+            clocks.record_gap(store, gap, link.name)
+        problems += clocks.others_findings(store, known_gaps)
         store.links.note_contact(link.name)
         problems += [obstacle] * bool(obstacle) + tally.problems + self._leftovers()
         return SyncTally(tally.received, tally.sent, list(dict.fromkeys(problems)))
@@ -110,10 +116,3 @@ class Syncer:
             for text, causes in lists.items()
             if causes
         ]
-
-
-def _clock_problems(server: Capabilities) -> list[str]:
-    """Return a warning if the clocks differ, since the latest report is chosen by its time."""
-    gap = abs(server.clock - times.now()) if server.clock and not server.is_drill else timedelta()
-    message = _("the server's clock and this computer's differ by {minutes:,.0f} minutes")
-    return [message.format(minutes=gap.total_seconds() / 60)] if gap > _CLOCK_TOLERANCE else []

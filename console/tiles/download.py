@@ -36,7 +36,7 @@ class Downloader:
         self._stop = stop
         self._not_before = 0.0
         self._host = urlsplit(server.template).hostname or ""
-        self._session = new_session(self._host)
+        self._session = new_session()
 
     def close(self) -> None:
         """Close the connection to the server."""

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+from console import encryption
 from console.i18n import N_, _
 from console.progress import Progress, ignore_progress
 from console.store import database
@@ -25,12 +26,19 @@ from console.store.errors import (
 )
 from console.store.location import Location
 from console.store.sqlite import dialect as sqlite_dialect
+from console.store.sqlite import media
+from console.store.sqlite.checkpoints import Checkpoints
 
 _APPLICATION_ID = int.from_bytes(b"HNBU")
 # The system's cache serves reads nearly as well. A large write must not spill the index of ids.
 _READING_CACHE, _WRITING_CACHE = "PRAGMA cache_size = -6000", "PRAGMA cache_size = -64000"
 _PAGES_AT_ONCE = 2048
 _READ_ONLY = N_("the file or its folder is read-only")
+_ENCRYPTED = N_("it is encrypted; restore it, or sync with it, with its passphrase")
+_ON_A_SHARE = N_(
+    "it is on a network share, where a store in use can be damaged. Keep it on this computer's own"
+    " disk, and share it by serving the room. Backups and files to sync with may stay on a share"
+)
 _DAMAGE = {sqlite3.SQLITE_NOTADB: NOT_A_STORE, sqlite3.SQLITE_CORRUPT: DAMAGED}
 _CAUSES = {
     sqlite3.SQLITE_FULL: DISK_FULL,
@@ -51,24 +59,31 @@ class SqliteDatabase(Database):
         self._progress_shown = 0.0  # on the monotonic clock
         self._journal = "DELETE" if carried else "WAL"
         self._scratch: tempfile.TemporaryDirectory[str] | None = None
-        self._is_locked_medium = os.access(path, os.F_OK) and not all(
-            os.access(place, os.W_OK) for place in (path, path.resolve().parent)
-        )
+        self._is_locked_medium = os.access(path, os.F_OK) and not media.is_writable(path)
+        self._checkpoints = Checkpoints(path, self._connect)
         self.is_read_only = read_only or self._is_locked_medium
 
     def close(self) -> None:
         """Close the connections, and delete any temporary upgraded copy."""
+        self._checkpoints.close()
         super().close()
         if self._scratch:
             self._scratch.cleanup()
 
     def migrate(self, *, create: bool, meta: Mapping[str, str]) -> bool:
-        """Choose the journal mode and bring the format up to date."""
+        """Choose the journal mode and bring the format up to date.
+
+        Without `create` a file keeps the mode that it has, so that reading leaves a backup as it is.
+        """
         create = create and not self.is_read_only
+        if create and self._journal == "WAL" and media.is_on_share(self._file):
+            raise StoreError(self.location, _(_ON_A_SHARE))
         self.known_version(create)  # what is not ours stays untouched
-        if not self.is_read_only:
+        if not self.is_read_only and (create or self._journal != "WAL"):
             with self._explaining():
                 self._choose_journal()
+        elif not self.is_read_only and media.is_on_share(self._file):
+            self.is_read_only = self.value("PRAGMA journal_mode") == "wal"
         return super().migrate(create=create, meta=meta)
 
     def known_version(self, may_be_new: bool) -> int:
@@ -79,7 +94,12 @@ class SqliteDatabase(Database):
             self._file.parent.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise StoreError(self.location, error.strerror) from error
-        return super().known_version(may_be_new)
+        try:
+            return super().known_version(may_be_new)
+        except DamagedStoreError:
+            if encryption.is_encrypted(self._file):
+                raise StoreError(self.location, _(_ENCRYPTED)) from None
+            raise
 
     @contextlib.contextmanager
     def upgrading(self) -> Iterator[None]:
@@ -193,7 +213,8 @@ class SqliteDatabase(Database):
             connection.execute("PRAGMA synchronous = EXTRA")  # durable once acknowledged
             connection.execute("PRAGMA fullfsync = ON")  # on macOS too
             connection.execute(_READING_CACHE)
-            connection.execute(f"PRAGMA journal_size_limit = {64 * 2**20}")
+            connection.execute("PRAGMA wal_autocheckpoint = 0")  # see `Checkpoints`
+            connection.execute(f"PRAGMA journal_size_limit = {8 * 2**20}")
         except (sqlite3.Error, UnicodeDecodeError) as error:
             connection.close()
             if isinstance(error, UnicodeDecodeError):  # SQLite quoted a garbled table definition
@@ -222,6 +243,7 @@ class SqliteDatabase(Database):
         connection.commit()
         if self._thread.writes:
             connection.execute(_READING_CACHE)
+            self._checkpoints.after_write()
 
     def _explaining(self) -> contextlib.AbstractContextManager[None]:
         return _explaining(self.location)

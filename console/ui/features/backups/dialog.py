@@ -1,12 +1,15 @@
 """Saves a backup, lists the automatic ones, and restores one."""
 
 import contextlib
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QTreeWidgetItem, QWidget
+from PySide6.QtWidgets import QInputDialog, QLineEdit, QTreeWidgetItem, QWidget
 
 from console import times
+from console.encryption import is_encrypted
+from console.errors import HonbuError
 from console.i18n import _
 from console.progress import Progress
 from console.store import Store, StoreError
@@ -15,6 +18,7 @@ from console.store.location import Location
 from console.store.rotation import backups_in
 from console.ui.kit.choosers import STORE_FILES, choose_file, choose_name
 from console.ui.kit.dialogs.long_work import LongWorkDialog
+from console.ui.kit.passphrase import PassphraseFields
 from console.ui.kit.widgets import STRETCH, ask, button, column, label, listing, row
 
 _PATH = Qt.ItemDataRole.UserRole
@@ -35,6 +39,7 @@ class BackupsDialog(LongWorkDialog):
         folder = backup_folder(location)
         self.backups = listing(_("Made at"), _("Size"), _("Note"))
         self.save = button(_("Save a backup…"), self._choose_where, "primary")
+        self.encryption = PassphraseFields(is_wanted=_holds_personal_data(store))
         self.go_back = button(_("Restore the selected one…"), self._restore_selected)
         self.browse = button(_("Restore from a file…"), self._choose_backup)
         saving = _(
@@ -48,6 +53,7 @@ class BackupsDialog(LongWorkDialog):
         self.setLayout(
             column(
                 advice := label(saving, wrap=True),
+                self.encryption,
                 row(self.save, STRETCH),
                 label(_("Automatic backups"), "heading"),
                 label(automatic.format(folder=folder), "muted", wrap=True),
@@ -59,7 +65,7 @@ class BackupsDialog(LongWorkDialog):
                 spacing=8,
             )
         )
-        for widget in (advice, self.save):
+        for widget in (advice, self.encryption, self.save):
             widget.setVisible(store is not None)
         self._list(folder)
         self.set_busy(False)
@@ -86,13 +92,19 @@ class BackupsDialog(LongWorkDialog):
             self.backups.setCurrentItem(newest)
 
     def _choose_where(self) -> None:
-        proposed = dated_name(Path.home(), self._location)
-        choose_name(self, _("Save a backup…"), self._back_up, proposed, STORE_FILES)
+        try:
+            passphrase = self.encryption.passphrase(is_new=True)
+        except HonbuError as error:
+            self.say(str(error), "danger")
+            self.encryption.first.setFocus()
+            return
+        proposed, save = dated_name(Path.home(), self._location), partial(self._back_up, passphrase)
+        choose_name(self, _("Save a backup…"), save, proposed, STORE_FILES)
 
-    def _back_up(self, path: Path) -> None:
+    def _back_up(self, passphrase: str, path: Path) -> None:
         if store := self._store:
             self.work(
-                lambda progress: back_up(store, path, progress),
+                lambda progress: back_up(store, path, progress, passphrase),
                 lambda made: self.say(_("Backed up to {path}").format(path=made)),
             )
 
@@ -111,13 +123,25 @@ class BackupsDialog(LongWorkDialog):
             "Everything that is here now is kept in a file of its own."
         )
         answer = _("Restore the backup")
-        ask(self, question.format(name=name), answer, lambda: self._restore(backup))
+        ask(self, question.format(name=name), answer, lambda: self._unlock(backup))
 
-    def _restore(self, backup: Path) -> None:
-        location = self._location
+    def _unlock(self, backup: Path) -> None:
+        if not is_encrypted(backup):
+            self._restore(backup, "")
+            return
+        prompt = QInputDialog(self)
+        prompt.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        prompt.setWindowTitle(_("Passphrase"))
+        prompt.setLabelText(_("This backup is encrypted. Type its passphrase."))
+        prompt.setTextEchoMode(QLineEdit.EchoMode.Password)
+        prompt.textValueSelected.connect(partial(self._restore, backup))
+        prompt.open()
+
+    def _restore(self, backup: Path, passphrase: str) -> None:
+        location, store = self._location, self._store
 
         def put_back(progress: Progress) -> Store:
-            restore(location, backup, progress)
+            restore(location, backup, progress, passphrase, lambda: store and store.close())
             return Store(location)
 
         self.work(put_back, self._finish)
@@ -125,6 +149,13 @@ class BackupsDialog(LongWorkDialog):
     def _finish(self, store: Store) -> None:
         self.restored.emit(store)
         self.accept()
+
+
+def _holds_personal_data(store: Store | None) -> bool:
+    try:
+        return store is not None and not store.is_drill and store.holds_personal_data
+    except HonbuError:  # a damaged store, for which this dialog must still open
+        return True
 
 
 def rescue(error: StoreError) -> Store | None:

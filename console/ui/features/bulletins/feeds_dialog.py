@@ -5,13 +5,16 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
+from console.feeds import weather_filter
 from console.feeds.presets import PRESETS, feed_for
+from console.geo.boundaries import full_name
+from console.geo.home_area import home_code
 from console.i18n import _
 from console.ui.kit.choosers import choose_folder
 from console.ui.kit.dialogs.sources import SourcesDialog
 from console.ui.kit.session import Session
 from console.ui.kit.texts import contact_text
-from console.ui.kit.widgets import button, row
+from console.ui.kit.widgets import button, check_box, row
 
 
 class FeedsDialog(SourcesDialog):
@@ -33,6 +36,12 @@ class FeedsDialog(SourcesDialog):
             placeholderText=_("only if its entries lie on other hosts, separated by spaces")
         )
         self.form.addRow(_("Other hosts"), self.hosts)
+        if prefecture := home_code()[:2]:
+            text = _("Take the weather of all Japan, and not only of {name} (about 25 GB a year)")
+            is_on = weather_filter.takes_all_japan(session.store)
+            self.all_japan = check_box(text.format(name=full_name(prefecture)), is_on)
+            self.all_japan.toggled.connect(self._take_all_japan)
+            self.form.addRow("", self.all_japan)
         self.switch = button(_("Switch on or off"), lambda: self.with_chosen(self._switch))
         self.commands.insertWidget(1, self.switch)
         self.update_list()
@@ -59,6 +68,9 @@ class FeedsDialog(SourcesDialog):
     def remove_source(self, name: str) -> None:
         """Remove the named feed from the store."""
         self.session.store.feeds.remove(name)
+
+    def _take_all_japan(self, is_wanted: bool) -> None:
+        self.save(lambda: weather_filter.take_all_japan(self.session.store, is_wanted))
 
     def _switch(self, name: str) -> None:
         feeds = self.session.store.feeds

@@ -5,12 +5,15 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QProgressBar, QWidget
 
+from console.encryption import is_encrypted
+from console.errors import HonbuError
 from console.i18n import _
 from console.settings import Remembered
 from console.sync.exchange import SyncTally
 from console.sync.once import SyncOutcome, SyncTerms, sync_once
 from console.ui.kit.choosers import STORE_FILES, choose_name
 from console.ui.kit.dialogs.working import WorkingDialog
+from console.ui.kit.passphrase import PassphraseFields
 from console.ui.kit.session import Session
 from console.ui.kit.widgets import STRETCH, button, label, row, show_text
 
@@ -27,16 +30,17 @@ class StickDialog(WorkingDialog):
 
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent, session, _("Sync with a USB stick"))
-        self.resize(620, 300)
+        self.resize(640, 380)
         self.path = QLineEdit(_LastStick.load().path, placeholderText="E:\\stick.honbu")
         self.personal = QCheckBox(_("Personal data too (patients, safety records)"))
         self.organisation = QLineEdit(placeholderText=_("only for reports that list their readers"))
         form = QFormLayout()
         form.addRow(_("Store file"), row(self.path, button(_("Choose…"), self._choose)))
         form.addRow("", self.personal)
-        form.addRow(
-            "", label(_("The file is not encrypted: whoever finds it can read it."), "muted")
-        )
+        self.encryption = PassphraseFields(is_wanted=False)
+        form.addRow("", self.encryption)
+        self.personal.toggled.connect(self._suggest_encryption)
+        self.path.textChanged.connect(self._suggest_encryption)
         form.addRow(_("Its organisation"), self.organisation)
         self.progress = QProgressBar(maximum=0, textVisible=False)
         self.outcome = label(wrap=True)
@@ -50,11 +54,20 @@ class StickDialog(WorkingDialog):
         self.lay_out(*parts, buttons=(self.stop, self.start))
         self.job.progressed.connect(self._on_progress)
         self._set_busy(False)
+        self._suggest_encryption()
 
     def on_failed(self, cause: str) -> None:
         """Show the cause, and let staff start again."""
         super().on_failed(cause)
         self._set_busy(False)
+
+    def _suggest_encryption(self) -> None:
+        if self.personal.isChecked() or self._is_encrypted:
+            self.encryption.wanted.setChecked(True)
+
+    @property
+    def _is_encrypted(self) -> bool:
+        return is_encrypted(Path(self.path.text().strip()))
 
     def _choose(self) -> None:
         last = Path(self.path.text().strip() or "stick.honbu")
@@ -68,8 +81,15 @@ class StickDialog(WorkingDialog):
         if not target:
             self._choose()
             return
+        try:
+            passphrase = self.encryption.passphrase(is_new=not self._is_encrypted)
+        except HonbuError as error:
+            self.on_failed(str(error))
+            return
         terms = SyncTerms(
-            personal=self.personal.isChecked(), organisation=self.organisation.text().strip()
+            personal=self.personal.isChecked(),
+            organisation=self.organisation.text().strip(),
+            passphrase=passphrase,
         )
         _LastStick(target).save()
         self._set_busy(True)

@@ -1,8 +1,11 @@
-"""HTTP helpers shared by links, feeds and map tiles."""
+"""HTTP for links, feeds, tiles and downloads, by the system's proxy and certificates."""
 
 import ipaddress
+import os
+import re
 import socket
 import time
+from http import HTTPStatus
 from typing import TYPE_CHECKING
 
 from console import __version__
@@ -20,6 +23,14 @@ class TooLargeError(HonbuError):
 
     def __init__(self, limit: int) -> None:
         super().__init__(_("it is larger than the limit of {limit:,} bytes").format(limit=limit))
+
+
+class ProxyFailure(OSError):  # noqa: N818 (requests has a ProxyError of its own)
+    """A proxy that cannot be reached, or that answers with an HTTP `status` of refusal."""
+
+    def __init__(self, proxy: str, status: int = 0) -> None:
+        super().__init__(proxy)
+        self.proxy, self.status = proxy.rpartition("@")[2].rpartition("//")[2], status  # no login
 
 
 def is_loopback(host: str) -> bool:
@@ -41,16 +52,22 @@ def needs_proxy(host: str) -> bool:
         return not (is_loopback(host) or host.endswith(".local"))
 
 
-def new_session(host: str = "") -> "requests.Session":
-    """Return an HTTP session that does not follow redirects.
+def new_session(fingerprint: str = "") -> "requests.Session":
+    """Return an HTTP session that uses the system's proxy and trusts its certificates.
 
-    Redirects are left to the caller, who knows which hosts the user chose.
+    With a `fingerprint` it trusts that one certificate and no other. It follows no redirect: those
+    are left to the caller, who knows which hosts the user chose.
     """
     import requests  # slow to load, and not needed until there is something to fetch
 
+    from console.fetching.adapters import PinnedAdapter, SystemAdapter
+
     session = requests.Session()
     session.headers["User-Agent"] = f"honbu/{__version__}"
-    session.trust_env = needs_proxy(host)
+    session.trust_env = False  # the adapters choose the proxy, for each address
+    session.verify = os.environ.get("REQUESTS_CA_BUNDLE") or True
+    for scheme in ("http://", "https://"):
+        session.mount(scheme, PinnedAdapter(fingerprint) if fingerprint else SystemAdapter())
     # Even when told not to follow a redirect, requests would read its body without a limit.
     session.get_redirect_target = lambda resp: None  # type: ignore[method-assign]
     return session
@@ -84,12 +101,44 @@ def retry_after_seconds(reply: "requests.Response", longest: int) -> int:
 
 def failure_text(error: BaseException, timeout: float) -> str:
     """Describe the root cause of a failed connection in the user's language."""
-    while inner := error.__cause__ or error.__context__:
+    while not isinstance(error, ProxyFailure) and (inner := error.__cause__ or error.__context__):
         error = inner
+    if isinstance(error, ProxyFailure):
+        return _proxy_text(error, timeout)
     if isinstance(error, TimeoutError):
         return _("no answer within {seconds:g} seconds").format(seconds=timeout)
     if isinstance(error, ConnectionRefusedError):
         return _("the connection was refused: no server is running there")
     if isinstance(error, socket.gaierror):
         return _("the server's name was not found")
-    return _("the connection failed: {cause}").format(cause=error)
+    return _certificate_text(error) or _("the connection failed: {cause}").format(cause=error)
+
+
+def _proxy_text(failure: ProxyFailure, timeout: float) -> str:
+    if failure.status == HTTPStatus.PROXY_AUTHENTICATION_REQUIRED:
+        message = _("the proxy {proxy} wants a login; ask the network's administrator")
+    elif failure.status:
+        message = _(
+            "the proxy {proxy} does not let this address through (HTTP {status});"
+            " ask the network's administrator"
+        )
+    else:
+        message = _("the proxy {proxy} cannot be reached: {cause}")
+    cause = failure_text(failure.__cause__, timeout) if failure.__cause__ else ""
+    return message.format(proxy=failure.proxy, status=failure.status, cause=cause)
+
+
+def _certificate_text(error: BaseException) -> str:
+    import ssl
+
+    # urllib3 may carry it as an argument of its own error.
+    if not any(isinstance(cause, ssl.SSLCertVerificationError) for cause in (error, *error.args)):
+        return ""
+    if re.search("expired|not yet valid|validity period", str(error)):
+        return _("its certificate is out of date, or this computer's clock is wrong")
+    if re.search("mismatch|does not match", str(error)):
+        return _("its certificate is for another name; a login page may be in the way")
+    return _(
+        "this computer does not trust its certificate. If the office inspects encrypted traffic,"
+        " ask the network's administrator to install the office's certificate in the system"
+    )

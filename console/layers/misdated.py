@@ -1,0 +1,40 @@
+"""Reports whose date cannot be trusted. They stand beside the latest, and so hide nothing."""
+
+from collections.abc import Collection
+from datetime import datetime
+
+from console.store import Report, Store, clock_gaps
+
+
+def is_future(report: Report, store: Store, time: datetime) -> bool:
+    """Return whether a report is dated after `time`, or after it arrived here.
+
+    The second lasts, so that a fast clock's report never comes back as fresh. A drill's clock
+    jumps, and so there only the first counts.
+    """
+    limit = time if store.has_own_clock else min(time, report.received)
+    return report.observed is not None and report.observed > limit + clock_gaps.TOLERANCE
+
+
+def latest_trusted(store: Store, type_name: str, subject: str, time: datetime) -> list[Report]:
+    """Return a subject's latest reports among those that are not dated in the future."""
+    trusted = [
+        (report.observed, report)
+        for report in store.history(type_name, subject, time + clock_gaps.TOLERANCE)
+        if report.stands and report.observed and not is_future(report, store, time)
+    ]
+    return [report for observed, report in trusted if observed == trusted[-1][0]]
+
+
+def from_slow_clocks(
+    store: Store, type_name: str, time: datetime, subjects: Collection[str] | None
+) -> list[tuple[Report, datetime]]:
+    """Return each subject's last report from a slow clock, and the latest that it can be from."""
+    lags = clock_gaps.lags(store, type_name)
+    last: dict[str, tuple[Report, datetime]] = {}
+    reports = store.with_ids(type_name, list(lags)) if lags else []
+    for report in sorted(reports, key=lambda report: report.time):
+        is_wanted = subjects is None or report.subject in subjects
+        if is_wanted and report.stands and report.received <= time + clock_gaps.TOLERANCE:
+            last[report.subject] = report, min(report.time + lags[report.id], report.received)
+    return list(last.values())

@@ -1,0 +1,26 @@
+"""Consoles whose clocks disagree."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+
+from console.i18n import N_
+from console.operations.alerts.alert import Alert, AlertContext, AlertType, Urgency
+from console.store import clock_gaps
+from console.sync.clocks import finding_text, is_recent
+
+CLOCK = AlertType("clock", N_("Clocks disagree"), Urgency.SOON)
+
+_RAISED_FOR = timedelta(hours=12)  # a gap that lasts is found again within this time
+
+
+def alerts(context: AlertContext) -> Iterator[Alert]:
+    """Yield an alert for each console that has lately found its clock at odds with another's."""
+    recent = {
+        finding.subject: finding
+        for finding in clock_gaps.findings(context.store)
+        if -clock_gaps.TOLERANCE < context.time - finding.received < _RAISED_FOR
+        and is_recent(finding, context.time)
+    }
+    for console, finding in recent.items():
+        text = finding_text(finding)
+        yield Alert(CLOCK, clock_gaps.KIND, console, text[0].upper() + text[1:])

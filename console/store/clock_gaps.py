@@ -1,0 +1,53 @@
+"""The stored findings that two clocks disagree, and which reports those put in doubt."""
+
+import weakref
+from collections import defaultdict
+from collections.abc import Mapping
+from datetime import timedelta
+
+from console.store.report import Report
+from console.store.store import Store
+
+KIND = "clock-gap"
+TOLERANCE = timedelta(minutes=5)
+
+_Lags = Mapping[str, Mapping[str, timedelta]]
+_known: weakref.WeakKeyDictionary[Store, tuple[int, _Lags]] = weakref.WeakKeyDictionary()
+
+
+def findings(store: Store) -> list[Report]:
+    """Return the standing findings, in order of arrival."""
+    return [report for report in store.undated(KIND) if "minutes" in report.values]
+
+
+def revision(store: Store) -> int:
+    """Return a number that changes with the findings, and is 0 while there are none."""
+    return store.revisions()[store.catalogue.find(KIND).name]
+
+
+def lags(store: Store, type_name: str) -> Mapping[str, timedelta]:
+    """Return, by report id, how much later than its date each report in doubt may have been made."""
+    if not (current := revision(store)):
+        return {}
+    if (known := _known.get(store)) is None or known[0] != current:
+        _known[store] = known = current, _read(store)
+    return known[1].get(store.catalogue.find(type_name).name, {})
+
+
+def gap_of(finding: Report) -> timedelta:
+    """Return how far the other clock was ahead of the finder's; negative if it was behind."""
+    century = 100 * 366 * 24 * 60
+    return timedelta(minutes=max(-century, min(finding.values["minutes"], century)))
+
+
+def _read(store: Store) -> _Lags:
+    found: dict[str, dict[str, timedelta]] = defaultdict(dict)
+    for finding in findings(store):
+        lag = abs(gap := gap_of(finding))
+        if gap > timedelta() and (checked := finding.values.get("checkedAt")):
+            # A stick shows only the least that a clock is behind. Our own shows the most.
+            lag = max(lag, finding.received - checked)
+        for line in finding.values.get("reports", ()):
+            name, _space, ids = (line or "").partition(" ")
+            found[name] |= dict.fromkeys(ids.split(), lag)
+    return found

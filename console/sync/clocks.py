@@ -1,0 +1,126 @@
+"""Finds out, while syncing, that two clocks disagree, and tells both ends.
+
+Nothing here can know which clock is right. The finding is a report, so it travels with the reports
+that it puts in doubt: those that were dated by the clock that is behind.
+"""
+
+import platform
+from collections import defaultdict
+from datetime import datetime, timedelta
+
+from console import times
+from console.i18n import _
+from console.misp.compose import compose
+from console.store import Report, Store, clock_gaps
+
+_MEMOS = "clock"
+_LAST_VISIT = "last-visit"
+_RECENT = timedelta(hours=72)
+_REPEAT_AFTER = timedelta(hours=12)
+_MOST_REPORTS = 5000
+
+
+def gap_to(other: datetime | None) -> timedelta | None:
+    """Return how far another clock is ahead of ours, or None if they agree well enough."""
+    gap = other - times.now() if other else timedelta()
+    return gap if abs(gap) > clock_gaps.TOLERANCE else None
+
+
+def gap_text(gap: timedelta, other: str, own: str = "") -> str:
+    """Say that a computer's clock, by default this one's, disagrees with another's."""
+    own = own or _("this computer")
+    behind, ahead = (own, other) if gap > timedelta() else (other, own)
+    message = _(
+        "the clock of {behind} is {minutes:,.0f} minutes or more behind that of {ahead}. Set the"
+        " wrong one right: until then, newer reports can look older"
+    )
+    return message.format(behind=behind, ahead=ahead, minutes=abs(gap).total_seconds() / 60)
+
+
+def finding_text(finding: Report) -> str:
+    """Say what a console found about its clock."""
+    names = (finding.values.get(path) or _("unknown") for path in ("otherName", "name"))
+    return gap_text(clock_gaps.gap_of(finding), *names)
+
+
+def meet_carried(store: Store, carried: Store) -> list[str]:
+    """Compare our clock with a carried store's last visitor's, and leave ours for the next.
+
+    A visit in the past may be just that. Only one in the future shows a wrong clock.
+    """
+    if store.is_drill or carried.is_drill:
+        return []
+    visit = carried.memos.get(_MEMOS, _LAST_VISIT) or {
+        "at": carried.database.value("SELECT received FROM report ORDER BY key DESC LIMIT 1")
+    }
+    if not carried.is_read_only:
+        ours = {"at": times.to_microseconds(times.now()), "by": platform.node()}
+        carried.memos.put(_MEMOS, _LAST_VISIT, ours)
+    gap = gap_to(times.from_microseconds(visit["at"])) if visit["at"] else None
+    if gap is None or gap < timedelta():
+        return []
+    record_gap(store, gap, other := visit.get("by") or _("unknown"))
+    return [gap_text(gap, other)]
+
+
+def record_gap(store: Store, gap: timedelta, other: str) -> None:
+    """Record that the link or computer named `other` is ahead by `gap`, with the reports in doubt.
+
+    It writes nothing if it has said the same lately.
+    """
+    if store.is_read_only:
+        return
+    now, told = times.now(), store.memos.get(_MEMOS, f"told {other}") or {"seq": 0, "at": 0}
+    last = store.log.last()
+    reports = _recent_reports(store, told["seq"], via=None if gap > timedelta() else other)
+    if not reports and abs(now - times.from_microseconds(told["at"])) < _REPEAT_AFTER:
+        return
+    finding = {
+        "consoleId": store.id,
+        "name": platform.node() or None,
+        "otherName": other,
+        "checkedAt": now,
+        "minutes": round(gap.total_seconds() / 60),
+        "reports": [" ".join([name, *ids]) for name, ids in reports.items()],
+    }
+    with store.writing(platform.node() or "clock") as writer:
+        writer.insert(compose(clock_gaps.KIND, finding))
+        store.memos.put(_MEMOS, f"told {other}", {"seq": last, "at": times.to_microseconds(now)})
+
+
+def others_findings(store: Store, after: int) -> list[str]:
+    """Return a warning for each console whose finding has come since a revision, and is recent."""
+    if clock_gaps.revision(store) == after:
+        return []
+    consoles = store.changed_subjects(clock_gaps.KIND, after, _MOST_REPORTS) or set()
+    newest = {finding.subject: finding for finding in clock_gaps.findings(store)}
+    return [
+        finding_text(finding)
+        for console in sorted(consoles - {store.id})
+        if (finding := newest.get(console)) and is_recent(finding, times.now())
+    ]
+
+
+def is_recent(finding: Report, now: datetime) -> bool:
+    """Return whether a finding was made lately, by either of the two clocks."""
+    checked = finding.values.get("checkedAt", finding.received)
+    return any(
+        abs(now - checked - shift) < _RECENT for shift in (timedelta(), clock_gaps.gap_of(finding))
+    )
+
+
+def _recent_reports(store: Store, after: int, via: str | None) -> dict[str, list[str]]:
+    """Return, by type, the ids of dated reports that were made here, or that came by one link."""
+    now = times.now()
+    rows = store.database.rows(
+        "SELECT name, id FROM log JOIN report ON log.report = report.key"
+        " JOIN feature_type ON number = report.type"
+        " WHERE seq > ? AND coalesce(via, '') = ? AND generation = 1 AND report.received BETWEEN ? AND ?"
+        " ORDER BY seq DESC LIMIT ?",
+        (after, via or "", *map(times.to_microseconds, (now - _RECENT, now)), _MOST_REPORTS),
+    )
+    found = defaultdict(list)
+    for name, report_id in rows:
+        if store.catalogue.find(name).observed:
+            found[name].append(report_id)
+    return found

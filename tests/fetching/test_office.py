@@ -1,0 +1,104 @@
+import os
+import sys
+
+import pytest
+
+from console.fetching.proxies import DIRECT, route_for
+from console.operations.maintenance.sources import check_sources
+from console.store.feeds import Feed
+from console.tiles.choice import OWN_SERVER, BaseMapChoice
+from tests.bulletins.samples import quake
+from tests.fetching.office import dead_address, running
+
+FEED = "https://feed.example/list.xml"
+LIST = b"<feed xmlns='http://www.w3.org/2005/Atom'><entry><id>1</id><link href='1.xml'/></entry></feed>"
+
+pytestmark = pytest.mark.skipif(
+    sys.platform != "linux", reason="sets the system's trust by a variable"
+)
+
+
+@pytest.fixture
+def office(tmp_path, monkeypatch):
+    for name in [*os.environ]:
+        if name.lower().endswith(("_proxy", "_ca_bundle")):
+            monkeypatch.delenv(name)
+    with running(tmp_path) as office:
+        office.pages = {"/list.xml": LIST, "/1.xml": quake("5+").encode()}
+        monkeypatch.setenv("https_proxy", f"http://{office.address}")
+        monkeypatch.setenv("SSL_CERT_FILE", office.authority.path)
+        yield office
+
+
+def use_pac(office, monkeypatch, answer):
+    script = f"// 庁内\nfunction FindProxyForURL(url, host) {{ return {answer}; }}"
+    office.pages[path := f"/{os.urandom(4).hex()}.pac"] = script.encode("cp932")
+    monkeypatch.delenv("https_proxy")
+    monkeypatch.setenv("HONBU_PAC", f"http://{office.address}{path}")
+
+
+def test_a_feed_comes_through_a_proxy_that_inspects_tls(office, honbu):
+    honbu("feed", "add", FEED)
+    assert honbu("feed", "pull").code == 0
+    assert len(honbu("query", "bulletin").json["features"]) == 1
+    assert set(office.tunnels) == {"feed.example:443"}
+
+
+def test_a_pac_file_is_followed_past_a_proxy_that_is_down(office, store, monkeypatch):
+    store.feeds.add(Feed("list", FEED))
+    with dead_address() as dead:
+        use_pac(office, monkeypatch, f"'PROXY {dead}; PROXY {office.address}'")
+        assert [finding.is_sound for finding in check_sources(store)] == [True]
+    assert office.tunnels == ["feed.example:443"]
+
+
+def test_a_pac_file_chooses_by_host_and_never_for_the_room(office, monkeypatch):
+    use_pac(
+        office,
+        monkeypatch,
+        f"dnsDomainIs(host, '.lg.example') ? 'DIRECT' : 'PROXY {office.address}'",
+    )
+    urls = ("https://city.lg.example/", FEED, "http://192.168.1.5:8050/misp", "http://desk.local/")
+    proxied = (f"http://{office.address}",)
+    assert [route_for(url).proxies for url in urls] == [(DIRECT,), proxied, (DIRECT,), (DIRECT,)]
+
+
+def test_a_broken_pac_file_is_named(office, monkeypatch):
+    use_pac(office, monkeypatch, "((")
+    assert "the PAC file" in route_for(FEED).problem
+
+
+@pytest.mark.parametrize(
+    ("setting", "cause"),
+    [
+        ({"refusal": 407}, "wants a login"),
+        ({"refusal": 403}, "does not let this address through (HTTP 403)"),
+        ({"days": -1}, "this computer's clock is wrong"),
+        ({"name": "portal.example"}, "for another name"),
+        ({"pages": {"/list.xml": b"<html>Blocked</html>"}}, "what answers is no feed"),
+    ],
+)
+def test_the_check_says_what_is_in_the_way(office, store, setting, cause):
+    store.feeds.add(Feed("list", FEED))
+    vars(office).update(setting)
+    (finding,) = check_sources(store)
+    assert not finding.is_sound
+    assert cause in finding.detail
+    assert office.address in finding.detail
+
+
+def test_an_untrusted_authority_stops_feeds_and_tiles(office, honbu, monkeypatch, tmp_path):
+    honbu("feed", "add", FEED)
+    BaseMapChoice(OWN_SERVER, template="https://tiles.example/{z}/{x}/{y}.png", credit="x").save()
+    monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "none.pem"))
+    checked = honbu("check", "--sources")
+    assert (checked.code, checked.out.count("does not trust its certificate")) == (2, 2)
+
+
+def test_a_proxys_password_is_never_shown(office, store, monkeypatch):
+    store.feeds.add(Feed("list", FEED))
+    with dead_address() as dead:
+        monkeypatch.setenv("https_proxy", f"http://staff:secret@{dead}")
+        (finding,) = check_sources(store)
+    assert f"the proxy {dead} cannot be reached" in finding.detail
+    assert "secret" not in finding.detail
