@@ -12,6 +12,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from console.geo import relations
 from console.geo.crs import is_on_earth
 from console.geo.distance import grown, metres_between
 from console.layers.subject import Subject
@@ -162,8 +163,8 @@ class _Matcher:
             mask[index.query(node.geometry, predicate="intersects")] = True
         else:
             near = slice(None) if node.relation == "Disjoint" else index.query(node.geometry)
-            mask[near] = getattr(shapely, node.relation.lower())(
-                index.geometries[near], node.geometry
+            mask[near] = relations.holds_for_each(
+                node.relation, index.geometries[near], node.geometry
             )
         return mask
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from shapely.geometry.base import BaseGeometry
 
 from console.geo.distance import Bounds
+from console.geo.relations import is_collection
 from console.misp.filters import Like, Relation
 from console.misp.values import TEXTUAL, ValueKind
 from console.store.sql import Sql, bound, sql
@@ -38,6 +39,24 @@ FUNCTIONS = (
             RETURN ST_Length(ST_Scale(gap, 1 / scale, 1)::geography);
         END $$""",
 )
+
+# The method of console.geo.relations, for dissolved shapes a and b.
+_COVERS = (
+    "NOT EXISTS (SELECT 1 FROM ST_Dump({1}) AS part WHERE NOT ST_Covers(CASE"
+    " WHEN ST_Dimension(part.geom) = 2 THEN ST_CollectionExtract({0}, 3) ELSE {0} END, part.geom))"
+)
+_A_COVERS_B, _B_COVERS_A = _COVERS.format("a", "b"), _COVERS.format("b", "a")
+_MEET = (  # part by part, since an older GEOS can miss a part of a collection
+    "EXISTS (SELECT 1 FROM ST_Dump(a) AS x, ST_Dump(b) AS y WHERE ST_Intersects(x.geom, y.geom))"
+)
+_ON_COLLECTIONS = {
+    "Intersects": _MEET,
+    "Disjoint": f"NOT {_MEET}",
+    "Contains": f"{_A_COVERS_B} AND ST_Relate(a, b, 'T********')",
+    "Within": f"{_B_COVERS_A} AND ST_Relate(a, b, 'T********')",
+    "Equals": f"{_A_COVERS_B} AND {_B_COVERS_A}",
+    "Overlaps": f"ST_Overlaps(a, b) AND NOT ({_A_COVERS_B} OR {_B_COVERS_A})",
+}
 
 _RESPELLINGS = [
     (r"\bTEXT\b", 'TEXT COLLATE "C"'),  # by code point, as in SQLite, whatever the server's locale
@@ -112,7 +131,18 @@ def near_box(index: str, column: str, bounds: Bounds) -> Sql:
 
 def relates(relation: Relation, column: str, geometry: BaseGeometry) -> Sql:
     """Return the PostGIS predicate for a spatial relation."""
-    return sql(f"ST_{relation}({column}, ST_GeomFromWKB({{}}))", bound(geometry.wkb))
+    given = sql("ST_GeomFromWKB({})", bound(geometry.wkb))
+    test = _ON_COLLECTIONS.get(relation, f"ST_{relation}(a, b)")
+    dissolved = f"SELECT ST_UnaryUnion({column}) AS a, ST_UnaryUnion({{}}) AS b"
+    on_collections = sql(f"(SELECT {test} FROM ({dissolved}) AS pair WHERE a IS NOT NULL)", given)
+    if is_collection(geometry):
+        return on_collections
+    return sql(
+        f"CASE WHEN GeometryType({column}) = 'GEOMETRYCOLLECTION' THEN {{}}"
+        f" ELSE ST_{relation}({column}, {{}}) END",
+        on_collections,
+        given,
+    )
 
 
 def distance(column: str, geometry: BaseGeometry) -> Sql:

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from console.geo import relations
 from console.geo.crs import is_on_earth
 from console.geo.distance import Bounds, metres_between
 from console.misp.filters import Like, Relation
@@ -110,7 +111,7 @@ def _literal(wkb: bytes) -> BaseGeometry:
 def _relates(relation: str, stored: bytes | None, literal: bytes) -> bool | None:
     if stored is None:
         return None
-    return bool(getattr(shapely, relation.lower())(shapely.from_wkb(stored), _literal(literal)))
+    return relations.holds(relation, shapely.from_wkb(stored), _literal(literal))
 
 
 def _metres_between(stored: bytes | None, literal: bytes) -> float | None:
