@@ -4,6 +4,6 @@ import subprocess
 import sys
 
 # A process each, so that none is measured in another's memory.
-PARTS = ("store", "window", "wfs", "server")
+PARTS = ("store", "window", "streets", "wfs", "server")
 
 sys.exit(max(subprocess.call([sys.executable, "-m", f"benchmarks.{part}"]) for part in PARTS))

@@ -31,6 +31,11 @@ class Stitcher:
         self._corner, far = np.percentile(self._xy, [0.5, 99.5], axis=0)
         self._step = far - self._corner
 
+    def move_to(self, west: float, south: float) -> None:
+        """Put the first copy's south-west corner somewhere else."""
+        self._xy += (west, south) - self._corner
+        self._corner = np.array([west, south])
+
     def bounds(self, side: int) -> tuple[float, ...]:
         """Return the box of the first `side` by `side` copies."""
         return (*self._corner.tolist(), *(self._corner + side * self._step).tolist())

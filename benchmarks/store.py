@@ -2,8 +2,6 @@
 
 import sys
 import tempfile
-import time
-from collections.abc import Callable
 from datetime import datetime, timedelta
 from functools import partial
 from pathlib import Path
@@ -11,7 +9,7 @@ from pathlib import Path
 from lxml import etree
 
 from benchmarks.prefecture import START, SUBJECTS, prefecture_store, status_xml
-from benchmarks.timing import best_of, print_ratio, verdict
+from benchmarks.timing import best_of, print_ratio, timed, verdict
 from console import times
 from console.misp.catalogue import built_in
 from console.misp.feature_stream import stream_features
@@ -79,19 +77,12 @@ def _insert(reports: int) -> None:
                 file.write(f'<Transaction xmlns="{MISP}"><Insert>\n'.encode())
                 file.writelines(xml + b"\n" for xml in status_xml(count))
                 file.write(b"</Insert></Transaction>")
-            ours, our_work = _timed(_store, path)
+            ours, our_work = timed(partial(_store, path))
             peaks.append(_peak_megabytes())
-            baseline, its_work = _timed(_parse, path)
+            baseline, its_work = timed(partial(_parse, path))
             _print_cost(f"validated, durable insert of {count:,}", ours, baseline, 8)
             _print_cost("  in processor time", our_work, its_work, 8)
     print(f"peak memory: {peaks[0]:.0f} MB, and {peaks[1]:.0f} MB for ten times the file")
-
-
-def _timed(work: Callable[[Path], None], path: Path) -> tuple[float, float]:
-    """Return the seconds by the clock and by the processor, which other load disturbs less."""
-    clock, processor = time.perf_counter(), time.process_time()
-    work(path)
-    return time.perf_counter() - clock, time.process_time() - processor
 
 
 def _store(path: Path) -> None:

@@ -1,5 +1,6 @@
 """What the benchmarks share."""
 
+import os
 import time
 from collections.abc import Callable
 
@@ -12,6 +13,18 @@ def best_of(work: Callable[[], object], runs: int = 3) -> float:
         work()
         durations.append(time.perf_counter() - start)
     return min(durations)
+
+
+def timed(work: Callable[[], object]) -> tuple[float, float]:
+    """Return the seconds by the clock and by the processor, which other load disturbs less."""
+
+    def processor() -> float:
+        used = os.times()
+        return time.process_time() + used.children_user + used.children_system
+
+    start, start_used = time.perf_counter(), processor()
+    work()
+    return time.perf_counter() - start, processor() - start_used
 
 
 def verdict(target: object, is_met: bool) -> str:

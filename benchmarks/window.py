@@ -4,13 +4,10 @@ The parts are frames, report, start, stalls and memory. Each runs in a process o
 """
 
 import argparse
-import os
 import random
-import shutil
 import subprocess
 import sys
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -18,54 +15,19 @@ import pyqtgraph
 import shapely
 from PySide6.QtCore import QCoreApplication, QEventLoop
 
-from benchmarks import endurance, prefecture
+from benchmarks import endurance, prefecture, starting
 from benchmarks.staging import console_on, is_settled, pause, private_home, run_until
-from benchmarks.timing import best_of, print_ratio, verdict
+from benchmarks.timing import best_of, print_ratio, timed
 from console.geo import mercator
 from console.layers.picture import PictureLoader
 from console.misp.compose import compose
-from console.settings import Settings, profile_store
 from console.ui.map.viewport import Viewport
 from console.ui.shell.window import MainWindow
 
-_PYQTGRAPH = """
-import os, pyqtgraph
-application, plot = pyqtgraph.mkQApp(), pyqtgraph.PlotWidget()
-plot.resize(1600, 950), plot.show(), application.processEvents(), plot.repaint()
-os._exit(0)
-"""
-# The real command. It ends as soon as markers have been painted.
-_HONBU = """
-import os, sqlite3, sys
-from console.cli import main
-def connect(*arguments, connect=sqlite3.connect, **options):  # by now, a real start has the map loaded
-    sqlite3.connect, canvas = connect, sys.modules["console.ui.map.canvas"].MapCanvas
-    def paint(self, event, paint=canvas.paintEvent):
-        paint(self, event)
-        if self.frame and self.frame.markers:
-            os._exit(0)
-    canvas.paintEvent = paint
-    return connect(*arguments, **options)
-sqlite3.connect = connect
-main([])
-"""
 
-
-def _timed(work: Callable[[], object]) -> tuple[float, float]:
-    """Return the seconds by the clock and by the processor, which other load disturbs less."""
-
-    def now() -> np.ndarray:
-        used = os.times()
-        return np.array(
-            [time.perf_counter(), time.process_time() + used.children_user + used.children_system]
-        )
-
-    start = now()
-    work()
-    return tuple(now() - start)
-
-
-def _print_both(work: str, ours: np.ndarray, baseline: np.ndarray, target: float) -> None:
+def _print_both(
+    work: str, ours: np.ndarray, baseline: np.ndarray, target: float | None = None
+) -> None:
     print_ratio(work, ours[0], baseline[0], target)
     print_ratio("  in processor time", ours[1], baseline[1])
 
@@ -87,14 +49,11 @@ def frames(shared: Path, home: Path, scale: float) -> None:
         canvas, ours, sharp = window.map, [], []
         tour = list(_tour(canvas.viewport))
         for view in tour:  # the drawing thread is at work meanwhile, as in a real drag
-            ours.append(_timed(lambda view=view: (canvas.move_to(view), canvas.repaint())))
+            ours.append(timed(lambda view=view: (canvas.move_to(view), canvas.repaint())))
             pause(1 / 60)
         for view in tour[::6]:
             run_until(lambda: is_settled(window))
-            start = time.perf_counter()
-            canvas.move_to(view)
-            run_until(lambda view=view: canvas.frame.scene.viewport.zoom == view.zoom, 2)
-            sharp.append(time.perf_counter() - start)
+            sharp.append(timed(lambda view=view: _wait_until_sharp(window, view)))
         plot = _plain_plot(window)
 
     def show(view: Viewport) -> None:
@@ -102,14 +61,19 @@ def frames(shared: Path, home: Path, scale: float) -> None:
         plot.setRange(xRange=(west, east), yRange=(south, north), padding=0)
         plot.viewport().repaint()
 
-    theirs = [_timed(lambda view=view: show(view)) for view in tour]
+    theirs = [timed(lambda view=view: show(view)) for view in tour]
     _print_both(
         "pan and zoom, 95th percentile", *np.percentile([ours, theirs], 95, axis=1), target=5
     )
-    print(
-        f"  sharp again after a zoom: median {np.median(sharp) * 1000:,.0f} ms,"
-        f" at worst {max(sharp) * 1000:,.0f} ms"
-    )
+    # Every frame of the baseline is sharp, so this is the fair comparison of drawing.
+    for title, share in (("median", 50), ("at worst", 100)):
+        both = (np.percentile(frames, share, axis=0) for frames in (sharp, theirs[::6]))
+        _print_both(f"a sharp frame after a zoom, {title}", *both)
+
+
+def _wait_until_sharp(window: MainWindow, view: Viewport) -> None:
+    window.map.move_to(view)
+    run_until(lambda: window.map.frame.scene.viewport.zoom == view.zoom, 2)
 
 
 def _plain_plot(window: MainWindow) -> pyqtgraph.PlotWidget:
@@ -167,7 +131,7 @@ def report(shared: Path, home: Path, scale: float) -> None:
             }
             with store.writing("benchmark") as writer:
                 writer.insert(compose("hospital-status", values))
-            (whole if is_whole else ours).append(_timed(lambda: _wait_for_screen(window)))
+            (whole if is_whole else ours).append(timed(lambda: _wait_for_screen(window)))
             vars(layer).pop("touched_by", None)
         medians = (np.median(durations, axis=0) for durations in (ours, whole))
         _print_both("one report, from commit to screen", *medians, target=20)
@@ -177,34 +141,9 @@ def report(shared: Path, home: Path, scale: float) -> None:
         print(f"  an idle tick, {layers} layers: {best_of(loader.load, runs=20) * 1000:.1f} ms")
 
 
-def start(shared: Path, home: Path, scale: float) -> None:
-    """Time a new process until its map is usable, against an empty pyqtgraph plot."""
-    shutil.copy(shared, profile_store(Settings.profile))
-    Settings(language="ja").save()
-    # An installed program has its bytecode compiled, whatever this shell says.
-    environment = os.environ | {
-        "PYTHONPYCACHEPREFIX": str(home / "bytecode"),
-        "HONBU_CACHE": str(home),
-    }
-    environment.pop("PYTHONDONTWRITEBYTECODE", None)
-
-    def run(program: str) -> tuple[float, float]:
-        command = [sys.executable, "-c", program]
-        return _timed(
-            lambda: subprocess.run(command, env=environment, check=True, capture_output=True)
-        )
-
-    _warming, *runs = [(run(_HONBU), run(_PYQTGRAPH)) for _run in range(6)]
-    ours, theirs = np.median(runs, axis=0)
-    print(
-        f"start to a usable map: {ours[0] * 1000:,.0f} ms against {theirs[0] * 1000:,.0f} ms,"
-        f" {ours[0] / theirs[0]:.1f} times the time {verdict('3', ours[0] <= 3 * theirs[0])}\n"
-        f"  in processor time: {ours[1] / theirs[1]:.1f} times"
-    )
-
-
 PARTS = {
-    part.__name__: part for part in (frames, report, start, endurance.stalls, endurance.memory)
+    part.__name__: part
+    for part in (frames, report, starting.start, endurance.stalls, endurance.memory)
 }
 
 

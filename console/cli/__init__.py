@@ -44,10 +44,14 @@ def main(arguments: list[str] | None = None) -> None:
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     i18n.set_language(Settings.load().language or i18n.system_language())
     try:
-        if not (sys.argv[1:] if arguments is None else arguments):
-            open_window(None)  # typer is slow to start, and there is nothing to parse
-            sys.exit(0)
-        commands()(arguments, prog_name="honbu")
+        match sys.argv[1:] if arguments is None else arguments:
+            case []:  # typer is slow to start, so the two ways to open the window go without it
+                open_window(None)
+            case ["--store", store] if not store.startswith("-"):
+                open_window(store)
+            case _:
+                commands()(arguments, prog_name="honbu")
+        sys.exit(0)
     except HonbuError as error:
         print(f"honbu: {error}", file=sys.stderr)
         sys.exit(2)

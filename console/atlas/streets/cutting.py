@@ -131,7 +131,7 @@ def with_lines_joined(tile: StreetTile) -> StreetTile:
     merged = shapely.line_merge(
         shapely.multilinestrings(lines.lines()[order], indices=groups[order])
     )
-    simple = shapely.simplify(merged, _TOLERANCE, preserve_topology=False)
+    simple = np.asarray(shapely.simplify(merged, _TOLERANCE, preserve_topology=False))
     joined = as_tile(StreetFeatures(np.array(list(numbers), dtype=object), simple), Tile(0, 0, 0))
     return StreetTile.joined([tile.take(np.flatnonzero(~is_line)), joined])
 

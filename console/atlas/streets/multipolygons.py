@@ -19,13 +19,12 @@ class _Unfinished:
     inner: list[BaseGeometry] = field(default_factory=list)
 
     def area(self) -> BaseGeometry:
-        outer, inner = (
-            shapely.make_valid(shapely.build_area(shapely.multilinestrings(lines)))
-            if lines
-            else shapely.Polygon()
-            for lines in (self.outer, self.inner)
-        )
-        return shapely.difference(outer, inner) if self.inner else outer
+        outer = _enclosed(self.outer)
+        return outer.difference(_enclosed(self.inner)) if self.inner else outer
+
+
+def _enclosed(lines: list[BaseGeometry]) -> BaseGeometry:
+    return shapely.make_valid(shapely.build_area(shapely.GeometryCollection(lines)))
 
 
 class MultipolygonAssembler:

@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from console.ragged import Integers, ranges
+from console.ragged import Integers, offsets_of, ranges
 from console.tiles.streets.kinds import FIRST_NAME, SURFACE, Kind
 
 PART = np.dtype([("kind", "u1"), ("level", "u1"), ("size", "<i4")])
@@ -82,7 +82,7 @@ class StreetTile:
     @functools.cached_property
     def starts(self) -> Integers:
         """The index of each part's first position."""
-        return np.cumsum(self.parts["size"]) - self.parts["size"]
+        return offsets_of(self.parts["size"])[:-1]
 
     @functools.cached_property
     def boxes(self) -> NDArray[np.float32]:
@@ -104,7 +104,9 @@ class StreetTile:
         chosen = np.flatnonzero((self.kinds >= FIRST_NAME) & (self.parts["size"] > 1))
         firsts: dict[tuple[int, str], int] = {}
         keys = zip(self.kinds[chosen].tolist(), self.names[chosen, 0].tolist(), strict=True)
-        owners = [firsts.setdefault(key, part) for key, part in zip(keys, chosen, strict=True)]
+        owners = [
+            firsts.setdefault(key, part) for key, part in zip(keys, chosen.tolist(), strict=True)
+        ]
         if not owners:
             return chosen, np.empty(0, dtype=object)
         lines = self.take(chosen[np.argsort(owners, kind="stable")]).lines()
@@ -116,7 +118,7 @@ class StreetTile:
     def middles(self, indexes: Integers) -> NDArray[np.float64]:
         """Return the position halfway through each of these parts' positions."""
         first, size = self.starts[indexes], self.parts["size"][indexes]
-        return (self.xy[first + size // 2].astype(float) + self.xy[first + (size - 1) // 2]) / 2
+        return np.add(self.xy[first + size // 2], self.xy[first + (size - 1) // 2], dtype=float) / 2
 
     def lines(self) -> NDArray[Any]:
         """Return each part as a line. None of them may be a point."""

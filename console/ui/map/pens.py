@@ -47,12 +47,16 @@ def stroke_vertices(
     painter: QPainter, viewport: Viewport, xy: Points, joins: Joins, style: QPen
 ) -> None:
     """Draw lines from arrays of vertices, for networks too large to clip line by line."""
-    screen = viewport.to_screen(xy)
-    cells = screen // _FINEST_PIXELS
+    _trace(painter, *thinned(viewport.to_screen(xy), joins), style)
+
+
+def thinned(screen: Points, joins: Joins) -> tuple[Points, Joins]:
+    """Return lines in pixels without the vertices that lie too close to the one before to show."""
+    cells = np.floor(screen / _FINEST_PIXELS)
     is_needed = ~joins
     is_needed[:1] = True
     is_needed[1:] |= ~joins[:-1] | (cells[1:, 0] != cells[:-1, 0]) | (cells[1:, 1] != cells[:-1, 1])
-    _trace(painter, screen.compress(is_needed, axis=0), joins[is_needed], style)
+    return screen.compress(is_needed, axis=0), joins[is_needed]
 
 
 def fill(

@@ -90,9 +90,10 @@ def _vertices(square: StreetSquare, parts: Integers) -> tuple[mercator.Points, p
 
 
 def _near(square: StreetSquare, group: _Group) -> _Group:
-    """Return a group of lines without the segments that lie wholly to one side of the square."""
+    """Return a group of lines without what is too fine to show, or wholly to one side of the square."""
     if square.side < 2 * max(square.box.width(), square.box.height()):
-        return group
+        screen, joins = pens.thinned(group.screen, group.joins)
+        return group._replace(screen=screen, joins=joins)
     box, (x, y) = square.box.adjusted(-_MARGIN, -_MARGIN, _MARGIN, _MARGIN), group.screen.T
     beyond = np.array([x < box.left(), x > box.right(), y < box.top(), y > box.bottom()])
     joins = group.joins & ~(beyond & np.roll(beyond, -1, axis=1)).any(axis=0)
