@@ -11,7 +11,8 @@ GROUPS = {
     for title, kinds in {
         N_(
             "Medical"
-        ): "hospital hospital-status aid-station scu ambulance patient transport heliport",
+        ): "hospital hospital-status care-home supplies aid-station scu ambulance patient transport"
+        " heliport",
         N_("Roads"): "road-regulation road-damage road-passable road-traffic vehicle-track road",
         N_("Lifelines"): "outage lifeline-damage support-point",
         N_("Damage reports"): "isolated-area casualty facility-damage landslide river-damage"
@@ -32,15 +33,15 @@ OVERVIEW = N_("Overview")
 PRESETS = {
     title: frozenset(f"{_ALWAYS} {kinds}".split())
     for title, kinds in {
-        OVERVIEW: "hospital aid-station road-damage outage casualty"
+        OVERVIEW: "hospital care-home aid-station road-damage outage casualty"
         " landslide river-damage evacuation-order shelter isolated-area landmark"
         " support-point affected-area",
         N_(
             "Medical"
-        ): "hospital aid-station scu ambulance transport heliport casualty team road-damage",
+        ): "hospital care-home aid-station scu ambulance transport heliport casualty team road-damage",
         N_("Roads"): "road-damage road-passable road-traffic vehicle-track landslide river-damage"
         " isolated-area affected-area",
-        N_("Lifelines"): "outage lifeline-damage support-point hospital shelter",
+        N_("Lifelines"): "outage lifeline-damage support-point hospital care-home shelter",
         N_("Damage reports"): "casualty facility-damage landslide river-damage river-level"
         " road-damage lifeline-damage isolated-area affected-area",
         N_("Shelters"): "shelter shelter-request support-point evacuation-order isolated-area",

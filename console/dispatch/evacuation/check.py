@@ -73,15 +73,18 @@ def _beds(problem: EvacuationProblem, plan: EvacuationPlan) -> Iterator[str]:
         arrivals: Counter[int] = Counter()
         for move in plan.moves:
             if move.destination == destination.id:
-                arrivals[move.arrive // 60] += move.patients
+                arrivals[move.arrive] += move.patients
                 for group, count in move.loads.items():
                     taken.update(dict.fromkeys(uses[group], count))
         for name, limit in destination.beds.items():
             if taken[name] > limit:
                 yield f"{destination.id} is over capacity for {name}"
-        for hour, count in arrivals.items() if destination.per_hour is not None else ():
-            if count + destination.expected.get(hour, 0) > (destination.per_hour or 0):
-                yield f"{destination.id} receives too many in hour {hour}"
+        everyone = arrivals + Counter(destination.expected)
+        for minute in arrivals if destination.per_hour is not None else ():
+            hours = (range(start, start + 60) for start in everyone if 0 <= minute - start < 60)
+            busiest = max(sum(everyone[m] for m in hour) for hour in hours)
+            if busiest > (destination.per_hour or 0):
+                yield f"{destination.id} receives too many in the hour around minute {minute}"
 
 
 def _journeys(problem: EvacuationProblem, plan: EvacuationPlan) -> Iterator[str]:

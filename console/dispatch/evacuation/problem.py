@@ -33,8 +33,10 @@ class Destination:
 
     id: str
     beds: Mapping[str, int] = field(default_factory=dict)  # what is not named has no limit
-    per_hour: int | None = None  # arrivals in each hour of the plan
-    expected: Mapping[int, int] = field(default_factory=dict)  # already booked, by hour of the plan
+    per_hour: int | None = None  # arrivals within any 60 minutes
+    expected: Mapping[int, int] = field(
+        default_factory=dict
+    )  # already booked, by minute of arrival
 
     def __post_init__(self) -> None:
         for name, count in self.beds.items():

@@ -99,7 +99,9 @@ class Schedule:
         if self.timetable.per_hour:
             for run, stop in zip(itinerary.runs, itinerary.stops, strict=True):
                 if run.destination in self.timetable.per_hour:
-                    self.intake[run.destination, stop.arrive // 60] += sign * run.patients
+                    self.intake[slot := (run.destination, stop.arrive)] += sign * run.patients
+                    if not self.intake[slot]:
+                        del self.intake[slot]
 
 
 def _move(vehicle: str, run: Run, stop: Stop) -> Move:

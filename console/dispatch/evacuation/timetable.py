@@ -12,7 +12,7 @@ from console.dispatch.evacuation.problem import (
 )
 
 NO_ROUTE = 10**9  # minutes
-Intake = Counter[tuple[str, int]]  # arrivals by destination and hour
+Intake = Counter[tuple[str, int]]  # arrivals by destination and minute
 
 
 class Run(NamedTuple):
@@ -58,9 +58,9 @@ class Timetable:
         }
         self.expected: Intake = Counter(
             {
-                (place.id, hour): count
+                (place.id, minute): count
                 for place in problem.destinations
-                for hour, count in place.expected.items()
+                for minute, count in place.expected.items()
             }
         )
 
@@ -86,7 +86,7 @@ class Timetable:
             stops.append(last)
             if run.destination in self.per_hour:
                 intake = intake.copy()
-                intake[run.destination, last.arrive // 60] += run.patients
+                intake[run.destination, last.arrive] += run.patients
         return stops
 
     def next_stop(self, vehicle: FleetVehicle, last: Stop, run: Run, intake: Intake) -> Stop | None:
@@ -130,10 +130,20 @@ class Timetable:
         """Return the first minute from `arrive` at which the destination has room for the load."""
         if (limit := self.per_hour.get(run.destination)) is None:
             return arrive
-        hour = arrive // 60
-        while intake[run.destination, hour] + run.patients > limit:
-            hour += 1
-        return max(arrive, hour * 60)
+        others = sorted(
+            (minute, count)
+            for (place, minute), count in intake.items()
+            if place == run.destination and minute > arrive - 60
+        )
+        first, total = 0, run.patients
+        for latest, count in others:
+            total += count
+            while total > limit:  # this load must not share an hour with all of these
+                earliest = others[first][0]
+                if latest - earliest < 60 and latest - 60 < arrive < earliest + 60:
+                    arrive = earliest + 60
+                total, first = total - others[first][1], first + 1
+        return arrive
 
 
 def holds(vehicle: FleetVehicle, group: PatientGroup, run: Run | None = None) -> int:

@@ -26,7 +26,7 @@ NEEDS = {
 }
 NEED_FIELDS = tuple(Field(f"needs/{need}", label) for need, label in NEEDS.items())
 
-RECEIVER_KINDS = ("hospital", "scu")
+RECEIVER_KINDS = ("hospital", "scu", "care-home")
 MEDICAL_PLACES = (*RECEIVER_KINDS, "aid-station", "heliport")
 """The kinds of place that patients, vehicles and teams can be at."""
 

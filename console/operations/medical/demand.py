@@ -8,7 +8,7 @@ from typing import Any
 
 from console.dispatch.triage import Colour
 from console.errors import HonbuError
-from console.i18n import _
+from console.i18n import N_, _
 from console.layers.kinds.transport import NEEDS, SEVERITIES
 from console.layers.subject import Subject
 from console.operations.medical.readings import estimate_of
@@ -35,6 +35,7 @@ class Demand:
     severity: str | None = None
     needs: frozenset[str] = frozenset()
     posture: Posture = Posture.STRETCHER
+    is_resident: bool = False  # of a care home, and so able to go to another
 
     @classmethod
     def parse(cls, severity: str | None, needs: Iterable[str]) -> "Demand":
@@ -54,12 +55,14 @@ class Demand:
             severity or values.get("severity"),
             frozenset(need for need in NEEDS if values.get(f"needs/{need}")),
             Posture(values.get("posture", Posture.STRETCHER)),
+            bool(values.get("resident")),
         )
 
     @property
     def values(self) -> dict[str, Any]:
         """The properties by which a transport records it."""
         needs = {f"needs/{need}": True for need in self.needs}
+        needs |= {"resident": True} if self.is_resident else {}
         return {"severity": self.severity, "posture": self.posture.value, **needs}
 
     @property
@@ -77,6 +80,8 @@ class Demand:
     def text(self) -> str:
         """The severity and needs as staff read them."""
         labels = [SEVERITIES[self.severity]] if self.severity else []
+        if self.is_resident:  # "moderate" only says which bed they would take
+            labels = [N_("Care-home resident"), *labels[: self.severity == "severe"]]
         labels += [label for need, label in NEEDS.items() if need in self.needs]
         words = [_(label) for label in labels]
         return _(", ").join(words + [_("Seated")] * (self.posture is Posture.SEATED))

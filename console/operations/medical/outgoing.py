@@ -35,7 +35,7 @@ def patients_to_send(
 ) -> Outgoing:
     """Return who is left to send. Those whose receiver has since refused them are among them."""
     counts = _counts(place)
-    groups = Counter(dict(_groups(counts)))
+    groups = Counter(dict(_groups(counts, is_resident=place.kind == "care-home")))
     unexplained = max(sum(counts.get(posture, 0) for posture in _POSTURES) - groups.total(), 0)
     returned = []
     for trip in transports:
@@ -67,7 +67,7 @@ def _severities(counts: Mapping[str, int]) -> tuple[int, int]:
     return severe, max(moderate, least - severe)
 
 
-def _groups(counts: Mapping[str, int]) -> Iterator[tuple[Demand, int]]:
+def _groups(counts: Mapping[str, int], *, is_resident: bool) -> Iterator[tuple[Demand, int]]:
     """Yield alike patients, by laying each count along a line of them from the sickest down.
 
     EMIS counts needs and postures among the patients, without saying who has which. Dialysis goes
@@ -92,6 +92,7 @@ def _groups(counts: Mapping[str, int]) -> Iterator[tuple[Demand, int]]:
             "severe" if start < severe else "moderate",
             frozenset(need for need, span in spans.items() if start in span),
             Posture.STRETCHER if start < lying else Posture.SEATED,
+            is_resident,
         )
         found[demand] += stop - start
     yield from found.items()

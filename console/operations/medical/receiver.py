@@ -1,4 +1,4 @@
-"""Whether a hospital or a staging unit can take patients, and why not. Every path asks here."""
+"""Whether a hospital, staging unit or care home can take patients. Every path asks here."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -67,7 +67,7 @@ class Receiver:
     @property
     def has_reported(self) -> bool:
         """Whether it has ever said how it is."""
-        return self.place.state is not NOT_REPORTED
+        return self.place.state.key != NOT_REPORTED.key
 
     @property
     def per_hour(self) -> int | None:
@@ -110,6 +110,11 @@ class Receiver:
 
     def can_take(self, demand: Demand, patients: int = 1) -> list[Reason]:
         """Return all that speaks for and against sending patients here, the worst first."""
+        if self.place.kind == "care-home" and not (
+            demand.is_resident and demand.severity != "severe"
+        ):
+            text = _("Takes only care-home residents who are not severely ill")
+            return [Reason("residents-only", text, Verdict.EXCLUDED)]
         reasons = list(self.surroundings.warnings_at(self.place))
         if not self.has_reported:
             return [
@@ -119,7 +124,7 @@ class Receiver:
         reasons = [*self._condition(), *reasons, *self._trust()]
         if self.place.kind == "scu":
             reasons += self._throughput()
-        elif self.place.state is not NEEDS_SUPPORT and not self._is_old:
+        elif self.place.state.key != NEEDS_SUPPORT.key and not self._is_old:
             reasons += self._beds(demand.severity, patients)
             reasons += [self._need(need, patients) for need in NEEDS if need in demand.needs]
         reasons += self.surroundings.outages_at(self.place)
@@ -158,11 +163,13 @@ class Receiver:
 
     def _detail(self, path: str) -> Any:
         """Return a value of the detailed stage, which a fresh urgent stage does not renew."""
+        if self.place.kind == "care-home":  # it has no stages
+            path = path.removeprefix("detail/")
         is_usable = self.has_reported and not self._has_aged(self._counted_at)
         return self.place.values.get(path) if is_usable else None
 
     def _condition(self) -> Iterator[Reason]:
-        if self.place.state is NEEDS_SUPPORT:
+        if self.place.state.key == NEEDS_SUPPORT.key:
             yield Reason("needs-support", _("Needs support itself"), Verdict.EXCLUDED)
         if self.place.state is scu.CLOSED:
             yield Reason("closed", _(scu.CLOSED.label), Verdict.EXCLUDED)
@@ -175,7 +182,7 @@ class Receiver:
         age = times.age_text(place.observed, self.time)
         for doubt in place.doubts:
             text = _(doubt.value) + (f" ({age})" if doubt is Doubt.STALE else "")
-            if doubt is Doubt.APPROXIMATE or place.state is NEEDS_SUPPORT:
+            if doubt is Doubt.APPROXIMATE or place.state.key == NEEDS_SUPPORT.key:
                 yield Reason(doubt.name.lower(), text)
             else:
                 yield Reason(doubt.name.lower(), ring.format(doubt=text), Verdict.UNCONFIRMED)

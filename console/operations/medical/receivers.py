@@ -13,7 +13,7 @@ from console.operations.medical.surroundings import SubjectsOf, Surroundings
 
 
 class Receivers(Mapping[str, Receiver]):
-    """The hospitals and staging units by id. Each is built when asked for: there are thousands."""
+    """The places that can receive, by id. Each is built when asked for: there are thousands."""
 
     def __init__(
         self, subjects_of: SubjectsOf, time: datetime, ignoring: Collection[str] = ()
@@ -21,7 +21,9 @@ class Receivers(Mapping[str, Receiver]):
         """Hold a bed for every transport but those whose ids are in `ignoring`."""
         self._time = time
         self._surroundings = Surroundings(subjects_of)
-        self._places = {place.id: place for kind in RECEIVER_KINDS for place in subjects_of(kind)}
+        self._places = {
+            place.id: place for kind in reversed(RECEIVER_KINDS) for place in subjects_of(kind)
+        }
         self._built: dict[str, Receiver] = {}
         self._inbound: dict[str, list[Subject]] = defaultdict(list)
         for trip in subjects_of("transport"):
@@ -47,7 +49,7 @@ class Receivers(Mapping[str, Receiver]):
 
     def reporting(self) -> list[Receiver]:
         """Return those that have said how they are, in order of id."""
-        ids = (place.id for place in self._places.values() if place.state is not NOT_REPORTED)
+        ids = (place.id for place in self._places.values() if place.state.key != NOT_REPORTED.key)
         return [self[receiver_id] for receiver_id in sorted(ids)]
 
     def destination_of(self, trip: Subject) -> Receiver | None:

@@ -36,12 +36,13 @@ def open_form(
     """
     from console.ui.forms.form import ReportForm
     from console.ui.forms.hospital import HospitalStatusForm
-    from console.ui.forms.medical import AmbulanceForm, PatientForm
+    from console.ui.forms.medical import AmbulanceForm, PatientForm, SuppliesForm
 
     special = {
         "hospital-status": HospitalStatusForm,
         "ambulance": AmbulanceForm,
         "patient": PatientForm,
+        "supplies": SuppliesForm,
     }
     kind = "hospital-status" if subject and kind == "hospital" else kind
     form = special.get(kind, ReportForm)(parent, session, kind, subject, given or {})

@@ -1,4 +1,4 @@
-"""The forms of patients and ambulances, whose rules no schema can state."""
+"""The forms of patients, ambulances and supplies, whose rules no schema can state."""
 
 from collections.abc import Iterable, Mapping
 from functools import partial
@@ -75,6 +75,14 @@ class PatientForm(ReportForm):
                 "START suggests {colour}. The plan goes by the worse of that and the tag."
             ).format(colour=_(colour))
         show_text(self.suggestion, text)
+
+
+class SuppliesForm(ReportForm):
+    """The form for a place's reserves, in which a supply left blank keeps its last report."""
+
+    def lapses(self) -> Iterable[str]:
+        """Return no cautions, since a blank loses nothing."""
+        return ()
 
 
 class AmbulanceForm(ReportForm):

@@ -97,7 +97,7 @@ def test_a_helicopter_goes_home_for_fuel():
 def test_a_staging_unit_receives_by_the_hour():
     vans = [replace(VAN, id=f"van{number}") for number in range(5)]
     found = plan([replace(WARD, count=5)], [Destination("city", per_hour=2, expected={0: 1})], vans)
-    assert sorted(move.arrive for move in found.moves) == [33, 60, 60, 120, 120]
+    assert sorted(move.arrive for move in found.moves) == [33, 60, 93, 120, 153]
 
 
 @pytest.mark.parametrize(
@@ -210,7 +210,7 @@ def test_the_checker_catches_a_spoiled_move(spoil, fault):
     ("stricter", "fault"),
     [
         ({"destinations": [Destination("city", {"bed": 2})]}, "over capacity"),
-        ({"destinations": [Destination("city", per_hour=1)]}, "too many in hour"),
+        ({"destinations": [Destination("city", per_hour=1)]}, "too many in the hour"),
         ({"groups": [replace(WARD, destinations=frozenset())]}, "cannot care"),
         ({"groups": [replace(WARD, classes=frozenset())]}, "not fit"),
         ({"vehicles": [replace(HELICOPTER, aircraft=Aircraft("pad", DAYS, 134))]}, "fuel"),

@@ -18,13 +18,13 @@ from console.operations.command.chronology import (
     subject_of,
 )
 from console.ui.features.command.picture_view import PictureView
-from console.ui.features.command.saving import SaveBanner
 from console.ui.forms import open_form
 from console.ui.kit import symbols, theme
 from console.ui.kit.jobs import Job
 from console.ui.kit.session import Session
 from console.ui.kit.widgets import button, column, label, listing, row, set_tone, tip
 from console.ui.printing import documents
+from console.ui.printing.saving import SaveBanner
 
 _MOST_LINES = 1000
 _WIDTHS = (150, 100, 210, 150, 280)

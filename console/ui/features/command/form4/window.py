@@ -25,12 +25,12 @@ from console.ui.features.command.form4.scope import ScopeBar
 from console.ui.features.command.form4.sources import Form4Sources
 from console.ui.features.command.form4.table import Form4Table
 from console.ui.features.command.picture_view import PictureWindow
-from console.ui.features.command.saving import SaveBanner
 from console.ui.kit.jobs import Job
 from console.ui.kit.notices import Notices
 from console.ui.kit.session import Session
 from console.ui.kit.widgets import STRETCH, Banner, button, column, label, row
 from console.ui.printing import documents
+from console.ui.printing.saving import SaveBanner
 from console.wording import DRILL_MARK
 
 

@@ -1,0 +1,89 @@
+"""What hospitals and care homes say that they have left of fuel, water and oxygen."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime
+from typing import NamedTuple
+
+from console.i18n import N_
+from console.layers.fields import schema_fields
+from console.layers.kinds.hospital_match import identities
+from console.layers.kinds.transport import latest_of
+from console.layers.layer import Layer, LoadContext
+from console.layers.subject import BLUE, State, Subject
+from console.store import Report
+
+REPORTED = State("reported", N_("Reserves reported"), BLUE, "circle", "fuel", 1)
+SUPPLIES = {"fuel": N_("Fuel"), "water": N_("Water"), "oxygen": N_("Oxygen")}
+PLACE_KINDS = ("hospital", "care-home")
+
+
+class SupplyStatement(NamedTuple):
+    """What one report says of one supply."""
+
+    time: datetime
+    is_normal: bool  # it comes as usual, so no reserve is being used
+    hours: float | None = None  # left at that time; None is unknown
+
+
+class SuppliesLayer(Layer):
+    """Each place's reports of its reserves, newest first."""
+
+    kind = "supplies"
+    title = N_("Fuel, water and oxygen")
+    states = (REPORTED,)
+    drawn = False
+    timeless = True
+    fields = schema_fields(
+        kind,
+        columns="fuelHours waterHours oxygenHours",
+        details="fuelNormal waterNormal oxygenNormal waterStored waterDailyUse note",
+    )
+
+    @property
+    def sources(self) -> tuple[str, ...]:
+        """The types that it reads: the places give their names."""
+        return "hospital-match", *PLACE_KINDS, self.kind
+
+    def load(self, moment: LoadContext) -> list[Subject]:
+        """Return a subject for each place, which rests on all of that place's reports."""
+        history = moment.store.history(self.kind, None, None if moment.is_live else moment.time)
+        by_place = defaultdict(list)
+        known = identities(moment.store) if history else None
+        for report in sorted(history, key=lambda report: (_time(report), report.id), reverse=True):
+            if report.stands and known:
+                by_place[known.main_id(report.subject)].append(report)
+        places = latest_of(PLACE_KINDS, by_place, moment)
+        return [
+            replace(
+                self.build_subject(reports[:1], moment),
+                id=place,
+                name=places[place].values.get("name", place) if place in places else place,
+                reports=tuple(reports),
+            )
+            for place, reports in by_place.items()
+        ]
+
+
+def latest_statement(reports: Sequence[Report], supply: str) -> SupplyStatement | None:
+    """Return the newest word on a supply, from one place's reports, newest first."""
+    daily = next(
+        (r.values["waterDailyUse"] for r in reports if r.values.get("waterDailyUse")), None
+    )
+    for report in reports:
+        hours, is_normal = (report.values.get(supply + what) for what in ("Hours", "Normal"))
+        stored = report.values.get("waterStored") if supply == "water" else None
+        if hours is None and stored is not None and (daily or not stored):
+            hours = 24 * stored / daily if daily else 0
+        if (hours, is_normal, stored) != (None, None, None):
+            # Without a time to count down from, hours say nothing.
+            return SupplyStatement(
+                _time(report), bool(is_normal), hours if report.observed else None
+            )
+    return None
+
+
+def _time(report: Report) -> datetime:
+    """Return when a report was true, which a fast clock cannot put later than it was received."""
+    return min(report.time, report.received)

@@ -1,0 +1,201 @@
+"""An evacuation plan in staff's terms: named places, clock times, cautions and causes."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from console import times
+from console.dispatch.evacuation.plan import EvacuationPlan, Move, Obstacle, Unplaced
+from console.dispatch.evacuation.timetable import NO_ROUTE, Timetable, holds
+from console.i18n import N_, _
+from console.layers.subject import Subject
+from console.operations.medical.demand import COUNTED_NEEDS, RESOURCES, Demand
+from console.operations.medical.evacuation.situation import EvacuationSituation
+from console.operations.medical.evacuation.travel import FleetTravel
+from console.operations.medical.fleet import Vehicle
+from console.operations.medical.journeys import journey_reasons
+from console.operations.medical.receiver import Receiver
+from console.operations.medical.verdict import Reason, Verdict
+from console.routing.router import Travel
+
+Load = Mapping[Demand, int]
+
+_OBSTACLES = {
+    Obstacle.NO_BED: N_("No able receiver has a free bed"),
+    Obstacle.NO_VEHICLE: N_("No vehicle can carry them"),
+    Obstacle.NO_ROAD: N_("No open road leads to a free bed"),
+    Obstacle.NO_LANDING: N_("No flight: an end has no landing point, or is too far"),
+    Obstacle.OUT_OF_RANGE: N_("Beyond the helicopters' range"),
+    Obstacle.NO_DAYLIGHT: N_("Not enough daylight to fly them within three days"),
+}
+_REASSURING = {"reported", "beds", "held", "throughput", *COUNTED_NEEDS}
+
+
+@dataclass(frozen=True)
+class ProposedRun:
+    """One vehicle's load from one place to one receiver, which staff have yet to confirm."""
+
+    vehicle: Vehicle
+    origin: Subject
+    receiver: Receiver
+    load: Load
+    sets_out: datetime  # to fetch them
+    departs: datetime
+    arrives: datetime
+    travel: Travel
+    cautions: tuple[Reason, ...]
+
+    @property
+    def patients(self) -> int:
+        """The number on board."""
+        return sum(self.load.values())
+
+
+@dataclass(frozen=True)
+class LeftBehind:
+    """Patients for whom the plan has no run, and why."""
+
+    place: Subject
+    demand: Demand | None  # None if the place's counts do not say who they are
+    patients: int
+    reasons: tuple[Reason, ...]
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """A checked plan, with the situation that it was made for."""
+
+    situation: EvacuationSituation
+    plan: EvacuationPlan
+    runs: tuple[ProposedRun, ...]  # by departure
+    left_behind: tuple[LeftBehind, ...]
+
+    @classmethod
+    def of(cls, situation: EvacuationSituation, plan: EvacuationPlan) -> "Proposal":
+        """Put a plan into words. Call it off the UI thread, since it may trace routes."""
+        runs = tuple(proposed_run(situation, situation.travel, move) for move in plan.moves)
+        return cls(situation, plan, runs, tuple(_left_behind(situation, plan)))
+
+    @property
+    def finishes(self) -> datetime | None:
+        """The last arrival, or None if nobody moves."""
+        return self.situation.travel.time_of(self.plan.finishes) if self.runs else None
+
+    @property
+    def bound(self) -> datetime | None:
+        """The time before which no plan could move the same patients."""
+        return self.situation.travel.time_of(self.plan.bound) if self.runs else None
+
+    @property
+    def next_runs(self) -> list[ProposedRun]:
+        """Each vehicle's first run, by departure."""
+        first = {run.vehicle.id: run for run in reversed(self.runs)}
+        return [run for run in self.runs if first[run.vehicle.id] is run]
+
+    def as_json(self) -> dict[str, Any]:
+        """Return the object that `honbu evacuate` prints."""
+        return {
+            "moves": [_run_json(run) for run in self.runs],
+            "unplaced": [_left_json(left) for left in self.left_behind],
+            "finishes": self.finishes and times.to_iso(self.finishes),
+            "bound": self.bound and times.to_iso(self.bound),
+            "notes": self.situation.notes(),
+        }
+
+
+def proposed_run(situation: EvacuationSituation, travel: FleetTravel, move: Move) -> ProposedRun:
+    """Return a move with its places, times and cautions."""
+    vehicle, receiver = situation.vehicles[move.vehicle], situation.receivers[move.destination]
+    load = {situation.groups[key].demand: count for key, count in move.loads.items()}
+    way = travel.legs[vehicle.vehicle_class.key][move.origin][move.destination]
+    cautions = [*receiver_cautions(receiver, load), *journey_reasons(way)]
+    if move.waits_for_daylight:
+        cautions.insert(0, Reason("no-daylight", _("Waits for daylight")))
+    cautions += situation.outgoing[move.origin].cautions
+    times_of_day = (travel.time_of(minute) for minute in (move.set_out, move.depart, move.arrive))
+    sets_out, departs, arrives = times_of_day
+    origin = situation.places[move.origin]
+    return ProposedRun(
+        vehicle, origin, receiver, load, sets_out, departs, arrives, way, tuple(cautions)
+    )
+
+
+def receiver_cautions(receiver: Receiver, load: Load) -> list[Reason]:
+    """Return what speaks against sending a load to a receiver, the worst first."""
+    found = [
+        reason for demand, count in load.items() for reason in receiver.can_take(demand, count)
+    ]
+    for need in sorted({need for demand in load for need in demand.resources[1:]}):
+        if receiver.free(need) is None and any(reason.code == need for reason in found):
+            text = _("{need}: no count given").format(need=_(RESOURCES[need]))
+            found.append(Reason(f"{need}-uncounted", text))
+    cautions = (reason for reason in dict.fromkeys(found) if reason.code not in _REASSURING)
+    return sorted(cautions, key=lambda reason: -reason.verdict)
+
+
+def load_text(load: Load) -> str:
+    """Return who is on board, as in "Severe, Ventilator × 1; Moderate × 3"."""
+    return " / ".join(f"{demand.text or _('unknown')} × {count}" for demand, count in load.items())
+
+
+def _left_behind(situation: EvacuationSituation, plan: EvacuationPlan) -> Iterator[LeftBehind]:
+    for left in plan.unplaced:
+        place, demand, _count = situation.groups[left.group]
+        reasons = [Reason(obstacle.value, _(_OBSTACLES[obstacle])) for obstacle in left.obstacles]
+        if Obstacle.NO_ROAD in left.obstacles and _has_doubtful_way(situation, left):
+            text = _("Every road passes doubtful damage: accept the risk, or fly")
+            reasons.insert(0, Reason("risky-route", text, Verdict.UNCONFIRMED))
+        yield LeftBehind(place, demand, left.patients, tuple(reasons))
+    for place, demand, count in situation.groups.values():
+        if place.id not in situation.origins:
+            yield LeftBehind(place, demand, count, (Reason("unlocated", _("Position unknown")),))
+    for key, outgoing in situation.outgoing.items():
+        if outgoing.unexplained and situation.request.only is None:
+            yield LeftBehind(situation.places[key], None, outgoing.unexplained, outgoing.cautions)
+
+
+def _has_doubtful_way(situation: EvacuationSituation, left: Unplaced) -> bool:
+    """Return whether accepting doubtful roads would open a way that is now shut to a group."""
+    problem = situation.problem
+    group = next(group for group in problem.groups if group.id == left.group)
+    strict = Timetable(problem)
+    for vehicle in problem.vehicles:
+        legs = situation.travel.legs[vehicle.vehicle_class]
+        for end in (group.destinations or ()) if holds(vehicle, group) else ():
+            ways = ((vehicle.at, group.origin), (group.origin, end))
+            is_shut = any(strict.leg(vehicle, *way) == NO_ROUTE for way in ways)
+            if is_shut and all(legs[start][stop].reachable for start, stop in ways):
+                return True
+    return False
+
+
+def _run_json(run: ProposedRun) -> dict[str, Any]:
+    return {
+        "from": run.origin.id,
+        "hospital": run.receiver.id,
+        "vehicle": run.vehicle.id,
+        "patients": run.patients,
+        "groups": [
+            _demand_json(demand) | {"patients": count} for demand, count in run.load.items()
+        ],
+        "setOut": times.to_iso(run.sets_out),
+        "depart": times.to_iso(run.departs),
+        "arrive": times.to_iso(run.arrives),
+        "cautions": [caution.text for caution in run.cautions],
+        "cautionCodes": [caution.code for caution in run.cautions],
+    }
+
+
+def _left_json(left: LeftBehind) -> dict[str, Any]:
+    return {
+        "from": left.place.id,
+        "patients": left.patients,
+        **(_demand_json(left.demand) if left.demand else {}),
+        "reasons": [reason.text for reason in left.reasons],
+        "reasonCodes": [reason.code for reason in left.reasons],
+    }
+
+
+def _demand_json(demand: Demand) -> dict[str, Any]:
+    return {"severity": demand.severity, "needs": sorted(demand.needs), "posture": demand.posture}

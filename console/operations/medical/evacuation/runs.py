@@ -1,0 +1,106 @@
+"""The runs that staff have confirmed, put together again from their transports."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from console.layers.kinds.supplies import PLACE_KINDS
+from console.layers.kinds.transport import ARRIVED, CANCELLED, CONFIRMED
+from console.layers.picture import Picture
+from console.layers.subject import State, Subject
+from console.operations.alerts.alert import Alert
+from console.operations.alerts.sources.beds import OVERBOOKED
+from console.operations.medical.demand import Demand, head_count
+from console.operations.medical.evacuation.proposal import Load
+from console.operations.medical.fleet import find_place
+from console.operations.medical.schedule import expected_arrival
+
+_ARRIVALS_KEPT = timedelta(hours=24)
+
+
+@dataclass(frozen=True)
+class BookedRun:
+    """The transports that travel together out of one hospital or care home."""
+
+    transports: tuple[Subject, ...]  # the most dependent first
+    origin: Subject
+    receiver: Subject | None  # None if it is in no list
+    vehicle: Subject | None
+    arrives: datetime  # when it did, or the soonest that it still can
+
+    @property
+    def state(self) -> State:
+        """How far it has got."""
+        return self.transports[0].state
+
+    @property
+    def is_open(self) -> bool:
+        """Whether it has yet to arrive."""
+        return self.state is not ARRIVED
+
+    @property
+    def departs(self) -> datetime | None:
+        """When it left the origin, or else when it is planned to."""
+        values = self.transports[0].values
+        return values.get("departsAt" if self.state is CONFIRMED else "pickedUpAt")
+
+    @property
+    def load(self) -> Load:
+        """Who is on board, the most dependent first."""
+        load: Counter[Demand] = Counter()
+        for trip in self.transports:
+            load[Demand.of(trip)] += head_count(trip)
+        return load
+
+    @property
+    def patients(self) -> int:
+        """The number on board."""
+        return sum(map(head_count, self.transports))
+
+    @property
+    def receiver_name(self) -> str:
+        """The receiver's name, or else its id."""
+        return str(self.transports[0].values.get("hospitalName", "—"))
+
+    @property
+    def vehicle_name(self) -> str:
+        """The vehicle's name, or a dash if none was named."""
+        return str(self.transports[0].values.get("ambulanceName", "—"))
+
+    def alerts_among(self, alerts: Iterable[Alert]) -> list[Alert]:
+        """Return the alerts about its transports, or about its receiver being overbooked."""
+        keys = {trip.key for trip in self.transports}
+        full = self.receiver.key if self.receiver and self.is_open else None
+        return [
+            alert
+            for alert in alerts
+            if (key := (alert.kind, alert.id)) in keys or (key == full and alert.type is OVERBOOKED)
+        ]
+
+
+def booked_runs(picture: Picture) -> list[BookedRun]:
+    """Return the open runs out of hospitals and care homes, and a day's arrivals, by departure."""
+    now, together = picture.moment.time, defaultdict(list)
+    for trip in sorted(picture.subjects("transport"), key=lambda trip: trip.id):
+        is_past = trip.state is ARRIVED and now - trip.reports[0].time > _ARRIVALS_KEPT
+        if not (trip.state is CANCELLED or is_past or "patientId" in trip.values):
+            values = trip.values
+            together[values.get("runId", trip.id), values.get("hospitalId"), trip.state].append(
+                trip
+            )
+    for trips in together.values():
+        trips.sort(key=lambda trip: -Demand.of(trip).dependence)
+    runs = [
+        BookedRun(
+            tuple(trips),
+            origin,
+            find_place(picture, trips[0].values.get("hospitalId")),
+            picture.find(("ambulance", trips[0].values.get("ambulanceId", ""))),
+            max(expected_arrival(trip, now) for trip in trips),
+        )
+        for trips in together.values()
+        if (origin := find_place(picture, trips[0].values.get("originId")))
+        and origin.kind in PLACE_KINDS
+    ]
+    return sorted(runs, key=lambda run: (run.departs or run.arrives, run.vehicle_name))

@@ -1,0 +1,173 @@
+"""Turns the picture into an evacuation problem, and says what had to be left out of it."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
+from typing import NamedTuple
+
+from shapely import Point
+
+from console.dispatch.evacuation.problem import Destination, EvacuationProblem, PatientGroup
+from console.dispatch.vehicles import BUS, VEHICLE_CLASSES
+from console.geo.distance import metres_between
+from console.i18n import _
+from console.layers.kinds.patient import is_waiting
+from console.layers.picture import Picture
+from console.layers.subject import Subject
+from console.operations.medical.demand import RESOURCES, Demand, Posture
+from console.operations.medical.evacuation.request import EvacuationRequest
+from console.operations.medical.evacuation.travel import FleetTravel
+from console.operations.medical.fleet import Vehicle, fleet
+from console.operations.medical.journeys import Journeys
+from console.operations.medical.outgoing import has_patients_to_send, patients_to_send
+from console.operations.medical.receiver import Receiver
+from console.operations.medical.receivers import Receivers
+from console.operations.medical.verdict import Verdict, verdict_of
+from console.operations.places.origins import position_of
+from console.routing.router import Router
+
+# Of a national list, each group is offered its nearest receivers until both of these are met.
+_FEWEST_RECEIVERS, _BEDS_FOR_EACH_PATIENT = 40, 3
+
+
+class WaitingGroup(NamedTuple):
+    """Alike patients who still have to leave one place."""
+
+    place: Subject
+    demand: Demand
+    patients: int
+
+
+class EvacuationSituation:
+    """Who must leave, who can receive them and what can carry them, as of one picture."""
+
+    def __init__(
+        self,
+        picture: Picture,
+        router: Router,
+        request: EvacuationRequest,
+        undoing: Collection[str] = (),
+    ) -> None:
+        """Plan afresh for the patients of the confirmed transports whose ids are in `undoing`."""
+        self.picture, self.request = picture, request
+        self.journeys = Journeys.of(picture, router)
+        self.places = {place.id: place for place in filter(None, map(picture.find, request.places))}
+        trips = [trip for trip in picture.subjects("transport") if trip.id not in undoing]
+        receivers = Receivers.of(picture)
+        self.outgoing = {
+            key: patients_to_send(place, trips, receivers) for key, place in self.places.items()
+        }
+        # Their patients are planned afresh, so their beds and vehicles are free.
+        self.returned = [trip.id for left in self.outgoing.values() for trip in left.returned]
+        self.returned += undoing
+        self.receivers = Receivers.of(picture, self.returned)
+        self._fleet = fleet(picture, self.returned)
+        self.vehicles = {
+            v.id: v for v in self._fleet.vehicles if _is_chosen(v.id, request.vehicles)
+        }
+        self.groups = {
+            f"{key} {number}": WaitingGroup(self.places[key], demand, count)
+            for key, left in self.outgoing.items()
+            for number, (demand, count) in enumerate(left.groups.items())
+            if request.covers(demand)
+        }
+        self.origins = {key: at for key, place in self.places.items() if (at := position_of(place))}
+        self.reporting = [r for r in self.receivers.reporting() if r.id not in self.places]
+        self._to_ring: set[str] = set()
+        self._able = {demand: self._able_for(demand) for _p, demand, _n in self.groups.values()}
+        groups = tuple(self._patient_groups())
+        used = sorted({key for group in groups for key in group.destinations or ()})
+        self.travel = self.travel_for(list(self.vehicles.values()), used)
+        self.problem = EvacuationProblem(
+            groups,
+            tuple(self.destination(self.receivers[key]) for key in used),
+            self.travel.fleet,
+            self.travel.minutes(request.accept_risk),
+        )
+
+    def travel_for(self, vehicles: Sequence[Vehicle], receivers: Sequence[str]) -> FleetTravel:
+        """Return the legs between the places to be emptied and these receivers."""
+        ends = {key: point for key in receivers if (point := self.receivers[key].point)}
+        return FleetTravel(self.journeys, vehicles, self.origins, ends, self.picture.moment.time)
+
+    def destination(self, receiver: Receiver) -> Destination:
+        """Return a receiver's limits, as the planner takes them."""
+        beds = {name: free for name in RESOURCES if (free := receiver.free(name)) is not None}
+        expected: Counter[int] = Counter()
+        for time, patients in receiver.arrivals if receiver.per_hour is not None else ():
+            expected[self.travel.minute_of(time)] += patients
+        return Destination(receiver.id, beds, receiver.per_hour, expected)
+
+    def notes(self) -> list[str]:
+        """Return what staff should know about the plan as a whole."""
+        waiting = sum(map(is_waiting, self.picture.subjects("patient")))
+        counts = {
+            _(
+                "{count} receiver(s) are unconfirmed or gave no count, and are left out: ring them."
+            ): len(self._to_ring),
+            _(
+                "{count} confirmed transport(s) have lost their receiver, and are planned afresh."
+            ): len(self.returned),
+            _("{count} patient(s) at aid stations need the same vehicles and beds."): waiting,
+            _("{count} road report(s) match no road, and were not taken into account."): len(
+                self.journeys.router.unmatched
+            ),
+        }
+        notes = [text.format(count=count) for text, count in counts.items() if count]
+        for key, place in self.places.items():
+            doubts = [caution.text for caution in self.outgoing[key].cautions]
+            if not has_patients_to_send(place):
+                doubts.append(_("It has reported no patients to send."))
+            notes += [f"{place.name}: {text}" for text in (*doubts, place.doubts_text) if text]
+        return [*notes, *self._fleet.notes]
+
+    def _able_for(self, demand: Demand) -> list[Receiver]:
+        """Return the chosen receivers that are confirmed able, and have said how many they take."""
+        able = []
+        for receiver in self.reporting:
+            if not _is_chosen(receiver.id, self.request.receivers):
+                continue
+            verdict = verdict_of(receiver.can_take(demand))
+            has_room = receiver.per_hour or receiver.room(demand)
+            if verdict is Verdict.CANDIDATE and has_room and receiver.point:
+                able.append(receiver)
+            elif verdict is not Verdict.EXCLUDED:
+                self._to_ring.add(receiver.id)
+        return able
+
+    def _patient_groups(self) -> Iterator[PatientGroup]:
+        for key, (place, demand, count) in self.groups.items():
+            if point := self.origins.get(place.id):
+                yield PatientGroup(
+                    key,
+                    place.id,
+                    count,
+                    priority_of(demand),
+                    demand.posture is Posture.STRETCHER,
+                    frozenset(demand.resources),
+                    frozenset(self._nearest(point, demand)),
+                    classes_for(demand),
+                )
+
+    def _nearest(self, origin: Point, demand: Demand) -> Iterator[str]:
+        able = sorted(self._able[demand], key=lambda r: metres_between(origin, r.point or origin))
+        wanted = _BEDS_FOR_EACH_PATIENT * sum(group.patients for group in self.groups.values())
+        for number, receiver in enumerate(able):
+            if number < _FEWEST_RECEIVERS or wanted > 0 or receiver.per_hour:
+                wanted -= receiver.room(demand) or 0
+                yield receiver.id
+
+
+def priority_of(demand: Demand) -> int:
+    """Return a demand's turn: the ventilated, the severe, those with another need, the rest."""
+    is_first = ("ventilator" in demand.needs, demand.severity == "severe", bool(demand.needs), True)
+    return is_first.index(True)
+
+
+def classes_for(demand: Demand) -> frozenset[str]:
+    """Return the classes of vehicle fit for a demand. A bus has no care for the gravely ill."""
+    is_grave = demand.severity == "severe" or "ventilator" in demand.needs
+    return frozenset(VEHICLE_CLASSES) - ({BUS.key} if is_grave else set())
+
+
+def _is_chosen(key: str, chosen: frozenset[str] | None) -> bool:
+    return chosen is None or key in chosen

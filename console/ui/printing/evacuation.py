@@ -1,0 +1,102 @@
+"""A sheet for each vehicle and each receiver of an evacuation, with telephone numbers."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import datetime
+from pathlib import Path
+
+from console import times
+from console.i18n import _
+from console.layers.picture import Picture
+from console.layers.subject import Subject
+from console.operations.alerts.alert import Alert
+from console.operations.medical.evacuation.proposal import load_text
+from console.operations.medical.evacuation.runs import BookedRun, booked_runs
+from console.operations.medical.receiver import telephone_of
+from console.ui.printing.pdf_document import COLOURS, Cell, PdfDocument, Row, printed
+
+
+def print_sheets(path: Path, picture: Picture, alerts: Sequence[Alert]) -> None:
+    """Write a page for each vehicle and then each receiver, of the confirmed runs still to arrive."""
+    by_vehicle, by_receiver = defaultdict(list), defaultdict(list)
+    for run in booked_runs(picture):
+        if run.is_open:
+            by_vehicle[run.transports[0].values.get("ambulanceId")].append(run)
+            by_receiver[run.transports[0].values.get("hospitalId")].append(run)
+    title, note = _("Evacuation sheets"), times.clock_text(picture.moment.time)
+    with printed(
+        path, title, note, is_drill=picture.moment.store.is_drill, landscape=True
+    ) as paper:
+        for runs in by_vehicle.values():
+            _vehicle_sheet(paper, runs, alerts)
+        for runs in by_receiver.values():
+            _receiver_sheet(paper, sorted(runs, key=lambda run: run.arrives), alerts)
+
+
+def _vehicle_sheet(paper: PdfDocument, runs: Sequence[BookedRun], alerts: Sequence[Alert]) -> None:
+    _head(paper, _("Runs of {name}").format(name=runs[0].vehicle_name), runs[0].vehicle, runs)
+    header = (_("Departs"), _("Evacuating from"), _("Arrives"), _("Receiver"))
+    rows: list[Row] = [
+        (
+            _clock(run.departs),
+            _contact(run.origin.name, run.origin, with_address=True),
+            _clock(run.arrives),
+            _contact(run.receiver_name, run.receiver, with_address=True),
+            *_load_cells(run, alerts),
+        )
+        for run in runs
+    ]
+    paper.table(rows, (8, 22, 8, 22, 18, 16, 6), header=[(*header, *_load_headings())], size=11)
+
+
+def _receiver_sheet(paper: PdfDocument, runs: Sequence[BookedRun], alerts: Sequence[Alert]) -> None:
+    _head(paper, _("Arrivals at {name}").format(name=runs[0].receiver_name), runs[0].receiver, runs)
+    header = (_("Arrives"), _("Vehicle"), _("Evacuating from"))
+    rows: list[Row] = [
+        (
+            _clock(run.arrives),
+            _contact(run.vehicle_name, run.vehicle),
+            _contact(run.origin.name, run.origin),
+            *_load_cells(run, alerts),
+        )
+        for run in runs
+    ]
+    paper.table(rows, (8, 20, 22, 24, 20, 6), header=[(*header, *_load_headings())], size=11)
+
+
+def _head(paper: PdfDocument, title: str, owner: Subject | None, runs: Sequence[BookedRun]) -> None:
+    paper.new_page()
+    paper.heading(title, 18)
+    total = _("{count} patient(s)").format(count=sum(run.patients for run in runs))
+    paper.text(f"{_telephone(owner)}    {total}", 13)
+    paper.text(
+        Cell(
+            _("Times are estimates. Tell headquarters of each departure and arrival."),
+            colour=COLOURS.muted,
+        )
+    )
+
+
+def _load_headings() -> Row:
+    return _("Patients on board"), _("Caution"), _("Done")
+
+
+def _load_cells(run: BookedRun, alerts: Sequence[Alert]) -> Row:
+    cautions = [alert.message for alert in run.alerts_among(alerts)]
+    if any(trip.values.get("acceptedRisk") for trip in run.transports):
+        cautions.append(run.transports[0].values.get("reasons", ""))
+    who = "\n".join(load_text({demand: count}) for demand, count in run.load.items())
+    return who, Cell("\n".join(cautions), colour=COLOURS.danger), ""
+
+
+def _contact(name: str, subject: Subject | None, *, with_address: bool = False) -> str:
+    address = subject.values.get("place/address") if subject and with_address else None
+    return "\n".join(filter(None, (name, address, _telephone(subject))))
+
+
+def _telephone(subject: Subject | None) -> str:
+    return f"{_('Telephone')}: {(subject and telephone_of(subject)) or _('unknown')}"
+
+
+def _clock(time: datetime | None) -> str:
+    return times.clock_text(time)[5:] if time else "—"
