@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from console import paths
-from console.importers.mapping.mappings import load_mappings
+from console.importers.mapping.loading import load_mappings
 from console.layers import BUILT_IN
 from console.ui.kit.preflight import DEBIAN_PACKAGES
 

@@ -10,9 +10,9 @@ from pathlib import Path
 from console import times
 from console.errors import CancelledError, HonbuError
 from console.i18n import _
-from console.importers import edition_record, ledger, reading
+from console.importers import edition_record, ledger, readback, reading
 from console.importers.kinds.references import KnownPlaces
-from console.importers.mapping.mappings import load_mappings
+from console.importers.mapping.loading import load_mappings
 from console.importers.outcome import FileError, ImportOptions, ImportResult, RowOutcome
 from console.importers.reading import Interpretation
 from console.importers.storing import DryRun, ReportSink, StoredPart
@@ -55,9 +55,7 @@ def import_parts(
 
 
 def _import(store: Store, path: Path, options: ImportOptions) -> list[ImportResult]:
-    found = [
-        reading.interpret(store, reading.read(store.catalogue, path, options), path.name, options)
-    ]
+    found = reading.interpret_file(store, path, options)
     run = _Import(store, path, options, found)
     if options.dry_run:
         with store.snapshot():
@@ -89,11 +87,14 @@ class _Import:
         places = KnownPlaces(store)
         for read in found:
             part = StoredPart(
-                ImportResult(str(path), read.kind, warnings=read.warnings), refuses_drills
+                ImportResult(str(path), read.kind, warnings=read.warnings, unread=read.unread),
+                refuses_drills,
             )
             entries: Iterable[RowOutcome] = part.noted(map(places.checked, read.entries))
             if read.total:  # or else it is too large to hold, and is read as it is written
-                entries = self._counted(list(self._counted(entries)))
+                listed = list(self._counted(entries))
+                part.result.states = readback.count_states(store, listed)
+                entries = self._counted(listed)
             self.parts.append(part)
             self._entries.append(entries)
             self._records.append(self._described(read, part))

@@ -8,17 +8,18 @@ from pathlib import Path
 from shapely.geometry.base import BaseGeometry
 
 from console.errors import CancelledError, HonbuError
-from console.i18n import N_
-from console.importers import reading
-from console.importers.intake import has_no_place
+from console.i18n import N_, _
+from console.importers import parts, readback, reading
 from console.importers.kinds.references import KnownPlaces
 from console.importers.mapping import cells
+from console.importers.mapping.loading import load_mappings
 from console.importers.outcome import ImportOptions, RowOutcome, SeveralPartsError
 from console.importers.reading import Interpretation
 from console.importers.source import Source
+from console.importers.storing import has_no_place
 from console.store import Store
 
-_MOST_ROWS = 600
+_MOST_ROWS = 3000  # of each part
 _EXAMPLES = 2
 
 
@@ -39,12 +40,23 @@ class Preview:
     It says as much as could be found out before the `problem`, if there is one.
     """
 
-    source: Source | None = None
+    source: Source | None = None  # the table whose columns are shown
     parts: list[str] = field(default_factory=list)
-    reading: Interpretation | None = None
+    readings: list[Interpretation] = field(default_factory=list)
     rows: list[tuple[RowPlacement, BaseGeometry | None]] = field(default_factory=list)  # a sample
-    messages: list[str] = field(default_factory=list)
+    read_back: list[str] = field(default_factory=list)  # a line for each part
+    messages: list[str] = field(default_factory=list)  # without the questions
     problem: str = ""
+
+    @property
+    def reading(self) -> Interpretation | None:
+        """The part whose columns are shown: the first with a question, or else the first."""
+        return max(self.readings, key=lambda part: bool(part.questions), default=None)
+
+    @property
+    def kind(self) -> str:
+        """The kinds of the parts, joined by "+"."""
+        return "+".join(dict.fromkeys(part.kind for part in self.readings))
 
     def examples(self, heading: str) -> list[str]:
         """Return the first few distinct values of a column."""
@@ -73,24 +85,39 @@ class Previewer:
         return preview
 
     def _fill(self, preview: Preview, path: Path, options: ImportOptions) -> None:
-        catalogue, key = self._store.catalogue, (path, options.encoding, options.part)
+        key = (path, options.encoding, options.part)
         if not self._last or self._last[0] != key:
-            self._last = key, reading.read(catalogue, path, options)
-        if isinstance(content := self._last[1], Source):
-            preview.source, preview.parts = content, content.parts
-        found = preview.reading = reading.interpret(
-            self._store, content, path.name, options, _MOST_ROWS
-        )
-        preview.messages, places = list(found.warnings), KnownPlaces(self._store)
-        for done, entry in enumerate(
-            map(places.checked, itertools.islice(found.entries, _MOST_ROWS))
-        ):
-            options.progress(done, _MOST_ROWS)
-            preview.rows += [(_fate(entry), _geometry(entry))] * entry.rows
-            preview.messages += [entry.rejection] if entry.problem else entry.warnings
+            self._last = key, reading.read(self._store.catalogue, path, options)
+        contents = self._last[1]
+        if source := next((part for part in contents.values() if isinstance(part, Source)), None):
+            preview.source = source
+            names = contents if len(contents) > 1 else source.parts
+            mappings = load_mappings(self._store.catalogue)
+            preview.parts = [*names] if len(names) > 1 else parts.names(mappings, source)
+        preview.readings = reading.interpret(self._store, contents, options, _MOST_ROWS)
+        preview.source = (preview.reading and preview.reading.source) or preview.source
+        places = KnownPlaces(self._store)
+        for part in preview.readings:
+            asked = {question.text for question in part.questions if part is preview.reading}
+            preview.messages += [warning for warning in part.warnings if warning not in asked]
+        for part in preview.readings:
+            entries = []
+            for entry in map(places.checked, itertools.islice(part.entries, _MOST_ROWS)):
+                options.progress(len(entries), _MOST_ROWS)
+                entries.append(entry)
+                preview.rows += [(_placement(entry), _geometry(entry))] * entry.rows
+                preview.messages += [entry.rejection] if entry.problem else entry.warnings
+            preview.read_back += filter(None, [self._read_back(part, entries)])
+
+    def _read_back(self, part: Interpretation, entries: list[RowOutcome]) -> str:
+        states = readback.count_states(self._store, entries)
+        line = readback.sentence(self._store.catalogue, part.kind, states)
+        if line and (part.total is None or part.total > _MOST_ROWS):
+            line = _("{text} (in a sample)").format(text=line)
+        return f"{part.part}: {line}" if line and part.part else line
 
 
-def _fate(entry: RowOutcome) -> RowPlacement:
+def _placement(entry: RowOutcome) -> RowPlacement:
     if entry.problem:
         return RowPlacement.REJECTED
     if entry.doubt:

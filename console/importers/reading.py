@@ -2,41 +2,45 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator
+import re
+from collections import abc
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from pathlib import Path
 
 from console.bulletins.convert import Conversion
 from console.i18n import N_, _
+from console.importers import selection
+from console.importers.entries import entries
 from console.importers.formats import documents, gml
-from console.importers.formats.detection import Content, read_file
+from console.importers.formats.detection import Content, read_parts
 from console.importers.formats.documents import LargeMispFile
-from console.importers.identity import SubjectIds
-from console.importers.kinds import hospital_names, rosters
-from console.importers.kinds.rules import rules_for
-from console.importers.mapping import cell_times, positions, recognition
-from console.importers.mapping.derived import OWN_ID
+from console.importers.kinds import hospital_names, roads, rosters
+from console.importers.mapping import cell_times, recognition
+from console.importers.mapping.axes import settle_axes
 from console.importers.mapping.layout import Layout, check, lay_out
-from console.importers.mapping.mappings import Mapping, kind_of, load_mappings
-from console.importers.mapping.remembered import Corrections
-from console.importers.mapping.rows import RowReader
-from console.importers.mapping.vocabulary import heading_key
-from console.importers.outcome import FileError, ImportOptions, RowOutcome, hand_out
-from console.importers.reports import ReportMaker
-from console.importers.source import RowDraft, Source
+from console.importers.mapping.loading import load_mappings
+from console.importers.mapping.mappings import Mapping, kind_of
+from console.importers.mapping.questions import Question, questions_about
+from console.importers.outcome import FileError, ImportOptions, RowOutcome, UnknownKindError
+from console.importers.selection import RecognisedTable
+from console.importers.source import Source
 from console.misp.catalogue import Catalogue
+from console.safe_xml import Element
 from console.store import Store
 
-Contents = Content | LargeMispFile
+Contents = abc.Mapping[str, Content | LargeMispFile | FileError]
+"""By name a file's parts, or why one cannot be read."""
 RECALLED = N_("Read as it was corrected for an earlier file with these columns.")
 
-_HAND_OUT_COLUMNS = {"kind", "statusText", "asOf", "drill"}
-_SAMPLE = 200  # the rows that speak for a whole file
+_SAMPLE = 200  # the features that speak for a streamed file
+_NAMELESS = re.compile(r"(data|index|latest|list|doc|export|all)?[\d_ -]*", re.I)
 
 
 @dataclass
 class Interpretation:
-    """A file's kind and entries, and how its columns were read."""
+    """The kind and entries of a file, or of one part of it, and how its columns were read."""
 
     kind: str
     total: int | None  # rows; None where they are only counted as they are read
@@ -45,35 +49,98 @@ class Interpretation:
     mapping: Mapping | None = None
     layout: Layout | None = None
     crs: str = ""
+    part: str = ""  # empty unless the file has several
+    source: Source | None = None
+    observed_at: datetime | None = None  # of rows that give no time
+    recalled: ImportOptions | None = None  # if earlier corrections were applied
+    questions: list[Question] = field(default_factory=list)  # they are among the warnings too
+
+    @property
+    def unread(self) -> list[str]:
+        """The headings of the columns that have values, and that no property was read from."""
+        return self.layout.unread if self.layout else []
+
+
+def interpret_file(store: Store, path: Path, options: ImportOptions) -> list[Interpretation]:
+    """Return an interpretation of each part of a file that can be read, or raise FileError."""
+    return interpret(store, read(store.catalogue, path, options), options)
 
 
 def read(catalogue: Catalogue, path: Path, options: ImportOptions) -> Contents:
-    """Parse a file into rows, bulletins or XML."""
+    """Parse each part of a file into rows, bulletins or XML."""
     if large := LargeMispFile.at(path, catalogue):
-        return large
-    content = read_file(path, recognition.known_headings(load_mappings(catalogue)), options)
-    if isinstance(content, Source | Conversion) or documents.holds_reports(content, catalogue):
-        return content
-    return gml.read(content) or content
+        return {"": large}
+    found = dict(read_parts(path, recognition.known_headings(load_mappings(catalogue)), options))
+    # Open data often lies in a file called data.csv, in a folder that says what it is.
+    names = (path.name, *[path.absolute().parent.name] * bool(_NAMELESS.fullmatch(path.stem)))
+    for name, part in found.items():
+        if isinstance(part, Element) and not documents.holds_reports(part, catalogue):
+            found[name] = part = gml.read(part) or part
+        if isinstance(part, Source):
+            part.names += names
+            part.part = name if len(found) > 1 or len(part.parts) > 1 else ""
+    return found
 
 
 def interpret(
-    store: Store, content: Contents, name: str, options: ImportOptions, most: int = 0
-) -> Interpretation:
-    """Decide a file's kind and columns, and return its entries.
+    store: Store, contents: Contents, options: ImportOptions, most: int = 0
+) -> list[Interpretation]:
+    """Decide the kind and columns of each part, and warn of the parts that are left out.
 
-    `most` thins a table's entries to an even sample of that many rows.
+    `most` thins each table's entries to an even sample of that many rows.
     """
-    if isinstance(content, Source):
-        return _of_rows(store, content, name, options, most)
-    catalogue = store.catalogue
+    sources = {name: part for name, part in contents.items() if isinstance(part, Source)}
+    chosen = selection.select(load_mappings(store.catalogue), sources, options)
+    left_out = {name: error for name, (_source, error) in chosen.left_out.items()}
+    left_out |= {name: part for name, part in contents.items() if isinstance(part, FileError)}
+    found, is_mixed = [], len(contents) > 1 or len(chosen.tables) > 1
+    for table in chosen.tables:
+        try:
+            found.append(_of_table(store, table, most, is_one_of_several=is_mixed))
+        except FileError as error:
+            left_out[table.source.part or table.kind] = error
+    for name, part in contents.items():
+        if not isinstance(part, Source | FileError):
+            try:
+                found.append(_of_document(store.catalogue, part, options))
+            except FileError as error:
+                left_out[name] = error
+    if not found:
+        raise next(filter(None, map(left_out.get, (*contents, *left_out))))
+    rows = {name: len(source.rows) for name, (source, _error) in chosen.left_out.items()}
+    found[0].warnings += _left_out_warnings(left_out, rows)
+    return found
+
+
+def _left_out_warnings(left_out: dict[str, FileError | None], rows: dict[str, int]) -> list[str]:
+    warnings, unclear, other = [], list[str](), list[str]()
+    for name, error in left_out.items():
+        if error is None or isinstance(error, UnknownKindError):
+            counted = _("{part} (rows: {count:,})").format(
+                part=name or "-", count=rows.get(name, 0)
+            )
+            (unclear if error else other).append(counted)
+        else:
+            warnings.append(_("“{part}” was not read: {cause}").format(part=name, cause=error))
+    if unclear:
+        message = _("Not read, as it is unclear what they list: {parts}. Choose each by itself.")
+        warnings.append(message.format(parts=_(", ").join(unclear)))
+    if other:
+        message = _("Not read, as they list something else: {parts}")
+        warnings.append(message.format(parts=_(", ").join(other)))
+    return warnings
+
+
+def _of_document(
+    catalogue: Catalogue, content: Conversion | Element | LargeMispFile, options: ImportOptions
+) -> Interpretation:
     if isinstance(content, LargeMispFile):
-        entries = list(itertools.islice(content.entries(catalogue, options.progress), _SAMPLE))
+        first = list(itertools.islice(content.entries(catalogue, options.progress), _SAMPLE))
         reading = Interpretation("", None, content.entries(catalogue, options.progress))
     else:
-        entries = documents.read_document(content, catalogue)
-        reading = Interpretation("", len(entries), entries)
-    kinds = {kind_of(feature.type) for entry in entries for feature in entry.features}
+        first = documents.read_document(content, catalogue)
+        reading = Interpretation("", len(first), first)
+    kinds = {kind_of(feature.type) for entry in first for feature in entry.features}
     reading.kind = "+".join(sorted(kinds - {"hospital-status"} if "hospital" in kinds else kinds))
     if options.kind and kinds and options.kind not in kinds:
         message = _("it holds {found}, not {kind}")
@@ -81,78 +148,39 @@ def interpret(
     return reading
 
 
-def _of_rows(
-    store: Store, source: Source, name: str, options: ImportOptions, most: int
+def _of_table(
+    store: Store, table: RecognisedTable, most: int, *, is_one_of_several: bool
 ) -> Interpretation:
-    if {*source.headings} >= _HAND_OUT_COLUMNS:
-        raise hand_out()
-    warnings = list(source.warnings)
-    if (recalled := Corrections.load().applied(source, options)) != options:
-        warnings.append(_(RECALLED))
-        options = recalled
-    mappings = load_mappings(store.catalogue)
-    if options.kind == rosters.KIND or (not options.kind and rosters.is_roster(source, mappings)):
-        listed = rosters.read(source, name)
-        warnings += listed.cautions
-        return Interpretation(rosters.KIND, len(source.rows), rosters.entries(listed), warnings)
-    mapping, doubt = recognition.choose(mappings, source, name, options.kind)
-    observed_at = options.observed_at or cell_times.as_of(source.title) or options.default_time
-    options = replace(options, observed_at=observed_at)
-    layout = lay_out(mapping, source, options.columns, options.observed_at)
-    warnings += [*filter(None, [doubt]), *layout.warnings]
+    source, options = roads.with_retired_roads(table.source, store), table.options
+    found = Interpretation(table.kind, len(source.rows), (), part=source.part, source=source)
+    found.warnings = [*source.warnings, *[_(RECALLED)] * table.is_recalled]
+    found.recalled = options if table.is_recalled else None
+    if table.recognition is None:
+        listed = rosters.read(source, "\n".join(source.names))
+        found.entries = rosters.entries(listed)
+        found.warnings += listed.cautions
+        return found
+    stated = options.observed_at or source.as_of or cell_times.as_of(source.title)
+    found.observed_at, found.crs = stated or options.default_time, options.crs or source.crs
+    options = replace(options, observed_at=found.observed_at)
+    mapping = table.recognition.mapping.with_words(options.words)
+    chosen = {**source.columns, **options.columns}
+    if is_one_of_several:  # what staff chose for one part may not apply to the others
+        chosen = {h: path for h, path in chosen.items() if not path or path in mapping.columns}
+    layout = lay_out(mapping, source, chosen, found.observed_at)
+    layout.rejects_lines = mapping.lists_places and bool(table.recognition.warning)
+    found.questions = questions_about(mapping, layout, source, chosen)
+    found.warnings += [*filter(None, [table.recognition.warning]), *layout.warnings]
     if hospital_names.is_needed(mapping.kind, layout.columns.keys()):
-        warnings.append(_("It has no codes, so its hospitals were matched by name. Check the map."))
-    crs = options.crs or source.crs
-    warnings += _settle_axes(source, mapping, layout, crs, options)
-    step = math.ceil(len(source.rows) / most) if most and source.rows else 1
-    entries = _entries(
-        store, replace(source, rows=source.rows[::step]), mapping, layout, crs, options
-    )
-    return Interpretation(mapping.kind, len(source.rows), entries, warnings, mapping, layout, crs)
-
-
-def _settle_axes(
-    source: Source, mapping: Mapping, layout: Layout, crs: str, options: ImportOptions
-) -> list[str]:
-    """Decide whether a column X is east, as in a GIS, or north, as in surveying.
-
-    The reading that misplaces fewer rows wins.
-    """
-    x, y = (layout.columns.get(axis, "") for axis in ("longitude", "latitude"))
-    is_open = y and heading_key(x).startswith("x") and x not in options.columns
-    if source.is_spatial or not is_open or (system := positions.east_first(crs)).is_in_degrees:
-        return []
-
-    def doubts(columns: dict[str, str]) -> int:
-        reader = RowReader(
-            mapping, replace(layout, columns=columns), system, None, lambda path: False
-        )
-        drafts = (
-            draft for draft in reader.drafts(source.rows[:_SAMPLE]) if isinstance(draft, RowDraft)
-        )
-        return sum(bool(d.geometry and positions.doubt_about(d.geometry, d.clues)) for d in drafts)
-
-    layout.columns = min(
-        layout.columns, layout.columns | {"longitude": y, "latitude": x}, key=doubts
-    )
-    message = _("“{heading}” was read as east. Check the map, and swap the columns if it is north.")
-    return [message.format(heading=layout.columns["longitude"])]
-
-
-def _entries(
-    store: Store, source: Source, mapping: Mapping, layout: Layout, crs: str, options: ImportOptions
-) -> Iterator[RowOutcome]:
-    if is_by_name := hospital_names.is_needed(mapping.kind, layout.columns.keys()):
         mapping = replace(mapping, required=["name"])
-    check(layout, mapping, source)
-    rules, system = rules_for(mapping.type), positions.east_first(crs)
-    reader = RowReader(mapping, layout, system, options.observed_at, rules.is_vital)
-    id_heading, identities = layout.columns.get(OWN_ID, ""), SubjectIds(mapping.type, rules, store)
-    maker = ReportMaker(
-        mapping.type, rules, options.observed_at, options.within, id_heading, identities
-    )
-    drafts = rules.across_rows(reader.drafts(source.rows))
-    if is_by_name:
-        drafts = hospital_names.with_codes(drafts, store.latest("hospital"), options.within)
-    for draft in drafts:
-        yield draft if isinstance(draft, RowOutcome) else maker.entry(draft)
+        message = _("It has no codes, so its hospitals were matched by name. Check the map.")
+        found.warnings.append(message)
+    if is_one_of_several:
+        check(layout, mapping, source)
+    found.warnings += settle_axes(source, mapping, layout, found.crs, options)
+    found.warnings += [question.text for question in found.questions]
+    step = math.ceil(len(source.rows) / most) if most and source.rows else 1
+    sample = replace(source, rows=source.rows[::step])
+    found.mapping, found.layout = mapping, layout
+    found.entries = entries(store, sample, mapping, layout, found.crs, options)
+    return found

@@ -1,10 +1,13 @@
 """What every table and GIS format is read into."""
 
-from collections.abc import Set
+from collections.abc import Callable, Set
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any
 
 from shapely.geometry.base import BaseGeometry
+
+from console.importers.outcome import choose_part
 
 SECTION = "section"  # the column that holds the caption or folder that a row stands under
 
@@ -32,6 +35,21 @@ class Source:
     title: str = ""  # the lines above the header, and the names of its sheet or layer
     part: str = ""  # which of `parts` this is
     parts: list[str] = field(default_factory=list)  # sheets, layers, or files in an archive
+    is_sheet: bool = False
+    names: tuple[str, ...] = ()  # of the file, and of what else holds the table
+    folders: dict[str, str] = field(default_factory=dict)  # by KML folder, those that it lies in
+    # What a format that describes itself says.
+    kind: str = ""
+    columns: dict[str, str] = field(default_factory=dict)  # by heading, its property
+    as_of: datetime | None = None  # the time of rows that give none
+    is_drill: bool = False
+    readers: tuple[str, ...] = ()
+
+    @property
+    def titles(self) -> list[str]:
+        """What the table is called, from its sheet or folder outwards to the file."""
+        own = self.title.split("\n")
+        return list(filter(None, [own[-1], "\n".join(own[:-1]), *self.names]))
 
 
 @dataclass
@@ -49,5 +67,12 @@ class RowDraft:
     rows: int = 1
     timed: Set[str] = frozenset()  # what the file has a column at each time for
     unread: dict[str, str] = field(default_factory=dict)  # by property, a cell not understood
-    title: str = ""  # of its table
+    is_dated: bool = False  # by a cell of its own, or by its file
+    # What texts mean for a property, as in told("utility", text, titles=True); None if nothing.
+    told: Callable[..., Any] = lambda path, *texts, titles=False: None
     doubt: str = ""  # about which subject it is
+
+
+def wanted_parts(names: list[str], wanted: str | None) -> list[str]:
+    """Return the part that staff chose, or else all. Raises SeveralPartsError for a wrong name."""
+    return [choose_part(names, wanted, "")] if wanted else names

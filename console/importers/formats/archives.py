@@ -3,6 +3,7 @@
 import contextlib
 import gzip
 import io
+import re
 import shutil
 import tempfile
 import zipfile
@@ -12,11 +13,14 @@ from pathlib import Path, PurePosixPath
 
 from console.i18n import _
 from console.importers import limits
-from console.importers.outcome import FileError, choose_part
+from console.importers.outcome import FileError
 
 SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg", ".qpj", ".qix", ".sbn", ".sbx", ".qmd")
 # The same data often comes in several formats. The first that is there is read.
-_PREFERRED = ".shp .gpkg .fgb .geojson .csv .tsv .xlsx .xls .ods .kml .kmz .topojson .json .gml .xml .pbf .osm .graphml .zip .gz .txt"  # noqa: E501
+_PREFERRED = ".shp .gpkg .fgb .geojson .csv .tsv .xlsx .xls .ods .kml .kmz .topojson .json .gpx .gml .xml .pbf .osm .graphml .zip .gz .txt"  # noqa: E501
+_FORMAT_FOLDER = re.compile(
+    r"(?<![^/])(shift.jis|utf-?8|shp|shape(file)?|geojson|csv|kml|gml)/", re.I
+)
 _UTF8_NAME = 0x800
 
 
@@ -44,30 +48,35 @@ def is_workbook(archive: zipfile.ZipFile) -> bool:
 
 
 def data_files(archive: zipfile.ZipFile) -> dict[str, zipfile.ZipInfo]:
-    """Return by name the members in the most preferred format that the archive has."""
+    """Return the data files by name, each in the most preferred of the formats that it comes in."""
     members = {
         name: member
         for member in archive.infolist()
         if not member.is_dir()
         and not PurePosixPath(name := _name_of(member)).name.upper().startswith((".", "KS-META"))
     }
-    for suffix in _PREFERRED.split():
-        found = {name: member for name, member in members.items() if name.lower().endswith(suffix)}
+    ranks = {suffix: rank for rank, suffix in enumerate(_PREFERRED.split())}
+    suffixes = {name: PurePosixPath(name).suffix.lower() for name in members}
+    present = ranks.keys() & suffixes.values()
+    # Beside other data, text and XML describe it or repeat it.
+    useful = present - {".txt", ".xml"} or present - {".txt"} or present
+    best: dict[str, str] = {}
+    for name in sorted(
+        (n for n in members if suffixes[n] in useful), key=lambda n: ranks[suffixes[n]]
+    ):
         # 国土数値情報 repeats its files in a folder for each encoding.
-        if found:
-            return {n: m for n, m in found.items() if n.replace("Shift-JIS", "UTF-8") == n} or found
-    raise FileError(_("the archive holds no data file"))
+        stem = _FORMAT_FOLDER.sub("", name[: -len(suffixes[name])])
+        if stem not in best or ("UTF-8" in name and suffixes[name] == suffixes[best[stem]]):
+            best[stem] = name
+    if not best:
+        raise FileError(_("the archive holds no data file"))
+    return {name: members[name] for name in best.values()}
 
 
 @contextlib.contextmanager
-def unpacked(archive: zipfile.ZipFile, wanted: str | None) -> Iterator[tuple[str, Path]]:
-    """Yield the name of the chosen data file and a temporary copy of it.
-
-    A Shapefile's other parts are copied beside it.
-    """
-    files = data_files(archive)
-    name = choose_part(list(files), wanted, _("the archive holds several data files"))
-    chosen = PurePosixPath(files[name].filename)
+def unpacked(archive: zipfile.ZipFile, wanted: zipfile.ZipInfo) -> Iterator[Path]:
+    """Yield a temporary copy of a member, with a Shapefile's other parts beside it."""
+    chosen = PurePosixPath(wanted.filename)
     with tempfile.TemporaryDirectory() as folder:
         for member in archive.infolist():
             path = PurePosixPath(member.filename)
@@ -76,7 +85,7 @@ def unpacked(archive: zipfile.ZipFile, wanted: str | None) -> Iterator[tuple[str
                 copy = Path(folder, f"data{path.suffix.lower()}")
                 with archive.open(member) as packed, copy.open("wb") as file:
                     shutil.copyfileobj(packed, file)
-        yield name, Path(folder, f"data{chosen.suffix.lower()}")
+        yield Path(folder, f"data{chosen.suffix.lower()}")
 
 
 @contextlib.contextmanager

@@ -1,6 +1,8 @@
 """Tells a file's format from its content, and reads it."""
 
 import re
+import zipfile
+from collections import abc
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -9,16 +11,35 @@ from console import safe_xml
 from console.bulletins.convert import Conversion, convert, parse
 from console.i18n import _
 from console.importers import limits
-from console.importers.formats import archives, headers, kml, osm, tables, vectors, workbooks
+from console.importers.formats import (
+    archives,
+    gpx,
+    headers,
+    kml,
+    osm,
+    records,
+    tables,
+    vectors,
+    workbooks,
+)
 from console.importers.formats.decoding import encoding_of, is_doubtful, read_as
 from console.importers.formats.documents import MAX_BULLETIN_BYTES
-from console.importers.outcome import HAND_OUT_MARK, FileError, ImportOptions, hand_out, unreadable
-from console.importers.source import Source
+from console.importers.outcome import (
+    HAND_OUT_MARK,
+    FileError,
+    ImportOptions,
+    choose_part,
+    hand_out,
+    unreadable,
+)
+from console.importers.source import Source, wanted_parts
 from console.roster.frames import is_packed
 from console.safe_xml import Element
 
 Content = Source | Conversion | Element
 """Rows, bulletins, or the root of an XML document that holds neither."""
+Parts = abc.Mapping[str, Content | FileError]
+"""By name a file's sheets, layers or members, or why one cannot be read."""
 
 _SQLITE = b"SQLite format 3\0"
 _GEOPACKAGE_AT = slice(68, 70)
@@ -31,10 +52,21 @@ _STRUCTURED = re.compile(rb"[\0\s\x1e\xbb\xbf\xef\xfe\xff]*([<{[]|$)")  # after 
 _FENCED = re.compile(r"\s*```\w*\s*\n(.*\n)```\s*", re.S)  # as pasted from a chat
 
 
-def read_file(
+def read_file(path: Path, is_known: headers.IsKnown, options: ImportOptions) -> Content:
+    """Read one table of a file: its only one, or the sheet with the best header."""
+    (name, first), *others = read_parts(path, is_known, options).items()
+    if isinstance(first, FileError):
+        raise first
+    if others and isinstance(first, Source):
+        message = _("Only the sheet “{name}” was read, and not {others}.")
+        first.warnings.append(message.format(name=name, others=", ".join(dict(others))))
+    return first
+
+
+def read_parts(
     path: Path, is_known: headers.IsKnown, options: ImportOptions, depth: int = 0
-) -> Content:
-    """Read a file of any supported format, unpacking archives on the way."""
+) -> Parts:
+    """Read each part of a file of any supported format, unpacking archives on the way."""
     limits.check_depth(depth, limits.MAX_ARCHIVE_DEPTH)
     try:
         limits.check_size(path.stat().st_size)
@@ -44,14 +76,14 @@ def read_file(
             return _read_zip(path, is_known, options, depth)
         if head.startswith(b"\x1f\x8b"):
             with archives.gunzipped(path) as inner:
-                return read_file(inner, is_known, options, depth + 1)
+                return read_parts(inner, is_known, options, depth + 1)
         _refuse_other_things(path, head)
         if head.startswith(_OLD_WORKBOOK):
             return workbooks.read(path, is_known, options.part)
         if head.startswith(_GDAL_SIGNATURES):
             return vectors.read_with_gdal(path.resolve(), options)
         if b"OSMHeader" in head[:32]:
-            return osm.read_pbf(path.read_bytes())
+            return {"": osm.read_pbf(path.read_bytes())}
         if not _STRUCTURED.match(head):
             with path.open("rb") as file:
                 tables.check_extent(file)
@@ -59,13 +91,13 @@ def read_file(
     except OSError as error:
         raise unreadable(error) from error
     encoding = options.encoding or encoding_of(data)
-    content = _read_text(text := read_as(data, encoding), is_known, options)
-    if isinstance(content, Source):
-        content.encoding = encoding
+    parts = _read_text(text := read_as(data, encoding), is_known, options)
+    for source in (part for part in parts.values() if isinstance(part, Source)):
+        source.encoding = encoding
         if not options.encoding and is_doubtful(text, encoding):
             message = _("It was read as {encoding}, but does not look Japanese. Check the names.")
-            content.warnings.append(message.format(encoding=encoding))
-    return content
+            source.warnings.append(message.format(encoding=encoding))
+    return parts
 
 
 def main_files(paths: Iterable[Path]) -> list[Path]:
@@ -94,36 +126,44 @@ def _refuse_other_things(path: Path, head: bytes) -> None:
         raise FileError(_("it is only a part of a Shapefile; import the .shp file"))
 
 
-def _read_text(text: str, is_known: headers.IsKnown, options: ImportOptions) -> Content:
+def _read_text(text: str, is_known: headers.IsKnown, options: ImportOptions) -> Parts:
     if fenced := _FENCED.fullmatch(text):
         text = fenced[1]
-    start = text.lstrip()
+    start = records.without_script(text.lstrip())
     if _HTML.match(start):
         # Many systems' "Excel" export is a page with one table.
         rows = tables.html_rows(start)
         if headers.fit(rows, is_known)[0] > 1:
-            return tables.below_header(list(enumerate(rows, 1)), is_known)
+            return {"": tables.below_header(list(enumerate(rows, 1)), is_known)}
         raise FileError(_("it is a web page, not data; the download probably failed"))
     if is_json := _JSON.match(start):
         limits.check_json_depth(start)
     if len(start) <= MAX_BULLETIN_BYTES and (bulletins := convert(start)):
-        return bulletins
+        return {"": bulletins}
     if start.startswith("<"):
-        return _read_xml(parse(start))
+        return {"": _read_xml(parse(start))}
     if not is_json:
-        return tables.read_delimited(text, is_known)
-    document = vectors.parse_json(start)
+        return {"": tables.read_delimited(text, is_known)}
+    document = records.parse(start)
     if document.get("type") == "Topology":
         return vectors.read_with_gdal(start.encode(), options, usual_crs="CRS84")
     if "elements" in document:
-        return osm.read_overpass(document)
-    return vectors.read_json(document)
+        return {"": osm.read_overpass(document)}
+    found = records.read(document)
+    for source in found.values():
+        source.parts = list(found)
+    return {
+        name: found[name]
+        for name in wanted_parts([*found], options.part if len(found) > 1 else None)
+    }
 
 
 def _read_xml(root: Element) -> Source | Element:
     match safe_xml.local_name(root):
         case "kml":
             return kml.read(root)
+        case "gpx":
+            return gpx.read(root)
         case "osm":
             return osm.read_xml(root)
         case "graphml":
@@ -133,7 +173,7 @@ def _read_xml(root: Element) -> Source | Element:
     return root
 
 
-def _read_zip(path: Path, is_known: headers.IsKnown, options: ImportOptions, depth: int) -> Content:
+def _read_zip(path: Path, is_known: headers.IsKnown, options: ImportOptions, depth: int) -> Parts:
     with archives.opened(path) as archive:
         if archives.is_workbook(archive):
             workbooks.check_extent(archive)
@@ -143,13 +183,38 @@ def _read_zip(path: Path, is_known: headers.IsKnown, options: ImportOptions, dep
             return workbooks.read(path, is_known, options.part)
         if "[Content_Types].xml" in archive.namelist():
             raise FileError(_("it is a document, not a workbook; copy its table into one"))
-        names = list(archives.data_files(archive))
-        # With one file, a part can only mean one of that file's own.
-        outer, inner = (options.part, None) if len(names) > 1 else (None, options.part)
-        with archives.unpacked(archive, outer) as (name, copy):
-            content = read_file(copy, is_known, replace(options, part=inner), depth + 1)
-    if isinstance(content, Source):
-        content.title += f"\n{name}"
-        if len(names) > 1:
-            content.part, content.parts = name, names
-    return content
+        return _read_members(archive, is_known, options, depth)
+
+
+def _read_members(
+    archive: zipfile.ZipFile, is_known: headers.IsKnown, options: ImportOptions, depth: int
+) -> Parts:
+    """Read an archive's data files. A part within one of several is named member/part."""
+    members = archives.data_files(archive)
+    wanted, inner = list(members), options.part
+    if len(members) > 1 and options.part:
+        holders = (name for name in members if options.part.startswith(f"{name}/"))
+        wanted = [next(holders, None) or _member_named(wanted, options.part)]
+        inner = options.part[len(wanted[0]) + 1 :] or None
+    found: dict[str, Content | FileError] = {}
+    for name in wanted:
+        try:
+            with archives.unpacked(archive, members[name]) as copy:
+                parts = read_parts(copy, is_known, replace(options, part=inner), depth + 1)
+        except FileError as error:
+            if len(wanted) == 1:
+                raise
+            parts = {"": error}
+        for own, part in parts.items():
+            steps = [name] * (len(members) > 1) + [own] * (len(parts) > 1 or bool(inner))
+            found["/".join(steps)] = part
+            if isinstance(part, Source):
+                part.names += (name,)
+                part.parts = list(members) if len(members) > 1 else part.parts
+    return found
+
+
+def _member_named(names: list[str], wanted: str) -> str:
+    """Return the member that staff mean, who may leave out its folder and its suffix."""
+    fitting = [name for name in names if wanted in (Path(name).name, Path(name).stem)]
+    return fitting[0] if len(fitting) == 1 else choose_part(names, wanted, "")

@@ -30,8 +30,17 @@ def read(root: Element) -> Source:
         source.headings.append(SECTION)
         for row, folder in zip(source.rows, folders, strict=True):
             row.cells[SECTION] = folder
+        source.folders = {name: _folder_path(parent) for parent, name in names.items()}
     source.title = text_at(root, "Document/name")
+    if len(set(folders)) == 1 and (folder := _folder_path(parents[0])):
+        source.title += f"\n{folder}"
     return source
+
+
+def _folder_path(parent: Element) -> str:
+    """Return the names of a folder and of those that it lies in, outermost first."""
+    chain = [*reversed(list(parent.iterancestors())), parent]
+    return "\n".join(text_at(folder, "name") for folder in chain if local_name(folder) == "Folder")
 
 
 def _record(placemark: Element) -> Record:

@@ -2,6 +2,7 @@
 
 import re
 import zipfile
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -10,9 +11,11 @@ from console.i18n import _
 from console.importers import limits
 from console.importers.formats import headers, tables
 from console.importers.mapping import cell_times
-from console.importers.outcome import FileError, choose_part
-from console.importers.source import Source
+from console.importers.outcome import FileError
+from console.importers.source import Source, wanted_parts
+from console.text import fold
 
+_NO_DATA = re.compile("記[入載]例|入力例|見本$|凡例|前回|旧版?$|^old|^example|^sample", re.I)
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]{1,3})(\d{1,7})["'][^>]*(?<!/)>""")
 _BARE_FORMULA = re.compile(
     rb'<c(?![^<>]* t="str") [^<>]*><f\b[^<>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
@@ -38,8 +41,10 @@ def _column_number(letters: bytes) -> int:
     return int(sum((code - 64) * 26**place for place, code in enumerate(reversed(letters))))
 
 
-def read(path: Path, is_known: headers.IsKnown, wanted: str | None) -> Source:
-    """Read the wanted sheet, or else the one with the best header."""
+def read(
+    path: Path, is_known: headers.IsKnown, wanted: str | None
+) -> dict[str, Source | FileError]:
+    """Return the wanted sheet, or else each that is current, the one with the best header first."""
     from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
     try:
@@ -52,30 +57,45 @@ def read(path: Path, is_known: headers.IsKnown, wanted: str | None) -> Source:
     if not sheets:
         raise FileError(_("the file is empty"))
 
-    def rank(name: str) -> tuple[int, float, int]:
-        """Rank a sheet by its header, and then by its date."""
-        known, filled = headers.fit(sheets[name], is_known)
-        when = cell_times.as_of(
-            "\n".join(" ".join(headers.texts(line)) for line in sheets[name][:5])
-        )
-        when = when or cell_times.order_of(cell_times.split_heading(name)[1])
-        return known, when.timestamp() if when else 0, filled
-
-    best = max(sheets, key=rank)
-    name = choose_part(list(sheets), wanted or best, "")
-    source = tables.below_header(list(enumerate(sheets[name], 1)), is_known)
-    source.title += f"\n{name}"
-    source.part, source.parts = name, list(sheets)
-    if len(sheets) > 1 and not wanted:
+    ranked = sorted(sheets, key=lambda name: headers.fit(sheets[name], is_known), reverse=True)
+    current = wanted_parts(ranked, wanted) if wanted else _current({n: sheets[n] for n in ranked})
+    warnings = []
+    if not wanted and (others := [name for name in sheets if name not in current]):
         message = _("Only the sheet “{name}” was read, and not {others}.")
-        others = ", ".join(other for other in sheets if other != name)
-        source.warnings.append(message.format(name=name, others=others))
+        warnings.append(message.format(name=", ".join(current), others=", ".join(others)))
     if _has_bare_formulas(path):
         message = _(
             "Some formulas have no result, and count as blank. Open the workbook and save it again."
         )
-        source.warnings.append(message)
-    return source
+        warnings.append(message)
+    found: dict[str, Source | FileError] = {}
+    for name in current:
+        try:
+            found[name] = source = tables.below_header(list(enumerate(sheets[name], 1)), is_known)
+        except FileError as error:
+            found[name] = error
+        else:
+            source.title += f"\n{name}"
+            source.parts, source.is_sheet = list(sheets), True
+            source.warnings += warnings
+    return found
+
+
+def _current(sheets: dict[str, list[list[Any]]]) -> list[str]:
+    """Return the sheets to read: no examples, and of a sheet for each day only the latest."""
+    series = defaultdict(list)
+    for name in [name for name in sheets if not _NO_DATA.search(name)] or sheets:
+        edition = _edition(name, sheets[name])
+        series[re.sub(r"\d+|\(.\)", "", fold(name)) if edition else name].append((edition, name))
+    return [name for editions in series.values() for at, name in editions if at == max(editions)[0]]
+
+
+def _edition(name: str, rows: list[list[Any]]) -> float:
+    """Return a sheet's time or report number, to put it in order, or 0 if it has none."""
+    when = cell_times.as_of("\n".join(" ".join(headers.texts(line)) for line in rows[:5]))
+    when = when or cell_times.order_of(cell_times.split_heading(name)[1])
+    number = re.search(r"第(\d+)報|^((?:20\d\d)?[01]\d[0-3]\d)(?!\d)", fold(name))
+    return when.timestamp() if when else int(number[1] or number[2]) if number else 0
 
 
 def _has_bare_formulas(path: Path) -> bool:

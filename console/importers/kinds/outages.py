@@ -7,14 +7,13 @@ from console.geo.boundaries import japan, jis_code
 from console.i18n import _
 from console.importers.mapping import cells
 from console.importers.outcome import RowError, RowOutcome
-from console.importers.source import RowDraft
+from console.importers.source import SECTION, RowDraft
 from console.misp import unclear
 from console.misp.feature import Values
 
 _UTILITIES = ("power", "water", "gas")
 _COUNTS = {f"_{utility}{end}" for utility in _UTILITIES for end in ("", "Peak")}
 _SIGNS = {"utility", "peakHouseholds", "durationHours", "began", "restored", "restorationOutlook"}
-_TITLED = {"停電": "power", "断水": "water", "ガス": "gas"}
 
 
 def without_prefecture_totals(
@@ -23,8 +22,7 @@ def without_prefecture_totals(
     """Reject a prefecture's row where its towns have rows, since it is their total."""
     read = list(drafts)
     names = [
-        draft.values.get("_municipality", "") if isinstance(draft, RowDraft) else ""
-        for draft in read
+        draft.clues.get("municipality", "") if isinstance(draft, RowDraft) else "" for draft in read
     ]
     towns = {found.code[:2] for name in set(names) if (found := japan().by_name(name))}
     totals = {prefecture.name for prefecture in japan().prefectures if prefecture.code in towns}
@@ -36,9 +34,9 @@ def without_prefecture_totals(
 def finish_outage(draft: RowDraft) -> list[Values]:
     """Return a row's reports: one for each utility and each time."""
     _place(draft.values)
-    if not (draft.columns | draft.timed) & {*_COUNTS, "utility"}:
-        named = [utility for word, utility in _TITLED.items() if word in draft.title]
-        draft.values |= {"utility": named[0]} if len(named) == 1 else {}
+    is_unsaid = not (draft.columns | draft.timed) & {*_COUNTS, "utility"}
+    if is_unsaid and (told := draft.told("utility", draft.others.get(SECTION, ""), titles=True)):
+        draft.values["utility"] = told
     reports = list(_by_utility(draft))
     if not draft.history:
         if _says_nothing(draft):

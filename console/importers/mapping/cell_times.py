@@ -14,7 +14,7 @@ _TIME_OF_DAY = re.compile(r"(午前|午後)?\d\d?[:時]")
 _ERAS = {"令和": 2018, "r": 2018, "平成": 1988, "h": 1988, "昭和": 1925, "s": 1925}
 _YEAR = r"(?:(?P<era>令和|平成|昭和|[rhs])\s*(?P<era_year>\d\d?|元)|(?P<year>(?:19|20)\d\d))\s*[年/.-]\s*"
 _CLOCK = (
-    r"(?:[\s,_t]*(?P<half>午前|午後)?\s*(?P<hour>\d\d?)\s*[:時]\s*(?:(?P<minute>\d\d?|半)\s*分?)?"
+    r"(?:[\s,_t/]*(?P<half>午前|午後)?\s*(?P<hour>\d\d?)\s*[:時]\s*(?:(?P<minute>\d\d?|半)\s*分?)?"
     r"(?::?(?P<second>\d\d?)(?:\.\d+)?秒?)?\s*(?P<suffix>am|pm)?)?"
 )
 _WEEKDAY = r"(?:\s*\((?:.|.曜日?|[a-z]{3})\))?"
@@ -114,6 +114,11 @@ def time_of_day(text: str) -> str:
     if re.fullmatch(r"0\.\d+", text):
         return "{}:{:02}".format(*divmod(min(round(float(text) * 1440), 1439), 60))
     return re.sub(r"^([01]?\d|2[0-3])([0-5]\d)$", r"\1:\2", text)
+
+
+def is_time_of_day(text: str) -> bool:
+    """Return whether the text is a time of day with no date."""
+    return bool(_TIME_OF_DAY.match(time_of_day(unicodedata.normalize("NFKC", text))))
 
 
 def with_day(text: str, day: str) -> str:

@@ -1,5 +1,6 @@
 """Reads values as people and spreadsheets write them."""
 
+import functools
 import html
 import json
 import re
@@ -20,6 +21,8 @@ _MINUS = str.maketrans("−△▲", "---")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
 _GROUPED_ABROAD = re.compile(r"[+-]?[1-9]\d{0,2}((\.\d{3})+,\d+|(\.\d{3}){2,})")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,2})?")
+_DECIMAL = re.compile(r"[0-9]+\.[0-9]+")
+_DOTTED_DEGREES = re.compile(r"[ne](\d{2,3})\.([0-5]?\d)\.([0-5]?\d(?:\.\d+)?)")  # N33.33.35.0
 _DEGREES = re.compile(
     r"(?:北緯|東経|[ne])? ?(\d+(?:\.\d+)?) ?(?:[°o度:d ] ?"
     r"(?:([0-5]?\d(?:\.\d+)?) ?(?:[′'’分:m ] ?(?:([0-5]?\d(?:\.\d+)?) ?(?:′′|''|[\"”秒s])?)?)?)?)? ?[ne]?"
@@ -29,8 +32,9 @@ _DEGREES = re.compile(
 def text_of(cell: Any) -> str:
     """Return the cell as trimmed text, without the HTML that web maps put into values."""
     if isinstance(cell, str):
-        cell = cell.encode(errors="replace").decode()  # JSON can hold half of an emoji
-        if _MARKUP.search(cell):
+        if not cell.isprintable():
+            cell = cell.encode(errors="replace").decode()  # JSON can hold half of an emoji
+        if "<" in cell and _MARKUP.search(cell):
             cell = html.unescape(_MARKUP.sub(" ", _LINK.sub(r" \1 ", cell)))
         return str(cell).strip().strip("\u200b\ufeff")
     if isinstance(cell, float) and cell.is_integer():
@@ -40,6 +44,7 @@ def text_of(cell: Any) -> str:
     return "" if cell is None else str(cell)
 
 
+@functools.lru_cache(maxsize=2**12)
 def is_unknown(text: str) -> bool:
     """Return whether the text is blank, or a word that means "not known"."""
     return len(text) < 20 and fold(text) in vocabulary().unknown
@@ -69,6 +74,7 @@ def flag(text: str) -> bool:
 def number(text: str) -> float:
     """Parse a number, with Japanese or European separators and minus signs."""
     plain = fold(text).translate(_MINUS).removesuffix("km/h")
+    plain = re.sub(r"(?<=\d)(m|\[m\])[↑↓→]?$|(?<=\d)[↑↓→]$", "", plain)  # as gauges are listed
     if _GROUPED.fullmatch(plain):
         plain = plain.replace(",", "")
     elif _GROUPED_ABROAD.fullmatch(plain):
@@ -82,7 +88,10 @@ def number(text: str) -> float:
 
 def whole_number(text: str) -> int:
     """Parse a count, which may have a unit, 約 (about) or 万 (ten thousand)."""
-    plain = re.sub(r"^約|[戸軒床人名件棟]$|世帯$|[箇か]所$", "", fold(text))
+    if text.isascii() and text.isdigit():
+        return int(text)
+    plain = re.sub(r"(?<=.)\([^()百千万]*\)$", "", fold(text))  # a note, as in 513（2㎡/人）
+    plain = re.sub(r"^約|([戸軒床人名件棟]|世帯|[箇かカケ]所)(程度)?$", "", plain)
     if myriads := re.fullmatch(r"([\d.]+)万(?:(\d)千|([\d,]*))", plain):
         rest = 1000 * int(myriads[2]) if myriads[2] else whole_number(myriads[3] or "0")
         return round(number(myriads[1]) * 10_000) + rest
@@ -105,10 +114,12 @@ def multiplied(text: str, factor: int) -> str:
 
 def coordinate(text: str, *, is_degrees: bool = True) -> float:
     """Parse decimal degrees, degrees with minutes and seconds, or metres."""
+    if _DECIMAL.fullmatch(text):
+        return float(text)
     if not is_degrees:
         return number(text)
     plain = " ".join(unicodedata.normalize("NFKC", text).lower().split()).replace(",", ".")
-    if match := _DEGREES.fullmatch(plain):
+    if match := _DEGREES.fullmatch(plain) or _DOTTED_DEGREES.fullmatch(plain):
         return float(match[1]) + float(match[2] or 0) / 60 + float(match[3] or 0) / 3600
     return number(text)
 

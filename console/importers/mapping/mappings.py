@@ -1,45 +1,67 @@
-"""Column mappings: data files that say which heading is which property. See docs/importing.md."""
+"""A column mapping: which headings and words give which property. See docs/importing.md."""
 
-import functools
 import re
+from collections import abc, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from console import paths
-from console.errors import HonbuError
-from console.importers.mapping.derived import POSITION, derived_columns, derived_values
-from console.importers.mapping.vocabulary import faulty, heading_key, merged, read_toml, vocabulary
-from console.misp.catalogue import Catalogue
-from console.misp.feature_type import FeatureType
+from console.i18n import _
+from console.importers.mapping import cells, positions
+from console.importers.mapping.headings import NAME, Wording, spaced, wording_of
+from console.importers.mapping.vocabulary import heading_key, vocabulary
+from console.importers.outcome import FileError, RowError
+from console.misp.feature_type import FeatureType, Property
+from console.misp.values import ValueKind
 from console.text import fold
 
 FOR_RULES = "_"  # begins a column that a kind's rules read, and that is no property
 TICKS = "="  # path=word is a column of flags, each of which adds that word to the property
 DIMENSIONS = {"point": 0, "line": 1, "area": 2}
 
-_NOT_FROM_TABLES = ("bulletin", "form4-override", "transport")
+_LOOKS = {
+    ValueKind.INTEGER: "count",
+    ValueKind.NUMBER: "number",
+    ValueKind.BOOLEAN: "flag",
+    ValueKind.TIME: "time",
+    ValueKind.GROUP: "time",
+}
+_ARROW = re.compile(".*[→⇒➡]")  # of 通行止→片側交互通行, the last holds
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Mapping:
     """The headings and words with which files give one type's properties."""
 
     name: str
     type: FeatureType
     columns: dict[str, list[str]] = field(default_factory=dict)  # each path's possible headings
+    # What tells the kind.
     signature: Sequence[Sequence[str]] = ()  # a file with one heading of each group is of this kind
-    titles: str = ""  # words in a file's name or title that tell the kind where no signature does
-    required: Sequence[str] = ()
+    titles: str = ""  # words in a file's name or title that tell the kind
+    topic: Sequence[str] = ()  # concepts that go without saying in a list of this kind
+    typical: Sequence[str] = ()  # looks of values that tell the kind
+    unless: str = ""  # words in a title or heading that speak against the kind
+    needs: Sequence[str] = ()  # properties without which the kind is never guessed
     shape: str = ""
+    never_as: Sequence[str] = ()  # kinds that would turn its meaning round
+    # What staff are asked about.
+    deciding: Sequence[str] = ()  # properties that decide a row's state
+    expects: Sequence[Sequence[str]] = ()  # groups of properties, of which one should be read
+    # How it is read.
+    exact: bool = False  # only listed headings count
+    required: Sequence[str] = ()
     ignore: str = ""
+    skip: str = ""  # rows with such a cell are not of this kind
     code_width: int = 0
     history: str = ""  # the property under a heading that is only a time
+    looks: dict[str, str] = field(default_factory=dict)  # where the schema does not say
     values: dict[str, dict[str, Any]] = field(default_factory=dict)
+    phrases: dict[str, dict[str, Any]] = field(default_factory=dict)  # as `values`, by pattern
+    wording: dict[str, str] = field(default_factory=dict)  # text that is also read as a choice
     extract: dict[str, str] = field(default_factory=dict)  # by path, finds the value in prose
     constants: dict[str, Any] = field(default_factory=dict)
-    never_as: Sequence[str] = ()  # kinds that would turn its meaning round
     added_columns: dict[str, list[str]] = field(default_factory=dict)  # by a user, to a shipped one
 
     @property
@@ -47,20 +69,122 @@ class Mapping:
         """The kind of report that the mapping makes."""
         return kind_of(self.type)
 
-    def match(self, headings: Sequence[str]) -> dict[str, str]:
-        """Return by property path the heading that holds it."""
-        present = {heading_key(heading): heading for heading in reversed(headings)}
-        found = {
-            path: next((present[key] for key in keys if key in present), "")
-            for path, keys in self.keys.items()
-        }
-        return {path: heading for path, heading in found.items() if heading}
+    @cached_property
+    def properties(self) -> dict[str, Property]:
+        """The type's properties, by path."""
+        return {prop.path: prop for prop in self.type.root.descendants()}
+
+    @cached_property
+    def topics(self) -> frozenset[str]:
+        """The concepts of `topic`."""
+        return frozenset(self.topic)
+
+    @cached_property
+    def observed_path(self) -> str:
+        """The path of the time observed, or "" if the type has none."""
+        return self.type.observed.path if self.type.observed else ""
+
+    @property
+    def lists_places(self) -> bool:
+        """Whether each row is a named place, such as a shelter."""
+        is_a_site = "place/geometry" in self.properties and "repair" not in self.properties
+        return is_a_site and NAME in self.columns
+
+    def listed_as(self, heading: str) -> list[tuple[str, int, bool]]:
+        """Return each path that lists a heading, its rank there, and whether the units agree."""
+        wording = wording_of(heading)
+        return [
+            (path, rank, wording_of(name).essence() == wording.essence())
+            for path, rank, name in self._by_key.get(heading_key(heading), ())
+        ]
+
+    def worded_as(self, words: frozenset[str]) -> Sequence[str]:
+        """Return the paths that list a heading of just these concepts and words."""
+        return self._by_words.get(words, ())
+
+    def beginning_with(self, stem: str) -> list[str]:
+        """Return the paths that list a heading with this beginning."""
+        found = (entries for key, entries in self._by_key.items() if key.startswith(stem))
+        return list(dict.fromkeys(path for entries in found for path, _rank, _name in entries))
+
+    def knows(self, heading: str) -> bool:
+        """Return whether a heading is listed, in these or in other words."""
+        is_reworded = not self.exact and self._words_of(wording_of(heading)) in self._by_words
+        return is_reworded or heading_key(heading) in self._by_key
 
     def is_signed_by(self, headings: Sequence[str]) -> bool:
         """Return whether the headings include one from every group of the signature."""
         present = set(map(heading_key, headings))
         groups = [{*map(heading_key, self._with_synonyms(group))} for group in self.signature]
         return bool(groups) and all(present & group for group in groups)
+
+    def is_ruled_out_by(self, context: str) -> bool:
+        """Return whether titles and headings, one on each line, speak against the kind."""
+        return bool(self.unless and re.search(self.unless, context, re.M))
+
+    def look_of(self, path: str) -> str:
+        """Return what a property's values look like, such as "count", "words" or "address"."""
+        prop = self.properties.get(path)
+        if path in self.looks:
+            return self.looks[path]
+        if path in self.wording or (prop and prop.choices):
+            return "words"
+        if path in ("latitude", "longitude"):
+            return "degrees"
+        if prop and prop.kind is ValueKind.BOOLEAN and path in self.deciding:
+            return "words"
+        if TICKS in path:
+            return "flag"
+        return (prop and _LOOKS.get(prop.kind)) or path.rpartition("/")[2].lstrip(FOR_RULES)
+
+    def asks_about_words(self, path: str) -> bool:
+        """Return whether staff are asked what unknown words under a property mean."""
+        return path in self.deciding and self.look_of(path) == "words"
+
+    def meaning(self, path: str, text: str) -> Any:
+        """Return the value that a word or phrase stands for: "" for unknown, None for no match."""
+        target = self.wording.get(path, path)
+        if target not in self._spellings:
+            return None
+        plain = fold(text).removesuffix(".0")
+        for table in (self._spellings.get(path, {}), self._spellings[target]):
+            if plain in table:
+                return table[plain]
+        last = _ARROW.sub("", plain)
+        for pattern, value in (self.phrases.get(target, {}) | self.phrases.get(path, {})).items():
+            if re.search(pattern, last):
+                return None if value == "?" else value
+        if self.asks_about_words(path) and self.properties[target].kind is ValueKind.BOOLEAN:
+            return _flag_or_none(text)
+        return None
+
+    def can_rewrite(self, path: str, text: str) -> bool:
+        """Return whether the mapping has a meaning for a cell, or finds a value in it."""
+        is_found = path in self.extract and re.search(self.extract[path], text)
+        return bool(is_found) or self.meaning(path, text) is not None
+
+    def told_by_titles(self, path: str, titles: Sequence[str]) -> Any:
+        """Return the one value that the nearest title names, such as water for 断水状況."""
+        patterns = self.phrases.get(self.wording.get(path, path), {})
+        for title in map(spaced, titles):
+            if found := {value for pattern, value in patterns.items() if re.search(pattern, title)}:
+                return found.pop() if len(found) == 1 and "?" not in found else None
+        return None
+
+    def with_words(self, words: abc.Mapping[str, abc.Mapping[str, str]]) -> "Mapping":
+        """Return the mapping with the meanings that staff gave to a file's own words."""
+        values = dict(self.values)
+        for path, meanings in words.items():
+            if (prop := self.properties.get(self.wording.get(path, path))) is None:
+                continue
+            is_flag = prop.kind is ValueKind.BOOLEAN
+            allowed = {"true": True, "false": False} if is_flag else {c: c for c in prop.choices}
+            if wrong := {*meanings.values()} - {"", *allowed}:
+                message = _("“{text}” is none of {known}")
+                raise FileError(message.format(text=min(wrong), known=", ".join(allowed)))
+            answers = {word: allowed.get(value, "") for word, value in meanings.items()}
+            values[path] = values.get(path, {}) | answers
+        return replace(self, values=values) if words else self
 
     def _with_synonyms(self, headings: Sequence[str]) -> list[str]:
         """Return the headings, and those that a user added for the same properties."""
@@ -71,17 +195,31 @@ class Mapping:
         )
         return [*headings, *(name for names in added for name in names)]
 
-    @cached_property
-    def keys(self) -> dict[str, list[str]]:
-        """The normalised headings of each property."""
-        return {path: list(map(heading_key, names)) for path, names in self.columns.items()}
+    def _words_of(self, wording: Wording) -> frozenset[str]:
+        return wording.essence(self.topics) | wording.unknown
 
     @cached_property
-    def spellings(self) -> dict[str, dict[str, Any]]:
-        """The normalised words of each property, and what they mean."""
+    def _by_key(self) -> dict[str, list[tuple[str, int, str]]]:
+        index = defaultdict(list)
+        for path, names in self.columns.items():
+            for rank, name in enumerate(names):
+                index[heading_key(name)].append((path, rank, name))
+        return dict(index)
+
+    @cached_property
+    def _by_words(self) -> dict[frozenset[str], list[str]]:
+        index: dict[frozenset[str], list[str]] = defaultdict(list)
+        for path, names in self.columns.items():
+            for words in {self._words_of(wording_of(name)) for name in names} - {frozenset()}:
+                index[words].append(path)
+        return dict(index)
+
+    @cached_property
+    def _spellings(self) -> dict[str, dict[str, Any]]:
+        tables = {path: {} for path in (*self.phrases, *self.deciding)} | self.values
         return {
             path: {fold(text): value for text, value in table.items()}
-            for path, table in self.values.items()
+            for path, table in tables.items()
         }
 
 
@@ -90,68 +228,14 @@ def kind_of(feature_type: FeatureType) -> str:
     return feature_type.kind or feature_type.local_name
 
 
-def load_mappings(catalogue: Catalogue | None = None) -> list[Mapping]:
-    """Return a mapping for each type, and for each file that describes one source.
-
-    A user's file adds to the shipped one of the same name. A file that is named after a kind adds
-    to what that kind's schema implies.
-    """
-    catalogue = catalogue or Catalogue()
-    documents: dict[str, dict[str, Any]] = {}
-    mappings: dict[str, Mapping] = {}
-    for folder in (paths.RESOURCES / "mappings", paths.home() / "mappings"):
-        for path in sorted(folder.glob("*.toml")):
-            try:
-                is_shipped = folder.parent == paths.RESOURCES
-                document = dict((_read_once if is_shipped else read_toml)(path))
-                if path.stem in documents:
-                    document["added_columns"] = document.get("columns", {})
-                document = documents[path.stem] = merged(documents.get(path.stem, {}), document)
-                settings = {key: value for key, value in document.items() if key != "kind"}
-                mapping = Mapping(path.stem, catalogue.find(document["kind"]), **settings)
-                mappings[path.stem] = _checked(mapping)
-            except (OSError, ValueError, TypeError, KeyError, re.error, HonbuError) as error:
-                raise faulty(path, error) from error
-    for feature_type in catalogue:
-        if feature_type.kind not in _NOT_FROM_TABLES:
-            mappings.setdefault(kind_of(feature_type), Mapping(kind_of(feature_type), feature_type))
-    return list(map(_completed, mappings.values()))
+def clue_mapping(mapping: Mapping) -> Mapping:
+    """Return a mapping of the columns that help to place or date a row of any kind."""
+    columns = {clue: vocabulary().columns[clue] for clue in (*positions.CLUES, "day")}
+    return Mapping("", mapping.type, columns, exact=mapping.exact, topic=mapping.topic)
 
 
-_read_once = functools.cache(read_toml)
-_implied = functools.lru_cache(maxsize=256)(
-    lambda feature_type: (derived_columns(feature_type), derived_values(feature_type))
-)
-
-
-def _completed(mapping: Mapping) -> Mapping:
-    columns, values = _implied(mapping.type)
-    if mapping.name != mapping.kind:
-        columns = {path: vocabulary().columns[path] for path in POSITION if path in columns}
-    taken = {key for keys in mapping.keys.values() for key in keys}
-    free = {
-        path: [n for n in names if heading_key(n) not in taken] for path, names in columns.items()
-    }
-    subject = mapping.type.subject
-    needs_id = subject is not None and "required" in subject.hints
-    return replace(
-        mapping,
-        columns=merged(mapping.columns, free),
-        values=merged(values, mapping.values),
-        required=[*mapping.required, *([subject.path] if subject and needs_id else [])],
-    )
-
-
-def _checked(mapping: Mapping) -> Mapping:
-    known = {prop.path for prop in mapping.type.root.descendants()} | {*POSITION, ""}
-    named = (*mapping.columns, *mapping.values, *mapping.extract, *mapping.constants)
-    for path in (*named, *mapping.required, mapping.history):
-        if path.partition(TICKS)[0] not in known and not path.startswith(FOR_RULES):
-            raise ValueError(f"{mapping.kind} has no property {path}")
-    if not all(isinstance(names, list) for names in mapping.columns.values()):
-        raise ValueError('each column needs a list of headings, as in name = ["名称"]')
-    if mapping.shape not in ("", *DIMENSIONS):
-        raise ValueError(f"shape is none of {', '.join(DIMENSIONS)}")
-    for pattern in (mapping.ignore, mapping.titles, *mapping.extract.values()):
-        re.compile(pattern)
-    return mapping
+def _flag_or_none(text: str) -> bool | None:
+    try:
+        return cells.flag(text)
+    except RowError:
+        return None

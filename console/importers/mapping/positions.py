@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import shapely
@@ -20,6 +20,8 @@ CLUES = ("address", "postalCode", "prefecture", "municipality", "municipalityCod
 
 _HEX_WKB = re.compile(r"(?:\\x)?(0[01][0-9a-f]{40,})", re.I)
 _WKT = re.compile(r"(?:SRID=(\d+);)?((?:MULTI)?(?:POINT|LINESTRING|POLYGON)\b.*)", re.I | re.S)
+_GEO3X3 = re.compile("E9[1-9]{9,20}")
+_DEGREE_PAIR = re.compile(r"[(\[]?\d{2,3}\.\d{3,}\s*[,、/\s]\s*\d{2,3}\.\d{3,}[)\]]?")
 _PAIR = re.compile(r"\(?([^,、/\s]+)\s*[,、/\s]\s*([^,、/\s)]+)\)?")
 
 
@@ -50,9 +52,39 @@ def in_lon_lat(geometry: BaseGeometry | None, system: ReferenceSystem) -> BaseGe
     return system.to_lon_lat(geometry)
 
 
-def is_encoded_geometry(text: str) -> bool:
-    """Return whether the text is WKT or hex WKB."""
-    return bool(_HEX_WKB.fullmatch(text) or _WKT.fullmatch(text))
+def is_position(text: str) -> bool:
+    """Return whether the text is a whole position: WKT, hex WKB, Geo3x3 or a pair of degrees."""
+    return any(form.fullmatch(text) for form in (_HEX_WKB, _WKT, _GEO3X3, _DEGREE_PAIR))
+
+
+def is_municipality(text: str) -> bool:
+    """Return whether the text is just the name of a municipality."""
+    return text.endswith(("市", "区", "町", "村")) and bool(_codes_named(text))
+
+
+def prefecture_of(municipalities: Iterable[str]) -> str:
+    """Return the one prefecture that several municipalities all lie in, or "".
+
+    It tells which 美里町 a prefecture's own table means.
+    """
+    found = [{code[:2] for code in _codes_named(name)} for name in municipalities]
+    found = [codes for codes in found if codes]
+    shared = set.intersection(*found) if len(found) > 2 else set()
+    return full_name(shared.pop()) if len(shared) == 1 else ""
+
+
+def _codes_named(text: str) -> set[str]:
+    return set(gazetteer.codes_in(text))
+
+
+def _from_geo3x3(code: str) -> shapely.Point:
+    """Decode Geo3x3, in which each digit picks one of nine squares of the one before."""
+    x, y, size = 0.0, -90.0, 180.0
+    for digit in code[1:]:
+        size /= 3
+        row, column = divmod(int(digit) - 1, 3)
+        x, y = x + column * size, y + row * size
+    return shapely.Point(round(x + size / 2, 6), round(y + size / 2, 6))
 
 
 def read_position(text: str, system: ReferenceSystem) -> BaseGeometry | None:
@@ -63,7 +95,9 @@ def read_position(text: str, system: ReferenceSystem) -> BaseGeometry | None:
             srid = int(shapely.get_srid(geometry))
         elif written := _WKT.fullmatch(text):
             geometry, srid = shapely.from_wkt(written[2]), int(written[1] or 0)
-        elif pair := _PAIR.fullmatch(unicodedata.normalize("NFKC", text)):
+        elif _GEO3X3.fullmatch(text):
+            return _from_geo3x3(text)
+        elif pair := _PAIR.fullmatch(unicodedata.normalize("NFKC", text).strip("[]")):
             geometry, srid = shapely.Point(*map(cells.coordinate, pair.groups())), 0
         else:
             raise RowError(_("“{text}” is not a position").format(text=text[:40]))

@@ -1,6 +1,7 @@
 """What staff corrected for one file, kept for the next file with the same columns."""
 
 import hashlib
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -27,24 +28,39 @@ class Corrections(Remembered):
         columns = {
             heading: paths[_key(heading)] for heading in source.headings if _key(heading) in paths
         }
-        return ImportOptions(found.get("kind"), crs=found.get("crs"), columns=columns)
+        return ImportOptions(
+            found.get("kind"), crs=found.get("crs"), columns=columns, words=found.get("words", {})
+        )
 
-    def applied(self, source: Source, options: ImportOptions) -> ImportOptions:
+    def applied(
+        self, source: Source, options: ImportOptions, guess: Callable[[], str]
+    ) -> ImportOptions:
         """Return the options, completed with those that were kept.
 
-        What is asked for now wins, and so does a reference system that the file names.
+        What is asked for now wins, and so does a reference system that the file names. `guess` gives
+        the kind that the file would be taken for: lists of any kind may have just a name and a
+        position, so a correction does not hold for a file whose title says something new.
         """
         earlier = self.of(source) if options.recall else None
         if not earlier or options.kind not in (None, earlier.kind):
             return options
+        corrected = self.by_columns[_fingerprint(source)].get("guessed")
+        if (
+            not options.kind
+            and guess() not in ("", earlier.kind, corrected)
+            and corrected is not None
+        ):
+            return options
+        paths = {*earlier.words, *options.words}
         return replace(
             options,
             kind=earlier.kind,
             crs=options.crs or (None if source.crs else earlier.crs),
             columns={**earlier.columns, **options.columns},
+            words={p: {**earlier.words.get(p, {}), **options.words.get(p, {})} for p in paths},
         )
 
-    def keep(self, source: Source, options: ImportOptions) -> None:
+    def keep(self, source: Source, options: ImportOptions, guessed: str) -> None:
         """Save the options for the next file with these headings."""
         columns = {_key(heading): path for heading, path in options.columns.items()}
         if fingerprint := _fingerprint(source):
@@ -52,6 +68,8 @@ class Corrections(Remembered):
                 "kind": options.kind,
                 "crs": options.crs,
                 "columns": columns,
+                "words": {path: dict(words) for path, words in options.words.items()},
+                "guessed": guessed,
             }
             self.save()
 

@@ -1,14 +1,15 @@
 """Applies a mapping to rows."""
 
+import functools
 import itertools
 import re
-import unicodedata
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from console.errors import HonbuError
 from console.geo.crs import ReferenceSystem
@@ -16,20 +17,21 @@ from console.i18n import _
 from console.importers.mapping import cell_times, cells, positions
 from console.importers.mapping.derived import POSITION
 from console.importers.mapping.layout import Layout
-from console.importers.mapping.mappings import FOR_RULES, TICKS, Mapping
+from console.importers.mapping.mappings import TICKS, Mapping
+from console.importers.mapping.values import CellParser
 from console.importers.mapping.vocabulary import vocabulary
 from console.importers.outcome import RowError, RowOutcome
 from console.importers.source import RowDraft, SourceRow
-from console.misp.feature_type import Property
 from console.misp.values import ValueKind
 from console.text import fold
 
-_LIST = re.compile(r'\s*[,、，;；\n"]\s*')
+_REMEMBERED_CELLS = 2**12
+_PROBE = shapely.Point(139, 35)
 
 
 @dataclass
 class RowReader:
-    """The parser of a table's cells into property values, under one layout."""
+    """The parser of a table's rows into drafts, under one layout."""
 
     mapping: Mapping
     layout: Layout
@@ -38,9 +40,15 @@ class RowReader:
     is_vital: Callable[[str], bool]
 
     def __post_init__(self) -> None:
-        self._type = self.mapping.type
-        self._properties = {prop.path: prop for prop in self._type.root.descendants()}
-        self._timed = {path for columns in self.layout.timed.values() for path in columns}
+        layout, total = self.layout, re.compile(vocabulary().total)
+        # Most columns repeat a few values, so each is parsed once.
+        remember = functools.lru_cache(_REMEMBERED_CELLS)
+        self._parse = remember(CellParser(self.mapping, layout, self.system, self.near).parse)
+        self._is_total = remember(lambda text: total.search(fold(text)))
+        self._told = functools.lru_cache(_REMEMBERED_CELLS)(self._told_by)
+        self._timed = {path for columns in layout.timed.values() for path in columns}
+        self._kept = {heading: heading for heading in layout.kept}
+        self._is_lon_lat = self.system.is_in_degrees and self.system.to_lon_lat(_PROBE) == _PROBE
 
     def drafts(self, rows: list[SourceRow]) -> Iterator[RowDraft | RowOutcome]:
         """Yield a draft for each row, or its rejection."""
@@ -53,118 +61,107 @@ class RowReader:
     def _draft(self, row: SourceRow) -> RowDraft:
         if row.problem:
             raise RowError(row.problem)
-        layout = self.layout
-        others = self._texts(row, {heading: heading for heading in layout.kept})
+        layout, constants = self.layout, dict(self.mapping.constants)
         draft = RowDraft(
-            row.place, dict(self.mapping.constants), None, others, layout.columns.keys(), []
+            row.place, constants, None, _texts(row, self._kept), layout.columns.keys(), []
         )
-        draft.timed, draft.title = self._timed, layout.title
-        draft.clues = self._texts(row, layout.clues)
+        draft.timed, draft.told = self._timed, self._told
+        draft.clues = _texts(row, layout.clues)
+        if layout.prefecture:
+            draft.clues["prefecture"] = layout.prefecture
         draft.values |= self._values(draft, layout.columns, row)
-        leading = map(cells.text_of, itertools.islice(row.cells.values(), 2))
-        names = (*leading, str(draft.values.get("name", "")), *draft.clues.values())
-        if not row.geometry and any(re.search(vocabulary().total, fold(name)) for name in names):
-            raise RowError(_("it is a total, and would count its places twice"))
-        for path in self.mapping.required:
-            if path in layout.columns and path not in draft.values:
-                raise RowError(_("{heading} is empty").format(heading=layout.columns[path]))
+        draft.is_dated = bool(self.near) or self.mapping.observed_path in draft.values
+        self._refuse_other_rows(draft, row)
         for when, columns in layout.timed.items():
-            given = self._texts(row, columns)
-            if given and self._type.observed:
+            if given := _texts(row, columns):
                 read = dict.fromkeys(given) | self._values(draft, columns, row)
-                draft.history.append(read | {self._type.observed.path: when})
-        for heading, (axis, parts) in layout.fractions.items():
-            if axis in draft.values:
-                draft.values[axis] += (
-                    cells.number(cells.text_of(row.cells.get(heading)) or "0") / parts
-                )
-        x, y, whole = (
-            draft.values.get(axis) if axis in self._properties else draft.values.pop(axis, None)
-            for axis in POSITION
-        )
-        given_point = shapely.Point(x, y) if x and y else None
-        draft.geometry = positions.in_lon_lat(row.geometry or given_point, self.system) or whole
+                draft.history.append(read | {self.mapping.observed_path: when})
+        draft.geometry = self._geometry(draft.values, row)
         return draft
 
-    def _texts(self, row: SourceRow, columns: dict[str, str]) -> dict[str, str]:
-        texts = ((key, cells.text_of(row.cells.get(heading))) for key, heading in columns.items())
-        return {key: text for key, text in texts if not cells.is_unknown(text)}
+    def _told_by(self, path: str, *texts: str, titles: bool = False) -> Any:
+        """Return the meaning of the first of the texts, or then the titles, that has one."""
+        meanings = (self.mapping.meaning(path, text) for text in texts)
+        found = next((meaning for meaning in meanings if meaning is not None), None)
+        if found is None and titles:
+            return self.mapping.told_by_titles(path, self.layout.titles)
+        return found
+
+    def _refuse_other_rows(self, draft: RowDraft, row: SourceRow) -> None:
+        if row.geometry is None:
+            leading = map(cells.text_of, itertools.islice(row.cells.values(), 2))
+            names = (*leading, str(draft.values.get("name", "")), *draft.clues.values())
+            if any(self._is_total(name) for name in names if "計" in name or len(name) < 12):
+                raise RowError(_("it is a total, and would count its places twice"))
+        elif self.layout.rejects_lines and shapely.get_dimensions(row.geometry) == 1:
+            raise RowError(_("it is a line, in a list of places"))
+        for text in draft.others.values() if self.mapping.skip else ():
+            if re.search(self.mapping.skip, fold(text)):
+                raise RowError(_("“{text}” marks no damage").format(text=text[:40]))
+        for path in self.mapping.required:
+            if path in self.layout.columns and path not in draft.values:
+                raise RowError(_("{heading} is empty").format(heading=self.layout.columns[path]))
+
+    def _geometry(self, values: dict[str, Any], row: SourceRow) -> BaseGeometry | None:
+        for heading, (axis, parts) in self.layout.fractions.items():
+            if axis in values:
+                values[axis] += cells.number(cells.text_of(row.cells.get(heading)) or "0") / parts
+        x, y, whole = (
+            values.get(axis) if axis in self.mapping.properties else values.pop(axis, None)
+            for axis in POSITION
+        )
+        if x and y and self._is_lon_lat and 122 < x < 154 and 20 < y < 46 and not row.geometry:
+            return shapely.points(x, y)  # nearly every row, and nothing is left to check
+        given = shapely.Point(x, y) if x and y else None
+        return positions.in_lon_lat(row.geometry or given, self.system) or whole
 
     def _values(self, draft: RowDraft, columns: dict[str, str], row: SourceRow) -> dict[str, Any]:
         values: dict[str, Any] = {}
+        day, layout = draft.clues.get("day", ""), self.layout
         for path, heading in columns.items():
-            if row.geometry and path in POSITION and path not in self._properties:
+            if path in POSITION and row.geometry and path not in self.mapping.properties:
                 continue
             text = cells.text_of(row.cells.get(heading))
-            target, _ticks, word = path.partition(TICKS)
-            try:
-                value = self._value(draft, path, heading, text)
-            except RowError as error:
-                # One odd side cell must not throw away the alarm in the rest of its row.
-                if not self._is_side_cell(target):
-                    raise RowError(f"{heading}: {error}") from error
-                draft.cautions.append(f"{heading}: {error}")
-                draft.others[heading] = draft.unread[path] = text
-                continue
-            if word and value:
-                values.setdefault(target, []).append(word)
-            elif value is not None and not word:
-                values[path] = value
+            if path in layout.spares and cells.is_unknown(text):
+                text = cells.text_of(row.cells.get(heading := layout.spares[path]))
+            if path in layout.clocks and text:
+                clock = cell_times.time_of_day(cells.text_of(row.cells.get(layout.clocks[path])))
+                text = (
+                    cell_times.with_day(clock, text) if cell_times.is_time_of_day(clock) else text
+                )
+            cell = self._parse(path, heading, text, day)
+            if cell.is_excerpt:
+                draft.others[heading] = text
+            if cell.problem:
+                self._set_aside(draft, path, heading, text, cell.problem)
+            elif TICKS not in path and cell.value is not None:
+                values[path] = cell.value
+            elif cell.value:
+                target, _ticks, word = path.partition(TICKS)
+                values[target] = [*values.get(target, ()), word]
         return values
 
-    def _is_side_cell(self, path: str) -> bool:
-        prop = self._properties.get(path)
-        if path in POSITION:
-            return not self.is_vital(path)
-        if prop is None or prop is self._type.subject or prop.kind is ValueKind.TIME:
+    def _set_aside(self, draft: RowDraft, path: str, heading: str, text: str, cause: str) -> None:
+        """Count a cell as unknown, so that it does not lose the alarm in the rest of its row."""
+        if not self._is_side_cell(path.partition(TICKS)[0], heading, text):
+            raise RowError(f"{heading}: {cause}")
+        draft.others[heading] = draft.unread[path] = text
+        if not self.mapping.asks_about_words(path):  # those are asked about once for the file
+            draft.cautions.append(f"{heading}: {cause}")
+
+    def _is_side_cell(self, path: str, heading: str, text: str) -> bool:
+        prop = self.mapping.properties.get(path)
+        if path in self.mapping.required or self.is_vital(path):
             return False
-        return path not in self.mapping.required and not self.is_vital(path)
+        if prop is not None and prop.kind is ValueKind.TIME:
+            lacks_only_its_year = cell_times.order_of(text) is not None
+            return lacks_only_its_year or heading in self.layout.inferred
+        return path in POSITION or (prop is not None and prop is not self.mapping.type.subject)
 
-    def _value(self, draft: RowDraft, path: str, heading: str, text: str) -> Any:
-        spellings = self.mapping.spellings.get(path)
-        if spellings and (key := fold(text).removesuffix(".0")) in spellings:
-            return None if spellings[key] == "" else spellings[key]
-        pattern = self.mapping.extract.get(path)
-        if pattern and (found := re.search(pattern, unicodedata.normalize("NFKC", text))):
-            draft.others[heading] = text
-            text = next(filter(None, found.groups()), "")
-        if cells.is_unknown(text) and self._type.observed and path == self._type.observed.path:
-            text = draft.clues.get("day", "")
-        if cells.is_unknown(text):
-            return None
-        if heading in self.layout.factors:
-            text = cells.multiplied(text, self.layout.factors[heading])
-        if path == "position":
-            return positions.read_position(text, self.system)
-        if path in POSITION:
-            return cells.coordinate(text, is_degrees=self.system.is_in_degrees)
-        if path.startswith(FOR_RULES):
-            return text
-        if TICKS in path:
-            return cells.flag(text)
-        prop = self._properties[path]
-        if prop.kind in (ValueKind.TIME, ValueKind.GROUP):
-            text = cell_times.time_of_day(text) if "day" in draft.clues else text
-            day = draft.clues.get("day") or (f"{self.near:%Y/%m/%d}" if self.near else "")
-            text = cell_times.with_year(
-                cell_times.with_day(text, day), self.near or self.layout.year
-            )
-            text = cell_times.with_year_first(text, self.layout.day_first)
-        if prop.repeats:
-            return [self._typed(prop, item) for item in _LIST.split(text.strip("[]")) if item]
-        return self._typed(prop, text)
 
-    def _typed(self, prop: Property, text: str) -> Any:
-        if prop is self._type.subject:
-            return cells.code(text, self.mapping.code_width)
-        if prop.path.endswith("municipalityCode"):
-            return positions.municipality_code(text)
-        if prop.kind is ValueKind.GROUP:
-            return cell_times.vague_time(text)
-        if prop.choices and text not in prop.choices:
-            spellings = self.mapping.spellings.get(prop.path, {})
-            if fold(text) in spellings:
-                return spellings[fold(text)]
-            known = ", ".join(sorted(self.mapping.values.get(prop.path, ()), key=str.isascii)[:8])
-            raise RowError(_("“{text}” is none of {known}").format(text=text, known=known))
-        return cells.read_value(prop.kind, text)
+def _texts(row: SourceRow, columns: dict[str, str]) -> dict[str, str]:
+    return {
+        key: text
+        for key, heading in columns.items()
+        if not cells.is_unknown(text := cells.text_of(row.cells.get(heading)))
+    }

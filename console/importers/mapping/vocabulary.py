@@ -30,6 +30,13 @@ class Vocabulary:
     total: str
     people: frozenset[str]
     personal: frozenset[str]
+    personal_words: list[str]
+    neutral: frozenset[str]
+    qualifiers: frozenset[str]
+    vague: frozenset[str]
+    uncounted: frozenset[str]
+    guessed: list[str]
+    concepts: dict[str, str]  # by spelling
     definitions: list[list[str]]
     looks: dict[str, str]
     columns: dict[str, list[str]]
@@ -53,8 +60,16 @@ def vocabulary() -> Vocabulary:
             words[name] = frozenset(map(fold, words[name]))
         for name in ("people", "personal"):
             words[name] = frozenset(map(heading_key, words[name]))
+        for name in ("neutral", "qualifiers", "vague", "uncounted"):
+            words[name] = frozenset(words[name])
+        words["concepts"] = {
+            fold(spelling): concept
+            for concept, lines in words["concepts"].items()
+            for line in lines
+            for spelling in line.split()
+        }
         return Vocabulary(**words)
-    except (OSError, ValueError, TypeError) as error:
+    except (OSError, ValueError, TypeError, AttributeError) as error:
         raise faulty(own, error) from error
 
 

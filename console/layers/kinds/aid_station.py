@@ -9,10 +9,12 @@ from console.layers.fields import Field
 from console.layers.kinds.patient import RED_TAG, WORSENED, PatientLayer, is_waiting
 from console.layers.layer import Layer, LoadContext
 from console.layers.subject import GREEN, GREY, ORANGE, State, Subject
+from console.misp.unclear import is_unclear
 from console.store import Report
 
 WAITING = State("patients-waiting", N_("Patients waiting"), ORANGE, "square", "tent", 2)
 OPEN = State("open", N_("Open, no waiting patient reported"), GREEN, "hexagon", "tent", 1)
+NOT_REPORTED = State("not-reported", N_("Not reported"), GREY, "square", "tent", 1)
 CLOSED = State("closed", N_("Not in use"), GREY, "circle", "tent")
 
 
@@ -21,7 +23,8 @@ class AidStationLayer(Layer):
 
     kind = "aid-station"
     title = N_("Aid stations")
-    states = (WAITING, OPEN, CLOSED)
+    states = (WAITING, OPEN, NOT_REPORTED, CLOSED)
+    no_report_state = NOT_REPORTED
     symbol_scale = 1.1
     stale_after = timedelta(hours=24)
     fields = (
@@ -38,8 +41,10 @@ class AidStationLayer(Layer):
         return "patient", "transport", "aid-station"
 
     def state_of(self, report: Report, time: datetime) -> State:
-        """Return closed if the report says so, and otherwise open."""
-        return CLOSED if report.values.get("open") is False else OPEN
+        """Return whether the station is in use. An undated list of stations does not say."""
+        if (is_open := report.values.get("open")) is None:
+            return OPEN if report.observed and not is_unclear(report.values) else NOT_REPORTED
+        return OPEN if is_open else CLOSED
 
     def load(self, moment: LoadContext) -> list[Subject]:
         """Return the stations, with counts for those that have reported any patient."""

@@ -74,6 +74,7 @@ class Form4Layer(MunicipalLayer):
         kind,
         columns=" ".join(_COLUMNS),
         details=" ".join(path for path in ROWS if path not in _COLUMNS)
+        + " sheltering/shelters sheltering/evacuees"
         + " municipality number disaster reportingBody reporter outline measures note",
         plotted=" ".join(_COLUMNS),
     )

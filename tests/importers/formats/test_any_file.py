@@ -12,7 +12,7 @@ from console import safe_xml
 from console.importers import FileError, UnknownKindError, importable_kinds
 from console.importers.formats import documents
 from console.importers.mapping.derived import fillable
-from console.importers.mapping.mappings import load_mappings
+from console.importers.mapping.loading import load_mappings
 from console.layers.subject import Doubt
 from console.misp.values import ValueKind
 from console.misp.xsd import SchemaDocument
@@ -33,7 +33,9 @@ def test_every_kind_imports_under_its_schemas_own_labels(load, store, mapping):
     given, expected = {}, {}
     for path, prop in fillable(mapping.type).items():
         is_plain = (
-            prop.kind in SAMPLES and not prop.many and not path.endswith(("Code", "precision"))
+            prop.kind in SAMPLES
+            and not prop.many
+            and not path.endswith(("Code", "precision", "exercise"))
         )
         if (
             is_plain

@@ -192,7 +192,7 @@ def test_a_users_mapping_extends_the_shipped_one(load):
         (REGISTER.encode() + b"3,\x81\xff\n", "see line 4"),
         ('{"type": "FeatureCollection", "features": [', "not valid JSON"),
         (b"PK\x03\x04 torn", "archive cannot be read"),
-        (zipped(a_csv=REGISTER, b_csv=REGISTER), "several data files"),
+        (zipped(a_csv="a,b\n1,2\n", b_csv="c,d\n3,4\n"), "cannot tell what it lists"),
         (REGISTER + '3,"open quote,x\n4,y\n', "line 4: a quotation mark"),
         ("<note/>", "note"),
     ],

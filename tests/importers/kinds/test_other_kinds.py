@@ -66,7 +66,7 @@ def test_markup_is_taken_out_of_values(load, store):
         ("通行止め解除", "lifted"),
         ("緊急車両のみ通行可", "emergency-only"),
         ("片側交互通行", "one-lane"),
-        ("通行止め（18時に解除予定）", "unclear"),
+        ("通行止め（18時に解除予定）", "closed"),
         ("-", "unclear"),
     ],
 )

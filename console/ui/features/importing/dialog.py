@@ -1,11 +1,12 @@
 """Shows files as they would be read, imports them, and accounts for every row."""
 
+import functools
+import operator
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QColor
 from PySide6.QtWidgets import (
     QCheckBox,
     QDialog,
@@ -20,17 +21,18 @@ from PySide6.QtWidgets import (
 
 from console.errors import CancelledError, HonbuError
 from console.i18n import _
-from console.importers import FileError, ImportOptions, ImportResult, import_file, watch
+from console.importers import FileError, ImportOptions, ImportResult, readback, watch
 from console.importers.formats.detection import main_files
+from console.importers.intake import import_parts
 from console.importers.mapping import cells
-from console.importers.mapping.remembered import Corrections
+from console.importers.outcome import DrillDataError
 from console.importers.preview import Preview, Previewer
-from console.importers.source import Source
 from console.ui.features.importing import titles
 from console.ui.features.importing.file_panel import FilePanel
+from console.ui.features.importing.files import ListedFile
 from console.ui.features.importing.history import confirm_undo
 from console.ui.features.importing.preview_map import PreviewMap, PreviewTally
-from console.ui.kit import theme
+from console.ui.features.importing.questions import QuestionList
 from console.ui.kit.jobs import Job
 from console.ui.kit.session import Session
 from console.ui.kit.widgets import STRETCH, button, column, label, listing, row, set_tone, show_text
@@ -39,22 +41,13 @@ _MOST_LISTED = 500
 _TYPING_MILLISECONDS = 400
 
 
-@dataclass
-class _File:
-    path: Path
-    item: QTreeWidgetItem
-    options: ImportOptions = field(default_factory=ImportOptions)
-    preview: Preview = field(default_factory=Preview)
-    result: ImportResult | None = None
-
-
 class ImportDialog(QDialog):
     """The dialog that previews files, takes corrections, and imports them."""
 
     def __init__(self, parent: QWidget, session: Session, paths: Sequence[Path]) -> None:
         super().__init__(parent)
         self._session = session
-        self.has_added = False
+        self.has_added = self._has_drill = False
         self._titles = titles.kind_titles(session.store.catalogue)
         self._previewer = Previewer(session.store)
         self.setWindowTitle(_("Import"))
@@ -63,10 +56,14 @@ class ImportDialog(QDialog):
         self.panel = FilePanel(session.store.catalogue)
         self.kind = self.panel.kind
         self.panel.corrected.connect(self._correct)
+        self.questions = QuestionList()
+        self.questions.answered.connect(self._correct)
         self.files = listing(
             _("File"), _("Kind"), _("Added"), _("Unchanged"), _("Unlocated"), _("Rejected")
         )
-        self._files = [_File(p, QTreeWidgetItem(self.files, [p.name])) for p in main_files(paths)]
+        self._files = [
+            ListedFile(p, QTreeWidgetItem(self.files, [p.name])) for p in main_files(paths)
+        ]
         self._lay_out()
         self._job, self._looking, self._surveying = Job(self), Job(self), Job(self)
         self._job.progressed.connect(self._on_progress)
@@ -97,23 +94,32 @@ class ImportDialog(QDialog):
         form.addRow(_("Municipality, if addresses omit it"), self.within)
         self.remember = QCheckBox(_("Read the next file with these columns the same way"))
         self.remember.setChecked(True)
+        self.allow_drill = QCheckBox(_("Import a drill's data all the same; it stays marked"))
+        self.read_back = label(tone="heading", wrap=True)
         self.map, self.tally = PreviewMap(), PreviewTally()
         self.details = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
-        self.details.setMaximumHeight(120)
+        self.details.setMaximumHeight(96)
         self.error = label(tone="danger", wrap=True)
         self.progress = QProgressBar(textVisible=False)
         self.undo = button(_("Undo this import…"), self._undo)
         self.start = button(_("Import"), self._start, "primary")
         self.start.setDefault(True)
         self.leave = button(_("Cancel"), self.reject)
-        left, right = column(self.panel, form), column(self.map, self.tally, self.details)
-        right.setStretch(0, 1)
+        left, right = (
+            column(self.panel, form),
+            column(self.questions, self.map, self.tally, self.details),
+        )
+        right.setStretch(1, 1)
         halves = row(left, right, spacing=12)
         for index in range(2):
             halves.setStretch(index, 1)
-        buttons = row(self.remember, STRETCH, self.undo, self.leave, self.start)
-        self.setLayout(column(self.files, halves, self.error, self.progress, buttons, margin=12))
-        for widget in (self.error, self.progress, self.undo):
+        buttons = row(self.remember, self.allow_drill, STRETCH, self.undo, self.leave, self.start)
+        self.setLayout(
+            column(
+                self.files, self.read_back, halves, self.error, self.progress, buttons, margin=12
+            )
+        )
+        for widget in (self.error, self.progress, self.undo, self.allow_drill):
             widget.hide()
 
     def reject(self) -> None:
@@ -124,7 +130,7 @@ class ImportDialog(QDialog):
             super().reject()
 
     @property
-    def _current(self) -> _File:
+    def _current(self) -> ListedFile:
         return self._files[self.files.currentIndex().row()]
 
     def _completed(self, options: ImportOptions, job: Job) -> ImportOptions:
@@ -141,7 +147,13 @@ class ImportDialog(QDialog):
 
         observed = cells.instant(text) if (text := self.observed.text().strip()) else None
         within = self.within.text().strip()
-        return replace(options, observed_at=observed, within=within, progress=progress)
+        return replace(
+            options,
+            observed_at=observed,
+            within=within,
+            progress=progress,
+            allow_drill=self.allow_drill.isChecked(),
+        )
 
     def _survey(self) -> None:
         """Find the kinds of the other files, so that none looks unrecognised."""
@@ -153,25 +165,33 @@ class ImportDialog(QDialog):
                 options.progress(1, 1)
                 job.progressed.emit((file, previewer.preview(file.path, options)))
 
-        def take(news: int | tuple[_File, Preview]) -> None:
+        def take(news: int | tuple[ListedFile, Preview]) -> None:
             if isinstance(news, tuple) and not job.is_superseded and not news[0].item.text(1):
                 self._mark_kind(*news)
 
         job.progressed.connect(take)
         job.submit(work)
 
-    def _mark_kind(self, file: _File, preview: Preview) -> None:
+    def _mark_kind(self, file: ListedFile, preview: Preview) -> None:
         if preview.reading and not preview.problem:
-            self._mark(file, titles.kind_title(self._titles, preview.reading.kind), is_bad=False)
+            kind, is_asked = (
+                titles.kind_title(self._titles, preview.kind),
+                preview.reading.questions,
+            )
+            file.mark(_("{kind} (a question)").format(kind=kind) if is_asked else kind)
         elif file.item.text(1) != _("Not imported"):
-            self._mark(file, _("Needs a look"), is_bad=True)
+            file.mark(_("Needs a look"), is_bad=True)
 
     def _on_chosen(self) -> None:
         self._show()
         self._look()
 
     def _correct(self, options: ImportOptions) -> None:
-        self._current.options = options
+        file = self._current
+        file.options = options
+        if file.result:  # another part of a file that has been imported
+            file.result = None
+            self.start.show()
         self._look()
 
     def _look(self) -> None:
@@ -185,10 +205,14 @@ class ImportDialog(QDialog):
         self.tally.say(_("Reading the file…"))
         self._looking.submit(lambda: (file, self._previewer.preview(file.path, options)))
 
-    def _take_preview(self, file: _File, preview: Preview) -> None:
+    def _take_preview(self, file: ListedFile, preview: Preview) -> None:
         file.preview = preview
-        if preview.source and file.options.recall:  # shown as choices, which can be changed back
-            file.options = Corrections.load().applied(preview.source, file.options)
+        if len(preview.readings) == 1 and (used := preview.readings[0].recalled):
+            # They are shown as choices, which can be changed back.
+            file.options = replace(
+                file.options, kind=used.kind, crs=used.crs, columns=used.columns, words=used.words
+            )
+        self._has_drill |= bool(preview.source and preview.source.is_drill)
         if not file.result:
             self._mark_kind(file, preview)
         self._show()
@@ -197,7 +221,13 @@ class ImportDialog(QDialog):
         file = self._current
         preview, result = file.preview, file.result
         self.panel.show_file(file.options, preview)
-        self.panel.setEnabled(not result and not self._job.is_busy)
+        self.panel.setEnabled(not self._job.is_busy)
+        self.panel.lock(is_imported=bool(result))
+        self.questions.ask(file.options, Preview() if result else preview)
+        show_text(
+            self.read_back, "\n".join(filter(None, file.read_back if result else preview.read_back))
+        )
+        self.allow_drill.setVisible(self._has_drill and not self._session.store.is_drill)
         self.map.show_rows(preview)
         self.undo.setVisible(bool(result and result.batch))
         if result:
@@ -205,12 +235,15 @@ class ImportDialog(QDialog):
         else:
             self.tally.count(preview)
         # What was amiss in an imported file stays in sight, whichever file is chosen.
-        lines = ([] if result else preview.messages) + [
+        unread = result.unread if result else [h for part in preview.readings for h in part.unread]
+        lines = [] if result else preview.messages[:_MOST_LISTED]
+        lines += [
             f"{other.path.name}: {line}"
             for other in self._files
             if other.result
             for line in (*other.result.rejections, *other.result.warnings)[:_MOST_LISTED]
         ]
+        lines += filter(None, [readback.unread_sentence(unread)])
         self.details.setPlainText("\n".join(lines))
         self.details.setVisible(bool(lines))
         show_text(self.error, "" if result else preview.problem)
@@ -229,14 +262,14 @@ class ImportDialog(QDialog):
             for file, options in sorted(due, key=lambda pair: pair[1].recall):
                 options.progress(0, 1)
                 try:
-                    result = import_file(store, file.path, options)
+                    results = import_parts(store, file.path, options)
                 except FileError as error:
-                    job.progressed.emit((file, str(error).removeprefix(f"{file.path}: ")))
+                    job.progressed.emit((file, error))
                     continue
                 watch.dismiss(store, file.path)
-                if should_remember and not options.recall and file.preview.source:
-                    _remember(file.preview.source, options, result)
-                job.progressed.emit((file, result))
+                if should_remember and not options.recall:
+                    file.remember(store.catalogue)
+                job.progressed.emit((file, results))
 
         self._looking.cancel()
         self._surveying.cancel()
@@ -247,33 +280,25 @@ class ImportDialog(QDialog):
         self.progress.show()
         job.submit(work)
 
-    def _on_progress(self, news: int | tuple[_File, ImportResult | str]) -> None:
+    def _on_progress(self, news: int | tuple[ListedFile, list[ImportResult] | FileError]) -> None:
         if isinstance(news, int):
             self.progress.setRange(0, 100 if news else 0)
             self.progress.setValue(news)
             return
         file, outcome = news
-        if isinstance(outcome, str):
-            file.preview.problem = outcome
-            self._mark(file, _("Not imported"), is_bad=True)
+        if isinstance(outcome, FileError):
+            file.preview.problem = str(outcome).removeprefix(f"{file.path}: ")
+            file.mark(_("Not imported"), is_bad=True)
+            self._has_drill |= isinstance(outcome, DrillDataError)
             return
-        file.result = outcome
-        self.has_added |= outcome.added > 0
-        counts = (outcome.added, outcome.unchanged, outcome.unlocated, outcome.rejected)
-        self._mark(file, titles.kind_title(self._titles, outcome.kind), counts, is_bad=False)
-        for kind in outcome.kind.split("+") if outcome.added else ():
+        catalogue = self._session.store.catalogue
+        file.read_back = [readback.sentence(catalogue, part.kind, part.states) for part in outcome]
+        file.result = total = functools.reduce(operator.add, outcome)
+        self.has_added |= total.added > 0
+        counts = (total.added, total.unchanged, total.unlocated, total.rejected)
+        file.mark(titles.kind_title(self._titles, total.kind), counts)
+        for kind in total.kind.split("+") if total.added else ():
             self._session.set_visible(kind, True)
-
-    def _mark(self, file: _File, text: str, counts: Sequence[int] = (), *, is_bad: bool) -> None:
-        colours = theme.current()
-        file.item.setText(1, text)
-        file.item.setForeground(1, QColor(colours.danger if is_bad else colours.text))
-        for index in range(4):
-            file.item.setText(2 + index, f"{counts[index]:,}" if counts else "")
-            is_alarming = counts and counts[index] and index > 1
-            file.item.setForeground(
-                2 + index, QColor(colours.danger if is_alarming else colours.text)
-            )
 
     def _finish(self, error: str) -> None:
         waiting = [file for file in self._files if not file.result]
@@ -293,15 +318,8 @@ class ImportDialog(QDialog):
     def _undo(self) -> None:
         def undone() -> None:
             file.result = None
-            self._mark(file, _("Undone"), is_bad=False)
+            file.mark(_("Undone"))
             self._finish("")
 
         if result := (file := self._current).result:
             confirm_undo(self, self._session, result.batch, file.path.name).accepted.connect(undone)
-
-
-def _remember(source: Source, options: ImportOptions, result: ImportResult) -> None:
-    if options.kind or options.crs or options.columns:
-        Corrections.load().keep(source, replace(options, kind=result.kind))
-    else:
-        Corrections.load().forget(source)

@@ -4,8 +4,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QSignalBlocker, Qt, Signal
-from PySide6.QtGui import QWheelEvent
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QFormLayout, QHeaderView, QTreeWidgetItem, QWidget
 
 from console.i18n import _
@@ -13,37 +12,11 @@ from console.importers import ImportOptions, importable_kinds
 from console.importers.preview import Preview
 from console.misp.catalogue import Catalogue
 from console.ui.features.importing import titles
+from console.ui.features.importing.choices import DetectedChoice, with_column
 from console.ui.kit import theme
 from console.ui.kit.widgets import column, listing, tip
 
 _MOST_COLUMNS = 300
-
-
-class _Choice(QComboBox):
-    """A drop-down list that ignores the wheel, so that scrolling past does not change it."""
-
-    def __init__(self, name: str) -> None:
-        super().__init__()
-        self._entries: dict[str | None, str] = {}
-        self.setAccessibleName(name)
-        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.setMaxVisibleItems(20)
-
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        event.ignore()
-
-    def offer(self, first: str, others: dict[str, str], current: str | None) -> None:
-        entries: dict[str | None, str] = {None: first}
-        entries.update(others.items())
-        entries.setdefault(current or None, current or first)
-        with QSignalBlocker(self):
-            if entries != self._entries:  # a list that staff have open stays open
-                self._entries = entries
-                self.clear()
-                for key, title in entries.items():
-                    self.addItem(title, key)
-            self.setCurrentIndex(list(entries).index(current or None))
 
 
 class FilePanel(QWidget):
@@ -53,13 +26,12 @@ class FilePanel(QWidget):
 
     def __init__(self, catalogue: Catalogue) -> None:
         super().__init__()
-        self._catalogue = catalogue
         self._options = ImportOptions()
         self._titles = titles.kind_titles(catalogue)
         importable = importable_kinds(catalogue)
         self._kinds = {kind: title for kind, title in self._titles.items() if kind in importable}
         self._form = QFormLayout()
-        self.part = self._choice("part", _("Sheet or layer"))
+        self.part = self._choice("part", _("Sheet, folder or layer"))
         self.kind = self._choice("kind", _("What it lists"))
         self.encoding = self._choice("encoding", _("Encoding"))
         self.crs = self._choice("crs", _("Reference system"))
@@ -69,23 +41,23 @@ class FilePanel(QWidget):
         self.columns.setAccessibleName(_("Column"))
         self.columns.setEditTriggers(self.columns.EditTrigger.NoEditTriggers)
         self.columns.currentItemChanged.connect(self._open_choice)
-        self.column = _Choice(_("Read as"))
+        self.column = DetectedChoice(_("Read as"))
         self._properties: dict[str, str] = {}
         self.setLayout(column(self._form, self.columns))
         self.show_file(self._options, Preview())
 
-    def _choice(self, option: str, title: str) -> _Choice:
-        self._form.addRow(title, made := _Choice(title))
+    def _choice(self, option: str, title: str) -> DetectedChoice:
+        self._form.addRow(title, made := DetectedChoice(title))
         made.currentIndexChanged.connect(lambda: self._correct(**{option: made.currentData()}))
         return made
 
     def show_file(self, options: ImportOptions, preview: Preview) -> None:
         """Show what was detected in a file, and what staff chose instead."""
-        self._options, source, found = options, preview.source, preview.reading
-        kind = titles.kind_title(self._titles, found.kind) if found else ""
+        self._options, source = options, preview.source
+        kind = titles.kind_title(self._titles, preview.kind)
         self.kind.offer(_detected("" if options.kind else kind), self._kinds, options.kind)
-        read_part = "" if options.part or not source else source.part
-        self.part.offer(_detected(read_part), {part: part for part in preview.parts}, options.part)
+        every_part = _("Every part whose kind is clear")
+        self.part.offer(every_part, {part: part for part in preview.parts}, options.part)
         encoding = source.encoding if source and not options.encoding else ""
         shown = titles.ENCODINGS.get(encoding, encoding)
         self.encoding.offer(_detected(shown), titles.ENCODINGS, options.encoding)
@@ -97,11 +69,19 @@ class FilePanel(QWidget):
         self.crs.setEnabled(source is not None)
         self._show_columns(preview)
 
+    def lock(self, *, is_imported: bool) -> None:
+        """Once a file is imported, leave only the choice of another of its parts."""
+        if is_imported:
+            self.encoding.setEnabled(False)
+            self.crs.setEnabled(False)
+        for widget in (self.kind, self.columns):
+            widget.setEnabled(not is_imported)
+
     def _show_columns(self, preview: Preview) -> None:
         mapping, layout = (
             (preview.reading.mapping, preview.reading.layout) if preview.reading else (None, None)
         )
-        self._properties = titles.property_titles(mapping, self._catalogue) if mapping else {}
+        self._properties = titles.property_titles(mapping) if mapping else {}
         paths = layout.paths() if layout else {}
         times = (
             {h for columns in layout.timed.values() for h in columns.values()} if layout else set()
@@ -136,7 +116,7 @@ class FilePanel(QWidget):
         if before:
             self.columns.removeItemWidget(before, 2)
         if item and self._properties:
-            self.column = choice = _Choice(_("Read as"))
+            self.column = choice = DetectedChoice(_("Read as"))
             path = item.data(2, Qt.ItemDataRole.UserRole)
             choice.offer(_("(none of these)") if path else item.text(2), self._properties, path)
             choice.currentIndexChanged.connect(partial(self._assign, item.text(0), choice))
@@ -144,14 +124,13 @@ class FilePanel(QWidget):
             self.setTabOrder(self.columns, choice)
 
     def _assign(self, heading: str, choice: QComboBox, _index: int) -> None:
-        path = choice.currentData() or ""
-        # A property comes from one column, so whichever had it gives it up.
-        others = {h: "" if p == path else p for h, p in self._options.columns.items()}
-        self._correct(columns=others | {heading: path})
+        self._correct(
+            columns=with_column(self._options, heading, choice.currentData() or "").columns
+        )
 
     def _correct(self, **changes: Any) -> None:
         if {"kind", "part", "encoding"} & changes.keys():
-            changes["columns"] = {}
+            changes |= {"columns": {}, "words": {}}
         self._options = replace(self._options, recall=False, **changes)
         self.corrected.emit(self._options)
 

@@ -152,7 +152,7 @@ class PreviewTally(QLabel):
             mark, colour = MARKS.get(fate, ("", theme.current().danger))
             words = html.escape(f"{_(fate.value)} {counts[fate]:,}").replace(" ", "&nbsp;")
             parts.append(f'<b style="color: {colour}">{mark}&nbsp;{words}</b>')
-        total = preview.reading and preview.reading.total
+        total = sum(part.total or 0 for part in preview.readings)
         if parts and total != counts.total():
             sample = _("In a sample of {count:,} rows:")
             parts.insert(0, sample.format(count=counts.total()))

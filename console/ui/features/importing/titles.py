@@ -1,8 +1,9 @@
 """What staff call kinds, properties, encodings and reference systems."""
 
 from console.i18n import N_, _
-from console.importers.mapping.derived import OWN_ID, POSITION, fillable
-from console.importers.mapping.mappings import TICKS, Mapping, kind_of
+from console.importers.mapping.derived import POSITION, fillable
+from console.importers.mapping.labels import label_of
+from console.importers.mapping.mappings import Mapping, kind_of
 from console.layers import all_layers
 from console.misp.catalogue import Catalogue
 
@@ -36,22 +37,6 @@ _ZONES = (
     N_("Minamitorishima"),
 )
 _FIRST_ZONE = 6669  # JGD2011's plane rectangular zone I
-_SPECIAL = {
-    "longitude": N_("Longitude, or metres east"),
-    "latitude": N_("Latitude, or metres north"),
-    "position": N_("Whole position (WKT, or two numbers)"),
-    OWN_ID: N_("ID in the list"),
-    "_number": N_("Reference number"),
-    "_prefecture": N_("Prefecture"),
-    "_municipality": N_("Municipality"),
-    "_power": N_("Households without power"),
-    "_powerPeak": N_("Households without power at the peak"),
-    "_water": N_("Households without water"),
-    "_waterPeak": N_("Households without water at the peak"),
-    "_gas": N_("Households without gas"),
-    "_oneway": N_("One way"),
-}
-_BY_ROLE = {"subject": N_("ID"), "observed": N_("Time observed"), "name": N_("Name")}
 
 
 def reference_systems() -> dict[str, str]:
@@ -88,17 +73,13 @@ def kind_title(titles: dict[str, str], kinds: str) -> str:
     return _(", ").join(titles.get(kind, kind) for kind in kinds.split("+"))
 
 
-def property_titles(mapping: Mapping, catalogue: Catalogue) -> dict[str, str]:
-    """Return the title of everything that a column can be read as."""
-    layers = [layer for layer in all_layers(catalogue) if layer.kind == mapping.kind]
-    shown = {field.path: field.label for layer in layers for field in layer.fields}
-    titles = {path: _(_SPECIAL[path]) for path in POSITION if path in mapping.columns}
-    for path, prop in fillable(mapping.type).items():
-        title = _(prop.label or _BY_ROLE.get(prop.role) or shown.get(path) or path)
+def property_titles(mapping: Mapping) -> dict[str, str]:
+    """Return the title of everything that a column can be read as, what decides a state first."""
+    position = [path for path in POSITION if path in mapping.columns]
+    titles: dict[str, str] = {}
+    for path in dict.fromkeys(
+        [*mapping.deciding, *position, *fillable(mapping.type), *mapping.columns]
+    ):
+        title = label_of(mapping, path)
         titles[path] = f"{title} ({path})" if title in titles.values() else title
-    for path in mapping.columns:
-        target, _ticks, word = path.partition(TICKS)
-        titles.setdefault(
-            path, f"{titles[target]}: {word}" if word else _(_SPECIAL.get(path, path))
-        )
     return titles

@@ -1,0 +1,98 @@
+"""What a row says about a shelter, another place, or a whole municipality."""
+
+import re
+from datetime import datetime
+
+from console import times
+from console.geo.boundaries import japan
+from console.i18n import _
+from console.importers.mapping import cell_times
+from console.importers.source import SECTION, RowDraft
+from console.misp import unclear
+from console.misp.feature import Values
+from console.text import fold
+
+_HEAD_COUNTS = ("evacuees", "households", "needingCare", "crowding")
+
+
+def finish_shelter(draft: RowDraft) -> list[Values]:
+    """Return a shelter's reports, with its opening taken from whichever column tells it."""
+    values = draft.values
+    if values.get("opening") in ("空きあり", "混雑", "満員"):
+        values |= {"crowding": values["opening"], "opening": "開設中"}
+    if values.get("opening") == "不明":
+        draft.unread["opening"] = values.pop("opening")
+    if word := draft.unread.get("opening") or draft.unread.get("crowding"):
+        draft.others[unclear.HEADING] = word  # it may mean that nobody should be sent there
+    if section := re.search("未開設|開設中|閉鎖(予定)?", draft.others.get(SECTION, "")):
+        values.setdefault("opening", section[0])
+    is_told = "opening" in values or "opening" in draft.unread
+    return [values] if is_told or not {"_opened", "_closed"} & draft.columns else _by_times(draft)
+
+
+def shelter_time(values: Values) -> datetime | None:
+    """Return when a shelter was opened or closed, if that gave its state."""
+    return values.get("_since")
+
+
+def _by_times(draft: RowDraft) -> list[Values]:
+    values = draft.values
+    now = values.get("observedAt") or times.now()
+    opened, closed = (
+        cell_times.instant_or_none(values[path]) if path in values else None
+        for path in ("_opened", "_closed")
+    )
+    if closed and closed <= now and not (opened and closed < opened):  # unless it opened again
+        ended = values | {"opening": "閉鎖", "_since": closed}
+        if not opened or opened == closed:
+            return [ended]
+        bare = {path: value for path, value in values.items() if path not in _HEAD_COUNTS}
+        return [bare | {"opening": "開設中", "observedAt": opened}, ended]
+    if "_closed" in values and not closed:
+        draft.others[unclear.HEADING] = values["_closed"]
+    elif opened and opened > now:
+        values |= {"opening": "開設準備中", "opens": {"determinate": opened}}
+    elif opened or cell_times.order_of(values.get("_opened", "")):
+        # A head count is newer than the opening, by an unknown time.
+        values |= {"opening": "開設中", "_since": None if "evacuees" in values else opened}
+    elif "_opened" in draft.columns and "_opened" not in values and not values.get("evacuees"):
+        values["opening"] = "未開設"
+    return [values]
+
+
+def finish_aid_station(draft: RowDraft) -> list[Values]:
+    """Mark a station whose row does not say that it is in use: the date of a plan opens nothing."""
+    if "open" not in draft.values and draft.is_dated:
+        draft.others[unclear.HEADING] = draft.unread.get("open", "-")
+    return [draft.values]
+
+
+def finish_support_point(draft: RowDraft) -> list[Values]:
+    """Take what a place offers from its folder, its list's title or its name, if no column says."""
+    values = draft.values
+    named = fold(values.get("name", ""))
+    label = named.partition("|")[0] if "|" in named else ""  # as in 給水｜架空公園
+    told = draft.told("service", draft.others.get(SECTION, ""), label, titles=True)
+    if service := told or draft.told("service", named):
+        values.setdefault("service", service)
+    return [values]
+
+
+def finish_affected_area(draft: RowDraft) -> list[Values]:
+    """Take the hazard from the area's name, folder or title, if no column says."""
+    texts = (draft.values.get("name", ""), draft.others.get(SECTION, ""))
+    if hazard := draft.told("hazard", *texts, titles=True):
+        draft.values.setdefault("hazard", hazard)
+    return [draft.values]
+
+
+def finish_totals(draft: RowDraft) -> list[Values]:
+    """Name a municipality's totals with its prefecture, where its name alone fits several."""
+    name = draft.values.get("municipality", "")
+    if name and not name.isdecimal() and not japan().by_name(name):
+        whole = draft.clues.get("prefecture", "") + name
+        if japan().by_name(whole):
+            draft.values["municipality"] = whole
+        elif all(name != region.name for region in japan().prefectures):
+            draft.doubt = _("“{text}” names no single municipality").format(text=name)
+    return [draft.values]

@@ -1,0 +1,163 @@
+"""What staff must be asked about a table, because a guess could give a wrong picture."""
+
+from collections import Counter, abc
+from dataclasses import dataclass
+
+from console.i18n import _
+from console.importers.mapping import cells, matching, personal
+from console.importers.mapping.derived import POSITION
+from console.importers.mapping.labels import label_of
+from console.importers.mapping.layout import Layout
+from console.importers.mapping.mappings import Mapping
+from console.importers.mapping.samples import MOST, ColumnSample
+from console.importers.mapping.vocabulary import vocabulary
+from console.importers.source import SECTION, Source
+
+_COUNTED = {"people", "evacuee", "household", "beds", "level", "count", "dead", "injured"}
+_STATED = {"state", "open", "crowding", "available", "regulation", "lift"}
+_MOST_WORDS = 30
+_SHOWN = 5
+_FEW = 12  # distinct values in a column of states
+
+
+@dataclass(frozen=True)
+class Question:
+    """One doubt about a table.
+
+    With `words`, staff say what each means for `path`. With `headings`, they say what each
+    column holds. With neither, they pick the column that holds `path`.
+    """
+
+    text: str
+    path: str = ""
+    headings: tuple[str, ...] = ()
+    words: tuple[str, ...] = ()
+
+
+def questions_about(
+    mapping: Mapping, layout: Layout, source: Source, chosen: abc.Container[str]
+) -> list[Question]:
+    """Return the doubts that remain once the headings in `chosen` are settled."""
+    return [
+        *_missing_columns(mapping, layout),
+        *_unknown_words(mapping, layout, source),
+        *_guesses(mapping, layout),
+        *_rivals(mapping, layout),
+        *_unread_columns(mapping, layout, source, chosen),
+    ]
+
+
+def _missing_columns(mapping: Mapping, layout: Layout) -> abc.Iterator[Question]:
+    read = {*layout.paths().values(), *mapping.constants}
+    for group in mapping.expects:
+        if not read & {*group} and not mapping.told_by_titles(group[0], layout.titles):
+            message = _("No column was read as “{field}”. Which one holds it?")
+            yield Question(message.format(field=label_of(mapping, group[0])), group[0])
+
+
+def _unknown_words(mapping: Mapping, layout: Layout, source: Source) -> abc.Iterator[Question]:
+    found: dict[str, Counter[str]] = {}
+    first: dict[str, str] = {}
+    for heading, path in layout.paths().items():
+        if mapping.asks_about_words(path):
+            texts = Counter(
+                cells.text_of(r.cells.get(heading)) for r in source.rows if not r.problem
+            )
+            for text, count in texts.items():
+                if not cells.is_unknown(text) and mapping.meaning(path, text) is None:
+                    found.setdefault(path, Counter())[text] += count
+                    first.setdefault(path, heading)
+    for path, counts in found.items():
+        words = tuple(word for word, _count in counts.most_common(_MOST_WORDS))
+        message = _(
+            "Under “{heading}”, {words} is not understood (rows: {count:,}). What does it mean?"
+        )
+        text = message.format(heading=first[path], words=_quoted(words), count=counts.total())
+        yield Question(text, path, words=words)
+
+
+def _guesses(mapping: Mapping, layout: Layout) -> abc.Iterator[Question]:
+    for match in layout.guessed:
+        message = (
+            _("The column “{heading}” was taken as {field}, going by its values.")
+            if match.score < matching.EXTENDED
+            else _("The column “{heading}” was taken as {field}, going by part of its heading.")
+        )
+        heading = match.column.heading
+        text = message.format(heading=heading, field=label_of(mapping, match.path))
+        yield Question(text, headings=(heading,))
+
+
+def _rivals(mapping: Mapping, layout: Layout) -> abc.Iterator[Question]:
+    for path in mapping.deciding:
+        others = [
+            rival.column.heading
+            for rival in layout.rivals
+            if rival.path == path and rival.score >= matching.EXTENDED
+        ]
+        if others:
+            message = _(
+                "{field} was read from “{heading}”, but {others} may hold it too. Which is right?"
+            )
+            text = message.format(
+                field=label_of(mapping, path),
+                heading=layout.columns[path],
+                others=_quoted(list(dict.fromkeys(others))),
+            )
+            yield Question(text, path)
+
+
+def _unread_columns(
+    mapping: Mapping, layout: Layout, source: Source, chosen: abc.Container[str]
+) -> abc.Iterator[Question]:
+    read = {*layout.paths().values()}
+    lacking = {mapping.look_of(path) for path in mapping.deciding if path not in read}
+    if "position" in mapping.columns and not (source.is_spatial or _has_position(read)):
+        lacking.add("position")
+    settled = {rival.column.heading for rival in layout.rivals if rival.path in mapping.deciding}
+    doubted = tuple(
+        heading
+        for heading in layout.unread
+        if heading not in chosen
+        and heading != SECTION
+        and not personal.is_personal(heading)
+        and heading not in settled
+        and _resembles(layout.samples[heading]) & lacking
+    )
+    if doubted and not mapping.exact:
+        message = _("{headings} may hold a count, a state or a position, but was not read.")
+        yield Question(message.format(headings=_quoted(doubted)), headings=doubted)
+
+
+def _has_position(read: set[str]) -> bool:
+    return "position" in read or {*POSITION} - read == {"position"}
+
+
+def _resembles(column: ColumnSample) -> set[str]:
+    """Return the looks of the deciding properties that an unread column might be."""
+    concepts, looks = column.wording.concepts, set()
+    if concepts & {"latitude", "longitude", "position"} or any(
+        column.share(look) >= MOST for look in ("latitude", "longitude", "position", "metres")
+    ):
+        looks.add("position")
+    if concepts & _STATED and len(column.values) <= _FEW and "time" not in concepts:
+        looks |= {"words"}
+    if column.share("number") >= MOST and not concepts & vocabulary().uncounted:
+        is_flag_or_key = column.share("flag") == 1 or _is_key(column)
+        if concepts & _COUNTED or (column.wording.unknown and not is_flag_or_key):
+            looks |= {"count"} if column.share("count") >= MOST else set()
+            looks |= set() if "position" in looks else {"number"}
+    return looks
+
+
+def _is_key(column: ColumnSample) -> bool:
+    """Return whether numbers only count the rows off, or are codes of one length."""
+    numbers = [int(text) for text in column.texts if text.isdecimal()]
+    is_serial = len(numbers) > 1 and numbers == sorted(set(numbers)) and numbers[0] <= 1
+    lengths = set(map(len, column.values))
+    return is_serial or (min(lengths) > 4 and len(lengths) == 1 and bool(numbers))
+
+
+def _quoted(words: abc.Sequence[str]) -> str:
+    shown = _(", ").join(_("“{text}”").format(text=word[:30]) for word in words[:_SHOWN])
+    return shown + "…" * (len(words) > _SHOWN)

@@ -1,0 +1,95 @@
+"""Parses one cell as the value of its property."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from console.geo.crs import ReferenceSystem
+from console.i18n import _
+from console.importers.mapping import cell_times, cells, positions
+from console.importers.mapping.derived import POSITION
+from console.importers.mapping.layout import Layout
+from console.importers.mapping.mappings import FOR_RULES, TICKS, Mapping
+from console.importers.outcome import RowError
+from console.misp.feature_type import Property
+from console.misp.values import ValueKind
+
+_LIST = re.compile(r'\s*[,、，;；\n"]\s*')
+
+
+@dataclass(frozen=True, slots=True)
+class ParsedCell:
+    """A cell's value, or why it has none."""
+
+    value: Any = None
+    problem: str = ""
+    is_excerpt: bool = False  # the value was found in prose, which is worth keeping too
+
+
+@dataclass
+class CellParser:
+    """The parser of one table's cells."""
+
+    mapping: Mapping
+    layout: Layout
+    system: ReferenceSystem
+    near: datetime | None  # gives times their year
+
+    def parse(self, path: str, heading: str, text: str, day: str) -> ParsedCell:
+        """Return what a cell says. `day` is the row's date, for a bare time of day."""
+        mapping = self.mapping
+        if path not in mapping.wording and (meaning := mapping.meaning(path, text)) is not None:
+            prop = mapping.properties.get(path)
+            is_list = prop is not None and prop.repeats
+            return ParsedCell(None if meaning == "" else [meaning] if is_list else meaning)
+        pattern = mapping.extract.get(path)
+        if found := pattern and re.search(pattern, unicodedata.normalize("NFKC", text)):
+            text = next(filter(None, found.groups()), "")
+        if cells.is_unknown(text) and path == mapping.observed_path:
+            text = day
+        if cells.is_unknown(text):
+            return ParsedCell(is_excerpt=bool(found))
+        if heading in self.layout.factors:
+            text = cells.multiplied(text, self.layout.factors[heading])
+        try:
+            return ParsedCell(self._value(path, text, day), is_excerpt=bool(found))
+        except RowError as error:
+            return ParsedCell(problem=str(error))
+
+    def _value(self, path: str, text: str, day: str) -> Any:
+        if path == "position":
+            return positions.read_position(text, self.system)
+        if path in POSITION:
+            return cells.coordinate(text, is_degrees=self.system.is_in_degrees)
+        if TICKS in path:
+            return cells.flag(text)
+        if self.mapping.look_of(path) == "time":
+            text = self._full_time(text, day)
+        if path.startswith(FOR_RULES):
+            return text
+        prop = self.mapping.properties[path]
+        if prop.repeats:
+            return [self._typed(prop, item) for item in _LIST.split(text.strip("[]")) if item]
+        return self._typed(prop, text)
+
+    def _full_time(self, text: str, day: str) -> str:
+        text = cell_times.time_of_day(text) if day else text
+        text = cell_times.with_day(text, day or (f"{self.near:%Y/%m/%d}" if self.near else ""))
+        text = cell_times.with_year(text, self.near or self.layout.year)
+        return cell_times.with_year_first(text, self.layout.day_first)
+
+    def _typed(self, prop: Property, text: str) -> Any:
+        if prop is self.mapping.type.subject:
+            return cells.code(text, self.mapping.code_width)
+        if prop.path.endswith("municipalityCode"):
+            return positions.municipality_code(text)
+        if prop.kind is ValueKind.GROUP:
+            return cell_times.vague_time(text)
+        if prop.choices and text not in prop.choices:
+            if meaning := self.mapping.meaning(prop.path, text):
+                return meaning
+            known = ", ".join(sorted(self.mapping.values.get(prop.path, ()), key=str.isascii)[:8])
+            raise RowError(_("“{text}” is none of {known}").format(text=text, known=known))
+        return cells.read_value(prop.kind, text)
