@@ -9,12 +9,14 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra, minimum_spanning_tree
 from scipy.spatial import Delaunay, KDTree
 
+from console.atlas.library import current_atlas
 from console.drill.scene import DrillScene, fictional
 from console.geo import mercator
 from console.geo.home_area import is_near
-from console.layers.picture import load_subjects
+from console.layers.picture import PictureLoader, load_subjects
 from console.misp.compose import compose
 from console.misp.feature import Feature
+from console.operations.roads.routers import router_for
 
 _JUNCTION_SPACING, _HUB_SPACING, _CITY_SPACING = 0.011, 0.05, 0.13  # in the map's plane
 _LONGEST_LINK = 0.075
@@ -39,6 +41,9 @@ def _own_roads(scene: DrillScene) -> Iterator[Feature]:
         for road in load_subjects(scene.store, "road")
         if isinstance(road.geometry, shapely.LineString) and road.values.get("forVehicles", True)
     ]
+    if current_atlas() and (network := router_for(PictureLoader(scene.store).load(), 1).network):
+        main = network.main_roads(scene.area.outline.bounds)
+        roads += [(UNLISTED_ROAD, name or None, line) for line, name in main]
     inside = [road for road in roads if is_near(scene.area, road[2])]
     for road_id, name, line in inside[:: len(inside) // _MOST_OWN + 1]:
         yield compose("road", {"roadId": road_id, "roadName": name, "roadPath/roadGeometry": line})

@@ -1,7 +1,12 @@
 """Shapes that staff imported: municipalities for the base map, and JMA's areas for bulletins."""
 
+import functools
+
 from shapely.geometry.base import BaseGeometry
 
+from console.atlas.file import Atlas, AtlasError
+from console.atlas.ground.boundaries import regions_in
+from console.atlas.library import current_atlas
 from console.geo.boundaries import Boundaries, Region, japan
 from console.i18n import N_
 from console.layers.fields import Field
@@ -21,13 +26,26 @@ class AreaLayer(Layer):
 
 
 def boundaries_of(store: Store) -> Boundaries:
-    """Return Japan's boundaries, with imported outlines replacing the bundled ones."""
+    """Return Japan's boundaries, with imported outlines or the atlas's for the bundled ones."""
     regions = [
         Region(code, report.values.get("name", ""), "", shape)
         for code, (report, shape) in _best_editions(store).items()
         if "/" not in code and shape.area
     ]
-    return japan().replaced_by(regions)
+    return shared_boundaries().replaced_by(regions)
+
+
+def shared_boundaries() -> Boundaries:
+    """Return the bundled boundaries with the atlas's exact ones: one object until those change."""
+    try:
+        return _with_exact_outlines(current_atlas())
+    except AtlasError:  # the window and the router say so, and the picture must still be drawn
+        return japan()
+
+
+@functools.lru_cache(maxsize=1)
+def _with_exact_outlines(atlas: Atlas | None) -> Boundaries:
+    return japan().replaced_by(regions_in(atlas) if atlas else [])
 
 
 def shapes_of(store: Store) -> dict[str, BaseGeometry]:

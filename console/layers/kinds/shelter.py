@@ -7,6 +7,7 @@ from typing import Any
 
 from console.i18n import N_, _
 from console.layers.fields import Field, schema_fields
+from console.layers.hazard_zones import HAZARD_ZONES
 from console.layers.kinds.shelter_request import open_requests
 from console.layers.layer import Layer, LoadContext, undated_reports
 from console.layers.subject import AMBER, BLUE, GREEN, GREY, ORANGE, RED, State, Subject
@@ -72,6 +73,7 @@ class ShelterLayer(Layer):
         Field("occupancyPercent", N_("Occupancy (%)"), column=True),
         Field("openRequests", N_("Open requests"), column=True),
         Field("requested", N_("Requested")),
+        HAZARD_ZONES,
         Field("place/address", N_("Address"), column=True, key="address"),
         Field("place/telephone", N_("Telephone"), key="telephone"),
         *schema_fields(

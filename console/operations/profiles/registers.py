@@ -1,23 +1,26 @@
 """Copies registers from one store to another, and leaves every state behind."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 from console import safe_xml
+from console.geo.boundaries import japan
 from console.layers import find_layer
+from console.layers.layer import LoadContext, latest_by_subject, undated_reports
+from console.lists.knowledge import LISTED_KINDS, MATCH_KIND
 from console.misp.audience import PERMITTED
 from console.misp.compose import compose, revised
 from console.misp.feature import Feature, read_feature
 from console.misp.feature_type import FeatureType
 from console.progress import Progress, ignore_progress
-from console.store import Report, Store
+from console.store import Report, Store, import_records
 from console.store.registers import REGISTER_KINDS, STATELESS_KINDS, is_register_entry, state_paths
 
 AUTHOR = "台帳 (register)"
 
 _REVISIONS, _CARRIED = "register-revision", "register-carried"  # topics of memos
 _REMARKS = ("note", "message", "sourceColumn")  # beside a state, they are about that state
+_LIST_KINDS = (*import_records.KINDS, MATCH_KIND)
 _WHEREABOUTS = ("place", "placeId")
 _TRUE_WHENEVER_ENTERED = ("hospital", "hospital-match", "area")
 
@@ -31,7 +34,9 @@ def carry_registers(source: Store, target: Store, progress: Progress = ignore_pr
     revisions, types = source.revisions(), _register_types(source)
     for done, feature_type in enumerate(types):
         progress(done, len(types))
-        stamp = [source.id, source.database.meta("epoch"), revisions[feature_type.name]]
+        bearing = (source.catalogue.find(kind).name for kind in (feature_type.kind, *_LIST_KINDS))
+        stamp = [source.id, source.database.meta("epoch"), *(revisions[name] for name in bearing)]
+        stamp = stamp if feature_type.kind in LISTED_KINDS else stamp[:3]
         known = target.memos.get(_REVISIONS, feature_type.kind)
         if known == stamp or not (known or revisions[feature_type.name]):
             continue
@@ -83,14 +88,13 @@ def _entries(
 
     `undated` is for a drill, whose clock may be before the day on which an entry was corrected.
     """
-    kind = feature_type.kind
+    assert feature_type.subject
+    kind, id_path = feature_type.kind, feature_type.subject.path
     with store.snapshot():
-        by_subject = defaultdict(list)
-        for report in store.latest(kind) if kind in STATELESS_KINDS else _standing(store, kind):
-            by_subject[report.subject].append(report)
-        for reports in by_subject.values():
-            if not all(is_register_entry(feature_type, report.values) for report in reports):
-                yield compose(feature_type, lasting_values(reports))
+        for subject, reports in _listed(store, kind).items():
+            is_joined = any(report.values.get(id_path) != subject for report in reports)
+            if is_joined or not all(is_register_entry(feature_type, r.values) for r in reports):
+                yield compose(feature_type, lasting_values(reports) | {id_path: subject})
                 continue
             for report in reports:
                 element = safe_xml.parse(store.xml(report))
@@ -98,6 +102,21 @@ def _entries(
                     yield revised(feature_type, element, {feature_type.observed.path: None})
                 else:
                     yield read_feature(feature_type, element)
+
+
+def _listed(store: Store, kind: str) -> dict[str, list[Report]]:
+    """Return the reports on each subject, but for those that a newer edition of a list has dropped."""
+    now = LoadContext(store, store.now(), is_live=True, boundaries=japan())
+    by_subject, listings = latest_by_subject(now, kind), now.listings(kind)
+    if kind not in STATELESS_KINDS:
+        dated = {subject for subject, reports in by_subject.items() if reports[0].observed}
+        for report in undated_reports(now, kind, dated):
+            by_subject[report.subject].append(report)
+    return {
+        subject: reports
+        for subject, reports in by_subject.items()
+        if not (subject in listings and listings[subject].dropped_by)
+    }
 
 
 def lasting_values(reports: Sequence[Report]) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from itertools import chain
 
 from console.i18n import N_, _
 from console.layers.fields import Field
+from console.layers.hazard_zones import HAZARD_ZONES
 from console.layers.kinds.hospital.register import merge_entries, register
 from console.layers.kinds.hospital.stages import with_newest_stages
 from console.layers.kinds.hospital_match import identities
@@ -170,6 +171,7 @@ class HospitalLayer(HospitalStatusLayer):
     symbol_scale = 1.0
     fields = (
         *_STATUS_FIELDS,
+        HAZARD_ZONES,
         Field("place/address", N_("Address"), column=True, key="address"),
         Field("place/postalCode", N_("Postal code"), key="postalCode"),
         Field("place/telephone", N_("Telephone"), key="telephone"),

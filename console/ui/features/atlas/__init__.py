@@ -38,10 +38,14 @@ def install(host: Host) -> None:
 
 
 def is_for_atlas(path: Path) -> bool:
-    """Return whether a dropped file is an OpenStreetMap extract or a colleague's atlas."""
+    """Return whether a dropped file is an extract, an atlas, a hazard map or a census table."""
+    from console.atlas.ground.hazards import is_official_hazard_map
+    from console.atlas.ground.population import is_population_file
     from console.osm.extract import is_extract
 
-    return is_atlas(path) or is_extract(path)
+    return any(
+        fits(path) for fits in (is_atlas, is_extract, is_official_hazard_map, is_population_file)
+    )
 
 
 def open_atlas(

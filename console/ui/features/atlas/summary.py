@@ -8,7 +8,10 @@ _PARTS = {
     "streets": N_("street map"),
     "places": N_("place names"),
     "boundaries": N_("boundaries"),
-    "hazards": N_("hazard zones"),
+    "hazard-flood": N_("flood zones"),
+    "hazard-landslide": N_("sediment zones"),
+    "hazard-tsunami": N_("tsunami zones"),
+    "hazard-surge": N_("storm-surge zones"),
     "population": N_("population"),
 }
 _OLD_DAYS = 2 * 365

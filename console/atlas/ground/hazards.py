@@ -1,0 +1,186 @@
+"""Hazard zones: collecting them into the atlas, and finding those at a point."""
+
+import functools
+import re
+from collections import defaultdict
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from console import ragged
+from console.atlas.collector import BuildContext, Collector
+from console.atlas.file import Atlas
+from console.atlas.ground import files
+from console.atlas.ground.boundaries import CREDIT
+from console.atlas.ground.hazard_classes import MAPS, HazardZone, Legend, legend_for, map_named
+from console.atlas.ground.shapes import read_shapes, write_shapes
+from console.atlas.writer import AtlasWriter
+from console.geo.boundaries import japan
+from console.i18n import _
+
+_OFFICIAL_COLUMN = re.compile(r"A(31[ab]?|33|40|49)_\d{3}")
+_CELLS_A_DEGREE, _CELLS_A_COLUMN = 100, 10_000
+_SHORE_DEGREES = 0.01
+
+
+def is_official_hazard_map(path: Path) -> bool:
+    """Return whether a file has the columns of one of the national hazard maps."""
+    return bool(_OFFICIAL_COLUMN.search(files.headings_sample(path)))
+
+
+@dataclass
+class _Gathered:
+    """One map's zones so far. They are kept as WKB, which takes far less memory than shapes."""
+
+    classes: dict[HazardZone, int] = field(default_factory=dict)
+    class_of: list[int] = field(default_factory=list)
+    encoded: list[bytes] = field(default_factory=list)
+    boxes: list[tuple[float, float, float, float]] = field(default_factory=list)
+
+
+class HazardCollector(Collector):
+    """Gathers the zones of flood, sediment, tsunami and storm-surge maps."""
+
+    def __init__(self, context: BuildContext) -> None:
+        super().__init__(context)
+        self._maps: dict[str, _Gathered] = defaultdict(_Gathered)
+
+    def take_file(self, path: Path) -> bool:
+        """Read a file if it is a hazard map."""
+        if not (is_official_hazard_map(path) or map_named(path.name)):
+            return False
+        counts = []
+        with files.naming(path):
+            for member in files.members(path):
+                for layer in files.polygon_layers(member, self.context):
+                    if legend := legend_for(layer.columns, path.name):
+                        counts.append(self._take(layer, legend, path.name))
+        if counts and not any(counts):
+            self.context.warn(_("{name} has no hazard zone in the area.").format(name=path.name))
+        return bool(counts)
+
+    def _take(self, layer: files.PolygonLayer, legend: Legend, name: str) -> int:
+        if legend.classify is None:
+            return 0
+        classify = functools.cache(legend.classify)
+        columns = [layer.columns[heading].tolist() for heading in legend.columns]
+        rows = zip(
+            shapely.to_wkb(layer.shapes),
+            shapely.bounds(layer.shapes).tolist(),
+            *columns,
+            strict=True,
+        )
+        for wkb, box, *cells in rows:
+            zone = classify(*(str(cell).strip().removesuffix(".0") for cell in cells))
+            gathered = self._maps[zone.map]
+            if zone.severity < 0 and zone not in gathered.classes:
+                message = _(
+                    "{name}: some zones have no class that Honbu knows, and count as “{text}”."
+                )
+                self.context.warn(message.format(name=name, text=zone.text))
+            gathered.class_of.append(gathered.classes.setdefault(zone, len(gathered.classes)))
+            gathered.encoded.append(wkb)
+            gathered.boxes.append(box)
+        if legend.columns:
+            self.context.credit(CREDIT)
+        return len(layer.shapes)
+
+    def finish(self, writer: AtlasWriter) -> None:
+        """Write each map, with a grid that says which zones meet each cell."""
+        for kind, gathered in self._maps.items():
+            self.context.check()
+            group, boxes = f"hazard-{kind}", np.array(gathered.boxes)
+            cells, zones = _grid(boxes)
+            samples = boxes[zones[np.unique(cells, return_index=True)[1]]]
+            centres = shapely.points((samples[:, :2] + samples[:, 2:]) / 2)
+            codes = {region.code for centre in centres if (region := japan().at(centre))}
+            about = {"classes": list(gathered.classes), "municipalities": sorted(codes)}
+            writer.add_json(f"{group}/about", about)
+            writer.add_array(f"{group}/class", np.array(gathered.class_of, np.uint16))
+            writer.add_array(f"{group}/boxes", boxes)
+            writer.add_array(f"{group}/cells", cells)
+            writer.add_array(f"{group}/zones", zones)
+            write_shapes(writer, f"{group}/shapes", gathered.encoded)
+            writer.counts[f"{group}/zones"] = len(boxes)
+
+
+@dataclass(frozen=True)
+class HazardFinding:
+    """What the hazard maps say of one point."""
+
+    zones: tuple[HazardZone, ...]  # the gravest class of each hazard
+    maps: tuple[str, ...]  # those that cover its municipality; of the others nothing is known
+
+
+class HazardMaps:
+    """The hazard maps of an atlas."""
+
+    def __init__(self, atlas: Atlas) -> None:
+        self._atlas = atlas
+        self._about: dict[str, Any] = {
+            kind: atlas.json(f"hazard-{kind}/about")
+            for kind in MAPS
+            if atlas.has(f"hazard-{kind}/about")
+        }
+
+    @property
+    def kinds(self) -> list[str]:
+        """The kinds of map that it holds."""
+        return list(self._about)
+
+    def at(self, point: shapely.Point) -> HazardFinding:
+        """Return the zones that a point stands in, and the maps that can tell."""
+        if not self._about:
+            return HazardFinding((), ())
+        found = [zone for kind in self._about for zone in self._zones_at(kind, point)]
+        gravest = {zone.hazard: zone for zone in sorted(found, key=lambda zone: zone.severity)}
+        zones = sorted(gravest.values(), key=lambda zone: (list(MAPS).index(zone.map), zone.hazard))
+        own = japan().at(point)
+        codes = {region.code for region in ([own] if own else japan().near(point, _SHORE_DEGREES))}
+        maps = (
+            kind
+            for kind, about in self._about.items()
+            if codes.intersection(about["municipalities"]) or any(z.map == kind for z in zones)
+        )
+        return HazardFinding(tuple(zones), tuple(maps))
+
+    def _zones_at(self, kind: str, point: shapely.Point) -> list[HazardZone]:
+        atlas, group, spot = self._atlas, f"hazard-{kind}", np.array(point.bounds)
+        column, row = _cell_corners(spot[:2])
+        cell = column * _CELLS_A_COLUMN + row
+        first, last = np.searchsorted(atlas.array(f"{group}/cells"), [cell, cell + 1])
+        near = atlas.array(f"{group}/zones")[first:last]
+        near = near[ragged.overlap(atlas.array(f"{group}/boxes")[near], spot)]
+        shapes = read_shapes(atlas, f"{group}/shapes", near)
+        classes = self._about[kind]["classes"]
+        return [
+            HazardZone(*classes[number])
+            for number, shape in zip(atlas.array(f"{group}/class")[near], shapes, strict=True)
+            if shapely.intersects_xy(shape, point.x, point.y)
+        ]
+
+
+@functools.lru_cache(maxsize=1)
+def hazard_maps(atlas: Atlas) -> HazardMaps:
+    """Return an atlas's hazard maps, which may be none."""
+    return HazardMaps(atlas)
+
+
+def _cell_corners(degrees: NDArray[np.float64]) -> NDArray[np.int64]:
+    return np.floor(degrees * _CELLS_A_DEGREE).astype(np.int64)
+
+
+def _grid(boxes: NDArray[np.float64]) -> tuple[NDArray[np.int64], NDArray[np.int32]]:
+    """Return every pair of a grid cell and a box that meets it, in order of cell."""
+    west, south, east, north = _cell_corners(boxes).T
+    heights = north - south + 1
+    offsets = ragged.offsets_of((east - west + 1) * heights)
+    owners = ragged.owners_of(offsets)
+    across, up = np.divmod(np.arange(offsets[-1]) - offsets[owners], heights[owners])
+    cells = (west[owners] + across) * _CELLS_A_COLUMN + south[owners] + up
+    order = np.argsort(cells, kind="stable")
+    return cells[order], owners[order].astype(np.int32)
