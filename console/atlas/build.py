@@ -61,7 +61,9 @@ def build_atlas(
         tempfile.TemporaryDirectory(dir=draft.parent, ignore_cleanup_errors=True) as scratch,
         draft.open("wb") as file,
     ):
-        build = _Build(BuildContext(Path(scratch), bounds, area and area.outline), progress)
+        build = _Build(
+            BuildContext(Path(scratch), bounds, area.outline if area else None), progress
+        )
         build.read(paths)
         writer = AtlasWriter(file)
         build.write(writer)

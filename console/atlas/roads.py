@@ -76,7 +76,7 @@ class RoadCollector(Collector):
         """Build the graph and its hierarchy, and write them."""
         if (graph := self._graph()) is None:
             return
-        boxes = mercator.unproject(graph.lines.boxes.reshape(-1, 2)).reshape(-1, 4)
+        boxes = mercator.unproject(graph.lines.boxes.reshape(-1, 2).astype(float)).reshape(-1, 4)
         graph.edges["traits"][~self._are_inside(boxes)] |= Trait.OUTLYING.value
         network = RoadNetwork.of(graph)
         hierarchy = Hierarchy.of(network.arcs, network.arc_weights(), self.context.check)

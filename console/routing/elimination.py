@@ -52,7 +52,7 @@ def _nodes_of(keys: Integers) -> Integers:
 
 def _distinct(keys: Integers) -> Integers:
     keys = np.sort(keys)
-    return keys[np.diff(keys, prepend=-1) != 0]
+    return np.asarray(keys[np.diff(keys, prepend=-1) != 0])
 
 
 def _independent_nodes(

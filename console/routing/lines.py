@@ -62,7 +62,7 @@ class PackedLines:
 
     def tips(self) -> Floats:
         """Return the first and the last vertex of each line."""
-        return self.xy[np.column_stack([self.offsets[:-1], self.offsets[1:] - 1])]
+        return np.asarray(self.xy[np.column_stack([self.offsets[:-1], self.offsets[1:] - 1])])
 
     def shapes(self, rows: Integers) -> Shapes:
         """Return some of the lines as Shapely's."""
@@ -90,7 +90,7 @@ class LineIndex:
         starts, boxes = self._limits[:-1], lines.boxes[rows].T
         extremes = (np.minimum, np.minimum, np.maximum, np.maximum)
         sides = [pick.reduceat(side, starts) for pick, side in zip(extremes, boxes, strict=True)]
-        self._tree = shapely.STRtree(shapely.box(*sides))
+        self._tree = shapely.STRtree(shapely.box(*np.array(sides)))
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -112,7 +112,9 @@ class LineIndex:
         for start in range(0, len(xy) if len(self) else 0, _POINTS_AT_ONCE):
             points = xy[start : start + _POINTS_AT_ONCE]
             asked, found = self._candidates(points) if reach > _FAR else self.around(points, reach)
-            distances = shapely.distance(shapely.points(points)[asked], self._lines.shapes(found))
+            distances = shapely.distance(
+                np.asarray(shapely.points(points))[asked], self._lines.shapes(found)
+            )
             order = np.lexsort((found, distances, asked))
             best = order[(np.diff(asked[order], prepend=-1) != 0) & (distances[order] <= reach)]
             rows[start + asked[best]], away[start + asked[best]] = found[best], distances[best]

@@ -249,7 +249,7 @@ def _pulled_in(span: EdgeSpan) -> EdgeSpan:
 
 def _direction(line: BaseGeometry, fraction: float) -> Floats:
     around = shapely.line_interpolate_point(
-        line, np.array([max(fraction - 1e-3, 0), fraction + 1e-3]), normalized=True
+        [line], np.array([max(fraction - 1e-3, 0), fraction + 1e-3]), normalized=True
     )
     before, after = shapely.get_coordinates(around)
     return np.asarray((after - before) / (np.hypot(*(after - before)) or 1))

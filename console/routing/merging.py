@@ -110,7 +110,8 @@ def _cut(graph: RoadGraph, edges: Integers, fractions: Floats) -> tuple[RoadGrap
         if fraction not in known:
             known[fraction] = next(fresh)
         spots.append(known[fraction])
-    pieces, shapes, turns = [], [], graph.turns.copy()
+    pieces, turns = [], graph.turns.copy()
+    shapes: list[shapely.LineString] = []
     for edge, known in ((edge, known) for edge, known in nodes_on.items() if len(known) > 2):
         stops, line = sorted(known), shapely.LineString(graph.lines.vertices(edge))
         parts = graph.edges[np.full(len(stops) - 1, edge)]

@@ -68,7 +68,7 @@ class RoadNetwork(RoadGraph):
     def arc_weights(self, of_edges: Floats | None = None) -> Floats:
         """Return the weight of each arc, given that of each edge, or else its undamaged minutes."""
         of_edges = self.edges["minutes"] if of_edges is None else of_edges
-        return np.append(of_edges, FORBIDDEN_TURN_WEIGHT)[self.arcs.labels >> 1]
+        return np.asarray(np.append(of_edges, FORBIDDEN_TURN_WEIGHT)[self.arcs.labels >> 1])
 
     @cached_property
     def index(self) -> LineIndex:

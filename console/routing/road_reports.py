@@ -76,7 +76,7 @@ def links_of(reports: Iterable[RoadReport]) -> list[RoadLink]:
         if isinstance(line := report.geometry, shapely.LineString | shapely.MultiLineString):
             tags = _tags(report.values)
             is_drivable = report.values.get("forVehicles", True) and driving.is_drivable(tags)
-            barriers = {(float(x), float(y)) for x, y in _POSITION.findall(tags.get(BARRIERS, ""))}
+            barriers = {tuple(map(float, xy)) for xy in _POSITION.findall(tags.get(BARRIERS, ""))}
             link = _link(report, line, tags)
             by_way[link.way].append(_Section(link, report.received, is_drivable, barriers))
     links: list[RoadLink] = []

@@ -22,6 +22,10 @@ def install(host: Host) -> None:
         check()
         session.roads_changed.emit()
 
+    def notice_replacement() -> None:
+        if shown != library.current_path():
+            session.atlas_changed.emit()
+
     def check() -> None:
         try:
             library.current_atlas()
@@ -33,7 +37,7 @@ def install(host: Host) -> None:
     add_action(host.menus.file, _("Atlas of streets and roads…"), lambda: open_atlas(host, []))
     session.atlas_requested.connect(lambda paths: open_atlas(host, paths))
     session.atlas_changed.connect(on_changed)
-    session.ticked.connect(lambda: shown != library.current_path() and session.atlas_changed.emit())
+    session.ticked.connect(notice_replacement)
     check()
 
 

@@ -35,7 +35,7 @@ def close_nearest_road(parent: QWidget, session: Session, near: Point) -> None:
 
     def find() -> RoadSpot | None:
         network = network_for(picture)
-        return network and network.nearest_road(near)
+        return network.nearest_road(near) if network else None
 
     def offer(road: RoadSpot | None) -> None:
         if road and road.metres_away <= TOLERANCE_METRES:
