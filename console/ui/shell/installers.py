@@ -21,7 +21,7 @@ from console.ui.features import (
     roads,
     safety,
 )
-from console.ui.features.medical import matching
+from console.ui.features.medical import evacuation, matching
 
 INSTALLERS: tuple[Callable[[Host], object], ...] = (
     importing.install,
@@ -31,6 +31,7 @@ INSTALLERS: tuple[Callable[[Host], object], ...] = (
     backups.install,
     reporting.install,
     medical.install,
+    evacuation.install,
     roads.install,
     bulletins.install,
     network.install,
