@@ -44,7 +44,7 @@ class TransportLayer(Layer):
         Field("patients", N_("Number of patients"), column=True),
         Field("severity", N_("Severity"), column=True, words=SEVERITIES),
         Field("posture", N_("Posture"), words=POSTURES),
-        Field("ambulanceName", N_("Vehicle"), column=True),
+        Field("ambulanceName", N_("Carried by"), column=True),
         Field("departsAt", N_("Planned departure")),
         Field("arrivesAt", N_("Planned arrival")),
         Field("minutes", N_("Minutes"), column=True),

@@ -23,6 +23,7 @@ class Outgoing:
     unexplained: int  # counted by posture, but of no stated severity
     cautions: tuple[Reason, ...]
     returned: tuple[Subject, ...]  # confirmed transports whose receiver can no longer take them
+    surplus: int = 0  # booked beyond its counts, as when two desks have each planned for them
 
 
 def has_patients_to_send(place: Subject) -> bool:
@@ -37,16 +38,22 @@ def patients_to_send(
     counts = _counts(place)
     groups = Counter(dict(_groups(counts, is_resident=place.kind == "care-home")))
     unexplained = max(sum(counts.get(posture, 0) for posture in _POSTURES) - groups.total(), 0)
-    returned = []
+    returned, uncounted = [], 0
     for trip in transports:
         if trip.values.get("originId") != place.id or not _is_in_the_count(trip, place):
             continue
         if _is_refused(trip, receivers):
             returned.append(trip)
         else:
-            unexplained = max(unexplained - _take(groups, Demand.of(trip), head_count(trip)), 0)
+            uncounted += _take(groups, Demand.of(trip), head_count(trip))
     left = sorted((+groups).items(), key=lambda group: -group[0].dependence)
-    return Outgoing(dict(left), unexplained, tuple(_disagreement(counts)), tuple(returned))
+    return Outgoing(
+        dict(left),
+        max(unexplained - uncounted, 0),
+        tuple(_disagreement(counts)),
+        tuple(returned),
+        surplus=max(uncounted - unexplained, 0) if any(counts.values()) else 0,
+    )
 
 
 def _counts(place: Subject) -> dict[str, int]:

@@ -68,7 +68,7 @@ def rank_receivers(
     Of a national list it ranks only the nearest, unless `everywhere` is set.
     """
     receivers = Receivers.of(picture, [replaces] if replaces else [])
-    ids = list(receivers) if everywhere else nearby_receivers(picture, origin.point)
+    ids = nearby_receivers(picture, origin.point, everywhere=everywhere)
     listed = [receivers[receiver_id] for receiver_id in ids]
     points = {receiver.id: receiver.point for receiver in listed if receiver.point}
     travels = dict(zip(points, router.reach(origin.point).travels([*points.values()]), strict=True))
@@ -81,7 +81,7 @@ def rank_receivers(
     notes = []
     if not candidates and any(option.is_able and _is_risky(option) for option in unconfirmed):
         notes.append(risky_roads_note())
-    if omitted := len(receivers) - len(listed):
+    if omitted := len(picture.subjects("hospital")) + len(picture.subjects("scu")) - len(ids):
         notes.append(_("{count:,} hospitals further away are not ranked.").format(count=omitted))
     if router.unmatched:
         note = _("{count} road report(s) match no road, and were not taken into account.")
@@ -106,7 +106,9 @@ def possible_receivers(
     picture: Picture, receivers: Receivers, origin: Origin, demand: Demand, patients: int
 ) -> list[tuple[Receiver, Verdict]]:
     """Return the receivers that are not excluded, by verdict and then straight-line distance."""
-    nearby = (receivers[receiver_id] for receiver_id in nearby_receivers(picture, origin.point))
+    homes = picture.subjects("care-home") if demand.is_resident else ()
+    ids = [*nearby_receivers(picture, origin.point), *(home.id for home in homes)]
+    nearby = (receivers[receiver_id] for receiver_id in ids)
     judged = [(r, verdict_of(r.can_take(demand, patients))) for r in nearby]
     judged.sort(key=lambda j: (j[1], origin.point.distance(j[0].point) if j[0].point else math.inf))
     return [
@@ -121,10 +123,10 @@ def risky_roads_note() -> str:
     )
 
 
-def nearby_receivers(picture: Picture, point: Point) -> list[str]:
-    """Return the ids of the receivers worth ranking: all of them, unless the list is national."""
+def nearby_receivers(picture: Picture, point: Point, *, everywhere: bool = False) -> list[str]:
+    """Return the ids of the hospitals and staging units: the nearest, if the list is national."""
     hospitals, units = picture.subjects("hospital"), picture.subjects("scu")
-    if len(hospitals) <= _WHOLE_LIST:
+    if everywhere or len(hospitals) <= _WHOLE_LIST:
         return [place.id for place in (*hospitals, *units)]
     lon_lat, is_operating = _index(picture.views["hospital"])
     east, north = (lon_lat - (point.x, point.y)).T

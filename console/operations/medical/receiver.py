@@ -227,7 +227,8 @@ class Receiver:
         if free is None and flags[:1] != [False]:
             text = _("{need} unknown: ring first").format(need=name)
             return Reason(f"{need}-unknown", text, Verdict.UNCONFIRMED)
-        return Reason(need, _("{need} available").format(need=name))
+        text = _("{need} available") if free is None else _("{need}: room for {count}")
+        return Reason(need, text.format(need=name, count=free))
 
 
 def telephone_of(place: Subject) -> str:

@@ -242,3 +242,14 @@ def test_patients_whose_receiver_collapses_return_to_the_plan(store):
     assert (left.groups, [t.id for t in left.returned]) == ({DIALYSIS: 20}, [trip.id])
     confirm(store, [Booking(origin, "b", DIALYSIS, 20)], cancel=[trip.id])
     assert (outgoing(store).groups, codes(store)) == ({}, [])
+
+
+def test_an_evacuation_that_two_desks_each_confirmed_is_an_alert(store):
+    put(store, hospital("hit"), hospital("a", 139.6), hospital("b", 139.7))
+    put(store, status("hit", "needs-support", "11:00", toSend_dialysis=20))
+    put(store, *(status(name, "operating", "11:00", acceptable_dialysis=20) for name in "ab"))
+    origin = Origin.of(picture(store).find(("hospital", "hit")))
+    send(store, "a", DIALYSIS, 20, origin, run_id="1")
+    assert codes(store) == []
+    send(store, "b", DIALYSIS, 20, origin, run_id="2")
+    assert (codes(store), outgoing(store).surplus) == (["double-booked"], 20)

@@ -138,13 +138,15 @@ class HospitalStatusLayer(Layer):
 
     def load(self, moment: LoadContext) -> list[Subject]:
         """Return the statuses, with each stage taken from the report that observed it last."""
-        return [self._with_newest_stages(status, moment) for status in super().load(moment)]
-
-    def _with_newest_stages(self, status: Subject, moment: LoadContext) -> Subject:
-        if status.state is NOT_REPORTED:
-            return status
-        values = with_newest_stages(moment.store, status.reports[0], self.stale_after)
-        return status if values is None else _with_problems(replace(status, values=values))
+        statuses = super().load(moment)
+        latest = [status.reports[0] for status in statuses if status.state is not NOT_REPORTED]
+        merged = with_newest_stages(moment.store, latest, self.stale_after)
+        return [
+            _with_problems(replace(status, values=merged[status.id]))
+            if status.id in merged
+            else status
+            for status in statuses
+        ]
 
 
 def _with_problems(status: Subject) -> Subject:

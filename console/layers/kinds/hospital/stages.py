@@ -3,6 +3,8 @@
 A desk that renews one stage repeats the other as it last knew it. Another desk may know better.
 """
 
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -11,56 +13,82 @@ from console.misp import filters as f
 from console.store import Report, Store
 
 STAGES = ("urgent", "detail")
+_MOST_NAMED = 50  # beyond this, reading every hospital's reports is quicker than naming each
+
+_Period = tuple[datetime, datetime]
 
 
-def with_newest_stages(store: Store, latest: Report, within: timedelta) -> dict[str, Any] | None:
-    """Return a status's values, with any stage that an earlier report observed more recently.
+def with_newest_stages(
+    store: Store, latest: Sequence[Report], within: timedelta
+) -> dict[str, dict[str, Any]]:
+    """Return new values for the statuses with a stage that an earlier report observed later.
 
-    Returns None if there is no such stage. It looks back no further than `within`, and a report
-    with no stage at all stands alone.
+    It looks back no further than `within`, and a report with no stage at all stands alone.
     """
-    observed = {stage: _stage_time(latest, stage) for stage in STAGES}
-    if latest.observed is None or not any(observed.values()):
+    merged: dict[str, dict[str, Any]] = {}
+    by_hospital = {report.subject: report for report in latest}
+    for stage in STAGES:
+        gaps = {name: gap for name, r in by_hospital.items() if (gap := _gap(r, stage, within))}
+        for time, report in sorted(_observed_in(store, stage, gaps, within), key=_recency):
+            before = merged.get(report.subject, by_hospital[report.subject].values)
+            values = {path: value for path, value in before.items() if not _is_in(stage, path)}
+            values |= {path: value for path, value in report.values.items() if _is_in(stage, path)}
+            merged[report.subject] = values | {f"{stage}/observedAt": time}
+    return merged
+
+
+def _gap(latest: Report, stage: str, within: timedelta) -> _Period | None:
+    """Return the period in which a stage may have been observed since a status last knew of it."""
+    if latest.observed is None or not any(_stage_time(latest, other) for other in STAGES):
         return None
     earliest = latest.observed - within
-    since = {stage: max(time or earliest, earliest) for stage, time in observed.items()}
-    if min(since.values()) >= latest.observed:
-        return None
-    earlier = _reports_between(store, latest, min(since.values()), latest.observed)
-    values = dict(latest.values)
-    for stage, limit in since.items():
-        # Ties go by the later entry and then by id, so that every console takes the same one.
-        rivals = [
-            (time, report.time, report.values.get("enteredAt", report.time), report.id, report)
-            for report in earlier
-            if (time := _stage_time(report, stage)) and limit < time <= latest.observed
-        ]
-        if rivals:
-            time, *_order, newest = max(rivals)
-            values = {path: value for path, value in values.items() if not is_in(stage, path)}
-            values |= {path: value for path, value in newest.values.items() if is_in(stage, path)}
-            values[f"{stage}/observedAt"] = time
-    return None if values == latest.values else values
+    start = max(_stage_time(latest, stage) or earliest, earliest)
+    return (start, latest.observed) if start < latest.observed else None
 
 
-def is_in(stage: str, path: str) -> bool:
-    """Return whether a property belongs to a stage."""
+def _observed_in(
+    store: Store, stage: str, gaps: dict[str, _Period], within: timedelta
+) -> Iterator[tuple[datetime, Report]]:
+    """Yield each report whose stage falls in its hospital's gap, with a query for each period."""
+    periods: dict[int, dict[str, _Period]] = defaultdict(dict)
+    for hospital, gap in gaps.items():
+        periods[int(gap[1].timestamp() // within.total_seconds())][hospital] = gap
+    for near in periods.values():
+        for report in store.select(_query(store, stage, near)):
+            time, own = _stage_time(report, stage), near.get(report.subject)
+            # EMIS fills a silent hospital's row with zeros, which nobody said.
+            is_said = report.values.get("status") != "not-reported"
+            if time and own and is_said and own[0] < time <= own[1] and report.time <= own[1]:
+                yield time, report
+
+
+def _query(store: Store, stage: str, gaps: dict[str, _Period]) -> f.Query:
+    starts, ends = zip(*gaps.values(), strict=True)
+    limits = (f.Literal(times.to_iso(time)) for time in (min(starts), max(ends)))
+    paths = (p for p in store.catalogue.find("hospital-status").properties if _is_in(stage, p))
+    conditions: list[f.Filter] = [
+        f.Between(f.PropertyName("observedAt"), *limits),
+        f.Or(tuple(f.Not(f.IsNull(path)) for path in paths)),
+    ]
+    if len(gaps) <= _MOST_NAMED:
+        name = f.PropertyName("hospitalId")
+        conditions.append(f.Or(tuple(f.Comparison("=", name, f.Literal(key)) for key in gaps)))
+    return f.Query("hospital-status", f.And(tuple(conditions)))
+
+
+def _recency(found: tuple[datetime, Report]) -> tuple[datetime, datetime, datetime, str]:
+    """Return a sort key. Ties go by the later entry and then by id, the same on every console."""
+    time, report = found
+    return time, report.time, report.values.get("enteredAt", report.time), report.id
+
+
+def _is_in(stage: str, path: str) -> bool:
     return path.startswith(f"{stage}/")
 
 
 def _stage_time(report: Report, stage: str) -> datetime | None:
     """Return when a report's stage was observed, or None if it has no such stage."""
-    if not any(is_in(stage, path) for path in report.values):
+    if not any(_is_in(stage, path) for path in report.values):
         return None
     time: datetime | None = report.values.get(f"{stage}/observedAt", report.observed)
     return time
-
-
-def _reports_between(store: Store, latest: Report, start: datetime, end: datetime) -> list[Report]:
-    same_hospital = f.Comparison("=", f.PropertyName("hospitalId"), f.Literal(latest.subject))
-    period = f.Between(
-        f.PropertyName("observedAt"), f.Literal(times.to_iso(start)), f.Literal(times.to_iso(end))
-    )
-    reports = store.select(f.Query(latest.type.name, f.And((same_hospital, period))))
-    # EMIS fills a silent hospital's row with zeros, which nobody said.
-    return [report for report in reports if report.values.get("status") != "not-reported"]

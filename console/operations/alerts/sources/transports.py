@@ -1,7 +1,7 @@
 """Rechecks every open transport: its receiver, its vehicle, its patient and its time."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import timedelta
 
 from console import times
@@ -17,6 +17,7 @@ from console.operations.medical.fleet import (
     is_in_service,
     last_landing,
 )
+from console.operations.medical.outgoing import patients_to_send
 from console.operations.medical.schedule import due_at, expected_arrival, open_transports
 from console.operations.medical.transports import transport_text
 from console.operations.places.origins import position_of
@@ -36,6 +37,7 @@ def alerts(context: AlertContext) -> Iterator[Alert]:
     """Yield what has gone wrong with each transport since it was confirmed."""
     trips = open_transports(context.picture.subjects("transport"))
     bookings = Counter(trip.values["patientId"] for trip in trips if "patientId" in trip.values)
+    yield from _planned_twice(context, trips)
     for trip in trips:
         problems = [
             problem
@@ -47,6 +49,18 @@ def alerts(context: AlertContext) -> Iterator[Alert]:
             problems.append((DOUBLE_BOOKED, text, ""))
         for alert_type, text, cause in problems:
             yield Alert(alert_type, trip.kind, trip.id, f"{transport_text(trip)}: {text}", cause)
+
+
+def _planned_twice(context: AlertContext, trips: Sequence[Subject]) -> Iterator[Alert]:
+    """Yield the places whose confirmed evacuation runs hold more patients than they have to send."""
+    runs = (trip for trip in trips if trip.state is transport.CONFIRMED and "runId" in trip.values)
+    transports = context.picture.subjects("transport")
+    for place_id in dict.fromkeys(trip.values.get("originId") for trip in runs):
+        place = find_place(context.picture, place_id)
+        if place and (surplus := patients_to_send(place, transports, context.receivers).surplus):
+            text = _("{name}: {count} more patient(s) are booked than it has to send.")
+            message = text.format(name=place.name, count=surplus)
+            yield Alert(DOUBLE_BOOKED, place.kind, place.id, message, cause=str(surplus))
 
 
 def _destination(context: AlertContext, trip: Subject) -> Iterator[_Problem]:

@@ -38,14 +38,14 @@ def describe(booking: Booking, option: TransferOption) -> str:
     return "\n".join(lines)
 
 
-def confirming(session: Session, booking: Booking) -> Write:
-    """Return the write that confirms a booking on the newest roads.
+def confirming(session: Session, *bookings: Booking) -> Write:
+    """Return the write that confirms bookings on the newest roads.
 
     A road may have closed while the dialog stood open.
     """
     picture, slowdown = session.picture, session.settings.slowdown
     assert picture
-    return lambda name: transports.confirm(picture, router_for(picture, slowdown), [booking], name)
+    return lambda name: transports.confirm(picture, router_for(picture, slowdown), bookings, name)
 
 
 def confirm_transfer(

@@ -1,21 +1,20 @@
 """The dialog in which staff choose a receiver for given patients, and see what speaks against it."""
 
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Sequence
 
 from PySide6.QtWidgets import QWidget
 
 from console.errors import HonbuError
 from console.i18n import _
 from console.layers.subject import Subject
-from console.operations.medical.ranking import TransferOption, possible_receivers
+from console.operations.medical.ranking import possible_receivers
 from console.operations.medical.receivers import Receivers
 from console.operations.medical.transports import (
     Booking,
     assess,
     origin_of,
     rebooking,
-    transport_text,
+    travelling_with,
 )
 from console.operations.roads.routers import router_for
 from console.ui.features.medical.decisions import confirming, describe
@@ -27,21 +26,26 @@ from console.ui.kit.widgets import show_text, tell
 
 
 class DestinationDialog(DecisionDialog):
-    """A choice of receivers, the able and near first. `book` turns the choice into a booking."""
+    """A choice of receivers for one vehicle's load, the able and near first.
+
+    `present` is the load as it is booked or proposed, and `book` gives it for another receiver.
+    """
 
     def __init__(
         self,
         parent: QWidget,
         session: Session,
         title: str,
-        first: Booking,
-        book: Callable[[str], Booking | None],
+        present: Sequence[Booking],
+        book: Callable[[str], Sequence[Booking]],
     ) -> None:
         super().__init__(parent, session, title)
         assert session.picture
         self._book = book
-        self._booking: Booking | None = None
-        self._receivers = Receivers.of(session.picture, [first.replaces] if first.replaces else [])
+        self._bookings: Sequence[Booking] = ()
+        replaced = [booking.replaces for booking in present if booking.replaces]
+        self._receivers = Receivers.of(session.picture, replaced)
+        first = max(present, key=lambda booking: booking.demand.dependence)
         choices = possible_receivers(
             session.picture, self._receivers, first.origin, first.demand, first.patients
         )
@@ -61,33 +65,43 @@ class DestinationDialog(DecisionDialog):
 
     def prepare(self) -> Write:
         """Return the write that confirms the choice that is on show."""
-        if self._booking is None:
+        if not self._bookings:
             raise HonbuError(self.error.text() or _("Make a choice in each list."))
-        return confirming(self.session, self._booking)
+        return confirming(self.session, *self._bookings)
 
     def weigh(self) -> None:
         """Judge the present choice, off the UI thread."""
-        self._booking = None
+        self._bookings = ()
         self._job.cancel()
         show_text(self.summary, "")
         show_text(self.error, "")
         picture, slowdown = self.session.picture, self.session.settings.slowdown
-        if picture and (chosen := self.hospital.value()) and (booking := self._book(chosen)):
-            receiver = self._receivers[chosen]
-            self._job.submit(
-                lambda: (booking, assess(picture, router_for(picture, slowdown), booking, receiver))
-            )
+        if not (picture and (chosen := self.hospital.value()) and (bookings := self._book(chosen))):
+            return
+        receiver = self._receivers[chosen]
 
-    def _show(self, booking: Booking, option: TransferOption) -> None:
-        self._booking = booking
-        show_text(self.summary, describe(booking, option))
+        def judge() -> tuple[Sequence[Booking], str]:
+            router = router_for(picture, slowdown)
+            texts = (describe(b, assess(picture, router, b, receiver)) for b in bookings)
+            lines = (line for text in texts for line in text.splitlines())
+            return bookings, "\n".join(dict.fromkeys(lines))  # the groups share most remarks
+
+        self._job.submit(judge)
+
+    def _show(self, bookings: Sequence[Booking], text: str) -> None:
+        self._bookings = bookings
+        show_text(self.summary, text)
 
 
 def redirect(parent: QWidget, session: Session, trip: Subject) -> None:
-    """Open the dialog that gives an open transport another receiver, or the best route to its own."""
+    """Open the dialog that gives a transport's whole load another receiver, or the best route."""
     if not (session.picture and (origin := origin_of(session.picture, trip))):
         tell(parent, _("the position of {name} is unknown").format(name=trip.name))
         return
-    book = partial(rebooking, trip, origin)
-    first = book(trip.values.get("hospitalId", ""))
-    DestinationDialog(parent, session, transport_text(trip), first, book).open()
+    load = travelling_with(trip, session.picture.subjects("transport"))
+
+    def book(receiver_id: str) -> list[Booking]:
+        return [rebooking(member, origin, receiver_id) for member in load]
+
+    present = book(trip.values.get("hospitalId", ""))
+    DestinationDialog(parent, session, _("Change destination or route"), present, book).open()

@@ -74,7 +74,8 @@ def test_a_group_is_sent_on_when_its_destination_collapses(open_console, store):
 
 
 def test_a_closure_shows_the_way_round_and_staff_record_it(open_console, store):
-    advance(store, send(store, "near").id, transport.PICKED_UP, "desk")
+    load = [send(store, "near", run_id="bus") for _group in range(2)]
+    advance(store, load[0].id, transport.PICKED_UP, "desk")
     staff = open_console(store)
     put(store, regulation("x", 139.5215, 35.5, when="12:00"))
     panel = first_alert(staff)
@@ -82,7 +83,7 @@ def test_a_closure_shows_the_way_round_and_staff_record_it(open_console, store):
     assert [path.dashed for path in staff.session.overlays["transport"].paths] == [True, False]
     staff.press("Change destination or route…", panel)
     staff.sign()
-    assert (staff.session.alerts, open_destinations(store)) == ([], ["near"])
+    assert (staff.session.alerts, open_destinations(store)) == ([], ["near", "near"])
 
 
 def test_signing_for_an_alert_takes_it_off_the_list(open_console, store):

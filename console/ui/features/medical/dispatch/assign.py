@@ -31,12 +31,12 @@ def assign(parent: QWidget, session: Session, board: DispatchBoard, line: Patien
     ambulance = ChoiceBox({vehicle.id: vehicle.name for vehicle in usable}, proposal[0])
     ambulance.setEnabled(not line.is_on_board)
 
-    def book(hospital: str) -> Booking | None:
+    def book(hospital: str) -> list[Booking]:
         chosen = ambulance.value()
-        return booking_for(situation, tag, chosen, hospital) if chosen else None
+        return [booking_for(situation, tag, chosen, hospital)] if chosen else []
 
     title = _("Confirm the trip of {tag}").format(tag=line.patient.name)
-    dialog = DestinationDialog(parent, session, title, first, book)
+    dialog = DestinationDialog(parent, session, title, [first], book)
     dialog.form.insertRow(0, _("Ambulance"), ambulance)
     order = _("A confirmed trip comes before all that is only proposed for that ambulance.")
     dialog.form.addRow(label(order, "muted", wrap=True))
