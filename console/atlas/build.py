@@ -28,6 +28,7 @@ from console.progress import Progress, ignore_progress
 
 _STEPS = 1000
 _READING_SHARE = 0.6  # of a build's time
+_ROAD_FILES = "roads/files"
 _FROM_EXTRACTS = {"roads", "streets", "places"}
 
 
@@ -65,6 +66,8 @@ def build_atlas(
             BuildContext(Path(scratch), bounds, area.outline if area else None), progress
         )
         build.read(paths)
+        if earlier:
+            _check_streets_survive(build, earlier)
         writer = AtlasWriter(file)
         build.write(writer)
         about = AtlasFacts(
@@ -91,7 +94,7 @@ class _Build:
         self._roads = RoadCollector(self.context)
         self._others: list[Collector] = [kind(self.context) for kind in collector_types()]
         self._seen_ways = np.empty((0, 2), np.int64)  # sorted rows of id and number of nodes
-        self._needs_roads = False
+        self.road_files: list[str] = []
 
     def read(self, paths: Sequence[Path]) -> None:
         extracts = [path for path in paths if extract.is_extract(path)]
@@ -108,7 +111,7 @@ class _Build:
             elif not any(collector.take_file(path) for collector in self._others):
                 self._read_lines(path)
             self._advance(start + share)
-        if self._needs_roads and not self._roads.has_roads_inside:
+        if self.road_files and not self._roads.has_roads_inside:
             raise HonbuError(
                 _("none of its roads lies in the area; is it the right region's file?")
             )
@@ -119,6 +122,8 @@ class _Build:
         while waiting:
             waiting.pop(0).finish(writer)
             self._advance(self._done + (1 - self._done) / 2)
+        if "roads/edges" in writer.sections:
+            writer.add_json(_ROAD_FILES, self.road_files)
         if not writer.sections:
             raise HonbuError(_("the files hold nothing for an atlas of this area"))
 
@@ -146,7 +151,7 @@ class _Build:
         if not has_roads:
             raise ExtractError(_("it holds no roads; the download may have been cut short"))
         self._seen_ways = np.unique(np.concatenate(seen), axis=0)
-        self._needs_roads = True
+        self.road_files.append(path.name)
         self.context.credit(extract.CREDIT)
 
     def _unseen(self, ways: Ways) -> Ways:
@@ -160,7 +165,7 @@ class _Build:
     def _read_lines(self, path: Path) -> None:
         links = line_files.read_links(path, self.context)
         self._roads.take_links(links)
-        self._needs_roads = True
+        self.road_files.append(path.name)
         ways = line_files.as_ways(links)
         for collector in self._others:
             collector.take_ways(ways)
@@ -186,6 +191,16 @@ def _check_inputs(paths: Sequence[Path], out: Path | None) -> None:
         raise HonbuError(_("{path} is not an atlas, so it was not replaced").format(path=out))
 
 
+def _check_streets_survive(build: _Build, earlier: Atlas) -> None:
+    """Refuse to let a line file that was meant as an addition replace a whole street network."""
+    had_extract, has_extract = (
+        extract.CREDIT in credits for credits in (earlier.about.credits, build.context.credits)
+    )
+    if build.road_files and had_extract and not has_extract and earlier.has("roads/edges"):
+        message = _("{name} would replace all the atlas's roads; add the OpenStreetMap extract too")
+        raise HonbuError(message.format(name=build.road_files[0]))
+
+
 @contextlib.contextmanager
 def _naming(path: Path) -> Iterator[None]:
     try:
@@ -206,9 +221,11 @@ def _with_kept_parts(writer: AtlasWriter, about: AtlasFacts, earlier: Atlas) -> 
         return about
     before = earlier.about
     counts = {name: n for name, n in before.counts.items() if name.partition("/")[0] not in built}
+    replaced = earlier.json(_ROAD_FILES) if has_new_roads and earlier.has(_ROAD_FILES) else ()
+    sources = [name for name in before.sources if name not in replaced]
     return dataclasses.replace(
         about if has_new_roads else before,
-        sources=tuple(dict.fromkeys(before.sources + about.sources)),
+        sources=tuple(dict.fromkeys([*sources, *about.sources])),
         credits=tuple(dict.fromkeys(before.credits + about.credits)),
         counts=counts | about.counts,
     )

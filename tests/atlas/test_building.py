@@ -1,4 +1,5 @@
 import errno
+import json
 import random
 
 import numpy as np
@@ -85,6 +86,13 @@ def test_parts_that_are_not_built_again_can_be_kept(extract, tmp_path):
     kept = build_atlas([extract], keep=True).atlas
     assert (list(kept.texts("elsewhere/names")), len(kept.about.sources)) == (["能登", ""], 2)
     assert not build_atlas([extract]).atlas.has("elsewhere/names")
+
+
+def test_a_line_file_is_not_kept_in_place_of_the_streets(honbu, old, tmp_path):
+    line = {"type": "LineString", "coordinates": [[139, 35], [139.1, 35]]}
+    feature = {"type": "Feature", "properties": {"道路区分": "一般国道"}, "geometry": line}
+    (path := tmp_path / "lines.geojson").write_text(json.dumps(feature))
+    assert "would replace all" in honbu("atlas", "build", path, "--keep").err
 
 
 def only_nodes(path):

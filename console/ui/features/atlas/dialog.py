@@ -117,6 +117,7 @@ class AtlasDialog(LongWorkDialog):
     def _copying_page(self) -> QWidget:
         self.server = QComboBox(editable=True)
         self.server.setMinimumWidth(300)
+        self.server.setLineEdit(QLineEdit(placeholderText="https://192.168.1.10:8050"))
         for link in self._session.store.links.all():
             if link.url.startswith("http"):
                 self.server.addItem(link.url.partition("#")[0], link)

@@ -39,9 +39,9 @@ from console.ui.kit.widgets import (
 from console.ui.kit.working_panel import WorkingPanel
 
 _BANDS = {
-    15: State("15", N_("Within 15 min"), "#00a884", "line", width=4),
-    30: State("30", N_("Within 30 min"), "#1f8fd6", "line", width=3.2),
-    60: State("60", N_("Within 60 min"), "#6a4bc4", "line", width=2.4),
+    15: State("15", N_("Within 15 min"), "#00a884", "line", width=2.6),
+    30: State("30", N_("Within 30 min"), "#1f8fd6", "line", width=2.2),
+    60: State("60", N_("Within 60 min"), "#6a4bc4", "line", width=1.8),
 }
 _CUT_OFF = State("cut-off", N_("Cut-off road"), RED, "line", width=2.6)
 _MOST_PINS = 30
