@@ -69,7 +69,6 @@ analysis = Analysis(
     hiddenimports=[
         *collect_submodules("console", lambda name: name != "console.__main__"),
         *collect_submodules("pyogrio", lambda name: "tests" not in name),
-        *collect_submodules("osmium"),
         *collect_submodules("zeroconf"),
         "cheroot.ssl.builtin",
         "reversejp",

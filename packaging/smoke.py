@@ -98,6 +98,7 @@ def exports_and_imports(honbu: Installation) -> None:
         honbu.run(f"export picture.{suffix} --store drill.honbu")
         assert (honbu.scratch / f"picture.{suffix}").stat().st_size > 10_000
     (honbu.scratch / "roads.osm").write_text(OSM)
+    assert json.loads(honbu.run("atlas build roads.osm --out roads.atlas"))["counts"]
     (honbu.scratch / "shelters.csv").write_text(
         "名称,郵便番号\n架空小学校,231-0021\n", encoding="cp932"
     )

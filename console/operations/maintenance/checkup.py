@@ -118,7 +118,7 @@ def _solver() -> None:
 def _file_readers() -> None:
     import pyogrio
 
-    for name in ("openpyxl", "osmium", "python_calamine"):
+    for name in ("openpyxl", "python_calamine"):
         importlib.import_module(name)
     _expect({"GPKG", "ESRI Shapefile"} <= pyogrio.list_drivers().keys())
 
