@@ -15,7 +15,7 @@ from console.ui.kit import symbols
 from console.ui.map.pens import fill, pen, stroke, stroke_vertices
 from console.ui.map.scene import Backdrop, Scene
 from console.ui.map.shapes import Indexes, LayerShapes, land_of, meeting, objects
-from console.ui.map.streets.drawing import draw_streets
+from console.ui.map.streets.drawing import StreetDrawing
 from console.ui.map.tiling import draw_tiles
 
 _MOST_LINES = 25_000  # beyond this, the lesser roads wait for a closer zoom
@@ -59,15 +59,14 @@ def _draw_ground(painter: QPainter, scene: Scene) -> str:
     is_under_tiles = scene.tiles and viewport.zoom > _OUTLINES_ARE_TRUE_TO_ZOOM
     if is_under_tiles:
         draw_outlines()
-    note, covered = "", QRegion()
-    if scene.tiles:
-        note = draw_tiles(painter, scene, scene.tiles.source)
-    elif scene.streets:
-        covered, note = draw_streets(painter, scene, scene.streets, coasts)
+    streets = StreetDrawing(scene, coasts)
+    note = draw_tiles(painter, scene, scene.tiles.source) if scene.tiles else streets.note
+    streets.draw_land(painter)
     _shade(painter, scene, scene.patches)
+    streets.draw_features(painter)
     uncovered = QRegion(0, 0, viewport.width, viewport.height)
     if viewport.zoom > _OUTLINES_ARE_TRUE_TO_ZOOM:
-        uncovered -= covered
+        uncovered -= streets.covered
     if not is_under_tiles and not uncovered.isEmpty():
         painter.setClipRegion(uncovered)
         draw_outlines()

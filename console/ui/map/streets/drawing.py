@@ -4,46 +4,60 @@ import shapely
 from PySide6.QtGui import QPainter, QRegion
 
 from console.i18n import _
-from console.tiles.grid import TileBlock
+from console.tiles.grid import Tile, TileBlock
 from console.tiles.source import TileError
 from console.tiles.streets.kinds import Kind
 from console.tiles.streets.source import StreetSource
 from console.ui.map.scene import Scene
 from console.ui.map.shapes import Geometries
-from console.ui.map.streets.ground import draw_square
+from console.ui.map.streets import ground
 from console.ui.map.streets.squares import StreetSquare, squares_of, tile_zoom
 
 _STREET_LEVEL_ZOOM = 13
 
 
-def draw_streets(
-    painter: QPainter, scene: Scene, source: StreetSource, land: Geometries
-) -> tuple[QRegion, str]:
-    """Draw the streets over `land`, the bundled outlines.
+class StreetDrawing:
+    """A scene's streets, drawn in two passes so that a warning's tint can lie between them."""
 
-    Return the pixels where those outlines would now mislead, and what staff should know.
-    """
-    viewport, covered, is_shore_rough = scene.viewport, QRegion(), False
-    is_close = viewport.zoom >= _STREET_LEVEL_ZOOM
-    try:
-        squares = squares_of(source, viewport, scene.ratio)
+    def __init__(self, scene: Scene, land: Geometries) -> None:
+        """`land` is the bundled outlines, which are already drawn."""
+        self.note = ""  # what staff should know
+        self.covered = QRegion()  # where the bundled outlines would now mislead
+        self._scene = scene
+        self._is_close = scene.viewport.zoom >= _STREET_LEVEL_ZOOM
+        self._squares = self._find_squares(scene.streets) if scene.streets else []
+        self._rough_seas: dict[Tile, shapely.Geometry] = {}
+        has_borders = any(Kind.BORDER in square.tile.kinds for square in self._squares)
+        for square in self._squares:
+            has_coast = Kind.LAND in square.tile.kinds
+            sea = None if has_coast else _rough_sea(square, land)
+            if self._is_close and sea:
+                self._rough_seas[square.address] = sea
+            if self._is_close or has_coast or (has_borders and not sea):
+                self.covered += square.box.toAlignedRect()
+        if self._rough_seas and not self.note:
+            self.note = _("The street map has no coastline here, so the shore is approximate")
+
+    def draw_land(self, painter: QPainter) -> None:
+        """Draw the land, with its woods and parks."""
+        for square in self._squares:
+            ground.draw_land(painter, self._scene, square, self._rough_seas.get(square.address))
+
+    def draw_features(self, painter: QPainter) -> None:
+        """Draw the water, buildings, roads and railways."""
+        for square in self._squares:
+            ground.draw_features(painter, self._scene, square)
+
+    def _find_squares(self, source: StreetSource) -> list[StreetSquare]:
+        viewport = self._scene.viewport
         centres = TileBlock((viewport.x, viewport.y) * 2, tile_zoom(source, viewport))
-        is_detailed = not is_close or all(map(source.is_detailed, centres))
-    except TileError as error:
-        return covered, str(error)
-    has_borders = any(Kind.BORDER in square.tile.kinds for square in squares)
-    for square in squares:
-        has_coast = Kind.LAND in square.tile.kinds
-        sea = None if has_coast else _rough_sea(square, land)
-        draw_square(painter, scene, square, sea if is_close else None)
-        is_shore_rough |= is_close and bool(sea)
-        if is_close or has_coast or (has_borders and not sea):
-            covered += square.box.toAlignedRect()
-    if not is_detailed:
-        return covered, _("The street map has little or no detail here")
-    return covered, _(
-        "The street map has no coastline here, so the shore is approximate"
-    ) * is_shore_rough
+        try:
+            if self._is_close and not all(map(source.is_detailed, centres)):
+                self.note = _("The street map has little or no detail here")
+            return squares_of(source, viewport, self._scene.ratio)
+        except TileError as error:
+            self.note = str(error)
+            return []
 
 
 def _rough_sea(square: StreetSquare, land: Geometries) -> shapely.Geometry:

@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -36,40 +37,40 @@ class _Group(NamedTuple):
     joins: pens.Joins
 
 
-def draw_square(
+def draw_land(
     painter: QPainter, scene: Scene, square: StreetSquare, sea: shapely.Geometry | None
 ) -> None:
-    """Draw one square. `sea` is the bundled outlines' sea there, if the tile has no coast itself."""
-    groups = list(_groups(square, scene.viewport.zoom))
-    painter.save()
+    """Draw a square's land and greenery. `sea` is the bundled outlines', if it has no coast itself."""
     painter.setClipRect(square.box)
     if sea:
         _reclaim(painter, scene, square, sea)
-    for group in groups:
+    for group in _groups(square, scene.viewport.zoom, Kind.LAND, Kind.SEA):
+        _fill(painter, scene, square, group)
+    painter.setClipping(False)
+
+
+def draw_features(painter: QPainter, scene: Scene, square: StreetSquare) -> None:
+    """Draw a square's water, buildings and lines."""
+    zoom, levels = scene.viewport.zoom, defaultdict(list)
+    painter.setClipRect(square.box)
+    for group in _groups(square, zoom, Kind.SEA, FIRST_NAME):
         if group.kind < FIRST_LINE:
             _fill(painter, scene, square, group)
-    for level in (TUNNEL, SURFACE, BRIDGE):
-        lines = [
-            _near(square, group)
-            for group in groups
-            if group.kind >= FIRST_LINE and group.level == level
-        ]
-        strokes = [
-            (order, group, pen)
-            for group in lines
-            for order, pen in _pens(group.kind, group.level, scene.viewport.zoom, scene.theme)
-        ]
-        for _order, group, pen in sorted(strokes, key=lambda stroke: stroke[0]):
-            is_round = pen.widthF() >= _ROUND_FROM_WIDTH or pen.style() != Qt.PenStyle.SolidLine
-            (pens.draw_paths if is_round else pens.draw_segments)(
-                painter, group.screen, group.joins, pen
-            )
-    painter.restore()
+        else:
+            line, strokes = _near(square, group), _pens(group.kind, group.level, zoom, scene.theme)
+            for turn, pen in strokes:
+                levels[group.level, turn].append((line, pen))
+    for line, pen in (stroke for turn in sorted(levels) for stroke in levels[turn]):
+        is_round = pen.widthF() >= _ROUND_FROM_WIDTH or pen.style() != Qt.PenStyle.SolidLine
+        (pens.draw_paths if is_round else pens.draw_segments)(painter, line.screen, line.joins, pen)
+    painter.setClipping(False)
 
 
-def _groups(square: StreetSquare, zoom: float) -> Iterator[_Group]:
+def _groups(
+    square: StreetSquare, zoom: float, first_kind: Kind, end_kind: Kind
+) -> Iterator[_Group]:
     chosen = square.parts_within(_MARGIN)
-    chosen = chosen[square.tile.kinds[chosen] < FIRST_NAME]
+    chosen = chosen[slice(*np.searchsorted(square.tile.kinds[chosen], (first_kind, end_kind)))]
     chosen = chosen[style.FROM_ZOOM[square.tile.kinds[chosen]] <= zoom]
     parts = square.tile.parts[chosen]
     screen, joins = _vertices(square, chosen)

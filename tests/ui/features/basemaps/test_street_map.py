@@ -95,6 +95,13 @@ def test_a_new_atlas_appears_by_itself_in_light_and_dark_and_says_where_it_ends(
     assert colour_at(staff, *lon_lat(2400, 2400)) == theme.DARK.land
 
 
+def test_a_tint_colours_the_ground_and_leaves_roads_and_water_legible(town, open_console, drill):
+    build_atlas([town])
+    look(staff := open_console(drill))
+    assert colour_at(staff, *lon_lat(2600, 2600)) != theme.LIGHT.land  # the drill's earthquake
+    assert colour_at(staff, *lon_lat(2400, 2400)) == theme.LIGHT.sea
+
+
 def test_search_lists_a_bridge_and_goes_to_it_at_street_level(town, open_console, store):
     build_atlas([town])
     staff = open_console(store)
