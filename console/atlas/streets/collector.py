@@ -18,7 +18,7 @@ from console.atlas.streets.sections import write_streets
 from console.atlas.streets.spool import TileSpool
 from console.atlas.streets.tile_files import TileFileInputs
 from console.atlas.writer import AtlasWriter
-from console.geo.boundaries import japan
+from console.geo import gazetteer
 from console.osm.elements import Nodes, Relation, Ways
 from console.tiles.grid import Tile
 from console.tiles.streets.kinds import Kind
@@ -156,8 +156,7 @@ class StreetCollector(Collector):
         """Yield each whole tile, with its land and sea where the coastline settles them."""
         finder = None
         if self._coastline:
-            outlines = np.array([region.outline for region in japan().prefectures], dtype=object)
-            finder = SeaFinder(np.array(self._coastline), shapely.transform(outlines, to_world))
+            finder = SeaFinder(np.array(self._coastline), to_world(gazetteer.towns().lon_lat))
         for address in sorted(self._spool.pieces):
             tile = self._spool.whole(address)
             if address.z <= _JOINED_TO_ZOOM:

@@ -7,11 +7,12 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from console.atlas.streets.cutting import Geometries, world_box
+from console.geo.mercator import Points
 from console.tiles.grid import Tile
 from console.tiles.streets.source import COARSEST_ZOOM
 
 _PROBE = 1e-10  # 4 mm to the side of the coastline
-_OUTLINES_ERROR = 2 / 32_000  # about 2 km
+_TOWN_ERROR = 1 / 64_000  # about 500 m: a town's point may lie that far off its shore
 
 
 class SeaFinder:
@@ -20,10 +21,10 @@ class SeaFinder:
     An extract's coastline stops at its edge, so it is tried on large tiles first and then on smaller.
     """
 
-    def __init__(self, coastline: Geometries, outlines: Geometries) -> None:
-        """Both are in world coordinates. `outlines` are the bundled, rough ones of the land."""
+    def __init__(self, coastline: Geometries, towns: Points) -> None:
+        """Both are in world coordinates. `towns` are points that are known to be on land."""
         self._coastline = shapely.STRtree(coastline)
-        self._outlines = outlines
+        self._towns = towns
         self.sea = functools.lru_cache(maxsize=256)(self._sea)
 
     def _sea(self, address: Tile) -> BaseGeometry | None:
@@ -34,15 +35,14 @@ class SeaFinder:
         near = self._coastline.geometries[self._coastline.query(box)]
         lines = shapely.get_parts(shapely.clip_by_rect(near, *box.bounds))
         sea = _between(lines[shapely.length(lines) > 0], box)
-        return None if sea is None or self._floods(sea, box) else sea
+        return None if sea is None or self._floods(sea) else sea
 
-    def _floods(self, sea: BaseGeometry, box: shapely.Polygon) -> bool:
-        """Return whether it covers known land, as when the extract lacks the opposite shore."""
-        near = shapely.make_valid(
-            shapely.clip_by_rect(self._outlines, *box.buffer(2 * _OUTLINES_ERROR).bounds)
-        )
-        inland = shapely.union_all(near).buffer(-_OUTLINES_ERROR, quad_segs=2)
-        return bool(sea.intersection(inland).area > _OUTLINES_ERROR**2)
+    def _floods(self, sea: BaseGeometry) -> bool:
+        """Return whether it covers a town, as when the extract lacks the opposite shore."""
+        shapely.prepare(sea)
+        wet = np.asarray(shapely.points(self._towns[shapely.contains_xy(sea, *self._towns.T)]))
+        by_the_shore = self._coastline.query_nearest(wet, _TOWN_ERROR, all_matches=False)
+        return bool(by_the_shore.shape[1] < len(wet))
 
 
 def _between(lines: Geometries, box: shapely.Polygon) -> BaseGeometry | None:
