@@ -1,0 +1,164 @@
+"""SIP4D-ZIP out, against the checker's rules, and in again."""
+
+import json
+import zipfile
+
+import pytest
+import shapely
+
+from console.errors import HonbuError
+from console.exports.formats import export
+from console.exports.handout import HandoutRequest
+from console.importers import FileError, ImportOptions, import_file, ledger
+from console.layers.picture import load_subjects
+from console.layers.subject import Doubt
+from console.misp.compose import compose
+from tests.exports.sip4d_rules import checked_package
+from tests.reports import at, hospital, put, status
+
+CODES = {
+    "shelter": "01-001-01",
+    "hospital": "01-003-01",
+    "road-regulation": "01-005-01",
+    "outage": "01-007-01",
+    "support-point": "01-006-01",
+    "form4": "01-011-01",
+}
+HERE, LINE = shapely.Point(139.36, 35.44), shapely.LineString([(139.3, 35.4), (139.31, 35.4)])
+
+
+def report(kind, **values):
+    return compose(kind, {path.replace("__", "/"): value for path, value in values.items()} | {"observedAt": at("09:00")})
+
+
+@pytest.fixture
+def sender(make_store):
+    put(
+        store := make_store("sender"),
+        report("shelter", shelterId="s1", name="東小", place__geometry=HERE, evacuees=120, capacity=100),
+        report("shelter", shelterId="s2", name="西小", place__geometry=HERE),
+        report("shelter", shelterId="s3", name="どこか", opening="閉鎖"),
+        hospital("北病院", 139.36, 35.44),
+        hospital("南病院", 139.37, 35.44),
+        status("北病院", "needs-support", "09:00"),
+        *(
+            report(
+                "road-regulation",
+                roadRegulationId=name,
+                roadName=name,
+                regulationClassification=sort,
+                roadPath__roadGeometry=shape,
+            )
+            for name, sort, shape in (
+                ("甲線", "全面通行止め", LINE),
+                ("乙線", "片側通行止め", HERE),
+                ("丙線", "規制なし", HERE),
+                ("丁線", "不明", shapely.MultiLineString([LINE])),
+            )
+        ),
+        report("outage", outageId="w", name="厚木市", areaCode="14212", utility="water", households=90),
+        report("outage", outageId="p", name="厚木市", areaCode="14212", utility="power", households=7),
+        report("support-point", supportPointId="w", name="水", place__geometry=HERE, service="water", open=True),
+        report("support-point", supportPointId="b", name="湯", place__geometry=HERE, service="bath"),
+        report("form4", formId="f", municipality="14212", human__dead=0, dwellings__destroyed=12),
+    )
+    return store
+
+
+@pytest.mark.parametrize("kind", CODES)
+def test_the_checker_s_rules_accept_it(sender, drill, corpus, tmp_path, kind):
+    for store, flag in ((sender, "通常"), (drill, "訓練")):
+        export(store, tmp_path / "out.zip", HandoutRequest(kinds=[kind]))
+        meta, rows = checked_package(tmp_path / "out.zip", corpus / "sip4d" / "rules")
+        assert (meta["code"], meta["testflg"], bool(rows)) == (CODES[kind], flag, True)
+
+
+@pytest.mark.parametrize(
+    ("kind", "path", "expected", "omitted"),
+    [
+        ("shelter", "evacuees", [("full", 120), ("not-reported", None)], "no position"),
+        ("hospital", "name", [("needs-support", "北病院"), ("not-reported", "南病院")], ""),
+        ("road-regulation", "roadName", [("closed", "甲線"), ("one-lane", "乙線"), ("unclear", "丁線")], ""),
+        ("outage", "households", [("power-out", 7), ("water-out", 90)], ""),
+        ("support-point", "service", [("open", "water")], "one service"),
+        ("form4", "dwellings/destroyed", [("received", 12)], ""),
+    ],
+)
+def test_another_console_reads_the_same_picture(sender, store, tmp_path, kind, path, expected, omitted):
+    handout = export(sender, tmp_path / "out.zip", HandoutRequest(kinds=[kind]))
+    assert omitted in handout.omissions[0]
+    assert import_file(store, tmp_path / "out.zip").rejections == []
+    subjects = sorted(load_subjects(store, kind), key=lambda subject: subject.state.key)
+    assert [(subject.state.key, subject.values.get(path)) for subject in subjects] == expected
+    assert kind == "form4" or subjects[0].observed == at("09:00")
+
+
+def test_it_holds_one_layer_and_remembers_its_sender(sender, honbu, tmp_path):
+    with pytest.raises(HonbuError, match="holds one layer"):
+        export(sender, tmp_path / "out.zip", HandoutRequest())
+    command = ("export", tmp_path / "out.zip", "--layer", "outage", "--store", sender.path)
+    assert "not an e-mail address" in honbu(*command, "--email", "nobody").err
+    honbu(*command, "--organisation", "架空県", "--email", "desk@example.org")
+    assert "is not set" not in honbu(*command).err
+    meta = json.loads(zipfile.ZipFile(tmp_path / "out.zip").read("sip4d_zip_meta.json"))
+    assert meta["maintainer"] == {"name": "架空県", "e-mail": "desk@example.org"}
+
+
+def package(path, rows, columns, **meta):
+    features = [{"type": "Feature", "properties": row, "geometry": HERE.__geo_interface__} for row in rows]
+    usual = {"code": "01-001-01", "information_date": "2024-05-01T09:00:00", "testflg": "通常"}
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("sip4d_zip_meta.json", json.dumps(usual | {"entry": [{"file": "a.geojson"}]} | meta))
+        archive.writestr("a.geojson", json.dumps({"type": "FeatureCollection", "features": features}))
+        archive.writestr("a_columns.json", json.dumps({"columns": columns}))
+    return path
+
+
+def test_a_sender_s_own_names_and_codes_are_read_by_their_standard_meanings(store, tmp_path):
+    columns = [
+        {"name": "c1", "jname": "あ", "connid": "name"},
+        {"name": "c2", "jname": "い", "connid": "eststts", "key_list": ["1", "2"]}
+        | {"value_list": ["稼働", "終了"], "conn_attr_list": ["open", "close"]},
+        {"name": "c3", "jname": "避難者数(自主)", "connid": "sevacueeno"},
+    ]
+    rows = [{"c1": "東小", "c2": "1", "c3": 9}, {"c1": "西小", "c2": 2, "c3": 0}]
+    import_file(store, package(tmp_path / "a.zip", rows, columns, openflg="災害対応機関のみ公開可能"))
+    east, west = sorted(load_subjects(store, "shelter"), key=lambda subject: subject.name)
+    assert (east.state.key, west.state.key, east.observed) == ("open", "not-open", at("09:00"))
+    assert "evacuees" not in east.values
+    assert east.values["message/permitted"] == ["災害対応機関のみ公開可能"]
+
+
+@pytest.mark.parametrize("is_have", [False, True])
+def test_drill_data_enters_a_real_store_only_if_staff_insist(store, noon, tmp_path, is_have):
+    if is_have:
+        put(noon, hospital("北病院"), status("北病院", "needs-support", "09:00"))
+        export(noon, path := tmp_path / "have.xml", HandoutRequest())
+    else:
+        path = package(tmp_path / "a.zip", [{"name": "東小", "eststts": "開設"}], [], testflg="試験")
+    kind = "hospital" if is_have else "shelter"
+    with pytest.raises(FileError, match="marked as a drill"):
+        import_file(store, path)
+    assert store.size() == 0
+    import_file(store, path, ImportOptions(allow_drill=True))
+    import_file(noon, path)
+    assert Doubt.DRILL in load_subjects(store, kind)[0].doubts
+    assert Doubt.DRILL not in load_subjects(noon, kind)[0].doubts
+    with pytest.raises(HonbuError, match="they are drill data"):
+        export(store, tmp_path / "out.zip", HandoutRequest(kinds=[kind]))
+    ledger.undo(store, None, "desk")
+    assert load_subjects(store, kind) == []
+
+
+def test_a_package_that_lacks_its_data_says_so(store, tmp_path):
+    path = package(tmp_path / "a.zip", [], [], entry=[{"file": "b.geojson"}])
+    with pytest.raises(FileError, match=r"lacks its file b\.geojson"):
+        import_file(store, path)
+
+
+def test_aichi_s_drill(noon, corpus):
+    result = import_file(noon, corpus / "sip4d" / "aichi_drill_shelters.zip")
+    shelters = load_subjects(noon, "shelter")
+    assert (len(shelters), {shelter.state.key for shelter in shelters}) == (5555, {"not-open"})
+    assert [s.values["capacity"] for s in shelters if s.name == "野寄町公会堂"] == [33]
+    assert "information_date cannot be read" in result.warnings[0]
