@@ -1,8 +1,16 @@
-"""How an import's time grows with its rows, and what a refusal costs: python -m benchmarks.importing"""
+"""How fast files are imported: python -m benchmarks.importing [--against CHECKOUT]
 
+With --against, it compares 100,000 rows with another checkout of Honbu. Without, it measures how
+the time grows with the rows, and what a refusal costs.
+"""
+
+import argparse
 import csv
 import json
+import os
 import random
+import subprocess
+import sys
 import tempfile
 import time
 import tracemalloc
@@ -22,6 +30,18 @@ from console.store import Store
 
 ROWS = 1_000
 MOST_GROWTH = 12  # for ten times the rows
+COMPARED_ROWS, LEAST_SPEED_UP = 100_000, 3
+
+# It uses the public API alone, so that it runs in any checkout.
+_TIMED_IMPORT = """
+import sys, time
+from console.importers import import_file
+from console.store import Store
+import_file(Store(sys.argv[1] + ".warm"), sys.argv[2])
+start = time.process_time()
+result = import_file(Store(sys.argv[1]), sys.argv[3])
+print(time.process_time() - start, result.added + result.unlocated)
+"""
 
 Rows = list[dict[str, Any]]
 
@@ -103,6 +123,32 @@ def growth(folder: Path, name: str, write: Callable[[Path, Rows], None]) -> None
     )
 
 
+def seconds_in(checkout: Path, path: Path, rows: int) -> float:
+    """Return the processor time of an import by a checkout, in a new process after a small one."""
+    store, small = path.with_name(uuid.uuid4().hex), path.with_name("warm.csv")
+    write_csv(small, shelters(100))
+    environment = os.environ | {"PYTHONPATH": str(checkout), "PYTHONDONTWRITEBYTECODE": "1"}
+    command = [sys.executable, "-P", "-c", _TIMED_IMPORT, str(store), str(small), str(path)]
+    taken, count = subprocess.check_output(command, env=environment).split()
+    assert int(count) == rows
+    return float(taken)
+
+
+def comparison(folder: Path, other: Path) -> None:
+    """Print how much faster this checkout imports a large file than another, and its growth."""
+    ours, large, tenth = Path(__file__).parent.parent, folder / "large.csv", folder / "tenth.csv"
+    write_csv(large, shelters(COMPARED_ROWS))
+    write_csv(tenth, shelters(COMPARED_ROWS // 10))
+    before, now = (seconds_in(checkout, large, COMPARED_ROWS) for checkout in (other, ours))
+    short = seconds_in(ours, tenth, COMPARED_ROWS // 10)
+    print(
+        f"{COMPARED_ROWS:,} rows in {now:.1f} s against {before:.1f} s, {before / now:.1f} times as"
+        f" fast {verdict(LEAST_SPEED_UP, before / now >= LEAST_SPEED_UP)}\n"
+        f"a tenth of them in {short:.1f} s; all take {now / short:.1f} times as long"
+        f" {verdict(MOST_GROWTH, now / short <= MOST_GROWTH)}"
+    )
+
+
 def refusal(path: Path) -> None:
     """Print the time and memory that refusing a file takes."""
     with Store(path.with_name("refusals.honbu")) as store:
@@ -135,9 +181,15 @@ def refusals(folder: Path) -> None:
 
 
 def main() -> None:
-    """Measure growth in each format, and then the refusals."""
+    """Compare with another checkout, or else measure growth in each format and the refusals."""
+    parser = argparse.ArgumentParser()
+    parser.add_argument("--against", type=Path, metavar="CHECKOUT")
+    other = parser.parse_args().against
     writers = {"csv": write_csv, "xlsx": write_xlsx, "geojson": write_geojson, "gml": write_gml}
     with tempfile.TemporaryDirectory() as folder:
+        if other:
+            comparison(Path(folder), other.resolve())
+            return
         for name, write in writers.items():
             growth(Path(folder), name, write)
         refusals(Path(folder))
