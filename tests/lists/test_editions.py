@@ -20,7 +20,7 @@ KIND = "road-regulation"
 
 
 def closures(*roads, wording="全面通行止め"):
-    rows = (f"{road}線,{wording},{35 + ord(road) % 32 / 50},139.3" for road in roads)
+    rows = (f"{road}線,{wording},{35.4 + ord(road) % 32 / 50},139.3" for road in roads)
     return ["路線名,規制内容,緯度,経度", *rows]
 
 
