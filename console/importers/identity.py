@@ -1,155 +1,221 @@
-"""Decides which subject a row is about, so that the next edition of a file updates the same one."""
+"""Decides which subject each row is about, so that the next edition of a list updates the same one.
 
-import hashlib
-import itertools
-import re
+A row takes the id of the stored subject that it fits. Otherwise its id is a digest of what it
+says, which is the same on every console.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import shapely
 
-from console.geo import gazetteer
 from console.i18n import _
 from console.importers.kinds.rules import KindRules
 from console.importers.mapping import cells
 from console.importers.mapping.derived import OWN_ID
 from console.importers.outcome import RowError
 from console.importers.source import RowDraft
+from console.importers.worded_ids import WordedIds, id_from
+from console.lists.sites import (
+    LOCAL_NUMBER,
+    SITE_RULES,
+    Distance,
+    Site,
+    SiteIndex,
+    distance,
+    qualified_id,
+    stored_sites,
+)
 from console.misp.feature import Values
 from console.misp.feature_type import FeatureType
 from console.store import Report, Store
-from console.text import fold
 
-_ROW_NUMBER = re.compile(r"\d{1,7}")  # every office numbers its own list from 1
-_SAME_SITE_DEGREES = 0.01
+_SAME_DIGEST = Distance(False, False, False, -1)
+_HOSPITAL_KINDS = ("hospital", "hospital-status")  # they share their ids
 
 
-@dataclass
+@dataclass(slots=True)
+class ReportDraft:
+    """The values of one report that a row makes, until it has its subject."""
+
+    draft: RowDraft
+    values: Values
+    placed: Values  # the position that its address gives, if it has none of its own
+    subject: str = ""
+    problem: str = ""
+
+
+@dataclass(slots=True)
+class _Listed:
+    """One place or vehicle in the file, with the reports about it."""
+
+    site: Site
+    own_id: str  # what it is called if it fits nothing that is stored
+    digest: str
+    reports: list[ReportDraft] = field(default_factory=list)
+    times: set[object] = field(default_factory=set)
+
+
 class SubjectIds:
     """The source of subject ids for the rows of one file."""
 
-    type: FeatureType
-    rules: KindRules
-    store: Store
-    _alike: dict[tuple[str, object], dict[object, str]] = field(default_factory=dict)
+    def __init__(self, feature_type: FeatureType, rules: KindRules, store: Store) -> None:
+        assert feature_type.subject
+        self._type, self._rules, self._store = feature_type, rules, store
+        self._path = feature_type.subject.path
+        self._rule = SITE_RULES.get(feature_type.kind)
+        self._worded = WordedIds(feature_type, rules, store)
+        self._taken: dict[str, list[_Listed]] = defaultdict(list)
 
-    def of(self, draft: RowDraft, values: Values) -> str:
-        """Return the id of the subject that a row is about."""
-        assert self.type.subject
-        if given := values.get(self.type.subject.path):
-            return self._told_apart(str(given), draft, values)
-        own = cells.code(values.get(OWN_ID, ""))
-        if own and not _ROW_NUMBER.fullmatch(own):
+    def assign(self, reports: Sequence[ReportDraft]) -> None:
+        """Give each report its `subject`, or else a `problem`."""
+        listed: dict[tuple[str, str], _Listed] = {}
+        clock = self._type.observed.path if self._type.observed else ""
+        outlines = shapely.to_wkt([r.draft.geometry for r in reports], rounding_precision=6)
+        for report, outline in zip(reports, outlines.tolist() if reports else (), strict=True):
+            try:
+                if self._rule is None:
+                    report.subject = self._as_given(report, outline or "")
+                    continue
+                found = self._listed(report, outline or "")
+            except RowError as error:
+                report.problem = str(error)
+                continue
+            found = listed.setdefault((found.own_id, found.digest), found)
+            found.reports.append(report)
+            found.times.add(report.values.get(clock))
+        if listed:
+            self._name_new(self._match_stored(list(listed.values())))
+
+    def _as_given(self, report: ReportDraft, outline: str) -> str:
+        """Return the id of a row of a kind whose ids are unique, or are not about places."""
+        own = cells.code(report.values.get(OWN_ID, ""))
+        given = report.values.get(self._path) or ("" if own.isdecimal() and len(own) < 8 else own)
+        return str(given) if given else self._worded.of(report.draft, report.values, outline)
+
+    def _listed(self, report: ReportDraft, outline: str) -> _Listed:
+        assert self._rule
+        values, number = report.values, self._number(report)
+        located = values | report.placed if report.placed else values
+        site = Site.of(self._type, located, number, report.draft.geometry)
+        if not number:
+            return _Listed(site, self._worded.of(report.draft, values, outline), "")
+        is_named_only = self._rule.moves or self._type.kind in _HOSPITAL_KINDS
+        words = (
+            [site.name] if is_named_only else [site.name, *site.qualifiers, outline or site.address]
+        )
+        digest = id_from([site.name, "" if self._rule.moves else outline, *site.qualifiers[1:]])
+        is_bare = (site.has_code and "_number" not in values) or not any(words)
+        return _Listed(site, number if is_bare else qualified_id(number, id_from(words)), digest)
+
+    def _number(self, report: ReportDraft) -> str:
+        """Return the id that a row's list gives it. A mere row number changes with each edition."""
+        assert self._rule
+        values = report.values
+        if given := values.get(self._path):
+            return str(given)
+        own = cells.code(values[OWN_ID]) if OWN_ID in values else ""
+        if own and (self._rule.row_numbers_last or not LOCAL_NUMBER.fullmatch(own)):
             return own
-        made = self._as_written(draft, values)
-        is_told_by_words = draft.geometry is None and "_number" not in values
-        if is_told_by_words and made not in self._known:
-            made = self._however_spelled(draft, values) or made
-        if is_told_by_words or self.rules.counts_alike_rows:
-            return self._numbered(made, draft, values)
-        return made
+        return cells.code(values["_number"]) if values.get("_number") else ""
 
     @cached_property
-    def _known(self) -> dict[str, Report]:
-        return {report.subject: report for report in self.store.latest(self.type.name)}
+    def _stored(self) -> SiteIndex:
+        assert self._rule
+        kinds = _HOSPITAL_KINDS if self._type.kind in _HOSPITAL_KINDS else (self._type.kind,)
+        latest: dict[str, list[Report]] = {}
+        for kind in kinds:  # a register entry says more than a status does
+            registered = {*latest}
+            for report in self._store.latest(kind):
+                if report.subject not in registered:
+                    latest.setdefault(report.subject, []).append(report)
+        reports = (report for tied in latest.values() for report in tied)
+        return SiteIndex(self._rule, stored_sites(self._store, reports))
 
-    def _told_apart(self, given: str, draft: RowDraft, values: Values) -> str:
-        """Return the row's own id, with a suffix if it already names another place.
-
-        One town's shelter 1 must not take the place of another's.
-        """
-        named = self.type.with_role("name")
-        if not (named and self.rules.is_numbered_locally and _ROW_NUMBER.fullmatch(given)):
-            return given
-        if (other := self._known.get(given)) is None:
-            return given
-        ours, theirs = (fold(side.get(named.path, "")) for side in (values, other.values))
-        is_there = shapely.dwithin(draft.geometry, other.geometry, _SAME_SITE_DEGREES)
-        return (
-            given if is_there or ours in theirs or theirs in ours else f"{given}-{id_from([ours])}"
-        )
-
-    def _as_written(self, draft: RowDraft, values: Values) -> str:
-        rules = self.rules
-        words = [fold(str(values.get(path) or "")) for path in rules.identity]
-        is_named = any(values.get(path) for path in rules.naming)
-        is_area = shapely.get_dimensions(draft.geometry) == 2
-        said = {k: v for k, v in values.items() if v is not None and k not in ("utility", OWN_ID)}
-        if number := values.get("_number"):  # unique only within one authority's list
-            words.append(cells.code(number))
-        elif draft.geometry is not None and not (is_named and is_area):  # a named area may shrink
-            words.append(shapely.to_wkt(draft.geometry, rounding_precision=6))
-        elif is_named:
-            words += [fold(str(values.get(path) or "")) for path in rules.naming]
-        elif said:
-            words.append(repr(sorted(said.items())))
-        else:
-            raise RowError(_("it has no position, and nothing that names it"))
-        return id_from(words)
-
-    def _however_spelled(self, draft: RowDraft, values: Values) -> str:
-        """Return an id that does not depend on how the address is spelled.
-
-        It is the same with or without the prefecture, and for 34番地 as for ３４.
-        """
-        town, address = (
-            gazetteer.plain(draft.clues.get(c, "")) for c in ("municipality", "address")
-        )
-        where = address if address.startswith(town) else town + address
-        paths = [
-            p for p in (*self.rules.identity, *self.rules.naming) if "address" not in p.lower()
+    def _match_stored(self, listed: list[_Listed]) -> list[_Listed]:
+        """Give stored subjects to the rows that fit them best, and return the other rows."""
+        if not self._stored.by_id:
+            return listed
+        options = [
+            (apart, subject, position)
+            for position, row in enumerate(listed)
+            for apart, subject in self._options(row)
         ]
-        words = [
-            gazetteer.plain(str(values.get(p) or "")) for p in paths if p != "place/municipality"
-        ]
-        is_named = any(values.get(path) for path in (*self.rules.naming, "name"))
-        is_in_the_name = any(word.startswith(where) for word in words)
-        return id_from([*words, "" if is_in_the_name else where]) if is_named or address else ""
+        for _apart, subject, position in sorted(options):
+            if not listed[position].reports[0].subject and self._is_free(subject, listed[position]):
+                self._take(subject, listed[position])
+        return [row for row in listed if not (row.reports[0].subject or row.reports[0].problem)]
 
-    def _numbered(self, made: str, draft: RowDraft, values: Values) -> str:
-        """Return the id, numbered so that differing rows of one time stay separate."""
-        when = values.get(self.type.observed.path) if self.type.observed else None
-        seen = self._alike.setdefault((made, when), {})
-        if self.rules.counts_alike_rows:
-            return seen.setdefault(len(seen), _nth(made, len(seen) + 1))
-        if (content := repr((values, draft.others))) not in seen:
-            seen[content] = self._among_twins(made, {*seen.values()}, draft, values)
-        return seen[content]
+    def _options(self, row: _Listed) -> list[tuple[Distance, str]]:
+        assert self._rule
+        stored, site, first = self._stored, row.site, row.reports[0]
+        is_digest = row.own_id != site.number and not (site.number and self._is_hospital)
+        if is_digest and row.own_id in stored.by_id:
+            return [(_SAME_DIGEST, row.own_id)]
+        options = stored.matches(site)
+        if not options and (unpadded := site.number.lstrip("0")) not in ("", site.number):
+            options = [
+                o for o in stored.matches(site._replace(number=unpadded)) if not o[0].is_renumbered
+            ]
+        if self._is_hospital:  # two registers' entries stay apart, for staff to compare
+            options = [o for o in options if not o[0].is_renumbered or _is_digest(o[1])]
+        for former in self._worded.former_ids(first.draft, first.values):
+            for known in stored.by_id.get(former, ()):
+                if apart := distance(site, known._replace(number=site.number), self._rule):
+                    options.append((apart, former))
+        if site.geometry is None and len(options) > 1 and options[0][0] == options[1][0]:
+            problem = _("its number {number} fits several places; give a name or a position too")
+            for report in row.reports if site.number else ():
+                report.problem = problem.format(number=site.number)
+            return []
+        return options
 
-    def _among_twins(self, made: str, taken: set[str], draft: RowDraft, values: Values) -> str:
-        """Choose among the numbered ids of rows that share a name and a place.
+    @property
+    def _is_hospital(self) -> bool:
+        return self._type.kind in _HOSPITAL_KINDS
 
-        The next edition may drop one of two outages in a town, or list them the other way round.
-        """
-        every = (_nth(made, number) for number in itertools.count(1))
-        free = (candidate for candidate in every if candidate not in taken)
-        if _nth(made, 2) not in self._known:
-            return next(free)
-        ours = {
-            f"{path}/{form}": value
-            for path in self.rules.telling
-            for form, value in (values.get(path) or {}).items()
-        }
-        if not ours:
-            draft.doubt = _(
-                "several are listed for this place, and only their order tells them apart"
+    def _name_new(self, rows: list[_Listed]) -> None:
+        """Give an id to each row that fits nothing stored."""
+        assert self._rule
+        earlier: dict[str, list[_Listed]] = defaultdict(list)  # in this file, by number
+        for row in sorted(rows, key=lambda row: row.site.geometry is None):
+            site, subject = row.site, row.own_id
+            fitting = (
+                other.reports[0].subject
+                for other in reversed(earlier.get(site.number, ()))
+                if distance(site, other.site, self._rule)
             )
-            return next(free)
-        return next(
-            candidate
-            for candidate in free
-            if candidate not in self._known
-            or any(
-                ours.items() <= past.values.items()
-                for past in self.store.history(self.type.name, candidate)
-            )
+            if same := next((found for found in fitting if self._is_free(found, row)), None):
+                subject = same
+            elif subject in self._taken or subject in self._stored.by_id:
+                subject = qualified_id(site.number or subject, row.digest or _content(row))
+                if site.has_code:
+                    message = _("its id {number} also names another place, so it is listed apart")
+                    row.reports[0].draft.doubt = message.format(number=site.number)
+            self._take(subject, row)
+            if site.number:
+                earlier[site.number].append(row)
+
+    def _is_free(self, subject: str, row: _Listed) -> bool:
+        """Return whether a row may take an id. Only a history under one number shares one."""
+        return all(
+            row.site.number
+            and row.site.number == other.site.number
+            and row.times.isdisjoint(other.times)
+            for other in self._taken.get(subject, ())
         )
 
+    def _take(self, subject: str, row: _Listed) -> None:
+        self._taken[subject].append(row)
+        for report in row.reports:
+            report.subject = subject
 
-def _nth(made: str, number: int) -> str:
-    return made if number == 1 else f"{made}-{number}"
+
+def _is_digest(subject: str) -> bool:
+    return len(subject) == 12 and subject.isalnum() and not subject.isdecimal()
 
 
-def id_from(words: list[str]) -> str:
-    """Return a short, stable hash of the words."""
-    return hashlib.blake2b("\0".join(words).encode(), digest_size=6).hexdigest()
+def _content(row: _Listed) -> str:
+    return id_from([repr(row.site)])

@@ -16,7 +16,6 @@ from console.importers.mapping.loading import load_mappings
 from console.importers.outcome import FileError, ImportOptions, ImportResult, RowOutcome
 from console.importers.reading import Interpretation
 from console.importers.storing import DryRun, ReportSink, StoredPart
-from console.importers.storing import has_no_place as has_no_place
 from console.lists.knowledge import LISTED_KINDS
 from console.misp.catalogue import Catalogue
 from console.store import Store, StoreError
@@ -103,10 +102,16 @@ class _Import:
         """Return a part's record, and count what it drops from the edition before it."""
         store, saved = self._store, self._options.saved_at
         record = ImportRecord("", store.now(), store.id, "", self._path.name)
-        if read.layout is None or read.kind not in LISTED_KINDS:  # only a table is an edition
+        if read.source is None or read.kind not in LISTED_KINDS:  # only a table is an edition
             return record
-        record = replace(record, kind=read.kind, is_watched=saved is not None)
-        record = edition_record.dated(store, record, part, self._options.observed_at, saved)
+        record = replace(
+            record,
+            kind=read.kind,
+            part=read.part,
+            is_watched=saved is not None,
+            headings=edition_record.heading_digests(read.source.headings),
+        )
+        record = edition_record.dated(store, record, part, read.observed_at, saved)
         part.result.unlisted = edition_record.count_dropped(store, record, part)
         return record
 

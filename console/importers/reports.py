@@ -1,13 +1,14 @@
 """Makes reports of rows: gives each its id, its time and its place."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 import shapely
 
 from console.errors import HonbuError
 from console.i18n import _
-from console.importers.identity import SubjectIds
+from console.importers.identity import ReportDraft, SubjectIds
 from console.importers.kinds.rules import KindRules
 from console.importers.mapping import cells, positions
 from console.importers.mapping.derived import OWN_ID
@@ -15,8 +16,9 @@ from console.importers.mapping.mappings import FOR_RULES
 from console.importers.outcome import RowOutcome
 from console.importers.source import RowDraft
 from console.misp.compose import compose
-from console.misp.feature import Feature, Values
+from console.misp.feature import Values
 from console.misp.feature_type import FeatureType
+from console.store import Store
 
 
 @dataclass
@@ -28,30 +30,52 @@ class ReportMaker:
     observed_at: datetime | None
     within: str
     id_heading: str
-    identities: SubjectIds
+    marks: Values = field(default_factory=dict)  # what the file says of all its reports
 
-    def entry(self, draft: RowDraft) -> RowOutcome:
-        """Return a row's reports, or the reason that it has none."""
+    def entries(
+        self, drafts: Iterable[RowDraft | RowOutcome], store: Store
+    ) -> Iterator[RowOutcome]:
+        """Yield each row's reports, or the reason that it has none.
+
+        All rows are read first, since which subject one is about depends on the others.
+        """
+        rows = [d if isinstance(d, RowOutcome) else self._drafted(d) for d in drafts]
+        if self.type.subject:
+            reports = [report for row in rows if isinstance(row, tuple) for report in row[1]]
+            SubjectIds(self.type, self.rules, store).assign(reports)
+        for row in rows:
+            yield row if isinstance(row, RowOutcome) else self._entry(*row)
+
+    def _drafted(self, draft: RowDraft) -> tuple[RowDraft, list[ReportDraft]] | RowOutcome:
         try:
-            reports = [
-                self._completed(moment, values)
-                for moment in self._moments(draft)
-                for values in self.rules.finish(moment)
+            finished = [
+                (m, values) for m in self._moments(draft) for values in self.rules.finish(m)
             ]
-            features = bare = tuple(map(self._feature, reports))
-            if placed := self._geocoded(draft, reports[0]):
-                features = tuple(self._feature(values | placed) for values in reports)
+            placed = self._geocoded(draft, finished[0][1]) if draft.geometry is None else {}
         except HonbuError as error:
             return RowOutcome(draft.place, problem=str(error), rows=draft.rows)
-        is_point = isinstance(draft.geometry, shapely.Point) and self.type.geometries
-        doubt = draft.geometry and is_point and positions.doubt_about(draft.geometry, draft.clues)
+        return draft, [ReportDraft(moment, values, placed) for moment, values in finished]
+
+    def _entry(self, draft: RowDraft, reports: list[ReportDraft]) -> RowOutcome:
+        if problem := next((report.problem for report in reports if report.problem), ""):
+            return RowOutcome(draft.place, problem=problem, rows=draft.rows)
+        try:
+            completed = list(map(self._completed, reports))
+            features = bare = tuple([compose(self.type, values) for values in completed])
+            if placed := reports[0].placed:
+                features = tuple([compose(self.type, values | placed) for values in completed])
+        except HonbuError as error:
+            return RowOutcome(draft.place, problem=str(error), rows=draft.rows)
+        doubt = None
+        if isinstance(draft.geometry, shapely.Point) and self.type.geometries:
+            doubt = positions.doubt_about(draft.geometry, draft.clues)
         return RowOutcome(
             draft.place,
             features,
             cautions=tuple(draft.cautions),
             rows=draft.rows,
             unplaced=bare if placed else (),
-            doubt=_(doubt.value) if doubt else draft.doubt,
+            doubt=_(doubt.value) if doubt else draft.doubt or reports[0].draft.doubt,
         )
 
     def _moments(self, draft: RowDraft) -> list[RowDraft]:
@@ -65,27 +89,25 @@ class ReportMaker:
         ]
         return [*past, draft] if self.type.observed.path in draft.values else past
 
-    def _completed(self, draft: RowDraft, values: Values) -> Values:
-        subject, observed = self.type.subject, self.type.observed
-        others = draft.others
+    def _completed(self, report: ReportDraft) -> Values:
+        subject, observed, given = self.type.subject, self.type.observed, report.values
+        values = {k: v for k, v in given.items() if not k.startswith(FOR_RULES)} | self.marks
+        others = report.draft.others
         if subject:
-            values[subject.path] = self.identities.of(draft, values)
-        if subject and OWN_ID in values and values[subject.path] != cells.code(values[OWN_ID]):
-            others = others | {self.id_heading: values[OWN_ID]}
+            values[subject.path] = report.subject
+            if OWN_ID in given and report.subject != cells.code(given[OWN_ID]):
+                others = others | {self.id_heading: given[OWN_ID]}
         if observed and observed.path not in values:
-            values[observed.path] = self.observed_at or self.rules.fallback_time(values)
+            values[observed.path] = self.observed_at or self.rules.fallback_time(given)
         if self.type.geometries:
-            values[self.type.geometries[0].path] = draft.geometry
-        if "sourceColumn" in self.type.root.children:
+            values[self.type.geometries[0].path] = report.draft.geometry
+        if others and "sourceColumn" in self.type.root.children:
             # Sorted, so that a file with its columns moved gives the same reports.
             values["sourceColumn"] = [{"heading": h, "value": v} for h, v in sorted(others.items())]
         return values
 
-    def _feature(self, values: Values) -> Feature:
-        return compose(self.type, {k: v for k, v in values.items() if not k.startswith(FOR_RULES)})
-
     def _geocoded(self, draft: RowDraft, values: Values) -> Values:
-        if draft.geometry is not None or not self.type.precision or not self.type.geometries:
+        if not self.type.precision or not self.type.geometries:
             return {}
         place = self.type.geometries[0]
         if {"line", "area"} & place.hints and "point" not in place.hints:

@@ -28,14 +28,20 @@ HERE, LINE = shapely.Point(139.36, 35.44), shapely.LineString([(139.3, 35.4), (1
 
 
 def report(kind, **values):
-    return compose(kind, {path.replace("__", "/"): value for path, value in values.items()} | {"observedAt": at("09:00")})
+    return compose(
+        kind,
+        {path.replace("__", "/"): value for path, value in values.items()}
+        | {"observedAt": at("09:00")},
+    )
 
 
 @pytest.fixture
 def sender(make_store):
     put(
         store := make_store("sender"),
-        report("shelter", shelterId="s1", name="東小", place__geometry=HERE, evacuees=120, capacity=100),
+        report(
+            "shelter", shelterId="s1", name="東小", place__geometry=HERE, evacuees=120, capacity=100
+        ),
         report("shelter", shelterId="s2", name="西小", place__geometry=HERE),
         report("shelter", shelterId="s3", name="どこか", opening="閉鎖"),
         hospital("北病院", 139.36, 35.44),
@@ -56,10 +62,23 @@ def sender(make_store):
                 ("丁線", "不明", shapely.MultiLineString([LINE])),
             )
         ),
-        report("outage", outageId="w", name="厚木市", areaCode="14212", utility="water", households=90),
-        report("outage", outageId="p", name="厚木市", areaCode="14212", utility="power", households=7),
-        report("support-point", supportPointId="w", name="水", place__geometry=HERE, service="water", open=True),
-        report("support-point", supportPointId="b", name="湯", place__geometry=HERE, service="bath"),
+        report(
+            "outage", outageId="w", name="厚木市", areaCode="14212", utility="water", households=90
+        ),
+        report(
+            "outage", outageId="p", name="厚木市", areaCode="14212", utility="power", households=7
+        ),
+        report(
+            "support-point",
+            supportPointId="w",
+            name="水",
+            place__geometry=HERE,
+            service="water",
+            open=True,
+        ),
+        report(
+            "support-point", supportPointId="b", name="湯", place__geometry=HERE, service="bath"
+        ),
         report("form4", formId="f", municipality="14212", human__dead=0, dwellings__destroyed=12),
     )
     return store
@@ -78,13 +97,20 @@ def test_the_checker_s_rules_accept_it(sender, drill, corpus, tmp_path, kind):
     [
         ("shelter", "evacuees", [("full", 120), ("not-reported", None)], "no position"),
         ("hospital", "name", [("needs-support", "北病院"), ("not-reported", "南病院")], ""),
-        ("road-regulation", "roadName", [("closed", "甲線"), ("one-lane", "乙線"), ("unclear", "丁線")], ""),
+        (
+            "road-regulation",
+            "roadName",
+            [("closed", "甲線"), ("one-lane", "乙線"), ("unclear", "丁線")],
+            "",
+        ),
         ("outage", "households", [("power-out", 7), ("water-out", 90)], ""),
         ("support-point", "service", [("open", "water")], "one service"),
         ("form4", "dwellings/destroyed", [("received", 12)], ""),
     ],
 )
-def test_another_console_reads_the_same_picture(sender, store, tmp_path, kind, path, expected, omitted):
+def test_another_console_reads_the_same_picture(
+    sender, store, tmp_path, kind, path, expected, omitted
+):
     handout = export(sender, tmp_path / "out.zip", HandoutRequest(kinds=[kind]))
     assert omitted in handout.omissions[0]
     assert import_file(store, tmp_path / "out.zip").rejections == []
@@ -105,11 +131,17 @@ def test_it_holds_one_layer_and_remembers_its_sender(sender, honbu, tmp_path):
 
 
 def package(path, rows, columns, **meta):
-    features = [{"type": "Feature", "properties": row, "geometry": HERE.__geo_interface__} for row in rows]
+    features = [
+        {"type": "Feature", "properties": row, "geometry": HERE.__geo_interface__} for row in rows
+    ]
     usual = {"code": "01-001-01", "information_date": "2024-05-01T09:00:00", "testflg": "通常"}
     with zipfile.ZipFile(path, "w") as archive:
-        archive.writestr("sip4d_zip_meta.json", json.dumps(usual | {"entry": [{"file": "a.geojson"}]} | meta))
-        archive.writestr("a.geojson", json.dumps({"type": "FeatureCollection", "features": features}))
+        archive.writestr(
+            "sip4d_zip_meta.json", json.dumps(usual | {"entry": [{"file": "a.geojson"}]} | meta)
+        )
+        archive.writestr(
+            "a.geojson", json.dumps({"type": "FeatureCollection", "features": features})
+        )
         archive.writestr("a_columns.json", json.dumps({"columns": columns}))
     return path
 
@@ -122,7 +154,9 @@ def test_a_sender_s_own_names_and_codes_are_read_by_their_standard_meanings(stor
         {"name": "c3", "jname": "避難者数(自主)", "connid": "sevacueeno"},
     ]
     rows = [{"c1": "東小", "c2": "1", "c3": 9}, {"c1": "西小", "c2": 2, "c3": 0}]
-    import_file(store, package(tmp_path / "a.zip", rows, columns, openflg="災害対応機関のみ公開可能"))
+    import_file(
+        store, package(tmp_path / "a.zip", rows, columns, openflg="災害対応機関のみ公開可能")
+    )
     east, west = sorted(load_subjects(store, "shelter"), key=lambda subject: subject.name)
     assert (east.state.key, west.state.key, east.observed) == ("open", "not-open", at("09:00"))
     assert "evacuees" not in east.values
@@ -135,7 +169,9 @@ def test_drill_data_enters_a_real_store_only_if_staff_insist(store, noon, tmp_pa
         put(noon, hospital("北病院"), status("北病院", "needs-support", "09:00"))
         export(noon, path := tmp_path / "have.xml", HandoutRequest())
     else:
-        path = package(tmp_path / "a.zip", [{"name": "東小", "eststts": "開設"}], [], testflg="試験")
+        path = package(
+            tmp_path / "a.zip", [{"name": "東小", "eststts": "開設"}], [], testflg="試験"
+        )
     kind = "hospital" if is_have else "shelter"
     with pytest.raises(FileError, match="marked as a drill"):
         import_file(store, path)

@@ -113,7 +113,9 @@ def test_a_watched_folder_shows_its_newest_edition(desk, monkeypatch, is_overwri
         os.utime(path, (saved.timestamp(),) * 2)
         assert [arrival.problem for _twice in range(2) for arrival in watching.poll()] in ([], [""])
         subjects = loader.load().subjects(KIND)
-        current = (s for s in subjects if Doubt.UNLISTED not in s.doubts and s.state.key != 'lifted')
+        current = (
+            s for s in subjects if Doubt.UNLISTED not in s.doubts and s.state.key != "lifted"
+        )
         shown = {subject.name[0]: subject.state.key for subject in current}
         assert shown == {road: states[words] for road, words in listed.items()}
         assert not any(subject.is_disputed for subject in subjects)

@@ -117,14 +117,18 @@ def test_rows_refer_to_a_place_by_its_local_number_unless_that_is_ambiguous(desk
 
 
 def test_a_status_list_finds_its_hospitals_by_their_local_numbers(desk):
-    desk.load("r.csv", ["hospitalId,名称,病床数,緯度,経度", "1,架空病院,80,35.4,139.3"], kind="hospital")
+    desk.load(
+        "r.csv", ["hospitalId,名称,病床数,緯度,経度", "1,架空病院,80,35.4,139.3"], kind="hospital"
+    )
     desk.load("s.csv", ["hospitalId,支援要否", "1,要"], "09:00", kind="hospital-status")
     assert desk.states("hospital") == [("架空病院", "needs-support")]
 
 
 def test_parts_of_one_area_are_one_shape_and_namesakes_far_apart_are_not(desk):
     def outage(west, hours):
-        return {"label": "22213/静岡県/掛川市/架空", "hours": hours}, shapely.box(west, 34.7, west + 0.005, 34.705)
+        return {"label": "22213/静岡県/掛川市/架空", "hours": hours}, shapely.box(
+            west, 34.7, west + 0.005, 34.705
+        )
 
     result = desk.load("a.geojson", [outage(138.0, 5), outage(138.02, 5), outage(138.1, 2)])
     assert (result.added, result.joined) == (3, 1)
@@ -169,7 +173,9 @@ def test_a_subject_that_was_parted_stays_parted_in_the_next_edition(desk, other,
 
 def test_joined_aid_stations_keep_each_other_s_patients(desk):
     desk.load("a.csv", ["救護所ID,救護所名,緯度,経度", "A,東,35.4,139.3", "B,東町,35.41,139.3"])
-    desk.load("t.csv", ["タグ番号,救護所ID,トリアージ区分", "1,A,赤", "2,B,赤"], "09:00", kind="patient")
+    desk.load(
+        "t.csv", ["タグ番号,救護所ID,トリアージ区分", "1,A,赤", "2,B,赤"], "09:00", kind="patient"
+    )
     lists.join(desk.store, *desk.subjects("aid-station"), "desk")
     assert [station.values["waiting"] for station in desk.subjects("aid-station")] == [2]
 
@@ -180,13 +186,18 @@ def test_a_store_from_release_0_1_takes_the_next_edition(desk):
     with desk.store.writing("list.csv") as writer:
         for subject, lat in (("e43d047aaab4", 35.4), ("f8986a354330", 35.45)):
             place = {"roadPath/roadGeometry": shapely.Point(139.3, lat), "observedAt": at("09:00")}
-            writer.insert(compose("road-regulation", closure | place | {"roadRegulationId": subject}))
+            writer.insert(
+                compose("road-regulation", closure | place | {"roadRegulationId": subject})
+            )
         past = {"id": writer.batch, "at": "2024-05-01T09:05:00+09:00", "file": "list.csv"}
         past |= {"kind": "road-regulation", "rows": 2, "digest": "", "is_undone": False}
         desk.store.memos.put("imports", writer.batch, past)
     with Store(desk.store.path) as desk.store:
         desk.load("list.csv", [CLOSURES, "1,国道999号,解除,35.401,139.3"], "10:00")
-        assert {s.id: (s.state.key, Doubt.UNLISTED in s.doubts) for s in desk.subjects("road-regulation")} == {
+        assert {
+            s.id: (s.state.key, Doubt.UNLISTED in s.doubts)
+            for s in desk.subjects("road-regulation")
+        } == {
             "e43d047aaab4": ("lifted", False),
             "f8986a354330": ("closed", True),
         }

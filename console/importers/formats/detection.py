@@ -18,6 +18,7 @@ from console.importers.formats import (
     kml,
     osm,
     records,
+    sip4d,
     tables,
     vectors,
     workbooks,
@@ -175,6 +176,8 @@ def _read_xml(root: Element) -> Source | Element:
 
 def _read_zip(path: Path, is_known: headers.IsKnown, options: ImportOptions, depth: int) -> Parts:
     with archives.opened(path) as archive:
+        if sip4d.is_package(archive):
+            return sip4d.read(archive, options.part)
         if archives.is_workbook(archive):
             workbooks.check_extent(archive)
             about = "docProps/core.xml"

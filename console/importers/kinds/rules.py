@@ -41,7 +41,6 @@ class KindRules:
     address: tuple[str, ...] = ()  # what places it, where no column is an address
     counts_alike_rows: bool = False  # two rows that cannot be told apart are two subjects
     reads_history: bool = False  # `finish` deals with the columns of times itself
-    is_numbered_locally: bool = False  # two offices' lists may use one id for different subjects
     across_rows: Callable[[Iterable[RowDraft | RowOutcome]], Iterable[RowDraft | RowOutcome]] = (
         lambda drafts: drafts
     )
@@ -85,11 +84,7 @@ _RULES = {
     "hospital-status": KindRules(finish_hospital_status, is_vital=lambda path: path == "status"),
     "road": KindRules(finish_road, ("roadName",)),
     "road-damage": KindRules(
-        finish_road_damage,
-        ("roadName",),
-        _SECTION,
-        address=("damagePointAddress",),
-        is_numbered_locally=True,
+        finish_road_damage, ("roadName",), _SECTION, address=("damagePointAddress",)
     ),
     "road-regulation": KindRules(
         finish_regulation,
@@ -97,7 +92,6 @@ _RULES = {
         _SECTION,
         telling=("start",),
         fallback_time=regulation_time,
-        is_numbered_locally=True,
     ),
     "road-traffic": KindRules(identity=("roadName",), naming=("roadId",)),
     "outage": KindRules(
@@ -109,20 +103,12 @@ _RULES = {
         reads_history=True,
         across_rows=without_prefecture_totals,
     ),
-    "hospital": KindRules(
-        finish_hospital, ("name",), ("place/address", "name"), is_numbered_locally=True
-    ),
-    "heliport": KindRules(naming=("name", "place/address"), is_numbered_locally=True),
+    "hospital": KindRules(finish_hospital, ("name",), ("place/address", "name")),
+    "heliport": KindRules(naming=("name", "place/address")),
     "isolated-area": KindRules(
         identity=("name",), naming=("name", "place/municipality"), address=("name",)
     ),
-    "shelter": KindRules(
-        finish_shelter,
-        ("name",),
-        ("place/address",),
-        fallback_time=shelter_time,
-        is_numbered_locally=True,
-    ),
+    "shelter": KindRules(finish_shelter, ("name",), ("place/address",), fallback_time=shelter_time),
     "aid-station": KindRules(finish_aid_station, ("name",), ("name",)),
     "support-point": KindRules(
         finish_support_point, ("name", "service"), ("name", "place/address")

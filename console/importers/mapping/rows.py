@@ -3,7 +3,7 @@
 import functools
 import itertools
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -50,7 +50,7 @@ class RowReader:
         self._kept = {heading: heading for heading in layout.kept}
         self._is_lon_lat = self.system.is_in_degrees and self.system.to_lon_lat(_PROBE) == _PROBE
 
-    def drafts(self, rows: list[SourceRow]) -> Iterator[RowDraft | RowOutcome]:
+    def drafts(self, rows: Iterable[SourceRow]) -> Iterator[RowDraft | RowOutcome]:
         """Yield a draft for each row, or its rejection."""
         for row in rows:
             try:

@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 
 from console.i18n import N_
 from console.layers.fields import Field
+from console.layers.joined import with_main_references
 from console.layers.kinds import transport
 from console.layers.kinds.patient import triage
 from console.layers.layer import Layer, LoadContext, latest_by_subject
@@ -62,7 +63,8 @@ class PatientLayer(Layer):
     def load(self, moment: LoadContext) -> list[Subject]:
         """Return each patient, with findings carried over from earlier readings."""
         readings = defaultdict(list)
-        for report in moment.store.history(self.kind, at=None if moment.is_live else moment.time):
+        history = moment.store.history(self.kind, at=None if moment.is_live else moment.time)
+        for report in with_main_references(moment.store, history):
             if report.stands:
                 readings[report.subject].append(report)
         stations = latest_by_subject(moment, "aid-station") if readings else {}
