@@ -13,7 +13,7 @@ from typing import Any
 from console import sip4d, times
 from console.i18n import _
 from console.importers import limits
-from console.importers.formats import vectors
+from console.importers.formats import records
 from console.importers.formats.decoding import decode
 from console.importers.mapping import cell_times
 from console.importers.outcome import FileError, choose_part
@@ -55,7 +55,7 @@ def _tables(
 ) -> list[Source]:
     if not name.lower().endswith("json"):
         raise FileError(_("its data is not GeoJSON, which alone can be read from a SIP4D-ZIP"))
-    source = replace(vectors.read_json(_object(archive, name)), title=title)
+    source = replace(next(iter(records.read(_object(archive, name)).values())), title=title)
     definitions, defined = f"{PurePosixPath(name).stem}_columns.json", {}
     if _member(archive, definitions):
         defined = {
