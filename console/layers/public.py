@@ -23,7 +23,16 @@ from console.store import Report, Store
 
 _READERS = ("history", "latest", "undated")
 # What a store tells without any report's content. `xml` is for bulletins, which are public.
-_HARMLESS = ("catalogue", "is_drill", "now", "revisions", "schema_version", "snapshot", "xml")
+_HARMLESS = (
+    "catalogue",
+    "has_own_clock",
+    "is_drill",
+    "now",
+    "revisions",
+    "schema_version",
+    "snapshot",
+    "xml",
+)
 
 
 @dataclass(frozen=True)
