@@ -9,8 +9,8 @@ import itertools
 import re
 from collections.abc import Callable, Iterator, Mapping
 from datetime import datetime
+from html import escape
 from typing import Any
-from xml.sax.saxutils import escape
 
 import shapely
 from lxml import etree
@@ -127,7 +127,7 @@ def _spelt(prop: Property, given: Scalar) -> tuple[Scalar, str, str]:
     text = printable(format_scalar(given))
     if (value := reading.read_scalar(prop, text)) is None:
         raise _Declined
-    return value, escape(text).replace("\r", "&#13;"), reading.digested_value(text)
+    return value, escape(text, quote=False).replace("\r", "&#13;"), reading.digested_value(text)
 
 
 def _spelt_shape(_prop: Property, given: Any) -> tuple[Any, str, str]:

@@ -7,7 +7,6 @@ from datetime import timedelta
 from console import safe_xml
 from console.errors import HonbuError
 from console.i18n import _
-from console.importers.worded_ids import id_from
 from console.layers.picture import Picture, load_subjects
 from console.layers.subject import Doubt, Subject
 from console.layers.unlisted import ENDED_KINDS, ending_of
@@ -96,6 +95,8 @@ def descriptions_of(store: Store, subject: Subject) -> list[Description]:
 
 def part(store: Store, subject: Subject, leaving: Collection[str], operator: str) -> None:
     """Make a subject of their own of the reports whose ids are in `leaving`."""
+    from console.importers.worded_ids import id_from  # the importers are slow to import
+
     with signed(store, operator) as writer:
         sides: tuple[set[str], set[str]] = set(), set()
         for member in list_knowledge(store, subject.kind).ids_of(subject.id):
