@@ -20,7 +20,7 @@ class AlertWatcher(QObject):
         self._job = Job(self, deliver_superseded=True)
         self._job.done.connect(self._publish)
         self._job.failed.connect(lambda cause: self._publish([unchecked(cause)]))
-        for signal in (session.picture_changed, session.roads_changed):
+        for signal in (session.picture_changed, session.roads_changed, session.atlas_changed):
             signal.connect(self._check)
         session.ticked.connect(self._on_tick)
         session.closing.connect(self._job.cancel)
