@@ -66,6 +66,7 @@ class Settings(Remembered):
     slowdown: float = 1.5
     sound: bool = False
     acknowledged: list[str] = field(default_factory=list)  # alarms
+    was_asked_for_area: bool = False
     window_geometry: str = ""
     window_docks: str = ""
 

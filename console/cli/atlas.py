@@ -49,6 +49,21 @@ def build(
     print_json(_described(result.atlas) | {"warnings": result.warnings})
 
 
+@app.command("download")
+def download(
+    url: Annotated[
+        str | None, typer.Argument(help="Default: Geofabrik's extract of the home area's region.")
+    ] = None,
+) -> None:
+    """Download an extract to build from, and print its path. Run it again to go on after a break."""
+    from console.atlas.download import ExtractDownload, extract_address
+    from console.geo.home_area import home_code
+
+    if not (url or home_code()):
+        raise HonbuError(_("there is no home area; give an address, or set one with honbu area"))
+    print(ExtractDownload(url or extract_address(home_code())).run())
+
+
 @app.command("info")
 def info(
     file: Annotated[Path | None, typer.Argument(help="Default: the console's atlas.")] = None,

@@ -44,17 +44,10 @@ def run(
 
 
 def _own_setting(name: str | None, epicentre: str | None) -> "DrillSetting":
-    from console.drill.setting import own_setting
-    from console.geo import gazetteer
-    from console.geo.boundaries import japan
+    from console.drill.setting import find_epicentre, own_setting
     from console.geo.home_area import find_area, home_area
 
     area = find_area(name) if name else home_area()
     if area is None:
         raise HonbuError(_("there is no home area; give --area, or set one with honbu area"))
-    found = gazetteer.search(epicentre, japan(), limit=1) if epicentre else []
-    if epicentre and not found:
-        raise HonbuError(
-            _("--epicentre: “{text}” is not LON,LAT or a place").format(text=epicentre)
-        )
-    return own_setting(area, found[0].point if found else None)
+    return own_setting(area, find_epicentre(epicentre or ""))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from shapely import Point
 
 from console.errors import HonbuError
+from console.geo import gazetteer
 from console.geo.boundaries import Region, full_name, japan
 from console.geo.distance import metres_between
 from console.i18n import _
@@ -37,6 +38,14 @@ def sample_setting() -> DrillSetting:
     assert kanagawa
     coast = ("相模湾・三浦半島", "330")
     return DrillSetting(kanagawa, Point(139.33, 35.30), "相模湾", coast, is_own_ground=False)
+
+
+def find_epicentre(text: str) -> Point | None:
+    """Return the point that coordinates or a place's name stand for, or None for a blank."""
+    found = gazetteer.search(text, japan(), limit=1)
+    if text.strip() and not found:
+        raise HonbuError(_("“{text}” is neither LON,LAT nor a known place").format(text=text))
+    return found[0].point if found else None
 
 
 def own_setting(area: Region, epicentre: Point | None = None) -> DrillSetting:

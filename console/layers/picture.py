@@ -14,7 +14,7 @@ from console.geo.boundaries import Boundaries
 from console.i18n import _, language
 from console.layers import all_layers, find_layer
 from console.layers.joined import referred_kinds
-from console.layers.kinds.area import boundaries_of
+from console.layers.kinds.area import boundaries_of, shared_boundaries
 from console.layers.layer import CLOCK_TOLERANCE, Layer, LoadContext
 from console.layers.subject import Subject
 from console.layers.view import LayerView
@@ -89,7 +89,7 @@ class PictureLoader:
             tuple[str, bool], _CachedView
         ] = {}  # by kind, and whether it is a replay's
         self._spans: dict[str, tuple[Hashable, Span | None]] = {}
-        self._boundaries: tuple[int, Boundaries] | None = None
+        self._boundaries: tuple[Hashable, Boundaries] | None = None
 
     def load(self, at: datetime | None = None, *, defer_large: bool = False) -> Picture:
         """Load the picture at a past time, or live for None.
@@ -124,8 +124,9 @@ class PictureLoader:
     def moment(self, at: datetime | None = None) -> LoadContext:
         """Return the context for loading at a past time, or live for None."""
         revision = self._store.revisions()[self._store.catalogue.find("area").name]
-        if self._boundaries is None or self._boundaries[0] != revision:
-            self._boundaries = revision, boundaries_of(self._store)
+        sources = revision, shared_boundaries()
+        if self._boundaries is None or self._boundaries[0] != sources:
+            self._boundaries = sources, boundaries_of(self._store)
         return LoadContext(self._store, at or self._store.now(), at is None, self._boundaries[1])
 
     def _single_view(self, layer: Layer, moment: LoadContext) -> LayerView:

@@ -69,8 +69,8 @@ def members(path: Path) -> Iterator[Path]:
         yield path
         return
     with archives.opened(path) as archive:
-        for name in archives.data_files(archive):
-            with archives.unpacked(archive, name) as (_name, copy):
+        for member in archives.data_files(archive).values():
+            with archives.unpacked(archive, member) as copy:
                 yield copy
 
 

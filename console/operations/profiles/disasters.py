@@ -81,6 +81,12 @@ def begin_disaster(
         _copy_recent(store, fresh, disaster.began)
         if is_disaster_profile(store):
             try_to_bring_preparations(fresh)  # a failure is told when the store is next opened
+            # The first minutes are often recorded before anyone thinks of switching.
+            with (
+                contextlib.suppress(StoreError),
+                Store(profile_store(NORMAL), read_only=True) as normal,
+            ):
+                _copy_recent(normal, fresh, disaster.began)
         registers.inherit_registers(store, fresh)
         _mark(store, fresh, disaster, operator)
     if archive:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Protocol
 
 from PySide6.QtCore import SignalInstance
-from PySide6.QtWidgets import QPushButton, QTabWidget, QWidget
+from PySide6.QtWidgets import QMenu, QPushButton, QTabWidget, QWidget
 
 from console.server.manager import ServerManager
 from console.ui.kit.menus import Menus
@@ -36,6 +36,18 @@ class Host(Protocol):
     @property
     def store_replaced(self) -> SignalInstance:
         """The signal to emit with the new store, after restoring a backup."""
+
+    @property
+    def store_opened(self) -> SignalInstance:
+        """The signal to emit with another open store and its profile, to show that instead."""
+
+    @property
+    def profile_requested(self) -> SignalInstance:
+        """The signal to emit with a profile, to switch to it."""
+
+    @property
+    def profile_menu(self) -> QMenu:
+        """The top bar's menu of profiles."""
 
     def add_side_panel(self, panel: QWidget, title: str) -> None:
         """Add a tab beside the map."""

@@ -43,6 +43,8 @@ class Console(QObject):
     def show(self, store: Store, profile: str | None) -> None:
         """Open a new window on a store, in place of the current window."""
         old = self.window
+        if profile and profile != DRILL:  # a real morning must not open on the drill
+            self.settings.profile = profile  # now, so that a power cut comes back to the disaster
         if old:
             old.remember()
             old.closed.disconnect()
@@ -59,6 +61,7 @@ class Console(QObject):
         window.store_replaced.connect(
             lambda new: self.show(new, profile), Qt.ConnectionType.QueuedConnection
         )
+        window.store_opened.connect(self.show, Qt.ConnectionType.QueuedConnection)
         window.closed.connect(self._on_closed)
         window.show_remembered()
         if old:
@@ -100,8 +103,6 @@ class Console(QObject):
 
     def _on_closed(self) -> None:
         assert self.window
-        if self._profile and self._profile != DRILL:  # a real morning must not open on the drill
-            self.settings.profile = self._profile
         self.window.remember()
         self._job.cancel()
         jobs.cancel_all()

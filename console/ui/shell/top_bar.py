@@ -9,6 +9,8 @@ from PySide6.QtWidgets import QFrame, QMenu, QPushButton
 from console import times
 from console.i18n import _
 from console.settings import PROFILES
+from console.store import Store
+from console.store.disaster import current_disaster
 from console.sync.follow import LinkState
 from console.sync.outbox import Backlog, count_text
 from console.ui.kit.session import Session
@@ -27,6 +29,7 @@ from console.ui.kit.widgets import (
 from console.wording import DRILL_MARK
 
 _FIXED_WIDTH, _CHIP_WIDTH = 690, 310
+_LONGEST_NAME = 14
 _LOOKS = {
     LinkState.DOWN: ("lan-disconnect", "danger"),
     LinkState.INCOMPLETE: ("alert", "warning"),
@@ -52,13 +55,12 @@ class TopBar(QFrame):
         self._session = session
         self._open_links = open_links
         self.setProperty("tone", "bar")
-        self.profile = QPushButton(
-            no_mnemonic(_(PROFILES[profile]) if profile else session.store.path.name) + "  "
-        )
+        self.profile = QPushButton(no_mnemonic(_profile_text(session.store, profile)) + "  ")
         self.profile.setToolTip(
             tip(_("Each profile has a store of its own."), str(session.store.path))
         )
-        self.profile.setMenu(menu := QMenu(self))
+        self.profile_menu = menu = QMenu(self)
+        self.profile.setMenu(menu)
         for key, name in PROFILES.items():
             menu.addAction(_(name), partial(self.profile_chosen.emit, key))
         self.clock = label(tone="figure")
@@ -136,3 +138,13 @@ class TopBar(QFrame):
         chip.setIcon(icon(glyph, "white"))
         chip.setToolTip(tool_tip)
         set_tone(chip, tone)
+
+
+def _profile_text(store: Store, profile: str | None) -> str:
+    """Return the profile's name and the disaster's, or the file's if there is neither."""
+    name = disaster.name if (disaster := current_disaster(store)) else ""
+    parts = (
+        _(PROFILES[profile]) if profile else "",
+        name[:_LONGEST_NAME] + "…" * bool(name[_LONGEST_NAME:]),
+    )
+    return " · ".join(filter(None, parts)) or store.path.name

@@ -11,13 +11,16 @@ Command = Callable[[], object]
 
 
 class Welcome(QFrame):
-    """The card that offers the drill, importing and connecting."""
+    """The card that offers getting ready, the drill, importing and connecting."""
 
-    def __init__(self, open_drill: Command, open_import: Command, open_links: Command) -> None:
+    def __init__(
+        self, get_ready: Command, open_drill: Command, open_import: Command, open_links: Command
+    ) -> None:
         super().__init__()
         self.setProperty("tone", "card")
         self.setFixedWidth(380)
-        self.drill = button(_("Open the drill"), open_drill, "primary", "play")
+        self.drill = button(_("Open the drill"), open_drill, glyph="play")
+        self.get_ready = button(_("Get ready for your area…"), get_ready, "primary", "home")
         self.setLayout(
             column(
                 label(_("This store has no reports yet"), "title"),
@@ -28,6 +31,7 @@ class Welcome(QFrame):
                     "muted",
                     wrap=True,
                 ),
+                self.get_ready,
                 self.drill,
                 button(_("Import files…"), open_import, glyph="file-import-outline"),
                 button(_("Connect to a server…"), open_links, glyph="lan-connect"),

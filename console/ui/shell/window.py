@@ -21,7 +21,7 @@ from console.i18n import _
 from console.layers.subject import Subject
 from console.server.manager import ServerManager
 from console.settings import DRILL
-from console.ui.features import atlas, basemaps, bulletins, importing, network
+from console.ui.features import atlas, basemaps, bulletins, importing, network, readiness
 from console.ui.kit import keyboard
 from console.ui.kit.menus import Menus
 from console.ui.kit.notices import Notices
@@ -49,6 +49,7 @@ class MainWindow(DockedWindow):
     profile_requested = Signal(str)
     restyle_requested = Signal()  # the language or the theme has changed
     store_replaced = Signal(object)  # by a backup; the old Store is of no more use
+    store_opened = Signal(object, object)  # another store, and its profile
     closed = Signal()
 
     def __init__(
@@ -67,7 +68,12 @@ class MainWindow(DockedWindow):
         self.prompt = Banner("prompt", button(_("Cancel"), lambda: session.set_pick(None)))
         self.search, self.layers = SearchBox(session), LayerList(session)
         self.inspector, self.table = Inspector(session), TablePanel(session)
-        self.welcome = Welcome(lambda: self.profile_requested.emit(DRILL), choose_files, open_links)
+        self.welcome = Welcome(
+            partial(readiness.open_checklist, self),
+            lambda: self.profile_requested.emit(DRILL),
+            choose_files,
+            open_links,
+        )
         self._lay_out()
         self.menus = Menus(self.menuBar())
         for install in INSTALLERS:
@@ -85,6 +91,11 @@ class MainWindow(DockedWindow):
     def widget(self) -> QWidget:
         """The window itself, as the parent of the features' dialogs."""
         return self
+
+    @property
+    def profile_menu(self) -> QMenu:
+        """The top bar's menu of profiles."""
+        return self.top_bar.profile_menu
 
     def add_chip(self, glyph: str, tone: str, on_click: Callable[[], object]) -> QPushButton:
         """Add a hidden button to the top bar, and return it."""

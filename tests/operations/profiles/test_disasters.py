@@ -73,6 +73,14 @@ def test_what_was_recorded_since_it_began_moves_to_the_new_disaster(tmp_path):
     assert subjects(path) == ["new"]
 
 
+def test_so_does_what_was_recorded_in_normal_times_before_anyone_switched():
+    record(profile_store("normal"), death("a test entry"))
+    struck = times.now()
+    record(profile_store("normal"), death("first call"))
+    assert begin(profile_store("disaster"), began=struck) is None
+    assert subjects(profile_store("disaster")) == ["first call"]
+
+
 def test_links_feeds_and_tokens_go_with_the_console_and_not_with_the_archive(tmp_path):
     with Store(path := tmp_path / "a.honbu") as store:
         put(store, death("old"))

@@ -1,0 +1,145 @@
+"""The checklist for getting a console ready: what it has, and what is still missing."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import shapely
+
+from console import times
+from console.atlas.file import Atlas, AtlasError
+from console.atlas.ground.hazard_classes import MAPS
+from console.atlas.ground.hazards import hazard_maps
+from console.atlas.ground.residents import residents_of
+from console.atlas.library import current_atlas
+from console.geo.boundaries import Region
+from console.geo.home_area import home_area, is_near
+from console.i18n import N_, _
+from console.layers.picture import Picture
+
+TITLES = {
+    "area": N_("Home area"),
+    "map": N_("Streets and roads"),
+    "hospital": N_("Hospitals"),
+    "shelter": N_("Shelters"),
+    "feeds": N_("Bulletin feeds"),
+    "registers": N_("Other registers"),
+    "population": N_("Population"),
+    "hazards": N_("Hazard maps"),
+}
+"""The steps by key, in the order in which to take them."""
+
+_ADVICE = {
+    "area": N_("Choose your prefecture or municipality."),
+    "map": N_("Without them the map is blank at street level, and travel times are rough."),
+    "hospital": N_("Import the EMIS list of hospitals, or the health ministry's."),
+    "shelter": N_("Import your list of designated shelters, or the one from GSI."),
+    "feeds": N_("Switch on JMA's feeds, to get earthquakes and warnings by themselves."),
+    "population": N_("Add the census by grid square from e-Stat, to count people in danger."),
+    "hazards": N_("Add flood, sediment and tsunami zones from 国土数値情報 (A31, A33, A40)."),
+}
+_OTHER_REGISTERS = ("aid-station", "heliport", "ambulance", "care-home")
+_ROAD_REACH_METRES = 20_000
+
+
+@dataclass(frozen=True)
+class ReadinessStep:
+    """One line of the checklist."""
+
+    key: str
+    is_done: bool
+    detail: str  # what the console has, or else what to do
+
+
+def essential_steps(picture: Picture) -> list[ReadinessStep]:
+    """Return the steps without which a console is of little use on the day."""
+    home = home_area(picture.moment.boundaries)
+    return [
+        _step("area", home.label if home else ""),
+        _map_step(picture, home),
+        _register_step(picture, "hospital", home),
+        _register_step(picture, "shelter", home),
+        _feeds_step(picture),
+    ]
+
+
+def optional_steps(picture: Picture) -> list[ReadinessStep]:
+    """Return the steps that add to what a console can tell."""
+    home = home_area(picture.moment.boundaries)
+    counts = {
+        _(view.layer.title): len(view.subjects)
+        for kind in _OTHER_REGISTERS
+        if (view := picture.views.get(kind))
+    }
+    listed = _(", ").join(f"{title} {count:,}" for title, count in counts.items())
+    steps = [ReadinessStep("registers", all(counts.values()), listed)]
+    try:
+        return steps + list(_ground_steps(current_atlas(), picture, home))
+    except AtlasError as error:
+        return steps + [ReadinessStep(key, False, str(error)) for key in ("population", "hazards")]
+
+
+def _step(key: str, present: str) -> ReadinessStep:
+    return ReadinessStep(key, bool(present), present or _(_ADVICE[key]))
+
+
+def _map_step(picture: Picture, home: Region | None) -> ReadinessStep:
+    try:
+        atlas = current_atlas()
+        if atlas is None or not (kilometres := atlas.about.counts.get("roads/kilometres")):
+            return _step("map", "")
+        if home and not _reaches(atlas, picture, home):
+            message = _("The atlas does not cover {area}. Build it again.")
+            return ReadinessStep("map", False, message.format(area=home.label))
+    except AtlasError as error:
+        return ReadinessStep("map", False, str(error))
+    date = times.clock_text(atlas.about.dated or atlas.about.built)[:10]
+    return _step("map", _("{km:,} km of roads, as of {date}").format(km=kilometres, date=date))
+
+
+def _reaches(atlas: Atlas, picture: Picture, home: Region) -> bool:
+    """Return whether an atlas was cut for all of an area, or if it was not cut, has roads in it."""
+    if atlas.about.bounds:
+        return bool(shapely.box(*atlas.about.bounds).contains(home.outline))
+    from console.operations.roads.routers import router_for  # slow to load
+
+    network = router_for(picture, 1).network
+    spot = network.nearest_road(home.centre) if network else None
+    return bool(spot and spot.metres_away < _ROAD_REACH_METRES)
+
+
+def _register_step(picture: Picture, kind: str, home: Region | None) -> ReadinessStep:
+    entries = picture.subjects(kind)
+    places = [entry.geometry for entry in entries if entry.geometry is not None]
+    inside = sum(home is None or is_near(home, place) for place in places)
+    if not entries:
+        return _step(kind, "")
+    detail = _("{count:,} on the map").format(count=inside)
+    if home:
+        detail = _("{count:,} in and around {area}").format(count=inside, area=home.label)
+    if unlocated := len(entries) - len(places):
+        detail += _(", ") + _("{count:,} with no position").format(count=unlocated)
+    return ReadinessStep(kind, bool(inside), detail)
+
+
+def _feeds_step(picture: Picture) -> ReadinessStep:
+    feeds = [feed for feed in picture.moment.store.feeds.all() if feed.is_on]
+    if silent := [feed.name for feed in feeds if feed.last_contact is None]:
+        message = _("Not reached yet: {names}")
+        return ReadinessStep("feeds", False, message.format(names=_(", ").join(silent)))
+    return _step("feeds", _(", ").join(feed.name for feed in feeds))
+
+
+def _ground_steps(
+    atlas: Atlas | None, picture: Picture, home: Region | None
+) -> Iterator[ReadinessStep]:
+    residents = residents_of(atlas, picture.moment.boundaries) if atlas else None
+    if residents is None:
+        yield _step("population", "")
+    elif home and not residents.covers(home.outline):
+        message = _("Part of {area} is missing. Add all of its files together.")
+        yield ReadinessStep("population", False, message.format(area=home.label))
+    else:
+        people = (residents.people * (residents.shares(home.outline) if home else 1)).sum()
+        yield _step("population", _("about {people:,}").format(people=int(round(people, -2))))
+    kinds = hazard_maps(atlas).kinds if atlas else []
+    yield _step("hazards", _(", ").join(_(MAPS[kind]) for kind in kinds))

@@ -1,0 +1,94 @@
+"""The dialog that begins a disaster, or joins one that a linked console has begun."""
+
+from datetime import datetime, timedelta
+from functools import partial
+
+from PySide6.QtWidgets import QFormLayout, QLineEdit
+
+from console import times
+from console.errors import HonbuError
+from console.i18n import _
+from console.operations.entry import typed_times
+from console.operations.profiles.disasters import begin_disaster
+from console.store.disaster import Disaster
+from console.ui.features import Host
+from console.ui.features.disasters.target import TargetStore
+from console.ui.kit.dialogs.long_work import LongWorkDialog
+from console.ui.kit.widgets import STRETCH, button, column, label, row
+
+_RECENT = timedelta(hours=24)
+
+
+class BeginDialog(LongWorkDialog):
+    """Asks for a disaster's name and time, and says what will and will not be kept."""
+
+    def __init__(self, host: Host, joining: Disaster | None = None) -> None:
+        title = _("Join the disaster") if joining else _("Begin a new disaster")
+        super().__init__(host.widget, title)
+        self._host, self._joining, self._target = host, joining, TargetStore(host)
+        self.resize(560, 300)
+        struck = joining.began if joining else _recent_earthquake(host)
+        self.name = QLineEdit(joining.name if joining else "", maxLength=80)
+        self.began = QLineEdit(times.clock_text(struck) if struck else "")
+        self.began.setPlaceholderText(_("Blank is now. Or such as 16:10, or 2024-01-01 16:10"))
+        self.confirm = button(_("Archive the last one and begin"), self._begin, "primary")
+        form = QFormLayout()
+        for text, editor in (
+            (_("Name of the disaster"), self.name),
+            (_("It began at"), self.began),
+        ):
+            editor.setReadOnly(joining is not None)
+            form.addRow(text, editor)
+        effects = (
+            _("The last disaster is archived. You can open it again under Past disasters."),
+            _("Registers, links and feeds stay. Earlier casualties, closures and states do not."),
+            _("Reports that were entered since the time above are kept, also from normal times."),
+            _("Linked consoles are asked to join, and their older reports are not taken."),
+        )
+        self.setLayout(
+            column(
+                label(title, "title"),
+                form,
+                label("\n".join(f"• {effect}" for effect in effects), wrap=True),
+                self.bar,
+                self.outcome,
+                STRETCH,
+                row(STRETCH, self.leave, self.confirm),
+                margin=14,
+                spacing=10,
+            )
+        )
+        self.set_busy(False)
+
+    def set_busy(self, is_busy: bool) -> None:
+        """Lock the button while the store is being replaced."""
+        super().set_busy(is_busy)
+        self.leave.setText(_("Cancel"))
+        self.confirm.setEnabled(not is_busy)
+
+    def _begin(self) -> None:
+        typed, now = self.began.text().strip(), times.now()
+        try:
+            began = typed_times.instant(typed, now, ("past",)) if typed else now
+        except HonbuError as error:
+            self.say(str(error), "danger")
+            return
+        begin = partial(
+            begin_disaster,
+            disaster=self._joining or Disaster(self.name.text(), began),
+            operator=self._host.session.settings.operator,
+        )
+        self.work(
+            lambda progress: self._target.renew(partial(begin, progress=progress)),
+            self._target.show,
+        )
+
+
+def _recent_earthquake(host: Host) -> datetime | None:
+    """Return when the last day's first earthquake with an alarm struck, to propose as the start."""
+    bulletins = () if host.session.store.is_drill else host.session.live_bulletins
+    origins = (b.values.get("originTime") for b in bulletins if getattr(b, "alarm", ""))
+    recent = [
+        origin for origin in origins if origin and timedelta() < times.now() - origin < _RECENT
+    ]
+    return min(recent, default=None)

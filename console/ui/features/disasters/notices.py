@@ -1,0 +1,97 @@
+"""Says when the disaster on show is an archived one, has gone quiet, or has a successor elsewhere."""
+
+from collections.abc import Callable
+from datetime import datetime, timedelta
+from functools import partial
+
+from PySide6.QtCore import QObject
+
+from console import times
+from console.i18n import _
+from console.layers.picture import Picture
+from console.layers.view import LayerView
+from console.settings import DISASTER
+from console.store import Store
+from console.store.disaster import Disaster, current_disaster, is_archived, pass_over
+from console.ui.features import Host
+from console.ui.kit.jobs import Job
+from console.ui.kit.widgets import Banner, button
+
+_QUIET_AFTER = timedelta(days=14)
+
+
+class DisasterNotices(QObject):
+    """The banners that keep one disaster from passing for another."""
+
+    def __init__(self, host: Host, begin: Callable[[Disaster | None], object]) -> None:
+        super().__init__(host.widget)
+        self._session, self._may_be_over = host.session, host.profile == DISASTER
+        self._offered: Disaster | None = None
+        self._journal: LayerView | None = None
+        self.join = Banner("caution", button(_("Join it…"), lambda: begin(self._offered)))
+        self.over = Banner("caution", button(_("Begin a new disaster…"), lambda: begin(None)))
+        _add_button(self.join, _("It is not ours"), self._decline)
+        _add_button(self.over, _("It is still going on"), self.over.hide)
+        self._job = Job(self)
+        self._job.done.connect(self._offer)
+        if is_archived(store := host.session.store):
+            back = button(_("Back to the present"), lambda: host.profile_requested.emit(DISASTER))
+            host.notices.add(banner := Banner("replay", back))
+            text = _("This is the archive of a past disaster: {name}. Nothing new comes into it.")
+            own = current_disaster(store)
+            banner.say(text.format(name=own.name if own else _("Unnamed disaster")))
+        elif not store.is_drill:
+            host.notices.add(self.join)
+            host.notices.add(self.over)
+            host.session.picture_changed.connect(self._on_picture)
+
+    def _on_picture(self) -> None:
+        picture = self._session.picture
+        if not (picture and picture.moment.is_live):
+            return
+        if self._may_be_over:  # only on opening, or the new disaster's first report would hide it
+            self._may_be_over = False
+            if (last := _last_report(picture)) and picture.moment.time - last > _QUIET_AFTER:
+                text = _("The last report here was on {date}. Is this an earlier disaster?")
+                self.over.say(text.format(date=times.clock_text(last)[:10]))
+        if (journal := picture.views["journal"]) is not self._journal and journal.subjects:
+            self._journal = journal
+            self._job.submit(partial(_next_offer, self._session.store))
+
+    def _offer(self, disaster: Disaster | None) -> None:
+        self._offered = disaster
+        self.join.say("")
+        if disaster:
+            self.over.hide()
+            text = _("A linked console has begun a disaster: {name}, from {time}.")
+            self.join.say(text.format(name=disaster.name, time=times.clock_text(disaster.began)))
+
+    def _decline(self) -> None:
+        self._job.submit(partial(_next_offer, self._session.store, declined=self._offered))
+
+
+def _next_offer(store: Store, declined: Disaster | None = None) -> Disaster | None:
+    from console.operations.profiles.disasters import disaster_to_join
+
+    if declined:
+        pass_over(store, declined.key)
+    return disaster_to_join(store)
+
+
+def _last_report(picture: Picture) -> datetime | None:
+    """Return when staff last heard of any state. Bulletins go on arriving after a disaster."""
+    return max(
+        (
+            subject.observed
+            for kind, view in picture.views.items()
+            if kind not in ("bulletin", "road", "landmark")
+            for subject in view.subjects
+            if subject.observed
+        ),
+        default=None,
+    )
+
+
+def _add_button(banner: Banner, text: str, on_click: Callable[[], object]) -> None:
+    if layout := banner.layout():
+        layout.addWidget(button(text, on_click))

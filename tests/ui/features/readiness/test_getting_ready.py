@@ -1,0 +1,71 @@
+from PySide6.QtWidgets import QDialog
+
+from console.geo.home_area import find_area, frame_of, home_code, set_home_area
+from console.settings import Settings, profile_store
+from console.store import Store
+from console.store.feeds import Feed
+from console.ui.features.atlas.dialog import AtlasDialog
+from console.ui.features.readiness.download import DownloadDialog
+from tests.extract_server import extract_server
+from tests.reports import hospital, put
+
+
+def choose(box, text):
+    box.setCurrentText(text)
+    box.activated.emit(box.currentIndex())
+
+
+def test_the_first_run_leads_from_the_area_to_a_ready_console(open_console, store, tmp_path):
+    staff = open_console(store)
+    staff.console.show(normal := Store(profile_store("normal")), "normal")
+    checklist = staff.dialog
+    choose(checklist.area.prefecture, "Ishikawa")
+    choose(checklist.area.municipality, "Nanao")
+    assert home_code() == "17202"
+    assert staff.window.map.viewport.shows(frame_of(find_area("七尾市")))
+    assert not staff.window.map.viewport.shows(frame_of(find_area("石川県")))
+    everything = "Still missing: Streets and roads, Hospitals, Shelters, Bulletin feeds"
+    staff.wait_until(lambda: checklist.verdict.text() == everything)
+
+    with extract_server() as server:
+        staff.press("Download…", checklist)
+        download = staff.window.findChild(DownloadDialog)
+        assert download.address.text().endswith("/chubu-latest.osm.pbf")
+        download.address.setText(server.url)
+        server.breaks_at = lambda _start: 1000
+        staff.click(download.start)
+        assert "broke off" in download.outcome.text()
+        assert download.start.text().startswith("Go on")
+        server.breaks_at = lambda _start: None
+        staff.click(download.start)
+    staff.click(staff.window.findChild(AtlasDialog).build)
+    staff.wait_until(lambda: "km of roads" in checklist.details["map"].text())
+
+    put(normal, hospital("elsewhere"))
+    staff.wait_until(lambda: checklist.details["hospital"].text() == "0 in and around Nanao")
+    put(normal, hospital("ours", 136.96, 37.04))
+    (inbox := tmp_path / "inbox").mkdir()
+    normal.feeds.add(Feed("inbox", str(inbox)))
+    staff.wait_until(lambda: checklist.verdict.text() == "Still missing: Shelters")
+    checklist.reject()
+    staff.refresh()
+    put(normal, hospital("another", 136.95, 37.04))
+    staff.refresh()
+    staff.press("Getting ready: 1 to do")
+    assert staff.window.findChildren(type(checklist))[-1].isVisible()
+    assert Settings.load().was_asked_for_area
+
+
+def test_nobody_is_asked_twice_or_in_a_disaster(open_console, store):
+    staff = open_console(store)
+    for profile, was_asked in ("disaster", False), ("normal", True):
+        staff.console.settings.was_asked_for_area = was_asked
+        staff.console.show(Store(profile_store(profile)), profile)
+        assert not staff.window.findChildren(QDialog)
+
+
+def test_the_command_lists_what_is_missing(honbu):
+    set_home_area(find_area("17"))
+    steps = honbu("ready").json
+    assert [step["step"] for step in steps if step["done"]] == ["area"]
+    assert sum(step["essential"] for step in steps) == 5
