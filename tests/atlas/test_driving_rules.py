@@ -89,6 +89,20 @@ def test_tags_decide_the_short_cut(roads, tags, km):
     assert roads.km() == km
 
 
+@pytest.mark.parametrize(
+    ("tags", "kmh"),
+    [
+        ({"highway": "trunk"}, 50),
+        ({"highway": "primary_link"}, 40),
+        ({}, 20),
+        ({"maxspeed": "60"}, 60),
+    ],
+)
+def test_a_road_is_as_fast_as_its_limit_or_its_class(roads, tags, kmh):
+    roads.load(square(**tags))
+    assert roads.travel().minutes == pytest.approx(120 / kmh, abs=0.01)
+
+
 def test_merged_steps_are_never_driven(roads):
     detour = line_file((0, 0), (0, 2000), (2000, 2000), (2000, 0), highway="residential")
     detour["features"] += line_file((0, 0), (2000, 0), highway="footway,steps")["features"]

@@ -14,6 +14,12 @@ from console.osm import driving
 from console.routing.road_reports import way_of
 from console.store import Store
 
+_CLASSES_BY_HIGHWAY = {
+    "motorway": "高速道路",
+    "trunk": "国道",
+    "primary": "都道・県道",
+    "secondary": "都道・県道",
+}
 _CLASSES_BY_NAME = (
     ("高速|自動車道", "高速道路"),
     ("^(一般)?国道", "国道"),
@@ -25,6 +31,9 @@ def finish_road(draft: RowDraft) -> list[Values]:
     """Complete a road's class, direction, speed and access from its name and tags."""
     if draft.geometry is None or shapely.get_dimensions(draft.geometry) != 1:
         raise RowError(_("a road needs a line"))
+    if stated := draft.values.get("roadClassification") or draft.values.get("highway"):
+        major = _CLASSES_BY_HIGHWAY.get(stated.lower().removesuffix("_link"))
+        draft.values["roadClassification"] = major or stated
     for pattern, classification in _CLASSES_BY_NAME:
         if re.search(pattern, draft.values.get("roadName", "")):
             draft.values.setdefault("roadClassification", classification)
