@@ -68,9 +68,14 @@ def read_extract(
 
 
 def located(
-    sweep: Callable[[bool], Iterator[Batch]], scratch: Path | None = None
+    sweep: Callable[[bool], Iterator[Batch]],
+    scratch: Path | None = None,
+    on_lost: Callable[[Ways], object] | None = None,
 ) -> Iterator[Batch]:
-    """Yield the nodes and relations of `sweep(False)`, then the located ways of `sweep(True)`."""
+    """Yield the nodes and relations of `sweep(False)`, then the located ways of `sweep(True)`.
+
+    `on_lost` is given the ways whose nodes are not in the file.
+    """
     positions = _NodePositions(scratch)
     for batch in sweep(False):
         if isinstance(batch, Nodes):
@@ -81,7 +86,10 @@ def located(
     for ways in sweep(True):
         assert isinstance(ways, Ways)
         positions.fill_in(ways)
-        yield ways.located_runs()
+        runs = ways.located_runs()
+        if on_lost:
+            on_lost(ways.select(~np.isin(ways.ids, runs.ids)))
+        yield runs
 
 
 @contextlib.contextmanager

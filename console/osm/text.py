@@ -21,7 +21,9 @@ _ELEMENTS = ("node", "way", "relation", "remark")
 def overpass_records(document: dict[str, Any]) -> list[Record]:
     """Return the elements of an Overpass answer, unless it says that it is incomplete."""
     _check_remark(str(document.get("remark", "")))
-    return list(document["elements"])
+    # A query that recurses lists an element again, and then often without its tags.
+    records = sorted(document["elements"], key=lambda record: "tags" in record)
+    return list({(record["type"], record.get("id")): record for record in records}.values())
 
 
 def xml_records(elements: Iterable[Element]) -> Iterator[Record]:

@@ -1,4 +1,5 @@
 import bz2
+import json
 import random
 
 import numpy as np
@@ -6,6 +7,7 @@ import osmium
 import pytest
 from osmium.osm import mutable
 
+from console.importers import import_file
 from console.osm import extract
 from console.osm.elements import ExtractError, Nodes, Ways
 from console.osm.extract import date_of, is_extract, read_extract
@@ -110,6 +112,15 @@ def test_damage_anywhere_is_a_clear_error_or_harmless(tmp_path, form):
         except ExtractError:
             refused += 1
     assert refused > 75
+
+
+def test_an_import_counts_a_repeated_way_once_and_names_one_without_nodes(noon, tmp_path):
+    nodes = [{"type": "node", "id": n, "lon": 139 + n / 100, "lat": 35} for n in (1, 2, 3)]
+    way = {"type": "way", "id": 1, "nodes": [1, 2, 3], "tags": {"highway": "trunk"}}
+    elements = [way, way, *nodes, way | {"id": 2, "nodes": [8, 9]}]
+    (path := tmp_path / "overpass.json").write_text(json.dumps({"elements": elements}))
+    result = import_file(noon, path)
+    assert (result.added, result.rejections) == (1, ["way 2: its nodes are not in the file"])
 
 
 def test_a_history_file_is_refused(tmp_path):

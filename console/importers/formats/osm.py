@@ -61,9 +61,10 @@ def _read(sweep: Callable[[bool], Iterator[Batch]]) -> Source:
     Ways then meet only where they share a node.
     """
     finder, others = SectionFinder(driving.is_road), []
+    lost: list[SourceRow] = []
     try:
         with extract.readable_errors():
-            for batch in extract.located(sweep):
+            for batch in extract.located(sweep, on_lost=lambda ways: lost.extend(_lost_rows(ways))):
                 if isinstance(batch, Nodes):
                     finder.take_nodes(batch)
                 elif isinstance(batch, Ways):
@@ -74,7 +75,7 @@ def _read(sweep: Callable[[bool], Iterator[Batch]]) -> Source:
     except ExtractError as error:
         raise FileError(str(error)) from error
     sections = finder.sections(cut_at_barriers=False)  # a new bollard must not change a road's id
-    source = _source(list(_section_rows(sections)) if sections else [], left_out=len(others))
+    source = _source([*(_section_rows(sections) if sections else ()), *lost], left_out=len(others))
     return ExtractSource(**vars(source), rows_if_known=others)
 
 
@@ -91,6 +92,12 @@ def _section_rows(sections: RoadSections) -> Iterator[SourceRow]:
         notes = " ".join(barriers), "yes" * bool(sections.has_ferry[row]), "; ".join(turns)
         tags = sections.tags[sections.tagging[row]] | dict(zip(_NOTES, notes, strict=True))
         yield _row(f"way {way}", tags | _ids(way, refs), lines[row])
+
+
+def _lost_rows(ways: Ways) -> Iterator[SourceRow]:
+    for row, way in enumerate(ways.ids.tolist()):
+        if "highway" in (tags := ways.tags.row(row)) and driving.is_road(tags):
+            yield SourceRow(f"way {way}", {}, problem=_("its nodes are not in the file"))
 
 
 def _whole_ways(ways: Ways) -> Iterator[SourceRow]:
