@@ -1,7 +1,7 @@
 """What a row says about a shelter, another place, or a whole municipality."""
 
 import re
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from console import times
 from console.geo.boundaries import japan
@@ -12,6 +12,7 @@ from console.misp import unclear
 from console.misp.feature import Values
 from console.text import fold
 
+_FOUNDED_BEFORE = timedelta(days=365)  # a bare 開設日 as old as this is the building's own
 _HEAD_COUNTS = ("evacuees", "households", "needingCare", "crowding")
 
 
@@ -42,6 +43,8 @@ def _by_times(draft: RowDraft) -> list[Values]:
         cell_times.instant_or_none(values[path]) if path in values else None
         for path in ("_opened", "_closed")
     )
+    if opened and not (opened.hour or opened.minute) and now - opened > _FOUNDED_BEFORE:
+        return [values]
     if closed and closed <= now and not (opened and closed < opened):  # unless it opened again
         ended = values | {"opening": "閉鎖", "_since": closed}
         if not opened or opened == closed:
@@ -93,6 +96,8 @@ def finish_totals(draft: RowDraft) -> list[Values]:
         whole = draft.clues.get("prefecture", "") + name
         if japan().by_name(whole):
             draft.values["municipality"] = whole
+        elif len(codes := [r.code for r in japan().municipalities if r.name == name]) == 1:
+            draft.values["municipality"] = codes[0]
         elif all(name != region.name for region in japan().prefectures):
             draft.doubt = _("“{text}” names no single municipality").format(text=name)
     return [draft.values]

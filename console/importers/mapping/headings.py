@@ -44,9 +44,9 @@ def wording_of(heading: str) -> Wording:
     """
     text = unicodedata.normalize("NFKC", heading[:_LONGEST])
     main, notes = _NOTE.sub(" ", text), " ".join(map("".join, _NOTE.findall(text)))
-    words = list(_words(main if main.strip() else notes))
+    words = list(words_in(main if main.strip() else notes))
     concepts = {concept for concept, _word in words if concept}
-    concepts |= {concept for concept, _word in _words(notes)} & vocabulary().qualifiers
+    concepts |= {concept for concept, _word in words_in(notes)} & vocabulary().qualifiers
     if concepts & {"evacuee", "dead", "missing", "injured"}:
         concepts.discard("people")  # it only repeats the unit
     return Wording(frozenset(concepts), frozenset(word for concept, word in words if not concept))
@@ -71,13 +71,19 @@ def truncated_stem(heading: str) -> str:
     return re.sub(r"_\d+$", "", heading) if sizes & {9, 10} else ""
 
 
-def _words(text: str) -> Iterator[tuple[str, str]]:
+def words_in(text: str) -> Iterator[tuple[str, str]]:
     """Yield each word's concept, or "" for none, and the word."""
     lexicon = vocabulary().concepts
     # Spaces and line breaks inside Japanese only lay it out.
     for run in _RUN.findall(re.sub(r"(?<=[^\0-~])\s+(?=[^\0-~])", "", spaced(text))):
         pieces = _latin(run) if run.isascii() else _spellings()[0].split(fold(run))
         yield from ((lexicon.get(piece, ""), piece) for piece in pieces if piece)
+
+
+def forget() -> None:
+    """Drop what was worked out from the vocabulary, once that has changed."""
+    wording_of.cache_clear()
+    _spellings.cache_clear()
 
 
 def _latin(word: str) -> list[str]:

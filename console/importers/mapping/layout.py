@@ -58,11 +58,14 @@ def lay_out(
         message = _("{kind} has no property {path}")
         raise FileError(message.format(kind=mapping.kind, path=min(unknown)))
     samples = {column.heading: column for column in sample_columns(source)}
-    layout = Layout(samples=samples, titles=source.titles)
+    # A heading such as 給水場所 says what the list is of, as a title does.
+    topical = [h for h, column in samples.items() if column.wording.concepts & mapping.topics]
+    layout = Layout(samples=samples, titles=[*source.titles, *topical[: mapping.lists_places]])
     dated = _add_times(layout, mapping, chosen, near)
     layout.columns |= {path: h for h, path in chosen.items() if path and h not in dated}
     free = [column for h, column in samples.items() if h not in chosen and h not in dated]
     _add_matches(layout, mapping, free)
+    _add_clocks(layout, mapping, free)
     _add_fractions(layout, [column.heading for column in free])
     _add_guesses(layout, mapping, source, free)
     _add_clues(layout, mapping, free)
@@ -130,10 +133,7 @@ def _add_matches(layout: Layout, mapping: Mapping, free: list[ColumnSample]) -> 
         first, heading = found.best.get(rival.path), rival.column.heading
         if not first or heading in layout.paths() or not rival.column.values:
             continue
-        is_day = first.column.share("time") >= MOST and rival.path != mapping.observed_path
-        if is_day and mapping.look_of(rival.path) == "time" and rival.column.share("clock") >= MOST:
-            layout.clocks.setdefault(rival.path, heading)
-        elif _may_stand_in(mapping, rival) and not rival.column.overlaps(first.column):
+        if _may_stand_in(mapping, rival) and not rival.column.overlaps(first.column):
             # A list that was put together from several offices has a column for each.
             layout.spares.setdefault(rival.path, heading)
         else:
@@ -144,6 +144,17 @@ def _may_stand_in(mapping: Mapping, rival: Match) -> bool:
     """Return whether a second column may be read. What identifies a row must come from one."""
     is_key = rival.path.lower().endswith(("id", "name", "number")) and "Point" not in rival.path
     return rival.is_sure and not is_key and not mapping.exact
+
+
+def _add_clocks(layout: Layout, mapping: Mapping, free: list[ColumnSample]) -> None:
+    """Find the time of day that belongs to a date, as 開始時刻 does to 開始日."""
+    for path, heading in layout.columns.items():
+        if mapping.look_of(path) == "time" and path != mapping.observed_path:
+            subject = layout.samples[heading].wording.essence(mapping.topics)
+            for column in free:
+                is_beside = column.heading not in layout.paths() and column.share("clock") >= MOST
+                if column.wording.essence(mapping.topics) == subject and is_beside:
+                    layout.clocks.setdefault(path, column.heading)
 
 
 def _add_fractions(layout: Layout, headings: list[str]) -> None:

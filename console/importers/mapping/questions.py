@@ -1,5 +1,6 @@
 """What staff must be asked about a table, because a guess could give a wrong picture."""
 
+import re
 from collections import Counter, abc
 from dataclasses import dataclass
 
@@ -14,7 +15,7 @@ from console.importers.mapping.vocabulary import vocabulary
 from console.importers.source import SECTION, Source
 
 _COUNTED = {"people", "evacuee", "household", "beds", "level", "count", "dead", "injured"}
-_STATED = {"state", "open", "crowding", "available", "regulation", "lift"}
+_STATED = {"state", "open", "crowding", "available", "regulation", "lift", "need", "power", "water"}
 _MOST_WORDS = 30
 _SHOWN = 5
 _FEW = 12  # distinct values in a column of states
@@ -89,11 +90,14 @@ def _guesses(mapping: Mapping, layout: Layout) -> abc.Iterator[Question]:
 
 
 def _rivals(mapping: Mapping, layout: Layout) -> abc.Iterator[Question]:
-    for path in mapping.deciding:
+    for path in filter(layout.columns.get, mapping.deciding):
+        # Beside a total, columns such as 一般病床 are its parts.
+        is_total = re.search("[計総]|total", layout.columns[path], re.I)
+        least = matching.TRUNCATED if is_total else matching.EXTENDED
         others = [
             rival.column.heading
             for rival in layout.rivals
-            if rival.path == path and rival.score >= matching.EXTENDED
+            if rival.path == path and rival.score >= least
         ]
         if others:
             message = _(
@@ -112,6 +116,7 @@ def _unread_columns(
 ) -> abc.Iterator[Question]:
     read = {*layout.paths().values()}
     lacking = {mapping.look_of(path) for path in mapping.deciding if path not in read}
+    lacking |= {"words"} if mapping.lists_places and mapping.deciding else set()
     if "position" in mapping.columns and not (source.is_spatial or _has_position(read)):
         lacking.add("position")
     settled = {rival.column.heading for rival in layout.rivals if rival.path in mapping.deciding}
@@ -140,11 +145,12 @@ def _resembles(column: ColumnSample) -> set[str]:
         column.share(look) >= MOST for look in ("latitude", "longitude", "position", "metres")
     ):
         looks.add("position")
-    if concepts & _STATED and len(column.values) <= _FEW and "time" not in concepts:
+    is_worded = column.share("number") < MOST or column.variety < MOST or column.share("flag") == 1
+    if concepts & _STATED and len(column.values) <= _FEW and is_worded and "time" not in concepts:
         looks |= {"words"}
     if column.share("number") >= MOST and not concepts & vocabulary().uncounted:
         is_flag_or_key = column.share("flag") == 1 or _is_key(column)
-        if concepts & _COUNTED or (column.wording.unknown and not is_flag_or_key):
+        if concepts & _COUNTED or not is_flag_or_key:
             looks |= {"count"} if column.share("count") >= MOST else set()
             looks |= set() if "position" in looks else {"number"}
     return looks

@@ -26,7 +26,8 @@ _TITLED = 3.0
 _VALUES = 2.0
 _COVERAGE = 2.0  # for reading every column
 _MOST_FOR_OWN_COLUMNS = 4.0  # one for each column that no other kind reads
-_AGAINST = 3.0
+_LACKING_A_NAME = 3.0  # taken off
+_COMMON = 4  # kinds that read a column, from which on it tells nothing
 _ENOUGH = 2.0
 _LEAD = 0.75  # over the next kind
 
@@ -44,10 +45,14 @@ class Recognition:
     by_values: str = ""  # the heading of a column whose values are typical of the kind
     points: float = 0
     has_places: bool = True  # whether any column says where its rows are
+    lone_heading: str = ""  # the only one that speaks for the kind, and that in other words
 
     @property
     def warning(self) -> str:
         """What to tell staff where the headings did not say what the table lists."""
+        if self.lone_heading and not (self.title_words or self.by_values):
+            message = _("Only the heading “{heading}” says what it lists. Check the kind.")
+            return message.format(heading=self.lone_heading)
         if self.by_columns or not self.points:
             return ""
         if self.title_words:
@@ -120,7 +125,7 @@ def weigh(mappings: Sequence[Mapping], source: Source) -> list[Recognition]:
     )
     context = "\n".join(map(spaced, (*source.titles, *source.headings)))
     weighed = (
-        replace(item, points=item.points - _AGAINST * item.mapping.is_ruled_out_by(context))
+        replace(item, points=0) if item.mapping.is_ruled_out_by(context) else item
         for item in found
         if item
     )
@@ -185,9 +190,16 @@ def _evidence(
     points = headed + _TITLED * bool(title_words) + _VALUES * bool(typical)
     if headed:  # a name and a position suit every kind, so they decide nothing by themselves
         points += min(own, _MOST_FOR_OWN_COLUMNS) + _COVERAGE * coverage
-        points -= _AGAINST * (NAME in mapping.required and NAME not in read.best)
+        points -= _LACKING_A_NAME * (NAME in mapping.required and NAME not in read.best)
     has_places = any(mapping.look_of(path) in _PLACING for path in read.best)
-    return Recognition(mapping, bool(headed), title_words, typical, points, has_places)
+    telling = [h for h in _sure(read) if readers[h] < _COMMON or _is_topical(mapping, h)]
+    is_thin = headed == _REWORDED and len(telling) == 1 and not _is_topical(mapping, telling[0])
+    lone = telling[0] if is_thin else ""
+    return Recognition(mapping, bool(headed), title_words, typical, points, has_places, lone)
+
+
+def _is_topical(mapping: Mapping, heading: str) -> bool:
+    return bool(wording_of(heading).concepts & mapping.topics)
 
 
 def _by_headings(mapping: Mapping, read: Assignment, columns: Sequence[ColumnSample]) -> float:
@@ -203,7 +215,7 @@ def _by_headings(mapping: Mapping, read: Assignment, columns: Sequence[ColumnSam
     is_reworded = bool(groups) and not mapping.exact and all(said & group for group in groups)
     named = read.best.get(NAME)
     is_named = named and named.column.wording.concepts & mapping.topics
-    topical = [heading for heading in _sure(read) if wording_of(heading).concepts & mapping.topics]
+    topical = [heading for heading in _sure(read) if _is_topical(mapping, heading)]
     return _REWORDED if is_reworded or is_named or len(topical) > 1 else 0
 
 

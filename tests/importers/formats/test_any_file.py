@@ -21,6 +21,7 @@ from tests.reports import at, picture
 HERE = Point(136.9, 37.39)
 LINE = LineString([(136.9, 37.39), (136.91, 37.38)])
 SAMPLES = {ValueKind.TEXT: "x1", ValueKind.INTEGER: 3, ValueKind.NUMBER: 3, ValueKind.BOOLEAN: True}
+TEXTS = {"municipality": "輪島市", "regulationText": "通行止め"}
 GENERAL = [m for m in load_mappings() if m.name == m.kind and m.kind not in ("area", "safety")]
 
 
@@ -42,7 +43,7 @@ def test_every_kind_imports_under_its_schemas_own_labels(load, store, mapping):
             and mapping.columns[path]
             and not (prop.refers and mapping.kind in ("patient", "ambulance"))
         ):
-            expected[path] = next(iter(prop.choices), SAMPLES[prop.kind])
+            expected[path] = next(iter(prop.choices), TEXTS.get(path, SAMPLES[prop.kind]))
             given[mapping.columns[path][0]] = expected[path]
     result = load([(given, LINE)], kind=mapping.kind, observed_at=at("09:00"))
     assert (result.added, result.warnings) == (1, [])
