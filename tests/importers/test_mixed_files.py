@@ -132,7 +132,7 @@ def test_gpx_is_a_track(load, store):
         for n in (1, 2)
     )
     assert load(f"<gpx><trk><name>a</name><trkseg>{fixes}</trkseg></trk></gpx>").added == 2
-    (vehicle,) = picture(store).subjects("vehicle-track")
+    (vehicle,) = picture(store, "12:00").subjects("vehicle-track")
     assert (vehicle.geometry.y, len(vehicle.patches)) == (37.32, 1)
 
 
@@ -144,12 +144,12 @@ def test_json_in_a_script_with_nested_records(load, store):
 def test_a_dry_run_reads_back_each_kind_and_stores_nothing(honbu, store, tmp_path):
     (path := tmp_path / "a.zip").write_bytes(zipped(a_csv=SHELTERS, b_csv=CLOSURES))
     arguments = ("import", path, "--dry-run", "--store", store.path)
-    results = json.loads(honbu(*arguments, "--json").stdout)
+    results = json.loads(honbu(*arguments, "--json").out)
     assert [(r["kind"], r["added"], r["states"], r["unread"]) for r in results] == [
         ("shelter", 1, {"crowded": 1}, ["色"]),
         ("road-regulation", 1, {"closed": 1}, []),
     ]
-    assert "Shelters 1: Crowded 1\n  Columns not read: 色" in honbu(*arguments).stdout
+    assert "Shelters 1: Crowded 1\n  Columns not read: 色" in honbu(*arguments).out
     assert store.latest("shelter") == []
 
 

@@ -12,7 +12,7 @@ from console.importers.formats.headers import IsKnown
 from console.importers.mapping import cell_times, personal
 from console.importers.mapping.headings import NAME, spaced, wording_of
 from console.importers.mapping.mappings import DIMENSIONS, Mapping
-from console.importers.mapping.matching import Assignment, assign, fit
+from console.importers.mapping.matching import Assignment, assign, fit, guesses
 from console.importers.mapping.samples import MOST, ColumnSample, sample_columns
 from console.importers.mapping.vocabulary import heading_key, vocabulary
 from console.importers.outcome import FileError, UnknownKindError
@@ -114,7 +114,7 @@ def weigh(mappings: Sequence[Mapping], source: Source) -> list[Recognition]:
         )
     ]
     columns = _columns(source)
-    read = {mapping.name: assign(mapping, columns) for mapping in possible}
+    read = {mapping.name: _assign_with_needs(mapping, columns) for mapping in possible}
     readers = Counter(
         heading for _kind, heading in {(m.kind, h) for m in possible for h in _sure(read[m.name])}
     )
@@ -166,6 +166,16 @@ def _columns(source: Source) -> list[ColumnSample]:
         if words := cell_times.split_heading(column.heading)[0]:
             samples.setdefault(words, ColumnSample(words, column.texts))
     return list(samples.values())
+
+
+def _assign_with_needs(mapping: Mapping, columns: Sequence[ColumnSample]) -> Assignment:
+    """Assign columns by their headings, and look among the rest for what the kind needs."""
+    read = assign(mapping, columns)
+    if missing := [path for path in mapping.needs if path not in read.best]:
+        free = [column for column in columns if column.heading not in read.headings]
+        wanted = [path for path in missing if mapping.look_of(path) in vocabulary().guessed]
+        read.best |= {match.path: match for match in guesses(mapping, free, wanted)}
+    return read
 
 
 def _sure(read: Assignment) -> set[str]:

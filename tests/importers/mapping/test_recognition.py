@@ -18,7 +18,7 @@ MAPPINGS = {mapping.name: mapping for mapping in load_mappings()}
 
 
 def only(store, kind):
-    (subject,) = picture(store).subjects(kind)
+    (subject,) = picture(store, "12:00").subjects(kind)
     return subject
 
 
