@@ -141,7 +141,7 @@ def forgetting(table: HeldTable, others: Sequence[HeldTable], level: int) -> Ite
     concepts = {w: c for w, c in vocabulary().concepts.items() if not (level and w in spellings)}
     with (
         mock.patch.dict(vocabulary().concepts, concepts, clear=True),
-        mock.patch.object(reading, "load_mappings", lambda catalogue: mappings),
+        mock.patch.object(reading, "load_mappings", return_value=mappings),
     ):
         headings.forget()
         yield

@@ -1,6 +1,6 @@
 """Turns the files that people bring into reports."""
 
-from console.importers.intake import import_file, importable_kinds
+from console.importers.intake import import_file, import_parts, importable_kinds
 from console.importers.outcome import FileError, ImportOptions, ImportResult, UnknownKindError
 
 __all__ = [
@@ -9,5 +9,6 @@ __all__ = [
     "ImportResult",
     "UnknownKindError",
     "import_file",
+    "import_parts",
     "importable_kinds",
 ]

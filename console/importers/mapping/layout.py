@@ -234,7 +234,7 @@ def _add_the_rest(layout: Layout, mapping: Mapping, dated: set[str]) -> None:
         )
         layout.warnings.append(message.format(headings=", ".join(left_out)))
     layout.kept = [heading for heading in rest if heading not in left_out]
-    used = {*dated, *layout.clues.values(), *layout.fractions}
+    used = {SECTION, *dated, *layout.clues.values(), *layout.fractions}
     layout.unread = [h for h in rest if h not in used and layout.samples[h].values]
     layout.rivals = [rival for rival in layout.rivals if rival.column.heading in layout.unread]
 

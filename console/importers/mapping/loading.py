@@ -2,6 +2,7 @@
 
 import functools
 import re
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -57,10 +58,21 @@ def _shipped_mapping(name: str, feature_type: FeatureType) -> Mapping:
 def _users_mapping(path: Path, shipped: dict[str, Any] | None, catalogue: Catalogue) -> Mapping:
     try:
         document = read_toml(path)
+        listed = (set(map(heading_key, names)) for names in document.get("columns", {}).values())
+        uses = Counter(key for keys in listed for key in keys)
+        document["shared"] = frozenset(key for key, count in uses.items() if count > 1)
         if shipped:
             document = merged(shipped, document | {"added_columns": document.get("columns", {})})
         return _built(path.stem, catalogue.find(document["kind"]), document)
-    except (OSError, ValueError, TypeError, KeyError, re.error, HonbuError) as error:
+    except (
+        OSError,
+        ValueError,
+        TypeError,
+        KeyError,
+        AttributeError,
+        re.error,
+        HonbuError,
+    ) as error:
         raise faulty(path, error) from error
 
 

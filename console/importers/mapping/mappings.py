@@ -63,6 +63,7 @@ class Mapping:
     extract: dict[str, str] = field(default_factory=dict)  # by path, finds the value in prose
     constants: dict[str, Any] = field(default_factory=dict)
     added_columns: dict[str, list[str]] = field(default_factory=dict)  # by a user, to a shipped one
+    shared: frozenset[str] = frozenset()  # headings that a user lists under several properties
 
     @property
     def kind(self) -> str:

@@ -58,7 +58,9 @@ def assign(
     matches = [match for column in columns for match in matches_of(mapping, column)]
     found, used = Assignment(), set()
     for match in sorted(matches, key=lambda match: -match.score):
-        if match.path not in (*found.best, *taken) and match.column.heading not in used:
+        is_shared = match.is_sure and heading_key(match.column.heading) in mapping.shared
+        is_free = is_shared or match.column.heading not in used
+        if is_free and match.path not in (*found.best, *taken):
             found.best[match.path] = match
             used.add(match.column.heading)
     found.rivals = [match for match in matches if match.column.heading not in used]
@@ -115,10 +117,10 @@ def fit(mapping: Mapping, path: str, column: ColumnSample) -> float:
 def _suggested(mapping: Mapping, column: ColumnSample) -> Iterator[tuple[str, float]]:
     wording = column.wording
     essence = wording.essence(mapping.topics)
+    if column.heading.isascii() and wording.concepts in ({"people"}, {"household"}):
+        return  # a bare SETAI often comes from a census that the list was joined to
     for path in mapping.worded_as(essence | wording.unknown):
-        # A bare SETAI or PEOPLE often comes from a census that the list was joined to.
-        is_bare = column.heading.isascii() and wording.concepts <= {"people", "household"}
-        yield path, TRUNCATED if is_bare else REWORDED
+        yield path, REWORDED
     stem = heading_key(truncated_stem(column.heading))
     if stem and len(paths := mapping.beginning_with(stem)) == 1:
         yield paths[0], TRUNCATED

@@ -12,7 +12,7 @@ from console.importers.mapping.layout import Layout
 from console.importers.mapping.mappings import Mapping
 from console.importers.mapping.samples import MOST, ColumnSample
 from console.importers.mapping.vocabulary import vocabulary
-from console.importers.source import SECTION, Source
+from console.importers.source import Source
 
 _COUNTED = {"people", "evacuee", "household", "beds", "level", "count", "dead", "injured"}
 _STATED = {"state", "open", "crowding", "available", "regulation", "lift", "need", "power", "water"}
@@ -124,7 +124,6 @@ def _unread_columns(
         heading
         for heading in layout.unread
         if heading not in chosen
-        and heading != SECTION
         and not personal.is_personal(heading)
         and heading not in settled
         and _resembles(layout.samples[heading]) & lacking

@@ -5,6 +5,7 @@ import random
 import pytest
 from shapely import LineString, Point
 
+from console import paths
 from console.importers import FileError, UnknownKindError
 from console.importers.mapping.headings import wording_of
 from console.importers.mapping.loading import load_mappings
@@ -214,6 +215,13 @@ def test_readings_join_their_gauges_by_id(load, store, order):
     gauge = only(store, "river-level")
     assert (gauge.name, gauge.state.key, gauge.doubts) == ("架空橋", "danger", ())
     assert gauge.geometry is not None
+
+
+def test_a_heading_that_a_user_lists_twice_fills_both(load, store):
+    (folder := paths.home() / "mappings").mkdir(parents=True)
+    (folder / "shelter.toml").write_text('[columns]\nname = ["甲"]\nnote = ["甲"]', "utf-8")
+    load("甲,避難者数\na,5\n")
+    assert [only(store, "shelter").values[path] for path in ("name", "note")] == ["a", "a"]
 
 
 def test_a_date_with_no_year_only_warns(load):

@@ -21,9 +21,8 @@ from PySide6.QtWidgets import (
 
 from console.errors import CancelledError, HonbuError
 from console.i18n import _
-from console.importers import FileError, ImportOptions, ImportResult, readback, watch
+from console.importers import FileError, ImportOptions, ImportResult, import_parts, readback, watch
 from console.importers.formats.detection import main_files
-from console.importers.intake import import_parts
 from console.importers.mapping import cells
 from console.importers.outcome import DrillDataError
 from console.importers.preview import Preview, Previewer
@@ -95,7 +94,7 @@ class ImportDialog(QDialog):
         self.remember = QCheckBox(_("Read the next file with these columns the same way"))
         self.remember.setChecked(True)
         self.allow_drill = QCheckBox(_("Import a drill's data all the same; it stays marked"))
-        self.read_back = label(tone="heading", wrap=True)
+        self.read_back = label(tone="title", wrap=True)
         self.map, self.tally = PreviewMap(), PreviewTally()
         self.details = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
         self.details.setMaximumHeight(96)

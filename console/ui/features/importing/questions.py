@@ -41,7 +41,7 @@ class QuestionList(QScrollArea):
         self.answers: dict[str, DetectedChoice] = {}  # by caption
         self._options = ImportOptions()
         self._lines = column(margin=8, spacing=4)
-        self.setWidget(frame(self._lines, "warning"))
+        self.setWidget(frame(self._lines))
         self.setAccessibleName(_("Questions"))
         self.hide()
 
@@ -61,7 +61,7 @@ class QuestionList(QScrollArea):
         self.verticalScrollBar().setValue(scrolled)
 
     def _add(self, text: str, fields: list[_Field]) -> None:
-        self._lines.addWidget(label(text, "heading", wrap=True))
+        self._lines.addWidget(label(text, "warning", wrap=True))
         for field in fields:
             self.answers[field.caption] = choice = DetectedChoice(field.caption)
             choice.offer(_("(not answered)"), field.entries, field.current)
@@ -79,8 +79,11 @@ class QuestionList(QScrollArea):
     def _fields(self, mapping: Mapping, question: Question, preview: Preview) -> Iterator[_Field]:
         for word in question.words:
             yield self._word_field(mapping, question.path, word, None)
+        properties = titles.property_titles(mapping)
+        read = preview.reading.layout.paths() if preview.reading and preview.reading.layout else {}
         for heading in question.headings:
-            entries = {_UNKNOWN: _("(kept as it is)"), **titles.property_titles(mapping)}
+            guess = {path: properties[path] for path in filter(None, [read.get(heading)])}
+            entries = guess | {_UNKNOWN: _("(kept as it is)")} | properties
             caption = f"{heading} ({' / '.join(preview.examples(heading))})"
             yield _Field(caption, entries, None, partial(self._with_column, heading))
         if not (question.words or question.headings) and preview.source:
