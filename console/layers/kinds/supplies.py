@@ -15,7 +15,7 @@ from console.layers.subject import BLUE, State, Subject
 from console.store import Report
 
 REPORTED = State("reported", N_("Reserves reported"), BLUE, "circle", "fuel", 1)
-SUPPLIES = {"fuel": N_("Fuel"), "water": N_("Water"), "oxygen": N_("Oxygen")}
+SUPPLIES = {"fuel": N_("Fuel"), "water": N_("Water supply"), "oxygen": N_("Oxygen")}
 PLACE_KINDS = ("hospital", "care-home")
 
 

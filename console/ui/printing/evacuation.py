@@ -51,7 +51,7 @@ def _vehicle_sheet(paper: PdfDocument, runs: Sequence[BookedRun], alerts: Sequen
 
 def _receiver_sheet(paper: PdfDocument, runs: Sequence[BookedRun], alerts: Sequence[Alert]) -> None:
     _head(paper, _("Arrivals at {name}").format(name=runs[0].receiver_name), runs[0].receiver, runs)
-    header = (_("Arrives"), _("Vehicle"), _("Evacuating from"))
+    header = (_("Arrives"), _("Carried by"), _("Evacuating from"))
     rows: list[Row] = [
         (
             _clock(run.arrives),
@@ -78,7 +78,7 @@ def _head(paper: PdfDocument, title: str, owner: Subject | None, runs: Sequence[
 
 
 def _load_headings() -> Row:
-    return _("Patients on board"), _("Caution"), _("Done")
+    return _("Patients on board"), _("Caution"), _("Checked")
 
 
 def _load_cells(run: BookedRun, alerts: Sequence[Alert]) -> Row:

@@ -161,7 +161,7 @@ class EvacuationBoard:
 def headings() -> Sequence[str]:
     """Return the heading of each of a row's cells."""
     return (
-        *(_("Step"), _("Departs"), _("Arrives"), _("Vehicle")),
+        *(_("Step"), _("Departs"), _("Arrives"), _("Carried by")),
         *(_("Evacuating from"), _("Receiver"), _("Patients on board"), _("Caution")),
     )
 

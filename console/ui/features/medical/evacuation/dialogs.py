@@ -34,7 +34,7 @@ class PlanDialog(DecisionDialog):
         super().__init__(parent, session, _("Confirm the plan and hold the beds"))
         self._board = board
         self.only_next = QCheckBox(_("Only each vehicle's next run"))
-        self.receivers = listing(_("Receiver"), _("Patients"), _("Telephone"), _("Caution"))
+        self.receivers = listing(_("Receiver"), _("Head count"), _("Telephone"), _("Caution"))
         self.form.addRow(self.only_next)
         self.form.addRow(self.receivers)
         self.resize(760, 480)

@@ -66,8 +66,8 @@ class EvacuationPanel(WorkingPanel):
         self._decisions: object = None
         self._looked_at: object = None
         self.places = TickList(_("Evacuating from"), starts_with_all=False)
-        self.receivers = TickList(_("Receiver"), starts_with_all=True)
-        self.vehicles = TickList(_("Vehicle"), starts_with_all=True)
+        self.receivers = TickList(_("Receivers"), starts_with_all=True)
+        self.vehicles = TickList(_("Vehicles to use"), starts_with_all=True)
         self.only = QComboBox()
         self.only.setAccessibleName(_("Patients to plan for"))
         self.only.addItem(_("All patients"), None)

@@ -110,7 +110,7 @@ class RunDialog(DecisionDialog):
         names = {r.id: ring.format(name=r.name) if verdict else r.name for r, verdict in receivers}
         self.vehicle = ChoiceBox(vehicles, self._choice[0])
         self.receiver = ChoiceBox(names, self._choice[1])
-        for text, box in ((_("Vehicle"), self.vehicle), (_("Receiver"), self.receiver)):
+        for text, box in ((_("Carried by"), self.vehicle), (_("Receiver"), self.receiver)):
             self.form.addRow(text, box)
             box.currentIndexChanged.connect(self._weigh)
         self.form.addRow(self.cautions)
