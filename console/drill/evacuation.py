@@ -1,4 +1,4 @@
-"""The aftershock ruins a hospital, whose evacuation runs into the night, and cuts off a care home."""
+"""The aftershock ruins a hospital, whose evacuation runs into the night, and a care home."""
 
 from collections.abc import Iterator
 
@@ -23,7 +23,7 @@ def reports(scene: DrillScene) -> Iterator[Feature]:
     others = [hospital for hospital in nearest if hospital is not ruined]
     yield from _ruined_hospital(ruined)
     yield from _care_homes(scene)
-    yield from _fleet(others[len(others) // 2])
+    yield from _fleet(next((h for h in others if h.values["disasterBase"]), ruined))
     yield from _airlift(_point(ruined), _point(others[-1]))
     yield _supplies(others[0].values["hospitalId"], fuelHours=60, waterStored=45, waterDailyUse=30)
 
@@ -42,6 +42,7 @@ def _ruined_hospital(hospital: Feature) -> Iterator[Feature]:
         | dict.fromkeys(("observedAt", "urgent/observedAt", "detail/observedAt"), _ASKED)
         | {
             "status": "needs-support",
+            "urgent/telephone": "000-0003-0001",
             "urgent/collapse": True,
             "urgent/noWater": True,
             "detail/power": "generator",

@@ -59,7 +59,20 @@ def patients_to_send(
 def _counts(place: Subject) -> dict[str, int]:
     prefix = "detail/toSend/" if place.kind == "hospital" else "toSend/"
     paths = {name: prefix + name for name in (*SEVERITIES, *COUNTED_NEEDS, *_POSTURES)}
-    return {name: place.values[path] for name, path in paths.items() if path in place.values}
+    counts = {name: place.values[path] for name, path in paths.items() if path in place.values}
+    if place.kind == "care-home" and "moderate" not in counts:  # oxygen alone is not severe there
+        counts["severe"] = max(counts.get("severe", 0), counts.get("ventilator", 0))
+        counts["moderate"] = max(_least_in_all(counts) - counts["severe"], 0)
+    return counts
+
+
+def _least_in_all(counts: Mapping[str, int]) -> int:
+    """Return how many patients there must be, going by needs and postures."""
+    return max(
+        sum(counts.get(posture, 0) for posture in _POSTURES),
+        counts.get("ventilator", 0) + counts.get("oxygen", 0),
+        counts.get("dialysis", 0),
+    )
 
 
 def _severities(counts: Mapping[str, int]) -> tuple[int, int]:
@@ -114,11 +127,7 @@ def _stretchers(counts: Mapping[str, int], total: int) -> int:
 
 def _disagreement(counts: Mapping[str, int]) -> Iterator[Reason]:
     stated = sum(counts.get(severity, 0) for severity in SEVERITIES)
-    others = max(
-        sum(counts.get(posture, 0) for posture in _POSTURES),
-        counts.get("ventilator", 0) + counts.get("oxygen", 0),
-        counts.get("dialysis", 0),
-    )
+    others = _least_in_all(counts)
     if 0 < stated < others:
         text = _("The counts disagree: {stated} by severity, but {others} by need or posture.")
         text = text.format(stated=stated, others=others)

@@ -212,6 +212,7 @@ def test_the_window_opens_without_the_slow_libraries():
         "cheroot",
         "console.importers",
         "folium",
+        "highspy",
         "keyring",
         "openpyxl",
         "pyogrio",

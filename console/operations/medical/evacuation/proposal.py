@@ -29,7 +29,7 @@ _OBSTACLES = {
     Obstacle.OUT_OF_RANGE: N_("Beyond the helicopters' range"),
     Obstacle.NO_DAYLIGHT: N_("Not enough daylight to fly them within three days"),
 }
-_REASSURING = {"reported", "beds", "held", "throughput", *COUNTED_NEEDS}
+_NO_CAUTION = {"reported", "beds", "held", "throughput", "approximate", *COUNTED_NEEDS}
 
 
 @dataclass(frozen=True)
@@ -130,13 +130,13 @@ def receiver_cautions(receiver: Receiver, load: Load) -> list[Reason]:
         if receiver.free(need) is None and any(reason.code == need for reason in found):
             text = _("{need}: no count given").format(need=_(RESOURCES[need]))
             found.append(Reason(f"{need}-uncounted", text))
-    cautions = (reason for reason in dict.fromkeys(found) if reason.code not in _REASSURING)
+    cautions = (reason for reason in dict.fromkeys(found) if reason.code not in _NO_CAUTION)
     return sorted(cautions, key=lambda reason: -reason.verdict)
 
 
 def load_text(load: Load) -> str:
-    """Return who is on board, as in "Severe, Ventilator × 1; Moderate × 3"."""
-    return " / ".join(f"{demand.text or _('unknown')} × {count}" for demand, count in load.items())
+    """Return who is on board, as in "1 × Severe, Ventilator / 3 × Moderate"."""
+    return " / ".join(f"{count} × {demand.text or _('unknown')}" for demand, count in load.items())
 
 
 def _left_behind(situation: EvacuationSituation, plan: EvacuationPlan) -> Iterator[LeftBehind]:

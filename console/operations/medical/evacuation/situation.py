@@ -100,7 +100,14 @@ class EvacuationSituation:
     def notes(self) -> list[str]:
         """Return what staff should know about the plan as a whole."""
         waiting = sum(map(is_waiting, self.picture.subjects("patient")))
+        everyone = sum(
+            sum(left.groups.values()) + left.unexplained for left in self.outgoing.values()
+        )
+        others = everyone - sum(group.patients for group in self.groups.values())
         counts = {
+            _("{count} other patient(s) to send are not in this plan."): others
+            if self.request.only
+            else 0,
             _(
                 "{count} receiver(s) are unconfirmed or gave no count, and are left out: ring them."
             ): len(self._to_ring),
@@ -115,10 +122,20 @@ class EvacuationSituation:
         notes = [text.format(count=count) for text, count in counts.items() if count]
         for key, place in self.places.items():
             doubts = [caution.text for caution in self.outgoing[key].cautions]
+            doubts += [place.doubts_text] if place.is_old or place.is_disputed else []
             if not has_patients_to_send(place):
                 doubts.append(_("It has reported no patients to send."))
-            notes += [f"{place.name}: {text}" for text in (*doubts, place.doubts_text) if text]
+            notes += [f"{place.name}: {text}" for text in doubts if text]
+        if stranded := _(", ").join(self._stranded()):
+            notes.append(_("Cannot reach any of these places: {names}").format(names=stranded))
         return [*notes, *self._fleet.notes]
+
+    def _stranded(self) -> Iterator[str]:
+        """Yield the names of the chosen vehicles that have no way to any of the places."""
+        for vehicle in self.problem.vehicles if self.problem.groups else ():
+            start = vehicle.aircraft.base if vehicle.aircraft else vehicle.at
+            if self.origins.keys().isdisjoint(self.problem.minutes[vehicle.vehicle_class][start]):
+                yield self.vehicles[vehicle.id].name
 
     def _able_for(self, demand: Demand) -> list[Receiver]:
         """Return the chosen receivers that are confirmed able, and have said how many they take."""

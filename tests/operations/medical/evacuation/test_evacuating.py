@@ -81,7 +81,11 @@ def test_the_severe_never_go_by_bus_and_the_ventilated_go_first(store):
     put(store, vehicle("bus", "hit", vehicle="bus", stretchers=4))
     assert causes(propose(store)) == [(1, ["no-vehicle"]), (2, ["no-vehicle"])]
     put(store, vehicle("van", "hit"))
-    assert [[*run.load][0].needs for run in propose(store).runs] == [{"ventilator"}, set(), set()]
+    assert [next(iter(run.load)).needs for run in propose(store).runs] == [
+        {"ventilator"},
+        set(),
+        set(),
+    ]
 
 
 def test_counts_that_disagree_are_said_to(store):
@@ -98,6 +102,15 @@ def test_doubtful_roads_are_the_named_cause_until_staff_accept_them(store):
     assert {caution.code for run in accepted.runs for caution in run.cautions} == {"risky-route"}
     put(store, regulation("shut", 139.51, 35.5))
     assert causes(propose(store, accept_risk=True)) == [(2, ["no-road"])]
+
+
+def test_a_vehicle_that_cannot_get_there_and_patients_left_out_are_named(store):
+    sending(store, severe=1, moderate=4)
+    put(store, vehicle("van", "hit"), vehicle("stuck", "far"), regulation("shut", 139.6, 35.5))
+    assert propose(store, only="severe").situation.notes() == [
+        "4 other patient(s) to send are not in this plan.",
+        "Cannot reach any of these places: stuck",
+    ]
 
 
 def test_in_the_evening_a_helicopter_waits_for_morning_and_raises_no_alert(store):
@@ -128,8 +141,8 @@ def test_a_staging_unit_takes_what_its_hours_allow_and_is_not_overbooked(store):
 
 def test_a_care_home_takes_only_residents_and_shares_the_plan(store):
     sending(store, moderate=2, escorted=2)
-    put(store, care_home("ruined", 139.5, **{"toSend/escorted": 8}))
-    put(store, care_home("sound", 139.51, **{"acceptable/moderate": 30}))
+    put(store, care_home("ruined", 139.5, **{"toSend/escorted": 8, "toSend/oxygen": 1}))
+    put(store, care_home("sound", 139.51, **{"acceptable/moderate": 30, "acceptable/oxygen": 1}))
     put(store, vehicle("bus", "hit", vehicle="bus"))
     proposal = propose(store, (("hospital", "hit"), ("care-home", "ruined")))
     assert received(proposal) == {"sound": 8, "near": 2}
@@ -230,5 +243,6 @@ def test_the_drills_evacuation_runs_into_the_night(drill):
     (ruined,) = (h for h in now.subjects("hospital") if h.values.get("detail/toSend/escorted"))
     proposal = propose(drill, (ruined.key, ("care-home", "drill-c1")))
     assert proposal.plan.placed > 70
+    assert "bus" in {run.vehicle.vehicle_class.key for run in proposal.runs}
     assert proposal.finishes.hour >= 19 or proposal.finishes.day == 2
     assert "running-out" in codes(drill)

@@ -77,7 +77,7 @@ def test_staff_change_a_row_send_part_of_a_group_and_follow_it(open_console, sto
     jobs.settle()
     assert "000-1111" in dialog.summary.text()
     staff.sign()
-    assert table(settled(staff), 0, 5, 6)[1] == ("Confirmed", "far", "Moderate, Seated × 6")
+    assert table(settled(staff), 0, 5, 6)[1] == ("Confirmed", "far", "6 × Moderate, Seated")
     assert panel.headline.text().startswith("Planned: 13 of 16")
 
     staff.click(panel.sheets)
@@ -85,7 +85,7 @@ def test_staff_change_a_row_send_part_of_a_group_and_follow_it(open_console, sto
     assert "Runs of bus" in for_bus
     assert "Arrivals at far" in for_far
     assert all(
-        text in page for page in (for_bus, for_far) for text in ("000-1111", "000-2222", "× 6")
+        text in page for page in (for_bus, for_far) for text in ("000-1111", "000-2222", "6 ×")
     )
 
     for step, button in (("Confirmed", transport.PICKED_UP), ("On board", transport.ARRIVED)):
@@ -125,7 +125,7 @@ def test_the_unplaced_go_where_staff_have_rung_and_a_run_can_be_cut_or_cancelled
     choose_step(staff, settled(staff), "Confirmed")
     staff.click(panel.cancel)
     staff.sign()
-    assert table(settled(staff), 0, 6)[0] == ("Unplaced", "Moderate, Seated × 3")
+    assert table(settled(staff), 0, 6)[0] == ("Unplaced", "3 × Moderate, Seated")
 
     staff.session.set_time(at("11:30"))
     settled(staff)

@@ -8,8 +8,7 @@ from datetime import datetime
 from console import times
 from console.i18n import _
 from console.layers.kinds.transport import ARRIVED, CONFIRMED, PICKED_UP
-from console.layers.subject import GREY
-from console.operations.medical.demand import RESOURCES
+from console.operations.medical.demand import RESOURCES, Demand
 from console.operations.medical.evacuation.proposal import (
     LeftBehind,
     Proposal,
@@ -28,6 +27,7 @@ from console.ui.kit.overlay import Path
 
 RowSource = LeftBehind | BookedRun | ProposedRun
 _MOST_ROUTES = 40
+_PROPOSED = "#00a3b4"  # unlike any road, and unlike a confirmed run's blue
 
 
 @dataclass(frozen=True)
@@ -142,7 +142,7 @@ class EvacuationBoard:
             turns[run.vehicle.id] += 1
             way = run.origin.id, run.receiver.id, run.vehicle.vehicle_class.flies
             if way not in ways and len(ways) < _MOST_ROUTES and (route := run.travel.route()):
-                ways[way] = (Path(route.geometry, GREY, 2.5, dashed=run.travel.estimated),)
+                ways[way] = (Path(route.geometry, _PROPOSED, 3, dashed=run.travel.estimated),)
             cells = (
                 _("Proposed"),
                 self.clock(run.departs),
@@ -167,7 +167,7 @@ def headings() -> Sequence[str]:
 
 
 def _left_row(left: LeftBehind) -> EvacuationRow:
-    who = f"{left.demand.text if left.demand else _('unknown')} × {left.patients}"
+    who = load_text({left.demand or Demand(): left.patients})
     causes = " · ".join(reason.text for reason in left.reasons)
     cells = (_("Unplaced"), "—", "—", "—", left.place.name, "—", who, causes)
     return EvacuationRow((left.place.id, left.demand), left, cells)

@@ -1,20 +1,18 @@
 """The panel in which staff plan an evacuation, confirm its runs and follow them to arrival."""
 
 from collections.abc import Callable
-from dataclasses import astuple
+from dataclasses import astuple, replace
 from functools import partial
 from typing import Self
 
 import shapely
-from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QCheckBox, QComboBox, QSplitter, QTabWidget, QTreeWidgetItem
+from PySide6.QtWidgets import QCheckBox, QComboBox, QSplitter, QTabWidget
 
 from console.dispatch.evacuation.plan import EvacuationPlan
-from console.dispatch.evacuation.solver import plan_evacuation
 from console.i18n import _
 from console.layers.kinds import transport
 from console.layers.picture import Picture
-from console.layers.subject import BLUE, State, Subject
+from console.layers.subject import State, Subject
 from console.operations.medical.demand import RESOURCES
 from console.operations.medical.evacuation.proposal import LeftBehind, Proposal, ProposedRun
 from console.operations.medical.evacuation.request import EvacuationRequest
@@ -28,11 +26,10 @@ from console.ui.features.medical.evacuation.board import (
     EvacuationBoard,
     EvacuationChoices,
     EvacuationRow,
-    headings,
 )
 from console.ui.features.medical.evacuation.run_dialog import change_run
+from console.ui.features.medical.evacuation.run_table import RunTable
 from console.ui.features.medical.evacuation.tick_list import TickList
-from console.ui.kit import theme
 from console.ui.kit.overlay import Overlay, Path
 from console.ui.kit.session import Session
 from console.ui.kit.widgets import (
@@ -41,16 +38,12 @@ from console.ui.kit.widgets import (
     column,
     frame,
     label,
-    listing,
     row,
     set_tone,
     show_text,
-    tip,
 )
 from console.ui.kit.working_panel import WorkingPanel
 from console.ui.printing.saving import SaveBanner
-
-_WIDEST_COLUMN = 210
 
 
 class EvacuationPanel(WorkingPanel):
@@ -65,9 +58,9 @@ class EvacuationPanel(WorkingPanel):
         self._settled: tuple[object, EvacuationPlan] | None = None  # a problem, and its final plan
         self._decisions: object = None
         self._looked_at: object = None
-        self.places = TickList(_("Evacuating from"), starts_with_all=False)
+        self.places = TickList(_("Places to empty"), starts_with_all=False)
         self.receivers = TickList(_("Receivers"), starts_with_all=True)
-        self.vehicles = TickList(_("Vehicles to use"), starts_with_all=True)
+        self.vehicles = TickList(_("Vehicles"), starts_with_all=True)
         self.only = QComboBox()
         self.only.setAccessibleName(_("Patients to plan for"))
         self.only.addItem(_("All patients"), None)
@@ -76,18 +69,17 @@ class EvacuationPanel(WorkingPanel):
         self.accept_risk = QCheckBox(_("Use doubtful roads"))
         self.headline, self.progress = label(tone="title"), label(tone="muted")
         self.detail = label(wrap=True)
-        self.runs = listing(*headings())
+        self.detail.setContentsMargins(6, 0, 6, 0)
+        self.runs = RunTable()
         self.saving = SaveBanner()
         self.change = button(_("Confirm or change…"), self._change, "primary")
-        self.confirm_all = button(_("Confirm the plan…"), self._confirm_all)
+        self.confirm_all = button(_("Confirm all…"), self._confirm_all)
         self.steps = {
-            transport.PICKED_UP: button(
-                _("Mark on board…"), partial(self._step, transport.PICKED_UP)
-            ),
-            transport.ARRIVED: button(_("Mark arrived…"), partial(self._step, transport.ARRIVED)),
+            transport.PICKED_UP: button(_("Loaded…"), partial(self._step, transport.PICKED_UP)),
+            transport.ARRIVED: button(_("Arrived…"), partial(self._step, transport.ARRIVED)),
         }
-        self.cancel = button(_("Cancel the run…"), self._cancel)
-        self.sheets = button(_("Print sheets…"), self._print, glyph="printer")
+        self.cancel = button(_("Cancel run…"), self._cancel)
+        self.sheets = button(_("Sheets…"), self._print, glyph="printer")
         self._lay_out()
         for ticks in (self.places, self.receivers, self.vehicles):
             ticks.changed.connect(self.ask_again)
@@ -113,7 +105,7 @@ class EvacuationPanel(WorkingPanel):
         )
         top = column(head, self.failure, commands, margin=4, spacing=2)
         splitter.addWidget(frame(column(top, self.runs, self.detail, self.saving, spacing=0)))
-        splitter.setSizes([290, 1000])
+        splitter.setSizes([310, 770])
         self.setLayout(column(splitter))
         self.setFocusProxy(self.runs)
 
@@ -150,6 +142,8 @@ class EvacuationPanel(WorkingPanel):
         job, slowdown, seconds = self.job, self.session.settings.slowdown, self.seconds
 
         def plan() -> EvacuationBoard:
+            from console.dispatch.evacuation.solver import plan_evacuation  # HiGHS is slow to load
+
             situation = EvacuationSituation(picture, router_for(picture, slowdown), request)
             choices, problem = EvacuationChoices.of(situation), astuple(situation.problem)
 
@@ -169,7 +163,7 @@ class EvacuationPanel(WorkingPanel):
 
     def present(self, board: EvacuationBoard | None) -> None:
         """Show a plan and the runs under way, keeping the same row chosen."""
-        before, self.board = self.chosen, board
+        self.board = board
         self.headline.setText(board.headline if board else "")
         self.progress.setText(board.progress if board else "")
         set_tone(self.headline, "danger" if board and board.proposal.left_behind else "title")
@@ -177,48 +171,19 @@ class EvacuationPanel(WorkingPanel):
             self.places.show_entries(board.choices.places)
             self.receivers.show_entries(board.choices.receivers)
             self.vehicles.show_entries(board.choices.vehicles)
-        self._list(before)
+        self.runs.show_rows(board.rows if board else (), self.session.alerts)
         self._on_choice()
-        if board and board.proposal.runs and self._looked_at != board.situation.request.places:
-            self._looked_at = board.situation.request.places
+        if (
+            board
+            and board.proposal.runs
+            and board.is_final
+            and self._looked_at != board.situation.request
+        ):
+            self._looked_at = board.situation.request
             self._look_at([path for line in board.rows for path in line.paths])
 
-    @property
-    def chosen(self) -> EvacuationRow | None:
-        """The row that is selected, if any."""
-        index = self.runs.currentIndex().row()
-        return self.board.rows[index] if self.board and 0 <= index < len(self.board.rows) else None
-
-    def _list(self, before: EvacuationRow | None) -> None:
-        position, colours = self.runs.verticalScrollBar().value(), theme.current()
-        self.runs.blockSignals(True)
-        self.runs.clear()
-        for line in self.board.rows if self.board else ():
-            problem, is_grave = self._problem_of(line)
-            item = QTreeWidgetItem(self.runs, [*line.cells[:-1], problem])
-            last = item.columnCount() - 1
-            for index in (0, last) if is_grave else (last,):
-                item.setForeground(index, QColor(colours.danger if is_grave else colours.warning))
-            for index in range(3, last + 1):
-                item.setToolTip(index, tip(item.text(index)))
-            if before and before.key == line.key:
-                self.runs.setCurrentItem(item)
-        for index in range(self.runs.columnCount() - 1):
-            self.runs.resizeColumnToContents(index)
-            self.runs.setColumnWidth(index, min(self.runs.columnWidth(index), _WIDEST_COLUMN))
-        self.runs.verticalScrollBar().setValue(position)
-        self.runs.blockSignals(False)
-
-    def _problem_of(self, line: EvacuationRow, *, in_full: bool = False) -> tuple[str, bool]:
-        """Return what speaks against a row, and whether it needs a decision."""
-        if not isinstance(line.source, BookedRun):
-            return line.cells[-1], isinstance(line.source, LeftBehind)
-        alerts = line.source.alerts_among(self.session.alerts)
-        texts = (alert.message if in_full else _(alert.type.title) for alert in alerts)
-        return " · ".join(dict.fromkeys(texts)), bool(alerts)
-
     def _on_choice(self) -> None:
-        board, line, live = self.board, self.chosen, self.session.is_live
+        board, line, live = self.board, self.runs.chosen, self.session.is_live
         source = line.source if line and live else None
         steps = next_steps(source.transports[0]) if isinstance(source, BookedRun) else ()
         is_known = isinstance(source, LeftBehind) and source.demand is not None
@@ -228,15 +193,15 @@ class EvacuationPanel(WorkingPanel):
         for step, step_button in self.steps.items():
             step_button.setEnabled(step in steps)
         self.sheets.setEnabled(bool(board and any(run.is_open for run in board.booked)))
-        problem, is_grave = self._problem_of(line, in_full=True) if line else ("", False)
+        problem, is_grave = self.runs.problem_of(line, in_full=True) if line else ("", False)
         set_tone(self.detail, "danger" if is_grave else "warning")
-        show_text(self.detail, problem or " ".join(board.notes if board else ()))
+        show_text(self.detail, problem or " · ".join(board.notes if board else ()))
         self.session.set_overlay(
             self.overlay_name, _overlay(board, line) if board and self.isVisible() else None
         )
 
     def _look_at_row(self) -> None:
-        if line := self.chosen:
+        if line := self.runs.chosen:
             self._look_at(list(line.paths))
             if isinstance(line.source, LeftBehind):
                 self.session.reveal(line.source.place)
@@ -248,7 +213,7 @@ class EvacuationPanel(WorkingPanel):
             )
 
     def _change(self) -> None:
-        if line := self.chosen:
+        if line := self.runs.chosen:
             change_run(self, self.session, line.source)
 
     def _confirm_all(self) -> None:
@@ -256,11 +221,11 @@ class EvacuationPanel(WorkingPanel):
             dialogs.PlanDialog(self, self.session, self.board).open()
 
     def _step(self, step: State) -> None:
-        if (line := self.chosen) and isinstance(line.source, BookedRun):
+        if (line := self.runs.chosen) and isinstance(line.source, BookedRun):
             decisions.advance(self, self.session, line.source.transports[0], step)
 
     def _cancel(self) -> None:
-        if (line := self.chosen) and isinstance(line.source, BookedRun):
+        if (line := self.runs.chosen) and isinstance(line.source, BookedRun):
             dialogs.cancel_run(self, self.session, line.source)
 
     def _print(self) -> None:
@@ -275,12 +240,5 @@ def _overlay(board: EvacuationBoard, chosen: EvacuationRow | None) -> Overlay:
     """Return the proposed routes, under those of open runs, under the chosen row's."""
     paths = list({id(path): path for line in reversed(board.rows) for path in line.paths}.values())
     if chosen and chosen.paths:
-        paths.append(
-            Path(
-                chosen.paths[-1].line,
-                BLUE if isinstance(chosen.source, ProposedRun) else chosen.paths[-1].colour,
-                6,
-                dashed=chosen.paths[-1].dashed,
-            )
-        )
+        paths.append(replace(chosen.paths[-1], width=6))
     return Overlay(tuple(paths))

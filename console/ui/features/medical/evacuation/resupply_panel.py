@@ -40,6 +40,7 @@ class ResupplyPanel(WorkingPanel):
         super().__init__(session)
         self.deliveries: list[Delivery] = []
         self.depot = OriginPicker(session, _("Trucks start at"))
+        self.depot.name.setWordWrap(False)
         self.enter = button(_("Enter fuel, water and oxygen…"), self._enter, "primary")
         self.summary = label(tone="muted", wrap=True)
         self.places = listing(
