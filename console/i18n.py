@@ -9,6 +9,7 @@ import os
 import sys
 from collections.abc import Iterator
 from contextvars import ContextVar
+from pathlib import Path
 
 from console import paths
 
@@ -45,7 +46,19 @@ def system_language() -> str:
     name = next(filter(None, names), None)
     if name is None and sys.platform == "win32":
         name = locale.getlocale()[0]
+    if name is None and sys.platform == "darwin":  # started from Finder
+        name = _first_apple_language()
     return "ja" if (name or "").lower().startswith("ja") else "en"
+
+
+def _first_apple_language() -> str:
+    import plistlib
+
+    preferences = Path.home() / "Library" / "Preferences" / ".GlobalPreferences.plist"
+    try:
+        return str(plistlib.loads(preferences.read_bytes())["AppleLanguages"][0])
+    except (OSError, ValueError, LookupError):
+        return ""
 
 
 def _(message: str) -> str:

@@ -30,6 +30,16 @@ def cache() -> Path:
     return platformdirs.user_cache_path("honbu", appauthor=False)
 
 
+def guide(language: str) -> Path:
+    """Return the first page of the staff guide in a language.
+
+    The wheel and the portable folder carry it among their resources; a checkout has it beside them.
+    """
+    name = "guide.md" if language == "en" else f"guide.{language}.md"
+    bundled = RESOURCES / "docs" / name
+    return bundled if bundled.exists() else RESOURCES.parent / "docs" / name
+
+
 def portable() -> Path | None:
     """Return the data folder beside the program, or None if not in portable mode."""
     folder = _program_folder() / PORTABLE_NAME

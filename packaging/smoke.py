@@ -150,11 +150,24 @@ def the_window(honbu: Installation) -> None:
     assert "Traceback" not in logs, logs
 
 
+def the_guide_and_the_street_map(honbu: Installation) -> None:
+    """Check that the guide is where the Help menu looks, and that an atlas's streets are drawn."""
+    assert "OK\tStaff guide" in honbu.run("check --store drill.honbu")
+    (honbu.scratch / "streets.osm").write_text(OSM, encoding="utf-8")
+    honbu.run("atlas build streets.osm --out streets.atlas")
+    view = "--bounds 139.39,35.44,139.41,35.46 --store drill.honbu"
+    honbu.run(f"snapshot bare.png {view}")
+    honbu.run(f"snapshot streets.png --atlas streets.atlas {view}")
+    sizes = [len((honbu.scratch / f"{name}.png").read_bytes()) for name in ("bare", "streets")]
+    assert sizes[1] > sizes[0], "the street map added nothing to the picture"
+
+
 CHECKS = (
     the_drill,
     font_boundaries_datum_and_solver,
     worker_processes,
     exports_and_imports,
+    the_guide_and_the_street_map,
     the_server,
     the_window,
 )

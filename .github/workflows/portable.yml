@@ -30,7 +30,7 @@ jobs:
         if: runner.os == 'Linux'
         run: |
           sudo apt-get update
-          sudo apt-get install -y xvfb xdotool $(python -c "from console.ui.preflight import DEBIAN_PACKAGES as p; print(p)")
+          sudo apt-get install -y xvfb xdotool $(python -c "from console.ui.kit.preflight import DEBIAN_PACKAGES as p; print(p)")
       - run: python packaging/build.py --archive
       - run: ${{ runner.os == 'Linux' && 'xvfb-run -a' || '' }} python packaging/smoke.py dist/Honbu
         env:

@@ -11,7 +11,8 @@ import truststore
 from urllib3 import HTTPConnectionPool, HTTPSConnectionPool
 
 from console.fetching import ProxyFailure
-from console.fetching.proxies import DIRECT, route_for
+from console.fetching.pac import DIRECT
+from console.fetching.proxies import route_for
 
 _TUNNEL_REFUSED = re.compile(r"Tunnel connection failed: (\d{3})")
 

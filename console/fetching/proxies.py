@@ -1,21 +1,19 @@
 """Chooses the proxies for an address: by the environment, a PAC file, or the system's settings."""
 
 import os
-import sys
 import threading
 import time
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from urllib.parse import urlsplit
 from urllib.request import getproxies_environment, url2pathname
 
 import requests
 
 from console.errors import HonbuError
-from console.fetching import failure_text, needs_proxy, new_session, read_body
+from console.fetching import failure_text, needs_proxy, new_session, pac, read_body
+from console.fetching.pac import DIRECT
 from console.i18n import _
-
-DIRECT = ""
 
 _PAC_TIMEOUT_SECONDS, _MOST_PAC_BYTES = 10, 2**20
 _KEPT_SECONDS, _RETRY_SECONDS = 600, 30  # a laptop moves between the office and elsewhere
@@ -29,12 +27,13 @@ class Route(NamedTuple):
 
 
 class _PacCache:
-    """The PAC file in use. Its interpreter serves one thread at a time."""
+    """The PAC file in use."""
 
     def __init__(self) -> None:
         self._lock = threading.RLock()
         self._location, self._expires, self._problem = "", 0.0, ""
-        self._script: Any = None
+        self._script: str | None = None
+        self._routes: dict[str, Route] = {}
 
     def route(self, url: str) -> Route | None:
         """Return the route that the PAC file gives, or None if none is configured."""
@@ -43,25 +42,24 @@ class _PacCache:
                 self._load()
             if self._script is None:
                 return Route((), self._problem) if self._problem else None
-            from pypac.parser import parse_pac_value
-
-            try:
-                answer = self._script.find_proxy_for_url(url, urlsplit(url).hostname)
-                proxies = [DIRECT if name == "DIRECT" else name for name in parse_pac_value(answer)]
-            except Exception as error:  # it is somebody else's program
-                return Route((), _("the PAC file fails: {cause}").format(cause=error))
-            return Route(tuple(proxies) or (DIRECT,))
+            parts = urlsplit(url)  # as a browser does, it shows the script only the site
+            if (site := f"{parts.scheme}://{parts.netloc}/") not in self._routes:
+                try:
+                    self._routes[site] = Route(pac.proxies_for(self._script, site))
+                except HonbuError as error:
+                    message = _("the PAC file fails: {cause}")
+                    self._routes[site] = Route((), message.format(cause=error))
+            return self._routes[site]
 
     def _load(self) -> None:
         self._location, self._script, self._problem = os.getenv("HONBU_PAC", ""), None, ""
+        self._routes.clear()
         self._expires = time.monotonic() + _KEPT_SECONDS
-        if not (location := self._location or _configured_pac()):
+        if not (location := self._location or pac.configured_location()):
             return
         try:
-            from pypac.parser import PACFile
-
-            self._script = PACFile(_read_pac(location))
-        except Exception as error:  # as a browser does, carry on without it
+            self._script = _read_pac(location)
+        except (OSError, ValueError, HonbuError) as error:  # as a browser does, carry on without it
             is_network = isinstance(error, requests.RequestException)
             cause = failure_text(error, _PAC_TIMEOUT_SECONDS) if is_network else error
             message = _("the PAC file {location} cannot be used: {cause}")
@@ -82,17 +80,6 @@ def route_for(url: str) -> Route:
         return scripted
     fixed = requests.utils.select_proxy(url, requests.utils.get_environ_proxies(url))
     return Route((fixed or DIRECT,), scripted.problem if scripted else "")
-
-
-def _configured_pac() -> str:
-    """Return the address of the PAC file in the system's settings, or ""."""
-    if sys.platform not in ("win32", "darwin"):
-        return ""
-    from pypac import os_settings
-
-    if sys.platform == "win32":
-        return os_settings.autoconfig_url_from_registry() or ""
-    return os_settings.autoconfig_url_from_preferences() or ""
 
 
 def _read_pac(location: str) -> str:

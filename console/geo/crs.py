@@ -16,12 +16,14 @@ from console.i18n import _
 if TYPE_CHECKING:
     from pyproj import CRS, Transformer
 
-# WGS 84, JGD2000 and JGD2011 differ by less than any position in a report is worth.
+# WGS 84, JGD2000, JGD2011 and JGD2024 differ by less than any position in a report is worth.
 _LON_LAT_CODES = {4326, 4612, 6668}
 _SHORT_NAME = re.compile(r"(?:EPSG:|.*/epsg\.xml#)(\d+)", re.I)
 _AUTHORITY_NAME = re.compile(
     r"(?:urn:.*:EPSG:(?:[\d.]*:)?|https?://.*/def/crs/EPSG/[\d.]+/)(\d+)", re.I
 )
+# Japan's own names. With B,L or .bl the order is latitude first, as in the national data sets.
+_JAPANESE_NAME = re.compile(r"(?:fguuid:)?JGD ?20(?:00|11|24)(?P<order>\.bl| ?/ ?\(B, ?L\))?", re.I)
 _WKT = re.compile(r"[A-Z_]+\[")
 
 
@@ -51,6 +53,8 @@ class ReferenceSystem:
             code = int(match[1])
             north_first = code in _LON_LAT_CODES or _crs(code).axis_info[0].direction == "north"
             return cls(code, north_first)
+        if match := _JAPANESE_NAME.fullmatch(name):
+            return cls(6668, north_first=bool(match["order"]))
         if _WKT.match(name):
             return cls(_checked(name))
         raise _unknown(name)

@@ -21,12 +21,13 @@ from console.misp.catalogue import Catalogue
 from console.misp.feature_type import FeatureType
 from console.store import Report, Store
 
-_READERS = ("history", "latest", "undated")
+_READERS = ("history", "latest", "undated", "with_ids")
 # What a store tells without any report's content. `xml` is for bulletins, which are public.
 _HARMLESS = (
     "catalogue",
     "has_own_clock",
     "is_drill",
+    "has_own_clock",
     "now",
     "revisions",
     "schema_version",

@@ -2,8 +2,10 @@ import os
 import sys
 
 import pytest
+import quickjs  # noqa: F401 (importing it starts a thread, which no test should be blamed for)
 
-from console.fetching.proxies import DIRECT, route_for
+from console.fetching.pac import DIRECT, proxies_for
+from console.fetching.proxies import route_for
 from console.operations.maintenance.sources import check_sources
 from console.store.feeds import Feed
 from console.tiles.choice import OWN_SERVER, BaseMapChoice
@@ -63,8 +65,27 @@ def test_a_pac_file_chooses_by_host_and_never_for_the_room(office, monkeypatch):
     assert [route_for(url).proxies for url in urls] == [(DIRECT,), proxied, (DIRECT,), (DIRECT,)]
 
 
-def test_a_broken_pac_file_is_named(office, monkeypatch):
-    use_pac(office, monkeypatch, "((")
+@pytest.mark.parametrize(
+    ("condition", "holds"),
+    [
+        ("shExpMatch(url, 'http://local*/')", True),
+        ("shExpMatch(host, 'l.calhost')", False),
+        ("isInNet(host, '127.0.0.0', '255.0.0.0')", True),
+        ("isInNet(dnsResolve(host), '192.168.0.0', '255.255.0.0')", False),
+        ("isPlainHostName(host) && isResolvable(host) && !dnsDomainLevels(host)", True),
+        ("isInNet(myIpAddress(), '0.0.0.0', '0.0.0.0')", True),
+    ],
+)
+def test_a_pac_file_has_its_usual_functions(condition, holds):
+    script = (
+        f"function FindProxyForURL(url, host) {{ return {condition} ? 'DIRECT' : 'PROXY p:1'; }}"
+    )
+    assert proxies_for(script, "http://localhost/") == ((DIRECT,) if holds else ("http://p:1",))
+
+
+@pytest.mark.parametrize("answer", ["((", "'SOCKS a:1'", "'x'.repeat(1e9)"])
+def test_a_broken_pac_file_is_named(office, monkeypatch, answer):
+    use_pac(office, monkeypatch, answer)
     assert "the PAC file" in route_for(FEED).problem
 
 

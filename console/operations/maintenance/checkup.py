@@ -1,6 +1,7 @@
 """Whether the store is sound, and this copy of Honbu can work offline. Each part is really tried."""
 
 import importlib
+import re
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator
@@ -88,6 +89,13 @@ def _japanese() -> None:
     _expect(Path(pylopdf_fonts_jp.sans_path()).stat().st_size)
 
 
+def _guide() -> None:
+    for language in i18n.LANGUAGES:
+        first = paths.guide(language)
+        targets = re.findall(r"\]\(((?:guide|images)/[^)#]+)", first.read_text(encoding="utf-8"))
+        _expect(targets and all((first.parent / target).is_file() for target in targets))
+
+
 def _places() -> None:
     from console.geo import gazetteer
     from console.geo.boundaries import japan
@@ -128,6 +136,7 @@ _TRIALS: dict[str, Callable[[], str | None]] = {
     N_("Cache folder"): lambda: _folder(paths.cache()),
     N_("Saving and finding a report"): _storing,
     N_("Japanese text and font"): _japanese,
+    N_("Staff guide"): _guide,
     N_("Boundaries and addresses"): _places,
     N_("Coordinate conversion"): _datum,
     N_("Routing and planning"): _solver,

@@ -25,6 +25,10 @@ from console.server.wfs.table import WfsTable
 
 log = logging.getLogger(__name__)
 
+_GML_TYPES = {
+    "gml2": "text/xml; subtype=gml/2.1.2; charset=utf-8",
+    "gml3": "text/xml; subtype=gml/3.1.1; charset=utf-8",
+}
 _FRESH = {"Cache-Control": "no-store"}
 
 
@@ -76,6 +80,7 @@ class WfsService:
                     wfs_type.name: self._outline(wfs_type, audience) for wfs_type in wfs_types
                 }
                 body = documents.schema(version, address, list(tables.values()))
+                return Response(body, _GML_TYPES[f"gml{version.gml}"], headers=_FRESH)
             case requests.WfsGetFeature():
                 return self._features(asked, version, address, audience)
             case _:
@@ -114,7 +119,7 @@ class WfsService:
             results, WFS_1_1 if asked.counts_only else version, now, schemas
         )
         body = features.as_gml([] if asked.counts_only else results, asked.format, head)
-        return Response(body, headers=_FRESH)
+        return Response(body, _GML_TYPES.get(asked.format, _GML_TYPES["gml3"]), headers=_FRESH)
 
     def _results(self, query: requests.WfsQuery, audience: Audience) -> Iterator[WfsQueryResult]:
         for wfs_type in self._asked_of(query):

@@ -32,16 +32,6 @@ _OTHER_KEYS = {
 }
 
 
-def guide_path() -> Path:
-    """Return the first page of the staff guide in the user's language.
-
-    The wheel carries the guide among its resources; a checkout has it beside them.
-    """
-    name = "guide.md" if i18n.language() == "en" else f"guide.{i18n.language()}.md"
-    bundled = paths.RESOURCES / "docs" / name
-    return bundled if bundled.exists() else paths.RESOURCES.parent / "docs" / name
-
-
 class _Reference(QDialog):
     """A help dialog that leaves the window usable, so that staff can follow along."""
 
@@ -78,7 +68,7 @@ class GuideDialog(_Reference):
         page.backwardAvailable.connect(back.setEnabled)
         page.sourceChanged.connect(self._dress)
         page.anchorClicked.connect(self._follow)
-        page.setSource(QUrl.fromLocalFile(guide_path()))
+        page.setSource(QUrl.fromLocalFile(paths.guide(i18n.language())))
         self.resize(900, 640)
 
     def _follow(self, link: QUrl) -> None:

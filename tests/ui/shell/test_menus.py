@@ -9,7 +9,7 @@ from PySide6.QtCore import QEvent, QRect, QSize, Qt, QTimer, QUrl
 from PySide6.QtGui import QDesktopServices, QShortcut
 from PySide6.QtWidgets import QAbstractButton, QApplication, QMenu, QTabWidget
 
-from console import logs
+from console import logs, paths
 from console.i18n import _
 from console.operations.entry.plan import has_form
 from console.ui.features.bulletins.strip import BulletinStrip
@@ -20,7 +20,6 @@ from console.ui.kit.jobs import Job
 from console.ui.kit.keyboard import without_mnemonic
 from console.ui.kit.widgets import Banner
 from console.ui.shell import excepthook
-from console.ui.shell.help import guide_path
 from tests.reports import hospital, put
 from tests.ui.looks import clipped_in, english_in
 
@@ -99,7 +98,7 @@ def test_no_key_does_two_things_and_the_guide_names_each(open_console, store, la
     holders += [shortcut.key() for shortcut in staff.window.findChildren(QShortcut)]
     others = Counter(filter(None, (sequence.toString() for sequence in holders)))
     assert max((keys + others).values()) == 1
-    guide = guide_path().read_text(encoding="utf-8")
+    guide = paths.guide(language).read_text(encoding="utf-8")
     assert [key for key in keys if not re.search(rf"(?<!\+){re.escape(key)}\b", guide)] == []
 
 
@@ -108,7 +107,7 @@ def test_help_leads_to_every_chapter_of_the_guide(open_console, store, language)
     staff = open_console(store, language=language)
     staff.menu(_("Staff guide"))
     page = staff.dialog.page
-    chapters = {page.name for page in (guide_path().parent / "guide").glob("*.md")}
+    chapters = {page.name for page in (paths.guide(language).parent / "guide").glob("*.md")}
     links = re.findall(r"\(guide/([\w.-]+)\)", page.toMarkdown())
     assert set(links) == {
         chapter for chapter in chapters if (".ja." in chapter) == (language == "ja")
@@ -117,7 +116,7 @@ def test_help_leads_to_every_chapter_of_the_guide(open_console, store, language)
     assert page.source().fileName() == links[0]
     assert len(page.toPlainText()) > 200
     staff.press(_("First page"))
-    assert page.source().fileName() == guide_path().name
+    assert page.source().fileName() == paths.guide(language).name
 
 
 def test_tab_reaches_every_button_in_reading_order(open_console, drill):
