@@ -23,6 +23,7 @@ def test_it_says_what_it_lacks_and_then_counts(open_console, noon, tmp_path):
     )
     staff = open_console(noon)
     staff.session.select(staff.session.picture.subjects("evacuation-order")[0])
+    staff.refresh()
     staff.press("How many people are inside")
     panel = staff.window.findChild(ExposurePanel)
     staff.wait_until(lambda: "no population" in panel.people_note.text())
