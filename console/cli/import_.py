@@ -41,6 +41,10 @@ def run(
     within: Annotated[
         str, typer.Option(metavar="NAME", help="The municipality of addresses that name none.")
     ] = "",
+    area: Annotated[
+        str,
+        typer.Option(metavar="NAME|home", help="Only rows in this area, or within 20 km of it."),
+    ] = "",
     words: Annotated[
         list[str] | None,
         typer.Option("--word", metavar="PROPERTY:WORD=VALUE", help="What a file's own word means."),
@@ -77,6 +81,7 @@ def run(
         part=part,
         columns=chosen,
         within=within,
+        area=area and _area_code(area),
         words=_meanings(words or []),
         dry_run=dry_run,
         allow_drill=allow_drill,
@@ -132,3 +137,11 @@ def _report(result: "ImportResult", catalogue: "Catalogue", *, quietly: bool) ->
         states = readback.sentence(catalogue, result.kind, result.states)
         for line in filter(None, [states, readback.unread_sentence(result.unread)]):
             print(f"  {line}")
+
+
+def _area_code(given: str) -> str:
+    from console.geo.home_area import find_area, home_code
+
+    if given == "home" and not home_code():
+        raise HonbuError(_("there is no home area; give --area, or set one with honbu area"))
+    return home_code() if given == "home" else find_area(given).code

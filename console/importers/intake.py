@@ -9,8 +9,10 @@ from pathlib import Path
 
 from console import times
 from console.errors import CancelledError, HonbuError
+from console.geo.home_area import find_area
 from console.i18n import _
 from console.importers import edition_record, ledger, readback, reading
+from console.importers.area_filter import near_only
 from console.importers.kinds.references import KnownPlaces
 from console.importers.mapping.loading import load_mappings
 from console.importers.outcome import FileError, ImportOptions, ImportResult, RowOutcome
@@ -83,13 +85,14 @@ class _Import:
         self.parts: list[StoredPart] = []
         self._entries: list[Iterable[RowOutcome]] = []
         self._records: list[ImportRecord] = []
-        places = KnownPlaces(store)
+        places, area = KnownPlaces(store), find_area(options.area) if options.area else None
         for read in found:
             part = StoredPart(
                 ImportResult(str(path), read.kind, warnings=read.warnings, unread=read.unread),
                 refuses_drills,
             )
-            entries: Iterable[RowOutcome] = part.noted(map(places.checked, read.entries))
+            rows = near_only(area, read.entries, part.result) if area else read.entries
+            entries: Iterable[RowOutcome] = part.noted(map(places.checked, rows))
             if read.total:  # or else it is too large to hold, and is read as it is written
                 listed = list(self._counted(entries))
                 part.result.states = readback.count_states(store, listed)
@@ -123,7 +126,8 @@ class _Import:
         if not any(result.added or result.unchanged or result.unlocated for result in results):
             if rejections := [text for result in results for text in result.rejections]:
                 raise FileError(_("no row can be imported; {first}").format(first=rejections[0]))
-            results[0].warnings.append(_("The file has no rows."))
+            if not any(result.outside for result in results):
+                results[0].warnings.append(_("The file has no rows."))
 
     def record(self, writer: Writer) -> None:
         """Note the import, for undoing it and for the editions that follow, unless it is a repeat."""

@@ -14,7 +14,7 @@ HAND_OUT_MARK = "honbu-handout"
 
 _SUMMED = (
     *("added", "unchanged", "unlocated", "rejected", "geocoded", "joined", "unlisted"),
-    *("rejections", "warnings"),
+    *("outside", "rejections", "warnings"),
 )
 
 
@@ -61,6 +61,7 @@ class ImportOptions:
     dry_run: bool = False  # gives the same results, and stores nothing
     allow_drill: bool = False  # lets a drill's data into a real store, where it stays marked
     saved_at: datetime | None = None  # when a watched file was saved, which orders its editions
+    area: str = ""  # leaves out rows far from this prefecture or municipality, by name or code
 
 
 @dataclass(frozen=True)
@@ -92,7 +93,7 @@ class RowOutcome:
 class ImportResult:
     """What became of a file's rows.
 
-    Each counts once: added, unchanged, unlocated (new, but with no place) or rejected.
+    Each counts once: added, unchanged, unlocated (new, but with no place), rejected or outside.
     """
 
     file: str
@@ -109,6 +110,7 @@ class ImportResult:
     unlisted: int = 0  # subjects of the edition before it that it leaves out
     states: dict[str, int] = field(default_factory=dict)  # its subjects, by state
     unread: list[str] = field(default_factory=list)  # headings
+    outside: int = 0  # rows left out by `ImportOptions.area`
 
     def __add__(self, other: "ImportResult") -> "ImportResult":
         return replace(
@@ -136,6 +138,8 @@ class ImportResult:
             message += _("; {joined:,} joined with another row")
         if self.unlisted:
             message += _("; {unlisted:,} no longer listed")
+        if self.outside:
+            message += _("; {outside:,} left out as outside the area")
         return message.format(**vars(self))
 
 

@@ -18,8 +18,7 @@ REGISTER_KINDS = (
 
 # Besides the figures that a schema marks as `fresh`, which a follow-up does not repeat either.
 _STATE_NAMES = frozenset(
-    {"opening", "opens", "closes", "failure", "open", "inService", "status", "toSend"}
-    | {"urgent", "residents"}
+    "opening opens closes failure open inService status urgent residents toSend acceptable".split()  # noqa: SIM905
 )
 
 

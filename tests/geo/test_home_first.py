@@ -9,8 +9,11 @@ from console.geo.home_area import find_area, frame_of, set_home_area
 from console.layers.extent import opening_extent
 from console.layers.picture import PictureLoader
 from console.misp.compose import compose
+from console.operations.command.form4 import issues
 from console.operations.entry.locating import candidates
 from console.operations.places.search import search
+from console.store import Store
+from tests.reports import put
 
 NANAO, SENDAI = shapely.Point(136.96, 37.04), shapely.Point(140.87, 38.27)
 
@@ -79,3 +82,31 @@ def test_the_map_opens_at_home_unless_the_damage_is_all_elsewhere(noon):
 def test_tokyo_is_framed_without_its_remote_islands():
     _west, south, east, _north = frame_of(find_area("東京都"))
     assert (south > 35, east < 140.2) == (True, True)
+
+
+def test_form_4_is_the_home_areas_until_staff_choose_another(tmp_path):
+    with Store(tmp_path / "real.honbu") as store:
+        put(store, compose("casualty", {"casualtyId": "c", "municipality": "仙台市"}))
+        moment = PictureLoader(store).moment()
+        assert issues.usual_scope(moment).area.code == "04"
+        set_home_area(find_area("七尾市"))
+        assert issues.usual_scope(moment).area.code == "17202"
+        issues.keep_scope(store, issues.scope_for(moment, find_area("石川県")))
+        assert issues.usual_scope(moment).area.code == "17"
+
+
+def test_a_national_list_is_cut_to_the_area_only_when_asked(tmp_path, honbu):
+    rows = [
+        "避難所名,緯度,経度",
+        "七尾,37.04,136.96",
+        "氷見,36.86,136.98",
+        "仙台,38.27,140.87",
+        "山の分校,,",
+    ]
+    (path := tmp_path / "shelters.csv").write_text("\n".join(rows), encoding="utf-8")
+    assert "no home area" in honbu("import", path, "--area", "home").err
+    set_home_area(find_area("七尾市"))
+    (cut,) = honbu("import", path, "--area", "home", "--json").json
+    assert (cut["added"], cut["unlocated"], cut["outside"]) == (2, 1, 1)
+    (whole,) = honbu("import", path, "--json").json
+    assert (whole["added"], whole["outside"]) == (1, 0)

@@ -24,7 +24,7 @@ class Residents:
 
     def __init__(self, boxes: NDArray[np.float64], people: NDArray[np.float64], land: Boundaries):
         self.people = people
-        self._squares = shapely.box(*boxes.T)
+        self._squares = np.asarray(shapely.box(*boxes.T), object)
         self._land = land
 
     @cached_property
@@ -58,7 +58,7 @@ class Residents:
         """
         towns = gazetteer.towns().lon_lat
         near = towns[ragged.overlap(np.hstack([towns, towns]), np.array(shape.bounds))]
-        spots = shapely.points(near[shapely.contains_xy(shape, *near.T)])
+        spots = np.asarray(shapely.points(near[shapely.contains_xy(shape, *near.T)]), object)
         if not len(spots):
             return bool(len(self._index.query(shape, "dwithin", distance=_SHORE_DEGREES)))
         found = self._index.query(spots, "dwithin", distance=_TOWN_REACH_DEGREES)[0]

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 
 from console.i18n import N_, _
 from console.layers.fields import Field, schema_fields
+from console.layers.hazard_zones import HAZARD_ZONES
 from console.layers.kinds import hospital
 from console.layers.layer import Layer, LoadContext
 from console.layers.subject import Doubt, State, Subject
@@ -26,6 +27,7 @@ class CareHomeLayer(Layer):
     symbol_scale = 0.85
     fields = (
         Field("problems", N_("Problems"), column=True),
+        HAZARD_ZONES,
         *schema_fields(
             kind,
             columns="residents toSend/stretcher toSend/escorted acceptable/moderate",

@@ -7,6 +7,7 @@ from console import safe_xml
 from console.geo.boundaries import japan
 from console.layers import find_layer
 from console.layers.layer import LoadContext, latest_by_subject, undated_reports
+from console.lists.editions import Listing
 from console.lists.knowledge import LISTED_KINDS, MATCH_KIND
 from console.misp.audience import PERMITTED
 from console.misp.compose import compose, revised
@@ -68,7 +69,9 @@ def inherit_registers(past: Store, target: Store) -> None:
 
 
 def _register_types(store: Store) -> list[FeatureType]:
-    return [known for known in store.catalogue if known.kind in REGISTER_KINDS]
+    """Return the types of the registers. Roads, which may be very many, come last."""
+    found = (known for known in store.catalogue if known.kind in REGISTER_KINDS)
+    return sorted(found, key=lambda known: known.kind == "road")
 
 
 def _standing(store: Store, kind: str) -> list[Report]:
@@ -115,8 +118,14 @@ def _listed(store: Store, kind: str) -> dict[str, list[Report]]:
     return {
         subject: reports
         for subject, reports in by_subject.items()
-        if not (subject in listings and listings[subject].dropped_by)
+        if not _is_struck_off(reports, listings.get(subject))
     }
+
+
+def _is_struck_off(reports: list[Report], listing: Listing | None) -> bool:
+    """Return whether the register itself dropped a subject, and not a day's list of open ones."""
+    files = {report.source for report in reports if report.observed is None}
+    return bool(listing and listing.dropped_by and files <= listing.earlier_files)
 
 
 def lasting_values(reports: Sequence[Report]) -> dict[str, Any]:
@@ -124,7 +133,7 @@ def lasting_values(reports: Sequence[Report]) -> dict[str, Any]:
     feature_type, lasting = reports[0].type, dict[str, Any]()
     for report in sorted(reports, key=lambda report: (report.observed is not None, report.id)):
         values = report.values
-        dropped = () if is_register_entry(feature_type, values) else _REMARKS
+        dropped: tuple[str, ...] = () if is_register_entry(feature_type, values) else _REMARKS
         if feature_type.kind == "ambulance" and any(map(_is_whereabouts, lasting)):
             dropped += _WHEREABOUTS  # it is back at its station, wherever it was last seen
         elif report.geometry is not None:

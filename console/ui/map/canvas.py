@@ -68,7 +68,7 @@ class MapCanvas(QWidget):
     def fit_events(self) -> None:
         """Show everything that has been reported, or else the home area, or all of Japan."""
         picture = self.session.picture
-        self._fit_found(picture and (extent_of_events(picture) or opening_extent(picture)))
+        self._fit_found((extent_of_events(picture) or opening_extent(picture)) if picture else None)
 
     def _fit_found(self, extent: Bounds | None) -> None:
         self.fit(extent or JAPAN)
@@ -159,8 +159,8 @@ class MapCanvas(QWidget):
             painter.drawRect(self.rect())
 
     def _on_picture(self) -> None:
-        if not self._has_found_events:
-            self._fit_found(self.session.picture and opening_extent(self.session.picture))
+        if self.session.picture and not self._has_found_events:
+            self._fit_found(opening_extent(self.session.picture))
         self._request_frame()
         if not self._job.is_busy:  # the frame holds, but a replay may have ended
             self.update()

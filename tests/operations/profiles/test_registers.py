@@ -4,6 +4,7 @@ import pytest
 from shapely import LineString, Point
 
 from console import times
+from console.importers import import_file
 from console.layers.picture import load_subjects
 from console.misp.compose import compose
 from console.operations.profiles.opening import bring_preparations, try_to_bring_preparations
@@ -73,6 +74,23 @@ def test_every_register_is_there_and_no_state(normal, disaster):
     }
     assert not held & {"observedAt", "opening", "evacuees", "failure", "open", "inService", "note"}
     assert shown(disaster, "road-regulation") == shown(disaster, "casualty") == {}
+
+
+def test_a_care_home_keeps_only_what_it_is(normal, disaster):
+    counts = {"residents": 40, "toSend/stretcher": 3, "acceptable/moderate": 5}
+    put(normal, compose("care-home", {"careHomeId": "c", "capacity": 50} | counts))
+    bring_preparations(disaster)
+    assert disaster.latest("care-home")[0].values == {"careHomeId": "c", "capacity": 50}
+
+
+def test_a_shelter_that_a_newer_register_drops_is_not_carried(normal, disaster, tmp_path):
+    rows = [f"第{n}小学校,{37 + n / 100},136.9,100" for n in range(1, 5)]
+    for count in (4, 3):
+        text = "\n".join(["避難所名,緯度,経度,収容人数", *rows[:count]])
+        (path := tmp_path / "指定避難所.csv").write_text(text, encoding="utf-8")
+        import_file(normal, path)
+        bring_preparations(disaster)
+        assert len(shown(disaster, "shelter")) == count
 
 
 def test_a_restricted_entry_stays_restricted(normal, disaster):

@@ -8,6 +8,7 @@ from typing import Any
 from console import times
 from console.errors import HonbuError
 from console.geo.boundaries import Region, city_of_ward, full_name
+from console.geo.home_area import home_area
 from console.i18n import _
 from console.layers import find_layer
 from console.layers.kinds import alert_posture, evacuation_order
@@ -71,15 +72,25 @@ def find_issue(store: Store, scope: Scope, number: int) -> Report:
 
 
 def usual_scope(moment: LoadContext) -> Scope | None:
-    """Return the scope last chosen with this store, or else the prefecture with most reports."""
+    """Return the scope last chosen with this store, or else that of the home area.
+
+    With no home area, or in a drill of another prefecture, it is the prefecture with most reports.
+    """
     kept = moment.store.memos.get("form4", "scope")
     if kept and (area := moment.boundaries.by_code(kept["area"])):
         return Scope(area, kept["disaster"], kept["since"] and times.parse_iso(kept["since"]))
+    area = home = home_area(moment.boundaries)
+    if home is None or moment.store.is_drill:
+        busiest = _busiest_prefecture(moment)
+        area = busiest if busiest and not (home and home.code[:2] == busiest.code) else home
+    return scope_for(moment, area) if area else None
+
+
+def _busiest_prefecture(moment: LoadContext) -> Region | None:
     for kinds in ((*COUNTED_KINDS, "form4"), ("road-regulation",)):
         subjects = (subject for kind in kinds for subject in _load(moment, kind))
         if codes := Counter(code[:2] for subject in subjects if (code := code_of(subject, moment))):
-            area = moment.boundaries.by_code(codes.most_common(1)[0][0])
-            return scope_for(moment, area) if area else None
+            return moment.boundaries.by_code(codes.most_common(1)[0][0])
     return None
 
 

@@ -50,4 +50,4 @@ def _bring_registers(host: Host) -> None:
         signal.connect(banner.say)
     job.submit(partial(try_to_bring_preparations, host.session.store))
     waiting = _("Bringing in the registers of normal times…")
-    host.session.ticked.connect(lambda: job.is_busy and banner.say(waiting))
+    host.session.ticked.connect(lambda: banner.say(waiting) if job.is_busy else None)

@@ -7,14 +7,16 @@ from typing import Any
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QFormLayout, QHeaderView, QTreeWidgetItem, QWidget
 
+from console.geo.home_area import home_area
 from console.i18n import _
 from console.importers import ImportOptions, importable_kinds
+from console.importers.area_filter import MARGIN_KM, is_far_from
 from console.importers.preview import Preview
 from console.misp.catalogue import Catalogue
 from console.ui.features.importing import titles
 from console.ui.features.importing.choices import DetectedChoice, with_column
 from console.ui.kit import theme
-from console.ui.kit.widgets import column, listing, tip
+from console.ui.kit.widgets import check_box, column, listing, tip
 
 _MOST_COLUMNS = 300
 
@@ -35,6 +37,12 @@ class FilePanel(QWidget):
         self.kind = self._choice("kind", _("What it lists"))
         self.encoding = self._choice("encoding", _("Encoding"))
         self.crs = self._choice("crs", _("Reference system"))
+        self._home = home_area()
+        self.home_only = check_box("", False)
+        self.home_only.clicked.connect(
+            lambda is_on: self._correct(area=self._home.code if self._home and is_on else "")
+        )
+        self._form.addRow(self.home_only)
         self.columns = listing(_("Column"), _("Examples"), _("Read as (click to change)"))
         self.columns.header().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.columns.setTextElideMode(Qt.TextElideMode.ElideMiddle)
@@ -67,14 +75,25 @@ class FilePanel(QWidget):
         self._form.setRowVisible(self.part, len(preview.parts) > 1)
         self.encoding.setEnabled(not source or bool(source.encoding))
         self.crs.setEnabled(source is not None)
+        self._offer_home_only(options, preview)
         self._show_columns(preview)
+
+    def _offer_home_only(self, options: ImportOptions, preview: Preview) -> None:
+        """Offer to leave out what is far from home, for a file that has any such row."""
+        home, places = self._home, (place for _placement, place in preview.rows if place)
+        is_offered = bool(home and (options.area or any(is_far_from(home, p) for p in places)))
+        self._form.setRowVisible(self.home_only, is_offered)
+        self.home_only.setChecked(bool(options.area))
+        if home:
+            text = _("Import only {area} and {km} km around it")
+            self.home_only.setText(text.format(area=home.label, km=MARGIN_KM))
 
     def lock(self, *, is_imported: bool) -> None:
         """Once a file is imported, leave only the choice of another of its parts."""
         if is_imported:
             self.encoding.setEnabled(False)
             self.crs.setEnabled(False)
-        for widget in (self.kind, self.columns):
+        for widget in (self.kind, self.home_only, self.columns):
             widget.setEnabled(not is_imported)
 
     def _show_columns(self, preview: Preview) -> None:

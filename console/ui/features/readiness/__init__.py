@@ -21,13 +21,17 @@ def install(host: Host) -> None:
         if area := home_area():
             host.map.fit(frame_of(area))
 
+    def notice_change() -> None:
+        if shown != home_code():  # by `honbu area`
+            session.home_area_changed.emit()
+
     def show_home() -> None:
         host.map.fit(frame_of(area)) if (area := home_area()) else open_checklist(host)
 
     add_action(host.menus.file, _("Home area and getting ready…"), partial(open_checklist, host))
     add_action(host.menus.view, _("Show the home area"), show_home, "Alt+Home")
     session.home_area_changed.connect(on_changed)
-    session.ticked.connect(lambda: shown != home_code() and session.home_area_changed.emit())
+    session.ticked.connect(notice_change)
     if host.profile == NORMAL:  # nobody is asked such things in a disaster
         session.started.connect(partial(_ask_on_first_run, host))
         session.started.connect(partial(_count_what_is_missing, host))

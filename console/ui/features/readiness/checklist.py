@@ -45,7 +45,7 @@ class ChecklistDialog(WorkingDialog):
         )
         self.area.chosen.connect(self._on_area)
         timer = QTimer(self, interval=_CHECK_MILLISECONDS)
-        timer.timeout.connect(lambda: self.job.is_busy or self._check())
+        timer.timeout.connect(lambda: None if self.job.is_busy else self._check())
         timer.start()
         session = self.session
         for signal in (session.picture_changed, session.atlas_changed, session.home_area_changed):

@@ -38,5 +38,5 @@ def test_it_says_what_it_lacks_and_then_counts(open_console, noon, tmp_path):
         ["Cut off by closures", "unknown", ""],
         ["Evacuation order", "about 4,320", "<b>East</b>"],
     ]
-    panel.facilities.itemActivated.emit(panel.facilities.topLevelItem(0))
+    panel.facilities.itemActivated.emit(panel.facilities.topLevelItem(0), 0)
     assert "Flood (3–5 m)" in [text.text() for text in staff.window.inspector.findChildren(QLabel)]

@@ -5,6 +5,7 @@ from console.settings import Settings, profile_store
 from console.store import Store
 from console.store.feeds import Feed
 from console.ui.features.atlas.dialog import AtlasDialog
+from console.ui.features.importing.file_panel import FilePanel
 from console.ui.features.readiness.download import DownloadDialog
 from tests.extract_server import extract_server
 from tests.reports import hospital, put
@@ -69,3 +70,15 @@ def test_the_command_lists_what_is_missing(honbu):
     steps = honbu("ready").json
     assert [step["step"] for step in steps if step["done"]] == ["area"]
     assert sum(step["essential"] for step in steps) == 5
+
+
+def test_the_import_offers_to_leave_out_what_is_far_from_home(open_console, noon, tmp_path):
+    rows = ["避難所名,緯度,経度", "七尾,37.04,136.96", "仙台,38.27,140.87"]
+    (path := tmp_path / "shelters.csv").write_text("\n".join(rows), encoding="utf-8")
+    set_home_area(find_area("七尾市"))
+    staff = open_console(noon)
+    staff.window.import_files([path])
+    staff.wait_until(staff.dialog.findChild(FilePanel).home_only.isVisible)
+    staff.press("Import only Nanao and 20 km around it")
+    staff.press("Import", staff.dialog)
+    assert [report.values["name"] for report in noon.latest("shelter")] == ["七尾"]
