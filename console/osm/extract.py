@@ -99,9 +99,11 @@ def readable_errors() -> Iterator[None]:
         yield
     except EOFError as error:
         raise ExtractError(_("the file is cut short; download it again")) from error
-    except (*_MALFORMED, safe_xml.XmlError, gzip.BadGzipFile) as error:
+    except (*_MALFORMED, safe_xml.XmlError) as error:
         message = _("the OpenStreetMap data is malformed: {cause}")
         raise ExtractError(message.format(cause=error)) from error
+    except OSError as error:  # which is also how damaged gzip and bzip2 show
+        raise ExtractError(_("it cannot be read: {cause}").format(cause=error)) from error
 
 
 def _head(path: Path) -> bytes:
@@ -159,7 +161,7 @@ class _NodePositions:
         self, rows: np.ndarray | Path, refs: Integers, slots: Integers, ways: Ways
     ) -> None:
         # Mapped afresh each time, so that the pages do not stay in this process's memory.
-        ids, xy = np.load(rows, mmap_mode="r") if isinstance(rows, Path) else rows
+        ids, xy = np.memmap(rows, "<i8", "r").reshape(2, -1) if isinstance(rows, Path) else rows
         found = np.searchsorted(ids, refs)
         is_there = ids[found] == refs
         ways.xy[slots[is_there]] = xy[found[is_there]].view("<i4").reshape(-1, 2) / _SCALE
@@ -171,7 +173,7 @@ class _NodePositions:
         rows = np.concatenate(pending)
         rows = rows[np.argsort(rows["id"], kind="stable")]
         columns = np.ascontiguousarray(rows.view("<i8").reshape(-1, 2).T)
-        path = self._scratch / f"nodes-{len(self._chunks)}.npy" if self._scratch else None
+        path = self._scratch / f"nodes-{len(self._chunks)}" if self._scratch else None
         if path:
-            np.save(path, columns)
+            path.write_bytes(columns.data)  # NumPy's own writers do not say that the disk is full
         self._chunks.append((int(rows["id"][0]), int(rows["id"][-1]), path or columns))

@@ -1,8 +1,8 @@
 import errno
 import json
 import random
+from pathlib import Path
 
-import numpy as np
 import pytest
 import requests
 
@@ -138,7 +138,7 @@ def test_a_full_disk_is_reported(old, extract, monkeypatch):
     def fail(*_arguments):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    for failing in ((np, "save"), (AtlasWriter, "finish")):
+    for failing in ((Path, "write_bytes"), (AtlasWriter, "finish")):
         with monkeypatch.context() as patched, pytest.raises(HonbuError, match="No space left"):  # noqa: PT012
             patched.setattr(*failing, fail)
             build_atlas([extract])
