@@ -13,6 +13,7 @@ from console.dispatch.evacuation.linear import LinearModel
 from console.dispatch.evacuation.problem import FleetVehicle
 from console.dispatch.evacuation.timetable import NO_ROUTE, Timetable, beds_for, holds
 
+_Rows = dict[Hashable, float]
 _SLACK = 1e-3  # so that the solver's tolerances cannot rule out a plan that only just fits
 
 
@@ -87,7 +88,7 @@ class _Pool:
         }
         kind, working, runs = self._kind, 0, 0
         for (destination, origin), minutes in returns.items():
-            ends = {("leave", kind, destination): 1, ("reach", kind, origin): -1}
+            ends: _Rows = {("leave", kind, destination): 1, ("reach", kind, origin): -1}
             self._model.add({**ends, ("time", kind): minutes})
         carry = min(carries.values(), default=NO_ROUTE)
         cycle = carry + min(returns.values(), default=NO_ROUTE)
@@ -105,7 +106,7 @@ class _Pool:
         self._model.limit(("start", vehicle.id), high=1)
         for origin, minutes in legs.items():
             if minutes < NO_ROUTE:
-                ends = {("start", vehicle.id): 1, ("reach", self._kind, origin): -1}
+                ends: _Rows = {("start", vehicle.id): 1, ("reach", self._kind, origin): -1}
                 self._model.add({**ends, ("time", self._kind): minutes})
         return min(legs.values(), default=NO_ROUTE)
 

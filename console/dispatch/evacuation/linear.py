@@ -39,7 +39,12 @@ class LinearModel:
     ) -> list[float] | None:
         """Return the best values found for the columns in the time given, or None if none were."""
         highs = highspy.Highs()  # type: ignore[no-untyped-call]
-        options = {"output_flag": False, "threads": 1, "time_limit": seconds, "mip_rel_gap": 0.0}
+        options: dict[str, float | str] = {
+            "output_flag": False,
+            "threads": 1,
+            "time_limit": seconds,
+            "mip_rel_gap": 0.0,
+        }
         options |= {} if whole else {"solver": "ipm", "run_crossover": "off"}  # far faster here
         for name, value in options.items():
             highs.setOptionValue(name, value)

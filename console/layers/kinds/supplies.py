@@ -1,7 +1,7 @@
 """What hospitals and care homes say that they have left of fuel, water and oxygen."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime
 from typing import NamedTuple
@@ -17,6 +17,7 @@ from console.store import Report
 REPORTED = State("reported", N_("Reserves reported"), BLUE, "circle", "fuel", 1)
 SUPPLIES = {"fuel": N_("Fuel"), "water": N_("Water supply"), "oxygen": N_("Oxygen")}
 PLACE_KINDS = ("hospital", "care-home")
+_MOST_HOURS = 100_000  # as in the schema
 
 
 class SupplyStatement(NamedTuple):
@@ -66,22 +67,18 @@ class SuppliesLayer(Layer):
         ]
 
 
-def latest_statement(reports: Sequence[Report], supply: str) -> SupplyStatement | None:
-    """Return the newest word on a supply, from one place's reports, newest first."""
-    daily = next(
-        (r.values["waterDailyUse"] for r in reports if r.values.get("waterDailyUse")), None
-    )
-    for report in reports:
+def statements_on(reports: Sequence[Report], supply: str) -> Iterator[SupplyStatement]:
+    """Yield what one place's reports say of a supply, oldest first, given them newest first."""
+    daily = None
+    for report in reversed(reports):
+        daily = report.values.get("waterDailyUse") or daily
         hours, is_normal = (report.values.get(supply + what) for what in ("Hours", "Normal"))
         stored = report.values.get("waterStored") if supply == "water" else None
         if hours is None and stored is not None and (daily or not stored):
-            hours = 24 * stored / daily if daily else 0
+            hours = min(24 * stored / daily, _MOST_HOURS) if daily else 0
         if (hours, is_normal, stored) != (None, None, None):
-            # Without a time to count down from, hours say nothing.
-            return SupplyStatement(
-                _time(report), bool(is_normal), hours if report.observed else None
-            )
-    return None
+            counted = hours if report.observed else None  # there is no time to count down from
+            yield SupplyStatement(_time(report), bool(is_normal), counted)
 
 
 def _time(report: Report) -> datetime:

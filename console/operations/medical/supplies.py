@@ -1,13 +1,13 @@
 """How long each hospital and care home can last on its fuel, water and oxygen."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from console.i18n import _
 from console.layers.kinds.hospital import NEEDS_SUPPORT, NOT_REPORTED
-from console.layers.kinds.supplies import PLACE_KINDS, SUPPLIES, SupplyStatement, latest_statement
+from console.layers.kinds.supplies import PLACE_KINDS, SUPPLIES, SupplyStatement, statements_on
 from console.layers.picture import Picture
 from console.layers.subject import Subject
 
@@ -90,7 +90,7 @@ def endurance_of(picture: Picture, place: Subject) -> Endurance:
     """Return a place's reserves, from its reports of supplies and its status."""
     reported = picture.find(("supplies", place.id))
     reports, now = reported.reports if reported else (), picture.moment.time
-    reserves = (_reserve(place, s, latest_statement(reports, s), now) for s in SUPPLIES)
+    reserves = (_reserve(place, s, statements_on(reports, s), now) for s in SUPPLIES)
     return Endurance(place, tuple(reserves))
 
 
@@ -116,9 +116,11 @@ def _is_listed(endurance: Endurance) -> bool:
     return any(r.is_in_use or (is_in_need and not r.said) for r in endurance.reserves)
 
 
-def _reserve(place: Subject, supply: str, said: SupplyStatement | None, now: datetime) -> Reserve:
+def _reserve(
+    place: Subject, supply: str, said: Iterable[SupplyStatement], now: datetime
+) -> Reserve:
     """Take the reports in order of time. One that gives no hours does not cancel a count."""
-    statements = [*_from_status(place, supply), *([(said, False)] if said else [])]
+    statements = [*_from_status(place, supply), *((statement, False) for statement in said)]
     reserve = Reserve(supply, None)
     for statement, is_flag in sorted(statements, key=lambda pair: pair[0].time):
         says_more = statement.is_normal or statement.hours is not None

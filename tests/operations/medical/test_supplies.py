@@ -53,7 +53,9 @@ def test_the_first_to_run_out_comes_first_and_unknown_hours_before_long_ones(sto
 
 
 def test_later_reports_that_give_no_hours_keep_the_count_and_the_alert(store):
-    put(store, supplies("a", fuelHours=5.5), supplies("a", "11:00", waterHours=40))
+    put(
+        store, supplies("a", fuelHours=5.5), supplies("a", "11:00", waterHours=40, fuelNormal=False)
+    )
     put(store, status("a", "operating", "11:30", power="generator"))
     assert listed(store) == {"a": ["3 h left", "39 h left", "unknown"]}
     assert alerts(store) == {("running-out", "a"): "a needs supplies (Fuel: 3 h left)."}

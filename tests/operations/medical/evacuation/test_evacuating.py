@@ -244,5 +244,5 @@ def test_the_drills_evacuation_runs_into_the_night(drill):
     proposal = propose(drill, (ruined.key, ("care-home", "drill-c1")))
     assert proposal.plan.placed > 70
     assert "bus" in {run.vehicle.vehicle_class.key for run in proposal.runs}
-    assert proposal.finishes.hour >= 19 or proposal.finishes.day == 2
+    assert proposal.finishes > now.moment.time.replace(hour=18, minute=30)  # the sun sets at 18:10
     assert "running-out" in codes(drill)

@@ -178,10 +178,10 @@ def test_notos_dialysis_patients_reach_kanazawa_though_a_road_closes(open_consol
     open_plan(staff, ids["市立輪島病院"])
     panel = open_plan(staff, ids["珠洲市総合病院"])
     panel.only.setCurrentIndex(panel.only.findData("dialysis"))
-    everywhere = panel.receivers.topLevelItem(0)
+    everywhere = panel.destinations.topLevelItem(0)
     everywhere.setCheckState(0, Qt.CheckState.Unchecked)
-    panel.receivers.items[ids["金沢市立病院"]].parent().setCheckState(0, Qt.CheckState.Checked)
-    staff.wait_until(lambda: panel.receivers.chosen)
+    panel.destinations.items[ids["金沢市立病院"]].parent().setCheckState(0, Qt.CheckState.Checked)
+    staff.wait_until(lambda: panel.destinations.chosen)
     settled(staff)
     assert panel.headline.text().startswith("Planned: 50 of 50")
     assert {name for (name,) in table(panel, 5)} == {

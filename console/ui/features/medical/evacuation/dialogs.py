@@ -34,9 +34,9 @@ class PlanDialog(DecisionDialog):
         super().__init__(parent, session, _("Confirm the plan and hold the beds"))
         self._board = board
         self.only_next = QCheckBox(_("Only each vehicle's next run"))
-        self.receivers = listing(_("Receiver"), _("Head count"), _("Telephone"), _("Caution"))
+        self.totals = listing(_("Receiver"), _("Head count"), _("Telephone"), _("Caution"))
         self.form.addRow(self.only_next)
-        self.form.addRow(self.receivers)
+        self.form.addRow(self.totals)
         self.resize(760, 480)
         self.only_next.toggled.connect(self._sum_up)
         self._sum_up()
@@ -54,7 +54,7 @@ class PlanDialog(DecisionDialog):
         by_receiver: dict[Receiver, list[ProposedRun]] = {}
         for run in self._runs:
             by_receiver.setdefault(run.receiver, []).append(run)
-        self.receivers.clear()
+        self.totals.clear()
         for receiver, runs in by_receiver.items():
             cautions = dict.fromkeys(caution.text for run in runs for caution in run.cautions)
             patients = str(sum(run.patients for run in runs))
@@ -64,9 +64,9 @@ class PlanDialog(DecisionDialog):
                 receiver.telephone or _("unknown"),
                 " · ".join(cautions),
             ]
-            QTreeWidgetItem(self.receivers, cells).setToolTip(3, tip(*cautions))
-        for index in range(self.receivers.columnCount()):
-            self.receivers.resizeColumnToContents(index)
+            QTreeWidgetItem(self.totals, cells).setToolTip(3, tip(*cautions))
+        for index in range(self.totals.columnCount()):
+            self.totals.resizeColumnToContents(index)
         text = _("{runs} run(s) carry {patients} patient(s). The last arrives at {time}.").format(
             runs=len(self._runs),
             patients=sum(run.patients for run in self._runs),

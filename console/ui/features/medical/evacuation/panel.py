@@ -59,7 +59,7 @@ class EvacuationPanel(WorkingPanel):
         self._decisions: object = None
         self._looked_at: object = None
         self.places = TickList(_("Places to empty"), starts_with_all=False)
-        self.receivers = TickList(_("Receivers"), starts_with_all=True)
+        self.destinations = TickList(_("Receivers"), starts_with_all=True)
         self.vehicles = TickList(_("Vehicles"), starts_with_all=True)
         self.only = QComboBox()
         self.only.setAccessibleName(_("Patients to plan for"))
@@ -81,19 +81,19 @@ class EvacuationPanel(WorkingPanel):
         self.cancel = button(_("Cancel run…"), self._cancel)
         self.sheets = button(_("Sheets…"), self._print, glyph="printer")
         self._lay_out()
-        for ticks in (self.places, self.receivers, self.vehicles):
+        for ticks in (self.places, self.destinations, self.vehicles):
             ticks.changed.connect(self.ask_again)
         self.only.currentIndexChanged.connect(self.ask_again)
         self.accept_risk.toggled.connect(self.ask_again)
         self.runs.currentItemChanged.connect(lambda: self._on_choice())
         self.runs.itemActivated.connect(lambda: self._look_at_row())
-        self.job.progressed.connect(lambda board: self.job.stop.is_set() or self.present(board))
+        self.job.progressed.connect(self._on_improvement)
         session.alerts_changed.connect(lambda: self.present(self.board))
         self.present(None)
 
     def _lay_out(self) -> None:
         self.tabs = QTabWidget(usesScrollButtons=False)
-        for ticks in (self.places, self.receivers, self.vehicles):
+        for ticks in (self.places, self.destinations, self.vehicles):
             self.tabs.addTab(ticks, ticks.accessibleName())
         head = row(self.headline, self.progress, STRETCH, self.status, spacing=12)
         commands = row(
@@ -115,8 +115,8 @@ class EvacuationPanel(WorkingPanel):
 
     def take_over_from(self, old: Self) -> None:
         """Keep the ticks of the panel that this one replaces."""
-        for name in ("places", "receivers", "vehicles"):
-            getattr(self, name).chosen = getattr(old, name).chosen
+        self.places.chosen, self.vehicles.chosen = old.places.chosen, old.vehicles.chosen
+        self.destinations.chosen = old.destinations.chosen
         self.only.setCurrentIndex(old.only.currentIndex())
         self.accept_risk.setChecked(old.accept_risk.isChecked())
 
@@ -134,7 +134,7 @@ class EvacuationPanel(WorkingPanel):
         keys = (key.partition(" ") for key in sorted(self.places.chosen or ()))
         request = EvacuationRequest(
             tuple((kind, place) for kind, _space, place in keys),
-            self.receivers.chosen,
+            self.destinations.chosen,
             self.vehicles.chosen,
             self.only.currentData(),
             self.accept_risk.isChecked(),
@@ -161,6 +161,10 @@ class EvacuationPanel(WorkingPanel):
 
         return plan
 
+    def _on_improvement(self, board: EvacuationBoard) -> None:
+        if not self.job.stop.is_set():
+            self.present(board)
+
     def present(self, board: EvacuationBoard | None) -> None:
         """Show a plan and the runs under way, keeping the same row chosen."""
         self.board = board
@@ -169,7 +173,7 @@ class EvacuationPanel(WorkingPanel):
         set_tone(self.headline, "danger" if board and board.proposal.left_behind else "title")
         if board:
             self.places.show_entries(board.choices.places)
-            self.receivers.show_entries(board.choices.receivers)
+            self.destinations.show_entries(board.choices.receivers)
             self.vehicles.show_entries(board.choices.vehicles)
         self.runs.show_rows(board.rows if board else (), self.session.alerts)
         self._on_choice()

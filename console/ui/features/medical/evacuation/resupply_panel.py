@@ -57,7 +57,7 @@ class ResupplyPanel(WorkingPanel):
         self.setFocusProxy(self.places)
         self.depot.changed.connect(self.ask_again)
         for signal in (self.places.itemClicked, self.places.itemActivated):
-            signal.connect(lambda: self.chosen and session.reveal(self.chosen))
+            signal.connect(lambda: self._reveal())
 
     @property
     def chosen(self) -> Subject | None:
@@ -91,6 +91,10 @@ class ResupplyPanel(WorkingPanel):
         for index in range(self.places.columnCount()):
             self.places.resizeColumnToContents(index)
         self.places.verticalScrollBar().setValue(position)
+
+    def _reveal(self) -> None:
+        if place := self.chosen:
+            self.session.reveal(place)
 
     def _enter(self) -> None:
         report_supplies(self, self.session, self.chosen)

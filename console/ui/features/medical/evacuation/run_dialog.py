@@ -39,7 +39,7 @@ def change_run(parent: QWidget, session: Session, source: RowSource) -> None:
         RunDialog(parent, session, source.place, load).open()
     else:
         vehicle, receiver = source.vehicle, source.receiver
-        choice = vehicle and vehicle.id, receiver and receiver.id
+        choice = vehicle.id if vehicle else None, receiver.id if receiver else None
         booked = source if isinstance(source, BookedRun) else None
         RunDialog(parent, session, source.origin, source.load, choice, booked).open()
 
