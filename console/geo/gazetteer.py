@@ -225,15 +225,21 @@ def codes_in(address: str) -> list[str]:
 
     There can be several: two cities are named 府中市.
     """
-    return _split(address)[0]
+    return _municipality_and_rest(address)[0]
 
 
 def _split(address: str) -> tuple[list[str], str]:
+    codes, rest = _municipality_and_rest(address)
+    return codes, _spelled_out(rest)
+
+
+@functools.lru_cache(maxsize=256)
+def _municipality_and_rest(address: str) -> tuple[list[str], str]:
     text = _TWICE.sub(r"\1", _key(address))
     for spelling in (text, _DISTRICT.sub(r"\1", text), _ISLAND.sub("", text, count=1)):
         for length in range(min(len(spelling), 16), 1, -1):
             if codes := _municipalities().get(spelling[:length]):
-                return codes, _spelled_out(spelling[length:])
+                return codes, spelling[length:]
     return [], ""
 
 
