@@ -45,6 +45,7 @@ class ReportDraft:
     placed: Values  # the position that its address gives, if it has none of its own
     subject: str = ""
     problem: str = ""
+    is_at_known_place: bool = False  # its subject is stored with a position that its layer keeps
 
 
 @dataclass(slots=True)
@@ -87,7 +88,8 @@ class SubjectIds:
             found.reports.append(report)
             found.times.add(report.values.get(clock))
         if listed:
-            self._name_new(self._match_stored(list(listed.values())))
+            rows = [twin for row in listed.values() for twin in _twins_apart(row, clock)]
+            self._name_new(self._match_stored(rows))
 
     def _as_given(self, report: ReportDraft, outline: str) -> str:
         """Return the id of a row of a kind whose ids are unique, or are not about places."""
@@ -209,8 +211,26 @@ class SubjectIds:
 
     def _take(self, subject: str, row: _Listed) -> None:
         self._taken[subject].append(row)
+        is_placed = self._type.kind == "river-level" and any(
+            site.geometry is not None for site in self._stored.by_id.get(subject, ())
+        )
         for report in row.reports:
-            report.subject = subject
+            report.subject, report.is_at_known_place = subject, is_placed
+
+
+def _twins_apart(row: _Listed, clock: str) -> list[_Listed]:
+    """Split unnumbered rows of one place and time that have their own causes or record ids."""
+    if row.site.number or len(row.times) == len(row.reports):
+        return [row]
+    twins: dict[str, _Listed] = {}
+    for report in row.reports:
+        ids = sorted(text for name, text in report.draft.others.items() if name.endswith("Id"))
+        mark = id_from([str(report.draft.values.get("reason", "")), *ids])
+        twin = twins.setdefault(mark, _Listed(row.site, qualified_id(row.own_id, mark), mark))
+        twin.reports.append(report)
+        twin.times.add(report.values.get(clock))
+    twins[min(twins)].own_id = row.own_id
+    return list(twins.values())
 
 
 def _is_digest(subject: str) -> bool:

@@ -75,6 +75,7 @@ class RowOutcome:
     rows: int = 1  # several rows may make one report
     unplaced: tuple[Feature, ...] = ()  # its reports before they were placed by address
     doubt: str = ""  # about the row as a whole, such as its position
+    is_at_known_place: bool = False  # it needs no position of its own
 
     @property
     def rejection(self) -> str:

@@ -75,6 +75,7 @@ class ReportMaker:
             cautions=tuple(draft.cautions),
             rows=draft.rows,
             unplaced=bare if placed else (),
+            is_at_known_place=reports[0].is_at_known_place,
             doubt=_(doubt.value) if doubt else draft.doubt or reports[0].draft.doubt,
         )
 

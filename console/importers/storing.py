@@ -112,7 +112,7 @@ class StoredPart:
             result.rejections.append(entry.rejection)
         elif not new:
             result.unchanged += entry.rows
-        elif all(map(has_no_place, new)):
+        elif not entry.is_at_known_place and all(map(has_no_place, new)):
             result.unlocated += entry.rows
         else:
             result.added += entry.rows

@@ -202,3 +202,13 @@ def test_a_store_from_release_0_1_takes_the_next_edition(desk):
             "f8986a354330": ("closed", True),
         }
         assert ledger.undo(desk.store, past["id"], "desk")[1] == 2
+
+
+def test_two_closures_of_one_spot_stay_apart_in_any_order(desk):
+    heading = "路線名,規制内容,規制理由,緯度,経度"
+    rows = [f"県道甲線,全面通行止め,{reason},35.4,139.3" for reason in ("落石", "道路損壊")]
+    desk.load("a.csv", [heading, *rows], "09:00")
+    first = {s.id: s.values["reason"] for s in desk.subjects("road-regulation")}
+    desk.load("b.csv", [heading, *reversed(rows)], "10:00")
+    assert len(first) == 2
+    assert {s.id: s.values["reason"] for s in desk.subjects("road-regulation")} == first
