@@ -36,8 +36,9 @@ class _ProxyAdapter(requests.adapters.HTTPAdapter):
         self, proxy: str, request: requests.PreparedRequest, given: Any, options: dict[str, Any]
     ) -> requests.Response:
         proxies = {} if proxy == DIRECT else {urlsplit(request.url or "").scheme: proxy}
+        options = {**options, "proxies": proxies}
         try:
-            reply = super().send(request, *given, **options | {"proxies": proxies})
+            reply = super().send(request, *given, **options)
         except requests.exceptions.ProxyError as error:
             refusal = _TUNNEL_REFUSED.search(str(error))
             raise ProxyFailure(proxy, int(refusal[1]) if refusal else 0) from error

@@ -60,7 +60,7 @@ def restore(
     backup: Path,
     progress: Progress = ignore_progress,
     passphrase: str = "",
-    release: Callable[[], object] = lambda: None,
+    release: Callable[[], object] | None = None,
 ) -> Path | None:
     """Make the store what the backup is, in one step. Returns where what it replaced is kept.
 
@@ -121,7 +121,11 @@ def log_end(database: Database) -> object:
 
 
 def _replace(
-    location: Location, source: Store, file: Path, progress: Progress, release: Callable[[], object]
+    location: Location,
+    source: Store,
+    file: Path,
+    progress: Progress,
+    release: Callable[[], object] | None,
 ) -> Path | None:
     try:
         with Store(location, drill=source.is_drill) as target:
@@ -143,7 +147,8 @@ def _replace(
     kept = dated_name(location.parent, location, "damaged")
     with _drafting(location) as draft:
         source.database.copy_to(draft, progress)
-        release()
+        if release:
+            release()
         for ending in ("", *_COMPANIONS):  # the journal may hold its newest reports
             _set_aside(Path(f"{location}{ending}"), Path(f"{kept}{ending}"))
     return kept

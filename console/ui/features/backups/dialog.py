@@ -141,7 +141,7 @@ class BackupsDialog(LongWorkDialog):
         location, store = self._location, self._store
 
         def put_back(progress: Progress) -> Store:
-            restore(location, backup, progress, passphrase, lambda: store and store.close())
+            restore(location, backup, progress, passphrase, store.close if store else None)
             return Store(location)
 
         self.work(put_back, self._finish)
