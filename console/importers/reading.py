@@ -19,6 +19,7 @@ from console.importers.formats.documents import LargeMispFile
 from console.importers.kinds import hospital_names, roads, rosters
 from console.importers.mapping import cell_times, recognition
 from console.importers.mapping.axes import settle_axes
+from console.importers.mapping.labelled import add_labelled_columns
 from console.importers.mapping.layout import Layout, check, lay_out
 from console.importers.mapping.loading import load_mappings
 from console.importers.mapping.mappings import Mapping, kind_of
@@ -70,13 +71,15 @@ def read(catalogue: Catalogue, path: Path, options: ImportOptions) -> Contents:
     """Parse each part of a file into rows, bulletins or XML."""
     if large := LargeMispFile.at(path, catalogue):
         return {"": large}
-    found = dict(read_parts(path, recognition.known_headings(load_mappings(catalogue)), options))
+    is_known = recognition.known_headings(load_mappings(catalogue))
+    found = dict(read_parts(path, is_known, options))
     # Open data often lies in a file called data.csv, in a folder that says what it is.
     names = (path.name, *[path.absolute().parent.name] * bool(_NAMELESS.fullmatch(path.stem)))
     for name, part in found.items():
         if isinstance(part, Element) and not documents.holds_reports(part, catalogue):
             found[name] = part = gml.read(part) or part
         if isinstance(part, Source):
+            add_labelled_columns(part, is_known)
             part.names += names
             part.part = name if len(found) > 1 or len(part.parts) > 1 else ""
     return found

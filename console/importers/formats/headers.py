@@ -15,6 +15,7 @@ IsKnown = Callable[[str], bool]
 
 WITHIN = 30  # rows
 
+_DEGREES = re.compile(r"\d{2,3}\.\d{3,}")
 _NUMBER = re.compile(r"[+-]?[\d.,]+")
 
 
@@ -47,6 +48,9 @@ def find(head: list[list[str]], is_known: IsKnown) -> tuple[int, int, list[str]]
     """
     scores = [_score(row, is_known) for row in head]
     best = scores.index(max(scores))
+    if scores[best][0] < 1 and sum(bool(_DEGREES.fullmatch(text)) for text in head[best]) > 1:
+        first = next(at for at, row in enumerate(head) if any(map(_DEGREES.fullmatch, row)))
+        return first, first, [f"#{at}" for at in range(1, max(map(len, head)) + 1)]  # it has none
     for start in (best, best - 1):
         if 0 <= start < len(head) - 1 and _may_be_tiers(upper := head[start], head[start + 1]):
             joined = list(_joined(upper, head[start + 1], is_known))

@@ -13,6 +13,7 @@ from console.misp.feature import Values
 from console.text import fold
 
 _FOUNDED_BEFORE = timedelta(days=365)  # a bare 開設日 as old as this is the building's own
+_ENDED = re.compile(r"(^|[(【|])(終了|閉鎖|休止|中止)(済み?|中|しました|した.*)?($|[)】|])", re.M)
 _HEAD_COUNTS = ("evacuees", "households", "needingCare", "crowding")
 
 
@@ -78,6 +79,8 @@ def finish_support_point(draft: RowDraft) -> list[Values]:
     told = draft.told("service", draft.others.get(SECTION, ""), label, titles=True)
     if service := told or draft.told("service", named):
         values.setdefault("service", service)
+    if _ENDED.search(f"{fold(draft.others.get(SECTION, ''))}\n{named}"):
+        values.setdefault("open", False)
     return [values]
 
 

@@ -15,7 +15,7 @@ from console.importers.mapping.vocabulary import vocabulary
 from console.importers.source import Source
 
 _COUNTED = {"people", "evacuee", "household", "beds", "level", "count", "dead", "injured"}
-_STATED = {"state", "open", "crowding", "available", "regulation", "lift", "need", "power", "water"}
+_STATED = {"state", "open", "crowding", "available", "regulation", "lift", "need"}
 _MOST_WORDS = 30
 _SHOWN = 5
 _FEW = 12  # distinct values in a column of states
@@ -145,7 +145,13 @@ def _resembles(column: ColumnSample) -> set[str]:
     ):
         looks.add("position")
     is_worded = column.share("number") < MOST or column.variety < MOST or column.share("flag") == 1
-    if concepts & _STATED and len(column.values) <= _FEW and is_worded and "time" not in concepts:
+    is_utility = concepts & {"power", "water"} and not column.wording.unknown
+    if (
+        (concepts & _STATED or is_utility)
+        and len(column.values) <= _FEW
+        and is_worded
+        and "time" not in concepts
+    ):
         looks |= {"words"}
     if column.share("number") >= MOST and not concepts & vocabulary().uncounted:
         is_flag_or_key = column.share("flag") == 1 or _is_key(column)

@@ -235,6 +235,8 @@ def _typical_column(mapping: Mapping, columns: Sequence[ColumnSample]) -> str:
         if not column.wording.concepts & vocabulary().qualifiers:
             shares = [fit(mapping, path, column) for path in list(mapping.wording)[:1]]
             shares += [column.share(look) for look in mapping.typical]
+            if "type" in column.wording.concepts:  # as 種別 holding 指定避難所
+                shares.append(column.share_where(lambda text: named_in([mapping], text)))
             if max(shares, default=0) > MOST:
                 return column.heading
     return ""

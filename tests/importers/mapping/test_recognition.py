@@ -224,6 +224,20 @@ def test_a_heading_that_a_user_lists_twice_fills_both(load, store):
     assert [only(store, "shelter").values[path] for path in ("name", "note")] == ["a", "a"]
 
 
+def test_a_category_tells_the_kind_and_a_labelled_remark_is_a_column(load, store):
+    load(f"ジャンル,名称,備考1,緯度,経度\n指定避難所,a,収容人数:310,{AT}\n")
+    assert only(store, "shelter").values["capacity"] == 310
+
+
+def test_a_table_with_no_header_loses_no_row(load):
+    assert load(f"架空小学校,{AT}\n見本小学校,37.38001,136.90001\n", "避難所.csv").added == 2
+
+
+def test_a_water_point_marked_as_ended_is_not_offered(load):
+    table = f"名称,緯度,経度\n【終了】架空公園,{AT}\n見本公園（17時終了）,37.38,136.9\n"
+    assert load(table, "給水所.csv").states == {"closed": 1, "not-reported": 1}
+
+
 def test_a_date_with_no_year_only_warns(load):
     result = load("避難所名,確認日\na,07/09\n")
     assert (result.rejected, len(result.warnings)) == (0, 1)
