@@ -44,7 +44,9 @@ def read_delimited(text: str, is_known: IsKnown) -> Source:
 
     def fit(delimiter: str) -> tuple[int, int]:
         head = csv.reader(io.StringIO(text[:100_000], newline=""), delimiter=delimiter)
-        return headers.fit(list(itertools.islice(filter(any, head), headers.WITHIN)), is_known)
+        rows = list(itertools.islice(filter(any, head), headers.WITHIN))
+        known, filled = headers.fit(rows, is_known)
+        return max(known, 0), filled  # rows of numbers are no header, but show the separator
 
     text = text.rstrip("\x1a")  # the end-of-file mark of older systems
     delimiter = max(_DELIMITERS, key=fit)

@@ -45,6 +45,10 @@ class Layout:
         tables = (*self.timed.values(), self.spares, self.clocks, self.columns)
         return {heading: path for table in tables for path, heading in table.items()}
 
+    def filled(self) -> set[str]:
+        """Return the properties that some column fills."""
+        return {path for table in (*self.timed.values(), self.columns) for path in table}
+
 
 def lay_out(
     mapping: Mapping, source: Source, chosen: abc.Mapping[str, str], near: datetime | None
@@ -85,7 +89,7 @@ def check(layout: Layout, mapping: Mapping, source: Source) -> None:
         message = _("it lists people ({headings}), who must not be imported as {kind}")
         raise FileError(message.format(headings=", ".join(people), kind=mapping.kind))
     for path in mapping.required:
-        if path not in read.values():
+        if path not in layout.filled():
             message = _("a column is missing: it needs one headed {headings}")
             raise FileError(message.format(headings=" / ".join(mapping.columns[path][:5])))
     if not read and not source.is_spatial:
@@ -180,8 +184,10 @@ def _add_guesses(
     wanted += [
         p for look in vocabulary().guessed for p in mapping.columns if mapping.look_of(p) == look
     ]
-    missing = [p for p in dict.fromkeys(wanted) if p in mapping.columns and p not in read.values()]
-    looks_read = {mapping.look_of(path) for path in read.values()} - {"degrees", "words"}
+    missing = [
+        p for p in dict.fromkeys(wanted) if p in mapping.columns and p not in layout.filled()
+    ]
+    looks_read = {mapping.look_of(path) for path in layout.filled()} - {"degrees", "words"}
     if has_position or "address" in looks_read:
         looks_read.add("municipality")
     missing = [path for path in missing if mapping.look_of(path) not in looks_read]

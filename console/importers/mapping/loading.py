@@ -22,6 +22,7 @@ _NOT_FROM_TABLES = (
     "import-record",
     "private-import-record",
 )
+_FAULTS = (OSError, ValueError, TypeError, KeyError, AttributeError, re.error, HonbuError)
 
 
 def load_mappings(catalogue: Catalogue | None = None) -> list[Mapping]:
@@ -64,15 +65,7 @@ def _users_mapping(path: Path, shipped: dict[str, Any] | None, catalogue: Catalo
         if shipped:
             document = merged(shipped, document | {"added_columns": document.get("columns", {})})
         return _built(path.stem, catalogue.find(document["kind"]), document)
-    except (
-        OSError,
-        ValueError,
-        TypeError,
-        KeyError,
-        AttributeError,
-        re.error,
-        HonbuError,
-    ) as error:
+    except _FAULTS as error:
         raise faulty(path, error) from error
 
 

@@ -49,7 +49,7 @@ def questions_about(
 
 
 def _missing_columns(mapping: Mapping, layout: Layout) -> abc.Iterator[Question]:
-    read = {*layout.paths().values(), *mapping.constants}
+    read = {*layout.filled(), *mapping.constants}
     for group in mapping.expects:
         if not read & {*group} and not mapping.told_by_titles(group[0], layout.titles):
             message = _("No column was read as “{field}”. Which one holds it?")
@@ -114,7 +114,7 @@ def _rivals(mapping: Mapping, layout: Layout) -> abc.Iterator[Question]:
 def _unread_columns(
     mapping: Mapping, layout: Layout, source: Source, chosen: abc.Container[str]
 ) -> abc.Iterator[Question]:
-    read = {*layout.paths().values()}
+    read = layout.filled()
     lacking = {mapping.look_of(path) for path in mapping.deciding if path not in read}
     lacking |= {"words"} if mapping.lists_places and mapping.deciding else set()
     if "position" in mapping.columns and not (source.is_spatial or _has_position(read)):
