@@ -101,7 +101,7 @@ class Previewer:
             asked = {question.text for question in part.questions if part is preview.reading}
             preview.messages += [warning for warning in part.warnings if warning not in asked]
         for part in preview.readings:
-            entries = []
+            entries: list[RowOutcome] = []
             for entry in map(places.checked, itertools.islice(part.entries, _MOST_ROWS)):
                 options.progress(len(entries), _MOST_ROWS)
                 entries.append(entry)

@@ -7,7 +7,7 @@ from datetime import datetime
 
 from console.i18n import _
 from console.importers.outcome import RowOutcome
-from console.layers import find_layer
+from console.layers import BUILT_IN, find_layer
 from console.layers.kinds import river_level
 from console.layers.layer import Layer
 from console.misp.catalogue import Catalogue
@@ -15,39 +15,18 @@ from console.misp.feature import Feature
 from console.store import Report, Store
 
 
-class StateCounter:
-    """The latest report of each subject in a file, from which its states are counted."""
-
-    def __init__(self) -> None:
-        self._latest: dict[str, dict[str, Feature]] = defaultdict(dict)  # by type, by subject
-
-    def add(self, entries: Iterable[RowOutcome]) -> None:
-        """Take in the reports of some rows."""
-        for feature in (feature for entry in entries for feature in entry.features):
-            subject, latest = feature.type.subject, self._latest[feature.type.name]
-            name = str(feature.values.get(subject.path) if subject else feature.id)
-            if name not in latest or _age(feature) >= _age(latest[name]):
-                latest[name] = feature
-
-    def counts(self, store: Store) -> dict[str, int]:
-        """Return by state key how many subjects the file leaves in that state."""
-        now, found = store.now(), Counter[str]()
-        types = {name: store.catalogue.find(name) for name in self._latest}
-        has_status = any(found_type.kind == "hospital-status" for found_type in types.values())
-        for name, features in self._latest.items():
-            if (has_status and types[name].kind == "hospital") or types[name].kind == "bulletin":
-                continue
-            layer = _layer_of(store.catalogue, types[name].kind or name)
-            reports = [_report(subject, feature, now) for subject, feature in features.items()]
-            found.update(layer.state_of(r, now).key for r in _completed(reports, store))
-        return dict(found.most_common())
-
-
 def count_states(store: Store, entries: Iterable[RowOutcome]) -> dict[str, int]:
     """Return by state key how many subjects these rows leave in that state."""
-    counter = StateCounter()
-    counter.add(entries)
-    return counter.counts(store)
+    now, found, latest = store.now(), Counter[str](), _latest(entries)
+    kinds = {name: store.catalogue.find(name).kind for name in latest}
+    # A hospital's state is in its status, and a bulletin has one for each area.
+    passed_over = ("bulletin", *["hospital"] * ("hospital-status" in kinds.values()))
+    for name, features in latest.items():
+        if kinds[name] not in passed_over:
+            layer = _layer_of(store.catalogue, kinds[name] or name)
+            reports = [_report(subject, feature, now) for subject, feature in features.items()]
+            found.update(layer.state_of(report, now).key for report in _completed(reports, store))
+    return dict(found.most_common())
 
 
 def sentence(catalogue: Catalogue, kind: str, states: Mapping[str, int]) -> str:
@@ -69,6 +48,23 @@ def unread_sentence(headings: list[str], most: int = 12) -> str:
     shown = _(", ").join(" ".join(heading.split()) for heading in headings[:most])
     more = "…" * (len(headings) > most)
     return _("Columns not read: {headings}").format(headings=shown + more) if headings else ""
+
+
+def field_label(kind: str, path: str) -> str:
+    """Return what a kind's layer calls a property, untranslated, or else its path."""
+    fields = (field for layer in BUILT_IN if layer.kind == kind for field in layer.fields)
+    return next((field.label for field in fields if field.path == path), path)
+
+
+def _latest(entries: Iterable[RowOutcome]) -> dict[str, dict[str, Feature]]:
+    """Return each subject's latest report, by type and then by subject."""
+    found: dict[str, dict[str, Feature]] = defaultdict(dict)
+    for feature in (feature for entry in entries for feature in entry.features):
+        subject, latest = feature.type.subject, found[feature.type.name]
+        name = str(feature.values.get(subject.path) if subject else feature.id)
+        if name not in latest or _age(feature) >= _age(latest[name]):
+            latest[name] = feature
+    return found
 
 
 def _completed(reports: list[Report], store: Store) -> list[Report]:

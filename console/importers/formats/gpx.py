@@ -4,9 +4,9 @@ import shapely
 
 from console.i18n import _
 from console.importers.formats.vectors import Record, source_of
-from console.importers.identity import id_from
 from console.importers.outcome import FileError
 from console.importers.source import Source
+from console.importers.worded_ids import id_from
 from console.safe_xml import Element, all_at, text_at
 
 

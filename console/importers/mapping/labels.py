@@ -3,7 +3,7 @@
 from console.i18n import N_, _
 from console.importers.mapping.derived import OWN_ID
 from console.importers.mapping.mappings import TICKS, Mapping
-from console.layers import BUILT_IN
+from console.importers.readback import field_label
 from console.misp.values import ValueKind
 
 _SPECIAL = {
@@ -39,9 +39,7 @@ def label_of(mapping: Mapping, path: str) -> str:
         return f"{label_of(mapping, target)}: {word}"
     prop = mapping.properties.get(path)
     own = prop and (prop.label or _SPECIAL.get(path) or _BY_ROLE.get(prop.role))
-    fields = (field for layer in BUILT_IN if layer.kind == mapping.kind for field in layer.fields)
-    shown = next((field.label for field in fields if field.path == path), path)
-    return _(own or _SPECIAL.get(path) or shown)
+    return _(own or _SPECIAL.get(path) or field_label(mapping.kind, path))
 
 
 def choices_of(mapping: Mapping, path: str) -> dict[str, str]:

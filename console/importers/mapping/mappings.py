@@ -217,10 +217,9 @@ class Mapping:
 
     @cached_property
     def _spellings(self) -> dict[str, dict[str, Any]]:
-        tables = {path: {} for path in (*self.phrases, *self.deciding)} | self.values
         return {
-            path: {fold(text): value for text, value in table.items()}
-            for path, table in tables.items()
+            path: {fold(text): value for text, value in self.values.get(path, {}).items()}
+            for path in (*self.values, *self.phrases, *self.deciding)
         }
 
 

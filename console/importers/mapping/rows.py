@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
+from typing import Any, cast
 
 import shapely
 from shapely.geometry.base import BaseGeometry
@@ -111,7 +111,9 @@ class RowReader:
             for axis in POSITION
         )
         if x and y and self._is_lon_lat and 122 < x < 154 and 20 < y < 46 and not row.geometry:
-            return shapely.points(x, y)  # nearly every row, and nothing is left to check
+            return cast(
+                BaseGeometry, shapely.points(x, y)
+            )  # nearly every row, and nothing is left to check
         given = shapely.Point(x, y) if x and y else None
         return positions.in_lon_lat(row.geometry or given, self.system) or whole
 

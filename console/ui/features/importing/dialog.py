@@ -1,7 +1,5 @@
 """Shows files as they would be read, imports them, and accounts for every row."""
 
-import functools
-import operator
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -21,14 +19,14 @@ from PySide6.QtWidgets import (
 
 from console.errors import CancelledError, HonbuError
 from console.i18n import _
-from console.importers import FileError, ImportOptions, ImportResult, import_parts, readback, watch
+from console.importers import FileError, ImportOptions, ImportResult, import_parts, watch
 from console.importers.formats.detection import main_files
 from console.importers.mapping import cells
 from console.importers.outcome import DrillDataError
 from console.importers.preview import Preview, Previewer
 from console.ui.features.importing import titles
 from console.ui.features.importing.file_panel import FilePanel
-from console.ui.features.importing.files import ListedFile
+from console.ui.features.importing.files import ListedFile, details
 from console.ui.features.importing.history import confirm_undo
 from console.ui.features.importing.preview_map import PreviewMap, PreviewTally
 from console.ui.features.importing.questions import QuestionList
@@ -36,7 +34,6 @@ from console.ui.kit.jobs import Job
 from console.ui.kit.session import Session
 from console.ui.kit.widgets import STRETCH, button, column, label, listing, row, set_tone, show_text
 
-_MOST_LISTED = 500
 _TYPING_MILLISECONDS = 400
 
 
@@ -233,16 +230,7 @@ class ImportDialog(QDialog):
             self.tally.say(result.summary())
         else:
             self.tally.count(preview)
-        # What was amiss in an imported file stays in sight, whichever file is chosen.
-        unread = result.unread if result else [h for part in preview.readings for h in part.unread]
-        lines = [] if result else preview.messages[:_MOST_LISTED]
-        lines += [
-            f"{other.path.name}: {line}"
-            for other in self._files
-            if other.result
-            for line in (*other.result.rejections, *other.result.warnings)[:_MOST_LISTED]
-        ]
-        lines += filter(None, [readback.unread_sentence(unread)])
+        lines = details(file, self._files)
         self.details.setPlainText("\n".join(lines))
         self.details.setVisible(bool(lines))
         show_text(self.error, "" if result else preview.problem)
@@ -290,12 +278,8 @@ class ImportDialog(QDialog):
             file.mark(_("Not imported"), is_bad=True)
             self._has_drill |= isinstance(outcome, DrillDataError)
             return
-        catalogue = self._session.store.catalogue
-        file.read_back = [readback.sentence(catalogue, part.kind, part.states) for part in outcome]
-        file.result = total = functools.reduce(operator.add, outcome)
+        total = file.take(outcome, self._session.store.catalogue)
         self.has_added |= total.added > 0
-        counts = (total.added, total.unchanged, total.unlocated, total.rejected)
-        file.mark(titles.kind_title(self._titles, total.kind), counts)
         for kind in total.kind.split("+") if total.added else ():
             self._session.set_visible(kind, True)
 

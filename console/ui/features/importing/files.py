@@ -1,5 +1,7 @@
 """One file in the import dialog: its row in the list, its corrections and its outcome."""
 
+import functools
+import operator
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -7,12 +9,15 @@ from pathlib import Path
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QTreeWidgetItem
 
-from console.importers import ImportOptions, ImportResult, selection
+from console.importers import ImportOptions, ImportResult, readback, selection
 from console.importers.mapping.loading import load_mappings
 from console.importers.mapping.remembered import Corrections
 from console.importers.preview import Preview
 from console.misp.catalogue import Catalogue
+from console.ui.features.importing import titles
 from console.ui.kit import theme
+
+_MOST_LISTED = 500
 
 
 @dataclass
@@ -37,6 +42,14 @@ class ListedFile:
             colour = colours.danger if is_alarming else colours.text
             self.item.setForeground(2 + index, QColor(colour))
 
+    def take(self, results: list[ImportResult], catalogue: Catalogue) -> ImportResult:
+        """Keep and show the results of importing it, and return their sum."""
+        self.read_back = [readback.sentence(catalogue, part.kind, part.states) for part in results]
+        self.result = total = functools.reduce(operator.add, results)
+        counts = (total.added, total.unchanged, total.unlocated, total.rejected)
+        self.mark(titles.kind_title(titles.kind_titles(catalogue), total.kind), counts)
+        return total
+
     def remember(self, catalogue: Catalogue) -> None:
         """Keep what staff corrected for the next file with these columns. It touches no widget."""
         options, mappings = self.options, load_mappings(catalogue)
@@ -48,3 +61,20 @@ class ListedFile:
                     Corrections.load().keep(source, kept, selection.guess(mappings, source))
                 elif len(self.preview.readings) == 1:
                     Corrections.load().forget(source)
+
+
+def details(chosen: ListedFile, files: Sequence[ListedFile]) -> list[str]:
+    """Return the chosen file's warnings and unread columns.
+
+    What was amiss in an imported file stays in sight, whichever file is chosen.
+    """
+    lines = [] if chosen.result else chosen.preview.messages[:_MOST_LISTED]
+    lines += [
+        f"{file.path.name}: {line}"
+        for file in files
+        if file.result
+        for line in (*file.result.rejections, *file.result.warnings)[:_MOST_LISTED]
+    ]
+    previewed = [heading for part in chosen.preview.readings for heading in part.unread]
+    unread = readback.unread_sentence(chosen.result.unread if chosen.result else previewed)
+    return [*lines, unread] if unread else lines
