@@ -8,14 +8,25 @@ from console.layers.municipality import MunicipalLayer, place_name
 from console.layers.subject import AMBER, GREEN, GREY, ORANGE, PURPLE, RED, State
 from console.store import Report
 
-MISSING = State("missing", N_("Missing people"), RED, "diamond", "account-question", 5)
-DEAD = State("dead", N_("Deaths"), PURPLE, "square", "account", 4)
-SERIOUS = State("seriously-injured", N_("Seriously injured"), ORANGE, "triangle", "account", 3)
+AWAITING_RESCUE = State("awaiting-rescue", N_("Awaiting rescue"), RED, "triangle", "lifebuoy", 8)
+MISSING = State("missing", N_("Missing people"), RED, "diamond", "account-question", 7)
+DEAD = State("dead", N_("Deaths"), PURPLE, "square", "account", 6)
+UNACCOUNTED = State("unaccounted", N_("Not yet reached"), ORANGE, "diamond", "account-question", 5)
+SERIOUS = State("seriously-injured", N_("Seriously injured"), ORANGE, "triangle", "account", 4)
+UNGRADED = State("injured", N_("Injured, severity unknown"), ORANGE, "hexagon", "account", 3)
 UNCONFIRMED = State("unconfirmed", N_("Unconfirmed casualties"), GREY, "diamond", "account", 2)
 SLIGHT = State("slightly-injured", N_("Slightly injured"), AMBER, "circle", "account", 1)
 NOBODY = State("nobody", N_("Nobody harmed"), GREEN, "circle", "check-bold")
 
-_BY_TYPE = {"死者": DEAD, "行方不明者": MISSING, "重傷者": SERIOUS, "軽症者": SLIGHT}
+BY_TYPE = {
+    "要救助": AWAITING_RESCUE,
+    "行方不明者": MISSING,
+    "死者": DEAD,
+    "安否不明": UNACCOUNTED,
+    "重傷者": SERIOUS,
+    "程度不明": UNGRADED,
+    "軽症者": SLIGHT,
+}
 
 
 class CasualtyLayer(MunicipalLayer):
@@ -23,7 +34,17 @@ class CasualtyLayer(MunicipalLayer):
 
     kind = "casualty"
     title = N_("Casualties")
-    states = (MISSING, DEAD, SERIOUS, UNCONFIRMED, SLIGHT, NOBODY)
+    states = (
+        AWAITING_RESCUE,
+        MISSING,
+        DEAD,
+        UNACCOUNTED,
+        SERIOUS,
+        UNGRADED,
+        UNCONFIRMED,
+        SLIGHT,
+        NOBODY,
+    )
     fields = schema_fields(
         kind,
         columns="casualtyType people",
@@ -32,12 +53,15 @@ class CasualtyLayer(MunicipalLayer):
     )
 
     def state_of(self, report: Report, time: datetime) -> State:
-        """Return the state for the type of casualty, unless unconfirmed or zero."""
-        if report.values.get("confirmed") is False:
-            return UNCONFIRMED
+        """Return the state for the type of casualty, unless zero or unconfirmed.
+
+        A call for rescue does not wait to be confirmed.
+        """
         if report.values.get("people") == 0:
             return NOBODY
-        return _BY_TYPE.get(report.values.get("casualtyType", ""), UNCONFIRMED)
+        state = BY_TYPE.get(report.values.get("casualtyType", ""), UNCONFIRMED)
+        is_confirmed = report.values.get("confirmed") is not False
+        return state if is_confirmed or state is AWAITING_RESCUE else UNCONFIRMED
 
     def name_of(self, report: Report) -> str:
         """Return the municipality and district."""
