@@ -63,16 +63,20 @@ def _care_homes(scene: DrillScene) -> Iterator[Feature]:
         "toSend": {"stretcher": 4, "escorted": 14, "oxygen": 2},
     }
     with_room = {"residents": 70, "status": "operating", "acceptable/moderate": 12}
-    for number, (town, values) in enumerate(((shaken, in_need), (calm, with_room)), 1):
-        home = {
-            "careHomeId": f"drill-c{number}",
-            "name": f"訓練第{number}特別養護老人ホーム",
-            "observedAt": hour(11.7),
-            "place/geometry": town.point,
-            "place/telephone": f"000-0001-{number:04}",
-        }
-        yield fictional("care-home", home | values)
-    yield _supplies("drill-c1", fuelHours=5)
+    homes = [entry.values for entry in scene.register("care-home")]
+    if len(homes) < 2:
+        homes += (
+            {
+                "careHomeId": f"drill-c{number}",
+                "name": f"訓練第{number}特別養護老人ホーム",
+                "place/geometry": town.point,
+                "place/telephone": f"000-0001-{number:04}",
+            }
+            for number, town in enumerate((shaken, calm), 1)
+        )
+    for home, values in ((homes[0], in_need), (homes[-1], with_room)):
+        yield fictional("care-home", home | values | {"observedAt": hour(11.7)})
+    yield _supplies(homes[0]["careHomeId"], fuelHours=5)
 
 
 def _fleet(stand: Feature) -> Iterator[Feature]:

@@ -21,6 +21,7 @@ class DrillSetting:
 
     area: Region
     epicentre: Point
+    aftershock: Point
     place: str  # the epicentre's name in bulletins
     coast: tuple[str, str] | None  # the name and code of the coast under a tsunami advisory
     is_own_ground: bool
@@ -37,7 +38,8 @@ def sample_setting() -> DrillSetting:
     kanagawa = japan().by_code("14")
     assert kanagawa
     coast = ("相模湾・三浦半島", "330")
-    return DrillSetting(kanagawa, Point(139.33, 35.30), "相模湾", coast, is_own_ground=False)
+    shocks = Point(139.33, 35.30), Point(139.48, 35.26)
+    return DrillSetting(kanagawa, *shocks, "相模湾", coast, is_own_ground=False)
 
 
 def find_epicentre(text: str) -> Point | None:
@@ -60,9 +62,8 @@ def own_setting(area: Region, epicentre: Point | None = None) -> DrillSetting:
             "The epicentre is {distance:,.0f} km from {area}. Choose one within {limit} km."
         )
         raise HonbuError(message.format(distance=kilometres, area=area.label, limit=_FURTHEST_KM))
+    shocks = epicentre, Point(round(epicentre.x + 0.02, 3), round(epicentre.y - 0.01, 3))
     if region := japan().at(epicentre):
-        return DrillSetting(area, epicentre, full_name(region.code), None, is_own_ground=True)
+        return DrillSetting(area, *shocks, full_name(region.code), None, is_own_ground=True)
     prefecture = full_name(area.code[:2])
-    return DrillSetting(
-        area, epicentre, f"{prefecture}沖", (prefecture, "drill"), is_own_ground=True
-    )
+    return DrillSetting(area, *shocks, f"{prefecture}沖", (prefecture, "drill"), is_own_ground=True)

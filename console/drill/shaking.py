@@ -24,14 +24,16 @@ _KILOMETRES = (110, 62, 40, 25, 14, 6)  # how far each step of the scale reaches
 
 def telegrams(scene: DrillScene) -> Iterator[bytes]:
     """Yield the JMA XML for the earthquake, a tsunami advisory, its end and an aftershock."""
-    setting, (east, north) = scene.setting, scene.epicentre.coords[0]
-    aftershock = Point(round(east + 0.15 * scene.scale, 3), round(north - 0.04 * scene.scale, 3))
+    setting = scene.setting
     advisories = ((0.05, "津波注意報", "62"), (3, "津波注意報解除", "60"))
     for telegram in (
         _earthquake(hour(0), setting.place, scene.epicentre, setting.magnitude),
         *(_tsunami(setting.coast, *advisory) for advisory in advisories if setting.coast),
         _earthquake(
-            hour(AFTERSHOCK_HOUR), setting.place, aftershock, round(setting.magnitude - 0.8, 1)
+            hour(AFTERSHOCK_HOUR),
+            setting.place,
+            setting.aftershock,
+            round(setting.magnitude - 0.8, 1),
         ),
     ):
         yield etree.tostring(telegram, encoding="UTF-8")

@@ -14,7 +14,10 @@ from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from console.geo import packaged
-from console.geo.boundaries import Boundaries, city_of_ward, full_name, middle_of, wards_of
+from console.geo.addresses import PREFECTURE, address_key, spelled_out, split_address
+from console.geo.addresses import codes_in as codes_in
+from console.geo.addresses import plain as plain
+from console.geo.boundaries import Boundaries, full_name, middle_of, wards_of
 from console.geo.crs import is_near_japan, is_on_earth
 from console.geo.home_area import home_code, is_within
 from console.i18n import N_
@@ -22,24 +25,13 @@ from console.text import fold
 
 _COORDINATES = re.compile(r"(-?\d+(?:\.\d+)?)\s*[, ]\s*(-?\d+(?:\.\d+)?)")
 _POSTAL_CODE = re.compile(r"〒?\s*(\d{3})-?(\d{4})")
-_BLOCK = re.compile(r"(?<!\d)(\d{1,2})(丁目|条|[-−‐ー―–](?=\d))")
-_PREFECTURE = re.compile("^(北海道|東京都|京都府|大阪府|..県|...県)")
-_TWICE = re.compile(_PREFECTURE.pattern + r"\1")
-_DISTRICT = re.compile(_PREFECTURE.pattern + "?+.{1,4}?郡(?=.+[町村])")
-_ISLAND = re.compile("(?<=東京都)(八丈|三宅)島")
 _WARD = re.compile("^.{1,3}区")
 _KYOTO = "261"
 _STREET = re.compile(".*([上下][るル]|[東西]入[るル]?)")  # directions that precede the town
-_SECTION = re.compile("大字|(?<![十文])字")
 _NUMBERED = re.compile("[一二三四五六七八九十]+丁目?$")
 _NAME_GOES_ON = re.compile(r"[^\d一二三四五六七八九十甲乙丙丁]")
-_VARIANTS = str.maketrans(
-    "がガの之澤濱邊邉嶋龍舘竈籠曾鷗檮惠國ッ", "ケケノノ沢浜辺辺島竜館釜篭曽鴎梼恵国ツ"
-)
 _WIDEST_TOWN_DEGREES = 0.05
-_LOT = re.compile(r"(?<=\d)(番地?ノ?|丁目|号|ノ|[−‐ー―–])")
 _lock = threading.Lock()
-_DIGITS = "〇一二三四五六七八九"
 
 
 TOWN, POSTAL_CODE, MUNICIPALITY = N_("Town"), N_("Postal code"), N_("Municipality")
@@ -108,7 +100,7 @@ def search(text: str, boundaries: Boundaries, limit: int = 10) -> list[Gazetteer
         return [found] if text and (found := locate_address(text, boundaries)) else []
     if not (wanted := fold(text)):
         return []
-    places = _regions(wanted, boundaries) + _towns(_spelled_out(text), limit)
+    places = _regions(wanted, boundaries) + _towns(spelled_out(text), limit)
     if not places and (found := locate_address(text, boundaries)):
         places = [found]
     if (home := home_code()) and not any(is_within(place.code, home) for place in places):
@@ -124,13 +116,13 @@ def at_home(address: str, boundaries: Boundaries) -> list[GazetteerPlace]:
     """
     if not (home := home_code()):
         return []
-    stated, rest = _split(address)
+    stated, rest = split_address(address)
     if own := [code for code in stated if is_within(code, home)]:  # which 府中市, or which 中区
         return list(filter(None, (_within([code], rest, boundaries) for code in own)))
     is_elsewhere = not _may_be_a_town(stated) or any(_town_in(code, rest) for code in stated)
-    if _PREFECTURE.match(_key(address)) or (stated and is_elsewhere):
+    if PREFECTURE.match(address_key(address)) or (stated and is_elsewhere):
         return []
-    spelled = _spelled_out(address)
+    spelled = spelled_out(address)
     found = list(filter(None, (_town_in(code, spelled) for code in _codes_within(home))))
     # 本町田5 is in 本町田, wherever else there may be a 本町.
     lengths = [
@@ -174,20 +166,20 @@ def locate(
 
 
 def _split_within(address: str, area: str) -> tuple[list[str], str]:
-    stated, rest = _split(address)
-    if _PREFECTURE.match(_key(address)) and stated:
+    stated, rest = split_address(address)
+    if PREFECTURE.match(address_key(address)) and stated:
         return stated, rest
     if around := codes_in(area):
         agreed = [code for code in stated if code in _with_wards(around)]
         # A city's list may hold a place in the next city, but 朝日町 is one of its own towns.
-        is_ward = wards_of(around[0]) and _WARD.match(_key(address))
+        is_ward = wards_of(around[0]) and _WARD.match(address_key(address))
         if agreed or (stated and not is_ward and not _may_be_a_town(stated)):
             return agreed or stated, rest
         if is_ward:
-            return _split(full_name(around[0]) + address)
-        return around, _spelled_out(address)
-    if prefecture := _PREFECTURE.match(_key(area)):
-        return _split(prefecture[0] + address)
+            return split_address(full_name(around[0]) + address)
+        return around, spelled_out(address)
+    if prefecture := PREFECTURE.match(address_key(area)):
+        return split_address(prefecture[0] + address)
     is_bare = _may_be_a_town(stated) and rest and not any(_town_in(c, rest) for c in stated)
     return ([], "") if is_bare else (stated, rest)
 
@@ -201,46 +193,14 @@ def starts_with_a_town_of(code: str, address: str) -> bool:
 
     The same name may also be a municipality elsewhere.
     """
-    if _PREFECTURE.match(_key(address)) or not _may_be_a_town(codes_in(address)):
+    if PREFECTURE.match(address_key(address)) or not _may_be_a_town(codes_in(address)):
         return False
-    return any(_town_in(candidate, _spelled_out(address)) for candidate in _with_wards([code]))
+    return any(_town_in(candidate, spelled_out(address)) for candidate in _with_wards([code]))
 
 
 def locate_address(address: str, boundaries: Boundaries) -> GazetteerPlace | None:
     """Return the town that an address lies in, or else its municipality."""
-    return _within(*_split(address), boundaries)
-
-
-def plain(address: str) -> str:
-    """Normalise an address for comparison.
-
-    Its prefecture and district are dropped, and its numbers get one spelling.
-    """
-    text = _PREFECTURE.sub("", _DISTRICT.sub(r"\1", _key(address))) or address
-    return _LOT.sub("-", text).rstrip("-")
-
-
-def codes_in(address: str) -> list[str]:
-    """Return the codes of the municipalities that an address may start with.
-
-    There can be several: two cities are named 府中市.
-    """
-    return _municipality_and_rest(address)[0]
-
-
-def _split(address: str) -> tuple[list[str], str]:
-    codes, rest = _municipality_and_rest(address)
-    return codes, _spelled_out(rest)
-
-
-@functools.lru_cache(maxsize=256)
-def _municipality_and_rest(address: str) -> tuple[list[str], str]:
-    text = _TWICE.sub(r"\1", _key(address))
-    for spelling in (text, _DISTRICT.sub(r"\1", text), _ISLAND.sub("", text, count=1)):
-        for length in range(min(len(spelling), 16), 1, -1):
-            if codes := _municipalities().get(spelling[:length]):
-                return codes, spelling[length:]
-    return [], ""
+    return _within(*split_address(address), boundaries)
 
 
 def _with_wards(codes: list[str]) -> list[str]:
@@ -340,28 +300,9 @@ def _towns(wanted: str, limit: int) -> list[GazetteerPlace]:
     return list(itertools.islice(filter(None, found), limit))
 
 
-def _spelled_out(address: str) -> str:
-    """Spell block numbers as the town list does: 本町2-3 becomes 本町二丁目3."""
-
-    def in_kanji(match: re.Match[str]) -> str:
-        tens, ones = divmod(int(match[1]), 10)
-        number = (
-            (_DIGITS[tens] if tens > 1 else "")
-            + "十" * bool(tens)
-            + (_DIGITS[ones] if ones else "")
-        )
-        return number + ("条" if match[2] == "条" else "丁目")
-
-    return _BLOCK.sub(in_kanji, _key(address), count=2)
-
-
-def _key(name: str) -> str:
-    return _SECTION.sub("", fold(name)).translate(_VARIANTS)
-
-
 @functools.cache
 def _town_keys() -> list[str]:
-    return [_key(name) for name in towns().names]
+    return [address_key(name) for name in towns().names]
 
 
 @functools.cache
@@ -373,7 +314,7 @@ def _towns_of(code: str) -> dict[str, list[int]]:
     whole: dict[str, list[int]] = {}
     stems: dict[str, list[int]] = {}
     for index in _towns_by_municipality().get(code, []):
-        whole.setdefault(key := _key(towns().names[index]), []).append(index)
+        whole.setdefault(key := address_key(towns().names[index]), []).append(index)
         stems.setdefault(_NUMBERED.sub("", key), []).append(index)
     return stems | whole
 
@@ -384,14 +325,3 @@ def _towns_by_municipality() -> dict[str, list[int]]:
     for index, code in enumerate(towns().codes):
         indexes.setdefault(code, []).append(index)
     return indexes
-
-
-@functools.cache
-def _municipalities() -> dict[str, list[str]]:
-    codes: dict[str, list[str]] = {}
-    for row in packaged.city_rows():
-        name = full_name(row["cityCode"])
-        wider = full_name(row["cityCode"][:2]), full_name(city_of_ward(row["cityCode"]))
-        for spelling in {name, *(name.removeprefix(prefix) for prefix in wider)}:
-            codes.setdefault(_key(spelling), []).append(row["cityCode"])
-    return codes

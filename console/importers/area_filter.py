@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator
 
 from shapely.geometry.base import BaseGeometry
 
-from console.geo.boundaries import Region
+from console.geo import gazetteer
+from console.geo.boundaries import Region, japan
 from console.importers.outcome import ImportResult, RowOutcome
 
 MARGIN_KM = 20  # patients and evacuees cross borders
@@ -28,7 +29,11 @@ def near_only(
             for prop in feature.type.geometries
             if not prop.many and prop.path in feature.values
         ]
-        if shapes and not row.doubt and all(is_far_from(area, shape) for shape in shapes):
+        if shapes and row.doubt:  # its coordinates and its address disagree, so either may be right
+            addresses = (feature.values.get("place/address", "") for feature in row.features)
+            found = (gazetteer.locate_address(address, japan()) for address in addresses)
+            shapes += (place.geometry if place else area.outline for place in found)
+        if shapes and all(is_far_from(area, shape) for shape in shapes):
             result.outside += row.rows
         else:
             yield row

@@ -101,7 +101,7 @@ class Database(ABC):
             thread.connection, thread.writes = connection, write
             try:
                 if self._epoch is not None and self._epoch != self.meta("epoch"):
-                    cause = _("a backup has been restored into it; start this program again")
+                    cause = _("it has been restored or begun anew; start this program again")
                     raise StoreError(self.location, cause)
                 yield
                 self._commit(connection)

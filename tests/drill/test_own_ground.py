@@ -46,6 +46,7 @@ def test_it_plays_on_the_users_own_registers_and_roads():
                 compose("hospital", placed | {"hospitalId": f"h{n}", "observedAt": times.now()}),
                 compose("shelter", placed | {"shelterId": f"e{n}"}),
                 compose("aid-station", placed | {"stationId": f"s{n}"}),
+                compose("care-home", placed | {"careHomeId": f"c{n}"}),
                 compose("heliport", placed | {"heliportId": f"p{n}"}),
                 compose("ambulance", placed | {"ambulanceId": f"a{n}", "vehicle": "road"}),
             )
@@ -53,7 +54,7 @@ def test_it_plays_on_the_users_own_registers_and_roads():
         before = normal.log.last()
         now = drilled("七尾市")
         assert normal.log.last() == before
-    for kind in ("shelter", "aid-station", "heliport"):
+    for kind in ("shelter", "aid-station", "care-home"):
         assert {subject.name[:3] for subject in now.subjects(kind)} == {"own"}
     reporting = {subject.id for subject in now.subjects("hospital") if subject.observed}
     assert reporting

@@ -30,7 +30,7 @@ UNLOCATED = N_("Not on the map")
 COARSE = N_("Only its municipality is known")
 ESTIMATED = N_("Placed by its address")
 
-_ACCEPTED = "accepted-positions"
+ACCEPTED_POSITIONS = "accepted-positions"
 _DECIMALS = 6
 
 
@@ -79,7 +79,7 @@ class PositionReviewer:
             for view in picture.views.values()
             if view.subjects and can_place(view.layer, view.subjects[0])
         }
-        accepted = self._store.memos.all(_ACCEPTED)
+        accepted = self._store.memos.all(ACCEPTED_POSITIONS)
         cases = [
             PositionCase(
                 subject,
@@ -153,7 +153,7 @@ def last_placed(store: Store, subject: Subject) -> list[Spot]:
 
 def accept(store: Store, subject: Subject) -> None:
     """Take a subject off this console's list for as long as its position stays the same."""
-    store.memos.put(_ACCEPTED, _memo_key(subject), _rounded_bounds(subject.geometry))
+    store.memos.put(ACCEPTED_POSITIONS, _memo_key(subject), _rounded_bounds(subject.geometry))
 
 
 def place(store: Store, subject: Subject, spot: Spot, operator: str) -> None:
@@ -171,7 +171,7 @@ def place(store: Store, subject: Subject, spot: Spot, operator: str) -> None:
             entry = {"hospitalId": subject.id, "name": subject.name}
             where = {"place/geometry": point, "place/precision": precision}
             writer.insert(compose("hospital", entry | where))
-        store.memos.put(_ACCEPTED, _memo_key(subject), _rounded_bounds(point))
+        store.memos.put(ACCEPTED_POSITIONS, _memo_key(subject), _rounded_bounds(point))
 
 
 def _move(

@@ -2,6 +2,8 @@
 
 from console.errors import HonbuError
 from console.i18n import _
+from console.operations.entry.placing import ACCEPTED_POSITIONS
+from console.operations.profiles.registers import carry_registers
 from console.progress import Progress, ignore_progress
 from console.settings import DISASTER, NORMAL, profile_store
 from console.store import Store
@@ -11,12 +13,11 @@ _FEEDS_OFFERED = ("prepared", "feeds")  # a memo
 
 def bring_preparations(store: Store, progress: Progress = ignore_progress) -> None:
     """Bring the registers of normal times up to date in a store, and their feeds unless in a drill."""
-    from console.operations.profiles.registers import carry_registers  # it loads every layer
-
     if store.is_read_only or not profile_store(NORMAL).exists():
         return
     with Store(profile_store(NORMAL), read_only=True) as normal:
         carry_registers(normal, store, progress)
+        _bring_checked_positions(normal, store)
         if not store.is_drill:
             _offer_feeds(normal, store)
 
@@ -34,6 +35,15 @@ def try_to_bring_preparations(store: Store) -> str:
 def is_disaster_profile(store: Store) -> bool:
     """Return whether a store is that of the profile for disasters."""
     return store.path == profile_store(DISASTER)
+
+
+def _bring_checked_positions(normal: Store, store: Store) -> None:
+    """Spare staff the doubtful positions that they have already accepted."""
+    checked = normal.memos.all(ACCEPTED_POSITIONS)
+    if new := checked.keys() - store.memos.all(ACCEPTED_POSITIONS).keys():
+        with store.database.transaction(write=True):
+            for name in new:
+                store.memos.put(ACCEPTED_POSITIONS, name, checked[name])
 
 
 def _offer_feeds(normal: Store, store: Store) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from console import times
 from console.atlas.file import Atlas, AtlasError
@@ -11,8 +12,8 @@ from console.atlas.ground.hazard_classes import MAPS
 from console.atlas.ground.hazards import hazard_maps
 from console.atlas.ground.residents import residents_of
 from console.atlas.library import current_atlas
-from console.geo.boundaries import Region
-from console.geo.home_area import home_area, is_near
+from console.geo.boundaries import Region, japan
+from console.geo.home_area import home_area, is_near, is_within
 from console.i18n import N_, _
 from console.layers.picture import Picture
 
@@ -38,6 +39,7 @@ _ADVICE = {
     "hazards": N_("Add flood, sediment and tsunami zones from 国土数値情報 (A31, A33, A40)."),
 }
 _OTHER_REGISTERS = ("aid-station", "heliport", "ambulance", "care-home")
+_MOST_NAMED = 2
 _ROAD_REACH_METRES = 20_000
 
 
@@ -92,7 +94,7 @@ def _map_step(picture: Picture, home: Region | None) -> ReadinessStep:
             return ReadinessStep("map", False, message.format(area=home.label))
     except AtlasError as error:
         return ReadinessStep("map", False, str(error))
-    date = times.clock_text(atlas.about.dated or atlas.about.built)[:10]
+    date = times.clock_text(atlas.about.dated)[:10] if atlas.about.dated else _("an unknown date")
     return _step("map", _("{km:,} km of roads, as of {date}").format(km=kilometres, date=date))
 
 
@@ -118,7 +120,23 @@ def _register_step(picture: Picture, kind: str, home: Region | None) -> Readines
         detail = _("{count:,} in and around {area}").format(count=inside, area=home.label)
     if unlocated := len(entries) - len(places):
         detail += _(", ") + _("{count:,} with no position").format(count=unlocated)
-    return ReadinessStep(kind, bool(inside), detail)
+    is_patchwork = kind == "shelter" and inside and home in picture.moment.boundaries.prefectures
+    if bare := _municipalities_without(places, home) if home and is_patchwork else []:
+        names = _(", ").join(region.label for region in bare[:_MOST_NAMED])
+        missing = _("none in {count} municipalities, such as {names}")
+        detail += _(", ") + missing.format(count=len(bare), names=names)
+    return ReadinessStep(kind, bool(inside) and not bare, detail)
+
+
+def _municipalities_without(places: list[BaseGeometry], home: Region) -> list[Region]:
+    """Return those of an area in which none of the places is. Each publishes its own list."""
+    listed = shapely.STRtree(places)
+    return [
+        region
+        for region in japan().municipalities
+        if is_within(region.code, home.code) and not region.code.endswith("000")
+        if not len(listed.query(region.outline, predicate="intersects"))
+    ]
 
 
 def _feeds_step(picture: Picture) -> ReadinessStep:

@@ -26,7 +26,7 @@ class BeginDialog(LongWorkDialog):
         title = _("Join the disaster") if joining else _("Begin a new disaster")
         super().__init__(host.widget, title)
         self._host, self._joining, self._target = host, joining, TargetStore(host)
-        self.resize(560, 300)
+        self.resize(640, 280)
         struck = joining.began if joining else _recent_earthquake(host)
         self.name = QLineEdit(joining.name if joining else "", maxLength=80)
         self.began = QLineEdit(times.clock_text(struck) if struck else "")

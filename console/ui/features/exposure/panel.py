@@ -69,7 +69,7 @@ class ExposurePanel(WorkingPanel):
         if found and found.counts is not None:
             self._list_cut_off(found.cut_off)
             for count in found.counts:
-                cells = count.label, count.text, count.subject.name, _caveat(count)
+                cells = count.label, count.text, _name_of(count.subject), _caveat(count)
                 self._add_count(count.subject, *cells).setIcon(0, symbols.state_icon(count.state))
         if found and found.facilities:
             for facility, finding in found.facilities.inside[:_MOST_LISTED]:
@@ -140,6 +140,11 @@ def _facilities_note(survey: FacilitySurvey | None) -> str:
         return _("The atlas holds no hazard maps.")
     text = _("Facilities in hazard zones: {inside:,}. Outside: {outside:,}. Unknown: {unknown:,}.")
     return text.format(inside=len(survey.inside), outside=survey.outside, unknown=survey.unknown)
+
+
+def _name_of(subject: Subject) -> str:
+    """Return a name that tells an earthquake from its aftershock."""
+    return f"{subject.name} {subject.values.get('magnitudeText', '')}".strip()
 
 
 def _caveat(count: HeadCount) -> str:

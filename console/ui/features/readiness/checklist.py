@@ -30,7 +30,7 @@ class ChecklistDialog(WorkingDialog):
     def __init__(self, host: Host) -> None:
         super().__init__(host.widget, host.session, _("Getting ready"))
         self._host = host
-        self.setMinimumWidth(760)
+        self.resize(940, 520)
         self.area = AreaChooser(home_area())
         self.marks = {key: QLabel() for key in readiness.TITLES}
         self.details = {key: label(tone="muted", wrap=True) for key in readiness.TITLES}
@@ -75,7 +75,8 @@ class ChecklistDialog(WorkingDialog):
     def _grid(self) -> QGridLayout:
         grid = QGridLayout()
         grid.setColumnStretch(2, 1)
-        grid.setSpacing(10)
+        grid.setHorizontalSpacing(10)
+        grid.setVerticalSpacing(4)
         for key, title in readiness.TITLES.items():
             if key == _FIRST_OPTIONAL:
                 grid.addWidget(label(_("If you have them"), "heading"), grid.rowCount(), 0, 1, 3)
@@ -87,6 +88,7 @@ class ChecklistDialog(WorkingDialog):
                 grid.addWidget(self.area, line, 2, 1, 2)
             else:
                 grid.addWidget(self.details[key], line, 2)
+                grid.setRowMinimumHeight(line, 2 * self.fontMetrics().height())  # its text may wrap
                 grid.addLayout(row(*self.buttons[key]), line, 3)
         return grid
 
