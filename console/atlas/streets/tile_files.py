@@ -57,7 +57,8 @@ class TileFileInputs:
 
     def _wanted(self, source: VectorStreets) -> Iterator[Tile]:
         corners = mercator.project(np.reshape(self._context.bounds or _WORLD, (2, 2)))
-        (west, south), (east, north), address = *corners.tolist(), None
+        west, south, east, north = corners.ravel().tolist()
+        address = None
         for address in source.walk(source.zooms[-1], (west, south, east, north)):
             self._context.check()
             if address.z in source.zooms:
