@@ -10,7 +10,7 @@ from console.dispatch.evacuation.plan import EvacuationPlan, Move, Obstacle, Unp
 from console.dispatch.evacuation.timetable import NO_ROUTE, Timetable, holds
 from console.i18n import N_, _
 from console.layers.subject import Subject
-from console.operations.medical.demand import COUNTED_NEEDS, RESOURCES, Demand
+from console.operations.medical.demand import COUNTED_NEEDS, RESOURCES, Demand, Posture
 from console.operations.medical.evacuation.situation import EvacuationSituation
 from console.operations.medical.evacuation.travel import FleetTravel
 from console.operations.medical.fleet import Vehicle
@@ -135,14 +135,22 @@ def receiver_cautions(receiver: Receiver, load: Load) -> list[Reason]:
 
 
 def load_text(load: Load) -> str:
-    """Return who is on board, as in "1 × Severe, Ventilator / 3 × Moderate"."""
-    return " / ".join(f"{count} × {demand.text or _('unknown')}" for demand, count in load.items())
+    """Return who is on board. A mixed load's total comes first, where no column can cut it off."""
+    groups = " + ".join(
+        f"{count} × {demand.text or _('unknown')}" for demand, count in load.items()
+    )
+    return f"{sum(load.values())} = {groups}" if len(load) > 1 else groups
 
 
 def _left_behind(situation: EvacuationSituation, plan: EvacuationPlan) -> Iterator[LeftBehind]:
     for left in plan.unplaced:
         place, demand, _count = situation.groups[left.group]
         reasons = [Reason(obstacle.value, _(_OBSTACLES[obstacle])) for obstacle in left.obstacles]
+        if Obstacle.NO_VEHICLE in left.obstacles and demand.posture is Posture.STRETCHER:
+            text = _("They need a stretcher, and no vehicle that has one can carry them")
+            reasons[left.obstacles.index(Obstacle.NO_VEHICLE)] = Reason(
+                Obstacle.NO_VEHICLE.value, text
+            )
         if Obstacle.NO_ROAD in left.obstacles and _has_doubtful_way(situation, left):
             text = _("Every road passes doubtful damage: accept the risk, or fly")
             reasons.insert(0, Reason("risky-route", text, Verdict.UNCONFIRMED))

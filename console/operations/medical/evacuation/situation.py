@@ -99,6 +99,8 @@ class EvacuationSituation:
 
     def notes(self) -> list[str]:
         """Return what staff should know about the plan as a whole."""
+        if not self.places:
+            return [_("No hospital or care home reports patients to send.")]
         waiting = sum(map(is_waiting, self.picture.subjects("patient")))
         everyone = sum(
             sum(left.groups.values()) + left.unexplained for left in self.outgoing.values()

@@ -1,13 +1,16 @@
 """From reports to a plan, and from a plan to transports."""
 
+import random
+
 import pytest
 from shapely import Point
 
 from console.dispatch.evacuation.solver import plan_evacuation
+from console.dispatch.vehicles import VEHICLE_CLASSES
 from console.errors import HonbuError
 from console.layers.kinds import transport
 from console.misp.compose import compose
-from console.operations.medical.demand import Demand, Posture
+from console.operations.medical.demand import RESOURCES, Demand, Posture
 from console.operations.medical.dispatching.situation import DispatchSituation
 from console.operations.medical.evacuation.decisions import confirm_runs, own_run
 from console.operations.medical.evacuation.proposal import Proposal
@@ -246,3 +249,29 @@ def test_the_drills_evacuation_runs_into_the_night(drill):
     assert "bus" in {run.vehicle.vehicle_class.key for run in proposal.runs}
     assert proposal.finishes > now.moment.time.replace(hour=18, minute=30)  # the sun sets at 18:10
     assert "running-out" in codes(drill)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_confirmed_plan_raises_no_alert_and_accounts_for_everyone(store, seed):
+    """The alerts recheck beds, throughput, daylight and head counts with code of their own."""
+    dice = random.Random(seed)
+    now = dice.choice(["12:00", "17:30"])
+    store.set_drill_clock(at(now))
+    severe, moderate = dice.randint(1, 5), dice.randint(4, 14)
+    needs = {need: dice.randint(0, 2) for need in ("ventilator", "oxygen", "dialysis", "escorted")}
+    sending(store, now, severe=severe, moderate=moderate, **needs)
+    for name in ("near", "far"):
+        beds = {f"acceptable_{what}": dice.randint(0, 5) for what in RESOURCES}
+        put(store, status(name, "operating", now, **beds))
+    unit = {"scuId": "scu", "observedAt": at(now), "patientsPerHour": dice.randint(0, 4)}
+    put(store, compose("scu", unit | {"place/geometry": Point(139.9, 35.5)}))
+    put(store, heliport(139.5), heliport(139.7))
+    for name in VEHICLE_CLASSES:
+        put(store, vehicle(name, dice.choice(["hit", "far"]), now, vehicle=name))
+    first = propose(store)
+    confirm(store, first, first.next_runs[:2])
+    if (rest := propose(store)).runs:
+        confirm(store, rest)
+    booked = sum(run.patients for run in booked_runs(picture(store)))
+    assert booked + sum(left.patients for left in propose(store).left_behind) == severe + moderate
+    assert codes(store) == []
