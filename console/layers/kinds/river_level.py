@@ -88,8 +88,9 @@ def with_register(reports: Sequence[Report], store: Store) -> list[Report]:
         lacking = {report.subject for report in completed if not report.values.keys() & paths}
         if lacking:
             has_one = f.Or(tuple(f.Not(f.IsNull(path)) for path in paths))
-            entries = sorted(store.select(f.Query("river-level", has_one)), key=lambda r: r.time)
-            known = {e.subject: _lasting(e.values) for e in entries if e.subject in lacking}
+            entries = store.select(f.Query("river-level", has_one))
+            in_order = sorted(entries, key=lambda entry: (entry.time, entry.received))
+            known = {e.subject: _lasting(e.values) for e in in_order if e.subject in lacking}
             completed = [_with(report, known.get(report.subject)) for report in completed]
     return completed
 
