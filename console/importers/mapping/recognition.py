@@ -1,5 +1,6 @@
 """Tells what a table lists, from its headings, values, geometry and titles together."""
 
+import functools
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -65,9 +66,10 @@ class Recognition:
 def known_headings(mappings: Sequence[Mapping]) -> IsKnown:
     """Return a test of whether any mapping or roster knows a heading."""
 
+    @functools.cache
     def is_known(text: str) -> bool:
         words = cell_times.split_heading(text)[0] if len(text) < 100 else ""
-        if not words:
+        if not any(map(str.isalpha, words)) and words != "〒":
             return False
         is_listed = heading_key(words) in vocabulary().people or roster.is_known(words)
         return is_listed or any(mapping.knows(words) for mapping in mappings)

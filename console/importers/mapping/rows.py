@@ -112,7 +112,7 @@ class RowReader:
         )
         if x and y and self._is_lon_lat and 122 < x < 154 and 20 < y < 46 and not row.geometry:
             return cast(
-                BaseGeometry, shapely.points(x, y)
+                BaseGeometry, shapely.points((x, y))
             )  # nearly every row, and nothing is left to check
         given = shapely.Point(x, y) if x and y else None
         return positions.in_lon_lat(row.geometry or given, self.system) or whole

@@ -1,5 +1,6 @@
 """Parses one cell as the value of its property."""
 
+import functools
 import re
 import unicodedata
 from dataclasses import dataclass
@@ -37,6 +38,9 @@ class CellParser:
     system: ReferenceSystem
     near: datetime | None  # gives times their year
 
+    def __post_init__(self) -> None:
+        self._look_of = functools.cache(self.mapping.look_of)
+
     def parse(self, path: str, heading: str, text: str, day: str) -> ParsedCell:
         """Return what a cell says. `day` is the row's date, for a bare time of day."""
         mapping = self.mapping
@@ -47,7 +51,7 @@ class CellParser:
         pattern = mapping.extract.get(path)
         if found := pattern and re.search(pattern, unicodedata.normalize("NFKC", text)):
             text = next(filter(None, found.groups()), "")
-        if cells.is_unknown(text) and path == mapping.observed_path:
+        if path == mapping.observed_path and cells.is_unknown(text):
             text = day
         if cells.is_unknown(text):
             return ParsedCell(is_excerpt=bool(found))
@@ -65,7 +69,7 @@ class CellParser:
             return cells.coordinate(text, is_degrees=self.system.is_in_degrees)
         if TICKS in path:
             return cells.flag(text)
-        if self.mapping.look_of(path) == "time":
+        if self._look_of(path) == "time":
             text = self._full_time(text, day)
         if path.startswith(FOR_RULES):
             return text
