@@ -1,8 +1,11 @@
 """Detects positions that were probably entered by mistake."""
 
+import functools
 from enum import Enum
 
+import numpy as np
 import shapely
+from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from console.geo import gazetteer
@@ -44,5 +47,13 @@ def misplaced(geometry: BaseGeometry, address: str, boundaries: Boundaries) -> M
 
 def _is_by_a_town(geometry: BaseGeometry) -> bool:
     """Return whether a town is close by, since the outlines leave out small islands."""
-    gaps = abs(gazetteer.towns().lon_lat - geometry.centroid.coords[0])
-    return bool((gaps < _SLACK_DEGREES).all(axis=1).any())
+    (lons, lats), (lon, lat) = _towns_from_west(), geometry.centroid.coords[0][:2]
+    first, last = lons.searchsorted([lon - _SLACK_DEGREES, lon + _SLACK_DEGREES])
+    return bool((abs(lats[first:last] - lat) < _SLACK_DEGREES).any())
+
+
+@functools.cache
+def _towns_from_west() -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    lons, lats = gazetteer.towns().lon_lat.T
+    order = lons.argsort()
+    return lons[order], lats[order]

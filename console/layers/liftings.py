@@ -16,6 +16,7 @@ from console.text import fold
 
 _KIND = "road-regulation"
 _BESIDE_METRES = 40  # the two carriageways of an expressway are often drawn apart
+_JUNCTION_METRES = 200  # how far apart two lines may end at one named junction
 _BOTH_WAYS = re.compile("上下|両|双方|全|both")
 
 
@@ -25,7 +26,7 @@ class Liftings:
     def __init__(self, regulations: Sequence[Subject], moment: LoadContext) -> None:
         self._moment = moment
         self._liftings = [s for s in regulations if _is_lifting(s.reports[0]) and _is_exact(s)]
-        self._tree = shapely.STRtree([lifting.geometry for lifting in self._liftings])
+        self._tree = shapely.STRtree([s.geometry for s in self._liftings if s.geometry])
         self._times: dict[str, datetime | None] = {}
 
     def covering(self, closure: Subject) -> list[Subject]:
@@ -39,6 +40,7 @@ class Liftings:
             if _is_about(lifting, closure) and self._is_later(lifting, closure)
         ]
         shapes = [lifting.geometry for lifting in later if lifting.geometry is not None]
+        shapes += [end for lifting in later for end in _shared_ends(lifting, closure)]
         return later if covers(shapes, closure.geometry, _BESIDE_METRES) else []
 
     def _is_later(self, lifting: Subject, closure: Subject) -> bool:
@@ -76,6 +78,19 @@ def _is_lifting(report: Report) -> bool:
 
 def _is_exact(subject: Subject) -> bool:
     return subject.geometry is not None and not (subject.is_approximate or subject.is_disputed)
+
+
+def _shared_ends(lifting: Subject, closure: Subject) -> list[shapely.Polygon]:
+    """Return the surroundings of the lifting's ends that the closure calls by the same names."""
+    if not (lifting.geometry and closure.geometry):
+        return []
+    shared = sum(
+        path in lifting.values and lifting.values[path] == closure.values.get(path)
+        for path in ("roadPath/startPointName", "roadPath/endPointName")
+    )
+    ends = shapely.get_parts(shapely.line_merge(lifting.geometry).boundary or shapely.MultiPoint())
+    nearest = sorted(ends, key=closure.geometry.distance)[:shared]
+    return [shapely.box(*grown(end.bounds, _JUNCTION_METRES)) for end in nearest]
 
 
 def _is_about(lifting: Subject, closure: Subject) -> bool:

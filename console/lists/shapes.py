@@ -18,7 +18,8 @@ def gap(one: BaseGeometry, other: BaseGeometry) -> float:
 
 def shift(one: BaseGeometry, other: BaseGeometry) -> float:
     """Return the most metres by which any vertex of either shape lies from the other shape."""
-    return float(shapely.hausdorff_distance(*_flattened([one, other])))
+    first, second = _flattened([one, other])
+    return float(shapely.hausdorff_distance(first, second))
 
 
 def covers(shapes: Sequence[BaseGeometry], covered: BaseGeometry, metres: float) -> bool:

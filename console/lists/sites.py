@@ -210,7 +210,8 @@ class SiteIndex:
                 yield from namesakes
             elif row.geometry is not None:
                 if name not in self._trees:
-                    self._trees[name] = shapely.STRtree([site.geometry for _id, site in namesakes])
+                    places = [site.geometry or shapely.Point() for _id, site in namesakes]
+                    self._trees[name] = shapely.STRtree(places)
                 box = shapely.box(*grown(row.geometry.bounds, self._rule.metres))
                 yield from (namesakes[index] for index in self._trees[name].query(box))
 

@@ -139,7 +139,7 @@ def _spelt_shape(_prop: Property, given: Any) -> tuple[Any, str, str]:
         shape = (
             given if positions == exact.tolist() and not given.has_z else shapely.points(rounded[0])
         )
-    elif not (shape := shapely.linestrings(rounded)).is_valid:
+    elif not shapely.is_valid(shape := shapely.linestrings(rounded)):
         raise _Declined
     text = " ".join([f"{x},{y}" for x, y in positions])
     return shape, text, text

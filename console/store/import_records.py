@@ -53,7 +53,10 @@ class ImportRecord:
         return cls(
             report.subject,
             report.time,
-            *(get(path, "") for path in ("storeId", "listKind", "file", "part")),
+            store_id=get("storeId", ""),
+            kind=get("listKind", ""),
+            file=get("file", ""),
+            part=get("part", ""),
             headings=frozenset(get("headings", "").split()),
             edition_at=get("editionAt"),
             time_is_stated=get("timeIsStated", False),

@@ -151,6 +151,17 @@ def test_a_later_lifting_ends_the_closures_that_it_covers(desk, liftings, time, 
     assert [shown[subject] for subject in ids] == states.split()
 
 
+def test_lines_that_start_at_one_junction_need_not_start_at_one_point(desk):
+    closed = [
+        section(0.699, 0.71, "全面通行止め", 始点="甲IC", 終点="乙IC"),
+        section(0.7201, 0.721, "全面通行止め", 始点="丙IC", 終点="丁IC"),
+    ]
+    desk.load("a.geojson", closed, "09:00")
+    desk.load("b.geojson", [section(0.70, 0.72, "解除", 始点="甲IC", 終点="丙IC")], "10:00")
+    states = {s.values["roadPath/endPointName"]: s.state.key for s in desk.subjects(KIND)}
+    assert states == {"乙IC": "lifted", "丙IC": "lifted", "丁IC": "closed"}
+
+
 def test_an_old_lifting_that_a_list_repeats_does_not_end_a_newer_closure(desk):
     desk.load("list.geojson", [section(0.70, 0.72, "解除")], "08:00")
     desk.load("call.geojson", [section(0.70, 0.71, "全面通行止め")], "09:00")

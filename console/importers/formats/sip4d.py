@@ -65,7 +65,8 @@ def _tables(
         source.warnings.append(_("Its file of column definitions is missing."))
     if not source.rows:
         source.headings = list(defined)
-    return [_decoded(source, defined, dataset) for dataset in datasets or [None]]
+    known = [_decoded(source, defined, dataset) for dataset in datasets]
+    return known or [_decoded(source, defined, None)]
 
 
 def _decoded(source: Source, defined: dict[str, dict[str, Any]], dataset: Dataset | None) -> Source:

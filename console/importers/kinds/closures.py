@@ -22,6 +22,7 @@ def finish_road_damage(draft: RowDraft) -> list[Values]:
     phrases = [
         fold(draft.values.get(path, "")) for path in ("name", "note", "damageClassification")
     ]
+    phrases.append(fold(draft.unread.get("passable", "")))  # one column may say either
     if not any(map(_STILL_BLOCKED.search, phrases)):
         if any(map(_IN_PART.search, phrases)):
             draft.values.setdefault("repair", "partly-repaired")

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence, Set
 import shapely
 
 from console.i18n import _
-from console.importers.identity import id_from
 from console.importers.mapping import positions
 from console.importers.outcome import RowOutcome
 from console.importers.source import RowDraft
+from console.importers.worded_ids import id_from
 from console.store import Report
 from console.text import fold
 
