@@ -67,6 +67,7 @@ class Settings(Remembered):
     sound: bool = False
     acknowledged: list[str] = field(default_factory=list)  # alarms
     was_asked_for_area: bool = False
+    workspace: str = ""
     window_geometry: str = ""
     window_docks: str = ""
 

@@ -29,22 +29,23 @@ _BUILT_IN = frozenset(kind for members in GROUPS.values() for kind in members)
 
 # Warnings and closures bear on every job, so no preset hides them.
 _ALWAYS = "bulletin road road-regulation"
-OVERVIEW = N_("Overview")
+OVERVIEW, CALLS, MEDICAL = N_("Overview"), N_("Calls"), N_("Medical")
+ROADS, SHELTERS = N_("Roads and lifelines"), N_("Shelters")
 PRESETS = {
     title: frozenset(f"{_ALWAYS} {kinds}".split())
     for title, kinds in {
         OVERVIEW: "hospital care-home aid-station road-damage outage casualty"
         " landslide river-damage evacuation-order shelter isolated-area landmark"
         " support-point affected-area",
-        N_(
-            "Medical"
-        ): "hospital care-home aid-station scu ambulance transport heliport casualty team road-damage",
-        N_("Roads"): "road-damage road-passable road-traffic vehicle-track landslide river-damage"
-        " isolated-area affected-area",
-        N_("Lifelines"): "outage lifeline-damage support-point hospital care-home shelter",
+        CALLS: "facility-damage landslide river-damage road-damage lifeline-damage isolated-area"
+        " evacuation-order shelter landmark",
+        MEDICAL: "hospital care-home aid-station scu ambulance transport heliport casualty team"
+        " road-damage",
+        ROADS: "road-damage road-passable road-traffic vehicle-track landslide river-damage"
+        " isolated-area affected-area outage lifeline-damage support-point",
+        SHELTERS: "shelter shelter-request support-point evacuation-order isolated-area",
         N_("Damage reports"): "casualty facility-damage landslide river-damage river-level"
         " road-damage lifeline-damage isolated-area affected-area",
-        N_("Shelters"): "shelter shelter-request support-point evacuation-order isolated-area",
     }.items()
 } | {N_("All but simulations"): _BUILT_IN - {*GROUPS[SIMULATIONS]}}
 

@@ -35,7 +35,14 @@ class Staff:
         (shown,) = [dialog for dialog in self.window.findChildren(QDialog) if dialog.isVisible()]
         return shown
 
+    def reach(self, widget):
+        """Opens the tab that holds it, as a person would."""
+        if not widget.isVisible() and widget.window() is self.window:
+            self.window.show_panel(widget)
+            jobs.settle()
+
     def click(self, widget):
+        self.reach(widget)
         assert widget.isVisible()
         assert widget.isEnabled()
         self.qtbot.mouseClick(
@@ -59,6 +66,7 @@ class Staff:
         jobs.settle()
 
     def choose(self, view, index):
+        self.reach(view)
         view.scrollTo(index)
         self.qtbot.mouseClick(
             view.viewport(), Qt.MouseButton.LeftButton, pos=view.visualRect(index).center()

@@ -15,6 +15,7 @@ from console.server.manager import ServerManager
 from console.ui.kit.menus import Menus
 from console.ui.kit.notices import Notices
 from console.ui.kit.session import Session
+from console.ui.kit.workspaces import Workspace
 from console.ui.map.interactive import MapView
 
 
@@ -27,7 +28,10 @@ class Host(Protocol):
     map: MapView
     menus: Menus
     notices: Notices
-    side: QTabWidget
+
+    @property
+    def side(self) -> QTabWidget:
+        """The tabs beside the map."""
 
     @property
     def widget(self) -> QWidget:
@@ -49,17 +53,33 @@ class Host(Protocol):
     def profile_menu(self) -> QMenu:
         """The top bar's menu of profiles."""
 
-    def add_side_panel(self, panel: QWidget, title: str) -> None:
-        """Add a tab beside the map."""
+    def add_side_panel(
+        self, panel: QWidget, title: str, *, workspace: Workspace | None = None, leads: bool = False
+    ) -> None:
+        """Add a tab beside the map, in one workspace or else in all.
 
-    def add_bottom_panel(self, panel: QWidget, title: str, *, wide: bool = False) -> None:
-        """Add a tab under the map. A `wide` one takes the window's whole width."""
+        One that `leads` stands before the details.
+        """
+
+    def add_bottom_panel(
+        self, panel: QWidget, title: str, *, workspace: Workspace | None = None, wide: bool = False
+    ) -> None:
+        """Add a tab under the map, in one workspace or else in all.
+
+        A `wide` one takes the window's whole width.
+        """
+
+    def set_count(self, panel: QWidget, count: int) -> None:
+        """Show how many things wait in a panel, on its tab and on its workspace's button."""
+
+    def enter(self, workspace: Workspace) -> None:
+        """Arrange the window for a job."""
 
     def add_chip(self, glyph: str, tone: str, on_click: Callable[[], object]) -> QPushButton:
         """Add a hidden button to the top bar, and return it."""
 
-    def show_panel(self, panel: QWidget) -> None:
-        """Bring a panel's tab to the front."""
+    def show_panel(self, part: QWidget) -> None:
+        """Bring a panel's tab to the front, whichever workspace it belongs to."""
 
     def go_to(self, part: QWidget) -> None:
         """Show a part of the window, and give it the keyboard."""

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt, QUrl
-from PySide6.QtGui import QDesktopServices, QIcon, QKeyEvent
+from PySide6.QtGui import QDesktopServices, QIcon, QKeyEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QCheckBox,
@@ -225,6 +225,25 @@ def open_file(parent: QWidget, path: Path) -> None:
         tell(parent.window(), _("No program here opens {path}").format(path=path))
 
 
+class ShortenedLabel(QLabel):
+    """A plain-text label that ends in an ellipsis when it is too narrow, unless it wraps."""
+
+    def __init__(self) -> None:
+        super().__init__(textFormat=Qt.TextFormat.PlainText, wordWrap=True, minimumWidth=40)
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(self.minimumWidth(), self.fontMetrics().height())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self.wordWrap():
+            super().paintEvent(event)
+            return
+        line = " ".join(self.text().splitlines())
+        text = self.fontMetrics().elidedText(line, Qt.TextElideMode.ElideRight, self.width())
+        with QPainter(self) as painter:
+            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignVCenter, text)
+
+
 class Banner(QFrame):
     """A line across the window, hidden while it has no text."""
 
@@ -232,7 +251,7 @@ class Banner(QFrame):
         super().__init__()
         self.setProperty("tone", tone)
         self.setObjectName("banner")
-        self.message = label(wrap=True)
+        self.message = ShortenedLabel()
         self.action = action
         layout = row(margin=4)
         layout.setContentsMargins(12, 2, 8, 2)
@@ -244,10 +263,11 @@ class Banner(QFrame):
 
     def unwrapped_width(self) -> int:
         """Return the width needed to show the text on one line."""
-        text = self.message.fontMetrics().size(0, self.message.text()).width()
+        text = self.message.fontMetrics().horizontalAdvance(self.message.text())
         return self.minimumSizeHint().width() - self.message.minimumWidth() + text + 8
 
     def say(self, text: str) -> None:
         """Show a text, or hide the banner if the text is empty."""
         self.message.setText(text)
+        self.setToolTip(tip(text))
         self.setVisible(bool(text))

@@ -11,9 +11,10 @@ from console.layers import groups
 from console.layers.picture import Picture
 from console.layers.view import LayerView
 from console.settings import Remembered
-from console.ui.kit import legend, theme
+from console.ui.kit import legend, theme, workspaces
 from console.ui.kit.session import Session
 from console.ui.kit.widgets import column, label, row, tip
+from console.ui.kit.workspaces import Workspace
 
 _TARGET = Qt.ItemDataRole.UserRole
 _CHECKS = {True: Qt.CheckState.Checked, False: Qt.CheckState.Unchecked}
@@ -21,11 +22,26 @@ _CHECKS = {True: Qt.CheckState.Checked, False: Qt.CheckState.Unchecked}
 
 @dataclass
 class LayerChoices(Remembered):
-    """The layers that staff hid, remembered between runs."""
+    """The layers that staff hid in each workspace, remembered between runs."""
 
     file_name = "layers.json"
 
     hidden: list[str] = field(default_factory=lambda: sorted(groups.hidden_by(groups.OVERVIEW)))
+    hidden_elsewhere: dict[str, list[str]] = field(default_factory=dict)  # than in the overview
+
+    def hidden_in(self, workspace: Workspace) -> set[str]:
+        """Return the kinds that a workspace hides."""
+        if workspace is workspaces.OVERVIEW:
+            return set(self.hidden)
+        return set(self.hidden_elsewhere.get(workspace.key, groups.hidden_by(workspace.preset)))
+
+    def keep(self, workspace: Workspace, hidden: set[str]) -> None:
+        """Save what a workspace hides."""
+        if workspace is workspaces.OVERVIEW:
+            self.hidden = sorted(hidden)
+        else:
+            self.hidden_elsewhere[workspace.key] = sorted(hidden)
+        self.save()
 
 
 class LayerList(QWidget):
@@ -37,8 +53,10 @@ class LayerList(QWidget):
         self.groups: dict[str, QTreeWidgetItem] = {}
         self.rows: dict[str, QTreeWidgetItem] = {}
         self._shown: dict[str, LayerView] = {}
+        self._empty_kinds: list[str] | None = None
         self._choices = LayerChoices.load()
-        session.hidden = set(self._choices.hidden)
+        self._workspace = workspaces.find_workspace(session.settings.workspace)
+        session.hidden = self._choices.hidden_in(self._workspace)
         self.preset = QComboBox(placeholderText=_("Your own choice"))
         self.preset.setMinimumWidth(80)
         self.preset.setAccessibleName(_("Layers to show"))
@@ -46,6 +64,8 @@ class LayerList(QWidget):
             self.preset.addItem(_(name), name)
         self.preset.activated.connect(lambda: self.show_preset(self.preset.currentData()))
         self.tree = _tree()
+        self.empty = QTreeWidgetItem(self.tree)  # lists the layers that have no data
+        self.setFocusProxy(self.tree)
         self.tree.itemChanged.connect(self._on_check)
         self.tree.itemClicked.connect(self._on_choose)
         self.tree.itemActivated.connect(self._on_choose)
@@ -55,17 +75,25 @@ class LayerList(QWidget):
         session.picture_changed.connect(self._update)
         session.display_changed.connect(self._update)
 
+    def enter(self, workspace: Workspace) -> None:
+        """Show the layers of a workspace."""
+        if workspace is not self._workspace:
+            self._workspace = workspace
+            self._hide(self._choices.hidden_in(workspace))
+
     def show_preset(self, name: str) -> None:
         """Show only the layers of the named preset."""
-        self._session.hidden = groups.hidden_by(name)
+        self._hide(groups.hidden_by(name))
+
+    def _hide(self, kinds: set[str]) -> None:
+        self._session.hidden = kinds
         self._session.display_changed.emit()
         self._unfold_what_is_shown()
 
     def _update(self) -> None:
         hidden = self._session.hidden
-        if hidden != set(self._choices.hidden):
-            self._choices.hidden = sorted(hidden)
-            self._choices.save()
+        if hidden != self._choices.hidden_in(self._workspace):
+            self._choices.keep(self._workspace, hidden)
         matches = [groups.hidden_by(name) == hidden for name in groups.PRESETS]
         self.preset.setCurrentIndex(matches.index(True) if True in matches else -1)
         if not (picture := self._session.picture):
@@ -81,12 +109,30 @@ class LayerList(QWidget):
                 self._fill(self.rows[kind], view)
         for title, kinds in groups.grouped(picture.views).items():
             self._sum_up(self.groups[title], title, [picture.views[kind] for kind in kinds])
+        self._fold_away_the_empty(picture)
         self.tree.blockSignals(False)
+
+    def _fold_away_the_empty(self, picture: Picture) -> None:
+        """Move the layers with no data to one line, which still says that nothing was received."""
+        empty = [kind for kind in self.rows if _is_empty(picture.views.get(kind))]
+        if empty == self._empty_kinds:
+            return
+        self._empty_kinds = empty
+        for kind, item in self.rows.items():
+            item.setHidden(kind in empty)
+        for title, kinds in groups.grouped(picture.views).items():
+            self.groups[title].setHidden(set(kinds) <= set(empty))
+        self.empty.takeChildren()
+        for view in filter(None, map(picture.views.get, empty)):
+            _dress(QTreeWidgetItem(self.empty), legend.heading(view), view.layer.kind)
+        _dress(self.empty, legend.LegendEntry(_("Layers with no data"), count=str(len(empty))), "")
+        self.empty.setHidden(not empty)
 
     def _add_rows(self, picture: Picture) -> None:
         for title, kinds in groups.grouped(picture.views).items():
             if title not in self.groups:
-                self.groups[title] = QTreeWidgetItem(self.tree)
+                self.groups[title] = QTreeWidgetItem()
+                self.tree.insertTopLevelItem(len(self.groups) - 1, self.groups[title])
                 self.groups[title].setFont(0, theme.font(bold=True))
                 self.groups[title].setFirstColumnSpanned(True)
             for kind in kinds:
@@ -113,7 +159,7 @@ class LayerList(QWidget):
 
     def _sum_up(self, item: QTreeWidgetItem, title: str, views: list[LayerView]) -> None:
         """Label a group with any failure or hidden subjects, which folding must not hide."""
-        drawn = [view for view in views if view.layer.drawn]
+        drawn = [view for view in views if view.layer.drawn and not _is_empty(view)]
         hidden = [view for view in drawn if view.layer.kind in self._session.hidden]
         unseen = sum(len(view.subjects) for view in hidden)
         has_failed = any(view.error for view in views)
@@ -137,6 +183,10 @@ class LayerList(QWidget):
     def _on_choose(self, item: QTreeWidgetItem) -> None:
         if item.parent():
             self._session.table_requested.emit(*item.data(0, _TARGET))
+
+
+def _is_empty(view: LayerView | None) -> bool:
+    return not (view and (view.subjects or view.error or view.is_loading))
 
 
 def _tree() -> QTreeWidget:

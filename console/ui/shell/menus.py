@@ -10,10 +10,12 @@ from PySide6.QtWidgets import QApplication, QMenu, QMessageBox
 from console import __version__, i18n
 from console.i18n import _
 from console.settings import DRILL
+from console.ui.kit import workspaces
 from console.ui.kit.keyboard import give_mnemonics
 from console.ui.kit.menus import add_action
 from console.ui.kit.widgets import open_file, tell
 from console.ui.shell.excepthook import log_path
+from console.ui.shell.rail import key_of
 from console.wording import MAP_CREDITS, NOT_VALIDATED
 
 if TYPE_CHECKING:
@@ -28,6 +30,9 @@ def finish_menus(window: "MainWindow") -> None:
     menus.file.addSeparator()
     add_action(menus.file, _("Quit"), window.quit, "Ctrl+Q")
     menus.view.addSeparator()
+    jobs = menus.view.addMenu(_("Workspace"))
+    for workspace in workspaces.ALL:
+        add_action(jobs, _(workspace.title), partial(window.enter, workspace), key_of(workspace))
     _go_to_menu(menus.view.addMenu(_("Go to")), window)
     _view_menu(menus.view, window)
     _preferences(menus.view, window)
@@ -39,14 +44,12 @@ def finish_menus(window: "MainWindow") -> None:
 def _go_to_menu(menu: QMenu, window: "MainWindow") -> None:
     add_action(menu, _("Search"), partial(window.go_to, window.search), "Ctrl+F")
     add_action(menu, _("Map"), partial(window.go_to, window.map), "Ctrl+0")
-    parts = [
-        (tabs.tabText(i), tabs.widget(i))
-        for tabs in (window.side, window.bottom)
-        for i in range(tabs.count())
-    ]
-    for number, (title, part) in enumerate([*parts, (_("List of layers"), window.layers)], 1):
-        assert part
-        add_action(menu, title, partial(window.go_to, part), f"Ctrl+{number}" * (number < 10))
+    keys = {window.inspector: "Ctrl+6", window.table: "Ctrl+7"}
+    for tabs in (window.side, window.bottom):
+        for panel, tab in tabs.tabs.items():
+            key = next((key for part, key in keys.items() if part is panel), "")
+            add_action(menu, tab.title, partial(window.go_to, panel), key)
+    add_action(menu, _("List of layers"), window.switch_layers, "Ctrl+8")
     add_action(menu, _("Alarms and notices"), partial(window.go_to, window.notices), "F7")
     menu.addSeparator()
     add_action(menu, _("Next part of the window"), partial(window.go_to_next_region, 1), "F6")
@@ -71,6 +74,7 @@ def _view_menu(menu: QMenu, window: "MainWindow") -> None:
     panels = menu.addMenu(_("Panels"))
     panels.addActions([dock.toggleViewAction() for dock in window.docks])
     add_action(panels, _("Reset the layout"), window.reset_docks)
+    add_action(menu, _("Fold or unfold the tables"), window.switch_fold, "F9")
     add_action(menu, _("Hide or show all panels"), window.switch_panels, "F12")
     add_action(menu, _("Full screen"), switch_full_screen, "F11")
     menu.addSeparator()

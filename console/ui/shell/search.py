@@ -16,9 +16,9 @@ from console.ui.kit.base_map import BaseMap
 from console.ui.kit.jobs import Job
 from console.ui.kit.overlay import MapPin, Overlay
 from console.ui.kit.session import Session
-from console.ui.kit.widgets import column, icon, label, listing, show_text, tip
+from console.ui.kit.widgets import column, frame, icon, label, listing, show_text, tip
 
-_MOST_IN_VIEW = 7
+_MOST_IN_VIEW, _WIDTH = 7, 290
 
 
 class SearchBox(QWidget):
@@ -40,7 +40,10 @@ class SearchBox(QWidget):
         )
         self.results = listing("")
         self.message = label(tone="muted", wrap=True)
-        self.setLayout(column(self.text, self.message, self.results, margin=6))
+        card = frame(column(self.text, self.message, self.results, margin=1, spacing=0), "float")
+        self.message.setContentsMargins(8, 4, 8, 4)
+        self.setLayout(column(card, margin=8))
+        self.setFixedWidth(_WIDTH)
         self._job = Job(self)
         self._job.done.connect(self._take)
         self._job.failed.connect(lambda cause: show_text(self.message, cause))
@@ -54,6 +57,7 @@ class SearchBox(QWidget):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Down and self._found:
+            self.results.show()
             self.results.setFocus(Qt.FocusReason.TabFocusReason)
         elif event.key() == Qt.Key.Key_Escape and self.text.text():
             self.text.clear()
@@ -105,6 +109,7 @@ class SearchBox(QWidget):
 
     def _go(self, index: int) -> None:
         found, session = self._found[index], self._session
+        self.results.hide()  # it would cover the map
         self.went.emit()
         if isinstance(found, Subject):
             session.reveal(found, zoom=True)

@@ -28,7 +28,7 @@ from console.ui.kit.widgets import (
 )
 from console.wording import DRILL_MARK
 
-_FIXED_WIDTH, _CHIP_WIDTH = 690, 310
+_FIXED_WIDTH, _CHIP_WIDTH = 650, 310
 _LONGEST_NAME = 14
 _LOOKS = {
     LinkState.DOWN: ("lan-disconnect", "danger"),
@@ -68,7 +68,6 @@ class TopBar(QFrame):
         self._chip_row, self._extra_row = row(), row()
         drill = label(_(DRILL_MARK), "drill")
         layout = row(
-            label(_("Honbu"), "title"),
             self.profile,
             self.clock,
             label("JST"),

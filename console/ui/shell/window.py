@@ -7,14 +7,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QPoint, Qt, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent
-from PySide6.QtWidgets import (
-    QBoxLayout,
-    QGridLayout,
-    QMenu,
-    QPushButton,
-    QToolBar,
-    QWidget,
-)
+from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 from shapely import Point
 
 from console.i18n import _
@@ -28,6 +21,7 @@ from console.ui.kit.notices import Notices
 from console.ui.kit.session import Session
 from console.ui.kit.widgets import Banner, ask, button, column, frame, no_mnemonic
 from console.ui.kit.working_panel import WorkingPanel
+from console.ui.kit.workspaces import find_workspace
 from console.ui.map.interactive import MapView
 from console.ui.shell.actions import actions_at, actions_for
 from console.ui.shell.docks import DockedWindow
@@ -35,12 +29,15 @@ from console.ui.shell.excepthook import UnexpectedErrorBanner
 from console.ui.shell.inspector.panel import Inspector
 from console.ui.shell.installers import INSTALLERS
 from console.ui.shell.layer_list import LayerList
+from console.ui.shell.map_area import MapArea
 from console.ui.shell.menus import finish_menus
 from console.ui.shell.search import SearchBox
 from console.ui.shell.table.panel import TablePanel
 from console.ui.shell.timeline import Timeline
 from console.ui.shell.top_bar import TopBar
 from console.ui.shell.welcome import Welcome
+
+_LAYOUT_VERSION = 2  # a layout saved before there were workspaces does not suit them
 
 
 class MainWindow(DockedWindow):
@@ -69,6 +66,7 @@ class MainWindow(DockedWindow):
         self.search, self.layers = SearchBox(session), LayerList(session)
         self.inspector, self.table = Inspector(session), TablePanel(session)
         self.welcome = Welcome(
+            session,
             partial(readiness.open_checklist, self),
             lambda: self.profile_requested.emit(DRILL),
             choose_files,
@@ -82,7 +80,7 @@ class MainWindow(DockedWindow):
         self.top_bar.profile_chosen.connect(self.profile_requested)
         self.map.menu_requested.connect(self._show_map_menu)
         self.search.went.connect(lambda: keyboard.enter(self.map))
-        session.picture_changed.connect(self._on_picture)
+        self.workspace_changed.connect(self._on_workspace)
         session.pick_changed.connect(self._on_pick)
         session.selection_changed.connect(self._on_selection)
         session.table_requested.connect(lambda: self.show_panel(self.table))
@@ -102,29 +100,17 @@ class MainWindow(DockedWindow):
         return self.top_bar.add_chip(glyph, tone, on_click)
 
     def _lay_out(self) -> None:
-        top = QToolBar(movable=False)
-        top.setObjectName("top")
-        top.toggleViewAction().setVisible(False)
-        top.addWidget(frame(column(self.top_bar, self.notices, spacing=0)))
-        self.addToolBar(top)
+        top = frame(column(self.top_bar, self.notices, spacing=0))
+        self.add_bar("top", top, Qt.ToolBarArea.TopToolBarArea)
         self.notices.add(self.error_banner, first=True)
-        stack = QGridLayout()  # the prompt lies over the map, which must not move as staff aim
-        stack.addWidget(self.map, 0, 0, 1, 2)
-        stack.addWidget(self.prompt, 0, 0, Qt.AlignmentFlag.AlignTop)
-        stack.setColumnStretch(0, 1)
-        stack.setColumnMinimumWidth(1, 50)  # clear of the zoom buttons
-        centre = column(stack, self.timeline, spacing=0)
-        centre.setStretch(0, 1)
-        self.setCentralWidget(frame(centre))
-        over_map = self.map.layout()
-        assert isinstance(over_map, QBoxLayout)
-        over_map.insertWidget(1, self.welcome, alignment=Qt.AlignmentFlag.AlignCenter)
-        over_map.insertStretch(2)
-        left = column(self.search, self.layers, spacing=0)
-        left.setStretch(1, 1)
-        self.dock(frame(left), {_("Details"): self.inspector}, {_("Table"): self.table})
+        self.setCentralWidget(
+            MapArea(self.session, self.map, self.search, self.prompt, self.welcome, self.timeline)
+        )
+        self.dock(find_workspace(self.session.settings.workspace), self.layers)
+        self.add_side_panel(self.inspector, _("Details"))
+        self.add_bottom_panel(self.table, _("Table"))
         self._regions = (
-            *(self.top_bar, self.notices, self.search, self.layers),
+            *(self.top_bar, self.notices, self.rail, self.layers, self.search),
             *(self.map, self.timeline, self.side, self.bottom),
         )
         self.resize(1600, 950)
@@ -134,18 +120,18 @@ class MainWindow(DockedWindow):
         settings = self.session.settings
         if not self.restoreGeometry(QByteArray.fromBase64(settings.window_geometry.encode())):
             self.resize(self.size().boundedTo(self.screen().availableSize()))
+        self.reset_docks()
+        self.restoreState(QByteArray.fromBase64(settings.window_docks.encode()), _LAYOUT_VERSION)
+        self.make_room(anew=True)
         self.show()
-        if not self.restoreState(QByteArray.fromBase64(settings.window_docks.encode())):
-            self.reset_docks()
-        self.make_room()
         self.map.setFocus()
 
     def take_over_from(self, old: "MainWindow") -> None:
         """Carry on where staff were, after a change of language or colours."""
         self.session.at, self.session.hidden = old.session.at, old.session.hidden
         self.session.selected = old.session.selected
-        self.side.setCurrentIndex(old.side.currentIndex())
-        self.bottom.setCurrentIndex(old.bottom.currentIndex())
+        self.side.take_over_from(old.side)
+        self.bottom.take_over_from(old.bottom)
         for panel in self.findChildren(WorkingPanel):
             if previous := old.findChild(type(panel)):
                 panel.take_over_from(previous)
@@ -154,10 +140,11 @@ class MainWindow(DockedWindow):
         )
 
     def remember(self) -> None:
-        """Save the window's size and layout in the settings."""
+        """Save the window's size, workspace and layout in the settings."""
         settings = self.session.settings
+        settings.workspace = self.workspace.key
         settings.window_geometry = self.saveGeometry().toBase64().toStdString()
-        settings.window_docks = self.saveState().toBase64().toStdString()
+        settings.window_docks = self.saveState(_LAYOUT_VERSION).toBase64().toStdString()
         settings.save()
 
     def go_to_next_region(self, step: int) -> None:
@@ -214,8 +201,9 @@ class MainWindow(DockedWindow):
         self.session.close()
         self.closed.emit()
 
-    def _on_picture(self) -> None:
-        self.welcome.setVisible(bool(self.session.picture and self.session.picture.is_empty))
+    def _on_workspace(self) -> None:
+        for part in (self.layers, self.table, self.inspector, self.welcome):
+            part.enter(self.workspace)
 
     def _on_pick(self) -> None:
         self.prompt.say(self.session.pick.prompt if self.session.pick else "")

@@ -9,6 +9,7 @@ from console.operations.entry.ending import endable
 from console.ui.features import Host
 from console.ui.features.bulletins.panel import BulletinsPanel
 from console.ui.features.bulletins.strip import BulletinStrip
+from console.ui.kit import workspaces
 from console.ui.kit.menus import add_action
 from console.ui.kit.session import ContextAction
 
@@ -19,7 +20,7 @@ def install(host: Host) -> None:
     strip, panel = BulletinStrip(session), BulletinsPanel(session)
     host.notices.add(strip.alarm, first=True)
     host.notices.add(strip, first=True)
-    host.add_bottom_panel(panel, _("Bulletins"), wide=True)
+    host.add_bottom_panel(panel, _("Bulletins"), workspace=workspaces.OVERVIEW, wide=True)
     add_action(host.menus.report, _("Civil-protection alert…"), partial(_raise_alert, host))
     session.bulletin_requested.connect(lambda: host.show_panel(panel))
     session.offers.append(partial(_offers, host))

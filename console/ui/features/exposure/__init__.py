@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QWidget
 from console.i18n import _
 from console.layers.subject import Subject
 from console.ui.features import Host
+from console.ui.kit import workspaces
 from console.ui.kit.menus import add_action
 from console.ui.kit.session import ContextAction
 
@@ -19,7 +20,8 @@ def install(host: Host) -> None:
     def panel() -> QWidget:
         from console.ui.features.exposure.panel import ExposurePanel
 
-        host.add_bottom_panel(made := ExposurePanel(host.session), _("People affected"), wide=True)
+        made = ExposurePanel(host.session)
+        host.add_bottom_panel(made, _("People affected"), workspace=workspaces.OVERVIEW, wide=True)
         return made
 
     def offers(subject: Subject) -> Iterator[ContextAction]:

@@ -19,6 +19,7 @@ from console.ui.features.medical.teams_panel import TeamsPanel, release_team, se
 from console.ui.features.medical.transfer_panel import TransferPanel
 from console.ui.forms import open_form
 from console.ui.forms.chooser import choose_hospital
+from console.ui.kit import workspaces
 from console.ui.kit.menus import add_action
 from console.ui.kit.session import ContextAction
 
@@ -33,8 +34,12 @@ _STEP_TEXTS = {
 def install(host: Host) -> None:
     """Add the transfer and dispatch panels, and their forms and actions, to the window."""
     session, menu = host.session, host.menus.report
-    host.add_side_panel(panel := TransferPanel(session), _("Transfer"))
-    host.add_bottom_panel(DispatchPanel(session), _("Dispatch"), wide=True)
+    host.add_side_panel(
+        panel := TransferPanel(session), _("Transfer"), workspace=workspaces.MEDICAL
+    )
+    host.add_bottom_panel(
+        DispatchPanel(session), _("Dispatch"), workspace=workspaces.MEDICAL, wide=True
+    )
     add_action(menu, _("Hospital status…"), partial(choose_hospital, host.widget, session))
     add_action(menu, _("Patient…"), partial(open_form, host.widget, session, "patient"), "Ctrl+N")
     helicopters = menu.addMenu(_("Helicopters"))
@@ -50,7 +55,7 @@ def install(host: Host) -> None:
 
 def install_teams(host: Host) -> None:
     """Add the panel of teams, and the actions that assign and release one."""
-    host.add_bottom_panel(TeamsPanel(host.session), _("Field teams"))
+    host.add_bottom_panel(TeamsPanel(host.session), _("Field teams"), workspace=workspaces.MEDICAL)
     host.session.offers.append(partial(_team_offers, host))
 
 

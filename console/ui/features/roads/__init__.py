@@ -12,6 +12,7 @@ from console.operations.roads import closures
 from console.ui.features import Host
 from console.ui.features.roads import decisions
 from console.ui.features.roads.panel import RoadsPanel
+from console.ui.kit import workspaces
 from console.ui.kit.menus import add_action
 from console.ui.kit.session import ContextAction
 
@@ -19,7 +20,7 @@ from console.ui.kit.session import ContextAction
 def install(host: Host) -> None:
     """Add the roads panel and its actions to the window."""
     session = host.session
-    host.add_side_panel(panel := RoadsPanel(session), _("Roads"))
+    host.add_side_panel(panel := RoadsPanel(session), _("Roads"), workspace=workspaces.ROADS)
     add_action(host.menus.report, _("Close a road…"), panel.ask_to_close)
     add_action(host.menus.report, _("Reopen a road…"), panel.ask_to_reopen)
     session.route_requested.connect(lambda: host.show_panel(panel))

@@ -27,6 +27,7 @@ from console.ui.kit.widgets import (
     scrolling,
     show_text,
 )
+from console.ui.kit.workspaces import Workspace
 from console.ui.shell.actions import actions_for
 from console.ui.shell.inspector.gallery import Gallery, Photo, read_photos
 from console.ui.shell.inspector.history import HistoryView, PastReport, read_history
@@ -81,6 +82,10 @@ class Inspector(QWidget):
         session.selection_changed.connect(self._on_selection)
         session.picture_changed.connect(self._update)
         self._update()
+
+    def enter(self, workspace: Workspace) -> None:
+        """Lead with a workspace's figures."""
+        self._session.select(None)
 
     def _on_selection(self) -> None:
         self.history.hide()

@@ -10,6 +10,7 @@ from console.layers.groups import grouped
 from console.ui.kit.jobs import Job, in_turn
 from console.ui.kit.session import Session
 from console.ui.kit.widgets import STRETCH, column, label, row, set_tone
+from console.ui.kit.workspaces import Workspace
 from console.ui.shell.table.model import (
     STATE_COLUMN,
     Arrangement,
@@ -32,6 +33,7 @@ class TablePanel(QWidget):
         self.shown: Arrangement | None = None
         self._requested: object = None
         self._was_chosen = False
+        self._leading: tuple[str, ...] = ()
         self._is_following = False
         self.layer = QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.layer.setMaxVisibleItems(30)
@@ -67,6 +69,12 @@ class TablePanel(QWidget):
         session.selection_changed.connect(self._on_selection)
         session.table_requested.connect(self.show_layer)
 
+    def enter(self, workspace: Workspace) -> None:
+        """Go back to the layer that a workspace leads with."""
+        self._leading, self._was_chosen = workspace.table_kinds, False
+        self.filter.clear()
+        self._on_picture()
+
     def show_layer(self, kind: str, wanted: str) -> None:
         """Show this kind of subject, filtered by the text `wanted`."""
         self._was_chosen = True
@@ -79,9 +87,8 @@ class TablePanel(QWidget):
             for kind in itertools.chain.from_iterable(grouped(views).values()):
                 if self.layer.findData(kind) < 0:
                     self.layer.addItem(_(views[kind].layer.title), kind)
-        if not self._was_chosen and (
-            filled := [kind for kind, view in views.items() if view.subjects]
-        ):
+        filled = [kind for kind in (*self._leading, *views) if views and views[kind].subjects]
+        if filled and not self._was_chosen:
             self.layer.setCurrentIndex(self.layer.findData(filled[0]))
         self._arrange()
 

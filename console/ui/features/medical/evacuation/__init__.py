@@ -10,15 +10,21 @@ from console.operations.medical.outgoing import has_patients_to_send
 from console.ui.features import Host
 from console.ui.features.medical.evacuation.panel import EvacuationPanel
 from console.ui.features.medical.evacuation.resupply_panel import ResupplyPanel, report_supplies
+from console.ui.kit import workspaces
 from console.ui.kit.session import ContextAction
 
 
 def install(host: Host) -> None:
     """Add the evacuation and resupply panels, and their actions, to the window."""
     host.add_bottom_panel(
-        panel := EvacuationPanel(host.session), _("Hospital evacuation"), wide=True
+        panel := EvacuationPanel(host.session),
+        _("Hospital evacuation"),
+        workspace=workspaces.MEDICAL,
+        wide=True,
     )
-    host.add_bottom_panel(ResupplyPanel(host.session), _("Resupply"), wide=True)
+    host.add_bottom_panel(
+        ResupplyPanel(host.session), _("Resupply"), workspace=workspaces.MEDICAL, wide=True
+    )
     host.session.offers.append(partial(_offers, host, panel))
 
 
