@@ -6,9 +6,9 @@ A closure renews only the shortcuts above it. A search then needs just the core 
 never eliminated, and the few nodes above its own origins and destinations.
 """
 
-import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -66,8 +66,11 @@ class Hierarchy:
             return self.slot_weights
         is_stale = np.zeros(arcs.node_count, bool)
         is_stale[arcs.tails[changed]] = is_stale[arcs.heads[changed]] = True
-        self._add_ancestors(is_stale)
-        return self._renewed(self.slot_weights.copy(), is_stale, arcs, weights)
+        below, core = self._add_ancestors(is_stale), self.rounds[-1]
+        in_core = core + np.flatnonzero(is_stale[self.lows[core:]] & is_stale[self.highs[core:]])
+        return self._renewed(
+            self.slot_weights.copy(), np.r_[below, in_core], is_stale, arcs, weights
+        )
 
     def table(
         self, arcs: Arcs, weights: Floats, origins: Sequence[Entrances], targets: Integers
@@ -75,33 +78,33 @@ class Hierarchy:
         """Return, for each origin, the least weight to each target node."""
         unknown = np.flatnonzero(self.slots < 0)
         unknown = unknown[arcs.tails[unknown] != arcs.heads[unknown]]
-        is_needed, core = np.zeros(arcs.node_count, bool), self.rounds[-1]
+        is_needed = np.zeros(arcs.node_count, bool)
         for nodes in (targets, arcs.tails[unknown], arcs.heads[unknown], *map(list, origins)):
             is_needed[nodes] = True
-        pairs = self._add_ancestors(is_needed)
-        is_needed[self.lows[core:]] = is_needed[self.highs[core:]] = True
-        costs = self.customise(arcs, weights)
+        pairs, costs = self._add_ancestors(is_needed), self.customise(arcs, weights)
         # A slot that its witnesses still beat is on no quickest way.
-        is_useful = costs[2 * core :] <= costs[self.witnesses[0]] + costs[self.witnesses[1]]
-        slots = np.r_[2 * pairs, 2 * pairs + 1, 2 * core + np.flatnonzero(is_useful)]
-        slots = slots[costs[slots] < np.inf]
-        tails, heads = self._ends(slots)
-        number, costs = np.cumsum(is_needed) - 1, np.r_[costs[slots], weights[unknown]]
-        tails, heads = np.r_[tails, arcs.tails[unknown]], np.r_[heads, arcs.heads[unknown]]
+        in_core = costs.take(self._core[0])
+        useful = np.flatnonzero(in_core <= costs.take(self._core[3]) + costs.take(self._core[4]))
+        lows, highs = self.lows[pairs], self.highs[pairs]
+        tails = np.r_[self._core[1, useful], lows, highs, arcs.tails[unknown]]
+        heads = np.r_[self._core[2, useful], highs, lows, arcs.heads[unknown]]
+        costs = np.r_[in_core[useful], costs[2 * pairs], costs[2 * pairs + 1], weights[unknown]]
+        is_needed[tails] = is_needed[heads] = True
+        number = np.cumsum(is_needed, dtype=np.int32) - 1
         small = Arcs.of(number[tails], number[heads], np.arange(len(costs)), int(is_needed.sum()))
         costs = costs[small.labels]
         starts = ({int(number[node]): cost for node, cost in way.items()} for way in origins)
         return [small.search(costs, start)[0][number[targets]] for start in starts]
 
     def _weighed(self, arcs: Arcs, weights: Floats) -> Self:
-        everything = np.ones(arcs.node_count, bool)
-        costs = self._renewed(np.empty(2 * len(self.lows)), everything, arcs, weights)
+        pairs, everything = np.arange(len(self.lows)), np.ones(arcs.node_count, bool)
+        costs = self._renewed(np.empty(2 * len(pairs)), pairs, everything, arcs, weights)
         return replace(self, arc_weights=weights, slot_weights=costs)
 
-    def _renewed(self, costs: Floats, is_stale: Mask, arcs: Arcs, weights: Floats) -> Floats:
-        """Work out afresh the weights of the slots between stale nodes, from the bottom up."""
-        pairs = np.flatnonzero(is_stale[self.lows])
-        pairs = pairs[is_stale[self.highs[pairs]]]
+    def _renewed(
+        self, costs: Floats, pairs: Integers, is_stale: Mask, arcs: Arcs, weights: Floats
+    ) -> Floats:
+        """Work out afresh the weights of the pairs between stale nodes, from the bottom up."""
         costs[2 * pairs] = costs[2 * pairs + 1] = np.inf
         own = ragged.take_rows(arcs.rows, np.flatnonzero(is_stale))[0]
         own = own[is_stale[arcs.heads[own]] & (self.slots[own] >= 0)]
@@ -116,11 +119,31 @@ class Hierarchy:
 
     def _add_ancestors(self, is_marked: Mask) -> Integers:
         """Mark every node above the marked ones, and return the pairs that lead there."""
-        found = [np.empty(0, np.intp)]
-        for start, end in itertools.pairwise(self.rounds.tolist()):
-            found.append(start + np.flatnonzero(is_marked[self.lows[start:end]]))
-            is_marked[self.highs[found[-1]]] = True
-        return np.concatenate(found)
+        firsts, sizes = self._upward
+        found: list[Integers] = [np.empty(0, np.intp)]
+        nodes = np.flatnonzero(is_marked[: len(firsts)])
+        while len(nodes):
+            found.append(ragged.ranges(firsts[nodes], sizes[nodes]))
+            above = self.highs[found[-1]]
+            nodes = np.unique(above[~is_marked[above]])
+            is_marked[nodes] = True
+        return np.sort(np.concatenate(found))
+
+    @cached_property
+    def _upward(self) -> tuple[Integers, Integers]:
+        """By node, where its pairs start and how many they are. A node of the core has none."""
+        lows = self.lows[: self.rounds[-1]]
+        sizes = np.bincount(lows, minlength=self.highs.max(initial=0) + 1).astype(np.int32)
+        firsts, starts = np.zeros_like(sizes), np.flatnonzero(np.diff(lows, prepend=-1))
+        firsts[lows[starts]] = starts
+        return firsts, sizes
+
+    @cached_property
+    def _core(self) -> Integers:
+        """Rows of the core's slots, tails, heads and two witnesses, sorted by tail for a search."""
+        slots = np.arange(2 * self.rounds[-1], 2 * len(self.lows), dtype=np.int32)
+        columns = np.vstack([slots, *self._ends(slots), self.witnesses])
+        return np.ascontiguousarray(columns[:, np.argsort(columns[1], kind="stable")])
 
     def _ends(self, slots: Integers) -> tuple[Integers, Integers]:
         lows, highs, is_down = self.lows[slots >> 1], self.highs[slots >> 1], slots & 1
