@@ -19,6 +19,7 @@ from console.routing.router import Router
 from console.server import Server
 from console.server.access import Grant, Tokens
 from tests.extracts import Extract, lon_lat, p, square
+from tests.reports import hospital, put, status
 
 
 @pytest.fixture
@@ -54,6 +55,16 @@ def test_an_atlas_is_built_described_copied_and_replaced(honbu, noon, extract, t
         honbu("atlas", "use", copy).json["edition"] == honbu("atlas", "info", copy).json["edition"]
     )
     assert metres(honbu, noon) == 6000
+
+
+def test_hospitals_are_ranked_by_the_atlas_roads(honbu, noon, tmp_path):
+    extract = square(access="no").write(tmp_path / "a.osm")
+    atlas = build_atlas([extract], tmp_path / "a.atlas").atlas
+    for name, place in (("across", p(2000, 0)), ("along", p(1000, 2000))):
+        put(noon, hospital(name, place.x, place.y), status(name, "operating", "11:00"))
+    asked = "transfer", "--store", noon.path, "--from", lon_lat(0, 0)
+    for more, order in (((), ["across", "along"]), (("--atlas", atlas.path), ["along", "across"])):
+        assert [found["id"] for found in honbu(*asked, *more).json["candidates"]] == order
 
 
 def test_beyond_the_area_only_main_roads_are_kept_and_nothing_is_called_cut_off(tmp_path):
