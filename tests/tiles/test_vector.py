@@ -97,6 +97,16 @@ def test_each_schema_gives_the_same_town(tmp_path, schema, write):
     )
 
 
+def test_the_empty_part_of_a_regional_files_tile_is_not_land(tmp_path):
+    layers = {
+        "WA": [(shapely.box(0, 0, 1024, 1024), {})],
+        "Anno": [(shapely.Point(4000, 4000), {"vt_code": 345, "vt_text": "湾"})],
+    }
+    with opened(write_mbtiles(tmp_path / "a", {HOME: vector_tile(layers)})) as streets:
+        tile = streets.tile(HOME)
+    assert tile.boxes[tile.kinds == Kind.LAND].tolist() == [[0, 0, 0.25, 0.25]]
+
+
 def test_a_file_without_any_sea_is_not_trusted_to_say_where_land_is(tmp_path):
     sea = {"water": [(shapely.box(0, 0, 99, 99), {"class": "ocean"})]}
     with_sea = town_tiles("openmaptiles") | {

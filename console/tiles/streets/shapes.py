@@ -40,10 +40,10 @@ class StreetTile:
         return cls(parts, xy.astype(np.float32), roles[:, 2:])
 
     @classmethod
-    def of_land(cls) -> "StreetTile":
-        """Return a tile that is all land, to lay the sea on."""
+    def of_land(cls, box: Sequence[float] = (0, 0, 1, 1)) -> "StreetTile":
+        """Return a tile with a rectangle of land, to lay the sea on."""
         roles = np.array([(Kind.LAND, SURFACE, "", "")], dtype=object)
-        return cls.of(roles, np.array([len(_SQUARE)]), _SQUARE)
+        return cls.of(roles, np.array([len(_SQUARE)]), np.where(_SQUARE, box[2:], box[:2]))
 
     @classmethod
     def joined(cls, tiles: Sequence["StreetTile"]) -> "StreetTile":

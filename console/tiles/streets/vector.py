@@ -33,6 +33,7 @@ _UNKNOWN_SCHEMA = N_(
     " OpenMapTiles, GSI's optimal_bvmap and GSI's experimental_bvmap"
 )
 _TOO_COARSE = N_("its vector tiles stop at a zoom too far out to show streets")
+_FILLED_FROM_ZOOM = 13
 _TILES_SAMPLED, _TILES_SEARCHED = 60, 1_000
 _WORLD = (-180, -180, 180, 180)
 _MALFORMED = (ValueError, LookupError, TypeError, OverflowError, struct.error)
@@ -61,7 +62,7 @@ class VectorStreets(StreetSource):
             return None
         coarsest = address.ancestor(address.z - self.zooms[0])
         has_sea = self._schema.always_has_sea or self._has_sea(coarsest)
-        return StreetTile.joined([StreetTile.of_land()] * has_sea + pieces)
+        return StreetTile.joined([*_land_under(pieces, address.z), *pieces] if has_sea else pieces)
 
     def places(self, near: tuple[float, float]) -> NamedPlaces:
         """Return the places in the thousand detailed tiles nearest to a point in the plane."""
@@ -141,6 +142,17 @@ class VectorStreets(StreetSource):
             )
             found.add(address, StreetTile.joined(pieces or ()))
         return found.indexed()
+
+
+def _land_under(pieces: list[StreetTile], zoom: int) -> Iterator[StreetTile]:
+    """Yield land as far as a tile's shapes reach, or in a coarse tile as far as its water does.
+
+    A regional file's coarse tiles are only partly filled, and the empty part may be open sea.
+    """
+    kinds = range(FIRST_NAME) if zoom >= _FILLED_FROM_ZOOM else (Kind.SEA, Kind.WATER)
+    boxes = [piece.boxes[np.isin(piece.kinds, kinds)] for piece in pieces if len(piece.parts)]
+    if len(corners := np.concatenate([np.empty((0, 4)), *boxes]).reshape(-1, 2)):
+        yield StreetTile.of_land([*corners.min(axis=0), *corners.max(axis=0)])
 
 
 def _translate(

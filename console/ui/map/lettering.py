@@ -16,7 +16,7 @@ PixelBox = tuple[float, float, float, float]  # left, top, width, height
 
 CELL = 4  # pixels
 _EDGE = 400  # a label may start this far outside the view
-_LONGEST = 22
+_LONGEST, _LONGEST_IN_LATIN = 22, 36  # characters
 _PADDING = 3  # around the text in its image
 _HALO = ((-1, -1), (0, -1), (1, -1), (1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0))
 
@@ -75,7 +75,8 @@ def _cells(left: float, top: float, width: float, height: float) -> tuple[slice,
 
 def shortened(text: str) -> str:
     """Return a name cut to the length that a label may have."""
-    return text if len(text) <= _LONGEST else text[: _LONGEST - 1] + "…"
+    longest = _LONGEST_IN_LATIN if max(text, default="") < "\u2000" else _LONGEST
+    return text if len(text) <= longest else text[: longest - 1] + "…"
 
 
 @functools.lru_cache(maxsize=8192)

@@ -30,11 +30,11 @@ class StreetDrawing:
         has_borders = any(Kind.BORDER in square.tile.kinds for square in self._squares)
         for square in self._squares:
             has_coast = Kind.LAND in square.tile.kinds
-            sea = None if has_coast else _rough_sea(square, land)
-            if self._is_close and sea:
+            sea = None if square.known_ground == square.box else _rough_sea(square, land)
+            if self._is_close and sea and not has_coast:
                 self._rough_seas[square.address] = sea
-            if self._is_close or has_coast or (has_borders and not sea):
-                self.covered += square.box.toAlignedRect()
+            is_whole = self._is_close or (has_borders and not sea)
+            self.covered += (square.box if is_whole else square.known_ground).toAlignedRect()
         if self._rough_seas and not self.note:
             self.note = _("The street map has no coastline here, so the shore is approximate")
 

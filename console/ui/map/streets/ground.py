@@ -41,17 +41,19 @@ def draw_land(
     painter: QPainter, scene: Scene, square: StreetSquare, sea: shapely.Geometry | None
 ) -> None:
     """Draw a square's land and greenery. `sea` is the bundled outlines', if it has no coast itself."""
+    painter.save()
     painter.setClipRect(square.box)
     if sea:
         _reclaim(painter, scene, square, sea)
     for group in _groups(square, scene.viewport.zoom, Kind.LAND, Kind.SEA):
         _fill(painter, scene, square, group)
-    painter.setClipping(False)
+    painter.restore()  # after setClipping(False), Qt would ignore a later clip region
 
 
 def draw_features(painter: QPainter, scene: Scene, square: StreetSquare) -> None:
     """Draw a square's water, buildings and lines."""
     zoom, levels = scene.viewport.zoom, defaultdict(list)
+    painter.save()
     painter.setClipRect(square.box)
     for group in _groups(square, zoom, Kind.SEA, FIRST_NAME):
         if group.kind < FIRST_LINE:
@@ -63,7 +65,7 @@ def draw_features(painter: QPainter, scene: Scene, square: StreetSquare) -> None
     for line, pen in (stroke for turn in sorted(levels) for stroke in levels[turn]):
         is_round = pen.widthF() >= _ROUND_FROM_WIDTH or pen.style() != Qt.PenStyle.SolidLine
         (pens.draw_paths if is_round else pens.draw_segments)(painter, line.screen, line.joins, pen)
-    painter.setClipping(False)
+    painter.restore()
 
 
 def _groups(

@@ -18,6 +18,7 @@ from console.ui.map.streets.style import FROM_ZOOM, NAMES, pick
 
 _NUMBERS = (Kind.EXPRESSWAY_NUMBER, Kind.NATIONAL_NUMBER, Kind.PREFECTURAL_NUMBER)
 _ALONG_LINES = (Kind.ROAD_NAME, Kind.STREET_NAME, Kind.WATER_NAME, Kind.RAILWAY_NAME)
+_NAMED_AFTER_OTHERS = (*_NUMBERS, Kind.STATION, Kind.JUNCTION)  # so the same text is no duplicate
 _FOLLOWS_LINES = np.isin(np.arange(256), (*_NUMBERS, *_ALONG_LINES))  # by kind
 _STRAIGHT_PIXELS = 4  # a line counts as straight while it strays no further
 _SHORTEST_PIXELS, _SPOTS_APART = 24, 170
@@ -39,19 +40,19 @@ class _Spot(NamedTuple):
 def place_street_names(
     sheet: LabelSheet, scene: Scene, squares: Sequence[StreetSquare], regions: set[str]
 ) -> int:
-    """Add the names that fit, other than `regions`, and return how many of them are districts."""
+    """Add the names that fit, and return how many are districts. `regions` are named already."""
     is_shown = scene.viewport.zoom >= FROM_ZOOM
     spots = [
         spot
         for square in squares
         for spot in (*_points(square, is_shown), *_stretches(square, is_shown))
     ]
-    placed: dict[tuple[bool, str], list[tuple[float, float]]] = defaultdict(list)
+    placed: dict[tuple[Kind | None, str], list[tuple[float, float]]] = defaultdict(list)
     districts = 0
     for spot in sorted(spots)[:_MOST_TRIED]:
         kind, here = Kind(spot.kind), (spot.x, spot.y)
-        others = placed[kind in _NUMBERS, spot.text]
-        if spot.text in regions:
+        others = placed[kind if kind in _NAMED_AFTER_OTHERS else None, spot.text]
+        if kind == Kind.WARD and spot.text in regions:
             continue
         if spot.text and any(math.dist(here, other) < NAMES[kind].apart for other in others):
             continue

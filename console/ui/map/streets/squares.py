@@ -9,6 +9,7 @@ from PySide6.QtCore import QRectF
 from console.geo.mercator import Points
 from console.ragged import Integers
 from console.tiles.grid import Tile, TileBlock
+from console.tiles.streets.kinds import Kind
 from console.tiles.streets.shapes import StreetTile
 from console.tiles.streets.source import COARSEST_ZOOM, StreetSource
 from console.ui.map.viewport import Viewport
@@ -29,6 +30,14 @@ class StreetSquare(NamedTuple):
     def to_screen(self, xy: NDArray[np.floating[Any]]) -> Points:
         """Convert positions in the tile to pixels."""
         return np.asarray(xy * np.float64(self.side) + self.corner)
+
+    @property
+    def known_ground(self) -> QRectF:
+        """The pixels in which the tile itself says what is land and what is sea."""
+        if Kind.LAND not in self.tile.kinds[:1]:
+            return QRectF()
+        (left, top), (right, bottom) = self.to_screen(self.tile.boxes[0].reshape(2, 2)).tolist()
+        return QRectF(left, top, right - left, bottom - top) & self.box
 
     def parts_within(self, margin: float) -> Integers:
         """Return the indexes of the parts that come within so many pixels of the square."""
