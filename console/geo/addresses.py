@@ -16,6 +16,7 @@ _SECTION = re.compile("大字|(?<![十文])字")
 _VARIANTS = str.maketrans(
     "がガの之澤濱邊邉嶋龍舘竈籠曾鷗檮惠國ッ", "ケケノノ沢浜辺辺島竜館釜篭曽鴎梼恵国ツ"
 )
+_VARIANT = re.compile(f"[{''.join(map(chr, _VARIANTS))}]")
 _LOT = re.compile(r"(?<=\d)(番地?ノ?|丁目|号|ノ|[−‐ー―–])")
 _DIGITS = "〇一二三四五六七八九"
 
@@ -70,7 +71,8 @@ def spelled_out(address: str) -> str:
 
 def address_key(name: str) -> str:
     """Return a name in the one spelling by which it is looked up."""
-    return _SECTION.sub("", fold(name)).translate(_VARIANTS)
+    key = _SECTION.sub("", fold(name))
+    return key.translate(_VARIANTS) if _VARIANT.search(key) else key
 
 
 @functools.cache
