@@ -23,6 +23,7 @@ from console.ui.kit.session import Session
 from console.ui.kit.widgets import STRETCH, button, listing, row, show_text
 
 _T = TypeVar("_T")
+_SIZE = 720, 480
 
 
 class _TickList(Generic[_T]):
@@ -30,7 +31,7 @@ class _TickList(Generic[_T]):
 
     def __init__(self, *headings: str) -> None:
         self.widget = listing(*headings)
-        self.widget.setMinimumSize(760, 240)
+        self.widget.setMinimumHeight(160)
         self._rows: list[tuple[QTreeWidgetItem, _T]] = []
 
     def add(self, value: _T, cells: Sequence[str], *, ticked: bool) -> QTreeWidgetItem:
@@ -57,6 +58,7 @@ class UnlistedDialog(DecisionDialog):
 
     def __init__(self, parent: QWidget, session: Session, kind: str | None = None) -> None:
         super().__init__(parent, session, _("No longer listed"))
+        self.resize(*_SIZE)
         self._ends = True
         self.subjects = _TickList[Subject](_("Name"), _("Kind"), _("State"), _("Missing from"))
         self.keep = button(_("They still hold"), self._keep)
@@ -117,6 +119,7 @@ class PartDialog(DecisionDialog):
         super().__init__(
             parent, session, _("Separate {name} into two").format(name=subject.name), _("Loading…")
         )
+        self.resize(*_SIZE)
         self._subject = subject
         self.places = _TickList[Description](
             _("Name"),
