@@ -136,13 +136,14 @@ def _may_be_inferred(mapping: Mapping, path: str, column: ColumnSample) -> bool:
     """Return whether a property may come from a heading that is not listed.
 
     A wrong id would join different subjects, so one is inferred only where the kind depends on it
-    and the heading says whose it is: 観測局コード, but not 番号.
+    and it is a long code, or the heading says whose it is: 観測局コード, but not 番号.
     """
     if path.startswith("message/"):  # who may read a report is never guessed
         return False
     is_id = path in (OWN_ID, "_number") or path.endswith("Id")
     is_needed = path in (*mapping.required, *mapping.deciding)
-    return not is_id or (is_needed and bool(column.wording.concepts & mapping.topics))
+    is_its_own = column.wording.concepts & mapping.topics or column.share("longCode") > MOST
+    return not is_id or (is_needed and bool(is_its_own))
 
 
 def _contradicts(mapping: Mapping, path: str, column: ColumnSample) -> bool:

@@ -227,8 +227,23 @@ def _by_headings(mapping: Mapping, read: Assignment, columns: Sequence[ColumnSam
     is_reworded = bool(groups) and not mapping.exact and all(said & group for group in groups)
     named = read.best.get(NAME)
     is_named = named and named.column.wording.concepts & mapping.topics
-    topical = [heading for heading in _sure(read) if _is_topical(mapping, heading)]
-    return _REWORDED if is_reworded or is_named or len(topical) > 1 else 0
+    return _REWORDED if is_reworded or is_named or _is_on_topic(mapping, read, columns) else 0
+
+
+def _is_on_topic(mapping: Mapping, read: Assignment, columns: Sequence[ColumnSample]) -> bool:
+    """Return whether one heading names the topic, and another is read as what the kind is about."""
+    topical = {
+        column.heading
+        for column in columns
+        if _is_topical(mapping, column.heading) and "nearest" not in column.wording.concepts
+    }
+    telling = {
+        match.column.heading
+        for path, match in read.best.items()
+        if match.is_sure
+        and (path in (*mapping.deciding, *mapping.needs) or match.column.heading in topical)
+    }
+    return bool(topical and telling) and len(topical | telling) > 1
 
 
 def _typical_column(mapping: Mapping, columns: Sequence[ColumnSample]) -> str:
