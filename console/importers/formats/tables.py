@@ -22,6 +22,7 @@ _Line = tuple[int, Sequence[Any]]
 
 _DELIMITERS = ",\t;|"
 _NOTES = ("※", "#", "*", "注", "（注", "(注", "以上", "出典", "資料")
+_UNIT = re.compile(r"[(（\[][^\W\d]{1,5}[)）\]]|[-人名戸軒棟床度°%]|世帯|k?m")
 _CAPTION = re.compile(r"[【＜<〔].*[】＞>〕]|[■◆].+")
 
 csv.field_size_limit(2**27)
@@ -150,7 +151,8 @@ def _stacked(header: list[str], body: list[_Line]) -> tuple[list[str], list[_Lin
 
 
 def _problem(words: list[str], header: list[str], *, is_cut: bool) -> str:
-    if not any(words[1:]) and (words[0].startswith(_NOTES) or _CAPTION.fullmatch(words[0])):
+    is_note = not any(words[1:]) and (words[0].startswith(_NOTES) or _CAPTION.fullmatch(words[0]))
+    if is_note or all(map(_UNIT.fullmatch, filter(None, words))):
         return _("it is a note, not a row of the table")
     if is_cut or any(words[len(header) :]):
         message = _("it has {found} cells under {expected} headings")

@@ -240,6 +240,11 @@ def test_a_water_point_marked_as_ended_is_not_offered(load):
     assert load(table, "給水所.csv").states == {"closed": 1, "not-reported": 1}
 
 
+def test_a_row_of_units_is_no_regulation(load):
+    result = load(f"路線名,規制内容,緯度,経度\n,,(度),(度)\n架空線,通行止,{AT}\n")
+    assert (result.states, result.rejected) == ({"closed": 1}, 1)
+
+
 def test_a_date_with_no_year_only_warns(load):
     result = load("避難所名,確認日\na,07/09\n")
     assert (result.rejected, len(result.warnings)) == (0, 1)
