@@ -2,14 +2,15 @@
 
 from console.layers.picture import PictureLoader
 from console.misp.compose import compose
-from console.operations.command.form4.tally import Scope, tally
+from console.operations.totals.scope import Scope
+from console.operations.totals.tally import tally
 from tests.reports import at
 
 HIRATSUKA, KAMAKURA, FUJISAWA = "14203", "14204", "14205"
 
 
 def casualty(name, when, people=1, harm="死者", where=HIRATSUKA, **values):
-    said = {"municipality": where, "casualtyType": harm, "people": people}
+    said = {"municipality": where, "casualtyType": harm, "people": people, "confirmed": True}
     return compose("casualty", {"casualtyId": name, "observedAt": at(when)} | said | values)
 
 

@@ -11,7 +11,7 @@ from console.settings import Settings
 
 if TYPE_CHECKING:
     from console.layers.layer import LoadContext
-    from console.operations.command.form4.tally import Scope
+    from console.operations.totals.scope import Scope
     from console.store import Report
 
 
@@ -45,7 +45,7 @@ def run(
     """Total the damage on Form 4 (第4号様式): a draft, a new issue, or a reprint."""
     from console.layers.picture import PictureLoader
     from console.operations.command.form4 import issues
-    from console.operations.command.form4.tally import tally
+    from console.operations.totals.tally import tally
     from console.ui.printing import documents
 
     if number is not None and (issue or at or since):
@@ -79,14 +79,14 @@ def run(
 
 def _scope(moment: "LoadContext", area: str | None) -> "Scope":
     from console.layers.municipality import region_named
-    from console.operations.command.form4 import issues
+    from console.operations.totals.scope import scope_for, usual_scope
 
     if area is None:
-        if scope := issues.usual_scope(moment):
+        if scope := usual_scope(moment):
             return scope
         raise HonbuError(_("there is no damage report to tell the area from; give --area"))
     if region := region_named(area, moment.boundaries):
-        return issues.scope_for(moment, region)
+        return scope_for(moment, region)
     message = _("--area: “{text}” is not one prefecture or municipality")
     raise HonbuError(message.format(text=area))
 

@@ -21,7 +21,9 @@ from console.layers.public import public_layers, public_picture
 from console.layers.records import source_of
 from console.layers.subject import Patch, Subject
 from console.layers.view import LayerView
-from console.operations.command.summary import SummaryFigure, totals
+from console.operations.totals import Total, Totals, totals_at
+from console.operations.totals.computing import subjects_in
+from console.operations.totals.scope import own_scope
 from console.store import Store
 from console.wording import DRILL_MARK, MAP_CREDITS, WITHHELD
 
@@ -52,7 +54,7 @@ class Handout:
     views: tuple[LayerView, ...]  # the chosen ones, topmost first, each with its worst first
     bounds: Bounds  # what a map opens on
     is_limited: bool  # to those bounds: a map must not let the rest look untouched
-    totals: tuple[SummaryFigure, ...]  # of the chosen layers
+    totals: Totals | None  # of the console's area, whatever the bounds; None if they failed
     cautions: tuple[str, ...]  # what a reader must know, so as not to be misled
     progress: ProgressCallback
     omissions: tuple[str, ...] = ()  # what the format could not hold; known once it is written
@@ -76,6 +78,12 @@ class Handout:
     def drill_mark(self) -> str:
         """The words that mark a drill, or nothing."""
         return _(DRILL_MARK) if self.is_drill else ""
+
+    @property
+    def figures(self) -> list[Total]:
+        """The totals, but for those that rest on a layer which was left out."""
+        chosen = {view.layer.kind for view in self.views}
+        return [t for t in self.totals or () if all(s.kind in chosen for s in t.subjects)]
 
     @property
     def failures(self) -> list[str]:
@@ -136,9 +144,10 @@ def gather(
         }
     views = tuple(_within(v, choice.bounds) for kind, v in picture.views.items() if kind in kinds)
     chosen = replace(picture, views={view.layer.kind: view for view in views})
-    figures, cautions = [], list(_cautions(picture, views, public.withheld, choice))
+    totals, cautions = None, list(_cautions(picture, views, public.withheld, choice))
     try:
-        figures = totals(replace(picture, views=picture.views | chosen.views))
+        scope = own_scope(replace(picture.moment, store=store), subjects_of := subjects_in(picture))
+        totals = totals_at(picture.moment, scope, subjects_of, is_public=True)
     except HonbuError as error:
         cautions.append(_("The totals could not be worked out: {cause}").format(cause=error))
     return Handout(
@@ -147,7 +156,7 @@ def gather(
         views,
         choice.bounds or extent_of_events(chosen) or _all_of_japan(picture),
         choice.bounds is not None,
-        tuple(total for total in figures if total.kind in kinds),
+        totals,
         tuple(cautions),
         progress,
     )

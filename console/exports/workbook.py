@@ -16,15 +16,15 @@ from console.layers.view import LayerView
 
 
 def write_workbook(handout: Handout, path: Path) -> None:
-    """Write a hand-out as a workbook: an overview, and a sheet for each layer."""
+    """Write a hand-out as a workbook: the totals, an overview, and a sheet for each layer."""
     write_xlsx(path, _sheets(handout), category=HAND_OUT_MARK)
 
 
 def _sheets(handout: Handout) -> Iterator[Sheet]:
     stamp = "   ".join(filter(None, (handout.drill_mark, handout.title, handout.time_text)))
-    overview: list[list[Value]] = [
-        [_("Totals"), _(total.label), total.value, total.caveat] for total in handout.totals
-    ]
+    notes = [stamp, *handout.cautions, _("A blank cell is unknown, not zero.")]
+    yield _totals(handout, notes)
+    overview: list[list[Value]] = []
     for view in handout.views:
         total = len(view.subjects) or view.total_text
         overview.append([_(view.layer.title), None, total, sources_of(view)])
@@ -33,8 +33,8 @@ def _sheets(handout: Handout) -> Iterator[Sheet]:
             for line in legend_of(view)
             if line.number is not None
         ]
-    notes = [stamp, *handout.cautions, _("A blank cell is unknown, not zero."), handout.credits]
-    yield Sheet(_("Overview"), [_("Layer"), _("State"), _("Count"), _("Note")], overview, notes)
+    headings = [_("Layer"), _("State"), _("Number of reports"), _("Note")]
+    yield Sheet(_("Overview"), headings, overview, [*notes, handout.credits])
     for view in handout.views:
         title = _(view.layer.title)
         if view.error:
@@ -52,6 +52,16 @@ def _sheets(handout: Handout) -> Iterator[Sheet]:
         if areas := _areas(view):
             headings = [_("Area"), _("State"), _("Details"), title, _("Observed")]
             yield Sheet(_("{layer} by area").format(layer=title), headings, areas, [stamp])
+
+
+def _totals(handout: Handout, notes: list[str]) -> Sheet:
+    headings = [_("Totals"), _("Figure"), _("Unit"), _("Unconfirmed, not included")]
+    rows: list[list[Value]] = [
+        [t.label, t.value, t.unit, t.unconfirmed or None, t.change, t.caveat]
+        for t in handout.figures
+    ]
+    basis = [handout.totals.basis] if handout.totals else []
+    return Sheet(_("Totals"), [*headings, _("Since the brief"), _("Note")], rows, [*notes, *basis])
 
 
 def _row(subject: Subject, fields: list[Field], is_drawn: bool) -> list[Value]:

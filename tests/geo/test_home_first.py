@@ -9,9 +9,9 @@ from console.geo.home_area import find_area, frame_of, set_home_area
 from console.layers.extent import opening_extent
 from console.layers.picture import PictureLoader
 from console.misp.compose import compose
-from console.operations.command.form4 import issues
 from console.operations.entry.locating import candidates
 from console.operations.places.search import search
+from console.operations.totals import scope
 from console.store import Store
 from tests.reports import put
 
@@ -88,11 +88,11 @@ def test_form_4_is_the_home_areas_until_staff_choose_another(tmp_path):
     with Store(tmp_path / "real.honbu") as store:
         put(store, compose("casualty", {"casualtyId": "c", "municipality": "仙台市"}))
         moment = PictureLoader(store).moment()
-        assert issues.usual_scope(moment).area.code == "04"
+        assert scope.usual_scope(moment).area.code == "04"
         set_home_area(find_area("七尾市"))
-        assert issues.usual_scope(moment).area.code == "17202"
-        issues.keep_scope(store, issues.scope_for(moment, find_area("石川県")))
-        assert issues.usual_scope(moment).area.code == "17"
+        assert scope.usual_scope(moment).area.code == "17202"
+        scope.keep_scope(store, scope.scope_for(moment, find_area("石川県")))
+        assert scope.usual_scope(moment).area.code == "17"
 
 
 def test_a_national_list_is_cut_to_the_area_only_when_asked(tmp_path, honbu):

@@ -10,7 +10,7 @@ from shapely import box
 
 from console.importers import UnknownKindError
 from console.importers.outcome import SeveralPartsError
-from console.operations.command.outages import subtract_subareas
+from console.operations.totals import current_totals
 from tests.reports import picture
 
 SHELTERS = "避難所名,避難者数,収容人数,緯度,経度,色\n架空小,90,100,37.39,136.9,青\n"
@@ -122,8 +122,7 @@ def test_totals_by_municipality_are_each_ones_form4(load, store):
 
 def test_a_districts_outage_is_part_of_its_towns(load, store):
     load("市町村名,地区名,断水戸数\n七尾市,和倉町,800\n七尾市,,21000\n輪島市,甲,5\n輪島市,乙,6\n")
-    counts = {outage: outage.values["households"] for outage in picture(store).subjects("outage")}
-    assert sum(subtract_subareas(counts).values()) == 21_011
+    assert current_totals(picture(store))["withoutWater"].value == 21_011
 
 
 def test_gpx_is_a_track(load, store):

@@ -30,10 +30,9 @@ TARGETS = {
         "rules/test_closures.py operations/medical/test_transfer.py",
     ),
     "totals": Target(
-        "operations/command/form4/counting.py operations/command/form4/tally.py"
-        " operations/command/outages.py operations/command/summary.py",
+        "operations/totals/*.py",
         "rules/test_form4.py rules/test_board.py"
-        " operations/command/test_form4.py operations/command/test_summary.py",
+        " operations/command/test_form4.py operations/totals/test_*.py",
     ),
     "latest": Target(
         "layers/layer.py store/type_table.py",

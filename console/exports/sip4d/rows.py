@@ -13,8 +13,10 @@ from console.geo.boundaries import Region
 from console.i18n import N_, _, speaking
 from console.layers.kinds import hospital, road_regulation, shelter, support_point
 from console.layers.subject import Doubt, Subject
-from console.operations.command.form4.counting import COUNTED_KINDS, code_of
-from console.operations.command.form4.tally import Scope, tally
+from console.operations.totals.areas import code_of
+from console.operations.totals.counting import COUNTED_KINDS
+from console.operations.totals.scope import Scope
+from console.operations.totals.tally import tally
 from console.sip4d import Dataset
 
 Cells = dict[str, Any]
@@ -185,9 +187,10 @@ def _damage_totals(handout: Handout) -> Sip4dTable:
     counted = [column for column in table.dataset.columns if column.type == "Integer"]
     reported = (s for kind in (*COUNTED_KINDS, "form4") for s in handout.picture.subjects(kind))
     codes = sorted({code_of(subject, moment)[:2] for subject in reported})
+    scope = handout.totals.scope if handout.totals else None
     omitted = set[tuple[str, str]]()
     for prefecture in filter(None, map(moment.boundaries.by_code, codes)):
-        figures = tally(moment, Scope(prefecture))
+        figures = tally(moment, Scope(prefecture, since=scope and scope.since))
         omitted |= {subject.key for subject, _why in figures.omitted}
         for town in figures.municipalities:
             values = {c.connid: figures.figure(town.code, c.path).value for c in counted}

@@ -18,7 +18,7 @@ UNCONFIRMED = State("unconfirmed", N_("Unconfirmed casualties"), GREY, "diamond"
 SLIGHT = State("slightly-injured", N_("Slightly injured"), AMBER, "circle", "account", 1)
 NOBODY = State("nobody", N_("Nobody harmed"), GREEN, "circle", "check-bold")
 
-BY_TYPE = {
+_BY_TYPE = {
     "要救助": AWAITING_RESCUE,
     "行方不明者": MISSING,
     "死者": DEAD,
@@ -59,9 +59,8 @@ class CasualtyLayer(MunicipalLayer):
         """
         if report.values.get("people") == 0:
             return NOBODY
-        state = BY_TYPE.get(report.values.get("casualtyType", ""), UNCONFIRMED)
-        is_confirmed = report.values.get("confirmed") is not False
-        return state if is_confirmed or state is AWAITING_RESCUE else UNCONFIRMED
+        state = _BY_TYPE.get(report.values.get("casualtyType", ""), UNCONFIRMED)
+        return state if report.values.get("confirmed") or state is AWAITING_RESCUE else UNCONFIRMED
 
     def name_of(self, report: Report) -> str:
         """Return the municipality and district."""

@@ -1,6 +1,8 @@
 """Damage to homes, other buildings and facilities. Each is in one class: its worst."""
 
+from collections.abc import Mapping
 from datetime import datetime
+from typing import Any
 
 from console.i18n import N_, _
 from console.layers.fields import schema_fields
@@ -25,6 +27,13 @@ _BY_DAMAGE = {
 }
 
 
+def worst_class(values: Mapping[str, Any]) -> State:
+    """Return the worst class of earthquake, flood and fire damage."""
+    stated = (values.get(f"{cause}Damage") for cause in ("quake", "flood", "fire"))
+    classes = (_BY_DAMAGE[damage] for damage in stated if damage)
+    return max(classes, key=lambda state: state.severity, default=UNCLASSIFIED)
+
+
 class FacilityDamageLayer(Layer):
     """Damaged homes, buildings and facilities."""
 
@@ -47,12 +56,10 @@ class FacilityDamageLayer(Layer):
     )
 
     def state_of(self, report: Report, time: datetime) -> State:
-        """Return the worst class of earthquake, flood and fire damage."""
-        if report.values.get("confirmed") is False:
-            return UNCONFIRMED
-        stated = (report.values.get(f"{cause}Damage") for cause in ("quake", "flood", "fire"))
-        classes = (_BY_DAMAGE[damage] for damage in stated if damage)
-        return max(classes, key=lambda state: state.severity, default=UNCLASSIFIED)
+        """Return the worst class of damage, unless it is unconfirmed."""
+        return (
+            UNCONFIRMED if report.values.get("confirmed") is False else worst_class(report.values)
+        )
 
     def name_of(self, report: Report) -> str:
         """Return the name, or else the type of facility."""

@@ -1,5 +1,6 @@
 """Shelters. One that is merely on a list has not said that it is open, closed or empty."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime, timedelta
@@ -11,10 +12,11 @@ from console.layers.hazard_zones import HAZARD_ZONES
 from console.layers.kinds.shelter_request import open_requests
 from console.layers.layer import Layer, LoadContext, undated_reports
 from console.layers.subject import AMBER, BLUE, GREEN, GREY, ORANGE, RED, State, Subject
+from console.misp.feature_type import Label
 from console.misp.unclear import is_unclear
 from console.store import Report
 
-FULL = State("full", N_("Full"), RED, "triangle", "home", 6)
+FULL = State("full", N_("At capacity"), RED, "triangle", "home", 6)
 CROWDED = State("crowded", N_("Crowded"), ORANGE, "diamond", "home", 5)
 OPEN = State("open", N_("Open, room unknown"), BLUE, "hexagon", "home", 4)
 UNCLEAR = State("unclear", N_("State unclear"), GREY, "diamond", "help", 4)
@@ -30,6 +32,20 @@ _BY_OPENING = {"開設準備中": PREPARING, "未開設": NOT_OPEN, "閉鎖": NO
 _BY_CROWDING = {"空きあり": HAS_ROOM, "混雑": CROWDED, "満員": FULL}
 # What stays true of a building when the latest head count does not repeat it.
 _LASTING = ("name", "place/", "capacity", "designation", "suitableFor")
+_OPEN_AIR = re.compile(
+    r"(公園|広場|緑地|グラウンド|グランド|運動場|校庭|球場|駐車場|河川敷|高台|境内|タワー)[\d０-９]*([(（].*)?$"
+)
+
+
+def is_site_only(values: Mapping[str, Any]) -> bool:
+    """Return whether it is only a place to flee to (避難場所), and none to stay in (避難所).
+
+    Where no designation says which, an open-air name such as a park's does.
+    """
+    designation = values.get("designation", "")
+    if "避難所" in designation:
+        return False
+    return bool(re.search("避難(場所|地)", designation) or _OPEN_AIR.search(values.get("name", "")))
 
 
 def state_from(values: Mapping[str, Any]) -> State:
@@ -64,7 +80,7 @@ class ShelterLayer(Layer):
     """Shelters, with their occupancy and open requests."""
 
     kind = "shelter"
-    title = N_("Shelters")
+    title = Label("Shelters", "避難所・避難場所")  # the English word covers both
     states = (FULL, CROWDED, OPEN, UNCLEAR, HAS_ROOM, PREPARING, NOT_REPORTED, NOT_OPEN)
     no_report_state = NOT_REPORTED
     stale_after = timedelta(hours=24)

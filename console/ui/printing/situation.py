@@ -28,7 +28,7 @@ from console.i18n import _
 from console.layers.fields import value_text
 from console.layers.subject import State, Subject
 from console.layers.view import LayerView
-from console.operations.command.summary import SummaryFigure
+from console.operations.totals import Total
 from console.tiles.choice import FILE, OUTLINES, BaseMapChoice
 from console.tiles.source import TileError
 from console.tiles.streets.source import StreetSource
@@ -52,7 +52,7 @@ def write_situation(handout: Handout, path: Path) -> None:
                     colour=COLOURS.danger if caution in handout.failures else COLOURS.warning,
                 )
             )
-        _totals(paper, handout.totals)
+        _totals(paper, handout.figures)
         handout.progress(_("Drawing the map"))
         _map(paper, handout)
         paper.flow([_legend(view) for view in handout.views if view.layer.drawn])
@@ -63,13 +63,13 @@ def write_situation(handout: Handout, path: Path) -> None:
         paper.table([[_(v.layer.title), sources_of(v)] for v in handout.views], [1, 4], size=9)
 
 
-def _totals(paper: PdfDocument, totals: Sequence[SummaryFigure]) -> None:
+def _totals(paper: PdfDocument, totals: Sequence[Total]) -> None:
     """Add the totals in two columns, each figure with what it leaves out."""
     cells = [
         [
-            Cell(_(total.label), fill=COLOURS.window),
+            Cell(total.label, fill=COLOURS.window),
             Cell(total.text, align=RIGHT, bold=True),
-            Cell(total.caveat, colour=COLOURS.muted),
+            Cell(total.note, colour=COLOURS.muted),
         ]
         for total in totals
     ]

@@ -7,7 +7,7 @@ from console.errors import HonbuError
 from console.layers.picture import PictureLoader
 from console.misp.compose import compose
 from console.operations.command.form4 import issues
-from console.operations.command.form4.counting import Omission
+from console.operations.totals.counting import Omission
 from console.safe_xml import parse
 from console.store import Store
 from tests.command import FUJISAWA, HIRATSUKA, KAMAKURA, building, casualty, form, order, totalled

@@ -5,22 +5,22 @@ from collections.abc import Iterator, Mapping
 from datetime import datetime
 from typing import Any
 
-from console import times
 from console.errors import HonbuError
-from console.geo.boundaries import Region, city_of_ward, full_name
-from console.geo.home_area import home_area
+from console.geo.boundaries import full_name
 from console.i18n import _
 from console.layers import find_layer
 from console.layers.kinds import alert_posture, evacuation_order
-from console.layers.kinds.form4 import ROWS, is_issue, official_name
+from console.layers.kinds.form4 import ROWS, official_name
 from console.layers.layer import LoadContext
 from console.layers.subject import Subject
 from console.misp.audience import PUBLIC
 from console.misp.catalogue import built_in
 from console.misp.compose import compose
-from console.operations.command.form4.counting import COUNTED_KINDS, Omission, code_of
-from console.operations.command.form4.tally import Form4Tally, Scope
 from console.operations.entry.recording import after, first_report, record, signed
+from console.operations.totals.areas import code_of
+from console.operations.totals.counting import Omission
+from console.operations.totals.scope import Scope, issues_of, keep_scope
+from console.operations.totals.tally import Form4Tally
 from console.store import Report, Store
 
 # What staff write. Each issue starts from the last one's.
@@ -34,15 +34,6 @@ _OMISSIONS = {
     Omission.WARD: "政令指定都市の区からの様式",
     Omission.NO_ROW: "種別が不明か、該当する欄がない報告",
 }
-
-
-def issues_of(store: Store, area: Region) -> list[Report]:
-    """Return the area's issues of Form 4 that stand, oldest first."""
-    found = (report for report in store.history("form4") if report.stands and is_issue(report))
-    return sorted(
-        (report for report in found if report.values.get("municipality") == area.code),
-        key=lambda report: (report.values.get("issue/reportedAt", report.received), report.id),
-    )
 
 
 def next_number(store: Store, scope: Scope) -> int:
@@ -69,46 +60,6 @@ def find_issue(store: Store, scope: Scope, number: int) -> Report:
     else:
         return found[0]
     raise HonbuError(message.format(area=scope.area.label, number=number))
-
-
-def usual_scope(moment: LoadContext) -> Scope | None:
-    """Return the scope last chosen with this store, or else that of the home area.
-
-    With no home area, or in a drill of another prefecture, it is the prefecture with most reports.
-    """
-    kept = moment.store.memos.get("form4", "scope")
-    if kept and (area := moment.boundaries.by_code(kept["area"])):
-        return Scope(area, kept["disaster"], kept["since"] and times.parse_iso(kept["since"]))
-    area = home = home_area(moment.boundaries)
-    if home is None or moment.store.is_drill:
-        busiest = _busiest_prefecture(moment)
-        area = busiest if busiest and not (home and home.code[:2] == busiest.code) else home
-    return scope_for(moment, area) if area else None
-
-
-def _busiest_prefecture(moment: LoadContext) -> Region | None:
-    for kinds in ((*COUNTED_KINDS, "form4"), ("road-regulation",)):
-        subjects = (subject for kind in kinds for subject in _load(moment, kind))
-        if codes := Counter(code[:2] for subject in subjects if (code := code_of(subject, moment))):
-            return moment.boundaries.by_code(codes.most_common(1)[0][0])
-    return None
-
-
-def scope_for(moment: LoadContext, area: Region) -> Scope:
-    """Return the scope that carries on from the area's last issue.
-
-    A ward gives its city.
-    """
-    area = moment.boundaries.by_code(city_of_ward(area.code) or area.code) or area
-    last = next((report.values for report in reversed(issues_of(moment.store, area))), {})
-    return Scope(area, last.get("disaster", ""), last.get("issue/since"))
-
-
-def keep_scope(store: Store, scope: Scope) -> None:
-    """Remember this scope as the store's usual one."""
-    since = scope.since and times.to_iso(scope.since)
-    kept = {"area": scope.area.code, "disaster": scope.disaster, "since": since}
-    store.memos.put("form4", "scope", kept)
 
 
 def override(

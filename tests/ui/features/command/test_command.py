@@ -12,6 +12,7 @@ from console.ui.features.command.form4.window import Form4Window
 from console.ui.features.command.orders import OrdersPanel
 from console.ui.kit import jobs
 from console.ui.kit.alert_banner import AlertBanner
+from console.ui.kit.total_tile import TotalReports
 from tests.command import HIRATSUKA, casualty, form, order
 from tests.pdf import pdf_pages
 from tests.reports import at, hospital, put, status
@@ -59,7 +60,9 @@ def test_with_no_network_an_operator_reports_instructs_and_prints_form_4(
     fill(staff, status="Needs support")
     staff.sign()
     start(staff, "Casualties")
-    fill(staff, municipality="平塚市", casualtyType="Seriously injured", people="3")
+    fill(
+        staff, municipality="平塚市", casualtyType="Seriously injured", people="3", confirmed="yes"
+    )
     staff.sign()
     states = [
         staff.session.picture.subjects(k)[0].state.key for k in ("road-regulation", "hospital")
@@ -168,16 +171,26 @@ def test_the_board_follows_the_timeline_and_leads_to_whom_to_ring(open_console, 
     staff = open_console(store)
     staff.menu("Summary board")
     board = shown(SummaryBoard)
-    beds = board.tiles["beds-severe"]
-    assert (beds.figure.text(), beds.caveat.text()) == ("4", "1 of 2 unknown")
-    assert (beds.trend.series[0][1], beds.trend.series[-1][1]) == (9, 4)
-    assert board.tiles["evacuees"].figure.text() == "unknown"
-    assert board.damage.text().startswith("Deaths 2 (1/33)　Missing people unknown")
+    assert board.tiles["evacuees"].accessibleName() == "People in shelters no reports"
+    assert board.tiles["dead"].accessibleName() == "Deaths 2 people from 1 of 33 municipalities"
+    staff.click(board.tiles["dead"])
+    assert lines(shown(TotalReports).reports, 1) == [("2 people",)]
+    staff.choose_row(shown(TotalReports).reports, 0)
+    assert staff.session.selected == ("casualty", "c")
+    board.page.setCurrentText("Hospitals")
+    jobs.settle()
+    beds = board.tiles["bedsSevere"]
+    assert (beds.isVisible(), beds.total.text, beds.total.caveat) == (
+        True,
+        "4 beds",
+        "no figure from 1",
+    )
+    assert (beds.series[0][1], beds.series[-1][1]) == (9, 4)
     staff.choose_row(board.calls, 0)
     assert staff.session.selected == ("hospital", "b")
     staff.session.set_time(at("09:00"))
     jobs.settle()
-    assert (beds.figure.text(), board.calls.topLevelItemCount()) == ("unknown", 2)
+    assert (beds.total.text, board.calls.topLevelItemCount()) == ("unknown", 2)
 
 
 def test_a_figure_leads_to_its_reports_and_is_overridden_with_a_note(open_console, store, tmp_path):

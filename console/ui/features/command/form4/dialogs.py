@@ -16,8 +16,8 @@ from console.layers.kinds.form4 import ROWS
 from console.layers.layer import LoadContext
 from console.misp.catalogue import built_in
 from console.operations.command.form4 import issues
-from console.operations.command.form4.tally import Form4Tally
 from console.operations.entry import typed_times
+from console.operations.totals.tally import Form4Tally
 from console.ui.features.command.form4.table import number_text
 from console.ui.kit.dialogs.decision import DecisionDialog, Write
 from console.ui.kit.session import Session

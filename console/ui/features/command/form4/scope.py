@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QDateTimeEdit, QWidget
 from console import times
 from console.geo.boundaries import Boundaries, Region
 from console.i18n import _
-from console.operations.command.form4.tally import Scope, municipalities_of
+from console.operations.totals.areas import municipalities_of
+from console.operations.totals.scope import Scope
 from console.ui.kit.widgets import STRETCH, row
 
 _JST = QTimeZone.fromSecondsAheadOfUtc(9 * 3600)

@@ -10,7 +10,7 @@ from console.i18n import _
 from console.layers.fields import value_text
 from console.layers.kinds.form4 import row_label
 from console.layers.subject import Subject
-from console.operations.command.form4.tally import Figure, Form4Tally, PrefectureTotal
+from console.operations.totals.tally import Figure, Form4Tally, PrefectureTotal
 from console.ui.features.command.form4.table import number_text
 from console.ui.kit import symbols
 from console.ui.kit.widgets import column, label, listing

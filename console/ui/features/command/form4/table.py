@@ -9,7 +9,7 @@ from console.geo.boundaries import Region
 from console.i18n import _
 from console.layers.kinds.form4 import ROWS, row_label
 from console.operations.command.form4.issues import plain
-from console.operations.command.form4.tally import Figure, Form4Tally, PrefectureTotal
+from console.operations.totals.tally import Figure, Form4Tally, PrefectureTotal
 from console.ui.kit import theme
 
 _Index = QModelIndex | QPersistentModelIndex

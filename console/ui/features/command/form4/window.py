@@ -18,7 +18,8 @@ from console.layers.layer import LoadContext
 from console.layers.picture import Picture
 from console.layers.subject import Subject
 from console.operations.command.form4 import issues
-from console.operations.command.form4.tally import Form4Tally, Scope, tally
+from console.operations.totals.scope import Scope, issues_of, keep_scope, scope_for, usual_scope
+from console.operations.totals.tally import Form4Tally, tally
 from console.store import Report
 from console.ui.features.command.form4.dialogs import IssueDialog, OverrideDialog
 from console.ui.features.command.form4.scope import ScopeBar
@@ -150,14 +151,12 @@ class Form4Window(PictureWindow):
     def _on_area(self, area: Region) -> None:
         assert self.session.picture
         moment = self.session.picture.moment
-        self._choosing.submit(
-            lambda: issues.keep_scope(moment.store, issues.scope_for(moment, area))
-        )
+        self._choosing.submit(lambda: keep_scope(moment.store, scope_for(moment, area)))
 
     def _on_times(self) -> None:
         if self._shown:
             scope = replace(self._shown.tally.scope, since=self.scope.since.value())
-            self._choosing.submit(lambda: issues.keep_scope(self.session.store, scope))
+            self._choosing.submit(lambda: keep_scope(self.session.store, scope))
 
     def _on_cell(self) -> None:
         if (index := self.table.currentIndex()).isValid() and self._shown:
@@ -207,9 +206,9 @@ def _total(moment: LoadContext, as_of: datetime | None) -> _Totalled | None:
     store = moment.store
     with store.snapshot():
         moment = replace(moment, time=store.now()) if moment.is_live else moment
-        if (scope := issues.usual_scope(moment)) is None:
+        if (scope := usual_scope(moment)) is None:
             return None
-        found, written = issues.issues_of(store, scope.area), issues.last_written(store, scope)
+        found, written = issues_of(store, scope.area), issues.last_written(store, scope)
         return _Totalled(moment, tally(moment, scope, as_of), found, written)
 
 

@@ -7,22 +7,18 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import NamedTuple
 
-from console.geo.boundaries import Boundaries, Region, city_of_ward, wards_of
-from console.layers import find_layer
+from console.geo.boundaries import Region, wards_of
 from console.layers.kinds.form4 import ROWS, is_issue
 from console.layers.layer import LoadContext
 from console.layers.subject import Subject
-from console.operations.command.form4.counting import COUNTED_KINDS, Omission, amounts_of, code_of
-from console.operations.command.outages import subtract_subareas
+from console.operations.totals import counting
+from console.operations.totals.areas import code_of, municipalities_of
+from console.operations.totals.counting import COUNTED_KINDS, Omission
+from console.operations.totals.overlaps import subtract_subareas, without_repeats
+from console.operations.totals.scope import Scope, SubjectsOf, loader_of
 
-
-@dataclass(frozen=True)
-class Scope:
-    """The area and the disaster that a form covers."""
-
-    area: Region  # a prefecture or a municipality
-    disaster: str = ""  # issues are numbered afresh for each
-    since: datetime | None = None  # what was last reported before this is another disaster's
+_COUNTED_ROWS = (*ROWS, counting.UNACCOUNTED, counting.AWAITING_RESCUE)
+_GRADED = ("human/seriouslyInjured", "human/slightlyInjured")
 
 
 class Count(NamedTuple):
@@ -43,6 +39,12 @@ class Figure:
     singles: tuple[Count, ...] = ()
     dropped: tuple[Count, ...] = ()  # what its form before the last said, if the last is blank
     override: Subject | None = None
+    awaiting: tuple[Count, ...] = ()  # single reports that are not confirmed, and so not counted
+
+    @property
+    def unconfirmed(self) -> float:
+        """What the unconfirmed reports add up to."""
+        return _sum(self.awaiting)
 
     @property
     def singles_are_more(self) -> bool:
@@ -100,6 +102,9 @@ class Form4Tally:
     municipalities: tuple[Region, ...]
     figures: Mapping[tuple[str, str], Figure]  # by area code and row
     omitted: tuple[tuple[Subject, Omission], ...]
+    last_forms: Mapping[str, Subject]  # each municipality's own, by its code
+    unnumbered: Mapping[str, tuple[Subject, ...]]  # by row, the reports that give no number
+    unplaced: Mapping[str, tuple[Subject, ...]]  # by row, those in no known municipality
 
     def figure(self, code: str, row: str) -> Figure:
         """Return one area's figure for one row, which is empty if nothing was reported."""
@@ -114,7 +119,12 @@ class Form4Tally:
         return self.figure(self.scope.area.code, row)
 
 
-def tally(moment: LoadContext, scope: Scope, as_of: datetime | None = None) -> Form4Tally:
+def tally(
+    moment: LoadContext,
+    scope: Scope,
+    as_of: datetime | None = None,
+    subjects_of: SubjectsOf | None = None,
+) -> Form4Tally:
     """Add up the reports in a scope.
 
     `as_of` leaves out later reports, but not the overrides that were made up to `moment`.
@@ -123,80 +133,96 @@ def tally(moment: LoadContext, scope: Scope, as_of: datetime | None = None) -> F
     municipalities = municipalities_of(scope.area, moment.boundaries)
     with moment.store.snapshot():
         piles = _ReportsByMunicipality(then, scope, {region.code for region in municipalities})
+        for subject in _current(subjects_of or loader_of(then), scope, (*COUNTED_KINDS, "form4")):
+            piles.add(subject)
         overrides = {
             (subject.values.get("municipality"), subject.values.get("row")): subject
-            for subject in _current(moment, scope, ("form4-override",))
+            for subject in _current(loader_of(moment), scope, ("form4-override",))
             if "value" in subject.values
         }
     figures: dict[tuple[str, str], Figure] = {}
-    for row in ROWS:
-        cells = [(region.code, row) for region in municipalities]
-        figures |= {cell: piles.figure(*cell, overrides.get(cell)) for cell in cells}
-        if (whole := (scope.area.code, row)) not in cells:
-            known = tuple(value for cell in cells if (value := figures[cell].value) is not None)
-            doubtful = tuple(
-                region for region in municipalities if figures[region.code, row].needs_a_look
-            )
+    for row in _COUNTED_ROWS:
+        parts = {m: piles.figure(m.code, row, overrides.get((m.code, row))) for m in municipalities}
+        figures |= {(region.code, row): figure for region, figure in parts.items()}
+        if (whole := (scope.area.code, row)) not in figures:
             figures[whole] = PrefectureTotal(
-                override=overrides.get(whole), known=known, doubtful=doubtful
+                override=overrides.get(whole),
+                awaiting=tuple(count for part in parts.values() for count in part.awaiting),
+                known=tuple(part.value for part in parts.values() if part.value is not None),
+                doubtful=tuple(region for region, part in parts.items() if part.needs_a_look),
             )
-    return Form4Tally(scope, then.time, municipalities, figures, tuple(piles.omitted))
+    return Form4Tally(
+        scope,
+        then.time,
+        municipalities,
+        figures,
+        tuple(piles.omitted),
+        {code: forms[-1] for code, forms in piles.forms.items() if forms},
+        {row: tuple(subjects) for row, subjects in piles.unnumbered.items()},
+        {row: tuple(subjects) for row, subjects in piles.unplaced.items()},
+    )
 
 
 class _ReportsByMunicipality:
-    """Each subject's latest report, sorted by municipality."""
+    """Each subject's latest report, sorted by municipality and row."""
 
     def __init__(self, moment: LoadContext, scope: Scope, codes: set[str]) -> None:
+        self._moment, self._scope, self._codes = moment, scope, codes
         self._singles: dict[tuple[str, str], list[Count | None]] = defaultdict(list)
-        self._forms: dict[str, list[Subject]] = defaultdict(list)
+        self._awaiting: dict[tuple[str, str], list[Count]] = defaultdict(list)
+        self.forms: dict[str, list[Subject]] = defaultdict(list)
         self.omitted: list[tuple[Subject, Omission]] = []
-        for subject in _current(moment, scope, (*COUNTED_KINDS, "form4")):
-            code = code_of(subject, moment)
-            if subject.kind == "form4" and _is_output(subject, code, scope):
-                continue
-            if code in codes:
-                self._add(subject, code, moment)
-            elif code in ("", scope.area.code[:2]):
-                self.omitted.append((subject, Omission.UNPLACED))
+        self.unnumbered: dict[str, list[Subject]] = defaultdict(list)
+        self.unplaced: dict[str, list[Subject]] = defaultdict(list)
 
     def figure(self, code: str, row: str, override: Subject | None) -> Figure:
         # Only the last form speaks, or someone missing in one and dead in the next would be both.
-        forms, singles = self._forms[code], self._singles[code, row]
+        forms, singles = self.forms[code], self._singles[code, row]
         own = _stated(forms[-1:], row)
         dropped = () if own else _stated(forms[-2:-1], row)
         # The households of some of the ruined homes are not those of them all.
         whole = tuple(filter(None, singles)) if all(singles) else ()
         if whole and whole[0].subject.kind == "outage":
-            added = subtract_subareas({count.subject: int(count.amount) for count in whole})
-            whole = tuple(Count(*pair) for pair in added.items())
-        return Figure(own, whole, dropped, override)
+            peaks = without_repeats({c.subject: int(c.amount) for c in whole}, self._moment)
+            whole = tuple(Count(*pair) for pair in subtract_subareas(peaks, self._moment).items())
+        if row == counting.UNGRADED and any(_stated(forms[-1:], graded) for graded in _GRADED):
+            whole = tuple(c for c in whole if _time(c.subject) > _time(forms[-1]))  # graded since
+        return Figure(own, whole, dropped, override, tuple(self._awaiting[code, row]))
 
-    def _add(self, subject: Subject, code: str, moment: LoadContext) -> None:
-        if subject.kind == "form4" and _covers_only_a_ward(subject, code):
+    def add(self, subject: Subject) -> None:
+        code, is_form = code_of(subject, self._moment), subject.kind == "form4"
+        if is_form and _is_output(subject, code, self._scope):
+            return
+        if code in self._codes and not is_form:
+            self._add_single(subject, code)
+        elif code in self._codes and _covers_only_a_ward(subject, code):
             self.omitted.append((subject, Omission.WARD))
-        elif subject.kind == "form4":
-            bisect.insort(self._forms[code], subject, key=_age)
-        elif isinstance(amounts := amounts_of(subject, moment), Omission):
-            self.omitted.append((subject, amounts))
-        else:
+        elif code in self._codes:
+            bisect.insort(self.forms[code], subject, key=_age)
+        elif code in ("", self._scope.area.code[:2]):
+            self.omitted.append((subject, Omission.UNPLACED))
+            rows = subject.values if is_form else counting.amounts_of(subject, self._moment)
+            for row in rows:
+                self.unplaced[row].append(subject)
+
+    def _add_single(self, subject: Subject, code: str) -> None:
+        amounts = counting.amounts_of(subject, self._moment)
+        if all(amount is None for amount in amounts.values()):
+            self.omitted.append((subject, Omission.NO_NUMBER if amounts else Omission.NO_ROW))
+            for row in amounts:
+                self.unnumbered[row].append(subject)
+        elif counting.is_confirmed(subject) or amounts.get(counting.AWAITING_RESCUE) == 0:
             for row, amount in amounts.items():
                 self._singles[code, row].append(None if amount is None else Count(subject, amount))
+        elif any(amounts.values()):
+            self.omitted.append((subject, Omission.UNCONFIRMED))
+            for row, amount in amounts.items():
+                self._awaiting[code, row] += [Count(subject, amount)] if amount else []
 
 
-def municipalities_of(area: Region, boundaries: Boundaries) -> tuple[Region, ...]:
-    """Return the municipalities in an area, with a designated city in place of its wards."""
-    if len(area.code) > 2:
-        return (area,)
-    inside = (
-        region.code for region in boundaries.municipalities if region.code.startswith(area.code)
-    )
-    regions = map(boundaries.by_code, sorted({city_of_ward(code) or code for code in inside}))
-    return tuple(filter(None, regions))
-
-
-def _current(moment: LoadContext, scope: Scope, kinds: Sequence[str]) -> Iterator[Subject]:
+def _current(subjects_of: SubjectsOf, scope: Scope, kinds: Sequence[str]) -> Iterator[Subject]:
     for kind in kinds:
-        for subject in find_layer(moment.store.catalogue, kind).load(moment):
+        for subject in subjects_of(kind):
             if not scope.since or _time(subject) >= scope.since:
                 yield subject
 

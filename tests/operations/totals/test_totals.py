@@ -2,13 +2,14 @@ from datetime import timedelta
 
 from console.layers.picture import PictureLoader
 from console.misp.compose import compose
-from console.operations.command import summary
 from console.operations.medical import call_list
+from console.operations.totals import current_totals, trend
+from console.operations.totals.computing import TREND_STEPS
 from tests.reports import at, hospital, picture, put, regulation, status
 
 
 def totals(store, clock=None):
-    return {total.key: total for total in summary.totals(picture(store, clock))}
+    return {total.key: total for total in current_totals(picture(store, clock))}
 
 
 def outage(name, when, households, utility="power"):
@@ -21,9 +22,7 @@ def shelter(name, **values):
 
 
 def test_an_empty_store_knows_nothing(store):
-    assert {(total.value, total.caveat) for total in totals(store).values()} == {
-        (None, "no reports")
-    }
+    assert {(total.value, total.text) for total in totals(store).values()} == {(None, "no reports")}
 
 
 def test_beds_are_only_those_that_could_be_offered_and_silence_is_counted(store):
@@ -35,11 +34,11 @@ def test_beds_are_only_those_that_could_be_offered_and_silence_is_counted(store)
         status("c", "needs-support", "11:00", acceptable_severe=9),
     )
     found = totals(store)
-    assert (found["beds-severe"].value, found["beds-severe"].caveat) == (3, "2 of 4 unknown")
-    assert found["beds-moderate"].text == "unknown"
-    assert (found["operating"].value, found["operating"].caveat) == (
+    assert (found["bedsSevere"].value, found["bedsSevere"].caveat) == (3, "no figure from 2")
+    assert found["bedsModerate"].text == "unknown"
+    assert (found["hospitalsOperating"].value, found["hospitalsOperating"].caveat) == (
         2,
-        "1 of 4 unknown, includes 1 old",
+        "no figure from 1, includes 1 old",
     )
 
 
@@ -56,8 +55,8 @@ def test_follow_ups_replace_and_a_zero_among_unknowns_is_unknown(store):
         regulation("lifted", 139.5, 35.5, "規制なし"),
     )
     found = totals(store)
-    assert (found["no-power"].value, found["no-power"].unknown) == (400, 1)
-    assert [found[key].value for key in ("no-water", "evacuees", "closures")] == [0, None, 1]
+    assert (found["withoutPower"].value, len(found["withoutPower"].unknown)) == (400, 1)
+    assert [found[key].value for key in ("withoutWater", "evacuees", "closures")] == [0, None, 1]
 
 
 def test_a_prefectures_outage_is_not_added_to_those_of_its_municipalities(store):
@@ -66,15 +65,17 @@ def test_a_prefectures_outage_is_not_added_to_those_of_its_municipalities(store)
         return compose("outage", values | {"observedAt": at("10:00"), "utility": "power"})
 
     put(store, area("14", 1000), area("14203", 600), area("14204", 300), area("13201", 5))
-    assert totals(store)["no-power"].value == 1005
+    assert totals(store)["withoutPower"].value == 1000
 
 
 def test_the_trend_is_what_the_board_showed_at_each_time(drill):
     loader = PictureLoader(drill)
-    past = summary.trend(loader.load(), timedelta(hours=6))
-    assert len(past) == summary.TREND_STEPS
+    past = trend(loader.load(), timedelta(hours=6))
+    assert len(past) == TREND_STEPS
     for time in list(past)[::5]:
-        assert past[time] == summary.totals(loader.load(time))
+        assert [t.text for t in past[time]] == [
+            t.text for t in current_totals(loader.load(time), past[time].scope)
+        ]
 
 
 def test_the_silent_in_the_worst_shaking_are_rung_first(drill):
@@ -109,9 +110,9 @@ def test_a_citys_outage_is_not_added_to_its_wards_nor_two_suppliers_to_the_same_
         return compose("outage", values | {"observedAt": at("10:00"), "utility": "power"})
 
     put(store, area("city", "14100", 500), area("a", "14101", 300), area("b", "14104", 150))
-    assert totals(store)["no-power"].value == 500
+    assert totals(store)["withoutPower"].value == 500
     put(store, area("east", "14", 400), area("west", "140007", 400))
-    assert totals(store)["no-power"].value == 800
+    assert totals(store)["withoutPower"].value == 800
 
 
 def test_the_zeros_of_shelters_that_have_not_reported_are_no_head_count(store):

@@ -1,29 +1,30 @@
-"""What one damage report adds to Form 4, and in which municipality."""
+"""What one damage report adds to each row of Form 4."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from enum import Enum
 from typing import Any
 
 import shapely
 
-from console.geo.boundaries import city_of_ward
 from console.i18n import N_
 from console.layers.kinds import facility_damage as classes
 from console.layers.layer import LoadContext
-from console.layers.municipality import region_named
-from console.layers.subject import Subject
-from console.operations.places.origins import position_of
+from console.layers.subject import State, Subject
 
 _Amounts = Iterator[tuple[str, float | None]]
 
-_OFFSHORE_DEGREES = 0.03  # the outlines are simplified, and ports and vessels lie outside them
-_NAMING = ("municipality", "areaCode", "place/municipalityCode", "place/municipality")
+UNGRADED = "human/injuredUngraded"
+# Counted as the rows are, but not on the form.
+UNACCOUNTED, AWAITING_RESCUE = "pending/unaccounted", "pending/awaitingRescue"
 
 _CASUALTIES = {
     "死者": "human/dead",
     "行方不明者": "human/missing",
     "重傷者": "human/seriouslyInjured",
     "軽症者": "human/slightlyInjured",
+    "程度不明": UNGRADED,
+    "安否不明": UNACCOUNTED,
+    "要救助": AWAITING_RESCUE,
 }
 _DWELLINGS = {
     classes.DESTROYED: "dwellings/destroyed",
@@ -61,37 +62,25 @@ class Omission(Enum):
     NO_ROW = N_("Its sort is not given, or has no row")
 
 
-def amounts_of(subject: Subject, moment: LoadContext) -> dict[str, float | None] | Omission:
-    """Return what a report adds to each row, or why it is in no figure.
+def amounts_of(subject: Subject, moment: LoadContext) -> dict[str, float | None]:
+    """Return what a report adds to each row, once it is confirmed.
 
     None marks a row that it belongs in, but gives no number for.
     """
-    if subject.values.get("confirmed") is False:
-        return Omission.UNCONFIRMED
-    amounts = dict(_RULES[subject.kind](subject, moment))
-    if any(amount is not None for amount in amounts.values()):
-        return amounts
-    return Omission.NO_NUMBER if amounts else Omission.NO_ROW
+    return dict(_RULES[subject.kind](subject, moment))
 
 
-def code_of(subject: Subject, moment: LoadContext) -> str:
-    """Return the code of a subject's municipality, or else of its prefecture, or "".
+def in_row(subjects: Iterable[Subject], row: str, moment: LoadContext) -> Iterator[Subject]:
+    """Yield the subjects that belong in a row."""
+    return (subject for subject in subjects if row in amounts_of(subject, moment))
 
-    A ward gives its city's code.
+
+def is_confirmed(subject: Subject) -> bool:
+    """Return whether a report is counted as confirmed.
+
+    A casualty must say so. Other kinds come in lists that have no such column.
     """
-    boundaries = moment.boundaries
-    named = (region_named(subject.values.get(path, ""), boundaries) for path in _NAMING)
-    code = max((region.code for region in named if region), key=len, default="")
-    point = position_of(subject) if subject.reports[0].geometry else None
-    if len(code) < 5 and point:
-        nearby = boundaries.near(point, _OFFSHORE_DEGREES)
-        region = boundaries.at(point) or min(
-            nearby, key=lambda region: region.outline.distance(point), default=None
-        )
-        precision = subject.reports[0].type.precision
-        is_rough = precision and subject.values.get(precision.path) == "prefecture"
-        code = region.code[: 2 if is_rough else 5] if region else code
-    return city_of_ward(code) or code
+    return bool(subject.values.get("confirmed", subject.kind != "casualty"))
 
 
 def _casualty(subject: Subject, _moment: LoadContext) -> _Amounts:
@@ -102,23 +91,24 @@ def _casualty(subject: Subject, _moment: LoadContext) -> _Amounts:
 def _facility(subject: Subject, _moment: LoadContext) -> _Amounts:
     values = subject.values
     sort, count = values.get("facilityType", ""), values.get("count", 1)
+    worst = classes.worst_class(values)
     if sort == "住家":
-        yield from _dwelling(subject, count)
+        yield from _dwelling(subject, worst, count)
     elif sort in _FACILITIES:
         yield _FACILITIES[sort], count
-    elif sort in _NON_DWELLINGS and subject.state in _RUINED:  # the form takes no lesser damage
+    elif sort in _NON_DWELLINGS and worst in _RUINED:  # the form takes no lesser damage
         yield _NON_DWELLINGS[sort], count
     if "fireDamage" in values:  # one fire, however many buildings it took
         yield _FIRES.get(sort, "fires/other"), 1
 
 
-def _dwelling(subject: Subject, count: int) -> _Amounts:
+def _dwelling(subject: Subject, worst: State, count: int) -> _Amounts:
     households, people = subject.values.get("households"), subject.values.get("residents")
-    if row := _DWELLINGS.get(subject.state):
+    if row := _DWELLINGS.get(worst):
         yield from ((row, count), (f"{row}Households", households), (f"{row}People", people))
     else:
         yield "dwellings/unclassified", count
-    if subject.state in (*_RUINED, classes.ABOVE_FLOOR):
+    if worst in (*_RUINED, classes.ABOVE_FLOOR):
         yield from (("victims/households", households), ("victims/people", people))
 
 

@@ -1,0 +1,92 @@
+"""What is reported for an area, and again for its parts, is counted once."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Mapping
+
+from console.geo.boundaries import city_of_ward, full_name, japan, jis_code
+from console.layers.layer import LoadContext
+from console.layers.municipality import region_named
+from console.layers.subject import Subject
+from console.operations.totals.areas import code_of
+from console.text import fold
+
+_WHOLE = re.compile(r"\(?(内?全域|全体|内|[合総]?計)\)?$")
+
+
+def subtract_subareas(amounts: Mapping[Subject, int], moment: LoadContext) -> dict[Subject, int]:
+    """Return what each subject adds to the total of one figure.
+
+    A prefecture or a municipality adds only what its parts' figures do not explain.
+    """
+    areas = {subject: _areas(subject, moment) for subject in amounts}
+    explained, added = Counter[str](), {}
+    for subject in sorted(amounts, key=lambda subject: (-len(areas[subject]), subject.id)):
+        own, *wholes = areas[subject]
+        repeated = min(amounts[subject], explained[own])
+        explained[own] -= repeated
+        added[subject] = amounts[subject] - repeated
+        explained.update(dict.fromkeys(wholes, added[subject]))
+    return added
+
+
+def without_superseded(amounts: Mapping[Subject, int], moment: LoadContext) -> dict[Subject, int]:
+    """Return the amounts without those that a later figure for their whole municipality replaces."""
+    areas = {subject: _areas(subject, moment) for subject in amounts}
+    newest = {
+        areas[subject][0]: subject.observed
+        for subject in sorted(amounts, key=lambda subject: subject.reports[0].time)
+        if subject.observed and _is_municipal(areas[subject][0])
+    }
+    return {
+        subject: amount
+        for subject, amount in amounts.items()
+        if not subject.observed
+        or all(subject.observed >= newest[area] for area in areas[subject] if area in newest)
+    }
+
+
+def without_repeats(peaks: Mapping[Subject, int], moment: LoadContext) -> dict[Subject, int]:
+    """Return the peaks, with only the greatest of a municipality's figures from different times."""
+    wholes = {s: area for s in peaks if _is_municipal(area := _areas(s, moment)[0])}
+    greatest = {wholes[s]: s.observed for s in sorted(wholes, key=lambda s: (peaks[s], s.id))}
+    return {s: n for s, n in peaks.items() if s not in wholes or s.observed == greatest[wholes[s]]}
+
+
+def one_for_each_area(
+    amounts: Mapping[Subject, int], moment: LoadContext, name: Callable[[Subject], str]
+) -> dict[Subject, int]:
+    """Return the amounts, with only the greatest of those that name the same area."""
+    ranked = sorted(amounts, key=lambda subject: (amounts[subject], subject.id))
+    kept = {(code_of(subject, moment), fold(name(subject))): subject for subject in ranked}
+    return {subject: amounts[subject] for subject in kept.values()}
+
+
+def covers_a_municipality(subject: Subject, moment: LoadContext) -> bool:
+    """Return whether a subject speaks for the whole of a municipality."""
+    return _is_municipal(_areas(subject, moment)[0])
+
+
+def _is_municipal(area: str) -> bool:
+    return len(area) == 5 and area.isdecimal()
+
+
+def _areas(subject: Subject, moment: LoadContext) -> list[str]:
+    """Return the code of the subject's area, then of each area that this lies in."""
+    values = subject.values
+    named = region_named(values.get("municipality", ""), moment.boundaries)
+    stated = jis_code(values.get("areaCode", ""))[:5] or (named.code if named else "")
+    code = stated or code_of(subject, moment)
+    if code[2:] in ("", "000"):
+        return [code[:2] or f"/{subject.id}"]
+    name = values.get("areaName") or values.get("name", "")
+    is_part = _names_a_district(name, code) if name else not stated
+    district = f"{code}/{subject.id}" if is_part else ""
+    return [area for area in (district, code, city_of_ward(code), code[:2]) if area]
+
+
+def _names_a_district(name: str, code: str) -> bool:
+    """Return whether a name is that of only a part of its municipality."""
+    name, region = _WHOLE.sub("", fold(name)), japan().by_code(code)
+    is_whole = full_name(code).endswith(name)
+    return bool(name and region) and japan().by_name(name) != region and not is_whole
