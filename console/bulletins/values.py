@@ -19,7 +19,7 @@ from console.safe_xml import Element, text_at
 
 _T = TypeVar("_T")
 
-_NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
+_NUMBER = r"(?<!\d)[+-]?(?:\d++\.?+\d*+|\.\d++)(?:[eE][+-]?\d++)?"  # it never backtracks
 _PAIR = re.compile(rf"({_NUMBER})\s*,\s*({_NUMBER})")
 _CIRCLE = re.compile(rf"{_PAIR.pattern}[\s,]+({_NUMBER})")
 _KM_IN_A_DEGREE = 111.2

@@ -1,6 +1,7 @@
 """Reading one feature: its identity and its typed values."""
 
 import contextlib
+import copy
 import functools
 import hashlib
 import re
@@ -60,6 +61,39 @@ def read_feature(feature_type: FeatureType, element: Element) -> Feature:
         element.set(GML_ID, public_id)
     xml = etree.tostring(element, encoding="utf-8", with_tail=False)
     return Feature(feature_type, identity, public_id, values, xml)
+
+
+def read_what_fits(feature_type: FeatureType, element: Element) -> Feature:
+    """Read a stored report, leaving out the values that do not fit its type.
+
+    An element that was unknown when it was stored was kept unchecked, and a later release may have
+    given its name a meaning. The report keeps its id.
+    """
+    stored_id = element.get(GML_ID, "")
+    with contextlib.suppress(MispError):
+        return read_feature(feature_type, element)
+    fitting = copy.deepcopy(element)
+    leaves = [node for node in fitting.iterdescendants("{*}*") if _is_own_leaf(node, fitting)]
+    texts = [leaf.text for leaf in leaves]
+    subject = feature_type.subject and feature_type.subject.tag
+    for leaf in leaves:
+        leaf.text = leaf.text if leaf.tag == subject else None
+    for leaf, text in zip(leaves, texts, strict=True):
+        leaf.text = text
+        try:
+            read_feature(feature_type, copy.deepcopy(fitting))
+        except MispError:
+            leaf.text = None
+    identity, read = (
+        digest_of(digested_text(list(element.iter()))),
+        read_feature(feature_type, fitting),
+    )
+    return Feature(feature_type, identity, stored_id or read.public_id, read.values, read.xml)
+
+
+def _is_own_leaf(node: Element, root: Element) -> bool:
+    """Return whether an element holds a plain value, and is no part of a geometry."""
+    return not len(node) and etree.QName(node).namespace == etree.QName(root).namespace
 
 
 def read_scalar(prop: Property, text: str) -> Scalar | None:

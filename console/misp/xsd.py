@@ -121,8 +121,10 @@ class _TypeReader:
         if self._properties > MAX_PROPERTIES:
             raise MispError(f"a type may have at most {MAX_PROPERTIES} properties")
         written = node.get("name") or node.get("ref")
-        if not written:
-            raise MispError(f"line {node.sourceline}: an {local_name(node)} has no name")
+        if not (written and _is_name(unprefixed(written))):
+            raise MispError(
+                f"line {node.sourceline}: an {local_name(node)} has no name that XML allows"
+            )
         name = ("@" if local_name(node) == "attribute" else "") + unprefixed(written)
         namespace = _namespace_of(node, written) if ":" in written else place.document.namespace
         repeats = repeats or _repeats(node)
@@ -264,3 +266,10 @@ def _facet(restriction: Element, name: str, inherited: float | None) -> float | 
 
 def _repeats(node: Element) -> bool:
     return node.get("maxOccurs", "1") not in ("0", "1")
+
+
+def _is_name(text: str) -> bool:
+    try:
+        return etree.QName("urn:any", text).localname == text
+    except ValueError:
+        return False

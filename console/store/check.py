@@ -10,7 +10,7 @@ from shapely.errors import ShapelyError
 from console import safe_xml
 from console.errors import HonbuError
 from console.i18n import _
-from console.misp.feature import read_feature
+from console.misp.feature import read_what_fits
 from console.progress import Progress, ignore_progress
 from console.store.database import batches
 from console.store.errors import DamagedStoreError
@@ -65,7 +65,7 @@ def _compared(table: TypeTable, rows: Sequence[tuple[int, str, bytes, int]]) -> 
     shown = {report.id: report for report in table.reports(span)}
     for _key, report_id, xml, generation in rows:
         try:
-            feature = read_feature(table.type, safe_xml.parse(xml))
+            feature = read_what_fits(table.type, safe_xml.parse(xml))
         except HonbuError:
             feature = None  # the cause would quote the report, which may be personal
         if feature is None or feature.id != report_id:

@@ -2,16 +2,18 @@
 
 import contextlib
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from console import safe_xml, times
 from console.misp.catalogue import Catalogue
-from console.misp.feature import Feature, read_feature
+from console.misp.feature import Feature, read_feature, read_what_fits
 from console.misp.feature_type import FeatureType
 from console.misp.protocol import MispError
 from console.misp.xsd import SchemaDocument, read_types
 from console.store.database import Database, batches
 from console.store.type_table import TypeTable, layout_of
+
+_Reader = Callable[[FeatureType, safe_xml.Element], Feature]
 
 _CURRENT_SCHEMAS = """SELECT xml FROM registration
     WHERE seq IN (SELECT max(seq) FROM registration GROUP BY xml) ORDER BY seq"""
@@ -25,7 +27,7 @@ class Registry:
         self._cached = ("", Catalogue(), dict[str, TypeTable]())
         if self._outdated():
             with database.upgrading():
-                self._bring_up_to_date()
+                self._bring_up_to_date(read_what_fits)  # a new release must open every old store
 
     @property
     def version(self) -> str:
@@ -66,7 +68,7 @@ class Registry:
             )
             digest = hashlib.blake2b(b"".join(after), digest_size=8)
             self._database.set_meta("schemas", digest.hexdigest())
-        self._bring_up_to_date()
+        self._bring_up_to_date(read_feature)
         return [
             declared.name for document in documents for declared in read_types(document, documents)
         ]
@@ -90,7 +92,7 @@ class Registry:
             if stored.get(feature_type.name) != layout_of(feature_type)
         ]
 
-    def _bring_up_to_date(self) -> None:
+    def _bring_up_to_date(self, read: _Reader) -> None:
         """Rebuild each table whose type has changed, inside a write transaction."""
         outdated, first = self._outdated(), self._database.next_number("feature_type", "number")
         self._database.execute_many(
@@ -104,23 +106,25 @@ class Registry:
         revisions = self.revisions()
         for feature_type in outdated:
             if revisions[feature_type.name]:
-                self._rebuild(self.table(feature_type.name))
+                self._rebuild(self.table(feature_type.name), read)
 
     def revisions(self) -> dict[str, int]:
         """Return the number of the log entry that last changed each type, by its name."""
         return dict(self._database.rows("SELECT name, last_change FROM feature_type"))
 
-    def _rebuild(self, table: TypeTable) -> None:
+    def _rebuild(self, table: TypeTable, read: _Reader) -> None:
         self._database.exclude_readers()
         table.create()
         with contextlib.closing(table.originals()) as originals:
             for rows in batches(originals):
-                table.add([(key, _reread(table, xml), n % 2 == 1) for key, _id, xml, n in rows])
+                table.add(
+                    [(key, _reread(table, xml, read), n % 2 == 1) for key, _id, xml, n in rows]
+                )
 
 
-def _reread(table: TypeTable, xml: bytes) -> Feature:
+def _reread(table: TypeTable, xml: bytes, read: _Reader) -> Feature:
     try:
-        return read_feature(table.type, safe_xml.parse(xml))
+        return read(table.type, safe_xml.parse(xml))
     except MispError as error:
         raise MispError(f"a stored report does not fit the new schema: {error}") from error
 

@@ -1,12 +1,17 @@
 import random
 import sqlite3
 from contextlib import closing, nullcontext
+from dataclasses import replace
 
 import pytest
+from lxml import etree
 
 from console import safe_xml
 from console.misp import filters as f
+from console.misp.feature import GML_ID, digest_of, digested_text
+from console.progress import ignore_progress
 from console.store import Store, StoreError, migrations
+from console.store.check import faults_in
 from console.store.migrations import FORMAT_VERSION, STEPS
 from tests.reports import at, gauge, hospital, insert, must, put, register_gauges, status
 from tests.stores import tamper
@@ -185,3 +190,17 @@ def test_a_file_that_cannot_be_opened_is_refused_untouched(tmp_path, spoil, caus
 def test_a_real_store_takes_no_drill_clock(store):
     with pytest.raises(StoreError, match="not a drill store"):
         store.set_drill_clock(at("09:00"))
+
+
+def test_a_kept_element_that_does_not_fit_its_new_meaning_keeps_no_store_shut(store):
+    element = safe_xml.parse(hospital("a").xml)
+    etree.SubElement(element, element.tag.replace("Hospital", "beds")).text = "many"
+    del element.attrib[GML_ID]
+    identity = digest_of(digested_text(list(element.iter())))
+    # As a release that did not know `beds` stored it.
+    put(store, kept := replace(hospital("a"), id=identity, xml=etree.tostring(element)))
+    tamper(store, "UPDATE feature_type SET layout = 'older'")
+    with Store(store.path) as reopened:
+        (report,) = reopened.latest("hospital")
+        assert (report.id, report.values) == (kept.id, kept.values)
+        assert not faults_in(reopened, ignore_progress)
