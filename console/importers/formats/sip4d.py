@@ -75,7 +75,8 @@ def _decoded(source: Source, defined: dict[str, dict[str, Any]], dataset: Datase
     The columns that the standard defines for this dataset are tied to their properties.
     """
     standard = {column.connid: column for column in dataset.columns} if dataset else {}
-    meanings = {n: standard.get(defined.get(n, {}).get("connid") or n) for n in source.headings}
+    ties = {name: str(defined.get(name, {}).get("connid") or name) for name in source.headings}
+    meanings = {name: standard.get(tie) for name, tie in ties.items()}
     titles = {name: str(defined.get(name, {}).get("jname") or name) for name in source.headings}
     uses = Counter(titles.values())
     headings = {n: title if uses[title] == 1 else f"{title} ({n})" for n, title in titles.items()}
