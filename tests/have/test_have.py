@@ -9,7 +9,7 @@ from console.errors import HonbuError
 from console.exports.formats import export
 from console.exports.handout import HandoutRequest
 from console.have.reader import facilities_in, is_have
-from console.importers import import_file
+from console.importers import FileError, ImportOptions, import_file
 from console.layers.kinds.hospital import _SIGNS, problems_of
 from console.misp.compose import compose
 from console.store import Store
@@ -98,7 +98,10 @@ def test_the_output_fits_the_oasis_schema(corpus, written, drill, tmp_path):
 
 @pytest.mark.corpus
 def test_the_field_sample_in_its_envelope(corpus, store):
-    result = import_file(store, corpus / "edxl_have/EDXL-HAVE1.xml")
+    sample = corpus / "edxl_have/EDXL-HAVE1.xml"
+    with pytest.raises(FileError, match="marked as a drill or a test"):
+        import_file(store, sample)
+    result = import_file(store, sample, ImportOptions(allow_drill=True))
     one, two = sorted(picture(store).subjects("hospital"), key=lambda hospital: hospital.name)
     assert (result.added, one.geometry, two.name) == (2, Point(-71.92, 45.256), "Hospital 2")
     assert one.observed == times.parse_iso("2010-11-11T14:59:12.390-05:00")
