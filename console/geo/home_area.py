@@ -71,7 +71,12 @@ def frame_of(area: Region) -> Bounds:
     """Return the bounds in which to show an area. They leave out remote islands, such as Tokyo's."""
     parts = shapely.get_parts(area.outline)
     mainland = max(parts, key=lambda part: part.area)
-    reach = mainland.envelope.length / 6
+    # The smaller an island, the nearer it must be to deserve room on the screen.
+    reach = (
+        mainland.envelope.length
+        / 6
+        * (10 * (shapely.area(parts) / mainland.area) ** 0.5).clip(0, 1)
+    )
     west, south, east, north = shapely.total_bounds(parts[shapely.dwithin(parts, mainland, reach)])
     margin = 0.04 * max(east - west, north - south)
     return float(west - margin), float(south - margin), float(east + margin), float(north + margin)

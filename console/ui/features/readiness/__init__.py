@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from console.feeds.follow import FeedState
 from console.geo.home_area import frame_of, home_area, home_code
 from console.i18n import _
 from console.settings import NORMAL
@@ -75,7 +76,15 @@ def _count_what_is_missing(host: Host) -> None:
         chip.setText(_("Getting ready: {count} to do").format(count=missing))
         chip.setVisible(bool(missing))
 
+    def watch_feeds() -> None:
+        nonlocal feeds
+        before, feeds = feeds, [health.state for health in session.feeds.health()]
+        if before != feeds:  # a feed's first contact may change no picture
+            job.submit(count)
+
+    feeds: list[FeedState] = []
     job.done.connect(show)
+    session.ticked.connect(watch_feeds)
     session.closing.connect(job.cancel)
     for signal in (session.picture_changed, session.atlas_changed, session.home_area_changed):
         signal.connect(lambda: job.submit(count))
