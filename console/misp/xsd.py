@@ -127,6 +127,8 @@ class _TypeReader:
             )
         name = ("@" if local_name(node) == "attribute" else "") + unprefixed(written)
         namespace = _namespace_of(node, written) if ":" in written else place.document.namespace
+        if "}" in namespace:
+            raise MispError(f"line {node.sourceline}: a namespace cannot hold a brace")
         repeats = repeats or _repeats(node)
         path = "" if is_root else place.prefix + name
         inner = _Place(place.document, path and path + "/", place.many or repeats, place.inside)
