@@ -15,7 +15,7 @@ GROUPS = {
         " heliport",
         N_("Roads"): "road-regulation road-damage road-passable road-traffic vehicle-track road",
         N_("Lifelines"): "outage lifeline-damage support-point",
-        N_("Damage reports"): "isolated-area casualty facility-damage landslide river-damage"
+        N_("Damage reports"): "call isolated-area casualty facility-damage landslide river-damage"
         " river-level affected-area particulars form4",
         N_(
             "Command"
@@ -37,7 +37,7 @@ PRESETS = {
         OVERVIEW: "hospital care-home aid-station road-damage outage casualty"
         " landslide river-damage evacuation-order shelter isolated-area landmark"
         " support-point affected-area",
-        CALLS: "facility-damage landslide river-damage road-damage lifeline-damage isolated-area"
+        CALLS: "call facility-damage landslide river-damage road-damage lifeline-damage isolated-area"
         " evacuation-order shelter landmark",
         MEDICAL: "hospital care-home aid-station scu ambulance transport heliport casualty team"
         " road-damage",

@@ -28,6 +28,7 @@ class AlertType:
     code: str
     title: str
     urgency: Urgency
+    can_be_signed: bool = True  # false if only ending its cause may end it
 
 
 @dataclass(frozen=True)

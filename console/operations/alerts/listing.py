@@ -37,7 +37,9 @@ def open_alerts(picture: Picture, slowdown: float) -> list[Alert]:
         for name, source in _sources().items()
         for alert in _guarded(name, source, context)
     }
-    unsigned = (alert for key, alert in found.items() if key not in signed)
+    unsigned = (
+        alert for key, alert in found.items() if not (key in signed and alert.type.can_be_signed)
+    )
     return sorted(unsigned, key=lambda alert: (alert.type.urgency, alert.type.code, alert.message))
 
 

@@ -2,7 +2,8 @@
 
 import platform
 import threading
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 from console.misp.feature import Feature
 from console.operations.entry.recording import new_id, signed
 from console.store import Store
+from console.store.writer import Writer
 
 
 @dataclass(frozen=True)
@@ -56,16 +58,22 @@ class DraftKeeper:
             self._store.memos.remove(_topic(self._store), self.name)
             self._has_ended = True
 
-    def record(self, operator: str, feature: Feature) -> None:
-        """Store the report and remove its draft in one transaction.
+    @contextmanager
+    def recording(self, operator: str) -> Iterator[Writer]:
+        """Begin the transaction that stores the form's reports and removes its draft.
 
         No crash can then leave both, or neither.
         """
         with self._lock:
             with signed(self._store, operator) as writer:
-                writer.insert(feature)
+                yield writer
                 self._store.memos.remove(_topic(self._store), self.name)
             self._has_ended = True
+
+    def record(self, operator: str, feature: Feature) -> None:
+        """Store one report in place of the draft."""
+        with self.recording(operator) as writer:
+            writer.insert(feature)
 
 
 def _topic(store: Store) -> str:

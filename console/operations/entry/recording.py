@@ -93,9 +93,10 @@ def record(store: Store, operator: str, *features: Feature) -> None:
 def can_withdraw(kind: str) -> bool:
     """Return whether staff may withdraw reports of a kind.
 
-    A transport is cancelled, an issuer corrects its bulletins, and roads come by the file.
+    A transport is cancelled, a call is closed as mistaken, an issuer corrects its bulletins, and
+    roads come by the file.
     """
-    return kind not in ("transport", "bulletin", "road")
+    return kind not in ("transport", "call", "bulletin", "road")
 
 
 def withdraw(store: Store, report: Report, operator: str) -> None:

@@ -5,8 +5,8 @@ from dataclasses import asdict, replace
 from typing import Any
 
 import shapely
-from PySide6.QtCore import QTimer, Signal
-from PySide6.QtWidgets import QLineEdit
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtWidgets import QLineEdit, QPushButton
 from shapely.geometry.base import BaseGeometry
 
 from console.errors import HonbuError
@@ -139,6 +139,11 @@ class PlaceEditor(Editor):
                 )
             ]
         return [disagreement] if (disagreement := self._disagreement()) else []
+
+    def keep_tools_off_tab(self) -> None:
+        """Let Tab go straight on from the address, past the buttons that mark the map."""
+        for tool in self.findChildren(QPushButton):
+            tool.setFocusPolicy(Qt.FocusPolicy.NoFocus)
 
     def leave_the_map(self) -> None:
         """Stop asking for clicks, and remove the mark from the map."""

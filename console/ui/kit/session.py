@@ -36,6 +36,7 @@ class ContextAction:
     run: Callable[[], object]
     is_enabled: bool = True
     is_primary: bool = False  # listed before the others
+    is_follow_up: bool = False  # what Ctrl+E does
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,7 @@ class Session(QObject):
     bulletin_requested = Signal(object)  # an event's id, or None for the list
     transfer_requested = Signal(object)  # an Origin
     route_requested = Signal(object, object)  # from and to; either may be None
+    call_requested = Signal(object)  # the Point that the call is from, or None
     _written = Signal()
 
     def __init__(self, store: Store, settings: Settings, at: datetime | None = None) -> None:
@@ -80,6 +82,7 @@ class Session(QObject):
         self.alerts: list[Alert] = []  # all that needs a decision, the most urgent first
         self.selected: tuple[str, str] | None = None
         self.clicked: Point | None = None  # where on the map the selection was made
+        self._awaited: tuple[str, str] | None = None
         self.hidden: set[str] = set()
         self.overlays: dict[str, Overlay] = {}
         self.pick: Pick | None = None
@@ -170,7 +173,17 @@ class Session(QObject):
     def select(self, subject: Subject | None, clicked: Point | None = None) -> None:
         """Select a subject, or nothing, and note where on the map it was clicked."""
         self.selected, self.clicked = subject.key if subject else None, clicked
+        self._awaited = None
         self.selection_changed.emit()
+
+    def select_when_loaded(self, key: tuple[str, str]) -> None:
+        """Select a subject that was just recorded, as soon as the picture has it.
+
+        Until then nothing is selected, so that no follow-up goes to the previous one.
+        """
+        self.select(None)
+        self._awaited = key
+        self.refresh()
 
     def reveal(self, subject: Subject, *, zoom: bool = False) -> None:
         """Select a subject, and bring it into view."""
@@ -239,6 +252,8 @@ class Session(QObject):
         is_same_time = is_same_time or (before and before.moment.time == picture.moment.time)
         if not (before and is_same_time and before.views == picture.views):
             self.picture_changed.emit()
+        if awaited := picture.find(self._awaited):
+            self.select(awaited)
         if any(view.is_loading for view in picture.views.values()) and not self._slow_job.is_busy:
             self._slow_job.submit(lambda: self._catch_up(picture))
         self.ticked.emit()

@@ -209,7 +209,8 @@ class MainWindow(DockedWindow):
         self.prompt.say(self.session.pick.prompt if self.session.pick else "")
 
     def _on_selection(self) -> None:
-        if self.session.selected:
+        """Show the details, unless that would take a half-typed form away."""
+        if self.session.selected and not self.side.currentWidget().property("holds_work"):
             self.side.setCurrentWidget(self.inspector)
 
     def _show_map_menu(self, position: QPoint, point: Point, subject: Subject | None) -> None:

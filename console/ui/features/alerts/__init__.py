@@ -15,6 +15,7 @@ def install(host: Host) -> None:
     """Add the list of alerts and its banner to the window, and keep both up to date."""
     AlertWatcher(host.widget, host.session)
     host.add_bottom_panel(panel := AlertsPanel(host.session), _("Alerts"))
+    host.session.alerts_changed.connect(lambda: host.set_count(panel, len(host.session.alerts)))
     show = partial(host.go_to, panel)
     host.notices.add(AlertBanner(host.session, button(_("Show the alerts"), show)))
     add_action(host.menus.command, _("Show the alerts"), show, "F8")

@@ -82,7 +82,8 @@ class AlertsPanel(QWidget):
 
     def _on_choice(self) -> None:
         session, chosen = self._session, self.chosen
-        self.sign.setEnabled(bool(chosen) and session.is_live)
+        can_sign = bool(chosen) and all(alert.type.can_be_signed for alert in chosen)
+        self.sign.setEnabled(can_sign and session.is_live)
         only = chosen[0] if len(chosen) == 1 else None
         show_text(self.message, only.message if only else "")
         subject = session.picture.find((only.kind, only.id)) if only and session.picture else None

@@ -33,7 +33,8 @@ def install(host: Host) -> None:
 def _follow_up(host: Host) -> None:
     """Open the form that reports a change to the selection, or say why there is none."""
     selection = host.session.selection
-    action = next(_offers(host, selection), None) if selection else None
+    offered = (a for offer in host.session.offers for a in offer(selection)) if selection else ()
+    action = next((action for action in offered if action.is_follow_up), None)
     if action is None:
         tell(host.widget, _("First select something that can be reported on."))
     elif action.is_enabled:
@@ -47,7 +48,7 @@ def _offers(host: Host, subject: Subject) -> Iterator[ContextAction]:
     if has_form(feature_type) and can_follow_up(feature_type):
         text = _("Enter its status…") if subject.kind == "hospital" else _("Report a change…")
         run = partial(open_form, host.widget, host.session, subject.kind, subject)
-        yield ContextAction(text, run, host.session.is_live)
+        yield ContextAction(text, run, host.session.is_live, is_follow_up=True)
 
 
 def _spot_offers(host: Host, here: Origin) -> Iterator[ContextAction]:

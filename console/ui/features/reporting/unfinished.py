@@ -33,7 +33,11 @@ class DraftsBanner(Banner):
         self._job.submit(lambda: drafts_in(store))
 
     def _show(self, drafts: dict[str, FormDraft]) -> None:
-        self._waiting = [entry for entry in drafts.items() if entry[0] not in self._open.names]
+        self._waiting = [
+            (name, draft)
+            for name, draft in drafts.items()
+            if name not in self._open.names and draft.kind != "call"  # its own desk reopens it
+        ]
         names = _(", ").join(
             f"{draft.title} ({times.clock_text(times.parse_iso(draft.at))})"
             for _name, draft in self._waiting[:3]

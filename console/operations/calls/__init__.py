@@ -1,0 +1,1 @@
+"""Calls: taking one, the reports that follow from it, and what is already known nearby."""
