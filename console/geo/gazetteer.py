@@ -109,6 +109,12 @@ def search(text: str, boundaries: Boundaries, limit: int = 10) -> list[Gazetteer
     return places[:limit]
 
 
+def town_names(code: str) -> list[str]:
+    """Return the names of a municipality's towns, those of its wards included."""
+    by_code, names = _towns_by_municipality(), towns().names
+    return list(dict.fromkeys(names[i] for c in _with_wards([code]) for i in by_code.get(c, ())))
+
+
 def at_home(address: str, boundaries: Boundaries) -> list[GazetteerPlace]:
     """Return the places in the home area that an address may mean, if it names no other area.
 

@@ -33,6 +33,11 @@ class State:
     width: float = 0  # of a line, in pixels
     dashed: bool = False  # for what is simulated, which must never look like what was seen
 
+    @property
+    def is_resolved(self) -> bool:
+        """Whether it says that a matter is over, as every state that is drawn with a tick does."""
+        return self.glyph == "check-bold"
+
     def __hash__(self) -> int:
         return hash(self.key)  # every subject's state is counted, so this is worth keeping short
 

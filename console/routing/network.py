@@ -79,14 +79,20 @@ class RoadNetwork(RoadGraph):
         """Return where each place joins the network."""
         return self._snapper.anchors(places)
 
-    def nearest_road(self, place: shapely.Point) -> RoadSpot:
-        """Return the nearest point of any road, be it on a bridge or in a tunnel."""
+    def nearest_road(self, place: shapely.Point, aim_metres: float = 0) -> RoadSpot:
+        """Return the nearest point of any road, be it on a bridge or in a tunnel.
+
+        Within `aim_metres` a greater road wins, as it is the one that is seen from afar.
+        """
         point = mercator.projected(place)
-        edges, away = self.index.nearest(shapely.get_coordinates(point))
+        reach = aim_metres / mercator.metres_per_unit(point.y)
+        edges = self._greatest_within(point, reach)
+        if not len(edges):
+            edges = self.index.nearest(shapely.get_coordinates(point))[0]
         (line,) = self.lines.shapes(edges)
         spot = mercator.unprojected(line.interpolate(line.project(point)))
         name, number = self.name_and_number(edges[0])
-        metres = float(away[0]) * mercator.metres_per_unit(point.y)
+        metres = line.distance(point) * mercator.metres_per_unit(point.y)
         return RoadSpot(
             spot, name or (number and f"{number}号"), metres, mercator.unprojected(line)
         )
@@ -106,6 +112,16 @@ class RoadNetwork(RoadGraph):
         edges = edges[self.having(Trait.MAJOR)[edges] & ~self.having(Trait.LIMITED_ACCESS)[edges]]
         lines = mercator.unprojected(self.lines.shapes(edges))
         return [(line, self.name_and_number(e)[0]) for line, e in zip(lines, edges, strict=True)]
+
+    def _greatest_within(self, point: shapely.Point, reach: float) -> Integers:
+        """Return the nearest edge of the greatest class that is within reach, if any is."""
+        box = np.array([[point.x - reach, point.y - reach, point.x + reach, point.y + reach]])
+        edges = self.index.meeting(box)[1]
+        edges = edges[~self.having(Trait.GAP | Trait.REPLACED)[edges]]
+        gaps = shapely.distance(self.lines.shapes(edges), point) if len(edges) else np.empty(0)
+        edges, gaps = edges[gaps <= reach], gaps[gaps <= reach]
+        ranks = gaps, self.having(Trait.MINOR)[edges], ~self.having(Trait.MAJOR)[edges]
+        return edges[np.lexsort(ranks)[:1]]
 
     @cached_property
     def _snapper(self) -> Snapper:

@@ -4,7 +4,8 @@ import time
 import numpy as np
 import pytest
 from PySide6.QtCore import QEvent, QPoint, Qt
-from PySide6.QtWidgets import QAbstractButton, QDialog
+from PySide6.QtGui import QInputMethodEvent, QKeySequence
+from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog
 
 from console.geo import mercator
 from console.settings import Settings
@@ -51,6 +52,8 @@ class Staff:
         jobs.settle()
 
     def press(self, text, within=None):
+        if within:
+            self.reach(within)
         buttons = (within or self.window).findChildren(QAbstractButton)
         (found,) = [button for button in buttons if button.text() == text and button.isVisible()]
         self.click(found)
@@ -66,7 +69,6 @@ class Staff:
         jobs.settle()
 
     def choose(self, view, index):
-        self.reach(view)
         view.scrollTo(index)
         self.qtbot.mouseClick(
             view.viewport(), Qt.MouseButton.LeftButton, pos=view.visualRect(index).center()
@@ -74,6 +76,7 @@ class Staff:
         jobs.settle()
 
     def choose_row(self, view, row):
+        self.reach(view)
         self.choose(view, view.model().index(row, 0))
 
     def pixel(self, lon, lat):
@@ -92,6 +95,22 @@ class Staff:
     def refresh(self):
         self.session.refresh()
         jobs.settle()
+
+    def keys(self, *sequences):
+        """Presses keys in whichever widget has the keyboard."""
+        for sequence in sequences:
+            self.qtbot.keySequence(QApplication.focusWidget(), QKeySequence(sequence))
+            jobs.settle()
+
+    def type(self, text):
+        """Commits text as an input method does, so that Japanese can be typed."""
+        event = QInputMethodEvent()
+        event.setCommitString(text)
+        QApplication.sendEvent(QApplication.focusWidget(), event)
+
+    def activate(self, window=None):
+        (window := window or self.window).activateWindow()
+        self.wait_until(window.isActiveWindow)
 
     def wait_until(self, condition):
         deadline = time.monotonic() + 60

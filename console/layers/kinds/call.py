@@ -14,7 +14,7 @@ RESCUE = State("rescue", N_("Rescue, no owner"), RED, "triangle", "phone", 5)
 WAITING = State("waiting", N_("Not handled"), AMBER, "diamond", "phone", 4)
 RESCUING = State("rescuing", N_("Rescue under way"), ORANGE, "hexagon", "phone", 3)
 IN_HAND = State("in-hand", N_("In hand"), BLUE, "circle", "phone", 2)
-DONE = State("done", N_("Dealt with"), GREEN, "circle", "check-bold")
+DONE = State("done", N_("Call closed"), GREEN, "circle", "check-bold")
 REPEAT = State("repeat", N_("Repeat call"), GREY, "circle", "phone")
 MISTAKEN = State("mistaken", N_("False or mistaken"), GREY, "square", "close-thick")
 

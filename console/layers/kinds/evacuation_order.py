@@ -1,12 +1,19 @@
 """Evacuation orders. The levels abolished in 2021 are shown as those that replaced them."""
 
+import re
+from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime
 
+import shapely
+
+from console.geo import mercator
 from console.i18n import N_, _
 from console.layers.bases.orders import RESPONSE_FIELDS, OrderLayer
 from console.layers.fields import schema_fields
-from console.layers.municipality import place_name
-from console.layers.subject import AMBER, GREEN, GREY, State
+from console.layers.layer import LoadContext
+from console.layers.municipality import place_name, region_named
+from console.layers.subject import AMBER, GREEN, GREY, Patch, State, Subject
 from console.store import Report
 
 # The national colours of the alert levels, but for a black that shows on a dark map.
@@ -17,6 +24,9 @@ LEVEL_3 = State("elderly", N_("Evacuation of the elderly"), "#ff2800", "diamond"
 VOLUNTARY = State("voluntary", N_("Voluntary evacuation"), AMBER, "circle", "walk", 1)
 LIFTED = State("lifted", N_("Lifted"), GREEN, "circle", "check-bold")
 
+EVERYWHERE = "全域"
+_EVERYWHERE = re.compile(r"(.*[市区町村]内?)?全(域|地区|世帯)")
+_DISTRICT_METRES = 600  # the radius that stands for a district whose outline is unknown
 _BY_TYPE = {
     "緊急安全確保": LEVEL_5,
     "避難指示": LEVEL_4,
@@ -26,6 +36,11 @@ _BY_TYPE = {
     "自主避難": VOLUNTARY,
     "解除": LIFTED,
 }
+
+
+def is_everywhere(area_name: str) -> bool:
+    """Return whether an order's area is its whole municipality."""
+    return bool(_EVERYWHERE.fullmatch(area_name.strip()))
 
 
 class EvacuationOrderLayer(OrderLayer):
@@ -44,6 +59,15 @@ class EvacuationOrderLayer(OrderLayer):
         *RESPONSE_FIELDS,
     )
 
+    def load(self, moment: LoadContext) -> list[Subject]:
+        """Return the orders, shading roughly those in force that have no outline."""
+        return [
+            replace(order, patches=tuple(_rough_areas(order, moment)))
+            if order.is_approximate and order.state is not LIFTED
+            else order
+            for order in super().load(moment)
+        ]
+
     def state_of(self, report: Report, time: datetime) -> State:
         """Return the alert level for the type of order."""
         return _BY_TYPE.get(report.values.get("orderType", ""), UNSTATED)
@@ -51,3 +75,15 @@ class EvacuationOrderLayer(OrderLayer):
     def name_of(self, report: Report) -> str:
         """Return the title, or else the area's name."""
         return report.values.get("title") or place_name(report, "areaName") or _("Area not named")
+
+
+def _rough_areas(order: Subject, moment: LoadContext) -> Iterator[Patch]:
+    """Yield a disc for each district's centre, or else the whole municipality."""
+    values = order.values
+    if order.geometry and values.get("precision") in ("town", "postal-code"):
+        for centre in shapely.get_parts(mercator.projected(order.geometry)):
+            disc = centre.buffer(_DISTRICT_METRES / mercator.metres_per_unit(centre.centroid.y))
+            yield Patch(order.name, order.state, mercator.unprojected(disc), approximate=True)
+    elif region := region_named(values.get("municipality", ""), moment.boundaries):
+        is_wider = not is_everywhere(values.get("areaName", ""))
+        yield Patch(order.name, order.state, region.outline, approximate=is_wider)

@@ -94,5 +94,6 @@ def _place(kind: str, call: Values, district: District) -> dict[str, Any]:
         values[site.precision.path] = precision
     parts = {"place-address": district.name, "place-municipality-code": district.code}
     for prop in site.properties.values():
-        values |= {prop.path: parts[hint] or None for hint in prop.hints & parts.keys()}
+        for hint in prop.hints & parts.keys():
+            values[prop.path] = parts[hint] or None
     return values

@@ -14,6 +14,8 @@ from console.misp.values import ValueKind
 _INHERITED = frozenset({"main", "hidden", "fresh"})
 _MAIN_WITHOUT_HINTS = 8
 _BY_ROLE = {"name": N_("Name"), "observed": N_("Observed"), "subject": N_("ID")}
+# Others may send these, but nobody counts blankets in pascals.
+_NOT_OFFERED = {"unit": ("s", "m/s", "K", "A", "V", "W", "Pa", "Hz", "mol", "cd")}
 _YES_NO = {True: N_("yes"), False: N_("no")}
 
 
@@ -52,7 +54,12 @@ class Slot:
         """The values allowed, with their labels. Empty where anything may be typed."""
         allowed = _YES_NO if self.prop.kind is ValueKind.BOOLEAN else self.prop.choices
         words = self.field.words or {}
-        return {value: words.get(value) or label or str(value) for value, label in allowed.items()}
+        unasked = _NOT_OFFERED.get(self.path.rpartition("/")[2], ())
+        return {
+            value: words.get(value) or label or str(value)
+            for value, label in allowed.items()
+            if value not in unasked
+        }
 
     def hinted(self, *hints: str) -> "Slot":
         """Return a copy with these hints added."""

@@ -34,11 +34,17 @@ def open_form(
 
     With a `subject` it is a follow-up. `given` fills it in, by path.
     """
+    from console.operations.entry.namesakes import NAMED_KINDS
+    from console.ui.forms.evacuation_order import EvacuationOrderForm
     from console.ui.forms.form import ReportForm
     from console.ui.forms.hospital import HospitalStatusForm
     from console.ui.forms.medical import AmbulanceForm, PatientForm, SuppliesForm
+    from console.ui.forms.named import NamedPlaceForm, ShelterForm
 
-    special = {
+    special: dict[str, type[ReportForm]] = {
+        **dict.fromkeys(NAMED_KINDS, NamedPlaceForm),
+        "shelter": ShelterForm,
+        "evacuation-order": EvacuationOrderForm,
         "hospital-status": HospitalStatusForm,
         "ambulance": AmbulanceForm,
         "patient": PatientForm,

@@ -16,6 +16,7 @@ from console.operations.entry import emis
 from console.operations.entry.plan import has_form
 from console.text import fold
 from console.ui.forms import open_form, title_of
+from console.ui.forms.keywords import KEYWORDS
 from console.ui.kit import symbols
 from console.ui.kit.session import Session
 from console.ui.kit.widgets import column, label, listing, show_text
@@ -33,6 +34,7 @@ class ChooserOption:
     icon: QIcon
     keywords: str
     run: Callable[[], object]
+    everyday_words: str = ""  # a match with these outranks one with the keywords
 
 
 class Chooser(QDialog):
@@ -42,7 +44,7 @@ class Chooser(QDialog):
         super().__init__(parent.window())
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self._options = [(fold(f"{e.text}|{e.keywords}"), e) for e in options]
+        self._options = [(fold(f"{e.text}|{e.keywords}|{e.everyday_words}"), e) for e in options]
         self._listed: list[ChooserOption] = []
         self.text = QLineEdit(placeholderText=_("Type part of the name, then press Enter"))
         self.list = listing("", "")
@@ -67,7 +69,7 @@ class Chooser(QDialog):
     def _filter(self) -> None:
         wanted = fold(self.text.text())
         fitting = [option for words, option in self._options if wanted in words]
-        fitting.sort(key=lambda option: not fold(option.text).startswith(wanted))
+        fitting.sort(key=lambda option: _fit(option, wanted))
         self._listed = fitting[:_MOST_LISTED]
         self.list.clear()
         for option in self._listed:
@@ -82,6 +84,12 @@ class Chooser(QDialog):
             self._listed[index].run()
 
 
+def _fit(option: ChooserOption, wanted: str) -> tuple[bool, int]:
+    """Rank an option: by how its title begins, then by how early its everyday words match."""
+    found = fold(option.everyday_words).find(wanted) if wanted else -1
+    return not fold(option.text).startswith(wanted), found if found >= 0 else _MOST_LISTED
+
+
 def choose_kind(parent: QWidget, session: Session, at: Point | None = None) -> None:
     """Ask which kind of report to enter. With a point, only kinds that have a place."""
     catalogue, options = session.store.catalogue, []
@@ -89,7 +97,7 @@ def choose_kind(parent: QWidget, session: Session, at: Point | None = None) -> N
     for group, kinds in groups.grouped([*views, emis.KIND] if views else ()).items():
         for kind in sorted(kinds, key=lambda name: name == "hospital"):
             feature_type, layer = catalogue.find(kind), views.get(kind, views["hospital"]).layer
-            if has_form(feature_type) and (feature_type.geometries or not at):
+            if (has_form(feature_type) or kind == "call") and (feature_type.geometries or not at):
                 options.append(
                     ChooserOption(
                         title_of(catalogue, kind),
@@ -97,6 +105,7 @@ def choose_kind(parent: QWidget, session: Session, at: Point | None = None) -> N
                         symbols.state_icon(layer.states[0]),
                         f"{kind}|{layer.title}|{_(layer.title)}|{_(group)}",
                         partial(_start, parent, session, feature_type, at),
+                        KEYWORDS.get(kind, "").replace(" ", "|"),
                     )
                 )
     Chooser(parent, _("New report"), options).open()
@@ -123,6 +132,8 @@ def choose_hospital(parent: QWidget, session: Session) -> None:
 def _start(parent: QWidget, session: Session, feature_type: FeatureType, at: Point | None) -> None:
     if feature_type.kind == emis.KIND:
         choose_hospital(parent, session)
+    elif feature_type.kind == "call":
+        session.call_requested.emit(at)
     else:
         given = {feature_type.geometries[0].path: at} if at else {}
         open_form(parent, session, feature_type.kind or feature_type.name, given=given)

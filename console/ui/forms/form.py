@@ -6,8 +6,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeyEvent, QKeySequence, QShortcut
+from PySide6.QtCore import QPoint, Qt, QTimer
+from PySide6.QtGui import QAction, QDragEnterEvent, QDropEvent, QKeyEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import QWidget
 
 from console import times
@@ -37,6 +37,8 @@ Make = Callable[[str], Feature]
 
 _PHOTOS = "(photos)"  # among a draft's paths
 _RETRY_MILLISECONDS = 40
+_CASCADE = QPoint(-36, 4)  # so that a form never lies exactly over another
+_WINDOW_KEYS = ("Ctrl+R", "F2")  # the next report does not wait for this one
 
 
 class ReportForm(DecisionDialog):
@@ -63,6 +65,7 @@ class ReportForm(DecisionDialog):
         self.photos = Photos() if can_attach(self.type) else None
         self.is_catching_up = False
         self._given = dict(given)
+        self._recorded: str | None = None  # the id of its subject
         self._heeded: list[str] = []
         self._start_from(self.last_values() if subject else {})
         self._first = {path: editor.state() for path, editor in self.editors.items()}
@@ -97,7 +100,10 @@ class ReportForm(DecisionDialog):
 
     def lapses(self) -> Iterable[str]:
         """Yield a caution for each figure that would become unknown by being left blank."""
-        last = self.last_values() if self.subject else {}
+        return self.lapses_from(self.last_values() if self.subject else {})
+
+    def lapses_from(self, last: Mapping[str, Any]) -> Iterable[str]:
+        """Yield a caution for each of these figures that is left blank."""
         for path, editor in self.editors.items():
             slot = editor.slot
             is_figure = "fresh" in slot.hints and slot.prop.kind in NUMERIC
@@ -116,6 +122,8 @@ class ReportForm(DecisionDialog):
         self.sheet.fit(parent.height() - 66)
         self.resize(self.sizeHint())
         self.stand_aside()
+        others = sum(form.isVisible() for form in parent.findChildren(ReportForm))
+        self.move(self.pos() + _CASCADE * (others % 6))
         self.show()
         editors = [e for e in self.sheet.findChildren(Editor) if e.isVisible() and e.isEnabled()]
         asked = [e for e in editors if not self.subject or "fresh" in e.slot.hints]
@@ -151,7 +159,16 @@ class ReportForm(DecisionDialog):
             raise HonbuError("\n".join([*unheeded, _("Press Record again to record it as it is.")]))
         make, keeper = self.maker(changes), self.autosave.keeper
         photos = list(self.photos.attachments) if self.photos else []
-        return lambda operator: keeper.record(operator, attach(make(operator), photos))
+
+        def write(operator: str) -> None:
+            keeper.record(operator, report := attach(make(operator), photos))
+            self._recorded = report.values.get(self.type.subject.path) if self.type.subject else ""
+
+        return write
+
+    def refuse(self, cause: str) -> None:
+        """Say why the form cannot be recorded as it is."""
+        self._on_refused(cause)
 
     def record(self) -> None:
         """Record the report, once addresses and photos have been read."""
@@ -167,6 +184,7 @@ class ReportForm(DecisionDialog):
                 editor.leave_the_map()
         if result == self.DialogCode.Accepted and self.subject is None:
             self.session.set_visible(self.kind, True)
+            self.session.select_when_loaded((self.kind, self._recorded or ""))
         self.autosave.finish()
         super().done(result)
 
@@ -201,7 +219,10 @@ class ReportForm(DecisionDialog):
             self.setAcceptDrops(True)
         self.cancel.setText(_("Finish later"))
         self.buttons.insertWidget(0, button(_("Discard"), self._discard))
-        QShortcut(QKeySequence("Ctrl+Return"), self, self.record)
+        for keys in ("Ctrl+Return", "Ctrl+Enter"):
+            QShortcut(QKeySequence(keys), self, self.record)
+        actions = window.findChildren(QAction) if (window := self.parentWidget()) else []
+        self.addActions([a for a in actions if a.shortcut().toString() in _WINDOW_KEYS])
 
     def _start_from(self, last: Mapping[str, Any]) -> None:
         for editor in self.editors.values():

@@ -60,7 +60,7 @@ def entries(view: LayerView) -> list[LegendEntry]:
     states = sorted(
         {patch.state for patch in shaded}, key=lambda state: (-state.severity, state.key)
     )
-    listed += [of_state(state) for state in states]
+    listed += [of_state(state) for state in states if state not in view.layer.states]
     if any(patch.approximate for patch in shaded):
         listed.append(
             LegendEntry(

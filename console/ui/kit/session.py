@@ -82,6 +82,7 @@ class Session(QObject):
         self.alerts: list[Alert] = []  # all that needs a decision, the most urgent first
         self.selected: tuple[str, str] | None = None
         self.clicked: Point | None = None  # where on the map the selection was made
+        self.click_metres = 0.0  # how far the last click on the map may have been from its aim
         self._awaited: tuple[str, str] | None = None
         self.hidden: set[str] = set()
         self.overlays: dict[str, Overlay] = {}

@@ -18,11 +18,12 @@ from PySide6.QtGui import (
 
 from console.i18n import _
 from console.layers import glyphs
-from console.layers.subject import Doubt, Shape, State, Subject
+from console.layers.subject import GREEN, Doubt, Shape, State, Subject
 from console.ui.kit import theme
 
 SIZE = 44  # of the image; the symbol itself is about half of that
 PATCH_OPACITY = 0.3
+_QUIET_SCALE, _FADED_OPACITY = 0.75, 0.55
 INK, PAPER, DISPUTE = QColor("#1a2330"), QColor("white"), QColor("#ffd43b")
 
 
@@ -46,6 +47,7 @@ def marker(
     disputed: bool = False,
     approximate: bool = False,
     drill: bool = False,
+    faded: bool = False,
     count: int = 1,
     ratio: float = 1,
     scale: float = 1,
@@ -54,12 +56,14 @@ def marker(
 
     Old information is hollow and dashed, a dispute carries a yellow badge, and a dotted ring says
     that the position is only roughly known. A drill's data in a real store has a badge too.
+    What is resolved is `faded`.
     """
     image = blank_image(SIZE, SIZE, ratio)
     with QPainter(image) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.translate(SIZE / 2, SIZE / 2)
         painter.scale(scale, scale)
+        painter.setOpacity(_FADED_OPACITY if faded else 1)
         if approximate:
             _ring(painter, QColor(state.colour))
         _draw(painter, state, old)
@@ -84,6 +88,8 @@ def subject_marker(
     worst: Subject, count: int, disputed: bool, ratio: float, scale: float
 ) -> QImage:
     """Return the marker for a cluster of `count` subjects, drawn as the worst of them."""
+    if not (worst.state.severity or worst.doubts or disputed) and worst.state.colour == GREEN:
+        scale *= _QUIET_SCALE  # what is well must not hide what is not
     old, approximate = (worst.is_old, worst.is_approximate) if worst.doubts else (False, False)
     return marker(
         worst.state,
@@ -94,6 +100,7 @@ def subject_marker(
         count=count if count < 1000 else count // 1000 * 1000,
         ratio=ratio,
         scale=scale,
+        faded=worst.state.is_resolved and not disputed,
     )
 
 

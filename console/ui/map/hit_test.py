@@ -11,6 +11,7 @@ from console.ui.map.scene import Frame
 from console.ui.map.viewport import Viewport
 
 _MARKER_PIXELS, _LINE_PIXELS = 14, 7
+_DEAD_ON_PIXELS, _BOLDNESS = 0.01, 2.5  # only a click that was moved onto a route is dead on
 _MOST_MEASURED = 2_000  # from far enough away, a whole road network is under the pointer
 
 
@@ -39,5 +40,10 @@ def subjects_at(
             near = near[shapes.rows["dimensions"][near] > 0][:_MOST_MEASURED]
             plane = shapes.plane(near)
             measures = zip(near, shapely.area(plane), shapely.distance(plane, point), strict=True)
-            found += [((a, gap), shapes.view.subjects[i]) for i, a, gap in measures if gap <= reach]
+            for index, area, gap in measures:
+                if gap <= reach:  # between two lines, a click that is on neither means the bolder
+                    subject = shapes.view.subjects[index]
+                    pixels = gap * viewport.scale
+                    boldness = _BOLDNESS * subject.state.width * (pixels > _DEAD_ON_PIXELS)
+                    found.append(((area, pixels > _DEAD_ON_PIXELS, pixels - boldness), subject))
     return [min(found, key=lambda hit: hit[0])[1]] if found else []

@@ -15,6 +15,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QMenu, QToolTip
 
 from console import times
+from console.geo import mercator
 from console.i18n import _
 from console.layers.subject import Subject
 from console.ui.kit import symbols
@@ -24,7 +25,7 @@ from console.ui.map.canvas import MapCanvas
 from console.ui.map.hit_test import subjects_at
 from console.ui.map.painting import on_screen
 
-_DRAG_PIXELS = 5
+_DRAG_PIXELS, _AIM_PIXELS = 5, 6
 _LISTED_IN_A_MENU = 8
 _PANS = {
     Qt.Key.Key_Left: (1, 0),
@@ -116,7 +117,7 @@ class MapView(MapCanvas):
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         by_keyboard = event.reason() == QContextMenuEvent.Reason.Keyboard
         at = self._centre if by_keyboard else QPointF(event.pos())
-        found = self._subjects_at(at)
+        found, self.session.click_metres = self._subjects_at(at), self._metres_of_a_click()
         point = self.viewport.lon_lat(at.x(), at.y())
         self.menu_requested.emit(
             self.mapToGlobal(at.toPoint()), point, found[0] if len(found) == 1 else None
@@ -166,8 +167,23 @@ class MapView(MapCanvas):
     def _subjects_at(self, at: QPointF, kinds: tuple[str, ...] = ()) -> list[Subject]:
         return subjects_at(self.frame, self.viewport, at.x(), at.y(), kinds) if self.frame else []
 
+    def _metres_of_a_click(self) -> float:
+        return _AIM_PIXELS / self.viewport.scale * mercator.metres_per_unit(self.viewport.y)
+
+    def _on_a_route(self, at: QPointF) -> QPointF | None:
+        """Return the nearest pixel of a route that is drawn under a click, if there is one."""
+        paths = (path for overlay in self.session.overlays.values() for path in overlay.paths)
+        lines = shapely.GeometryCollection([mercator.projected(path.line) for path in paths])
+        click = shapely.Point(self.viewport.to_plane(at.x(), at.y()))
+        if not lines.dwithin(click, _AIM_PIXELS / self.viewport.scale):
+            return None
+        nearest = shapely.get_coordinates(shapely.shortest_line(lines, click))[0]
+        return QPointF(*self.viewport.to_screen(nearest))
+
     def _click(self, at: QPointF) -> None:
-        pick = self.session.pick
+        pick, self.session.click_metres = self.session.pick, self._metres_of_a_click()
+        if pick and "road" in pick.kinds and (on_route := self._on_a_route(at)):
+            at, self.session.click_metres = on_route, 0
         found = self._subjects_at(at, pick.kinds if pick else ()) if not pick or pick.kinds else []
         point = self.viewport.lon_lat(at.x(), at.y())
         if len(found) <= 1:

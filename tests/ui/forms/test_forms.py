@@ -330,12 +330,12 @@ def test_presets_are_remembered_and_groups_own_up_to_what_they_hide(staff, store
     assert layers.preset.currentText() == "Overview"
     staff.qtbot.keyClick(layers.preset, Qt.Key.Key_R)
     jobs.settle()
-    assert staff.session.hidden == groups.hidden_by("Roads")
+    assert staff.session.hidden == groups.hidden_by(groups.ROADS)
     assert (layers.groups["Medical"].text(0), staff.window.map.frame.markers) == (
         "Medical (2 not shown)",
         (),
     )
-    assert open_console(store).window.layers.preset.currentText() == "Roads"
+    assert open_console(store).window.layers.preset.currentText() == groups.ROADS
     layers.groups["Medical"].setCheckState(0, Qt.CheckState.Checked)
     assert (layers.preset.currentIndex(), "hospital" in staff.session.hidden) == (-1, False)
 

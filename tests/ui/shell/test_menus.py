@@ -124,11 +124,11 @@ def test_tab_reaches_every_button_in_reading_order(open_console, drill):
     window = staff.window
     staff.session.select(staff.session.picture.subjects("hospital")[0])
     jobs.settle()
-    window.activateWindow()
-    staff.wait_until(window.isActiveWindow)
+    staff.reach(window.table)
+    staff.activate()
     window.top_bar.profile.setFocus()
     visited = [window.top_bar.profile]
-    for _press in range(60):
+    for _press in range(80):
         staff.qtbot.keyClick(visited[-1], Qt.Key.Key_Tab)
         visited.append(QApplication.focusWidget())
     buttons = [b for b in window.findChildren(QAbstractButton) if b.isVisible() and b.isEnabled()]
@@ -146,7 +146,7 @@ def test_tab_reaches_every_button_in_reading_order(open_console, drill):
     staff.qtbot.keyClick(QApplication.focusWidget(), Qt.Key.Key_Return)
     assert window.findChild(BulletinStrip).alarm.message.text() != ringing
     staff.menu("Next part of the window")
-    assert window.search.text.hasFocus()
+    assert window.rail.isAncestorOf(QApplication.focusWidget())
 
 
 def test_enter_on_cancel_records_nothing(open_console, store):
@@ -160,18 +160,29 @@ def test_enter_on_cancel_records_nothing(open_console, store):
     assert store.latest("instruction") == []
 
 
-def test_short_notices_share_a_line_and_none_is_hidden(open_console, store):
+def test_bands_are_never_more_than_two_deep_and_none_is_lost(open_console, store):
     staff = open_console(store)
-    banners = [Banner(tone) for tone in ("caution", "caution", "caution", "alarm")]
-    for banner, text in zip(banners, ("one", "two", "very long " * 60, "alarm"), strict=True):
-        staff.window.notices.add(banner)
-        banner.say(text)
+    notices = staff.window.notices
+    banners = [Banner(tone) for tone in ("caution",) * 8 + ("alarm", "replay")]
+    for banner in banners:
+        notices.add(banner)
+    for banner in banners[:2]:
+        banner.say("short")
     jobs.settle()
-    one, two, long, alarm = (banner.geometry() for banner in banners)
-    assert alarm.bottom() < one.top() == two.top() < long.top()
-    assert one.right() < two.left()
-    assert long.height() >= banners[2].heightForWidth(long.width()) > one.height()
-    assert staff.window.notices.rect().contains(long)
+    line = notices.height()
+    assert (banners[0].y(), banners[1].y(), notices.more.isVisible()) == (0, 0, False)
+
+    for banner in banners:
+        banner.say("very long " * 60)
+    jobs.settle()
+    in_sight = [banner for banner in banners if notices.rect().contains(banner.geometry())]
+    assert notices.height() <= 2.3 * line
+    assert set(banners[-2:]) <= set(in_sight)
+    assert notices.more.text() == f"{len(banners) - len(in_sight)} more"
+    staff.click(notices.more)
+    for banner in banners:
+        assert notices.rect().contains(banner.geometry())
+        assert banner.height() >= banner.heightForWidth(banner.width()) > line
 
 
 def test_a_dialog_scrolls_on_a_screen_that_is_too_small_for_it(open_console, store):

@@ -87,6 +87,9 @@ def test_the_legend_counts_filters_and_hides(staff):
     }
     assert legend(staff, "outage") == {"Outages": "no data"}
     layers = staff.window.layers
+    staff.click(staff.window.rail.layers)
+    assert (layers.rows["outage"].isHidden(), layers.empty.isExpanded()) == (True, False)
+    assert "Outages" in [layers.empty.child(n).text(0) for n in range(layers.empty.childCount())]
     staff.choose(layers.tree, layers.tree.indexFromItem(layers.rows["hospital"].child(1)))
     assert table_column(staff) == ["silent"]
     layers.rows["hospital"].setCheckState(0, Qt.CheckState.Unchecked)
@@ -290,7 +293,7 @@ def test_language_theme_and_docks_are_switched_and_remembered(staff):
     staff.menu("Dark colours")
     staff.menu("日本語")
     assert (i18n.language(), table_column(staff, 1)[0]) == ("ja", "要支援")
-    assert not staff.window.docks[0].isVisible()
+    assert staff.window.docks[0].isVisible()
     assert staff.window.map.grab().toImage().pixelColor(5, 5).lightness() < 80
     assert (Settings.load().language, Settings.load().theme) == ("ja", "dark")
 

@@ -29,6 +29,7 @@ def install(host: Host) -> None:
     def take(at: Point | None = None, subject: Subject | None = None) -> None:
         session.set_time(None)
         host.enter(CALLS)
+        host.widget.activateWindow()  # the key may have been pressed in a form
         host.show_panel(desk)
         desk.begin(at, subject)
 

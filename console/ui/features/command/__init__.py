@@ -11,6 +11,7 @@ from console.ui.features.command.chronology import ChronologyPanel
 from console.ui.features.command.orders import OrdersPanel, order_actions
 from console.ui.features.command.picture_view import PictureWindow
 from console.ui.forms import open_form
+from console.ui.kit import workspaces
 from console.ui.kit.menus import add_action
 from console.ui.kit.session import ContextAction
 
@@ -24,7 +25,7 @@ def install(host: Host) -> None:
     """Add the orders and chronology tabs, and the Command menu's entries."""
     session, menu = host.session, host.menus.command
     orders, chronology = OrdersPanel(session), ChronologyPanel(session)
-    host.add_bottom_panel(orders, _("Orders"))
+    host.add_bottom_panel(orders, _("Orders"), workspace=workspaces.OVERVIEW)
     host.add_bottom_panel(chronology, _("Chronology"))
     session.offers.append(functools.partial(order_actions, host.widget, session))
     session.offers.append(functools.partial(_form_actions, host))

@@ -30,15 +30,15 @@ def has_atlas_roads() -> bool:
 
 def close_nearest_road(parent: QWidget, session: Session, near: Point) -> None:
     """Find the road at a click, and open the dialog that closes it."""
-    picture = session.picture
+    picture, aim = session.picture, session.click_metres
     assert picture
 
     def find() -> RoadSpot | None:
         network = network_for(picture)
-        return network.nearest_road(near) if network else None
+        return network.nearest_road(near, aim) if network else None
 
     def offer(road: RoadSpot | None) -> None:
-        if road and road.metres_away <= TOLERANCE_METRES:
+        if road and road.metres_away <= max(TOLERANCE_METRES, aim):
             close_road(parent, session, road, road.point)
         else:
             tell(parent, _("There is no road at that spot. Zoom in, and click on the line."))

@@ -1,0 +1,35 @@
+"""Where the districts that an evacuation order names are, when nobody drew its outline."""
+
+import re
+
+from shapely import MultiPoint, Point
+
+from console.geo import gazetteer
+from console.geo.boundaries import Boundaries, Region, full_name
+from console.layers.kinds.evacuation_order import is_everywhere
+
+_SEPARATOR = re.compile(r"[、,，・／/\s]+|及び|および")
+
+
+def district_names(text: str) -> list[str]:
+    """Return the districts that a text lists."""
+    return [name for name in _SEPARATOR.split(text) if name]
+
+
+def locate_districts(
+    text: str, municipality: Region, boundaries: Boundaries
+) -> tuple[MultiPoint | None, list[str]]:
+    """Return the centres of the listed districts, and the names that were not found.
+
+    Unless all are found there are no centres, since a part would pass for the whole.
+    """
+    whole = full_name(municipality.code)
+    points: list[Point] = []
+    unfound = []
+    for name in () if is_everywhere(text) else district_names(text):
+        place = gazetteer.locate(name, whole, "", boundaries)
+        if place and place.precision == gazetteer.TOWN:
+            points.append(place.point)
+        else:
+            unfound.append(name)
+    return MultiPoint(points) if points and not unfound else None, unfound

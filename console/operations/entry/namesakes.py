@@ -1,0 +1,37 @@
+"""Finds the known place that a typed name means, so that it is not entered a second time."""
+
+import re
+from collections.abc import Iterable
+
+from console.layers.subject import Subject
+from console.text import fold
+
+# Kinds whose name is that of a place, of which there is only one.
+NAMED_KINDS = (
+    "shelter",
+    "support-point",
+    "isolated-area",
+    "aid-station",
+    "care-home",
+    "heliport",
+    "scu",
+)
+_FOUNDER = re.compile(r"^.{0,6}?[都道府県市区町村]立")
+_SHORTEST, _MOST_OFFERED = 2, 9
+
+
+def namesakes(subjects: Iterable[Subject], name: str) -> tuple[list[Subject], bool]:
+    """Return the subjects that a name may mean, and whether they have that very name."""
+    wanted = _core(name)
+    if len(wanted) < _SHORTEST:
+        return [], False
+    cores = [(subject, _core(subject.name)) for subject in subjects]
+    if same := [subject for subject, core in cores if core == wanted]:
+        return same[:_MOST_OFFERED], True
+    alike = (s for s, core in cores if wanted in core or (core[_SHORTEST:] and core in wanted))
+    return sorted(alike, key=lambda subject: len(subject.name))[:_MOST_OFFERED], False
+
+
+def _core(name: str) -> str:
+    """Return a name as people say it: 七尾市立小丸山小学校 is 小丸山小学校."""
+    return _FOUNDER.sub("", fold(name))

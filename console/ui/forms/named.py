@@ -1,0 +1,99 @@
+"""The forms of places that go by their name, which offer the known place before making another."""
+
+from collections.abc import Iterable, Mapping
+from functools import partial
+from typing import Any
+
+from PySide6.QtWidgets import QWidget
+
+from console.errors import HonbuError
+from console.i18n import _
+from console.layers.subject import Subject
+from console.operations.entry.namesakes import namesakes
+from console.operations.entry.submission import report_of
+from console.ui.forms.form import Make, ReportForm
+from console.ui.kit.drop_down import ChoiceBox
+from console.ui.kit.session import Session
+from console.ui.kit.widgets import clear, column, label
+
+_ANOTHER = "another"
+_NOT_OPEN = ("未開設", "開設準備中", "閉鎖")
+
+
+class NamedPlaceForm(ReportForm):
+    """A form in which typing a known name makes the report a follow-up on that place."""
+
+    def __init__(
+        self,
+        parent: QWidget,
+        session: Session,
+        kind: str,
+        subject: Subject | None,
+        given: Mapping[str, Any],
+    ) -> None:
+        super().__init__(parent, session, kind, subject, given)
+        self.known_one: ChoiceBox | None = None
+        self._offer = column(spacing=2)
+        self.form.insertRow(0, self._offer)
+        if subject is None:
+            self.editors["name"].changed.connect(self._offer_namesakes)
+
+    def cautions(self, changes: Mapping[str, Any]) -> Iterable[str]:
+        """Yield the usual cautions, and those for the figures that a known place would lose."""
+        yield from super().cautions(changes)
+        if meant := self._meant():
+            yield from self.lapses_from(meant.reports[0].values)
+
+    def maker(self, changes: dict[str, Any]) -> Make:
+        """Return the function that follows the known place up, if staff mean that one."""
+        if not (meant := self._meant()):
+            return super().maker(changes)
+        fresh = {slot.path: [] for slot in self.slots if "fresh" in slot.hints}
+        changes = fresh | {path: value for path, value in changes.items() if path != "name"}
+        return partial(report_of, self.session.store, self.type, changes, following=meant)
+
+    def _meant(self) -> Subject | None:
+        if not self.known_one or self.known_one.value() == _ANOTHER:
+            return None
+        if not (
+            self.session.picture and (meant := self.session.picture.find(self.known_one.value()))
+        ):
+            self.known_one.setFocus()
+            raise HonbuError(_("Choose which place it is, or say that it is another."))
+        return meant
+
+    def _offer_namesakes(self) -> None:
+        picture = self.session.picture
+        known = picture.views[self.kind].subjects if picture else ()
+        found, is_same_name = namesakes(known, self.editors["name"].state())
+        clear(self._offer)
+        self.known_one = None
+        if found:
+            words: dict[Any, str] = {
+                place.key: " · ".join(filter(None, (place.name, place.values.get("place/address"))))
+                for place in found
+            }
+            only = found[0].key if is_same_name and len(found) == 1 else None
+            self.known_one = ChoiceBox(words | {_ANOTHER: _("Another place, not yet known")}, only)
+            self.known_one.setSizeAdjustPolicy(
+                ChoiceBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+            )
+            self.known_one.setAccessibleName(caption := _("Already known. This report is about:"))
+            self._offer.addWidget(label(caption, "warning"))
+            self._offer.addWidget(self.known_one)
+
+
+class ShelterForm(NamedPlaceForm):
+    """The form for a shelter, which cannot have people in it and not be open."""
+
+    def maker(self, changes: dict[str, Any]) -> Make:
+        """Return the function that makes the report. A head count opens the shelter."""
+        last = self._meant() or self.subject
+        opening = changes.get("opening", last.values.get("opening") if last else None)
+        if changes.get("evacuees") and opening in _NOT_OPEN:
+            if "opening" in changes:
+                raise HonbuError(
+                    _("A shelter with people in it is open. Correct one or the other.")
+                )
+            changes = changes | {"opening": "開設中"}
+        return super().maker(changes)

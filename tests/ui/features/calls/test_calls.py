@@ -1,0 +1,122 @@
+"""Taking calls at the real desk, by keyboard."""
+
+import pytest
+
+from console.geo.home_area import find_area, set_home_area
+from console.operations.entry.drafts import drafts_in
+from console.store import Store
+from console.ui.features.alerts.panel import AlertsPanel
+from console.ui.features.calls.desk import CallDesk
+from console.ui.features.calls.panel import CallsPanel
+from console.ui.kit import jobs
+from tests.ui.calling import CALLER, NUMBER, take_call
+from tests.ui.looks import clipped_in, english_in
+
+
+@pytest.fixture
+def staff(open_console, store):
+    set_home_area(find_area("七尾市"))
+    staff = open_console(store, operator="desk 1")
+    staff.activate()
+    return staff
+
+
+def states(staff, kind):
+    return sorted(subject.state.key for subject in staff.session.picture.subjects(kind))
+
+
+def people(staff):
+    casualties = staff.session.picture.subjects("casualty")
+    return {c.values["casualtyType"]: c.values.get("people") for c in casualties}
+
+
+def test_a_collapsed_house_takes_one_form_and_eight_keys(staff):
+    assert take_call(staff) <= 8
+    call = staff.session.selection
+    assert (call.values["caller"], call.values["ringBack"]) == (CALLER, NUMBER)
+    assert people(staff) == {"程度不明": 2, "要救助": 1}
+    (house,) = staff.session.picture.subjects("facility-damage")
+    assert (house.values["quakeDamage"], house.values["confirmed"]) == ("全壊", False)
+    assert (house.values["place/address"], house.is_approximate) == ("七尾市和倉町", True)
+    assert drafts_in(staff.session.store) == {}
+
+
+def test_a_rescue_is_an_alert_until_it_is_owned_and_counts_until_it_is_closed(staff):
+    take_call(staff)
+    staff.wait_until(lambda: staff.session.alerts)
+    staff.keys("F8")
+    alerts = staff.window.findChild(AlertsPanel)
+    staff.choose_row(alerts.rows, 0)
+    assert not alerts.sign.isEnabled()
+    staff.press("Give it an owner…", alerts)
+    staff.sign()
+    staff.wait_until(lambda: not staff.session.alerts)
+    assert (states(staff, "call"), people(staff)["要救助"]) == (["rescuing"], 1)
+
+    calls = staff.window.findChild(CallsPanel)
+    staff.choose_row(calls.rows, 0)
+    staff.press("Close the call…", calls)
+    staff.sign()
+    assert "how it ended" in staff.dialog.error.text()
+    staff.qtbot.keyClicks(staff.dialog.focusWidget(), "1")
+    staff.sign()
+    staff.wait_until(lambda: not calls.listed)
+    assert people(staff) == {"程度不明": 2, "要救助": 0}
+
+
+def test_a_second_call_about_the_house_is_offered_the_first_and_not_counted_twice(staff):
+    take_call(staff)
+    take_call(staff, place="七尾市和倉町１番地２", injured="3", waits=False)
+    form = staff.window.findChild(CallDesk).form
+    staff.wait_until(form.error.isVisible)
+    assert "already known" in form.error.text()
+    staff.keys("Down", "Ctrl+Return")
+    staff.wait_until(lambda: len(states(staff, "call")) == 2)
+    assert states(staff, "call") == ["repeat", "rescue"]
+    assert (people(staff), states(staff, "facility-damage")) == (
+        {"程度不明": 3, "要救助": 1},
+        ["unconfirmed"],
+    )
+
+
+def test_several_calls_stay_open_and_come_back_after_a_restart(staff, open_console):
+    for place in ("和倉町", "田鶴浜町"):
+        staff.keys("F2")
+        staff.type(place)
+    desk = staff.window.findChild(CallDesk)
+    take_call(staff, place="中島町中島5")
+    assert desk.isVisible()  # the details do not take the half-typed calls away
+    path = staff.session.store.path
+    staff.window.close()
+    again = open_console(Store(path))
+    assert {form.title for form in again.window.findChild(CallDesk).forms} >= {"和倉町", "田鶴浜町"}
+
+
+def test_amending_a_call_corrects_its_reports(staff):
+    take_call(staff, injured="?")
+    assert people(staff)["程度不明"] is None
+    staff.keys("Ctrl+E")
+    form = staff.window.findChild(CallDesk).form
+    form.editors["injured"].input.setText("many")
+    staff.click(form.confirm)
+    assert form.error.text().startswith("Injured:")
+    form.editors["injured"].input.setText("４人")
+    staff.click(form.confirm)
+    staff.wait_until(lambda: people(staff)["程度不明"] == 4)
+    assert states(staff, "call") == ["rescue"]
+
+
+def test_the_desk_fits_and_speaks_japanese(open_console, store):
+    staff = open_console(store, language="ja", operator="受付")
+    staff.activate()
+    take_call(staff, place="七尾市和倉町1-2")
+    staff.keys("F2")
+    staff.type("七尾市和倉町3")
+    form = staff.window.findChild(CallDesk).form
+    staff.wait_until(form.nearby.rows.isVisible)
+    jobs.settle()
+    assert (clipped_in(staff.window), english_in(staff.window)) == (set(), set())
+    assert [dock.widget().verticalScrollBar().maximum() for dock in staff.window.docks[1:]] == [
+        0,
+        0,
+    ]
