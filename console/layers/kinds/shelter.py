@@ -49,8 +49,12 @@ def is_site_only(values: Mapping[str, Any]) -> bool:
 
 
 def state_from(values: Mapping[str, Any]) -> State:
-    """Return a shelter's state from its opening, crowding and head count."""
-    if values.get("opening") in _BY_OPENING:
+    """Return a shelter's state from its opening, crowding and head count.
+
+    People shelter where they can, so a head count outranks "not yet open".
+    """
+    has_opened_itself = values.get("evacuees") and values.get("opening") != "閉鎖"
+    if values.get("opening") in _BY_OPENING and not has_opened_itself:
         return _BY_OPENING[values["opening"]]
     if is_unclear(values) and not {"opening", "crowding"} <= values.keys():
         worst = _by_figures(values)

@@ -1,12 +1,27 @@
 """The line that counts the open alerts, in the main window and on the wall."""
 
+from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QPushButton
 
 from console.i18n import _
-from console.operations.alerts.alert import Urgency
+from console.operations.alerts.alert import Alert, Urgency
 from console.operations.alerts.listing import summary_text
+from console.ui.kit import theme
 from console.ui.kit.session import Session
-from console.ui.kit.widgets import Banner, set_tone
+from console.ui.kit.widgets import Banner, icon, set_tone
+
+_GLYPHS = {Urgency.NOW: "alert-octagon", Urgency.SOON: "alert", Urgency.LATER: "help-circle"}
+
+
+def alert_colour(alert: Alert) -> str:
+    """Return the colour of an alert's urgency."""
+    colours = theme.current()
+    return (colours.danger, colours.warning, colours.muted)[alert.type.urgency]
+
+
+def alert_icon(alert: Alert) -> QIcon:
+    """Return the icon of an alert's urgency."""
+    return icon(_GLYPHS[alert.type.urgency], alert_colour(alert))
 
 
 class AlertBanner(Banner):

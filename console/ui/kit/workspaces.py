@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from console.i18n import N_
 from console.layers import groups
+from console.layers.kinds import isolated_area, road_regulation, shelter, shelter_request
+from console.layers.subject import State
 
 
 @dataclass(frozen=True)
@@ -18,6 +20,8 @@ class Workspace:
     panel_share: float  # how much of the window's height its own bottom panels take
     is_folded: bool = False  # whether the bottom panels start folded down to their tabs
     side_width: int = 330
+    figures: tuple[str, ...] = ()  # the keys of its totals
+    pressing: tuple[tuple[str, State], ...] = ()  # listed under them; with none, the alerts are
 
 
 OVERVIEW = Workspace(
@@ -28,6 +32,10 @@ OVERVIEW = Workspace(
     ("hospital", "casualty", "facility-damage"),
     0.42,
     is_folded=True,
+    figures=(
+        *("dead", "awaitingRescue", "seriouslyInjured", "injuredUngraded"),
+        *("unaccounted", "isolated", "evacuationOrders", "evacuees"),
+    ),
 )
 CALLS = Workspace(
     "calls",
@@ -37,6 +45,7 @@ CALLS = Workspace(
     ("facility-damage", "casualty"),
     0.32,
     side_width=430,
+    figures=("awaitingRescue", "injuredUngraded", "unaccounted", "destroyed"),
 )
 MEDICAL = Workspace(
     "medical", N_("Medical"), "hospital-box-outline", groups.MEDICAL, ("hospital",), 0.62
@@ -48,9 +57,26 @@ ROADS = Workspace(
     groups.ROADS,
     ("road-regulation", "road-damage", "outage"),
     0.32,
+    figures=("closures", "isolatedAreas", "isolated", "withoutWater", "withoutPower", "withoutGas"),
+    pressing=(
+        ("isolated-area", isolated_area.ISOLATED),
+        ("road-regulation", road_regulation.CLOSED),
+    ),
 )
 SHELTERS = Workspace(
-    "shelters", N_("Shelters"), "home-group", groups.SHELTERS, ("shelter", "shelter-request"), 0.36
+    "shelters",
+    N_("Shelters"),
+    "home-group",
+    groups.SHELTERS,
+    ("shelter", "shelter-request"),
+    0.36,
+    figures=("openShelters", "evacuees", "fullShelters", "orderedPeople"),
+    pressing=(
+        ("shelter-request", shelter_request.URGENT),
+        ("shelter", shelter.FULL),
+        ("shelter-request", shelter_request.WAITING),
+        ("shelter", shelter.CROWDED),
+    ),
 )
 ALL = (OVERVIEW, CALLS, MEDICAL, ROADS, SHELTERS)
 

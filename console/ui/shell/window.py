@@ -202,6 +202,7 @@ class MainWindow(DockedWindow):
         self.closed.emit()
 
     def _on_workspace(self) -> None:
+        self.session.select(None)  # its details would hide the figures that the job leads with
         for part in (self.layers, self.table, self.inspector, self.welcome):
             part.enter(self.workspace)
 

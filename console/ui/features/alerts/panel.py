@@ -7,9 +7,9 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QAbstractItemView, QTreeWidgetItem, QWidget
 
 from console.i18n import _
-from console.operations.alerts.alert import Alert, Urgency
+from console.operations.alerts.alert import Alert
 from console.operations.alerts.listing import sign_for
-from console.ui.kit import theme
+from console.ui.kit.alert_banner import alert_colour, alert_icon
 from console.ui.kit.dialogs.decision import DecisionDialog
 from console.ui.kit.session import Session
 from console.ui.kit.widgets import (
@@ -17,7 +17,6 @@ from console.ui.kit.widgets import (
     button,
     clear,
     column,
-    icon,
     label,
     listing,
     row,
@@ -25,7 +24,6 @@ from console.ui.kit.widgets import (
 )
 
 _MOST_LISTED, _MOST_QUOTED, _MOST_ACTIONS = 300, 5, 4
-_GLYPHS = {Urgency.NOW: "alert-octagon", Urgency.SOON: "alert", Urgency.LATER: "help-circle"}
 
 
 class AlertsPanel(QWidget):
@@ -59,18 +57,17 @@ class AlertsPanel(QWidget):
         return [self._listed[self.rows.indexOfTopLevelItem(i)] for i in self.rows.selectedItems()]
 
     def _list(self) -> None:
-        alerts, colours = self._session.alerts, theme.current()
+        alerts = self._session.alerts
         chosen, position = {a.key for a in self.chosen}, self.rows.verticalScrollBar().value()
         self.rows.blockSignals(True)
         self.rows.clear()
         self._listed = alerts[:_MOST_LISTED]
         for alert in self._listed:
-            colour = (colours.danger, colours.warning, colours.muted)[alert.type.urgency]
             item = QTreeWidgetItem(
                 self.rows, [_(alert.type.title), " ".join(alert.message.split())]
             )
-            item.setIcon(0, icon(_GLYPHS[alert.type.urgency], colour))
-            item.setForeground(0, QColor(colour))
+            item.setIcon(0, alert_icon(alert))
+            item.setForeground(0, QColor(alert_colour(alert)))
             item.setSelected(alert.key in chosen)
         self.rows.resizeColumnToContents(0)
         self.rows.verticalScrollBar().setValue(position)

@@ -28,7 +28,8 @@ def install(host: Host) -> None:
 
     def take(at: Point | None = None, subject: Subject | None = None) -> None:
         session.set_time(None)
-        host.enter(CALLS)
+        if not desk.isVisible():
+            host.enter(CALLS)
         host.widget.activateWindow()  # the key may have been pressed in a form
         host.show_panel(desk)
         desk.begin(at, subject)

@@ -57,6 +57,7 @@ def _close(parent: QWidget, session: Session, subject: Subject) -> None:
 
     def changes() -> dict[str, Any]:
         if ending.value() is None:
+            ending.setFocus()
             raise HonbuError(_("Say how it ended."))
         return {"ending": ending.value(), "outcome": outcome.text().strip() or None}
 

@@ -1,4 +1,4 @@
-"""What the details panel shows while nothing is selected: the hospitals that most need attention."""
+"""What the medical workspace leads with: the hospitals that most need attention."""
 
 from collections.abc import Iterable
 
@@ -42,6 +42,7 @@ class Overview(QWidget):
             )
         self._model = SubjectTable()
         self.urgent = SubjectView(self._model)
+        self.urgent.setMinimumHeight(24)
         self.setLayout(column(label(_("Hospitals"), "heading"), tiles, self.urgent))
         for signal in (self.urgent.clicked, self.urgent.activated):
             signal.connect(lambda index: session.reveal(self._model.rows[index.row()]))

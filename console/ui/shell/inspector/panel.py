@@ -31,6 +31,7 @@ from console.ui.kit.workspaces import Workspace
 from console.ui.shell.actions import actions_for
 from console.ui.shell.inspector.gallery import Gallery, Photo, read_photos
 from console.ui.shell.inspector.history import HistoryView, PastReport, read_history
+from console.ui.shell.inspector.leading import LeadingFigures
 from console.ui.shell.inspector.overview import Overview
 
 _ACTIONS_ABOVE_THE_VALUES = 2  # more would push the values out of sight on a small screen
@@ -73,8 +74,8 @@ class Inspector(QWidget):
             )
         )
         self._scroller = scrolling(column(self._body, STRETCH, margin=10))
-        self.overview = Overview(session)
-        self._idle = frame(column(self.overview, self.hint, margin=10))
+        self.overview, self.leading = Overview(session), LeadingFigures(session)
+        self._idle = frame(column(self.overview, self.leading, self.hint, margin=8))
         self.setLayout(column(self._idle, self._scroller))
         self._job = Job(self)
         self._job.done.connect(lambda result: self._show_past(*result))
@@ -85,7 +86,9 @@ class Inspector(QWidget):
 
     def enter(self, workspace: Workspace) -> None:
         """Lead with a workspace's figures."""
-        self._session.select(None)
+        self.leading.enter(workspace)
+        self.leading.setVisible(bool(workspace.figures))
+        self.overview.setHidden(bool(workspace.figures))
 
     def _on_selection(self) -> None:
         self.history.hide()
@@ -100,12 +103,7 @@ class Inspector(QWidget):
         self._scroller.setVisible(subject is not None)
         if not picture or not subject:
             absent = _("What you selected had not been reported at this time.")
-            show_text(
-                self.hint,
-                absent
-                if self._session.selected
-                else _("Select something on the map or in the table."),
-            )
+            show_text(self.hint, absent if self._session.selected else "")
             self._shown = None
             return
         layer, moment, when = picture.views[subject.kind].layer, picture.moment, subject.observed
