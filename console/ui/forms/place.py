@@ -40,6 +40,7 @@ class PlaceEditor(Editor):
     """
 
     referred = Signal(object)  # the subject that a point was put on
+    zooms_in = False  # on the place that is found, so that its spot can be marked at once
 
     def __init__(self, slot: Slot, session: Session, feature_type: FeatureType) -> None:
         super().__init__(slot, session)
@@ -200,7 +201,7 @@ class PlaceEditor(Editor):
     def _choose(self, index: int | None) -> None:
         self._chosen = None if index is None else self._found[index]
         if self._chosen and not self._marked:
-            self.session.look_requested.emit(self._chosen.geometry, False)
+            self.session.look_requested.emit(self._chosen.geometry, self.zooms_in)
         self._show()
 
     def _on_drawn(self, geometry: BaseGeometry | None, subject: Subject | None) -> None:

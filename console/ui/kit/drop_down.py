@@ -43,6 +43,11 @@ class ChoiceBox(QComboBox):
         """Select a value, or the blank entry if it is not listed."""
         self.setCurrentIndex(self._values.index(value) if value in self._values else 0)
 
+    def numbered_text(self) -> str:
+        """Return the entries with their numbers, as a text that breaks only between them."""
+        entries = (f"{n} {self.itemText(i)}" for i, n in enumerate(self._numbers) if n)
+        return "   ".join("\u2060".join(entry.replace(" ", "\xa0")) for entry in entries)
+
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         """Let the numbers work while the list is open, which is when they are seen."""
         is_key = isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress

@@ -88,7 +88,7 @@ def subject_marker(
     worst: Subject, count: int, disputed: bool, ratio: float, scale: float
 ) -> QImage:
     """Return the marker for a cluster of `count` subjects, drawn as the worst of them."""
-    if not (worst.state.severity or worst.doubts or disputed) and worst.state.colour == GREEN:
+    if worst.state.colour == GREEN and not (worst.doubts or disputed):
         scale *= _QUIET_SCALE  # what is well must not hide what is not
     old, approximate = (worst.is_old, worst.is_approximate) if worst.doubts else (False, False)
     return marker(

@@ -62,6 +62,8 @@ class CallForm(QWidget):
         assert isinstance(incident, OneOf)
         self.place = place
         place.keep_tools_off_tab()
+        place.zooms_in = True
+        self._numbers = label(incident.input.numbered_text(), "small", wrap=True)
         incident.input.digit_chose.connect(self.editors["injured"].setFocus)
         for editor in self.editors.values():
             editor.show_values(subject.values if subject else {})
@@ -132,8 +134,9 @@ class CallForm(QWidget):
             for index, editor in enumerate(map(self.editors.__getitem__, paths)):
                 caption = label(_(editor.slot.field.label))
                 caption.setFixedHeight(28)
-                grid.addWidget(caption, line, 2 * index, Qt.AlignmentFlag.AlignTop)
-                grid.addWidget(editor, line, 2 * index + 1, 1, 1 if paths[1:] else 3)
+                grid.addWidget(caption, 2 * line, 2 * index, Qt.AlignmentFlag.AlignTop)
+                grid.addWidget(editor, 2 * line, 2 * index + 1, 1, 1 if paths[1:] else 3)
+        grid.addWidget(self._numbers, 2 * _ROWS.index(("incident",)) + 1, 1, 1, 3)
         body = column(grid, self.nearby, margin=10)
         body.setStretch(1, 1)
         self.operator.setPlaceholderText(_("Your name"))

@@ -40,7 +40,12 @@ class CallsPanel(QWidget):
         self._view: LayerView | None = None
         self.listed: list[Subject] = []
         self.rows = listing(
-            _("State"), _("Taken at"), _("Place"), _("People"), _("What they say"), _("Owned by")
+            _("State"),
+            _("Taken at"),
+            _("Place"),
+            _("People harmed"),
+            _("What they say"),
+            _("Owned by"),
         )
         self.rows.header().setStretchLastSection(False)
         self.rows.header().setSectionResizeMode(_WORDS_COLUMN, QHeaderView.ResizeMode.Stretch)

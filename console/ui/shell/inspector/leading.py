@@ -4,15 +4,16 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QIcon, QShowEvent
-from PySide6.QtWidgets import QHeaderView, QTreeWidgetItem, QWidget
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QSizePolicy, QWidget
 
 from console.i18n import _
 from console.layers.picture import Picture
 from console.ui.kit import symbols, workspaces
 from console.ui.kit.alert_banner import alert_icon
 from console.ui.kit.session import Session
-from console.ui.kit.widgets import STRETCH, column, label, listing, tip
+from console.ui.kit.widgets import STRETCH, column, label
 from console.ui.kit.workspaces import Workspace
 
 if TYPE_CHECKING:
@@ -36,8 +37,12 @@ class LeadingFigures(QWidget):
         self._session, self._workspace = session, workspaces.OVERVIEW
         self.strip: TotalsStrip | None = None
         self._listed: list[_Worry] = []
-        self.heading, self.rows = label(tone="heading"), listing("", "")
-        self.rows.header().setSectionResizeMode(0, QHeaderView.ResizeMode.ResizeToContents)
+        self.heading, self.rows = label(tone="heading"), QListWidget()
+        self.rows.setWordWrap(True)
+        self.rows.setSpacing(2)
+        self.rows.setIconSize(QSize(20, 20))
+        self.rows.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.rows.setAccessibleName(_("Needs attention"))
         self.rows.setMinimumHeight(30)
         self._layout = column(self.heading, self.rows, STRETCH)
         self._layout.setStretch(1, 1)
@@ -66,9 +71,7 @@ class LeadingFigures(QWidget):
             self._listed = worries
             self.rows.clear()
             for worry in worries:
-                item = QTreeWidgetItem(self.rows, [worry.title, worry.text])
-                item.setIcon(0, worry.icon)
-                item.setToolTip(1, tip(worry.text))
+                QListWidgetItem(worry.icon, f"{worry.title} · {worry.text}", self.rows)
 
     def _show_figures(self) -> None:
         if self.strip is None:  # only once there is a picture, to keep the window's start short
@@ -78,6 +81,8 @@ class LeadingFigures(QWidget):
             self._layout.insertWidget(0, self.strip)
         if tuple(self.strip.tiles) != self._workspace.figures and self._workspace.figures:
             self.strip.show_keys(self._workspace.figures, _TILES_IN_A_ROW)
+            for tile in self.strip.tiles.values():
+                tile.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
 
     def _worries(self, picture: Picture) -> Iterator[_Worry]:
         """Yield the subjects in the workspace's pressing states, or else the alerts."""
@@ -89,7 +94,7 @@ class LeadingFigures(QWidget):
             text = " ".join(alert.message.split())
             yield _Worry(alert_icon(alert), _(alert.type.title), text, (alert.kind, alert.id))
 
-    def _reveal(self, item: QTreeWidgetItem) -> None:
-        key, picture = self._listed[self.rows.indexOfTopLevelItem(item)].key, self._session.picture
+    def _reveal(self, item: QListWidgetItem) -> None:
+        key, picture = self._listed[self.rows.row(item)].key, self._session.picture
         if subject := picture and picture.find(key):
             self._session.reveal(subject)
