@@ -187,10 +187,10 @@ def _damage_totals(handout: Handout) -> Sip4dTable:
     counted = [column for column in table.dataset.columns if column.type == "Integer"]
     reported = (s for kind in (*COUNTED_KINDS, "form4") for s in handout.picture.subjects(kind))
     codes = sorted({code_of(subject, moment)[:2] for subject in reported})
-    scope = handout.totals.scope if handout.totals else None
+    since = handout.totals.scope.since if handout.totals else None
     omitted = set[tuple[str, str]]()
     for prefecture in filter(None, map(moment.boundaries.by_code, codes)):
-        figures = tally(moment, Scope(prefecture, since=scope and scope.since))
+        figures = tally(moment, Scope(prefecture, since=since))
         omitted |= {subject.key for subject, _why in figures.omitted}
         for town in figures.municipalities:
             values = {c.connid: figures.figure(town.code, c.path).value for c in counted}
