@@ -40,6 +40,9 @@ def run(
     number: Annotated[
         int | None, typer.Option(metavar="N", help="Reprint this issue, as it was issued.")
     ] = None,
+    only_part_1: Annotated[
+        bool, typer.Option("--part-1", help="Only その1, which is sent first.")
+    ] = False,
     store: StoreOption = None,
 ) -> None:
     """Total the damage on Form 4 (第4号様式): a draft, a new issue, or a reprint."""
@@ -72,7 +75,7 @@ def run(
         else:
             form = issues.draft(moment, tally(moment, scope, parse_time(at)))
         if out:
-            documents.save_form4(out, form, opened.is_drill)
+            documents.save_form4(out, form, opened.is_drill, only_part_1)
         else:
             print_json(_as_json(form))
 
@@ -94,6 +97,7 @@ def _scope(moment: "LoadContext", area: str | None) -> "Scope":
 def _as_json(form: "Report") -> dict[str, object]:
     from console import times
     from console.layers.kinds.form4 import ROWS
+    from console.operations.command.form4.issues import plain
 
     values, parts = (
         form.values,
@@ -106,6 +110,10 @@ def _as_json(form: "Report") -> dict[str, object]:
         "asOf": form.observed and times.to_iso(form.observed),
         "municipalities": values["issue/municipalities"],
         "figures": {row: values.get(row) for row in ROWS},
+        "unconfirmed": {
+            part["row"]: part.get("value") and plain(part["value"])
+            for part in form.group("issue/unconfirmed")
+        },
         "byMunicipality": {
             row: {part["code"]: part["value"] for part in parts if part["row"] == row}
             for row in ROWS

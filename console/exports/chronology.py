@@ -32,9 +32,13 @@ class ChronologyExtract:
 
     @property
     def cautions(self) -> list[str]:
-        """A note of how many entries were withheld, so nobody takes it for the whole record."""
+        """Notes that it holds free text, and of how many entries were withheld."""
         withheld = sum(not entry.is_public for entry in self.entries)
-        return [_(WITHHELD).format(layer=_("Chronology"), count=withheld)] * bool(withheld)
+        counted = [_(WITHHELD).format(layer=_("Chronology"), count=withheld)] * bool(withheld)
+        return [
+            _("For the headquarters' use: it holds notes as typed, which may name people."),
+            *counted,
+        ]
 
 
 def write_chronology(path: Path, extract: ChronologyExtract) -> None:

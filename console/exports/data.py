@@ -121,6 +121,11 @@ def _about(handout: Handout) -> dict[str, Any]:
         "asOf": times.to_iso(handout.time),
         "drill": handout.is_drill,
         "cautions": handout.cautions,
+        "area": handout.totals and handout.totals.scope and handout.totals.scope.area.code,
+        "totals": {
+            t.key: {"value": t.value, "unconfirmed": t.unconfirmed, "unit": t.measure.unit.key}
+            for t in handout.figures
+        },
         "sources": {view.layer.kind: sources_of(view) for view in handout.views},
         "credits": handout.credits,
     }

@@ -27,7 +27,16 @@ class ExportFormat:
 
 
 PDF = ExportFormat(
-    ".pdf", N_("Situation report (PDF)"), N_("To print: figures, map, legend and lists.")
+    ".pdf",
+    N_("Brief (PDF or printer)"),
+    N_(
+        "One A4 page: totals, changes, what needs deciding, and the map. Details follow as annexes."
+    ),
+)
+LARGE_MAP = ExportFormat(
+    ".pdf",
+    N_("Large map (PDF or printer)"),
+    N_("A3 to A0, with a grid and an index, for the table when the power fails."),
 )
 SIP4D = ExportFormat(
     ".zip",
@@ -41,6 +50,7 @@ SIP4D = ExportFormat(
 )
 FORMATS = (
     PDF,
+    LARGE_MAP,
     ExportFormat(
         ".html",
         N_("Map for a web browser (HTML)"),
@@ -102,7 +112,9 @@ def format_of(path: Path) -> ExportFormat:
             return candidate
     message = _("{path}: the name must end in one of {suffixes}")
     raise HonbuError(
-        message.format(path=path, suffixes=" ".join(known.suffix for known in FORMATS))
+        message.format(
+            path=path, suffixes=" ".join(dict.fromkeys(known.suffix for known in FORMATS))
+        )
     )
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import TypeVar
@@ -12,16 +12,20 @@ import shapely
 from console import times
 from console.errors import HonbuError
 from console.geo.distance import Bounds
+from console.geo.home_area import frame_of, home_code
 from console.i18n import _
 from console.layers import find_layer
 from console.layers.extent import extent_of_events
+from console.layers.free_text import without_free_text
 from console.layers.layer import Layer
 from console.layers.picture import Picture
-from console.layers.public import public_layers, public_picture
+from console.layers.public import PublicPicture, public_layers, public_picture
 from console.layers.records import source_of
 from console.layers.subject import Patch, Subject
 from console.layers.view import LayerView
+from console.operations.alerts.alert import Alert
 from console.operations.totals import Total, Totals, totals_at
+from console.operations.totals.areas import code_of
 from console.operations.totals.computing import subjects_in
 from console.operations.totals.scope import own_scope
 from console.store import Store
@@ -32,6 +36,7 @@ ProgressCallback = Callable[[str], object]
 
 
 _T = TypeVar("_T")
+LARGE_MAPS = ("A3", "A2", "A1", "A0")
 _PACE, _SOURCES_NAMED = 500, 8
 
 
@@ -43,6 +48,10 @@ class HandoutRequest:
     kinds: Collection[str] | None = None  # None is every layer that has something to say
     bounds: Bounds | None = None  # None leaves nothing out
     title: str = ""
+    with_free_text: bool = False
+    has_annexes: bool = True  # of a printed brief
+    large_map: str = ""  # a size in LARGE_MAPS, to print that in place of the brief
+    alerts: Sequence[Alert] = ()  # those that are open, for the brief
 
 
 @dataclass(frozen=True)
@@ -57,6 +66,10 @@ class Handout:
     totals: Totals | None  # of the console's area, whatever the bounds; None if they failed
     cautions: tuple[str, ...]  # what a reader must know, so as not to be misled
     progress: ProgressCallback
+    has_annexes: bool = True
+    large_map: str = ""
+    alerts: Sequence[Alert] = ()
+    full_totals: Totals | None = None  # with the restricted reports; never to be written out
     omissions: tuple[str, ...] = ()  # what the format could not hold; known once it is written
 
     @property
@@ -135,7 +148,7 @@ def gather(
                 yield layer
 
     public = public_picture(store, to_load(), choice.at)
-    picture = public.picture
+    picture = public.picture if choice.with_free_text else _without_free_text(public.picture)
     if choice.kinds is None:
         kinds = {
             kind
@@ -144,22 +157,63 @@ def gather(
         }
     views = tuple(_within(v, choice.bounds) for kind, v in picture.views.items() if kind in kinds)
     chosen = replace(picture, views={view.layer.kind: view for view in views})
-    totals, cautions = None, list(_cautions(picture, views, public.withheld, choice))
+    totals = full_totals = None
+    cautions = list(_cautions(picture, views, public.withheld, choice))
     try:
-        scope = own_scope(replace(picture.moment, store=store), subjects_of := subjects_in(picture))
-        totals = totals_at(picture.moment, scope, subjects_of, is_public=True)
+        totals, full_totals = _totals(store, public)
     except HonbuError as error:
         cautions.append(_("The totals could not be worked out: {cause}").format(cause=error))
     return Handout(
         choice.title.strip() or _("Situation report"),
         picture,
         views,
-        choice.bounds or extent_of_events(chosen) or _all_of_japan(picture),
+        choice.bounds or _extent(chosen, totals) or _all_of_japan(picture),
         choice.bounds is not None,
         totals,
         tuple(cautions),
         progress,
+        choice.has_annexes,
+        choice.large_map,
+        choice.alerts,
+        full_totals,
     )
+
+
+def _without_free_text(picture: Picture) -> Picture:
+    views = {
+        kind: LayerView(v.layer, tuple(without_free_text(v.layer, s) for s in v.subjects), v.error)
+        for kind, v in picture.views.items()
+    }
+    return replace(picture, views=views)
+
+
+def _totals(store: Store, public: PublicPicture) -> tuple[Totals, Totals]:
+    """Return the totals of what the public may see, and those of all reports."""
+    moment, subjects_of = public.picture.moment, subjects_in(public.picture)
+    whole, is_screened = replace(moment, store=store), any(public.withheld.values())
+    scope = own_scope(whole, None if is_screened else subjects_of)
+    totals = totals_at(moment, scope, subjects_of, is_public=True)
+    return totals, totals_at(whole, scope) if is_screened else totals
+
+
+def _extent(picture: Picture, totals: Totals | None) -> Bounds | None:
+    """Return the bounds of the home area if the totals are for that, or else of the damage."""
+    area = totals.scope.area if totals and totals.scope else None
+    return frame_of(area) if area and area.code == home_code() else extent_of_events(picture)
+
+
+def place_text(handout: Handout, subject: Subject) -> str:
+    """Return where a subject is, in words: its municipality, and its address or stretch of road."""
+    moment, values = handout.picture.moment, subject.values
+    region = moment.boundaries.by_code(code_of(subject, moment))
+    ends = filter(None, map(values.get, ("roadPath/startPointName", "roadPath/endPointName")))
+    address = values.get("address") or values.get("place/address") or values.get("place/landmark")
+    detail = " ".join(filter(None, (address, "–".join(ends))))
+    if not detail and subject.kind.startswith("road-") and subject.geometry:
+        point = subject.geometry.point_on_surface()  # a road's name says nothing of where
+        detail = f"{point.y:.4f}°N {point.x:.4f}°E"
+    town = region.label if region and region.name not in detail else ""
+    return f"{town} {detail}".strip() or _("unknown")
 
 
 def is_network(layer: Layer) -> bool:

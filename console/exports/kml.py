@@ -51,7 +51,9 @@ class _Document:
         document.set("id", HAND_OUT_MARK)
         _add(document, "name", name)
         _add(document, "open", "1")
-        _add(document, "description", _paragraphs([*handout.cautions, handout.credits]))
+        told = [f"{t.label} {t.text} {t.note}".strip() for t in handout.figures if t.is_reported]
+        totals = [handout.totals.basis, *told] if handout.totals and told else []
+        _add(document, "description", _paragraphs([*handout.cautions, *totals, handout.credits]))
         self._look_at = _look_at(document, handout)
         if handout.is_limited:
             edge = State("edge", _("Edge of the area covered"), GREY, "line", width=3)

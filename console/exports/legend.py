@@ -8,6 +8,7 @@ from console.layers.fields import value_text
 from console.layers.records import source_of
 from console.layers.subject import State, Subject
 from console.layers.view import LayerView
+from console.operations.totals.total import REPORTS
 
 
 class SymbolStyle(NamedTuple):
@@ -33,8 +34,13 @@ class LegendLine(NamedTuple):
 
     @property
     def count_text(self) -> str:
-        """The count with thousands separators, or nothing."""
-        return "" if self.number is None else f"{self.number:,}"
+        """The count, marked as one of reports and not of people or homes, or nothing."""
+        return "" if self.number is None else REPORTS.text(self.number)
+
+
+def count_text(view: LayerView) -> str:
+    """Return how many reports a layer has, or why it has none."""
+    return REPORTS.text(len(view.subjects)) if view.subjects and not view.error else view.total_text
 
 
 def legend_of(view: LayerView) -> list[LegendLine]:

@@ -14,7 +14,7 @@ from xstatic.pkg import jquery, leaflet
 
 from console.exports import icons
 from console.exports.handout import Handout, areas_of, is_network, sources_of, unlocated_of
-from console.exports.legend import SymbolStyle, details_of, legend_of
+from console.exports.legend import SymbolStyle, count_text, details_of, legend_of
 from console.files import write_whole
 from console.geo.boundaries import Region
 from console.i18n import _, language
@@ -107,7 +107,7 @@ def _templates(handout: Handout) -> jinja2.Environment:
         "icon_of": _icon,
         **{
             function.__name__: function
-            for function in (legend_of, sources_of, unlocated_of, is_network)
+            for function in (count_text, legend_of, sources_of, unlocated_of, is_network)
         },
     }
     return templates

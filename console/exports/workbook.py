@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
 
-from console.exports.handout import Handout, areas_of, failure_of, sources_of
+from console.exports.handout import Handout, areas_of, failure_of, place_text, sources_of
 from console.exports.legend import legend_of
 from console.exports.sheets import Sheet, Value, write_xlsx
 from console.i18n import _
@@ -43,9 +43,9 @@ def _sheets(handout: Handout) -> Iterator[Sheet]:
         fields = sorted(view.layer.fields, key=lambda field: not field.column)
         headings = [_("Name"), _("State"), _("Observed"), _("Caution")]
         headings += [_(field.label) for field in fields]
-        headings += [_("Position"), _("Longitude"), _("Latitude"), _("ID"), _("Source")]
+        headings += [_("Place"), _("Position"), _("Longitude"), _("Latitude"), _("ID"), _("Source")]
         rows = [
-            _row(subject, fields, view.layer.drawn)
+            _row(handout, subject, fields, view.layer.drawn)
             for subject in handout.paced(view.layer, view.subjects)
         ]
         yield Sheet(title, headings, rows, [stamp])
@@ -64,7 +64,7 @@ def _totals(handout: Handout, notes: list[str]) -> Sheet:
     return Sheet(_("Totals"), [*headings, _("Since the brief"), _("Note")], rows, [*notes, *basis])
 
 
-def _row(subject: Subject, fields: list[Field], is_drawn: bool) -> list[Value]:
+def _row(handout: Handout, subject: Subject, fields: list[Field], is_drawn: bool) -> list[Value]:
     point = subject.geometry.point_on_surface() if subject.geometry else None
     return [
         subject.name,
@@ -72,6 +72,7 @@ def _row(subject: Subject, fields: list[Field], is_drawn: bool) -> list[Value]:
         subject.observed,
         subject.doubts_text,
         *(_value(field, subject) for field in fields),
+        place_text(handout, subject) if is_drawn else None,
         precision_text(subject) if is_drawn else None,
         *((round(point.x, 6), round(point.y, 6)) if point else (None, None)),
         subject.id,

@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import Any
 
 from console import times
+from console.geo.boundaries import japan, jis_code
 from console.i18n import _
 from console.layers.subject import Subject
 from console.layers.vague_time import any_form, vague_text
@@ -46,6 +47,8 @@ class Field:
         """Return the translated wording of a value, or of a list of values."""
         if isinstance(value, list):
             return ", ".join(map(self.word, value))
+        if self.path.endswith("municipality") and isinstance(value, str) and value.isdecimal():
+            return area_name(value)
         return _(self.words[value]) if self.words and value in self.words else value_text(value)
 
     @classmethod
@@ -66,6 +69,13 @@ def schema_fields(
         Field.of(known[path], column=path in columns.split(), plotted=path in plotted.split())
         for path in f"{columns} {details}".split()
     )
+
+
+def area_name(code: str) -> str:
+    """Return the name of the prefecture or municipality with a code, or else the code."""
+    digits = jis_code(code)
+    region = japan().by_code(digits[:2] if digits[2:5] == "000" else digits) if digits else None
+    return region.label if region else code
 
 
 def value_text(value: Any) -> str:

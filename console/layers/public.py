@@ -107,11 +107,16 @@ def public_layers(store: Store) -> list[Layer]:
     ]
 
 
+def screened(store: Store, audience: Audience) -> Store:
+    """Return a store that reads only what an audience may see."""
+    return cast(Store, _RedactingStore(store, audience))
+
+
 def public_picture(
     store: Store, layers: Iterable[Layer], at: datetime | None, audience: Audience = PUBLIC
 ) -> PublicPicture:
     """Load the given layers with only what an audience may see."""
-    screen, views, withheld = cast(Store, _RedactingStore(store, audience)), {}, {}
+    screen, views, withheld = screened(store, audience), {}, {}
     with store.snapshot():
         moment = LoadContext(screen, at or store.now(), at is None, boundaries_of(screen))
         for layer in layers:

@@ -23,11 +23,11 @@ _PIXELS_A_COLUMN_UNIT, _PIXELS_A_KANJI = 5, 9.5
 _POINTS_A_LINE, _TALLEST_ROW = 13, 409
 
 
-def write_form4(path: Path, form: Report, is_drill: bool) -> None:
+def write_form4(path: Path, form: Report, is_drill: bool, only_part_1: bool = False) -> None:
     """Write Form 4 as an Excel workbook laid out like the paper form."""
     book = Workbook()
     book.remove(book.worksheets[0])
-    for page in pages_of(form, is_drill, most_columns=len(ROWS)):
+    for page in pages_of(form, is_drill, len(ROWS), only_part_1):
         _fill(book.create_sheet(page.name), page)
     with whole_file(path) as draft:
         book.save(draft)

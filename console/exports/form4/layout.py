@@ -4,6 +4,7 @@ It is a Japanese official form, so its words are not translated.
 """
 
 import itertools
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -18,28 +19,39 @@ from console.store import Report
 Style = Literal["title", "label", "text", "number", "small", "note"]
 
 # Three panels side by side: group, row, unit, figure, and how many municipalities gave it.
-_WIDTHS = (*(18, 92, 26, 48, 38), *(18, 80, 26, 54, 38), *(18, 100, 28, 76, 38))
+_WIDTHS = (*(18, 96, 26, 56, 44), *(18, 76, 26, 56, 44), *(18, 98, 28, 62, 32))
 _ACROSS, _PANEL = len(_WIDTHS), 5
+_MUNICIPALITY = r"[^\d\s、,，・][市区町村](?=$|[\s、,，・（(]|及び)"
+_SUM = "human/total"
+_HARMED = [row for row in ROWS if row.startswith("human/") and row != "human/relatedDeaths"]
+_LABELS = {row: japanese(prop.label) for row, prop in ROWS.items()} | {_SUM: "計（人）"}
 _PART_1 = (
-    [row for row in ROWS if row.startswith("human/")],
+    [*(row for row in ROWS if row.startswith("human/")), _SUM],
     [r for r in ROWS if r.startswith("dwellings/") and not r.endswith(("Households", "People"))],
     ["overall/emergencyCalls"],
 )
-_PART_2 = tuple(
-    [row for row in ROWS if row.startswith(groups) and row not in _PART_1[2]]
-    for groups in (
-        ("human/", "dwellings/", "nonDwellings/"),
-        ("other/", "victims/", "fires/"),
-        ("publicLoss/", "otherLoss/", "overall/"),
-    )
+_PART_2 = (
+    [*_PART_1[0], *(row for row in ROWS if row.startswith(("dwellings/", "nonDwellings/")))],
+    [row for row in ROWS if row.startswith(("other/", "victims/", "fires/"))],
+    [
+        row
+        for row in ROWS
+        if row.startswith(("publicLoss/", "otherLoss/", "overall/")) and row not in _PART_1[2]
+    ],
 )
 _OCCURRENCE = {"occurredIn": "災害発生場所", "occurredAt": "災害発生日時"}
 _OUTLINE = {"outline": "災害の概況"}
+_DAMAGE = {"damageText": "被害の状況", "issue/pending": "安否不明・要救助"}
 _RESPONSE = {
-    "prefecturalHeadquarters": "災害対策本部等の\n設置状況（都道府県）",
-    "municipalHeadquarters": "災害対策本部等の\n設置状況（市町村）",
+    "prefecturalHeadquarters": "本部設置（都道府県）",
+    "municipalHeadquarters": "本部設置（市町村）",
+    "fireServices": "消防機関等の活動状況",
+    "selfDefenceForces": "自衛隊派遣要請の状況",
     "issue/evacuation": "避難情報の発令状況",
-    "measures": "応急対策の状況",
+    "issue/shelters": "避難所の設置状況",
+    "outsideHelp": "応援要請・応援活動",
+    "volunteerWork": "災害ボランティア",
+    "measures": "その他の応急対策",
 }
 _CLOSING = {"reliefAct": "災害救助法適用市町村名", "note": "備考"}
 
@@ -76,13 +88,17 @@ def title_of(form: Report) -> str:
     return f"{form.values.get('reportingBody', '')} {_number(form)}".strip()
 
 
-def pages_of(form: Report, is_drill: bool, most_columns: int) -> list[Page]:
-    """Lay out an issue as parts 1 and 2 and an annex.
+def pages_of(
+    form: Report, is_drill: bool, most_columns: int, only_part_1: bool = False
+) -> list[Page]:
+    """Lay out an issue as parts 1 and 2 and an annex, or as part 1 alone.
 
     The table by municipality is continued below itself after `most_columns` figures.
     """
     pages = _Pages(form, is_drill)
-    return [pages.part_1(), pages.part_2(), *pages.annex(most_columns)]
+    if only_part_1:
+        return [pages.part_1(is_alone=True)]
+    return [pages.part_1(is_alone=False), pages.part_2(), *pages.annex(most_columns)]
 
 
 def _number(form: Report) -> str:
@@ -91,7 +107,12 @@ def _number(form: Report) -> str:
 
 class _Pages:
     def __init__(self, form: Report, is_drill: bool) -> None:
-        self._values = values = form.values
+        values = form.values
+        harmed = [values[row] for row in _HARMED if row in values]
+        self._values = {**values, _SUM: sum(harmed) if harmed else None}
+        self._unconfirmed = {u["row"]: u.get("value") for u in form.group("issue/unconfirmed")}
+        if doubted := [self._unconfirmed[row] for row in _HARMED if row in self._unconfirmed]:
+            self._unconfirmed[_SUM] = sum(filter(None, doubted))
         self._number = _number(form)
         self._mark = "【訓練】" * is_drill
         self._figures = form.group("issue/figure")
@@ -99,15 +120,16 @@ class _Pages:
         self._known = Counter(figure["row"] for figure in self._figures if figure.get("code"))
         self._overridden = {figure["row"] for figure in self._figures if figure.get("overridden")}
 
-    def part_1(self) -> Page:
+    def part_1(self, *, is_alone: bool) -> Page:
         outline = self._lines(_OUTLINE, top=1)
         place = _pair(0, "発生場所", self._text("occurredIn"), "発生日時", self._text("occurredAt"))
         blocks = [
             *self._heading("第4号様式（その1）　災害概況即報"),
             [*place, *outline],
             self._panels(_PART_1),
-            self._notes(),
-            self._lines(_RESPONSE),
+            self._notes(has_annex=not is_alone),
+            self._lines(_DAMAGE),
+            *self._response(),
         ]
         return Page("その1", _WIDTHS, blocks)
 
@@ -115,8 +137,9 @@ class _Pages:
         blocks = [
             *self._heading("第4号様式（その2）　被害状況即報"),
             self._panels(_PART_2),
-            self._notes(),
-            self._lines(_OCCURRENCE | _OUTLINE | _RESPONSE | _CLOSING),
+            self._notes(has_annex=True),
+            self._lines(_OCCURRENCE | _OUTLINE | _CLOSING),
+            *self._response(),
         ]
         return Page("その2", _WIDTHS, blocks)
 
@@ -162,23 +185,31 @@ class _Pages:
                 *_pair(0, "災害名", text("disaster"), "報告日時", text("issue/reportedAt")),
                 *_pair(1, "報告番号", number, "報告者名", text("reporter")),
                 *_pair(2, "都道府県", prefecture, "市町村", municipality),
+                *_pair(
+                    3, "消防本部名", text("fireDepartment"), "消防庁受信者氏名", text("receivedBy")
+                ),
             ],
         ]
 
-    def _notes(self) -> list[Box]:
+    def _response(self) -> list[list[Box]]:
+        return [[Box(0, 0, "応急対策の状況", "note", _ACROSS)], self._lines(_RESPONSE)]
+
+    def _notes(self, *, has_annex: bool) -> list[Box]:
         notes = ["空欄は不明（報告なし）であり、0 ではない。"]
         if self._is_prefecture:
             count = self._values["issue/municipalities"]
             notes.append(f"「n/{count}」は、{count} 市町村のうち数値のある n 市町村のみの合計。")
-        if self._values.get("issue/remark"):
-            notes.append("＊は本部で修正した値。修正の理由と、集計に含まない報告は別紙のとおり。")
+        notes += ["「未確認」の数は外数。"] * bool(self._unconfirmed)
+        notes += ["＊は本部で修正した値。"] * bool(self._overridden)
+        if self._values.get("issue/remark") and has_annex:
+            notes.append("修正の理由と、集計に含まない報告は別紙のとおり。")
         return [Box(0, 0, "".join(notes), "note", _ACROSS)]
 
     def _panels(self, panels: Sequence[Sequence[str]]) -> list[Box]:
         boxes, height = [], max(map(len, panels))
         for left, rows in zip(range(0, _ACROSS, _PANEL), panels, strict=True):
             boxes += [Box(0, left, "区分", "label", 3), Box(0, left + 3, "被害", "label", 2)]
-            names = [japanese(ROWS[row].label).removesuffix("）").split("（") for row in rows]
+            names = [_LABELS[row].removesuffix("）").split("（") for row in rows]
             groups = [japanese(group_label(row)) for row in rows]
             if len(rows) > 1:
                 boxes += _merged(groups, left, 1)
@@ -186,15 +217,24 @@ class _Pages:
             else:
                 boxes.append(Box(1, left, names[0][0], "label", 2))
             for line, (row, (_name, unit)) in enumerate(zip(rows, names, strict=True), 1):
-                value = self._values.get(row)
+                value, doubted = self._values.get(row), self._unconfirmed_text(row)
+                beside = [self._caveat(row), doubted * (value is not None)]
                 boxes += [
                     Box(line, left + 2, unit, "label"),
-                    Box(line, left + 3, None if value is None else plain(value), "number"),
-                    Box(line, left + 4, self._caveat(row), "small"),
+                    Box(
+                        line, left + 3, doubted or None if value is None else plain(value), "number"
+                    ),
+                    Box(line, left + 4, "\n".join(filter(None, beside)), "small"),
                 ]
             if spare := height - len(rows):
                 boxes.append(Box(len(rows) + 1, left, None, "label", _PANEL, spare))
         return boxes
+
+    def _unconfirmed_text(self, row: str) -> str:
+        if row not in self._unconfirmed:
+            return ""
+        amount = self._unconfirmed[row]
+        return f"未確認{plain(amount):,}" if amount else "未確認"
 
     def _caveat(self, row: str) -> str:
         known, count = self._known[row], self._values["issue/municipalities"]
@@ -211,6 +251,8 @@ class _Pages:
         value = self._values.get(path, "")
         if isinstance(value, datetime):
             return f"{value.year}年{value.month}月{value.day}日 {value.hour}時{value.minute:02}分"
+        if path == "reliefAct" and (count := len(re.findall(_MUNICIPALITY, value))):
+            return f"{value}（計 {count} 団体）"
         return str(value)
 
 

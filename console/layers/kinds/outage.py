@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from shapely.geometry.base import BaseGeometry
 
 from console.i18n import N_, _
-from console.layers.fields import Field
+from console.layers.fields import Field, area_name
 from console.layers.layer import Layer, LoadContext
 from console.layers.subject import BLUE, GREEN, GREY, ORANGE, PURPLE, State
 from console.layers.vague_time import has_passed
@@ -57,8 +57,9 @@ class OutageLayer(Layer):
         return _BY_UTILITY.get(report.values.get("utility", ""), UNSPECIFIED)
 
     def name_of(self, report: Report) -> str:
-        """Return the name, or else the area's code."""
-        return report.values.get("name") or report.values.get("areaCode") or _("Outage")
+        """Return the name, or else that of the area with its code."""
+        values = report.values
+        return values.get("name") or area_name(values.get("areaCode", "")) or _("Outage")
 
     def place_of(self, report: Report, moment: LoadContext) -> tuple[BaseGeometry | None, bool]:
         """Return the report's geometry, or else the centre of its area."""

@@ -22,7 +22,14 @@ from console.text import fold
 MOST_ALIKE = 10  # more lines than this, of one sort and in one hour, become one
 
 _NOT_EVENTS = ("road", "area", "vehicle-track", "hospital-status")  # `hospital` has the statuses
-_DECISIONS = (*ORDER_KINDS, "response", "journal", "form4", "form4-override")  # never folded
+_DECISIONS = (
+    *ORDER_KINDS,
+    "response",
+    "journal",
+    "form4",
+    "form4-override",
+    "brief",
+)  # never folded
 
 
 @dataclass(frozen=True, slots=True)
@@ -142,6 +149,7 @@ def _named(entry: ChronologyEntry, picture: Picture) -> ChronologyEntry:
 def _entries(layer: Layer, moment: LoadContext) -> Iterator[ChronologyEntry]:
     last: dict[str, State] = {}
     last_public: dict[str, State] = {}  # a restricted report must not take the news from an export
+    notes: dict[str, str | None] = {}
     describe = _bulletin if layer.kind == "bulletin" else _report
     for report in moment.store.history(layer.sources[-1]):
         name, state, details = describe(layer, report, replace(moment, time=report.time))
@@ -150,7 +158,9 @@ def _entries(layer: Layer, moment: LoadContext) -> Iterator[ChronologyEntry]:
         is_public = PUBLIC.sees(report.type, report.values)
         before = (last, last_public) if is_public else (last,)
         has_changed = any(states.get(report.subject) != state for states in before)
-        is_news = has_changed or _is_always_news(layer, report)
+        note = report.values.get("note") if layer.kind != "bulletin" else None
+        is_new_note = bool(note and report.observed) and notes.get(report.subject) != note
+        is_news = has_changed or is_new_note or _is_always_news(layer, report)
         # A row of a register says that something exists, not that anything happened.
         is_listing = not report.observed and (
             state is layer.no_report_state or state.key == "listed"
@@ -170,6 +180,7 @@ def _entries(layer: Layer, moment: LoadContext) -> Iterator[ChronologyEntry]:
         )
         yield entry
         if report.stands:
+            notes[report.subject] = note if is_public else None
             for states in before:
                 states[report.subject] = state
         else:
@@ -192,9 +203,14 @@ def _report(layer: Layer, report: Report, moment: LoadContext) -> tuple[str, Sta
             report, values={p: v for p, v in report.values.items() if p not in personal}
         )
     subject = layer.build_subject([report], moment)
-    told = (f for f in layer.fields if f.column or f.path in ("content", "closed"))
+    told = (
+        f
+        for f in layer.fields
+        if f.path != "note" and (f.column or f.path in ("content", "closed"))
+    )
     details = [f"{_(f.label)}: {f.text(subject)}" for f in told if f.value(subject) is not None]
-    return subject.name, subject.state, details
+    note = report.values.get("note")  # it leads, since it often says what no field does
+    return subject.name, subject.state, [note] * bool(note) + details
 
 
 def _bulletin(_layer: Layer, report: Report, moment: LoadContext) -> tuple[str, State, list[str]]:

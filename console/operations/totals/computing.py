@@ -32,7 +32,7 @@ FORM4_ROWS = {
 }
 """The totals that are rows of Form 4's tally, by key."""
 
-_KINDS = tuple(dict.fromkeys(measure.kind for measure in MEASURES.values()))
+TOTALLED_KINDS = (*dict.fromkeys(measure.kind for measure in MEASURES.values()), "form4")
 
 
 def current_totals(picture: Picture, scope: Scope | None = None) -> Totals:
@@ -72,7 +72,7 @@ def totals_at(
         }
         found |= {total.key: total for total in _damage(moment, damage, subjects_of)}
         brief = last_brief(moment, scope, is_public=is_public)
-        elsewhere = sum(map(area.count_elsewhere, (*_KINDS, "form4")))
+        elsewhere = sum(map(area.count_elsewhere, TOTALLED_KINDS))
     if brief:
         found = {
             key: replace(total, briefed=brief.values.get(key), has_brief=True)

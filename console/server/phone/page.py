@@ -16,9 +16,11 @@ from console.layers import find_layer
 from console.layers.kinds.bulletin.subject import BulletinSubject
 from console.layers.layer import LoadContext
 from console.layers.subject import Subject
+from console.operations.totals import Totals
 from console.paths import RESOURCES
 from console.server.phone.sections import (
     TOPICS,
+    WARNINGS,
     PhoneTopic,
     Section,
     areas_of,
@@ -26,6 +28,7 @@ from console.server.phone.sections import (
     is_in_force,
     lost_sources,
 )
+from console.server.phone.totals import PublicTotals
 from console.server.public_layers import LayerUnavailableError, PublicLayerCache
 from console.server.templates import render
 from console.server.web import Request, Response
@@ -46,6 +49,8 @@ _WORDS = {
     "no_match": N_("Nothing matches."),
     "doubtful": N_("{count} old or in doubt"),
     "more": N_("{count} more are not listed. Search by name or town."),
+    "totals": N_("Totals"),
+    "no_totals": N_("could not load"),
     "map": N_("Map"),
     "text": N_("Text"),
 }
@@ -56,6 +61,7 @@ class PhonePage:
 
     def __init__(self, layer_cache: PublicLayerCache) -> None:
         self._layer_cache = layer_cache
+        self._totals = PublicTotals(layer_cache)
         self._drawn = functools.lru_cache(maxsize=64)(self._draw)
 
     def page(self, request: Request) -> Response:
@@ -74,6 +80,8 @@ class PhonePage:
                 lost_sources=lost_sources(moment.store),
                 search=search,
                 sections=[self._section(topic, moment, search, request) for topic in TOPICS],
+                warnings=WARNINGS,
+                totals=self._totals_or_none(request),
                 areas_of=areas_of,
                 map_address=_map_address,
                 style=_inlined("page.css"),
@@ -101,6 +109,12 @@ class PhonePage:
             image = self._drawn(subject, self._layer_cache.moment().boundaries, i18n.language())
         return _response(image, _SVG, "default-src 'none'", "private, max-age=600")
 
+    def _totals_or_none(self, request: Request) -> Totals | None:
+        try:
+            return self._totals.of(request.audience)
+        except LayerUnavailableError:
+            return None
+
     def _section(
         self, topic: PhoneTopic, moment: LoadContext, search: str, request: Request
     ) -> Section:
@@ -113,8 +127,7 @@ class PhonePage:
                 continue
             layer = find_layer(moment.store.catalogue, kind)
             listed = [subject for subject in subjects if topic.is_listed(subject)]
-            # A search never hides a warning.
-            groups += groups_of(layer, listed, moment, "" if kind == "bulletin" else search)
+            groups += groups_of(layer, listed, moment, "" if topic.key in WARNINGS else search)
         return Section(topic.key, _(topic.title), groups, errors, _(topic.when_empty))
 
     def _draw(self, subject: BulletinSubject, boundaries: Boundaries, _language: str) -> bytes:

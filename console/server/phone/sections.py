@@ -11,22 +11,27 @@ from shapely import Point
 from console import times
 from console.geo.boundaries import full_name
 from console.i18n import N_, _
-from console.layers.kinds import hospital, road_regulation
+from console.layers.free_text import without_free_text
+from console.layers.kinds import evacuation_order, hospital, road_regulation, shelter
 from console.layers.kinds.bulletin.subject import BulletinSubject
 from console.layers.layer import Layer, LoadContext
 from console.layers.subject import Doubt, State, Subject
 from console.operations.places.origins import position_of
 from console.operations.roads.closures import BLOCKING
+from console.operations.totals.areas import code_of
 from console.store import Store
 from console.text import fold
 
 MOST_LISTED = 100  # of one state; a search finds the rest
 
-_SILENT_SECONDS = 300
+_SILENT_SECONDS, _FEW_SHELTERS = 300, 5
 _RESTRICTING = (road_regulation.EMERGENCY_ONLY, road_regulation.ONE_LANE, road_regulation.PLANNED)
+WARNINGS = ("orders", "bulletins")  # the topics that a search never hides
 _FOLDED_AWAY = (hospital.NOT_REPORTED, road_regulation.PLANNED)
 _FACTS = {
     "bulletin": "maxIntensity magnitudeText originTime sender",
+    "evacuation-order": "cause households people since",
+    "shelter": "evacuees capacity failure address",
     "hospital": "problems detailAcceptableSevere detailAcceptableModerate detailToSendSevere address",
     "road-regulation": "reason startPoint endPoint direction start plannedEnd detour address",
     "road-damage": "roadName damageClassification damageLevel address",
@@ -64,14 +69,15 @@ class Card:
 
     @cached_property
     def spot(self) -> Point | None:
-        """The subject's position, if it has one."""
-        return position_of(self.subject)
+        """The subject's position, if it has one. A municipality's centre is none."""
+        is_placed = any(report.geometry for report in self.subject.reports)
+        return position_of(self.subject) if is_placed else None
 
     @cached_property
     def place(self) -> str:
         """The name of the municipality that it lies in."""
         if self.spot is None:
-            return _("Position unknown")
+            return full_name(code_of(self.subject, self.moment)) or _("Position unknown")
         region = self.moment.boundaries.at(self.spot)
         return (full_name(region.code) or region.name) if region else ""
 
@@ -148,6 +154,20 @@ def _hinders(subject: Subject) -> bool:
 
 TOPICS = (
     PhoneTopic(
+        "orders",
+        N_("Evacuation orders"),
+        ("evacuation-order",),
+        lambda order: order.state is not evacuation_order.LIFTED or order.is_disputed,
+        N_("Headquarters holds no evacuation order that is in force."),
+    ),
+    PhoneTopic(
+        "shelters",
+        N_("Shelters open"),
+        ("shelter",),
+        lambda place: place.state in (*shelter.OPEN_STATES, shelter.UNCLEAR, shelter.PREPARING),
+        N_("No shelter has been reported open."),
+    ),
+    PhoneTopic(
         "bulletins",
         N_("Bulletins"),
         ("bulletin",),
@@ -181,7 +201,7 @@ def groups_of(
     words = [fold(word) for word in search.split()]
     by_state = defaultdict(list)
     for subject in sorted(subjects, key=_newest_first):
-        card = Card(layer, subject, moment)
+        card = Card(layer, without_free_text(layer, subject), moment)
         if not words or card.mentions(words):
             by_state[subject.state].append(card)
     groups = [
@@ -190,11 +210,16 @@ def groups_of(
             len(cards),
             sum(member.is_doubtful for member in cards),
             cards[:MOST_LISTED],
-            bool(words) or state not in _FOLDED_AWAY,
+            bool(words) or not (state in _FOLDED_AWAY or _is_long(layer, cards)),
         )
         for state, cards in by_state.items()
     ]
     return sorted(groups, key=lambda group: (not group.is_open, -group.state.severity))
+
+
+def _is_long(layer: Layer, cards: Sequence[Card]) -> bool:
+    """Return whether so many shelters would push the warnings far down the page."""
+    return layer.kind == "shelter" and len(cards) > _FEW_SHELTERS
 
 
 def areas_of(subject: Subject) -> list[tuple[State, list[str]]]:

@@ -31,16 +31,16 @@ def prepare(path: Path, suffixes: Sequence[str]) -> None:
         start_offscreen()
 
 
-def save_form4(path: Path, form: Report, is_drill: bool) -> None:
+def save_form4(path: Path, form: Report, is_drill: bool, only_part_1: bool = False) -> None:
     """Write Form 4 as a PDF or a workbook, by the file's suffix."""
     if _is_pdf(path):
         from console.ui.printing.form4 import print_form4
 
-        print_form4(path, form, is_drill)
+        print_form4(path, form, is_drill, only_part_1)
     else:
         from console.exports.form4 import write_form4
 
-        write_form4(path, form, is_drill)
+        write_form4(path, form, is_drill, only_part_1)
 
 
 def save_chronology(

@@ -3,13 +3,13 @@
 import functools
 import itertools
 from collections.abc import Sequence
-from pathlib import Path
 
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
 from console.exports.form4.layout import Box, Page, pages_of, title_of
 from console.store import Report
+from console.ui.printing.devices import Destination
 from console.ui.printing.pdf_document import (
     CENTRE,
     COLOURS,
@@ -21,14 +21,16 @@ from console.ui.printing.pdf_document import (
     printed,
 )
 
-_SIZE, _ROW_HEIGHT, _MOST_COLUMNS = 9, 21, 10
+_SIZE, _ROW_HEIGHT, _MOST_COLUMNS = 9, 20, 10
 _ALIGNED = {"label": CENTRE, "number": RIGHT, "small": CENTRE}
 
 
-def print_form4(path: Path, form: Report, is_drill: bool) -> None:
-    """Write the parts of Form 4 and its annex as a PDF."""
-    with printed(path, "第4号様式", title_of(form), is_drill=is_drill) as paper:
-        for page in pages_of(form, is_drill, _MOST_COLUMNS):
+def print_form4(
+    destination: Destination, form: Report, is_drill: bool, only_part_1: bool = False
+) -> None:
+    """Print the parts of Form 4 and its annex, or write them as a PDF."""
+    with printed(destination, "第4号様式", title_of(form), is_drill=is_drill) as paper:
+        for page in pages_of(form, is_drill, _MOST_COLUMNS, only_part_1):
             paper.new_page()
             for block in page.blocks:
                 _add(paper, page, block)

@@ -1,4 +1,4 @@
-"""A4 pages of headings, text, tables and drawings. It may be used off the UI thread.
+"""Pages of headings, text, tables and drawings. It may be used off the UI thread.
 
 Lengths are pixels at 96 to the inch, as on screen. Text is never read as markup, and never cut.
 """
@@ -6,38 +6,31 @@ Lengths are pixels at 96 to the inch, as on screen. Text is never read as markup
 import contextlib
 import functools
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 
-from PySide6.QtCore import QBuffer, QMarginsF, QPointF, QRectF, Qt
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import (
     QColor,
     QFont,
     QFontMetricsF,
     QImage,
-    QPageLayout,
-    QPageSize,
     QPainter,
-    QPdfWriter,
     QPen,
     QTextLayout,
     QTextOption,
 )
 
-from console import __version__
-from console.files import write_whole
 from console.i18n import _
 from console.text import printable
 from console.ui.kit import theme
-from console.ui.printing.searchable import searchable
+from console.ui.printing.devices import Destination, Draw, paper_size, write_pages
 from console.wording import DRILL_MARK
 
-Draw = Callable[[QPainter, QRectF], object]
 LEFT, CENTRE, RIGHT = 0.0, 0.5, 1.0
 COLOURS = theme.LIGHT  # paper is white, whatever the window is
 
-_A4, _MARGIN, _TOP, _BOTTOM = (793, 1122), 48, 78, 56
+_MARGIN, _TOP, _BOTTOM = 48, 78, 56
 _LEADING, _PADDING, _ICON, _GAP = 1.45, 3, 18, 8
 
 
@@ -64,9 +57,11 @@ class PdfDocument:
     Each call adds below the last, and turns the page when it is full.
     """
 
-    def __init__(self, landscape: bool) -> None:
-        self.size = _A4[::-1] if landscape else _A4
-        self.width = self.size[0] - 2 * _MARGIN
+    def __init__(self, landscape: bool, size: str = "A4") -> None:
+        self.size = paper_size(size, landscape)
+        self.width: float = self.size[0] - 2 * _MARGIN
+        self._columns: list[float] = [_MARGIN]  # their left edges
+        self._column = 0
         self.pages: list[list[tuple[Draw, QRectF]]] = [[]]
         self._y = float(_TOP)
 
@@ -76,21 +71,31 @@ class PdfDocument:
         return self.size[1] - _BOTTOM - self._y
 
     def new_page(self) -> None:
-        """Start a new page, unless the current one is empty."""
+        """Start the next column or a new page, unless the current page is empty."""
         if self.pages[-1]:
-            self.pages.append([])
-            self._y = _TOP
+            self._column, self._y = (self._column + 1) % len(self._columns), _TOP
+            if not self._column:
+                self.pages.append([])
+
+    def start_columns(self, width: float, on_this_page: int) -> None:
+        """Go on in columns: the last few of this page, from its top, and then all of the next."""
+        right = self.size[0] - _MARGIN + _GAP
+        count = int((right - _MARGIN) // width)
+        self._columns = [right - width * (count - number) for number in range(count)]
+        self.width, self._column, self._y = width - _GAP, count - on_this_page, _TOP
 
     def block(self, height: float, draw: Draw) -> None:
         """Reserve a box, which `draw(painter, box)` fills when the document is finished."""
         if height > self.room:
             self.new_page()
-        self.pages[-1].append((draw, QRectF(_MARGIN, self._y, self.width, height)))
+        self.pages[-1].append(
+            (draw, QRectF(self._columns[self._column], self._y, self.width, height))
+        )
         self._y += height
 
     def heading(self, text: str, size: int = 14) -> None:
         """Add a bold heading, never alone at the foot of a page."""
-        if self.room < 110:  # never alone at the foot of a page
+        if self.room < 110:
             self.new_page()
         self._y += _GAP * bool(self.pages[-1])
         self.text(Cell(text, bold=True), size)
@@ -155,38 +160,36 @@ class PdfDocument:
 
 @contextlib.contextmanager
 def printed(
-    path: Path, title: str, note: str = "", *, is_drill: bool, landscape: bool = False
+    destination: Destination,
+    title: str,
+    note: str = "",
+    *,
+    is_drill: bool,
+    landscape: bool = False,
+    size: str = "A4",
 ) -> Iterator[PdfDocument]:
-    """Yield a document, and write it as a PDF when the block ends.
+    """Yield a document, and print it or write it as a PDF when the block ends.
 
     Every page carries `title`, `note` and its number.
     """
-    paper = PdfDocument(landscape)
+    paper = PdfDocument(landscape, size)
     yield paper
-    buffer = QBuffer()  # Qt would not say that a disk is full
-    buffer.open(QBuffer.OpenModeFlag.WriteOnly)
-    writer = QPdfWriter(buffer)
-    writer.setTitle(title)
-    writer.setCreator(f"Honbu {__version__}")
-    writer.setResolution(96)
-    turned = QPageLayout.Orientation.Landscape if landscape else QPageLayout.Orientation.Portrait
-    writer.setPageLayout(QPageLayout(QPageSize(QPageSize.PageSizeId.A4), turned, QMarginsF()))
-    mark = _(DRILL_MARK) if is_drill else ""
     top = [
         Cell(title, bold=True),
-        Cell(mark, align=CENTRE, bold=True, colour=COLOURS.danger),
+        Cell(_(DRILL_MARK) if is_drill else "", align=CENTRE, bold=True, colour=COLOURS.danger),
         Cell(note, align=RIGHT),
     ]
-    with QPainter(writer) as painter:
-        for number, blocks in enumerate(paper.pages, 1):
-            if number > 1:
-                writer.newPage()
-            _draw_frame(painter, paper, top, f"{number} / {len(paper.pages)}")
-            for draw, box in blocks:
-                painter.save()
-                draw(painter, box)
-                painter.restore()
-    write_whole(path, searchable(bytes(buffer.data().data())))
+    pages = [
+        [
+            (
+                functools.partial(_draw_frame, paper, top, f"{number} / {len(paper.pages)}"),
+                QRectF(),
+            ),
+            *blocks,
+        ]
+        for number, blocks in enumerate(paper.pages, 1)
+    ]
+    write_pages(destination, title, pages, size, landscape)
 
 
 def draw_cell(
@@ -197,13 +200,17 @@ def draw_cell(
     _draw_row(row, size, ruled, painter, box, drop=(box.height() - _height(row, size)) / 2)
 
 
-def _draw_frame(painter: QPainter, paper: PdfDocument, top: Sequence[Cell], number: str) -> None:
-    box = QRectF(_MARGIN, _TOP - 46, paper.width / len(top), 36)
+def _draw_frame(
+    paper: PdfDocument, top: Sequence[Cell], number: str, painter: QPainter, _box: QRectF
+) -> None:
+    width = paper.size[0] - 2 * _MARGIN
+    box = QRectF(_MARGIN, _TOP - 46, width / len(top), 36)
+    size = 11 if width < 1100 else 22
     for index, cell in enumerate(top):
-        draw_cell(painter, box.translated(index * box.width(), 0), cell, 11, ruled=False)
+        draw_cell(painter, box.translated(index * box.width(), 0), cell, size, ruled=False)
     painter.setPen(QPen(QColor(COLOURS.text), 0.8))
-    painter.drawLine(QPointF(_MARGIN, _TOP - 12), QPointF(_MARGIN + paper.width, _TOP - 12))
-    foot = QRectF(_MARGIN, paper.size[1] - _BOTTOM + 6, paper.width, 20)
+    painter.drawLine(QPointF(_MARGIN, _TOP - 12), QPointF(_MARGIN + width, _TOP - 12))
+    foot = QRectF(_MARGIN, paper.size[1] - _BOTTOM + 6, width, 20)
     draw_cell(painter, foot, Cell(number, align=CENTRE, colour=COLOURS.muted), ruled=False)
 
 

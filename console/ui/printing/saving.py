@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from console.i18n import _
 from console.ui.kit.choosers import choose_name
@@ -10,12 +11,15 @@ from console.ui.kit.jobs import Job
 from console.ui.kit.widgets import Banner, button, open_file, tell
 from console.ui.printing.documents import require_suffix
 
+if TYPE_CHECKING:
+    from PySide6.QtPrintSupport import QPrinter
+
 _NOT_IN_A_NAME = re.compile(r'[\\/:*?"<>|.\s]+')
 _FORMATS = {".pdf": "PDF", ".xlsx": "Excel", ".csv": "CSV"}
 
 
 class SaveBanner(Banner):
-    """A banner that saves a file in the background, and then offers to open it."""
+    """A banner that saves or prints in the background, and then offers to open the file."""
 
     def __init__(self) -> None:
         super().__init__("panel", button(_("Open the file"), self._open))
@@ -34,6 +38,16 @@ class SaveBanner(Banner):
             ";;".join(f"{_FORMATS[suffix]} (*{suffix})" for suffix in suffixes),
         )
 
+    def ask_printer(self, send: Callable[["QPrinter"], object]) -> None:
+        """Ask for a printer, and then call `send` with it."""
+        from console.ui.printing.printer import choose_printer
+
+        def start(printer: "QPrinter") -> None:
+            self._tell(_("Printing…"), None)
+            self._job.submit(lambda: send(printer) and None)
+
+        choose_printer(self.window(), start)
+
     def _save(self, path: Path, suffixes: Sequence[str], write: Callable[[Path], object]) -> None:
         def work() -> Path:
             require_suffix(path, suffixes)
@@ -43,8 +57,8 @@ class SaveBanner(Banner):
         self._tell(_("Saving {path}…").format(path=path), None)
         self._job.submit(work)
 
-    def _on_saved(self, path: Path) -> None:
-        self._tell(_("Saved {path}").format(path=path), path)
+    def _on_saved(self, path: Path | None) -> None:
+        self._tell(_("Saved {path}").format(path=path) if path else _("Sent to the printer."), path)
 
     def _on_failed(self, cause: str) -> None:
         self._tell("", None)

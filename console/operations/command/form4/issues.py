@@ -2,29 +2,29 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from datetime import datetime
 from typing import Any
 
 from console.errors import HonbuError
-from console.geo.boundaries import full_name
-from console.i18n import _
-from console.layers import find_layer
-from console.layers.kinds import alert_posture, evacuation_order
+from console.i18n import N_, _
 from console.layers.kinds.form4 import ROWS, official_name
 from console.layers.layer import LoadContext
-from console.layers.subject import Subject
-from console.misp.audience import PUBLIC
-from console.misp.catalogue import built_in
 from console.misp.compose import compose
+from console.operations.command.form4.narrative import narrative
 from console.operations.entry.recording import after, first_report, record, signed
-from console.operations.totals.areas import code_of
 from console.operations.totals.counting import Omission
 from console.operations.totals.scope import Scope, issues_of, keep_scope
 from console.operations.totals.tally import Form4Tally
 from console.store import Report, Store
 
-# What staff write. Each issue starts from the last one's.
-WRITTEN = ("occurredAt", "occurredIn", "outline", "reliefAct", "measures", "note")
+# What staff write, by topic. Each issue starts from the last one's, but for who received it.
+WRITTEN = {
+    N_("Outline and damage"): ("occurredAt", "occurredIn", "outline", "damageText"),
+    N_("Measures taken"): (
+        *("fireServices", "selfDefenceForces", "outsideHelp", "volunteerWork", "measures"),
+    ),
+    N_("Other entries"): ("fireDepartment", "receivedBy", "reliefAct", "note"),
+}
+_CARRIED_OVER = [path for paths in WRITTEN.values() for path in paths if path != "receivedBy"]
 
 # The form is a Japanese document, whatever the window's language.
 _OMISSIONS = {
@@ -46,7 +46,10 @@ def last_written(store: Store, scope: Scope) -> dict[str, Any]:
     """Return the text that staff wrote in the last issue, for the next to start from."""
     last = _series(store, scope)[-1:]
     return {
-        path: report.values[path] for report in last for path in WRITTEN if path in report.values
+        path: report.values[path]
+        for report in last
+        for path in _CARRIED_OVER
+        if path in report.values
     }
 
 
@@ -121,14 +124,14 @@ def _contents(moment: LoadContext, tally: Form4Tally, written: Mapping[str, Any]
     return {
         **written,
         **{row: plain(value) for row, value in totals.items() if value is not None},
-        **_headquarters(then, tally),
+        **narrative(then, tally),
         "observedAt": tally.time,
         "municipality": scope.area.code,
         "reportingBody": scope.area.name,
         "disaster": scope.disaster or None,
         "issue/reportedAt": moment.store.now(),
         "issue/since": scope.since,
-        "issue/evacuation": "\n".join(_evacuation(then, tally)) or None,
+        "issue/unconfirmed": list(_unconfirmed(tally)),
         "issue/municipalities": len(tally.municipalities),
         "issue/remark": list(_remarks(tally)),
         "issue/figure": list(_breakdown(tally)),
@@ -145,14 +148,11 @@ def _series(store: Store, scope: Scope) -> list[Report]:
     return [report for report in issues if report.values.get("disaster") == scope.disaster]
 
 
-def _load(moment: LoadContext, kind: str) -> list[Subject]:
-    return find_layer(moment.store.catalogue, kind).load(moment)
-
-
-def _public(moment: LoadContext, kind: str) -> list[Subject]:
-    return [
-        subject for subject in _load(moment, kind) if PUBLIC.sees(built_in(kind), subject.values)
-    ]
+def _unconfirmed(tally: Form4Tally) -> Iterator[dict[str, Any]]:
+    """Yield the rows that have unconfirmed reports, with their number if they give one."""
+    for row in ROWS:
+        if (amount := tally.total(row).unconfirmed) or row in tally.unnumbered:
+            yield {"row": row, "value": amount or None}
 
 
 def _breakdown(tally: Form4Tally) -> Iterator[dict[str, Any]]:
@@ -180,48 +180,3 @@ def _remarks(tally: Form4Tally) -> Iterator[str]:
                     f"＊ {region.name} {official_name(row)}：報告の集計は {said}。"
                     f"修正理由：{figure.override.values.get('reason', '')}"
                 )
-
-
-def _headquarters(moment: LoadContext, tally: Form4Tally) -> dict[str, str | None]:
-    """Return the text on which headquarters are set up, from each area's latest posture.
-
-    An area may have several subjects, where staff entered each posture as new.
-    """
-    postures = sorted(_public(moment, "alert-posture"), key=_when)
-    set_up = (alert_posture.HEADQUARTERS, alert_posture.ALERT_HEADQUARTERS)
-    latest = {code_of(posture, moment): posture for posture in postures}
-    texts = {
-        code: posture.values["posture"].removesuffix("設置") + _began(posture)
-        for code, posture in latest.items()
-        if posture.state in set_up
-    }
-    municipal = (
-        f"{region.name} {texts[region.code]}"
-        for region in tally.municipalities
-        if region.code in texts
-    )
-    return {
-        "prefecturalHeadquarters": texts.get(tally.scope.area.code[:2]),
-        "municipalHeadquarters": "、".join(municipal) or None,
-    }
-
-
-def _evacuation(moment: LoadContext, tally: Form4Tally) -> Iterator[str]:
-    codes = {region.code for region in tally.municipalities}
-    orders = sorted(_public(moment, "evacuation-order"), key=lambda s: (-s.state.severity, s.id))
-    for order in orders:
-        code, values = code_of(order, moment), order.values
-        if code in codes and order.state is not evacuation_order.LIFTED:
-            place = full_name(code).removeprefix(full_name(code[:2])) + values.get("areaName", "")
-            sizes = (("households", "世帯"), ("people", "人"))
-            covered = "".join(f" {values[path]:,}{unit}" for path, unit in sizes if path in values)
-            yield f"{values.get('orderType', '種別不明')}：{place}{covered}{_began(order)}"
-
-
-def _when(subject: Subject) -> tuple[datetime, int]:
-    return subject.reports[0].time, subject.state.severity
-
-
-def _began(order: Subject) -> str:
-    since = order.values.get("since")
-    return f"（{since.month}月{since.day}日 {since:%H:%M}）" if since else ""

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from PySide6.QtCore import Qt
+from PySide6.QtPrintSupport import QPrinter
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -18,14 +19,17 @@ from PySide6.QtWidgets import (
 
 from console import times
 from console.errors import HonbuError
-from console.exports.formats import FORMATS, PDF, SIP4D, ExportFormat, export
-from console.exports.handout import Handout, HandoutRequest, is_network
+from console.exports.formats import FORMATS, LARGE_MAP, PDF, SIP4D, ExportFormat, export
+from console.exports.handout import Handout, HandoutRequest, gather, is_network
 from console.geo.distance import Bounds
 from console.i18n import _
 from console.layers.picture import Picture
 from console.layers.public import public_layers
 from console.layers.view import LayerView
+from console.operations.totals.briefs import record_brief
+from console.operations.totals.computing import TOTALLED_KINDS
 from console.settings import Remembered
+from console.ui.features.handouts.paper_fields import PaperFields
 from console.ui.features.handouts.sip4d_fields import Sip4dFields
 from console.ui.kit.choosers import choose_name
 from console.ui.kit.jobs import Job
@@ -41,7 +45,9 @@ from console.ui.kit.widgets import (
     row,
     set_tone,
     show_text,
+    tell,
 )
+from console.ui.printing.printer import choose_printer
 from console.ui.printing.situation import write_situation
 
 _CHECKED, _UNCHECKED = Qt.CheckState.Checked, Qt.CheckState.Unchecked
@@ -66,7 +72,8 @@ class HandoutDialog(QDialog):
     ) -> None:
         super().__init__(parent)
         self._store, self._in_view, self._last = session.store, in_view, LastHandout.load()
-        self._at = session.at
+        self._session, self._at = session, session.at
+        self._brief: Handout | None = None
         self._saved: Path | None = None
         self.setWindowTitle(_("Make a hand-out"))
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -78,7 +85,7 @@ class HandoutDialog(QDialog):
         self.layers = listing("", "")
         self.layers.setAccessibleName(_("Layers"))
         self.layers.setColumnWidth(0, 260)
-        self.layers.setMinimumHeight(230)
+        self.layers.setMinimumHeight(170)
         views = (picture.views.get(layer.kind) for layer in public_layers(self._store))
         self._items = {
             self._add_layer(view): view
@@ -88,6 +95,9 @@ class HandoutDialog(QDialog):
         self._hidden = set(session.hidden)
         self.sip4d = Sip4dFields(list(self._items.values()))
         self.only_in_view = QCheckBox(_("Only the area that the map shows now"))
+        self.free_text = QCheckBox(_("Include free text: notes, titles and instructions"))
+        self.privacy, self.paper = label(wrap=True), PaperFields(session.is_live)
+        self.print = button(_("Print…"), self._choose_printer)
         self.status = label(wrap=True)
         self.busy = QProgressBar(minimum=0, maximum=0)
         self.save = button(_("Save…"), self._choose_file, "primary")
@@ -104,8 +114,10 @@ class HandoutDialog(QDialog):
             suffixes.index(s) if (s := self._last.suffix) in suffixes else 0
         )
         self.format.currentIndexChanged.connect(self._on_format)
-        self._tick(self._is_on_the_map)
+        self.free_text.toggled.connect(self._tell_privacy)
+        self._tick(self._is_wanted)
         self._on_format()
+        self._tell_privacy()
 
     @property
     def chosen(self) -> ExportFormat:
@@ -119,23 +131,58 @@ class HandoutDialog(QDialog):
         else:
             super().reject()
 
+    def done(self, result: int) -> None:
+        """Close, and record the brief that was made. Not before, so that all its copies agree."""
+        made, self._brief = self._brief, None
+        if made and made.totals and made.full_totals and self.paper.is_recorded:
+            operator = self._session.settings.operator or _("Hand-out")
+            try:
+                record_brief(self._store, made.totals, made.full_totals, operator)
+            except HonbuError as error:
+                tell(self.parentWidget(), str(error))
+        super().done(result)
+
     def save_as(self, path: Path) -> None:
         """Write the hand-out in the background, and remember the choices."""
-        chosen, job, store = self.chosen, self._job, self._store
+        job, store = self._job, self._store
         try:
-            if chosen is SIP4D:
+            if self.chosen is SIP4D:
                 self.sip4d.remember()
         except HonbuError as error:
             self._show(str(error), "danger")
             return
-        self._last = LastHandout(chosen.suffix, str(path.parent), self.title.text())
+        self._last = LastHandout(self.chosen.suffix, str(path.parent), self.title.text())
         self._last.save()
-        kinds = {self.sip4d.kind} if chosen is SIP4D else self._ticked()
-        bounds = self._in_view if self.only_in_view.isChecked() else None
-        choice = HandoutRequest(self._at, kinds, bounds, self.title.text())
-        write = write_situation if chosen is PDF else None
+        choice, write = self._request(), write_situation if self._is_on_paper else None
         job.submit(lambda: (path, export(store, path, choice, write=write, progress=job.tell)))
         self._show("", "muted")
+
+    def print_on(self, printer: QPrinter) -> None:
+        """Send the brief or the large map to a printer, in the background."""
+        job, store, choice = self._job, self._store, self._request()
+
+        def work() -> tuple[None, Handout]:
+            write_situation(handout := gather(store, choice, progress=job.tell), printer)
+            return None, handout
+
+        job.submit(work)
+        self._show("", "muted")
+
+    @property
+    def _is_on_paper(self) -> bool:
+        return self.chosen in (PDF, LARGE_MAP)
+
+    def _request(self) -> HandoutRequest:
+        return HandoutRequest(
+            self._at,
+            {self.sip4d.kind} if self.chosen is SIP4D else self._ticked(),
+            self._in_view if self.only_in_view.isChecked() else None,
+            self.title.text(),
+            self.free_text.isChecked(),
+            self.paper.annexes.isChecked(),
+            self.paper.large_map,
+            tuple(self._session.alerts),
+        )
 
     def _lay_out(self) -> None:
         time = (
@@ -151,20 +198,19 @@ class HandoutDialog(QDialog):
         )
         self._layer_choice = frame(column(self.layers, presets))
         form = QFormLayout()
-        form.addRow(_("Format"), column(self.format, self.purpose, spacing=2))
+        form.addRow(_("Format"), column(self.format, self.purpose, self.paper, spacing=2))
         form.addRow(_("Title of the hand-out"), self.title)
         form.addRow(_("Moment shown"), time)
         form.addRow(_("Layers"), column(self._layer_choice, self.sip4d))
-        form.addRow("", self.only_in_view)
-        privacy = _("Personal data, and reports restricted to named organisations, are left out.")
+        form.addRow("", column(self.only_in_view, self.free_text, spacing=2))
         self.setLayout(
             column(
                 label(self.windowTitle(), "title"),
                 form,
-                label(privacy, "muted", wrap=True),
+                self.privacy,
                 self.busy,
                 self.status,
-                row(self.show_file, STRETCH, self.dismiss, self.save),
+                row(self.show_file, STRETCH, self.dismiss, self.print, self.save),
                 margin=14,
                 spacing=10,
             )
@@ -176,6 +222,17 @@ class HandoutDialog(QDialog):
     def _is_on_the_map(self, view: LayerView) -> bool:
         return view.layer.kind not in self._hidden
 
+    def _is_wanted(self, view: LayerView) -> bool:
+        """Return whether a layer starts ticked. A workspace's hidden layers must not cost totals."""
+        return self._is_on_the_map(view) or view.layer.kind in TOTALLED_KINDS
+
+    def _tell_privacy(self) -> None:
+        text = _("Personal records, restricted reports and free text are left out.")
+        if self.free_text.isChecked():
+            text = _("Free text may name people. Read the hand-out before it leaves the room.")
+        self.privacy.setText(text)
+        set_tone(self.privacy, "warning" if self.free_text.isChecked() else "muted")
+
     def _ticked(self) -> set[str]:
         return {v.layer.kind for item, v in self._items.items() if item.checkState(0) == _CHECKED}
 
@@ -185,6 +242,8 @@ class HandoutDialog(QDialog):
 
     def _on_format(self) -> None:
         self.purpose.setText(_(self.chosen.purpose))
+        self.paper.offer(self.chosen)
+        self.print.setVisible(self._is_on_paper)
         self.layers.setEnabled(not self.chosen.only)
         self._layer_choice.setVisible(self.chosen is not SIP4D)
         self.sip4d.setVisible(self.chosen is SIP4D)
@@ -198,9 +257,18 @@ class HandoutDialog(QDialog):
                 )
         self._show("")
 
-    def _choose_file(self) -> None:
+    def _has_layers(self) -> bool:
         if self._items and not (self._ticked() or self.chosen.only or self.chosen is SIP4D):
             self._show(_("Tick at least one layer."), "danger")
+            return False
+        return True
+
+    def _choose_printer(self) -> None:
+        if self._has_layers():
+            choose_printer(self, self.print_on, self.paper.large_map)
+
+    def _choose_file(self) -> None:
+        if not self._has_layers():
             return
         suffix, time = self.chosen.suffix, (self._at or self._store.now()).astimezone(times.JST)
         stem = _("drill-situation") if self._store.is_drill else _("situation")
@@ -215,9 +283,11 @@ class HandoutDialog(QDialog):
     def _on_progress(self, text: str) -> None:
         self.status.setText(text)
 
-    def _on_done(self, result: tuple[Path, Handout]) -> None:
+    def _on_done(self, result: tuple[Path | None, Handout]) -> None:
         path, handout = result
-        lines = [_("Saved: {path}").format(path=path), *handout.failures, *handout.omissions]
+        self._brief = handout if self.chosen is PDF else self._brief
+        outcome = _("Saved: {path}").format(path=path) if path else _("Sent to the printer.")
+        lines = [outcome, *handout.failures, *handout.omissions]
         self._show("\n".join(lines), "danger" if handout.failures else "", saved=path)
         self.show_file.setFocus()
 
@@ -228,7 +298,7 @@ class HandoutDialog(QDialog):
         self.busy.setVisible(is_busy)
         self.show_file.setVisible(saved is not None)
         self.dismiss.setText(_("Cancel") if is_busy else _("Close"))
-        for widget in (self.save, self.format):
+        for widget in (self.save, self.print, self.format):
             widget.setEnabled(not is_busy)
 
     def _open_saved(self) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QFormLayout, QLineEdit, QPlainTextEdit, QTabWidget, QWidget
 
 from console import times
 from console.errors import HonbuError
@@ -21,6 +21,7 @@ from console.operations.totals.tally import Form4Tally
 from console.ui.features.command.form4.table import number_text
 from console.ui.kit.dialogs.decision import DecisionDialog, Write
 from console.ui.kit.session import Session
+from console.ui.kit.widgets import frame
 
 
 class OverrideDialog(DecisionDialog):
@@ -68,12 +69,16 @@ class IssueDialog(DecisionDialog):
         self.disaster = QLineEdit(tally.scope.disaster)
         self.form.addRow(_(built_in("form4").find("disaster").label), self.disaster)
         self.editors: dict[str, QLineEdit | QPlainTextEdit] = {}
-        for prop in map(built_in("form4").find, issues.WRITTEN):
-            text = value_text(last[prop.path]) if prop.path in last else ""
-            self.editors[prop.path] = editor = (
-                _long(text) if "long" in prop.hints else QLineEdit(text)
-            )
-            self.form.addRow(_(prop.label), editor)
+        self.topics = QTabWidget()
+        for topic, paths in issues.WRITTEN.items():
+            page = QFormLayout()
+            for prop in map(built_in("form4").find, paths):
+                text = value_text(last[prop.path]) if prop.path in last else ""
+                editor = _long(text) if "long" in prop.hints else QLineEdit(text)
+                self.editors[prop.path] = editor
+                page.addRow(_(prop.label), editor)
+            self.topics.addTab(frame(page), _(topic))
+        self.form.addRow(self.topics)
         self.editors["occurredAt"].setPlaceholderText("YYYY-MM-DD HH:MM")
         self.disaster.setFocus()
 

@@ -75,6 +75,8 @@ def _account(figure: Figure, municipalities: int) -> Iterator[str]:
         yield _("▲ Look at the figure of {names}.").format(names=names)
     if figure.dropped and figure.needs_a_look:
         yield _("▲ The municipality's last form leaves blank what the one before it gave.")
+    if figure.unconfirmed:
+        yield _("Unconfirmed reports are shown beside the figure, and are not added to it.")
     if figure.reported is None:
         yield _("The reports do not give this figure, so it stays blank. That is not zero.")
     elif isinstance(figure, PrefectureTotal):
@@ -99,6 +101,9 @@ def _lines(figure: Figure) -> Iterator[tuple[Subject, str, str]]:
             text = number_text(amount)
             shown = text if is_counted else _("({figure}: not added)").format(figure=text)
             yield subject, shown, value_text(subject.observed)
+    for subject, amount in figure.awaiting:
+        shown = _("{amount} unconfirmed").format(amount=number_text(amount))
+        yield subject, shown, value_text(subject.observed)
 
 
 def _fill(view: QTreeWidget, lines: Iterable[tuple[Subject, *tuple[str, ...]]]) -> None:

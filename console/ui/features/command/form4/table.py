@@ -94,12 +94,13 @@ def _is_flagged(figure: Figure) -> bool:
 def cell_text(figure: Figure, municipalities: int) -> str:
     """Format a figure with its marks, and for a partial total, how many areas it covers."""
     marks = "▲" * _is_flagged(figure) + "＊" * bool(figure.override)
+    doubted = _("{amount} unconfirmed").format(amount=number_text(figure.unconfirmed))
     if figure.value is None:
-        return marks
+        return marks + doubted * bool(figure.unconfirmed)
     known = len(figure.known) if isinstance(figure, PrefectureTotal) else 0
     part = (
         _(" ({known}/{all})").format(known=known, all=municipalities)
         if 0 < known < municipalities
         else ""
     )
-    return marks + number_text(figure.value) + part
+    return marks + number_text(figure.value) + part + f" · {doubted}" * bool(figure.unconfirmed)

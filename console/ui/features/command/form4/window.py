@@ -3,10 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import datetime
-from pathlib import Path
 from typing import Any
 
-from PySide6.QtWidgets import QComboBox, QTableView, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QTableView, QWidget
 
 from console import times
 from console.exports.form4.layout import title_of
@@ -31,6 +30,7 @@ from console.ui.kit.notices import Notices
 from console.ui.kit.session import Session
 from console.ui.kit.widgets import STRETCH, Banner, button, column, label, row
 from console.ui.printing import documents
+from console.ui.printing.form4 import print_form4
 from console.ui.printing.saving import SaveBanner
 from console.wording import DRILL_MARK
 
@@ -64,6 +64,8 @@ class Form4Window(PictureWindow):
         self.edition.setAccessibleName(_("Issue to save"))
         self.pdf = button(_("Save as PDF…"), lambda: self._save(".pdf"))
         self.xlsx = button(_("Save for Excel…"), lambda: self._save(".xlsx"))
+        self.only_part_1 = QCheckBox(_("Part 1 only"))
+        self.print = button(_("Print…"), self._print)
         self._lay_out(Notices(session, open_feeds))
         self._job, self._choosing = Job(self), Job(self)
         self._job.done.connect(self._show)
@@ -84,11 +86,12 @@ class Form4Window(PictureWindow):
         table.setTabKeyNavigation(False)
         table.setSelectionMode(QTableView.SelectionMode.SingleSelection)
         table.verticalHeader().setDefaultSectionSize(24)
-        table.horizontalHeader().setDefaultSectionSize(84)
+        table.horizontalHeader().setMinimumSectionSize(84)
         body = row(table, self.sources, spacing=0)
         body.setStretch(0, 2)
         body.setStretch(1, 1)
-        foot = row(self.issue, STRETCH, self.edition, self.pdf, self.xlsx, margin=8)
+        outputs = (self.edition, self.only_part_1, self.print, self.pdf, self.xlsx)
+        foot = row(self.issue, STRETCH, *outputs, margin=8)
         drill = label(_(DRILL_MARK) * self.session.store.is_drill, "danger")
         head = column(row(self.scope, STRETCH, drill), self.note, margin=8)
         layout = column(notices, self.failure, head, body, self.saver, foot, spacing=0)
@@ -105,7 +108,7 @@ class Form4Window(PictureWindow):
         self.failure.say("")
         for control in (self.issue, self.override):
             control.setEnabled(bool(shown) and self.session.is_live)
-        for saver in (self.pdf, self.xlsx):
+        for saver in (self.print, self.pdf, self.xlsx):
             saver.setEnabled(bool(shown))
         bars = self.table.verticalScrollBar(), self.table.horizontalScrollBar()
         positions = [bar.value() for bar in bars]
@@ -120,7 +123,8 @@ class Form4Window(PictureWindow):
             " figure. ＊ overridden. ▲ needs a look."
         )
         self.note.setText(text.format(time=times.clock_text(shown.tally.time)))
-        self.table.setColumnWidth(0, 160)
+        self.table.resizeColumnsToContents()
+        self.table.setColumnWidth(0, max(self.table.columnWidth(0), 160))
         self.table.setCurrentIndex(self.model.find(self._cell))
         for bar, position in zip(bars, positions, strict=True):
             bar.setValue(position)
@@ -188,18 +192,23 @@ class Form4Window(PictureWindow):
         self.pdf.setFocus()
         self.renew()
 
-    def _save(self, suffix: str) -> None:
+    def _chosen_form(self) -> tuple[str, Callable[[], Report]]:
+        """Return the title of the chosen issue or draft, and a function that gives it."""
         shown = self._shown
         assert shown
-        form = next(
-            (issue for issue in shown.issues if issue.id == self.edition.currentData()), None
-        )
+        form = next((one for one in shown.issues if one.id == self.edition.currentData()), None)
+        title = f"第4号様式 {title_of(form) if form else '案'}"
+        return title, lambda: form or issues.draft(shown.moment, shown.tally)
 
-        def write(path: Path) -> None:
-            chosen = form or issues.draft(shown.moment, shown.tally)
-            documents.save_form4(path, chosen, self.session.store.is_drill)
+    def _save(self, suffix: str) -> None:
+        title, form = self._chosen_form()
+        options = self.session.store.is_drill, self.only_part_1.isChecked()
+        self.saver.ask(title, (suffix,), lambda path: documents.save_form4(path, form(), *options))
 
-        self.saver.ask(f"第4号様式 {title_of(form) if form else '案'}", (suffix,), write)
+    def _print(self) -> None:
+        _title, form = self._chosen_form()
+        options = self.session.store.is_drill, self.only_part_1.isChecked()
+        self.saver.ask_printer(lambda printer: print_form4(printer, form(), *options))
 
 
 def _total(moment: LoadContext, as_of: datetime | None) -> _Totalled | None:
