@@ -226,7 +226,7 @@ def test_a_citys_issue_is_its_figure_on_the_prefectures_console(store, tmp_path)
         assert figures(prefecture) == {DEAD: 3}
 
 
-def test_an_issue_tells_of_headquarters_and_of_public_evacuation_orders_in_force(store):
+def test_an_issue_tells_of_headquarters_and_of_public_evacuation_orders(store):
     area = {"kind": "evacuation-order", "municipality": HIRATSUKA, "areaName": "八幡"}
     put(
         store,
@@ -237,7 +237,10 @@ def test_an_issue_tells_of_headquarters_and_of_public_evacuation_orders_in_force
     )
     values = issue(store).values
     assert values["prefecturalHeadquarters"] == "災害対策本部（5月1日 06:00）"
-    assert values["issue/evacuation"] == "避難指示：平塚市八幡 1,200世帯（5月1日 07:00）"
+    assert (
+        values["issue/evacuation"]
+        == "避難指示：平塚市八幡 1,200世帯（5月1日 07:00）\n解除：平塚市八幡（5月1日 07:00）"
+    )
 
 
 def test_an_override_replaces_one_from_a_console_whose_clock_runs_fast(store):
