@@ -16,10 +16,12 @@ _NEWSWORTHY = ("evacuation-order", "alert-posture", "isolated-area", "road-regul
 
 
 def changes(handout: Handout) -> list[str]:
-    """Return a line for the totals that moved since the last brief, then for each sort of news."""
+    """Return a line for the gravest totals that moved since the last brief, then for each sort of news."""
     since = handout.totals.briefed_at if handout.totals else None
     moved = [
-        _change_text(total) for total in handout.figures if total.change_text not in ("", "±0")
+        _change_text(total)
+        for total in handout.figures
+        if total.change_text not in ("", "±0") and total.measure.is_grave
     ]
     lines = [_(", ").join(moved)] * bool(moved)
     views = {view.layer.kind: view for view in handout.views if not is_network(view.layer)}

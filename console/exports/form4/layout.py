@@ -129,7 +129,8 @@ class _Pages:
             self._panels(_PART_1),
             self._notes(has_annex=not is_alone),
             self._lines(_DAMAGE),
-            *self._response(),
+            [Box(0, 0, "応急対策の状況", "note", _ACROSS)],
+            self._lines(_RESPONSE),
         ]
         return Page("その1", _WIDTHS, blocks)
 
@@ -138,10 +139,11 @@ class _Pages:
             *self._heading("第4号様式（その2）　被害状況即報"),
             self._panels(_PART_2),
             self._notes(has_annex=True),
+            [Box(0, 0, "水道・電話・電気・ガスは最も多かった時点の数。", "note", _ACROSS)],
             self._lines(_OCCURRENCE | _OUTLINE | _CLOSING),
-            *self._response(),
+            self._lines({path: label for path, label in _RESPONSE.items() if path in self._values}),
         ]
-        return Page("その2", _WIDTHS, blocks)
+        return Page("その2", _WIDTHS, list(filter(None, blocks)))
 
     def annex(self, most_columns: int) -> Iterator[Page]:
         rows = [row for row in ROWS if row in self._values and self._is_prefecture]
@@ -190,9 +192,6 @@ class _Pages:
                 ),
             ],
         ]
-
-    def _response(self) -> list[list[Box]]:
-        return [[Box(0, 0, "応急対策の状況", "note", _ACROSS)], self._lines(_RESPONSE)]
 
     def _notes(self, *, has_annex: bool) -> list[Box]:
         notes = ["空欄は不明（報告なし）であり、0 ではない。"]

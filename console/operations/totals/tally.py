@@ -1,6 +1,7 @@
 """Form 4's figures for one prefecture or municipality, each with the reports behind it."""
 
 import bisect
+import itertools
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -142,14 +143,15 @@ def tally(
         }
     figures: dict[tuple[str, str], Figure] = {}
     for row in _COUNTED_ROWS:
-        parts = {m: piles.figure(m.code, row, overrides.get((m.code, row))) for m in municipalities}
-        figures |= {(region.code, row): figure for region, figure in parts.items()}
+        cells = [(region.code, row) for region in municipalities]
+        parts = [piles.figure(*cell, overrides.get(cell)) for cell in cells]
+        figures.update(zip(cells, parts, strict=True))
         if (whole := (scope.area.code, row)) not in figures:
             figures[whole] = PrefectureTotal(
                 override=overrides.get(whole),
-                awaiting=tuple(count for part in parts.values() for count in part.awaiting),
-                known=tuple(part.value for part in parts.values() if part.value is not None),
-                doubtful=tuple(region for region, part in parts.items() if part.needs_a_look),
+                awaiting=tuple(count for part in parts for count in part.awaiting),
+                known=tuple(part.value for part in parts if part.value is not None),
+                doubtful=tuple(itertools.compress(municipalities, (p.needs_a_look for p in parts))),
             )
     return Form4Tally(
         scope,

@@ -55,8 +55,8 @@ def _draw_value(painter: QPainter, box: QRectF, total: Total) -> None:
     before, digits, after = total.text.partition(f"{number:,}" if number is not None else "\0")
     parts = [(before, 0.45), (digits, 1.0), (after, 0.45)]
     needed = sum(_width(text, 100) * share for text, share in parts) / 100
-    size = min(box.height() * 1.02, box.width() * 0.97 / needed)
-    x, baseline = box.left(), box.center().y() + box.height() * 0.38
+    size = min(box.height() * 0.98, box.width() * 0.97 / needed)
+    x, baseline = box.left(), box.center().y() + box.height() * 0.33
     for text, share in parts:
         painter.setFont(font := theme.font(max(int(size * share), _SMALLEST), bold=share == 1))
         painter.drawText(QPointF(x, baseline), text)

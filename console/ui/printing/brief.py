@@ -11,15 +11,16 @@ from console.exports.handout import Handout, areas_of, is_network
 from console.exports.legend import SymbolStyle
 from console.i18n import _
 from console.operations.totals import Total
+from console.operations.totals.computing import TOTALLED_KINDS
 from console.operations.totals.measures import HEADLINE_KEYS
 from console.ui.kit.total_tile import draw_total
 from console.ui.printing.maps import icon_of, printed_map
 from console.ui.printing.pdf_document import COLOURS, Cell, PdfDocument
 
 _ACROSS, _TILE_HEIGHT = 4, 74
-_MOST_LINES, _LONGEST_LINE, _MOST_SYMBOLS = 6, 110, 20
+_MOST_LINES, _LONGEST_LINE, _MOST_SYMBOLS = 6, 110, 16
 _SHRINK = 0.72  # the map is drawn large, and printed smaller
-_UNDER_THE_MAP = 100  # for its key and credits
+_UNDER_THE_MAP = 44  # for its credits
 
 
 def add_brief(paper: PdfDocument, handout: Handout) -> None:
@@ -31,10 +32,13 @@ def add_brief(paper: PdfDocument, handout: Handout) -> None:
         paper.text(Cell(_shortened(" ".join(handout.cautions), 300), colour=colour), 9)
     _add_totals(paper, handout)
     _add_words(paper, handout)
-    height = max(paper.room - _UNDER_THE_MAP, 150)
+    key, trial = [[cell] for cell in _key(handout)], PdfDocument(landscape=False)
+    room = trial.room
+    trial.flow(key, 8)
+    height = max(paper.room - (room - trial.room) - _UNDER_THE_MAP, 100)
     drawn = printed_map(handout, (round(paper.width / _SHRINK), round(height / _SHRINK)))
     paper.block(height, drawn.draw)
-    paper.flow([[cell] for cell in _key(handout)], 8)
+    paper.flow(key, 8)
     small_print = " ".join(cell.text for cell in (*drawn.warnings, drawn.credit))
     paper.text(Cell(small_print, colour=COLOURS.muted), 7)
 
@@ -96,10 +100,11 @@ def _key(handout: Handout) -> list[Cell]:
         if view.layer.drawn and not is_network(view.layer):
             shaded = (patch.state for _subject, patch in reversed(areas_of(view)))
             states = dict.fromkeys((*shaded, *(s for s in view.layer.states if view.counts[s])))
-            ranked += list(enumerate(states))
-    worst = sorted(ranked, key=lambda pair: pair[0])[:_MOST_SYMBOLS]
+            is_minor = view.layer.kind not in (*TOTALLED_KINDS, "bulletin", "road-damage")
+            ranked += [(rank + 2 * is_minor, view.layer, s) for rank, s in enumerate(states)]
+    worst = sorted(ranked, key=lambda entry: entry[0])[:_MOST_SYMBOLS]
     return [
-        Cell(_(state.label), icon=icon_of(SymbolStyle(state)))
-        for rank, state in ranked
-        if (rank, state) in worst
+        Cell(f"{_(layer.title)}: {_(state.label)}", icon=icon_of(SymbolStyle(state)))
+        for rank, layer, state in ranked
+        if (rank, layer, state) in worst
     ]

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPageLayout, QPageSize
 from PySide6.QtPrintSupport import QPrintDialog, QPrinter, QPrinterInfo
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QDialog, QWidget
 
 from console.errors import HonbuError
 from console.i18n import _
@@ -19,7 +19,7 @@ def choose_printer(
     dialog = QPrintDialog(printer, parent)
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.finished.connect(lambda is_accepted: is_accepted and then(printer))
-    dialog.open()
+    QDialog.open(dialog)  # its own `open` wants a slot by name
 
 
 def printer_named(name: str, large_map: str = "") -> QPrinter:
