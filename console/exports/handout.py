@@ -12,6 +12,7 @@ import shapely
 from console import times
 from console.errors import HonbuError
 from console.geo.distance import Bounds
+from console.geo.gazetteer import nearest_town
 from console.geo.home_area import frame_of, home_code
 from console.i18n import _
 from console.layers import find_layer
@@ -37,6 +38,7 @@ ProgressCallback = Callable[[str], object]
 
 _T = TypeVar("_T")
 LARGE_MAPS = ("A3", "A2", "A1", "A0")
+_ON_A_ROAD = ("road-regulation", "road-damage")  # a road's name says little of where
 _PACE, _SOURCES_NAMED = 500, 8
 
 
@@ -209,9 +211,10 @@ def place_text(handout: Handout, subject: Subject) -> str:
     ends = filter(None, map(values.get, ("roadPath/startPointName", "roadPath/endPointName")))
     address = values.get("address") or values.get("place/address") or values.get("place/landmark")
     detail = " ".join(filter(None, (address, "–".join(ends))))
-    if not detail and subject.kind.startswith("road-") and subject.geometry:
-        point = subject.geometry.point_on_surface()  # a road's name says nothing of where
-        detail = f"{point.y:.4f}°N {point.x:.4f}°E"
+    is_exact = not subject.is_approximate
+    if not detail and subject.kind in _ON_A_ROAD and subject.geometry and is_exact and region:
+        nearest = nearest_town(subject.geometry.point_on_surface(), region.code)
+        detail = nearest and _("near {town}").format(town=nearest)
     town = region.label if region and region.name not in detail else ""
     return f"{town} {detail}".strip() or _("unknown")
 

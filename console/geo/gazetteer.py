@@ -137,6 +137,16 @@ def at_home(address: str, boundaries: Boundaries) -> list[GazetteerPlace]:
     return [town for town, length in zip(found, lengths, strict=True) if length == max(lengths)]
 
 
+def nearest_town(point: shapely.Point, code: str) -> str:
+    """Return the name of the town in a municipality whose centre is nearest, or ""."""
+    known = _towns_by_municipality()
+    indexes = [index for part in _with_wards([code]) for index in known.get(part, ())]
+    if not indexes:
+        return ""
+    offsets = (towns().lon_lat[indexes] - (point.x, point.y)) * (np.cos(np.radians(point.y)), 1)
+    return towns().names[indexes[int(np.argmin(np.nan_to_num(np.hypot(*offsets.T), nan=np.inf)))]]
+
+
 def _remoteness(code: str, home: str) -> int:
     """Return 0 for a place in the home area, 1 for the rest of its prefecture, and otherwise 2."""
     return 2 - is_within(code, home) - is_within(code, home[:2])
