@@ -94,7 +94,7 @@ def test_every_output_gives_the_same_totals(honbu, noon, tmp_path, seed):
     def is_note(text):
         return not text[:1].isdecimal()
 
-    (summary,), (form4,) = (honbu(name, "--store", noon.path).json for name in ("summary", "form4"))
+    summary, form4 = (honbu(name, "--store", noon.path).json for name in ("summary", "form4"))
     about = json.loads(exported("geojson").read_bytes())["about"]["totals"]
     sheet = {row[0]: row for row in load_workbook(exported("xlsx"))["Totals"].values}
     web, phone = html.fromstring(exported("html").read_text(encoding="utf-8")), page(noon)
@@ -122,11 +122,11 @@ def test_free_text_is_in_no_hand_out_unless_chosen_but_is_in_the_chronology(honb
     evacuate = {"orderType": "避難指示", "municipality": HIRATSUKA, "areaName": "八幡"}
     put(
         noon,
-        order("i", "09:00", ["Fire"], title="Visit NAMED", content="NAMED is trapped"),
-        order("e", "09:00", [], "evacuation-order", title="NAMED's street", **evacuate),
-        compose("journal", {"entryId": "j", "observedAt": at("09:00"), "content": "NAMED rang"}),
+        order("i", "09:00", ["Fire"], title="Visit YAMADA", content="YAMADA is trapped"),
+        order("e", "09:00", [], "evacuation-order", title="YAMADA's street", **evacuate),
+        compose("journal", {"entryId": "j", "observedAt": at("09:00"), "content": "YAMADA rang"}),
         building("b", quakeDamage="全壊"),
-        building("b", "10:00", quakeDamage="全壊", note="NAMED 1名閉じ込め"),
+        building("b", "10:00", quakeDamage="全壊", note="YAMADA 1名閉じ込め"),
     )
 
     def text_of(suffix, *options, command="export"):
@@ -136,8 +136,8 @@ def test_free_text_is_in_no_hand_out_unless_chosen_but_is_in_the_chronology(honb
         return "".join(pdf_pages(path)) if suffix == "pdf" else path.read_text(encoding="utf-8")
 
     for suffix in ("pdf", "html", "xlsx", "kml", "geojson", "csv"):
-        assert "NAMED" not in text_of(suffix), suffix
-    assert "NAMED is trapped" in text_of("csv", "--free-text")
+        assert "YAMADA" not in text_of(suffix), suffix
+    assert "YAMADA is trapped" in text_of("csv", "--free-text")
     assert HIRATSUKA not in text_of("xlsx")
     assert "1名閉じ込め" in text_of("csv", "--find", "閉じ込め", command="chronology")
     phone = page(noon)

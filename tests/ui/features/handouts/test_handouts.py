@@ -57,7 +57,7 @@ def test_staff_print_a_past_moment_and_export_a_part(open_console, store, tmp_pa
 def test_the_brief_is_one_page_that_prints_and_later_changes_count_from_it(
     open_console, noon, tmp_path
 ):
-    put(noon, casualty("a", "09:00", 2), order("Visit NAMED", "09:00", ["Fire"]))
+    put(noon, casualty("a", "09:00", 2), order("Visit YAMADA", "09:00", ["Fire"]))
     staff = open_console(noon)
     staff.menu("Print or export a hand-out…")
     dialog = staff.dialog
@@ -69,7 +69,7 @@ def test_the_brief_is_one_page_that_prints_and_later_changes_count_from_it(
     jobs.settle()
     assert dialog.status.text() == "Sent to the printer."
     (brief,) = pdf_pages(tmp_path / "spooled.pdf")
-    assert ("Response overdue 1 report" in brief, "NAMED" in brief) == (True, False)
+    assert ("Response overdue 1 report" in brief, "YAMADA" in brief) == (True, False)
     staff.click(dialog.dismiss)
 
     put(noon, casualty("b", "11:00", 3))
