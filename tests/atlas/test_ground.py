@@ -55,6 +55,13 @@ def test_a_square_is_counted_once_at_its_finest(tmp_path):
     assert result.warnings == ["a.zip: 1 rows have no grid square or no count, and were left out."]
 
 
+@pytest.mark.parametrize(("encoding", "delimiter"), [("utf-16", "\t"), ("utf-8-sig", ";")])
+def test_a_table_that_was_saved_again_is_read_the_same(tmp_path, encoding, delimiter):
+    text = f"メッシュコード,人口\n{INLAND},30\n".replace(",", delimiter)
+    (path := tmp_path / "a.csv").write_text(text, encoding=encoding)
+    assert built(path).about.counts["population/people"] == 30
+
+
 def test_people_are_spread_over_the_land_of_their_square(tmp_path):
     at_sea = mesh_code(136.9, 37.42)
     assert not square(at_sea).intersects(find_area("輪島市").outline)

@@ -1,5 +1,6 @@
 """Reads the polygons of official data sets, which come zipped and in several formats."""
 
+import codecs
 import contextlib
 import mmap
 import re
@@ -58,7 +59,12 @@ def headings_sample(path: Path) -> str:
                 heads.append(file.read(_HEAD_BYTES))
                 if path.suffix == ".topojson":  # its properties follow its arcs
                     heads.append(file.read())
-    return "\n".join(head.decode(code, "replace") for head in heads for code in ("utf-8", "cp932"))
+    return "\n".join(head.decode(code, "replace") for head in heads for code in _encodings(head))
+
+
+def _encodings(head: bytes) -> tuple[str, ...]:
+    is_marked = head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    return ("utf-16",) if is_marked else ("utf-8", "cp932")
 
 
 def members(path: Path) -> Iterator[Path]:

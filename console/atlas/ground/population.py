@@ -31,7 +31,7 @@ _PEOPLE_HEADINGS = (
     r"pop(ulation)?\d*",
 )
 _PEOPLE_WORDS = re.compile(r"人口|\bPTN_\d{4}|\bpop(ulation)?\d*\b", re.I)
-_TABLE_SUFFIXES = (".csv", ".txt")
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
 
 
 def is_population_file(path: Path) -> bool:
@@ -67,8 +67,10 @@ class PopulationCollector(Collector):
                 if found := _columns_among(list(layer.columns)):
                     yield list(zip(*(list(layer.columns.values())[i] for i in found), strict=True))
             return
+        text = decode(path.read_bytes())
+        delimiter = max(",\t;", key=text.partition("\n")[0].count)
         try:
-            first, second, *rest = filter(None, csv.reader(decode(path.read_bytes()).splitlines()))
+            first, second, *rest = filter(None, csv.reader(text.splitlines(), delimiter=delimiter))
         except (csv.Error, ValueError) as error:
             raise HonbuError(_("the table cannot be read: {cause}").format(cause=error)) from error
         if found := _columns_among(first):
