@@ -64,6 +64,7 @@ def _ask_on_first_run(host: Host) -> None:
 def _count_what_is_missing(host: Host) -> None:
     """Keep a chip in the top bar for as long as an essential step is undone."""
     session, job = host.session, Job(host.widget)
+    feeds: list[FeedState] = []
     chip = host.add_chip("clipboard-check-outline", "warning", partial(open_checklist, host))
 
     def count() -> int:
@@ -82,7 +83,6 @@ def _count_what_is_missing(host: Host) -> None:
         if before != feeds:  # a feed's first contact may change no picture
             job.submit(count)
 
-    feeds: list[FeedState] = []
     job.done.connect(show)
     session.ticked.connect(watch_feeds)
     session.closing.connect(job.cancel)
