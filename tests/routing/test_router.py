@@ -3,7 +3,7 @@ import math
 import pytest
 from shapely import LineString, Point, box
 
-from console.routing.links import RoadLink
+from console.routing.links import RoadLink, Trait
 from console.routing.network import RoadNetwork
 from console.routing.obstructions import Effect, Obstruction
 from console.routing.router import Router
@@ -192,3 +192,17 @@ def test_a_closed_line_that_names_its_road_spares_the_one_beside_it():
         )
         == 2
     )
+
+
+def test_a_click_from_afar_means_the_greater_road():
+    network = RoadNetwork.of_links(
+        [
+            link("trunk", (0, 0), (4000, 0), name="trunk", traits=Trait.MAJOR),
+            link("lane", (0, 100), (4000, 100), name="lane", traits=Trait.MINOR),
+        ]
+    )
+    assert [network.nearest_road(p(2000, 90), aim).name for aim in (0, 20, 300)] == [
+        "lane",
+        "lane",
+        "trunk",
+    ]

@@ -50,8 +50,8 @@ class CallRecorder:
         if not (call := self._latest("call", call_id)):
             raise HonbuError(_("The report that this follows up has been withdrawn."))
         after = _known({**call.values, **changes})
-        if _larger(call.values.get("trapped"), after.get("trapped")) and "ending" not in changes:
-            changes = {**changes, "ending": None}  # more to rescue opens a closed call again
+        if "ending" in after and _larger(call.values.get("trapped"), after.get("trapped")):
+            changes = {"ending": None, "owner": None, **changes}  # it is not over after all
         self._write("call", call_id, changes, call)
         self._follow(call_id, call.values, _known({**call.values, **changes}))
 

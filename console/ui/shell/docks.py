@@ -140,6 +140,8 @@ class DockedWindow(QMainWindow):
         """
         front, dock, is_folded = self.bottom.front, self.docks[2], self.bottom.is_folded
         is_wide = front.is_wide and not is_folded
+        if is_wide and not self.side.currentWidget().property("holds_work"):
+            self.side.bring_forward(self.side.first_common)  # a panel to decide in would not fit
         owner = _AREA.BottomDockWidgetArea if is_wide else _AREA.RightDockWidgetArea
         self.setCorner(Qt.Corner.BottomRightCorner, owner)
         self.fold.setIcon(icon("chevron-up" if is_folded else "chevron-down"))

@@ -40,6 +40,11 @@ class PanelTabs(QTabWidget):
         """The tab that is in front."""
         return self.tabs[self.currentWidget()]
 
+    @property
+    def first_common(self) -> QWidget:
+        """The first panel that every workspace has."""
+        return next(panel for panel, tab in self.tabs.items() if tab.workspace is None)
+
     def add(self, panel: QWidget, tab: PanelTab, *, leads: bool = False) -> None:
         """Add a panel. One that `leads` stands before those that every workspace has."""
         self.tabs[panel] = tab

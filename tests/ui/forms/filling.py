@@ -3,12 +3,13 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox
 
+from console.i18n import _
 from console.ui.kit import jobs
 
 
 def start(staff, words):
     """Open a new report through the chooser."""
-    staff.menu("New report…")
+    staff.menu(_("New report…"))
     chooser = staff.dialog
     chooser.text.setText(words)
     staff.qtbot.keyClick(chooser.text, Qt.Key.Key_Return)

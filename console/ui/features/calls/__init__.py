@@ -31,6 +31,7 @@ def install(host: Host) -> None:
         if not desk.isVisible():
             host.enter(CALLS)
         host.widget.activateWindow()  # the key may have been pressed in a form
+        session.select(subject)  # or the last call, as it loads, would bring its details forward
         host.show_panel(desk)
         desk.begin(at, subject)
 

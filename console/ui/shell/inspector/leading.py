@@ -13,7 +13,7 @@ from console.layers.picture import Picture
 from console.ui.kit import symbols, workspaces
 from console.ui.kit.alert_banner import alert_icon
 from console.ui.kit.session import Session
-from console.ui.kit.widgets import STRETCH, column, label
+from console.ui.kit.widgets import STRETCH, column, frame, label, squeezing
 from console.ui.kit.workspaces import Workspace
 
 if TYPE_CHECKING:
@@ -46,7 +46,7 @@ class LeadingFigures(QWidget):
         self.rows.setMinimumHeight(30)
         self._layout = column(self.heading, self.rows, STRETCH)
         self._layout.setStretch(1, 1)
-        self.setLayout(self._layout)
+        self.setLayout(column(squeezing(frame(self._layout))))
         for signal in (self.rows.itemClicked, self.rows.itemActivated):
             signal.connect(self._reveal)
         session.picture_changed.connect(self._update)

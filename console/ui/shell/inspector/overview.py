@@ -11,7 +11,7 @@ from console.layers.view import LayerView
 from console.ui.kit import symbols
 from console.ui.kit.jobs import Job, in_turn
 from console.ui.kit.session import Session
-from console.ui.kit.widgets import STRETCH, column, label, row
+from console.ui.kit.widgets import STRETCH, column, frame, label, row, squeezing
 from console.ui.shell.table.model import SubjectTable, SubjectView, TableColumn, sorted_rows
 
 
@@ -43,7 +43,8 @@ class Overview(QWidget):
         self._model = SubjectTable()
         self.urgent = SubjectView(self._model)
         self.urgent.setMinimumHeight(24)
-        self.setLayout(column(label(_("Hospitals"), "heading"), tiles, self.urgent))
+        whole = column(label(_("Hospitals"), "heading"), tiles, self.urgent)
+        self.setLayout(column(squeezing(frame(whole))))
         for signal in (self.urgent.clicked, self.urgent.activated):
             signal.connect(lambda index: session.reveal(self._model.rows[index.row()]))
         session.picture_changed.connect(self._update)

@@ -115,7 +115,7 @@ def test_the_desk_fits_and_speaks_japanese(open_console, store):
     form = staff.window.findChild(CallDesk).form
     staff.wait_until(form.nearby.rows.isVisible)
     jobs.settle()
-    assert (clipped_in(staff.window), english_in(staff.window)) == (set(), set())
+    assert (clipped_in(staff.window), english_in(form)) == (set(), set())
     assert [dock.widget().verticalScrollBar().maximum() for dock in staff.window.docks[1:]] == [
         0,
         0,

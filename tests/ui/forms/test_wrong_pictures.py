@@ -1,0 +1,167 @@
+"""Entries that would leave a wrong picture, made as staff would make them."""
+
+import pytest
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtWidgets import QApplication, QMessageBox
+from shapely import LineString, Point
+
+from console.geo.home_area import find_area, set_home_area
+from console.i18n import _
+from console.misp.compose import compose
+from console.operations.totals import current_totals
+from console.ui.features.calls.desk import CallDesk
+from console.ui.forms import open_form
+from console.ui.forms.chooser import Chooser
+from console.ui.forms.form import ReportForm
+from console.ui.kit import jobs
+from console.ui.kit.overlay import Overlay, Path
+from tests.reports import put, road
+from tests.ui.dialogs import shown
+from tests.ui.forms.filling import fill, start
+
+
+@pytest.fixture
+def staff(open_console, store):
+    set_home_area(find_area("七尾市"))
+    return open_console(store, operator="desk 1")
+
+
+def form_of(staff, kind):
+    return open_form(staff.window, staff.session, kind)
+
+
+def record(staff, form):
+    staff.click(form.confirm)
+    staff.wait_until(lambda: staff.session.selection)
+    return staff.session.selection
+
+
+def test_digits_are_the_levels_and_lifting_asks_first(staff):
+    form = form_of(staff, "evacuation-order")
+    level = form.editors["orderType"].input
+    for digit, chosen in {
+        "3": "高齢者等避難",
+        "4": "避難指示",
+        "5": "緊急安全確保",
+        "1": "緊急安全確保",
+    }.items():
+        staff.qtbot.keyClicks(level, digit)
+        assert level.value() == chosen
+    fill(staff, areaName="市内全域")
+    order = record(staff, form)
+    assert [(patch.outline.area > 0.02, patch.approximate) for patch in order.patches] == [
+        (True, False)
+    ]
+
+    staff.press("Lift it…")
+    staff.click(form := staff.dialog.confirm)
+    staff.qtbot.keyClick(shown(QMessageBox), Qt.Key.Key_Return)
+    jobs.settle()
+    assert staff.session.selection.state.key == "emergency-safety"
+    staff.click(form)
+    staff.press("Lift it", shown(QMessageBox))
+    staff.wait_until(lambda: staff.session.selection.state.key == "lifted")
+    assert staff.session.selection.patches == ()
+
+
+def test_districts_without_an_outline_look_as_rough_as_they_are(staff):
+    form = form_of(staff, "evacuation-order")
+    staff.qtbot.keyClicks(form.editors["orderType"].input, "4")
+    for district in ("和倉町", "石崎町"):
+        staff.click(form.add_district)
+        chooser = shown(Chooser)
+        chooser.text.setText(district)
+        staff.qtbot.keyClick(chooser.text, Qt.Key.Key_Return)
+    order = record(staff, form)
+    assert (order.values["areaName"], order.is_approximate) == ("和倉町、石崎町", True)
+    assert [patch.approximate for patch in order.patches] == [True, True]
+    assert all(patch.outline.distance(Point(136.92, 37.08)) < 0.02 for patch in order.patches)
+
+    staff.menu("Report a change to the selection…")
+    fill(staff, areaName="和倉町、どこにもない地区")
+    staff.sign()
+    assert "どこにもない地区" in staff.dialog.error.text()
+    staff.sign()
+    staff.wait_until(lambda: len(staff.session.selection.patches) == 1)
+    assert staff.session.selection.patches[0].outline.area > 0.02
+
+
+def test_a_shelter_reported_twice_by_name_is_one_and_opens(staff, store):
+    entry = {"shelterId": "s", "name": "七尾市立架空小学校", "place/geometry": Point(136.96, 37.04)}
+    put(store, compose("shelter", entry | {"opening": "未開設"}))
+    staff.refresh()
+    form = form_of(staff, "shelter")
+    fill(staff, name="架空小学校", evacuees="120", opening="Not opened")
+    staff.click(form.confirm)
+    assert "with people in it is open" in form.error.text()
+    fill(staff, opening="")
+    record(staff, form)
+    form = form_of(staff, "shelter")
+    fill(staff, name="架空小", evacuees="150")
+    staff.click(form.confirm)
+    assert "Choose which place" in form.error.text()
+    staff.qtbot.keyClicks(form.known_one, "1")
+    shelter = record(staff, form)
+    staff.refresh()
+    assert len(staff.session.picture.subjects("shelter")) == 1
+    assert (shelter.name, shelter.values["opening"]) == (entry["name"], "開設中")
+    assert current_totals(staff.session.picture)["evacuees"].value == 150
+
+
+def test_everyday_words_find_the_form(open_console, store):
+    staff = open_console(store, language="ja")
+    wanted = {
+        "倒壊": "facility-damage",
+        "火災": "facility-damage",
+        "浸水": "facility-damage",
+        "けが": "casualty",
+        "通行止": "road-regulation",
+        "物資": "shelter-request",
+    }
+    for word, kind in wanted.items():
+        form = start(staff, word)
+        assert (word, form.kind) == (word, kind)
+        staff.press(_("Discard"), form)
+    staff.menu(_("New report…"))
+    staff.dialog.text.setText("救助")
+    staff.qtbot.keyClick(staff.dialog.text, Qt.Key.Key_Return)
+    assert staff.window.findChild(CallDesk).isVisible()
+
+
+def test_long_lists_take_numbers_and_goods_have_their_units(staff):
+    sorts = form_of(staff, "facility-damage").editors["facilityType"].input
+    staff.qtbot.keyClicks(sorts, "4")
+    assert sorts.value() == "文教施設"
+    sorts.showPopup()
+    staff.qtbot.keyClicks(sorts.view(), "11")
+    assert sorts.value() == "ブロック塀等"
+    units = form_of(staff, "shelter-request").editors["quantity/unit"].words
+    assert ("sheet" in units, "Pa" in units, "mol" in units) == (True, False, False)
+
+
+def test_another_report_can_begin_while_a_form_is_open(staff):
+    staff.activate(first := form_of(staff, "landslide"))
+    staff.keys("Ctrl+R")
+    chooser = shown(Chooser)
+    chooser.text.setText("Outages")
+    staff.qtbot.keyClick(chooser.text, Qt.Key.Key_Return)
+    forms = [w for w in QApplication.topLevelWidgets() if isinstance(w, ReportForm)]
+    assert {form.kind for form in forms if form.isVisible()} == {first.kind, "outage"}
+
+
+@pytest.mark.parametrize(("route", "closed"), [(None, "trunk"), (37.0502, "lane")])
+def test_a_click_from_afar_closes_the_road_that_is_seen(staff, store, route, closed):
+    lines = {"trunk": 37.05, "lane": 37.0502}
+    for name, lat in lines.items():
+        sort = "一般国道" if name == "trunk" else "市町村道"
+        put(store, road(name, (136.9, lat), (137.0, lat), roadClassification=sort))
+    staff.refresh()
+    staff.window.map.fit((136.8, 36.95, 137.1, 37.15))
+    if route:
+        path = Path(LineString([(136.9, route), (137.0, route)]), "blue")
+        staff.session.set_overlay("route", Overlay((path,)))
+    staff.menu("Close a road…")
+    beside = staff.pixel(136.95, 37.05) + QPoint(0, 3 if route else -3)
+    staff.qtbot.mouseClick(staff.window.map, Qt.MouseButton.LeftButton, pos=beside)
+    jobs.settle()
+    assert staff.dialog.summary.text().startswith(closed)
