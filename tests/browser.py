@@ -1,3 +1,4 @@
+import contextlib
 import json
 import os
 import shutil
@@ -5,7 +6,7 @@ import shutil
 import pytest
 
 _QUIET = (
-    "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
+    "--headless --disable-gpu --disable-quic --no-proxy-server --no-first-run --disable-background-networking"
     " --disable-component-update --disable-sync --disable-dev-shm-usage"
 )
 
@@ -39,23 +40,32 @@ class Browser:
         ]
 
 
-@pytest.fixture
-def browser(tmp_path):
-    """Headless Chromium, which can reach nothing but this computer."""
-    chromium, chromedriver = shutil.which("chromium"), shutil.which("chromedriver")
-    if not (chromium and chromedriver):
+@contextlib.contextmanager
+def chromium(profile, *flags):
+    """Headless Chromium, which can reach nothing but this computer, also named room.test."""
+    binary, chromedriver = shutil.which("chromium"), shutil.which("chromedriver")
+    if not (binary and chromedriver):
         pytest.skip("chromium and chromedriver are not on PATH")
     from selenium import webdriver
 
     options = webdriver.ChromeOptions()
-    options.binary_location = chromium
-    for flag in _QUIET.split():
+    options.binary_location = binary
+    for flag in (*_QUIET.split(), *flags):
         options.add_argument(flag)
-    options.add_argument("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1")
-    options.add_argument(f"--user-data-dir={tmp_path / 'chromium'}")
+    names = "MAP room.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+    options.add_argument(f"--host-resolver-rules={names}")
+    options.add_argument(f"--user-data-dir={profile}")
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         options.add_argument("--no-sandbox")
     options.set_capability("goog:loggingPrefs", {"performance": "ALL", "browser": "ALL"})
     driver = webdriver.Chrome(options, webdriver.ChromeService(chromedriver))
-    yield Browser(driver)
-    driver.quit()
+    try:
+        yield Browser(driver)
+    finally:
+        driver.quit()
+
+
+@pytest.fixture
+def browser(tmp_path):
+    with chromium(tmp_path / "chromium") as started:
+        yield started

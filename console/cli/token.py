@@ -19,13 +19,17 @@ def add(
     write: Annotated[bool, typer.Option("--write", help="It may write as well as read.")] = False,
     personal: PersonalOption = False,
     organisation: OrganisationOption = "",
+    report: Annotated[
+        bool, typer.Option("--report", help="For phones: it may only report to the inbox.")
+    ] = False,
     store: StoreOption = None,
 ) -> None:
     """Issue a token and print it. It cannot be shown again."""
     from console.server.access import Grant, Tokens
 
+    grant = Grant(name.strip(), write, personal, organisation.strip(), report)
     with open_store(store, create=True) as opened:
-        print(Tokens(opened).issue(Grant(name.strip(), write, personal, organisation.strip())))
+        print(Tokens(opened).issue(grant))
 
 
 @app.command("list")

@@ -16,7 +16,7 @@ GROUPS = {
         N_("Roads"): "road-regulation road-damage road-passable road-traffic vehicle-track road",
         N_("Lifelines"): "outage lifeline-damage support-point",
         N_("Damage reports"): "call isolated-area casualty facility-damage landslide river-damage"
-        " river-level affected-area particulars form4",
+        " river-level affected-area field-report particulars form4",
         N_(
             "Command"
         ): "instruction response evacuation-order alert-posture team journal alert-signature",

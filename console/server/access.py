@@ -19,12 +19,13 @@ _LENGTH = 20  # 100 bits, so a plain digest is safe to keep
 
 @dataclass(frozen=True)
 class Grant:
-    """What a visitor may do beyond reading, which every grant allows."""
+    """What a visitor may do. Every grant allows reading the public picture."""
 
     name: str = ""
     write: bool = False
     personal: bool = False
     organisation: str | None = ""
+    report: bool = False  # for phones: it may post to the inbox, and opens only their pages
 
     @property
     def audience(self) -> Audience:
@@ -58,6 +59,8 @@ class Tokens:
         """
         if not grant.name.strip() or not grant.name.isprintable():
             raise HonbuError(_("a token needs a name, such as the desk or office that will use it"))
+        if grant.report and (grant.write or grant.personal or grant.organisation != ""):
+            raise HonbuError(_("a token for reporting from phones can be granted nothing else"))
         letters = "".join(secrets.choice(_LETTERS) for _position in range(_LENGTH))
         with self._store.writing(grant.name):
             if any(issued.name == grant.name for issued in self.all()):

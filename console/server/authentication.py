@@ -12,13 +12,18 @@ from console.server.access import TRUSTED_ADDRESS_GRANT, Grant, Tokens
 from console.server.web import Request
 from console.store import Store
 
+_OPEN_TO_REPORTERS = ("", "map", "report")
+
 
 class RefusalError(Exception):
     """An HTTP request that is refused, with the status to answer."""
 
-    def __init__(self, status: HTTPStatus, cause: str) -> None:
+    def __init__(
+        self, status: HTTPStatus, cause: str, headers: Mapping[str, str] | None = None
+    ) -> None:
         super().__init__(cause)
         self.status = status
+        self.headers = headers or {}
 
 
 class Authenticator:
@@ -57,6 +62,8 @@ class Authenticator:
         if not token or not (grant := self._tokens.grant_for(token)):
             cause = "the token is not known here" if token else "this server needs a token"
             raise RefusalError(HTTPStatus.UNAUTHORIZED, cause)
+        if grant.report and request.first_step not in _OPEN_TO_REPORTERS:
+            raise RefusalError(HTTPStatus.FORBIDDEN, "this token is only for the pages for phones")
         is_private = request.origin.startswith("https:") or is_loopback(visitor)
         return replace(grant, personal=grant.personal and is_private and not is_page)
 

@@ -1,4 +1,4 @@
-"""The WSGI application: MISP, the health route, and the read-only routes."""
+"""The WSGI application: MISP, the health route, reports from phones, and the read-only routes."""
 
 import gzip
 import io
@@ -20,6 +20,8 @@ from console.misp import replies
 from console.misp.protocol import MAX_REQUEST_BYTES
 from console.server.answer import answer
 from console.server.authentication import Authenticator, RefusalError
+from console.server.public_layers import PublicLayerCache
+from console.server.reporting.routes import MAX_POST_BYTES, ReportingRoutes
 from console.server.routes import read_only_routes
 from console.server.watchdog import ConnectionWatchdog
 from console.server.web import Request, Response
@@ -40,7 +42,9 @@ class WsgiApplication:
         self._store = store
         self._watchdog = watchdog
         self._authenticator = Authenticator(store, needs_token=needs_token)
-        self._routes = read_only_routes(store)
+        layer_cache = PublicLayerCache(store)
+        self._routes = read_only_routes(store, layer_cache)
+        self._reporting = ReportingRoutes(layer_cache)
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         """Answer one HTTP request."""
@@ -66,13 +70,14 @@ class WsgiApplication:
 
     def _respond(self, request: Request, visitor: str, environ: WSGIEnvironment) -> Response:
         self._authenticator.check_sender(request)
-        first_step = request.path.lstrip("/").partition("/")[0]
         if request.path.rstrip("/") == "/health":
             return self._health()
-        if route := self._routes.get(first_step):
+        if request.first_step == "report":
+            return self._reporting.without_token(request) or self._report(request, visitor, environ)
+        if route := self._routes.get(request.first_step):
             grant = self._authenticator.grant_for(request, visitor, is_page=True)
             query = {name: value for name, value in request.query.items() if name != "token"}
-            if not first_step and "token" in request.query:
+            if not request.first_step and "token" in request.query:
                 return self._signed_in(request, query)
             body = _body(environ, _MAX_READ_ONLY_BYTES)
             with self._watchdog.working():
@@ -85,6 +90,17 @@ class WsgiApplication:
         body = _body(environ, MAX_REQUEST_BYTES)
         with self._watchdog.working():
             return Response(answer(self._store, body, f"{grant.name or 'HTTP'} {visitor}", grant))
+
+    def _report(self, request: Request, visitor: str, environ: WSGIEnvironment) -> Response:
+        """Answer a phone. Its token, its pace and its size are checked before its body is read."""
+        grant = self._authenticator.grant_for(request, visitor, is_page=False)
+        if not (grant.report or grant.write):
+            raise RefusalError(HTTPStatus.FORBIDDEN, "this token may not report")
+        if request.method == "POST":
+            self._reporting.count_post((grant.name, visitor))
+            request = replace(request, body=_body(environ, MAX_POST_BYTES))
+        with self._watchdog.working():
+            return self._reporting.answer(request, f"{grant.name or 'HTTP'} {visitor}")
 
     def _health(self) -> Response:
         """Answer the health route, which needs no token and so tells nothing of the reports."""
@@ -160,14 +176,16 @@ def _refused(refusal: RefusalError) -> Response:
         HTTPStatus.METHOD_NOT_ALLOWED: {"Allow": "POST"},
     }
     body = replies.document(replies.failure("", str(refusal)))
-    return Response(body, status=refusal.status, headers=headers.get(refusal.status, {}))
+    return Response(
+        body, status=refusal.status, headers={**headers.get(refusal.status, {}), **refusal.headers}
+    )
 
 
 def _compressed(request: Request, response: Response) -> Response:
     """Gzip a response if the client accepts that: reports shrink about tenfold."""
     is_wanted = "gzip" in request.headers.get("accept-encoding", "")
-    is_text = not response.content_type.startswith("image/png")
-    if not (is_wanted and is_text and len(response.body) > _WORTH_COMPRESSING):
+    is_packed = response.content_type == "image/png" or "Content-Encoding" in response.headers
+    if not is_wanted or is_packed or len(response.body) <= _WORTH_COMPRESSING:
         return response
     headers = {**response.headers, "Content-Encoding": "gzip"}
     return replace(response, body=gzip.compress(response.body, 1), headers=headers)

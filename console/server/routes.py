@@ -8,8 +8,8 @@ from console.server.wfs import WfsService
 from console.store import Store
 
 
-def read_only_routes(store: Store) -> dict[str, Route]:
+def read_only_routes(store: Store, layer_cache: PublicLayerCache | None = None) -> dict[str, Route]:
     """Return the handler of each read-only route of a store."""
-    layer_cache = PublicLayerCache(store)
+    layer_cache = layer_cache or PublicLayerCache(store)
     phone = PhonePage(layer_cache)
     return {"": phone.page, "map": phone.map, "wfs": WfsService(layer_cache), "atlas": serve_atlas}

@@ -2,6 +2,7 @@
 
 import json
 import struct
+import uuid
 import zlib
 from urllib.parse import parse_qsl
 
@@ -11,15 +12,20 @@ from console.atlas.file import Atlas
 from console.bulletins.convert import convert
 from console.bulletins.report import to_feature
 from console.importers import import_file
+from console.layers import find_layer
+from console.layers.picture import PictureLoader
 from console.misp import gml
 from console.misp.filters.reader import read_filter
+from console.operations.field_reports import inbox
 from console.osm.extract import read_extract
 from console.roster import frames
 from console.server.answer import answer
+from console.server.public_layers import PublicLayerCache
+from console.server.reporting.routes import ReportingRoutes
 from console.server.routes import read_only_routes
 from console.server.web import Request
 from console.store import Store
-from tests import extracts, rosters
+from tests import extracts, phones, rosters
 from tests import reports as r
 from tests.bulletins import samples as b
 
@@ -190,7 +196,42 @@ def atlas(folder):
     return [extract.read_bytes(), built], read
 
 
+def phone_posts(folder):
+    """A post that is stored must also be one that the desk can accept.
+
+    An input that is no JSON is sent as a photo. Ids are renewed, or all would be repeats.
+    """
+    store = _store(folder)
+    routes, loader = ReportingRoutes(PublicLayerCache(store)), PictureLoader(store)
+    layer, shown = find_layer(store.catalogue, "field-report"), loader.load(None)
+
+    def send(data):
+        report_id = uuid.uuid4().hex
+        body = data if data.startswith(b"{") else phones.post(photos=[data], id="0" * 32)
+        body = body.replace(b"0" * 32, report_id.encode())
+        routes.answer(Request("POST", "/report", body=body), "fuzz")
+        if stored := store.history("field-report", report_id):
+            report = layer.build_subject(stored, shown.moment)
+            inbox.details_text(report)
+            list(inbox.cautions(shown, report))
+            inbox.accept(shown, report, "fuzz", with_note=True, with_photos=True)
+
+    posts = [phones.post(topic, {"note": "架空"}, id="0" * 32) for topic in phones.ANSWERS]
+    posts.append(phones.post("damage", {"damage/trapped": 1}, id="0" * 32))
+    return posts + [phones.photo((24, 16), kind) for kind in ("JPEG", "PNG", "WEBP")], send
+
+
 TARGETS = {
     target.__name__: target
-    for target in (misp, wfs, filters, geometries, bulletins, roster_frames, tables, atlas)
+    for target in (
+        misp,
+        wfs,
+        filters,
+        geometries,
+        bulletins,
+        roster_frames,
+        tables,
+        atlas,
+        phone_posts,
+    )
 }

@@ -1,9 +1,7 @@
 """Answers for the page and for its maps."""
 
-import base64
 import functools
 import hashlib
-import re
 from http import HTTPStatus
 from urllib.parse import urlencode
 
@@ -31,7 +29,7 @@ from console.server.phone.sections import (
 from console.server.phone.totals import PublicTotals
 from console.server.public_layers import LayerUnavailableError, PublicLayerCache
 from console.server.templates import render
-from console.server.web import Request, Response
+from console.server.web import Request, Response, language_of, policy_hash
 
 _HTML, _SVG = "text/html; charset=utf-8", "image/svg+xml"
 _NOT_FOUND = Response(b"Not found", "text/plain", HTTPStatus.NOT_FOUND)
@@ -67,7 +65,7 @@ class PhonePage:
     def page(self, request: Request) -> Response:
         """Answer with the page, in the visitor's language."""
         search = " ".join(request.query.get("q", "").split())[:100]
-        with i18n.speaking(_language(request)):
+        with i18n.speaking(language_of(request)):
             moment = self._layer_cache.moment()
             body = render(
                 "phone/page.html",
@@ -88,8 +86,10 @@ class PhonePage:
                 script=_inlined("page.js"),
             )
         policy = (
-            f"default-src 'none'; img-src 'self' data:; connect-src 'self'; style-src {_hash('page.css')};"
-            f" script-src {_hash('page.js')}; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+            "default-src 'none'; img-src 'self' data:; connect-src 'self';"
+            f" style-src {policy_hash(_inlined('page.css'))};"
+            f" script-src {policy_hash(_inlined('page.js'))};"
+            " form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
         )
         return _response(body, _HTML, policy, "no-store")
 
@@ -98,7 +98,7 @@ class PhonePage:
 
         Its newest bulletin alone may not say all of that.
         """
-        with i18n.speaking(_language(request)):
+        with i18n.speaking(language_of(request)):
             try:
                 subjects = self._layer_cache.subjects("bulletin", request.audience)
             except LayerUnavailableError:
@@ -153,13 +153,6 @@ def _map_address(subject: Subject) -> str:
     return "/map?" + urlencode({"event": subject.id, "lang": i18n.language(), "edition": edition})
 
 
-def _language(request: Request) -> str:
-    """Return the chosen language, or else the phone's first that we speak, or else ours."""
-    accepted = re.findall(r"(?:^|,)\s*([a-z]+)", request.headers.get("accept-language", "").lower())
-    wishes = [request.query.get("lang", ""), *accepted]
-    return next((wish for wish in wishes if wish in i18n.LANGUAGES), i18n.language())
-
-
 def _response(body: bytes, content_type: str, policy: str, caching: str) -> Response:
     headers = {"Content-Security-Policy": policy, "Cache-Control": caching}
     return Response(body, content_type, headers=headers)
@@ -168,8 +161,3 @@ def _response(body: bytes, content_type: str, policy: str, caching: str) -> Resp
 @functools.cache
 def _inlined(name: str) -> str:
     return (RESOURCES / "phone" / name).read_text(encoding="utf-8")
-
-
-def _hash(name: str) -> str:
-    digest = hashlib.sha256(_inlined(name).encode()).digest()
-    return f"'sha256-{base64.b64encode(digest).decode()}'"

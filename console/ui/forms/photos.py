@@ -4,8 +4,8 @@ import base64
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QBuffer, QSize, Qt, Signal
-from PySide6.QtGui import QIcon, QImage, QImageReader, QPainter, QPixmap
+from PySide6.QtCore import QSize, Signal
+from PySide6.QtGui import QIcon, QImage, QPixmap
 from PySide6.QtWidgets import QWidget
 
 from console.errors import HonbuError
@@ -24,33 +24,19 @@ from console.ui.kit.widgets import (
     show_text,
 )
 
-LONGEST_SIDE, MOST_PHOTOS = 1280, 6  # a report must still cross a satellite link
-_QUALITY = 75
+MOST_PHOTOS = 6  # a report must still cross a satellite link
 _THUMBNAIL = QSize(40, 40)
 
 
 def shrunk(path: Path) -> Attachment:
-    """Read a photo as a small JPEG.
+    """Read a photo as a small JPEG, without its metadata."""
+    from console.operations.entry.photos import shrink_photo  # most forms attach none
 
-    Only the pixels are copied, so where, when and by whom it was taken stay behind.
-    """
-    reader = QImageReader(str(path))
-    reader.setAutoTransform(True)
-    reader.setDecideFormatFromContent(True)
-    limit = QSize(LONGEST_SIDE, LONGEST_SIDE)
-    if max(reader.size().width(), reader.size().height()) > LONGEST_SIDE:
-        fitting = reader.size().scaled(limit, Qt.AspectRatioMode.KeepAspectRatio)
-        reader.setScaledSize(fitting.expandedTo(QSize(1, 1)))
-    if (image := reader.read()).isNull():
-        message = _("{name} cannot be read as a photo. JPEG and PNG can.")
-        raise HonbuError(message.format(name=path.name))
-    bare = QImage(image.size(), QImage.Format.Format_RGB32)
-    bare.fill(Qt.GlobalColor.white)
-    with QPainter(bare) as painter:
-        painter.drawImage(bare.rect(), image)
-    buffer = QBuffer()
-    bare.save(buffer, "JPEG", _QUALITY)  # type: ignore[call-overload]
-    return Attachment(f"{path.stem}.jpg", bytes(buffer.data().data()))
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise HonbuError(f"{path.name}: {error.strerror}") from error
+    return Attachment(f"{path.stem}.jpg", shrink_photo(content, path.name))
 
 
 class Photos(QWidget):

@@ -1,16 +1,14 @@
 """Issues and revokes the tokens that open this store's server."""
 
-import io
 from collections.abc import Callable
 
-import segno
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QPixmap
 from PySide6.QtWidgets import QCheckBox, QLabel, QLineEdit, QTreeWidgetItem, QWidget
 
 from console.i18n import _
 from console.server.access import Grant, Tokens
 from console.ui.kit.dialogs.working import WorkingDialog
+from console.ui.kit.qr_code import qr_code
 from console.ui.kit.widgets import STRETCH, ask, button, column, label, listing, row, show_text
 
 
@@ -76,6 +74,7 @@ class TokenList(QWidget):
         self.grants.clear()
         for grant in grants:
             may = [_("read"), *[_("write")] * grant.write, *[_("personal data")] * grant.personal]
+            may = [_("report from phones")] if grant.report else may
             QTreeWidgetItem(self.grants, [grant.name, _(", ").join(may), grant.organisation or ""])
         for place in range(2):
             self.grants.resizeColumnToContents(place)
@@ -88,6 +87,4 @@ class TokenList(QWidget):
         show_text(self.advice, token and advice)
         self.code.setVisible(bool(address))
         if address:
-            segno.make(f"{address}/?token={token}").save(png := io.BytesIO(), "png", scale=4)
-            (image := QPixmap()).loadFromData(png.getvalue())
-            self.code.setPixmap(image)
+            self.code.setPixmap(qr_code(f"{address}/?token={token}", scale=4))

@@ -13,6 +13,7 @@ from console.layers.records import source_columns
 from console.layers.subject import Subject
 from console.operations.entry.plan import SlotKind, slots_of
 from console.ui.kit import symbols
+from console.ui.kit.gallery import Gallery, Photo, read_photos
 from console.ui.kit.jobs import Job
 from console.ui.kit.session import Session
 from console.ui.kit.widgets import (
@@ -29,7 +30,6 @@ from console.ui.kit.widgets import (
 )
 from console.ui.kit.workspaces import Workspace
 from console.ui.shell.actions import actions_for
-from console.ui.shell.inspector.gallery import Gallery, Photo, read_photos
 from console.ui.shell.inspector.history import HistoryView, PastReport, read_history
 from console.ui.shell.inspector.leading import LeadingFigures
 from console.ui.shell.inspector.overview import Overview

@@ -1,0 +1,195 @@
+"""Turns a report from a phone into the reports that the picture is made of."""
+
+import hashlib
+import re
+import unicodedata
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime
+from typing import Any
+
+from console.errors import HonbuError
+from console.i18n import _
+from console.layers.subject import Subject
+from console.misp.catalogue import built_in
+from console.misp.editing import edited
+from console.misp.feature import Feature
+from console.operations.entry import emis
+from console.operations.entry.recording import first_report, follow_up
+from console.operations.field_reports.questions import listed_question, questions_on
+from console.store import Store
+from console.text import fold
+
+_OWN_KINDS = ("landslide", "river-damage", "road-damage")  # other damage is to a facility
+_IN_USE = ("開設中", "閉鎖予定")
+_SHORTEST_NUMBER = 6  # digits; fewer could as well be a quantity
+
+
+def kind_made_by(values: Mapping[str, Any]) -> str:
+    """Return the kind of the subject that accepting these answers makes or updates."""
+    topic, sort = str(values.get("topic")), values.get("damage/sort")
+    if topic == "damage":
+        return str(sort) if sort in _OWN_KINDS else "facility-damage"
+    return "road-regulation" if topic == "closure" else topic
+
+
+def listed_subject(report: Subject, known: Sequence[Subject]) -> Subject | None:
+    """Return the shelter or hospital that a report is about, by its id or else by its name.
+
+    None is a shelter that is new. Raises HonbuError where the desk has to choose.
+    """
+    question = listed_question(report.values.get("topic", ""))
+    if question is None:
+        return None
+    chosen, name = report.values.get(question.path), fold(report.values.get("name", ""))
+    found = [s for s in known if chosen in (s.id, *(r.subject for r in s.reports))]
+    found = found or [s for s in known if fold(s.name) == name]
+    if len(found) == 1:
+        return found[0]
+    if name and not found and question.refers == ("shelter",):
+        return None
+    raise HonbuError(_("It is not clear which listed place this is. Choose it with Correct."))
+
+
+def is_overtaken(report: Subject, listed: Subject | None) -> bool:
+    """Return whether a shelter or hospital has been reported on since the phone's report."""
+    seen = report.values.get("seenAt")
+    return bool(seen and listed and listed.observed and listed.observed >= seen)
+
+
+def call_for_rescue(report: Subject) -> dict[str, Any] | None:
+    """Return the values of the call that stands for a report's trapped people, if it has any.
+
+    A call is personal, and stays in the alerts until someone owns it.
+    """
+    values = report.values
+    if not values.get("damage/trapped"):
+        return None
+    return {path: value for path, value in values.items() if path.startswith("place/")} | {
+        "incident": "people",
+        "trapped": str(values["damage/trapped"]),
+        "words": f"{report.name}\n{values.get('note', '')}".strip(),
+        "caller": values.get("reporter"),
+        "ringBack": values.get("telephone"),
+    }
+
+
+class Conversion:
+    """The reports that follow from one phone's report. They never name its reporter."""
+
+    def __init__(self, store: Store, report: Subject, operator: str, *, with_note: bool) -> None:
+        if "seenAt" not in report.values:
+            raise HonbuError(
+                _("The phone's clock could not be trusted. Give the time with Correct.")
+            )
+        self._store, self._report, self._operator = store, report, operator
+        self._values = report.values
+        self._seen: datetime = report.values["seenAt"]
+        self._note = self._unsigned("note") if with_note else None
+        self._name = self._unsigned("name", keep_name=True)  # people are named after places
+
+    def features(self, listed: Subject | None) -> Iterator[Feature]:
+        """Yield the main report, and then any request that goes with it."""
+        match kind := kind_made_by(self._values):
+            case "road-regulation":
+                yield self._closure()
+            case "shelter":
+                yield (shelter := self._shelter(listed))
+                if needs := self._unsigned("shelter/needs"):
+                    yield self._request(needs, listed.id if listed else shelter.values["shelterId"])
+            case "hospital" if listed:
+                yield self._hospital(listed)
+            case _:
+                yield self._damage(kind)
+
+    def _closure(self) -> Feature:
+        values = {
+            "regulationClassification": self._values.get("closure/regulation"),
+            "reason": self._unsigned("closure/cause"),
+        }
+        return self._first("road-regulation", values | self._on_a_road("address"))
+
+    def _damage(self, kind: str) -> Feature:
+        if kind == "road-damage":
+            values = self._on_a_road("damagePointAddress") | {"passable": True}
+        else:
+            values = self._at_a_place()
+        if kind == "facility-damage":
+            extent = self._values.get("damage/extent")
+            classes = built_in(kind).properties.values()
+            values |= {prop.path: extent for prop in classes if extent in prop.choices}
+            values["facilityType"] = self._values.get("damage/sort")
+            values["count"] = self._values.get("damage/count") or None
+        return self._first(kind, values | {"confirmed": True})
+
+    def _shelter(self, listed: Subject | None) -> Feature:
+        counts = ("evacuees", "households", "needingCare")
+        values = {name: self._values.get(f"shelter/{name}") for name in counts}
+        if values["evacuees"] and not (listed and listed.values.get("opening") in _IN_USE):
+            values["opening"] = _IN_USE[0]
+        values |= {"observedAt": self._seen, "note": self._note}
+        if listed is None:
+            return self._first("shelter", values | self._at_a_place())
+        outdated = {"crowding": None, "sourceColumn": [], "message/organisation": None}
+        return edited(follow_up(self._store, listed, {}, self._operator), outdated | values)
+
+    def _request(self, needs: str, shelter: str) -> Feature:
+        urgent = self._values.get("shelter/urgent")
+        values = {"shelterId": shelter, "title": needs, "urgent": urgent, "progress": "未対応"}
+        return self._first("shelter-request", values)
+
+    def _hospital(self, listed: Subject) -> Feature:
+        problems = {
+            path: self._values.get(question.path)
+            for question in questions_on("hospital")
+            if (path := question.path.replace("hospital/", "urgent/"))
+            in built_in(emis.KIND).properties
+        }
+        is_answered = any(answer is not None for answer in problems.values())
+        values = {"status": self._values.get("hospital/status"), "note": self._note}
+        if is_overtaken(self._report, listed):  # nothing of the later report may be dated back
+            named = {"hospitalId": listed.id, "name": listed.name}
+            return self._first(emis.KIND, named | values | problems)
+        values |= {"observedAt": self._seen, **(problems if is_answered else {})}
+        stages = ["urgent"] * is_answered
+        return emis.status_report(self._store, listed, values, stages, self._operator)
+
+    def _at_a_place(self) -> dict[str, Any]:
+        place = {path: value for path, value in self._values.items() if path.startswith("place/")}
+        return place | {"name": self._name, "note": self._note}
+
+    def _on_a_road(self, address: str) -> dict[str, Any]:
+        return {
+            "roadName": self._name,
+            address: self._values.get("place/address"),
+            "roadPath/roadGeometry": self._values.get("place/geometry"),
+            "roadPath/precision": self._values.get("place/precision"),
+            "note": self._note,
+        }
+
+    def _first(self, kind: str, values: Mapping[str, Any]) -> Feature:
+        """Compose a first report, dated when the phone's was written.
+
+        Its id follows from the phone's, so two desks that each accept it make one subject.
+        """
+        made = built_in(kind)
+        assert made.subject
+        assert made.observed
+        subject = hashlib.sha256(f"{kind} {self._report.id}".encode()).hexdigest()[:12]
+        stamp = {made.subject.path: subject, made.observed.path: self._seen}
+        return first_report(self._store, kind, stamp | dict(values), self._operator)
+
+    def _unsigned(self, path: str, *, keep_name: bool = False) -> str | None:
+        """Return a written answer without the reporter's own name and number."""
+        text = self._values.get(path)
+        digits = re.sub(r"\D", "", _plain(self._values.get("telephone", "")))
+        secrets = [digits] * (len(digits) >= _SHORTEST_NUMBER)
+        secrets += [] if keep_name else [fold(self._values.get("reporter", ""))]
+        for secret in filter(None, secrets):
+            pattern = re.compile(r"[\s()\-‐−ー]*".join(map(re.escape, secret)), re.IGNORECASE)
+            if text and pattern.search(_plain(text)):
+                text = pattern.sub("…", _plain(text))
+        return text
+
+
+def _plain(text: str) -> str:
+    return unicodedata.normalize("NFKC", text)

@@ -1,0 +1,137 @@
+"""What the desk does with a report from a phone: read it, and accept or reject it."""
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import replace
+
+from shapely import Point, box
+
+from console.errors import HonbuError
+from console.geo.distance import grown
+from console.i18n import _
+from console.layers import find_layer
+from console.layers.fields import Field
+from console.layers.kinds.field_report import ACCEPTED, KIND, WAITING
+from console.layers.picture import Picture
+from console.layers.subject import Subject
+from console.misp.catalogue import built_in
+from console.operations.calls.taking import CallRecorder
+from console.operations.entry.attachments import Attachment, attach, attachments_of
+from console.operations.entry.recording import follow_up, signed
+from console.operations.field_reports.conversion import (
+    Conversion,
+    call_for_rescue,
+    is_overtaken,
+    kind_made_by,
+    listed_subject,
+)
+from console.operations.field_reports.questions import listed_question, questions_on
+from console.store import Store
+
+_NEARBY_METRES, _MOST_NEARBY = 100, 3
+
+
+def inbox_of(picture: Picture) -> list[Subject]:
+    """Return the waiting reports, urgent and then oldest first, and after them the decided ones."""
+    reports = sorted(picture.subjects(KIND), key=lambda report: (report.reports[0].time, report.id))
+    waiting = [report for report in reports if report.state in WAITING]
+    decided = [report for report in reversed(reports) if report.state not in WAITING]
+    return sorted(waiting, key=lambda report: -report.state.severity) + decided
+
+
+def answers_text(report: Subject) -> str:
+    """Return the answers on a report's topic, as one line."""
+    asked = questions_on(report.values.get("topic", ""))
+    fields = (Field.of(q) for q in asked if q.path in report.values and not q.refers)
+    return _(", ").join(f"{_(field.label)}: {field.text(report)}" for field in fields)
+
+
+def details_text(report: Subject) -> str:
+    """Return all that a report says, with who sent it, in lines."""
+    asked = (built_in(KIND).find(path) for path in ("note", "reporter", "telephone", "reason"))
+    fields = (Field.of(question) for question in asked if question.path in report.values)
+    lines = [f"{_(field.label)}: {field.text(report)}" for field in fields]
+    return "\n".join([report.name, answers_text(report), *lines])
+
+
+def photos_of(store: Store, report: Subject) -> list[Attachment]:
+    """Return the photos that came with a report, which its corrections do not repeat."""
+    versions = (version for version in store.history(KIND, report.id) if version.stands)
+    found = (photo for version in versions for photo in attachments_of(store, version))
+    return list(dict.fromkeys(found))
+
+
+def position_of(picture: Picture, report: Subject) -> Point | None:
+    """Return where a report was placed, or else where its shelter or hospital is."""
+    geometry = report.geometry
+    with contextlib.suppress(HonbuError):
+        listed = listed_subject(report, picture.subjects(kind_made_by(report.values)))
+        geometry = geometry or (listed.geometry if listed else None)
+    return geometry.representative_point() if geometry else None
+
+
+def cautions(picture: Picture, report: Subject) -> Iterator[str]:
+    """Yield what the desk should know before it accepts a report."""
+    if call_for_rescue(report):
+        yield _("It also opens a call for rescue, which someone must then own.")
+    known = picture.subjects(kind_made_by(report.values))
+    try:
+        listed = listed_subject(report, known)
+    except HonbuError as error:
+        yield str(error)
+        return
+    if listed:
+        text = _("It updates {name}, which is now: {state}.")
+        if is_overtaken(report, listed):
+            text = _("{name} has a later report ({state}), so this one only joins its history.")
+        yield text.format(name=listed.name, state=_(listed.state.label))
+        return
+    if report.values.get("topic") == "shelter":
+        yield _(
+            "No listed shelter has this name, so it adds one. If it is listed, correct it first."
+        )
+    if (point := report.geometry) is None:
+        yield _("It has no position, so it will not be on the map. Place it with Correct.")
+        return
+    if report.is_approximate:
+        yield report.doubts_text
+    around = box(*grown(point.bounds, _NEARBY_METRES))
+    nearby = [s for s in known if s.geometry and s.state.severity and around.intersects(s.geometry)]
+    for subject in nearby[:_MOST_NEARBY]:
+        text = _("Already known nearby: {name} ({state}). If it is the same, reject this report.")
+        yield text.format(name=subject.name, state=_(subject.state.label))
+
+
+def accept(
+    picture: Picture, report: Subject, operator: str, *, with_note: bool, with_photos: bool
+) -> None:
+    """Record what a report says as confirmed, and the report as accepted, in one transaction."""
+    store = picture.moment.store
+    conversion = Conversion(store, report, operator, with_note=with_note)
+    with signed(store, operator) as writer:
+        _require_undecided(store, report)
+        listed = None
+        if listed_question(report.values.get("topic", "")):  # the picture may be a moment behind
+            layer = find_layer(store.catalogue, kind_made_by(report.values))
+            listed = listed_subject(report, layer.load(replace(picture.moment, time=store.now())))
+        main, *others = conversion.features(listed)
+        decision = follow_up(store, report, {"accepted": True, "reason": None}, operator)
+        photos = photos_of(store, report) if with_photos else []
+        writer.insert_many([attach(main, photos), *others, decision])
+        if call := call_for_rescue(report):
+            CallRecorder(picture.moment, writer, operator).take(call)
+
+
+def reject(store: Store, report: Subject, reason: str, operator: str) -> None:
+    """Record that a report is not to be used. It stays in the inbox, and can still be accepted."""
+    with signed(store, operator) as writer:
+        _require_undecided(store, report)
+        changes = {"accepted": False, "reason": reason.strip() or None}
+        writer.insert(follow_up(store, report, changes, operator))
+
+
+def _require_undecided(store: Store, report: Subject) -> None:
+    """Raise if a report is accepted, or is no longer as staff saw it."""
+    latest = {version.id for version in store.latest(KIND, subjects=[report.id])}
+    if report.state is ACCEPTED or not latest or not latest <= {r.id for r in report.reports}:
+        raise HonbuError(_("Another desk has just dealt with this report. Look at it again."))

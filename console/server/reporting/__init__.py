@@ -1,0 +1,1 @@
+"""The page on which phones report, and the routes behind it."""
