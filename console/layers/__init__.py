@@ -11,7 +11,7 @@ from console.misp.catalogue import Catalogue
 
 # The first is drawn on top. A kind that is not named here lies under the rest, on the roads.
 _ORDER = """
-    hospital care-home aid-station scu road-regulation road-damage isolated-area casualty
+    call hospital care-home aid-station scu road-regulation road-damage isolated-area casualty
     facility-damage landslide river-damage lifeline-damage river-level team instruction response
     shelter-request outage evacuation-order alert-posture bulletin road-traffic shelter ambulance heliport
     patient support-point transport vehicle-track evacuation-route bus-route fire-spread road-risk

@@ -225,7 +225,7 @@ class PlaceEditor(Editor):
         return text.format(km=metres / 1000) if metres > _FAR_METRES[chosen.precision] else ""
 
     def _show(self) -> None:
-        position, accent = self.position, theme.current().accent
+        position, accent = self.position, theme.LIGHT.accent  # its caption is white
         overlay = None
         if position and isinstance(position.geometry, shapely.Point):
             overlay = Overlay(pins=(MapPin(position.geometry, _("This report"), accent),))

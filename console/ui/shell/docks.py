@@ -40,7 +40,7 @@ class DockedWindow(QMainWindow):
         self._folded: dict[Workspace, bool] = {}
         self._share = 0.0
         self.rail.chosen.connect(self.enter)
-        self.rail.layers.clicked.connect(self.docks[0].setVisible)
+        self.rail.layers.clicked.connect(self.docks[0].toggleViewAction().trigger)
         self.docks[0].toggleViewAction().toggled.connect(self.rail.layers.setChecked)
         self.side.currentChanged.connect(self._widen_side)
         self.bottom.currentChanged.connect(lambda: self.make_room())
@@ -84,7 +84,7 @@ class DockedWindow(QMainWindow):
         if workspace is not self.workspace:
             self._folded[self.workspace] = self.bottom.is_folded
         self.workspace = workspace
-        self.rail.buttons[workspace].setChecked(True)
+        self.rail.mark(workspace)
         self.bottom.set_folded(True)  # or a panel that is about to leave would set to work
         for dock, tabs in zip(self.docks[1:], (self.side, self.bottom), strict=True):
             tabs.enter(workspace)

@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QIcon
-from PySide6.QtWidgets import QButtonGroup, QFrame, QSizePolicy, QToolButton
+from PySide6.QtWidgets import QFrame, QSizePolicy, QToolButton
 
 from console.i18n import _
 from console.ui.kit import workspaces
@@ -56,11 +56,14 @@ class WorkspaceRail(QFrame):
         self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Expanding)
         self.buttons = {w: RailButton(_(w.title), w.glyph, key_of(w)) for w in workspaces.ALL}
         self.layers = RailButton(_("Legend"), "layers-outline", "Ctrl+8")
-        group = QButtonGroup(self)
         for workspace, button in self.buttons.items():
-            group.addButton(button)
             button.clicked.connect(partial(self._choose, workspace))
         self.setLayout(column(*self.buttons.values(), STRETCH, self.layers, spacing=0))
+
+    def mark(self, current: Workspace) -> None:
+        """Show which workspace the window is in."""
+        for workspace, button in self.buttons.items():  # a button group would hide them from Tab
+            button.setChecked(workspace is current)
 
     def _choose(self, workspace: Workspace, _is_checked: bool = True) -> None:
         self.chosen.emit(workspace)

@@ -88,7 +88,7 @@ class PanelTabs(QTabWidget):
         """Show on a panel's tab how many things wait in it."""
         tab = self.tabs[panel]
         tab.count = count
-        self.setTabText(self.indexOf(panel), f"{tab.title} {count:,}" if count else tab.title)
+        self.setTabText(self.indexOf(panel), f"{tab.title} ({count:,})" if count else tab.title)
 
     def set_folded(self, is_folded: bool) -> None:
         """Hide the panels and leave their tabs, or show them again."""

@@ -153,7 +153,7 @@ def test_another_report_can_begin_while_a_form_is_open(staff):
 def test_a_click_from_afar_closes_the_road_that_is_seen(staff, store, route, closed):
     lines = {"trunk": 37.05, "lane": 37.0502}
     for name, lat in lines.items():
-        sort = "一般国道" if name == "trunk" else "市町村道"
+        sort = "国道" if name == "trunk" else "市町村道"
         put(store, road(name, (136.9, lat), (137.0, lat), roadClassification=sort))
     staff.refresh()
     staff.window.map.fit((136.8, 36.95, 137.1, 37.15))
