@@ -19,7 +19,7 @@ _PAC_TIMEOUT_SECONDS, _MOST_PAC_BYTES = 10, 2**20
 _KEPT_SECONDS, _RETRY_SECONDS = 600, 30  # a laptop moves between the office and elsewhere
 
 
-class Route(NamedTuple):
+class ProxyChoice(NamedTuple):
     """How to reach an address."""
 
     proxies: tuple[str, ...] = (DIRECT,)  # to be tried in turn
@@ -33,22 +33,22 @@ class _PacCache:
         self._lock = threading.RLock()
         self._location, self._expires, self._problem = "", 0.0, ""
         self._script: str | None = None
-        self._routes: dict[str, Route] = {}
+        self._routes: dict[str, ProxyChoice] = {}
 
-    def route(self, url: str) -> Route | None:
+    def route(self, url: str) -> ProxyChoice | None:
         """Return the route that the PAC file gives, or None if none is configured."""
         with self._lock:
             if time.monotonic() > self._expires or self._location != os.getenv("HONBU_PAC", ""):
                 self._load()
             if self._script is None:
-                return Route((), self._problem) if self._problem else None
+                return ProxyChoice((), self._problem) if self._problem else None
             parts = urlsplit(url)  # as a browser does, it shows the script only the site
             if (site := f"{parts.scheme}://{parts.netloc}/") not in self._routes:
                 try:
-                    self._routes[site] = Route(pac.proxies_for(self._script, site))
+                    self._routes[site] = ProxyChoice(pac.proxies_for(self._script, site))
                 except HonbuError as error:
                     message = _("the PAC file fails: {cause}")
-                    self._routes[site] = Route((), message.format(cause=error))
+                    self._routes[site] = ProxyChoice((), message.format(cause=error))
             return self._routes[site]
 
     def _load(self) -> None:
@@ -70,16 +70,16 @@ class _PacCache:
 _pac = _PacCache()
 
 
-def route_for(url: str) -> Route:
+def route_for(url: str) -> ProxyChoice:
     """Return the proxies to try for an address, in order."""
     if not needs_proxy(urlsplit(url).hostname or ""):
-        return Route()
+        return ProxyChoice()
     is_explicit = getproxies_environment().keys() & {"http", "https", "all"}
     scripted = None if is_explicit else _pac.route(url)
     if scripted and scripted.proxies:
         return scripted
     fixed = requests.utils.select_proxy(url, requests.utils.get_environ_proxies(url))
-    return Route((fixed or DIRECT,), scripted.problem if scripted else "")
+    return ProxyChoice((fixed or DIRECT,), scripted.problem if scripted else "")
 
 
 def _read_pac(location: str) -> str:

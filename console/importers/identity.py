@@ -21,8 +21,8 @@ from console.importers.worded_ids import WordedIds, id_from
 from console.lists.sites import (
     LOCAL_NUMBER,
     SITE_RULES,
-    Distance,
     Site,
+    SiteDistance,
     SiteIndex,
     distance,
     qualified_id,
@@ -32,7 +32,7 @@ from console.misp.feature import Values
 from console.misp.feature_type import FeatureType
 from console.store import Report, Store
 
-_SAME_DIGEST = Distance(False, False, False, -1)
+_SAME_DIGEST = SiteDistance(False, False, False, -1)
 _HOSPITAL_KINDS = ("hospital", "hospital-status")  # they share their ids
 
 
@@ -150,7 +150,7 @@ class SubjectIds:
                 self._take(subject, listed[position])
         return [row for row in listed if not (row.reports[0].subject or row.reports[0].problem)]
 
-    def _options(self, row: _Listed) -> list[tuple[Distance, str]]:
+    def _options(self, row: _Listed) -> list[tuple[SiteDistance, str]]:
         assert self._rule
         stored, site, first = self._stored, row.site, row.reports[0]
         is_digest = row.own_id != site.number and not (site.number and self._is_hospital)

@@ -40,7 +40,7 @@ class RecognisedTable:
 
 
 @dataclass
-class Selection:
+class SelectedTables:
     """The tables that will be read, and by name those that will not."""
 
     tables: list[RecognisedTable] = field(default_factory=list)
@@ -49,12 +49,12 @@ class Selection:
 
 def select(
     mappings: Sequence[Mapping], sources: abc.Mapping[str, Source], options: ImportOptions
-) -> Selection:
+) -> SelectedTables:
     """Judge each table of a file, and each part of a table, by itself.
 
     A kind that staff name picks the parts of that kind, or else holds for those of no clear kind.
     """
-    found = Selection()
+    found = SelectedTables()
     for source in sources.values():
         _add(found, mappings, source, options, is_alone=len(sources) == 1)
     if options.kind and not found.tables and found.left_out:
@@ -87,7 +87,7 @@ def guess(mappings: Sequence[Mapping], source: Source) -> str:
 
 
 def _add(
-    found: Selection,
+    found: SelectedTables,
     mappings: Sequence[Mapping],
     source: Source,
     options: ImportOptions,
@@ -133,7 +133,7 @@ def _refuse_if_only_titled(table: RecognisedTable) -> None:
 
 
 def _add_whole(
-    found: Selection, mappings: Sequence[Mapping], source: Source, options: ImportOptions
+    found: SelectedTables, mappings: Sequence[Mapping], source: Source, options: ImportOptions
 ) -> None:
     try:
         found.tables.append(judge(mappings, source, options))

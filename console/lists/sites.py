@@ -100,7 +100,7 @@ class Site(NamedTuple):
         return bool(self.number) and not LOCAL_NUMBER.fullmatch(self.number)
 
 
-class Distance(NamedTuple):
+class SiteDistance(NamedTuple):
     """How unlike two sites are that may be one. The least is the best match."""
 
     has_moved: bool
@@ -109,7 +109,7 @@ class Distance(NamedTuple):
     metres: float
 
 
-def distance(row: Site, stored: Site, rule: SiteRule) -> Distance | None:
+def distance(row: Site, stored: Site, rule: SiteRule) -> SiteDistance | None:
     """Return how unlike a row is to a stored site, or None if they are different subjects."""
     is_numbered = bool(row.number) and row.number == stored.number
     is_unique = is_numbered and len(row.number) > _LONGEST_LOCAL_CODE
@@ -130,7 +130,7 @@ def distance(row: Site, stored: Site, rule: SiteRule) -> Distance | None:
         fits = _fits_roughly(row, stored, rule)
     if not (fits or is_unique):
         return None
-    return Distance(metres > _UNNAMED, not is_numbered, row.name != stored.name, metres)
+    return SiteDistance(metres > _UNNAMED, not is_numbered, row.name != stored.name, metres)
 
 
 def _fits_exactly(row: Site, stored: Site, rule: SiteRule, shift: float) -> bool:
@@ -191,9 +191,9 @@ class SiteIndex:
         """Return the ids of the subjects that their lists give this number."""
         return {subject for subject, _site in self._by_number.get(number, ())}
 
-    def matches(self, row: Site) -> list[tuple[Distance, str]]:
+    def matches(self, row: Site) -> list[tuple[SiteDistance, str]]:
         """Return the ids of the subjects that the row may be about, the likeliest first."""
-        found: dict[str, Distance] = {}
+        found: dict[str, SiteDistance] = {}
         for subject, site in self._candidates(row):
             if (apart := distance(row, site, self._rule)) is not None:
                 found[subject] = min(apart, found.get(subject, apart))

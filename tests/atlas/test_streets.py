@@ -12,7 +12,7 @@ from console.geo import mercator
 from console.geo.boundaries import japan
 from console.operations.entry.locating import candidates
 from console.tiles.grid import TileBlock
-from console.tiles.streets.kinds import Kind
+from console.tiles.streets.kinds import TileKind
 from console.ui.map.streets.style import FROM_ZOOM
 from tests.street_maps import HOME, lon_lat, town_extract, town_tiles, write_extract
 from tests.tile_sources import png, write_mbtiles
@@ -39,8 +39,8 @@ def look_up(streets, lon, lat, zoom=14):
 
 def areas_at(streets, lon, lat, zoom=14):
     tile, point = look_up(streets, lon, lat, zoom)
-    depths = dict.fromkeys(Kind, 0)
-    for index in np.flatnonzero(tile.kinds < Kind.STREAM) if tile else ():
+    depths = dict.fromkeys(TileKind, 0)
+    for index in np.flatnonzero(tile.kinds < TileKind.STREAM) if tile else ():
         if shapely.Polygon(tile.take(np.array([index])).xy).contains(point):
             depths[tile.kinds[index]] += -1 if tile.is_hole[index] else 1
     return {kind for kind, depth in depths.items() if depth}
@@ -68,12 +68,13 @@ def test_every_point_of_every_road_is_in_its_tile_at_every_zoom(tmp_path, monkey
         line = mercator.projected(shapely.LineString(points))
         spot = mercator.unprojected(line.interpolate(dice.random(), normalized=True))
         assert all(
-            has_line(streets, Kind.NATIONAL_ROAD, spot.x, spot.y, zoom) for zoom in cutting.ZOOMS
+            has_line(streets, TileKind.NATIONAL_ROAD, spot.x, spot.y, zoom)
+            for zoom in cutting.ZOOMS
         )
 
 
 def test_each_zoom_holds_all_that_the_map_shows_from_it():
-    for kind in set(Kind) - {Kind.LAND}:
+    for kind in set(TileKind) - {TileKind.LAND}:
         needed = max((zoom for zoom in cutting.ZOOMS if zoom + 0.5 <= FROM_ZOOM[kind]), default=8)
         assert cutting.FIRST_ZOOM[kind] == needed, kind.name
 
@@ -84,7 +85,7 @@ def test_a_lake_of_several_ways_keeps_its_island(tmp_path):
         areas_at(atlas_streets(), *lon_lat(*at))
         for at in ((2400, 2400), (2600, 2600), (1600, 1600))
     ]
-    assert found == [{Kind.WATER}, set(), {Kind.BUILDING}]
+    assert found == [{TileKind.WATER}, set(), {TileKind.BUILDING}]
 
 
 def test_the_sea_lies_to_the_right_of_the_coastline_as_far_as_that_goes(tmp_path):
@@ -99,9 +100,9 @@ def test_the_sea_lies_to_the_right_of_the_coastline_as_far_as_that_goes(tmp_path
     street = [(139.35, 35.312), (139.351, 35.313)]
     streets = streets_of(tmp_path, ways=[(shore, COAST), (islet, COAST), (street, STREET)])
     for zoom in (12, 14):
-        assert areas_at(streets, 139.35, 35.3105, zoom) == {Kind.LAND}
-        assert areas_at(streets, 139.35, 35.3095, zoom) == {Kind.LAND, Kind.SEA}
-        assert areas_at(streets, 139.3515, 35.3015, zoom) == {Kind.LAND}
+        assert areas_at(streets, 139.35, 35.3105, zoom) == {TileKind.LAND}
+        assert areas_at(streets, 139.35, 35.3095, zoom) == {TileKind.LAND, TileKind.SEA}
+        assert areas_at(streets, 139.3515, 35.3015, zoom) == {TileKind.LAND}
     assert areas_at(streets, 139.4499, 35.304) == set()  # where it stops, nothing is claimed
 
 
@@ -110,8 +111,8 @@ def test_an_island_alone_does_not_put_the_mainland_under_the_sea(tmp_path):
     streets = streets_of(
         tmp_path, ways=[(islet, COAST), ([(139.35, 35.4), (139.36, 35.4)], STREET)]
     )
-    assert Kind.SEA in areas_at(streets, 139.3505, 35.252)
-    assert all(Kind.SEA not in areas_at(streets, 139.355, 35.4, zoom) for zoom in cutting.ZOOMS)
+    assert TileKind.SEA in areas_at(streets, 139.3505, 35.252)
+    assert all(TileKind.SEA not in areas_at(streets, 139.355, 35.4, zoom) for zoom in cutting.ZOOMS)
 
 
 def test_beyond_the_area_only_main_roads_are_kept(tmp_path):
@@ -121,22 +122,22 @@ def test_beyond_the_area_only_main_roads_are_kept(tmp_path):
         for lat, kind in ((35.6, "residential"), (35.601, "trunk"))
     ]
     streets = streets_of(tmp_path, (139.2, 35.5, 139.3, 35.7), ways=ways)
-    assert [has_line(streets, Kind.STREET, lon, 35.6) for lon in (139.281, 139.601)] == [
+    assert [has_line(streets, TileKind.STREET, lon, 35.6) for lon in (139.281, 139.601)] == [
         True,
         False,
     ]
-    assert has_line(streets, Kind.NATIONAL_ROAD, 139.601, 35.601)
+    assert has_line(streets, TileKind.NATIONAL_ROAD, 139.601, 35.601)
 
 
 @pytest.mark.parametrize(
     ("text", "name", "kind"),
     [
-        ("架空駅", "架空駅", Kind.STATION),
-        ("kakuu station", "架空駅", Kind.STATION),
-        ("架空小", "市立架空小学校", Kind.SCHOOL),
-        ("小学校　架空", "市立架空小学校", Kind.SCHOOL),
-        ("架空大橋", "架空大橋", Kind.BRIDGE_NAME),
-        ("架空一交差点", "架空一", Kind.JUNCTION),
+        ("架空駅", "架空駅", TileKind.STATION),
+        ("kakuu station", "架空駅", TileKind.STATION),
+        ("架空小", "市立架空小学校", TileKind.SCHOOL),
+        ("小学校　架空", "市立架空小学校", TileKind.SCHOOL),
+        ("架空大橋", "架空大橋", TileKind.BRIDGE_NAME),
+        ("架空一交差点", "架空一", TileKind.JUNCTION),
     ],
 )
 def test_places_are_found_as_callers_say_them(tmp_path, text, name, kind):
@@ -157,7 +158,7 @@ def test_vector_tiles_become_the_street_map_with_their_credit(tmp_path):
     tiles = write_mbtiles(tmp_path / "a.mbtiles", town_tiles("optimal"), attribution="架空地図")
     atlas = build_atlas([tiles]).atlas
     assert (atlas.about.credits, atlas_streets().credit) == (("架空地図",), "架空地図")
-    assert areas_at(atlas_streets(), *lon_lat(2400, 2400)) == {Kind.LAND, Kind.WATER}
+    assert areas_at(atlas_streets(), *lon_lat(2400, 2400)) == {TileKind.LAND, TileKind.WATER}
     assert len(atlas_streets().places((0, 0)).search("架空", (0, 0), 9)) == 2
 
 

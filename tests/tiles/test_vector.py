@@ -13,7 +13,7 @@ from console.tiles.files import open_file
 from console.tiles.grid import Tile
 from console.tiles.source import TileError
 from console.tiles.streets import mvt
-from console.tiles.streets.kinds import Kind
+from console.tiles.streets.kinds import TileKind
 from console.tiles.streets.shapes import StreetTile
 from tests.street_maps import EXTENT, HOME, ROAD, TOWN, lon_lat, town_tiles, vector_tile
 from tests.tile_sources import write_mbtiles, write_pmtiles
@@ -84,15 +84,19 @@ def test_each_schema_gives_the_same_town(tmp_path, schema, write):
         tile = streets.tile(HOME)
         (station,) = streets.places((0, 0)).search("架空駅", (0, 0), 5)
     counts = [
-        (tile.kinds == kind).sum() for kind in (Kind.NATIONAL_ROAD, Kind.BUILDING, Kind.WATER)
+        (tile.kinds == kind).sum()
+        for kind in (TileKind.NATIONAL_ROAD, TileKind.BUILDING, TileKind.WATER)
     ]
-    assert (counts, tile.is_hole[tile.kinds == Kind.WATER].tolist()) == ([1, 1, 2], [False, True])
-    assert (names(tile, Kind.NATIONAL_NUMBER), names(tile, Kind.SCHOOL)) == (
+    assert (counts, tile.is_hole[tile.kinds == TileKind.WATER].tolist()) == (
+        [1, 1, 2],
+        [False, True],
+    )
+    assert (names(tile, TileKind.NATIONAL_NUMBER), names(tile, TileKind.SCHOOL)) == (
         ["999"],
         ["市立架空小学校"],
     )
     assert (station.kind, station.point.coords[0]) == (
-        Kind.STATION,
+        TileKind.STATION,
         pytest.approx(lon_lat(2400, 1700)),
     )
 
@@ -104,7 +108,7 @@ def test_the_empty_part_of_a_regional_files_tile_is_not_land(tmp_path):
     }
     with opened(write_mbtiles(tmp_path / "a", {HOME: vector_tile(layers)})) as streets:
         tile = streets.tile(HOME)
-    assert tile.boxes[tile.kinds == Kind.LAND].tolist() == [[0, 0, 0.25, 0.25]]
+    assert tile.boxes[tile.kinds == TileKind.LAND].tolist() == [[0, 0, 0.25, 0.25]]
 
 
 def test_a_file_without_any_sea_is_not_trusted_to_say_where_land_is(tmp_path):
@@ -116,7 +120,7 @@ def test_a_file_without_any_sea_is_not_trusted_to_say_where_land_is(tmp_path):
         [(town_tiles("openmaptiles"), False), (with_sea, True)]
     ):
         with opened(write_mbtiles(tmp_path / str(number), tiles)) as streets:
-            assert (Kind.LAND in streets.tile(HOME).kinds) == is_trusted
+            assert (TileKind.LAND in streets.tile(HOME).kinds) == is_trusted
 
 
 @pytest.mark.parametrize("write", WRITERS)

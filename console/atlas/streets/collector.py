@@ -21,7 +21,7 @@ from console.atlas.writer import AtlasWriter
 from console.geo import gazetteer
 from console.osm.elements import Nodes, Relation, Ways
 from console.tiles.grid import Tile
-from console.tiles.streets.kinds import Kind
+from console.tiles.streets.kinds import TileKind
 from console.tiles.streets.schema import Role, role_rows
 from console.tiles.streets.shapes import StreetTile
 
@@ -29,7 +29,7 @@ _FEATURES_HELD = 60_000  # before they are cut into tiles and written out
 _JOINED_TO_ZOOM = 10
 # Beyond the area, only what the coarsest zoom shows is kept.
 _MAIN_KEYS = ("highway", "railway", "natural", "waterway")
-_DETAIL = (Kind.STREET, Kind.LANE, Kind.BUILDING)
+_DETAIL = (TileKind.STREET, TileKind.LANE, TileKind.BUILDING)
 _LARGE_LAKE = 1e-4  # square degrees: about 1 km²
 
 
@@ -103,7 +103,7 @@ class StreetCollector(Collector):
 
     def _add_borders(self, ways: Ways) -> None:
         ways = ways.select(~ways.tags.has("maritime") & ~ways.tags.isin("natural", ["coastline"]))
-        roles = np.array([Role(Kind.BORDER)] * len(ways), dtype=object).reshape(-1, 4)
+        roles = np.array([Role(TileKind.BORDER)] * len(ways), dtype=object).reshape(-1, 4)
         self._add(StreetFeatures(roles, _shapes(ways, shapely.linestrings)))
 
     def _add_multipolygons(self, areas: Iterable[tuple[dict[str, str], BaseGeometry]]) -> None:
@@ -140,8 +140,8 @@ class StreetCollector(Collector):
             [],
         )
         kinds = features.roles[:, 0].astype(int)
-        self._coastline += features.geometries[kinds == Kind.COAST].tolist()
-        self._buildings += int((kinds == Kind.BUILDING).sum())
+        self._coastline += features.geometries[kinds == TileKind.COAST].tolist()
+        self._buildings += int((kinds == TileKind.BUILDING).sum())
         boxes = np.vstack(
             [shapely.bounds(features.geometries[np.isin(kinds, _DETAIL)]), self._detailed]
         )
@@ -162,7 +162,7 @@ class StreetCollector(Collector):
             if address.z <= _JOINED_TO_ZOOM:
                 tile = cutting.with_lines_joined(tile)
             if finder and (sea := finder.sea(address)) is not None:
-                roles = np.array([Role(Kind.SEA)], dtype=object)
+                roles = np.array([Role(TileKind.SEA)], dtype=object)
                 water = StreetFeatures(roles, cutting.simplified(np.array([sea]), address.z))
                 tile = StreetTile.joined(
                     [StreetTile.of_land(), cutting.as_tile(water, address), tile]

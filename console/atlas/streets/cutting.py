@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from console.geo import mercator
 from console.ragged import Integers, ranges
 from console.tiles.grid import Tile
-from console.tiles.streets.kinds import BRIDGE, FIRST_LINE, SURFACE, Kind
+from console.tiles.streets.kinds import BRIDGE, FIRST_LINE, SURFACE, TileKind
 from console.tiles.streets.shapes import StreetTile
 
 Geometries = NDArray[Any]
@@ -30,7 +30,7 @@ _FIRST_IN_ZOOM = {
 }
 FIRST_ZOOM = np.full(256, ZOOMS[-1])
 for _zoom, _words in _FIRST_IN_ZOOM.items():
-    FIRST_ZOOM[[Kind[word] for word in _words.split()]] = _zoom
+    FIRST_ZOOM[[TileKind[word] for word in _words.split()]] = _zoom
 
 # As shares of a tile's side. Its widest is 1,450 pixels, except at the deepest zoom.
 _MARGIN = 1 / 64  # so that a road just outside still shows its edge

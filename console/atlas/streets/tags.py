@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from console.tiles.streets.kinds import BRIDGE, SURFACE, TUNNEL, Kind
+from console.tiles.streets.kinds import BRIDGE, SURFACE, TUNNEL, TileKind
 from console.tiles.streets.openmaptiles import AREAS, PLACES, RAILWAYS, ROADS, WATERWAYS
 from console.tiles.streets.schema import Role, named, road_names
 
@@ -49,24 +49,24 @@ def point_roles(tags: OsmTags) -> Iterator[Role]:
     """Yield the name of a node, or of an area, which stands at one point in it."""
     kind = next((PLACES[tags[key]] for key in _PLACE_KEYS if tags.get(key) in PLACES), None)
     if tags.get("junction") == "yes":
-        kind = kind or Kind.JUNCTION
+        kind = kind or TileKind.JUNCTION
     elif tags.get("man_made") == "bridge":
-        kind = Kind.BRIDGE_NAME
+        kind = TileKind.BRIDGE_NAME
     elif _is_water(tags) or tags.get("natural") == "bay":
-        kind = Kind.WATER_NAME
+        kind = TileKind.WATER_NAME
     elif "shop" in tags:
-        kind = kind or Kind.SHOP
+        kind = kind or TileKind.SHOP
     elif _has(tags, "building"):
-        kind = kind or Kind.BUILDING_NAME
+        kind = kind or TileKind.BUILDING_NAME
     yield from named(kind, *_names(tags))
 
 
 def area_roles(tags: OsmTags) -> Iterator[Role]:
     """Yield how a closed way or a multipolygon is filled."""
     if _has(tags, "building"):
-        yield Role(Kind.BUILDING)
+        yield Role(TileKind.BUILDING)
     elif _is_water(tags):
-        yield from [Role(Kind.WATER)] * (not _has(tags, "tunnel"))
+        yield from [Role(TileKind.WATER)] * (not _has(tags, "tunnel"))
     else:
         yield from [Role(AREAS[tags[key]]) for key in _AREA_KEYS if tags.get(key) in AREAS][:1]
 
@@ -77,17 +77,17 @@ def line_roles(tags: OsmTags) -> Iterator[Role]:
     if tags.get("area") == "yes" or tags.get("footway") in _PAVEMENTS:
         return
     if tags.get("natural") == "coastline":
-        yield Role(Kind.COAST)
+        yield Role(TileKind.COAST)
     if road := ROADS.get(tags.get("highway")):
         yield from _road(road, level, tags)
     elif tags.get("railway") in RAILWAYS:
-        yield Role(Kind.SIDING if "service" in tags else Kind.RAILWAY, level)
-        yield from named(None if "service" in tags else Kind.RAILWAY_NAME, *_names(tags))
+        yield Role(TileKind.SIDING if "service" in tags else TileKind.RAILWAY, level)
+        yield from named(None if "service" in tags else TileKind.RAILWAY_NAME, *_names(tags))
     elif (water := WATERWAYS.get(tags.get("waterway"))) and level != TUNNEL:
         yield Role(water)
-        yield from named(Kind.WATER_NAME, *_names(tags))
+        yield from named(TileKind.WATER_NAME, *_names(tags))
     elif tags.get("aeroway") == "runway":
-        yield Role(Kind.RUNWAY)
+        yield Role(TileKind.RUNWAY)
 
 
 def is_border(tags: OsmTags) -> bool:
@@ -95,14 +95,14 @@ def is_border(tags: OsmTags) -> bool:
     return tags.get("boundary") == "administrative" and tags.get("admin_level") in _BORDER_LEVELS
 
 
-def _road(road: Kind, level: int, tags: OsmTags) -> Iterator[Role]:
+def _road(road: TileKind, level: int, tags: OsmTags) -> Iterator[Role]:
     """Yield a road's roles. The name of its bridge or tunnel may stand in either of two tags."""
     name, english = _names(tags)
-    if road != Kind.PATH or level != TUNNEL:
+    if road != TileKind.PATH or level != TUNNEL:
         yield Role(road, level)
     for wanted, key, kind, endings in (
-        (BRIDGE, "bridge:name", Kind.BRIDGE_NAME, ("橋", "ブリッジ", "Bridge")),
-        (TUNNEL, "tunnel:name", Kind.TUNNEL_NAME, ("トンネル", "隧道", "洞門", "Tunnel")),
+        (BRIDGE, "bridge:name", TileKind.BRIDGE_NAME, ("橋", "ブリッジ", "Bridge")),
+        (TUNNEL, "tunnel:name", TileKind.TUNNEL_NAME, ("トンネル", "隧道", "洞門", "Tunnel")),
     ):
         if level == wanted and name.endswith(endings):
             yield from named(kind, name, english)

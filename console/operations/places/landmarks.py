@@ -6,15 +6,15 @@ from console.geo.boundaries import Boundaries
 from console.geo.gazetteer import GazetteerPlace
 from console.i18n import _
 from console.text import fold
-from console.tiles.streets.kinds import Kind
+from console.tiles.streets.kinds import TileKind
 from console.tiles.streets.places import SUFFIXES, TITLES, NamedPlace
 from console.tiles.streets.source import StreetSource
 
 _TOO_VAGUE = (
-    Kind.DISTRICT,
-    Kind.MOUNTAIN,
-    Kind.SHOP,
-    Kind.BUILDING_NAME,
+    TileKind.DISTRICT,
+    TileKind.MOUNTAIN,
+    TileKind.SHOP,
+    TileKind.BUILDING_NAME,
 )  # large, or one of a chain
 _MOST_WEIGHED = 200
 _SHORE_DEGREES = 0.01  # the bundled outlines leave some of the shore in the sea
@@ -47,7 +47,7 @@ class Landmarks:
         partial: list[Landmark] = []
         for place in self.streets.places(self.near).search(text, self.near, limit):
             # The gazetteer's town of the same name is the better answer.
-            is_exact = place.is_exact and place.kind != Kind.DISTRICT
+            is_exact = place.is_exact and place.kind != TileKind.DISTRICT
             (exact if is_exact else partial).append(_landmark(place, boundaries))
         return exact, partial
 

@@ -13,7 +13,7 @@ from console.operations.field_reports import questions
 from console.paths import RESOURCES
 from console.server.templates import render
 from console.server.web import Response, policy_hash
-from console.tiles.streets.kinds import Kind
+from console.tiles.streets.kinds import TileKind
 
 _FOLDER = RESOURCES / "reporting"
 _SCRIPTS = ("page.js", "outbox.js", "streets.js", "picker.js", "form.js", "start.js")
@@ -90,7 +90,7 @@ def reporting_page() -> Response:
         constants={
             "words": words,
             "topics": {topic: _(label) for topic, label in TOPICS.items()},
-            "kinds": {kind.name: kind.value for kind in Kind},
+            "kinds": {kind.name: kind.value for kind in TileKind},
             "mostPhotos": questions.MOST_PHOTOS,
             "longestSide": LONGEST_SIDE,
         },

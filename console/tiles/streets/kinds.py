@@ -5,7 +5,7 @@ from enum import IntEnum
 TUNNEL, SURFACE, BRIDGE = 0, 1, 2  # the levels of a road or railway
 
 
-class Kind(IntEnum):
+class TileKind(IntEnum):
     """One class of area, line or name. Atlases store these numbers, so they never change."""
 
     # Areas, in the order in which they are drawn.
@@ -65,4 +65,4 @@ class Kind(IntEnum):
     BUILDING_NAME = 75
 
 
-FIRST_LINE, FIRST_NAME = Kind.STREAM, Kind.WARD
+FIRST_LINE, FIRST_NAME = TileKind.STREAM, TileKind.WARD

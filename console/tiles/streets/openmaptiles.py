@@ -3,63 +3,63 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from console.tiles.streets.kinds import BRIDGE, SURFACE, TUNNEL, Kind
+from console.tiles.streets.kinds import BRIDGE, SURFACE, TUNNEL, TileKind
 from console.tiles.streets.mvt import LINE, POLYGON
 from console.tiles.streets.schema import Role, Rule, Schema, named, road_names
 
 Tags = Mapping[str, Any]
 
 
-def _table(words: Mapping[Kind, str]) -> dict[Any, Kind]:
+def _table(words: Mapping[TileKind, str]) -> dict[Any, TileKind]:
     return {word: kind for kind, text in words.items() for word in text.split()}
 
 
 # In Japan, trunk is a national road, and primary and secondary are prefectural roads.
 ROADS = _table(
     {
-        Kind.EXPRESSWAY: "motorway",
-        Kind.RAMP: "motorway_link",
-        Kind.NATIONAL_ROAD: "trunk",
-        Kind.PREFECTURAL_ROAD: "primary secondary",
-        Kind.MAIN_STREET: "tertiary trunk_link primary_link secondary_link tertiary_link",
-        Kind.STREET: "minor residential unclassified living_street road busway",
-        Kind.LANE: "service track pedestrian",
-        Kind.PATH: "path footway cycleway steps bridleway",
+        TileKind.EXPRESSWAY: "motorway",
+        TileKind.RAMP: "motorway_link",
+        TileKind.NATIONAL_ROAD: "trunk",
+        TileKind.PREFECTURAL_ROAD: "primary secondary",
+        TileKind.MAIN_STREET: "tertiary trunk_link primary_link secondary_link tertiary_link",
+        TileKind.STREET: "minor residential unclassified living_street road busway",
+        TileKind.LANE: "service track pedestrian",
+        TileKind.PATH: "path footway cycleway steps bridleway",
     }
 )
 RAILWAYS = _table(
-    {Kind.RAILWAY: "rail transit subway tram light_rail monorail narrow_gauge funicular"}
+    {TileKind.RAILWAY: "rail transit subway tram light_rail monorail narrow_gauge funicular"}
 )
-WATERWAYS = _table({Kind.RIVER: "river canal", Kind.STREAM: "stream drain ditch"})
+WATERWAYS = _table({TileKind.RIVER: "river canal", TileKind.STREAM: "stream drain ditch"})
 AREAS = _table(
     {
-        Kind.WOOD: "wood forest",
-        Kind.PARK: "grass park garden pitch playground cemetery golf_course recreation_ground",
-        Kind.GROUNDS: "school kindergarten college university hospital",
-        Kind.PIER: "pier breakwater",
+        TileKind.WOOD: "wood forest",
+        TileKind.PARK: "grass park garden pitch playground cemetery golf_course recreation_ground",
+        TileKind.GROUNDS: "school kindergarten college university hospital",
+        TileKind.PIER: "pier breakwater",
     }
 )
 PLACES = _table(
     {
-        Kind.WARD: "suburb borough",
-        Kind.STATION: "station halt tram_stop",
-        Kind.INTERCHANGE: "motorway_junction",
-        Kind.PUBLIC_OFFICE: "townhall",
-        Kind.HOSPITAL: "hospital",
-        Kind.SCHOOL: "school college university",
-        Kind.FIRE_STATION: "fire_station",
-        Kind.POLICE: "police",
-        Kind.DISTRICT: "quarter neighbourhood hamlet locality isolated_dwelling island islet",
-        Kind.JUNCTION: "traffic_signals",
-        Kind.MOUNTAIN: "peak volcano",
-        Kind.PARK_NAME: "park",
-        Kind.POST_OFFICE: "post_office",
-        Kind.TEMPLE: "place_of_worship",
-        Kind.LANDMARK: "aerodrome attraction community_centre courthouse dam department_store"
+        TileKind.WARD: "suburb borough",
+        TileKind.STATION: "station halt tram_stop",
+        TileKind.INTERCHANGE: "motorway_junction",
+        TileKind.PUBLIC_OFFICE: "townhall",
+        TileKind.HOSPITAL: "hospital",
+        TileKind.SCHOOL: "school college university",
+        TileKind.FIRE_STATION: "fire_station",
+        TileKind.POLICE: "police",
+        TileKind.DISTRICT: "quarter neighbourhood hamlet locality isolated_dwelling island islet",
+        TileKind.JUNCTION: "traffic_signals",
+        TileKind.MOUNTAIN: "peak volcano",
+        TileKind.PARK_NAME: "park",
+        TileKind.POST_OFFICE: "post_office",
+        TileKind.TEMPLE: "place_of_worship",
+        TileKind.LANDMARK: "aerodrome attraction community_centre courthouse dam department_store"
         " ferry_terminal government kindergarten library mall museum nursing_home public_building"
         " social_facility sports_centre stadium theatre zoo",
-        Kind.BUS_STOP: "bus_stop bus_station",
-        Kind.SHOP: "bank chemist clinic convenience dentist doctors fast_food fuel hotel pharmacy"
+        TileKind.BUS_STOP: "bus_stop bus_station",
+        TileKind.SHOP: "bank chemist clinic convenience dentist doctors fast_food fuel hotel pharmacy"
         " supermarket",
     }
 )
@@ -76,7 +76,7 @@ def _names(tags: Tags) -> tuple[str, str]:
     return name, next((text for text in english if text != name), "")
 
 
-def _road_kind(tags: Tags) -> Kind | None:
+def _road_kind(tags: Tags) -> TileKind | None:
     word = tags.get("class")
     return ROADS.get(f"{word}_link" if tags.get("ramp") == 1 else word) or ROADS.get(word)
 
@@ -88,20 +88,20 @@ def _transport(shape: int, tags: Tags) -> Iterator[Role]:
     elif kind := _road_kind(tags):
         yield Role(kind, level)
     elif tags.get("class") in RAILWAYS:
-        yield Role(Kind.SIDING if tags.get("service") else Kind.RAILWAY, level)
+        yield Role(TileKind.SIDING if tags.get("service") else TileKind.RAILWAY, level)
 
 
 def _transport_name(shape: int, tags: Tags) -> Iterator[Role]:
     name, english = _names(tags)
     if tags.get("subclass") == "junction":
-        yield from named(Kind.INTERCHANGE, name, english)
+        yield from named(TileKind.INTERCHANGE, name, english)
     elif kind := _road_kind(tags):
         if name.endswith(("橋", "ブリッジ")):
-            yield from named(Kind.BRIDGE_NAME, name, english)
+            yield from named(TileKind.BRIDGE_NAME, name, english)
         else:
             yield from road_names(kind, name, english, tags.get("ref"))
     elif tags.get("class") in RAILWAYS:
-        yield from named(Kind.RAILWAY_NAME, name, english)
+        yield from named(TileKind.RAILWAY_NAME, name, english)
 
 
 def _land_use(shape: int, tags: Tags) -> Iterator[Role]:
@@ -113,28 +113,28 @@ def _water(shape: int, tags: Tags) -> Iterator[Role]:
     if tags.get("brunnel") == "tunnel":
         return
     if shape == POLYGON:
-        yield Role(Kind.SEA if tags.get("class") == "ocean" else Kind.WATER)
+        yield Role(TileKind.SEA if tags.get("class") == "ocean" else TileKind.WATER)
     elif kind := WATERWAYS.get(tags.get("class")):
         yield Role(kind)
-        yield from named(Kind.WATER_NAME, *_names(tags))
+        yield from named(TileKind.WATER_NAME, *_names(tags))
 
 
 def _place(shape: int, tags: Tags) -> Iterator[Role]:
     word, (name, english) = tags.get("class"), _names(tags)
     kind = PLACES.get(tags.get("subclass")) or PLACES.get(word)
     if word in ("railway", "rail") and tags.get("subclass") not in _ENTRANCES:
-        kind = Kind.STATION
+        kind = TileKind.STATION
     elif not word:  # some generators leave stations and named buildings without a class
-        kind = Kind.STATION if name.endswith("駅") else Kind.BUILDING_NAME
+        kind = TileKind.STATION if name.endswith("駅") else TileKind.BUILDING_NAME
     yield from named(kind, name, english)
 
 
 def _border(shape: int, tags: Tags) -> Iterator[Role]:
     if shape == LINE and str(tags.get("admin_level")) in ["4", "4.0", "7", "7.0", "8", "8.0"]:
-        yield from [Role(Kind.BORDER)] * (tags.get("maritime") != 1)
+        yield from [Role(TileKind.BORDER)] * (tags.get("maritime") != 1)
 
 
-def _name_of(kind: Kind) -> Rule:
+def _name_of(kind: TileKind) -> Rule:
     return lambda _shape, tags: named(kind, *_names(tags))
 
 
@@ -142,17 +142,17 @@ OPENMAPTILES = Schema(
     {
         "transportation": _transport,
         "transportation_name": _transport_name,
-        "building": lambda shape, _tags: [Role(Kind.BUILDING)] * (shape == POLYGON),
+        "building": lambda shape, _tags: [Role(TileKind.BUILDING)] * (shape == POLYGON),
         "landcover": _land_use,
         "landuse": _land_use,
         "water": _water,
         "waterway": _water,
-        "water_name": _name_of(Kind.WATER_NAME),
+        "water_name": _name_of(TileKind.WATER_NAME),
         "aeroway": lambda shape, tags: (
-            [Role(Kind.RUNWAY)] * (shape == LINE and tags.get("class") == "runway")
+            [Role(TileKind.RUNWAY)] * (shape == LINE and tags.get("class") == "runway")
         ),
-        "aerodrome_label": _name_of(Kind.LANDMARK),
-        "mountain_peak": _name_of(Kind.MOUNTAIN),
+        "aerodrome_label": _name_of(TileKind.LANDMARK),
+        "mountain_peak": _name_of(TileKind.MOUNTAIN),
         "boundary": _border,
         "place": _place,
         "poi": _place,

@@ -15,34 +15,34 @@ from console.i18n import N_
 from console.ragged import Integers
 from console.text import fold
 from console.tiles.grid import Tile
-from console.tiles.streets.kinds import Kind
+from console.tiles.streets.kinds import TileKind
 from console.tiles.streets.shapes import StreetTile
 
 # What can be searched for, in the order in which equal matches are listed.
 TITLES = {
-    Kind.STATION: N_("Station"),
-    Kind.SCHOOL: N_("School"),
-    Kind.PUBLIC_OFFICE: N_("Public office"),
-    Kind.HOSPITAL: N_("Hospital"),
-    Kind.FIRE_STATION: N_("Fire station"),
-    Kind.POLICE: N_("Police"),
-    Kind.BRIDGE_NAME: N_("Bridge or viaduct"),
-    Kind.TUNNEL_NAME: N_("Tunnel"),
-    Kind.JUNCTION: N_("Junction"),
-    Kind.INTERCHANGE: N_("Interchange"),
-    Kind.DISTRICT: N_("Neighbourhood"),
-    Kind.PARK_NAME: N_("Park"),
-    Kind.MOUNTAIN: N_("Mountain"),
-    Kind.POST_OFFICE: N_("Post office"),
-    Kind.TEMPLE: N_("Shrine or temple"),
-    Kind.LANDMARK: N_("Landmark"),
-    Kind.BUS_STOP: N_("Bus stop"),
-    Kind.SHOP: N_("Shop or business"),
-    Kind.BUILDING_NAME: N_("Building"),
+    TileKind.STATION: N_("Station"),
+    TileKind.SCHOOL: N_("School"),
+    TileKind.PUBLIC_OFFICE: N_("Public office"),
+    TileKind.HOSPITAL: N_("Hospital"),
+    TileKind.FIRE_STATION: N_("Fire station"),
+    TileKind.POLICE: N_("Police"),
+    TileKind.BRIDGE_NAME: N_("Bridge or viaduct"),
+    TileKind.TUNNEL_NAME: N_("Tunnel"),
+    TileKind.JUNCTION: N_("Junction"),
+    TileKind.INTERCHANGE: N_("Interchange"),
+    TileKind.DISTRICT: N_("Neighbourhood"),
+    TileKind.PARK_NAME: N_("Park"),
+    TileKind.MOUNTAIN: N_("Mountain"),
+    TileKind.POST_OFFICE: N_("Post office"),
+    TileKind.TEMPLE: N_("Shrine or temple"),
+    TileKind.LANDMARK: N_("Landmark"),
+    TileKind.BUS_STOP: N_("Bus stop"),
+    TileKind.SHOP: N_("Shop or business"),
+    TileKind.BUILDING_NAME: N_("Building"),
 }
 _ORDER = {kind: position for position, kind in enumerate(TITLES)}
 # What a caller adds to a name that the map gives without it.
-SUFFIXES = {Kind.JUNCTION: "交差点", Kind.BUS_STOP: "バス停"}
+SUFFIXES = {TileKind.JUNCTION: "交差点", TileKind.BUS_STOP: "バス停"}
 _SAME_PLACE_DEGREES = 0.003  # a station or a bridge is often several features with one name
 _MOST_RANKED = 5_000
 
@@ -50,7 +50,7 @@ _MOST_RANKED = 5_000
 class NamedPlace(NamedTuple):
     """A place that a search found."""
 
-    kind: Kind
+    kind: TileKind
     name: str
     point: shapely.Point  # longitude, latitude
     is_exact: bool  # whether the text was its whole name
@@ -76,11 +76,11 @@ class NamedPlaces:
             counted = match.start()
             line = self.spellings[self.spellings.rfind("\n", 0, counted) + 1 : match.end()]
             if all(word in line for word in words):
-                is_exact, kind = "".join(words) in line.split("|"), Kind(self.kinds[index])
+                is_exact, kind = "".join(words) in line.split("|"), TileKind(self.kinds[index])
                 ranked.append((not is_exact, _ORDER[kind], math.dist(near, self.xy[index]), index))
         return [
             NamedPlace(
-                Kind(self.kinds[index]),
+                TileKind(self.kinds[index]),
                 self.names[index],
                 mercator.unprojected(shapely.Point(self.xy[index])),
                 not is_partial,
@@ -108,7 +108,7 @@ class PlaceList:
             if name and 0 <= across <= 1 and 0 <= down <= 1:
                 x, y = west + across * (north - south), north - down * (north - south)
                 column, row = int(x / _SAME_PLACE_DEGREES), int(y / _SAME_PLACE_DEGREES)
-                around = (0,) if kind == Kind.SHOP else (-1, 0, 1)  # a chain's shops are many
+                around = (0,) if kind == TileKind.SHOP else (-1, 0, 1)  # a chain's shops are many
                 cells = (
                     (kind, name, column + right, row + up) for right in around for up in around
                 )
@@ -117,20 +117,20 @@ class PlaceList:
 
     def indexed(self) -> NamedPlaces:
         """Return what has been gathered, ready to search."""
-        places = sorted(self._places.items(), key=lambda item: _ORDER[Kind(item[0][0])])
+        places = sorted(self._places.items(), key=lambda item: _ORDER[TileKind(item[0][0])])
         return NamedPlaces(
             np.array([key[0] for key, _place in places], dtype=np.uint8),
             [key[1] for key, _place in places],
             np.array([place[:2] for _key, place in places]).reshape(-1, 2),
-            "\n".join(_spellings(Kind(key[0]), key[1], place[2]) for key, place in places),
+            "\n".join(_spellings(TileKind(key[0]), key[1], place[2]) for key, place in places),
         )
 
 
-def _spellings(kind: Kind, name: str, english: str) -> str:
+def _spellings(kind: TileKind, name: str, english: str) -> str:
     suffix = SUFFIXES.get(kind, "")
     spelt_out = name.removesuffix(suffix) + suffix
-    if kind == Kind.INTERCHANGE:
+    if kind == TileKind.INTERCHANGE:
         spelt_out = name.replace("IC", "インターチェンジ").replace("JCT", "ジャンクション")
-    elif kind == Kind.STATION and english and "station" not in english.lower():
+    elif kind == TileKind.STATION and english and "station" not in english.lower():
         spelt_out = f"{english} Station"
     return fold("|".join(dict.fromkeys(filter(None, (name, spelt_out, english)))))

@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from console.ragged import Integers, offsets_of, owners_of, take_rows
-from console.tiles.streets.kinds import SURFACE, Kind
+from console.tiles.streets.kinds import SURFACE, TileKind
 
 _NUMBER_KINDS = {
-    Kind.EXPRESSWAY: Kind.EXPRESSWAY_NUMBER,
-    Kind.NATIONAL_ROAD: Kind.NATIONAL_NUMBER,
-    Kind.PREFECTURAL_ROAD: Kind.PREFECTURAL_NUMBER,
+    TileKind.EXPRESSWAY: TileKind.EXPRESSWAY_NUMBER,
+    TileKind.NATIONAL_ROAD: TileKind.NATIONAL_NUMBER,
+    TileKind.PREFECTURAL_ROAD: TileKind.PREFECTURAL_NUMBER,
 }
 _ROUTE_NUMBER = re.compile(r"[A-Z]{0,2}\d{1,4}[A-Z]?|[A-Z]{1,2}")
 _LONGEST_NAME = 100
@@ -23,7 +23,7 @@ _LONGEST_NAME = 100
 class Role(NamedTuple):
     """One way in which a feature appears on the map. A road has a line, a name and a number."""
 
-    kind: Kind
+    kind: TileKind
     level: int = SURFACE
     name: str = ""
     english: str = ""
@@ -49,18 +49,20 @@ def role_rows(roles: Sequence[Sequence[Role]], classes: Integers) -> tuple[NDArr
     return rows.reshape(-1, len(Role._fields))[items], owners_of(offsets)
 
 
-def named(kind: Kind | None, name: object, english: object = "") -> Iterator[Role]:
+def named(kind: TileKind | None, name: object, english: object = "") -> Iterator[Role]:
     """Yield the role of a name, if there is both a kind and a name."""
     name, english = _tidy(name), _tidy(english)
     if kind and (name or english):
-        if kind == Kind.STATION and not name.isascii() and not name.endswith(("駅", "場")):
+        if kind == TileKind.STATION and not name.isascii() and not name.endswith(("駅", "場")):
             name += "駅"
         yield Role(kind, SURFACE, name or english, english)
 
 
-def road_names(road: Kind, name: object, english: object, ref: object) -> Iterator[Role]:
+def road_names(road: TileKind, name: object, english: object, ref: object) -> Iterator[Role]:
     """Yield the name of a road of this kind, and its first route number."""
-    yield from named(Kind.ROAD_NAME if road > Kind.STREET else Kind.STREET_NAME, name, english)
+    yield from named(
+        TileKind.ROAD_NAME if road > TileKind.STREET else TileKind.STREET_NAME, name, english
+    )
     if ref and (number := _ROUTE_NUMBER.search(_tidy(ref))):
         yield from named(_NUMBER_KINDS.get(road), number[0])
 

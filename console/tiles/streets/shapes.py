@@ -13,7 +13,7 @@ import shapely
 from numpy.typing import NDArray
 
 from console.ragged import Integers, offsets_of, ranges
-from console.tiles.streets.kinds import FIRST_NAME, SURFACE, Kind
+from console.tiles.streets.kinds import FIRST_NAME, SURFACE, TileKind
 
 PART = np.dtype([("kind", "u1"), ("level", "u1"), ("size", "<i4")])
 _STEPS = 16_384  # across a stored tile, which is 12 cm at zoom 14
@@ -42,7 +42,7 @@ class StreetTile:
     @classmethod
     def of_land(cls, box: Sequence[float] = (0, 0, 1, 1)) -> "StreetTile":
         """Return a tile with a rectangle of land, to lay the sea on."""
-        roles = np.array([(Kind.LAND, SURFACE, "", "")], dtype=object)
+        roles = np.array([(TileKind.LAND, SURFACE, "", "")], dtype=object)
         return cls.of(roles, np.array([len(_SQUARE)]), np.where(_SQUARE, box[2:], box[:2]))
 
     @classmethod

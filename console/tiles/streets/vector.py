@@ -15,7 +15,7 @@ from console.ragged import offsets_of, take_rows
 from console.tiles.files import DAMAGED, TileFile, TileFileError
 from console.tiles.grid import Tile
 from console.tiles.streets import gsi, mvt
-from console.tiles.streets.kinds import FIRST_NAME, Kind
+from console.tiles.streets.kinds import FIRST_NAME, TileKind
 from console.tiles.streets.openmaptiles import OPENMAPTILES
 from console.tiles.streets.places import NamedPlaces, PlaceList
 from console.tiles.streets.schema import Rule, Schema, role_rows
@@ -120,7 +120,7 @@ class VectorStreets(StreetSource):
         return mvt.layers(data, wanted)
 
     def _decode(
-        self, address: Tile, layers: Collection[str], keep: Callable[[Kind], bool] = bool
+        self, address: Tile, layers: Collection[str], keep: Callable[[TileKind], bool] = bool
     ) -> list[StreetTile] | None:
         try:
             return [
@@ -131,7 +131,7 @@ class VectorStreets(StreetSource):
             return None
 
     def _look_for_sea(self, address: Tile) -> bool:
-        return any(Kind.SEA in piece.kinds for piece in self._decode(address, ["water"]) or ())
+        return any(TileKind.SEA in piece.kinds for piece in self._decode(address, ["water"]) or ())
 
     def _list_places(self, near: tuple[float, float]) -> NamedPlaces:
         found, zoom = PlaceList(), min(max(PLACES_ZOOM, self.zooms[0]), self.zooms[-1])
@@ -149,14 +149,14 @@ def _land_under(pieces: list[StreetTile], zoom: int) -> Iterator[StreetTile]:
 
     A regional file's coarse tiles are only partly filled, and the empty part may be open sea.
     """
-    kinds = range(FIRST_NAME) if zoom >= _FILLED_FROM_ZOOM else (Kind.SEA, Kind.WATER)
+    kinds = range(FIRST_NAME) if zoom >= _FILLED_FROM_ZOOM else (TileKind.SEA, TileKind.WATER)
     boxes = [piece.boxes[np.isin(piece.kinds, kinds)] for piece in pieces if len(piece.parts)]
     if len(corners := np.concatenate([np.empty((0, 4)), *boxes]).reshape(-1, 2)):
         yield StreetTile.of_land([*corners.min(axis=0), *corners.max(axis=0)])
 
 
 def _translate(
-    layer: mvt.VectorLayer, rule: Rule, keys: Collection[str], keep: Callable[[Kind], bool]
+    layer: mvt.VectorLayer, rule: Rule, keys: Collection[str], keep: Callable[[TileKind], bool]
 ) -> StreetTile:
     """Return a part for each role that the rule gives to each part of each feature."""
     classes, class_of = layer.classes(keys)

@@ -6,7 +6,7 @@ from PySide6.QtGui import QPainter, QRegion
 from console.i18n import _
 from console.tiles.grid import Tile, TileBlock
 from console.tiles.source import TileError
-from console.tiles.streets.kinds import Kind
+from console.tiles.streets.kinds import TileKind
 from console.tiles.streets.source import StreetSource
 from console.ui.map.scene import Scene
 from console.ui.map.shapes import Geometries
@@ -27,9 +27,9 @@ class StreetDrawing:
         self._is_close = scene.viewport.zoom >= _STREET_LEVEL_ZOOM
         self._squares = self._find_squares(scene.streets) if scene.streets else []
         self._rough_seas: dict[Tile, shapely.Geometry] = {}
-        has_borders = any(Kind.BORDER in square.tile.kinds for square in self._squares)
+        has_borders = any(TileKind.BORDER in square.tile.kinds for square in self._squares)
         for square in self._squares:
-            has_coast = Kind.LAND in square.tile.kinds
+            has_coast = TileKind.LAND in square.tile.kinds
             sea = None if square.known_ground == square.box else _rough_sea(square, land)
             if self._is_close and sea and not has_coast:
                 self._rough_seas[square.address] = sea

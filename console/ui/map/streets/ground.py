@@ -13,7 +13,7 @@ from PySide6.QtGui import QColor, QPainter, QPen
 
 from console.geo import mercator
 from console.ragged import Integers, ranges
-from console.tiles.streets.kinds import BRIDGE, FIRST_LINE, FIRST_NAME, SURFACE, TUNNEL, Kind
+from console.tiles.streets.kinds import BRIDGE, FIRST_LINE, FIRST_NAME, SURFACE, TUNNEL, TileKind
 from console.ui.kit.theme import Theme
 from console.ui.map import pens
 from console.ui.map.scene import Scene
@@ -24,13 +24,13 @@ from console.ui.map.streets.style import pick
 _MARGIN = 16  # pixels: half of the widest road
 _ROUND_FROM_WIDTH = 7  # thinner lines are drawn as separate segments, which is far quicker
 _SHORE_METRES = 60  # of land that is assumed on each side of a street
-_ON_LAND = (Kind.LANE, Kind.STREET, Kind.MAIN_STREET, Kind.BUILDING)
+_ON_LAND = (TileKind.LANE, TileKind.STREET, TileKind.MAIN_STREET, TileKind.BUILDING)
 
 
 class _Group(NamedTuple):
     """The parts in view that have one kind and level."""
 
-    kind: Kind
+    kind: TileKind
     level: int
     parts: Integers
     screen: mercator.Points
@@ -45,7 +45,7 @@ def draw_land(
     painter.setClipRect(square.box)
     if sea:
         _reclaim(painter, scene, square, sea)
-    for group in _groups(square, scene.viewport.zoom, Kind.LAND, Kind.SEA):
+    for group in _groups(square, scene.viewport.zoom, TileKind.LAND, TileKind.SEA):
         _fill(painter, scene, square, group)
     painter.restore()  # after setClipping(False), Qt would ignore a later clip region
 
@@ -55,7 +55,7 @@ def draw_features(painter: QPainter, scene: Scene, square: StreetSquare) -> None
     zoom, levels = scene.viewport.zoom, defaultdict(list)
     painter.save()
     painter.setClipRect(square.box)
-    for group in _groups(square, zoom, Kind.SEA, FIRST_NAME):
+    for group in _groups(square, zoom, TileKind.SEA, FIRST_NAME):
         if group.kind < FIRST_LINE:
             _fill(painter, scene, square, group)
         else:
@@ -69,7 +69,7 @@ def draw_features(painter: QPainter, scene: Scene, square: StreetSquare) -> None
 
 
 def _groups(
-    square: StreetSquare, zoom: float, first_kind: Kind, end_kind: Kind
+    square: StreetSquare, zoom: float, first_kind: TileKind, end_kind: TileKind
 ) -> Iterator[_Group]:
     chosen = square.parts_within(_MARGIN)
     chosen = chosen[slice(*np.searchsorted(square.tile.kinds[chosen], (first_kind, end_kind)))]
@@ -81,7 +81,7 @@ def _groups(
     for first, end in itertools.pairwise(np.flatnonzero(changes).tolist()):
         kind, level, _size = parts[first].tolist()
         span = slice(offsets[first], offsets[end])
-        yield _Group(Kind(kind), level, chosen[first:end], screen[span], joins[span])
+        yield _Group(TileKind(kind), level, chosen[first:end], screen[span], joins[span])
 
 
 def _vertices(square: StreetSquare, parts: Integers) -> tuple[mercator.Points, pens.Joins]:
@@ -108,7 +108,9 @@ def _fill(painter: QPainter, scene: Scene, square: StreetSquare, group: _Group) 
     """Fill without smoothing, which is slow, and smooth the edge with a hairline."""
     look, sizes = style.AREAS[group.kind], square.tile.parts["size"][group.parts]
     starts = (np.cumsum(sizes) - sizes)[~square.tile.is_hole[group.parts]]
-    is_small = group.kind == Kind.BUILDING and scene.viewport.zoom < style.BUILDING_EDGES_FROM_ZOOM
+    is_small = (
+        group.kind == TileKind.BUILDING and scene.viewport.zoom < style.BUILDING_EDGES_FROM_ZOOM
+    )
     pens.fill_rings(
         painter, group.screen, group.joins, starts, QColor(pick(look.fill, scene.theme))
     )
@@ -118,7 +120,7 @@ def _fill(painter: QPainter, scene: Scene, square: StreetSquare, group: _Group) 
 
 
 @functools.lru_cache(maxsize=64)
-def _pens(kind: Kind, level: int, zoom: float, colours: Theme) -> list[tuple[int, QPen]]:
+def _pens(kind: TileKind, level: int, zoom: float, colours: Theme) -> list[tuple[int, QPen]]:
     """Return a line's pens, each with its turn. Casings go first, so that roads run together."""
     look, found = style.LINES[kind], []
     width, colour = look.width(zoom), QColor(pick(look.colour, colours))
@@ -139,9 +141,9 @@ def _pens(kind: Kind, level: int, zoom: float, colours: Theme) -> list[tuple[int
             if level != SURFACE:  # or its end would cut across the road that it joins
                 pen.setCapStyle(Qt.PenCapStyle.FlatCap)
             found.append((1, pen))
-    turn = 0 if kind < Kind.LANE else 2
+    turn = 0 if kind < TileKind.LANE else 2
     found.append((turn, _pen(_mixed(colour, land, fading), width, look.dashes)))
-    if kind == Kind.RAILWAY and level != TUNNEL and zoom >= style.SLEEPERS_FROM_ZOOM:
+    if kind == TileKind.RAILWAY and level != TUNNEL and zoom >= style.SLEEPERS_FROM_ZOOM:
         found.append((turn, _pen(land, 1, (8, 8))))
     return found
 

@@ -7,7 +7,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath
 
 from console.layers import glyphs
-from console.tiles.streets.kinds import Kind
+from console.tiles.streets.kinds import TileKind
 from console.ui.kit import theme
 from console.ui.kit.symbols import blank_image
 from console.ui.map.lettering import text_width, with_halo
@@ -69,7 +69,9 @@ def shield_width(text: str, size: int) -> int:
 
 
 @functools.lru_cache(maxsize=512)
-def shield_image(kind: Kind, text: str, size: int, colour: str, halo: str, ratio: float) -> QImage:
+def shield_image(
+    kind: TileKind, text: str, size: int, colour: str, halo: str, ratio: float
+) -> QImage:
     """Return a route number in the shape of its road sign."""
     box = QRectF(1, 1, shield_width(text, size), SHIELD_HEIGHT)
     image = blank_image(box.width() + 2, SHIELD_HEIGHT + 3, ratio)
@@ -80,12 +82,12 @@ def shield_image(kind: Kind, text: str, size: int, colour: str, halo: str, ratio
         painter.drawPath(_sign(kind, box))
         painter.setFont(theme.font(size, bold=True))
         painter.setPen(QColor("white"))
-        lift = 3 if kind == Kind.NATIONAL_NUMBER else 1
+        lift = 3 if kind == TileKind.NATIONAL_NUMBER else 1
         painter.drawText(box.adjusted(0, 0, 0, -lift), Qt.AlignmentFlag.AlignCenter, text)
     return image
 
 
-def _sign(kind: Kind, box: QRectF) -> QPainterPath:
+def _sign(kind: TileKind, box: QRectF) -> QPainterPath:
     """Return a rounded triangle for a national route, a hexagon for a prefectural one, or a plate."""
     path, left, top, right, bottom = (
         QPainterPath(),
@@ -95,12 +97,12 @@ def _sign(kind: Kind, box: QRectF) -> QPainterPath:
         box.bottom(),
     )
     centre, middle = box.center().x(), box.center().y()
-    if kind == Kind.NATIONAL_NUMBER:
+    if kind == TileKind.NATIONAL_NUMBER:
         path.moveTo(left, top + 3)
         path.cubicTo(left + 2, top - 1, right - 2, top - 1, right, top + 3)
         path.quadTo(right - 1, bottom - 4, centre, bottom + 1.5)
         path.quadTo(left + 1, bottom - 4, left, top + 3)
-    elif kind == Kind.PREFECTURAL_NUMBER:
+    elif kind == TileKind.PREFECTURAL_NUMBER:
         corners = [(left + 5, top + 1), (right - 5, top + 1), (right, middle)]
         corners += [(right - 5, bottom - 1), (left + 5, bottom - 1), (left, middle)]
         path.addPolygon([QPointF(x, y) for x, y in corners])

@@ -9,23 +9,32 @@ import numpy as np
 import shapely
 
 from console.i18n import language
-from console.tiles.streets.kinds import FIRST_NAME, Kind
+from console.tiles.streets.kinds import FIRST_NAME, TileKind
 from console.ui.map.lettering import LabelSheet, shortened, text_image, text_width
 from console.ui.map.scene import Scene
 from console.ui.map.streets import lettering
 from console.ui.map.streets.squares import StreetSquare
 from console.ui.map.streets.style import FROM_ZOOM, NAMES, pick
 
-_NUMBERS = (Kind.EXPRESSWAY_NUMBER, Kind.NATIONAL_NUMBER, Kind.PREFECTURAL_NUMBER)
-_ALONG_LINES = (Kind.ROAD_NAME, Kind.STREET_NAME, Kind.WATER_NAME, Kind.RAILWAY_NAME)
-_NAMED_AFTER_OTHERS = (*_NUMBERS, Kind.STATION, Kind.JUNCTION)  # so the same text is no duplicate
+_NUMBERS = (TileKind.EXPRESSWAY_NUMBER, TileKind.NATIONAL_NUMBER, TileKind.PREFECTURAL_NUMBER)
+_ALONG_LINES = (
+    TileKind.ROAD_NAME,
+    TileKind.STREET_NAME,
+    TileKind.WATER_NAME,
+    TileKind.RAILWAY_NAME,
+)
+_NAMED_AFTER_OTHERS = (
+    *_NUMBERS,
+    TileKind.STATION,
+    TileKind.JUNCTION,
+)  # so the same text is no duplicate
 _FOLLOWS_LINES = np.isin(np.arange(256), (*_NUMBERS, *_ALONG_LINES))  # by kind
 _STRAIGHT_PIXELS = 4  # a line counts as straight while it strays no further
 _SHORTEST_PIXELS, _SPOTS_APART = 24, 170
 _MOST_TRIED = 4_000
 
 
-class _Spot(NamedTuple):
+class _NameSpot(NamedTuple):
     """Somewhere a name could go. Spots sort by importance, and then the longest straight first."""
 
     kind: int
@@ -47,12 +56,12 @@ def place_street_names(
         for square in squares
         for spot in (*_points(square, is_shown), *_stretches(square, is_shown))
     ]
-    placed: dict[tuple[Kind | None, str], list[tuple[float, float]]] = defaultdict(list)
+    placed: dict[tuple[TileKind | None, str], list[tuple[float, float]]] = defaultdict(list)
     districts = 0
     for spot in sorted(spots)[:_MOST_TRIED]:
-        kind, here = Kind(spot.kind), (spot.x, spot.y)
+        kind, here = TileKind(spot.kind), (spot.x, spot.y)
         others = placed[kind if kind in _NAMED_AFTER_OTHERS else None, spot.text]
-        if kind == Kind.WARD and spot.text in regions:
+        if kind == TileKind.WARD and spot.text in regions:
             continue
         if spot.text and any(math.dist(here, other) < NAMES[kind].apart for other in others):
             continue
@@ -62,7 +71,7 @@ def place_street_names(
             place = _place_along if kind in _ALONG_LINES and spot.length < math.inf else _place_at
         if place(sheet, scene, spot):
             others.append(here)
-            districts += kind == Kind.DISTRICT
+            districts += kind == TileKind.DISTRICT
     return districts
 
 
@@ -81,7 +90,7 @@ def _is_inside(square: StreetSquare, screen: np.ndarray) -> np.ndarray:
     )
 
 
-def _points(square: StreetSquare, is_shown: np.ndarray) -> Iterator[_Spot]:
+def _points(square: StreetSquare, is_shown: np.ndarray) -> Iterator[_NameSpot]:
     """Yield a spot for each named point, and for the middle of each bridge or tunnel."""
     tile, sizes = square.tile, square.tile.parts["size"]
     is_linear = (sizes > 1) & _FOLLOWS_LINES[tile.kinds]
@@ -92,10 +101,10 @@ def _points(square: StreetSquare, is_shown: np.ndarray) -> Iterator[_Spot]:
     for kind, text, (x, y) in zip(
         tile.kinds[parts].tolist(), _texts(square, parts), screen[is_inside].tolist(), strict=True
     ):
-        yield _Spot(kind, not text, text, x, y)
+        yield _NameSpot(kind, not text, text, x, y)
 
 
-def _stretches(square: StreetSquare, is_shown: np.ndarray) -> Iterator[_Spot]:
+def _stretches(square: StreetSquare, is_shown: np.ndarray) -> Iterator[_NameSpot]:
     """Yield spots along the straight stretches of named roads, railways and rivers."""
     parts, lines = square.tile.named_lines
     kinds = square.tile.kinds[parts]
@@ -121,11 +130,11 @@ def _stretches(square: StreetSquare, is_shown: np.ndarray) -> Iterator[_Spot]:
     for kind, text, (x, y, angle, length) in zip(
         square.tile.kinds[parts].tolist(), _texts(square, parts), columns, strict=True
     ):
-        yield _Spot(kind, -length, text, x, y, angle, length)
+        yield _NameSpot(kind, -length, text, x, y, angle, length)
 
 
-def _place_shield(sheet: LabelSheet, scene: Scene, spot: _Spot) -> bool:
-    look = NAMES[kind := Kind(spot.kind)]
+def _place_shield(sheet: LabelSheet, scene: Scene, spot: _NameSpot) -> bool:
+    look = NAMES[kind := TileKind(spot.kind)]
     width, height = lettering.shield_width(spot.text, look.size), lettering.SHIELD_HEIGHT
     if not sheet.claim([(spot.x - width / 2, spot.y - height / 2, width, height)], look.room):
         return False
@@ -136,9 +145,9 @@ def _place_shield(sheet: LabelSheet, scene: Scene, spot: _Spot) -> bool:
     return True
 
 
-def _place_along(sheet: LabelSheet, scene: Scene, spot: _Spot) -> bool:
+def _place_along(sheet: LabelSheet, scene: Scene, spot: _NameSpot) -> bool:
     """Write a name along its line, claiming a chain of small boxes so that others fit beside it."""
-    look, degrees = NAMES[Kind(spot.kind)], round(spot.degrees)
+    look, degrees = NAMES[TileKind(spot.kind)], round(spot.degrees)
     is_stacked = lettering.is_upright(spot.text, degrees)
     length = len(spot.text) * (look.size + 1) if is_stacked else text_width(spot.text, look.size)
     if length > spot.length + look.size:
@@ -161,9 +170,9 @@ def _place_along(sheet: LabelSheet, scene: Scene, spot: _Spot) -> bool:
     return True
 
 
-def _place_at(sheet: LabelSheet, scene: Scene, spot: _Spot) -> bool:
+def _place_at(sheet: LabelSheet, scene: Scene, spot: _NameSpot) -> bool:
     """Write a name on its point, or beside the glyph that marks the point."""
-    look, (x, y), half = NAMES[Kind(spot.kind)], (spot.x, spot.y), lettering.GLYPH_SIZE / 2
+    look, (x, y), half = NAMES[TileKind(spot.kind)], (spot.x, spot.y), lettering.GLYPH_SIZE / 2
     if not sheet.is_free((x - half, y - half, 2 * half, 2 * half)):
         return False
     width, height = text_width(spot.text, look.size), look.size + 2

@@ -9,7 +9,7 @@ from PySide6.QtCore import QRectF
 from console.geo.mercator import Points
 from console.ragged import Integers
 from console.tiles.grid import Tile, TileBlock
-from console.tiles.streets.kinds import Kind
+from console.tiles.streets.kinds import TileKind
 from console.tiles.streets.shapes import StreetTile
 from console.tiles.streets.source import COARSEST_ZOOM, StreetSource
 from console.ui.map.viewport import Viewport
@@ -34,7 +34,7 @@ class StreetSquare(NamedTuple):
     @property
     def known_ground(self) -> QRectF:
         """The pixels in which the tile itself says what is land and what is sea."""
-        if Kind.LAND not in self.tile.kinds[:1]:
+        if TileKind.LAND not in self.tile.kinds[:1]:
             return QRectF()
         (left, top), (right, bottom) = self.to_screen(self.tile.boxes[0].reshape(2, 2)).tolist()
         return QRectF(left, top, right - left, bottom - top) & self.box

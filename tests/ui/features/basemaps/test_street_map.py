@@ -12,7 +12,7 @@ from console.atlas.build import build_atlas
 from console.atlas.library import current_atlas
 from console.geo import mercator
 from console.tiles.choice import FILE, OUTLINES, BaseMapChoice
-from console.tiles.streets.kinds import Kind
+from console.tiles.streets.kinds import TileKind
 from console.ui.kit import jobs, theme
 from console.ui.map import decorations, painting
 from console.ui.map.streets import style
@@ -63,8 +63,8 @@ def assert_shows_the_town(staff):
     look(staff)
     colours = theme.current()
     expected = {
-        (2000, 2000): style.pick(style.LINES[Kind.NATIONAL_ROAD].colour, colours),
-        (1650, 1650): style.pick(style.AREAS[Kind.BUILDING].fill, colours),
+        (2000, 2000): style.pick(style.LINES[TileKind.NATIONAL_ROAD].colour, colours),
+        (1650, 1650): style.pick(style.AREAS[TileKind.BUILDING].fill, colours),
         (2400, 2400): colours.sea,
         (2600, 2600): colours.land,
     }
@@ -172,7 +172,7 @@ def test_streets_are_in_snapshots_and_printed_maps(town, honbu, store, tmp_path)
         pdf_pages(tmp_path / "a.pdf")[0].split()
     )
     subprocess.run(["pdftoppm", "-png", "-singlefile", "a.pdf", "page"], cwd=tmp_path, check=True)
-    road = np.array([*bytes.fromhex(style.LINES[Kind.NATIONAL_ROAD].colour[0][1:])][::-1])
+    road = np.array([*bytes.fromhex(style.LINES[TileKind.NATIONAL_ROAD].colour[0][1:])][::-1])
     for name in ("a.png", "page.png"):
         image = QImage(str(tmp_path / name)).convertToFormat(QImage.Format.Format_RGB32)
         pixels = np.frombuffer(image.constBits(), np.uint8).reshape(-1, 4)[:, :3]
