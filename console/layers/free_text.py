@@ -34,7 +34,8 @@ def without_free_text(layer: Layer, subject: Subject) -> Subject:
     words = {field.path: field for field in layer.fields}
     sorts = (words[p].text(subject) for p in ("instructionType", "category") if p in values)
     name = place_name(report, "areaName") or next(sorts, _(layer.title))
-    return replace(subject, name=name, values=values)
+    patches = (replace(p, name=name) if p.name == subject.name else p for p in subject.patches)
+    return replace(subject, name=name, values=values, patches=tuple(patches))
 
 
 @functools.lru_cache(maxsize=256)

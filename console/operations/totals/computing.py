@@ -103,9 +103,12 @@ def _damage(
             continue
         whole = damage.total(row)
         parts = [damage.figure(region.code, row) for region in damage.municipalities]
+        # One finished rescue must not show as nobody waiting, beside calls that are unconfirmed.
+        is_open = whole.awaiting or row in damage.unnumbered or row in damage.unplaced
+        is_false_zero = row in (AWAITING_RESCUE, UNACCOUNTED) and is_open and not whole.value
         yield Total(
             measure,
-            None if whole.value is None else int(whole.value),
+            None if whole.value is None or is_false_zero else int(whole.value),
             counted=tuple(count for part in parts for count in part.counted),
             awaiting=whole.awaiting,
             unknown=damage.unnumbered.get(row, ()),

@@ -204,8 +204,9 @@ class _ReportsByMunicipality:
         elif code in ("", self._scope.area.code[:2]):
             self.omitted.append((subject, Omission.UNPLACED))
             rows = subject.values if is_form else counting.amounts_of(subject, self._moment)
-            for row in rows:
-                self.unplaced[row].append(subject)
+            for row, amount in rows.items():
+                if amount != 0:
+                    self.unplaced[row].append(subject)
 
     def _add_single(self, subject: Subject, code: str) -> None:
         amounts = counting.amounts_of(subject, self._moment)

@@ -109,18 +109,27 @@ class Total:
         return self.value is not None or bool(known)
 
     @property
+    def is_alarming(self) -> bool:
+        """Whether it tells of harm that is not in its value: unconfirmed, or people uncounted."""
+        is_uncounted = self.kind == "casualty" and (self.unknown or self.unplaced)
+        return bool(self.unconfirmed or is_uncounted)
+
+    @property
     def text(self) -> str:
         """The value with its unit, or else why there is none."""
         if self.value is not None:
             return self.measure.unit.text(self.value)
         if self.unconfirmed:
             return _("{amount} unconfirmed").format(amount=self.measure.unit.text(self.unconfirmed))
+        if self.is_alarming:
+            reports = REPORTS.text(len(self.unknown) + len(self.unplaced))
+            return _("{reports}, uncounted").format(reports=reports)
         return _("unknown") if self.is_reported else _("no reports")
 
     @property
     def full_text(self) -> str:
-        """The text, followed by the unconfirmed part, for where there is no room for the caveat."""
-        has_both = self.unconfirmed and self.value is not None
+        """The text and any harm that it leaves out, for where the caveat has no room."""
+        has_both = self.is_alarming and self.value is not None
         return f"{self.text} ({next(self._caveats())})" if has_both else self.text
 
     @property

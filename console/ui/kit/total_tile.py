@@ -38,14 +38,14 @@ def draw_total(painter: QPainter, box: QRectF, total: Total, colours: theme.Them
     painter.drawText(head, _LEFT | Qt.TextFlag.TextDontClip, total.label)
     painter.setPen(QColor(_colour_of(total, colours)))
     _draw_value(painter, body, total)
-    is_warning = total.unconfirmed or total.needs_a_look
+    is_warning = total.is_alarming or total.needs_a_look
     painter.setPen(QColor(colours.warning if is_warning else colours.muted))
     _draw_wrapped(painter, foot, total.caveat, height * 0.115)
 
 
 def _colour_of(total: Total, colours: theme.Theme) -> str:
     if total.value is None:
-        return colours.warning if total.unconfirmed else colours.muted
+        return colours.warning if total.is_alarming else colours.muted
     return colours.danger if total.value and total.measure.is_grave else colours.text
 
 
@@ -53,7 +53,8 @@ def _draw_value(painter: QPainter, box: QRectF, total: Total) -> None:
     """Draw the number large, and the words on either side of it small."""
     number = total.unconfirmed or None if total.value is None else total.value
     before, digits, after = total.text.partition(f"{number:,}" if number is not None else "\0")
-    parts = [(before, 0.45), (digits, 1.0), (after, 0.45)]
+    words = 0.6 if total.is_alarming and not digits else 0.45
+    parts = [(before, words), (digits, 1.0), (after, 0.45)]
     needed = sum(_width(text, 100) * share for text, share in parts) / 100
     size = min(box.height() * 0.98, box.width() * 0.97 / needed)
     x, baseline = box.left(), box.center().y() + box.height() * 0.33

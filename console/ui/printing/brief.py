@@ -51,7 +51,7 @@ def _add_totals(paper: PdfDocument, handout: Handout) -> None:
     besides = (
         f"{total.label} {total.full_text}"
         for total in figures.values()
-        if (total.value or total.unconfirmed) and total.kind != "hospital"
+        if (total.value or total.is_alarming) and total.kind != "hospital"
     )
     if text := _(", ").join(besides):
         paper.text(text, 10)

@@ -91,7 +91,7 @@ def _add_side(paper: PdfDocument, handout: Handout, drawn: PrintedMap, grid: Gri
         paper.text(caution, 9)
     if handout.totals:
         paper.text(Cell(handout.totals.basis, bold=True), 10)
-        told = (total for total in handout.figures if total.value or total.unconfirmed)
+        told = (total for total in handout.figures if total.value or total.is_alarming)
         paper.flow([[Cell(f"{total.label} {total.full_text}")] for total in told])
     paper.heading(_("Legend"), 12)
     paper.flow([legend_cells(view) for view in handout.views if view.layer.drawn], 8)

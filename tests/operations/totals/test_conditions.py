@@ -53,6 +53,10 @@ def test_a_rescue_ends_with_a_follow_up_of_nobody(store):
     put(store, casualty("a", "09:00", 2, "要救助", confirmed=False))
     put(store, casualty("a", "10:00", 0, "要救助", confirmed=False))
     assert totals(store)["awaitingRescue"].full_text == "0 people"
+    put(store, casualty("b", "11:00", None, "要救助", confirmed=False))
+    assert totals(store)["awaitingRescue"].text == "1 report, uncounted"
+    put(store, casualty("c", "11:00", 2, "要救助", confirmed=False))
+    assert totals(store)["awaitingRescue"].text == "2 people unconfirmed"
 
 
 def test_calls_of_unknown_severity_are_inside_a_later_form_that_grades_the_injured(store):
