@@ -193,7 +193,7 @@ def _totals(store: Store, public: PublicPicture) -> tuple[Totals, Totals]:
     """Return the totals of what the public may see, and those of all reports."""
     moment, subjects_of = public.picture.moment, subjects_in(public.picture)
     whole, is_screened = replace(moment, store=store), any(public.withheld.values())
-    scope = own_scope(whole, None if is_screened else subjects_of)
+    scope = own_scope(whole, subjects_of)
     totals = totals_at(moment, scope, subjects_of, is_public=True)
     return totals, totals_at(whole, scope) if is_screened else totals
 

@@ -16,6 +16,7 @@ from console.misp.catalogue import Catalogue
 from console.misp.feature_type import FeatureType
 
 _NOT_FROM_TABLES = (
+    "brief",
     "bulletin",
     "form4-override",
     "transport",

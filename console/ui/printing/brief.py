@@ -20,7 +20,7 @@ from console.ui.printing.pdf_document import COLOURS, Cell, PdfDocument
 _ACROSS, _TILE_HEIGHT = 4, 74
 _MOST_LINES, _LONGEST_LINE, _MOST_SYMBOLS = 6, 110, 16
 _SHRINK = 0.72  # the map is drawn large, and printed smaller
-_UNDER_THE_MAP = 44  # for its credits
+_UNDER_THE_MAP = 60  # for its warnings and credits
 
 
 def add_brief(paper: PdfDocument, handout: Handout) -> None:
@@ -39,8 +39,8 @@ def add_brief(paper: PdfDocument, handout: Handout) -> None:
     drawn = printed_map(handout, (round(paper.width / _SHRINK), round(height / _SHRINK)))
     paper.block(height, drawn.draw)
     paper.flow(key, 8)
-    small_print = " ".join(cell.text for cell in (*drawn.warnings, drawn.credit))
-    paper.text(Cell(small_print, colour=COLOURS.muted), 7)
+    for small_print in (*drawn.warnings, drawn.credit):
+        paper.text(small_print, 7)
 
 
 def _add_totals(paper: PdfDocument, handout: Handout) -> None:

@@ -161,6 +161,7 @@ def test_on_a_phone(drill, browser):
     with Server(drill, port=port, tcp_port=0):
         root = f"http://127.0.0.1:{port}/"
         browser.open(f"{root}?lang=en")
+        driver.execute_script("document.getElementById('bulletins').scrollIntoView()")
         picture = "const map = document.querySelector('img'); map.decode().then(() => arguments[0](map.naturalWidth))"
         assert driver.execute_async_script(picture) > 0
         assert (shown("#drill"), shown("#cut-off")) == ("This is a drill. It is not real.", "")

@@ -3,7 +3,7 @@ import socket
 import pytest
 from openpyxl import load_workbook
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog
+from PySide6.QtWidgets import QDialog, QMessageBox
 
 from console.ui.features.alerts.panel import AlertsPanel
 from console.ui.features.command.board import SummaryBoard
@@ -136,6 +136,8 @@ def test_an_evacuation_order_is_issued_and_its_lifting_must_be_acknowledged(open
     assert (selected.state.key, selected.values["responses"]) == ("evacuate", "1 of 1 answered")
     staff.press("Lift it…")
     staff.sign()
+    staff.press("Lift it", shown(QMessageBox))
+    staff.wait_until(lambda: staff.session.selection.state.key == "lifted")
     selected = staff.session.selection
     assert (selected.state.key, selected.values["responses"]) == ("lifted", "0 of 1 answered")
 
