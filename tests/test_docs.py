@@ -30,6 +30,19 @@ def test_every_link_leads_somewhere(path):
     assert [target for target in targets if not (path.parent / target).exists()] == []
 
 
+@pytest.mark.parametrize("path", PAGES, ids=lambda page: page.name)
+def test_every_module_that_is_named_exists(path):
+    named = re.findall(r"`(\w+/[\w/]+\.py)`", path.read_text(encoding="utf-8"))
+    roots = (ROOT, ROOT / "console")
+    assert [name for name in named if not any((root / name).exists() for root in roots)] == []
+
+
+def test_the_architecture_page_names_every_package():
+    folders = (ROOT / "console" / parent for parent in ("", "operations", "ui"))
+    packages = [path.parent.name for folder in folders for path in folder.glob("*/__init__.py")]
+    assert [name for name in packages if f"`{name}`" not in page("architecture.md")] == []
+
+
 def test_the_python_example_runs(tmp_path):
     (script := tmp_path / "example.py").write_text(
         example("python-api.md", "python"), encoding="utf-8"

@@ -32,14 +32,14 @@ _READERS: dict[str, Callable[[Element], Bulletin]] = {
 
 
 @dataclass(frozen=True)
-class Conversion:
+class ConvertedBulletins:
     """The bulletins read from one text, and the problems with the rest."""
 
     bulletins: tuple[Bulletin, ...] = ()
     problems: tuple[str, ...] = ()  # one for each bulletin, among others, that could not be read
 
 
-def convert(text: str) -> Conversion | None:
+def convert(text: str) -> ConvertedBulletins | None:
     """Convert a text of any known source, or return None if it is no bulletin.
 
     It raises if the text is a bulletin and nothing in it can be read.
@@ -59,11 +59,11 @@ def parse(text: str) -> Element:
     return safe_xml.parse(_DECLARATION.sub("", text.lstrip()).encode())
 
 
-def convert_element(root: Element) -> Conversion | None:
+def convert_element(root: Element) -> ConvertedBulletins | None:
     """Convert a message, an envelope or a unified document, or return None."""
     if tag(root) == document.ROOT:
         document.validate(root)
-        return Conversion(tuple(document.read(root)))
+        return ConvertedBulletins(tuple(document.read(root)))
     messages = messages_in(root)
     return _read_all(_read_message, messages) if messages else None
 
@@ -92,7 +92,7 @@ def _read_message(element: Element) -> Bulletin:
     return bulletin
 
 
-def _read_all(read: Callable[[_T], Bulletin], sources: Iterable[_T]) -> Conversion:
+def _read_all(read: Callable[[_T], Bulletin], sources: Iterable[_T]) -> ConvertedBulletins:
     bulletins, errors = [], {}
     for number, source in enumerate(sources, 1):
         try:
@@ -103,7 +103,7 @@ def _read_all(read: Callable[[_T], Bulletin], sources: Iterable[_T]) -> Conversi
         raise errors[1]
     problem = _("bulletin {number}: {cause}")
     problems = (problem.format(number=number, cause=error) for number, error in errors.items())
-    return Conversion(tuple(bulletins), tuple(problems))
+    return ConvertedBulletins(tuple(bulletins), tuple(problems))
 
 
 @functools.cache
@@ -112,7 +112,7 @@ def outside_converters() -> tuple[EntryPoint, ...]:
     return tuple(sorted(entry_points(group=ENTRY_POINTS), key=lambda point: point.name))
 
 
-def _from_outside(text: str) -> Conversion | None:
+def _from_outside(text: str) -> ConvertedBulletins | None:
     for converter in outside_converters():
         try:
             made = converter.load()(text)
@@ -124,7 +124,7 @@ def _from_outside(text: str) -> Conversion | None:
     return None
 
 
-def _read_converted(name: str, made: str | bytes, original: str) -> Conversion:
+def _read_converted(name: str, made: str | bytes, original: str) -> ConvertedBulletins:
     try:
         root = safe_xml.parse(made) if isinstance(made, bytes) else parse(made)
         document.validate(root)
@@ -134,4 +134,4 @@ def _read_converted(name: str, made: str | bytes, original: str) -> Conversion:
         raise BulletinError(message.format(name=name, cause=error)) from error
     # A list's text changes with every addition, and would make all of its bulletins new again.
     kept = original if len(bulletins) == 1 else ""
-    return Conversion(tuple(replace(bulletin, original=kept) for bulletin in bulletins))
+    return ConvertedBulletins(tuple(replace(bulletin, original=kept) for bulletin in bulletins))

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
 
-from console.bulletins.convert import Conversion
+from console.bulletins.convert import ConvertedBulletins
 from console.i18n import N_, _
 from console.importers import selection
 from console.importers.entries import entries
@@ -135,7 +135,9 @@ def _left_out_warnings(left_out: dict[str, FileError | None], rows: dict[str, in
 
 
 def _of_document(
-    catalogue: Catalogue, content: Conversion | Element | LargeMispFile, options: ImportOptions
+    catalogue: Catalogue,
+    content: ConvertedBulletins | Element | LargeMispFile,
+    options: ImportOptions,
 ) -> Interpretation:
     if isinstance(content, LargeMispFile):
         first = list(itertools.islice(content.entries(catalogue, options.progress), _SAMPLE))

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from console import safe_xml
-from console.bulletins.convert import Conversion, convert, parse
+from console.bulletins.convert import ConvertedBulletins, convert, parse
 from console.i18n import _
 from console.importers import limits
 from console.importers.formats import (
@@ -37,7 +37,7 @@ from console.importers.source import Source, wanted_parts
 from console.roster.frames import is_packed
 from console.safe_xml import Element
 
-Content = Source | Conversion | Element
+Content = Source | ConvertedBulletins | Element
 """Rows, bulletins, or the root of an XML document that holds neither."""
 Parts = abc.Mapping[str, Content | FileError]
 """By name a file's sheets, layers or members, or why one cannot be read."""

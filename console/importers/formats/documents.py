@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from console import safe_xml
-from console.bulletins.convert import Conversion, convert
+from console.bulletins.convert import ConvertedBulletins, convert
 from console.bulletins.report import to_feature
 from console.errors import HonbuError
 from console.have.reader import facilities_in, is_have
@@ -28,7 +28,7 @@ _LARGE_BYTES = 2**21
 _MISP_START = re.compile(rb"[^<]*(<[?!][^>]*>\s*)*<(\w+:)?(Transaction|FeatureCollection)\b")
 
 
-def bulletins_in(data: bytes) -> Conversion:
+def bulletins_in(data: bytes) -> ConvertedBulletins:
     """Convert data that must be a bulletin, or raise FileError."""
     if (conversion := convert(decode(data))) is None:
         raise FileError(_("it is none of JMA XML, CAP, L-Alert, USGS GeoJSON and our own document"))
@@ -84,9 +84,9 @@ def holds_reports(root: Element, catalogue: Catalogue) -> bool:
     return is_have(root) or bool(safe_xml.all_at(root, "Insert"))
 
 
-def read_document(content: Element | Conversion, catalogue: Catalogue) -> list[RowOutcome]:
+def read_document(content: Element | ConvertedBulletins, catalogue: Catalogue) -> list[RowOutcome]:
     """Return the entries of bulletins, an EDXL-HAVE message or MISP features."""
-    if isinstance(content, Conversion):
+    if isinstance(content, ConvertedBulletins):
         return list(bulletin_entries(content))
     root = content
     if is_have(root):
@@ -107,7 +107,7 @@ def read_document(content: Element | Conversion, catalogue: Catalogue) -> list[R
     return list(_misp_features(features, catalogue))
 
 
-def bulletin_entries(conversion: Conversion) -> Iterator[RowOutcome]:
+def bulletin_entries(conversion: ConvertedBulletins) -> Iterator[RowOutcome]:
     """Yield an entry for each bulletin, and for each part that was not converted."""
     for bulletin in conversion.bulletins:
         try:
