@@ -229,7 +229,8 @@ class ShortenedLabel(QLabel):
     """A plain-text label that ends in an ellipsis when it is too narrow, unless it wraps."""
 
     def __init__(self) -> None:
-        super().__init__(textFormat=Qt.TextFormat.PlainText, wordWrap=True, minimumWidth=40)
+        super().__init__(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
+        self.setMinimumWidth(40)
 
     def minimumSizeHint(self) -> QSize:
         return QSize(self.minimumWidth(), self.fontMetrics().height())

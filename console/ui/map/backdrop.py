@@ -78,8 +78,10 @@ def _draw_reports(painter: QPainter, scene: Scene, layers: Sequence[LayerShapes]
     """Draw the areas and lines of `layers`, which are ordered lowest first."""
     viewport, patches = scene.viewport, scene.patches
     if viewport.zoom > 8:  # the tints of the strongest shaking are alike; the colours are not
+        painter.setOpacity(2 * symbols.PATCH_OPACITY)
         for state, outlines in _by_severity([patch for patch in patches if not patch.approximate]):
             stroke(painter, viewport, outlines, pen(state.colour, 1))
+        painter.setOpacity(1)
     layers = [shapes for shapes in layers if shapes.linework]
     for shapes in layers:
         _draw_areas(painter, scene, shapes)

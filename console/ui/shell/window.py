@@ -130,8 +130,8 @@ class MainWindow(DockedWindow):
         """Carry on where staff were, after a change of language or colours."""
         self.session.at, self.session.hidden = old.session.at, old.session.hidden
         self.session.selected = old.session.selected
+        self.bottom.take_over_from(old.bottom)  # first, since a wide one changes the side's tab
         self.side.take_over_from(old.side)
-        self.bottom.take_over_from(old.bottom)
         for panel in self.findChildren(WorkingPanel):
             if previous := old.findChild(type(panel)):
                 panel.take_over_from(previous)
