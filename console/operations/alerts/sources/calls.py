@@ -8,7 +8,7 @@ from console import times
 from console.i18n import N_, _
 from console.layers.kinds import call, casualty
 from console.operations.alerts.alert import Alert, AlertContext, AlertType, Urgency
-from console.operations.calls.consequences import call_behind, district_of
+from console.operations.calls.consequences import call_behind
 
 RESCUE = AlertType("awaiting-rescue", N_("Call for rescue"), Urgency.NOW, can_be_signed=False)
 REPORTED = replace(RESCUE, can_be_signed=True)  # it has no call here to own, so staff sign for it
@@ -19,7 +19,9 @@ def alerts(context: AlertContext) -> Iterator[Alert]:
     picture = context.picture
     for subject in picture.subjects("call"):
         if subject.state is call.RESCUE:
-            place = district_of(subject.values, picture.moment.boundaries).name
+            # Its report has the district already; the gazetteer would slow the window's start.
+            report = picture.find(("casualty", f"{subject.id}-trapped"))
+            place = report.name if report else ""
             message = _message(
                 f"{place or _('Place unknown')} {subject.name}",
                 call.people_text(subject.values, "trapped"),
