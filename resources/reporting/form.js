@@ -8,12 +8,17 @@ let photosBeingRead = Promise.resolve();
 
 function show(id) {
   for (const screen of findAll("body > main, body > form, #picker")) screen.hidden = screen.id !== id;
+  if (id !== "picker") keep("openTopic", id);
+  if (id !== "home" && !history.state) history.pushState("inside", ""); // for the phone's own Back
 }
 
+const goBack = () => show(find("#picker").hidden ? "home" : writing.topic);
+const otherDrafts = () => ({ ...kept.drafts, [writing.topic]: null });
+
 function beginReport(topic) {
-  if (kept.draft?.topic === topic) return openForm(kept.draft);
+  if (kept.drafts[topic]) return openForm(kept.drafts[topic]);
   const { answers = {}, place = null } = kept.lastAbout[topic] ?? {};
-  openForm({ id: newId(), topic, answers: { ...kept.reporter, ...answers }, place, photos: [] });
+  openForm({ topic, answers: { ...kept.reporter, ...answers }, place, photos: [] });
 }
 
 function openForm(report) {
@@ -33,7 +38,7 @@ function noteChange() {
   const parsed = (text) => (["true", "false"].includes(text) ? text === "true" : Number(text));
   const given = [...new FormData(form)].filter(([, text]) => text.trim());
   writing.answers = Object.fromEntries(given.map(([name, text]) => [name, isParsed(name) ? parsed(text) : text]));
-  keep("draft", writing);
+  keep("drafts", { ...kept.drafts, [writing.topic]: writing });
   showWriting();
 }
 
@@ -100,16 +105,19 @@ async function finishReport(form) {
   noteChange();
   const { topic, answers, place } = writing, listed = find(".listed", form);
   if (!answers.name && !place) return say(find(".error", form), words.sayWhere);
-  const report = { drill: kept.setup.drill, writtenAt: Date.now(), ...writing, state: "waiting", cause: "" };
+  const report = { drill: kept.setup.drill, writtenAt: Date.now(), ...writing, id: newId(), state: "waiting", cause: "" };
+  const replaced = outbox.reports.find(({ id, state }) => id === writing.id && state === "refused");
   try {
     await changeReports((reports, values) => {
       reports.put(report);
-      values.delete("draft");
+      if (replaced) reports.delete(replaced.id);
+      values.put(otherDrafts(), "drafts");
     });
   } catch {
     return say(find(".error", form), words.cannotSave);
   }
-  writing = kept.draft = null;
+  kept.drafts = otherDrafts();
+  writing = null;
   keep("reporter", { reporter: answers.reporter, telephone: answers.telephone });
   if (listed) {
     keep("lastAbout", { ...kept.lastAbout, [topic]: { answers: { name: answers.name, [listed.name]: listed.value }, place } });
@@ -136,12 +144,17 @@ for (const form of Object.values(forms)) {
     const report = writing, files = [...chooser.files];
     photosBeingRead = photosBeingRead.then(() => addPhotos(report, files)).then(() => { chooser.value = ""; });
   };
-  find(".back", form).onclick = () => show("home");
+  find(".discard", form).onclick = () => {
+    if (kept.drafts[form.id] && !confirm(words.reallyDiscard)) return;
+    keep("drafts", otherDrafts());
+    show("home");
+  };
   find(".pick", form).onclick = () => openPicker(writing.place, (place) => {
     writing.place = place;
     noteChange();
     show(form.id);
   });
 }
-find("#picker .back").onclick = () => show(writing.topic);
+addEventListener("popstate", goBack);
+for (const button of findAll(".back")) button.onclick = goBack;
 for (const button of findAll("#topics button")) button.onclick = () => beginReport(button.dataset.topic);

@@ -70,12 +70,13 @@ async function sendWaiting() {
   try {
     await changeReports(); // another tab may have added or sent some
     await askForOutcomes();
+    if (outbox.contact !== "open") return;
     // The smallest go first, so that a photo that cannot get through holds up nothing else.
     const tried = new Set();
     const next = () => outbox.reports
       .filter((report) => report.state === "waiting" && !tried.has(report.id))
       .sort((a, b) => a.photos.length - b.photos.length)[0];
-    for (let report; outbox.contact === "open" && (report = next()); tried.add(report.id)) {
+    for (let report; (report = next()); tried.add(report.id)) {
       if (!(await post(report))) break;
     }
   } finally {

@@ -6,7 +6,7 @@ const { words, topics, kinds, mostPhotos, longestSide } = JSON.parse(find("#cons
 const language = document.documentElement.lang;
 
 // What outlasts the page, besides the reports. `setup` is the server's last description of itself.
-const kept = { token: "", setup: null, reporter: {}, lastAbout: {}, draft: null, view: null };
+const kept = { token: "", setup: null, reporter: {}, lastAbout: {}, drafts: {}, openTopic: "", view: null };
 
 function element(tag, properties = {}, ...children) {
   const made = Object.assign(document.createElement(tag), properties);

@@ -46,7 +46,7 @@ async function start() {
   await recall().catch(() => {});
   await takeScannedToken();
   showSetup();
-  if (kept.draft && kept.setup) openForm(kept.draft);
+  if (kept.drafts[kept.openTopic]) beginReport(kept.openTopic);
   navigator.storage?.persist?.();
   navigator.serviceWorker?.register("/report/worker.js", { scope: "/report" }).catch(() => {});
   addEventListener("hashchange", () => takeScannedToken().then(contactServer));

@@ -131,7 +131,7 @@ def test_reports_outlast_a_lost_server_a_restart_and_a_lost_acknowledgement(
             phone.type("name", "架空病院")
             phone.tap("[value=needs-support]")
             phone.tap("[name='hospital/noWater'][value=true]")
-            phone.script("return keep('draft', writing)")
+            phone.script("return keep('drafts', kept.drafts)")
 
     with phone_at(address, tmp_path) as phone:
         phone.reads("未送信 2 件")
@@ -141,6 +141,8 @@ def test_reports_outlast_a_lost_server_a_restart_and_a_lost_acknowledgement(
         phone.script(f"picker.map.setView([{SCHOOL.y}, {SCHOOL.x}], 16, {{animate: false}})")
         phone.reads("市立架空小学校")
         phone.tap("#use")
+        phone.tap(".pick")
+        phone.driver.back()
         phone.tap("[value=住家]")
         chooser = phone.driver.find_element("css selector", "#damage [type=file]")
         chooser.send_keys(str(tmp_path / "photo.jpg"))
@@ -174,7 +176,8 @@ def test_reports_outlast_a_lost_server_a_restart_and_a_lost_acknowledgement(
 def test_the_phone_keeps_what_is_refused_and_uses_what_a_secure_page_may(
     store, token, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr(routes, "BURST", 1)
+    waits = iter([0, 2])
+    monkeypatch.setattr(routes.RateLimit, "seconds_to_wait", lambda *_arguments: next(waits, 0))
     with contextlib.ExitStack() as running:
         origin = running.enter_context(serving(store)).origins[0]
         with phone_at(f"{origin}/report#token={token}", tmp_path) as phone:
@@ -182,8 +185,10 @@ def test_the_phone_keeps_what_is_refused_and_uses_what_a_secure_page_may(
                 small.setattr("console.server.http.MAX_POST_BYTES", 10)
                 phone.report_a_closure("架空街道")
                 phone.shows("refused")
-            phone.tap("article button")
+            phone.tap("article button:nth-of-type(2)")
+            phone.send()
             phone.shows("arrived")
+            assert [*waits] == []
 
             Tokens(store).revoke("field")
             here = {"latitude": 35.5, "longitude": 139.5, "accuracy": 5}
