@@ -55,7 +55,11 @@ def test_nothing_counts_or_leaves_until_it_is_accepted(noon):
 def test_the_reporter_is_in_nothing_that_leaves_even_if_they_sign_their_words(noon):
     put(noon, hospital("h"), shelter())
     signed = "至急 架空花子 ０９０（００００）１２３４"
-    own = {"closure": {"closure/cause": signed}, "shelter": {"shelter/needs": signed}}
+    own = {
+        "closure": {"closure/cause": signed, "name": "架空花子宅の前"},
+        "damage": {"name": "花子の家"},
+        "shelter": {"shelter/needs": signed},
+    }
     for topic in ANSWERS:
         accept(noon, received(noon, topic, {"note": signed} | own.get(topic, {})))
     outside = seen_outside(noon)

@@ -13,7 +13,7 @@ KIND = "field-report"
 TOPICS = built_in(KIND).find("topic").choices
 
 URGENT = State("urgent", N_("Unconfirmed, urgent"), RED, "triangle", "cellphone", 3)
-UNCONFIRMED = State("unconfirmed", N_("Unconfirmed"), AMBER, "diamond", "cellphone", 2)
+UNCONFIRMED = State("unconfirmed", N_("Not yet confirmed"), AMBER, "diamond", "cellphone", 2)
 ACCEPTED = State("accepted", N_("Accepted by the desk"), GREEN, "circle", "check-bold", 1)
 REJECTED = State("rejected", N_("Rejected by the desk"), GREY, "square", "close-thick")
 WAITING = (URGENT, UNCONFIRMED)

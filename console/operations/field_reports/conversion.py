@@ -22,6 +22,7 @@ from console.text import fold
 _OWN_KINDS = ("landslide", "river-damage", "road-damage")  # other damage is to a facility
 _IN_USE = ("開設中", "閉鎖予定")
 _SHORTEST_NUMBER = 6  # digits; fewer could as well be a quantity
+_SHORTEST_FULL_NAME = 4  # a family name alone is often a place's too
 
 
 def kind_made_by(values: Mapping[str, Any]) -> str:
@@ -85,7 +86,9 @@ class Conversion:
         self._values = report.values
         self._seen: datetime = report.values["seenAt"]
         self._note = self._unsigned("note") if with_note else None
-        self._name = self._unsigned("name", keep_name=True)  # people are named after places
+        self._name = self._unsigned("name", shortest_name=_SHORTEST_FULL_NAME)
+        if self._values.get("damage/sort") == "住家":  # a home is known by who lives there
+            self._name = None
 
     def features(self, listed: Subject | None) -> Iterator[Feature]:
         """Yield the main report, and then any request that goes with it."""
@@ -178,17 +181,19 @@ class Conversion:
         stamp = {made.subject.path: subject, made.observed.path: self._seen}
         return first_report(self._store, kind, stamp | dict(values), self._operator)
 
-    def _unsigned(self, path: str, *, keep_name: bool = False) -> str | None:
+    def _unsigned(self, path: str, *, shortest_name: int = 1) -> str | None:
         """Return a written answer without the reporter's own name and number."""
-        text = self._values.get(path)
         digits = re.sub(r"\D", "", _plain(self._values.get("telephone", "")))
-        secrets = [digits] * (len(digits) >= _SHORTEST_NUMBER)
-        secrets += [] if keep_name else [fold(self._values.get("reporter", ""))]
-        for secret in filter(None, secrets):
-            pattern = re.compile(r"[\s()\-‐−ー]*".join(map(re.escape, secret)), re.IGNORECASE)
-            if text and pattern.search(_plain(text)):
-                text = pattern.sub("…", _plain(text))
-        return text
+        name = "".join(_plain(self._values.get("reporter", "")).split())
+        secrets = [digits] * (len(digits) >= _SHORTEST_NUMBER) + [name] * (
+            len(name) >= shortest_name
+        )
+        pattern = "|".join(r"[\s()\-‐−ー]*".join(map(re.escape, secret)) for secret in secrets)
+        text: str | None = self._values.get(path)
+        if not (text and pattern):
+            return text
+        without, count = re.subn(pattern, "…", _plain(text), flags=re.IGNORECASE)
+        return without if count else text
 
 
 def _plain(text: str) -> str:

@@ -24,6 +24,7 @@ log = logging.getLogger(__name__)
 _JAPAN = (128.0, 30.0, 146.0, 45.6)
 _OUTLINE_STEPS = 1000  # across the frame; finer would only cost the phone time
 _MOST_FOUND = 8
+_FAR_DEGREES = 0.5  # namesakes beyond this come last
 
 
 def setup_of(layer_cache: PublicLayerCache) -> dict[str, Any]:
@@ -63,9 +64,11 @@ def places_named(text: str, near: tuple[float, float], boundaries: Boundaries) -
         x, y = mercator.project(np.array([near]))[0]
         exact, partial = Landmarks(streets, (x, y)).find(text, boundaries, _MOST_FOUND)
     towns = gazetteer.search(text, boundaries, _MOST_FOUND // 2) if text.strip() else []
+    found = [*exact, *towns, *partial]
+    found.sort(key=lambda place: place.geometry.distance(shapely.Point(near)) > _FAR_DEGREES)
     return [
         [place.listed if isinstance(place, Landmark) else place.name, *_lon_lat(place.geometry)]
-        for place in [*exact, *towns, *partial][:_MOST_FOUND]
+        for place in found[:_MOST_FOUND]
     ]
 
 

@@ -8,12 +8,14 @@ import pytest
 import requests
 from PIL import Image
 
+from console.atlas.build import build_atlas
 from console.operations.entry.attachments import attachments_of
 from console.server import Server
 from console.server.access import Grant, Tokens
 from console.server.reporting.rate_limit import RateLimit
 from console.server.reporting.routes import BURST, MAX_POST_BYTES
 from tests import reports as r
+from tests import street_maps
 from tests.phones import PLACE, photo, post
 
 
@@ -132,6 +134,22 @@ def test_only_a_token_that_may_report_can_and_never_by_a_cookie(phone, store):
     assert requests.get(f"{origin}/report/setup").status_code == 401
     Tokens(store).revoke("field")
     assert (phone.send(post()).status_code, store.size()) == (401, 0)
+
+
+def test_places_are_found_in_the_atlas_and_odd_addresses_are_no_error(phone, tmp_path):
+    assert phone.ask("/report/setup").json()["streets"] is None
+    build_atlas([street_maps.town_extract(tmp_path / "town.osm")])
+    name, *position = phone.ask("/report/places?q=架空小学校&near=139.3,35.5").json()[0]
+    assert "市立架空小学校" in name
+    assert position == pytest.approx(street_maps.lon_lat(1600, 2400), abs=1e-4)
+    statuses = {
+        "places?q=&near=1.0,1.0": 200,
+        "places?q=a&near=nan,nan": 404,
+        "tiles/99/9999999/0": 200,
+        "tiles/14/-1/0": 404,
+        "outcomes?ids=%00,'": 200,
+    }
+    assert {path: phone.ask(f"/report/{path}").status_code for path in statuses} == statuses
 
 
 def test_the_command_line_issues_a_token_that_can_be_granted_nothing_else(honbu):

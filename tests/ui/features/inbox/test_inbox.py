@@ -65,12 +65,12 @@ def test_the_urgent_comes_first_and_rejecting_goes_on_to_the_next(open_console, 
     arrive(store, "damage", {"damage/trapped": 1})
     staff = open_console(store)
     panel = inbox_in(staff)
-    assert states(panel) == ["Unconfirmed, urgent", "Unconfirmed"]
+    assert states(panel) == ["Unconfirmed, urgent", "Not yet confirmed"]
     staff.choose_row(panel.rows, 0)
     assert staff.session.overlays["field-report"].pins[0].text == "Unconfirmed, urgent"
     staff.click(panel.reject)
     staff.dialog.reason.setText("already known")
     staff.sign()
-    staff.wait_until(lambda: states(panel) == ["Unconfirmed", "Rejected by the desk"])
+    staff.wait_until(lambda: states(panel) == ["Not yet confirmed", "Rejected by the desk"])
     assert panel.chosen.id == closure
     assert staff.session.picture.subjects("facility-damage") == ()
