@@ -132,7 +132,11 @@ class Conversion:
         values |= {"observedAt": self._seen, "note": self._note}
         if listed is None:
             return self._first("shelter", values | self._at_a_place())
-        outdated = {"crowding": None, "sourceColumn": [], "message/organisation": None}
+        outdated: dict[str, Any] = {
+            "crowding": None,
+            "sourceColumn": [],
+            "message/organisation": None,
+        }
         return edited(follow_up(self._store, listed, {}, self._operator), outdated | values)
 
     def _request(self, needs: str, shelter: str) -> Feature:
