@@ -1,6 +1,7 @@
 """A city's first morning, in Japanese: from an empty store to the first Form 4 and the brief."""
 
 import io
+import re
 import zipfile
 
 from PySide6.QtWidgets import QDialog
@@ -87,7 +88,7 @@ def test_from_an_empty_store_to_form_4_and_the_brief(open_console, store, tmp_pa
     staff.click(staff.dialog.save)
     choose_file(tmp_path / "brief.pdf")
     brief = "".join(pdf_pages(tmp_path / "brief.pdf")[0].split())
-    assert [words for words in ("死者1人", "150人") if words not in brief] == []
+    assert re.search(r"死者\D*1人.*避難者数.*150人", brief)
 
     outputs = [tmp_path / f"out.{end}" for end in ("html", "xlsx", "kml", "geojson", "csv", "xml")]
     for path in outputs:
