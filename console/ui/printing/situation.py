@@ -45,7 +45,7 @@ def _annexes(paper: PdfDocument, handout: Handout) -> None:
     for caution in handout.cautions:
         colour = COLOURS.danger if caution in handout.failures else COLOURS.warning
         paper.text(Cell(caution, colour=colour), 10)
-    rows = [
+    rows: list[list[Cell | str]] = [
         [t.label, Cell(t.text, align=RIGHT, bold=True), Cell(t.change_text, align=RIGHT), t.caveat]
         for t in handout.figures
     ]
