@@ -187,7 +187,7 @@ def _damage_totals(handout: Handout) -> Sip4dTable:
     counted = [column for column in table.dataset.columns if column.type == "Integer"]
     reported = (s for kind in (*COUNTED_KINDS, "form4") for s in handout.picture.subjects(kind))
     codes = sorted({code_of(subject, moment)[:2] for subject in reported})
-    since = handout.totals.scope.since if handout.totals else None
+    since = handout.totals.scope.since if handout.totals and handout.totals.scope else None
     omitted = set[tuple[str, str]]()
     for prefecture in filter(None, map(moment.boundaries.by_code, codes)):
         figures = tally(moment, Scope(prefecture, since=since))

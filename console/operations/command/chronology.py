@@ -210,7 +210,7 @@ def _report(layer: Layer, report: Report, moment: LoadContext) -> tuple[str, Sta
     )
     details = [f"{_(f.label)}: {f.text(subject)}" for f in told if f.value(subject) is not None]
     note = report.values.get("note")  # it leads, since it often says what no field does
-    return subject.name, subject.state, [note] * bool(note) + details
+    return subject.name, subject.state, [note, *details] if note else details
 
 
 def _bulletin(_layer: Layer, report: Report, moment: LoadContext) -> tuple[str, State, list[str]]:

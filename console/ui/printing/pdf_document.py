@@ -179,7 +179,7 @@ def printed(
         Cell(_(DRILL_MARK) if is_drill else "", align=CENTRE, bold=True, colour=COLOURS.danger),
         Cell(note, align=RIGHT),
     ]
-    pages = [
+    pages: list[list[tuple[Draw, QRectF]]] = [
         [
             (
                 functools.partial(_draw_frame, paper, top, f"{number} / {len(paper.pages)}"),
