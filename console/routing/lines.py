@@ -128,10 +128,10 @@ class LineIndex:
         """Return few pairs of a point and a line, among which is each point's nearest line."""
         pairs = self._in_blocks(*self._tree.query_nearest(shapely.points(xy), all_matches=False))
         bound = self._upper_bounds(xy, *pairs)
-        near = np.flatnonzero(bound < _FAR)
-        asked, rows = self.around(xy[near], bound[near])
+        # Blocks overlap, so the nearest may hold only distant lines. Always look around.
+        asked, rows = self.around(xy, np.minimum(bound, _FAR))
         is_far = bound[pairs[0]] >= _FAR
-        asked, rows = np.r_[near[asked], pairs[0][is_far]], np.r_[rows, pairs[1][is_far]]
+        asked, rows = np.r_[asked, pairs[0][is_far]], np.r_[rows, pairs[1][is_far]]
         boxes, points = self._lines.boxes[rows], xy[asked]
         gaps = np.maximum(np.maximum(boxes[:, :2] - points, points - boxes[:, 2:]), 0)
         may_win = np.hypot(*gaps.T) <= self._upper_bounds(xy, asked, rows)[asked]
