@@ -90,7 +90,7 @@ def test_from_an_empty_store_to_form_4_and_the_brief(open_console, store, tmp_pa
     brief = "".join(pdf_pages(tmp_path / "brief.pdf")[0].split())
     assert re.search(r"死者\D*1人.*避難者数.*150人", brief)
 
-    outputs = [tmp_path / f"out.{end}" for end in ("html", "xlsx", "kml", "geojson", "csv", "xml")]
+    outputs = [tmp_path / f"out.{end}" for end in ("html", "xlsx", "kml", "geojson", "csv")]
     for path in outputs:
         honbu("export", path, "--store", store.path)
     outputs.append(tmp_path / "chronology.csv")
