@@ -8,6 +8,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from console.geo import mercator
+from console.geo.temporary_roads import is_temporary_road
 from console.ragged import Floats
 from console.routing.links import Trait
 from console.routing.network import RoadNetwork
@@ -34,9 +35,9 @@ def match_roads(network: RoadNetwork, obstruction: Obstruction) -> RoadMatch:
     if place is None:
         return RoadMatch()
     road = obstruction.road and mercator.projected(obstruction.road)
-    names, found = name_keys(obstruction.road_name), []
+    found = []
     for part in shapely.get_parts(shapely.get_parts(mercator.projected(place))):
-        site = _Site(network, part, road, names)
+        site = _Site(network, part, road, obstruction.road_name)
         if isinstance(part, shapely.Polygon):
             found.append(RoadMatch(tuple(site.inside(part))))
         elif part.length and (spans := site.alongside()):
@@ -69,9 +70,10 @@ class _Site:
         network: RoadNetwork,
         shape: BaseGeometry,
         road: BaseGeometry | None,
-        names: frozenset[str],
+        name: str,
     ) -> None:
-        self._network, self._shape, self._road, self._names = network, shape, road, names
+        self._network, self._shape, self._road = network, shape, road
+        self._names, self._means_temporary = name_keys(name), is_temporary_road(name)
         self._metre = 1 / mercator.metres_per_unit(shape.bounds[1])
 
     def at(self, point: shapely.Point) -> RoadMatch:
@@ -107,6 +109,7 @@ class _Site:
                 or abs(middle.direction @ _direction(self._shape, along)) > _PARALLEL
             ):
                 middles[_pulled_in(span)] = middle
+        middles = {span: spot for span, spot in middles.items() if not self._bypasses_line(spot)}
         # A report that says which road it means spares another that runs beside or above it.
         own = {span.edge for span, middle in middles.items() if self._is_own(middle)}
         names = self._names.union(*map(self._keys, own))
@@ -141,11 +144,29 @@ class _Site:
         return tuple(
             other.span
             for other in near
+            if not self._bypasses(other, spot)
             if other.edge == spot.edge
             or self._is_twin(spot, other)
             or self._is_touching(spot, other)
             or self._is_opposite_carriageway(spot, other)
         )
+
+    def _bypasses(self, other: _Spot, spot: _Spot) -> bool:
+        """Return whether a temporary road leads round a spot of a lasting one."""
+        is_apart = math.dist(other.xy, spot.xy) > _SAME_SPOT_METRES * self._metre
+        is_spared = self._is_temporary(other) and not self._means_temporary
+        return is_apart and is_spared and not self._is_temporary(spot)
+
+    def _bypasses_line(self, spot: _Spot) -> bool:
+        """Return whether a temporary road leads round the road that the report's line lies on."""
+        if not self._is_temporary(spot) or self._is_own(spot):
+            return False
+        abreast = self._shape.interpolate(self._shape.project(shapely.Point(spot.xy)))
+        nearest, *_others = self._spots_near(np.array(abreast.coords[0]), TOLERANCE_METRES)
+        return self._bypasses(spot, nearest)
+
+    def _is_temporary(self, spot: _Spot) -> bool:
+        return is_temporary_road(self._network.name_and_number(spot.edge)[0])
 
     def _stands_for(self, spot: _Spot, own: set[int]) -> bool:
         """Return whether a line is the named road's twin, or a part of it that lacks the name."""

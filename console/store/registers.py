@@ -5,6 +5,7 @@ A register lists what exists before a disaster and after it: places, vehicles an
 
 import functools
 
+from console.geo.temporary_roads import is_temporary_road
 from console.misp.feature import Values
 from console.misp.feature_type import FeatureType
 
@@ -37,4 +38,11 @@ def state_paths(feature_type: FeatureType) -> frozenset[str]:
 
 def is_register_entry(feature_type: FeatureType, values: Values) -> bool:
     """Return whether a report only lists something, and says nothing of its state."""
+    if is_temporary(feature_type, values):
+        return False
     return feature_type.kind in REGISTER_KINDS and state_paths(feature_type).isdisjoint(values)
+
+
+def is_temporary(feature_type: FeatureType, values: Values) -> bool:
+    """Return whether a report is of a road that was laid for one disaster, and goes with it."""
+    return feature_type.kind == "road" and is_temporary_road(values.get("roadName", ""))

@@ -308,3 +308,18 @@ def test_no_route_in_kumamoto_crosses_a_barrier(atlas, corpus):
         start, end = (shapely.Point(at_node[node]) for node in trip)
         if route := router.reach(start).travel(end).route():
             assert not barriers & set(route.geometry.coords[2:-2])
+
+
+@pytest.mark.parametrize("name", ["仮設道路", "国道8号 迂回路"])
+@pytest.mark.parametrize("is_line", [False, True])
+def test_a_temporary_road_stays_open_beside_a_closure_until_it_is_closed(roads, name, is_line):
+    def site(north):
+        return LineString([p(480, north), p(520, north)]) if is_line else p(500, north)
+
+    roads.load(square(name="国道8号"))
+    corners = (440, 0), (460, 8), (540, 8), (560, 0)
+    put(roads.store, road(name, *(p(*corner) for corner in corners)))
+    roads.close(site(0), roadName="国道8号")
+    assert roads.km() == 2.0
+    roads.close(site(8))
+    assert roads.km() == 6.0

@@ -152,6 +152,7 @@ def test_a_report_can_be_placed_by_a_landmark_but_not_by_part_of_its_name(tmp_pa
     assert bridge.geometry.coords[0] == pytest.approx(lon_lat(3100, 2000), abs=1e-5)
     assert (bridge.precision, len(candidates("架空小学校", japan(), None))) == ("exact", 1)
     assert candidates("架空一", japan(), None) == candidates("架空小", japan(), None) == []
+    assert candidates("空小学校", japan(), None) == []  # as 北小学校 is not 城北小学校
 
 
 def test_vector_tiles_become_the_street_map_with_their_credit(tmp_path):

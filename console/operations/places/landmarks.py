@@ -1,5 +1,6 @@
 """Finds the stations, schools, bridges and junctions that a caller names."""
 
+import re
 from dataclasses import dataclass
 
 from console.geo.boundaries import Boundaries
@@ -16,6 +17,8 @@ _TOO_VAGUE = (
     TileKind.SHOP,
     TileKind.BUILDING_NAME,
 )  # large, or one of a chain
+# What callers leave off the front of a name: whose it is.
+_OWNER = re.compile(r"(.*([都道府県市区町村国公私]立|[都府県市]|消防局|消防本部|警察署|大学)|jr)?")
 _MOST_WEIGHED = 200
 _SHORE_DEGREES = 0.01  # the bundled outlines leave some of the shore in the sea
 
@@ -52,17 +55,18 @@ class Landmarks:
         return exact, partial
 
     def meant_by(self, text: str, boundaries: Boundaries, limit: int) -> list[Landmark]:
-        """Return the places that a report could be put on: those whose names end with the text.
+        """Return the places that a report could be put on: those that the text names in full.
 
-        So 港小学校 is 市立港小学校. A junction is meant only if 交差点 is said, since many are named
-        after a town.
+        The owner may be left off, so 港小学校 is 市立港小学校, but never 西港小学校. A junction is meant
+        only if 交差点 is said, since many are named after a town.
         """
         wanted = fold(text)
 
         def is_meant(place: NamedPlace) -> bool:
             suffix = SUFFIXES.get(place.kind, "")
             spelt_out = fold(place.name.removesuffix(suffix) + suffix)
-            return spelt_out.endswith(wanted) or (place.is_exact and not suffix)
+            is_named = spelt_out.endswith(wanted) and _OWNER.fullmatch(spelt_out[: -len(wanted)])
+            return bool(is_named) or (place.is_exact and not suffix)
 
         found = self.streets.places(self.near).search(text, self.near, _MOST_WEIGHED)
         meant = [place for place in found if place.kind not in _TOO_VAGUE and is_meant(place)]

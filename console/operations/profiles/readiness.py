@@ -1,5 +1,7 @@
 """The checklist for getting a console ready: what it has, and what is still missing."""
 
+import functools
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -12,7 +14,9 @@ from console.atlas.ground.hazard_classes import MAPS
 from console.atlas.ground.hazards import hazard_maps
 from console.atlas.ground.residents import residents_of
 from console.atlas.library import current_atlas
+from console.geo import gazetteer
 from console.geo.boundaries import Region, japan
+from console.geo.distance import Bounds
 from console.geo.home_area import home_area, is_near, is_within
 from console.i18n import N_, _
 from console.layers.picture import Picture
@@ -40,7 +44,8 @@ _ADVICE = {
 }
 _OTHER_REGISTERS = ("aid-station", "heliport", "ambulance", "care-home")
 _MOST_NAMED = 2
-_ROAD_REACH_METRES = 20_000
+_TOWNS_TRIED = 100
+_LEAST_COVERED = 0.8  # some towns are islets or mountainsides
 
 
 @dataclass(frozen=True)
@@ -57,7 +62,7 @@ def essential_steps(picture: Picture) -> list[ReadinessStep]:
     home = home_area(picture.moment.boundaries)
     return [
         _step("area", home.label if home else ""),
-        _map_step(picture, home),
+        _map_step(home),
         _register_step(picture, "hospital", home),
         _register_step(picture, "shelter", home),
         _feeds_step(picture),
@@ -84,12 +89,12 @@ def _step(key: str, present: str) -> ReadinessStep:
     return ReadinessStep(key, bool(present), present or _(_ADVICE[key]))
 
 
-def _map_step(picture: Picture, home: Region | None) -> ReadinessStep:
+def _map_step(home: Region | None) -> ReadinessStep:
     try:
         atlas = current_atlas()
         if atlas is None or not (kilometres := atlas.about.counts.get("roads/kilometres")):
             return _step("map", "")
-        if home and not _reaches(atlas, picture, home):
+        if home and not _reaches(atlas, home.code, home.outline.bounds):
             message = _("The atlas does not cover {area}. Build it again.")
             return ReadinessStep("map", False, message.format(area=home.label))
     except AtlasError as error:
@@ -98,15 +103,22 @@ def _map_step(picture: Picture, home: Region | None) -> ReadinessStep:
     return _step("map", _("{km:,} km of roads, as of {date}").format(km=kilometres, date=date))
 
 
-def _reaches(atlas: Atlas, picture: Picture, home: Region) -> bool:
-    """Return whether an atlas was cut for all of an area, or if it was not cut, has roads in it."""
-    if atlas.about.bounds:
-        return bool(shapely.box(*atlas.about.bounds).contains(home.outline))
-    from console.operations.roads.routers import router_for  # slow to load
+@functools.lru_cache(maxsize=1)
+def _reaches(atlas: Atlas, code: str, bounds: Bounds) -> bool:
+    """Return whether an atlas was cut for all of an area, and has roads near most of its towns.
 
-    network = router_for(picture, 1).network
-    spot = network.nearest_road(home.centre) if network else None
-    return bool(spot and spot.metres_away < _ROAD_REACH_METRES)
+    The cut alone proves nothing, since the extract may hold only a corner of the area.
+    """
+    from console.atlas.roads import road_network  # slow to load
+    from console.routing.router import OFF_NETWORK_METRES
+
+    if atlas.about.bounds and not shapely.box(*atlas.about.bounds).covers(shapely.box(*bounds)):
+        return False
+    network, towns = road_network(atlas), gazetteer.towns()
+    own = towns.lon_lat[[is_within(town, code) for town in towns.codes]]
+    sample = map(shapely.Point, own[:: len(own) // _TOWNS_TRIED + 1])
+    gaps = [network.nearest_road(town).metres_away if network else math.inf for town in sample]
+    return sum(gap <= OFF_NETWORK_METRES for gap in gaps) >= _LEAST_COVERED * len(gaps)
 
 
 def _register_step(picture: Picture, kind: str, home: Region | None) -> ReadinessStep:

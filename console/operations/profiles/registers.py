@@ -15,7 +15,13 @@ from console.misp.feature import Feature, read_feature
 from console.misp.feature_type import FeatureType
 from console.progress import Progress, ignore_progress
 from console.store import Report, Store, import_records
-from console.store.registers import REGISTER_KINDS, STATELESS_KINDS, is_register_entry, state_paths
+from console.store.registers import (
+    REGISTER_KINDS,
+    STATELESS_KINDS,
+    is_register_entry,
+    is_temporary,
+    state_paths,
+)
 
 AUTHOR = "台帳 (register)"
 
@@ -50,7 +56,8 @@ def carry_registers(source: Store, target: Store, progress: Progress = ignore_pr
 def inherit_registers(past: Store, target: Store) -> None:
     """Add the register entries that only a past disaster's store has, such as a list imported then.
 
-    What was in no list, such as an aid station set up on the day, stays with that disaster.
+    What was in no list, such as an aid station set up on the day, stays with that disaster. So
+    does a temporary road.
     """
     for feature_type in _register_types(past):
         kind = feature_type.kind
@@ -60,6 +67,7 @@ def inherit_registers(past: Store, target: Store) -> None:
         carried = past.memos.get(_CARRIED, kind) or {}
         reports = _standing(past, kind)
         passing |= {report.subject for report in reports if report.id in carried}
+        passing |= {r.subject for r in reports if is_temporary(feature_type, r.values)}
         if kind not in _TRUE_WHENEVER_ENTERED:
             listed = {report.subject for report in reports if report.observed is None}
             passing |= {report.subject for report in reports} - listed

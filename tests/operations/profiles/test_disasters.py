@@ -21,7 +21,7 @@ from console.store.disaster import Disaster, current_disaster, leftover_test, pa
 from console.store.feeds import Feed
 from console.sync.once import sync_once
 from console.sync.syncer import Syncer, token_name
-from tests.reports import hospital, put
+from tests.reports import hospital, put, road
 from tests.sync.networks import PlainMisp, Wire
 
 
@@ -63,6 +63,15 @@ def test_a_new_disaster_has_the_registers_and_the_old_one_is_archived(new_locati
     assert (subjects(location), subjects(archive)) == ([], ["old"])
     assert subjects(location, "hospital") == ["listed"]
     assert subjects(location, "aid-station") == ["planned"]
+
+
+def test_a_temporary_road_is_neither_inherited_nor_poured_back(tmp_path):
+    ours, theirs, line = tmp_path / "ours.honbu", tmp_path / "theirs.honbu", [(137, 37), (137, 38)]
+    record(ours, road("国道249号", *line), road("国道249号 迂回路", *line))
+    sync(theirs, ours)
+    begin(ours)
+    sync(ours, theirs)
+    assert subjects(ours, "road") == ["国道249号"]
 
 
 def test_what_was_recorded_since_it_began_moves_to_the_new_disaster(tmp_path):

@@ -1,5 +1,7 @@
 from PySide6.QtWidgets import QDialog
 
+from console.atlas.build import build_atlas
+from console.geo import gazetteer
 from console.geo.home_area import find_area, frame_of, home_code, set_home_area
 from console.settings import Settings, profile_store
 from console.store import Store
@@ -7,13 +9,23 @@ from console.store.feeds import Feed
 from console.ui.features.atlas.dialog import AtlasDialog
 from console.ui.features.importing.file_panel import FilePanel
 from console.ui.features.readiness.download import DownloadDialog
-from tests.extract_server import extract_server
+from tests.extract_server import EXTRACT, extract_server
 from tests.reports import hospital, put
 
 
 def choose(box, text):
     box.setCurrentText(text)
     box.activated.emit(box.currentIndex())
+
+
+def extract_of(code):
+    """One road through every town of a municipality."""
+    towns = gazetteer.towns()
+    stops = dict(enumerate(towns.lon_lat[[town == code for town in towns.codes]], 1))
+    nodes = "".join(f'<node id="{n}" lon="{x}" lat="{y}"/>' for n, (x, y) in stops.items())
+    refs = "".join(f'<nd ref="{n}"/>' for n in stops)
+    way = f'<way id="1">{refs}<tag k="highway" v="primary"/></way>'
+    return f'<?xml version="1.0"?><osm version="0.6">{nodes}{way}</osm>'.encode()
 
 
 def test_the_first_run_leads_from_the_area_to_a_ready_console(open_console, store, tmp_path):
@@ -29,6 +41,7 @@ def test_the_first_run_leads_from_the_area_to_a_ready_console(open_console, stor
     staff.wait_until(lambda: checklist.verdict.text() == everything)
 
     with extract_server() as server:
+        server.content = extract_of("17202")
         staff.press("Download…", checklist)
         download = staff.window.findChild(DownloadDialog)
         assert download.address.text().endswith("/chubu-latest.osm.pbf")
@@ -70,6 +83,14 @@ def test_the_command_lists_what_is_missing(honbu):
     steps = honbu("ready").json
     assert [step["step"] for step in steps if step["done"]] == ["area"]
     assert sum(step["essential"] for step in steps) == 5
+
+
+def test_an_extract_of_one_corner_of_the_area_is_not_ready(honbu, tmp_path):
+    set_home_area(home := find_area("七尾市"))
+    (path := tmp_path / "corner.osm").write_bytes(EXTRACT)
+    build_atlas([path], area=home)
+    (step,) = [step for step in honbu("ready").json if step["step"] == "map"]
+    assert (step["done"], "does not cover Nanao" in step["detail"]) == (False, True)
 
 
 def test_the_import_offers_to_leave_out_what_is_far_from_home(open_console, noon, tmp_path):
