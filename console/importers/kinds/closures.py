@@ -4,6 +4,7 @@ import re
 from datetime import datetime
 
 from console import times
+from console.i18n import _
 from console.importers.mapping import cell_times
 from console.importers.source import SECTION, RowDraft
 from console.misp.feature import Values
@@ -38,6 +39,7 @@ def finish_regulation(draft: RowDraft) -> list[Values]:
     """
     values = draft.values
     _read_period(values)
+    _doubt_expiry(draft)
     values.setdefault(_CLASS, _class_of(draft) or _UNCLEAR)
     changed = cell_times.instant_or_none(values.pop("_changed", ""))
     text, status = values.get("_change"), values.get("_status", "")
@@ -61,6 +63,18 @@ def regulation_time(values: Values) -> datetime | None:
     """Return when a regulation was certainly true: at its last change, or else at its start."""
     when: datetime | None = values.get("_changed") or values.get("start", {}).get("determinate")
     return when if when and when <= times.now() else None
+
+
+def _doubt_expiry(draft: RowDraft) -> None:
+    """Warn of a regulation that only its plan ends, since a list with no time may still mean it."""
+    values, now = draft.values, times.to_iso(times.now())
+    plan = values.get("plannedEnd", {})
+    end = times.to_iso(plan["determinate"]) if "determinate" in plan else plan.get("partial")
+    if end and end < now[: len(end)] and not draft.is_dated and "end" not in values:
+        draft.doubt = _(
+            "Its planned end has passed, so it is shown as expired. "
+            "If it still holds, give the time of the file"
+        )
 
 
 def _class_of(draft: RowDraft) -> str | None:

@@ -10,9 +10,11 @@ from console.importers.outcome import RowError, RowOutcome
 from console.importers.source import SECTION, RowDraft
 from console.misp import unclear
 from console.misp.feature import Values
+from console.text import fold
 
 _UTILITIES = ("power", "water", "gas")
 _COUNTS = {f"_{utility}{end}" for utility in _UTILITIES for end in ("", "Peak")}
+_OVER = re.compile("(全戸)?(復旧|解消)(済み?|完了|しました)")
 _SIGNS = {"utility", "peakHouseholds", "durationHours", "began", "restored", "restorationOutlook"}
 
 
@@ -34,6 +36,8 @@ def without_prefecture_totals(
 def finish_outage(draft: RowDraft) -> list[Values]:
     """Return a row's reports: one for each utility and each time."""
     _place(draft.values)
+    if _OVER.fullmatch(fold(draft.values.get("restorationOutlook", ""))):
+        _mark_restored(draft.values)
     is_unsaid = not (draft.columns | draft.timed) & {*_COUNTS, "utility"}
     if is_unsaid and (told := draft.told("utility", draft.others.get(SECTION, ""), titles=True)):
         draft.values["utility"] = told
@@ -52,6 +56,15 @@ def finish_outage(draft: RowDraft) -> list[Values]:
     return past + [
         report for report in reports if "observedAt" in report or _stands_alone(report, past)
     ]
+
+
+def _mark_restored(values: Values) -> None:
+    """Make a row's count its peak: power companies keep it in a row that is restored."""
+    peaks = {"households": "peakHouseholds"} | {f"_{name}": f"_{name}Peak" for name in _UTILITIES}
+    counted = [path for path in peaks if path in values]
+    for path in counted if len(counted) == 1 else ():
+        values.setdefault(peaks[path], values[path])
+        values[path] = 0 if path == "households" else "0"
 
 
 def _says_nothing(draft: RowDraft) -> bool:

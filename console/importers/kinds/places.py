@@ -1,4 +1,4 @@
-"""What a row says about a shelter, another place, or a whole municipality."""
+"""What a row says about a shelter, a gauge, another place, or a whole municipality."""
 
 import re
 from datetime import datetime, timedelta
@@ -8,12 +8,14 @@ from console.geo.boundaries import japan
 from console.i18n import _
 from console.importers.mapping import cell_times
 from console.importers.source import SECTION, RowDraft
+from console.importers.worded_ids import id_from
 from console.misp import unclear
 from console.misp.feature import Values
 from console.text import fold
 
 _FOUNDED_BEFORE = timedelta(days=365)  # a bare 開設日 as old as this is the building's own
 _ENDED = re.compile(r"(^|[(【|])(終了|閉鎖|休止|中止)(済み?|中|しました|した.*)?($|[)】|])", re.M)
+_NO_LEVEL = -99  # metres
 _HEAD_COUNTS = ("evacuees", "households", "needingCare", "crowding")
 
 
@@ -90,6 +92,37 @@ def finish_affected_area(draft: RowDraft) -> list[Values]:
     if hazard := draft.told("hazard", *texts, titles=True):
         draft.values.setdefault("hazard", hazard)
     return [draft.values]
+
+
+def finish_gauge(draft: RowDraft) -> list[Values]:
+    """Drop warning levels of 0 or -99.9, which lists write for those that are not set.
+
+    A gauge that measures down from the top of its bank has levels below 0, and keeps its 0.
+    """
+    levels = {path: value for path, value in draft.values.items() if path.endswith("Level")}
+    is_from_the_top = any(_NO_LEVEL < level < 0 for level in levels.values())
+    for path, level in levels.items():
+        if level <= _NO_LEVEL or not (level or is_from_the_top):
+            del draft.values[path]
+    return [draft.values]
+
+
+def finish_evacuation_order(draft: RowDraft) -> list[Values]:
+    """Return an order, and its lifting if the row has one."""
+    values = draft.values
+    if "_lifted" not in draft.columns:
+        return [values]
+    # The lifting changes the level and the time, so it needs an id to find its order by.
+    said = ("municipality", "areaName", "cause", "orderType", "issuedAt")
+    values.setdefault("orderId", f"order-{id_from([str(values.get(path)) for path in said])}")
+    lifted = cell_times.instant_or_none(text := values.get("_lifted", ""))
+    if lifted and values.get("issuedAt", lifted) <= lifted <= times.now():
+        return [values, values | {"orderType": "解除", "issuedAt": lifted}]
+    if any(map(str.isdigit, text)):
+        draft.doubt = _("It is shown as in force, though its lifting says “{text}”").format(
+            text=text
+        )
+    return [values]
 
 
 def finish_totals(draft: RowDraft) -> list[Values]:

@@ -1,7 +1,7 @@
 """What each kind's rows mean, beyond what a column mapping can say."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
@@ -16,6 +16,8 @@ from console.importers.kinds.outages import finish_outage, without_prefecture_to
 from console.importers.kinds.places import (
     finish_affected_area,
     finish_aid_station,
+    finish_evacuation_order,
+    finish_gauge,
     finish_shelter,
     finish_support_point,
     finish_totals,
@@ -123,14 +125,19 @@ _RULES = {
 }
 
 
+# Kinds that are identified by the general rules.
+_FINISHES = {"river-level": finish_gauge, "evacuation-order": finish_evacuation_order}
+
+
 def rules_for(feature_type: FeatureType) -> KindRules:
     """Return a type's own rules, or the general ones."""
     if rules := _RULES.get(feature_type.kind):
         return rules
     named = feature_type.with_role("name")
     names = (named.path,) if named else ()
-    return KindRules(
+    general = KindRules(
         identity=names,
         naming=(*names, "place/address", "place/municipality"),
         counts_alike_rows=True,
     )
+    return replace(general, finish=_FINISHES.get(feature_type.kind, general.finish))

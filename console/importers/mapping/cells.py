@@ -101,15 +101,16 @@ def whole_number(text: str) -> int:
     return int(value)
 
 
-def multiplied(text: str, factor: int) -> str:
+def multiplied(text: str, factor: float) -> str:
     """Return the figure times `factor`, as text.
 
     A figure that has a unit of its own stays as it is.
     """
     try:
-        return str(round(number(fold(text).removeprefix("約")) * factor))
+        figure = number(fold(text).removeprefix("約").removesuffix("cm")) * factor
     except RowError:
         return text
+    return str(round(figure) if factor > 1 else round(figure, 4))
 
 
 def coordinate(text: str, *, is_degrees: bool = True) -> float:

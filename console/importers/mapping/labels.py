@@ -22,6 +22,7 @@ _SPECIAL = {
     "_oneway": N_("One way"),
     "_opened": N_("Opened at"),
     "_closed": N_("Closed at"),
+    "_lifted": N_("Time of lifting"),
     "_change": N_("Regulation after a change"),
     "_changed": N_("Changed at"),
     "_status": N_("In force or lifted"),

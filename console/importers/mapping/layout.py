@@ -28,7 +28,7 @@ class Layout:
     unread: list[str] = field(default_factory=list)  # headings with values that nothing reads
     clues: dict[str, str] = field(default_factory=dict)  # headings that help to place or date a row
     fractions: dict[str, tuple[str, int]] = field(default_factory=dict)  # minutes and seconds
-    factors: dict[str, int] = field(default_factory=dict)  # headings of thousands and the like
+    factors: dict[str, float] = field(default_factory=dict)  # headings of thousands, cm and so on
     inferred: set[str] = field(default_factory=set)  # headings that no mapping lists
     guessed: list[Match] = field(default_factory=list)  # read on weak evidence
     rivals: list[Match] = field(default_factory=list)  # unread, though they suit a property

@@ -119,6 +119,9 @@ def _suggested(mapping: Mapping, column: ColumnSample) -> Iterator[tuple[str, fl
     essence = wording.essence(mapping.topics)
     if column.heading.isascii() and wording.concepts in ({"people"}, {"household"}):
         return  # a bare SETAI often comes from a census that the list was joined to
+    if essence and column.holds_times:  # 規制開始 over times is 規制開始日時, not 規制開始地点
+        dated = mapping.worded_as(essence | wording.unknown | {"time"})
+        yield from ((path, REWORDED + 0.02) for path in dated)
     for path in mapping.worded_as(essence | wording.unknown):
         yield path, REWORDED
     stem = heading_key(truncated_stem(column.heading))
@@ -149,7 +152,7 @@ def _may_be_inferred(mapping: Mapping, path: str, column: ColumnSample) -> bool:
 def _contradicts(mapping: Mapping, path: str, column: ColumnSample) -> bool:
     look = mapping.look_of(path)
     if look == "words" and path not in mapping.wording:
-        return False  # staff are asked what the words mean
+        return column.holds_times  # otherwise staff are asked what the words mean
     return look in _TYPED and fit(mapping, path, column) < MOST
 
 

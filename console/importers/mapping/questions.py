@@ -50,6 +50,9 @@ def questions_about(
 
 def _missing_columns(mapping: Mapping, layout: Layout) -> abc.Iterator[Question]:
     read = {*layout.filled(), *mapping.constants}
+    # A column such as 規制状況 may hold the whole wording, and not only whether that still applies.
+    worded = [layout.samples[h] for path, h in layout.columns.items() if path in mapping.wording]
+    read |= {p for p in mapping.wording for c in worded if matching.fit(mapping, p, c) == 1}
     for group in mapping.expects:
         if not read & {*group} and not mapping.told_by_titles(group[0], layout.titles):
             message = _("No column was read as “{field}”. Which one holds it?")

@@ -197,7 +197,7 @@ def _evidence(
     is_labelled = mapping.name == mapping.kind and own >= 2 and coverage >= MOST
     headed = _SIGNED if is_labelled else _by_headings(mapping, read, columns)
     typical = _typical_column(mapping, columns)
-    if not (headed or title_words or typical) or not set(mapping.needs) <= read.best.keys():
+    if not (title_words or ((headed or typical) and set(mapping.needs) <= read.best.keys())):
         return None
     points = headed + _TITLED * bool(title_words) + _VALUES * bool(typical)
     if headed:  # a name and a position suit every kind, so they decide nothing by themselves

@@ -49,6 +49,11 @@ class ColumnSample:
         """Whether it only says how a web map draws the row."""
         return bool(_STYLING.match(self.heading))
 
+    @property
+    def holds_times(self) -> bool:
+        """Whether its values are dates or times, and no mere numbers."""
+        return self.share("number") < MOST <= self.share("time")
+
     def share_where(self, test: Callable[[str], object]) -> float:
         """Return the share of its values that pass a test."""
         passed = sum(count for text, count in self.values.items() if test(text))

@@ -1,4 +1,4 @@
-"""Counts that a heading or a title says are in hundreds, thousands or myriads."""
+"""Figures that a heading or a title says are in thousands, centimetres or the like."""
 
 import re
 import unicodedata
@@ -9,6 +9,7 @@ from console.importers.mapping.mappings import Mapping
 _FACTORS = {"百": 100, "千": 1000, "万": 10_000}
 _IN_HEADING = re.compile(r"\((?:単位:?)?([百千万])[戸軒人名床]\)")
 _IN_TITLE = re.compile(r"(?:単位:?|\((?=.(?:[戸軒人名]|世帯)\)))([百千万])(世帯|\w?)")
+_IN_CENTIMETRES = re.compile(r"(?<![a-z])cm(?![a-z])|センチ", re.I)
 # By unit, how the headings of such counts end.
 _COUNTED = dict.fromkeys(("戸", "軒", "世帯"), ("戸数", "軒数", "世帯数")) | dict.fromkeys(
     ("人", "名"), ("者数", "人数")
@@ -17,9 +18,10 @@ _COUNTED = dict.fromkeys(("戸", "軒", "世帯"), ("戸数", "軒数", "世帯�
 
 def factors(
     mapping: Mapping, paths: dict[str, str], title: str
-) -> tuple[dict[str, int], list[str]]:
+) -> tuple[dict[str, float], list[str]]:
     """Return by heading what its figures are multiplied by, and warnings about that."""
-    found, warnings = {}, []
+    found: dict[str, float] = {}
+    warnings = []
     if unit := _IN_TITLE.search(_plain(title)):
         endings = _COUNTED.get(unit[2], ())
         found = {
@@ -34,10 +36,17 @@ def factors(
             else _("The title says “{unit}”, but the figures were taken as they stand.")
         )
         warnings.append(message.format(unit=unit[1] + unit[2], factor=_FACTORS[unit[1]]))
-    for heading in paths:
+    for heading, path in paths.items():
+        if _is_in_metres(mapping, path):
+            unit_said = heading if re.search(r"[(\[]c?m", _plain(heading)) else heading + title
+            found |= {heading: 0.01} if _IN_CENTIMETRES.search(_plain(unit_said)) else {}
         if own := _IN_HEADING.search(_plain(heading)):
             found[heading] = _FACTORS[own[1]]
     return found, warnings
+
+
+def _is_in_metres(mapping: Mapping, path: str) -> bool:
+    return any(_plain(name).endswith("(m)") for name in mapping.columns.get(path, ()))
 
 
 def _plain(text: str) -> str:

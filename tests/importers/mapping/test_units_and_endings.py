@@ -1,0 +1,100 @@
+"""Units, placeholders and endings in a table, which decide the state of a row."""
+
+import pytest
+from shapely import Point
+
+from console.layers.picture import load_subjects
+
+HERE = "35.33,139.33"
+
+
+def states(store, kind):
+    return sorted(subject.state.key for subject in load_subjects(store, kind))
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells", "level", "state"),
+    [
+        ("現在水位(cm),氾濫注意水位(cm),氾濫危険水位(m)", "185,200,3.10", 1.85, "low"),
+        ("水位[㎝],氾濫注意水位,氾濫危険水位", "320,2,3.10", 3.2, "danger"),
+        ("水位,氾濫注意水位,氾濫危険水位", "1.2,0,0", 1.2, "unrated"),
+        ("水位,氾濫注意水位,氾濫危険水位", "0.1,-0.5,0", 0.1, "danger"),
+        ("水位,氾濫注意水位,氾濫危険水位", "9999,2,3", None, "no-reading"),
+        ("水位,氾濫注意水位,氾濫危険水位", "-99.99,2,3", None, "no-reading"),
+        ("水位,氾濫注意水位,氾濫危険水位", "99.9,99,101", 99.9, "caution"),
+    ],
+)
+def test_a_gauge_is_judged_in_metres_by_levels_that_are_set(
+    load, store, headings, cells, level, state
+):
+    load(f"観測所名,{headings},緯度,経度\n架空橋,{cells},{HERE}\n")
+    (gauge,) = load_subjects(store, "river-level")
+    assert (gauge.values.get("level"), gauge.state.key) == (level, state)
+
+
+def test_the_next_edition_lifts_one_of_an_areas_orders(load, store):
+    table = (
+        "市町村,対象地区,発令区分,発令日時,解除日時\n"
+        "平塚市,河内,高齢者等避難,2024/8/30 5:00,{}\n平塚市,河内,避難指示,2024/8/30 6:00,\n"
+    )
+    load(table.format(""))
+    load(table.format("2024/8/30 18:00"))
+    assert states(store, "evacuation-order") == ["evacuate", "lifted"]
+
+
+@pytest.mark.parametrize("heading", ["規制開始", "開始"])
+def test_a_start_that_holds_times_is_no_place(load, store, heading):
+    load(f"路線名,規制内容,{heading},緯度,経度\n架空線,全面通行止,2099/1/1 9:00,{HERE}\n")
+    assert states(store, "road-regulation") == ["planned"]
+
+
+def test_columns_of_times_open_and_close_shelters(load, store):
+    result = load(
+        "避難所名,開設,閉鎖,緯度,経度\n"
+        f"甲,2024/8/30 6:00,2024/8/30 18:00,{HERE}\n乙,2024/8/30 6:00,,{HERE}\n"
+    )
+    assert (states(store, "shelter"), result.warnings) == (["not-open", "open"], [])
+
+
+def test_a_listed_closure_does_not_expire_in_silence(load):
+    table = f"路線名,規制内容,解除予定,緯度,経度\n架空線,全面通行止,2024/1/20 17:00,{HERE}\n"
+    for _edition in range(2):
+        assert "planned end has passed" in " ".join(load(table).warnings)
+
+
+def test_a_title_tells_road_damage_that_names_no_road(load, store):
+    rows = [
+        ({"区間名称": name, "被害・障害種別": "崩落", "道路状況": state}, Point(lon, 35.4))
+        for name, state, lon in (("甲", "通行不能", 139.3), ("乙", "復旧済み", 139.4))
+    ]
+    result = load(rows, name="道路被害.geojson")
+    assert states(store, "road-damage") == ["damaged", "repaired"]
+    assert "復旧済み" not in " ".join(result.warnings)
+
+
+def test_an_outlook_may_say_that_power_is_back(load, store):
+    load("市町村,停電軒数,復旧見込み\n平塚市,約300軒,復旧済み\n大磯町,20,調査中\n")
+    assert states(store, "outage") == ["power-out", "restored"]
+
+
+def test_a_water_point_ends_on_its_last_day(load, store):
+    load(f"給水場所,終了日,緯度,経度\n甲,2024/1/10,{HERE}\n乙,,{HERE}\n")
+    assert states(store, "support-point") == ["closed", "not-reported"]
+
+
+def test_totals_are_cumulative_and_buildings_are_no_money(load, store):
+    load(
+        "市町名,死者（今回）,死者（累計）,非住家被害（棟）,\n,,,公共建物,その他\n七尾市,2,12,2,30\n"
+    )
+    (totals,) = store.latest("form4")
+    assert (totals.values["human/dead"], totals.values["nonDwellings/other"]) == (12, 30)
+
+
+def test_the_room_that_is_left_is_no_capacity(load, store):
+    load(f"避難所名,避難者数,残り収容可能人数,緯度,経度\n甲,250,50,{HERE}\n")
+    assert states(store, "shelter") == ["open"]
+
+
+def test_a_state_column_that_holds_the_wording_raises_no_question(load):
+    result = load(f"路線名,規制状況,緯度,経度\n架空線,全面通行止,{HERE}\n")
+    assert (result.states, result.warnings) == ({"closed": 1}, [])
