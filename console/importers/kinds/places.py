@@ -8,7 +8,6 @@ from console.geo.boundaries import japan
 from console.i18n import _
 from console.importers.mapping import cell_times
 from console.importers.source import SECTION, RowDraft
-from console.importers.worded_ids import id_from
 from console.misp import unclear
 from console.misp.feature import Values
 from console.text import fold
@@ -114,7 +113,7 @@ def finish_evacuation_order(draft: RowDraft) -> list[Values]:
         return [values]
     # The lifting changes the level and the time, so it needs an id to find its order by.
     said = ("municipality", "areaName", "cause", "orderType", "issuedAt")
-    values.setdefault("orderId", f"order-{id_from([str(values.get(path)) for path in said])}")
+    values.setdefault("orderId", "/".join(str(values.get(path, "")) for path in said))
     lifted = cell_times.instant_or_none(text := values.get("_lifted", ""))
     if lifted and values.get("issuedAt", lifted) <= lifted <= times.now():
         return [values, values | {"orderType": "解除", "issuedAt": lifted}]
