@@ -159,6 +159,18 @@ class Mapping:
             return _flag_or_none(text)
         return None
 
+    def told_elsewhere(self, text: str, filled: abc.Container[str]) -> dict[str, Any]:
+        """Return what a word says of deciding properties that have no column of their own.
+
+        One column of states may hold both 通行止め and 復旧済.
+        """
+        return {
+            path: meaning
+            for path in self.deciding
+            if path not in filled and path not in self.wording and self.asks_about_words(path)
+            if (meaning := self._spellings[path].get(fold(text)))
+        }
+
     def can_rewrite(self, path: str, text: str) -> bool:
         """Return whether the mapping has a meaning for a cell, or finds a value in it."""
         is_found = path in self.extract and re.search(self.extract[path], text)

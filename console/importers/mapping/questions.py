@@ -68,7 +68,8 @@ def _unknown_words(mapping: Mapping, layout: Layout, source: Source) -> abc.Iter
                 cells.text_of(r.cells.get(heading)) for r in source.rows if not r.problem
             )
             for text, count in texts.items():
-                if not cells.is_unknown(text) and mapping.meaning(path, text) is None:
+                is_told = cells.is_unknown(text) or mapping.told_elsewhere(text, layout.columns)
+                if not is_told and mapping.meaning(path, text) is None:
                     found.setdefault(path, Counter())[text] += count
                     first.setdefault(path, heading)
     for path, counts in found.items():

@@ -134,7 +134,10 @@ class RowReader:
             cell = self._parse(path, heading, text, day)
             if cell.is_excerpt:
                 draft.others[heading] = text
-            if cell.problem:
+            is_odd_word = cell.problem and self.mapping.asks_about_words(path)
+            if is_odd_word and (told := self.mapping.told_elsewhere(text, columns)):
+                values |= told
+            elif cell.problem:
                 self._set_aside(draft, path, heading, text, cell.problem)
             elif TICKS not in path and cell.value is not None:
                 values[path] = cell.value
