@@ -34,6 +34,7 @@ class MapCanvas(QWidget):
         self.cursor_text = ""
         self.has_crosshair = False
         self.caption: Callable[[], list[legend.LegendEntry]] = list  # more lines for the key
+        self.key_top = 8  # lower where something floats over that corner
         self.failure = ""
         self._fitted: Bounds | None = JAPAN  # kept in view through resizes, until the user moves
         self._has_found_events = False
@@ -152,7 +153,7 @@ class MapCanvas(QWidget):
         if self.has_crosshair:
             decorations.draw_crosshair(painter, viewport)
         strokes = [legend.of_state(stroke.state) for stroke in frame.scene.strokes]
-        decorations.draw_key(painter, self.caption() + strokes, viewport.height - 50)
+        decorations.draw_key(painter, self.caption() + strokes, self.key_top, viewport.height - 50)
         if not self.session.is_live:
             painter.setBrush(Qt.BrushStyle.NoBrush)
             painter.setPen(pen("#ffc53d", 8))

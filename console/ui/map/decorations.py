@@ -85,9 +85,9 @@ def draw_crosshair(painter: QPainter, viewport: Viewport) -> None:
             painter.drawLine(x + 13 * right, y + 13 * down, x + 24 * right, y + 24 * down)
 
 
-def draw_key(painter: QPainter, entries: Sequence[LegendEntry], most_height: int) -> None:
+def draw_key(painter: QPainter, entries: Sequence[LegendEntry], top: int, bottom: int) -> None:
     """Draw the key in the top left corner, in as many columns as it needs."""
-    per_column, left = max((most_height - 16) // _LINE, 1), 8
+    per_column, left = max((bottom - top - 8) // _LINE, 1), 8
     for start in range(0, len(entries), per_column):
         shown = entries[start : start + per_column]
         painter.setFont(theme.font(12, bold=True))
@@ -98,9 +98,9 @@ def draw_key(painter: QPainter, entries: Sequence[LegendEntry], most_height: int
             )
             + 44
         )
-        _plate(painter, QRectF(left, 8, width, len(shown) * _LINE + 8), theme.current())
+        _plate(painter, QRectF(left, top, width, len(shown) * _LINE + 8), theme.current())
         for index, entry in enumerate(shown):
-            line = QRect(left + 8, 12 + index * _LINE, width - 16, _LINE)
+            line = QRect(left + 8, top + 4 + index * _LINE, width - 16, _LINE)
             if entry.icon:
                 entry.icon.paint(painter, QRect(line.x(), line.y(), _LINE, _LINE))
             painter.setFont(theme.font(12, bold=entry.icon is None))

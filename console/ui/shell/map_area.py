@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
 from console.ui.kit.session import Session
 from console.ui.kit.widgets import column
+from console.ui.map.canvas import MapCanvas
 
 _ALIGN = Qt.AlignmentFlag
 _LOWEST_WITH_A_TIMELINE = 260
@@ -20,7 +21,7 @@ class MapArea(QWidget):
     def __init__(
         self,
         session: Session,
-        map_view: QWidget,
+        map_view: MapCanvas,
         search: QWidget,
         prompt: QWidget,
         welcome: QWidget,
@@ -32,6 +33,7 @@ class MapArea(QWidget):
         stack.addWidget(map_view, 0, 0, 1, 3)
         stack.addWidget(welcome, 0, 0, 1, 3, _ALIGN.AlignCenter)
         stack.addWidget(search, 0, 0, _ALIGN.AlignTop)
+        map_view.key_top = search.sizeHint().height()
         stack.addWidget(prompt, 0, 1, _ALIGN.AlignTop)
         stack.setColumnStretch(1, 1)
         stack.setColumnMinimumWidth(2, 50)  # clear of the zoom buttons

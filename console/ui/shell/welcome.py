@@ -53,6 +53,7 @@ class Welcome(QFrame):
         self.hide()
         session.picture_changed.connect(self._update)
         session.pick_changed.connect(self._update)
+        session.look_requested.connect(self._dismiss)  # it would cover the place
 
     def enter(self, workspace: Workspace) -> None:
         """Stand only in the overview, since staff in another workspace have begun."""

@@ -35,6 +35,7 @@ def test_a_dropped_extract_becomes_roads_that_can_be_closed(staff, extract):
     staff.wait_until(lambda: "2.0 km" in panel.answer.text() and not panel.note.text())
     staff.click(panel.bands)
     assert sum(len(stroke.lines) for stroke in staff.session.overlays["roads"].strokes) == 2
+    assert staff.window.search.height() <= staff.window.map.key_top < 100
     staff.press("Close a road")
     staff.click_map(*p(1000, 10).coords[0])
     staff.sign()
@@ -92,3 +93,10 @@ def test_a_damaged_atlas_is_announced_and_routes_fail_openly(open_console, noon,
     assert "damaged or cut short" in staff.window.findChild(RoadsPanel).failure.text()
     staff.press("Atlas…")
     assert "cannot be used" in staff.dialog.headline.text()
+
+
+def test_the_welcome_card_gives_way_to_a_place_that_is_looked_up(open_console, store):
+    staff = open_console(store)
+    staff.wait_until(staff.window.welcome.isVisible)
+    staff.session.look_requested.emit(p(0, 0), True)
+    assert not staff.window.welcome.isVisible()
