@@ -118,7 +118,8 @@ class StreetTile:
     def middles(self, indexes: Integers) -> NDArray[np.float64]:
         """Return the position halfway through each of these parts' positions."""
         first, size = self.starts[indexes], self.parts["size"][indexes]
-        return np.asarray(self.xy[first + size // 2] + self.xy[first + (size - 1) // 2], float) / 2
+        ends = self.xy[first + size // 2] + self.xy[first + (size - 1) // 2]
+        return np.asarray(ends / 2, np.float64)
 
     def lines(self) -> NDArray[Any]:
         """Return each part as a line. None of them may be a point."""

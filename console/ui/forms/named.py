@@ -48,7 +48,7 @@ class NamedPlaceForm(ReportForm):
         """Return the function that follows the known place up, if staff mean that one."""
         if not (meant := self._meant()):
             return super().maker(changes)
-        fresh = {slot.path: [] for slot in self.slots if "fresh" in slot.hints}
+        fresh: dict[str, Any] = {slot.path: [] for slot in self.slots if "fresh" in slot.hints}
         changes = fresh | {path: value for path, value in changes.items() if path != "name"}
         return partial(report_of, self.session.store, self.type, changes, following=meant)
 

@@ -24,7 +24,9 @@ class RailButton(QToolButton):
     """A glyph above a caption, with a badge for what waits behind it."""
 
     def __init__(self, caption: str, glyph: str, key: str) -> None:
-        super().__init__(checkable=True, iconSize=_ICON)
+        super().__init__()
+        self.setCheckable(True)
+        self.setIconSize(_ICON)
         self.setText(caption.replace("・", "・\n").replace(" and ", " and\n"))
         self.setAccessibleName(caption)
         self.setToolTip(tip(caption, key))
