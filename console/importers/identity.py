@@ -12,6 +12,7 @@ from functools import cached_property
 import shapely
 
 from console.i18n import _
+from console.importers import namesakes
 from console.importers.kinds.rules import KindRules
 from console.importers.mapping import cells
 from console.importers.mapping.derived import OWN_ID
@@ -148,7 +149,25 @@ class SubjectIds:
         for _apart, subject, position in sorted(options):
             if not listed[position].reports[0].subject and self._is_free(subject, listed[position]):
                 self._take(subject, listed[position])
+        if not self._is_hospital:  # those are matched by name with the register, before this
+            self._match_by_name([row for row in listed if not row.reports[0].subject])
         return [row for row in listed if not (row.reports[0].subject or row.reports[0].problem)]
+
+    def _match_by_name(self, rows: list[_Listed]) -> None:
+        """Give a row with only a name to the one stored place of that name, and say so once."""
+        notice = _("Rows such as this give only a name, and were matched by it. Check the map")
+        for row in (row for row in rows if namesakes.gives_only_a_name(self._type, row.site)):
+            first, found = row.reports[0], [*namesakes.namesakes(self._stored, row.site)]
+            if len(found) == 1 and self._is_free(found[0], row):
+                self._take(found[0], row)
+                lasting = namesakes.lasting_values(self._store, self._type, found[0], first.values)
+                for report in row.reports:
+                    report.placed = lasting
+                first.draft.doubt, notice = first.draft.doubt or notice, ""
+            elif found:
+                first.draft.doubt = _(
+                    "Its name fits several places, so it is listed apart. Give its address too"
+                )
 
     def _options(self, row: _Listed) -> list[tuple[SiteDistance, str]]:
         assert self._rule

@@ -191,6 +191,10 @@ class SiteIndex:
         """Return the ids of the subjects that their lists give this number."""
         return {subject for subject, _site in self._by_number.get(number, ())}
 
+    def named(self, name: str) -> list[tuple[str, Site]]:
+        """Return the sites that have this folded name, each with its subject's id."""
+        return self._by_name.get(name, [])
+
     def matches(self, row: Site) -> list[tuple[SiteDistance, str]]:
         """Return the ids of the subjects that the row may be about, the likeliest first."""
         found: dict[str, SiteDistance] = {}

@@ -20,11 +20,11 @@ def test_answers_change_the_read_back_and_are_remembered(open_console, store, tm
     pick(dialog.questions.answers["3"], "満員")
     pick(dialog.questions.answers["男女計 (120)"], "evacuees")
     assert (dialog.read_back.text(), list(dialog.questions.answers)) == (
-        "Shelters 1: Full 1",
+        "Shelters 1: At capacity 1",
         ["3"],
     )
     staff.click(dialog.start)
-    assert dialog.read_back.text() == "Shelters 1: Full 1"
+    assert dialog.read_back.text() == "Shelters 1: At capacity 1"
     staff.click(dialog.leave)
     result = import_file(store, saved(tmp_path, "b.csv", CODED.format("二")))
     assert (result.states, result.unread, len(result.warnings)) == ({"full": 1}, [], 1)

@@ -1,0 +1,43 @@
+"""Finds the stored place that a row means when it gives only a name, as status lists do."""
+
+from console.geo.home_area import home_area
+from console.lists.sites import Site, SiteIndex
+from console.misp.feature import Values
+from console.misp.feature_type import FeatureType
+from console.store import Store
+from console.text import fold
+
+_LASTING = ("place/", "capacity", "service", "designation", "suitableFor")
+
+
+def gives_only_a_name(feature_type: FeatureType, row: Site) -> bool:
+    """Return whether a row of places has a name, and at most a municipality beside it."""
+    is_a_place = "place/geometry" in feature_type.properties
+    return is_a_place and bool(row.name) and not (row.number or row.address or row.is_exact)
+
+
+def namesakes(stored: SiteIndex, row: Site) -> set[str]:
+    """Return the ids of the placed subjects that have a row's name, and its municipality if any.
+
+    Of several, those in the home area come before all others.
+    """
+    town, *others = row.qualifiers
+    found = [
+        (subject, site.geometry)
+        for subject, site in stored.named(row.name)
+        if site.geometry is not None
+        and (site.address or site.is_exact)
+        and town in site.qualifiers[0] + fold(site.address)
+        and all(a == b for a, b in zip(others, site.qualifiers[1:], strict=True) if a and b)
+    ]
+    if len(found) > 1 and (home := home_area()):
+        found = [pair for pair in found if home.outline.intersects(pair[1])] or found
+    return {subject for subject, _geometry in found}
+
+
+def lasting_values(store: Store, feature_type: FeatureType, subject: str, row: Values) -> Values:
+    """Return what the store knows of a place and a row leaves out, so that its marker stays."""
+    history = store.history(feature_type.name, subject)
+    placed = [report for report in history if report.stands and report.geometry is not None]
+    known = max(placed, key=lambda report: report.received).values if placed else {}
+    return {p: value for p, value in known.items() if p.startswith(_LASTING) and p not in row}
