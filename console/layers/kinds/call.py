@@ -1,12 +1,15 @@
 """Calls to the headquarters. Each is open, with or without an owner, until someone closes it."""
 
+from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
+from console import times
 from console.i18n import N_, _
-from console.layers.fields import schema_fields
-from console.layers.layer import Layer
+from console.layers.fields import Field, schema_fields
+from console.layers.layer import Layer, LoadContext
 from console.layers.subject import AMBER, BLUE, GREEN, GREY, ORANGE, RED, State, Subject
 from console.store import Report
 
@@ -20,6 +23,7 @@ MISTAKEN = State("mistaken", N_("False or mistaken"), GREY, "square", "close-thi
 
 OPEN_STATES = (RESCUE, WAITING, RESCUING, IN_HAND)
 SOME = "?"  # the head count of people whose number is unknown
+FURTHER_CALLS = "furtherCalls"  # what its repeats said, a line for each
 
 
 def has_people(values: Mapping[str, Any], path: str) -> bool:
@@ -33,6 +37,18 @@ def people_text(values: Mapping[str, Any], path: str) -> str:
     return _("number unknown") if count == SOME else str(count)
 
 
+def taken_at(subject: Subject) -> datetime:
+    """Return when a call was taken, or when any other subject was last reported."""
+    taken: datetime = subject.values.get("takenAt", subject.reports[0].time)
+    return taken
+
+
+def _in_a_line(repeat: Subject) -> str:
+    said = (repeat.values.get(path, "") for path in ("words", "caller", "ringBack"))
+    parts = (times.clock_text(taken_at(repeat))[5:], repeat.name, *said)
+    return " · ".join(" ".join(part.split()) for part in parts if part)
+
+
 class CallLayer(Layer):
     """Calls, by whether they need rescue and have an owner."""
 
@@ -41,11 +57,26 @@ class CallLayer(Layer):
     states = (*OPEN_STATES, DONE, REPEAT, MISTAKEN)
     timeless = True
     symbol_scale = 0.85
-    fields = schema_fields(
-        kind,
-        columns="place/address words owner",
-        details="takenAt trapped injured unaccounted caller ringBack outcome",
+    fields = (
+        *schema_fields(
+            kind,
+            columns="place/address words owner",
+            details="takenAt trapped injured unaccounted caller ringBack outcome",
+        ),
+        Field(FURTHER_CALLS, N_("Further calls")),
     )
+
+    def load(self, moment: LoadContext) -> list[Subject]:
+        """Return the calls, each with what later callers said about the same event."""
+        calls, further = super().load(moment), defaultdict(list)
+        for repeat in sorted((c for c in calls if c.state is REPEAT), key=taken_at):
+            further[repeat.values["repeats"]].append(_in_a_line(repeat))
+        return [
+            replace(c, values={**c.values, FURTHER_CALLS: "\n".join(further[c.id])})
+            if c.id in further
+            else c
+            for c in calls
+        ]
 
     def state_of(self, report: Report, time: datetime) -> State:
         """Return how far the call has been dealt with."""

@@ -30,7 +30,7 @@ _BY_DAMAGE = {
 def worst_class(values: Mapping[str, Any]) -> State:
     """Return the worst class of earthquake, flood and fire damage."""
     stated = (values.get(f"{cause}Damage") for cause in ("quake", "flood", "fire"))
-    classes = (_BY_DAMAGE[damage] for damage in stated if damage)
+    classes = (_BY_DAMAGE[damage] for damage in stated if damage in _BY_DAMAGE)
     return max(classes, key=lambda state: state.severity, default=UNCLASSIFIED)
 
 

@@ -23,7 +23,7 @@ _SITES: dict[str, tuple[str, dict[str, Any]]] = {
     "collapse": ("facility-damage", _DWELLING | {"quakeDamage": "全壊"}),
     "damage": ("facility-damage", _DWELLING),
     "flood": ("facility-damage", _DWELLING | {"name": "住家の浸水"}),
-    "fire": ("facility-damage", {"name": "建物の火災"}),
+    "fire": ("facility-damage", {"name": "建物の火災", "fireDamage": "焼損程度不明"}),
     "building": ("facility-damage", {"facilityType": "その他の建物"}),
     "landslide": ("landslide", {"name": "土砂崩れ"}),
     "road": ("road-damage", {"name": "道路の被害"}),

@@ -27,13 +27,15 @@ class CallRecorder:
     writer: Writer
     operator: str
 
-    def take(self, values: Values, same_as: tuple[str, str] | None = None) -> str:
+    def take(
+        self, values: Values, same_as: tuple[str, str] | None = None, call_id: str = ""
+    ) -> str:
         """Record a new call, and return the id of the call to deal with.
 
         `same_as` is the key of a call or of damage that this one is also about. That is not
-        counted again.
+        counted again. A `call_id` makes it one call, however many consoles record it.
         """
-        call_id, call = new_id(), _known(values) | {"takenAt": self.moment.store.now()}
+        call_id, call = call_id or new_id(), _known(values) | {"takenAt": self.moment.store.now()}
         first = self._latest(*same_as) if same_as else None
         if first and first.kind == "call":
             self._write("call", call_id, call | {"repeats": first.id})

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from shapely import Point
@@ -14,6 +14,8 @@ from console.geo import gazetteer, mercator
 from console.geo.boundaries import Boundaries, full_name
 from console.geo.crs import ReferenceSystem, is_near_japan
 from console.geo.home_area import home_code, is_within
+from console.layers.subject import Subject
+from console.operations.entry.namesakes import namesakes
 from console.operations.places.landmarks import Landmark, Landmarks
 from console.text import fold
 
@@ -59,19 +61,41 @@ def is_coordinates(text: str) -> bool:
     return bool(_COORDINATES.fullmatch(plain) or _PLANE.fullmatch(plain))
 
 
-def candidates(text: str, boundaries: Boundaries, near: BaseGeometry | None) -> list[Position]:
-    """Return the positions that the text may mean, those nearest to `near` first."""
+def candidates(
+    text: str, boundaries: Boundaries, near: BaseGeometry | None, listed: Iterable[Subject] = ()
+) -> list[Position]:
+    """Return the positions that the text may mean, those nearest to `near` first.
+
+    The `listed` places, such as shelters, are found by name where the atlas has none of that name.
+    """
     plain = unicodedata.normalize("NFKC", text).strip()
     if not plain:
         return []
     if is_coordinates(plain):
         return [Position(point) for point in _points(plain, boundaries) if is_near_japan(point)]
-    landmarks, places = _landmarks(plain, boundaries, near), _addresses(plain, boundaries, near)
+    landmarks = list(map(_landmark_position, _landmarks(plain, boundaries, near)))
+    landmarks = landmarks or _listed_positions(plain, listed, boundaries)
+    places = _addresses(plain, boundaries, near)
     if landmarks:  # a school's name begins with its city's, which is no answer
         places = [
             place for place in places if not place.geometry.area or fold(plain) in fold(place.name)
         ]
-    return [*map(_landmark_position, landmarks), *map(_position, places)]
+    return [*landmarks, *map(_position, places)]
+
+
+def _listed_positions(
+    text: str, listed: Iterable[Subject], boundaries: Boundaries
+) -> list[Position]:
+    """Return the exact positions of the listed places that have this very name."""
+    found, is_same_name = namesakes(listed, text)
+    return [
+        Position(
+            s.geometry, "exact", f"{full_name(region.code)} {s.name}", _address_parts(region.code)
+        )
+        for s in found
+        if is_same_name and s.geometry and not s.is_approximate
+        if (region := boundaries.at(s.geometry.representative_point()))
+    ]
 
 
 def _landmarks(text: str, boundaries: Boundaries, near: BaseGeometry | None) -> list[Landmark]:

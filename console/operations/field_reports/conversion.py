@@ -9,6 +9,7 @@ from typing import Any
 
 from console.errors import HonbuError
 from console.i18n import _
+from console.layers.kinds.shelter import OPEN_STATES
 from console.layers.subject import Subject
 from console.misp.catalogue import built_in
 from console.misp.editing import edited
@@ -55,6 +56,14 @@ def is_overtaken(report: Subject, listed: Subject | None) -> bool:
     """Return whether a shelter or hospital has been reported on since the phone's report."""
     seen = report.values.get("seenAt")
     return bool(seen and listed and listed.observed and listed.observed >= seen)
+
+
+def id_made_from(report: Subject, kind: str) -> str:
+    """Return the id of the subject of a kind that accepting a report makes.
+
+    It follows from the phone's, so two desks that each accept the report make one subject.
+    """
+    return hashlib.sha256(f"{kind} {report.id}".encode()).hexdigest()[:12]
 
 
 def call_for_rescue(report: Subject) -> dict[str, Any] | None:
@@ -127,7 +136,8 @@ class Conversion:
     def _shelter(self, listed: Subject | None) -> Feature:
         counts = ("evacuees", "households", "needingCare")
         values = {name: self._values.get(f"shelter/{name}") for name in counts}
-        if values["evacuees"] and not (listed and listed.values.get("opening") in _IN_USE):
+        is_open = values["evacuees"] or (listed and listed.state in OPEN_STATES)
+        if is_open and not (listed and listed.values.get("opening") in _IN_USE):
             values["opening"] = _IN_USE[0]
         values |= {"observedAt": self._seen, "note": self._note}
         if listed is None:
@@ -174,15 +184,14 @@ class Conversion:
         }
 
     def _first(self, kind: str, values: Mapping[str, Any]) -> Feature:
-        """Compose a first report, dated when the phone's was written.
-
-        Its id follows from the phone's, so two desks that each accept it make one subject.
-        """
+        """Compose a first report, dated when the phone's was written."""
         made = built_in(kind)
         assert made.subject
         assert made.observed
-        subject = hashlib.sha256(f"{kind} {self._report.id}".encode()).hexdigest()[:12]
-        stamp = {made.subject.path: subject, made.observed.path: self._seen}
+        stamp = {
+            made.subject.path: id_made_from(self._report, kind),
+            made.observed.path: self._seen,
+        }
         return first_report(self._store, kind, stamp | dict(values), self._operator)
 
     def _unsigned(self, path: str, *, shortest_name: int = 1) -> str | None:

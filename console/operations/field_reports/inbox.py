@@ -11,16 +11,19 @@ from console.geo.distance import grown
 from console.i18n import _
 from console.layers import find_layer
 from console.layers.fields import Field
+from console.layers.kinds.call import RESCUE, RESCUING, people_text
 from console.layers.kinds.field_report import ACCEPTED, KIND, WAITING
 from console.layers.picture import Picture
 from console.layers.subject import Subject
 from console.misp.catalogue import built_in
+from console.operations.calls.nearby import known_near
 from console.operations.calls.taking import CallRecorder
 from console.operations.entry.attachments import Attachment, attach, attachments_of
 from console.operations.entry.recording import follow_up, signed
 from console.operations.field_reports.conversion import (
     Conversion,
     call_for_rescue,
+    id_made_from,
     is_overtaken,
     kind_made_by,
     listed_subject,
@@ -74,6 +77,7 @@ def cautions(picture: Picture, report: Subject) -> Iterator[str]:
     """Yield what the desk should know before it accepts a report."""
     if call_for_rescue(report):
         yield _("It also opens a call for rescue, which someone must then own.")
+        yield from _rescues_near(picture, report)
     known = picture.subjects(kind_made_by(report.values))
     try:
         listed = listed_subject(report, known)
@@ -102,6 +106,24 @@ def cautions(picture: Picture, report: Subject) -> Iterator[str]:
         yield text.format(name=subject.name, state=_(subject.state.label))
 
 
+def _rescues_near(picture: Picture, report: Subject) -> list[str]:
+    """Return a caution for each open rescue that may be of the same people."""
+    address = report.values.get("place/address", "")
+    found = known_near(picture, report.geometry, address, is_exact=not report.is_approximate)
+    rescues = [near.subject for near in found if near.subject.state in (RESCUE, RESCUING)]
+    text = _(
+        "A rescue is already open nearby: {name} (to rescue: {count})."
+        " If it is the same, amend that call and reject this report."
+    )
+    return [
+        text.format(
+            name=f"{call.values.get('place/address', '')} {call.name}".strip(),
+            count=people_text(call.values, "trapped"),
+        )
+        for call in rescues[:_MOST_NEARBY]
+    ]
+
+
 def accept(
     picture: Picture, report: Subject, operator: str, *, with_note: bool, with_photos: bool
 ) -> None:
@@ -119,7 +141,9 @@ def accept(
         photos = photos_of(store, report) if with_photos else []
         writer.insert_many([attach(main, photos), *others, decision])
         if call := call_for_rescue(report):
-            CallRecorder(picture.moment, writer, operator).take(call)
+            CallRecorder(picture.moment, writer, operator).take(
+                call, None, id_made_from(report, "call")
+            )
 
 
 def reject(store: Store, report: Subject, reason: str, operator: str) -> None:

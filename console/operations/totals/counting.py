@@ -46,7 +46,9 @@ _FACILITIES = {
     "ブロック塀等": "other/blockWalls",
 }
 _FIRES = {
-    **dict.fromkeys(("住家", *_NON_DWELLINGS, "文教施設", "病院", "清掃施設"), "fires/buildings"),
+    **dict.fromkeys(
+        ("", "住家", *_NON_DWELLINGS, "文教施設", "病院", "清掃施設"), "fires/buildings"
+    ),
     "危険物施設": "fires/hazardous",
 }
 _BRIDGE_DAMAGE = ("落橋", "橋脚橋台破損", "橋桁破損")

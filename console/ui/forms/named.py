@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from console.errors import HonbuError
 from console.i18n import _
+from console.layers.kinds.shelter import OPEN_STATES
 from console.layers.subject import Subject
 from console.operations.entry.namesakes import namesakes
 from console.operations.entry.submission import report_of
@@ -87,7 +88,10 @@ class ShelterForm(NamedPlaceForm):
     """The form for a shelter, which cannot have people in it and not be open."""
 
     def maker(self, changes: dict[str, Any]) -> Make:
-        """Return the function that makes the report. A head count opens the shelter."""
+        """Return the function that makes the report.
+
+        A head count opens the shelter, and it stays open when nobody is left in it.
+        """
         last = self._meant() or self.subject
         opening = changes.get("opening", last.values.get("opening") if last else None)
         if changes.get("evacuees") and opening in _NOT_OPEN:
@@ -95,5 +99,7 @@ class ShelterForm(NamedPlaceForm):
                 raise HonbuError(
                     _("A shelter with people in it is open. Correct one or the other.")
                 )
+            changes = changes | {"opening": "開設中"}
+        elif not opening and last and last.state in OPEN_STATES:
             changes = changes | {"opening": "開設中"}
         return super().maker(changes)

@@ -29,6 +29,7 @@ from console.ui.kit.session import Session
 from console.ui.kit.widgets import clear, column, icon_button, label, row, set_tone, show_text
 
 _PAUSE_MILLISECONDS = 350
+_NONE_OF_THEM = -1
 _FAR_METRES = {"town": 3_000, "postal-code": 5_000, "municipality": 30_000}
 _PRECISIONS = built_in("landslide").find("place/precision").choices
 
@@ -75,6 +76,10 @@ class PlaceEditor(Editor):
         """The marked position, or else the one found from the text."""
         return self._marked or self._chosen
 
+    @property
+    def _is_undecided(self) -> bool:
+        return self.choice is not None and self.choice.value() is None
+
     def show_values(self, values: Mapping[str, Any]) -> None:
         """Show the report's address and position."""
         parts = (self._parts.get(hint, "") for hint in ("place-postal-code", "place-address"))
@@ -90,7 +95,7 @@ class PlaceEditor(Editor):
     def values(self) -> dict[str, Any]:
         """Return the position, its precision and the address's parts, by path."""
         position, text = self.position, self.input.text().strip()
-        if position is None and self._found:
+        if position is None and self._is_undecided:
             raise HonbuError(_("several places fit: choose one"))
         if position is None and "required" in self.slot.hints:
             raise HonbuError(_("mark it on the map, or type an address that can be found"))
@@ -179,7 +184,8 @@ class PlaceEditor(Editor):
         boundaries = picture.moment.boundaries if picture else japan()
         views = picture.views.values() if picture else ()
         near = next((s.geometry for view in views for s in view.subjects[:9] if s.geometry), None)
-        self._job.submit(lambda: locating.candidates(text, boundaries, near))
+        listed = (picture.subjects("shelter") + picture.subjects("hospital")) if picture else ()
+        self._job.submit(lambda: locating.candidates(text, boundaries, near, listed))
 
     def _on_found(self, found: list[Position], failure: str = "") -> None:
         self.is_busy, self._failure = False, failure
@@ -190,16 +196,16 @@ class PlaceEditor(Editor):
         self._found, self._chosen, self.choice = found, None, None
         clear(self._offer)
         if len(found) > 1:
-            self.choice = choice = ChoiceBox(
-                dict(enumerate(position.name for position in found)), None
-            )
+            names = dict(enumerate(position.name for position in found))
+            names[_NONE_OF_THEM] = _("None of these, or not known")
+            self.choice = choice = ChoiceBox(names, None)
             choice.setAccessibleName(_("Places that fit"))
             choice.currentIndexChanged.connect(lambda: self._choose(choice.value()))
             self._offer.addWidget(choice)
             self.setTabOrder(self.input, choice)
 
     def _choose(self, index: int | None) -> None:
-        self._chosen = None if index is None else self._found[index]
+        self._chosen = None if index is None or index == _NONE_OF_THEM else self._found[index]
         if self._chosen and not self._marked:
             self.session.look_requested.emit(self._chosen.geometry, self.zooms_in)
         self._show()
@@ -252,7 +258,7 @@ class PlaceEditor(Editor):
             return ""
         if self.is_busy:
             return _("Looking it up…")
-        if self._found:
+        if self._is_undecided:
             return _("Several places fit. Choose one.")
         return self._failure or _(
             "No position. Start with the municipality, or mark it on the map."

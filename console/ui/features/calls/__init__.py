@@ -39,8 +39,10 @@ def install(host: Host) -> None:
         yield ContextAction(_("Take a call from here"), partial(take, here.point), session.is_live)
 
     def offers(subject: Subject) -> Iterator[ContextAction]:
-        if subject.kind == "call" and subject.state is not call.REPEAT:
-            yield from decisions.actions_on(host.widget, session, subject)
+        if subject.kind != "call":
+            return
+        yield from decisions.actions_on(host.widget, session, subject)
+        if subject.state is not call.REPEAT:
             amend = partial(take, subject=subject)
             yield ContextAction(_("Amend the call"), amend, session.is_live, is_follow_up=True)
 

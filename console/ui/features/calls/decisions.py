@@ -1,4 +1,4 @@
-"""Giving a call an owner, closing it, and opening it again."""
+"""Giving a call an owner, closing it, opening it again, and parting it from another."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -23,6 +23,8 @@ def actions_on(parent: QWidget, session: Session, subject: Subject) -> Iterator[
     if subject.state in call.OPEN_STATES:
         owning = _("Hand it over…") if "owner" in subject.values else _("Give it an owner…")
         steps = {owning: _own, _("Close the call…"): _close}
+    elif subject.state is call.REPEAT:
+        steps = {_("It is a different event…"): _separate}
     for text, step in steps.items():
         run = partial(step, parent, session, subject)
         yield ContextAction(text, run, session.is_live, is_primary=True)
@@ -76,6 +78,14 @@ def _close(parent: QWidget, session: Session, subject: Subject) -> None:
 def _reopen(parent: QWidget, session: Session, subject: Subject) -> None:
     changes = {"ending": None, "owner": None}
     _dialog(parent, session, subject, _("Open the call again"), lambda: dict(changes)).open()
+
+
+def _separate(parent: QWidget, session: Session, subject: Subject) -> None:
+    title = _("Deal with this call on its own")
+    dialog = _dialog(parent, session, subject, title, lambda: {"repeats": None})
+    caution = _("It may have changed the head counts or position of the earlier call. Check them.")
+    dialog.form.addRow(label(caution, "warning", wrap=True))
+    dialog.open()
 
 
 def _dialog(

@@ -62,13 +62,15 @@ class CallDesk(QWidget):
         return form
 
     def _remove(self, form: "CallForm") -> None:
+        was_in_front = form is self.form
         self.tabs.removeTab(self.forms.index(form))
         self.forms.remove(form)
         form.deleteLater()
         if not self.forms:
             self._add()
         self._update()
-        self.form.editors["place/geometry"].setFocus()
+        if was_in_front:
+            self.form.editors["place/geometry"].setFocus()
 
     def _update(self) -> None:
         for index, form in enumerate(self.forms):

@@ -213,8 +213,12 @@ class CallForm(QWidget):
 
     def _on_recorded(self, call_id: str) -> None:
         self.operator.remember()
+        has_moved_on = self.isHidden()  # to the next call, which its details must not cover
         self._finish()
-        self._session.select_when_loaded(("call", call_id))
+        if has_moved_on:
+            self._session.refresh()
+        else:
+            self._session.select_when_loaded(("call", call_id))
 
     def _discard(self) -> None:
         def discard() -> None:

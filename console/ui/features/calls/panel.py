@@ -118,7 +118,7 @@ class CallsPanel(QWidget):
 
 
 def _pressing_first(subject: Subject) -> tuple[int, float]:
-    taken = subject.values.get("takenAt", subject.reports[0].time).timestamp()
+    taken = call.taken_at(subject).timestamp()
     return -subject.state.severity, taken if subject.state in call.OPEN_STATES else -taken
 
 
@@ -130,13 +130,14 @@ def _item(subject: Subject, repeats: int) -> QTreeWidgetItem:
         if call.has_people(values, path)
     )
     again = _("{count} calls").format(count=repeats + 1) if repeats else ""
+    said = (values.get(path, "") for path in ("words", call.FURTHER_CALLS))
     texts = [
         _(subject.state.label),
-        times.clock_text(values.get("takenAt", subject.reports[0].time))[5:],
+        times.clock_text(call.taken_at(subject))[5:],
         values.get("place/address")
         or (_("Marked on the map") if subject.geometry else _("Place unknown")),
         _(", ").join(people),
-        " · ".join(filter(None, (subject.name, again, " ".join(values.get("words", "").split())))),
+        " · ".join(filter(None, (subject.name, again, *(" ".join(s.split()) for s in said)))),
         values.get("owner", ""),
     ]
     item = QTreeWidgetItem(texts)

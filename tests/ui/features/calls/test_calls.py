@@ -1,15 +1,18 @@
 """Taking calls at the real desk, by keyboard."""
 
 import pytest
+from shapely import Point
 
 from console.geo.home_area import find_area, set_home_area
+from console.misp.compose import compose
 from console.operations.entry.drafts import drafts_in
 from console.store import Store
 from console.ui.features.alerts.panel import AlertsPanel
 from console.ui.features.calls.desk import CallDesk
 from console.ui.features.calls.panel import CallsPanel
 from console.ui.kit import jobs
-from tests.ui.calling import CALLER, NUMBER, take_call
+from tests.reports import put
+from tests.ui.calling import CALLER, NUMBER, WORDS, take_call
 from tests.ui.looks import clipped_in, english_in
 
 
@@ -120,3 +123,58 @@ def test_the_desk_fits_and_speaks_japanese(open_console, store):
         0,
         0,
     ]
+
+
+def test_a_repeat_is_read_at_the_first_call_and_can_be_parted_from_it(staff):
+    take_call(staff)
+    take_call(staff, waits=False)
+    staff.wait_until(staff.window.findChild(CallDesk).form.error.isVisible)
+    staff.keys("Down", "Ctrl+Return")
+    staff.wait_until(lambda: len(states(staff, "call")) == 2)
+    calls = staff.window.findChild(CallsPanel)
+    staff.click(calls.with_closed)
+    assert calls.listed[0].values["furtherCalls"].endswith(f"{WORDS} · {CALLER} · {NUMBER}")
+    assert calls.rows.topLevelItem(0).text(4).count(WORDS) == 2
+
+    staff.choose_row(calls.rows, 1)
+    staff.press("It is a different event…", calls)
+    staff.sign()
+    staff.wait_until(lambda: states(staff, "call") == ["rescue", "rescue"])
+    assert states(staff, "casualty").count("awaiting-rescue") == 2
+    assert not [call for call in calls.listed if "furtherCalls" in call.values]
+
+
+def test_the_next_call_keeps_the_keyboard_while_the_last_is_being_recorded(staff):
+    desk = staff.window.findChild(CallDesk)
+    staff.keys("F2")
+    staff.type("和倉町1-2")
+    desk.form.record()  # which waits for the place to be looked up
+    desk.begin()
+    staff.keys("Tab")
+    staff.wait_until(lambda: states(staff, "call"))
+    staff.type(WORDS)
+    assert (desk.isVisible(), desk.form.editors["words"].state()) == (True, WORDS)
+
+
+def test_a_call_is_recorded_when_the_caller_cannot_say_which_town(staff):
+    take_call(staff, place="能登島", waits=False)
+    form = staff.window.findChild(CallDesk).form
+    staff.wait_until(form.error.isVisible)
+    form.place.choice.setCurrentText("None of these, or not known")
+    staff.click(form.confirm)
+    staff.wait_until(lambda: states(staff, "call") == ["rescue"])
+    (call,) = staff.session.picture.subjects("call")
+    assert (call.values["place/address"], call.geometry) == ("能登島", None)
+
+
+def test_a_call_from_a_listed_shelter_is_placed_there(staff, store):
+    school = {
+        "shelterId": "s",
+        "name": "七尾市立架空小学校",
+        "place/geometry": Point(136.96, 37.04),
+    }
+    put(store, compose("shelter", school))
+    staff.refresh()
+    take_call(staff, place="架空小学校")
+    (call,) = staff.session.picture.subjects("call")
+    assert (call.geometry, call.is_approximate) == (school["place/geometry"], False)
