@@ -6,6 +6,7 @@ from console.misp.compose import compose
 from console.operations.alerts.listing import open_alerts
 from console.operations.medical import transports
 from console.operations.medical.demand import Demand
+from console.operations.medical.evacuation.runs import booked_runs
 from console.operations.places.origins import Origin
 from console.operations.roads.routers import router_for
 from tests.reports import at, picture
@@ -32,6 +33,11 @@ def send(store, receiver, wanted=None, patients=1, origin=HERE, **options):
 def alerts(store):
     """The open alerts' messages, by code and id."""
     return {(a.type.code, a.id): a.message for a in open_alerts(picture(store), 1)}
+
+
+def booked(store):
+    now = picture(store)
+    return booked_runs(now, router_for(now, 1))
 
 
 def codes(store):

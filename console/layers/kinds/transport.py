@@ -75,11 +75,31 @@ class TransportLayer(Layer):
         """Return the name of the place of departure."""
         return report.values.get("originName") or _("Transport")
 
+    def build_subject(self, reports: Sequence[Report], moment: LoadContext) -> Subject:
+        """Build a transport. A cancellation cannot hide a pick-up that its writer had not seen."""
+        if all(map(_cancels_before_pick_up, reports)):
+            until = None if moment.is_live else moment.time
+            history = moment.store.history(self.kind, reports[0].subject, until)
+            steps = [
+                r for r in history if r.stands and self.state_of(r, moment.time) is not CONFIRMED
+            ]
+            if sum(map(_cancels_before_pick_up, steps)) == 1:  # a second one settles it
+                loaded = [report for report in steps if "pickedUpAt" in report.values]
+                reports = [*reports, *loaded[-1:]]
+        return super().build_subject(reports, moment)
+
     def load(self, moment: LoadContext) -> list[Subject]:
         """Return the transports, each with the names of its receiver and its vehicle."""
         transports = _by_main_ids(super().load(moment), moment)
         transports = with_names(transports, "hospitalId", "hospitalName", RECEIVER_KINDS, moment)
         return with_names(transports, "ambulanceId", "ambulanceName", ["ambulance"], moment)
+
+
+def _cancels_before_pick_up(report: Report) -> bool:
+    """Return whether a report cancels a transport, following one by which nobody had left."""
+    values = report.values
+    is_follow_up = "message/followsUp" in values  # which would have carried the pick-up over
+    return values.get("status") == CANCELLED.key and is_follow_up and "pickedUpAt" not in values
 
 
 def latest_of(kinds: Sequence[str], ids: Iterable[str], moment: LoadContext) -> dict[str, Report]:

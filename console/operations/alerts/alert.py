@@ -7,7 +7,9 @@ from enum import IntEnum
 from functools import cached_property
 
 from console.layers.picture import Picture
+from console.operations.medical.itinerary import ExpectedRun, itineraries
 from console.operations.medical.receivers import Receivers
+from console.operations.medical.schedule import open_transports
 from console.operations.roads.routers import router_for
 from console.routing.router import Router
 from console.store import Store
@@ -40,6 +42,7 @@ class Alert:
     id: str
     message: str
     cause: str = ""  # untranslated; when it changes, an earlier signature no longer holds
+    is_signed: bool = False  # someone has it in hand, though its cause remains
 
     @property
     def key(self) -> str:
@@ -69,6 +72,13 @@ class AlertContext:
     def router(self) -> Router:
         """A router under the picture's closures."""
         return router_for(self.picture, self.slowdown)
+
+    @cached_property
+    def itineraries(self) -> list[list[ExpectedRun]]:
+        """Each vehicle's open runs, in order. With none, the roads are not loaded."""
+        trips = open_transports(self.picture.subjects("transport"))
+        has_runs = any("ambulanceId" in trip.values for trip in trips)
+        return itineraries(self.picture, self.router) if has_runs else []
 
     @cached_property
     def receivers(self) -> Receivers:

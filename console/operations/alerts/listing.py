@@ -6,6 +6,7 @@ import logging
 import pkgutil
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from datetime import timedelta
 
 from console.errors import HonbuError
@@ -26,6 +27,11 @@ log = logging.getLogger(__name__)
 
 def open_alerts(picture: Picture, slowdown: float) -> list[Alert]:
     """Return the alerts that nobody has signed for, the most urgent first."""
+    return [alert for alert in all_alerts(picture, slowdown) if not alert.is_signed]
+
+
+def all_alerts(picture: Picture, slowdown: float) -> list[Alert]:
+    """Return every alert whose cause remains, signed for or not, the most urgent first."""
     context = AlertContext(picture, slowdown)
     signed = {
         signature.id
@@ -37,10 +43,11 @@ def open_alerts(picture: Picture, slowdown: float) -> list[Alert]:
         for name, source in _sources().items()
         for alert in _guarded(name, source, context)
     }
-    unsigned = (
-        alert for key, alert in found.items() if not (key in signed and alert.type.can_be_signed)
+    marked = (
+        replace(alert, is_signed=key in signed and alert.type.can_be_signed)
+        for key, alert in found.items()
     )
-    return sorted(unsigned, key=lambda alert: (alert.type.urgency, alert.type.code, alert.message))
+    return sorted(marked, key=lambda alert: (alert.type.urgency, alert.type.code, alert.message))
 
 
 def summary_text(alerts: Iterable[Alert]) -> str:

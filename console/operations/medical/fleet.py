@@ -1,7 +1,7 @@
 """The vehicles that can be planned with, and where and when each is next free."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
@@ -18,6 +18,7 @@ from console.operations.medical.journeys import flight_minutes
 from console.operations.medical.schedule import expected_arrival, open_transports
 from console.operations.places.origins import position_of
 from console.store import Store
+from console.times import JST
 
 
 @dataclass(frozen=True)
@@ -43,12 +44,18 @@ class Fleet:
     notes: tuple[str, ...]
 
 
-def fleet(picture: Picture, ignoring: Collection[str] = ()) -> Fleet:
-    """Return the vehicles in service, each busy with its open transports but those ignored."""
+def fleet(
+    picture: Picture, ignoring: Collection[str] = (), arrivals: Mapping[str, datetime] | None = None
+) -> Fleet:
+    """Return the vehicles in service, each busy with its open transports but those ignored.
+
+    `arrivals` gives, by a transport's id, a time that allows for the vehicle's earlier runs.
+    """
     trips = defaultdict(list)
     for trip in open_transports(picture.subjects("transport")):
         if trip.id not in ignoring:
-            trips[trip.values.get("ambulanceId")].append(trip)
+            arrives = (arrivals or {}).get(trip.id) or expected_arrival(trip, picture.moment.time)
+            trips[trip.values.get("ambulanceId")].append((arrives, trip))
     vehicles, notes = [], []
     in_service = filter(is_in_service, picture.subjects("ambulance"))
     for subject in sorted(in_service, key=lambda unit: (len(unit.id), unit.id)):  # 2 before 10
@@ -95,6 +102,14 @@ def last_landing(
     return hours[1] - timedelta(minutes=HANDOVER_MINUTES + flight_minutes(vehicle_class, at, base))
 
 
+def is_by_daylight(vehicle_class: VehicleClass, base: Point, end: Point, arrival: datetime) -> bool:
+    """Return whether a vehicle can arrive somewhere at a time and get home, within its hours."""
+    midnight = arrival.astimezone(JST).replace(hour=0, minute=0)
+    hours = working_hours(vehicle_class, base, midnight)
+    last = last_landing(vehicle_class, base, end, midnight)
+    return not (hours and last) or hours[0] <= arrival <= last
+
+
 def set_flying(
     store: Store, helicopters: Sequence[Subject], operator: str, *, can_fly: bool
 ) -> None:
@@ -103,11 +118,13 @@ def set_flying(
     record(store, operator, *reports)
 
 
-def _vehicle(picture: Picture, subject: Subject, trips: Sequence[Subject]) -> Vehicle | None:
+def _vehicle(
+    picture: Picture, subject: Subject, trips: Sequence[tuple[datetime, Subject]]
+) -> Vehicle | None:
     free_at, place = picture.moment.time, None if subject.is_old else subject
     if trips:
-        last = max(trips, key=lambda trip: expected_arrival(trip, picture.moment.time))
-        free_at = expected_arrival(last, free_at) + timedelta(minutes=HANDOVER_MINUTES)
+        arrives, last = max(trips, key=lambda pair: pair[0])
+        free_at = arrives + timedelta(minutes=HANDOVER_MINUTES)
         place = find_place(picture, last.values.get("hospitalId"))
     if not (place and (point := position_of(place))):
         return None

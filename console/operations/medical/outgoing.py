@@ -3,7 +3,7 @@
 import itertools
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from console.i18n import _
 from console.layers.kinds.transport import CANCELLED, CONFIRMED, SEVERITIES
@@ -23,6 +23,7 @@ class Outgoing:
     unexplained: int  # counted by posture, but of no stated severity
     cautions: tuple[Reason, ...]
     returned: tuple[Subject, ...]  # confirmed transports whose receiver can no longer take them
+    awaiting_pick_up: int = 0  # still there too, but with a confirmed transport
     surplus: int = 0  # booked beyond its counts, as when two desks have each planned for them
 
 
@@ -38,20 +39,24 @@ def patients_to_send(
     counts = _counts(place)
     groups = Counter(dict(_groups(counts, is_resident=place.kind == "care-home")))
     unexplained = max(sum(counts.get(posture, 0) for posture in _POSTURES) - groups.total(), 0)
-    returned, uncounted = [], 0
+    returned, sent = [], []
     for trip in transports:
         if trip.values.get("originId") != place.id or not _is_in_the_count(trip, place):
             continue
         if _is_refused(trip, receivers):
             returned.append(trip)
         else:
-            uncounted += _take(groups, Demand.of(trip), head_count(trip))
+            sent.append(trip)
+    # Those who match a group go first, so that no guess takes a planned run's own patients.
+    sent.sort(key=lambda trip: Demand.of(trip) not in groups)
+    uncounted = sum(_take(groups, Demand.of(trip), head_count(trip)) for trip in sent)
     left = sorted((+groups).items(), key=lambda group: -group[0].dependence)
     return Outgoing(
         dict(left),
         max(unexplained - uncounted, 0),
         tuple(_disagreement(counts)),
         tuple(returned),
+        sum(head_count(trip) for trip in sent if trip.state is CONFIRMED),
         surplus=max(uncounted - unexplained, 0) if any(counts.values()) else 0,
     )
 
@@ -159,4 +164,19 @@ def _take(groups: Counter[Demand], sent: Demand, patients: int) -> int:
         taken = min(groups[group], patients)
         groups[group] -= taken
         patients -= taken
+        if sent.severity and group.severity and group.severity != sent.severity:
+            _regrade(groups, sent.severity, group.severity, taken)
     return patients
+
+
+def _regrade(groups: Counter[Demand], old: str, new: str, patients: int) -> None:
+    """Give patients another severity, so that both the severities and the needs still add up.
+
+    Which severity has which need was a guess, and a transport has shown it to be wrong.
+    """
+    alike = (g for g in groups if g.severity == old and "ventilator" not in g.needs)
+    for group in sorted(alike, key=lambda g: g.dependence, reverse=new == "severe"):
+        moved = min(groups[group], patients)
+        groups[group] -= moved
+        groups[replace(group, severity=new, posture=Posture.STRETCHER)] += moved
+        patients -= moved

@@ -40,6 +40,18 @@ def blockage_of(picture: Picture, router: Router, trip: Subject) -> Blockage | N
     end = position_of(receiver) if receiver else None
     if not (origin and end and goes_by_road(picture, trip)):
         return None
+    return blockage_between(picture, router, trip, origin.point, end, _recorded_route(trip))
+
+
+def blockage_between(
+    picture: Picture,
+    router: Router,
+    trip: Subject,
+    start: Point,
+    end: Point,
+    given: BaseGeometry | None = None,
+) -> Blockage | None:
+    """Return what has come to block one leg: its given route, or the best when it was decided."""
     accepted = trip.values.get("acceptedRisk", ())
     suspects = tuple(
         found
@@ -49,14 +61,14 @@ def blockage_of(picture: Picture, router: Router, trip: Subject) -> Blockage | N
     )
     if not suspects:
         return None
-    if (given := _recorded_route(trip)) is None:
-        known = tuple(found for found in router.obstructions if _was_known(picture, found, trip))
-        given = _best_route(router, known, origin.point, end)
-        suspects = tuple(found for found in suspects if found not in known)
     if given is None:
-        travel = router.reach(origin.point).travel(end)
+        known = tuple(found for found in router.obstructions if _was_known(picture, found, trip))
+        suspects = tuple(found for found in suspects if found not in known)
+        given = _best_route(router, known, start, end) if suspects else None
+    if given is None:
+        travel = router.reach(start).travel(end)
         return None if travel.reachable or travel.unconnected else Blockage((), travel)
-    return _blockage(router, suspects, given, origin.point, end)
+    return _blockage(router, suspects, given, start, end)
 
 
 def _recorded_route(trip: Subject) -> BaseGeometry | None:

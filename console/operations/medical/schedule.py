@@ -25,7 +25,7 @@ def decided_at(trip: Subject) -> datetime:
 def due_at(trip: Subject) -> datetime:
     """Return when an open transport's next step is due: its pick-up, or else its arrival."""
     if trip.state is PICKED_UP:
-        return trip.reports[0].time + _duration(trip)
+        return trip.reports[0].time + duration_of(trip)
     planned = trip.values.get("departsAt") or trip.values.get("arrivesAt")
     return planned or decided_at(trip) + _UNPLANNED
 
@@ -34,10 +34,11 @@ def expected_arrival(trip: Subject, now: datetime) -> datetime:
     """Return when a transport arrived, or the soonest that it still can."""
     if trip.state is CONFIRMED:
         departure: datetime = max(trip.values.get("departsAt", now), now)
-        return max(trip.values.get("arrivesAt", now), departure + _duration(trip))
+        return max(trip.values.get("arrivesAt", now), departure + duration_of(trip))
     return max(due_at(trip), now) if trip.state is PICKED_UP else trip.reports[0].time
 
 
-def _duration(trip: Subject) -> timedelta:
+def duration_of(trip: Subject) -> timedelta:
+    """Return how long a transport takes, from its origin to its receiver."""
     minutes = trip.values.get("minutes", -1)  # another program may have written anything
     return timedelta(minutes=minutes) if 0 <= minutes < 10_000 else _UNPLANNED

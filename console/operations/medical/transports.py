@@ -8,6 +8,7 @@ from typing import Any
 
 import shapely
 
+from console import times
 from console.errors import HonbuError
 from console.i18n import _
 from console.layers.kinds import transport
@@ -268,5 +269,7 @@ def transport_text(trip: Subject) -> str:
     """Return a transport in a line: who goes from where to where, and in what."""
     values = trip.values
     who = values.get("patientId") or _("{count} patient(s)").format(count=head_count(trip))
-    details = _(", ").join(filter(None, (who, values.get("ambulanceName"))))
+    departs = values.get("departsAt") if "runId" in values else None  # tells its runs apart
+    when = departs and _("planned for {time}").format(time=times.clock_text(departs)[5:])
+    details = _(", ").join(filter(None, (who, values.get("ambulanceName"), when)))
     return f"{trip.name} → {values.get('hospitalName', '?')} ({details})"

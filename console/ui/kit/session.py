@@ -80,6 +80,7 @@ class Session(QObject):
         self.picture: Picture | None = None
         self.failure = ""  # why the picture on show could not be renewed
         self.alerts: list[Alert] = []  # all that needs a decision, the most urgent first
+        self.all_alerts: list[Alert] = []  # those, and the signed ones whose cause remains
         self.selected: tuple[str, str] | None = None
         self.clicked: Point | None = None  # where on the map the selection was made
         self.click_metres = 0.0  # how far the last click on the map may have been from its aim

@@ -10,16 +10,19 @@ from console.i18n import _
 from console.layers.picture import Picture
 from console.layers.subject import Subject
 from console.operations.alerts.alert import Alert
+from console.operations.alerts.listing import all_alerts
 from console.operations.medical.evacuation.proposal import load_text
 from console.operations.medical.evacuation.runs import BookedRun, booked_runs
 from console.operations.medical.receiver import telephone_of
+from console.operations.roads.routers import router_for
 from console.ui.printing.pdf_document import COLOURS, Cell, PdfDocument, Row, printed
 
 
-def print_sheets(path: Path, picture: Picture, alerts: Sequence[Alert]) -> None:
+def print_sheets(path: Path, picture: Picture, slowdown: float) -> None:
     """Write a page for each vehicle and then each receiver, of the confirmed runs still to arrive."""
     by_vehicle, by_receiver = defaultdict(list), defaultdict(list)
-    for run in booked_runs(picture):
+    alerts = all_alerts(picture, slowdown)
+    for run in booked_runs(picture, router_for(picture, slowdown)):
         if run.is_open:
             by_vehicle[run.transports[0].values.get("ambulanceId")].append(run)
             by_receiver[run.transports[0].values.get("hospitalId")].append(run)
@@ -35,18 +38,27 @@ def print_sheets(path: Path, picture: Picture, alerts: Sequence[Alert]) -> None:
 
 def _vehicle_sheet(paper: PdfDocument, runs: Sequence[BookedRun], alerts: Sequence[Alert]) -> None:
     _head(paper, _("Runs of {name}").format(name=runs[0].vehicle_name), runs[0].vehicle, runs)
-    header = (_("Departs"), _("Evacuating from"), _("Arrives"), _("Receiver"))
+    header = (
+        _("Set out by"),
+        _("Evacuating from"),
+        _("Departs loaded"),
+        _("Arrives"),
+        _("Receiver"),
+    )
     rows: list[Row] = [
         (
-            _clock(run.departs),
+            _clock(run.sets_out),
             _contact(run.origin.name, run.origin, with_address=True),
+            _clock(run.departs),
             _clock(run.arrives),
             _contact(run.receiver_name, run.receiver, with_address=True),
             *_load_cells(run, alerts),
         )
         for run in runs
     ]
-    paper.table(rows, (8, 22, 8, 22, 18, 16, 6), header=[(*header, *_load_headings())], size=11)
+    paper.table(
+        rows, (10, 20, 10, 10, 20, 15, 14, 5), header=[(*header, *_load_headings())], size=11
+    )
 
 
 def _receiver_sheet(paper: PdfDocument, runs: Sequence[BookedRun], alerts: Sequence[Alert]) -> None:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from console import times
 from console.i18n import N_, _
@@ -14,11 +14,12 @@ from console.operations.medical.fleet import (
     base_of,
     class_of,
     find_place,
+    is_by_daylight,
     is_in_service,
-    last_landing,
 )
+from console.operations.medical.itinerary import ExpectedRun
 from console.operations.medical.outgoing import patients_to_send
-from console.operations.medical.schedule import due_at, expected_arrival, open_transports
+from console.operations.medical.schedule import due_at, open_transports
 from console.operations.medical.transports import transport_text
 from console.operations.places.origins import position_of
 
@@ -47,8 +48,16 @@ def alerts(context: AlertContext) -> Iterator[Alert]:
         if bookings[trip.values.get("patientId")] > 1:
             text = _("This patient has another open transport. Cancel one.")
             problems.append((DOUBLE_BOOKED, text, ""))
-        for alert_type, text, cause in problems:
-            yield Alert(alert_type, trip.kind, trip.id, f"{transport_text(trip)}: {text}", cause)
+        yield from (_alert(trip, problem) for problem in problems)
+    for runs in context.itineraries:
+        yield from _held_up(runs, context.time)
+        for run in runs:
+            yield from _in_the_dark(context, run)
+
+
+def _alert(trip: Subject, problem: _Problem) -> Alert:
+    alert_type, text, cause = problem
+    return Alert(alert_type, trip.kind, trip.id, f"{transport_text(trip)}: {text}", cause)
 
 
 def _planned_twice(context: AlertContext, trips: Sequence[Subject]) -> Iterator[Alert]:
@@ -78,20 +87,30 @@ def _vehicle(context: AlertContext, trip: Subject) -> Iterator[_Problem]:
         return
     if not is_in_service(vehicle):
         yield VEHICLE_UNABLE, _("{name} is out of service.").format(name=vehicle.name), "service"
-    elif class_of(vehicle).daylight_only and _ends_in_the_dark(context, trip, vehicle):
+
+
+def _in_the_dark(context: AlertContext, run: ExpectedRun) -> Iterator[Alert]:
+    picture, values = context.picture, run.transports[0].values
+    vehicle = picture.find(("ambulance", values["ambulanceId"]))
+    receiver = find_place(picture, values.get("hospitalId"))
+    if not (vehicle and is_in_service(vehicle) and receiver):
+        return
+    base, end = base_of(picture, vehicle), position_of(receiver)
+    if base and end and not is_by_daylight(class_of(vehicle), base, end, run.arrives):
         text = _("{name} would not be back before sunset.").format(name=vehicle.name)
-        yield VEHICLE_UNABLE, text, "daylight"
+        yield from (_alert(trip, (VEHICLE_UNABLE, text, "daylight")) for trip in run.transports)
 
 
-def _ends_in_the_dark(context: AlertContext, trip: Subject, vehicle: Subject) -> bool:
-    receiver = find_place(context.picture, trip.values.get("hospitalId"))
-    end, base = position_of(receiver) if receiver else None, base_of(context.picture, vehicle)
-    if not (end and base):
-        return False
-    arrival = expected_arrival(trip, context.time)
-    midnight = arrival.astimezone(times.JST).replace(hour=0, minute=0)
-    last = last_landing(class_of(vehicle), base, end, midnight)
-    return last is not None and arrival > last
+def _held_up(runs: Sequence[ExpectedRun], now: datetime) -> Iterator[Alert]:
+    """Yield a vehicle's first run that is not yet overdue, but is bound to be."""
+    for run in (run for run in runs if run.is_held_up):
+        trip = run.transports[0]
+        if run.departs and now <= due_at(trip) + _GRACE[trip.state] < run.departs:
+            text = _("Its vehicle cannot leave with them before {time}. Tell both ends.")
+            yield _alert(
+                trip, (OVERDUE, text.format(time=times.clock_text(run.departs)), "held-up")
+            )
+            return
 
 
 def _patient(context: AlertContext, trip: Subject) -> Iterator[_Problem]:

@@ -15,8 +15,9 @@ from console.operations.entry.recording import new_id
 from console.operations.medical import transports
 from console.operations.medical.demand import Demand, Posture
 from console.operations.medical.evacuation.proposal import Load, ProposedRun, proposed_run
+from console.operations.medical.evacuation.runs import BookedRun
 from console.operations.medical.evacuation.situation import EvacuationSituation, classes_for
-from console.operations.medical.fleet import Vehicle
+from console.operations.medical.fleet import Vehicle, is_by_daylight
 from console.operations.medical.outgoing import patients_to_send
 from console.operations.medical.ranking import possible_receivers
 from console.operations.medical.receiver import Receiver
@@ -80,6 +81,28 @@ def own_run(
         caution = Reason("risky-approach", text, Verdict.UNCONFIRMED)
         return replace(chosen, cautions=(caution, *chosen.cautions))
     return chosen
+
+
+def in_its_turn(
+    situation: EvacuationSituation, run: ProposedRun, old: BookedRun | None
+) -> ProposedRun:
+    """Keep a changed run's departure, ahead of its vehicle's later runs, if daylight allows."""
+    vehicle, end = run.vehicle, run.receiver.point
+    if not (old and old.departs and old.vehicle and old.vehicle.id == vehicle.id and end):
+        return run
+    sooner = run.departs - max(old.departs, situation.travel.start)
+    arrives = run.arrives - sooner
+    if arrives >= run.arrives or not is_by_daylight(
+        vehicle.vehicle_class, vehicle.base, end, arrives
+    ):
+        return run
+    return replace(
+        run,
+        sets_out=run.sets_out - sooner,
+        departs=run.departs - sooner,
+        arrives=arrives,
+        cautions=tuple(caution for caution in run.cautions if caution.code != "no-daylight"),
+    )
 
 
 def _require_room(vehicle: Vehicle, load: Load) -> None:

@@ -145,12 +145,14 @@ def load_text(load: Load) -> str:
 def _left_behind(situation: EvacuationSituation, plan: EvacuationPlan) -> Iterator[LeftBehind]:
     for left in plan.unplaced:
         place, demand, _count = situation.groups[left.group]
-        reasons = [Reason(obstacle.value, _(_OBSTACLES[obstacle])) for obstacle in left.obstacles]
-        if Obstacle.NO_VEHICLE in left.obstacles and demand.posture is Posture.STRETCHER:
+        texts = {obstacle: _(text) for obstacle, text in _OBSTACLES.items()}
+        if to_ring := situation.to_ring.get(demand):
+            text = _("No bed is confirmed: ring the {count} receiver(s) with no recent answer")
+            texts[Obstacle.NO_BED] = text.format(count=len(to_ring))
+        if demand.posture is Posture.STRETCHER:
             text = _("They need a stretcher, and no vehicle that has one can carry them")
-            reasons[left.obstacles.index(Obstacle.NO_VEHICLE)] = Reason(
-                Obstacle.NO_VEHICLE.value, text
-            )
+            texts[Obstacle.NO_VEHICLE] = text
+        reasons = [Reason(obstacle.value, texts[obstacle]) for obstacle in left.obstacles]
         if Obstacle.NO_ROAD in left.obstacles and _has_doubtful_way(situation, left):
             text = _("Every road passes doubtful damage: accept the risk, or fly")
             reasons.insert(0, Reason("risky-route", text, Verdict.UNCONFIRMED))

@@ -14,7 +14,9 @@ from console.operations.alerts.sources.beds import OVERBOOKED
 from console.operations.medical.demand import Demand, head_count
 from console.operations.medical.evacuation.proposal import Load
 from console.operations.medical.fleet import find_place
+from console.operations.medical.itinerary import ExpectedRun, expected_runs
 from console.operations.medical.schedule import expected_arrival
+from console.routing.router import Router
 
 _ARRIVALS_KEPT = timedelta(hours=24)
 
@@ -28,6 +30,8 @@ class BookedRun:
     receiver: Subject | None  # None if it is in no list
     vehicle: Subject | None
     arrives: datetime  # when it did, or the soonest that it still can
+    departs: datetime | None  # from the origin, in the same way
+    sets_out: datetime | None  # to fetch them, if that is known and still to do
 
     @property
     def state(self) -> State:
@@ -38,12 +42,6 @@ class BookedRun:
     def is_open(self) -> bool:
         """Whether it has yet to arrive."""
         return self.state is not ARRIVED
-
-    @property
-    def departs(self) -> datetime | None:
-        """When it left the origin, or else when it is planned to."""
-        values = self.transports[0].values
-        return values.get("departsAt" if self.state is CONFIRMED else "pickedUpAt")
 
     @property
     def load(self) -> Load:
@@ -79,7 +77,7 @@ class BookedRun:
         ]
 
 
-def booked_runs(picture: Picture) -> list[BookedRun]:
+def booked_runs(picture: Picture, router: Router) -> list[BookedRun]:
     """Return the open runs out of hospitals and care homes, and a day's arrivals, by departure."""
     now, together = picture.moment.time, defaultdict(list)
     for trip in sorted(picture.subjects("transport"), key=lambda trip: trip.id):
@@ -91,16 +89,27 @@ def booked_runs(picture: Picture) -> list[BookedRun]:
             )
     for trips in together.values():
         trips.sort(key=lambda trip: -Demand.of(trip).dependence)
+    expected = expected_runs(picture, router)
     runs = [
         BookedRun(
             tuple(trips),
             origin,
             find_place(picture, trips[0].values.get("hospitalId")),
             picture.find(("ambulance", trips[0].values.get("ambulanceId", ""))),
-            max(expected_arrival(trip, now) for trip in trips),
+            *_times(trips[0], expected.get(trips[0].id), now),
         )
         for trips in together.values()
         if (origin := find_place(picture, trips[0].values.get("originId")))
         and origin.kind in PLACE_KINDS
     ]
     return sorted(runs, key=lambda run: (run.departs or run.arrives, run.vehicle_name))
+
+
+def _times(
+    trip: Subject, run: ExpectedRun | None, now: datetime
+) -> tuple[datetime, datetime | None, datetime | None]:
+    """Return when a transport arrives, departs and is set out for."""
+    if run and trip.state is CONFIRMED:
+        return run.arrives, run.departs, run.sets_out
+    departs = trip.values.get("departsAt" if trip.state is CONFIRMED else "pickedUpAt")
+    return expected_arrival(trip, now), departs, None

@@ -1,13 +1,14 @@
 """Turns the picture into an evacuation problem, and says what had to be left out of it."""
 
-from collections import Counter
+import math
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from shapely import Point
 
 from console.dispatch.evacuation.problem import Destination, EvacuationProblem, PatientGroup
-from console.dispatch.vehicles import BUS, VEHICLE_CLASSES
+from console.dispatch.vehicles import AMBULANCE, BUS, VEHICLE_CLASSES
 from console.geo.distance import metres_between
 from console.i18n import _
 from console.layers.kinds.patient import is_waiting
@@ -17,7 +18,8 @@ from console.operations.medical.demand import RESOURCES, Demand, Posture
 from console.operations.medical.evacuation.request import EvacuationRequest
 from console.operations.medical.evacuation.travel import FleetTravel
 from console.operations.medical.fleet import Vehicle, fleet
-from console.operations.medical.journeys import Journeys
+from console.operations.medical.itinerary import expected_runs
+from console.operations.medical.journeys import Journeys, minutes_of
 from console.operations.medical.outgoing import has_patients_to_send, patients_to_send
 from console.operations.medical.receiver import Receiver
 from console.operations.medical.receivers import Receivers
@@ -60,7 +62,8 @@ class EvacuationSituation:
         self.returned = [trip.id for left in self.outgoing.values() for trip in left.returned]
         self.returned += undoing
         self.receivers = Receivers.of(picture, self.returned)
-        self._fleet = fleet(picture, self.returned)
+        runs = expected_runs(picture, router, self.returned)
+        self._fleet = fleet(picture, self.returned, {key: run.arrives for key, run in runs.items()})
         self.vehicles = {
             v.id: v for v in self._fleet.vehicles if _is_chosen(v.id, request.vehicles)
         }
@@ -72,7 +75,7 @@ class EvacuationSituation:
         }
         self.origins = {key: at for key, place in self.places.items() if (at := position_of(place))}
         self.reporting = [r for r in self.receivers.reporting() if r.id not in self.places]
-        self._to_ring: set[str] = set()
+        self.to_ring: dict[Demand, set[str]] = defaultdict(set)  # unconfirmed, or no count
         self._able = {demand: self._able_for(demand) for _p, demand, _n in self.groups.values()}
         groups = tuple(self._patient_groups())
         used = sorted({key for group in groups for key in group.destinations or ()})
@@ -112,7 +115,7 @@ class EvacuationSituation:
             else 0,
             _(
                 "{count} receiver(s) are unconfirmed or gave no count, and are left out: ring them."
-            ): len(self._to_ring),
+            ): len(set().union(*self.to_ring.values())),
             _(
                 "{count} confirmed transport(s) have lost their receiver, and are planned afresh."
             ): len(self.returned),
@@ -150,7 +153,7 @@ class EvacuationSituation:
             if verdict is Verdict.CANDIDATE and has_room and receiver.point:
                 able.append(receiver)
             elif verdict is not Verdict.EXCLUDED:
-                self._to_ring.add(receiver.id)
+                self.to_ring[demand].add(receiver.id)
         return able
 
     def _patient_groups(self) -> Iterator[PatientGroup]:
@@ -163,9 +166,25 @@ class EvacuationSituation:
                     priority_of(demand),
                     demand.posture is Posture.STRETCHER,
                     frozenset(demand.resources),
-                    frozenset(self._nearest(point, demand)),
+                    frozenset(self._homes(point, demand) or self._nearest(point, demand)),
                     classes_for(demand),
                 )
+
+    def _homes(self, origin: Point, demand: Demand) -> list[str]:
+        """Return the care homes within reach, if they have room for every resident of the plan.
+
+        Hospital beds are then kept for patients, and for residents who need treatment.
+        """
+        able = () if demand.needs else self._able[demand]
+        homes = {r.id: r.point for r in able if r.place.kind == "care-home" and r.point}
+        if not homes:
+            return []
+        ways = self.journeys.table(AMBULANCE, {"": origin}, homes)[""]
+        minutes = minutes_of(ways, self.request.accept_risk)
+        reached = [key for key in homes if minutes[key] < math.inf]
+        room = sum(self.receivers[key].room(demand) or 0 for key in reached)
+        residents = sum(g.patients for g in self.groups.values() if g.demand.is_resident)
+        return reached if room >= residents else []
 
     def _nearest(self, origin: Point, demand: Demand) -> Iterator[str]:
         able = sorted(self._able[demand], key=lambda r: metres_between(origin, r.point or origin))

@@ -9,8 +9,9 @@ from shapely import Point
 
 from console.dispatch.daylight import working_hours
 from console.dispatch.evacuation.problem import Aircraft, FleetVehicle, MinutesTable
-from console.dispatch.vehicles import HANDOVER_MINUTES, LOADING_MINUTES, VehicleClass
+from console.dispatch.vehicles import VehicleClass
 from console.operations.medical.fleet import Vehicle
+from console.operations.medical.itinerary import handling_minutes
 from console.operations.medical.journeys import Journeys, TravelTable, flight_minutes, minutes_of
 
 DAYS_AHEAD = 3  # of flying
@@ -72,7 +73,6 @@ class FleetTravel:
             endurance = int(60 * vehicle_class.range_km / vehicle_class.kmh)
             shifts = tuple(self._shifts(vehicle_class, vehicle.base))
             aircraft = Aircraft(_base_of(vehicle), shifts, endurance)
-        extra = max(vehicle.stretchers - 1, 0) + vehicle.seats // 2  # minutes for a larger load
         return FleetVehicle(
             vehicle.id,
             vehicle_class.key,
@@ -80,8 +80,7 @@ class FleetTravel:
             max((vehicle.free_at - self.start) // _MINUTE, 0),
             vehicle.stretchers,
             vehicle.seats,
-            LOADING_MINUTES + extra,
-            HANDOVER_MINUTES + extra,
+            *handling_minutes(vehicle.stretchers, vehicle.seats),
             aircraft,
         )
 

@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtCore import QObject
 
 from console.operations.alerts.alert import Alert
-from console.operations.alerts.listing import open_alerts, unchecked
+from console.operations.alerts.listing import all_alerts, unchecked
 from console.ui.kit.jobs import Job, in_turn
 from console.ui.kit.session import Session
 
@@ -28,9 +28,7 @@ class AlertWatcher(QObject):
     def _check(self) -> None:
         if picture := self._session.picture:
             self._minute = picture.moment.time.replace(second=0, microsecond=0)
-            self._job.submit(
-                in_turn(partial(open_alerts, picture, self._session.settings.slowdown))
-            )
+            self._job.submit(in_turn(partial(all_alerts, picture, self._session.settings.slowdown)))
 
     def _on_tick(self) -> None:
         """Time alone raises some alerts, and need not change the picture."""
@@ -39,5 +37,6 @@ class AlertWatcher(QObject):
             self._check()
 
     def _publish(self, alerts: list[Alert]) -> None:
-        self._session.alerts = alerts
+        self._session.all_alerts = alerts
+        self._session.alerts = [alert for alert in alerts if not alert.is_signed]
         self._session.alerts_changed.emit()

@@ -67,7 +67,7 @@ def advance(parent: QWidget, session: Session, trip: Subject, step: State) -> No
         load = transports.travelling_with(trip, session.picture.subjects("transport"))
     lines = [transport_text(member) for member in load]
     lines += [
-        f"⚠ {alert.message}" for alert in session.alerts if (alert.kind, alert.id) == trip.key
+        f"⚠ {alert.message}" for alert in session.all_alerts if (alert.kind, alert.id) == trip.key
     ]
     if trip.state is transport.PICKED_UP and step is transport.CANCELLED:
         lines.append(_("Anyone recorded as on board will be back at the start."))

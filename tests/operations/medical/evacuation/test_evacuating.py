@@ -15,11 +15,10 @@ from console.operations.medical.dispatching.situation import DispatchSituation
 from console.operations.medical.evacuation.decisions import confirm_runs, own_run
 from console.operations.medical.evacuation.proposal import Proposal
 from console.operations.medical.evacuation.request import EvacuationRequest
-from console.operations.medical.evacuation.runs import booked_runs
 from console.operations.medical.evacuation.situation import EvacuationSituation
 from console.operations.medical.transports import advance
 from console.operations.roads.routers import router_for
-from tests.medical import codes, heliport, station, tagged, vehicle
+from tests.medical import booked, codes, heliport, station, tagged, vehicle
 from tests.reports import at, damage, hospital, picture, put, regulation, road, status
 
 SEATED = Demand("moderate", posture=Posture.SEATED)
@@ -151,7 +150,7 @@ def test_a_care_home_takes_only_residents_and_shares_the_plan(store):
     assert received(proposal) == {"sound": 8, "near": 2}
     confirm(store, proposal)
     assert (codes(store), propose(store, (("care-home", "ruined"),)).runs) == ([], ())
-    assert {run.receiver_name for run in booked_runs(picture(store))} == {"sound", "near"}
+    assert {run.receiver_name for run in booked(store)} == {"sound", "near"}
 
 
 def test_confirmed_runs_hold_their_vehicle_and_beds_against_dispatch(store):
@@ -172,7 +171,7 @@ def test_when_a_receiver_collapses_its_patients_return_to_the_plan(store):
     assert codes(store) == ["destination-unable"]
     confirm(store, again := propose(store))
     assert (received(again), codes(store)) == ({"far": 8}, [])
-    assert [run.receiver_name for run in booked_runs(picture(store))] == ["far"]
+    assert [run.receiver_name for run in booked(store)] == ["far"]
 
 
 def test_part_of_a_group_goes_and_the_rest_stays_in_the_plan(store):
@@ -180,7 +179,7 @@ def test_part_of_a_group_goes_and_the_rest_stays_in_the_plan(store):
     put(store, vehicle("bus", "hit", vehicle="bus"))
     proposal = propose(store)
     confirm(store, proposal, [own_run(proposal.situation, "hit", "bus", "far", {SEATED: 3})])
-    (run,) = booked_runs(picture(store))
+    (run,) = booked(store)
     for step in (transport.PICKED_UP, transport.ARRIVED):
         advance(store, run.transports[0].id, step, "desk")
         assert propose(store).plan.placed == 5
@@ -214,7 +213,7 @@ def test_a_plan_that_another_desk_has_overtaken_is_refused_whole(store):
     for stale, refusal in ((same, "another trip"), (other, "have changed")):
         with pytest.raises(HonbuError, match=refusal):
             confirm(store, stale)
-    assert len(booked_runs(picture(store))) == 1
+    assert len(booked(store)) == 1
 
 
 def test_the_command_prints_moves_and_records_nothing(store, honbu):
@@ -272,6 +271,6 @@ def test_a_confirmed_plan_raises_no_alert_and_accounts_for_everyone(store, seed)
     confirm(store, first, first.next_runs[:2])
     if (rest := propose(store)).runs:
         confirm(store, rest)
-    booked = sum(run.patients for run in booked_runs(picture(store)))
-    assert booked + sum(left.patients for left in propose(store).left_behind) == severe + moderate
+    moved = sum(run.patients for run in booked(store))
+    assert moved + sum(left.patients for left in propose(store).left_behind) == severe + moderate
     assert codes(store) == []

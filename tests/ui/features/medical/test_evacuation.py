@@ -6,12 +6,12 @@ from PySide6.QtCore import Qt
 from console.importers import import_file
 from console.layers.kinds import transport
 from console.misp.compose import compose
-from console.operations.medical.evacuation.runs import booked_runs
+from console.operations.alerts.listing import open_alerts, sign_for
 from console.ui.features.medical.evacuation.panel import EvacuationPanel
 from console.ui.features.medical.evacuation.resupply_panel import ResupplyPanel
 from console.ui.features.roads.panel import RoadsPanel
 from console.ui.kit import jobs
-from tests.medical import vehicle
+from tests.medical import booked, vehicle
 from tests.pdf import pdf_pages
 from tests.reports import at, hospital, picture, put, road, status
 from tests.ui.dialogs import choose_file
@@ -114,13 +114,13 @@ def test_the_unplaced_go_where_staff_have_rung_and_a_run_can_be_cut_or_cancelled
         ("Confirmed", n) for n in ("far", "near", "silent")
     ]
 
-    first = booked_runs(picture(store))[0]
+    first = booked(store)[0]
     staff.choose_row(panel.runs, 0)
     staff.click(panel.change)
     next(iter(staff.dialog.counts.values())).setValue(2)
     jobs.settle()
     staff.sign()
-    cut = booked_runs(picture(store))[0]
+    cut = booked(store)[0]
     assert (cut.patients, cut.departs, cut.receiver_name) == (2, first.departs, "silent")
     choose_step(staff, settled(staff), "Confirmed")
     staff.click(panel.cancel)
@@ -130,6 +130,22 @@ def test_the_unplaced_go_where_staff_have_rung_and_a_run_can_be_cut_or_cancelled
     staff.session.set_time(at("11:30"))
     settled(staff)
     assert not panel.confirm_all.isEnabled()
+
+
+def test_a_signed_alert_still_marks_its_run_and_its_sheet(open_console, store, tmp_path):
+    staff = open_console(store)
+    staff.click(open_plan(staff, "hit").confirm_all)
+    staff.sign()
+    assert settled(staff).board.choices.places[0].detail.startswith("22 left, 3 with no run")
+    put(store, status("far", "needs-support", "11:59"))
+    sign_for(store, open_alerts(picture(store), 1), "desk")
+    panel = settled(staff)
+    staff.wait_until(lambda: ("far", "Destination unable") in table(panel, 5, 7))
+    assert staff.session.alerts == []
+    staff.click(panel.sheets)
+    for_bus = pdf_pages(choose_file(tmp_path / "sheets.pdf"))[0]
+    assert "Set out by" in for_bus
+    assert "Find another" in for_bus
 
 
 def test_hours_taken_by_telephone_reach_the_list_and_the_alerts(open_console, store):
@@ -195,7 +211,7 @@ def test_notos_dialysis_patients_reach_kanazawa_though_a_road_closes(open_consol
     choose_step(staff, settled(staff), "Confirmed")
     staff.click(panel.steps[transport.PICKED_UP])
     staff.sign()
-    (loaded,) = (run for run in booked_runs(picture(noon)) if run.state is transport.PICKED_UP)
+    (loaded,) = (run for run in booked(noon) if run.state is transport.PICKED_UP)
     ahead = loaded.transports[0].geometry.interpolate(0.8, normalized=True)
     staff.session.look_requested.emit(ahead, True)
     staff.window.show_panel(roads := staff.window.findChild(RoadsPanel))
@@ -212,7 +228,7 @@ def test_notos_dialysis_patients_reach_kanazawa_though_a_road_closes(open_consol
         assert "Tell the crew" in panel.detail.text()
         staff.click(panel.change)
         staff.sign()
-    open_runs = booked_runs(picture(noon))
+    open_runs = booked(noon)
     assert all(trip.geometry.distance(ahead) > 1e-4 for run in open_runs for trip in run.transports)
 
     while (step := table(settled(staff), 0)[0][0]) != "Arrived":

@@ -71,7 +71,7 @@ class EvacuationBoard:
         self.proposal, self.choices, self.is_final = proposal, choices, is_final
         self.situation = proposal.situation
         self.notes = self.situation.notes() if self.situation.places else []
-        self.booked = booked_runs(self.situation.picture)
+        self.booked = booked_runs(self.situation.picture, self.situation.journeys.router)
         by_state = {
             state: [self._booked_row(run) for run in self.booked if run.state is state]
             for state in (PICKED_UP, CONFIRMED, ARRIVED)
@@ -177,7 +177,10 @@ def _origins(situation: EvacuationSituation) -> Iterator[TickEntry]:
     picture = situation.picture
     for place in places_to_evacuate(picture):
         outgoing = patients_to_send(place, picture.subjects("transport"), situation.receivers)
-        left = _("{count} left").format(count=sum(outgoing.groups.values()) + outgoing.unexplained)
+        unbooked = sum(outgoing.groups.values()) + outgoing.unexplained
+        left = _("{count} left, {unbooked} with no run").format(
+            count=unbooked + outgoing.awaiting_pick_up, unbooked=unbooked
+        )
         lasts = endurance_of(picture, place).text(picture.moment.time)
         yield TickEntry(
             f"{place.kind} {place.id}", place.name, "", " · ".join(filter(None, (left, lasts)))

@@ -175,7 +175,7 @@ class EvacuationPanel(WorkingPanel):
             self.places.show_entries(board.choices.places)
             self.destinations.show_entries(board.choices.receivers)
             self.vehicles.show_entries(board.choices.vehicles)
-        self.runs.show_rows(board.rows if board else (), self.session.alerts)
+        self.runs.show_rows(board.rows if board else (), self.session.all_alerts)
         self._on_choice()
         if (
             board
@@ -236,7 +236,7 @@ class EvacuationPanel(WorkingPanel):
         from console.ui.printing.evacuation import print_sheets
 
         if picture := self.session.picture:
-            write = partial(print_sheets, picture=picture, alerts=tuple(self.session.alerts))
+            write = partial(print_sheets, picture=picture, slowdown=self.session.settings.slowdown)
             self.saving.ask(_("Evacuation sheets"), (".pdf",), write)
 
 

@@ -1,6 +1,5 @@
 """The dialog in which staff choose one run's patients, vehicle and receiver."""
 
-from dataclasses import replace
 from functools import partial
 
 from PySide6.QtWidgets import QSpinBox, QWidget
@@ -11,7 +10,7 @@ from console.i18n import _
 from console.layers.kinds.transport import PICKED_UP
 from console.layers.subject import Subject
 from console.operations.medical.demand import Demand
-from console.operations.medical.evacuation.decisions import own_run, receivers_for
+from console.operations.medical.evacuation.decisions import in_its_turn, own_run, receivers_for
 from console.operations.medical.evacuation.proposal import LeftBehind, Load, ProposedRun
 from console.operations.medical.evacuation.request import EvacuationRequest
 from console.operations.medical.evacuation.runs import BookedRun
@@ -128,7 +127,7 @@ class RunDialog(DecisionDialog):
             )
 
     def _show(self, run: ProposedRun) -> None:
-        self._run = run = self._in_its_turn(run)
+        self._run = run = in_its_turn(self._situation, run, self._replaces)
         text = _("Departs {departs}, arrives {arrives} ({minutes})").format(
             departs=times.clock_text(run.departs)[5:],
             arrives=times.clock_text(run.arrives)[5:],
@@ -142,11 +141,3 @@ class RunDialog(DecisionDialog):
             lines.append(_("Ring the receiver and tell the crew before you confirm this."))
         show_text(self.cautions, "\n".join(lines))
         self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
-
-    def _in_its_turn(self, run: ProposedRun) -> ProposedRun:
-        """Keep a confirmed run's departure if its vehicle stays, ahead of that vehicle's later runs."""
-        old = self._replaces
-        if not (old and old.departs and old.vehicle and old.vehicle.id == run.vehicle.id):
-            return run
-        departs = min(max(old.departs, self._situation.travel.start), run.departs)
-        return replace(run, departs=departs, arrives=departs + (run.arrives - run.departs))

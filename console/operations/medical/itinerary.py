@@ -1,0 +1,113 @@
+"""When each vehicle can really make its open runs, one after another."""
+
+import functools
+import math
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from shapely import Point
+
+from console.dispatch.vehicles import HANDOVER_MINUTES, LOADING_MINUTES, VehicleClass
+from console.layers.kinds.transport import CONFIRMED
+from console.layers.picture import Picture
+from console.layers.subject import Subject
+from console.operations.medical.fleet import class_of, find_place
+from console.operations.medical.journeys import flight_minutes
+from console.operations.medical.schedule import (
+    decided_at,
+    duration_of,
+    expected_arrival,
+    open_transports,
+)
+from console.operations.medical.transports import origin_of
+from console.operations.places.origins import position_of
+from console.routing.router import Router
+
+_MINUTE = timedelta(minutes=1)
+_ROUNDING = 2 * _MINUTE  # plans are in whole minutes, so less than this is no delay
+
+
+@dataclass(frozen=True)
+class ExpectedRun:
+    """One load of a vehicle, at the times that the runs before it allow."""
+
+    transports: tuple[Subject, ...]
+    arrives: datetime
+    departs: datetime | None = None  # None once it is on board
+    comes_from: Point | None = None  # where the vehicle starts, to fetch them
+    sets_out: datetime | None = None  # from there; None if the way is unknown or cut
+    is_held_up: bool = False  # the vehicle cannot be there by the planned time
+
+
+def itineraries(
+    picture: Picture, router: Router, ignoring: Collection[str] = ()
+) -> list[list[ExpectedRun]]:
+    """Return each known vehicle's open runs in order, but for the transports that are ignored."""
+    loads: dict[str, dict[object, list[Subject]]] = defaultdict(lambda: defaultdict(list))
+    for trip in sorted(open_transports(picture.subjects("transport")), key=_order):
+        if trip.id not in ignoring:
+            load = trip.values.get("runId", trip.id), trip.state
+            loads[trip.values.get("ambulanceId", "")][load].append(trip)
+    return [
+        list(_itinerary(picture, router, vehicle, list(runs.values())))
+        for key, runs in loads.items()
+        if (vehicle := picture.find(("ambulance", key)))
+    ]
+
+
+def expected_runs(
+    picture: Picture, router: Router, ignoring: Collection[str] = ()
+) -> dict[str, ExpectedRun]:
+    """Return the run of each open transport that has a known vehicle, by the transport's id."""
+    runs = (run for itinerary in itineraries(picture, router, ignoring) for run in itinerary)
+    return {trip.id: run for run in runs for trip in run.transports}
+
+
+def handling_minutes(stretchers: int, seats: int) -> tuple[int, int]:
+    """Return the minutes of loading and of hand-over, which grow with a vehicle's size."""
+    extra = max(stretchers - 1, 0) + seats // 2
+    return LOADING_MINUTES + extra, HANDOVER_MINUTES + extra
+
+
+def _order(trip: Subject) -> tuple[bool, datetime]:
+    planned = trip.values.get("departsAt") or trip.values.get("arrivesAt")
+    return trip.state is CONFIRMED, planned or decided_at(trip)
+
+
+def _itinerary(
+    picture: Picture, router: Router, vehicle: Subject, loads: Sequence[Sequence[Subject]]
+) -> Iterator[ExpectedRun]:
+    """Yield a vehicle's runs. It is taken to have set out when it was last heard of."""
+    now, at, free = picture.moment.time, position_of(vehicle), vehicle.observed
+    loading, handover = handling_minutes(vehicle.values["stretchers"], vehicle.values["seats"])
+    for load in loads:
+        trip = load[0]
+        run = ExpectedRun(tuple(load), expected_arrival(trip, now))
+        if trip.state is CONFIRMED:
+            origin = origin_of(picture, trip)
+            way = _minutes(router, class_of(vehicle), at, origin.point) if at and origin else None
+            fetching = ((way or 0) + loading) * _MINUTE
+            departs = run.arrives - duration_of(trip)
+            departs = max(trip.values.get("departsAt", departs), now)
+            soonest = free + fetching if free else departs
+            is_held_up = soonest > departs + _ROUNDING
+            departs = soonest if is_held_up else departs
+            arrives = max(run.arrives, departs + duration_of(trip))
+            sets_out = None if way is None else departs - fetching
+            run = ExpectedRun(run.transports, arrives, departs, at, sets_out, is_held_up)
+        yield run
+        receiver = find_place(picture, trip.values.get("hospitalId"))
+        at, free = position_of(receiver) if receiver else None, run.arrives + handover * _MINUTE
+
+
+@functools.lru_cache(maxsize=1024)
+def _minutes(router: Router, vehicle_class: VehicleClass, start: Point, end: Point) -> float | None:
+    """Return how long an empty vehicle takes, or None if there is no way."""
+    if start == end:
+        return 0
+    if vehicle_class.flies:
+        return flight_minutes(vehicle_class, start, end)
+    minutes = router.reach(start).travel(end).minutes * vehicle_class.slowdown
+    return minutes if math.isfinite(minutes) else None
