@@ -56,9 +56,7 @@ def _vehicle_sheet(paper: PdfDocument, runs: Sequence[BookedRun], alerts: Sequen
         )
         for run in runs
     ]
-    paper.table(
-        rows, (10, 20, 10, 10, 20, 15, 14, 5), header=[(*header, *_load_headings())], size=11
-    )
+    paper.table(rows, (9, 18, 10, 9, 18, 15, 20, 5), header=[(*header, *_load_headings())], size=11)
 
 
 def _receiver_sheet(paper: PdfDocument, runs: Sequence[BookedRun], alerts: Sequence[Alert]) -> None:
@@ -94,7 +92,7 @@ def _load_headings() -> Row:
 
 
 def _load_cells(run: BookedRun, alerts: Sequence[Alert]) -> Row:
-    cautions = [alert.message for alert in run.alerts_among(alerts)]
+    cautions = run.problems_among(alerts)
     if any(trip.values.get("acceptedRisk") for trip in run.transports):
         cautions.append(run.transports[0].values.get("reasons", ""))
     who = "\n".join(load_text({demand: count}) for demand, count in run.load.items())

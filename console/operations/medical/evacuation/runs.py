@@ -16,6 +16,7 @@ from console.operations.medical.evacuation.proposal import Load
 from console.operations.medical.fleet import find_place
 from console.operations.medical.itinerary import ExpectedRun, expected_runs
 from console.operations.medical.schedule import expected_arrival
+from console.operations.medical.transports import transport_text
 from console.routing.router import Router
 
 _ARRIVALS_KEPT = timedelta(hours=24)
@@ -75,6 +76,13 @@ class BookedRun:
             for alert in alerts
             if (key := (alert.kind, alert.id)) in keys or (key == full and alert.type is OVERBOOKED)
         ]
+
+    def problems_among(self, alerts: Iterable[Alert]) -> list[str]:
+        """Return what its alerts say, once for the whole load and without naming the run."""
+        texts = [alert.message for alert in self.alerts_among(alerts)]
+        for trip in self.transports:
+            texts = [text.removeprefix(f"{transport_text(trip)}: ") for text in texts]
+        return list(dict.fromkeys(texts))
 
 
 def booked_runs(picture: Picture, router: Router) -> list[BookedRun]:
