@@ -85,7 +85,8 @@ class TransportLayer(Layer):
             ]
             if sum(map(_cancels_before_pick_up, steps)) == 1:  # a second one settles it
                 loaded = [report for report in steps if "pickedUpAt" in report.values]
-                reports = [*reports, *loaded[-1:]]
+                if loaded and loaded[-1].values.get("status") != CANCELLED.key:
+                    reports = [*reports, loaded[-1]]
         return super().build_subject(reports, moment)
 
     def load(self, moment: LoadContext) -> list[Subject]:

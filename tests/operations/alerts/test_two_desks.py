@@ -78,19 +78,26 @@ class Desk:
                 sorted(trips, key=lambda trip: self.heard["trip", trip[0]][0])
             )
             onward = transport.PICKED_UP if state is transport.CONFIRMED else transport.ARRIVED
-            state = dice.choice([onward, onward, transport.CANCELLED])
-            advance(self.store, trip_id, state, "desk")
-            self.heard["trip", trip_id] = now, (*rest, state)
+            step = dice.choice([onward, onward, transport.CANCELLED])
+            advance(self.store, trip_id, step, "desk")
+            is_called_off = (state, step) == (transport.CONFIRMED, transport.CANCELLED)
+            self.heard["called off" if is_called_off else "trip", trip_id] = now, (*rest, step)
+
+    def trips(self):
+        """Calling a trip off counts only if no desk has its patients on board."""
+        off = self.facts("called off")
+        return {
+            key: off.get(key, fact) if fact[1][3] is transport.CONFIRMED else fact
+            for key, fact in self.facts("trip").items()
+        }
 
     def open_trips(self):
         is_open = (transport.CONFIRMED, transport.PICKED_UP)
-        return {
-            key: trip for key, (_time, trip) in self.facts("trip").items() if trip[3] in is_open
-        }
+        return {key: trip for key, (_time, trip) in self.trips().items() if trip[3] in is_open}
 
     def overbooked(self):
         promised, details = Counter(), self.facts("detail")
-        for time, (name, uses, patients, state) in self.facts("trip").values():
+        for time, (name, uses, patients, state) in self.trips().values():
             is_counted = state is transport.ARRIVED and name in details and time < details[name][0]
             if state is not transport.CANCELLED and not is_counted:
                 promised.update({(name, what): patients for what in uses})
