@@ -212,16 +212,10 @@ class RoadsPanel(WorkingPanel):
         cut_off = found.cut_off
         is_known = found.facilities > found.beyond_roads
         facilities = len(cut_off.facilities) if is_known else _("no data")
-        groups = [
-            (_("Hospitals and aid stations cut off: {count}"), facilities, cut_off.facilities),
-            (_("Reports that match no road: {count}"), len(cut_off.unmatched), cut_off.unmatched),
-        ]
-        if unclear := found.ambiguous:
-            groups.append((_("Upper or lower road unclear: {count}"), len(unclear), unclear))
-        for title, count, subjects in groups:
-            group = self._group(title.format(count=count))
-            for subject in subjects:
-                self._add(group, subject).setIcon(0, symbols.subject_icon(subject))
+        self._list_subjects(
+            _("Hospitals and aid stations cut off: {count}").format(count=facilities),
+            cut_off.facilities,
+        )
         group = self._group(
             _("Places cut off: {count}").format(count=sum(map(len, cut_off.towns.values())))
         )
@@ -236,6 +230,16 @@ class RoadsPanel(WorkingPanel):
             )
             for town in towns:
                 self._add(parent, town)
+        if unclear := found.ambiguous:
+            title = _("Upper or lower road unclear: {count}")
+            self._list_subjects(title.format(count=len(unclear)), unclear)
+        title = _("Reports that match no road: {count}")  # last, since they may be many
+        self._list_subjects(title.format(count=len(cut_off.unmatched)), cut_off.unmatched)
+
+    def _list_subjects(self, title: str, subjects: tuple[Subject, ...]) -> None:
+        group = self._group(title)
+        for subject in subjects:
+            self._add(group, subject).setIcon(0, symbols.subject_icon(subject))
 
     def _group(self, title: str) -> QTreeWidgetItem:
         item = QTreeWidgetItem(self.cut_off, [title])
