@@ -67,6 +67,10 @@ class Layer:
         """Return the state that one report gives its subject at a time."""
         return self.states[0]
 
+    def precedence(self, report: Report, time: datetime) -> tuple[float, ...]:
+        """Return a key by which the greatest of reports that tie decides: the worst state."""
+        return (self.state_of(report, time).severity,)
+
     def shows(self, subject: Subject) -> bool:
         """Return whether the subject's own geometry belongs on the map."""
         return subject.geometry is not None
@@ -141,7 +145,7 @@ class Layer:
         if len(reports) > 1:
             reports = sorted(
                 reports,
-                key=lambda report: (self.state_of(report, moment.time).severity, report.id),
+                key=lambda report: (self.precedence(report, moment.time), report.id),
                 reverse=True,
             )
         report = reports[0]

@@ -68,6 +68,11 @@ class _Section(NamedTuple):
     is_drivable: bool
     barriers: set[_Position]
 
+    @property
+    def order(self) -> tuple[datetime, bool]:
+        """Of two that came together, as by sync, the one that keeps vehicles out is the later."""
+        return self.received, not self.is_drivable
+
 
 def links_of(reports: Iterable[RoadReport]) -> list[RoadLink]:
     """Return the links that an ambulance can drive, given the latest report of each road."""
@@ -142,10 +147,10 @@ def _without_redrawn(sections: list[_Section]) -> tuple[list[_Section], dict[_Po
 
     Two extracts cut a way at different nodes, so its sections' ids differ though the road is one.
     """
-    times = sorted({section.received for section in sections})
+    times = sorted({section.order for section in sections})
     later = {
         time: shapely.GeometryCollection(
-            [section.link.geometry for section in sections if section.received > time]
+            [section.link.geometry for section in sections if section.order > time]
         ).buffer(_SAME_LINE_DEGREES)
         for time in times[:-1]
     }
@@ -153,7 +158,7 @@ def _without_redrawn(sections: list[_Section]) -> tuple[list[_Section], dict[_Po
     junctions: dict[_Position, str] = {}
     for section in sections:
         line, nodes = section.link.geometry, section.link.nodes
-        if section.received not in later or not later[section.received].covers(line):
+        if section.order not in later or not later[section.order].covers(line):
             kept.append(section)
         elif nodes and isinstance(line, shapely.LineString):
             junctions |= {line.coords[0]: nodes[0], line.coords[-1]: nodes[1]}

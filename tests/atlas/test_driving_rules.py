@@ -11,7 +11,9 @@ from shapely import LineString
 from console.atlas.build import build_atlas
 from console.importers import import_file
 from console.misp.compose import compose
+from console.operations.profiles.registers import carry_registers
 from console.operations.roads.routers import router_for
+from console.store import Store
 from tests.extracts import Extract, p, square
 from tests.reports import at, picture, put, road
 
@@ -112,10 +114,19 @@ def test_merged_steps_are_never_driven(roads):
 
 @pytest.mark.parametrize("highway", ["construction", "pedestrian"])
 def test_a_newer_extract_takes_a_road_away(roads, highway):
-    roads.load(square())
+    roads.load(square(highway="primary"))
     assert roads.km() == 2
     roads.load(square(highway=highway))
     assert roads.km() == 6
+
+
+def test_the_newer_extract_still_decides_when_roads_are_carried_to_a_disaster(store, tmp_path):
+    older = square(highway="primary")
+    older.way((1000, 0), (1000, -3000), highway="primary")  # so the two cut the way differently
+    Roads(store, tmp_path, as_atlas=False).load(older, square(highway="construction"))
+    with Store(tmp_path / "disaster.honbu") as disaster:
+        carry_registers(store, disaster)
+        assert Roads(disaster, tmp_path, as_atlas=False).km() == 6
 
 
 def test_a_newer_extract_adds_a_bollard_and_keeps_the_older_ones_side_road(reports):

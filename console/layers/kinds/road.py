@@ -44,6 +44,10 @@ class RoadLayer(Layer):
         """Return the road's class."""
         return _CLASSES.get(report.values.get("roadClassification", ""), LOCAL)
 
+    def precedence(self, report: Report, time: datetime) -> tuple[float, ...]:
+        """Let the later extract decide, and else the one that keeps vehicles out."""
+        return report.received.timestamp(), report.values.get("forVehicles") is False
+
     def name_of(self, report: Report) -> str:
         """Return the road's name."""
         return report.values.get("roadName") or _("Unnamed road")

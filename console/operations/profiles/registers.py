@@ -1,6 +1,8 @@
 """Copies registers from one store to another, and leaves every state behind."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from datetime import datetime
 from typing import Any
 
 from console import safe_xml
@@ -50,7 +52,8 @@ def carry_registers(source: Store, target: Store, progress: Progress = ignore_pr
         entries = list(_entries(source, feature_type, undated=target.is_drill))
         with target.snapshot():
             standing = _standing(target, feature_type.kind)
-        _follow(target, feature_type.kind, entries, standing, stamp)
+        batches = _in_order_of_arrival(source, feature_type.kind, entries)
+        _follow(target, feature_type.kind, batches, standing, stamp)
 
 
 def inherit_registers(past: Store, target: Store) -> None:
@@ -72,8 +75,20 @@ def inherit_registers(past: Store, target: Store) -> None:
             listed = {report.subject for report in reports if report.observed is None}
             passing |= {report.subject for report in reports} - listed
         entries = [e for e in _entries(past, feature_type) if _subject(e) not in passing]
-        with target.writing(AUTHOR) as writer:
-            writer.merge_many((entry, None) for entry in entries)
+        for batch in _in_order_of_arrival(past, kind, entries):
+            with target.writing(AUTHOR) as writer:
+                writer.merge_many((entry, None) for entry in batch)
+
+
+def _in_order_of_arrival(store: Store, kind: str, entries: list[Feature]) -> list[list[Feature]]:
+    """Return entries in batches to write one after another, since a later extract's roads decide."""
+    if kind != "road":
+        return [entries]
+    arrivals, now = {report.id: report.received for report in store.latest(kind)}, store.now()
+    batches: dict[datetime, list[Feature]] = defaultdict(list)
+    for entry in entries:
+        batches[arrivals.get(entry.id, now)].append(entry)
+    return [batches[time] for time in sorted(batches)]
 
 
 def _register_types(store: Store) -> list[FeatureType]:
@@ -159,28 +174,30 @@ def _is_whereabouts(path: str) -> bool:
 
 
 def _follow(
-    target: Store, kind: str, entries: list[Feature], standing: list[Report], stamp: object
+    target: Store, kind: str, batches: list[list[Feature]], standing: list[Report], stamp: object
 ) -> None:
     """Withdraw the carried entries that are no longer wanted, and add those that are new."""
-    wanted = {entry.id for entry in entries}
+    wanted = {entry.id for batch in batches for entry in batch}
     # A list entry can stand behind a dated report only where the layer knows it says nothing.
     is_silent = find_layer(target.catalogue, kind).no_report_state is not None
-    with target.writing(AUTHOR) as writer:
+    with target.database.transaction(write=True):
         carried: dict[str, bool] = target.memos.get(_CARRIED, kind) or {}  # whether each stands
-        for report_id in carried.keys() - wanted:
-            if writer.withdraw(kind, report_id):
-                carried[report_id] = False
+        with target.writing(AUTHOR) as writer:
+            for report_id in carried.keys() - wanted:
+                if writer.withdraw(kind, report_id):
+                    carried[report_id] = False
         own = {
             report.subject
             for report in standing
             if report.id not in carried and not (report.observed and is_silent)
         }
-        due = [
-            entry for entry in entries if "observedAt" in entry.values or _subject(entry) not in own
-        ]
-        back = [entry for entry in due if carried.get(entry.id) is False]
-        writer.insert_many(back)
-        added = writer.merge_many((entry, None) for entry in due)
-        new = [entry for entry, is_new in zip(due, added, strict=True) if is_new]
-        target.memos.put(_CARRIED, kind, carried | {entry.id: True for entry in back + new})
+        for batch in batches:
+            due = [e for e in batch if "observedAt" in e.values or _subject(e) not in own]
+            back = [entry for entry in due if carried.get(entry.id) is False]
+            with target.writing(AUTHOR) as writer:
+                writer.insert_many(back)
+                added = writer.merge_many((entry, None) for entry in due)
+            new = [entry for entry, is_new in zip(due, added, strict=True) if is_new]
+            carried |= {entry.id: True for entry in back + new}
+        target.memos.put(_CARRIED, kind, carried)
         target.memos.put(_REVISIONS, kind, stamp)
