@@ -40,4 +40,10 @@ def reports(scene: DrillScene) -> Iterator[Feature]:
             subject, clock = built_in(kind).subject, built_in(kind).observed
             assert subject
             assert clock
-            yield compose(kind, values | {subject.path: made, clock.path: when, "confirmed": False})
+            own = {
+                subject.path: made,
+                clock.path: when,
+                "confirmed": False,
+                "message/sender": "訓練本部",
+            }
+            yield compose(kind, values | own)

@@ -49,4 +49,4 @@ def _patrols(scene: DrillScene) -> Iterator[Feature]:
     lines.sort(key=lambda line: scene.harm(shapely.centroid(line)))
     for number, line in enumerate(lines[: min(_DRIVEN_ROADS, len(lines) // 10)]):
         values = {"passableId": f"drill-{number}", "observedAt": hour(3), "geometry": line}
-        yield fictional("road-passable", values)
+        yield fictional("road-passable", values | {"roadName": f"訓練巡回路{number + 1}"})

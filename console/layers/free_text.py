@@ -27,7 +27,7 @@ def without_free_text(layer: Layer, subject: Subject) -> Subject:
         return subject
     columns = {field.path for field in layer.fields if field.column}
     values = {path: value for path, value in subject.values.items() if path not in free}
-    values |= dict.fromkeys(free & columns, _("(left out)"))  # a blank would read as unknown
+    values |= dict.fromkeys(free & columns, _("(withheld)"))  # a blank would read as unknown
     naming = report.type.with_role("name")
     if not (naming and naming.path in free):
         return replace(subject, values=values)

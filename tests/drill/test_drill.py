@@ -40,12 +40,16 @@ def test_its_finished_transfer_holds_no_bed(drill):
 
 def test_it_is_plainly_fictional_and_in_kanagawa(drill):
     now = PictureLoader(drill).load()
-    assert all(
-        "訓練" in subject.name
+    unmarked = [
+        subject.key
         for kind, view in now.views.items()
         if kind != "bulletin"
         for subject in view.subjects
-    )
+        if "訓練" not in subject.name
+        # A call, and what follows from it, is named by what happened, and marked in its text.
+        and not ("drill-call" in subject.id and "訓練" in str(subject.values))
+    ]
+    assert unmarked == []
     assert all("DRILL" in bulletin.headline for bulletin in now.subjects("bulletin"))
     assert {
         now.moment.boundaries.at(subject.geometry).code[:2] for subject in now.subjects("hospital")

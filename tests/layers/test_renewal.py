@@ -8,6 +8,7 @@ import pytest
 from console.errors import HonbuError
 from console.layers import picture as picture_module
 from console.layers.kinds.road_damage import RoadDamageLayer
+from console.layers.layer import Layer
 from console.layers.picture import PictureLoader
 from console.misp.compose import compose
 from tests.reports import at, damage, hospital, put, regulation, road, status
@@ -95,7 +96,10 @@ def test_a_new_minute_reloads_only_the_hospitals_that_it_ages(store, monkeypatch
     assert (before.find("a").is_old, before.find("c").is_disputed) == (False, True)
     now = at("15:01")
     after = loader.load().views["hospital"]
-    assert (after.find("a").is_old, after.find("c").is_disputed) == (True, False)
+    assert (after.find("a").is_old, after.find("c").is_disputed) == (
+        True,
+        True,
+    )  # c came before its date
     assert after.find("b") is before.find("b")
 
 
@@ -110,6 +114,7 @@ def test_a_report_reloads_only_its_own_subject(store):
 
 def test_a_layer_with_a_load_of_its_own_is_loaded_whole(store, monkeypatch):
     plain = RoadDamageLayer.load
+    monkeypatch.setattr(RoadDamageLayer, "touched_by", Layer.touched_by)
     monkeypatch.setattr(RoadDamageLayer, "load", lambda *given: plain(*given)[-1:])
     put(store, damage("a", 139, 35))
     loader = PictureLoader(store)

@@ -62,7 +62,9 @@ def test_a_destination_that_fails_is_an_alert_that_does_not_lapse(store, news, c
 def test_a_risk_that_staff_accepted_is_no_alert(store):
     put(store, status("a", "operating", "11:30", noDialysis=False, water="out"))
     send(store, "a", demand("severe", "dialysis"))
-    assert alerts(store) == {}
+    assert list(alerts(store)) == [
+        ("running-out", "a")
+    ]  # the hospital's own, and not the transfer's
 
 
 def test_a_closure_with_a_short_detour_is_an_alert_until_the_new_route_is_recorded(store):

@@ -234,7 +234,7 @@ def test_closing_and_reopening_by_hand(store):
 def test_a_destination_under_a_tsunami_warning_is_flagged(store, tmp_path):
     store.set_drill_clock(shaking.hour(1))
     (path := tmp_path / "t.xml").write_bytes(
-        etree.tostring(shaking._tsunami(shaking.hour(0.5), "津波警報", "51"))
+        etree.tostring(shaking._tsunami(("相模湾・三浦半島", "330"), 0.5, "津波警報", "51"))
     )
     import_file(store, path)
     put(store, hospital("shore", 139.54, 35.315), hospital("hill", 139.4, 35.5))
