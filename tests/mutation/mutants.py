@@ -193,6 +193,7 @@ def _code_objects(code):
 
 @functools.cache
 def _functions(module):
+    gc.unfreeze()  # a window freezes what has been imported, which hides it from get_objects
     return [
         found
         for found in gc.get_objects()
