@@ -24,6 +24,7 @@ _EPSG_BEFORE_ZONE_ONE = 6668
 _COORDINATES = re.compile(r"-?\d+\.\d+\s*[, ]\s*-?\d+\.\d+")
 _POSTAL_CODE = re.compile(r"〒?\s*(\d{3})-?(\d{4})(?!\d)\s*")
 _BLOCK_NUMBER = re.compile(r"\d.*")
+_ALL_OF_HOME = re.compile(r"([市区町村]内?)?全域")
 _PRECISIONS = {
     gazetteer.TOWN: "town",
     gazetteer.POSTAL_CODE: "postal-code",
@@ -73,6 +74,8 @@ def candidates(
         return []
     if is_coordinates(plain):
         return [Position(point) for point in _points(plain, boundaries) if is_near_japan(point)]
+    if _ALL_OF_HOME.fullmatch(plain) and home_code()[2:]:
+        plain = full_name(home_code())
     landmarks = list(map(_landmark_position, _landmarks(plain, boundaries, near)))
     landmarks = landmarks or _listed_positions(plain, listed, boundaries)
     places = _addresses(plain, boundaries, near)

@@ -39,11 +39,12 @@ def open_form(
     from console.ui.forms.form import ReportForm
     from console.ui.forms.hospital import HospitalStatusForm
     from console.ui.forms.medical import AmbulanceForm, PatientForm, SuppliesForm
-    from console.ui.forms.named import NamedPlaceForm, ShelterForm
+    from console.ui.forms.named import NamedPlaceForm, OutageForm, ShelterForm
 
     special: dict[str, type[ReportForm]] = {
         **dict.fromkeys(NAMED_KINDS, NamedPlaceForm),
         "shelter": ShelterForm,
+        "outage": OutageForm,
         "evacuation-order": EvacuationOrderForm,
         "hospital-status": HospitalStatusForm,
         "ambulance": AmbulanceForm,

@@ -11,21 +11,25 @@ from shapely import MultiPoint
 from console.geo import gazetteer
 from console.geo.boundaries import Region, full_name, japan
 from console.geo.home_area import home_code
-from console.i18n import _
+from console.i18n import N_, _
 from console.layers.kinds.evacuation_order import EVERYWHERE, LIFTED
 from console.layers.municipality import region_named
 from console.layers.subject import Subject
 from console.operations.entry.districts import district_names, locate_districts
 from console.ui.forms.chooser import Chooser, ChooserOption
-from console.ui.forms.form import Make, ReportForm
+from console.ui.forms.form import Make
+from console.ui.forms.named import NamedPlaceForm
 from console.ui.kit.session import Session
 from console.ui.kit.widgets import ask, button
 
 _LIFT = "解除"
 
 
-class EvacuationOrderForm(ReportForm):
+class EvacuationOrderForm(NamedPlaceForm):
     """The form that issues, changes or lifts an evacuation order."""
+
+    telling = ("areaName", "municipality")
+    another = N_("A different event")
 
     def __init__(
         self,
@@ -44,6 +48,15 @@ class EvacuationOrderForm(ReportForm):
         if not subject and home_code()[2:] and not self.editors["municipality"].state():
             self.editors["municipality"].show_values({"municipality": home_code()})
 
+    def same_as(self, known: Iterable[Subject]) -> tuple[list[Subject], bool]:
+        """Return the orders in force for this very area. It may have one for each hazard."""
+        area = self._municipality(), set(district_names(self.editors["areaName"].state()))
+        return [o for o in known if area[1] and o.state is not LIFTED and _area(o) == area], False
+
+    def describe(self, known: Subject) -> str:
+        """Return the order's level and area."""
+        return f"{_(known.state.label)} · {known.name}"
+
     def last_values(self) -> Mapping[str, Any]:
         """Return the order's values, without the centres that were looked up from its districts."""
         values = super().last_values()
@@ -60,7 +73,7 @@ class EvacuationOrderForm(ReportForm):
     def maker(self, changes: dict[str, Any]) -> Make:
         """Return the function that makes the order, placed at its districts if nothing is drawn."""
         is_moved = not changes.keys().isdisjoint({"areaName", "municipality", "geometry"})
-        if is_moved and self.known().get("geometry") is None:
+        if is_moved and not self._meant() and self.known().get("geometry") is None:
             centres = self._districts()[0]
             changes = changes | {"geometry": centres, "precision": "town" if centres else None}
         return super().maker(changes)
@@ -105,3 +118,8 @@ class EvacuationOrderForm(ReportForm):
         editor = self.editors["areaName"]
         listed = [] if name == EVERYWHERE else district_names(editor.state())
         editor.restore("、".join(dict.fromkeys([*(n for n in listed if n != EVERYWHERE), name])))
+
+
+def _area(order: Subject) -> tuple[Region | None, set[str]]:
+    region = region_named(order.values.get("municipality", ""), japan())
+    return region, set(district_names(order.values.get("areaName", "")))

@@ -7,11 +7,13 @@ from typing import Any
 from PySide6.QtWidgets import QWidget
 
 from console.errors import HonbuError
-from console.i18n import _
+from console.i18n import N_, _
+from console.layers.kinds.outage import RESTORED
 from console.layers.kinds.shelter import OPEN_STATES
 from console.layers.subject import Subject
 from console.operations.entry.namesakes import namesakes
 from console.operations.entry.submission import report_of
+from console.text import fold
 from console.ui.forms.form import Make, ReportForm
 from console.ui.kit.drop_down import ChoiceBox
 from console.ui.kit.session import Session
@@ -24,6 +26,9 @@ _NOT_OPEN = ("未開設", "開設準備中", "閉鎖")
 class NamedPlaceForm(ReportForm):
     """A form in which typing a known name makes the report a follow-up on that place."""
 
+    telling: tuple[str, ...] = ("name",)  # the editors that say which one it is
+    another = N_("Another place, not yet known")
+
     def __init__(
         self,
         parent: QWidget,
@@ -34,10 +39,20 @@ class NamedPlaceForm(ReportForm):
     ) -> None:
         super().__init__(parent, session, kind, subject, given)
         self.known_one: ChoiceBox | None = None
+        self._offered: object = None
         self._offer = column(spacing=2)
         self.form.insertRow(0, self._offer)
         if subject is None:
-            self.editors["name"].changed.connect(self._offer_namesakes)
+            for path in self.telling:
+                self.editors[path].changed.connect(self._offer_namesakes)
+
+    def same_as(self, known: Iterable[Subject]) -> tuple[list[Subject], bool]:
+        """Return the known subjects that this may be about, and whether that can be presumed."""
+        return namesakes(known, self.editors["name"].state())
+
+    def describe(self, known: Subject) -> str:
+        """Return the words by which a known subject is offered."""
+        return " · ".join(filter(None, (known.name, known.values.get("place/address"))))
 
     def cautions(self, changes: Mapping[str, Any]) -> Iterable[str]:
         """Yield the usual cautions, and those for the figures that a known place would lose."""
@@ -65,23 +80,45 @@ class NamedPlaceForm(ReportForm):
 
     def _offer_namesakes(self) -> None:
         picture = self.session.picture
-        known = picture.views[self.kind].subjects if picture else ()
-        found, is_same_name = namesakes(known, self.editors["name"].state())
+        found, is_certain = self.same_as(picture.views[self.kind].subjects if picture else ())
+        words: dict[Any, str] = {place.key: self.describe(place) for place in found}
+        if (offered := (list(words), is_certain)) == self._offered:  # keep what staff chose
+            return
+        self._offered = offered
         clear(self._offer)
         self.known_one = None
         if found:
-            words: dict[Any, str] = {
-                place.key: " · ".join(filter(None, (place.name, place.values.get("place/address"))))
-                for place in found
-            }
-            only = found[0].key if is_same_name and len(found) == 1 else None
-            self.known_one = ChoiceBox(words | {_ANOTHER: _("Another place, not yet known")}, only)
+            only = found[0].key if is_certain and len(found) == 1 else None
+            self.known_one = ChoiceBox(words | {_ANOTHER: _(self.another)}, only)
             self.known_one.setSizeAdjustPolicy(
                 ChoiceBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
             )
             self.known_one.setAccessibleName(caption := _("Already known. This report is about:"))
             self._offer.addWidget(label(caption, "warning"))
             self._offer.addWidget(self.known_one)
+
+
+class OutageForm(NamedPlaceForm):
+    """The form for an outage, in which a new figure for an area replaces the last."""
+
+    telling = ("utility", "geometry")
+    another = N_("A different event")
+
+    def same_as(self, known: Iterable[Subject]) -> tuple[list[Subject], bool]:
+        """Return the utility's standing outages that have this name, or else this position."""
+        typed = self.known()
+        standing = [
+            outage
+            for outage in known
+            if outage.state is not RESTORED and outage.values.get("utility") == typed.get("utility")
+        ]
+        if named := [s for s in standing if fold(s.name) == fold(typed.get("name") or "")]:
+            return named, True
+        return [s for s in standing if s.geometry and s.geometry == typed.get("geometry")], False
+
+    def describe(self, known: Subject) -> str:
+        """Return the outage's area and state."""
+        return f"{known.name} · {_(known.state.label)}"
 
 
 class ShelterForm(NamedPlaceForm):

@@ -108,6 +108,47 @@ def test_a_shelter_reported_twice_by_name_is_one_and_opens(staff, store):
     assert current_totals(staff.session.picture)["evacuees"].value == 150
 
 
+def test_a_shelter_that_empties_is_still_open(staff):
+    for evacuees in ("120", "0"):
+        form = form_of(staff, "shelter")
+        fill(staff, name="架空小学校", evacuees=evacuees)
+        shelter = record(staff, form)
+    assert (shelter.state.key, shelter.values["evacuees"]) == ("open", 0)
+
+
+def test_a_new_figure_for_an_outage_replaces_the_last(staff):
+    def report(place, households, utility="1"):
+        form = form_of(staff, "outage")
+        staff.qtbot.keyClicks(form.editors["utility"].input, utility)
+        fill(staff, geometry=place, households=households)
+        record(staff, form)
+        staff.refresh()
+        return current_totals(staff.session.picture)["withoutPower"].value
+
+    assert report("和倉町", "800") == 800
+    assert report("和倉町", "50", utility="2") == 800
+    assert report("和倉町", "1000") == 1000
+    assert report("石崎町", "300") == 1300
+    assert report("市内全域", "5000") == 5000
+
+
+def test_a_higher_level_for_the_same_area_can_replace_the_order(staff):
+    form = form_of(staff, "evacuation-order")
+    staff.qtbot.keyClicks(form.editors["orderType"].input, "4")
+    fill(staff, areaName="和倉町、石崎町")
+    record(staff, form)
+    form = form_of(staff, "evacuation-order")
+    staff.qtbot.keyClicks(form.editors["orderType"].input, "5")
+    fill(staff, areaName="石崎町、和倉町")
+    staff.click(form.confirm)
+    assert "Choose which" in form.error.text()
+    form.known_one.setCurrentIndex(1)
+    record(staff, form)
+    staff.refresh()
+    orders = staff.session.picture.subjects("evacuation-order")
+    assert [order.state.key for order in orders] == ["emergency-safety"]
+
+
 def test_everyday_words_find_the_form(open_console, store):
     staff = open_console(store, language="ja")
     wanted = {
