@@ -150,7 +150,7 @@ def test_a_place_that_is_unclear_is_never_guessed(staff, store):
     fill(staff, place_geometry="府中市")
     staff.sign()
     assert form.error.text() == "Place: several places fit: choose one"
-    assert form.editors["place/geometry"].choice.count() == 3
+    assert form.editors["place/geometry"].choice.count() == 4  # blank, two cities, and neither
     fill(staff, place_geometry="橋のたもと")
     staff.sign()
     assert "will not be on the map" in form.error.text()
