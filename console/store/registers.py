@@ -13,7 +13,7 @@ STATELESS_KINDS = ("hospital", "hospital-match", "area", "road", "landmark")
 """Kinds whose reports never say how something is faring."""
 
 REGISTER_KINDS = (
-    *("shelter", "aid-station", "heliport", "scu", "ambulance", "care-home"),
+    *("shelter", "aid-station", "heliport", "scu", "ambulance", "care-home", "support-point"),
     *STATELESS_KINDS,
 )
 

@@ -83,6 +83,16 @@ def test_a_care_home_keeps_only_what_it_is(normal, disaster):
     assert disaster.latest("care-home")[0].values == {"careHomeId": "c", "capacity": 50}
 
 
+def test_a_listed_water_point_is_there_on_the_day_but_not_open(normal, disaster):
+    listed = {"supportPointId": "w", "service": "water", "place/geometry": HERE}
+    opened = listed | {"observedAt": at("09:00"), "open": True}
+    put(normal, compose("support-point", listed), compose("support-point", opened))
+    bring_preparations(disaster)
+    point = shown(disaster, "support-point")["w"]
+    assert (point.state.key, point.geometry) == ("not-reported", HERE)
+    assert point.values["service"] == "water"
+
+
 def test_a_shelter_that_a_newer_register_drops_is_not_carried(normal, disaster, tmp_path):
     rows = [f"第{n}小学校,{37 + n / 100},136.9,100" for n in range(1, 5)]
     for count in (4, 3):
