@@ -290,7 +290,7 @@ def test_stalled_clients_cannot_keep_others_out(store, is_tls):
 
 
 def test_a_request_that_trickles_is_cut(server, monkeypatch):
-    monkeypatch.setattr("console.server.doorman.WAITS_IN_A_REQUEST", 1)
+    monkeypatch.setattr("console.server.watchdog.WAITS_IN_A_REQUEST", 1)
 
     def trickle(connection):
         for _drop in range(300):

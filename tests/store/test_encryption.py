@@ -9,6 +9,7 @@ from console.errors import HonbuError
 from console.store import Store, StoreError
 from console.store.backup import back_up, restore
 from console.store.errors import DamagedStoreError
+from console.store.location import locate
 from console.sync.once import SyncTerms, sync_once
 from tests.reports import hospital, put
 
@@ -57,8 +58,8 @@ def test_a_backup_needs_its_passphrase(store, new_location, tmp_path):
     assert not isinstance(refused.value, DamagedStoreError)
     for wrong in ("", "another passphrase"):
         with pytest.raises(PassphraseError):
-            restore(new_location(), backup, passphrase=wrong)
-    restore(location := new_location(), backup, passphrase=WORDS)
+            restore(locate(new_location()), backup, passphrase=wrong)
+    restore(location := locate(new_location()), backup, passphrase=WORDS)
     with Store(location) as restored:
         assert [report.subject for report in restored.latest("hospital")] == ["秘密病院"]
 

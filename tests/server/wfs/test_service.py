@@ -207,7 +207,7 @@ def test_a_line_among_multilines_is_written_as_one(wfs, store):
 
 def test_a_large_road_network_is_loaded_only_when_it_is_opened(wfs, store, monkeypatch):
     put(store, road("one", (139, 35), (139.1, 35)))
-    monkeypatch.setattr("console.server.published.LARGE", 0)
+    monkeypatch.setattr("console.server.public_layers.LARGE", 0)
     with monkeypatch.context() as patch:
         patch.setattr(RoadLayer, "load", lambda *_: pytest.fail("it was loaded"))
         assert "road" in wfs.type_names()
