@@ -17,6 +17,8 @@ from console.text import fold
 _KIND = "road-regulation"
 _BESIDE_METRES = 40  # the two carriageways of an expressway are often drawn apart
 _JUNCTION_METRES = 200  # how far apart two lines may end at one named junction
+_ENDS = ("roadPath/startPointName", "roadPath/endPointName")
+_JUNCTION = re.compile("(ic|jct|tb|インター|ジャンクション|料金所)$")
 _BOTH_WAYS = re.compile("上下|両|双方|全|both")
 
 
@@ -86,7 +88,7 @@ def _shared_ends(lifting: Subject, closure: Subject) -> list[shapely.Polygon]:
         return []
     shared = sum(
         path in lifting.values and lifting.values[path] == closure.values.get(path)
-        for path in ("roadPath/startPointName", "roadPath/endPointName")
+        for path in _ENDS
     )
     ends = shapely.get_parts(shapely.line_merge(lifting.geometry).boundary or shapely.MultiPoint())
     nearest = sorted(ends, key=closure.geometry.distance)[:shared]
@@ -100,4 +102,11 @@ def _is_about(lifting: Subject, closure: Subject) -> bool:
     ours, theirs = (fold(s.values.get("roadName", "")) for s in (lifting, closure))
     way, closed_way = (fold(s.values.get("direction", "")) for s in (lifting, closure))
     is_same_way = not way or way == closed_way or bool(_BOTH_WAYS.search(way))
-    return is_same_way and (ours in theirs or theirs in ours)
+    is_same_road = ours in theirs or theirs in ours or _has_same_junctions(lifting, closure)
+    return is_same_way and is_same_road
+
+
+def _has_same_junctions(lifting: Subject, closure: Subject) -> bool:
+    """Return whether both run between the same two junctions, which fix the road by any name."""
+    ours, theirs = ([fold(s.values.get(end, "")) for end in _ENDS] for s in (lifting, closure))
+    return ours == theirs and all(map(_JUNCTION.search, ours))

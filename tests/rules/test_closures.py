@@ -45,7 +45,8 @@ def opening(metres_away=0, kind="規制なし", when="10:00", **values):
     ("report", "expected"),
     [
         (regulation("x", *SPOT, **NOT_BEGUN), "CANDIDATE"),
-        (regulation("x", *SPOT, **{"plannedEnd/determinate": at("11:00")}), "CANDIDATE"),
+        (regulation("x", *SPOT, **{"plannedEnd/determinate": at("11:00")}), "EXCLUDED"),
+        (regulation("x", *SPOT, **{"end/determinate": at("11:00")}), "CANDIDATE"),
         (regulation("x", *SPOT, **{"plannedEnd/determinate": at("08:00")}), "EXCLUDED"),
         (regulation("x", *SPOT, **{"plannedEnd/determinate": at("13:00")}), "EXCLUDED"),
         (damage("x", *SPOT, repair="partly-repaired"), "UNCONFIRMED"),

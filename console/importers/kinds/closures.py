@@ -4,7 +4,6 @@ import re
 from datetime import datetime
 
 from console import times
-from console.i18n import _
 from console.importers.mapping import cell_times
 from console.importers.source import SECTION, RowDraft
 from console.misp.feature import Values
@@ -39,7 +38,8 @@ def finish_regulation(draft: RowDraft) -> list[Values]:
     """
     values = draft.values
     _read_period(values)
-    _doubt_expiry(draft)
+    if _is_to_come(values.get("end", {})):
+        values["plannedEnd"] = values.pop("end")
     values.setdefault(_CLASS, _class_of(draft) or _UNCLEAR)
     changed = cell_times.instant_or_none(values.pop("_changed", ""))
     text, status = values.get("_change"), values.get("_status", "")
@@ -65,16 +65,11 @@ def regulation_time(values: Values) -> datetime | None:
     return when if when and when <= times.now() else None
 
 
-def _doubt_expiry(draft: RowDraft) -> None:
-    """Warn of a regulation that only its plan ends, since a list with no time may still mean it."""
-    values, now = draft.values, times.to_iso(times.now())
-    plan = values.get("plannedEnd", {})
-    end = times.to_iso(plan["determinate"]) if "determinate" in plan else plan.get("partial")
-    if end and end < now[: len(end)] and not draft.is_dated and "end" not in values:
-        draft.doubt = _(
-            "Its planned end has passed, so it is shown as expired. "
-            "If it still holds, give the time of the file"
-        )
+def _is_to_come(end: Values) -> bool:
+    """Return whether an end is still ahead, and so only a plan, whatever its heading says."""
+    now = times.to_iso(times.now())
+    when = times.to_iso(end["determinate"]) if "determinate" in end else end.get("partial", "")
+    return when > now[: len(when)]
 
 
 def _class_of(draft: RowDraft) -> str | None:

@@ -19,7 +19,7 @@ EMERGENCY_ONLY = State(
 )
 ONE_LANE = State("one-lane", N_("One lane"), AMBER, "circle", "swap-vertical-bold", 2)
 PLANNED = State("planned", N_("Not yet begun"), GREY, "square", "calendar-clock", 1)
-LIFTED = State("lifted", N_("Lifted or expired"), GREEN, "square", "check-bold")
+LIFTED = State("lifted", N_("Lifted"), GREEN, "square", "check-bold")
 
 _BY_CLASSIFICATION = {
     "全面通行止め": CLOSED,
@@ -55,12 +55,8 @@ class RoadRegulationLayer(Layer):
     )
 
     def state_of(self, report: Report, time: datetime) -> State:
-        """Return the restriction that is in force at a time."""
-        # A regulation seen in force after its planned end has overrun it.
-        has_overrun = report.observed and has_passed(report, "plannedEnd", report.observed)
-        if has_passed(report, "end", time) or (
-            has_passed(report, "plannedEnd", time) and not has_overrun
-        ):
+        """Return the restriction that is in force at a time. A planned end lifts nothing."""
+        if has_passed(report, "end", time):
             return LIFTED
         state = _BY_CLASSIFICATION.get(report.values.get("regulationClassification", ""), UNCLEAR)
         return PLANNED if state is not LIFTED and is_ahead(report, "start", time) else state

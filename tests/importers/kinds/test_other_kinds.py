@@ -81,7 +81,7 @@ def test_the_wording_of_a_regulation(load, store, words, state):
         ("2024年5月", "-", "closed"),
         ("2024年6月", "-", "planned"),
         ("令和6年5月1日 午前9時", "2024/5/1", "closed"),
-        ("2024/5/1 9:00", "2024/5/1 11:00", "lifted"),
+        ("2024/5/1 9:00", "2024/5/1 11:00", "closed"),
         ("朝から", "当面の間", "closed"),
     ],
 )

@@ -1,7 +1,9 @@
 """Units, placeholders and endings in a table, which decide the state of a row."""
 
+from datetime import UTC, datetime
+
 import pytest
-from shapely import Point
+from shapely import LineString, Point
 
 from console.layers.picture import load_subjects
 
@@ -56,10 +58,34 @@ def test_columns_of_times_open_and_close_shelters(load, store):
     assert (states(store, "shelter"), result.warnings) == (["not-open", "open"], [])
 
 
-def test_a_listed_closure_does_not_expire_in_silence(load):
-    table = f"路線名,規制内容,解除予定,緯度,経度\n架空線,全面通行止,2024/1/20 17:00,{HERE}\n"
-    for _edition in range(2):
-        assert "planned end has passed" in " ".join(load(table).warnings)
+@pytest.mark.parametrize(
+    ("heading", "year", "state"),
+    [
+        ("解除予定", 2024, "closed"),
+        ("規制解除日時（予定）", 2024, "closed"),
+        ("解除見込み日時", 2024, "closed"),
+        ("解除日時", 2024, "lifted"),
+        ("解除日時", 2090, "closed"),
+    ],
+)
+def test_only_an_end_that_has_happened_lifts_a_closure(load, store, heading, year, state):
+    load(f"路線名,規制内容,{heading},緯度,経度\n架空線,全面通行止,{year}/1/20 17:00,{HERE}\n")
+    (closure,) = load_subjects(store, "road-regulation", datetime(2091, 1, 1, tzinfo=UTC))
+    assert closure.state.key == state
+
+
+@pytest.mark.parametrize(
+    ("start", "end", "state"), [("甲JCT", "乙TB", "lifted"), ("甲町", "乙町", "closed")]
+)
+def test_a_lifting_between_the_same_junctions_may_rename_the_road(load, store, start, end, state):
+    for road, wording, hour, lon in (
+        ("架空道", "通行止", 9, 139.3),
+        ("見本道", "解除", 10, 139.301),
+    ):
+        row = {"路線名": road, "始点": start, "終点": end, "規制内容": wording}
+        line = LineString([(lon, 35.4), (139.31, 35.4)])
+        load([(row | {"更新日時": f"2024/5/1 {hour}:00"}, line)], name=f"{road}.geojson")
+    assert states(store, "road-regulation") == [state, "lifted"]
 
 
 def test_a_title_tells_road_damage_that_names_no_road(load, store):
