@@ -14,15 +14,17 @@ from console.text import fold
 
 _UTILITIES = ("power", "water", "gas")
 _COUNTS = {f"_{utility}{end}" for utility in _UTILITIES for end in ("", "Peak")}
-_OVER = re.compile("(全戸)?(復旧|解消)(済み?|完了|しました)")
+_OVER = re.compile(r"[\d/:.月日時分に]*(全戸)?(復旧|解消)(済み?|完了|しました)")
 _SIGNS = {"utility", "peakHouseholds", "durationHours", "began", "restored", "restorationOutlook"}
 
 
-def without_prefecture_totals(
-    drafts: Iterable[RowDraft | RowOutcome],
-) -> Iterator[RowDraft | RowOutcome]:
-    """Reject a prefecture's row where its towns have rows, since it is their total."""
+def outage_rows(drafts: Iterable[RowDraft | RowOutcome]) -> Iterator[RowDraft | RowOutcome]:
+    """Yield a list's rows with each district in its municipality.
+
+    A prefecture's row is rejected where its towns have rows, since it is their total.
+    """
     read = list(drafts)
+    _fill_municipalities(draft for draft in read if isinstance(draft, RowDraft))
     names = [
         draft.clues.get("municipality", "") if isinstance(draft, RowDraft) else "" for draft in read
     ]
@@ -33,10 +35,26 @@ def without_prefecture_totals(
         yield RowOutcome(draft.place, problem=problem) if name in totals else draft
 
 
+def _fill_municipalities(drafts: Iterable[RowDraft]) -> None:
+    """Give a district the municipality above it: merged cells are blank once saved as text."""
+    above: Values = {}
+    for draft in drafts:
+        values = draft.values
+        is_unplaced = "name" in values and "areaCode" not in values and draft.geometry is None
+        if "_municipality" in values:
+            above = {key: values[key] for key in ("_prefecture", "_municipality") if key in values}
+        elif above and is_unplaced and not japan().by_name(values["name"]):
+            draft.values = above | values
+            message = _("Its municipality is blank, so it was taken as {name}, from above")
+            draft.doubt = message.format(name=above["_municipality"])
+
+
 def finish_outage(draft: RowDraft) -> list[Values]:
     """Return a row's reports: one for each utility and each time."""
     _place(draft.values)
-    if _OVER.fullmatch(fold(draft.values.get("restorationOutlook", ""))):
+    remarks = [draft.values.get(path, "") for path in ("restorationOutlook", "note")]
+    remarks += [draft.others.get(heading, "") for heading in ("状況", "状態", "復旧状況")]
+    if any(_OVER.fullmatch(fold(remark)) for remark in remarks):
         _mark_restored(draft.values)
     is_unsaid = not (draft.columns | draft.timed) & {*_COUNTS, "utility"}
     if is_unsaid and (told := draft.told("utility", draft.others.get(SECTION, ""), titles=True)):

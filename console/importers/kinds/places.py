@@ -14,6 +14,7 @@ from console.text import fold
 
 _FOUNDED_BEFORE = timedelta(days=365)  # a bare 開設日 as old as this is the building's own
 _ENDED = re.compile(r"(^|[(【|])(終了|閉鎖|休止|中止)(済み?|中|しました|した.*)?($|[)】|])", re.M)
+_NOTED_CLOSED = re.compile(r"[\d/:.月日時分にで]*(閉鎖|閉所)(済み?|しました)?。?")
 _NO_LEVEL = -99  # metres
 _HEAD_COUNTS = ("evacuees", "households", "needingCare", "crowding")
 
@@ -29,6 +30,10 @@ def finish_shelter(draft: RowDraft) -> list[Values]:
         draft.others[unclear.HEADING] = word  # it may mean that nobody should be sent there
     if section := re.search("未開設|開設中|閉鎖(予定)?", draft.others.get(SECTION, "")):
         values.setdefault("opening", section[0])
+    if _ENDED.search(fold(values.get("name", ""))):
+        values.setdefault("opening", "閉鎖")
+    if "opening" not in values and _NOTED_CLOSED.fullmatch(fold(values.get("note", ""))):
+        draft.others[unclear.HEADING] = values["note"]  # its date may be past or still ahead
     is_told = "opening" in values or "opening" in draft.unread
     return [values] if is_told or not {"_opened", "_closed"} & draft.columns else _by_times(draft)
 

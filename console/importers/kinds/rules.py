@@ -12,7 +12,7 @@ from console.geo.boundaries import jis_code
 from console.i18n import _
 from console.importers.kinds.closures import finish_regulation, finish_road_damage, regulation_time
 from console.importers.kinds.hospitals import finish_hospital, finish_hospital_status
-from console.importers.kinds.outages import finish_outage, without_prefecture_totals
+from console.importers.kinds.outages import finish_outage, outage_rows
 from console.importers.kinds.places import (
     finish_affected_area,
     finish_aid_station,
@@ -103,7 +103,7 @@ _RULES = {
         address=("name",),
         telling=("began",),
         reads_history=True,
-        across_rows=without_prefecture_totals,
+        across_rows=outage_rows,
     ),
     "hospital": KindRules(finish_hospital, ("name",), ("place/address", "name")),
     "heliport": KindRules(naming=("name", "place/address")),
@@ -117,7 +117,7 @@ _RULES = {
     ),
     "affected-area": KindRules(finish_affected_area, ("name",), ("name",), counts_alike_rows=True),
     "form4": KindRules(
-        finish_totals, ("municipality",), ("municipality",), across_rows=without_prefecture_totals
+        finish_totals, ("municipality",), ("municipality",), across_rows=outage_rows
     ),
     "ambulance": KindRules(is_vital=lambda path: True),
     "patient": KindRules(is_vital=lambda path: True),

@@ -27,7 +27,9 @@ _LOOKS = {
     ValueKind.TIME: "time",
     ValueKind.GROUP: "time",
 }
-_ARROW = re.compile(".*[→⇒➡]")  # of 通行止→片側交互通行, the last holds
+# What held before a change: the A of A→B, AからBに変更 and B(Aから変更).
+_CHANGE = "(切り?替|変更|移行|引き?[上下]げ)"
+_SUPERSEDED = re.compile(rf".*[→⇒➡]|^[^\d(]*から(?=.+[にへ]{_CHANGE})|\([^()]*から{_CHANGE}え?\)")
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,7 +153,7 @@ class Mapping:
         for table in (self._spellings.get(path, {}), self._spellings[target]):
             if plain in table:
                 return table[plain]
-        last = _ARROW.sub("", plain)
+        last = _SUPERSEDED.sub("", plain)
         for pattern, value in (self.phrases.get(target, {}) | self.phrases.get(path, {})).items():
             if re.search(pattern, last):
                 return None if value == "?" else value

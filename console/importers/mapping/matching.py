@@ -179,7 +179,8 @@ def _looks_like(mapping: Mapping, path: str, column: ColumnSample) -> bool:
         return column.share(path) >= _NEARLY_ALL
     look = mapping.look_of(path)
     if look == "words":  # ○ and 有 would fit any column of flags
-        return column.share("flag") < MOST and fit(mapping, path, column) >= MOST
+        is_current = not column.wording.concepts & {"previous", "plan", "detour"}
+        return is_current and column.share("flag") < MOST and fit(mapping, path, column) >= MOST
     if path in POSITION:
         return column.share(look) >= _NEARLY_ALL
     # The same few schools down a column are districts, and 管理者 are no names of places.

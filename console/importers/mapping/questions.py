@@ -16,6 +16,7 @@ from console.importers.source import Source
 
 _COUNTED = {"people", "evacuee", "household", "beds", "level", "count", "dead", "injured"}
 _STATED = {"state", "open", "crowding", "available", "regulation", "lift", "need"}
+_HARM = re.compile("(浸水|倒壊|(建物|人的|施設)被害)(の?(有無|恐れ|おそれ))?$")
 _MOST_WORDS = 30
 _SHOWN = 5
 _FEW = 12  # distinct values in a column of states
@@ -151,7 +152,7 @@ def _resembles(column: ColumnSample) -> set[str]:
     is_worded = column.share("number") < MOST or column.variety < MOST or column.share("flag") == 1
     is_utility = concepts & {"power", "water"} and not column.wording.unknown
     if (
-        (concepts & _STATED or is_utility)
+        (concepts & _STATED or is_utility or _HARM.match(column.heading))
         and len(column.values) <= _FEW
         and is_worded
         and "time" not in concepts
