@@ -105,6 +105,6 @@ def _checked(mapping: Mapping) -> Mapping:
         raise ValueError(f"shape is none of {', '.join(DIMENSIONS)}")
     phrases = (pattern for table in mapping.phrases.values() for pattern in table)
     patterns = (mapping.ignore, mapping.titles, mapping.unless, mapping.skip, *phrases)
-    for pattern in (*patterns, *mapping.extract.values()):
+    for pattern in (*patterns, *mapping.extract.values(), *mapping.opposite.values()):
         re.compile(pattern)
     return mapping

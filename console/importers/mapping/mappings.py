@@ -63,6 +63,7 @@ class Mapping:
     phrases: dict[str, dict[str, Any]] = field(default_factory=dict)  # as `values`, by pattern
     wording: dict[str, str] = field(default_factory=dict)  # text that is also read as a choice
     extract: dict[str, str] = field(default_factory=dict)  # by path, finds the value in prose
+    opposite: dict[str, str] = field(default_factory=dict)  # "heading=cell" where yes means no
     constants: dict[str, Any] = field(default_factory=dict)
     added_columns: dict[str, list[str]] = field(default_factory=dict)  # by a user, to a shipped one
     shared: frozenset[str] = frozenset()  # headings that a user lists under several properties
@@ -159,6 +160,15 @@ class Mapping:
                 return None if value == "?" else value
         if self.asks_about_words(path) and self.properties[target].kind is ValueKind.BOOLEAN:
             return _flag_or_none(text)
+        return None
+
+    def opposite_flag(self, path: str, heading: str, text: str) -> bool | None:
+        """Return what a mark means under a heading that asks the opposite, or else None.
+
+        A ○ under 通行止 is not passable, and a × under 電気 is a power cut.
+        """
+        if path in self.opposite and re.search(self.opposite[path], fold(f"{heading}={text}")):
+            return None if (flag := _flag_or_none(text)) is None else not flag
         return None
 
     def told_elsewhere(self, text: str, filled: abc.Container[str]) -> dict[str, Any]:

@@ -44,6 +44,8 @@ class CellParser:
     def parse(self, path: str, heading: str, text: str, day: str) -> ParsedCell:
         """Return what a cell says. `day` is the row's date, for a bare time of day."""
         mapping = self.mapping
+        if (flag := mapping.opposite_flag(path, heading, text)) is not None:
+            return ParsedCell(flag)
         if path not in mapping.wording and (meaning := mapping.meaning(path, text)) is not None:
             prop = mapping.properties.get(path)
             is_list = prop is not None and prop.repeats

@@ -73,3 +73,29 @@ def test_other_buildings_are_neither_dwellings_nor_fires(load, store):
 def test_a_flooded_care_home_is_asked_about(load):
     result = load(f"施設名,入所者数,浸水,緯度,経度\n架空苑,78,床上,{HERE}\n")
     assert "浸水" in " ".join(result.warnings)
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells", "is_out"),
+    [("電気,水道", "×,×", True), ("電気,水道", "○,○", False), ("停電,断水の有無", "○,有", True)],
+)
+@pytest.mark.parametrize("kind", ["care-home", "hospital-status"])
+def test_a_mark_answers_its_own_heading(load, store, kind, headings, cells, is_out):
+    load(f"施設名,{headings}\n架空苑,{cells}\n", kind=kind)
+    values = store.latest(kind)[0].values
+    assert (values["urgent/noPower"], values["urgent/noWater"]) == (is_out, is_out)
+    assert ("needs-support" in states(store, kind.removesuffix("-status"))) == is_out
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "is_passable"),
+    [
+        ("通行止", "○", False),
+        ("通行規制", "あり", False),
+        ("通行規制", "なし", True),
+        ("通行可否", "○", True),
+    ],
+)
+def test_a_tick_for_a_closure_is_not_passable(load, store, heading, cell, is_passable):
+    load(f"路線名,被害区分,{heading},緯度,経度\n架空線,崩土,{cell},{HERE}\n")
+    assert store.latest("road-damage")[0].values["passable"] is is_passable
