@@ -154,14 +154,19 @@ def _is_refused(trip: Subject, receivers: Receivers) -> bool:
 
 
 def _take(groups: Counter[Demand], sent: Demand, patients: int) -> int:
-    """Take patients out of the groups most like them. Return how many were in none."""
+    """Take patients out of the groups most like them. Return how many were in none.
+
+    A transport never stands for someone who needs more than it booked: they would have no bed.
+    """
 
     def difference(group: Demand) -> tuple[int, bool, bool, int]:
         unlike = group.severity != sent.severity, group.posture != sent.posture
         return len(group.needs ^ sent.needs), *unlike, group.dependence
 
     for group in sorted(groups, key=difference):
-        taken = min(groups[group], patients)
+        taken = min(groups[group], patients) if group.needs <= sent.needs else 0
+        if (sent.severity, group.severity) == ("moderate", "severe"):  # another must be the severe
+            taken = min(taken, sum(n for g, n in groups.items() if g.severity == "moderate"))
         groups[group] -= taken
         patients -= taken
         if sent.severity and group.severity and group.severity != sent.severity:
