@@ -27,8 +27,9 @@ class TeamCover:
 
     @property
     def is_uncovered(self) -> bool:
-        """Whether the place is in need, and no team is known to be there or on its way."""
-        return self.place.state.key in _IN_NEED and not self.teams and not self.reported_teams
+        """Whether the place is in need, and no team that can work is there or on its way."""
+        is_helped = any(unit.state is not team.NEEDS_HELP for unit in self.teams)
+        return self.place.state.key in _IN_NEED and not is_helped and not self.reported_teams
 
 
 def active_teams(picture: Picture) -> list[Subject]:

@@ -8,6 +8,7 @@ from console.misp.compose import compose
 from console.operations.medical.call_list import calls
 from console.operations.medical.teams import assign_team, coverage
 from console.store import Store
+from tests.medical import codes
 from tests.reports import at, hospital, picture, put, status
 
 
@@ -41,6 +42,12 @@ def test_a_team_at_work_stands_at_its_place_and_one_stood_down_covers_nothing(st
     )
     put(store, team("t", "11:30", assignedTo="a", activity="撤収"))
     assert uncovered(store) == ["a"]
+
+
+def test_a_team_that_needs_help_covers_nothing_and_raises_an_alert(store):
+    put(store, hospital("a"), status("a", "needs-support", "11:00"))
+    put(store, team("t", assignedTo="a", activity="要救援"))
+    assert (uncovered(store), codes(store)) == (["a"], ["team-needs-help"])
 
 
 @pytest.mark.corpus

@@ -6,6 +6,7 @@ from functools import partial
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QTreeWidgetItem, QWidget
 
+from console import times
 from console.errors import HonbuError
 from console.i18n import _
 from console.layers.picture import Picture
@@ -112,13 +113,21 @@ def release_team(parent: QWidget, session: Session, team: Subject) -> None:
 
 
 def _team_text(team: Subject) -> str:
-    details = (team.values.get("assignedName"), _(team.state.label))
+    details = (team.values.get("assignedName"), _activity(team))
     return f"{team.name} ({_(', ').join(filter(None, details))})"
+
+
+def _activity(team: Subject) -> str:
+    """Return what a team last said that it was doing, and when if that is long ago."""
+    if not team.is_old:
+        return _(team.state.label)
+    when = times.clock_text(team.observed)[5:] if team.observed else _("unknown")
+    return _("{activity}, last heard of {time}").format(activity=_(team.state.label), time=when)
 
 
 def _item(cover: TeamCover) -> QTreeWidgetItem:
     place = cover.place
-    teams = [f"{team.name} ({_(team.state.label)})" for team in cover.teams]
+    teams = [f"{team.name} ({_activity(team)})" for team in cover.teams]
     if cover.reported_teams:
         teams.append(_("{count} in its own report").format(count=cover.reported_teams))
     problems = place.values.get("problems") or _(place.state.label)
@@ -126,4 +135,6 @@ def _item(cover: TeamCover) -> QTreeWidgetItem:
     item.setIcon(0, symbols.subject_icon(place))
     if cover.is_uncovered:
         item.setForeground(1, QColor(theme.current().danger))
+    elif cover.teams and all(team.is_old for team in cover.teams):
+        item.setForeground(1, QColor(theme.current().warning))
     return item
