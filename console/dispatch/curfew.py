@@ -15,6 +15,7 @@ from console.dispatch.check import require_valid
 from console.dispatch.plan import Method, Plan, Trip, UnplacedReason
 from console.dispatch.problem import Hospital, Problem
 from console.dispatch.solver import solve
+from console.dispatch.turns import most_urgent_first
 
 Curfews = Mapping[str, Mapping[str, float]]
 """By ambulance and hospital, the last minute at which it may arrive there."""
@@ -33,15 +34,19 @@ def solve_with_curfews(
     """Return a plan as `solve` does, in which only pinned trips can break a curfew."""
     ends = time.monotonic() + seconds
 
+    def settled(plan: Plan) -> Plan:
+        return most_urgent_first(problem, plan) if method == Method.BEST else plan
+
     def announce(plan: Plan) -> None:
         if on_plan and not _overruns(problem, plan, curfews):
-            on_plan(plan)
+            on_plan(settled(plan))
 
     if curfews and _overruns(problem, solve(problem, Method.BASE), curfews):
         seconds /= 2  # leaves time to plan again
     plan = solve(
         problem, method, seconds=seconds, seed=seed, on_plan=on_plan and announce, stop=stop
     )
+    plan = settled(plan)
     if not (overruns := _overruns(problem, plan, curfews)):
         return plan
     stopped = {trip.ambulance for trip in overruns}
@@ -54,7 +59,7 @@ def solve_with_curfews(
         seed=seed,
         stop=stop,
     )
-    whole = _merged(plan, kept, overruns, rest)
+    whole = settled(_merged(plan, kept, overruns, rest))
     require_valid(problem, whole)
     announce(whole)
     return whole

@@ -45,14 +45,13 @@ def itineraries(
     picture: Picture, router: Router, ignoring: Collection[str] = ()
 ) -> list[list[ExpectedRun]]:
     """Return each known vehicle's open runs in order, but for the transports that are ignored."""
-    loads: dict[str, dict[object, list[Subject]]] = defaultdict(lambda: defaultdict(list))
-    for trip in sorted(open_transports(picture.subjects("transport")), key=_order):
+    by_vehicle = defaultdict(list)
+    for trip in open_transports(picture.subjects("transport")):
         if trip.id not in ignoring:
-            load = trip.values.get("runId", trip.id), trip.state
-            loads[trip.values.get("ambulanceId", "")][load].append(trip)
+            by_vehicle[trip.values.get("ambulanceId", "")].append(trip)
     return [
-        list(_itinerary(picture, router, vehicle, list(runs.values())))
-        for key, runs in loads.items()
+        list(_itinerary(picture, router, vehicle, _loads(trips)))
+        for key, trips in by_vehicle.items()
         if (vehicle := picture.find(("ambulance", key)))
     ]
 
@@ -71,9 +70,19 @@ def handling_minutes(stretchers: int, seats: int) -> tuple[int, int]:
     return LOADING_MINUTES + extra, HANDOVER_MINUTES + extra
 
 
-def _order(trip: Subject) -> tuple[bool, datetime]:
-    planned = trip.values.get("departsAt") or trip.values.get("arrivesAt")
-    return trip.state is CONFIRMED, planned or decided_at(trip)
+def _loads(trips: Sequence[Subject]) -> list[list[Subject]]:
+    """Return one vehicle's loads in order. One with no time follows those decided before it."""
+    planned = {t.id: t.values.get("departsAt") or t.values.get("arrivesAt") for t in trips}
+
+    def order(trip: Subject) -> tuple[bool, datetime, datetime]:
+        decided = decided_at(trip)
+        earlier = (planned[t.id] for t in trips if planned[t.id] and decided_at(t) < decided)
+        return trip.state is CONFIRMED, planned[trip.id] or max([decided, *earlier]), decided
+
+    loads = defaultdict(list)
+    for trip in sorted(trips, key=order):
+        loads[trip.values.get("runId", trip.id), trip.state].append(trip)
+    return list(loads.values())
 
 
 def _itinerary(

@@ -25,7 +25,10 @@ def booking_for(
         situation.under_way.get(tag),
     )
     replaces = earlier.id if earlier else None
-    return Booking(origin, hospital_id, demand, 1, tag, ambulance_id, replaces=replaces)
+    departs = None
+    if earlier and tag in situation.ahead_of_runs and earlier.values["ambulanceId"] == ambulance_id:
+        departs = situation.expected[earlier.id].departs  # so that it keeps its turn
+    return Booking(origin, hospital_id, demand, 1, tag, ambulance_id, departs, replaces=replaces)
 
 
 def routes_of(

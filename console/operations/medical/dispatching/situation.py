@@ -13,6 +13,7 @@ from console.layers.kinds import transport
 from console.layers.kinds.hospital import OPERATING
 from console.layers.kinds.patient import AT_HOSPITAL, ON_BOARD, is_waiting
 from console.layers.picture import Picture
+from console.layers.subject import Subject
 from console.operations.medical.demand import Demand, demand_of_patient
 from console.operations.medical.dispatching.admission import (
     WaitingPatient,
@@ -20,11 +21,12 @@ from console.operations.medical.dispatching.admission import (
     hospitals_with_beds,
 )
 from console.operations.medical.fleet import Vehicle, fleet, last_landing
+from console.operations.medical.itinerary import expected_runs
 from console.operations.medical.journeys import Journeys, TravelTable, minutes_of
 from console.operations.medical.ranking import risky_roads_note
 from console.operations.medical.readings import estimate_of
 from console.operations.medical.receivers import Receivers
-from console.operations.medical.schedule import open_transports
+from console.operations.medical.schedule import expected_arrival, open_transports
 from console.operations.places.origins import position_of
 from console.routing.router import Router, Travel
 
@@ -84,18 +86,41 @@ class DispatchSituation:
         """Return a time as a minute of the problem."""
         return (time - self.time).total_seconds() / 60
 
+    def arrival_minute(self, trip: Subject) -> float:
+        """Return the minute at which a transport is expected, after its vehicle's earlier runs."""
+        run = self.expected.get(trip.id)
+        return self.minute_of(run.arrives if run else expected_arrival(trip, self.time))
+
     def _read_transports(self) -> None:
-        """Sort open trips into pins, and those outside the problem: loaded, or on a risky road."""
+        """Sort open trips into pins, and those outside the problem.
+
+        Those are loaded, on a risky road, or ahead of an evacuation run: a pin would follow it.
+        """
         trips = open_transports(self.picture.subjects("transport"))
         self.under_way = {t.values["patientId"]: t for t in trips if "patientId" in t.values}
         self.on_board = [trip for trip in trips if trip.state is transport.PICKED_UP]
+        runs = [trip for trip in trips if "runId" in trip.values]
+        self.evacuating = {trip.values.get("ambulanceId") for trip in runs} - {None}
+        self.expected = expected_runs(self.picture, self.journeys.router)
+        self.ahead_of_runs = {
+            tag for tag, trip in self.under_way.items() if self._is_ahead(trip, runs)
+        }
         doubtful = {obstruction.id for obstruction in self.journeys.router.obstructions}
         self.confirmed = {
             tag: trip
             for tag, trip in self.under_way.items()
             if tag in self.patients
+            and tag not in self.ahead_of_runs
             and (self.accept_risk or doubtful.isdisjoint(trip.values.get("acceptedRisk", ())))
         }
+
+    def _is_ahead(self, trip: Subject, runs: list[Subject]) -> bool:
+        """Return whether a trip's vehicle has one of these runs to make after it."""
+        return trip.id in self.expected and any(
+            self.expected[run.id].arrives > self.expected[trip.id].arrives
+            for run in runs
+            if run.values.get("ambulanceId") == trip.values["ambulanceId"]
+        )
 
     def _waiting(self) -> list[WaitingPatient]:
         """Return the patients to plan for: the pinned first, then by deadline."""
@@ -125,7 +150,8 @@ class DispatchSituation:
 
     def _vehicles(self, ignoring: set[str]) -> Iterator[Vehicle]:
         """Yield the vehicles that have a stretcher and can still work today."""
-        found = fleet(self.picture, ignoring)
+        runs = expected_runs(self.picture, self.journeys.router, ignoring)
+        found = fleet(self.picture, ignoring, {key: run.arrives for key, run in runs.items()})
         self.notes += found.notes
         today = self.time.astimezone(times.JST).date()
         for vehicle in found.vehicles:
@@ -181,6 +207,12 @@ class DispatchSituation:
             for patient in self.picture.subjects("patient")
         )
         counts = {
+            _("{count} vehicle(s) are free only after their evacuation runs."): len(
+                self.evacuating
+            ),
+            _("{count} confirmed trip(s) go before evacuation runs, and are not replanned."): len(
+                self.ahead_of_runs & self.patients.keys()
+            ),
             _("{count} hospital(s) under a tsunami or evacuation warning are left out."): warned,
             _(
                 "{count} operating hospital(s) gave no recent bed count and are left out: ring them."

@@ -18,7 +18,6 @@ from console.operations.medical.dispatching.decisions import routes_of
 from console.operations.medical.dispatching.situation import DispatchSituation
 from console.operations.medical.dispatching.what_if import WhatIfGains
 from console.operations.medical.ranking import risky_roads_note
-from console.operations.medical.schedule import expected_arrival
 from console.operations.medical.transports import transport_text
 from console.ui.features.medical.route_overlay import paths_of
 from console.ui.kit.overlay import Path
@@ -30,6 +29,11 @@ _BASES = {
     Basis.COLOUR_ONLY: N_("tag colour only"),
 }
 _STOPPING = ("destination-unable", "vehicle-unable", "patient-changed")
+_WANT_OF_VEHICLES = (
+    UnplacedReason.AMBULANCES_BUSY,
+    UnplacedReason.DEADLINE_TOO_CLOSE,
+    UnplacedReason.PINNED,
+)
 _FINDINGS = {
     "colour": N_("Tag colour"),
     "iss": N_("ISS"),
@@ -93,8 +97,8 @@ class DispatchBoard:
         """Return the text of each column in a patient's row."""
         ambulance, hospital = self.assignment(line)
         arrival = self.clock(line.trip.arrive) if line.trip and not line.is_broken else "—"
-        if line.is_on_board and line.transport and not line.is_broken:
-            arrival = self.clock(self.arrival_minute(line.transport))
+        if line.transport and not (line.trip or line.is_broken):
+            arrival = self.clock(self.situation.arrival_minute(line.transport))
         step = (
             _("Next")
             if line.trip in self.next_trips
@@ -117,9 +121,12 @@ class DispatchBoard:
             _basis(line.estimate) if line.estimate else "",
         ]
 
-    def arrival_minute(self, trip: Subject) -> float:
-        """Return the minute of the plan at which a transport is expected."""
-        return self.situation.minute_of(expected_arrival(trip, self.situation.time))
+    @property
+    def in_time(self) -> int:
+        """How many arrive in time, by the plan or by a confirmed trip that is outside it."""
+        outside = _outside_plan(self.situation)
+        sound = (line.patient.id for line in self.lines if not line.is_broken)
+        return self.plan.saved + sum(outside.get(tag, False) for tag in sound)
 
     def assignment(self, line: PatientRow) -> tuple[str, str]:
         """Return the ids of the patient's ambulance and hospital."""
@@ -148,7 +155,8 @@ class DispatchBoard:
     def summary(self) -> list[str]:
         """Return sentences on how good the plan is, and on what would save more."""
         plan, outlook = self.plan, self.outlook
-        lines = [_("No plan can save more than {bound}.").format(bound=plan.bound)]
+        bound = plan.bound + self.in_time - plan.saved
+        lines = [_("No plan can save more than {bound}.").format(bound=bound)]
         if self.situation.problem.ongoing and plan.saved < plan.bound:
             lines.append(_("This plan prefers to leave time for patients who worsen."))
         if plan.dkbfs_saved is not None:
@@ -182,6 +190,15 @@ def _basis(estimate: Estimate) -> str:
     return text + (" " + _("(assumed: {findings})").format(findings=assumed) if assumed else "")
 
 
+def _outside_plan(situation: DispatchSituation) -> dict[str, bool]:
+    """Return whether each waiting patient whose confirmed trip is no pin will be in time."""
+    return {
+        tag: situation.arrival_minute(trip) <= situation.estimates[tag].curve.deadline()
+        for tag, trip in situation.under_way.items()
+        if tag in situation.patients and tag not in situation.confirmed
+    }
+
+
 def _plan_problems(situation: DispatchSituation, plan: Plan) -> dict[str, str]:
     """Return why each patient whom the plan does not save is not saved."""
     problems = dict.fromkeys(situation.unlocated, _("The patient's aid station is unknown."))
@@ -189,6 +206,11 @@ def _plan_problems(situation: DispatchSituation, plan: Plan) -> dict[str, str]:
         is_behind_damage = situation.patients[tag].values["stationId"] in situation.behind_damage
         is_a_choice = is_behind_damage and reason is UnplacedReason.NO_ROUTE
         problems[tag] = risky_roads_note() if is_a_choice else reason.text
+        if situation.evacuating and reason in _WANT_OF_VEHICLES:
+            text = _("Too late, with {count} vehicle(s) on evacuation runs. Consider freeing one.")
+            problems[tag] = text.format(count=len(situation.evacuating))
+    late = (tag for tag, is_in_time in _outside_plan(situation).items() if not is_in_time)
+    problems |= dict.fromkeys(late, UnplacedReason.PINNED.text)
     return problems
 
 
@@ -225,7 +247,7 @@ def _lines(situation: DispatchSituation, plan: Plan, alerts: Sequence[Alert]) ->
                 trips.get(tag),
                 transport,
                 problem or broken.get(tag) or problems.get(tag, ""),
-                tag in broken or any(alert.type.code in _STOPPING for alert in own),
+                tag in broken or any(a.type.code in _STOPPING and not a.is_signed for a in own),
             )
         )
     return sorted(

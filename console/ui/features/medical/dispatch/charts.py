@@ -74,7 +74,7 @@ def draw_timeline(plot: TimePlot, board: DispatchBoard, chosen: PatientRow | Non
         (
             rows[trip.values["ambulanceId"]],
             0,
-            max(board.arrival_minute(trip), 1),
+            max(situation.arrival_minute(trip), 1),
             0.7,
             trip.state.colour,
         )

@@ -14,7 +14,7 @@ from console.i18n import _
 from console.layers.kinds import transport
 from console.layers.picture import Picture
 from console.layers.subject import GREY, RED, State
-from console.operations.alerts.listing import open_alerts
+from console.operations.alerts.listing import all_alerts
 from console.operations.medical.dispatching.decisions import routes_of
 from console.operations.medical.dispatching.situation import DispatchSituation
 from console.operations.medical.dispatching.what_if import what_if_gains
@@ -151,7 +151,7 @@ class DispatchPanel(WorkingPanel):
             situation = DispatchSituation(
                 picture, router_for(picture, slowdown), margins=margins, accept_risk=accept_risk
             )
-            alerts = open_alerts(picture, slowdown)
+            alerts = all_alerts(picture, slowdown)
 
             def announce(plan: Plan) -> None:
                 job.progressed.emit(DispatchBoard.of(situation, plan, alerts))
@@ -181,7 +181,7 @@ class DispatchPanel(WorkingPanel):
         waiting = len(board.situation.patients) if board else 0
         if board and waiting:
             self.saved.setText(
-                _("{saved} of {total} in time").format(saved=board.plan.saved, total=waiting)
+                _("{saved} of {total} in time").format(saved=board.in_time, total=waiting)
             )
         else:
             self.saved.setText(_("No patient is waiting for transport.") if board else "")

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 from console import times
@@ -14,6 +14,7 @@ from console.operations.medical.evacuation.proposal import (
     Proposal,
     ProposedRun,
     load_text,
+    receiver_cautions,
 )
 from console.operations.medical.evacuation.request import municipality_of, places_to_evacuate
 from console.operations.medical.evacuation.runs import BookedRun, booked_runs
@@ -130,10 +131,18 @@ class EvacuationBoard:
             run.origin.name,
             run.receiver_name,
             load_text(run.load),
-            "",
+            " · ".join(self._remarks_on(run)),
         )
         paths = () if run.state is ARRIVED else paths_of(picture, slowdown, trip)
         return EvacuationRow(trip.values.get("runId", trip.id), run, cells, paths)
+
+    def _remarks_on(self, run: BookedRun) -> list[str]:
+        """Return what now speaks against an open run's receiver, leaving its own beds aside."""
+        receiver = self.situation.receivers.destination_of(run.transports[0])
+        if not (receiver and run.is_open):
+            return []
+        alone = replace(receiver.as_known_for(run.transports[0]), inbound=())
+        return [caution.text for caution in receiver_cautions(alone, run.load)]
 
     def _proposed_rows(self) -> Iterator[EvacuationRow]:
         turns = Counter[str]()

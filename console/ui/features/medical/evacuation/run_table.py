@@ -54,8 +54,10 @@ class RunTable(QTreeWidget):
         if not isinstance(line.source, BookedRun):
             return line.cells[-1], isinstance(line.source, LeftBehind)
         alerts = line.source.alerts_among(self._alerts)
+        if not alerts:
+            return line.cells[-1], False
         titles = dict.fromkeys(_(alert.type.title) for alert in alerts)
-        return " · ".join(line.source.problems_among(alerts) if in_full else titles), bool(alerts)
+        return " · ".join(line.source.problems_among(alerts) if in_full else titles), True
 
     def _item(self, line: EvacuationRow) -> QTreeWidgetItem:
         problem, is_grave = self.problem_of(line)
