@@ -11,7 +11,7 @@ from console.ui.features.medical.destination_dialog import DestinationDialog
 from console.ui.features.medical.dispatch.board import DispatchBoard, PatientRow
 from console.ui.kit.drop_down import ChoiceBox
 from console.ui.kit.session import Session
-from console.ui.kit.widgets import label, tell
+from console.ui.kit.widgets import label, show_text, tell
 
 
 def assign(parent: QWidget, session: Session, board: DispatchBoard, line: PatientRow) -> None:
@@ -40,6 +40,18 @@ def assign(parent: QWidget, session: Session, board: DispatchBoard, line: Patien
     dialog.form.insertRow(0, _("Ambulance"), ambulance)
     order = _("A confirmed trip comes before all that is only proposed for that ambulance.")
     dialog.form.addRow(label(order, "muted", wrap=True))
+    dialog.form.addRow(busy := label(tone="warning", wrap=True))
+
+    def warn() -> None:
+        keeps_turn = line.is_on_board or (
+            tag in situation.ahead_of_runs and ambulance.value() == proposal[0]
+        )
+        waits = ambulance.value() in situation.evacuating and not keeps_turn
+        text = _("This vehicle makes its evacuation runs first. Cancel them to send it sooner.")
+        show_text(busy, text if waits else "")
+
+    warn()
+    ambulance.currentIndexChanged.connect(warn)
     ambulance.currentIndexChanged.connect(dialog.weigh)
     dialog.open()
     (dialog.hospital if line.is_on_board else ambulance).setFocus()
