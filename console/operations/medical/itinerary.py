@@ -72,12 +72,14 @@ def handling_minutes(stretchers: int, seats: int) -> tuple[int, int]:
 
 def _loads(trips: Sequence[Subject]) -> list[list[Subject]]:
     """Return one vehicle's loads in order. One with no time follows those decided before it."""
-    planned = {t.id: t.values.get("departsAt") or t.values.get("arrivesAt") for t in trips}
+    planned: dict[str, datetime] = {
+        t.id: time for t in trips if (time := t.values.get("departsAt", t.values.get("arrivesAt")))
+    }
 
     def order(trip: Subject) -> tuple[bool, datetime, datetime]:
         decided = decided_at(trip)
-        earlier = (planned[t.id] for t in trips if planned[t.id] and decided_at(t) < decided)
-        return trip.state is CONFIRMED, planned[trip.id] or max([decided, *earlier]), decided
+        earlier = (planned[t.id] for t in trips if t.id in planned and decided_at(t) < decided)
+        return trip.state is CONFIRMED, planned.get(trip.id) or max([decided, *earlier]), decided
 
     loads = defaultdict(list)
     for trip in sorted(trips, key=order):

@@ -51,13 +51,14 @@ def patients_to_send(
     sent.sort(key=lambda trip: Demand.of(trip) not in groups)
     uncounted = sum(_take(groups, Demand.of(trip), head_count(trip)) for trip in sent)
     left = sorted((+groups).items(), key=lambda group: -group[0].dependence)
+    surplus = max(uncounted - unexplained, 0) if any(counts.values()) else 0
     return Outgoing(
         dict(left),
         max(unexplained - uncounted, 0),
         tuple(_disagreement(counts)),
         tuple(returned),
-        sum(head_count(trip) for trip in sent if trip.state is CONFIRMED),
-        surplus=max(uncounted - unexplained, 0) if any(counts.values()) else 0,
+        max(sum(head_count(trip) for trip in sent if trip.state is CONFIRMED) - surplus, 0),
+        surplus,
     )
 
 

@@ -110,7 +110,8 @@ def test_a_group_transfer_never_stands_for_patients_who_need_more(store, counts,
     sending(store, **counts)
     origin = Origin.of(picture(store).find(("hospital", "hit")))
     send(store, "far", demand("moderate"), 14, origin)
-    assert propose(store).situation.outgoing["hit"].groups == left
+    outgoing = propose(store).situation.outgoing["hit"]
+    assert (outgoing.groups, outgoing.awaiting_pick_up) == (left, 10)
 
 
 def test_a_confirmed_run_keeps_its_receivers_cautions(store):
