@@ -1,10 +1,13 @@
 """Describes an imported part as an edition of its list: what it listed, and as of when."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from datetime import datetime
 
+from console.i18n import _
 from console.importers.mapping import cell_times
 from console.importers.mapping.vocabulary import heading_key
+from console.importers.outcome import RowOutcome
 from console.importers.storing import StoredPart
 from console.importers.worded_ids import id_from
 from console.lists import editions
@@ -59,6 +62,30 @@ def count_dropped(store: Store, record: ImportRecord, part: StoredPart) -> int:
     this = Edition("", record, frozenset(knowledge.with_members(part.subjects)))
     last = next((e for e in reversed(knowledge.editions) if editions.follows(this, e)), None)
     return len(last.subjects - this.subjects) if last and last.order < this.order else 0
+
+
+def tie_warnings(store: Store, record: ImportRecord, rows: Iterable[RowOutcome]) -> list[str]:
+    """Return a warning if an edition with no time changes rows that had none either."""
+    if not record.kind or record.time_is_stated:
+        return []
+    ours = {
+        feature.values[subject.path]: feature.id
+        for row in rows
+        for feature in row.features
+        if (subject := feature.type.subject) and (clock := feature.type.observed)
+        if clock.path not in feature.values
+    }
+    this, known = Edition("", record, frozenset(ours)), list_knowledge(store, record.kind).editions
+    if not (ours and any(editions.follows(this, edition) for edition in reversed(known))):
+        return []
+    tied = [report for report in store.latest(record.kind, subjects=ours) if not report.observed]
+    if {ours[report.subject] for report in tied} <= {report.id for report in tied}:
+        return []
+    message = _(
+        "This file gives no time, so where it differs from the earlier one, the map shows the "
+        "worse of the two. Give the time of the file to replace the earlier one."
+    )
+    return [message]
 
 
 def _goes_back(store: Store, kind: str, part: StoredPart) -> bool:

@@ -107,13 +107,15 @@ class _Import:
             )
             rows = near_only(area, read.entries, part.result) if area else read.entries
             entries: Iterable[RowOutcome] = part.noted(map(places.checked, rows))
+            listed: list[RowOutcome] = []
             if read.total:  # or else it is too large to hold, and is read as it is written
                 listed = list(self._counted(entries))
                 part.result.states = readback.count_states(store, listed)
                 entries = self._counted(listed)
             self.parts.append(part)
             self._entries.append(entries)
-            self._records.append(self._described(read, part))
+            self._records.append(record := self._described(read, part))
+            part.result.warnings += edition_record.tie_warnings(store, record, listed)
 
     def _described(self, read: Interpretation, part: StoredPart) -> ImportRecord:
         """Return a part's record, and count what it drops from the edition before it."""

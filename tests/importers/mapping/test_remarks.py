@@ -99,3 +99,12 @@ def test_a_mark_answers_its_own_heading(load, store, kind, headings, cells, is_o
 def test_a_tick_for_a_closure_is_not_passable(load, store, heading, cell, is_passable):
     load(f"路線名,被害区分,{heading},緯度,経度\n架空線,崩土,{cell},{HERE}\n")
     assert store.latest("road-damage")[0].values["passable"] is is_passable
+
+
+def test_a_lifting_with_no_time_says_that_it_replaces_nothing(load, store):
+    table = "路線名,規制内容,緯度,経度\n架空線,{},35.33,139.33\n"
+    for _repeat in range(2):
+        assert load(table.format("通行止")).warnings == []
+    assert "gives no time" in load(table.format("解除"), dry_run=True).warnings[0]
+    assert load(table.format("解除"), observed_at=store.now()).warnings == []
+    assert states(store, "road-regulation") == ["lifted"]

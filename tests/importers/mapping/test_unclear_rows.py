@@ -78,7 +78,7 @@ def test_of_two_outages_in_a_town_the_next_edition_updates_the_right_one(load, s
 
 def test_twins_that_nothing_tells_apart_are_pointed_out(load):
     load("市町,停電戸数\n輪島市,1200\n輪島市,300\n")
-    assert "only their order" in load("市町,停電戸数\n輪島市,200\n").warnings[0]
+    assert "only their order" in " ".join(load("市町,停電戸数\n輪島市,200\n").warnings)
 
 
 def test_a_status_list_without_codes(load, store):
