@@ -21,7 +21,7 @@ def rows(view):
 
 
 def tsunami(hours, name, code):
-    return etree.tostring(shaking._tsunami(shaking.hour(hours), name, code))
+    return etree.tostring(shaking._tsunami(("相模湾・三浦半島", "330"), hours, name, code))
 
 
 def test_each_alarm_stays_and_sounds_until_it_is_acknowledged(open_console, drill):
