@@ -2,10 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from datetime import datetime
 
 from console.exports.handout import Handout, is_network
 from console.i18n import _
-from console.layers.subject import Subject
+from console.layers.subject import State, Subject
 from console.operations.alerts.alert import Alert, Urgency
 from console.operations.totals import Total
 from console.operations.totals.total import REPORTS
@@ -16,7 +17,10 @@ _NEWSWORTHY = ("evacuation-order", "alert-posture", "isolated-area", "road-regul
 
 
 def changes(handout: Handout) -> list[str]:
-    """Return a line for the gravest totals that moved since the last brief, then for each sort of news."""
+    """Return a line for the gravest totals that moved since the last brief, then for each sort of news.
+
+    With no such lines it counts the other news, so that an empty list means there is none.
+    """
     since = handout.totals.briefed_at if handout.totals else None
     moved = [
         _change_text(total)
@@ -36,7 +40,24 @@ def changes(handout: Handout) -> list[str]:
             if state is not view.layer.no_report_state
             and (state.severity or view.layer.kind != "hospital")
         )
-    return lines
+    return lines or _other_news(handout, since)
+
+
+def _other_news(handout: Handout, since: datetime | None) -> list[str]:
+    counted = [
+        f"{_(view.layer.title)} {REPORTS.text(count)}"
+        for view in handout.views
+        if not is_network(view.layer)
+        and (count := sum(_is_news(s, view.layer.no_report_state, since) for s in view.subjects))
+    ]
+    return [_(", ").join(counted)] * bool(counted)
+
+
+def _is_news(subject: Subject, silent: State | None, since: datetime | None) -> bool:
+    """Return whether a subject was reported on since a time. Being in a register is no news."""
+    if not subject.observed and (subject.state is silent or not subject.state.severity):
+        return False
+    return since is None or (subject.observed or subject.reports[0].received) > since
 
 
 def decisions(handout: Handout) -> Iterator[tuple[str, bool]]:
