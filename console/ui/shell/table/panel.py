@@ -35,6 +35,7 @@ class TablePanel(QWidget):
         self._was_chosen = False
         self._leading: tuple[str, ...] = ()
         self._is_following = False
+        self._fitted: dict[int, int] = {}  # by column, the most that its texts have needed
         self.layer = QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.layer.setMaxVisibleItems(30)
         self.layer.setAccessibleName(_("Layer"))
@@ -115,8 +116,9 @@ class TablePanel(QWidget):
         if before and before.minute != shown.minute:
             self.view.viewport().update()
         if not is_same_layer:
-            self._fit_columns(shown)
+            self._fitted.clear()
             self.view.scrollToTop()
+        self._fit_columns(shown)
         self._mark_selection()
         counted = _("{shown:,} of {total:,}").format(shown=len(rows), total=len(view.subjects))
         counted = _("Loading…") if view.is_loading else counted
@@ -124,7 +126,7 @@ class TablePanel(QWidget):
         set_tone(self.count, "danger" if view.error else "muted")
 
     def _fit_columns(self, shown: Arrangement) -> None:
-        """Size the columns from the first rows.
+        """Size the columns from the first rows, and widen any whose texts have grown.
 
         Qt's own way asks for every role of every cell, and stalls the window.
         """
@@ -133,7 +135,9 @@ class TablePanel(QWidget):
             texts = {table_column.text(subject) for subject in shown.rows[:_ROWS_MEASURED]}
             cells = max(map(width, texts), default=0) + 26 * table_column.has_symbol
             widest = max(cells + 22, self.view.horizontalHeader().sectionSizeHint(index))
-            self.view.setColumnWidth(index, min(widest, _WIDEST_COLUMN))
+            if (needed := min(widest, _WIDEST_COLUMN)) > self._fitted.get(index, 0):
+                self._fitted[index] = needed
+                self.view.setColumnWidth(index, needed)
 
     def _on_row(self, index: QModelIndex) -> None:
         if index.isValid() and not self._is_following:
