@@ -38,6 +38,7 @@ def run(at: AtOption = None, atlas: AtlasOption = None, store: StoreOption = Non
                 and {
                     "people": cut_off.people,
                     "partial": cut_off.is_partial,
+                    "inDoubt": cut_off.in_doubt,
                     "byMunicipality": {r.code: n for r, n in cut_off.by_municipality.items()},
                 },
             }

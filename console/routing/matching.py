@@ -14,6 +14,7 @@ from console.routing.links import Trait
 from console.routing.network import RoadNetwork
 from console.routing.obstructions import TOLERANCE_METRES, EdgeSpan, Obstruction
 from console.routing.road_names import name_keys
+from console.routing.stretches import road_between
 
 _CARRIAGEWAYS_METRES = 40  # how far apart the two sides of one road may be
 _TWIN_METRES = 12  # how far apart two files may draw one road
@@ -40,12 +41,28 @@ def match_roads(network: RoadNetwork, obstruction: Obstruction) -> RoadMatch:
         site = _Site(network, part, road, obstruction.road_name)
         if isinstance(part, shapely.Polygon):
             found.append(RoadMatch(tuple(site.inside(part))))
-        elif part.length and (spans := site.alongside()):
+        elif part.length and (
+            spans := _along_line(network, site, part, road, obstruction.road_name)
+        ):
             found.append(RoadMatch(tuple(spans)))
         elif not part.is_empty:
             middle = part.interpolate(0.5, normalized=True) if part.length else part.centroid
             found.append(site.at(middle))
     return RoadMatch(*(sum(spans, ()) for spans in zip(*found, strict=True)))
+
+
+def _along_line(
+    network: RoadNetwork, site: "_Site", line: BaseGeometry, road: BaseGeometry | None, name: str
+) -> list[EdgeSpan]:
+    """Return the roads under a line, or that between its ends if it is straight and on none."""
+    spans = site.alongside()
+    if not isinstance(line, shapely.LineString) or len(line.coords) > 2:
+        return spans
+    found = sum((span.end - span.start) * network.edges["metres"][span.edge] for span in spans)
+    if found > line.length * mercator.metres_per_unit(line.bounds[1]) / 2:
+        return spans
+    stretch = road_between(network, line, name)
+    return _Site(network, stretch, road, name).alongside() if stretch else spans
 
 
 class _Spot(NamedTuple):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ from console.geo.distance import metres_between
 from console.ragged import Floats, Integers, Mask
 from console.routing.links import Trait
 from console.routing.network import FORBIDDEN_TURN_WEIGHT, RoadNetwork
-from console.routing.obstructions import Obstruction
+from console.routing.obstructions import Effect, Obstruction
 from console.routing.snapping import OFF_NETWORK_METRES, Anchor
 from console.routing.tracing import Route, RouteTracer
 from console.routing.weights import AVOIDANCE, RoadWeights
@@ -69,6 +69,14 @@ class Router:
         others = [other for other in self.obstructions if other != obstruction]
         return Router(self.network, others, self.slowdown)
 
+    def at_worst(self) -> "Router":
+        """Return a router as if all that is avoided were closed."""
+        worst = tuple(
+            replace(other, effect=Effect.CLOSED) if other.effect is Effect.AVOIDED else other
+            for other in self.obstructions
+        )
+        return self if worst == self.obstructions else Router(self.network, worst, self.slowdown)
+
     def reach(self, origin: Point) -> "Reach":
         """Return the quickest ways from one origin to everywhere."""
         return self._reaches([origin])[0]
@@ -103,6 +111,12 @@ class Router:
         largest = np.zeros(network.node_count, np.intp)
         largest[network.regions[members]] = now[members]  # the last, and so the longest, stays
         return np.asarray(now == largest[network.regions])
+
+    def are_beyond_roads(self, places: Sequence[Point]) -> list[bool]:
+        """Return whether each place lies too far from any known road to be judged."""
+        if not self.network or not len(places):
+            return [True] * len(places)
+        return [anchor.metres_away > OFF_NETWORK_METRES for anchor in self.network.anchors(places)]
 
     def are_cut_off(self, places: Sequence[Point]) -> list[bool]:
         """Return whether closures have cut off each place.

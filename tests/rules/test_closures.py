@@ -222,3 +222,43 @@ def test_what_lies_beyond_a_closure_is_cut_off_and_what_lies_before_it_is_not(st
     assert {lat > 35.5 for _lon, lat in beside} == {True, False}
     assert beside <= named
     assert min(lon for lon, _lat in named) > 139.509
+
+
+BEND = (139.52, 35.5), (139.52, 35.505), (139.525, 35.505), (139.53, 35.505), (139.53, 35.5)
+
+
+@pytest.mark.parametrize("pieces", [[BEND], [BEND[:2], BEND[1:4], BEND[3:]]])
+@pytest.mark.parametrize(
+    ("named", "is_closed"),
+    [({}, True), ({"roadName": "国道249号"}, True), ({"roadName": "市道1号"}, False)],
+)
+def test_a_straight_closure_follows_the_winding_road_between_its_ends(
+    store, pieces, named, is_closed
+):
+    lines = [[(139.4, 35.5), BEND[0]], *pieces, [BEND[-1], (139.55, 35.5)]]
+    put(store, *(road(f"r{n}", *line, roadName="国道249号") for n, line in enumerate(lines)))
+    put(store, hospital("a", 139.55), hospital("before", 139.519))
+    straight = {"roadPath/roadGeometry": LineString([BEND[0], BEND[-1]])}
+    put(store, regulation("x", *SPOT, **straight, **named))
+    found = cut_off(store)
+    assert [facility.id for facility in found.facilities] == ["a"] * is_closed
+    assert bool(found.unmatched) != is_closed
+
+
+@pytest.mark.usefixtures("street")
+def test_reopening_a_spot_names_the_stretch_that_keeps_it_closed(store):
+    stretch = {"roadPath/roadGeometry": LineString([(139.51, 35.5), (139.53, 35.5)])}
+    put(store, regulation("long", *SPOT, **stretch), damage("spot", *SPOT))
+    put(store, regulation("far", 139.45, 35.5))
+    now = picture(store)
+    long, spot = now.find(("road-regulation", "long")), now.find(("road-damage", "spot"))
+    assert closures.blockers_around(now, spot) == [long]
+    assert closures.blockers_around(now, long) == []
+
+
+@pytest.mark.usefixtures("street")
+def test_shelters_beyond_a_closure_are_cut_off(store):
+    for name, lon in ("beyond", 139.54), ("before", 139.49):
+        put(store, compose("shelter", {"shelterId": name, "place/geometry": Point(lon, 35.5)}))
+    put(store, regulation("x", *SPOT))
+    assert [place.id for place in cut_off(store).shelters_and_homes] == ["beyond"]

@@ -20,11 +20,17 @@ from console.bulletins.model import Notice
 from console.geo.boundaries import Region, city_of_ward
 from console.geo.home_area import home_area
 from console.i18n import _
-from console.layers.kinds.bulletin.in_force import COAST_REACH_METRES, LEAST_REACH_METRES, in_force
+from console.layers.kinds.bulletin.in_force import (
+    COAST_REACH_METRES,
+    LEAST_REACH_METRES,
+    in_force,
+    shook_strongly,
+)
 from console.layers.kinds.bulletin.subject import BulletinSubject
 from console.layers.kinds.evacuation_order import LIFTED
 from console.layers.picture import Picture
 from console.layers.subject import Patch, State, Subject
+from console.routing.obstructions import Effect
 from console.routing.router import Router
 
 _METRES_A_DEGREE = 111_000
@@ -53,7 +59,15 @@ class CutOffPeople:
     """The residents whom closures have cut off from the main road network."""
 
     by_municipality: dict[Region, int]  # the most first
-    is_partial: bool
+    in_doubt: int  # others, whose only way passes unconfirmed or partly repaired damage
+    lacks_census: bool  # for part of the area
+    beyond_roads: int  # residents of whom the road data says nothing
+    unmatched: int  # closures that lie on no known road, and so cut nobody off
+
+    @property
+    def is_partial(self) -> bool:
+        """Whether more may be cut off than were counted."""
+        return bool(self.lacks_census or self.beyond_roads or self.unmatched)
 
     @property
     def people(self) -> int:
@@ -69,10 +83,15 @@ class PeopleCounter:
         self._picture, self._residents = picture, residents
 
     def in_bulletins(self) -> list[HeadCount]:
-        """Count each level of each bulletin in force. A person counts once for each hazard."""
+        """Count each level of each bulletin in force, and the strong shaking of past earthquakes.
+
+        A person counts once for each hazard.
+        """
+        bulletins = self._picture.subjects("bulletin")
+        past = [b for b in bulletins if isinstance(b, BulletinSubject) and not b.in_force]
         return [
             count
-            for bulletin in in_force(self._picture.subjects("bulletin"))
+            for bulletin in (*in_force(bulletins), *past)
             for areas in _by_hazard(bulletin)
             for count in self._in_levels(bulletin, areas)
         ]
@@ -106,9 +125,19 @@ class PeopleCounter:
             if region := self.area if self._is_municipal else boundaries.at(spot):
                 totals[city_of_ward(region.code) or region.code] += count
         rounded = Counter({code: round(total) for code, total in totals.items()})
+        is_doubted = np.array(router.at_worst().are_cut_off(spots.tolist()), bool) & ~is_cut
+        is_beyond = np.array(router.are_beyond_roads(spots.tolist()), bool)
+        closures = [o.geometry for o in router.unmatched if o.effect is Effect.CLOSED]
+        is_any_closed = any(o.effect is Effect.CLOSED for o in router.obstructions)
         return CutOffPeople(
             {r: n for code, n in rounded.most_common() if n and (r := boundaries.by_code(code))},
-            is_partial=bool(self.area and not residents.covers(self.area.outline)),
+            in_doubt=round(people[lived_in][is_doubted].sum()),
+            lacks_census=bool(self.area and not residents.covers(self.area.outline)),
+            beyond_roads=round(people[lived_in][is_beyond].sum()) if is_any_closed else 0,
+            unmatched=sum(
+                not (self.area and place) or self.area.outline.intersects(place)
+                for place in closures
+            ),
         )
 
     @property
@@ -183,7 +212,8 @@ def _by_hazard(bulletin: BulletinSubject) -> Iterator[list[list[tuple[Patch, Not
     grouped: dict[str, dict[Level, list[tuple[Patch, Notice]]]] = defaultdict(dict)
     for patch, entry in zip(bulletin.patches, bulletin.entries, strict=True):
         notice = entry.notice
-        if patch.active and notice.level.rank > Level.FORECAST.rank:
+        holds = patch.active or shook_strongly(bulletin, notice.level)
+        if holds and notice.level.rank > Level.FORECAST.rank:
             grouped[notice.hazard].setdefault(notice.level, []).append((patch, notice))
     for levels in grouped.values():
         yield [levels[level] for level in sorted(levels, key=lambda level: -level.rank)]

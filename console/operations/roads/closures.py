@@ -1,6 +1,7 @@
 """Closing and reopening roads, and what closures cut off."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,6 +24,8 @@ from console.routing.obstructions import Effect
 from console.routing.router import OFF_NETWORK_METRES, Router
 from console.store import Store
 
+MEDICAL_KINDS = ("hospital", "aid-station")
+SHELTER_KINDS = ("shelter", "care-home")
 BLOCKING = (
     road_regulation.CLOSED,
     road_regulation.PEDESTRIANS,
@@ -41,6 +44,7 @@ class CutOff:
     towns: dict[str, list[gazetteer.GazetteerPlace]]  # by municipality
     roads: shapely.MultiLineString  # in the map's plane
     unmatched: tuple[Subject, ...]  # reports that lie on no known road
+    shelters_and_homes: tuple[Subject, ...] = ()
 
 
 def close_road(
@@ -86,11 +90,28 @@ def blockers_with(picture: Picture, subject: Subject) -> list[Subject]:
 
     Reopening one alone would do nothing.
     """
-    others = [
-        other for kind in ("road-regulation", "road-damage") for other in picture.subjects(kind)
+    others = _other_blockers(picture, subject)
+    return [subject, *(other for other in others if is_same_spot(other, subject))]
+
+
+def blockers_around(picture: Picture, subject: Subject) -> list[Subject]:
+    """Return the longer stretches and areas that keep a spot blocked once it is reopened."""
+    return [
+        other
+        for other in _other_blockers(picture, subject)
+        if is_same_spot(subject, other) and not is_same_spot(other, subject)
     ]
-    blocking = (other for other in others if other.key != subject.key and other.state in BLOCKING)
-    return [subject, *(other for other in blocking if is_same_spot(other, subject))]
+
+
+def _other_blockers(picture: Picture, subject: Subject) -> list[Subject]:
+    others = (*picture.subjects("road-regulation"), *picture.subjects("road-damage"))
+    return [other for other in others if other.key != subject.key and other.state in BLOCKING]
+
+
+def located(picture: Picture, kinds: Iterable[str]) -> list[tuple[Subject, Point]]:
+    """Return the subjects of some kinds that have a position, each with it."""
+    subjects = (subject for kind in kinds for subject in picture.subjects(kind))
+    return [(subject, point) for subject in subjects if (point := position_of(subject))]
 
 
 def find_cut_off(picture: Picture, router: Router) -> CutOff:
@@ -103,15 +124,22 @@ def find_cut_off(picture: Picture, router: Router) -> CutOff:
         obstruction.effect is Effect.CLOSED for obstruction in router.obstructions
     ):
         return CutOff((), {}, shapely.MultiLineString(), unmatched)
-    subjects = (*picture.subjects("hospital"), *picture.subjects("aid-station"))
-    located = [(subject, point) for subject in subjects if (point := position_of(subject))]
-    cut = router.are_cut_off([point for _subject, point in located])
-    facilities = tuple(
-        facility for (facility, _point), is_cut in zip(located, cut, strict=True) if is_cut
-    )
     is_stranded = ~router.is_connected[network.edges["ends"]].any(axis=1)
     lines = network.shapes_to_draw(network.having(Trait.MAIN) & is_stranded)
-    return CutOff(facilities, _towns(router), shapely.MultiLineString(list(lines)), unmatched)
+    return CutOff(
+        _cut_off_among(located(picture, MEDICAL_KINDS), router),
+        _towns(router),
+        shapely.MultiLineString(list(lines)),
+        unmatched,
+        _cut_off_among(located(picture, SHELTER_KINDS), router),
+    )
+
+
+def _cut_off_among(places: list[tuple[Subject, Point]], router: Router) -> tuple[Subject, ...]:
+    """Return those that are cut off, the gravest first."""
+    cut = router.are_cut_off([point for _subject, point in places])
+    found = (subject for (subject, _point), is_cut in zip(places, cut, strict=True) if is_cut)
+    return tuple(sorted(found, key=lambda subject: -subject.state.severity))
 
 
 def _towns(router: Router) -> dict[str, list[gazetteer.GazetteerPlace]]:

@@ -8,7 +8,7 @@ from console.layers.picture import PictureLoader
 from console.misp.compose import compose
 from console.operations.places.people import people_counter, people_text
 from tests.ground import census, census_of, mesh_code, square
-from tests.reports import at, put
+from tests.reports import at, damage, put, regulation
 
 
 def test_each_resident_is_in_one_intensity_class(drill, tmp_path):
@@ -25,6 +25,16 @@ def test_each_resident_is_in_one_intensity_class(drill, tmp_path):
     set_home_area(find_area("平塚市"))
     counts = people_counter(PictureLoader(drill).load()).in_bulletins()
     assert len([count for count in counts if count.subject.values.get("magnitude") == 7]) == 1
+
+
+def test_strong_shaking_is_still_counted_weeks_later(drill, tmp_path):
+    build_atlas([census_of(tmp_path / "a.zip", home := find_area("平塚市"))])
+    set_home_area(home)
+    later = PictureLoader(drill).load(at("00:00").replace(2025, 9, 25))
+    counts = people_counter(later).in_bulletins()
+    (shock,) = [count for count in counts if count.subject.values.get("magnitude") == 7]
+    assert shock.people
+    assert not shock.subject.in_force
 
 
 def test_a_tsunami_advisory_counts_a_band_along_the_coast(drill, tmp_path):
@@ -77,6 +87,12 @@ def test_orders_and_closures(noon, tmp_path, honbu):
     }
     put(noon, compose("road-regulation", closure))
     assert honbu(*run).json["cutOff"]["byMunicipality"] == {"20201": 210}
+    assert not honbu(*run).json["cutOff"]["partial"]
+
+    put(noon, damage("slide", *line.interpolate(0.9, normalized=True).coords[0], confirmed=False))
+    put(noon, regulation("lost", 138.1, 36.7))
+    found = honbu(*run).json["cutOff"]
+    assert (found["people"], found["inDoubt"], found["partial"]) == (210, 40_000, True)
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from console.bulletins.levels import Level
 from console.bulletins.model import BulletinArea
 from console.geo.boundaries import japan
 from console.geo.distance import grown, metres_between
-from console.layers.kinds.bulletin.states import EARTHQUAKE, ENDED
+from console.layers.kinds.bulletin.states import EARTHQUAKE, ENDED, EXERCISE, WITHDRAWN
 from console.layers.kinds.bulletin.subject import BulletinSubject
 from console.layers.subject import Patch, Subject
 
@@ -102,14 +102,19 @@ def _reaches(outline: BaseGeometry | None, level: Level, point: shapely.Point) -
     return metres_between(outline, point) <= reach
 
 
+def shook_strongly(subject: BulletinSubject, level: Level) -> bool:
+    """Return whether a level is a real earthquake's strong shaking, which outlasts its bulletin."""
+    happened = subject.situation and subject.situation.is_earthquake
+    is_strong = level.is_intensity and level.rank >= Level.PRESUMED_SEVERE.rank
+    return bool(is_strong and happened and subject.state not in (EXERCISE, WITHDRAWN))
+
+
 @functools.lru_cache(maxsize=1024)
 def _index(subject: BulletinSubject, past_shaking: bool) -> shapely.STRtree:
     def counts(patch: Patch, level: Level) -> bool:
-        is_strong = level.is_intensity and level.rank >= Level.PRESUMED_SEVERE.rank
-        return patch.active or (has_shaken and is_strong)
+        return patch.active or (has_shaken and shook_strongly(subject, level))
 
-    happened = subject.situation and subject.situation.is_earthquake
-    has_shaken = bool(past_shaking and happened and subject.state in (EARTHQUAKE, ENDED))
+    has_shaken = past_shaking and subject.state in (EARTHQUAKE, ENDED)
     pairs = zip(subject.patches, subject.entries, strict=True)
     outlines = [patch.outline if counts(patch, e.notice.level) else None for patch, e in pairs]
     return shapely.STRtree(np.array(outlines, dtype=object))

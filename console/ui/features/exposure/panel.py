@@ -88,10 +88,17 @@ class ExposurePanel(WorkingPanel):
         else:
             total = people_text(cut_off.people, is_partial=cut_off.is_partial)
             parts = cut_off.by_municipality
-            lines = [self._add_count(None, title, total, _("Total"))] if len(parts) != 1 else []
+            note = _cut_off_caveat(cut_off)
+            lines = (
+                [self._add_count(None, title, total, _("Total"), note)] if len(parts) != 1 else []
+            )
             for region, people in parts.items():
-                text = people_text(people) if len(parts) > 1 else total
-                lines.append(self._add_count(region, title, text, region.label))
+                text, said = (people_text(people), "") if len(parts) > 1 else (total, note)
+                lines.append(self._add_count(region, title, text, region.label, said))
+            if cut_off.in_doubt:
+                why = _("their only way passes unconfirmed or partly repaired damage")
+                cells = _("May be cut off too"), people_text(cut_off.in_doubt), _("Total"), why
+                lines.append(self._add_count(None, *cells))
         for line in lines:
             line.setIcon(0, icon("road-variant"))
 
@@ -147,9 +154,22 @@ def _name_of(subject: Subject) -> str:
     return f"{subject.name} {subject.values.get('magnitudeText', '')}".strip()
 
 
+def _cut_off_caveat(cut_off: CutOffPeople) -> str:
+    unmatched = _("{count:,} closure(s) match no road").format(count=cut_off.unmatched)
+    beyond = _("{people:,} residents live beyond the road data").format(people=cut_off.beyond_roads)
+    notes = (
+        unmatched if cut_off.unmatched else "",
+        beyond if cut_off.beyond_roads else "",
+        _("population or shapes are missing for part of it") if cut_off.lacks_census else "",
+    )
+    return _(", ").join(filter(None, notes))
+
+
 def _caveat(count: HeadCount) -> str:
     stated = count.subject.values.get("people")
+    is_past = count.subject.values.get("inForce") is False
     notes = (
+        _("a past earthquake") if is_past else "",
         _("the order says {people:,}").format(people=stated) if isinstance(stated, int) else "",
         _("its area is not drawn") if count.people is None and not count.is_partial else "",
         _("population or shapes are missing for part of it") if count.is_partial else "",

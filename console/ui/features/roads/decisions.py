@@ -75,7 +75,13 @@ def reopen_road(parent: QWidget, session: Session, subject: Subject) -> None:
     """Open the dialog that clears everything that blocks a road there."""
     assert session.picture
     blockers = closures.blockers_with(session.picture, subject)
-    lines = [_("Ambulances will be routed through here again. This clears:")]
-    lines += [f"• {blocker.name} ({_(blocker.state.label)})" for blocker in blockers]
+    lines = [_("Ambulances will be routed through here again. This clears:"), *_listed(blockers)]
+    if around := closures.blockers_around(session.picture, subject):
+        stays = _("Routes will still avoid this spot, until these are cleared too:")
+        lines = [stays, *_listed(around), "", _("This clears only:"), *_listed(blockers)]
     write = functools.partial(closures.reopen, session.store, blockers)
     DecisionDialog(parent, session, _("Reopen the road"), "\n".join(lines), lambda: write).open()
+
+
+def _listed(reports: list[Subject]) -> list[str]:
+    return [f"• {report.name} ({_(report.state.label)})" for report in reports]

@@ -14,10 +14,18 @@ from console.geo.gazetteer import GazetteerPlace
 from console.i18n import N_, _
 from console.layers.picture import Picture
 from console.layers.subject import BLUE, RED, State, Subject
+from console.operations.medical.journeys import obstruction_names
 from console.operations.places.origins import Origin, position_of
-from console.operations.roads.closures import BLOCKING, CutOff, find_cut_off
+from console.operations.roads.closures import (
+    BLOCKING,
+    MEDICAL_KINDS,
+    SHELTER_KINDS,
+    CutOff,
+    find_cut_off,
+    located,
+)
 from console.operations.roads.routers import router_for, subject_of
-from console.routing.router import OFF_NETWORK_METRES, Route, Travel
+from console.routing.router import Route, Travel
 from console.ui.features.roads import decisions
 from console.ui.forms import open_form
 from console.ui.kit import symbols, theme
@@ -54,6 +62,7 @@ class RoadFindings:
     has_roads: bool
     facilities: int  # with a position
     beyond_roads: int  # those of them of which the road data says nothing
+    has_shelters: bool  # or care homes, on the road data
     cut_off: CutOff
     ambiguous: tuple[Subject, ...]  # closures where two levels cross, which may be on either
     travel: Travel | None
@@ -78,13 +87,15 @@ def _find(
                     router.network.shapes_to_draw((minutes > low) & (minutes <= high)), _BANDS[high]
                 )
             )
-    subjects = (*picture.subjects("hospital"), *picture.subjects("aid-station"))
-    places = [point for subject in subjects if (point := position_of(subject))]
-    anchors = router.network.anchors(places) if router.network and places else ()
+    medical, shelters = (
+        router.are_beyond_roads([point for _subject, point in located(picture, kinds)])
+        for kinds in (MEDICAL_KINDS, SHELTER_KINDS)
+    )
     return RoadFindings(
         router.network is not None,
-        len(places),
-        sum(anchor.metres_away > OFF_NETWORK_METRES for anchor in anchors),
+        len(medical),
+        sum(medical) if router.network else 0,
+        not all(shelters),
         cut_off,
         tuple(filter(None, (subject_of(picture, closure) for closure in router.ambiguous))),
         travel,
@@ -184,10 +195,10 @@ class RoadsPanel(WorkingPanel):
             notes.append(beyond.format(count=found.beyond_roads))
         if found and found.travel and found.route:
             text = f"{minutes_text(found.travel)} · {found.route.metres / 1000:,.1f} km"
-            notes += [
-                _("The only way passes {names}").format(names=risk.name)
-                for risk in found.route.risks
-            ]
+            if risks := found.route.risks:
+                notes.append(
+                    _("The only way passes {names}").format(names=obstruction_names(risks))
+                )
             if found.travel.estimated and found.has_roads:
                 notes.append(_("Some times are straight-line estimates, for lack of road data."))
         elif found and found.travel:
@@ -230,6 +241,11 @@ class RoadsPanel(WorkingPanel):
             )
             for town in towns:
                 self._add(parent, town)
+        homes = cut_off.shelters_and_homes
+        title = _("Shelters and care homes cut off: {count}")
+        self._list_subjects(
+            title.format(count=len(homes) if found.has_shelters else _("no data")), homes
+        )
         if unclear := found.ambiguous:
             title = _("Upper or lower road unclear: {count}")
             self._list_subjects(title.format(count=len(unclear)), unclear)
