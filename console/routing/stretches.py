@@ -41,14 +41,14 @@ def road_between(
     if gaps.min(axis=1).max() > TOLERANCE_METRES:
         return None
     way = _shortest(network, edges[is_meant | is_gap], edges[gaps.argmin(axis=1)])
-    if not isinstance(way, shapely.LineString):
+    if way is None:
         return None
-    stretch = substring(way, *(way.project(point) for point in points))
+    stretch = substring(way, way.project(points[0]), way.project(points[1]))
     is_likely = stretch.length <= _MOST_WINDING * line.length
     return stretch if is_likely and isinstance(stretch, shapely.LineString) else None
 
 
-def _shortest(network: RoadNetwork, edges: Integers, ends: Integers) -> shapely.Geometry | None:
+def _shortest(network: RoadNetwork, edges: Integers, ends: Integers) -> shapely.LineString | None:
     """Return the shortest way over some edges from one edge to another, both included."""
     taken = set(ends.tolist())
     if len(taken) > 1:
@@ -63,4 +63,5 @@ def _shortest(network: RoadNetwork, edges: Integers, ends: Integers) -> shapely.
         while (tail := int(before[node])) != arcs.node_count:
             taken.add(int(arcs.labels[arcs.lightest(tail, node, metres)]))
             node = tail
-    return shapely.line_merge(shapely.multilinestrings(network.lines.shapes(np.array([*taken]))))
+    way = shapely.line_merge(shapely.MultiLineString([*network.lines.shapes(np.array([*taken]))]))
+    return way if isinstance(way, shapely.LineString) else None
