@@ -171,7 +171,7 @@ def test_a_console_becomes_the_rooms_server(open_console, store):
 
 
 def test_servers_run_side_by_side_and_resume_after_a_restart(open_console, store, make_store):
-    staff = open_console(store)
+    staff = open_console(store, was_asked_for_area=True)
     servers = []
     for profile in ("normal", "disaster"):
         staff.console.switch_to(profile)

@@ -125,7 +125,7 @@ def test_a_request_is_recorded_from_its_shelter(open_console, store):
     staff.press("Record a request…")
     staff.dialog.editors["title"].input.setText("water")
     sign(staff, staff.dialog)
-    assert staff.session.selection.values["requested"] == "water"
+    assert staff.session.picture.find(("shelter", "s")).values["requested"] == "water"
 
 
 def test_a_doubtful_hospital_is_asked_about_and_the_answer_undone(open_console, store):
