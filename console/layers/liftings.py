@@ -8,6 +8,7 @@ from datetime import datetime
 import shapely
 
 from console.geo.distance import grown
+from console.layers import misdated
 from console.layers.layer import LoadContext
 from console.layers.subject import Doubt, Subject
 from console.lists.shapes import covers
@@ -48,7 +49,9 @@ class Liftings:
     def _is_later(self, lifting: Subject, closure: Subject) -> bool:
         lifted = self._lifted_at(lifting)
         if lifted and closure.observed:
-            return closure.observed < lifted <= self._moment.time
+            store = self._moment.store
+            closed_by = misdated.surely_after(store, lifting.reports[0], closure.reports[0])
+            return closed_by < lifted <= self._moment.time
         # Without times, the lifting must be new in an edition that has dropped the closure.
         listings = self._moment.listings(_KIND)
         closed, opened = listings.get(closure.id), listings.get(lifting.id)

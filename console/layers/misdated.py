@@ -16,6 +16,21 @@ def is_future(report: Report, store: Store, time: datetime) -> bool:
     return report.observed is not None and report.observed > limit + clock_gaps.TOLERANCE
 
 
+def surely_after(store: Store, report: Report, other: Report) -> datetime:
+    """Return the time that `report` must be dated after, to be later than `other`.
+
+    That is the date of `other`, unless only it came from a slow clock and so may be newer.
+    """
+    is_slow_too = report.id in clock_gaps.lags(store, report.type.name)
+    return other.time if is_slow_too else made_by(store, other)
+
+
+def made_by(store: Store, report: Report) -> datetime:
+    """Return the latest that a report can be from: its date, unless its clock was slow."""
+    lag = clock_gaps.lags(store, report.type.name).get(report.id)
+    return max(report.time, min(report.time + lag, report.received)) if lag else report.time
+
+
 def latest_trusted(store: Store, type_name: str, subject: str, time: datetime) -> list[Report]:
     """Return a subject's latest reports among those that are not dated in the future."""
     trusted = [
@@ -36,5 +51,5 @@ def from_slow_clocks(
     for report in sorted(reports, key=lambda report: report.time):
         is_wanted = subjects is None or report.subject in subjects
         if is_wanted and report.stands and report.received <= time + clock_gaps.TOLERANCE:
-            last[report.subject] = report, min(report.time + lags[report.id], report.received)
+            last[report.subject] = report, made_by(store, report)
     return list(last.values())

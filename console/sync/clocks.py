@@ -18,6 +18,7 @@ _LAST_VISIT = "last-visit"
 _RECENT = timedelta(hours=72)
 _REPEAT_AFTER = timedelta(hours=12)
 _MOST_REPORTS = 5000
+_MOST_DISPUTES = 20  # so that a fast clock that never returns does not mark a stick for good
 
 
 def gap_to(other: datetime | None) -> timedelta | None:
@@ -44,20 +45,24 @@ def finding_text(finding: Report) -> str:
 
 
 def meet_carried(store: Store, carried: Store) -> list[str]:
-    """Compare our clock with a carried store's last visitor's, and leave ours for the next.
+    """Compare our clock with a carried store's latest visit, and leave ours if that is later.
 
-    A visit in the past may be just that. Only one in the future shows a wrong clock.
+    A visit in the past may be just that. Only one in the future shows a wrong clock. It stays on
+    the stick, so that our next sync and the next slow console find their gaps too.
     """
     if store.is_drill or carried.is_drill:
         return []
     visit = carried.memos.get(_MEMOS, _LAST_VISIT) or {
         "at": carried.database.value("SELECT received FROM report ORDER BY key DESC LIMIT 1")
     }
-    if not carried.is_read_only:
-        ours = {"at": times.to_microseconds(times.now()), "by": platform.node()}
-        carried.memos.put(_MEMOS, _LAST_VISIT, ours)
     gap = gap_to(times.from_microseconds(visit["at"])) if visit["at"] else None
-    if gap is None or gap < timedelta():
+    is_behind = gap is not None and gap > timedelta()
+    if not carried.is_read_only:
+        ours = {"at": times.to_microseconds(times.now()), "by": platform.node(), "store": store.id}
+        disputes = visit.get("disputes", 0) + 1
+        stays = is_behind and visit.get("store") != store.id and disputes < _MOST_DISPUTES
+        carried.memos.put(_MEMOS, _LAST_VISIT, visit | {"disputes": disputes} if stays else ours)
+    if not (gap and is_behind):
         return []
     record_gap(store, gap, other := visit.get("by") or _("unknown"))
     return [gap_text(gap, other)]

@@ -1,14 +1,18 @@
 from datetime import timedelta
 
 import pytest
+from shapely import LineString
 
 from console import times
 from console.layers.picture import PictureLoader
 from console.layers.subject import Doubt
+from console.misp.catalogue import built_in
 from console.misp.compose import compose
 from console.operations.alerts.listing import open_alerts
+from console.operations.calls.taking import CallRecorder
+from console.operations.entry.conflicts import dispute_over, settle
 from console.server import Server
-from console.sync.once import sync_once
+from console.sync.once import SyncTerms, sync_once
 from tests.reports import hospital, put
 
 HOUR = timedelta(hours=1)
@@ -125,3 +129,146 @@ def test_a_server_is_told_of_a_slow_console_once(make_store, clock, monkeypatch)
     assert len(headquarters.history("clock-gap")) == 1
     assert shown(PictureLoader(headquarters)) == ("needs-support", True)
     assert len(clock_alerts(headquarters)) == 1
+
+
+@pytest.mark.parametrize("is_the_same_laptop", [True, False])
+def test_a_slow_visit_does_not_blind_the_stick(make_store, tmp_path, clock, is_the_same_laptop):
+    headquarters, first, stick = make_store(), make_store(), str(tmp_path / "stick.honbu")
+    second = first if is_the_same_laptop else make_store()
+    clock(0)
+    put(headquarters, hospital("h"))
+    report(headquarters, "operating")
+    sync_once(headquarters, stick)
+    clock(-23.5)
+    sync_once(first, stick)
+    clock(-23)
+    report(second, "needs-support")
+    assert "this computer" in sync_once(second, stick).problems[0]
+    clock(2)
+    sync_once(headquarters, stick)
+    assert shown(PictureLoader(headquarters)) == ("needs-support", True)
+
+
+@pytest.mark.parametrize("returns", [True, False])
+def test_a_stick_forgets_a_fast_visitor(make_store, tmp_path, clock, monkeypatch, returns):
+    monkeypatch.setattr("console.sync.clocks._MOST_DISPUTES", 2)
+    headquarters, laptop, stick = make_store(), make_store(), str(tmp_path / "stick.honbu")
+    clock(24 * 365)
+    sync_once(laptop, stick)
+    clock(0)
+    assert sync_once(headquarters, stick).problems
+    sync_once(laptop if returns else headquarters, stick)
+    assert not [text for text in sync_once(headquarters, stick).problems if "this computer" in text]
+
+
+LINE = LineString([(139.3, 35.4), (139.31, 35.4)])
+
+
+def regulation(name, kind):
+    values = {"roadRegulationId": name, "roadPath/roadGeometry": LINE, "observedAt": times.now()}
+    return compose("road-regulation", values | {"regulationClassification": kind})
+
+
+def damage():
+    values = {"roadDamageId": "it", "roadPath/roadGeometry": LINE, "confirmed": False}
+    return compose("road-damage", values | {"damageConfirmedTime": times.now()})
+
+
+def driven(name):
+    subject = built_in("road-passable").subject.path
+    return compose("road-passable", {subject: name, "geometry": LINE, "observedAt": times.now()})
+
+
+def call(**values):
+    return compose("call", {"callId": "it", "observedAt": times.now()} | values)
+
+
+def state_of(store, kind):
+    return PictureLoader(store).load().find((kind, "it")).state.key
+
+
+@pytest.mark.parametrize(
+    ("kind", "trouble", "all_clear", "states"),
+    [
+        (
+            "road-regulation",
+            lambda: regulation("it", "全面通行止め"),
+            lambda name: regulation(name, "規制なし"),
+            ("closed", "lifted"),
+        ),
+        ("road-damage", damage, driven, ("unconfirmed", "passable")),
+        ("call", lambda: call(trapped="2"), lambda _name: call(ending="done"), ("rescue", "done")),
+    ],
+)
+def test_an_earlier_all_clear_does_not_end_a_slow_clocks_report(
+    make_store, tmp_path, clock, kind, trouble, all_clear, states
+):
+    headquarters, laptop, stick = make_store(), make_store(), str(tmp_path / "stick.honbu")
+    terms = SyncTerms(personal=True)
+    clock(0)
+    put(headquarters, all_clear("before"))
+    sync_once(headquarters, stick, terms)
+    clock(-23.5)
+    put(laptop, trouble())
+    sync_once(laptop, stick, terms)
+    clock(1)
+    sync_once(headquarters, stick, terms)
+    assert state_of(headquarters, kind) == states[0]
+    clock(2)
+    put(headquarters, all_clear("after"))
+    assert state_of(headquarters, kind) == states[1]
+
+
+def test_a_fast_clocks_drive_never_opens_a_road_that_was_damaged_later(store, clock):
+    clock(24)
+    stretch = driven("fast")
+    clock(0)
+    put(store, stretch)
+    clock(1)
+    put(store, damage())
+    clock(25)
+    assert state_of(store, "road-damage") == "unconfirmed"
+
+
+def carry_from_a_slow_laptop(headquarters, laptop, stick, clock, enter):
+    terms = SyncTerms(personal=True)
+    sync_once(headquarters, str(stick), terms)
+    clock(-23.5)
+    enter()
+    sync_once(laptop, str(stick), terms)
+    clock(1)
+    sync_once(headquarters, str(stick), terms)
+    return PictureLoader(headquarters).load()
+
+
+@pytest.mark.parametrize("state", ["needs-support", "operating"])
+def test_staff_settle_a_slow_clocks_report_either_way(make_store, tmp_path, clock, state):
+    headquarters, laptop = make_store(), make_store()
+    clock(0)
+    put(headquarters, hospital("h"))
+    report(headquarters, "operating", -2)
+    report(headquarters, "operating")
+    picture = carry_from_a_slow_laptop(
+        headquarters, laptop, tmp_path / "s.honbu", clock, lambda: report(laptop, "needs-support")
+    )
+    dispute = dispute_over(headquarters, picture.find(("hospital", "h")))
+    (right,) = [r for r in dispute.reports if r.values["status"] == state]
+    settle(headquarters, dispute, right, "desk 1")
+    assert shown(PictureLoader(headquarters)) == (state, False)
+
+
+def test_giving_a_slow_clocks_rescue_an_owner_does_not_close_it(make_store, tmp_path, clock):
+    headquarters, laptop = make_store(), make_store()
+    clock(0)
+    put(headquarters, call(incident="other", ending="done"))
+    picture = carry_from_a_slow_laptop(
+        headquarters,
+        laptop,
+        tmp_path / "s.honbu",
+        clock,
+        lambda: put(laptop, call(incident="other", trapped="2")),
+    )
+    clock(1.1)
+    with headquarters.writing("desk 1") as writer:
+        CallRecorder(picture.moment, writer, "desk 1").change("it", {"owner": "fire service"})
+    assert state_of(headquarters, "call") == "rescuing"

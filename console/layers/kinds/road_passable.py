@@ -2,6 +2,7 @@
 
 from console.geo.distance import grown
 from console.i18n import N_, _
+from console.layers import misdated
 from console.layers.fields import schema_fields
 from console.layers.layer import Layer, LoadContext
 from console.layers.subject import GREEN, State, Subject
@@ -34,10 +35,12 @@ def driven_since(site: Subject, moment: LoadContext) -> list[Report]:
     if site.geometry is None or site.observed is None or site.is_approximate:
         return []
     box, road = grown(site.geometry.bounds, _ON_THE_ROAD_METRES), site.values.get("roadName")
+    store = moment.store
     stretches = [
         stretch
-        for stretch in moment.store.latest(RoadPassableLayer.kind, moment.time, within=box)
-        if stretch.observed and stretch.observed > site.observed
+        for stretch in store.latest(RoadPassableLayer.kind, moment.time, within=box)
+        if stretch.observed and not misdated.is_future(stretch, store, moment.time)
+        if stretch.observed > misdated.surely_after(store, stretch, site.reports[0])
         if not road or fold(stretch.values.get("roadName", road)) == fold(road)
         if not stretch.values.get(EXERCISE)
     ]

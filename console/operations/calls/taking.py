@@ -6,7 +6,7 @@ from typing import Any
 
 from console.errors import HonbuError
 from console.i18n import _
-from console.layers import find_layer
+from console.layers import find_layer, misdated
 from console.layers.kinds.call import SOME, has_people
 from console.layers.layer import LoadContext
 from console.layers.subject import Subject
@@ -76,6 +76,9 @@ class CallRecorder:
     def _latest(self, kind: str, name: str) -> Subject | None:
         store = self.moment.store
         reports = store.latest(kind, subjects=[name])
+        for slow, made_by in misdated.from_slow_clocks(store, kind, store.now(), [name]):
+            if reports and slow.time < reports[0].time < made_by:  # staff are shown it too
+                reports.append(slow)
         layer = find_layer(store.catalogue, kind)
         return layer.build_subject(reports, self.moment) if reports else None
 

@@ -8,6 +8,7 @@ from typing import TypeGuard
 from console import safe_xml
 from console.errors import HonbuError
 from console.i18n import _
+from console.layers import misdated
 from console.layers.layer import CLOCK_TOLERANCE
 from console.layers.picture import Picture
 from console.layers.subject import Doubt, Subject
@@ -65,6 +66,8 @@ def settle(store: Store, dispute: Dispute, right: Report, operator: str) -> None
         changes[FOLLOWS_UP] = right.id
     if feature_type.observed and not _is_credible(when, now):
         changes[feature_type.observed.path] = when = min(right.received, now)  # no later than this
+    elif feature_type.observed and (made := misdated.made_by(store, right)) != when:
+        changes[feature_type.observed.path] = when = made  # or older reports would hide it
     element = safe_xml.parse(revised(feature_type, element, changes).xml)
     element.set("fid", f"settled.{uuid.uuid4().hex}")
     anew = read_feature(feature_type, element)
@@ -72,8 +75,8 @@ def settle(store: Store, dispute: Dispute, right: Report, operator: str) -> None
         if not all(writer.stands(report.id) for report in dispute.reports):
             raise HonbuError(_("These reports have changed meanwhile. Look at them again."))
         for report in dispute.reports:
-            is_history = _is_credible(report.observed, now) and when and report.observed < when
-            if not is_history:
+            is_older = when and misdated.made_by(store, report) < when
+            if not (is_older and _is_credible(report.observed, now)):
                 writer.withdraw(feature_type.name, report.id, replaced_by=anew.id)
         writer.insert(anew)
 
