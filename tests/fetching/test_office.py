@@ -51,7 +51,7 @@ def test_a_pac_file_is_followed_past_a_proxy_that_is_down(office, store, monkeyp
     with dead_address() as dead:
         use_pac(office, monkeypatch, f"'PROXY {dead}; PROXY {office.address}'")
         assert [finding.is_sound for finding in check_sources(store)] == [True]
-    assert office.tunnels == ["feed.example:443"]
+    assert office.tunnels == ["feed.example:443"] * 2  # the list, and one bulletin
 
 
 def test_a_pac_file_chooses_by_host_and_never_for_the_room(office, monkeypatch):
@@ -123,3 +123,12 @@ def test_a_proxys_password_is_never_shown(office, store, monkeypatch):
         (finding,) = check_sources(store)
     assert f"the proxy {dead} cannot be reached" in finding.detail
     assert "secret" not in finding.detail
+
+
+@pytest.mark.parametrize("link", [b"https://other.example/1.xml", b"barred.xml"])
+def test_a_feed_whose_bulletins_cannot_be_fetched_is_a_fault(office, store, link):
+    office.pages["/list.xml"] = LIST.replace(b"1.xml", link)
+    store.feeds.add(Feed("list", FEED))
+    (finding,) = check_sources(store)
+    assert not finding.is_sound
+    assert "bulletins cannot be fetched" in finding.detail

@@ -23,6 +23,7 @@ from console.tiles.download import Downloader
 from console.tiles.grid import Tile
 from console.tiles.servers import PRESETS, TileServer, own_server
 
+_MOST_ENTRIES = 3  # one that has gone missing is no fault of the connection
 _JAPAN = 0.885, 0.394  # a spot on Honshu, as fractions of the world's tiles
 
 
@@ -73,10 +74,31 @@ def _feed(feed: Feed) -> None:
         listing.in_folder(Path(feed.url))
         return
     with contextlib.closing(FeedDownloader(feed)) as web:
-        page = web.get(feed.url).content or b""
+        page = web.get(feed.url)
+        entries = _entries(page.content or b"", page.url)
+        _fetch_one(web, [listed.entry.link for listed in entries if not listed.content])
+
+
+def _fetch_one(web: FeedDownloader, links: list[str]) -> None:
+    """Fetch one of a feed's first entries, since they may be barred where its list is not."""
+    causes = []
+    for link in links[:_MOST_ENTRIES]:
+        try:
+            web.get(link)
+        except HonbuError as error:
+            causes.append(error)
+        else:
+            return
+    if causes:
+        message = _("its list answers, but its bulletins cannot be fetched: {cause}")
+        raise HonbuError(message.format(cause=causes[0]))
+
+
+def _entries(page: bytes, url: str) -> list[listing.ListedEntry]:
     try:
-        if listing.in_feed(page, feed.url) is None:
+        if (entries := listing.in_feed(page, url)) is None:
             bulletins_in(page)
+        return entries or []
     except HonbuError as error:
         message = _("what answers is no feed; a filter's or a login page may be in the way")
         raise HonbuError(message) from error
