@@ -15,6 +15,7 @@ from console.i18n import N_, _, language
 from console.layers.fields import Field
 from console.layers.kinds.bulletin import states
 from console.layers.kinds.bulletin.log import BulletinLog, Event, EventReader
+from console.layers.kinds.bulletin.states import KIND_WORDS
 from console.layers.kinds.bulletin.subject import (
     STALE_AFTER,
     BulletinSubject,
@@ -103,7 +104,7 @@ class BulletinLayer(Layer):
     fields = (
         Field("headline", N_("Headline"), column=True),
         Field("inForce", N_("In force"), column=True),
-        Field("kind", N_("Kind")),
+        Field("kind", N_("Kind"), words=KIND_WORDS),
         Field(
             "maxIntensity",
             N_("Strongest shaking"),

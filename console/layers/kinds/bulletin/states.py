@@ -32,6 +32,7 @@ _BY_KIND = {
     Kind.WEATHER: WEATHER,
     Kind.OTHER: OTHER,
 }
+KIND_WORDS = {kind.value: state.label for kind, state in _BY_KIND.items()}
 _COAST_WIDTHS = {Level.FORECAST: 3, Level.ADVISORY: 4, Level.WARNING: 5, Level.EMERGENCY: 7}
 
 

@@ -28,7 +28,8 @@ def end_warning(parent: QWidget, session: Session, event: Subject) -> None:
             " linked console. The issuer's next bulletin takes over again."
         )
         lines += ["", caution]
-    dialog = DecisionDialog(parent, session, _("Lift the alert"), "\n".join(lines), prepare)
+    title = _("Lift a warning or alert")
+    dialog = DecisionDialog(parent, session, title, "\n".join(lines), prepare)
     if was_entered(event):
         dialog.form.addRow(mistake)
     dialog.open()

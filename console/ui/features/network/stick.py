@@ -59,6 +59,7 @@ class StickDialog(WorkingDialog):
     def on_failed(self, cause: str) -> None:
         """Show the cause, and let staff start again."""
         super().on_failed(cause)
+        self.outcome.clear()  # what it counted as sent may never have reached the stick
         self._set_busy(False)
 
     def _suggest_encryption(self) -> None:
@@ -66,23 +67,28 @@ class StickDialog(WorkingDialog):
             self.encryption.wanted.setChecked(True)
 
     @property
+    def _target(self) -> str:
+        return self.path.text().strip().strip('"')  # Explorer copies a path in quotes
+
+    @property
     def _is_encrypted(self) -> bool:
-        return is_encrypted(Path(self.path.text().strip()))
+        return is_encrypted(Path(self._target))
 
     def _choose(self) -> None:
-        last = Path(self.path.text().strip() or "stick.honbu")
+        last = Path(self._target or "stick.honbu")
         choose_name(self, _("Store file"), self._on_chosen, last, STORE_FILES, replaces=False)
 
     def _on_chosen(self, path: Path) -> None:
         self.path.setText(str(path))
 
     def _sync(self) -> None:
-        store, job, target = self.session.store, self.job, self.path.text().strip()
+        store, job, target = self.session.store, self.job, self._target
         if not target:
             self._choose()
             return
+        is_new = Path(target).parent.is_dir() and not self._is_encrypted
         try:
-            passphrase = self.encryption.passphrase(is_new=not self._is_encrypted)
+            passphrase = self.encryption.passphrase(is_new=is_new)
         except HonbuError as error:
             self.on_failed(str(error))
             return
