@@ -115,5 +115,5 @@ def test_from_an_empty_store_to_a_report(open_console, store, make_store, tmp_pa
     choose_file(staff, tmp_path / "report.pdf")
     assert dialog.show_file.isVisible()
     text = "".join("".join(pdf_pages(tmp_path / "report.pdf")).split())
-    assert f"架空北病院{_('Needs support')}".replace(" ", "") in text
+    assert f"{_('Needs support')}:架空北病院".replace(" ", "") in text
     assert "東通り" in text
