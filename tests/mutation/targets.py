@@ -31,7 +31,7 @@ TARGETS = {
     ),
     "totals": Target(
         "operations/totals/*.py",
-        "rules/test_form4.py rules/test_board.py"
+        "rules/test_form4.py rules/test_board.py rules/test_totals_rules.py"
         " operations/command/test_form4.py operations/totals/test_*.py",
     ),
     "latest": Target(
