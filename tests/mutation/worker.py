@@ -131,7 +131,8 @@ class _Trial:
         by_way = defaultdict(list)
         for test in sorted(tests, key=lambda test: self._cost(test, mutant)):
             lines = self._lines[test].get(mutant.path, ())
-            if any(line in span for line in lines):
+            # A table of constants may be read by code in any other module.
+            if not mutant.first_line or any(line in span for line in lines):
                 by_way[tuple(line for line in lines if line in nearby)].append(test)
         spent = 0
         for test in filter(None, chain.from_iterable(zip_longest(*by_way.values()))):
