@@ -29,7 +29,8 @@ class State:
     colour: str
     shape: Shape
     glyph: str = ""  # a Material Design icon's name
-    severity: int = 0  # the highest stands for a cluster, or for reports that disagree
+    # The highest stands for a cluster, or for reports that disagree. To a list, 0 means ended.
+    severity: int = 0
     width: float = 0  # of a line, in pixels
     dashed: bool = False  # for what is simulated, which must never look like what was seen
 
