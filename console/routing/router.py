@@ -60,7 +60,7 @@ class Router:
         self.network = network
         self.obstructions = tuple(obstructions)
         self.slowdown = slowdown
-        self.weights = network and RoadWeights(network, obstructions)
+        self.weights = RoadWeights(network, obstructions) if network else None
         self.unmatched = self.weights.unmatched if self.weights else []
         self.ambiguous = self.weights.ambiguous if self.weights else []
 
