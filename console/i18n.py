@@ -79,10 +79,10 @@ def _catalogue(code: str) -> dict[str, str]:
 
     Parsing the .po file would slow every start, so the result is cached under its digest.
     """
-    file = paths.RESOURCES / "translations" / f"{code}.po"
-    if not file.is_file():  # English
+    files = sorted((paths.RESOURCES / "translations").glob(f"{code}*.po"))
+    if not files:  # English
         return {}
-    source = file.read_bytes()
+    source = b"\n".join(path.read_bytes() for path in files)
     digest = hashlib.blake2b(source).hexdigest()
     cached = paths.cache() / f"messages-{code}.json"
     with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
