@@ -26,6 +26,9 @@ from console.lists.sites import (
     SiteDistance,
     SiteIndex,
     distance,
+    is_placed_better,
+    is_possibly,
+    is_probably,
     qualified_id,
     stored_sites,
 )
@@ -44,9 +47,10 @@ class ReportDraft:
     draft: RowDraft
     values: Values
     placed: Values  # the position that its address gives, if it has none of its own
+    inherited: Values = field(default_factory=dict)  # a better one, from its stored subject
     subject: str = ""
     problem: str = ""
-    is_at_known_place: bool = False  # its subject is stored with a position that its layer keeps
+    is_at_known_place: bool = False  # its subject is stored with a better position than its own
 
 
 @dataclass(slots=True)
@@ -154,20 +158,41 @@ class SubjectIds:
         return [row for row in listed if not (row.reports[0].subject or row.reports[0].problem)]
 
     def _match_by_name(self, rows: list[_Listed]) -> None:
-        """Give a row with only a name to the one stored place of that name, and say so once."""
-        notice = _("Rows such as this give only a name, and were matched by it. Check the map")
-        for row in (row for row in rows if namesakes.gives_only_a_name(self._type, row.site)):
-            first, found = row.reports[0], [*namesakes.namesakes(self._stored, row.site)]
-            if len(found) == 1 and self._is_free(found[0], row):
-                self._take(found[0], row)
-                lasting = namesakes.lasting_values(self._store, self._type, found[0], first.values)
-                for report in row.reports:
-                    report.placed = lasting
-                first.draft.doubt, notice = first.draft.doubt or notice, ""
-            elif found:
-                first.draft.doubt = _(
+        """Give a row to the one stored place that its name can mean, and say so once.
+
+        A row that may be a stored place, but not surely, is listed apart with a warning.
+        """
+        notice = _("Rows such as this were matched by their names alone. Check the map")
+        for row in rows:
+            draft = row.reports[0].draft
+            likely, possible = self._namesakes(row)
+            if len(likely) == 1 and self._is_free(subject := min(likely), row):
+                self._take(subject, row)
+                draft.doubt, notice = draft.doubt or notice, ""
+            elif likely:
+                draft.doubt = _(
                     "Its name fits several places, so it is listed apart. Give its address too"
                 )
+            elif possible:
+                draft.doubt = draft.doubt or _(
+                    "A place of this name is already on the map nearby, and this one is listed"
+                    " apart. If they are one, join the two markers"
+                )
+
+    def _namesakes(self, row: _Listed) -> tuple[set[str], set[str]]:
+        """Return the stored subjects that a row's name is likely to mean, and those that it may."""
+        site = row.site
+        if namesakes.gives_only_a_name(self._type, site):
+            return namesakes.namesakes(self._stored, site), set()
+        if not (site.name and "place" in self._type.root.traits):
+            return set(), set()
+        near = [
+            (subject, known)
+            for subject, known in self._stored.named(site.name)
+            if subject not in self._taken and is_possibly(site, known)
+        ]
+        likely = {subject for subject, known in near if is_probably(site, known)}
+        return set() if site.has_code else likely, {subject for subject, _known in near}
 
     def _options(self, row: _Listed) -> list[tuple[SiteDistance, str]]:
         assert self._rule
@@ -229,12 +254,19 @@ class SubjectIds:
         )
 
     def _take(self, subject: str, row: _Listed) -> None:
+        """Give a row its subject. The row never takes away a position that is known better."""
+        assert self._rule
         self._taken[subject].append(row)
-        is_placed = self._type.kind == "river-level" and any(
-            site.geometry is not None for site in self._stored.by_id.get(subject, ())
+        is_placed = not self._rule.moves and any(
+            is_placed_better(known, row.site) for known in self._stored.by_id.get(subject, ())
         )
+        inherited = {}
+        if is_placed and self._type.geometries and self._type.kind != "river-level":
+            values = row.reports[0].values  # a gauge's layer finds the place of its many readings
+            inherited = namesakes.lasting_values(self._store, self._type, subject, values)
         for report in row.reports:
-            report.subject, report.is_at_known_place = subject, is_placed
+            report.subject, report.inherited = subject, inherited
+            report.is_at_known_place = is_placed
 
 
 def _twins_apart(row: _Listed, clock: str) -> list[_Listed]:

@@ -1,4 +1,4 @@
-"""Finds the stored place that a row means when it gives only a name, as status lists do."""
+"""Finds the stored place that a row means by its name, and what the row leaves out about it."""
 
 from console.geo.home_area import home_area
 from console.lists.sites import Site, SiteIndex
@@ -40,4 +40,6 @@ def lasting_values(store: Store, feature_type: FeatureType, subject: str, row: V
     history = store.history(feature_type.name, subject)
     placed = [report for report in history if report.stands and report.geometry is not None]
     known = max(placed, key=lambda report: report.received).values if placed else {}
-    return {p: value for p, value in known.items() if p.startswith(_LASTING) and p not in row}
+    position = [prop.path for prop in (feature_type.geometries[0], feature_type.precision) if prop]
+    lasting = (*_LASTING, *position)
+    return {p: value for p, value in known.items() if p.startswith(lasting) and p not in row}

@@ -73,9 +73,14 @@ class RowOutcome:
     problem: str = ""
     cautions: tuple[str, ...] = ()
     rows: int = 1  # several rows may make one report
-    unplaced: tuple[Feature, ...] = ()  # its reports before they were placed by address
+    unplaced: tuple[Feature, ...] = ()  # its reports before they were placed, or placed better
     doubt: str = ""  # about the row as a whole, such as its position
     is_at_known_place: bool = False  # it needs no position of its own
+
+    @property
+    def is_geocoded(self) -> bool:
+        """Whether its position was looked up from its address."""
+        return bool(self.unplaced) and not self.is_at_known_place
 
     @property
     def rejection(self) -> str:

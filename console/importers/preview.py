@@ -124,7 +124,7 @@ def _placement(entry: RowOutcome) -> RowPlacement:
         return RowPlacement.DOUBTFUL
     if all(map(has_no_place, entry.features)):
         return RowPlacement.UNLOCATED
-    return RowPlacement.GEOCODED if entry.unplaced else RowPlacement.PLACED
+    return RowPlacement.GEOCODED if entry.is_geocoded else RowPlacement.PLACED
 
 
 def _geometry(entry: RowOutcome) -> BaseGeometry | None:

@@ -61,9 +61,12 @@ class ReportMaker:
             return RowOutcome(draft.place, problem=problem, rows=draft.rows)
         try:
             completed = list(map(self._completed, reports))
-            features = bare = tuple([compose(self.type, values) for values in completed])
-            if placed := reports[0].placed:
-                features = tuple([compose(self.type, values | placed) for values in completed])
+            # Each is its reports as an import of the same row may have stored them, the best last.
+            additions = ({}, *filter(None, (reports[0].placed, reports[0].inherited)))
+            *poorer, features = [
+                tuple([compose(self.type, values | added) for values in completed])
+                for added in additions
+            ]
         except HonbuError as error:
             return RowOutcome(draft.place, problem=str(error), rows=draft.rows)
         doubt = None
@@ -74,7 +77,7 @@ class ReportMaker:
             features,
             cautions=tuple(draft.cautions),
             rows=draft.rows,
-            unplaced=bare if placed else (),
+            unplaced=sum(poorer, ()),
             is_at_known_place=reports[0].is_at_known_place,
             doubt=_(doubt.value) if doubt else draft.doubt or reports[0].draft.doubt,
         )

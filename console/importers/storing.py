@@ -116,7 +116,7 @@ class StoredPart:
             result.unlocated += entry.rows
         else:
             result.added += entry.rows
-            result.geocoded += entry.rows * bool(entry.unplaced)
+            result.geocoded += entry.rows * entry.is_geocoded
 
 
 def has_no_place(feature: Feature) -> bool:

@@ -11,8 +11,10 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from console.geo import gazetteer
+from console.geo.boundaries import japan
 from console.geo.distance import grown
 from console.lists import shapes
+from console.misp.catalogue import built_in, kinds_with
 from console.misp.feature_type import FeatureType
 from console.store import Report, Store
 from console.text import fold
@@ -23,7 +25,7 @@ _NUMBER_HEADING = re.compile(r"id$|^no|番号$", re.I)
 _LONGEST_LOCAL_CODE = 8  # a longer code is taken to be unique in the whole country
 
 # How far a position may be corrected, in metres, by what else vouches for it.
-_UNNAMED, _ON_A_ROAD, _NAMED, _NUMBERED, _CODED = 15, 30, 100, 200, 1_000
+_UNNAMED, _INCIDENT, _NAMED, _NUMBERED, _CODED = 15, 30, 100, 200, 1_000
 _SAME_TOWN, _SAME_DISTRICT = 3_000, 30_000  # where a position was only looked up
 
 _ADDRESSES = ("place/address", "address", "damagePointAddress")
@@ -35,26 +37,28 @@ _FEW = 8  # namesakes that are quicker to compare than to index
 class SiteRule:
     """What tells the subjects of one kind apart."""
 
-    name: str = "name"  # a path
-    qualifiers: tuple[str, ...] = ()  # paths that must agree where both give them
-    metres: float = _NAMED  # how far apart two of one name may be
-    moves: bool = False  # its position says nothing of which one it is
-    row_numbers_last: bool = False  # a plain ID column names it from one file to the next
+    name: str  # a path
+    qualifiers: tuple[str, ...]  # paths that must agree where both give them
+    metres: float  # how far apart two of one name may be
+    moves: bool  # its position says nothing of which one it is
+    row_numbers_last: bool  # a plain ID column names it from one file to the next
+
+    @classmethod
+    def of(cls, feature_type: FeatureType) -> "SiteRule":
+        """Read a kind's rule from the traits in its schema."""
+        traits, properties = feature_type.root.traits, feature_type.properties
+        name = properties.get("roadName") or feature_type.with_role("name")
+        return cls(
+            name.path if name else "",
+            tuple(path for path, prop in properties.items() if "qualifier" in prop.traits),
+            _NAMED if "place" in traits else _INCIDENT,
+            "mobile" in traits,
+            "numbered" in traits,
+        )
 
 
-_ROAD = SiteRule("roadName", ("direction",), _ON_A_ROAD)
-_INCIDENT = SiteRule(metres=_ON_A_ROAD)
 SITE_RULES = {
-    **dict.fromkeys(("road-regulation", "road-damage", "road-traffic"), _ROAD),
-    **dict.fromkeys(("landslide", "river-damage", "lifeline-damage", "facility-damage"), _INCIDENT),
-    **dict.fromkeys(("shelter", "aid-station", "heliport", "care-home", "scu"), SiteRule()),
-    **dict.fromkeys(("hospital", "hospital-status", "landmark", "isolated-area"), SiteRule()),
-    **dict.fromkeys(("ambulance", "vehicle-track", "team"), SiteRule(moves=True)),
-    "casualty": SiteRule(qualifiers=("casualtyType",), metres=_UNNAMED),
-    "outage": SiteRule(qualifiers=("utility", "areaCode")),
-    "support-point": SiteRule(qualifiers=("service",)),
-    "affected-area": SiteRule(qualifiers=("hazard",)),
-    "river-level": SiteRule(row_numbers_last=True),
+    kind: SiteRule.of(built_in(kind)) for kind in kinds_with("place", "incident", "mobile")
 }
 """By kind. The ids of any other kind are taken as they are given."""
 
@@ -156,6 +160,41 @@ def _fits_roughly(row: Site, stored: Site, rule: SiteRule) -> bool:
     # An address names one building, but not one spot on a road.
     is_building = rule.metres >= _NAMED and row.is_exact != stored.is_exact
     return is_building and is_namesake and all(addresses) and _agree(*addresses)
+
+
+def is_placed_better(stored: Site, row: Site) -> bool:
+    """Return whether a stored site knows better than a row where the row's place is."""
+    if stored.geometry is None or row.is_exact or shapely.get_dimensions(stored.geometry) == 2:
+        return False  # an area may have grown or shrunk
+    if row.address and stored.address:
+        is_there = _agree(gazetteer.plain(row.address), gazetteer.plain(stored.address))
+    else:
+        is_there = row.geometry is None or _in_one_municipality(row, stored)
+    says_more = stored.is_exact or row.geometry is None or bool(stored.address and not row.address)
+    return is_there and says_more
+
+
+def is_probably(row: Site, namesake: Site) -> bool:
+    """Return whether a row and its namesake are close by, and have no exact detail to compare."""
+    if (row.is_exact and namesake.is_exact) or (row.address and namesake.address):
+        return False
+    return _gap(row, namesake) <= _SAME_TOWN and _in_one_municipality(row, namesake)
+
+
+def is_possibly(row: Site, namesake: Site) -> bool:
+    """Return whether a row is near enough to its namesake for staff to compare the two."""
+    gap, reach = (
+        _gap(row, namesake),
+        _CODED if row.is_exact and namesake.is_exact else _SAME_DISTRICT,
+    )
+    is_near = gap <= reach or gap == math.inf
+    return is_near and all(map(_agree, row.qualifiers, namesake.qualifiers))
+
+
+def _in_one_municipality(one: Site, other: Site) -> bool:
+    assert one.geometry is not None
+    assert other.geometry is not None
+    return japan().at(one.geometry.centroid) == japan().at(other.geometry.centroid)
 
 
 def _gap(one: Site, other: Site) -> float:

@@ -86,6 +86,12 @@ def built_in(kind: str) -> FeatureType:
     )
 
 
+def kinds_with(*traits: str) -> tuple[str, ...]:
+    """Return the built-in kinds whose schemas give them any of these `honbu:traits`."""
+    types = _built_in_types().values()
+    return tuple(known.kind for known in types if not known.root.traits.isdisjoint(traits))
+
+
 def _bare(schema: safe_xml.Element) -> bytes:
     """Serialise a schema without the namespaces of the messages that carried it."""
     return etree.tostring(schema, method="c14n", exclusive=True)

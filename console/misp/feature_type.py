@@ -38,6 +38,7 @@ class Property:
     maximum: float | None = None
     label: str = ""  # empty where the schema gives none
     hints: frozenset[str] = frozenset()  # how a form treats it
+    traits: frozenset[str] = frozenset()  # how lists and registers treat it
     refers: tuple[str, ...] = ()  # the kinds whose subject it names
     suggestions: Mapping[str, str] = field(default_factory=dict)  # as choices, but not binding
     is_personal: bool = False  # personal data in a type that otherwise has none

@@ -148,6 +148,7 @@ class _TypeReader:
             maximum=content.maximum,
             label=_label(node),
             hints=frozenset(node.get(qualified(HONBU, "form"), "").split()),
+            traits=frozenset(node.get(qualified(HONBU, "traits"), "").split()),
             refers=tuple(node.get(qualified(HONBU, "refers"), "").split()),
             suggestions=self._named(inner, node, suggested).choices if suggested else {},
             is_personal=node.get(qualified(HONBU, "personal")) == "true",

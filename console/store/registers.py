@@ -6,16 +6,14 @@ A register lists what exists before a disaster and after it: places, vehicles an
 import functools
 
 from console.geo.temporary_roads import is_temporary_road
+from console.misp.catalogue import kinds_with
 from console.misp.feature import Values
 from console.misp.feature_type import FeatureType
 
-STATELESS_KINDS = ("hospital", "hospital-match", "area", "road", "landmark")
-"""Kinds whose reports never say how something is faring."""
+REGISTER_KINDS = kinds_with("register")
 
-REGISTER_KINDS = (
-    *("shelter", "aid-station", "heliport", "scu", "ambulance", "care-home", "support-point"),
-    *STATELESS_KINDS,
-)
+STATELESS_KINDS = kinds_with("stateless")
+"""Registers whose reports never say how something is faring."""
 
 # Besides the figures that a schema marks as `fresh`, which a follow-up does not repeat either.
 _STATE_NAMES = frozenset(

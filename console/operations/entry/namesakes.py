@@ -4,18 +4,16 @@ import re
 from collections.abc import Iterable
 
 from console.layers.subject import Subject
+from console.misp.catalogue import built_in, kinds_with
 from console.text import fold
 
-# Kinds whose name is that of a place, of which there is only one.
-NAMED_KINDS = (
-    "shelter",
-    "support-point",
-    "isolated-area",
-    "aid-station",
-    "care-home",
-    "heliport",
-    "scu",
+NAMED_KINDS = tuple(
+    kind
+    for kind in kinds_with("place")
+    if "place" in built_in(kind).root.children and kind not in kinds_with("stateless")
 )
+"""The kinds of which staff report one known place again and again, by its name."""
+
 _FOUNDER = re.compile(r"^.{0,6}?[都道府県市区町村]立")
 _SHORTEST, _MOST_OFFERED = 2, 9
 
