@@ -76,6 +76,7 @@ class RowOutcome:
     unplaced: tuple[Feature, ...] = ()  # its reports before they were placed, or placed better
     doubt: str = ""  # about the row as a whole, such as its position
     is_at_known_place: bool = False  # it needs no position of its own
+    notices: tuple[str, ...] = ()  # about its state or its time
 
     @property
     def is_geocoded(self) -> bool:
@@ -89,10 +90,10 @@ class RowOutcome:
 
     @property
     def warnings(self) -> list[str]:
-        """The messages about the row's unreadable cells and doubtful position."""
+        """The messages about the row's unreadable cells, and whatever is doubtful in it."""
         caution = _("{place}: {cause}, so it counts as unknown")
         found = [caution.format(place=self.place, cause=cause) for cause in self.cautions]
-        return [*found, f"{self.place}: {self.doubt}"] if self.doubt else found
+        return found + [f"{self.place}: {text}" for text in (self.doubt, *self.notices) if text]
 
 
 @dataclass

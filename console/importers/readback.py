@@ -10,6 +10,7 @@ from console.importers.outcome import RowOutcome
 from console.layers import BUILT_IN, find_layer
 from console.layers.kinds import river_level
 from console.layers.layer import Layer
+from console.layers.subject import State
 from console.misp.catalogue import Catalogue
 from console.misp.feature import Feature
 from console.store import Report, Store
@@ -27,6 +28,12 @@ def count_states(store: Store, entries: Iterable[RowOutcome]) -> dict[str, int]:
             reports = [_report(subject, feature, now) for subject, feature in features.items()]
             found.update(layer.state_of(report, now).key for report in _completed(reports, store))
     return dict(found.most_common())
+
+
+def state_of(store: Store, feature: Feature) -> State:
+    """Return the state that one report would give its subject now."""
+    layer, now = _layer_of(store.catalogue, feature.type.kind), store.now()
+    return layer.state_of(_report("", feature, now), now)
 
 
 def sentence(catalogue: Catalogue, kind: str, states: Mapping[str, int]) -> str:

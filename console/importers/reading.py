@@ -27,6 +27,7 @@ from console.importers.mapping.questions import Question, questions_about
 from console.importers.outcome import FileError, ImportOptions, RowOutcome, UnknownKindError
 from console.importers.selection import RecognisedTable
 from console.importers.source import Source
+from console.misp.audience import EXERCISE
 from console.misp.catalogue import Catalogue
 from console.safe_xml import Element
 from console.store import Store
@@ -35,6 +36,7 @@ Contents = abc.Mapping[str, Content | LargeMispFile | FileError]
 """By name a file's parts, or why one cannot be read."""
 RECALLED = N_("Read as it was corrected for an earlier file with these columns.")
 
+_DRILL = re.compile(r"[【(（\[<＜〔]\s*訓\s*練\s*[】)）\]>＞〕]|^訓練([\s_:：]|$)|これは訓練", re.M)
 _SAMPLE = 200  # the features that speak for a streamed file
 _NAMELESS = re.compile(r"(data|index|latest|list|doc|export|all)?[\d_ -]*", re.I)
 
@@ -157,6 +159,8 @@ def _of_table(
     store: Store, table: RecognisedTable, most: int, *, is_one_of_several: bool
 ) -> Interpretation:
     source, options = roads.with_retired_roads(table.source, store), table.options
+    if table.recognition and any(map(_DRILL.search, source.titles)):
+        source = _as_drill(source, table.recognition.mapping)
     found = Interpretation(table.kind, len(source.rows), (), part=source.part, source=source)
     found.warnings = [*source.warnings, *[_(RECALLED)] * table.is_recalled]
     found.recalled = options if table.is_recalled else None
@@ -167,7 +171,8 @@ def _of_table(
         return found
     stated = options.observed_at or source.as_of or cell_times.as_of(source.title)
     found.observed_at, found.crs = stated or options.default_time, options.crs or source.crs
-    options = replace(options, observed_at=found.observed_at)
+    if not source.dates_its_rows:
+        options = replace(options, observed_at=found.observed_at)
     mapping = table.recognition.mapping.with_words(options.words)
     chosen = {**source.columns, **options.columns}
     if is_one_of_several:  # what staff chose for one part may not apply to the others
@@ -189,3 +194,11 @@ def _of_table(
     found.mapping, found.layout = mapping, layout
     found.entries = entries(store, sample, mapping, layout, found.crs, options)
     return found
+
+
+def _as_drill(source: Source, mapping: Mapping) -> Source:
+    """Return a table whose title calls it a drill's as such, or with a warning if it cannot be."""
+    if EXERCISE in mapping.type.properties:
+        return replace(source, is_drill=True)
+    message = _("Its name or title says that it is a drill's, and the map cannot show that.")
+    return replace(source, warnings=[*source.warnings, message])

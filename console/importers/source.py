@@ -42,6 +42,7 @@ class Source:
     kind: str = ""
     columns: dict[str, str] = field(default_factory=dict)  # by heading, its property
     as_of: datetime | None = None  # the time of rows that give none
+    dates_its_rows: bool = False  # so one with no time is of unknown age, whatever `as_of` is
     is_drill: bool = False
     readers: tuple[str, ...] = ()
 

@@ -105,7 +105,7 @@ class StoredPart:
 
     def _count(self, entry: RowOutcome, new: list[Feature]) -> None:
         result = self.result
-        if entry.cautions or entry.doubt:
+        if entry.cautions or entry.doubt or entry.notices:
             result.warnings += entry.warnings
         if entry.problem:
             result.rejected += entry.rows

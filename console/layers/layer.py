@@ -15,6 +15,7 @@ from console.layers.subject import Doubt, State, Subject
 from console.layers.unlisted import ENDED_KINDS
 from console.lists.editions import Listing
 from console.lists.knowledge import ListKnowledge, list_knowledge
+from console.misp import unclear
 from console.misp.audience import ENDS_UNLISTED, EXERCISE
 from console.store import Report, Store, clock_gaps
 
@@ -71,6 +72,11 @@ class Layer:
         """Return a key by which the greatest of reports that tie decides: the worst state."""
         return (self.state_of(report, time).severity,)
 
+    def is_register_entry(self, report: Report) -> bool:
+        """Return whether a report only lists its subject, and so disagrees with no state."""
+        is_silent = self.state_of(report, report.time) is self.no_report_state
+        return is_silent and not report.observed and not unclear.is_unclear(report.values)
+
     def shows(self, subject: Subject) -> bool:
         """Return whether the subject's own geometry belongs on the map."""
         return subject.geometry is not None
@@ -123,7 +129,7 @@ class Layer:
         is_worse = state is not self.no_report_state and state.severity > subject.state.severity
         came_later = subject.observed is not None and subject.observed < undated.received
         has_come = moment.is_live or undated.received <= moment.time
-        return is_worse and came_later and has_come and not subject.is_disputed
+        return is_worse and came_later and has_come and not subject.has_rival_reports
 
     def history(self, moment: LoadContext, subject: Subject) -> list[Subject]:
         """Return the subject as each report had it, oldest first."""
@@ -144,7 +150,7 @@ class Layer:
         """
         if len(reports) > 1:
             reports = sorted(
-                reports,
+                [report for report in reports if not self.is_register_entry(report)] or reports,
                 key=lambda report: (self.precedence(report, moment.time), report.id),
                 reverse=True,
             )
@@ -153,6 +159,8 @@ class Layer:
         doubts = self._doubts(reports, moment) + (Doubt.APPROXIMATE,) * is_approximate
         if report.values.get(EXERCISE) and not moment.store.is_drill:
             doubts += (Doubt.DRILL,)
+        if unclear.is_contradicted(report.values):
+            doubts += (Doubt.REMARK,)
         return Subject(
             self.kind,
             report.subject,

@@ -50,6 +50,7 @@ class Doubt(Enum):
     UNDATED = N_("Age unknown")
     FUTURE = N_("A report is dated in the future")
     CONFLICT = N_("Reports disagree")
+    REMARK = N_("A remark may say otherwise")
     APPROXIMATE = N_("Position is approximate")
     UNLISTED = N_("No longer listed")
     DRILL = N_("Drill data, not real")
@@ -111,6 +112,11 @@ class Subject:
         return Doubt.STALE in doubts or Doubt.UNDATED in doubts or Doubt.UNLISTED in doubts
 
     @property
-    def is_disputed(self) -> bool:
+    def has_rival_reports(self) -> bool:
         """Whether its reports disagree, or one is dated in the future."""
         return Doubt.CONFLICT in self.doubts or Doubt.FUTURE in self.doubts
+
+    @property
+    def is_disputed(self) -> bool:
+        """Whether another report, or a remark in its own, speaks against its state."""
+        return self.has_rival_reports or Doubt.REMARK in self.doubts

@@ -84,7 +84,7 @@ def _decoded(source: Source, defined: dict[str, dict[str, Any]], dataset: Datase
     rows = [_renamed(row, headings, words) for row in source.rows]
     decoded = replace(source, headings=[*headings.values()], rows=rows, warnings=[*source.warnings])
     if dataset:
-        decoded.kind = dataset.kind
+        decoded.kind, decoded.dates_its_rows = dataset.kind, "observedat" in ties.values()
         decoded.columns = {headings[name]: c.path for name, c in meanings.items() if c}
         _add_implied(decoded, dataset)
     return decoded

@@ -152,6 +152,8 @@ def _stacked(header: list[str], body: list[_Line]) -> tuple[list[str], list[_Lin
 
 def _problem(words: list[str], header: list[str], *, is_cut: bool) -> str:
     is_note = not any(words[1:]) and (words[0].startswith(_NOTES) or _CAPTION.fullmatch(words[0]))
+    if is_note and not _CAPTION.fullmatch(words[0]):  # it may take back what a row says
+        return _("it is a note, which changes no row: “{text}”").format(text=words[0][:80])
     if is_note or all(map(_UNIT.fullmatch, filter(None, words))):
         return _("it is a note, not a row of the table")
     if is_cut or any(words[len(header) :]):

@@ -9,7 +9,7 @@ from typing import Any
 
 from console.i18n import _
 from console.importers import limits
-from console.importers.formats import headers, tables
+from console.importers.formats import headers, tables, workbook_marks
 from console.importers.mapping import cell_times
 from console.importers.outcome import FileError
 from console.importers.source import Source, wanted_parts
@@ -68,6 +68,7 @@ def read(
             "Some formulas have no result, and count as blank. Open the workbook and save it again."
         )
         warnings.append(message)
+    marks = workbook_marks.warnings_by_sheet(path, current)
     found: dict[str, Source | FileError] = {}
     for name in current:
         try:
@@ -77,7 +78,7 @@ def read(
         else:
             source.title += f"\n{name}"
             source.parts, source.is_sheet = list(sheets), True
-            source.warnings += warnings
+            source.warnings += [*warnings, *marks.get(name, ())]
     return found
 
 

@@ -71,6 +71,11 @@ def flag(text: str) -> bool:
     return fold(text) in vocabulary().yes
 
 
+def is_ticked(text: str) -> bool:
+    """Return whether the text is a word or mark for yes."""
+    return fold(text) in vocabulary().yes
+
+
 def number(text: str) -> float:
     """Parse a number, with Japanese or European separators and minus signs."""
     plain = fold(text).translate(_MINUS).removesuffix("km/h")
@@ -91,7 +96,9 @@ def whole_number(text: str) -> int:
     if text.isascii() and text.isdigit():
         return int(text)
     plain = re.sub(r"(?<=.)\([^()百千万]*\)$", "", fold(text))  # a note, as in 513（2㎡/人）
-    plain = re.sub(r"^約|([戸軒床人名件棟]|世帯|[箇かカケ]所)(程度)?$", "", plain)
+    plain = re.sub(
+        r"^約|([戸軒床人名件棟台基個本枚箱袋食隻機]|世帯|[箇かカケ]所)(程度)?$", "", plain
+    )
     if myriads := re.fullmatch(r"([\d.]+)万(?:(\d)千|([\d,]*))", plain):
         rest = 1000 * int(myriads[2]) if myriads[2] else whole_number(myriads[3] or "0")
         return round(number(myriads[1]) * 10_000) + rest

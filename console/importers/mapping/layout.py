@@ -15,6 +15,10 @@ from console.importers.mapping.vocabulary import heading_key, vocabulary
 from console.importers.outcome import FileError
 from console.importers.source import SECTION, Source
 
+_LONGEST_STATE = (
+    8  # characters; a longer heading, such as 通行止めの可能性の有無, only mentions one
+)
+
 
 @dataclass
 class Layout:
@@ -24,6 +28,7 @@ class Layout:
     timed: dict[datetime, dict[str, str]] = field(default_factory=dict)  # the same, for each time
     spares: dict[str, str] = field(default_factory=dict)  # the same, read where the first is blank
     clocks: dict[str, str] = field(default_factory=dict)  # the same, for a date's time of day
+    ticked: dict[str, str] = field(default_factory=dict)  # by a heading that is a state, its path
     kept: list[str] = field(default_factory=list)  # headings that are kept as they are
     unread: list[str] = field(default_factory=list)  # headings with values that nothing reads
     clues: dict[str, str] = field(default_factory=dict)  # headings that help to place or date a row
@@ -47,7 +52,8 @@ class Layout:
 
     def filled(self) -> set[str]:
         """Return the properties that some column fills."""
-        return {path for table in (*self.timed.values(), self.columns) for path in table}
+        tables = (*self.timed.values(), self.columns, self.ticked.values())
+        return {path for table in tables for path in table}
 
 
 def lay_out(
@@ -68,6 +74,8 @@ def lay_out(
     dated = _add_times(layout, mapping, chosen, near)
     layout.columns |= {path: h for h, path in chosen.items() if path and h not in dated}
     free = [column for h, column in samples.items() if h not in chosen and h not in dated]
+    _add_ticks(layout, mapping, free)
+    free = [column for column in free if column.heading not in layout.ticked]
     _add_matches(layout, mapping, free)
     _add_clocks(layout, mapping, free)
     _add_fractions(layout, [column.heading for column in free])
@@ -123,6 +131,17 @@ def _path_at_a_time(mapping: Mapping, words: str, column: ColumnSample) -> str:
     if not heading_key(words):
         return mapping.history
     return next(iter(matching.assign(mapping, [ColumnSample(words, column.texts)]).best), "")
+
+
+def _add_ticks(layout: Layout, mapping: Mapping, free: list[ColumnSample]) -> None:
+    """Find the columns of marks whose heading is itself a state, as 閉鎖 and 満員 are."""
+    paths = list(filter(mapping.asks_about_words, mapping.deciding))
+    for column in free:
+        heading = column.heading
+        is_plain = len(heading) <= _LONGEST_STATE and not mapping.listed_as(heading)
+        stated = (path for path in paths if mapping.meaning(path, heading) not in (None, ""))
+        if is_plain and column.share("flag") == 1 and (path := next(stated, "")):
+            layout.ticked[heading] = path
 
 
 def _add_matches(layout: Layout, mapping: Mapping, free: list[ColumnSample]) -> None:
@@ -240,7 +259,7 @@ def _add_the_rest(layout: Layout, mapping: Mapping, dated: set[str]) -> None:
         )
         layout.warnings.append(message.format(headings=", ".join(left_out)))
     layout.kept = [heading for heading in rest if heading not in left_out]
-    used = {SECTION, *dated, *layout.clues.values(), *layout.fractions}
+    used = {SECTION, *dated, *layout.clues.values(), *layout.fractions, *layout.ticked}
     layout.unread = [h for h in rest if h not in used and layout.samples[h].values]
     layout.rivals = [rival for rival in layout.rivals if rival.column.heading in layout.unread]
 

@@ -124,6 +124,8 @@ def _unread_columns(
     lacking |= {"words"} if mapping.lists_places and mapping.deciding else set()
     if "position" in mapping.columns and not (source.is_spatial or _has_position(read)):
         lacking.add("position")
+    if mapping.exact:  # its source's other columns are known, unless an office added a state
+        lacking = {"words"} if mapping.lists_places else set()
     settled = {rival.column.heading for rival in layout.rivals if rival.path in mapping.deciding}
     doubted = tuple(
         heading
@@ -133,7 +135,7 @@ def _unread_columns(
         and heading not in settled
         and _resembles(layout.samples[heading]) & lacking
     )
-    if doubted and not mapping.exact:
+    if doubted:
         message = _("{headings} may hold a count, a state or a position, but was not read.")
         yield Question(message.format(headings=_quoted(doubted)), headings=doubted)
 

@@ -92,7 +92,8 @@ def recognise(mappings: Sequence[Mapping], source: Source, kind: str | None = No
         best = ranked[0]
         close = [found for found in ranked if found.points > best.points - _LEAD]
         if {found.mapping.kind for found in close} == {best.mapping.kind}:
-            return replace(best, mapping=_most_specific(best.mapping.kind, ranked))
+            found = replace(best, mapping=_most_specific(best.mapping.kind, ranked))
+            return _status_if_any(found, mappings, source)
     message = (
         _("it has personal data ({headings}), so its kind is not guessed")
         if people
@@ -100,6 +101,19 @@ def recognise(mappings: Sequence[Mapping], source: Source, kind: str | None = No
     )
     shown = people or [heading for heading in source.headings if not heading.startswith("_")][:8]
     raise UnknownKindError(message.format(headings=", ".join(shown) or _("none")))
+
+
+def _status_if_any(found: Recognition, mappings: Sequence[Mapping], source: Source) -> Recognition:
+    """Take a list of hospitals for their status if a column gives that: a register would drop it."""
+    if found.mapping.kind != "hospital":
+        return found
+    columns = _columns(source)
+    for mapping in (mapping for mapping in mappings if mapping.kind == "hospital-status"):
+        for path, match in assign(mapping, columns).best.items():
+            is_alarm = path.startswith("urgent/") and mapping.look_of(path) == "flag"
+            if (is_alarm or path == "status") and match.is_sure and match.column.values:
+                return replace(found, mapping=mapping)
+    return found
 
 
 def weigh(mappings: Sequence[Mapping], source: Source) -> list[Recognition]:

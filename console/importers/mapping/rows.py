@@ -70,6 +70,9 @@ class RowReader:
         if layout.prefecture:
             draft.clues["prefecture"] = layout.prefecture
         draft.values |= self._values(draft, layout.columns, row)
+        for heading, path in layout.ticked.items():
+            if path not in draft.unread and cells.is_ticked(draft.others.get(heading, "")):
+                draft.values.setdefault(path, self._parse(path, heading, heading, "").value)
         draft.is_dated = bool(self.near) or self.mapping.observed_path in draft.values
         self._refuse_other_rows(draft, row)
         for when, columns in layout.timed.items():
@@ -159,8 +162,9 @@ class RowReader:
         if path in self.mapping.required or self.is_vital(path):
             return False
         if prop is not None and prop.kind is ValueKind.TIME:
+            dates_the_row = path == self.mapping.observed_path or path.endswith("observedAt")
             lacks_only_its_year = cell_times.order_of(text) is not None
-            return lacks_only_its_year or heading in self.layout.inferred
+            return not dates_the_row or lacks_only_its_year or heading in self.layout.inferred
         return path in POSITION or (prop is not None and prop is not self.mapping.type.subject)
 
 

@@ -10,6 +10,7 @@ _FACTORS = {"百": 100, "千": 1000, "万": 10_000}
 _IN_HEADING = re.compile(r"\((?:単位:?)?([百千万])[戸軒人名床]\)")
 _IN_TITLE = re.compile(r"(?:単位:?|\((?=.(?:[戸軒人名]|世帯)\)))([百千万])(世帯|\w?)")
 _IN_CENTIMETRES = re.compile(r"(?<![a-z])cm(?![a-z])|センチ", re.I)
+_ABOVE_THE_SEA = re.compile(r"(?<![a-z])([taoy]\.?p|e\.?l)\.?m?(?![a-z])|標高|海抜", re.I)
 # By unit, how the headings of such counts end.
 _COUNTED = dict.fromkeys(("戸", "軒", "世帯"), ("戸数", "軒数", "世帯数")) | dict.fromkeys(
     ("人", "名"), ("者数", "人数")
@@ -42,6 +43,13 @@ def factors(
             found |= {heading: 0.01} if _IN_CENTIMETRES.search(_plain(unit_said)) else {}
         if own := _IN_HEADING.search(_plain(heading)):
             found[heading] = _FACTORS[own[1]]
+    levels = [heading for heading, path in paths.items() if _is_in_metres(mapping, path)]
+    above_sea = [heading for heading in levels if _ABOVE_THE_SEA.search(_plain(heading))]
+    if above_sea and above_sea != levels:
+        message = _(
+            "“{heading}” is a height above the sea, and other levels may not be. Check the states."
+        )
+        warnings.append(message.format(heading=above_sea[0]))
     return found, warnings
 
 

@@ -18,6 +18,8 @@ from console.misp.feature_type import Property
 from console.misp.values import ValueKind
 
 _LIST = re.compile(r'\s*[,、，;；\n"]\s*')
+_NONE = ("なし", "無し", "無", "ゼロ")
+_OF_A_STOCK = re.compile("残|空[きい床]|在庫|備蓄")
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,6 +59,8 @@ class CellParser:
             text = day
         if cells.is_unknown(text):
             return ParsedCell(is_excerpt=bool(found))
+        if self._look_of(path) == "count":
+            text = _as_figure(heading, text)
         if heading in self.layout.factors:
             text = cells.multiplied(text, self.layout.factors[heading])
         try:
@@ -99,3 +103,10 @@ class CellParser:
             known = ", ".join(sorted(self.mapping.values.get(prop.path, ()), key=str.isascii)[:8])
             raise RowError(_("“{text}” is none of {known}").format(text=text, known=known))
         return cells.read_value(prop.kind, text)
+
+
+def _as_figure(heading: str, text: str) -> str:
+    """Return a count without its words. 残り5 (5 left) is a figure of a stock, and of no head count."""
+    if text in _NONE:
+        return "0"
+    return re.sub("^(残り?|あと)", "", text) if _OF_A_STOCK.search(heading) else text

@@ -38,6 +38,7 @@ class Vocabulary:
     guessed: list[str]
     concepts: dict[str, str]  # by spelling
     definitions: list[list[str]]
+    remarks: dict[str, str]
     looks: dict[str, str]
     columns: dict[str, list[str]]
     values: dict[str, dict[str, Any]]

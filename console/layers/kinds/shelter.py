@@ -113,6 +113,10 @@ class ShelterLayer(Layer):
         """Return how open and how full the report says that the shelter is."""
         return state_from(report.values)
 
+    def is_register_entry(self, report: Report) -> bool:
+        """Return whether a report only lists the shelter. A head count of 0 says more."""
+        return "evacuees" not in report.values and super().is_register_entry(report)
+
     def touched_by(self, changed: Mapping[str, set[str]], moment: LoadContext) -> set[str] | None:
         """Return the changed shelters, or None for all if a request changed."""
         return changed[self.kind] if set(changed) == {self.kind} else None
@@ -120,8 +124,13 @@ class ShelterLayer(Layer):
     def load(self, moment: LoadContext) -> list[Subject]:
         """Return the shelters, completed from the register and with their requests."""
         shelters = super().load(moment)
-        dated = [shelter.id for shelter in shelters if shelter.observed]
-        entries = {entry.subject: entry for entry in undated_reports(moment, self.kind, dated)}
+        told = {s.id: s for s in shelters if s.observed or s.state is not NOT_REPORTED}
+        entries = {
+            entry.subject: entry
+            for entry in undated_reports(moment, self.kind, told)
+            if entry.subject in told
+            if told[entry.subject].observed or self.is_register_entry(entry)
+        }
         requests = open_requests(replace(moment, only=None))
         return [
             _with_needs(

@@ -33,7 +33,7 @@ def disputed(picture: Picture) -> list[Subject]:
     """
     views = [view for kind, view in picture.views.items() if kind != "bulletin"]
     views = [view for view in views if view.doubts.keys() & {Doubt.CONFLICT, Doubt.FUTURE}]
-    return [subject for view in views for subject in view.subjects if subject.is_disputed]
+    return [subject for view in views for subject in view.subjects if subject.has_rival_reports]
 
 
 def dispute_over(store: Store, subject: Subject) -> Dispute:

@@ -121,7 +121,7 @@ def test_thin_or_contrary_evidence_asks(load, name, table):
         ("避難所名,男,女,計\na,10,20,30", "“男”, “女”, “計” may hold a count"),
         ("避難所名,最大避難者数\na,500", "“最大避難者数” may hold a count"),
         ("避難所名,避難者総数,避難者総_1\na,50,160", "but “避難者総_1” may hold it too"),
-        ("病院名,断水\n架空病院,有", "“断水” may hold a count, a state"),
+        ("病院名,浸水\n架空病院,有", "“浸水” may hold a count, a state"),
         ("避難所名,東,北\na,-23000.5,154000.5", "or a position, but was not read"),
         ("観測所名,河川名\n架空橋,架空川", "No column was read as “Level (m)”"),
         ("路線名,規制内容\n架空線,チェーン規制", "“チェーン規制” is not understood"),

@@ -74,7 +74,7 @@ class NetworkFeature(QObject):
         ServingDialog(host.widget, self._session, host.hosting, host.profile).open()
 
     def _offers(self, subject: "Subject") -> "Iterator[ContextAction]":
-        if subject.is_disputed and subject.kind != "bulletin":
+        if subject.has_rival_reports and subject.kind != "bulletin":
             settle = partial(self.open_conflicts, subject)
             yield ContextAction(_("Settle which is right…"), settle, self._session.is_live)
 
