@@ -51,8 +51,8 @@ def build_atlas(
 ) -> BuildResult:
     """Build an atlas of an area with its margin, of exact bounds, or of the whole input.
 
-    Without `out` it becomes the console's. With `keep`, the parts that these files do not hold are
-    taken from the console's atlas. A build that fails or is cancelled changes nothing.
+    Without `out` it becomes the console's. With `keep`, the files add to the console's atlas,
+    except that new roads replace its roads. A build that fails or is cancelled changes nothing.
     """
     _check_inputs(paths, out)
     earlier = library.current_atlas() if keep else None
@@ -63,11 +63,11 @@ def build_atlas(
         draft.open("wb") as file,
     ):
         build = _Build(
-            BuildContext(Path(scratch), bounds, area.outline if area else None), progress
+            BuildContext(Path(scratch), bounds, area.outline if area else None, earlier), progress
         )
         build.read(paths)
         if earlier:
-            _check_streets_survive(build, earlier)
+            _check_replaced_roads(build, earlier)
         writer = AtlasWriter(file)
         build.write(writer)
         about = AtlasFacts(
@@ -191,14 +191,18 @@ def _check_inputs(paths: Sequence[Path], out: Path | None) -> None:
         raise HonbuError(_("{path} is not an atlas, so it was not replaced").format(path=out))
 
 
-def _check_streets_survive(build: _Build, earlier: Atlas) -> None:
-    """Refuse to let a line file that was meant as an addition replace a whole street network."""
+def _check_replaced_roads(build: _Build, earlier: Atlas) -> None:
+    """Say which files' roads go, and refuse to let a line file replace a whole street network."""
     had_extract, has_extract = (
         extract.CREDIT in credits for credits in (earlier.about.credits, build.context.credits)
     )
     if build.road_files and had_extract and not has_extract and earlier.has("roads/edges"):
         message = _("{name} would replace all the atlas's roads; add the OpenStreetMap extract too")
         raise HonbuError(message.format(name=build.road_files[0]))
+    before = earlier.json(_ROAD_FILES) if build.road_files and earlier.has(_ROAD_FILES) else ()
+    if gone := [name for name in before if name not in build.road_files]:
+        message = _("The roads of {names} were replaced. To have both, build from them together.")
+        build.context.warn(message.format(names=_(", ").join(gone)))
 
 
 @contextlib.contextmanager

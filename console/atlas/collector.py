@@ -6,6 +6,7 @@ from pathlib import Path
 
 from shapely.geometry.base import BaseGeometry
 
+from console.atlas.file import Atlas
 from console.atlas.writer import AtlasWriter
 from console.geo.distance import Bounds
 from console.osm.elements import Nodes, Relation, Ways
@@ -20,6 +21,7 @@ class BuildContext:
     scratch: Path  # a folder that is removed afterwards
     bounds: Bounds | None = None  # the area and its margin; None is everything
     area: BaseGeometry | None = None
+    earlier: Atlas | None = None  # the atlas that these files add to
     check: Callable[[], object] = lambda: None  # raises CancelledError once staff have cancelled
     warnings: list[str] = field(default_factory=list)
     credits: list[str] = field(default_factory=list)

@@ -99,6 +99,13 @@ def test_parts_that_are_not_built_again_can_be_kept(extract, tmp_path):
     assert not build_atlas([extract]).atlas.has("elsewhere/names")
 
 
+def test_roads_that_another_file_replaces_are_named(extract, tmp_path):
+    build_atlas([extract])
+    assert not build_atlas([extract], keep=True).warnings
+    (newer := tmp_path / f"new-{extract.name}").write_bytes(extract.read_bytes())
+    assert f"roads of {extract.name} were replaced" in build_atlas([newer], keep=True).warnings[0]
+
+
 def test_a_line_file_is_not_kept_in_place_of_the_streets(honbu, old, tmp_path):
     line = {"type": "LineString", "coordinates": [[139, 35], [139.1, 35]]}
     feature = {"type": "Feature", "properties": {"道路区分": "一般国道"}, "geometry": line}

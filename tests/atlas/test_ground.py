@@ -10,6 +10,7 @@ import shapely
 from shapely import Point
 
 from console.atlas.build import build_atlas
+from console.atlas.ground.boundaries import regions_in
 from console.atlas.ground.hazard_classes import legend_for
 from console.atlas.ground.hazards import hazard_maps, is_official_hazard_map
 from console.atlas.ground.population import is_population_file
@@ -193,3 +194,38 @@ def test_a_file_that_is_cut_short_is_refused(tmp_path):
     for path in (cut, table):
         with pytest.raises(HonbuError, match=path.name):
             built(path)
+
+
+def test_a_second_rivers_map_is_added_and_a_file_of_the_same_name_renewed(tmp_path):
+    west = Point(136.93, 37.02)
+    built(hazard_map(tmp_path / "a.geojson", (NANAO.buffer(0.001), {"A31b_201": 3})))
+    second = hazard_map(tmp_path / "b.geojson", (west.buffer(0.001), {"A31b_201": 2}))
+    atlas = built(second, keep=True)
+    assert zones_at(atlas, NANAO) + zones_at(atlas, west) == ["Flood (3–5 m)", "Flood (0.5–3 m)"]
+    atlas = built(hazard_map(second, (west.buffer(0.001), {"A31b_201": 1})), keep=True)
+    assert zones_at(atlas, NANAO) == ["Flood (3–5 m)"]
+    assert atlas.about.counts["hazard-flood/zones"] == 2
+    assert hazard_maps(atlas).kinds_in(find_area("七尾市").outline) == ["flood"]
+    assert hazard_maps(atlas).kinds_in(find_area("金沢市").outline) == []
+
+
+def test_a_place_beyond_the_box_that_the_zones_were_cut_to_is_not_called_outside_them(tmp_path):
+    west = Point(136.93, 37.02)
+    zones = [(place.buffer(0.006), {"A31b_201": 2}) for place in (NANAO, west)]
+    atlas = built(hazard_map(tmp_path / "a.geojson", *zones), bounds=NANAO.buffer(0.01).bounds)
+    assert [hazard_maps(atlas).at(place).maps for place in (NANAO, west)] == [("flood",), ()]
+
+
+def test_more_census_and_boundaries_are_added_to_those_kept(tmp_path):
+    def outline(code, west):
+        cells = {"N03_004": f"{code}市", "N03_007": code}
+        return hazard_map(
+            tmp_path / f"{code}.geojson", (shapely.box(west, 36, west + 1, 37), cells)
+        )
+
+    other = mesh_code(138.3, 36.65)
+    built(census(tmp_path / "a.zip", {INLAND: 100, other: 20}), outline("17202", 136))
+    built(outline("16201", 137), keep=True)
+    atlas = built(census(tmp_path / "b.zip", {other + "1": 3}), outline("16202", 137), keep=True)
+    assert atlas.about.counts["population/people"] == 103
+    assert {region.code for region in regions_in(atlas)} == {"17202", "16202"}

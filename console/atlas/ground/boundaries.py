@@ -63,10 +63,15 @@ class BoundaryCollector(Collector):
             self.context.check()
             if shapely.intersects(shapely.envelope(parts), window).any():
                 valid = shapely.make_valid(parts, method="structure", keep_collapsed=False)
-                outlines[code] = shapely.union_all(valid).simplify(_TOLERANCE_DEGREES).wkb
+                outlines[code] = shapely.union_all(valid).simplify(_TOLERANCE_DEGREES)
         if outlines:
+            drawn = shapely.STRtree(list(outlines.values()))
+            for region in regions_in(self.context.earlier) if self.context.earlier else ():
+                inside = region.outline.point_on_surface()
+                if region.code not in outlines and not len(drawn.query(inside, "intersects")):
+                    outlines[region.code], self._names[region.code] = region.outline, region.name
             writer.add_json("boundaries/names", [[code, self._names[code]] for code in outlines])
-            write_shapes(writer, "boundaries/outlines", list(outlines.values()))
+            write_shapes(writer, "boundaries/outlines", [shape.wkb for shape in outlines.values()])
             writer.counts["boundaries/municipalities"] = len(outlines)
             self.context.credit(CREDIT)
         elif self._parts:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import shapely
 from numpy.typing import NDArray
+from shapely.geometry.base import BaseGeometry
 
 from console import ragged
 from console.atlas.collector import BuildContext, Collector
@@ -25,6 +26,7 @@ from console.i18n import _
 _OFFICIAL_COLUMN = re.compile(r"A(31[ab]?|33|40|49)_\d{3}")
 _CELLS_A_DEGREE, _CELLS_A_COLUMN = 100, 10_000
 _SHORE_DEGREES = 0.01
+_EVERYWHERE = (-180.0, -90.0, 180.0, 90.0)
 
 
 def is_official_hazard_map(path: Path) -> bool:
@@ -39,7 +41,28 @@ class _Gathered:
     classes: dict[HazardZone, int] = field(default_factory=dict)
     class_of: list[int] = field(default_factory=list)
     encoded: list[bytes] = field(default_factory=list)
-    boxes: list[tuple[float, float, float, float]] = field(default_factory=list)
+    boxes: list[list[float]] = field(default_factory=list)
+    files: dict[str, int] = field(default_factory=dict)
+    file_of: list[int] = field(default_factory=list)
+
+    def add(self, zone: HazardZone, wkb: bytes, box: list[float], file: str) -> None:
+        self.class_of.append(self.classes.setdefault(zone, len(self.classes)))
+        self.encoded.append(wkb)
+        self.boxes.append(box)
+        self.file_of.append(self.files.setdefault(file, len(self.files)))
+
+    def add_earlier(self, atlas: Atlas, group: str) -> None:
+        """Add an atlas's zones, but for those of files that have been read again."""
+        about, renewed = atlas.json(f"{group}/about"), set(self.files)
+        classes, boxes = atlas.array(f"{group}/class"), atlas.array(f"{group}/boxes")
+        sources = atlas.array(f"{group}/file") if "files" in about else np.zeros_like(classes)
+        zones, names = [HazardZone(*row) for row in about["classes"]], about.get("files", [""])
+        data, ends = atlas.array(f"{group}/shapes"), atlas.array(f"{group}/shapes.offsets")
+        for zone, source, box, start, end in zip(
+            classes, sources, boxes, ends[:-1], ends[1:], strict=True
+        ):
+            if names[source] not in renewed:
+                self.add(zones[zone], data[start:end].tobytes(), box.tolist(), names[source])
 
 
 class HazardCollector(Collector):
@@ -82,9 +105,7 @@ class HazardCollector(Collector):
                     "{name}: some zones have no class that Honbu knows, and count as “{text}”."
                 )
                 self.context.warn(message.format(name=name, text=zone.text))
-            gathered.class_of.append(gathered.classes.setdefault(zone, len(gathered.classes)))
-            gathered.encoded.append(wkb)
-            gathered.boxes.append(box)
+            gathered.add(zone, wkb, box, name)
         if legend.columns:
             self.context.credit(CREDIT)
         return len(layer.shapes)
@@ -93,12 +114,24 @@ class HazardCollector(Collector):
         """Write each map, with a grid that says which zones meet each cell."""
         for kind, gathered in self._maps.items():
             self.context.check()
-            group, boxes = f"hazard-{kind}", np.array(gathered.boxes)
+            group, earlier = f"hazard-{kind}", self.context.earlier
+            bounds, count = self.context.bounds or _EVERYWHERE, len(gathered.boxes)
+            if earlier and earlier.has(f"{group}/about"):
+                gathered.add_earlier(earlier, group)
+                if len(gathered.boxes) > count:
+                    bounds = (hazard_maps(earlier).extent(kind) & shapely.box(*bounds)).bounds
+            boxes = np.array(gathered.boxes)
             cells, zones = _grid(boxes)
             samples = boxes[zones[np.unique(cells, return_index=True)[1]]]
             centres = shapely.points((samples[:, :2] + samples[:, 2:]) / 2)
             codes = {region.code for centre in centres if (region := japan().at(centre))}
-            about = {"classes": list(gathered.classes), "municipalities": sorted(codes)}
+            about = {
+                "classes": list(gathered.classes),
+                "files": list(gathered.files),
+                "municipalities": sorted(codes),
+                "bounds": bounds,
+            }
+            writer.add_array(f"{group}/file", np.array(gathered.file_of, np.uint16))
             writer.add_json(f"{group}/about", about)
             writer.add_array(f"{group}/class", np.array(gathered.class_of, np.uint16))
             writer.add_array(f"{group}/boxes", boxes)
@@ -132,6 +165,18 @@ class HazardMaps:
         """The kinds of map that it holds."""
         return list(self._about)
 
+    def extent(self, kind: str) -> BaseGeometry:
+        """Return the box that a map was cut to. Of what lies beyond, it says nothing."""
+        bounds = self._about[kind].get("bounds", _EVERYWHERE)
+        return shapely.Polygon() if np.isnan(bounds).any() else shapely.box(*bounds)
+
+    def kinds_in(self, area: BaseGeometry) -> list[str]:
+        """Return the kinds of map that have a zone in an area."""
+        shapely.prepare(area)
+        boxes = {kind: self._atlas.array(f"hazard-{kind}/boxes") for kind in self._about}
+        middles = {kind: (box[:, :2] + box[:, 2:]) / 2 for kind, box in boxes.items()}
+        return [kind for kind, xy in middles.items() if shapely.intersects_xy(area, xy).any()]
+
     def at(self, point: shapely.Point) -> HazardFinding:
         """Return the zones that a point stands in, and the maps that can tell."""
         if not self._about:
@@ -144,7 +189,8 @@ class HazardMaps:
         maps = (
             kind
             for kind, about in self._about.items()
-            if codes.intersection(about["municipalities"]) or any(z.map == kind for z in zones)
+            if (codes.intersection(about["municipalities"]) and self.extent(kind).covers(point))
+            or any(zone.map == kind for zone in zones)
         )
         return HazardFinding(tuple(zones), tuple(maps))
 

@@ -16,6 +16,7 @@ from console.errors import HonbuError
 from console.geo.mesh import KILOMETRE_DIGITS, is_mesh_code, mesh_bounds
 from console.i18n import _
 from console.importers.formats.decoding import decode
+from console.ragged import Floats
 from console.text import fold
 
 CREDIT = "国勢調査 地域メッシュ統計（総務省統計局）"
@@ -31,6 +32,7 @@ _PEOPLE_HEADINGS = (
     r"pop(ulation)?\d*",
 )
 _PEOPLE_WORDS = re.compile(r"人口|\bPTN_\d{4}|\bpop(ulation)?\d*\b", re.I)
+_SQUARES_A_DEGREE = (80, 120)
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
 
 
@@ -111,12 +113,31 @@ class PopulationCollector(Collector):
         if self.context.bounds:
             kept &= ragged.overlap(boxes, np.array(self.context.bounds))
         if kept.any():
-            writer.add_array("population/boxes", boxes[kept])
-            writer.add_array("population/people", people[kept])
-            writer.counts["population/people"] = round(people[kept].sum())
+            boxes, people = self._with_earlier(boxes[kept], people[kept])
+            writer.add_array("population/boxes", boxes)
+            writer.add_array("population/people", people)
+            writer.counts["population/people"] = round(people.sum())
             self.context.credit(CREDIT)
         elif self._people:
             self.context.warn(_("None of the population's grid squares lies in the area."))
+
+    def _with_earlier(self, boxes: Floats, people: Floats) -> tuple[Floats, Floats]:
+        """Add the earlier atlas's people, in the 1 km squares of which these files say nothing."""
+        earlier = self.context.earlier
+        if not (earlier and earlier.has("population/boxes")):
+            return boxes, people
+        old_boxes, old_people = (
+            earlier.array("population/boxes"),
+            earlier.array("population/people"),
+        )
+        stays = ~np.isin(_kilometre_squares(old_boxes), _kilometre_squares(boxes))
+        return np.vstack([boxes, old_boxes[stays]]), np.hstack([people, old_people[stays]])
+
+
+def _kilometre_squares(boxes: Floats) -> Floats:
+    """Return a number for the 1 km square that holds each box."""
+    column, row = np.floor((boxes[:, :2] + boxes[:, 2:]) / 2 * _SQUARES_A_DEGREE).T
+    return np.asarray(column * 100_000 + row)
 
 
 def _columns_among(headings: list[str]) -> tuple[int, int] | None:

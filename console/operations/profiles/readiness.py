@@ -171,5 +171,6 @@ def _ground_steps(
     else:
         people = (residents.people * (residents.shares(home.outline) if home else 1)).sum()
         yield _step("population", _("about {people:,}").format(people=int(round(people, -2))))
-    kinds = hazard_maps(atlas).kinds if atlas else []
+    maps = hazard_maps(atlas) if atlas else None
+    kinds = (maps.kinds_in(home.outline) if home else maps.kinds) if maps else []
     yield _step("hazards", _(", ").join(_(MAPS[kind]) for kind in kinds))
