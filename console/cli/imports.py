@@ -62,11 +62,10 @@ def unlisted(
 ) -> None:
     """Print as JSON what newer editions of the imported lists no longer name."""
     from console.layers import find_layer
-    from console.layers.unlisted import ENDED_KINDS
     from console.operations.entry import lists
 
     with open_store(store) as opened:
-        kinds = [find_layer(opened.catalogue, kind).kind] if kind else ENDED_KINDS
+        kinds = [find_layer(opened.catalogue, kind).kind] if kind else None
         found = lists.load_unlisted(opened, kinds)
         if end and found:
             lists.end_unlisted(opened, found, by or Settings.load().operator)

@@ -12,7 +12,6 @@ from console.geo.boundaries import Boundaries
 from console.layers import joined, misdated
 from console.layers.fields import Field
 from console.layers.subject import Doubt, State, Subject
-from console.layers.unlisted import ENDED_KINDS
 from console.lists.editions import Listing
 from console.lists.knowledge import ListKnowledge, list_knowledge
 from console.misp import unclear
@@ -37,12 +36,22 @@ class LoadContext:
         return list_knowledge(self.store, kind).listings(None if self.is_live else self.time)
 
 
+@dataclass(frozen=True)
+class Ending:
+    """How a subject is ended when its list no longer names it."""
+
+    state: State  # that it then has
+    values: Mapping[str, Any]  # that give it that state, by path
+    time_path: str = ""  # a property that takes the time of the ending
+
+
 class Layer:
     """The rules that turn one kind's reports into subjects. Each kind subclasses it."""
 
     kind: str
     title: str
     states: tuple[State, ...]  # in the legend's order
+    ending: Ending | None = None  # with none, a subject stays as it is when a list drops it
     fields: tuple[Field, ...] = ()
     stale_after: timedelta | None = None  # None for what does not age, such as roads
     timeless = False  # true if no state or doubt comes with time alone; the rest reload each minute
@@ -116,8 +125,9 @@ class Layer:
                     subjects[subject.id] = replace(
                         subject, doubts=(*subject.doubts, Doubt.CONFLICT)
                     )
-        if source in ENDED_KINDS and (listings := moment.listings(source)):
-            return [_if_unlisted(s, listings.get(s.id)) for s in subjects.values()]
+        if self.ending and (dropped := _unanswered_drops(moment, source)):
+            for name in dropped.keys() & subjects.keys():
+                subjects[name] = _if_unlisted(subjects[name], dropped[name], self.ending)
         return list(subjects.values())
 
     def _may_overturn(self, undated: Report, subject: Subject, moment: LoadContext) -> bool:
@@ -259,10 +269,19 @@ def _without_void_endings(
     return kept[::-1]
 
 
-def _if_unlisted(subject: Subject, listing: Listing | None) -> Subject:
+def _unanswered_drops(moment: LoadContext, kind: str) -> dict[str, datetime]:
+    """Return when their lists dropped the subjects that staff have not said still hold."""
+    lists = list_knowledge(moment.store, kind)
+    return {
+        subject: edition.time
+        for subject, listing in moment.listings(kind).items()
+        if (edition := listing.dropped_by)
+        and not lists.is_kept(subject, edition, None if moment.is_live else moment.time)
+    }
+
+
+def _if_unlisted(subject: Subject, dropped_at: datetime, ending: Ending) -> Subject:
     """Mark a subject that its list has dropped, unless it has ended or been reported on since."""
-    if not (listing and listing.dropped_by and subject.state.severity):
-        return subject
-    if subject.observed and subject.observed > listing.dropped_by.time:
+    if subject.state is ending.state or (subject.observed and subject.observed > dropped_at):
         return subject
     return replace(subject, doubts=(*subject.doubts, Doubt.UNLISTED))

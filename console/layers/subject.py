@@ -29,7 +29,7 @@ class State:
     colour: str
     shape: Shape
     glyph: str = ""  # a Material Design icon's name
-    # The highest stands for a cluster, or for reports that disagree. To a list, 0 means ended.
+    # The highest stands for a cluster, or for reports that disagree. 0 is for what is over.
     severity: int = 0
     width: float = 0  # of a line, in pixels
     dashed: bool = False  # for what is simulated, which must never look like what was seen

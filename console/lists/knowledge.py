@@ -13,7 +13,7 @@ from console.lists.sites import SITE_RULES, stored_sites
 from console.store import Report, Store, import_records
 from console.store.import_records import CLAIM_DIGITS, ImportRecord
 
-MATCH_KIND = "subject-match"
+MATCH_KIND, KEPT_KIND = "subject-match", "kept-subject"
 
 # Hospitals are matched by rules of their own, and are not ended by a register that drops them.
 LISTED_KINDS = SITE_RULES.keys() - {"hospital", "hospital-status"}
@@ -21,10 +21,11 @@ LISTED_KINDS = SITE_RULES.keys() - {"hospital", "hospital-status"}
 
 @dataclass(frozen=True, eq=False)
 class ListKnowledge:
-    """The editions of one kind, and its joined subjects. It is replaced when either changes."""
+    """The editions of one kind, and staff's answers on them. It is replaced when they change."""
 
     editions: Sequence[Edition] = ()
     members: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # the main id first
+    kept: Mapping[tuple[str, str], datetime] = field(default_factory=dict)  # by subject, edition
     _listings: dict[int, dict[str, Listing]] = field(default_factory=dict)
     _claims: dict[str, set[str]] = field(default_factory=dict)
 
@@ -35,6 +36,11 @@ class ListKnowledge:
     def with_members(self, subjects: Iterable[str]) -> set[str]:
         """Return these ids, and those that they are joined with."""
         return {member for subject in subjects for member in self.ids_of(subject)}
+
+    def is_kept(self, subject: str, dropped_by: Edition, until: datetime | None) -> bool:
+        """Return whether staff had said, by a time, that a subject holds in spite of an edition."""
+        answers = (self.kept.get((member, dropped_by.id)) for member in self.ids_of(subject))
+        return any(time and (until is None or time <= until) for time in answers)
 
     def listings(self, until: datetime | None) -> dict[str, Listing]:
         """Return each subject's listing by its main id, from the editions up to a time."""
@@ -93,7 +99,7 @@ def list_knowledge(store: Store, kind: str) -> ListKnowledge:
     cache = _caches.setdefault(store, {})
     with store.snapshot():
         every, catalogue, cached = store.revisions(), store.catalogue, cache.get(kind)
-        sources = (*import_records.KINDS, MATCH_KIND, kind)
+        sources = (*import_records.KINDS, MATCH_KIND, KEPT_KIND, kind)
         revisions = [every[catalogue.find(name).name] for name in sources]
         if not any(revisions[:-1]):
             return _NOTHING
@@ -143,9 +149,14 @@ def _worked_out(store: Store, kind: str, before: ListKnowledge) -> tuple[ListKno
         awaits = not all(edition.subjects <= present for edition in found)
     answers = {p: bool(r.values.get("same")) for p, r in staff_answers(store, kind).items()}
     members = _in_order(joins.groups(answers, assumed), found)
-    if (found, members) == (list(before.editions), before.members):
+    kept = {
+        (answer.values.get("keptId", ""), answer.values.get("editionId", "")): answer.time
+        for answer in store.latest(KEPT_KIND)
+        if answer.values.get("subjectKind") == kind
+    }
+    if (found, members, kept) == (list(before.editions), before.members, before.kept):
         return before, awaits
-    return ListKnowledge(found, members), awaits
+    return ListKnowledge(found, members, kept), awaits
 
 
 def _in_order(

@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 
 from console.i18n import N_, _
-from console.layers.layer import Layer
+from console.layers.layer import Ending, Layer
 from console.layers.subject import AMBER, GREEN, GREY, ORANGE, RED, State
 from console.store import Report
 
@@ -25,6 +25,9 @@ class SiteDamageLayer(Layer):
     """The base of layers of damage at one site."""
 
     stale_after = timedelta(hours=24)
+
+    def __init__(self) -> None:
+        self.ending = Ending(self.states[-1], {"repair": "repaired"})
 
     def state_of(self, report: Report, time: datetime) -> State:
         """Return the state from the site's repair, importance and confirmation."""

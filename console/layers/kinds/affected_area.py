@@ -4,7 +4,7 @@ from datetime import datetime
 
 from console.i18n import N_, _
 from console.layers.fields import schema_fields
-from console.layers.layer import Layer
+from console.layers.layer import Ending, Layer
 from console.layers.subject import BLUE, GREY, ORANGE, PURPLE, RED, State
 from console.store import Report
 
@@ -23,6 +23,7 @@ class AffectedAreaLayer(Layer):
     kind = "affected-area"
     title = N_("Affected areas")
     states = (TSUNAMI, BURNT, FLOODED, AFFECTED, ENDED)
+    ending = Ending(ENDED, {"ended": True})
     timeless = True
     fields = schema_fields(kind, columns="hazard depthMetres", details="note")
 

@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from console.i18n import N_
 from console.layers.fields import Field
 from console.layers.kinds.patient import RED_TAG, WORSENED, PatientLayer, is_waiting
-from console.layers.layer import Layer, LoadContext
+from console.layers.layer import Ending, Layer, LoadContext
 from console.layers.subject import GREEN, GREY, ORANGE, State, Subject
 from console.misp.unclear import is_unclear
 from console.store import Report
@@ -24,6 +24,7 @@ class AidStationLayer(Layer):
     kind = "aid-station"
     title = N_("Aid stations")
     states = (WAITING, OPEN, NOT_REPORTED, CLOSED)
+    ending = Ending(CLOSED, {"open": False})
     no_report_state = NOT_REPORTED
     symbol_scale = 1.1
     stale_after = timedelta(hours=24)

@@ -7,7 +7,7 @@ from console.dispatch.vehicles import VEHICLE_CLASSES
 from console.i18n import N_
 from console.layers.fields import Field
 from console.layers.kinds import transport
-from console.layers.layer import Layer, LoadContext
+from console.layers.layer import Ending, Layer, LoadContext
 from console.layers.subject import BLUE, GREY, PURPLE, Doubt, State, Subject
 from console.store import Report
 
@@ -24,6 +24,7 @@ class AmbulanceLayer(Layer):
     kind = "ambulance"
     title = N_("Ambulances")
     states = (AVAILABLE, CARRYING, OUT_OF_SERVICE)
+    ending = Ending(OUT_OF_SERVICE, {"inService": False})
     stale_after = timedelta(hours=12)
     fields = (
         Field("vehicle", N_("Vehicle"), column=True, words=VEHICLES),

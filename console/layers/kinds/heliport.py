@@ -4,7 +4,7 @@ from datetime import datetime
 
 from console.i18n import N_
 from console.layers.fields import Field
-from console.layers.layer import Layer
+from console.layers.layer import Ending, Layer
 from console.layers.subject import BLUE, GREY, State
 from console.store import Report
 
@@ -18,6 +18,7 @@ class HeliportLayer(Layer):
     kind = "heliport"
     title = N_("Landing points")
     states = (LISTED, UNUSABLE)
+    ending = Ending(UNUSABLE, {"open": False})
     fields = (
         Field("place/address", N_("Address"), column=True, key="address"),
         Field("heavyHelicopters", N_("Heavy helicopters can land"), column=True),

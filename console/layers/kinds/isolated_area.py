@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 
 from console.i18n import N_
 from console.layers.fields import schema_fields
-from console.layers.layer import Layer
+from console.layers.layer import Ending, Layer
 from console.layers.subject import GREEN, GREY, RED, State
 from console.store import Report
 
@@ -19,6 +19,7 @@ class IsolatedAreaLayer(Layer):
     kind = "isolated-area"
     title = N_("Isolated settlements")
     states = (ISOLATED, EMPTIED, REACHED)
+    ending = Ending(REACHED, {"reached": True})
     stale_after = timedelta(hours=24)
     fields = schema_fields(
         kind,

@@ -6,7 +6,7 @@ from shapely.geometry.base import BaseGeometry
 
 from console.i18n import N_, _
 from console.layers.fields import Field, area_name
-from console.layers.layer import Layer, LoadContext
+from console.layers.layer import Ending, Layer, LoadContext
 from console.layers.subject import BLUE, GREEN, GREY, ORANGE, PURPLE, State
 from console.layers.vague_time import has_passed
 from console.misp.unclear import is_unclear
@@ -35,6 +35,7 @@ class OutageLayer(Layer):
     kind = "outage"
     title = N_("Outages")
     states = (POWER, WATER, GAS, TELECOMS, UNSPECIFIED, NOT_REPORTED, RESTORED)
+    ending = Ending(RESTORED, {"households": 0})
     no_report_state = NOT_REPORTED
     stale_after = timedelta(hours=12)
     fields = (

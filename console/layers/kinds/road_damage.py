@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from console.i18n import N_, _
 from console.layers.fields import Field
 from console.layers.kinds.road_passable import driven_since
-from console.layers.layer import Layer, LoadContext
+from console.layers.layer import Ending, Layer, LoadContext
 from console.layers.subject import AMBER, BLUE, GREEN, GREY, ORANGE, State, Subject
 from console.misp.catalogue import built_in
 from console.store import Report
@@ -27,6 +27,7 @@ class RoadDamageLayer(Layer):
     kind = "road-damage"
     title = N_("Road damage")
     states = (DAMAGED, UNCONFIRMED, PARTLY_REPAIRED, PASSABLE, REPAIRED)
+    ending = Ending(REPAIRED, {"repair": "repaired", "passable": None})
     symbol_scale = 0.8
     stale_after = timedelta(hours=24)
     fields = (

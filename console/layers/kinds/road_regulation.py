@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 from console.i18n import N_, _
 from console.layers.fields import Field
-from console.layers.layer import Layer, LoadContext
+from console.layers.layer import Ending, Layer, LoadContext
 from console.layers.liftings import Liftings
 from console.layers.subject import AMBER, BLUE, GREEN, GREY, RED, Doubt, State, Subject
 from console.layers.vague_time import has_passed, is_ahead
@@ -36,6 +36,7 @@ class RoadRegulationLayer(Layer):
     kind = "road-regulation"
     title = N_("Road regulation")
     states = (CLOSED, PEDESTRIANS, UNCLEAR, EMERGENCY_ONLY, ONE_LANE, PLANNED, LIFTED)
+    ending = Ending(LIFTED, {}, time_path="end/determinate")  # a lifting would end others under it
     symbol_scale = 0.8
     stale_after = timedelta(hours=24)
     fields = (

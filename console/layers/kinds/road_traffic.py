@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 
 from console.i18n import N_, _
 from console.layers.fields import Field
-from console.layers.layer import Layer
+from console.layers.layer import Ending, Layer
 from console.layers.subject import AMBER, GREEN, GREY, ORANGE, State
 from console.store import Report
 
@@ -20,6 +20,7 @@ class RoadTrafficLayer(Layer):
     kind = "road-traffic"
     title = N_("Congestion")
     states = (JAMMED, SLOW, UNKNOWN, CLEAR)
+    ending = Ending(CLEAR, {"congestion": "clear"})
     stale_after = timedelta(hours=3)
     fields = (Field("roadId", N_("Road ID")), Field("note", N_("Note")))
 

@@ -10,7 +10,7 @@ from console.i18n import N_, _
 from console.layers.fields import Field, schema_fields
 from console.layers.hazard_zones import HAZARD_ZONES
 from console.layers.kinds.shelter_request import open_requests
-from console.layers.layer import Layer, LoadContext, undated_reports
+from console.layers.layer import Ending, Layer, LoadContext, undated_reports
 from console.layers.subject import AMBER, BLUE, GREEN, GREY, ORANGE, RED, State, Subject
 from console.misp.feature_type import Label
 from console.misp.unclear import is_unclear
@@ -86,6 +86,7 @@ class ShelterLayer(Layer):
     kind = "shelter"
     title = Label("Shelters", "避難所・避難場所")  # the English word covers both
     states = (FULL, CROWDED, OPEN, UNCLEAR, HAS_ROOM, PREPARING, NOT_REPORTED, NOT_OPEN)
+    ending = Ending(NOT_OPEN, {"opening": "閉鎖"})
     no_report_state = NOT_REPORTED
     stale_after = timedelta(hours=24)
     fields = (

@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 
 from console.i18n import N_, _
 from console.layers.fields import Field, schema_fields
-from console.layers.layer import Layer
+from console.layers.layer import Ending, Layer
 from console.layers.subject import AMBER, GREEN, GREY, State
 from console.layers.vague_time import has_passed, is_ahead
 from console.store import Report
@@ -21,6 +21,7 @@ class SupportPointLayer(Layer):
     kind = "support-point"
     title = N_("Support points")
     states = (OPEN, PLANNED, NOT_REPORTED, CLOSED)
+    ending = Ending(CLOSED, {"open": False})
     no_report_state = NOT_REPORTED
     stale_after = timedelta(hours=48)
     fields = (

@@ -1,23 +1,31 @@
 """What staff decide about imported lists: ending what was dropped, and joining or parting subjects."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 
 from console import safe_xml
 from console.errors import HonbuError
 from console.i18n import _
+from console.layers import BUILT_IN
 from console.layers.picture import Picture, load_subjects
 from console.layers.subject import Doubt, Subject
-from console.layers.unlisted import ENDED_KINDS, ending_of
 from console.lists.joins import Pair, pair_of
-from console.lists.knowledge import LISTED_KINDS, MATCH_KIND, list_knowledge, staff_answers
+from console.lists.knowledge import (
+    KEPT_KIND,
+    LISTED_KINDS,
+    MATCH_KIND,
+    list_knowledge,
+    staff_answers,
+)
 from console.lists.sites import SITE_RULES, qualified_id, site_of
 from console.misp.audience import ENDS_UNLISTED
 from console.misp.compose import revised
 from console.misp.feature import Feature
 from console.operations.entry.recording import first_report, follow_up, signed
 from console.store import Report, Store
+
+_ENDINGS = {layer.kind: layer.ending for layer in BUILT_IN if layer.ending}
 
 
 def unlisted_in(picture: Picture) -> list[Subject]:
@@ -27,9 +35,12 @@ def unlisted_in(picture: Picture) -> list[Subject]:
     return sorted(found, key=lambda subject: (subject.kind, subject.name, subject.id))
 
 
-def load_unlisted(store: Store, kinds: Iterable[str] = ENDED_KINDS) -> list[Subject]:
-    """Read from a store the subjects of these kinds that their lists no longer name."""
-    return [s for kind in kinds for s in load_subjects(store, kind) if Doubt.UNLISTED in s.doubts]
+def load_unlisted(store: Store, kinds: Iterable[str] | None = None) -> list[Subject]:
+    """Read the subjects that their lists no longer name, of these kinds or of all that can end."""
+    loaded = (
+        s for kind in (_ENDINGS if kinds is None else kinds) for s in load_subjects(store, kind)
+    )
+    return [subject for subject in loaded if Doubt.UNLISTED in subject.doubts]
 
 
 def end_unlisted(store: Store, subjects: Sequence[Subject], operator: str) -> int:
@@ -37,27 +48,45 @@ def end_unlisted(store: Store, subjects: Sequence[Subject], operator: str) -> in
 
     One that has been listed again, or reported on, since staff saw it is left as it is.
     """
-    return _answer_unlisted(store, subjects, operator, ends=True)
+    return _answer_unlisted(store, subjects, operator, _ending)
 
 
 def keep_unlisted(store: Store, subjects: Sequence[Subject], operator: str) -> int:
-    """Confirm that subjects still hold although their lists have dropped them. Return how many."""
-    return _answer_unlisted(store, subjects, operator, ends=False)
+    """Record that subjects still hold although their lists have dropped them. Return how many.
+
+    Nobody has counted again, so their reports keep their figures and their age.
+    """
+    return _answer_unlisted(store, subjects, operator, _keeping)
 
 
 def _answer_unlisted(
-    store: Store, subjects: Sequence[Subject], operator: str, *, ends: bool
+    store: Store,
+    subjects: Sequence[Subject],
+    operator: str,
+    answer: Callable[[Store, Subject, str], Feature],
 ) -> int:
-    keys, now = {subject.key for subject in subjects}, store.now()
+    keys = {subject.key for subject in subjects}
     with signed(store, operator) as writer:
         due = [s for s in load_unlisted(store, {kind for kind, _id in keys}) if s.key in keys]
-        writer.insert_many(
-            follow_up(
-                store, s, ending_of(s.kind, now) | {ENDS_UNLISTED: True} if ends else {}, operator
-            )
-            for s in due
-        )
+        writer.insert_many([answer(store, subject, operator) for subject in due])
     return len(due)
+
+
+def _ending(store: Store, subject: Subject, operator: str) -> Feature:
+    """Return the report that ends a subject, without what held only at its last report."""
+    ending, properties = _ENDINGS[subject.kind], subject.reports[0].type.root.descendants()
+    changes: dict[str, object] = {prop.path: None for prop in properties if "fresh" in prop.hints}
+    changes |= {**ending.values, ENDS_UNLISTED: True}
+    if ending.time_path:
+        changes[ending.time_path] = store.now()
+    return follow_up(store, subject, changes, operator)
+
+
+def _keeping(store: Store, subject: Subject, operator: str) -> Feature:
+    edition = list_knowledge(store, subject.kind).listings(None)[subject.id].dropped_by
+    assert edition
+    values = {"subjectKind": subject.kind, "keptId": subject.id, "editionId": edition.id}
+    return first_report(store, KEPT_KIND, values, operator)
 
 
 def can_join(kind: str) -> bool:

@@ -155,3 +155,16 @@ def test_a_registered_type_labels_its_own_columns(attributes, notes, english, ja
     (field,) = find_layer(Catalogue([schema.encode()]), "Gauge").fields
     with i18n.speaking("ja"):
         assert (field.label, i18n._(field.label)) == (english, japanese)
+
+
+def test_every_kind_with_a_geometry_says_what_its_subjects_are():
+    sorts = {"place", "incident", "mobile", "record"}
+    placed = [known for known in Catalogue() if known.geometries]
+    assert [known.kind for known in placed if len(known.root.traits & sorts) != 1] == []
+
+
+def test_no_trait_is_misspelt():
+    of_kinds = {"place", "incident", "mobile", "record", "register", "stateless", "numbered"}
+    for known in Catalogue():
+        assert known.root.traits <= of_kinds
+        assert all(prop.traits <= {"qualifier"} for prop in known.root.descendants())

@@ -82,7 +82,6 @@ class UnlistedDialog(DecisionDialog):
             " end them: a closure ends, a shelter closes, an outage counts as restored. If a later"
             " edition lists one again, it comes back."
         )
-        advice += "\n" + _("Keeping one also confirms its last figures as true now. Check them.")
         nothing = (
             _("Nothing has been dropped from its list.") if picture else _("Go back to live first.")
         )
