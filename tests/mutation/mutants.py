@@ -5,7 +5,8 @@ import copy
 import functools
 import gc
 import importlib
-from contextlib import contextmanager
+import sys
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from types import CodeType, FunctionType
 from typing import NamedTuple
@@ -66,6 +67,19 @@ def planted(mutant):
             yield
     finally:
         _clear_caches(module)
+
+
+def lines_of(mutant):
+    """Return the lines that a test must reach to notice a mutant, or None if any test may."""
+    if mutant.first_line:
+        return set(range(mutant.first_line, mutant.line + 1))
+    tree = _parse(mutant.path)
+    name = _constant_name(_statement_at(tree, mutant.line))
+    if not name.startswith("_"):  # other modules may read it
+        return None
+    return {
+        line for node, line in _sites(tree) if isinstance(node, ast.Name) and node.id == name
+    } - {0} or None
 
 
 def _parse(path):
@@ -203,10 +217,31 @@ def _functions(module):
     ]
 
 
+@contextmanager
 def _swapped_constant(module, tree, line):
-    statement = next(found for found in tree.body if found.lineno <= line <= found.end_lineno)
+    """Swap a constant in its module, and in every module that has imported it by name."""
+    statement = _statement_at(tree, line)
+    name = _constant_name(statement)
     value = eval(compile(ast.Expression(statement.value), module.__file__, "eval"), vars(module))
-    return mock.patch.object(module, _constant_name(statement), value)
+    with ExitStack() as stack:
+        for holder in [module, *_importers(module, name)]:
+            stack.enter_context(mock.patch.object(holder, name, value))
+        yield
+
+
+def _statement_at(tree, line):
+    return next(found for found in tree.body if found.lineno <= line <= found.end_lineno)
+
+
+def _importers(module, name):
+    """Return the loaded modules that have imported a constant. An equal one of their own is not it."""
+    return [
+        other
+        for other_name, other in list(sys.modules.items())
+        if other_name.startswith(("console.", "tests."))
+        and vars(other).get(name) is vars(module)[name]
+        and name not in map(_constant_name, _parse(other.__file__).body)
+    ]
 
 
 def _clear_caches(module):

@@ -19,11 +19,12 @@ import pytest
 from _pytest.runner import runtestprotocol
 
 from console.geo import boundaries, gazetteer
-from tests.mutation.mutants import Mutant, planted
+from tests.mutation.mutants import Mutant, lines_of, planted
 from tests.mutation.targets import ROOT
 
 _SECONDS_FOR_A_MUTANT = 15  # of processor time in tests; a mutant that outlasts it has survived
 _NEARBY_LINES = 8
+_ODDS_OF_A_RULE_TEST = 4  # of catching a mutant, against those of any other test that reaches it
 
 
 def pytest_addoption(parser):
@@ -126,14 +127,13 @@ class _Trial:
 
     def _chosen(self, mutant, tests):
         """Yield the tests that reach the mutant: first one for each way through the lines nearby."""
-        span = range(mutant.first_line, mutant.line + 1) if mutant.first_line else range(10**6)
-        nearby = range(span.start - _NEARBY_LINES, span.stop + _NEARBY_LINES)
-        by_way = defaultdict(list)
+        wanted, by_way = lines_of(mutant), defaultdict(list)
+        steps = range(-_NEARBY_LINES, _NEARBY_LINES + 1)
+        nearby = {line + step for line in wanted or () for step in steps}
         for test in sorted(tests, key=lambda test: self._cost(test, mutant)):
             lines = self._lines[test].get(mutant.path, ())
-            # A table of constants may be read by code in any other module.
-            if not mutant.first_line or any(line in span for line in lines):
-                by_way[tuple(line for line in lines if line in nearby)].append(test)
+            if wanted is None or not wanted.isdisjoint(lines):
+                by_way[tuple(line for line in lines if not wanted or line in nearby)].append(test)
         spent = 0
         for test in filter(None, chain.from_iterable(zip_longest(*by_way.values()))):
             if spent + self._seconds[test] < _SECONDS_FOR_A_MUTANT or not spent:
@@ -141,7 +141,9 @@ class _Trial:
                 yield test
 
     def _cost(self, test, mutant):
-        return self._seconds[test] / (1 + self._catches[mutant.path, test])
+        """Return the time that a test takes, for its chance of catching the mutant."""
+        odds = _ODDS_OF_A_RULE_TEST if test.nodeid.startswith("tests/rules/") else 1
+        return self._seconds[test] / (odds * (1 + self._catches[mutant.path, test]))
 
     def _run(self, test):
         with _time_limit(15 + 5 * self._clock_seconds[test]):
