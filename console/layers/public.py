@@ -27,7 +27,6 @@ _HARMLESS = (
     "catalogue",
     "has_own_clock",
     "is_drill",
-    "has_own_clock",
     "now",
     "revisions",
     "schema_version",

@@ -116,9 +116,7 @@ class Log:
             )
         )
         catalogue = self._registry.catalogue
-        restricted_element_names = audience.restricted_element_names(
-            catalogue
-        )  # which spare reading nearly every report
+        telltales = audience.restricted_element_names(catalogue)  # they spare most of the parsing
         entries = [
             LoggedChange(
                 seq, name, Change(xml, generation, times.from_microseconds(at), author, replaced)
@@ -127,7 +125,7 @@ class Log:
         ]
 
         def is_seen(entry: LoggedChange) -> bool:
-            if not any(name in entry.change.xml for name in restricted_element_names):
+            if not any(name in entry.change.xml for name in telltales):
                 return True
             feature = entry.feature(catalogue)
             return audience.sees(feature.type, feature.values)
@@ -164,8 +162,8 @@ class Log:
     def _position(self, cursor: str) -> int:
         """Return the entry number that a cursor names, or 0 if it is not of this log."""
         number = cursor.partition(".")[0]
-        seq = int(number) if number.isdecimal() and len(number) < 19 else 0
-        return seq if seq and self._cursor(seq) == cursor else 0
+        is_number = number.isdecimal() and len(number) < 19  # more digits may overflow
+        return int(number) if is_number and self._cursor(int(number)) == cursor else 0
 
     def without_kinds(self, kinds: Collection[str]) -> Sql:
         """Return the condition for entries whose reports are of none of these kinds."""

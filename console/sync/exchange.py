@@ -58,6 +58,8 @@ class LinkExchange:
     All progress is in the store, so a round may be cut short anywhere.
     """
 
+    _is_honbu: bool  # any other server has no use for import records
+
     def __init__(
         self, store: Store, link: Link, peer: Peer, stop: threading.Event, watcher: Watcher | None
     ) -> None:
@@ -70,7 +72,6 @@ class LinkExchange:
         self._schemas_seen: Capabilities | None = None
         self._outdated_there: set[str] = set()  # types whose definition this store has replaced
         self._next_sweep = 0.0
-        self._is_honbu = False  # any other server has no use for import records
         self._sending_pace, self._fetching_pace = (
             AdaptivePageSize(peer.page_size),
             AdaptivePageSize(peer.page_size),

@@ -22,17 +22,19 @@ from console.routing.road_reports import links_of
 from console.routing.router import Router
 from console.text import fold
 
-_EFFECTS = {
-    road_regulation.CLOSED: (Effect.CLOSED, 1),
-    road_regulation.PEDESTRIANS: (Effect.CLOSED, 1),
-    road_regulation.UNCLEAR: (Effect.AVOIDED, 1),
-    road_regulation.ONE_LANE: (Effect.SLOWED, 4),
-    road_damage.DAMAGED: (Effect.CLOSED, 1),
-    road_damage.UNCONFIRMED: (Effect.AVOIDED, 1),
-    road_damage.PARTLY_REPAIRED: (Effect.AVOIDED, 1),
-    road_damage.PASSABLE: (Effect.SLOWED, 2),
-    road_traffic.JAMMED: (Effect.SLOWED, 4),
-    road_traffic.SLOW: (Effect.SLOWED, 2),
+_BARRIERS = {
+    road_regulation.CLOSED: Effect.CLOSED,
+    road_regulation.PEDESTRIANS: Effect.CLOSED,
+    road_regulation.UNCLEAR: Effect.AVOIDED,
+    road_damage.DAMAGED: Effect.CLOSED,
+    road_damage.UNCONFIRMED: Effect.AVOIDED,
+    road_damage.PARTLY_REPAIRED: Effect.AVOIDED,
+}
+_TIMES_SLOWER = {
+    road_regulation.ONE_LANE: 4,
+    road_damage.PASSABLE: 2,
+    road_traffic.JAMMED: 4,
+    road_traffic.SLOW: 2,
 }
 _SAYS_PASSABLE = ("規制なし", "片側通行止め", "緊急車両のみ通行可")
 _UNNAMED_METRES = 10
@@ -93,18 +95,17 @@ def _obstructions(picture: Picture) -> Iterator[Obstruction]:
     for subject in sorted(
         (*regulations, *damage, *picture.subjects("road-traffic")), key=lambda subject: subject.key
     ):
-        if subject.state in _EFFECTS:
-            effect, factor = _EFFECTS[subject.state]
+        if subject.state in _BARRIERS or subject.state in _TIMES_SLOWER:
             road_id = subject.values.get("roadId")
             named = picture.find(("road", road_id)) if road_id else None
             yield Obstruction(
                 f"{subject.kind}:{subject.id}",
                 f"{subject.name} ({_(subject.state.label)})",
-                effect,
+                _BARRIERS.get(subject.state, Effect.SLOWED),
                 _exact_place(subject),
                 named.geometry if named else None,
                 _road_name(subject),
-                factor,
+                _TIMES_SLOWER.get(subject.state, 1),
             )
 
 
