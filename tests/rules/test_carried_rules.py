@@ -6,11 +6,18 @@ import shutil
 import pytest
 
 from console import encryption
-from console.store import StoreError
+from console.errors import HonbuError
+from console.store import Store, StoreError
+from console.store.sqlite import media
 from console.sync.carried import open_carried
 from tests.reports import hospital, put
 
 PASSPHRASE = "a long enough passphrase"
+
+
+@pytest.fixture(autouse=True)
+def _cheap_keys(monkeypatch):
+    monkeypatch.setattr(encryption, "_COST", 14)
 
 
 def opened(path, *, create=True):
@@ -53,3 +60,35 @@ def test_an_empty_file_is_refused_and_not_made_into_a_store(tmp_path):
     with pytest.raises(StoreError), opened(stick):
         pass
     assert stick.read_bytes() == b""
+
+
+def test_a_plain_file_is_encrypted_with_its_reports_only_when_it_is_written(tmp_path):
+    with open_carried(stick := tmp_path / "stick.honbu", "", create=True, drill=False) as carried:
+        put(carried, hospital("a"))
+        assert list(tmp_path.glob("stick.honbu-*")) == []  # it may be pulled out at any time
+    with opened(stick, create=False) as carried:
+        assert carried.path == stick
+    with opened(stick) as carried:
+        assert carried.size() == 1
+        assert list(carried.path.parent.glob("*-wal")) == []
+    assert encryption.is_encrypted(stick)
+
+
+def test_a_short_passphrase_and_a_file_in_use_are_refused(tmp_path):
+    stick = tmp_path / "stick.honbu"
+    weak = open_carried(stick, "short", create=True, drill=False)
+    with pytest.raises(HonbuError, match="at least"), weak:
+        pass
+    with Store(stick), pytest.raises(HonbuError, match="in use"), opened(stick):
+        pass
+    assert not encryption.is_encrypted(stick)
+
+
+def test_a_locked_encrypted_file_is_read_and_not_rewritten(tmp_path, monkeypatch):
+    with opened(stick := tmp_path / "stick.honbu") as carried:
+        put(carried, hospital("a"))
+    before = stick.read_bytes()
+    monkeypatch.setattr(media, "is_writable", lambda path: path != stick)
+    with opened(stick) as carried:
+        assert (carried.size(), carried.is_read_only) == (1, True)
+    assert stick.read_bytes() == before
