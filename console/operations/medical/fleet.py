@@ -1,6 +1,6 @@
 """The vehicles that can be planned with, and where and when each is next free."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -8,12 +8,19 @@ from datetime import datetime, timedelta
 from shapely import Point
 
 from console.dispatch.daylight import working_hours
-from console.dispatch.vehicles import AMBULANCE, HANDOVER_MINUTES, VEHICLE_CLASSES, VehicleClass
+from console.dispatch.vehicles import (
+    AMBULANCE,
+    BUS,
+    HANDOVER_MINUTES,
+    VEHICLE_CLASSES,
+    VehicleClass,
+)
 from console.i18n import _
-from console.layers.kinds.transport import MEDICAL_PLACES
+from console.layers.kinds.transport import MEDICAL_PLACES, PICKED_UP
 from console.layers.picture import Picture
 from console.layers.subject import Subject
 from console.operations.entry.recording import follow_up, record
+from console.operations.medical.demand import Demand, Posture, head_count
 from console.operations.medical.journeys import flight_minutes
 from console.operations.medical.schedule import expected_arrival, open_transports
 from console.operations.places.origins import position_of
@@ -77,6 +84,33 @@ def class_of(ambulance: Subject | None) -> VehicleClass:
     return (
         VEHICLE_CLASSES[ambulance.values.get("vehicle", AMBULANCE.key)] if ambulance else AMBULANCE
     )
+
+
+def classes_for(demand: Demand) -> frozenset[str]:
+    """Return the classes of vehicle fit for a demand. A bus has no care for the gravely ill."""
+    is_grave = demand.severity == "severe" or "ventilator" in demand.needs
+    return frozenset(VEHICLE_CLASSES) - ({BUS.key} if is_grave else set())
+
+
+def why_unfit(vehicle: Vehicle, load: Mapping[Demand, int]) -> str:
+    """Return why a vehicle cannot carry a load, or nothing if it can."""
+    lying = sum(count for demand, count in load.items() if demand.posture is Posture.STRETCHER)
+    if any(vehicle.vehicle_class.key not in classes_for(demand) for demand in load):
+        return _("A bus cannot carry severe or ventilated patients.")
+    if lying > vehicle.stretchers or sum(load.values()) > vehicle.stretchers + vehicle.seats:
+        message = _("{name} has {stretchers} stretcher(s) and {seats} seat(s).")
+        return message.format(name=vehicle.name, stretchers=vehicle.stretchers, seats=vehicle.seats)
+    return ""
+
+
+def relief_vehicles(picture: Picture, load: Sequence[Subject]) -> list[Vehicle]:
+    """Return the empty vehicles that could take over these transports, all at once."""
+    patients: Counter[Demand] = Counter()
+    for trip in load:
+        patients[Demand.of(trip)] += head_count(trip)
+    trips = picture.subjects("transport")
+    loaded = {trip.values.get("ambulanceId") for trip in trips if trip.state is PICKED_UP}
+    return [v for v in fleet(picture).vehicles if not (v.id in loaded or why_unfit(v, patients))]
 
 
 def find_place(picture: Picture, place_id: str | None) -> Subject | None:

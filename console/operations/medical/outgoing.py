@@ -2,13 +2,15 @@
 
 import itertools
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from console.i18n import _
 from console.layers.kinds.transport import CANCELLED, CONFIRMED, SEVERITIES
+from console.layers.picture import Picture
 from console.layers.subject import Subject
 from console.operations.medical.demand import COUNTED_NEEDS, Demand, Posture, head_count
+from console.operations.medical.fleet import is_in_service
 from console.operations.medical.receivers import Receivers
 from console.operations.medical.verdict import Reason, Verdict, verdict_of
 
@@ -22,7 +24,9 @@ class Outgoing:
     groups: dict[Demand, int]  # the most dependent first
     unexplained: int  # counted by posture, but of no stated severity
     cautions: tuple[Reason, ...]
-    returned: tuple[Subject, ...]  # confirmed transports whose receiver can no longer take them
+    returned: tuple[
+        Subject, ...
+    ]  # confirmed transports that have lost their receiver or their vehicle
     awaiting_pick_up: int = 0  # still there too, but with a confirmed transport
     surplus: int = 0  # booked beyond its counts, as when two desks have each planned for them
 
@@ -32,10 +36,21 @@ def has_patients_to_send(place: Subject) -> bool:
     return any(_counts(place).values())
 
 
+def lost_transports(picture: Picture, receivers: Receivers) -> set[str]:
+    """Return the ids of the confirmed transports whose receiver or vehicle has since failed."""
+    stopped = {unit.id for unit in picture.subjects("ambulance") if not is_in_service(unit)}
+    return {
+        trip.id
+        for trip in picture.subjects("transport")
+        if trip.state is CONFIRMED
+        and (trip.values.get("ambulanceId") in stopped or _is_refused(trip, receivers))
+    }
+
+
 def patients_to_send(
-    place: Subject, transports: Iterable[Subject], receivers: Receivers
+    place: Subject, transports: Iterable[Subject], lost: Collection[str] = ()
 ) -> Outgoing:
-    """Return who is left to send. Those whose receiver has since refused them are among them."""
+    """Return who is left to send, with the patients of the transports whose ids are in `lost`."""
     counts = _counts(place)
     groups = Counter(dict(_groups(counts, is_resident=place.kind == "care-home")))
     unexplained = max(sum(counts.get(posture, 0) for posture in _POSTURES) - groups.total(), 0)
@@ -43,7 +58,7 @@ def patients_to_send(
     for trip in transports:
         if trip.values.get("originId") != place.id or not _is_in_the_count(trip, place):
             continue
-        if _is_refused(trip, receivers):
+        if trip.id in lost:
             returned.append(trip)
         else:
             sent.append(trip)
@@ -51,7 +66,7 @@ def patients_to_send(
     sent.sort(key=lambda trip: Demand.of(trip) not in groups)
     uncounted = sum(_take(groups, Demand.of(trip), head_count(trip)) for trip in sent)
     left = sorted((+groups).items(), key=lambda group: -group[0].dependence)
-    surplus = max(uncounted - unexplained, 0) if any(counts.values()) else 0
+    surplus = max(uncounted - unexplained, 0) if counts else 0
     return Outgoing(
         dict(left),
         max(unexplained - uncounted, 0),
@@ -66,7 +81,8 @@ def _counts(place: Subject) -> dict[str, int]:
     prefix = "detail/toSend/" if place.kind == "hospital" else "toSend/"
     paths = {name: prefix + name for name in (*SEVERITIES, *COUNTED_NEEDS, *_POSTURES)}
     counts = {name: place.values[path] for name, path in paths.items() if path in place.values}
-    if place.kind == "care-home" and "moderate" not in counts:  # oxygen alone is not severe there
+    if counts and place.kind == "care-home" and "moderate" not in counts:
+        # Oxygen alone is not severe there.
         counts["severe"] = max(counts.get("severe", 0), counts.get("ventilator", 0))
         counts["moderate"] = max(_least_in_all(counts) - counts["severe"], 0)
     return counts
@@ -150,7 +166,7 @@ def _is_in_the_count(trip: Subject, place: Subject) -> bool:
 
 
 def _is_refused(trip: Subject, receivers: Receivers) -> bool:
-    receiver = receivers.destination_of(trip) if trip.state is CONFIRMED else None
+    receiver = receivers.destination_of(trip)
     return bool(receiver and verdict_of(receiver.objections(trip)) is Verdict.EXCLUDED)
 
 

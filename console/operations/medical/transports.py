@@ -1,7 +1,7 @@
 """Records transports and their steps. Single patients, groups and evacuations all come here."""
 
 import functools
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -113,10 +113,15 @@ def _reports_for(
     if option.verdict is Verdict.EXCLUDED:
         raise HonbuError(f"{option.receiver.name}: {option.reasons[0].text}")
     values = _values(booking, option) | {"decidedAt": store.now(), "decidedBy": operator.strip()}
-    if loaded := next((trip for trip in earlier if trip.state is transport.PICKED_UP), None):
-        values |= _diverted(loaded, booking)
-    elif vehicle := next((v for v in stored("ambulance") if v.id == booking.ambulance_id), None):
+    vehicles = {vehicle.id: vehicle for vehicle in stored("ambulance")}
+    loaded = next((trip for trip in earlier if trip.state is transport.PICKED_UP), None)
+    stays = loaded and loaded.values.get("ambulanceId") == booking.ambulance_id
+    if not stays and (vehicle := vehicles.get(booking.ambulance_id or "")):
         _require_fit(vehicle, booking)
+    if loaded and not stays:
+        _require_relief(loaded, booking, vehicles, trips)
+    if loaded:  # where they have got to is unknown, so the time is that from the origin, from now
+        values |= {"status": "picked-up", "pickedUpAt": loaded.values.get("pickedUpAt")}
     cancelled = (_stepped(store, trip, transport.CANCELLED, operator) for trip in earlier)
     return [*cancelled, first_report(store, "transport", values, operator)]
 
@@ -137,14 +142,21 @@ def _earlier_trips(booking: Booking, trips: Sequence[Subject]) -> list[Subject]:
     return open_transports(own)
 
 
-def _diverted(trip: Subject, booking: Booking) -> dict[str, Any]:
-    """Return the values that keep diverted patients on board.
-
-    Where the vehicle has got to is unknown, so the time is that from the origin, from now.
-    """
-    if booking.ambulance_id != trip.values.get("ambulanceId"):
+def _require_relief(
+    trip: Subject, booking: Booking, vehicles: Mapping[str, Subject], trips: Sequence[Subject]
+) -> None:
+    """Raise unless patients on board move from a vehicle that is out of service to an empty one."""
+    old = vehicles.get(trip.values.get("ambulanceId", ""))
+    if booking.replaces != trip.id or old is None or is_in_service(old):
         raise HonbuError(_("This patient is already on board another ambulance."))
-    return {"status": "picked-up", "pickedUpAt": trip.values.get("pickedUpAt")}
+    _require_empty(booking.ambulance_id, booking.run_id or trip.id, trips)
+
+
+def _require_empty(vehicle: str | None, run: str, trips: Sequence[Subject]) -> None:
+    """Raise if a vehicle has anyone on board who is not of this run."""
+    on_board = (trip.values for trip in trips if trip.state is transport.PICKED_UP)
+    if vehicle and any(v.get("ambulanceId") == vehicle and v.get("runId") != run for v in on_board):
+        raise HonbuError(_("This ambulance still has a patient on board. Mark that arrival first."))
 
 
 def _require_fit(vehicle: Subject, booking: Booking) -> None:
@@ -196,21 +208,24 @@ def origin_of(picture: Picture, trip: Subject) -> Origin | None:
     return Origin(trip.name, shapely.Point(shapely.get_coordinates(trip.geometry)[0]))
 
 
-def rebooking(trip: Subject, origin: Origin, receiver_id: str) -> Booking:
+def rebooking(
+    trip: Subject, origin: Origin, receiver_id: str, relief: str | None = None
+) -> Booking:
     """Return the booking that sends an open transport's patients to a receiver by the best way.
 
-    To the same receiver, it records a new route. The vehicle and the departure stay.
+    To the same receiver, it records a new route. The vehicle and the departure stay, unless
+    the vehicle whose id is `relief` takes over.
     """
     values = trip.values
-    is_same = receiver_id == values.get("hospitalId")
+    is_same = receiver_id == values.get("hospitalId") and not relief
     return Booking(
         origin,
         receiver_id,
         Demand.of(trip),
         head_count(trip),
         values.get("patientId"),
-        values.get("ambulanceId"),
-        values.get("departsAt"),
+        relief or values.get("ambulanceId"),
+        None if relief else values.get("departsAt"),
         values.get("arrivesAt") if is_same else None,
         values.get("runId"),
         replaces=trip.id,
@@ -237,19 +252,10 @@ def advance(store: Store, trip_id: str, state: State, operator: str) -> None:
         trips = load_subjects(store, "transport")
         trip = next(found for found in trips if found.id == trip_id)
         _require_step(trip, state)
-        if state is transport.PICKED_UP and any(_blocks_loading(other, trip) for other in trips):
-            message = _("This ambulance still has a patient on board. Mark that arrival first.")
-            raise HonbuError(message)
+        if state is transport.PICKED_UP:
+            _require_empty(trip.values.get("ambulanceId"), trip.values.get("runId", trip.id), trips)
         for member in [trip] if state is transport.CANCELLED else travelling_with(trip, trips):
             writer.insert(_stepped(store, member, state, operator))
-
-
-def _blocks_loading(other: Subject, trip: Subject) -> bool:
-    vehicle, run = trip.values.get("ambulanceId"), trip.values.get("runId", trip.id)
-    is_same_vehicle = vehicle is not None and other.values.get("ambulanceId") == vehicle
-    return (
-        is_same_vehicle and other.state is transport.PICKED_UP and other.values.get("runId") != run
-    )
 
 
 def _require_step(trip: Subject, state: State) -> None:

@@ -11,7 +11,7 @@ from console.misp.compose import compose
 from console.operations.entry import emis
 from console.operations.entry.recording import record
 from console.operations.medical.demand import Demand, Posture
-from console.operations.medical.outgoing import patients_to_send
+from console.operations.medical.outgoing import lost_transports, patients_to_send
 from console.operations.medical.ranking import rank_receivers
 from console.operations.medical.receivers import Receivers
 from console.operations.medical.transports import Booking, advance
@@ -36,9 +36,8 @@ def rank(store, **options):
 
 def outgoing(store):
     now = picture(store)
-    return patients_to_send(
-        now.find(("hospital", "hit")), now.subjects("transport"), Receivers.of(now)
-    )
+    lost = lost_transports(now, Receivers.of(now))
+    return patients_to_send(now.find(("hospital", "hit")), now.subjects("transport"), lost)
 
 
 @pytest.mark.parametrize(

@@ -18,7 +18,7 @@ from console.operations.medical.fleet import (
     is_in_service,
 )
 from console.operations.medical.itinerary import ExpectedRun
-from console.operations.medical.outgoing import patients_to_send
+from console.operations.medical.outgoing import lost_transports, patients_to_send
 from console.operations.medical.schedule import due_at, open_transports
 from console.operations.medical.transports import transport_text
 from console.operations.places.origins import position_of
@@ -64,9 +64,10 @@ def _planned_twice(context: AlertContext, trips: Sequence[Subject]) -> Iterator[
     """Yield the places whose confirmed evacuation runs hold more patients than they have to send."""
     runs = (trip for trip in trips if trip.state is transport.CONFIRMED and "runId" in trip.values)
     transports = context.picture.subjects("transport")
+    lost = lost_transports(context.picture, context.receivers)
     for place_id in dict.fromkeys(trip.values.get("originId") for trip in runs):
         place = find_place(context.picture, place_id)
-        if place and (surplus := patients_to_send(place, transports, context.receivers).surplus):
+        if place and (surplus := patients_to_send(place, transports, lost).surplus):
             text = _("{name}: {count} more patient(s) are booked than it has to send.")
             message = text.format(name=place.name, count=surplus)
             yield Alert(DOUBLE_BOOKED, place.kind, place.id, message, cause=str(surplus))

@@ -13,15 +13,14 @@ from console.layers.picture import Picture, load_subjects
 from console.layers.subject import Subject
 from console.operations.entry.recording import new_id
 from console.operations.medical import transports
-from console.operations.medical.demand import Demand, Posture
+from console.operations.medical.demand import Demand
 from console.operations.medical.evacuation.proposal import Load, ProposedRun, proposed_run
 from console.operations.medical.evacuation.runs import BookedRun
-from console.operations.medical.evacuation.situation import EvacuationSituation, classes_for
-from console.operations.medical.fleet import Vehicle, is_by_daylight
+from console.operations.medical.evacuation.situation import EvacuationSituation
+from console.operations.medical.fleet import is_by_daylight, why_unfit
 from console.operations.medical.outgoing import patients_to_send
 from console.operations.medical.ranking import possible_receivers
 from console.operations.medical.receiver import Receiver
-from console.operations.medical.receivers import Receivers
 from console.operations.medical.schedule import open_transports
 from console.operations.medical.transports import Booking
 from console.operations.medical.verdict import Reason, Verdict, verdict_of
@@ -49,7 +48,10 @@ def own_run(
     Unlike the plan, staff may choose an unconfirmed receiver or a doubtful road.
     """
     vehicle, receiver = situation.vehicles[vehicle_id], situation.receivers[receiver_id]
-    _require_room(vehicle, load)
+    if not load:
+        raise HonbuError(_("Say how many patients go."))
+    if cause := why_unfit(vehicle, load):
+        raise HonbuError(cause)
     if not (receiver.point and origin in situation.origins):
         raise HonbuError(_("Position unknown"))
     travel = situation.travel_for([vehicle], [receiver_id])
@@ -105,19 +107,6 @@ def in_its_turn(
     )
 
 
-def _require_room(vehicle: Vehicle, load: Load) -> None:
-    lying = sum(count for demand, count in load.items() if demand.posture is Posture.STRETCHER)
-    if not load:
-        raise HonbuError(_("Say how many patients go."))
-    if any(vehicle.vehicle_class.key not in classes_for(demand) for demand in load):
-        raise HonbuError(_("A bus cannot carry severe or ventilated patients."))
-    if lying > vehicle.stretchers or sum(load.values()) > vehicle.stretchers + vehicle.seats:
-        message = _("{name} has {stretchers} stretcher(s) and {seats} seat(s).")
-        raise HonbuError(
-            message.format(name=vehicle.name, stretchers=vehicle.stretchers, seats=vehicle.seats)
-        )
-
-
 def confirm_runs(
     picture: Picture,
     router: Router,
@@ -170,12 +159,10 @@ def _require_unchanged(situation: EvacuationSituation, runs: Sequence[ProposedRu
         if run.vehicle.id in taken:
             message = _("{name} has just been given another trip. Plan again.")
             raise HonbuError(message.format(name=run.vehicle.name))
-    nobody = Receivers(lambda _kind: (), store.now())  # so that no other transport is given up
     for place in _stored(situation, {kind for kind, _id in wanted}):
-        left = (
-            Counter(patients_to_send(place, trips, nobody).groups) if place.key in wanted else None
-        )
-        if left is not None and wanted[place.key] - left:
+        if place.key in wanted and wanted[place.key] - Counter(
+            patients_to_send(place, trips).groups
+        ):
             raise HonbuError(
                 _("The patients still to be sent have changed. Plan the evacuation again.")
             )

@@ -11,6 +11,7 @@ from console.layers.picture import Picture
 from console.layers.subject import State, Subject
 from console.operations.alerts.alert import Alert
 from console.operations.alerts.sources.beds import OVERBOOKED
+from console.operations.alerts.sources.transports import DOUBLE_BOOKED
 from console.operations.medical.demand import Demand, head_count
 from console.operations.medical.evacuation.proposal import Load
 from console.operations.medical.fleet import find_place
@@ -68,13 +69,16 @@ class BookedRun:
         return str(self.transports[0].values.get("ambulanceName", "—"))
 
     def alerts_among(self, alerts: Iterable[Alert]) -> list[Alert]:
-        """Return the alerts about its transports, or about its receiver being overbooked."""
+        """Return the alerts about its transports, or about too many being booked at either end."""
         keys = {trip.key for trip in self.transports}
-        full = self.receiver.key if self.receiver and self.is_open else None
+        ends = {
+            OVERBOOKED: self.receiver.key if self.receiver and self.is_open else None,
+            DOUBLE_BOOKED: self.origin.key if self.state is CONFIRMED else None,
+        }
         return [
             alert
             for alert in alerts
-            if (key := (alert.kind, alert.id)) in keys or (key == full and alert.type is OVERBOOKED)
+            if (key := (alert.kind, alert.id)) in keys or key == ends.get(alert.type)
         ]
 
     def problems_among(self, alerts: Iterable[Alert]) -> list[str]:

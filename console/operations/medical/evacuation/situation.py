@@ -8,7 +8,7 @@ from typing import NamedTuple
 from shapely import Point
 
 from console.dispatch.evacuation.problem import Destination, EvacuationProblem, PatientGroup
-from console.dispatch.vehicles import AMBULANCE, BUS, VEHICLE_CLASSES
+from console.dispatch.vehicles import AMBULANCE
 from console.geo.distance import metres_between
 from console.i18n import _
 from console.layers.kinds.patient import is_waiting
@@ -17,10 +17,14 @@ from console.layers.subject import Subject
 from console.operations.medical.demand import RESOURCES, Demand, Posture
 from console.operations.medical.evacuation.request import EvacuationRequest
 from console.operations.medical.evacuation.travel import FleetTravel
-from console.operations.medical.fleet import Vehicle, fleet
+from console.operations.medical.fleet import Vehicle, classes_for, fleet
 from console.operations.medical.itinerary import expected_runs
 from console.operations.medical.journeys import Journeys, minutes_of
-from console.operations.medical.outgoing import has_patients_to_send, patients_to_send
+from console.operations.medical.outgoing import (
+    has_patients_to_send,
+    lost_transports,
+    patients_to_send,
+)
 from console.operations.medical.receiver import Receiver
 from console.operations.medical.receivers import Receivers
 from console.operations.medical.verdict import Verdict, verdict_of
@@ -54,9 +58,9 @@ class EvacuationSituation:
         self.journeys = Journeys.of(picture, router)
         self.places = {place.id: place for place in filter(None, map(picture.find, request.places))}
         trips = [trip for trip in picture.subjects("transport") if trip.id not in undoing]
-        receivers = Receivers.of(picture)
+        self.lost = lost_transports(picture, Receivers.of(picture))
         self.outgoing = {
-            key: patients_to_send(place, trips, receivers) for key, place in self.places.items()
+            key: patients_to_send(place, trips, self.lost) for key, place in self.places.items()
         }
         # Their patients are planned afresh, so their beds and vehicles are free.
         self.returned = [trip.id for left in self.outgoing.values() for trip in left.returned]
@@ -100,24 +104,28 @@ class EvacuationSituation:
             expected[self.travel.minute_of(time)] += patients
         return Destination(receiver.id, beds, receiver.per_hour, expected)
 
+    @property
+    def others(self) -> int:
+        """How many patients with no run are left out, because staff plan only for one kind."""
+        if not self.request.only:
+            return 0
+        everyone = sum(
+            sum(left.groups.values()) + left.unexplained for left in self.outgoing.values()
+        )
+        return everyone - sum(group.patients for group in self.groups.values())
+
     def notes(self) -> list[str]:
         """Return what staff should know about the plan as a whole."""
         if not self.places:
             return [_("No hospital or care home reports patients to send.")]
         waiting = sum(map(is_waiting, self.picture.subjects("patient")))
-        everyone = sum(
-            sum(left.groups.values()) + left.unexplained for left in self.outgoing.values()
-        )
-        others = everyone - sum(group.patients for group in self.groups.values())
         counts = {
-            _("{count} other patient(s) to send are not in this plan."): others
-            if self.request.only
-            else 0,
+            _("{count} other patient(s) to send are not in this plan."): self.others,
             _(
                 "{count} receiver(s) are unconfirmed or gave no count, and are left out: ring them."
             ): len(set().union(*self.to_ring.values())),
             _(
-                "{count} confirmed transport(s) have lost their receiver, and are planned afresh."
+                "{count} confirmed transport(s) have lost their receiver or vehicle, and are planned afresh."
             ): len(self.returned),
             _("{count} patient(s) at aid stations need the same vehicles and beds."): waiting,
             _("{count} road report(s) match no road, and were not taken into account."): len(
@@ -199,12 +207,6 @@ def priority_of(demand: Demand) -> int:
     """Return a demand's turn: the ventilated, the severe, those with another need, the rest."""
     is_first = ("ventilator" in demand.needs, demand.severity == "severe", bool(demand.needs), True)
     return is_first.index(True)
-
-
-def classes_for(demand: Demand) -> frozenset[str]:
-    """Return the classes of vehicle fit for a demand. A bus has no care for the gravely ill."""
-    is_grave = demand.severity == "severe" or "ventilator" in demand.needs
-    return frozenset(VEHICLE_CLASSES) - ({BUS.key} if is_grave else set())
 
 
 def _is_chosen(key: str, chosen: frozenset[str] | None) -> bool:

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QWidget
 from console.errors import HonbuError
 from console.i18n import _
 from console.layers.subject import Subject
+from console.operations.medical.fleet import is_in_service, relief_vehicles
 from console.operations.medical.ranking import possible_receivers
 from console.operations.medical.receivers import Receivers
 from console.operations.medical.transports import (
@@ -22,7 +23,7 @@ from console.ui.kit.dialogs.decision import DecisionDialog, Write
 from console.ui.kit.drop_down import ChoiceBox
 from console.ui.kit.jobs import Job
 from console.ui.kit.session import Session
-from console.ui.kit.widgets import show_text, tell
+from console.ui.kit.widgets import label, show_text, tell
 
 
 class DestinationDialog(DecisionDialog):
@@ -94,14 +95,30 @@ class DestinationDialog(DecisionDialog):
 
 
 def redirect(parent: QWidget, session: Session, trip: Subject) -> None:
-    """Open the dialog that gives a transport's whole load another receiver, or the best route."""
-    if not (session.picture and (origin := origin_of(session.picture, trip))):
+    """Open the dialog that gives a transport's whole load another receiver, or the best route.
+
+    If its vehicle is out of service, staff also choose the one that takes over.
+    """
+    if not ((picture := session.picture) and (origin := origin_of(picture, trip))):
         tell(parent, _("the position of {name} is unknown").format(name=trip.name))
         return
-    load = travelling_with(trip, session.picture.subjects("transport"))
+    load = travelling_with(trip, picture.subjects("transport"))
+    own = picture.find(("ambulance", trip.values.get("ambulanceId", "")))
+    relief = None
+    if own and not is_in_service(own):
+        relief = ChoiceBox({unit.id: unit.name for unit in relief_vehicles(picture, load)}, None)
 
     def book(receiver_id: str) -> list[Booking]:
-        return [rebooking(member, origin, receiver_id) for member in load]
+        vehicle = relief.value() if relief else None
+        return [rebooking(member, origin, receiver_id, vehicle) for member in load]
 
     present = book(trip.values.get("hospitalId", ""))
-    DestinationDialog(parent, session, _("Change destination or route"), present, book).open()
+    dialog = DestinationDialog(parent, session, _("Change destination or route"), present, book)
+    if relief:
+        relief.currentIndexChanged.connect(dialog.weigh)
+        dialog.form.addRow(_("Relief vehicle"), relief)
+        text = _(
+            "Only empty vehicles that hold them all are listed. To split them, cancel instead."
+        )
+        dialog.form.addRow(label(text, "muted", wrap=True))
+    dialog.open()

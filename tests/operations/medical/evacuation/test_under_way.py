@@ -3,6 +3,7 @@
 import pytest
 
 from console.layers.kinds import transport
+from console.operations.alerts.listing import open_alerts
 from console.operations.medical.demand import Demand
 from console.operations.medical.evacuation.decisions import in_its_turn, own_run
 from console.operations.medical.evacuation.request import EvacuationRequest
@@ -141,3 +142,24 @@ def test_counts_that_grow_old_at_night_are_not_called_full(store):
     (left,) = propose(store).left_behind
     assert (left.demand, left.reasons[0].code) == (Demand("severe"), "no-bed")
     assert "ring the 1 receiver" in left.reasons[0].text
+
+
+def test_patients_whose_vehicle_stops_before_loading_return_to_the_plan(store):
+    sending(store, severe=2)
+    put(store, vehicle("van", "hit", "11:00"))
+    confirm(store, propose(store))
+    put(store, vehicle("van", "hit", inService=False), vehicle("spare", "hit"))
+    confirm(store, propose(store))
+    assert ([run.vehicle_name for run in booked(store)], codes(store)) == (["spare"] * 2, [])
+
+
+@pytest.mark.parametrize(
+    ("counts", "marks"), [({"toSend/escorted": 0}, ["double-booked"]), ({}, [])]
+)
+def test_a_run_is_marked_when_its_place_says_that_nobody_is_left(store, counts, marks):
+    put(store, care_home("ruined", 139.65, **{"toSend/escorted": 8}))
+    put(store, vehicle("bus", "far", vehicle="bus"))
+    confirm(store, propose(store, (("care-home", "ruined"),)))
+    put(store, care_home("ruined", 139.65, observedAt=at("12:00"), **counts))
+    found = booked(store)[0].alerts_among(open_alerts(picture(store), 1))
+    assert [alert.type.code for alert in found] == marks

@@ -11,7 +11,8 @@ from console.ui.features.medical.evacuation.panel import EvacuationPanel
 from console.ui.features.medical.evacuation.resupply_panel import ResupplyPanel
 from console.ui.features.roads.panel import RoadsPanel
 from console.ui.kit import jobs
-from tests.medical import booked, vehicle
+from console.ui.kit.drop_down import ChoiceBox
+from tests.medical import booked, codes, vehicle
 from tests.pdf import pdf_pages
 from tests.reports import at, hospital, picture, put, road, status
 from tests.ui.dialogs import choose_file
@@ -146,6 +147,29 @@ def test_a_signed_alert_still_marks_its_run_and_its_sheet(open_console, store, t
     for_bus = pdf_pages(choose_file(tmp_path / "sheets.pdf"))[0]
     assert "Set out by" in for_bus
     assert "Find another" in for_bus
+
+
+def test_a_relief_vehicle_takes_over_the_load_of_one_that_broke_down(open_console, store):
+    staff = open_console(store)
+    staff.click(open_plan(staff, "hit").confirm_all)
+    staff.dialog.only_next.setChecked(True)
+    staff.sign()
+    choose_step(staff, panel := settled(staff), "Confirmed")
+    staff.click(panel.steps[transport.PICKED_UP])
+    staff.sign()
+    store.set_drill_clock(at("12:05"))
+    put(store, vehicle("bus", "hit", "12:05", vehicle="bus", inService=False))
+    put(store, vehicle("spare", "far", vehicle="bus"), vehicle("too small", "far"))
+    choose_step(staff, settled(staff), "On board")
+    staff.click(panel.change)
+    relief = staff.dialog.findChildren(ChoiceBox)[-1]
+    assert relief.findText("too small") < 0
+    relief.choose("spare")
+    jobs.settle()
+    staff.sign()
+    (run,) = booked(store)
+    assert (run.state, run.vehicle_name, run.patients) == (transport.PICKED_UP, "spare", 10)
+    assert codes(store) == []
 
 
 def test_hours_taken_by_telephone_reach_the_list_and_the_alerts(open_console, store):

@@ -94,6 +94,8 @@ class EvacuationBoard:
             return _("No hospital or care home reports patients to send.")
         if not self.situation.places:
             return _("Tick the places to evacuate.")
+        if not total and (others := self.situation.others):
+            return _("{count} other patient(s) to send are not in this plan.").format(count=others)
         if not total:
             return _("Nobody is left to plan for.")
         text = _("Planned: {placed} of {total}").format(placed=proposal.plan.placed, total=total)
@@ -185,7 +187,7 @@ def _left_row(left: LeftBehind) -> EvacuationRow:
 def _origins(situation: EvacuationSituation) -> Iterator[TickEntry]:
     picture = situation.picture
     for place in places_to_evacuate(picture):
-        outgoing = patients_to_send(place, picture.subjects("transport"), situation.receivers)
+        outgoing = patients_to_send(place, picture.subjects("transport"), situation.lost)
         unbooked = sum(outgoing.groups.values()) + outgoing.unexplained
         left = _("{count} left, {unbooked} with no run").format(
             count=unbooked + outgoing.awaiting_pick_up, unbooked=unbooked
