@@ -1,19 +1,31 @@
 """What OpenStreetMap's tags say about driving an ambulance. OSRM's car profile is the reference."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 Tagged = Mapping[str, str]
 
-# The least clearance that a Japanese high-standard ambulance needs, in metres and tonnes.
+
+class Clearance(NamedTuple):
+    """The least that a vehicle needs, in metres and tonnes."""
+
+    height: float
+    width: float
+    weight: float
+
+
+_AMBULANCE = Clearance(2.5, 1.9, 3)  # a Japanese high-standard one
+_LARGE = Clearance(3.5, 2.5, 13)  # a full-size bus or a tanker
 _LIMITS = {
-    "maxheight": 2.5,
-    "maxheight:physical": 2.5,
-    "maxwidth": 1.9,
-    "maxwidth:physical": 1.9,
-    "width": 1.9,
-    "maxweight": 3.0,
+    "maxheight": "height",
+    "maxheight:physical": "height",
+    "maxwidth": "width",
+    "maxwidth:physical": "width",
+    "width": "width",
+    "maxweight": "weight",
 }
+NODE_LIMIT_KEYS = tuple(key for key in _LIMITS if key != "width")
 _VEHICLE_KEYS = ("emergency", "motorcar", "motor_vehicle")
 _ACCESS_KEYS = (*_VEHICLE_KEYS, "vehicle", "access")  # the most specific first
 ROAD_KEYS = (
@@ -63,14 +75,14 @@ def is_drivable(tags: Tagged) -> bool:
     is_impassable = tags.get("impassable") == "yes" or any(
         "impassable" in tags.get(key, "") for key in ("smoothness", "status")
     )
-    is_shut = _access(tags) == "denied" or is_impassable or _is_too_tight(tags)
+    is_shut = _access(tags) == "denied" or is_impassable or _is_too_tight(tags, _AMBULANCE)
     return is_road(tags) and not is_shut
 
 
 def is_blocking(tags: Tagged) -> bool:
     """Return whether a node stops an ambulance."""
     access, barrier = _access(tags), tags.get("barrier", "no")
-    if _is_too_tight({key: value for key, value in tags.items() if key != "width"}):
+    if _is_too_tight(tags, _AMBULANCE, NODE_LIMIT_KEYS):
         return True
     if access in ("granted", "denied"):
         return access == "denied"
@@ -79,6 +91,16 @@ def is_blocking(tags: Tagged) -> bool:
         and (tags.get("kerb") in ("lowered", "flush") or tags.get("highway") == "crossing")
     )
     return tags.get("locked") == "yes" or not (barrier in _OPENINGS or is_crossable)
+
+
+def is_tight(tags: Tagged) -> bool:
+    """Return whether a way is too low, narrow or weak for a large vehicle."""
+    return bool(tags.get("highway")) and _is_too_tight(tags, _LARGE)
+
+
+def is_tight_node(tags: Tagged) -> bool:
+    """Return whether a node, such as a height bar, stops a large vehicle by its size."""
+    return _is_too_tight(tags, _LARGE, NODE_LIMIT_KEYS)
 
 
 def direction_of(tags: Tagged) -> int:
@@ -131,10 +153,10 @@ def _access(tags: Tagged, keys: tuple[str, ...] = _ACCESS_KEYS) -> str:
     return ""
 
 
-def _is_too_tight(tags: Tagged) -> bool:
-    for key, needed in _LIMITS.items():
+def _is_too_tight(tags: Tagged, vehicle: Clearance, keys: Iterable[str] = _LIMITS) -> bool:
+    for key in keys:
         if found := _MEASURE.fullmatch(tags.get(key, "").strip()):
             limit = float(found[1].replace(",", ".")) * _UNITS.get(found[2], 1)
-            if 0 < limit + int(found[3] or 0) * 0.0254 < needed:
+            if 0 < limit + int(found[3] or 0) * 0.0254 < getattr(vehicle, _LIMITS[key]):
                 return True
     return False

@@ -36,6 +36,7 @@ class RoadSections:
     tags: list[dict[str, str]]
     is_barrier: Mask  # for each node
     has_ferry: Mask  # a ferry lands on it
+    has_tight_node: Mask  # a node on it stops large vehicles
     restrictions: list[TurnRestriction]
 
     @property
@@ -52,17 +53,22 @@ class SectionFinder:
         self._numbers: dict[tuple[tuple[str, str], ...], int] = {}
         self._columns: list[list[np.ndarray]] = [[] for _column in range(5)]
         self._barriers: list[Integers] = [np.empty(0, np.int64)]
+        self._tight: list[Integers] = [np.empty(0, np.int64)]
         self._landings: list[Integers] = [np.empty(0, np.int64)]
         self._restrictions: set[TurnRestriction] = set()
 
     def take_nodes(self, nodes: Nodes) -> None:
-        """Note the nodes that stop an ambulance."""
+        """Note the nodes that stop an ambulance, and those that stop a large vehicle."""
         nodes = nodes.select(
-            nodes.tags.has("barrier", "access", "motorcar", "motor_vehicle", "maxheight")
+            nodes.tags.has(
+                "barrier", "access", "motorcar", "motor_vehicle", *driving.NODE_LIMIT_KEYS
+            )
         )
         combinations, chosen = nodes.tags.distinct(driving.BARRIER_KEYS)
         blocks = np.fromiter(map(driving.is_blocking, combinations), bool)
         self._barriers.append(nodes.ids[blocks[chosen]])
+        is_tight = np.fromiter(map(driving.is_tight_node, combinations), bool)
+        self._tight.append(nodes.ids[is_tight[chosen]])
 
     def take_relations(self, relations: list[Relation]) -> None:
         """Note the turn restrictions that bind an ambulance at a single node."""
@@ -92,6 +98,7 @@ class SectionFinder:
         _nodes, node, uses = np.unique(refs, return_inverse=True, return_counts=True)
         is_barrier = np.isin(refs, np.concatenate(self._barriers))
         is_landing = np.isin(refs, np.concatenate(self._landings))
+        is_tight = np.isin(refs, np.concatenate(self._tight))
         is_cut = (uses[node] > 1) | (is_barrier & cut_at_barriers)
         is_start, is_end = is_cut.copy(), is_cut
         is_start[offsets[:-1]], is_start[offsets[1:] - 1] = True, False
@@ -108,6 +115,7 @@ class SectionFinder:
             [dict(tags) for tags in self._numbers],
             is_barrier[items],
             np.logical_or.reduceat(is_landing[items], ragged.offsets_of(sizes)[:-1]),
+            np.logical_or.reduceat(is_tight[items], ragged.offsets_of(sizes)[:-1]),
             sorted(self._restrictions),
         )
 

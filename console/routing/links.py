@@ -36,6 +36,7 @@ class Trait(IntFlag):
     REPLACED = auto()  # an edge whose place its pieces have taken
     MAIN = auto()  # undamaged, it leads to and from a real part of the network
     DETACHED = auto()  # among streets that no road joins to any main part
+    TIGHT = auto()  # too low, narrow or weak for a large vehicle
 
 
 NO_TRAITS = Trait(0)

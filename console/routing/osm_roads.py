@@ -30,6 +30,7 @@ def traits_of(tags: Mapping[str, str]) -> Trait:
     for trait, applies in (
         (Trait.BRIDGE, driving.is_bridge(tags)),
         (Trait.TUNNEL, driving.is_tunnel(tags)),
+        (Trait.TIGHT, driving.is_tight(tags)),
         (Trait.MAJOR, highway in MAJOR_HIGHWAYS),
         (Trait.MINOR, highway in _MINOR_HIGHWAYS),
         (Trait.LIMITED_ACCESS, highway.startswith("motorway")),
@@ -47,6 +48,7 @@ def lines_of(sections: RoadSections) -> RoadLines:
     table["way"], table["nodes"] = sections.ways, sections.refs[sections.tips]
     table["barred"] = sections.is_barrier[sections.tips]
     table["traits"][sections.has_ferry] |= Trait.FERRY_LANDING.value
+    table["traits"][sections.has_tight_node] |= Trait.TIGHT.value
     is_backward = np.array([driving.direction_of(tags) < 0 for tags in sections.tags])
     backward = np.flatnonzero(is_backward[sections.tagging])
     for name in ("nodes", "barred"):

@@ -29,6 +29,7 @@ KMH_BY_CLASSIFICATION = {
 }
 # The columns in which the importer notes what it learnt from a section's nodes and relations.
 BARRIERS, FERRY_LANDING, TURN_RESTRICTIONS = "barriersAt", "ferryLanding", "turnRestrictions"
+TIGHT_NODE = "stopsLargeVehicles"
 
 _Position = tuple[float, ...]
 
@@ -120,6 +121,8 @@ def _link(report: RoadReport, line: BaseGeometry, tags: dict[str, str]) -> RoadL
         traits |= Trait.MAJOR
     if FERRY_LANDING in tags:
         traits |= Trait.FERRY_LANDING
+    if TIGHT_NODE in tags:
+        traits |= Trait.TIGHT
     return RoadLink(
         report.subject,
         line,

@@ -55,19 +55,35 @@ class Router:
         network: RoadNetwork | None,
         obstructions: Sequence[Obstruction] = (),
         slowdown: float = 1,
+        *,
+        is_large: bool = False,
     ) -> None:
         """Match the obstructions to the roads. With no network, every trip is a straight line."""
         self.network = network
         self.obstructions = tuple(obstructions)
         self.slowdown = slowdown
-        self.weights = RoadWeights(network, obstructions) if network else None
+        self.is_large = is_large  # it routes a bus or a truck, and not an ambulance
+        self.weights = RoadWeights(network, obstructions, is_large=is_large) if network else None
         self.unmatched = self.weights.unmatched if self.weights else []
         self.ambiguous = self.weights.ambiguous if self.weights else []
 
+    def for_large_vehicles(self) -> "Router":
+        """Return a router that also keeps off roads too low, narrow or weak for a bus or a truck."""
+        return self._large or self
+
+    @cached_property
+    def _large(self) -> "Router | None":
+        if self.is_large or not (self.network and self.network.having(Trait.TIGHT).any()):
+            return None
+        return Router(self.network, self.obstructions, self.slowdown, is_large=True)
+
+    def under(self, obstructions: Sequence[Obstruction]) -> "Router":
+        """Return a router for the same vehicles, with these obstructions in place of its own."""
+        return Router(self.network, obstructions, self.slowdown, is_large=self.is_large)
+
     def without(self, obstruction: Obstruction) -> "Router":
         """Return a router as if one obstruction were lifted."""
-        others = [other for other in self.obstructions if other != obstruction]
-        return Router(self.network, others, self.slowdown)
+        return self.under([other for other in self.obstructions if other != obstruction])
 
     def at_worst(self) -> "Router":
         """Return a router as if all that is avoided were closed."""
@@ -75,7 +91,7 @@ class Router:
             replace(other, effect=Effect.CLOSED) if other.effect is Effect.AVOIDED else other
             for other in self.obstructions
         )
-        return self if worst == self.obstructions else Router(self.network, worst, self.slowdown)
+        return self if worst == self.obstructions else self.under(worst)
 
     def reach(self, origin: Point) -> "Reach":
         """Return the quickest ways from one origin to everywhere."""

@@ -27,8 +27,11 @@ _known_matches: WeakKeyDictionary[RoadNetwork, dict[Obstruction, RoadMatch]] = W
 class RoadWeights:
     """The weights of one network's edges and arcs."""
 
-    def __init__(self, network: RoadNetwork, obstructions: Sequence[Obstruction]) -> None:
+    def __init__(
+        self, network: RoadNetwork, obstructions: Sequence[Obstruction], *, is_large: bool = False
+    ) -> None:
         self.network = network
+        self._is_large = is_large
         self.unmatched: list[Obstruction] = []
         self.ambiguous: list[Obstruction] = []  # closures that may be on either of two levels
         self.on_edge: dict[int, list[tuple[EdgeSpan, Obstruction]]] = defaultdict(list)
@@ -50,6 +53,8 @@ class RoadWeights:
         weights: Floats = self.network.edges["minutes"].copy()
         for edge in self.on_edge:
             weights[edge] = self.along(edge, 0, 1)
+        if self._is_large:
+            weights[self.network.having(Trait.TIGHT)] = math.inf
         return weights
 
     @cached_property
@@ -62,6 +67,8 @@ class RoadWeights:
         if start == end and start in (0, 1):
             return 0.0
         if end < start and self.network.has(edge, Trait.ONE_WAY):
+            return math.inf
+        if self._is_large and self.network.has(edge, Trait.TIGHT):
             return math.inf
         low, high = sorted((start, end))
         minutes = float(self.network.edges["minutes"][edge])

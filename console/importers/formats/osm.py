@@ -22,7 +22,12 @@ from console.routing import road_reports
 from console.safe_xml import Element, all_at, first_at
 
 _USUAL = ("name", "highway", "oneway", "roadId", "startNode", "endNode", "length")
-_NOTES = (road_reports.BARRIERS, road_reports.FERRY_LANDING, road_reports.TURN_RESTRICTIONS)
+_NOTES = (
+    road_reports.BARRIERS,
+    road_reports.FERRY_LANDING,
+    road_reports.TIGHT_NODE,
+    road_reports.TURN_RESTRICTIONS,
+)
 _KEPT = tuple(dict.fromkeys((*_USUAL, *driving.ROAD_KEYS, *_NOTES)))
 _FORMER = [f"{stage}:highway" for stage in ("disused", "abandoned", "demolished", "razed", "was")]
 
@@ -89,7 +94,8 @@ def _section_rows(sections: RoadSections) -> Iterator[SourceRow]:
         refs = sections.refs[own].tolist()
         barriers = (f"{x},{y}" for x, y in sections.xy[own][sections.is_barrier[own]].tolist())
         turns = (turn for end in (refs[0], refs[-1]) for turn in restrictions.get((way, end), ()))
-        notes = " ".join(barriers), "yes" * bool(sections.has_ferry[row]), "; ".join(turns)
+        flags = ("yes" * bool(has[row]) for has in (sections.has_ferry, sections.has_tight_node))
+        notes = " ".join(barriers), *flags, "; ".join(turns)
         tags = sections.tags[sections.tagging[row]] | dict(zip(_NOTES, notes, strict=True))
         yield _row(f"way {way}", tags | _ids(way, refs), lines[row])
 

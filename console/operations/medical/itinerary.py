@@ -14,7 +14,7 @@ from console.layers.kinds.transport import CONFIRMED
 from console.layers.picture import Picture
 from console.layers.subject import Subject
 from console.operations.medical.fleet import class_of, find_place
-from console.operations.medical.journeys import flight_minutes
+from console.operations.medical.journeys import flight_minutes, roads_for
 from console.operations.medical.schedule import (
     decided_at,
     duration_of,
@@ -120,5 +120,6 @@ def _minutes(router: Router, vehicle_class: VehicleClass, start: Point, end: Poi
         return 0
     if vehicle_class.flies:
         return flight_minutes(vehicle_class, start, end)
-    minutes = router.reach(start).travel(end).minutes * vehicle_class.slowdown
+    travel = roads_for(vehicle_class, router).reach(start).travel(end)
+    minutes = travel.minutes * vehicle_class.slowdown
     return minutes if math.isfinite(minutes) else None

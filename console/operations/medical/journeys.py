@@ -54,7 +54,8 @@ class Journeys:
             landings = [self._landing(vehicle_class, point) for point in ends.values()]
             rows = [[_flight(vehicle_class, start, end) for end in landings] for start in starts]
         else:
-            rows = self.router.table(list(origins.values()), list(ends.values()))
+            router = roads_for(vehicle_class, self.router)
+            rows = router.table(list(origins.values()), list(ends.values()))
             if (factor := vehicle_class.slowdown) != 1:
                 rows = [[replace(t, minutes=t.minutes * factor) for t in row] for row in rows]
         return {
@@ -77,6 +78,11 @@ class Journeys:
         near = (site for site in sites if site and box.intersects(site))
         can_land = any(metres_between(place, site) <= _LANDING_POINT_METRES for site in near)
         return place if can_land else None
+
+
+def roads_for(vehicle_class: VehicleClass, router: Router) -> Router:
+    """Return the router over the roads that a class of vehicle fits."""
+    return router.for_large_vehicles() if vehicle_class.is_large else router
 
 
 def minutes_of(row: Mapping[str, Travel], accept_risk: bool = False) -> dict[str, float]:

@@ -19,6 +19,7 @@ class TruckAccess(Enum):
     """Whether a truck can get to a place."""
 
     OPEN = auto()
+    SMALL_ONLY = auto()
     DOUBTFUL = auto()
     CUT_OFF = auto()
     UNKNOWN = auto()
@@ -31,6 +32,7 @@ class TruckAccess(Enum):
 
 _ACCESS_TEXTS = {
     TruckAccess.OPEN: N_("Reachable"),
+    TruckAccess.SMALL_ONLY: N_("Small vehicles only"),
     TruckAccess.DOUBTFUL: N_("Only past doubtful damage"),
     TruckAccess.CUT_OFF: N_("No open road"),
     TruckAccess.UNKNOWN: N_("Access unknown"),
@@ -60,16 +62,22 @@ def plan_resupply(picture: Picture, router: Router, depot: Origin | None = None)
     """List the deliveries from a depot: by default, the largest operating hospital not cut off."""
     depot, needy = depot or _usual_depot(picture, router), resupply_list(picture)
     points = {e.place.key: point for e in needy if (point := position_of(e.place))}
-    travels = router.reach(depot.point).travels([*points.values()]) if depot else []
-    ways = dict(zip(points, travels, strict=False))
+
+    def ways_by(roads: Router) -> dict[tuple[str, str], Travel]:
+        travels = roads.reach(depot.point).travels([*points.values()]) if depot else []
+        return dict(zip(points, travels, strict=False))
+
+    small = ways_by(router)
+    large = small if (roads := router.for_large_vehicles()) is router else ways_by(roads)
     are_cut_off = dict(zip(points, router.are_cut_off([*points.values()]), strict=True))
     deliveries = []
     for endurance in needy:
-        travel = ways.get(key := endurance.place.key)
-        is_cut_off = travel is None and are_cut_off.get(key)
-        deliveries.append(
-            Delivery(endurance, TruckAccess.CUT_OFF if is_cut_off else _access(travel), travel)
-        )
+        travel = large.get(key := endurance.place.key)
+        access = TruckAccess.CUT_OFF if not travel and are_cut_off.get(key) else _access(travel)
+        if access is not (by_van := _access(small.get(key))) and travel:
+            travel = small[key]
+            access = TruckAccess.SMALL_ONLY if by_van is TruckAccess.OPEN else by_van
+        deliveries.append(Delivery(endurance, access, travel))
     known = {e.place.key for e in endurances(picture) if all(r.said for r in e.reserves)}
     known.update(endurance.place.key for endurance in needy)
     silent = sum(len(picture.subjects(kind)) for kind in PLACE_KINDS) - len(known)

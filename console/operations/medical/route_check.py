@@ -1,15 +1,17 @@
 """Whether the road that a transport was given is still open."""
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import shapely
 from shapely import Point
 from shapely.geometry.base import BaseGeometry
 
+from console.dispatch.vehicles import VehicleClass
 from console.layers.picture import Picture
 from console.layers.subject import Subject
 from console.operations.medical.fleet import class_of, find_place
+from console.operations.medical.journeys import roads_for
 from console.operations.medical.schedule import decided_at
 from console.operations.medical.transports import origin_of
 from console.operations.places.origins import position_of
@@ -31,7 +33,11 @@ class Blockage:
 
 def goes_by_road(picture: Picture, trip: Subject) -> bool:
     """Return whether a transport's vehicle uses roads. One with no vehicle is taken to."""
-    return not class_of(picture.find(("ambulance", trip.values.get("ambulanceId", "")))).flies
+    return not _class_for(picture, trip).flies
+
+
+def _class_for(picture: Picture, trip: Subject) -> VehicleClass:
+    return class_of(picture.find(("ambulance", trip.values.get("ambulanceId", ""))))
 
 
 def blockage_of(picture: Picture, router: Router, trip: Subject) -> Blockage | None:
@@ -52,6 +58,8 @@ def blockage_between(
     given: BaseGeometry | None = None,
 ) -> Blockage | None:
     """Return what has come to block one leg: its given route, or the best when it was decided."""
+    vehicle_class = _class_for(picture, trip)
+    router = roads_for(vehicle_class, router)
     accepted = trip.values.get("acceptedRisk", ())
     suspects = tuple(
         found
@@ -68,7 +76,10 @@ def blockage_between(
     if given is None:
         travel = router.reach(start).travel(end)
         return None if travel.reachable or travel.unconnected else Blockage((), travel)
-    return _blockage(router, suspects, given, start, end)
+    if not (found := _blockage(router, suspects, given, start, end)):
+        return None
+    minutes = found.detour.minutes * vehicle_class.slowdown
+    return replace(found, detour=replace(found.detour, minutes=minutes))
 
 
 def _recorded_route(trip: Subject) -> BaseGeometry | None:
@@ -91,7 +102,7 @@ def _best_route(
     router: Router, known: tuple[Obstruction, ...], start: Point, end: Point
 ) -> BaseGeometry | None:
     """Return the way that a crew would have taken, knowing only of these obstructions."""
-    route = Router(router.network, known, router.slowdown).reach(start).travel(end).route()
+    route = router.under(known).reach(start).travel(end).route()
     return route.geometry if route and router.network else None
 
 

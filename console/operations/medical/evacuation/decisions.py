@@ -65,6 +65,8 @@ def own_run(
         stop := timetable.next_stop(planned, timetable.start(planned), run, timetable.expected)
     ):
         message = _("No open road leads there")
+        if vehicle.vehicle_class.is_large:
+            message = _("No open road that a bus fits leads there")
         if vehicle.vehicle_class.flies:
             message = _("{name} is out of range, or one end has no landing point.")
         raise HonbuError(message.format(name=receiver.name))
