@@ -108,6 +108,8 @@ def restriction_text(restriction: TurnRestriction) -> str:
 def _tags(values: Mapping[str, Any]) -> dict[str, str]:
     columns = values.get("sourceColumn/heading", ()), values.get("sourceColumn/value", ())
     tags = {heading: text for heading, text in zip(*columns, strict=False) if text}
+    if width := values.get("roadPath/roadWidthClassification"):
+        tags["width"] = width
     return tags | {"highway": values.get("highway", "")}
 
 
