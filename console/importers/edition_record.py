@@ -1,20 +1,41 @@
 """Describes an imported part as an edition of its list: what it listed, and as of when."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import datetime
 
 from console.i18n import _
+from console.importers import readback
 from console.importers.mapping import cell_times
 from console.importers.mapping.vocabulary import heading_key
 from console.importers.outcome import RowOutcome
+from console.importers.reading import Interpretation
 from console.importers.storing import StoredPart
 from console.importers.worded_ids import id_from
 from console.lists import editions
 from console.lists.editions import Edition
-from console.lists.knowledge import list_knowledge
+from console.lists.knowledge import LISTED_KINDS, list_knowledge
 from console.store import Store
 from console.store.import_records import ImportRecord
+from console.text import fold
+
+
+def described(
+    store: Store, name: str, read: Interpretation, part: StoredPart, saved: datetime | None = None
+) -> ImportRecord:
+    """Return the record of one part of a file. Only a table is an edition, and has a kind."""
+    record = ImportRecord("", store.now(), store.id, "", name)
+    if read.source is None or read.kind not in LISTED_KINDS:
+        return record
+    record = replace(
+        record,
+        kind=read.kind,
+        part=read.part,
+        is_watched=saved is not None,
+        headings=heading_digests(read.source.headings),
+    )
+    return dated(store, record, part, read.observed_at, saved)
 
 
 def heading_digests(headings: list[str]) -> frozenset[str]:
@@ -53,7 +74,22 @@ def dated(
     edition_at = _latest(
         newest, saved and min(saved, now), None if saved or not last else last.edition_at
     )
-    return replace(record, edition_at=edition_at, time_is_stated=saved is not None)
+    is_in_order = saved is not None or _has_the_highest_number(store, this)
+    return replace(record, edition_at=edition_at, time_is_stated=is_in_order)
+
+
+def _has_the_highest_number(store: Store, this: Edition) -> bool:
+    """Return whether its name has a report number (第2報) above those of all earlier editions."""
+    if not (own := _report_number(this.record)):
+        return False
+    known = list_knowledge(store, this.record.kind).editions
+    earlier = [_report_number(e.record) for e in known if editions.follows(this, e)]
+    return min(earlier, default=own) < own and all(0 < number <= own for number in earlier)
+
+
+def _report_number(record: ImportRecord) -> int:
+    found = re.search(r"第(\d{1,4})報", fold(f"{record.part}/{record.file}"))
+    return int(found[1]) if found else 0
 
 
 def count_dropped(store: Store, record: ImportRecord, part: StoredPart) -> int:
@@ -64,7 +100,16 @@ def count_dropped(store: Store, record: ImportRecord, part: StoredPart) -> int:
     return len(last.subjects - this.subjects) if last and last.order < this.order else 0
 
 
-def tie_warnings(store: Store, record: ImportRecord, rows: Iterable[RowOutcome]) -> list[str]:
+def caveats(store: Store, record: ImportRecord, rows: Sequence[RowOutcome]) -> list[str]:
+    """Return why the map will not show what the read-back says of these rows."""
+    found = _tie_warnings(store, record, rows)
+    if count := readback.count_outranked(store, rows):
+        message = _("The map keeps {count:,} as they are, since it has a newer or a dated report.")
+        found.append(message.format(count=count))
+    return found
+
+
+def _tie_warnings(store: Store, record: ImportRecord, rows: Iterable[RowOutcome]) -> list[str]:
     """Return a warning if an edition with no time changes rows that had none either."""
     if not record.kind or record.time_is_stated:
         return []
@@ -79,7 +124,10 @@ def tie_warnings(store: Store, record: ImportRecord, rows: Iterable[RowOutcome])
     if not (ours and any(editions.follows(this, edition) for edition in reversed(known))):
         return []
     tied = [report for report in store.latest(record.kind, subjects=ours) if not report.observed]
-    if {ours[report.subject] for report in tied} <= {report.id for report in tied}:
+    # A file that only repeats stored rows changes nothing, unless it unsettles a numbered edition.
+    is_repeat = {ours[report.subject] for report in tied} <= {report.id for report in tied}
+    is_contested = any(report.id != ours[report.subject] for report in tied)
+    if is_repeat and not (is_contested and _report_number(record)):
         return []
     message = _(
         "This file gives no time, so where it differs from the earlier one, the map shows the "

@@ -20,7 +20,6 @@ from console.importers.mapping.loading import load_mappings
 from console.importers.outcome import FileError, ImportOptions, ImportResult, RowOutcome
 from console.importers.reading import Interpretation
 from console.importers.storing import DryRun, ReportSink, StoredPart
-from console.lists.knowledge import LISTED_KINDS
 from console.misp.catalogue import Catalogue
 from console.store import Store, StoreError
 from console.store.import_records import ImportRecord
@@ -114,25 +113,11 @@ class _Import:
                 entries = self._counted(listed)
             self.parts.append(part)
             self._entries.append(entries)
-            self._records.append(record := self._described(read, part))
-            part.result.warnings += edition_record.tie_warnings(store, record, listed)
-
-    def _described(self, read: Interpretation, part: StoredPart) -> ImportRecord:
-        """Return a part's record, and count what it drops from the edition before it."""
-        store, saved = self._store, self._options.saved_at
-        record = ImportRecord("", store.now(), store.id, "", self._path.name)
-        if read.source is None or read.kind not in LISTED_KINDS:  # only a table is an edition
-            return record
-        record = replace(
-            record,
-            kind=read.kind,
-            part=read.part,
-            is_watched=saved is not None,
-            headings=edition_record.heading_digests(read.source.headings),
-        )
-        record = edition_record.dated(store, record, part, read.observed_at, saved)
-        part.result.unlisted = edition_record.count_dropped(store, record, part)
-        return record
+            record = edition_record.described(store, path.name, read, part, options.saved_at)
+            self._records.append(record)
+            part.result.unlisted = edition_record.count_dropped(store, record, part)
+            part.result.caveats = edition_record.caveats(store, record, listed)
+            part.result.warnings += part.result.caveats
 
     def write(self, sink: ReportSink) -> None:
         """Write every part's reports. Raises FileError if every row is rejected."""

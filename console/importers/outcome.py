@@ -118,12 +118,14 @@ class ImportResult:
     states: dict[str, int] = field(default_factory=dict)  # its subjects, by state
     unread: list[str] = field(default_factory=list)  # headings
     outside: int = 0  # rows left out by `ImportOptions.area`
+    caveats: list[str] = field(default_factory=list)  # the warnings that qualify `states`
 
     def __add__(self, other: "ImportResult") -> "ImportResult":
         return replace(
             self,
             **{name: getattr(self, name) + getattr(other, name) for name in _SUMMED},
             kind="+".join(dict.fromkeys([*self.kind.split("+"), other.kind])),
+            caveats=self.caveats + other.caveats,
             states=dict(Counter(self.states) + Counter(other.states)),
             unread=list(dict.fromkeys([*self.unread, *other.unread])),
         )

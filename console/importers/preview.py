@@ -9,14 +9,14 @@ from shapely.geometry.base import BaseGeometry
 
 from console.errors import CancelledError, HonbuError
 from console.i18n import N_, _
-from console.importers import parts, readback, reading
+from console.importers import edition_record, parts, readback, reading
 from console.importers.kinds.references import KnownPlaces
 from console.importers.mapping import cells
 from console.importers.mapping.loading import load_mappings
-from console.importers.outcome import ImportOptions, RowOutcome, SeveralPartsError
+from console.importers.outcome import ImportOptions, ImportResult, RowOutcome, SeveralPartsError
 from console.importers.reading import Interpretation
 from console.importers.source import Source
-from console.importers.storing import has_no_place
+from console.importers.storing import StoredPart, has_no_place
 from console.store import Store
 
 _MOST_ROWS = 3000  # of each part
@@ -108,6 +108,13 @@ class Previewer:
                 preview.rows += [(_placement(entry), _geometry(entry))] * entry.rows
                 preview.messages += [entry.rejection] if entry.problem else entry.warnings
             preview.read_back += filter(None, [self._read_back(part, entries)])
+            preview.read_back += self._caveats(path, part, entries)
+
+    def _caveats(self, path: Path, part: Interpretation, entries: list[RowOutcome]) -> list[str]:
+        stored = StoredPart(ImportResult(path.name, part.kind), refuses_drills=False)
+        rows = list(stored.noted(entries))
+        record = edition_record.described(self._store, path.name, part, stored)
+        return edition_record.caveats(self._store, record, rows)
 
     def _read_back(self, part: Interpretation, entries: list[RowOutcome]) -> str:
         states = readback.count_states(self._store, entries)

@@ -11,6 +11,7 @@ from console.layers import BUILT_IN, find_layer
 from console.layers.kinds import river_level
 from console.layers.layer import Layer
 from console.layers.subject import State
+from console.lists.knowledge import LISTED_KINDS
 from console.misp.catalogue import Catalogue
 from console.misp.feature import Feature
 from console.store import Report, Store
@@ -28,6 +29,26 @@ def count_states(store: Store, entries: Iterable[RowOutcome]) -> dict[str, int]:
             reports = [_report(subject, feature, now) for subject, feature in features.items()]
             found.update(layer.state_of(report, now).key for report in _completed(reports, store))
     return dict(found.most_common())
+
+
+def count_outranked(store: Store, entries: Iterable[RowOutcome]) -> int:
+    """Return how many subjects keep another state, from a report that is newer than their row.
+
+    Any dated report outranks a row with no time. A register's row states nothing, and is left out.
+    """
+    now, outranked = store.now(), set()
+    for name, features in _latest(entries).items():
+        kind = store.catalogue.find(name).kind
+        if kind not in LISTED_KINDS | {"hospital-status"}:
+            continue
+        layer = _layer_of(store.catalogue, kind)
+        for stored in store.latest(name, subjects=features):
+            ours = _report(stored.subject, features[stored.subject], now)
+            if stored.observed and (not ours.observed or ours.observed < stored.observed):
+                said, kept = (layer.state_of(r, now) for r in _completed([ours, stored], store))
+                if said not in (kept, layer.no_report_state):
+                    outranked.add((name, stored.subject))
+    return len(outranked)
 
 
 def state_of(store: Store, feature: Feature) -> State:

@@ -185,6 +185,11 @@ def _of_table(
         mapping = replace(mapping, required=["name"])
         message = _("It has no codes, so its hospitals were matched by name. Check the map.")
         found.warnings.append(message)
+    if mapping.kind == "hospital-status" and any(
+        "latitude" in layout.samples[heading].wording.concepts for heading in layout.unread
+    ):
+        message = _("Its positions are not read. To add hospitals to the map, import a register.")
+        found.warnings.append(message)
     if is_one_of_several:
         check(layout, mapping, source)
     found.warnings += settle_axes(source, mapping, layout, found.crs, options)

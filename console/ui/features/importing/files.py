@@ -45,6 +45,7 @@ class ListedFile:
     def take(self, results: list[ImportResult], catalogue: Catalogue) -> ImportResult:
         """Keep and show the results of importing it, and return their sum."""
         self.read_back = [readback.sentence(catalogue, part.kind, part.states) for part in results]
+        self.read_back += [caveat for part in results for caveat in part.caveats]
         self.result = total = functools.reduce(operator.add, results)
         counts = (total.added, total.unchanged, total.unlocated, total.rejected)
         self.mark(titles.kind_title(titles.kind_titles(catalogue), total.kind), counts)
