@@ -11,7 +11,7 @@ from PySide6.QtCore import QCoreApplication, QObject, Qt, Signal
 from console.errors import CancelledError, HonbuError
 from console.i18n import _
 
-_LONGEST_WAIT_SECONDS = 0.25
+_BRIEF_WAIT_SECONDS, _PATIENT_WAIT_SECONDS = 0.25, 2.0
 _T = TypeVar("_T")
 _turn = threading.Lock()
 
@@ -101,15 +101,17 @@ class Job(QObject):
             self.done.emit(result)
 
 
-def in_turn(work: Callable[[], _T]) -> Callable[[], _T]:
+def in_turn(work: Callable[[], _T], *, is_patient: bool = False) -> Callable[[], _T]:
     """Wrap short work so that it waits briefly for other such work to finish.
 
     Python shares its time evenly between threads, so the jobs that every new picture starts would
-    finish no sooner side by side, and would leave the window less time.
+    finish no sooner side by side, and would leave the window less time. Work that no click is
+    waiting for `is_patient`, and lets a slow frame of the map finish first.
     """
+    seconds = _PATIENT_WAIT_SECONDS if is_patient else _BRIEF_WAIT_SECONDS
 
     def run() -> _T:
-        has_turn = _turn.acquire(timeout=_LONGEST_WAIT_SECONDS)
+        has_turn = _turn.acquire(timeout=seconds)
         try:
             return work()
         finally:

@@ -47,7 +47,7 @@ class TotalsStrip(QWidget):
 
     def _renew(self) -> None:
         if self.isVisible() and (picture := self._session.picture):
-            self._job.submit(in_turn(lambda: current_totals(picture)))
+            self._job.submit(in_turn(lambda: current_totals(picture), is_patient=True))
 
     def _show(self, totals: Totals | None) -> None:
         self.totals = totals

@@ -3,6 +3,7 @@
 A desk that renews one stage repeats the other as it last knew it. Another desk may know better.
 """
 
+import functools
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
@@ -10,6 +11,7 @@ from typing import Any
 
 from console import times
 from console.misp import filters as f
+from console.misp.feature_type import FeatureType
 from console.store import Report, Store
 
 STAGES = ("urgent", "detail")
@@ -39,10 +41,11 @@ def with_newest_stages(
 
 def _gap(latest: Report, stage: str, within: timedelta) -> _Period | None:
     """Return the period in which a stage may have been observed since a status last knew of it."""
-    if latest.observed is None or not any(_stage_time(latest, other) for other in STAGES):
+    known = _stage_time(latest, stage)
+    if latest.observed is None or not (known or any(_stage_time(latest, s) for s in STAGES)):
         return None
     earliest = latest.observed - within
-    start = max(_stage_time(latest, stage) or earliest, earliest)
+    start = max(known or earliest, earliest)
     return (start, latest.observed) if start < latest.observed else None
 
 
@@ -65,7 +68,7 @@ def _observed_in(
 def _query(store: Store, stage: str, gaps: dict[str, _Period]) -> f.Query:
     starts, ends = zip(*gaps.values(), strict=True)
     limits = (f.Literal(times.to_iso(time)) for time in (min(starts), max(ends)))
-    paths = (p for p in store.catalogue.find("hospital-status").properties if _is_in(stage, p))
+    paths = sorted(_paths_in(store.catalogue.find("hospital-status"), stage))
     conditions: list[f.Filter] = [
         f.Between(f.PropertyName("observedAt"), *limits),
         f.Or(tuple(f.Not(f.IsNull(path)) for path in paths)),
@@ -86,9 +89,14 @@ def _is_in(stage: str, path: str) -> bool:
     return path.startswith(f"{stage}/")
 
 
+@functools.lru_cache(maxsize=8)
+def _paths_in(status: FeatureType, stage: str) -> frozenset[str]:
+    return frozenset(path for path in status.properties if _is_in(stage, path))
+
+
 def _stage_time(report: Report, stage: str) -> datetime | None:
     """Return when a report's stage was observed, or None if it has no such stage."""
-    if not any(_is_in(stage, path) for path in report.values):
+    if _paths_in(report.type, stage).isdisjoint(report.values):
         return None
     time: datetime | None = report.values.get(f"{stage}/observedAt", report.observed)
     return time

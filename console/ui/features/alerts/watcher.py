@@ -28,7 +28,8 @@ class AlertWatcher(QObject):
     def _check(self) -> None:
         if picture := self._session.picture:
             self._minute = picture.moment.time.replace(second=0, microsecond=0)
-            self._job.submit(in_turn(partial(all_alerts, picture, self._session.settings.slowdown)))
+            work = partial(all_alerts, picture, self._session.settings.slowdown)
+            self._job.submit(in_turn(work, is_patient=True))
 
     def _on_tick(self) -> None:
         """Time alone raises some alerts, and need not change the picture."""
