@@ -22,6 +22,7 @@ from console.misp.compose import compose
 from console.misp.feature import Feature
 from console.store import Store
 from console.ui.features.medical.dispatch.panel import DispatchPanel
+from console.ui.kit.deferred_panel import DeferredPanel
 from console.ui.kit.jobs import Job
 from console.ui.shell.window import MainWindow
 
@@ -87,7 +88,7 @@ def stalls(shared: Path, home: Path, scale: float) -> None:
             store.links.remove(link.name)
             pause(2)
         with _heartbeat("solving, with the road graph built first"):
-            window.show_panel(window.findChild(DispatchPanel))
+            window.show_panel(window.findChild(DeferredPanel, "dispatch"))
             run_until(
                 lambda: (
                     window.findChild(DispatchPanel).board

@@ -80,8 +80,10 @@ class PanelTabs(QTabWidget):
 
     def take_over_from(self, old: "PanelTabs") -> None:
         """Put the same panel in front as in the tabs that these replace."""
-        for panel in [panel for panel in self.tabs if type(panel) is type(old.currentWidget())]:
-            self.bring_forward(panel)
+        front = old.currentWidget()
+        for panel in self.tabs:
+            if type(panel) is type(front) and panel.objectName() == front.objectName():
+                self.bring_forward(panel)
         self.set_folded(old.is_folded)
 
     def set_count(self, panel: QWidget, count: int) -> None:

@@ -16,6 +16,7 @@ from console.server.manager import ServerManager
 from console.settings import DRILL
 from console.ui.features import atlas, basemaps, bulletins, importing, network, readiness
 from console.ui.kit import keyboard
+from console.ui.kit.deferred_panel import DeferredPanel
 from console.ui.kit.menus import Menus
 from console.ui.kit.notices import Notices
 from console.ui.kit.session import Session
@@ -132,6 +133,10 @@ class MainWindow(DockedWindow):
         self.session.selected = old.session.selected
         self.bottom.take_over_from(old.bottom)  # first, since a wide one changes the side's tab
         self.side.take_over_from(old.side)
+        made = {page.objectName() for page in old.findChildren(DeferredPanel) if page.is_made}
+        for page in self.findChildren(DeferredPanel):
+            if page.objectName() in made:
+                page.panel()
         for panel in self.findChildren(WorkingPanel):
             if previous := old.findChild(type(panel)):
                 panel.take_over_from(previous)

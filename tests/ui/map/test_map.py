@@ -210,6 +210,7 @@ def test_the_keyboard_visits_markers_selects_and_opens_the_menu(open_console, st
 def test_the_window_opens_without_the_slow_libraries():
     slow = {
         "cheroot",
+        "console.dispatch.solver",
         "console.importers",
         "folium",
         "highspy",

@@ -12,10 +12,10 @@ from console.server import Server
 from console.settings import Settings, profile_store
 from console.store import Store
 from console.ui.features.bulletins.panel import BulletinsPanel
-from console.ui.features.medical.dispatch.panel import DispatchPanel
 from console.ui.features.medical.transfer_panel import TransferPanel
 from console.ui.features.roads.panel import RoadsPanel
 from console.ui.kit import jobs
+from console.ui.kit.deferred_panel import DeferredPanel
 from console.ui.map.painting import on_screen
 from tests.reports import at, gauge, hospital, insert, must, put, register_gauges, status
 
@@ -304,7 +304,7 @@ def test_every_panel_fits_a_small_screen(open_console, drill, language):
     for panel in (
         window.findChild(TransferPanel),
         window.findChild(RoadsPanel),
-        window.findChild(DispatchPanel),
+        window.findChild(DeferredPanel, "dispatch"),
         window.findChild(BulletinsPanel),
     ):
         window.show_panel(panel)

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from functools import partial
 
+from PySide6.QtWidgets import QWidget
+
 from console.i18n import N_, _
 from console.layers.kinds import transport
 from console.layers.picture import Picture
@@ -13,15 +15,15 @@ from console.operations.places.origins import Origin
 from console.ui.features import Host
 from console.ui.features.medical import decisions
 from console.ui.features.medical.destination_dialog import redirect
-from console.ui.features.medical.dispatch.panel import DispatchPanel
 from console.ui.features.medical.route_overlay import RouteOverlay
 from console.ui.features.medical.teams_panel import TeamsPanel, release_team, send_team
 from console.ui.features.medical.transfer_panel import TransferPanel
 from console.ui.forms import open_form
 from console.ui.forms.chooser import choose_hospital
 from console.ui.kit import workspaces
+from console.ui.kit.deferred_panel import DeferredPanel
 from console.ui.kit.menus import add_action
-from console.ui.kit.session import ContextAction
+from console.ui.kit.session import ContextAction, Session
 
 _ORIGINS = set(transport.MEDICAL_PLACES) - {"heliport"}
 _STEP_TEXTS = {
@@ -37,9 +39,8 @@ def install(host: Host) -> None:
     host.add_side_panel(
         panel := TransferPanel(session), _("Transfer"), workspace=workspaces.MEDICAL
     )
-    host.add_bottom_panel(
-        DispatchPanel(session), _("Dispatch"), workspace=workspaces.MEDICAL, wide=True
-    )
+    dispatch = DeferredPanel("dispatch", partial(_dispatch_panel, session))
+    host.add_bottom_panel(dispatch, _("Dispatch"), workspace=workspaces.MEDICAL, wide=True)
     add_action(menu, _("Hospital status…"), partial(choose_hospital, host.widget, session))
     add_action(menu, _("Patient…"), partial(open_form, host.widget, session, "patient"), "Ctrl+N")
     helicopters = menu.addMenu(_("Helicopters"))
@@ -51,6 +52,12 @@ def install(host: Host) -> None:
     session.transfer_requested.connect(lambda: host.show_panel(panel))
     session.offers.append(partial(_offers, host))
     session.spot_offers.append(partial(_spot_offers, host))
+
+
+def _dispatch_panel(session: Session) -> QWidget:
+    from console.ui.features.medical.dispatch.panel import DispatchPanel
+
+    return DispatchPanel(session)
 
 
 def install_teams(host: Host) -> None:
