@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from console.cli.common import StoreOption, open_store, print_json, say
+from console.errors import naming_file
 from console.files import write_whole
 from console.i18n import _
 
@@ -53,7 +54,7 @@ def pack(
     from console.roster import frames, paper
 
     roster = files.read_table(table)
-    with files.naming(table):
+    with naming_file(table):
         packed = frames.pack(roster.people, codec)
     write_whole(out, packed)
     for caution in (*roster.cautions, *paper.losses(roster.people if codec is Codec.paper else [])):

@@ -4,10 +4,11 @@ import csv
 from collections.abc import Sequence
 from pathlib import Path
 
+from console.errors import naming_file
 from console.exports.sheets import Sheet, write_xlsx
 from console.files import whole_file, write_whole
 from console.i18n import _
-from console.operations.safety.files import content_of, naming
+from console.operations.safety.files import content_of
 from console.operations.safety.replica import StoreReplica
 from console.roster import frames
 from console.roster.person import COLUMNS, Person
@@ -40,7 +41,7 @@ def save_records(holder: StoreReplica, path: Path, their_listing: Path | None = 
     inventory = holder.inventory()
     people = inventory.people
     if their_listing:
-        with naming(their_listing):
+        with naming_file(their_listing):
             people = inventory.missing_from(content_of(their_listing))
     write_whole(path, frames.pack(people))
     return len(people)

@@ -13,6 +13,7 @@ from console.atlas.file import Atlas
 from console.atlas.ground import files
 from console.atlas.ground.shapes import read_shapes, write_shapes
 from console.atlas.writer import AtlasWriter
+from console.errors import naming_file
 from console.geo.boundaries import Region
 from console.i18n import _
 
@@ -37,7 +38,7 @@ class BoundaryCollector(Collector):
             return False
         # A municipality is kept whole or not at all, so its far islands are read too.
         everywhere, found = BuildContext(self.context.scratch, check=self.context.check), False
-        with files.naming(path):
+        with naming_file(path):
             for member in files.members(path):
                 for layer in files.polygon_layers(member, everywhere):
                     found = self._take(layer) or found

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from console import ragged
 from console.atlas.collector import BuildContext
-from console.errors import CancelledError, HonbuError
+from console.errors import HonbuError
 from console.geo.crs import ReferenceSystem
 from console.i18n import _
 
@@ -78,17 +78,6 @@ def members(path: Path) -> Iterator[Path]:
         for member in archives.data_files(archive).values():
             with archives.unpacked(archive, member) as copy:
                 yield copy
-
-
-@contextlib.contextmanager
-def naming(path: Path) -> Iterator[None]:
-    """Put a file's path in front of the errors that reading it raises."""
-    try:
-        yield
-    except CancelledError:
-        raise
-    except HonbuError as error:
-        raise HonbuError(f"{path}: {error}") from error
 
 
 def polygon_layers(path: Path, context: BuildContext) -> Iterator[PolygonLayer]:

@@ -20,6 +20,7 @@ from console.atlas.ground.boundaries import CREDIT
 from console.atlas.ground.hazard_classes import MAPS, HazardZone, Legend, legend_for, map_named
 from console.atlas.ground.shapes import read_shapes, write_shapes
 from console.atlas.writer import AtlasWriter
+from console.errors import naming_file
 from console.geo.boundaries import japan
 from console.i18n import _
 
@@ -77,7 +78,7 @@ class HazardCollector(Collector):
         if not (is_official_hazard_map(path) or map_named(path.name)):
             return False
         counts = []
-        with files.naming(path):
+        with naming_file(path):
             for member in files.members(path):
                 for layer in files.polygon_layers(member, self.context):
                     if legend := legend_for(layer.columns, path.name):

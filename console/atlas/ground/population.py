@@ -12,7 +12,7 @@ from console import ragged
 from console.atlas.collector import BuildContext, Collector
 from console.atlas.ground import files
 from console.atlas.writer import AtlasWriter
-from console.errors import HonbuError
+from console.errors import HonbuError, naming_file
 from console.geo.mesh import KILOMETRE_DIGITS, is_mesh_code, mesh_bounds
 from console.i18n import _
 from console.importers.formats.decoding import decode
@@ -54,7 +54,7 @@ class PopulationCollector(Collector):
         """Read a file if it gives population by grid square."""
         if not is_population_file(path):
             return False
-        with files.naming(path):
+        with naming_file(path):
             tables = [table for member in files.members(path) for table in self._tables(member)]
         for rows in tables:
             # A square on a border has a row for each side, and is whole in a neighbouring file.

@@ -1,11 +1,9 @@
 """Reads rosters: tables in any encoding, and packed ones."""
 
-import contextlib
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from console.errors import CancelledError, HonbuError
+from console.errors import naming_file
 from console.i18n import _
 from console.importers import ImportOptions
 from console.importers.formats.detection import read_file
@@ -46,7 +44,7 @@ class RosterImportResult:
 
 def read_table(path: Path) -> Roster:
     """Read a roster from a table in any supported format."""
-    with naming(path):
+    with naming_file(path):
         source = read_file(path, columns.is_known, ImportOptions())
         if not isinstance(source, Source):
             raise RosterError(_("it is not a table"))
@@ -60,7 +58,7 @@ def read_table(path: Path) -> Roster:
 
 def read_packed(path: Path, progress: Progress = ignore_progress) -> Roster:
     """Read a packed roster, counting the people in damaged frames as a problem."""
-    with naming(path):
+    with naming_file(path):
         unpacked = frames.unpack(content_of(path), progress)
     message = _("{lost:,} of {total:,} people were in damaged or missing frames; ask for it again")
     problem = message.format(lost=unpacked.lost, total=unpacked.lost + len(unpacked.people))
@@ -74,7 +72,7 @@ def take_file(
 
     `shelter` is for the rows that name none.
     """
-    with naming(path):
+    with naming_file(path):
         content = content_of(path)
         if is_listing(content):
             raise RosterError(
@@ -104,14 +102,3 @@ def content_of(path: Path) -> bytes:
     except OSError as error:
         message = _("the file cannot be read: {cause}")
         raise RosterError(message.format(cause=error.strerror)) from error
-
-
-@contextlib.contextmanager
-def naming(path: Path) -> Iterator[None]:
-    """Put the file's name before the message of any error in the block."""
-    try:
-        yield
-    except CancelledError:
-        raise
-    except HonbuError as error:
-        raise RosterError(f"{path}: {error}") from error
