@@ -37,6 +37,7 @@ class Trait(IntFlag):
     MAIN = auto()  # undamaged, it leads to and from a real part of the network
     DETACHED = auto()  # among streets that no road joins to any main part
     TIGHT = auto()  # too low, narrow or weak for a large vehicle
+    TEMPORARY = auto()  # laid for one disaster
 
 
 NO_TRAITS = Trait(0)

@@ -9,12 +9,12 @@ from shapely.geometry.base import BaseGeometry
 
 from console.geo import mercator
 from console.geo.temporary_roads import is_temporary_road
-from console.ragged import Floats
+from console.ragged import Floats, Integers
 from console.routing.links import Trait
 from console.routing.network import RoadNetwork
-from console.routing.obstructions import TOLERANCE_METRES, EdgeSpan, Obstruction
+from console.routing.obstructions import TOLERANCE_METRES, EdgeSpan, Effect, Obstruction
 from console.routing.road_names import name_keys
-from console.routing.stretches import road_between
+from console.routing.stretches import along_roads, likely_way
 
 _CARRIAGEWAYS_METRES = 40  # how far apart the two sides of one road may be
 _TWIN_METRES = 12  # how far apart two files may draw one road
@@ -28,23 +28,25 @@ class RoadMatch(NamedTuple):
 
     certain: tuple[EdgeSpan, ...] = ()
     possible: tuple[EdgeSpan, ...] = ()  # where levels cross, and nothing says which is meant
+    guessed: tuple[EdgeSpan, ...] = ()  # where the report is placed too roughly to tell
 
 
 def match_roads(network: RoadNetwork, obstruction: Obstruction) -> RoadMatch:
     """Return the stretches that an obstruction affects: none if it matches no road."""
-    place = obstruction.geometry or obstruction.road
+    place, name = obstruction.geometry or obstruction.road, obstruction.road_name
     if place is None:
-        return RoadMatch()
+        if not (obstruction.somewhere_in and name) or obstruction.effect is Effect.SLOWED:
+            return RoadMatch()
+        area = mercator.projected(obstruction.somewhere_in)
+        return RoadMatch(guessed=tuple(_Site(network, area, None, name).named_inside()))
     road = obstruction.road and mercator.projected(obstruction.road)
     found = []
     for part in shapely.get_parts(shapely.get_parts(mercator.projected(place))):
-        site = _Site(network, part, road, obstruction.road_name)
+        site = _Site(network, part, road, name)
         if isinstance(part, shapely.Polygon):
             found.append(RoadMatch(tuple(site.inside(part))))
-        elif part.length and (
-            spans := _along_line(network, site, part, road, obstruction.road_name)
-        ):
-            found.append(RoadMatch(tuple(spans)))
+        elif part.length and any(match := _along_line(network, part, road, name)):
+            found.append(match)
         elif not part.is_empty:
             middle = part.interpolate(0.5, normalized=True) if part.length else part.centroid
             found.append(site.at(middle))
@@ -52,17 +54,18 @@ def match_roads(network: RoadNetwork, obstruction: Obstruction) -> RoadMatch:
 
 
 def _along_line(
-    network: RoadNetwork, site: "_Site", line: BaseGeometry, road: BaseGeometry | None, name: str
-) -> list[EdgeSpan]:
-    """Return the roads under a line, or that between its ends if it is straight and on none."""
-    spans = site.alongside()
-    if not isinstance(line, shapely.LineString) or len(line.coords) > 2:
-        return spans
+    network: RoadNetwork, line: BaseGeometry, road: BaseGeometry | None, name: str
+) -> RoadMatch:
+    """Return the roads under a line, or those that it sketches if it mostly lies on none."""
+    spans = tuple(_Site(network, line, road, name).alongside())
     found = sum((span.end - span.start) * network.edges["metres"][span.edge] for span in spans)
-    if found > line.length * mercator.metres_per_unit(line.bounds[1]) / 2:
-        return spans
-    stretch = road_between(network, line, name)
-    return _Site(network, stretch, road, name).alongside() if stretch else spans
+    is_on_roads = found > line.length * mercator.metres_per_unit(line.bounds[1]) / 2
+    if is_on_roads or not isinstance(line, shapely.LineString):
+        return RoadMatch(spans)
+    if followed := along_roads(network, line, name):
+        return RoadMatch(tuple(_Site(network, followed, road, name).alongside()))
+    way = likely_way(network, line, name)
+    return RoadMatch(spans, guessed=tuple(_Site(network, way, None, "").alongside()) if way else ())
 
 
 class _Spot(NamedTuple):
@@ -141,8 +144,21 @@ class _Site:
 
     def inside(self, area: BaseGeometry) -> list[EdgeSpan]:
         """Return the parts of edges that lie within an area."""
+        return self._cut_to(area, self._edges_near(area))
+
+    def named_inside(self) -> list[EdgeSpan]:
+        """Return the parts of the road that the report names which lie within its area."""
+        edges = self._edges_near(self._shape)
+        labels = self._network.edges["label"][edges]
+        _labels, first, owners = np.unique(labels, return_index=True, return_inverse=True)
+        is_named = np.array([bool(self._names & self._keys(edge)) for edge in edges[first]], bool)
+        return self._cut_to(self._shape, edges[is_named[owners]])
+
+    def _edges_near(self, area: BaseGeometry) -> Integers:
         # An outline may be long and slanting, so the index is asked in small pieces.
-        edges = np.unique(self._network.index.meeting(_covering_boxes(area))[1])
+        return np.unique(self._network.index.meeting(_covering_boxes(area))[1])
+
+    def _cut_to(self, area: BaseGeometry, edges: Integers) -> list[EdgeSpan]:
         lines = self._network.lines.shapes(edges)
         shapely.prepare(area)
         is_whole = shapely.contains(area, lines)
@@ -183,7 +199,8 @@ class _Site:
         return self._bypasses(spot, nearest)
 
     def _is_temporary(self, spot: _Spot) -> bool:
-        return is_temporary_road(self._network.name_and_number(spot.edge)[0])
+        name, _number = self._network.name_and_number(spot.edge)
+        return self._network.has(spot.edge, Trait.TEMPORARY) or is_temporary_road(name)
 
     def _stands_for(self, spot: _Spot, own: set[int]) -> bool:
         """Return whether a line is the named road's twin, or a part of it that lacks the name."""

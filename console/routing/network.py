@@ -1,5 +1,6 @@
 """The undamaged road network. It is built once, and closures only change weights."""
 
+import weakref
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property, reduce
@@ -125,7 +126,8 @@ class RoadNetwork(RoadGraph):
 
     @cached_property
     def _snapper(self) -> Snapper:
-        return Snapper(self, self.shores)
+        # With no cycle, a replaced network is freed at once, and not by a rare full collection.
+        return Snapper(weakref.proxy(self), self.shores)
 
 
 def graph_of_links(links: Sequence[RoadLink]) -> RoadGraph:

@@ -28,6 +28,7 @@ class Obstruction:
     road: BaseGeometry | None = None  # the line of the road that the report names by id
     road_name: str = ""
     factor: float = 1  # how many times longer a slowed stretch takes
+    somewhere_in: BaseGeometry | None = None  # for a report that has only a rough position
 
 
 class EdgeSpan(NamedTuple):

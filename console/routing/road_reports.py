@@ -15,6 +15,7 @@ from typing import Any, NamedTuple, Protocol
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from console.geo.temporary_roads import says_temporary
 from console.osm import driving
 from console.osm.sections import TurnRestriction
 from console.routing import osm_roads
@@ -121,6 +122,8 @@ def _link(report: RoadReport, line: BaseGeometry, tags: dict[str, str]) -> RoadL
     traits = osm_roads.traits_of(tags)
     if by_class:
         traits |= Trait.MAJOR
+    if says_temporary(values):
+        traits |= Trait.TEMPORARY
     if FERRY_LANDING in tags:
         traits |= Trait.FERRY_LANDING
     if TIGHT_NODE in tags:

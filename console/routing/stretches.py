@@ -1,4 +1,6 @@
-"""Follows a winding road between the two ends of a report that was drawn as a straight line."""
+"""Follows a winding road between the points of a report that was sketched in straight lines."""
+
+import itertools
 
 import numpy as np
 import shapely
@@ -13,30 +15,60 @@ from console.routing.obstructions import TOLERANCE_METRES
 from console.routing.road_names import name_keys
 
 _MOST_WINDING = 4  # the road's length over that of the straight line
+_MOST_SKETCHED_POINTS = 6
+_JUNCTION_METRES = 10  # a point is on every road that is this little further than the nearest
 
 
-def road_between(
+def along_roads(
     network: RoadNetwork, line: shapely.LineString, name: str
 ) -> shapely.LineString | None:
-    """Return the stretch of one road that joins a line's ends, in the map's plane.
+    """Return a line whose straight legs follow the road, or None if none of them does.
 
-    Ends on different roads, or on another than the one named, give None: the report may be about
-    a lane that the data lacks, and the way round it must stay open.
+    A leg whose ends are on different roads, or on another than the one named, stays straight: the
+    report may be about a lane that the data lacks, and the way round it must not be closed.
     """
+    legs = [shapely.LineString(ends) for ends in itertools.pairwise(line.coords)]
+    stretches = [_stretch(network, leg, name, on_one_road=True) for leg in legs]
+    if not any(stretches):
+        return None
+    followed = [stretch or leg for stretch, leg in zip(stretches, legs, strict=True)]
+    return shapely.LineString(shapely.get_coordinates(followed))
+
+
+def likely_way(
+    network: RoadNetwork, line: shapely.LineString, name: str
+) -> shapely.LineString | None:
+    """Return the shortest way between a sketch's ends, unless the report names another road."""
+    if len(line.coords) > _MOST_SKETCHED_POINTS:
+        return None  # it was traced, along a road that the data lacks
+    return _stretch(network, line, name, on_one_road=False)
+
+
+def _stretch(
+    network: RoadNetwork, line: shapely.LineString, name: str, *, on_one_road: bool
+) -> shapely.LineString | None:
+    """Return the way that joins a line's ends. Both are in the map's plane."""
     ends, metre = np.array(line.coords)[[0, -1]], 1 / mercator.metres_per_unit(line.bounds[1])
     if line.length < 2 * TOLERANCE_METRES * metre:
         return None  # a bar across the road
+    if len(set(network.index.around(ends, TOLERANCE_METRES * metre)[0].tolist())) < 2:
+        return None
     edges = np.unique(network.index.around(ends, _MOST_WINDING / 2 * line.length)[1])
     keys = [name_keys(*network.name_and_number(edge)) for edge in edges]
     shapes, points = network.lines.shapes(edges), [shapely.Point(end) for end in ends]
     gaps = np.array([shapely.distance(shapes, point) / metre for point in points])
     is_gap = network.having(Trait.GAP)[edges]
     gaps[:, is_gap] = np.inf
-    if gaps.min(axis=1, initial=np.inf).max() > TOLERANCE_METRES:
+    first, last = (
+        frozenset[str]().union(*itertools.compress(keys, row <= row.min() + _JUNCTION_METRES))
+        for row in gaps
+    )
+    names, is_meant = name_keys(name), ~is_gap
+    if on_one_road:
+        names = names or first & last
+        is_meant &= np.array([bool(names & own) if names else not own for own in keys])
+    elif names and not names & (first | last):
         return None
-    first, last = gaps.argmin(axis=1)
-    names = name_keys(name) or keys[first] & keys[last]
-    is_meant = np.array([bool(names & own) if names else not own for own in keys])
     gaps[:, ~is_meant] = np.inf
     if gaps.min(axis=1).max() > TOLERANCE_METRES:
         return None

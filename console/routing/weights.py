@@ -36,14 +36,14 @@ class RoadWeights:
         self.ambiguous: list[Obstruction] = []  # closures that may be on either of two levels
         self.on_edge: dict[int, list[tuple[EdgeSpan, Obstruction]]] = defaultdict(list)
         for obstruction in obstructions:
-            certain, possible = _matches(network, obstruction)
+            certain, possible, guessed = _matches(network, obstruction)
             if not certain and not possible:
                 self.unmatched.append(obstruction)
             is_closure = obstruction.effect is Effect.CLOSED
             if possible and is_closure:
                 self.ambiguous.append(obstruction)
             doubted = replace(obstruction, effect=Effect.AVOIDED) if is_closure else obstruction
-            for spans, cause in ((certain, obstruction), (possible, doubted)):
+            for spans, cause in ((certain, obstruction), (possible + guessed, doubted)):
                 for span in spans:
                     self.on_edge[span.edge].append((span, cause))
 

@@ -5,7 +5,7 @@ A register lists what exists before a disaster and after it: places, vehicles an
 
 import functools
 
-from console.geo.temporary_roads import is_temporary_road
+from console.geo.temporary_roads import says_temporary
 from console.misp.catalogue import kinds_with
 from console.misp.feature import Values
 from console.misp.feature_type import FeatureType
@@ -43,4 +43,4 @@ def is_register_entry(feature_type: FeatureType, values: Values) -> bool:
 
 def is_temporary(feature_type: FeatureType, values: Values) -> bool:
     """Return whether a report is of a road that was laid for one disaster, and goes with it."""
-    return feature_type.kind == "road" and is_temporary_road(values.get("roadName", ""))
+    return feature_type.kind == "road" and says_temporary(values)

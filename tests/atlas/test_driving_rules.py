@@ -9,6 +9,7 @@ import shapely
 from shapely import LineString
 
 from console.atlas.build import build_atlas
+from console.geo.temporary_roads import says_temporary
 from console.importers import import_file
 from console.misp.compose import compose
 from console.operations.profiles.registers import carry_registers
@@ -321,16 +322,35 @@ def test_no_route_in_kumamoto_crosses_a_barrier(atlas, corpus):
             assert not barriers & set(route.geometry.coords[2:-2])
 
 
-@pytest.mark.parametrize("name", ["仮設道路", "国道8号 迂回路"])
+@pytest.mark.parametrize(
+    "said",
+    [{"roadName": "仮設道路"}, {"roadName": "国道8号 迂回路"}, {"roadClassification": "仮設"}],
+)
 @pytest.mark.parametrize("is_line", [False, True])
-def test_a_temporary_road_stays_open_beside_a_closure_until_it_is_closed(roads, name, is_line):
+def test_a_temporary_road_stays_open_beside_a_closure_until_it_is_closed(roads, said, is_line):
     def site(north):
         return LineString([p(480, north), p(520, north)]) if is_line else p(500, north)
 
     roads.load(square(name="国道8号"))
     corners = (440, 0), (460, 8), (540, 8), (560, 0)
-    put(roads.store, road(name, *(p(*corner) for corner in corners)))
+    put(roads.store, road("国道8号", *(p(*corner) for corner in corners), **said))
     roads.close(site(0), roadName="国道8号")
     assert roads.km() == 2.0
     roads.close(site(8))
     assert roads.km() == 6.0
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "is_temporary"),
+    [
+        ("種別", "仮設道路", True),
+        ("仮設", "○", True),
+        ("temporary", "yes", True),
+        ("仮設", "0", False),
+        ("備考", "迂回路あり", False),
+        ("備考", "仮橋は撤去済み", False),
+    ],
+)
+def test_a_column_can_say_that_a_road_is_temporary(heading, cell, is_temporary):
+    values = {"sourceColumn/heading": [heading], "sourceColumn/value": [cell]}
+    assert says_temporary(values | {"roadName": "仮設住宅前通り"}) == is_temporary

@@ -1,5 +1,8 @@
 """What road reports do to a journey, and which places they cut off."""
 
+import gc
+import weakref
+
 import pytest
 from shapely import LineString, Point
 
@@ -262,3 +265,77 @@ def test_shelters_beyond_a_closure_are_cut_off(store):
         put(store, compose("shelter", {"shelterId": name, "place/geometry": Point(lon, 35.5)}))
     put(store, regulation("x", *SPOT))
     assert [place.id for place in cut_off(store).shelters_and_homes] == ["beyond"]
+
+
+def winding_roads(store, *names):
+    """A straight road with BEND in it, of which each half has a name."""
+    halves = [(139.4, 35.5), *BEND[:3]], [*BEND[2:], (139.55, 35.5)]
+    put(store, road("west", (139.2, 35.5), (139.4, 35.5)))
+    put(store, *(road(f"r{n}", *halves[n], roadName=name) for n, name in enumerate(names)))
+    put(store, hospital("a", 139.55))
+
+
+def risks(store):
+    travel = router_for(picture(store), 1).reach(Point(139.5, 35.5)).travel(Point(139.55, 35.5))
+    return [risk.id for risk in travel.route().risks]
+
+
+def test_a_closure_sketched_in_several_legs_follows_each_road(store):
+    winding_roads(store, "国道249号", "県道6号")
+    sketch = LineString([BEND[0], BEND[2], BEND[-1]])
+    put(store, regulation("x", *SPOT, **{"roadPath/roadGeometry": sketch}))
+    put(store, hospital("on the bend", 139.52, 35.504))
+    assert {facility.id for facility in cut_off(store).facilities} == {"a", "on the bend"}
+    reach = router_for(picture(store), 1).reach(Point(139.55, 35.5))
+    assert not reach.travel(Point(139.53, 35.504)).reachable
+
+
+@pytest.mark.parametrize(
+    ("named", "is_avoided"),
+    [({}, True), ({"roadName": "国道249号"}, True), ({"roadName": "市道1号"}, False)],
+)
+def test_the_way_between_ends_on_different_roads_is_avoided_but_not_closed(
+    store, named, is_avoided
+):
+    winding_roads(store, "国道249号", "県道6号")
+    straight = {"roadPath/roadGeometry": LineString([BEND[0], BEND[-1]])}
+    put(store, regulation("x", *SPOT, **straight, **named))
+    assert risks(store) == ["road-regulation:x"] * is_avoided
+    assert (cut_off(store).facilities, len(cut_off(store).unmatched)) == ((), 1)
+
+
+@pytest.mark.parametrize(
+    ("name", "lat", "precision", "is_avoided"),
+    [
+        ("国道249号", 35.51, "town", True),
+        ("国道249号", 35.501, "municipality", True),
+        ("国道249号", 35.56, "town", False),
+        ("国道249号", 35.501, "prefecture", False),
+        ("国道8号", 35.5, "town", False),
+    ],
+)
+def test_a_closure_known_by_its_address_has_its_named_road_avoided_there(
+    store, name, lat, precision, is_avoided
+):
+    winding_roads(store, "国道249号", "国道249号")
+    rough = {built_in("road-regulation").precision.path: precision}
+    put(store, regulation("x", 139.51, lat, roadName=name, **rough))
+    assert risks(store) == ["road-regulation:x"] * is_avoided
+    assert closures.unplaced_closures(router_for(picture(store), 1), None) == 1
+
+
+@pytest.mark.usefixtures("street")
+def test_a_replaced_network_is_freed_without_the_garbage_collector(store):
+    put(store, regulation("x", *SPOT))
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        now = picture(store)
+        closures.find_cut_off(now, router_for(now, 1))
+        old = weakref.ref(router_for(now, 1).network)
+        put(store, road("new", (139.5, 35.5), (139.5, 35.6)))
+        cut_off(store)
+        assert old() is None
+    finally:
+        if was_on:
+            gc.enable()

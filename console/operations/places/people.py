@@ -30,6 +30,7 @@ from console.layers.kinds.bulletin.subject import BulletinSubject
 from console.layers.kinds.evacuation_order import LIFTED
 from console.layers.picture import Picture
 from console.layers.subject import Patch, State, Subject
+from console.operations.roads.closures import unplaced_closures
 from console.routing.obstructions import Effect
 from console.routing.router import Router
 
@@ -127,17 +128,13 @@ class PeopleCounter:
         rounded = Counter({code: round(total) for code, total in totals.items()})
         is_doubted = np.array(router.at_worst().are_cut_off(spots.tolist()), bool) & ~is_cut
         is_beyond = np.array(router.are_beyond_roads(spots.tolist()), bool)
-        closures = [o.geometry for o in router.unmatched if o.effect is Effect.CLOSED]
         is_any_closed = any(o.effect is Effect.CLOSED for o in router.obstructions)
         return CutOffPeople(
             {r: n for code, n in rounded.most_common() if n and (r := boundaries.by_code(code))},
             in_doubt=round(people[lived_in][is_doubted].sum()),
             lacks_census=bool(self.area and not residents.covers(self.area.outline)),
             beyond_roads=round(people[lived_in][is_beyond].sum()) if is_any_closed else 0,
-            unmatched=sum(
-                not (self.area and place) or self.area.outline.intersects(place)
-                for place in closures
-            ),
+            unmatched=unplaced_closures(router, self.area),
         )
 
     @property

@@ -10,7 +10,7 @@ import shapely
 from shapely import Point
 
 from console.geo import gazetteer, mercator
-from console.geo.boundaries import full_name
+from console.geo.boundaries import Region, full_name
 from console.layers.kinds import road_damage, road_regulation
 from console.layers.picture import Picture
 from console.layers.subject import Subject
@@ -133,6 +133,12 @@ def find_cut_off(picture: Picture, router: Router) -> CutOff:
         unmatched,
         _cut_off_among(located(picture, SHELTER_KINDS), router),
     )
+
+
+def unplaced_closures(router: Router, area: Region | None) -> int:
+    """Count an area's closures that lie on no known road, and may cut off more than is known."""
+    places = (o.geometry or o.somewhere_in for o in router.unmatched if o.effect is Effect.CLOSED)
+    return sum(not (area and place) or area.outline.intersects(place) for place in places)
 
 
 def _cut_off_among(places: list[tuple[Subject, Point]], router: Router) -> tuple[Subject, ...]:

@@ -10,10 +10,11 @@ from shapely.geometry.base import BaseGeometry
 from console.atlas.file import Atlas
 from console.atlas.library import current_atlas
 from console.atlas.roads import road_network
-from console.geo.distance import metres_between
+from console.geo.distance import grown, metres_between
 from console.i18n import _
 from console.layers.kinds import road_damage, road_regulation, road_traffic
 from console.layers.picture import Picture
+from console.layers.records import precision_of
 from console.layers.subject import Subject
 from console.layers.view import LayerView
 from console.routing.network import RoadNetwork
@@ -38,6 +39,7 @@ _TIMES_SLOWER = {
 }
 _SAYS_PASSABLE = ("規制なし", "片側通行止め", "緊急車両のみ通行可")
 _UNNAMED_METRES = 10
+_TOWN_METRES = 2000  # how far from the centre of its town a report may lie
 _lock = threading.Lock()
 
 
@@ -106,6 +108,7 @@ def _obstructions(picture: Picture) -> Iterator[Obstruction]:
                 named.geometry if named else None,
                 _road_name(subject),
                 _TIMES_SLOWER.get(subject.state, 1),
+                _rough_place(subject, picture),
             )
 
 
@@ -122,6 +125,17 @@ def _exact_place(subject: Subject) -> BaseGeometry | None:
     A report placed at a town's centre must not close whichever road passes the centre.
     """
     return None if subject.is_approximate else subject.geometry
+
+
+def _rough_place(subject: Subject, picture: Picture) -> BaseGeometry | None:
+    """Return the area that a roughly placed report lies in, if it is less than a prefecture."""
+    if not subject.is_approximate or subject.geometry is None:
+        return None
+    precision, centre = precision_of(subject), subject.geometry.centroid
+    if precision == "prefecture":
+        return None
+    region = picture.moment.boundaries.at(centre) if precision == "municipality" else None
+    return region.outline if region else shapely.box(*grown(centre.bounds, _TOWN_METRES))
 
 
 def _was_opened(damage: Subject, openings: Sequence[Subject]) -> bool:

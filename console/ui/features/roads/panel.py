@@ -1,9 +1,7 @@
 """Routes, travel-time bands, what is cut off, and closing or reopening a road."""
 
-import itertools
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Self
 
 import shapely
@@ -11,26 +9,20 @@ from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QTreeWidgetItem
 from shapely import Point
 
 from console.geo.gazetteer import GazetteerPlace
-from console.i18n import N_, _
+from console.i18n import _
 from console.layers.picture import Picture
-from console.layers.subject import BLUE, RED, State, Subject
+from console.layers.subject import BLUE, RED, Subject
 from console.operations.medical.journeys import obstruction_names
 from console.operations.places.origins import Origin, position_of
 from console.operations.roads.closures import (
     BLOCKING,
-    MEDICAL_KINDS,
-    SHELTER_KINDS,
-    CutOff,
-    find_cut_off,
-    located,
 )
-from console.operations.roads.routers import router_for, subject_of
-from console.routing.router import Route, Travel
 from console.ui.features.roads import decisions
+from console.ui.features.roads.findings import RoadFindings, find_on_roads
 from console.ui.forms import open_form
 from console.ui.kit import symbols, theme
 from console.ui.kit.origin_picker import OriginPicker
-from console.ui.kit.overlay import MapPin, Overlay, Path, Stroke
+from console.ui.kit.overlay import MapPin, Overlay, Path
 from console.ui.kit.session import Pick, Session
 from console.ui.kit.texts import minutes_text
 from console.ui.kit.widgets import (
@@ -46,62 +38,8 @@ from console.ui.kit.widgets import (
 )
 from console.ui.kit.working_panel import WorkingPanel
 
-_BANDS = {
-    15: State("15", N_("Within 15 min"), "#00a884", "line", width=2.6),
-    30: State("30", N_("Within 30 min"), "#1f8fd6", "line", width=2.2),
-    60: State("60", N_("Within 60 min"), "#6a4bc4", "line", width=1.8),
-}
-_CUT_OFF = State("cut-off", N_("Cut-off road"), RED, "line", width=2.6)
 _MOST_PINS = 30
-
-
-@dataclass(frozen=True)
-class RoadFindings:
-    """What the roads panel has worked out from one picture."""
-
-    has_roads: bool
-    facilities: int  # with a position
-    beyond_roads: int  # those of them of which the road data says nothing
-    has_shelters: bool  # or care homes, on the road data
-    cut_off: CutOff
-    ambiguous: tuple[Subject, ...]  # closures where two levels cross, which may be on either
-    travel: Travel | None
-    route: Route | None
-    strokes: tuple[Stroke, ...]
-
-
-def _find(
-    picture: Picture, slowdown: float, start: Origin | None, end: Origin | None, with_bands: bool
-) -> RoadFindings:
-    router = router_for(picture, slowdown)
-    cut_off = find_cut_off(picture, router)
-    reach = router.reach(start.point) if start else None
-    travel = reach.travel(end.point) if reach and end else None
-    strokes = (
-        [Stroke(shapely.get_parts(cut_off.roads), _CUT_OFF)] if not cut_off.roads.is_empty else []
-    )
-    if with_bands and reach and router.network and (minutes := reach.edge_minutes()) is not None:
-        for low, high in itertools.pairwise([-1, *_BANDS]):
-            strokes.append(
-                Stroke(
-                    router.network.shapes_to_draw((minutes > low) & (minutes <= high)), _BANDS[high]
-                )
-            )
-    medical, shelters = (
-        router.are_beyond_roads([point for _subject, point in located(picture, kinds)])
-        for kinds in (MEDICAL_KINDS, SHELTER_KINDS)
-    )
-    return RoadFindings(
-        router.network is not None,
-        len(medical),
-        sum(medical) if router.network else 0,
-        not all(shelters),
-        cut_off,
-        tuple(filter(None, (subject_of(picture, closure) for closure in router.ambiguous))),
-        travel,
-        travel.route() if travel else None,
-        tuple(strokes),
-    )
+_MOST_UNFOLDED = 10
 
 
 class RoadsPanel(WorkingPanel):
@@ -162,7 +100,7 @@ class RoadsPanel(WorkingPanel):
             self.end.origin,
             self.bands.isChecked(),
         )
-        return lambda: _find(picture, *question)
+        return lambda: find_on_roads(picture, *question)
 
     def present(self, found: RoadFindings | None) -> None:
         """Show the findings in the panel and on the map."""
@@ -199,6 +137,9 @@ class RoadsPanel(WorkingPanel):
                 notes.append(
                     _("The only way passes {names}").format(names=obstruction_names(risks))
                 )
+            if found.unplaced:
+                unplaced = _("{count:,} closure(s) match no road, and may lie on this route.")
+                notes.append(unplaced.format(count=found.unplaced))
             if found.travel.estimated and found.has_roads:
                 notes.append(_("Some times are straight-line estimates, for lack of road data."))
         elif found and found.travel:
@@ -221,15 +162,20 @@ class RoadsPanel(WorkingPanel):
         if not found or not found.has_roads:
             return
         cut_off = found.cut_off
+
+        def counted(title: str, count: int, has_data: bool = True) -> str:
+            if not has_data:
+                return title.format(count=_("no data"))
+            if not (found.unplaced or found.ambiguous):
+                return title.format(count=count)
+            at_least = _("{count:,} or more").format(count=count)
+            return title.format(count=at_least if count else _("unknown"))
+
+        title, facilities = _("Hospitals and aid stations cut off: {count}"), cut_off.facilities
         is_known = found.facilities > found.beyond_roads
-        facilities = len(cut_off.facilities) if is_known else _("no data")
-        self._list_subjects(
-            _("Hospitals and aid stations cut off: {count}").format(count=facilities),
-            cut_off.facilities,
-        )
-        group = self._group(
-            _("Places cut off: {count}").format(count=sum(map(len, cut_off.towns.values())))
-        )
+        self._list_group(counted(title, len(facilities), is_known), facilities)
+        town_count = sum(map(len, cut_off.towns.values()))
+        group = self._group(counted(_("Places cut off: {count}"), town_count))
         for municipality, towns in cut_off.towns.items():
             parent = self._add(
                 group,
@@ -243,19 +189,25 @@ class RoadsPanel(WorkingPanel):
                 self._add(parent, town)
         homes = cut_off.shelters_and_homes
         title = _("Shelters and care homes cut off: {count}")
-        self._list_subjects(
-            title.format(count=len(homes) if found.has_shelters else _("no data")), homes
-        )
+        self._list_group(counted(title, len(homes), found.has_shelters), homes)
+        if doubted := found.in_doubt:
+            title = _("May be cut off too: {count}").format(count=len(doubted))
+            self._list_group(title, doubted).setExpanded(len(doubted) <= _MOST_UNFOLDED)
         if unclear := found.ambiguous:
             title = _("Upper or lower road unclear: {count}")
-            self._list_subjects(title.format(count=len(unclear)), unclear)
+            self._list_group(title.format(count=len(unclear)), unclear)
         title = _("Reports that match no road: {count}")  # last, since they may be many
-        self._list_subjects(title.format(count=len(cut_off.unmatched)), cut_off.unmatched)
+        self._list_group(title.format(count=len(cut_off.unmatched)), cut_off.unmatched)
 
-    def _list_subjects(self, title: str, subjects: tuple[Subject, ...]) -> None:
+    def _list_group(
+        self, title: str, targets: tuple[Subject | GazetteerPlace, ...]
+    ) -> QTreeWidgetItem:
         group = self._group(title)
-        for subject in subjects:
-            self._add(group, subject).setIcon(0, symbols.subject_icon(subject))
+        for target in targets:
+            item = self._add(group, target)
+            if isinstance(target, Subject):
+                item.setIcon(0, symbols.subject_icon(target))
+        return group
 
     def _group(self, title: str) -> QTreeWidgetItem:
         item = QTreeWidgetItem(self.cut_off, [title])

@@ -1,0 +1,100 @@
+"""What the roads panel shows, worked out away from the window."""
+
+import itertools
+from dataclasses import dataclass
+
+import shapely
+
+from console.geo.gazetteer import GazetteerPlace
+from console.geo.home_area import home_area
+from console.i18n import N_
+from console.layers.picture import Picture
+from console.layers.subject import RED, State, Subject
+from console.operations.places.origins import Origin
+from console.operations.roads.closures import (
+    MEDICAL_KINDS,
+    SHELTER_KINDS,
+    CutOff,
+    find_cut_off,
+    located,
+    unplaced_closures,
+)
+from console.operations.roads.routers import router_for, subject_of
+from console.routing.router import Route, Router, Travel
+from console.ui.kit.overlay import Stroke
+
+_BANDS = {
+    15: State("15", N_("Within 15 min"), "#00a884", "line", width=2.6),
+    30: State("30", N_("Within 30 min"), "#1f8fd6", "line", width=2.2),
+    60: State("60", N_("Within 60 min"), "#6a4bc4", "line", width=1.8),
+}
+_CUT_OFF = State("cut-off", N_("Cut-off road"), RED, "line", width=2.6)
+
+
+@dataclass(frozen=True)
+class RoadFindings:
+    """What the roads panel has worked out from one picture."""
+
+    has_roads: bool
+    facilities: int  # with a position
+    beyond_roads: int  # those of them of which the road data says nothing
+    has_shelters: bool  # or care homes, on the road data
+    cut_off: CutOff
+    in_doubt: tuple[Subject | GazetteerPlace, ...]  # reached only past unconfirmed damage
+    unplaced: int  # closures in the home area that lie on no known road
+    ambiguous: tuple[Subject, ...]  # closures where two levels cross, which may be on either
+    travel: Travel | None
+    route: Route | None
+    strokes: tuple[Stroke, ...]
+
+
+def find_on_roads(
+    picture: Picture, slowdown: float, start: Origin | None, end: Origin | None, with_bands: bool
+) -> RoadFindings:
+    """Return the route, the time bands and what is cut off."""
+    router = router_for(picture, slowdown)
+    cut_off = find_cut_off(picture, router)
+    reach = router.reach(start.point) if start else None
+    travel = reach.travel(end.point) if reach and end else None
+    strokes = (
+        [Stroke(shapely.get_parts(cut_off.roads), _CUT_OFF)] if not cut_off.roads.is_empty else []
+    )
+    if with_bands and reach and router.network and (minutes := reach.edge_minutes()) is not None:
+        for low, high in itertools.pairwise([-1, *_BANDS]):
+            strokes.append(
+                Stroke(
+                    router.network.shapes_to_draw((minutes > low) & (minutes <= high)), _BANDS[high]
+                )
+            )
+    medical, shelters = (
+        router.are_beyond_roads([point for _subject, point in located(picture, kinds)])
+        for kinds in (MEDICAL_KINDS, SHELTER_KINDS)
+    )
+    return RoadFindings(
+        router.network is not None,
+        len(medical),
+        sum(medical) if router.network else 0,
+        not all(shelters),
+        cut_off,
+        _in_doubt(picture, router, cut_off),
+        unplaced_closures(router, home_area(picture.moment.boundaries)),
+        tuple(filter(None, (subject_of(picture, closure) for closure in router.ambiguous))),
+        travel,
+        travel.route() if travel else None,
+        tuple(strokes),
+    )
+
+
+def _in_doubt(
+    picture: Picture, router: Router, known: CutOff
+) -> tuple[Subject | GazetteerPlace, ...]:
+    """Return what else would be cut off if all that is avoided proved closed."""
+    if (worst := router.at_worst()) is router:
+        return ()
+    found = find_cut_off(picture, worst)
+    keys = {subject.key for subject in (*known.facilities, *known.shelters_and_homes)}
+    spots = {town.point for towns in known.towns.values() for town in towns}
+    return (
+        *(one for one in (*found.facilities, *found.shelters_and_homes) if one.key not in keys),
+        *(town for towns in found.towns.values() for town in towns if town.point not in spots),
+    )

@@ -1,0 +1,25 @@
+"""What the roads panel says when it cannot be sure."""
+
+from shapely import Point
+
+from console.operations.places.origins import Origin
+from console.store import Store
+from console.ui.features.roads.panel import RoadsPanel
+from tests.reports import damage, hospital, put, regulation, road
+
+
+def test_what_may_be_cut_off_is_not_shown_as_none(open_console, tmp_path):
+    with Store(tmp_path / "roads.honbu") as store:
+        put(store, road("east", (139.4, 35.5), (139.5, 35.5)), hospital("near", 139.5))
+        put(store, road("west", (139.2, 35.5), (139.4, 35.5)))
+        put(store, damage("slide", 139.49, 35.5, confirmed=False), regulation("lost", 139.5, 35.6))
+        staff = open_console(store)
+        ends = (Origin("", Point(lon, 35.5)) for lon in (139.3, 139.4))
+        staff.session.route_requested.emit(*ends)
+        panel = staff.window.findChild(RoadsPanel)
+        staff.wait_until(panel.answer.text)
+        assert "1 closure(s) match no road" in panel.note.text()
+        assert panel.cut_off.topLevelItem(0).text(0).endswith("cut off: unknown")
+        doubted = panel.cut_off.topLevelItem(3)
+        assert doubted.text(0).startswith("May be cut off too")
+        assert doubted.child(0).text(0) == "near"
