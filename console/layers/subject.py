@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from enum import Enum
-from typing import Any, Literal
+from typing import Any, Final, Literal
 
 from shapely.geometry.base import BaseGeometry
 
@@ -70,20 +70,25 @@ class Patch:
     active: bool = True  # false once lifted or ended, when it is listed but not drawn
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False)  # Final and not frozen, as a Report is, for speed
 class Subject:
     """One thing in the picture, such as a hospital, as its latest reports describe it."""
 
-    kind: str
-    id: str
-    name: str
-    state: State
-    geometry: BaseGeometry | None  # None is unlocated
-    observed: datetime | None
-    values: Mapping[str, Any]
-    reports: tuple[Report, ...]  # what it rests on, the deciding one first
-    doubts: tuple[Doubt, ...] = ()
-    patches: tuple[Patch, ...] = ()
+    kind: Final[str]
+    id: Final[str]
+    name: Final[str]
+    state: Final[State]
+    geometry: Final[BaseGeometry | None]  # None is unlocated
+    observed: Final[datetime | None]
+    values: Final[Mapping[str, Any]]
+    reports: Final[tuple[Report, ...]]  # what it rests on, the deciding one first
+    doubts: Final[tuple[Doubt, ...]] = ()
+    patches: Final[tuple[Patch, ...]] = ()
+
+    def with_values(self, values: Mapping[str, Any]) -> "Subject":
+        """Return a copy with other values, in a fraction of the time that `replace` takes."""
+        head = self.kind, self.id, self.name, self.state, self.geometry, self.observed
+        return Subject(*head, values, self.reports, self.doubts, self.patches)
 
     @property
     def key(self) -> tuple[str, str]:

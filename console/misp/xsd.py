@@ -6,6 +6,7 @@ the rest. It never fetches an import: a name resolves among the documents that i
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from lxml import etree
 
@@ -43,6 +44,7 @@ _GML_GEOMETRY = {
     for suffix in ("", "Type", "Property", "PropertyType", "AssociationType")
 }
 _XML_LANG = "{http://www.w3.org/XML/1998/namespace}lang"
+_MARK = qualified(HONBU, "")
 _LONGEST_LABEL = 40  # longer documentation is an explanation
 _MAX_DEPTH = 40
 _MAX_STEPS = 50 * MAX_PROPERTIES
@@ -83,8 +85,7 @@ def read_types(document: SchemaDocument, others: Sequence[SchemaDocument]) -> li
     return types
 
 
-@dataclass(frozen=True)
-class _Place:
+class _Place(NamedTuple):
     """Where the reader stands: in which document, under which path, inside which definitions."""
 
     document: SchemaDocument
@@ -133,7 +134,8 @@ class _TypeReader:
         path = "" if is_root else place.prefix + name
         inner = _Place(place.document, path and path + "/", place.many or repeats, place.inside)
         content = self._referenced(inner, node) if node.get("ref") else self._declared(inner, node)
-        suggested = node.get(qualified(HONBU, "suggests"))
+        marks = _marks(node)
+        suggested = marks.get("suggests")
         return Property(
             path=path,
             tag=qualified(namespace, name),
@@ -142,16 +144,16 @@ class _TypeReader:
             repeats=repeats,
             many=inner.many,
             indexed=node.get(qualified(MISP, "indexed")) in ("true", "1"),
-            role=node.get(qualified(HONBU, "role"), ""),
+            role=marks.get("role", ""),
             choices=content.choices,
             minimum=content.minimum,
             maximum=content.maximum,
-            label=_label(node),
-            hints=frozenset(node.get(qualified(HONBU, "form"), "").split()),
-            traits=frozenset(node.get(qualified(HONBU, "traits"), "").split()),
-            refers=tuple(node.get(qualified(HONBU, "refers"), "").split()),
+            label=_label(node, marks),
+            hints=frozenset(marks.get("form", "").split()),
+            traits=frozenset(marks.get("traits", "").split()),
+            refers=tuple(marks.get("refers", "").split()),
             suggestions=self._named(inner, node, suggested).choices if suggested else {},
-            is_personal=node.get(qualified(HONBU, "personal")) == "true",
+            is_personal=marks.get("personal") == "true",
         )
 
     def _referenced(self, place: _Place, node: Element) -> _Content:
@@ -205,7 +207,9 @@ class _TypeReader:
             is_text = local_name(definition) == "simpleType" or definition.get("mixed") == "true"
             content = _Content(ValueKind.TEXT if is_text else ValueKind.GROUP)
         if choices := all_at(body, "enumeration"):
-            content.choices = {choice.get("value", ""): _label(choice) for choice in choices}
+            content.choices = {
+                choice.get("value", ""): _label(choice, _marks(choice)) for choice in choices
+            }
         content.minimum = _facet(body, "minInclusive", content.minimum)
         content.maximum = _facet(body, "maxInclusive", content.maximum)
         for child in self._particles(place, body, repeats=False):
@@ -251,8 +255,13 @@ def _namespace_of(node: Element, name: str) -> str:
     return node.nsmap.get(prefix or None, undeclared)
 
 
-def _label(node: Element) -> str:
-    words = {code: node.get(qualified(HONBU, code), "") for code in ("en", "ja")}
+def _marks(node: Element) -> dict[str, str]:
+    """Return the attributes in Honbu's namespace, by their local names."""
+    return {name.removeprefix(_MARK): text for name, text in node.items() if name.startswith(_MARK)}
+
+
+def _label(node: Element, marks: dict[str, str]) -> str:
+    words = {"en": marks.get("en", ""), "ja": marks.get("ja", "")}
     for note in all_at(node, "annotation/documentation") if len(node) else ():
         code = "ja" if note.get(_XML_LANG, "").startswith("ja") else "en"
         text = " ".join((note.text or "").split())

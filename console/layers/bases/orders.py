@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from datetime import datetime, timedelta
+from typing import Final
 
 from console.i18n import N_, _
 from console.layers.fields import Field
@@ -35,11 +36,11 @@ class RecipientStatus:
     is_overdue: bool
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Order(Subject):
     """An order's subject, with the status of each recipient."""
 
-    standings: tuple[RecipientStatus, ...] = ()
+    standings: Final[tuple[RecipientStatus, ...]] = ()
 
     @property
     def is_closed(self) -> bool:

@@ -4,7 +4,7 @@ import bisect
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
+from typing import Any, Final
 
 from console.bulletins import alarm, wording
 from console.bulletins.levels import Level
@@ -20,16 +20,16 @@ from console.store import Store
 STALE_AFTER = STRONG_QUAKE_LASTS
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False)
 class BulletinSubject(Subject):
     """An event's subject, with its headline, level and areas."""
 
-    headline: str = ""
-    in_force: bool = False  # never for an exercise in a real store
-    level: Level = Level.NONE  # the worst that is in force
-    alarm: str = ""  # set if it deserves a banner, and changed by each turn for the worse
-    situation: Situation | None = None  # None once withdrawn
-    entries: tuple[AreaNotice, ...] = ()  # in step with the patches
+    headline: Final[str] = ""
+    in_force: Final[bool] = False  # never for an exercise in a real store
+    level: Final[Level] = Level.NONE  # the worst that is in force
+    alarm: Final[str] = ""  # set if it deserves a banner, and changed by each turn for the worse
+    situation: Final[Situation | None] = None  # None once withdrawn
+    entries: Final[tuple[AreaNotice, ...]] = ()  # in step with the patches
 
 
 def is_real(heading: Heading, store: Store) -> bool:

@@ -142,9 +142,7 @@ class HospitalStatusLayer(Layer):
         latest = [status.reports[0] for status in statuses if status.state is not NOT_REPORTED]
         merged = with_newest_stages(moment.store, latest, self.stale_after)
         return [
-            _with_problems(replace(status, values=merged[status.id]))
-            if status.id in merged
-            else status
+            _with_problems(status.with_values(merged[status.id])) if status.id in merged else status
             for status in statuses
         ]
 
@@ -153,11 +151,13 @@ def _with_problems(status: Subject) -> Subject:
     problems = _(", ").join(map(_, problems_of(status)))
     if status.state is NOT_REPORTED or (status.state is NEEDS_SUPPORT and not problems):
         return status
-    return replace(status, values={**status.values, "problems": problems or _("none reported")})
+    return status.with_values({**status.values, "problems": problems or _("none reported")})
 
 
 def _without_corrected(reports: Sequence[Report]) -> Sequence[Report]:
     """Drop entries that a later entry for the same observation corrects."""
+    if len(reports) == 1:
+        return reports
     entered = [report.values["enteredAt"] for report in reports if "enteredAt" in report.values]
     if len(entered) < len(reports) or len({report.observed for report in reports}) > 1:
         return reports
