@@ -2,6 +2,7 @@
 
 import functools
 import re
+from collections.abc import Iterator
 
 from console.geo import packaged
 from console.geo.boundaries import city_of_ward, full_name
@@ -46,12 +47,21 @@ def split_address(address: str) -> tuple[list[str], str]:
 
 @functools.lru_cache(maxsize=256)
 def _municipality_and_rest(address: str) -> tuple[list[str], str]:
-    text = _TWICE.sub(r"\1", address_key(address))
-    for spelling in (text, _DISTRICT.sub(r"\1", text), _ISLAND.sub("", text, count=1)):
+    known = _municipalities()
+    for spelling in _spellings(address_key(address)):
         for length in range(min(len(spelling), 16), 1, -1):
-            if codes := _municipalities().get(spelling[:length]):
+            if codes := known.get(spelling[:length]):
                 return codes, spelling[length:]
     return [], ""
+
+
+def _spellings(text: str) -> Iterator[str]:
+    """Yield an address with its prefecture once, then without its district, then its island."""
+    if twice := _TWICE.match(text):
+        text = text.removeprefix(twice[1])
+    yield text
+    yield _DISTRICT.sub(r"\1", text)
+    yield _ISLAND.sub("", text, count=1)
 
 
 def spelled_out(address: str) -> str:
@@ -71,7 +81,9 @@ def spelled_out(address: str) -> str:
 
 def address_key(name: str) -> str:
     """Return a name in the one spelling by which it is looked up."""
-    key = _SECTION.sub("", fold(name))
+    key = fold(name)
+    if "字" in key:
+        key = _SECTION.sub("", key)
     return key.translate(_VARIANTS) if _VARIANT.search(key) else key
 
 

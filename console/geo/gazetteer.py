@@ -54,7 +54,8 @@ class GazetteerPlace:
     @property
     def point(self) -> shapely.Point:
         """A point inside the place."""
-        return middle_of(self.geometry)
+        place = self.geometry
+        return place if isinstance(place, shapely.Point) else middle_of(place)
 
 
 @dataclass(frozen=True)
@@ -329,8 +330,9 @@ def _towns_of(code: str) -> dict[str, list[int]]:
     """
     whole: dict[str, list[int]] = {}
     stems: dict[str, list[int]] = {}
+    names = towns().names
     for index in _towns_by_municipality().get(code, []):
-        whole.setdefault(key := address_key(towns().names[index]), []).append(index)
+        whole.setdefault(key := address_key(names[index]), []).append(index)
         stems.setdefault(_NUMBERED.sub("", key), []).append(index)
     return stems | whole
 

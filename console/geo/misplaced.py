@@ -29,10 +29,13 @@ def misplaced(geometry: BaseGeometry, address: str, boundaries: Boundaries) -> M
 
     `address` may be empty, or only a municipality's name. Put the prefecture first if known.
     """
+    own = [region for code in gazetteer.codes_in(address) if (region := boundaries.by_code(code))]
+    is_inside = any(region.outline.intersects(geometry) for region in own)
+    if is_inside and isinstance(geometry, shapely.Point):  # nearly every row of a list
+        return None
     if not is_near_japan(geometry):
         return Misplaced.ABROAD
-    own = [region for code in gazetteer.codes_in(address) if (region := boundaries.by_code(code))]
-    if any(region.outline.intersects(geometry) for region in own):
+    if is_inside:
         return None
     near = boundaries.near(geometry, _SLACK_DEGREES)
     if not near and not _is_by_a_town(geometry):
