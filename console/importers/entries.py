@@ -2,11 +2,9 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import datetime
 
-from console import times
 from console.i18n import _
-from console.importers import remarks
+from console.importers import readback, remarks
 from console.importers.kinds import hospital_names
 from console.importers.kinds.rules import rules_for
 from console.importers.mapping import positions
@@ -18,8 +16,6 @@ from console.importers.multipart import with_parts_joined
 from console.importers.outcome import FileError, ImportOptions, RowOutcome
 from console.importers.reports import ReportMaker
 from console.importers.source import Source, SourceRow
-from console.layers.layer import CLOCK_TOLERANCE
-from console.lists.knowledge import LISTED_KINDS
 from console.misp.audience import EXERCISE, PERMITTED
 from console.misp.feature import Values
 from console.progress import Progress
@@ -42,19 +38,9 @@ def entries(
     drafts = with_parts_joined(rules.across_rows(read), mapping.type)
     if hospital_names.is_needed(mapping.kind, layout.columns.keys()):
         drafts = hospital_names.with_codes(drafts, store.latest("hospital"), options.within)
-    soon = store.now() + CLOCK_TOLERANCE
     for row in maker.entries(drafts, store):
-        yield _with_notice_if_ahead(remarks.checked(store, row), mapping.observed_path, soon)
-
-
-def _with_notice_if_ahead(row: RowOutcome, path: str, soon: datetime) -> RowOutcome:
-    """Point out a row that is dated in the future, as a mistyped year is. Forecasts may be."""
-    for feature in row.features:
-        when = feature.values.get(path)
-        if when and when > soon and feature.type.kind in LISTED_KINDS | {"hospital-status"}:
-            notice = _("{time} is in the future.").format(time=times.clock_text(when))
-            return replace(row, notices=(*row.notices, notice))
-    return row
+        notices = tuple(readback.future_times(store, row.features))
+        yield remarks.checked(store, replace(row, notices=notices) if notices else row)
 
 
 def _marks(source: Source, mapping: Mapping) -> Values:

@@ -5,16 +5,19 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import datetime
 
+from console import times
 from console.i18n import _
 from console.importers.outcome import RowOutcome
 from console.layers import BUILT_IN, find_layer
 from console.layers.kinds import river_level
-from console.layers.layer import Layer
+from console.layers.layer import CLOCK_TOLERANCE, Layer
 from console.layers.subject import State
 from console.lists.knowledge import LISTED_KINDS
 from console.misp.catalogue import Catalogue
 from console.misp.feature import Feature
 from console.store import Report, Store
+
+_STATED_KINDS = LISTED_KINDS | {"hospital-status"}
 
 
 def count_states(store: Store, entries: Iterable[RowOutcome]) -> dict[str, int]:
@@ -39,7 +42,7 @@ def count_outranked(store: Store, entries: Iterable[RowOutcome]) -> int:
     now, outranked = store.now(), set()
     for name, features in _latest(entries).items():
         kind = store.catalogue.find(name).kind
-        if kind not in LISTED_KINDS | {"hospital-status"}:
+        if kind not in _STATED_KINDS:
             continue
         layer = _layer_of(store.catalogue, kind)
         for stored in store.latest(name, subjects=features):
@@ -49,6 +52,15 @@ def count_outranked(store: Store, entries: Iterable[RowOutcome]) -> int:
                 if said not in (kept, layer.no_report_state):
                     outranked.add((name, stored.subject))
     return len(outranked)
+
+
+def future_times(store: Store, features: Iterable[Feature]) -> list[str]:
+    """Return a warning if a report of a state is dated in the future, as with a mistyped year."""
+    stated = (_observed(feature) for feature in features if feature.type.kind in _STATED_KINDS)
+    latest = max(filter(None, stated), default=None)
+    if latest and latest > store.now() + CLOCK_TOLERANCE:
+        return [_("{time} is in the future.").format(time=times.clock_text(latest))]
+    return []
 
 
 def state_of(store: Store, feature: Feature) -> State:

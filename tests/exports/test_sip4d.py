@@ -198,3 +198,11 @@ def test_aichi_s_drill(noon, corpus):
     assert (len(shelters), {shelter.state.key for shelter in shelters}) == (5555, {"not-open"})
     assert [s.values["capacity"] for s in shelters if s.name == "野寄町公会堂"] == [33]
     assert "information_date cannot be read" in result.warnings[0]
+
+
+def test_a_report_of_unknown_age_does_not_arrive_as_new(make_store, store, tmp_path):
+    values = {"shelterId": "s", "name": "東小", "place/geometry": HERE, "evacuees": 5}
+    put(undated := make_store("undated"), compose("shelter", values))
+    export(undated, tmp_path / "out.zip", HandoutRequest(kinds=["shelter"]))
+    import_file(store, tmp_path / "out.zip")
+    assert [shelter.observed for shelter in load_subjects(store, "shelter")] == [None]
