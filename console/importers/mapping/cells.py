@@ -108,16 +108,16 @@ def whole_number(text: str) -> int:
     return int(value)
 
 
-def multiplied(text: str, factor: float) -> str:
+def multiplied(text: str, factor: float, *, is_count: bool) -> str:
     """Return the figure times `factor`, as text.
 
     A figure that has a unit of its own stays as it is.
     """
     try:
-        figure = number(fold(text).removeprefix("約").removesuffix("cm")) * factor
+        figure = number(fold(text).removeprefix("約")) * factor
     except RowError:
         return text
-    return str(round(figure) if factor > 1 else round(figure, 4))
+    return str(round(figure) if is_count else round(figure, 4))
 
 
 def coordinate(text: str, *, is_degrees: bool = True) -> float:

@@ -7,6 +7,7 @@ from console.importers.mapping import personal
 from console.importers.mapping.derived import OWN_ID, POSITION
 from console.importers.mapping.headings import NAME, truncated_stem
 from console.importers.mapping.mappings import Mapping
+from console.importers.mapping.measures import is_other_quantity, measure_of, with_own_unit
 from console.importers.mapping.samples import MOST, ColumnSample, is_look
 from console.importers.mapping.vocabulary import heading_key, vocabulary
 
@@ -72,6 +73,8 @@ def matches_of(mapping: Mapping, column: ColumnSample) -> Iterator[Match]:
     listed = mapping.listed_as(column.heading)
     is_settled = False
     for path, rank, is_same in listed:
+        if is_other_quantity(mapping, path, column.heading):
+            continue
         score = LISTED if is_same else LISTED_BUT_FOR_A_UNIT
         if not column.values:
             score = REWORDED - 0.05  # a filled column of the same meaning is worth more
@@ -111,6 +114,8 @@ def fit(mapping: Mapping, path: str, column: ColumnSample) -> float:
     share = column.share(look) if is_look(look) else 1 - column.share("number")
     if share < MOST and (path in mapping.values or path in mapping.extract):
         share += column.share_where(lambda text: mapping.can_rewrite(path, text))
+    if share < MOST and (stored := measure_of(mapping, path)):
+        share = max(share, column.share_where(lambda text: with_own_unit(text, stored)))
     return min(share, 1)
 
 
@@ -142,6 +147,8 @@ def _may_be_inferred(mapping: Mapping, path: str, column: ColumnSample) -> bool:
     and it is a long code, or the heading says whose it is: 観測局コード, but not 番号.
     """
     if path.startswith("message/"):  # who may read a report is never guessed
+        return False
+    if is_other_quantity(mapping, path, column.heading):
         return False
     is_id = path in (OWN_ID, "_number") or path.endswith("Id")
     is_needed = path in (*mapping.required, *mapping.deciding)
@@ -177,6 +184,8 @@ def _supports(mapping: Mapping, path: str, column: ColumnSample, score: float) -
 def _looks_like(mapping: Mapping, path: str, column: ColumnSample) -> bool:
     if path in ("latitude", "longitude"):
         return column.share(path) >= _NEARLY_ALL
+    if is_other_quantity(mapping, path, column.heading):
+        return False
     look = mapping.look_of(path)
     if look == "words":  # ○ and 有 would fit any column of flags
         is_current = not column.wording.concepts & {"previous", "plan", "detour"}

@@ -5,11 +5,11 @@ import unicodedata
 
 from console.i18n import _
 from console.importers.mapping.mappings import Mapping
+from console.importers.mapping.measures import CENTIMETRE, measure_in, measure_of
 
 _FACTORS = {"百": 100, "千": 1000, "万": 10_000}
 _IN_HEADING = re.compile(r"\((?:単位:?)?([百千万])[戸軒人名床]\)")
 _IN_TITLE = re.compile(r"(?:単位:?|\((?=.(?:[戸軒人名]|世帯)\)))([百千万])(世帯|\w?)")
-_IN_CENTIMETRES = re.compile(r"(?<![a-z])cm(?![a-z])|センチ", re.I)
 _ABOVE_THE_SEA = re.compile(r"(?<![a-z])([taoy]\.?p|e\.?l)\.?m?(?![a-z])|標高|海抜", re.I)
 # By unit, how the headings of such counts end.
 _COUNTED = dict.fromkeys(("戸", "軒", "世帯"), ("戸数", "軒数", "世帯数")) | dict.fromkeys(
@@ -37,13 +37,18 @@ def factors(
             else _("The title says “{unit}”, but the figures were taken as they stand.")
         )
         warnings.append(message.format(unit=unit[1] + unit[2], factor=_FACTORS[unit[1]]))
+    levels = []
+    # Any other unit in a title, such as the mm of rain, may well be another column's.
+    titled = CENTIMETRE if measure_in(title) == CENTIMETRE else None
     for heading, path in paths.items():
-        if _is_in_metres(mapping, path):
-            unit_said = heading if re.search(r"[(\[]c?m", _plain(heading)) else heading + title
-            found |= {heading: 0.01} if _IN_CENTIMETRES.search(_plain(unit_said)) else {}
+        if stored := measure_of(mapping, path):
+            given = measure_in(heading) or titled
+            if given and given != stored and given.quantity == stored.quantity:
+                found[heading] = given.size / stored.size
+            if stored.quantity == "length":
+                levels.append(heading)
         if own := _IN_HEADING.search(_plain(heading)):
             found[heading] = _FACTORS[own[1]]
-    levels = [heading for heading, path in paths.items() if _is_in_metres(mapping, path)]
     above_sea = [heading for heading in levels if _ABOVE_THE_SEA.search(_plain(heading))]
     if above_sea and above_sea != levels:
         message = _(
@@ -51,10 +56,6 @@ def factors(
         )
         warnings.append(message.format(heading=above_sea[0]))
     return found, warnings
-
-
-def _is_in_metres(mapping: Mapping, path: str) -> bool:
-    return any(_plain(name).endswith("(m)") for name in mapping.columns.get(path, ()))
 
 
 def _plain(text: str) -> str:

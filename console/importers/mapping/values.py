@@ -9,7 +9,7 @@ from typing import Any
 
 from console.geo.crs import ReferenceSystem
 from console.i18n import _
-from console.importers.mapping import cell_times, cells, positions
+from console.importers.mapping import cell_times, cells, measures, positions
 from console.importers.mapping.derived import POSITION
 from console.importers.mapping.layout import Layout
 from console.importers.mapping.mappings import FOR_RULES, TICKS, Mapping
@@ -59,10 +59,12 @@ class CellParser:
             text = day
         if cells.is_unknown(text):
             return ParsedCell(is_excerpt=bool(found))
-        if self._look_of(path) == "count":
+        if is_count := self._look_of(path) == "count":
             text = _as_figure(heading, text)
-        if heading in self.layout.factors:
-            text = cells.multiplied(text, self.layout.factors[heading])
+        if own := measures.with_own_unit(text, measures.measure_of(mapping, path)):
+            text = cells.multiplied(*own, is_count=is_count)
+        elif heading in self.layout.factors:
+            text = cells.multiplied(text, self.layout.factors[heading], is_count=is_count)
         try:
             return ParsedCell(self._value(path, text, day), is_excerpt=bool(found))
         except RowError as error:

@@ -18,6 +18,9 @@ def states(store, kind):
     ("headings", "cells", "level", "state"),
     [
         ("現在水位(cm),氾濫注意水位(cm),氾濫危険水位(m)", "185,200,3.10", 1.85, "low"),
+        ("水位(mm),氾濫注意水位(m),氾濫危険水位(m)", "1850,2,3.10", 1.85, "low"),
+        ("水位(cm),氾濫注意水位(m),氾濫危険水位(m)", "3.2m,2,3.10", 3.2, "danger"),
+        ("水位(cm),氾濫注意水位(m),氾濫危険水位(m)", "185cm,2,3.10", 1.85, "low"),
         ("水位[㎝],氾濫注意水位,氾濫危険水位", "320,2,3.10", 3.2, "danger"),
         ("水位,氾濫注意水位,氾濫危険水位", "1.2,0,0", 1.2, "unrated"),
         ("水位,氾濫注意水位,氾濫危険水位", "0.1,-0.5,0", 0.1, "danger"),
@@ -32,6 +35,26 @@ def test_a_gauge_is_judged_in_metres_by_levels_that_are_set(
     load(f"観測所名,{headings},緯度,経度\n架空橋,{cells},{HERE}\n")
     (gauge,) = load_subjects(store, "river-level")
     assert (gauge.values.get("level"), gauge.state.key) == (level, state)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "path", "stored"),
+    [
+        ("自家発電の燃料（日）", "1.1", "fuelHours", 26.4),
+        ("自家発電の燃料（残り時間）", "8", "fuelHours", 8),
+        ("自家発電の燃料（L）", "900", "fuelHours", None),
+        ("自家発電の燃料（％）", "80", "fuelHours", None),
+        ("水（残り日数）", "2", "waterHours", 48),
+        ("受水槽の残量（L）", "20000", "waterStored", 20),
+        ("受水槽の残量（t）", "20", "waterStored", 20),
+    ],
+)
+def test_a_figure_takes_its_propertys_unit_or_stays_unread(
+    load, store, heading, cell, path, stored
+):
+    load(f"医療機関・施設,酸素（残り時間）,{heading}\nh1,5,{cell}\n", kind="supplies")
+    (report,) = store.latest("supplies")
+    assert report.values.get(path) == stored
 
 
 def test_the_next_edition_lifts_one_of_an_areas_orders(load, store):
