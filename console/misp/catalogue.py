@@ -11,7 +11,7 @@ from console.misp.audience import PERMITTED
 from console.misp.feature_type import FeatureType, Property
 from console.misp.protocol import MISP, MispError, unprefixed
 from console.misp.values import ValueKind
-from console.misp.xsd import SchemaDocument, read_types
+from console.misp.xsd import SchemaDocument, read_family, read_types
 from console.paths import RESOURCES
 
 
@@ -137,8 +137,4 @@ def _built_in_documents() -> tuple[SchemaDocument, ...]:
 
 @functools.cache
 def _built_in_types() -> dict[str, FeatureType]:
-    return {
-        feature_type.name: feature_type
-        for doc in _built_in_documents()
-        for feature_type in read_types(doc, ())
-    }
+    return {feature_type.name: feature_type for feature_type in read_family(_built_in_documents())}

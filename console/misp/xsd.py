@@ -4,8 +4,8 @@ Schemas in the field are often not valid XSD, so this reads what it understands 
 the rest. It never fetches an import: a name resolves among the documents that it is given.
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from lxml import etree
@@ -74,9 +74,26 @@ def read_types(document: SchemaDocument, others: Sequence[SchemaDocument]) -> li
 
     Among `others`, the first definition of a name wins.
     """
+    return _read(document, others, None)
+
+
+def read_family(documents: Sequence[SchemaDocument]) -> list[FeatureType]:
+    """Return the types of self-contained documents that agree on what each named type means.
+
+    A type that they share is read once, which halves the work.
+    """
+    shared: dict[Hashable, _Content] = {}
+    return [found for document in documents for found in _read(document, (), shared)]
+
+
+def _read(
+    document: SchemaDocument,
+    others: Sequence[SchemaDocument],
+    shared: "dict[Hashable, _Content] | None",
+) -> list[FeatureType]:
     types = []
     for element in all_at(document.root, "element"):
-        reader = _TypeReader([document, *others])
+        reader = _TypeReader([document, *others], shared)
         root = reader.element(_Place(document, "", many=False), element, is_root=True)
         if root.children or root.kind is ValueKind.GROUP:
             schemas = (*(used.xml for used in reader.used if used is not document), document.xml)
@@ -109,8 +126,11 @@ class _Content:
 
 
 class _TypeReader:
-    def __init__(self, documents: Sequence[SchemaDocument]) -> None:
+    def __init__(
+        self, documents: Sequence[SchemaDocument], shared: dict[Hashable, _Content] | None
+    ) -> None:
         self._documents = documents
+        self._shared = shared
         self._properties = 0
         self._steps = 0
         self.used: dict[SchemaDocument, None] = {}
@@ -180,7 +200,7 @@ class _TypeReader:
         if found := self._lookup(place, "type", node, name):
             if found[1] in place.inside:  # a type that contains itself
                 return _Content(ValueKind.OPAQUE)
-            return self._definition(place.entering(*found), found[1])
+            return self._shared_definition(place.entering(*found), found[1])
         if local == "GeometryFeature":
             shapes = {
                 part: Property(place.prefix + part, qualified(GML, part), ValueKind.GEOMETRY)
@@ -194,6 +214,15 @@ class _TypeReader:
         return _Content(
             ValueKind.TEXT if _namespace_of(node, name) == XSD else ValueKind.UNRESOLVED
         )
+
+    def _shared_definition(self, place: _Place, definition: Element) -> _Content:
+        if self._shared is None:
+            return self._definition(place, definition)
+        key = place.document.namespace, definition.get("name"), place.prefix, place.many
+        if key not in self._shared:
+            self._shared[key] = self._definition(place, definition)
+        content = self._shared[key]
+        return replace(content, children=dict(content.children))  # an extension adds to it
 
     def _definition(self, place: _Place, definition: Element) -> _Content:
         derived = definition.xpath(

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 from lxml import etree
 
@@ -7,6 +9,7 @@ from console.misp.compose import compose
 from console.misp.feature import read_feature
 from console.misp.protocol import MispError
 from console.misp.values import ValueKind
+from console.misp.xsd import SchemaDocument, read_types
 
 DML = "http://www.infosharp.org/schemas/dml"
 
@@ -115,3 +118,19 @@ def test_each_built_in_schema_is_valid_xsd(feature_type):
     sample = etree.Element(feature_type.name)
     etree.SubElement(sample, feature_type.subject.tag).text = "a"
     etree.XMLSchema(etree.fromstring(xml)).assertValid(sample)
+
+
+def test_built_in_types_are_the_same_read_together_as_alone():
+    def described(feature_type):
+        properties = (feature_type.root, *feature_type.root.descendants())
+        return [
+            (repr(replace(p, children={})), getattr(p.label, "translations", None))
+            for p in properties
+        ]
+
+    alone = {}
+    for together in Catalogue():
+        if together.name not in alone:
+            document = SchemaDocument(safe_xml.parse(together.schemas[-1]))
+            alone |= {found.name: found for found in read_types(document, ())}
+        assert described(together) == described(alone[together.name])
