@@ -1,10 +1,16 @@
 """People harmed, counted by municipality. Who they are, and exactly where, are particulars."""
 
+import functools
 from datetime import datetime
 
+from shapely.geometry.base import BaseGeometry
+
+from console.geo import gazetteer
+from console.geo.boundaries import Boundaries, full_name
 from console.i18n import N_, _
 from console.layers.fields import schema_fields
-from console.layers.municipality import MunicipalLayer, place_name
+from console.layers.layer import LoadContext
+from console.layers.municipality import MunicipalLayer, place_name, region_named
 from console.layers.subject import AMBER, GREEN, GREY, ORANGE, PURPLE, RED, State
 from console.store import Report
 
@@ -47,8 +53,8 @@ class CasualtyLayer(MunicipalLayer):
     )
     fields = schema_fields(
         kind,
-        columns="casualtyType people",
-        details="confirmed municipality district landmark importance",
+        columns="casualtyType people confirmed",
+        details="municipality district landmark importance",
         plotted="people",
     )
 
@@ -62,6 +68,22 @@ class CasualtyLayer(MunicipalLayer):
         state = _BY_TYPE.get(report.values.get("casualtyType", ""), UNCONFIRMED)
         return state if report.values.get("confirmed") or state is AWAITING_RESCUE else UNCONFIRMED
 
+    def place_of(self, report: Report, moment: LoadContext) -> tuple[BaseGeometry | None, bool]:
+        """Return the centre of the district, or else of the municipality."""
+        names = (report.values.get(path, "") for path in ("municipality", "district"))
+        centre = _district_centre(moment.boundaries, *names)
+        return (centre, True) if centre else super().place_of(report, moment)
+
     def name_of(self, report: Report) -> str:
         """Return the municipality and district."""
         return place_name(report, "district") or _("Municipality unknown")
+
+
+@functools.lru_cache(maxsize=10_000)
+def _district_centre(
+    boundaries: Boundaries, municipality: str, district: str
+) -> BaseGeometry | None:
+    """Return the centre of the one town that a district names. A list of towns has none."""
+    region = region_named(municipality, boundaries) if district.isalnum() else None
+    place = gazetteer.locate(district, full_name(region.code), "", boundaries) if region else None
+    return place.point if place and place.precision == gazetteer.TOWN else None

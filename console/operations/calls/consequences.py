@@ -57,7 +57,10 @@ def district_of(call: Values, boundaries: Boundaries) -> District:
     address, whole = call.get("place/address", ""), full_name(code)
     found = (gazetteer.locate(text, "", "", boundaries) for text in (address, whole + address))
     towns = (place.name for place in found if place and place.precision == gazetteer.TOWN)
-    return District(code, next((t.removeprefix(whole) for t in towns if t.startswith(whole)), ""))
+    town = next((t.removeprefix(whole) for t in towns if t.startswith(whole)), "")
+    return District(
+        code, town or (gazetteer.nearest_town(point, code) if point and is_marked else "")
+    )
 
 
 def consequences_of(call_id: str, call: Values, boundaries: Boundaries) -> Consequences:
