@@ -143,3 +143,26 @@ def test_a_hospitals_beds_keep_their_age_and_an_older_report_hides_nothing(noon)
     assert (found.state.key, found.values["urgent/noWater"]) == ("needs-support", True)
     assert found.values["detail/observedAt"] == at("09:00")
     assert "urgent/noPower" not in found.values
+
+
+def test_a_shelter_that_a_phone_names_as_people_say_it_is_not_added_again(store):
+    names = {"s1": "架空市立架空小学校", "s2": "県立架空高等学校（体育館）"}
+    put(store, *(compose("shelter", {"shelterId": s, "name": name}) for s, name in names.items()))
+    accept(store, received(store, "shelter"))
+    assert {s.id: s.values.get("evacuees") for s in picture(store).subjects("shelter")} == {
+        "s1": 120,
+        "s2": None,
+    }
+    report = received(store, "shelter", {"name": "架空高校"})
+    assert next(inbox.cautions(picture(store), report)).startswith(
+        "It may be 県立架空高等学校（体育館）. "
+    )
+
+
+def test_people_trapped_at_a_point_are_drawn_in_the_nearest_town(store):
+    hiroe = Point(137.102, 37.442)
+    place = PLACE | {"lon": hiroe.x, "lat": hiroe.y}
+    accept(store, received(store, "damage", {"damage/trapped": 2}, place=place))
+    people = only(store, "casualty")
+    assert people.values["district"] == "町野町広江"
+    assert people.geometry.distance(hiroe) < 0.005

@@ -26,8 +26,19 @@ def namesakes(subjects: Iterable[Subject], name: str) -> tuple[list[Subject], bo
     cores = [(subject, _core(subject.name)) for subject in subjects]
     if same := [subject for subject, core in cores if core == wanted]:
         return same[:_MOST_OFFERED], True
-    alike = (s for s, core in cores if wanted in core or (core[_SHORTEST:] and core in wanted))
+    alike = (
+        s
+        for s, core in cores
+        if _shortens(wanted, core) or (core[_SHORTEST:] and _shortens(core, wanted))
+    )
     return sorted(alike, key=lambda subject: len(subject.name))[:_MOST_OFFERED], False
+
+
+def _shortens(short: str, long: str) -> bool:
+    """Return whether a name is another with parts left out, as 輪島高校 is 輪島高等学校."""
+    start = long.find(short[:_SHORTEST])
+    rest = iter(long[start:])
+    return start >= 0 and all(letter in rest for letter in short)
 
 
 def _core(name: str) -> str:

@@ -1,7 +1,7 @@
 """What the desk does with a report from a phone: read it, and accept or reject it."""
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from shapely import Point, box
@@ -19,6 +19,7 @@ from console.misp.catalogue import built_in
 from console.operations.calls.nearby import known_near
 from console.operations.calls.taking import CallRecorder
 from console.operations.entry.attachments import Attachment, attach, attachments_of
+from console.operations.entry.namesakes import namesakes
 from console.operations.entry.recording import follow_up, signed
 from console.operations.field_reports.conversion import (
     Conversion,
@@ -91,9 +92,7 @@ def cautions(picture: Picture, report: Subject) -> Iterator[str]:
         yield text.format(name=listed.name, state=_(listed.state.label))
         return
     if report.values.get("topic") == "shelter":
-        yield _(
-            "No listed shelter has this name, so it adds one. If it is listed, correct it first."
-        )
+        yield _new_shelter_text(report, known)
     if (point := report.geometry) is None:
         yield _("It has no position, so it will not be on the map. Place it with Correct.")
         return
@@ -104,6 +103,13 @@ def cautions(picture: Picture, report: Subject) -> Iterator[str]:
     for subject in nearby[:_MOST_NEARBY]:
         text = _("Already known nearby: {name} ({state}). If it is the same, reject this report.")
         yield text.format(name=subject.name, state=_(subject.state.label))
+
+
+def _new_shelter_text(report: Subject, known: Sequence[Subject]) -> str:
+    if alike := namesakes(known, report.values.get("name", ""))[0]:
+        text = _("It may be {names}. If so, choose that with Correct, or its people count twice.")
+        return text.format(names=" / ".join(shelter.name for shelter in alike[:_MOST_NEARBY]))
+    return _("No listed shelter has this name, so it adds one. If it is listed, correct it first.")
 
 
 def _rescues_near(picture: Picture, report: Subject) -> list[str]:
