@@ -2,13 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from datetime import datetime
 
 from console.exports.handout import Handout, is_network
 from console.i18n import _
 from console.layers.subject import State, Subject
 from console.operations.alerts.alert import Alert, Urgency
-from console.operations.totals import Total
+from console.operations.totals import Total, Totals
 from console.operations.totals.total import REPORTS
 
 _NAMED = 3
@@ -21,18 +20,16 @@ def changes(handout: Handout) -> list[str]:
 
     With no such lines it counts the other news, so that an empty list means there is none.
     """
-    since = handout.totals.briefed_at if handout.totals else None
-    moved = [
-        _change_text(total)
-        for total in handout.figures
-        if total.change_text not in ("", "±0") and total.measure.is_grave
-    ]
+    has_brief = bool(handout.totals and handout.totals.briefed_at)
+    moved = [text for total in handout.figures if total.measure.is_grave for text in _moves(total)]
     lines = [_(", ").join(moved)] * bool(moved)
     views = {view.layer.kind: view for view in handout.views if not is_network(view.layer)}
     for view in filter(None, map(views.get, _NEWSWORTHY)):
         by_state = defaultdict(list)
         for subject in view.subjects:
-            if subject.observed and (subject.observed > since if since else subject.state.severity):
+            if subject.observed and (
+                _is_new(subject, handout.totals) if has_brief else subject.state.severity
+            ):
                 by_state[subject.state].append(subject)
         lines += (
             f"{_(state.label)}: {_some_names(subjects)}"
@@ -40,24 +37,36 @@ def changes(handout: Handout) -> list[str]:
             if state is not view.layer.no_report_state
             and (state.severity or view.layer.kind != "hospital")
         )
-    return lines or _other_news(handout, since)
+    return lines or _other_news(handout)
 
 
-def _other_news(handout: Handout, since: datetime | None) -> list[str]:
+def _other_news(handout: Handout) -> list[str]:
     counted = [
         f"{_(view.layer.title)} {REPORTS.text(count)}"
         for view in handout.views
         if not is_network(view.layer)
-        and (count := sum(_is_news(s, view.layer.no_report_state, since) for s in view.subjects))
+        and (
+            count := sum(
+                _is_news(s, view.layer.no_report_state, handout.totals) for s in view.subjects
+            )
+        )
     ]
     return [_(", ").join(counted)] * bool(counted)
 
 
-def _is_news(subject: Subject, silent: State | None, since: datetime | None) -> bool:
-    """Return whether a subject was reported on since a time. Being in a register is no news."""
+def _is_news(subject: Subject, silent: State | None, totals: Totals | None) -> bool:
+    """Return whether a subject was reported on since the brief. Being in a register is no news."""
     if not subject.observed and (subject.state is silent or not subject.state.severity):
         return False
-    return since is None or (subject.observed or subject.reports[0].received) > since
+    return _is_new(subject, totals)
+
+
+def _is_new(subject: Subject, totals: Totals | None) -> bool:
+    """Return whether a subject's last report was made, or arrived, after the last brief."""
+    if not (totals and totals.briefed_at):
+        return True
+    is_late = bool(totals.brief_stored and subject.reports[0].received > totals.brief_stored)
+    return is_late or (subject.observed or subject.reports[0].received) > totals.briefed_at
 
 
 def decisions(handout: Handout) -> Iterator[tuple[str, bool]]:
@@ -76,12 +85,17 @@ def decisions(handout: Handout) -> Iterator[tuple[str, bool]]:
         yield f"{line}: {names}" if names else line, urgency is Urgency.NOW
 
 
-def _change_text(total: Total) -> str:
-    return f"{total.label} {total.change_text if total.change else total.text}"
+def _moves(total: Total) -> Iterator[str]:
+    """Yield how a total's value has changed, and how its unconfirmed part has."""
+    if total.value is not None and total.change_text not in ("", "±0"):
+        yield f"{total.label} {total.change_text if total.change else total.text}"
+    if total.unconfirmed_change:
+        amount = total.measure.unit.text(f"{total.unconfirmed_change:+,}")
+        yield f"{total.label} {_('{amount} unconfirmed').format(amount=amount)}"
 
 
 def _some_names(subjects: list[Subject], count: int = 0) -> str:
-    names = list(dict.fromkeys(subject.name for subject in subjects[:_NAMED]))
+    names = list(dict.fromkeys(s.values.get("shelterName", s.name) for s in subjects[:_NAMED]))
     if names and (more := (count or len(subjects)) - min(len(subjects), _NAMED)):
         names.append(_("and {count:,} more").format(count=more))
     return _(", ").join(names)

@@ -2,10 +2,13 @@ from dataclasses import replace
 
 from shapely import Point
 
-from console.exports.brief import changes
+from console.exports.brief import changes, decisions
 from console.exports.handout import HandoutRequest, gather
 from console.misp.compose import compose
-from tests.reports import at, put
+from console.operations.alerts.listing import open_alerts
+from console.operations.totals.briefs import record_brief
+from tests.command import casualty
+from tests.reports import at, picture, put, regulation
 
 LISTED = {"supportPointId": "w", "service": "water", "place/geometry": Point(139.35, 35.33)}
 
@@ -24,3 +27,53 @@ def test_news_outside_the_main_kinds_is_counted_until_it_has_been_briefed(noon):
     assert line.startswith("Support points 1")
     assert since("08:00") == [line]
     assert since("10:00") == []
+
+
+def brief(store):
+    handout = gather(store, HandoutRequest())
+    record_brief(store, handout.totals, handout.full_totals, "desk")
+
+
+def test_more_people_to_rescue_are_news_before_they_are_confirmed(noon):
+    put(noon, casualty("a", "09:00", 2, "要救助", confirmed=False), casualty("d", "09:00", 1))
+    brief(noon)
+    assert changes(gather(noon, HandoutRequest())) == []
+
+    put(noon, casualty("b", "10:00", 4, "要救助", confirmed=False))
+    put(noon, casualty("e", "10:00", 3, confirmed=False))
+    handout = gather(noon, HandoutRequest())
+    assert changes(handout) == [
+        "Deaths +3 people unconfirmed, Awaiting rescue +4 people unconfirmed"
+    ]
+    dead, waiting = handout.totals["dead"], handout.totals["awaitingRescue"]
+    assert (waiting.change_text, waiting.change) == ("+4", None)
+    assert (dead.change_text, dead.caveat.split(", ")[0]) == (
+        "±0",
+        "also 3 people unconfirmed (+3)",
+    )
+
+
+def test_a_closure_that_was_heard_of_after_the_brief_is_news(noon):
+    put(noon, casualty("d", "09:00", 1))
+    brief(noon)
+    put(noon, regulation("r", 139.35, 35.33))
+    (line,) = changes(gather(noon, HandoutRequest()))
+    assert line.startswith("Closed: ")
+
+
+def test_a_shelters_urgent_request_needs_deciding_until_it_is_being_arranged(noon):
+    asked = {"requestId": "r", "shelterId": "s", "title": "Blankets", "urgent": True}
+    put(noon, compose("shelter", {"shelterId": "s", "name": "School"}))
+
+    def to_decide(clock, progress):
+        put(
+            noon,
+            compose("shelter-request", asked | {"observedAt": at(clock), "progress": progress}),
+        )
+        request = HandoutRequest(alerts=open_alerts(picture(noon), 1.0))
+        return list(decisions(gather(noon, request)))
+
+    assert to_decide("09:00", "未対応") == [
+        ("Urgent request from a shelter 1 report: School", False)
+    ]
+    assert to_decide("10:00", "手配中") == []

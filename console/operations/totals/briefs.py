@@ -10,12 +10,19 @@ from console.operations.totals.scope import Scope
 from console.operations.totals.total import Totals
 from console.store import Store
 
+_UNCONFIRMED = "/unconfirmed"  # after a total's key
+
 
 class Briefed(NamedTuple):
     """The time of a brief, and the values that were known in it."""
 
     time: datetime
+    stored: datetime  # when this console learnt of it
     values: Mapping[str, int]
+
+    def unconfirmed(self, key: str) -> int:
+        """Return the part of a total that was not confirmed."""
+        return self.values.get(key + _UNCONFIRMED, 0)
 
 
 def last_brief(moment: LoadContext, scope: Scope | None, *, is_public: bool) -> Briefed | None:
@@ -29,7 +36,8 @@ def last_brief(moment: LoadContext, scope: Scope | None, *, is_public: bool) -> 
     if not (last := max(given, key=lambda report: (report.time, report.id), default=None)):
         return None
     name, figures = "printed" if is_public else "value", last.group("figure")
-    return Briefed(last.time, {f["key"]: f[name] for f in figures if f.get(name) is not None})
+    values = {f["key"]: f[name] for f in figures if f.get(name) is not None}
+    return Briefed(last.time, last.received, values)
 
 
 def record_brief(store: Store, printed: Totals, full: Totals, operator: str) -> None:
@@ -37,12 +45,14 @@ def record_brief(store: Store, printed: Totals, full: Totals, operator: str) -> 
 
     `full` are the same totals with the restricted reports, which a brief leaves out.
     """
+    figures = [(t.key, t.value, printed[t.key].value) for t in full] + [
+        (t.key + _UNCONFIRMED, t.unconfirmed, printed[t.key].unconfirmed)
+        for t in full
+        if t.unconfirmed or printed[t.key].unconfirmed
+    ]
     values = {
         "observedAt": printed.time,
         "municipality": printed.scope.area.code if printed.scope else None,
-        "figure": [
-            {"key": total.key, "value": total.value, "printed": printed[total.key].value}
-            for total in full
-        ],
+        "figure": [{"key": key, "value": value, "printed": told} for key, value, told in figures],
     }
     record(store, operator, first_report(store, "brief", values, operator))

@@ -75,11 +75,14 @@ def totals_at(
         elsewhere = sum(map(area.count_elsewhere, TOTALLED_KINDS))
     if brief:
         found = {
-            key: replace(total, briefed=brief.values.get(key), has_brief=True)
+            key: replace(
+                total, briefed=brief.values.get(key), briefed_unconfirmed=brief.unconfirmed(key)
+            )
             for key, total in found.items()
         }
     by_key = {key: found[key] for key in MEASURES}
-    return Totals(scope, moment.time, by_key, brief.time if brief else None, elsewhere)
+    given, stored = (brief.time, brief.stored) if brief else (None, None)
+    return Totals(scope, moment.time, by_key, given, elsewhere, stored)
 
 
 def trend(picture: Picture, period: timedelta) -> dict[datetime, Totals]:

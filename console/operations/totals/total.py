@@ -59,7 +59,7 @@ class Total:
     is_overridden: bool = False
     needs_a_look: bool = False
     briefed: int | None = None  # its value in the last brief
-    has_brief: bool = False
+    briefed_unconfirmed: int | None = None  # None if there has been no brief
 
     @property
     def key(self) -> str:
@@ -97,6 +97,12 @@ class Total:
         return None if self.value is None or self.briefed is None else self.value - self.briefed
 
     @property
+    def unconfirmed_change(self) -> int:
+        """How much the unconfirmed part has risen since the last brief; zero with no brief."""
+        before = self.briefed_unconfirmed
+        return 0 if before is None else self.unconfirmed - before
+
+    @property
     def subjects(self) -> tuple[Subject, ...]:
         """All that it rests on or leaves out."""
         counts = (*self.counted, *self.awaiting)
@@ -129,15 +135,23 @@ class Total:
     @property
     def full_text(self) -> str:
         """The text and any harm that it leaves out, for where the caveat has no room."""
-        has_both = self.is_alarming and self.value is not None
-        return f"{self.text} ({next(self._caveats())})" if has_both else self.text
+        has_both = self.is_alarming and (self.value is not None or self.unconfirmed)
+        first = next(self._caveats(), "") if has_both else ""
+        return f"{self.text} ({first})" if first else self.text
+
+    @property
+    def whole_text(self) -> str:
+        """The title, the text and the whole caveat."""
+        return f"{self.label} {self.text}" + f" ({self.caveat})" * bool(self.caveat)
 
     @property
     def change_text(self) -> str:
-        """The change since the last brief, such as +2, or nothing."""
-        if self.change is None:
-            return _("new") if self.has_brief and self.value is not None else ""
-        return f"{self.change:+,}" if self.change else "±0"
+        """The change in the number that `text` gives since the last brief, such as +2, or nothing."""
+        if self.briefed_unconfirmed is None:
+            return ""
+        if self.value is None:
+            return _signed(self.unconfirmed_change) if self.unconfirmed and not self.briefed else ""
+        return _("new") if self.change is None else _signed(self.change)
 
     @property
     def caveat(self) -> str:
@@ -153,7 +167,8 @@ class Total:
     def _caveats(self) -> Iterator[str]:
         if self.unconfirmed and self.value is not None:
             amount = self.measure.unit.text(self.unconfirmed)
-            yield _("also {amount} unconfirmed").format(amount=amount)
+            change = f" ({_signed(self.unconfirmed_change)})" * bool(self.unconfirmed_change)
+            yield _("also {amount} unconfirmed").format(amount=amount) + change
         if self.unknown:
             yield _("no figure from {count:,}").format(count=len(self.unknown))
         if self.unplaced:
@@ -168,6 +183,10 @@ class Total:
             yield _("▲ sources disagree")
 
 
+def _signed(change: int) -> str:
+    return f"{change:+,}" if change else "±0"
+
+
 @dataclass(frozen=True)
 class Totals:
     """Every total of one area at one time."""
@@ -177,6 +196,7 @@ class Totals:
     by_key: Mapping[str, Total]
     briefed_at: datetime | None = None
     elsewhere: int = 0  # reports from other areas, which are not counted
+    brief_stored: datetime | None = None  # what came after this was not in the last brief
 
     def __getitem__(self, key: str) -> Total:
         return self.by_key[key]

@@ -23,6 +23,7 @@ from console.exports.formats import FORMATS, LARGE_MAP, PDF, SIP4D, ExportFormat
 from console.exports.handout import Handout, HandoutRequest, gather, is_network
 from console.geo.distance import Bounds
 from console.i18n import _
+from console.layers.groups import OVERVIEW, PRESETS
 from console.layers.picture import Picture
 from console.layers.public import public_layers
 from console.layers.view import LayerView
@@ -51,6 +52,7 @@ from console.ui.printing.printer import choose_printer
 from console.ui.printing.situation import write_situation
 
 _CHECKED, _UNCHECKED = Qt.CheckState.Checked, Qt.CheckState.Unchecked
+_ALWAYS_TICKED = {*TOTALLED_KINDS, *PRESETS[OVERVIEW], "alert-posture", "shelter-request"}
 
 
 @dataclass
@@ -223,8 +225,8 @@ class HandoutDialog(QDialog):
         return view.layer.kind not in self._hidden
 
     def _is_wanted(self, view: LayerView) -> bool:
-        """Return whether a layer starts ticked. A workspace's hidden layers must not cost totals."""
-        return self._is_on_the_map(view) or view.layer.kind in TOTALLED_KINDS
+        """Return whether a layer starts ticked. No workspace may hide what a mayor needs."""
+        return self._is_on_the_map(view) or view.layer.kind in _ALWAYS_TICKED
 
     def _tell_privacy(self) -> None:
         text = _("Personal records, restricted reports and free text are left out.")

@@ -4,6 +4,7 @@ import re
 from PySide6.QtCore import Qt
 from PySide6.QtPrintSupport import QPrintDialog
 
+from console.misp.compose import compose
 from console.ui.kit import jobs
 from tests.command import casualty, order
 from tests.pdf import pdf_pages
@@ -90,3 +91,15 @@ def test_the_large_map_finds_each_place_by_its_square(open_console, store, tmp_p
     squares = {name: (x, int(y)) for x, y, name in re.findall(r"([A-Z])(\d+) +(\w+st)", sheet)}
     assert all(a < b for a, b in zip(squares["NorthWest"], squares["SouthEast"], strict=True))
     assert re.search("— +Nowhere", sheet)
+
+
+def test_the_open_workspace_takes_nothing_from_the_brief(open_console, store, tmp_path):
+    slide = {"landslideId": "l", "name": "Slope", "observedAt": at("09:00")}
+    asked = {"requestId": "r", "shelterId": "School", "observedAt": at("09:00")}
+    put(store, compose("landslide", slide), compose("shelter-request", asked))
+    staff = open_console(store)
+    staff.menu("Medical")
+    staff.menu("Print or export a hand-out…")
+    save(staff, staff.dialog, tmp_path / "brief")
+    text = "".join(pdf_pages(tmp_path / "brief.pdf"))
+    assert ("Slope" in text, "School" in text, "Layers left out" in text) == (True, True, False)
