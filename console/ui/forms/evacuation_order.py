@@ -10,7 +10,6 @@ from shapely import MultiPoint
 
 from console.geo import gazetteer
 from console.geo.boundaries import Region, full_name, japan
-from console.geo.home_area import home_code
 from console.i18n import N_, _
 from console.layers.kinds.evacuation_order import EVERYWHERE, LIFTED
 from console.layers.municipality import region_named
@@ -45,8 +44,6 @@ class EvacuationOrderForm(NamedPlaceForm):
         if layout := self.editors["areaName"].layout():
             layout.addWidget(self.add_district)
         self.setTabOrder(self.editors["areaName"], self.add_district)
-        if not subject and home_code()[2:] and not self.editors["municipality"].state():
-            self.editors["municipality"].show_values({"municipality": home_code()})
 
     def same_as(self, known: Iterable[Subject]) -> tuple[list[Subject], bool]:
         """Return the orders in force for this very area. It may have one for each hazard."""

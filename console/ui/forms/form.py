@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QWidget
 
 from console import times
 from console.errors import HonbuError
+from console.geo.home_area import home_code
 from console.i18n import _
 from console.layers import find_layer
 from console.layers.subject import Subject
@@ -73,6 +74,7 @@ class ReportForm(DecisionDialog):
             own = [self._given.pop(path) for path in given if _is_within(path, editor.slot)]
             if any(value is not None for value in own):
                 editor.show_values(given)
+        self._fill_in_home()
         self.sheet = self.arrange()
         self.form.addRow(self.sheet)
         self.form.addRow(label(_("Blank means unknown. In a list, a digit chooses."), "muted"))
@@ -233,6 +235,12 @@ class ReportForm(DecisionDialog):
                 editor.show_values(last)
             elif slot.path in last:
                 editor.remind(slot.field.word(last[slot.path]))
+
+    def _fill_in_home(self) -> None:
+        """Start a municipality's new report with its own name."""
+        editor = self.editors.get("municipality")
+        if editor and not (self.subject or editor.state()) and home_code()[2:]:
+            editor.show_values({"municipality": home_code()})
 
     def _take_name(self, referent: Subject) -> None:
         report = referent.reports[0]

@@ -33,8 +33,9 @@ OVERVIEW = Workspace(
     0.42,
     is_folded=True,
     figures=(
-        *("dead", "awaitingRescue", "seriouslyInjured", "injuredUngraded"),
-        *("unaccounted", "isolated", "evacuationOrders", "evacuees"),
+        *("dead", "awaitingRescue", "missing", "unaccounted"),
+        *("seriouslyInjured", "slightlyInjured", "injuredUngraded", "isolated"),
+        *("evacuationOrders", "evacuees"),
     ),
 )
 CALLS = Workspace(

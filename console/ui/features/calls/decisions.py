@@ -69,6 +69,9 @@ def _close(parent: QWidget, session: Session, subject: Subject) -> None:
     if is_rescue:
         caution = _("Close it only when the rescue is over: they then no longer count as waiting.")
         dialog.form.addRow(label(caution, "warning", wrap=True))
+    if call.has_people(subject.values, "unaccounted"):
+        caution = _("Those not yet reached still count. If they are found, amend the call first.")
+        dialog.form.addRow(label(caution, "warning", wrap=True))
     remark = _("A false call's reports are withdrawn, unless they have been confirmed.")
     dialog.form.addRow(label(remark, "muted", wrap=True))
     dialog.open()
