@@ -75,7 +75,17 @@ def large_evacuation() -> bool:
         f"{plan.placed} placed in {len(plan.moves)} moves; last arrival {found[0][1].finishes} min"
         f" at first, {plan.finishes} at last; bound {plan.bound}; nearest first {nearest_first(problem)}"
     )
+    print(
+        f"by priority: {_by_priority(problem, found[0][1])} at first, {_by_priority(problem, plan)} at last"
+    )
     return first <= 0.1 and total <= 1 and _is_within_memory()
+
+
+def _by_priority(problem: EvacuationProblem, plan: EvacuationPlan) -> list[int]:
+    """Return the last arrival of each priority, the most dependent first."""
+    priorities = {group.id: group.priority for group in problem.groups}
+    arrivals = [(priorities[name], move.arrive) for move in plan.moves for name in move.loads]
+    return list(dict(sorted(arrivals)).values())
 
 
 def _is_within_memory() -> bool:

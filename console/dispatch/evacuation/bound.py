@@ -2,10 +2,11 @@
 
 For a trial minute, a linear programme asks whether fractions of vehicles could do the work by then.
 Vehicles of a kind pool their time, and need no fuel. Every real plan is a solution of it, so a
-minute at which it has none is too early. Bisection finds the first minute at which it has one.
+minute at which it has none is too early. One solve for the least time that the work
+needs comes close to the first minute at which it has one, and bisection then finds that minute.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 
 from console.dispatch.budget import Budget
@@ -15,6 +16,7 @@ from console.dispatch.evacuation.timetable import NO_ROUTE, Timetable, beds_for,
 
 _Rows = dict[Hashable, float]
 _SLACK = 1e-3  # so that the solver's tolerances cannot rule out a plan that only just fits
+_BISECTION_SHARE = 0.4  # it gains little on a large problem, where the search needs the time
 
 
 def earliest_finish(
@@ -24,7 +26,8 @@ def earliest_finish(
 
     `placed` counts the patients moved from each group, by a plan that ends at `finishes`.
     """
-    low, high = 0, finishes
+    low, high = _least_span(timetable, placed, finishes, budget), finishes
+    budget = budget.share(_BISECTION_SHARE)
     while low < high and not budget.is_spent:
         trial = (low + high) // 2
         if _is_too_early(timetable, placed, trial, budget):
@@ -34,9 +37,28 @@ def earliest_finish(
     return low
 
 
+def _least_span(timetable: Timetable, placed: Mapping[str, int], end: int, budget: Budget) -> int:
+    """Return the minutes needed if every vehicle worked from the start, or 0 if time runs out."""
+    model = _model(timetable, placed, end)
+    fleet = Counter(vehicle.kind for vehicle in timetable.problem.vehicles)
+    for kind in fleet:
+        model.limit(("time", kind), high=_SLACK)
+    model.add({"span": -1, **{("time", kind): -count for kind, count in fleet.items()}})
+    values = model.solve(model.coefficients({"span": -1}), budget.seconds)
+    return min(int(values[-1]), end) if values and model.is_optimal else 0
+
+
 def _is_too_early(
     timetable: Timetable, placed: Mapping[str, int], end: int, budget: Budget
 ) -> bool:
+    model = _model(timetable, placed, end)
+    # Any solution would do, but simplex is far slower without costs to steer by.
+    minutes: _Rows = {("time", vehicle.kind): 1 for vehicle in timetable.problem.vehicles}
+    model.solve(model.coefficients(minutes), budget.seconds)
+    return model.is_infeasible
+
+
+def _model(timetable: Timetable, placed: Mapping[str, int], end: int) -> LinearModel:
     model, problem = LinearModel(), timetable.problem
     for group, count in placed.items():
         model.limit(("group", group), low=count - _SLACK)
@@ -51,9 +73,7 @@ def _is_too_early(
     model.add({"unused": 1})  # HiGHS gives no verdict on a model without columns
     for vehicles in kinds.values():
         _Pool(timetable, model, vehicles, placed, end).add_columns()
-    # Any solution would do, but simplex is far slower without costs to steer by.
-    model.solve(model.coefficients({("time", kind): 1 for kind in kinds}), budget.seconds)
-    return model.is_infeasible
+    return model
 
 
 class _Pool:

@@ -2,7 +2,8 @@
 
 import heapq
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 
 from console.dispatch.evacuation.allocation import Allocation, Pair
 from console.dispatch.evacuation.problem import FleetVehicle, PatientGroup
@@ -19,16 +20,26 @@ def first_schedule(timetable: Timetable, allocation: Allocation) -> Schedule:
     return schedule
 
 
-def reschedule_after(schedule: Schedule, priority: int, efforts: Mapping[Pair, float]) -> None:
-    """Give out the runs of less dependent patients afresh, unless that is no better."""
+@contextmanager
+def only_up_to(schedule: Schedule, priority: int, efforts: Mapping[Pair, float]) -> Iterator[None]:
+    """Set aside the runs of less dependent patients, who keep their beds, and then give them out afresh.
+
+    If the whole schedule is then no better, it is put back as it was.
+    """
     before, finishes = dict(schedule.itineraries), schedule.finishes()
-    quotas: dict[Pair, int] = defaultdict(int)
+    aside: list[Run] = []
     for name, (runs, stops, _finishes) in before.items():
         kept = sum(run.priority <= priority for run in runs)
         schedule.assign(name, schedule.itinerary(runs[:kept], stops[:kept]))
-        for run in runs[kept:]:
-            for group, count in run.loads:
-                quotas[group, run.destination] += count
+        aside += runs[kept:]
+    for run in aside:
+        schedule.take_beds(run.destination, run.loads, 1)
+    yield
+    quotas: dict[Pair, int] = defaultdict(int)
+    for run in aside:
+        schedule.take_beds(run.destination, run.loads, -1)
+        for group, count in run.loads:
+            quotas[group, run.destination] += count
     if _append_runs(schedule, Allocation(quotas, efforts)) or schedule.finishes() >= finishes:
         for name, itinerary in before.items():
             schedule.assign(name, itinerary)

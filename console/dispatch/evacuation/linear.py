@@ -16,7 +16,7 @@ class LinearModel:
     def __init__(self) -> None:
         self._columns: list[Mapping[Hashable, float]] = []
         self._limits: dict[Hashable, tuple[float, float]] = defaultdict(lambda: (-math.inf, 0))
-        self.is_infeasible = False  # proven so by the last solve
+        self.is_infeasible = self.is_optimal = False  # proven so by the last solve
         self.prices: dict[Hashable, float] = {}  # what one more unit of each row would have saved
 
     def add(self, entries: Mapping[Hashable, float]) -> None:
@@ -54,6 +54,7 @@ class LinearModel:
         solution = highs.getSolution()
         self.prices = {key: -dual for key, dual in zip(keys, solution.row_dual, strict=False)}
         self.is_infeasible = highs.getModelStatus() == _Status.kInfeasible
+        self.is_optimal = highs.getModelStatus() == _Status.kOptimal
         has_values = highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
         return list(solution.col_value) if has_values else None
 

@@ -45,17 +45,26 @@ class Schedule:
         """Return a new run with as many of those waiting as fit, in the order given."""
         for group, count in waiting:
             if (count := min(count, self.room(vehicle, run, group))) > 0:
-                self._take_beds(run.destination, [(group, count)], 1)
+                self.take_beds(run.destination, [(group, count)], 1)
                 run = run.adding(group, count)
-        self._take_beds(run.destination, run.loads, -1)
+        self.take_beds(run.destination, run.loads, -1)
         return run
 
     def timed(self, vehicle: FleetVehicle, runs: Sequence[Run]) -> Itinerary | None:
         """Return these runs as the vehicle's itinerary, or None if it cannot make them."""
-        self._count_arrivals(self.itineraries[vehicle.id], -1)
-        stops = self.timetable.stops(vehicle, runs, self.intake)
-        self._count_arrivals(self.itineraries[vehicle.id], 1)
-        return None if stops is None else self.itinerary(runs, stops)
+        old, per_hour, same = self.itineraries[vehicle.id], self.timetable.per_hour, 0
+        for run, was in zip(
+            runs, old.runs, strict=False
+        ):  # most of the search's time is spent here
+            if run[:2] != was[:2] or run.destination in per_hour:
+                break
+            same += 1
+        kept, rest = old.stops[:same], runs[same:]
+        own = old if any(run.destination in per_hour for run in rest) else self.idle
+        self._count_arrivals(own, -1)
+        stops = self.timetable.stops(vehicle, rest, self.intake, kept[-1] if kept else None)
+        self._count_arrivals(own, 1)
+        return None if stops is None else self.itinerary(runs, [*kept, *stops])
 
     def itinerary(self, runs: Sequence[Run], stops: Sequence[Stop]) -> Itinerary:
         """Return an itinerary of runs that are already timed."""
@@ -69,7 +78,7 @@ class Schedule:
         for sign, changed in ((-1, self.itineraries[vehicle]), (1, itinerary)):
             self._count_arrivals(changed, sign)
             for run in changed.runs:
-                self._take_beds(run.destination, run.loads, sign)
+                self.take_beds(run.destination, run.loads, sign)
         self.itineraries[vehicle] = itinerary
 
     def finishes(self) -> list[int]:
@@ -86,9 +95,10 @@ class Schedule:
         )
         return tuple(sorted(moves, key=lambda move: move.depart))
 
-    def _take_beds(
+    def take_beds(
         self, destination: str, loads: Iterable[tuple[PatientGroup, int]], sign: int
     ) -> None:
+        """Take the beds that a load needs, or give them back if `sign` is -1."""
         beds = self._beds[destination]
         for group, count in loads:
             for name in group.uses:

@@ -2,17 +2,18 @@
 
 This is ruin and recreate, with simulated annealing. It works on one priority at a time, the most
 dependent first: it tries to bring that priority's last arrival forward, and charges heavily for
-delaying those before it.
+delaying those before it. The runs of those after it are set aside meanwhile, or it would scatter them.
 """
 
 import math
 import random
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import nullcontext
 
 from console.dispatch.budget import Budget
 from console.dispatch.evacuation.allocation import Pair
-from console.dispatch.evacuation.construction import reschedule_after
+from console.dispatch.evacuation.construction import only_up_to
 from console.dispatch.evacuation.problem import FleetVehicle, PatientGroup
 from console.dispatch.evacuation.schedule import Itinerary, Schedule
 from console.dispatch.evacuation.timetable import NO_ROUTE, Run, beds_for
@@ -48,12 +49,16 @@ class ScheduleSearch:
         schedule, levels = self._schedule, len(self._schedule.priorities)
         for level, priority in enumerate(schedule.priorities):
             self._settled = schedule.finishes()[:level]
-            self._best, self._best_score = dict(schedule.itineraries), self._score()
-            self._anneal(budget.share(1 if self._is_last else 1 / (2 * (levels - level))))
-            for vehicle, itinerary in self._best.items():
-                schedule.assign(vehicle, itinerary)
-            if not self._is_last:  # the less dependent have been pushed about meanwhile
-                reschedule_after(schedule, priority, self._efforts)
+            with (
+                only_up_to(schedule, priority, self._efforts)
+                if not self._is_last
+                else nullcontext()
+            ):
+                self._best, self._best_score = dict(schedule.itineraries), self._score()
+                self._anneal(budget.share(1 if self._is_last else 1 / (2 * (levels - level))))
+                for vehicle, itinerary in self._best.items():
+                    schedule.assign(vehicle, itinerary)
+            if not self._is_last:
                 self._on_better()
 
     @property

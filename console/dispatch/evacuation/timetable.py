@@ -75,11 +75,11 @@ class Timetable:
         return Stop(vehicle.at, vehicle.free, flown)
 
     def stops(
-        self, vehicle: FleetVehicle, runs: Iterable[Run], intake: Intake
+        self, vehicle: FleetVehicle, runs: Iterable[Run], intake: Intake, after: Stop | None = None
     ) -> list[Stop] | None:
-        """Time a whole route around the others' `intake`, or return None if it cannot be made."""
+        """Time runs in order around the others' `intake`, or return None if it cannot be made."""
         stops: list[Stop] = []
-        last: Stop | None = self.start(vehicle)
+        last: Stop | None = after or self.start(vehicle)
         for run in runs:
             if last is None or (last := self.next_stop(vehicle, last, run, intake)) is None:
                 return None

@@ -6,7 +6,9 @@ import pytest
 
 from benchmarks.evacuation.optimum import proven_finishes
 from benchmarks.evacuation.problems import small_problem
+from console.dispatch.evacuation.allocation import allocate
 from console.dispatch.evacuation.check import evacuation_faults
+from console.dispatch.evacuation.construction import first_schedule, only_up_to
 from console.dispatch.evacuation.plan import Obstacle
 from console.dispatch.evacuation.problem import (
     Aircraft,
@@ -16,6 +18,7 @@ from console.dispatch.evacuation.problem import (
     PatientGroup,
 )
 from console.dispatch.evacuation.solver import plan_evacuation
+from console.dispatch.evacuation.timetable import Run, Timetable
 from console.dispatch.fields import FieldError
 
 BED = frozenset({"bed"})
@@ -136,6 +139,27 @@ def test_a_stopped_search_still_gives_a_whole_plan():
     stop.set()
     found = plan_evacuation(small_problem(0), stop=stop, on_plan=seen.append)
     assert seen[0].placed == found.placed == sum(group.count for group in small_problem(0).groups)
+
+
+def test_work_on_one_priority_cannot_take_the_beds_or_the_runs_of_the_next():
+    timetable = Timetable(small_problem(1))
+    allocation = allocate(timetable)
+    schedule = first_schedule(timetable, allocation)
+    before = schedule.moves()
+    with only_up_to(schedule, 0, allocation.efforts):
+        assert all(
+            run.priority == 0 for route in schedule.itineraries.values() for run in route.runs
+        )
+        seated, bus = timetable.problem.groups[2], schedule.vehicles["v2"]
+        for place in timetable.problem.destinations:
+            taken = sum(
+                count
+                for move in before
+                for name, count in move.loads.items()
+                if move.destination == place.id and "severe" not in name
+            )
+            assert schedule.room(bus, Run("o0", place.id), seated) <= place.beds["moderate"] - taken
+    assert sum(move.patients for move in schedule.moves()) == sum(move.patients for move in before)
 
 
 def test_a_small_evacuation_reaches_the_proven_optimum():
