@@ -27,22 +27,30 @@ def only_up_to(schedule: Schedule, priority: int, efforts: Mapping[Pair, float])
     If the whole schedule is then no better, it is put back as it was.
     """
     before, finishes = dict(schedule.itineraries), schedule.finishes()
-    aside: list[Run] = []
-    for name, (runs, stops, _finishes) in before.items():
-        kept = sum(run.priority <= priority for run in runs)
-        schedule.assign(name, schedule.itinerary(runs[:kept], stops[:kept]))
-        aside += runs[kept:]
+    aside = _take_off(schedule, priority)
     for run in aside:
         schedule.take_beds(run.destination, run.loads, 1)
     yield
-    quotas: dict[Pair, int] = defaultdict(int)
     for run in aside:
         schedule.take_beds(run.destination, run.loads, -1)
+    aside += _take_off(schedule, priority)  # those who shared a run may now have their own
+    quotas: dict[Pair, int] = defaultdict(int)
+    for run in aside:
         for group, count in run.loads:
             quotas[group, run.destination] += count
     if _append_runs(schedule, Allocation(quotas, efforts)) or schedule.finishes() >= finishes:
         for name, itinerary in before.items():
             schedule.assign(name, itinerary)
+
+
+def _take_off(schedule: Schedule, priority: int) -> list[Run]:
+    """Remove the runs of patients who are less dependent than a priority, and return them."""
+    removed: list[Run] = []
+    for name, (runs, stops, _finishes) in list(schedule.itineraries.items()):
+        kept = sum(run.priority <= priority for run in runs)
+        schedule.assign(name, schedule.itinerary(runs[:kept], stops[:kept]))
+        removed += runs[kept:]
+    return removed
 
 
 def _append_runs(schedule: Schedule, allocation: Allocation) -> int:

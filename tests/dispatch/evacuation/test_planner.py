@@ -162,6 +162,21 @@ def test_work_on_one_priority_cannot_take_the_beds_or_the_runs_of_the_next():
     assert sum(move.patients for move in schedule.moves()) == sum(move.patients for move in before)
 
 
+def test_a_patient_put_off_a_shared_run_waits_for_the_more_dependent():
+    first, last = PatientGroup("a", "o", 1, 0), PatientGroup("c", "o", 1, 2)
+    groups, van = (first, PatientGroup("b", "p", 1, 1), last), FleetVehicle("v", "road", "o", 0, 2)
+    minutes = {"road": {start: dict.fromkeys("opr", 10) for start in "opr"}}
+    timetable = Timetable(EvacuationProblem(groups, (Destination("r"),), (van,), minutes))
+    allocation = allocate(timetable)
+    schedule = first_schedule(timetable, allocation)
+    slow = [run._replace(origin="p") for run in schedule.itineraries["v"].runs]
+    schedule.assign("v", schedule.timed(van, slow))  # so that what follows counts as better
+    with only_up_to(schedule, 0, allocation.efforts):
+        apart = [Run("o", "r").adding(group, 1) for group in (first, last)]
+        schedule.assign("v", schedule.timed(van, apart))
+    assert [move.loads for move in schedule.moves()] == [{"a": 1}, {"b": 1}, {"c": 1}]
+
+
 def test_a_small_evacuation_reaches_the_proven_optimum():
     found = plan_evacuation(small_problem(1), seconds=600)
     assert found.bound <= found.finishes == proven_finishes(small_problem(1), 300)[1]
