@@ -261,6 +261,6 @@ def test_notos_dialysis_patients_reach_kanazawa_though_a_road_closes(open_consol
         staff.sign()
     assert (panel.progress.text(), panel.headline.text()) == (
         "Arrived 50",
-        "Nobody is left to plan for.",
+        "10 other patient(s) to send are not in this plan.",
     )
     assert {alert.type.code for alert in staff.session.alerts} == {"running-out"}
