@@ -13,6 +13,7 @@ from console.layers.kinds import river_level
 from console.layers.layer import CLOCK_TOLERANCE, Layer
 from console.layers.subject import State
 from console.lists.knowledge import LISTED_KINDS
+from console.misp.audience import ENDS_UNLISTED
 from console.misp.catalogue import Catalogue
 from console.misp.feature import Feature
 from console.store import Report, Store
@@ -46,6 +47,8 @@ def count_outranked(store: Store, entries: Iterable[RowOutcome]) -> int:
             continue
         layer = _layer_of(store.catalogue, kind)
         for stored in store.latest(name, subjects=features):
+            if stored.values.get(ENDS_UNLISTED):  # void once its subject is listed again
+                continue
             ours = _report(stored.subject, features[stored.subject], now)
             if stored.observed and (not ours.observed or ours.observed < stored.observed):
                 said, kept = (layer.state_of(r, now) for r in _completed([ours, stored], store))
