@@ -63,3 +63,14 @@ def test_the_welcome_card_can_be_dismissed(open_console, store):
     staff.click(staff.window.welcome.dismiss)
     staff.refresh()
     assert not staff.window.welcome.isVisible()
+
+
+def test_a_panel_is_made_when_first_opened_and_outlives_a_change_of_colours(open_console, store):
+    staff = open_console(store)
+    assert staff.window.findChild(DispatchPanel) is None
+    staff.menu("Dispatch")
+    staff.click(staff.window.findChild(DispatchPanel).margins)
+    staff.menu("Hospital evacuation")
+    staff.menu("Dark colours")
+    assert staff.window.bottom.front.title == "Hospital evacuation"
+    assert not staff.window.findChild(DispatchPanel).margins.isChecked()
