@@ -15,19 +15,27 @@ from console import times
 from console.errors import CancelledError, HonbuError
 from console.feeds import listing, weather_filter
 from console.feeds.listing import ListedEntry
-from console.feeds.web import TIMEOUT_SECONDS, Download, DownloadRefusedError, FeedDownloader
+from console.feeds.web import (
+    TIMEOUT_SECONDS,
+    Download,
+    DownloadRefusedError,
+    FeedDownloader,
+    NotFoundError,
+)
 from console.i18n import _
 from console.importers.formats.documents import bulletin_entries, bulletins_in, read_bulletin_file
 from console.importers.outcome import RowOutcome
 from console.store import Store
 from console.store.feeds import Feed, FeedEntry, Refusal
 from console.store.writer import Writer
+from console.sync.clocks import gap_text, gap_to
 
 log = logging.getLogger(__name__)
 
 BATCH = 50  # entries between two looks at the feed, so that a backlog delays no new warning
-MOST_ATTEMPTS = 10
+MOST_ATTEMPTS = 10  # at what the server says is not there
 
+_MOST_BLOCKED_ATTEMPTS = 7 * 24  # in the end hourly, so for about a week
 _FAILURES_IN_A_ROUND = 3
 _LONGEST_RETRY_SECONDS = 3600
 _OUTAGE = timedelta(minutes=10)  # the least that JMA's short feeds hold
@@ -55,7 +63,7 @@ class FeedPuller:
         self._feed = feed
         self._web = FeedDownloader(feed, timeout)
         self._failures: dict[str, _Failure] = {}
-        self._catch_up_problem = ""
+        self._catch_up_problem = self._clock_problem = ""
         self.stop = threading.Event()
         self.backlog = 0  # entries that are waiting only for their turn
         self.is_struggling = False  # the last round was cut short by failures
@@ -66,11 +74,11 @@ class FeedPuller:
 
     @property
     def problems(self) -> list[str]:
-        """What is missing for now, and will be tried again."""
+        """A clock that is wrong, and what is missing for now and will be tried again."""
         causes = [failure.cause for failure in self._failures.values()]
         message = _("{count} bulletin(s) could not be fetched yet, such as: {cause}")
         missing = message.format(count=len(causes), cause=causes[0]) if causes else ""
-        return list(filter(None, [missing, self._catch_up_problem]))
+        return list(filter(None, [self._clock_problem, missing, self._catch_up_problem]))
 
     def pull(self) -> int:
         """Do one round, and return the number of new bulletins.
@@ -132,6 +140,8 @@ class FeedPuller:
         prefecture = weather_filter.kept_prefecture(self._store)
         edition = f"{url}#{prefecture}" if prefecture else url
         page = self._web.get(url, self._feeds.validators(name, edition))
+        # Bulletins end by our clock, so a fast one would end them before they raised the alarm.
+        self._clock_problem = gap_text(gap, name) if (gap := gap_to(page.clock)) else ""
         if page.content is None:
             return 0, False
         if (listed := listing.in_feed(page.content, page.url)) is None:
@@ -184,7 +194,9 @@ class FeedPuller:
         try:
             content = self._content_at(entry.link)
         except HonbuError as error:
-            if isinstance(error, DownloadRefusedError) or earlier.attempts + 1 == MOST_ATTEMPTS:
+            is_absent = self._feed.is_folder or isinstance(error, NotFoundError)
+            most = MOST_ATTEMPTS if is_absent else _MOST_BLOCKED_ATTEMPTS
+            if isinstance(error, DownloadRefusedError) or earlier.attempts + 1 >= most:
                 return ListedEntry(entry), [RowOutcome("", problem=str(error))]
             wait = min(self._feed.poll_seconds * 2**earlier.attempts / 2, _LONGEST_RETRY_SECONDS)
             cause = f"{unquote(entry.link)}: {error}"
@@ -198,7 +210,7 @@ class FeedPuller:
         if self._feed.is_folder:
             name = Path(url2pathname(urlsplit(link).path)).name
             return read_bulletin_file(Path(self._feed.url, name))
-        return self._web.get(link).content or b""
+        return self._web.get_bulletin(link)
 
     def _take(self, writer: Writer, listed: ListedEntry, read: list[RowOutcome]) -> int:
         name, place = self._feed.name, unquote(listed.entry.link)

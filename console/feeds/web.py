@@ -1,6 +1,10 @@
 """Downloads, within limits of size and time, and only from the hosts that the user chose."""
 
+import contextlib
+import re
 import time
+from datetime import UTC, datetime, timedelta
+from email.utils import parsedate_to_datetime
 from http import HTTPStatus
 from typing import TYPE_CHECKING, NamedTuple
 from urllib.parse import urljoin, urlsplit
@@ -24,11 +28,16 @@ TIMEOUT_SECONDS = 15.0
 
 _WAITS_IN_A_REPLY = 4  # a reply that trickles in may take this many time-outs in all
 _MOST_REDIRECTS = 5
+_FIRST_TAG = re.compile(rb"<(\w+)")
 _LONGEST_PAUSE_SECONDS = 3600
 
 
 class DownloadFailedError(HonbuError):
     """A download that failed, and may work next time."""
+
+
+class NotFoundError(DownloadFailedError):
+    """A download of which the server itself says that there is nothing there."""
 
 
 class DownloadRefusedError(HonbuError):
@@ -41,6 +50,7 @@ class Download(NamedTuple):
     url: str  # after any redirects
     content: bytes | None  # None if it has not changed
     validators: Validators
+    clock: datetime | None = None  # the server's, as it answered
 
 
 class FeedDownloader:
@@ -70,6 +80,15 @@ class FeedDownloader:
         except (OSError, ValueError, urllib3.exceptions.HTTPError) as error:
             raise DownloadFailedError(failure_text(error, self._timeout)) from error
 
+    def get_bulletin(self, url: str) -> bytes:
+        """Download one of the feed's entries. A web page in its place counts as a failure."""
+        content = self.get(url).content or b""
+        if (root := _FIRST_TAG.search(content)) and root[1].lower() in (b"html", b"head", b"body"):
+            raise DownloadFailedError(
+                _("a web page came in its place; a filter's or a login page may be in the way")
+            )
+        return content
+
     def _follow(self, url: str, known: Validators) -> Download:
         deadline = time.monotonic() + self._timeout * _WAITS_IN_A_REPLY
         for _hop in range(_MOST_REDIRECTS + 1):
@@ -77,14 +96,15 @@ class FeedDownloader:
                 if reply.is_redirect:
                     url = urljoin(url, reply.headers["Location"])
                     continue
+                clock = _clock_of(reply)
                 if reply.status_code == HTTPStatus.NOT_MODIFIED and any(known):
-                    return Download(url, None, known)
+                    return Download(url, None, known, clock)
                 self._check_status(reply)
                 etag, modified = (
                     reply.headers.get(header, "") for header in ("ETag", "Last-Modified")
                 )
                 content = read_body(reply, MAX_BULLETIN_BYTES, deadline)
-                return Download(url, content, Validators(etag, modified))
+                return Download(url, content, Validators(etag, modified), clock)
         raise DownloadFailedError(_("the server redirects without end"))
 
     def _request(self, url: str, known: Validators) -> "requests.Response":
@@ -106,7 +126,18 @@ class FeedDownloader:
             return
         self._paused_until = time.monotonic() + retry_after_seconds(reply, _LONGEST_PAUSE_SECONDS)
         message = _("the server answered HTTP {status}")
-        raise DownloadFailedError(message.format(status=reply.status_code))
+        is_gone = reply.status_code in (HTTPStatus.NOT_FOUND, HTTPStatus.GONE)
+        failure = NotFoundError if is_gone else DownloadFailedError
+        raise failure(message.format(status=reply.status_code))
+
+
+def _clock_of(reply: "requests.Response") -> datetime | None:
+    """Return the time by the server's clock, allowing for a reply's stay in a cache."""
+    with contextlib.suppress(KeyError, ValueError, OverflowError):
+        made = parsedate_to_datetime(reply.headers["Date"])
+        age = timedelta(seconds=int(reply.headers.get("Age", 0)))
+        return made.replace(tzinfo=made.tzinfo or UTC) + age
+    return None
 
 
 def _site(url: str) -> tuple[str, int | None] | None:

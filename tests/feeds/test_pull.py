@@ -226,3 +226,25 @@ def test_a_failing_source_is_asked_less_and_less_often(store, site, monkeypatch)
         following.refresh()
         assert enough.wait(20)
     assert waits == [20, 30, 40, 50, 60, 60]
+
+
+@pytest.mark.parametrize("obstacle", ["<!DOCTYPE html>\n<HTML><p>Log in", (403, {})])
+def test_a_telegram_that_the_office_blocks_for_long_still_comes(store, site, obstacle):
+    publish(site, "a")
+    site.pages["/a"] = obstacle
+    with contextlib.closing(FeedPuller(store, subscribe(store, site))) as puller:
+        for _round in range(pull.MOST_ATTEMPTS + 1):
+            puller.pull()
+        assert "could not be fetched yet" in puller.problems[0]
+        publish(site, "a")
+        assert (puller.pull(), puller.problems, causes(store)) == (1, [], [])
+
+
+def test_a_feed_shows_up_a_wrong_clock(store, site, monkeypatch):
+    site.pages["/feed"] = atom()
+    with contextlib.closing(FeedPuller(store, subscribe(store, site))) as puller:
+        puller.pull()
+        assert not puller.problems
+        monkeypatch.setattr(times, "now", lambda now=times.now: now() + timedelta(hours=9))
+        puller.pull()
+        assert "clock of news is 540 minutes or more behind" in puller.problems[0]

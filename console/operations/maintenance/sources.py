@@ -77,6 +77,8 @@ def _feed(feed: Feed) -> None:
         page = web.get(feed.url)
         entries = _entries(page.content or b"", page.url)
         _fetch_one(web, [listed.entry.link for listed in entries if not listed.content])
+    if gap := gap_to(page.clock):
+        raise HonbuError(gap_text(gap, feed.name))
 
 
 def _fetch_one(web: FeedDownloader, links: list[str]) -> None:
@@ -84,7 +86,7 @@ def _fetch_one(web: FeedDownloader, links: list[str]) -> None:
     causes = []
     for link in links[:_MOST_ENTRIES]:
         try:
-            web.get(link)
+            web.get_bulletin(link)
         except HonbuError as error:
             causes.append(error)
         else:
