@@ -44,6 +44,7 @@ class SyncOutcome:
     problems: list[str]
     is_new_store: bool = False
     sends: bool = True
+    not_taken: int = 0  # personal reports that the other store has, and ours lacks
 
     @property
     def summary(self) -> str:
@@ -52,6 +53,12 @@ class SyncOutcome:
         counts = _("{received:,} change(s) received, {sent:,} sent.")
         counts = counts if self.sends else _("{received:,} change(s) received. It only receives.")
         lines.append(counts.format(received=self.received, sent=self.sent))
+        if self.not_taken:
+            left = _(
+                "{count:,} report(s) there were not received: they are personal data, such as calls"
+                " and patients. Sync again with personal data to get them."
+            )
+            lines.append(left.format(count=self.not_taken))
         return "\n".join(filter(None, [*lines, outbox.held_back_text(self.held_back)]))
 
 
@@ -63,7 +70,7 @@ def sync_once(
     watcher: Watcher | None = None,
 ) -> SyncOutcome:
     """Exchange everything once with `target`: a link's name, a server's address or a store."""
-    is_new, problems = False, []
+    is_new, problems, not_taken = False, [], 0
     with contextlib.ExitStack() as stack:
         peer: Client | StorePeer
         if link := _link_to(store, target, terms):
@@ -76,11 +83,13 @@ def sync_once(
             peer = StorePeer(other, f"store:{store.id}", audience, may_write=not other.is_read_only)
             is_new = other.is_new
             problems = clocks.meet_carried(store, other)
+            not_taken = outbox.not_taken(store, other, audience)
         store.links.remember(link)
         tally = Syncer(store, link, peer, stop, watcher).sync()
     held_back = outbox.held_back(store, link.audience) if link.sends else 0
+    problems += tally.problems
     return SyncOutcome(
-        tally.received, tally.sent, held_back, problems + tally.problems, is_new, link.sends
+        tally.received, tally.sent, held_back, problems, is_new, link.sends, not_taken
     )
 
 

@@ -8,6 +8,7 @@ from console.misp import filters as f
 from console.misp.audience import Audience
 from console.misp.feature import Feature
 from console.store import Store, import_records
+from console.store.appender import look_up
 from console.store.links import Link
 from console.store.log import LoggedChange, Unsent
 from console.store.sql import sql
@@ -61,16 +62,25 @@ def refused_items(store: Store, link: Link) -> list[OutboxItem]:
 def held_back(store: Store, audience: Audience) -> int:
     """Count the standing reports that are personal data, or meant for other organisations."""
     with store.snapshot():
-        revisions = store.revisions()
-        written = [
-            feature_type
-            for feature_type in store.catalogue
-            if revisions.get(feature_type.name) and feature_type.kind not in import_records.KINDS
+        return sum(map(store.count, _hidden_from(audience, store)))
+
+
+def not_taken(store: Store, other: Store, audience: Audience) -> int:
+    """Count the reports of another store that are hidden from the audience, and that ours lacks."""
+    with other.snapshot():
+        ids = [
+            report.id for query in _hidden_from(audience, other) for report in other.select(query)
         ]
-        return sum(
-            store.count(f.Query(feature_type.name, f.Not(audience.narrow(feature_type))))
-            for feature_type in written
-        )
+    return len(ids) - len(look_up(store.database, ids))
+
+
+def _hidden_from(audience: Audience, store: Store) -> list[f.Query]:
+    revisions = store.revisions()
+    return [
+        f.Query(feature_type.name, f.Not(audience.narrow(feature_type)))
+        for feature_type in store.catalogue
+        if revisions.get(feature_type.name) and feature_type.kind not in import_records.KINDS
+    ]
 
 
 def held_back_text(count: int) -> str:
