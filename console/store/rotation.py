@@ -35,14 +35,17 @@ class Backup(NamedTuple):
 
 
 def backups_in(folder: Path) -> list[Backup]:
-    """Return the backups in a folder, newest first."""
-    found = []
+    """Return the backups in a folder, newest first.
+
+    Those dated in the future come last: they were made before the clock went back.
+    """
+    found, now = [], times.now()
     for path in folder.glob("*.honbu"):
         if name := _NAME.fullmatch(path.name):
             with contextlib.suppress(ValueError):
                 made = datetime.strptime(name[1], backup.STAMP).replace(tzinfo=times.JST)
                 found.append(Backup(made, path, is_replaced=name[2] is not None))
-    return sorted(found, reverse=True)
+    return sorted(found, key=lambda saved: (saved.made <= now, saved), reverse=True)
 
 
 class AutomaticBackups(Poller[str]):

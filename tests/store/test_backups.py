@@ -267,7 +267,8 @@ def test_rotation_keeps_the_newest_and_one_for_each_day(store, monkeypatch):
     (replaced := automatic.folder / "test-20240101-000000-replaced.honbu").touch()
     for hours in range(8, 240, 8):
         made = poll_at(hours, hospital(str(hours)))
-    assert made[:-1] == [9999, 232, 224, 216, 208, 184, 160, 136, 112, 88]
+    assert made[:-2] == [232, 224, 216, 208, 184, 160, 136, 112, 88]
+    assert made[-1] == 9999  # kept, but never offered as the newest
     assert replaced.exists()
 
 
