@@ -1,4 +1,4 @@
-"""Keeps the national weather feed to the home prefecture, since all Japan is 25 GB a year."""
+"""Keeps the national weather feed to the home prefecture, since all Japan is over 1 GB a year."""
 
 import re
 

@@ -27,8 +27,10 @@ def surely_after(store: Store, report: Report, other: Report) -> datetime:
 
 def made_by(store: Store, report: Report) -> datetime:
     """Return the latest that a report can be from: its date, unless its clock was slow."""
-    lag = clock_gaps.lags(store, report.type.name).get(report.id)
-    return max(report.time, min(report.time + lag, report.received)) if lag else report.time
+    if not (lag := clock_gaps.lags(store, report.type.name).get(report.id)):
+        return report.time
+    latest = report.time + lag.most
+    return latest if lag.is_set_back else max(report.time, min(latest, report.received))
 
 
 def latest_trusted(store: Store, type_name: str, subject: str, time: datetime) -> list[Report]:

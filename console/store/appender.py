@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from console.misp.feature import Feature
 from console.store.database import Database
+from console.store.migrations import DEFLATED_VERSION
+from console.store.packing import is_worth_packing, packed
 from console.store.sql import sql
 from console.store.type_table import TypeTable
 
@@ -65,14 +67,14 @@ class LogBatch:
     def __init__(self, known: dict[str, ReportState], key: int, seq: int, received: int) -> None:
         self.known = known
         self._first_key, self._first_seq, self._received = key, seq, received
-        self.reports: list[tuple[object, ...]] = []
+        self.reports: list[tuple[int, str, int, int, str, Feature]] = []
         self.entries: list[tuple[object, ...]] = []
         self.tables: dict[TypeTable, _TableChanges] = defaultdict(_TableChanges)
 
     def add(self, table: TypeTable, feature: Feature, generation: int, by: Authorship) -> None:
         """Queue a report that this store has not seen, with its first log entry."""
         key = self._first_key + len(self.reports)
-        self.reports.append((key, feature.id, table.number, self._received, by.author, feature.xml))
+        self.reports.append((key, feature.id, table.number, self._received, by.author, feature))
         self._log(table, feature.id, key, generation, by).added.append(
             (key, feature, generation % 2 == 1)
         )
@@ -102,6 +104,7 @@ class Appender:
         self._now = now
         self._origin = via, batch
         self._revisions: dict[int, int] = {}
+        self.first_keys: dict[TypeTable, int] = {}  # of the reports added to each table
 
     @contextlib.contextmanager
     def run(self, report_ids: Sequence[str]) -> Iterator[LogBatch]:
@@ -110,7 +113,8 @@ class Appender:
         database.note_progress()
         numbers = database.next_number("report", "key"), database.next_number("log", "seq")
         yield (run := LogBatch(look_up(database, report_ids), *numbers, self._now))
-        database.insert("report", ("key", "id", "type", "received", "source", "xml"), run.reports)
+        reports = [(*row[:-1], self._stored_xml(row[-1])) for row in run.reports]
+        database.insert("report", ("key", "id", "type", "received", "source", "xml"), reports)
         database.insert(
             "log",
             ("seq", "report", "generation", "at", "author", "replaced_by", "via", "batch"),
@@ -124,9 +128,16 @@ class Appender:
                 self.finish()  # so that reads inside this transaction find the table
             if changes.added:
                 table.add(changes.added)
+                self.first_keys.setdefault(table, changes.added[0][0])
             if changes.standings:
                 statement = f"UPDATE {table.name} SET stands = ? WHERE key = ?"
                 database.execute_many(statement, changes.standings)
+
+    def _stored_xml(self, feature: Feature) -> bytes:
+        if self._database.is_carried or not is_worth_packing(feature):
+            return feature.xml
+        self._database.require_version(DEFLATED_VERSION)
+        return packed(feature.xml)
 
     def finish(self) -> None:
         """Record the new revision of each type that has changed."""

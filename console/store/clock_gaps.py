@@ -4,14 +4,23 @@ import weakref
 from collections import defaultdict
 from collections.abc import Mapping
 from datetime import timedelta
+from typing import NamedTuple
 
+from console.store import clock_steps
 from console.store.report import Report
 from console.store.store import Store
 
-KIND = "clock-gap"
-TOLERANCE = timedelta(minutes=5)
+KIND, TOLERANCE = clock_steps.KIND, clock_steps.TOLERANCE
 
-_Lags = Mapping[str, Mapping[str, timedelta]]
+
+class Lag(NamedTuple):
+    """How much later than its date a report may have been made."""
+
+    most: timedelta
+    is_set_back: bool  # then its time of arrival may be by the same clock, and sets no limit
+
+
+_Lags = Mapping[str, Mapping[str, Lag]]
 _known: weakref.WeakKeyDictionary[Store, tuple[int, _Lags]] = weakref.WeakKeyDictionary()
 
 
@@ -25,7 +34,7 @@ def revision(store: Store) -> int:
     return store.revisions()[store.catalogue.find(KIND).name]
 
 
-def lags(store: Store, type_name: str) -> Mapping[str, timedelta]:
+def lags(store: Store, type_name: str) -> Mapping[str, Lag]:
     """Return, by report id, how much later than its date each report in doubt may have been made."""
     if not (current := revision(store)):
         return {}
@@ -41,13 +50,15 @@ def gap_of(finding: Report) -> timedelta:
 
 
 def _read(store: Store) -> _Lags:
-    found: dict[str, dict[str, timedelta]] = defaultdict(dict)
+    found: dict[str, dict[str, Lag]] = defaultdict(dict)
     for finding in findings(store):
         lag = abs(gap := gap_of(finding))
-        if gap > timedelta() and (checked := finding.values.get("checkedAt")):
+        if is_set_back := finding.values.get("setBack", False):
+            lag += TOLERANCE  # a report is dated a little before it is stored
+        elif gap > timedelta() and (checked := finding.values.get("checkedAt")):
             # A stick shows only the least that a clock is behind. Our own shows the most.
             lag = max(lag, finding.received - checked)
         for line in finding.values.get("reports", ()):
             name, _space, ids = (line or "").partition(" ")
-            found[name] |= dict.fromkeys(ids.split(), lag)
+            found[name] |= dict.fromkeys(ids.split(), Lag(lag, is_set_back))
     return found

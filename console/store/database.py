@@ -65,6 +65,7 @@ class Database(ABC):
 
     dialect: Dialect
     is_read_only = False
+    is_carried = False  # it goes to other consoles, which may be older
 
     def __init__(self, location: Location) -> None:
         self.location = location
@@ -207,7 +208,7 @@ class Database(ABC):
         Only then is `meta` written.
         """
         version = self.known_version(create)
-        if version < migrations.FORMAT_VERSION:
+        if version < migrations.least_version():
             with self.upgrading():
                 version = self.known_version(create)  # another process may have got here first
                 self._apply_steps(version)
@@ -221,7 +222,12 @@ class Database(ABC):
         for step in migrations.STEPS[version:]:
             for statement in step:
                 self.define(statement)
-        self._set_version(migrations.FORMAT_VERSION)
+        self._set_version(max(version, migrations.least_version()))
+
+    def require_version(self, version: int) -> None:
+        """Raise the format's version, inside a write that older releases could not read."""
+        if self._version(may_be_new=False) < version:
+            self._set_version(version)
 
     def known_version(self, may_be_new: bool) -> int:
         """Return the store's format version, refusing one newer than this release reads."""

@@ -11,6 +11,7 @@ from console.misp.changes import Change, ChangePage, Receipt
 from console.misp.feature import Feature, read_feature
 from console.misp.feature_type import FeatureType
 from console.store.database import Database, batches
+from console.store.packing import HEAD_BYTES, unpacked, unpacked_size
 from console.store.registry import Registry
 from console.store.sql import Sql, bound, listed, sql
 
@@ -91,7 +92,7 @@ class Log:
         """
         with self._database.transaction():
             query = sql(
-                f"SELECT seq, batch, length(xml) FROM {_JOINED}"
+                f"SELECT seq, batch, substr(xml, 1, {HEAD_BYTES}), length(xml) FROM {_JOINED}"
                 " WHERE seq > {} AND {} AND {} ORDER BY seq LIMIT {}",
                 bound(seq),
                 wanted,
@@ -99,7 +100,7 @@ class Log:
                 bound(limit + 1),
             )
             rows = self._database.rows(*query)
-            page = [number for number, _batch, _size in rows[: _page_length(rows, limit)]]
+            page = [row[0] for row in rows[: _page_length(rows, limit)]]
             more = len(page) < len(rows)
             return LogPage(self.entries(page, audience), page[-1] if more else self.last(), more)
 
@@ -119,7 +120,9 @@ class Log:
         telltales = audience.restricted_element_names(catalogue)  # they spare most of the parsing
         entries = [
             LoggedChange(
-                seq, name, Change(xml, generation, times.from_microseconds(at), author, replaced)
+                seq,
+                name,
+                Change(unpacked(xml), generation, times.from_microseconds(at), author, replaced),
             )
             for seq, name, xml, generation, at, author, replaced in rows
         ]
@@ -179,12 +182,12 @@ def _not_of(types: Sequence[FeatureType]) -> Sql:
     return sql(f"report.type NOT IN ({numbers})", names) if types else _EVERY_ENTRY
 
 
-def _page_length(rows: Sequence[tuple[int, str, int]], limit: int) -> int:
+def _page_length(rows: Sequence[tuple[int, str, bytes, int]], limit: int) -> int:
     size = whole = 0
-    for length, (_seq, batch, entry_size) in enumerate(rows):
+    for length, (_seq, batch, head, stored_size) in enumerate(rows):
         if length and batch != rows[length - 1][1]:
             whole = length
-        size += entry_size
+        size += unpacked_size(head, stored_size)
         if length == limit or (length and size > min(limit * _BYTES_AN_ENTRY, _MOST_BYTES)):
             return whole or length
     return len(rows)

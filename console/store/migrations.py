@@ -113,6 +113,17 @@ STEPS: tuple[tuple[str, ...], ...] = (
             cause TEXT NOT NULL,
             PRIMARY KEY (link, seq))""",
     ),
+    (),  # reports may be deflated
 )
 
 FORMAT_VERSION = len(STEPS)
+DEFLATED_VERSION = 3
+
+
+def least_version() -> int:
+    """Return the version that every store is brought up to.
+
+    A last step with no statements is taken only by a store that needs it, so that older releases
+    can still read the others.
+    """
+    return max(number for number, step in enumerate(STEPS, 1) if step)

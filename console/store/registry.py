@@ -2,14 +2,16 @@
 
 import contextlib
 import hashlib
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 
 from console import safe_xml, times
 from console.misp.catalogue import Catalogue
 from console.misp.feature import Feature, read_feature, read_what_fits
-from console.misp.feature_type import FeatureType
+from console.misp.feature_type import FeatureType, Property
 from console.misp.protocol import MispError
 from console.misp.xsd import SchemaDocument, read_types
+from console.store.added_properties import added_properties
 from console.store.database import Database, batches
 from console.store.type_table import TypeTable, layout_of
 
@@ -84,8 +86,11 @@ class Registry:
                 self._cached = cached = (version, Catalogue(self._schemas()), {})
         return cached[1:]
 
+    def _stored_layouts(self) -> dict[str, str]:
+        return dict(self._database.rows("SELECT name, layout FROM feature_type"))
+
     def _outdated(self) -> list[FeatureType]:
-        stored = dict(self._database.rows("SELECT name, layout FROM feature_type"))
+        stored = self._stored_layouts()
         return [
             feature_type
             for feature_type in self.catalogue
@@ -93,7 +98,8 @@ class Registry:
         ]
 
     def _bring_up_to_date(self, read: _Reader) -> None:
-        """Rebuild each table whose type has changed, inside a write transaction."""
+        """Widen or rebuild each table whose type has changed, inside a write transaction."""
+        former = self._stored_layouts()
         outdated, first = self._outdated(), self._database.next_number("feature_type", "number")
         self._database.execute_many(
             "INSERT INTO feature_type (number, name, layout) VALUES (?, ?, ?)"
@@ -105,21 +111,40 @@ class Registry:
         )
         revisions = self.revisions()
         for feature_type in outdated:
-            if revisions[feature_type.name]:
-                self._rebuild(self.table(feature_type.name), read)
+            if not revisions[feature_type.name]:
+                continue
+            self._database.exclude_readers()
+            table, added = self.table(feature_type.name), added_properties(feature_type)
+            if former[feature_type.name] == layout_of(feature_type, without=added):
+                _widen(table, added, read)
+            else:
+                _rebuild(table, read)
 
     def revisions(self) -> dict[str, int]:
         """Return the number of the log entry that last changed each type, by its name."""
         return dict(self._database.rows("SELECT name, last_change FROM feature_type"))
 
-    def _rebuild(self, table: TypeTable, read: _Reader) -> None:
-        self._database.exclude_readers()
-        table.create()
-        with contextlib.closing(table.originals()) as originals:
-            for rows in batches(originals):
-                table.add(
-                    [(key, _reread(table, xml, read), n % 2 == 1) for key, _id, xml, n in rows]
-                )
+
+def _widen(table: TypeTable, added: Sequence[Property], read: _Reader) -> None:
+    """Add columns, and fill them from the few reports that kept such elements unread."""
+    table.add_columns(added)
+    found: dict[Property, dict[int, object]] = defaultdict(dict)
+    names = (prop.path.rpartition("/")[2].removeprefix("@") for prop in added)
+    with contextlib.closing(table.mentioning(names)) as reports:
+        for key, xml in reports:
+            values = _reread(table, xml, read).values
+            for prop in added:
+                if prop.path in values:
+                    found[prop][key] = values[prop.path]
+    for prop, column in found.items():
+        table.fill_column(prop, column)
+
+
+def _rebuild(table: TypeTable, read: _Reader) -> None:
+    table.create()
+    with contextlib.closing(table.originals()) as originals:
+        for rows in batches(originals):
+            table.add([(key, _reread(table, xml, read), n % 2 == 1) for key, _id, xml, n in rows])
 
 
 def _reread(table: TypeTable, xml: bytes, read: _Reader) -> Feature:

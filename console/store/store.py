@@ -15,6 +15,7 @@ from console.i18n import _
 from console.misp.catalogue import Catalogue
 from console.misp.filters import Query
 from console.store import appender, import_records
+from console.store.clock_steps import set_back_finding
 from console.store.database import Database
 from console.store.errors import DAMAGED, DamagedStoreError, StoreBusyError, StoreError
 from console.store.feeds import Feeds
@@ -23,6 +24,7 @@ from console.store.links import Links
 from console.store.location import Location, LocationLike, locate
 from console.store.log import Log
 from console.store.memos import Memos
+from console.store.packing import unpacked
 from console.store.registry import Registry
 from console.store.report import LogEntry, Report
 from console.store.sql import Sql, bound, sql
@@ -152,14 +154,24 @@ class Store:
             writer = Writer(self.database, self.registry, author, via, self.now())
             yield writer
             writer.finish()
-            if writer.undone_elsewhere:  # by a writer with no link, so that it is sent back
-                own = Writer(self.database, self.registry, author, None, self.now())
-                import_records.follow_undo(self, own, writer.undone_elsewhere)
-                own.finish()
+            self._follow_up(writer, author)
             if self._clock:  # a reopened drill resumes after its last entry
                 self.database.set_meta("clock", times.to_iso(self.now()))
         for watcher in tuple(self.watchers):
             watcher()
+
+    def _follow_up(self, writer: Writer, author: str) -> None:
+        """Write what follows from a write. It is by no link, so that it is sent back too."""
+        now = self.now()
+        has_one_clock = not (self.is_drill or self.database.is_carried)
+        finding = set_back_finding(self.id, writer.first_keys, now) if has_one_clock else None
+        if finding or writer.undone_elsewhere:
+            own = Writer(self.database, self.registry, author, None, now)
+            if writer.undone_elsewhere:
+                import_records.follow_undo(self, own, writer.undone_elsewhere)
+            if finding:
+                own.insert(finding)
+            own.finish()
 
     def latest(
         self,
@@ -226,7 +238,8 @@ class Store:
     def select_xml(self, query: Query, skip: int = 0, limit: int | None = None) -> list[bytes]:
         """Return the XML, as received, of the standing reports that match a query."""
         with self._table(query.type_name) as table:
-            return [xml for (xml,) in table.select("r.xml", *_compiled(table, query, skip, limit))]
+            rows = table.select("r.xml", *_compiled(table, query, skip, limit))
+        return [unpacked(xml) for (xml,) in rows]
 
     def count(self, query: Query) -> int:
         """Return the number of standing reports that match a query."""
@@ -261,7 +274,7 @@ class Store:
 
     def xml(self, report: Report) -> bytes:
         """Return a report's XML as it was received."""
-        return bytes(self.database.value("SELECT xml FROM report WHERE id = ?", [report.id]))
+        return unpacked(self.database.value("SELECT xml FROM report WHERE id = ?", [report.id]))
 
     def log_of(self, report: Report) -> list[LogEntry]:
         """Return who made, withdrew or restored a report, and when."""

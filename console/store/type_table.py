@@ -1,8 +1,9 @@
 """One feature type's typed columns and indexes. They derive from the log and can be rebuilt."""
 
+import contextlib
 import hashlib
 import json
-from collections.abc import Generator, Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import shapely
@@ -15,17 +16,17 @@ from console.misp.values import ValueKind, format_scalar
 from console.store.columns import UNDATED, decoded, is_list, to_column
 from console.store.database import Database, batches
 from console.store.errors import StoreError
+from console.store.packing import unpacked
 from console.store.report import Report
 from console.store.sql import Sql, bound, combined, sql
 
 END_OF_TIME = 2**62
 
 
-def layout_of(feature_type: FeatureType) -> str:
+def layout_of(feature_type: FeatureType, without: Sequence[Property] = ()) -> str:
     """Return a digest that changes whenever the type's table would have to."""
-    columns = [
-        (p.path, p.kind.name, p.many, p.indexed, p.role) for p in feature_type.properties.values()
-    ]
+    kept = (prop for prop in feature_type.properties.values() if prop not in without)
+    columns = [(p.path, p.kind.name, p.many, p.indexed, p.role) for p in kept]
     return hashlib.blake2b(repr(columns).encode(), digest_size=8).hexdigest()
 
 
@@ -83,10 +84,7 @@ class TypeTable:
 
     def _definition(self) -> Iterator[str]:
         dialect, properties = self.database.dialect, self.type.properties.values()
-        columns = "".join(
-            f", {self.column(p)} {'TEXT' if is_list(p) else dialect.COLUMN_TYPES[p.kind]}"
-            for p in properties
-        )
+        columns = "".join(f", {self._declaration(prop)}" for prop in properties)
         yield f"DROP TABLE IF EXISTS {self.name}"
         yield (
             f"CREATE TABLE {self.name} (key INTEGER PRIMARY KEY, stands BOOLEAN NOT NULL,"
@@ -100,14 +98,38 @@ class TypeTable:
                     self._index(prop), self.name, self.column(prop), prop.kind
                 )
 
+    def _declaration(self, prop: Property) -> str:
+        sql_type = "TEXT" if is_list(prop) else self.database.dialect.COLUMN_TYPES[prop.kind]
+        return f"{self.column(prop)} {sql_type}"
+
+    def add_columns(self, added: Sequence[Property]) -> None:
+        """Give empty columns for these properties to a table that lacks only them."""
+        alter = f"ALTER TABLE {self.name}"
+        kept = [prop for prop in self.type.properties.values() if prop not in added]
+        for position, prop in reversed(list(enumerate(kept))):  # the last first, to make room
+            if self.column(prop) != f"p{position}":
+                self.database.define(f"{alter} RENAME COLUMN p{position} TO {self.column(prop)}")
+        for prop in added:
+            self.database.define(f"{alter} ADD COLUMN {self._declaration(prop)}")
+
+    def fill_column(self, prop: Property, values: Mapping[int, Any]) -> None:
+        """Set a property that is no geometry in the rows with these keys."""
+        self._note_filled({prop.path})
+        self.database.execute_many(
+            f"UPDATE {self.name} SET {self.column(prop)} = ? WHERE key = ?",
+            [(to_column(value), key) for key, value in values.items()],
+        )
+
+    def _note_filled(self, given: set[str]) -> None:
+        if not given <= (filled := set(self.filled())):
+            paths = sorted(given | filled, key=self._positions.__getitem__)
+            self.database.set_meta(self.name, json.dumps(paths))
+
     def add(self, rows: Sequence[tuple[int, Feature, bool]]) -> None:
         """Insert rows, each a key, its feature and whether it stands."""
         keys, features, stands = zip(*rows, strict=True)
         values = [feature.values for feature in features]
-        given, filled = set[str]().union(*values), set(self.filled())
-        if not given <= filled:
-            paths = sorted(given | filled, key=self._positions.__getitem__)
-            self.database.set_meta(self.name, json.dumps(paths))
+        self._note_filled(given := set[str]().union(*values))
         columns = {
             path: self._written(self.type.properties[path], keys, [v.get(path) for v in values])
             for path in sorted(given)
@@ -142,11 +164,24 @@ class TypeTable:
 
     def originals(self) -> Generator[tuple[int, str, bytes, int], None, None]:
         """Yield what the table derives from, in order: each report's key, id, XML and generation."""
-        return self.database.stream(
+        query = (
             "SELECT key, id, xml, (SELECT max(generation) FROM log WHERE log.report = report.key)"
-            " FROM report WHERE type = ? ORDER BY key",
-            [self.number],
+            " FROM report WHERE type = ? ORDER BY key"
         )
+        with contextlib.closing(self.database.stream(query, [self.number])) as rows:
+            for key, report_id, stored, generation in rows:
+                yield key, report_id, unpacked(stored), generation
+
+    def mentioning(self, words: Iterable[str]) -> Generator[tuple[int, bytes], None, None]:
+        """Yield the key and XML of each report whose XML contains one of these words."""
+        sought = {word.encode() for word in words}
+        query = (
+            f"SELECT t.key, xml FROM {self.name} AS t CROSS JOIN report AS r WHERE r.key = t.key"
+        )
+        with contextlib.closing(self.database.stream(query)) as rows:
+            for key, stored in rows:
+                if any(map((xml := unpacked(stored)).__contains__, sought)):
+                    yield key, xml
 
     def withdrawals(self, limit: int) -> list[tuple[int, int, int, str]]:
         """Return the last withdrawals that nothing replaced: entry number, key, time and author."""

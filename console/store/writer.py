@@ -5,7 +5,7 @@ Between stores the higher generation wins, so they agree whatever order the chan
 """
 
 import uuid
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
@@ -20,6 +20,7 @@ from console.store import import_records
 from console.store.appender import Appender, Authorship, LogBatch, ReportState, look_up, settled
 from console.store.database import Database, batches
 from console.store.filter_sql import compile_filter
+from console.store.packing import unpacked
 from console.store.registry import Registry
 from console.store.sql import Sql, sql
 from console.store.type_table import TypeTable
@@ -130,13 +131,18 @@ class Writer:
             table.type.find(name)  # an unknown property fails even if nothing matches
         replacements = {}
         for report_id, xml in _matching(table, where, "r.id, r.xml"):
-            element = safe_xml.parse(xml)
+            element = safe_xml.parse(unpacked(xml))
             for name, value in assignments:
                 assign(table.type, element, name, value)
             replacements[report_id] = read_feature(table.type, element)
         self._withdraw([(table, old, new.id) for old, new in replacements.items() if new.id != old])
         self.insert_many(replacements.values())
         return len(replacements)
+
+    @property
+    def first_keys(self) -> Mapping[TypeTable, int]:
+        """The key of the first report that it has added to each table."""
+        return self._appender.first_keys
 
     def finish(self) -> None:
         """Record the new revisions, just before the commit."""

@@ -40,6 +40,13 @@ def gap_text(gap: timedelta, other: str, own: str = "") -> str:
 
 def finding_text(finding: Report) -> str:
     """Say what a console found about its clock."""
+    if finding.values.get("setBack"):
+        message = _(
+            "the clock of {name} has gone back by {minutes:,} minutes or more. Check it, and the"
+            " reports that now disagree"
+        )
+        name = finding.values.get("name") or _("unknown")
+        return message.format(name=name, minutes=finding.values["minutes"])
     names = (finding.values.get(path) or _("unknown") for path in ("otherName", "name"))
     return gap_text(clock_gaps.gap_of(finding), *names)
 

@@ -272,3 +272,38 @@ def test_giving_a_slow_clocks_rescue_an_owner_does_not_close_it(make_store, tmp_
     with headquarters.writing("desk 1") as writer:
         CallRecorder(picture.moment, writer, "desk 1").change("it", {"owner": "fire service"})
     assert state_of(headquarters, "call") == "rescuing"
+
+
+@pytest.mark.parametrize(("before", "after"), [(9, 0.2), (0, -9000)])
+def test_a_clock_that_goes_back_hides_no_call_for_help(store, make_store, clock, before, after):
+    loader = PictureLoader(store)
+    clock(before)
+    put(store, hospital("h"))
+    report(store, "operating")
+    clock(after)
+    report(store, "needs-support")
+    assert "has gone back" in str(clock_alerts(store))
+    clock(10)
+    sync_once(headquarters := make_store(), str(store.path))
+    assert shown(loader) == shown(PictureLoader(headquarters)) == ("needs-support", True)
+    report(store, "operating")
+    assert shown(loader) == ("operating", False)
+
+
+def test_a_late_report_still_loses_after_the_clock_has_gone_back(store, clock):
+    clock(9)
+    put(store, hospital("h"))
+    report(store, "operating")
+    clock(0.2)
+    report(store, "needs-support", hours_from_now=-2)
+    clock(10)
+    assert shown(PictureLoader(store)) == ("operating", False)
+
+
+def test_a_stick_says_what_personal_data_was_left_on_it(store, make_store, tmp_path):
+    stick, laptop = str(tmp_path / "stick.honbu"), make_store()
+    put(laptop, compose("call", {"callId": "c", "observedAt": times.now(), "words": "trapped"}))
+    sync_once(laptop, stick, SyncTerms(personal=True))
+    assert "1 report(s) there were not received" in sync_once(store, stick).summary
+    assert sync_once(store, stick, SyncTerms(personal=True)).not_taken == 0
+    assert sync_once(store, stick).not_taken == 0

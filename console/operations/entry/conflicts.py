@@ -67,7 +67,7 @@ def settle(store: Store, dispute: Dispute, right: Report, operator: str) -> None
     if feature_type.observed and not _is_credible(when, now):
         changes[feature_type.observed.path] = when = min(right.received, now)  # no later than this
     elif feature_type.observed and (made := misdated.made_by(store, right)) != when:
-        changes[feature_type.observed.path] = when = made  # or older reports would hide it
+        changes[feature_type.observed.path] = when = min(made, now)  # or older ones hide it
     element = safe_xml.parse(revised(feature_type, element, changes).xml)
     element.set("fid", f"settled.{uuid.uuid4().hex}")
     anew = read_feature(feature_type, element)

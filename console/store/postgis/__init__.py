@@ -243,6 +243,7 @@ def _copy_rows(source: Database, target: Database, progress: Progress) -> None:
                 target.insert(table, columns, batch)
                 progress(done := done + len(batch), total)
     target.execute("UPDATE feature_type SET layout = ''")
+    target.require_version(source.known_version(may_be_new=False))
 
 
 def _options(url: DatabaseUrl) -> dict[str, Any]:

@@ -57,6 +57,7 @@ class SqliteDatabase(Database):
         super().__init__(path)
         self._file = path.absolute()
         self._progress_shown = 0.0  # on the monotonic clock
+        self.is_carried = carried
         self._journal = "DELETE" if carried else "WAL"
         self._scratch: tempfile.TemporaryDirectory[str] | None = None
         self._is_locked_medium = os.access(path, os.F_OK) and not media.is_writable(path)

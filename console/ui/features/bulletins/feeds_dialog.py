@@ -37,7 +37,7 @@ class FeedsDialog(SourcesDialog):
         )
         self.form.addRow(_("Other hosts"), self.hosts)
         if prefecture := home_code()[:2]:
-            text = _("Take the weather of all Japan, and not only of {name} (about 25 GB a year)")
+            text = _("Take the weather of all Japan, and not only of {name} (about 2 GB a year)")
             is_on = weather_filter.takes_all_japan(session.store)
             self.all_japan = check_box(text.format(name=full_name(prefecture)), is_on)
             self.all_japan.toggled.connect(self._take_all_japan)
