@@ -76,7 +76,10 @@ def totals_at(
     if brief:
         found = {
             key: replace(
-                total, briefed=brief.values.get(key), briefed_unconfirmed=brief.unconfirmed(key)
+                total,
+                briefed=brief.values.get(key),
+                briefed_unconfirmed=brief.unconfirmed(key),
+                has_brief=True,
             )
             for key, total in found.items()
         }

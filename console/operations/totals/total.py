@@ -59,7 +59,8 @@ class Total:
     is_overridden: bool = False
     needs_a_look: bool = False
     briefed: int | None = None  # its value in the last brief
-    briefed_unconfirmed: int | None = None  # None if there has been no brief
+    briefed_unconfirmed: int = 0
+    has_brief: bool = False
 
     @property
     def key(self) -> str:
@@ -99,8 +100,7 @@ class Total:
     @property
     def unconfirmed_change(self) -> int:
         """How much the unconfirmed part has risen since the last brief; zero with no brief."""
-        before = self.briefed_unconfirmed
-        return 0 if before is None else self.unconfirmed - before
+        return self.unconfirmed - self.briefed_unconfirmed if self.has_brief else 0
 
     @property
     def subjects(self) -> tuple[Subject, ...]:
@@ -147,7 +147,7 @@ class Total:
     @property
     def change_text(self) -> str:
         """The change in the number that `text` gives since the last brief, such as +2, or nothing."""
-        if self.briefed_unconfirmed is None:
+        if not self.has_brief:
             return ""
         if self.value is None:
             return _signed(self.unconfirmed_change) if self.unconfirmed and not self.briefed else ""
