@@ -304,7 +304,7 @@ def test_every_panel_fits_a_small_screen(open_console, drill, language):
     for panel in (
         window.findChild(TransferPanel),
         window.findChild(RoadsPanel),
-        window.findChild(DeferredPanel, "dispatch"),
+        window.findChild(DeferredPanel, "dispatch").panel(),
         window.findChild(BulletinsPanel),
     ):
         window.show_panel(panel)
