@@ -15,7 +15,9 @@ from console.importers.outcome import FileError
 from console.importers.source import Source, wanted_parts
 from console.text import fold
 
-_NO_DATA = re.compile("記[入載]例|入力例|見本$|凡例|前回|旧版?$|^old|^example|^sample", re.I)
+_NO_DATA = re.compile(
+    "記[入載]例|入力例|見本$|凡例|改[訂定]履歴|前回|旧版?$|^old|^example|^sample", re.I
+)
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]{1,3})(\d{1,7})["'][^>]*(?<!/)>""")
 _BARE_FORMULA = re.compile(
     rb'<c(?![^<>]* t="str") [^<>]*><f\b[^<>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
