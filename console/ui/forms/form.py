@@ -17,7 +17,7 @@ from console.i18n import _
 from console.layers import find_layer
 from console.layers.subject import Subject
 from console.misp.feature import Feature
-from console.misp.values import NUMERIC
+from console.misp.values import NUMERIC, ValueKind
 from console.operations.entry.attachments import attach, can_attach
 from console.operations.entry.drafts import FormDraft
 from console.operations.entry.plan import Slot, SlotKind, slots_of
@@ -101,15 +101,15 @@ class ReportForm(DecisionDialog):
         yield from self.lapses()
 
     def lapses(self) -> Iterable[str]:
-        """Yield a caution for each figure that would become unknown by being left blank."""
+        """Yield a caution for each figure or choice that would become unknown by being left blank."""
         return self.lapses_from(self.last_values() if self.subject else {})
 
     def lapses_from(self, last: Mapping[str, Any]) -> Iterable[str]:
-        """Yield a caution for each of these figures that is left blank."""
+        """Yield a caution for each of these figures and choices that is left blank."""
         for path, editor in self.editors.items():
             slot = editor.slot
-            is_figure = "fresh" in slot.hints and slot.prop.kind in NUMERIC
-            if is_figure and path in last and not editor.state():
+            is_answer = slot.prop.kind in (*NUMERIC, ValueKind.BOOLEAN) or slot.prop.choices
+            if is_answer and "fresh" in slot.hints and path in last and not editor.state():
                 text = _("{field} was {value}. Left blank, it becomes unknown.")
                 yield text.format(field=_(slot.field.label), value=slot.field.word(last[path]))
 

@@ -116,6 +116,18 @@ def test_a_shelter_that_empties_is_still_open(staff):
     assert (shelter.state.key, shelter.values["evacuees"]) == ("open", 0)
 
 
+def test_a_full_shelter_does_not_stop_being_full_without_a_caution(staff):
+    form = form_of(staff, "shelter")
+    fill(staff, name="架空小学校", crowding="Full")
+    assert record(staff, form).state.key == "full"
+    form = form_of(staff, "shelter")
+    fill(staff, name="架空小学校", evacuees="120")
+    staff.click(form.confirm)
+    assert "Crowding was Full. Left blank, it becomes unknown." in form.error.text()
+    fill(staff, crowding="Full")
+    assert record(staff, form).state.key == "full"
+
+
 def test_a_new_figure_for_an_outage_replaces_the_last(staff):
     def report(place, households, utility="1"):
         form = form_of(staff, "outage")
