@@ -55,8 +55,7 @@ def mutants_of(path):
 @contextmanager
 def planted(mutant):
     """Make the imported module behave as the mutant for a while. No file is written."""
-    module = importlib.import_module(".".join(Path(mutant.path).with_suffix("").parts))
-    tree = _parse(mutant.path)
+    module, tree = _module_at(mutant.path), _parse(mutant.path)
     node = list(ast.walk(tree))[mutant.node]
     variant = list(_variants(node, is_table=not mutant.first_line))[mutant.variant]
     tree = ast.fix_missing_locations(_Replacer(node, variant).visit(tree))
@@ -69,10 +68,23 @@ def planted(mutant):
         _clear_caches(module)
 
 
+@contextmanager
+def watched(path):
+    """Yield a set that gathers the first line of each statement that a module's functions run.
+
+    The module notes them itself, since a tracer would slow down all other code too.
+    """
+    module, reached = _module_at(path), set()
+    tree = ast.fix_missing_locations(_LineNoter().visit(_parse(path)))
+    module.__note_line__ = reached.add  # it stays, for inner functions that outlive the block
+    with _swapped_functions(module, tree, 0):
+        yield reached
+
+
 def lines_of(mutant):
     """Return the lines that a test must reach to notice a mutant, or None if any test may."""
     if mutant.first_line:
-        return set(range(mutant.first_line, mutant.line + 1))
+        return {mutant.first_line}
     tree = _parse(mutant.path)
     name = _constant_name(_statement_at(tree, mutant.line))
     if not name.startswith("_"):  # other modules may read it
@@ -80,6 +92,10 @@ def lines_of(mutant):
     return {
         line for node, line in _sites(tree) if isinstance(node, ast.Name) and node.id == name
     } - {0} or None
+
+
+def _module_at(path):
+    return importlib.import_module(".".join(Path(path).with_suffix("").parts))
 
 
 def _parse(path):
@@ -182,6 +198,15 @@ class _Replacer(ast.NodeTransformer):
 
     def visit(self, node):
         return ast.copy_location(self._new, node) if node is self._old else super().visit(node)
+
+
+class _LineNoter(ast.NodeTransformer):
+    def visit(self, node):
+        self.generic_visit(node)
+        if not isinstance(node, ast.stmt):
+            return node
+        note = ast.Call(ast.Name("__note_line__", ast.Load()), [ast.Constant(node.lineno)], [])
+        return [ast.copy_location(ast.Expr(note), node), node]
 
 
 @contextmanager

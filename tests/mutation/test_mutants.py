@@ -4,7 +4,7 @@ import pytest
 
 from console.operations.medical import demand, receiver
 from console.operations.medical.verdict import Reason, Verdict, verdict_of
-from tests.mutation.mutants import lines_of, mutants_of, planted
+from tests.mutation.mutants import lines_of, mutants_of, planted, watched
 from tests.mutation.targets import ROOT, TARGETS, find
 
 
@@ -38,3 +38,14 @@ def test_a_private_constant_is_tried_only_by_tests_that_reach_its_uses(monkeypat
     lines = path.read_text(encoding="utf-8").splitlines()
     mutant = next(m for m in mutants_of(str(path)) if lines[m.line - 1].startswith("_SECONDS"))
     assert ["* _SECONDS" in lines[number - 1] for number in lines_of(mutant)] == [True]
+
+
+def test_a_watched_module_tells_which_mutants_a_call_has_reached(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    (mutant,) = mutants_of("console/operations/medical/verdict.py")
+    with watched(mutant.path) as reached:
+        assert verdict_of([]) is Verdict.CANDIDATE
+        assert lines_of(mutant) <= reached
+        reached.clear()
+    verdict_of([])
+    assert reached == set()

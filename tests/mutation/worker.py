@@ -7,11 +7,10 @@ import _thread
 import faulthandler
 import json
 import signal
-import sys
 import threading
 import time
 from collections import Counter, defaultdict
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from itertools import chain, zip_longest
 from pathlib import Path
 
@@ -19,8 +18,7 @@ import pytest
 from _pytest.runner import runtestprotocol
 
 from console.geo import boundaries, gazetteer
-from tests.mutation.mutants import Mutant, lines_of, planted
-from tests.mutation.targets import ROOT
+from tests.mutation.mutants import Mutant, lines_of, planted, watched
 
 _SECONDS_FOR_A_MUTANT = 15  # of processor time in tests; a mutant that outlasts it has survived
 _NEARBY_LINES = 8
@@ -71,38 +69,28 @@ def _passes(test):
 def _baseline(tests, paths, folder):
     """Return what `_measure` finds for each test. The workers share the work."""
     files = {test: folder / f"{number}.baseline" for number, test in enumerate(tests)}
-    for test, file in files.items():
-        if _claim(file):
-            _write(file, _measure(test, paths))
     baseline = {}
-    for test, file in files.items():
-        try:
-            baseline[test] = _read(file)
-        except ValueError:  # another worker is still at it, or has found that it fails
-            baseline[test] = _measure(test, paths)
+    with ExitStack() as stack:
+        reached = {path: stack.enter_context(watched(path)) for path in paths}
+        for test, file in files.items():
+            if _claim(file):
+                _write(file, _measure(test, reached))
+        for test, file in files.items():
+            try:
+                baseline[test] = _read(file)
+            except ValueError:  # another worker is still at it, or has found that it fails
+                baseline[test] = _measure(test, reached)
     return baseline
 
 
-def _measure(test, paths):
+def _measure(test, reached):
     """Run a test unmutated. Return its processor time, its clock time and its lines by file."""
-    by_file, reached = {str(ROOT / path): path for path in paths}, defaultdict(set)
-
-    def trace_call(frame, _event, _argument):
-        return trace_line if frame.f_code.co_filename in by_file else None
-
-    def trace_line(frame, _event, _argument):
-        reached[by_file[frame.f_code.co_filename]].add(frame.f_lineno)
-        return trace_line
-
+    for numbers in reached.values():
+        numbers.clear()
     processor, clock = time.process_time(), time.perf_counter()
-    threading.settrace(trace_call)
-    sys.settrace(trace_call)
-    passed = _passes(test)
-    sys.settrace(None)
-    threading.settrace(None)
-    if not passed:
+    if not _passes(test):
         pytest.exit(f"{test.nodeid} fails without any mutant", pytest.ExitCode.INTERRUPTED)
-    lines = {path: sorted(numbers) for path, numbers in reached.items()}
+    lines = {path: sorted(numbers) for path, numbers in reached.items() if numbers}
     return time.process_time() - processor, time.perf_counter() - clock, lines
 
 
