@@ -55,6 +55,13 @@ class Doubt(Enum):
     UNLISTED = N_("No longer listed")
     DRILL = N_("Drill data, not real")
 
+    __hash__ = object.__hash__  # every subject's doubts are counted, and Enum's own is slow
+
+
+_OLD = {Doubt.STALE, Doubt.UNDATED, Doubt.UNLISTED}
+_RIVALLED = {Doubt.CONFLICT, Doubt.FUTURE}
+_DISPUTED = {*_RIVALLED, Doubt.REMARK}
+
 
 @dataclass(frozen=True, slots=True)
 class Patch:
@@ -113,15 +120,14 @@ class Subject:
     @property
     def is_old(self) -> bool:
         """Whether its latest report is stale or undated."""
-        doubts = self.doubts
-        return Doubt.STALE in doubts or Doubt.UNDATED in doubts or Doubt.UNLISTED in doubts
+        return not _OLD.isdisjoint(self.doubts)
 
     @property
     def has_rival_reports(self) -> bool:
         """Whether its reports disagree, or one is dated in the future."""
-        return Doubt.CONFLICT in self.doubts or Doubt.FUTURE in self.doubts
+        return not _RIVALLED.isdisjoint(self.doubts)
 
     @property
     def is_disputed(self) -> bool:
         """Whether another report, or a remark in its own, speaks against its state."""
-        return self.has_rival_reports or Doubt.REMARK in self.doubts
+        return not _DISPUTED.isdisjoint(self.doubts)

@@ -15,7 +15,7 @@ from PySide6.QtCore import QCoreApplication, QTimer
 from console.ui.kit.jobs import Job
 
 _TICK_MILLISECONDS = 100
-_STARTING_MILLISECONDS = 3000
+_STARTING_MILLISECONDS = 10_000  # enough for a slow computer to load its first picture
 _SHORT_SECONDS = 0.015
 _OLD_EVERY_SECONDS = 30
 _ALL_EVERY_SECONDS = 3600

@@ -101,8 +101,8 @@ def _measured(
     rows["bounds"] = mercator.project(shapely.bounds(shapes).reshape(-1, 2)).reshape(-1, 4)
     rows["dimensions"] = dimensions = shapely.get_dimensions(shapes)
     rows["state"] = [numbers.setdefault(subject.state, len(numbers)) for subject in subjects]
-    rows["is_old"] = [bool(subject.doubts) and subject.is_old for subject in subjects]
-    rows["is_disputed"] = [bool(subject.doubts) and subject.is_disputed for subject in subjects]
+    rows["is_old"] = [subject.is_old for subject in subjects]
+    rows["is_disputed"] = [subject.is_disputed for subject in subjects]
     is_marked = (dimensions == 0) | np.array([_has_symbol(subject) for subject in subjects])
     is_marked &= ~np.isnan(rows["bounds"][:, 0])
     rows["anchor"] = np.nan

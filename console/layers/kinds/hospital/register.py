@@ -24,9 +24,8 @@ def register(
     layer.kind, layer.states = "hospital", (state,)
     for name, reports in latest.items():
         # An entry that says where the hospital is beats one that does not.
-        entry = layer.build_subject(
-            [report for report in reports if report.geometry] or reports, moment
-        )
+        placed = [report for report in reports if report.geometry] if len(reports) > 1 else None
+        entry = layer.build_subject(placed or reports, moment)
         if len(reports) > 1:
             editions = [report.values for report in sorted(reports, key=lambda report: report.id)]
             entry = replace(entry, values=_combined([entry.values, *editions], entry.values))

@@ -29,8 +29,7 @@ def with_newest_stages(
     """
     merged: dict[str, dict[str, Any]] = {}
     by_hospital = {report.subject: report for report in latest}
-    for stage in STAGES:
-        gaps = {name: gap for name, r in by_hospital.items() if (gap := _gap(r, stage, within))}
+    for stage, gaps in _gaps(by_hospital, within).items():
         for time, report in sorted(_observed_in(store, stage, gaps, within), key=_recency):
             before = merged.get(report.subject, by_hospital[report.subject].values)
             values = {path: value for path, value in before.items() if not _is_in(stage, path)}
@@ -39,14 +38,17 @@ def with_newest_stages(
     return merged
 
 
-def _gap(latest: Report, stage: str, within: timedelta) -> _Period | None:
-    """Return the period in which a stage may have been observed since a status last knew of it."""
-    known = _stage_time(latest, stage)
-    if latest.observed is None or not (known or any(_stage_time(latest, s) for s in STAGES)):
-        return None
-    earliest = latest.observed - within
-    start = max(known or earliest, earliest)
-    return (start, latest.observed) if start < latest.observed else None
+def _gaps(latest: dict[str, Report], within: timedelta) -> dict[str, dict[str, _Period]]:
+    """Return when each stage may have been observed since each hospital's status knew of it."""
+    gaps: dict[str, dict[str, _Period]] = {stage: {} for stage in STAGES}
+    for hospital, report in latest.items():
+        known = {stage: _stage_time(report, stage) for stage in STAGES}
+        if (end := report.observed) and any(known.values()):
+            earliest = end - within
+            for stage, time in known.items():
+                if (start := max(time, earliest) if time else earliest) < end:
+                    gaps[stage][hospital] = start, end
+    return gaps
 
 
 def _observed_in(

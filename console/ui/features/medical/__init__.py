@@ -62,7 +62,8 @@ def _dispatch_panel(session: Session) -> QWidget:
 
 def install_teams(host: Host) -> None:
     """Add the panel of teams, and the actions that assign and release one."""
-    host.add_bottom_panel(TeamsPanel(host.session), _("Field teams"), workspace=workspaces.MEDICAL)
+    page = DeferredPanel("teams", partial(TeamsPanel, host.session))
+    host.add_bottom_panel(page, _("Field teams"), workspace=workspaces.MEDICAL)
     host.session.offers.append(partial(_team_offers, host))
 
 

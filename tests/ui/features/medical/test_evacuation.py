@@ -174,7 +174,8 @@ def test_a_relief_vehicle_takes_over_the_load_of_one_that_broke_down(open_consol
 
 def test_hours_taken_by_telephone_reach_the_list_and_the_alerts(open_console, store):
     staff = open_console(store)
-    staff.window.show_panel(panel := staff.window.findChild(ResupplyPanel))
+    staff.menu("Resupply")
+    panel = staff.window.findChild(ResupplyPanel)
     staff.wait_until(lambda: panel.deliveries)
     staff.choose_row(panel.places, 0)
     staff.click(panel.enter)

@@ -22,9 +22,8 @@ def install(host: Host) -> None:
     """Add the evacuation and resupply panels, and their actions, to the window."""
     page = DeferredPanel("evacuation", partial(_evacuation_panel, host.session))
     host.add_bottom_panel(page, _("Hospital evacuation"), workspace=workspaces.MEDICAL, wide=True)
-    host.add_bottom_panel(
-        ResupplyPanel(host.session), _("Resupply"), workspace=workspaces.MEDICAL, wide=True
-    )
+    resupply = DeferredPanel("resupply", partial(ResupplyPanel, host.session))
+    host.add_bottom_panel(resupply, _("Resupply"), workspace=workspaces.MEDICAL, wide=True)
     host.session.offers.append(partial(_offers, host, page))
 
 
