@@ -1,7 +1,7 @@
 """Whether a hospital, staging unit or care home can take patients. Every path asks here."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from functools import cached_property
@@ -74,10 +74,15 @@ class Receiver:
         """How many patients a staging unit can receive in an hour, if it has said."""
         return self.place.values.get("patientsPerHour")
 
-    @property
-    def arrivals(self) -> list[tuple[datetime, int]]:
-        """When each inbound transport arrived or is expected, with its number of patients."""
-        return sorted((expected_arrival(t, self.time), head_count(t)) for t in self.inbound)
+    def arrivals(self, expected: Mapping[str, datetime]) -> list[tuple[datetime, int]]:
+        """Return when each inbound transport arrived or is expected, with its head count.
+
+        `expected` holds, by transport id, the times that each vehicle's earlier runs allow.
+        """
+        return sorted(
+            (expected.get(trip.id) or expected_arrival(trip, self.time), head_count(trip))
+            for trip in self.inbound
+        )
 
     @cached_property
     def held(self) -> Counter[str]:

@@ -1,8 +1,9 @@
 """A sheet for each vehicle and each receiver of an evacuation, with telephone numbers."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 from console import times
@@ -14,14 +15,17 @@ from console.operations.alerts.listing import all_alerts
 from console.operations.medical.evacuation.proposal import load_text
 from console.operations.medical.evacuation.runs import BookedRun, booked_runs
 from console.operations.medical.receiver import telephone_of
+from console.operations.medical.receivers import Receivers
 from console.operations.roads.routers import router_for
 from console.ui.printing.pdf_document import COLOURS, Cell, PdfDocument, Row, printed
+
+_LoadCells = Callable[[BookedRun], Row]
 
 
 def print_sheets(path: Path, picture: Picture, slowdown: float) -> None:
     """Write a page for each vehicle and then each receiver, of the confirmed runs still to arrive."""
     by_vehicle, by_receiver = defaultdict(list), defaultdict(list)
-    alerts = all_alerts(picture, slowdown)
+    load_cells = partial(_load_cells, picture, Receivers.of(picture), all_alerts(picture, slowdown))
     for run in booked_runs(picture, router_for(picture, slowdown)):
         if run.is_open:
             by_vehicle[run.transports[0].values.get("ambulanceId")].append(run)
@@ -31,13 +35,14 @@ def print_sheets(path: Path, picture: Picture, slowdown: float) -> None:
         path, title, note, is_drill=picture.moment.store.is_drill, landscape=True
     ) as paper:
         for runs in by_vehicle.values():
-            _vehicle_sheet(paper, runs, alerts)
+            _vehicle_sheet(paper, runs, load_cells)
         for runs in by_receiver.values():
-            _receiver_sheet(paper, sorted(runs, key=lambda run: run.arrives), alerts)
+            _receiver_sheet(paper, sorted(runs, key=lambda run: run.arrives), load_cells)
 
 
-def _vehicle_sheet(paper: PdfDocument, runs: Sequence[BookedRun], alerts: Sequence[Alert]) -> None:
-    _head(paper, _("Runs of {name}").format(name=runs[0].vehicle_name), runs[0].vehicle, runs)
+def _vehicle_sheet(paper: PdfDocument, runs: Sequence[BookedRun], load_cells: _LoadCells) -> None:
+    title = _("Runs of {name}").format(name=runs[0].vehicle_name)
+    _head(paper, title, runs[0].vehicle, runs)
     header = (
         _("Set out by"),
         _("Evacuating from"),
@@ -52,26 +57,27 @@ def _vehicle_sheet(paper: PdfDocument, runs: Sequence[BookedRun], alerts: Sequen
             _clock(run.departs),
             _clock(run.arrives),
             _contact(run.receiver_name, run.receiver, with_address=True),
-            *_load_cells(run, alerts),
+            *load_cells(run),
         )
         for run in runs
     ]
-    paper.table(rows, (9, 18, 10, 9, 18, 15, 20, 5), header=[(*header, *_load_headings())], size=11)
+    paper.table(rows, (9, 18, 10, 9, 18, 15, 20, 5), header=_header(title, header), size=11)
 
 
-def _receiver_sheet(paper: PdfDocument, runs: Sequence[BookedRun], alerts: Sequence[Alert]) -> None:
-    _head(paper, _("Arrivals at {name}").format(name=runs[0].receiver_name), runs[0].receiver, runs)
+def _receiver_sheet(paper: PdfDocument, runs: Sequence[BookedRun], load_cells: _LoadCells) -> None:
+    title = _("Arrivals at {name}").format(name=runs[0].receiver_name)
+    _head(paper, title, runs[0].receiver, runs)
     header = (_("Arrives"), _("Carried by"), _("Evacuating from"))
     rows: list[Row] = [
         (
             _clock(run.arrives),
             _contact(run.vehicle_name, run.vehicle),
             _contact(run.origin.name, run.origin),
-            *_load_cells(run, alerts),
+            *load_cells(run),
         )
         for run in runs
     ]
-    paper.table(rows, (8, 20, 22, 24, 20, 6), header=[(*header, *_load_headings())], size=11)
+    paper.table(rows, (8, 20, 22, 24, 20, 6), header=_header(title, header), size=11)
 
 
 def _head(paper: PdfDocument, title: str, owner: Subject | None, runs: Sequence[BookedRun]) -> None:
@@ -79,20 +85,20 @@ def _head(paper: PdfDocument, title: str, owner: Subject | None, runs: Sequence[
     paper.heading(title, 18)
     total = _("{count} patient(s)").format(count=sum(run.patients for run in runs))
     paper.text(f"{_telephone(owner)}    {total}", 13)
-    paper.text(
-        Cell(
-            _("Times are estimates. Tell headquarters of each departure and arrival."),
-            colour=COLOURS.muted,
-        )
-    )
+    advice = _("Times are estimates. Tell headquarters of each departure and arrival.")
+    paper.text(Cell(advice, colour=COLOURS.muted))
 
 
-def _load_headings() -> Row:
-    return _("Patients on board"), _("Caution"), _("Checked")
+def _header(title: str, columns: Row) -> list[Row]:
+    """Return the rows that top each page. They name the sheet, since pages are handed out loose."""
+    columns = (*columns, _("Patients on board"), _("Caution"), _("Checked"))
+    return [[Cell(title, span=len(columns), bold=True)], columns]
 
 
-def _load_cells(run: BookedRun, alerts: Sequence[Alert]) -> Row:
-    cautions = run.problems_among(alerts)
+def _load_cells(
+    picture: Picture, receivers: Receivers, alerts: Sequence[Alert], run: BookedRun
+) -> Row:
+    cautions = [*run.problems_among(alerts), *run.cautions(picture, receivers)]
     if any(trip.values.get("acceptedRisk") for trip in run.transports):
         cautions.append(run.transports[0].values.get("reasons", ""))
     who = "\n".join(load_text({demand: count}) for demand, count in run.load.items())

@@ -84,7 +84,7 @@ def test_a_confirmed_flight_is_rechecked_for_weather_and_darkness(store):
     trip = send(store, "a", ambulance_id="h", departs=at("18:00"), arrives=at("18:15"))
     store.set_drill_clock(at("12:01"))
     assert codes(store) == ["vehicle-unable"]  # it could not be back by 18:28
-    assert "before sunset" in alerts(store)["vehicle-unable", trip.id]
+    assert "and sunset" in alerts(store)["vehicle-unable", trip.id]
     set_flying(store, picture(store).subjects("ambulance"), "desk", can_fly=False)
     assert "out of service" in alerts(store)["vehicle-unable", trip.id]
 

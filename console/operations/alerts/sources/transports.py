@@ -9,7 +9,7 @@ from console.i18n import N_, _
 from console.layers.kinds import patient, transport
 from console.layers.subject import Subject
 from console.operations.alerts.alert import Alert, AlertContext, AlertType, Urgency
-from console.operations.medical.demand import Demand, demand_of_patient
+from console.operations.medical.demand import Demand, demand_of_patient, head_count
 from console.operations.medical.fleet import (
     base_of,
     class_of,
@@ -98,20 +98,31 @@ def _in_the_dark(context: AlertContext, run: ExpectedRun) -> Iterator[Alert]:
         return
     base, end = base_of(picture, vehicle), position_of(receiver)
     if base and end and not is_by_daylight(class_of(vehicle), base, end, run.arrives):
-        text = _("{name} would not be back before sunset.").format(name=vehicle.name)
+        text = _("{name} cannot fly this between the start of its hours and sunset.").format(
+            name=vehicle.name
+        )
         yield from (_alert(trip, (VEHICLE_UNABLE, text, "daylight")) for trip in run.transports)
 
 
 def _held_up(runs: Sequence[ExpectedRun], now: datetime) -> Iterator[Alert]:
-    """Yield a vehicle's first run that is not yet overdue, but is bound to be."""
-    for run in (run for run in runs if run.is_held_up):
-        trip = run.transports[0]
-        if run.departs and now <= due_at(trip) + _GRACE[trip.state] < run.departs:
-            text = _("Its vehicle cannot leave with them before {time}. Tell both ends.")
-            yield _alert(
-                trip, (OVERDUE, text.format(time=times.clock_text(run.departs)), "held-up")
-            )
-            return
+    """Yield a vehicle's first run that is bound to be overdue, saying who else is delayed."""
+    late = [
+        (run.departs, run.transports)
+        for run in runs
+        if run.is_held_up
+        and run.departs
+        and now <= due_at(run.transports[0]) + _GRACE[transport.CONFIRMED] < run.departs
+    ]
+    if not late:
+        return
+    departs, first = late[0]
+    text = _("Its vehicle cannot leave with them before {time}. Tell both ends.")
+    text = text.format(time=times.clock_text(departs))
+    if later := [trip for _departs, load in late[1:] for trip in load]:
+        severe = sum(head_count(trip) for trip in later if Demand.of(trip).severity == "severe")
+        more = _("{count} patient(s) on its later runs are delayed too, {severe} of them severe.")
+        text += " " + more.format(count=sum(map(head_count, later)), severe=severe)
+    yield _alert(first[0], (OVERDUE, text, "held-up"))
 
 
 def _patient(context: AlertContext, trip: Subject) -> Iterator[_Problem]:

@@ -14,7 +14,12 @@ from console.layers.subject import Subject
 from console.operations.entry.recording import new_id
 from console.operations.medical import transports
 from console.operations.medical.demand import Demand
-from console.operations.medical.evacuation.proposal import Load, ProposedRun, proposed_run
+from console.operations.medical.evacuation.proposal import (
+    Load,
+    ProposedRun,
+    proposed_run,
+    supply_cautions,
+)
 from console.operations.medical.evacuation.runs import BookedRun
 from console.operations.medical.evacuation.situation import EvacuationSituation
 from console.operations.medical.fleet import is_by_daylight, why_unfit
@@ -100,12 +105,14 @@ def in_its_turn(
         vehicle.vehicle_class, vehicle.base, end, arrives
     ):
         return run
+    cautions = supply_cautions(situation.picture, run.origin, run.departs - sooner)
+    cautions += (c for c in run.cautions if c.code not in ("no-daylight", "supply-runs-out"))
     return replace(
         run,
         sets_out=run.sets_out - sooner,
         departs=run.departs - sooner,
         arrives=arrives,
-        cautions=tuple(caution for caution in run.cautions if caution.code != "no-daylight"),
+        cautions=tuple(cautions),
     )
 
 

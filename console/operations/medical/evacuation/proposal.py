@@ -9,6 +9,8 @@ from console import times
 from console.dispatch.evacuation.plan import EvacuationPlan, Move, Obstacle, Unplaced
 from console.dispatch.evacuation.timetable import NO_ROUTE, Timetable, holds
 from console.i18n import N_, _
+from console.layers.kinds.supplies import SUPPLIES
+from console.layers.picture import Picture
 from console.layers.subject import Subject
 from console.operations.medical.demand import COUNTED_NEEDS, RESOURCES, Demand, Posture
 from console.operations.medical.evacuation.situation import EvacuationSituation
@@ -16,6 +18,7 @@ from console.operations.medical.evacuation.travel import FleetTravel
 from console.operations.medical.fleet import Vehicle
 from console.operations.medical.journeys import journey_reasons
 from console.operations.medical.receiver import Receiver
+from console.operations.medical.supplies import endurance_of
 from console.operations.medical.verdict import Reason, Verdict
 from console.routing.router import Travel
 
@@ -116,9 +119,25 @@ def proposed_run(situation: EvacuationSituation, travel: FleetTravel, move: Move
     times_of_day = (travel.time_of(minute) for minute in (move.set_out, move.depart, move.arrive))
     sets_out, departs, arrives = times_of_day
     origin = situation.places[move.origin]
+    cautions[:0] = supply_cautions(situation.picture, origin, departs)
     return ProposedRun(
         vehicle, origin, receiver, load, sets_out, departs, arrives, way, tuple(cautions)
     )
+
+
+def supply_cautions(picture: Picture, origin: Subject, departs: datetime) -> list[Reason]:
+    """Return a caution for each of a place's supplies that will run out before a departure."""
+    text = _("{supply} at {name} runs out at {time}, before they leave")
+    return [
+        Reason(
+            "supply-runs-out",
+            text.format(
+                supply=_(SUPPLIES[reserve.supply]), name=origin.name, time=times.clock_text(end)[5:]
+            ),
+        )
+        for reserve in endurance_of(picture, origin).reserves
+        if (end := reserve.runs_out) and picture.moment.time < end < departs
+    ]
 
 
 def receiver_cautions(receiver: Receiver, load: Load) -> list[Reason]:

@@ -1,10 +1,12 @@
 """The runs that staff have confirmed, put together again from their transports."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
+from console import times
+from console.i18n import _
 from console.layers.kinds.supplies import PLACE_KINDS
 from console.layers.kinds.transport import ARRIVED, CANCELLED, CONFIRMED
 from console.layers.picture import Picture
@@ -13,14 +15,16 @@ from console.operations.alerts.alert import Alert
 from console.operations.alerts.sources.beds import OVERBOOKED
 from console.operations.alerts.sources.transports import DOUBLE_BOOKED
 from console.operations.medical.demand import Demand, head_count
-from console.operations.medical.evacuation.proposal import Load
+from console.operations.medical.evacuation.proposal import Load, receiver_cautions, supply_cautions
 from console.operations.medical.fleet import find_place
 from console.operations.medical.itinerary import ExpectedRun, expected_runs
+from console.operations.medical.receivers import Receivers
 from console.operations.medical.schedule import expected_arrival
 from console.operations.medical.transports import transport_text
 from console.routing.router import Router
 
 _ARRIVALS_KEPT = timedelta(hours=24)
+_NOTABLE_DELAY = timedelta(minutes=30)
 
 
 @dataclass(frozen=True)
@@ -67,6 +71,20 @@ class BookedRun:
     def vehicle_name(self) -> str:
         """The vehicle's name, or a dash if none was named."""
         return str(self.transports[0].values.get("ambulanceName", "—"))
+
+    def cautions(self, picture: Picture, receivers: Receivers) -> Iterator[str]:
+        """Yield what staff and crews should know of an open run, though it raises no alert."""
+        trip = self.transports[0]
+        if self.state is CONFIRMED and self.departs:
+            yield from (c.text for c in supply_cautions(picture, self.origin, self.departs))
+            planned = trip.values.get("departsAt", self.departs)
+            if self.departs - planned > _NOTABLE_DELAY:
+                yield _("Late: it was to leave at {time}").format(
+                    time=times.clock_text(planned)[5:]
+                )
+        if self.is_open and (receiver := receivers.destination_of(trip)):
+            alone = replace(receiver.as_known_for(trip), inbound=())  # its own beds aside
+            yield from (caution.text for caution in receiver_cautions(alone, self.load))
 
     def alerts_among(self, alerts: Iterable[Alert]) -> list[Alert]:
         """Return the alerts about its transports, or about too many being booked at either end."""

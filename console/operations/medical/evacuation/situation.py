@@ -67,7 +67,8 @@ class EvacuationSituation:
         self.returned += undoing
         self.receivers = Receivers.of(picture, self.returned)
         runs = expected_runs(picture, router, self.returned)
-        self._fleet = fleet(picture, self.returned, {key: run.arrives for key, run in runs.items()})
+        self._arrivals = {key: run.arrives for key, run in runs.items()}
+        self._fleet = fleet(picture, self.returned, self._arrivals)
         self.vehicles = {
             v.id: v for v in self._fleet.vehicles if _is_chosen(v.id, request.vehicles)
         }
@@ -100,8 +101,9 @@ class EvacuationSituation:
         """Return a receiver's limits, as the planner takes them."""
         beds = {name: free for name in RESOURCES if (free := receiver.free(name)) is not None}
         expected: Counter[int] = Counter()
-        for time, patients in receiver.arrivals if receiver.per_hour is not None else ():
-            expected[self.travel.minute_of(time)] += patients
+        if receiver.per_hour is not None:
+            for time, patients in receiver.arrivals(self._arrivals):
+                expected[self.travel.minute_of(time)] += patients
         return Destination(receiver.id, beds, receiver.per_hour, expected)
 
     @property

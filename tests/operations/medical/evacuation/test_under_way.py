@@ -1,13 +1,16 @@
 """What becomes of confirmed runs as time passes, roads close and desks sync."""
 
 import pytest
+from shapely import Point
 
 from console.layers.kinds import transport
+from console.misp.compose import compose
 from console.operations.alerts.listing import open_alerts
 from console.operations.medical.demand import Demand
 from console.operations.medical.evacuation.decisions import in_its_turn, own_run
 from console.operations.medical.evacuation.request import EvacuationRequest
 from console.operations.medical.evacuation.situation import EvacuationSituation
+from console.operations.medical.receivers import Receivers
 from console.operations.medical.transports import advance
 from console.operations.places.origins import Origin
 from console.operations.roads.routers import router_for
@@ -38,6 +41,11 @@ def minutes(span):
     return pytest.approx(span.total_seconds() / 60, abs=5)  # the plan rounds each leg up
 
 
+def cautions(store):
+    now = picture(store)
+    return [" ".join(run.cautions(now, Receivers.of(now))) for run in booked(store)]
+
+
 def test_a_late_run_delays_its_vehicles_later_runs_and_the_next_plan(store):
     sending(store, severe=3)
     put(store, vehicle("van", "hit"))
@@ -54,9 +62,43 @@ def test_a_late_run_delays_its_vehicles_later_runs_and_the_next_plan(store):
         assert (run.arrives - planned.arrives).total_seconds() / 60 == minutes(delay)
     (message,) = alerts(store).values()
     assert f"cannot leave with them before {clock_text(late[1].departs)}" in message
+    assert "1 patient(s) on its later runs are delayed too, 1 of them severe" in message
+    assert [text.startswith("Late") for text in cautions(store)] == [False, True, True]
 
     sending(store, "12:49", severe=4)
     assert propose(store).runs[0].sets_out > late[-1].arrives
+
+
+def test_a_staging_units_hours_are_counted_at_the_times_that_the_vehicle_can_make(store):
+    def unit(when, per_hour):
+        values = {"scuId": "scu", "observedAt": at(when), "patientsPerHour": per_hour}
+        put(store, compose("scu", values | {"place/geometry": Point(139.1, 35.5)}))
+
+    unit("11:00", 1)
+    sending(store, severe=3)
+    put(store, vehicle("van", "hit"))
+    confirm(store, propose(store, receivers=frozenset({"scu"})))
+    store.set_drill_clock(
+        at("17:00")
+    )  # all three are overdue, but one van cannot bring them at once
+    assert ("overbooked", "scu") not in alerts(store)
+    situation = propose(store).situation
+    assert list(situation.destination(situation.receivers["scu"]).expected.values()) == [1, 1, 1]
+    unit("17:00", 0)
+    first = clock_text(booked(store)[0].arrives)[5:]
+    assert f"In the hour to {first}: 1 promised" in alerts(store)["overbooked", "scu"]
+
+
+def test_runs_that_leave_after_the_fuel_has_gone_say_so(store):
+    sending(store, severe=4)
+    put(store, vehicle("van", "hit"))
+    put(store, compose("supplies", {"placeId": "hit", "observedAt": at("12:00"), "fuelHours": 1}))
+    proposal = propose(store)
+    too_late = [run.departs > at("13:00") for run in proposal.runs]
+    assert set(too_late) == {False, True}
+    assert ["supply-runs-out" in {c.code for c in r.cautions} for r in proposal.runs] == too_late
+    confirm(store, proposal)
+    assert ["Fuel at hit runs out at 05-01 13:00" in text for text in cautions(store)] == too_late
 
 
 def test_the_way_to_fetch_them_is_timed_and_rechecked(store):

@@ -7,12 +7,14 @@ from console.importers import import_file
 from console.layers.kinds import transport
 from console.misp.compose import compose
 from console.operations.alerts.listing import open_alerts, sign_for
+from console.operations.places.origins import Origin
 from console.ui.features.medical.evacuation.panel import EvacuationPanel
 from console.ui.features.medical.evacuation.resupply_panel import ResupplyPanel
 from console.ui.features.roads.panel import RoadsPanel
 from console.ui.kit import jobs
 from console.ui.kit.drop_down import ChoiceBox
-from tests.medical import booked, codes, vehicle
+from console.ui.printing.evacuation import print_sheets
+from tests.medical import booked, codes, demand, send, vehicle
 from tests.pdf import pdf_pages
 from tests.reports import at, hospital, picture, put, road, status
 from tests.ui.dialogs import choose_file
@@ -147,6 +149,19 @@ def test_a_signed_alert_still_marks_its_run_and_its_sheet(open_console, store, t
     for_bus = pdf_pages(choose_file(tmp_path / "sheets.pdf"))[0]
     assert "Set out by" in for_bus
     assert "Find another" in for_bus
+
+
+@pytest.mark.usefixtures("qapp")
+def test_every_page_of_a_sheet_has_its_name_and_the_cautions(store, tmp_path):
+    put(store, status("far", "operating", "11:30", acceptable_moderate=22, water="out"))
+    origin = Origin.of(picture(store).find(("hospital", "hit")))
+    for _run in range(18):
+        send(store, "far", demand("moderate"), origin=origin)
+    print_sheets(tmp_path / "sheets.pdf", picture(store), 1)
+    pages = pdf_pages(tmp_path / "sheets.pdf")
+    assert len(pages) > 2
+    assert all("Runs of" in page or "Arrivals at far" in page for page in pages)
+    assert all("no water" in page for page in pages)
 
 
 def test_a_relief_vehicle_takes_over_the_load_of_one_that_broke_down(open_console, store):

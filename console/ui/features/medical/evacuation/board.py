@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 
 from console import times
@@ -14,7 +14,6 @@ from console.operations.medical.evacuation.proposal import (
     Proposal,
     ProposedRun,
     load_text,
-    receiver_cautions,
 )
 from console.operations.medical.evacuation.request import municipality_of, places_to_evacuate
 from console.operations.medical.evacuation.runs import BookedRun, booked_runs
@@ -72,6 +71,8 @@ class EvacuationBoard:
         self.proposal, self.choices, self.is_final = proposal, choices, is_final
         self.situation = proposal.situation
         self.notes = self.situation.notes() if self.situation.places else []
+        if any(run.receiver.place.kind == "scu" for run in proposal.runs):
+            self.notes.append(_("The plan ends at the staging unit: arrange the onward flights."))
         self.booked = booked_runs(self.situation.picture, self.situation.journeys.router)
         by_state = {
             state: [self._booked_row(run) for run in self.booked if run.state is state]
@@ -110,7 +111,7 @@ class EvacuationBoard:
         for run in self.booked:
             counts[_(run.state.label)] += run.patients
         parts = [f"{step} {count}" for step, count in counts.items()]
-        if self.is_final and self.proposal.bound:
+        if self.is_final and self.proposal.plan.bound:  # zero if there was no time to prove one
             text = _("No plan can finish before {time}")
             parts.append(text.format(time=self.clock(self.proposal.bound)))
         return " · ".join(parts)
@@ -133,18 +134,10 @@ class EvacuationBoard:
             run.origin.name,
             run.receiver_name,
             load_text(run.load),
-            " · ".join(self._remarks_on(run)),
+            " · ".join(run.cautions(picture, self.situation.receivers)),
         )
         paths = () if run.state is ARRIVED else paths_of(picture, slowdown, trip)
         return EvacuationRow(trip.values.get("runId", trip.id), run, cells, paths)
-
-    def _remarks_on(self, run: BookedRun) -> list[str]:
-        """Return what now speaks against an open run's receiver, leaving its own beds aside."""
-        receiver = self.situation.receivers.destination_of(run.transports[0])
-        if not (receiver and run.is_open):
-            return []
-        alone = replace(receiver.as_known_for(run.transports[0]), inbound=())
-        return [caution.text for caution in receiver_cautions(alone, run.load)]
 
     def _proposed_rows(self) -> Iterator[EvacuationRow]:
         turns = Counter[str]()
@@ -203,11 +196,11 @@ def _receivers(situation: EvacuationSituation) -> Iterator[TickEntry]:
         counts = (receiver.reported(resource) for resource in RESOURCES)
         if receiver.per_hour or any(counts):
             region = municipality_of(situation.picture, receiver.place)
-            room = (
-                ""
-                if (free := receiver.free(None)) is None
-                else _("{count} bed(s) free").format(count=free)
-            )
+            room = ""
+            if receiver.per_hour:
+                room = _("Staging unit: {count} patient(s) an hour").format(count=receiver.per_hour)
+            elif (free := receiver.free(None)) is not None:
+                room = _("{count} bed(s) free").format(count=free)
             yield TickEntry(
                 receiver.id, receiver.name, region.name if region else _("unknown"), room
             )
