@@ -58,6 +58,8 @@ def test_a_closure_is_lifted_as_of_the_last_lifting_and_a_planned_one_is_not(sto
     assert (closure.state.key, closure.observed) == ("lifted", at("11:00"))
     assert [report.subject for report in closure.reports] == ["closure", "first", "last"]
     assert found["planned"].state.key == "planned"
+    put(store, stretch("again", 139.5, 139.51, "規制なし", "11:30"))
+    assert picture(store).find(("road-regulation", "first")).observed == at("10:00")
 
 
 def test_damage_is_passable_since_the_earliest_of_the_drives_that_cover_it(store):

@@ -153,6 +153,14 @@ def test_a_round_can_be_stopped_in_the_first_look_and_between_pages(store, remot
     assert store.size() == 5
 
 
+def test_a_round_that_is_stopped_while_sending_asks_nothing_more(store, remote, link):
+    put(store, hospital("a"))
+    (stop := threading.Event()).set()
+    with pytest.raises(CancelledError):
+        Syncer(store, link, wire := Tap(serving(remote)), stop).sync()
+    assert b"PutChanges" in wire.asked[-1]
+
+
 def test_what_was_set_aside_is_read_once_its_type_can_be_learnt(store, remote, link):
     register_gauges(remote)
     must(remote, insert(gauge("g")))
@@ -200,7 +208,7 @@ def test_a_type_is_taught_once_and_only_if_theirs_is_missing_or_older(store, rem
     assert (registered_by_sending("a"), registered_by_sending("b")) == (1, 0)
     must(store, request("RegisterFeatureType", RIVER_SCHEMA.replace('"gates"', '"doors"')))
     syncer = Syncer(store, link, wire)
-    wire.refused = b"RegisterFeatureType"
+    wire.refused = b"Register"
     assert (registered_by_sending("c", "d"), registered_by_sending("e")) == (1, 0)
 
 

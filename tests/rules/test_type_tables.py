@@ -44,3 +44,11 @@ def test_undated_reports_are_the_standing_ones_without_a_time(store):
         writer.withdraw("hospital-status", mistake.id)
     for subjects in (None, "abc"):
         assert [report.subject for report in store.undated("hospital-status", subjects)] == ["a"]
+
+
+def test_a_report_is_found_by_its_box_and_once_withdrawn_among_the_withdrawn(store):
+    put(store, report := hospital("a"))
+    assert len(store.latest("hospital", within=(139, 35, 140, 36))) == 1
+    with store.writing("desk") as writer:
+        writer.withdraw("hospital", report.id)
+    assert [withdrawn.id for withdrawn, _entry in store.withdrawn(9)] == [report.id]
