@@ -153,13 +153,14 @@ def the_window(honbu: Installation) -> None:
 def the_guide_and_the_street_map(honbu: Installation) -> None:
     """Check that the guide is where the Help menu looks, and that an atlas's streets are drawn."""
     assert "OK\tStaff guide" in honbu.run("check --store drill.honbu")
-    (honbu.scratch / "streets.osm").write_text(OSM, encoding="utf-8")
-    honbu.run("atlas build streets.osm --out streets.atlas")
-    view = "--bounds 139.39,35.44,139.41,35.46 --store drill.honbu"
-    honbu.run(f"snapshot bare.png {view}")
-    honbu.run(f"snapshot streets.png --atlas streets.atlas {view}")
-    sizes = [len((honbu.scratch / f"{name}.png").read_bytes()) for name in ("bare", "streets")]
-    assert sizes[1] > sizes[0], "the street map added nothing to the picture"
+    view = "--bounds 139.39,35.44,139.41,35.46 --at 2025-09-01T17:00 --store drill.honbu"
+    pictures = []
+    for number, longitude in enumerate(("139.405", "139.405", "139.408")):
+        (honbu.scratch / "streets.osm").write_text(OSM.replace("139.4", longitude), "utf-8")
+        honbu.run(f"atlas build streets.osm --out {number}.atlas")
+        honbu.run(f"snapshot streets.png --atlas {number}.atlas {view}")
+        pictures.append((honbu.scratch / "streets.png").read_bytes())
+    assert pictures[0] == pictures[1] != pictures[2], "the picture does not follow the street"
 
 
 CHECKS = (
