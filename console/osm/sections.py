@@ -83,7 +83,8 @@ class SectionFinder:
         combinations, chosen = ways.tags.distinct(driving.ROAD_KEYS)
         tagging = np.fromiter(map(self._number, combinations), np.int32)[chosen]
         roads = ways.select(tagging >= 0)
-        kept = roads.ids, np.diff(roads.offsets), roads.refs, roads.xy, tagging[tagging >= 0]
+        kept: list[np.ndarray]
+        kept = [roads.ids, np.diff(roads.offsets), roads.refs, roads.xy, tagging[tagging >= 0]]
         for column, values in zip(self._columns, kept, strict=True):
             column.append(values)
         return ways.select(tagging < 0)
