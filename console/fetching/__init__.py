@@ -33,6 +33,14 @@ class ProxyFailure(OSError):  # noqa: N818 (requests has a ProxyError of its own
         self.proxy, self.status = proxy.rpartition("@")[2].rpartition("//")[2], status  # no login
 
 
+class RouteError(OSError):
+    """Raised when several ways to an address were tried in turn, with the failure of every one."""
+
+    def __init__(self, failures: list[OSError]) -> None:
+        super().__init__(*failures)
+        self.failures = failures
+
+
 def is_loopback(host: str) -> bool:
     """Return whether a host name or address means this computer."""
     try:
@@ -101,8 +109,12 @@ def retry_after_seconds(reply: "requests.Response", longest: int) -> int:
 
 def failure_text(error: BaseException, timeout: float) -> str:
     """Describe the root cause of a failed connection in the user's language."""
-    while not isinstance(error, ProxyFailure) and (inner := error.__cause__ or error.__context__):
+    while not isinstance(error, ProxyFailure | RouteError) and (
+        inner := error.__cause__ or error.__context__
+    ):
         error = inner
+    if isinstance(error, RouteError):
+        return " / ".join(_attempt_text(failure, timeout) for failure in error.failures)
     if isinstance(error, ProxyFailure):
         return _proxy_text(error, timeout)
     if isinstance(error, TimeoutError):
@@ -112,6 +124,13 @@ def failure_text(error: BaseException, timeout: float) -> str:
     if isinstance(error, socket.gaierror):
         return _("the server's name was not found")
     return _certificate_text(error) or _("the connection failed: {cause}").format(cause=error)
+
+
+def _attempt_text(failure: OSError, timeout: float) -> str:
+    text = failure_text(failure, timeout)
+    if isinstance(failure, ProxyFailure):
+        return text
+    return _("by another way: {cause}").format(cause=text)
 
 
 def _proxy_text(failure: ProxyFailure, timeout: float) -> str:

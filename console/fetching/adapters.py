@@ -10,7 +10,7 @@ import requests
 import truststore
 from urllib3 import HTTPConnectionPool, HTTPSConnectionPool
 
-from console.fetching import ProxyFailure
+from console.fetching import ProxyFailure, RouteError
 from console.fetching.pac import DIRECT
 from console.fetching.proxies import route_for
 
@@ -24,13 +24,21 @@ class _ProxyAdapter(requests.adapters.HTTPAdapter):
         self, request: requests.PreparedRequest, *given: Any, **options: Any
     ) -> requests.Response:
         *others, last = route_for(request.url or "").proxies
+        failures: list[OSError] = []
         for proxy in others:
             try:
                 return self._send_by(proxy, request, given, options)
-            except (ProxyFailure, requests.ConnectTimeout):
+            except (ProxyFailure, requests.ConnectTimeout) as error:
+                failures.append(error)
                 if hasattr(request.body, "seek"):
                     requests.utils.rewind_body(request)
-        return self._send_by(last, request, given, options)
+        try:
+            return self._send_by(last, request, given, options)
+        except (ProxyFailure, requests.ConnectionError) as error:
+            if not failures or isinstance(error, requests.exceptions.SSLError):
+                raise
+            # The last way is often DIRECT, which an office bars: the first failure is the news.
+            raise RouteError([*failures, error]) from error
 
     def _send_by(
         self, proxy: str, request: requests.PreparedRequest, given: Any, options: dict[str, Any]

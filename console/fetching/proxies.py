@@ -1,5 +1,6 @@
 """Chooses the proxies for an address: by the environment, a PAC file, or the system's settings."""
 
+import codecs
 import os
 import threading
 import time
@@ -51,11 +52,16 @@ class _PacCache:
                     self._routes[site] = ProxyChoice((), message.format(cause=error))
             return self._routes[site]
 
+    def expire(self) -> None:
+        """Have the file read again at its next use."""
+        with self._lock:
+            self._expires = float("-inf")
+
     def _load(self) -> None:
         self._location, self._script, self._problem = os.getenv("HONBU_PAC", ""), None, ""
         self._routes.clear()
         self._expires = time.monotonic() + _KEPT_SECONDS
-        if not (location := self._location or pac.configured_location()):
+        if not (location := self._location.strip('" ') or pac.configured_location()):
             return
         try:
             self._script = _read_pac(location)
@@ -82,6 +88,11 @@ def route_for(url: str) -> ProxyChoice:
     return ProxyChoice((fixed or DIRECT,), scripted.problem if scripted else "")
 
 
+def reread_pac() -> None:
+    """Make the next request read the PAC file afresh."""
+    _pac.expire()
+
+
 def _read_pac(location: str) -> str:
     parts = urlsplit(location)
     if parts.scheme in ("http", "https"):
@@ -98,4 +109,5 @@ def _read_pac(location: str) -> str:
         content = Path(
             url2pathname(parts.path) if parts.scheme == "file" else location
         ).read_bytes()
-    return content.decode("utf-8-sig", errors="replace")  # its comments are often in CP932
+    encoding = "utf-16" if content.startswith(codecs.BOM_UTF16_LE) else "utf-8-sig"
+    return content.decode(encoding, errors="replace")  # its comments are often in CP932

@@ -3,6 +3,7 @@ import sys
 
 import pytest
 import quickjs  # noqa: F401 (importing it starts a thread, which no test should be blamed for)
+from urllib3.util import connection
 
 from console.fetching.pac import DIRECT, proxies_for
 from console.fetching.proxies import route_for
@@ -52,6 +53,36 @@ def test_a_pac_file_is_followed_past_a_proxy_that_is_down(office, store, monkeyp
         use_pac(office, monkeypatch, f"'PROXY {dead}; PROXY {office.address}'")
         assert [finding.is_sound for finding in check_sources(store)] == [True]
     assert office.tunnels == ["feed.example:443"] * 2  # the list, and one bulletin
+
+
+@pytest.mark.parametrize(("refusal", "cause"), [(407, "wants a login"), (403, "HTTP 403")])
+def test_a_proxys_refusal_is_not_hidden_by_the_next_way(office, store, monkeypatch, refusal, cause):
+    office.refusal = refusal
+    store.feeds.add(Feed("list", FEED))
+    with dead_address() as dead:
+        use_pac(office, monkeypatch, f"'PROXY {office.address}; DIRECT'")
+        port, connect = int(dead.partition(":")[2]), connection.create_connection
+        monkeypatch.setattr(  # the office bars direct connections
+            connection,
+            "create_connection",
+            lambda to, *given, **options: connect(
+                ("127.0.0.1", port if to[1] == 443 else to[1]), *given, **options
+            ),
+        )
+        (finding,) = check_sources(store)
+    assert cause in finding.detail
+    assert "by another way: the connection was refused" in finding.detail
+    assert f"in turn: http://{office.address}, without a proxy" in finding.detail
+
+
+def test_the_check_reads_a_mended_pac_file(office, store, monkeypatch, tmp_path):
+    store.feeds.add(Feed("list", FEED))
+    monkeypatch.delenv("https_proxy")
+    monkeypatch.setenv("HONBU_PAC", f'"{(path := tmp_path / "庁内 設定.pac")}"')
+    with dead_address() as dead:
+        for proxy in (dead, office.address):
+            path.write_text(f"function FindProxyForURL() {{ return 'PROXY {proxy}'; }}", "utf-16")
+            assert [finding.is_sound for finding in check_sources(store)] == [proxy != dead]
 
 
 def test_a_pac_file_chooses_by_host_and_never_for_the_room(office, monkeypatch):

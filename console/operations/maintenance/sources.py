@@ -9,7 +9,7 @@ from pathlib import Path
 from console.errors import HonbuError
 from console.feeds import listing
 from console.feeds.web import FeedDownloader
-from console.fetching.proxies import route_for
+from console.fetching.proxies import reread_pac, route_for
 from console.i18n import _
 from console.importers.formats.documents import bulletins_in
 from console.operations.maintenance.checkup import Finding
@@ -29,6 +29,7 @@ _JAPAN = 0.885, 0.394  # a spot on Honshu, as fractions of the world's tiles
 
 def check_sources(store: Store) -> Iterator[Finding]:
     """Contact each source once, storing nothing, and yield how it went."""
+    reread_pac()  # the administrator may just have mended it
     trials: list[tuple[str, str, Callable[[], object]]] = [
         *((link.name, link.url, partial(_link, store, link)) for link in store.links.all()),
         *((feed.name, feed.url, partial(_feed, feed)) for feed in store.feeds.all() if feed.is_on),
@@ -57,8 +58,12 @@ def _way_to(url: str) -> Iterator[str]:
     if not url.startswith(("http://", "https://")):
         return
     route = route_for(url)
-    if proxy := route.proxies[0].rpartition("@")[2]:
-        yield _("It is reached through the proxy {proxy}.").format(proxy=proxy)
+    proxies = [proxy.rpartition("@")[2] for proxy in route.proxies]
+    if len(proxies) > 1:
+        ways = ", ".join(proxy or _("without a proxy") for proxy in proxies)
+        yield _("These ways are tried in turn: {ways}.").format(ways=ways)
+    elif proxies[0]:
+        yield _("It is reached through the proxy {proxy}.").format(proxy=proxies[0])
     if route.problem:
         yield route.problem
 
