@@ -142,6 +142,7 @@ class Bulletin(Heading):
     text: str = ""
     areas: tuple[BulletinArea, ...] = ()
     original: str = ""
+    is_unreadable: bool = False  # only its heading is known, so its areas are missing
 
     def lineages(self) -> Iterator[Lineage]:
         """Yield every area with those around it, each before its parts."""

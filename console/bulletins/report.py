@@ -74,5 +74,6 @@ def bulletin_of(heading: Heading, report_xml: bytes) -> Bulletin:
         [bulletin] = document.read(safe_xml.parse(text.encode()))
     except (BulletinError, safe_xml.XmlError, ValueError):
         known = {field.name: getattr(heading, field.name) for field in fields(Heading)}
-        return Bulletin(**known, description=_("The details of this bulletin cannot be read."))
+        description = _("The details of this bulletin cannot be read.")
+        return Bulletin(**known, description=description, is_unreadable=True)
     return bulletin

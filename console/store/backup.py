@@ -19,6 +19,8 @@ from console.store.database import Database
 from console.store.errors import DAMAGED, DamagedStoreError, StoreError
 from console.store.location import Location
 from console.store.memos import TOKENS
+from console.store.migrations import DEFLATED_VERSION
+from console.store.packing import is_packed, unpacked
 from console.store.sqlite import SqliteDatabase
 from console.store.store import Store
 
@@ -183,9 +185,18 @@ def _require_same_purpose(source: Store, *, is_drill: bool) -> None:
 
 def _require_sound(copy: Path, blaming: Location) -> None:
     with contextlib.suppress(DamagedStoreError), _as_it_is(copy) as database:
-        if not database.faults(quick=True):
+        if not database.faults(quick=True) and _inflates(database):
             return
     raise DamagedStoreError(blaming, _(DAMAGED))
+
+
+def _inflates(database: SqliteDatabase) -> bool:
+    """Return whether every deflated report passes its checksum. SQLite's pages have none."""
+    if database.known_version(may_be_new=False) < DEFLATED_VERSION:
+        return True
+    query = "SELECT xml FROM report WHERE substr(xml, 1, 1) = x'00'"
+    with database.transaction(), contextlib.closing(database.stream(query)) as rows:
+        return not any(is_packed(unpacked(stored)) for (stored,) in rows)
 
 
 def _may_replace(path: Path, store: Store, passphrase: str) -> bool:

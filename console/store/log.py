@@ -5,13 +5,15 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from console import safe_xml, times
+from console.i18n import _
 from console.misp.audience import STAFF, Audience
 from console.misp.catalogue import Catalogue
 from console.misp.changes import Change, ChangePage, Receipt
 from console.misp.feature import Feature, read_feature
 from console.misp.feature_type import FeatureType
 from console.store.database import Database, batches
-from console.store.packing import HEAD_BYTES, unpacked, unpacked_size
+from console.store.errors import DAMAGED, DamagedStoreError
+from console.store.packing import HEAD_BYTES, is_packed, unpacked, unpacked_size
 from console.store.registry import Registry
 from console.store.sql import Sql, bound, listed, sql
 
@@ -126,6 +128,8 @@ class Log:
             )
             for seq, name, xml, generation, at, author, replaced in rows
         ]
+        if any(is_packed(entry.change.xml) for entry in entries):
+            raise DamagedStoreError(self._database.location, _(DAMAGED))
 
         def is_seen(entry: LoggedChange) -> bool:
             if not any(name in entry.change.xml for name in telltales):

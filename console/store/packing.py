@@ -29,12 +29,17 @@ def unpacked(stored: bytes) -> bytes:
 
     Damaged bytes come back as they are, and then fail to parse as any damaged report does.
     """
-    if stored[:1] == _MARK:
+    if is_packed(stored):
         with contextlib.suppress(zlib.error):
             return zlib.decompress(stored[HEAD_BYTES:])
     return stored
 
 
+def is_packed(stored: bytes) -> bool:
+    """Return whether bytes are in the deflated form. After `unpacked`, only damaged ones are."""
+    return stored[:1] == _MARK
+
+
 def unpacked_size(head: bytes, stored_size: int) -> int:
     """Return the size of a stored report's XML, given its first HEAD_BYTES."""
-    return int.from_bytes(head[1:]) if head[:1] == _MARK else stored_size
+    return int.from_bytes(head[1:]) if is_packed(head) else stored_size

@@ -11,11 +11,12 @@ from console.misp.catalogue import Catalogue
 from console.store import Store, backup, log, registry
 from console.store.added_properties import added_properties
 from console.store.check import faults_in
+from console.store.errors import DamagedStoreError
 from console.store.location import locate
 from console.store.type_table import TypeTable, layout_of
 from console.sync.once import sync_once
 from tests.bulletins import samples
-from tests.reports import at, hospital, put, status
+from tests.reports import at, hospital, picture, put, status
 
 # The types that format 2 was released with, and a digest of their layouts then.
 RELEASED_TYPES = """AidStation AlertPosture Ambulance Area Bulletin BusRoute Casualty
@@ -88,6 +89,24 @@ def test_large_bulletins_are_deflated_and_read_whole(store, telegrams, monkeypat
     assert not faults_in(store)
     monkeypatch.setattr(log, "_MOST_BYTES", len(telegrams[0]) + 2000)
     assert [e.change.xml for e in store.log.after(1, 100, STAFF).entries] == telegrams[:1]
+
+
+@pytest.mark.back_ends("sqlite")
+def test_a_damaged_bulletin_is_marked_and_never_copied(store, telegrams, tmp_path):
+    good = backup.back_up(store, tmp_path / "good.honbu")
+    stored = store.database.value("SELECT xml FROM report ORDER BY length(xml) DESC")
+    content = bytearray(good.read_bytes())
+    content[content.index(stored[-20:])] ^= 1
+    (bad := tmp_path / "bad.honbu").write_bytes(content)
+    with pytest.raises(DamagedStoreError):
+        backup.restore(tmp_path / "restored.honbu", bad)
+    with Store(bad) as damaged:
+        headlines = [event.headline for event in picture(damaged).subjects("bulletin")]
+        assert sorted("UNREADABLE" in headline for headline in headlines) == [False, True]
+        with pytest.raises(DamagedStoreError):
+            backup.back_up(damaged, good)
+        with pytest.raises(DamagedStoreError):
+            damaged.log.after(0, 100, STAFF)
 
 
 def test_a_stick_stays_format_2_and_a_backup_keeps_its_format(

@@ -87,6 +87,8 @@ class EventSnapshot:
             state = states.event_state(situation.newest)
         else:
             state = states.EXERCISE if not real else states.ENDED if situation else states.WITHDRAWN
+        if situation and any(bulletin.is_unreadable for bulletin in situation.bulletins):
+            headline = _("[UNREADABLE: areas are missing] {headline}").format(headline=headline)
         if last.status is not Status.ACTUAL:
             headline = _("[DRILL] {headline}").format(headline=headline)
         if lingers or (in_force and time - last.issued_at > STALE_AFTER):
