@@ -1,6 +1,5 @@
 """Describes an imported part as an edition of its list: what it listed, and as of when."""
 
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import datetime
@@ -18,7 +17,6 @@ from console.lists.editions import Edition
 from console.lists.knowledge import LISTED_KINDS, list_knowledge
 from console.store import Store
 from console.store.import_records import ImportRecord
-from console.text import fold
 
 
 def described(
@@ -56,7 +54,7 @@ def dated(
     """Return the record with the time of its edition.
 
     That is the time that staff or the file state, or else the one in its name. Otherwise it
-    follows the editions before it, unless its rows show that it is an older one.
+    follows the editions before it, unless its name or its rows show that it is an older one.
     """
     now = record.imported_at
     newest = max((time for time in part.subjects.values() if time and time <= now), default=None)
@@ -69,7 +67,9 @@ def dated(
         stated = stated or named
     if stated:
         return replace(record, edition_at=_latest(min(stated, now), newest), time_is_stated=True)
-    if last and _goes_back(store, record.kind, part):
+    if last and (
+        editions.is_earlier_name(record.file, last.file) or _goes_back(store, record.kind, part)
+    ):
         return replace(record, edition_at=newest)
     edition_at = _latest(
         newest, saved and min(saved, now), None if saved or not last else last.edition_at
@@ -88,8 +88,7 @@ def _has_the_highest_number(store: Store, this: Edition) -> bool:
 
 
 def _report_number(record: ImportRecord) -> int:
-    found = re.search(r"第(\d{1,4})報", fold(f"{record.part}/{record.file}"))
-    return int(found[1]) if found else 0
+    return editions.report_number(f"{record.part}/{record.file}")
 
 
 def count_dropped(store: Store, record: ImportRecord, part: StoredPart) -> int:
@@ -121,8 +120,11 @@ def _tie_warnings(store: Store, record: ImportRecord, rows: Iterable[RowOutcome]
         if clock.path not in feature.values
     }
     this, known = Edition("", record, frozenset(ours)), list_knowledge(store, record.kind).editions
-    if not (ours and any(editions.follows(this, edition) for edition in reversed(known))):
+    last = next((e.record for e in reversed(known) if ours and editions.follows(this, e)), None)
+    if not last:
         return []
+    if last.time_is_stated and editions.is_earlier_name(record.file, last.file):
+        return [_("It is older than {file}, which the map goes on showing.").format(file=last.file)]
     tied = [report for report in store.latest(record.kind, subjects=ours) if not report.observed]
     # A file that only repeats stored rows changes nothing, unless it unsettles a numbered edition.
     is_repeat = {ours[report.subject] for report in tied} <= {report.id for report in tied}

@@ -16,7 +16,7 @@ from console.importers.formats.archives import SHAPEFILE_PARTS
 from console.importers.intake import import_file
 from console.importers.outcome import FileError, ImportOptions, ImportResult
 from console.importers.reading import RECALLED
-from console.lists.editions import undated_name, without_copy_mark
+from console.lists.editions import is_earlier_name, time_in_name, undated_name, without_copy_mark
 from console.progress import Progress, ignore_progress
 from console.store import Store
 
@@ -100,7 +100,7 @@ class FolderWatch:
         try:
             if self._is_news(path):
                 saved = datetime.fromtimestamp(path.stat().st_mtime, times.JST)
-                observed = saved.replace(microsecond=0) if self.watched.by_file_time else None
+                observed = self._time_of(path, saved) if self.watched.by_file_time else None
                 options = ImportOptions(
                     progress=self.progress, default_time=observed, saved_at=saved
                 )
@@ -123,6 +123,13 @@ class FolderWatch:
             problem = next((warning for warning in result.warnings if warning != _(RECALLED)), "")
         self.store.memos.put(_SEEN, str(path), {"state": state, "problem": problem, "size": size})
         return Arrival(path, result, problem) if result or problem else None
+
+    def _time_of(self, path: Path, saved: datetime) -> datetime | None:
+        """Return when a file was saved, unless its name shows an old edition that came late."""
+        standing = (past for past in ledger.past_imports(self.store) if not past.is_undone)
+        if any(is_earlier_name(path.name, past.file) for past in standing):
+            return time_in_name(path.name)
+        return saved.replace(microsecond=0)
 
     def _is_news(self, path: Path) -> bool:
         """Return whether a file is to be imported, as against a copy of an earlier one.

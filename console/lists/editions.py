@@ -19,6 +19,7 @@ _STAMP = re.compile(
     r"\d{8,}([-_t ]?\d{4,6})?|(?<!\d)\d{4}(?!\d)([-_.年]\d\d?){0,2}|\d\d?[月日時分]"
 )
 _SERIAL = re.compile(r"(?<!\d)\d{1,3}(?!\d)")  # a longer number may be a municipality's code
+_REPORT_NUMBER = re.compile(r"第(\d{1,4})報")
 _TIME_IN_A_NAME = re.compile(
     r"(?<!\d)(?:20(\d\d)[-_.]?|(\d\d)(?=\d{8}(?!\d)))(\d\d)[-_.]?(\d\d)"
     r"(?:[-_T ]?(\d\d)[-_]?(\d\d)(?:\d\d)?)?(?!\d)"
@@ -68,6 +69,7 @@ class _List:
     head: Edition
     ever_listed: set[str] = field(default_factory=set)
     files: set[str] = field(default_factory=set)
+    consoles: set[str] = field(default_factory=set)  # the ids of the stores that imported it
 
 
 def listings(editions: Iterable[Edition]) -> dict[str, Listing]:
@@ -84,13 +86,15 @@ def listings(editions: Iterable[Edition]) -> dict[str, Listing]:
         own.head = edition
         own.ever_listed |= edition.subjects
         own.files.add(edition.record.file)
+        own.consoles.add(edition.record.store_id)
         found |= dict.fromkeys(edition.subjects, Listing(edition, None, own.files))
     return found
 
 
 def follows(edition: Edition, earlier: Edition) -> bool:
     """Return whether one import is a further edition of the list that another was."""
-    return any(_continuity(edition, _List(earlier, set(earlier.subjects))))
+    known = _List(earlier, set(earlier.subjects), consoles={earlier.record.store_id})
+    return any(_continuity(edition, known))
 
 
 def _continuity(edition: Edition, known: _List) -> tuple[bool, int]:
@@ -108,10 +112,13 @@ def _continuity(edition: Edition, known: _List) -> tuple[bool, int]:
         return False, len(edition.subjects & head.subjects) * is_renamed
     shared = len(edition.subjects & known.ever_listed)
     has_its_name = edition.undated_name == head.undated_name
-    is_series = has_its_name and ("#" in head.undated_name or edition.record.is_watched)
+    # Another console's folder may hold another office's file of the same name.
+    is_same_file = edition.record.is_watched and edition.record.store_id in known.consoles
+    is_series = has_its_name and ("#" in head.undated_name or is_same_file)
     if is_series or (shared and 4 * shared >= min(len(edition.subjects), len(head.subjects))):
         return has_its_name, shared
-    return has_its_name and not edition.subjects, int(not edition.subjects)
+    # An empty edition shares no subject, so its name alone counts, though less than in a series.
+    return False, 0 if edition.subjects else 1 + has_its_name
 
 
 def _overlap(one: frozenset[str], other: frozenset[str], unknown: float = 1) -> float:
@@ -129,6 +136,22 @@ def without_copy_mark(name: str) -> str:
 def undated_name(name: str) -> str:
     """Return a file's name with # for each date or time, which all its editions share."""
     return re.sub(r"#([-_. ]?(#|\d\d?(?!\d)))+", "#", _STAMP.sub("#", without_copy_mark(name)))
+
+
+def report_number(name: str) -> int:
+    """Return the number in a name such as 避難所_第2報.csv, or 0."""
+    found = _REPORT_NUMBER.search(unicodedata.normalize("NFKC", name))
+    return int(found[1]) if found else 0
+
+
+def is_earlier_name(name: str, other: str) -> bool:
+    """Return whether two files are named alike, but the first for an earlier time or report."""
+    if len({_REPORT_NUMBER.sub("", undated_name(text)) for text in (name, other)}) > 1:
+        return False
+    ours, theirs = time_in_name(name), time_in_name(other)
+    if ours and theirs and ours != theirs:
+        return ours < theirs
+    return 0 < report_number(name) < report_number(other)
 
 
 def time_in_name(name: str) -> datetime | None:
