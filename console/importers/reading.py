@@ -17,7 +17,7 @@ from console.importers.formats import documents, gml
 from console.importers.formats.detection import Content, read_parts
 from console.importers.formats.documents import LargeMispFile
 from console.importers.kinds import hospital_names, roads, rosters
-from console.importers.mapping import cell_times, recognition
+from console.importers.mapping import cell_times, cells, recognition
 from console.importers.mapping.axes import settle_axes
 from console.importers.mapping.labelled import add_labelled_columns
 from console.importers.mapping.layout import Layout, check, lay_out
@@ -81,10 +81,21 @@ def read(catalogue: Catalogue, path: Path, options: ImportOptions) -> Contents:
         if isinstance(part, Element) and not documents.holds_reports(part, catalogue):
             found[name] = part = gml.read(part) or part
         if isinstance(part, Source):
+            if _lists_nothing(part):
+                part.rows = []
             add_labelled_columns(part, is_known)
             part.names += names
             part.part = name if len(found) > 1 or len(part.parts) > 1 else ""
     return found
+
+
+def _lists_nothing(source: Source) -> bool:
+    """Return whether a table's only row is a word such as 該当なし, which makes it an empty edition."""
+    if len(source.rows) != 1 or source.rows[0].geometry is not None:
+        return False
+    texts = map(cells.text_of, source.rows[0].cells.values())
+    said = {text for text in texts if not cells.is_unknown(text)}
+    return bool(said) and all(map(cells.says_nothing, said))
 
 
 def interpret(

@@ -44,6 +44,7 @@ _AT_STAKE = {
 _FREE_TEXT = ("note", "hours", "urgent/other", "detail/other")
 # These say what used to hold, or what holds somewhere else.
 _ABOUT_ANOTHER = re.compile("前[回日]|当初|開始|変更前|迂回|う回|理由|原因|種別")
+_ENDED_ON = re.compile("(解除|解消|復旧|再開|開通|閉鎖|閉所|撤収)(完了)?(年月日|日時?|時刻)$")
 
 
 def checked(store: Store, row: RowOutcome) -> RowOutcome:
@@ -74,7 +75,7 @@ def _marked(feature: Feature, words: str) -> Feature:
 
 
 def _texts(values: Mapping[str, Any]) -> Iterator[str]:
-    """Yield the remarks, and each unread cell. A mark stands for its heading."""
+    """Yield the remarks, and each unread cell. A mark or a date stands for its heading."""
     yield from (values[path] for path in _FREE_TEXT if path in values)
     columns = (values.get(f"sourceColumn/{part}", ()) for part in ("heading", "value"))
     for heading, text in zip(*columns, strict=False):
@@ -86,6 +87,8 @@ def _texts(values: Mapping[str, Any]) -> Iterator[str]:
 def _cell_words(heading: str, text: str) -> str:
     if _ABOUT_ANOTHER.search(heading):
         return ""
+    if (ended := _ENDED_ON.search(heading)) and any(map(str.isdigit, text)):
+        return f"{ended[1]}({text})"
     if heading.endswith("可否"):
         return f"{heading}={text}"
     return heading if cells.is_ticked(text) or text == "済" else text

@@ -6,6 +6,10 @@ import pytest
 from console.errors import HonbuError
 from console.importers import ledger, watch
 from console.importers.watch import FolderWatch, WatchSettings
+from console.layers.picture import load_subjects
+from console.layers.subject import Doubt
+from console.store import Store
+from console.sync.once import sync_once
 from tests.reports import at
 
 
@@ -100,3 +104,34 @@ def test_a_failure_is_kept_until_the_file_is_put_right(store, folder):
         {},
         at("09:00"),
     )
+
+
+def unlisted(store):
+    return {s.name for s in load_subjects(store, "shelter") if Doubt.UNLISTED in s.doubts}
+
+
+@pytest.mark.parametrize("by_file_time", [False, True])
+@pytest.mark.parametrize("marks", [("第10報", "第９報"), ("20200101_1200", "20200101_0900")])
+def test_an_old_edition_that_comes_late_replaces_nothing(store, folder, marks, by_file_time):
+    watching = FolderWatch(store, WatchSettings(str(folder), by_file_time))
+    editions = ("a,250,37.3,136.9\nb,5,37.2,136.9\n", "a,10,37.3,136.9\n")
+    for mark, rows, saved in zip(marks, editions, ("08:00", "09:00"), strict=True):
+        path = folder / f"避難所_{mark}.csv"
+        path.write_text("避難所名,避難者数,緯度,経度\n" + rows, encoding="utf-8")
+        os.utime(path, (at(saved).timestamp(),) * 2)
+        rest(watching)
+    shown = {s.name: s.values["evacuees"] for s in load_subjects(store, "shelter")}
+    assert (shown, unlisted(store)) == ({"a": 250, "b": 5}, set())
+
+
+def test_only_its_own_watched_file_drops_a_place(store, folder, tmp_path):
+    path, watched = folder / "避難所.csv", WatchSettings(str(folder))
+    with Store(tmp_path / "other.honbu") as other:
+        for console, name in ((store, "a"), (other, "b")):
+            path.write_text(table(name), encoding="utf-8")
+            rest(FolderWatch(console, watched))
+    sync_once(store, str(tmp_path / "other.honbu"))
+    assert (names(store), unlisted(store)) == ({"a", "b"}, set())
+    path.write_text("避難所名,緯度,経度\n該当なし,,\n", encoding="utf-8")
+    rest(FolderWatch(store, watched))
+    assert (names(store), unlisted(store)) == ({"a", "b"}, {"a"})

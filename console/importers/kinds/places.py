@@ -114,15 +114,22 @@ def finish_gauge(draft: RowDraft) -> list[Values]:
 def finish_evacuation_order(draft: RowDraft) -> list[Values]:
     """Return an order, and its lifting if the row has one."""
     values = draft.values
-    if "_lifted" not in draft.columns:
+    if not {"_lifted", "_action"} & draft.columns:
         return [values]
+    dates_its_action = "_action" in draft.columns and "issuedAt" not in draft.columns
+    if dates_its_action and (when := cell_times.instant_or_none(values.pop("_lifted", ""))):
+        values["issuedAt"] = when
     # The lifting changes the level and the time, so it needs an id to find its order by.
-    said = ("municipality", "areaName", "cause", "orderType", "issuedAt")
+    said = ["municipality", "areaName", "cause", "orderType"]
+    said += [] if "_action" in draft.columns else ["issuedAt"]
     values.setdefault("orderId", "/".join(str(values.get(path, "")) for path in said))
-    lifted = cell_times.instant_or_none(text := values.get("_lifted", ""))
+    text = values.get("_lifted") or values.get("_action", "")
+    if re.fullmatch("解除(済み?)?", fold(text)):
+        return [values | {"orderType": "解除"}]
+    lifted = cell_times.instant_or_none(text)
     if lifted and values.get("issuedAt", lifted) <= lifted <= times.now():
         return [values, values | {"orderType": "解除", "issuedAt": lifted}]
-    if any(map(str.isdigit, text)):
+    if re.search(r"\d|解除", text):
         draft.doubt = _("It is shown as in force, though its lifting says “{text}”").format(
             text=text
         )

@@ -50,6 +50,11 @@ def is_unknown(text: str) -> bool:
     return len(text) < 20 and fold(text) in vocabulary().unknown
 
 
+def says_nothing(text: str) -> bool:
+    """Return whether the text says that there is nothing to list, as 該当なし does."""
+    return len(text) < 20 and bool(re.match(vocabulary().nothing, fold(text)))
+
+
 def read_value(kind: ValueKind, text: str) -> Scalar:
     """Parse the text as a value of the given kind, or raise RowError."""
     match kind:

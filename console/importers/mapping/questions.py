@@ -17,6 +17,8 @@ from console.importers.source import Source
 _COUNTED = {"people", "evacuee", "household", "beds", "level", "count", "dead", "injured"}
 _STATED = {"state", "open", "crowding", "available", "regulation", "lift", "need"}
 _HARM = re.compile("(浸水|倒壊|(建物|人的|施設)被害)(の?(有無|恐れ|おそれ))?$")
+# Some offices count these among the evacuees, and others beside them.
+_COUNTED_APART = re.compile("(?!.*(うち|内数|世帯)).*自主避難")
 _MOST_WORDS = 30
 _SHOWN = 5
 _FEW = 12  # distinct values in a column of states
@@ -124,6 +126,8 @@ def _unread_columns(
     lacking |= {"words"} if mapping.lists_places and mapping.deciding else set()
     if "position" in mapping.columns and not (source.is_spatial or _has_position(read)):
         lacking.add("position")
+    if "evacuees" in read and "自主" not in layout.columns.get("evacuees", ""):
+        lacking.add("apart")
     if mapping.exact:  # its source's other columns are known, unless an office added a state
         lacking = {"words"} if mapping.lists_places else set()
     settled = {rival.column.heading for rival in layout.rivals if rival.path in mapping.deciding}
@@ -160,6 +164,8 @@ def _resembles(column: ColumnSample) -> set[str]:
         and "time" not in concepts
     ):
         looks |= {"words"}
+    if _COUNTED_APART.match(column.heading) and column.share("count") >= MOST:
+        looks.add("apart")
     if column.share("number") >= MOST and not concepts & vocabulary().uncounted:
         is_flag_or_key = column.share("flag") == 1 or _is_key(column)
         if concepts & _COUNTED or not is_flag_or_key:

@@ -96,6 +96,9 @@ class RowReader:
             names = (*leading, str(draft.values.get("name", "")), *draft.clues.values())
             if any(self._is_total(name) for name in names if "計" in name or len(name) < 12):
                 raise RowError(_("it is a total, and would count its places twice"))
+            name = draft.values.get("name") or draft.values.get("roadName", "")
+            if "latitude" not in draft.values and cells.says_nothing(name):
+                raise RowError(_("“{text}” says that there is nothing to list").format(text=name))
         elif self.layout.rejects_lines and shapely.get_dimensions(row.geometry) == 1:
             raise RowError(_("it is a line, in a list of places"))
         for text in draft.others.values() if self.mapping.skip else ():

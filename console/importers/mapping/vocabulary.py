@@ -28,6 +28,7 @@ class Vocabulary:
     ditto: frozenset[str]
     whole: frozenset[str]
     total: str
+    nothing: str
     people: frozenset[str]
     personal: frozenset[str]
     personal_words: list[str]

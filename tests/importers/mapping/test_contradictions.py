@@ -43,6 +43,8 @@ def only(store, kind):
         (f"避難所名,開設状況,閉鎖,緯度,経度\n甲,開設,○,{AT}", "open", True),
         (f"給水場所,状況,備考,緯度,経度\n甲,実施中,終了しました,{AT}", "open", True),
         (f"孤立集落名,人数,備考,緯度,経度\n甲,0,連絡取れず,{AT}", "emptied", True),
+        (f"孤立集落名,人数,解消日,緯度,経度\n甲,5,2020/1/9,{AT}", "isolated", True),
+        (f"孤立集落名,人数,解消日,緯度,経度\n甲,5,未定,{AT}", "isolated", False),
     ],
 )
 def test_a_cell_that_speaks_against_the_state_is_not_passed(load, store, table, state, is_doubted):
@@ -147,3 +149,30 @@ def test_the_read_back_says_what_the_map_will_keep(load, store, tmp_path, is_dat
     assert (
         len(Previewer(store).preview(path, ImportOptions(observed_at=store.now())).read_back) == 1
     )
+
+
+@pytest.mark.parametrize("joint", ["・", "", "/"])
+def test_one_column_of_times_dates_both_issuing_and_lifting(load, store, joint):
+    head = f"市町村,対象地区,発令区分,発令{joint}解除区分,発令{joint}解除日時\n"
+    for action, hours, state in (("発令", 2, "evacuate"), ("解除", 1, "lifted")):
+        when = (store.now() - timedelta(hours=hours)).isoformat()
+        load(f"{head}平塚市,架空町,避難指示,{action},{when}\n")
+        assert only(store, "evacuation-order").state.key == state
+
+
+@pytest.mark.parametrize(("heading", "asks"), [("自主避難人数", True), ("うち自主避難", False)])
+def test_evacuees_who_may_be_counted_apart_are_asked_about(load, heading, asks):
+    result = load(SHELTER.replace("備考", heading) + "0,250\n")
+    assert any(heading in warning for warning in result.warnings) == asks
+
+
+def test_subtotals_and_rows_that_say_none_are_no_subjects(load):
+    totals = load("市町村,死者,全壊\n平塚市,1,2\n湘南地域計,1,2\n")
+    roads = load("市町村,路線名,規制内容\n平塚市,架空線,通行止\n大磯町,該当なし,\n")
+    assert [(result.added, result.rejected) for result in (totals, roads)] == [(1, 1), (1, 1)]
+
+
+def test_beside_the_time_of_issue_the_same_heading_dates_the_lifting(load, store):
+    issued, lifted = ((store.now() - timedelta(hours=hours)).isoformat() for hours in (2, 1))
+    load(f"市町村,対象地区,発令区分,発令日時,発令解除日時\n平塚市,甲,避難指示,{issued},{lifted}\n")
+    assert only(store, "evacuation-order").state.key == "lifted"
