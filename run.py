@@ -101,7 +101,9 @@ def main(arguments: "list[str]") -> int:
     if arguments[:1] == ["test"]:
         install("test")
         options = arguments[1:] or ["-n", "auto"]
-        return subprocess.call([PYTHON, "-m", "pytest", *options], cwd=ROOT)
+        # pytest-xdist sends its workers this folder's name in UTF-8, whatever the code page.
+        environment = {**os.environ, "PYTHONIOENCODING": "utf-8"}
+        return subprocess.call([PYTHON, "-m", "pytest", *options], cwd=ROOT, env=environment)
     if arguments[:1] == ["lint"]:
         install("lint")
         return max(subprocess.call(check, cwd=ROOT) for check in CHECKS)
