@@ -40,6 +40,19 @@ def extract_address(area_code: str) -> str:
     return _ADDRESS.format(region=_LAST_PREFECTURES[last])
 
 
+def is_usual_address(url: str) -> bool:
+    """Return whether an address is that of any region's usual extract."""
+    return any(url == _ADDRESS.format(region=region) for region in _LAST_PREFECTURES.values())
+
+
+def unfinished_address() -> str:
+    """Return the address of the last download that broke off, or "" if none did."""
+    with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
+        notes = (paths.home() / "downloads").glob("*.part.json")
+        return str(json.loads(max(notes, key=lambda n: n.stat().st_mtime).read_bytes())["url"])
+    return ""
+
+
 class ExtractDownload:
     """The download of one address, which may have been begun in an earlier run."""
 

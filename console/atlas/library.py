@@ -45,6 +45,12 @@ def current_atlas() -> Atlas | None:
         return _opened
 
 
+def verify_current() -> None:
+    """Read all of the atlas in use, and raise AtlasError if any part is damaged."""
+    if atlas := current_atlas():
+        atlas.verify()
+
+
 @contextlib.contextmanager
 def using_atlas(path: Path | None) -> Iterator[None]:
     """Make a file the atlas in use for this process, in place of the console's. None keeps that."""

@@ -94,6 +94,7 @@ def _map_step(home: Region | None) -> ReadinessStep:
         atlas = current_atlas()
         if atlas is None or not (kilometres := atlas.about.counts.get("roads/kilometres")):
             return _step("map", "")
+        atlas.verify()
         if home and not _reaches(atlas, home.code, home.outline.bounds):
             message = _("The atlas does not cover {area}. Build it again.")
             return ReadinessStep("map", False, message.format(area=home.label))

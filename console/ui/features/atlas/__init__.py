@@ -3,12 +3,17 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from PySide6.QtCore import QTimer
+
 from console.atlas import library
 from console.atlas.file import AtlasError, is_atlas
 from console.i18n import _
 from console.ui.features import Host
+from console.ui.kit.jobs import Job
 from console.ui.kit.menus import add_action
 from console.ui.kit.widgets import Banner, button
+
+_HEAD_START_MILLISECONDS = 2000  # for the map to be drawn before the whole file is read
 
 
 def install(host: Host) -> None:
@@ -19,6 +24,7 @@ def install(host: Host) -> None:
     def on_changed() -> None:
         nonlocal shown
         shown = library.current_path()
+        job.cancel()
         check()
         session.roads_changed.emit()
 
@@ -32,7 +38,16 @@ def install(host: Host) -> None:
             banner.say("")
         except AtlasError as error:
             banner.say(_("Routes cannot be worked out: {cause}").format(cause=error))
+        else:
+            pause.start()
 
+    def tell_of_damage(cause: str) -> None:
+        banner.say(_("The map and routes cannot be relied on: {cause}").format(cause=cause))
+
+    job, pause = Job(banner), QTimer(banner, singleShot=True, interval=_HEAD_START_MILLISECONDS)
+    pause.timeout.connect(lambda: job.submit(library.verify_current))
+    job.failed.connect(tell_of_damage)
+    session.closing.connect(pause.stop)
     host.notices.add(banner)
     add_action(host.menus.file, _("Atlas of streets and roads…"), lambda: open_atlas(host, []))
     session.atlas_requested.connect(lambda paths: open_atlas(host, paths))

@@ -17,6 +17,7 @@ from console.sync.syncer import token_name
 from console.ui.features.atlas import summary
 from console.ui.kit import choosers
 from console.ui.kit.dialogs.long_work import LongWorkDialog
+from console.ui.kit.jobs import Job
 from console.ui.kit.session import Session
 from console.ui.kit.widgets import (
     STRETCH,
@@ -53,6 +54,8 @@ class AtlasDialog(LongWorkDialog):
         buttons = row(self.save, STRETCH, self.leave)
         parts = self.headline, self.details, self.tabs, self.bar, self.outcome, buttons
         self.setLayout(column(*parts, margin=12, spacing=8))
+        self._verifying = Job(self)
+        self._verifying.failed.connect(self._show_damage)
         session.atlas_changed.connect(self._show_current)
         self._show_current()
         self._list_files()
@@ -138,17 +141,28 @@ class AtlasDialog(LongWorkDialog):
         )
 
     def _show_current(self) -> None:
-        atlas, headline = None, _("This console has no atlas yet.")
-        details = _("With one, the map shows streets offline, and routes follow real roads.")
+        self._verifying.submit(library.verify_current)
         try:
             atlas = library.current_atlas()
         except AtlasError as error:
-            headline, details = _("This console's atlas cannot be used."), str(error)
-        self.headline.setText(summary.headline(atlas) if atlas else headline)
-        show_text(self.details, summary.details(atlas) if atlas else details)
-        set_tone(self.headline, "danger" if library.current_path() and not atlas else "title")
+            self._show_damage(str(error))
+            return
+        if atlas:
+            self._show(summary.headline(atlas), summary.details(atlas), "title", is_usable=True)
+        else:
+            use = _("With one, the map shows streets offline, and routes follow real roads.")
+            self._show(_("This console has no atlas yet."), use, "title")
+
+    def _show_damage(self, cause: str) -> None:
+        advice = _("Nothing is kept from it, so add any hazard zones and population again too.")
+        self._show(_("This console's atlas cannot be used."), f"{cause}\n{advice}", "danger")
+
+    def _show(self, headline: str, details: str, tone: str, *, is_usable: bool = False) -> None:
+        self.headline.setText(headline)
+        show_text(self.details, details)
+        set_tone(self.headline, tone)
         for control in (self.keep, self.save):
-            control.setHidden(atlas is None)
+            control.setVisible(is_usable)
 
     def _list_files(self) -> None:
         self.files.clear()

@@ -4,7 +4,12 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from console.atlas.download import ExtractDownload, extract_address
+from console.atlas.download import (
+    ExtractDownload,
+    extract_address,
+    is_usual_address,
+    unfinished_address,
+)
 from console.errors import HonbuError
 from console.geo.home_area import home_code
 from console.i18n import _
@@ -20,7 +25,10 @@ class DownloadDialog(LongWorkDialog):
         super().__init__(parent, _("Download the map"))
         self._session = session
         self.resize(640, 240)
-        self.address = QLineEdit(extract_address(code) if (code := home_code()) else "")
+        usual = extract_address(code) if (code := home_code()) else ""
+        # Another region's unfinished download is of no use once the home area has changed.
+        own = "" if is_usual_address(unfinished := unfinished_address()) else unfinished
+        self.address = QLineEdit(own or usual)
         self.address.setAccessibleName(_("Web address"))
         self.start = button("", self._download, "primary")
         self.bar.setTextVisible(True)

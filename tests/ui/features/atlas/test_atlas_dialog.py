@@ -9,6 +9,7 @@ from console.server import Server
 from console.ui.features.atlas.dialog import AtlasDialog
 from console.ui.features.roads.panel import RoadsPanel
 from console.ui.kit import jobs
+from console.ui.kit.widgets import Banner
 from tests.extracts import p, square
 from tests.reports import hospital, put
 
@@ -93,6 +94,24 @@ def test_a_damaged_atlas_is_announced_and_routes_fail_openly(open_console, noon,
     assert "damaged or cut short" in staff.window.findChild(RoadsPanel).failure.text()
     staff.press("Atlas…")
     assert "cannot be used" in staff.dialog.headline.text()
+
+
+def test_damage_inside_is_found_unasked_and_a_new_build_mends_it(open_console, noon, extract):
+    atlas = build_atlas([extract]).atlas
+    with atlas.path.open("r+b") as file:
+        file.seek(atlas.sections["streets/tiles"]["offset"])
+        file.write(b"damage")
+    staff = open_console(noon)
+    (banner,) = [
+        b for b in staff.window.findChildren(Banner) if b.action and "Atlas" in b.action.text()
+    ]
+    staff.wait_until(banner.isVisible)
+    staff.press("Atlas…")
+    assert "cannot be used" in staff.dialog.headline.text()
+    staff.dialog.offer([extract])
+    staff.click(staff.dialog.build)
+    assert "cannot be used" not in staff.dialog.headline.text()
+    assert not banner.isVisible()
 
 
 def test_the_welcome_card_gives_way_to_a_place_that_is_looked_up(open_console, store):

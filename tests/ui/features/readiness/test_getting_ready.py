@@ -49,6 +49,10 @@ def test_the_first_run_leads_from_the_area_to_a_ready_console(open_console, stor
         server.breaks_at = lambda _start: 1000
         staff.click(download.start)
         assert "broke off" in download.outcome.text()
+        download.reject()
+        staff.press("Download…", checklist)
+        (download,) = [d for d in staff.window.findChildren(DownloadDialog) if d.isVisible()]
+        assert download.address.text() == server.url
         assert download.start.text().startswith("Go on")
         server.breaks_at = lambda _start: None
         staff.click(download.start)
