@@ -37,13 +37,17 @@ def begin(
 @app.command()
 def resume(
     archive: Annotated[Path, typer.Argument(help="A path from `honbu disaster list`.")],
+    keep_reports: Annotated[
+        bool,
+        typer.Option("--keep-reports", help="Take along the present disaster's reports."),
+    ] = False,
     store: _StoreOption = None,
 ) -> None:
     """Archive the present disaster, and make a past one the current one again."""
     from console.operations.profiles.disasters import resume_disaster
 
     with open_store(store or str(profile_store(DISASTER)), create=store is None) as opened:
-        _finish(resume_disaster(opened, archive), store)
+        _finish(resume_disaster(opened, archive, keep_reports=keep_reports), store)
 
 
 @app.command("list")

@@ -13,6 +13,7 @@ from console.i18n import _
 from console.misp.audience import STAFF
 from console.misp.xsd import SchemaDocument
 from console.operations.profiles import registers
+from console.operations.profiles.entered import own_entries
 from console.operations.profiles.opening import is_disaster_profile, try_to_bring_preparations
 from console.progress import Progress, ignore_progress
 from console.safe_xml import parse
@@ -23,7 +24,6 @@ from console.store.disaster import Disaster, current_disaster
 from console.store.memos import TOKENS
 from console.store.registers import STATELESS_KINDS, is_register_entry
 from console.store.renewal import renewing
-from console.store.sql import bound, sql
 from console.sync.syncer import token_name
 from console.text import printable
 
@@ -96,13 +96,16 @@ def begin_disaster(
     return archive
 
 
-def resume_disaster(store: Store, path: Path, progress: Progress = ignore_progress) -> Path | None:
+def resume_disaster(
+    store: Store, path: Path, progress: Progress = ignore_progress, *, keep_reports: bool = False
+) -> Path | None:
     """Make an archived disaster the current one again, and return the archive of the present one.
 
+    With `keep_reports` the present one's reports come along, as when it was begun by mistake.
     The file at `path` stays. `store` is of no more use afterwards, so open its location again.
     """
     _require_fit_for_disasters(store)
-    archive = _archive_path(store)
+    archive, read_up_to = _archive_path(store), store.log.last()
     with Store(path, read_only=True) as past:
         if not marks.is_archived(past):
             raise HonbuError(_("{path} is not an archived disaster").format(path=path))
@@ -110,8 +113,12 @@ def resume_disaster(store: Store, path: Path, progress: Progress = ignore_progre
             resumed.memos.remove(marks.TOPIC, marks.ARCHIVED)
             _copy_connections(store, resumed)
             marks.pass_over(resumed, *_keys_of(store))
+            if keep_reports:
+                _copy_recent(store, resumed, None)
     if archive:
-        with Store(archive, carried=True) as ended:
+        with Store(archive, carried=True) as ended, Store(store.path) as present:
+            if keep_reports:
+                _copy_recent(ended, present, None, after=read_up_to)  # written meanwhile
             _disconnect(ended)
     return archive
 
@@ -165,7 +172,7 @@ def _keys_of(store: Store) -> list[str]:
 
 def _archive_path(store: Store) -> Path | None:
     """Return where to archive a store, or None if it holds only what was carried into it."""
-    if not store.log.first(sql("author <> {}", bound(registers.AUTHOR)), STAFF, 1):
+    if not store.log.first(own_entries(), STAFF, 1):
         return None
     folder, own = archive_folder(), current_disaster(store)
     try:
@@ -207,11 +214,8 @@ def _disconnect(past: Store) -> None:
                 past.memos.remove(topic, name)
 
 
-def _copy_recent(old: Store, new: Store, since: datetime, after: int = 0) -> None:
+def _copy_recent(old: Store, new: Store, since: datetime | None, after: int = 0) -> None:
     """Copy what was recorded since a time, with the types that were registered at run time."""
-    wanted = sql(
-        "(at >= {} AND author <> {})", bound(times.to_microseconds(since)), bound(registers.AUTHOR)
-    )
     for known in old.catalogue:
         documents = [] if known.kind else [SchemaDocument(parse(xml)) for xml in known.schemas]
         if not all(map(new.catalogue.has_registered, documents)):
@@ -219,7 +223,7 @@ def _copy_recent(old: Store, new: Store, since: datetime, after: int = 0) -> Non
                 writer.register(known.name, documents)
     more = True
     while more:
-        entries, after, more = old.log.after(after, _PAGE, STAFF, wanted)
+        entries, after, more = old.log.after(after, _PAGE, STAFF, own_entries(since))
         with new.writing(registers.AUTHOR) as writer:
             writer.merge_many((entry.feature(new.catalogue), entry.change) for entry in entries)
 

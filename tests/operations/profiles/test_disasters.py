@@ -14,6 +14,7 @@ from console.operations.profiles.disasters import (
     past_disasters,
     resume_disaster,
 )
+from console.operations.profiles.entered import first_entered_lately
 from console.server.access import Grant, Tokens
 from console.settings import Settings, profile_store
 from console.store import Store, StoreError
@@ -195,6 +196,27 @@ def test_an_archived_disaster_can_be_resumed(tmp_path):
         assert current_disaster(store).name == "地震"
         with pytest.raises(HonbuError, match="not an archived"):
             resume_disaster(store, path)
+
+
+def test_undoing_a_mistaken_beginning_loses_no_report(tmp_path, honbu):
+    begin(path := tmp_path / "a.honbu", "地震")
+    record(path, death("before"))
+    archive = begin(path, "誤り")
+    record(path, death("meanwhile"))
+    assert honbu("disaster", "resume", archive, "--keep-reports", "--store", path).code == 0
+    assert subjects(path) == ["before", "meanwhile"]
+    with Store(path) as store:
+        assert (current_disaster(store).name, disaster_to_join(store)) == ("地震", None)
+
+
+def test_only_news_counts_as_entered_lately_and_so_does_that_of_normal_times():
+    begin(path := profile_store("disaster"))
+    record(profile_store("normal"), hospital("h"), road("国道249号", (137, 37), (137, 38)))
+    with Store(path) as store:
+        assert first_entered_lately(store) is None
+        before = times.now()
+        record(profile_store("normal"), death("first call"))
+        assert before <= first_entered_lately(store) <= times.now()
 
 
 def test_a_cancelled_or_refused_beginning_changes_nothing(tmp_path, noon):

@@ -10,11 +10,12 @@ from console.errors import HonbuError
 from console.i18n import _
 from console.operations.entry import typed_times
 from console.operations.profiles.disasters import begin_disaster
+from console.operations.profiles.entered import first_entered_lately
 from console.store.disaster import Disaster
 from console.ui.features import Host
 from console.ui.features.disasters.target import TargetStore
 from console.ui.kit.dialogs.long_work import LongWorkDialog
-from console.ui.kit.widgets import STRETCH, button, column, label, row
+from console.ui.kit.widgets import STRETCH, ask, button, column, label, row
 
 _RECENT = timedelta(hours=24)
 
@@ -67,12 +68,27 @@ class BeginDialog(LongWorkDialog):
         self.confirm.setEnabled(not is_busy)
 
     def _begin(self) -> None:
-        typed, now = self.began.text().strip(), times.now()
+        if not (typed := self.began.text().strip()):
+            self.work(lambda _progress: self._target.read(first_entered_lately), self._begin_now)
+            return
         try:
-            began = typed_times.instant(typed, now, ("past",)) if typed else now
+            self._begin_at(typed_times.instant(typed, times.now(), ("past",)))
         except HonbuError as error:
             self.say(str(error), "danger")
+
+    def _begin_now(self, entered: datetime | None) -> None:
+        """Begin as of now, but first ask if that would leave recent reports behind."""
+        begin = partial(self._begin_at, times.now())
+        if entered is None:
+            begin()
             return
+        question = _(
+            "Reports were entered from {time} on. With the time blank, they are left out of the "
+            "new disaster. To keep them, cancel and type the time at which it began."
+        ).format(time=times.clock_text(entered))
+        ask(self, question, _("Leave the reports behind"), begin)
+
+    def _begin_at(self, began: datetime) -> None:
         begin = partial(
             begin_disaster,
             disaster=self._joining or Disaster(self.name.text(), began),

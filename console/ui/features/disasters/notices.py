@@ -35,11 +35,7 @@ class DisasterNotices(QObject):
         self._job = Job(self)
         self._job.done.connect(self._offer)
         if is_archived(store := host.session.store):
-            back = button(_("Back to the present"), lambda: host.profile_requested.emit(DISASTER))
-            host.notices.add(banner := Banner("replay", back))
-            text = _("This is the archive of a past disaster: {name}. Nothing new comes into it.")
-            own = current_disaster(store)
-            banner.say(text.format(name=own.name if own else _("Unnamed disaster")))
+            _announce_archive(host)
         elif not store.is_drill:
             host.notices.add(self.join)
             host.notices.add(self.over)
@@ -68,6 +64,21 @@ class DisasterNotices(QObject):
 
     def _decline(self) -> None:
         self._job.submit(partial(_next_offer, self._session.store, declined=self._offered))
+
+
+def _announce_archive(host: Host) -> None:
+    """Say that this is an archive, and warn of any report that staff then enter in it."""
+    store = host.session.store
+    own, opened_at = current_disaster(store), store.log.last()
+    back = partial(button, _("Back to the present"), lambda: host.profile_requested.emit(DISASTER))
+    host.notices.add(banner := Banner("replay", back()))
+    host.notices.add(warning := Banner("danger", back()))
+    text = _("Archive of {name}. What you enter here does not reach the present disaster.")
+    banner.say(text.format(name=own.name if own else _("Unnamed disaster")))
+    strayed = _("That went into a past disaster. If it is about the present, enter it again there.")
+    job = Job(warning)
+    job.done.connect(lambda last: warning.say(strayed if last > opened_at else ""))
+    host.session.picture_changed.connect(lambda: job.submit(store.log.last))
 
 
 def _next_offer(store: Store, declined: Disaster | None = None) -> Disaster | None:

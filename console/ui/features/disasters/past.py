@@ -1,9 +1,11 @@
 """The dialog that lists archived disasters, and opens or resumes one."""
 
+from datetime import datetime
 from functools import partial
 
-from PySide6.QtWidgets import QTreeWidgetItem
+from PySide6.QtWidgets import QMessageBox, QTreeWidgetItem
 
+from console import times
 from console.i18n import _
 from console.layers.fields import value_text
 from console.operations.profiles.disasters import (
@@ -12,6 +14,7 @@ from console.operations.profiles.disasters import (
     past_disasters,
     resume_disaster,
 )
+from console.operations.profiles.entered import first_entered
 from console.store import Store
 from console.ui.features import Host
 from console.ui.features.disasters.target import TargetStore
@@ -64,13 +67,25 @@ class PastDialog(LongWorkDialog):
         )
 
     def _ask_to_resume(self) -> None:
-        past, target = self._listed[self.past.currentIndex().row()], self._target
+        past = self._listed[self.past.currentIndex().row()]
+        self.work(lambda _progress: self._target.read(first_entered), partial(self._ask, past))
+
+    def _ask(self, past: PastDisaster, entered: datetime | None) -> None:
         question = _("Carry on with “{name}”? The present disaster is archived in its turn.")
+        question = question.format(name=past.title)
+        if entered is None:
+            ask(self, question, _("Carry on with it"), partial(self._resume, past, False))
+            return
+        reports = _(
+            "It holds reports that were entered from {time} on. If it was begun by mistake, "
+            "take them along, or they will leave the map and the totals."
+        ).format(time=times.clock_text(entered))
+        keep, leave = (partial(self._resume, past, choice) for choice in (True, False))
+        box = ask(self, f"{question}\n{reports}", _("Take the reports along"), keep)
+        other = box.addButton(_("Leave the reports behind"), QMessageBox.ButtonRole.AcceptRole)
+        other.clicked.connect(lambda: leave())
 
-        def resume() -> None:
-            change = partial(resume_disaster, path=past.path)
-            self.work(
-                lambda progress: target.renew(partial(change, progress=progress)), target.show
-            )
-
-        ask(self, question.format(name=past.title), _("Carry on with it"), resume)
+    def _resume(self, past: PastDisaster, keep_reports: bool) -> None:
+        target = self._target
+        change = partial(resume_disaster, path=past.path, keep_reports=keep_reports)
+        self.work(lambda progress: target.renew(partial(change, progress=progress)), target.show)

@@ -2,11 +2,14 @@
 
 import contextlib
 from collections.abc import Callable
+from typing import TypeVar
 
 from console.settings import DISASTER, profile_store
 from console.store import Store
 from console.store.disaster import is_archived
 from console.ui.features import Host
+
+_T = TypeVar("_T")
 
 
 class TargetStore:
@@ -18,10 +21,14 @@ class TargetStore:
         self._profile = None if is_own else DISASTER
         self._location = shown.path if is_own else profile_store(DISASTER)
 
+    def read(self, look: Callable[[Store], _T]) -> _T:
+        """Return what a function finds in the store."""
+        with contextlib.closing(Store(self._location)) as store:
+            return look(store)
+
     def renew(self, change: Callable[[Store], object]) -> Store:
         """Apply a change that replaces the store's content, and return it opened again."""
-        with contextlib.closing(Store(self._location)) as store:
-            change(store)
+        self.read(change)
         return Store(self._location)
 
     def show(self, renewed: Store) -> None:

@@ -9,12 +9,18 @@ from console.store import Store
 from console.store.disaster import Disaster
 from console.sync.once import sync_once
 from console.ui.kit import jobs
+from console.ui.kit.widgets import Banner
 from tests.reports import at, hospital, put, status
 
 
 def ids(staff, kind):
     picture = staff.session.picture
     return picture and [subject.id for subject in picture.subjects(kind)]
+
+
+def warnings(staff):
+    shown = (banner for banner in staff.window.findChildren(Banner) if banner.isVisible())
+    return [banner for banner in shown if "went into a past" in banner.toolTip()]
 
 
 @pytest.fixture
@@ -34,10 +40,13 @@ def test_staff_begin_a_disaster_and_look_back_at_the_last(staff):
     assert staff.session.picture.subjects("hospital")[0].state.key == "not-reported"
     assert Settings.load().profile == "disaster"
     staff.press("Begin a new disaster…")  # the banner's, since the last report is old
-    staff.click(staff.dialog.confirm)
-    assert "name" in staff.dialog.outcome.text()
-    staff.dialog.name.setText("Heavy rain")
-    staff.click(staff.dialog.confirm)
+    dialog = staff.dialog
+    staff.click(dialog.confirm)
+    staff.press("Leave the reports behind")  # they were entered just now, and the time is blank
+    assert "name" in dialog.outcome.text()
+    dialog.name.setText("Heavy rain")
+    staff.click(dialog.confirm)
+    staff.press("Leave the reports behind")
     staff.wait_until(lambda: ids(staff, "casualty") == [])
     assert ids(staff, "hospital") == ["h"]
     assert staff.window.top_bar.profile.text().strip() == "Disaster · Heavy rain"
@@ -45,13 +54,17 @@ def test_staff_begin_a_disaster_and_look_back_at_the_last(staff):
     staff.menu("Past disasters…")
     staff.click(staff.dialog.open_it)
     staff.wait_until(lambda: ids(staff, "casualty") == ["old"])
-    staff.press("Back to the present")
+    assert not warnings(staff)
+    put(staff.session.store, compose("casualty", {"casualtyId": "late", "observedAt": at("11:00")}))
+    staff.wait_until(lambda: warnings(staff))
+    staff.press("Back to the present", *warnings(staff))
     staff.wait_until(lambda: ids(staff, "casualty") == [])
+    put(staff.session.store, compose("casualty", {"casualtyId": "new", "observedAt": times.now()}))
 
     staff.menu("Past disasters…")
     staff.click(staff.dialog.resume)
-    staff.press("Carry on with it")
-    staff.wait_until(lambda: ids(staff, "casualty") == ["old"])
+    staff.press("Take the reports along")
+    staff.wait_until(lambda: sorted(ids(staff, "casualty") or ()) == ["late", "new", "old"])
     assert staff.window.profile == "disaster"
 
 
