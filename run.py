@@ -6,6 +6,7 @@ python run.py lint     run ruff, mypy and import-linter
 python run.py ...      any other honbu command; with none, the console
 """
 
+import contextlib
 import hashlib
 import os
 import platform
@@ -72,6 +73,16 @@ def link_in_ascii() -> None:
         link.write_text(os.path.relpath(ROOT, link.parent) + "\n", encoding="ascii")
 
 
+def use_utf8() -> None:
+    """Make the Pythons that this starts use UTF-8, whatever the system's code page.
+
+    pytest-xdist, PROJ and GDAL all pass this folder's name as UTF-8.
+    """
+    with contextlib.suppress(UnicodeError):  # a name in another encoding must be read in that one
+        os.fsencode(ROOT).decode()
+        os.environ.setdefault("PYTHONUTF8", "1")
+
+
 def install(extra: str) -> None:
     """Install Honbu with an extra into .venv, unless the requirements are unchanged."""
     requirements = (ROOT / "pyproject.toml").read_bytes() + PINS.read_bytes() + os.fsencode(ROOT)
@@ -98,12 +109,11 @@ def install(extra: str) -> None:
 
 def main(arguments: "list[str]") -> int:
     """Install what the command needs, run it, and return its exit code."""
+    use_utf8()
     if arguments[:1] == ["test"]:
         install("test")
         options = arguments[1:] or ["-n", "auto"]
-        # pytest-xdist sends its workers this folder's name in UTF-8, whatever the code page.
-        environment = {**os.environ, "PYTHONIOENCODING": "utf-8"}
-        return subprocess.call([PYTHON, "-m", "pytest", *options], cwd=ROOT, env=environment)
+        return subprocess.call([PYTHON, "-m", "pytest", *options], cwd=ROOT)
     if arguments[:1] == ["lint"]:
         install("lint")
         return max(subprocess.call(check, cwd=ROOT) for check in CHECKS)
