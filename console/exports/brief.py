@@ -79,10 +79,25 @@ def decisions(handout: Handout) -> Iterator[tuple[str, bool]]:
         by_type[alert.type.title, alert.type.urgency].append(alert)
     chosen = {view.layer.kind: view for view in handout.views}
     for (title, urgency), alerts in by_type.items():
-        found = (chosen[a.kind].find(a.id) for a in alerts if a.kind in chosen)
+        found = (chosen[kind].find(id_) for kind, id_ in map(_public_key, alerts) if kind in chosen)
         names = _some_names([subject for subject in found if subject], len(alerts))
         line = f"{_(title)} {REPORTS.text(len(alerts))}"
         yield f"{line}: {names}" if names else line, urgency is Urgency.NOW
+
+
+def orders_in_force(handout: Handout) -> str:
+    """Return the level and area of the evacuation orders in force, the gravest first."""
+    totals = (total for total in handout.figures if total.key == "evacuationOrders")
+    orders = [count.subject for total in totals for count in total.counted if count.amount]
+    by_state = defaultdict(list)
+    for order in sorted(orders, key=lambda order: -order.state.severity):
+        by_state[order.state].append(order)
+    return "  ".join(f"{_(state.label)}: {_some_names(some)}" for state, some in by_state.items())
+
+
+def _public_key(alert: Alert) -> tuple[str, str]:
+    """Return the key of an alert's subject. A call is personal, so its rescue report stands in."""
+    return ("casualty", f"{alert.id}-trapped") if alert.kind == "call" else (alert.kind, alert.id)
 
 
 def _moves(total: Total) -> Iterator[str]:

@@ -210,7 +210,7 @@ def place_text(handout: Handout, subject: Subject) -> str:
     region = moment.boundaries.by_code(code_of(subject, moment))
     ends = filter(None, map(values.get, ("roadPath/startPointName", "roadPath/endPointName")))
     address = values.get("address") or values.get("place/address") or values.get("place/landmark")
-    detail = " ".join(filter(None, (address, "–".join(ends))))
+    detail = " ".join(filter(None, (address or values.get("shelterName"), "–".join(ends))))
     is_exact = not subject.is_approximate
     if not detail and subject.kind in _ON_A_ROAD and subject.geometry and is_exact and region:
         nearest = nearest_town(subject.geometry.point_on_surface(), region.code)

@@ -8,7 +8,9 @@ from typing import NamedTuple
 import shapely
 
 from console.exports.handout import Handout, is_network
-from console.layers.subject import Subject
+from console.i18n import _
+from console.layers.layer import Layer
+from console.layers.subject import Doubt, Subject
 from console.layers.view import LayerView
 
 _METRES = tuple(step * 10**power for power in range(1, 7) for step in (1, 2, 5))
@@ -53,6 +55,19 @@ class IndexEntry(NamedTuple):
 
     subject: Subject
     square: str
+
+    @property
+    def name(self) -> str:
+        """The subject's name, after its shelter's if it is a request."""
+        return f"{self.subject.values.get('shelterName', '')} {self.subject.name}".strip()
+
+    def state_text(self, layer: Layer) -> str:
+        """Return the subject's state and main figure, and whether they are old."""
+        subject = self.subject
+        given = (f for f in layer.fields if f.column and f.plotted and f.path in subject.values)
+        main = [f"{_(field.label)} {field.text(subject)}" for field in given][:1]
+        old = [_(Doubt.STALE.value)] * (Doubt.STALE in subject.doubts)
+        return "\n".join([_(subject.state.label), *main, *old])
 
 
 def index_of(

@@ -24,6 +24,7 @@ class Field:
     plotted: bool = False
     words: Mapping[Any, str] | None = None  # for a coded value
     key: str = ""
+    blank: Any = None  # what a missing value stands for, where that is not unknown
 
     @property
     def name(self) -> str:
@@ -38,7 +39,7 @@ class Field:
 
     def text(self, subject: Subject) -> str:
         """Return the subject's value as staff read it."""
-        value = subject.values.get(self.path)
+        value = subject.values.get(self.path, self.blank)
         if value is None:
             return vague_text(subject.values, self.path) or value_text(self.value(subject))
         return self.word(value)

@@ -1,13 +1,17 @@
 from dataclasses import replace
+from datetime import timedelta
 
 from shapely import Point
 
-from console.exports.brief import changes, decisions
+from console.exports.brief import changes, decisions, orders_in_force
 from console.exports.handout import HandoutRequest, gather
+from console.exports.map_index import index_of
 from console.misp.compose import compose
+from console.operations.alerts.alert import Alert
 from console.operations.alerts.listing import open_alerts
+from console.operations.alerts.sources.calls import RESCUE
 from console.operations.totals.briefs import record_brief
-from tests.command import casualty
+from tests.command import HIRATSUKA, building, casualty, order
 from tests.reports import at, picture, put, regulation
 
 LISTED = {"supportPointId": "w", "service": "water", "place/geometry": Point(139.35, 35.33)}
@@ -77,3 +81,29 @@ def test_a_shelters_urgent_request_needs_deciding_until_it_is_being_arranged(noo
         ("Urgent request from a shelter 1 report: School", False)
     ]
     assert to_decide("10:00", "手配中") == []
+
+
+def test_a_later_brief_still_says_where_orders_stand_and_rescues_wait(noon):
+    said = {"municipality": HIRATSUKA, "areaName": "North", "orderType": "緊急安全確保"}
+    put(noon, order("o", "09:00", [], "evacuation-order", **said))
+    put(noon, casualty("c-trapped", "09:00", 2, "要救助", district="South"))
+    brief(noon)
+    handout = gather(noon, HandoutRequest(alerts=[Alert(RESCUE, "call", "c", "secret")]))
+    (standing,) = picture(noon).subjects("evacuation-order")
+    assert orders_in_force(handout) == f"{standing.state.label}: {standing.name}"
+    ((line, _is_urgent),) = decisions(handout)
+    assert line.endswith("South")
+
+
+def test_paper_gives_head_counts_their_age_and_numbers_of_buildings(noon):
+    counted = {"shelterId": "s", "name": "School", "evacuees": 120}
+    put(noon, compose("shelter", counted | {"observedAt": at("09:00") - timedelta(days=1)}))
+    put(noon, compose("shelter-request", {"requestId": "r", "shelterId": "s"}))
+    put(noon, building("one"), building("many", count=200))
+    index = index_of(gather(noon, HandoutRequest()), lambda _point: "A1")
+    lines = {e.name: e.state_text(view.layer) for view, entries in index for e in entries}
+    assert lines["School"] == "Open, room unknown\nEvacuees 120\nOld information"
+    assert "School Request" in lines
+    view = picture(noon).views["facility-damage"]
+    (count,) = [field for field in view.layer.fields if field.column and field.path == "count"]
+    assert sorted(map(count.text, view.subjects)) == ["1", "200"]

@@ -166,3 +166,28 @@ def test_people_trapped_at_a_point_are_drawn_in_the_nearest_town(store):
     people = only(store, "casualty")
     assert people.values["district"] == "町野町広江"
     assert people.geometry.distance(hiroe) < 0.005
+
+
+def test_a_shelters_urgency_outlasts_acceptance_though_it_names_no_need(noon):
+    put(noon, shelter())
+    report = received(
+        noon, "shelter", {"shelter/needs": "", "shelter/urgent": True, "note": "透析"}
+    )
+    assert report.state.key == "urgent"
+    assert "names no need" in "".join(inbox.cautions(picture(noon), report))
+    accept(noon, report)
+    request = only(noon, "shelter-request")
+    assert (request.state.key, request.values["note"]) == ("urgent", "透析")
+    assert "urgent-request" in [alert.type.code for alert in open_alerts(picture(noon), 1)]
+
+
+def test_the_desk_is_told_of_repeated_needs_and_that_zero_opens_no_shelter(noon):
+    def cautions(**answers):
+        return "".join(inbox.cautions(picture(noon), received(noon, "shelter", answers)))
+
+    put(noon, shelter())
+    assert "stays Not reported" in cautions(**{"shelter/evacuees": 0})
+    assert "Already requested" not in cautions()
+    accept(noon, received(noon, "shelter"))
+    assert "Already requested: 毛布 50枚" in cautions()
+    assert "stays Not reported" not in cautions(**{"shelter/evacuees": 0})

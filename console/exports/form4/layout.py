@@ -41,7 +41,7 @@ _PART_2 = (
 )
 _OCCURRENCE = {"occurredIn": "災害発生場所", "occurredAt": "災害発生日時"}
 _OUTLINE = {"outline": "災害の概況"}
-_DAMAGE = {"damageText": "被害の状況", "issue/pending": "安否不明・要救助"}
+_DAMAGE = {"damageText": "被害の状況", "issue/pending": "安否不明・要救助等"}
 _RESPONSE = {
     "prefecturalHeadquarters": "本部設置（都道府県）",
     "municipalHeadquarters": "本部設置（市町村）",

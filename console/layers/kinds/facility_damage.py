@@ -5,9 +5,10 @@ from datetime import datetime
 from typing import Any
 
 from console.i18n import N_, _
-from console.layers.fields import schema_fields
+from console.layers.fields import Field, schema_fields
 from console.layers.layer import Layer
 from console.layers.subject import AMBER, BLUE, GREY, ORANGE, RED, State
+from console.misp.catalogue import built_in
 from console.store import Report
 
 DESTROYED = State("destroyed", N_("Destroyed"), RED, "square", "home-remove", 7)
@@ -48,11 +49,15 @@ class FacilityDamageLayer(Layer):
         PARTLY_DAMAGED,
         BELOW_FLOOR,
     )
-    fields = schema_fields(
-        kind,
-        columns="facilityType place/address",
-        details="count quakeDamage floodDamage fireDamage confirmed households residents manager"
-        " place/landmark importance note",
+    fields = (
+        *schema_fields(kind, columns="facilityType place/address"),
+        Field.of(built_in(kind).find("count"), column=True, blank=1),
+        *schema_fields(
+            kind,
+            columns="",
+            details="quakeDamage floodDamage fireDamage confirmed households residents manager"
+            " place/landmark importance note",
+        ),
     )
 
     def state_of(self, report: Report, time: datetime) -> State:

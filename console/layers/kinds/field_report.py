@@ -29,12 +29,13 @@ class FieldReportLayer(Layer):
     fields = schema_fields(KIND, columns="topic seenAt", details="reporter telephone note reason")
 
     def state_of(self, report: Report, time: datetime) -> State:
-        """Return the desk's decision, or else whether lives may depend on the report."""
+        """Return the desk's decision, or else whether the report cannot wait."""
         values = report.values
         if "accepted" in values:
             return ACCEPTED if values["accepted"] else REJECTED
-        is_urgent = values.get("damage/trapped") or values.get("hospital/status") == "needs-support"
-        return URGENT if is_urgent else UNCONFIRMED
+        is_urgent = values.get("damage/trapped") or values.get("shelter/urgent")
+        needs_support = values.get("hospital/status") == "needs-support"
+        return URGENT if is_urgent or needs_support else UNCONFIRMED
 
     def name_of(self, report: Report) -> str:
         """Return the topic and the place, and never the reporter."""

@@ -110,8 +110,8 @@ class Conversion:
                 yield self._closure()
             case "shelter":
                 yield (shelter := self._shelter(listed))
-                if needs := self._unsigned("shelter/needs"):
-                    yield self._request(needs, listed.id if listed else shelter.values["shelterId"])
+                if self._values.get("shelter/needs") or self._values.get("shelter/urgent"):
+                    yield self._request(listed.id if listed else shelter.values["shelterId"])
             case "hospital" if listed:
                 yield self._hospital(listed)
             case _:
@@ -153,10 +153,10 @@ class Conversion:
         }
         return edited(follow_up(self._store, listed, {}, self._operator), outdated | values)
 
-    def _request(self, needs: str, shelter: str) -> Feature:
-        urgent = self._values.get("shelter/urgent")
+    def _request(self, shelter: str) -> Feature:
+        needs, urgent = self._unsigned("shelter/needs"), self._values.get("shelter/urgent")
         values = {"shelterId": shelter, "title": needs, "urgent": urgent, "progress": "未対応"}
-        return self._first("shelter-request", values)
+        return self._first("shelter-request", values | {"note": None if needs else self._note})
 
     def _hospital(self, listed: Subject) -> Feature:
         problems = {

@@ -10,9 +10,10 @@ from console.errors import HonbuError
 from console.geo.distance import grown
 from console.i18n import _
 from console.layers import find_layer
-from console.layers.fields import Field
+from console.layers.fields import Field, value_text
 from console.layers.kinds.call import RESCUE, RESCUING, people_text
 from console.layers.kinds.field_report import ACCEPTED, KIND, WAITING
+from console.layers.kinds.shelter import NOT_REPORTED
 from console.layers.picture import Picture
 from console.layers.subject import Subject
 from console.misp.catalogue import built_in
@@ -90,9 +91,10 @@ def cautions(picture: Picture, report: Subject) -> Iterator[str]:
         if is_overtaken(report, listed):
             text = _("{name} has a later report ({state}), so this one only joins its history.")
         yield text.format(name=listed.name, state=_(listed.state.label))
-        return
     if report.values.get("topic") == "shelter":
-        yield _new_shelter_text(report, known)
+        yield from _shelter_cautions(report, listed, known)
+    if listed:
+        return
     if (point := report.geometry) is None:
         yield _("It has no position, so it will not be on the map. Place it with Correct.")
         return
@@ -101,8 +103,26 @@ def cautions(picture: Picture, report: Subject) -> Iterator[str]:
     around = box(*grown(point.bounds, _NEARBY_METRES))
     nearby = [s for s in known if s.geometry and s.state.severity and around.intersects(s.geometry)]
     for subject in nearby[:_MOST_NEARBY]:
-        text = _("Already known nearby: {name} ({state}). If it is the same, reject this report.")
+        text = _(
+            "Already known nearby: {name} ({state}). If it is the same,"
+            " follow that up with what this report says, and reject this one."
+        )
         yield text.format(name=subject.name, state=_(subject.state.label))
+
+
+def _shelter_cautions(
+    report: Subject, listed: Subject | None, known: Sequence[Subject]
+) -> Iterator[str]:
+    values = report.values
+    if listed is None:
+        yield _new_shelter_text(report, known)
+    if values.get("shelter/evacuees") == 0 and (listed is None or listed.state is NOT_REPORTED):
+        yield _("Nobody is there, so it stays Not reported. Follow it up to say if it is open.")
+    if values.get("shelter/urgent") and not values.get("shelter/needs"):
+        yield _("It makes an urgent request that names no need. Write the need in with Correct.")
+    if values.get("shelter/needs") and listed and (asked := listed.values.get("requested")):
+        text = _("Already requested: {needs}. If this repeats it, clear the needs with Correct.")
+        yield text.format(needs=value_text(asked))
 
 
 def _new_shelter_text(report: Subject, known: Sequence[Subject]) -> str:

@@ -1,6 +1,6 @@
 """What one damage report adds to each row of Form 4."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from enum import Enum
 from typing import Any
 
@@ -78,11 +78,21 @@ def in_row(subjects: Iterable[Subject], row: str, moment: LoadContext) -> Iterat
 
 
 def is_confirmed(subject: Subject) -> bool:
-    """Return whether a report is counted as confirmed.
+    """Return whether a report is counted as confirmed."""
+    return bool(subject.values.get("confirmed", blank_is_confirmed(subject.kind)))
+
+
+def blank_is_confirmed(kind: str) -> bool:
+    """Return whether a report of a kind is confirmed when it does not say.
 
     A casualty must say so. Other kinds come in lists that have no such column.
     """
-    return bool(subject.values.get("confirmed", subject.kind != "casualty"))
+    return kind != "casualty"
+
+
+def why_unnumbered(subject: Subject, amounts: Mapping[str, float | None]) -> Omission:
+    """Return why a report adds no number to any row."""
+    return Omission.NO_NUMBER if amounts and subject.kind != "landslide" else Omission.NO_ROW
 
 
 def _casualty(subject: Subject, _moment: LoadContext) -> _Amounts:
@@ -130,6 +140,8 @@ def _river(subject: Subject, _moment: LoadContext) -> _Amounts:
 def _landslide(subject: Subject, _moment: LoadContext) -> _Amounts:
     if subject.values.get("damage") == "崖崩れ（落石含む）":
         yield "other/cliffFailures", 1
+    elif "damage" not in subject.values:  # it may be one, so the row must not say "no report"
+        yield "other/cliffFailures", None
 
 
 def _outage(subject: Subject, moment: LoadContext) -> _Amounts:

@@ -18,7 +18,8 @@ from console.operations.totals.counting import COUNTED_KINDS, Omission
 from console.operations.totals.overlaps import subtract_subareas, without_repeats
 from console.operations.totals.scope import Scope, SubjectsOf, loader_of
 
-_COUNTED_ROWS = (*ROWS, counting.UNACCOUNTED, counting.AWAITING_RESCUE)
+_PENDING = (counting.UNACCOUNTED, counting.AWAITING_RESCUE)  # a zero ends one, even unconfirmed
+_COUNTED_ROWS = (*ROWS, *_PENDING)
 _GRADED = ("human/seriouslyInjured", "human/slightlyInjured")
 
 
@@ -211,10 +212,10 @@ class _ReportsByMunicipality:
     def _add_single(self, subject: Subject, code: str) -> None:
         amounts = counting.amounts_of(subject, self._moment)
         if all(amount is None for amount in amounts.values()):
-            self.omitted.append((subject, Omission.NO_NUMBER if amounts else Omission.NO_ROW))
+            self.omitted.append((subject, counting.why_unnumbered(subject, amounts)))
             for row in amounts:
                 self.unnumbered[row].append(subject)
-        elif counting.is_confirmed(subject) or amounts.get(counting.AWAITING_RESCUE) == 0:
+        elif counting.is_confirmed(subject) or any(amounts.get(row) == 0 for row in _PENDING):
             for row, amount in amounts.items():
                 self._singles[code, row].append(None if amount is None else Count(subject, amount))
         elif any(amounts.values()):

@@ -22,6 +22,7 @@ from console.operations.entry.attachments import attach, can_attach
 from console.operations.entry.drafts import FormDraft
 from console.operations.entry.plan import Slot, SlotKind, slots_of
 from console.operations.entry.submission import report_of
+from console.operations.totals.counting import blank_is_confirmed
 from console.ui.forms import title_of
 from console.ui.forms.autosave import Autosave
 from console.ui.forms.editor import Editor
@@ -77,7 +78,7 @@ class ReportForm(DecisionDialog):
         self._fill_in_home()
         self.sheet = self.arrange()
         self.form.addRow(self.sheet)
-        self.form.addRow(label(_("Blank means unknown. In a list, a digit chooses."), "muted"))
+        self.form.addRow(label("\n".join(self._advice()), "muted"))
         self.autosave = Autosave(session, self._draft)
         self._connect()
 
@@ -106,6 +107,9 @@ class ReportForm(DecisionDialog):
 
     def lapses_from(self, last: Mapping[str, Any]) -> Iterable[str]:
         """Yield a caution for each of these figures and choices that is left blank."""
+        ending = find_layer(self.session.store.catalogue, self.kind).ending
+        if ending and ending.values.items() <= self.known().items():
+            return  # what has ended needs no figures
         for path, editor in self.editors.items():
             slot = editor.slot
             is_answer = slot.prop.kind in (*NUMERIC, ValueKind.BOOLEAN) or slot.prop.choices
@@ -210,6 +214,13 @@ class ReportForm(DecisionDialog):
             with contextlib.suppress(HonbuError):
                 values |= editor.values()
         return values
+
+    def _advice(self) -> Iterable[str]:
+        yield _("Blank means unknown. In a list, a digit chooses.")
+        if "confirmed" in self.editors and blank_is_confirmed(self.kind):
+            yield _("With Confirmed left blank, it counts as confirmed.")
+        elif "confirmed" in self.editors:
+            yield _("With Confirmed left blank, it counts as unconfirmed.")
 
     def _connect(self) -> None:
         for editor in self.editors.values():

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter
 
-from console.exports.brief import changes, decisions
+from console.exports.brief import changes, decisions, orders_in_force
 from console.exports.handout import Handout, areas_of, is_network
 from console.exports.legend import SymbolStyle
 from console.i18n import _
@@ -49,12 +49,14 @@ def _add_totals(paper: PdfDocument, handout: Handout) -> None:
     for start in range(0, len(leading), _ACROSS):
         paper.block(_TILE_HEIGHT, functools.partial(_draw_tiles, leading[start : start + _ACROSS]))
     besides = (
-        f"{total.label} {total.full_text}"
+        total.whole_text
         for total in figures.values()
         if (total.value or total.is_alarming) and total.kind != "hospital"
     )
     if text := _(", ").join(besides):
         paper.text(text, 10)
+    if handout.totals and handout.totals.briefed_at and (orders := orders_in_force(handout)):
+        paper.text(Cell(orders, bold=True), 10)  # a first brief has them among its main events
     if handout.totals:
         paper.text(Cell(handout.totals.basis, colour=COLOURS.muted), 8)
 

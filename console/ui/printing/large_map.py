@@ -104,11 +104,13 @@ def _add_side(paper: PdfDocument, handout: Handout, drawn: PrintedMap, grid: Gri
 def _add_index(paper: PdfDocument, view: LayerView, entries: list[IndexEntry]) -> None:
     rows = [
         [
-            Cell("≈" * subject.is_approximate + (square or "—"), align=CENTRE, bold=True),
-            Cell(subject.name, icon=icon_of(SymbolStyle.of(subject))),
-            Cell(_(subject.state.label)),
+            Cell(
+                "≈" * entry.subject.is_approximate + (entry.square or "—"), align=CENTRE, bold=True
+            ),
+            Cell(entry.name, icon=icon_of(SymbolStyle.of(entry.subject))),
+            Cell(entry.state_text(view.layer)),
         ]
-        for subject, square in entries[:_MOST_ENTRIES]
+        for entry in entries[:_MOST_ENTRIES]
     ]
     if (more := len(entries) - _MOST_ENTRIES) > 0:
         rest = _("{count:,} not named here: the Excel workbook lists them all")

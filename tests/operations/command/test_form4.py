@@ -248,3 +248,19 @@ def test_an_override_replaces_one_from_a_console_whose_clock_runs_fast(store):
     put(store, compose("form4-override", cell | {"observedAt": at("12:04"), "value": 9}))
     override(store, HIRATSUKA, 2)
     assert figures(store) == {DEAD: 2}
+
+
+def test_slides_of_unknown_type_and_isolated_people_are_not_passed_over(store):
+    here = {"observedAt": at("09:00"), "place/municipalityCode": HIRATSUKA}
+    put(store, compose("landslide", here | {"landslideId": "l"}))
+    put(store, compose("isolated-area", here | {"areaId": "a", "people": 222}))
+    issued = issue(store, HIRATSUKA)
+    assert [row["row"] for row in issued.group("issue/unconfirmed")] == ["other/cliffFailures"]
+    assert "孤立者 222人" in issued.values["issue/pending"]
+
+
+@pytest.mark.parametrize("harm", ["安否不明", "要救助"])
+def test_people_who_were_found_before_being_confirmed_are_zero(store, harm):
+    put(store, casualty("a", "09:00", 3, harm, confirmed=False))
+    put(store, casualty("a", "10:00", 0, harm, confirmed=False))
+    assert list(figures(store).values()) == [0]

@@ -15,13 +15,15 @@ from console.operations.totals.areas import code_of
 from console.operations.totals.tally import Form4Tally
 from console.store import Report
 
+_PENDING = ("unaccounted", "awaitingRescue", "isolated", "isolatedAreas")
+
 
 def narrative(moment: LoadContext, tally: Form4Tally) -> dict[str, str | None]:
-    """Return the texts on headquarters, orders, shelters and people not yet found, by path."""
+    """Return the texts on headquarters, orders, shelters and people not yet reached, by path."""
     with i18n.speaking("ja"):
         totals = totals_at(moment, tally.scope)
         shelters = _listed(totals["openShelters"], totals["evacuees"])
-        pending = _listed(totals["unaccounted"], totals["awaitingRescue"])
+        pending = _listed(*(totals[key] for key in _PENDING))
     return {
         **_headquarters(moment, tally),
         "issue/evacuation": "\n".join(_evacuation(moment, tally)) or None,
