@@ -32,9 +32,10 @@ _BY_OPENING = {"開設準備中": PREPARING, "未開設": NOT_OPEN, "閉鎖": NO
 _BY_CROWDING = {"空きあり": HAS_ROOM, "混雑": CROWDED, "満員": FULL}
 # What stays true of a building when the latest head count does not repeat it.
 _LASTING = ("name", "place/", "capacity", "designation", "suitableFor")
-_OPEN_AIR = re.compile(
-    r"(公園|広場|緑地|グラウンド|グランド|運動場|校庭|球場|駐車場|河川敷|高台|境内|タワー)[\d０-９]*([(（].*)?$"
+_GROUNDS = (
+    "公園|パーク|広場|緑地|グラウンド|グランド|運動場|校庭|球場|駐車場|河川敷|高台|境内|タワー"
 )
+_OPEN_AIR = re.compile(rf"(?<!屋内)({_GROUNDS})[\d０-９]*([(（].*)?$|[(（](第.)?({_GROUNDS})[)）]$")
 
 
 def is_site_only(values: Mapping[str, Any]) -> bool:

@@ -126,6 +126,9 @@ def test_a_full_shelter_does_not_stop_being_full_without_a_caution(staff):
     assert "Crowding was Full. Left blank, it becomes unknown." in form.error.text()
     fill(staff, crowding="Full")
     assert record(staff, form).state.key == "full"
+    form = form_of(staff, "shelter")  # one that closes needs no figures
+    fill(staff, name="架空小学校", opening="Closed down")
+    assert record(staff, form).state.key == "not-open"
 
 
 def test_a_new_figure_for_an_outage_replaces_the_last(staff):
