@@ -190,6 +190,11 @@ class Links:
         query = "SELECT cause FROM refusal WHERE link = ? ORDER BY cause"
         return [cause for (cause,) in self._database.rows(query, [name])]
 
+    def unread(self, name: str) -> list[bytes]:
+        """Return the XML of each fetched report that was set aside."""
+        query = "SELECT xml FROM refusal WHERE link = ?"
+        return [xml for (xml,) in self._database.rows(query, [name])]
+
     def rejections(self, name: str) -> dict[int, str]:
         """Return the server's reason for each log entry that it refused, by entry number."""
         query = "SELECT seq, cause FROM rejection WHERE link = ? ORDER BY seq"

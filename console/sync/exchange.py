@@ -1,5 +1,6 @@
 """What every round of exchange does, whatever kind of server is at the other end."""
 
+import copy
 import threading
 import time
 from collections.abc import Callable, Sequence
@@ -71,6 +72,7 @@ class LinkExchange:
         self._override = link.override
         self._schemas_seen: Capabilities | None = None
         self._outdated_there: set[str] = set()  # types whose definition this store has replaced
+        self._retried_with: str | None = None  # the version of this store's schemas
         self._next_sweep = 0.0
         self._sending_pace, self._fetching_pace = (
             AdaptivePageSize(peer.page_size),
@@ -88,6 +90,7 @@ class LinkExchange:
         sweeps = time.monotonic() >= self._next_sweep
         self._learn_types(server)
         self._catalogue = self._store.catalogue
+        self._retry_unread()
         self._round(server, sends=sends, sweeps=sweeps)
         if sweeps:
             self._next_sweep = time.monotonic() + SWEEP_SECONDS
@@ -105,7 +108,7 @@ class LinkExchange:
     def _learn_types(self, server: Capabilities) -> None:
         if server == self._schemas_seen:
             return
-        before, problems = self._store.schema_version, []
+        problems = []
         for name in filter(self._is_foreign, server.type_names):
             try:
                 documents = [SchemaDocument(schema) for schema in self._peer.describe(name)]
@@ -118,8 +121,24 @@ class LinkExchange:
                 problems.append(f"{unprefixed(name)}: {error}")
         self._tally.problems += problems
         self._schemas_seen = None if problems else server
-        if self._store.schema_version != before and self._store.links.refusals(self._link.name):
-            self._start_over()  # what was set aside may be readable now
+
+    def _retry_unread(self) -> None:
+        """Start over if something that was set aside can be read now.
+
+        Types change with a registration or an upgrade, so the first round looks too.
+        """
+        version = self._store.schema_version
+        if version != self._retried_with:
+            if any(map(self._is_readable, self._store.links.unread(self._link.name))):
+                self._start_over()
+            self._retried_with = version
+
+    def _is_readable(self, xml: bytes) -> bool:
+        try:
+            self._read(safe_xml.parse(xml))
+        except MispError:
+            return False
+        return True
 
     def _start_over(self) -> None:
         self._store.links.start_over(self._link.name)
@@ -188,6 +207,7 @@ class LinkExchange:
     def _read(self, element: Element) -> Feature:
         feature_type = self._catalogue.find(safe_xml.tag(element))
         if self._override:
+            element = copy.deepcopy(element)  # one that is set aside stays as it came
             reproject(feature_type, element, self._override)
         return read_feature(feature_type, element)
 

@@ -64,13 +64,13 @@ class SyncOutcome:
 
 def sync_once(
     store: Store,
-    target: str,
+    target: str | Path,
     terms: SyncTerms = SyncTerms(),
     stop: threading.Event | None = None,
     watcher: Watcher | None = None,
 ) -> SyncOutcome:
     """Exchange everything once with `target`: a link's name, a server's address or a store."""
-    is_new, problems, not_taken = False, [], 0
+    target, is_new, problems, not_taken = str(target), False, [], 0
     with contextlib.ExitStack() as stack:
         peer: Client | StorePeer
         if link := _link_to(store, target, terms):

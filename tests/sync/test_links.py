@@ -8,10 +8,12 @@ from console.errors import HonbuError
 from console.misp import filters as f
 from console.misp import replies
 from console.misp.client import Client
+from console.misp.protocol import MispError
 from console.server import Server, answer
 from console.store import Store
 from console.sync import exchange
 from console.sync.follow import LinkPollers, LinkState
+from console.sync.once import sync_once
 from console.sync.syncer import Syncer
 from tests.reports import gauge, hospital, insert, must, picture, put, register_gauges, status
 from tests.sync.networks import scripted
@@ -126,6 +128,19 @@ def test_an_unreadable_report_is_set_aside_and_blocks_no_other(store, remote):
     assert states(store)["a"] == "needs-support"
     (cause,) = store.links.refusals(link.name)
     assert "status must be one of" in cause
+
+
+def test_what_was_set_aside_is_read_after_an_upgrade(store, remote, tmp_path, monkeypatch):
+    def lacking_the_type(_exchange, _element):
+        raise MispError("unknown feature type")
+
+    sync_once(remote, stick := tmp_path / "stick.honbu")
+    with monkeypatch.context() as older:
+        older.setattr(exchange.LinkExchange, "_read", lacking_the_type)
+        assert "4 report(s) could not be read" in sync_once(store, stick).problems[0]
+    upgraded = sync_once(store, stick)
+    assert (upgraded.received, upgraded.problems) == (4, [])
+    assert states(store)["a"] == "needs-support"
 
 
 def test_a_link_can_override_the_axis_order(store, remote):
