@@ -18,10 +18,11 @@ from console.paths import RESOURCES
 class Catalogue:
     """The built-in and registered feature types of one store."""
 
-    def __init__(self, schemas: Iterable[bytes] = ()) -> None:
-        """Read the schemas, given in the order registered.
+    def __init__(self, schemas: Iterable[bytes] = (), *, last_is_new: bool = False) -> None:
+        """Read the schemas, given in the order registered. A later definition of a name wins.
 
-        A later definition of a name wins.
+        A new schema that changes the type of a built-in property is refused. In a stored one the
+        change is passed over, since the built-in type may have come after it.
         """
         documents = [SchemaDocument(safe_xml.parse(schema)) for schema in schemas]
         visible = [*reversed(documents), *_built_in_documents()]
@@ -29,15 +30,18 @@ class Catalogue:
         self._registered = documents
         self._found: dict[str, FeatureType] = {}
         for document in documents:
+            extended = functools.partial(
+                _extended, strict=last_is_new and document is documents[-1]
+            )
             for declared in read_types(document, visible):
                 known = self._types.get(declared.name)
                 if known and known.kind:
-                    declared = replace(known, root=_extended(known.root, declared.root))
+                    declared = replace(known, root=extended(known.root, declared.root))
                 else:
                     is_personal = declared.is_personal or bool(known and known.is_personal)
                     declared = replace(declared, kind="", is_personal=is_personal)
                     if known and _guarded(known) - _guarded(declared):
-                        declared = replace(declared, root=_extended(known.root, declared.root))
+                        declared = replace(declared, root=extended(known.root, declared.root))
                 self._types[declared.name] = declared
 
     def __iter__(self) -> Iterator[FeatureType]:
@@ -102,12 +106,14 @@ def _guarded(feature_type: FeatureType) -> set[str]:
     return {*feature_type.personal_paths, *({PERMITTED} & feature_type.properties.keys())}
 
 
-def _extended(known: Property, declared: Property) -> Property:
+def _extended(known: Property, declared: Property, *, strict: bool) -> Property:
     """Merge a registered schema's additions into a known type.
 
     It may add properties, but not change those that the layers rely on.
     """
     if declared.kind is not known.kind and declared.kind is not ValueKind.UNRESOLVED:
+        if not strict:
+            return known
         raise MispError(
             f"{known.path} of a built-in type is {known.kind.value}, "
             f"and cannot become {declared.kind.value}"
@@ -115,7 +121,9 @@ def _extended(known: Property, declared: Property) -> Property:
     children = dict(known.children)
     for name, child in declared.children.items():
         children[name] = (
-            _extended(children[name], child) if name in children else replace(child, role="")
+            _extended(children[name], child, strict=strict)
+            if name in children
+            else replace(child, role="")
         )
     return replace(known, children=children)
 

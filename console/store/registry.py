@@ -61,7 +61,8 @@ class Registry:
                 raise MispError("the schema declares no element and no type")
             before = self._schemas()
             after = [*(schema for schema in before if schema != document.xml), document.xml]
-            if document.xml in before and _layouts(Catalogue(after)) == _layouts(self.catalogue):
+            proposed = Catalogue(after, last_is_new=True)
+            if document.xml in before and _layouts(proposed) == _layouts(self.catalogue):
                 continue
             seq = self._database.next_number("registration", "seq")
             self._database.execute(

@@ -67,7 +67,7 @@ def test_a_schema_that_multiplies_out_is_refused():
         Catalogue([schema(body)])
 
 
-def test_a_built_in_type_can_grow_but_not_change():
+def test_a_built_in_type_can_grow_but_not_change(store):
     def road(name, kind):
         return schema(
             element("Road", f'<x:sequence><x:element name="{name}" type="x:{kind}"/></x:sequence>'),
@@ -76,8 +76,15 @@ def test_a_built_in_type_can_grow_but_not_change():
 
     grown = Catalogue([road("surface", "string")]).find("road")
     assert {"surface", "roadPath/roadGeometry"} <= grown.properties.keys()
-    with pytest.raises(MispError, match="roadNumber of a built-in type is an integer"):
-        Catalogue([road("roadNumber", "string")])
+    clash = road("roadNumber", "string")
+    refused = pytest.raises(MispError, match="roadNumber of a built-in type is an integer")
+    with refused, store.writing("test") as writer:
+        writer.register("urn:test", [SchemaDocument(safe_xml.parse(clash))])
+
+    # A store that took the schema before the type was built in still opens, and takes others.
+    upgraded = Catalogue([clash, road("surface", "string")], last_is_new=True)
+    assert kinds(upgraded, "road")["roadNumber"] is ValueKind.INTEGER
+    assert "surface" in kinds(upgraded, "road")
 
 
 def test_a_local_name_in_two_namespaces_must_be_qualified():
