@@ -7,8 +7,6 @@ from console.misp.feature_type import FeatureType
 from console.store import Store
 from console.text import fold
 
-_LASTING = ("place/", "capacity", "service", "designation", "suitableFor")
-
 
 def gives_only_a_name(feature_type: FeatureType, row: Site) -> bool:
     """Return whether a row of places has a name, and at most a municipality beside it."""
@@ -41,5 +39,6 @@ def lasting_values(store: Store, feature_type: FeatureType, subject: str, row: V
     placed = [report for report in history if report.stands and report.geometry is not None]
     known = max(placed, key=lambda report: report.received).values if placed else {}
     position = [prop.path for prop in (feature_type.geometries[0], feature_type.precision) if prop]
-    lasting = (*_LASTING, *position)
+    marked = [path for path, prop in feature_type.properties.items() if "lasting" in prop.traits]
+    lasting = ("place/", *marked, *position)
     return {p: value for p, value in known.items() if p.startswith(lasting) and p not in row}

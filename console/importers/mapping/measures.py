@@ -8,7 +8,7 @@ from typing import NamedTuple
 from console.importers.mapping.mappings import Mapping
 
 
-class Measure(NamedTuple):
+class MeasuringUnit(NamedTuple):
     """A unit: the quantity that it measures, and its size among the units of that quantity."""
 
     quantity: str
@@ -16,7 +16,7 @@ class Measure(NamedTuple):
 
 
 _MEASURES = {
-    spelling: Measure(quantity, size)
+    spelling: MeasuringUnit(quantity, size)
     for quantity, size, spellings in (
         ("length", 1, "mm ミリ"),
         ("length", 10, "cm センチ センチメートル"),
@@ -39,14 +39,14 @@ CENTIMETRE = _MEASURES["cm"]
 
 
 @functools.lru_cache(maxsize=2**12)
-def measure_in(text: str) -> Measure | None:
+def measure_in(text: str) -> MeasuringUnit | None:
     """Return the unit that a heading, a title or a label names, if any."""
     plain = _plain(text)
     found = _IN_BRACKETS.search(plain) or _IN_WORDS.search(plain)
     return _MEASURES[found[1]] if found else None
 
 
-def measure_of(mapping: Mapping, path: str) -> Measure | None:
+def measure_of(mapping: Mapping, path: str) -> MeasuringUnit | None:
     """Return the unit that a property is stored in, which its label gives."""
     prop = mapping.properties.get(path)
     return measure_in(prop.label) if prop else None
@@ -59,7 +59,7 @@ def is_other_quantity(mapping: Mapping, path: str, heading: str) -> bool:
     return bool(stored and given and stored.quantity != given.quantity)
 
 
-def with_own_unit(text: str, stored: Measure | None) -> tuple[str, float] | None:
+def with_own_unit(text: str, stored: MeasuringUnit | None) -> tuple[str, float] | None:
     """Return the figure of a cell such as 185cm, and the factor that gives the stored unit."""
     found = _AFTER_A_FIGURE.fullmatch(_plain(text)) if stored else None
     if found and stored and (given := _MEASURES[found[2]]).quantity == stored.quantity:
