@@ -1,6 +1,7 @@
 import pytest
 
 from console.operations.entry import ending
+from tests.bulletins import samples
 from tests.bulletins.samples import NEW_RAIN, NEW_WIND, add, at, drawn, events, telegram, weather
 
 DAY = 24 * 60
@@ -56,9 +57,33 @@ def test_only_a_routine_title_is_information(store, title, level):
     assert [(event.level, event.alarm) for event in events(store, 10)] == [(level, "")]
 
 
-def test_a_warning_that_lists_no_area_is_not_harmless(store):
-    add(store, telegram(NEW_RAIN))
-    assert events(store, 10)[0].alarm
+@pytest.mark.parametrize(
+    "text",
+    [
+        *map(telegram, [NEW_RAIN, "土砂災害警戒情報", "指定河川洪水予報", "噴火速報", "震度速報"]),
+        telegram("南海トラフ地震臨時情報"),
+        samples.quake("7").replace("Observation>", "Reshaped>"),
+    ],
+    ids=range(7),
+)
+def test_a_warning_that_grades_no_area_is_not_harmless(store, text):
+    add(store, text)
+    (event,) = events(store, 10)
+    assert event.alarm
+    assert event.headline.startswith("Not understood")
+
+
+@pytest.mark.parametrize(
+    ("issue", "element"),
+    [
+        (lambda at: samples.tsunami(samples.coast(samples.NOTO, "52"), minute=at), "Forecast>"),
+        (lambda at: weather(NEW_RAIN, at, "33"), "Warning>"),
+    ],
+)
+def test_a_body_that_is_not_understood_ends_no_warning(store, issue, element):
+    add(store, issue(0), issue(5).replace(element, "Reshaped>"))
+    shown = sorted((event.level, bool(event.alarm)) for event in events(store, 10))
+    assert shown == [("emergency", True), ("unknown", True)]
 
 
 @pytest.mark.parametrize(

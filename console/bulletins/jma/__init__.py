@@ -63,7 +63,10 @@ def read_telegram(root: Element) -> Bulletin:
         original=values.as_text(root),
     )
     read = next(read for pattern, read in _FAMILIES if re.match(pattern, title))
-    return read(root, bulletin)
+    result = read(root, bulletin)
+    if unread.lacks_grades(root, result):
+        return unread.read_reshaped(root, replace(bulletin, kind=result.kind))
+    return result
 
 
 def _other(root: Element, bulletin: Bulletin) -> Bulletin:

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from console.bulletins.jma.parts import area_of, control_title, named_areas, narrow
-from console.bulletins.jma.unread import read_unknown
+from console.bulletins.jma.unread import read_reshaped, read_unknown
 from console.bulletins.levels import EXTREME_WEATHER, Level
 from console.bulletins.model import (
     Bulletin,
@@ -98,7 +98,7 @@ def read_warnings(root: Element, bulletin: Bulletin) -> Bulletin:
         for element in all_at(item, ".//Area")
     ]
     if not areas and bulletin.action is not BulletinAction.CANCEL:
-        return read_unknown(root, replace(bulletin, kind=Kind.WEATHER))
+        return read_reshaped(root, replace(bulletin, kind=Kind.WEATHER))
     return _of_forecast_area(replace(bulletin, covers=covers if areas else ()), areas)
 
 
