@@ -23,4 +23,6 @@ def alerts(context: AlertContext) -> Iterator[Alert]:
     }
     for console, finding in recent.items():
         text = finding_text(finding)
-        yield Alert(CLOCK, clock_gaps.KIND, console, text[0].upper() + text[1:])
+        # In Japanese it begins with a computer's name, which keeps its case.
+        sentence = text[0].upper() + text[1:] if text.startswith("the ") else text
+        yield Alert(CLOCK, clock_gaps.KIND, console, sentence)
