@@ -15,6 +15,7 @@ from console.fetching.pac import DIRECT
 from console.fetching.proxies import route_for
 
 _TUNNEL_REFUSED = re.compile(r"Tunnel connection failed: (\d{3})")
+_OTHER_FINGERPRINT = re.compile(r'Fingerprints did not match.*got "([0-9a-f]{64})"')
 
 
 class _ProxyAdapter(requests.adapters.HTTPAdapter):
@@ -85,7 +86,15 @@ class PinnedAdapter(_ProxyAdapter):
 def is_distrust(error: BaseException | None) -> bool:
     """Return whether a TLS error means an untrusted certificate, not a broken handshake."""
     while error:
-        if isinstance(error, ssl.SSLCertVerificationError) or "Fingerprints did not" in str(error):
+        causes = (error, *error.args)  # through a proxy, urllib3 carries it as an argument
+        if any(isinstance(cause, ssl.SSLCertVerificationError) for cause in causes):
+            return True
+        if refused_fingerprint(error):
             return True
         error = error.__cause__ or error.__context__
     return False
+
+
+def refused_fingerprint(error: BaseException) -> str:
+    """Return the fingerprint of the certificate that a PinnedAdapter refused, or ""."""
+    return found[1] if (found := _OTHER_FINGERPRINT.search(str(error))) else ""

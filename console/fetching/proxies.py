@@ -88,6 +88,16 @@ def route_for(url: str) -> ProxyChoice:
     return ProxyChoice((fixed or DIRECT,), scripted.problem if scripted else "")
 
 
+def inspection_hint(url: str) -> str:
+    """Return a line that says that a proxy may have replaced a certificate, or "" with no proxy."""
+    if route_for(url).proxies == (DIRECT,):
+        return ""
+    return "\n" + _(
+        "The office's proxy may have put its own certificate in the server's place. If so, ask the"
+        " network's administrator to exempt this server from inspection."
+    )
+
+
 def reread_pac() -> None:
     """Make the next request read the PAC file afresh."""
     _pac.expire()

@@ -1,7 +1,6 @@
 """Carries one request and its reply, over HTTP or raw TCP."""
 
 import gzip
-import hashlib
 import io
 import re
 import socket
@@ -23,6 +22,7 @@ from console.misp.protocol import MAX_REPLY_BYTES, TCP_PORT, MispError
 from console.safe_xml import RootWatcher
 
 _PIN = re.compile(r"sha256=([0-9a-f]{64})", re.I)
+_WEB_PAGE = re.compile(rb"\W*(!doctype html|html)\b", re.I)
 _WAITS_IN_A_REPLY = 20  # a reply that trickles in may take this many time-outs in all
 
 
@@ -88,15 +88,18 @@ def exchange(address: Address, request: bytes, timeout: float, token: str = "") 
 def presented_fingerprint(address: Address, timeout: float = 15) -> str:
     """Return the fingerprint of the server's certificate, for staff to compare.
 
-    Nothing is trusted or sent.
+    It goes the way that a request would, by any proxy. Nothing is trusted or sent.
     """
-    import ssl
+    from console.fetching.adapters import refused_fingerprint
 
     try:
-        text = ssl.get_server_certificate((address.host, address.port or 443), timeout=timeout)
+        with new_session("0" * 64) as session:  # no certificate has this one
+            session.head(address.url, timeout=timeout)
     except OSError as error:
+        if fingerprint := refused_fingerprint(error):
+            return fingerprint
         raise UnreachableError(failure_text(error, timeout)) from error
-    return hashlib.sha256(ssl.PEM_cert_to_DER_cert(text)).hexdigest()
+    raise UnreachableError(_("the server showed no certificate"))
 
 
 def receive_document(connection: socket.socket, limit: int, deadline: float) -> bytes:
@@ -124,6 +127,7 @@ def _over_http(address: Address, request: bytes, timeout: float, token: str) -> 
     import requests  # slow to load, and not needed until there is a link
 
     from console.fetching.adapters import is_distrust
+    from console.fetching.proxies import inspection_hint
 
     deadline = time.monotonic() + timeout * _WAITS_IN_A_REPLY
     headers = {"Content-Type": "text/xml; charset=utf-8"}
@@ -144,25 +148,35 @@ def _over_http(address: Address, request: bytes, timeout: float, token: str) -> 
         except requests.exceptions.SSLError as error:
             if not is_distrust(error):
                 raise
-            if address.fingerprint:
-                raise UntrustedError(
-                    _("its certificate is not the one that was trusted")
-                ) from error
-            raise UntrustedError(
-                _("its certificate is not trusted yet; end the address with its #sha256=…")
-            ) from error
+            message = (
+                _("its certificate is not the one that was trusted")
+                if address.fingerprint
+                else _("its certificate is not trusted yet; end the address with its #sha256=…")
+            )
+            raise UntrustedError(message + inspection_hint(address.url)) from error
         with reply:
             try:
                 received = read_body(reply, MAX_REPLY_BYTES, deadline)
             except TooLargeError as error:
                 raise MispError(str(error)) from error
-    if reply.status_code == 426:
+    _require_reply(reply.status_code, received, token)
+    return received
+
+
+def _require_reply(status: int, received: bytes, token: str) -> None:
+    """Raise UnreachableError unless an HTTP answer may hold a MISP reply."""
+    if status == 426:
         raise UnreachableError(_("the server is encrypted: begin its address with https://"))
-    if reply.status_code == 401:
+    if status == 401:
         raise UnreachableError(
             _("the server does not accept this token") if token else _("the server needs a token")
         )
-    if reply.status_code != 200 and not (b"FAILURE" in received or b"Fault" in received):
+    if status != 404 and _WEB_PAGE.match(received):
+        message = _(
+            "a web page came in place of the server's reply (HTTP {status}): a proxy's filter or"
+            " login may be in the way, or the address is wrong"
+        )
+        raise UnreachableError(message.format(status=status))
+    if status != 200 and not (b"FAILURE" in received or b"Fault" in received):
         message = _("the server answered HTTP {status}; check the address")
-        raise UnreachableError(message.format(status=reply.status_code))
-    return received
+        raise UnreachableError(message.format(status=status))

@@ -3,10 +3,15 @@ import sys
 
 import pytest
 import quickjs  # noqa: F401 (importing it starts a thread, which no test should be blamed for)
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes
 from urllib3.util import connection
 
+from console.fetching import proxies
 from console.fetching.pac import DIRECT, proxies_for
 from console.fetching.proxies import route_for
+from console.misp.client import Client
+from console.misp.transport import UnreachableError, UntrustedError, presented_fingerprint
 from console.operations.maintenance.sources import check_sources
 from console.store.feeds import Feed
 from console.tiles.choice import OWN_SERVER, BaseMapChoice
@@ -163,3 +168,20 @@ def test_a_feed_whose_bulletins_cannot_be_fetched_is_a_fault(office, store, link
     (finding,) = check_sources(store)
     assert not finding.is_sound
     assert "bulletins cannot be fetched" in finding.detail
+
+
+def test_a_links_certificate_is_offered_through_the_proxy(office, monkeypatch, tmp_path):
+    monkeypatch.setattr(proxies, "needs_proxy", lambda host: True)
+    context = office.authority.context("hq")
+    monkeypatch.setattr(office.authority, "context", lambda *given: context)
+    monkeypatch.delenv("SSL_CERT_FILE")
+    shown = x509.load_pem_x509_certificate((tmp_path / "site.pem").read_bytes())
+    office.pages["/misp"] = b"<!DOCTYPE html><html>Barred</html>"
+    with dead_address() as dead:  # only the proxy reaches it
+        client = Client(f"https://{dead}/misp")
+        with pytest.raises(UntrustedError, match="exempt this server"):
+            client.capabilities()
+        fingerprint = presented_fingerprint(client.address)
+        assert fingerprint == shown.fingerprint(hashes.SHA256()).hex()
+        with pytest.raises(UnreachableError, match="a web page came"):
+            Client(client.address.pinned_to(fingerprint)).capabilities()

@@ -83,7 +83,7 @@ class LinksDialog(SourcesDialog):
             self.personal.isChecked(),
             self.organisation.text(),
         )
-        self.work(lambda: _unknown_certificate(link.url), lambda shown: self._trust(link, shown))
+        self.work(lambda: _unknown_certificate(link.url), lambda seen: self._trust(link, *seen))
 
     def remove_source(self, name: str) -> None:
         """Remove the named link from the store."""
@@ -100,7 +100,7 @@ class LinksDialog(SourcesDialog):
         super().on_failed(cause)
         self._offer_search()
 
-    def _trust(self, link: Link, fingerprint: str) -> None:
+    def _trust(self, link: Link, fingerprint: str, hint: str) -> None:
         if not fingerprint:
             self._store(link)
             return
@@ -109,7 +109,7 @@ class LinksDialog(SourcesDialog):
             " Trust it only if they are the same."
         )
         pinned = replace(link, url=Address.parse(link.url).pinned_to(fingerprint))
-        text = f"{question}\n\n{fingerprint_text(fingerprint)}"
+        text = f"{question}\n\n{fingerprint_text(fingerprint)}\n{hint}".rstrip()
         ask(self, text, _("They are the same"), lambda: self._store(pinned))
 
     def _store(self, link: Link) -> None:
@@ -176,17 +176,19 @@ class LinksDialog(SourcesDialog):
             self.token.setFocus()
 
 
-def _unknown_certificate(url: str) -> str:
-    """Return the fingerprint of a certificate that staff must vouch for, or "".
+def _unknown_certificate(url: str) -> tuple[str, str]:
+    """Return the fingerprint that staff must vouch for, or "", and why it might differ.
 
     A server that does not answer is no error here.
     """
+    from console.fetching.proxies import inspection_hint  # slow to load
+
     client = Client(url, timeout=_PROBE_SECONDS)
     try:
         if client.address.scheme == "https":
             client.send(b"<GetCapabilities/>")
     except UntrustedError:
-        return presented_fingerprint(client.address, _PROBE_SECONDS)
+        return presented_fingerprint(client.address, _PROBE_SECONDS), inspection_hint(url)
     except UnreachableError:
         pass
-    return ""
+    return "", ""
