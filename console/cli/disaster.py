@@ -47,7 +47,9 @@ def resume(
     from console.operations.profiles.disasters import resume_disaster
 
     with open_store(store or str(profile_store(DISASTER)), create=store is None) as opened:
-        _finish(resume_disaster(opened, archive, keep_reports=keep_reports), store)
+        operator = Settings.load().operator
+        ended = resume_disaster(opened, archive, keep_reports=keep_reports, operator=operator)
+        _finish(ended, store)
 
 
 @app.command("list")

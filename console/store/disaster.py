@@ -1,7 +1,7 @@
 """The disaster that a store is for, and which reports from other stores are left over from the last.
 
-The beginning of a disaster is also an entry in the chronology. That is how linked consoles learn
-of it, whether by a server, a stick or an earlier release.
+Beginning or resuming a disaster is also an entry in the chronology. That is how linked consoles
+learn of it, whether by a server, a stick or an earlier release.
 """
 
 import contextlib
@@ -18,11 +18,11 @@ from console.store.registers import is_register_entry
 from console.store.store import Store
 
 TOPIC = "disaster"  # of the memos
-CURRENT, ARCHIVED, UNDATED_LEFTOVERS = "current", "archived", "undated"
+CURRENT, ARCHIVED, RESUMED, UNDATED_LEFTOVERS = "current", "archived", "resumed", "undated"
 SAME_DISASTER_WITHIN = timedelta(days=3)  # two consoles may date one disaster differently
 FOLLOWS = "message/followsUp"
 
-_ENTRY_PREFIX = "disaster/"
+_ENTRY_PREFIX, _RESUMPTION_PREFIX = "disaster/", "resumed/"
 _BULLETINS_LAST = timedelta(days=1)
 
 
@@ -54,6 +54,41 @@ class Disaster:
             "observedAt": self.began,
             "content": f"災害対応を開始：{self.name}",
             FOLLOWS: ending.key if ending else None,
+        }
+        return compose("journal", values)
+
+
+@dataclass(frozen=True)
+class Resumption:
+    """A console's going back from one disaster to an archived one. None is an unnamed one."""
+
+    at: datetime
+    resumed: Disaster | None
+    ended: Disaster | None
+
+    @property
+    def key(self) -> str:
+        """The id of the chronology entry that announces it."""
+        resumed = self.resumed.key if self.resumed else ""
+        return f"{_RESUMPTION_PREFIX}{times.to_iso(self.at)}/{resumed}"
+
+    @classmethod
+    def from_entry(cls, entry: Feature) -> Self | None:
+        """Return what a report announces, or None if it announces no resumption."""
+        if (key := entry.values.get("entryId", "")).startswith(_RESUMPTION_PREFIX):
+            with contextlib.suppress(ValueError):
+                at, resumed = key.removeprefix(_RESUMPTION_PREFIX).split("/", 1)
+                ended = Disaster.from_key(entry.values.get(FOLLOWS) or "")
+                return cls(times.parse_iso(at), Disaster.from_key(resumed), ended)
+        return None
+
+    def announcement(self) -> Feature:
+        """Return its entry in the chronology."""
+        values = {
+            "entryId": self.key,
+            "observedAt": self.at,
+            "content": f"災害対応を再開：{self.resumed.name if self.resumed else '以前の災害'}",
+            FOLLOWS: self.ended.key if self.ended else None,
         }
         return compose("journal", values)
 
@@ -104,3 +139,9 @@ def passed_over(store: Store) -> list[str]:
 def pass_over(store: Store, *keys: str) -> None:
     """Note that these disasters are not this console's, so that it is not asked to join them."""
     store.memos.put(TOPIC, "passed", list(dict.fromkeys([*passed_over(store), *keys])))
+
+
+def known_keys(store: Store) -> list[str]:
+    """Return the keys of a store's own disaster, and of what it has passed over."""
+    own = current_disaster(store)
+    return passed_over(store) + ([own.key] if own else [])

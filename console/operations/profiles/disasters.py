@@ -14,13 +14,14 @@ from console.misp.audience import STAFF
 from console.misp.xsd import SchemaDocument
 from console.operations.profiles import registers
 from console.operations.profiles.entered import own_entries
+from console.operations.profiles.following import is_fit_for_disasters
 from console.operations.profiles.opening import is_disaster_profile, try_to_bring_preparations
 from console.progress import Progress, ignore_progress
 from console.safe_xml import parse
 from console.settings import NORMAL, profile_store
 from console.store import Store, StoreError
 from console.store import disaster as marks
-from console.store.disaster import Disaster, current_disaster
+from console.store.disaster import Disaster, Resumption, current_disaster
 from console.store.memos import TOKENS
 from console.store.registers import STATELESS_KINDS, is_register_entry
 from console.store.renewal import renewing
@@ -46,6 +47,7 @@ class PastDisaster:
     archived: datetime | None
     reports: int
     problem: str = ""  # why its file cannot be read
+    resumed: datetime | None = None  # when it went on, so that this copy lacks what came later
 
     @property
     def title(self) -> str:
@@ -65,6 +67,11 @@ def past_disasters() -> list[PastDisaster]:
     return [_described(path) for path in sorted(archive_folder().glob("*.honbu"), reverse=True)]
 
 
+def archive_of(disaster: Disaster | None, listed: list[PastDisaster]) -> PastDisaster | None:
+    """Return the last readable archive of a disaster, if there is one."""
+    return next((past for past in listed if past.disaster == disaster and not past.problem), None)
+
+
 def begin_disaster(
     store: Store, disaster: Disaster, operator: str = "", progress: Progress = ignore_progress
 ) -> Path | None:
@@ -76,7 +83,7 @@ def begin_disaster(
     _require_fit_for_disasters(store)
     disaster = _checked(disaster)
     archive, read_up_to = _archive_path(store), store.log.last()
-    with renewing(store, archive=archive, progress=progress) as fresh:
+    with renewing(store, archive=archive, seal=_disconnect, progress=progress) as fresh:
         _copy_connections(store, fresh)
         _copy_recent(store, fresh, disaster.began)
         if is_disaster_profile(store):
@@ -90,14 +97,17 @@ def begin_disaster(
         registers.inherit_registers(store, fresh)
         _mark(store, fresh, disaster, operator)
     if archive:
-        with Store(archive, carried=True) as past, Store(store.path) as present:
-            _copy_recent(past, present, disaster.began, after=read_up_to)  # written meanwhile
-            _disconnect(past)
+        _copy_written_meanwhile(archive, store, disaster.began, read_up_to)
     return archive
 
 
 def resume_disaster(
-    store: Store, path: Path, progress: Progress = ignore_progress, *, keep_reports: bool = False
+    store: Store,
+    path: Path,
+    progress: Progress = ignore_progress,
+    *,
+    keep_reports: bool = False,
+    operator: str = "",
 ) -> Path | None:
     """Make an archived disaster the current one again, and return the archive of the present one.
 
@@ -109,46 +119,27 @@ def resume_disaster(
     with Store(path, read_only=True) as past:
         if not marks.is_archived(past):
             raise HonbuError(_("{path} is not an archived disaster").format(path=path))
-        with renewing(store, start_from=past, archive=archive, progress=progress) as resumed:
-            resumed.memos.remove(marks.TOPIC, marks.ARCHIVED)
+        resumption = Resumption(times.now(), current_disaster(past), current_disaster(store))
+        with renewing(
+            store, start_from=past, archive=archive, seal=_disconnect, progress=progress
+        ) as resumed:
+            for mark in (marks.ARCHIVED, marks.RESUMED):
+                resumed.memos.remove(marks.TOPIC, mark)
             _copy_connections(store, resumed)
-            marks.pass_over(resumed, *_keys_of(store))
+            marks.pass_over(resumed, *marks.known_keys(store))
             if keep_reports:
                 _copy_recent(store, resumed, None)
-    if archive:
-        with Store(archive, carried=True) as ended, Store(store.path) as present:
-            if keep_reports:
-                _copy_recent(ended, present, None, after=read_up_to)  # written meanwhile
-            _disconnect(ended)
+            with resumed.writing(operator or _("Past disasters")) as writer:
+                writer.insert(resumption.announcement())
+    if archive and keep_reports:
+        _copy_written_meanwhile(archive, store, None, read_up_to)
+    with contextlib.suppress(StoreError), Store(path, carried=True) as past:  # may be read-only
+        past.memos.put(marks.TOPIC, marks.RESUMED, times.to_iso(resumption.at))
     return archive
 
 
-def disaster_to_join(store: Store) -> Disaster | None:
-    """Return a disaster that a linked console has begun and this one has not, if there is one."""
-    if store.is_drill or marks.is_archived(store) or store.path == profile_store(NORMAL):
-        return None
-    own, known = current_disaster(store), _keys_of(store)
-    others = [
-        other
-        for report in store.latest("journal")
-        if report.subject not in known and (other := Disaster.from_key(report.subject))
-        if own is None or _supersedes(other, own, follows=report.values.get(marks.FOLLOWS))
-    ]
-    return max(others, key=lambda other: other.began, default=None)
-
-
-def _supersedes(other: Disaster, own: Disaster, follows: str | None) -> bool:
-    """Return whether another console's disaster should take the place of this one's.
-
-    Of two that were begun apart for one event, the earlier does, since it leaves no report out.
-    """
-    if abs(other.began - own.began) > marks.SAME_DISASTER_WITHIN:
-        return other.began > own.began
-    return follows == own.key or (other.began, other.name) < (own.began, own.name)
-
-
 def _require_fit_for_disasters(store: Store) -> None:
-    if store.is_drill or store.path == profile_store(NORMAL) or marks.is_archived(store):
+    if not is_fit_for_disasters(store):
         raise HonbuError(
             _("a disaster cannot begin in a drill, in an archive or in the store for normal times")
         )
@@ -162,12 +153,6 @@ def _checked(disaster: Disaster) -> Disaster:
     if disaster.began > times.now():  # until then, linked consoles' reports would be left out
         raise HonbuError(_("A disaster cannot begin in the future."))
     return Disaster(name, disaster.began)
-
-
-def _keys_of(store: Store) -> list[str]:
-    """Return the keys of a store's own disaster, and of those that it has passed over."""
-    own = current_disaster(store)
-    return marks.passed_over(store) + ([own.key] if own else [])
 
 
 def _archive_path(store: Store) -> Path | None:
@@ -214,6 +199,13 @@ def _disconnect(past: Store) -> None:
                 past.memos.remove(topic, name)
 
 
+def _copy_written_meanwhile(
+    archive: Path, store: Store, since: datetime | None, after: int
+) -> None:
+    with Store(archive, read_only=True) as ended, Store(store.path) as present:
+        _copy_recent(ended, present, since, after)
+
+
 def _copy_recent(old: Store, new: Store, since: datetime | None, after: int = 0) -> None:
     """Copy what was recorded since a time, with the types that were registered at run time."""
     for known in old.catalogue:
@@ -241,14 +233,14 @@ def _mark(old: Store, new: Store, disaster: Disaster, operator: str) -> None:
             writer.insert(disaster.announcement(current_disaster(old)))
         new.memos.put(marks.TOPIC, marks.CURRENT, disaster.key)
         new.memos.put(marks.TOPIC, marks.UNDATED_LEFTOVERS, undated)
-        marks.pass_over(new, *(key for key in _keys_of(old) if key != disaster.key))
+        marks.pass_over(new, *(key for key in marks.known_keys(old) if key != disaster.key))
 
 
 def _described(path: Path) -> PastDisaster:
     try:
         with contextlib.closing(Store(path, read_only=True)) as past:
-            archived = past.memos.get(marks.TOPIC, marks.ARCHIVED)
-            when = archived and times.parse_iso(archived)
-            return PastDisaster(path, current_disaster(past), when, past.size())
+            texts = (past.memos.get(marks.TOPIC, mark) for mark in (marks.ARCHIVED, marks.RESUMED))
+            archived, resumed = (text and times.parse_iso(text) for text in texts)
+            return PastDisaster(path, current_disaster(past), archived, past.size(), "", resumed)
     except StoreError as error:
         return PastDisaster(path, None, None, 0, str(error))

@@ -10,7 +10,7 @@ from console.operations.profiles import registers
 from console.operations.profiles.opening import is_disaster_profile
 from console.settings import NORMAL, profile_store
 from console.store import Store, StoreError, import_records
-from console.store.disaster import Disaster
+from console.store.disaster import Disaster, Resumption
 from console.store.registers import STATELESS_KINDS, is_register_entry
 from console.store.sql import Sql, bound, sql
 
@@ -28,7 +28,7 @@ def own_entries(since: datetime | None = None) -> Sql:
 def first_entered(store: Store, since: datetime | None = None) -> datetime | None:
     """Return when the first report of what is happening was entered, or None if none was.
 
-    Registers, bulletins and the beginning of a disaster are not such reports.
+    Registers, bulletins and the beginning or resuming of a disaster are not such reports.
     """
     wanted = sql("({} AND {})", own_entries(since), store.log.without_kinds(_NOT_NEWS))
     after, more = 0, True
@@ -37,7 +37,8 @@ def first_entered(store: Store, since: datetime | None = None) -> datetime | Non
         for entry in entries:
             report = entry.feature(store.catalogue)
             is_beginning = Disaster.from_key(report.values.get("entryId", ""))
-            if not (is_beginning or is_register_entry(report.type, report.values)):
+            is_switch = is_beginning or Resumption.from_entry(report)
+            if not (is_switch or is_register_entry(report.type, report.values)):
                 return entry.change.at
     return None
 

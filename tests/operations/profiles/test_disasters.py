@@ -10,16 +10,17 @@ from console.misp.compose import compose
 from console.operations.profiles.disasters import (
     archive_folder,
     begin_disaster,
-    disaster_to_join,
     past_disasters,
     resume_disaster,
 )
 from console.operations.profiles.entered import first_entered_lately
+from console.operations.profiles.following import disaster_to_join, resumption_to_follow
 from console.server.access import Grant, Tokens
 from console.settings import Settings, profile_store
 from console.store import Store, StoreError
 from console.store.disaster import Disaster, current_disaster, leftover_test, pass_over
 from console.store.feeds import Feed
+from console.store.sqlite import SqliteDatabase
 from console.sync.once import sync_once
 from console.sync.syncer import Syncer, token_name
 from tests.reports import hospital, put, road
@@ -207,6 +208,64 @@ def test_undoing_a_mistaken_beginning_loses_no_report(tmp_path, honbu):
     assert subjects(path) == ["before", "meanwhile"]
     with Store(path) as store:
         assert (current_disaster(store).name, disaster_to_join(store)) == ("地震", None)
+
+
+def to_follow(location):
+    with Store(location) as store:
+        found = resumption_to_follow(store)
+        return disaster_to_join(store) or (found and found.resumed)
+
+
+def resume(location, archive):
+    with Store(location) as store:
+        return resume_disaster(store, archive, keep_reports=True)
+
+
+def test_linked_consoles_follow_the_undoing_of_a_mistaken_beginning(tmp_path):
+    ours, joined, stayed = (tmp_path / f"{name}.honbu" for name in "abc")
+    quake = Disaster("地震", times.now() - timedelta(days=1))
+    for location in (ours, joined, stayed):
+        begin(location, quake.name, quake.began)
+    record(joined, death("never sent"))
+    mistake = Disaster("誤り", times.now())
+    ours_before, joined_before = (begin(one, "誤り", mistake.began) for one in (ours, joined))
+    sync(ours, stayed)
+    assert to_follow(stayed) == mistake
+
+    ours_mistake = resume(ours, ours_before)
+    assert [past.path for past in past_disasters() if past.resumed] == [ours_before]
+    for other in (joined, stayed):
+        sync(ours, other)
+    assert list(map(to_follow, (ours, joined, stayed))) == [None, quake, None]
+    resume(joined, joined_before)
+    sync(ours, joined)
+    assert (to_follow(ours), to_follow(joined), subjects(ours)) == (None, None, ["never sent"])
+
+    resume(ours, ours_mistake)  # it was no mistake after all
+    sync(ours, joined)
+    assert (to_follow(ours), to_follow(joined)) == (None, mistake)
+    with Store(joined) as store:
+        pass_over(store, resumption_to_follow(store).key)
+    assert to_follow(joined) is None
+
+
+@pytest.mark.parametrize("is_committed", [False, True])
+def test_a_failure_leaves_an_archive_only_if_the_store_was_replaced(
+    tmp_path, monkeypatch, is_committed
+):
+    replace = SqliteDatabase.replace_with
+
+    def fail(database, source, keep, progress):
+        replace(database, source, keep, progress) if is_committed else keep()
+        raise StoreError(database.location, "the disk is full")
+
+    record(path := tmp_path / "a.honbu", death("old"))
+    monkeypatch.setattr(SqliteDatabase, "replace_with", fail)
+    with pytest.raises(StoreError, match="full"):
+        begin(path)
+    archives = [subjects(past.path) for past in past_disasters() if past.archived]
+    assert len(archives) == len(past_disasters())
+    assert (subjects(path), archives) == (([], [["old"]]) if is_committed else (["old"], []))
 
 
 def test_only_news_counts_as_entered_lately_and_so_does_that_of_normal_times():

@@ -4,7 +4,7 @@ from functools import partial
 
 from console.i18n import _
 from console.settings import DISASTER
-from console.store.disaster import Disaster
+from console.store.disaster import Disaster, Resumption
 from console.ui.features import Host
 from console.ui.features.disasters.notices import DisasterNotices
 from console.ui.kit.jobs import Job
@@ -20,10 +20,10 @@ def install(host: Host) -> None:
 
         BeginDialog(host, joining).open()
 
-    def list_past() -> None:
+    def list_past(following: Resumption | None = None) -> None:
         from console.ui.features.disasters.past import PastDialog
 
-        PastDialog(host).open()
+        PastDialog(host, following).open()
 
     def set_up_drill() -> None:
         from console.ui.features.disasters.drill import DrillDialog
@@ -35,7 +35,7 @@ def install(host: Host) -> None:
         add_action(menu, _("Begin a new disaster…"), begin)
         add_action(menu, _("Past disasters…"), list_past)
         add_action(menu, _("New drill on home ground…"), set_up_drill)
-    DisasterNotices(host, begin)
+    DisasterNotices(host, begin, list_past)
     if host.profile == DISASTER:
         host.session.started.connect(partial(_bring_registers, host))
 

@@ -12,7 +12,7 @@ from console.layers.picture import Picture
 from console.layers.view import LayerView
 from console.settings import DISASTER
 from console.store import Store
-from console.store.disaster import Disaster, current_disaster, is_archived, pass_over
+from console.store.disaster import Disaster, Resumption, current_disaster, is_archived, pass_over
 from console.ui.features import Host
 from console.ui.kit.jobs import Job
 from console.ui.kit.widgets import Banner, button
@@ -23,12 +23,18 @@ _QUIET_AFTER = timedelta(days=14)
 class DisasterNotices(QObject):
     """The banners that keep one disaster from passing for another."""
 
-    def __init__(self, host: Host, begin: Callable[[Disaster | None], object]) -> None:
+    def __init__(
+        self,
+        host: Host,
+        begin: Callable[[Disaster | None], object],
+        resume: Callable[[Resumption], object],
+    ) -> None:
         super().__init__(host.widget)
         self._session, self._may_be_over = host.session, host.profile == DISASTER
-        self._offered: Disaster | None = None
+        self._begin, self._resume = begin, resume
+        self._offered: Disaster | Resumption | None = None
         self._journal: LayerView | None = None
-        self.join = Banner("caution", button(_("Join it…"), lambda: begin(self._offered)))
+        self.join = Banner("caution", button(_("Join it…"), self._follow))
         self.over = Banner("caution", button(_("Begin a new disaster…"), lambda: begin(None)))
         _add_button(self.join, _("It is not ours"), self._decline)
         _add_button(self.over, _("It is still going on"), self.over.hide)
@@ -54,13 +60,35 @@ class DisasterNotices(QObject):
             self._journal = journal
             self._job.submit(partial(_next_offer, self._session.store))
 
-    def _offer(self, disaster: Disaster | None) -> None:
-        self._offered = disaster
+    def _offer(self, offered: Disaster | Resumption | None) -> None:
+        self._offered = offered
         self.join.say("")
-        if disaster:
+        if offered:
             self.over.hide()
+        if isinstance(offered, Resumption):
+            text = _("A linked console has left this disaster, and gone back to “{name}”.")
+            name = offered.resumed.name if offered.resumed else _("Unnamed disaster")
+            self.join.say(text.format(name=name))
+        elif offered:
             text = _("A linked console has begun a disaster: {name}, from {time}.")
-            self.join.say(text.format(name=disaster.name, time=times.clock_text(disaster.began)))
+            self.join.say(text.format(name=offered.name, time=times.clock_text(offered.began)))
+
+    def _follow(self) -> None:
+        from console.operations.profiles.disasters import archive_of, past_disasters
+
+        if not isinstance(offered := self._offered, Resumption):
+            self._begin(offered)
+            return
+
+        def go_on(archive: object) -> None:
+            if archive or not offered.resumed:
+                self._resume(offered)
+            else:  # it was never here, so it begins here and the links fill it
+                self._begin(offered.resumed)
+
+        job = Job(self)
+        job.done.connect(go_on)
+        job.submit(lambda: archive_of(offered.resumed, past_disasters()))
 
     def _decline(self) -> None:
         self._job.submit(partial(_next_offer, self._session.store, declined=self._offered))
@@ -81,12 +109,14 @@ def _announce_archive(host: Host) -> None:
     host.session.picture_changed.connect(lambda: job.submit(store.log.last))
 
 
-def _next_offer(store: Store, declined: Disaster | None = None) -> Disaster | None:
-    from console.operations.profiles.disasters import disaster_to_join
+def _next_offer(
+    store: Store, declined: Disaster | Resumption | None = None
+) -> Disaster | Resumption | None:
+    from console.operations.profiles.following import disaster_to_join, resumption_to_follow
 
     if declined:
         pass_over(store, declined.key)
-    return disaster_to_join(store)
+    return disaster_to_join(store) or resumption_to_follow(store)
 
 
 def _last_report(picture: Picture) -> datetime | None:

@@ -11,11 +11,13 @@ from console.layers.fields import value_text
 from console.operations.profiles.disasters import (
     PastDisaster,
     archive_folder,
+    archive_of,
     past_disasters,
     resume_disaster,
 )
 from console.operations.profiles.entered import first_entered
 from console.store import Store
+from console.store.disaster import Resumption
 from console.ui.features import Host
 from console.ui.features.disasters.target import TargetStore
 from console.ui.kit.dialogs.long_work import LongWorkDialog
@@ -23,11 +25,11 @@ from console.ui.kit.widgets import STRETCH, ask, button, column, label, listing,
 
 
 class PastDialog(LongWorkDialog):
-    """The archived disasters, the last first."""
+    """The archived disasters, the last first. With `following`, it proposes to resume that one."""
 
-    def __init__(self, host: Host) -> None:
+    def __init__(self, host: Host, following: Resumption | None = None) -> None:
         super().__init__(host.widget, _("Past disasters"))
-        self._host, self._target = host, TargetStore(host)
+        self._host, self._target, self._following = host, TargetStore(host), following
         self._listed: list[PastDisaster] = []
         self.past = listing(_("Name of the disaster"), _("It began at"), _("Archived"), _("Note"))
         self.open_it = button(_("Open it"), self._open, "primary")
@@ -52,12 +54,18 @@ class PastDialog(LongWorkDialog):
         for past in listed:
             began = past.disaster.began if past.disaster else None
             note = past.problem or _("{count:,} reports").format(count=past.reports)
+            if past.resumed:
+                resumed = _("Resumed at {time}. This copy lacks what came later.")
+                note = resumed.format(time=times.clock_text(past.resumed))
             QTreeWidgetItem(self.past, [past.title, *map(value_text, (began, past.archived)), note])
         for index in range(3):
             self.past.resizeColumnToContents(index)
         self.past.setCurrentIndex(self.past.model().index(0, 0))
         self.say("" if listed else _("No disaster has been archived yet."))
         self.set_busy(False)
+        if self._following and (wanted := archive_of(self._following.resumed, listed)):
+            self.past.setCurrentIndex(self.past.model().index(listed.index(wanted), 0))
+            self._ask_to_resume()
 
     def _open(self) -> None:
         path = self._listed[self.past.currentIndex().row()].path
@@ -80,12 +88,14 @@ class PastDialog(LongWorkDialog):
             "It holds reports that were entered from {time} on. If it was begun by mistake, "
             "take them along, or they will leave the map and the totals."
         ).format(time=times.clock_text(entered))
+        # Said always, since a console that only serves has no link to tell by.
+        linked = _("Linked consoles send back those that they hold, even if you leave them behind.")
         keep, leave = (partial(self._resume, past, choice) for choice in (True, False))
-        box = ask(self, f"{question}\n{reports}", _("Take the reports along"), keep)
+        box = ask(self, f"{question}\n{reports}\n{linked}", _("Take the reports along"), keep)
         other = box.addButton(_("Leave the reports behind"), QMessageBox.ButtonRole.AcceptRole)
         other.clicked.connect(lambda: leave())
 
     def _resume(self, past: PastDisaster, keep_reports: bool) -> None:
-        target = self._target
-        change = partial(resume_disaster, path=past.path, keep_reports=keep_reports)
+        target, name = self._target, self._host.session.settings.operator
+        change = partial(resume_disaster, path=past.path, keep_reports=keep_reports, operator=name)
         self.work(lambda progress: target.renew(partial(change, progress=progress)), target.show)

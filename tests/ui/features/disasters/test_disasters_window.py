@@ -3,7 +3,7 @@ import pytest
 from console import times
 from console.geo.home_area import find_area, set_home_area
 from console.misp.compose import compose
-from console.operations.profiles.disasters import begin_disaster
+from console.operations.profiles.disasters import begin_disaster, resume_disaster
 from console.settings import Settings, profile_store
 from console.store import Store
 from console.store.disaster import Disaster
@@ -68,15 +68,25 @@ def test_staff_begin_a_disaster_and_look_back_at_the_last(staff):
     assert staff.window.profile == "disaster"
 
 
-def test_a_console_joins_the_disaster_that_another_began(staff, tmp_path):
+def test_a_console_follows_another_into_a_disaster_and_back(staff, tmp_path):
     with Store(path := tmp_path / "other.honbu") as other:
-        begin_disaster(other, Disaster("Heavy rain", times.now()))
+        put(other, hospital("theirs"))
+        before = begin_disaster(other, Disaster("Heavy rain", times.now()))
     sync_once(staff.session.store, str(path))
     staff.refresh()
     staff.press("Join it…")
     assert staff.dialog.name.text() == "Heavy rain"
     staff.click(staff.dialog.confirm)
     staff.wait_until(lambda: ids(staff, "casualty") == [])
+
+    with Store(path) as other:
+        resume_disaster(other, before)
+    sync_once(staff.session.store, str(path))
+    before.unlink()  # in life it is on the other computer
+    staff.refresh()
+    staff.press("Join it…")
+    staff.press("Carry on with it")
+    staff.wait_until(lambda: ids(staff, "casualty") == ["old"])
 
 
 def test_the_drill_strikes_where_staff_click(staff):
