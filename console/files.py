@@ -1,6 +1,7 @@
 """Files that are written whole or not at all."""
 
 import contextlib
+import errno
 import os
 import shutil
 from collections.abc import Iterator
@@ -70,4 +71,6 @@ def sync_folder(folder: Path) -> None:
 
 def unwritable(path: Path, cause: object) -> HonbuError:
     """Return the error to raise for a file that cannot be written."""
+    if cause == os.strerror(errno.ENOSPC):  # the system says it in English
+        cause = _("the disk is full")
     return HonbuError(_("{path} cannot be written: {cause}").format(path=path, cause=cause))

@@ -25,16 +25,19 @@ class BuildContext:
     check: Callable[[], object] = lambda: None  # raises CancelledError once staff have cancelled
     warnings: list[str] = field(default_factory=list)
     credits: list[str] = field(default_factory=list)
+    map_credits: list[str] = field(default_factory=list)  # those of what the map draws
 
     def warn(self, text: str) -> None:
         """Tell staff of something that was left out or assumed."""
         if text not in self.warnings:
             self.warnings.append(text)
 
-    def credit(self, text: str) -> None:
-        """Name a source that the atlas must credit."""
+    def credit(self, text: str, *, is_drawn: bool = True) -> None:
+        """Name a source that the atlas must credit, and the map too if it is drawn there."""
         if text not in self.credits:
             self.credits.append(text)
+        if is_drawn and text not in self.map_credits:
+            self.map_credits.append(text)
 
 
 class Collector:

@@ -45,6 +45,16 @@ def is_usual_address(url: str) -> bool:
     return any(url == _ADDRESS.format(region=region) for region in _LAST_PREFECTURES.values())
 
 
+def last_download() -> Path | None:
+    """Return the extract that was last downloaded whole, if it is still there."""
+    with contextlib.suppress(OSError):
+        files = (paths.home() / "downloads").iterdir()
+        whole = (file for file in files if not file.name.endswith((".part", ".part.json")))
+        extracts = (file for file in whole if file.is_file() and is_extract(file))
+        return max(extracts, key=lambda file: file.stat().st_mtime, default=None)
+    return None
+
+
 def unfinished_address() -> str:
     """Return the address of the last download that broke off, or "" if none did."""
     with contextlib.suppress(OSError, ValueError, LookupError, TypeError):

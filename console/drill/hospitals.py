@@ -13,7 +13,8 @@ from console.misp.feature import Feature
 
 COUNT = 60
 _APART_METRES = 3200
-_FEWEST = 3
+_FEWEST = 3  # of the user's own, to need no others
+_SMALL_COUNT = 8
 _NEIGHBOURS_DEGREES = 0.2  # patients go to hospitals beyond the border
 
 
@@ -22,7 +23,7 @@ def reports(scene: DrillScene) -> Iterator[Feature]:
     own = scene.register("hospital", _NEIGHBOURS_DEGREES)
     yield from _own_hospitals(scene, own)
     if len(own) < _FEWEST:
-        yield from _invented_hospitals(scene)
+        yield from _invented_hospitals(scene, _SMALL_COUNT - len(own) if own else None)
 
 
 def _own_hospitals(scene: DrillScene, entries: list[Feature]) -> Iterator[Feature]:
@@ -36,9 +37,9 @@ def _own_hospitals(scene: DrillScene, entries: list[Feature]) -> Iterator[Featur
         yield from _statuses(scene, hospital, scene.harm(entry.values["place/geometry"]))
 
 
-def _invented_hospitals(scene: DrillScene) -> Iterator[Feature]:
+def _invented_hospitals(scene: DrillScene, most: int | None) -> Iterator[Feature]:
     numbers: Counter[str] = Counter()
-    for index, town in enumerate(_sites(scene), 1):
+    for index, town in enumerate(_sites(scene)[:most], 1):
         place = town.municipality.name[:-1]
         numbers[place] += 1
         is_base = index % 4 == 0
@@ -60,13 +61,13 @@ def _invented_hospitals(scene: DrillScene) -> Iterator[Feature]:
 
 def _sites(scene: DrillScene) -> list[Town]:
     sites: list[Town] = []
-    count = max(round(COUNT * scene.scale**2), 8)
+    count = max(round(COUNT * scene.scale**2), _SMALL_COUNT)
     for town in scene.random.sample(scene.towns, len(scene.towns)):
         if len(sites) < count and all(
             metres_between(town.point, s.point) > _APART_METRES * scene.scale for s in sites
         ):
             sites.append(town)
-    return sites + scene.shaken(max(8 - len(sites), 0))
+    return sites + scene.shaken(max(_SMALL_COUNT - len(sites), 0))
 
 
 def _statuses(scene: DrillScene, hospital: Feature, harm: float) -> Iterator[Feature]:

@@ -176,6 +176,7 @@ class Reach:
     def __init__(self, router: Router, origin: Point, tracer: RouteTracer | None) -> None:
         self.tracer = tracer
         self._weights, self._slowdown, self._origin = router.weights, router.slowdown, origin
+        self._are_cut_off = router.are_cut_off
 
     def travel(self, destination: Point) -> Travel:
         """Return the travel to one destination."""
@@ -246,7 +247,9 @@ class Reach:
             ways.insert(0, (self._weights.along(end.edge, start.fraction, end.fraction), None))
         weight, entry = min(ways, key=lambda way: way[0])
         if math.isinf(weight):
-            return Travel(math.inf, unconnected=self._differ(network.islands, end))
+            # That the road nearest to a far place is closed says nothing about the way there.
+            is_unknown = is_partial and not any(self._are_cut_off([self._origin, goal.point]))
+            return Travel(math.inf, unconnected=is_unknown or self._differ(network.islands, end))
         lacks_streets = any(
             anchor.metres_away > _BESIDE_THE_ROAD_METRES
             and network.has(anchor.edge, Trait.OUTLYING)

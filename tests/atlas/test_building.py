@@ -157,7 +157,7 @@ def test_a_full_disk_is_reported(old, extract, monkeypatch):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     for failing in ((Path, "write_bytes"), (AtlasWriter, "finish")):
-        with monkeypatch.context() as patched, pytest.raises(HonbuError, match="No space left"):  # noqa: PT012
+        with monkeypatch.context() as patched, pytest.raises(HonbuError, match="disk is full"):  # noqa: PT012
             patched.setattr(*failing, fail)
             build_atlas([extract])
 

@@ -14,6 +14,7 @@ from console.operations.entry.locating import candidates
 from console.tiles.grid import TileBlock
 from console.tiles.streets.kinds import TileKind
 from console.ui.map.streets.style import FROM_ZOOM
+from tests.ground import census, mesh_code
 from tests.street_maps import HOME, lon_lat, town_extract, town_tiles, write_extract
 from tests.tile_sources import png, write_mbtiles
 
@@ -153,6 +154,13 @@ def test_a_report_can_be_placed_by_a_landmark_but_not_by_part_of_its_name(tmp_pa
     assert (bridge.precision, len(candidates("架空小学校", japan(), None))) == ("exact", 1)
     assert candidates("架空一", japan(), None) == candidates("架空小", japan(), None) == []
     assert candidates("空小学校", japan(), None) == []  # as 北小学校 is not 城北小学校
+
+
+def test_the_census_is_no_part_of_the_maps_credit(tmp_path):
+    extract = write_extract(tmp_path / "a.osm", ways=[([(137.0, 37.0), (137.01, 37.0)], STREET)])
+    census(people := tmp_path / "people.zip", {mesh_code(137.0, 37.0): 100})
+    assert len(build_atlas([extract, people]).atlas.about.credits) == 2
+    assert atlas_streets().credit == "© OpenStreetMap contributors"
 
 
 def test_vector_tiles_become_the_street_map_with_their_credit(tmp_path):

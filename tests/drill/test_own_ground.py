@@ -64,6 +64,14 @@ def test_it_plays_on_the_users_own_registers_and_roads():
     assert router_for(now, 1).unmatched == []
 
 
+def test_a_town_with_one_hospital_gets_only_a_few_invented_ones():
+    with Store(profile_store("normal")) as normal:
+        put(normal, hospital("own", 136.9, 37.39))
+    now = drilled("輪島市")
+    assert len(now.subjects("hospital")) == 8
+    assert [view.error for view in now.views.values() if view.error] == []
+
+
 def test_a_real_store_and_a_remote_epicentre_are_refused(tmp_path, honbu):
     with Store(tmp_path / "real.honbu") as real:
         put(real, hospital("h"))

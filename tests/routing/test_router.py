@@ -178,6 +178,15 @@ def test_a_gap_in_the_data_is_told_from_a_closure():
     ] == [True, False]
 
 
+def test_a_place_beyond_the_roads_is_not_cut_off_by_the_nearest_closure():
+    spur = link("spur", (4000, 0), (6000, 0))
+    router = Router(RoadNetwork.of_links([*RING, spur]), [closure(p(5000, 0))])
+    trip = router.reach(p(0, 0)).travel(p(90_000, 0))
+    assert (trip.reachable, trip.unconnected) == (False, True)
+    trapped = Router(RoadNetwork.of_links(RING), [closure(p(1000, 0)), closure(p(3000, 0))])
+    assert not trapped.reach(p(2000, 0)).travel(p(90_000, 0)).unconnected
+
+
 def test_a_closed_line_that_names_its_road_spares_the_one_beside_it():
     links = [
         link(key, (0, 0), (100, y), (1900, y), (2000, 0), joins="ends", name=key)

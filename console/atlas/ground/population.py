@@ -117,7 +117,7 @@ class PopulationCollector(Collector):
             writer.add_array("population/boxes", boxes)
             writer.add_array("population/people", people)
             writer.counts["population/people"] = round(people.sum())
-            self.context.credit(CREDIT)
+            self.context.credit(CREDIT, is_drawn=False)
         elif self._people:
             self.context.warn(_("None of the population's grid squares lies in the area."))
 

@@ -42,7 +42,7 @@ def write_streets(
     about = {
         "zooms": [zooms.start, zooms.stop, zooms.step],
         "detailed": detailed,
-        "credit": credit or ", ".join(context.credits),
+        "credit": credit or ", ".join(context.map_credits),
     }
     writer.add_json("streets/about", about)
     writer.add_array("streets/keys", np.array(keys, np.int64))

@@ -93,6 +93,9 @@ def _map_step(home: Region | None) -> ReadinessStep:
     try:
         atlas = current_atlas()
         if atlas is None or not (kilometres := atlas.about.counts.get("roads/kilometres")):
+            if atlas and "streets/places" in atlas.about.counts:
+                message = _("The street map has no road network, so travel times are rough.")
+                return ReadinessStep("map", False, message)
             return _step("map", "")
         atlas.verify()
         if home and not _reaches(atlas, home.code, home.outline.bounds):

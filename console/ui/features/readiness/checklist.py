@@ -18,7 +18,7 @@ from console.ui.features.readiness.download import DownloadDialog
 from console.ui.kit import choosers, theme
 from console.ui.kit.area_chooser import AreaChooser
 from console.ui.kit.dialogs.working import WorkingDialog
-from console.ui.kit.widgets import STRETCH, button, icon, label, row, set_tone
+from console.ui.kit.widgets import STRETCH, button, icon, label, row, set_tone, tell
 
 _CHECK_MILLISECONDS = 2000  # a feed's first contact changes no picture
 _FIRST_OPTIONAL = "registers"
@@ -96,7 +96,8 @@ class ChecklistDialog(WorkingDialog):
         try:
             set_home_area(area)
         except HonbuError as error:
-            self.on_failed(str(error))
+            self.area.show_area(home_area())
+            tell(self, str(error))  # the next check would wipe the error line
         else:
             self.session.home_area_changed.emit()
 

@@ -1,13 +1,16 @@
 """The dialog that downloads the home region's map, and hands it to the atlas."""
 
+from datetime import datetime
 from pathlib import Path
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 
+from console import times
 from console.atlas.download import (
     ExtractDownload,
     extract_address,
     is_usual_address,
+    last_download,
     unfinished_address,
 )
 from console.errors import HonbuError
@@ -31,6 +34,8 @@ class DownloadDialog(LongWorkDialog):
         self.address = QLineEdit(own or usual)
         self.address.setAccessibleName(_("Web address"))
         self.start = button("", self._download, "primary")
+        self.reuse = button("", lambda: self._build_from(last) if last else None)
+        self.reuse.hide()
         self.bar.setTextVisible(True)
         about = _(
             "This downloads OpenStreetMap's data for your region, which is some hundreds of "
@@ -43,18 +48,22 @@ class DownloadDialog(LongWorkDialog):
                 self.bar,
                 self.outcome,
                 STRETCH,
-                row(STRETCH, self.leave, self.start),
+                row(self.reuse, STRETCH, self.leave, self.start),
                 margin=12,
                 spacing=8,
             )
         )
+        if last := last_download():
+            when = times.clock_text(datetime.fromtimestamp(last.stat().st_mtime, times.JST))
+            self.reuse.setText(_("Use {name}, of {date}").format(name=last.name, date=when[:10]))
+            self.reuse.show()
         self.address.textChanged.connect(self._name_the_button)
         self._name_the_button()
 
     def set_busy(self, is_busy: bool) -> None:
         """Lock the address while the download runs."""
         super().set_busy(is_busy)
-        for control in (self.address, self.start):
+        for control in (self.address, self.start, self.reuse):
             control.setEnabled(not is_busy)
         self._name_the_button()
 

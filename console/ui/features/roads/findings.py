@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import shapely
 
 from console.geo.gazetteer import GazetteerPlace
-from console.geo.home_area import home_area
+from console.geo.home_area import home_area, is_near
 from console.i18n import N_
 from console.layers.picture import Picture
 from console.layers.subject import RED, State, Subject
@@ -36,8 +36,8 @@ class RoadFindings:
     """What the roads panel has worked out from one picture."""
 
     has_roads: bool
-    facilities: int  # with a position
-    beyond_roads: int  # those of them of which the road data says nothing
+    has_facilities: bool  # hospitals or aid stations, on the road data
+    beyond_roads: int  # those in the home area of which the road data says nothing
     has_shelters: bool  # or care homes, on the road data
     cut_off: CutOff
     in_doubt: tuple[Subject | GazetteerPlace, ...]  # reached only past unconfirmed damage
@@ -67,17 +67,19 @@ def find_on_roads(
                 )
             )
     medical, shelters = (
-        router.are_beyond_roads([point for _subject, point in located(picture, kinds)])
+        [point for _subject, point in located(picture, kinds)]
         for kinds in (MEDICAL_KINDS, SHELTER_KINDS)
     )
+    home = home_area(picture.moment.boundaries)
+    beyond = list(itertools.compress(medical, router.are_beyond_roads(medical)))
     return RoadFindings(
         router.network is not None,
-        len(medical),
-        sum(medical) if router.network else 0,
-        not all(shelters),
+        len(beyond) < len(medical),
+        sum(home is None or is_near(home, point) for point in beyond) if router.network else 0,
+        not all(router.are_beyond_roads(shelters)),
         cut_off,
         _in_doubt(picture, router, cut_off),
-        unplaced_closures(router, home_area(picture.moment.boundaries)),
+        unplaced_closures(router, home),
         tuple(filter(None, (subject_of(picture, closure) for closure in router.ambiguous))),
         travel,
         travel.route() if travel else None,

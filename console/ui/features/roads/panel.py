@@ -172,7 +172,7 @@ class RoadsPanel(WorkingPanel):
             return title.format(count=at_least if count else _("unknown"))
 
         title, facilities = _("Hospitals and aid stations cut off: {count}"), cut_off.facilities
-        is_known = found.facilities > found.beyond_roads
+        is_known = found.has_facilities
         self._list_group(counted(title, len(facilities), is_known), facilities)
         town_count = sum(map(len, cut_off.towns.values()))
         group = self._group(counted(_("Places cut off: {count}"), town_count))

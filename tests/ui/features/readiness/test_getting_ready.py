@@ -56,7 +56,10 @@ def test_the_first_run_leads_from_the_area_to_a_ready_console(open_console, stor
         assert download.start.text().startswith("Go on")
         server.breaks_at = lambda _start: None
         staff.click(download.start)
-    staff.click(staff.window.findChild(AtlasDialog).build)
+    staff.window.findChild(AtlasDialog).reject()  # the server is gone, and the file is not
+    staff.press("Download…", checklist)
+    staff.click(staff.window.findChildren(DownloadDialog)[-1].reuse)
+    staff.click(staff.window.findChildren(AtlasDialog)[-1].build)
     staff.wait_until(lambda: "km of roads" in checklist.details["map"].text())
 
     put(normal, hospital("elsewhere"))
