@@ -5,10 +5,10 @@ learn of it, whether by a server, a stick or an earlier release.
 """
 
 import contextlib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from typing import Self
+from typing import Any, Self
 
 from console import times
 from console.misp.changes import Change
@@ -73,12 +73,12 @@ class Resumption:
         return f"{_RESUMPTION_PREFIX}{times.to_iso(self.at)}/{resumed}"
 
     @classmethod
-    def from_entry(cls, entry: Feature) -> Self | None:
-        """Return what a report announces, or None if it announces no resumption."""
-        if (key := entry.values.get("entryId", "")).startswith(_RESUMPTION_PREFIX):
+    def from_entry(cls, values: Mapping[str, Any]) -> Self | None:
+        """Return what a report's values announce, or None if they announce no resumption."""
+        if (key := values.get("entryId", "")).startswith(_RESUMPTION_PREFIX):
             with contextlib.suppress(ValueError):
                 at, resumed = key.removeprefix(_RESUMPTION_PREFIX).split("/", 1)
-                ended = Disaster.from_key(entry.values.get(FOLLOWS) or "")
+                ended = Disaster.from_key(values.get(FOLLOWS) or "")
                 return cls(times.parse_iso(at), Disaster.from_key(resumed), ended)
         return None
 

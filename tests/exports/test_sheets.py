@@ -47,6 +47,6 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
             draft.write_text("half")
             raise OSError(28, "No space left on device")
 
-    with pytest.raises(HonbuError, match=r"out\.csv cannot be written: No space"):
+    with pytest.raises(HonbuError, match=r"out\.csv cannot be written: the disk is full"):
         fail_half_way()
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("out.csv", "old")]

@@ -37,7 +37,7 @@ def first_entered(store: Store, since: datetime | None = None) -> datetime | Non
         for entry in entries:
             report = entry.feature(store.catalogue)
             is_beginning = Disaster.from_key(report.values.get("entryId", ""))
-            is_switch = is_beginning or Resumption.from_entry(report)
+            is_switch = is_beginning or Resumption.from_entry(report.values)
             if not (is_switch or is_register_entry(report.type, report.values)):
                 return entry.change.at
     return None

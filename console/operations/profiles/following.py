@@ -35,7 +35,7 @@ def is_fit_for_disasters(store: Store) -> bool:
 def _left(store: Store) -> dict[Disaster | None, Resumption]:
     """Return the disasters that a resumption ended, and that no later one went back to."""
     left: dict[Disaster | None, Resumption] = {}
-    resumptions = filter(None, map(Resumption.from_entry, store.latest("journal")))
+    resumptions = filter(None, (Resumption.from_entry(r.values) for r in store.latest("journal")))
     for resumption in sorted(resumptions, key=lambda resumption: resumption.at):
         left[resumption.ended] = resumption
         left.pop(resumption.resumed, None)
