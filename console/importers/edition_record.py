@@ -10,11 +10,12 @@ from console.importers.mapping import cell_times
 from console.importers.mapping.vocabulary import heading_key
 from console.importers.outcome import RowOutcome
 from console.importers.reading import Interpretation
+from console.importers.source import Source
 from console.importers.storing import StoredPart
 from console.importers.worded_ids import id_from
 from console.lists import editions
 from console.lists.editions import Edition
-from console.lists.knowledge import LISTED_KINDS, list_knowledge
+from console.lists.knowledge import LISTED_KINDS, is_dated_by_its_start, list_knowledge
 from console.store import Store
 from console.store.import_records import ImportRecord
 
@@ -31,16 +32,16 @@ def described(
         kind=read.kind,
         part=read.part,
         is_watched=saved is not None,
-        headings=heading_digests(read.source.headings),
+        headings=_list_digests(read.source),
     )
     return dated(store, record, part, read.observed_at, saved)
 
 
-def heading_digests(headings: list[str]) -> frozenset[str]:
-    """Return a short digest of each heading, without any time in it."""
-    words = (
-        cell_times.split_heading(heading)[0] for heading in headings if not heading.startswith("_")
-    )
+def _list_digests(source: Source) -> frozenset[str]:
+    """Return a short digest of each heading without any time in it, or else of the series."""
+    if source.series:
+        return frozenset([id_from([source.series])])
+    words = (cell_times.split_heading(h)[0] for h in source.headings if not h.startswith("_"))
     return frozenset(id_from([heading_key(text)])[:4] for text in words)
 
 
@@ -67,14 +68,17 @@ def dated(
         stated = stated or named
     if stated:
         return replace(record, edition_at=_latest(min(stated, now), newest), time_is_stated=True)
+    is_numbered_last = _has_the_highest_number(store, this)
+    is_sent_later = is_numbered_last or bool(saved and last and last.file == record.file)
     if last and (
-        editions.is_earlier_name(record.file, last.file) or _goes_back(store, record.kind, part)
+        editions.is_earlier_name(record.file, last.file)
+        or _goes_back(store, record.kind, part, may_correct=is_sent_later)
     ):
         return replace(record, edition_at=newest)
     edition_at = _latest(
         newest, saved and min(saved, now), None if saved or not last else last.edition_at
     )
-    is_in_order = saved is not None or _has_the_highest_number(store, this)
+    is_in_order = saved is not None or is_numbered_last
     return replace(record, edition_at=edition_at, time_is_stated=is_in_order)
 
 
@@ -95,17 +99,27 @@ def count_dropped(store: Store, record: ImportRecord, part: StoredPart) -> int:
     """Return how many subjects of the edition before it this one leaves out."""
     knowledge = list_knowledge(store, record.kind)
     this = Edition("", record, frozenset(knowledge.with_members(part.subjects)))
-    last = next((e for e in reversed(knowledge.editions) if editions.follows(this, e)), None)
-    return len(last.subjects - this.subjects) if last and last.order < this.order else 0
+    whole = (edition for edition in reversed(knowledge.editions) if not edition.is_supplement)
+    last = next((edition for edition in whole if editions.follows(this, edition)), None)
+    is_next = last and last.order < this.order and not this.is_supplement
+    return len(last.subjects - this.subjects) if last and is_next else 0
 
 
 def caveats(store: Store, record: ImportRecord, rows: Sequence[RowOutcome]) -> list[str]:
     """Return why the map will not show what the read-back says of these rows."""
     found = _tie_warnings(store, record, rows)
-    if count := readback.count_outranked(store, rows):
+    if count := readback.count_outranked(store, rows, _corrected_files(store, record)):
         message = _("The map keeps {count:,} as they are, since it has a newer or a dated report.")
         found.append(message.format(count=count))
     return found
+
+
+def _corrected_files(store: Store, record: ImportRecord) -> set[str]:
+    """Return the files of the editions whose start times this one may correct."""
+    if not record.time_is_stated:
+        return set()
+    this, known = Edition("", record, frozenset()), list_knowledge(store, record.kind).editions
+    return {e.record.file for e in known if e.order < this.order and editions.follows(this, e)}
 
 
 def _tie_warnings(store: Store, record: ImportRecord, rows: Iterable[RowOutcome]) -> list[str]:
@@ -138,11 +152,16 @@ def _tie_warnings(store: Store, record: ImportRecord, rows: Iterable[RowOutcome]
     return [message]
 
 
-def _goes_back(store: Store, kind: str, part: StoredPart) -> bool:
-    """Return whether more of its rows are older than what files have said since than are newer."""
+def _goes_back(store: Store, kind: str, part: StoredPart, *, may_correct: bool) -> bool:
+    """Return whether more of its rows are older than what files have said since than are newer.
+
+    In a file that was sent later, an earlier start is a correction and no sign of age.
+    """
     lead = 0
     for report in store.latest(kind, subjects=part.subjects):
-        ours = part.subjects[report.subject]
+        ours = (
+            None if may_correct and is_dated_by_its_start(report) else part.subjects[report.subject]
+        )
         if ours and report.observed and "message/sender" not in report.values:
             lead += (ours > report.observed) - (ours < report.observed)
     return lead < 0

@@ -8,6 +8,7 @@ from pathlib import Path
 from shapely.geometry.base import BaseGeometry
 
 from console.errors import CancelledError, HonbuError
+from console.geo.boundaries import japan, jis_code
 from console.i18n import N_, _
 from console.importers import edition_record, parts, readback, reading
 from console.importers.kinds.references import KnownPlaces
@@ -105,7 +106,8 @@ class Previewer:
             for entry in map(places.checked, itertools.islice(part.entries, _MOST_ROWS)):
                 options.progress(len(entries), _MOST_ROWS)
                 entries.append(entry)
-                preview.rows += [(_placement(entry), _geometry(entry))] * entry.rows
+                geometry = _own_geometry(entry) or _centre(entry)
+                preview.rows += [(_placement(entry), geometry)] * entry.rows
                 preview.messages += [entry.rejection] if entry.problem else entry.warnings
             preview.read_back += filter(None, [self._read_back(part, entries)])
             preview.read_back += self._caveats(path, part, entries)
@@ -131,10 +133,18 @@ def _placement(entry: RowOutcome) -> RowPlacement:
         return RowPlacement.DOUBTFUL
     if all(map(has_no_place, entry.features)):
         return RowPlacement.UNLOCATED
-    return RowPlacement.GEOCODED if entry.is_geocoded else RowPlacement.PLACED
+    is_rough = entry.is_geocoded or (not _own_geometry(entry) and _centre(entry))
+    return RowPlacement.GEOCODED if is_rough else RowPlacement.PLACED
 
 
-def _geometry(entry: RowOutcome) -> BaseGeometry | None:
+def _centre(entry: RowOutcome) -> BaseGeometry | None:
+    """Return the middle of the municipality that a row names, where its layer would put it."""
+    named = (f.values.get(path) for f in entry.features for path in ("areaCode", "municipality"))
+    regions = (japan().by_code(jis_code(text)) or japan().by_name(text) for text in named if text)
+    return next((region.centre for region in regions if region), None)
+
+
+def _own_geometry(entry: RowOutcome) -> BaseGeometry | None:
     found = (
         feature.values.get(p.path) for feature in entry.features for p in feature.type.geometries
     )

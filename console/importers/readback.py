@@ -1,7 +1,7 @@
 """Says what the picture will show of a file, in the states that staff know from the map."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from dataclasses import replace
 from datetime import datetime
 
@@ -12,7 +12,7 @@ from console.layers import BUILT_IN, find_layer
 from console.layers.kinds import river_level
 from console.layers.layer import CLOCK_TOLERANCE, Layer
 from console.layers.subject import State
-from console.lists.knowledge import LISTED_KINDS
+from console.lists.knowledge import LISTED_KINDS, corrects_start
 from console.misp.audience import ENDS_UNLISTED
 from console.misp.catalogue import Catalogue
 from console.misp.feature import Feature
@@ -35,10 +35,11 @@ def count_states(store: Store, entries: Iterable[RowOutcome]) -> dict[str, int]:
     return dict(found.most_common())
 
 
-def count_outranked(store: Store, entries: Iterable[RowOutcome]) -> int:
+def count_outranked(store: Store, entries: Iterable[RowOutcome], superseded: Set[str]) -> int:
     """Return how many subjects keep another state, from a report that is newer than their row.
 
     Any dated report outranks a row with no time. A register's row states nothing, and is left out.
+    So is one that corrects the start given in one of the `superseded` files.
     """
     now, outranked = store.now(), set()
     for name, features in _latest(entries).items():
@@ -50,6 +51,8 @@ def count_outranked(store: Store, entries: Iterable[RowOutcome]) -> int:
             if stored.values.get(ENDS_UNLISTED):  # void once its subject is listed again
                 continue
             ours = _report(stored.subject, features[stored.subject], now)
+            if stored.source in superseded and corrects_start(ours, stored):
+                continue
             if stored.observed and (not ours.observed or ours.observed < stored.observed):
                 said, kept = (layer.state_of(r, now) for r in _completed([ours, stored], store))
                 if said not in (kept, layer.no_report_state):

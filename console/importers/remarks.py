@@ -77,6 +77,8 @@ def _marked(feature: Feature, words: str) -> Feature:
 def _texts(values: Mapping[str, Any]) -> Iterator[str]:
     """Yield the remarks, and each unread cell. A mark or a date stands for its heading."""
     yield from (values[path] for path in _FREE_TEXT if path in values)
+    if values.get("urgent/collapse"):
+        yield "倒壊のおそれ"
     columns = (values.get(f"sourceColumn/{part}", ()) for part in ("heading", "value"))
     for heading, text in zip(*columns, strict=False):
         if heading != unclear.HEADING and (words := _cell_words(heading, text)):

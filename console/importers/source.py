@@ -45,6 +45,7 @@ class Source:
     dates_its_rows: bool = False  # so one with no time is of unknown age, whatever `as_of` is
     is_drill: bool = False
     readers: tuple[str, ...] = ()
+    series: str = ""  # what every edition of its list has, where that is surer than the headings
 
     @property
     def titles(self) -> list[str]:
@@ -68,7 +69,7 @@ class RowDraft:
     rows: int = 1
     timed: Set[str] = frozenset()  # what the file has a column at each time for
     unread: dict[str, str] = field(default_factory=dict)  # by property, a cell not understood
-    is_dated: bool = False  # by a cell of its own, or by its file
+    as_of: datetime | None = None  # the file's time
     # What texts mean for a property, as in told("utility", text, titles=True); None if nothing.
     told: Callable[..., Any] = lambda path, *texts, titles=False: None
     doubt: str = ""  # about which subject it is

@@ -20,6 +20,7 @@ _STAMP = re.compile(
 )
 _SERIAL = re.compile(r"(?<!\d)\d{1,3}(?!\d)")  # a longer number may be a municipality's code
 _REPORT_NUMBER = re.compile(r"第(\d{1,4})報")
+_SUPPLEMENT = re.compile(r"差分|(追加|追記|追補|訂正|修正)(?!版|済|後)")  # a 訂正版 is whole
 _TIME_IN_A_NAME = re.compile(
     r"(?<!\d)(?:20(\d\d)[-_.]?|(\d\d)(?=\d{8}(?!\d)))(\d\d)[-_.]?(\d\d)"
     r"(?:[-_T ]?(\d\d)[-_]?(\d\d)(?:\d\d)?)?(?!\d)"
@@ -46,6 +47,11 @@ class Edition:
         return self.record.edition_at or self.record.imported_at
 
     @cached_property
+    def is_supplement(self) -> bool:
+        """Whether its name says that it holds only additions or corrections, so drops nothing."""
+        return bool(_SUPPLEMENT.search(f"{self.record.file}/{self.record.part}"))
+
+    @cached_property
     def undated_name(self) -> str:
         """Its file's and part's name, with # for each date or time."""
         return undated_name(f"{self.record.file}/{self.record.part}")
@@ -68,6 +74,7 @@ class Listing(NamedTuple):
 class _List:
     head: Edition
     ever_listed: set[str] = field(default_factory=set)
+    listed: frozenset[str] = frozenset()  # by its head, and by the supplements since
     files: set[str] = field(default_factory=set)
     consoles: set[str] = field(default_factory=set)  # the ids of the stores that imported it
 
@@ -80,10 +87,13 @@ def listings(editions: Iterable[Edition]) -> dict[str, Listing]:
         own = max(lists, key=lambda known: _continuity(edition, known), default=None)
         if own is None or not any(_continuity(edition, own)):
             lists.append(own := _List(edition))
-        for subject in own.head.subjects - edition.subjects:
-            if not found[subject].dropped_by:
-                found[subject] = found[subject]._replace(dropped_by=edition)
-        own.head = edition
+        if edition.is_supplement:
+            own.listed |= edition.subjects
+        else:
+            for subject in own.listed - edition.subjects:
+                if not found[subject].dropped_by:
+                    found[subject] = found[subject]._replace(dropped_by=edition)
+            own.head, own.listed = edition, edition.subjects
         own.ever_listed |= edition.subjects
         own.files.add(edition.record.file)
         own.consoles.add(edition.record.store_id)

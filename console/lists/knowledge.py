@@ -3,7 +3,7 @@
 import weakref
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from console.lists import editions, joins
@@ -16,7 +16,8 @@ from console.store.import_records import CLAIM_DIGITS, ImportRecord
 MATCH_KIND, KEPT_KIND = "subject-match", "kept-subject"
 
 # Hospitals are matched by rules of their own, and are not ended by a register that drops them.
-LISTED_KINDS = SITE_RULES.keys() - {"hospital", "hospital-status"}
+LISTED_KINDS = SITE_RULES.keys() - {"hospital", "hospital-status"} | {"evacuation-order"}
+JOINABLE_KINDS = {kind for kind in LISTED_KINDS & SITE_RULES.keys() if not SITE_RULES[kind].moves}
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,11 +60,7 @@ class ListKnowledge:
         edition = listing.last
         if not edition.record.time_is_stated:
             return tied
-        if edition.id not in self._claims:
-            records = import_records.standing(store, edition.record.kind)
-            own = (import_records.claims(store, r) for r in records if r.id == edition.id)
-            self._claims[edition.id] = next(own, set())
-        listed = [report for report in tied if report.id[:CLAIM_DIGITS] in self._claims[edition.id]]
+        listed = [report for report in tied if self._has_brought(store, edition, report)]
         times = {report.observed for report in listed}
         return [
             report
@@ -73,11 +70,48 @@ class ListKnowledge:
             or report.observed not in times
         ]
 
+    def correction(self, store: Store, latest: Report, listing: Listing) -> Report | None:
+        """Return the newest edition's row, if it puts back the start that dates an earlier one's."""
+        edition = listing.last
+        if not (edition.record.time_is_stated and is_dated_by_its_start(latest)):
+            return None
+        if latest.source not in listing.earlier_files or self._has_brought(store, edition, latest):
+            return None
+        ids = self.ids_of(latest.subject)
+        history = (report for member in ids for report in store.history(latest.type.name, member))
+        listed = [r for r in history if r.stands and self._has_brought(store, edition, r)]
+        last = max(listed, key=lambda report: (report.time, report.id), default=None)
+        return replace(last, subject=ids[0]) if last and corrects_start(last, latest) else None
+
+    def _has_brought(self, store: Store, edition: Edition, report: Report) -> bool:
+        if edition.id not in self._claims:
+            records = import_records.standing(store, edition.record.kind)
+            own = (import_records.claims(store, r) for r in records if r.id == edition.id)
+            self._claims[edition.id] = next(own, set())
+        return report.id[:CLAIM_DIGITS] in self._claims[edition.id]
+
     def _under_main_ids(self, edition: Edition) -> Edition:
         if not (joined := edition.subjects & self.members.keys()):
             return edition
         subjects = edition.subjects - joined | {self.members[subject][0] for subject in joined}
         return Edition(edition.id, edition.record, subjects)
+
+
+def is_dated_by_its_start(report: Report) -> bool:
+    """Return whether a report is of a regulation in force, and has no time but that of its start."""
+    get = report.values.get
+    has_ended = (
+        get("regulationClassification") == "規制なし"
+        or get("end/determinate")
+        or get("end/partial")
+    )
+    return bool(report.observed) and report.observed == get("start/determinate") and not has_ended
+
+
+def corrects_start(row: Report, earlier_row: Report) -> bool:
+    """Return whether a later edition's row is the older report only because of its start."""
+    is_by_starts = is_dated_by_its_start(row) and is_dated_by_its_start(earlier_row)
+    return is_by_starts and row.time < earlier_row.time
 
 
 @dataclass
@@ -142,7 +176,7 @@ def staff_answers(store: Store, kind: str) -> dict[Pair, Report]:
 def _worked_out(store: Store, kind: str, before: ListKnowledge) -> tuple[ListKnowledge, bool]:
     found = stored_editions(store, kind, before.editions)
     assumed, awaits = list[Pair](), False
-    if len({edition.record.store_id for edition in found}) > 1 and not SITE_RULES[kind].moves:
+    if len({edition.record.store_id for edition in found}) > 1 and kind in JOINABLE_KINDS:
         latest = store.latest(kind)
         assumed = joins.twins(kind, found, stored_sites(store, latest))
         present = {report.subject for report in latest}

@@ -206,3 +206,44 @@ def test_a_report_of_unknown_age_does_not_arrive_as_new(make_store, store, tmp_p
     export(undated, tmp_path / "out.zip", HandoutRequest(kinds=["shelter"]))
     import_file(store, tmp_path / "out.zip")
     assert [shelter.observed for shelter in load_subjects(store, "shelter")] == [None]
+
+
+def test_a_building_that_may_collapse_is_never_passed_over(store, tmp_path):
+    rows = [
+        {"name": name, "status": support, "toukai": "おそれあり"}
+        for name, support in (("北病院", "不明"), ("南病院", "支援要請なし"))
+    ]
+    import_file(store, package(tmp_path / "a.zip", rows, [], code="01-003-01"))
+    found = {
+        s.name: (s.state.key, Doubt.REMARK in s.doubts) for s in load_subjects(store, "hospital")
+    }
+    assert found == {"北病院": ("needs-support", False), "南病院": ("operating", True)}
+
+
+def test_a_list_is_one_sender_s_whatever_its_columns(store, tmp_path):
+    def send(hour, sender, rows):
+        meta = {"author": {"name": sender}, "information_date": f"2024-05-01T{hour}:00:00"}
+        path = package(tmp_path / f"20240501{hour}00.zip", rows, [{"name": "name"}], **meta)
+        return import_file(store, path)
+
+    assert send(10, "甲県", [{"name": "東小", "eststts": "開設", "evacueeno": -1}]).added == 1
+    assert send(11, "乙県", [{"name": "西小", "eststts": "開設", "evacueeno": 5}]).unlisted == 0
+    assert send(12, "甲県", []).unlisted == 1
+    unlisted = [s.name for s in load_subjects(store, "shelter") if Doubt.UNLISTED in s.doubts]
+    assert unlisted == ["東小"]
+
+
+def test_a_wording_that_the_standard_has_is_sent_as_that(store, corpus, tmp_path):
+    sent = {
+        "大型車通行止め": "大型通行止め",
+        "チェーン規制": "チェーン必要",
+        "車線規制": "車線規制",
+    }
+    rows = (f"{n}号,{wording},35.4{n},139.3" for n, wording in enumerate(sent))
+    (path := tmp_path / "a.csv").write_text(
+        "\n".join(["路線名,規制内容,緯度,経度", *rows]), "utf-8"
+    )
+    import_file(store, path)
+    export(store, tmp_path / "out.zip", HandoutRequest(kinds=["road-regulation"]))
+    _meta, written = checked_package(tmp_path / "out.zip", corpus / "sip4d" / "rules")
+    assert {row["detail"]: row["passstts"] for row in written} == sent

@@ -1,5 +1,6 @@
 """The rows of each SIP4D dataset, from a hand-out's subjects."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
@@ -18,6 +19,7 @@ from console.operations.totals.counting import COUNTED_KINDS
 from console.operations.totals.scope import Scope
 from console.operations.totals.tally import tally
 from console.sip4d import Dataset
+from console.text import fold
 
 Cells = dict[str, Any]
 
@@ -36,6 +38,13 @@ _SUPPORT = {hospital.NEEDS_SUPPORT: "支援要", hospital.OPERATING: "支援要�
 _PASSAGE = {
     **dict.fromkeys(("全面通行止め", "歩行者のみ通行可", "緊急車両のみ通行可"), "通行止め・閉鎖"),
     "片側通行止め": "片側交互通行",
+}
+# Wordings that the standard tells apart, and Honbu's states do not.
+_WORDED = {
+    "^大型(車両?)?(通行止め?|通行不可)$": "大型通行止め",
+    "^チェーン(規制|必要|装着)$": "チェーン必要",
+    "^車線(規制|減少)$": "車線規制",
+    "^対面通行(規制)?$": "対面通行",
 }
 _ESTABLISHED = {
     support_point.OPEN: "開設",
@@ -138,9 +147,12 @@ def _hospitals(handout: Handout) -> Sip4dTable:
 def _regulations(handout: Handout) -> Sip4dTable:
     def cells(subject: Subject) -> Cells:
         classification = subject.values.get("regulationClassification", "")
+        wording = fold(subject.values.get("regulationText", ""))
+        finer = (word for pattern, word in _WORDED.items() if re.search(pattern, wording))
+        passage = _PASSAGE.get(classification, _UNKNOWN)
         return {
             "roadname": subject.values.get("roadName", _UNKNOWN),
-            "passstts": _PASSAGE.get(classification, _UNKNOWN),
+            "passstts": passage if passage == _PASSAGE["全面通行止め"] else next(finer, passage),
             "detail": subject.values.get("regulationText") or classification or None,
         }
 

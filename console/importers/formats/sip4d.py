@@ -38,12 +38,14 @@ def read(archive: zipfile.ZipFile, wanted: str | None) -> dict[str, Source]:
         raise FileError(_("the archive holds no data file"))
     warnings: list[str] = []
     as_of, readers = _as_of(meta, warnings), str(meta.get("openflg") or sip4d.PUBLIC)
+    sender = next((author.get("name") for author in _objects([meta.get("author")])), None)
     sources: dict[str, Source] = {}
     for name in [choose_part(list(entries), wanted.partition("/")[0], "")] if wanted else entries:
         title = f"{meta.get('title') or ''}\n{entries[name].get('title') or ''}"
         for source in _tables(archive, name, title, sip4d.datasets_of(str(meta.get("code")))):
             source.as_of, source.is_drill = as_of, meta.get("testflg") in sip4d.EXERCISE_FLAGS
             source.readers = () if readers == sip4d.PUBLIC else (readers,)
+            source.series = f"{sender}/{meta.get('code')}/{source.series}" if sender else ""
             source.parts = list(entries) if len(entries) > 1 else []
             sources[f"{name}/{source.kind}" if name in sources else name] = source
     next(iter(sources.values())).warnings += warnings
@@ -95,8 +97,10 @@ def _add_implied(source: Source, dataset: Dataset) -> None:
     implied, tied = dict(dataset.implied), {path: name for name, path in source.columns.items()}
     if dataset.kind == "outage":
         said = " ".join([source.title, *source.headings])
+        said = said.replace("下水道", "").replace("水道", "断水").replace("電力", "停電")
         named = [utility for utility, word in sip4d.UTILITIES.items() if word in said]
         implied |= {"utility": named[0]} if len(named) == 1 else {}
+        source.series = implied.get("utility", "")  # one sender has a list for each
     for path, value in implied.items():
         if path not in tied:
             source.headings.append(path)
@@ -134,6 +138,8 @@ def _words(definition: dict[str, Any], column: Column | None) -> dict[str, str]:
         for name in ("key_list", "value_list", "conn_attr_list")
     )
     words = dict(zip(keys, labels, strict=False))
+    if column and column.type == "Integer":
+        return {"-1": ""} | words  # what databases write for a count that is unknown
     if column is None or not column.choices:
         return words
     by_label = {choice.label: choice.read_as for choice in column.choices}

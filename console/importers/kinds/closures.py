@@ -1,10 +1,12 @@
 """What a row of road regulations or road damage says about getting through."""
 
 import re
-from datetime import datetime
+from datetime import datetime, time, timedelta
 
 from console import times
+from console.i18n import _
 from console.importers.mapping import cell_times
+from console.importers.outcome import RowError
 from console.importers.source import SECTION, RowDraft
 from console.misp.feature import Values
 from console.text import fold
@@ -14,6 +16,7 @@ _LIFTED, _CLOSED, _UNCLEAR = "規制なし", "全面通行止め", "不明"
 _RANGE = re.compile("[~～〜]|から")
 _STILL_BLOCKED = re.compile("未|予定|見込|まで|通行止|不可|復旧中|ではな")
 _REPAIRED = re.compile(r"(上下(線|\d車線)|全線|全面)?復旧(済み?|完了)(\(.*\))?")
+_NOT_DRIVEN = re.compile("なし|無|不[可能明]|否|未|通行止|[×✕]|^(0|no|false)$")
 _IN_PART = re.compile("(片側|一部|応急|緊急|仮|上り|下り).*復旧済")
 
 
@@ -31,6 +34,15 @@ def finish_road_damage(draft: RowDraft) -> list[Values]:
     return [draft.values]
 
 
+def finish_passable(draft: RowDraft) -> list[Values]:
+    """Reject a stretch that nobody drove: surveys list those beside the others."""
+    values = draft.values
+    said = fold(values.get("_driven", ""))
+    if _NOT_DRIVEN.search(said) or fold(values.get("_vehicles", "")) in ("0", "0.0", "0台"):
+        raise RowError(_("no vehicle was seen to pass there"))
+    return [values]
+
+
 def finish_regulation(draft: RowDraft) -> list[Values]:
     """Return the regulation as it began, and as it was changed if the row says so.
 
@@ -38,7 +50,7 @@ def finish_regulation(draft: RowDraft) -> list[Values]:
     """
     values = draft.values
     _read_period(values)
-    if _is_to_come(values.get("end", {})):
+    if _is_to_come(values.get("end", {}), _written_by(draft)):
         values["plannedEnd"] = values.pop("end")
     values.setdefault(_CLASS, _class_of(draft) or _UNCLEAR)
     changed = cell_times.instant_or_none(values.pop("_changed", ""))
@@ -49,7 +61,7 @@ def finish_regulation(draft: RowDraft) -> list[Values]:
         text, now = status, told or (_UNCLEAR if values[_CLASS] != _CLOSED else _CLOSED)
     else:
         return [values]
-    if changed and changed > values.get("observedAt", times.now()):
+    if changed and changed > values.get("observedAt", _written_by(draft)):
         return [values]  # it is only planned
     latest = values | {"regulationText": text, _CLASS: now, "_changed": changed}
     if changed and now == _LIFTED:
@@ -65,9 +77,17 @@ def regulation_time(values: Values) -> datetime | None:
     return when if when and when <= times.now() else None
 
 
-def _is_to_come(end: Values) -> bool:
-    """Return whether an end is still ahead, and so only a plan, whatever its heading says."""
-    now = times.to_iso(times.now())
+def _written_by(draft: RowDraft) -> datetime:
+    """Return the latest time that a row can know of. A file with only a date has the whole day."""
+    now = times.now()
+    as_of = draft.as_of or now
+    is_a_date = as_of.astimezone(times.JST).time() == time.min
+    return min(now, as_of + timedelta(days=is_a_date))
+
+
+def _is_to_come(end: Values, written: datetime) -> bool:
+    """Return whether an end was still ahead, and so only a plan, whatever its heading says."""
+    now = times.to_iso(written)
     when = times.to_iso(end["determinate"]) if "determinate" in end else end.get("partial", "")
     return when > now[: len(when)]
 

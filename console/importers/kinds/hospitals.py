@@ -14,8 +14,9 @@ def finish_hospital_status(draft: RowDraft) -> list[Values]:
     stages = [values[path] for path in ("urgent/observedAt", "detail/observedAt") if path in values]
     if when := max(stages, default=values.get("observedAt") or values.get("enteredAt")):
         values["observedAt"] = when
-    if any(value is True for path, value in values.items() if path.startswith("urgent/")):
-        values.setdefault("status", "needs-support")
+    is_hit = any(value is True for path, value in values.items() if path.startswith("urgent/"))
+    if is_hit and values.get("status") != "operating":
+        values["status"] = "needs-support"
     if "status" not in values:
         if when:
             raise RowError(_("the hospital has reported, but whether it needs support is empty"))

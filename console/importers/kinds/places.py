@@ -34,6 +34,9 @@ def finish_shelter(draft: RowDraft) -> list[Values]:
         values.setdefault("opening", "閉鎖")
     if "opening" not in values and _NOTED_CLOSED.fullmatch(fold(values.get("note", ""))):
         draft.others[unclear.HEADING] = values["note"]  # its date may be past or still ahead
+    if changed := cell_times.instant_or_none(values.get("_changed", "")):
+        # A head count is newer than the opening, by an unknown time.
+        values["_since"] = None if values.get("evacuees") else changed
     is_told = "opening" in values or "opening" in draft.unread
     return [values] if is_told or not {"_opened", "_closed"} & draft.columns else _by_times(draft)
 
@@ -72,7 +75,7 @@ def _by_times(draft: RowDraft) -> list[Values]:
 
 def finish_aid_station(draft: RowDraft) -> list[Values]:
     """Mark a station whose row does not say that it is in use: the date of a plan opens nothing."""
-    if "open" not in draft.values and draft.is_dated:
+    if "open" not in draft.values and (draft.as_of or "observedAt" in draft.values):
         draft.others[unclear.HEADING] = draft.unread.get("open", "-")
     return [draft.values]
 

@@ -10,7 +10,12 @@ import shapely
 from console.bulletins.places import shape_id
 from console.geo.boundaries import jis_code
 from console.i18n import _
-from console.importers.kinds.closures import finish_regulation, finish_road_damage, regulation_time
+from console.importers.kinds.closures import (
+    finish_passable,
+    finish_regulation,
+    finish_road_damage,
+    regulation_time,
+)
 from console.importers.kinds.hospitals import finish_hospital, finish_hospital_status
 from console.importers.kinds.outages import finish_outage, outage_rows
 from console.importers.kinds.places import (
@@ -126,7 +131,11 @@ _RULES = {
 
 
 # Kinds that are identified by the general rules.
-_FINISHES = {"river-level": finish_gauge, "evacuation-order": finish_evacuation_order}
+_FINISHES = {
+    "river-level": finish_gauge,
+    "evacuation-order": finish_evacuation_order,
+    "road-passable": finish_passable,
+}
 
 
 def rules_for(feature_type: FeatureType) -> KindRules:

@@ -70,7 +70,9 @@ def read_value(kind: ValueKind, text: str) -> Scalar:
 
 
 def flag(text: str) -> bool:
-    """Parse a word or mark for yes or no."""
+    """Parse a word or mark for yes or no. A yes may have a note, as in 有(自家発)."""
+    if re.fullmatch(r"(有り?|あり)\(.+\)", fold(text)):
+        return True
     if fold(text) not in vocabulary().yes | vocabulary().no:
         raise RowError(_("“{text}” is neither yes (1) nor no (0)").format(text=text))
     return fold(text) in vocabulary().yes

@@ -174,6 +174,8 @@ def _supports(mapping: Mapping, path: str, column: ColumnSample, score: float) -
         return max(column.share("degrees"), column.share("number")) >= MOST
     if look == "words" and score == REWORDED and path in mapping.deciding:
         return path not in mapping.wording or fit(mapping, path, column) > 0
+    if look == "count" and score == REWORDED and path in mapping.deciding:
+        return fit(mapping, path, column) > 0  # the rest may be words such as 調査中
     if look == NAME:
         return column.share("number") < MOST and (score > EXTENDED or column.variety > MOST)
     if look in _TYPED or (is_look(look) and (score == EXTENDED or look == "hours")):

@@ -65,7 +65,7 @@ class RowReader:
         draft = RowDraft(
             row.place, constants, None, _texts(row, self._kept), layout.columns.keys(), []
         )
-        draft.timed, draft.told = self._timed, self._told
+        draft.timed, draft.told, draft.as_of = self._timed, self._told, self.near
         draft.clues = _texts(row, layout.clues)
         if layout.prefecture:
             draft.clues["prefecture"] = layout.prefecture
@@ -73,7 +73,6 @@ class RowReader:
         for heading, path in layout.ticked.items():
             if path not in draft.unread and cells.is_ticked(draft.others.get(heading, "")):
                 draft.values.setdefault(path, self._parse(path, heading, heading, "").value)
-        draft.is_dated = bool(self.near) or self.mapping.observed_path in draft.values
         self._refuse_other_rows(draft, row)
         for when, columns in layout.timed.items():
             if given := _texts(row, columns):

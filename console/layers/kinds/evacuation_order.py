@@ -11,7 +11,7 @@ from console.geo import mercator
 from console.i18n import N_, _
 from console.layers.bases.orders import RESPONSE_FIELDS, OrderLayer
 from console.layers.fields import schema_fields
-from console.layers.layer import LoadContext
+from console.layers.layer import Ending, LoadContext
 from console.layers.municipality import place_name, region_named
 from console.layers.subject import AMBER, GREEN, GREY, Patch, State, Subject
 from console.store import Report
@@ -49,6 +49,7 @@ class EvacuationOrderLayer(OrderLayer):
     kind = "evacuation-order"
     title = N_("Evacuation orders")
     states = (LEVEL_5, LEVEL_4, UNSTATED, LEVEL_3, VOLUNTARY, LIFTED)
+    ending = Ending(LIFTED, {"orderType": "解除"})
     defining_fields = ("orderType", "municipality", "areaName", "geometry")
     fields = (
         *schema_fields(

@@ -9,6 +9,7 @@ from console.layers.layer import Ending, Layer, LoadContext
 from console.layers.liftings import Liftings
 from console.layers.subject import AMBER, BLUE, GREEN, GREY, RED, Doubt, State, Subject
 from console.layers.vague_time import has_passed, is_ahead
+from console.lists.knowledge import list_knowledge
 from console.store import Report
 
 CLOSED = State("closed", N_("Closed"), RED, "circle", "minus-thick", 6)
@@ -68,7 +69,7 @@ class RoadRegulationLayer(Layer):
 
     def load(self, moment: LoadContext) -> list[Subject]:
         """Return the regulations, with those that a later lifting covers as lifted."""
-        regulations = super().load(moment)
+        regulations = [self._as_corrected(s, moment) for s in super().load(moment)]
         liftings = Liftings(regulations, moment)
         return [
             _lifted_by(covering, regulation)
@@ -77,6 +78,18 @@ class RoadRegulationLayer(Layer):
             else regulation
             for regulation in regulations
         ]
+
+    def _as_corrected(self, regulation: Subject, moment: LoadContext) -> Subject:
+        """Return a regulation as its list last gave it, even if that moved its start back."""
+        lists = list_knowledge(moment.store, self.kind)
+        listing = lists.listings(None).get(regulation.id)
+        if not listing or not (moment.is_live or listing.last.time <= moment.time):
+            return regulation
+        if not (row := lists.correction(moment.store, regulation.reports[0], listing)):
+            return regulation
+        corrected = self.build_subject([row], moment)
+        dropped = (doubt for doubt in regulation.doubts if doubt is Doubt.UNLISTED)
+        return replace(corrected, doubts=(*corrected.doubts, *dropped))
 
 
 def _lifted_by(liftings: list[Subject], closure: Subject) -> Subject:

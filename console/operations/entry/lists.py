@@ -12,8 +12,8 @@ from console.layers.picture import Picture, load_subjects
 from console.layers.subject import Doubt, Subject
 from console.lists.joins import Pair, pair_of
 from console.lists.knowledge import (
+    JOINABLE_KINDS,
     KEPT_KIND,
-    LISTED_KINDS,
     MATCH_KIND,
     list_knowledge,
     staff_answers,
@@ -91,13 +91,21 @@ def _keeping(store: Store, subject: Subject, operator: str) -> Feature:
 
 def can_join(kind: str) -> bool:
     """Return whether staff can join and part subjects of this kind here."""
-    return kind in LISTED_KINDS and not SITE_RULES[kind].moves
+    return kind in JOINABLE_KINDS
 
 
 def join(store: Store, one: Subject, other: Subject, operator: str) -> None:
     """Make two subjects of one kind show as one, with the history of both."""
     if one.kind != other.kind or one.id == other.id or not can_join(one.kind):
         raise HonbuError(_("These two cannot be joined."))
+    properties = one.reports[0].type.properties
+    for path in SITE_RULES[one.kind].qualifiers:
+        # Free text, such as a direction, may say one thing in two ways.
+        if (
+            properties[path].choices
+            and len({one.values.get(path), other.values.get(path)} - {None}) > 1
+        ):
+            raise HonbuError(_("These two are about different services, and cannot be joined."))
     knowledge = list_knowledge(store, one.kind)
     pairs = [pair_of(a, b) for a in knowledge.ids_of(one.id) for b in knowledge.ids_of(other.id)]
     with signed(store, operator) as writer:

@@ -172,7 +172,7 @@ def test_a_name_is_found_by_its_values_in_a_gis_file(load, store):
 )
 def test_only_plain_wording_opens_a_road(words, state):
     names = {"全面通行止め": "closed", "片側通行止め": "one-lane", "規制なし": "lifted"}
-    names |= {"緊急車両のみ通行可": "emergency-only", None: "unclear"}
+    names |= {"緊急車両のみ通行可": "emergency-only", None: "unclear", "": "unclear"}
     assert names[MAPPINGS["road-regulation"].meaning("regulationText", words)] == state
 
 

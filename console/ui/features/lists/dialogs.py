@@ -79,8 +79,8 @@ class UnlistedDialog(DecisionDialog):
         self.subjects.fit()
         advice = _(
             "A newer edition of their list leaves these out. They keep their last state until you"
-            " end them: a closure ends, a shelter closes, an outage counts as restored. If a later"
-            " edition lists one again, it comes back."
+            " end them: a closure ends, a shelter closes, an outage counts as restored, an"
+            " evacuation order is lifted. If a later edition lists one again, it comes back."
         )
         nothing = (
             _("Nothing has been dropped from its list.") if picture else _("Go back to live first.")
