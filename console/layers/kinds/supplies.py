@@ -26,6 +26,7 @@ class SupplyStatement(NamedTuple):
     time: datetime
     is_normal: bool  # it comes as usual, so no reserve is being used
     hours: float | None = None  # left at that time; None is unknown
+    has_stock: bool = False  # some is stored, even if its hours are unknown
 
 
 class SuppliesLayer(Layer):
@@ -69,7 +70,8 @@ class SuppliesLayer(Layer):
 
 def statements_on(reports: Sequence[Report], supply: str) -> Iterator[SupplyStatement]:
     """Yield what one place's reports say of a supply, oldest first, given them newest first."""
-    daily = None
+    uses = (report.values.get("waterDailyUse") for report in reversed(reports))
+    daily = next(filter(None, uses), None)  # the first answer also serves the reports before it
     for report in reversed(reports):
         daily = report.values.get("waterDailyUse") or daily
         hours, is_normal = (report.values.get(supply + what) for what in ("Hours", "Normal"))
@@ -78,7 +80,7 @@ def statements_on(reports: Sequence[Report], supply: str) -> Iterator[SupplyStat
             hours = min(24 * stored / daily, _MOST_HOURS) if daily else 0
         if (hours, is_normal, stored) != (None, None, None):
             counted = hours if report.observed else None  # there is no time to count down from
-            yield SupplyStatement(_time(report), bool(is_normal), counted)
+            yield SupplyStatement(_time(report), bool(is_normal), counted, bool(stored))
 
 
 def _time(report: Report) -> datetime:

@@ -67,17 +67,22 @@ class Journeys:
         """Return a class's travel between two places."""
         return self.table(vehicle_class, {"": origin}, {"": end})[""][""]
 
+    def landing_point(self, vehicle_class: VehicleClass, place: Point) -> Subject | None:
+        """Return the nearest landing point that serves a place for that class, if any does."""
+        box = shapely.box(*grown(place.bounds, 2 * _LANDING_POINT_METRES))
+        near = [
+            (metres, site)
+            for site in self.landing_points
+            if site.geometry
+            and box.intersects(site.geometry)
+            and not (vehicle_class.is_large and site.values.get("heavyHelicopters") is False)
+            and (metres := metres_between(place, site.geometry)) <= _LANDING_POINT_METRES
+        ]
+        return min(near, key=lambda pair: pair[0])[1] if near else None
+
     def _landing(self, vehicle_class: VehicleClass, place: Point) -> Point | None:
         """Return the place if that class can land near it."""
-        sites = [
-            site.geometry
-            for site in self.landing_points
-            if not (vehicle_class.is_large and site.values.get("heavyHelicopters") is False)
-        ]
-        box = shapely.box(*grown(place.bounds, 2 * _LANDING_POINT_METRES))
-        near = (site for site in sites if site and box.intersects(site))
-        can_land = any(metres_between(place, site) <= _LANDING_POINT_METRES for site in near)
-        return place if can_land else None
+        return place if self.landing_point(vehicle_class, place) else None
 
 
 def roads_for(vehicle_class: VehicleClass, router: Router) -> Router:

@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,7 @@ from shapely import Point
 
 from console.i18n import _
 from console.layers.kinds.hospital import OPERATING
+from console.layers.kinds.patient import is_waiting
 from console.layers.picture import Picture
 from console.layers.view import LayerView
 from console.operations.medical.demand import Demand
@@ -78,7 +80,7 @@ def rank_receivers(
     candidates, unconfirmed, excluded = (
         tuple(option for option in options if option.verdict is verdict) for verdict in Verdict
     )
-    notes = []
+    notes = list(tagged_patients_notes(picture, origin))
     if not candidates and any(option.is_able and _is_risky(option) for option in unconfirmed):
         notes.append(risky_roads_note())
     if omitted := len(picture.subjects("hospital")) + len(picture.subjects("scu")) - len(ids):
@@ -87,6 +89,15 @@ def rank_receivers(
         note = _("{count} road report(s) match no road, and were not taken into account.")
         notes.append(note.format(count=len(router.unmatched)))
     return Ranking(origin, demand, candidates, unconfirmed, excluded, tuple(notes))
+
+
+def tagged_patients_notes(picture: Picture, origin: Origin) -> Iterator[str]:
+    """Yield a warning if tagged patients wait at an origin: a transfer there names none of them."""
+    waiting = filter(is_waiting, picture.subjects("patient"))
+    if count := sum(("aid-station", p.values.get("stationId")) == origin.subject for p in waiting):
+        yield _(
+            "{count} tagged patient(s) wait here. Confirm those in Dispatch, or they get two beds."
+        ).format(count=count)
 
 
 def option_for(

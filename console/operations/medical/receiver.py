@@ -120,7 +120,10 @@ class Receiver:
         ):
             text = _("Takes only care-home residents who are not severely ill")
             return [Reason("residents-only", text, Verdict.EXCLUDED)]
-        reasons = list(self.surroundings.warnings_at(self.place))
+        reasons = [
+            *self.surroundings.warnings_at(self.place),
+            *self.surroundings.shortages_at(self.place, demand.needs),
+        ]
         if not self.has_reported:
             return [
                 Reason("not-reported", _("No report: ring first"), Verdict.UNCONFIRMED),
@@ -130,6 +133,7 @@ class Receiver:
         if self.place.kind == "scu":
             reasons += self._throughput()
         elif self.place.state.key != NEEDS_SUPPORT.key and not self._is_old:
+            reasons += self._own_evacuation()
             reasons += self._beds(demand.severity, patients)
             reasons += [self._need(need, patients) for need in NEEDS if need in demand.needs]
         reasons += self.surroundings.outages_at(self.place)
@@ -202,6 +206,22 @@ class Receiver:
         else:
             text = _("Staging unit: {count} patient(s) an hour").format(count=self.per_hour)
             yield Reason("throughput", text)
+
+    def _own_evacuation(self) -> Iterator[Reason]:
+        """Yield that it has patients to send. More than it can take means it is being emptied."""
+        ways_to_count = (SEVERITIES, ("stretcher", "escorted"), ("dialysis",))
+        leaving = max(
+            sum(self._detail(f"detail/toSend/{name}") or 0 for name in names)
+            for names in ways_to_count
+        )
+        if not leaving:
+            return
+        text = _("Has {count} of its own to send").format(count=leaving)
+        if leaving > sum(self.reported(severity) or 0 for severity in SEVERITIES):
+            text = _("{doubt}: ring first").format(doubt=text)
+            yield Reason("being-emptied", text, Verdict.UNCONFIRMED, is_risk=True)
+        else:
+            yield Reason("sending", text)
 
     def _beds(self, severity: str | None, patients: int) -> Iterator[Reason]:
         free = self.free(severity)

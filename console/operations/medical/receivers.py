@@ -20,7 +20,7 @@ class Receivers(Mapping[str, Receiver]):
     ) -> None:
         """Hold a bed for every transport but those whose ids are in `ignoring`."""
         self._time = time
-        self._surroundings = Surroundings(subjects_of)
+        self._surroundings = Surroundings(subjects_of, time)
         self._places = {
             place.id: place for kind in reversed(RECEIVER_KINDS) for place in subjects_of(kind)
         }

@@ -43,6 +43,10 @@ class Reserve:
             return None
         return self.said.time + self.said.hours * _HOUR
 
+    def is_used_up(self, now: datetime) -> bool:
+        """Return whether its hours have passed."""
+        return self.runs_out is not None and self.runs_out <= now
+
     def is_short(self, now: datetime) -> bool:
         """Return whether it is in use, and is not known to outlast the warning time."""
         return self.is_in_use and (self.runs_out is None or self.runs_out - now <= WARNING_TIME)
@@ -88,8 +92,12 @@ class Endurance:
 
 def endurance_of(picture: Picture, place: Subject) -> Endurance:
     """Return a place's reserves, from its reports of supplies and its status."""
-    reported = picture.find(("supplies", place.id))
-    reports, now = reported.reports if reported else (), picture.moment.time
+    return endurance_from(place, picture.find(("supplies", place.id)), picture.moment.time)
+
+
+def endurance_from(place: Subject, reported: Subject | None, now: datetime) -> Endurance:
+    """Return a place's reserves, given its subject of the kind `supplies`."""
+    reports = reported.reports if reported else ()
     reserves = (_reserve(place, s, statements_on(reports, s), now) for s in SUPPLIES)
     return Endurance(place, tuple(reserves))
 
@@ -123,7 +131,8 @@ def _reserve(
     statements = [*_from_status(place, supply), *((statement, False) for statement in said)]
     reserve = Reserve(supply, None)
     for statement, is_flag in sorted(statements, key=lambda pair: pair[0].time):
-        says_more = statement.is_normal or statement.hours is not None
+        is_refilled = statement.has_stock and reserve.is_used_up(statement.time)
+        says_more = statement.is_normal or statement.hours is not None or is_refilled
         if says_more or not reserve.is_in_use or (reserve.is_only_flagged and not is_flag):
             reserve = Reserve(supply, statement, is_flag)
     is_old = reserve.said and reserve.said.is_normal and now - reserve.said.time > _NORMAL_FOR

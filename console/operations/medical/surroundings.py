@@ -1,6 +1,7 @@
-"""What goes on round a receiver: warnings to leave, and outages."""
+"""What bears on a receiver beyond its status: warnings to leave, outages and its reserves."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from datetime import datetime
 from functools import cached_property
 
 import shapely
@@ -8,7 +9,9 @@ import shapely
 from console.geo.boundaries import city_of_ward, japan, jis_code
 from console.i18n import N_, _
 from console.layers.kinds import outage
+from console.layers.kinds.supplies import SUPPLIES
 from console.layers.subject import Subject
+from console.operations.medical.supplies import endurance_from
 from console.operations.medical.verdict import Reason, Verdict
 from console.operations.places.danger import danger_at, warnings_among
 from console.operations.places.origins import position_of
@@ -20,12 +23,18 @@ _OUTAGES = {
     outage.WATER: ("water-outage", N_("Water is out in its area ({area})")),
     outage.POWER: ("power-outage", N_("Power is out in its area ({area})")),
 }
+_NEEDS_SERVED = {
+    "fuel": {"surgery", "dialysis", "ventilator"},
+    "water": {"dialysis"},
+    "oxygen": {"oxygen", "ventilator"},
+}
 
 
 class Surroundings:
-    """The warnings and outages in force, indexed by place."""
+    """The warnings, outages and reports of supplies at one time, indexed by place."""
 
-    def __init__(self, subjects_of: SubjectsOf) -> None:
+    def __init__(self, subjects_of: SubjectsOf, time: datetime) -> None:
+        self._subjects_of, self._time = subjects_of, time
         self._warnings = warnings_among(subjects_of)
         self._outages = [found for found in subjects_of("outage") if found.state in _OUTAGES]
 
@@ -55,6 +64,30 @@ class Surroundings:
         for state, (code, text) in _OUTAGES.items():
             if names := sorted(found.name for found in covering if found.state is state):
                 yield Reason(code, _(text).format(area=names[0]))
+
+    def shortages_at(self, place: Subject, needs: Collection[str]) -> Iterator[Reason]:
+        """Yield each reserve that is short at a place that has reported its supplies.
+
+        One that is known to end soon is a risk to the needs that it serves, and no fuel is to all.
+        """
+        if not (reported := self._supplies.get(place.id)):
+            return
+        for reserve in endurance_from(place, reported, self._time).reserves:
+            if reserve.is_only_flagged or not reserve.is_short(self._time):
+                continue
+            supply, is_out = reserve.supply, reserve.is_used_up(self._time)
+            code = f"{supply}-{'used-up' if is_out else 'short'}"
+            text = f"{_(SUPPLIES[supply])}: {reserve.text(self._time)}"
+            is_needed = not _NEEDS_SERVED[supply].isdisjoint(needs)
+            if reserve.runs_out and (is_needed or (is_out and supply == "fuel")):
+                text = _("{shortage}, so ring first").format(shortage=text)
+                yield Reason(code, text, Verdict.UNCONFIRMED, is_risk=True)
+            else:
+                yield Reason(code, text)
+
+    @cached_property
+    def _supplies(self) -> dict[str, Subject]:
+        return {reported.id: reported for reported in self._subjects_of("supplies")}
 
     @cached_property
     def _outlines(self) -> shapely.STRtree:

@@ -3,11 +3,13 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
+from console.errors import HonbuError
+from console.i18n import _
 from console.layers.kinds import aid_station, team
 from console.layers.kinds.transport import MEDICAL_PLACES
-from console.layers.picture import Picture
+from console.layers.picture import Picture, load_subjects
 from console.layers.subject import Subject
-from console.operations.entry.recording import follow_up, record
+from console.operations.entry.recording import follow_up, signed
 from console.store import Store
 
 _IN_NEED = ("needs-support", aid_station.WAITING.key)
@@ -38,6 +40,11 @@ def active_teams(picture: Picture) -> list[Subject]:
     return sorted(found, key=lambda unit: ("assignedTo" in unit.values, unit.name))
 
 
+def available_teams(picture: Picture) -> list[Subject]:
+    """Return the active teams that can be sent somewhere."""
+    return [unit for unit in active_teams(picture) if unit.state is not team.NEEDS_HELP]
+
+
 def coverage(picture: Picture) -> list[TeamCover]:
     """Return the places that need support or have teams, those with none first."""
     teams = defaultdict(list)
@@ -53,6 +60,14 @@ def coverage(picture: Picture) -> list[TeamCover]:
 
 
 def assign_team(store: Store, unit: Subject, place: Subject | None, operator: str) -> None:
-    """Send a team to a place, or with None release it to stand by."""
+    """Send a team to a place, or with None release it to stand by.
+
+    Raises if it needs help, since a new activity would end that alert.
+    """
     changes = {"assignedTo": place and place.id, "activity": "移動中" if place else "待機中"}
-    record(store, operator, follow_up(store, unit, changes, operator))
+    with signed(store, operator) as writer:
+        latest = next((t for t in load_subjects(store, "team") if t.id == unit.id), unit)
+        if latest.state is team.NEEDS_HELP:
+            message = _("{name} needs help. Report its new activity first, once it is safe.")
+            raise HonbuError(message.format(name=latest.name))
+        writer.insert(follow_up(store, latest, changes, operator))

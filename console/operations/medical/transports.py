@@ -208,6 +208,15 @@ def origin_of(picture: Picture, trip: Subject) -> Origin | None:
     return Origin(trip.name, shapely.Point(shapely.get_coordinates(trip.geometry)[0]))
 
 
+def new_station(picture: Picture, trip: Subject) -> Subject | None:
+    """Return the other aid station at which a confirmed transport's patient now waits, if any."""
+    patient = picture.find(("patient", trip.values.get("patientId", "")))
+    if not patient or trip.state is not transport.CONFIRMED or "originId" not in trip.values:
+        return None
+    station = picture.find(("aid-station", patient.values.get("stationId", "")))
+    return station if station and station.id != trip.values["originId"] else None
+
+
 def rebooking(
     trip: Subject, origin: Origin, receiver_id: str, relief: str | None = None
 ) -> Booking:

@@ -14,8 +14,11 @@ from console.operations.alerts.alert import Alert
 from console.operations.alerts.listing import all_alerts
 from console.operations.medical.evacuation.proposal import load_text
 from console.operations.medical.evacuation.runs import BookedRun, booked_runs
+from console.operations.medical.fleet import class_of
+from console.operations.medical.journeys import Journeys
 from console.operations.medical.receiver import telephone_of
 from console.operations.medical.receivers import Receivers
+from console.operations.places.origins import position_of
 from console.operations.roads.routers import router_for
 from console.ui.printing.pdf_document import COLOURS, Cell, PdfDocument, Row, printed
 
@@ -26,7 +29,8 @@ def print_sheets(path: Path, picture: Picture, slowdown: float) -> None:
     """Write a page for each vehicle and then each receiver, of the confirmed runs still to arrive."""
     by_vehicle, by_receiver = defaultdict(list), defaultdict(list)
     load_cells = partial(_load_cells, picture, Receivers.of(picture), all_alerts(picture, slowdown))
-    for run in booked_runs(picture, router_for(picture, slowdown)):
+    journeys = Journeys.of(picture, router_for(picture, slowdown))
+    for run in booked_runs(picture, journeys.router):
         if run.is_open:
             by_vehicle[run.transports[0].values.get("ambulanceId")].append(run)
             by_receiver[run.transports[0].values.get("hospitalId")].append(run)
@@ -35,12 +39,14 @@ def print_sheets(path: Path, picture: Picture, slowdown: float) -> None:
         path, title, note, is_drill=picture.moment.store.is_drill, landscape=True
     ) as paper:
         for runs in by_vehicle.values():
-            _vehicle_sheet(paper, runs, load_cells)
+            _vehicle_sheet(paper, runs, load_cells, journeys)
         for runs in by_receiver.values():
             _receiver_sheet(paper, sorted(runs, key=lambda run: run.arrives), load_cells)
 
 
-def _vehicle_sheet(paper: PdfDocument, runs: Sequence[BookedRun], load_cells: _LoadCells) -> None:
+def _vehicle_sheet(
+    paper: PdfDocument, runs: Sequence[BookedRun], load_cells: _LoadCells, journeys: Journeys
+) -> None:
     title = _("Runs of {name}").format(name=runs[0].vehicle_name)
     _head(paper, title, runs[0].vehicle, runs)
     header = (
@@ -53,10 +59,10 @@ def _vehicle_sheet(paper: PdfDocument, runs: Sequence[BookedRun], load_cells: _L
     rows: list[Row] = [
         (
             _clock(run.sets_out),
-            _contact(run.origin.name, run.origin, with_address=True),
+            _contact(run.origin.name, run.origin, _directions(journeys, run, run.origin)),
             _clock(run.departs),
             _clock(run.arrives),
-            _contact(run.receiver_name, run.receiver, with_address=True),
+            _contact(run.receiver_name, run.receiver, _directions(journeys, run, run.receiver)),
             *load_cells(run),
         )
         for run in runs
@@ -105,9 +111,19 @@ def _load_cells(
     return who, Cell("\n".join(cautions), colour=COLOURS.danger), ""
 
 
-def _contact(name: str, subject: Subject | None, *, with_address: bool = False) -> str:
-    address = subject.values.get("place/address") if subject and with_address else None
-    return "\n".join(filter(None, (name, address, _telephone(subject))))
+def _directions(journeys: Journeys, run: BookedRun, place: Subject | None) -> str:
+    """Return where a crew finds a place: its address, or for a helicopter the landing point."""
+    if not (vehicle_class := class_of(run.vehicle)).flies:
+        return str(place.values.get("place/address", "")) if place else ""
+    point = position_of(place) if place else None
+    site = journeys.landing_point(vehicle_class, point) if point else None
+    if not (site and (at := position_of(site))):
+        return f"{_('Landing point')}: {_('unknown')}"
+    return f"{_('Landing point')}: {site.name}\n{at.y:.4f}N {at.x:.4f}E"
+
+
+def _contact(name: str, subject: Subject | None, directions: str = "") -> str:
+    return "\n".join(filter(None, (name, directions, _telephone(subject))))
 
 
 def _telephone(subject: Subject | None) -> str:

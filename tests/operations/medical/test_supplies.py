@@ -124,3 +124,10 @@ def test_whether_a_truck_can_get_there(store):
     put(store, *(road(f"r{number}", *ends[number : number + 2]) for number in range(10)))
     put(store, damage("slip", 139.55, 35.5, confirmed=False), regulation("shut", 139.57, 35.5))
     assert access() == [TruckAccess.OPEN, TruckAccess.DOUBTFUL, TruckAccess.CUT_OFF]
+
+
+def test_a_delivery_of_unknown_length_ends_used_up_and_a_later_daily_use_gives_its_hours(store):
+    put(store, supplies("a", "09:00", waterHours=0), supplies("a", waterStored=30))
+    assert listed(store)["a"][1] == "cut off, hours unknown"
+    put(store, supplies("a", "11:00", waterDailyUse=60))
+    assert listed(store)["a"][1] == "10 h left"

@@ -2,11 +2,12 @@ import pytest
 from shapely import Point
 
 from console import times
+from console.errors import HonbuError
 from console.importers import import_file
 from console.layers.picture import PictureLoader
 from console.misp.compose import compose
 from console.operations.medical.call_list import calls
-from console.operations.medical.teams import assign_team, coverage
+from console.operations.medical.teams import assign_team, available_teams, coverage
 from console.store import Store
 from tests.medical import codes
 from tests.reports import at, hospital, picture, put, status
@@ -64,3 +65,13 @@ def test_the_call_list_gives_each_place_its_own_worst_shaking_since_it_reported(
         since = times.parse_iso("2024-01-04T12:00")
         put(noto, *(status(name, "operating", since) for name in ("anamizu", "kaga")))
         assert shaking() == {"anamizu": "5+", "kaga": "3"}
+
+
+def test_a_team_that_needs_help_cannot_be_sent_or_released(store):
+    put(store, hospital("a"), team("t"))
+    seen = picture(store)
+    put(store, team("t", "11:30", activity="要救援"))
+    for place in (seen.find(("hospital", "a")), None):
+        with pytest.raises(HonbuError, match="needs help"):
+            assign_team(store, seen.find(("team", "t")), place, "desk")
+    assert (available_teams(picture(store)), codes(store)) == ([], ["team-needs-help"])

@@ -1,12 +1,18 @@
-"""Open transports whose road has closed."""
+"""Open transports whose road or landing point has closed, or one of whose ends has moved."""
 
 import math
 from collections.abc import Iterator
 
+import shapely
+
+from console.geo.distance import metres_between
 from console.i18n import N_, _
+from console.layers.kinds.transport import CONFIRMED
+from console.layers.subject import Subject
 from console.operations.alerts.alert import Alert, AlertContext, AlertType, Urgency
+from console.operations.medical.fleet import class_of, find_place
 from console.operations.medical.itinerary import ExpectedRun
-from console.operations.medical.journeys import journey_reasons, obstruction_names
+from console.operations.medical.journeys import Journeys, journey_reasons, obstruction_names
 from console.operations.medical.route_check import (
     Blockage,
     blockage_between,
@@ -15,8 +21,10 @@ from console.operations.medical.route_check import (
 )
 from console.operations.medical.schedule import open_transports
 from console.operations.medical.transports import origin_of, transport_text
+from console.operations.places.origins import position_of
 
 ROUTE_BLOCKED = AlertType("route-blocked", N_("Route blocked"), Urgency.NOW)
+_MOVED_METRES = 300  # less is a corrected position, which the crew will still find
 
 
 def alerts(context: AlertContext) -> Iterator[Alert]:
@@ -26,9 +34,31 @@ def alerts(context: AlertContext) -> Iterator[Alert]:
         if goes_by_road(picture, trip) and (blockage := blockage_of(picture, context.router, trip)):
             message = f"{transport_text(trip)}: {_text(blockage)}"
             yield Alert(ROUTE_BLOCKED, trip.kind, trip.id, message, _cause(blockage))
+        for text, cause in _at_its_ends(context, trip):
+            yield Alert(ROUTE_BLOCKED, trip.kind, trip.id, f"{transport_text(trip)}: {text}", cause)
     for runs in context.itineraries:
         if run := next((run for run in runs if run.departs), None):
             yield from _on_the_way_there(context, run)
+
+
+def _at_its_ends(context: AlertContext, trip: Subject) -> Iterator[tuple[str, str]]:
+    """Yield what has changed at the places that it has yet to call at, each with its cause."""
+    picture, line = context.picture, shapely.get_coordinates(trip.geometry)
+    vehicle_class = class_of(picture.find(("ambulance", trip.values.get("ambulanceId", ""))))
+    is_own_route = "decidedAt" in trip.values and len(line)  # another's may start anywhere
+    ends = {"originId": 0, "hospitalId": -1} if trip.state is CONFIRMED else {"hospitalId": -1}
+    for path, index in ends.items():
+        place = find_place(picture, trip.values.get(path))
+        if not (place and (point := position_of(place))):
+            continue
+        if is_own_route and metres_between(point, shapely.Point(line[index])) > _MOVED_METRES:
+            text = _("{name} has moved. Tell the crew, and change the route.")
+            yield text.format(name=place.name), f"moved {point.wkt}"
+        if vehicle_class.flies and not Journeys.of(picture, context.router).landing_point(
+            vehicle_class, point
+        ):
+            text = _("{name} has no usable landing point. Tell the crew.")
+            yield text.format(name=place.name), f"landing {place.id}"
 
 
 def _on_the_way_there(context: AlertContext, run: ExpectedRun) -> Iterator[Alert]:

@@ -20,7 +20,7 @@ from console.operations.medical.fleet import (
 from console.operations.medical.itinerary import ExpectedRun
 from console.operations.medical.outgoing import lost_transports, patients_to_send
 from console.operations.medical.schedule import due_at, open_transports
-from console.operations.medical.transports import transport_text
+from console.operations.medical.transports import new_station, transport_text
 from console.operations.places.origins import position_of
 
 DESTINATION_UNABLE = AlertType("destination-unable", N_("Destination unable"), Urgency.NOW)
@@ -132,6 +132,9 @@ def _patient(context: AlertContext, trip: Subject) -> Iterator[_Problem]:
     if trip.state is transport.CONFIRMED and not patient.is_waiting(subject):
         text = _("No longer waiting, but a bed is still held: cancel the transport.")
         yield PATIENT_CHANGED, text, "not-waiting"
+    elif station := new_station(context.picture, trip):
+        text = _("The patient is now at {name}. Tell the crew, and confirm the trip again.")
+        yield PATIENT_CHANGED, text.format(name=station.name), f"at {station.id}"
     elif now.needs != booked.needs or booked.severity not in (None, now.severity):
         text = _("The patient's severity or needs have changed: confirm the trip again.")
         yield PATIENT_CHANGED, text, " ".join((now.resources[0], *sorted(now.needs)))

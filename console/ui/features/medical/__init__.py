@@ -11,6 +11,7 @@ from console.layers.picture import Picture
 from console.layers.subject import Subject
 from console.operations.medical import transports
 from console.operations.medical.schedule import open_transports
+from console.operations.medical.taking_back import can_take_back
 from console.operations.places.origins import Origin
 from console.ui.features import Host
 from console.ui.features.medical import decisions
@@ -97,6 +98,17 @@ def _offers(host: Host, subject: Subject) -> Iterator[ContextAction]:
     for step in transports.next_steps(subject):
         advance = partial(decisions.advance, parent, session, subject, step)
         yield ContextAction(_(_STEP_TEXTS[step]), advance, session.is_live)
+    if trip := next(filter(can_take_back, _transports_of(session.picture, subject)), None):
+        undo = partial(decisions.take_back, parent, session, trip)
+        yield ContextAction(_("Take back…"), undo, session.is_live)
+
+
+def _transports_of(picture: Picture | None, subject: Subject) -> list[Subject]:
+    """Return a patient's transports, or else the subject itself."""
+    if not (picture and subject.kind == "patient"):
+        return [subject]
+    trips = picture.views["transport"].subjects
+    return [trip for trip in trips if trip.values.get("patientId") == subject.id]
 
 
 def _is_a_destination(picture: Picture | None, place: Subject) -> bool:

@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QWidget
 from console.i18n import _
 from console.layers.kinds import transport
 from console.layers.subject import State, Subject
-from console.operations.medical import fleet, transports
-from console.operations.medical.ranking import TransferOption
+from console.operations.medical import fleet, taking_back, transports
+from console.operations.medical.ranking import TransferOption, tagged_patients_notes
 from console.operations.medical.transports import Booking, transport_text
 from console.operations.medical.verdict import Verdict
 from console.operations.roads.routers import router_for
@@ -56,7 +56,9 @@ def confirm_transfer(
         _("Confirm the transfer and hold a bed"),
         functools.partial(confirming, session, booking),
     )
-    DecisionDialog(parent, session, title, describe(booking, option), write).open()
+    notes = tagged_patients_notes(session.picture, booking.origin) if session.picture else ()
+    summary = "\n".join([describe(booking, option), *(f"⚠ {note}" for note in notes)])
+    DecisionDialog(parent, session, title, summary, write).open()
 
 
 def advance(parent: QWidget, session: Session, trip: Subject, step: State) -> None:
@@ -72,6 +74,16 @@ def advance(parent: QWidget, session: Session, trip: Subject, step: State) -> No
     if trip.state is transport.PICKED_UP and step is transport.CANCELLED:
         lines.append(_("Anyone recorded as on board will be back at the start."))
     title = _("Transport: {step}").format(step=_(step.label))
+    DecisionDialog(parent, session, title, "\n".join(lines), lambda: write).open()
+
+
+def take_back(parent: QWidget, session: Session, trip: Subject) -> None:
+    """Open the dialog that takes back a load's pick-up or arrival."""
+    assert session.picture
+    load = transports.travelling_with(trip, session.picture.subjects("transport"))
+    lines = [*map(transport_text, load), _("Only for a mistake. The load goes back one step.")]
+    title = _("Take back “{step}”").format(step=_(trip.state.label))
+    write = functools.partial(taking_back.take_back, session.store, trip)
     DecisionDialog(parent, session, title, "\n".join(lines), lambda: write).open()
 
 

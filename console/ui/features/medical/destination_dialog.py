@@ -13,10 +13,12 @@ from console.operations.medical.receivers import Receivers
 from console.operations.medical.transports import (
     Booking,
     assess,
+    new_station,
     origin_of,
     rebooking,
     travelling_with,
 )
+from console.operations.places.origins import Origin
 from console.operations.roads.routers import router_for
 from console.ui.features.medical.decisions import confirming, describe
 from console.ui.kit.dialogs.decision import DecisionDialog, Write
@@ -102,6 +104,8 @@ def redirect(parent: QWidget, session: Session, trip: Subject) -> None:
     if not ((picture := session.picture) and (origin := origin_of(picture, trip))):
         tell(parent, _("the position of {name} is unknown").format(name=trip.name))
         return
+    if (station := new_station(picture, trip)) and station.geometry:
+        origin = Origin.of(station)
     load = travelling_with(trip, picture.subjects("transport"))
     own = picture.find(("ambulance", trip.values.get("ambulanceId", "")))
     relief = None

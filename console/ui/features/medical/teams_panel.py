@@ -11,7 +11,7 @@ from console.errors import HonbuError
 from console.i18n import _
 from console.layers.picture import Picture
 from console.layers.subject import Subject
-from console.operations.medical.teams import TeamCover, active_teams, assign_team, coverage
+from console.operations.medical.teams import TeamCover, assign_team, available_teams, coverage
 from console.ui.forms import open_form
 from console.ui.kit import symbols, theme
 from console.ui.kit.dialogs.decision import DecisionDialog, Write
@@ -50,7 +50,7 @@ class TeamsPanel(WorkingPanel):
 
     def work(self, picture: Picture) -> Callable[[], tuple[list[TeamCover], list[Subject]]]:
         """Return the job that lists the places and the teams."""
-        return lambda: (coverage(picture), active_teams(picture))
+        return lambda: (coverage(picture), available_teams(picture))
 
     def present(self, result: tuple[list[TeamCover], list[Subject]] | None) -> None:
         """List the places, keeping the chosen one chosen."""
@@ -90,7 +90,7 @@ class TeamsPanel(WorkingPanel):
 def send_team(parent: QWidget, session: Session, place: Subject) -> None:
     """Ask which team to send to a place, and record it."""
     assert session.picture
-    teams = {team.id: team for team in active_teams(session.picture)}
+    teams = {team.id: team for team in available_teams(session.picture)}
     choice = ChoiceBox({team.id: _team_text(team) for team in teams.values()}, None)
 
     def prepare() -> Write:
@@ -99,7 +99,7 @@ def send_team(parent: QWidget, session: Session, place: Subject) -> None:
         return partial(assign_team, session.store, teams[choice.value()], place)
 
     title = _("Send a team to {name}").format(name=place.name)
-    summary = "" if teams else _("No team is known. Add one in the Field teams tab first.")
+    summary = "" if teams else _("No team is available. Add one in the Field teams tab first.")
     dialog = DecisionDialog(parent, session, title, summary, prepare)
     dialog.form.addRow(_("Team"), choice)
     dialog.open()

@@ -14,7 +14,7 @@ from console.ui.features.roads.panel import RoadsPanel
 from console.ui.kit import jobs
 from console.ui.kit.drop_down import ChoiceBox
 from console.ui.printing.evacuation import print_sheets
-from tests.medical import booked, codes, demand, send, vehicle
+from tests.medical import booked, codes, demand, heliport, send, vehicle
 from tests.pdf import pdf_pages
 from tests.reports import at, hospital, picture, put, road, status
 from tests.ui.dialogs import choose_file
@@ -97,6 +97,24 @@ def test_staff_change_a_row_send_part_of_a_group_and_follow_it(open_console, sto
         staff.sign()
     assert table(settled(staff), 0)[-1] == ("Arrived",)
     assert "Arrived 6" in panel.progress.text()
+
+    for step in ("Arrived", "On board"):
+        choose_step(staff, settled(staff), step)
+        staff.click(panel.take_back)
+        staff.sign()
+    assert [run.state for run in booked(store)] == [transport.CONFIRMED]
+
+
+@pytest.mark.usefixtures("qapp")
+def test_a_helicopters_sheet_names_the_nearest_landing_points(store, tmp_path):
+    pads = {139.505: "School", 139.509: "Park", 139.7: "Roof"}
+    put(store, *(heliport(lon, name=name) for lon, name in pads.items()))
+    put(store, vehicle("heli", "far", vehicle="helicopter"))
+    origin = Origin.of(picture(store).find(("hospital", "hit")))
+    send(store, "far", demand("moderate"), origin=origin, ambulance_id="heli")
+    print_sheets(tmp_path / "sheets.pdf", picture(store), 1)
+    page = pdf_pages(tmp_path / "sheets.pdf")[0]
+    assert [text in page for text in (*pads.values(), "139.5050E")] == [True, False, True, True]
 
 
 def test_the_unplaced_go_where_staff_have_rung_and_a_run_can_be_cut_or_cancelled(

@@ -79,6 +79,7 @@ class DispatchPanel(WorkingPanel):
                 (transport.CANCELLED, _("Unpin")),
             )
         }
+        self.take_back = button(_("Take back…"), self._take_back)
         self.only_next = QCheckBox(_("Next trips only"))
         self.only_next.toggled.connect(lambda: self.present(self.board))
         self.margins = QCheckBox(_("Keep margins"))
@@ -112,7 +113,8 @@ class DispatchPanel(WorkingPanel):
         headline = row(
             self.saved, self.alert, STRETCH, self.status, self.accept_risk, self.margins, spacing=12
         )
-        commands = row(self.pin, *self.steps.values(), self.add, caveat, self.only_next)
+        steps = (*self.steps.values(), self.take_back)
+        commands = row(self.pin, *steps, self.add, caveat, self.only_next)
         commands.setStretchFactor(caveat, 1)
         head = column(headline, self.failure, commands, margin=4, spacing=2)
         tabs = QTabWidget(usesScrollButtons=False)
@@ -235,6 +237,7 @@ class DispatchPanel(WorkingPanel):
             self.accept_risk.isChecked() or bool(board and board.situation.behind_damage)
         )
         self.pin.setEnabled(bool(live and line and (line.estimate or line.is_on_board)))
+        self.take_back.setEnabled(bool(live and line and line.is_on_board))
         for step, step_button in self.steps.items():
             step_button.setEnabled(bool(live and line and step in _steps_from(line)))
         show_text(self.problem, line.problem if line else "")
@@ -261,6 +264,10 @@ class DispatchPanel(WorkingPanel):
     def _pin(self) -> None:
         if self.board and (line := self.chosen):
             assign(self, self.session, self.board, line)
+
+    def _take_back(self) -> None:
+        if (line := self.chosen) and line.transport:
+            decisions.take_back(self, self.session, line.transport)
 
     def _advance(self, step: State) -> None:
         if (line := self.chosen) and line.transport:

@@ -18,6 +18,7 @@ from console.operations.medical.evacuation.proposal import LeftBehind, Proposal,
 from console.operations.medical.evacuation.request import EvacuationRequest
 from console.operations.medical.evacuation.runs import BookedRun
 from console.operations.medical.evacuation.situation import EvacuationSituation
+from console.operations.medical.taking_back import can_take_back
 from console.operations.medical.transports import next_steps
 from console.operations.roads.routers import router_for
 from console.ui.features.medical import decisions
@@ -78,6 +79,7 @@ class EvacuationPanel(WorkingPanel):
             transport.PICKED_UP: button(_("Loaded…"), partial(self._step, transport.PICKED_UP)),
             transport.ARRIVED: button(_("Arrived…"), partial(self._step, transport.ARRIVED)),
         }
+        self.take_back = button(_("Take back…"), self._take_back)
         self.cancel = button(_("Cancel run…"), self._cancel)
         self.sheets = button(_("Sheets…"), self._print, glyph="printer")
         self._lay_out()
@@ -96,9 +98,8 @@ class EvacuationPanel(WorkingPanel):
         for ticks in (self.places, self.destinations, self.vehicles):
             self.tabs.addTab(ticks, ticks.accessibleName())
         head = row(self.headline, self.progress, STRETCH, self.status, spacing=12)
-        commands = row(
-            self.change, self.confirm_all, *self.steps.values(), self.cancel, STRETCH, self.sheets
-        )
+        steps = (*self.steps.values(), self.take_back, self.cancel)
+        commands = row(self.change, self.confirm_all, *steps, STRETCH, self.sheets)
         splitter = QSplitter(childrenCollapsible=False)
         splitter.addWidget(
             frame(column(self.tabs, row(self.only, self.accept_risk, margin=2), spacing=0))
@@ -189,7 +190,9 @@ class EvacuationPanel(WorkingPanel):
     def _on_choice(self) -> None:
         board, line, live = self.board, self.runs.chosen, self.session.is_live
         source = line.source if line and live else None
-        steps = next_steps(source.transports[0]) if isinstance(source, BookedRun) else ()
+        trip = source.transports[0] if isinstance(source, BookedRun) else None
+        steps = next_steps(trip) if trip else ()
+        self.take_back.setEnabled(bool(trip and can_take_back(trip)))
         is_known = isinstance(source, LeftBehind) and source.demand is not None
         self.change.setEnabled(bool(steps) or is_known or isinstance(source, ProposedRun))
         self.confirm_all.setEnabled(bool(live and board and board.proposal.runs))
@@ -227,6 +230,10 @@ class EvacuationPanel(WorkingPanel):
     def _step(self, step: State) -> None:
         if (line := self.runs.chosen) and isinstance(line.source, BookedRun):
             decisions.advance(self, self.session, line.source.transports[0], step)
+
+    def _take_back(self) -> None:
+        if (line := self.runs.chosen) and isinstance(line.source, BookedRun):
+            decisions.take_back(self, self.session, line.source.transports[0])
 
     def _cancel(self) -> None:
         if (line := self.runs.chosen) and isinstance(line.source, BookedRun):

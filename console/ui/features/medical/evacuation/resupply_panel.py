@@ -110,7 +110,8 @@ def _summary(found: ResupplyRound) -> str:
 def _item(delivery: Delivery, found: ResupplyRound) -> QTreeWidgetItem:
     endurance, colours = delivery.endurance, theme.current()
     place, reserves, now = endurance.place, endurance.reserves, found.time
-    said = max((reserve.said.time for reserve in reserves if reserve.said), default=None)
+    counts = [reserve for reserve in reserves if reserve.is_in_use] or reserves
+    said = min((reserve.said.time for reserve in counts if reserve.said), default=None)
     truck = delivery.access.text
     if delivery.travel and delivery.travel.reachable:
         truck += f" ({minutes_text(delivery.travel)})"
