@@ -77,7 +77,9 @@ class Surroundings:
                 continue
             supply, is_out = reserve.supply, reserve.is_used_up(self._time)
             code = f"{supply}-{'used-up' if is_out else 'short'}"
-            text = f"{_(SUPPLIES[supply])}: {reserve.text(self._time)}"
+            text = _("{supply} at the receiver: {left}").format(
+                supply=_(SUPPLIES[supply]), left=reserve.text(self._time)
+            )
             is_needed = not _NEEDS_SERVED[supply].isdisjoint(needs)
             if reserve.runs_out and (is_needed or (is_out and supply == "fuel")):
                 text = _("{shortage}, so ring first").format(shortage=text)

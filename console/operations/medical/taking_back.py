@@ -4,12 +4,12 @@ from console.errors import HonbuError
 from console.i18n import _
 from console.layers.kinds.transport import ARRIVED, CONFIRMED, PICKED_UP
 from console.layers.picture import load_subjects
-from console.layers.subject import Subject
+from console.layers.subject import State, Subject
 from console.operations.entry.recording import follow_up, signed
 from console.operations.medical.transports import travelling_with
 from console.store import Store
 
-_BEFORE = {
+_BEFORE: dict[State, dict[str, str | None]] = {
     PICKED_UP: {"status": CONFIRMED.key, "pickedUpAt": None},
     ARRIVED: {"status": PICKED_UP.key},
 }
