@@ -237,7 +237,9 @@ class DispatchPanel(WorkingPanel):
             self.accept_risk.isChecked() or bool(board and board.situation.behind_damage)
         )
         self.pin.setEnabled(bool(live and line and (line.estimate or line.is_on_board)))
-        self.take_back.setEnabled(bool(live and line and line.is_on_board))
+        has_left = bool(live and line and line.is_on_board)
+        self.steps[transport.CANCELLED].setHidden(has_left)  # the two share a place
+        self.take_back.setVisible(has_left)
         for step, step_button in self.steps.items():
             step_button.setEnabled(bool(live and line and step in _steps_from(line)))
         show_text(self.problem, line.problem if line else "")

@@ -192,7 +192,9 @@ class EvacuationPanel(WorkingPanel):
         source = line.source if line and live else None
         trip = source.transports[0] if isinstance(source, BookedRun) else None
         steps = next_steps(trip) if trip else ()
-        self.take_back.setEnabled(bool(trip and can_take_back(trip)))
+        has_left = bool(trip and can_take_back(trip))
+        self.cancel.setHidden(has_left)  # the two share a place, as the row is full
+        self.take_back.setVisible(has_left)
         is_known = isinstance(source, LeftBehind) and source.demand is not None
         self.change.setEnabled(bool(steps) or is_known or isinstance(source, ProposedRun))
         self.confirm_all.setEnabled(bool(live and board and board.proposal.runs))
