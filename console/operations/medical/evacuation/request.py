@@ -1,7 +1,7 @@
 """What staff ask an evacuation plan to cover."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from console.errors import HonbuError
@@ -46,18 +46,22 @@ def places_to_evacuate(picture: Picture) -> list[Subject]:
 
 def find_place_to_evacuate(picture: Picture, text: str) -> Subject:
     """Return the hospital or care home that has this id or name, or stands at this LON,LAT."""
-    places = [place for kind in PLACE_KINDS for place in picture.subjects(kind)]
+    meant = _places_meant(picture, PLACE_KINDS, text)
+    return next(filter(has_patients_to_send, meant), meant[0])
+
+
+def _places_meant(picture: Picture, kinds: Sequence[str], text: str) -> list[Subject]:
+    """Return the place with this id or name, or those at this LON,LAT with the nearest first."""
+    places = [place for kind in kinds for place in picture.subjects(kind)]
     if not _LON_LAT.fullmatch(text) or any(place.id == text for place in places):
-        return find_named(picture, PLACE_KINDS, text)
+        return [find_named(picture, kinds, text)]
     point = parse_lon_lat(text)
     near = [
         p for p in places if p.geometry and metres_between(p.geometry, point) < _SAME_PLACE_METRES
     ]
     if not near:
         raise HonbuError(_("No hospital or care home stands at {text}").format(text=text))
-    return min(
-        near, key=lambda place: (not has_patients_to_send(place), point.distance(place.geometry))
-    )
+    return sorted(near, key=lambda place: point.distance(place.geometry))
 
 
 def find_named(picture: Picture, kinds: Iterable[str], text: str) -> Subject:
@@ -73,11 +77,11 @@ def find_named(picture: Picture, kinds: Iterable[str], text: str) -> Subject:
 
 
 def receivers_named(picture: Picture, text: str) -> list[str]:
-    """Return the id of the receiver so named, or of all in the prefecture or municipality."""
+    """Return the id of the receiver so named or placed, or of all in the area so named."""
     subjects = [subject for kind in RECEIVER_KINDS for subject in picture.subjects(kind)]
     is_a_place = any(text.strip() in (subject.id, subject.name) for subject in subjects)
     if is_a_place or not (area := region_named(text, picture.moment.boundaries)):
-        return [find_named(picture, RECEIVER_KINDS, text).id]
+        return [_places_meant(picture, RECEIVER_KINDS, text)[0].id]
     regions = {subject.id: municipality_of(picture, subject) for subject in subjects}
     return [key for key, region in regions.items() if region and is_within(region.code, area.code)]
 

@@ -231,6 +231,9 @@ def test_the_command_prints_moves_and_records_nothing(store, honbu):
     assert [(left["patients"], left["reasonCodes"]) for left in limited["unplaced"]] == [
         (1, ["no-bed"])
     ]
+    far = next(h.geometry for h in picture(store).subjects("hospital") if h.id == "far")
+    placed = honbu(*command, "--from", "hit", "--to", f"{far.x},{far.y}").json
+    assert {move["hospital"] for move in placed["moves"]} == {"far"}
     empty = honbu(*command, "--from", "near").json
     assert (empty["moves"], empty["finishes"]) == ([], None)
     assert "no patients to send" in empty["notes"][0]
