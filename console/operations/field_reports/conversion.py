@@ -15,7 +15,7 @@ from console.misp.catalogue import built_in
 from console.misp.editing import edited
 from console.misp.feature import Feature
 from console.operations.entry import emis
-from console.operations.entry.namesakes import namesakes
+from console.operations.entry.namesakes import is_elsewhere, namesakes
 from console.operations.entry.recording import first_report, follow_up
 from console.operations.field_reports.questions import listed_question, questions_on
 from console.store import Store
@@ -45,11 +45,12 @@ def listed_subject(report: Subject, known: Sequence[Subject]) -> Subject | None:
         return None
     chosen, name = report.values.get(question.path), fold(report.values.get("name", ""))
     found = [s for s in known if chosen in (s.id, *(r.subject for r in s.reports))]
+    is_chosen = bool(found)
     found = found or [s for s in known if fold(s.name) == name]
     if not found:
         alike, is_same_name = namesakes(known, name)
         found = alike if is_same_name else []
-    if len(found) == 1:
+    if len(found) == 1 and (is_chosen or not is_elsewhere(found[0], report.values)):
         return found[0]
     if name and not found and question.refers == ("shelter",):
         return None

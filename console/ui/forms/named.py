@@ -11,7 +11,7 @@ from console.i18n import N_, _
 from console.layers.kinds.outage import RESTORED
 from console.layers.kinds.shelter import OPEN_STATES
 from console.layers.subject import Subject
-from console.operations.entry.namesakes import namesakes
+from console.operations.entry.namesakes import is_elsewhere, is_known_better, namesakes
 from console.operations.entry.submission import report_of
 from console.text import fold
 from console.ui.forms.form import Make, ReportForm
@@ -20,13 +20,14 @@ from console.ui.kit.session import Session
 from console.ui.kit.widgets import clear, column, label
 
 _ANOTHER = "another"
+_PLACE, _PRECISION = "place/geometry", "place/precision"
 _NOT_OPEN = ("未開設", "開設準備中", "閉鎖")
 
 
 class NamedPlaceForm(ReportForm):
     """A form in which typing a known name makes the report a follow-up on that place."""
 
-    telling: tuple[str, ...] = ("name",)  # the editors that say which one it is
+    telling: tuple[str, ...] = ("name", _PLACE)  # the editors that say which one it is
     another = N_("Another place, not yet known")
 
     def __init__(
@@ -39,7 +40,8 @@ class NamedPlaceForm(ReportForm):
     ) -> None:
         super().__init__(parent, session, kind, subject, given)
         self.known_one: ChoiceBox | None = None
-        self._offered: object = None
+        self._offered: list[Any] = []  # the keys of the known subjects
+        self._presumed: object = None
         self._offer = column(spacing=2)
         self.form.insertRow(0, self._offer)
         if subject is None:
@@ -48,24 +50,42 @@ class NamedPlaceForm(ReportForm):
 
     def same_as(self, known: Iterable[Subject]) -> tuple[list[Subject], bool]:
         """Return the known subjects that this may be about, and whether that can be presumed."""
-        return namesakes(known, self.editors["name"].state())
+        found, is_same_name = namesakes(known, self.editors["name"].state())
+        typed = self.known()
+        return found, is_same_name and not any(is_elsewhere(place, typed) for place in found)
 
     def describe(self, known: Subject) -> str:
         """Return the words by which a known subject is offered."""
         return " · ".join(filter(None, (known.name, known.values.get("place/address"))))
 
     def cautions(self, changes: Mapping[str, Any]) -> Iterable[str]:
-        """Yield the usual cautions, and those for the figures that a known place would lose."""
-        yield from super().cautions(changes)
-        if meant := self._meant():
-            yield from self.lapses_from(meant.reports[0].values)
+        """Yield the usual cautions, and those for what a known place would lose."""
+        usual = list(super().cautions(changes))
+        if not (meant := self._meant()):
+            yield from usual
+            return
+        stays = _keeps_its_position(meant, changes)
+        needless = self.editors[_PLACE].cautions() if stays else []
+        yield from (caution for caution in usual if caution not in needless)
+        yield from self.lapses_from(meant.reports[0].values)
+        if changes.get(_PRECISION) and meant.geometry and not (stays or meant.is_approximate):
+            text = _(
+                "{name} will move to an approximate position. Clear the place to keep its own."
+            )
+            yield text.format(name=meant.name)
 
     def maker(self, changes: dict[str, Any]) -> Make:
         """Return the function that follows the known place up, if staff mean that one."""
         if not (meant := self._meant()):
             return super().maker(changes)
         fresh: dict[str, Any] = {slot.path: [] for slot in self.slots if "fresh" in slot.hints}
-        changes = fresh | {path: value for path, value in changes.items() if path != "name"}
+        kept = {"name"}
+        if _keeps_its_position(meant, changes):
+            kept |= {
+                _PRECISION,
+                *(self.editors[_PLACE].values().keys() & meant.reports[0].values.keys()),
+            }
+        changes = fresh | {path: value for path, value in changes.items() if path not in kept}
         return partial(report_of, self.session.store, self.type, changes, following=meant)
 
     def _meant(self) -> Subject | None:
@@ -82,13 +102,14 @@ class NamedPlaceForm(ReportForm):
         picture = self.session.picture
         found, is_certain = self.same_as(picture.views[self.kind].subjects if picture else ())
         words: dict[Any, str] = {place.key: self.describe(place) for place in found}
-        if (offered := (list(words), is_certain)) == self._offered:  # keep what staff chose
+        only = found[0].key if is_certain and len(found) == 1 else None
+        staff_chose = self.known_one and self.known_one.value() != self._presumed
+        if list(words) == self._offered and (staff_chose or only == self._presumed):
             return
-        self._offered = offered
+        self._offered, self._presumed = list(words), only
         clear(self._offer)
         self.known_one = None
         if found:
-            only = found[0].key if is_certain and len(found) == 1 else None
             self.known_one = ChoiceBox(words | {_ANOTHER: _(self.another)}, only)
             self.known_one.setSizeAdjustPolicy(
                 ChoiceBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
@@ -96,6 +117,10 @@ class NamedPlaceForm(ReportForm):
             self.known_one.setAccessibleName(caption := _("Already known. This report is about:"))
             self._offer.addWidget(label(caption, "warning"))
             self._offer.addWidget(self.known_one)
+
+
+def _keeps_its_position(known: Subject, changes: Mapping[str, Any]) -> bool:
+    return _PLACE in changes and is_known_better(known, changes)
 
 
 class OutageForm(NamedPlaceForm):

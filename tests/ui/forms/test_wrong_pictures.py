@@ -108,6 +108,44 @@ def test_a_shelter_reported_twice_by_name_is_one_and_opens(staff, store):
     assert current_totals(staff.session.picture)["evacuees"].value == 150
 
 
+def known_hall(staff):
+    spot = Point(136.9671, 37.0432)
+    place = {"place/geometry": spot, "place/address": "石川県七尾市本府中町ヲ部38"}
+    put(staff.session.store, compose("shelter", {"shelterId": "s", "name": "架空公民館", **place}))
+    staff.refresh()
+    return spot
+
+
+@pytest.mark.parametrize("address", ["輪島市河井町", "七尾市中島町中島"])
+def test_a_namesake_elsewhere_is_not_presumed_to_be_the_known_place(staff, address):
+    spot = known_hall(staff)
+    form = form_of(staff, "shelter")
+    fill(staff, name="架空公民館", evacuees="30", place_geometry=address)
+    staff.click(form.confirm)
+    assert "Choose which place it is" in form.error.text()
+    staff.qtbot.keyClicks(form.known_one, "2")
+    fill(staff, place_geometry=f"{address}1")  # the answer outlasts a correction
+    assert record(staff, form).id != "s"
+    known = staff.session.picture.find(("shelter", "s"))
+    assert (known.geometry, known.values.get("evacuees")) == (spot, None)
+
+
+def test_a_typed_address_does_not_take_away_a_known_position(staff):
+    spot = known_hall(staff)
+    for count, address in enumerate(["七尾市本府中町ヲ部38", "七尾市"], 1):
+        form = form_of(staff, "shelter")
+        fill(staff, name="架空公民館", evacuees=str(count), place_geometry=address)
+        record(staff, form)
+        staff.refresh()
+        (hall,) = staff.session.picture.subjects("shelter")
+        assert (hall.geometry, hall.is_approximate, hall.values["evacuees"]) == (spot, False, count)
+        assert hall.values["place/address"] == "石川県七尾市本府中町ヲ部38"
+    form = form_of(staff, "shelter")
+    fill(staff, name="架空公民館", evacuees="3", place_geometry="七尾市小丸山台一丁目")
+    staff.click(form.confirm)
+    assert "will move to an approximate position" in form.error.text()
+
+
 def test_a_shelter_that_empties_is_still_open(staff):
     for evacuees in ("120", "0"):
         form = form_of(staff, "shelter")
