@@ -4,10 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from console.exports.handout import Handout, is_network
+from console.geo.boundaries import Region
 from console.i18n import _
 from console.layers.subject import State, Subject
 from console.operations.alerts.alert import Alert, Urgency
 from console.operations.totals import Total, Totals
+from console.operations.totals.areas import municipalities_of
+from console.operations.totals.measures import HEADLINE_KEYS
 from console.operations.totals.total import REPORTS
 
 _NAMED = 3
@@ -93,6 +96,31 @@ def orders_in_force(handout: Handout) -> str:
     for order in sorted(orders, key=lambda order: -order.state.severity):
         by_state[order.state].append(order)
     return "  ".join(f"{_(state.label)}: {_some_names(some)}" for state, some in by_state.items())
+
+
+def by_municipality(handout: Handout) -> tuple[list[Total], list[Region]]:
+    """Return a prefecture's main totals that have parts, and its municipalities, the worst first."""
+    scope = handout.totals.scope if handout.totals else None
+    regions = municipalities_of(scope.area, handout.picture.moment.boundaries) if scope else ()
+    totals = [t for t in handout.figures if t.key in HEADLINE_KEYS and t.parts and regions[1:]]
+    return totals, sorted(regions, key=lambda r: [-t.parts.get(r.code, -1) for t in totals])
+
+
+def worst_hit(handout: Handout) -> str:
+    """Return where most of a prefecture's dead, missing and evacuees are.
+
+    A municipality that sends only its form has nothing on the map.
+    """
+    totals, regions = by_municipality(handout)
+    lines = []
+    for total in (total for total in totals if total.key in ("dead", "missing", "evacuees")):
+        shares = [(region.label, n) for region in regions if (n := total.parts.get(region.code))]
+        shares.sort(key=lambda share: -share[1])
+        named = [f"{name} {total.measure.unit.text(n)}" for name, n in shares[:_NAMED]]
+        if rest := sum(n for _name, n in shares[_NAMED:]):
+            named.append(_("{amount} elsewhere").format(amount=total.measure.unit.text(rest)))
+        lines += [f"{total.label}: {_(', ').join(named)}"] * bool(named)
+    return "   ".join(lines)
 
 
 def _public_key(alert: Alert) -> tuple[str, str]:

@@ -136,7 +136,7 @@ def test_a_damage_total_names_its_coverage_its_gaps_and_one_towns_dispute(store)
     put(store, form("f", "09:00", {DEAD: 2}), casualty("earlier", "08:00", 3))
     put(store, casualty("no number", "09:00", None, where=KAMAKURA))
     found = totals(store, area="14")["dead"]
-    assert found.caveat == "no figure from 1, from 1 of 33 municipalities, ▲ sources disagree"
+    assert found.caveat == "no figure from 1, ▲ sources disagree, from 1 of 33 municipalities"
     said = {"municipality": HIRATSUKA, "row": DEAD, "value": 0, "replaced": 2, "reason": "wrong"}
     put(store, compose("form4-override", said | {"overrideId": "o", "observedAt": at("11:30")}))
     found = totals(store, area="14")["dead"]

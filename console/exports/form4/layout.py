@@ -118,6 +118,11 @@ class _Pages:
         self._figures = form.group("issue/figure")
         self._is_prefecture = len(values["municipality"]) == 2
         self._known = Counter(figure["row"] for figure in self._figures if figure.get("code"))
+        self._wholes = {
+            figure["row"]
+            for figure in self._figures
+            if not (figure.get("code") or figure.get("overridden"))
+        }
         self._overridden = {figure["row"] for figure in self._figures if figure.get("overridden")}
 
     def part_1(self, *, is_alone: bool) -> Page:
@@ -237,7 +242,8 @@ class _Pages:
 
     def _caveat(self, row: str) -> str:
         known, count = self._known[row], self._values["issue/municipalities"]
-        return "＊" * (row in self._overridden) + (f"{known}/{count}" if 0 < known < count else "")
+        is_partial = 0 < known < count and row not in self._wholes
+        return "＊" * (row in self._overridden) + f"{known}/{count}" * is_partial
 
     def _lines(self, labels: Mapping[str, str], top: int = 0) -> list[Box]:
         boxes = []

@@ -1,6 +1,7 @@
 """Puts the totals together: damage as Form 4 has it, present conditions, and the last brief."""
 
 import functools
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
@@ -32,6 +33,9 @@ FORM4_ROWS = {
 }
 """The totals that are rows of Form 4's tally, by key."""
 
+_BY_MUNICIPALITY = (  # each has its own figure to give, so a sum of some is not the prefecture's
+    *("isolated", "openShelters", "evacuees", "withoutWater", "withoutPower", "withoutGas"),
+)
 TOTALLED_KINDS = (*dict.fromkeys(measure.kind for measure in MEASURES.values()), "form4")
 
 
@@ -67,7 +71,9 @@ def totals_at(
         area = _AreaFilter(moment, scope, subjects_of)
         conditions = Conditions(moment, area.inside, Receivers(subjects_of, moment.time), damage)
         found = {
-            total.key: replace(total, unplaced=area.unplaced(total.kind))
+            total.key: _with_parts(
+                replace(total, unplaced=area.unplaced(total.kind)), moment, damage
+            )
             for total in conditions.totals()
         }
         found |= {total.key: total for total in _damage(moment, damage, subjects_of)}
@@ -97,6 +103,19 @@ def trend(picture: Picture, period: timedelta) -> dict[datetime, Totals]:
     return {time: totals_at(replace(moment, time=time, is_live=False), scope) for time in past}
 
 
+def _with_parts(total: Total, moment: LoadContext, damage: Form4Tally | None) -> Total:
+    """Return a total of present conditions with each municipality's share of it."""
+    if damage is None or total.value is None or total.key not in _BY_MUNICIPALITY:
+        return total
+    shares = Counter[str]()
+    for subject, amount in total.counted:
+        shares[code_of(subject, moment)] += int(amount)
+    parts = {r.code: shares[r.code] for r in damage.municipalities if r.code in shares}
+    is_whole = total.kind == "outage" and damage.scope.area.code in shares
+    coverage = None if is_whole else (len(parts), len(damage.municipalities))
+    return replace(total, parts=parts, coverage=coverage)
+
+
 def _damage(
     moment: LoadContext, damage: Form4Tally | None, subjects_of: SubjectsOf
 ) -> Iterator[Total]:
@@ -112,14 +131,21 @@ def _damage(
         # One finished rescue must not show as nobody waiting, beside calls that are unconfirmed.
         is_open = whole.awaiting or row in damage.unnumbered or row in damage.unplaced
         is_false_zero = row in (AWAITING_RESCUE, UNACCOUNTED) and is_open and not whole.value
+        value = None if whole.value is None or is_false_zero else int(whole.value)
+        shares = {
+            region.code: int(part.value)
+            for region, part in zip(damage.municipalities, parts, strict=True)
+            if part.value is not None and value is not None
+        }
         yield Total(
             measure,
-            None if whole.value is None or is_false_zero else int(whole.value),
+            value,
             counted=tuple(count for part in parts for count in part.counted),
             awaiting=whole.awaiting,
             unknown=damage.unnumbered.get(row, ()),
             unplaced=damage.unplaced.get(row, ()),
-            coverage=(sum(part.value is not None for part in parts), len(parts)),
+            coverage=(len(shares), len(parts)),
+            parts=shares,
             is_overridden=any(figure.override for figure in (whole, *parts)),
             needs_a_look=any(figure.needs_a_look for figure in (whole, *parts)),
         )

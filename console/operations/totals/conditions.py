@@ -86,9 +86,7 @@ class Conditions:
 
     def _with_own_totals(self, amounts: _Amounts, row: str) -> _Amounts:
         """Replace the shelters of a municipality with its own total, where that one stands."""
-        for code, form in (self._damage.last_forms if self._damage else {}).items():
-            if row not in form.values:
-                continue
+        for code, form in self._damage.last_forms(row) if self._damage else ():
             parts = {s: n for s, n in amounts.items() if code_of(s, self._moment) == code}
             known = tuple(Count(s, n) for s, n in parts.items() if n is not None)
             figure = Figure((Count(form, form.values[row]),), known)
@@ -125,9 +123,9 @@ class Conditions:
             for subject, households in outages.items()
             if households is not None and overlaps.covers_a_municipality(subject, self._moment)
         }
-        for code, form in self._damage.last_forms.items():
+        for code, form in self._damage.last_forms(row):
             peak = sum(count.amount for count in self._damage.figure(code, row).singles)
-            if code not in covered and row in form.values and (form.values[row] > peak or not peak):
+            if code not in covered and (form.values[row] > peak or not peak):
                 yield form, form.values[row]
 
 

@@ -1,6 +1,5 @@
 """Form 4's figures for one prefecture or municipality, each with the reports behind it."""
 
-import bisect
 import itertools
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -8,14 +7,15 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import NamedTuple
 
-from console.geo.boundaries import Region, wards_of
+from console.geo.boundaries import Region
 from console.layers.kinds.form4 import ROWS, is_issue
 from console.layers.layer import LoadContext
 from console.layers.subject import Subject
-from console.operations.totals import counting
+from console.operations.totals import counting, own_forms
 from console.operations.totals.areas import code_of, municipalities_of
 from console.operations.totals.counting import COUNTED_KINDS, Omission
 from console.operations.totals.overlaps import subtract_subareas, without_repeats
+from console.operations.totals.own_forms import age_of, time_of
 from console.operations.totals.scope import Scope, SubjectsOf, loader_of
 
 _PENDING = (counting.UNACCOUNTED, counting.AWAITING_RESCUE)  # a zero ends one, even unconfirmed
@@ -42,6 +42,8 @@ class Figure:
     dropped: tuple[Count, ...] = ()  # what its form before the last said, if the last is blank
     override: Subject | None = None
     awaiting: tuple[Count, ...] = ()  # single reports that are not confirmed, and so not counted
+    delayed: tuple[Count, ...] = ()  # what a form said that is dated later, but numbered lower
+    fall: float = 0  # how much the single reports have been lowered since its form
 
     @property
     def unconfirmed(self) -> float:
@@ -55,7 +57,12 @@ class Figure:
 
     @property
     def counted(self) -> tuple[Count, ...]:
-        """The municipality's own figure, until newer single reports add up to more."""
+        """The municipality's own figure, until newer single reports add up to more.
+
+        A figure that its console added up from these same reports also follows them down.
+        """
+        if self.fall and _sum(self.singles) + self.fall == _sum(self.own):
+            return self.singles if is_issue(self.own[0].subject.reports[0]) else self.own
         is_overtaken = self.singles_are_more and _newest(self.singles) > _newest(self.own)
         return self.own if self.own and not is_overtaken else self.singles
 
@@ -79,19 +86,27 @@ class Figure:
         """Whether the sources disagree in a way that a person should check."""
         if self.override:
             return self.override_is_outdated
-        return self.singles_are_more or _sum(self.dropped) > _sum(self.singles)
+        is_dropped = _sum(self.dropped) > _sum(self.singles)
+        return self.singles_are_more or is_dropped or bool(self.fall or self.delayed)
 
 
 @dataclass(frozen=True)
 class PrefectureTotal(Figure):
-    """One row of a prefecture."""
+    """One row of a prefecture. Its `singles` are the outages reported for the whole of it."""
 
     known: tuple[float, ...] = ()  # the figures of the municipalities that have one
     doubtful: tuple[Region, ...] = ()  # those whose figure needs a look
 
     @property
+    def is_whole(self) -> bool:
+        """Whether a figure for the whole prefecture stands, being no less than its parts."""
+        return bool(self.singles) and _sum(self.singles) >= sum(self.known)
+
+    @property
     def reported(self) -> float | None:
-        """The sum over the municipalities that have a figure, or None if none has."""
+        """The figure for the whole, or else the sum over the municipalities that have one."""
+        if self.is_whole:
+            return _sum(self.singles)
         return round(sum(self.known), 6) if self.known else None
 
 
@@ -104,13 +119,18 @@ class Form4Tally:
     municipalities: tuple[Region, ...]
     figures: Mapping[tuple[str, str], Figure]  # by area code and row
     omitted: tuple[tuple[Subject, Omission], ...]
-    last_forms: Mapping[str, Subject]  # each municipality's own, by its code
+    forms: Mapping[str, Sequence[Subject]]  # each municipality's own, by its code, oldest first
     unnumbered: Mapping[str, tuple[Subject, ...]]  # by row, the reports that give no number
     unplaced: Mapping[str, tuple[Subject, ...]]  # by row, those in no known municipality
 
     def figure(self, code: str, row: str) -> Figure:
         """Return one area's figure for one row, which is empty if nothing was reported."""
         return self.figures.get((code, row)) or Figure()
+
+    def last_forms(self, row: str) -> Iterator[tuple[str, Subject]]:
+        """Yield each municipality's code, with its last form that does not leave a row blank."""
+        for code, forms in self.forms.items():
+            yield from [(code, form) for form in forms if row in form.values][-1:]
 
     def has_figures(self, area: Region) -> bool:
         """Return whether any row has a figure for this area."""
@@ -137,6 +157,7 @@ def tally(
         piles = _ReportsByMunicipality(then, scope, {region.code for region in municipalities})
         for subject in _current(subjects_of or loader_of(then), scope, (*COUNTED_KINDS, "form4")):
             piles.add(subject)
+        piles.compare_with_forms()
         overrides = {
             (subject.values.get("municipality"), subject.values.get("row")): subject
             for subject in _current(loader_of(moment), scope, ("form4-override",))
@@ -149,6 +170,7 @@ def tally(
         figures.update(zip(cells, parts, strict=True))
         if (whole := (scope.area.code, row)) not in figures:
             figures[whole] = PrefectureTotal(
+                singles=piles.figure(*whole, None).singles,
                 override=overrides.get(whole),
                 awaiting=tuple(count for part in parts for count in part.awaiting),
                 known=tuple(part.value for part in parts if part.value is not None),
@@ -160,7 +182,7 @@ def tally(
         municipalities,
         figures,
         tuple(piles.omitted),
-        {code: forms[-1] for code, forms in piles.forms.items() if forms},
+        dict(piles.forms),
         {row: tuple(subjects) for row, subjects in piles.unnumbered.items()},
         {row: tuple(subjects) for row, subjects in piles.unplaced.items()},
     )
@@ -173,6 +195,8 @@ class _ReportsByMunicipality:
         self._moment, self._scope, self._codes = moment, scope, codes
         self._singles: dict[tuple[str, str], list[Count | None]] = defaultdict(list)
         self._awaiting: dict[tuple[str, str], list[Count]] = defaultdict(list)
+        self._subjects: dict[str, list[Subject]] = defaultdict(list)
+        self._falls: dict[str, Mapping[str, int]] = defaultdict(dict)
         self.forms: dict[str, list[Subject]] = defaultdict(list)
         self.omitted: list[tuple[Subject, Omission]] = []
         self.unnumbered: dict[str, list[Subject]] = defaultdict(list)
@@ -188,20 +212,33 @@ class _ReportsByMunicipality:
         if whole and whole[0].subject.kind == "outage":
             peaks = without_repeats({c.subject: int(c.amount) for c in whole}, self._moment)
             whole = tuple(Count(*pair) for pair in subtract_subareas(peaks, self._moment).items())
-        if row == counting.UNGRADED and any(_stated(forms[-1:], graded) for graded in _GRADED):
-            whole = tuple(c for c in whole if _time(c.subject) > _time(forms[-1]))  # graded since
-        return Figure(own, whole, dropped, override, tuple(self._awaiting[code, row]))
+        is_typed = bool(forms) and not is_issue(forms[-1].reports[0])
+        if row == counting.UNGRADED and is_typed and any(r in forms[-1].values for r in _GRADED):
+            whole = tuple(
+                c for c in whole if time_of(c.subject) > time_of(forms[-1])
+            )  # graded since
+        newest = _stated([max(forms, key=age_of)], row) if forms else ()
+        delayed = newest if _sum(newest) != _sum(own) else ()
+        fall = self._falls[code].get(row, 0) if own else 0
+        awaiting = tuple(self._awaiting[code, row])
+        return Figure(own, whole, dropped, override, awaiting, delayed, fall)
+
+    def compare_with_forms(self) -> None:
+        for code, forms in self.forms.items():
+            forms[:] = own_forms.in_order(forms)
+            self._falls[code] = own_forms.falls_since(forms[-1], self._subjects[code], self._moment)
 
     def add(self, subject: Subject) -> None:
         code, is_form = code_of(subject, self._moment), subject.kind == "form4"
-        if is_form and _is_output(subject, code, self._scope):
+        if is_form and own_forms.is_output(subject, code, self._scope):
             return
-        if code in self._codes and not is_form:
+        is_whole_outage = subject.kind == "outage" and code == self._scope.area.code
+        if (code in self._codes and not is_form) or is_whole_outage:
             self._add_single(subject, code)
-        elif code in self._codes and _covers_only_a_ward(subject, code):
+        elif code in self._codes and own_forms.covers_only_a_ward(subject, code):
             self.omitted.append((subject, Omission.WARD))
         elif code in self._codes:
-            bisect.insort(self.forms[code], subject, key=_age)
+            self.forms[code].append(subject)
         elif code in ("", self._scope.area.code[:2]):
             self.omitted.append((subject, Omission.UNPLACED))
             rows = subject.values if is_form else counting.amounts_of(subject, self._moment)
@@ -210,6 +247,7 @@ class _ReportsByMunicipality:
                     self.unplaced[row].append(subject)
 
     def _add_single(self, subject: Subject, code: str) -> None:
+        self._subjects[code].append(subject)
         amounts = counting.amounts_of(subject, self._moment)
         if all(amount is None for amount in amounts.values()):
             self.omitted.append((subject, counting.why_unnumbered(subject, amounts)))
@@ -227,34 +265,12 @@ class _ReportsByMunicipality:
 def _current(subjects_of: SubjectsOf, scope: Scope, kinds: Sequence[str]) -> Iterator[Subject]:
     for kind in kinds:
         for subject in subjects_of(kind):
-            if not scope.since or _time(subject) >= scope.since:
+            if not scope.since or time_of(subject) >= scope.since:
                 yield subject
-
-
-def _is_output(form: Subject, code: str, scope: Scope) -> bool:
-    """Return whether a form is a prefecture's or this scope's own, and so is not counted.
-
-    A total must not rest on its own earlier issues, or it could never change.
-    """
-    return len(code) == 2 or (code == scope.area.code and is_issue(form.reports[0]))
-
-
-def _covers_only_a_ward(form: Subject, code: str) -> bool:
-    """Return whether a form covers only a ward, and so must not pass for its whole city."""
-    given = form.values["municipality"]
-    return bool(wards_of(code)) and (given[:5] in wards_of(code) or given.endswith("区"))
 
 
 def _stated(forms: Sequence[Subject], row: str) -> tuple[Count, ...]:
     return tuple(Count(form, form.values[row]) for form in forms if row in form.values)
-
-
-def _time(subject: Subject) -> datetime:
-    return subject.reports[0].time
-
-
-def _age(form: Subject) -> tuple[datetime, int, str]:
-    return _time(form), form.values.get("number", 0), form.reports[0].id
 
 
 def _sum(counts: Sequence[Count]) -> float:
@@ -262,4 +278,4 @@ def _sum(counts: Sequence[Count]) -> float:
 
 
 def _newest(counts: Sequence[Count]) -> datetime:
-    return max(_time(count.subject) for count in counts)
+    return max(time_of(count.subject) for count in counts)

@@ -1,7 +1,7 @@
 """A total, with its unit, what it leaves out, and how it has changed."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NamedTuple
 
@@ -56,6 +56,7 @@ class Total:
     unknown: tuple[Subject, ...] = ()  # they belong in it, but give no usable figure
     unplaced: tuple[Subject, ...] = ()  # they may belong in it
     coverage: tuple[int, int] | None = None  # the municipalities with a figure, of how many
+    parts: Mapping[str, int] = field(default_factory=dict)  # those figures, by their codes
     is_overridden: bool = False
     needs_a_look: bool = False
     briefed: int | None = None  # its value in the last brief
@@ -173,14 +174,14 @@ class Total:
             yield _("no figure from {count:,}").format(count=len(self.unknown))
         if self.unplaced:
             yield _("{count:,} of unknown place left out").format(count=len(self.unplaced))
+        if self.needs_a_look:  # before what a narrow tile may cut off
+            yield _("▲ sources disagree")
         if self.coverage and 0 < self.coverage[0] < self.coverage[1]:
             yield _("from {0} of {1} municipalities").format(*self.coverage)
         if self.old:
             yield _("includes {count:,} old").format(count=self.old)
         if self.is_overridden:
             yield _("corrected by staff")
-        if self.needs_a_look:
-            yield _("▲ sources disagree")
 
 
 def _signed(change: int) -> str:

@@ -248,9 +248,10 @@ class ReportForm(DecisionDialog):
                 editor.remind(slot.field.word(last[slot.path]))
 
     def _fill_in_home(self) -> None:
-        """Start a municipality's new report with its own name."""
+        """Start a municipality's new report, or a prefecture's posture, with its own name."""
         editor = self.editors.get("municipality")
-        if editor and not (self.subject or editor.state()) and home_code()[2:]:
+        is_own = home_code()[2:] or (home_code() and self.kind == "alert-posture")
+        if editor and not (self.subject or editor.state()) and is_own:
             editor.show_values({"municipality": home_code()})
 
     def _take_name(self, referent: Subject) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter
 
-from console.exports.brief import changes, decisions, orders_in_force
+from console.exports.brief import changes, decisions, orders_in_force, worst_hit
 from console.exports.handout import Handout, areas_of, is_network
 from console.exports.legend import SymbolStyle
 from console.i18n import _
@@ -17,7 +17,7 @@ from console.ui.kit.total_tile import draw_total
 from console.ui.printing.maps import icon_of, printed_map
 from console.ui.printing.pdf_document import COLOURS, Cell, PdfDocument
 
-_ACROSS, _TILE_HEIGHT = 4, 74
+_ACROSS, _TILE_HEIGHT = 4, 86
 _MOST_LINES, _LONGEST_LINE, _MOST_SYMBOLS = 6, 110, 16
 _SHRINK = 0.72  # the map is drawn large, and printed smaller
 _UNDER_THE_MAP = 60  # for its warnings and credits
@@ -48,6 +48,8 @@ def _add_totals(paper: PdfDocument, handout: Handout) -> None:
     leading = [figures.pop(key) for key in HEADLINE_KEYS if key in figures]
     for start in range(0, len(leading), _ACROSS):
         paper.block(_TILE_HEIGHT, functools.partial(_draw_tiles, leading[start : start + _ACROSS]))
+    if places := worst_hit(handout):
+        paper.text(Cell(places, bold=True), 10)
     besides = (
         total.whole_text
         for total in figures.values()

@@ -92,7 +92,7 @@ def _add_side(paper: PdfDocument, handout: Handout, drawn: PrintedMap, grid: Gri
     if handout.totals:
         paper.text(Cell(handout.totals.basis, bold=True), 10)
         told = (total for total in handout.figures if total.value or total.is_alarming)
-        paper.flow([[Cell(total.whole_text)] for total in told])
+        paper.flow([[Cell(f"{total.whole_text} {total.change_text}".strip())] for total in told])
     paper.heading(_("Legend"), 12)
     paper.flow([legend_cells(view) for view in handout.views if view.layer.drawn], 8)
     paper.heading(_("Index"), 12)

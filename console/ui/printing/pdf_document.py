@@ -134,7 +134,7 @@ class PdfDocument:
         lines: list[list[tuple[Cell, float]]] = [[]]
         for group in groups:
             widths = [min(_need(cell, size), self.width) for cell in group]
-            widths[-1] += 2 * size
+            widths[-1] = min(widths[-1] + 2 * size, self.width)
             for number, (cell, width) in enumerate(zip(group, widths, strict=True)):
                 taken = sum(used for _cell, used in lines[-1])
                 if taken and taken + (width if number else sum(widths)) > self.width + 2 * size:

@@ -4,6 +4,7 @@ import itertools
 from collections import defaultdict
 from collections.abc import Sequence
 
+from console.exports.brief import by_municipality
 from console.exports.handout import (
     Handout,
     areas_of,
@@ -51,6 +52,7 @@ def _annexes(paper: PdfDocument, handout: Handout) -> None:
     ]
     headings = [_("Totals"), _("Figure"), _("Since the brief"), _("Note")]
     paper.table(rows, [4, 3, 2, 8], header=[headings], size=9)
+    _municipalities(paper, handout)
     paper.heading(_("Annex 2: the map's legend"), 16)
     paper.flow([legend_cells(view) for view in handout.views if view.layer.drawn])
     paper.heading(_("Annex 3: the reports"), 16)
@@ -59,6 +61,27 @@ def _annexes(paper: PdfDocument, handout: Handout) -> None:
             _layer(paper, handout, view)
     paper.heading(_("Annex 4: sources"), 16)
     paper.table([[_(v.layer.title), sources_of(v)] for v in handout.views], [1, 4], size=9)
+
+
+def _municipalities(paper: PdfDocument, handout: Handout) -> None:
+    totals, regions = by_municipality(handout)
+    if not totals:
+        return
+    heard = [region for region in regions if any(region.code in total.parts for total in totals)]
+    rows: list[list[Cell | str]] = [
+        [region.label, *(_share(total.parts.get(region.code)) for total in totals)]
+        for region in heard
+    ]
+    if silent := [region.label for region in regions if region not in heard]:
+        rows.append([_("no reports"), Cell(_(", ").join(silent), span=len(totals))])
+    headings = [_("Municipality"), *(f"{total.label}\n({total.unit})" for total in totals)]
+    paper.table(rows, [1] * len(headings), header=[headings], size=9)
+
+
+def _share(amount: int | None) -> Cell:
+    if amount is None:
+        return Cell(_("unknown"), align=RIGHT, colour=COLOURS.muted)
+    return Cell(f"{amount:,}", align=RIGHT)
 
 
 def _layer(paper: PdfDocument, handout: Handout, view: LayerView) -> None:

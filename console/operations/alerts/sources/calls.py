@@ -23,6 +23,7 @@ def alerts(context: AlertContext) -> Iterator[Alert]:
             report = picture.find(("casualty", f"{subject.id}-trapped"))
             place = report.name if report else ""
             message = _message(
+                _("{place}. To rescue: {people}. Waiting for an owner since {time}."),
                 f"{place or _('Place unknown')} {subject.name}",
                 call.people_text(subject.values, "trapped"),
                 subject.values.get("takenAt") or subject.reports[0].time,
@@ -32,10 +33,14 @@ def alerts(context: AlertContext) -> Iterator[Alert]:
         has_a_call = picture.find(("call", call_behind(subject.id)))
         if subject.state is casualty.AWAITING_RESCUE and not has_a_call:
             people = str(subject.values.get("people", ""))
-            message = _message(subject.name, people or _("number unknown"), subject.reports[0].time)
+            message = _message(  # the desk that has the call may have given it an owner
+                _("{place}. To rescue: {people}. Reported at {time}. Ask who has it in hand."),
+                subject.name,
+                people or _("number unknown"),
+                subject.reports[0].time,
+            )
             yield Alert(REPORTED, subject.kind, subject.id, message, cause=people)
 
 
-def _message(place: str, people: str, since: datetime) -> str:
-    text = _("{place}. To rescue: {people}. Waiting for an owner since {time}.")
+def _message(text: str, place: str, people: str, since: datetime) -> str:
     return text.format(place=place, people=people, time=times.clock_text(since)[5:])

@@ -13,7 +13,7 @@ from console.operations.command.form4.narrative import narrative
 from console.operations.entry.recording import after, first_report, record, signed
 from console.operations.totals.counting import Omission
 from console.operations.totals.scope import Scope, issues_of, keep_scope
-from console.operations.totals.tally import Form4Tally
+from console.operations.totals.tally import Form4Tally, PrefectureTotal
 from console.store import Report, Store
 
 # What staff write, by topic. Each issue starts from the last one's, but for who received it.
@@ -163,6 +163,13 @@ def _breakdown(tally: Form4Tally) -> Iterator[dict[str, Any]]:
                 yield {"municipality": region.name, "code": region.code, "row": row, **said}
         if tally.total(row).override and len(tally.scope.area.code) == 2:
             yield {"row": row, "value": tally.total(row).value, "overridden": True}
+        elif _is_whole(tally, row):
+            yield {"row": row, "value": tally.total(row).value}
+
+
+def _is_whole(tally: Form4Tally, row: str) -> bool:
+    total = tally.total(row)
+    return isinstance(total, PrefectureTotal) and total.is_whole and not total.override
 
 
 def _remarks(tally: Form4Tally) -> Iterator[str]:
@@ -171,6 +178,8 @@ def _remarks(tally: Form4Tally) -> Iterator[str]:
         yield f"数値の報告がない市町村：{'、'.join(silent)}"
     for omission, count in Counter(why for _subject, why in tally.omitted).items():
         yield f"{_OMISSIONS[omission]} {count:,} 件は集計に含まない。"
+    for row in (row for row in ROWS if _is_whole(tally, row)):
+        yield f"{official_name(row)}：計は{tally.scope.area.name}全体の報告による。市町村別はその内数。"
     for region in dict.fromkeys((*tally.municipalities, tally.scope.area)):
         for row in ROWS:
             figure = tally.figure(region.code, row)

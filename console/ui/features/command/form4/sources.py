@@ -54,8 +54,8 @@ class Form4Sources(QWidget):
         figure = tally.figure(area.code, row)
         self.title.setText(f"{area.label}: {number_text(figure.value)}\n{row_label(row)}")
         self.account.setText("\n".join(_account(figure, len(tally.municipalities))))
-        is_total = isinstance(figure, PrefectureTotal)
-        parts = [tally.figure(m.code, row) for m in tally.municipalities] if is_total else [figure]
+        is_sum = isinstance(figure, PrefectureTotal) and not figure.is_whole
+        parts = [tally.figure(m.code, row) for m in tally.municipalities] if is_sum else [figure]
         _fill(self.reports, (line for part in parts for line in _lines(part)))
 
 
@@ -75,10 +75,17 @@ def _account(figure: Figure, municipalities: int) -> Iterator[str]:
         yield _("▲ Look at the figure of {names}.").format(names=names)
     if figure.dropped and figure.needs_a_look:
         yield _("▲ The municipality's last form leaves blank what the one before it gave.")
+    if figure.delayed and figure.needs_a_look:
+        yield _("▲ A form with a lower number is dated later. The higher number is counted.")
+    if figure.fall and figure.needs_a_look:
+        text = _("▲ Since the municipality's form, single reports have fallen by {amount}.")
+        yield text.format(amount=number_text(figure.fall))
     if figure.unconfirmed:
         yield _("Unconfirmed reports are shown beside the figure, and are not added to it.")
     if figure.reported is None:
         yield _("The reports do not give this figure, so it stays blank. That is not zero.")
+    elif isinstance(figure, PrefectureTotal) and figure.is_whole:
+        yield _("As reported for the whole prefecture. The municipalities' figures are part of it.")
     elif isinstance(figure, PrefectureTotal):
         text = _("The sum for the {known} of {all} municipalities that have a figure.")
         yield text.format(known=len(figure.known), all=municipalities)
@@ -86,7 +93,7 @@ def _account(figure: Figure, municipalities: int) -> Iterator[str]:
         yield _("From the municipality's own form. Single reports are not added to it.")
         if figure.singles_are_more:
             yield _("▲ Earlier single reports add up to more. Ask the municipality.")
-    elif figure.own:
+    elif figure.singles_are_more:
         yield _(
             "▲ From single reports, which are newer than the municipality's form and give more."
         )
@@ -95,7 +102,7 @@ def _account(figure: Figure, municipalities: int) -> Iterator[str]:
 
 
 def _lines(figure: Figure) -> Iterator[tuple[Subject, str, str]]:
-    for counts in (figure.own, figure.dropped, figure.singles):
+    for counts in (figure.own, figure.dropped, figure.delayed, figure.singles):
         is_counted = counts is figure.counted and not figure.override
         for subject, amount in counts:
             text = number_text(amount)

@@ -97,7 +97,7 @@ def cell_text(figure: Figure, municipalities: int) -> str:
     doubted = _("{amount} unconfirmed").format(amount=number_text(figure.unconfirmed))
     if figure.value is None:
         return marks + doubted * bool(figure.unconfirmed)
-    known = len(figure.known) if isinstance(figure, PrefectureTotal) else 0
+    known = len(figure.known) if isinstance(figure, PrefectureTotal) and not figure.is_whole else 0
     part = (
         _(" ({known}/{all})").format(known=known, all=municipalities)
         if 0 < known < municipalities
