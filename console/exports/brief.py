@@ -117,8 +117,10 @@ def worst_hit(handout: Handout) -> str:
         shares = [(region.label, n) for region in regions if (n := total.parts.get(region.code))]
         shares.sort(key=lambda share: -share[1])
         named = [f"{name} {total.measure.unit.text(n)}" for name, n in shares[:_NAMED]]
-        if rest := sum(n for _name, n in shares[_NAMED:]):
-            named.append(_("{amount} elsewhere").format(amount=total.measure.unit.text(rest)))
+        if rest := sum(n for _name, n in shares[_NAMED:]) + total.outside_parts:
+            named.append(
+                _("{amount} elsewhere or unplaced").format(amount=total.measure.unit.text(rest))
+            )
         lines += [f"{total.label}: {_(', ').join(named)}"] * bool(named)
     return "   ".join(lines)
 

@@ -89,6 +89,11 @@ class Total:
         return int(sum(count.amount for count in self.awaiting))
 
     @property
+    def outside_parts(self) -> int:
+        """How much of the value is in no municipality's figure, such as an unlocated shelter's."""
+        return max((self.value or 0) - sum(self.parts.values()), 0)
+
+    @property
     def old(self) -> int:
         """How many of the figures in the value are old or undated."""
         return sum(count.subject.is_old for count in self.counted if count.amount)

@@ -72,8 +72,10 @@ def _municipalities(paper: PdfDocument, handout: Handout) -> None:
         [region.label, *(_share(total.parts.get(region.code)) for total in totals)]
         for region in heard
     ]
+    if any(total.outside_parts for total in totals):
+        rows.append([_("Municipality unknown"), *(_share(t.outside_parts) for t in totals)])
     if silent := [region.label for region in regions if region not in heard]:
-        rows.append([_("no reports"), Cell(_(", ").join(silent), span=len(totals))])
+        rows.append([_("No figures"), Cell(_(", ").join(silent), span=len(totals))])
     headings = [_("Municipality"), *(f"{total.label}\n({total.unit})" for total in totals)]
     paper.table(rows, [1] * len(headings), header=[headings], size=9)
 

@@ -95,6 +95,7 @@ def test_form_4_and_the_board_agree_on_an_outage_of_the_whole_prefecture(noon, w
     put(noon, outage(HIRATSUKA, 2100), outage("14", whole))
     issued = issue(noon, "14")
     assert (issued.values[POWER], totals(noon)["withoutPower"].value) == (peak, peak)
+    assert totals(noon)["withoutPower"].outside_parts == peak - 2100
     part_2 = pages_of(issued, False, 8)[1]
     texts = [box.text for block in part_2.blocks for box in block]
     assert (("1/33" in texts), totalled(noon).omitted) == (whole < peak, ())
