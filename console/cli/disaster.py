@@ -23,6 +23,10 @@ def begin(
         str | None,
         typer.Option(metavar="TIME", help="What was recorded since then stays. Default: now."),
     ] = None,
+    keep_closures: Annotated[
+        bool,
+        typer.Option("--keep-closures", help="Take along the road closures still in force."),
+    ] = False,
     store: _StoreOption = None,
 ) -> None:
     """Archive the last disaster, and begin a new one with the registers and no state."""
@@ -31,7 +35,8 @@ def begin(
 
     disaster = Disaster(name, parse_time(began, "--began") or times.now())
     with open_store(store or str(profile_store(DISASTER)), create=store is None) as opened:
-        _finish(begin_disaster(opened, disaster, Settings.load().operator), store)
+        operator = Settings.load().operator
+        _finish(begin_disaster(opened, disaster, operator, keep_closures=keep_closures), store)
 
 
 @app.command()

@@ -15,6 +15,7 @@ from console.misp.xsd import SchemaDocument
 from console.operations.profiles import registers
 from console.operations.profiles.entered import own_entries
 from console.operations.profiles.following import is_fit_for_disasters
+from console.operations.profiles.lasting_closures import carry_closures, lasting_closures
 from console.operations.profiles.opening import is_disaster_profile, try_to_bring_preparations
 from console.progress import Progress, ignore_progress
 from console.safe_xml import parse
@@ -73,15 +74,22 @@ def archive_of(disaster: Disaster | None, listed: list[PastDisaster]) -> PastDis
 
 
 def begin_disaster(
-    store: Store, disaster: Disaster, operator: str = "", progress: Progress = ignore_progress
+    store: Store,
+    disaster: Disaster,
+    operator: str = "",
+    progress: Progress = ignore_progress,
+    *,
+    keep_closures: bool = False,
 ) -> Path | None:
     """Archive a store and begin it anew, and return the archive if there was anything to keep.
 
     The new store has the registers, links, feeds and tokens, and whatever was recorded since the
-    disaster began. `store` is of no more use afterwards, so open its location again.
+    disaster began. With `keep_closures` it also has the road closures that are still in force.
+    `store` is of no more use afterwards, so open its location again.
     """
     _require_fit_for_disasters(store)
     disaster = _checked(disaster)
+    closures = lasting_closures(store) if keep_closures else []
     archive, read_up_to = _archive_path(store), store.log.last()
     with renewing(store, archive=archive, seal=_disconnect, progress=progress) as fresh:
         _copy_connections(store, fresh)
@@ -95,6 +103,7 @@ def begin_disaster(
             ):
                 _copy_recent(normal, fresh, disaster.began)
         registers.inherit_registers(store, fresh)
+        carry_closures(closures, fresh, operator or disaster.name)
         _mark(store, fresh, disaster, operator)
     if archive:
         _copy_written_meanwhile(archive, store, disaster.began, read_up_to)

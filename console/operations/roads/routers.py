@@ -66,6 +66,21 @@ def subject_of(picture: Picture, obstruction: Obstruction) -> Subject | None:
     return picture.find((kind, subject_id))
 
 
+def unopened_damage(damage: Sequence[Subject], regulations: Sequence[Subject]) -> list[Subject]:
+    """Return the damage that no later regulation lets ambulances through."""
+    openings = [
+        regulation
+        for regulation in regulations
+        if regulation.values.get("regulationClassification") in _SAYS_PASSABLE
+        and regulation.state is not road_regulation.PLANNED
+        and (
+            regulation.state is not road_regulation.LIFTED
+            or regulation.values["regulationClassification"] == "規制なし"
+        )
+    ]
+    return [site for site in damage if not _was_opened(site, openings)]
+
+
 _router = functools.lru_cache(maxsize=2)(Router)
 
 
@@ -83,17 +98,7 @@ def _network(atlas: Atlas | None, roads: LayerView | None) -> RoadNetwork | None
 
 def _obstructions(picture: Picture) -> Iterator[Obstruction]:
     regulations = picture.subjects("road-regulation")
-    openings = [
-        regulation
-        for regulation in regulations
-        if regulation.values.get("regulationClassification") in _SAYS_PASSABLE
-        and regulation.state is not road_regulation.PLANNED
-        and (
-            regulation.state is not road_regulation.LIFTED
-            or regulation.values["regulationClassification"] == "規制なし"
-        )
-    ]
-    damage = (site for site in picture.subjects("road-damage") if not _was_opened(site, openings))
+    damage = unopened_damage(picture.subjects("road-damage"), regulations)
     for subject in sorted(
         (*regulations, *damage, *picture.subjects("road-traffic")), key=lambda subject: subject.key
     ):

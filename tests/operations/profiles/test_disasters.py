@@ -6,6 +6,7 @@ from shapely import Point
 
 from console import times, vault
 from console.errors import CancelledError, HonbuError
+from console.layers.picture import load_subjects
 from console.misp.compose import compose
 from console.operations.profiles.disasters import (
     archive_folder,
@@ -25,6 +26,8 @@ from console.sync.once import sync_once
 from console.sync.syncer import Syncer, token_name
 from tests.reports import hospital, put, road
 from tests.sync.networks import PlainMisp, Wire
+
+_SPOT = "roadPath/roadGeometry"
 
 
 def death(name, **values):
@@ -65,6 +68,33 @@ def test_a_new_disaster_has_the_registers_and_the_old_one_is_archived(new_locati
     assert (subjects(location), subjects(archive)) == ([], ["old"])
     assert subjects(location, "hospital") == ["listed"]
     assert subjects(location, "aid-station") == ["planned"]
+
+
+def closure(name, kind="全面通行止め"):
+    values = {"roadRegulationId": name, "regulationClassification": kind}
+    return compose("road-regulation", values | {"observedAt": times.now(), _SPOT: Point(137, 37)})
+
+
+def test_closures_in_force_can_be_kept_and_reach_a_linked_console(tmp_path):
+    ours, server, theirs = profile_store("disaster"), tmp_path / "s.honbu", tmp_path / "t.honbu"
+    slide = {"roadDamageId": "slide", _SPOT: Point(137.1, 37), "roadName": "国道249号"}
+    record(profile_store("normal"), closure("winter"), closure("works"))
+    record(ours, closure("bridge"), compose("road-damage", slide), death("old"))
+    record(ours, closure("works", "規制なし"), closure("bridge"))
+    sync(ours, server)
+    flood = Disaster("豪雨", times.now())
+    with Store(ours) as store:
+        begin_disaster(store, flood, keep_closures=True)
+    begin(theirs, flood.name, flood.began)
+    sync(ours, server)
+    sync(theirs, server)
+    for location in (ours, theirs):
+        with Store(location) as store:
+            states = {one.id: one.state.key for one in load_subjects(store, "road-regulation")}
+        assert states == dict.fromkeys(("bridge", "slide", "winter"), "closed")
+        assert subjects(location) == subjects(location, "road-damage") == []
+    begin(ours, "next")
+    assert subjects(ours, "road-regulation") == []
 
 
 def test_a_temporary_road_is_neither_inherited_nor_poured_back(tmp_path):

@@ -3,14 +3,16 @@
 from datetime import datetime, timedelta
 from functools import partial
 
-from PySide6.QtWidgets import QFormLayout, QLineEdit
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit
 
 from console import times
 from console.errors import HonbuError
 from console.i18n import _
+from console.misp.feature import Feature
 from console.operations.entry import typed_times
 from console.operations.profiles.disasters import begin_disaster
 from console.operations.profiles.entered import first_entered_lately
+from console.operations.profiles.lasting_closures import lasting_closures
 from console.store.disaster import Disaster
 from console.ui.features import Host
 from console.ui.features.disasters.target import TargetStore
@@ -33,6 +35,7 @@ class BeginDialog(LongWorkDialog):
         self.began = QLineEdit(times.clock_text(struck) if struck else "")
         self.began.setPlaceholderText(_("Blank is now. Or such as 16:10, or 2024-01-01 16:10"))
         self.confirm = button(_("Archive the last one and begin"), self._begin, "primary")
+        self.keep_closures = QCheckBox(visible=False)
         form = QFormLayout()
         for text, editor in (
             (_("Name of the disaster"), self.name),
@@ -51,6 +54,7 @@ class BeginDialog(LongWorkDialog):
                 label(title, "title"),
                 form,
                 label("\n".join(f"• {effect}" for effect in effects), wrap=True),
+                self.keep_closures,
                 self.bar,
                 self.outcome,
                 STRETCH,
@@ -59,13 +63,18 @@ class BeginDialog(LongWorkDialog):
                 spacing=10,
             )
         )
-        self.set_busy(False)
+        self.work(lambda _progress: self._target.read(lasting_closures), self._offer_closures)
 
     def set_busy(self, is_busy: bool) -> None:
         """Lock the button while the store is being replaced."""
         super().set_busy(is_busy)
         self.leave.setText(_("Cancel"))
         self.confirm.setEnabled(not is_busy)
+
+    def _offer_closures(self, closures: list[Feature]) -> None:
+        text = _("Keep the {count:,} road restriction(s) still in force, or routes ignore them")
+        self.keep_closures.setText(text.format(count=len(closures)))
+        self.keep_closures.setVisible(bool(closures))
 
     def _begin(self) -> None:
         if not (typed := self.began.text().strip()):
@@ -93,6 +102,7 @@ class BeginDialog(LongWorkDialog):
             begin_disaster,
             disaster=self._joining or Disaster(self.name.text(), began),
             operator=self._host.session.settings.operator,
+            keep_closures=self.keep_closures.isChecked(),
         )
         self.work(
             lambda progress: self._target.renew(partial(begin, progress=progress)),

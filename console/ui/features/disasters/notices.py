@@ -46,6 +46,8 @@ class DisasterNotices(QObject):
             host.notices.add(self.join)
             host.notices.add(self.over)
             host.session.picture_changed.connect(self._on_picture)
+        if host.profile == DISASTER and current_disaster(store) is None:
+            _offer_closures(host)
 
     def _on_picture(self) -> None:
         picture = self._session.picture
@@ -107,6 +109,28 @@ def _announce_archive(host: Host) -> None:
     job = Job(warning)
     job.done.connect(lambda last: warning.say(strayed if last > opened_at else ""))
     host.session.picture_changed.connect(lambda: job.submit(store.log.last))
+
+
+def _offer_closures(host: Host) -> None:
+    """Say that closures of normal times are missing, since no beginning has asked about them."""
+    store, operator = host.session.store, host.session.settings.operator
+
+    def count_missing(*, bring: bool = False) -> int:
+        from console.operations.profiles import lasting_closures
+
+        closures = lasting_closures.closures_only_in_normal_times(store)
+        if bring:
+            lasting_closures.carry_closures(closures, store, operator or _("Normal times"))
+        return 0 if bring else len(closures)
+
+    accept = button(_("Bring them here"), lambda: job.submit(partial(count_missing, bring=True)))
+    host.notices.add(banner := Banner("caution", accept))
+    _add_button(banner, _("Close"), banner.hide)
+    text = _("{count:,} road restriction(s) of normal times are not here, so routes ignore them.")
+    job = Job(banner)
+    job.done.connect(lambda count: banner.say(text.format(count=count) if count else ""))
+    job.failed.connect(banner.say)
+    job.submit(count_missing)
 
 
 def _next_offer(

@@ -102,3 +102,24 @@ def test_the_drill_strikes_where_staff_click(staff):
     (shock,) = [bulletin for bulletin in bulletins if bulletin.values.get("magnitude") == 7]
     assert shock.geometry.coords[0] == pytest.approx((136.98, 37.09), abs=0.005)
     assert "h" in ids(staff, "hospital")
+
+
+def test_closures_of_normal_times_are_offered_on_switching_and_on_beginning(open_console, store):
+    winter = {"roadRegulationId": "winter", "regulationClassification": "全面通行止め"}
+    with Store(profile_store("normal")) as normal:
+        put(normal, compose("road-regulation", winter | {"observedAt": times.now()}))
+    staff = open_console(store)
+    staff.console.switch_to("disaster")
+    staff.wait_until(lambda: staff.window.profile == "disaster" and staff.session.picture)
+    jobs.settle()
+    staff.press("Bring them here")
+    staff.wait_until(lambda: ids(staff, "road-regulation") == ["winter"])
+    staff.menu("Begin a new disaster…")
+    dialog, window = staff.dialog, staff.window
+    dialog.name.setText("Heavy rain")
+    assert " 1 " in dialog.keep_closures.text()
+    staff.click(dialog.keep_closures)
+    staff.click(dialog.confirm)
+    staff.press("Leave the reports behind")
+    staff.wait_until(lambda: staff.window is not window and staff.session.picture)
+    assert ids(staff, "road-regulation") == ["winter"]
