@@ -1,7 +1,8 @@
 """Reads files of road lines, such as N10, by the same rules as an import."""
 
+import contextlib
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -16,13 +17,12 @@ from console.osm.elements import Tags, Ways
 from console.routing import osm_roads
 from console.routing.links import RoadLink, Trait
 from console.routing.road_reports import links_of
-from console.store import Store
+from console.store import Store, StoreError
 
 
 def read_links(path: Path, context: BuildContext) -> list[RoadLink]:
     """Return the drivable roads of a file, or raise if it holds anything else."""
-    folder = Path(tempfile.mkdtemp(dir=context.scratch))
-    with Store(folder / "lines.honbu") as store:
+    with _scratch_store(context.scratch) as store:
 
         def take_in(kind: str | None) -> str:
             options = ImportOptions(kind=kind, progress=lambda _done, _total: context.check())
@@ -55,6 +55,16 @@ def as_ways(links: Sequence[RoadLink]) -> Ways:
     xy, offsets = shapely.get_coordinates(parts), ragged.offsets_of(shapely.get_num_points(parts))
     tags = Tags.of(map(_tags, links)).take(owners)
     return Ways(np.zeros(len(parts), np.int64), offsets, np.zeros(len(xy), np.int64), xy, tags)
+
+
+@contextlib.contextmanager
+def _scratch_store(scratch: Path) -> Iterator[Store]:
+    """Yield a store whose failures are the disk's, so that the build names the atlas and not it."""
+    try:
+        with Store(Path(tempfile.mkdtemp(dir=scratch)) / "lines.honbu") as store:
+            yield store
+    except StoreError as error:
+        raise OSError(None, str(error.cause)) from error
 
 
 def _tags(link: RoadLink) -> dict[str, str]:

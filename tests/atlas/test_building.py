@@ -18,7 +18,9 @@ from console.routing.obstructions import Effect, Obstruction
 from console.routing.router import Router
 from console.server import Server
 from console.server.access import Grant, Tokens
+from console.store import StoreError
 from tests.extracts import Extract, lon_lat, p, square
+from tests.ground import geojson
 from tests.reports import hospital, put, status
 
 
@@ -160,6 +162,16 @@ def test_a_full_disk_is_reported(old, extract, monkeypatch):
         with monkeypatch.context() as patched, pytest.raises(HonbuError, match="disk is full"):  # noqa: PT012
             patched.setattr(*failing, fail)
             build_atlas([extract])
+
+
+def test_a_full_disk_under_a_line_file_names_the_atlas(tmp_path, monkeypatch):
+    def fail(store, *_arguments):
+        raise StoreError(store.path, "the disk is full")
+
+    monkeypatch.setattr("console.atlas.line_files.import_file", fail)
+    (lines := tmp_path / "roads.geojson").write_text(geojson((p(0, 0).buffer(1).exterior, {})))
+    with pytest.raises(HonbuError, match=r"a\.atlas cannot be written: the disk is full"):
+        build_atlas([lines], tmp_path / "a.atlas")
 
 
 @pytest.mark.parametrize("share", [0, 0.5, 1])

@@ -7,6 +7,7 @@ import shapely
 from console.atlas.build import build_atlas
 from console.atlas.streets import collector, cutting
 from console.atlas.streets.reader import AtlasStreets, atlas_streets
+from console.atlas.streets.tags import line_roles
 from console.errors import HonbuError
 from console.geo import mercator
 from console.geo.boundaries import japan
@@ -179,3 +180,9 @@ def test_raster_tiles_and_tiles_of_elsewhere_make_no_atlas(tmp_path):
             [write_mbtiles(tmp_path / "b.mbtiles", town_tiles("optimal"))],
             bounds=(130, 32, 131, 33),
         )
+
+
+def test_an_underground_line_is_not_named_along_the_street_above():
+    line = {"railway": "subway", "name": "南北線"}
+    assert TileKind.RAILWAY_NAME in [role.kind for role in line_roles(line)]
+    assert [role.kind for role in line_roles(line | {"tunnel": "yes"})] == [TileKind.RAILWAY]

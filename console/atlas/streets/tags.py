@@ -82,7 +82,8 @@ def line_roles(tags: OsmTags) -> Iterator[Role]:
         yield from _road(road, level, tags)
     elif tags.get("railway") in RAILWAYS:
         yield Role(TileKind.SIDING if "service" in tags else TileKind.RAILWAY, level)
-        yield from named(None if "service" in tags else TileKind.RAILWAY_NAME, *_names(tags))
+        if "service" not in tags and level != TUNNEL:  # it would pass for the street's name
+            yield from named(TileKind.RAILWAY_NAME, *_names(tags))
     elif (water := WATERWAYS.get(tags.get("waterway"))) and level != TUNNEL:
         yield Role(water)
         yield from named(TileKind.WATER_NAME, *_names(tags))

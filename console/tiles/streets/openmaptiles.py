@@ -100,7 +100,9 @@ def _transport_name(shape: int, tags: Tags) -> Iterator[Role]:
             yield from named(TileKind.BRIDGE_NAME, name, english)
         else:
             yield from road_names(kind, name, english, tags.get("ref"))
-    elif tags.get("class") in RAILWAYS:
+    elif tags.get("class") in RAILWAYS and not (
+        tags.get("brunnel") == "tunnel" or tags.get("subclass") == "subway"
+    ):  # an underground line's name would pass for the street's
         yield from named(TileKind.RAILWAY_NAME, name, english)
 
 
