@@ -12,7 +12,6 @@ import shapely
 from console import times
 from console.errors import HonbuError
 from console.geo.distance import Bounds
-from console.geo.gazetteer import nearest_town
 from console.geo.home_area import frame_of, home_code
 from console.i18n import _
 from console.layers import find_layer
@@ -26,7 +25,6 @@ from console.layers.subject import Patch, Subject
 from console.layers.view import LayerView
 from console.operations.alerts.alert import Alert
 from console.operations.totals import Total, Totals, totals_at
-from console.operations.totals.areas import code_of
 from console.operations.totals.computing import subjects_in
 from console.operations.totals.scope import own_scope
 from console.store import Store
@@ -38,7 +36,6 @@ ProgressCallback = Callable[[str], object]
 
 _T = TypeVar("_T")
 LARGE_MAPS = ("A3", "A2", "A1", "A0")
-_ON_A_ROAD = ("road-regulation", "road-damage")  # a road's name says little of where
 _PACE, _SOURCES_NAMED = 500, 8
 
 
@@ -117,6 +114,15 @@ class Handout:
             if number % _PACE == 0:
                 self.progress(_("Writing: {layer}").format(layer=_(layer.title)))
             yield item
+
+
+class _AllElsewhere(LayerView):
+    """A layer that has data, though none within the hand-out's bounds."""
+
+    @property
+    def total_text(self) -> str:
+        """Why it is empty."""
+        return super().total_text if self.error else _("none in this area")
 
 
 def gather(
@@ -204,21 +210,6 @@ def _extent(picture: Picture, totals: Totals | None) -> Bounds | None:
     return frame_of(area) if area and area.code == home_code() else extent_of_events(picture)
 
 
-def place_text(handout: Handout, subject: Subject) -> str:
-    """Return where a subject is, in words: its municipality, and its address or stretch of road."""
-    moment, values = handout.picture.moment, subject.values
-    region = moment.boundaries.by_code(code_of(subject, moment))
-    ends = filter(None, map(values.get, ("roadPath/startPointName", "roadPath/endPointName")))
-    address = values.get("address") or values.get("place/address") or values.get("place/landmark")
-    detail = " ".join(filter(None, (address or values.get("shelterName"), "–".join(ends))))
-    is_exact = not subject.is_approximate
-    if not detail and subject.kind in _ON_A_ROAD and subject.geometry and is_exact and region:
-        nearest = nearest_town(subject.geometry.point_on_surface(), region.code)
-        detail = nearest and _("near {town}").format(town=nearest)
-    town = region.label if region and region.name not in detail else ""
-    return f"{town} {detail}".strip() or _("unknown")
-
-
 def is_network(layer: Layer) -> bool:
     """Return whether a layer is a road network: a background with nothing to report."""
     return layer.states[0].shape == "line"
@@ -260,7 +251,7 @@ def sources_of(view: LayerView) -> str:
     if len(names) > _SOURCES_NAMED:
         names[_SOURCES_NAMED:] = [_("and {count:,} more").format(count=len(names) - _SOURCES_NAMED)]
     if view.error or not names:
-        return _("could not load") if view.error else _("no data")
+        return view.total_text
     newest = max((subject.observed for subject in view.subjects if subject.observed), default=None)
     age = _("newest {time}").format(time=times.clock_text(newest)) if newest else _("age unknown")
     return f"{_(', ').join(names)} ({age})"
@@ -287,7 +278,8 @@ def _within(view: LayerView, bounds: Bounds | None) -> LayerView:
         return is_silent, -state.severity, state.key, largest, subject.name, subject.id
 
     subjects.sort(key=rank)
-    return LayerView(view.layer, tuple(subjects), view.error)
+    kind = _AllElsewhere if view.subjects and not subjects else LayerView
+    return kind(view.layer, tuple(subjects), view.error)
 
 
 def _part_in(subject: Subject, box: shapely.Polygon) -> Subject | None:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
 
-from console.exports.handout import Handout, areas_of, failure_of, place_text, sources_of
+from console.exports.handout import Handout, areas_of, failure_of, sources_of
 from console.exports.legend import legend_of
 from console.exports.sheets import Sheet, Value, write_xlsx
 from console.i18n import _
@@ -13,6 +13,7 @@ from console.layers.fields import Field
 from console.layers.records import precision_text, source_of
 from console.layers.subject import Subject
 from console.layers.view import LayerView
+from console.operations.totals.areas import place_text
 
 
 def write_workbook(handout: Handout, path: Path) -> None:
@@ -72,7 +73,7 @@ def _row(handout: Handout, subject: Subject, fields: list[Field], is_drawn: bool
         subject.observed,
         subject.doubts_text,
         *(_value(field, subject) for field in fields),
-        place_text(handout, subject) if is_drawn else None,
+        place_text(subject, handout.picture.moment) if is_drawn else None,
         precision_text(subject) if is_drawn else None,
         *((round(point.x, 6), round(point.y, 6)) if point else (None, None)),
         subject.id,

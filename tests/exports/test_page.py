@@ -36,3 +36,8 @@ def test_the_page_draws_with_no_network_and_runs_no_name(exported, browser, nast
     assert not page.execute_script("return $('.symbol[title*=Hospitals]').length")
     assert page.execute_script("return window.hacked") is None
     assert (browser.requested(), browser.errors()) == ([url], [])
+
+
+def test_a_layer_that_lies_outside_the_bounds_is_not_called_unknown(exported):
+    page = exported("html", "--layer", "road-regulation", "--bounds", "135,34,135.1,34.1")
+    assert "none in this area" in page.read_text(encoding="utf-8")

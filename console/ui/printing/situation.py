@@ -10,7 +10,6 @@ from console.exports.handout import (
     areas_of,
     failure_of,
     is_network,
-    place_text,
     sources_of,
     unlocated_of,
 )
@@ -19,6 +18,7 @@ from console.i18n import _
 from console.layers.fields import value_text
 from console.layers.subject import State, Subject
 from console.layers.view import LayerView
+from console.operations.totals.areas import place_text
 from console.ui.printing.brief import add_brief
 from console.ui.printing.devices import Destination
 from console.ui.printing.large_map import write_large_map
@@ -129,7 +129,7 @@ def _table(
     rows: list[list[Cell]] = [
         [
             Cell(subject.name),
-            *[Cell(place_text(handout, subject))] * has_place,
+            *[Cell(place_text(subject, handout.picture.moment))] * has_place,
             Cell(_(subject.state.label), icon=icon_of(SymbolStyle.of(subject))),
             Cell(f"{value_text(subject.observed)}\n{subject.doubts_text}".strip()),
             *(

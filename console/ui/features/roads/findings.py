@@ -20,6 +20,7 @@ from console.operations.roads.closures import (
     unplaced_closures,
 )
 from console.operations.roads.routers import router_for, subject_of
+from console.operations.totals.areas import place_text
 from console.routing.router import Route, Router, Travel
 from console.ui.kit.overlay import Stroke
 
@@ -43,6 +44,7 @@ class RoadFindings:
     in_doubt: tuple[Subject | GazetteerPlace, ...]  # reached only past unconfirmed damage
     unplaced: int  # closures in the home area that lie on no known road
     ambiguous: tuple[Subject, ...]  # closures where two levels cross, which may be on either
+    places: dict[tuple[str, str], str]  # where those and the unmatched ones are, by their keys
     travel: Travel | None
     route: Route | None
     strokes: tuple[Stroke, ...]
@@ -72,6 +74,7 @@ def find_on_roads(
     )
     home = home_area(picture.moment.boundaries)
     beyond = list(itertools.compress(medical, router.are_beyond_roads(medical)))
+    ambiguous = tuple(filter(None, (subject_of(picture, closure) for closure in router.ambiguous)))
     return RoadFindings(
         router.network is not None,
         len(beyond) < len(medical),
@@ -80,7 +83,8 @@ def find_on_roads(
         cut_off,
         _in_doubt(picture, router, cut_off),
         unplaced_closures(router, home),
-        tuple(filter(None, (subject_of(picture, closure) for closure in router.ambiguous))),
+        ambiguous,
+        {one.key: place_text(one, picture.moment) for one in (*ambiguous, *cut_off.unmatched)},
         travel,
         travel.route() if travel else None,
         tuple(strokes),

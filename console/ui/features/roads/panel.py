@@ -195,18 +195,25 @@ class RoadsPanel(WorkingPanel):
             self._list_group(title, doubted).setExpanded(len(doubted) <= _MOST_UNFOLDED)
         if unclear := found.ambiguous:
             title = _("Upper or lower road unclear: {count}")
-            self._list_group(title.format(count=len(unclear)), unclear)
+            self._list_group(title.format(count=len(unclear)), unclear, found.places)
         title = _("Reports that match no road: {count}")  # last, since they may be many
-        self._list_group(title.format(count=len(cut_off.unmatched)), cut_off.unmatched)
+        self._list_group(
+            title.format(count=len(cut_off.unmatched)), cut_off.unmatched, found.places
+        )
 
     def _list_group(
-        self, title: str, targets: tuple[Subject | GazetteerPlace, ...]
+        self,
+        title: str,
+        targets: tuple[Subject | GazetteerPlace, ...],
+        places: dict[tuple[str, str], str] | None = None,
     ) -> QTreeWidgetItem:
         group = self._group(title)
         for target in targets:
             item = self._add(group, target)
             if isinstance(target, Subject):
                 item.setIcon(0, symbols.subject_icon(target))
+                if places:
+                    item.setText(0, f"{target.name} · {places[target.key]}")
         return group
 
     def _group(self, title: str) -> QTreeWidgetItem:
