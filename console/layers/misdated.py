@@ -19,10 +19,10 @@ def is_future(report: Report, store: Store, time: datetime) -> bool:
 def surely_after(store: Store, report: Report, other: Report) -> datetime:
     """Return the time that `report` must be dated after, to be later than `other`.
 
-    That is the date of `other`, unless only it came from a slow clock and so may be newer.
+    That is the date of `other`, unless it came from another, slow clock and so may be newer.
     """
-    is_slow_too = report.id in clock_gaps.lags(store, report.type.name)
-    return other.time if is_slow_too else made_by(store, other)
+    is_same_clock = _slow_clock(store, report) == _slow_clock(store, other)
+    return other.time if is_same_clock else made_by(store, other)
 
 
 def made_by(store: Store, report: Report) -> datetime:
@@ -46,12 +46,21 @@ def latest_trusted(store: Store, type_name: str, subject: str, time: datetime) -
 def from_slow_clocks(
     store: Store, type_name: str, time: datetime, subjects: Collection[str] | None
 ) -> list[tuple[Report, datetime]]:
-    """Return each subject's last report from a slow clock, and the latest that it can be from."""
+    """Return a subject's last report from each slow clock, and the latest that it can be from."""
     lags = clock_gaps.lags(store, type_name)
-    last: dict[str, tuple[Report, datetime]] = {}
+    last: dict[tuple[str, str | None], tuple[Report, datetime]] = {}
     reports = store.with_ids(type_name, list(lags)) if lags else []
     for report in sorted(reports, key=lambda report: report.time):
         is_wanted = subjects is None or report.subject in subjects
         if is_wanted and report.stands and report.received <= time + clock_gaps.TOLERANCE:
-            last[report.subject] = report, made_by(store, report)
+            last[report.subject, _slow_clock(store, report)] = report, made_by(store, report)
     return list(last.values())
+
+
+def _slow_clock(store: Store, report: Report) -> str | None:
+    """Return a name for the slow clock that dated a report, or None. Only its dates compare.
+
+    Among the reports from a slow server, only the author tells one clock from another.
+    """
+    lag = clock_gaps.lags(store, report.type.name).get(report.id)
+    return (lag.console or report.source) if lag else None

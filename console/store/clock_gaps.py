@@ -18,6 +18,7 @@ class Lag(NamedTuple):
 
     most: timedelta
     is_set_back: bool  # then its time of arrival may be by the same clock, and sets no limit
+    console: str  # whose clock dated it; "" if it came from a slow server, which relays others too
 
 
 _Lags = Mapping[str, Mapping[str, Lag]]
@@ -58,7 +59,10 @@ def _read(store: Store) -> _Lags:
         elif gap > timedelta() and (checked := finding.values.get("checkedAt")):
             # A stick shows only the least that a clock is behind. Our own shows the most.
             lag = max(lag, finding.received - checked)
+        console = finding.subject if is_set_back or gap > timedelta() else ""
         for line in finding.values.get("reports", ()):
             name, _space, ids = (line or "").partition(" ")
-            found[name] |= dict.fromkeys(ids.split(), Lag(lag, is_set_back))
+            for report_id in ids.split():
+                if console or report_id not in found[name]:  # its own console knows best
+                    found[name][report_id] = Lag(lag, is_set_back, console)
     return found

@@ -18,6 +18,7 @@ _LAST_VISIT = "last-visit"
 _RECENT = timedelta(hours=72)
 _REPEAT_AFTER = timedelta(hours=12)
 _MOST_REPORTS = 5000
+_MOST_RECHECKED = 50  # log entries that each round may look through again
 _MOST_DISPUTES = 20  # so that a fast clock that never returns does not mark a stick for good
 
 
@@ -32,21 +33,21 @@ def gap_text(gap: timedelta, other: str, own: str = "") -> str:
     own = own or _("this computer")
     behind, ahead = (own, other) if gap > timedelta() else (other, own)
     message = _(
-        "the clock of {behind} is {minutes:,.0f} minutes or more behind that of {ahead}. Set the"
+        "the clock of {behind} is {span} or more behind that of {ahead}. Set the"
         " wrong one right: until then, newer reports can look older"
     )
-    return message.format(behind=behind, ahead=ahead, minutes=abs(gap).total_seconds() / 60)
+    return message.format(behind=behind, ahead=ahead, span=_span_text(gap))
 
 
 def finding_text(finding: Report) -> str:
     """Say what a console found about its clock."""
     if finding.values.get("setBack"):
         message = _(
-            "the clock of {name} has gone back by {minutes:,} minutes or more. Check it, and the"
+            "the clock of {name} has gone back by {span} or more. Check it, and the"
             " reports that now disagree"
         )
         name = finding.values.get("name") or _("unknown")
-        return message.format(name=name, minutes=finding.values["minutes"])
+        return message.format(name=name, span=_span_text(clock_gaps.gap_of(finding)))
     names = (finding.values.get(path) or _("unknown") for path in ("otherName", "name"))
     return gap_text(clock_gaps.gap_of(finding), *names)
 
@@ -85,7 +86,11 @@ def record_gap(store: Store, gap: timedelta, other: str) -> None:
     now, told = times.now(), store.memos.get(_MEMOS, f"told {other}") or {"seq": 0, "at": 0}
     last = store.log.last()
     reports = _recent_reports(store, told["seq"], via=None if gap > timedelta() else other)
+    if gap < timedelta():
+        reports = _datable_by(store, reports, gap)
     if not reports and abs(now - times.from_microseconds(told["at"])) < _REPEAT_AFTER:
+        if last > told["seq"] + _MOST_RECHECKED:
+            store.memos.put(_MEMOS, f"told {other}", told | {"seq": last})
         return
     finding = {
         "consoleId": store.id,
@@ -136,3 +141,22 @@ def _recent_reports(store: Store, after: int, via: str | None) -> dict[str, list
         if store.catalogue.find(name).observed:
             found[name].append(report_id)
     return found
+
+
+def _datable_by(store: Store, ids: dict[str, list[str]], gap: timedelta) -> dict[str, list[str]]:
+    """Leave out reports dated later than a slow server's own time: it has only relayed those."""
+    kept = defaultdict(list)
+    for name, listed in ids.items():
+        for report in store.with_ids(name, listed):
+            if report.time <= report.received + gap + clock_gaps.TOLERANCE:
+                kept[name].append(report.id)
+    return kept
+
+
+def _span_text(gap: timedelta) -> str:
+    minutes = round(abs(gap) / timedelta(minutes=1))
+    if minutes <= 2 * 60:
+        return _("{minutes} minutes").format(minutes=minutes)
+    if minutes < 48 * 60:
+        return _("{hours} hours").format(hours=minutes // 60)
+    return _("{days:,} days").format(days=minutes // (24 * 60))

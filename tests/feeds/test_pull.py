@@ -247,4 +247,4 @@ def test_a_feed_shows_up_a_wrong_clock(store, site, monkeypatch):
         assert not puller.problems
         monkeypatch.setattr(times, "now", lambda now=times.now: now() + timedelta(hours=9))
         puller.pull()
-        assert "clock of news is 540 minutes or more behind" in puller.problems[0]
+        assert "clock of news is 9 hours or more behind" in puller.problems[0]

@@ -46,6 +46,8 @@ def test_clocks_agree_within_five_minutes():
 
 def test_the_warning_says_which_clock_is_behind():
     assert "of this computer is 60 minutes or more behind that of hq" in clocks.gap_text(HOUR, "hq")
+    assert "is 23 hours or more" in clocks.gap_text(23.8 * HOUR, "hq")
+    assert "is 1,000 days or more" in clocks.gap_text(24_010 * HOUR, "hq")
     assert "of hq is 60 minutes or more behind that of van" in clocks.gap_text(-HOUR, "hq", "van")
 
 

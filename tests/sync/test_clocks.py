@@ -125,7 +125,7 @@ def test_a_server_is_told_of_a_slow_console_once(make_store, clock, monkeypatch)
     report(laptop, "needs-support")
     with Server(headquarters, port=0, tcp_port=0) as server:
         for _poll in range(3):
-            assert "1,440 minutes" in sync_once(laptop, server.http_url).problems[0]
+            assert "24 hours" in sync_once(laptop, server.http_url).problems[0]
     assert len(headquarters.history("clock-gap")) == 1
     assert shown(PictureLoader(headquarters)) == ("needs-support", True)
     assert len(clock_alerts(headquarters)) == 1
@@ -307,3 +307,43 @@ def test_a_stick_says_what_personal_data_was_left_on_it(store, make_store, tmp_p
     assert "1 report(s) there were not received" in sync_once(store, stick).summary
     assert sync_once(store, stick, SyncTerms(personal=True)).not_taken == 0
     assert sync_once(store, stick).not_taken == 0
+
+
+@pytest.mark.parametrize(("slow", "author"), [(24, "server's desk"), (1, "laptop")])
+def test_a_slow_servers_call_for_help_is_not_hidden_by_a_report_that_it_relays(
+    make_store, clock, slow, author
+):
+    server, laptop, watcher = make_store(), make_store(), make_store()
+
+    def write(store, name, state):
+        values = {"hospitalId": "h", "observedAt": times.now(), "status": state}
+        with store.writing(name) as writer:
+            writer.insert(compose("hospital-status", values))
+
+    clock(0)
+    put(laptop, hospital("h"))
+    write(laptop, author, "operating")
+    clock(0.5 - slow)
+    write(server, "server's desk", "needs-support")
+    clock(2)
+    server.now = lambda: times.now() - slow * HOUR
+    with Server(server, port=0, tcp_port=0) as serving:
+        for console in (laptop, watcher, laptop):
+            sync_once(console, serving.http_url)
+    assert shown(PictureLoader(laptop)) == shown(PictureLoader(watcher)) == ("needs-support", True)
+
+
+def test_one_slow_clock_does_not_speak_for_another(make_store, tmp_path, clock):
+    headquarters, stick = make_store(), str(tmp_path / "stick.honbu")
+    clock(0)
+    put(headquarters, hospital("h"))
+    sync_once(headquarters, stick)
+    for hours, state, opening in [(-2, "operating", True), (-23.5, "needs-support", False)]:
+        clock(hours)
+        report(laptop := make_store(), state)
+        put(laptop, driven("earlier") if opening else damage())
+        sync_once(laptop, stick)
+    clock(1)
+    sync_once(headquarters, stick)
+    assert shown(PictureLoader(headquarters)) == ("needs-support", True)
+    assert state_of(headquarters, "road-damage") == "unconfirmed"
