@@ -7,6 +7,7 @@ import re
 import time
 import uuid
 from collections.abc import Callable, Iterator
+from enum import StrEnum
 from pathlib import Path
 
 from console import encryption, paths, times
@@ -29,6 +30,16 @@ STAMP = "%Y%m%d-%H%M%S"
 RESTORE_NOTE = ("upkeep", "restored")  # the memo by which the window tells staff
 _CLOSING_SECONDS = 10
 _COMPANIONS = ("-wal", "-shm", "-journal")
+_LOG_END = "SELECT seq, batch FROM log ORDER BY seq DESC LIMIT 1"
+_LAST_ARRIVAL = "SELECT received FROM report ORDER BY key DESC LIMIT 1"
+
+
+class BackupOrigin(StrEnum):
+    """What a backup was of, compared with the store that it replaced."""
+
+    SAME = "same"  # then the store keeps its present connections
+    OTHER = "other"
+    UNKNOWN = "unknown"  # the store was missing, empty or damaged
 
 
 def back_up(
@@ -44,9 +55,8 @@ def back_up(
     with _naming(path):
         if path.is_dir():
             path = dated_name(path, store.path)
-        if path.exists() and not _may_replace(path, store, passphrase):
-            message = _("{path} exists and is no backup of this store; choose another name")
-            raise HonbuError(message.format(path=path))
+        if path.exists() and (objection := _why_not_replace(path, store, passphrase)):
+            raise HonbuError(objection.format(path=path))
         with contextlib.ExitStack() as stack:
             draft = stack.enter_context(_drafting(path))
             plain = stack.enter_context(encryption.scratch_file()) if passphrase else draft
@@ -82,10 +92,11 @@ def restore(
             source.database.begin_epoch()
             if profile := next((p for p in PROFILES if location == profile_store(p)), None):
                 _require_same_purpose(source, is_drill=profile == DRILL)
+            note = {"backup": backup.name, "until": source.database.value(_LAST_ARRIVAL)}
             with _naming(location):
-                kept = _replace(location, source, copy, progress, release)
+                kept, origin = _replace(location, source, copy, progress, release)
     with Store(location) as restored:
-        restored.memos.put(*RESTORE_NOTE, {"backup": backup.name, "kept": str(kept or "")})
+        restored.memos.put(*RESTORE_NOTE, note | {"kept": str(kept or ""), "origin": origin})
     return kept
 
 
@@ -119,7 +130,7 @@ def log_end_of(backup: Path) -> object:
 
 def log_end(database: Database) -> object:
     """Return a value that identifies the last log entry, or is empty if there is none."""
-    return database.rows("SELECT seq, batch FROM log ORDER BY seq DESC LIMIT 1")
+    return database.rows(_LOG_END)
 
 
 def _replace(
@@ -128,12 +139,17 @@ def _replace(
     file: Path,
     progress: Progress,
     release: Callable[[], object] | None,
-) -> Path | None:
+) -> tuple[Path | None, BackupOrigin]:
     try:
         with Store(location, drill=source.is_drill) as target:
             _require_same_purpose(source, is_drill=target.is_drill)
+            origin = BackupOrigin.UNKNOWN
             if target.id == source.id:
-                _carry_tokens(target, source)
+                with contextlib.suppress(DamagedStoreError):
+                    _carry_connections(target, source)
+                    origin = BackupOrigin.SAME
+            elif target.size():
+                origin = BackupOrigin.OTHER
             kept = dated_name(backup_folder(location), location, "replaced")
 
             def keep() -> None:
@@ -142,7 +158,7 @@ def _replace(
                         target.database.copy_to(draft, progress)
 
             target.database.replace_with(file, keep, progress)
-            return None if target.is_new else kept
+            return None if target.is_new else kept, origin
     except DamagedStoreError:
         if not isinstance(location, Path):
             raise
@@ -153,7 +169,7 @@ def _replace(
             release()
         for ending in ("", *_COMPANIONS):  # the journal may hold its newest reports
             _set_aside(Path(f"{location}{ending}"), Path(f"{kept}{ending}"))
-    return kept
+    return kept, BackupOrigin.UNKNOWN
 
 
 def _set_aside(file: Path, name: Path) -> None:
@@ -168,14 +184,20 @@ def _set_aside(file: Path, name: Path) -> None:
             time.sleep(0.1)
 
 
-def _carry_tokens(present: Store, backup: Store) -> None:
-    """Give the backup the present access tokens, so that no revoked one is revived."""
-    with contextlib.suppress(DamagedStoreError), backup.database.transaction(write=True):
-        tokens = present.memos.all(TOKENS)
-        for digest in backup.memos.all(TOKENS):
-            backup.memos.remove(TOKENS, digest)
-        for digest, grant in tokens.items():
-            backup.memos.put(TOKENS, digest, grant)
+def _carry_connections(present: Store, backup: Store) -> None:
+    """Give the backup the present tokens, watched folder, links and feeds.
+
+    None that was removed is then revived, and none that was added is lost.
+    """
+    for topic in (TOKENS, "watch"):
+        memos = present.memos.all(topic)
+        with backup.database.transaction(write=True):
+            for name in backup.memos.all(topic):
+                backup.memos.remove(topic, name)
+            for name, value in memos.items():
+                backup.memos.put(topic, name, value)
+    backup.links.replace_all(present.links.all())
+    backup.feeds.replace_all(present.feeds.all())
 
 
 def _require_same_purpose(source: Store, *, is_drill: bool) -> None:
@@ -199,18 +221,26 @@ def _inflates(database: SqliteDatabase) -> bool:
         return not any(is_packed(unpacked(stored)) for (stored,) in rows)
 
 
-def _may_replace(path: Path, store: Store, passphrase: str) -> bool:
-    if isinstance(store.path, Path) and path.samefile(store.path):
-        return False
-    if any(Path(f"{path}{ending}").exists() for ending in _COMPANIONS):
-        return False  # it is in use
-    with (
-        contextlib.suppress(HonbuError),
-        encryption.readable(path, passphrase) as plain,
-        _as_it_is(plain) as other,
-    ):
-        return other.meta("store_id") == store.id
-    return path.stat().st_size == 0
+def _why_not_replace(path: Path, store: Store, passphrase: str) -> str:
+    """Return why a backup must not overwrite a file, with a place for its `path`, or ""."""
+    foreign = _("{path} exists and is no backup of this store; choose another name")
+    is_in_use = any(Path(f"{path}{ending}").exists() for ending in _COMPANIONS)
+    if is_in_use or (isinstance(store.path, Path) and path.samefile(store.path)):
+        return foreign
+    try:
+        with encryption.readable(path, passphrase) as plain, _as_it_is(plain) as other:
+            if other.meta("store_id") != store.id:
+                return foreign
+            end = other.rows(_LOG_END)
+    except HonbuError:
+        if encryption.is_encrypted(path):
+            return _(
+                "{path} exists and is encrypted; give its own passphrase, or choose another name"
+            )
+        return foreign if path.stat().st_size else ""
+    if end and not store.database.value("SELECT 1 FROM log WHERE seq = ? AND batch = ?", end[0]):
+        return _("{path} is a backup with later work than this store has; choose another name")
+    return ""
 
 
 def _plain_name(location: Location) -> str:

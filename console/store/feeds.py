@@ -99,14 +99,20 @@ class Feeds:
         with self._database.transaction(write=True):
             if any(feed.name == other.name or feed.url == other.url for other in self.all()):
                 raise HonbuError(_("there is already a feed with this name or address"))
-            self._database.execute(
-                "INSERT INTO feed VALUES (?, ?, ?, ?, ?, ?, ?, NULL, NULL, NULL)",
-                (
-                    *(feed.name, feed.url, feed.catch_up_url, " ".join(feed.other_hosts)),
-                    *(feed.poll_seconds, int(feed.quiet_after.total_seconds()), feed.is_on),
-                ),
-            )
+            self._insert(feed)
         return feed
+
+    def replace_all(self, feeds: Iterable[Feed]) -> None:
+        """Make these the feeds, unchecked. One whose settings are the same keeps its progress."""
+        wanted = {_settings(feed): feed for feed in feeds}
+        with self._database.transaction(write=True):
+            for feed in self.all():
+                if same := wanted.pop(_settings(feed), None):
+                    self.switch(feed.name, on=same.is_on)
+                else:
+                    self.remove(feed.name)
+            for feed in wanted.values():
+                self._insert(feed)
 
     def switch(self, name: str, *, on: bool) -> None:
         """Switch a feed on or off.
@@ -202,6 +208,15 @@ class Feeds:
         """Forget that an item was set aside."""
         statement = "DELETE FROM feed_refusal WHERE feed = ? AND place = ?"
         self._database.execute(statement, (name, place))
+
+    def _insert(self, feed: Feed) -> None:
+        statement = "INSERT INTO feed VALUES (?, ?, ?, ?, ?, ?, ?, NULL, NULL, NULL)"
+        self._database.execute(statement, (*_settings(feed), feed.is_on))
+
+
+def _settings(feed: Feed) -> tuple[str, str, str, str, int, int]:
+    hosts, quiet = " ".join(feed.other_hosts), int(feed.quiet_after.total_seconds())
+    return feed.name, feed.url, feed.catch_up_url, hosts, feed.poll_seconds, quiet
 
 
 def _checked(feed: Feed) -> Feed:

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import astuple, dataclass, replace
+from dataclasses import asdict, astuple, dataclass, replace
 from datetime import datetime
 from typing import Any, NamedTuple
 
@@ -121,6 +121,18 @@ class Links:
                 f"UPDATE link SET ({_SETTINGS}) = (?, ?, ?, ?, ?, ?, ?) WHERE name = ?",
                 (*astuple(link), link.name),
             )
+
+    def replace_all(self, links: Sequence[Link]) -> None:
+        """Make these the followed links. One that keeps its name and address keeps its progress."""
+        with self._database.transaction(write=True):
+            known = {(link.name, link.url) for link in self.all()}
+            for name, _url in known - {(link.name, link.url) for link in links}:
+                self._forget(name)
+            for link in links:
+                if (link.name, link.url) in known:
+                    self.change(link)
+                else:
+                    self.add(**asdict(link))
 
     def remember(self, link: Link) -> None:
         """Keep the progress of an occasional sync, so that the next costs only what changed."""

@@ -3,6 +3,7 @@ import sqlite3
 import threading
 import time
 from contextlib import closing
+from dataclasses import replace
 from datetime import timedelta
 
 import pytest
@@ -320,3 +321,44 @@ def test_check_finds_one_changed_byte_and_tries_the_installation(store, honbu):
     store.path.write_bytes(store.path.read_bytes().replace(b">Kita</name>", b">Kito</name>"))
     faulty = honbu("check", "--store", store.path)
     assert (faulty.code, "has been altered" in faulty.err) == (2, True)
+
+
+def test_a_restore_keeps_the_present_links_and_feeds(store, make_store, tmp_path):
+    server, folder = make_store(), tmp_path / "telegrams"
+    store.links.add("misp://127.0.0.1:1", "removed")
+    narrowed = store.links.add("misp://127.0.0.1:2", "narrowed", personal=True)
+    store.links.note_contact("narrowed")
+    for name in ("gone", "off"):
+        store.feeds.add(Feed(name, f"http://127.0.0.1:1/{name}"))
+    made = back_up(store, tmp_path / "copy.honbu")
+    store.links.remove("removed")
+    store.links.change(replace(narrowed, personal=False))
+    put(store, hospital("later"))
+    Syncer(store, store.links.add("misp://127.0.0.1:3", "added"), Wire(serving(server))).sync()
+    store.feeds.remove("gone")
+    store.feeds.switch("off", on=False)
+    folder.mkdir()
+    store.feeds.add(Feed("unplugged", str(folder)))
+    folder.rmdir()
+    present = store.links.all(), store.feeds.all()
+    restore(store.path, made)
+    with Store(store.path) as restored:
+        assert (restored.links.all(), restored.feeds.all()) == present
+        assert restored.links.last_contact("narrowed")
+        Syncer(restored, restored.links.get("added"), Wire(serving(server))).sync()
+        assert names(restored) == {"later"}
+
+
+def test_a_store_that_has_gone_back_does_not_overwrite_a_later_backup(store, tmp_path):
+    put(store, hospital("a"))
+    earlier = back_up(store, tmp_path / "earlier.honbu")
+    put(store, hospital("b"))
+    later = back_up(store, tmp_path / "later.honbu")
+    restore(store.path, earlier)
+    with Store(store.path) as restored:
+        put(restored, hospital("c"), hospital("d"))
+        with pytest.raises(HonbuError, match="later work"):
+            back_up(restored, later)
+        back_up(restored, earlier, passphrase="correct horse")
+        with pytest.raises(HonbuError, match="its own passphrase"):
+            back_up(restored, earlier)

@@ -1,7 +1,11 @@
 """Backups, restoring, and checking the store."""
 
+from collections.abc import Iterator
+from typing import Any
+
+from console import times
 from console.i18n import _
-from console.store.backup import RESTORE_NOTE
+from console.store.backup import RESTORE_NOTE, BackupOrigin
 from console.store.rotation import AutomaticBackups
 from console.ui.features import Host
 from console.ui.kit.jobs import Job
@@ -61,7 +65,21 @@ def _tell_of_restore(host: Host) -> None:
         Job(banner).submit(lambda: memos.remove(*RESTORE_NOTE))
 
     host.notices.add(banner := Banner("caution", button(_("Understood"), acknowledge)))
-    warning = _("Restored from the backup {name}: later reports may be missing.")
-    banner.say(warning.format(name=note["backup"]))
+    banner.say(" ".join(_restore_warnings(note)))
     if note["kept"]:
         banner.setToolTip(tip(_("What it held before is kept in {path}").format(path=note["kept"])))
+
+
+def _restore_warnings(note: dict[str, Any]) -> Iterator[str]:
+    warning = _("Restored from the backup {name}: later reports may be missing.")
+    yield warning.format(name=note["backup"])
+    if until := note.get("until"):
+        time = times.clock_text(times.from_microseconds(until))
+        yield _("Its last report arrived at {time}.").format(time=time)
+    if note.get("origin") == BackupOrigin.OTHER:
+        yield _(
+            "It is of other data than was here. If that was a mistake, restore the line “As it was"
+            " before a restore”."
+        )
+    if note.get("origin") != BackupOrigin.SAME:
+        yield _("Its servers and feeds are now in use: check them in the Network menu.")

@@ -52,6 +52,8 @@ def test_staff_save_a_backup_and_go_back_to_it(open_console, store, tmp_path):
     staff.press("Restore the backup", dialog)
     assert hospitals(staff) == {"a"}
     assert "later reports may be missing" in banners(staff)
+    assert "Its last report arrived at" in banners(staff)
+    assert "servers and feeds" not in banners(staff)
     assert PASSWORD not in banners(staff) + staff.window.windowTitle()
     staff.press("Understood")
     assert banners(staff) == ""
@@ -107,3 +109,4 @@ def test_a_store_that_will_not_open_is_rescued_at_the_start(open_console, store)
     staff = open_console(rescue(raised.value))
     assert hospitals(staff) == {"a"}
     assert "Restored from" in banners(staff)
+    assert "servers and feeds" in banners(staff)
