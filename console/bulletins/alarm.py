@@ -1,6 +1,7 @@
 """What is grave enough to interrupt people for."""
 
 import hashlib
+import re
 from collections.abc import Iterable
 from datetime import datetime
 
@@ -19,6 +20,7 @@ _THRESHOLDS = {
     levels.ERUPTION: Level.WARNING,
     levels.EVACUATION: Level.UNKNOWN,
 }
+_GRADED_BY_CODE = re.compile(rf"{levels.VOLCANO}|flood|weather-\w+")
 
 Causes = dict[str, int]
 """By what is alarming, the rank of its level."""
@@ -43,6 +45,8 @@ def causes(situation: Situation | None, time: datetime) -> Causes:
 
 
 def _alarms(kind: Kind, hazard: str, level: Level) -> bool:
+    if level is Level.UNKNOWN and _GRADED_BY_CODE.fullmatch(hazard):
+        return True  # a new code may be the gravest
     usual = Level.UNKNOWN if kind is Kind.CIVIL_PROTECTION else Level.DANGER
     return not level.is_intensity and level.rank >= _THRESHOLDS.get(hazard, usual).rank
 

@@ -116,3 +116,18 @@ def test_staff_end_a_warning_but_never_one_that_they_have_not_seen(noon):
     assert ending.endable(event) == ()
     add(noon, weather(NEW_RAIN, 300, "33"))  # issued before the ending, and fetched after it
     assert drawn(noon, 601) == [("輪島市", "emergency")]
+
+
+@pytest.mark.parametrize(
+    ("text", "level"),
+    [
+        (weather(NEW_RAIN, 0, "99"), "unknown"),
+        (samples.volcano("19", "19"), "unknown"),
+        (samples.volcano("19", "41"), "emergency"),
+    ],
+    ids=range(3),
+)
+def test_a_new_code_raises_the_alarm_and_lowers_nothing(store, text, level):
+    add(store, text)
+    (event,) = events(store, 10)
+    assert (event.level, bool(event.alarm)) == (level, True)

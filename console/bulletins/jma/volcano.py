@@ -32,7 +32,8 @@ def read(root: Element, bulletin: Bulletin) -> Bulletin:
     if hazard == VOLCANO and volcanoes:
         # A municipality's code is coarser than the volcano's level, which it never exceeds.
         limit = worst(notice.level for area in volcanoes for notice in area.notices)
-        areas = [_capped(area, limit) for area in areas]
+        if limit is not Level.UNKNOWN:
+            areas = [_capped(area, limit) for area in areas]
     # A round-up of many volcanoes, or the ash that would fall if one erupted, is no alert.
     is_round_up = hazard == VOLCANO and "解説" in title and len(volcanoes) > 1
     is_routine = is_round_up or "定時" in title
