@@ -16,6 +16,7 @@ from console.fetching import (
     new_session,
     read_body,
     retry_after_seconds,
+    status_text,
 )
 from console.i18n import _
 from console.importers.formats.documents import MAX_BULLETIN_BYTES
@@ -125,10 +126,9 @@ class FeedDownloader:
         if reply.status_code == HTTPStatus.OK:
             return
         self._paused_until = time.monotonic() + retry_after_seconds(reply, _LONGEST_PAUSE_SECONDS)
-        message = _("the server answered HTTP {status}")
         is_gone = reply.status_code in (HTTPStatus.NOT_FOUND, HTTPStatus.GONE)
         failure = NotFoundError if is_gone else DownloadFailedError
-        raise failure(message.format(status=reply.status_code))
+        raise failure(status_text(reply))
 
 
 def _clock_of(reply: "requests.Response") -> datetime | None:

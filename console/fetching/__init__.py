@@ -33,6 +33,10 @@ class ProxyFailure(OSError):  # noqa: N818 (requests has a ProxyError of its own
         self.proxy, self.status = proxy.rpartition("@")[2].rpartition("//")[2], status  # no login
 
 
+class PacFailure(OSError):  # noqa: N818 (named like ProxyFailure)
+    """A PAC file that could not be followed, with the reason as staff read it."""
+
+
 class RouteError(OSError):
     """Raised when several ways to an address were tried in turn, with the failure of every one."""
 
@@ -107,6 +111,17 @@ def retry_after_seconds(reply: "requests.Response", longest: int) -> int:
     return min(int(seconds), longest) if seconds.isdecimal() else 0
 
 
+def status_text(reply: "requests.Response") -> str:
+    """Say who answered with an unwanted status. Without TLS, a proxy may answer for the server."""
+    from console.fetching.proxies import is_proxied
+
+    if reply.url.startswith("http:") and is_proxied(reply.url):
+        message = _("the office's proxy, or the server behind it, answered HTTP {status}")
+    else:
+        message = _("the server answered HTTP {status}")
+    return message.format(status=reply.status_code)
+
+
 def failure_text(error: BaseException, timeout: float) -> str:
     """Describe the root cause of a failed connection in the user's language."""
     while not isinstance(error, ProxyFailure | RouteError) and (
@@ -127,6 +142,8 @@ def failure_text(error: BaseException, timeout: float) -> str:
 
 
 def _attempt_text(failure: OSError, timeout: float) -> str:
+    if isinstance(failure, PacFailure):
+        return str(failure)
     text = failure_text(failure, timeout)
     if isinstance(failure, ProxyFailure):
         return text

@@ -10,7 +10,7 @@ import requests
 import truststore
 from urllib3 import HTTPConnectionPool, HTTPSConnectionPool
 
-from console.fetching import ProxyFailure, RouteError
+from console.fetching import PacFailure, ProxyFailure, RouteError
 from console.fetching.pac import DIRECT
 from console.fetching.proxies import route_for
 
@@ -24,8 +24,9 @@ class _ProxyAdapter(requests.adapters.HTTPAdapter):
     def send(
         self, request: requests.PreparedRequest, *given: Any, **options: Any
     ) -> requests.Response:
-        *others, last = route_for(request.url or "").proxies
-        failures: list[OSError] = []
+        route = route_for(request.url or "")
+        *others, last = route.proxies
+        failures: list[OSError] = [PacFailure(route.problem)] if route.problem else []
         for proxy in others:
             try:
                 return self._send_by(proxy, request, given, options)

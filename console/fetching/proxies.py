@@ -66,8 +66,11 @@ class _PacCache:
         try:
             self._script = _read_pac(location)
         except (OSError, ValueError, HonbuError) as error:  # as a browser does, carry on without it
-            is_network = isinstance(error, requests.RequestException)
-            cause = failure_text(error, _PAC_TIMEOUT_SECONDS) if is_network else error
+            cause = str(error)
+            if isinstance(error, requests.RequestException):
+                cause = failure_text(error, _PAC_TIMEOUT_SECONDS)
+            elif isinstance(error, FileNotFoundError):
+                cause = _("there is no such file")
             message = _("the PAC file {location} cannot be used: {cause}")
             self._problem = message.format(location=location, cause=cause)
             self._expires = time.monotonic() + _RETRY_SECONDS
@@ -88,9 +91,14 @@ def route_for(url: str) -> ProxyChoice:
     return ProxyChoice((fixed or DIRECT,), scripted.problem if scripted else "")
 
 
+def is_proxied(url: str) -> bool:
+    """Return whether a request to an address may go through a proxy."""
+    return route_for(url).proxies != (DIRECT,)
+
+
 def inspection_hint(url: str) -> str:
     """Return a line that says that a proxy may have replaced a certificate, or "" with no proxy."""
-    if route_for(url).proxies == (DIRECT,):
+    if not is_proxied(url):
         return ""
     return "\n" + _(
         "The office's proxy may have put its own certificate in the server's place. If so, ask the"

@@ -14,6 +14,7 @@ from console.fetching import (
     TooLargeError,
     failure_text,
     is_loopback,
+    needs_proxy,
     new_session,
     read_body,
 )
@@ -31,7 +32,14 @@ class UnreachableError(HonbuError):
 
 
 class UntrustedError(UnreachableError):
-    """The server's certificate is not one that this computer knows."""
+    """The server's certificate is not one that this computer knows.
+
+    `advice` says what else than trusting its fingerprint may be the cure, a line for each.
+    """
+
+    def __init__(self, cause: str, advice: str = "") -> None:
+        super().__init__(cause + advice)
+        self.advice = advice
 
 
 @dataclass(frozen=True)
@@ -127,7 +135,6 @@ def _over_http(address: Address, request: bytes, timeout: float, token: str) -> 
     import requests  # slow to load, and not needed until there is a link
 
     from console.fetching.adapters import is_distrust
-    from console.fetching.proxies import inspection_hint
 
     deadline = time.monotonic() + timeout * _WAITS_IN_A_REPLY
     headers = {"Content-Type": "text/xml; charset=utf-8"}
@@ -148,12 +155,7 @@ def _over_http(address: Address, request: bytes, timeout: float, token: str) -> 
         except requests.exceptions.SSLError as error:
             if not is_distrust(error):
                 raise
-            message = (
-                _("its certificate is not the one that was trusted")
-                if address.fingerprint
-                else _("its certificate is not trusted yet; end the address with its #sha256=…")
-            )
-            raise UntrustedError(message + inspection_hint(address.url)) from error
+            raise _untrusted(address, failure_text(error, timeout)) from error
         with reply:
             try:
                 received = read_body(reply, MAX_REPLY_BYTES, deadline)
@@ -161,6 +163,19 @@ def _over_http(address: Address, request: bytes, timeout: float, token: str) -> 
                 raise MispError(str(error)) from error
     _require_reply(reply.status_code, received, token)
     return received
+
+
+def _untrusted(address: Address, fault: str) -> UntrustedError:
+    """Return the error for a refused certificate, where `fault` is what the system has against it."""
+    from console.fetching.proxies import inspection_hint, is_proxied
+
+    advice = inspection_hint(address.url)
+    if address.fingerprint:
+        return UntrustedError(_("its certificate is not the one that was trusted"), advice)
+    if needs_proxy(address.host) or is_proxied(address.url):  # the room's own is never signed
+        advice = f"\n{fault[0].upper()}{fault[1:]}{advice}"
+    cause = _("its certificate is not trusted yet; end the address with its #sha256=…")
+    return UntrustedError(cause, advice)
 
 
 def _require_reply(status: int, received: bytes, token: str) -> None:

@@ -15,6 +15,7 @@ from console.fetching import (
     new_session,
     read_body,
     retry_after_seconds,
+    status_text,
 )
 from console.i18n import _
 from console.tiles.grid import Tile
@@ -70,7 +71,7 @@ class Downloader:
     def _image(self, reply: requests.Response) -> bytes | None:
         if reply.status_code not in (HTTPStatus.OK, *_ABSENT):
             self._not_before += retry_after_seconds(reply, _LONGEST_PAUSE_SECONDS)
-            raise TileError(_("the server answered HTTP {status}").format(status=reply.status_code))
+            raise TileError(status_text(reply))
         data = read_body(reply, MOST_TILE_BYTES, time.monotonic() + 4 * _TIMEOUT_SECONDS)
         if reply.status_code in _ABSENT or not data:
             return None

@@ -185,3 +185,36 @@ def test_a_links_certificate_is_offered_through_the_proxy(office, monkeypatch, t
         assert fingerprint == shown.fingerprint(hashes.SHA256()).hex()
         with pytest.raises(UnreachableError, match="a web page came"):
             Client(client.address.pinned_to(fingerprint)).capabilities()
+
+
+@pytest.mark.parametrize(
+    ("days", "advice"), [(-1, "is out of date"), (1, "install the office's certificate")]
+)
+def test_the_fingerprint_question_says_what_is_wrong_with_a_certificate(
+    office, monkeypatch, days, advice
+):
+    monkeypatch.setattr(proxies, "needs_proxy", lambda host: True)
+    office.days = days
+    if days > 0:
+        monkeypatch.delenv("SSL_CERT_FILE")
+    with dead_address() as dead, pytest.raises(UntrustedError, match=advice) as raised:
+        Client(f"https://{dead}/misp").capabilities()
+    assert advice in raised.value.advice
+
+
+def test_a_link_that_fails_without_its_pac_file_names_the_file(office, monkeypatch, tmp_path):
+    monkeypatch.setattr(proxies, "needs_proxy", lambda host: True)
+    monkeypatch.delenv("https_proxy")
+    monkeypatch.setenv("HONBU_PAC", str(tmp_path / "moved.pac"))
+    causes = "moved.pac cannot be used: there is no such file / by another way: .* refused"
+    with dead_address() as dead, pytest.raises(UnreachableError, match=causes):
+        Client(f"http://{dead}/misp").capabilities()
+
+
+def test_a_plain_proxys_answer_is_not_called_the_servers(office, store, monkeypatch):
+    monkeypatch.setattr(proxies, "needs_proxy", lambda host: True)
+    monkeypatch.setenv("http_proxy", f"http://{office.address}")
+    with dead_address() as dead:
+        store.feeds.add(Feed("list", f"http://{dead}/list.xml"))
+        (finding,) = check_sources(store)
+    assert "proxy, or the server behind it, answered HTTP 404" in finding.detail

@@ -42,7 +42,8 @@ def check_sources(store: Store) -> Iterator[Finding]:
         try:
             trial()
         except HonbuError as error:
-            yield Finding(name, "\n".join([str(error), *_way_to(url)]), is_sound=False)
+            more = [line for line in _way_to(url) if line not in str(error)]
+            yield Finding(name, "\n".join([str(error), *more]), is_sound=False)
         else:
             yield Finding(name, " ".join([_("It answers."), *_way_to(url)]))
 

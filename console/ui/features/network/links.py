@@ -177,18 +177,16 @@ class LinksDialog(SourcesDialog):
 
 
 def _unknown_certificate(url: str) -> tuple[str, str]:
-    """Return the fingerprint that staff must vouch for, or "", and why it might differ.
+    """Return the fingerprint that staff must vouch for, or "", and what else may be wrong.
 
     A server that does not answer is no error here.
     """
-    from console.fetching.proxies import inspection_hint  # slow to load
-
     client = Client(url, timeout=_PROBE_SECONDS)
     try:
         if client.address.scheme == "https":
             client.send(b"<GetCapabilities/>")
-    except UntrustedError:
-        return presented_fingerprint(client.address, _PROBE_SECONDS), inspection_hint(url)
+    except UntrustedError as error:
+        return presented_fingerprint(client.address, _PROBE_SECONDS), error.advice
     except UnreachableError:
         pass
     return "", ""
