@@ -6,6 +6,7 @@ import ssl
 import threading
 from datetime import UTC, datetime, timedelta
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from ipaddress import ip_address
 
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
@@ -24,7 +25,8 @@ class Authority:
 
     def context(self, host, days=1):
         key = ec.generate_private_key(ec.SECP256R1())
-        issued = self._signed(host, key, days, x509.SubjectAlternativeName([x509.DNSName(host)]))
+        name = x509.IPAddress(ip_address(host)) if host[0].isdigit() else x509.DNSName(host)
+        issued = self._signed(host, key, days, x509.SubjectAlternativeName([name]))
         secret = key.private_bytes(
             PEM, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()
         )
