@@ -11,7 +11,7 @@ from urllib.parse import urljoin, urlsplit
 
 from console import paths
 from console.errors import HonbuError
-from console.fetching import PIECE_BYTES, failure_text, new_session
+from console.fetching import PIECE_BYTES, failure_text, new_session, status_text
 from console.files import unwritable, write_own
 from console.i18n import _
 from console.osm.extract import is_extract
@@ -151,9 +151,7 @@ class ExtractDownload:
             return int(length) if length.isdecimal() else 0
         continuing = (HTTPStatus.PARTIAL_CONTENT, HTTPStatus.REQUESTED_RANGE_NOT_SATISFIABLE)
         if not (start and reply.status_code in continuing):
-            raise HonbuError(
-                _("the server answered HTTP {status}").format(status=reply.status_code)
-            )
+            raise HonbuError(status_text(reply))
         rest = re.fullmatch(rf"bytes {start}-\d+/(\d+)", reply.headers.get("Content-Range", ""))
         if rest and _version_of(reply) == self._version():
             return int(rest[1])
