@@ -68,6 +68,18 @@ def _along_line(
     return RoadMatch(spans, guessed=tuple(_Site(network, way, None, "").alongside()) if way else ())
 
 
+def was_driven(network: RoadNetwork, span: EdgeSpan, drives: BaseGeometry) -> bool:
+    """Return whether any of the drives runs along a stretch, as against across it."""
+    line, along = shapely.LineString(network.lines.vertices(span.edge)), (span.start + span.end) / 2
+    middle, direction = line.interpolate(along, normalized=True), _direction(line, along)
+    reach = TOLERANCE_METRES / mercator.metres_per_unit(middle.y)
+    return any(
+        abs(direction @ _direction(drive, drive.project(middle, normalized=True))) > _PARALLEL
+        for drive in shapely.get_parts(mercator.projected(drives))
+        if drive.length and drive.distance(middle) <= reach
+    )
+
+
 class _Spot(NamedTuple):
     """The point of an edge that is nearest to another point."""
 

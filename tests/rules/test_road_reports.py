@@ -148,3 +148,14 @@ def test_every_town_that_the_router_cannot_reach_is_listed(store):
     }
     assert {town.point for towns in cut_off(store).towns.values() for town in towns} == expected
     assert max(metres_between(town, Point(139.55, 35.5)) for town in expected) > 2500
+
+
+def test_a_drive_opens_only_the_road_that_it_ran_along(store):
+    (x, y), effects = SPOT, []
+    line = {"roadPath/roadGeometry": LineString([(x - 0.01, y), (x + 0.01, y)])}
+    put(store, compose("road", {"roadId": "r"} | line), damage("x", *SPOT, confirmed=False))
+    for name, east, north in (("across", 0, 0.01), ("along", 0.01, 0)):
+        put(store, driven(name, "11:00", (x - east, y - north), (x + east, y + north)))
+        (met,) = router_for(picture(store), 1).weights.on_edge.values()
+        effects += [cause.effect.name for _span, cause in met]
+    assert effects == ["AVOIDED", "SLOWED"]

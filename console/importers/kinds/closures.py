@@ -17,6 +17,11 @@ _RANGE = re.compile("[~～〜]|から")
 _STILL_BLOCKED = re.compile("未|予定|見込|まで|通行止|不可|復旧中|ではな")
 _REPAIRED = re.compile(r"(上下(線|\d車線)|全線|全面)?復旧(済み?|完了)(\(.*\))?")
 _NOT_DRIVEN = re.compile("なし|無|不[可能明]|否|未|通行止|[×✕]|^(0|no|false)$")
+_BLOCKED = re.compile("通行(不[可能]|でき(ない|ず|ません)|止(?!め?.?解除))|通れ(ない|ず|ません)")
+_NOT_BY_CAR = re.compile(
+    "(徒歩|歩行者|自転車|バイク|二輪車?|原付)($|のみ|だけ|限定|で|なら|は?通行可)"
+)
+_BY_CAR = re.compile("(乗用|普通|大型|小型|緊急)車|四輪|トラック|バス")
 _IN_PART = re.compile("(片側|一部|応急|緊急|仮|上り|下り).*復旧済")
 
 
@@ -35,12 +40,25 @@ def finish_road_damage(draft: RowDraft) -> list[Values]:
 
 
 def finish_passable(draft: RowDraft) -> list[Values]:
-    """Reject a stretch that nobody drove: surveys list those beside the others."""
+    """Reject a stretch that nobody drove: surveys list those beside the others.
+
+    Drives that were gathered over a period may all date from its start.
+    """
     values = draft.values
     said = fold(values.get("_driven", ""))
     if _NOT_DRIVEN.search(said) or fold(values.get("_vehicles", "")) in ("0", "0.0", "0台"):
         raise RowError(_("no vehicle was seen to pass there"))
+    for text in (said, values.get("note", ""), *draft.others.values()):
+        if not text.isascii() and _rules_out_cars(fold(text)):
+            raise RowError(_("it is not passable by car: “{text}”").format(text=text))
+    if period := values.get("_period"):
+        start = _RANGE.split(period)[0].strip()
+        values.setdefault("observedAt", cell_times.instant_or_none(start))
     return [values]
+
+
+def _rules_out_cars(text: str) -> bool:
+    return bool(_BLOCKED.search(text) or _NOT_BY_CAR.search(text)) and not _BY_CAR.search(text)
 
 
 def finish_regulation(draft: RowDraft) -> list[Values]:

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime, timedelta
 
+import shapely
+
 from console.i18n import N_, _
 from console.layers.fields import Field
 from console.layers.kinds.road_passable import driven_since
@@ -78,5 +80,9 @@ class RoadDamageLayer(Layer):
 def _if_driven(damage: Subject, moment: LoadContext) -> Subject:
     if not (stretches := driven_since(damage, moment)):
         return damage
-    driven = min(stretch.time for stretch in stretches)
-    return replace(damage, state=PASSABLE, values={**damage.values, "drivenAt": driven})
+    lines = shapely.get_parts([stretch.values["geometry"] for stretch in stretches])
+    driven = {
+        "drivenAt": min(stretch.time for stretch in stretches),
+        "drivenAlong": shapely.GeometryCollection(list(lines)),  # the router checks which road
+    }
+    return replace(damage, state=PASSABLE, values={**damage.values, **driven})

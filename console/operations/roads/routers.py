@@ -114,6 +114,7 @@ def _obstructions(picture: Picture) -> Iterator[Obstruction]:
                 _road_name(subject),
                 _TIMES_SLOWER.get(subject.state, 1),
                 _rough_place(subject, picture),
+                subject.values.get("drivenAlong"),
             )
 
 

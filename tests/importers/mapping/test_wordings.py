@@ -42,12 +42,25 @@ def test_a_count_is_read_among_words(load, store):
 
 
 @pytest.mark.parametrize(
-    ("heading", "yes", "no"), [("通行実績", "あり", "なし"), ("通行台数", 5, 0)]
+    ("heading", "yes", "no"),
+    [
+        ("通行実績", "あり", "なし"),
+        ("通行台数", 5, 0),
+        ("状況", "通行止め解除", "通行不可"),
+        ("車種", "乗用車・二輪", "徒歩"),
+        ("備考", "大型車通行不可", "バイクのみ通行可"),
+    ],
 )
 def test_a_stretch_is_passable_only_if_and_when_it_was_driven(load, store, heading, yes, no):
     rows = [({heading: said, "最終通行日時": "2024/5/1 7:00"}, LINE) for said in (yes, no)]
     result = load(rows, "通行実績.geojson", observed_at=at("11:00"))
     assert (result.added, result.rejected) == (1, 1)
+    assert [s.observed for s in load_subjects(store, "road-passable")] == [at("07:00")]
+
+
+def test_drives_of_a_period_date_from_its_start(load, store):
+    rows = [({"集計期間": "2024/5/1 7:00～2024/5/1 11:00"}, LINE)]
+    load(rows, "通行実績.geojson", observed_at=at("11:00"))
     assert [s.observed for s in load_subjects(store, "road-passable")] == [at("07:00")]
 
 
