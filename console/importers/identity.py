@@ -19,6 +19,7 @@ from console.importers.mapping.derived import OWN_ID
 from console.importers.outcome import RowError
 from console.importers.source import RowDraft
 from console.importers.worded_ids import WordedIds, id_from
+from console.lists import partings
 from console.lists.sites import (
     LOCAL_NUMBER,
     SITE_RULES,
@@ -135,7 +136,7 @@ class SubjectIds:
         latest: dict[str, list[Report]] = {}
         for kind in kinds:  # a register entry says more than a status does
             registered = {*latest}
-            for report in self._store.latest(kind):
+            for report in partings.latest(self._store, kind):
                 if report.subject not in registered:
                     latest.setdefault(report.subject, []).append(report)
         reports = (report for tied in latest.values() for report in tied)

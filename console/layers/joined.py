@@ -1,6 +1,6 @@
 """Presents the reports of joined subjects under the one id that each goes by."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from datetime import datetime
 
@@ -21,18 +21,22 @@ def under_main_ids(reports: list[Report], knowledge: ListKnowledge) -> list[Repo
     ]
 
 
-def newest_of(reports: list[Report], present: datetime) -> list[Report]:
+def newest_of(
+    reports: list[Report], present: datetime, is_silent: Callable[[Report], bool]
+) -> list[Report]:
     """Return the latest of several subjects' latest reports, and any that are dated ahead.
 
     One that has no position or capacity takes the others', as a head count does from a register.
+    One that gives no state, such as the register's own entry, hides none that does.
     """
-    past = [report.observed for report in reports if report.observed and report.observed <= present]
-    newest = max(past, default=None)
     placed = sorted((r for r in reports if r.geometry is not None), key=lambda r: (r.time, r.id))
     sized = [report for report in reports if "capacity" in report.values]
     if sized:
         capacity = {"capacity": max(sized, key=lambda r: (r.time, r.id)).values["capacity"]}
         reports = [replace(report, values=capacity | report.values) for report in reports]
+    reports = [report for report in reports if not is_silent(report)] or reports
+    past = [report.observed for report in reports if report.observed and report.observed <= present]
+    newest = max(past, default=None)
     has_times = any(report.observed for report in reports)
     return [
         _placed_as(report, placed[-1]) if placed and report.geometry is None else report

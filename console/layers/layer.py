@@ -1,7 +1,7 @@
 """What every layer has in common: from each subject's latest reports to its state."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Any
@@ -12,6 +12,7 @@ from console.geo.boundaries import Boundaries
 from console.layers import joined, misdated
 from console.layers.fields import Field
 from console.layers.subject import Doubt, State, Subject
+from console.lists import partings
 from console.lists.editions import Listing
 from console.lists.knowledge import ListKnowledge, list_knowledge
 from console.misp import unclear
@@ -83,8 +84,11 @@ class Layer:
 
     def is_register_entry(self, report: Report) -> bool:
         """Return whether a report only lists its subject, and so disagrees with no state."""
-        is_silent = self.state_of(report, report.time) is self.no_report_state
-        return is_silent and not report.observed and not unclear.is_unclear(report.values)
+        return not report.observed and self._is_silent(report)
+
+    def _is_silent(self, report: Report) -> bool:
+        has_no_state = self.state_of(report, report.time) is self.no_report_state
+        return has_no_state and not unclear.is_unclear(report.values)
 
     def shows(self, subject: Subject) -> bool:
         """Return whether the subject's own geometry belongs on the map."""
@@ -115,7 +119,7 @@ class Layer:
     def load(self, moment: LoadContext) -> list[Subject]:
         """Return every subject in its latest state at the context's time."""
         source = self.sources[-1]
-        latest = latest_by_subject(moment, source)
+        latest = latest_by_subject(moment, source, self._is_silent)
         only, moment = moment.only, replace(moment, only=None)  # `build_subject` may read anything
         subjects = {name: self.build_subject(reports, moment) for name, reports in latest.items()}
         if self.stale_after and any(subject.observed for subject in subjects.values()):
@@ -207,7 +211,9 @@ class Layer:
         }
 
 
-def latest_by_subject(moment: LoadContext, type_name: str) -> dict[str, list[Report]]:
+def latest_by_subject(
+    moment: LoadContext, type_name: str, is_silent: Callable[[Report], bool] = lambda report: False
+) -> dict[str, list[Report]]:
     """Return each subject's latest reports, by id.
 
     A report from the future stands beside the latest real one, and so cannot hide it. So does one
@@ -215,7 +221,7 @@ def latest_by_subject(moment: LoadContext, type_name: str) -> dict[str, list[Rep
     """
     store, lists = moment.store, list_knowledge(moment.store, type_name)
     only = moment.only and lists.with_members(moment.only)
-    reports = store.latest(type_name, None if moment.is_live else moment.time, subjects=only)
+    reports = partings.latest(store, type_name, None if moment.is_live else moment.time, only)
     ahead = {report.subject for report in reports if misdated.is_future(report, store, moment.time)}
     known = {report.id for report in reports} if ahead else set()
     for subject in sorted(ahead):
@@ -227,7 +233,7 @@ def latest_by_subject(moment: LoadContext, type_name: str) -> dict[str, list[Rep
     for report in joined.with_main_references(store, joined.under_main_ids(reports, lists)):
         grouped[report.subject].append(report)
     for name in grouped.keys() & lists.members.keys():
-        grouped[name] = joined.newest_of(grouped[name], moment.time + CLOCK_TOLERANCE)
+        grouped[name] = joined.newest_of(grouped[name], moment.time + CLOCK_TOLERANCE, is_silent)
     if listings := moment.listings(type_name):
         for name, tied in grouped.items():
             if len(tied) > 1 and name in listings:

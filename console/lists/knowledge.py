@@ -27,6 +27,7 @@ class ListKnowledge:
     editions: Sequence[Edition] = ()
     members: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # the main id first
     kept: Mapping[tuple[str, str], datetime] = field(default_factory=dict)  # by subject, edition
+    parted: Sequence[Pair] = ()  # that staff have told apart
     _listings: dict[int, dict[str, Listing]] = field(default_factory=dict)
     _claims: dict[str, set[str]] = field(default_factory=dict)
 
@@ -35,8 +36,10 @@ class ListKnowledge:
         return self.members.get(subject, (subject,))
 
     def with_members(self, subjects: Iterable[str]) -> set[str]:
-        """Return these ids, and those that they are joined with."""
-        return {member for subject in subjects for member in self.ids_of(subject)}
+        """Return these ids, and those that they are joined with or were parted from."""
+        named = set(subjects)
+        named |= {s for pair in self.parted if not named.isdisjoint(pair) for s in pair}
+        return {member for subject in named for member in self.ids_of(subject)}
 
     def is_kept(self, subject: str, dropped_by: Edition, until: datetime | None) -> bool:
         """Return whether staff had said, by a time, that a subject holds in spite of an edition."""
@@ -188,9 +191,15 @@ def _worked_out(store: Store, kind: str, before: ListKnowledge) -> tuple[ListKno
         for answer in store.latest(KEPT_KIND)
         if answer.values.get("subjectKind") == kind
     }
-    if (found, members, kept) == (list(before.editions), before.members, before.kept):
+    parted = tuple(sorted(pair for pair, is_same in answers.items() if not is_same))
+    if (found, members, kept, parted) == (
+        list(before.editions),
+        before.members,
+        before.kept,
+        before.parted,
+    ):
         return before, awaits
-    return ListKnowledge(found, members, kept), awaits
+    return ListKnowledge(found, members, kept, parted), awaits
 
 
 def _in_order(

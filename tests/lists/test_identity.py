@@ -212,3 +212,29 @@ def test_two_closures_of_one_spot_stay_apart_in_any_order(desk):
     desk.load("b.csv", [heading, *reversed(rows)], "10:00")
     assert len(first) == 2
     assert {s.id: s.values["reason"] for s in desk.subjects("road-regulation")} == first
+
+
+def test_a_later_register_hides_no_head_count_of_a_joined_shelter(desk):
+    desk.load("a.csv", [UNNUMBERED, "東小,35.4,139.3,250"], "09:00")
+    desk.load("b.csv", ["避難所名,緯度,経度,収容人数", "体育館,35.41,139.3,200"], "10:00")
+    lists.join(desk.store, *desk.subjects("shelter"), "desk")
+    assert (desk.states("shelter"), counts(desk)) == ([("東小", "full")], [("東小", 250)])
+
+
+def test_an_edition_imported_before_a_parting_has_synced_follows_its_place(desk, other):
+    east, west = "A1,東小,35.4,139.3,{}", "A1,西小,35.5,139.1,{}"
+    desk.load("east.csv", [SHELTERS, east.format(100)], "08:00")
+    other.load("west.csv", [SHELTERS, west.format(7)], "09:00")
+    desk.sync(other)
+    (mixed,) = desk.subjects("shelter")
+    leaving = lists.descriptions_of(desk.store, mixed)[1].reports
+    lists.part(desk.store, mixed, {report.id for report in leaving}, "desk")
+    (loader := PictureLoader(desk.store)).load()
+    other.load("west.csv", [SHELTERS, west.format(8)], "10:00")
+    desk.sync(other)
+    assert counts(desk) == counts(other) == [("東小", 100), ("西小", 8)]
+    assert sorted(s.values["evacuees"] for s in loader.load().subjects("shelter")) == [8, 100]
+    desk.load("east.csv", [SHELTERS, east.format(101)], "11:00")
+    other.load("west.csv", [SHELTERS, west.format(9)], "11:00")
+    desk.sync(other)
+    assert counts(desk) == counts(other) == [("東小", 101), ("西小", 9)]
