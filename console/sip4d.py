@@ -1,5 +1,6 @@
 """The datasets of SIP4D-ZIP 1.1 that Honbu reads and writes, and what each column means."""
 
+import uuid
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
@@ -111,7 +112,8 @@ SHELTERS = Dataset(
         Column("evacueeno", "避難者数", "evacuees", "Integer"),
         Column("houseno", "避難世帯数", "households", "Integer"),
         Column("division", "", "designation"),
-        *_kept("type", "namekana", "sevacueeno", "shouseno", "thouseno", "starttime", "endtime"),
+        Column("starttime", "", "opens", "Datetime"),
+        *_kept("type", "namekana", "sevacueeno", "shouseno", "thouseno", "endtime"),
         *_COMMON,
     ),
 )
@@ -271,3 +273,18 @@ def datasets_of(code: str) -> list[Dataset]:
     The last two digits, which tell variants with the same columns apart, play no part.
     """
     return [dataset for dataset in _DATASETS if dataset.code[:6] == code[:6]]
+
+
+def new_package_id(store_id: str) -> str:
+    """Return a random UUID, whose end the store that made it will recognise."""
+    return _signed(str(uuid.uuid4()), store_id)
+
+
+def is_made_by(package_id: str, store_id: str) -> bool:
+    """Return whether a package's id is one that this store made."""
+    return package_id == _signed(package_id, store_id)
+
+
+def _signed(package_id: str, store_id: str) -> str:
+    start = package_id[:24]
+    return start + uuid.uuid5(uuid.NAMESPACE_OID, start + store_id).hex[-12:]

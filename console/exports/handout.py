@@ -13,7 +13,7 @@ from console import times
 from console.errors import HonbuError
 from console.geo.distance import Bounds
 from console.geo.home_area import frame_of, home_code
-from console.i18n import _
+from console.i18n import N_, _
 from console.layers import find_layer
 from console.layers.extent import extent_of_events
 from console.layers.free_text import without_free_text
@@ -35,6 +35,7 @@ ProgressCallback = Callable[[str], object]
 
 
 _T = TypeVar("_T")
+NO_REPORTS = N_("There are no reports to show. That does not mean that all is well.")
 LARGE_MAPS = ("A3", "A2", "A1", "A0")
 _PACE, _SOURCES_NAMED = 500, 8
 
@@ -294,7 +295,7 @@ def _cautions(
 ) -> Iterator[str]:
     yield from (failure_of(view) for view in views if view.error)
     if not any(view.subjects or view.error for view in views):
-        yield _("There are no reports to show. That does not mean that all is well.")
+        yield _(NO_REPORTS)
     if not picture.moment.is_live:
         yield _("This is the picture at the time stated, which is not when the file was made.")
     for view in views:

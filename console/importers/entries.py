@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from console import sip4d
 from console.i18n import _
 from console.importers import readback, remarks
 from console.importers.kinds import hospital_names
@@ -29,6 +30,8 @@ def entries(
 ) -> Iterator[RowOutcome]:
     """Yield each row's reports, or the reason that it has none."""
     check(layout, mapping, source)
+    if sip4d.is_made_by(source.package_id, store.id):
+        raise FileError(_("this console made the package, and already holds what it says"))
     rules, system = rules_for(mapping.type), positions.east_first(crs)
     reader = RowReader(mapping, layout, system, options.observed_at, rules.is_vital)
     marks = _marks(source, mapping)

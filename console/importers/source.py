@@ -45,6 +45,7 @@ class Source:
     dates_its_rows: bool = False  # so one with no time is of unknown age, whatever `as_of` is
     is_drill: bool = False
     readers: tuple[str, ...] = ()
+    package_id: str = ""  # of the SIP4D-ZIP that holds it
     series: str = ""  # what every edition of its list has, where that is surer than the headings
 
     @property

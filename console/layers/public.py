@@ -26,6 +26,7 @@ _READERS = ("history", "latest", "undated", "with_ids")
 _HARMLESS = (
     "catalogue",
     "has_own_clock",
+    "id",
     "is_drill",
     "now",
     "revisions",

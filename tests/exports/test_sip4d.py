@@ -247,3 +247,41 @@ def test_a_wording_that_the_standard_has_is_sent_as_that(store, corpus, tmp_path
     export(store, tmp_path / "out.zip", HandoutRequest(kinds=["road-regulation"]))
     _meta, written = checked_package(tmp_path / "out.zip", corpus / "sip4d" / "rules")
     assert {row["detail"]: row["passstts"] for row in written} == sent
+
+
+@pytest.mark.parametrize(("total", "written"), [(150, [50, 100]), (170, [20, 50, 100])])
+def test_outages_add_up(store, make_store, corpus, tmp_path, total, written):
+    rows = f"市町村,地区,断水戸数\n高山市,清見町,100\n高山市,荘川町,50\n高山市,,{total}\n"
+    (path := tmp_path / "a.csv").write_text(rows, "utf-8")
+    import_file(store, path, ImportOptions(observed_at=at("09:00")))
+    export(store, tmp_path / "out.zip", HandoutRequest(kinds=["outage"]))
+    _meta, sent = checked_package(tmp_path / "out.zip", corpus / "sip4d" / "rules")
+    assert sorted(row["houseno"] for row in sent) == written
+    import_file(receiver := make_store("receiver"), tmp_path / "out.zip")
+    export(receiver, tmp_path / "on.zip", HandoutRequest(kinds=["outage"]))
+    _meta, passed_on = checked_package(tmp_path / "on.zip", corpus / "sip4d" / "rules")
+    assert sorted(row["houseno"] for row in passed_on) == written
+
+
+def test_damage_totals_keep_to_the_area_and_an_empty_package_is_named(sender, tmp_path):
+    elsewhere = HandoutRequest(kinds=["form4"], bounds=(130, 32, 131, 33))
+    assert "no reports" in export(sender, tmp_path / "out.zip", elsewhere).omissions[0]
+
+
+def test_a_store_refuses_its_own_package(sender, tmp_path):
+    export(sender, tmp_path / "out.zip", HandoutRequest(kinds=["shelter"]))
+    with pytest.raises(FileError, match="this console made"):
+        import_file(sender, tmp_path / "out.zip")
+
+
+@pytest.mark.parametrize(
+    ("code", "row", "state"),
+    [
+        ("01-001-01", {"eststts": "開設", "starttime": "2099-05-01T09:00:00"}, "preparing"),
+        ("01-001-01", {"eststts": "開設", "starttime": "2024-05-01T08:00:00"}, "open"),
+        ("01-005-01", {"passstts": "不明", "detail": "全面通行止め"}, "closed"),
+    ],
+)
+def test_a_second_column_completes_the_state(store, tmp_path, code, row, state):
+    path = package(tmp_path / "a.zip", [{"name": "東"} | row], [], code=code)
+    assert import_file(store, path).states == {state: 1}

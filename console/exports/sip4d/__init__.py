@@ -2,7 +2,7 @@
 
 import json
 import re
-import uuid
+import unicodedata
 import zipfile
 from collections import defaultdict
 from dataclasses import dataclass
@@ -15,8 +15,8 @@ from shapely.geometry.base import BaseGeometry
 
 from console import sip4d, times
 from console.errors import HonbuError
-from console.exports.handout import Handout
-from console.exports.sip4d.rows import TABLES, Sip4dRow
+from console.exports.handout import NO_REPORTS, Handout
+from console.exports.sip4d.rows import TABLES, Sip4dRow, Sip4dTable
 from console.files import whole_file
 from console.i18n import _
 from console.settings import Remembered
@@ -43,6 +43,7 @@ class Sip4dSender(Remembered):
 
     def keep(self) -> None:
         """Save it, refusing an address that the receiver would."""
+        self.email = unicodedata.normalize("NFKC", self.email)  # as typed through an input method
         if self.email and not _EMAIL.fullmatch(self.email):
             raise HonbuError(_("“{text}” is not an e-mail address").format(text=self.email))
         self.save()
@@ -62,16 +63,15 @@ def write_sip4d(handout: Handout, path: Path) -> list[str]:
         raise HonbuError(" ".join(table.omissions))
     stem = f"{table.dataset.code}_{handout.time.astimezone(times.JST):%Y%m%d%H%M%S}"
     files = {f"{stem}_{n}": rows for n, rows in enumerate(_by_geometry(table.rows), 1)}
-    meta = _meta(handout, table.dataset, sender, table.omissions) | _entries(
-        handout, table.dataset, files
-    )
+    meta = _meta(handout, table, sender) | _entries(handout, table.dataset, files)
     with whole_file(path) as draft, zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr(sip4d.META_FILE, _json(meta))
         for name, rows in files.items():
             archive.writestr(f"{name}.geojson", _json(_collection(table.dataset, rows)))
             archive.writestr(f"{name}_columns.json", _json(_definitions(table.dataset)))
     unsigned = _("The sender's name or e-mail address is not set, and is written as unknown.")
-    return table.omissions + [unsigned] * (not (sender.organisation and sender.email))
+    empty = [] if table.rows else [_(NO_REPORTS)]
+    return empty + table.omissions + [unsigned] * (not (sender.organisation and sender.email))
 
 
 def _by_geometry(rows: list[Sip4dRow]) -> list[list[Sip4dRow]]:
@@ -95,21 +95,22 @@ def _multipart(geometry: BaseGeometry, dimension: int) -> BaseGeometry:
     return collected
 
 
-def _meta(
-    handout: Handout, dataset: Dataset, sender: Sip4dSender, omissions: list[str]
-) -> dict[str, Any]:
+def _meta(handout: Handout, table: Sip4dTable, sender: Sip4dSender) -> dict[str, Any]:
+    dataset, store = table.dataset, handout.picture.moment.store
+    # Damage totals have rows even where their own layer is empty.
+    cautions = [text for text in handout.cautions if not table.rows or text != _(NO_REPORTS)]
     party = {"name": sender.organisation or _UNKNOWN, "e-mail": sender.email or _NO_EMAIL}
     return {
         "version": "1.1",
         "format": "SIP4D-ZIP",
         "payload_type": "VECTOR",
         "character": "UTF-8",
-        "ttid": str(uuid.uuid4()),
+        "ttid": sip4d.new_package_id(store.id),
         "code": dataset.code,
         "title": dataset.title,
         "category": dataset.category,
         "tags": [dataset.title],
-        "updated": handout.picture.moment.store.now(),
+        "updated": store.now(),
         "information_date": handout.time,
         "author": party,
         "maintainer": party,
@@ -117,7 +118,7 @@ def _meta(
         "openflg": sip4d.PUBLIC,
         "testflg": sip4d.DRILL if handout.is_drill else sip4d.REAL,
         "license_id": "other-closed",  # Honbu cannot grant a licence on the sender's behalf
-        "note": " ".join([handout.title, *handout.cautions, *omissions]),
+        "note": " ".join([handout.title, *cautions, *table.omissions]),
     }
 
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+import shapely
 from shapely.geometry.base import BaseGeometry
 
 from console import sip4d
@@ -14,6 +15,7 @@ from console.geo.boundaries import Region
 from console.i18n import N_, _, speaking
 from console.layers.kinds import hospital, road_regulation, shelter, support_point
 from console.layers.subject import Doubt, Subject
+from console.operations.totals import overlaps
 from console.operations.totals.areas import code_of
 from console.operations.totals.counting import COUNTED_KINDS
 from console.operations.totals.scope import Scope
@@ -26,6 +28,7 @@ Cells = dict[str, Any]
 _UNKNOWN = "不明"
 _UNLOCATED = N_("{count:,} left out: they have no position.")
 _INCOMPLETE = N_("{count:,} left out: their municipality or number of households is unknown.")
+_REPEATED = N_("{count:,} left out: other rows already count their households.")
 _EXERCISE = N_("{count:,} left out: they are drill data.")
 _OTHER_SERVICES = N_("{count:,} left out: this file holds one service alone.")
 
@@ -162,13 +165,29 @@ def _regulations(handout: Handout) -> Sip4dTable:
 
 
 def _outages(handout: Handout) -> Sip4dTable:
+    """Return rows that add up, since the receiver cannot tell an area's total from its parts."""
+    moment, stated, shares = handout.picture.moment, dict[Subject, int](), dict[Subject, int]()
+    for subject in handout.views[0].subjects:
+        count = 0 if subject.state.key == "restored" else subject.values.get("households")
+        if count is not None and Doubt.DRILL not in subject.doubts:
+            stated[subject] = count
+    for utility in {subject.values.get("utility") for subject in stated}:
+        own = {s: count for s, count in stated.items() if s.values.get("utility") == utility}
+        shares |= overlaps.subtract_subareas(overlaps.without_superseded(own, moment), moment)
+
     def cells(subject: Subject) -> Cells | str:
-        values = subject.values
-        households = 0 if subject.state.key == "restored" else values.get("households")
-        if households is None:
+        if subject not in stated:
             return _INCOMPLETE
+        values, households = subject.values, shares.get(subject, 0)
+        if stated[subject] and not households:
+            return _REPEATED
         began = values.get("began/determinate")
-        return {
+        rest = {
+            "id": f"{subject.id}-rest",
+            "range": f"{subject.name}（他の行を除く）",
+            "maxhouseno": None,
+        }
+        return (rest if households < stated[subject] else {}) | {
             "utility": sip4d.UTILITIES.get(values.get("utility", "")),
             "houseno": households,
             "starttime": began or subject.reports[0].time,  # the standard requires one
@@ -205,6 +224,8 @@ def _damage_totals(handout: Handout) -> Sip4dTable:
         figures = tally(moment, Scope(prefecture, since=since))
         omitted |= {subject.key for subject, _why in figures.omitted}
         for town in figures.municipalities:
+            if handout.is_limited and not town.outline.intersects(shapely.box(*handout.bounds)):
+                continue
             values = {c.connid: figures.figure(town.code, c.path).value for c in counted}
             if cells := {name: int(value) for name, value in values.items() if value is not None}:
                 table.rows.append(_total_row(town, cells))

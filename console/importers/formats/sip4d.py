@@ -46,6 +46,7 @@ def read(archive: zipfile.ZipFile, wanted: str | None) -> dict[str, Source]:
             source.as_of, source.is_drill = as_of, meta.get("testflg") in sip4d.EXERCISE_FLAGS
             source.readers = () if readers == sip4d.PUBLIC else (readers,)
             source.series = f"{sender}/{meta.get('code')}/{source.series}" if sender else ""
+            source.package_id = str(meta.get("ttid"))
             source.parts = list(entries) if len(entries) > 1 else []
             sources[f"{name}/{source.kind}" if name in sources else name] = source
     next(iter(sources.values())).warnings += warnings
@@ -89,6 +90,12 @@ def _decoded(source: Source, defined: dict[str, dict[str, Any]], dataset: Datase
         decoded.kind, decoded.dates_its_rows = dataset.kind, "observedat" in ties.values()
         decoded.columns = {headings[name]: c.path for name, c in meanings.items() if c}
         _add_implied(decoded, dataset)
+        tied = {tie: headings[name] for name, tie in ties.items()}
+        if {"passstts", "detail"} <= tied.keys():  # the standard has few words, so senders explain
+            for row in rows:
+                row.cells[tied["passstts"]] = row.cells.get(tied["passstts"]) or row.cells.get(
+                    tied["detail"]
+                )
     return decoded
 
 

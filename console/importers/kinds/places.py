@@ -34,6 +34,11 @@ def finish_shelter(draft: RowDraft) -> list[Values]:
         values.setdefault("opening", "閉鎖")
     if "opening" not in values and _NOTED_CLOSED.fullmatch(fold(values.get("note", ""))):
         draft.others[unclear.HEADING] = values["note"]  # its date may be past or still ahead
+    if values.get("opening") == "開設中" and not values.get("evacuees"):
+        opens = values.get("opens", {}).get("determinate")
+        opens = opens or cell_times.instant_or_none(values.get("_opened", ""))
+        if opens and opens > times.now():
+            values |= {"opening": "開設準備中", "opens": {"determinate": opens}}
     if changed := cell_times.instant_or_none(values.get("_changed", "")):
         # A head count is newer than the opening, by an unknown time.
         values["_since"] = None if values.get("evacuees") else changed

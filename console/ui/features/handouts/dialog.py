@@ -116,6 +116,7 @@ class HandoutDialog(QDialog):
             suffixes.index(s) if (s := self._last.suffix) in suffixes else 0
         )
         self.format.currentIndexChanged.connect(self._on_format)
+        self.sip4d.dataset.currentIndexChanged.connect(lambda: self._show(""))
         self.free_text.toggled.connect(self._tell_privacy)
         self._tick(self._is_wanted)
         self._on_format()
