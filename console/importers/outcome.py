@@ -76,12 +76,8 @@ class RowOutcome:
     unplaced: tuple[Feature, ...] = ()  # its reports before they were placed, or placed better
     doubt: str = ""  # about the row as a whole, such as its position
     is_at_known_place: bool = False  # it needs no position of its own
+    is_geocoded: bool = False  # its position was looked up from its address
     notices: tuple[str, ...] = ()  # about its state or its time
-
-    @property
-    def is_geocoded(self) -> bool:
-        """Whether its position was looked up from its address."""
-        return bool(self.unplaced) and not self.is_at_known_place
 
     @property
     def rejection(self) -> str:

@@ -13,6 +13,7 @@ from console.importers.kinds.rules import KindRules
 from console.importers.mapping import cells, positions
 from console.importers.mapping.derived import OWN_ID
 from console.importers.mapping.mappings import FOR_RULES
+from console.importers.mobile import LastingValues
 from console.importers.outcome import RowOutcome
 from console.importers.source import RowDraft
 from console.misp.compose import compose
@@ -43,8 +44,9 @@ class ReportMaker:
         if self.type.subject:
             reports = [report for row in rows if isinstance(row, tuple) for report in row[1]]
             SubjectIds(self.type, self.rules, store).assign(reports)
+        lasting = LastingValues(self.type, store)
         for row in rows:
-            yield row if isinstance(row, RowOutcome) else self._entry(*row)
+            yield row if isinstance(row, RowOutcome) else self._entry(*row, lasting)
 
     def _drafted(self, draft: RowDraft) -> tuple[RowDraft, list[ReportDraft]] | RowOutcome:
         try:
@@ -56,13 +58,18 @@ class ReportMaker:
             return RowOutcome(draft.place, problem=str(error), rows=draft.rows)
         return draft, [ReportDraft(moment, values, placed) for moment, values in finished]
 
-    def _entry(self, draft: RowDraft, reports: list[ReportDraft]) -> RowOutcome:
+    def _entry(
+        self, draft: RowDraft, reports: list[ReportDraft], lasting: LastingValues
+    ) -> RowOutcome:
         if problem := next((report.problem for report in reports if report.problem), ""):
             return RowOutcome(draft.place, problem=problem, rows=draft.rows)
         try:
             completed = list(map(self._completed, reports))
             # Each is its reports as an import of the same row may have stored them, the best last.
-            additions = ({}, *filter(None, (reports[0].placed, reports[0].inherited)))
+            first = reports[0]
+            kept = lasting.missing_from(completed[0], first.subject)
+            better = first.placed, first.inherited, kept and first.placed | kept
+            additions = ({}, *filter(None, better))
             *poorer, features = [
                 tuple([compose(self.type, values | added) for values in completed])
                 for added in additions
@@ -78,8 +85,9 @@ class ReportMaker:
             cautions=tuple(draft.cautions),
             rows=draft.rows,
             unplaced=sum(poorer, ()),
-            is_at_known_place=reports[0].is_at_known_place,
-            doubt=_(doubt.value) if doubt else draft.doubt or reports[0].draft.doubt,
+            is_at_known_place=first.is_at_known_place,
+            is_geocoded=bool(first.placed) and not first.is_at_known_place,
+            doubt=_(doubt.value) if doubt else draft.doubt or first.draft.doubt,
         )
 
     def _moments(self, draft: RowDraft) -> list[RowDraft]:

@@ -14,10 +14,10 @@ from console.text import fold
 
 NAMED_KINDS = tuple(
     kind
-    for kind in kinds_with("place")
+    for kind in kinds_with("place", "mobile")
     if "place" in built_in(kind).root.children and kind not in kinds_with("stateless")
 )
-"""The kinds of which staff report one known place again and again, by its name."""
+"""The kinds of which staff report one known place, team or vehicle again and again, by its name."""
 
 _FOUNDER = re.compile(r"^.{0,6}?[都道府県市区町村]立")
 _SHORTEST, _MOST_OFFERED = 2, 9

@@ -157,7 +157,7 @@ def lasting_values(reports: Sequence[Report]) -> dict[str, Any]:
     for report in sorted(reports, key=lambda report: (report.observed is not None, report.id)):
         values = report.values
         dropped: tuple[str, ...] = () if is_register_entry(feature_type, values) else _REMARKS
-        if feature_type.kind == "ambulance" and any(map(_is_whereabouts, lasting)):
+        if "mobile" in feature_type.root.traits and any(map(_is_whereabouts, lasting)):
             dropped += _WHEREABOUTS  # it is back at its station, wherever it was last seen
         elif report.geometry is not None:
             lasting.pop("place/precision", None)

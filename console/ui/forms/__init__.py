@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 from console.i18n import N_, _
 from console.layers import find_layer
 from console.layers.subject import Subject
-from console.misp.catalogue import Catalogue
+from console.misp.catalogue import Catalogue, kinds_with
 from console.ui.kit.session import Session
 
 if TYPE_CHECKING:
@@ -39,10 +39,11 @@ def open_form(
     from console.ui.forms.form import ReportForm
     from console.ui.forms.hospital import HospitalStatusForm
     from console.ui.forms.medical import AmbulanceForm, PatientForm, SuppliesForm
-    from console.ui.forms.named import NamedPlaceForm, OutageForm, ShelterForm
+    from console.ui.forms.named import MobileForm, NamedPlaceForm, OutageForm, ShelterForm
 
     special: dict[str, type[ReportForm]] = {
         **dict.fromkeys(NAMED_KINDS, NamedPlaceForm),
+        **dict.fromkeys({*NAMED_KINDS} & {*kinds_with("mobile")}, MobileForm),
         "shelter": ShelterForm,
         "outage": OutageForm,
         "evacuation-order": EvacuationOrderForm,

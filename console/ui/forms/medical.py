@@ -15,6 +15,7 @@ from console.layers.subject import Subject
 from console.misp.audience import PERMITTED
 from console.operations.entry.submission import report_of
 from console.ui.forms.form import Make, ReportForm
+from console.ui.forms.named import MobileForm
 from console.ui.kit.session import Session
 from console.ui.kit.widgets import label, show_text
 
@@ -85,7 +86,7 @@ class SuppliesForm(ReportForm):
         return ()
 
 
-class AmbulanceForm(ReportForm):
+class AmbulanceForm(MobileForm):
     """The form for an ambulance, which stands at a known place or at a position."""
 
     def last_values(self) -> Mapping[str, Any]:

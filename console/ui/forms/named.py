@@ -29,6 +29,7 @@ class NamedPlaceForm(ReportForm):
 
     telling: tuple[str, ...] = ("name", _PLACE)  # the editors that say which one it is
     another = N_("Another place, not yet known")
+    undecided = N_("Choose which place it is, or say that it is another.")
 
     def __init__(
         self,
@@ -58,13 +59,17 @@ class NamedPlaceForm(ReportForm):
         """Return the words by which a known subject is offered."""
         return " · ".join(filter(None, (known.name, known.values.get("place/address"))))
 
+    def keeps_its_position(self, known: Subject, changes: Mapping[str, Any]) -> bool:
+        """Return whether a known subject's position is better than the place that was typed."""
+        return _PLACE in changes and is_known_better(known, changes)
+
     def cautions(self, changes: Mapping[str, Any]) -> Iterable[str]:
         """Yield the usual cautions, and those for what a known place would lose."""
         usual = list(super().cautions(changes))
         if not (meant := self._meant()):
             yield from usual
             return
-        stays = _keeps_its_position(meant, changes)
+        stays = self.keeps_its_position(meant, changes)
         needless = self.editors[_PLACE].cautions() if stays else []
         yield from (caution for caution in usual if caution not in needless)
         yield from self.lapses_from(meant.reports[0].values)
@@ -80,7 +85,7 @@ class NamedPlaceForm(ReportForm):
             return super().maker(changes)
         fresh: dict[str, Any] = {slot.path: [] for slot in self.slots if "fresh" in slot.hints}
         kept = {"name"}
-        if _keeps_its_position(meant, changes):
+        if self.keeps_its_position(meant, changes):
             kept |= {
                 _PRECISION,
                 *(self.editors[_PLACE].values().keys() & meant.reports[0].values.keys()),
@@ -95,7 +100,7 @@ class NamedPlaceForm(ReportForm):
             self.session.picture and (meant := self.session.picture.find(self.known_one.value()))
         ):
             self.known_one.setFocus()
-            raise HonbuError(_("Choose which place it is, or say that it is another."))
+            raise HonbuError(_(self.undecided))
         return meant
 
     def _offer_namesakes(self) -> None:
@@ -119,8 +124,20 @@ class NamedPlaceForm(ReportForm):
             self._offer.addWidget(self.known_one)
 
 
-def _keeps_its_position(known: Subject, changes: Mapping[str, Any]) -> bool:
-    return _PLACE in changes and is_known_better(known, changes)
+class MobileForm(NamedPlaceForm):
+    """The form for a team or a vehicle, in which a known name makes the report a follow-up."""
+
+    another = N_("Another team or vehicle, not yet known")
+    undecided = N_("Choose which team or vehicle it is, or say that it is another.")
+
+    def same_as(self, known: Iterable[Subject]) -> tuple[list[Subject], bool]:
+        """Return those of that very name. Staff must choose, as many cities have a 救急1."""
+        found, is_same_name = namesakes(known, self.editors["name"].state())
+        return found if is_same_name else [], False
+
+    def keeps_its_position(self, known: Subject, changes: Mapping[str, Any]) -> bool:
+        """Return False: it is wherever it is now said to be."""
+        return False
 
 
 class OutageForm(NamedPlaceForm):

@@ -50,6 +50,7 @@ class PlaceEditor(Editor):
         self._parts = {h: p.path for p in properties for h in p.hints if h.startswith("place-")}
         self._referrer = next((p for p in properties if p.refers and "hidden" in p.hints), None)
         self._marked: Position | None = None  # by a click, or by the last report
+        self._last_seen: Position | None = None  # of what moves, so a typed place replaces it
         self._referent = self._first_text = self._failure = ""
         self._found: list[Position] = []
         self._chosen: Position | None = None
@@ -88,6 +89,7 @@ class PlaceEditor(Editor):
         precision = values.get(self._type.precision.path) if self._type.precision else None
         geometry = values.get(self.slot.path)
         self._marked = None if geometry is None else Position(geometry, precision or "exact")
+        self._last_seen = self._marked if "mobile" in self._type.root.traits else None
         self._referent = values.get(self._referrer.path, "") if self._referrer else ""
         self._stop_looking()
         self._show()
@@ -165,7 +167,9 @@ class PlaceEditor(Editor):
         return position.geometry
 
     def _on_text(self) -> None:
-        is_superseded = self._marked and self._marked.precision != "exact"
+        is_superseded = self._marked and (
+            self._marked.precision != "exact" or self._marked == self._last_seen
+        )
         if is_superseded or locating.is_coordinates(self.input.text()):
             self._marked, self._referent = None, ""
         self._job.cancel()

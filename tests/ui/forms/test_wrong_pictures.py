@@ -259,3 +259,27 @@ def test_a_click_from_afar_closes_the_road_that_is_seen(staff, store, route, clo
     staff.qtbot.mouseClick(staff.window.map, Qt.MouseButton.LeftButton, pos=beside)
     jobs.settle()
     assert staff.dialog.summary.text().startswith(closed)
+
+
+def test_a_known_team_is_offered_by_its_name_and_moves_to_a_typed_address(staff):
+    spot = Point(136.9671, 37.0432)
+    entry = {"teamId": "t", "name": "架空1隊", "place/geometry": spot}
+    put(staff.session.store, compose("team", entry))
+    staff.refresh()
+    form = open_form(staff.window, staff.session, "team", *staff.session.picture.subjects("team"))
+    fill(staff, place_geometry="七尾市本府中町")
+    staff.click(form.confirm)
+    staff.refresh()
+    (team,) = staff.session.picture.subjects("team")
+    assert (team.is_approximate, team.geometry == spot) == (True, False)
+
+    form = form_of(staff, "team")
+    fill(staff, name="架空1隊", place_geometry="136.9, 37.39")
+    staff.click(form.confirm)
+    assert "Choose which team" in form.error.text()
+    staff.qtbot.keyClicks(form.known_one, "1")
+    staff.click(form.confirm)
+    staff.refresh()
+    (team,) = staff.session.picture.subjects("team")
+    assert (team.id, team.geometry, team.is_approximate) == ("t", Point(136.9, 37.39), False)
+    assert "place/address" not in team.values
