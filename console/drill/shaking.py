@@ -6,9 +6,11 @@ from datetime import UTC, datetime, timedelta
 from lxml import etree
 from lxml.builder import ElementMaker
 from shapely import Point
+from shapely.geometry.base import BaseGeometry
 
 from console import times
 from console.drill.scene import AFTERSHOCK_HOUR, FICTION, DrillScene, hour
+from console.drill.setting import DrillSetting
 from console.geo.boundaries import Region, japan
 from console.geo.distance import metres_between
 from console.safe_xml import Element
@@ -23,15 +25,20 @@ _KILOMETRES = (110, 62, 40, 25, 14, 6)  # how far each step of the scale reaches
 
 
 def telegrams(scene: DrillScene) -> Iterator[bytes]:
-    """Yield the JMA XML for the earthquake, a tsunami advisory, its end and an aftershock."""
+    """Yield the JMA XML for the earthquake, a tsunami advisory and an aftershock.
+
+    The sample drill's advisory ends. On home ground it stays, as staff chose the sea to practise it.
+    """
     setting = scene.setting
-    advisories = ((0.05, "津波注意報", "62"), (3, "津波注意報解除", "60"))
+    advisories = [(0.05, "津波注意報", "62")]
+    if not setting.is_own_ground:
+        advisories.append((3, "津波注意報解除", "60"))
     for telegram in (
-        _earthquake(hour(0), setting.place, scene.epicentre, setting.magnitude),
+        _earthquake(hour(0), setting, scene.epicentre, setting.magnitude),
         *(_tsunami(setting.coast, *advisory) for advisory in advisories if setting.coast),
         _earthquake(
             hour(AFTERSHOCK_HOUR),
-            setting.place,
+            setting,
             setting.aftershock,
             round(setting.magnitude - 0.8, 1),
         ),
@@ -60,11 +67,16 @@ def _telegram(title: str, origin: datetime, issued: datetime, *body: Element) ->
     )
 
 
-def _earthquake(origin: datetime, place: str, epicentre: Point, magnitude: float) -> Element:
-    regions = japan().municipalities
+def _earthquake(
+    origin: datetime, setting: DrillSetting, epicentre: Point, magnitude: float
+) -> Element:
     levels = {
-        region: level for region in regions if (level := _intensity(region, epicentre, magnitude))
+        region: level
+        for region in japan().municipalities
+        if (level := _intensity(region.centre, epicentre, magnitude))
     }
+    if setting.is_own_ground:  # its magnitude was chosen by the nearest shore, not by a centre
+        levels = {r: _intensity(r.outline, epicentre, magnitude) or levels[r] for r in levels}
     strongest = max(levels.values(), key=_SCALE.index, default=_SCALE[0])
     position = V.Coordinate(f"+{epicentre.y}+{epicentre.x}-20000/")
     return _telegram(
@@ -73,7 +85,7 @@ def _earthquake(origin: datetime, place: str, epicentre: Point, magnitude: float
         origin + timedelta(minutes=5),
         B.Earthquake(
             B.OriginTime(times.to_iso(origin)),
-            B.Hypocenter(B.Area(B.Name(place), position)),
+            B.Hypocenter(B.Area(B.Name(setting.place), position)),
             V.Magnitude(str(magnitude), type="Mj", description=f"M{magnitude}"),
         ),
         B.Intensity(B.Observation(B.MaxInt(strongest), *_prefectures(levels))),
@@ -88,8 +100,8 @@ def _tsunami(coast: tuple[str, str], hours: float, kind: str, code: str) -> Elem
     return _telegram("津波警報・注意報・予報a", hour(0), hour(hours), B.Tsunami(B.Forecast(item)))
 
 
-def _intensity(region: Region, epicentre: Point, magnitude: float) -> str | None:
-    kilometres = metres_between(region.centre, epicentre) / 1000 * 2 ** (7 - magnitude)
+def _intensity(ground: BaseGeometry, epicentre: Point, magnitude: float) -> str | None:
+    kilometres = metres_between(ground, epicentre) / 1000 * 2 ** (7 - magnitude)
     reached = [
         level for level, reach in zip(_SCALE, _KILOMETRES, strict=True) if kilometres < reach
     ]

@@ -35,6 +35,12 @@ def test_any_area_is_hit_hard_wherever_the_epicentre_is(area, epicentre):
     assert intensities & {"6-", "6+", "7"}
 
 
+def test_an_epicentre_off_a_long_coast_shakes_it_severely_and_its_advisory_stands():
+    bulletins = [b.values for b in drilled("輪島市", Point(136.7, 37.6)).subjects("bulletin")]
+    assert "6+" in {bulletin.get("maxIntensity") for bulletin in bulletins}
+    assert [b["inForce"] for b in bulletins if b["kind"] == "tsunami"] == [True]
+
+
 def test_it_plays_on_the_users_own_registers_and_roads():
     points = [Point(136.93 + step / 100, 37.03) for step in range(4)]
     with Store(profile_store("normal")) as normal:
