@@ -35,7 +35,8 @@ class BeginDialog(LongWorkDialog):
         self.began = QLineEdit(times.clock_text(struck) if struck else "")
         self.began.setPlaceholderText(_("Blank is now. Or such as 16:10, or 2024-01-01 16:10"))
         self.confirm = button(_("Archive the last one and begin"), self._begin, "primary")
-        self.keep_closures = QCheckBox(visible=False)
+        self.keep_closures = QCheckBox()
+        self.keep_closures.hide()
         form = QFormLayout()
         for text, editor in (
             (_("Name of the disaster"), self.name),
