@@ -170,6 +170,10 @@ class SubjectIds:
             if len(likely) == 1 and self._is_free(subject := min(likely), row):
                 self._take(subject, row)
                 draft.doubt, notice = draft.doubt or notice, ""
+            elif likely and self._moves:
+                draft.doubt = _(
+                    "Its name fits several teams or vehicles, so it is listed apart. Give its id too"
+                )
             elif likely:
                 draft.doubt = _(
                     "Its name fits several places, so it is listed apart. Give its address too"
@@ -183,6 +187,10 @@ class SubjectIds:
     def _namesakes(self, row: _Listed) -> tuple[set[str], set[str]]:
         """Return the stored subjects that a row's name is likely to mean, and those that it may."""
         site = row.site
+        if self._moves:
+            named = () if site.number else self._stored.named(site.name)
+            same = {subject for subject, known in named if namesakes.is_same_mover(site, known)}
+            return {subject for subject in same if self._is_free(subject, row)} or same, set()
         if namesakes.gives_only_a_name(self._type, site):
             return namesakes.namesakes(self._stored, site), set()
         if not (site.name and "place" in self._type.root.traits):
@@ -220,19 +228,28 @@ class SubjectIds:
         return options
 
     @property
+    def _moves(self) -> bool:
+        return bool(self._rule and self._rule.moves)
+
+    def _label(self, site: Site) -> str:
+        """Return what ties one file's rows into a history: a number, or the name of what moves."""
+        return site.number or (site.name if self._moves else "")
+
+    @property
     def _is_hospital(self) -> bool:
         return self._type.kind in _HOSPITAL_KINDS
 
     def _name_new(self, rows: list[_Listed]) -> None:
         """Give an id to each row that fits nothing stored."""
         assert self._rule
-        earlier: dict[str, list[_Listed]] = defaultdict(list)  # in this file, by number
+        earlier: dict[str, list[_Listed]] = defaultdict(list)  # in this file, by label
         for row in sorted(rows, key=lambda row: row.site.geometry is None):
             site, subject = row.site, row.own_id
             fitting = (
                 other.reports[0].subject
-                for other in reversed(earlier.get(site.number, ()))
+                for other in reversed(earlier.get(self._label(site), ()))
                 if distance(site, other.site, self._rule)
+                or (not site.number and namesakes.is_same_mover(site, other.site))
             )
             if same := next((found for found in fitting if self._is_free(found, row)), None):
                 subject = same
@@ -242,15 +259,14 @@ class SubjectIds:
                     message = _("its id {number} also names another place, so it is listed apart")
                     row.reports[0].draft.doubt = message.format(number=site.number)
             self._take(subject, row)
-            if site.number:
-                earlier[site.number].append(row)
+            if label := self._label(site):
+                earlier[label].append(row)
 
     def _is_free(self, subject: str, row: _Listed) -> bool:
-        """Return whether a row may take an id. Only a history under one number shares one."""
+        """Return whether a row may take an id. Only a history under one label shares one."""
+        label = self._label(row.site)
         return all(
-            row.site.number
-            and row.site.number == other.site.number
-            and row.times.isdisjoint(other.times)
+            label and label == self._label(other.site) and row.times.isdisjoint(other.times)
             for other in self._taken.get(subject, ())
         )
 

@@ -33,6 +33,12 @@ def namesakes(stored: SiteIndex, row: Site) -> set[str]:
     return {subject for subject, _geometry in found}
 
 
+def is_same_mover(row: Site, known: Site) -> bool:
+    """Return whether a row has a team's or vehicle's name and qualifiers, in any municipality."""
+    pairs = zip(row.qualifiers[1:], known.qualifiers[1:], strict=True)
+    return bool(row.name) and row.name == known.name and all(a == b for a, b in pairs if a and b)
+
+
 def lasting_values(store: Store, feature_type: FeatureType, subject: str, row: Values) -> Values:
     """Return what the store knows of a place and a row leaves out, so that its marker stays."""
     history = store.history(feature_type.name, subject)

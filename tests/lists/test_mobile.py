@@ -17,3 +17,33 @@ def test_a_row_with_only_a_new_position_keeps_what_the_vehicle_is(desk):
     assert (unit.state.key, unit.values["stretchers"]) == ("available", 2)
     assert (unit.values["vehicle"], unit.is_approximate) == ("helicopter", True)
     assert desk.load("fix.csv", fix, "10:00").unchanged == 1
+
+
+TEAMS = "名称,所属機関,報告日時,緯度,経度"
+
+
+def places(desk):
+    return sorted((t.values["organisation"], t.geometry.y) for t in desk.subjects("team"))
+
+
+def test_a_team_with_no_id_goes_by_its_name_and_organisation(desk):
+    first = [
+        TEAMS,
+        "1隊,東病院,2024/1/1 9:00,35.40,139.3",
+        "1隊,東病院,2024/1/1 10:00,35.41,139.3",
+        "1隊,西病院,2024/1/1 9:30,35.50,139.3",
+    ]
+    desk.load("a.csv", first, kind="team")
+    assert places(desk) == [("東病院", 35.41), ("西病院", 35.5)]
+    assert desk.load("a.csv", first, kind="team").unchanged == 3
+    desk.load("b.csv", [TEAMS, "1隊,西病院,2024/1/1 11:00,35.60,139.3"], kind="team")
+    assert places(desk) == [("東病院", 35.41), ("西病院", 35.6)]
+    result = desk.load("c.csv", [TEAMS, "1隊,,2024/1/1 12:00,35.70,139.3"], kind="team")
+    assert any("fits several teams" in warning for warning in result.warnings)
+    assert len(desk.subjects("team")) == 3
+
+
+def test_namesakes_that_are_in_two_places_at_once_stay_two(desk):
+    rows = [f"1隊,東病院,2024/1/1 9:00,{latitude},139.3" for latitude in (35.4, 35.5)]
+    desk.load("a.csv", [TEAMS, *rows], kind="team")
+    assert places(desk) == [("東病院", 35.4), ("東病院", 35.5)]
