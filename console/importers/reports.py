@@ -44,9 +44,24 @@ class ReportMaker:
         if self.type.subject:
             reports = [report for row in rows if isinstance(row, tuple) for report in row[1]]
             SubjectIds(self.type, self.rules, store).assign(reports)
+            self._undate_register_entries(reports, store)
         lasting = LastingValues(self.type, store)
         for row in rows:
             yield row if isinstance(row, RowOutcome) else self._entry(*row, lasting)
+
+    def _undate_register_entries(self, reports: list[ReportDraft], store: Store) -> None:
+        """Take the time from a register's entry for a subject with a state, which it would hide."""
+        paths = set(self.rules.state_paths)
+        if not (paths and self.type.observed):
+            return
+        listed = [
+            r for r in reports if paths.isdisjoint(r.values) and paths.isdisjoint(r.draft.columns)
+        ]
+        latest = store.latest(self.type.kind) if listed else ()
+        told = {report.subject for report in latest if not paths.isdisjoint(report.values)}
+        for report in listed:
+            if report.subject in told:
+                report.values[self.type.observed.path] = None
 
     def _drafted(self, draft: RowDraft) -> tuple[RowDraft, list[ReportDraft]] | RowOutcome:
         try:

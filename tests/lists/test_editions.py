@@ -188,3 +188,9 @@ def test_dates_in_names():
     assert undated_name("8月19日9時.csv") == undated_name("12月1日18時.csv") == "#.csv"
     assert time_in_name("mlit_2405010900.zip") == time_in_name("20240501_0900.csv") == at("09:00")
     assert time_in_name("142123_shelters.csv") is time_in_name("20241399.csv") is None
+
+
+def test_a_later_register_completes_a_head_count_and_does_not_hide_it(desk):
+    desk.load("a.csv", ["避難所名,緯度,経度,避難者数", "東小,35.4,139.3,250"], "09:00")
+    desk.load("b.csv", ["避難所名,緯度,経度,収容人数", "東小,35.4,139.3,200"], "10:00")
+    assert desk.states("shelter") == [("東小", "full")]
