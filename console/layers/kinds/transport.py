@@ -9,7 +9,8 @@ from console.layers.fields import Field
 from console.layers.kinds.hospital_match import identities
 from console.layers.layer import Layer, LoadContext, latest_by_subject
 from console.layers.subject import BLUE, GREEN, GREY, PURPLE, State, Subject
-from console.store import Report
+from console.lists.knowledge import list_knowledge
+from console.store import Report, Store
 
 CONFIRMED = State("confirmed", N_("Confirmed"), BLUE, "circle", "arrow-right-bold", 1)
 PICKED_UP = State("picked-up", N_("On board"), PURPLE, "circle", "ambulance", 2)
@@ -126,14 +127,20 @@ def with_names(
     return [named(subject) for subject in subjects]
 
 
+def main_place_ids(store: Store) -> dict[str, str]:
+    """Return the id that each joined hospital or care home goes by."""
+    joined = {**list_knowledge(store, "care-home").members, **identities(store).members}
+    return {member: ids[0] for member, ids in joined.items()}
+
+
 def _by_main_ids(transports: list[Subject], moment: LoadContext) -> list[Subject]:
-    """Rewrite hospital ids as main ids, so that a bed stays held when entries are joined."""
-    if not transports or not (known := identities(moment.store)).members:
+    """Rewrite places' ids as main ids, so that a bed stays held when entries are joined."""
+    if not transports or not (main := main_place_ids(moment.store)):
         return transports
 
     def renamed(trip: Subject) -> Subject:
         paths = {"hospitalId", "originId"} & trip.values.keys()
-        ids = {path: known.main_id(trip.values[path]) for path in paths}
+        ids = {path: main.get(trip.values[path], trip.values[path]) for path in paths}
         return replace(trip, values={**trip.values, **ids})
 
     return [renamed(trip) for trip in transports]

@@ -80,7 +80,7 @@ def plan_resupply(picture: Picture, router: Router, depot: Origin | None = None)
         deliveries.append(Delivery(endurance, access, travel))
     known = {e.place.key for e in endurances(picture) if all(r.said for r in e.reserves)}
     known.update(endurance.place.key for endurance in needy)
-    silent = sum(len(picture.subjects(kind)) for kind in PLACE_KINDS) - len(known)
+    silent = sum(place.key not in known for kind in PLACE_KINDS for place in picture.subjects(kind))
     return ResupplyRound(picture.moment.time, depot, deliveries, silent)
 
 

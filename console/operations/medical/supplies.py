@@ -97,20 +97,22 @@ def endurance_of(picture: Picture, place: Subject) -> Endurance:
 
 def endurance_from(place: Subject, reported: Subject | None, now: datetime) -> Endurance:
     """Return a place's reserves, given its subject of the kind `supplies`."""
-    reports = reported.reports if reported else ()
-    reserves = (_reserve(place, s, statements_on(reports, s), now) for s in SUPPLIES)
+    reserves = (
+        _reserve(place, supply, statements_on(reported, supply, now) if reported else (), now)
+        for supply in SUPPLIES
+    )
     return Endurance(place, tuple(reserves))
 
 
 def endurances(picture: Picture) -> Iterator[Endurance]:
-    """Yield the reserves of every hospital and care home that has reported anything."""
-    reported = {subject.id for subject in picture.subjects("supplies")}
-    return (
-        endurance_of(picture, place)
-        for kind in PLACE_KINDS
-        for place in picture.subjects(kind)
-        if place.id in reported or place.state.key != NOT_REPORTED.key
-    )
+    """Yield the reserves of every place that has reported anything, even one in no list."""
+    reported = {subject.id: subject for subject in picture.subjects("supplies")}
+    for kind in PLACE_KINDS:
+        for place in picture.subjects(kind):
+            if reported.pop(place.id, None) or place.state.key != NOT_REPORTED.key:
+                yield endurance_of(picture, place)
+    for unlisted in reported.values():
+        yield endurance_of(picture, unlisted)
 
 
 def resupply_list(picture: Picture) -> list[Endurance]:

@@ -10,6 +10,7 @@ from console.layers.kinds.transport import MEDICAL_PLACES
 from console.layers.picture import Picture, load_subjects
 from console.layers.subject import Subject
 from console.operations.entry.recording import follow_up, signed
+from console.operations.medical.supplies import resupply_list
 from console.store import Store
 
 _IN_NEED = ("needs-support", aid_station.WAITING.key)
@@ -21,6 +22,12 @@ class TeamCover:
 
     place: Subject
     teams: tuple[Subject, ...]
+    used_up: str = ""  # its reserves in words, if one has run out
+
+    @property
+    def is_in_need(self) -> bool:
+        """Whether it says so, or has run out of a supply whatever it last said."""
+        return self.place.state.key in _IN_NEED or bool(self.used_up)
 
     @property
     def reported_teams(self) -> int:
@@ -31,7 +38,7 @@ class TeamCover:
     def is_uncovered(self) -> bool:
         """Whether the place is in need, and no team that can work is there or on its way."""
         is_helped = any(unit.state is not team.NEEDS_HELP for unit in self.teams)
-        return self.place.state.key in _IN_NEED and not is_helped and not self.reported_teams
+        return self.is_in_need and not is_helped and not self.reported_teams
 
 
 def active_teams(picture: Picture) -> list[Subject]:
@@ -50,11 +57,17 @@ def coverage(picture: Picture) -> list[TeamCover]:
     teams = defaultdict(list)
     for unit in active_teams(picture):
         teams[unit.values.get("assignedTo")].append(unit)
+    now = picture.moment.time
+    used_up = {
+        endurance.place.key: endurance.text(now)
+        for endurance in resupply_list(picture)
+        if any(reserve.is_used_up(now) for reserve in endurance.reserves)
+    }
     found = [
-        TeamCover(place, tuple(teams.get(place.id, ())))
+        TeamCover(place, tuple(teams.get(place.id, ())), used_up.get(place.key, ""))
         for kind in MEDICAL_PLACES
         for place in picture.subjects(kind)
-        if place.id in teams or place.state.key in _IN_NEED
+        if place.id in teams or place.key in used_up or place.state.key in _IN_NEED
     ]
     return sorted(found, key=lambda c: (not c.is_uncovered, -c.place.state.severity, c.place.name))
 

@@ -5,6 +5,7 @@ from shapely import Point
 
 from console.misp.compose import compose
 from console.operations.alerts.listing import open_alerts
+from console.operations.entry.lists import join
 from console.operations.medical.resupply import TruckAccess, plan_resupply
 from console.operations.medical.supplies import resupply_list
 from console.operations.roads.routers import router_for
@@ -131,3 +132,45 @@ def test_a_delivery_of_unknown_length_ends_used_up_and_a_later_daily_use_gives_i
     assert listed(store)["a"][1] == "cut off, hours unknown"
     put(store, supplies("a", "11:00", waterDailyUse=60))
     assert listed(store)["a"][1] == "10 h left"
+
+
+def home(name, when, **values):
+    known = {"name": name, "place/geometry": Point(139.5, 35.5), "observedAt": at(when)}
+    return compose("care-home", {"careHomeId": name} | known | values)
+
+
+def test_a_new_daily_use_holds_for_the_water_that_is_left(store):
+    put(store, supplies("a", "06:00", waterStored=24, waterDailyUse=24))
+    put(store, supplies("a", "10:00", waterDailyUse=96))
+    assert listed(store)["a"][1] == "3 h left"
+    put(store, supplies("a", "11:00", waterDailyUse=24))
+    assert listed(store)["a"][1] == "15 h left"
+
+
+def test_a_home_whose_power_is_back_ends_the_count_but_a_repeated_answer_does_not(store):
+    on, off = {"urgent/noPower": False}, {"urgent/noPower": True}
+    put(store, home("back", "08:00", **off), home("same", "08:00", **on))
+    put(store, *(supplies(name, fuelHours=4) for name in ("back", "same")))
+    put(store, *(home(name, "11:00", **on) for name in ("back", "same")))
+    assert list(listed(store)) == ["same"]
+    assert list(listed(store, "10:30")) == ["back", "same"]
+
+
+@pytest.mark.parametrize("counted", ["h1", "h2"])
+def test_joined_homes_keep_their_hours_and_their_transports(store, counted):
+    put(store, home("h1", "09:00"), home("h2", "09:30"), supplies(counted, fuelHours=4))
+    trip = {"transportId": "t", "observedAt": at("10:00"), "status": "confirmed"}
+    put(store, compose("transport", trip | {"originId": counted, "hospitalId": "a"}))
+    join(store, *picture(store).subjects("care-home"), "desk")
+    now = picture(store)
+    (joined,), (endurance,) = now.subjects("care-home"), resupply_list(now)
+    assert (endurance.place, endurance.runs_out) == (joined, at("14:00"))
+    assert now.find(("transport", "t")).values["originId"] == joined.id
+
+
+def test_the_hours_of_a_place_in_no_list_are_not_lost(store):
+    put(store, supplies("elsewhere", oxygenHours=3))
+    now = picture(store)
+    found = plan_resupply(now, router_for(now, 1))
+    assert ([d.access for d in found.deliveries], found.silent) == ([TruckAccess.UNKNOWN], 5)
+    assert list(alerts(store)) == [("running-out", "elsewhere")]

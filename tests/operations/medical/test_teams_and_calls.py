@@ -75,3 +75,11 @@ def test_a_team_that_needs_help_cannot_be_sent_or_released(store):
         with pytest.raises(HonbuError, match="needs help"):
             assign_team(store, seen.find(("team", "t")), place, "desk")
     assert (available_teams(picture(store)), codes(store)) == ([], ["team-needs-help"])
+
+
+def test_a_place_whose_supply_is_used_up_is_in_need_whatever_it_last_said(store):
+    for name, hours in (("a", 1), ("b", 5)):
+        left = {"placeId": name, "observedAt": at("10:00"), "fuelHours": hours}
+        put(store, hospital(name), status(name, "operating", "09:00"), compose("supplies", left))
+    (cover,) = coverage(picture(store, "12:00"))
+    assert (cover.place.id, cover.is_uncovered, cover.used_up) == ("a", True, "Fuel: used up")

@@ -11,6 +11,7 @@ from console.layers.fields import Field, value_text
 from console.layers.layer import Layer, LoadContext
 from console.layers.records import source_columns
 from console.layers.subject import Subject
+from console.operations.alerts.alert import Urgency
 from console.operations.entry.plan import SlotKind, slots_of
 from console.ui.kit import symbols
 from console.ui.kit.gallery import Gallery, Photo, read_photos
@@ -47,6 +48,7 @@ class Inspector(QWidget):
         self.hint = label(tone="muted", wrap=True)
         self.name, self.state = label(tone="title", wrap=True), label(wrap=True)
         self.age, self.caution = label(tone="muted", wrap=True), label(tone="warning", wrap=True)
+        self.alerts = label(tone="danger", wrap=True)
         self._symbol = QLabel()
         self._actions, self._lesser_actions = column(spacing=4), column(spacing=4)
         self._values = QGridLayout()
@@ -65,6 +67,7 @@ class Inspector(QWidget):
                 title,
                 headline,
                 self.age,
+                self.alerts,
                 self.caution,
                 self._actions,
                 self.gallery,
@@ -82,6 +85,7 @@ class Inspector(QWidget):
         self._job.failed.connect(lambda cause: show_text(self.caution, f"{_('History')}: {cause}"))
         session.selection_changed.connect(self._on_selection)
         session.picture_changed.connect(self._update)
+        session.alerts_changed.connect(self._show_alerts)
         self._update()
 
     def enter(self, workspace: Workspace) -> None:
@@ -97,7 +101,15 @@ class Inspector(QWidget):
         self._scroller.verticalScrollBar().setValue(0)
         self._update()
 
+    def _show_alerts(self) -> None:
+        """Show its urgent alerts, signed or not, which its own state may give no sign of."""
+        subject = self._session.selection
+        urgent = (a for a in self._session.all_alerts if a.type.urgency is Urgency.NOW)
+        own = (f"⚠ {a.message}" for a in urgent if subject and (a.kind, a.id) == subject.key)
+        show_text(self.alerts, "\n".join(own))
+
     def _update(self) -> None:
+        self._show_alerts()
         picture, subject = self._session.picture, self._session.selection
         self._idle.setVisible(subject is None)
         self._scroller.setVisible(subject is not None)

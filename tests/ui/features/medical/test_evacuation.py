@@ -14,6 +14,7 @@ from console.ui.features.roads.panel import RoadsPanel
 from console.ui.kit import jobs
 from console.ui.kit.drop_down import ChoiceBox
 from console.ui.printing.evacuation import print_sheets
+from console.ui.shell.inspector.panel import Inspector
 from tests.medical import booked, codes, demand, heliport, send, vehicle
 from tests.pdf import pdf_pages
 from tests.reports import at, hospital, picture, put, road, status
@@ -213,12 +214,18 @@ def test_hours_taken_by_telephone_reach_the_list_and_the_alerts(open_console, st
     staff.choose_row(panel.places, 0)
     staff.click(panel.enter)
     staff.qtbot.keyClicks(staff.dialog.editors["fuelHours"].input, "4.5")
+    staff.dialog.editors["fuelNormal"].show_values({"fuelNormal": True})
+    staff.sign()
+    assert "its hours will not count down" in staff.dialog.error.text()
+    staff.dialog.editors["fuelNormal"].show_values({"fuelNormal": False})
     staff.sign()
     staff.wait_until(lambda: staff.session.alerts and panel.deliveries[0].endurance.runs_out)
     cells = [panel.places.topLevelItem(0).text(column) for column in (0, 2, 3, 5)]
     assert cells[:3] == ["hit", "4 h left", "unknown"]
     assert cells[3].startswith("Reachable")
     assert [alert.type.code for alert in staff.session.alerts] == ["running-out"]
+    staff.session.reveal(panel.deliveries[0].endurance.place)
+    assert "Fuel: 4 h left" in staff.window.findChild(Inspector).alerts.text()
 
 
 def noto(store, corpus):
