@@ -32,9 +32,10 @@ class DeferredPanel(QWidget, Generic[_Panel]):
         """Return the panel, making it the first time."""
         if self._panel is None:
             self._panel = panel = self._make()
-            self.setLayout(column(panel, spacing=0))
+            self.setLayout(layout := column(panel, spacing=0))
             self.setFocusProxy(panel)
             panel.show()
+            layout.activate()  # Qt lays a page out before its show event, and not again
         return self._panel
 
     def showEvent(self, event: QShowEvent) -> None:
