@@ -11,6 +11,7 @@ from console.i18n import _
 from console.importers.mapping import cells
 from console.layers.kinds import patient
 from console.layers.kinds.patient.triage import start_suggestion
+from console.layers.kinds.supplies import SUPPLIES
 from console.layers.subject import Subject
 from console.misp.audience import PERMITTED
 from console.operations.entry.submission import report_of
@@ -82,8 +83,18 @@ class SuppliesForm(ReportForm):
     """The form for a place's reserves, in which a supply left blank keeps its last report."""
 
     def lapses(self) -> Iterable[str]:
-        """Return no cautions, since a blank loses nothing."""
-        return ()
+        """Yield a caution for hours that "as usual" would overrule. A blank loses nothing."""
+        known = self.known()
+        for supply, name in SUPPLIES.items():
+            amounts = (known.get(supply + what) for what in ("Hours", "Stored"))
+            if known.get(f"{supply}Normal") and any(amount is not None for amount in amounts):
+                yield _(
+                    "{supply} is marked as usual, so its hours will not count down."
+                    " Is it on a generator, a tank or cylinders? Then answer No."
+                ).format(supply=_(name))
+
+    def _advice(self) -> Iterable[str]:
+        yield _("A supply left blank keeps its last report.")
 
 
 class AmbulanceForm(MobileForm):
