@@ -1,12 +1,16 @@
 """Reports that name their municipality or prefecture, by code or by name."""
 
+import re
 import unicodedata
 
 from shapely.geometry.base import BaseGeometry
 
-from console.geo.boundaries import Boundaries, Region, japan, jis_code
+from console.geo.boundaries import Boundaries, Region, full_name, japan, jis_code
 from console.layers.layer import Layer, LoadContext
 from console.store import Report
+from console.text import fold
+
+_WHOLE = re.compile(r"\(?(内?全域|全体|内|[合総]?計)\)?$")
 
 
 def region_named(text: str, boundaries: Boundaries) -> Region | None:
@@ -39,3 +43,10 @@ def place_name(report: Report, finer: str = "") -> str:
     given = report.values.get("municipality", "")
     region = region_named(given, japan())
     return f"{region.label if region else given} {report.values.get(finer, '')}".strip()
+
+
+def names_a_district(name: str, code: str) -> bool:
+    """Return whether a name is that of only a part of its municipality."""
+    name, region = _WHOLE.sub("", fold(name)), japan().by_code(code)
+    is_whole = full_name(code).endswith(name)
+    return bool(name and region) and japan().by_name(name) != region and not is_whole

@@ -83,9 +83,9 @@ def test_a_layer_reads_only_the_subjects_asked_for_and_the_live_history_has_all(
 
 
 def test_a_plain_layer_reloads_only_what_changed_in_its_own_type(store):
-    layer, moment = find_layer(store.catalogue, "outage"), PictureLoader(store).moment()
-    assert layer.touched_by({"outage": {"a"}}, moment) == {"a"}
-    assert layer.touched_by({"outage": {"a"}, "area": {"b"}}, moment) is None
+    layer, moment = find_layer(store.catalogue, "landslide"), PictureLoader(store).moment()
+    assert layer.touched_by({"landslide": {"a"}}, moment) == {"a"}
+    assert layer.touched_by({"landslide": {"a"}, "area": {"b"}}, moment) is None
 
 
 def test_a_drills_report_is_marked_only_in_a_real_store(store, make_store):

@@ -1,13 +1,16 @@
 """Outages of power, water, gas and telecoms."""
 
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 from shapely.geometry.base import BaseGeometry
 
+from console.geo.boundaries import jis_code
 from console.i18n import N_, _
 from console.layers.fields import Field, area_name
 from console.layers.layer import Ending, Layer, LoadContext
-from console.layers.subject import BLUE, GREEN, GREY, ORANGE, PURPLE, State
+from console.layers.municipality import names_a_district
+from console.layers.subject import BLUE, GREEN, GREY, ORANGE, PURPLE, State, Subject
 from console.layers.vague_time import has_passed
 from console.misp.unclear import is_unclear
 from console.store import Report
@@ -49,6 +52,24 @@ class OutageLayer(Layer):
         Field("note", N_("Note")),
     )
 
+    def load(self, moment: LoadContext) -> list[Subject]:
+        """Return the outages. One is restored if its whole municipality was, at a later time."""
+        outages = super().load(moment)
+        ends = {
+            (code, outage.values.get("utility")): outage.observed
+            for outage in sorted(outages, key=lambda outage: outage.reports[0].time)
+            if outage.state is RESTORED
+            and outage.observed
+            and (code := _municipality_of(outage, moment))
+            and _is_all_of(outage, code)
+        }
+
+        def has_ended(outage: Subject) -> bool:
+            end = ends.get((_municipality_of(outage, moment), outage.values.get("utility")))
+            return bool(end and outage.observed and outage.observed < end)
+
+        return [replace(o, state=RESTORED) if ends and has_ended(o) else o for o in outages]
+
     def state_of(self, report: Report, time: datetime) -> State:
         """Return the utility that is out, or restored, or not reported."""
         if report.values.get("households") == 0 or has_passed(report, "restored", time):
@@ -69,3 +90,17 @@ class OutageLayer(Layer):
         # A point, because shading the whole municipality would claim that all of it is out.
         region = moment.boundaries.by_code(report.values.get("areaCode", ""))
         return (region.centre, True) if region else (None, False)
+
+
+def _municipality_of(outage: Subject, moment: LoadContext) -> str:
+    """Return the code of the municipality or ward that an outage is in, or ""."""
+    code = jis_code(outage.values.get("areaCode", ""))[:5]
+    if not code and outage.geometry and outage.values.get("precision") != "prefecture":
+        region = moment.boundaries.at(outage.geometry.point_on_surface())
+        code = region.code if region else ""
+    return code if code[2:].strip("0") else ""
+
+
+def _is_all_of(outage: Subject, code: str) -> bool:
+    name = outage.values.get("name")
+    return not names_a_district(name, code) if name else "areaCode" in outage.values

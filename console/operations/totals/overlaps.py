@@ -1,17 +1,14 @@
 """What is reported for an area, and again for its parts, is counted once."""
 
-import re
 from collections import Counter
 from collections.abc import Callable, Mapping
 
-from console.geo.boundaries import city_of_ward, full_name, japan, jis_code
+from console.geo.boundaries import city_of_ward, jis_code
 from console.layers.layer import LoadContext
-from console.layers.municipality import region_named
+from console.layers.municipality import names_a_district, region_named
 from console.layers.subject import Subject
 from console.operations.totals.areas import code_of
 from console.text import fold
-
-_WHOLE = re.compile(r"\(?(内?全域|全体|内|[合総]?計)\)?$")
 
 
 def subtract_subareas(amounts: Mapping[Subject, int], moment: LoadContext) -> dict[Subject, int]:
@@ -80,13 +77,6 @@ def _areas(subject: Subject, moment: LoadContext) -> list[str]:
     if code[2:] in ("", "000"):
         return [code[:2] or f"/{subject.id}"]
     name = values.get("areaName") or values.get("name", "")
-    is_part = _names_a_district(name, code) if name else not stated
+    is_part = names_a_district(name, code) if name else not stated
     district = f"{code}/{subject.id}" if is_part else ""
     return [area for area in (district, code, city_of_ward(code), code[:2]) if area]
-
-
-def _names_a_district(name: str, code: str) -> bool:
-    """Return whether a name is that of only a part of its municipality."""
-    name, region = _WHOLE.sub("", fold(name)), japan().by_code(code)
-    is_whole = full_name(code).endswith(name)
-    return bool(name and region) and japan().by_name(name) != region and not is_whole
