@@ -1,6 +1,6 @@
 """What the one-page brief says in words: what changed, and what needs deciding."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from console.exports.handout import Handout, is_network
@@ -9,11 +9,14 @@ from console.i18n import _
 from console.layers.subject import State, Subject
 from console.operations.alerts.alert import Alert, Urgency
 from console.operations.totals import Total, Totals
-from console.operations.totals.areas import municipalities_of
-from console.operations.totals.measures import HEADLINE_KEYS
+from console.operations.totals.areas import code_of, municipalities_of
 from console.operations.totals.total import REPORTS
 
 _NAMED = 3
+_BY_MUNICIPALITY = (
+    *("dead", "missing", "awaitingRescue", "seriouslyInjured", "destroyed", "aboveFloor"),
+    *("isolated", "evacuees", "withoutWater", "withoutPower"),
+)
 # What a mayor asks about, in that order. The totals tell of the rest.
 _NEWSWORTHY = ("evacuation-order", "alert-posture", "isolated-area", "road-regulation", "hospital")
 
@@ -102,8 +105,26 @@ def by_municipality(handout: Handout) -> tuple[list[Total], list[Region]]:
     """Return a prefecture's main totals that have parts, and its municipalities, the worst first."""
     scope = handout.totals.scope if handout.totals else None
     regions = municipalities_of(scope.area, handout.picture.moment.boundaries) if scope else ()
-    totals = [t for t in handout.figures if t.key in HEADLINE_KEYS and t.parts and regions[1:]]
+    totals = [
+        total
+        for total in handout.figures
+        if total.key in _BY_MUNICIPALITY and (total.parts or total.awaiting) and regions[1:]
+    ]
     return totals, sorted(regions, key=lambda r: [-t.parts.get(r.code, -1) for t in totals])
+
+
+def share_texts(handout: Handout, total: Total) -> dict[str, str]:
+    """Return what each municipality has of a total, by its code, with ▲ and what is unconfirmed."""
+    awaiting = Counter[str]()
+    for subject, amount in total.awaiting:
+        awaiting[code_of(subject, handout.picture.moment)] += int(amount)
+    texts = {}
+    for code in {*total.parts, *awaiting, *total.doubtful}:
+        lines = [f"{total.parts[code]:,}"] if code in total.parts else []
+        if awaiting[code]:
+            lines.append(_("{amount} unconfirmed").format(amount=f"{awaiting[code]:,}"))
+        texts[code] = "▲" * (code in total.doubtful) + ("\n".join(lines) or _("unknown"))
+    return texts
 
 
 def worst_hit(handout: Handout) -> str:

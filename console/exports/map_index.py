@@ -13,7 +13,7 @@ from console.layers.layer import Layer
 from console.layers.subject import Doubt, Subject
 from console.layers.view import LayerView
 
-_METRES = tuple(step * 10**power for power in range(1, 7) for step in (1, 2, 5))
+_METRES = tuple(step * 10**power for power in range(1, 7) for step in (1, 2, 3, 5))
 _SMALLEST_CELL = 170  # pixels: about 4.5 cm, so that a square is searched at a glance
 
 

@@ -10,6 +10,7 @@ import shapely
 
 from console.geo.home_area import home_code, is_within, surroundings
 from console.layers import find_layer
+from console.layers.kinds.outage import RESTORED
 from console.layers.layer import LoadContext
 from console.layers.picture import Picture
 from console.layers.subject import Subject
@@ -111,9 +112,15 @@ def _with_parts(total: Total, moment: LoadContext, damage: Form4Tally | None) ->
     for subject, amount in total.counted:
         shares[code_of(subject, moment)] += int(amount)
     parts = {r.code: shares[r.code] for r in damage.municipalities if r.code in shares}
-    is_whole = total.kind == "outage" and damage.scope.area.code in shares
-    coverage = None if is_whole else (len(parts), len(damage.municipalities))
-    return replace(total, parts=parts, coverage=coverage)
+    wholes = [  # what is said of the whole prefecture, which its parts may contradict
+        0 if subject.state is RESTORED else subject.values["households"]
+        for subject, _amount in total.counted
+        if subject.kind == "outage" and len(code_of(subject, moment)) == 2
+    ]
+    if wholes and sum(wholes) >= sum(parts.values()):
+        return replace(total, parts=parts)
+    coverage = len(parts), len(damage.municipalities)
+    return replace(total, parts=parts, coverage=coverage, needs_a_look=bool(wholes))
 
 
 def _damage(
@@ -146,6 +153,11 @@ def _damage(
             unplaced=damage.unplaced.get(row, ()),
             coverage=(len(shares), len(parts)),
             parts=shares,
+            doubtful=frozenset(
+                region.code
+                for region, part in zip(damage.municipalities, parts, strict=True)
+                if part.needs_a_look
+            ),
             is_overridden=any(figure.override for figure in (whole, *parts)),
             needs_a_look=any(figure.needs_a_look for figure in (whole, *parts)),
         )

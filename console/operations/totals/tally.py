@@ -44,6 +44,7 @@ class Figure:
     awaiting: tuple[Count, ...] = ()  # single reports that are not confirmed, and so not counted
     delayed: tuple[Count, ...] = ()  # what a form said that is dated later, but numbered lower
     fall: float = 0  # how much the single reports have been lowered since its form
+    is_carried: bool = False  # whether its own figure is from an earlier form than the last
 
     @property
     def unconfirmed(self) -> float:
@@ -86,7 +87,7 @@ class Figure:
         """Whether the sources disagree in a way that a person should check."""
         if self.override:
             return self.override_is_outdated
-        is_dropped = _sum(self.dropped) > _sum(self.singles)
+        is_dropped = _sum(self.own if self.is_carried else self.dropped) > _sum(self.singles)
         return self.singles_are_more or is_dropped or bool(self.fall or self.delayed)
 
 
@@ -203,9 +204,10 @@ class _ReportsByMunicipality:
         self.unplaced: dict[str, list[Subject]] = defaultdict(list)
 
     def figure(self, code: str, row: str, override: Subject | None) -> Figure:
-        # Only the last form speaks, or someone missing in one and dead in the next would be both.
         forms, singles = self.forms[code], self._singles[code, row]
-        own = _stated(forms[-1:], row)
+        speaking = own_forms.speaking_for(row, forms)
+        own = _stated([speaking], row) if speaking else ()
+        is_carried = bool(own) and speaking is not forms[-1]
         dropped = () if own else _stated(forms[-2:-1], row)
         # The households of some of the ruined homes are not those of them all.
         whole = tuple(filter(None, singles)) if all(singles) else ()
@@ -221,7 +223,7 @@ class _ReportsByMunicipality:
         delayed = newest if _sum(newest) != _sum(own) else ()
         fall = self._falls[code].get(row, 0) if own else 0
         awaiting = tuple(self._awaiting[code, row])
-        return Figure(own, whole, dropped, override, awaiting, delayed, fall)
+        return Figure(own, whole, dropped, override, awaiting, delayed, fall, is_carried)
 
     def compare_with_forms(self) -> None:
         for code, forms in self.forms.items():
@@ -235,7 +237,9 @@ class _ReportsByMunicipality:
         is_whole_outage = subject.kind == "outage" and code == self._scope.area.code
         if (code in self._codes and not is_form) or is_whole_outage:
             self._add_single(subject, code)
-        elif code in self._codes and own_forms.covers_only_a_ward(subject, code):
+        elif code in self._codes and own_forms.covers_only_a_ward(
+            subject.values["municipality"], code
+        ):
             self.omitted.append((subject, Omission.WARD))
         elif code in self._codes:
             self.forms[code].append(subject)

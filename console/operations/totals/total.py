@@ -57,6 +57,7 @@ class Total:
     unplaced: tuple[Subject, ...] = ()  # they may belong in it
     coverage: tuple[int, int] | None = None  # the municipalities with a figure, of how many
     parts: Mapping[str, int] = field(default_factory=dict)  # those figures, by their codes
+    doubtful: frozenset[str] = frozenset()  # the codes of those whose figure needs a look
     is_overridden: bool = False
     needs_a_look: bool = False
     briefed: int | None = None  # its value in the last brief

@@ -37,6 +37,7 @@ def open_form(
     from console.operations.entry.namesakes import NAMED_KINDS
     from console.ui.forms.evacuation_order import EvacuationOrderForm
     from console.ui.forms.form import ReportForm
+    from console.ui.forms.form4 import MunicipalForm4Form
     from console.ui.forms.hospital import HospitalStatusForm
     from console.ui.forms.medical import AmbulanceForm, PatientForm, SuppliesForm
     from console.ui.forms.named import MobileForm, NamedPlaceForm, OutageForm, ShelterForm
@@ -46,6 +47,7 @@ def open_form(
         **dict.fromkeys({*NAMED_KINDS} & {*kinds_with("mobile")}, MobileForm),
         "shelter": ShelterForm,
         "outage": OutageForm,
+        "form4": MunicipalForm4Form,
         "evacuation-order": EvacuationOrderForm,
         "hospital-status": HospitalStatusForm,
         "ambulance": AmbulanceForm,

@@ -11,7 +11,8 @@ from PySide6.QtWidgets import QCompleter, QLineEdit, QPlainTextEdit
 
 from console import times
 from console.errors import HonbuError
-from console.geo.boundaries import full_name, japan
+from console.geo.boundaries import codes_named, full_name, japan
+from console.geo.home_area import home_code
 from console.i18n import _
 from console.importers.mapping import cells
 from console.layers.municipality import region_named
@@ -106,7 +107,14 @@ class MunicipalityEditor(LineEditor):
         self.restore(full_name(region.code) if region else text)
 
     def read(self, text: str) -> str:
-        """Return the text if it names exactly one municipality, and refuse it otherwise."""
+        """Return the text if it names exactly one municipality, and refuse it otherwise.
+
+        Of namesakes in several prefectures, the home prefecture's is meant.
+        """
+        namesakes = codes_named(text)
+        near = [code for code in namesakes if code[:2] == home_code()[:2]]
+        if len(namesakes) > 1 and len(near) == 1:
+            text = full_name(near[0])
         region = region_named(text, self._boundaries)
         if not region or not (self._may_be_a_prefecture or region.code[2:]):
             message = _("“{text}” is not one municipality. Choose it from the list as you type.")

@@ -27,8 +27,11 @@ def draw_total(painter: QPainter, box: QRectF, total: Total, colours: theme.Them
     """Draw a total's title, value, change and caveat to fill a box, on screen or on paper."""
     height, left, width = box.height(), box.left(), box.width()
     head = QRectF(left, box.top(), width, height * 0.24)
-    body = QRectF(left, head.bottom(), width, height * 0.48)
-    foot = QRectF(left, body.bottom(), width, height * 0.28)
+    painter.setFont(theme.font(_SMALLEST - 1))
+    needed = painter.boundingRect(box, Qt.TextFlag.TextWordWrap, total.caveat).height() - 3
+    foot = QRectF(box)  # a long caveat takes room from the number, rather than be cut off
+    foot.setTop(box.bottom() - min(max(needed, height * 0.28), height * 0.4))
+    body = QRectF(left, head.bottom(), width, foot.top() - head.bottom())
     painter.setFont(theme.font(max(round(height * 0.17), _SMALLEST + 2), bold=True))
     painter.setPen(QColor(colours.accent if total.change_text != "±0" else colours.muted))
     painter.drawText(head, _RIGHT, total.change_text)

@@ -50,7 +50,8 @@ def write_large_map(handout: Handout, destination: Destination) -> None:
         drawn = printed_map(handout, pixels, min(2, math.sqrt(_MOST_PIXELS / math.prod(pixels))))
         grid = Grid.over(*pixels, _metres_a_pixel(drawn.viewport))
         paper.block(height - _FOOT, functools.partial(_draw, drawn, grid))
-        scale = _("A square is about {metres:,} m across. North is up.").format(metres=grid.metres)
+        across = f"{grid.metres / 1000:g} km" if grid.metres >= 1000 else f"{grid.metres} m"
+        scale = _("A square is about {distance} across. North is up.").format(distance=across)
         paper.width = width
         paper.text(Cell(f"{scale}  {drawn.credit.text}", colour=COLOURS.muted), 10)
         paper.start_columns(_COLUMN, side)

@@ -95,7 +95,7 @@ class PdfDocument:
 
     def heading(self, text: str, size: int = 14) -> None:
         """Add a bold heading, never alone at the foot of a page."""
-        if self.room < 110:
+        if self.room < (160 if size > 14 else 110):  # a large one may have another under it
             self.new_page()
         self._y += _GAP * bool(self.pages[-1])
         self.text(Cell(text, bold=True), size)

@@ -4,7 +4,7 @@ import itertools
 from collections import defaultdict
 from collections.abc import Sequence
 
-from console.exports.brief import by_municipality
+from console.exports.brief import by_municipality, share_texts
 from console.exports.handout import (
     Handout,
     areas_of,
@@ -67,23 +67,23 @@ def _municipalities(paper: PdfDocument, handout: Handout) -> None:
     totals, regions = by_municipality(handout)
     if not totals:
         return
-    heard = [region for region in regions if any(region.code in total.parts for total in totals)]
+    columns = [share_texts(handout, total) for total in totals]
+    heard = [region for region in regions if any(region.code in column for column in columns)]
     rows: list[list[Cell | str]] = [
-        [region.label, *(_share(total.parts.get(region.code)) for total in totals)]
-        for region in heard
+        [region.label, *(_share(column.get(region.code)) for column in columns)] for region in heard
     ]
     if any(total.outside_parts for total in totals):
-        rows.append([_("Municipality unknown"), *(_share(t.outside_parts) for t in totals)])
+        rows.append([_("Municipality unknown"), *(_share(f"{t.outside_parts:,}") for t in totals)])
     if silent := [region.label for region in regions if region not in heard]:
-        rows.append([_("No figures"), Cell(_(", ").join(silent), span=len(totals))])
+        rows.append([_("None of these figures"), Cell(_(", ").join(silent), span=len(totals))])
     headings = [_("Municipality"), *(f"{total.label}\n({total.unit})" for total in totals)]
-    paper.table(rows, [1] * len(headings), header=[headings], size=9)
+    paper.table(rows, [1.3] + [1] * len(totals), header=[headings], size=9)
 
 
-def _share(amount: int | None) -> Cell:
-    if amount is None:
+def _share(text: str | None) -> Cell:
+    if text is None:
         return Cell(_("unknown"), align=RIGHT, colour=COLOURS.muted)
-    return Cell(f"{amount:,}", align=RIGHT)
+    return Cell(text, align=RIGHT)
 
 
 def _layer(paper: PdfDocument, handout: Handout, view: LayerView) -> None:

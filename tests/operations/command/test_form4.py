@@ -39,7 +39,8 @@ def expected(rows, clock, code, harm):
             latest[row[:2]] = row
     here = [row for row in latest.values() if row[3] == code]
     singles = [row for row in here if row[0] == "single" and row[4] == harm]
-    last = max((row for row in here if row[0] == "form"), key=lambda row: row[2], default=None)
+    forms = [row for row in here if row[0] == "form" and (row[4] == harm or harm != "死者")]
+    last = max(forms, key=lambda row: row[2], default=None)
     own = last if last and last[4] == harm else None
     total = sum(row[5] for row in singles)
     if own and not (total > own[5] and any(row[2] > own[2] for row in singles)):

@@ -4,7 +4,7 @@ from datetime import timedelta
 
 import pytest
 
-from console.exports.brief import by_municipality, worst_hit
+from console.exports.brief import by_municipality, share_texts, worst_hit
 from console.exports.form4.layout import pages_of
 from console.exports.handout import HandoutRequest, gather
 from console.layers.picture import PictureLoader
@@ -30,9 +30,9 @@ def issue(store, area, clock=None):
     return issues.issue(PictureLoader(store).moment(), tally, {}, "desk")
 
 
-def outage(area, households):
+def outage(area, households, clock="09:00", **more):
     said = {"outageId": area, "utility": "power", "areaCode": area, "households": households}
-    return compose("outage", said | {"observedAt": at("09:00")})
+    return compose("outage", said | {"observedAt": at(clock)} | more)
 
 
 @pytest.mark.parametrize(
@@ -116,3 +116,52 @@ def test_a_rescue_whose_call_is_at_another_desk_is_not_said_to_have_no_owner(noo
     put(noon, casualty("a", "09:00", 2, "要救助", confirmed=False))
     (alert,) = open_alerts(picture(noon), 1.0)
     assert alert.message.endswith("Ask who has it in hand.")
+
+
+@pytest.mark.parametrize(
+    ("later", "dead", "missing", "destroyed"),
+    [
+        ({}, 12, 3, 30),
+        ({"human/seriouslyInjured": 3}, 12, None, 30),
+        ({"dwellings/halfDestroyed": 30}, 12, 3, None),
+        ({"disaster": "a later flood"}, None, None, None),
+    ],
+)
+def test_forms_that_leave_damage_out_do_not_undo_it(noon, later, dead, missing, destroyed):
+    first = {DEAD: 12, MISSING: 3, "dwellings/destroyed": 30, "disaster": "quake"}
+    put(noon, form("1", "08:00", first), form("2", "09:00", {"sheltering/shelters": 2} | later))
+    put(noon, form("3", "10:00", {"sheltering/shelters": 1}))
+    found = totals(noon)
+    assert [found[k].value for k in ("dead", "missing", "destroyed")] == [dead, missing, destroyed]
+    assert found["dead"].doubtful == ({HIRATSUKA} if dead else set())
+
+
+def test_a_town_with_only_unconfirmed_deaths_or_floods_is_not_listed_as_silent(noon):
+    put(noon, casualty("a", "09:00", 6, confirmed=False))
+    put(noon, form("f", "09:00", {"dwellings/aboveFloor": 400}, KAMAKURA))
+    handout = gather(noon, HandoutRequest())
+    shares = [share_texts(handout, total) for total in by_municipality(handout)[0]]
+    assert shares == [{HIRATSUKA: "6 unconfirmed"}, {KAMAKURA: "400"}]
+    silent, unsure, *_rest = issue(noon, "14").values["issue/remark"]
+    assert ("平塚市" in silent, unsure) == (False, "未確認の報告のみの市町村：平塚市")
+
+
+def test_a_restored_prefecture_does_not_pass_one_citys_outage_off_as_its_own(noon):
+    put(noon, outage(HIRATSUKA, 5000), outage("14", 0, "10:00"))
+    power = totals(noon)["withoutPower"]
+    assert (power.value, power.caveat) == (5000, "▲ sources disagree, from 1 of 33 municipalities")
+
+
+def test_a_restored_city_restores_only_its_own_earlier_districts(noon):
+    put(
+        noon,
+        outage(HIRATSUKA, 800, outageId="before", name="真田"),
+        outage(HIRATSUKA, 70, "11:00", outageId="after", name="四之宮"),
+        outage(HIRATSUKA, 5, outageId="water", name="真田", utility="water"),
+        outage(KAMAKURA, 9, outageId="elsewhere", name="大船"),
+        outage(KAMAKURA, 0, "10:00", outageId="district", name="腰越"),
+        outage(HIRATSUKA, 0, "10:00"),
+    )
+    standing = {s.id for s in picture(noon).subjects("outage") if s.state.key != "restored"}
+    assert standing == {"after", "water", "elsewhere"}
+    assert totals(noon)["withoutPower"].value == 79

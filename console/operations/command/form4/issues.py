@@ -173,9 +173,12 @@ def _is_whole(tally: Form4Tally, row: str) -> bool:
 
 
 def _remarks(tally: Form4Tally) -> Iterator[str]:
-    silent = [region.name for region in tally.municipalities if not tally.has_figures(region)]
-    if silent:
+    blank = [region for region in tally.municipalities if not tally.has_figures(region)]
+    unsure = [r.name for r in blank if any(tally.figure(r.code, row).awaiting for row in ROWS)]
+    if silent := [region.name for region in blank if region.name not in unsure]:
         yield f"数値の報告がない市町村：{'、'.join(silent)}"
+    if unsure:
+        yield f"未確認の報告のみの市町村：{'、'.join(unsure)}"
     for omission, count in Counter(why for _subject, why in tally.omitted).items():
         yield f"{_OMISSIONS[omission]} {count:,} 件は集計に含まない。"
     for row in (row for row in ROWS if _is_whole(tally, row)):

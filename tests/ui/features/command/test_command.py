@@ -5,6 +5,7 @@ from openpyxl import load_workbook
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QMessageBox
 
+from console.geo.home_area import find_area, set_home_area
 from console.ui.features.alerts.panel import AlertsPanel
 from console.ui.features.command.board import SummaryBoard
 from console.ui.features.command.chronology import ChronologyPanel
@@ -241,6 +242,15 @@ def test_with_no_reports_staff_choose_the_area_and_enter_a_municipalitys_form(op
     jobs.settle()
     assert window.model.areas[0].code == "17"
     staff.menu("Enter a municipality's Form 4…")
-    fill(staff, municipality="輪島市", human_dead="2")
+    fill(staff, municipality="輪島市", number="22", human_dead="2")
     staff.sign()
     assert window.model.index(0, 0).data() == "2 (1/19)"
+
+    set_home_area(find_area("静岡県"))
+    staff.menu("Enter a municipality's Form 4…")
+    for place, caution in (("輪島市", "No. 22 is already recorded"), ("浜松市天竜区", "A ward's")):
+        fill(staff, municipality=place, number="3", human_dead="5")
+        staff.sign()
+        assert caution in staff.dialog.error.text()
+    fill(staff, municipality="森町")
+    assert staff.dialog.known()["municipality"].startswith("静岡県")

@@ -75,6 +75,8 @@ def _account(figure: Figure, municipalities: int) -> Iterator[str]:
         yield _("▲ Look at the figure of {names}.").format(names=names)
     if figure.dropped and figure.needs_a_look:
         yield _("▲ The municipality's last form leaves blank what the one before it gave.")
+    if figure.is_carried and figure.needs_a_look:
+        yield _("▲ The municipality's last form leaves this blank, so an earlier one is counted.")
     if figure.delayed and figure.needs_a_look:
         yield _("▲ A form with a lower number is dated later. The higher number is counted.")
     if figure.fall and figure.needs_a_look:
