@@ -109,7 +109,8 @@ def _mains_back(store: Store, home: str) -> dict[str, datetime]:
     """
     ids = list_knowledge(store, "care-home").ids_of(home)
     reports = [r for one in ids for r in store.history("care-home", one) if r.stands and r.observed]
-    back, is_off = {}, {}
+    back: dict[str, datetime] = {}
+    is_off: dict[str, bool] = {}
     for report in sorted(reports, key=_time):
         for supply, path in _MAINS_OFF.items():
             if path in report.values:
