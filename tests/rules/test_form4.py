@@ -140,10 +140,13 @@ def test_the_most_exact_place_is_taken_and_the_open_sea_is_nobodys(store):
     assert figures(store) == figures(store, area=KAMAKURA) == {"dwellings/unclassified": 1}
 
 
-def test_a_figure_is_flagged_as_dropped_only_by_the_form_that_follows_it(store):
+def test_the_dead_stay_counted_and_flagged_until_a_form_gives_them_again(store):
     put(store, form("1", "08:00", {}), form("2", "09:00", {DEAD: 1}), form("3", "10:00", {}))
     assert totalled(store).figure(HIRATSUKA, DEAD).needs_a_look
     put(store, form("4", "11:00", {}))
+    figure = totalled(store).figure(HIRATSUKA, DEAD)
+    assert (figure.value, figure.needs_a_look) == (1, True)
+    put(store, form("5", "11:30", {DEAD: 1}))
     assert not totalled(store).figure(HIRATSUKA, DEAD).needs_a_look
 
 
