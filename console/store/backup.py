@@ -28,6 +28,7 @@ from console.store.store import Store
 DRAFT_SUFFIX = ".partial"
 STAMP = "%Y%m%d-%H%M%S"
 RESTORE_NOTE = ("upkeep", "restored")  # the memo by which the window tells staff
+RESTORED_AT = ("upkeep", "restored at")  # it outlasts the note, for those who see only the server
 _CLOSING_SECONDS = 10
 _COMPANIONS = ("-wal", "-shm", "-journal")
 _LOG_END = "SELECT seq, batch FROM log ORDER BY seq DESC LIMIT 1"
@@ -97,6 +98,7 @@ def restore(
                 kept, origin = _replace(location, source, copy, progress, release)
     with Store(location) as restored:
         restored.memos.put(*RESTORE_NOTE, note | {"kept": str(kept or ""), "origin": origin})
+        restored.memos.put(*RESTORED_AT, times.to_iso(times.now()))
     return kept
 
 

@@ -24,7 +24,7 @@ from console.server.phone.sections import (
     areas_of,
     groups_of,
     is_in_force,
-    lost_sources,
+    missing_news,
 )
 from console.server.phone.totals import PublicTotals
 from console.server.public_layers import LayerUnavailableError, PublicLayerCache
@@ -75,7 +75,7 @@ class PhonePage:
                 languages=i18n.LANGUAGES,
                 time=times.clock_text(moment.time),
                 is_drill=moment.store.is_drill,
-                lost_sources=lost_sources(moment.store),
+                missing_news=missing_news(moment.store),
                 search=search,
                 sections=[self._section(topic, moment, search, request) for topic in TOPICS],
                 warnings=WARNINGS,

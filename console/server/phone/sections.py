@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 from functools import cached_property
 
 from shapely import Point
@@ -20,11 +21,13 @@ from console.operations.places.origins import position_of
 from console.operations.roads.closures import BLOCKING
 from console.operations.totals.areas import code_of
 from console.store import Store
+from console.store.backup import RESTORED_AT
 from console.text import fold
 
 MOST_LISTED = 100  # of one state; a search finds the rest
 
 _SILENT_SECONDS, _FEW_SHELTERS = 300, 5
+_RESTORE_TOLD_FOR = timedelta(hours=12)
 _RESTRICTING = (road_regulation.EMERGENCY_ONLY, road_regulation.ONE_LANE, road_regulation.PLANNED)
 WARNINGS = ("orders", "bulletins")  # the topics that a search never hides
 _FOLDED_AWAY = (hospital.NOT_REPORTED, road_regulation.PLANNED)
@@ -231,11 +234,25 @@ def areas_of(subject: Subject) -> list[tuple[State, list[str]]]:
     return list(by_state.items())
 
 
-def lost_sources(store: Store) -> str:
-    """Return a warning if the server has lost touch with links or feeds, or "".
+def missing_news(store: Store) -> str:
+    """Return why the server itself may lack the latest news, or "".
 
-    A page that refreshes must not pass for fresh news while the server itself hears nothing.
+    A page that refreshes must not then pass for fresh.
     """
+    return " ".join(filter(None, [_recent_restore(store), _lost_sources(store)]))
+
+
+def _recent_restore(store: Store) -> str:
+    if not (noted := store.memos.get(*RESTORED_AT)):
+        return ""
+    restored = times.parse_iso(noted)
+    if abs(times.now() - restored) > _RESTORE_TOLD_FOR:
+        return ""
+    message = _("Headquarters went back to a backup at {time}. Some reports may be missing.")
+    return message.format(time=times.clock_text(restored))
+
+
+def _lost_sources(store: Store) -> str:
     contacts = [(store.links.last_contact(link.name), 0) for link in store.links.all()]
     contacts += [(feed.last_contact, feed.poll_seconds) for feed in store.feeds.all() if feed.is_on]
     now = times.now()

@@ -13,6 +13,8 @@ from console.server import Server
 from console.server.phone.sections import MOST_LISTED
 from console.server.routes import read_only_routes
 from console.server.web import Request
+from console.store import Store
+from console.store.backup import RESTORE_NOTE, back_up, restore
 from tests.bulletins import samples
 from tests.reports import at, damage, hospital, put, regulation, status
 
@@ -129,6 +131,17 @@ def test_the_page_says_when_the_server_itself_hears_nothing(store, monkeypatch):
     later = times.now() + timedelta(minutes=6)
     monkeypatch.setattr(times, "now", lambda: later)
     assert "lost touch with 1 of its sources" in text(page(store).find(".//header"))
+
+
+def test_the_page_says_for_a_shift_that_the_server_was_restored(store, tmp_path, monkeypatch):
+    assert "backup" not in text(page(store).find(".//header"))
+    monkeypatch.setattr(times, "now", lambda: at("09:00"))
+    restore(store.path, back_up(store, tmp_path / "backup.honbu"))
+    with Store(store.path) as restored:
+        restored.memos.remove(*RESTORE_NOTE)  # as when the desk acknowledges it
+        assert "back to a backup at 2024-05-01 09:00" in text(page(restored).find(".//header"))
+        monkeypatch.setattr(times, "now", lambda: at("21:01"))
+        assert "backup" not in text(page(restored).find(".//header"))
 
 
 def test_a_map_shows_all_that_is_in_force_and_goes_when_that_is_lifted(clocked):

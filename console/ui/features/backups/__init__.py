@@ -82,4 +82,4 @@ def _restore_warnings(note: dict[str, Any]) -> Iterator[str]:
             " before a restore”."
         )
     if note.get("origin") != BackupOrigin.SAME:
-        yield _("Its servers and feeds are now in use: check them in the Network menu.")
+        yield _("Its servers, feeds and tokens are now in use: check them in the Network menu.")
