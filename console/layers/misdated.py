@@ -16,6 +16,11 @@ def is_future(report: Report, store: Store, time: datetime) -> bool:
     return report.observed is not None and report.observed > limit + clock_gaps.TOLERANCE
 
 
+def arrived_ahead(report: Report, store: Store) -> bool:
+    """Return whether a report arrived here later than now, so that our own clock has gone back."""
+    return not store.has_own_clock and report.received > store.now() + clock_gaps.TOLERANCE
+
+
 def surely_after(store: Store, report: Report, other: Report) -> datetime:
     """Return the time that `report` must be dated after, to be later than `other`.
 

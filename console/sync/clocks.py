@@ -39,6 +39,15 @@ def gap_text(gap: timedelta, other: str, own: str = "") -> str:
     return message.format(behind=behind, ahead=ahead, span=_span_text(gap))
 
 
+def step_back_text(step: timedelta) -> str:
+    """Say that this computer's clock has gone back, and that it comes before the conflicts."""
+    message = _(
+        "This computer's clock has gone back by {span} or more. If it is wrong, set it right"
+        " before you record or settle anything."
+    )
+    return message.format(span=_span_text(step))
+
+
 def finding_text(finding: Report) -> str:
     """Say what a console found about its clock."""
     if finding.values.get("setBack"):

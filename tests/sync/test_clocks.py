@@ -347,3 +347,20 @@ def test_one_slow_clock_does_not_speak_for_another(make_store, tmp_path, clock):
     sync_once(headquarters, stick)
     assert shown(PictureLoader(headquarters)) == ("needs-support", True)
     assert state_of(headquarters, "road-damage") == "unconfirmed"
+
+
+@pytest.mark.parametrize(("hours", "span"), [(-9, "9 hours"), (-24 * 9000, "9,000 days")])
+def test_a_clock_that_goes_back_is_named_before_anything_is_written(store, clock, hours, span):
+    clock(0)
+    put(store, call(incident="other", trapped="2"))
+    clock(hours)
+    (alert,) = clock_alerts(store)
+    assert f"This computer's clock has gone back by {span}" in alert.message
+    clock(0.1)
+    assert clock_alerts(store) == []
+
+
+def test_a_report_dated_ahead_is_not_blamed_on_our_clock(store):
+    put(store, hospital("h"))
+    report(store, "operating", 24)
+    assert (shown(PictureLoader(store)), clock_alerts(store)) == (("operating", True), [])

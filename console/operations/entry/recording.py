@@ -67,7 +67,10 @@ def after(store: Store, earlier: Iterable[datetime | None], name: str) -> dateti
     now = store.now()
     when = max([now, *(time + timedelta(microseconds=1) for time in earlier if time)])
     if when - now > CLOCK_TOLERANCE:
-        message = _("a report on {name} is dated in the future, and would hide this one")
+        message = _(
+            "a report on {name} is dated in the future, and would hide this one. Check this"
+            " computer's clock; if it is right, settle that report first"
+        )
         raise HonbuError(message.format(name=name))
     return when
 

@@ -104,7 +104,7 @@ class TopBar(QFrame):
         if not links:
             self._dress(
                 self.chips[0],
-                _("No server"),
+                _("Not linked"),
                 "server-network-off",
                 "",
                 tip(_("Working from this computer's store alone.")),

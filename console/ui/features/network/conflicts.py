@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
 from console import times
 from console.errors import HonbuError
 from console.i18n import _
+from console.layers import misdated
 from console.layers.fields import Field, value_text
 from console.layers.layer import Layer
 from console.layers.subject import Subject
@@ -22,7 +23,7 @@ from console.operations.entry.conflicts import Dispute, dispute_over, disputed, 
 from console.ui.kit.dialogs.working import WorkingDialog
 from console.ui.kit.session import Session
 from console.ui.kit.signature import REPLAY, OperatorNameField
-from console.ui.kit.widgets import button, label, listing, row, show_text
+from console.ui.kit.widgets import ask, button, label, listing, row, show_text
 
 _MOST_LISTED = 500
 
@@ -137,8 +138,21 @@ class ConflictsDialog(WorkingDialog):
             right, operator = dispute.reports[selected[0].column()], self.operator.sign()
         except HonbuError as error:
             self.on_failed(str(error))
-        else:
+            return
+
+        def go_on() -> None:
             self.work(lambda: settle(store, dispute, right, operator), self._on_settled)
+
+        if ahead := [r.received for r in dispute.reports if misdated.arrived_ahead(r, store)]:
+            question = _(
+                "This computer's clock says {now}, yet a report arrived here at {time}. If the"
+                " clock is wrong, cancel and set it right. Settling dates the report by this clock"
+                " for good."
+            )
+            now, time = times.clock_text(store.now()), times.clock_text(max(ahead))
+            ask(self, question.format(now=now, time=time), _("The clock is right"), go_on)
+        else:
+            go_on()
 
     def _on_settled(self, _nothing: None) -> None:
         self.operator.remember()

@@ -1,5 +1,7 @@
 """Sync, conflicts and serving the room, from the window."""
 
+from datetime import timedelta
+
 import pytest
 from PySide6.QtWidgets import QMessageBox
 
@@ -150,6 +152,20 @@ def test_a_stick_is_synced_from_the_menu(open_console, store, tmp_path):
     staff.press("Sync")
     assert "1 change(s) received, 1 sent" in staff.dialog.outcome.text()
     assert states(staff).keys() == {"ours", "theirs"}
+
+
+def test_settling_asks_about_a_clock_that_has_gone_back(open_console, store, monkeypatch):
+    now = times.now()
+    put(store, hospital("a"), status("a", "needs-support", now))
+    monkeypatch.setattr(times, "now", lambda: now - timedelta(days=1))
+    staff = open_console(store, operator="desk 1")
+    staff.menu("Reports that disagree…")
+    versions = staff.dialog.versions
+    staff.choose(versions, versions.model().index(0, 0))
+    for answer, dated in (("Cancel", now), ("The clock is right", times.now())):
+        staff.press("The selected report is right")
+        staff.press(answer, question(staff))
+        assert [report.observed for report in store.latest("hospital-status")] == [dated]
 
 
 def test_a_console_becomes_the_rooms_server(open_console, store):
