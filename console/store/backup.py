@@ -16,7 +16,7 @@ from console.files import sync_folder
 from console.i18n import _
 from console.progress import Progress, ignore_progress
 from console.settings import DRILL, PROFILES, profile_store
-from console.store.database import Database
+from console.store.backup_marks import holds_all_of, log_end, mark_as_backup, unmark
 from console.store.errors import DAMAGED, DamagedStoreError, StoreError
 from console.store.location import Location
 from console.store.memos import TOKENS
@@ -31,7 +31,6 @@ RESTORE_NOTE = ("upkeep", "restored")  # the memo by which the window tells staf
 RESTORED_AT = ("upkeep", "restored at")  # it outlasts the note, for those who see only the server
 _CLOSING_SECONDS = 10
 _COMPANIONS = ("-wal", "-shm", "-journal")
-_LOG_END = "SELECT seq, batch FROM log ORDER BY seq DESC LIMIT 1"
 _LAST_ARRIVAL = "SELECT received FROM report ORDER BY key DESC LIMIT 1"
 
 
@@ -63,6 +62,7 @@ def back_up(
             plain = stack.enter_context(encryption.scratch_file()) if passphrase else draft
             store.database.copy_to(plain, progress)
             _require_sound(plain, blaming=store.path)
+            mark_as_backup(plain)
             if passphrase:
                 encryption.encrypt(plain, draft, passphrase)
     return path
@@ -91,6 +91,7 @@ def restore(
         _require_sound(copy, blaming=backup)
         with Store(copy, carried=True) as source:
             source.database.begin_epoch()
+            unmark(source.database)
             if profile := next((p for p in PROFILES if location == profile_store(p)), None):
                 _require_same_purpose(source, is_drill=profile == DRILL)
             note = {"backup": backup.name, "until": source.database.value(_LAST_ARRIVAL)}
@@ -128,11 +129,6 @@ def log_end_of(backup: Path) -> object:
     """Return the `log_end` of a backup file, to compare with that of its store."""
     with _as_it_is(backup) as database:
         return log_end(database)
-
-
-def log_end(database: Database) -> object:
-    """Return a value that identifies the last log entry, or is empty if there is none."""
-    return database.rows(_LOG_END)
 
 
 def _replace(
@@ -233,14 +229,14 @@ def _why_not_replace(path: Path, store: Store, passphrase: str) -> str:
         with encryption.readable(path, passphrase) as plain, _as_it_is(plain) as other:
             if other.meta("store_id") != store.id:
                 return foreign
-            end = other.rows(_LOG_END)
+            is_earlier = holds_all_of(store, other)
     except HonbuError:
         if encryption.is_encrypted(path):
             return _(
                 "{path} exists and is encrypted; give its own passphrase, or choose another name"
             )
         return foreign if path.stat().st_size else ""
-    if end and not store.database.value("SELECT 1 FROM log WHERE seq = ? AND batch = ?", end[0]):
+    if not is_earlier:
         return _("{path} is a backup with later work than this store has; choose another name")
     return ""
 

@@ -15,6 +15,7 @@ from console.errors import CancelledError, HonbuError
 from console.i18n import _
 from console.polling import Poller
 from console.store import backup
+from console.store.backup_marks import log_end
 from console.store.errors import StoreError
 from console.store.store import Store
 
@@ -122,7 +123,7 @@ class AutomaticBackups(Poller[str]):
         made = self._automatic()
         if made and times.now() - made[0].made < INTERVAL:
             return False
-        if not (end := backup.log_end(self._store.database)):
+        if not (end := log_end(self._store.database)):
             return False
         try:
             return not made or backup.log_end_of(made[0].path) != end

@@ -10,23 +10,39 @@ from console.errors import HonbuError
 from console.files import whole_file
 from console.i18n import _
 from console.store import Store, StoreError
+from console.store.backup_marks import is_backup
 from console.store.sqlite import media
 
 
 @contextlib.contextmanager
-def open_carried(path: Path, passphrase: str, *, create: bool, drill: bool) -> Iterator[Store]:
+def open_carried(
+    path: Path, passphrase: str, *, create: bool, drill: bool, own: Store | None = None
+) -> Iterator[Store]:
     """Yield the store in a file. With a `passphrase` the file is encrypted from then on.
 
     An encrypted file is worked on as a private copy, and is replaced whole if the block succeeds.
+    A backup, of `own` or of any other store, is never written: with `create` it is refused.
     """
     was_encrypted = encryption.is_encrypted(path)
+
+    def must_stay(plain: Path) -> bool:
+        if (found := is_backup(plain, own)) and create:
+            message = _(
+                "{path} is a backup, and syncing would change it. Choose the file that is carried"
+                " between consoles, or a new name"
+            )
+            raise HonbuError(message.format(path=path))
+        return found
+
+    stays = not was_encrypted and must_stay(path)
     if not (was_encrypted or (passphrase and create)):
-        with Store(path, create=create, drill=drill, carried=True) as store:
+        with Store(path, create=create, drill=drill, carried=True, read_only=stays) as store:
             yield store
         return
     is_locked = path.exists() and not media.is_writable(path)
     with encryption.scratch_file() as plain:
         _copy_in(path, plain, passphrase, was_encrypted)
+        is_locked |= was_encrypted and must_stay(plain)
         try:
             with Store(plain, drill=drill, carried=True, read_only=is_locked) as store:
                 yield store

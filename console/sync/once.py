@@ -145,5 +145,7 @@ def _other_store(store: Store, target: str, terms: SyncTerms) -> AbstractContext
             raise HonbuError(message.format(target=target))
         if place.exists() and isinstance(store.path, Path) and place.samefile(store.path):
             raise HonbuError(_("{path} is this very store").format(path=place))
-        return open_carried(place, terms.passphrase, create=terms.sends, drill=store.is_drill)
+        return open_carried(
+            place, terms.passphrase, create=terms.sends, drill=store.is_drill, own=store
+        )
     return Store(place, create=terms.sends, drill=store.is_drill)

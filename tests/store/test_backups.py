@@ -18,6 +18,7 @@ from console.store.check import faults_in
 from console.store.feeds import Feed
 from console.store.location import locate
 from console.store.rotation import AutomaticBackups, backups_in
+from console.sync.once import SyncTerms, sync_once
 from console.sync.syncer import Syncer
 from tests.reports import gauge, hospital, insert, must, put, register_gauges, status
 from tests.stores import tamper
@@ -176,6 +177,31 @@ def test_a_console_refills_a_server_that_was_restored(store, make_store, tmp_pat
     with Store(store.path) as restored:
         Syncer(desk, link, Wire(serving(restored))).sync()
         assert names(restored) == {"early", "sent later", "fetched later"}
+
+
+@pytest.mark.parametrize("passphrase", ["", "correct horse"])
+def test_a_backup_is_no_stick(store, make_store, tmp_path, passphrase):
+    put(store, hospital("a"))
+    made = back_up(store, tmp_path / "copy.honbu", passphrase=passphrase)
+    before, terms = made.read_bytes(), SyncTerms(passphrase="correct horse")
+    put(desk := make_store(), hospital("b"))
+    for console in (store, desk):
+        with pytest.raises(HonbuError, match="is a backup"):
+            sync_once(console, made, terms)
+    sync_once(desk, made, replace(terms, sends=False))
+    assert (names(desk), made.read_bytes()) == ({"a", "b"}, before)
+
+
+@on_files
+def test_only_what_is_still_a_backup_is_refused_as_a_stick(store, make_store, tmp_path):
+    put(store, hospital("a"))
+    store.database.copy_to(unmarked := tmp_path / "old.honbu", lambda *_done: None)
+    with pytest.raises(HonbuError, match="is a backup"):
+        sync_once(store, unmarked)
+    restore(store.path, made := back_up(store, tmp_path / "copy.honbu"))
+    with Store(made) as worked_in:
+        put(worked_in, hospital("b"))
+    assert [sync_once(make_store(), path).received for path in (store.path, made)] == [1, 2]
 
 
 def test_a_restore_revives_no_revoked_token(store, tmp_path):
