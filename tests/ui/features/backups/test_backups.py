@@ -53,7 +53,7 @@ def test_staff_save_a_backup_and_go_back_to_it(open_console, store, tmp_path):
     assert hospitals(staff) == {"a"}
     assert "later reports may be missing" in banners(staff)
     assert "Its last report arrived at" in banners(staff)
-    assert "servers and feeds" not in banners(staff)
+    assert "servers, feeds and tokens" not in banners(staff)
     assert PASSWORD not in banners(staff) + staff.window.windowTitle()
     staff.press("Understood")
     assert banners(staff) == ""
@@ -109,4 +109,4 @@ def test_a_store_that_will_not_open_is_rescued_at_the_start(open_console, store)
     staff = open_console(rescue(raised.value))
     assert hospitals(staff) == {"a"}
     assert "Restored from" in banners(staff)
-    assert "servers and feeds" in banners(staff)
+    assert "servers, feeds and tokens" in banners(staff)
