@@ -21,12 +21,12 @@ def open_carried(
     """Yield the store in a file. With a `passphrase` the file is encrypted from then on.
 
     An encrypted file is worked on as a private copy, and is replaced whole if the block succeeds.
-    A backup, of `own` or of any other store, is never written: with `create` it is refused.
+    Given `own`, a backup of that or any other store is never written: with `create` it is refused.
     """
     was_encrypted = encryption.is_encrypted(path)
 
     def must_stay(plain: Path) -> bool:
-        if (found := is_backup(plain, own)) and create:
+        if (found := own is not None and is_backup(plain, own)) and create:
             message = _(
                 "{path} is a backup, and syncing would change it. Choose the file that is carried"
                 " between consoles, or a new name"

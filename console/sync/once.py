@@ -32,6 +32,7 @@ class SyncTerms:
     organisation: str = ""
     sends: bool = True
     passphrase: str = field(default="", repr=False)  # of a store file
+    spares_backups: bool = False  # whether to refuse to write into a backup
 
 
 @dataclass(frozen=True)
@@ -145,7 +146,8 @@ def _other_store(store: Store, target: str, terms: SyncTerms) -> AbstractContext
             raise HonbuError(message.format(target=target))
         if place.exists() and isinstance(store.path, Path) and place.samefile(store.path):
             raise HonbuError(_("{path} is this very store").format(path=place))
+        spared = store if terms.spares_backups else None
         return open_carried(
-            place, terms.passphrase, create=terms.sends, drill=store.is_drill, own=store
+            place, terms.passphrase, create=terms.sends, drill=store.is_drill, own=spared
         )
     return Store(place, create=terms.sends, drill=store.is_drill)

@@ -183,7 +183,7 @@ def test_a_console_refills_a_server_that_was_restored(store, make_store, tmp_pat
 def test_a_backup_is_no_stick(store, make_store, tmp_path, passphrase):
     put(store, hospital("a"))
     made = back_up(store, tmp_path / "copy.honbu", passphrase=passphrase)
-    before, terms = made.read_bytes(), SyncTerms(passphrase="correct horse")
+    before, terms = made.read_bytes(), SyncTerms(passphrase="correct horse", spares_backups=True)
     put(desk := make_store(), hospital("b"))
     for console in (store, desk):
         with pytest.raises(HonbuError, match="is a backup"):
@@ -197,11 +197,20 @@ def test_only_what_is_still_a_backup_is_refused_as_a_stick(store, make_store, tm
     put(store, hospital("a"))
     store.database.copy_to(unmarked := tmp_path / "old.honbu", lambda *_done: None)
     with pytest.raises(HonbuError, match="is a backup"):
-        sync_once(store, unmarked)
+        sync_once(store, unmarked, SyncTerms(spares_backups=True))
     restore(store.path, made := back_up(store, tmp_path / "copy.honbu"))
     with Store(made) as worked_in:
         put(worked_in, hospital("b"))
-    assert [sync_once(make_store(), path).received for path in (store.path, made)] == [1, 2]
+    terms = SyncTerms(spares_backups=True)
+    assert [sync_once(make_store(), path, terms).received for path in (store.path, made)] == [1, 2]
+
+
+@on_files
+def test_a_script_may_still_start_a_stick_from_a_backup(store, make_store, tmp_path):
+    put(store, hospital("a"))
+    put(desk := make_store(), hospital("b"))
+    outcome = sync_once(desk, back_up(store, tmp_path / "stick.honbu"))
+    assert (outcome.received, outcome.sent) == (1, 1)
 
 
 def test_a_restore_revives_no_revoked_token(store, tmp_path):

@@ -93,6 +93,7 @@ class StickDialog(WorkingDialog):
             self.on_failed(str(error))
             return
         terms = SyncTerms(
+            spares_backups=True,
             personal=self.personal.isChecked(),
             organisation=self.organisation.text().strip(),
             passphrase=passphrase,
