@@ -93,6 +93,11 @@ class Atlas:
         self.size = len(self._map)
         self._verified: set[str] = set()
 
+    @property
+    def parts(self) -> frozenset[str]:
+        """The groups of its sections, such as `roads` and `population`."""
+        return frozenset(name.partition("/")[0] for name in self.sections)
+
     def has(self, name: str) -> bool:
         """Return whether there is a section of this name."""
         return name in self.sections

@@ -4,12 +4,13 @@ import contextlib
 import json
 import re
 import time
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 from urllib.parse import quote, urlsplit
 
 from console.atlas import library
-from console.atlas.file import PIECE_BYTES, Atlas, AtlasError
+from console.atlas.file import PIECE_BYTES, Atlas, AtlasError, AtlasFacts
 from console.errors import HonbuError
 from console.fetching import failure_text, new_session, read_body
 from console.files import unwritable
@@ -25,19 +26,34 @@ _EDITION = re.compile("[0-9a-f]{32}")
 _PARTIAL = ".partial"
 
 
+@dataclass(frozen=True)
+class AtlasOffer:
+    """What a server says of its atlas."""
+
+    edition: str
+    size: int
+    about: AtlasFacts
+    parts: frozenset[str]
+
+
+def offered_atlas(url: str, token: str = "") -> AtlasOffer:
+    """Ask a server which atlas it has, without fetching it."""
+    address = Address.parse(url)
+    with _session(address, token) as session:
+        return _offer(session, address)
+
+
 def fetch_atlas(url: str, token: str = "", progress: Progress = ignore_progress) -> Atlas:
     """Download a server's atlas, check it, and make it the console's.
 
     `url` is the server's address as a link has it. What has arrived is kept for the next try.
     """
     address = Address.parse(url)
-    if address.scheme == "misp":
-        raise HonbuError(_("an atlas is fetched from a server's http or https address"))
     with _session(address, token) as session:
-        edition, size = _offer(session, address)
-        partial = library.folder() / f"{edition}{_PARTIAL}"
+        offer = _offer(session, address)
+        partial = library.folder() / f"{offer.edition}{_PARTIAL}"
         try:
-            _download(session, address, partial, size, progress)
+            _download(session, address, partial, offer.size, progress)
         except OSError as error:
             raise unwritable(partial, error.strerror or error) from error
     try:
@@ -52,18 +68,21 @@ def fetch_atlas(url: str, token: str = "", progress: Progress = ignore_progress)
 
 
 def _session(address: Address, token: str) -> "requests.Session":
+    if address.scheme == "misp":
+        raise HonbuError(_("an atlas is fetched from a server's http or https address"))
     session = new_session(address.fingerprint)
     if token:
         session.headers["Authorization"] = f"Bearer {quote(token.strip())}"
     return session
 
 
-def _offer(session: "requests.Session", address: Address) -> tuple[str, int]:
+def _offer(session: "requests.Session", address: Address) -> AtlasOffer:
     body = _get(session, address, "")
     with contextlib.suppress(ValueError, LookupError, TypeError):
         offered = json.loads(body)
         if _EDITION.fullmatch(offered["edition"]):
-            return offered["edition"], int(offered["bytes"])
+            about, parts = AtlasFacts.from_json(offered), frozenset(offered["parts"])
+            return AtlasOffer(offered["edition"], int(offered["bytes"]), about, parts)
     raise HonbuError(_("the server has no atlas"))
 
 

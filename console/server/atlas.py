@@ -20,6 +20,7 @@ def serve_atlas(request: Request) -> Response:
             return _refusal(HTTPStatus.NOT_FOUND, "this server has no atlas")
         if not edition:
             offer = {"edition": atlas.edition, "bytes": atlas.size, **atlas.about.as_json()}
+            offer["parts"] = sorted(atlas.parts)
             headers = {"Cache-Control": "no-store"}
             return Response(json.dumps(offer).encode(), "application/json", headers=headers)
         if edition != atlas.edition:

@@ -1,6 +1,8 @@
 """The dialog that builds the atlas, takes a colleague's, or saves a copy for one."""
 
+import contextlib
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
@@ -10,13 +12,15 @@ from console import vault
 from console.atlas import library
 from console.atlas.background import build_apart
 from console.atlas.file import SUFFIX, Atlas, AtlasError, is_atlas
-from console.atlas.sharing import fetch_atlas
+from console.atlas.sharing import AtlasOffer, fetch_atlas, offered_atlas
 from console.geo.home_area import home_area
 from console.i18n import _
+from console.progress import Progress
 from console.sync.syncer import token_name
 from console.ui.features.atlas import summary
 from console.ui.kit import choosers
 from console.ui.kit.dialogs.long_work import LongWorkDialog
+from console.ui.kit.dialogs.trust import ask_to_trust, unknown_certificate
 from console.ui.kit.jobs import Job
 from console.ui.kit.session import Session
 from console.ui.kit.widgets import (
@@ -194,30 +198,39 @@ class AtlasDialog(LongWorkDialog):
         choosers.choose_file(self, _("Choose the file…"), self._ask_to_use, _ATLAS_FILES)
 
     def _ask_to_use(self, path: Path) -> None:
-        def use() -> None:
-            self.work(lambda progress: library.adopt(path, progress), lambda _atlas: self._done([]))
-
         try:
-            offered = Atlas(path)
+            self._ask_to_replace(Atlas(path), partial(library.adopt, path))
         except AtlasError as error:
             self.say(str(error), "danger")
-            return
-        lines = (
-            _("Make this the console's atlas?"),
-            summary.headline(offered),
-            summary.details(offered),
-        )
-        ask(self, "\n".join(lines), _("Use this atlas"), use)
+
+    def _ask_to_replace(
+        self, offered: Atlas | AtlasOffer, take: Callable[[Progress], object]
+    ) -> None:
+        present = None
+        with contextlib.suppress(AtlasError):  # a damaged one is no loss
+            present = library.current_atlas()
+        use = partial(self.work, take, lambda _atlas: self._done([]))
+        ask(self, summary.replacement(offered, present), _("Use this atlas"), use)
 
     def _fetch(self) -> None:
         url, typed = self.server.currentText().strip(), self.token.text().strip()
         link = self.server.itemData(self.server.findText(url))
-        name = token_name(self._session.store, link.name) if link else ""
+        url, name = (link.url, token_name(self._session.store, link.name)) if link else (url, "")
+
+        def token() -> str:
+            return typed or (name and vault.get(name))
+
+        def look(trusted: str) -> None:
+            self.work(
+                lambda _progress: offered_atlas(trusted, token()),
+                lambda offer: self._ask_to_replace(
+                    offer, lambda progress: fetch_atlas(trusted, token(), progress)
+                ),
+            )
+
         self.work(
-            lambda progress: fetch_atlas(
-                link.url if link else url, typed or (name and vault.get(name)), progress
-            ),
-            lambda _atlas: self._done([]),
+            lambda _progress: unknown_certificate(url),
+            lambda seen: ask_to_trust(self, url, seen[0], seen[1], look),
         )
 
     def _done(self, warnings: list[str]) -> None:

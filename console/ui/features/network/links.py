@@ -6,20 +6,16 @@ from dataclasses import replace
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
 
 from console.i18n import _
-from console.misp.client import Client
-from console.misp.transport import Address, UnreachableError, UntrustedError, presented_fingerprint
 from console.server.discovery import DiscoveredServer, find_servers
-from console.server.tls import fingerprint_text
 from console.store.links import Link
 from console.sync import linking
 from console.sync.outbox import Backlog, count_text
 from console.ui.kit.dialogs.sources import SourcesDialog
+from console.ui.kit.dialogs.trust import ask_to_trust, unknown_certificate
 from console.ui.kit.jobs import Job
 from console.ui.kit.session import Session
 from console.ui.kit.texts import contact_text
-from console.ui.kit.widgets import STRETCH, ask, button, check_box, row, show_text
-
-_PROBE_SECONDS = 3
+from console.ui.kit.widgets import STRETCH, button, check_box, row, show_text
 
 
 class LinksDialog(SourcesDialog):
@@ -83,7 +79,7 @@ class LinksDialog(SourcesDialog):
             self.personal.isChecked(),
             self.organisation.text(),
         )
-        self.work(lambda: _unknown_certificate(link.url), lambda seen: self._trust(link, *seen))
+        self.work(lambda: unknown_certificate(link.url), lambda seen: self._trust(link, seen))
 
     def remove_source(self, name: str) -> None:
         """Remove the named link from the store."""
@@ -100,17 +96,8 @@ class LinksDialog(SourcesDialog):
         super().on_failed(cause)
         self._offer_search()
 
-    def _trust(self, link: Link, fingerprint: str, hint: str) -> None:
-        if not fingerprint:
-            self._store(link)
-            return
-        question = _(
-            "Compare this with the fingerprint on the server's own screen."
-            " Trust it only if they are the same."
-        )
-        pinned = replace(link, url=Address.parse(link.url).pinned_to(fingerprint))
-        text = f"{question}\n\n{fingerprint_text(fingerprint)}\n{hint}".rstrip()
-        ask(self, text, _("They are the same"), lambda: self._store(pinned))
+    def _trust(self, link: Link, seen: tuple[str, str]) -> None:
+        ask_to_trust(self, link.url, *seen, lambda url: self._store(replace(link, url=url)))
 
     def _store(self, link: Link) -> None:
         store, token = self.session.store, self.token.text()
@@ -174,19 +161,3 @@ class LinksDialog(SourcesDialog):
             if not self._editing:
                 self.name.setText(found.name)
             self.token.setFocus()
-
-
-def _unknown_certificate(url: str) -> tuple[str, str]:
-    """Return the fingerprint that staff must vouch for, or "", and what else may be wrong.
-
-    A server that does not answer is no error here.
-    """
-    client = Client(url, timeout=_PROBE_SECONDS)
-    try:
-        if client.address.scheme == "https":
-            client.send(b"<GetCapabilities/>")
-    except UntrustedError as error:
-        return presented_fingerprint(client.address, _PROBE_SECONDS), error.advice
-    except UnreachableError:
-        pass
-    return "", ""

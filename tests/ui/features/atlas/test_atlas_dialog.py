@@ -6,11 +6,13 @@ from console.atlas.build import build_atlas
 from console.atlas.file import Atlas
 from console.operations.places.origins import Origin
 from console.server import Server
+from console.server.tls import fingerprint_text, own_certificate
 from console.ui.features.atlas.dialog import AtlasDialog
 from console.ui.features.roads.panel import RoadsPanel
 from console.ui.kit import jobs
 from console.ui.kit.widgets import Banner
 from tests.extracts import p, square
+from tests.ground import census, mesh_code
 from tests.reports import hospital, put
 
 
@@ -77,12 +79,24 @@ def test_an_atlas_goes_by_stick(staff, extract, tmp_path):
 def test_an_atlas_comes_from_the_rooms_server(staff, extract, tmp_path, monkeypatch):
     served = build_atlas([extract], tmp_path / "served.atlas").atlas
     monkeypatch.setattr("console.server.atlas.current_atlas", lambda: served)
+    census(people := tmp_path / "people.zip", {mesh_code(*p(0, 0).coords[0]): 100})
+    own = build_atlas([extract, people]).atlas
+
+    def question():
+        (box,) = [box for box in dialog.findChildren(QMessageBox) if box.isVisible()]
+        return box
+
     staff.menu("Atlas of streets and roads…")
-    staff.dialog.tabs.setCurrentIndex(1)
-    with Server(staff.session.store, port=0, tcp_port=0) as server:
-        staff.dialog.server.setEditText(server.http_url)
+    (dialog := staff.dialog).tabs.setCurrentIndex(1)
+    with Server(staff.session.store, port=0, tcp_port=0, certificate=own_certificate()) as server:
+        dialog.server.setEditText(f"{server.origins[0]}/misp")
         staff.press("Fetch")
-    assert staff.dialog.outcome.text() == "The new atlas is in use."
+        assert fingerprint_text(server.fingerprint) in question().text()
+        staff.press("They are the same", question())
+        assert question().text().endswith("The new one lacks: population")
+        assert library.current_atlas().edition == own.edition
+        staff.press("Use this atlas", question())
+    assert dialog.outcome.text() == "The new atlas is in use."
     assert library.current_atlas().edition == served.edition
 
 
