@@ -22,7 +22,8 @@ from console.routing.weights import AVOIDANCE, RoadWeights
 __all__ = ["OFF_NETWORK_METRES", "STRAIGHT_LINE_KMH", "Reach", "Route", "Router", "Travel"]
 
 STRAIGHT_LINE_KMH = 25  # as the crow flies, so it allows for bends
-_BESIDE_THE_ROAD_METRES = 300
+_BESIDE_THE_ROAD_METRES = 300  # of a main road beyond the atlas's area
+_LONGEST_DRIVEWAY_METRES = 1000  # further from any road, the way there is a guess
 
 
 @dataclass(frozen=True)
@@ -252,12 +253,13 @@ class Reach:
             return Travel(math.inf, unconnected=is_unknown or self._differ(network.islands, end))
         lacks_streets = any(
             anchor.metres_away > _BESIDE_THE_ROAD_METRES
-            and network.has(anchor.edge, Trait.OUTLYING)
+            if network.has(anchor.edge, Trait.OUTLYING)
+            else anchor.metres_away > _LONGEST_DRIVEWAY_METRES
             for anchor in (start, end)
         )
         return Travel(
             weight % FORBIDDEN_TURN_WEIGHT * self._slowdown + _straight_minutes(access),
-            estimated=is_partial or start.is_offshore or lacks_streets,
+            estimated=start.is_offshore or lacks_streets,
             risky=weight >= AVOIDANCE,
             route=partial(self.tracer.route, goal.point, end, entry, weight),
         )

@@ -162,6 +162,11 @@ def test_a_straight_line_is_used_only_where_there_is_no_network():
     assert not trapped.reach(p(2000, 0)).travel(p(90_000, 0)).reachable
 
 
+def test_a_long_straight_leg_to_the_road_makes_the_time_an_estimate():
+    reach = Router(RoadNetwork.of_links([link("a", (0, 0), (6000, 0))])).reach(p(0, 0))
+    assert [reach.travel(p(6000, north)).estimated for north in (800, 2500)] == [False, True]
+
+
 def test_a_side_road_that_ends_between_vertices_is_joined():
     links = [link("main", (-3000, 0), (3000, 0)), link("side", (1000, 3000), (1000, 4))]
     assert minutes(links, (0, 0), (1000, 1000)) == 2
