@@ -71,6 +71,11 @@ class Log:
         """Return the number of the last entry, or 0."""
         return self._database.value("SELECT max(seq) FROM log") or 0
 
+    def count_reports(self, wanted: Sql) -> int:
+        """Return the number of reports that have a wanted entry."""
+        query = sql(f"SELECT count(DISTINCT report.key) FROM {_JOINED} WHERE {{}}", wanted)
+        return int(self._database.value(*query))
+
     def receipt(self, earlier: str = "") -> Receipt:
         """Return the end of the log, and whether an earlier end has been lost from it."""
         with self._database.transaction():

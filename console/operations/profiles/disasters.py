@@ -13,7 +13,7 @@ from console.i18n import _
 from console.misp.audience import STAFF
 from console.misp.xsd import SchemaDocument
 from console.operations.profiles import registers
-from console.operations.profiles.entered import own_entries
+from console.operations.profiles.entered import count_entered, own_entries
 from console.operations.profiles.following import is_fit_for_disasters
 from console.operations.profiles.lasting_closures import carry_closures, lasting_closures
 from console.operations.profiles.opening import is_disaster_profile, try_to_bring_preparations
@@ -250,6 +250,7 @@ def _described(path: Path) -> PastDisaster:
         with contextlib.closing(Store(path, read_only=True)) as past:
             texts = (past.memos.get(marks.TOPIC, mark) for mark in (marks.ARCHIVED, marks.RESUMED))
             archived, resumed = (text and times.parse_iso(text) for text in texts)
-            return PastDisaster(path, current_disaster(past), archived, past.size(), "", resumed)
+            reports = count_entered(past)
+            return PastDisaster(path, current_disaster(past), archived, reports, "", resumed)
     except StoreError as error:
         return PastDisaster(path, None, None, 0, str(error))

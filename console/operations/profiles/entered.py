@@ -25,6 +25,12 @@ def own_entries(since: datetime | None = None) -> Sql:
     return sql("({} AND at >= {})", own, bound(times.to_microseconds(since))) if since else own
 
 
+def count_entered(store: Store) -> int:
+    """Return the number of a disaster's reports, without carried registers, bulletins or the journal."""
+    news = store.log.without_kinds((*_NOT_NEWS, "journal"))
+    return store.log.count_reports(sql("({} AND {})", own_entries(), news))
+
+
 def first_entered(store: Store, since: datetime | None = None) -> datetime | None:
     """Return when the first report of what is happening was entered, or None if none was.
 

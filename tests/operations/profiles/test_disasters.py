@@ -70,6 +70,14 @@ def test_a_new_disaster_has_the_registers_and_the_old_one_is_archived(new_locati
     assert subjects(location, "aid-station") == ["planned"]
 
 
+def test_a_past_disaster_counts_only_its_own_reports():
+    record(location := profile_store("disaster"), hospital("listed"))
+    begin(location, "地震", times.now() - timedelta(days=1))
+    record(location, death("one"))
+    begin(location)
+    assert [past.reports for past in past_disasters() if past.title == "地震"] == [1]
+
+
 def closure(name, kind="全面通行止め"):
     values = {"roadRegulationId": name, "regulationClassification": kind}
     return compose("road-regulation", values | {"observedAt": times.now(), _SPOT: Point(137, 37)})
