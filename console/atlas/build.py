@@ -197,7 +197,10 @@ def _check_replaced_roads(build: _Build, earlier: Atlas) -> None:
         extract.CREDIT in credits for credits in (earlier.about.credits, build.context.credits)
     )
     if build.road_files and had_extract and not has_extract and earlier.has("roads/edges"):
-        message = _("{name} would replace all the atlas's roads; add the OpenStreetMap extract too")
+        message = _(
+            "{name} would replace all the atlas's roads. Add the OpenStreetMap extract too, "
+            "or start afresh by not keeping the present atlas's other parts"
+        )
         raise HonbuError(message.format(name=build.road_files[0]))
     before = earlier.json(_ROAD_FILES) if build.road_files and earlier.has(_ROAD_FILES) else ()
     if gone := [name for name in before if name not in build.road_files]:

@@ -14,10 +14,11 @@ from console.errors import HonbuError
 from console.i18n import _
 from console.importers import FileError, ImportOptions, import_file
 from console.osm.elements import Tags, Ways
-from console.routing import osm_roads
 from console.routing.links import RoadLink, Trait
 from console.routing.road_reports import links_of
 from console.store import Store, StoreError
+
+_STREETS_OF_A_TOWN = 1000
 
 
 def read_links(path: Path, context: BuildContext) -> list[RoadLink]:
@@ -46,6 +47,9 @@ def read_links(path: Path, context: BuildContext) -> list[RoadLink]:
             context.warn(message.format(name=path.name))
         if kind != "road" or not (links := links_of(store.latest("road"))):
             raise _foreign(path)
+    if _lacks_one_way_streets(links):
+        message = _("{name} marks no street as one-way, so routes may go the wrong way along them.")
+        context.warn(message.format(name=path.name))
     return links
 
 
@@ -55,6 +59,12 @@ def as_ways(links: Sequence[RoadLink]) -> Ways:
     xy, offsets = shapely.get_coordinates(parts), ragged.offsets_of(shapely.get_num_points(parts))
     tags = Tags.of(map(_tags, links)).take(owners)
     return Ways(np.zeros(len(parts), np.int64), offsets, np.zeros(len(xy), np.int64), xy, tags)
+
+
+def _lacks_one_way_streets(links: Sequence[RoadLink]) -> bool:
+    """Return whether a town's streets all run both ways, as in a network made for walking."""
+    streets = sum(Trait.MAJOR not in link.traits and link.joins != "nearby" for link in links)
+    return streets >= _STREETS_OF_A_TOWN and not any(link.one_way for link in links)
 
 
 @contextlib.contextmanager
@@ -71,7 +81,7 @@ def _tags(link: RoadLink) -> dict[str, str]:
     if link.limited_access:
         highway = "motorway"
     elif Trait.MAJOR in link.traits:
-        highway = "trunk" if link.kmh >= osm_roads.NATIONAL_KMH else "primary"
+        highway = "trunk" if link.is_national else "primary"
     else:
         highway = "service" if Trait.MINOR in link.traits else "unclassified"
     tags = {

@@ -76,6 +76,7 @@ class RoadLink:
     barred: tuple[bool, bool] = (False, False)  # a barrier stands at its start, or at its end
     way: int = 0  # OpenStreetMap's id, which turn restrictions name
     restrictions: tuple[TurnRestriction, ...] = ()
+    is_national: bool = False  # 国道, whatever its speed limit
 
     @property
     def all_traits(self) -> int:

@@ -138,6 +138,7 @@ def _link(report: RoadReport, line: BaseGeometry, tags: dict[str, str]) -> RoadL
         nodes=(start, end) if start and end else None,
         metres=values.get("roadPath/roadLength"),
         limited_access=by_class == osm_roads.EXPRESSWAY_KMH,
+        is_national=values.get("roadClassification") == "国道" or "trunk" in tags["highway"],
         number=str(values.get("roadNumber") or tags.get("ref", "")),
         traits=traits,
         level=driving.level_of(tags),

@@ -1,3 +1,4 @@
+import json
 import random
 
 import numpy as np
@@ -140,6 +141,8 @@ def test_beyond_the_area_only_main_roads_are_kept(tmp_path):
         ("小学校　架空", "市立架空小学校", TileKind.SCHOOL),
         ("架空大橋", "架空大橋", TileKind.BRIDGE_NAME),
         ("架空一交差点", "架空一", TileKind.JUNCTION),
+        ("架空街道", "架空街道", TileKind.ROAD_NAME),
+        ("国道９９９号線", "国道999号", TileKind.NATIONAL_NUMBER),
     ],
 )
 def test_places_are_found_as_callers_say_them(tmp_path, text, name, kind):
@@ -154,7 +157,26 @@ def test_a_report_can_be_placed_by_a_landmark_but_not_by_part_of_its_name(tmp_pa
     assert bridge.geometry.coords[0] == pytest.approx(lon_lat(3100, 2000), abs=1e-5)
     assert (bridge.precision, len(candidates("架空小学校", japan(), None))) == ("exact", 1)
     assert candidates("架空一", japan(), None) == candidates("架空小", japan(), None) == []
+    assert candidates("架空街道", japan(), None) == candidates("国道999号", japan(), None) == []
     assert candidates("空小学校", japan(), None) == []  # as 北小学校 is not 城北小学校
+
+
+def test_a_line_files_roads_are_drawn_by_class_and_not_by_speed(tmp_path, monkeypatch):
+    def road(highway, ref, kmh, lat):
+        line = {"type": "LineString", "coordinates": [[137, lat], [137.01, lat]]}
+        tags = {"highway": highway, "ref": ref, "maxspeed": kmh, "oneway": "no"}
+        return {"type": "Feature", "properties": tags, "geometry": line}
+
+    monkeypatch.setattr("console.atlas.line_files._STREETS_OF_A_TOWN", 1)
+    roads = [road("primary", "342", "60", 37), road("trunk", "190", "30", 37.01)]
+    roads.append(road("residential", "", "30", 37.02))
+    path = tmp_path / "roads.geojson"
+    path.write_text(json.dumps({"type": "FeatureCollection", "features": roads}))
+    assert "no street as one-way" in build_atlas([path]).warnings[-1]
+    assert has_line(atlas_streets(), TileKind.PREFECTURAL_ROAD, 137.005, 37)
+    assert has_line(atlas_streets(), TileKind.NATIONAL_ROAD, 137.005, 37.01)
+    places = atlas_streets().places((0, 0))
+    assert [len(places.search(text, (0, 0), 9)) for text in ("県道342号", "国道342号")] == [1, 0]
 
 
 def test_the_census_is_no_part_of_the_maps_credit(tmp_path):

@@ -8,7 +8,7 @@ from console.geo.gazetteer import GazetteerPlace
 from console.i18n import _
 from console.text import fold
 from console.tiles.streets.kinds import TileKind
-from console.tiles.streets.places import SUFFIXES, TITLES, NamedPlace
+from console.tiles.streets.places import ROAD_KINDS, SUFFIXES, TITLES, NamedPlace
 from console.tiles.streets.source import StreetSource
 
 _TOO_VAGUE = (
@@ -16,6 +16,7 @@ _TOO_VAGUE = (
     TileKind.MOUNTAIN,
     TileKind.SHOP,
     TileKind.BUILDING_NAME,
+    *ROAD_KINDS,
 )  # large, or one of a chain
 # What callers leave off the front of a name: whose it is.
 _OWNER = re.compile(r"(.*([都道府県市区町村国公私]立|[都府県市]|消防局|消防本部|警察署|大学)|jr)?")

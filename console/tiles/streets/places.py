@@ -30,6 +30,10 @@ TITLES = {
     TileKind.TUNNEL_NAME: N_("Tunnel"),
     TileKind.JUNCTION: N_("Junction"),
     TileKind.INTERCHANGE: N_("Interchange"),
+    TileKind.NATIONAL_NUMBER: N_("National road"),
+    TileKind.PREFECTURAL_NUMBER: N_("Prefectural road"),
+    TileKind.ROAD_NAME: N_("Main road"),
+    TileKind.STREET_NAME: N_("Named street"),
     TileKind.DISTRICT: N_("Neighbourhood"),
     TileKind.PARK_NAME: N_("Park"),
     TileKind.MOUNTAIN: N_("Mountain"),
@@ -41,6 +45,8 @@ TITLES = {
     TileKind.BUILDING_NAME: N_("Building"),
 }
 _ORDER = {kind: position for position, kind in enumerate(TITLES)}
+_NUMBERED = {TileKind.NATIONAL_NUMBER: "国道{}号", TileKind.PREFECTURAL_NUMBER: "{}号"}
+ROAD_KINDS = (*_NUMBERED, TileKind.ROAD_NAME, TileKind.STREET_NAME)
 # What a caller adds to a name that the map gives without it.
 SUFFIXES = {TileKind.JUNCTION: "交差点", TileKind.BUS_STOP: "バス停"}
 _SAME_PLACE_DEGREES = 0.003  # a station or a bridge is often several features with one name
@@ -66,7 +72,10 @@ class NamedPlaces:
     spellings: str
 
     def search(self, text: str, near: tuple[float, float], limit: int) -> list[NamedPlace]:
-        """Return the places whose names hold every word: whole names first, then by kind and nearness."""
+        """Return the places whose names hold every word: whole names first, then by kind and nearness.
+
+        A road is given once, at its nearest point.
+        """
         if not (words := [fold(word) for word in text.replace("|", " ").split()]):
             return []
         ranked, index, counted = [], 0, 0
@@ -78,6 +87,10 @@ class NamedPlaces:
             if all(word in line for word in words):
                 is_exact, kind = "".join(words) in line.split("|"), TileKind(self.kinds[index])
                 ranked.append((not is_exact, _ORDER[kind], math.dist(near, self.xy[index]), index))
+        firsts: dict[str | int, tuple[bool, int]] = {}
+        for is_partial, _order, _distance, index in sorted(ranked):
+            is_road = self.kinds[index] in ROAD_KINDS
+            firsts.setdefault(self.names[index] if is_road else index, (is_partial, index))
         return [
             NamedPlace(
                 TileKind(self.kinds[index]),
@@ -85,7 +98,7 @@ class NamedPlaces:
                 mercator.unprojected(shapely.Point(self.xy[index])),
                 not is_partial,
             )
-            for is_partial, _order, _distance, index in sorted(ranked)[:limit]
+            for is_partial, index in itertools.islice(firsts.values(), limit)
         ]
 
 
@@ -99,13 +112,14 @@ class PlaceList:
         """Add the places that lie in a tile. A bridge or tunnel stands at its middle."""
         chosen = np.flatnonzero(np.isin(tile.kinds, list(TITLES)))
         west, south, _east, north = address.bounds
-        for kind, (name, english), (across, down) in zip(
+        for kind, (label, english), (across, down) in zip(
             tile.kinds[chosen].tolist(),
             tile.names[chosen].tolist(),
             tile.middles(chosen).tolist(),
             strict=True,
         ):
-            if name and 0 <= across <= 1 and 0 <= down <= 1:
+            if label and 0 <= across <= 1 and 0 <= down <= 1:
+                name = _NUMBERED.get(kind, "{}").format(label)
                 x, y = west + across * (north - south), north - down * (north - south)
                 column, row = int(x / _SAME_PLACE_DEGREES), int(y / _SAME_PLACE_DEGREES)
                 around = (0,) if kind == TileKind.SHOP else (-1, 0, 1)  # a chain's shops are many
@@ -131,6 +145,10 @@ def _spellings(kind: TileKind, name: str, english: str) -> str:
     spelt_out = name.removesuffix(suffix) + suffix
     if kind == TileKind.INTERCHANGE:
         spelt_out = name.replace("IC", "インターチェンジ").replace("JCT", "ジャンクション")
+    elif kind == TileKind.NATIONAL_NUMBER:
+        spelt_out = f"{name}線|R{name.strip('国道号')}"
+    elif kind == TileKind.PREFECTURAL_NUMBER:
+        spelt_out = "|".join(f"{owner}道{name}{end}" for owner in "都道府県" for end in ("", "線"))
     elif kind == TileKind.STATION and english and "station" not in english.lower():
         spelt_out = f"{english} Station"
     return fold("|".join(dict.fromkeys(filter(None, (name, spelt_out, english)))))
