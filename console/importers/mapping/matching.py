@@ -7,7 +7,12 @@ from console.importers.mapping import personal
 from console.importers.mapping.derived import OWN_ID, POSITION
 from console.importers.mapping.headings import NAME, truncated_stem
 from console.importers.mapping.mappings import Mapping
-from console.importers.mapping.measures import is_other_quantity, measure_of, with_own_unit
+from console.importers.mapping.measures import (
+    is_other_quantity,
+    measure_in,
+    measure_of,
+    with_own_unit,
+)
 from console.importers.mapping.samples import MOST, ColumnSample, is_look
 from console.importers.mapping.vocabulary import heading_key, vocabulary
 
@@ -116,6 +121,8 @@ def fit(mapping: Mapping, path: str, column: ColumnSample) -> float:
         share += column.share_where(lambda text: mapping.can_rewrite(path, text))
     if share < MOST and (stored := measure_of(mapping, path)):
         share = max(share, column.share_where(lambda text: with_own_unit(text, stored)))
+        if measure_in(column.heading) not in (None, stored):  # 2.5 億円 is a whole number of 千円
+            share = max(share, column.share("number"))
     return min(share, 1)
 
 

@@ -1,4 +1,4 @@
-"""Units of length, volume and time, as headings and labels give them."""
+"""Units of length, area, volume, weight, time and money, as headings and labels give them."""
 
 import functools
 import re
@@ -14,6 +14,11 @@ class MeasuringUnit(NamedTuple):
     quantity: str
     size: float
 
+    def factor_to(self, stored: "MeasuringUnit") -> float | None:
+        """Return what turns a figure in this unit into the stored one, or None if nothing does."""
+        is_water = self == _TONNE and stored.quantity == "volume"  # tanks are rated in tonnes
+        return self.size / stored.size if self.quantity == stored.quantity or is_water else None
+
 
 _MEASURES = {
     spelling: MeasuringUnit(quantity, size)
@@ -23,7 +28,18 @@ _MEASURES = {
         ("length", 1000, "m メートル"),
         ("length", 1_000_000, "km"),
         ("volume", 1, "l リットル litres"),
-        ("volume", 1000, "kl m3 立方メートル t トン"),  # water tanks are rated in tonnes
+        ("volume", 1000, "kl m3 立方メートル"),
+        ("area", 1, "m2 平方メートル 平米"),
+        ("area", 100, "アール"),
+        ("area", 10_000, "ha ヘクタール"),
+        ("area", 1_000_000, "km2"),
+        ("weight", 1, "kg キログラム"),
+        ("weight", 1000, "t トン"),
+        ("money", 1, "円 ¥"),
+        ("money", 1000, "千円 ¥1,000"),
+        ("money", 10_000, "万円"),
+        ("money", 1_000_000, "百万円"),
+        ("money", 100_000_000, "億円"),
         ("time", 1, "分 min minutes"),
         ("time", 60, "時間 h hours"),
         ("time", 1440, "日 days"),
@@ -34,16 +50,23 @@ _MEASURES = {
 _ANY = "|".join(_MEASURES)
 _IN_BRACKETS = re.compile(rf"[(\[](?:単位:?|残り?)?({_ANY})(?:数|分|間|/日)?[)\]]")
 _IN_WORDS = re.compile(r"(?<![a-z])(cm|mm|センチ)(?![a-z/])")
-_AFTER_A_FIGURE = re.compile(rf"(.*\d)({_ANY})")
-CENTIMETRE = _MEASURES["cm"]
+_MONEY_IN_WORDS = re.compile(r"単位:?((?:千|百?万|億)?円)")
+_AFTER_A_FIGURE = re.compile(rf"(?!.*[億万].+円)(.*\d)({_ANY})")  # not 1億2000万円
+_CENTIMETRE, _TONNE = _MEASURES["cm"], _MEASURES["t"]
 
 
 @functools.lru_cache(maxsize=2**12)
 def measure_in(text: str) -> MeasuringUnit | None:
     """Return the unit that a heading, a title or a label names, if any."""
     plain = _plain(text)
-    found = _IN_BRACKETS.search(plain) or _IN_WORDS.search(plain)
+    found = _IN_BRACKETS.search(plain) or _IN_WORDS.search(plain) or _MONEY_IN_WORDS.search(plain)
     return _MEASURES[found[1]] if found else None
+
+
+def measure_in_title(title: str) -> MeasuringUnit | None:
+    """Return a title's unit if it is cm or money. Any other may be one column's, as rain's mm is."""
+    unit = measure_in(title)
+    return unit if unit and (unit == _CENTIMETRE or unit.quantity == "money") else None
 
 
 def measure_of(mapping: Mapping, path: str) -> MeasuringUnit | None:
@@ -56,16 +79,17 @@ def is_other_quantity(mapping: Mapping, path: str, heading: str) -> bool:
     """Return whether a heading's unit cannot become the property's, as litres cannot be hours."""
     stored = measure_of(mapping, path)
     given = stored and measure_in(heading)
-    return bool(stored and given and stored.quantity != given.quantity)
+    return bool(stored and given and not given.factor_to(stored))
 
 
 def with_own_unit(text: str, stored: MeasuringUnit | None) -> tuple[str, float] | None:
     """Return the figure of a cell such as 185cm, and the factor that gives the stored unit."""
     found = _AFTER_A_FIGURE.fullmatch(_plain(text)) if stored else None
-    if found and stored and (given := _MEASURES[found[2]]).quantity == stored.quantity:
-        return found[1], given.size / stored.size
+    if found and stored and (factor := _MEASURES[found[2]].factor_to(stored)):
+        return found[1], factor
     return None
 
 
 def _plain(text: str) -> str:
-    return "".join(unicodedata.normalize("NFKC", text).lower().split())
+    plain = "".join(unicodedata.normalize("NFKC", text).split())
+    return plain.replace("(a)", "(アール)").lower()  # a capital (A) only letters a column

@@ -5,11 +5,11 @@ import unicodedata
 
 from console.i18n import _
 from console.importers.mapping.mappings import Mapping
-from console.importers.mapping.measures import CENTIMETRE, measure_in, measure_of
+from console.importers.mapping.measures import measure_in, measure_in_title, measure_of
 
 _FACTORS = {"百": 100, "千": 1000, "万": 10_000}
 _IN_HEADING = re.compile(r"\((?:単位:?)?([百千万])[戸軒人名床]\)")
-_IN_TITLE = re.compile(r"(?:単位:?|\((?=.(?:[戸軒人名]|世帯)\)))([百千万])(世帯|\w?)")
+_IN_TITLE = re.compile(r"(?:単位:?|\((?=.(?:[戸軒人名]|世帯)\)))([百千万])(?!万?円)(世帯|\w?)")
 _ABOVE_THE_SEA = re.compile(r"(?<![a-z])([taoy]\.?p|e\.?l)\.?m?(?![a-z])|標高|海抜", re.I)
 # By unit, how the headings of such counts end.
 _COUNTED = dict.fromkeys(("戸", "軒", "世帯"), ("戸数", "軒数", "世帯数")) | dict.fromkeys(
@@ -38,13 +38,12 @@ def factors(
         )
         warnings.append(message.format(unit=unit[1] + unit[2], factor=_FACTORS[unit[1]]))
     levels = []
-    # Any other unit in a title, such as the mm of rain, may well be another column's.
-    titled = CENTIMETRE if measure_in(title) == CENTIMETRE else None
+    titled = measure_in_title(title)
     for heading, path in paths.items():
         if stored := measure_of(mapping, path):
             given = measure_in(heading) or titled
-            if given and given != stored and given.quantity == stored.quantity:
-                found[heading] = given.size / stored.size
+            if given and given != stored and (factor := given.factor_to(stored)):
+                found[heading] = factor
             if stored.quantity == "length":
                 levels.append(heading)
         if own := _IN_HEADING.search(_plain(heading)):
