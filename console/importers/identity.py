@@ -107,6 +107,8 @@ class SubjectIds:
         assert self._rule
         values, number = report.values, self._number(report)
         located = values | report.placed if report.placed else values
+        if unread := self._unread_qualifiers(report):
+            located = located | unread
         site = Site.of(self._type, located, number, report.draft.geometry)
         if not number:
             return _Listed(site, self._worded.of(report.draft, values, outline), "")
@@ -117,6 +119,14 @@ class SubjectIds:
         digest = id_from([site.name, "" if self._rule.moves else outline, *site.qualifiers[1:]])
         is_bare = (site.has_code and "_number" not in values) or not any(words)
         return _Listed(site, number if is_bare else qualified_id(number, id_from(words)), digest)
+
+    def _unread_qualifiers(self, report: ReportDraft) -> dict[str, str]:
+        """Return a row's qualifiers that were not understood. Unlike blanks, they fit no other."""
+        assert self._rule
+        unread = report.draft.unread
+        return {
+            p: unread[p] for p in self._rule.qualifiers if p in unread and not report.values.get(p)
+        }
 
     def _number(self, report: ReportDraft) -> str:
         """Return the id that a row's list gives it. A mere row number changes with each edition."""
@@ -178,7 +188,9 @@ class SubjectIds:
                 draft.doubt = _(
                     "Its name fits several places, so it is listed apart. Give its address too"
                 )
-            elif possible:
+            elif possible or (
+                self._unread_qualifiers(row.reports[0]) and self._stored.named(row.site.name)
+            ):
                 draft.doubt = draft.doubt or _(
                     "A place of this name is already on the map nearby, and this one is listed"
                     " apart. If they are one, join the two markers"
@@ -207,7 +219,8 @@ class SubjectIds:
         assert self._rule
         stored, site, first = self._stored, row.site, row.reports[0]
         is_digest = row.own_id != site.number and not (site.number and self._is_hospital)
-        if is_digest and row.own_id in stored.by_id:
+        alike = stored.by_id.get(row.own_id, ()) if is_digest else ()
+        if any(namesakes.qualifiers_agree(site, known) for known in alike):
             return [(_SAME_DIGEST, row.own_id)]
         options = stored.matches(site)
         if not options and (unpadded := site.number.lstrip("0")) not in ("", site.number):

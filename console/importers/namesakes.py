@@ -19,24 +19,31 @@ def namesakes(stored: SiteIndex, row: Site) -> set[str]:
 
     Of several, those in the home area come before all others.
     """
-    town, *others = row.qualifiers
+    town = row.qualifiers[0]
     found = [
-        (subject, site.geometry)
+        (subject, site)
         for subject, site in stored.named(row.name)
         if site.geometry is not None
         and (site.address or site.is_exact)
         and town in site.qualifiers[0] + fold(site.address)
-        and all(a == b for a, b in zip(others, site.qualifiers[1:], strict=True) if a and b)
+        and qualifiers_agree(row, site)
     ]
+    if any(stated := row.qualifiers[1:]):
+        found = [pair for pair in found if pair[1].qualifiers[1:] == stated] or found
     if len(found) > 1 and (home := home_area()):
-        found = [pair for pair in found if home.outline.intersects(pair[1])] or found
-    return {subject for subject, _geometry in found}
+        found = [pair for pair in found if home.outline.intersects(pair[1].geometry)] or found
+    return {subject for subject, _site in found}
+
+
+def qualifiers_agree(row: Site, known: Site) -> bool:
+    """Return whether two sites have the same service or the like, wherever both give one."""
+    pairs = zip(row.qualifiers[1:], known.qualifiers[1:], strict=True)
+    return all(a == b for a, b in pairs if a and b)
 
 
 def is_same_mover(row: Site, known: Site) -> bool:
     """Return whether a row has a team's or vehicle's name and qualifiers, in any municipality."""
-    pairs = zip(row.qualifiers[1:], known.qualifiers[1:], strict=True)
-    return bool(row.name) and row.name == known.name and all(a == b for a, b in pairs if a and b)
+    return bool(row.name) and row.name == known.name and qualifiers_agree(row, known)
 
 
 def lasting_values(store: Store, feature_type: FeatureType, subject: str, row: Values) -> Values:

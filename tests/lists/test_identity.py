@@ -238,3 +238,16 @@ def test_an_edition_imported_before_a_parting_has_synced_follows_its_place(desk,
     other.load("west.csv", [SHELTERS, west.format(9)], "11:00")
     desk.sync(other)
     assert counts(desk) == counts(other) == [("東小", 101), ("西小", 9)]
+
+
+def test_rows_that_differ_only_in_a_qualifier_do_not_go_by_their_order(desk):
+    def load(time, *hazards):
+        outline = shapely.box(139.3, 35.4, 139.31, 35.41)
+        rows = [({"地域名": "架空地区", "被災の種類": hazard}, outline) for hazard in hazards]
+        desk.load("areas.geojson", rows, time, kind="affected-area")
+        return {area.id: area.values["hazard"] for area in desk.subjects("affected-area")}
+
+    first = load("09:00", "浸水", "火災")
+    assert len({*first.values()}) == 2
+    assert load("10:00", "火災") == first
+    assert load("11:00", "火災", "浸水") == first

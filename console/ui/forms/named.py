@@ -8,9 +8,11 @@ from PySide6.QtWidgets import QWidget
 
 from console.errors import HonbuError
 from console.i18n import N_, _
+from console.layers.fields import Field
 from console.layers.kinds.outage import RESTORED
 from console.layers.kinds.shelter import OPEN_STATES
 from console.layers.subject import Subject
+from console.misp.feature_type import Property
 from console.operations.entry.namesakes import is_elsewhere, is_known_better, namesakes
 from console.operations.entry.submission import report_of
 from console.text import fold
@@ -45,19 +47,43 @@ class NamedPlaceForm(ReportForm):
         self._presumed: object = None
         self._offer = column(spacing=2)
         self.form.insertRow(0, self._offer)
+        self._qualifiers = {
+            path: prop
+            for path, prop in self.type.properties.items()
+            if "qualifier" in prop.traits and path in self.editors
+        }
         if subject is None:
-            for path in self.telling:
+            for path in {*self.telling, *self._qualifiers}:
                 self.editors[path].changed.connect(self._offer_namesakes)
 
     def same_as(self, known: Iterable[Subject]) -> tuple[list[Subject], bool]:
         """Return the known subjects that this may be about, and whether that can be presumed."""
-        found, is_same_name = namesakes(known, self.editors["name"].state())
         typed = self.known()
-        return found, is_same_name and not any(is_elsewhere(place, typed) for place in found)
+        found, is_same_name = namesakes(self._possible(known), self.editors["name"].state())
+        is_doubtful = any(is_elsewhere(s, typed) or self._differences(s, typed) for s in found)
+        return found, is_same_name and not is_doubtful
+
+    def _possible(self, known: Iterable[Subject]) -> list[Subject]:
+        """Leave out those of another service or the like. Free text may say one thing in two ways."""
+        typed = self.known()
+        return [s for s in known if not any(prop.choices for prop in self._differences(s, typed))]
+
+    def _differences(self, known: Subject, typed: Mapping[str, Any]) -> list[Property]:
+        """Return the qualifiers in which a known subject differs from what was typed."""
+        return [
+            prop
+            for path, prop in self._qualifiers.items()
+            if typed.get(path) and known.values.get(path, typed[path]) != typed[path]
+        ]
 
     def describe(self, known: Subject) -> str:
         """Return the words by which a known subject is offered."""
-        return " · ".join(filter(None, (known.name, known.values.get("place/address"))))
+        stated = [
+            Field.of(prop).text(known)
+            for path, prop in self._qualifiers.items()
+            if path in known.values
+        ]
+        return " · ".join(filter(None, (known.name, *stated, known.values.get("place/address"))))
 
     def keeps_its_position(self, known: Subject, changes: Mapping[str, Any]) -> bool:
         """Return whether a known subject's position is better than the place that was typed."""
@@ -132,7 +158,7 @@ class MobileForm(NamedPlaceForm):
 
     def same_as(self, known: Iterable[Subject]) -> tuple[list[Subject], bool]:
         """Return those of that very name. Staff must choose, as many cities have a 救急1."""
-        found, is_same_name = namesakes(known, self.editors["name"].state())
+        found, is_same_name = namesakes(self._possible(known), self.editors["name"].state())
         return found if is_same_name else [], False
 
     def keeps_its_position(self, known: Subject, changes: Mapping[str, Any]) -> bool:

@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 import pytest
 from shapely import LineString, Point
 
+from console.importers.mapping.measures import measure_in
 from console.layers.picture import load_subjects
 
 HERE = "35.33,139.33"
@@ -147,3 +148,51 @@ def test_the_room_that_is_left_is_no_capacity(load, store):
 def test_a_state_column_that_holds_the_wording_raises_no_question(load):
     result = load(f"路線名,規制状況,緯度,経度\n架空線,全面通行止,{HERE}\n")
     assert (result.states, result.warnings) == ({"closed": 1}, [])
+
+
+@pytest.mark.parametrize(
+    ("title", "heading", "cell", "path", "stored"),
+    [
+        ("", "田 冠水（㎡）", "30000", "other/paddyFlooded", 3),
+        ("", "畑 冠水（a）", "250", "other/fieldFlooded", 2.5),
+        ("", "水産被害（円）", "400000", "otherLoss/fishery", 400),
+        ("", "農産被害（万円）", "120", "otherLoss/farming", 1200),
+        ("", "被害総額（億円）", "2.5", "overall/loss", 250_000),
+        ("", "被害総額（A）", "7", "overall/loss", 7),
+        ("", "被害総額（千円）", "3百万円", "overall/loss", 3000),
+        ("", "被害総額（万円）", "1億2000万円", "overall/loss", None),
+        ("被害額 単位：百万円\n", "被害総額", "30", "overall/loss", 30_000),
+        ("被害額 単位：百万円\n", "被害総額（千円）", "30", "overall/loss", 30),
+    ],
+)
+def test_areas_and_losses_are_stored_in_the_units_of_form_4(
+    load, store, title, heading, cell, path, stored
+):
+    load(f"{title}市町村,死者,全壊,{heading}\n平塚市,1,2,{cell}\n")
+    (report,) = store.latest("form4")
+    assert (report.values.get(path), report.values["human/dead"]) == (stored, 1)
+
+
+@pytest.mark.parametrize(
+    ("given", "stored", "factor"),
+    [("(kg)", "(t)", 0.001), ("(t)", "(L)", 1000), ("(㎥)", "(t)", None), ("(kg)", "(L)", None)],
+)
+def test_only_tonnes_of_water_pass_between_weight_and_volume(given, stored, factor):
+    assert measure_in(given).factor_to(measure_in(stored)) == factor
+
+
+@pytest.mark.parametrize("position", [HERE, ","])
+def test_a_service_that_is_not_understood_does_not_close_another(load, store, position):
+    def row(service, hour, mark, where):
+        text = f"架空公園,{service},2024/1/9 {hour}:00,{mark},{where}"
+        return load(f"名称,種別,報告日時,開設中,緯度,経度\n{text}\n", kind="support-point")
+
+    def by_service():
+        points = load_subjects(store, "support-point")
+        return sorted((point.values.get("service", ""), point.state.key) for point in points)
+
+    row("給水", 8, "○", HERE)
+    assert "listed apart" in " ".join(row("罹災証明受付", 9, "×", position).warnings)
+    assert by_service() == [("", "closed"), ("water", "open")]
+    row("給水", 10, "×", ",")
+    assert by_service() == [("", "closed"), ("water", "closed")]

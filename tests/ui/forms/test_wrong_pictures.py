@@ -283,3 +283,18 @@ def test_a_known_team_is_offered_by_its_name_and_moves_to_a_typed_address(staff)
     (team,) = staff.session.picture.subjects("team")
     assert (team.id, team.geometry, team.is_approximate) == ("t", Point(136.9, 37.39), False)
     assert "place/address" not in team.values
+
+
+def test_baths_in_a_park_do_not_replace_its_water_point(staff):
+    water = {"name": "架空公園", "service": "water", "place/geometry": Point(136.96, 37.04)}
+    put(staff.session.store, compose("support-point", {"supportPointId": "w", **water}))
+    staff.refresh()
+    form = form_of(staff, "support-point")
+    fill(staff, name="架空公園", place_geometry="136.96, 37.04")
+    assert form.known_one.currentText() == "架空公園 · Drinking water"
+    fill(staff, service="Baths")
+    assert form.known_one is None
+    record(staff, form)
+    staff.refresh()
+    points = staff.session.picture.subjects("support-point")
+    assert sorted(point.values["service"] for point in points) == ["bath", "water"]
