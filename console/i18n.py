@@ -79,10 +79,10 @@ def _catalogue(code: str) -> dict[str, str]:
 
     Parsing the .po file would slow every start, so the result is cached under its digest.
     """
-    files = sorted((paths.RESOURCES / "translations").glob(f"{code}*.po"))
-    if not files:  # English
+    file = paths.RESOURCES / "translations" / f"{code}.po"
+    if not file.is_file():  # English
         return {}
-    source = b"\n".join(path.read_bytes() for path in files)
+    source = file.read_bytes()
     digest = hashlib.blake2b(source).hexdigest()
     cached = paths.cache() / f"messages-{code}.json"
     with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
