@@ -4,6 +4,7 @@ import zipfile
 from PySide6.QtCore import Qt
 
 from console.importers import ImportOptions, import_file
+from console.layers.subject import Doubt
 from console.ui.kit import jobs
 from tests.reports import at
 from tests.ui.dialogs import choose_file
@@ -37,7 +38,8 @@ def test_staff_end_one_dropped_shelter_and_keep_another(open_console, store, tmp
     jobs.settle()
     staff.press("End what is no longer listed…")
     staff.press("They still hold")
-    assert (shelters(staff)["南小"].state.key, shelters(staff)["南小"].doubts) == ("open", ())
+    kept = shelters(staff)["南小"]
+    assert (kept.state.key, kept.doubts) == ("open", (Doubt.STALE,))  # nobody has counted again
 
 
 def test_staff_join_two_markers_and_separate_them(open_console, store, tmp_path):
