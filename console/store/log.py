@@ -124,7 +124,7 @@ class Log:
             )
         )
         catalogue = self._registry.catalogue
-        telltales = audience.restricted_element_names(catalogue)  # they spare most of the parsing
+        restricted = audience.restricted_element_names(catalogue)  # they spare most of the parsing
         entries = [
             LoggedChange(
                 seq,
@@ -137,7 +137,7 @@ class Log:
             raise DamagedStoreError(self._database.location, _(DAMAGED))
 
         def is_seen(entry: LoggedChange) -> bool:
-            if not any(name in entry.change.xml for name in telltales):
+            if not any(name in entry.change.xml for name in restricted):
                 return True
             feature = entry.feature(catalogue)
             return audience.sees(feature.type, feature.values)

@@ -4,6 +4,7 @@ import pytest
 from lxml import etree
 
 from console import safe_xml
+from console.misp import catalogue
 from console.misp.catalogue import Catalogue
 from console.misp.compose import compose
 from console.misp.feature import read_feature
@@ -141,3 +142,13 @@ def test_built_in_types_are_the_same_read_together_as_alone():
             document = SchemaDocument(safe_xml.parse(together.schemas[-1]))
             alone |= {found.name: found for found in read_types(document, ())}
         assert described(together) == described(alone[together.name])
+
+
+def test_built_in_schemas_that_share_a_type_name_mean_the_same_by_it():
+    def described(feature_type):
+        properties = feature_type.root.descendants()
+        return [(p.path, p.kind, p.label, p.hints, dict(p.choices)) for p in properties]
+
+    for document in catalogue._built_in_documents():
+        for alone in read_types(document, ()):
+            assert described(catalogue.built_in(alone.kind)) == described(alone), alone.kind
