@@ -19,6 +19,7 @@ from console.operations.roads.closures import (
     located,
     unplaced_closures,
 )
+from console.operations.roads.route_notes import route_notes
 from console.operations.roads.routers import router_for, subject_of
 from console.operations.totals.areas import place_text
 from console.routing.router import Route, Router, Travel
@@ -47,6 +48,7 @@ class RoadFindings:
     places: dict[tuple[str, str], str]  # where those and the unmatched ones are, by their keys
     travel: Travel | None
     route: Route | None
+    route_notes: tuple[str, ...]
     strokes: tuple[Stroke, ...]
 
 
@@ -58,6 +60,7 @@ def find_on_roads(
     cut_off = find_cut_off(picture, router)
     reach = router.reach(start.point) if start else None
     travel = reach.travel(end.point) if reach and end else None
+    route = travel.route() if travel else None
     strokes = (
         [Stroke(shapely.get_parts(cut_off.roads), _CUT_OFF)] if not cut_off.roads.is_empty else []
     )
@@ -86,7 +89,8 @@ def find_on_roads(
         ambiguous,
         {one.key: place_text(one, picture.moment) for one in (*ambiguous, *cut_off.unmatched)},
         travel,
-        travel.route() if travel else None,
+        route,
+        tuple(route_notes(picture, route)) if route else (),
         tuple(strokes),
     )
 

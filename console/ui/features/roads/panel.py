@@ -137,6 +137,7 @@ class RoadsPanel(WorkingPanel):
                 notes.append(
                     _("The only way passes {names}").format(names=obstruction_names(risks))
                 )
+            notes += found.route_notes
             if found.unplaced:
                 unplaced = _("{count:,} closure(s) match no road, and may lie on this route.")
                 notes.append(unplaced.format(count=found.unplaced))

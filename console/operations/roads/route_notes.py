@@ -1,0 +1,55 @@
+"""Regulations that leave a route open to an ambulance now, but that its driver must know of."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+
+from console import times
+from console.geo.distance import metres_between
+from console.i18n import _
+from console.layers.kinds.road_regulation import EMERGENCY_ONLY, PLANNED
+from console.layers.picture import Picture
+from console.layers.subject import Subject
+from console.layers.vague_time import is_ahead, vague_text
+from console.routing.obstructions import TOLERANCE_METRES
+from console.routing.router import Route
+
+_AHEAD = timedelta(hours=24)  # long enough for the way there and back
+_MOST_NAMED = 3
+
+
+def route_notes(picture: Picture, route: Route) -> Iterator[str]:
+    """Yield warnings of closures about to begin on a route, and of emergency-only stretches."""
+    regulations, soon = picture.subjects("road-regulation"), picture.moment.time + _AHEAD
+    coming = [
+        one
+        for one in regulations
+        if one.state is PLANNED
+        and one.values.get("regulationClassification") != "片側通行止め"
+        and not is_ahead(one.reports[0], "start", soon)
+        and _is_beside(one, route)
+    ]
+    if coming:
+        coming.sort(key=lambda one: one.values.get("start/determinate", soon))
+        names = _listed([f"{one.name} ({_start_text(one)})" for one in coming])
+        yield _("Due to close, on or beside this route: {names}").format(names=names)
+    if limited := [
+        one.name for one in regulations if one.state is EMERGENCY_ONLY and _is_beside(one, route)
+    ]:
+        text = _("Emergency vehicles only, on or beside this route: {names}")
+        yield text.format(names=_listed(limited))
+
+
+def _is_beside(regulation: Subject, route: Route) -> bool:
+    place = None if regulation.is_approximate else regulation.geometry
+    return place is not None and metres_between(place, route.geometry) <= TOLERANCE_METRES
+
+
+def _start_text(regulation: Subject) -> str:
+    start = regulation.values.get("start/determinate")
+    return times.clock_text(start) if start else vague_text(regulation.values, "start")
+
+
+def _listed(names: list[str]) -> str:
+    names = list(dict.fromkeys(names))
+    listed, others = _(", ").join(names[:_MOST_NAMED]), len(names[_MOST_NAMED:])
+    return _("{names} and {count} more").format(names=listed, count=others) if others else listed
