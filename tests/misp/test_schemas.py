@@ -4,8 +4,7 @@ import pytest
 from lxml import etree
 
 from console import safe_xml
-from console.misp import catalogue
-from console.misp.catalogue import Catalogue
+from console.misp.catalogue import Catalogue, _built_in_documents, built_in
 from console.misp.compose import compose
 from console.misp.feature import read_feature
 from console.misp.protocol import MispError
@@ -149,6 +148,6 @@ def test_built_in_schemas_that_share_a_type_name_mean_the_same_by_it():
         properties = feature_type.root.descendants()
         return [(p.path, p.kind, p.label, p.hints, dict(p.choices)) for p in properties]
 
-    for document in catalogue._built_in_documents():
+    for document in _built_in_documents():
         for alone in read_types(document, ()):
-            assert described(catalogue.built_in(alone.kind)) == described(alone), alone.kind
+            assert described(built_in(alone.kind)) == described(alone), alone.kind
