@@ -34,6 +34,7 @@ def test_a_subsequent_quake_advisory_alarms_for_one_week(store):
         ("府県気象防災速報", "これまでにない現象", "unknown"),
         ("気象警報・注意報（Ｒ０９）（新種）", "", "unknown"),
         ("隕石警報", "", "unknown"),
+        ("氾濫発生情報", "", "unknown"),
     ],
 )
 def test_an_urgent_telegram_raises_the_alarm(store, title, tag, level):
@@ -41,6 +42,22 @@ def test_an_urgent_telegram_raises_the_alarm(store, title, tag, level):
     (event,) = events(store, 10)
     assert (event.level, bool(event.alarm), event.patches[0].active) == (level, True, True)
     assert event.headline.startswith("Not understood") == (level == "unknown")
+
+
+@pytest.mark.parametrize(
+    ("title", "heading", "level"),
+    [
+        ("府県気象解説情報", "石川県気象解説情報（線状降水帯半日前予測）", "warning"),
+        ("府県気象情報", "記録的な大雨に関する石川県気象情報", "danger"),
+        ("府県気象情報", "大雨に関する石川県気象情報", "information"),
+        ("全般気象解説情報", "全般気象解説情報（線状降水帯半日前予測）", "information"),
+    ],
+)
+def test_general_weather_information_is_graded_by_its_heading(store, title, heading, level):
+    text = telegram(title, family="meteorology1")
+    add(store, text.replace(f'"><Title>{title}', f'"><Title>{heading}'))
+    (event,) = events(store, 10)
+    assert (event.level, bool(event.alarm)) == (level, level != "information")
 
 
 @pytest.mark.parametrize(

@@ -72,7 +72,7 @@ def read_telegram(root: Element) -> Bulletin:
 def _other(root: Element, bulletin: Bulletin) -> Bulletin:
     title = control_title(root)
     bulletin = replace(bulletin, kind=Kind.WEATHER if re.search("気象|台風", title) else Kind.OTHER)
-    if weather.is_flash(bulletin.title):  # until 2026 these came as general weather information
+    if weather.is_flash(title, bulletin.title):  # these also come as general weather information
         return weather.read_flash(root, bulletin)
     if unread.is_routine(title):
         return replace(bulletin, areas=named_areas(root))

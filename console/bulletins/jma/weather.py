@@ -67,7 +67,7 @@ _SPECIAL_NOTICE_TITLE = "気象特別警報報知"
 # What a news flash announces. The first pattern that fits its title and tags decides.
 _FLASHES = (
     ("線状降水帯(直前|半日前)?予測", EXTREME_WEATHER, Level.WARNING),
-    ("線状降水帯|記録的短時間大雨|記録雨|顕著な大雨", EXTREME_WEATHER, Level.DANGER),
+    ("線状降水帯|記録的短時間大雨|記録雨|(顕著|記録的)な大雨", EXTREME_WEATHER, Level.DANGER),
     ("短時間大雪|顕著な大雪", EXTREME_WEATHER, Level.WARNING),
     ("竜巻", "tornado", Level.ADVISORY),
 )
@@ -199,9 +199,14 @@ def _flooded(element: Element, notice: Notice) -> BulletinArea:
     return area._replace(is_partial=True)
 
 
-def is_flash(title: str) -> bool:
-    """Return whether a heading announces extreme rain or snow."""
-    return bool(re.search("顕著な大[雨雪]|記録的短時間大雨", title))
+def is_flash(title: str, heading: str) -> bool:
+    """Return whether a telegram's heading announces extreme rain or snow.
+
+    A rainband's forecast and record rain count only from a prefecture, as the regional and
+    national telegrams repeat them for places far away.
+    """
+    is_local = title.startswith("府県") and re.search("線状降水帯|記録的な大雨", heading)
+    return bool(is_local or re.search("顕著な大[雨雪]|記録的短時間大雨", heading))
 
 
 def read_flash(root: Element, bulletin: Bulletin) -> Bulletin:
