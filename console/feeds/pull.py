@@ -33,11 +33,12 @@ from console.sync.clocks import gap_text, gap_to
 log = logging.getLogger(__name__)
 
 BATCH = 50  # entries between two looks at the feed, so that a backlog delays no new warning
-MOST_ATTEMPTS = 10  # at what the server says is not there
+MOST_ATTEMPTS = 10  # at what the server says is not there, or sends unreadable
 
 _MOST_BLOCKED_ATTEMPTS = 7 * 24  # in the end hourly, so for about a week
 _FAILURES_IN_A_ROUND = 3
 _LONGEST_RETRY_SECONDS = 3600
+_ASK_AGAIN_FOR = timedelta(days=1)  # attempts are not counted across runs of `feed pull`
 _OUTAGE = timedelta(minutes=10)  # the least that JMA's short feeds hold
 _CATCH_UP_FOR = timedelta(minutes=70)  # its long feeds are rewritten only once an hour
 
@@ -45,7 +46,7 @@ _CATCH_UP_FOR = timedelta(minutes=70)  # its long feeds are rewritten only once 
 class _Failure(NamedTuple):
     attempts: int
     next_try: float
-    cause: str
+    cause: str  # empty if the entry is set aside, as its refusal has the cause
 
 
 _UNTRIED = _Failure(0, 0, "")
@@ -75,7 +76,7 @@ class FeedPuller:
     @property
     def problems(self) -> list[str]:
         """A clock that is wrong, and what is missing for now and will be tried again."""
-        causes = [failure.cause for failure in self._failures.values()]
+        causes = [failure.cause for failure in self._failures.values() if failure.cause]
         message = _("{count} bulletin(s) could not be fetched yet, such as: {cause}")
         missing = message.format(count=len(causes), cause=causes[0]) if causes else ""
         return list(filter(None, [self._clock_problem, missing, self._catch_up_problem]))
@@ -198,13 +199,22 @@ class FeedPuller:
             most = MOST_ATTEMPTS if is_absent else _MOST_BLOCKED_ATTEMPTS
             if isinstance(error, DownloadRefusedError) or earlier.attempts + 1 >= most:
                 return ListedEntry(entry), [RowOutcome("", problem=str(error))]
-            wait = min(self._feed.poll_seconds * 2**earlier.attempts / 2, _LONGEST_RETRY_SECONDS)
-            cause = f"{unquote(entry.link)}: {error}"
-            self._failures[entry.id] = _Failure(
-                earlier.attempts + 1, time.monotonic() + wait, cause
-            )
+            self._try_later(entry, earlier, f"{unquote(entry.link)}: {error}")
             return None
-        return ListedEntry(entry, content), _read(content)
+        read = _read(content)
+        # What cannot be read may be a filter's notice, or half a telegram.
+        if (
+            not self._feed.is_folder
+            and any(outcome.problem for outcome in read)
+            and earlier.attempts + 1 < MOST_ATTEMPTS
+            and abs(times.now() - entry.updated) < _ASK_AGAIN_FOR
+        ):
+            self._try_later(entry, earlier, "")
+        return ListedEntry(entry, content), read
+
+    def _try_later(self, entry: FeedEntry, earlier: _Failure, cause: str) -> None:
+        wait = min(self._feed.poll_seconds * 2**earlier.attempts / 2, _LONGEST_RETRY_SECONDS)
+        self._failures[entry.id] = _Failure(earlier.attempts + 1, time.monotonic() + wait, cause)
 
     def _content_at(self, link: str) -> bytes:
         if self._feed.is_folder:
@@ -219,7 +229,7 @@ class FeedPuller:
             self._feeds.set_aside(name, refusal, listed.content or b"")
         else:
             self._feeds.clear_refusal(name, place)
-        self._feeds.note_entries(name, [listed.entry], done=True)
+        self._feeds.note_entries(name, [listed.entry], done=listed.entry.id not in self._failures)
         features = (feature for entry in read for feature in entry.features)
         return sum(writer.merge(feature) for feature in features)
 

@@ -91,11 +91,14 @@ class FeedDownloader:
         return content
 
     def _follow(self, url: str, known: Validators) -> Download:
+        self._require_allowed(url, DownloadRefusedError)
         deadline = time.monotonic() + self._timeout * _WAITS_IN_A_REPLY
         for _hop in range(_MOST_REDIRECTS + 1):
             with self._request(url, known) as reply:
                 if reply.is_redirect:
                     url = urljoin(url, reply.headers["Location"])
+                    # Not for good: a proxy sends us to its login page this way.
+                    self._require_allowed(url, DownloadFailedError)
                     continue
                 clock = _clock_of(reply)
                 if reply.status_code == HTTPStatus.NOT_MODIFIED and any(known):
@@ -108,11 +111,13 @@ class FeedDownloader:
                 return Download(url, content, Validators(etag, modified), clock)
         raise DownloadFailedError(_("the server redirects without end"))
 
-    def _request(self, url: str, known: Validators) -> "requests.Response":
+    def _require_allowed(self, url: str, failure: type[HonbuError]) -> None:
         # A feed's author must not be able to point us at whatever else this computer can reach.
         if (site := _site(url)) is None or site not in self._sites:
             message = _("{url} is not on the feed's own host, nor on one that you have allowed")
-            raise DownloadRefusedError(message.format(url=url[:200]))
+            raise failure(message.format(url=url[:200]))
+
+    def _request(self, url: str, known: Validators) -> "requests.Response":
         conditions = {"If-None-Match": known.etag, "If-Modified-Since": known.modified}
         return self._session.get(
             url,

@@ -166,7 +166,8 @@ class Feeds:
         with self._database.transaction(write=True):
             self._database.execute(
                 "UPDATE feed SET last_contact = ?1, catch_up_until = ?2,"
-                " last_news = coalesce(last_news, ?1) WHERE name = ?3",
+                # A later time was left by a fast clock, and would keep the feed from going quiet.
+                " last_news = CASE WHEN last_news < ?1 THEN last_news ELSE ?1 END WHERE name = ?3",
                 (times.to_microseconds(at), until, name),
             )
 

@@ -125,7 +125,7 @@ def test_links_lead_only_to_hosts_that_the_user_chose(store, site, other_site, t
     site.pages["/moved"] = (302, {"Location": f"{other_site.url}/a"})
     site.pages["/feed"] = atom(local.as_uri(), f"{other_site.url}/a", "moved")
     assert pulled(store, subscribe(store, site)) == 0
-    assert (other_site.log, len(causes(store))) == ([], 3)
+    assert (other_site.log, len(causes(store)), len(store.feeds.waiting("news"))) == ([], 2, 1)
     store.feeds.remove("news")
     assert pulled(store, subscribe(store, site, other_hosts=(other_site.host,))) == 1
     assert len(causes(store)) == 1
@@ -238,6 +238,37 @@ def test_a_telegram_that_the_office_blocks_for_long_still_comes(store, site, obs
         assert "could not be fetched yet" in puller.problems[0]
         publish(site, "a")
         assert (puller.pull(), puller.problems, causes(store)) == (1, [], [])
+
+
+@pytest.mark.parametrize("obstacle", ["redirect", "Access denied", (200, {}), "<Report", "{}"])
+def test_a_telegram_comes_after_something_else_came_in_its_place(store, site, other_site, obstacle):
+    publish(site, "a", updated=times.now())
+    site.pages["/a"] = (302, {"Location": other_site.url}) if obstacle == "redirect" else obstacle
+    with contextlib.closing(FeedPuller(store, subscribe(store, site))) as puller:
+        assert puller.pull() == 0
+        assert len(health_after_pull(store, "news", puller).problems) == 1
+        site.pages["/a"] = quake("3")
+        assert (puller.pull(), health_after_pull(store, "news", puller).problems) == (1, ())
+    assert (other_site.log, store.feeds.waiting("news")) == ([], [])
+
+
+@pytest.mark.parametrize(("hours_old", "attempts"), [(0, pull.MOST_ATTEMPTS), (25, 1)])
+def test_a_malformed_telegram_is_not_asked_for_without_end(store, site, hours_old, attempts):
+    publish(site, "a", updated=times.now() - timedelta(hours=hours_old))
+    site.pages["/a"] = "<Report"
+    with contextlib.closing(FeedPuller(store, subscribe(store, site))) as puller:
+        for _round in range(pull.MOST_ATTEMPTS + 2):
+            puller.pull()
+    assert (site.log.count(("/a", 200)), len(causes(store))) == (attempts, 1)
+
+
+def test_a_clock_that_was_fast_does_not_keep_a_feed_from_going_quiet(store, site, monkeypatch):
+    site.pages["/feed"] = atom()
+    with contextlib.closing(FeedPuller(store, subscribe(store, site))) as puller:
+        for days in (365, 0, 2):
+            monkeypatch.setattr(times, "now", lambda days=days: START + timedelta(days=days))
+            puller.pull()
+        assert health_after_pull(store, "news", puller).state is FeedState.QUIET
 
 
 def test_a_feed_shows_up_a_wrong_clock(store, site, monkeypatch):

@@ -61,7 +61,8 @@ class FeedsDialog(SourcesDialog):
 
     def on_add(self) -> None:
         """Add the chosen preset, or the typed address or folder."""
-        feed = feed_for(self.source.currentData() or self.location.text().strip())
+        location = self.location.text().strip().strip('"')  # Explorer copies a path in quotes
+        feed = feed_for(self.source.currentData() or location)
         feed = replace(feed, other_hosts=tuple(self.hosts.text().split()))
         self.save(lambda: self.session.store.feeds.add(feed))
 
