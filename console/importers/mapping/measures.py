@@ -1,4 +1,4 @@
-"""Units of length, area, volume, weight, time and money, as headings and labels give them."""
+"""Units of length, area, volume, weight, time, flow, speed and money, in headings and labels."""
 
 import functools
 import re
@@ -43,6 +43,14 @@ _MEASURES = {
         ("time", 1, "分 min minutes"),
         ("time", 60, "時間 h hours"),
         ("time", 1440, "日 days"),
+        ("flow", 1, "l/h l/時"),
+        ("flow", 60, "l/min l/分"),
+        ("flow", 3600, "l/s l/秒"),
+        ("flow", 1000, "m3/h m3/時"),
+        ("flow", 60_000, "m3/min m3/分"),
+        ("flow", 3_600_000, "m3/s m3/秒"),
+        ("speed", 1000, "km/h km/時"),
+        ("speed", 3600, "m/s m/秒"),
         ("share", 1, "%"),
     )
     for spelling in spellings.split()

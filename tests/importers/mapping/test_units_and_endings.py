@@ -196,3 +196,16 @@ def test_a_service_that_is_not_understood_does_not_close_another(load, store, po
     assert by_service() == [("", "closed"), ("water", "open")]
     row("給水", 10, "×", ",")
     assert by_service() == [("", "closed"), ("water", "closed")]
+
+
+@pytest.mark.parametrize(
+    ("heading", "label", "factor"),
+    [
+        ("排水量（L/s）", "Discharge (m³/s)", 0.001),
+        ("排水量（㎥/分）", "Discharge (m3/s)", 1 / 60),
+        ("風速（km/h）", "Wind (m/s)", 1 / 3.6),
+        ("排水量（m3）", "Discharge (m3/s)", None),
+    ],
+)
+def test_a_rate_is_converted_only_from_a_rate(heading, label, factor):
+    assert measure_in(heading).factor_to(measure_in(label)) == pytest.approx(factor)
