@@ -285,18 +285,19 @@ class SubjectIds:
 
     def _take(self, subject: str, row: _Listed) -> None:
         """Give a row its subject. The row never takes away a position that is known better."""
-        assert self._rule
         self._taken[subject].append(row)
-        is_placed = not self._rule.moves and any(
-            is_placed_better(known, row.site) for known in self._stored.by_id.get(subject, ())
-        )
-        inherited = {}
-        if is_placed and self._type.geometries and self._type.kind != "river-level":
-            values = row.reports[0].values  # a gauge's layer finds the place of its many readings
-            inherited = namesakes.lasting_values(self._store, self._type, subject, values)
+        stored = () if self._moves else self._stored.by_id.get(subject, ())
+        is_placed = any(is_placed_better(known, row.site) for known in stored)
         for report in row.reports:
-            report.subject, report.inherited = subject, inherited
-            report.is_at_known_place = is_placed
+            report.subject, report.is_at_known_place = subject, is_placed
+        if not (stored and self._type.geometries) or self._type.kind == "river-level":
+            return  # a gauge's layer finds the place of its many readings
+        is_nowhere = all(site.geometry is None for site in (row.site, *stored))
+        if is_placed or (is_nowhere and not self._is_hospital):
+            rows = [report.values for report in row.reports]
+            inherited = namesakes.inherited_values(self._store, self._type, subject, rows)
+            for report, values in zip(row.reports, inherited, strict=True):
+                report.inherited = values
 
 
 def _twins_apart(row: _Listed, clock: str) -> list[_Listed]:

@@ -1,10 +1,12 @@
 """Finds the stored place that a row means by its name, and what the row leaves out about it."""
 
+from collections.abc import Sequence
+
 from console.geo.home_area import home_area
 from console.lists.sites import Site, SiteIndex
 from console.misp.feature import Values
 from console.misp.feature_type import FeatureType
-from console.store import Store
+from console.store import Report, Store
 from console.text import fold
 
 
@@ -46,12 +48,39 @@ def is_same_mover(row: Site, known: Site) -> bool:
     return bool(row.name) and row.name == known.name and qualifiers_agree(row, known)
 
 
-def lasting_values(store: Store, feature_type: FeatureType, subject: str, row: Values) -> Values:
-    """Return what the store knows of a place and a row leaves out, so that its marker stays."""
-    history = store.history(feature_type.name, subject)
-    placed = [report for report in history if report.stands and report.geometry is not None]
-    known = max(placed, key=lambda report: report.received).values if placed else {}
+def inherited_values(
+    store: Store, feature_type: FeatureType, subject: str, rows: Sequence[Values]
+) -> list[Values]:
+    """Return for each of a file's rows about one place what is known of it, and the row leaves out.
+
+    That is its position, its name and what is `lasting`. A dated row may change the last two for
+    the rows after it.
+    """
+    properties = feature_type.properties.items()
+    marked = [path for path, prop in properties if "lasting" in prop.traits or prop.role == "name"]
     position = [prop.path for prop in (feature_type.geometries[0], feature_type.precision) if prop]
-    marked = [path for path, prop in feature_type.properties.items() if "lasting" in prop.traits]
     lasting = ("place/", *marked, *position)
-    return {p: value for p, value in known.items() if p.startswith(lasting) and p not in row}
+    last = _last_description(store.history(feature_type.name, subject))
+    known = {p: v for p, v in last.values.items() if p.startswith(lasting)} if last else {}
+    since = last.observed if last else None
+    clock = feature_type.observed.path if feature_type.observed else ""
+    inherited = [{p: v for p, v in known.items() if p not in row} for row in rows]
+    dated = sorted((time, index) for index, row in enumerate(rows) if (time := row.get(clock)))
+    for time, index in dated:
+        row = rows[index]
+        inherited[index] = {p: v for p, v in known.items() if p not in row}
+        if since is None or time >= since:
+            known |= {path: row[path] for path in marked if row.get(path) is not None}
+    return inherited
+
+
+def _last_description(history: Sequence[Report]) -> Report | None:
+    """Return the newest dated report, or an undated one that arrived after it.
+
+    The history is oldest first. Reports with no position count only if none has one.
+    """
+    standing = [report for report in history if report.stands]
+    placed = [report for report in standing if report.geometry is not None] or standing
+    dated = [report for report in placed if report.observed]
+    undated = [report for report in placed if not report.observed]
+    return max(dated[-1:] + undated, key=lambda report: report.received, default=None)

@@ -58,3 +58,37 @@ def test_a_closure_that_is_updated_by_number_stays_on_its_road(desk):
     assert [(s.state.key, s.geometry.x) for s in desk.subjects("road-regulation")] == [
         ("closed", 139.3)
     ]
+
+
+def counts(desk, name, *rows):
+    lines = [f"S1,架空小学校,2024/5/1 {row}" for row in rows]
+    return desk.load(name, ["避難所ID,避難所名,報告日時,収容人数,避難者数", *lines], kind=KIND)
+
+
+def capacities(desk):
+    return [report.values["capacity"] for report in desk.store.history(KIND) if report.observed]
+
+
+def test_a_late_file_does_not_bring_back_an_old_capacity(desk):
+    register(desk, ADDRESS, code="S1")
+    counts(desk, "a.csv", "10:00,50,40")
+    counts(desk, "b.csv", "8:00,100,10")
+    counts(desk, "c.csv", "11:00,,60")
+    assert desk.states(KIND) == [("架空小学校", "full")]
+
+
+def test_a_rows_own_capacity_stands_and_holds_for_the_rows_after_it(desk):
+    register(desk, ADDRESS, code="S1")
+    counts(desk, "a.csv", "8:00,,10", "11:00,,60", "10:00,50,40")
+    assert capacities(desk) == [100, 50, 50]
+
+
+@pytest.mark.parametrize("position", ["35.336,139.348", ","])
+def test_a_row_with_only_an_id_keeps_the_name_and_what_is_lasting(desk, position):
+    kind = "care-home"
+    listed = ["事業所番号,名称,入所定員,緯度,経度", f"S1,架空園,80,{position}"]
+    desk.load("a.csv", listed, kind=kind)
+    status = ["事業所番号,報告日時,入所者数", "S1,2024/5/1 10:00,70"]
+    desk.load("b.csv", status, kind=kind)
+    assert [(s.name, s.values["capacity"]) for s in desk.subjects(kind)] == [("架空園", 80)]
+    assert desk.load("b.csv", status, kind=kind).unchanged == 1
