@@ -31,6 +31,7 @@ def run(
 
     from console.layers.picture import PictureLoader
     from console.operations.places.origins import find_origin
+    from console.operations.roads.route_notes import route_notes
     from console.operations.roads.routers import router_for
 
     with open_store(store) as opened:
@@ -40,6 +41,8 @@ def run(
     route = travel.route()
     if travel.unconnected:
         say(_("The road data does not connect these places"))
+    for note in route_notes(picture, route) if route else ():
+        say(note)
     if router.unmatched:
         say(
             _("{count} road report(s) match no road, and were not taken into account.").format(

@@ -12,7 +12,7 @@ import typer
 
 from console.cli import commands
 from console.server import Server
-from tests.reports import gauge, hospital, insert, put, regulation, road, status
+from tests.reports import at, gauge, hospital, insert, put, regulation, road, status
 
 ROOT = Path(__file__).parents[2]
 
@@ -74,6 +74,16 @@ def test_a_route_before_and_after_a_closure(honbu, filled):
         18.1,
     )
     assert (after["reachable"], after["minutes"], after["geometry"]) == (False, None, None)
+
+
+def test_a_route_warns_of_a_closure_about_to_begin(honbu, store, filled):
+    start = {"roadName": "pass", "start/determinate": at("10:00")}
+    put(store, regulation("later", 139.53, 35.5, when="08:00", **start))
+    run = honbu(
+        "route", "--from", "139.5,35.5", "--to", "=1+1", "--at", "2024-05-01T09:00", *filled
+    )
+    assert run.json["reachable"]
+    assert "Due to close, on or beside this route: pass" in run.err
 
 
 def test_one_bad_file_does_not_stop_the_next(honbu, tmp_path):

@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -21,10 +21,12 @@ from console.operations.medical.receiver import Receiver
 from console.operations.medical.receivers import Receivers
 from console.operations.medical.verdict import Reason, Verdict, verdict_of
 from console.operations.places.origins import Origin
+from console.operations.roads.route_notes import closing_note, coming_closures
 from console.routing.router import Router, Travel
 
 _WHOLE_LIST = 1000  # more hospitals than any prefecture has
 _NEAREST_OPERATING, _NEAREST_OTHERS = 300, 100
+_LOOKED_AHEAD = 5  # options of each list: tracing every route is slow
 
 
 @dataclass(frozen=True)
@@ -80,6 +82,10 @@ def rank_receivers(
     candidates, unconfirmed, excluded = (
         tuple(option for option in options if option.verdict is verdict) for verdict in Verdict
     )
+    candidates, unconfirmed = (
+        (*(with_closures_ahead(picture, o) for o in group[:_LOOKED_AHEAD]), *group[_LOOKED_AHEAD:])
+        for group in (candidates, unconfirmed)
+    )
     notes = list(tagged_patients_notes(picture, origin))
     if not candidates and any(option.is_able and _is_risky(option) for option in unconfirmed):
         notes.append(risky_roads_note())
@@ -111,6 +117,16 @@ def option_for(
     reasons += journey_reasons(travel, name_risks=is_able)
     reasons.sort(key=lambda reason: -reason.verdict)
     return TransferOption(receiver, travel, receiver.free(demand.severity), tuple(reasons), is_able)
+
+
+def with_closures_ahead(picture: Picture, option: TransferOption) -> TransferOption:
+    """Return an option by road, with a remark if a closure is about to begin on its route."""
+    coming = coming_closures(picture)
+    route = option.travel.route() if coming and option.travel else None
+    if not (route and (note := closing_note(coming, route))):
+        return option
+    reasons = [Reason("closing", note), *(r for r in option.reasons if r.code != "closing")]
+    return replace(option, reasons=tuple(sorted(reasons, key=lambda reason: -reason.verdict)))
 
 
 def possible_receivers(

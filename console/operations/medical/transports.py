@@ -19,7 +19,7 @@ from console.operations.entry.recording import first_report, follow_up, signed
 from console.operations.medical.demand import Demand, Posture, head_count
 from console.operations.medical.fleet import class_of, find_place, is_in_service
 from console.operations.medical.journeys import Journeys
-from console.operations.medical.ranking import TransferOption, option_for
+from console.operations.medical.ranking import TransferOption, option_for, with_closures_ahead
 from console.operations.medical.receiver import Receiver
 from console.operations.medical.receivers import Receivers
 from console.operations.medical.schedule import open_transports
@@ -62,7 +62,8 @@ def assess(
         if vehicle_class.flies and not travel.reachable:
             message = _("{name} is out of range, or one end has no landing point.")
             raise HonbuError(message.format(name=receiver.name))
-    return option_for(receiver, travel, booking.origin, booking.demand, booking.patients)
+    option = option_for(receiver, travel, booking.origin, booking.demand, booking.patients)
+    return option if vehicle_class.flies else with_closures_ahead(picture, option)
 
 
 def confirm(

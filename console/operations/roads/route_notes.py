@@ -1,6 +1,6 @@
 """Regulations that leave a route open to an ambulance now, but that its driver must know of."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import timedelta
 
 from console import times
@@ -19,24 +19,35 @@ _MOST_NAMED = 3
 
 def route_notes(picture: Picture, route: Route) -> Iterator[str]:
     """Yield warnings of closures about to begin on a route, and of emergency-only stretches."""
-    regulations, soon = picture.subjects("road-regulation"), picture.moment.time + _AHEAD
-    coming = [
-        one
-        for one in regulations
-        if one.state is PLANNED
-        and one.values.get("regulationClassification") != "片側通行止め"
-        and not is_ahead(one.reports[0], "start", soon)
-        and _is_beside(one, route)
-    ]
-    if coming:
-        coming.sort(key=lambda one: one.values.get("start/determinate", soon))
-        names = _listed([f"{one.name} ({_start_text(one)})" for one in coming])
-        yield _("Due to close, on or beside this route: {names}").format(names=names)
+    if note := closing_note(coming_closures(picture), route):
+        yield note
     if limited := [
-        one.name for one in regulations if one.state is EMERGENCY_ONLY and _is_beside(one, route)
+        one.name
+        for one in picture.subjects("road-regulation")
+        if one.state is EMERGENCY_ONLY and _is_beside(one, route)
     ]:
         text = _("Emergency vehicles only, on or beside this route: {names}")
         yield text.format(names=_listed(limited))
+
+
+def coming_closures(picture: Picture) -> list[Subject]:
+    """Return the closures that begin within a day, the soonest first."""
+    soon = picture.moment.time + _AHEAD
+    coming = (
+        one
+        for one in picture.subjects("road-regulation")
+        if one.state is PLANNED
+        and one.values.get("regulationClassification") != "片側通行止め"
+        and not is_ahead(one.reports[0], "start", soon)
+    )
+    return sorted(coming, key=lambda one: one.values.get("start/determinate", soon))
+
+
+def closing_note(coming: Sequence[Subject], route: Route) -> str | None:
+    """Return a warning that names those of the coming closures that lie on a route, if any do."""
+    names = [f"{one.name} ({_start_text(one)})" for one in coming if _is_beside(one, route)]
+    text = _("Due to close, on or beside this route: {names}")
+    return text.format(names=_listed(names)) if names else None
 
 
 def _is_beside(regulation: Subject, route: Route) -> bool:

@@ -19,7 +19,7 @@ from console.operations.medical.verdict import verdict_of
 from console.operations.places.origins import Origin
 from console.operations.roads.routers import router_for
 from tests.medical import HERE, codes, confirm, demand, send, vehicle
-from tests.reports import at, damage, hospital, picture, put, road, status
+from tests.reports import at, damage, hospital, picture, put, regulation, road, status
 
 DIALYSIS = demand("moderate", "dialysis")
 
@@ -131,6 +131,17 @@ def test_a_collapse_survives_a_renewal_of_the_details_alone(store):
     put(store, hospital("a"), compose("hospital-status", first | {"urgent/collapse": True}))
     put(store, status("a", "operating", "11:30", acceptable_severe=3))
     assert judged(store, demand())[0] == "EXCLUDED"
+
+
+def test_a_transfer_names_a_closure_about_to_begin_on_its_route(store):
+    put(store, road("out", (139.5, 35.5), (139.7, 35.5)))
+    for name, lon in (("near", 139.55), ("far", 139.7)):
+        put(store, hospital(name, lon), status(name, "operating", "11:00", acceptable_severe=5))
+    put(store, regulation("x", 139.6, 35.5, roadName="pass", **{"start/determinate": at("13:00")}))
+    near, far = (" ".join(r.text for r in option.reasons) for option in rank(store).candidates)
+    warning = "Due to close, on or beside this route: pass"
+    assert (warning in near, warning in far) == (False, True)
+    assert send(store, "far").values["reasons"].count(warning) == 1
 
 
 def test_behind_doubtful_damage_the_able_hospital_is_first_and_the_damage_is_one_line(store):

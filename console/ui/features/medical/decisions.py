@@ -8,7 +8,11 @@ from console.i18n import _
 from console.layers.kinds import transport
 from console.layers.subject import State, Subject
 from console.operations.medical import fleet, taking_back, transports
-from console.operations.medical.ranking import TransferOption, tagged_patients_notes
+from console.operations.medical.ranking import (
+    TransferOption,
+    tagged_patients_notes,
+    with_closures_ahead,
+)
 from console.operations.medical.transports import Booking, transport_text
 from console.operations.medical.verdict import Verdict
 from console.operations.roads.routers import router_for
@@ -56,6 +60,7 @@ def confirm_transfer(
         _("Confirm the transfer and hold a bed"),
         functools.partial(confirming, session, booking),
     )
+    option = with_closures_ahead(session.picture, option) if session.picture else option
     notes = tagged_patients_notes(session.picture, booking.origin) if session.picture else ()
     summary = "\n".join([describe(booking, option), *(f"⚠ {note}" for note in notes)])
     DecisionDialog(parent, session, title, summary, write).open()
