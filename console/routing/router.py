@@ -129,11 +129,13 @@ class Router:
         largest[network.regions[members]] = now[members]  # the last, and so the longest, stays
         return np.asarray(now == largest[network.regions])
 
-    def are_beyond_roads(self, places: Sequence[Point]) -> list[bool]:
+    def are_beyond_roads(
+        self, places: Sequence[Point], metres: float = OFF_NETWORK_METRES
+    ) -> list[bool]:
         """Return whether each place lies too far from any known road to be judged."""
         if not self.network or not len(places):
             return [True] * len(places)
-        return [anchor.metres_away > OFF_NETWORK_METRES for anchor in self.network.anchors(places)]
+        return [anchor.metres_away > metres for anchor in self.network.anchors(places)]
 
     def are_cut_off(self, places: Sequence[Point]) -> list[bool]:
         """Return whether closures have cut off each place.

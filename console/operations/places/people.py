@@ -35,6 +35,7 @@ from console.routing.obstructions import Effect
 from console.routing.router import Router
 
 _METRES_A_DEGREE = 111_000
+_FAR_FROM_ROADS_METRES = 1000
 _SLIVER_DEGREES = 0.001  # half its mean width
 
 
@@ -64,6 +65,7 @@ class CutOffPeople:
     lacks_census: bool  # for part of the area
     beyond_roads: int  # residents of whom the road data says nothing
     unmatched: int  # closures that lie on no known road, and so cut nobody off
+    far_from_roads: int  # of those counted: they may have ways that the road data lacks
 
     @property
     def is_partial(self) -> bool:
@@ -128,6 +130,7 @@ class PeopleCounter:
         rounded = Counter({code: round(total) for code, total in totals.items()})
         is_doubted = np.array(router.at_worst().are_cut_off(spots.tolist()), bool) & ~is_cut
         is_beyond = np.array(router.are_beyond_roads(spots.tolist()), bool)
+        is_far = router.are_beyond_roads(spots[is_cut].tolist(), _FAR_FROM_ROADS_METRES)
         is_any_closed = any(o.effect is Effect.CLOSED for o in router.obstructions)
         return CutOffPeople(
             {r: n for code, n in rounded.most_common() if n and (r := boundaries.by_code(code))},
@@ -135,6 +138,7 @@ class PeopleCounter:
             lacks_census=bool(self.area and not residents.covers(self.area.outline)),
             beyond_roads=round(people[lived_in][is_beyond].sum()) if is_any_closed else 0,
             unmatched=unplaced_closures(router, self.area),
+            far_from_roads=round(people[lived_in][is_cut][np.array(is_far, bool)].sum()),
         )
 
     @property

@@ -7,8 +7,9 @@ from console.geo.home_area import find_area, set_home_area
 from console.layers.picture import PictureLoader
 from console.misp.compose import compose
 from console.operations.places.people import people_counter, people_text
+from console.operations.roads.routers import router_for
 from tests.ground import census, census_of, mesh_code, square
-from tests.reports import at, damage, put, regulation
+from tests.reports import at, damage, picture, put, regulation, road
 
 
 def test_each_resident_is_in_one_intensity_class(drill, tmp_path):
@@ -45,6 +46,17 @@ def test_a_tsunami_advisory_counts_a_band_along_the_coast(drill, tmp_path):
     (coast,) = [count for count in counts if count.state.shape == "line"]
     assert coast.is_rough
     assert 0 < coast.people < max(count.people for count in counts) / 4
+
+
+def test_those_cut_off_beyond_the_end_of_the_road_data_are_uncertain(noon, tmp_path):
+    codes = [mesh_code(lon, 36.62) for lon in (138.2, 138.225)]
+    build_atlas([census(tmp_path / "a.zip", dict(zip(codes, (10, 200), strict=True)))])
+    x, y = square(codes[0]).centroid.coords[0]
+    put(noon, road("main", (x - 0.1, y), (x - 0.02, y)), road("last", (x - 0.02, y), (x, y)))
+    put(noon, regulation("x", x - 0.01, y))
+    now = picture(noon)
+    found = people_counter(now).cut_off(router_for(now, 1))
+    assert (found.people, found.far_from_roads) == (210, 200)
 
 
 def test_orders_and_closures(noon, tmp_path, honbu):

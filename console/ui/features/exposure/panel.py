@@ -157,7 +157,9 @@ def _name_of(subject: Subject) -> str:
 def _cut_off_caveat(cut_off: CutOffPeople) -> str:
     unmatched = _("{count:,} closure(s) match no road").format(count=cut_off.unmatched)
     beyond = _("{people:,} residents live beyond the road data").format(people=cut_off.beyond_roads)
+    far = _("{people:,} of these are uncertain (over 1 km from any known road)")
     notes = (
+        far.format(people=cut_off.far_from_roads) if cut_off.far_from_roads else "",
         unmatched if cut_off.unmatched else "",
         beyond if cut_off.beyond_roads else "",
         _("population or shapes are missing for part of it") if cut_off.lacks_census else "",
