@@ -1,10 +1,8 @@
 """Downloads, within limits of size and time, and only from the hosts that the user chose."""
 
-import contextlib
 import re
 import time
-from datetime import UTC, datetime, timedelta
-from email.utils import parsedate_to_datetime
+from datetime import datetime
 from http import HTTPStatus
 from typing import TYPE_CHECKING, NamedTuple
 from urllib.parse import urljoin, urlsplit
@@ -16,6 +14,7 @@ from console.fetching import (
     new_session,
     read_body,
     retry_after_seconds,
+    server_clock,
     status_text,
 )
 from console.i18n import _
@@ -100,7 +99,7 @@ class FeedDownloader:
                     # Not for good: a proxy sends us to its login page this way.
                     self._require_allowed(url, DownloadFailedError)
                     continue
-                clock = _clock_of(reply)
+                clock = server_clock(reply)
                 if reply.status_code == HTTPStatus.NOT_MODIFIED and any(known):
                     return Download(url, None, known, clock)
                 self._check_status(reply)
@@ -134,15 +133,6 @@ class FeedDownloader:
         is_gone = reply.status_code in (HTTPStatus.NOT_FOUND, HTTPStatus.GONE)
         failure = NotFoundError if is_gone else DownloadFailedError
         raise failure(status_text(reply))
-
-
-def _clock_of(reply: "requests.Response") -> datetime | None:
-    """Return the time by the server's clock, allowing for a reply's stay in a cache."""
-    with contextlib.suppress(KeyError, ValueError, OverflowError):
-        made = parsedate_to_datetime(reply.headers["Date"])
-        age = timedelta(seconds=int(reply.headers.get("Age", 0)))
-        return made.replace(tzinfo=made.tzinfo or UTC) + age
-    return None
 
 
 def _site(url: str) -> tuple[str, int | None] | None:

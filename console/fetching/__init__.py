@@ -1,10 +1,12 @@
 """HTTP for links, feeds, tiles and downloads, by the system's proxy and certificates."""
 
+import contextlib
 import ipaddress
 import os
 import re
 import socket
 import time
+from datetime import UTC, datetime, timedelta
 from http import HTTPStatus
 from typing import TYPE_CHECKING
 
@@ -103,6 +105,17 @@ def read_body(reply: "requests.Response", limit: int, deadline: float) -> bytes:
     except urllib3.exceptions.HTTPError as error:
         raise ConnectionError from error
     return bytes(received)
+
+
+def server_clock(reply: "requests.Response") -> datetime | None:
+    """Return the time by the server's clock, allowing for a reply's stay in a cache."""
+    from email.utils import parsedate_to_datetime  # slow to load
+
+    with contextlib.suppress(KeyError, ValueError, OverflowError):
+        made = parsedate_to_datetime(reply.headers["Date"])
+        age = timedelta(seconds=int(reply.headers.get("Age", 0)))
+        return made.replace(tzinfo=made.tzinfo or UTC) + age
+    return None
 
 
 def retry_after_seconds(reply: "requests.Response", longest: int) -> int:

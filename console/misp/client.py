@@ -3,6 +3,8 @@
 import copy
 import itertools
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import datetime
 
 from lxml import etree
 
@@ -32,14 +34,20 @@ class Client:
         self.longest_unpaged = 0  # of a server that ignores startPosition; it may be a cap
         self._timeout = timeout
         self._token = token
+        self._clock: datetime | None = None  # the server's, at its last reply
 
     def send(self, request: bytes) -> bytes:
         """Send a request as it is, and return the reply as it came, failure or not."""
-        return exchange(self.address, request, self._timeout, self._token)
+        reply, self._clock = exchange(self.address, request, self._timeout, self._token)
+        return reply
 
     def capabilities(self) -> replies.Capabilities:
-        """Ask the server for its types and for what it grants."""
-        return replies.read_capabilities(self._ask(E.GetCapabilities()))
+        """Ask the server for its types and for what it grants.
+
+        A plain server states no time, so its clock is the date of its HTTP reply.
+        """
+        server = replies.read_capabilities(self._ask(E.GetCapabilities()))
+        return server if server.store_id else replace(server, clock=self._clock)
 
     def describe(self, type_name: str) -> list[Element]:
         """Return the schema documents that define a type."""

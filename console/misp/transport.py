@@ -6,6 +6,8 @@ import re
 import socket
 import time
 from dataclasses import dataclass
+from datetime import datetime
+from typing import NamedTuple
 from urllib.parse import quote, urlsplit
 
 from console.errors import HonbuError
@@ -17,6 +19,7 @@ from console.fetching import (
     needs_proxy,
     new_session,
     read_body,
+    server_clock,
 )
 from console.i18n import _
 from console.misp.protocol import MAX_REPLY_BYTES, TCP_PORT, MispError
@@ -83,11 +86,18 @@ class Address:
         return cls(parts.geturl(), parts.scheme, host, port, pin[1].lower() if pin else "")
 
 
-def exchange(address: Address, request: bytes, timeout: float, token: str = "") -> bytes:
+class DatedReply(NamedTuple):
+    """A reply as it came, and the server's time as it answered. Raw TCP gives no time."""
+
+    content: bytes
+    clock: datetime | None = None
+
+
+def exchange(address: Address, request: bytes, timeout: float, token: str = "") -> DatedReply:
     """Send one request and return its reply, or raise UnreachableError."""
     try:
         if address.scheme == "misp":
-            return _over_tcp(address, request, timeout)
+            return DatedReply(_over_tcp(address, request, timeout))
         return _over_http(address, request, timeout, token)
     except OSError as error:
         raise UnreachableError(failure_text(error, timeout)) from error
@@ -131,7 +141,7 @@ def _over_tcp(address: Address, request: bytes, timeout: float) -> bytes:
         return receive_document(connection, MAX_REPLY_BYTES, deadline)
 
 
-def _over_http(address: Address, request: bytes, timeout: float, token: str) -> bytes:
+def _over_http(address: Address, request: bytes, timeout: float, token: str) -> DatedReply:
     import requests  # slow to load, and not needed until there is a link
 
     from console.fetching.adapters import is_distrust
@@ -162,7 +172,7 @@ def _over_http(address: Address, request: bytes, timeout: float, token: str) -> 
             except TooLargeError as error:
                 raise MispError(str(error)) from error
     _require_reply(reply.status_code, received, token)
-    return received
+    return DatedReply(received, server_clock(reply))
 
 
 def _untrusted(address: Address, fault: str) -> UntrustedError:

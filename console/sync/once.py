@@ -102,6 +102,7 @@ def temporary_replica(url: str, token: str = "") -> Iterator[Store]:
     """
     client = Client(url, token=token)
     server = client.capabilities()
+    gap = clocks.gap_to(server.clock) if server.store_id and not server.is_drill else None
     with (
         tempfile.TemporaryDirectory() as folder,
         Store(Path(folder, "copy.honbu"), drill=server.is_drill) as copy,
@@ -109,7 +110,11 @@ def temporary_replica(url: str, token: str = "") -> Iterator[Store]:
         personal = server.audience.personal if server.store_id else client.address.is_private
         link = Link("server", url, sends=False, personal=personal)
         copy.links.remember(link)
-        if problems := Syncer(copy, link, client).sync().problems:
+        # A finding about a clock puts reports in doubt, but leaves none out.
+        problems = Syncer(copy, link, client, warns_of_clocks=False).sync().problems
+        if gap:
+            problems.append(clocks.gap_text(gap, link.name))
+        if problems:
             message = _("the server's picture is incomplete: {cause}")
             raise HonbuError(message.format(cause=problems[0]))
         yield copy

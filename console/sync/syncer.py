@@ -38,12 +38,15 @@ class Syncer:
         peer: Peer | None = None,
         stop: threading.Event | None = None,
         watcher: Watcher | None = None,
+        *,
+        warns_of_clocks: bool = True,
     ) -> None:
         self._store = store
         self._link = link
         self._peer = peer or client_for(store, link)
         self._stop = stop or threading.Event()
         self._watcher = watcher
+        self._warns_of_clocks = warns_of_clocks
         self._exchanges: dict[bool, LinkExchange] = {}
 
     def sync(self) -> SyncTally:
@@ -68,7 +71,7 @@ class Syncer:
         gap = None if server.is_drill or store.is_drill else clocks.gap_to(server.clock)
         problems, known_gaps = [], clock_gaps.revision(store)
         if gap:
-            problems.append(clocks.gap_text(gap, link.name))
+            problems += [clocks.gap_text(gap, link.name)] * self._warns_of_clocks
             clocks.record_gap(store, gap, link.name)
         if server.is_drill and not store.is_drill:
             raise HonbuError(_("the server holds drill data, which stays out of a real store"))
@@ -80,7 +83,8 @@ class Syncer:
         self._exchange_for(server).run(server, tally, sends=link.sends and not obstacle)
         if gap:  # again, for what has just come
             clocks.record_gap(store, gap, link.name)
-        problems += clocks.others_findings(store, known_gaps)
+        if self._warns_of_clocks:
+            problems += clocks.others_findings(store, known_gaps)
         store.links.note_contact(link.name)
         problems += [obstacle] * bool(obstacle) + tally.problems + self._leftovers()
         return SyncTally(tally.received, tally.sent, list(dict.fromkeys(problems)))

@@ -1,9 +1,12 @@
+import http.server
+import threading
 from datetime import timedelta
 
 import pytest
 from shapely import LineString
 
 from console import times
+from console.errors import HonbuError
 from console.layers.picture import PictureLoader
 from console.layers.subject import Doubt
 from console.misp.catalogue import built_in
@@ -12,8 +15,9 @@ from console.operations.alerts.listing import open_alerts
 from console.operations.calls.taking import CallRecorder
 from console.operations.entry.conflicts import dispute_over, settle
 from console.server import Server
-from console.sync.once import SyncTerms, sync_once
+from console.sync.once import SyncTerms, sync_once, temporary_replica
 from tests.reports import hospital, put
+from tests.sync.networks import PlainMisp
 
 HOUR = timedelta(hours=1)
 
@@ -116,6 +120,40 @@ def test_a_fast_visitor_does_not_put_headquarters_own_reports_in_doubt(make_stor
     assert "behind" in sync_once(laptop, stick).problems[0]
 
 
+@pytest.fixture
+def plain_url():
+    """The address of a plain MISP server that answers by HTTP, and whose clock is right."""
+    answer = PlainMisp(types=["Hospital", "HospitalStatus"])
+
+    class Handler(http.server.BaseHTTPRequestHandler):
+        def do_POST(self):
+            reply = answer(self.rfile.read(int(self.headers["Content-Length"])))
+            self.send_response(200)
+            self.end_headers()
+            self.wfile.write(reply)
+
+    with http.server.HTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,)).start()
+        yield f"http://127.0.0.1:{server.server_port}/misp"
+        server.shutdown()
+
+
+def test_a_slow_clock_is_found_through_a_plain_server(make_store, clock, plain_url):
+    headquarters, laptop = make_store(), make_store()
+    put(headquarters, hospital("h"))
+    report(headquarters, "operating", -1)
+    assert sync_once(headquarters, plain_url).problems == []
+    clock(-24)
+    report(laptop, "needs-support")
+    assert "24 hours" in sync_once(laptop, plain_url).problems[0]
+    with temporary_replica(plain_url) as copy:
+        assert len(copy.history("hospital-status")) == 2
+    clock(0)
+    assert "behind" in sync_once(headquarters, plain_url).problems[0]
+    assert shown(PictureLoader(headquarters)) == ("needs-support", True)
+    assert len(clock_alerts(headquarters)) == 1
+
+
 def test_a_server_is_told_of_a_slow_console_once(make_store, clock, monkeypatch):
     headquarters, laptop, present = make_store(), make_store(), times.now()
     monkeypatch.setattr(headquarters, "now", lambda: present)
@@ -126,6 +164,11 @@ def test_a_server_is_told_of_a_slow_console_once(make_store, clock, monkeypatch)
     with Server(headquarters, port=0, tcp_port=0) as server:
         for _poll in range(3):
             assert "24 hours" in sync_once(laptop, server.http_url).problems[0]
+        with pytest.raises(HonbuError, match="24 hours"), temporary_replica(server.http_url):
+            pass
+        clock(0)
+        with temporary_replica(server.http_url) as copy:
+            assert shown(PictureLoader(copy)) == ("needs-support", True)
     assert len(headquarters.history("clock-gap")) == 1
     assert shown(PictureLoader(headquarters)) == ("needs-support", True)
     assert len(clock_alerts(headquarters)) == 1
