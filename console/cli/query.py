@@ -15,12 +15,14 @@ from console.cli.common import (
     open_store,
     parse_time,
     print_json,
+    say,
 )
 from console.i18n import _
 
 if TYPE_CHECKING:
     from console.layers.layer import Layer
     from console.layers.subject import Subject
+    from console.store import Store
 
 
 class QueryOutputFormat(StrEnum):
@@ -54,12 +56,20 @@ def run(
     with temporary_replica(server, token) if server else open_store(store) as opened:
         layer = find_layer(opened.catalogue, kind)
         subjects = load_subjects(opened, kind, when, history=history)
+        if server and _lacks_personal_data(opened, layer):
+            say(_("The server gives you no personal data, so reports that hold any are left out."))
     if output is QueryOutputFormat.GEOJSON:
         print_json(feature_collection(layer, subjects))
     elif output is QueryOutputFormat.CSV:
         _print_csv(layer, subjects)
     else:
         _print_table(layer, subjects)
+
+
+def _lacks_personal_data(replica: "Store", layer: "Layer") -> bool:
+    types = map(replica.catalogue.find, layer.sources)
+    may_be_personal = any(source.is_personal or source.personal_paths for source in types)
+    return may_be_personal and not any(link.personal for link in replica.links.all())
 
 
 def _print_csv(layer: "Layer", subjects: Sequence["Subject"]) -> None:

@@ -12,6 +12,10 @@ from console.importers.outcome import choose_part
 SECTION = "section"  # the column that holds the caption or folder that a row stands under
 
 
+class Percentage(float):
+    """A workbook's number that is shown as a percentage, as 0.35 is shown as 35%."""
+
+
 @dataclass(frozen=True, slots=True)
 class SourceRow:
     """One record of a file: its cells by heading, and its geometry if it has one."""

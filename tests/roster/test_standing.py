@@ -4,6 +4,7 @@ import pytest
 
 from console.importers import FileError, import_file
 from console.operations.safety.files import read_table
+from console.operations.safety.register import SafetyRegister
 from console.roster import spellings
 
 
@@ -62,6 +63,18 @@ def test_leaving_follows_arriving_in_the_next_edition(store, table):
     assert len({report.subject for report in store.latest("safety")}) == 3
     people = read_table(table(rows.format("1/5", "2099/1/1", "未定"))).people
     assert [person.extra("has_left") for person in people] == ["true", "false", "false"]
+
+
+@pytest.mark.parametrize("arrived", ["", "2024/1/1"])
+def test_a_tick_for_leaving_or_secrecy_outweighs_the_edition_before(store, table, arrived):
+    rows = f"氏名,性別,入所日,退所,非公開\n甲,男,{arrived},{{0}},\n乙,女,{arrived},,{{0}}\n"
+    for tick in ("", "○"):
+        import_file(store, table(rows.format(tick)))
+    found = {
+        person.records[0].name: person.records[0] for person in SafetyRegister(store).find().first
+    }
+    assert (found["甲"].state.key, found["乙"].state.key) == ("left", "registered")
+    assert found["乙"].values["confidential"] is True
 
 
 def test_totals_and_unused_rows_are_nobody(store, table):

@@ -1,14 +1,15 @@
 """Finds what an xlsx sheet says apart from its values: struck-out cells, hidden rows and comments.
 
 Offices strike out or hide a row that no longer holds, but also do so for other reasons. So such
-rows are read, with a warning.
+rows are read, with a warning. It also finds the numbers that are shown as percentages.
 """
 
 import posixpath
 import re
 import zipfile
-from collections.abc import Container, Iterator
+from collections.abc import Callable, Container, Iterator
 from pathlib import Path
+from typing import TypeVar
 
 from console import safe_xml
 from console.errors import HonbuError
@@ -18,15 +19,28 @@ _STRUCK = N_("Text is struck out, but was read as it stands, in rows: {rows}")
 _HIDDEN = N_("Hidden rows were read too: {rows}")
 _COMMENTED = N_("Comments on cells were not read, in rows: {rows}")
 _SHOWN = 10
+_Found = TypeVar("_Found")
 
 _STRIKE = re.compile(rb'<strike(?: val="(?:1|true)")? ?/>')
 _HIDDEN_ROW = re.compile(rb'<row\b[^<>]*\bhidden="(?:1|true)"[^<>]*>(?:<c [^<>]*/>)*<c [^<>]*[^/]>')
-_STYLED_CELL = re.compile(rb'<c r="[A-Z]+(\d+)"[^<>]*? s="(\d+)"[^<>]*(?<!/)><[fvi]')
+_STYLED_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^<>]*? s="(\d+)"[^<>]*(?<!/)><[fvi]')
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].')  # in a number format, where a % scales nothing
 _SHARED_TEXT = re.compile(rb'<c r="[A-Z]+(\d+)"[^<>]*? t="s"[^<>]*><v>(\d+)<')
 
 
 def warnings_by_sheet(path: Path, names: Container[str]) -> dict[str, list[str]]:
     """Return the warnings about each of the named sheets. Only xlsx is looked into."""
+    return _by_sheet(path, names, _warnings)
+
+
+def percentages_by_sheet(path: Path, names: Container[str]) -> dict[str, list[tuple[bytes, int]]]:
+    """Return the column letters and row number of each cell that is shown as a percentage."""
+    return _by_sheet(path, names, _percentages)
+
+
+def _by_sheet(
+    path: Path, names: Container[str], find: Callable[[zipfile.ZipFile, str], Iterator[_Found]]
+) -> dict[str, list[_Found]]:
     if not zipfile.is_zipfile(path):
         return {}
     with zipfile.ZipFile(path) as archive:
@@ -34,7 +48,7 @@ def warnings_by_sheet(path: Path, names: Container[str]) -> dict[str, list[str]]
             parts = {key: target for key, _type, target in _relations(archive, "xl/workbook.xml")}
             sheets = safe_xml.parse(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
             return {
-                name: list(_warnings(archive, parts[str(key)]))
+                name: list(find(archive, parts[str(key)]))
                 for sheet in sheets
                 if (name := sheet.get("name", "")) in names
                 for attribute, key in sheet.attrib.items()
@@ -42,6 +56,19 @@ def warnings_by_sheet(path: Path, names: Container[str]) -> dict[str, list[str]]
             }
         except (KeyError, HonbuError):  # ods, or a layout of its own
             return {}
+
+
+def _percentages(archive: zipfile.ZipFile, part: str) -> Iterator[tuple[bytes, int]]:
+    root = safe_xml.parse(archive.read("xl/styles.xml"))
+    codes = {"9": "0%", "10": "0.00%"} | {
+        code.get("numFmtId", ""): _LITERAL.sub("", code.get("formatCode", ""))
+        for code in root.iterfind("{*}numFmts/{*}numFmt")
+    }
+    formats = enumerate(root.iterfind("{*}cellXfs/{*}xf"))
+    if styles := {at for at, style in formats if "%" in codes.get(style.get("numFmtId", ""), "")}:
+        for letters, row, style in _STYLED_CELL.findall(archive.read(part)):
+            if int(style) in styles:
+                yield letters, int(row)
 
 
 def _warnings(archive: zipfile.ZipFile, part: str) -> Iterator[str]:
@@ -72,7 +99,7 @@ def _struck_rows(archive: zipfile.ZipFile, sheet: bytes) -> list[bytes]:
         }
         formats = enumerate(root.iterfind("{*}cellXfs/{*}xf"))
         struck = {at for at, style in formats if style.get("fontId") in fonts}
-        rows += [row for row, style in _STYLED_CELL.findall(sheet) if int(style) in struck]
+        rows += [row for _at, row, style in _STYLED_CELL.findall(sheet) if int(style) in struck]
     if _STRIKE.search(texts := _read(archive, "xl/sharedStrings.xml")):
         items = enumerate(re.split(rb"<si\b", texts)[1:])
         struck = {at for at, item in items if _STRIKE.search(item)}

@@ -12,7 +12,7 @@ from console.importers import limits
 from console.importers.formats import headers, tables, workbook_marks
 from console.importers.mapping import cell_times
 from console.importers.outcome import FileError
-from console.importers.source import Source, wanted_parts
+from console.importers.source import Percentage, Source, wanted_parts
 from console.text import fold
 
 _NO_DATA = re.compile(
@@ -71,8 +71,10 @@ def read(
         )
         warnings.append(message)
     marks = workbook_marks.warnings_by_sheet(path, current)
+    percentages = workbook_marks.percentages_by_sheet(path, current)
     found: dict[str, Source | FileError] = {}
     for name in current:
+        _mark_percentages(sheets[name], percentages.get(name, []))
         try:
             found[name] = source = tables.below_header(list(enumerate(sheets[name], 1)), is_known)
         except FileError as error:
@@ -82,6 +84,13 @@ def read(
             source.parts, source.is_sheet = list(sheets), True
             source.warnings += [*warnings, *marks.get(name, ())]
     return found
+
+
+def _mark_percentages(rows: list[list[Any]], cells: list[tuple[bytes, int]]) -> None:
+    for letters, number in cells:
+        row, at = rows[number - 1] if 0 < number <= len(rows) else [], _column_number(letters) - 1
+        if at < len(row) and type(row[at]) in (int, float):
+            row[at] = Percentage(row[at])
 
 
 def _current(sheets: dict[str, list[list[Any]]]) -> list[str]:

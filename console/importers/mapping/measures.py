@@ -60,7 +60,7 @@ _IN_BRACKETS = re.compile(rf"[(\[](?:単位:?|残り?)?({_ANY})(?:数|分|間|/�
 _IN_WORDS = re.compile(r"(?<![a-z])(cm|mm|センチ)(?![a-z/])")
 _MONEY_IN_WORDS = re.compile(r"単位:?((?:千|百?万|億)?円)")
 _AFTER_A_FIGURE = re.compile(rf"(?!.*[億万].+円)(.*\d)({_ANY})")  # not 1億2000万円
-_CENTIMETRE, _TONNE = _MEASURES["cm"], _MEASURES["t"]
+_CENTIMETRE, _TONNE, PERCENT = _MEASURES["cm"], _MEASURES["t"], _MEASURES["%"]
 
 
 @functools.lru_cache(maxsize=2**12)

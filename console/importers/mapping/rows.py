@@ -18,10 +18,11 @@ from console.importers.mapping import cell_times, cells, positions
 from console.importers.mapping.derived import POSITION
 from console.importers.mapping.layout import Layout
 from console.importers.mapping.mappings import TICKS, Mapping
+from console.importers.mapping.measures import PERCENT, measure_of
 from console.importers.mapping.values import CellParser
 from console.importers.mapping.vocabulary import vocabulary
 from console.importers.outcome import RowError, RowOutcome
-from console.importers.source import RowDraft, SourceRow
+from console.importers.source import Percentage, RowDraft, SourceRow
 from console.misp.values import ValueKind
 from console.text import fold
 
@@ -131,6 +132,8 @@ class RowReader:
             text = cells.text_of(row.cells.get(heading))
             if path in layout.spares and cells.is_unknown(text):
                 text = cells.text_of(row.cells.get(heading := layout.spares[path]))
+            if isinstance(share := row.cells.get(heading), Percentage):
+                text = f"{share:.4%}" if measure_of(self.mapping, path) == PERCENT else text
             if path in layout.clocks and text:
                 clock = cell_times.time_of_day(cells.text_of(row.cells.get(layout.clocks[path])))
                 text = (

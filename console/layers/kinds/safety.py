@@ -30,6 +30,13 @@ class SafetyLayer(Layer):
         """Return whether the person is registered or has left."""
         return LEFT if report.values.get("hasLeft") else REGISTERED
 
+    def precedence(self, report: Report, time: datetime) -> tuple[float, ...]:
+        """Return a key that puts leaving, and then a wish for secrecy, first among tied records.
+
+        A roster's editions share the time of arrival, and nobody leaves before arriving.
+        """
+        return bool(report.values.get("hasLeft")), bool(report.values.get("confidential"))
+
     def name_of(self, report: Report) -> str:
         """Return the person's name, in kana or else in kanji."""
         return str(report.values.get("name") or report.values.get("kanjiName") or report.subject)

@@ -7,7 +7,7 @@ import pytest
 from openpyxl.comments import Comment
 from openpyxl.styles import Font
 
-from console.importers import ImportOptions
+from console.importers import ImportOptions, import_file
 from console.importers.outcome import DrillDataError
 from console.importers.preview import Previewer
 from console.layers.picture import load_subjects
@@ -77,6 +77,20 @@ def test_marks_beside_the_cells_of_a_workbook_are_named(load, tmp_path):
         "Hidden rows were read too: 3",
         "Comments on cells were not read, in rows: 4",
     ]
+
+
+def test_a_percentage_in_a_workbook_is_read_as_it_is_shown(store, tmp_path):
+    book = openpyxl.Workbook()
+    sheet = book.active
+    sheet["B2"], sheet["C2"], sheet["D2"] = "緯度", "経度", "湿度（%）"
+    shown = [(0.07, "0%"), (0.355, "0.0%"), (1, "0.00%"), (60, '0"%"'), (0.5, "General")]
+    for at, (value, number_format) in enumerate(shown):
+        sheet.append([None, 35.3 + at / 10, 139.3, value])
+        sheet.cell(at + 3, 4).number_format = number_format
+    book.save(path := tmp_path / "made.xlsx")
+    import_file(store, path, ImportOptions(kind="weather"))
+    read = sorted(report.values["humidity"] for report in store.history("weather"))
+    assert read == [0.5, 7, 35.5, 60, 100]
 
 
 def test_a_table_titled_as_a_drill_is_drill_data(load, store):
