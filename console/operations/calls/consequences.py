@@ -83,6 +83,19 @@ def consequences_of(call_id: str, call: Values, boundaries: Boundaries) -> Conse
     return made
 
 
+def site_of(incident: str | None) -> tuple[str, dict[str, Any]] | None:
+    """Return the kind and values of the damage that an incident stands for, if it does."""
+    return _SITES.get(incident or "")
+
+
+def incident_after(first: str | None, repeat: str | None) -> str | None:
+    """Return an event's incident once a repeat call has told of it: the one that says more."""
+    says_more = (first, repeat) == ("damage", "collapse") or (
+        repeat in _SITES and first not in _SITES
+    )
+    return repeat if says_more or not first else first
+
+
 def call_behind(report_id: str) -> str:
     """Return the id of the call that would have made a report with this id."""
     return report_id.rpartition("-")[0]

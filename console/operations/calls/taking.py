@@ -11,7 +11,7 @@ from console.layers.kinds.call import SOME, has_people
 from console.layers.layer import LoadContext
 from console.layers.subject import Subject
 from console.misp.catalogue import built_in
-from console.operations.calls.consequences import CASUALTY_TYPES, consequences_of
+from console.operations.calls.consequences import CASUALTY_TYPES, consequences_of, incident_after
 from console.operations.entry.recording import new_id
 from console.operations.entry.submission import report_of
 from console.store.writer import Writer
@@ -106,15 +106,24 @@ def _is_still_hearsay(report: Subject, was: Values, now: Values | None) -> bool:
 
 
 def _news(first: Values, repeat: Values) -> dict[str, Any]:
-    """Return what a repeat call adds: more people, a better position, or what was left blank."""
+    """Return what a repeat call adds: more harm, a better position, or what was left blank."""
     news = {p: repeat[p] for p in CASUALTY_TYPES if _larger(first.get(p), repeat.get(p))}
-    news |= {p: repeat[p] for p in ("incident", "owner") if p in repeat and p not in first}
+    incident = incident_after(first.get("incident"), repeat.get("incident"))
+    if incident != first.get("incident"):
+        news["incident"] = incident
+    is_reopened = "ending" in first and (bool(news) or has_people(repeat, "trapped"))
+    if "owner" in repeat and "owner" not in first:
+        news["owner"] = repeat["owner"]
     is_rough = "place/precision" in first or "place/geometry" not in first
     if is_rough and "place/geometry" in repeat and "place/precision" not in repeat:
         news |= {"place/geometry": repeat["place/geometry"], "place/precision": None}
-    if has_people(repeat, "trapped") and "ending" in first:  # it may not be over after all
-        news |= {"trapped": repeat["trapped"], "ending": None}
-    if "trapped" in news:  # whoever owned it has not heard this, so it must be taken anew
+    if is_reopened:  # it may not be over after all, but those who were rescued stay so
+        news["ending"] = None
+        if has_people(first, "trapped") or has_people(repeat, "trapped"):
+            news["trapped"] = repeat.get("trapped", "0")
+    if (
+        is_reopened or "trapped" in news
+    ):  # whoever owned it has not heard this, so it must be taken anew
         news["owner"] = repeat.get("owner")
     return news
 

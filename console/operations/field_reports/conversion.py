@@ -81,6 +81,7 @@ def call_for_rescue(report: Subject) -> dict[str, Any] | None:
         return None
     return {path: value for path, value in values.items() if path.startswith("place/")} | {
         "incident": "people",
+        "siteIsKnown": True,
         "trapped": str(values["damage/trapped"]),
         "words": f"{report.name}\n{values.get('note', '')}".strip(),
         "caller": values.get("reporter"),

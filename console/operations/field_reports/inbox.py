@@ -4,10 +4,10 @@ import contextlib
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from shapely import Point, box
+from shapely import Point
 
 from console.errors import HonbuError
-from console.geo.distance import grown
+from console.geo.distance import metres_between
 from console.i18n import _
 from console.layers import find_layer
 from console.layers.fields import Field, value_text
@@ -17,7 +17,7 @@ from console.layers.kinds.shelter import NOT_REPORTED
 from console.layers.picture import Picture
 from console.layers.subject import Subject
 from console.misp.catalogue import built_in
-from console.operations.calls.nearby import known_near
+from console.operations.calls.nearby import ROUGH_METRES, known_near
 from console.operations.calls.taking import CallRecorder
 from console.operations.entry.attachments import Attachment, attach, attachments_of
 from console.operations.entry.namesakes import namesakes
@@ -80,7 +80,10 @@ def cautions(picture: Picture, report: Subject) -> Iterator[str]:
     if call_for_rescue(report):
         yield _("It also opens a call for rescue, which someone must then own.")
         yield from _rescues_near(picture, report)
-    known = picture.subjects(kind_made_by(report.values))
+    kind = kind_made_by(report.values)
+    if kind != "facility-damage" and {"damage/extent", "damage/count"} & report.values.keys():
+        yield _("Its damage to buildings is not counted. Enter that as a report of its own.")
+    known = picture.subjects(kind)
     try:
         listed = listed_subject(report, known)
     except HonbuError as error:
@@ -95,19 +98,31 @@ def cautions(picture: Picture, report: Subject) -> Iterator[str]:
         yield from _shelter_cautions(report, listed, known)
     if listed:
         return
-    if (point := report.geometry) is None:
+    if report.geometry is None:
         yield _("It has no position, so it will not be on the map. Place it with Correct.")
         return
     if report.is_approximate:
         yield report.doubts_text
-    around = box(*grown(point.bounds, _NEARBY_METRES))
-    nearby = [s for s in known if s.geometry and s.state.severity and around.intersects(s.geometry)]
-    for subject in nearby[:_MOST_NEARBY]:
+    for subject in _nearest(report, known):
         text = _(
             "Already known nearby: {name} ({state}). If it is the same,"
             " follow that up with what this report says, and reject this one."
         )
-        yield text.format(name=subject.name, state=_(subject.state.label))
+        name = f"{subject.values.get('place/address', '')} {subject.name}".strip()
+        yield text.format(name=name, state=_(subject.state.label))
+
+
+def _nearest(report: Subject, known: Sequence[Subject]) -> list[Subject]:
+    """Return what may be the same as a placed report, though a call gave only its town."""
+    assert report.geometry
+    found = []
+    for subject in known:
+        if subject.geometry and subject.state.severity:
+            metres = metres_between(report.geometry, subject.geometry)
+            is_rough = report.is_approximate or subject.is_approximate
+            if metres <= (ROUGH_METRES if is_rough else _NEARBY_METRES):
+                found.append((metres, subject))
+    return [subject for _metres, subject in sorted(found, key=lambda pair: pair[0])[:_MOST_NEARBY]]
 
 
 def _shelter_cautions(

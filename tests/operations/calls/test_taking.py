@@ -51,7 +51,9 @@ def test_the_reports_always_add_up_to_the_calls(store, seed):
             calls[name] |= counts | ({"ending": None} if is_reopened else {})
         else:
             recorded(store, "take", COLLAPSE | told, ("call", name))
-            call, is_reopened = calls[name], calls[name]["ending"] and counts["trapped"]
+            call = calls[name]
+            is_worse = counts["trapped"] or counts["injured"] > call["injured"]
+            is_reopened = call["ending"] and is_worse
             call |= {path: max(call[path], count) for path, count in counts.items()}
             call |= {"ending": None, "trapped": counts["trapped"]} if is_reopened else {}
         true = [call for call in calls.values() if call["ending"] != "mistaken"]

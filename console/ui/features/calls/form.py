@@ -13,7 +13,7 @@ from console.i18n import _
 from console.layers.kinds.call import CallLayer
 from console.layers.subject import Subject
 from console.operations.calls.consequences import CASUALTY_TYPES
-from console.operations.calls.nearby import known_near
+from console.operations.calls.nearby import known_near, would_go_uncounted
 from console.operations.calls.taking import CallRecorder
 from console.operations.entry.drafts import FormDraft
 from console.operations.entry.plan import slots_of
@@ -69,7 +69,7 @@ class CallForm(QWidget):
             editor.show_values(subject.values if subject else {})
         self._first = {path: editor.state() for path, editor in self.editors.items()}
         self._looked_at: object = None
-        self._heeded: set[tuple[str, str]] = set()
+        self._heeded: set[object] = set()
         self.nearby, self.operator = NearbyList(), OperatorNameField(session)
         self.error = label(tone="danger", wrap=True)
         self.confirm = button(_("Record (Ctrl+Enter)"), self.record, "primary")
@@ -194,8 +194,20 @@ class CallForm(QWidget):
                     "This place is already known. Choose that event, or record again if it is another."
                 )
             )
-        assert self._session.picture
-        moment, keeper = self._session.picture.moment, self._autosave.keeper
+        picture = self._session.picture
+        assert picture
+        event = picture.find(same_as) if same_as else None
+        incident = values.get("incident")
+        joining = (same_as, incident)
+        if event and joining not in self._heeded and would_go_uncounted(picture, event, incident):
+            self._heeded.add(joining)
+            raise HonbuError(
+                _(
+                    "That event has other damage, so this call's would not be counted. To count it,"
+                    " record a different event without the same people. Or record again to join them."
+                )
+            )
+        moment, keeper = picture.moment, self._autosave.keeper
 
         def write() -> str:
             with keeper.recording(operator) as writer:
