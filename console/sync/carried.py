@@ -13,6 +13,8 @@ from console.store import Store, StoreError
 from console.store.backup_marks import is_backup
 from console.store.sqlite import media
 
+_HEADER_BYTES = 100
+
 
 @contextlib.contextmanager
 def open_carried(
@@ -20,7 +22,8 @@ def open_carried(
 ) -> Iterator[Store]:
     """Yield the store in a file. With a `passphrase` the file is encrypted from then on.
 
-    An encrypted file is worked on as a private copy, and is replaced whole if the block succeeds.
+    An encrypted file is worked on as a private copy, and is replaced whole if the block succeeds
+    and nobody else has changed it meanwhile.
     Given `own`, a backup of that or any other store is never written: with `create` it is refused.
     """
     was_encrypted = encryption.is_encrypted(path)
@@ -41,7 +44,7 @@ def open_carried(
         return
     is_locked = path.exists() and not media.is_writable(path)
     with encryption.scratch_file() as plain:
-        _copy_in(path, plain, passphrase, was_encrypted)
+        header = _copy_in(path, plain, passphrase, was_encrypted)
         is_locked |= was_encrypted and must_stay(plain)
         try:
             with Store(plain, drill=drill, carried=True, read_only=is_locked) as store:
@@ -51,19 +54,37 @@ def open_carried(
         if create and not is_locked:
             with whole_file(path) as draft:
                 encryption.encrypt(plain, draft, passphrase)
+                if _header_of(path) != header:
+                    message = _(
+                        "{path} was changed or swapped during the sync, so nothing was written to"
+                        " it. Sync again"
+                    )
+                    raise HonbuError(message.format(path=path))
 
 
-def _copy_in(path: Path, plain: Path, passphrase: str, is_encrypted: bool) -> None:
+def _copy_in(path: Path, plain: Path, passphrase: str, is_encrypted: bool) -> bytes:
+    """Make a plain copy of the file, if there is one, and return the header that it had."""
     try:
         if is_encrypted:
+            header = _header_of(path)
             encryption.decrypt(path, plain, passphrase)
-            return
+            return header
         encryption.require_strong(passphrase)
-        if path.exists():
-            # Opening it rolls back an interrupted write, and refuses what is no store.
-            Store(path, create=False, carried=True).close()
-            if Path(f"{path}-wal").exists():
-                raise HonbuError(_("{path} is in use, and cannot be encrypted").format(path=path))
-            shutil.copyfile(path, plain)
+        if not (path.exists() and path.stat().st_size):
+            return b""
+        # Opening it rolls back an interrupted write, and refuses what is no store.
+        Store(path, create=False, carried=True).close()
+        if Path(f"{path}-wal").exists():
+            raise HonbuError(_("{path} is in use, and cannot be encrypted").format(path=path))
+        header = _header_of(path)
+        shutil.copyfile(path, plain)
     except OSError as error:
         raise StoreError(path, error.strerror or error) from error
+    return header
+
+
+def _header_of(path: Path) -> bytes:
+    """Return a file's first bytes, which every write changes: a salt, or SQLite's counter."""
+    with contextlib.suppress(FileNotFoundError), path.open("rb") as file:
+        return file.read(_HEADER_BYTES)
+    return b""

@@ -107,3 +107,27 @@ def test_the_commands_take_the_passphrase_from_the_environment(honbu, tmp_path, 
     )
     assert all(encryption.is_encrypted(tmp_path / name) for name in ("b.honbu", "s.honbu"))
     assert honbu("restore", tmp_path / "b.honbu", "--store", tmp_path / "new.honbu").code == 0
+
+
+@pytest.mark.back_ends("sqlite")
+@pytest.mark.parametrize("was", ["encrypted", "plain", "empty", "missing"])
+def test_a_file_that_changes_during_a_sync_is_not_overwritten(make_store, tmp_path, was):
+    first, second, reader = make_store(), make_store(), make_store()
+    shared, terms = tmp_path / "shared.honbu", SyncTerms(passphrase=WORDS)
+    theirs = SyncTerms() if was == "plain" else terms
+    if was == "empty":
+        shared.touch()
+    elif was != "missing":
+        sync_once(reader, shared, theirs)
+    put(first, hospital("a"))
+    put(second, hospital("b"))
+
+    def carried():
+        sync_once(reader, shared, terms)
+        return sorted(report.subject for report in reader.latest("hospital"))
+
+    with pytest.raises(HonbuError, match="changed or swapped"):
+        sync_once(first, shared, terms, watcher=lambda _tally: sync_once(second, shared, theirs))
+    assert carried() == ["b"]
+    sync_once(first, shared, terms)
+    assert carried() == ["a", "b"]

@@ -63,7 +63,9 @@ class StickDialog(WorkingDialog):
         self._set_busy(False)
 
     def _suggest_encryption(self) -> None:
-        if self.personal.isChecked() or self._is_encrypted:
+        stays_encrypted = self._is_encrypted
+        self.encryption.wanted.setEnabled(not stays_encrypted)
+        if self.personal.isChecked() or stays_encrypted:
             self.encryption.wanted.setChecked(True)
 
     @property

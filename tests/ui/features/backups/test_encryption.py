@@ -51,6 +51,8 @@ def test_a_stick_with_personal_data_is_encrypted_by_default(open_console, store,
     type_passphrase(dialog.encryption)
     staff.press("Sync")
     assert encryption.is_encrypted(stick)
+    staff.click(dialog.personal)
+    assert not dialog.encryption.wanted.isEnabled()
 
 
 def test_staff_test_the_connections(open_console, store, tmp_path):
