@@ -56,7 +56,7 @@ def run(
     with temporary_replica(server, token) if server else open_store(store) as opened:
         layer = find_layer(opened.catalogue, kind)
         subjects = load_subjects(opened, kind, when, history=history)
-        if server and _lacks_personal_data(opened, layer):
+        if server and _may_be_personal(opened, layer) and _withholds_personal_data(server, token):
             say(_("The server gives you no personal data, so reports that hold any are left out."))
     if output is QueryOutputFormat.GEOJSON:
         print_json(feature_collection(layer, subjects))
@@ -66,10 +66,16 @@ def run(
         _print_table(layer, subjects)
 
 
-def _lacks_personal_data(replica: "Store", layer: "Layer") -> bool:
-    types = map(replica.catalogue.find, layer.sources)
-    may_be_personal = any(source.is_personal or source.personal_paths for source in types)
-    return may_be_personal and not any(link.personal for link in replica.links.all())
+def _may_be_personal(store: "Store", layer: "Layer") -> bool:
+    types = map(store.catalogue.find, layer.sources)
+    return any(source.is_personal or source.personal_paths for source in types)
+
+
+def _withholds_personal_data(url: str, token: str) -> bool:
+    from console.misp.client import Client
+
+    server = Client(url, token=token).capabilities()
+    return bool(server.store_id) and not server.audience.personal
 
 
 def _print_csv(layer: "Layer", subjects: Sequence["Subject"]) -> None:

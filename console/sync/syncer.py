@@ -71,7 +71,8 @@ class Syncer:
         gap = None if server.is_drill or store.is_drill else clocks.gap_to(server.clock)
         problems, known_gaps = [], clock_gaps.revision(store)
         if gap:
-            problems += [clocks.gap_text(gap, link.name)] * self._warns_of_clocks
+            if self._warns_of_clocks:
+                problems.append(clocks.gap_text(gap, link.name))
             clocks.record_gap(store, gap, link.name)
         if server.is_drill and not store.is_drill:
             raise HonbuError(_("the server holds drill data, which stays out of a real store"))

@@ -12,7 +12,7 @@ def test_a_query_says_when_personal_data_is_withheld(honbu, store, tmp_path):
     with Server(store, port=0, tcp_port=0) as server:
         withheld = honbu("query", "safety", "--server", server.http_url)
         given = honbu("query", "safety", "--server", server.http_url, "--token", token)
-        public = honbu("query", "shelter", "--server", server.http_url)
+        public = honbu("query", "hospital", "--server", server.http_url)
     assert (withheld.code, withheld.json["features"]) == (0, [])
     assert "no personal data" in withheld.err
     assert len(given.json["features"]) == 1

@@ -121,9 +121,7 @@ def _news(first: Values, repeat: Values) -> dict[str, Any]:
         news["ending"] = None
         if has_people(first, "trapped") or has_people(repeat, "trapped"):
             news["trapped"] = repeat.get("trapped", "0")
-    if (
-        is_reopened or "trapped" in news
-    ):  # whoever owned it has not heard this, so it must be taken anew
+    if is_reopened or "trapped" in news:  # its owner has not heard this, so it is taken anew
         news["owner"] = repeat.get("owner")
     return news
 
