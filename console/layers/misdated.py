@@ -34,8 +34,7 @@ def made_by(store: Store, report: Report) -> datetime:
     """Return the latest that a report can be from: its date, unless its clock was slow."""
     if not (lag := clock_gaps.lags(store, report.type.name).get(report.id)):
         return report.time
-    latest = report.time + lag.most
-    return latest if lag.is_set_back else max(report.time, min(latest, report.received))
+    return max(report.time + lag.set_back, min(report.time + lag.behind, report.received))
 
 
 def latest_trusted(store: Store, type_name: str, subject: str, time: datetime) -> list[Report]:

@@ -16,8 +16,8 @@ KIND, TOLERANCE = clock_steps.KIND, clock_steps.TOLERANCE
 class Lag(NamedTuple):
     """How much later than its date a report may have been made."""
 
-    most: timedelta
-    is_set_back: bool  # then its time of arrival may be by the same clock, and sets no limit
+    behind: timedelta  # by the gap to another clock, but never later than it arrived
+    set_back: timedelta  # by a step of its own clock, which may have timed its arrival too
     console: str  # whose clock dated it; "" if it came from a slow server, which relays others too
 
 
@@ -53,16 +53,26 @@ def gap_of(finding: Report) -> timedelta:
 def _read(store: Store) -> _Lags:
     found: dict[str, dict[str, Lag]] = defaultdict(dict)
     for finding in findings(store):
-        lag = abs(gap := gap_of(finding))
+        gap, behind, set_back = gap_of(finding), timedelta(), timedelta()
         if is_set_back := finding.values.get("setBack", False):
-            lag += TOLERANCE  # a report is dated a little before it is stored
+            set_back = abs(gap) + TOLERANCE  # a report is dated a little before it is stored
         elif gap > timedelta() and (checked := finding.values.get("checkedAt")):
             # A stick shows only the least that a clock is behind. Our own shows the most.
-            lag = max(lag, finding.received - checked)
+            behind = max(gap, finding.received - checked)
+        else:
+            behind = abs(gap)
         console = finding.subject if is_set_back or gap > timedelta() else ""
         for line in finding.values.get("reports", ()):
             name, _space, ids = (line or "").partition(" ")
             for report_id in ids.split():
-                if console or report_id not in found[name]:  # its own console knows best
-                    found[name][report_id] = Lag(lag, is_set_back, console)
+                lag = Lag(behind, set_back, console)
+                found[name][report_id] = _combined(found[name].get(report_id, lag), lag)
     return found
+
+
+def _combined(earlier: Lag, later: Lag) -> Lag:
+    """Return what two findings say of one report. Its own console knows best, and adds doubts."""
+    if not (earlier.console and later.console):
+        return later if later.console else earlier
+    behind, set_back = max(earlier.behind, later.behind), max(earlier.set_back, later.set_back)
+    return Lag(behind, set_back, later.console)

@@ -11,10 +11,12 @@ from datetime import datetime, timedelta
 from console import times
 from console.i18n import _
 from console.misp.compose import compose
+from console.misp.feature import Feature
 from console.store import Report, Store, clock_gaps
 
 _MEMOS = "clock"
 _LAST_VISIT = "last-visit"
+_OPEN_GAP = "open-gap"  # the last sync found this clock behind
 _RECENT = timedelta(hours=72)
 _REPEAT_AFTER = timedelta(hours=12)
 _MOST_REPORTS = 5000
@@ -80,6 +82,7 @@ def meet_carried(store: Store, carried: Store) -> list[str]:
         stays = is_behind and visit.get("store") != store.id and disputes < _MOST_DISPUTES
         carried.memos.put(_MEMOS, _LAST_VISIT, visit | {"disputes": disputes} if stays else ours)
     if not (gap and is_behind):
+        close_gap(store)
         return []
     record_gap(store, gap, other := visit.get("by") or _("unknown"))
     return [gap_text(gap, other)]
@@ -88,30 +91,39 @@ def meet_carried(store: Store, carried: Store) -> list[str]:
 def record_gap(store: Store, gap: timedelta, other: str) -> None:
     """Record that the link or computer named `other` is ahead by `gap`, with the reports in doubt.
 
-    It writes nothing if it has said the same lately.
+    It stores no finding if it has said the same lately.
     """
     if store.is_read_only:
         return
     now, told = times.now(), store.memos.get(_MEMOS, f"told {other}") or {"seq": 0, "at": 0}
     last = store.log.last()
-    reports = _recent_reports(store, told["seq"], via=None if gap > timedelta() else other)
-    if gap < timedelta():
-        reports = _datable_by(store, reports, gap)
+    if gap > timedelta():
+        reports = _recent_reports(store, told["seq"], None, now)
+        found = {"seq": last, "at": times.to_iso(now), "seconds": gap.total_seconds(), "by": other}
+        store.memos.put(_MEMOS, _OPEN_GAP, found)
+    else:
+        reports = _datable_by(store, _recent_reports(store, told["seq"], other, now), gap)
     if not reports and abs(now - times.from_microseconds(told["at"])) < _REPEAT_AFTER:
         if last > told["seq"] + _MOST_RECHECKED:
             store.memos.put(_MEMOS, f"told {other}", told | {"seq": last})
         return
-    finding = {
-        "consoleId": store.id,
-        "name": platform.node() or None,
-        "otherName": other,
-        "checkedAt": now,
-        "minutes": round(gap.total_seconds() / 60),
-        "reports": [" ".join([name, *ids]) for name, ids in reports.items()],
-    }
     with store.writing(platform.node() or "clock") as writer:
-        writer.insert(compose(clock_gaps.KIND, finding))
+        writer.insert(_finding(store, gap, other, now, reports))
         store.memos.put(_MEMOS, f"told {other}", {"seq": last, "at": times.to_microseconds(now)})
+
+
+def close_gap(store: Store) -> None:
+    """Put in doubt the reports that were made here since the last sync, if that found us behind.
+
+    Call it when the clocks agree: ours may have been set right only after those were made.
+    """
+    if store.is_read_only or not (found := store.memos.get(_MEMOS, _OPEN_GAP)):
+        return
+    checked, gap = times.parse_iso(found["at"]), timedelta(seconds=found["seconds"])
+    with store.writing(platform.node() or "clock") as writer:
+        if reports := _recent_reports(store, found["seq"], None, checked + _RECENT):
+            writer.insert(_finding(store, gap, found["by"], checked, reports))
+        store.memos.remove(_MEMOS, _OPEN_GAP)
 
 
 def others_findings(store: Store, after: int) -> list[str]:
@@ -135,15 +147,30 @@ def is_recent(finding: Report, now: datetime) -> bool:
     )
 
 
-def _recent_reports(store: Store, after: int, via: str | None) -> dict[str, list[str]]:
+def _finding(
+    store: Store, gap: timedelta, other: str, checked: datetime, reports: dict[str, list[str]]
+) -> Feature:
+    values = {
+        "consoleId": store.id,
+        "name": platform.node() or None,
+        "otherName": other,
+        "checkedAt": checked,
+        "minutes": round(gap.total_seconds() / 60),
+        "reports": [" ".join([name, *ids]) for name, ids in reports.items()],
+    }
+    return compose(clock_gaps.KIND, values)
+
+
+def _recent_reports(
+    store: Store, after: int, via: str | None, until: datetime
+) -> dict[str, list[str]]:
     """Return, by type, the ids of dated reports that were made here, or that came by one link."""
-    now = times.now()
     rows = store.database.rows(
         "SELECT name, id FROM log JOIN report ON log.report = report.key"
         " JOIN feature_type ON number = report.type"
         " WHERE seq > ? AND coalesce(via, '') = ? AND generation = 1 AND report.received BETWEEN ? AND ?"
         " ORDER BY seq DESC LIMIT ?",
-        (after, via or "", *map(times.to_microseconds, (now - _RECENT, now)), _MOST_REPORTS),
+        (after, via or "", *map(times.to_microseconds, (until - _RECENT, until)), _MOST_REPORTS),
     )
     found = defaultdict(list)
     for name, report_id in rows:

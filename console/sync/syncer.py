@@ -74,6 +74,8 @@ class Syncer:
             if self._warns_of_clocks:
                 problems.append(clocks.gap_text(gap, link.name))
             clocks.record_gap(store, gap, link.name)
+        elif isinstance(self._peer, Client):  # a store file has no clock of its own
+            clocks.close_gap(store)
         if server.is_drill and not store.is_drill:
             raise HonbuError(_("the server holds drill data, which stays out of a real store"))
         if server.is_drill:

@@ -407,3 +407,45 @@ def test_a_report_dated_ahead_is_not_blamed_on_our_clock(store):
     put(store, hospital("h"))
     report(store, "operating", 24)
     assert (shown(PictureLoader(store)), clock_alerts(store)) == (("operating", True), [])
+
+
+@pytest.mark.parametrize(("slow", "by_server"), [(2, True), (24 * 365 * 20, False)])
+def test_setting_a_slow_clock_right_hides_nothing_entered_since_it_was_found(
+    make_store, tmp_path, clock, slow, by_server
+):
+    headquarters, laptop, stick = make_store(), make_store(), str(tmp_path / "stick.honbu")
+    clock(0)
+    put(headquarters, hospital("h"))
+    sync_once(headquarters, stick)
+    clock(0.5 - slow)
+    assert "behind" in sync_once(laptop, stick).problems[0]
+    clock(0.75)
+    report(headquarters, "operating")
+    clock(1 - slow)
+    report(laptop, "needs-support")
+    clock(1.25)
+    if by_server:
+        with Server(headquarters, port=0, tcp_port=0) as server:
+            sync_once(laptop, server.http_url)
+    else:
+        sync_once(laptop, stick)
+        sync_once(headquarters, stick)
+    assert shown(PictureLoader(headquarters)) == ("needs-support", True)
+    clock(2)
+    report(laptop, "operating")
+    assert sync_once(laptop, stick).problems == []
+    sync_once(headquarters, stick)
+    assert shown(PictureLoader(headquarters)) == ("operating", False)
+
+
+def test_a_sync_after_a_fast_clock_is_set_right_does_not_revive_its_report(store, tmp_path, clock):
+    stick = str(tmp_path / "stick.honbu")
+    clock(9)
+    put(store, hospital("h"))
+    sync_once(store, stick)
+    report(store, "operating")
+    clock(1)
+    report(store, "needs-support")
+    sync_once(store, stick)
+    clock(12)
+    assert shown(PictureLoader(store)) == ("needs-support", True)
