@@ -1,6 +1,7 @@
 """Units of length, area, volume, weight, time, flow, speed and money, in headings and labels."""
 
 import functools
+import math
 import re
 import unicodedata
 from typing import NamedTuple
@@ -16,7 +17,8 @@ class MeasuringUnit(NamedTuple):
 
     def factor_to(self, stored: "MeasuringUnit") -> float | None:
         """Return what turns a figure in this unit into the stored one, or None if nothing does."""
-        is_water = self == _TONNE and stored.quantity == "volume"  # tanks are rated in tonnes
+        in_tonnes = self.quantity == _TONNE.quantity and self.size >= _TONNE.size
+        is_water = in_tonnes and stored.quantity == "volume"  # tanks are rated in tonnes
         return self.size / stored.size if self.quantity == stored.quantity or is_water else None
 
 
@@ -28,7 +30,7 @@ _MEASURES = {
         ("length", 1000, "m メートル"),
         ("length", 1_000_000, "km"),
         ("volume", 1, "l リットル litres"),
-        ("volume", 1000, "kl m3 立方メートル"),
+        ("volume", 1000, "kl m3 立方メートル 立米"),
         ("area", 1, "m2 平方メートル 平米"),
         ("area", 100, "アール"),
         ("area", 10_000, "ha ヘクタール"),
@@ -36,10 +38,7 @@ _MEASURES = {
         ("weight", 1, "kg キログラム"),
         ("weight", 1000, "t トン"),
         ("money", 1, "円 ¥"),
-        ("money", 1000, "千円 ¥1,000"),
-        ("money", 10_000, "万円"),
-        ("money", 1_000_000, "百万円"),
-        ("money", 100_000_000, "億円"),
+        ("money", 1000, "¥1,000"),
         ("time", 1, "分 min minutes"),
         ("time", 60, "時間 h hours"),
         ("time", 1440, "日 days"),
@@ -55,11 +54,13 @@ _MEASURES = {
     )
     for spelling in spellings.split()
 }
-_ANY = "|".join(_MEASURES)
+_NUMERALS = {"十": 10, "百": 100, "千": 1000, "万": 10_000, "億": 100_000_000}
+MULTIPLE = "(?:[十百千]?[万億]|[百千])"  # it may stand before any unit, as in 千m3 or 百万円
+_ANY = f"{MULTIPLE}?(?:{'|'.join(_MEASURES)})"
 _IN_BRACKETS = re.compile(rf"[(\[](?:単位:?|残り?)?({_ANY})(?:数|分|間|/日)?[)\]]")
 _IN_WORDS = re.compile(r"(?<![a-z])(cm|mm|センチ)(?![a-z/])")
-_MONEY_IN_WORDS = re.compile(r"単位:?((?:千|百?万|億)?円)")
-_AFTER_A_FIGURE = re.compile(rf"(?!.*[億万].+円)(.*\d)({_ANY})")  # not 1億2000万円
+_MONEY_IN_WORDS = re.compile(rf"単位:?({MULTIPLE}?円)")
+_AFTER_A_FIGURE = re.compile(rf"([^百千万億]*\d)({_ANY})")  # not 1億2000万円
 _CENTIMETRE, _TONNE, PERCENT = _MEASURES["cm"], _MEASURES["t"], _MEASURES["%"]
 
 
@@ -68,7 +69,7 @@ def measure_in(text: str) -> MeasuringUnit | None:
     """Return the unit that a heading, a title or a label names, if any."""
     plain = _plain(text)
     found = _IN_BRACKETS.search(plain) or _IN_WORDS.search(plain) or _MONEY_IN_WORDS.search(plain)
-    return _MEASURES[found[1]] if found else None
+    return _spelled(found[1]) if found else None
 
 
 def measure_in_title(title: str) -> MeasuringUnit | None:
@@ -93,9 +94,20 @@ def is_other_quantity(mapping: Mapping, path: str, heading: str) -> bool:
 def with_own_unit(text: str, stored: MeasuringUnit | None) -> tuple[str, float] | None:
     """Return the figure of a cell such as 185cm, and the factor that gives the stored unit."""
     found = _AFTER_A_FIGURE.fullmatch(_plain(text)) if stored else None
-    if found and stored and (factor := _MEASURES[found[2]].factor_to(stored)):
+    if found and stored and (factor := _spelled(found[2]).factor_to(stored)):
         return found[1], factor
     return None
+
+
+def multiple_of(numerals: str) -> int:
+    """Return the number that numerals such as 百万 multiply by, which is 1 for none."""
+    return math.prod(_NUMERALS[numeral] for numeral in numerals)
+
+
+def _spelled(spelling: str) -> MeasuringUnit:
+    bare = spelling.lstrip("".join(_NUMERALS))
+    unit = _MEASURES[bare]
+    return unit._replace(size=unit.size * multiple_of(spelling.removesuffix(bare)))
 
 
 def _plain(text: str) -> str:

@@ -5,10 +5,17 @@ import unicodedata
 
 from console.i18n import _
 from console.importers.mapping.mappings import Mapping
-from console.importers.mapping.measures import measure_in, measure_in_title, measure_of
+from console.importers.mapping.measures import (
+    MULTIPLE,
+    measure_in,
+    measure_in_title,
+    measure_of,
+    multiple_of,
+)
 
-_FACTORS = {"百": 100, "千": 1000, "万": 10_000}
-_IN_HEADING = re.compile(r"\((?:単位:?)?([百千万])[戸軒人名床]\)")
+_COUNTER = "世帯|回線|[戸軒人名床件棟台本枚個食箱袋]"
+_IN_HEADING = re.compile(rf"[(\[](?:単位:?)?約?({MULTIPLE})(?:{_COUNTER})?[)\]]")
+_BRACKETED = re.compile(r"[(\[](?![A-Z][)\]])(.+?)[)\]]")  # (A) only letters a column
 _IN_TITLE = re.compile(r"(?:単位:?|\((?=.(?:[戸軒人名]|世帯)\)))([百千万])(?!万?円)(世帯|\w?)")
 _ABOVE_THE_SEA = re.compile(r"(?<![a-z])([taoy]\.?p|e\.?l)\.?m?(?![a-z])|標高|海抜", re.I)
 # By unit, how the headings of such counts end.
@@ -26,7 +33,7 @@ def factors(
     if unit := _IN_TITLE.search(_plain(title)):
         endings = _COUNTED.get(unit[2], ())
         found = {
-            heading: _FACTORS[unit[1]]
+            heading: multiple_of(unit[1])
             for heading, path in paths.items()
             if any(name.endswith(endings) for name in mapping.columns.get(path, ()))
             and not re.search(r"\([戸軒人名]\)", _plain(heading))
@@ -36,7 +43,7 @@ def factors(
             if found
             else _("The title says “{unit}”, but the figures were taken as they stand.")
         )
-        warnings.append(message.format(unit=unit[1] + unit[2], factor=_FACTORS[unit[1]]))
+        warnings.append(message.format(unit=unit[1] + unit[2], factor=multiple_of(unit[1])))
     levels = []
     titled = measure_in_title(title)
     for heading, path in paths.items():
@@ -46,8 +53,12 @@ def factors(
                 found[heading] = factor
             if stored.quantity == "length":
                 levels.append(heading)
-        if own := _IN_HEADING.search(_plain(heading)):
-            found[heading] = _FACTORS[own[1]]
+            if not given and _may_name_a_unit(mapping, path, heading):
+                message = _("“{heading}” names no known unit, so it was read as “{label}”.")
+                label = _(mapping.properties[path].label)
+                warnings.append(message.format(heading=heading, label=label))
+        elif own := _IN_HEADING.search(_plain(heading)):
+            found[heading] = multiple_of(own[1])
     above_sea = [heading for heading in levels if _ABOVE_THE_SEA.search(_plain(heading))]
     if above_sea and above_sea != levels:
         message = _(
@@ -55,6 +66,15 @@ def factors(
         )
         warnings.append(message.format(heading=above_sea[0]))
     return found, warnings
+
+
+def _may_name_a_unit(mapping: Mapping, path: str, heading: str) -> bool:
+    """Return whether a heading has words in brackets that none of its property's headings has."""
+    listed = " ".join(map(_plain, mapping.columns.get(path, ())))
+    bracketed = _BRACKETED.finditer(_plain(heading))
+    return any(
+        found[0] not in listed and not _ABOVE_THE_SEA.search(found[0]) for found in bracketed
+    )
 
 
 def _plain(text: str) -> str:

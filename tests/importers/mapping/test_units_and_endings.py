@@ -158,6 +158,10 @@ def test_a_state_column_that_holds_the_wording_raises_no_question(load):
         ("", "水産被害（円）", "400000", "otherLoss/fishery", 400),
         ("", "農産被害（万円）", "120", "otherLoss/farming", 1200),
         ("", "被害総額（億円）", "2.5", "overall/loss", 250_000),
+        ("", "被害総額（千万円）", "3", "overall/loss", 30_000),
+        ("", "田 冠水（千㎡）", "30", "other/paddyFlooded", 3),
+        ("", "田 冠水", "3万㎡", "other/paddyFlooded", 3),
+        ("", "田 冠水", "1万2千㎡", "other/paddyFlooded", None),
         ("", "被害総額（A）", "7", "overall/loss", 7),
         ("", "被害総額（千円）", "3百万円", "overall/loss", 3000),
         ("", "被害総額（万円）", "1億2000万円", "overall/loss", None),
@@ -209,3 +213,15 @@ def test_a_service_that_is_not_understood_does_not_close_another(load, store, po
 )
 def test_a_rate_is_converted_only_from_a_rate(heading, label, factor):
     assert measure_in(heading).factor_to(measure_in(label)) == pytest.approx(factor)
+
+
+@pytest.mark.parametrize("unit", ["（千世帯）", "（単位：千）", "[千戸]", "（約千件）"])
+def test_a_count_is_multiplied_whatever_its_counter(load, store, unit):
+    load(f"市町村,断水世帯数{unit}\n平塚市,3\n")
+    assert [report.values["households"] for report in store.latest("outage")] == [3000]
+
+
+@pytest.mark.parametrize(("unit", "warns"), [("（反）", True), ("（ha）", False), ("（A）", False)])
+def test_a_unit_that_is_not_known_is_warned_of(load, unit, warns):
+    result = load(f"市町村,死者,全壊,田 冠水{unit}\n平塚市,1,2,30\n")
+    assert any("no known unit" in warning for warning in result.warnings) == warns
