@@ -143,6 +143,18 @@ def test_an_evacuation_order_is_issued_and_its_lifting_must_be_acknowledged(open
     assert (selected.state.key, selected.values["responses"]) == ("lifted", "0 of 1 answered")
 
 
+def test_the_form_4_that_was_just_issued_is_the_one_to_print(open_console, store):
+    set_home_area(find_area("七尾市"))
+    staff = open_console(store, operator="desk 1")
+    staff.menu("Form 4")
+    window = shown(Form4Window)
+    for number in (1, 2):
+        staff.click(window.issue)
+        shown(QDialog).disaster.setText("架空の地震")
+        staff.click(shown(QDialog).confirm)
+        assert window.edition.currentText().startswith(f"No. {number},")
+
+
 def test_the_chronology_takes_an_entry_filters_leads_to_subjects_and_exports(
     open_console, store, tmp_path
 ):

@@ -133,9 +133,12 @@ class Form4Window(PictureWindow):
 
     def _list_issues(self, found: list[Report]) -> None:
         ids = ["", *(issue.id for issue in reversed(found))]
-        if ids == [self.edition.itemData(index) for index in range(self.edition.count())]:
-            return
+        listed = [self.edition.itemData(index) for index in range(self.edition.count())]
         chosen = self.edition.currentData()
+        if self._has_just_issued and found:
+            chosen = max(found, key=lambda issue: issue.received).id
+        elif ids == listed:
+            return
         self.edition.clear()
         self.edition.addItem(_("Draft of the figures above"), "")
         numbers = [(issue.values.get("disaster"), issue.values.get("number")) for issue in found]
@@ -145,7 +148,7 @@ class Form4Window(PictureWindow):
             )
             twice = f" {_('▲ number used twice')}" * (numbers.count((disaster, number)) > 1)
             self.edition.addItem(text + twice, form.id)
-        self.edition.setCurrentIndex(max(self.edition.findData(chosen), int(self._has_just_issued)))
+        self.edition.setCurrentIndex(max(self.edition.findData(chosen), 0))
         self._has_just_issued = False
 
     def _fail(self, cause: str) -> None:
