@@ -117,8 +117,9 @@ class OrderLayer(MunicipalLayer):
         order = Order(**own, standings=standings)
         return replace(order, state=self.state_with(order), values={**subject.values, **added})
 
-    def _agree(self, one: Report, other: Report) -> bool:
-        return all(one.values.get(path) == other.values.get(path) for path in self.defining_fields)
+    def _agree(self, earlier: Report, latest: Report) -> bool:
+        was, now = earlier.values, latest.values
+        return all(was.get(path) == now.get(path) for path in self.defining_fields)
 
 
 def _recipient_statuses(

@@ -26,6 +26,7 @@ LIFTED = State("lifted", N_("Lifted"), GREEN, "circle", "check-bold")
 
 EVERYWHERE = "全域"
 _EVERYWHERE = re.compile(r"(.*[市区町村]内?)?全(域|地区|世帯)")
+_SEPARATOR = re.compile(r"[、,，・／/\s]+|及び|および")
 _DISTRICT_METRES = 600  # the radius that stands for a district whose outline is unknown
 _BY_TYPE = {
     "緊急安全確保": LEVEL_5,
@@ -41,6 +42,16 @@ _BY_TYPE = {
 def is_everywhere(area_name: str) -> bool:
     """Return whether an order's area is its whole municipality."""
     return bool(_EVERYWHERE.fullmatch(area_name.strip()))
+
+
+def district_names(text: str) -> list[str]:
+    """Return the districts that a text lists."""
+    return [name for name in _SEPARATOR.split(text) if name]
+
+
+def is_part_of(area_name: str, whole: str) -> bool:
+    """Return whether an area is some of the districts that `whole` lists, and not all."""
+    return set() < set(district_names(area_name)) < set(district_names(whole))
 
 
 class EvacuationOrderLayer(OrderLayer):
@@ -76,6 +87,13 @@ class EvacuationOrderLayer(OrderLayer):
     def name_of(self, report: Report) -> str:
         """Return the title, or else the area's name."""
         return report.values.get("title") or place_name(report, "areaName") or _("Area not named")
+
+    def _agree(self, earlier: Report, latest: Report) -> bool:
+        """The districts that are left of an order have been under it all along."""
+        was, now = earlier.values, latest.values
+        if is_part_of(now.get("areaName", ""), was.get("areaName", "")):
+            return all(was.get(path) == now.get(path) for path in ("orderType", "municipality"))
+        return super()._agree(earlier, latest)
 
 
 def _rough_areas(order: Subject, moment: LoadContext) -> Iterator[Patch]:

@@ -1,19 +1,10 @@
 """Where the districts that an evacuation order names are, when nobody drew its outline."""
 
-import re
-
 from shapely import MultiPoint, Point
 
 from console.geo import gazetteer
 from console.geo.boundaries import Boundaries, Region, full_name
-from console.layers.kinds.evacuation_order import is_everywhere
-
-_SEPARATOR = re.compile(r"[、,，・／/\s]+|及び|および")
-
-
-def district_names(text: str) -> list[str]:
-    """Return the districts that a text lists."""
-    return [name for name in _SEPARATOR.split(text) if name]
+from console.layers.kinds.evacuation_order import district_names, is_everywhere
 
 
 def locate_districts(

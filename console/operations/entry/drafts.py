@@ -70,10 +70,11 @@ class DraftKeeper:
                 self._store.memos.remove(_topic(self._store), self.name)
             self._has_ended = True
 
-    def record(self, operator: str, feature: Feature) -> None:
-        """Store one report in place of the draft."""
+    def record(self, operator: str, *features: Feature) -> None:
+        """Store reports in place of the draft."""
         with self.recording(operator) as writer:
-            writer.insert(feature)
+            for feature in features:
+                writer.insert(feature)
 
 
 def _topic(store: Store) -> str:

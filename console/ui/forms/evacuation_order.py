@@ -11,10 +11,18 @@ from shapely import MultiPoint
 from console.geo import gazetteer
 from console.geo.boundaries import Region, full_name, japan
 from console.i18n import N_, _
-from console.layers.kinds.evacuation_order import EVERYWHERE, LIFTED
+from console.layers.kinds.evacuation_order import (
+    EVERYWHERE,
+    LIFTED,
+    district_names,
+    is_everywhere,
+    is_part_of,
+)
 from console.layers.municipality import region_named
 from console.layers.subject import Subject
-from console.operations.entry.districts import district_names, locate_districts
+from console.operations.entry.districts import locate_districts
+from console.operations.entry.recording import new_id
+from console.operations.entry.submission import report_of
 from console.ui.forms.chooser import Chooser, ChooserOption
 from console.ui.forms.form import Make
 from console.ui.forms.named import NamedPlaceForm
@@ -22,6 +30,7 @@ from console.ui.kit.session import Session
 from console.ui.kit.widgets import ask, button
 
 _LIFT = "解除"
+_SIZES = ("households", "people")
 
 
 class EvacuationOrderForm(NamedPlaceForm):
@@ -61,11 +70,37 @@ class EvacuationOrderForm(NamedPlaceForm):
         return {**values, "geometry": None, "precision": None} if is_looked_up else values
 
     def cautions(self, changes: Mapping[str, Any]) -> Iterable[str]:
-        """Yield the usual cautions, and one for districts that cannot be found."""
+        """Yield the usual cautions, and those for districts that are not found or are dropped."""
         yield from super().cautions(changes)
         if "areaName" in changes and (unfound := self._districts()[1]):
             text = _("Not found: {names}. The map will hatch the whole municipality.")
             yield text.format(names=_(", ").join(unfound))
+        if not (dropped := self._dropped()) or self._lifts_a_part():
+            return
+        if self.known().get("orderType") == _LIFT:
+            text = _("This lifts the order for all of {names}. To keep a part, issue it anew.")
+        else:
+            text = _(
+                "{names} will drop out of this order with no record of lifting. To lift a district,"
+                " use “Lift it…”. To give it another level, issue a new order for it."
+            )
+        yield text.format(names=_(", ").join(dropped))
+
+    def makers(self, changes: dict[str, Any]) -> list[Make]:
+        """Return the makers of the order, or of its lifted districts and of those that stay."""
+        if not (self.subject and self._lifts_a_part()):
+            return super().makers(changes)
+        last, clock = self.subject.values, {"issuedAt": changes.get("issuedAt")}
+        part = dict.fromkeys((*_SIZES, "title")) | changes | {"orderId": new_id()}
+        rest: dict[str, Any] = clock | {"areaName": "、".join(self._dropped())}
+        for path in _SIZES:  # the old figures were those of both
+            left = last.get(path, 0) - part[path] if part[path] else 0
+            rest[path] = left if left > 0 else None
+        region, report = self._municipality(), partial(report_of, self.session.store, self.type)
+        for values in (part, rest):
+            centres = locate_districts(values["areaName"], region, japan())[0] if region else None
+            values.update(geometry=centres, precision="town" if centres else None)
+        return [partial(report, values, following=self.subject) for values in (part, rest)]
 
     def maker(self, changes: dict[str, Any]) -> Make:
         """Return the function that makes the order, placed at its districts if nothing is drawn."""
@@ -85,12 +120,26 @@ class EvacuationOrderForm(NamedPlaceForm):
             super().record()
         else:
             question = _("Lift “{level}” for {area}? Every desk and hand-out will show it as over.")
-            text = question.format(level=_(self.subject.state.label), area=self.subject.name)
+            area = self.editors["areaName"].state() if self._lifts_a_part() else self.subject.name
+            text = question.format(level=_(self.subject.state.label), area=area)
             ask(self, text, _("Lift it"), self._lift)
 
     def _lift(self) -> None:
         self._may_lift = True
         self.record()
+
+    def _dropped(self) -> list[str]:
+        """Return the districts of the order in force that the form no longer names."""
+        typed = self.editors["areaName"].state()
+        if not self.subject or self.subject.state is LIFTED or is_everywhere(typed):
+            return []
+        named = district_names(self.subject.values.get("areaName", ""))
+        return [name for name in named if name not in district_names(typed)]
+
+    def _lifts_a_part(self) -> bool:
+        if not (self.subject and self._dropped() and self.known().get("orderType") == _LIFT):
+            return False
+        return is_part_of(self.editors["areaName"].state(), self.subject.values["areaName"])
 
     def _municipality(self) -> Region | None:
         return region_named(self.editors["municipality"].state(), japan())

@@ -121,6 +121,10 @@ class ReportForm(DecisionDialog):
         """Return the function that makes the report from these changes."""
         return partial(report_of, self.session.store, self.type, changes, following=self.subject)
 
+    def makers(self, changes: dict[str, Any]) -> list[Make]:
+        """Return a function for each report that is recorded. The first takes the photos."""
+        return [self.maker(changes)]
+
     def show_beside_the_map(self) -> None:
         """Show the form at the window's side, with the first open question in focus."""
         parent = self.parentWidget()
@@ -163,11 +167,12 @@ class ReportForm(DecisionDialog):
         if unheeded := [caution for caution in cautions if caution not in self._heeded]:
             self._heeded += unheeded
             raise HonbuError("\n".join([*unheeded, _("Press Record again to record it as it is.")]))
-        make, keeper = self.maker(changes), self.autosave.keeper
+        (make, *others), keeper = self.makers(changes), self.autosave.keeper
         photos = list(self.photos.attachments) if self.photos else []
 
         def write(operator: str) -> None:
-            keeper.record(operator, report := attach(make(operator), photos))
+            report = attach(make(operator), photos)
+            keeper.record(operator, report, *(other(operator) for other in others))
             self._recorded = report.values.get(self.type.subject.path) if self.type.subject else ""
 
         return write

@@ -1,5 +1,7 @@
 """Entries that would leave a wrong picture, made as staff would make them."""
 
+import re
+
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QApplication, QMessageBox
@@ -8,14 +10,17 @@ from shapely import LineString, Point
 from console.geo.home_area import find_area, set_home_area
 from console.i18n import _
 from console.misp.compose import compose
+from console.operations.command.form4.narrative import narrative
 from console.operations.totals import current_totals
+from console.operations.totals.scope import usual_scope
+from console.operations.totals.tally import tally
 from console.ui.features.calls.desk import CallDesk
 from console.ui.forms import open_form
 from console.ui.forms.chooser import Chooser
 from console.ui.forms.form import ReportForm
 from console.ui.kit import jobs
 from console.ui.kit.overlay import Overlay, Path
-from tests.reports import put, road
+from tests.reports import at, put, road
 from tests.ui.dialogs import shown
 from tests.ui.forms.filling import fill, start
 
@@ -84,6 +89,35 @@ def test_districts_without_an_outline_look_as_rough_as_they_are(staff):
     staff.sign()
     staff.wait_until(lambda: len(staff.session.selection.patches) == 1)
     assert staff.session.selection.patches[0].outline.area > 0.02
+
+
+def test_one_district_of_an_order_is_lifted_and_the_other_stays(open_console, noon):
+    set_home_area(find_area("七尾市"))
+    order = {"orderId": "o", "issuedAt": at("09:00"), "orderType": "避難指示", "people": 5200}
+    area = {"municipality": "七尾市", "areaName": "和倉町、石崎町", "households": 2100}
+    put(noon, compose("evacuation-order", order | area))
+    staff = open_console(noon, operator="desk 1")
+    staff.session.select(staff.session.picture.find(("evacuation-order", "o")))
+    jobs.settle()
+    staff.menu("Report a change to the selection…")
+    fill(staff, areaName="石崎町")
+    staff.sign()
+    assert "和倉町 will drop out" in staff.dialog.error.text()
+    staff.press("Discard")
+
+    staff.press("Lift it…")
+    fill(staff, areaName="和倉町", people="2000", issuedAt="11:30")
+    staff.sign()
+    assert "for 和倉町?" in shown(QMessageBox).text()
+    staff.press("Lift it", shown(QMessageBox))
+    staff.wait_until(lambda: len(staff.session.picture.subjects("evacuation-order")) == 2)
+    moment = staff.session.picture.moment
+    text = narrative(moment, tally(moment, usual_scope(moment)))["issue/evacuation"]
+    assert re.sub(r"\d+月\d+日 ", "", text).splitlines() == [
+        "避難指示：七尾市石崎町 3,200人（09:00）",
+        "【解除済】避難指示：七尾市和倉町 2,000人（09:00 発令、11:30 解除）",
+    ]
+    assert len(staff.session.selection.patches) == 1
 
 
 def test_a_shelter_reported_twice_by_name_is_one_and_opens(staff, store):

@@ -10,6 +10,7 @@ from console.layers.kinds import alert_posture, evacuation_order
 from console.layers.layer import LoadContext
 from console.layers.subject import Subject
 from console.misp.audience import PUBLIC
+from console.operations.entry.recording import FOLLOWS_UP
 from console.operations.totals import Total, totals_at
 from console.operations.totals.areas import code_of
 from console.operations.totals.tally import Form4Tally
@@ -57,7 +58,11 @@ def _evacuation(moment: LoadContext, tally: Form4Tally) -> Iterator[str]:
             continue
         values, began = order.values, _began(order)
         if is_lifted and (earlier := _last_in_force(moment, order)):
-            values = earlier[-1].values
+            last = earlier[-1]
+            is_a_part = last.subject != order.id
+            values = (
+                {**values, "orderType": last.values.get("orderType")} if is_a_part else last.values
+            )
             lifted = _clock(order.values.get("since"))
             began = f"（{_clock(earlier[0].observed)} 発令、{lifted} 解除）"
         place = full_name(code).removeprefix(full_name(code[:2])) + values.get("areaName", "")
@@ -72,7 +77,7 @@ def _last_in_force(moment: LoadContext, order: Subject) -> list[Report]:
     """Return the reports of the level that was lifted, oldest first."""
     run: list[Report] = []
     was_lifted = False
-    for report in moment.store.history(order.kind, order.id, moment.time):
+    for report in _history(moment, order):
         sort = report.values.get("orderType")
         if not (report.stands and _is_public(report)):
             continue
@@ -81,6 +86,16 @@ def _last_in_force(moment: LoadContext, order: Subject) -> list[Report]:
             run = [*run, report] if goes_on else [report]
         was_lifted = sort == "解除"
     return run
+
+
+def _history(moment: LoadContext, order: Subject) -> list[Report]:
+    """Return an order's reports, after those of the order that it was parted from."""
+    reports = list(moment.store.history(order.kind, at=moment.time))
+    own = [report for report in reports if report.subject == order.id]
+    parted = own[0].values.get(FOLLOWS_UP) if own else None
+    whole = next((r for r in reports if r.id == parted and r.subject != order.id), None)
+    shared = [r for r in reports if whole and r.subject == whole.subject and r.time <= whole.time]
+    return shared + own
 
 
 def _clock(time: datetime | None) -> str:
