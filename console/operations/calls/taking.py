@@ -61,17 +61,35 @@ class CallRecorder:
         """Bring the call's reports into step, except what staff have since found out for sure."""
         old, new = (consequences_of(call_id, c, self.moment.boundaries) for c in (before, after))
         for key in [key for key in old | new if old.get(key) != new.get(key)]:
-            standing, was, now = self._latest(*key), old.get(key, {}), new.get(key)
-            if standing and not _is_still_hearsay(standing, was, now):
-                continue
-            if now is None:
-                self._withdraw(*key)
-            elif standing:
-                self._write(
-                    *key, {p: now.get(p) for p in was | now if was.get(p) != now.get(p)}, standing
-                )
-            elif now.get("people") != 0:
-                self._write(*key, _known(now) | {"confirmed": False})
+            self._follow_report(*key, old.get(key, {}), new.get(key))
+
+    def _follow_report(self, kind: str, name: str, was: Values, now: Values | None) -> None:
+        standing = self._latest(kind, name)
+        if standing and not _is_still_hearsay(standing, was, now):
+            if kind == "casualty":
+                self._follow_further(standing, was, now)
+        elif now is None:
+            self._withdraw(kind, name)
+        elif standing:
+            changes = {p: now.get(p) for p in {*was, *now} if was.get(p) != now.get(p)}
+            self._write(kind, name, changes, standing)
+        elif now.get("people") != 0:
+            self._write(kind, name, _known(now) | {"confirmed": False})
+
+    def _follow_further(self, settled: Subject, was: Values, now: Values | None) -> None:
+        """Count the people who are not in a report that staff have settled, in one beside it."""
+        name = f"{settled.id}+"
+        further = self._latest(settled.kind, name)
+        counted = further.values.get("people") if further else 0
+        if now is not None:
+            people = now["people"]
+            if people == was.get("people", 0):
+                people = counted
+            elif people and now["casualtyType"] != CASUALTY_TYPES["trapped"]:
+                known = max(was.get("people") or 0, settled.values.get("people", 0))
+                people = max((counted or 0) + people - known, 0)
+            now = {**now, "people": people}
+        self._follow_report(settled.kind, name, {**was, "people": counted}, now)
 
     def _latest(self, kind: str, name: str) -> Subject | None:
         store = self.moment.store

@@ -79,6 +79,22 @@ def test_what_staff_confirmed_outlives_a_call_that_was_mistaken(store):
     assert (people(store), store.latest("facility-damage")) == ({"重傷者": 2}, [])
 
 
+def test_more_people_are_counted_after_staff_have_regraded_the_first(store):
+    name = recorded(store, "take", COLLAPSE)
+    for path, harm in (("injured", "重傷者"), ("trapped", "死者")):
+        first = picture(store).find(("casualty", f"{name}-{path}"))
+        changes = {"casualtyType": harm, "confirmed": True}
+        record(store, "desk", follow_up(store, first, changes, "desk"))
+    settled = {"重傷者": 2, "死者": 1}
+    recorded(store, "take", COLLAPSE | {"injured": "5", "trapped": "3"}, ("call", name))
+    assert people(store) == settled | {"程度不明": 3, "要救助": 3}
+    assert len(open_alerts(picture(store), 1)) == 1
+    recorded(store, "change", name, {"injured": "4", "ending": "done"})
+    assert people(store) == settled | {"程度不明": 2}
+    recorded(store, "change", name, {"ending": "mistaken"})
+    assert people(store) == settled
+
+
 def test_only_an_owner_ends_a_rescue_alert_and_more_people_raise_it_again(store):
     name = recorded(store, "take", COLLAPSE)
     sign_for(store, open_alerts(picture(store), 1), "desk")
