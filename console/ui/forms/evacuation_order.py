@@ -91,7 +91,7 @@ class EvacuationOrderForm(NamedPlaceForm):
         if not (self.subject and self._lifts_a_part()):
             return super().makers(changes)
         last, clock = self.subject.values, {"issuedAt": changes.get("issuedAt")}
-        part = dict.fromkeys((*_SIZES, "title")) | changes | {"orderId": new_id()}
+        part: dict[str, Any] = dict.fromkeys((*_SIZES, "title")) | changes | {"orderId": new_id()}
         rest: dict[str, Any] = clock | {"areaName": "、".join(self._dropped())}
         for path in _SIZES:  # the old figures were those of both
             left = last.get(path, 0) - part[path] if part[path] else 0
