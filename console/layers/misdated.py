@@ -34,7 +34,7 @@ def made_by(store: Store, report: Report) -> datetime:
     """Return the latest that a report can be from: its date, unless its clock was slow."""
     if not (lag := clock_gaps.lags(store, report.type.name).get(report.id)):
         return report.time
-    return max(report.time + lag.set_back, min(report.time + lag.behind, report.received))
+    return max(report.time + lag.step, min(report.time + lag.behind, report.received))
 
 
 def latest_trusted(store: Store, type_name: str, subject: str, time: datetime) -> list[Report]:

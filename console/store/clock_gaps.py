@@ -17,7 +17,7 @@ class Lag(NamedTuple):
     """How much later than its date a report may have been made."""
 
     behind: timedelta  # by the gap to another clock, but never later than it arrived
-    set_back: timedelta  # by a step of its own clock, which may have timed its arrival too
+    step: timedelta  # by a step of its own clock, which may have timed its arrival too
     console: str  # whose clock dated it; "" if it came from a slow server, which relays others too
 
 
@@ -53,9 +53,11 @@ def gap_of(finding: Report) -> timedelta:
 def _read(store: Store) -> _Lags:
     found: dict[str, dict[str, Lag]] = defaultdict(dict)
     for finding in findings(store):
-        gap, behind, set_back = gap_of(finding), timedelta(), timedelta()
+        gap, behind, step = gap_of(finding), timedelta(), timedelta()
         if is_set_back := finding.values.get("setBack", False):
-            set_back = abs(gap) + TOLERANCE  # a report is dated a little before it is stored
+            step = abs(gap) + TOLERANCE  # a report is dated a little before it is stored
+        elif finding.values.get("setForward"):
+            step = abs(gap)
         elif gap > timedelta() and (checked := finding.values.get("checkedAt")):
             # A stick shows only the least that a clock is behind. Our own shows the most.
             behind = max(gap, finding.received - checked)
@@ -65,7 +67,7 @@ def _read(store: Store) -> _Lags:
         for line in finding.values.get("reports", ()):
             name, _space, ids = (line or "").partition(" ")
             for report_id in ids.split():
-                lag = Lag(behind, set_back, console)
+                lag = Lag(behind, step, console)
                 found[name][report_id] = _combined(found[name].get(report_id, lag), lag)
     return found
 
@@ -74,5 +76,4 @@ def _combined(earlier: Lag, later: Lag) -> Lag:
     """Return what two findings say of one report. Its own console knows best, and adds doubts."""
     if not (earlier.console and later.console):
         return later if later.console else earlier
-    behind, set_back = max(earlier.behind, later.behind), max(earlier.set_back, later.set_back)
-    return Lag(behind, set_back, later.console)
+    return Lag(max(earlier.behind, later.behind), max(earlier.step, later.step), later.console)

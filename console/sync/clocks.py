@@ -52,15 +52,21 @@ def step_back_text(step: timedelta) -> str:
 
 def finding_text(finding: Report) -> str:
     """Say what a console found about its clock."""
+    gap = clock_gaps.gap_of(finding)
+    name, other = (finding.values.get(path) or _("unknown") for path in ("name", "otherName"))
     if finding.values.get("setBack"):
         message = _(
             "the clock of {name} has gone back by {span} or more. Check it, and the"
             " reports that now disagree"
         )
-        name = finding.values.get("name") or _("unknown")
-        return message.format(name=name, span=_span_text(clock_gaps.gap_of(finding)))
-    names = (finding.values.get(path) or _("unknown") for path in ("otherName", "name"))
-    return gap_text(clock_gaps.gap_of(finding), *names)
+    elif finding.values.get("setForward"):
+        message = _(
+            "the clock of {name} was put forward by {span}, so what was entered there before"
+            " looks older than it is. Check the reports that now disagree"
+        )
+    else:
+        return gap_text(gap, other, name)
+    return message.format(name=name, span=_span_text(gap))
 
 
 def meet_carried(store: Store, carried: Store) -> list[str]:
@@ -126,6 +132,16 @@ def close_gap(store: Store) -> None:
         store.memos.remove(_MEMOS, _OPEN_GAP)
 
 
+def record_step_forward(store: Store, step: timedelta) -> None:
+    """Put in doubt the reports that were made here before our clock was put forward by `step`."""
+    if store.is_read_only or store.is_drill:
+        return
+    now = times.now()
+    if reports := _recent_reports(store, 0, None, now - step):
+        with store.writing(platform.node() or "clock") as writer:
+            writer.insert(_finding(store, step, None, now, reports))
+
+
 def others_findings(store: Store, after: int) -> list[str]:
     """Return a warning for each console whose finding has come since a revision, and is recent."""
     if clock_gaps.revision(store) == after:
@@ -148,12 +164,18 @@ def is_recent(finding: Report, now: datetime) -> bool:
 
 
 def _finding(
-    store: Store, gap: timedelta, other: str, checked: datetime, reports: dict[str, list[str]]
+    store: Store,
+    gap: timedelta,
+    other: str | None,
+    checked: datetime,
+    reports: dict[str, list[str]],
 ) -> Feature:
+    """Return a finding of a gap to the clock of `other`, or with None to our own as it is now."""
     values = {
         "consoleId": store.id,
         "name": platform.node() or None,
         "otherName": other,
+        "setForward": True if other is None else None,
         "checkedAt": checked,
         "minutes": round(gap.total_seconds() / 60),
         "reports": [" ".join([name, *ids]) for name, ids in reports.items()],

@@ -17,6 +17,7 @@ from console.operations.alerts.alert import Alert
 from console.operations.places.origins import Origin
 from console.settings import Settings
 from console.store import Store, StoreError
+from console.sync.clock_watch import ClockWatch
 from console.sync.follow import LinkPollers
 from console.ui.kit.base_map import BaseMap
 from console.ui.kit.garbage import collector
@@ -97,6 +98,7 @@ class Session(QObject):
         self.feeds = FeedPollers(store)
         self.live_bulletins: tuple[Subject, ...] = ()  # as of now, even during a replay
         self._loader = PictureLoader(store)
+        self._clock_watch = ClockWatch(store)
         self._is_following = False
         self._job = Job(self, deliver_superseded=True)
         self._job.done.connect(lambda result: self._on_loaded(*result))
@@ -152,8 +154,8 @@ class Session(QObject):
 
     def refresh(self) -> None:
         """Load the picture again, in the background."""
-        at, loader, self._began = self.at, self._loader, time.monotonic()
-        self._job.submit(lambda: (loader.load(at, defer_large=True), loader.live_view("bulletin")))
+        at, self._began = self.at, time.monotonic()
+        self._job.submit(lambda: self._load(at))
 
     def set_time(self, at: datetime | None) -> None:
         """Replay the picture at a time, or go back to live if it is None."""
@@ -235,6 +237,10 @@ class Session(QObject):
         ):
             self._is_behind = False
             self.refresh()
+
+    def _load(self, at: datetime | None) -> tuple[Picture, LayerView]:
+        self._clock_watch.check()
+        return self._loader.load(at, defer_large=True), self._loader.live_view("bulletin")
 
     def _tick(self) -> None:
         if not (self._job.is_busy or self._rest_timer.isActive()):
