@@ -5,7 +5,16 @@ import unicodedata
 
 from shapely.geometry.base import BaseGeometry
 
-from console.geo.boundaries import Boundaries, Region, full_name, japan, jis_code
+from console.geo.boundaries import (
+    Boundaries,
+    Region,
+    city_of_ward,
+    codes_named,
+    full_name,
+    japan,
+    jis_code,
+    wards_of,
+)
 from console.layers.layer import Layer, LoadContext
 from console.store import Report
 from console.text import fold
@@ -27,6 +36,22 @@ def region_named(text: str, boundaries: Boundaries) -> Region | None:
     return next(prefectures, None) or boundaries.by_name(text)
 
 
+def ward_named(text: str) -> str:
+    """Return the code of the designated city's ward with a name or code, or "".
+
+    `region_named` gives its whole city where the ward has no outline.
+    """
+    text = unicodedata.normalize("NFKC", text).strip()
+    codes = [jis_code(text)[:5]] if text.isdecimal() else list(codes_named(text))
+    is_ward = len(codes) == 1 and codes[0] in wards_of(city_of_ward(codes[0]))
+    return codes[0] if is_ward else ""
+
+
+def ward_name(code: str) -> str:
+    """Return a ward's name with its city, as in 熊本市南区."""
+    return full_name(code).removeprefix(full_name(code[:2]))
+
+
 class MunicipalLayer(Layer):
     """A layer whose subjects stand at their municipality's centre if they have no geometry."""
 
@@ -42,7 +67,10 @@ def place_name(report: Report, finer: str = "") -> str:
     """Return the municipality as people say it, then the value at the path `finer`."""
     given = report.values.get("municipality", "")
     region = region_named(given, japan())
-    return f"{region.label if region else given} {report.values.get(finer, '')}".strip()
+    name = region.label if region else given
+    if region and (ward := ward_named(given)) and ward != region.code:
+        name = ward_name(ward)
+    return f"{name} {report.values.get(finer, '')}".strip()
 
 
 def names_a_district(name: str, code: str) -> bool:

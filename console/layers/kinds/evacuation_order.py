@@ -8,11 +8,12 @@ from datetime import datetime
 import shapely
 
 from console.geo import mercator
+from console.geo.boundaries import full_name
 from console.i18n import N_, _
 from console.layers.bases.orders import RESPONSE_FIELDS, OrderLayer
 from console.layers.fields import schema_fields
 from console.layers.layer import Ending, LoadContext
-from console.layers.municipality import place_name, region_named
+from console.layers.municipality import place_name, region_named, ward_named
 from console.layers.subject import AMBER, GREEN, GREY, Patch, State, Subject
 from console.store import Report
 
@@ -25,7 +26,7 @@ VOLUNTARY = State("voluntary", N_("Voluntary evacuation"), AMBER, "circle", "wal
 LIFTED = State("lifted", N_("Lifted"), GREEN, "circle", "check-bold")
 
 EVERYWHERE = "全域"
-_EVERYWHERE = re.compile(r"(.*[市区町村]内?)?全(域|地区|世帯)")
+_EVERYWHERE = re.compile(r"(.*?)\s*内?の?全(?:域|地区|世帯)")
 _SEPARATOR = re.compile(r"[、,，・／/\s]+|及び|および")
 _DISTRICT_METRES = 600  # the radius that stands for a district whose outline is unknown
 _BY_TYPE = {
@@ -39,9 +40,17 @@ _BY_TYPE = {
 }
 
 
-def is_everywhere(area_name: str) -> bool:
-    """Return whether an order's area is its whole municipality."""
-    return bool(_EVERYWHERE.fullmatch(area_name.strip()))
+def is_everywhere(area_name: str, code: str) -> bool:
+    """Return whether an order's area is all of the municipality or ward with a code.
+
+    市内全域 and 七尾市全域 are, and 和倉町全域 is only a district.
+    """
+    whole = _EVERYWHERE.fullmatch(area_name.strip())
+    if not whole:
+        return False
+    name, said = full_name(code), whole[1]
+    is_with_county = "郡" in said and name.endswith(said.rpartition("郡")[2])
+    return said in ("市", "区", "町", "村") or is_with_county or name.endswith(said)
 
 
 def district_names(text: str) -> list[str]:
@@ -104,5 +113,6 @@ def _rough_areas(order: Subject, moment: LoadContext) -> Iterator[Patch]:
             disc = centre.buffer(_DISTRICT_METRES / mercator.metres_per_unit(centre.centroid.y))
             yield Patch(order.name, order.state, mercator.unprojected(disc), approximate=True)
     elif region := region_named(values.get("municipality", ""), moment.boundaries):
-        is_wider = not is_everywhere(values.get("areaName", ""))
+        code = ward_named(values["municipality"]) or region.code
+        is_wider = code != region.code or not is_everywhere(values.get("areaName", ""), code)
         yield Patch(order.name, order.state, region.outline, approximate=is_wider)

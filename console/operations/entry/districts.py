@@ -17,7 +17,7 @@ def locate_districts(
     whole = full_name(municipality.code)
     points: list[Point] = []
     unfound = []
-    for name in () if is_everywhere(text) else district_names(text):
+    for name in () if is_everywhere(text, municipality.code) else district_names(text):
         place = gazetteer.locate(name, whole, "", boundaries)
         if place and place.precision == gazetteer.TOWN:
             points.append(place.point)

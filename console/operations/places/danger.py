@@ -10,8 +10,14 @@ from console.bulletins.levels import EVACUATION
 from console.geo.boundaries import japan
 from console.geo.distance import metres_between
 from console.layers.kinds.bulletin.in_force import LEAST_REACH_METRES, covering, in_force
-from console.layers.kinds.evacuation_order import LIFTED, VOLUNTARY, EvacuationOrderLayer
-from console.layers.municipality import region_named
+from console.layers.kinds.evacuation_order import (
+    EVERYWHERE,
+    LIFTED,
+    VOLUNTARY,
+    EvacuationOrderLayer,
+    is_everywhere,
+)
+from console.layers.municipality import region_named, ward_name, ward_named
 from console.layers.subject import State, Subject
 from console.operations.places.origins import position_of
 from console.text import fold
@@ -56,10 +62,14 @@ def _under(order: Subject, point: Point, address: str) -> Iterator[Danger]:
     if marked is not None and _reaches(marked, point):
         yield Danger(EVACUATION, order.state, order.name)
     elif marked is None or not marked.area:
-        region = region_named(order.values.get("municipality", ""), japan())
+        region = region_named(given := order.values.get("municipality", ""), japan())
         if region and _holds(region.outline, point):
-            is_whole = district.endswith("全域") or (not district and marked is None)
-            is_named = bool(district) and fold(district) in fold(address)
+            code = ward_named(given) or region.code
+            is_whole = is_everywhere(district, code) or (not district and marked is None)
+            if is_whole and code != region.code:  # a ward with no outline is told by the address
+                is_whole, district = False, ward_name(code)
+            district = fold(district).removesuffix(EVERYWHERE)
+            is_named = bool(district) and district in fold(address)
             yield Danger(EVACUATION, order.state, order.name, is_whole or is_named)
 
 

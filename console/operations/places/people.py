@@ -104,14 +104,14 @@ class PeopleCounter:
         orders = [o for o in self._picture.subjects("evacuation-order") if o.state is not LIFTED]
         counts = []
         for order in sorted(orders, key=lambda order: (-order.state.severity, order.name)):
-            label, shape = _(order.state.label), order.geometry
+            whole = next((p.outline for p in order.patches if not p.approximate), None)
+            label, shape = _(order.state.label), whole or order.geometry
             if shape is None or not shape.area:
                 counts.append(HeadCount(order, label, order.state, None))
             elif (inside := self._at_home(shape)).area:
                 people, is_partial = self._count(inside)
-                counts.append(
-                    HeadCount(order, label, order.state, people, is_partial, order.is_approximate)
-                )
+                is_rough = order.is_approximate and not whole
+                counts.append(HeadCount(order, label, order.state, people, is_partial, is_rough))
         return counts
 
     def cut_off(self, router: Router) -> CutOffPeople | None:

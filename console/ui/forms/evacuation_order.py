@@ -18,7 +18,7 @@ from console.layers.kinds.evacuation_order import (
     is_everywhere,
     is_part_of,
 )
-from console.layers.municipality import region_named
+from console.layers.municipality import region_named, ward_named
 from console.layers.subject import Subject
 from console.operations.entry.districts import locate_districts
 from console.operations.entry.recording import new_id
@@ -56,8 +56,9 @@ class EvacuationOrderForm(NamedPlaceForm):
 
     def same_as(self, known: Iterable[Subject]) -> tuple[list[Subject], bool]:
         """Return the orders in force for this very area. It may have one for each hazard."""
-        area = self._municipality(), set(district_names(self.editors["areaName"].state()))
-        return [o for o in known if area[1] and o.state is not LIFTED and _area(o) == area], False
+        area = _area({path: self.editors[path].state() for path in self.telling})
+        in_force = (order for order in known if order.state is not LIFTED)
+        return [order for order in in_force if area[1] and _area(order.values) == area], False
 
     def describe(self, known: Subject) -> str:
         """Return the order's level and area."""
@@ -130,8 +131,9 @@ class EvacuationOrderForm(NamedPlaceForm):
 
     def _dropped(self) -> list[str]:
         """Return the districts of the order in force that the form no longer names."""
-        typed = self.editors["areaName"].state()
-        if not self.subject or self.subject.state is LIFTED or is_everywhere(typed):
+        typed, region = self.editors["areaName"].state(), self._municipality()
+        is_whole = is_everywhere(typed, region.code if region else "")
+        if not self.subject or self.subject.state is LIFTED or is_whole:
             return []
         named = district_names(self.subject.values.get("areaName", ""))
         return [name for name in named if name not in district_names(typed)]
@@ -166,6 +168,7 @@ class EvacuationOrderForm(NamedPlaceForm):
         editor.restore("、".join(dict.fromkeys([*(n for n in listed if n != EVERYWHERE), name])))
 
 
-def _area(order: Subject) -> tuple[Region | None, set[str]]:
-    region = region_named(order.values.get("municipality", ""), japan())
-    return region, set(district_names(order.values.get("areaName", "")))
+def _area(values: Mapping[str, Any]) -> tuple[str | Region | None, set[str]]:
+    given = values.get("municipality", "")
+    place = ward_named(given) or region_named(given, japan())
+    return place, set(district_names(values.get("areaName", "")))

@@ -120,3 +120,12 @@ def test_orders_and_closures(noon, tmp_path, honbu):
 )
 def test_a_count_claims_no_more_than_is_known(people, is_partial, text):
     assert people_text(people, is_partial=is_partial) == text
+
+
+def test_an_order_for_a_whole_municipality_is_counted(noon, honbu, tmp_path):
+    build_atlas([census(tmp_path / "a.zip", {mesh_code(138.19, 36.65): 4321})])
+    for area in ("全域", "若里全域"):
+        values = {"orderId": area, "municipality": "長野市", "areaName": area}
+        put(noon, compose("evacuation-order", values | {"issuedAt": at("11:00")}))
+    inside = honbu("exposure", "--store", noon.path).json["inside"]
+    assert {line["id"]: line["people"] for line in inside} == {"全域": 4321, "若里全域": None}
