@@ -5,7 +5,7 @@ says, which is the same on every console.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -18,8 +18,9 @@ from console.importers.mapping import cells
 from console.importers.mapping.derived import OWN_ID
 from console.importers.outcome import RowError
 from console.importers.source import RowDraft
-from console.importers.worded_ids import WordedIds, id_from
+from console.importers.worded_ids import WordedIds, id_from, numbered_like
 from console.lists import partings
+from console.lists.knowledge import list_knowledge
 from console.lists.sites import (
     LOCAL_NUMBER,
     SITE_RULES,
@@ -61,6 +62,7 @@ class _Listed:
     site: Site
     own_id: str  # what it is called if it fits nothing that is stored
     digest: str
+    unqualified_id: str = ""  # what it was called while ids left some qualifiers out
     reports: list[ReportDraft] = field(default_factory=list)
     times: set[object] = field(default_factory=set)
 
@@ -111,14 +113,25 @@ class SubjectIds:
             located = located | unread
         site = Site.of(self._type, located, number, report.draft.geometry)
         if not number:
-            return _Listed(site, self._worded.of(report.draft, values, outline), "")
+            return self._unnumbered(report, outline, site)
         is_named_only = self._rule.moves or self._type.kind in _HOSPITAL_KINDS
         words = (
-            [site.name] if is_named_only else [site.name, *site.qualifiers, outline or site.address]
+            [site.name, *filter(None, site.qualifiers[1:])]
+            if is_named_only
+            else [site.name, *site.qualifiers, outline or site.address]
         )
         digest = id_from([site.name, "" if self._rule.moves else outline, *site.qualifiers[1:]])
         is_bare = (site.has_code and "_number" not in values) or not any(words)
         return _Listed(site, number if is_bare else qualified_id(number, id_from(words)), digest)
+
+    def _unnumbered(self, report: ReportDraft, outline: str, site: Site) -> _Listed:
+        """Name a row that has no id by its words, among which is every qualifier that it gives."""
+        assert self._rule
+        draft, values, in_its_words = report.draft, report.values, self._rules.identity
+        stated = zip(self._rule.qualifiers, site.qualifiers[1:], strict=True)
+        words = [w for path, w in stated if w and not (path in in_its_words and values.get(path))]
+        former = self._worded.unnumbered(draft, values, outline) if words else ""
+        return _Listed(site, self._worded.of(draft, values, outline, words), "", former)
 
     def _unread_qualifiers(self, report: ReportDraft) -> dict[str, str]:
         """Return a row's qualifiers that were not understood. Unlike blanks, they fit no other."""
@@ -174,9 +187,11 @@ class SubjectIds:
         A row that may be a stored place, but not surely, is listed apart with a warning.
         """
         notice = _("Rows such as this were matched by their names alone. Check the map")
+        ids_of = list_knowledge(self._store, self._type.kind).ids_of  # joined subjects are one
         for row in rows:
             draft = row.reports[0].draft
             likely, possible = self._namesakes(row)
+            likely = set({ids_of(subject)[0]: subject for subject in sorted(likely)}.values())
             if len(likely) == 1 and self._is_free(subject := min(likely), row):
                 self._take(subject, row)
                 draft.doubt, notice = draft.doubt or notice, ""
@@ -222,6 +237,8 @@ class SubjectIds:
         alike = stored.by_id.get(row.own_id, ()) if is_digest else ()
         if any(namesakes.qualifiers_agree(site, known) for known in alike):
             return [(_SAME_DIGEST, row.own_id)]
+        if row.unqualified_id and (options := self._under_unqualified_ids(row)):
+            return options
         options = stored.matches(site)
         if not options and (unpadded := site.number.lstrip("0")) not in ("", site.number):
             options = [
@@ -233,12 +250,33 @@ class SubjectIds:
             for known in stored.by_id.get(former, ()):
                 if apart := distance(site, known._replace(number=site.number), self._rule):
                     options.append((apart, former))
+        if unread := self._unread_qualifiers(first):
+            options = [option for option in options if self._has_said(option[1], unread.values())]
         if site.geometry is None and len(options) > 1 and options[0][0] == options[1][0]:
             problem = _("its number {number} fits several places; give a name or a position too")
             for report in row.reports if site.number else ():
                 report.problem = problem.format(number=site.number)
             return []
         return options
+
+    def _under_unqualified_ids(self, row: _Listed) -> list[tuple[SiteDistance, str]]:
+        """Return the subjects that were given a row's words alone, numbered in the order of then."""
+        options, unread = [], self._unread_qualifiers(row.reports[0]).values()
+        for subject in numbered_like(row.unqualified_id, self._stored.by_id):
+            for known in self._stored.by_id[subject]:
+                if namesakes.qualifiers_agree(row.site, known) and self._has_said(subject, unread):
+                    is_vaguer = known.qualifiers[1:] != row.site.qualifiers[1:]
+                    options.append((SiteDistance(False, False, is_vaguer, -1), subject))
+        return options
+
+    def _has_said(self, subject: str, words: Collection[str]) -> bool:
+        """Return whether a subject's rows had these qualifiers, which were stored only as cells."""
+        if not (words and "sourceColumn" in self._type.root.children):
+            return True
+        reports = self._store.history(self._type.name, subject)
+        return {*words} <= {
+            text for r in reports for text in r.values.get("sourceColumn/value", ())
+        }
 
     @property
     def _moves(self) -> bool:

@@ -2,6 +2,7 @@
 
 from datetime import datetime
 
+from console.lists.knowledge import list_knowledge
 from console.misp.audience import ENDS_UNLISTED
 from console.misp.feature import Values
 from console.misp.feature_type import FeatureType
@@ -35,7 +36,8 @@ class LastingValues:
 
     def _last_before(self, subject: str, time: datetime) -> Values:
         if subject not in self._histories:
-            reports = self._store.history(self._type.name, subject)
+            ids = list_knowledge(self._store, self._type.kind).ids_of(subject)
+            reports = [r for member in ids for r in self._store.history(self._type.name, member)]
             self._histories[subject] = sorted(
                 (r for r in reports if r.stands and not r.values.get(ENDS_UNLISTED)),
                 key=lambda report: report.observed or report.received,

@@ -12,6 +12,7 @@ from console.layers import BUILT_IN, find_layer
 from console.layers.kinds import river_level
 from console.layers.layer import CLOCK_TOLERANCE, Layer
 from console.layers.subject import State
+from console.lists import partings, stateless
 from console.lists.knowledge import LISTED_KINDS, corrects_start
 from console.misp.audience import ENDS_UNLISTED
 from console.misp.catalogue import Catalogue
@@ -47,10 +48,15 @@ def count_outranked(store: Store, entries: Iterable[RowOutcome], superseded: Set
         if kind not in _STATED_KINDS:
             continue
         layer = _layer_of(store.catalogue, kind)
-        for stored in store.latest(name, subjects=features):
+        stating = bool(stateless.state_paths(store.catalogue.find(name)))
+        for stored in partings.latest(store, name, None, features, stating=stating):
+            if stored.subject not in features:
+                continue
             if stored.values.get(ENDS_UNLISTED):  # void once its subject is listed again
                 continue
             ours = _report(stored.subject, features[stored.subject], now)
+            if stateless.is_stateless(ours):
+                continue
             if stored.source in superseded and corrects_start(ours, stored):
                 continue
             if stored.observed and (not ours.observed or ours.observed < stored.observed):
@@ -122,7 +128,7 @@ def _completed(reports: list[Report], store: Store) -> list[Report]:
     counted = [r.subject for r in reports if "evacuees" in r.values and "capacity" not in r.values]
     capacities = {
         entry.subject: {"capacity": entry.values["capacity"]}
-        for entry in store.undated(kind, counted)
+        for entry in store.undated(kind, counted) + stateless.rows(store, kind, counted)
         if "capacity" in entry.values
     }
     return [replace(r, values=capacities.get(r.subject, {}) | r.values) for r in reports]

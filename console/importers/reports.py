@@ -16,6 +16,8 @@ from console.importers.mapping.mappings import FOR_RULES
 from console.importers.mobile import LastingValues
 from console.importers.outcome import RowOutcome
 from console.importers.source import RowDraft
+from console.lists import stateless
+from console.misp import unclear
 from console.misp.compose import compose
 from console.misp.feature import Values
 from console.misp.feature_type import FeatureType
@@ -44,24 +46,9 @@ class ReportMaker:
         if self.type.subject:
             reports = [report for row in rows if isinstance(row, tuple) for report in row[1]]
             SubjectIds(self.type, self.rules, store).assign(reports)
-            self._undate_register_entries(reports, store)
         lasting = LastingValues(self.type, store)
         for row in rows:
             yield row if isinstance(row, RowOutcome) else self._entry(*row, lasting)
-
-    def _undate_register_entries(self, reports: list[ReportDraft], store: Store) -> None:
-        """Take the time from a register's entry for a subject with a state, which it would hide."""
-        paths = set(self.rules.state_paths)
-        if not (paths and self.type.observed):
-            return
-        listed = [
-            r for r in reports if paths.isdisjoint(r.values) and paths.isdisjoint(r.draft.columns)
-        ]
-        latest = store.latest(self.type.kind) if listed else ()
-        told = {report.subject for report in latest if not paths.isdisjoint(report.values)}
-        for report in listed:
-            if report.subject in told:
-                report.values[self.type.observed.path] = None
 
     def _drafted(self, draft: RowDraft) -> tuple[RowDraft, list[ReportDraft]] | RowOutcome:
         try:
@@ -80,14 +67,18 @@ class ReportMaker:
             return RowOutcome(draft.place, problem=problem, rows=draft.rows)
         try:
             completed = list(map(self._completed, reports))
-            # Each is its reports as an import of the same row may have stored them, the best last.
             first = reports[0]
             kept = lasting.missing_from(completed[0], first.subject)
+            forms = [completed]
+            if self._says_only_where(reports, completed):
+                forms.append([stateless.marked(values) for values in completed])
+                kept = {p: v for p, v in kept.items() if p not in stateless.state_paths(self.type)}
             better = first.placed, first.inherited, kept and first.placed | kept
-            additions = ({}, *filter(None, better))
+            # Each is its reports as an import of the same row may have stored them, the best last.
             *poorer, features = [
-                tuple([compose(self.type, values | added) for values in completed])
-                for added in additions
+                tuple([compose(self.type, values | added) for values in form])
+                for form in forms
+                for added in ({}, *filter(None, better))
             ]
         except HonbuError as error:
             return RowOutcome(draft.place, problem=str(error), rows=draft.rows)
@@ -103,6 +94,21 @@ class ReportMaker:
             is_at_known_place=first.is_at_known_place,
             is_geocoded=bool(first.placed) and not first.is_at_known_place,
             doubt=_(doubt.value) if doubt else draft.doubt or first.draft.doubt,
+        )
+
+    def _says_only_where(self, reports: list[ReportDraft], completed: list[Values]) -> bool:
+        """Return whether a row is dated, and its file has no way to give a state.
+
+        A blank in a column of states is different: it says that the state is no longer known.
+        """
+        paths, draft = stateless.state_paths(self.type), reports[0].draft
+        if not (paths and self.type.observed and paths.isdisjoint(draft.columns | draft.timed)):
+            return False
+        return all(
+            values[self.type.observed.path]
+            and paths.isdisjoint(values)
+            and report.draft.others.get(unclear.HEADING, "-") == "-"
+            for report, values in zip(reports, completed, strict=True)
         )
 
     def _moments(self, draft: RowDraft) -> list[RowDraft]:

@@ -5,7 +5,7 @@ Stores hold ids that were made this way, so a change here would double their sub
 
 import hashlib
 import itertools
-from collections.abc import Iterator
+from collections.abc import Container, Iterator, Sequence
 from functools import cached_property
 
 from console.geo import gazetteer
@@ -34,14 +34,29 @@ class WordedIds:
         self._type, self._rules, self._store = feature_type, rules, store
         self._alike: dict[tuple[str, object], dict[object, str]] = {}
 
-    def of(self, draft: RowDraft, values: Values, outline: str) -> str:
-        """Return a row's id. `outline` is its geometry as WKT, or empty."""
-        made = self._as_written(draft, values, outline)
-        is_told_by_words = not outline and "_number" not in values
-        if is_told_by_words and made not in self._known:
-            made = self._however_spelled(draft, values) or made
-        if is_told_by_words or self._rules.counts_alike_rows:
+    def of(
+        self, draft: RowDraft, values: Values, outline: str, qualifiers: Sequence[str] = ()
+    ) -> str:
+        """Return a row's id. `outline` is its geometry as WKT, or empty.
+
+        `qualifiers` are further words that tell it apart, whatever the order of the rows.
+        """
+        made = self.unnumbered(draft, values, outline, qualifiers)
+        if self._rules.counts_alike_rows or (not outline and "_number" not in values):
             return self._numbered(made, draft, values)
+        return made
+
+    def unnumbered(
+        self, draft: RowDraft, values: Values, outline: str, qualifiers: Sequence[str] = ()
+    ) -> str:
+        """Return the id that a row has unless an earlier row of its file has the same words."""
+
+        def qualified(made: str) -> str:
+            return id_from([made, *qualifiers]) if made and qualifiers else made
+
+        made = qualified(self._as_written(draft, values, outline))
+        if not outline and "_number" not in values and made not in self._known:
+            return qualified(self._however_spelled(draft, values)) or made
         return made
 
     def former_ids(self, draft: RowDraft, values: Values) -> Iterator[str]:
@@ -129,6 +144,12 @@ class WordedIds:
                 for past in self._store.history(self._type.name, candidate)
             )
         )
+
+
+def numbered_like(made: str, known: Container[str]) -> Iterator[str]:
+    """Yield the known ids that differ from a worded one only in the number that tells twins apart."""
+    every = (_nth(made, number) for number in itertools.count(1))
+    return itertools.takewhile(known.__contains__, every)
 
 
 def _stated(values: Values) -> Values:

@@ -26,14 +26,15 @@ def newest_of(
 ) -> list[Report]:
     """Return the latest of several subjects' latest reports, and any that are dated ahead.
 
-    One that has no position or capacity takes the others', as a head count does from a register.
-    One that gives no state, such as the register's own entry, hides none that does.
+    One that lacks a position or a `lasting` value takes the others', as a head count does from a
+    register; but what moves takes no position. One that gives no state hides none that does.
     """
-    placed = sorted((r for r in reports if r.geometry is not None), key=lambda r: (r.time, r.id))
-    sized = [report for report in reports if "capacity" in report.values]
-    if sized:
-        capacity = {"capacity": max(sized, key=lambda r: (r.time, r.id)).values["capacity"]}
-        reports = [replace(report, values=capacity | report.values) for report in reports]
+    feature_type, in_order = reports[0].type, sorted(reports, key=lambda r: (r.time, r.id))
+    moves = "mobile" in feature_type.root.traits
+    placed = [report for report in in_order if report.geometry is not None and not moves]
+    paths = [path for path, prop in feature_type.properties.items() if "lasting" in prop.traits]
+    if lasting := {p: r.values[p] for r in in_order for p in paths if p in r.values}:
+        reports = [replace(report, values=lasting | report.values) for report in reports]
     reports = [report for report in reports if not is_silent(report)] or reports
     past = [report.observed for report in reports if report.observed and report.observed <= present]
     newest = max(past, default=None)

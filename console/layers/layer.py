@@ -12,7 +12,7 @@ from console.geo.boundaries import Boundaries
 from console.layers import joined, misdated
 from console.layers.fields import Field
 from console.layers.subject import Doubt, State, Subject
-from console.lists import partings
+from console.lists import partings, stateless
 from console.lists.editions import Listing
 from console.lists.knowledge import ListKnowledge, list_knowledge
 from console.misp import unclear
@@ -217,11 +217,13 @@ def latest_by_subject(
     """Return each subject's latest reports, by id.
 
     A report from the future stands beside the latest real one, and so cannot hide it. So does one
-    from a slow clock, if it may really be the later.
+    from a slow clock, if it may really be the later. A stateless row only completes the report
+    before it.
     """
     store, lists = moment.store, list_knowledge(moment.store, type_name)
     only = moment.only and lists.with_members(moment.only)
-    reports = partings.latest(store, type_name, None if moment.is_live else moment.time, only)
+    at = None if moment.is_live else moment.time
+    reports = partings.latest_with_states(store, type_name, at, only)
     ahead = {report.subject for report in reports if misdated.is_future(report, store, moment.time)}
     known = {report.id for report in reports} if ahead else set()
     for subject in sorted(ahead):
@@ -232,6 +234,9 @@ def latest_by_subject(
     grouped = defaultdict(list)
     for report in joined.with_main_references(store, joined.under_main_ids(reports, lists)):
         grouped[report.subject].append(report)
+    for name, found in grouped.items():
+        if len(found) > 1:
+            grouped[name] = stateless.folded_in(found)
     for name in grouped.keys() & lists.members.keys():
         grouped[name] = joined.newest_of(grouped[name], moment.time + CLOCK_TOLERANCE, is_silent)
     if listings := moment.listings(type_name):
@@ -241,6 +246,8 @@ def latest_by_subject(
     for report, at_latest in misdated.from_slow_clocks(store, type_name, moment.time, only):
         (report,) = joined.with_main_references(store, joined.under_main_ids([report], lists))
         latest = grouped.get(report.subject, [])
+        if stateless.is_stateless(report):
+            continue
         if latest and report.time < max(other.time for other in latest) < at_latest:
             latest += [report] * all(other.id != report.id for other in latest)
     return grouped
@@ -269,7 +276,7 @@ def _without_void_endings(
             kind, before = report.type.kind, report.observed - timedelta(microseconds=1)
             listing = moment.listings(kind).get(lists.ids_of(report.subject)[0])
             if listing and not listing.dropped_by:
-                pending += moment.store.latest(kind, before, subjects=[report.subject])
+                pending += partings.latest_with_states(moment.store, kind, before, [report.subject])
                 continue
         kept.append(report)
     return kept[::-1]

@@ -14,6 +14,7 @@ from console.layers.layer import Layer, LoadContext
 from console.layers.picture import Picture
 from console.layers.subject import Subject
 from console.layers.view import LayerView
+from console.lists import partings
 from console.lists.knowledge import list_knowledge
 from console.misp import filters as f
 from console.misp.audience import PUBLIC, Audience
@@ -139,7 +140,8 @@ def _restricted(store: Store, layer: Layer, at: datetime | None, audience: Audie
     name = layer.sources[-1]
     if not store.count(f.Query(name, f.Not(audience.narrow(store.catalogue.find(name))))):
         return set()
-    hidden = (r for r in store.latest(name, at) if not audience.sees(r.type, r.values))
+    latest = partings.latest_with_states(store, name, at)
+    hidden = (r for r in latest if not audience.sees(r.type, r.values))
     return {list_knowledge(store, name).ids_of(report.subject)[0] for report in hidden}
 
 

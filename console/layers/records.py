@@ -10,6 +10,7 @@ from console import times
 from console.i18n import _
 from console.layers.layer import Layer
 from console.layers.subject import Doubt, Subject
+from console.lists import stateless
 from console.misp.catalogue import built_in
 from console.store import Report
 
@@ -87,7 +88,9 @@ def source_columns(subject: Subject) -> list[tuple[str, str]]:
     columns = (column for report in subject.reports for column in report.group("sourceColumn"))
     return list(
         dict.fromkeys(
-            (column.get("heading") or "", column.get("value") or "") for column in columns
+            (column.get("heading") or "", column.get("value") or "")
+            for column in columns
+            if column.get("heading") != stateless.HEADING
         )
     )
 

@@ -17,7 +17,7 @@ MATCH_KIND, KEPT_KIND = "subject-match", "kept-subject"
 
 # Hospitals are matched by rules of their own, and are not ended by a register that drops them.
 LISTED_KINDS = SITE_RULES.keys() - {"hospital", "hospital-status"} | {"evacuation-order"}
-JOINABLE_KINDS = {kind for kind in LISTED_KINDS & SITE_RULES.keys() if not SITE_RULES[kind].moves}
+JOINABLE_KINDS = LISTED_KINDS & SITE_RULES.keys()
 
 
 @dataclass(frozen=True, eq=False)
@@ -179,7 +179,9 @@ def staff_answers(store: Store, kind: str) -> dict[Pair, Report]:
 def _worked_out(store: Store, kind: str, before: ListKnowledge) -> tuple[ListKnowledge, bool]:
     found = stored_editions(store, kind, before.editions)
     assumed, awaits = list[Pair](), False
-    if len({edition.record.store_id for edition in found}) > 1 and kind in JOINABLE_KINDS:
+    # Two services may each have a vehicle of one name and number, and no position tells them apart.
+    stays_put = kind in SITE_RULES and not SITE_RULES[kind].moves
+    if stays_put and len({edition.record.store_id for edition in found}) > 1:
         latest = store.latest(kind)
         assumed = joins.twins(kind, found, stored_sites(store, latest))
         present = {report.subject for report in latest}

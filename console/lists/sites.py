@@ -3,7 +3,7 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -285,6 +285,12 @@ def stored_sites(store: Store, latest: Iterable[Report]) -> Iterator[tuple[str, 
         # A bare reading would fit any place with its number.
         placed = {known for known in (site, *earlier) if known.geometry is not None}
         yield from ((report.subject, known) for known in placed or (site,))
+
+
+def spot_of(report: Report) -> Hashable:
+    """Return what staff separate a subject's reports by. For what moves, that is no position."""
+    site = site_of(report)
+    return site.name, site.qualifiers[1:] if SITE_RULES[report.type.kind].moves else site.geometry
 
 
 def site_of(report: Report) -> Site:

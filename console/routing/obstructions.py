@@ -29,7 +29,6 @@ class Obstruction:
     road_name: str = ""
     factor: float = 1  # how many times longer a slowed stretch takes
     somewhere_in: BaseGeometry | None = None  # for a report that has only a rough position
-    driven: BaseGeometry | None = None  # the drives that make it passable, on their roads alone
 
 
 class EdgeSpan(NamedTuple):

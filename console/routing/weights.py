@@ -13,7 +13,7 @@ from weakref import WeakKeyDictionary
 
 from console.ragged import Floats
 from console.routing.links import Trait
-from console.routing.matching import RoadMatch, match_roads, was_driven
+from console.routing.matching import RoadMatch, match_roads
 from console.routing.network import RoadNetwork
 from console.routing.obstructions import EdgeSpan, Effect, Obstruction
 from console.routing.snapping import Anchor
@@ -45,7 +45,7 @@ class RoadWeights:
             doubted = replace(obstruction, effect=Effect.AVOIDED) if is_closure else obstruction
             for spans, cause in ((certain, obstruction), (possible + guessed, doubted)):
                 for span in spans:
-                    self.on_edge[span.edge].append((span, _on_span(network, span, cause)))
+                    self.on_edge[span.edge].append((span, cause))
 
     @cached_property
     def of_edges(self) -> Floats:
@@ -120,10 +120,3 @@ def _matches(network: RoadNetwork, obstruction: Obstruction) -> RoadMatch:
             known.clear()
         found = known[obstruction] = match_roads(network, obstruction)
     return found
-
-
-def _on_span(network: RoadNetwork, span: EdgeSpan, cause: Obstruction) -> Obstruction:
-    """Return an obstruction as it holds on one stretch: still doubtful, if drives only cross that."""
-    if cause.driven is None or was_driven(network, span, cause.driven):
-        return cause
-    return replace(cause, effect=Effect.AVOIDED)

@@ -13,7 +13,7 @@ from console import times
 from console.geo.distance import Bounds
 from console.i18n import _
 from console.misp.catalogue import Catalogue
-from console.misp.filters import Query
+from console.misp.filters import Filter, Query
 from console.store import appender, import_records
 from console.store.clock_steps import set_back_finding
 from console.store.database import Database
@@ -180,14 +180,17 @@ class Store:
         *,
         subjects: Iterable[str] | None = None,
         within: Bounds | None = None,
+        among: Filter | None = None,
     ) -> list[Report]:
         """Return each subject's last-observed reports up to `at`: one, or several if they tie.
 
         `within` keeps those that meet a box. A subject that has since left the box is not in it.
+        `among` passes over the reports that fail a filter, as if they had not been made.
         """
         named = None if subjects is None else list(subjects)
         with self._table(type_name) as table:
-            reports = table.reports(table.latest(_until(at), named, within))
+            wanted = None if among is None else compile_filter(table, among)
+            reports = table.reports(table.latest(_until(at), named, within, wanted))
         if within is None or not reports:
             return reports
         shapes = [

@@ -211,9 +211,18 @@ class TypeTable:
         )
 
     def latest(
-        self, until: int, subjects: Sequence[str] | None = None, box: Bounds | None = None
+        self,
+        until: int,
+        subjects: Sequence[str] | None = None,
+        box: Bounds | None = None,
+        among: Sql | None = None,
     ) -> Sql:
-        """Return the condition for latest reports, of these subjects or near this box if given."""
+        """Return the condition for latest reports, of these subjects or near this box if given.
+
+        With the condition `among`, they are the latest of those that meet it.
+        """
+        if among is not None:
+            return self._latest_among(until, subjects, among)
         tests = []
         if subjects is not None:
             tests.append(self._of_subjects(subjects, self._is_latest("x", "s.value", until)))
@@ -221,6 +230,24 @@ class TypeTable:
             near = combined("OR", [self.near_box(prop, box) for prop in self.type.geometries])
             tests += [near, self._is_latest("t", "t.subject", until, stands="<> FALSE")]
         return combined("AND", tests) if tests else sql("t.key IN ({})", self.latest_keys(until))
+
+    def _latest_among(self, until: int, subjects: Sequence[str] | None, among: Sql) -> Sql:
+        def newest(subject: str) -> Sql:
+            return sql(
+                f"x.stands = TRUE AND x.observed = (SELECT t.observed FROM {self.name} AS t"
+                f" WHERE t.stands = TRUE AND t.subject = {subject} AND t.observed <= {{}} AND {{}}"
+                " ORDER BY t.observed DESC LIMIT 1)",
+                bound(until),
+                among,
+            )
+
+        if subjects is None:
+            keys = sql(
+                f"t.key IN (SELECT x.key FROM {self.name} AS x WHERE {{}})", newest("x.subject")
+            )
+        else:
+            keys = self._of_subjects(subjects, newest("s.value"))
+        return combined("AND", [keys, among])
 
     def undated(self, subjects: Sequence[str] | None) -> Sql:
         """Return the condition for standing reports with no time, of these subjects if given."""

@@ -156,6 +156,7 @@ def test_a_drive_opens_only_the_road_that_it_ran_along(store):
     put(store, compose("road", {"roadId": "r"} | line), damage("x", *SPOT, confirmed=False))
     for name, east, north in (("across", 0, 0.01), ("along", 0.01, 0)):
         put(store, driven(name, "11:00", (x - east, y - north), (x + east, y + north)))
-        (met,) = router_for(picture(store), 1).weights.on_edge.values()
-        effects += [cause.effect.name for _span, cause in met]
-    assert effects == ["AVOIDED", "SLOWED"]
+        (marker,) = (now := picture(store)).subjects("road-damage")
+        (met,) = router_for(now, 1).weights.on_edge.values()
+        effects += [(marker.state.key, cause.effect.name) for _span, cause in met]
+    assert effects == [("unconfirmed", "AVOIDED"), ("passable", "SLOWED")]

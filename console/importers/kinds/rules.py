@@ -46,7 +46,6 @@ class KindRules:
     is_vital: Callable[[str], bool] = lambda path: False  # a bad cell there rejects the row
     fallback_time: Callable[[Values], datetime | None] = lambda values: None
     address: tuple[str, ...] = ()  # what places it, where no column is an address
-    state_paths: tuple[str, ...] = ()  # a file with none of these is a register
     counts_alike_rows: bool = False  # two rows that cannot be told apart are two subjects
     reads_history: bool = False  # `finish` deals with the columns of times itself
     across_rows: Callable[[Iterable[RowDraft | RowOutcome]], Iterable[RowDraft | RowOutcome]] = (
@@ -116,13 +115,7 @@ _RULES = {
     "isolated-area": KindRules(
         identity=("name",), naming=("name", "place/municipality"), address=("name",)
     ),
-    "shelter": KindRules(
-        finish_shelter,
-        ("name",),
-        ("place/address",),
-        fallback_time=shelter_time,
-        state_paths=("opening", "crowding", "evacuees", "_opened", "_closed"),
-    ),
+    "shelter": KindRules(finish_shelter, ("name",), ("place/address",), fallback_time=shelter_time),
     "aid-station": KindRules(finish_aid_station, ("name",), ("name",)),
     "support-point": KindRules(
         finish_support_point, ("name", "service"), ("name", "place/address")

@@ -4,8 +4,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime, timedelta
 
-import shapely
-
 from console.i18n import N_, _
 from console.layers.fields import Field
 from console.layers.kinds.road_passable import driven_since
@@ -45,11 +43,11 @@ class RoadDamageLayer(Layer):
 
     @property
     def sources(self) -> tuple[str, ...]:
-        """Passable roads, and the damage itself."""
-        return "road-passable", "road-damage"
+        """Roads, the stretches of them that were driven, and the damage itself."""
+        return "road", "road-passable", "road-damage"
 
     def touched_by(self, changed: Mapping[str, set[str]], moment: LoadContext) -> set[str] | None:
-        """Return the changed damage, or None for all of it if passable roads have changed."""
+        """Return the changed damage, or None for all of it if roads or drives have changed."""
         return changed[self.kind] if set(changed) == {self.kind} else None
 
     def load(self, moment: LoadContext) -> list[Subject]:
@@ -80,9 +78,5 @@ class RoadDamageLayer(Layer):
 def _if_driven(damage: Subject, moment: LoadContext) -> Subject:
     if not (stretches := driven_since(damage, moment)):
         return damage
-    lines = shapely.get_parts([stretch.values["geometry"] for stretch in stretches])
-    driven = {
-        "drivenAt": min(stretch.time for stretch in stretches),
-        "drivenAlong": shapely.GeometryCollection(list(lines)),  # the router checks which road
-    }
-    return replace(damage, state=PASSABLE, values={**damage.values, **driven})
+    driven_at = min(stretch.time for stretch in stretches)
+    return replace(damage, state=PASSABLE, values={**damage.values, "drivenAt": driven_at})

@@ -31,7 +31,10 @@ class RoadPassableLayer(Layer):
 
 
 def driven_since(site: Subject, moment: LoadContext) -> list[Report]:
-    """Return the stretches that show the whole site to have been driven since its last report."""
+    """Return the stretches that show the whole site to have been driven since its last report.
+
+    Drives that only cross the site's road show nothing.
+    """
     if site.geometry is None or site.observed is None or site.is_approximate:
         return []
     box, road = grown(site.geometry.bounds, _ON_THE_ROAD_METRES), site.values.get("roadName")
@@ -45,4 +48,8 @@ def driven_since(site: Subject, moment: LoadContext) -> list[Report]:
         if not stretch.values.get(EXERCISE)
     ]
     lines = [stretch.values["geometry"] for stretch in stretches]
-    return stretches if covers(lines, site.geometry, _ON_THE_ROAD_METRES) else []
+    if not covers(lines, site.geometry, _ON_THE_ROAD_METRES):
+        return []
+    from console.layers.roads_under import run_along  # routing is slow to import
+
+    return stretches if run_along(lines, site, moment) else []

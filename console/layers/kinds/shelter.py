@@ -12,6 +12,7 @@ from console.layers.hazard_zones import HAZARD_ZONES
 from console.layers.kinds.shelter_request import open_requests
 from console.layers.layer import Ending, Layer, LoadContext, undated_reports
 from console.layers.subject import AMBER, BLUE, GREEN, GREY, ORANGE, RED, State, Subject
+from console.lists import stateless
 from console.misp.feature_type import Label
 from console.misp.unclear import is_unclear
 from console.store import Report
@@ -132,6 +133,11 @@ class ShelterLayer(Layer):
             for entry in undated_reports(moment, self.kind, told)
             if entry.subject in told
             if told[entry.subject].observed or self.is_register_entry(entry)
+        }
+        lacking = [s.id for s in told.values() if s.geometry is None or "capacity" not in s.values]
+        at = None if moment.is_live else moment.time
+        entries |= {
+            row.subject: row for row in stateless.rows(moment.store, self.kind, lacking, at)
         }
         requests = open_requests(replace(moment, only=None))
         return [

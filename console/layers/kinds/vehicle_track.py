@@ -12,6 +12,7 @@ from console.i18n import N_
 from console.layers.fields import schema_fields
 from console.layers.layer import Layer, LoadContext
 from console.layers.subject import BLUE, Patch, State, Subject
+from console.lists.knowledge import list_knowledge
 from console.misp import filters as f
 
 SEEN = State("seen", N_("Last position"), BLUE, "circle", "truck")
@@ -43,10 +44,10 @@ class VehicleTrackLayer(Layer):
         recent = f.And(
             (_observed(">=", moment.time - self.stale_after), _observed("<=", moment.time))
         )
-        fixes = defaultdict(list)
+        fixes, lists = defaultdict(list), list_knowledge(moment.store, self.kind)
         for report in moment.store.select(f.Query(self.kind, recent)):
             if isinstance(point := report.geometry, shapely.Point):
-                fixes[report.subject].append((report.observed, point.x, point.y))
+                fixes[lists.ids_of(report.subject)[0]].append((report.observed, point.x, point.y))
         return {
             vehicle: shapely.LineString([fix[1:] for fix in sorted(positions)])
             for vehicle, positions in fixes.items()

@@ -18,7 +18,7 @@ from console.lists.knowledge import (
     list_knowledge,
     staff_answers,
 )
-from console.lists.sites import SITE_RULES, qualified_id, site_of
+from console.lists.sites import SITE_RULES, qualified_id, site_of, spot_of
 from console.misp.audience import ENDS_UNLISTED
 from console.misp.compose import revised
 from console.misp.feature import Feature
@@ -125,8 +125,7 @@ def descriptions_of(store: Store, subject: Subject) -> list[Description]:
     for member in list_knowledge(store, subject.kind).ids_of(subject.id):
         for report in store.history(subject.kind, member):
             if report.stands:
-                site = site_of(report)
-                found.setdefault((member, site.name, site.geometry), []).append(report)
+                found.setdefault((member, spot_of(report)), []).append(report)
     return [Description(tuple(reports)) for reports in found.values()]
 
 

@@ -14,7 +14,7 @@ from console.layers.subject import Subject
 from console.misp.audience import ENDS_UNLISTED
 from console.misp.compose import compose, revised
 from console.misp.editing import replace_all
-from console.misp.feature import Feature
+from console.misp.feature import Feature, read_feature
 from console.misp.feature_type import FeatureType
 from console.operations.entry import attachments
 from console.store import Report, Store
@@ -56,7 +56,16 @@ def follow_up(store: Store, subject: Subject, changes: Mapping[str, Any], operat
             replace_all(report.type.root, element, prop.path, [])
     if FOLLOWS_UP in report.type.properties:
         stamp[FOLLOWS_UP] = report.id
-    return revised(report.type, element, {**changes, **stamp})
+    # A later list may have moved it, and what staff follow up is the place that they see.
+    own, seen = read_feature(report.type, element).values, report.values
+    moved = {
+        p: seen.get(p)
+        for p in {*own, *seen}
+        if p.startswith("place/") and own.get(p) != seen.get(p)
+    }
+    if any(path.partition("/")[0] == "place" for path in changes):
+        moved = {}
+    return revised(report.type, element, {**moved, **changes, **stamp})
 
 
 def after(store: Store, earlier: Iterable[datetime | None], name: str) -> datetime:

@@ -15,6 +15,7 @@ from console.i18n import _
 from console.layers.kinds import road_damage, road_regulation, road_traffic
 from console.layers.picture import Picture
 from console.layers.records import precision_of
+from console.layers.roads_under import road_names_in
 from console.layers.subject import Subject
 from console.layers.view import LayerView
 from console.routing.network import RoadNetwork
@@ -111,18 +112,10 @@ def _obstructions(picture: Picture) -> Iterator[Obstruction]:
                 _BARRIERS.get(subject.state, Effect.SLOWED),
                 _exact_place(subject),
                 named.geometry if named else None,
-                _road_name(subject),
+                road_names_in(subject),
                 _TIMES_SLOWER.get(subject.state, 1),
                 _rough_place(subject, picture),
-                subject.values.get("drivenAlong"),
             )
-
-
-def _road_name(subject: Subject) -> str:
-    """Return the names that a report gives its road, parted as OpenStreetMap parts several."""
-    number = subject.values.get("roadNumber")
-    names = subject.values.get("roadName"), number and f"{number}号"
-    return ";".join(filter(None, names))
 
 
 def _exact_place(subject: Subject) -> BaseGeometry | None:

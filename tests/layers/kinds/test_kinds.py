@@ -167,4 +167,6 @@ def test_no_trait_is_misspelt():
     of_kinds = {"place", "incident", "mobile", "record", "register", "stateless", "numbered"}
     for known in Catalogue():
         assert known.root.traits <= of_kinds
-        assert all(prop.traits <= {"qualifier", "lasting"} for prop in known.root.descendants())
+        assert all(
+            prop.traits <= {"qualifier", "lasting", "state"} for prop in known.root.descendants()
+        )
