@@ -57,15 +57,14 @@ def test_the_worked_example_adds_a_layer(tmp_path):
         text = example("architecture.md", language)
         (tmp_path / text.split()[1]).write_text(text, encoding="utf-8")
     (tmp_path / "water.csv").write_text(
-        "名称,残量,経度,緯度\n架空公園,0,139.5,35.5\n", encoding="utf-8"
+        "名称,残量（m3）,経度,緯度\n架空公園,2,139.5,35.5\n", encoding="utf-8"
     )
     for arguments in ("import water.csv --as water-point", "query water-point"):
         printed = subprocess.check_output(
             [sys.executable, "-m", "console", *arguments.split()], cwd=tmp_path
         )
-    assert [feature["properties"]["status"] for feature in json.loads(printed)["features"]] == [
-        "dry"
-    ]
+    (point,) = (feature["properties"] for feature in json.loads(printed)["features"])
+    assert (point["status"], point["litres"]) == ("supplying", 2000)
 
 
 def test_every_page_is_in_an_index():
