@@ -1,5 +1,6 @@
 """Teams in the field: where each is, and what it is doing."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 
@@ -25,6 +26,7 @@ _BY_ACTIVITY = {
     "待機中": STANDING_BY,
     "撤収": WITHDRAWN,
 }
+_FOLLOWS_UP = "message/followsUp"
 
 
 class TeamLayer(Layer):
@@ -52,6 +54,13 @@ class TeamLayer(Layer):
         """Return the state for the reported activity."""
         return _BY_ACTIVITY.get(report.values.get("activity", ""), UNSTATED)
 
+    def build_subject(self, reports: Sequence[Report], moment: LoadContext) -> Subject:
+        """Build a team. An assignment cannot hide an unseen report that it cannot be sent."""
+        unseen = _last_unseen(reports[0], moment) if len(reports) == 1 else None
+        if unseen and self.state_of(unseen, moment.time) in (NEEDS_HELP, WITHDRAWN):
+            reports = [*reports, unseen]
+        return super().build_subject(reports, moment)
+
     def load(self, moment: LoadContext) -> list[Subject]:
         """Return the teams, each with the name of the place that it is assigned to."""
         teams = super().load(moment)
@@ -67,6 +76,19 @@ class TeamLayer(Layer):
             else team
             for team in teams
         ]
+
+
+def _last_unseen(latest: Report, moment: LoadContext) -> Report | None:
+    """Return the newest report that a line of follow-ups passed over, as an offline desk's does."""
+    if _FOLLOWS_UP not in latest.values:
+        return None
+    history = moment.store.history("team", latest.subject, None if moment.is_live else moment.time)
+    others = {report.id: report for report in history if report.stands and report.id != latest.id}
+    first = latest
+    while followed := others.pop(first.values.get(_FOLLOWS_UP, ""), None):
+        first = followed
+    passed = (report for report in others.values() if first.time < report.time < latest.time)
+    return max(passed, key=lambda report: (report.time, report.id), default=None)
 
 
 def _assigned(team: Subject, place_id: str, place: Report | None) -> Subject:

@@ -25,7 +25,9 @@ def decided_at(trip: Subject) -> datetime:
 def due_at(trip: Subject) -> datetime:
     """Return when an open transport's next step is due: its pick-up, or else its arrival."""
     if trip.state is PICKED_UP:
-        return trip.reports[0].time + duration_of(trip)
+        left: datetime = trip.values.get("pickedUpAt", trip.reports[0].time)
+        rerouted: datetime = trip.values.get("decidedAt", left)  # a new route is timed afresh
+        return max(left, rerouted) + duration_of(trip)
     planned = trip.values.get("departsAt") or trip.values.get("arrivesAt")
     return planned or decided_at(trip) + _UNPLANNED
 
