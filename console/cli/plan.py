@@ -52,6 +52,7 @@ def run(
     from console.layers.picture import PictureLoader
     from console.operations.alerts.alert import Urgency
     from console.operations.alerts.listing import open_alerts
+    from console.operations.medical.dispatching.decisions import cautions_on
     from console.operations.medical.dispatching.situation import DispatchSituation
     from console.operations.roads.routers import router_for
 
@@ -61,12 +62,14 @@ def run(
         alerts = open_alerts(picture, slowdown)
     router = router_for(picture, slowdown)
     situation = DispatchSituation(picture, router, margins=margins, accept_risk=accept_risk)
-    plan = plan_to_json(
-        solve_with_curfews(situation.problem, situation.curfews, method, seconds=seconds, seed=seed)
+    found = solve_with_curfews(
+        situation.problem, situation.curfews, method, seconds=seconds, seed=seed
     )
+    plan = plan_to_json(found)
     plan["unassigned"] += situation.unlocated
     plan["reasons"] |= dict.fromkeys(situation.unlocated, "unknown_station")
     notes = [a.message for a in alerts if a.type.urgency is Urgency.NOW] + situation.notes
+    notes += [f"{tag}: {text}" for tag, text in cautions_on(situation, found).items()]
     for note in (
         notes if situation.patients else [*notes, _("No patient is waiting for transport.")]
     ):

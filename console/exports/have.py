@@ -9,7 +9,7 @@ from console.files import write_whole
 from console.have import terms
 from console.have.writer import HaveHospital, to_have
 from console.i18n import _
-from console.layers.kinds.hospital import NOT_REPORTED
+from console.layers.kinds.hospital import NOT_REPORTED, OPERATING, WORKING
 from console.layers.records import precision_of
 from console.layers.subject import Subject
 from console.operations.places.origins import position_of
@@ -43,7 +43,7 @@ def _hospital(subject: Subject, handout: Handout) -> HaveHospital:
         subject.id,
         subject.name,
         position_of(subject),
-        subject.state.key,
+        (OPERATING if subject.state in WORKING else subject.state).key,
         subject.observed or subject.reports[0].received,
         subject.values,
         tuple(comments),

@@ -241,13 +241,14 @@ def _touched(
             if found is None:
                 return None
             changed[name] = found
-    if base.aged and _minute(base.aged) != _minute(moment.time):
+    is_later = base.aged and _minute(base.aged) != _minute(moment.time)
+    if base.aged and is_later:
         for name in layer.sources:
             if (found := _aged(layer, name, moment, base.aged, most)) is None:
                 return None
             if found:
                 changed[name] = changed.get(name, set()) | found
-    return layer.touched_by(changed, moment) if changed else set()
+    return layer.touched_by(changed, moment) if changed or is_later else set()
 
 
 def _aged(

@@ -85,6 +85,7 @@ class EvacuationProblem:
     destinations: tuple[Destination, ...]
     vehicles: tuple[FleetVehicle, ...]
     minutes: Mapping[str, MinutesTable] = field(repr=False)  # by class of vehicle
+    running_out: tuple[str, ...] = ()  # the origins that live on reserves, the first to fail first
 
     def __post_init__(self) -> None:
         for name in ("groups", "destinations", "vehicles"):

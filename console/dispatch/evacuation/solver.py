@@ -17,9 +17,11 @@ from console.dispatch.evacuation.problem import EvacuationProblem
 from console.dispatch.evacuation.schedule import Schedule
 from console.dispatch.evacuation.search import ScheduleSearch
 from console.dispatch.evacuation.timetable import Timetable
+from console.dispatch.evacuation.urgency import bring_forward
 from console.dispatch.fields import require_number
 
 _BOUND_SHARE, _SEARCH_SHARE = 0.25, 0.97  # of the time left; the rest is for the last check
+_ORDER_SHARE = 0.15  # of the search's
 _ANNOUNCE_SECONDS = 1
 
 
@@ -34,7 +36,8 @@ def plan_evacuation(
     """Return a checked plan: the best found before time runs out or `stop` is set.
 
     It places as many as it can of each priority in turn. It then brings each priority's last
-    arrival forward in turn. `on_plan` gets the first plan, and a better one at most once a second.
+    arrival forward in turn. Where that leaves a choice, the origin that runs out first goes first.
+    `on_plan` gets the first plan, and a better one at most once a second.
     """
     require_number("seconds", seconds, 0)
     budget, timetable = Budget.of(seconds, stop), Timetable(problem)
@@ -53,7 +56,12 @@ def plan_evacuation(
             on_plan(_checked(schedule, bound))
             announced = time.monotonic()
 
-    ScheduleSearch(schedule, allocation.efforts, seed, announce).run(budget.share(_SEARCH_SHARE))
+    budget = budget.share(_SEARCH_SHARE)
+    has_order = bool(problem.running_out) and len({group.origin for group in problem.groups}) > 1
+    search = ScheduleSearch(schedule, allocation.efforts, seed, announce)
+    search.run(budget.share(1 - _ORDER_SHARE * has_order))
+    if has_order:
+        bring_forward(schedule, budget)
     return _checked(schedule, bound)
 
 

@@ -37,7 +37,7 @@ _OPENINGS = {
     **dict.fromkeys((shelter.PREPARING, shelter.NOT_OPEN), "未開設"),
 }
 _CROWDING = {shelter.FULL: "定員一杯", shelter.CROWDED: "混雑", shelter.HAS_ROOM: "空き"}
-_SUPPORT = {hospital.NEEDS_SUPPORT: "支援要", hospital.OPERATING: "支援要請なし"}
+_SUPPORT = {hospital.NEEDS_SUPPORT: "支援要", **dict.fromkeys(hospital.WORKING, "支援要請なし")}
 _PASSAGE = {
     **dict.fromkeys(("全面通行止め", "歩行者のみ通行可", "緊急車両のみ通行可"), "通行止め・閉鎖"),
     "片側通行止め": "片側交互通行",

@@ -8,10 +8,12 @@ from console.layers.fields import Field, schema_fields
 from console.layers.hazard_zones import HAZARD_ZONES
 from console.layers.kinds import hospital
 from console.layers.layer import Layer, LoadContext
+from console.layers.reserves import with_reserves
 from console.layers.subject import Doubt, State, Subject
 from console.store import Report
 
 NEEDS_SUPPORT = replace(hospital.NEEDS_SUPPORT, glyph="home-heart")
+RUNNING_OUT = replace(hospital.RUNNING_OUT, glyph="home-heart")
 NOT_REPORTED = replace(hospital.NOT_REPORTED, glyph="home-heart")
 OPERATING = replace(hospital.OPERATING, glyph="home-heart")
 
@@ -21,7 +23,7 @@ class CareHomeLayer(Layer):
 
     kind = "care-home"
     title = N_("Care homes")
-    states = (NEEDS_SUPPORT, NOT_REPORTED, OPERATING)
+    states = (NEEDS_SUPPORT, RUNNING_OUT, NOT_REPORTED, OPERATING)
     no_report_state = NOT_REPORTED
     stale_after = timedelta(hours=24)
     symbol_scale = 0.85
@@ -37,6 +39,11 @@ class CareHomeLayer(Layer):
         ),
     )
 
+    @property
+    def sources(self) -> tuple[str, ...]:
+        """The types that it reads: reserves that run out change a home's state."""
+        return "supplies", self.kind
+
     def state_of(self, report: Report, time: datetime) -> State:
         """Return needs-support if it says so, has a problem, or has residents to move out."""
         values = report.values
@@ -50,7 +57,8 @@ class CareHomeLayer(Layer):
 
     def load(self, moment: LoadContext) -> list[Subject]:
         """Return the homes, each with its problems, and placed by an earlier report if need be."""
-        return [_with_problems(_placed(home, moment)) for home in super().load(moment)]
+        homes = [_with_problems(_placed(home, moment)) for home in super().load(moment)]
+        return with_reserves(homes, moment, OPERATING, RUNNING_OUT)
 
 
 def _placed(home: Subject, moment: LoadContext) -> Subject:

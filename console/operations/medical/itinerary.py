@@ -8,13 +8,19 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from shapely import Point
+from shapely.geometry.base import BaseGeometry
 
 from console.dispatch.vehicles import HANDOVER_MINUTES, LOADING_MINUTES, VehicleClass
 from console.layers.kinds.transport import CONFIRMED
 from console.layers.picture import Picture
 from console.layers.subject import Subject
 from console.operations.medical.fleet import class_of, find_place
-from console.operations.medical.journeys import flight_minutes, roads_for
+from console.operations.medical.journeys import (
+    closure_cautions,
+    flight_minutes,
+    lines_of,
+    roads_for,
+)
 from console.operations.medical.schedule import (
     decided_at,
     duration_of,
@@ -22,6 +28,7 @@ from console.operations.medical.schedule import (
     open_transports,
 )
 from console.operations.medical.transports import origin_of
+from console.operations.medical.verdict import Reason
 from console.operations.places.origins import position_of
 from console.routing.router import Router
 
@@ -62,6 +69,23 @@ def expected_runs(
     """Return the run of each open transport that has a known vehicle, by the transport's id."""
     runs = (run for itinerary in itineraries(picture, router, ignoring) for run in itinerary)
     return {trip.id: run for run in runs for trip in run.transports}
+
+
+def closures_ahead_of(
+    picture: Picture, router: Router, trip: Subject, run: ExpectedRun | None
+) -> list[Reason]:
+    """Return a caution if a planned closure may meet an open transport, or its vehicle's way there."""
+    vehicle_class = class_of(picture.find(("ambulance", trip.values.get("ambulanceId", ""))))
+
+    def lines() -> Iterator[BaseGeometry]:
+        if trip.geometry is not None:
+            yield trip.geometry
+        if run and run.comes_from and (origin := origin_of(picture, trip)):
+            reach = roads_for(vehicle_class, router).reach(run.comes_from)
+            yield from lines_of(reach.travel(origin.point))
+
+    arrives = run.arrives if run else expected_arrival(trip, picture.moment.time)
+    return [] if vehicle_class.flies else closure_cautions(picture, lines(), arrives)
 
 
 def handling_minutes(stretchers: int, seats: int) -> tuple[int, int]:

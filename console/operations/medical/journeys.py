@@ -1,11 +1,13 @@
 """Travel for each class of vehicle, by road and by air."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import datetime
 
 import shapely
 from shapely import Point
+from shapely.geometry.base import BaseGeometry
 
 from console.dispatch.vehicles import VehicleClass
 from console.geo.distance import grown, metres_between
@@ -14,6 +16,7 @@ from console.layers.kinds import heliport, scu
 from console.layers.picture import Picture
 from console.layers.subject import Subject
 from console.operations.medical.verdict import Reason, Verdict
+from console.operations.roads.route_notes import closing_note
 from console.routing.obstructions import Obstruction
 from console.routing.router import Route, Router, Travel
 
@@ -119,6 +122,19 @@ def journey_reasons(travel: Travel | None, name_risks: bool = True) -> Iterator[
         yield Reason("risky-route", text, Verdict.UNCONFIRMED)
     if travel and travel.estimated:
         yield Reason("estimated", _("Time estimated from the straight-line distance"))
+
+
+def lines_of(*legs: Travel | None) -> Iterator[BaseGeometry]:
+    """Yield the legs' routes, tracing each only when it is asked for."""
+    return (route.geometry for leg in legs if leg and (route := leg.route()))
+
+
+def closure_cautions(
+    picture: Picture, lines: Iterable[BaseGeometry], arrives: datetime | None = None
+) -> list[Reason]:
+    """Return a caution if a planned closure may begin on a journey by road before it ends."""
+    note = closing_note(picture, lines, arrives)
+    return [Reason("closing", note)] if note else []
 
 
 def obstruction_names(obstructions: Sequence[Obstruction]) -> str:

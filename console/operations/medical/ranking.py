@@ -4,6 +4,7 @@ import functools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from datetime import datetime
 
 import numpy as np
 import shapely
@@ -11,17 +12,17 @@ from numpy.typing import NDArray
 from shapely import Point
 
 from console.i18n import _
-from console.layers.kinds.hospital import OPERATING
+from console.layers.kinds.hospital import WORKING
 from console.layers.kinds.patient import is_waiting
 from console.layers.picture import Picture
+from console.layers.subject import Subject
 from console.layers.view import LayerView
 from console.operations.medical.demand import Demand
-from console.operations.medical.journeys import journey_reasons
+from console.operations.medical.journeys import closure_cautions, journey_reasons, lines_of
 from console.operations.medical.receiver import Receiver
 from console.operations.medical.receivers import Receivers
 from console.operations.medical.verdict import Reason, Verdict, verdict_of
 from console.operations.places.origins import Origin
-from console.operations.roads.route_notes import closing_note, coming_closures
 from console.routing.router import Router, Travel
 
 _WHOLE_LIST = 1000  # more hospitals than any prefecture has
@@ -86,7 +87,7 @@ def rank_receivers(
         (*(with_closures_ahead(picture, o) for o in group[:_LOOKED_AHEAD]), *group[_LOOKED_AHEAD:])
         for group in (candidates, unconfirmed)
     )
-    notes = list(tagged_patients_notes(picture, origin))
+    notes = list(_tagged_patients_notes(picture, origin))
     if not candidates and any(option.is_able and _is_risky(option) for option in unconfirmed):
         notes.append(risky_roads_note())
     if omitted := len(picture.subjects("hospital")) + len(picture.subjects("scu")) - len(ids):
@@ -97,20 +98,32 @@ def rank_receivers(
     return Ranking(origin, demand, candidates, unconfirmed, excluded, tuple(notes))
 
 
-def tagged_patients_notes(picture: Picture, origin: Origin) -> Iterator[str]:
-    """Yield a warning if tagged patients wait at an origin: a transfer there names none of them."""
+def tagged_at(picture: Picture, origin: Origin) -> list[Subject]:
+    """Return the tagged patients who wait at an origin, the worst first."""
     waiting = filter(is_waiting, picture.subjects("patient"))
-    if count := sum(("aid-station", p.values.get("stationId")) == origin.subject for p in waiting):
-        yield _(
-            "{count} tagged patient(s) wait here. Confirm those in Dispatch, or they get two beds."
-        ).format(count=count)
+    here = (p for p in waiting if ("aid-station", p.values.get("stationId")) == origin.subject)
+    return sorted(here, key=lambda patient: (-patient.state.severity, patient.id))
+
+
+def _tagged_patients_notes(picture: Picture, origin: Origin) -> Iterator[str]:
+    """Yield a note if tagged patients wait at an origin."""
+    if count := len(tagged_at(picture, origin)):
+        yield _("{count} tagged patient(s) wait here. You will be asked who goes.").format(
+            count=count
+        )
 
 
 def option_for(
-    receiver: Receiver, travel: Travel | None, origin: Origin, demand: Demand, patients: int = 1
+    receiver: Receiver,
+    travel: Travel | None,
+    origin: Origin,
+    demand: Demand,
+    patients: int = 1,
+    departs: datetime | None = None,
 ) -> TransferOption:
-    """Judge one receiver, and the journey to it, for some patients."""
-    reasons = receiver.can_take(demand, patients)
+    """Judge one receiver, and the journey to it, for patients who leave now or at `departs`."""
+    arrives = receiver.arrival_after(travel.minutes if travel else 0, departs)
+    reasons = receiver.can_take(demand, patients, arrives)
     if receiver.place.key == origin.subject:
         reasons.insert(0, Reason("origin", _("The sending hospital"), Verdict.EXCLUDED))
     is_able = verdict_of(reasons) is Verdict.CANDIDATE
@@ -119,13 +132,13 @@ def option_for(
     return TransferOption(receiver, travel, receiver.free(demand.severity), tuple(reasons), is_able)
 
 
-def with_closures_ahead(picture: Picture, option: TransferOption) -> TransferOption:
+def with_closures_ahead(
+    picture: Picture, option: TransferOption, arrives: datetime | None = None
+) -> TransferOption:
     """Return an option by road, with a remark if a closure is about to begin on its route."""
-    coming = coming_closures(picture)
-    route = option.travel.route() if coming and option.travel else None
-    if not (route and (note := closing_note(coming, route))):
+    if not (found := closure_cautions(picture, lines_of(option.travel), arrives)):
         return option
-    reasons = [Reason("closing", note), *(r for r in option.reasons if r.code != "closing")]
+    reasons = [*found, *(r for r in option.reasons if r.code != "closing")]
     return replace(option, reasons=tuple(sorted(reasons, key=lambda reason: -reason.verdict)))
 
 
@@ -167,7 +180,7 @@ def nearby_receivers(picture: Picture, point: Point, *, everywhere: bool = False
 def _index(view: LayerView) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
     """Return each hospital's position, and whether it has recently said that it is operating."""
     geometries = np.array([hospital.geometry for hospital in view.subjects], dtype=object)
-    is_operating = [h.state is OPERATING and not h.is_old for h in view.subjects]
+    is_operating = [h.state in WORKING and not h.is_old for h in view.subjects]
     return shapely.bounds(geometries)[:, :2], np.array(is_operating)
 
 

@@ -1,5 +1,6 @@
 """Whether a hospital, staging unit or care home can take patients. Every path asks here."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -18,7 +19,7 @@ from console.layers.subject import Doubt, Subject
 from console.operations.medical.demand import COUNTED_NEEDS, Demand, head_count, load_of
 from console.operations.medical.schedule import decided_at, expected_arrival
 from console.operations.medical.surroundings import Surroundings
-from console.operations.medical.verdict import Reason, Verdict
+from console.operations.medical.verdict import Reason, Verdict, verdict_of
 from console.operations.places.origins import position_of
 
 # The flags that rule a need out. If the first is false, the hospital has said that it can meet it.
@@ -113,8 +114,23 @@ class Receiver:
         counts = (self.free(resource) for resource in (demand.severity, *demand.resources[1:]))
         return min((count for count in counts if count is not None), default=None)
 
-    def can_take(self, demand: Demand, patients: int = 1) -> list[Reason]:
-        """Return all that speaks for and against sending patients here, the worst first."""
+    def arrival_after(self, minutes: float, departs: datetime | None = None) -> datetime:
+        """Return when patients arrive who leave now or later. An unknown journey adds nothing."""
+        start = max(departs or self.surroundings.time, self.surroundings.time)
+        return start + timedelta(minutes=minutes if math.isfinite(minutes) else 0)
+
+    def lasts_for(self, demand: Demand, minutes: float) -> bool:
+        """Return whether its reserves will serve a demand that arrives in so many minutes."""
+        arrives = self.arrival_after(minutes)
+        return not verdict_of(self.surroundings.shortages_at(self.place, demand.needs, arrives))
+
+    def can_take(
+        self, demand: Demand, patients: int = 1, arrives: datetime | None = None
+    ) -> list[Reason]:
+        """Return all that speaks for and against sending patients here, the worst first.
+
+        Its reserves are judged as they will be when the patients arrive, or else now.
+        """
         if self.place.kind == "care-home" and not (
             demand.is_resident and demand.severity != "severe"
         ):
@@ -122,7 +138,7 @@ class Receiver:
             return [Reason("residents-only", text, Verdict.EXCLUDED)]
         reasons = [
             *self.surroundings.warnings_at(self.place),
-            *self.surroundings.shortages_at(self.place, demand.needs),
+            *self.surroundings.shortages_at(self.place, demand.needs, arrives),
         ]
         if not self.has_reported:
             return [
@@ -139,16 +155,18 @@ class Receiver:
         reasons += self.surroundings.outages_at(self.place)
         return sorted(reasons, key=lambda reason: -reason.verdict)
 
-    def objections(self, trip: Subject) -> list[Reason]:
+    def objections(self, trip: Subject, arrives: datetime | None = None) -> list[Reason]:
         """Return why an open transport should no longer come here, were it the only one.
 
         A report that was recent at the decision still counts, so that no objection lapses with age.
+        `arrives` is the time that its vehicle's earlier runs allow, if that is known.
         """
+        arrives = arrives or expected_arrival(trip, self.surroundings.time)
         alone = replace(self.as_known_for(trip), inbound=())
         accepted = trip.values.get("acceptedRisk", ())
         return [
             reason
-            for reason in alone.can_take(Demand.of(trip))
+            for reason in alone.can_take(Demand.of(trip), arrives=arrives)
             if reason.verdict is Verdict.EXCLUDED
             or (reason.is_risk and reason.code not in accepted)
         ]

@@ -8,7 +8,8 @@ from console.i18n import N_, _
 from console.layers.kinds.hospital import OPERATING
 from console.layers.kinds.supplies import PLACE_KINDS
 from console.layers.picture import Picture
-from console.operations.medical.supplies import Endurance, endurances, resupply_list
+from console.layers.reserves import Endurance
+from console.operations.medical.supplies import endurances, resupply_list
 from console.operations.places.origins import Origin, position_of
 from console.routing.router import Router, Travel
 

@@ -10,8 +10,8 @@ from console.geo.boundaries import city_of_ward, japan, jis_code
 from console.i18n import N_, _
 from console.layers.kinds import outage
 from console.layers.kinds.supplies import SUPPLIES
+from console.layers.reserves import endurance_from
 from console.layers.subject import Subject
-from console.operations.medical.supplies import endurance_from
 from console.operations.medical.verdict import Reason, Verdict
 from console.operations.places.danger import danger_at, warnings_among
 from console.operations.places.origins import position_of
@@ -34,7 +34,7 @@ class Surroundings:
     """The warnings, outages and reports of supplies at one time, indexed by place."""
 
     def __init__(self, subjects_of: SubjectsOf, time: datetime) -> None:
-        self._subjects_of, self._time = subjects_of, time
+        self._subjects_of, self.time = subjects_of, time
         self._warnings = warnings_among(subjects_of)
         self._outages = [found for found in subjects_of("outage") if found.state in _OUTAGES]
 
@@ -65,20 +65,30 @@ class Surroundings:
             if names := sorted(found.name for found in covering if found.state is state):
                 yield Reason(code, _(text).format(area=names[0]))
 
-    def shortages_at(self, place: Subject, needs: Collection[str]) -> Iterator[Reason]:
-        """Yield each reserve that is short at a place that has reported its supplies.
+    def is_counting_down(self, place: Subject) -> bool:
+        """Return whether a place has reported its supplies, so that the time of arrival matters."""
+        return place.id in self._supplies
+
+    def shortages_at(
+        self, place: Subject, needs: Collection[str], arrives: datetime | None = None
+    ) -> Iterator[Reason]:
+        """Yield each reserve that is short on arrival, at a place that has reported its supplies.
 
         One that is known to end soon is a risk to the needs that it serves, and no fuel is to all.
         """
         if not (reported := self._supplies.get(place.id)):
             return
-        for reserve in endurance_from(place, reported, self._time).reserves:
-            if reserve.is_only_flagged or not reserve.is_short(self._time):
+        then = max(arrives or self.time, self.time)
+        for reserve in endurance_from(place, reported, self.time).reserves:
+            if reserve.is_only_flagged or not reserve.is_short(then):
                 continue
-            supply, is_out = reserve.supply, reserve.is_used_up(self._time)
+            supply, is_out = reserve.supply, reserve.is_used_up(then)
             code = f"{supply}-{'used-up' if is_out else 'short'}"
+            left = reserve.text(then)
+            if left != reserve.text(self.time):
+                left = _("{left} on arrival").format(left=left)
             text = _("{supply} at the receiver: {left}").format(
-                supply=_(SUPPLIES[supply]), left=reserve.text(self._time)
+                supply=_(SUPPLIES[supply]), left=left
             )
             is_needed = not _NEEDS_SERVED[supply].isdisjoint(needs)
             if reserve.runs_out and (is_needed or (is_out and supply == "fuel")):

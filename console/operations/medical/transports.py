@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
@@ -16,7 +16,7 @@ from console.layers.picture import Picture, load_subjects
 from console.layers.subject import State, Subject
 from console.misp.feature import Feature
 from console.operations.entry.recording import first_report, follow_up, signed
-from console.operations.medical.demand import Demand, Posture, head_count
+from console.operations.medical.demand import Demand, Posture, demand_of_patient, head_count
 from console.operations.medical.fleet import class_of, find_place, is_in_service
 from console.operations.medical.journeys import Journeys
 from console.operations.medical.ranking import TransferOption, option_for, with_closures_ahead
@@ -62,8 +62,10 @@ def assess(
         if vehicle_class.flies and not travel.reachable:
             message = _("{name} is out of range, or one end has no landing point.")
             raise HonbuError(message.format(name=receiver.name))
-    option = option_for(receiver, travel, booking.origin, booking.demand, booking.patients)
-    return option if vehicle_class.flies else with_closures_ahead(picture, option)
+    departs = booking.departs
+    option = option_for(receiver, travel, booking.origin, booking.demand, booking.patients, departs)
+    arrives = receiver.arrival_after(travel.minutes, departs) if travel and departs else None
+    return option if vehicle_class.flies else with_closures_ahead(picture, option, arrives)
 
 
 def confirm(
@@ -240,6 +242,23 @@ def rebooking(
         values.get("runId"),
         replaces=trip.id,
     )
+
+
+def naming(picture: Picture, booking: Booking, patients: Sequence[Subject]) -> list[Booking]:
+    """Return a transfer as a booking for each of these tagged patients, and one for the rest.
+
+    A patient's own record gives the demand. One who has a trip already keeps its vehicle, and
+    gives up its bed.
+    """
+    trips = {t.values.get("patientId"): t for t in open_transports(picture.subjects("transport"))}
+    named = []
+    for patient in patients:
+        own = replace(booking, patients=1, patient_id=patient.id)
+        if trip := trips.get(patient.id):
+            own = rebooking(trip, booking.origin, booking.receiver_id)
+        named.append(replace(own, demand=demand_of_patient(patient)))
+    rest = booking.patients - len(patients)
+    return [*named, replace(booking, patients=rest)] if rest > 0 else named
 
 
 def next_steps(trip: Subject) -> tuple[State, ...]:

@@ -30,9 +30,9 @@ _Merge = Callable[[dict[Subject, int]], dict[Subject, int]]
 
 _UTILITIES = {"withoutWater": "water", "withoutPower": "power", "withoutGas": "gas"}
 _HOSPITALS = {
-    "hospitalsNeedingSupport": hospital.NEEDS_SUPPORT,
-    "hospitalsNotReported": hospital.NOT_REPORTED,
-    "hospitalsOperating": hospital.OPERATING,
+    "hospitalsNeedingSupport": (hospital.NEEDS_SUPPORT,),
+    "hospitalsNotReported": (hospital.NOT_REPORTED,),
+    "hospitalsOperating": hospital.WORKING,
 }
 _BEDS = {"bedsSevere": "severe", "bedsModerate": "moderate"}
 
@@ -53,8 +53,8 @@ class Conditions:
         yield from (self._outage(key, utility) for key, utility in _UTILITIES.items())
         yield _total("closures", {s: _is_closed(s) for s in self._inside("road-regulation")})
         hospitals = self._inside("hospital")
-        for key, state in _HOSPITALS.items():
-            yield _total(key, {s: _has_status(s, state) for s in hospitals}, trusts_zero=True)
+        for key, states in _HOSPITALS.items():
+            yield _total(key, {s: _has_status(s, states) for s in hospitals}, trusts_zero=True)
         for key, severity in _BEDS.items():
             yield _total(key, {s: _free_beds(self._rooms[s.id], severity) for s in hospitals})
 
@@ -172,8 +172,8 @@ def _is_closed(subject: Subject) -> int | None:
     return _is_in(subject, closed, (road_regulation.UNCLEAR,))
 
 
-def _has_status(subject: Subject, state: State) -> int | None:
-    return _is_in(subject, (state,), (hospital.NOT_REPORTED,))
+def _has_status(subject: Subject, states: Sequence[State]) -> int | None:
+    return _is_in(subject, states, (hospital.NOT_REPORTED,))
 
 
 def _is_in(subject: Subject, states: Sequence[State], unknown: Sequence[State]) -> int | None:

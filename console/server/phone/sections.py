@@ -56,7 +56,7 @@ class Card:
         A reporting hospital's missing figure is shown as unknown. Other gaps are left out.
         """
         subject, fields = self.subject, {field.name: field for field in self.layer.fields}
-        is_reporting = subject.state in (hospital.NEEDS_SUPPORT, hospital.OPERATING)
+        is_reporting = subject.state in (hospital.NEEDS_SUPPORT, *hospital.WORKING)
         return [
             (_(field.label), field.text(subject))
             for field in map(fields.get, _FACTS[self.layer.kind].split())

@@ -6,10 +6,12 @@ import pytest
 
 from benchmarks.evacuation.optimum import proven_finishes
 from benchmarks.evacuation.problems import small_problem
+from console.dispatch.budget import Budget
 from console.dispatch.evacuation.allocation import allocate
 from console.dispatch.evacuation.check import evacuation_faults
 from console.dispatch.evacuation.construction import first_schedule, only_up_to
-from console.dispatch.evacuation.plan import Obstacle
+from console.dispatch.evacuation.obstacles import unplaced_by
+from console.dispatch.evacuation.plan import EvacuationPlan, Obstacle
 from console.dispatch.evacuation.problem import (
     Aircraft,
     Destination,
@@ -19,6 +21,7 @@ from console.dispatch.evacuation.problem import (
 )
 from console.dispatch.evacuation.solver import plan_evacuation
 from console.dispatch.evacuation.timetable import Run, Timetable
+from console.dispatch.evacuation.urgency import bring_forward
 from console.dispatch.fields import FieldError
 
 BED = frozenset({"bed"})
@@ -261,3 +264,16 @@ def test_the_checker_catches_a_plan_for_a_laxer_problem(stricter, fault):
         problem(**{"vehicles": [HELICOPTER]} | stricter), plan(vehicles=[HELICOPTER])
     )
     assert fault in " ".join(faults)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_running_out_first_never_delays_a_last_arrival(seed):
+    posed = awkward_problem(random.Random(seed))
+    origins = tuple(sorted({group.origin for group in posed.groups}, reverse=seed % 2))
+    timetable = Timetable(replace(posed, running_out=origins))
+    schedule = first_schedule(timetable, allocate(timetable))
+    before, placed = schedule.finishes(), sum(move.patients for move in schedule.moves())
+    bring_forward(schedule, Budget())
+    after = EvacuationPlan(schedule.moves(), tuple(unplaced_by(timetable, schedule.moves())))
+    assert (evacuation_faults(posed, after), after.placed) == ([], placed)
+    assert all(now <= then for now, then in zip(schedule.finishes(), before, strict=True))

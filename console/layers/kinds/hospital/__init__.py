@@ -13,12 +13,16 @@ from console.layers.kinds.hospital.register import merge_entries, register
 from console.layers.kinds.hospital.stages import with_newest_stages
 from console.layers.kinds.hospital_match import identities
 from console.layers.layer import Layer, LoadContext, latest_by_subject
-from console.layers.subject import GREEN, GREY, RED, Doubt, State, Subject
+from console.layers.reserves import with_reserves
+from console.layers.subject import GREEN, GREY, ORANGE, RED, Doubt, State, Subject
 from console.store import Report
 
-NEEDS_SUPPORT = State("needs-support", N_("Needs support"), RED, "triangle", "exclamation-thick", 3)
+NEEDS_SUPPORT = State("needs-support", N_("Needs support"), RED, "triangle", "exclamation-thick", 4)
+RUNNING_OUT = State("running-out", N_("Running out"), ORANGE, "diamond", "timer-sand", 3)
 NOT_REPORTED = State("not-reported", N_("Not reported"), GREY, "square", "help", 2)
 OPERATING = State("operating", N_("Operating"), GREEN, "circle", "plus-thick", 1)
+WORKING = (RUNNING_OUT, OPERATING)
+"""The states of a hospital that says that it is operating."""
 _BY_KEY = {state.key: state for state in (NEEDS_SUPPORT, OPERATING)}
 
 # Each problem, and the values in either EMIS stage that report it.
@@ -118,7 +122,7 @@ class HospitalStatusLayer(Layer):
 
     kind = "hospital-status"
     title = N_("Hospital status")
-    states = (NEEDS_SUPPORT, NOT_REPORTED, OPERATING)
+    states: tuple[State, ...] = (NEEDS_SUPPORT, NOT_REPORTED, OPERATING)
     fields: tuple[Field, ...] = _STATUS_FIELDS
     stale_after: timedelta = timedelta(hours=6)
     only_ages = True
@@ -165,10 +169,11 @@ def _without_corrected(reports: Sequence[Report]) -> Sequence[Report]:
 
 
 class HospitalLayer(HospitalStatusLayer):
-    """Hospitals, each joined from its register entries and its status."""
+    """Hospitals, each joined from its register entries, its status and its reserves."""
 
     kind = "hospital"
     title = N_("Hospitals")
+    states = (NEEDS_SUPPORT, RUNNING_OUT, NOT_REPORTED, OPERATING)
     listed = True
     symbol_scale = 1.0
     fields = (
@@ -190,15 +195,17 @@ class HospitalLayer(HospitalStatusLayer):
 
     @property
     def sources(self) -> tuple[str, ...]:
-        """The types that it reads: matches, registers and statuses."""
-        return "hospital-match", "hospital", "hospital-status"
+        """The types that it reads: reserves, matches, registers and statuses."""
+        return "supplies", "hospital-match", "hospital", "hospital-status"
 
     def touched_by(self, changed: Mapping[str, set[str]], moment: LoadContext) -> set[str] | None:
-        """Return every id of the hospitals whose status changed, or None for all."""
-        if set(changed) != {"hospital-status"}:
+        """Return every id of the hospitals that changed or are counting down, or None for all."""
+        if changed.keys() - {"hospital-status", "supplies"}:
             return None
         known = identities(moment.store)
-        return {alias for name in changed["hospital-status"] for alias in known.ids_of(name)}
+        counting = (report.subject for report in moment.store.latest("supplies"))
+        names = chain(counting, *changed.values())
+        return {alias for name in names for alias in known.ids_of(name)}
 
     def load(self, moment: LoadContext) -> list[Subject]:
         """Return one subject for each hospital, however many ids it has."""
@@ -215,7 +222,7 @@ class HospitalLayer(HospitalStatusLayer):
             status = _one_status([statuses[alias] for alias in ids if alias in statuses])
             hospital = _joined(entry, status)
             hospitals.append(hospital if hospital.id == ids[0] else replace(hospital, id=ids[0]))
-        return hospitals
+        return with_reserves(hospitals, moment, OPERATING, RUNNING_OUT)
 
     def history(self, moment: LoadContext, subject: Subject) -> list[Subject]:
         """Return the hospital's status reports under all of its ids, oldest first."""

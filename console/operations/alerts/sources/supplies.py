@@ -5,8 +5,9 @@ from datetime import datetime, timedelta
 
 from console.i18n import N_, _
 from console.layers.kinds.supplies import SUPPLIES
+from console.layers.reserves import Reserve
 from console.operations.alerts.alert import Alert, AlertContext, AlertType, Urgency
-from console.operations.medical.supplies import Reserve, resupply_list
+from console.operations.medical.supplies import resupply_list
 
 RUNNING_OUT = AlertType("running-out", N_("Running out"), Urgency.NOW)
 _LAST_HOURS = timedelta(hours=3)

@@ -74,9 +74,11 @@ def _planned_twice(context: AlertContext, trips: Sequence[Subject]) -> Iterator[
 
 
 def _destination(context: AlertContext, trip: Subject) -> Iterator[_Problem]:
+    runs = (run for itinerary in context.itineraries for run in itinerary)
+    arrives = next((run.arrives for run in runs if trip in run.transports), None)
     if not (receiver := context.receivers.destination_of(trip)):
         yield DESTINATION_UNABLE, _("The destination is in no list of hospitals."), "unknown"
-    elif objections := receiver.objections(trip):
+    elif objections := receiver.objections(trip, arrives):
         causes = _(", ").join(reason.text for reason in objections)
         text = _("Find another destination: {cause}").format(cause=causes)
         yield DESTINATION_UNABLE, text, " ".join(reason.code for reason in objections)

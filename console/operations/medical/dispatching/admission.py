@@ -64,16 +64,19 @@ def allowed_hospitals(
     for patient in patients:
         severity, *needs = patient.demand.resources
         own = patient.chosen if patient.chosen in listed else None
+        lasting = [
+            r
+            for r in able[patient.demand]
+            if r.lasts_for(patient.demand, minutes[patient.station][r.id])
+        ]
         if needs and own is None:
             spare = (
                 r.id
-                for r in able[patient.demand]
+                for r in lasting
                 if r.free(severity) and all(_left(r, need) > taken[r.id, need] for need in needs)
             )
             own = min(spare, key=minutes[patient.station].__getitem__, default=None)
-        plentiful = {
-            r.id for r in able[patient.demand] if all(_left(r, n) >= wanted[n] for n in needs)
-        }
+        plentiful = {r.id for r in lasting if all(_left(r, n) >= wanted[n] for n in needs)}
         taken.update((own, need) for need in needs if own)
         allowed[patient.tag] = frozenset(plentiful | ({own} if own else set()))
     return allowed

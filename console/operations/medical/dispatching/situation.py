@@ -10,7 +10,7 @@ from console.dispatch.daylight import working_hours
 from console.dispatch.vehicles import AMBULANCE, HANDOVER_MINUTES, LOADING_MINUTES, VehicleClass
 from console.i18n import _
 from console.layers.kinds import transport
-from console.layers.kinds.hospital import OPERATING
+from console.layers.kinds.hospital import WORKING
 from console.layers.kinds.patient import AT_HOSPITAL, ON_BOARD, is_waiting
 from console.layers.picture import Picture
 from console.layers.subject import Subject
@@ -199,7 +199,7 @@ class DispatchSituation:
 
     def _limits(self) -> Iterator[str]:
         """Yield a note on each thing that the plan leaves out."""
-        operating = [r for r in self.receivers.reporting() if r.place.state is OPERATING]
+        operating = [r for r in self.receivers.reporting() if r.place.state in WORKING]
         warned = sum(any(w.is_risk for w in r.surroundings.warnings_at(r.place)) for r in operating)
         uncounted = sum(receiver.free(None) is None for receiver in operating)
         staying = sum(

@@ -81,7 +81,7 @@ def own_run(
     move = Move(
         vehicle_id, origin, receiver_id, loads, *times, stop.via_base, stop.waits_for_daylight
     )
-    chosen = proposed_run(situation, travel, move)
+    chosen = proposed_run(situation, travel, move, planned.at)
     if verdict_of(chosen.cautions) is Verdict.EXCLUDED:
         worst = max(chosen.cautions, key=lambda caution: caution.verdict)
         raise HonbuError(f"{receiver.name}: {worst.text}")

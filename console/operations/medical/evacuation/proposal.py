@@ -16,7 +16,7 @@ from console.operations.medical.demand import COUNTED_NEEDS, RESOURCES, Demand, 
 from console.operations.medical.evacuation.situation import EvacuationSituation
 from console.operations.medical.evacuation.travel import FleetTravel
 from console.operations.medical.fleet import Vehicle
-from console.operations.medical.journeys import journey_reasons
+from console.operations.medical.journeys import closure_cautions, journey_reasons, lines_of
 from console.operations.medical.receiver import Receiver
 from console.operations.medical.supplies import endurance_of
 from console.operations.medical.verdict import Reason, Verdict
@@ -77,8 +77,11 @@ class Proposal:
     @classmethod
     def of(cls, situation: EvacuationSituation, plan: EvacuationPlan) -> "Proposal":
         """Put a plan into words. Call it off the UI thread, since it may trace routes."""
-        runs = tuple(proposed_run(situation, situation.travel, move) for move in plan.moves)
-        return cls(situation, plan, runs, tuple(_left_behind(situation, plan)))
+        runs, at = [], {vehicle.id: vehicle.at for vehicle in situation.travel.fleet}
+        for move in plan.moves:
+            runs.append(proposed_run(situation, situation.travel, move, at[move.vehicle]))
+            at[move.vehicle] = move.destination
+        return cls(situation, plan, tuple(runs), tuple(_left_behind(situation, plan)))
 
     @property
     def finishes(self) -> datetime | None:
@@ -107,19 +110,23 @@ class Proposal:
         }
 
 
-def proposed_run(situation: EvacuationSituation, travel: FleetTravel, move: Move) -> ProposedRun:
-    """Return a move with its places, times and cautions."""
+def proposed_run(
+    situation: EvacuationSituation, travel: FleetTravel, move: Move, start: str
+) -> ProposedRun:
+    """Return a move with its places, times and cautions, for a vehicle that comes from `start`."""
     vehicle, receiver = situation.vehicles[move.vehicle], situation.receivers[move.destination]
     load = {situation.groups[key].demand: count for key, count in move.loads.items()}
-    way = travel.legs[vehicle.vehicle_class.key][move.origin][move.destination]
-    cautions = [*receiver_cautions(receiver, load), *journey_reasons(way)]
+    legs, origin = travel.legs[vehicle.vehicle_class.key], situation.places[move.origin]
+    way = legs[move.origin][move.destination]
+    sets_out, departs, arrives = map(travel.time_of, (move.set_out, move.depart, move.arrive))
+    cautions = supply_cautions(situation.picture, origin, departs)
     if move.waits_for_daylight:
-        cautions.insert(0, Reason("no-daylight", _("Waits for daylight")))
+        cautions.append(Reason("no-daylight", _("Waits for daylight")))
+    if not vehicle.vehicle_class.flies:
+        lines = lines_of(way, legs.get(start, {}).get(move.origin))
+        cautions += closure_cautions(situation.picture, lines, arrives)
+    cautions += [*receiver_cautions(receiver, load, arrives), *journey_reasons(way)]
     cautions += situation.outgoing[move.origin].cautions
-    times_of_day = (travel.time_of(minute) for minute in (move.set_out, move.depart, move.arrive))
-    sets_out, departs, arrives = times_of_day
-    origin = situation.places[move.origin]
-    cautions[:0] = supply_cautions(situation.picture, origin, departs)
     return ProposedRun(
         vehicle, origin, receiver, load, sets_out, departs, arrives, way, tuple(cautions)
     )
@@ -140,10 +147,12 @@ def supply_cautions(picture: Picture, origin: Subject, departs: datetime) -> lis
     ]
 
 
-def receiver_cautions(receiver: Receiver, load: Load) -> list[Reason]:
+def receiver_cautions(receiver: Receiver, load: Load, arrives: datetime) -> list[Reason]:
     """Return what speaks against sending a load to a receiver, the worst first."""
     found = [
-        reason for demand, count in load.items() for reason in receiver.can_take(demand, count)
+        reason
+        for demand, count in load.items()
+        for reason in receiver.can_take(demand, count, arrives)
     ]
     for need in sorted({need for demand in load for need in demand.resources[1:]}):
         if receiver.free(need) is None and any(reason.code == need for reason in found):

@@ -17,7 +17,7 @@ from console.operations.alerts.sources.transports import DOUBLE_BOOKED
 from console.operations.medical.demand import Demand, head_count
 from console.operations.medical.evacuation.proposal import Load, receiver_cautions, supply_cautions
 from console.operations.medical.fleet import find_place
-from console.operations.medical.itinerary import ExpectedRun, expected_runs
+from console.operations.medical.itinerary import ExpectedRun, closures_ahead_of, expected_runs
 from console.operations.medical.receivers import Receivers
 from console.operations.medical.schedule import expected_arrival
 from console.operations.medical.transports import transport_text
@@ -38,6 +38,7 @@ class BookedRun:
     arrives: datetime  # when it did, or the soonest that it still can
     departs: datetime | None  # from the origin, in the same way
     sets_out: datetime | None  # to fetch them, if that is known and still to do
+    closures: tuple[str, ...] = ()  # warnings of those that may begin before it arrives
 
     @property
     def state(self) -> State:
@@ -82,9 +83,12 @@ class BookedRun:
                 yield _("Late: it was to leave at {time}").format(
                     time=times.clock_text(planned)[5:]
                 )
+        yield from self.closures
         if self.is_open and (receiver := receivers.destination_of(trip)):
             alone = replace(receiver.as_known_for(trip), inbound=())  # its own beds aside
-            yield from (caution.text for caution in receiver_cautions(alone, self.load))
+            yield from (
+                caution.text for caution in receiver_cautions(alone, self.load, self.arrives)
+            )
 
     def alerts_among(self, alerts: Iterable[Alert]) -> list[Alert]:
         """Return the alerts about its transports, or about too many being booked at either end."""
@@ -127,12 +131,20 @@ def booked_runs(picture: Picture, router: Router) -> list[BookedRun]:
             find_place(picture, trips[0].values.get("hospitalId")),
             picture.find(("ambulance", trips[0].values.get("ambulanceId", ""))),
             *_times(trips[0], expected.get(trips[0].id), now),
+            _closures(picture, router, trips[0], expected.get(trips[0].id)),
         )
         for trips in together.values()
         if (origin := find_place(picture, trips[0].values.get("originId")))
         and origin.kind in PLACE_KINDS
     ]
     return sorted(runs, key=lambda run: (run.departs or run.arrives, run.vehicle_name))
+
+
+def _closures(
+    picture: Picture, router: Router, trip: Subject, run: ExpectedRun | None
+) -> tuple[str, ...]:
+    found = () if trip.state is ARRIVED else closures_ahead_of(picture, router, trip, run)
+    return tuple(caution.text for caution in found)
 
 
 def _times(

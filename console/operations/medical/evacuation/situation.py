@@ -27,6 +27,7 @@ from console.operations.medical.outgoing import (
 )
 from console.operations.medical.receiver import Receiver
 from console.operations.medical.receivers import Receivers
+from console.operations.medical.supplies import endurance_of
 from console.operations.medical.verdict import Verdict, verdict_of
 from console.operations.places.origins import position_of
 from console.routing.router import Router
@@ -90,6 +91,7 @@ class EvacuationSituation:
             tuple(self.destination(self.receivers[key]) for key in used),
             self.travel.fleet,
             self.travel.minutes(request.accept_risk),
+            self._running_out(),
         )
 
     def travel_for(self, vehicles: Sequence[Vehicle], receivers: Sequence[str]) -> FleetTravel:
@@ -145,6 +147,13 @@ class EvacuationSituation:
             notes.append(_("Cannot reach any of these places: {names}").format(names=stranded))
         return [*notes, *self._fleet.notes]
 
+    def _running_out(self) -> tuple[str, ...]:
+        """Return the ids of the places that are on reserves, in the Resupply tab's order."""
+        found = (endurance_of(self.picture, place) for place in self.places.values())
+        on_reserves = [e for e in found if any(reserve.is_in_use for reserve in e.reserves)]
+        on_reserves.sort(key=lambda endurance: endurance.urgency(self.picture.moment.time))
+        return tuple(endurance.place.id for endurance in on_reserves)
+
     def _stranded(self) -> Iterator[str]:
         """Yield the names of the chosen vehicles that have no way to any of the places."""
         for vehicle in self.problem.vehicles if self.problem.groups else ():
@@ -166,6 +175,19 @@ class EvacuationSituation:
                 self.to_ring[demand].add(receiver.id)
         return able
 
+    def _lasting(self, origin: Point, demand: Demand) -> list[Receiver]:
+        """Return the able receivers whose reserves will still serve after the drive from a place."""
+        able = self._able[demand]
+        ends = {r.id: r.point for r in able if r.point and r.surroundings.is_counting_down(r.place)}
+        ways = self.journeys.table(AMBULANCE, {"": origin}, ends)[""] if ends else {}
+        short = {
+            key
+            for key, way in ways.items()
+            if not self.receivers[key].lasts_for(demand, way.minutes)
+        }
+        self.to_ring[demand] |= short
+        return [receiver for receiver in able if receiver.id not in short]
+
     def _patient_groups(self) -> Iterator[PatientGroup]:
         for key, (place, demand, count) in self.groups.items():
             if point := self.origins.get(place.id):
@@ -185,7 +207,7 @@ class EvacuationSituation:
 
         Hospital beds are then kept for patients, and for residents who need treatment.
         """
-        able = () if demand.needs else self._able[demand]
+        able = () if demand.needs else self._lasting(origin, demand)
         homes = {r.id: r.point for r in able if r.place.kind == "care-home" and r.point}
         if not homes:
             return []
@@ -197,7 +219,9 @@ class EvacuationSituation:
         return reached if room >= residents else []
 
     def _nearest(self, origin: Point, demand: Demand) -> Iterator[str]:
-        able = sorted(self._able[demand], key=lambda r: metres_between(origin, r.point or origin))
+        able = sorted(
+            self._lasting(origin, demand), key=lambda r: metres_between(origin, r.point or origin)
+        )
         wanted = _BEDS_FOR_EACH_PATIENT * sum(group.patients for group in self.groups.values())
         for number, receiver in enumerate(able):
             if number < _FEWEST_RECEIVERS or wanted > 0 or receiver.per_hour:

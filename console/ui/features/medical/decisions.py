@@ -1,18 +1,17 @@
 """The dialogs that confirm a transfer and record a transport's steps."""
 
 import functools
+from collections.abc import Sequence
 
 from PySide6.QtWidgets import QWidget
 
 from console.i18n import _
 from console.layers.kinds import transport
+from console.layers.picture import Picture
 from console.layers.subject import State, Subject
 from console.operations.medical import fleet, taking_back, transports
-from console.operations.medical.ranking import (
-    TransferOption,
-    tagged_patients_notes,
-    with_closures_ahead,
-)
+from console.operations.medical.ranking import TransferOption
+from console.operations.medical.receivers import Receivers
 from console.operations.medical.transports import Booking, transport_text
 from console.operations.medical.verdict import Verdict
 from console.operations.roads.routers import router_for
@@ -42,6 +41,17 @@ def describe(booking: Booking, option: TransferOption) -> str:
     return "\n".join(lines)
 
 
+def describe_all(picture: Picture, slowdown: float, bookings: Sequence[Booking]) -> str:
+    """Judge and describe bookings that travel the same way. Call it off the UI thread."""
+    router = router_for(picture, slowdown)
+    receivers = Receivers.of(
+        picture, [booking.replaces for booking in bookings if booking.replaces]
+    )
+    options = (transports.assess(picture, router, b, receivers[b.receiver_id]) for b in bookings)
+    lines = (line for text in map(describe, bookings, options) for line in text.splitlines())
+    return "\n".join(dict.fromkeys(lines))  # the groups share most remarks
+
+
 def confirming(session: Session, *bookings: Booking) -> Write:
     """Return the write that confirms bookings on the newest roads.
 
@@ -50,20 +60,6 @@ def confirming(session: Session, *bookings: Booking) -> Write:
     picture, slowdown = session.picture, session.settings.slowdown
     assert picture
     return lambda name: transports.confirm(picture, router_for(picture, slowdown), bookings, name)
-
-
-def confirm_transfer(
-    parent: QWidget, session: Session, booking: Booking, option: TransferOption
-) -> None:
-    """Open the dialog that confirms a transfer and holds a bed."""
-    title, write = (
-        _("Confirm the transfer and hold a bed"),
-        functools.partial(confirming, session, booking),
-    )
-    option = with_closures_ahead(session.picture, option) if session.picture else option
-    notes = tagged_patients_notes(session.picture, booking.origin) if session.picture else ()
-    summary = "\n".join([describe(booking, option), *(f"⚠ {note}" for note in notes)])
-    DecisionDialog(parent, session, title, summary, write).open()
 
 
 def advance(parent: QWidget, session: Session, trip: Subject, step: State) -> None:

@@ -12,15 +12,13 @@ from console.operations.medical.ranking import possible_receivers
 from console.operations.medical.receivers import Receivers
 from console.operations.medical.transports import (
     Booking,
-    assess,
     new_station,
     origin_of,
     rebooking,
     travelling_with,
 )
 from console.operations.places.origins import Origin
-from console.operations.roads.routers import router_for
-from console.ui.features.medical.decisions import confirming, describe
+from console.ui.features.medical.decisions import confirming, describe_all
 from console.ui.kit.dialogs.decision import DecisionDialog, Write
 from console.ui.kit.drop_down import ChoiceBox
 from console.ui.kit.jobs import Job
@@ -47,10 +45,10 @@ class DestinationDialog(DecisionDialog):
         self._book = book
         self._bookings: Sequence[Booking] = ()
         replaced = [booking.replaces for booking in present if booking.replaces]
-        self._receivers = Receivers.of(session.picture, replaced)
+        receivers = Receivers.of(session.picture, replaced)
         first = max(present, key=lambda booking: booking.demand.dependence)
         choices = possible_receivers(
-            session.picture, self._receivers, first.origin, first.demand, first.patients
+            session.picture, receivers, first.origin, first.demand, first.patients
         )
         ring = _("{name} (unconfirmed)")
         names = {r.id: ring.format(name=r.name) if verdict else r.name for r, verdict in choices}
@@ -81,15 +79,7 @@ class DestinationDialog(DecisionDialog):
         picture, slowdown = self.session.picture, self.session.settings.slowdown
         if not (picture and (chosen := self.hospital.value()) and (bookings := self._book(chosen))):
             return
-        receiver = self._receivers[chosen]
-
-        def judge() -> tuple[Sequence[Booking], str]:
-            router = router_for(picture, slowdown)
-            texts = (describe(b, assess(picture, router, b, receiver)) for b in bookings)
-            lines = (line for text in texts for line in text.splitlines())
-            return bookings, "\n".join(dict.fromkeys(lines))  # the groups share most remarks
-
-        self._job.submit(judge)
+        self._job.submit(lambda: (bookings, describe_all(picture, slowdown, bookings)))
 
     def _show(self, bookings: Sequence[Booking], text: str) -> None:
         self._bookings = bookings

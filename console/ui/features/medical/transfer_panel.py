@@ -15,8 +15,8 @@ from console.operations.medical.ranking import Ranking, TransferOption, rank_rec
 from console.operations.medical.transports import Booking
 from console.operations.medical.verdict import Verdict
 from console.operations.roads.routers import router_for
-from console.ui.features.medical import decisions
 from console.ui.features.medical.option_list import OptionList
+from console.ui.features.medical.transfer_dialog import TransferDialog
 from console.ui.kit.origin_picker import OriginPicker
 from console.ui.kit.overlay import MapPin, Overlay, Path
 from console.ui.kit.session import Session
@@ -187,4 +187,4 @@ class TransferPanel(WorkingPanel):
             booking = Booking(
                 ranking.origin, chosen.receiver.id, ranking.demand, self.patients.value()
             )
-            decisions.confirm_transfer(self, self.session, booking, chosen)
+            TransferDialog(self, self.session, booking).open()

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from PySide6.QtWidgets import QLabel, QWidget
 
 from console.i18n import _
-from console.layers.kinds.hospital import NEEDS_SUPPORT, HospitalLayer
+from console.layers.kinds.hospital import NEEDS_SUPPORT, RUNNING_OUT, HospitalLayer
 from console.layers.subject import Subject
 from console.layers.view import LayerView
 from console.ui.kit import symbols
@@ -82,7 +82,7 @@ class Overview(QWidget):
 
 
 def _needing_support(hospitals: Iterable[Subject]) -> list[Subject]:
-    return [hospital for hospital in hospitals if hospital.state is NEEDS_SUPPORT]
+    return [hospital for hospital in hospitals if hospital.state in (NEEDS_SUPPORT, RUNNING_OUT)]
 
 
 def _urgency(hospital: Subject) -> tuple[int, str, str]:

@@ -6,12 +6,15 @@ from shapely import Point
 
 from console.importers import import_file
 from console.misp.compose import compose
+from console.operations.medical.schedule import open_transports
+from console.operations.places.origins import Origin
 from console.store import Store
 from console.ui.features.medical.dispatch.panel import DispatchPanel
 from console.ui.features.medical.transfer_panel import TransferPanel
 from console.ui.features.roads.panel import RoadsPanel
 from console.ui.kit import jobs
-from tests.reports import at, hospital, put, road, status
+from tests.medical import codes, send, station, tagged, vehicle
+from tests.reports import at, hospital, picture, put, road, status
 from tests.ui.forms.filling import fill, start
 
 
@@ -83,6 +86,37 @@ def test_confirming_needs_a_name_and_holds_the_bed(staff, store):
     assert ("your name" in staff.dialog.error.text(), store.latest("transport")) == (True, [])
     staff.sign("desk 7")
     assert (panel.chosen.beds, store.latest("transport")[0].values["decidedBy"]) == (1, "desk 7")
+
+
+def test_a_transfer_from_an_aid_station_says_who_goes_and_books_nobody_twice(open_console, store):
+    put(store, station(), tagged("A"), tagged("B", "yellow"), vehicle("van", "near"))
+    origin = Origin.of(picture(store).find(("aid-station", "s")))
+    send(store, "far", origin=origin, patient_id="A", ambulance_id="van")
+    staff = open_console(store)
+    staff.session.transfer_requested.emit(origin)
+    jobs.settle()
+    panel = staff.window.findChild(TransferPanel)
+    panel.patients.setValue(2)
+    jobs.settle()
+    staff.choose_row(panel.lists[0], 0)
+    staff.click(panel.confirm)
+    first = staff.dialog.tagged.item(0)
+    assert "replaces the trip to far" in first.text()
+    for tick in (Qt.CheckState.Unchecked, Qt.CheckState.Checked):
+        first.setCheckState(tick)
+        jobs.settle()
+        staff.sign()
+        assert staff.dialog.error.text() == "Tick who goes: 2 patient(s) in all."
+    staff.click(staff.dialog.unlisted)
+    staff.sign()
+    trips = open_transports(picture(store).subjects("transport"))
+    assert {
+        tuple(map(t.values.get, ("patientId", "ambulanceId", "hospitalId"))) for t in trips
+    } == {
+        ("A", "van", "near"),
+        (None, None, "near"),
+    }
+    assert (len(trips), codes(store)) == (2, [])
 
 
 def test_nothing_is_decided_in_a_replay(staff):

@@ -14,7 +14,7 @@ from console.i18n import N_, _
 from console.layers.kinds.transport import PICKED_UP
 from console.layers.subject import Subject
 from console.operations.alerts.alert import Alert
-from console.operations.medical.dispatching.decisions import routes_of
+from console.operations.medical.dispatching.decisions import cautions_on, routes_of
 from console.operations.medical.dispatching.situation import DispatchSituation
 from console.operations.medical.dispatching.what_if import WhatIfGains
 from console.operations.medical.ranking import risky_roads_note
@@ -232,7 +232,7 @@ def _lines(situation: DispatchSituation, plan: Plan, alerts: Sequence[Alert]) ->
     trips, problems = {trip.patient: trip for trip in plan.trips}, _plan_problems(situation, plan)
     impossible = _("The confirmed trip is no longer possible: {cause}")
     broken = {pin.patient: impossible.format(cause=r.text) for pin, r in plan.broken_pins.items()}
-    lines = []
+    cautions, lines = cautions_on(situation, plan), []
     for tag in situation.patients | situation.under_way:
         if not (patient := situation.picture.find(("patient", tag))):
             continue
@@ -240,13 +240,14 @@ def _lines(situation: DispatchSituation, plan: Plan, alerts: Sequence[Alert]) ->
         own = _alerts_on(transport, alerts)
         prefix = f"{transport_text(transport)}: " if transport else ""
         problem = " ".join(alert.message.removeprefix(prefix) for alert in own)
+        problem = problem or broken.get(tag) or problems.get(tag, "")
         lines.append(
             PatientRow(
                 patient,
                 situation.estimates.get(tag),
                 trips.get(tag),
                 transport,
-                problem or broken.get(tag) or problems.get(tag, ""),
+                " ".join(filter(None, (problem, cautions.get(tag)))),
                 tag in broken or any(a.type.code in _STOPPING and not a.is_signed for a in own),
             )
         )
