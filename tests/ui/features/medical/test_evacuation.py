@@ -1,5 +1,7 @@
 """Evacuation and resupply, from the window."""
 
+from datetime import timedelta
+
 import pytest
 from PySide6.QtCore import Qt
 
@@ -253,9 +255,30 @@ def noto(store, corpus):
     return ids
 
 
-def test_notos_dialysis_patients_reach_kanazawa_though_a_road_closes(open_console, noon, corpus):
+def unhurried(open_console, store, monkeypatch):
+    """Open a console whose plan and clock do not depend on the machine's speed.
+
+    It shows the first plan, with no search, and each signature takes a second.
+    """
+    clock = [at("12:10")]
+    monkeypatch.setattr(EvacuationPanel, "seconds", 0)
+    monkeypatch.setattr(store, "now", lambda: clock[0])
+    staff = open_console(store)
+    sign = staff.sign
+
+    def sign_a_second_later():
+        clock[0] += timedelta(seconds=1)
+        sign()
+
+    staff.sign = sign_a_second_later
+    return staff
+
+
+def test_notos_dialysis_patients_reach_kanazawa_though_a_road_closes(
+    open_console, noon, corpus, monkeypatch
+):
     ids = noto(noon, corpus)
-    staff = open_console(noon)
+    staff = unhurried(open_console, noon, monkeypatch)
     open_plan(staff, ids["市立輪島病院"])
     panel = open_plan(staff, ids["珠洲市総合病院"])
     panel.only.setCurrentIndex(panel.only.findData("dialysis"))
