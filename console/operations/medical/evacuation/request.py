@@ -10,6 +10,7 @@ from console.geo.crs import parse_lon_lat
 from console.geo.distance import metres_between
 from console.geo.home_area import is_within
 from console.i18n import _
+from console.layers.kinds.hospital import NEEDS_SUPPORT
 from console.layers.kinds.supplies import PLACE_KINDS
 from console.layers.kinds.transport import RECEIVER_KINDS
 from console.layers.municipality import region_named
@@ -21,6 +22,8 @@ from console.operations.places.origins import position_of
 
 _LON_LAT = re.compile(r"[-\d.\s]+,[-\d.\s]+")
 _SAME_PLACE_METRES = 300
+_SAME_BUILDING_METRES = 30
+_UNSAFE_BUILDING = ("urgent/collapse", "detail/wardUnsafe")
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,21 @@ def places_to_evacuate(picture: Picture) -> list[Subject]:
     return sorted(filter(has_patients_to_send, places), key=lambda place: (place.name, place.id))
 
 
+def has_counted(place: Subject) -> bool:
+    """Return whether a place has said how many must leave, even if that is nobody."""
+    return any(path.startswith(("detail/toSend/", "toSend/")) for path in place.values)
+
+
+def uncounted_places(picture: Picture) -> list[Subject]:
+    """Return the places that need support and have not said how many must leave.
+
+    Those whose building is unsafe come first.
+    """
+    places = (place for kind in PLACE_KINDS for place in picture.subjects(kind))
+    found = (p for p in places if p.state.key == NEEDS_SUPPORT.key and not has_counted(p))
+    return sorted(found, key=lambda p: (not any(map(p.values.get, _UNSAFE_BUILDING)), p.name))
+
+
 def find_place_to_evacuate(picture: Picture, text: str) -> Subject:
     """Return the hospital or care home that has this id or name, or stands at this LON,LAT."""
     meant = _places_meant(picture, PLACE_KINDS, text)
@@ -51,17 +69,18 @@ def find_place_to_evacuate(picture: Picture, text: str) -> Subject:
 
 
 def _places_meant(picture: Picture, kinds: Sequence[str], text: str) -> list[Subject]:
-    """Return the place with this id or name, or those at this LON,LAT with the nearest first."""
+    """Return the place with this id or name, or those in the building nearest this LON,LAT."""
     places = [place for kind in kinds for place in picture.subjects(kind)]
     if not _LON_LAT.fullmatch(text) or any(place.id == text for place in places):
         return [find_named(picture, kinds, text)]
     point = parse_lon_lat(text)
-    near = [
-        p for p in places if p.geometry and metres_between(p.geometry, point) < _SAME_PLACE_METRES
-    ]
+    located = [(place, place.geometry) for place in places if place.geometry]
+    near = [(p, at) for p, at in located if metres_between(at, point) < _SAME_PLACE_METRES]
     if not near:
         raise HonbuError(_("No hospital or care home stands at {text}").format(text=text))
-    return sorted(near, key=lambda place: point.distance(place.geometry))
+    near.sort(key=lambda pair: metres_between(pair[1], point))
+    _place, nearest = near[0]
+    return [place for place, at in near if metres_between(at, nearest) < _SAME_BUILDING_METRES]
 
 
 def find_named(picture: Picture, kinds: Iterable[str], text: str) -> Subject:

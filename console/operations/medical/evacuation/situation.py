@@ -15,7 +15,11 @@ from console.layers.kinds.patient import is_waiting
 from console.layers.picture import Picture
 from console.layers.subject import Subject
 from console.operations.medical.demand import RESOURCES, Demand, Posture
-from console.operations.medical.evacuation.request import EvacuationRequest
+from console.operations.medical.evacuation.request import (
+    EvacuationRequest,
+    has_counted,
+    uncounted_places,
+)
 from console.operations.medical.evacuation.travel import FleetTravel
 from console.operations.medical.fleet import Vehicle, classes_for, fleet
 from console.operations.medical.itinerary import expected_runs
@@ -34,6 +38,7 @@ from console.routing.router import Router
 
 # Of a national list, each group is offered its nearest receivers until both of these are met.
 _FEWEST_RECEIVERS, _BEDS_FOR_EACH_PATIENT = 40, 3
+_MOST_NAMED = 5
 
 
 class WaitingGroup(NamedTuple):
@@ -121,7 +126,10 @@ class EvacuationSituation:
     def notes(self) -> list[str]:
         """Return what staff should know about the plan as a whole."""
         if not self.places:
-            return [_("No hospital or care home reports patients to send.")]
+            return [
+                _("No hospital or care home reports patients to send."),
+                *self.uncounted_notes(),
+            ]
         waiting = sum(map(is_waiting, self.picture.subjects("patient")))
         counts = {
             _("{count} other patient(s) to send are not in this plan."): self.others,
@@ -140,12 +148,23 @@ class EvacuationSituation:
         for key, place in self.places.items():
             doubts = [caution.text for caution in self.outgoing[key].cautions]
             doubts += [place.doubts_text] if place.is_old or place.is_disputed else []
-            if not has_patients_to_send(place):
+            if not has_counted(place):
+                doubts.append(_("It has not said how many must leave: ring it."))
+            elif not has_patients_to_send(place):
                 doubts.append(_("It has reported no patients to send."))
             notes += [f"{place.name}: {text}" for text in doubts if text]
         if stranded := _(", ").join(self._stranded()):
             notes.append(_("Cannot reach any of these places: {names}").format(names=stranded))
-        return [*notes, *self._fleet.notes]
+        return [*notes, *self._fleet.notes, *self.uncounted_notes()]
+
+    def uncounted_notes(self) -> list[str]:
+        """Return a note that names the other places that may have patients to send, if any."""
+        names = [p.name for p in uncounted_places(self.picture) if p.id not in self.places]
+        listed = _(", ").join(names[:_MOST_NAMED])
+        if others := len(names[_MOST_NAMED:]):
+            listed = _("{names} and {count} more").format(names=listed, count=others)
+        text = _("These need support, and have not said how many must leave. Ring them: {names}")
+        return [text.format(names=listed)] if names else []
 
     def _running_out(self) -> tuple[str, ...]:
         """Return the ids of the places that are on reserves, in the Resupply tab's order."""

@@ -14,7 +14,7 @@ from console.operations.medical.demand import RESOURCES, Demand, Posture
 from console.operations.medical.dispatching.situation import DispatchSituation
 from console.operations.medical.evacuation.decisions import confirm_runs, own_run
 from console.operations.medical.evacuation.proposal import Proposal
-from console.operations.medical.evacuation.request import EvacuationRequest
+from console.operations.medical.evacuation.request import EvacuationRequest, find_place_to_evacuate
 from console.operations.medical.evacuation.situation import EvacuationSituation
 from console.operations.medical.transports import advance
 from console.operations.roads.routers import router_for
@@ -236,11 +236,34 @@ def test_the_command_prints_moves_and_records_nothing(store, honbu):
     assert {move["hospital"] for move in placed["moves"]} == {"far"}
     empty = honbu(*command, "--from", "near").json
     assert (empty["moves"], empty["finishes"]) == ([], None)
-    assert "no patients to send" in empty["notes"][0]
+    assert empty["notes"][0] == "near: It has not said how many must leave: ring it."
     for mistake in (("--from", "nowhere"), ("--to", "nowhere"), ("--only", "nowhere")):
         refused = honbu(*command, *mistake)
         assert (refused.code, "nowhere" in refused.err) == (2, True)
     assert store.latest("transport") == []
+
+
+def test_a_place_that_gave_no_count_is_not_taken_to_have_nobody_to_send(store):
+    put(
+        store,
+        status("hit", "needs-support", "11:10"),
+        care_home("shaken", 139.6, **{"urgent/collapse": True}),
+    )
+    asking = "These need support, and have not said how many must leave. Ring them: "
+    assert propose(store, ()).situation.notes()[-1] == asking + "shaken, hit"
+    assert propose(store).situation.notes() == [
+        "hit: It has not said how many must leave: ring it.",
+        asking + "shaken",
+    ]
+    sending(store, severe=0)
+    assert propose(store).situation.notes()[0] == "hit: It has reported no patients to send."
+    assert propose(store, ()).situation.notes()[-1] == asking + "shaken"
+
+
+@pytest.mark.parametrize(("lon", "meant"), [(139.5001, "home"), (139.5015, "hit")])
+def test_coordinates_mean_a_place_in_the_same_building_but_no_neighbour(store, lon, meant):
+    put(store, care_home("home", lon, **{"toSend/escorted": 3}))
+    assert find_place_to_evacuate(picture(store), "139.5,35.5").id == meant
 
 
 def test_the_drills_evacuation_runs_into_the_night(drill):

@@ -69,8 +69,8 @@ class EvacuationBoard:
 
     def __init__(self, proposal: Proposal, choices: EvacuationChoices, *, is_final: bool) -> None:
         self.proposal, self.choices, self.is_final = proposal, choices, is_final
-        self.situation = proposal.situation
-        self.notes = self.situation.notes() if self.situation.places else []
+        self.situation = situation = proposal.situation
+        self.notes = situation.notes() if situation.places else situation.uncounted_notes()
         if any(run.receiver.place.kind == "scu" for run in proposal.runs):
             self.notes.append(_("The plan ends at the staging unit: arrange the onward flights."))
         self.booked = booked_runs(self.situation.picture, self.situation.journeys.router)
