@@ -2,10 +2,11 @@
 
 import weakref
 from collections import defaultdict
-from collections.abc import Mapping
-from datetime import timedelta
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping
+from datetime import datetime, timedelta
+from typing import Any, NamedTuple
 
+from console.misp.feature import Feature
 from console.store import clock_steps
 from console.store.report import Report
 from console.store.store import Store
@@ -44,31 +45,41 @@ def lags(store: Store, type_name: str) -> Mapping[str, Lag]:
     return known[1].get(store.catalogue.find(type_name).name, {})
 
 
-def gap_of(finding: Report) -> timedelta:
+def gap_of(finding: Report | Feature) -> timedelta:
     """Return how far the other clock was ahead of the finder's; negative if it was behind."""
     century = 100 * 366 * 24 * 60
     return timedelta(minutes=max(-century, min(finding.values["minutes"], century)))
 
 
+def lag_of(finding: Report | Feature, received: datetime) -> Lag:
+    """Return what a finding that arrived at `received` says of the reports that it lists."""
+    gap, behind, step = gap_of(finding), timedelta(), timedelta()
+    if is_set_back := finding.values.get("setBack", False):
+        step = abs(gap) + TOLERANCE  # a report is dated a little before it is stored
+    elif finding.values.get("setForward"):
+        step = abs(gap)
+    elif gap > timedelta() and (checked := finding.values.get("checkedAt")):
+        # A stick shows only the least that a clock is behind. Our own shows the most.
+        behind = max(gap, received - checked)
+    else:
+        behind = abs(gap)
+    is_own = is_set_back or gap > timedelta()
+    return Lag(behind, step, finding.values.get("consoleId", "") if is_own else "")
+
+
+def listed_in(values: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    """Yield the type's name and the id of each report that a finding puts in doubt."""
+    for line in values.get("reports", ()):
+        name, _space, ids = (line or "").partition(" ")
+        yield from ((name, report_id) for report_id in ids.split())
+
+
 def _read(store: Store) -> _Lags:
     found: dict[str, dict[str, Lag]] = defaultdict(dict)
     for finding in findings(store):
-        gap, behind, step = gap_of(finding), timedelta(), timedelta()
-        if is_set_back := finding.values.get("setBack", False):
-            step = abs(gap) + TOLERANCE  # a report is dated a little before it is stored
-        elif finding.values.get("setForward"):
-            step = abs(gap)
-        elif gap > timedelta() and (checked := finding.values.get("checkedAt")):
-            # A stick shows only the least that a clock is behind. Our own shows the most.
-            behind = max(gap, finding.received - checked)
-        else:
-            behind = abs(gap)
-        console = finding.subject if is_set_back or gap > timedelta() else ""
-        for line in finding.values.get("reports", ()):
-            name, _space, ids = (line or "").partition(" ")
-            for report_id in ids.split():
-                lag = Lag(behind, step, console)
-                found[name][report_id] = _combined(found[name].get(report_id, lag), lag)
+        lag = lag_of(finding, finding.received)
+        for name, report_id in listed_in(finding.values):
+            found[name][report_id] = _combined(found[name].get(report_id, lag), lag)
     return found
 
 

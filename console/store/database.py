@@ -143,7 +143,8 @@ class Database(ABC):
 
     def rows(self, sql: str, parameters: Sequence[Any] = ()) -> list[Any]:
         """Return all rows of a query, opening a read transaction if none is open."""
-        with self.transaction():
+        # Explained here too, for callers that catch errors inside a longer transaction.
+        with self.transaction(), self._explaining():
             return self.execute(sql, parameters).fetchall()
 
     def value(self, sql: str, parameters: Sequence[Any] = ()) -> Any:

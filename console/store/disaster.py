@@ -5,16 +5,20 @@ learn of it, whether by a server, a stick or an earlier release.
 """
 
 import contextlib
-from collections.abc import Callable, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any, Self
 
 from console import times
+from console.misp.audience import Audience
 from console.misp.changes import Change
 from console.misp.compose import compose
 from console.misp.feature import Feature
+from console.store import clock_gaps
 from console.store.registers import is_register_entry
+from console.store.report import Report
 from console.store.store import Store
 
 TOPIC = "disaster"  # of the memos
@@ -103,16 +107,25 @@ def is_archived(store: Store) -> bool:
     return store.memos.get(TOPIC, ARCHIVED) is not None
 
 
-def leftover_test(store: Store) -> Callable[[Feature, Change | None], bool]:
+def leftover_test(
+    store: Store, arriving: Iterable[Feature] = (), peer_behind: timedelta = timedelta()
+) -> Callable[[Feature, Change | None], bool]:
     """Return a test of whether a report that arrives by sync belongs to an earlier disaster.
 
     It does if it was recorded before the store's disaster began. A plain MISP server gives no
     `Change`, so its reports go by their time of observation. Registers always pass.
+
+    A slow clock is allowed for: the sender's own, which is `peer_behind`, and any that a finding
+    tells of, whether the store has it or it is among the `arriving`.
     """
     disaster = current_disaster(store)
     if disaster is None:
         return lambda _feature, _change: False
-    began = disaster.began
+    began, now = disaster.began, times.now()
+    if began > now + clock_gaps.TOLERANCE:  # begun by a fast clock, so its true start is unknown
+        began = now - SAME_DISASTER_WITHIN
+    lags = _lags_since(store, arriving, began)
+    peer_now = now - peer_behind + clock_gaps.TOLERANCE
 
     def is_leftover(feature: Feature, change: Change | None) -> bool:
         kind, values = feature.type.kind, feature.values
@@ -123,12 +136,58 @@ def leftover_test(store: Store) -> Callable[[Feature, Change | None], bool]:
             return bool(observed < began - _BULLETINS_LAST)
         if kind == "journal" and (other := Disaster.from_key(values.get("entryId", ""))):
             return other.began < began - SAME_DISASTER_WITHIN or other.key in passed_over(store)
+        if kind == clock_gaps.KIND and _found_since(feature, began):
+            return False
         if made := change.at if change else observed:
-            return made < began
+            lag = lags.get(feature.id, peer_behind if made <= peer_now else timedelta())
+            return began - made > lag
         return feature.id in undated
 
     undated = frozenset(store.memos.get(TOPIC, UNDATED_LEFTOVERS) or ())
     return is_leftover
+
+
+def _lags_since(store: Store, arriving: Iterable[Feature], began: datetime) -> dict[str, timedelta]:
+    """Return, by id, how much later reports may have been made, by the findings since a time."""
+    findings: list[tuple[Report | Feature, datetime]] = [
+        *((finding, finding.received) for finding in clock_gaps.findings(store)),
+        *((feature, times.now()) for feature in arriving if feature.type.kind == clock_gaps.KIND),
+    ]
+    lags: dict[str, timedelta] = {}
+    for finding, received in findings:
+        if _found_since(finding, began):
+            lag = clock_gaps.lag_of(finding, received)
+            for _type, report_id in clock_gaps.listed_in(finding.values):
+                lags[report_id] = max(lags.get(report_id, timedelta()), lag.behind + lag.step)
+    return lags
+
+
+def _found_since(finding: Report | Feature, began: datetime) -> bool:
+    """Return whether two clocks were compared since a time, by the later of them."""
+    values = finding.values
+    if not {"checkedAt", "minutes"} <= values.keys():
+        return False
+    ahead = timedelta() if values.get("setForward") else clock_gaps.gap_of(finding)
+    return bool(began - values["checkedAt"] <= max(ahead, timedelta()))
+
+
+def may_have_left_out(store: Store, news: Iterable[Feature], audience: Audience) -> bool:
+    """Return whether a new finding lists reports that the store may have taken for leftovers.
+
+    A finding follows its reports in the log, so they must then be exchanged again.
+    """
+    if current_disaster(store) is None:
+        return False
+    carried = {known.name for known in store.catalogue if audience.sees_type(known)}
+    listed: dict[str, set[str]] = defaultdict(set)
+    for feature in news:
+        if feature.type.kind == clock_gaps.KIND:
+            for name, report_id in clock_gaps.listed_in(feature.values):
+                listed[name].add(report_id)
+    return any(
+        len(store.with_ids(name, list(listed[name]))) < len(listed[name])
+        for name in listed.keys() & carried
+    )
 
 
 def passed_over(store: Store) -> list[str]:

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
+from datetime import timedelta
 
 from lxml import etree
 
@@ -26,6 +27,7 @@ from console.store.database import batches
 from console.store.links import Link, LinkProgress
 from console.store.log import LoggedChange, Unsent
 from console.store.writer import Writer
+from console.sync.clocks import gap_to
 from console.sync.page_size import AdaptivePageSize
 from console.sync.peer import Peer
 
@@ -41,6 +43,7 @@ class SyncTally:
     received: int = 0
     sent: int = 0
     problems: list[str] = field(default_factory=list)  # although the server was there
+    left_out: set[str] = field(default_factory=set)  # ids of reports from before the disaster
 
 
 class PeerChangedError(HonbuError):
@@ -60,6 +63,7 @@ class LinkExchange:
     """
 
     _is_honbu: bool  # any other server has no use for import records
+    _peer_behind: timedelta  # how slow its clock is, by ours
 
     def __init__(
         self, store: Store, link: Link, peer: Peer, stop: threading.Event, watcher: Watcher | None
@@ -86,6 +90,7 @@ class LinkExchange:
         """Do one round with the server, counting into `tally`."""
         self._tally = tally
         self._is_honbu = bool(server.store_id)
+        self._peer_behind = max(-(gap_to(server.clock) or timedelta()), timedelta())
         self._progress = self._saved = self._store.links.progress(self._link.name)
         sweeps = time.monotonic() >= self._next_sweep
         self._learn_types(server)

@@ -10,9 +10,10 @@ from console.misp import filters as f
 from console.misp.audience import Audience
 from console.misp.changes import Change, GetChanges, PutChanges, Receipt
 from console.misp.client import Client
+from console.misp.feature import Feature
 from console.misp.protocol import MispError
 from console.misp.replies import Capabilities, RequestRefusedError
-from console.store.disaster import leftover_test
+from console.store.disaster import leftover_test, may_have_left_out
 from console.store.import_records import is_record
 from console.store.log import LoggedChange
 from console.sync.exchange import LinkExchange, PeerChangedError, latest_query
@@ -72,19 +73,26 @@ class LogExchange(LinkExchange):
         if page.schema_version not in ("", server.schema_version):
             raise PeerChangedError  # the page may hold a type that is not known here yet
         progress = replace(progress, cursor=page.cursor, receipt=page.receipt.head)
-        if page.changes:
-            self._take(page.changes)
+        if page.changes and may_have_left_out(self._store, self._take(page.changes), audience):
+            self._note(replace(progress, cursor=""))
+            return True
         self._note(progress)
         self._pause()
         return page.more
 
-    def _take(self, changes: Iterable[Change]) -> None:
+    def _take(self, changes: Iterable[Change]) -> list[Feature]:
+        """Store the changes that are due here, and return the reports of those that were new."""
         read = [(self._read_or_set_aside(safe_xml.parse(change.xml)), change) for change in changes]
-        is_leftover = leftover_test(self._store)
+        pairs = [(feature, change) for feature, change in read if feature]
+        is_leftover = leftover_test(self._store, (pair[0] for pair in pairs), self._peer_behind)
+        due = [pair for pair in pairs if not is_leftover(*pair)]
         with self._writing() as writer:
-            due = [(f, change) for f, change in read if f and not is_leftover(f, change)]
-            news = itertools.compress(due, writer.merge_many(due))
+            news = list(itertools.compress(due, writer.merge_many(due)))
         self._tally.received += sum(not is_record(change.xml) for _feature, change in news)
+        if len(due) < len(pairs) or self._tally.left_out:
+            self._tally.left_out |= {f.id for f, change in pairs if not is_record(change.xml)}
+            self._tally.left_out -= {feature.id for feature, _change in due}
+        return [feature for feature, _change in news]
 
     def _offer(self, entries: Sequence[LoggedChange]) -> dict[int, str]:
         store, changes = self._store, tuple(entry.change for entry in entries)

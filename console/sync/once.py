@@ -46,6 +46,7 @@ class SyncOutcome:
     is_new_store: bool = False
     sends: bool = True
     not_taken: int = 0  # personal reports that the other store has, and ours lacks
+    left_out: int = 0  # reports that were recorded before our disaster began
 
     @property
     def summary(self) -> str:
@@ -60,6 +61,12 @@ class SyncOutcome:
                 " and patients. Sync again with personal data to get them."
             )
             lines.append(left.format(count=self.not_taken))
+        if self.left_out:
+            left = _(
+                "{count:,} report(s) there were not received: they were recorded before this"
+                " disaster began. If they are new, a clock was wrong: enter them again."
+            )
+            lines.append(left.format(count=self.left_out))
         return "\n".join(filter(None, [*lines, outbox.held_back_text(self.held_back)]))
 
 
@@ -90,7 +97,14 @@ def sync_once(
     held_back = outbox.held_back(store, link.audience) if link.sends else 0
     problems += tally.problems
     return SyncOutcome(
-        tally.received, tally.sent, held_back, problems, is_new, link.sends, not_taken
+        tally.received,
+        tally.sent,
+        held_back,
+        problems,
+        is_new,
+        link.sends,
+        not_taken,
+        len(tally.left_out),
     )
 
 

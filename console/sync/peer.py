@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import datetime, timedelta
+from itertools import compress
 from typing import Protocol
 
 from console import safe_xml
@@ -13,7 +14,7 @@ from console.misp.replies import Capabilities
 from console.misp.xsd import SchemaDocument
 from console.safe_xml import Element
 from console.store import Store
-from console.store.disaster import leftover_test
+from console.store.disaster import leftover_test, may_have_left_out
 
 MAX_CHANGES = 5000
 
@@ -110,8 +111,11 @@ class StorePeer:
                     readable.append((writer.read(safe_xml.parse(change.xml)), change))
                 except MispError as error:
                     refusals[position] = str(error)
-            is_leftover = leftover_test(store)
-            writer.merge_many(pair for pair in readable if not is_leftover(*pair))
+            is_leftover = leftover_test(store, (feature for feature, _change in readable))
+            due = [pair for pair in readable if not is_leftover(*pair)]
+            news = compress((feature for feature, _change in due), writer.merge_many(due))
+        # Told that we have lost something, the visitor sends everything again.
+        is_lost = is_lost or may_have_left_out(store, news, self._audience)
         if request.is_drill:
             join_drill_clock(store, request.clock)
         return Receipt(store.log.receipt().head, is_lost, refusals)

@@ -90,7 +90,7 @@ class Syncer:
             problems += clocks.others_findings(store, known_gaps)
         store.links.note_contact(link.name)
         problems += [obstacle] * bool(obstacle) + tally.problems + self._leftovers()
-        return SyncTally(tally.received, tally.sent, list(dict.fromkeys(problems)))
+        return SyncTally(tally.received, tally.sent, list(dict.fromkeys(problems)), tally.left_out)
 
     def _why_not_send(self, server: Capabilities) -> str:
         if self._store.is_drill and not server.is_drill:

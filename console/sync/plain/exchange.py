@@ -140,7 +140,9 @@ class PlainExchange(LinkExchange):
             for feature in map(self._read_or_set_aside, page)
             if feature
         ]
-        is_leftover = leftover_test(self._store)
+        is_leftover = leftover_test(
+            self._store, (feature for feature, _like in features), self._peer_behind
+        )
         fresh = {
             like: feature
             for feature, like in features

@@ -35,7 +35,7 @@ class Console(QObject):
         self._profile: str | None = None
         self._translator = QTranslator(self)
         self._job = Job(self)
-        self._job.done.connect(lambda result: self.show(*result))
+        self._job.done.connect(lambda result: self._on_opened(*result))
         self._job.failed.connect(lambda cause: tell(self.window, cause))
         # Queued even on the UI thread, where the error may have come from painting.
         self.error_occurred.connect(self._on_unexpected_error, Qt.ConnectionType.QueuedConnection)
@@ -86,7 +86,26 @@ class Console(QObject):
         for ended in (self._job.done, self._job.failed):
             ended.connect(waiting.deleteLater)
         served = self.hosting.servers.get(str(profile_store(profile)))
-        self._job.submit(lambda: (served.store if served else open_profile(profile), profile))
+
+        def open_store() -> tuple[Store | DamagedStoreError, str]:
+            try:
+                return served.store if served else open_profile(profile), profile
+            except DamagedStoreError as error:
+                return error, profile
+
+        self._job.submit(open_store)
+
+    def _on_opened(self, opened: Store | DamagedStoreError, profile: str) -> None:
+        if isinstance(opened, Store):
+            self.show(opened, profile)
+            return
+        from console.ui.features.backups.dialog import rescue_dialog
+
+        dialog = rescue_dialog(self.window, opened)
+        dialog.restored.connect(
+            lambda store: QTimer.singleShot(0, lambda: self.show(store, profile))
+        )
+        dialog.open()
 
     def _apply_language_and_theme(self) -> None:
         i18n.set_language(self.settings.language or i18n.system_language())

@@ -1,12 +1,12 @@
 """Backups, restoring, and checking the store."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from console import times
 from console.i18n import _
-from console.store.backup import RESTORE_NOTE, BackupOrigin
-from console.store.rotation import AutomaticBackups
+from console.store.backup import RESTORE_NOTE, BackupOrigin, backup_folder
+from console.store.rotation import AutomaticBackups, backups_in
 from console.ui.features import Host
 from console.ui.kit.jobs import Job
 from console.ui.kit.menus import add_action
@@ -34,6 +34,7 @@ def install(host: Host) -> None:
     add_action(menu, _("Check the store and the installation…"), open_check)
     session.started.connect(lambda: _back_up_automatically(host))
     session.started.connect(lambda: _tell_of_restore(host))
+    session.started.connect(lambda: _tell_of_loss(host, open_backups))
 
 
 def _back_up_automatically(host: Host) -> None:
@@ -52,6 +53,18 @@ def _back_up_automatically(host: Host) -> None:
     session.ticked.connect(warn)
     session.closing.connect(lambda: automatic.close())
     automatic.start()
+
+
+def _tell_of_loss(host: Host, open_backups: Callable[[], object]) -> None:
+    """Warn if the store was made anew in the place of one that has backups."""
+    store = host.session.store
+    if store.is_new and not store.is_drill and backups_in(backup_folder(store.path)):
+        host.notices.add(
+            banner := Banner("danger", button(_("Back up and restore…"), open_backups))
+        )
+        banner.say(
+            _("The store's file was missing or empty, so this is a new one. Restore a backup.")
+        )
 
 
 def _tell_of_restore(host: Host) -> None:

@@ -158,11 +158,17 @@ def _holds_personal_data(store: Store | None) -> bool:
         return True
 
 
+def rescue_dialog(parent: QWidget | None, error: StoreError) -> BackupsDialog:
+    """Return the dialog that offers the backups of a store that is too damaged to open."""
+    dialog = BackupsDialog(parent, error.location, None)
+    dialog.say(f"{error}\n{_('Restore a backup to carry on. The damaged file is kept.')}", "danger")
+    return dialog
+
+
 def rescue(error: StoreError) -> Store | None:
     """Offer to restore a backup of a damaged store, and return the restored store."""
     opened: list[Store] = []
-    dialog = BackupsDialog(None, error.location, None)
-    dialog.say(f"{error}\n{_('Restore a backup to carry on. The damaged file is kept.')}", "danger")
+    dialog = rescue_dialog(None, error)
     dialog.restored.connect(lambda store: opened.append(store))
     dialog.exec()
     return opened[0] if opened else None

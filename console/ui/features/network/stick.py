@@ -64,6 +64,8 @@ class StickDialog(WorkingDialog):
 
     def _suggest_encryption(self) -> None:
         stays_encrypted = self._is_encrypted
+        if not (self.encryption.wanted.isEnabled() or self.encryption.first.text()):
+            self.encryption.wanted.setChecked(False)  # it was ticked only for the last file
         self.encryption.wanted.setEnabled(not stays_encrypted)
         if self.personal.isChecked() or stays_encrypted:
             self.encryption.wanted.setChecked(True)
@@ -85,7 +87,7 @@ class StickDialog(WorkingDialog):
 
     def _sync(self) -> None:
         store, job, target = self.session.store, self.job, self._target
-        if not target:
+        if not ("/" in target or "\\" in target or ":" in target):  # a bare name is on no stick
             self._choose()
             return
         is_new = Path(target).parent.is_dir() and not self._is_encrypted

@@ -6,10 +6,11 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 from console.operations.maintenance import checkup
+from console.settings import DISASTER, profile_store
 from console.store import Store
 from console.store.errors import DamagedStoreError
 from console.store.rotation import AutomaticBackups
-from console.ui.features.backups.dialog import rescue
+from console.ui.features.backups.dialog import BackupsDialog, rescue
 from console.ui.kit.widgets import Banner
 from tests.postgres import PASSWORD
 from tests.reports import hospital, put
@@ -91,6 +92,29 @@ def test_the_check_names_each_fault(open_console, store, monkeypatch):
     assert [listed.topLevelItem(n).text(0) for n in range(3)] == ["FAULT", "OK", "FAULT"]
     assert "restore a backup" in staff.dialog.outcome.text()
     assert "ZeroDivisionError" in staff.dialog.outcome.text()
+
+
+def spoil_the_disaster(content):
+    with Store(path := profile_store(DISASTER)) as lost:
+        put(lost, hospital("a"))
+        AutomaticBackups(lost).back_up_now()
+    path.write_bytes(content)
+
+
+def test_a_damaged_store_is_rescued_on_switching_to_it(open_console, store):
+    spoil_the_disaster(b"junk" * 999)
+    staff = open_console(store)
+    staff.console.switch_to(DISASTER)
+    staff.wait_until(lambda: staff.window.findChild(BackupsDialog))
+    staff.click((dialog := staff.window.findChild(BackupsDialog)).go_back)
+    staff.press("Restore the backup", dialog)
+    staff.wait_until(lambda: staff.session.store is not store)
+    assert hospitals(staff) == {"a"}
+
+
+def test_an_emptied_store_points_to_its_backups(open_console):
+    spoil_the_disaster(b"")
+    assert "missing or empty" in banners(open_console(Store(profile_store(DISASTER))))
 
 
 def test_a_store_that_will_not_open_is_rescued_at_the_start(open_console, store):
