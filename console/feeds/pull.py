@@ -21,6 +21,7 @@ from console.feeds.web import (
     DownloadRefusedError,
     FeedDownloader,
     NotFoundError,
+    refuse_web_page,
 )
 from console.i18n import _
 from console.importers.formats.documents import bulletin_entries, bulletins_in, read_bulletin_file
@@ -145,6 +146,7 @@ class FeedPuller:
         self._clock_problem = gap_text(gap, name) if (gap := gap_to(page.clock)) else ""
         if page.content is None:
             return 0, False
+        refuse_web_page(page.content)
         if (listed := listing.in_feed(page.content, page.url)) is None:
             return self._take_whole(url, edition, page, page.content), False
         listed, passed_over = _wanted(listed, prefecture)
@@ -155,7 +157,7 @@ class FeedPuller:
         with self._writing() as writer:
             self._feeds.note_entries(name, new, done=False)
             added = sum(self._take(writer, item, read) for item, read in carried)
-            self._note_news([entry.updated for entry in (*new, *passed_over)])
+            self._note_news([entry.updated for entry in (*new, *passed_over)], page)
             self._feeds.note_page(name, edition, page.validators)
         return added, bool(new) and all(item.entry in new for item in listed)
 
@@ -165,7 +167,7 @@ class FeedPuller:
         read = list(bulletin_entries(conversion))
         with self._writing() as writer:
             added = self._take(writer, ListedEntry(FeedEntry(url, url, times.now()), content), read)
-            self._note_news([bulletin.created_at for bulletin in conversion.bulletins])
+            self._note_news([bulletin.created_at for bulletin in conversion.bulletins], page)
             self._feeds.note_page(self._feed.name, edition, page.validators)
         return added
 
@@ -233,10 +235,11 @@ class FeedPuller:
         features = (feature for entry in read for feature in entry.features)
         return sum(writer.merge(feature) for feature in features)
 
-    def _note_news(self, instants: list[datetime]) -> None:
+    def _note_news(self, instants: list[datetime], page: Download) -> None:
         """Record news by the feed's own times, so that a frozen feed is quiet from the start."""
         if instants:
-            self._feeds.note_news(self._feed.name, min(max(instants), times.now()))
+            present = max(times.now(), page.clock or times.now())  # ours may have been reset
+            self._feeds.note_news(self._feed.name, min(max(instants), present))
 
     @contextlib.contextmanager
     def _writing(self) -> Iterator[Writer]:

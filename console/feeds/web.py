@@ -83,10 +83,7 @@ class FeedDownloader:
     def get_bulletin(self, url: str) -> bytes:
         """Download one of the feed's entries. A web page in its place counts as a failure."""
         content = self.get(url).content or b""
-        if (root := _FIRST_TAG.search(content)) and root[1].lower() in (b"html", b"head", b"body"):
-            raise DownloadFailedError(
-                _("a web page came in its place; a filter's or a login page may be in the way")
-            )
+        refuse_web_page(content)
         return content
 
     def _follow(self, url: str, known: Validators) -> Download:
@@ -133,6 +130,14 @@ class FeedDownloader:
         is_gone = reply.status_code in (HTTPStatus.NOT_FOUND, HTTPStatus.GONE)
         failure = NotFoundError if is_gone else DownloadFailedError
         raise failure(status_text(reply))
+
+
+def refuse_web_page(content: bytes) -> None:
+    """Raise if what came in place of a list or a bulletin is a web page."""
+    if (root := _FIRST_TAG.search(content)) and root[1].lower() in (b"html", b"head", b"body"):
+        raise DownloadFailedError(
+            _("a web page came in its place; a filter's or a login page may be in the way")
+        )
 
 
 def _site(url: str) -> tuple[str, int | None] | None:

@@ -5,9 +5,11 @@ from pathlib import Path
 
 from console.store.database import Database
 from console.store.errors import StoreError
+from console.store.memos import Memos
 from console.store.sqlite import SqliteDatabase
 from console.store.store import Store
 
+LAST_VISIT = ("clock", "last-visit")  # the memo that each console leaves on a carried store
 _MARK = "backed_up_to"  # where its log ended, so the mark lapses once someone works in the file
 
 
@@ -34,7 +36,15 @@ def is_backup(path: Path, own: Store | None = None) -> bool:
         other.known_version(may_be_new=False)
         if other.meta(_MARK) == repr(log_end(other)):
             return True
-        return own is not None and other.meta("store_id") == own.id and holds_all_of(own, other)
+        if own is not None and other.meta("store_id") == own.id:
+            return holds_all_of(own, other) and not _has_been_carried(other)
+    return False
+
+
+def _has_been_carried(database: Database) -> bool:
+    """Return whether a console has synced with the file, as with a stick that was restored from."""
+    with contextlib.suppress(StoreError):  # an early format has no memos
+        return Memos(database).get(*LAST_VISIT) is not None
     return False
 
 

@@ -13,9 +13,9 @@ from console.i18n import _
 from console.misp.compose import compose
 from console.misp.feature import Feature
 from console.store import Report, Store, clock_gaps
+from console.store.backup_marks import LAST_VISIT
 
 _MEMOS = "clock"
-_LAST_VISIT = "last-visit"
 _OPEN_GAP = "open-gap"  # the last sync found this clock behind
 _RECENT = timedelta(hours=72)
 _REPEAT_AFTER = timedelta(hours=12)
@@ -77,7 +77,7 @@ def meet_carried(store: Store, carried: Store) -> list[str]:
     """
     if store.is_drill or carried.is_drill:
         return []
-    visit = carried.memos.get(_MEMOS, _LAST_VISIT) or {
+    visit = carried.memos.get(*LAST_VISIT) or {
         "at": carried.database.value("SELECT received FROM report ORDER BY key DESC LIMIT 1")
     }
     gap = gap_to(times.from_microseconds(visit["at"])) if visit["at"] else None
@@ -86,11 +86,13 @@ def meet_carried(store: Store, carried: Store) -> list[str]:
         ours = {"at": times.to_microseconds(times.now()), "by": platform.node(), "store": store.id}
         disputes = visit.get("disputes", 0) + 1
         stays = is_behind and visit.get("store") != store.id and disputes < _MOST_DISPUTES
-        carried.memos.put(_MEMOS, _LAST_VISIT, visit | {"disputes": disputes} if stays else ours)
+        carried.memos.put(*LAST_VISIT, visit | {"disputes": disputes} if stays else ours)
     if not (gap and is_behind):
         close_gap(store)
         return []
-    record_gap(store, gap, other := visit.get("by") or _("unknown"))
+    is_own = visit.get("store") == store.id
+    other = _("its own last sync") if is_own else visit.get("by") or _("unknown")
+    record_gap(store, gap, other)
     return [gap_text(gap, other)]
 
 

@@ -91,6 +91,8 @@ def sync_once(
             peer = StorePeer(other, f"store:{store.id}", audience, may_write=not other.is_read_only)
             is_new = other.is_new
             problems = clocks.meet_carried(store, other)
+            if other.is_read_only and terms.sends:
+                problems.append(_("If the stick has a lock switch, release it and sync again."))
             not_taken = outbox.not_taken(store, other, audience)
         store.links.remember(link)
         tally = Syncer(store, link, peer, stop, watcher).sync()

@@ -9,9 +9,11 @@ from console.sync import exchange
 from console.sync.once import sync_once
 from console.sync.page_size import AdaptivePageSize
 from tests.reports import hospital, put
-from tests.sync.test_clocks import HOUR, clock, clock_alerts, report  # noqa: F401
+from tests.sync import test_clocks
+from tests.sync.test_clocks import HOUR, clock_alerts, report
 
 pytestmark = pytest.mark.back_ends("sqlite")
+clock = test_clocks.clock
 
 
 def begun(store, at):
@@ -32,7 +34,7 @@ def test_a_slow_laptop_is_heard_but_its_old_reports_are_not(
     clock,
     monkeypatch,
     way,
-    page,  # noqa: F811
+    page,
 ):
     monkeypatch.setattr(exchange, "AdaptivePageSize", lambda _most: AdaptivePageSize(page))
     clock(0)
@@ -54,7 +56,7 @@ def test_a_slow_laptop_is_heard_but_its_old_reports_are_not(
     assert clock_alerts(headquarters)
 
 
-def test_a_finding_from_an_earlier_disaster_lets_nothing_in(make_store, tmp_path, clock):  # noqa: F811
+def test_a_finding_from_an_earlier_disaster_lets_nothing_in(make_store, tmp_path, clock):
     laptop, stick = make_store(), tmp_path / "stick.honbu"
     clock(-100)
     sync_once(make_store(), stick)
