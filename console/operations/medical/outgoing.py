@@ -4,6 +4,7 @@ import itertools
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
 
 from console.i18n import _
 from console.layers.kinds.transport import CANCELLED, CONFIRMED, SEVERITIES
@@ -12,9 +13,11 @@ from console.layers.subject import Subject
 from console.operations.medical.demand import COUNTED_NEEDS, Demand, Posture, head_count
 from console.operations.medical.fleet import is_in_service
 from console.operations.medical.receivers import Receivers
+from console.operations.medical.schedule import decided_at
 from console.operations.medical.verdict import Reason, Verdict, verdict_of
 
 _POSTURES = ("stretcher", "escorted")
+_EARLY = timedelta(hours=1)  # how far ahead of its plan a vehicle may have left
 
 
 @dataclass(frozen=True)
@@ -75,6 +78,18 @@ def patients_to_send(
         max(sum(head_count(trip) for trip in sent if trip.state is CONFIRMED) - surplus, 0),
         surplus,
     )
+
+
+def recounted_at(place: Subject, trip: Subject) -> datetime | None:
+    """Return when a place counted its patients, if a confirmed transport may have left by then."""
+    counted, decided = _counted_at(place), decided_at(trip)
+    soonest = max(decided, trip.values.get("departsAt", decided) - _EARLY)
+    return counted if counted and counted > soonest and has_patients_to_send(place) else None
+
+
+def _counted_at(place: Subject) -> datetime | None:
+    counted: datetime | None = place.values.get("detail/observedAt", place.observed)
+    return counted
 
 
 def _counts(place: Subject) -> dict[str, int]:
@@ -158,7 +173,7 @@ def _disagreement(counts: Mapping[str, int]) -> Iterator[Reason]:
 
 def _is_in_the_count(trip: Subject, place: Subject) -> bool:
     """Return whether a transport's patients were still there when the place counted."""
-    counted = place.values.get("detail/observedAt", place.observed)
+    counted = _counted_at(place)
     if trip.state is CONFIRMED or counted is None:
         return trip.state is not CANCELLED
     left = trip.values.get("pickedUpAt", trip.reports[0].time)

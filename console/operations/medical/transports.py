@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 import shapely
@@ -15,19 +15,20 @@ from console.layers.kinds import transport
 from console.layers.picture import Picture, load_subjects
 from console.layers.subject import State, Subject
 from console.misp.feature import Feature
-from console.operations.entry.recording import first_report, follow_up, signed
+from console.operations.entry.recording import first_report, follow_up, refuse_the_future, signed
 from console.operations.medical.demand import Demand, Posture, demand_of_patient, head_count
 from console.operations.medical.fleet import class_of, find_place, is_in_service
 from console.operations.medical.journeys import Journeys
 from console.operations.medical.ranking import TransferOption, option_for, with_closures_ahead
 from console.operations.medical.receiver import Receiver
 from console.operations.medical.receivers import Receivers
-from console.operations.medical.schedule import open_transports
+from console.operations.medical.schedule import decided_at, open_transports
 from console.operations.medical.verdict import Verdict
 from console.operations.places.origins import Origin, position_of
 from console.routing.router import Router, Travel
 from console.store import Store
 
+_RECORDED_LATE = timedelta(hours=12)  # the longest that a decision may follow its pick-up
 _NEXT = {
     transport.CONFIRMED: (transport.PICKED_UP, transport.CANCELLED),
     transport.PICKED_UP: (transport.ARRIVED, transport.CANCELLED),
@@ -275,16 +276,30 @@ def travelling_with(trip: Subject, transports: Sequence[Subject]) -> list[Subjec
     return [other for other in transports if load(other) == load(trip)]
 
 
-def advance(store: Store, trip_id: str, state: State, operator: str) -> None:
-    """Mark a transport cancelled, or mark it and the rest of its load picked up or arrived."""
+def advance(
+    store: Store, trip_id: str, state: State, operator: str, left: datetime | None = None
+) -> None:
+    """Mark a transport cancelled, or mark it and the rest of its load picked up or arrived.
+
+    `left` is the time of a pick-up that is recorded late.
+    """
     with signed(store, operator) as writer:
         trips = load_subjects(store, "transport")
         trip = next(found for found in trips if found.id == trip_id)
         _require_step(trip, state)
+        if left:
+            _require_credible(store, trip, left)
         if state is transport.PICKED_UP:
             _require_empty(trip.values.get("ambulanceId"), trip.values.get("runId", trip.id), trips)
         for member in [trip] if state is transport.CANCELLED else travelling_with(trip, trips):
-            writer.insert(_stepped(store, member, state, operator))
+            writer.insert(_stepped(store, member, state, operator, left))
+
+
+def _require_credible(store: Store, trip: Subject, left: datetime) -> None:
+    refuse_the_future(store, left)
+    if left < decided_at(trip) - _RECORDED_LATE:  # as when a slip is read as yesterday's time
+        message = _("{time} is long before this transport was confirmed.")
+        raise HonbuError(message.format(time=times.clock_text(left)))
 
 
 def _require_step(trip: Subject, state: State) -> None:
@@ -293,10 +308,12 @@ def _require_step(trip: Subject, state: State) -> None:
         raise HonbuError(message.format(state=_(trip.state.label)))
 
 
-def _stepped(store: Store, trip: Subject, state: State, operator: str) -> Feature:
+def _stepped(
+    store: Store, trip: Subject, state: State, operator: str, left: datetime | None = None
+) -> Feature:
     changes: dict[str, Any] = {"status": state.key}
     if state is transport.PICKED_UP:
-        changes["pickedUpAt"] = store.now()
+        changes["pickedUpAt"] = left or store.now()
     return follow_up(store, trip, changes, operator)
 
 

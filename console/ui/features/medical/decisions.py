@@ -15,6 +15,7 @@ from console.operations.medical.receivers import Receivers
 from console.operations.medical.transports import Booking, transport_text
 from console.operations.medical.verdict import Verdict
 from console.operations.roads.routers import router_for
+from console.ui.features.medical.pick_up_dialog import PickUpDialog
 from console.ui.kit.dialogs.decision import DecisionDialog, Write
 from console.ui.kit.session import Session
 from console.ui.kit.texts import minutes_text
@@ -64,7 +65,6 @@ def confirming(session: Session, *bookings: Booking) -> Write:
 
 def advance(parent: QWidget, session: Session, trip: Subject, step: State) -> None:
     """Open the dialog that records a transport's next step."""
-    write = functools.partial(transports.advance, session.store, trip.id, step)
     load = [trip]
     if session.picture and step is not transport.CANCELLED:
         load = transports.travelling_with(trip, session.picture.subjects("transport"))
@@ -75,6 +75,10 @@ def advance(parent: QWidget, session: Session, trip: Subject, step: State) -> No
     if trip.state is transport.PICKED_UP and step is transport.CANCELLED:
         lines.append(_("Anyone recorded as on board will be back at the start."))
     title = _("Transport: {step}").format(step=_(step.label))
+    if step is transport.PICKED_UP:
+        PickUpDialog(parent, session, title, "\n".join(lines), trip).open()
+        return
+    write = functools.partial(transports.advance, session.store, trip.id, step)
     DecisionDialog(parent, session, title, "\n".join(lines), lambda: write).open()
 
 
