@@ -40,7 +40,7 @@ sqlite3.connect = connect
 main(sys.argv[2:])
 """
 _HAS_ROAD_REPORTS = "not any(view.is_loading for view in frame.scene.views)"
-_HAS_STREETS = "frame.scene.streets.tile.cache_info().currsize"
+_HAS_STREETS = "frame.scene.streets.kept.cache_info().currsize"
 
 
 def start(shared: Path, home: Path, scale: float) -> None:

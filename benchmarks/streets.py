@@ -24,6 +24,7 @@ from console.ui.kit import theme
 from console.ui.map import lettering, painting
 from console.ui.map.frames import make_frame
 from console.ui.map.scene import Scene
+from console.ui.map.streets import drawing
 from console.ui.map.streets import lettering as street_lettering
 from console.ui.map.viewport import Viewport
 from console.ui.shell.application import qt_application
@@ -62,9 +63,10 @@ def draw(source: StreetSource, viewport: Viewport) -> float:
 
 
 def forget(source: StreetSource) -> None:
-    """Drop the decoded tiles and the images of labels."""
-    source.tile.cache_clear()
+    """Drop the decoded tiles, all that was prepared for them, and the images of labels."""
+    source.kept.cache_clear()
     for cached in (
+        drawing._rough_sea,
         lettering.text_image,
         street_lettering.slanted_image,
         street_lettering.shield_image,

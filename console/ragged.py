@@ -13,18 +13,22 @@ Mask = NDArray[np.bool_]
 
 def offsets_of(sizes: Integers | Sequence[int]) -> Integers:
     """Return where each row starts, followed by where the last one ends."""
-    return np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)])
+    offsets = np.zeros(len(sizes) + 1, np.int64)
+    offsets[1:] = sizes
+    return offsets.cumsum(out=offsets)
 
 
 def owners_of(offsets: Integers) -> Integers:
     """Return the row that each item belongs to."""
-    return np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
+    return np.arange(len(offsets) - 1).repeat(offsets[1:] - offsets[:-1])
 
 
 def ranges(starts: Integers, sizes: Integers) -> Integers:
     """Return the ranges that begin at `starts` and have these sizes, laid end to end."""
     offsets = offsets_of(sizes)
-    return np.asarray(np.arange(offsets[-1]) + np.repeat(starts - offsets[:-1], sizes))
+    items: Integers = (starts - offsets[:-1]).repeat(sizes)
+    items += np.arange(len(items))
+    return items
 
 
 def take_rows(offsets: Integers, rows: Integers) -> tuple[Integers, Integers]:

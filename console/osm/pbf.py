@@ -87,7 +87,7 @@ class _Block:
         kind, messages = group[0] >> 3, [message for _number, message in fields(group)]
         if kind == _DENSE_NODES:
             return self._dense_nodes(dict(fields(messages[0])))
-        columns = Messages(messages)
+        columns = Messages.of(messages)
         (keys, offsets), (values, _offsets) = columns.packed(2), columns.packed(3)
         tags = self._tags(offsets, keys, values)
         if kind == _NODES:

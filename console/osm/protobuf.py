@@ -17,6 +17,7 @@ Bytes = NDArray[np.uint8]
 _VARINT, _LENGTH_DELIMITED = 0, 2
 _FIXED_SIZES = {1: 8, 5: 4}
 _LONGEST_VARINT = 10
+_ALL = slice(None)
 
 
 def fields(data: bytes) -> Iterator[tuple[int, Any]]:
@@ -40,9 +41,7 @@ def fields(data: bytes) -> Iterator[tuple[int, Any]]:
 
 def varints(data: Bytes | bytes) -> Integers:
     """Decode a packed run of varints."""
-    data = np.frombuffer(data, np.uint8) if isinstance(data, bytes) else data
-    starts = np.concatenate([[0], np.flatnonzero(data < 128) + 1])[:-1]
-    return _varints_at(data, starts)[0]
+    return _varints(np.frombuffer(data, np.uint8) if isinstance(data, bytes) else data)[0]
 
 
 def signed(values: Integers) -> Integers:
@@ -56,30 +55,38 @@ class Messages:
     Each field may occur once in a message, and is a varint or length-delimited.
     """
 
-    def __init__(self, messages: list[bytes]) -> None:
-        self._data = np.frombuffer(b"".join(messages), np.uint8)
-        limits = ragged.offsets_of([len(message) for message in messages])
-        self._count = len(messages)
+    def __init__(self, data: bytes, starts: Integers, ends: Integers) -> None:
+        """Read the messages that lie at these places in `data`, in order."""
+        self._data, self._count = np.frombuffer(data, np.uint8), len(starts)
         self._values: dict[int, Integers] = {}  # a varint, or the size of a packed field
         self._starts: dict[int, Integers] = {}
-        rows = np.flatnonzero(np.diff(limits))
-        positions = limits[rows]
+        rows = np.flatnonzero(starts < ends)
+        positions = starts[rows]
         while len(rows):
             positions = self._read_next_fields(rows, positions)
-            is_unfinished = positions < limits[rows + 1]
+            is_unfinished = positions < ends[rows]
             rows, positions = rows[is_unfinished], positions[is_unfinished]
+
+    @classmethod
+    def of(cls, messages: list[bytes]) -> "Messages":
+        """Read separate messages."""
+        limits = ragged.offsets_of([len(message) for message in messages])
+        return cls(b"".join(messages), limits[:-1], limits[1:])
 
     def integers(self, number: int) -> Integers:
         """Return a varint field of each message, or 0 where it is absent."""
         return self._values.get(number, np.zeros(self._count, np.int64))
 
-    def packed(self, number: int) -> tuple[Integers, Integers]:
-        """Return a packed field of all messages, and the offsets of each message's values."""
-        sizes = self.integers(number)
-        if sizes.sum() > len(self._data):
+    def packed(self, number: int, rows: Integers | slice = _ALL) -> tuple[Integers, Integers]:
+        """Return a packed field of the messages in `rows`, and the offsets of each one's values."""
+        sizes = self.integers(number)[rows]
+        starts = self._starts.get(number, self.integers(number))[rows][sizes > 0]
+        edges = np.zeros(2 * len(starts) + 2, np.int64)  # of what to skip and to take, by turns
+        edges[1:-1:2], edges[2:-1:2], edges[-1] = starts, starts + sizes[sizes > 0], len(self._data)
+        if (lengths := edges[1:] - edges[:-1]).min() < 0:
             raise ValueError("a field runs past its message")
-        data = self._data[ragged.ranges(self._starts.get(number, sizes), sizes)]
-        return varints(data), ragged.offsets_of(data < 128)[ragged.offsets_of(sizes)]  # type: ignore[arg-type]
+        values, lasts = _varints(self._data[(np.arange(len(lengths)) & 1 == 1).repeat(lengths)])
+        return values, lasts.searchsorted(ragged.offsets_of(sizes))
 
     def differences(self, number: int) -> tuple[Integers, Integers]:
         """Return a packed field in which each value is coded as its step from the one before."""
@@ -93,11 +100,14 @@ class Messages:
         is_delimited = keys & 7 == _LENGTH_DELIMITED
         if (keys & 5).any() or (keys > 255).any() or (values[is_delimited] < 0).any():
             raise ValueError("unknown field")
-        for number in np.unique(keys >> 3).tolist():
-            is_it = keys >> 3 == number
+        numbers = keys >> 3
+        present = np.bincount(numbers).nonzero()[0].tolist()
+        for number in present:
+            its = _ALL if len(present) == 1 else (numbers == number).nonzero()[0]
             for columns, found in ((self._values, values), (self._starts, positions)):
-                column = columns.setdefault(number, np.zeros(self._count, np.int64))
-                column[rows[is_it]] = found[is_it]
+                if number not in columns:
+                    columns[number] = np.zeros(self._count, np.int64)
+                columns[number][rows[its]] = found[its]
         return np.asarray(positions + values * is_delimited)
 
 
@@ -110,10 +120,27 @@ def _varint(data: bytes, position: int) -> tuple[int, int]:
     return value | byte << shift, position + 1
 
 
+def _varints(data: Bytes) -> tuple[Integers, Integers]:
+    """Return a run of varints, and the position of the last byte of each."""
+    lasts = (data < 128).nonzero()[0]
+    values = data.take(lasts).astype(np.int64)  # the last byte is the highest
+    before = np.concatenate([np.zeros(1, np.uint8), data])
+    longer = (before.take(lasts) >= 128).nonzero()[0]
+    positions = lasts.take(longer)
+    for _byte in range(1, _LONGEST_VARINT):
+        if not len(longer):
+            break
+        values[longer] = values.take(longer) << 7 | before.take(positions) & 127
+        positions -= 1
+        going_on = (before.take(positions) >= 128).nonzero()[0]
+        longer, positions = longer.take(going_on), positions.take(going_on)
+    return values, lasts
+
+
 def _varints_at(data: Bytes, starts: Integers) -> tuple[Integers, Integers]:
     """Return the varint at each position, and the position after it."""
-    values, ends = (data[starts] & 127).astype(np.int64), starts + 1
-    longer = np.flatnonzero(data[starts] >= 128)
+    firsts = data.take(starts)
+    values, ends, longer = (firsts & 127).astype(np.int64), starts + 1, (firsts >= 128).nonzero()[0]
     for shift in range(7, 7 * _LONGEST_VARINT, 7):
         if not len(longer):
             break

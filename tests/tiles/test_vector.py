@@ -152,4 +152,5 @@ def test_a_damaged_tile_is_missing_or_drawable_and_never_an_exception(tmp_path):
     assert 20 < len(read) < 280
     for tile in read:
         assert len(tile.boxes) == len(tile.is_hole) == len(StreetTile.unpack(tile.pack()).parts)
-        assert len(tile.named_lines[0]) == len(tile.named_lines[1])
+        parts, lines = tile.named_lines(np.ones(256, dtype=bool))
+        assert len(parts) == len(lines)

@@ -10,6 +10,7 @@ from console.atlas.library import current_atlas
 from console.i18n import _
 from console.tiles.grid import Tile
 from console.tiles.source import TileError
+from console.tiles.streets.kinds import TileKind
 from console.tiles.streets.places import NamedPlaces
 from console.tiles.streets.shapes import StreetTile
 from console.tiles.streets.source import StreetSource
@@ -43,7 +44,7 @@ class AtlasStreets(StreetSource):
         self._keys, self._offsets = atlas.array("streets/keys"), atlas.array("streets/offsets")
         self._detailed = np.reshape(about["detailed"], (2, 2))
 
-    def load(self, address: Tile) -> StreetTile | None:
+    def load(self, address: Tile, unwanted: frozenset[TileKind] = frozenset()) -> StreetTile | None:
         """Unpack a tile, which has its own checksum."""
         index = int(np.searchsorted(self._keys, key := tile_key(address)))
         if key not in self._keys[index : index + 1]:

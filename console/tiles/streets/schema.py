@@ -51,8 +51,10 @@ def role_rows(roles: Sequence[Sequence[Role]], classes: Integers) -> tuple[NDArr
 
 def named(kind: TileKind | None, name: object, english: object = "") -> Iterator[Role]:
     """Yield the role of a name, if there is both a kind and a name."""
+    if not kind:
+        return
     name, english = _tidy(name), _tidy(english)
-    if kind and (name or english):
+    if name or english:
         if kind == TileKind.STATION and not name.isascii() and not name.endswith(("駅", "場")):
             name += "駅"
         yield Role(kind, SURFACE, name or english, english)

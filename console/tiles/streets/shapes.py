@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from console.ragged import Integers, offsets_of, ranges
+from console.ragged import Integers, Mask, offsets_of, ranges
 from console.tiles.streets.kinds import FIRST_NAME, SURFACE, TileKind
 
 PART = np.dtype([("kind", "u1"), ("level", "u1"), ("size", "<i4")])
@@ -49,11 +49,13 @@ class StreetTile:
     def joined(cls, tiles: Sequence["StreetTile"]) -> "StreetTile":
         """Return the parts of several tiles as one, sorted by kind and level."""
         whole = cls(
-            np.concatenate([np.empty(0, PART), *(tile.parts for tile in tiles)]),
+            np.concatenate([np.empty(0, PART), *(tile.parts for tile in tiles)], dtype=PART),
             np.concatenate([_SQUARE[:0], *(tile.xy for tile in tiles)]),
             np.concatenate([np.empty((0, 2), dtype=object), *(tile.names for tile in tiles)]),
         )
-        return whole.take(np.lexsort((whole.parts["level"], whole.parts["kind"])))
+        styles = whole.styles
+        is_sorted = (styles[:-1] <= styles[1:]).all()
+        return whole if is_sorted else whole.take(np.argsort(styles, kind="stable"))
 
     @classmethod
     def unpack(cls, data: bytes) -> "StreetTile":
@@ -80,6 +82,11 @@ class StreetTile:
         return self.parts["kind"]
 
     @functools.cached_property
+    def styles(self) -> Integers:
+        """A number for each part, which is the same for those of one kind and level."""
+        return self.kinds.astype(np.int16) * 4 + self.parts["level"]
+
+    @functools.cached_property
     def starts(self) -> Integers:
         """The index of each part's first position."""
         return offsets_of(self.parts["size"])[:-1]
@@ -87,8 +94,8 @@ class StreetTile:
     @functools.cached_property
     def boxes(self) -> NDArray[np.float32]:
         """The left, top, right and bottom of each part."""
-        extremes = (np.minimum, np.maximum)
-        return np.hstack([extreme.reduceat(self.xy, self.starts) for extreme in extremes])
+        extremes, columns = (np.minimum, np.maximum), np.ascontiguousarray(self.xy.T)
+        return np.array([edge.reduceat(xs, self.starts) for edge in extremes for xs in columns]).T
 
     @functools.cached_property
     def is_hole(self) -> NDArray[np.bool_]:
@@ -98,10 +105,9 @@ class StreetTile:
         crossed[self.starts[1:] - 1] = 0
         return np.asarray(np.add.reduceat(crossed, self.starts) < 0)
 
-    @functools.cached_property
-    def named_lines(self) -> tuple[Integers, NDArray[Any]]:
-        """The lines that carry names, joined up by name, and for each the index of one part."""
-        chosen = np.flatnonzero((self.kinds >= FIRST_NAME) & (self.parts["size"] > 1))
+    def named_lines(self, is_wanted: Mask) -> tuple[Integers, NDArray[Any]]:
+        """Return lines joined up by name, and one part of each. `is_wanted` is by kind."""
+        chosen = np.flatnonzero(is_wanted[self.kinds] & (self.parts["size"] > 1))
         firsts: dict[tuple[int, str], int] = {}
         keys = zip(self.kinds[chosen].tolist(), self.names[chosen, 0].tolist(), strict=True)
         owners = [

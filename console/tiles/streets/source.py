@@ -3,6 +3,7 @@
 import functools
 
 from console.tiles.grid import Tile
+from console.tiles.streets.kinds import TileKind
 from console.tiles.streets.places import NamedPlaces
 from console.tiles.streets.shapes import StreetTile
 
@@ -18,10 +19,14 @@ class StreetSource:
 
     def __init__(self, name: str, credit: str, zooms: range) -> None:
         self.name, self.credit, self.zooms = name, credit, zooms
-        self.tile = functools.lru_cache(maxsize=_TILES_KEPT)(self.load)
+        self.kept = functools.lru_cache(maxsize=_TILES_KEPT)(self.load)
 
-    def load(self, address: Tile) -> StreetTile | None:
-        """Read a tile, with its parts sorted by kind and level. `tile` does so through the cache."""
+    def tile(self, address: Tile, unwanted: frozenset[TileKind] = frozenset()) -> StreetTile | None:
+        """Return what `load` does, through the cache."""
+        return self.kept(address, unwanted)
+
+    def load(self, address: Tile, unwanted: frozenset[TileKind] = frozenset()) -> StreetTile | None:
+        """Read a tile, with its parts sorted by kind and level. `unwanted` kinds may be left out."""
         raise NotImplementedError
 
     def is_detailed(self, address: Tile) -> bool:
@@ -34,4 +39,4 @@ class StreetSource:
 
     def close(self) -> None:
         """Release files and memory."""
-        self.tile.cache_clear()
+        self.kept.cache_clear()

@@ -11,14 +11,14 @@ import numpy as np
 
 from console.geo.distance import Bounds
 from console.i18n import N_
-from console.ragged import offsets_of, take_rows
+from console.ragged import offsets_of, owners_of, take_rows
 from console.tiles.files import DAMAGED, TileFile, TileFileError
 from console.tiles.grid import Tile
 from console.tiles.streets import gsi, mvt
 from console.tiles.streets.kinds import FIRST_NAME, TileKind
 from console.tiles.streets.openmaptiles import OPENMAPTILES
 from console.tiles.streets.places import NamedPlaces, PlaceList
-from console.tiles.streets.schema import Rule, Schema, role_rows
+from console.tiles.streets.schema import Rule, Schema
 from console.tiles.streets.shapes import StreetTile
 from console.tiles.streets.source import COARSEST_ZOOM, StreetSource
 
@@ -56,9 +56,10 @@ class VectorStreets(StreetSource):
             file.close()
             raise
 
-    def load(self, address: Tile) -> StreetTile | None:
+    def load(self, address: Tile, unwanted: frozenset[TileKind] = frozenset()) -> StreetTile | None:
         """Decode a tile. It lies on land only if the file also says where the sea is."""
-        if (pieces := self._decode(address, self._schema.rules)) is None:
+        pieces = self._decode(address, self._schema.rules, lambda kind: kind not in unwanted)
+        if pieces is None:
             return None
         coarsest = address.ancestor(address.z - self.zooms[0])
         has_sea = self._schema.always_has_sea or self._has_sea(coarsest)
@@ -149,10 +150,16 @@ def _land_under(pieces: list[StreetTile], zoom: int) -> Iterator[StreetTile]:
 
     A regional file's coarse tiles are only partly filled, and the empty part may be open sea.
     """
-    kinds = range(FIRST_NAME) if zoom >= _FILLED_FROM_ZOOM else (TileKind.SEA, TileKind.WATER)
-    boxes = [piece.boxes[np.isin(piece.kinds, kinds)] for piece in pieces if len(piece.parts)]
-    if len(corners := np.concatenate([np.empty((0, 4)), *boxes]).reshape(-1, 2)):
-        yield StreetTile.of_land([*corners.min(axis=0), *corners.max(axis=0)])
+    first, end = (0, FIRST_NAME) if zoom >= _FILLED_FROM_ZOOM else (TileKind.SEA, TileKind.PIER)
+    reached = [
+        piece.xy.compress(
+            ((piece.kinds >= first) & (piece.kinds < end)).repeat(piece.parts["size"]), axis=0
+        )
+        for piece in pieces
+    ]
+    x, y = np.concatenate([np.empty((0, 2), np.float32), *reached]).T
+    if len(x):
+        yield StreetTile.of_land([x.min(), y.min(), x.max(), y.max()])
 
 
 def _translate(
@@ -163,6 +170,12 @@ def _translate(
     roles = [[role for role in rule(*found) if keep(role.kind)] for found in classes]
     is_shown = np.array([bool(some) for some in roles], dtype=bool)
     features, sizes, xy = layer.outlines(np.flatnonzero(is_shown[class_of]))
-    rows, owners = role_rows(roles, class_of[features])
-    vertices, _offsets = take_rows(offsets_of(sizes), owners)
-    return StreetTile.of(rows, sizes[owners], xy.take(vertices, axis=0))
+    rows = np.array([role for some in roles for role in some], dtype=object).reshape(-1, 4)
+    blanks = StreetTile.of(rows, np.zeros(len(rows), int), xy[:0])  # a part for each role
+    chosen, offsets = take_rows(offsets_of([len(some) for some in roles]), class_of[features])
+    if len(chosen) > len(sizes):
+        owners = owners_of(offsets)
+        sizes, xy = sizes[owners], xy.take(take_rows(offsets_of(sizes), owners)[0], axis=0)
+    parts = blanks.parts.take(chosen)
+    parts["size"] = sizes
+    return StreetTile(parts, xy, blanks.names.take(chosen, axis=0))

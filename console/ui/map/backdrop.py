@@ -1,5 +1,6 @@
 """Draws land, areas and lines into one image. It runs off the UI thread."""
 
+import functools
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -46,27 +47,26 @@ def backdrop_of(scene: Scene, layers: Sequence[LayerShapes], earlier: Backdrop |
 def _draw_ground(painter: QPainter, scene: Scene) -> str:
     viewport, colours = scene.viewport, scene.theme
     prefectures, municipalities = land_of(scene.boundaries)
-    coasts = prefectures.outlines(viewport.bounds)
+    streets, view = StreetDrawing(scene), QRegion(0, 0, viewport.width, viewport.height)
+    coasts = functools.cache(lambda: prefectures.outlines(viewport.bounds))
 
     def draw_outlines() -> None:
         if viewport.zoom > 6.5:
             stroke(
                 painter, viewport, municipalities.outlines(viewport.bounds), pen(colours.border, 1)
             )
-        stroke(painter, viewport, coasts, pen(colours.coast, 1 if viewport.zoom < 8 else 1.3))
+        stroke(painter, viewport, coasts(), pen(colours.coast, 1 if viewport.zoom < 8 else 1.3))
 
-    fill(painter, viewport, coasts, QColor(colours.land))
+    if not (view - streets.known).isEmpty():
+        fill(painter, viewport, coasts(), QColor(colours.land))
     is_under_tiles = scene.tiles and viewport.zoom > _OUTLINES_ARE_TRUE_TO_ZOOM
     if is_under_tiles:
         draw_outlines()
-    streets = StreetDrawing(scene, coasts)
     note = draw_tiles(painter, scene, scene.tiles.source) if scene.tiles else streets.note
     streets.draw_land(painter)
     _shade(painter, scene, scene.patches)
     streets.draw_features(painter)
-    uncovered = QRegion(0, 0, viewport.width, viewport.height)
-    if viewport.zoom > _OUTLINES_ARE_TRUE_TO_ZOOM:
-        uncovered -= streets.covered
+    uncovered = view - streets.covered if viewport.zoom > _OUTLINES_ARE_TRUE_TO_ZOOM else view
     if not is_under_tiles and not uncovered.isEmpty():
         painter.setClipRegion(uncovered)
         draw_outlines()

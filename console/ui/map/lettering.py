@@ -35,6 +35,10 @@ class LabelSheet:
         """By label: x and y in the plane, and the pixels from there to its image's corner."""
         return np.array(self._places).reshape(-1, 4)
 
+    def is_taken(self, x: float, y: float) -> bool:
+        """Return whether something has been placed on a pixel of the view."""
+        return bool(self._rows[int(y + _EDGE) // CELL] >> int(x + _EDGE) // CELL & 1)
+
     def is_free(self, box: PixelBox) -> bool:
         """Return whether nothing has been placed in a box."""
         rows, bits = _cells(*box)
@@ -73,6 +77,7 @@ def _cells(left: float, top: float, width: float, height: float) -> tuple[slice,
     return slice(int(top), int(top + height / CELL) + 1), bits
 
 
+@functools.lru_cache(maxsize=8192)
 def shortened(text: str) -> str:
     """Return a name cut to the length that a label may have."""
     longest = _LONGEST_IN_LATIN if max(text, default="") < "\u2000" else _LONGEST

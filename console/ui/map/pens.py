@@ -1,6 +1,5 @@
 """Fills and strokes many geometries quickly, in calls short enough not to hold up the UI thread."""
 
-import itertools
 from collections.abc import Iterator
 from typing import cast
 
@@ -12,14 +11,14 @@ from PySide6.QtGui import QBrush, QColor, QPainter, QPainterPath, QPen
 from shiboken6 import Shiboken
 
 from console.geo.mercator import Points
-from console.ui.map.shapes import Geometries, Indexes
+from console.ui.map.shapes import Geometries
 from console.ui.map.viewport import Viewport
 
 Joins = NDArray[np.bool_]  # by vertex: whether a line goes on to the next
 
 # The time that Qt takes over a smooth path grows far faster than the path's length.
 _VERTICES_IN_A_STROKE = 120
-_POLYGONS_IN_A_FILL, _RINGS_IN_A_ROUGH_FILL = 40, 200
+_POLYGONS_IN_A_FILL = 40
 # Separate segments with square ends are ten times as quick, and in a crowd they look the same.
 _MOST_ROUNDED = 3_000
 _SEGMENTS_IN_A_CALL = 1_000
@@ -47,10 +46,10 @@ def stroke_vertices(
     painter: QPainter, viewport: Viewport, xy: Points, joins: Joins, style: QPen
 ) -> None:
     """Draw lines from arrays of vertices, for networks too large to clip line by line."""
-    _trace(painter, *thinned(viewport.to_screen(xy), joins), style)
+    _trace(painter, *_thinned(viewport.to_screen(xy), joins), style)
 
 
-def thinned(screen: Points, joins: Joins) -> tuple[Points, Joins]:
+def _thinned(screen: Points, joins: Joins) -> tuple[Points, Joins]:
     """Return lines in pixels without the vertices that lie too close to the one before to show."""
     cells = np.floor(screen / _FINEST_PIXELS)
     is_needed = ~joins
@@ -88,25 +87,12 @@ def _vertices(viewport: Viewport, lines: Geometries) -> tuple[Points, Joins]:
     return viewport.to_screen(xy), np.diff(owner, append=-1) == 0
 
 
-def fill_rings(
-    painter: QPainter, screen: Points, joins: Joins, starts: Indexes, colour: QColor
-) -> None:
-    """Fill polygons given in pixels, without smoothing.
-
-    Each begins at one of `starts`, and its holes follow it.
-    """
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-    cuts = [0, *starts[_RINGS_IN_A_ROUGH_FILL::_RINGS_IN_A_ROUGH_FILL].tolist(), len(screen)]
-    for first, end in itertools.pairwise(cuts):
-        for path in _paths(screen[first:end], joins[first:end], None):
-            path.setFillRule(Qt.FillRule.WindingFill)
-            painter.fillPath(path, colour)
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-
-
 def _trace(painter: QPainter, screen: Points, joins: Joins, style: QPen) -> None:
-    is_rounded = len(screen) <= _MOST_ROUNDED or style.style() != Qt.PenStyle.SolidLine
-    (draw_paths if is_rounded else draw_segments)(painter, screen, joins, style)
+    if len(screen) <= _MOST_ROUNDED or style.style() != Qt.PenStyle.SolidLine:
+        draw_paths(painter, screen, joins, style)
+    else:
+        segments = np.hstack([screen[:-1], screen[1:]]).compress(joins[:-1], axis=0)
+        draw_lines(painter, segments, QPen(style.color(), style.widthF()))
 
 
 def draw_paths(painter: QPainter, screen: Points, joins: Joins, style: QPen) -> None:
@@ -115,12 +101,9 @@ def draw_paths(painter: QPainter, screen: Points, joins: Joins, style: QPen) -> 
         painter.strokePath(path, style)
 
 
-def draw_segments(painter: QPainter, screen: Points, joins: Joins, style: QPen) -> None:
-    """Draw solid lines given in pixels quickly, as separate segments without round ends."""
-    is_flat = style.capStyle() == Qt.PenCapStyle.FlatCap
-    cap = Qt.PenCapStyle.FlatCap if is_flat else Qt.PenCapStyle.SquareCap
-    painter.setPen(QPen(style.color(), style.widthF(), c=cap))
-    segments = np.hstack([screen[:-1], screen[1:]]).compress(joins[:-1], axis=0)
+def draw_lines(painter: QPainter, segments: NDArray[np.float64], style: QPen) -> None:
+    """Draw separate straight lines, each a row with the x and y of its start and of its end."""
+    painter.setPen(style)
     for first in range(0, len(segments), _SEGMENTS_IN_A_CALL):
         ends = segments[first : first + _SEGMENTS_IN_A_CALL]
         # Rows of four doubles are an array of QLineF as they stand.

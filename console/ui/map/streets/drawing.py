@@ -1,15 +1,18 @@
 """Lays a street map over the plain land and sea, and says what it lacks."""
 
+import functools
+
 import shapely
 from PySide6.QtGui import QPainter, QRegion
 
+from console.geo.boundaries import Boundaries
 from console.i18n import _
 from console.tiles.grid import Tile, TileBlock
 from console.tiles.source import TileError
 from console.tiles.streets.kinds import TileKind
 from console.tiles.streets.source import StreetSource
 from console.ui.map.scene import Scene
-from console.ui.map.shapes import Geometries
+from console.ui.map.shapes import land_of
 from console.ui.map.streets import ground
 from console.ui.map.streets.squares import StreetSquare, squares_of, tile_zoom
 
@@ -19,10 +22,10 @@ _STREET_LEVEL_ZOOM = 13
 class StreetDrawing:
     """A scene's streets, drawn in two passes so that a warning's tint can lie between them."""
 
-    def __init__(self, scene: Scene, land: Geometries) -> None:
-        """`land` is the bundled outlines, which are already drawn."""
+    def __init__(self, scene: Scene) -> None:
         self.note = ""  # what staff should know
         self.covered = QRegion()  # where the bundled outlines would now mislead
+        self.known = QRegion()  # where the tiles say what is land and what is sea
         self._scene = scene
         self._is_close = scene.viewport.zoom >= _STREET_LEVEL_ZOOM
         self._squares = self._find_squares(scene.streets) if scene.streets else []
@@ -30,7 +33,10 @@ class StreetDrawing:
         has_borders = any(TileKind.BORDER in square.tile.kinds for square in self._squares)
         for square in self._squares:
             has_coast = TileKind.LAND in square.tile.kinds
-            sea = None if square.known_ground == square.box else _rough_sea(square, land)
+            is_known = square.known_ground == square.box
+            sea = None if is_known else _rough_sea(square.address, scene.boundaries)
+            if is_known:
+                self.known += square.box.toAlignedRect()
             if self._is_close and sea and not has_coast:
                 self._rough_seas[square.address] = sea
             is_whole = self._is_close or (has_borders and not sea)
@@ -60,9 +66,10 @@ class StreetDrawing:
             return []
 
 
-def _rough_sea(square: StreetSquare, land: Geometries) -> shapely.Geometry:
+@functools.lru_cache(maxsize=256)
+def _rough_sea(address: Tile, boundaries: Boundaries) -> shapely.Geometry:
     """Return the part of a square that the bundled outlines show as sea."""
-    box = shapely.box(*square.address.bounds)
+    box, land = shapely.box(*address.bounds), land_of(boundaries)[0].outlines(address.bounds)
     near = shapely.make_valid(shapely.clip_by_rect(land, *box.bounds))
     sea = box.difference(shapely.union_all(near))
     shapely.prepare(sea)

@@ -2,6 +2,7 @@
 
 import functools
 import math
+import re
 
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath
@@ -20,8 +21,7 @@ _VERTICAL_FORMS = str.maketrans("ー-~()", "丨丨≀︵︶")
 
 def is_upright(text: str, degrees: float) -> bool:
     """Return whether a name on a line this steep is written from top to bottom."""
-    has_letters = any(character.isascii() and character.isalpha() for character in text)
-    return abs(degrees) >= UPRIGHT_FROM_DEGREES and not has_letters
+    return abs(degrees) >= UPRIGHT_FROM_DEGREES and not re.search("[A-Za-z]", text)
 
 
 @functools.lru_cache(maxsize=512)

@@ -1,6 +1,10 @@
 """Finds the street tile for each square of the view."""
 
-from typing import Any, NamedTuple
+import functools
+import math
+import weakref
+from collections.abc import Callable
+from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,16 +16,22 @@ from console.tiles.grid import Tile, TileBlock
 from console.tiles.streets.kinds import TileKind
 from console.tiles.streets.shapes import StreetTile
 from console.tiles.streets.source import COARSEST_ZOOM, StreetSource
+from console.ui.map.streets import style
 from console.ui.map.viewport import Viewport
 
 FROM_ZOOM = COARSEST_ZOOM + 0.5
 _MOST_SQUARES = 200
+# Some files have every street in their coarse tiles, where decoding them would be most of the work.
+_DETAIL_FROM_ZOOM = 12.5
+_DETAIL = frozenset(kind for kind in TileKind if style.FROM_ZOOM[kind] >= _DETAIL_FROM_ZOOM)
+_Given, _Made = ParamSpec("_Given"), TypeVar("_Made")
 
 
 class StreetSquare(NamedTuple):
     """A square of the view, and the tile that fills it: its own, or else part of a coarser one."""
 
     address: Tile
+    holder: Tile  # the address of the tile
     tile: StreetTile
     corner: Points  # of that tile, in pixels
     side: float
@@ -29,7 +39,15 @@ class StreetSquare(NamedTuple):
 
     def to_screen(self, xy: NDArray[np.floating[Any]]) -> Points:
         """Convert positions in the tile to pixels."""
-        return np.asarray(xy * np.float64(self.side) + self.corner)
+        screen = xy.astype(float, order="C")
+        screen *= self.side
+        points = screen.view(complex)  # several times as quick as adding to each row
+        points += complex(*self.corner)
+        return screen
+
+    def side_at(self, zoom: float) -> float:
+        """Return the side that the tile has at a zoom, in pixels."""
+        return float(256 * 2 ** (zoom - self.holder.z))
 
     @property
     def known_ground(self) -> QRectF:
@@ -50,6 +68,27 @@ class StreetSquare(NamedTuple):
         )
 
 
+def kept_with_tile(
+    prepare: Callable[Concatenate[StreetTile, _Given], _Made],
+) -> Callable[Concatenate[StreetTile, _Given], _Made]:
+    """Keep a function's last result for each tile, for as long as the tile itself is kept."""
+    kept: weakref.WeakKeyDictionary[StreetTile, tuple[object, _Made]] = weakref.WeakKeyDictionary()
+
+    @functools.wraps(prepare)
+    def recall(tile: StreetTile, /, *given: _Given.args, **named: _Given.kwargs) -> _Made:
+        last = kept.get(tile)
+        if not last or last[0] != (given, named):
+            last = kept[tile] = (given, named), prepare(tile, *given, **named)
+        return last[1]
+
+    return recall
+
+
+def zoom_band(zoom: float) -> float:
+    """Return the zoom at which the band around a whole zoom ends. Tiles are prepared for a band."""
+    return math.floor(zoom + 0.5) + 0.5
+
+
 def tile_zoom(source: StreetSource, viewport: Viewport) -> int:
     """Return the zoom of the tiles that suit a view."""
     return max(
@@ -67,14 +106,17 @@ def squares_of(source: StreetSource, viewport: Viewport, ratio: float) -> list[S
         west, south, east, north = address.bounds
         return viewport.to_screen(np.array([(west, north), (east, south)]))
 
+    unwanted = _DETAIL if viewport.zoom < _DETAIL_FROM_ZOOM else frozenset()
+    load = functools.partial(source.tile, unwanted=unwanted)
     squares, view = [], QRectF(0, 0, viewport.width, viewport.height)
     for address in block:
         coarser = (
             address.ancestor(address.z - zoom) for zoom in source.zooms[::-1] if zoom <= address.z
         )
-        if (holder := next(filter(source.tile, coarser), None)) and (tile := source.tile(holder)):
+        if (holder := next(filter(load, coarser), None)) and (tile := load(holder)):
             (left, top), (right, bottom) = (pixels(address) * ratio).round() / ratio  # no seams
             corner, opposite = pixels(holder)
             box = QRectF(left, top, right - left, bottom - top) & view
-            squares.append(StreetSquare(address, tile, corner, opposite[0] - corner[0], box))
+            side = float(opposite[0] - corner[0])
+            squares.append(StreetSquare(address, holder, tile, corner, side, box))
     return [square for square in squares if not square.box.isEmpty()]
