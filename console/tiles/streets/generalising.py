@@ -6,7 +6,6 @@ from console.ragged import Integers, offsets_of, ranges
 from console.tiles.streets.shapes import StreetTile
 
 _ROUNDS = 6  # of simplifying, each of which can drop every second position
-_GRID = 2**16  # across a tile: ends in one cell of it are the same point
 
 
 def chained(tile: StreetTile) -> StreetTile:
@@ -32,12 +31,13 @@ def chained(tile: StreetTile) -> StreetTile:
 
 def _mates(tile: StreetTile, positions: Integers) -> Integers:
     """Return for each end of a line one other end that lies on it, or -1."""
-    x, y = (tile.xy.take(positions, axis=0).clip(-8, 7) * _GRID).astype(np.int64).T
-    keys = (tile.styles.repeat(2).astype(np.int64) << 40) + (x << 20) + y
-    ends = np.argsort(keys, kind="stable")
-    keys = keys[ends]
-    is_even = (np.arange(len(keys)) - np.searchsorted(keys, keys)) % 2 == 0
-    pairs = np.flatnonzero((keys[:-1] == keys[1:]) & is_even[:-1])
+    keys = tile.xy.take(positions, axis=0).view(np.int64).ravel()
+    ends = np.argsort(keys, kind="stable")  # so those of one kind and level stay together
+    keys, styles = keys[ends], tile.styles[ends // 2]
+    is_same = (keys[:-1] == keys[1:]) & (styles[:-1] == styles[1:])
+    places = np.arange(len(is_same))
+    run_starts = np.maximum.accumulate((places + 1) * ~is_same)
+    pairs = np.flatnonzero(is_same & ((places - run_starts) % 2 == 0))
     mates = np.full(len(positions), -1)
     mates[ends[pairs]], mates[ends[pairs + 1]] = ends[pairs + 1], ends[pairs]
     return mates
@@ -66,9 +66,9 @@ def simplified(tile: StreetTile, tolerance: float) -> StreetTile:
     is_end[tile.starts] = is_end[tile.starts - 1] = True
     strayed = np.zeros(len(points), np.float32)  # by the line that leaves each position
     for turn in range(_ROUNDS):
-        before, tried, after = (slice(turn % 2 + n, len(points) - 2 + n, 2) for n in range(3))
         if len(points) < 3:
             break
+        before, tried, after = (slice(turn % 2 + n, len(points) - 2 + n, 2) for n in range(3))
         chord, offset = points[after] - points[before], points[tried] - points[before]
         length = np.abs(chord) + np.float32(1e-12)
         turned = offset * chord.conj()  # along the chord and across it, times its length

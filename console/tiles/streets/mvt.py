@@ -79,8 +79,8 @@ class VectorLayer:
         commands = words[positions]
         is_step = np.ones(len(words), dtype=bool)
         is_step[positions] = False
-        steps = words.astype(np.uint32)[is_step]
-        steps = (steps >> 1).view(np.int32) ^ -(steps & 1).view(np.int32)  # undoes the zigzag
+        coded = words.astype(np.uint32)[is_step]
+        steps = (coded >> 1).view(np.int32) ^ -(coded & 1).view(np.int32)  # undoes the zigzag
         counts = (commands >> 3) * (commands & 7 != _CLOSE_PATH)
         firsts = offsets_of(counts)[positions.searchsorted(offsets)]  # by feature: its first point
         starts = (commands & 7 == _MOVE_TO).repeat(counts).nonzero()[0]

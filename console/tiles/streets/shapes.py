@@ -84,7 +84,7 @@ class StreetTile:
     @functools.cached_property
     def styles(self) -> Integers:
         """A number for each part, which is the same for those of one kind and level."""
-        return self.kinds.astype(np.int16) * 4 + self.parts["level"]
+        return np.asarray(self.kinds.astype(np.int16) * 4 + self.parts["level"])
 
     @functools.cached_property
     def starts(self) -> Integers:

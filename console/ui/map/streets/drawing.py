@@ -72,7 +72,6 @@ def _rough_sea(address: Tile, boundaries: Boundaries) -> shapely.Geometry:
     box, land = shapely.box(*address.bounds), land_of(boundaries)[0].outlines(address.bounds)
     near = shapely.make_valid(shapely.clip_by_rect(land, *box.bounds))
     sea = box.difference(shapely.union_all(near))
-    shapely.prepare(sea)
     return (
         sea if sea.area > box.area / 100 else shapely.Polygon()
     )  # not slivers between prefectures

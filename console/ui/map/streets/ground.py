@@ -1,5 +1,6 @@
 """Draws a street map's areas and lines into the backdrop."""
 
+import copy
 import functools
 import itertools
 from collections.abc import Iterator
@@ -80,7 +81,7 @@ def _generalised(tile: StreetTile, band: float, tolerance: float) -> _Shapes:
     """Return the areas and lines that a band of zooms shows, with no more detail than it needs."""
     parts = np.flatnonzero(style.FROM_ZOOM[tile.kinds] < band)
     rings, lines, _names = np.split(parts, tile.kinds[parts].searchsorted([FIRST_LINE, FIRST_NAME]))
-    is_hole, tops = tile.is_hole[rings], tile.xy[tile.starts[rings], 1]
+    is_hole, tops = tile.take(rings).is_hole, tile.xy[tile.starts[rings], 1]
     outer = np.maximum.accumulate(np.arange(len(rings)) * ~is_hole)
     order = np.lexsort((tops, is_hole, outer, tops[outer], tile.styles[rings]))
     ground, buildings = np.split(rings[order], tile.kinds[rings].searchsorted([TileKind.BUILDING]))
@@ -220,10 +221,11 @@ def _shore(tile: StreetTile, address: Tile, sea: shapely.Geometry) -> tuple[Floa
     """Return the stretches of a tile's streets and buildings that have an end in the sea."""
     west, south, east, north = address.bounds
     corner, size = np.array([west, north]), np.array([east - west, south - north])
-    (left, bottom), (right, top) = (np.reshape(sea.bounds, (2, 2)) - corner) / size
+    (left, bottom), (right, top) = (np.reshape(shapely.bounds(sea), (2, 2)) - corner) / size
     is_near = overlap(tile.boxes, np.array([left, top, right, bottom]))
     is_near &= np.isin(tile.kinds, _ON_LAND) & (tile.parts["level"] == SURFACE)
     near = simplified(tile.take(np.flatnonzero(is_near)), _SHORE_TOLERANCE)
+    shapely.prepare(sea := copy.copy(sea))  # a prepared shape must not be shared between threads
     is_wet = shapely.contains_xy(sea, *(near.xy * size + corner).T)
     joins = is_wet | np.roll(is_wet, -1)
     joins[near.starts - 1] = False

@@ -24,7 +24,8 @@ _MOST_SQUARES = 200
 # Some files have every street in their coarse tiles, where decoding them would be most of the work.
 _DETAIL_FROM_ZOOM = 12.5
 _DETAIL = frozenset(kind for kind in TileKind if style.FROM_ZOOM[kind] >= _DETAIL_FROM_ZOOM)
-_Given, _Made = ParamSpec("_Given"), TypeVar("_Made")
+_Given = ParamSpec("_Given")
+_Made = TypeVar("_Made")
 
 
 class StreetSquare(NamedTuple):

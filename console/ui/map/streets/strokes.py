@@ -1,6 +1,6 @@
 """Draws wide lines and areas without Qt's smoothing, and smooths their edges with hairlines.
 
-The result looks the same, and takes less than half of the time.
+The result looks the same as Qt's, and is quicker.
 """
 
 import functools
@@ -125,8 +125,8 @@ def fill(painter: QPainter, screen: Points, sizes: Integers, is_hole: Mask, colo
 def _path(screen: Points) -> QPainterPath:
     polygon, path = QPolygonF(), QPainterPath()
     polygon.resize(len(screen))
-    memory = cast(memoryview, VoidPtr(polygon.data(), screen.nbytes, True))
-    np.frombuffer(memory, float)[:] = screen.ravel()
+    memory = VoidPtr(polygon.data(), screen.nbytes, True)  # type: ignore[call-arg, arg-type]
+    np.frombuffer(cast(memoryview, memory), float)[:] = screen.ravel()
     path.addPolygon(polygon)
     path.setFillRule(Qt.FillRule.WindingFill)
     return path
