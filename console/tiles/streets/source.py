@@ -8,7 +8,7 @@ from console.tiles.streets.places import NamedPlaces
 from console.tiles.streets.shapes import StreetTile
 
 COARSEST_ZOOM = 8  # further out, the bundled outlines are as good
-_TILES_KEPT = 128  # a 4K screen shows about 100, and a dense one takes 0.5 MB
+_TILES_KEPT = 128  # a 4K screen shows about 100, and a city centre's takes 2.5 MB once drawn
 
 
 class StreetSource:
