@@ -6,8 +6,10 @@ from collections.abc import Iterator
 from console.exports.handout import Handout, is_network
 from console.geo.boundaries import Region
 from console.i18n import _
+from console.layers.kinds.evacuation_order import LIFTED, EvacuationOrderLayer
 from console.layers.subject import State, Subject
 from console.operations.alerts.alert import Alert, Urgency
+from console.operations.command.form4.narrative import last_in_force
 from console.operations.totals import Total, Totals
 from console.operations.totals.areas import code_of, municipalities_of
 from console.operations.totals.total import REPORTS
@@ -36,14 +38,23 @@ def changes(handout: Handout) -> list[str]:
             if subject.observed and (
                 _is_new(subject, handout.totals) if has_brief else subject.state.severity
             ):
-                by_state[subject.state].append(subject)
+                by_state[subject.state, _heading(subject, handout)].append(subject)
         lines += (
-            f"{_(state.label)}: {_some_names(subjects)}"
-            for state, subjects in by_state.items()
+            f"{heading}: {_some_names(subjects)}"
+            for (state, heading), subjects in by_state.items()
             if state is not view.layer.no_report_state
             and (state.severity or view.layer.kind != "hospital")
         )
     return lines or _other_news(handout)
+
+
+def _heading(subject: Subject, handout: Handout) -> str:
+    """Return a subject's state. A lifting names its level, since others may hold in the same area."""
+    label = _(subject.state.label)
+    if subject.state is LIFTED and (run := last_in_force(handout.picture.moment, subject)):
+        level = EvacuationOrderLayer().state_of(run[-1], run[-1].time)
+        return f"{label} ({_(level.label)})"
+    return label
 
 
 def _other_news(handout: Handout) -> list[str]:

@@ -107,3 +107,12 @@ def test_paper_gives_head_counts_their_age_and_numbers_of_buildings(noon):
     view = picture(noon).views["facility-damage"]
     (count,) = [field for field in view.layer.fields if field.column and field.path == "count"]
     assert sorted(map(count.text, view.subjects)) == ["1", "200"]
+
+
+def test_a_lifting_names_the_level_that_has_ended(noon):
+    said = {"municipality": HIRATSUKA, "areaName": "全域"}
+    put(noon, order("o", "09:00", [], "evacuation-order", orderType="高齢者等避難", **said))
+    brief(noon)
+    put(noon, order("o", "10:00", [], "evacuation-order", orderType="解除", **said))
+    (line,) = changes(gather(noon, HandoutRequest()))
+    assert line.startswith("Lifted (Evacuation of the elderly): ")

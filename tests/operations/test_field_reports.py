@@ -191,3 +191,20 @@ def test_the_desk_is_told_of_repeated_needs_and_that_zero_opens_no_shelter(noon)
     accept(noon, received(noon, "shelter"))
     assert "Already requested: 毛布 50枚" in cautions()
     assert "stays Not reported" not in cautions(**{"shelter/evacuees": 0})
+
+
+def test_a_rescue_whose_place_is_only_typed_is_compared_with_those_that_are_open(noon):
+    def typed(name):
+        return received(noon, "damage", {"name": name, "damage/trapped": 2}, place=None)
+
+    accept(noon, typed("七尾市一本杉町10"))
+    assert only(noon, "call").values["place/address"] == "七尾市一本杉町10"
+    assert "一本杉町10" not in seen_outside(noon)
+    for name, caution in {"一本杉町１０番地": "already open", "駅の裏": "cannot be compared"}.items():
+        assert caution in "".join(inbox.cautions(picture(noon), typed(name)))
+
+
+def test_the_desk_sees_the_counts_that_a_head_count_replaces(noon):
+    put(noon, shelter(observedAt=at("09:00"), evacuees=1400, needingCare=12))
+    said = list(inbox.cautions(picture(noon), received(noon, "shelter")))
+    assert [line.split(": ")[1] for line in said if "→" in line] == ["1,400 → 120", "12 → unknown"]

@@ -49,6 +49,20 @@ def test_of_two_orders_for_one_district_the_greater_counts_and_drawn_areas_add_u
     assert values(store, "orderedPeople") == [900]
 
 
+def test_people_in_a_district_that_two_orders_list_are_counted_once_or_said_not_to_be(store):
+    def people():
+        found = totals(store, area=HIRATSUKA)["orderedPeople"]
+        return found.value, found.caveat
+
+    put(store, ordered("a", 600, areaName="八幡、田村、四之宮"))
+    put(store, ordered("b", 200, "緊急安全確保", areaName="田村"))
+    assert people() == (600, "")
+    put(store, ordered("c", 150, areaName="四之宮・真土"), ordered("d", 1, areaName="大神"))
+    assert people() == (751, "2 overlap, and may count people twice")
+    put(store, ordered("all", 900, areaName="全域"), ordered("again", 800, areaName="市内全域"))
+    assert people()[0] == 900
+
+
 def test_shelters_are_full_only_on_their_word_and_none_full_is_zero_beside_the_silent(store):
     put(store, shelter("room", crowding="空きあり"), shelter("open", opening="開設中"))
     put(store, shelter("silent"), shelter("closed", opening="閉鎖"))

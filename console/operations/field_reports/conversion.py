@@ -21,6 +21,7 @@ from console.operations.field_reports.questions import listed_question, question
 from console.store import Store
 from console.text import fold
 
+SHELTER_COUNTS = ("evacuees", "households", "needingCare")
 _OWN_KINDS = ("landslide", "river-damage", "road-damage")  # other damage is to a facility
 _IN_USE = ("開設中", "閉鎖予定")
 _SHORTEST_NUMBER = 6  # digits; fewer could as well be a quantity
@@ -79,7 +80,10 @@ def call_for_rescue(report: Subject) -> dict[str, Any] | None:
     values = report.values
     if not values.get("damage/trapped"):
         return None
-    return {path: value for path, value in values.items() if path.startswith("place/")} | {
+    place = {path: value for path, value in values.items() if path.startswith("place/")}
+    if "place/geometry" not in place:  # then what was typed is all that tells where they are
+        place.setdefault("place/address", values.get("name"))
+    return place | {
         "incident": "people",
         "siteIsKnown": True,
         "trapped": str(values["damage/trapped"]),
@@ -140,8 +144,7 @@ class Conversion:
         return self._first(kind, values | {"confirmed": True})
 
     def _shelter(self, listed: Subject | None) -> Feature:
-        counts = ("evacuees", "households", "needingCare")
-        values = {name: self._values.get(f"shelter/{name}") for name in counts}
+        values = {name: self._values.get(f"shelter/{name}") for name in SHELTER_COUNTS}
         is_open = values["evacuees"] or (listed and listed.state in OPEN_STATES)
         if is_open and not (listed and listed.values.get("opening") in _IN_USE):
             values["opening"] = _IN_USE[0]

@@ -23,6 +23,7 @@ from console.operations.entry.attachments import Attachment, attach, attachments
 from console.operations.entry.namesakes import namesakes
 from console.operations.entry.recording import follow_up, signed
 from console.operations.field_reports.conversion import (
+    SHELTER_COUNTS,
     Conversion,
     call_for_rescue,
     id_made_from,
@@ -77,9 +78,9 @@ def position_of(picture: Picture, report: Subject) -> Point | None:
 
 def cautions(picture: Picture, report: Subject) -> Iterator[str]:
     """Yield what the desk should know before it accepts a report."""
-    if call_for_rescue(report):
+    if call := call_for_rescue(report):
         yield _("It also opens a call for rescue, which someone must then own.")
-        yield from _rescues_near(picture, report)
+        yield from _rescues_near(picture, report, call.get("place/address") or "")
     kind = kind_made_by(report.values)
     if kind != "facility-damage" and {"damage/extent", "damage/count"} & report.values.keys():
         yield _("Its damage to buildings is not counted. Enter that as a report of its own.")
@@ -131,6 +132,8 @@ def _shelter_cautions(
     values = report.values
     if listed is None:
         yield _new_shelter_text(report, known)
+    elif not is_overtaken(report, listed):
+        yield from _replaced_counts(report, listed)
     if values.get("shelter/evacuees") == 0 and (listed is None or listed.state is NOT_REPORTED):
         yield _("Nobody is there, so it stays Not reported. Follow it up to say if it is open.")
     if values.get("shelter/urgent") and not values.get("shelter/needs"):
@@ -140,6 +143,15 @@ def _shelter_cautions(
         yield text.format(needs=value_text(asked))
 
 
+def _replaced_counts(report: Subject, listed: Subject) -> Iterator[str]:
+    """Yield each of a shelter's counts that the report changes, or leaves unknown."""
+    for name in SHELTER_COUNTS:
+        field = Field.of(built_in(KIND).find(f"shelter/{name}"))
+        was, now = listed.values.get(name), report.values.get(f"shelter/{name}")
+        if was and was != now:
+            yield f"{_(field.label)}: {was:,} → {_('unknown') if now is None else f'{now:,}'}"
+
+
 def _new_shelter_text(report: Subject, known: Sequence[Subject]) -> str:
     if alike := namesakes(known, report.values.get("name", ""))[0]:
         text = _("It may be {names}. If so, choose that with Correct, or its people count twice.")
@@ -147,11 +159,13 @@ def _new_shelter_text(report: Subject, known: Sequence[Subject]) -> str:
     return _("No listed shelter has this name, so it adds one. If it is listed, correct it first.")
 
 
-def _rescues_near(picture: Picture, report: Subject) -> list[str]:
+def _rescues_near(picture: Picture, report: Subject, address: str) -> list[str]:
     """Return a caution for each open rescue that may be of the same people."""
-    address = report.values.get("place/address", "")
     found = known_near(picture, report.geometry, address, is_exact=not report.is_approximate)
     rescues = [near.subject for near in found if near.subject.state in (RESCUE, RESCUING)]
+    is_any_open = any(call.state in (RESCUE, RESCUING) for call in picture.subjects("call"))
+    if is_any_open and not rescues and report.geometry is None:
+        return [_("With no position it cannot be compared with the open rescues. Check them first.")]
     text = _(
         "A rescue is already open nearby: {name} (to rescue: {count})."
         " If it is the same, amend that call and reject this report."

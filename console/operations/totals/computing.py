@@ -20,6 +20,7 @@ from console.operations.totals.briefs import last_brief
 from console.operations.totals.conditions import Conditions
 from console.operations.totals.counting import AWAITING_RESCUE, UNACCOUNTED, UNGRADED, in_row
 from console.operations.totals.measures import MEASURES
+from console.operations.totals.overlaps import partly_overlapping
 from console.operations.totals.scope import Scope, SubjectsOf, loader_of, own_scope
 from console.operations.totals.tally import Form4Tally, tally
 from console.operations.totals.total import Total, Totals
@@ -77,6 +78,7 @@ def totals_at(
             )
             for total in conditions.totals()
         }
+        found["orderedPeople"] = _with_overlaps(found["orderedPeople"], moment)
         found |= {total.key: total for total in _damage(moment, damage, subjects_of)}
         brief = last_brief(moment, scope, is_public=is_public)
         elsewhere = sum(map(area.count_elsewhere, TOTALLED_KINDS))
@@ -102,6 +104,11 @@ def trend(picture: Picture, period: timedelta) -> dict[datetime, Totals]:
     steps = range(TREND_STEPS if start < moment.time else 0)
     past = (start + (moment.time - start) * step / TREND_STEPS for step in steps)
     return {time: totals_at(replace(moment, time=time, is_live=False), scope) for time in past}
+
+
+def _with_overlaps(total: Total, moment: LoadContext) -> Total:
+    orders = (subject for subject, amount in total.counted if amount)
+    return replace(total, overlapping=partly_overlapping(orders, moment))
 
 
 def _with_parts(total: Total, moment: LoadContext, damage: Form4Tally | None) -> Total:

@@ -1,9 +1,10 @@
 """What is reported for an area, and again for its parts, is counted once."""
 
-from collections import Counter
-from collections.abc import Callable, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Mapping
 
 from console.geo.boundaries import city_of_ward, jis_code
+from console.layers.kinds.evacuation_order import district_names, is_everywhere
 from console.layers.layer import LoadContext
 from console.layers.municipality import names_a_district, region_named
 from console.layers.subject import Subject
@@ -53,10 +54,48 @@ def without_repeats(peaks: Mapping[Subject, int], moment: LoadContext) -> dict[S
 def one_for_each_area(
     amounts: Mapping[Subject, int], moment: LoadContext, name: Callable[[Subject], str]
 ) -> dict[Subject, int]:
-    """Return the amounts, with only the greatest of those that name the same area."""
-    ranked = sorted(amounts, key=lambda subject: (amounts[subject], subject.id))
-    kept = {(code_of(subject, moment), fold(name(subject))): subject for subject in ranked}
-    return {subject: amounts[subject] for subject in kept.values()}
+    """Return what each subject adds to those whose districts are all among its own."""
+    codes = {subject: _own_code(subject, moment) for subject in amounts}
+    districts = {subject: _districts(name(subject), codes[subject]) for subject in amounts}
+    added: dict[Subject, int] = {}
+    earlier = defaultdict[str, list[Subject]](list)
+    for subject in sorted(amounts, key=lambda s: (len(districts[s]), -amounts[s], s.id)):
+        others = earlier[codes[subject]]
+        repeated = sum(added[other] for other in others if districts[other] <= districts[subject])
+        added[subject] = max(amounts[subject] - repeated, 0)
+        others.append(subject)
+    return added
+
+
+def partly_overlapping(orders: Iterable[Subject], moment: LoadContext) -> int:
+    """Return how many orders share with another a part whose people cannot be told apart."""
+    areas = defaultdict(list)
+    for order in orders:
+        code = _own_code(order, moment)
+        areas[code].append(_districts(order.values.get("areaName", ""), code))
+    return sum(
+        any(_share_a_part(one, other) for other in listed)
+        for listed in areas.values()
+        for one in listed
+    )
+
+
+def _own_code(subject: Subject, moment: LoadContext) -> str:
+    """Return the code of the smallest area that holds a subject, which may be a ward."""
+    return _areas(subject, moment)[0].partition("/")[0]
+
+
+def _districts(area_name: str, code: str) -> frozenset[str]:
+    """Return the districts that a text lists. A whole municipality is one with no name."""
+    names = () if code and is_everywhere(area_name, code) else district_names(area_name)
+    return frozenset(map(fold, names or [""]))
+
+
+def _share_a_part(one: frozenset[str], other: frozenset[str]) -> bool:
+    """Return whether two areas meet, as 本町 and 本町一丁目 do, and neither lists all of the other."""
+    if one <= other or other <= one:
+        return False
+    return any(a and b and (a.startswith(b) or b.startswith(a)) for a in one for b in other)
 
 
 def covers_a_municipality(subject: Subject, moment: LoadContext) -> bool:

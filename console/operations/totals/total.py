@@ -58,6 +58,7 @@ class Total:
     coverage: tuple[int, int] | None = None  # the municipalities with a figure, of how many
     parts: Mapping[str, int] = field(default_factory=dict)  # those figures, by their codes
     doubtful: frozenset[str] = frozenset()  # the codes of those whose figure needs a look
+    overlapping: int = 0  # how many of its figures may count some of the same people
     is_overridden: bool = False
     needs_a_look: bool = False
     briefed: int | None = None  # its value in the last brief
@@ -180,6 +181,8 @@ class Total:
             yield _("no figure from {count:,}").format(count=len(self.unknown))
         if self.unplaced:
             yield _("{count:,} of unknown place left out").format(count=len(self.unplaced))
+        if self.overlapping:
+            yield _("{count:,} overlap, and may count people twice").format(count=self.overlapping)
         if self.needs_a_look:  # before what a narrow tile may cut off
             yield _("▲ sources disagree")
         if self.coverage and 0 < self.coverage[0] < self.coverage[1]:

@@ -57,7 +57,7 @@ def _evacuation(moment: LoadContext, tally: Form4Tally) -> Iterator[str]:
         if code not in codes or (is_lifted and since and order.reports[0].time < since):
             continue
         values, began = order.values, _began(order)
-        if is_lifted and (earlier := _last_in_force(moment, order)):
+        if is_lifted and (earlier := last_in_force(moment, order)):
             last = earlier[-1]
             is_a_part = last.subject != order.id
             values = (
@@ -73,7 +73,7 @@ def _evacuation(moment: LoadContext, tally: Form4Tally) -> Iterator[str]:
         yield f"{mark}{sort}：{place}{covered}{began}"
 
 
-def _last_in_force(moment: LoadContext, order: Subject) -> list[Report]:
+def last_in_force(moment: LoadContext, order: Subject) -> list[Report]:
     """Return the reports of the level that was lifted, oldest first."""
     run: list[Report] = []
     was_lifted = False
