@@ -9,6 +9,7 @@ import shapely
 
 from console.exports.handout import Handout, is_network
 from console.i18n import _
+from console.layers.kinds import casualty
 from console.layers.layer import Layer
 from console.layers.subject import Doubt, Subject
 from console.layers.view import LayerView
@@ -64,8 +65,11 @@ class IndexEntry(NamedTuple):
     def state_text(self, layer: Layer) -> str:
         """Return the subject's state and main figure, and whether they are old."""
         subject = self.subject
-        given = (f for f in layer.fields if f.column and f.plotted and f.path in subject.values)
-        main = [f"{_(field.label)} {field.text(subject)}" for field in given][:1]
+        given = [f for f in layer.fields if f.column and f.path in subject.values]
+        figures = (f for f in given if f.plotted or f.path == "count")
+        main = [f"{_(field.label)} {field.text(subject)}" for field in figures][:1]
+        if subject.state is casualty.UNCONFIRMED:  # which does not say what befell them
+            main[:0] = [field.text(subject) for field in given if field.path == "casualtyType"]
         old = [_(Doubt.STALE.value)] * (Doubt.STALE in subject.doubts)
         return "\n".join([_(subject.state.label), *main, *old])
 

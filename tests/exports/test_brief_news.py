@@ -104,6 +104,12 @@ def test_paper_gives_head_counts_their_age_and_numbers_of_buildings(noon):
     lines = {e.name: e.state_text(view.layer) for view, entries in index for e in entries}
     assert lines["School"] == "Open, room unknown\nEvacuees 120\nOld information"
     assert "School Request" in lines
+    said = [
+        e.state_text(view.layer)
+        for view, entries in index_of(gather(noon, HandoutRequest()), str)
+        for e in entries
+    ]
+    assert any(text.endswith(" 200") for text in said)
     view = picture(noon).views["facility-damage"]
     (count,) = [field for field in view.layer.fields if field.column and field.path == "count"]
     assert sorted(map(count.text, view.subjects)) == ["1", "200"]

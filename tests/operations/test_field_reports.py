@@ -200,7 +200,10 @@ def test_a_rescue_whose_place_is_only_typed_is_compared_with_those_that_are_open
     accept(noon, typed("七尾市一本杉町10"))
     assert only(noon, "call").values["place/address"] == "七尾市一本杉町10"
     assert "一本杉町10" not in seen_outside(noon)
-    for name, caution in {"一本杉町１０番地": "already open", "駅の裏": "cannot be compared"}.items():
+    for name, caution in {
+        "一本杉町１０番地": "already open",
+        "駅の裏": "cannot be compared",
+    }.items():
         assert caution in "".join(inbox.cautions(picture(noon), typed(name)))
 
 

@@ -28,7 +28,7 @@ def total(value, key="dead", **details):
         (total(None, awaiting=(Count(FRESH, 0),)), "unknown", "", False),
         (total(None, awaiting=TWO), "2 people unconfirmed", "", True),
         (total(0, awaiting=TWO), "0 people", "also 2 people unconfirmed", True),
-        (total(None, "evacuees", unknown=(FRESH,)), "unknown", "no figure from 1", False),
+        (total(None, "evacuees", unknown=(FRESH,)), "unknown", "shelters with no figure: 1", False),
         (total(None, "evacuees", unplaced=(OLD,)), "unknown", "1 of unknown place left out", False),
         (total(None, unknown=(FRESH,)), "1 report, uncounted", "no figure from 1", True),
         (

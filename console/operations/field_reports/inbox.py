@@ -165,7 +165,9 @@ def _rescues_near(picture: Picture, report: Subject, address: str) -> list[str]:
     rescues = [near.subject for near in found if near.subject.state in (RESCUE, RESCUING)]
     is_any_open = any(call.state in (RESCUE, RESCUING) for call in picture.subjects("call"))
     if is_any_open and not rescues and report.geometry is None:
-        return [_("With no position it cannot be compared with the open rescues. Check them first.")]
+        return [
+            _("With no position it cannot be compared with the open rescues. Check them first.")
+        ]
     text = _(
         "A rescue is already open nearby: {name} (to rescue: {count})."
         " If it is the same, amend that call and reject this report."

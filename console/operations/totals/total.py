@@ -177,7 +177,9 @@ class Total:
             amount = self.measure.unit.text(self.unconfirmed)
             change = f" ({_signed(self.unconfirmed_change)})" * bool(self.unconfirmed_change)
             yield _("also {amount} unconfirmed").format(amount=amount) + change
-        if self.unknown:
+        if self.unknown and self.kind == "shelter":  # or it would be read as so many people
+            yield _("shelters with no figure: {count:,}").format(count=len(self.unknown))
+        elif self.unknown:
             yield _("no figure from {count:,}").format(count=len(self.unknown))
         if self.unplaced:
             yield _("{count:,} of unknown place left out").format(count=len(self.unplaced))

@@ -91,9 +91,11 @@ class PlacingFeature(QObject):
     def _count(self) -> None:
         waiting = [case for case in self._cases if case.needs_a_look]
         unlocated = sum(case.subject.geometry is None for case in waiting)
-        text = _("Not on the map: {unlocated:,}. Position in doubt: {doubtful:,}.").format(
-            unlocated=unlocated, doubtful=len(waiting) - unlocated
-        )
+        counts = {
+            _("Not on the map: {count:,}."): unlocated,
+            _("Position in doubt: {count:,}."): len(waiting) - unlocated,
+        }
+        text = " ".join(words.format(count=count) for words, count in counts.items() if count)
         is_open = self._host.side.currentWidget() is self.panel
         self.banner.say(text if waiting and not is_open else "")
 
