@@ -95,7 +95,8 @@ class Database(ABC):
         thread = self._thread
         outer = thread.connection, thread.writes
         if thread.connection is not None and (thread.writes or not write):
-            yield
+            with self._explaining():  # for callers that catch errors inside the outer one
+                yield
             return
         with self._turn(write=write), self._explaining():
             connection = self._begun_when_free(write)
@@ -143,8 +144,7 @@ class Database(ABC):
 
     def rows(self, sql: str, parameters: Sequence[Any] = ()) -> list[Any]:
         """Return all rows of a query, opening a read transaction if none is open."""
-        # Explained here too, for callers that catch errors inside a longer transaction.
-        with self.transaction(), self._explaining():
+        with self.transaction():
             return self.execute(sql, parameters).fetchall()
 
     def value(self, sql: str, parameters: Sequence[Any] = ()) -> Any:

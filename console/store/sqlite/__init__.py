@@ -132,8 +132,7 @@ class SqliteDatabase(Database):
 
     def stream(self, sql: str, parameters: Sequence[Any] = ()) -> Generator[Any, None, None]:
         """Yield a query's rows as SQLite steps through them."""
-        with self._explaining():
-            yield from self.execute(sql, parameters)
+        yield from self.execute(sql, parameters)
 
     def note_progress(self) -> None:
         """Renew the file's time now and then, which is all that other programs can see."""
