@@ -49,7 +49,7 @@ def split_address(address: str) -> tuple[list[str], str]:
 def _municipality_and_rest(address: str) -> tuple[list[str], str]:
     known = _municipalities()
     for spelling in _spellings(address_key(address)):
-        for length in range(min(len(spelling), 16), 1, -1):
+        for length in _name_lengths().get(spelling[:2], ()):
             if codes := known.get(spelling[:length]):
                 return codes, spelling[length:]
     return [], ""
@@ -85,6 +85,15 @@ def address_key(name: str) -> str:
     if "字" in key:
         key = _SECTION.sub("", key)
     return key.translate(_VARIANTS) if _VARIANT.search(key) else key
+
+
+@functools.cache
+def _name_lengths() -> dict[str, list[int]]:
+    """Return the lengths of municipalities' names by their first two characters, longest first."""
+    lengths: dict[str, set[int]] = {}
+    for name in _municipalities():
+        lengths.setdefault(name[:2], set()).add(len(name))
+    return {start: sorted(found, reverse=True) for start, found in lengths.items()}
 
 
 @functools.cache

@@ -139,6 +139,7 @@ def codes_named(name: str) -> set[str]:
     return _codes_by_name().get(fold(name), set())
 
 
+@functools.lru_cache(maxsize=4096)
 def city_of_ward(code: str) -> str:
     """Return the code of the designated city that a ward belongs to, or ""."""
     cities = _designated_cities()

@@ -255,10 +255,12 @@ def _town(code: str, indexes: list[int], stem: str = "") -> GazetteerPlace | Non
     Namesakes that lie far apart give None.
     """
     points = towns().lon_lat[indexes]
+    if len(indexes) == 1 and not np.isnan(points).any():
+        name = full_name(code) + towns().names[indexes[0]]
+        return GazetteerPlace(name, shapely.Point(points[0]), TOWN, code)
     if not np.ptp(points, axis=0).max() <= _WIDEST_TOWN_DEGREES:
         return None
-    name = towns().names[indexes[0]] if len(indexes) == 1 else stem
-    return GazetteerPlace(full_name(code) + name, shapely.Point(points.mean(axis=0)), TOWN, code)
+    return GazetteerPlace(full_name(code) + stem, shapely.Point(points.mean(axis=0)), TOWN, code)
 
 
 def _coordinates(first: float, second: float) -> list[GazetteerPlace]:

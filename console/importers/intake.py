@@ -5,7 +5,7 @@ import gc
 import operator
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -57,8 +57,19 @@ def import_parts(
 
 
 def _import(store: Store, path: Path, options: ImportOptions) -> list[ImportResult]:
-    with _collection_paused():
+    with ExitStack() as pause:
+        pause.enter_context(_collection_paused())
         run = _Import(store, path, options, reading.interpret_file(store, path, options))
+        if run.is_streamed:  # it may be of any length, so its garbage must be collected
+            pause.close()
+        results = _written(store, run, path, options)
+        del run  # or the collector's first pass would go over every row
+    return results
+
+
+def _written(
+    store: Store, run: "_Import", path: Path, options: ImportOptions
+) -> list[ImportResult]:
     if options.dry_run:
         with store.snapshot():
             run.write(DryRun(store))
@@ -94,6 +105,7 @@ class _Import:
         self._store, self._path, self._options = store, path, options
         self._digest = ledger.digest_of(path)
         self._done, self._steps = 0, 2 * sum(part.total or 0 for part in found)
+        self.is_streamed = any(part.total is None for part in found)
         refuses_drills = not (store.is_drill or options.allow_drill)
         self.parts: list[StoredPart] = []
         self._entries: list[Iterable[RowOutcome]] = []

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from typing import Final
 
 from console.errors import HonbuError
 from console.i18n import _
@@ -64,20 +65,22 @@ class ImportOptions:
     area: str = ""  # leaves out rows far from this prefecture or municipality, by name or code
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)  # Final and not frozen, which is five times as slow to make
 class RowOutcome:
     """A row's reports, or the reason that it has none."""
 
-    place: str  # as in "row 12"
-    features: tuple[Feature, ...] = ()
-    problem: str = ""
-    cautions: tuple[str, ...] = ()
-    rows: int = 1  # several rows may make one report
-    unplaced: tuple[Feature, ...] = ()  # its reports before they were placed, or placed better
-    doubt: str = ""  # about the row as a whole, such as its position
-    is_at_known_place: bool = False  # it needs no position of its own
-    is_geocoded: bool = False  # its position was looked up from its address
-    notices: tuple[str, ...] = ()  # about its state or its time
+    place: Final[str]  # as in "row 12"
+    features: Final[tuple[Feature, ...]] = ()
+    problem: Final[str] = ""
+    cautions: Final[tuple[str, ...]] = ()
+    rows: Final[int] = 1  # several rows may make one report
+    unplaced: Final[
+        tuple[Feature, ...]
+    ] = ()  # its reports before they were placed, or placed better
+    doubt: Final[str] = ""  # about the row as a whole, such as its position
+    is_at_known_place: Final[bool] = False  # it needs no position of its own
+    is_geocoded: Final[bool] = False  # its position was looked up from its address
+    notices: Final[tuple[str, ...]] = ()  # about its state or its time
 
     @property
     def rejection(self) -> str:

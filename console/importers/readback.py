@@ -131,7 +131,10 @@ def _completed(reports: list[Report], store: Store) -> list[Report]:
         for entry in store.undated(kind, counted) + stateless.rows(store, kind, counted)
         if "capacity" in entry.values
     }
-    return [replace(r, values=capacities.get(r.subject, {}) | r.values) for r in reports]
+    return [
+        replace(r, values=capacities[r.subject] | r.values) if r.subject in capacities else r
+        for r in reports
+    ]
 
 
 def _layer_of(catalogue: Catalogue, kind: str) -> Layer:

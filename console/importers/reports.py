@@ -1,5 +1,6 @@
 """Makes reports of rows: gives each its id, its time and its place."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -42,13 +43,16 @@ class ReportMaker:
 
         All rows are read first, since which subject one is about depends on the others.
         """
-        rows = [d if isinstance(d, RowOutcome) else self._drafted(d) for d in drafts]
+        rows = deque(d if isinstance(d, RowOutcome) else self._drafted(d) for d in drafts)
         if self.type.subject:
-            reports = [report for row in rows if isinstance(row, tuple) for report in row[1]]
-            SubjectIds(self.type, self.rules, store).assign(reports)
+            SubjectIds(self.type, self.rules, store).assign(
+                [report for row in rows if isinstance(row, tuple) for report in row[1]]
+            )
         lasting = LastingValues(self.type, store)
-        for row in rows:
-            yield row if isinstance(row, RowOutcome) else self._entry(*row, lasting)
+        may_be_stored = bool(store.revisions()[self.type.name])
+        while rows:  # each draft's memory is reused for the reports after it
+            row = rows.popleft()
+            yield row if isinstance(row, RowOutcome) else self._entry(*row, lasting, may_be_stored)
 
     def _drafted(self, draft: RowDraft) -> tuple[RowDraft, list[ReportDraft]] | RowOutcome:
         try:
@@ -61,7 +65,11 @@ class ReportMaker:
         return draft, [ReportDraft(moment, values, placed) for moment, values in finished]
 
     def _entry(
-        self, draft: RowDraft, reports: list[ReportDraft], lasting: LastingValues
+        self,
+        draft: RowDraft,
+        reports: list[ReportDraft],
+        lasting: LastingValues,
+        may_be_stored: bool,
     ) -> RowOutcome:
         if problem := next((report.problem for report in reports if report.problem), ""):
             return RowOutcome(draft.place, problem=problem, rows=draft.rows)
@@ -75,10 +83,10 @@ class ReportMaker:
                 kept = {p: v for p, v in kept.items() if p not in stateless.state_paths(self.type)}
             better = first.placed, first.inherited, kept and first.placed | kept
             # Each is its reports as an import of the same row may have stored them, the best last.
+            versions = [(form, added) for form in forms for added in ({}, *filter(None, better))]
             *poorer, features = [
                 tuple([compose(self.type, values | added) for values in form])
-                for form in forms
-                for added in ({}, *filter(None, better))
+                for form, added in (versions if may_be_stored else versions[-1:])
             ]
         except HonbuError as error:
             return RowOutcome(draft.place, problem=str(error), rows=draft.rows)
@@ -102,9 +110,9 @@ class ReportMaker:
         A blank in a column of states is different: it says that the state is no longer known.
         """
         paths, draft = stateless.state_paths(self.type), reports[0].draft
-        if not (paths and self.type.observed and paths.isdisjoint(draft.columns | draft.timed)):
+        if not (paths and self.type.observed and paths.isdisjoint(draft.columns)):
             return False
-        return all(
+        return paths.isdisjoint(draft.timed) and all(
             values[self.type.observed.path]
             and paths.isdisjoint(values)
             and report.draft.others.get(unclear.HEADING, "-") == "-"
@@ -124,7 +132,7 @@ class ReportMaker:
 
     def _completed(self, report: ReportDraft) -> Values:
         subject, observed, given = self.type.subject, self.type.observed, report.values
-        values = {k: v for k, v in given.items() if not k.startswith(FOR_RULES)} | self.marks
+        values = {k: v for k, v in given.items() if k[0] != FOR_RULES} | self.marks
         others = report.draft.others
         if subject:
             values[subject.path] = report.subject

@@ -26,6 +26,9 @@ from console.text import printable
 
 Build = Callable[[FeatureType, Mapping[str, Any]], Element]
 
+# Text that is stored, written and digested just as it is: no space at an end, markup or time.
+_PLAIN = re.compile(r"(?!.{10}T)[^\s&<>\x00-\x1f\ud800-\udfff\ufffe\uffff]+")
+_SCALE = 10.0**DECIMALS
 _SLOT = re.compile("\ue000(\\d+)\ue001")
 
 
@@ -58,27 +61,29 @@ class Template:
         self._type = feature_type
         root = build(feature_type, _numbered(values, itertools.count()))
         self._slots = list(_slots(feature_type.root, root))  # in the document's order
-        self._digested = _as_format(reading.digested_text(list(root.iter())))
-        root.set(GML_ID, f"honbu.\ue000{len(self._slots)}\ue001")
-        self._xml = _as_format(etree.tostring(root, encoding="unicode"))
+        self._digested = _SLOT.split(reading.digested_text(list(root.iter())))
+        root.set(GML_ID, "honbu.\ue0000\ue001")  # the first slot, being in the opening tag
+        self._xml = _SLOT.split(etree.tostring(root, encoding="unicode"))
 
     def filled(self, leaves: list[Any]) -> Feature | None:
         """Return the feature with these values, or None if they must be built the ordinary way."""
-        if len(leaves) != len(self._slots):
+        if not len(leaves) == len(self._slots) == len(self._digested) // 2:
             return None
         values: Values = {}
-        texts, digested = [""] * len(leaves), [""] * len(leaves)
+        texts, digested = [], []
         try:
             for number, prop, spell in self._slots:
-                value, texts[number], digested[number] = spell(prop, leaves[number])
+                value, text, for_digest = spell(prop, leaves[number])
+                texts.append(text)
+                digested.append(for_digest)
                 if prop.many:
                     values.setdefault(prop.path, []).append(value)
                 else:
                     values[prop.path] = value
         except (_Declined, MispError, TypeError):
             return None
-        identity = reading.digest_of(self._digested.format(*digested))
-        xml = self._xml.format(*texts, identity).encode()
+        identity = reading.digest_of(_joined(self._digested, digested))
+        xml = _joined(self._xml, [identity, *texts]).encode()
         return Feature(self._type, identity, f"honbu.{identity}", values, xml)
 
 
@@ -111,13 +116,23 @@ def _slots(parent: Property, element: Element) -> Iterator[tuple[int, Property, 
             coordinates.text = f"\ue000{number}\ue001"
             yield number, prop, _spelt_shape
         elif prop.has_value and (slot := _SLOT.fullmatch(child.text or "")):
-            yield int(slot[1]), prop, _spelt
+            is_free_text = prop.kind is ValueKind.TEXT and not prop.choices
+            yield int(slot[1]), prop, _spelt_text if is_free_text else _spelt
         else:
             yield from _slots(prop, child)
 
 
-def _as_format(text: str) -> str:
-    return _SLOT.sub(r"{\1}", text.replace("{", "{{").replace("}", "}}"))
+def _joined(pieces: list[str], texts: list[str]) -> str:
+    """Return the pieces that `_SLOT` split a text into, with these texts in its slots."""
+    filled = pieces.copy()
+    filled[1::2] = texts
+    return "".join(filled)
+
+
+def _spelt_text(prop: Property, given: Scalar) -> tuple[Scalar, str, str]:
+    if type(given) is str and _PLAIN.fullmatch(given):
+        return given, given, given
+    return _spelt(prop, given)
 
 
 @functools.lru_cache(maxsize=4096, typed=True)
@@ -131,15 +146,22 @@ def _spelt(prop: Property, given: Scalar) -> tuple[Scalar, str, str]:
 
 
 def _spelt_shape(_prop: Property, given: Any) -> tuple[Any, str, str]:
-    exact = shapely.get_coordinates(given)
-    positions = (rounded := exact.round(DECIMALS)).tolist()
-    if not (positions and all(abs(x) <= 180 and abs(y) <= 90 for x, y in positions)):
+    if type(given) is shapely.Point:
+        return _spelt_point(given)
+    positions = (rounded := shapely.get_coordinates(given).round(DECIMALS)).tolist()
+    if len(positions) < 2 or not all(abs(x) <= 180 and abs(y) <= 90 for x, y in positions):
         raise _Declined
-    if len(positions) == 1:
-        shape = (
-            given if positions == exact.tolist() and not given.has_z else shapely.points(rounded[0])
-        )
-    elif not shapely.is_valid(shape := shapely.linestrings(rounded)):
+    if not shapely.is_valid(shape := shapely.linestrings(rounded)):
         raise _Declined
     text = " ".join([f"{x},{y}" for x, y in positions])
     return shape, text, text
+
+
+def _spelt_point(given: shapely.Point) -> tuple[Any, str, str]:
+    """Spell a point without arrays, which cost more than they save on one position."""
+    lon, lat, _east, _north = shapely.bounds(given).tolist()
+    if not (1 < abs(lon) <= 180 and 1 < abs(lat) <= 90):  # near 0, rounding may lose a sign
+        raise _Declined
+    x, y = round(lon * _SCALE) / _SCALE, round(lat * _SCALE) / _SCALE  # as numpy rounds
+    text, is_as_read = f"{x},{y}", (x, y) == (lon, lat) and not shapely.has_z(given)
+    return given if is_as_read else shapely.points((x, y)), text, text

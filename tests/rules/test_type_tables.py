@@ -2,6 +2,7 @@
 
 import re
 
+from console.misp import filters as f
 from console.misp.compose import compose
 from console.store.type_table import layout_of
 from tests.reports import at, gauge, hospital, insert, must, put, register_gauges, status
@@ -44,6 +45,15 @@ def test_undated_reports_are_the_standing_ones_without_a_time(store):
         writer.withdraw("hospital-status", mistake.id)
     for subjects in (None, "abc"):
         assert [report.subject for report in store.undated("hospital-status", subjects)] == ["a"]
+
+
+def test_the_latest_among_some_reports_passes_over_the_others(store):
+    put(store, *(status(name, "needs-support", "09:00") for name in "ab"))
+    put(store, status("a", "operating", "09:00"), status("a", "operating", "10:00"))
+    among = f.Comparison("=", f.PropertyName("status"), f.Literal("needs-support"))
+    for subjects, found in ((None, ["a", "b"]), ("a", ["a"])):
+        latest = store.latest("hospital-status", subjects=subjects, among=among)
+        assert sorted(report.subject for report in latest) == found
 
 
 def test_a_report_is_found_by_its_box_and_once_withdrawn_among_the_withdrawn(store):

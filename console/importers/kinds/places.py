@@ -15,6 +15,7 @@ from console.text import fold
 _FOUNDED_BEFORE = timedelta(days=365)  # a bare 開設日 as old as this is the building's own
 _ENDED = re.compile(r"(^|[(【|])(終了|閉鎖|休止|中止)(済み?|中|しました|した.*)?($|[)】|])", re.M)
 _NOTED_CLOSED = re.compile(r"[\d/:.月日時分にで]*(閉鎖|閉所)(済み?|しました)?。?")
+_OPENING = re.compile("未開設|開設中|閉鎖(予定)?")
 _NO_LEVEL = -99  # metres
 _HEAD_COUNTS = ("evacuees", "households", "needingCare", "crowding")
 
@@ -28,7 +29,7 @@ def finish_shelter(draft: RowDraft) -> list[Values]:
         draft.unread["opening"] = values.pop("opening")
     if word := draft.unread.get("opening") or draft.unread.get("crowding"):
         draft.others[unclear.HEADING] = word  # it may mean that nobody should be sent there
-    if section := re.search("未開設|開設中|閉鎖(予定)?", draft.others.get(SECTION, "")):
+    if section := _OPENING.search(draft.others.get(SECTION, "")):
         values.setdefault("opening", section[0])
     if _ENDED.search(fold(values.get("name", ""))):
         values.setdefault("opening", "閉鎖")

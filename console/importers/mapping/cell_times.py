@@ -60,7 +60,7 @@ def instant_or_none(text: str) -> datetime | None:
 
     A date alone is its first instant, so that the report never looks fresher than it is.
     """
-    forms = vague_time(text)
+    forms = vague_time(text) if text else {}
     found = forms.get("determinate") or forms.get("partial", "")
     if isinstance(found, datetime):
         return found

@@ -145,6 +145,10 @@ class Mapping:
         """Return whether staff are asked what unknown words under a property mean."""
         return path in self.deciding and self.look_of(path) == "words"
 
+    def has_words_for(self, path: str) -> bool:
+        """Return whether any text has a `meaning` for a property."""
+        return self.wording.get(path, path) in self._spellings
+
     def meaning(self, path: str, text: str) -> Any:
         """Return the value that a word or phrase stands for: "" for unknown, None for no match."""
         target = self.wording.get(path, path)

@@ -42,10 +42,9 @@ class RowReader:
 
     def __post_init__(self) -> None:
         layout, total = self.layout, re.compile(vocabulary().total)
-        # Most columns repeat a few values, so each is parsed once.
-        remember = functools.lru_cache(_REMEMBERED_CELLS)
-        self._parse = remember(CellParser(self.mapping, layout, self.system, self.near).parse)
-        self._is_total = remember(lambda text: total.search(fold(text)))
+        parser = CellParser(self.mapping, layout, self.system, self.near)
+        self._parser_of = functools.cache(parser.column)
+        self._is_total = functools.lru_cache(_REMEMBERED_CELLS)(lambda t: total.search(fold(t)))
         self._told = functools.lru_cache(_REMEMBERED_CELLS)(self._told_by)
         self._timed = {path for columns in layout.timed.values() for path in columns}
         self._kept = {heading: heading for heading in layout.kept}
@@ -73,7 +72,7 @@ class RowReader:
         draft.values |= self._values(draft, layout.columns, row)
         for heading, path in layout.ticked.items():
             if path not in draft.unread and cells.is_ticked(draft.others.get(heading, "")):
-                draft.values.setdefault(path, self._parse(path, heading, heading, "").value)
+                draft.values.setdefault(path, self._parser_of(path, heading)(heading, "").value)
         self._refuse_other_rows(draft, row)
         for when, columns in layout.timed.items():
             if given := _texts(row, columns):
@@ -139,7 +138,7 @@ class RowReader:
                 text = (
                     cell_times.with_day(clock, text) if cell_times.is_time_of_day(clock) else text
                 )
-            cell = self._parse(path, heading, text, day)
+            cell = self._parser_of(path, heading)(text, day)
             if cell.is_excerpt:
                 draft.others[heading] = text
             is_odd_word = cell.problem and self.mapping.asks_about_words(path)

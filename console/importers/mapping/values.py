@@ -3,9 +3,10 @@
 import functools
 import re
 import unicodedata
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
+from typing import Any, Final
 
 from console.geo.crs import ReferenceSystem
 from console.i18n import _
@@ -18,17 +19,19 @@ from console.misp.feature_type import Property
 from console.misp.values import ValueKind
 
 _LIST = re.compile(r'\s*[,、，;；\n"]\s*')
+_DECIMAL = re.compile(r"[0-9]{2,3}\.[0-9]{2,}")
+_REMEMBERED_CELLS = 2**10
 _NONE = ("なし", "無し", "無", "ゼロ")
 _OF_A_STOCK = re.compile("残|空[きい床]|在庫|備蓄")
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class ParsedCell:
     """A cell's value, or why it has none."""
 
-    value: Any = None
-    problem: str = ""
-    is_excerpt: bool = False  # the value was found in prose, which is worth keeping too
+    value: Final[Any] = None
+    problem: Final[str] = ""
+    is_excerpt: Final[bool] = False  # the value was found in prose, which is worth keeping too
 
 
 @dataclass
@@ -42,6 +45,27 @@ class CellParser:
 
     def __post_init__(self) -> None:
         self._look_of = functools.cache(self.mapping.look_of)
+
+    def column(self, path: str, heading: str) -> Callable[[str, str], ParsedCell]:
+        """Return `parse` for the cells of one column, without the steps that it never needs."""
+        # Most columns repeat a few values, so each is parsed once.
+        parse = functools.lru_cache(_REMEMBERED_CELLS)(functools.partial(self.parse, path, heading))
+        mapping, prop = self.mapping, self.mapping.properties.get(path)
+        is_reworded = (
+            mapping.has_words_for(path) or path in mapping.opposite or path in mapping.extract
+        )
+        is_scaled = heading in self.layout.factors or measures.measure_of(mapping, path)
+        if is_reworded or is_scaled or self._look_of(path) in ("count", "time"):
+            return parse
+        if path in ("latitude", "longitude"):
+            return lambda text, day: (
+                ParsedCell(float(text)) if _DECIMAL.fullmatch(text) else parse(text, day)
+            )
+        if prop and prop.kind is ValueKind.TEXT and not (prop.repeats or prop.choices):
+            is_code = prop is mapping.type.subject or path.endswith("municipalityCode")
+            if not (is_code or path in POSITION):
+                return lambda text, _day: ParsedCell(None if cells.is_unknown(text) else text)
+        return parse
 
     def parse(self, path: str, heading: str, text: str, day: str) -> ParsedCell:
         """Return what a cell says. `day` is the row's date, for a bare time of day."""
