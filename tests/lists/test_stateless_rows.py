@@ -51,6 +51,7 @@ def test_a_head_count_of_any_time_takes_the_capacity_of_a_dated_register(desk, c
     assert desk.states("shelter") == [("東小", "full")]
 
 
+@pytest.mark.back_ends("sqlite", "postgis")
 def test_a_blank_in_a_column_of_states_still_replaces_the_state(desk):
     desk.load("counts.csv", COUNTS, "09:00")
     desk.load("counts.csv", [COUNTS[0], "東小,35.4,139.3,"], "10:00")
