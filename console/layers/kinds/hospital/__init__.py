@@ -18,7 +18,7 @@ from console.layers.subject import GREEN, GREY, ORANGE, RED, Doubt, State, Subje
 from console.store import Report
 
 NEEDS_SUPPORT = State("needs-support", N_("Needs support"), RED, "triangle", "exclamation-thick", 4)
-RUNNING_OUT = State("running-out", N_("Running out"), ORANGE, "diamond", "timer-sand", 3)
+RUNNING_OUT = State("running-out", N_("Operating, running out"), ORANGE, "diamond", "timer-sand", 3)
 NOT_REPORTED = State("not-reported", N_("Not reported"), GREY, "square", "help", 2)
 OPERATING = State("operating", N_("Operating"), GREEN, "circle", "plus-thick", 1)
 WORKING = (RUNNING_OUT, OPERATING)

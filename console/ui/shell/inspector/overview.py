@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QLabel, QWidget
 
 from console.i18n import _
 from console.layers.kinds.hospital import NEEDS_SUPPORT, RUNNING_OUT, HospitalLayer
-from console.layers.subject import Subject
+from console.layers.subject import State, Subject
 from console.layers.view import LayerView
 from console.ui.kit import symbols
 from console.ui.kit.jobs import Job, in_turn
@@ -28,11 +28,11 @@ class Overview(QWidget):
         self.figures = {state: label(tone="figure") for state in HospitalLayer.states}
         self.old = {state: label(tone="warning") for state in self.figures}
         self._symbols = {state: QLabel() for state in self.figures}
-        tiles = row()
+        self.tiles: dict[State, QWidget] = {}
         for state, figure in self.figures.items():
             symbol = self._symbols[state]
             symbol.setPixmap(symbols.state_icon(state).pixmap(26))
-            tiles.addLayout(
+            self.tiles[state] = frame(
                 column(
                     row(symbol, figure, STRETCH, spacing=3),
                     label(_(state.label), "muted"),
@@ -43,7 +43,7 @@ class Overview(QWidget):
         self._model = SubjectTable()
         self.urgent = SubjectView(self._model)
         self.urgent.setMinimumHeight(24)
-        whole = column(label(_("Hospitals"), "heading"), tiles, self.urgent)
+        whole = column(label(_("Hospitals"), "heading"), row(*self.tiles.values()), self.urgent)
         self.setLayout(column(squeezing(frame(whole))))
         for signal in (self.urgent.clicked, self.urgent.activated):
             signal.connect(lambda index: session.reveal(self._model.rows[index.row()]))
@@ -60,6 +60,8 @@ class Overview(QWidget):
 
     def _show(self, view: LayerView, urgent: list[Subject]) -> None:
         self._shown = view, urgent
+        # A nought would say that all have supplies, though most have not told theirs.
+        self.tiles[RUNNING_OUT].setVisible(view.counts[RUNNING_OUT] > 0)
         for state, figure in self.figures.items():
             figure.setText(f"{view.counts[state]:,}" if view.subjects else "—")
             old = view.old_counts[state]

@@ -328,3 +328,10 @@ def test_notos_dialysis_patients_reach_kanazawa_though_a_road_closes(
         "10 other patient(s) to send are not in this plan.",
     )
     assert {alert.type.code for alert in staff.session.alerts} == {"running-out"}
+
+
+def test_the_overview_never_says_that_no_hospital_is_running_out(open_console, store):
+    staff = open_console(store)
+    overview = staff.window.findChild(Inspector).overview
+    shown = [state.key for state, tile in overview.tiles.items() if not tile.isHidden()]
+    assert shown == ["needs-support", "not-reported", "operating"]
