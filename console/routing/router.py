@@ -137,10 +137,12 @@ class Router:
             return [True] * len(places)
         return [anchor.metres_away > metres for anchor in self.network.anchors(places)]
 
-    def are_cut_off(self, places: Sequence[Point]) -> list[bool]:
+    def are_cut_off(
+        self, places: Sequence[Point], metres: float = OFF_NETWORK_METRES
+    ) -> list[bool]:
         """Return whether closures have cut off each place.
 
-        The answer is False where the network says nothing about a place.
+        A place goes by its nearest road, and the answer is False if that is over `metres` away.
         """
         weights = self.weights
         if not weights or not len(places) or not weights.on_edge:
@@ -155,7 +157,7 @@ class Router:
             )
 
         return [
-            anchor.metres_away <= OFF_NETWORK_METRES
+            anchor.metres_away <= metres
             and not anchor.is_offshore
             and weights.network.has(anchor.edge, Trait.MAIN)
             and not weights.network.has(anchor.edge, Trait.OUTLYING)

@@ -3,7 +3,7 @@
 import contextlib
 import re
 from dataclasses import asdict, dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 
 from console import paths, times, vault
@@ -26,6 +26,7 @@ from console.store.disaster import Disaster, Resumption, current_disaster
 from console.store.memos import TOKENS
 from console.store.registers import STATELESS_KINDS, is_register_entry
 from console.store.renewal import renewing
+from console.store.sql import Sql, sql
 from console.sync.syncer import token_name
 from console.text import printable
 
@@ -37,6 +38,7 @@ _CONNECTION_TOPICS = (
 )  # memos that stay with the console
 _LONGEST_NAME = 80
 _PAGE = 5000
+_WARNINGS_LEAD_BY = timedelta(days=3)  # as long as a warning holds without news
 
 
 @dataclass(frozen=True)
@@ -83,8 +85,9 @@ def begin_disaster(
 ) -> Path | None:
     """Archive a store and begin it anew, and return the archive if there was anything to keep.
 
-    The new store has the registers, links, feeds and tokens, and whatever was recorded since the
-    disaster began. With `keep_closures` it also has the road closures that are still in force.
+    The new store has the registers, links, feeds and tokens, whatever was recorded since the
+    disaster began, and the bulletins that led up to it. With `keep_closures` it also has the road
+    closures that are still in force.
     `store` is of no more use afterwards, so open its location again.
     """
     _require_fit_for_disasters(store)
@@ -94,6 +97,7 @@ def begin_disaster(
     with renewing(store, archive=archive, seal=_disconnect, progress=progress) as fresh:
         _copy_connections(store, fresh)
         _copy_recent(store, fresh, disaster.began)
+        _copy_warnings(store, fresh, disaster.began)
         if is_disaster_profile(store):
             try_to_bring_preparations(fresh)  # a failure is told when the store is next opened
             # The first minutes are often recorded before anyone thinks of switching.
@@ -102,6 +106,7 @@ def begin_disaster(
                 Store(profile_store(NORMAL), read_only=True) as normal,
             ):
                 _copy_recent(normal, fresh, disaster.began)
+                _copy_warnings(normal, fresh, disaster.began)
         registers.inherit_registers(store, fresh)
         carry_closures(closures, fresh, operator or disaster.name)
         _mark(store, fresh, disaster, operator)
@@ -222,9 +227,19 @@ def _copy_recent(old: Store, new: Store, since: datetime | None, after: int = 0)
         if not all(map(new.catalogue.has_registered, documents)):
             with new.writing(registers.AUTHOR) as writer:
                 writer.register(known.name, documents)
+    _copy_entries(old, new, own_entries(since), after)
+
+
+def _copy_warnings(old: Store, new: Store, began: datetime) -> None:
+    """Copy the bulletins that came in just before a disaster, since its warnings precede it."""
+    lately = own_entries(began - _WARNINGS_LEAD_BY)
+    _copy_entries(old, new, sql("({} AND NOT {})", lately, old.log.without_kinds(["bulletin"])))
+
+
+def _copy_entries(old: Store, new: Store, wanted: Sql, after: int = 0) -> None:
     more = True
     while more:
-        entries, after, more = old.log.after(after, _PAGE, STAFF, own_entries(since))
+        entries, after, more = old.log.after(after, _PAGE, STAFF, wanted)
         with new.writing(registers.AUTHOR) as writer:
             writer.merge_many((entry.feature(new.catalogue), entry.change) for entry in entries)
 

@@ -114,8 +114,11 @@ def located(picture: Picture, kinds: Iterable[str]) -> list[tuple[Subject, Point
     return [(subject, point) for subject in subjects if (point := position_of(subject))]
 
 
-def find_cut_off(picture: Picture, router: Router) -> CutOff:
-    """Return what the closures in force separate from the main road network."""
+def find_cut_off(picture: Picture, router: Router, metres: float = OFF_NETWORK_METRES) -> CutOff:
+    """Return what the closures in force separate from the main road network.
+
+    Only places within `metres` of a known road are judged.
+    """
     unmatched = tuple(
         filter(None, (subject_of(picture, obstruction) for obstruction in router.unmatched))
     )
@@ -127,11 +130,11 @@ def find_cut_off(picture: Picture, router: Router) -> CutOff:
     is_stranded = ~router.is_connected[network.edges["ends"]].any(axis=1)
     lines = network.shapes_to_draw(network.having(Trait.MAIN) & is_stranded)
     return CutOff(
-        _cut_off_among(located(picture, MEDICAL_KINDS), router),
-        _towns(router),
+        _cut_off_among(located(picture, MEDICAL_KINDS), router, metres),
+        _towns(router, metres),
         shapely.MultiLineString(list(lines)),
         unmatched,
-        _cut_off_among(located(picture, SHELTER_KINDS), router),
+        _cut_off_among(located(picture, SHELTER_KINDS), router, metres),
     )
 
 
@@ -141,14 +144,16 @@ def unplaced_closures(router: Router, area: Region | None) -> int:
     return sum(not (area and place) or area.outline.intersects(place) for place in places)
 
 
-def _cut_off_among(places: list[tuple[Subject, Point]], router: Router) -> tuple[Subject, ...]:
+def _cut_off_among(
+    places: list[tuple[Subject, Point]], router: Router, metres: float
+) -> tuple[Subject, ...]:
     """Return those that are cut off, the gravest first."""
-    cut = router.are_cut_off([point for _subject, point in places])
+    cut = router.are_cut_off([point for _subject, point in places], metres)
     found = (subject for (subject, _point), is_cut in zip(places, cut, strict=True) if is_cut)
     return tuple(sorted(found, key=lambda subject: -subject.state.severity))
 
 
-def _towns(router: Router) -> dict[str, list[gazetteer.GazetteerPlace]]:
+def _towns(router: Router, metres: float) -> dict[str, list[gazetteer.GazetteerPlace]]:
     assert router.weights
     network, towns = router.weights.network, gazetteer.towns()
     # Only towns near a blocked or stranded road need asking about.
@@ -157,14 +162,14 @@ def _towns(router: Router) -> dict[str, list[gazetteer.GazetteerPlace]]:
     if not len(boxes):
         return {}
     plane = mercator.project(towns.lon_lat)
-    reach = OFF_NETWORK_METRES / mercator.metres_per_unit(float(boxes.max(axis=0)[3]))
+    reach = metres / mercator.metres_per_unit(float(boxes.max(axis=0)[3]))
     is_inside = (plane > boxes.min(axis=0)[:2] - reach) & (plane < boxes.max(axis=0)[2:] + reach)
     inside = np.flatnonzero(is_inside.all(axis=1))
     _edges, away = LineIndex(network.lines, np.flatnonzero(suspect)).nearest(plane[inside])
     near = inside[away <= reach]
     points = [Point(xy) for xy in towns.lon_lat[near]]
     found = defaultdict(list)
-    for index, point, is_cut in zip(near, points, router.are_cut_off(points), strict=True):
+    for index, point, is_cut in zip(near, points, router.are_cut_off(points, metres), strict=True):
         if is_cut:
             found[full_name(towns.codes[index])].append(
                 gazetteer.GazetteerPlace(towns.names[index], point, "")

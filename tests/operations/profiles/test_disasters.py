@@ -24,6 +24,7 @@ from console.store.feeds import Feed
 from console.store.sqlite import SqliteDatabase
 from console.sync.once import sync_once
 from console.sync.syncer import Syncer, token_name
+from tests.bulletins import samples
 from tests.reports import hospital, put, road
 from tests.sync.networks import PlainMisp, Wire
 
@@ -128,6 +129,17 @@ def test_so_does_what_was_recorded_in_normal_times_before_anyone_switched():
     record(profile_store("normal"), death("first call"))
     assert begin(profile_store("disaster"), began=struck) is None
     assert subjects(profile_store("disaster")) == ["first call"]
+
+
+@pytest.mark.parametrize("profile", ["normal", "disaster"])
+def test_a_warning_that_came_before_it_began_stays_in_force(profile):
+    with Store(profile_store(profile)) as store:
+        samples.add(store, samples.tsunami(samples.coast(samples.NOTO, "52")))
+        put(store, death("old"))
+    begin(path := profile_store("disaster"))
+    with Store(path) as store:
+        assert [event.in_force for event in samples.events(store, 10)] == [True]
+    assert subjects(path) == []
 
 
 def test_links_feeds_and_tokens_go_with_the_console_and_not_with_the_archive(tmp_path):

@@ -28,6 +28,20 @@ def test_what_may_be_cut_off_is_not_shown_as_none(open_console, tmp_path):
         assert doubted.child(0).text(0) == "near"
 
 
+def test_a_place_beyond_the_end_of_a_cut_off_road_is_not_left_out(open_console, tmp_path):
+    with Store(tmp_path / "roads.honbu") as store:
+        put(store, road("east", (139.4, 35.5), (139.5, 35.5)), regulation("bridge", 139.45, 35.5))
+        put(store, road("west", (139.2, 35.5), (139.4, 35.5)))
+        put(store, hospital("past the end", 139.55), hospital("open side", 139.15))
+        staff = open_console(store)
+        staff.session.route_requested.emit(*(Origin("", Point(x, 35.5)) for x in (139.3, 139.4)))
+        panel = staff.window.findChild(RoadsPanel)
+        staff.wait_until(panel.answer.text)
+        doubted = panel.cut_off.topLevelItem(3)
+        names = [doubted.child(index).text(0) for index in range(doubted.childCount())]
+        assert ("past the end" in names, "open side" in names) == (True, False)
+
+
 def test_a_route_names_closures_about_to_begin_and_emergency_only_stretches(open_console, tmp_path):
     soon = times.now() + timedelta(minutes=30)
     with Store(tmp_path / "roads.honbu") as store:

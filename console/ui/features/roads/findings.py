@@ -30,6 +30,7 @@ _BANDS = {
     30: State("30", N_("Within 30 min"), "#1f8fd6", "line", width=2.2),
     60: State("60", N_("Within 60 min"), "#6a4bc4", "line", width=1.8),
 }
+_DOUBTED_WITHIN_METRES = 10_000  # of a cut-off road, where the road data is sparse
 _CUT_OFF = State("cut-off", N_("Cut-off road"), RED, "line", width=2.6)
 
 
@@ -42,7 +43,7 @@ class RoadFindings:
     beyond_roads: int  # those in the home area of which the road data says nothing
     has_shelters: bool  # or care homes, on the road data
     cut_off: CutOff
-    in_doubt: tuple[Subject | GazetteerPlace, ...]  # reached only past unconfirmed damage
+    in_doubt: tuple[Subject | GazetteerPlace, ...]  # past unconfirmed damage, or the known roads
     unplaced: int  # closures in the home area that lie on no known road
     ambiguous: tuple[Subject, ...]  # closures where two levels cross, which may be on either
     places: dict[tuple[str, str], str]  # where those and the unmatched ones are, by their keys
@@ -98,10 +99,12 @@ def find_on_roads(
 def _in_doubt(
     picture: Picture, router: Router, known: CutOff
 ) -> tuple[Subject | GazetteerPlace, ...]:
-    """Return what else would be cut off if all that is avoided proved closed."""
-    if (worst := router.at_worst()) is router:
-        return ()
-    found = find_cut_off(picture, worst)
+    """Return what else would be cut off at worst.
+
+    That is, if all that is avoided proved closed, and places beyond the road data had no way out
+    but by the nearest known road.
+    """
+    found = find_cut_off(picture, router.at_worst(), _DOUBTED_WITHIN_METRES)
     keys = {subject.key for subject in (*known.facilities, *known.shelters_and_homes)}
     spots = {town.point for towns in known.towns.values() for town in towns}
     return (
