@@ -21,6 +21,7 @@ from console.geo.crs import ReferenceSystem
 from console.geo.home_area import find_area
 from console.geo.mesh import mesh_bounds
 from console.layers.picture import PictureLoader
+from tests.bulletins import samples
 from tests.ground import census, geojson, hazard_map, mesh_code, square
 from tests.reports import hospital, put
 
@@ -106,6 +107,17 @@ def test_exact_boundaries_reach_every_store(corpus, noon):
     assert exact.outline.area == pytest.approx(rough.area, rel=0.1)
     built(corpus / "boundaries/N03-21_14_210101.geojson")
     assert loader.moment().boundaries.at(Point(139.622, 35.466)).name == "横浜市西区"
+
+
+@pytest.mark.corpus
+def test_bulletins_take_up_new_boundaries(corpus, store):
+    def outlines():
+        return [patch.outline.area for patch in samples.events(store, 10)[0].patches]
+
+    samples.add(store, samples.weather(samples.OLD, 0, "03"))
+    rough = outlines()
+    built(corpus / "boundaries/N03-21_17_210101.geojson")
+    assert outlines() != rough
 
 
 @pytest.mark.parametrize(

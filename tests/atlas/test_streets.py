@@ -13,10 +13,13 @@ from console.errors import HonbuError
 from console.geo import mercator
 from console.geo.boundaries import japan
 from console.operations.entry.locating import candidates
+from console.operations.places.landmarks import Landmarks
+from console.operations.places.search import search
 from console.tiles.grid import TileBlock
 from console.tiles.streets.kinds import TileKind
 from console.ui.map.streets.style import FROM_ZOOM
 from tests.ground import census, mesh_code
+from tests.reports import picture
 from tests.street_maps import HOME, lon_lat, town_extract, town_tiles, write_extract
 from tests.tile_sources import png, write_mbtiles
 
@@ -149,6 +152,15 @@ def test_places_are_found_as_callers_say_them(tmp_path, text, name, kind):
     build_atlas([town_extract(tmp_path / "town.osm")])
     (found,) = atlas_streets().places((0, 0)).search(text, (0, 0), 9)
     assert (found.name, found.kind) == (name, kind)
+
+
+def test_a_landmark_is_found_after_the_name_of_its_own_municipality(tmp_path, noon):
+    build_atlas([town_extract(tmp_path / "town.osm")])
+    landmarks, shown = Landmarks(atlas_streets(), (0, 0)), picture(noon)
+    (bridge,) = search(shown, "架空大橋", landmarks=landmarks)
+    own = japan().by_code(bridge.code).name
+    assert search(shown, f"{own} 架空大橋", landmarks=landmarks) == [bridge]
+    assert bridge not in search(shown, "那覇市 架空大橋", landmarks=landmarks)
 
 
 def test_a_report_can_be_placed_by_a_landmark_but_not_by_part_of_its_name(tmp_path):

@@ -3,8 +3,10 @@
 import re
 from dataclasses import dataclass
 
+from console.geo.addresses import split_address
 from console.geo.boundaries import Boundaries
 from console.geo.gazetteer import GazetteerPlace
+from console.geo.home_area import is_within
 from console.i18n import _
 from console.text import fold
 from console.tiles.streets.kinds import TileKind
@@ -54,6 +56,13 @@ class Landmarks:
             is_exact = place.is_exact and place.kind != TileKind.DISTRICT
             (exact if is_exact else partial).append(_landmark(place, boundaries))
         return exact, partial
+
+    def after_municipality(self, text: str, boundaries: Boundaries, limit: int) -> list[Landmark]:
+        """Return the places meant by a municipality and then a name, as in 渋谷区 宮益坂下."""
+        codes, name = split_address(text)
+        exact, partial = self.find(name, boundaries, _MOST_WEIGHED) if name else ([], [])
+        inside = (one for one in exact + partial if any(is_within(one.code, c) for c in codes))
+        return list(inside)[:limit]
 
     def meant_by(self, text: str, boundaries: Boundaries, limit: int) -> list[Landmark]:
         """Return the places that a report could be put on: those that the text names in full.

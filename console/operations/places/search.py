@@ -43,6 +43,10 @@ def search(
     exact, partial = (
         landmarks.find(text, picture.moment.boundaries, limit) if landmarks else ([], [])
     )
+    if landmarks and not (exact or partial):
+        partial = landmarks.after_municipality(text, picture.moment.boundaries, limit)
+        if partial:
+            regions = []  # which were only the nearest that the gazetteer could get
     found: list[Subject | gazetteer.GazetteerPlace] = [
         *regions,
         *best,

@@ -99,7 +99,7 @@ def _map_step(home: Region | None) -> ReadinessStep:
             return _step("map", "")
         atlas.verify()
         if home and not _reaches(atlas, home.code, home.outline.bounds):
-            message = _("The atlas does not cover {area}. Build it again.")
+            message = _("The atlas does not cover {area}. Build it from a file of the whole area.")
             return ReadinessStep("map", False, message.format(area=home.label))
     except AtlasError as error:
         return ReadinessStep("map", False, str(error))
@@ -133,7 +133,7 @@ def _register_step(picture: Picture, kind: str, home: Region | None) -> Readines
         return _step(kind, "")
     detail = _("{count:,} on the map").format(count=inside)
     if home:
-        detail = _("{count:,} in and around {area}").format(count=inside, area=home.label)
+        detail = _("{count:,} in {area} or at its border").format(count=inside, area=home.label)
     if unlocated := len(entries) - len(places):
         detail += _(", ") + _("{count:,} with no position").format(count=unlocated)
     is_patchwork = kind == "shelter" and inside and home in picture.moment.boundaries.prefectures

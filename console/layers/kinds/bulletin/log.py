@@ -10,7 +10,7 @@ from console.bulletins.places import AreaShapes
 from console.bulletins.report import bulletin_of, heading_of
 from console.bulletins.situation import Situation
 from console.geo.boundaries import Boundaries
-from console.layers.kinds.area import shapes_of
+from console.layers.kinds.area import shapes_of, shared_boundaries
 from console.store import Report, Store
 
 
@@ -81,9 +81,9 @@ class BulletinLog:
         return self._events
 
     def places(self, store: Store, boundaries: Boundaries) -> AreaShapes:
-        """Return the index of area outlines, rebuilt when imported areas change."""
-        # The boundaries follow from the same reports, though each loader has a copy of its own.
-        revision = _revision(store, "area")
+        """Return the index of area outlines, rebuilt when imported areas or the atlas change."""
+        # The boundaries follow from the same sources, though each loader has a copy of its own.
+        revision = _revision(store, "area"), shared_boundaries()
         if self._places is None or self._places[0] != revision:
             self._places = revision, AreaShapes(boundaries, shapes_of(store))
         return self._places[1]

@@ -46,7 +46,10 @@ class BeginDialog(LongWorkDialog):
             form.addRow(text, editor)
         effects = (
             _("The last disaster is archived. You can open it again under Past disasters."),
-            _("Registers, links and feeds stay. Earlier casualties, closures and states do not."),
+            _(
+                "Registers, links, feeds and bulletins of the last three days stay. "
+                "Earlier casualties, closures, orders and states do not."
+            ),
             _("Reports that were entered since the time above are kept, also from normal times."),
             _("Linked consoles are asked to join, and their older reports are not taken."),
         )

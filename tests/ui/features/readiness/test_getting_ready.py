@@ -63,7 +63,7 @@ def test_the_first_run_leads_from_the_area_to_a_ready_console(open_console, stor
     staff.wait_until(lambda: "km of roads" in checklist.details["map"].text())
 
     put(normal, hospital("elsewhere"))
-    staff.wait_until(lambda: checklist.details["hospital"].text() == "0 in and around Nanao")
+    staff.wait_until(lambda: checklist.details["hospital"].text() == "0 in Nanao or at its border")
     put(normal, hospital("ours", 136.96, 37.04))
     (inbox := tmp_path / "inbox").mkdir()
     normal.feeds.add(Feed("inbox", str(inbox)))
