@@ -21,6 +21,8 @@ _MARKER_RADIUS = 11
 _FEWEST_DISTRICTS = 3  # a street map that names fewer is helped out with the bundled towns
 _MOST_TRIED = 500
 _NAMED_FROM_ZOOM = 11.5
+# The states that are named first, and from further out.
+_URGENT = ("needs-support", "patients-waiting", "awaiting-rescue", "emergency-safety", "evacuate")
 
 
 class _Candidate(NamedTuple):
@@ -109,9 +111,10 @@ def _positions(candidate: _Candidate, width: float, height: float) -> list[tuple
 
 def _subjects(scene: Scene, markers: Sequence[Marker]) -> Iterator[_Candidate]:
     zoom, colours = scene.viewport.zoom, scene.theme
-    for marker in (marker for marker in markers if len(marker.positions) == 1):
+    alone = (marker for marker in markers if len(marker.positions) == 1)
+    for marker in sorted(alone, key=lambda marker: marker.worst.state.key not in _URGENT):
         first = marker.worst
-        is_urgent = zoom > 9 and first.state.key in ("needs-support", "patients-waiting")
+        is_urgent = zoom > 9 and first.state.key in _URGENT
         if is_urgent or zoom >= _NAMED_FROM_ZOOM:
             yield _Candidate(
                 marker.x,
