@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from console.geo.boundaries import japan, jis_code
 from console.i18n import _
+from console.importers.kinds import suppliers
 from console.importers.mapping import cells
 from console.importers.outcome import RowError, RowOutcome
 from console.importers.source import SECTION, RowDraft
@@ -18,7 +19,15 @@ _OVER = re.compile(r"[\d/:.月日時分に]*(全戸)?(復旧|解消)(済み?|完
 _SIGNS = {"utility", "peakHouseholds", "durationHours", "began", "restored", "restorationOutlook"}
 
 
-def outage_rows(drafts: Iterable[RowDraft | RowOutcome]) -> Iterator[RowDraft | RowOutcome]:
+def outage_rows(drafts: Iterable[RowDraft | RowOutcome]) -> list[RowDraft | RowOutcome]:
+    """Return a list's rows, with no prefecture's or supplier's figure counted twice."""
+    rows = list(municipal_rows(drafts))
+    counts = {*_COUNTS, "households", "peakHouseholds"}
+    suppliers.count_once((row for row in rows if isinstance(row, RowDraft)), counts)
+    return rows
+
+
+def municipal_rows(drafts: Iterable[RowDraft | RowOutcome]) -> Iterator[RowDraft | RowOutcome]:
     """Yield a list's rows with each district in its municipality.
 
     A prefecture's row is rejected where its towns have rows, since it is their total.
@@ -51,6 +60,10 @@ def _fill_municipalities(drafts: Iterable[RowDraft]) -> None:
 
 def finish_outage(draft: RowDraft) -> list[Values]:
     """Return a row's reports: one for each utility and each time."""
+    return list(map(suppliers.noted, _reports(draft)))
+
+
+def _reports(draft: RowDraft) -> list[Values]:
     _place(draft.values)
     remarks = [draft.values.get(path, "") for path in ("restorationOutlook", "note")]
     remarks += [draft.others.get(heading, "") for heading in ("状況", "状態", "復旧状況")]

@@ -17,7 +17,7 @@ from console.importers.kinds.closures import (
     regulation_time,
 )
 from console.importers.kinds.hospitals import finish_hospital, finish_hospital_status
-from console.importers.kinds.outages import finish_outage, outage_rows
+from console.importers.kinds.outages import finish_outage, municipal_rows, outage_rows
 from console.importers.kinds.places import (
     finish_affected_area,
     finish_aid_station,
@@ -122,7 +122,7 @@ _RULES = {
     ),
     "affected-area": KindRules(finish_affected_area, ("name",), ("name",), counts_alike_rows=True),
     "form4": KindRules(
-        finish_totals, ("municipality",), ("municipality",), across_rows=outage_rows
+        finish_totals, ("municipality",), ("municipality",), across_rows=municipal_rows
     ),
     "ambulance": KindRules(is_vital=lambda path: True),
     "patient": KindRules(is_vital=lambda path: True),
