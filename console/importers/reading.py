@@ -16,6 +16,7 @@ from console.importers.entries import entries
 from console.importers.formats import documents, gml
 from console.importers.formats.detection import Content, read_parts
 from console.importers.formats.documents import LargeMispFile
+from console.importers.formats.osm import ExtractSource
 from console.importers.kinds import hospital_names, roads, rosters
 from console.importers.mapping import cell_times, cells, recognition
 from console.importers.mapping.axes import settle_axes
@@ -61,6 +62,8 @@ class Interpretation:
     @property
     def unread(self) -> list[str]:
         """The headings of the columns that have values, and that no property was read from."""
+        if isinstance(self.source, ExtractSource):  # only the tags that Honbu uses are columns
+            return []
         return self.layout.unread if self.layout else []
 
 

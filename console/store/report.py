@@ -1,6 +1,6 @@
 """A report, as read back from the store."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Final
 
@@ -14,7 +14,7 @@ from console.misp.feature_type import FeatureType
 class Report:
     """One stored statement about a subject, with its typed values and its origin."""
 
-    type: Final[FeatureType]
+    type: Final[FeatureType] = field(repr=False)  # it holds whole schemas
     id: Final[str]
     subject: Final[str]
     observed: Final[datetime | None]  # None is a report of unknown age

@@ -191,4 +191,6 @@ class ParagraphEditor(Editor):
 
 
 def _spelled(value: Any) -> str:
+    if isinstance(value, float):
+        return str(value).removesuffix(".0")
     return times.clock_text(value) if isinstance(value, datetime) else str(value)
