@@ -97,10 +97,19 @@ class Feeds:
         """
         feed = _checked(feed)
         with self._database.transaction(write=True):
-            if any(feed.name == other.name or feed.url == other.url for other in self.all()):
+            if self._has_like(feed):
                 raise HonbuError(_("there is already a feed with this name or address"))
             self._insert(feed)
         return feed
+
+    def take_over(self, feed: Feed) -> None:
+        """Store another store's feed without its progress, unless its name or address is taken.
+
+        It is not checked again, since its folder may be on a share that is down.
+        """
+        with self._database.transaction(write=True):
+            if not self._has_like(feed):
+                self._insert(feed)
 
     def replace_all(self, feeds: Iterable[Feed]) -> None:
         """Make these the feeds, unchecked. One whose settings are the same keeps its progress."""
@@ -209,6 +218,9 @@ class Feeds:
         """Forget that an item was set aside."""
         statement = "DELETE FROM feed_refusal WHERE feed = ? AND place = ?"
         self._database.execute(statement, (name, place))
+
+    def _has_like(self, feed: Feed) -> bool:
+        return any(feed.name == other.name or feed.url == other.url for other in self.all())
 
     def _insert(self, feed: Feed) -> None:
         statement = "INSERT INTO feed VALUES (?, ?, ?, ?, ?, ?, ?, NULL, NULL, NULL)"

@@ -193,7 +193,7 @@ def _copy_connections(old: Store, new: Store) -> None:
         if token := vault.get(token_name(old, link.name)):
             vault.put(token_name(new, link.name), token)
     for feed in old.feeds.all():
-        new.feeds.add(feed)
+        new.feeds.take_over(feed)
     with new.database.transaction(write=True):
         for topic in _CONNECTION_TOPICS:
             for name, value in old.memos.all(topic).items():

@@ -51,6 +51,5 @@ def _offer_feeds(normal: Store, store: Store) -> None:
     offered = store.memos.get(*_FEEDS_OFFERED) or []
     for feed in normal.feeds.all():
         if feed.is_on and feed.url not in offered:
-            if not any(own.name == feed.name or own.url == feed.url for own in store.feeds.all()):
-                store.feeds.add(feed)
+            store.feeds.take_over(feed)
             store.memos.put(*_FEEDS_OFFERED, offered := [*offered, feed.url])

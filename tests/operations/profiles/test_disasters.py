@@ -142,6 +142,18 @@ def test_a_warning_that_came_before_it_began_stays_in_force(profile):
     assert subjects(path) == []
 
 
+def test_a_feeds_folder_that_is_out_of_reach_stops_no_disaster(tmp_path):
+    (share := tmp_path / "share").mkdir()
+    with Store(profile_store("normal")) as normal:
+        normal.feeds.add(Feed("on the share", str(share)))
+        normal.feeds.add(Feed("on this disk", str(tmp_path)))
+    share.rmdir()
+    for name in ("brought from normal times", "kept from the last disaster"):
+        begin(location := profile_store("disaster"), name)
+        with Store(location) as store:
+            assert len(store.feeds.all()) == 2
+
+
 def test_links_feeds_and_tokens_go_with_the_console_and_not_with_the_archive(tmp_path):
     with Store(path := tmp_path / "a.honbu") as store:
         put(store, death("old"))
