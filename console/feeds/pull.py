@@ -42,6 +42,7 @@ _LONGEST_RETRY_SECONDS = 3600
 _ASK_AGAIN_FOR = timedelta(days=1)  # attempts are not counted across runs of `feed pull`
 _OUTAGE = timedelta(minutes=10)  # the least that JMA's short feeds hold
 _CATCH_UP_FOR = timedelta(minutes=70)  # its long feeds are rewritten only once an hour
+_READ_FOR = "feeds/prefecture"  # memos: by feed, whose weather it last took
 
 
 class _Failure(NamedTuple):
@@ -110,11 +111,16 @@ class FeedPuller:
 
     def _look_on_web(self) -> int:
         feed, now = self._feeds.get(self._feed.name), times.now()
+        prefecture = weather_filter.kept_prefecture(self._store)
+        # Warnings that were passed over may still be in force, and have left the short list.
+        has_moved = self._store.memos.get(_READ_FOR, feed.name) != prefecture
         added, has_gap = self._read_page(feed.url)
         was_away = feed.last_contact is None or now - feed.last_contact > _OUTAGE
-        must_catch_up = feed.catch_up_url and (was_away or has_gap)
+        must_catch_up = feed.catch_up_url and (was_away or has_gap or has_moved)
         until = now + _CATCH_UP_FOR if must_catch_up else feed.catch_up_until
         self._feeds.note_contact(feed.name, now, until)
+        if has_moved:
+            self._store.memos.put(_READ_FOR, feed.name, prefecture)
         return added
 
     def _catch_up(self) -> int:

@@ -1,5 +1,8 @@
 from contextlib import closing
 
+import pytest
+
+from console import times
 from console.feeds import weather_filter
 from console.feeds.pull import FeedPuller
 from console.geo.home_area import find_area, set_home_area
@@ -23,3 +26,21 @@ def test_only_the_home_prefectures_weather_is_fetched(store, site):
         assert {path[12:-4] for path, _status in site.log[1:]} == set(OURS)
         weather_filter.take_all_japan(store, True)
         assert puller.pull_all() == len(OTHERS)
+
+
+@pytest.mark.parametrize("takes_all", [True, False])
+def test_another_prefectures_earlier_warnings_are_caught_up_with(store, site, takes_all):
+    page = "<feed xmlns='http://www.w3.org/2005/Atom'>{}</feed>"
+    site.pages[path := "/20250301_0_VPWW55_160000.xml"] = weather(NEW_RAIN, 0, "43")
+    site.pages["/short.xml"] = page.format("")
+    site.pages["/long.xml"] = page.format(f"<entry><id>1</id><link href='{path}'/></entry>")
+    store.feeds.add(feed := Feed("weather", f"{site.url}/short.xml", f"{site.url}/long.xml"))
+    set_home_area(find_area("石川県"))
+    with closing(FeedPuller(store, feed)) as puller:
+        assert puller.pull_all() == 0
+        store.feeds.note_contact(feed.name, times.now(), None)  # the first catching up is over
+        if takes_all:
+            weather_filter.take_all_japan(store, True)
+        else:
+            set_home_area(find_area("富山県"))
+        assert puller.pull_all() == 1
