@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from typing import Any, ClassVar, TypeVar
 
-from PySide6.QtCore import QCoreApplication, QObject, Qt, Signal
+from PySide6.QtCore import QCoreApplication, QMetaMethod, QObject, Qt, Signal
 
 from console.errors import CancelledError, HonbuError
 from console.i18n import _
@@ -43,7 +43,7 @@ class Job(QObject):
         self._is_abandoned = False
         self.stop = threading.Event()
         self._ended.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
-        owner.destroyed.connect(self.cancel)
+        owner.destroyed.connect(self._let_go)
 
     @property
     def is_busy(self) -> bool:
@@ -74,6 +74,13 @@ class Job(QObject):
         if self.stop.is_set():
             raise CancelledError
         self.progressed.emit(progress)
+
+    def _let_go(self) -> None:
+        """Cancel the work and drop the receivers, which would keep the owner in memory."""
+        self.cancel()
+        for signal in (self.done, self.failed, self.progressed):
+            if self.isSignalConnected(QMetaMethod.fromSignal(signal)):
+                signal.disconnect()
 
     def _start(self) -> None:
         work, self._waiting, self._is_abandoned = self._waiting, None, False

@@ -55,6 +55,7 @@ class MainWindow(DockedWindow):
     ) -> None:
         super().__init__()
         self.session, self.profile, self.hosting = session, profile, hosting or ServerManager()
+        session.setParent(self)  # or its connections would keep a closed window in memory
         self.setWindowTitle(f"{_('Honbu')} — {session.store.path.name}")
         self.setAcceptDrops(True)
         self.map = MapView(session)

@@ -38,13 +38,13 @@ class DisasterNotices(QObject):
         self.over = Banner("caution", button(_("Begin a new disaster…"), lambda: begin(None)))
         _add_button(self.join, _("It is not ours"), self._decline)
         _add_button(self.over, _("It is still going on"), self.over.hide)
+        host.notices.add(self.join)
+        host.notices.add(self.over)
         self._job = Job(self)
         self._job.done.connect(self._offer)
         if is_archived(store := host.session.store):
             _announce_archive(host)
         elif not store.is_drill:
-            host.notices.add(self.join)
-            host.notices.add(self.over)
             host.session.picture_changed.connect(self._on_picture)
         if host.profile == DISASTER and current_disaster(store) is None:
             _offer_closures(host)
