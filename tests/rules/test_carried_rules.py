@@ -55,11 +55,14 @@ def test_a_file_that_cannot_be_copied_is_an_error_and_is_kept(tmp_path, monkeypa
     assert not encryption.is_encrypted(stick)
 
 
-def test_an_empty_file_is_refused_and_not_made_into_a_store(tmp_path):
+def test_an_empty_file_is_made_into_a_store_only_to_be_written(tmp_path):
     (stick := tmp_path / "stick.honbu").touch()
-    with pytest.raises(StoreError), opened(stick):
+    with pytest.raises(StoreError), opened(stick, create=False):
         pass
     assert stick.read_bytes() == b""
+    with opened(stick) as carried:
+        assert carried.is_new
+    assert encryption.is_encrypted(stick)
 
 
 def test_a_plain_file_is_encrypted_with_its_reports_only_when_it_is_written(tmp_path):
