@@ -94,12 +94,17 @@ def classes_for(demand: Demand) -> frozenset[str]:
 
 def why_unfit(vehicle: Vehicle, load: Mapping[Demand, int]) -> str:
     """Return why a vehicle cannot carry a load, or nothing if it can."""
-    lying = sum(count for demand, count in load.items() if demand.posture is Posture.STRETCHER)
     if any(vehicle.vehicle_class.key not in classes_for(demand) for demand in load):
         return _("A bus cannot carry severe or ventilated patients.")
-    if lying > vehicle.stretchers or sum(load.values()) > vehicle.stretchers + vehicle.seats:
+    return why_no_room(vehicle.name, vehicle.stretchers, vehicle.seats, load)
+
+
+def why_no_room(name: str, stretchers: int, seats: int, load: Mapping[Demand, int]) -> str:
+    """Return a vehicle's room in words if a load needs more, or else nothing."""
+    lying = sum(count for demand, count in load.items() if demand.posture is Posture.STRETCHER)
+    if lying > stretchers or sum(load.values()) > stretchers + seats:
         message = _("{name} has {stretchers} stretcher(s) and {seats} seat(s).")
-        return message.format(name=vehicle.name, stretchers=vehicle.stretchers, seats=vehicle.seats)
+        return message.format(name=name, stretchers=stretchers, seats=seats)
     return ""
 
 

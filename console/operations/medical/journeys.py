@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from console.dispatch.vehicles import VehicleClass
 from console.geo.distance import grown, metres_between
-from console.i18n import _
+from console.i18n import N_, _
 from console.layers.kinds import heliport, scu
 from console.layers.picture import Picture
 from console.layers.subject import Subject
@@ -20,6 +20,7 @@ from console.operations.roads.route_notes import closing_note
 from console.routing.obstructions import Obstruction
 from console.routing.router import Route, Router, Travel
 
+ESTIMATED = N_("Time estimated from the straight-line distance")
 _TAKE_OFF_AND_LANDING_MINUTES = 10
 _LANDING_POINT_METRES = 1000
 _MOST_NAMED = 2
@@ -121,7 +122,7 @@ def journey_reasons(travel: Travel | None, name_risks: bool = True) -> Iterator[
             text = _("The only way passes {names}").format(names=obstruction_names(route.risks))
         yield Reason("risky-route", text, Verdict.UNCONFIRMED)
     if travel and travel.estimated:
-        yield Reason("estimated", _("Time estimated from the straight-line distance"))
+        yield Reason("estimated", _(ESTIMATED))
 
 
 def lines_of(*legs: Travel | None) -> Iterator[BaseGeometry]:

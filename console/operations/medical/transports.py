@@ -323,5 +323,6 @@ def transport_text(trip: Subject) -> str:
     who = values.get("patientId") or _("{count} patient(s)").format(count=head_count(trip))
     departs = values.get("departsAt") if "runId" in values else None  # tells its runs apart
     when = departs and _("planned for {time}").format(time=times.clock_text(departs)[5:])
-    details = _(", ").join(filter(None, (who, values.get("ambulanceName"), when)))
+    group = departs and Demand.of(trip).text  # tells a run's groups apart
+    details = _(", ").join(filter(None, (who, group, values.get("ambulanceName"), when)))
     return f"{trip.name} → {values.get('hospitalName', '?')} ({details})"

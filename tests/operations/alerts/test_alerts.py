@@ -70,7 +70,7 @@ def test_a_risk_that_staff_accepted_is_no_alert(store):
 def test_a_closure_with_a_short_detour_is_an_alert_until_the_new_route_is_recorded(store):
     trip = loaded(store)
     put(store, regulation("x", 139.5215, 35.5, when="12:00"))
-    assert "The way round takes 10 min" in alerts(store)["route-blocked", trip.id]
+    assert "the whole journey takes 10 min" in alerts(store)["route-blocked", trip.id]
     trip = picture(store).find(trip.key)
     confirm(store, [rebooking(trip, origin_of(picture(store), trip), "a")])
     (new,) = [t for t in picture(store).subjects("transport") if t.state is transport.PICKED_UP]

@@ -11,7 +11,7 @@ from console.operations.medical.teams import assign_team
 from console.operations.medical.transports import advance, origin_of, rebooking
 from console.store import Store
 from console.sync.once import sync_once
-from tests.medical import codes, confirm, send
+from tests.medical import codes, confirm, send, vehicle
 from tests.reports import at, hospital, picture, put, status
 
 
@@ -59,6 +59,18 @@ def test_a_load_that_both_desks_moved_on_is_booked_twice(noon, other, run, has_a
 def test_two_transfers_that_leave_together_are_not(noon):
     for trip in [send(noon, "a"), send(noon, "a")]:
         advance(noon, trip.id, PICKED_UP, "desk")
+    assert codes(noon) == []
+
+
+def test_two_desks_each_put_another_patient_on_board_one_ambulance(noon, other):
+    put(noon, vehicle("van", "a"))
+    part_until("12:02", noon, other)
+    for desk, clock in ((noon, "12:03"), (other, "12:04")):
+        desk.set_drill_clock(at(clock))
+        advance(desk, (trip := send(desk, "b", ambulance_id="van")).id, PICKED_UP, "desk")
+    part_until("12:05", noon, other)
+    assert codes(noon) == codes(other) == ["double-booked"] * 2
+    advance(noon, trip.id, CANCELLED, "desk")
     assert codes(noon) == []
 
 

@@ -1,8 +1,9 @@
-"""Buses and trucks keep off roads that only an ambulance fits."""
+"""Buses and trucks keep off roads that only an ambulance fits, and loads must fit them."""
 
 import pytest
 
 from console.importers import import_file
+from console.operations.medical.receivers import Receivers
 from console.operations.medical.resupply import TruckAccess, plan_resupply
 from console.operations.roads.routers import router_for
 from tests.medical import booked, codes, vehicle
@@ -39,3 +40,18 @@ def test_only_an_ambulance_takes_the_tight_short_cut(noon, tmp_path, element, ke
     now = picture(noon)
     (delivery,) = plan_resupply(now, router_for(now, 1)).deliveries
     assert delivery.access is TruckAccess.SMALL_ONLY
+
+
+@pytest.mark.parametrize(
+    ("stretchers", "seats", "fits"), [(1, 10, True), (11, 0, True), (1, 9, False), (0, 20, False)]
+)
+def test_a_run_is_rechecked_when_its_vehicles_room_is_corrected(noon, stretchers, seats, fits):
+    put(noon, hospital("hit"), hospital("far", 139.6))
+    put(noon, status("far", "operating", "11:00", acceptable_moderate=90))
+    sending(noon, moderate=11, stretcher=1, escorted=10)
+    put(noon, vehicle("van", "hit", "11:00", stretchers=2, seats=20))
+    confirm(noon, propose(noon))
+    put(noon, vehicle("van", "hit", stretchers=stretchers, seats=seats))
+    assert set(codes(noon)) == (set() if fits else {"vehicle-unable"})
+    (run,), now = booked(noon), picture(noon)
+    assert "straight-line" in list(run.cautions(now, Receivers.of(now)))[-1]

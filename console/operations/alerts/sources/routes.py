@@ -80,7 +80,8 @@ def _cause(blockage: Blockage) -> str:
 def _text(blockage: Blockage) -> str:
     detour = blockage.detour
     if detour.reachable and not detour.risky:
-        way = _("The way round takes {minutes} min").format(minutes=math.ceil(detour.minutes))
+        way = _("By the way round, the whole journey takes {minutes} min")
+        way = way.format(minutes=math.ceil(detour.minutes))
     else:
         way = next(journey_reasons(detour, name_risks=False)).text
     if not blockage.obstructions:

@@ -18,6 +18,7 @@ from console.operations.medical.demand import Demand, head_count
 from console.operations.medical.evacuation.proposal import Load, receiver_cautions, supply_cautions
 from console.operations.medical.fleet import find_place
 from console.operations.medical.itinerary import ExpectedRun, closures_ahead_of, expected_runs
+from console.operations.medical.journeys import ESTIMATED
 from console.operations.medical.receivers import Receivers
 from console.operations.medical.schedule import expected_arrival
 from console.operations.medical.transports import transport_text
@@ -89,6 +90,8 @@ class BookedRun:
             yield from (
                 caution.text for caution in receiver_cautions(alone, self.load, self.arrives)
             )
+        if self.is_open and trip.values.get("estimated"):
+            yield _(ESTIMATED)
 
     def alerts_among(self, alerts: Iterable[Alert]) -> list[Alert]:
         """Return the alerts about its transports, or about too many being booked at either end."""

@@ -130,8 +130,7 @@ def _item(cover: TeamCover) -> QTreeWidgetItem:
     teams = [f"{team.name} ({_activity(team)})" for team in cover.teams]
     if cover.reported_teams:
         teams.append(_("{count} in its own report").format(count=cover.reported_teams))
-    troubles = filter(None, (place.values.get("problems"), cover.used_up))
-    problems = _(", ").join(troubles) or _(place.state.label)
+    problems = place.values.get("problems") or cover.used_up or _(place.state.label)
     item = QTreeWidgetItem([place.name, _(", ").join(teams) or _("No team"), problems])
     item.setIcon(0, symbols.subject_icon(place))
     if cover.is_uncovered:

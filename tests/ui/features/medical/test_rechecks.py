@@ -12,7 +12,7 @@ from console.ui.features.medical.transfer_panel import TransferPanel
 from console.ui.kit import jobs
 from console.ui.kit.alert_banner import AlertBanner
 from console.ui.kit.drop_down import ChoiceBox
-from tests.medical import heliport, send, station, tagged, vehicle
+from tests.medical import demand, heliport, send, station, tagged, vehicle
 from tests.reports import at, damage, hospital, put, regulation, road, status
 
 
@@ -74,7 +74,7 @@ def test_a_group_is_sent_on_when_its_destination_collapses(open_console, store):
 
 
 def test_a_closure_shows_the_way_round_and_staff_record_it(open_console, store):
-    load = [send(store, "near", run_id="bus") for _group in range(2)]
+    load = [send(store, "near", demand(one), run_id="bus") for one in ("severe", "moderate")]
     advance(store, load[0].id, transport.PICKED_UP, "desk")
     staff = open_console(store)
     put(store, regulation("x", 139.5215, 35.5, when="12:00"))
