@@ -9,6 +9,7 @@ from console.geo.boundaries import city_of_ward, full_name
 from console.text import fold
 
 _BLOCK = re.compile(r"(?<!\d)(\d{1,2})(丁目|条|[-−‐ー―–](?=\d))")
+_GRID = re.compile(r"([南北]\d{1,2})条?([東西]\d{1,2})(?![\d丁線号])[-−‐ー―–]?")  # Sapporo's 北8西5
 PREFECTURE = re.compile("^(北海道|東京都|京都府|大阪府|..県|...県)")
 _TWICE = re.compile(PREFECTURE.pattern + r"\1")
 _DISTRICT = re.compile(PREFECTURE.pattern + "?+.{1,4}?郡(?=.+[町村])")
@@ -76,7 +77,7 @@ def spelled_out(address: str) -> str:
         )
         return number + ("条" if match[2] == "条" else "丁目")
 
-    return _BLOCK.sub(in_kanji, address_key(address), count=2)
+    return _BLOCK.sub(in_kanji, _GRID.sub(r"\1条\2丁目", address_key(address)), count=2)
 
 
 def address_key(name: str) -> str:

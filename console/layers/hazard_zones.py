@@ -38,8 +38,9 @@ class FacilitySurvey:
     """The hospitals, care homes and shelters of the home area, by what the hazard maps say."""
 
     inside: list[tuple[Subject, HazardFinding]]
+    rough: list[tuple[Subject, HazardFinding]]  # only the middle of their town is outside
     outside: int
-    unknown: int  # with no position, or where no map was loaded
+    unknown: int  # the rough ones, those with no position, and those where no map was loaded
 
 
 def survey_facilities(views: Mapping[str, LayerView]) -> FacilitySurvey | None:
@@ -55,16 +56,23 @@ def survey_facilities(views: Mapping[str, LayerView]) -> FacilitySurvey | None:
         if not (home and facility.geometry) or is_near(home, facility.geometry)
     ]
     inside = [(facility, found) for facility, found in findings if found and found.zones]
-    unknown = sum(found is None for _facility, found in findings)
-    return FacilitySurvey(inside, len(findings) - len(inside) - unknown, unknown)
+    rough = [
+        (facility, found)
+        for facility, found in findings
+        if found and not found.zones and facility.is_approximate
+    ]
+    unknown = len(rough) + sum(found is None for _facility, found in findings)
+    return FacilitySurvey(inside, rough, len(findings) - len(inside) - unknown, unknown)
 
 
 def finding_text(facility: Subject, finding: HazardFinding) -> str:
     """Name the zones that a facility is in, or else the maps that it is outside the zones of."""
     text = _(", ").join(zone.text for zone in finding.zones)
+    if not text and facility.is_approximate:
+        return _("Unknown, since its position is rough")
     if not text:
         maps = _(", ").join(_(MAPS[kind]) for kind in finding.maps)
-        text = _("Outside the zones of the loaded maps ({maps})").format(maps=maps)
+        return _("Outside the zones of the loaded maps ({maps})").format(maps=maps)
     if facility.is_approximate:
         return _("{text}. Its position is rough, so check.").format(text=text)
     return text

@@ -221,6 +221,17 @@ def test_a_second_rivers_map_is_added_and_a_file_of_the_same_name_renewed(tmp_pa
     assert hazard_maps(atlas).kinds_in(find_area("金沢市").outline) == []
 
 
+def test_a_file_of_the_same_name_replaces_only_the_map_of_the_same_ground(tmp_path):
+    west, path = Point(136.93, 37.02), tmp_path / "flood.geojson"
+    built(hazard_map(path, (NANAO.buffer(0.001), {"A31b_201": 3})))
+    for rank, said in (2, "are kept"), (1, "replaced"):
+        hazard_map(path, (west.buffer(0.001), {"A31b_201": rank}))
+        result = build_atlas([path], keep=True)
+        assert zones_at(result.atlas, NANAO) == ["Flood (3–5 m)"]
+        assert result.atlas.about.counts["hazard-flood/zones"] == 2
+        assert any(said in warning for warning in result.warnings)
+
+
 def test_a_place_beyond_the_box_that_the_zones_were_cut_to_is_not_called_outside_them(tmp_path):
     west = Point(136.93, 37.02)
     zones = [(place.buffer(0.006), {"A31b_201": 2}) for place in (NANAO, west)]

@@ -163,6 +163,15 @@ def test_a_landmark_is_found_after_the_name_of_its_own_municipality(tmp_path, no
     assert bridge not in search(shown, "那覇市 架空大橋", landmarks=landmarks)
 
 
+def test_a_landmark_is_found_among_a_callers_words(tmp_path, noon):
+    build_atlas([town_extract(tmp_path / "town.osm")])
+    landmarks, shown = Landmarks(atlas_streets(), (0, 0)), picture(noon)
+    for text in ("JR架空駅", "架空駅前", "架空駅 西口", "ＪＲ架空駅の近く"):
+        assert search(shown, text, landmarks=landmarks)[0].name == "架空駅"
+    for text in ("北8西5", "札幌市北区北８西５－１", "北8条西5"):
+        assert search(shown, text)[0].name.endswith("北八条西五丁目")
+
+
 def test_a_report_can_be_placed_by_a_landmark_but_not_by_part_of_its_name(tmp_path):
     build_atlas([town_extract(tmp_path / "town.osm")])
     (bridge,) = candidates("架空大橋", japan(), None)

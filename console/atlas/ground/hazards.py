@@ -3,6 +3,7 @@
 import functools
 import re
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -27,12 +28,21 @@ from console.i18n import _
 _OFFICIAL_COLUMN = re.compile(r"A(31[ab]?|33|40|49)_\d{3}")
 _CELLS_A_DEGREE, _CELLS_A_COLUMN = 100, 10_000
 _SHORE_DEGREES = 0.01
+_SHARED_BY_EDITIONS = 0.5  # of the cells that either of two files has a zone in
 _EVERYWHERE = (-180.0, -90.0, 180.0, 90.0)
 
 
 def is_official_hazard_map(path: Path) -> bool:
     """Return whether a file has the columns of one of the national hazard maps."""
     return bool(_OFFICIAL_COLUMN.search(files.headings_sample(path)))
+
+
+@dataclass(frozen=True)
+class _File:
+    """A file that zones came from. Offices give many files one name, so the name is not enough."""
+
+    name: str
+    origin: Path | int  # its path, or its number in an earlier atlas
 
 
 @dataclass
@@ -43,27 +53,52 @@ class _Gathered:
     class_of: list[int] = field(default_factory=list)
     encoded: list[bytes] = field(default_factory=list)
     boxes: list[list[float]] = field(default_factory=list)
-    files: dict[str, int] = field(default_factory=dict)
+    files: dict[_File, int] = field(default_factory=dict)
     file_of: list[int] = field(default_factory=list)
 
-    def add(self, zone: HazardZone, wkb: bytes, box: list[float], file: str) -> None:
+    def add(self, zone: HazardZone, wkb: bytes, box: list[float], file: _File) -> None:
         self.class_of.append(self.classes.setdefault(zone, len(self.classes)))
         self.encoded.append(wkb)
         self.boxes.append(box)
         self.file_of.append(self.files.setdefault(file, len(self.files)))
 
-    def add_earlier(self, atlas: Atlas, group: str) -> None:
-        """Add an atlas's zones, but for those of files that have been read again."""
-        about, renewed = atlas.json(f"{group}/about"), set(self.files)
+    def add_earlier(self, atlas: Atlas, group: str, warn: Callable[[str], None]) -> None:
+        """Add an atlas's zones, but for those of files of which a new edition has been read."""
+        about = atlas.json(f"{group}/about")
         classes, boxes = atlas.array(f"{group}/class"), atlas.array(f"{group}/boxes")
         sources = atlas.array(f"{group}/file") if "files" in about else np.zeros_like(classes)
         zones, names = [HazardZone(*row) for row in about["classes"]], about.get("files", [""])
+        renewed = {
+            number
+            for number, name in enumerate(names)
+            if self._renews(name, boxes[sources == number], warn)
+        }
         data, ends = atlas.array(f"{group}/shapes"), atlas.array(f"{group}/shapes.offsets")
         for zone, source, box, start, end in zip(
             classes, sources, boxes, ends[:-1], ends[1:], strict=True
         ):
-            if names[source] not in renewed:
-                self.add(zones[zone], data[start:end].tobytes(), box.tolist(), names[source])
+            if source not in renewed:
+                file = _File(names[source], int(source))
+                self.add(zones[zone], data[start:end].tobytes(), box.tolist(), file)
+
+    def _renews(self, name: str, earlier: NDArray[np.float64], warn: Callable[[str], None]) -> bool:
+        """Return whether a file just read has an earlier one's name, and is of the same ground."""
+        namesakes = [number for file, number in self.files.items() if file.name == name]
+        if not namesakes:
+            return False
+        boxes, file_of, old = np.array(self.boxes), np.array(self.file_of), set(_grid(earlier)[0])
+        grounds = (set(_grid(boxes[file_of == number])[0]) for number in namesakes)
+        is_renewed = any(len(old & new) > _SHARED_BY_EDITIONS * len(old | new) for new in grounds)
+        message = (
+            _(
+                "{name} replaced the zones of an earlier file of that name. "
+                "If that was another map, rename it and add it again."
+            )
+            if is_renewed
+            else _("An earlier file named {name} covers other ground, so its zones are kept.")
+        )
+        warn(message.format(name=name))
+        return is_renewed
 
 
 class HazardCollector(Collector):
@@ -82,12 +117,12 @@ class HazardCollector(Collector):
             for member in files.members(path):
                 for layer in files.polygon_layers(member, self.context):
                     if legend := legend_for(layer.columns, path.name):
-                        counts.append(self._take(layer, legend, path.name))
+                        counts.append(self._take(layer, legend, _File(path.name, path)))
         if counts and not any(counts):
             self.context.warn(_("{name} has no hazard zone in the area.").format(name=path.name))
         return bool(counts)
 
-    def _take(self, layer: files.PolygonLayer, legend: Legend, name: str) -> int:
+    def _take(self, layer: files.PolygonLayer, legend: Legend, file: _File) -> int:
         if legend.classify is None:
             return 0
         classify = functools.cache(legend.classify)
@@ -105,8 +140,8 @@ class HazardCollector(Collector):
                 message = _(
                     "{name}: some zones have no class that Honbu knows, and count as “{text}”."
                 )
-                self.context.warn(message.format(name=name, text=zone.text))
-            gathered.add(zone, wkb, box, name)
+                self.context.warn(message.format(name=file.name, text=zone.text))
+            gathered.add(zone, wkb, box, file)
         if legend.columns:
             self.context.credit(CREDIT)
         return len(layer.shapes)
@@ -118,7 +153,7 @@ class HazardCollector(Collector):
             group, earlier = f"hazard-{kind}", self.context.earlier
             bounds, count = self.context.bounds or _EVERYWHERE, len(gathered.boxes)
             if earlier and earlier.has(f"{group}/about"):
-                gathered.add_earlier(earlier, group)
+                gathered.add_earlier(earlier, group, self.context.warn)
                 if len(gathered.boxes) > count:
                     bounds = (hazard_maps(earlier).extent(kind) & shapely.box(*bounds)).bounds
             boxes = np.array(gathered.boxes)
@@ -128,7 +163,7 @@ class HazardCollector(Collector):
             codes = {region.code for centre in centres if (region := japan().at(centre))}
             about = {
                 "classes": list(gathered.classes),
-                "files": list(gathered.files),
+                "files": [file.name for file in gathered.files],
                 "municipalities": sorted(codes),
                 "bounds": bounds,
             }

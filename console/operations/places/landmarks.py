@@ -22,6 +22,8 @@ _TOO_VAGUE = (
 )  # large, or one of a chain
 # What callers leave off the front of a name: whose it is.
 _OWNER = re.compile(r"(.*([都道府県市区町村国公私]立|[都府県市]|消防局|消防本部|警察署|大学)|jr)?")
+# What callers put round a name.
+_ROUND_A_NAME = re.compile("^(jr|地下鉄)|の?(前|近く|付近|周辺|そば|あたり|辺り|横|裏|[東西南北]口)+$")
 _MOST_WEIGHED = 200
 _SHORE_DEGREES = 0.01  # the bundled outlines leave some of the shore in the sea
 
@@ -51,7 +53,11 @@ class Landmarks:
         """Return the places that the text names, and those whose names only contain it."""
         exact: list[Landmark] = []
         partial: list[Landmark] = []
-        for place in self.streets.places(self.near).search(text, self.near, limit):
+        places, bare = self.streets.places(self.near), _ROUND_A_NAME.sub("", fold(text))
+        found = places.search(text, self.near, limit)
+        if not found and bare != fold(text):
+            found = [place for place in places.search(bare, self.near, limit) if place.is_exact]
+        for place in found:
             # The gazetteer's town of the same name is the better answer.
             is_exact = place.is_exact and place.kind != TileKind.DISTRICT
             (exact if is_exact else partial).append(_landmark(place, boundaries))

@@ -82,10 +82,11 @@ def _as_closure(subject: Subject) -> Feature:
     else:
         values = {path: given[path] for path in given if path.startswith(_OF_BOTH_KINDS)}
         values.pop("roadDamageId", None)
+        cause = filter(None, (given.get("name"), given.get("damageClassification")))
         values |= {
             "observedAt": subject.observed,
             "address": given.get("damagePointAddress"),
-            "reason": given.get("damageClassification"),
+            "reason": " ".join(cause) or None,  # a closure has no name but its road's
             "regulationClassification": "全面通行止め"
             if subject.state is road_damage.DAMAGED
             else None,

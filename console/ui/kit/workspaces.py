@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from console.i18n import N_
 from console.layers import groups
-from console.layers.kinds import isolated_area, road_regulation, shelter, shelter_request
+from console.layers.kinds import isolated_area, road_damage, road_regulation, shelter, shelter_request
 from console.layers.subject import State
 
 
@@ -62,6 +62,7 @@ ROADS = Workspace(
     pressing=(
         ("isolated-area", isolated_area.ISOLATED),
         ("road-regulation", road_regulation.CLOSED),
+        ("road-damage", road_damage.DAMAGED),
     ),
 )
 SHELTERS = Workspace(

@@ -87,6 +87,7 @@ def closure(name, kind="全面通行止め"):
 def test_closures_in_force_can_be_kept_and_reach_a_linked_console(tmp_path):
     ours, server, theirs = profile_store("disaster"), tmp_path / "s.honbu", tmp_path / "t.honbu"
     slide = {"roadDamageId": "slide", _SPOT: Point(137.1, 37), "roadName": "国道249号"}
+    slide["name"] = "架空トンネル"
     record(profile_store("normal"), closure("winter"), closure("works"))
     record(ours, closure("bridge"), compose("road-damage", slide), death("old"))
     record(ours, closure("works", "規制なし"), closure("bridge"))
@@ -102,6 +103,8 @@ def test_closures_in_force_can_be_kept_and_reach_a_linked_console(tmp_path):
             states = {one.id: one.state.key for one in load_subjects(store, "road-regulation")}
         assert states == dict.fromkeys(("bridge", "slide", "winter"), "closed")
         assert subjects(location) == subjects(location, "road-damage") == []
+    with Store(ours) as store:
+        assert "架空トンネル" in [one.values.get("reason") for one in store.latest("road-regulation")]
     begin(ours, "next")
     assert subjects(ours, "road-regulation") == []
 

@@ -72,7 +72,8 @@ class ExposurePanel(WorkingPanel):
                 cells = count.label, count.text, _name_of(count.subject), _caveat(count)
                 self._add_count(count.subject, *cells).setIcon(0, symbols.state_icon(count.state))
         if found and found.facilities:
-            for facility, finding in found.facilities.inside[:_MOST_LISTED]:
+            listed = found.facilities.inside + found.facilities.rough
+            for facility, finding in listed[:_MOST_LISTED]:
                 cells3 = facility.name, _(facility.state.label), finding_text(facility, finding)
                 _line(self.facilities, facility, *cells3).setIcon(0, symbols.subject_icon(facility))
         for view, position in zip(views, positions, strict=True):
@@ -145,7 +146,10 @@ def _people_note(found: _Exposure) -> str:
 def _facilities_note(survey: FacilitySurvey | None) -> str:
     if survey is None:
         return _("The atlas holds no hazard maps.")
-    text = _("Facilities in hazard zones: {inside:,}. Outside: {outside:,}. Unknown: {unknown:,}.")
+    text = _(
+        "Facilities in hazard zones: {inside:,}. Outside those loaded: {outside:,}. "
+        "Unknown: {unknown:,}."
+    )
     return text.format(inside=len(survey.inside), outside=survey.outside, unknown=survey.unknown)
 
 

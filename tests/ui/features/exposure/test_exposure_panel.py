@@ -1,4 +1,5 @@
 from PySide6.QtWidgets import QLabel
+from shapely import Point
 
 from console.atlas.build import build_atlas
 from console.misp.compose import compose
@@ -40,3 +41,19 @@ def test_it_says_what_it_lacks_and_then_counts(open_console, noon, tmp_path):
     ]
     panel.facilities.itemActivated.emit(panel.facilities.topLevelItem(0), 0)
     assert "Flood (3–5 m)" in [text.text() for text in staff.window.inspector.findChildren(QLabel)]
+
+
+def test_a_facility_placed_only_by_its_town_is_not_called_outside(open_console, noon, tmp_path):
+    zone = Point(136.9672, 37.0431).buffer(0.006)
+    build_atlas([hazard_map(tmp_path / "a.geojson", (zone, {"A31b_201": 3}))])
+    rough = {"hospitalId": "r", "name": "rough", "place/precision": "town"}
+    put(noon, hospital("exact", 136.93, 37.02))
+    put(noon, compose("hospital", rough | {"place/geometry": Point(136.94, 37.02)}))
+    staff = open_console(noon)
+    staff.menu("People affected and hazard zones")
+    panel = staff.window.findChild(ExposurePanel)
+    staff.wait_until(panel.facilities_note.text)
+    assert panel.facilities_note.text().endswith("0. Outside those loaded: 1. Unknown: 1.")
+    assert lines(panel.facilities) == [
+        ["rough", "Not reported", "Unknown, since its position is rough"]
+    ]
