@@ -1,9 +1,15 @@
 """What headquarters ordered, what came back, and the teams that it sent."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from shapely.geometry.base import BaseGeometry
+
+from console.atlas.ground.residents import residents_of
+from console.atlas.library import current_atlas
 from console.drill.scene import DrillScene, fictional, hour
+from console.geo.boundaries import japan
 from console.misp.compose import compose
 from console.misp.feature import Feature
 
@@ -77,14 +83,16 @@ def _evacuation_orders(scene: DrillScene) -> Iterator[Feature]:
     )
     for number, town in enumerate(scene.shaken(len(stories), every=11)):
         cause, levels = stories[number]
-        households = scene.random.randrange(200, 1500, 10)
+        area = town.point.buffer(0.008, quad_segs=3)
+        invented = scene.random.randrange(200, 1500, 10) * 2
+        people = _residents(scene, area) or invented
         values = {
             "municipality": town.municipality.code,
             "areaName": town.name,
-            "geometry": town.point.buffer(0.008, quad_segs=3),
+            "geometry": area,
             "cause": cause,
-            "households": households,
-            "people": households * 2,
+            "households": math.ceil(people / 2),
+            "people": people,
         }
         title = town.municipality.name + town.name
         for hours, level in levels.items():
@@ -92,6 +100,13 @@ def _evacuation_orders(scene: DrillScene) -> Iterator[Feature]:
             yield from _order(
                 "evacuation-order", f"e{number}", title, hours, edition, {_FIRE: _SEEN}
             )
+
+
+def _residents(scene: DrillScene, area: BaseGeometry) -> int:
+    """Return how many the census has in an area of the user's own ground, or 0 with no census."""
+    atlas = current_atlas() if scene.setting.is_own_ground else None
+    residents = residents_of(atlas, japan()) if atlas else None
+    return round(float(residents.shares(area) @ residents.people)) if residents else 0
 
 
 def _teams(scene: DrillScene) -> Iterator[Feature]:

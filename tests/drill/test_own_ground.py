@@ -2,6 +2,7 @@ import pytest
 from shapely import LineString, Point
 
 from console import times
+from console.atlas.build import build_atlas
 from console.drill import begin_drill
 from console.drill.setting import own_setting
 from console.errors import HonbuError
@@ -11,6 +12,7 @@ from console.misp.compose import compose
 from console.operations.roads.routers import router_for
 from console.settings import profile_store
 from console.store import Store
+from tests.ground import census_of
 from tests.reports import hospital, put
 
 
@@ -39,6 +41,13 @@ def test_an_epicentre_off_a_long_coast_shakes_it_severely_and_its_advisory_stand
     bulletins = [b.values for b in drilled("輪島市", Point(136.7, 37.6)).subjects("bulletin")]
     assert "6+" in {bulletin.get("maxIntensity") for bulletin in bulletins}
     assert [b["inForce"] for b in bulletins if b["kind"] == "tsunami"] == [True]
+
+
+def test_its_evacuation_orders_agree_with_the_census(tmp_path):
+    build_atlas([census_of(tmp_path / "people.zip", find_area("野々市市"), each_square=10)])
+    orders = drilled("野々市市").subjects("evacuation-order")
+    assert orders
+    assert all(10 < order.values["people"] < 25 for order in orders)
 
 
 def test_it_plays_on_the_users_own_registers_and_roads():

@@ -23,7 +23,9 @@ _TOO_VAGUE = (
 # What callers leave off the front of a name: whose it is.
 _OWNER = re.compile(r"(.*([都道府県市区町村国公私]立|[都府県市]|消防局|消防本部|警察署|大学)|jr)?")
 # What callers put round a name.
-_ROUND_A_NAME = re.compile("^(jr|地下鉄)|の?(前|近く|付近|周辺|そば|あたり|辺り|横|裏|[東西南北]口)+$")
+_ROUND_A_NAME = re.compile(
+    "^(jr|地下鉄)|の?(前|近く|付近|周辺|そば|あたり|辺り|横|裏|[東西南北]口)+$"
+)
 _MOST_WEIGHED = 200
 _SHORE_DEGREES = 0.01  # the bundled outlines leave some of the shore in the sea
 

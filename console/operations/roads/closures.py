@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import shapely
 from shapely import Point
+from shapely.geometry.base import BaseGeometry
 
 from console.geo import gazetteer, mercator
 from console.geo.boundaries import Region, full_name
@@ -24,6 +25,7 @@ from console.routing.obstructions import Effect
 from console.routing.router import OFF_NETWORK_METRES, Router
 from console.store import Store
 
+_MISPLACED_DEGREES = 0.05  # about 5 km: how far off a hurried position may be
 MEDICAL_KINDS = ("hospital", "aid-station")
 SHELTER_KINDS = ("shelter", "care-home")
 BLOCKING = (
@@ -140,8 +142,17 @@ def find_cut_off(picture: Picture, router: Router, metres: float = OFF_NETWORK_M
 
 def unplaced_closures(router: Router, area: Region | None) -> int:
     """Count an area's closures that lie on no known road, and may cut off more than is known."""
-    places = (o.geometry or o.somewhere_in for o in router.unmatched if o.effect is Effect.CLOSED)
+    places = _unplaced(router)
     return sum(not (area and place) or area.outline.intersects(place) for place in places)
+
+
+def unplaced_near(router: Router, line: BaseGeometry) -> int:
+    """Count the closures that lie on no known road, and may be meant for one that a route takes."""
+    return sum(not place or line.dwithin(place, _MISPLACED_DEGREES) for place in _unplaced(router))
+
+
+def _unplaced(router: Router) -> list[BaseGeometry | None]:
+    return [o.geometry or o.somewhere_in for o in router.unmatched if o.effect is Effect.CLOSED]
 
 
 def _cut_off_among(

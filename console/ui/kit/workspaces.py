@@ -4,7 +4,13 @@ from dataclasses import dataclass
 
 from console.i18n import N_
 from console.layers import groups
-from console.layers.kinds import isolated_area, road_damage, road_regulation, shelter, shelter_request
+from console.layers.kinds import (
+    isolated_area,
+    road_damage,
+    road_regulation,
+    shelter,
+    shelter_request,
+)
 from console.layers.subject import State
 
 

@@ -104,7 +104,9 @@ def test_closures_in_force_can_be_kept_and_reach_a_linked_console(tmp_path):
         assert states == dict.fromkeys(("bridge", "slide", "winter"), "closed")
         assert subjects(location) == subjects(location, "road-damage") == []
     with Store(ours) as store:
-        assert "架空トンネル" in [one.values.get("reason") for one in store.latest("road-regulation")]
+        assert "架空トンネル" in [
+            one.values.get("reason") for one in store.latest("road-regulation")
+        ]
     begin(ours, "next")
     assert subjects(ours, "road-regulation") == []
 

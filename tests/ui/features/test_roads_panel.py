@@ -15,7 +15,10 @@ def test_what_may_be_cut_off_is_not_shown_as_none(open_console, tmp_path):
     with Store(tmp_path / "roads.honbu") as store:
         put(store, road("east", (139.4, 35.5), (139.5, 35.5)), hospital("near", 139.5))
         put(store, road("west", (139.2, 35.5), (139.4, 35.5)))
-        put(store, damage("slide", 139.49, 35.5, confirmed=False), regulation("lost", 139.5, 35.6))
+        put(
+            store, damage("slide", 139.49, 35.5, confirmed=False), regulation("lost", 139.35, 35.52)
+        )
+        put(store, regulation("far from the route", 139.5, 35.6))
         staff = open_console(store)
         ends = (Origin("", Point(lon, 35.5)) for lon in (139.3, 139.4))
         staff.session.route_requested.emit(*ends)

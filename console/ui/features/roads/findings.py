@@ -18,6 +18,7 @@ from console.operations.roads.closures import (
     find_cut_off,
     located,
     unplaced_closures,
+    unplaced_near,
 )
 from console.operations.roads.route_notes import route_notes
 from console.operations.roads.routers import router_for, subject_of
@@ -49,6 +50,7 @@ class RoadFindings:
     places: dict[tuple[str, str], str]  # where those and the unmatched ones are, by their keys
     travel: Travel | None
     route: Route | None
+    unplaced_near_route: int
     route_notes: tuple[str, ...]
     strokes: tuple[Stroke, ...]
 
@@ -91,6 +93,7 @@ def find_on_roads(
         {one.key: place_text(one, picture.moment) for one in (*ambiguous, *cut_off.unmatched)},
         travel,
         route,
+        unplaced_near(router, route.geometry) if route else 0,
         tuple(route_notes(picture, route)) if route else (),
         tuple(strokes),
     )

@@ -138,9 +138,9 @@ class RoadsPanel(WorkingPanel):
                     _("The only way passes {names}").format(names=obstruction_names(risks))
                 )
             notes += found.route_notes
-            if found.unplaced:
+            if found.unplaced_near_route:
                 unplaced = _("{count:,} closure(s) match no road, and may lie on this route.")
-                notes.append(unplaced.format(count=found.unplaced))
+                notes.append(unplaced.format(count=found.unplaced_near_route))
             if found.travel.estimated and found.has_roads:
                 notes.append(_("Some times are straight-line estimates, for lack of road data."))
         elif found and found.travel:
