@@ -16,6 +16,8 @@ from console.importers.mapping.measures import (
 _COUNTER = "世帯|回線|[戸軒人名床件棟台本枚個食箱袋]"
 _IN_HEADING = re.compile(rf"[(\[](?:単位:?)?約?({MULTIPLE})(?:{_COUNTER})?[)\]]")
 _BRACKETED = re.compile(r"[(\[](?![A-Z][)\]])(.+?)[)\]]")  # (A) only letters a column
+_IN_ANY_BRACKETS = re.compile(r"[(\[](?:単位:?)?(.+?)[)\]]")
+_SYMBOL = re.compile(r"\((?![a-z]{4,}\))([^\s()]+)\)$")  # (kW) or (ppm), but not (people)
 _IN_TITLE = re.compile(r"(?:単位:?|\((?=.(?:[戸軒人名]|世帯)\)))([百千万])(?!万?円)(世帯|\w?)")
 _ABOVE_THE_SEA = re.compile(r"(?<![a-z])([taoy]\.?p|e\.?l)\.?m?(?![a-z])|標高|海抜", re.I)
 # By unit, how the headings of such counts end.
@@ -54,11 +56,11 @@ def factors(
             if stored.quantity == "length":
                 levels.append(heading)
             if not given and _may_name_a_unit(mapping, path, heading):
-                message = _("“{heading}” names no known unit, so it was read as “{label}”.")
-                label = _(mapping.properties[path].label)
-                warnings.append(message.format(heading=heading, label=label))
+                warnings.append(_not_converted(mapping, path, heading))
         elif own := _IN_HEADING.search(_plain(heading)):
             found[heading] = multiple_of(own[1])
+        elif _differs_from_symbol(mapping, path, heading):
+            warnings.append(_not_converted(mapping, path, heading))
     above_sea = [heading for heading in levels if _ABOVE_THE_SEA.search(_plain(heading))]
     if above_sea and above_sea != levels:
         message = _(
@@ -75,6 +77,20 @@ def _may_name_a_unit(mapping: Mapping, path: str, heading: str) -> bool:
     return any(
         found[0] not in listed and not _ABOVE_THE_SEA.search(found[0]) for found in bracketed
     )
+
+
+def _differs_from_symbol(mapping: Mapping, path: str, heading: str) -> bool:
+    """Return whether a heading's brackets lack the unit in its property's label, such as kW."""
+    prop = mapping.properties.get(path)
+    if not prop or not (symbol := _SYMBOL.search(prop.label)):
+        return False
+    given = _IN_ANY_BRACKETS.findall(_plain(heading))
+    return bool(given) and _plain(symbol[1]) not in given
+
+
+def _not_converted(mapping: Mapping, path: str, heading: str) -> str:
+    message = _("“{heading}” names no known unit, so it was read as “{label}”.")
+    return message.format(heading=heading, label=_(mapping.properties[path].label))
 
 
 def _plain(text: str) -> str:

@@ -225,3 +225,14 @@ def test_a_count_is_multiplied_whatever_its_counter(load, store, unit):
 def test_a_unit_that_is_not_known_is_warned_of(load, unit, warns):
     result = load(f"市町村,死者,全壊,田 冠水{unit}\n平塚市,1,2,30\n")
     assert any("no known unit" in warning for warning in result.warnings) == warns
+
+
+@pytest.mark.parametrize(
+    ("unit", "warns"), [("（F）", True), ("（華氏）", True), ("（℃）", False), ("", False)]
+)
+def test_another_unit_is_warned_of_where_the_propertys_own_cannot_be_converted(
+    load, store, unit, warns
+):
+    result = load(f"気温{unit},緯度,経度\n50,{HERE}\n", kind="weather")
+    assert [report.values["temperature"] for report in store.latest("weather")] == [50]
+    assert any("no known unit" in warning for warning in result.warnings) == warns
