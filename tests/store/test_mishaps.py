@@ -5,6 +5,8 @@ import os
 import random
 import shutil
 import sqlite3
+import subprocess
+import sys
 import tempfile
 import threading
 import time
@@ -248,3 +250,17 @@ def test_a_file_that_another_program_has_locked_is_refused_untouched(store, monk
             Store(store.path)
     with Store(store.path) as again:
         assert (again.id, faults_in(again)) == (store.id, [])
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has locks by descriptor")
+def test_reading_the_file_does_not_let_another_program_delete_the_log(tmp_path):
+    path, log = tmp_path / "in-use.honbu", tmp_path / "in-use.honbu-wal"
+    visit = (
+        "import sqlite3, sys; c = sqlite3.connect(sys.argv[1]);"
+        " c.execute('SELECT * FROM sqlite_master').fetchall(); c.close()"
+    )
+    with Store(path):
+        path.read_bytes()  # as a file dialog does
+        subprocess.run([sys.executable, "-c", visit, path], check=True)
+        assert log.exists()
+    assert not log.exists()

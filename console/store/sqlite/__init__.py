@@ -28,6 +28,7 @@ from console.store.location import Location
 from console.store.sqlite import dialect as sqlite_dialect
 from console.store.sqlite import media
 from console.store.sqlite.checkpoints import Checkpoints
+from console.store.sqlite.presence import Presence
 
 _APPLICATION_ID = int.from_bytes(b"HNBU")
 # The system's cache serves reads nearly as well. A large write must not spill the index of ids.
@@ -62,11 +63,14 @@ class SqliteDatabase(Database):
         self._scratch: tempfile.TemporaryDirectory[str] | None = None
         self._is_locked_medium = os.access(path, os.F_OK) and not media.is_writable(path)
         self._checkpoints = Checkpoints(path, self._connect)
+        self._presence: Presence | None = None
         self.is_read_only = read_only or self._is_locked_medium
 
     def close(self) -> None:
         """Close the connections, and delete any temporary upgraded copy."""
         self._checkpoints.close()
+        if self._presence:
+            self._presence.end()
         super().close()
         if self._scratch:
             self._scratch.cleanup()
@@ -85,7 +89,10 @@ class SqliteDatabase(Database):
                 self._choose_journal()
         elif not self.is_read_only and media.is_on_share(self._file):
             self.is_read_only = self.value("PRAGMA journal_mode") == "wal"
-        return super().migrate(create=create, meta=meta)
+        outcome = super().migrate(create=create, meta=meta)
+        if not self._presence and self.value("PRAGMA journal_mode") == "wal":
+            self._presence = Presence(self._file)
+        return outcome
 
     def known_version(self, may_be_new: bool) -> int:
         """Return the format version, making the file's folder if it is missing."""

@@ -1,10 +1,12 @@
 """Asks for files and folders, while the window behind stays live."""
 
+import functools
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import QStandardPaths, Qt
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtCore import QFileInfo, QStandardPaths, Qt
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QFileDialog, QFileIconProvider, QWidget
 
 from console.i18n import _
 
@@ -13,6 +15,21 @@ STORE_FILES = "Honbu (*.honbu)"
 Then = Callable[[Path], object]
 
 _Mode = QFileDialog.FileMode
+
+
+class _UnreadFiles(QFileIconProvider):
+    """Describes files without opening them: closing a store in use would drop SQLite's locks on it."""
+
+    def icon(self, what: QFileInfo | QFileIconProvider.IconType) -> QIcon:
+        if isinstance(what, QFileInfo):
+            what = self.IconType.Folder if what.isDir() else self.IconType.File
+        return super().icon(what)
+
+    def type(self, info: QFileInfo) -> str:
+        return info.suffix()
+
+
+_icons = functools.cache(_UnreadFiles)  # a dialog does not own its provider
 
 
 def choose_file(parent: QWidget, title: str, then: Then, kinds: str = "", near: str = "") -> None:
@@ -71,6 +88,7 @@ def _chooser(
     parent: QWidget, title: str, mode: _Mode, kinds: str = "", near: str = ""
 ) -> QFileDialog:
     chooser = QFileDialog(parent, title, near, kinds)
+    chooser.setIconProvider(_icons())
     chooser.setFileMode(mode)
     # Qt's own dialog, where the system has none, lacks these and its columns' headings in Japanese.
     chooser.setLabelText(QFileDialog.DialogLabel.LookIn, _("Look in:"))
