@@ -31,6 +31,7 @@ from console.ui.kit.widgets import ask, button
 
 _LIFT = "解除"
 _SIZES = ("households", "people")
+_EXTENT = {"areaName", "geometry", "precision", *_SIZES}
 
 
 class EvacuationOrderForm(NamedPlaceForm):
@@ -90,6 +91,8 @@ class EvacuationOrderForm(NamedPlaceForm):
     def makers(self, changes: dict[str, Any]) -> list[Make]:
         """Return the makers of the order, or of its lifted districts and of those that stay."""
         if not (self.subject and self._lifts_a_part()):
+            if self._dropped() and self.known().get("orderType") == _LIFT:  # all of it is over
+                changes = {path: changes[path] for path in changes.keys() - _EXTENT}
             return super().makers(changes)
         last, clock = self.subject.values, {"issuedAt": changes.get("issuedAt")}
         part: dict[str, Any] = dict.fromkeys((*_SIZES, "title")) | changes | {"orderId": new_id()}
