@@ -19,7 +19,7 @@ from console.layers.layer import Layer, LoadContext
 from console.store import Report
 from console.text import fold
 
-_WHOLE = re.compile(r"\(?(内?全域|全体|内|[合総]?計)\)?$")
+_WHOLE = re.compile(r"\(?(内?の?(ほぼ)?全域|全体|内|[合総]?計)\)?$")
 
 
 def region_named(text: str, boundaries: Boundaries) -> Region | None:

@@ -4,10 +4,12 @@ import pytest
 from shapely import Point
 
 from console.errors import HonbuError
+from console.geo.home_area import find_area, set_home_area
 from console.misp.compose import compose
 from console.operations.alerts.listing import open_alerts
 from console.operations.entry.attachments import attachments_of
 from console.operations.field_reports import inbox
+from console.operations.totals import current_totals
 from console.server.access import Grant
 from console.server.answer import answer
 from tests.phones import ANSWERS, PLACE, arrive, photo
@@ -36,6 +38,12 @@ def only(store, kind):
 def seen_outside(store):
     reply = answer(store, b'<GetChanges xmlns="urn:honbu:misp:1"/>', "test", Grant())
     return html.unescape(reply.decode())
+
+
+def test_damage_with_no_position_counts_in_the_home_municipality(noon):
+    set_home_area(find_area("七尾市"))
+    accept(noon, received(noon, "damage", {"name": "架空町1-2"}, place=None))
+    assert current_totals(picture(noon))["destroyed"].value == 2
 
 
 def test_nothing_counts_or_leaves_until_it_is_accepted(noon):

@@ -24,7 +24,7 @@ _EPSG_BEFORE_ZONE_ONE = 6668
 _COORDINATES = re.compile(r"-?\d+\.\d+\s*[, ]\s*-?\d+\.\d+")
 _POSTAL_CODE = re.compile(r"〒?\s*(\d{3})-?(\d{4})(?!\d)\s*")
 _BLOCK_NUMBER = re.compile(r"\d.*")
-_ALL_OF_HOME = re.compile(r"([市区町村]内?)?全域")
+_ALL_OF_HOME = re.compile(r"([市区町村]内?の?)?(ほぼ)?全域")
 _PRECISIONS = {
     gazetteer.TOWN: "town",
     gazetteer.POSTAL_CODE: "postal-code",

@@ -8,6 +8,7 @@ from datetime import datetime
 from typing import Any
 
 from console.errors import HonbuError
+from console.geo.home_area import home_code
 from console.i18n import _
 from console.layers.kinds.shelter import OPEN_STATES
 from console.layers.subject import Subject
@@ -135,6 +136,8 @@ class Conversion:
             values = self._on_a_road("damagePointAddress") | {"passable": True}
         else:
             values = self._at_a_place()
+            if "place/geometry" not in values and home_code()[2:]:  # or Form 4 would leave it out
+                values.setdefault("place/municipalityCode", home_code())
         if kind == "facility-damage":
             extent = self._values.get("damage/extent")
             classes = built_in(kind).properties.values()

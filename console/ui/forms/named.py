@@ -7,6 +7,8 @@ from typing import Any
 from PySide6.QtWidgets import QWidget
 
 from console.errors import HonbuError
+from console.geo.boundaries import full_name
+from console.geo.home_area import home_code
 from console.i18n import N_, _
 from console.layers.fields import Field
 from console.layers.kinds.outage import RESTORED
@@ -182,11 +184,36 @@ class OutageForm(NamedPlaceForm):
         ]
         if named := [s for s in standing if fold(s.name) == fold(typed.get("name") or "")]:
             return named, True
-        return [s for s in standing if s.geometry and s.geometry == typed.get("geometry")], False
+        placed = (s for s in standing if s.reports[0].geometry)
+        return [s for s in placed if s.geometry == typed.get("geometry")], False
 
     def describe(self, known: Subject) -> str:
         """Return the outage's area and state."""
         return f"{known.name} · {_(known.state.label)}"
+
+    def cautions(self, changes: Mapping[str, Any]) -> Iterable[str]:
+        """Yield the usual cautions, and say where a place that is not found will be put."""
+        usual, code = list(super().cautions(changes)), self._presumed_code(changes)
+        unfound = self.editors["geometry"].cautions() if code else []
+        yield from (caution for caution in usual if caution not in unfound)
+        if code:
+            text = _(
+                "The place was not found. It will count in {area}, and be drawn at its centre."
+            )
+            yield text.format(area=full_name(code))
+
+    def maker(self, changes: dict[str, Any]) -> Make:
+        """Return the function that makes the report, in the municipality that is presumed."""
+        code = self._presumed_code(changes)
+        return super().maker(changes | {"areaCode": code} if code else changes)
+
+    def _presumed_code(self, changes: Mapping[str, Any]) -> str:
+        """Return the home municipality for a place that is not found.
+
+        Outside every municipality, it would be added to the figure for the whole of its own.
+        """
+        is_unfound = changes.get("name") and not changes.get("geometry")
+        return home_code() if is_unfound and home_code()[2:] else ""
 
 
 class ShelterForm(NamedPlaceForm):

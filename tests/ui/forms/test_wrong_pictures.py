@@ -219,6 +219,41 @@ def test_a_new_figure_for_an_outage_replaces_the_last(staff):
     assert report("市内全域", "5000") == 5000
 
 
+def test_an_outage_whose_place_is_not_found_is_a_part_of_the_city(staff):
+    def report(place, households):
+        form = form_of(staff, "outage")
+        fill(staff, utility="Water", geometry=place, households=households)
+        if form.editors["geometry"].cautions():
+            staff.click(form.confirm)
+        record(staff, form)
+        staff.refresh()
+        return current_totals(staff.session.picture)["withoutWater"].value
+
+    assert report("架空地区", "450") == 450
+    assert report("市内全域", "3000") == 3000
+    assert report("市内ほぼ全域", "2800") == 2800
+    assert report("七尾市", "0") == 0
+    assert {outage.state.key for outage in staff.session.picture.subjects("outage")} == {"restored"}
+
+
+def test_an_order_that_is_lifted_whole_keeps_its_area(open_console, noon):
+    order = {"orderId": "o", "issuedAt": at("09:00"), "orderType": "避難指示", "people": 48000}
+    area = {"municipality": "七尾市", "areaName": "市内全域"}
+    put(noon, compose("evacuation-order", order | area))
+    staff = open_console(noon, operator="desk 1")
+    staff.session.select(staff.session.picture.find(("evacuation-order", "o")))
+    jobs.settle()
+    staff.press("Lift it…")
+    fill(staff, areaName="和倉町", people="2000")
+    staff.sign()
+    staff.press("Lift it", shown(QMessageBox))
+    assert "all of 市内全域" in staff.dialog.error.text()
+    staff.sign()
+    staff.wait_until(lambda: staff.session.selection.state.key == "lifted")
+    lifted = staff.session.selection
+    assert (lifted.values["areaName"], lifted.values["people"]) == ("市内全域", 48000)
+
+
 def test_a_higher_level_for_the_same_area_can_replace_the_order(staff):
     form = form_of(staff, "evacuation-order")
     staff.qtbot.keyClicks(form.editors["orderType"].input, "4")
