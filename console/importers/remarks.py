@@ -44,6 +44,7 @@ _AT_STAKE = {
 _FREE_TEXT = ("note", "hours", "urgent/other", "detail/other")
 # These say what used to hold, or what holds somewhere else.
 _ABOUT_ANOTHER = re.compile("前[回日]|当初|開始|変更前|迂回|う回|理由|原因|種別")
+_NOTE_IN_A_NAME = re.compile(r"[(\[【〔<※]([^)\]】〕>※]+)")
 _ENDED_ON = re.compile("(解除|解消|復旧|再開|開通|閉鎖|閉所|撤収)(完了)?(年月日|日時?|時刻)$")
 
 
@@ -75,7 +76,11 @@ def _marked(feature: Feature, words: str) -> Feature:
 
 
 def _texts(values: Mapping[str, Any]) -> Iterator[str]:
-    """Yield the remarks, and each unread cell. A mark or a date stands for its heading."""
+    """Yield the remarks, also in the name, and each unread cell.
+
+    A mark or a date stands for its heading.
+    """
+    yield from _NOTE_IN_A_NAME.findall(fold(values.get("name", "")))
     yield from (values[path] for path in _FREE_TEXT if path in values)
     if values.get("urgent/collapse"):
         yield "倒壊のおそれ"

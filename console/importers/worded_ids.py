@@ -15,7 +15,7 @@ from console.importers.mapping import cells
 from console.importers.mapping.derived import OWN_ID
 from console.importers.outcome import RowError
 from console.importers.source import RowDraft
-from console.lists.sites import SITE_RULES
+from console.lists.sites import SITE_RULES, unmarked
 from console.misp.feature import Values
 from console.misp.feature_type import FeatureType
 from console.store import Store
@@ -56,7 +56,11 @@ class WordedIds:
 
         made = qualified(self._as_written(draft, values, outline))
         if not outline and "_number" not in values and made not in self._known:
-            return qualified(self._however_spelled(draft, values)) or made
+            made = qualified(self._however_spelled(draft, values)) or made
+            name = values.get("name") if "place" in self._type.root.traits else None
+            # Release 0.1 kept a name's marks in its id.
+            if name and made not in self._known and (bare := unmarked(name)) != name:
+                return qualified(self._however_spelled(draft, values | {"name": bare})) or made
         return made
 
     def former_ids(self, draft: RowDraft, values: Values) -> Iterator[str]:

@@ -22,6 +22,11 @@ from console.text import fold
 LOCAL_NUMBER = re.compile(r"(?:no\.?\s?|#)?\d{1,7}", re.I)  # every office numbers its list from 1
 _QUALIFIED_ID = re.compile(r"(.+)(?:~[0-9a-f]{6}|-[0-9a-f]{12})")
 _NUMBER_HEADING = re.compile(r"id$|^no|番号$", re.I)
+_NEWS = "満員|混雑|閉鎖|閉所|終了|休止|中止|停止|不可|開設|再開|新規|追加|変更|更新"
+_MARKS = re.compile(
+    rf"[(（\[【〔][^()（）\[\]【】〔〕]*({_NEWS})[^()（）\[\]【】〔〕]*[)）\]】〕]"
+    rf"|(?<=.)※.*({_NEWS}).*|[※*＊]\d?$|^[※*＊★☆◎◆■]+|[★☆◎◆■]+$"
+)
 _LONGEST_LOCAL_CODE = 8  # a longer code is taken to be unique in the whole country
 
 # How far a position may be corrected, in metres, by what else vouches for it.
@@ -89,9 +94,10 @@ class Site(NamedTuple):
         if feature_type.geometries:
             geometry = get(feature_type.geometries[0].path, geometry)
         town = next(filter(None, map(get, _MUNICIPALITIES)), "")
+        name = get(rule.name) or ""
         return cls(
             number,
-            fold(get(rule.name) or ""),
+            fold(name if rule.moves else unmarked(name)),
             (town and fold(town), *(fold(get(path) or "") for path in rule.qualifiers)),
             next(filter(None, map(get, _ADDRESSES)), ""),
             geometry,
@@ -102,6 +108,11 @@ class Site(NamedTuple):
     def has_code(self) -> bool:
         """Whether its id is a code, which says more than a local number does."""
         return bool(self.number) and not LOCAL_NUMBER.fullmatch(self.number)
+
+
+def unmarked(name: str) -> str:
+    """Return a place's name without what one edition adds to it, such as ★ or 【満員】."""
+    return _MARKS.sub("", name).strip() or name
 
 
 class SiteDistance(NamedTuple):

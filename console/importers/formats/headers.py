@@ -8,6 +8,7 @@ from typing import Any
 
 from console.importers import limits
 from console.importers.mapping import cell_times
+from console.importers.mapping.headings import wording_of
 from console.importers.mapping.vocabulary import vocabulary
 from console.text import fold
 
@@ -79,18 +80,38 @@ def _has_a_spanning_heading(upper: list[str], lower: list[str]) -> bool:
 
 
 def _joined(upper: list[str], lower: list[str], is_known: IsKnown) -> Iterator[str]:
-    group, uses = "", Counter(lower)
+    group, spans, uses = "", False, Counter(lower)
     for above, below in itertools.zip_longest(upper, lower, fillvalue=""):
-        group = above or group
+        if above:
+            group, spans = above, below not in ("", above)
         whole = f"{group}/{below}"
         if below in ("", above) or not group:
             yield above or below
         elif cell_times.split_heading(group)[1]:
             yield f"{below}_{group}"
-        elif is_known(below) and uses[below] == 1 and not is_known(whole):
+        elif (
+            is_known(below)
+            and uses[below] == 1
+            and not is_known(whole)
+            and not (spans and _changes_meaning(group, below))
+        ):
             yield below
         else:
             yield group if fold(below) in vocabulary().whole else whole
+
+
+def _changes_meaning(group: str, below: str) -> bool:
+    """Return whether a heading would mislead without the one above it.
+
+    Anything under 最大 would. So would 人数 under 収容能力, but not under a caption such as 避難状況.
+    """
+    wording = wording_of(group)
+    if wording.concepts & vocabulary().qualifiers:
+        return True
+    is_caption = "state" in wording.concepts or not (
+        wording.unknown or wording.concepts - vocabulary().neutral
+    )
+    return fold(below) in vocabulary().whole and not is_caption
 
 
 def side_by_side(header: list[str]) -> list[dict[str, int]]:

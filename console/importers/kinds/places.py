@@ -14,6 +14,7 @@ from console.text import fold
 
 _FOUNDED_BEFORE = timedelta(days=365)  # a bare 開設日 as old as this is the building's own
 _ENDED = re.compile(r"(^|[(【|])(終了|閉鎖|休止|中止)(済み?|中|しました|した.*)?($|[)】|])", re.M)
+_CROWDED = re.compile("[(【](満員|混雑)[)】]")
 _NOTED_CLOSED = re.compile(r"[\d/:.月日時分にで]*(閉鎖|閉所)(済み?|しました)?。?")
 _OPENING = re.compile("未開設|開設中|閉鎖(予定)?")
 _NO_LEVEL = -99  # metres
@@ -33,6 +34,8 @@ def finish_shelter(draft: RowDraft) -> list[Values]:
         values.setdefault("opening", section[0])
     if _ENDED.search(fold(values.get("name", ""))):
         values.setdefault("opening", "閉鎖")
+    if crowding := _CROWDED.search(fold(values.get("name", ""))):
+        values.setdefault("crowding", crowding[1])
     if "opening" not in values and _NOTED_CLOSED.fullmatch(fold(values.get("note", ""))):
         draft.others[unclear.HEADING] = values["note"]  # its date may be past or still ahead
     if values.get("opening") == "開設中" and not values.get("evacuees"):

@@ -123,7 +123,8 @@ def _unread_columns(
 ) -> abc.Iterator[Question]:
     read = layout.filled()
     lacking = {mapping.look_of(path) for path in mapping.deciding if path not in read}
-    lacking |= {"words"} if mapping.lists_places and mapping.deciding else set()
+    if (mapping.lists_places and mapping.deciding) or mapping.type.kind == "hospital-status":
+        lacking.add("words")
     if "position" in mapping.columns and not (source.is_spatial or _has_position(read)):
         lacking.add("position")
     if "evacuees" in read and "自主" not in layout.columns.get("evacuees", ""):

@@ -155,3 +155,24 @@ def test_what_a_title_says_of_the_time_and_the_unit(load, store):
     assert ["千戸" in result.warnings[0], "count is blank" in result.warnings[1]] == [True, True]
     assert {f"{report.observed:%F %H}" for report in store.latest("outage")} == {"2024-01-03 09"}
     assert states(store, "outage")["輪島市"] == "restored"
+
+
+@pytest.mark.parametrize(
+    ("upper", "lower", "evacuees"),
+    [
+        ("収容能力", "面積,人数", None),
+        ("車中泊", "台数,人数", None),
+        ("最大時", "世帯数,避難者数", None),
+        ("避難状況", "世帯数,人数", 30),
+    ],
+)
+def test_a_heading_keeps_the_one_above_that_changes_its_meaning(
+    load, store, upper, lower, evacuees
+):
+    load(f"避難所名,所在地,{upper},\n,,{lower}\na,輪島市河井町,9,30\n")
+    assert seen(store) == [("a", evacuees)]
+
+
+def test_a_hospital_list_is_asked_about_states_that_are_not_read(load):
+    result = load("医療機関名,建物被害,停電,診療可否\n架空病院,あり,なし,不可\n")
+    assert any("“建物被害”, “診療可否” may hold" in warning for warning in result.warnings)
