@@ -17,7 +17,7 @@ def run(
 ) -> None:
     """Put a backup in the store's place. What it replaces is kept."""
     from console.store.backup import backup_folder, restore
-    from console.store.rotation import backups_in
+    from console.store.backup_names import backups_in
 
     location = store_location(store)
     if backup is None:

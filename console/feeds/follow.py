@@ -25,6 +25,7 @@ class FeedState(Enum):
     CATCHING_UP = N_("Catching up")
     INCOMPLETE = N_("Incomplete")
     QUIET = N_("Gone quiet")
+    WRONG_CLOCK = N_("Clocks disagree")
     DOWN = N_("Disconnected")
 
 
@@ -46,7 +47,9 @@ def health_after_pull(store: Store, name: str, puller: "FeedPuller") -> FeedHeal
         message = _("{count} bulletin(s) could not be read and were set aside, such as: {cause}")
         example = f"{refusals[0].place}: {refusals[0].cause}"
         problems.append(message.format(count=len(refusals), cause=example))
-    if feed.quiet_after and feed.last_news and now - feed.last_news > feed.quiet_after:
+    if puller.clock_gap:  # by a wrong clock, quiet cannot be judged
+        state = FeedState.WRONG_CLOCK
+    elif feed.quiet_after and feed.last_news and now - feed.last_news > feed.quiet_after:
         message = _("the feed answers, but has had nothing new since {time}")
         problems.insert(0, message.format(time=times.clock_text(feed.last_news)))
         state = FeedState.QUIET

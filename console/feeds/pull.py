@@ -66,7 +66,8 @@ class FeedPuller:
         self._feed = feed
         self._web = FeedDownloader(feed, timeout)
         self._failures: dict[str, _Failure] = {}
-        self._catch_up_problem = self._clock_problem = ""
+        self._catch_up_problem = ""
+        self.clock_gap: timedelta | None = None  # how far the feed's clock is ahead of ours
         self.stop = threading.Event()
         self.backlog = 0  # entries that are waiting only for their turn
         self.is_struggling = False  # the last round was cut short by failures
@@ -81,7 +82,8 @@ class FeedPuller:
         causes = [failure.cause for failure in self._failures.values() if failure.cause]
         message = _("{count} bulletin(s) could not be fetched yet, such as: {cause}")
         missing = message.format(count=len(causes), cause=causes[0]) if causes else ""
-        return list(filter(None, [self._clock_problem, missing, self._catch_up_problem]))
+        clock = gap_text(self.clock_gap, self._feed.name) if self.clock_gap else ""
+        return list(filter(None, [clock, missing, self._catch_up_problem]))
 
     def pull(self) -> int:
         """Do one round, and return the number of new bulletins.
@@ -118,7 +120,7 @@ class FeedPuller:
         was_away = feed.last_contact is None or now - feed.last_contact > _OUTAGE
         must_catch_up = feed.catch_up_url and (was_away or has_gap or has_moved)
         until = now + _CATCH_UP_FOR if must_catch_up else feed.catch_up_until
-        self._feeds.note_contact(feed.name, now, until)
+        self._note_contact(now, until)
         if has_moved:
             self._store.memos.put(_READ_FOR, feed.name, prefecture)
         return added
@@ -138,7 +140,7 @@ class FeedPuller:
         self._catch_up_problem = ""
         self.backlog = len(self._due())
         if times.now() > feed.catch_up_until:
-            self._feeds.note_contact(feed.name, times.now(), None)
+            self._note_contact(times.now(), None)
         return added
 
     def _read_page(self, url: str) -> tuple[int, bool]:
@@ -149,7 +151,7 @@ class FeedPuller:
         edition = f"{url}#{prefecture}" if prefecture else url
         page = self._web.get(url, self._feeds.validators(name, edition))
         # Bulletins end by our clock, so a fast one would end them before they raised the alarm.
-        self._clock_problem = gap_text(gap, name) if (gap := gap_to(page.clock)) else ""
+        self.clock_gap = gap_to(page.clock)
         if page.content is None:
             return 0, False
         refuse_web_page(page.content)
@@ -240,6 +242,10 @@ class FeedPuller:
         self._feeds.note_entries(name, [listed.entry], done=listed.entry.id not in self._failures)
         features = (feature for entry in read for feature in entry.features)
         return sum(writer.merge(feature) for feature in features)
+
+    def _note_contact(self, at: datetime, catch_up_until: datetime | None) -> None:
+        lag = max(self.clock_gap or timedelta(), timedelta())
+        self._feeds.note_contact(self._feed.name, at, catch_up_until, lag)
 
     def _note_news(self, instants: list[datetime], page: Download) -> None:
         """Record news by the feed's own times, so that a frozen feed is quiet from the start."""

@@ -3,7 +3,6 @@
 import contextlib
 import hashlib
 import os
-import re
 import time
 import uuid
 from collections.abc import Callable, Iterator
@@ -17,6 +16,7 @@ from console.i18n import _
 from console.progress import Progress, ignore_progress
 from console.settings import DRILL, PROFILES, profile_store
 from console.store.backup_marks import holds_all_of, log_end, mark_as_backup, unmark
+from console.store.backup_names import dated_name, plain_name
 from console.store.errors import DAMAGED, DamagedStoreError, StoreError
 from console.store.location import Location
 from console.store.memos import TOKENS
@@ -26,7 +26,6 @@ from console.store.sqlite import SqliteDatabase
 from console.store.store import Store
 
 DRAFT_SUFFIX = ".partial"
-STAMP = "%Y%m%d-%H%M%S"
 RESTORE_NOTE = ("upkeep", "restored")  # the memo by which the window tells staff
 RESTORED_AT = ("upkeep", "restored at")  # it outlasts the note, for those who see only the server
 _CLOSING_SECONDS = 10
@@ -108,7 +107,7 @@ def backup_folder(location: Location) -> Path:
 
     It follows from the location alone, as a store that needs its backups may not open.
     """
-    name = _plain_name(location)
+    name = plain_name(location)
     if isinstance(location, Path):
         location = location.resolve()
     if not (isinstance(location, Path) and location.parent == paths.home().resolve()):
@@ -116,19 +115,12 @@ def backup_folder(location: Location) -> Path:
     return paths.home() / "backups" / name
 
 
-def dated_name(folder: Path, location: Location, note: str = "") -> Path:
-    """Return an unused path in the folder, made of the store's name, the time and `note`."""
-    stem = "-".join(filter(None, [_plain_name(location), times.now().strftime(STAMP), note]))
-    path, number = folder / f"{stem}.honbu", 1
-    while path.exists():
-        path = folder / f"{stem}_{(number := number + 1)}.honbu"
-    return path
-
-
-def log_end_of(backup: Path) -> object:
-    """Return the `log_end` of a backup file, to compare with that of its store."""
-    with _as_it_is(backup) as database:
-        return log_end(database)
+def log_end_in(store: Store, backup: Path) -> object:
+    """Return the `log_end` of a backup file, or None if it is no earlier state of the store."""
+    with contextlib.suppress(StoreError), _as_it_is(backup) as database:
+        if holds_all_of(store, database):
+            return log_end(database)
+    return None
 
 
 def _replace(
@@ -239,10 +231,6 @@ def _why_not_replace(path: Path, store: Store, passphrase: str) -> str:
     if not is_earlier:
         return _("{path} is a backup with later work than this store has; choose another name")
     return ""
-
-
-def _plain_name(location: Location) -> str:
-    return re.sub(r"[^\w.-]+", "-", location.name.removesuffix(".honbu"))[:60] or "store"
 
 
 @contextlib.contextmanager

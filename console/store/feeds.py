@@ -169,15 +169,20 @@ class Feeds:
         rows = self._database.rows(query, [name])
         return [Refusal(place, times.from_microseconds(at), cause) for place, at, cause in rows]
 
-    def note_contact(self, name: str, at: datetime, catch_up_until: datetime | None) -> None:
-        """Record that the feed answered, and until when its longer list is to be read."""
+    def note_contact(
+        self, name: str, at: datetime, catch_up_until: datetime | None, lag: timedelta = timedelta()
+    ) -> None:
+        """Record that the feed answered, and until when its longer list is to be read.
+
+        `lag` is how far our clock is behind the feed's.
+        """
         until = catch_up_until and times.to_microseconds(catch_up_until)
         with self._database.transaction(write=True):
             self._database.execute(
                 "UPDATE feed SET last_contact = ?1, catch_up_until = ?2,"
                 # A later time was left by a fast clock, and would keep the feed from going quiet.
-                " last_news = CASE WHEN last_news < ?1 THEN last_news ELSE ?1 END WHERE name = ?3",
-                (times.to_microseconds(at), until, name),
+                " last_news = CASE WHEN last_news < ?4 THEN last_news ELSE ?4 END WHERE name = ?3",
+                (times.to_microseconds(at), until, name, times.to_microseconds(at + lag)),
             )
 
     # The rest belong inside the write that stores what was fetched.

@@ -1,14 +1,12 @@
 """Backups that make themselves: hourly while a store changes, and thinned as they age."""
 
-import contextlib
 import logging
-import re
 import shutil
 import threading
 import time
-from datetime import datetime, timedelta
+from datetime import timedelta
 from pathlib import Path
-from typing import NamedTuple, Self
+from typing import Self
 
 from console import times
 from console.errors import CancelledError, HonbuError
@@ -16,6 +14,7 @@ from console.i18n import _
 from console.polling import Poller
 from console.store import backup
 from console.store.backup_marks import log_end
+from console.store.backup_names import Backup, backups_in
 from console.store.errors import StoreError
 from console.store.store import Store
 
@@ -24,29 +23,6 @@ log = logging.getLogger(__name__)
 INTERVAL = timedelta(hours=1)
 KEPT_NEWEST, KEPT_DAYS = 4, 7
 SPARE_BYTES = 200 * 2**20  # a backup must never take the room that the store needs
-_NAME = re.compile(r".*-(\d{8}-\d{6})(?:-([a-z]+))?(?:_\d+)?\.honbu")
-
-
-class Backup(NamedTuple):
-    """A backup file, and when it was made."""
-
-    made: datetime
-    path: Path
-    is_replaced: bool  # it is what a restore replaced, and is kept for good
-
-
-def backups_in(folder: Path) -> list[Backup]:
-    """Return the backups in a folder, newest first.
-
-    Those dated in the future come last: they were made before the clock went back.
-    """
-    found, now = [], times.now()
-    for path in folder.glob("*.honbu"):
-        if name := _NAME.fullmatch(path.name):
-            with contextlib.suppress(ValueError):
-                made = datetime.strptime(name[1], backup.STAMP).replace(tzinfo=times.JST)
-                found.append(Backup(made, path, is_replaced=name[2] is not None))
-    return sorted(found, key=lambda saved: (saved.made <= now, saved), reverse=True)
 
 
 class AutomaticBackups(Poller[str]):
@@ -101,34 +77,24 @@ class AutomaticBackups(Poller[str]):
             self._clear_drafts()
             self._require_room()
             made = backup.back_up(self._store, self.folder, self._watch)
-            self._thin(sparing=made)
+            self._thin()
         except OSError as error:
             raise StoreError(self.folder, error.strerror) from error
         log.info("backed up to %s", made)
         return made
 
     def _automatic(self) -> list[Backup]:
-        """Return the automatic backups, newest first.
-
-        Those dated ahead are left out, as a wrong clock would make them the newest for ever.
-        """
-        now = times.now()
-        return [
-            saved
-            for saved in backups_in(self.folder)
-            if not saved.is_replaced and saved.made <= now
-        ]
+        """Return the automatic backups, the last made first."""
+        return [saved for saved in backups_in(self.folder) if not saved.is_replaced]
 
     def _is_due(self) -> bool:
-        made = self._automatic()
-        if made and times.now() - made[0].made < INTERVAL:
-            return False
         if not (end := log_end(self._store.database)):
             return False
-        try:
-            return not made or backup.log_end_of(made[0].path) != end
-        except StoreError:
+        made = self._automatic()
+        # After a restore or a new disaster, the last backup is of other content.
+        if not (made and (saved := backup.log_end_in(self._store, made[0].path))):
             return True
+        return saved != end and not timedelta() <= times.now() - made[0].made < INTERVAL
 
     def _require_room(self) -> None:
         sizes = [saved.path.stat().st_size for saved in self._automatic()[:1]]
@@ -137,12 +103,12 @@ class AutomaticBackups(Poller[str]):
         if shutil.disk_usage(self.folder).free < max(sizes, default=0) + SPARE_BYTES:
             raise HonbuError(_("the disk of {folder} is nearly full").format(folder=self.folder))
 
-    def _thin(self, sparing: Path) -> None:
+    def _thin(self) -> None:
         made = self._automatic()
-        last_of_day = {saved.made.date(): saved for saved in reversed(made)}
+        last_of_day = {(saved.run, saved.made.date()): saved for saved in reversed(made)}
         kept = made[:KEPT_NEWEST] + list(last_of_day.values())[-KEPT_DAYS:]
         for old in made:
-            if old not in kept and old.path != sparing:
+            if old not in kept:
                 old.path.unlink(missing_ok=True)
 
     def _clear_drafts(self) -> None:

@@ -1,6 +1,7 @@
 import contextlib
 import threading
 from datetime import timedelta
+from email.utils import format_datetime
 
 import pytest
 
@@ -12,6 +13,7 @@ from console.feeds.presets import feed_for
 from console.feeds.pull import FeedPuller
 from console.store.feeds import Feed
 from tests.bulletins.samples import START, at, cap, events, info, quake, usgs, usgs_quake
+from tests.feeds.conftest import Handler
 
 
 def atom(*links, updated=None):
@@ -265,8 +267,10 @@ def test_a_malformed_telegram_is_not_asked_for_without_end(store, site, hours_ol
 def test_a_clock_that_was_fast_does_not_keep_a_feed_from_going_quiet(store, site, monkeypatch):
     site.pages["/feed"] = atom()
     with contextlib.closing(FeedPuller(store, subscribe(store, site))) as puller:
-        for days in (365, 0, 2):
-            monkeypatch.setattr(times, "now", lambda days=days: START + timedelta(days=days))
+        for days, fast in ((0, 365), (0, 0), (2, 0)):
+            right = START + timedelta(days=days)
+            monkeypatch.setattr(Handler, "date_time_string", lambda _, t=right: format_datetime(t))
+            monkeypatch.setattr(times, "now", lambda t=right + timedelta(days=fast): t)
             puller.pull()
         assert health_after_pull(store, "news", puller).state is FeedState.QUIET
 
@@ -279,3 +283,13 @@ def test_a_feed_shows_up_a_wrong_clock(store, site, monkeypatch):
         monkeypatch.setattr(times, "now", lambda now=times.now: now() + timedelta(hours=9))
         puller.pull()
         assert "clock of news is 9 hours or more behind" in puller.problems[0]
+        assert health_after_pull(store, "news", puller).state is FeedState.WRONG_CLOCK
+
+
+def test_a_clock_that_was_slow_does_not_make_a_feed_quiet(store, site, monkeypatch):
+    site.pages["/feed"], right = atom(), times.now
+    with contextlib.closing(FeedPuller(store, subscribe(store, site))) as puller:
+        for days in (0, 2, 0):
+            monkeypatch.setattr(times, "now", lambda days=days: right() - timedelta(days=days))
+            puller.pull()
+        assert health_after_pull(store, "news", puller).state is FeedState.FOLLOWING

@@ -14,10 +14,11 @@ from console.server.access import Grant, Tokens
 from console.settings import profile_store
 from console.store import Store, StoreBusyError, StoreError, database, rotation
 from console.store.backup import back_up, backup_folder, restore
+from console.store.backup_names import backups_in
 from console.store.check import faults_in
 from console.store.feeds import Feed
 from console.store.location import locate
-from console.store.rotation import AutomaticBackups, backups_in
+from console.store.rotation import AutomaticBackups
 from console.sync.once import SyncTerms, sync_once
 from console.sync.syncer import Syncer
 from tests.reports import gauge, hospital, insert, must, put, register_gauges, status
@@ -303,9 +304,32 @@ def test_rotation_keeps_the_newest_and_one_for_each_day(store, monkeypatch):
     (replaced := automatic.folder / "test-20240101-000000-replaced.honbu").touch()
     for hours in range(8, 240, 8):
         made = poll_at(hours, hospital(str(hours)))
-    assert made[:-2] == [232, 224, 216, 208, 184, 160, 136, 112, 88]
-    assert made[-1] == 9999  # kept, but never offered as the newest
+    assert made[:-1] == [232, 224, 216, 208, 184, 160, 136, 112, 88]
     assert replaced.exists()
+
+
+@on_files
+def test_backups_keep_their_order_and_pace_when_the_clock_resets(store, monkeypatch):
+    automatic, start = AutomaticBackups(store), times.parse_iso("2020-01-01T00:00")
+    for count, minutes in enumerate([1, 61, 121, 2, 122], 1):
+        monkeypatch.setattr(times, "now", lambda m=minutes: start + timedelta(minutes=m))
+        put(store, hospital(str(count)))
+        automatic.poll()
+        with Store(backups_in(automatic.folder)[0].path, read_only=True) as newest:
+            assert len(names(newest)) == count
+
+
+@on_files
+def test_new_content_is_backed_up_without_waiting_for_the_hour(store, tmp_path):
+    put(store, hospital("a"))
+    earlier = back_up(store, tmp_path / "earlier.honbu")
+    put(store, hospital("b"))
+    AutomaticBackups(store).poll()
+    restore(store.path, earlier)
+    with Store(store.path) as restored:
+        AutomaticBackups(restored).poll()
+    with Store(backups_in(backup_folder(store.path))[0].path, read_only=True) as newest:
+        assert names(newest) == {"a"}
 
 
 def test_the_thread_backs_up_and_says_when_it_cannot(store, monkeypatch):

@@ -17,8 +17,9 @@ from console.i18n import N_, _
 from console.progress import Progress
 from console.store import Store
 from console.store.backup import backup_folder
+from console.store.backup_names import backups_in
 from console.store.check import faults_in
-from console.store.rotation import SPARE_BYTES, backups_in
+from console.store.rotation import SPARE_BYTES
 
 _STATION = Point(139.7671, 35.6812)  # Tokyo Station, in Chiyoda
 

@@ -13,7 +13,7 @@ from console.ui.kit.session import Session
 from console.ui.kit.texts import contact_text
 from console.ui.kit.widgets import Banner, button
 
-_AILING = (FeedState.DOWN, FeedState.QUIET, FeedState.INCOMPLETE)
+_AILING = (FeedState.DOWN, FeedState.QUIET, FeedState.INCOMPLETE, FeedState.WRONG_CLOCK)
 _RANKS = {"replay": 0, "alarm": 1}  # by tone: the past must never pass for the present
 _MOST_LINES = 2
 _BUTTON_WIDTH, _LEAST_TEXT = 84, 160

@@ -6,7 +6,8 @@ from typing import Any
 from console import times
 from console.i18n import _
 from console.store.backup import RESTORE_NOTE, BackupOrigin, backup_folder
-from console.store.rotation import AutomaticBackups, backups_in
+from console.store.backup_names import backups_in
+from console.store.rotation import AutomaticBackups
 from console.ui.features import Host
 from console.ui.kit.jobs import Job
 from console.ui.kit.menus import add_action

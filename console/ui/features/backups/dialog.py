@@ -13,9 +13,9 @@ from console.errors import HonbuError
 from console.i18n import _
 from console.progress import Progress
 from console.store import Store, StoreError
-from console.store.backup import back_up, backup_folder, dated_name, restore
+from console.store.backup import back_up, backup_folder, restore
+from console.store.backup_names import backups_in, dated_name
 from console.store.location import Location
-from console.store.rotation import backups_in
 from console.ui.kit.choosers import STORE_FILES, choose_file, choose_name
 from console.ui.kit.dialogs.long_work import LongWorkDialog
 from console.ui.kit.passphrase import PassphraseFields
@@ -78,13 +78,16 @@ class BackupsDialog(LongWorkDialog):
         self.go_back.setEnabled(not is_busy and self.backups.topLevelItemCount() > 0)
 
     def _list(self, folder: Path) -> None:
-        now = times.now()
-        for backup in backups_in(folder):
+        now, backups = times.now(), backups_in(folder)
+        for place, backup in enumerate(backups):
+            notes = [_("As it was before a restore")] * backup.is_replaced
+            if any(earlier.made > backup.made for earlier in backups[place:]):
+                notes.append(_("Newer than those below: the clock had gone back"))
             with contextlib.suppress(OSError):  # it has just been thinned out
                 cells = [
                     f"{times.clock_text(backup.made)} ({times.age_text(backup.made, now)})",
                     f"{backup.path.stat().st_size / 1e6:,.1f} MB",
-                    _("As it was before a restore") if backup.is_replaced else "",
+                    " · ".join(notes),
                 ]
                 QTreeWidgetItem(self.backups, cells).setData(0, _PATH, str(backup.path))
         self.backups.resizeColumnToContents(0)

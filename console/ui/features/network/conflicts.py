@@ -20,6 +20,7 @@ from console.layers.fields import Field, value_text
 from console.layers.layer import Layer
 from console.layers.subject import Subject
 from console.operations.entry.conflicts import Dispute, dispute_over, disputed, settle
+from console.store import Report
 from console.ui.kit.dialogs.working import WorkingDialog
 from console.ui.kit.session import Session
 from console.ui.kit.signature import REPLAY, OperatorNameField
@@ -120,6 +121,8 @@ class ConflictsDialog(WorkingDialog):
         states = [layer.state_of(report, now) for report in reports]
         yield _("State"), [_(state.label) for state in states]
         yield _("Observed"), [value_text(report.observed) for report in reports]
+        if any(doubts := [self._clock_doubt(report) for report in reports]):
+            yield _("Caution"), doubts
         yield _("Received"), [times.clock_text(report.received) for report in reports]
         known, feature_type = {field.path: field for field in layer.fields}, reports[0].type
         for path, prop in feature_type.properties.items():
@@ -129,6 +132,13 @@ class ConflictsDialog(WorkingDialog):
                 field = known.get(path) or Field.of(prop)
                 cells = [_("unknown") if value is None else field.word(value) for value in values]
                 yield _(field.label), cells
+
+    def _clock_doubt(self, report: Report) -> str:
+        store = self.session.store
+        if (latest := misdated.made_by(store, report)) > report.time:
+            doubt = _("Its clock may have been slow: as late as {time}")
+            return doubt.format(time=times.clock_text(latest))
+        return _("dated in the future") if misdated.is_future(report, store, store.now()) else ""
 
     def _settle(self) -> None:
         store, dispute, selected = self.session.store, self._dispute, self.versions.selectedItems()

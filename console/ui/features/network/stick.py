@@ -80,6 +80,8 @@ class StickDialog(WorkingDialog):
 
     def _choose(self) -> None:
         last = Path(self._target or "stick.honbu")
+        if last.is_dir():
+            last /= "stick.honbu"
         choose_name(self, _("Store file"), self._on_chosen, last, STORE_FILES, replaces=False)
 
     def _on_chosen(self, path: Path) -> None:
@@ -87,7 +89,8 @@ class StickDialog(WorkingDialog):
 
     def _sync(self) -> None:
         store, job, target = self.session.store, self.job, self._target
-        if not ("/" in target or "\\" in target or ":" in target):  # a bare name is on no stick
+        is_bare = not ("/" in target or "\\" in target or ":" in target)  # and so on no stick
+        if is_bare or Path(target).is_dir():
             self._choose()
             return
         is_new = Path(target).parent.is_dir() and not self._is_encrypted

@@ -52,6 +52,11 @@ def test_its_call_for_help_stands_at_both_ends(open_console, make_store, tmp_pat
     for store in (laptop, headquarters, laptop):
         sync_once(store, stick)
     assert shown(headquarters) == shown(laptop) == ("needs-support", True)
+    staff.refresh()
+    staff.menu("Reports that disagree…")
+    cautions = [staff.dialog.versions.item(2, column).text() for column in range(2)]
+    assert sorted("may have been slow" in text for text in cautions) == [False, True]
+    staff.dialog.close()
     clock(1.6)
     report(headquarters, "operating")
     assert shown(headquarters) == ("operating", False)
