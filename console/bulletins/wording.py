@@ -11,6 +11,7 @@ from console.geo.boundaries import full_name
 from console.i18n import _
 
 _NAMES_IN_A_HEADLINE = 3
+_LONGEST_QUOTE = 80
 
 
 def name_of(entry: AreaNotice) -> str:
@@ -57,11 +58,23 @@ def headline_of(situation: Situation, time: datetime) -> str:
     if not gravest:
         return _one_line(situation.newest.title)
     grades = "・".join(dict.fromkeys(grade_of(entry.notice) for entry in gravest))
+    if situation.newest.hazard == levels.NANKAI_TROUGH:
+        return _one_line(_("Nankai Trough earthquake information ({grade})").format(grade=grades))
+    if situation.newest.hazard == levels.EXTREME_WEATHER and (words := _spot_of(gravest)):
+        return _one_line(f"{grades}: {words}")
     names = list(dict.fromkeys(map(name_of, gravest)))
     listed = ", ".join(names[:_NAMES_IN_A_HEADLINE])
     if (more := len(names) - _NAMES_IN_A_HEADLINE) > 0:
         listed = _("{names} and {count} more").format(names=listed, count=more)
     return _one_line(f"{grades}: {listed}")
+
+
+def _spot_of(entries: list[AreaNotice]) -> str:
+    """Return the issuer's own words if its areas are whole prefectures: only they name the town."""
+    if not all(entry.area.code.endswith("000") for entry in entries):  # a forecast office's
+        return ""
+    words = _one_line(entries[0].bulletin.description)
+    return words if len(words) <= _LONGEST_QUOTE else words[: _LONGEST_QUOTE - 1] + "…"
 
 
 def _one_line(text: str) -> str:

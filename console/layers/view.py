@@ -12,6 +12,7 @@ from typing import NamedTuple
 from console.i18n import _
 from console.layers.layer import Layer
 from console.layers.subject import Doubt, State, Subject
+from console.store.errors import DamagedStoreError
 
 log = logging.getLogger(__name__)
 
@@ -44,7 +45,10 @@ class LayerView:
     def failed(cls, layer: Layer, error: Exception) -> "LayerView":
         """Log an error, and return a view that shows it, so that other layers still load."""
         log.error("the %s layer could not be loaded", layer.kind, exc_info=error)
-        return cls(layer, error=str(error) or type(error).__name__)
+        cause = str(error) or type(error).__name__
+        if isinstance(error, DamagedStoreError):
+            cause = _("{cause}. Restore a backup to carry on").format(cause=cause)
+        return cls(layer, error=cause)
 
     def loading(self) -> "LayerView":
         """Return a copy that is marked as still loading."""

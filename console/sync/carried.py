@@ -11,6 +11,7 @@ from console.files import whole_file
 from console.i18n import _
 from console.store import Store, StoreError
 from console.store.backup_marks import is_backup
+from console.store.errors import DamagedStoreError
 from console.store.sqlite import media
 
 _HEADER_BYTES = 100
@@ -39,11 +40,14 @@ def open_carried(
 
     stays = not was_encrypted and must_stay(path)
     if not (was_encrypted or (passphrase and create)):
-        with Store(path, create=create, drill=drill, carried=True, read_only=stays) as store:
+        with (
+            _advising(path),
+            Store(path, create=create, drill=drill, carried=True, read_only=stays) as store,
+        ):
             yield store
         return
     is_locked = path.exists() and not media.is_writable(path)
-    with encryption.scratch_file() as plain:
+    with _advising(path), encryption.scratch_file() as plain:
         header = _copy_in(path, plain, passphrase, was_encrypted)
         is_locked |= was_encrypted and must_stay(plain)
         try:
@@ -60,6 +64,18 @@ def open_carried(
                         " it. Sync again"
                     )
                     raise HonbuError(message.format(path=path))
+
+
+@contextlib.contextmanager
+def _advising(path: Path) -> Iterator[None]:
+    """Say how to go on if it is the carried file that is damaged."""
+    try:
+        yield
+    except DamagedStoreError as error:
+        if error.location != path:
+            raise
+        advice = _("{cause}. To carry on, sync each console with a file of a new name")
+        raise DamagedStoreError(path, advice.format(cause=error.cause)) from error
 
 
 def _copy_in(path: Path, plain: Path, passphrase: str, is_encrypted: bool) -> bytes:

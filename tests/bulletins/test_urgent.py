@@ -14,6 +14,12 @@ def flash(title, tag, minute=0):
     return telegram(title, minute=minute, headline=headline, family="meteorology1")
 
 
+def test_record_rain_that_is_coded_by_prefecture_names_its_town(store):
+    text = flash("記録的短時間大雨情報", "発表").replace("170020", "170000")
+    add(store, text.replace("<Information>", "<Text>見本町で１２０ミリ</Text><Information>"))
+    assert "見本町で１２０ミリ" in events(store, 10)[0].headline
+
+
 def test_a_subsequent_quake_advisory_alarms_for_one_week(store):
     add(store, telegram("北海道・三陸沖後発地震注意情報"))
     assert [bool(events(store, day * DAY)[0].alarm) for day in (0.1, 6.9, 7.1)] == [

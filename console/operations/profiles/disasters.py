@@ -3,7 +3,7 @@
 import contextlib
 import re
 from dataclasses import asdict, dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 from pathlib import Path
 
 from console import paths, times, vault
@@ -13,7 +13,8 @@ from console.i18n import _
 from console.misp.audience import STAFF
 from console.misp.xsd import SchemaDocument
 from console.operations.profiles import registers
-from console.operations.profiles.entered import count_entered, own_entries
+from console.operations.profiles.copying import copy_entries, own_entries, warnings_for
+from console.operations.profiles.entered import count_entered
 from console.operations.profiles.following import is_fit_for_disasters
 from console.operations.profiles.lasting_closures import carry_closures, lasting_closures
 from console.operations.profiles.opening import is_disaster_profile, try_to_bring_preparations
@@ -26,7 +27,7 @@ from console.store.disaster import Disaster, Resumption, current_disaster
 from console.store.memos import TOKENS
 from console.store.registers import STATELESS_KINDS, is_register_entry
 from console.store.renewal import renewing
-from console.store.sql import Sql, sql
+from console.store.sql import sql
 from console.sync.syncer import token_name
 from console.text import printable
 
@@ -37,8 +38,6 @@ _CONNECTION_TOPICS = (
     "prepared",
 )  # memos that stay with the console
 _LONGEST_NAME = 80
-_PAGE = 5000
-_WARNINGS_LEAD_BY = timedelta(days=3)  # as long as a warning holds without news
 
 
 @dataclass(frozen=True)
@@ -97,7 +96,7 @@ def begin_disaster(
     with renewing(store, archive=archive, seal=_disconnect, progress=progress) as fresh:
         _copy_connections(store, fresh)
         _copy_recent(store, fresh, disaster.began)
-        _copy_warnings(store, fresh, disaster.began)
+        copy_entries(store, fresh, warnings_for(store, disaster.began))
         if is_disaster_profile(store):
             try_to_bring_preparations(fresh)  # a failure is told when the store is next opened
             # The first minutes are often recorded before anyone thinks of switching.
@@ -106,12 +105,16 @@ def begin_disaster(
                 Store(profile_store(NORMAL), read_only=True) as normal,
             ):
                 _copy_recent(normal, fresh, disaster.began)
-                _copy_warnings(normal, fresh, disaster.began)
+                copy_entries(normal, fresh, warnings_for(normal, disaster.began))
         registers.inherit_registers(store, fresh)
         carry_closures(closures, fresh, operator or disaster.name)
         _mark(store, fresh, disaster, operator)
     if archive:
         _copy_written_meanwhile(archive, store, disaster.began, read_up_to)
+        if _holds_only_warnings(archive, disaster.began):  # they have all come along
+            with contextlib.suppress(OSError):
+                archive.unlink()
+                return None
     return archive
 
 
@@ -186,6 +189,12 @@ def _archive_path(store: Store) -> Path | None:
     return path
 
 
+def _holds_only_warnings(archive: Path, began: datetime) -> bool:
+    with Store(archive, read_only=True) as ended:
+        others = sql("({} AND NOT {})", own_entries(), warnings_for(ended, began))
+        return not ended.log.first(others, STAFF, 1)
+
+
 def _copy_connections(old: Store, new: Store) -> None:
     """Give a store another's links, feeds, tokens and watched folder, without their progress."""
     for link in old.links.all():
@@ -227,21 +236,7 @@ def _copy_recent(old: Store, new: Store, since: datetime | None, after: int = 0)
         if not all(map(new.catalogue.has_registered, documents)):
             with new.writing(registers.AUTHOR) as writer:
                 writer.register(known.name, documents)
-    _copy_entries(old, new, own_entries(since), after)
-
-
-def _copy_warnings(old: Store, new: Store, began: datetime) -> None:
-    """Copy the bulletins that came in just before a disaster, since its warnings precede it."""
-    lately = own_entries(began - _WARNINGS_LEAD_BY)
-    _copy_entries(old, new, sql("({} AND NOT {})", lately, old.log.without_kinds(["bulletin"])))
-
-
-def _copy_entries(old: Store, new: Store, wanted: Sql, after: int = 0) -> None:
-    more = True
-    while more:
-        entries, after, more = old.log.after(after, _PAGE, STAFF, wanted)
-        with new.writing(registers.AUTHOR) as writer:
-            writer.merge_many((entry.feature(new.catalogue), entry.change) for entry in entries)
+    copy_entries(old, new, own_entries(since), after)
 
 
 def _mark(old: Store, new: Store, disaster: Disaster, operator: str) -> None:

@@ -6,23 +6,17 @@ from datetime import datetime, timedelta
 from console import times
 from console.lists.knowledge import MATCH_KIND
 from console.misp.audience import STAFF
-from console.operations.profiles import registers
+from console.operations.profiles.copying import own_entries
 from console.operations.profiles.opening import is_disaster_profile
 from console.settings import NORMAL, profile_store
 from console.store import Store, StoreError, import_records
 from console.store.disaster import Disaster, Resumption
 from console.store.registers import STATELESS_KINDS, is_register_entry
-from console.store.sql import Sql, bound, sql
+from console.store.sql import sql
 
 _FIRST_HOURS = timedelta(hours=24)
 _NOT_NEWS = ("bulletin", MATCH_KIND, *import_records.KINDS, *STATELESS_KINDS)
 _PAGE = 200
-
-
-def own_entries(since: datetime | None = None) -> Sql:
-    """Return the condition for log entries since a time, but for the carried registers."""
-    own = sql("author <> {}", bound(registers.AUTHOR))
-    return sql("({} AND at >= {})", own, bound(times.to_microseconds(since))) if since else own
 
 
 def count_entered(store: Store) -> int:

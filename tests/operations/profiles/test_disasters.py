@@ -16,6 +16,7 @@ from console.operations.profiles.disasters import (
 )
 from console.operations.profiles.entered import first_entered_lately
 from console.operations.profiles.following import disaster_to_join, resumption_to_follow
+from console.operations.profiles.opening import bring_preparations
 from console.server.access import Grant, Tokens
 from console.settings import Settings, profile_store
 from console.store import Store, StoreError
@@ -145,6 +146,19 @@ def test_a_warning_that_came_before_it_began_stays_in_force(profile):
     with Store(path) as store:
         assert [event.in_force for event in samples.events(store, 10)] == [True]
     assert subjects(path) == []
+
+
+def test_warnings_come_along_on_merely_switching_and_make_no_archive():
+    for minute, code, in_force in [(0, "52", True), (5, "60", False)]:
+        with Store(profile_store("normal")) as normal:
+            samples.add(normal, samples.tsunami(samples.coast(samples.NOTO, code), minute=minute))
+            put(normal, death("stays behind"))
+        with Store(path := profile_store("disaster")) as store:
+            bring_preparations(store)
+            assert [event.in_force for event in samples.events(store, 10)] == [in_force]
+    assert subjects(path) == []
+    begin(path)
+    assert past_disasters() == []
 
 
 def test_a_feeds_folder_that_is_out_of_reach_stops_no_disaster(tmp_path):
