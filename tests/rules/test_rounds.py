@@ -267,7 +267,9 @@ def test_a_locked_stick_is_read_and_staff_are_told_that_nothing_went(store, tmp_
     monkeypatch.setattr(media, "is_writable", lambda path: path != stick)
     outcome = sync_once(store, str(stick))
     assert (outcome.received, outcome.sent, outcome.is_new_store) == (1, 0, False)
-    assert ["not written" in problem for problem in outcome.problems] == [True]
+    advice, cause = outcome.problems
+    assert "lock switch" in advice
+    assert "not written" in cause
 
 
 def test_a_copy_of_a_server_holds_personal_data_only_if_that_is_granted(remote):

@@ -15,7 +15,6 @@ from console.operations.medical.receivers import Receivers
 from console.operations.medical.transports import Booking, transport_text
 from console.operations.medical.verdict import Verdict
 from console.operations.roads.routers import router_for
-from console.ui.features.medical.pick_up_dialog import PickUpDialog
 from console.ui.kit.dialogs.decision import DecisionDialog, Write
 from console.ui.kit.session import Session
 from console.ui.kit.texts import minutes_text
@@ -76,6 +75,8 @@ def advance(parent: QWidget, session: Session, trip: Subject, step: State) -> No
         lines.append(_("Anyone recorded as on board will be back at the start."))
     title = _("Transport: {step}").format(step=_(step.label))
     if step is transport.PICKED_UP:
+        from console.ui.features.medical.pick_up_dialog import PickUpDialog  # slow to load
+
         PickUpDialog(parent, session, title, "\n".join(lines), trip).open()
         return
     write = functools.partial(transports.advance, session.store, trip.id, step)
