@@ -187,6 +187,11 @@ def _certificate_text(error: BaseException) -> str:
         return _("its certificate is out of date, or this computer's clock is wrong")
     if re.search("mismatch|does not match", str(error)):
         return _("its certificate is for another name; a login page may be in the way")
+    return distrust_text()
+
+
+def distrust_text() -> str:
+    """Say that no authority that this computer trusts has signed a certificate."""
     return _(
         "this computer does not trust its certificate. If the office inspects encrypted traffic,"
         " ask the network's administrator to install the office's certificate in the system"

@@ -14,6 +14,7 @@ from console.errors import HonbuError
 from console.fetching import (
     PIECE_BYTES,
     TooLargeError,
+    distrust_text,
     failure_text,
     is_loopback,
     needs_proxy,
@@ -182,7 +183,8 @@ def _untrusted(address: Address, fault: str) -> UntrustedError:
     advice = inspection_hint(address.url)
     if address.fingerprint:
         return UntrustedError(_("its certificate is not the one that was trusted"), advice)
-    if needs_proxy(address.host) or is_proxied(address.url):  # the room's own is never signed
+    is_ordinary = fault == distrust_text()  # in the room, where a server's own is never signed
+    if needs_proxy(address.host) or is_proxied(address.url) or not is_ordinary:
         advice = f"\n{fault[0].upper()}{fault[1:]}{advice}"
     cause = _("its certificate is not trusted yet; end the address with its #sha256=…")
     return UntrustedError(cause, advice)

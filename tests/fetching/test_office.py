@@ -202,6 +202,19 @@ def test_the_fingerprint_question_says_what_is_wrong_with_a_certificate(
     assert advice in raised.value.advice
 
 
+@pytest.mark.parametrize("days", [-1, 1])
+def test_a_server_inside_the_office_says_if_its_certificate_is_out_of_date(
+    office, monkeypatch, days
+):
+    if days > 0:
+        monkeypatch.delenv("SSL_CERT_FILE")
+    context, accept = office.authority.context("127.0.0.1", days), office.get_request
+    office.get_request = lambda: (context.wrap_socket(accept()[0], server_side=True), ("", 0))
+    with pytest.raises(UntrustedError) as raised:
+        Client(f"https://{office.address}/misp").capabilities()
+    assert "out of date" in raised.value.advice if days < 0 else not raised.value.advice
+
+
 def test_a_link_that_fails_without_its_pac_file_names_the_file(office, monkeypatch, tmp_path):
     monkeypatch.setattr(proxies, "needs_proxy", lambda host: True)
     monkeypatch.delenv("https_proxy")
