@@ -12,6 +12,7 @@ from console.store.report import Report
 from console.store.store import Store
 
 KIND, TOLERANCE = clock_steps.KIND, clock_steps.TOLERANCE
+RESET = timedelta(days=7)  # a clock further behind has been reset, and may be again at each start
 
 
 class Lag(NamedTuple):
@@ -20,6 +21,7 @@ class Lag(NamedTuple):
     behind: timedelta  # by the gap to another clock, but never later than it arrived
     step: timedelta  # by a step of its own clock, which may have timed its arrival too
     console: str  # whose clock dated it; "" if it came from a slow server, which relays others too
+    run: int = 0  # it rises each time that clock is seen to go back; 0 if it had not
 
 
 _Lags = Mapping[str, Mapping[str, Lag]]
@@ -76,8 +78,14 @@ def listed_in(values: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
 
 def _read(store: Store) -> _Lags:
     found: dict[str, dict[str, Lag]] = defaultdict(dict)
+    runs: dict[str, tuple[int, datetime]] = {}  # by console: its last run, and how far that had got
     for finding in findings(store):
         lag = lag_of(finding, finding.received)
+        if finding.values.get("setBack"):
+            checked = finding.values.get("checkedAt", finding.received)
+            run, reached = runs.get(lag.console, (1, checked))
+            lag = lag._replace(run=run + (checked < reached))
+            runs[lag.console] = lag.run, checked
         for name, report_id in listed_in(finding.values):
             found[name][report_id] = _combined(found[name].get(report_id, lag), lag)
     return found
@@ -87,4 +95,5 @@ def _combined(earlier: Lag, later: Lag) -> Lag:
     """Return what two findings say of one report. Its own console knows best, and adds doubts."""
     if not (earlier.console and later.console):
         return later if later.console else earlier
-    return Lag(max(earlier.behind, later.behind), max(earlier.step, later.step), later.console)
+    behind, step = max(earlier.behind, later.behind), max(earlier.step, later.step)
+    return Lag(behind, step, later.console, max(earlier.run, later.run))

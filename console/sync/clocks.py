@@ -106,7 +106,7 @@ def record_gap(store: Store, gap: timedelta, other: str) -> None:
     now, told = times.now(), store.memos.get(_MEMOS, f"told {other}") or {"seq": 0, "at": 0}
     last = store.log.last()
     if gap > timedelta():
-        reports = _recent_reports(store, told["seq"], None, now)
+        reports = _recent_reports(store, told["seq"], None, now, _room_for_resets(gap))
         found = {"seq": last, "at": times.to_iso(now), "seconds": gap.total_seconds(), "by": other}
         store.memos.put(_MEMOS, _OPEN_GAP, found)
     else:
@@ -139,7 +139,7 @@ def record_step_forward(store: Store, step: timedelta) -> None:
     if store.is_read_only or store.is_drill:
         return
     now = times.now()
-    if reports := _recent_reports(store, 0, None, now - step):
+    if reports := _recent_reports(store, 0, None, now - step, _room_for_resets(step)):
         with store.writing(platform.node() or "clock") as writer:
             writer.insert(_finding(store, step, None, now, reports))
 
@@ -185,16 +185,22 @@ def _finding(
     return compose(clock_gaps.KIND, values)
 
 
+def _room_for_resets(gap: timedelta) -> timedelta:
+    """Return how far past its present time a clock so far behind may have run, before a restart."""
+    return _RECENT if gap >= clock_gaps.RESET else timedelta()
+
+
 def _recent_reports(
-    store: Store, after: int, via: str | None, until: datetime
+    store: Store, after: int, via: str | None, until: datetime, beyond: timedelta = timedelta()
 ) -> dict[str, list[str]]:
     """Return, by type, the ids of dated reports that were made here, or that came by one link."""
+    span = until - _RECENT, until + beyond
     rows = store.database.rows(
         "SELECT name, id FROM log JOIN report ON log.report = report.key"
         " JOIN feature_type ON number = report.type"
         " WHERE seq > ? AND coalesce(via, '') = ? AND generation = 1 AND report.received BETWEEN ? AND ?"
         " ORDER BY seq DESC LIMIT ?",
-        (after, via or "", *map(times.to_microseconds, (until - _RECENT, until)), _MOST_REPORTS),
+        (after, via or "", *map(times.to_microseconds, span), _MOST_REPORTS),
     )
     found = defaultdict(list)
     for name, report_id in rows:
