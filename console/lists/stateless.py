@@ -72,6 +72,13 @@ def folded_in(reports: list[Report]) -> list[Report]:
     return [_updated(report, newest) for report in stating] or listed
 
 
+def said_by(row: Report) -> Values:
+    """Return what a stateless row says of its subject, without what it says of itself."""
+    assert row.type.observed
+    of_one_report = (row.type.observed.path, "note", "message/", "sourceColumn/")
+    return {path: v for path, v in row.values.items() if not path.startswith(of_one_report)}
+
+
 def _states(report: Report) -> bool:
     """Return whether a report is more than an entry of an undated register."""
     has_state = not state_paths(report.type).isdisjoint(report.values)
@@ -81,19 +88,16 @@ def _states(report: Report) -> bool:
 def _updated(report: Report, row: Report) -> Report:
     """Return a report with what a stateless row says of its subject, unless the row is older."""
     feature_type = report.type
-    assert feature_type.observed
     if report.observed and report.observed > row.time:
         return report
     lasting = {path for path, prop in feature_type.properties.items() if "lasting" in prop.traits}
     if state_paths(feature_type) <= lasting:  # it holds until it is changed, and so does not age
         known = {path: value for path, value in report.values.items() if path in lasting}
         return replace(row, values=known | row.values)
-    of_one_report = (feature_type.observed.path, "note", "message/", "sourceColumn/")
-    said = {path: v for path, v in row.values.items() if not path.startswith(of_one_report)}
     outdated: tuple[str, ...] = ()
     if row.geometry is not None:
         outdated = _WHEREABOUTS if "mobile" in feature_type.root.traits else ("place/precision",)
     kept = {path: v for path, v in report.values.items() if not path.startswith(outdated)}
     naming = (feature_type.subject, feature_type.with_role("name"))
     own = {prop.path: kept[prop.path] for prop in naming if prop and prop.path in kept}
-    return replace(report, values=kept | said | own)
+    return replace(report, values=kept | said_by(row) | own)

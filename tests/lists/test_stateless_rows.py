@@ -1,8 +1,10 @@
 """A list that says where things are hides no report that says how they are."""
 
 import pytest
+from shapely import Point
 
 from console.layers.records import source_columns
+from console.operations.entry.placing import Spot, place
 from console.operations.entry.recording import follow_up, record
 from tests.reports import at
 
@@ -67,3 +69,22 @@ def test_a_follow_up_keeps_the_position_that_a_later_list_gave(desk):
     report = follow_up(desk.store, *desk.subjects("team"), {"activity": "待機中"}, "desk")
     record(desk.store, "desk", report)
     assert [(t.state.key, t.geometry.y) for t in desk.subjects("team")] == [("standing-by", 35.5)]
+
+
+@pytest.mark.parametrize("capacity", ["500", ""])
+def test_a_follow_up_keeps_the_capacity_that_a_later_list_gave(desk, capacity):
+    desk.load("counts.csv", [f"{COUNTS[0]},収容人数", f"{COUNTS[1]},{capacity}"], "09:00")
+    desk.load("register.csv", REGISTER, "10:00")
+    report = follow_up(desk.store, *desk.subjects("shelter"), {"evacuees": 260}, "desk")
+    record(desk.store, "desk", report)
+    assert report.values["capacity"] == 200
+    assert desk.states("shelter") == [("東小", "full")]
+
+
+@pytest.mark.parametrize("counted", ["09:00", "11:00", None])
+def test_staff_can_correct_the_position_that_a_list_gave(desk, counted):
+    desk.load("counts.csv", COUNTS, counted)
+    desk.load("register.csv", REGISTER, "10:00")
+    place(desk.store, *desk.subjects("shelter"), Spot("", Point(139.31, 35.41)), "desk")
+    (shelter,) = desk.subjects("shelter")
+    assert (shelter.state.key, shelter.geometry) == ("full", Point(139.31, 35.41))

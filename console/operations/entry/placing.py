@@ -21,7 +21,7 @@ from console.misp import filters as f
 from console.misp.compose import assign, compose
 from console.misp.feature import GML_ID
 from console.misp.gml import write_geometry
-from console.operations.entry.recording import signed
+from console.operations.entry.recording import later_list_rows, signed
 from console.safe_xml import Element
 from console.store import Report, Store
 from console.store.writer import Writer
@@ -165,7 +165,9 @@ def place(store: Store, subject: Subject, spot: Spot, operator: str) -> None:
     precision = None if spot.precision == "exact" else spot.precision
     with signed(store, operator) as writer:
         if reports := placing_reports(subject):
-            for report in reports:
+            # A later list's position would be shown over the corrected one.
+            rows = [row for row in later_list_rows(store, reports[0]) if row.geometry is not None]
+            for report in {report.id: report for report in (*reports, *rows)}.values():
                 _move(store, writer, report, point, precision)
         else:  # a hospital that reports, but is in no register
             entry = {"hospitalId": subject.id, "name": subject.name}

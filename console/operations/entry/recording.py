@@ -11,10 +11,12 @@ from console.errors import HonbuError
 from console.i18n import _
 from console.layers.layer import CLOCK_TOLERANCE
 from console.layers.subject import Subject
+from console.lists import stateless
+from console.lists.knowledge import list_knowledge
 from console.misp.audience import ENDS_UNLISTED
 from console.misp.compose import compose, revised
-from console.misp.editing import replace_all
-from console.misp.feature import Feature, read_feature
+from console.misp.editing import edited, replace_all
+from console.misp.feature import Feature, Values, read_feature
 from console.misp.feature_type import FeatureType
 from console.operations.entry import attachments
 from console.store import Report, Store
@@ -45,7 +47,7 @@ def first_report(store: Store, kind: str, values: Mapping[str, Any], operator: s
 
 
 def follow_up(store: Store, subject: Subject, changes: Mapping[str, Any], operator: str) -> Feature:
-    """Compose the subject's latest report again, with changes, dated to be the latest."""
+    """Compose the subject's latest report as staff see it, with changes, dated to be the latest."""
     report = subject.reports[0]
     assert report.type.observed
     when = after(store, (known.observed for known in subject.reports), subject.name)
@@ -56,16 +58,34 @@ def follow_up(store: Store, subject: Subject, changes: Mapping[str, Any], operat
             replace_all(report.type.root, element, prop.path, [])
     if FOLLOWS_UP in report.type.properties:
         stamp[FOLLOWS_UP] = report.id
-    # A later list may have moved it, and what staff follow up is the place that they see.
-    own, seen = read_feature(report.type, element).values, report.values
-    moved = {
-        p: seen.get(p)
-        for p in {*own, *seen}
-        if p.startswith("place/") and own.get(p) != seen.get(p)
-    }
+    stored = read_feature(report.type, element)
+    updates = _updates_since(store, report, stored.values)
     if any(path.partition("/")[0] == "place" for path in changes):
-        moved = {}
-    return revised(report.type, element, {**moved, **changes, **stamp})
+        updates = {path: v for path, v in updates.items() if not path.startswith("place/")}
+    if updates:
+        element = safe_xml.parse(edited(stored, updates).xml)
+    return revised(report.type, element, {**changes, **stamp})
+
+
+def later_list_rows(store: Store, report: Report) -> list[Report]:
+    """Return the stateless rows that bring a report up to date in the picture."""
+    if not stateless.state_paths(report.type):
+        return []
+    kind = report.type.kind
+    rows = stateless.rows(store, kind, list_knowledge(store, kind).ids_of(report.subject))
+    return [row for row in rows if not report.observed or row.time >= report.observed]
+
+
+def _updates_since(store: Store, seen: Report, stored: Values) -> dict[str, Any]:
+    """Return the place and the later lists' values that staff see in place of those stored."""
+    paths = {path for path in (*stored, *seen.values) if path.startswith("place/")}
+    paths.update(*map(stateless.said_by, later_list_rows(store, seen)))
+    return {
+        path: seen.values.get(path)
+        for path, prop in seen.type.properties.items()
+        if path in paths and stored.get(path) != seen.values.get(path)
+        if prop.repeats or not prop.many  # a member of a repeated group cannot be set by itself
+    }
 
 
 def after(store: Store, earlier: Iterable[datetime | None], name: str) -> datetime:
