@@ -59,7 +59,10 @@ def test_the_worked_example_adds_a_layer(tmp_path):
     (tmp_path / "water.csv").write_text(
         "名称,残量（m3）,経度,緯度\n架空公園,2,139.5,35.5\n", encoding="utf-8"
     )
-    for arguments in ("import water.csv --as water-point", "query water-point"):
+    (tmp_path / "list.csv").write_text(
+        "名称,経度,緯度,報告日時\n架空公園,139.5,35.5,2024/5/1 10:00\n", encoding="utf-8"
+    )
+    for arguments in ("import water.csv list.csv --as water-point", "query water-point"):
         printed = subprocess.check_output(
             [sys.executable, "-m", "console", *arguments.split()], cwd=tmp_path
         )
