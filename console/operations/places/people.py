@@ -151,7 +151,7 @@ class PeopleCounter:
         graver: BaseGeometry = shapely.Polygon()
         for areas in levels:
             drawn = [
-                (patch, self._at_home(_ground_under(patch.outline, notice.level)))
+                (patch, self._at_home(_ground_under(patch.outline, notice.level, self.area)))
                 for patch, notice in areas
                 if patch.outline is not None
             ]
@@ -220,14 +220,21 @@ def _by_hazard(bulletin: BulletinSubject) -> Iterator[list[list[tuple[Patch, Not
         yield [levels[level] for level in sorted(levels, key=lambda level: -level.rank)]
 
 
-def _ground_under(outline: BaseGeometry, level: Level) -> BaseGeometry:
-    """Return an area itself, or the band that a warning for a coast is taken to reach."""
+def _ground_under(outline: BaseGeometry, level: Level, home: Region | None) -> BaseGeometry:
+    """Return an area itself, or the band that a warning for a coast is taken to reach.
+
+    Coasts too far away to reach the home area are left out, since bands are slow to draw.
+    """
     if outline.area:
         return outline
     scale = (math.cos(math.radians(outline.centroid.y)), 1)
     reach = COAST_REACH_METRES.get(level, LEAST_REACH_METRES) / _METRES_A_DEGREE
-    flat = shapely.transform(outline, lambda xy: xy * scale).simplify(reach / 20)
-    return shapely.transform(flat.buffer(reach, 4), lambda xy: xy / scale)
+    coasts = shapely.get_parts(outline)
+    if home:
+        coasts = coasts[shapely.dwithin(coasts, home.outline.envelope, reach / scale[0])]
+    flat = shapely.simplify(shapely.transform(coasts, lambda xy: xy * scale), reach / 20)
+    band = shapely.union_all(shapely.buffer(flat, reach, quad_segs=4))
+    return shapely.transform(band, lambda xy: xy / scale)
 
 
 def _is_sliver(part: BaseGeometry, whole: BaseGeometry) -> bool:
