@@ -29,7 +29,10 @@ _WARD = re.compile("^.{1,3}区")
 _KYOTO = "261"
 _STREET = re.compile(".*([上下][るル]|[東西]入[るル]?)")  # directions that precede the town
 _NUMBERED = re.compile("[一二三四五六七八九十]+丁目?$")
-_NAME_GOES_ON = re.compile(r"[^\d一二三四五六七八九十甲乙丙丁]")
+# After a town of one letter, anything but a lot or block number: 北九条 and 西八王子 are not 北 and 西.
+_NAME_GOES_ON = re.compile(
+    r"[^\d一二三四五六七八九十甲乙丙丁]|[一二三四五六七八九十]++[^\d丁番号線区ノ〇百千\-−‐ー―–]"
+)
 _WIDEST_TOWN_DEGREES = 0.05
 _lock = threading.Lock()
 
@@ -131,11 +134,17 @@ def at_home(address: str, boundaries: Boundaries) -> list[GazetteerPlace]:
         return []
     spelled = spelled_out(address)
     found = list(filter(None, (_town_in(code, spelled) for code in _codes_within(home))))
+    found.sort(key=lambda town: -_letters_matched(town, spelled))
     # 本町田5 is in 本町田, wherever else there may be a 本町.
     lengths = [
         len(_NUMBERED.sub("", town.name.removeprefix(full_name(town.code)))) for town in found
     ]
     return [town for town, length in zip(found, lengths, strict=True) if length == max(lengths)]
+
+
+def _letters_matched(town: GazetteerPlace, spelled: str) -> int:
+    name = address_key(town.name.removeprefix(full_name(town.code)))
+    return len(name) if spelled.startswith(name) else 0
 
 
 def nearest_town(point: shapely.Point, code: str) -> str:

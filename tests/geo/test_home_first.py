@@ -110,3 +110,18 @@ def test_a_national_list_is_cut_to_the_area_only_when_asked(tmp_path, honbu):
     assert (cut["added"], cut["unlocated"], cut["outside"]) == (2, 1, 1)
     (whole,) = honbu("import", path, "--json").json
     assert (whole["added"], whole["outside"]) == (1, 0)
+
+
+@pytest.mark.parametrize(
+    ("text", "first"),
+    [
+        ("北12条駅", None),
+        ("北九条小学校", None),
+        ("北123", "北海道佐呂間町字北"),
+        ("北二十三番地", "北海道佐呂間町字北"),
+        ("北10条西4丁目1", "北海道札幌市北区北十条西四丁目"),
+    ],
+)
+def test_a_town_that_fits_only_the_start_of_a_name_is_not_preferred(text, first):
+    set_home_area(find_area("北海道"))
+    assert next((town.name for town in gazetteer.at_home(text, japan())), None) == first
