@@ -7,6 +7,7 @@ from console.exports.handout import Handout, is_network
 from console.geo.boundaries import Region
 from console.i18n import _
 from console.layers.kinds.evacuation_order import LIFTED, EvacuationOrderLayer
+from console.layers.kinds.shelter import FULL
 from console.layers.subject import State, Subject
 from console.operations.alerts.alert import Alert, Urgency
 from console.operations.command.form4.narrative import last_in_force
@@ -20,7 +21,11 @@ _BY_MUNICIPALITY = (
     *("isolated", "evacuees", "withoutWater", "withoutPower"),
 )
 # What a mayor asks about, in that order. The totals tell of the rest.
-_NEWSWORTHY = ("evacuation-order", "alert-posture", "isolated-area", "road-regulation", "hospital")
+_NEWSWORTHY = (
+    *("evacuation-order", "alert-posture", "isolated-area"),
+    *("road-regulation", "hospital", "shelter"),
+)
+_LASTING = ("isolated-area", "road-regulation", "shelter")
 
 
 def changes(handout: Handout) -> list[str]:
@@ -44,6 +49,7 @@ def changes(handout: Handout) -> list[str]:
             for (state, heading), subjects in by_state.items()
             if state is not view.layer.no_report_state
             and (state.severity or view.layer.kind != "hospital")
+            and (state is FULL or view.layer.kind != "shelter")
         )
     return lines or _other_news(handout)
 
@@ -54,7 +60,20 @@ def _heading(subject: Subject, handout: Handout) -> str:
     if subject.state is LIFTED and (run := last_in_force(handout.picture.moment, subject)):
         level = EvacuationOrderLayer().state_of(run[-1], run[-1].time)
         return f"{label} ({_(level.label)})"
-    return label
+    return _("{state}, still").format(state=label) if _was_briefed_so(subject, handout) else label
+
+
+def _was_briefed_so(subject: Subject, handout: Handout) -> bool:
+    """Return whether a place was cut off, closed or full in the last brief just as it is now."""
+    totals, moment = handout.totals, handout.picture.moment
+    if not (totals and totals.brief_stored and subject.kind in _LASTING):
+        return False
+    layer = handout.picture.views[subject.kind].layer
+    return any(
+        report.received <= totals.brief_stored
+        and layer.state_of(report, report.time) is subject.state
+        for report in moment.store.latest(subject.kind, totals.briefed_at, subjects=[subject.id])
+    )
 
 
 def _other_news(handout: Handout) -> list[str]:
@@ -172,7 +191,9 @@ def _moves(total: Total) -> Iterator[str]:
 
 
 def _some_names(subjects: list[Subject], count: int = 0) -> str:
-    names = list(dict.fromkeys(s.values.get("shelterName", s.name) for s in subjects[:_NAMED]))
+    named = Counter(s.values.get("shelterName", s.name) for s in subjects[:_NAMED])
+    names = [f"{name} ({REPORTS.text(n)})" if n > 1 else name for name, n in named.items()]
     if names and (more := (count or len(subjects)) - min(len(subjects), _NAMED)):
         names.append(_("and {count:,} more").format(count=more))
-    return _(", ").join(names)
+    is_nested = any("、" in name for name in names)  # as where an order lists its districts
+    return (" / " if is_nested else _(", ")).join(names)

@@ -10,7 +10,10 @@ from console.misp.compose import compose
 from console.operations.alerts.alert import Alert
 from console.operations.alerts.listing import open_alerts
 from console.operations.alerts.sources.calls import RESCUE
+from console.operations.command.form4.narrative import narrative
 from console.operations.totals.briefs import record_brief
+from console.operations.totals.scope import Scope
+from console.operations.totals.tally import tally
 from tests.command import HIRATSUKA, building, casualty, order
 from tests.reports import at, picture, put, regulation
 
@@ -122,3 +125,35 @@ def test_a_lifting_names_the_level_that_has_ended(noon):
     put(noon, order("o", "10:00", [], "evacuation-order", orderType="解除", **said))
     (line,) = changes(gather(noon, HandoutRequest()))
     assert line.startswith("Lifted (Evacuation of the elderly): ")
+
+
+def test_a_closure_that_was_in_the_last_brief_is_not_told_as_new(noon):
+    def close(name, clock):
+        said = {"roadRegulationId": name, "roadName": "Coast", "observedAt": at(clock)}
+        put(noon, compose("road-regulation", said | {"regulationClassification": "全面通行止め"}))
+
+    noon.set_drill_clock(at("10:00"))
+    close("old", "09:00")
+    brief(noon)
+    noon.set_drill_clock(at("12:00"))
+    for name in ("old", "a", "b"):
+        close(name, "11:00")
+    lines = sorted(changes(gather(noon, HandoutRequest())))
+    assert lines == ["Closed, still: Coast", "Closed: Coast (2 reports)"]
+
+
+def test_a_full_shelter_is_named(noon):
+    for name, evacuees in (("Hall", 300), ("School", 10)):
+        said = {"shelterId": name, "name": name, "evacuees": evacuees, "capacity": 100}
+        put(noon, compose("shelter", said | {"observedAt": at("09:00")}))
+    (line,) = changes(gather(noon, HandoutRequest()))
+    assert line.endswith(": Hall")
+
+
+def test_form_4_keeps_the_levels_that_an_order_had_before(noon):
+    said = {"municipality": HIRATSUKA, "areaName": "North"}
+    for clock, level in (("08:00", "緊急安全確保"), ("09:00", "避難指示"), ("10:00", "解除")):
+        put(noon, order("o", clock, [], "evacuation-order", orderType=level, **said))
+    moment = picture(noon).moment
+    text = narrative(moment, tally(moment, Scope(moment.boundaries.by_code(HIRATSUKA))))
+    assert text["issue/evacuation"].endswith("10:00 解除）［それ以前：緊急安全確保 5月1日 08:00］")

@@ -116,3 +116,20 @@ def test_the_totals_are_those_of_the_picture_beside_them(store):
     shown = picture(store)
     put(store, casualty("not drawn yet", "10:00", 3))
     assert [current_totals(seen)["dead"].value for seen in (shown, picture(store))] == [2, 5]
+
+
+def test_a_figure_that_has_become_unknown_is_not_a_fall(store):
+    def count(name, clock, **said):
+        shelter = {"shelterId": name, "observedAt": at(clock), "opening": "開設中"}
+        put(store, compose("shelter", shelter | {"place/geometry": Point(139.34, 35.35)} | said))
+
+    count("a", "08:00", evacuees=200)
+    count("b", "08:00", evacuees=30)
+    brief(store, "09:00")
+    count("b", "10:00", evacuees=20)
+    count("new", "10:00")
+    assert totals(store)["evacuees"].change_text == "-10"
+    count("a", "11:00")
+    now = totals(store)["evacuees"]
+    assert (now.value, now.change, now.change_text) == (20, None, "")
+    assert now.caveat.startswith("was 230 people, partly unknown now")

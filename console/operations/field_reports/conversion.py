@@ -24,6 +24,16 @@ from console.text import fold
 
 SHELTER_COUNTS = ("evacuees", "households", "needingCare")
 _OWN_KINDS = ("landslide", "river-damage", "road-damage")  # other damage is to a facility
+_INCIDENTS = {
+    "全壊": "collapse",
+    "全焼": "fire",
+    "床上浸水": "flood",
+    "床下浸水": "flood",
+    "公共建物": "building",
+    "その他の建物": "building",
+    "landslide": "landslide",
+    "road-damage": "road",
+}
 _IN_USE = ("開設中", "閉鎖予定")
 _SHORTEST_NUMBER = 6  # digits; fewer could as well be a quantity
 _SHORTEST_FULL_NAME = 4  # a family name alone is often a place's too
@@ -85,13 +95,21 @@ def call_for_rescue(report: Subject) -> dict[str, Any] | None:
     if "place/geometry" not in place:  # then what was typed is all that tells where they are
         place.setdefault("place/address", values.get("name"))
     return place | {
-        "incident": "people",
+        "incident": _incident(values),
         "siteIsKnown": True,
         "trapped": str(values["damage/trapped"]),
         "words": f"{report.name}\n{values.get('note', '')}".strip(),
         "caller": values.get("reporter"),
         "ringBack": values.get("telephone"),
     }
+
+
+def _incident(values: Mapping[str, Any]) -> str | None:
+    """Return what a call would call a report's damage, so that rescuers know what they will find."""
+    sort, extent = values.get("damage/sort", ""), values.get("damage/extent", "")
+    if sort == "住家" or extent == "全焼":
+        return _INCIDENTS.get(extent, "damage")
+    return _INCIDENTS.get(sort)
 
 
 class Conversion:

@@ -16,14 +16,14 @@ from console.layers.picture import Picture
 from console.layers.subject import Subject
 from console.operations.medical.receivers import Receivers
 from console.operations.totals.areas import code_of
-from console.operations.totals.briefs import last_brief
+from console.operations.totals.briefs import Briefed, last_brief
 from console.operations.totals.conditions import Conditions
 from console.operations.totals.counting import AWAITING_RESCUE, UNACCOUNTED, UNGRADED, in_row
 from console.operations.totals.measures import MEASURES
 from console.operations.totals.overlaps import partly_overlapping
 from console.operations.totals.scope import Scope, SubjectsOf, loader_of, own_scope
 from console.operations.totals.tally import Form4Tally, tally
-from console.operations.totals.total import Total, Totals
+from console.operations.totals.total import PLACES, Total, Totals
 
 TREND_STEPS = 12
 FORM4_ROWS = {
@@ -38,6 +38,12 @@ FORM4_ROWS = {
 _BY_MUNICIPALITY = (  # each has its own figure to give, so a sum of some is not the prefecture's
     *("isolated", "openShelters", "evacuees", "withoutWater", "withoutPower", "withoutGas"),
 )
+_FIGURES = {  # what a follow-up may leave blank
+    "isolated-area": "people",
+    "evacuation-order": "people",
+    "shelter": "evacuees",
+    "outage": "households",
+}
 TOTALLED_KINDS = (*dict.fromkeys(measure.kind for measure in MEASURES.values()), "form4")
 
 
@@ -83,15 +89,7 @@ def totals_at(
         brief = last_brief(moment, scope, is_public=is_public)
         elsewhere = sum(map(area.count_elsewhere, TOTALLED_KINDS))
     if brief:
-        found = {
-            key: replace(
-                total,
-                briefed=brief.values.get(key),
-                briefed_unconfirmed=brief.unconfirmed(key),
-                has_brief=True,
-            )
-            for key, total in found.items()
-        }
+        found = {key: _compared(total, brief, moment) for key, total in found.items()}
     by_key = {key: found[key] for key in MEASURES}
     given, stored = (brief.time, brief.stored) if brief else (None, None)
     return Totals(scope, moment.time, by_key, given, elsewhere, stored)
@@ -104,6 +102,21 @@ def trend(picture: Picture, period: timedelta) -> dict[datetime, Totals]:
     steps = range(TREND_STEPS if start < moment.time else 0)
     past = (start + (moment.time - start) * step / TREND_STEPS for step in steps)
     return {time: totals_at(replace(moment, time=time, is_live=False), scope) for time in past}
+
+
+def _compared(total: Total, brief: Briefed, moment: LoadContext) -> Total:
+    """Return a total with its part in the last brief. A figure that is lost is not a fall."""
+    briefed, path = brief.values.get(total.key), _FIGURES.get(total.kind)
+    has_fallen = path and total.measure.unit is not PLACES and (total.value or 0) < (briefed or 0)
+    blank = [s.id for s in total.unknown if s.observed] if has_fallen else []
+    then = moment.store.latest(total.kind, brief.time, subjects=blank) if blank else []
+    return replace(
+        total,
+        briefed=briefed,
+        briefed_unconfirmed=brief.unconfirmed(total.key),
+        has_brief=True,
+        has_lapsed=any(report.values.get(path or "") for report in then),
+    )
 
 
 def _with_overlaps(total: Total, moment: LoadContext) -> Total:

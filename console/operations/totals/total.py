@@ -64,6 +64,7 @@ class Total:
     briefed: int | None = None  # its value in the last brief
     briefed_unconfirmed: int = 0
     has_brief: bool = False
+    has_lapsed: bool = False  # it has fallen, and a figure that was in the brief is now unknown
 
     @property
     def key(self) -> str:
@@ -102,8 +103,10 @@ class Total:
 
     @property
     def change(self) -> int | None:
-        """How much the value has risen since the last brief, if both are known."""
-        return None if self.value is None or self.briefed is None else self.value - self.briefed
+        """How much the value has risen since the last brief, if the two can be compared."""
+        if self.value is None or self.briefed is None or self.has_lapsed:
+            return None
+        return self.value - self.briefed
 
     @property
     def unconfirmed_change(self) -> int:
@@ -155,7 +158,7 @@ class Total:
     @property
     def change_text(self) -> str:
         """The change in the number that `text` gives since the last brief, such as +2, or nothing."""
-        if not self.has_brief:
+        if not self.has_brief or self.has_lapsed:
             return ""
         if self.value is None:
             return _signed(self.unconfirmed_change) if self.unconfirmed and not self.briefed else ""
@@ -177,6 +180,10 @@ class Total:
             amount = self.measure.unit.text(self.unconfirmed)
             change = f" ({_signed(self.unconfirmed_change)})" * bool(self.unconfirmed_change)
             yield _("also {amount} unconfirmed").format(amount=amount) + change
+        if self.has_lapsed and self.briefed:
+            yield _("was {amount}, partly unknown now").format(
+                amount=self.measure.unit.text(self.briefed)
+            )
         if self.unknown and self.kind == "shelter":  # or it would be read as so many people
             yield _("shelters with no figure: {count:,}").format(count=len(self.unknown))
         elif self.unknown:

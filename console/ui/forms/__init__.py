@@ -38,6 +38,7 @@ def open_form(
     from console.ui.forms.evacuation_order import EvacuationOrderForm
     from console.ui.forms.form import ReportForm
     from console.ui.forms.form4 import MunicipalForm4Form
+    from console.ui.forms.group import GROUPS, GroupForm
     from console.ui.forms.hospital import HospitalStatusForm
     from console.ui.forms.medical import AmbulanceForm, PatientForm, SuppliesForm
     from console.ui.forms.named import MobileForm, NamedPlaceForm, OutageForm, ShelterForm
@@ -45,6 +46,7 @@ def open_form(
     special: dict[str, type[ReportForm]] = {
         **dict.fromkeys(NAMED_KINDS, NamedPlaceForm),
         **dict.fromkeys({*NAMED_KINDS} & {*kinds_with("mobile")}, MobileForm),
+        **dict.fromkeys(GROUPS, GroupForm),
         "shelter": ShelterForm,
         "outage": OutageForm,
         "form4": MunicipalForm4Form,

@@ -10,7 +10,9 @@ from shapely import LineString, Point
 from console.geo.home_area import find_area, set_home_area
 from console.i18n import _
 from console.misp.compose import compose
+from console.operations.calls.taking import CallRecorder
 from console.operations.command.form4.narrative import narrative
+from console.operations.entry.recording import signed
 from console.operations.totals import current_totals
 from console.operations.totals.scope import usual_scope
 from console.operations.totals.tally import tally
@@ -21,6 +23,7 @@ from console.ui.forms.form import ReportForm
 from console.ui.kit import jobs
 from console.ui.kit.overlay import Overlay, Path
 from tests.reports import at, put, road
+from tests.ui.calling import take_call
 from tests.ui.dialogs import shown
 from tests.ui.forms.filling import fill, start
 
@@ -367,3 +370,43 @@ def test_baths_in_a_park_do_not_replace_its_water_point(staff):
     staff.refresh()
     points = staff.session.picture.subjects("support-point")
     assert sorted(point.values["service"] for point in points) == ["bath", "water"]
+
+
+def test_those_of_a_group_who_are_not_regraded_stay_and_follow_their_call(staff):
+    def counted():
+        totals = current_totals(staff.session.picture)
+        waiting = totals["awaitingRescue"]
+        return totals["dead"].value, (waiting.value or 0) + waiting.unconfirmed
+
+    staff.activate()
+    take_call(staff, injured="", trapped="3")
+    (call,), (trapped,) = map(staff.session.picture.subjects, ("call", "casualty"))
+    open_form(staff.window, staff.session, "casualty", trapped)
+    fill(staff, casualtyType="Dead", people="1", confirmed="yes")
+    staff.sign()
+    assert "The other 2 people will stay" in staff.dialog.error.text()
+    staff.sign()
+    staff.wait_until(lambda: counted() == (1, 2))
+
+    with signed(staff.session.store, "desk 1") as writer:
+        recorder = CallRecorder(staff.session.picture.moment, writer, "desk 1")
+        recorder.change(call.id, {"ending": "done"})
+    staff.refresh()
+    assert counted() == (1, 0)
+
+
+def test_buildings_that_are_not_regraded_keep_their_grade(staff, store):
+    homes = {"facilityType": "住家", "quakeDamage": "全壊", "count": 3, "residents": 9}
+    where = {"damageId": "d", "observedAt": at("09:00"), "place/geometry": Point(136.96, 37.04)}
+    put(store, compose("facility-damage", homes | where))
+    staff.refresh()
+    (site,) = staff.session.picture.subjects("facility-damage")
+    form = open_form(staff.window, staff.session, "facility-damage", site)
+    form.editors["quakeDamage"].show_values({"quakeDamage": "半壊"})
+    fill(staff, count="1")
+    staff.sign()
+    staff.sign()
+    staff.wait_until(lambda: len(staff.session.picture.subjects("facility-damage")) == 2)
+    totals = current_totals(staff.session.picture)
+    assert (totals["destroyed"].value, totals["halfDestroyed"].value) == (2, 1)
+    assert not [s for s in staff.session.picture.subjects(site.kind) if "residents" in s.values]

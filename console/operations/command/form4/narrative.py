@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import datetime
+from itertools import groupby
 
 from console import i18n
 from console.geo.boundaries import full_name
@@ -70,7 +71,16 @@ def _evacuation(moment: LoadContext, tally: Form4Tally) -> Iterator[str]:
         covered = "".join(f" {values[path]:,}{unit}" for path, unit in sizes if path in values)
         sort = values.get("orderType", "種別不明")
         mark = "【解除済】" * (is_lifted and sort != "解除")
-        yield f"{mark}{sort}：{place}{covered}{began}"
+        yield f"{mark}{sort}：{place}{covered}{began}{_earlier_levels(moment, order)}"
+
+
+def _earlier_levels(moment: LoadContext, order: Subject) -> str:
+    """Return the levels that an order had before its last, each with the time that it began."""
+    told = (report for report in _history(moment, order) if report.stands and _is_public(report))
+    runs = groupby(told, lambda report: report.values.get("orderType", "種別不明"))
+    steps = [f"{sort} {_clock(next(run).observed)}" for sort, run in runs]
+    earlier = steps[: -2 if order.state is evacuation_order.LIFTED else -1]
+    return f"［それ以前：{'、'.join(earlier)}］" if earlier else ""
 
 
 def last_in_force(moment: LoadContext, order: Subject) -> list[Report]:
