@@ -3,7 +3,7 @@
 import functools
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
@@ -22,10 +22,10 @@ from console.operations.medical.journeys import (
     roads_for,
 )
 from console.operations.medical.schedule import (
-    decided_at,
     duration_of,
     expected_arrival,
     open_transports,
+    sent_times,
 )
 from console.operations.medical.transports import origin_of
 from console.operations.medical.verdict import Reason
@@ -52,12 +52,12 @@ def itineraries(
     picture: Picture, router: Router, ignoring: Collection[str] = ()
 ) -> list[list[ExpectedRun]]:
     """Return each known vehicle's open runs in order, but for the transports that are ignored."""
-    by_vehicle = defaultdict(list)
+    by_vehicle, sent = defaultdict(list), sent_times(picture.subjects("transport"))
     for trip in open_transports(picture.subjects("transport")):
         if trip.id not in ignoring:
             by_vehicle[trip.values.get("ambulanceId", "")].append(trip)
     return [
-        list(_itinerary(picture, router, vehicle, _loads(trips)))
+        list(_itinerary(picture, router, vehicle, _loads(trips, sent), sent))
         for key, trips in by_vehicle.items()
         if (vehicle := picture.find(("ambulance", key)))
     ]
@@ -94,15 +94,15 @@ def handling_minutes(stretchers: int, seats: int) -> tuple[int, int]:
     return LOADING_MINUTES + extra, HANDOVER_MINUTES + extra
 
 
-def _loads(trips: Sequence[Subject]) -> list[list[Subject]]:
+def _loads(trips: Sequence[Subject], sent: Mapping[str, datetime]) -> list[list[Subject]]:
     """Return one vehicle's loads in order. One with no time follows those decided before it."""
     planned: dict[str, datetime] = {
         t.id: time for t in trips if (time := t.values.get("departsAt", t.values.get("arrivesAt")))
     }
 
     def order(trip: Subject) -> tuple[bool, datetime, datetime]:
-        decided = decided_at(trip)
-        earlier = (planned[t.id] for t in trips if t.id in planned and decided_at(t) < decided)
+        decided = sent[trip.id]
+        earlier = (planned[t.id] for t in trips if t.id in planned and sent[t.id] < decided)
         return trip.state is CONFIRMED, planned.get(trip.id) or max([decided, *earlier]), decided
 
     loads = defaultdict(list)
@@ -112,9 +112,17 @@ def _loads(trips: Sequence[Subject]) -> list[list[Subject]]:
 
 
 def _itinerary(
-    picture: Picture, router: Router, vehicle: Subject, loads: Sequence[Sequence[Subject]]
+    picture: Picture,
+    router: Router,
+    vehicle: Subject,
+    loads: Sequence[Sequence[Subject]],
+    sent: Mapping[str, datetime],
 ) -> Iterator[ExpectedRun]:
-    """Yield a vehicle's runs. It is taken to have set out when it was last heard of."""
+    """Yield a vehicle's runs.
+
+    It is taken to have set out when it was last heard of, or when it was sent if that is later.
+    A planned departure already allows for the way there.
+    """
     now, at, free = picture.moment.time, position_of(vehicle), vehicle.observed
     loading, handover = handling_minutes(vehicle.values["stretchers"], vehicle.values["seats"])
     for load in loads:
@@ -126,6 +134,8 @@ def _itinerary(
             fetching = ((way or 0) + loading) * _MINUTE
             departs = run.arrives - duration_of(trip)
             departs = max(trip.values.get("departsAt", departs), now)
+            if "departsAt" not in trip.values:
+                free = max(free or sent[trip.id], sent[trip.id])
             soonest = free + fetching if free else departs
             is_held_up = soonest > departs + _ROUNDING
             departs = soonest if is_held_up else departs

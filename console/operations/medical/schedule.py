@@ -1,9 +1,10 @@
 """When a transport is expected to leave and to arrive."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 
-from console.layers.kinds.transport import CONFIRMED, PICKED_UP
+from console.layers.kinds.transport import CANCELLED, CONFIRMED, PICKED_UP
 from console.layers.subject import Subject
 
 # Allowed for a step whose time nobody planned.
@@ -20,6 +21,22 @@ def decided_at(trip: Subject) -> datetime:
     """Return when a transport was decided on, or else last reported."""
     time: datetime = trip.values.get("decidedAt", trip.reports[0].time)
     return time
+
+
+def sent_times(transports: Iterable[Subject]) -> dict[str, datetime]:
+    """Return, by id, when each transport's vehicle was sent for its patients.
+
+    A trip that replaced one with the same patient, vehicle and origin keeps that one's time.
+    """
+    sent, errands = {}, defaultdict[tuple[object, ...], list[Subject]](list)
+    for trip in sorted(transports, key=decided_at):
+        sent[trip.id] = decided = decided_at(trip)
+        if "patientId" in trip.values:
+            same = errands[tuple(map(trip.values.get, ("patientId", "ambulanceId", "originId")))]
+            if same and same[-1].state is CANCELLED and same[-1].reports[0].time >= decided:
+                sent[trip.id] = sent[same[-1].id]
+            same.append(trip)
+    return sent
 
 
 def due_at(trip: Subject) -> datetime:

@@ -71,6 +71,39 @@ def test_a_trip_confirmed_before_runs_stays_first_even_when_it_is_changed(store)
     assert board(store).situation.ahead_of_runs == {"red"}
 
 
+def arrivals(store):
+    shown = board(store)
+    return {line.patient.id: shown.cells(line)[2] for line in shown.lines}
+
+
+def test_a_confirmed_trip_keeps_its_time_until_its_pick_up_is_due(store):
+    put(store, vehicle("van", "far"))  # half an hour away
+    pin(store, "12:00")
+    planned = arrivals(store)
+    store.set_drill_clock(at("12:20"))
+    assert arrivals(store) == planned
+    store.set_drill_clock(at("12:50"))
+    assert arrivals(store)["red"] > "13:00" > planned["red"]
+
+
+def test_a_vehicle_does_not_set_out_before_it_is_sent(store):
+    put(store, vehicle("van", "far"))
+    pin(store, "13:00")
+    evacuate(store, "13:01")
+    assert "13:35" < arrivals(store)["red"] < "13:45"
+    assert booked(store)[0].departs > at("13:50")
+
+
+def test_a_trip_that_is_confirmed_again_keeps_its_turn_and_its_start(store):
+    put(store, vehicle("van", "far"), tagged("amber", "yellow"))
+    pin(store, "12:00")
+    store.set_drill_clock(at("12:01"))
+    medical.confirm(store, [booking_for(board(store).situation, "amber", "van", "far")])
+    planned = arrivals(store)
+    pin(store, "12:10")
+    assert arrivals(store) == planned
+
+
 def test_a_late_run_delays_the_vehicle_for_dispatch_too(store):
     evacuate(store, "12:00")
     store.set_drill_clock(at("12:50"))

@@ -26,7 +26,7 @@ from console.operations.medical.journeys import Journeys, TravelTable, minutes_o
 from console.operations.medical.ranking import risky_roads_note
 from console.operations.medical.readings import estimate_of
 from console.operations.medical.receivers import Receivers
-from console.operations.medical.schedule import expected_arrival, open_transports
+from console.operations.medical.schedule import expected_arrival, open_transports, sent_times
 from console.operations.places.origins import position_of
 from console.routing.router import Router, Travel
 
@@ -96,7 +96,9 @@ class DispatchSituation:
 
         Those are loaded, on a risky road, or ahead of an evacuation run: a pin would follow it.
         """
-        trips = open_transports(self.picture.subjects("transport"))
+        transports = self.picture.subjects("transport")
+        sent = sent_times(transports)
+        trips = sorted(open_transports(transports), key=lambda trip: sent[trip.id])
         self.under_way = {t.values["patientId"]: t for t in trips if "patientId" in t.values}
         self.on_board = [trip for trip in trips if trip.state is transport.PICKED_UP]
         runs = [trip for trip in trips if "runId" in trip.values]
@@ -166,6 +168,11 @@ class DispatchSituation:
         hours = working_hours(vehicle.vehicle_class, vehicle.base, vehicle.free_at)
         free = self.minute_of(max(vehicle.free_at, hours[0]) if hours else vehicle.free_at)
         minutes = minutes_of(self.from_ambulance[vehicle.id], self.accept_risk)
+        pins = (t for t in self.confirmed.values() if t.values.get("ambulanceId") == vehicle.id)
+        if (pin := next(pins, None)) and (sets_out := self.expected[pin.id].sets_out):
+            driven = -self.minute_of(max(sets_out, hours[0]) if hours else sets_out)
+            if driven > 0 and (station := pin.values.get("originId")) in minutes:
+                minutes[station] = max(minutes[station] - driven, 0)  # it is on its way there
         return problem.Ambulance(vehicle.id, minutes, free, vehicle.vehicle_class.key)
 
     def _curfews(self) -> Iterator[tuple[str, dict[str, float]]]:
