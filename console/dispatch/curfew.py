@@ -15,7 +15,7 @@ from console.dispatch.check import require_valid
 from console.dispatch.plan import Method, Plan, Trip, UnplacedReason
 from console.dispatch.problem import Hospital, Problem
 from console.dispatch.solver import solve
-from console.dispatch.turns import most_urgent_first
+from console.dispatch.turns import most_urgent_first, onto_idle_vehicles
 
 Curfews = Mapping[str, Mapping[str, float]]
 """By ambulance and hospital, the last minute at which it may arrive there."""
@@ -35,7 +35,10 @@ def solve_with_curfews(
     ends = time.monotonic() + seconds
 
     def settled(plan: Plan) -> Plan:
-        return most_urgent_first(problem, plan) if method == Method.BEST else plan
+        if method == Method.BEST:
+            plan = most_urgent_first(problem, onto_idle_vehicles(problem, plan, curfews))
+        require_valid(problem, plan)
+        return plan
 
     def announce(plan: Plan) -> None:
         if on_plan and not _overruns(problem, plan, curfews):
@@ -60,7 +63,6 @@ def solve_with_curfews(
         stop=stop,
     )
     whole = settled(_merged(plan, kept, overruns, rest))
-    require_valid(problem, whole)
     announce(whole)
     return whole
 

@@ -67,7 +67,7 @@ def _vehicle_sheet(
         )
         for run in runs
     ]
-    paper.table(rows, (9, 18, 10, 9, 18, 15, 19, 6), header=_header(title, header), size=11)
+    paper.table(rows, (9, 18, 10, 9, 18, 15, 18, 7), header=_header(title, header), size=11)
 
 
 def _receiver_sheet(paper: PdfDocument, runs: Sequence[BookedRun], load_cells: _LoadCells) -> None:

@@ -90,8 +90,8 @@ def test_a_vehicle_does_not_set_out_before_it_is_sent(store):
     put(store, vehicle("van", "far"))
     pin(store, "13:00")
     evacuate(store, "13:01")
-    assert "13:35" < arrivals(store)["red"] < "13:45"
-    assert booked(store)[0].departs > at("13:50")
+    assert arrivals(store)["red"] == "13:48"  # 36 minutes there, 3 to load and 9 to drive
+    assert booked(store)[0].departs > at("14:00")
 
 
 def test_a_trip_that_is_confirmed_again_keeps_its_turn_and_its_start(store):
