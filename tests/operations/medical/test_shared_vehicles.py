@@ -104,6 +104,13 @@ def test_a_trip_that_is_confirmed_again_keeps_its_turn_and_its_start(store):
     assert arrivals(store) == planned
 
 
+def test_old_counts_are_a_reason_to_ring_and_not_a_lack_of_care(store):
+    put(store, tagged("amber", "yellow"))
+    pin(store, "12:00")
+    store.set_drill_clock(at("17:30"))
+    assert "Ring the unconfirmed" in board(store).lines[1].problem
+
+
 def test_a_late_run_delays_the_vehicle_for_dispatch_too(store):
     evacuate(store, "12:00")
     store.set_drill_clock(at("12:50"))

@@ -206,6 +206,10 @@ def _plan_problems(situation: DispatchSituation, plan: Plan) -> dict[str, str]:
         is_behind_damage = situation.patients[tag].values["stationId"] in situation.behind_damage
         is_a_choice = is_behind_damage and reason is UnplacedReason.NO_ROUTE
         problems[tag] = risky_roads_note() if is_a_choice else reason.text
+        if reason is UnplacedReason.NO_ABLE_HOSPITAL:  # the plan knows only the candidates
+            problems[tag] = _(
+                "No hospital is confirmed able to take this patient. Ring the unconfirmed ones."
+            )
         if situation.evacuating and reason in _WANT_OF_VEHICLES:
             text = _("Too late, with {count} vehicle(s) on evacuation runs. Consider freeing one.")
             problems[tag] = text.format(count=len(situation.evacuating))
