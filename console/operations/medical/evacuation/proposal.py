@@ -175,7 +175,7 @@ def _left_behind(situation: EvacuationSituation, plan: EvacuationPlan) -> Iterat
         place, demand, _count = situation.groups[left.group]
         texts = {obstacle: _(text) for obstacle, text in _OBSTACLES.items()}
         if to_ring := situation.to_ring.get(demand):
-            text = _("No bed is confirmed: ring the {count} receiver(s) with no recent answer")
+            text = _("No bed is confirmed: ring the {count} unconfirmed receiver(s)")
             texts[Obstacle.NO_BED] = text.format(count=len(to_ring))
         if demand.posture is Posture.STRETCHER:
             text = _("They need a stretcher, and no vehicle that has one can carry them")
