@@ -1,15 +1,17 @@
+import ast
 from pathlib import Path
 from string import Formatter
 
-from babel.messages.extract import extract_from_dir
-
 from console import i18n
 
+# Parsed, because before Python 3.12 a tokenizer does not see the calls inside an f-string.
 SOURCE = {
-    message
-    for _file, _line, message, *_rest in extract_from_dir(
-        Path(i18n.__file__).parent, keywords={"_": None, "N_": None}
-    )
+    node.args[0].value
+    for file in Path(i18n.__file__).parent.rglob("*.py")
+    for node in ast.walk(ast.parse(file.read_bytes()))
+    if isinstance(node, ast.Call)
+    and getattr(node.func, "id", "") in {"_", "N_"}
+    and isinstance(node.args[0], ast.Constant)
 }
 
 
