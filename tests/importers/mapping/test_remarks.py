@@ -77,7 +77,14 @@ def test_a_flooded_care_home_is_asked_about(load):
 
 @pytest.mark.parametrize(
     ("headings", "cells", "is_out"),
-    [("電気,水道", "×,×", True), ("電気,水道", "○,○", False), ("停電,断水の有無", "○,有", True)],
+    [
+        ("電気,水道", "×,×", True),
+        ("電気,水道", "○,○", False),
+        ("停電,断水の有無", "○,有", True),
+        ("停電,断水", "停電中,断水中", True),
+        ("停電,断水", "停電（自家発）,断水", True),
+        ("停電,断水", "停電なし,通水", False),
+    ],
 )
 @pytest.mark.parametrize("kind", ["care-home", "hospital-status"])
 def test_a_mark_answers_its_own_heading(load, store, kind, headings, cells, is_out):
