@@ -134,7 +134,7 @@ class EvacuationSituation:
         counts = {
             _("{count} other patient(s) to send are not in this plan."): self.others,
             _(
-                "{count} receiver(s) are unconfirmed or gave no count, and are left out: ring them."
+                "{count} receiver(s) with doubts or no count are left out, as are silent ones: ring them."
             ): len(set().union(*self.to_ring.values())),
             _(
                 "{count} confirmed transport(s) have lost their receiver or vehicle, and are planned afresh."

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from console.errors import HonbuError
 from console.i18n import _
+from console.layers.kinds.transport import PICKED_UP
 from console.layers.subject import Subject
 from console.operations.medical.fleet import is_in_service, relief_vehicles
 from console.operations.medical.ranking import possible_receivers
@@ -58,6 +59,12 @@ class DestinationDialog(DecisionDialog):
         )
         self.hospital.setMinimumContentsLength(20)  # or one long name would widen the dialog
         self.form.addRow(_("Hospital"), self.hospital)
+        trips = session.picture.subjects("transport")
+        if any(trip.id in replaced and trip.state is PICKED_UP for trip in trips):
+            text = _(
+                "The vehicle's position is unknown: this order and the times are from the origin."
+            )
+            self.form.addRow(label(text, "warning", wrap=True))
         self._job = Job(self)
         self._job.done.connect(lambda result: self._show(*result))
         self._job.failed.connect(lambda cause: show_text(self.error, cause))

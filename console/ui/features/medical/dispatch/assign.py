@@ -38,8 +38,9 @@ def assign(parent: QWidget, session: Session, board: DispatchBoard, line: Patien
     title = _("Confirm the trip of {tag}").format(tag=line.patient.name)
     dialog = DestinationDialog(parent, session, title, [first], book)
     dialog.form.insertRow(0, _("Ambulance"), ambulance)
-    order = _("A confirmed trip comes before all that is only proposed for that ambulance.")
-    dialog.form.addRow(label(order, "muted", wrap=True))
+    if not line.is_on_board:
+        order = _("A confirmed trip comes before all that is only proposed for that ambulance.")
+        dialog.form.addRow(label(order, "muted", wrap=True))
     dialog.form.addRow(busy := label(tone="warning", wrap=True))
 
     def warn() -> None:
