@@ -105,7 +105,7 @@ def draw_lines(painter: QPainter, segments: NDArray[np.float64], style: QPen) ->
     """Draw separate straight lines, each a row with the x and y of its start and of its end."""
     painter.setPen(style)
     for first in range(0, len(segments), _SEGMENTS_IN_A_CALL):
-        ends = segments[first : first + _SEGMENTS_IN_A_CALL]
+        ends = np.ascontiguousarray(segments[first : first + _SEGMENTS_IN_A_CALL], np.float64)
         # Rows of four doubles are an array of QLineF as they stand.
         painter.drawLines(cast(QLineF, Shiboken.wrapInstance(ends.ctypes.data, QLineF)), len(ends))
 
