@@ -183,7 +183,7 @@ def test_counts_that_grow_old_at_night_are_not_called_full(store):
     store.set_drill_clock(at("21:00"))
     (left,) = propose(store).left_behind
     assert (left.demand, left.reasons[0].code) == (Demand("severe"), "no-bed")
-    assert "ring the 1 receiver" in left.reasons[0].text
+    assert "ring the 1 unconfirmed receiver" in left.reasons[0].text
 
 
 def test_patients_whose_vehicle_stops_before_loading_return_to_the_plan(store):
