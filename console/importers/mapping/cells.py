@@ -15,6 +15,7 @@ from console.importers.outcome import RowError
 from console.misp.values import Scalar, ValueKind
 from console.text import fold
 
+MOST_DIGITS = 30  # more than any count or code has; int() refuses thousands of them
 _MARKUP = re.compile(r"</?(?:a|b|br|div|font|i|img|p|span|table|tbody|td|th|tr)\b[^<>]*>", re.I)
 _LINK = re.compile(r"""<a\s[^<>]*?href=["'](https?://[^"'<>]+)["'][^<>]*>""", re.I)
 _MINUS = str.maketrans("−△▲", "---")
@@ -93,14 +94,14 @@ def number(text: str) -> float:
         plain = plain.replace(".", "").replace(",", ".")
     elif plain.count(",") == 1:
         plain = plain.replace(",", ".")
-    if not _NUMBER.fullmatch(plain):
+    if not _NUMBER.fullmatch(plain) or len(plain.partition(".")[0]) > MOST_DIGITS:
         raise RowError(_("“{text}” is not a number").format(text=text))
     return float(plain)
 
 
 def whole_number(text: str) -> int:
     """Parse a count, which may have a unit, 約 (about) or 万 (ten thousand)."""
-    if text.isascii() and text.isdigit():
+    if text.isascii() and text.isdigit() and len(text) <= MOST_DIGITS:
         return int(text)
     plain = re.sub(r"(?<=.)\([^()百千万]*\)$", "", fold(text))  # a note, as in 513（2㎡/人）
     plain = re.sub(

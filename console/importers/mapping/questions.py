@@ -177,7 +177,8 @@ def _resembles(column: ColumnSample) -> set[str]:
 
 def _is_key(column: ColumnSample) -> bool:
     """Return whether numbers only count the rows off, or are codes of one length."""
-    numbers = [int(text) for text in column.texts if text.isdecimal()]
+    short = (text for text in column.texts if len(text) <= cells.MOST_DIGITS)
+    numbers = [int(text) for text in short if text.isdecimal()]
     is_serial = len(numbers) > 1 and numbers == sorted(set(numbers)) and numbers[0] <= 1
     lengths = set(map(len, column.values))
     return is_serial or (min(lengths) > 4 and len(lengths) == 1 and bool(numbers))
